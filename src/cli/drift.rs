@@ -1,0 +1,62 @@
+//! `drift`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::Exit;
+use super::flags::{self, Given, Simulating, for_clap};
+use super::output::Output;
+use crate::error::{Error, InputError};
+use crate::problem::Problem;
+use crate::study::Options;
+use crate::study::drift::drift;
+use crate::study::repair::RepairOptions;
+use crate::{limits, units};
+
+#[derive(clap::Args)]
+pub struct Drift {
+    /// The problem file, with a mission.duration
+    problem: PathBuf,
+    /// When to add the plane, such as 6yr [default: when service is worst]
+    #[arg(long, value_name = "DURATION", value_parser = flags::duration)]
+    at: Option<Duration>,
+    /// Satellites in the added plane [default: as in the others]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(limits::LAUNCH_SATELLITES)))]
+    add: Option<u32>,
+    /// Hold the added plane to this inclination, and search its node alone
+    #[arg(long, value_name = "DEGREES", value_parser = |text: &str| for_clap(units::angle_deg(text)))]
+    inclination: Option<f64>,
+    /// Missions to draw [default: what a few seconds allow]
+    #[arg(long, value_name = "N")]
+    trials: Option<u32>,
+    /// The same seed gives the same result [default: the problem's, or 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    #[command(flatten)]
+    given: Given,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Drift {
+    pub fn run(self) -> Result<Exit, Error> {
+        let problem = Problem::load(&self.problem)?;
+        let repair = RepairOptions {
+            after_s: self.at.map(|at| at.as_secs_f64()),
+            satellites: self.add,
+            inclination_deg: self.inclination,
+        };
+        if repair.after_s.zip(problem.mission.duration_s).is_some_and(|(after_s, duration_s)| after_s > duration_s) {
+            return Err(InputError::new(
+                "--at is past the end of the mission",
+                "give an earlier time, or lengthen mission.duration",
+            )
+            .into());
+        }
+        if self.inclination.is_some_and(|degrees| !(0.0..=180.0).contains(&degrees)) {
+            return Err(InputError::new("--inclination is out of range", "the limits are 0° and 180°").into());
+        }
+        let options = Options { trials: self.trials, seed: self.seed, ..Simulating::default().options() };
+        self.output.show(&drift(&problem, &self.given.design(&problem)?, &repair, &options)?)
+    }
+}

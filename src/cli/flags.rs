@@ -1,0 +1,157 @@
+//! Flags that several commands share.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+
+use crate::design::Design;
+use crate::error::InputError;
+use crate::optimize::Objective;
+use crate::problem::Problem;
+use crate::study::Options;
+use crate::units::{self, DURATION_S};
+
+/// Puts our own reading of a value to use in clap.
+pub fn for_clap<T>(parsed: Result<T, InputError>) -> Result<T, String> {
+    parsed.map_err(|error| crate::text::printable(&format!("{}; {}", error.cause(), error.fix())))
+}
+
+pub fn duration(text: &str) -> Result<Duration, String> {
+    Duration::try_from_secs_f64(for_clap(DURATION_S.parse(text))?)
+        .map_err(|_| "give a duration of zero or more, such as 3d".to_owned())
+}
+
+/// A bare number is seconds, as with every solver.
+fn time_limit(text: &str) -> Result<Duration, String> {
+    if units::number(text).is_ok() { duration(&format!("{text} s")) } else { duration(text) }
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Simulation")]
+pub struct Window {
+    /// Length of the window, such as 3d or "6 month" [default: the problem's, or 7 d]
+    #[arg(long, value_parser = duration)]
+    duration: Option<Duration>,
+    /// The same seed gives the same result [default: the problem's, or 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+impl Window {
+    pub fn options(&self) -> Options {
+        Options { duration: self.duration, seed: self.seed, progress: true, ..Options::default() }
+    }
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Simulation")]
+pub struct Simulating {
+    #[command(flatten)]
+    window: Window,
+    /// Deployments to draw [default: enough to settle each verdict, within a few seconds]
+    #[arg(long, value_name = "N")]
+    trials: Option<u32>,
+}
+
+impl Simulating {
+    pub fn options(&self) -> Options {
+        Options { trials: self.trials, ..self.window.options() }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Search")]
+pub struct Solving {
+    /// What to minimise [default: cost if the problem has prices, else satellites]
+    #[arg(long)]
+    objective: Option<Objective>,
+    /// Spend at most this much of the objective, on the best worst margin
+    #[arg(long, value_name = "AMOUNT", value_parser = |text: &str| for_clap(units::number(text)))]
+    pub budget: Option<f64>,
+    /// Stop the search after this long, such as 30s or 5min [default: 60s]
+    #[arg(long, value_name = "DURATION", value_parser = time_limit)]
+    time_limit: Option<Duration>,
+    /// Stop within this share of the bound, such as 0.01 or 1% [default: 0]
+    #[arg(long, value_name = "SHARE", value_parser = |text: &str| for_clap(units::probability(text)))]
+    gap: Option<f64>,
+}
+
+impl Solving {
+    pub fn onto(&self, options: Options) -> Options {
+        let (time_limit, gap) = (self.time_limit.unwrap_or(options.time_limit), self.gap.unwrap_or(options.gap));
+        Options { objective: self.objective, budget: self.budget, time_limit, gap, ..options }
+    }
+
+    /// The flags that were given.
+    pub fn given(&self) -> Vec<&'static str> {
+        let flags = [
+            ("--objective", self.objective.is_some()),
+            ("--budget", self.budget.is_some()),
+            ("--time-limit", self.time_limit.is_some()),
+            ("--gap", self.gap.is_some()),
+        ];
+        flags.into_iter().filter(|(_, is_given)| *is_given).map(|(flag, _)| flag).collect()
+    }
+}
+
+/// Refuses flags that would have no effect.
+pub fn refuse_unused(flags: &[&str], why: &str) -> Result<(), InputError> {
+    flags.first().map_or(Ok(()), |flag| Err(InputError::new(format!("{flag} has no effect {why}"), "leave it out")))
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Design (default: the problem's count keys)")]
+pub struct Given {
+    /// Satellites in each orbit, such as polar=12,inclined=12
+    #[arg(long, value_name = "ORBIT=N,...", conflicts_with = "design")]
+    mix: Option<String>,
+    /// A file written by --save
+    #[arg(long, value_name = "FILE")]
+    design: Option<PathBuf>,
+}
+
+impl Given {
+    pub fn design(&self, problem: &Problem) -> Result<Design, InputError> {
+        match (&self.mix, &self.design) {
+            (Some(text), _) => mix(text),
+            (_, Some(path)) => Design::load(path),
+            _ => Design::from_counts(problem),
+        }
+    }
+
+    pub fn given(&self) -> Vec<&'static str> {
+        self.mix.iter().map(|_| "--mix").chain(self.design.iter().map(|_| "--design")).collect()
+    }
+}
+
+pub fn mix(text: &str) -> Result<Design, InputError> {
+    let (mut mix, mut pending) = (Vec::<(String, u32)>::new(), String::new());
+    let fault = |cause: String| {
+        InputError::new(
+            format!("--mix: {cause}"),
+            "write each orbit once with its satellites, such as polar=12,inclined=12",
+        )
+    };
+    // An orbit's name may hold a comma, so a part without a count belongs to the next.
+    for part in text.split(',') {
+        pending += part;
+        let Some((name, count)) = pending.rsplit_once('=') else {
+            pending += ",";
+            continue;
+        };
+        let count = count
+            .trim()
+            .parse()
+            .map_err(|_| fault(format!("`{}` is not a whole number of satellites", count.trim())))?;
+        if mix.iter().any(|(known, _)| known == name.trim()) {
+            return Err(fault(format!("{} is given twice", name.trim())));
+        }
+        mix.push((name.trim().to_owned(), count));
+        pending.clear();
+    }
+    if mix.is_empty() || pending.contains(|c: char| c != ',' && !c.is_whitespace()) {
+        return Err(fault(format!("`{}` has no number of satellites", pending.trim_end_matches(','))));
+    }
+    Ok(Design::from_mix(mix))
+}

@@ -1,0 +1,135 @@
+//! The command line: parse, run one command, and turn its outcome into an exit code.
+
+mod compare;
+mod disperse;
+mod drift;
+mod export;
+mod flags;
+mod init;
+mod judge;
+mod output;
+mod passes;
+mod search;
+mod sweep;
+mod visibility;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::Error;
+
+/// Designs satellite constellations: the cheapest mix of orbits that gives your places the service they need, checked
+/// by simulation.
+#[derive(Parser)]
+#[command(name = "orbitmix", version, max_term_width = 100, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Example:
+  orbitmix init problem.toml
+  orbitmix optimize problem.toml
+
+Exit codes: 0 done, 1 failed or out of time, 2 bad input, 3 infeasible, 4 a requirement is missed.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Find the cheapest design, and check it by simulation
+    #[command(
+        alias = "optimise",
+        after_help = "Example:\n  orbitmix optimize problems/worldwide.toml --save design.toml --html report.html"
+    )]
+    Optimize(search::Optimize),
+    /// Show p and the time between passes, for each service and orbit
+    #[command(after_help = "Example:\n  orbitmix visibility problems/worldwide.toml --format csv")]
+    Visibility(visibility::Visibility),
+    /// Predict the service of a given design
+    #[command(after_help = "Example:\n  orbitmix evaluate problems/worldwide.toml --mix polar=12,inclined=12")]
+    Evaluate(judge::Evaluate),
+    /// Simulate a given design or a real fleet, beside the prediction
+    #[command(
+        after_help = "Example:\n  orbitmix simulate problems/maine-london.toml --mix polar=18 --duration 30d --trials 500"
+    )]
+    Simulate(judge::Simulate),
+    /// List the windows in which each satellite serves each service
+    #[command(after_help = "Example:\n  orbitmix passes problems/iridium-like.toml --duration 2h")]
+    Passes(passes::Passes),
+    /// Rank the orbit classes and their mixes, or set designs side by side
+    #[command(
+        after_help = "Examples:\n  orbitmix compare problems/worldwide.toml\n  orbitmix compare problems/worldwide.toml --mix polar=45 --mix polar=30,equatorial=15"
+    )]
+    Compare(compare::Compare),
+    /// Vary one parameter, and give the optimum or p at each value
+    #[command(
+        after_help = "Examples:\n  orbitmix sweep problems/worldwide.toml --vary availability --values 90%,99%,99.9%\n  \
+        orbitmix sweep problems/maine-london.toml --vary elevation --from 0 --to 20 --step 5 --visibility"
+    )]
+    Sweep(sweep::Sweep),
+    /// Schedule the launches that build the system and keep it alive
+    #[command(after_help = "Example:\n  orbitmix plan problems/programme.toml --gap 1%")]
+    Plan(search::Search),
+    /// Follow planes as they drift over the years, and find the plane that repairs them
+    #[command(after_help = "Example:\n  orbitmix drift problems/bunched.toml --at 6yr --add 4")]
+    Drift(drift::Drift),
+    /// Follow satellites as they spread from one launch, and search their speeds and dates
+    #[command(after_help = "Example:\n  orbitmix disperse problems/dispersal.toml --search")]
+    Disperse(disperse::Disperse),
+    /// Write element sets, CZML, coverage, outages, the MIP or the schema, for other tools
+    #[command(
+        after_help = "Examples:\n  orbitmix export problems/galileo-like.toml --to tle\n  orbitmix export --to schema --output orbitmix.schema.json"
+    )]
+    Export(export::Export),
+    /// Write a commented starter problem
+    #[command(after_help = "Example:\n  orbitmix init problem.toml")]
+    Init(init::Init),
+    /// Write a completion script for a shell
+    #[command(
+        after_help = "Example:\n  orbitmix completions bash > ~/.local/share/bash-completion/completions/orbitmix"
+    )]
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Exit {
+    Done = 0,
+    Failed = 1,
+    BadInput = 2,
+    Infeasible = 3,
+    Missed = 4,
+}
+
+/// Runs the `orbitmix` command on the process's arguments.
+pub fn run() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Optimize(command) => command.run(),
+        Command::Visibility(command) => command.run(),
+        Command::Evaluate(command) => command.run(),
+        Command::Simulate(command) => command.run(),
+        Command::Passes(command) => command.run(),
+        Command::Compare(command) => command.run(),
+        Command::Sweep(command) => command.run(),
+        Command::Plan(command) => command.plan(),
+        Command::Drift(command) => command.run(),
+        Command::Disperse(command) => command.run(),
+        Command::Export(command) => command.run(),
+        Command::Init(command) => command.run(),
+        Command::Completions { shell } => completions(shell),
+    };
+    let exit = outcome.unwrap_or_else(|error| {
+        output::tell(&format!("error: {error}"));
+        if matches!(error, Error::Input(_)) { Exit::BadInput } else { Exit::Failed }
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<Exit, Error> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "orbitmix", &mut script);
+    output::to_stdout(|out| out.write_all(&script)).map(|()| Exit::Done)
+}

@@ -1,0 +1,185 @@
+//! Results to standard output and files, and messages to standard error.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+
+use super::Exit;
+use crate::error::{Error, InputError};
+use crate::files::write_whole;
+use crate::problem::Problem;
+use crate::progress::Progress;
+use crate::report::html::{self, Figure};
+use crate::report::pages::{Page, calendar};
+use crate::report::{Block, terminal, write_json};
+use crate::study::results::{Report, Status};
+use crate::study::{Options, pictures};
+use crate::text::printable;
+
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Table,
+    Json,
+    Csv,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// How the result is written to standard output
+    #[arg(long, default_value = "table")]
+    format: Format,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct Illustrated {
+    #[command(flatten)]
+    output: Output,
+    /// Show every row and table, not only the main ones
+    #[arg(long)]
+    all: bool,
+    /// Also write a self-contained page with figures
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+}
+
+/// With nowhere left to report to, a failure to write here is let go.
+pub fn tell(message: &str) {
+    writeln!(io::stderr(), "{message}").ok();
+}
+
+pub fn tell_notes(notes: &[String]) {
+    notes.iter().for_each(|note| tell(&format!("note: {}", printable(note))));
+}
+
+/// A reader that has had enough, like `head`, is no failure.
+pub fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(source) if source.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Write { path: "to standard output".into(), source })
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Refuses to write a result over a file that it was made from.
+pub fn protect(problem: &Problem, written: Option<&Path>) -> Result<(), InputError> {
+    match written.filter(|path| path.canonicalize().is_ok_and(|path| problem.files.contains(&path))) {
+        Some(path) => {
+            Err(InputError::new(format!("{} is an input of this run", path.display()), "write to another file"))
+        }
+        None => Ok(()),
+    }
+}
+
+impl Output {
+    pub fn show(&self, page: &impl Page) -> Result<Exit, Error> {
+        self.write(page, false, Vec::new())?;
+        tell_notes(page.notes());
+        Ok(Exit::Done)
+    }
+
+    fn write(&self, page: &impl Page, all: bool, more: Vec<Block>) -> Result<(), Error> {
+        to_stdout(|out| match self.format {
+            Format::Table => {
+                out.write_all(terminal::render(&[page.blocks(all), more].concat(), terminal::width()).as_bytes())
+            }
+            Format::Json => write_json(out, page),
+            Format::Csv => page.write_csv(out),
+        })
+    }
+}
+
+impl Illustrated {
+    /// Checks what can be checked before the work is done.
+    pub fn prepare(&self, problem: &Problem, has_calendar: bool) -> Result<(), InputError> {
+        super::flags::refuse_unused(
+            if has_calendar && self.output.format != Format::Table { &["--calendar"] } else { &[] },
+            "on JSON or CSV",
+        )?;
+        protect(problem, self.html.as_deref())
+    }
+
+    pub fn show(
+        &self,
+        problem: &Problem,
+        page: &impl Page,
+        figures: impl FnOnce() -> Vec<Figure>,
+    ) -> Result<Exit, Error> {
+        self.output.write(page, self.all, Vec::new())?;
+        tell_notes(page.notes());
+        self.write_html(problem, page, || Ok(figures())).map(|()| Exit::Done)
+    }
+
+    fn write_html(
+        &self,
+        problem: &Problem,
+        page: &impl Page,
+        figures: impl FnOnce() -> Result<Vec<Figure>, Error>,
+    ) -> Result<(), Error> {
+        let Some(path) = &self.html else {
+            return Ok(());
+        };
+        let quoted = |word: String| {
+            if word.chars().all(|c| c.is_alphanumeric() || "-_./=,@%:".contains(c)) {
+                word
+            } else {
+                format!("'{}'", word.replace('\'', "'\\''"))
+            }
+        };
+        let words = std::env::args_os().skip(1).map(|word| quoted(word.to_string_lossy().into_owned()));
+        let command = std::iter::once("orbitmix".to_owned()).chain(words).collect::<Vec<_>>().join(" ");
+        write_whole(path, html::page(problem, page, &figures()?, &command).as_bytes())
+    }
+
+    /// Shows a design's report, and returns the exit code of a report without a design.
+    pub fn show_report(
+        &self,
+        problem: &Problem,
+        report: &Report,
+        options: &Options,
+        has_calendar: bool,
+    ) -> Result<Exit, Error> {
+        let (problem, has_design) = (options.applied(problem)?, report.design().is_some());
+        let calendars = if has_calendar && has_design { pictures::calendars(&problem, report)? } else { Vec::new() };
+        let block = |each: &pictures::Calendar| {
+            calendar::block(&problem.services[each.service].name, each, problem.simulation.start)
+        };
+        self.output.write(report, self.all, calendars.iter().map(block).collect())?;
+        let exit = tell_outcome(report);
+        self.write_html(&problem, report, || {
+            let pictures =
+                has_design.then(|| pictures::pictures(&problem, report, &Progress::new(true))).transpose()?;
+            Ok(html::of_report(&problem, report, pictures.as_ref()))
+        })?;
+        Ok(exit)
+    }
+}
+
+/// Tells a report's notes, those that say why there is no design as errors.
+pub fn tell_outcome(report: &Report) -> Exit {
+    let (exit, errors) = match report.status {
+        Status::Infeasible => (Exit::Infeasible, report.conflicts.len()),
+        Status::Unsolved => (Exit::Failed, 1),
+        _ => (Exit::Done, 0),
+    };
+    let (notes, reasons) = report.notes.split_at(report.notes.len() - errors);
+    tell_notes(notes);
+    reasons.iter().for_each(|reason| tell(&format!("{}: {}", report.status.word(), printable(reason))));
+    exit
+}
+
+/// Names the services that a report shows to be missed.
+pub fn missed(report: &Report) -> Exit {
+    let missed = report.services.iter().filter(|service| service.verdict == crate::Verdict::Missed);
+    let names: Vec<String> =
+        missed.map(|service| format!("{} ({})", service.name, service.missed.join(", "))).collect();
+    if names.is_empty() {
+        return Exit::Done;
+    }
+    tell(&format!("missed: {}", printable(&crate::text::listed(names, 8))));
+    Exit::Missed
+}

@@ -1,0 +1,190 @@
+//! Designs: how many of which groups, launched how and when.
+
+mod file;
+mod offers;
+mod resolve;
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+pub(crate) use offers::{LaunchPrice, offers};
+
+use crate::orbit::Formation;
+use crate::problem::{Grouping, Problem};
+
+/// A constellation, by the names of a problem's orbits and vehicles.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Design {
+    groups: Vec<NamedGroup>,
+}
+
+/// Identical groups in one orbit, as a design file has them.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct NamedGroup {
+    orbit: String,
+    satellites: u32,
+    /// The orbit when the design was saved, to notice a problem file that has changed since.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    perigee_km: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    apogee_km: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    inclination_deg: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    date: Option<String>,
+    /// Of one group; if there are none, the problem decides them and the launches.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    formations: Vec<NamedFormation>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    launches: Vec<NamedLaunch>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct NamedFormation {
+    planes: u32,
+    per_plane: u32,
+    phasing: NamedPhasing,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    walker_f: Option<u32>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum NamedPhasing {
+    Random,
+    Even,
+    Delta,
+    Star,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct NamedLaunch {
+    vehicle: String,
+    satellites: u32,
+}
+
+impl Design {
+    /// So many satellites in each named orbit. With vehicles on offer, they go up on the cheapest launches.
+    pub fn from_mix<N: Into<String>>(mix: impl IntoIterator<Item = (N, u32)>) -> Self {
+        let group =
+            |(orbit, satellites): (N, u32)| NamedGroup { orbit: orbit.into(), satellites, ..NamedGroup::default() };
+        Self { groups: mix.into_iter().map(group).collect() }
+    }
+
+    /// How many satellites it has.
+    pub fn satellites(&self) -> u64 {
+        self.groups.iter().map(|group| u64::from(group.satellites)).sum()
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Launch {
+    pub vehicle: usize,
+    pub satellites: u32,
+}
+
+/// What is bought as one: a group that is placed, and lost, independently of all others.
+///
+/// One launch may carry several formations. One formation may take several launches, which then fill it plane by
+/// plane, each carrying whole planes or a part of one.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Batch {
+    pub candidate: usize,
+    pub formations: SmallVec<[Formation; 1]>,
+    pub launches: SmallVec<[Launch; 1]>,
+}
+
+impl Batch {
+    pub fn unlaunched(candidate: usize, formation: Formation) -> Self {
+        Self { candidate, formations: [formation].into(), launches: SmallVec::new() }
+    }
+
+    pub fn satellites(&self) -> u32 {
+        self.formations.iter().map(Formation::satellites).sum()
+    }
+
+    pub fn satellite_cost(&self, problem: &Problem) -> f64 {
+        f64::from(self.satellites()) * problem.entry_of(self.candidate).cost
+    }
+
+    pub fn launch_cost(&self, problem: &Problem) -> f64 {
+        self.launches.iter().map(|launch| problem.vehicles[launch.vehicle].cost).fold(0.0, |sum, cost| sum + cost)
+    }
+
+    pub fn cost(&self, problem: &Problem) -> f64 {
+        self.satellite_cost(problem) + self.launch_cost(problem)
+    }
+
+    pub fn may_be_lost(&self, problem: &Problem) -> bool {
+        self.launches.iter().any(|launch| problem.vehicles[launch.vehicle].reliability < 1.0)
+    }
+
+    /// The candidate's name, with the pattern where a search chose it.
+    pub fn orbit_name(&self, problem: &Problem) -> String {
+        let name = &problem.candidates[self.candidate].name;
+        match (problem.entry_of(self.candidate).grouping, self.formations[0].pattern()) {
+            (Grouping::Search { .. }, Some(pattern)) if self.formations[0].is_star() => {
+                format!("{name}@{pattern}@star")
+            }
+            (Grouping::Search { .. }, Some(pattern)) => format!("{name}@{pattern}"),
+            _ => name.clone(),
+        }
+    }
+}
+
+/// When a batch enters service.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) struct Timing {
+    /// From the mission's start; `None` outside a plan, where everything is there at the start.
+    pub launch_s: Option<f64>,
+    /// Of satellites that were flying before the start.
+    pub age_s: f64,
+}
+
+impl Timing {
+    /// The chance that a satellite works `at_s` into the mission. One launched at that very instant does not yet.
+    pub fn survival(&self, problem: &Problem, at_s: f64) -> f64 {
+        let aloft_s = at_s - self.launch_s.unwrap_or(0.0);
+        let is_absent = self.launch_s.is_some() && aloft_s <= 0.0;
+        if is_absent || problem.satellite.is_retired(self.age_s + aloft_s) {
+            0.0
+        } else {
+            problem.satellite.unfailed(aloft_s)
+        }
+    }
+}
+
+/// Some copies of a batch.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Item {
+    pub batch: Batch,
+    pub timing: Timing,
+    pub copies: u32,
+}
+
+impl Item {
+    pub fn satellites(&self) -> u64 {
+        u64::from(self.copies) * u64::from(self.batch.satellites())
+    }
+
+    /// The groups that the problem says are flying already.
+    pub fn flying(problem: &Problem) -> Vec<Self> {
+        let entries =
+            problem.candidates.iter().enumerate().map(|(candidate, _)| (candidate, problem.entry_of(candidate)));
+        let groups = entries.flat_map(|(candidate, entry)| {
+            entry.flying.iter().map(move |aged| Self {
+                batch: Batch::unlaunched(candidate, entry.formation()),
+                timing: Timing { launch_s: None, age_s: aged.age_s },
+                copies: aged.satellites / entry.formation().satellites(),
+            })
+        });
+        groups.filter(|item| item.copies > 0).collect()
+    }
+}
+
+pub(crate) fn satellites(items: &[Item]) -> u64 {
+    items.iter().map(Item::satellites).sum()
+}

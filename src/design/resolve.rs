@@ -1,0 +1,262 @@
+//! Between a design's names and a problem's candidates and vehicles.
+
+use itertools::Itertools;
+
+use super::{Batch, Design, Item, Launch, NamedFormation, NamedGroup, NamedLaunch, NamedPhasing, Timing, offers};
+use crate::error::InputError;
+use crate::limits;
+use crate::orbit::{Formation, Phasing};
+use crate::problem::{Candidate, Grouping, Problem};
+use crate::text::{suggestion, trimmed};
+use crate::units::{after, iso_date, seconds_between, utc};
+
+impl Design {
+    /// The design that a problem's `count` keys give. It is empty if the problem has only satellites that fly already.
+    pub fn from_counts(problem: &Problem) -> Result<Self, InputError> {
+        let mut mix = Vec::new();
+        for (index, entry) in problem.entries.iter().enumerate() {
+            let Some(count) = entry.count else { continue };
+            let mut candidates = problem.candidates.iter().filter(|candidate| candidate.entry == index);
+            match candidates.next() {
+                Some(only) if only.name == entry.name => mix.push((entry.name.clone(), count)),
+                Some(first) if count > 0 => {
+                    let cause = format!("{} has a count, but several candidates to put it in", entry.name);
+                    return Err(InputError::new(
+                        cause,
+                        format!("choose with --mix {}={count}", example_name(problem, first)),
+                    ));
+                }
+                _ => {}
+            }
+        }
+        if let Some(first) = problem.candidates.first().filter(|_| mix.is_empty() && !problem.has_flying_satellites()) {
+            let satellites = 12u32.next_multiple_of(problem.entries[first.entry].formation().satellites());
+            let fix = format!(
+                "give --mix {}={satellites}, or --design FILE, or a count in each [[orbit]]",
+                example_name(problem, first)
+            );
+            return Err(InputError::new("no design is given", fix));
+        }
+        Ok(Self::from_mix(mix))
+    }
+
+    pub(crate) fn from_items(problem: &Problem, items: &[Item]) -> Self {
+        let group = |item: &Item| {
+            let candidate = &problem.candidates[item.batch.candidate];
+            let launch = |launch: &Launch| NamedLaunch {
+                vehicle: problem.vehicles[launch.vehicle].name.clone(),
+                satellites: launch.satellites,
+            };
+            NamedGroup {
+                orbit: item.batch.orbit_name(problem),
+                satellites: item.satellites() as u32,
+                perigee_km: Some(candidate.perigee_km),
+                apogee_km: Some(candidate.apogee_km),
+                inclination_deg: Some(candidate.inclination_deg),
+                date: item.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
+                formations: item.batch.formations.iter().map(NamedFormation::from).collect(),
+                launches: item.batch.launches.iter().map(launch).collect(),
+            }
+        };
+        Self { groups: items.iter().map(group).collect() }
+    }
+
+    /// The design's groups in this problem. What differs from the problem's own terms goes into `notes`.
+    pub(crate) fn items(&self, problem: &Problem, notes: &mut Vec<String>) -> Result<Vec<Item>, InputError> {
+        limits::at_most(self.satellites() as f64, limits::SATELLITES.into(), "satellites", "use a smaller design")?;
+        let mut items: Vec<Item> = Vec::new();
+        for group in &self.groups {
+            items.extend(group.items(problem, notes).map_err(|error| error.about(&group.orbit))?);
+        }
+        for (index, entry) in problem.entries.iter().enumerate() {
+            let own = items.iter().filter(|item| problem.candidates[item.batch.candidate].entry == index);
+            let (satellites, (least, most)) = (own.map(Item::satellites).sum::<u64>(), entry.bounds());
+            if satellites < least.into() || most.is_some_and(|most| satellites > most.into()) {
+                let key = if entry.count.is_some() {
+                    "count"
+                } else if satellites < least.into() {
+                    "min"
+                } else {
+                    "max"
+                };
+                notes.push(format!("the design's {satellites} satellites in {} do not keep to its {key}", entry.name));
+            }
+        }
+        Ok(items)
+    }
+}
+
+fn example_name(problem: &Problem, candidate: &Candidate) -> String {
+    let is_search = matches!(problem.entries[candidate.entry].grouping, Grouping::Search { .. });
+    format!("{}{}", candidate.name, if is_search { "@12/3/1" } else { "" })
+}
+
+/// The candidate that a name means, and the pattern at the name's end if there is one.
+fn find(problem: &Problem, name: &str) -> Result<(usize, Option<Formation>), InputError> {
+    let (unstarred, star) = name.strip_suffix("@star").map_or((name, false), |rest| (rest, true));
+    let (stem, pattern) = match unstarred.rsplit_once('@') {
+        Some((stem, pattern)) if pattern.contains('/') => (stem, Some(Formation::walker(pattern, star)?)),
+        _ => (name, None),
+    };
+    let by_entry =
+        || problem.candidates.iter().positions(|each| problem.entries[each.entry].name == stem).exactly_one().ok();
+    let Some(index) = problem.candidates.iter().position(|each| each.name == stem).or_else(by_entry) else {
+        let is_entry = problem.entries.iter().any(|entry| entry.name == stem);
+        let cause = if is_entry { "this orbit has several candidates" } else { "the problem has no such orbit" };
+        return Err(InputError::new(cause, suggestion(stem, problem.candidates.iter().map(|each| each.name.as_str()))));
+    };
+    match (problem.entry_of(index).grouping, pattern) {
+        (Grouping::Search { .. }, None) => {
+            let fix = format!("name a pattern, as in {}", example_name(problem, &problem.candidates[index]));
+            Err(InputError::new("this orbit is a Walker search", fix))
+        }
+        (Grouping::Search { .. }, pattern) => Ok((index, pattern)),
+        (Grouping::Loose, None) => Ok((index, None)),
+        (Grouping::Fixed(formation), pattern) if pattern.is_none_or(|pattern| pattern == formation) => {
+            Ok((index, Some(formation)))
+        }
+        _ => Err(InputError::new(
+            "this orbit does not offer that pattern",
+            "give the orbit walker = { max_satellites = … }",
+        )),
+    }
+}
+
+impl NamedGroup {
+    fn items(&self, problem: &Problem, notes: &mut Vec<String>) -> Result<Vec<Item>, InputError> {
+        let (candidate, formation) = find(problem, &self.orbit)?;
+        let now = &problem.candidates[candidate];
+        let saved = [
+            (self.perigee_km, now.perigee_km),
+            (self.apogee_km, now.apogee_km),
+            (self.inclination_deg, now.inclination_deg),
+        ];
+        if saved.iter().any(|(saved, now)| saved.is_some_and(|saved| (saved - now).abs() > 1e-6)) {
+            let (altitude, tilt) = (trimmed(now.perigee_km, 1), trimmed(now.inclination_deg, 2));
+            notes.push(format!(
+                "{} has changed since the design was saved; the problem's {altitude} km and {tilt}° are used",
+                self.orbit
+            ));
+        }
+        let timing =
+            Timing { launch_s: self.date.as_deref().map(|date| launch_s(problem, date)).transpose()?, age_s: 0.0 };
+        let batch = if self.formations.is_empty() && self.launches.is_empty() {
+            Batch::unlaunched(candidate, formation.unwrap_or(Formation::SINGLE))
+        } else {
+            self.batch(problem, candidate)?
+        };
+        let size = batch.satellites();
+        if !self.satellites.is_multiple_of(size) {
+            let cause = format!("{} is no multiple of the {size} satellites in its group", self.satellites);
+            return Err(InputError::new(
+                cause,
+                format!("use {} or {}", self.satellites / size * size, self.satellites.next_multiple_of(size)),
+            ));
+        }
+        if self.satellites == 0 {
+            return Ok(Vec::new());
+        }
+        if problem.vehicles.is_empty() || !batch.launches.is_empty() {
+            return Ok(vec![Item { batch, timing, copies: self.satellites / size }]);
+        }
+        let formation = Some(batch.formations[0]).filter(|&saved| formation.is_some() || saved != Formation::SINGLE);
+        let batches = offers::cheapest(problem, candidate, formation, self.satellites).ok_or_else(|| {
+            let reasons = problem
+                .vehicles
+                .iter()
+                .filter_map(|vehicle| Some(format!("{}: {}", vehicle.name, vehicle.load(problem, now).err()?)));
+            InputError::new(
+                format!("no vehicle can launch there ({})", reasons.format("; ")),
+                "offer one that can, or leave the orbit out",
+            )
+        })?;
+        let counted = batches.into_iter().sorted().rev().dedup_with_count();
+        Ok(counted.map(|(copies, batch)| Item { batch, timing, copies: copies as u32 }).collect())
+    }
+
+    /// The batch that a design file spells out.
+    fn batch(&self, problem: &Problem, candidate: usize) -> Result<Batch, InputError> {
+        let damaged =
+            |cause: &str| InputError::new(cause, "save the design again, or remove its formations and launches");
+        let formations = self.formations.iter().map(NamedFormation::formation).collect::<Option<_>>();
+        let formations = formations.ok_or_else(|| damaged("a formation is impossible"))?;
+        let mut batch = Batch { candidate, formations, launches: Default::default() };
+        let size: u64 = batch.formations.iter().map(|formation| u64::from(formation.satellites())).sum();
+        if size == 0
+            || size > limits::GROUP_SATELLITES.into()
+            || (batch.formations.len() > 1 && self.launches.len() != 1)
+        {
+            return Err(damaged("a group is one formation, or several on one launch"));
+        }
+        if problem.candidates[candidate].slot_lon_deg.is_some()
+            && batch.formations.iter().any(|each| each.planes > 1 || each.is_controlled())
+        {
+            return Err(damaged("a geostationary slot holds no phased formation"));
+        }
+        let (per_plane, mut launched) = (batch.formations[0].per_plane, 0u32);
+        for NamedLaunch { vehicle: name, satellites } in &self.launches {
+            let names = || problem.vehicles.iter().map(|vehicle| vehicle.name.as_str());
+            let unknown = || InputError::new(format!("the problem has no vehicle `{name}`"), suggestion(name, names()));
+            let vehicle = names().position(|known| known == name).ok_or_else(unknown)?;
+            let load = problem.vehicles[vehicle].load(problem, &problem.candidates[candidate]);
+            let load = load.map_err(|why| damaged(&format!("{name} cannot launch there: {why}")))?;
+            if !(1..=load).contains(satellites) {
+                return Err(damaged(&format!("{name} carries 1 to {load} satellites there, not {satellites}")));
+            }
+            let whole_planes = launched.is_multiple_of(per_plane) && satellites.is_multiple_of(per_plane);
+            if self.launches.len() > 1 && !whole_planes && launched % per_plane + satellites > per_plane {
+                return Err(damaged("a launch carries whole planes or a part of one"));
+            }
+            launched = launched.saturating_add(*satellites);
+            batch.launches.push(Launch { vehicle, satellites: *satellites });
+        }
+        if launched != 0 && u64::from(launched) != size {
+            return Err(damaged(&format!("its launches carry {launched} satellites, and a group has {size}")));
+        }
+        Ok(batch)
+    }
+}
+
+fn launch_s(problem: &Problem, date: &str) -> Result<f64, InputError> {
+    let schedule = problem.mission.schedule().map_err(|error| error.about("the design has launch dates"))?;
+    let launch_s = seconds_between(schedule.dates[0], utc(date)?);
+    if launch_s < 0.0 {
+        return Err(InputError::new(
+            format!("its launch on {date} is before mission.start"),
+            "move the mission's start back",
+        ));
+    }
+    Ok(launch_s)
+}
+
+impl From<&Formation> for NamedFormation {
+    fn from(formation: &Formation) -> Self {
+        let (phasing, walker_f) = match formation.phasing {
+            Phasing::Random => (NamedPhasing::Random, None),
+            Phasing::Even => (NamedPhasing::Even, None),
+            Phasing::Walker { shift, star } => {
+                (if star { NamedPhasing::Star } else { NamedPhasing::Delta }, Some(shift))
+            }
+        };
+        Self { planes: formation.planes, per_plane: formation.per_plane, phasing, walker_f }
+    }
+}
+
+impl NamedFormation {
+    fn formation(&self) -> Option<Formation> {
+        let phasing = match (self.phasing, self.walker_f) {
+            (NamedPhasing::Random, None) => Phasing::Random,
+            (NamedPhasing::Even, None) => Phasing::Even,
+            (kind @ (NamedPhasing::Delta | NamedPhasing::Star), Some(shift)) if shift < self.planes => {
+                Phasing::Walker { shift, star: kind == NamedPhasing::Star }
+            }
+            _ => return None,
+        };
+        let satellites = self.planes.checked_mul(self.per_plane)?;
+        (1..=limits::GROUP_SATELLITES).contains(&satellites).then_some(Formation {
+            planes: self.planes,
+            per_plane: self.per_plane,
+            phasing,
+        })
+    }
+}

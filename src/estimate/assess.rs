@@ -1,0 +1,204 @@
+//! A design against a service: its predicted figures, and where it falls short.
+
+use rayon::prelude::*;
+
+use super::gaps::Continuity;
+use super::worst::{Scored, Search};
+use super::{Aspect, Estimator};
+use crate::design::{Batch, Item, Timing};
+use crate::earth::Point;
+use crate::problem::Target;
+
+/// Copies of a batch. Their number is whole except in a relaxation.
+#[derive(Debug, Clone)]
+pub struct Stock<'a> {
+    pub batch: &'a Batch,
+    pub timing: Timing,
+    pub copies: f64,
+    /// Satellites that each copy's first formation has lost, counted plane by plane.
+    pub missing: std::ops::Range<usize>,
+}
+
+impl<'a> Stock<'a> {
+    pub fn new(batch: &'a Batch, timing: Timing, copies: f64) -> Self {
+        Self { batch, timing, copies, missing: 0..0 }
+    }
+
+    pub fn of(items: &'a [Item]) -> Vec<Self> {
+        items.iter().map(|item| Self::new(&item.batch, item.timing, item.copies.into())).collect()
+    }
+}
+
+/// One of the things that a service asks for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Need {
+    Availability,
+    NeverOut,
+    MeanOutage,
+}
+
+/// How one need stands at one place.
+#[derive(Debug, Clone, Copy)]
+pub struct Fault {
+    pub target: Target,
+    pub need: Need,
+    /// The share of satellites to spare; the need is missed if this is negative.
+    pub margin: f64,
+    /// False where a need is neither shown to hold nor shown to fail.
+    pub certain: bool,
+}
+
+/// The predicted service, at the worst point of a region.
+#[derive(Debug, Clone)]
+pub struct Assessment {
+    pub target: Target,
+    /// As the requirement counts it, so within the wait if there is one.
+    pub outage: f64,
+    pub plain_outage: f64,
+    /// Zero without outages, infinite if none ends.
+    pub mean_outage_s: f64,
+    pub mean_uptime_s: f64,
+    pub region_mean_outage: Option<f64>,
+    /// Over the region, where the service limits it.
+    pub worst_mean_outage_s: Option<f64>,
+    /// No gap was found in a service that must never be out, but none could be ruled out.
+    pub unsettled: bool,
+    pub holds: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct WorstOutage {
+    pub target: Target,
+    pub outage: f64,
+    pub region_mean_outage: Option<f64>,
+    unsettled: bool,
+}
+
+impl Estimator<'_> {
+    /// Whether a region's service is the same at every longitude.
+    pub fn by_latitude(&self, service: usize, stock: &[Stock]) -> bool {
+        let batches = stock.iter().map(|each| each.batch).chain(self.flying_items.iter().map(|item| &item.batch));
+        let has_slot = batches.into_iter().any(|batch| self.problem.candidates[batch.candidate].slot_lon_deg.is_some());
+        !self.problem.services[service].is_anchored() && !has_slot && self.flying.motions.is_empty()
+    }
+
+    /// The outage, or the mean length of one.
+    pub fn figure(&self, target: Target, need: Need, stock: &[Stock], at_s: f64) -> f64 {
+        let service = &self.problem.services[target.service];
+        match need {
+            Need::MeanOutage => {
+                self.viewpoint(target, Aspect::Timed).design(stock, at_s).mean_outage_s(service.paths as usize)
+            }
+            _ => service.outage(&self.viewpoint(target, Aspect::Served).design(stock, at_s).share).min(1.0),
+        }
+    }
+
+    /// Flies the given satellites for every service that has no region.
+    pub fn measure_stations(&self, at_s: f64) {
+        let plain = itertools::Itertools::positions(self.problem.services.iter(), |service| service.region.is_none());
+        self.measure(&plain.map(|service| Target { service, point: None }).collect::<Vec<_>>(), at_s);
+    }
+
+    /// The worst places for a need, worst first, and the mean over the region. Peaks are refined unless `is_enough`
+    /// says that the grid's worst figure already tells what is wanted.
+    fn worst(
+        &self,
+        service: usize,
+        need: Need,
+        stock: &[Stock],
+        at_s: f64,
+        is_enough: impl Fn(f64) -> bool,
+    ) -> (Vec<(Target, f64)>, Option<f64>) {
+        let Some(region) = &self.problem.services[service].region else {
+            let target = Target { service, point: None };
+            return (vec![(target, self.figure(target, need, stock, at_s))], None);
+        };
+        let at = |point: Point| Target { service, point: Some(point) };
+        let badness = |points: &[Point]| {
+            let targets: Vec<Target> = points.iter().copied().map(at).collect();
+            self.measure(&targets, at_s);
+            targets.par_iter().map(|&target| self.figure(target, need, stock, at_s)).collect()
+        };
+        let search = Search { region, by_latitude: self.by_latitude(service, stock), badness };
+        let (peaks, mean) = search.scan();
+        let peaks = if is_enough(peaks[0].badness) { peaks } else { search.refine(peaks) };
+        (peaks.into_iter().map(|Scored { point, badness }| (at(point), badness)).collect(), Some(mean))
+    }
+
+    /// Each of a service's needs at its worst places, against an outage of `allowed`. A region is searched between
+    /// its grid points only while the design may still pass; `thorough` does so always.
+    pub fn faults(&self, service: usize, stock: &[Stock], at_s: f64, allowed: f64, thorough: bool) -> Vec<Fault> {
+        let mut faults = Vec::new();
+        if allowed == 0.0 {
+            if let outcome @ (Continuity::Gap(target) | Continuity::Unsettled(target)) =
+                self.continuity(service, stock, at_s)
+            {
+                faults.push(Fault {
+                    target,
+                    need: Need::NeverOut,
+                    margin: -1.0,
+                    certain: outcome == Continuity::Gap(target),
+                });
+            }
+            return faults;
+        }
+        for (target, outage) in
+            self.worst(service, Need::Availability, stock, at_s, |outage| !thorough && outage > allowed).0
+        {
+            let margin = outage.ln() / allowed.ln() - 1.0;
+            // The comparison decides; the logarithms could round a miss to zero.
+            let margin = if outage > allowed { margin.min(-f64::MIN_POSITIVE) } else { margin.max(0.0) };
+            faults.push(Fault { target, need: Need::Availability, margin, certain: true });
+        }
+        if let Some(limit_s) = self.problem.services[service].max_mean_outage_s {
+            let worst = self.worst(service, Need::MeanOutage, stock, at_s, |mean_s| !thorough && mean_s > limit_s).0;
+            faults.extend(worst.into_iter().map(|(target, mean_s)| Fault {
+                target,
+                need: Need::MeanOutage,
+                margin: limit_s / mean_s - 1.0,
+                certain: true,
+            }));
+        }
+        faults
+    }
+
+    /// An outage of zero has been proved, between grid points too.
+    pub fn worst_outage(&self, index: usize, stock: &[Stock], at_s: f64) -> WorstOutage {
+        let service = &self.problem.services[index];
+        let (peaks, region_mean_outage) =
+            self.worst(index, Need::Availability, stock, at_s, |outage| outage == 0.0 || outage == 1.0);
+        let ((mut target, mut outage), mut unsettled) = (peaks[0], false);
+        let has_area = service.region.as_ref().is_some_and(|region| region.has_area());
+        if service.must_never_be_out() && outage < 1e-3 || outage == 0.0 && has_area && self.flying.motions.is_empty() {
+            if let outcome @ (Continuity::Gap(open) | Continuity::Unsettled(open)) = self.continuity(index, stock, at_s)
+            {
+                unsettled = service.must_never_be_out() && outcome == Continuity::Unsettled(open);
+                let there = self.figure(open, Need::Availability, stock, at_s).max(1e-9);
+                (target, outage) = if there > outage { (open, there) } else { (target, outage) };
+            }
+        }
+        WorstOutage { target, outage, region_mean_outage, unsettled }
+    }
+
+    pub fn assess(&self, index: usize, stock: &[Stock], at_s: f64) -> Assessment {
+        let service = &self.problem.services[index];
+        let WorstOutage { target, outage, region_mean_outage, unsettled } = self.worst_outage(index, stock, at_s);
+        let (timed, paths) = (self.viewpoint(target, Aspect::Timed).design(stock, at_s), service.paths as usize);
+        let mean_outage_s = timed.mean_outage_s(paths);
+        let worst_mean_outage_s = service.max_mean_outage_s.map(|_| match service.region {
+            Some(_) => self.worst(index, Need::MeanOutage, stock, at_s, |_| false).0[0].1.max(mean_outage_s),
+            None => mean_outage_s,
+        });
+        Assessment {
+            target,
+            outage,
+            plain_outage: if service.max_wait_s.is_some() { service.outage(&timed.share).min(1.0) } else { outage },
+            mean_outage_s,
+            mean_uptime_s: (1.0 - timed.short_of(paths)).max(0.0) / timed.rise_from(paths - 1),
+            region_mean_outage,
+            worst_mean_outage_s,
+            unsettled,
+            holds: outage <= service.allowed_outage() && worst_mean_outage_s <= service.max_mean_outage_s,
+        }
+    }
+}

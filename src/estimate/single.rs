@@ -1,0 +1,299 @@
+//! One satellite: the chance p that it is usable, and how often it becomes so.
+//!
+//! At each point of its orbit the satellite lies on a ring of latitude, at a uniform longitude. Each site sees one arc
+//! of that ring. So p is an integral along the orbit, split wherever an arc begins, closes or crosses another's end.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use smallvec::SmallVec;
+
+use super::arcs::{self, Arc, Arcs};
+use crate::earth::{Site, View};
+use crate::numeric::{find_roots, integrate, signed_angle, smooth_step};
+use crate::orbit::Orbit;
+
+const TOLERANCE: f64 = 2e-7;
+const ELLIPSE_STEPS: usize = 96;
+const EDGE_SAMPLES: usize = 80;
+
+/// p, for a view without a skyline and an orbit that is not a slot.
+pub fn chance_in_view(view: &View, orbit: &Orbit) -> f64 {
+    if orbit.perigee_argument_rad.is_some() {
+        return Path { view, orbit: *orbit, sin_tilt: orbit.inclination_rad.sin() }.chance();
+    }
+    // With a random perigee, the radius and the angle from the node are independent.
+    let at_anomaly = |anomaly_rad: f64| {
+        let radius_km = orbit.radius_km(anomaly_rad);
+        orbit.dwell(radius_km) * chance_in_view(view, &Orbit::circular(radius_km, orbit.inclination_rad))
+    };
+    (0..8).map(|k| integrate(at_anomaly, PI * f64::from(k) / 8.0, PI * f64::from(k + 1) / 8.0, 1e-10)).sum::<f64>() / PI
+}
+
+/// How often a second the satellite comes into view.
+pub fn passes_per_s(view: &View, orbit: &Orbit) -> f64 {
+    const ARGUMENTS: u32 = 64;
+    let rates = orbit.rates();
+    let turn_rad_s = rates.phase_rad_s + rates.perigee_rad_s;
+    let held = |argument_rad: f64| {
+        let orbit = Orbit { perigee_argument_rad: Some(argument_rad), ..*orbit };
+        let path = Path { view, orbit, sin_tilt: orbit.inclination_rad.sin() };
+        // Each pass crosses the boundary twice.
+        path.boundary_travel_rad(rates.ground_rad_s() / turn_rad_s) / (2.0 * TAU) * turn_rad_s / TAU
+    };
+    let any_argument = || {
+        (0..ARGUMENTS).map(|k| held(TAU * (f64::from(k) + 0.5) / f64::from(ARGUMENTS))).sum::<f64>()
+            / f64::from(ARGUMENTS)
+    };
+    orbit.perigee_argument_rad.map_or_else(any_argument, held)
+}
+
+/// The circle of latitude that the satellite is on.
+#[derive(Clone, Copy)]
+struct Ring {
+    radius_km: f64,
+    z_km: f64,
+    /// From the Earth's axis.
+    reach_km: f64,
+}
+
+impl Ring {
+    fn new(radius_km: f64, sin_lat: f64) -> Self {
+        Self {
+            radius_km,
+            z_km: radius_km * sin_lat,
+            reach_km: radius_km * ((1.0 - sin_lat) * (1.0 + sin_lat)).max(0.0).sqrt(),
+        }
+    }
+
+    /// A site sees the longitudes, counted from its own, at which `supply` · cosine ≥ `need`.
+    fn need_and_supply_km(&self, site: &Site) -> (f64, f64) {
+        let clearance_km = site.clearance_km(site.pivot_range_squared(self.radius_km, self.z_km)).0;
+        (clearance_km - (self.z_km - site.pivot_z_km) * site.sin_lat, self.reach_km * site.cos_lat)
+    }
+
+    fn half_width_rad(&self, site: &Site) -> f64 {
+        match self.need_and_supply_km(site) {
+            (need, supply) if need >= supply => 0.0,
+            (need, supply) if need <= -supply => PI,
+            (need, supply) => (need / supply).acos(),
+        }
+    }
+
+    fn in_view(&self, view: &View) -> Arcs {
+        arcs::in_view(view.sites.len(), view.needed, |index| {
+            let (site, half_rad) = (&view.sites[index], self.half_width_rad(&view.sites[index]));
+            (half_rad > 0.0).then(|| Arc::new(site.lon_rad - half_rad, 2.0 * half_rad)).into_iter().collect()
+        })
+    }
+
+    fn length_in_view_rad(&self, view: &View) -> f64 {
+        match (&view.sites[..], view.needed) {
+            ([only], _) => 2.0 * self.half_width_rad(only),
+            ([first, second], 2) => {
+                let (a, b) = (self.half_width_rad(first), self.half_width_rad(second));
+                let apart = (first.lon_rad - second.lon_rad).abs();
+                ((a + b - apart).max(0.0) + (a + b + apart - TAU).max(0.0)).min(2.0 * a.min(b))
+            }
+            _ => arcs::total_length(&self.in_view(view)),
+        }
+    }
+
+    /// Zero where an end of one site's arc meets an end of the other's.
+    fn ends_apart(&self, a: &Site, b: &Site, (sin_apart, cos_apart): (f64, f64)) -> f64 {
+        let ((need_a, supply_a), (need_b, _)) = (self.need_and_supply_km(a), self.need_and_supply_km(b));
+        let along = need_b * a.cos_lat - need_a * b.cos_lat * cos_apart;
+        // On one meridian the square would touch zero without crossing it.
+        if sin_apart.abs() < 1e-7 {
+            return along;
+        }
+        along * along - (b.cos_lat * sin_apart).powi(2) * (supply_a * supply_a - need_a * need_a)
+    }
+}
+
+/// An orbit with its perigee held, followed by true anomaly. A circular one is followed from its southernmost point to
+/// its northernmost only, since the way back is the mirror image.
+struct Path<'a> {
+    view: &'a View,
+    orbit: Orbit,
+    sin_tilt: f64,
+}
+
+type Anomalies = SmallVec<[f64; 12]>;
+
+impl Path<'_> {
+    fn argument_rad(&self) -> f64 {
+        self.orbit.perigee_argument_rad.unwrap_or(0.0)
+    }
+
+    fn ring(&self, anomaly_rad: f64) -> Ring {
+        let radius_km =
+            if self.orbit.is_circular() { self.orbit.semi_major_km } else { self.orbit.radius_km(anomaly_rad) };
+        Ring::new(radius_km, self.sin_tilt * (anomaly_rad + self.argument_rad()).sin())
+    }
+
+    fn chance(&self) -> f64 {
+        let is_circular = self.orbit.is_circular();
+        let weighted_length = |anomaly_rad: f64| {
+            let ring = self.ring(anomaly_rad);
+            ring.length_in_view_rad(self.view) * if is_circular { 2.0 } else { self.orbit.dwell(ring.radius_km) }
+        };
+        let tolerance = TOLERANCE * TAU * TAU * if is_circular { 1.0 } else { 1e-3 };
+        let total =
+            self.pieces().iter().fold(0.0, |sum, &(from, to)| sum + integrate(weighted_length, from, to, tolerance));
+        (total / (TAU * TAU)).clamp(0.0, 1.0)
+    }
+
+    /// The stretches of the orbit that are in view from some longitude, over each of which the integrand is smooth.
+    fn pieces(&self) -> SmallVec<[(f64, f64); 8]> {
+        let mut breaks = self.arc_breaks();
+        breaks.sort_unstable_by(f64::total_cmp);
+        let mut crossings = Anomalies::new();
+        for span in breaks.windows(2).filter(|span| self.view.sites.len() > 1 && span[1] > span[0]) {
+            self.add_crossings(span[0], span[1], &mut crossings);
+        }
+        breaks.extend(crossings);
+        breaks.sort_unstable_by(f64::total_cmp);
+        let spans = breaks.windows(2).map(|span| (span[0], span[1])).filter(|(from, to)| to - from > 1e-13);
+        spans.filter(|(from, to)| self.ring((from + to) / 2.0).length_in_view_rad(self.view) > 0.0).collect()
+    }
+
+    /// The path's ends, and where a site's arc begins or closes into a full circle.
+    fn arc_breaks(&self) -> Anomalies {
+        if self.orbit.is_circular() {
+            let top_km = self.orbit.semi_major_km * self.sin_tilt;
+            let heights_km = self
+                .view
+                .sites
+                .iter()
+                .flat_map(|site| [-1.0, 1.0].map(|side| cap_edge_z_km(site, self.orbit.semi_major_km, side)));
+            let reached = heights_km.filter(|z_km| z_km.abs() < top_km).map(|z_km| (z_km / top_km).asin());
+            return reached.chain([-FRAC_PI_2, FRAC_PI_2]).collect();
+        }
+        let south_rad = -FRAC_PI_2 - self.argument_rad();
+        let mut breaks: Anomalies = [south_rad, south_rad + PI, south_rad + TAU].into_iter().collect();
+        for (site, side, from) in itertools::iproduct!(&self.view.sites, [-1.0, 1.0], [south_rad, south_rad + PI]) {
+            let spare_km = |anomaly_rad: f64| {
+                let (need, supply) = self.ring(anomaly_rad).need_and_supply_km(site);
+                side * supply - need
+            };
+            find_roots(spare_km, from, from + PI, ELLIPSE_STEPS, |root| breaks.push(root));
+        }
+        breaks
+    }
+
+    /// Adds where two sites' arcs cross, within a span in which no arc begins or closes.
+    fn add_crossings(&self, from: f64, to: f64, crossings: &mut Anomalies) {
+        let (middle, sites) = (self.ring((from + to) / 2.0), &self.view.sites);
+        let mut partial = SmallVec::<[&Site; 4]>::new();
+        for (index, site) in sites.iter().enumerate() {
+            match middle.need_and_supply_km(site) {
+                (need, supply) if need >= supply && index < self.view.needed => return,
+                (need, supply) if need.abs() < supply => partial.push(site),
+                _ => {}
+            }
+        }
+        for (index, a) in partial.iter().enumerate() {
+            for b in &partial[..index] {
+                let apart = (a.lon_rad - b.lon_rad).sin_cos();
+                if self.orbit.is_circular() {
+                    // Against the sine of the anomaly the function is a parabola, or very nearly so.
+                    let gap =
+                        |sine: f64| Ring::new(self.orbit.semi_major_km, self.sin_tilt * sine).ends_apart(a, b, apart);
+                    find_roots(gap, from.sin(), to.sin(), 2, |sine| crossings.push(sine.asin()));
+                } else {
+                    let steps = ((to - from) / PI * ELLIPSE_STEPS as f64) as usize + 6;
+                    find_roots(
+                        |anomaly| self.ring(anomaly).ends_apart(a, b, apart),
+                        from,
+                        to,
+                        steps,
+                        |root| crossings.push(root),
+                    );
+                }
+            }
+        }
+    }
+
+    /// How far the boundary of the view moves against the ground track in one orbit, in longitude, all edges together.
+    /// `ground_turns` is the Earth's turn under the node for each turn of the satellite.
+    fn boundary_travel_rad(&self, ground_turns: f64) -> f64 {
+        let cos_tilt = self.orbit.inclination_rad.cos();
+        let track_lon_rad = |anomaly_rad: f64| {
+            let from_node = anomaly_rad + self.argument_rad();
+            let steady = from_node * cos_tilt.signum();
+            let (sin, cos) = from_node.sin_cos();
+            let mean_rad =
+                if self.orbit.is_circular() { anomaly_rad } else { self.orbit.mean_anomaly_rad(anomaly_rad) };
+            steady + signed_angle((cos_tilt * sin).atan2(cos) - steady) - ground_turns * mean_rad
+        };
+        let (mut travel_rad, mut polar_edges_rad) = (0.0, 0.0);
+        for (from, to) in self.pieces() {
+            let edges = self.edges(self.ring((from + to) / 2.0));
+            // The ends are left out by a hair: an exactly polar orbit jumps in longitude there.
+            let anomaly =
+                |k: usize| from + (to - from) * smooth_step(k as f64 / EDGE_SAMPLES as f64).clamp(1e-10, 1.0 - 1e-10);
+            let samples: [_; EDGE_SAMPLES + 1] =
+                std::array::from_fn(|k| (self.ring(anomaly(k)), track_lon_rad(anomaly(k))));
+            for &(site, side) in &edges {
+                let mut last: Option<(f64, f64)> = None;
+                for (ring, track_rad) in &samples {
+                    let edge_rad = side * ring.half_width_rad(site);
+                    if let Some((last_edge_rad, last_track_rad)) = last.replace((edge_rad, *track_rad)) {
+                        let (widening, advance) = (edge_rad - last_edge_rad, track_rad - last_track_rad);
+                        travel_rad += (widening - advance).abs();
+                        travel_rad += if self.orbit.is_circular() { (widening + advance).abs() } else { 0.0 };
+                    }
+                }
+            }
+            polar_edges_rad += self.jump_rad(from) + self.jump_rad(to);
+        }
+        travel_rad + polar_edges_rad * if self.orbit.is_circular() { 2.0 } else { 1.0 }
+    }
+
+    /// A site at a pole sees a whole ring or none of it, so the length in view jumps at its cap's edge.
+    fn jump_rad(&self, anomaly_rad: f64) -> f64 {
+        if self.view.sites.iter().all(|site| site.cos_lat > 1e-12) {
+            return 0.0;
+        }
+        let [before, after] =
+            [-1e-10, 1e-10].map(|offset| self.ring(anomaly_rad + offset).length_in_view_rad(self.view));
+        // Where both sides are in view, the piece on the other side counts the same jump.
+        (after - before).abs() * if before > 0.0 && after > 0.0 { 0.5 } else { 1.0 }
+    }
+
+    /// The site, and its west (-1) or east (1) side, that forms each end of the arcs in view.
+    fn edges(&self, ring: Ring) -> SmallVec<[(&Site, f64); 4]> {
+        let ends = ring
+            .in_view(self.view)
+            .into_iter()
+            .filter(|arc| !arc.is_full())
+            .flat_map(|arc| [(arc.start, -1.0), (arc.end(), 1.0)]);
+        let owner = |(angle_rad, side): (f64, f64)| {
+            let miss = |site: &Site| match ring.half_width_rad(site) {
+                half_rad if half_rad > 0.0 && half_rad < PI => {
+                    signed_angle(site.lon_rad + side * half_rad - angle_rad).abs()
+                }
+                _ => f64::INFINITY,
+            };
+            Some((self.view.sites.iter().min_by(|a, b| miss(a).total_cmp(&miss(b)))?, side))
+        };
+        ends.filter_map(owner).collect()
+    }
+}
+
+/// The height above the equator at which a site's view of a sphere ends, along its meridian to the north (1) or south.
+fn cap_edge_z_km(site: &Site, radius_km: f64, side: f64) -> f64 {
+    let mut z_km = radius_km * site.sin_lat;
+    for _ in 0..30 {
+        let range_squared = site.pivot_range_squared(radius_km, z_km);
+        let clearance_km = site.clearance_km(range_squared).0;
+        let aside_km = (range_squared - clearance_km * clearance_km).max(0.0).sqrt();
+        let next_km = site.pivot_z_km + clearance_km * site.sin_lat + side * aside_km * site.cos_lat;
+        let settled = site.pivot_z_km == 0.0 || (next_km - z_km).abs() < 1e-15 * radius_km;
+        z_km = next_km;
+        if settled {
+            break;
+        }
+    }
+    z_km
+}

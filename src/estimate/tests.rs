@@ -1,0 +1,144 @@
+//! The estimates against closed forms, the paper, and brute force on vectors.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use rand::{RngExt, SeedableRng};
+
+use super::formation::formation_count;
+use super::single::{chance_in_view, passes_per_s};
+use super::sweep::{self, Detail};
+use crate::earth::{Earth, Point, Site, View};
+use crate::orbit::{Formation, Orbit};
+
+const PAPER_RADIUS_KM: f64 = 6371.0 + 11_112.0;
+
+fn link(earth: Earth, places: &[(f64, f64)], mask_deg: f64) -> View {
+    let sites: Vec<Site> =
+        places.iter().map(|&(lat_deg, lon_deg)| Site::new(earth, Point { lat_deg, lon_deg }, 0.0, mask_deg)).collect();
+    View { needed: sites.len(), sites }
+}
+
+/// The paper's (2).
+fn cap_rad(ground_km: f64, radius_km: f64, mask_deg: f64) -> f64 {
+    (ground_km / radius_km * mask_deg.to_radians().cos()).acos() - mask_deg.to_radians()
+}
+
+#[test]
+fn a_pole_has_its_closed_form() {
+    for (radius_km, tilt_deg, lat_deg) in [(PAPER_RADIUS_KM, 90.0, -90.0), (6921.0, 97.6, 90.0), (26_560.0, 55.0, 90.0)]
+    {
+        let (view, orbit) =
+            (link(Earth::Sphere, &[(lat_deg, 12.0)], 7.5), Orbit::circular(radius_km, f64::to_radians(tilt_deg)));
+        let exact = (cap_rad(6371.0, radius_km, 7.5).cos() / orbit.inclination_rad.sin()).acos() / PI;
+        assert!((chance_in_view(&view, &orbit) - exact).abs() < 1e-12);
+        assert!(
+            (passes_per_s(&view, &orbit) * TAU / orbit.rates().phase_rad_s - 1.0).abs() < 1e-9,
+            "one pass an orbit"
+        );
+    }
+}
+
+#[test]
+fn a_pole_of_the_ellipsoid_has_its_closed_form() {
+    let (view, orbit) = (link(Earth::Wgs84, &[(90.0, 0.0)], 10.0), Orbit::circular(7000.0, FRAC_PI_2));
+    let exact = cap_rad(6378.137 * (1.0 - 1.0 / 298.257_223_563), 7000.0, 10.0) / PI;
+    assert!((chance_in_view(&view, &orbit) - exact).abs() < 1e-12);
+}
+
+#[test]
+fn an_equatorial_orbit_has_its_closed_form_and_the_papers_interval() {
+    let (view, orbit) =
+        (link(Earth::Sphere, &[(25.8, -80.2), (-22.9, -43.2)], 7.5), Orbit::circular(PAPER_RADIUS_KM, 0.0));
+    let half_rad = |lat_deg: f64| (cap_rad(6371.0, PAPER_RADIUS_KM, 7.5).cos() / lat_deg.to_radians().cos()).acos();
+    let exact = (half_rad(25.8) + half_rad(22.9) - 37f64.to_radians()) / TAU;
+    assert!((chance_in_view(&view, &orbit) - exact).abs() < 1e-12);
+    let period_s = TAU * (PAPER_RADIUS_KM.powi(3) / 398_600.441_8).sqrt();
+    assert!((passes_per_s(&view, &orbit) * period_s / (1.0 - period_s / 86_164.1) - 1.0).abs() < 1e-3);
+}
+
+#[test]
+fn maine_london_has_the_papers_p() {
+    let p = |mask_deg, radius_km| {
+        chance_in_view(
+            &link(Earth::Sphere, &[(45.0, -70.0), (51.0, -5.0)], mask_deg),
+            &Orbit::circular(radius_km, FRAC_PI_2),
+        )
+    };
+    assert!((p(7.5, PAPER_RADIUS_KM) - 0.2301).abs() < 5e-5);
+    assert!((p(0.0, PAPER_RADIUS_KM) - 0.2794).abs() < 5e-5);
+    assert!((p(7.5, 1e9) - 0.370).abs() < 5e-4);
+}
+
+fn random_case(rng: &mut impl RngExt, case: usize) -> (View, Orbit) {
+    let earth = if case.is_multiple_of(2) { Earth::Wgs84 } else { Earth::Sphere };
+    let (lat_deg, lon_deg) = (rng.random_range(-90.0..90.0), rng.random_range(-180.0..180.0));
+    let mut places = vec![(lat_deg, lon_deg)];
+    for _ in 0..case % 4 {
+        // Some lie on one meridian, where two arcs' ends meet without crossing.
+        let east_deg = if rng.random_bool(0.2) { 0.0 } else { rng.random_range(-40.0..40.0) };
+        places.push((
+            f64::clamp(lat_deg + rng.random_range(-20.0..20.0), -90.0, 90.0),
+            crate::units::wrapped_lon_deg(lon_deg + east_deg),
+        ));
+    }
+    let mut view = link(earth, &places, rng.random_range(-2.0..25.0));
+    view.needed = rng.random_range(0..=places.len());
+    let perigee_km = 6800.0 + 25_000.0 * rng.random::<f64>().powi(2);
+    let apogee_km = perigee_km + if case % 5 < 2 { rng.random_range(0.0..40_000.0) } else { 0.0 };
+    let tilt_rad = if case.is_multiple_of(7) { FRAC_PI_2 } else { rng.random_range(0.0..PI) };
+    (view, Orbit::elliptical(perigee_km, apogee_km, tilt_rad, Some(rng.random_range(0.0..TAU))))
+}
+
+/// The quadrature cuts the sky into rings of latitude, and the sweep cuts it into orbit planes.
+#[test]
+fn quadrature_and_sweep_agree_on_random_geometry() {
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(2);
+    for case in 0..70 {
+        let (view, orbit) = random_case(&mut rng, case);
+        let longitudes = if orbit.is_circular() { 40_000 } else { 12_000 };
+        let swept = formation_count(
+            &sweep::sweeps(&view, &orbit, longitudes, Detail::Rates),
+            Formation::SINGLE,
+            &Default::default(),
+        );
+        let (p, per_s) = (chance_in_view(&view, &orbit), passes_per_s(&view, &orbit));
+        assert!((p - swept.share_of(1)).abs() < 1e-6, "case {case}: {p} against {}", swept.share_of(1));
+        assert!(
+            (per_s - swept.rise_from(0)).abs() <= 1e-3 * per_s,
+            "case {case}: {per_s} against {}",
+            swept.rise_from(0)
+        );
+    }
+}
+
+#[test]
+fn p_agrees_with_elevations_on_a_lattice() {
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(3);
+    for case in 0..12 {
+        let (view, mut orbit) = random_case(&mut rng, case);
+        orbit.perigee_argument_rad = orbit.perigee_argument_rad.filter(|_| orbit.is_circular() || case % 2 == 0);
+        let clock = crate::orbit::Clock::new(crate::units::utc("2030-01-01").unwrap());
+        let points = if orbit.perigee_argument_rad.is_some() { 500_000 } else { 3_000_000 };
+        let seen = (0..points).filter(|&k| {
+            let [phase, node, perigee] = [1.0 / f64::from(points), 0.754_877_666_2, 0.569_840_291]
+                .map(|step| TAU * (f64::from(k) * step).fract());
+            let mut kepler = crate::orbit::Kepler::new(orbit, node, phase);
+            kepler.perigee_rad = orbit.perigee_argument_rad.unwrap_or(perigee);
+            view.sees(crate::orbit::Motion::Kepler(kepler).position_km(&clock, 0.0))
+        });
+        let (brute, p) = (seen.count() as f64 / f64::from(points), chance_in_view(&view, &orbit));
+        assert!((brute - p).abs() < 1e-4, "case {case}: {p} against {brute}");
+    }
+}
+
+#[test]
+fn a_wait_shorter_than_every_gap_adds_the_pass_rate_times_the_wait() {
+    let (view, orbit) = (link(Earth::Wgs84, &[(40.4, -3.7)], 10.0), Orbit::circular(6928.137, 97.6f64.to_radians()));
+    let waited = formation_count(
+        &sweep::sweeps(&view, &orbit, 2048, Detail::Within(1800.0)),
+        Formation::SINGLE,
+        &Default::default(),
+    );
+    let exact = chance_in_view(&view, &orbit) + 1800.0 * passes_per_s(&view, &orbit);
+    assert!((waited.share_of(1) - exact).abs() < 2e-5, "{} against {exact}", waited.share_of(1));
+}

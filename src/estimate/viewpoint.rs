@@ -1,0 +1,230 @@
+//! The counts that one target gets from formations, batches and whole designs.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::comb::{Lots, Makeup};
+use super::continuity::{Least, Proof};
+use super::count::Count;
+use super::formation::{formation_count, node_divisions};
+use super::plane::{Slack, sees_slot};
+use super::sweep::{self, Detail, Sweep};
+use super::{Estimator, Stock, TargetKey, key, single};
+use crate::design::{Batch, Launch};
+use crate::earth::View;
+use crate::orbit::{Formation, Orbit, Phasing};
+use crate::problem::{Grouping, Service, Target};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Aspect {
+    /// What the availability is judged by: in view now, or within the service's wait.
+    Served,
+    /// In view now, with the rates that give outage lengths.
+    Timed,
+}
+
+impl Aspect {
+    pub fn detail(self, service: &Service) -> Detail {
+        match self {
+            Self::Served => service.max_wait_s.map_or(Detail::Shares, Detail::Within),
+            Self::Timed => Detail::Rates,
+        }
+    }
+}
+
+/// The launches are part of the key only where they split the formation and may fail.
+pub type FormationKey = (TargetKey, Aspect, usize, Formation, SmallVec<[Launch; 1]>);
+
+pub struct Viewpoint<'e> {
+    estimator: &'e Estimator<'e>,
+    target: Target,
+    aspect: Aspect,
+    pub service: &'e Service,
+    view: View,
+    /// The last sweeps made, with their candidate: formations of one orbit tend to be asked for in a row.
+    sweeps: Option<(usize, Vec<Sweep>)>,
+    /// The last p worked out, with its candidate.
+    chance: Option<(usize, f64)>,
+}
+
+impl<'e> Viewpoint<'e> {
+    pub(super) fn new(estimator: &'e Estimator<'e>, target: Target, aspect: Aspect) -> Self {
+        let (service, view) = (&estimator.problem.services[target.service], estimator.problem.view(target));
+        Self { estimator, target, aspect, service, view, sweeps: None, chance: None }
+    }
+
+    fn orbit(&self, candidate: usize) -> &'e Orbit {
+        &self.estimator.problem.candidates[candidate].orbit
+    }
+
+    fn keep(&self) -> usize {
+        self.service.paths as usize
+    }
+
+    /// The whole distribution of one formation of new satellites. Nothing is remembered.
+    pub fn formation(&mut self, candidate: usize, formation: Formation) -> Count {
+        self.made_up(candidate, formation, &Makeup::default())
+    }
+
+    fn made_up(&mut self, candidate: usize, formation: Formation, makeup: &Makeup) -> Count {
+        let present = makeup.present(0..formation.satellites() as usize);
+        if present == 0 {
+            return Count::exactly(0);
+        }
+        let (orbit, detail) = (self.orbit(candidate), self.aspect.detail(self.service));
+        if let Some(lon_rad) = orbit.slot_lon_rad {
+            let sees = sees_slot(&self.view, orbit, lon_rad, Slack::default());
+            return Count::exactly(if sees { present as usize } else { 0 });
+        }
+        if formation.satellites() == 1 && !self.view.has_horizon() && !matches!(detail, Detail::Within(_)) {
+            let passes_per_s = (detail == Detail::Rates).then(|| single::passes_per_s(&self.view, orbit));
+            return Count::single(single::chance_in_view(&self.view, orbit), passes_per_s);
+        }
+        if self.chance_at_most(candidate) == 0.0 {
+            return Count::exactly(0);
+        }
+        let longitudes = sweep::longitudes(&self.view, orbit, node_divisions(formation));
+        let sweeps = match self.sweeps.take() {
+            Some((known, sweeps)) if known == candidate && sweeps[0].len() == longitudes => sweeps,
+            _ => sweep::sweeps(&self.view, orbit, longitudes, detail),
+        };
+        let mut count = formation_count(&sweeps, formation, makeup);
+        self.sweeps = Some((candidate, sweeps));
+
+        // Where no sampled longitude has so few, a gap may still hide between two. It is ruled out, or allowed for.
+        let sampled = count.least().unwrap_or(0).min(self.keep()) as u32;
+        let shown =
+            if sampled == 0 { 0 } else { self.proof(candidate, formation, &makeup.missing, 0.0).least(sampled).shown };
+        if shown < sampled {
+            let hidden = f64::from(formation.planes) / (longitudes * longitudes) as f64;
+            count.add_share(shown as usize, hidden);
+            if detail == Detail::Rates {
+                count.add_rise(shown as usize, hidden * orbit.rates().phase_rad_s * longitudes as f64 / TAU);
+            }
+        }
+        count
+    }
+
+    /// p without skylines, which only take away from it.
+    fn chance_at_most(&mut self, candidate: usize) -> f64 {
+        let known = self.chance.filter(|(known, _)| *known == candidate);
+        let chance =
+            known.map_or_else(|| single::chance_in_view(&self.view, self.orbit(candidate)), |(_, chance)| chance);
+        self.chance = Some((candidate, chance));
+        chance
+    }
+
+    fn proof<'a>(
+        &'a self,
+        candidate: usize,
+        formation: Formation,
+        missing: &'a Range<usize>,
+        roam_rad: f64,
+    ) -> Proof<'a> {
+        let wait_s = self.service.max_wait_s.filter(|_| self.aspect == Aspect::Served);
+        Proof { view: &self.view, orbit: self.orbit(candidate), formation, missing, wait_s, roam_rad }
+    }
+
+    fn remembered(&mut self, batch: &Batch, formation: Formation, missing: Range<usize>) -> Arc<Count> {
+        let (estimator, problem) = (self.estimator, self.estimator.problem);
+        let is_split = batch.launches.len() > 1 && batch.may_be_lost(problem);
+        let launches = if is_split { batch.launches.clone() } else { SmallVec::new() };
+        let compute = |viewpoint: &mut Self| {
+            let lots = is_split.then(|| Lots {
+                of_satellite: (0..)
+                    .zip(&batch.launches)
+                    .flat_map(|(lot, launch)| std::iter::repeat_n(lot, launch.satellites as usize))
+                    .collect(),
+                reliability: batch.launches.iter().map(|launch| problem.vehicles[launch.vehicle].reliability).collect(),
+            });
+            Arc::new(viewpoint.made_up(batch.candidate, formation, &Makeup { lots, missing: missing.clone() }))
+        };
+        // A search has too many patterns to keep, and asks for each only once.
+        let is_searched =
+            matches!(problem.entry_of(batch.candidate).grouping, Grouping::Search { most, .. } if most > 24);
+        if !missing.is_empty() || (is_searched && problem.mission.step_s.is_none()) {
+            return compute(self);
+        }
+        estimator
+            .formations
+            .get_or((key(self.target), self.aspect, batch.candidate, formation, launches), || compute(self))
+    }
+
+    /// One batch whose satellites each work with chance `survival`, for counts below the service's paths.
+    pub fn batch(&mut self, batch: &Batch, survival: f64) -> Count {
+        self.damaged(batch, survival, &(0..0))
+    }
+
+    /// The same, without some satellites of its first formation.
+    fn damaged(&mut self, batch: &Batch, survival: f64, missing: &Range<usize>) -> Count {
+        let keep = self.keep();
+        if survival == 0.0 {
+            return Count::exactly(0);
+        }
+        let parts = with_losses(batch, missing)
+            .map(|(formation, missing)| self.remembered(batch, formation, missing).thinned(survival, keep));
+        let whole = parts.reduce(|sum, part| sum.and(&part, keep)).unwrap_or_default();
+        match batch.launches[..] {
+            [only] => whole.if_launched(self.estimator.problem.vehicles[only.vehicle].reliability),
+            _ => whole,
+        }
+    }
+
+    /// Everything that flies already, `at_s` into the mission.
+    pub fn given(&mut self, at_s: f64) -> Count {
+        let (estimator, keep) = (self.estimator, self.keep());
+        let fixed = estimator.fixed_count(self.target, &self.view, self.aspect, at_s, keep);
+        estimator.flying_items.iter().fold(fixed, |sum, item| {
+            sum.and(
+                &self.batch(&item.batch, item.timing.survival(estimator.problem, at_s)).repeated(item.copies, keep),
+                keep,
+            )
+        })
+    }
+
+    /// A design and everything that flies already. A part of a copy counts in proportion for one path, else as whole.
+    pub fn design(&mut self, stock: &[Stock], at_s: f64) -> Count {
+        let (problem, keep) = (self.estimator.problem, self.keep());
+        stock.iter().fold(self.given(at_s), |sum, Stock { batch, timing, copies, missing }| {
+            let one = self.damaged(batch, timing.survival(problem, at_s), missing);
+            if copies.fract() == 0.0 || keep > 1 || one.share_of(0) == 0.0 {
+                return sum.and(&one.repeated(copies.ceil() as u32, keep), keep);
+            }
+            let (mut part, none) = (Count::default(), one.share[0].powf(*copies));
+            part.add_share(0, none);
+            part.add_rise(0, none * copies * one.rise_from(0) / one.share[0]);
+            sum.and(&part, keep)
+        })
+    }
+
+    /// Bounds on how many of a batch are always usable, with the region's point anywhere within `roam_rad`.
+    pub fn least(&mut self, batch: &Batch, missing: &Range<usize>, survival: f64, roam_rad: f64) -> Least {
+        let mut total = Least::default();
+        if survival < 1.0 || batch.may_be_lost(self.estimator.problem) {
+            return total;
+        }
+        let is_slot = self.orbit(batch.candidate).slot_lon_rad.is_some();
+        for (formation, missing) in with_losses(batch, missing) {
+            // The least count cannot pass the mean count, which costs next to nothing.
+            let is_plain = !is_slot && self.service.max_wait_s.is_none() && formation.phasing != Phasing::Random;
+            if is_plain && self.chance_at_most(batch.candidate) * f64::from(formation.satellites()) < 0.999 {
+                continue;
+            }
+            let Least { shown, possible, effort } =
+                self.proof(batch.candidate, formation, &missing, roam_rad).least(self.service.paths);
+            total = Least {
+                shown: total.shown + shown,
+                possible: total.possible + possible,
+                effort: total.effort + effort,
+            };
+        }
+        total
+    }
+}
+
+fn with_losses(batch: &Batch, missing: &Range<usize>) -> impl Iterator<Item = (Formation, Range<usize>)> {
+    batch.formations.iter().copied().zip(std::iter::once(missing.clone()).chain(std::iter::repeat(0..0)))
+}

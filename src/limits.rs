@@ -1,0 +1,41 @@
+//! The sizes past which input is refused. `docs/limits.md` states them for users.
+
+use std::ops::RangeInclusive;
+
+use crate::error::InputError;
+
+pub const FILE_BYTES: u64 = 64 << 20;
+pub const NESTING: usize = 64;
+pub const STATIONS: usize = 100_000;
+pub const SERVICES: usize = 100_000;
+pub const STATIONS_PER_SERVICE: usize = 200;
+pub const RELAYS: usize = 32;
+pub const PATHS: u32 = 64;
+pub const CANDIDATES: usize = 100_000;
+/// Candidates times Walker patterns, launch loads and plan steps.
+pub const CHOICES: usize = 1_000_000;
+pub const GRID_POINTS: usize = 2_000_000;
+pub const SATELLITES: u32 = 1_000_000;
+pub const GROUP_SATELLITES: u32 = 50_000;
+pub const LAUNCH_SATELLITES: u32 = 1_000;
+pub const PLAN_STEPS: usize = 600;
+pub const TRIALS: u32 = 1_000_000;
+pub const DURATION_YEARS: f64 = 100.0;
+/// Satellites × sites × days × trials.
+pub const SIMULATION_WORK: f64 = 1e11;
+/// Services × candidates for `visibility`, and services × trials for a simulation.
+pub const RESULT_ROWS: usize = 20_000_000;
+pub const PASSES: usize = 5_000_000;
+pub const ALTITUDE_KM: RangeInclusive<f64> = 100.0..=1.5e6;
+pub const MASK_DEG: RangeInclusive<f64> = -10.0..=89.0;
+pub const COVERAGE_MAPS: usize = 40;
+pub const SWEEP_VALUES: usize = 1_000;
+
+/// Refuses `asked` of `what` if that is more than `limit`.
+pub fn at_most(asked: f64, limit: f64, what: &str, fix: &str) -> Result<(), InputError> {
+    if asked <= limit {
+        return Ok(());
+    }
+    let shown = |size: f64| if size < 1e9 { format!("{size:.0}") } else { format!("{size:.1e}") };
+    Err(InputError::new(format!("{} {what} is past the limit of {}", shown(asked), shown(limit)), fix))
+}

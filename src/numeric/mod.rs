@@ -1,0 +1,64 @@
+//! Quadrature and root finding, shaped for the millions of small calls that estimation makes.
+
+mod quadrature;
+mod roots;
+
+pub use quadrature::{integrate, smooth_step};
+pub use roots::find_roots;
+
+pub type Vector = [f64; 3];
+
+pub fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+pub fn minus(a: Vector, b: Vector) -> Vector {
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
+}
+
+pub fn norm(a: Vector) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// The same direction, from -π to π.
+pub fn signed_angle(angle_rad: f64) -> f64 {
+    angle_rad - std::f64::consts::TAU * (angle_rad / std::f64::consts::TAU).round()
+}
+
+/// The value below which `share` of the sorted values lie, interpolating between neighbours.
+pub fn quantile(sorted: &[f64], share: f64) -> f64 {
+    let position = share * (sorted.len() - 1) as f64;
+    let (below, above) = (sorted[position.floor() as usize], sorted[position.ceil() as usize]);
+    below + (above - below) * position.fract()
+}
+
+pub fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values
+}
+
+/// Evenly spaced values, which can be counted before they are made.
+pub struct Steps {
+    from: f64,
+    to: f64,
+    step: f64,
+}
+
+impl Steps {
+    /// `None` if the steps never reach the end.
+    pub fn new(from: f64, to: f64, step: f64) -> Option<Self> {
+        (step > 0.0 && to >= from).then_some(Self { from, to, step })
+    }
+
+    pub fn count(&self) -> f64 {
+        ((self.to - self.from) / self.step + 1e-9).floor() + 1.0
+    }
+
+    /// Rounded, so that 0.1 + 0.2 is named and reported as 0.3.
+    pub fn values(&self) -> Vec<f64> {
+        (0..self.count() as usize)
+            .map(|k| (((self.from + self.step * k as f64) * 1e9).round() / 1e9).min(self.to))
+            .collect()
+    }
+}

@@ -1,0 +1,91 @@
+//! Every root of a smooth function, including pairs that lie between two samples.
+
+use smallvec::SmallVec;
+
+type Sample = (f64, f64);
+
+/// Calls `found` for each sign change of `f` from `a` to `b`, in order. `f` must be close to a parabola over any
+/// two of the `steps` equal steps.
+pub fn find_roots(f: impl Fn(f64) -> f64, a: f64, b: f64, steps: usize, mut found: impl FnMut(f64)) {
+    let at = |k: usize| if k == steps { b } else { a + (b - a) * k as f64 / steps as f64 };
+    let mut samples: SmallVec<[Sample; 16]> = (0..=steps).map(|k| (at(k), f(at(k)))).collect();
+    for k in 1..steps {
+        let three = [samples[k - 1], samples[k], samples[k + 1]];
+        let [left, middle, right] = three.map(|sample| sample.1.abs());
+        let nearest_zero = (middle <= left || k == 1) && (middle <= right || k + 1 == steps);
+        if nearest_zero && three.iter().all(|sample| (sample.1 >= 0.0) == (three[1].1 >= 0.0)) {
+            samples.extend(dip_across_zero(&f, three));
+        }
+    }
+    if samples.len() > steps + 1 {
+        samples.sort_unstable_by(|p, q| p.0.total_cmp(&q.0));
+    }
+    for pair in samples.windows(2) {
+        if (pair[0].1 >= 0.0) != (pair[1].1 >= 0.0) {
+            found(bracketed_root(&f, pair[0], pair[1]));
+        }
+    }
+}
+
+/// Follows parabolas towards the extreme near three samples of one sign, and returns a sample of the other sign.
+fn dip_across_zero(f: &impl Fn(f64) -> f64, mut three: [Sample; 3]) -> Option<Sample> {
+    let (low, high, positive) = (three[0].0, three[2].0, three[1].1 >= 0.0);
+    for round in 0..16 {
+        let [(x0, y0), (x1, y1), (x2, y2)] = three;
+        let slope = (y1 - y0) / (x1 - x0);
+        let bend = ((y2 - y1) / (x2 - x1) - slope) / (x2 - x0);
+        let vertex = (x0 + x1) / 2.0 - slope / (2.0 * bend);
+        if (bend > 0.0) != positive || !(vertex > low && vertex < high) {
+            return None;
+        }
+        let value = f(vertex);
+        if (value >= 0.0) != positive {
+            return Some((vertex, value));
+        }
+        let foreseen = y0 + (vertex - x0) * (slope + bend * (vertex - x1));
+        if round > 0 && (value - foreseen).abs() < 0.05 * value.abs() {
+            return None;
+        }
+        three.sort_unstable_by(|p, q| p.1.abs().total_cmp(&q.1.abs()));
+        three[2] = (vertex, value);
+    }
+    None
+}
+
+/// The Illinois method, with a halving whenever the bracket shrinks too slowly.
+fn bracketed_root(
+    f: &impl Fn(f64) -> f64,
+    (mut far, mut far_value): Sample,
+    (mut near, mut near_value): Sample,
+) -> f64 {
+    for round in 1..120 {
+        let secant = near - near_value * (near - far) / (near_value - far_value);
+        let next = if round > 8 && round % 2 == 0 { (near + far) / 2.0 } else { secant };
+        let value = f(next);
+        if value == 0.0 || (near - far).abs() < 1e-14 {
+            return next;
+        }
+        if (value >= 0.0) == (near_value >= 0.0) {
+            far_value /= 2.0;
+        } else {
+            (far, far_value) = (near, near_value);
+        }
+        (near, near_value) = (next, value);
+    }
+    near
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_close_pair_of_roots_between_samples_is_found() {
+        for centre in [0.01, 0.3, 0.52, 0.99] {
+            let mut roots = Vec::new();
+            find_roots(|x| (x - centre).cos() - 1e-3f64.cos(), 0.0, 1.0, 4, |root| roots.push(root));
+            assert_eq!(roots.len(), 2, "{centre}");
+            assert!((roots[0] - (centre - 1e-3)).abs() < 1e-11 && (roots[1] - (centre + 1e-3)).abs() < 1e-11);
+        }
+    }
+}

@@ -1,0 +1,251 @@
+//! The cheapest design: solve over the rows so far, check the answer exactly, learn from it, and solve again.
+
+use super::Stop;
+use super::model::{Bounded, Limit, Objective, Purchase};
+use super::program::{Effort, Ending};
+use super::relaxation::{Goal, Relaxation, Terms};
+use crate::error::Error;
+use crate::estimate::Fault;
+
+/// Until a design has passed the exact check, closing the gap further than this would be wasted on the wrong rows.
+const ROUGH_GAP: f64 = 0.01;
+/// Past this many rejected designs, the programs grow faster than the bound does.
+pub const MOST_REJECTIONS: usize = 200;
+/// A Walker search starts with about so many of its smallest patterns.
+const FIRST_PATTERNS: usize = 60;
+
+#[derive(Debug, Clone, Default)]
+pub struct Found {
+    /// It has passed the exact check.
+    pub best: Option<Purchase>,
+    /// No design costs less; infinite if there is none.
+    pub bound: f64,
+    pub stop: Option<Stop>,
+}
+
+impl Found {
+    pub fn is_infeasible(&self) -> bool {
+        self.best.is_none() && self.bound.is_infinite()
+    }
+}
+
+/// What is minimised, and how near is near enough.
+#[derive(Debug, Clone, Copy)]
+pub struct Aim {
+    pub objective: Objective,
+    pub gap: f64,
+}
+
+impl Relaxation<'_> {
+    /// `start` is a design known to meet the terms.
+    pub fn cheapest(&mut self, terms: &Terms, aim: Aim, start: Option<Purchase>) -> Result<Found, Error> {
+        let mut found = Found { best: start, ..Found::default() };
+        let all: Vec<usize> = (0..self.model.columns.len()).collect();
+        let prices = crate::numeric::sorted(
+            self.model.columns.iter().filter(|column| column.is_searched).map(|column| column.price(aim.objective)),
+        );
+        let (Some(&first_cap), Some(&dearest)) = (prices.get(FIRST_PATTERNS), prices.last()) else {
+            self.descend(&all, terms, aim, &mut found)?;
+            return Ok(found);
+        };
+
+        // A search is deepened by price. Small patterns first give a design to beat, which says nothing of the bound.
+        let is_small = |&column: &usize| {
+            !self.model.columns[column].is_searched || self.model.columns[column].price(aim.objective) <= first_cap
+        };
+        let small: Vec<usize> = all.iter().copied().filter(is_small).collect();
+        self.descend(&small, terms, Aim { gap: aim.gap.max(0.05), ..aim }, &mut found)?;
+        found.bound = 0.0;
+        let mut cap = first_cap;
+        while !self.is_settled(&mut found, aim) && found.stop != Some(Stop::TimeLimit) {
+            let to_beat = found.best.as_ref().map_or(f64::INFINITY, |best| self.model.price(best, aim.objective));
+            cap = if cap > dearest { to_beat } else { cap.min(to_beat) };
+            let mut capped = terms.clone();
+            capped.limits.extend(cap.is_finite().then(|| Limit::at_most(Bounded::Total(aim.objective), cap)));
+            let mut stage = Found { best: found.best.clone(), bound: found.bound, stop: None };
+            self.descend(&all, &capped, aim, &mut stage)?;
+            let is_last = !stage.bound.is_infinite() || cap >= to_beat;
+            found = Found { bound: stage.bound.min(cap), ..stage };
+            if is_last {
+                self.is_settled(&mut found, aim);
+                break;
+            }
+            cap *= 1.2;
+        }
+        Ok(found)
+    }
+
+    /// Whether the best design is within the gap of the bound. If so, the stop is set to match.
+    fn is_settled(&self, found: &mut Found, aim: Aim) -> bool {
+        let Some(price) = found.best.as_ref().map(|best| self.model.price(best, aim.objective)) else {
+            return found.bound.is_infinite();
+        };
+        let is_proved = price <= found.bound * (1.0 + 1e-9);
+        let is_near = is_proved || price - found.bound <= aim.gap * price;
+        if is_near {
+            found.stop = (!is_proved).then_some(Stop::Gap);
+        }
+        is_near
+    }
+
+    /// Searches the offered columns. If none of their designs meets the terms, the bound becomes infinite.
+    fn descend(&mut self, offered: &[usize], terms: &Terms, aim: Aim, found: &mut Found) -> Result<(), Error> {
+        let prices_are_whole =
+            offered.iter().all(|&column| self.model.columns[column].price(aim.objective).fract() == 0.0);
+        // The relaxation finds most rows at a fraction of the cost, but a search pays too much for each row it finds.
+        let mut relaxed = !self.model.columns.iter().any(|column| column.is_searched);
+        let (mut is_rough, rejections_before) = (true, self.rejections());
+        found.stop = None;
+        while !self.is_settled(found, aim) {
+            let Some(formulation) =
+                self.formulate(offered, terms, Goal::Least(aim.objective)).filter(|_| self.seconds_left() > 0.0)
+            else {
+                found.stop = Some(Stop::TimeLimit);
+                break;
+            };
+            let effort = Effort {
+                seconds: self.seconds_left() * if is_rough && !relaxed { 0.3 } else { 0.97 },
+                relative_gap: if is_rough { aim.gap.max(ROUGH_GAP) } else { aim.gap },
+                nodes: None,
+                relaxed,
+            };
+            self.progress.begin("solving", 1);
+            let answer = formulation
+                .program
+                .solve(effort, found.best.as_ref().and_then(|best| formulation.start(best)).as_deref())?;
+            if !self.is_unproved {
+                found.bound =
+                    found.bound.max(if prices_are_whole { (answer.bound - 1e-6).ceil() } else { answer.bound });
+            }
+            let is_out_of_time = answer.ending == Ending::OutOfTime && (relaxed || !is_rough);
+            let Some(purchase) = answer.values.map(|values| formulation.purchase(&values, relaxed)) else {
+                if answer.ending == Ending::Infeasible || is_out_of_time {
+                    found.stop = if is_out_of_time {
+                        Some(Stop::TimeLimit)
+                    } else {
+                        self.is_unproved.then_some(Stop::Unsettled)
+                    };
+                    break;
+                }
+                is_rough = false;
+                continue;
+            };
+            if self.is_settled(found, aim) {
+                break;
+            }
+            let faults = self.inspect(&purchase, terms, false);
+            if relaxed {
+                // Rows that are nearly binding here tend to bind once the numbers are whole.
+                relaxed = faults.first().is_some_and(|(_, fault)| fault.margin < -1e-4) && self.add_rows(&faults, 0.0);
+                if !relaxed {
+                    self.add_rows(&faults, 0.02);
+                }
+                continue;
+            }
+            if let Some(limit) = self.broken_limit(&purchase, terms) {
+                return Err(Error::Solver(format!(
+                    "its answer breaks {}; round that limit",
+                    limit.name(self.estimator.problem)
+                )));
+            }
+            let is_sound = faults.first().is_none_or(|(_, fault)| fault.margin >= 0.0);
+            if is_sound {
+                self.keep_if_better(purchase, aim, found);
+                if !is_rough && !self.is_settled(found, aim) {
+                    found.stop = Some(if is_out_of_time {
+                        Stop::TimeLimit
+                    } else if self.is_unproved {
+                        Stop::Unsettled
+                    } else {
+                        Stop::Gap
+                    });
+                    break;
+                }
+                is_rough = false;
+                continue;
+            }
+            let rejections = self.rejections();
+            self.learn(&purchase, &faults, terms, 0.02);
+            let is_hard =
+                answer.ending == Ending::OutOfTime || self.rejections() > rejections || self.model.schedule.is_some();
+            if let Some(repaired) =
+                is_hard.then(|| self.repaired(purchase, faults, &formulation.columns, terms, aim.objective)).flatten()
+            {
+                self.keep_if_better(repaired, aim, found);
+            }
+            if (is_out_of_time || self.rejections() > rejections_before + MOST_REJECTIONS)
+                && !self.is_settled(found, aim)
+            {
+                found.stop = Some(if is_out_of_time { Stop::TimeLimit } else { Stop::Rejections });
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn keep_if_better(&self, purchase: Purchase, aim: Aim, found: &mut Found) {
+        let price = |purchase: &Purchase| self.model.price(purchase, aim.objective);
+        if found.best.as_ref().is_none_or(|best| price(&purchase) < price(best)) {
+            found.best = Some(purchase);
+        }
+    }
+
+    /// Adds to a design that falls short, each time what covers most of the shortfall for its price, until it passes.
+    fn repaired(
+        &mut self,
+        mut purchase: Purchase,
+        mut faults: Vec<(usize, Fault)>,
+        columns: &[usize],
+        terms: &Terms,
+        objective: Objective,
+    ) -> Option<Purchase> {
+        for _ in 0..30 {
+            self.add_rows(&faults, 0.0);
+            let mut shortfalls = Vec::new();
+            for (check, fault) in faults.iter().take_while(|(_, fault)| fault.margin < 0.0) {
+                if let Some(row) = self.row_of(*check, fault) {
+                    shortfalls.push((-fault.margin, self.inequality(row, columns, terms)?.weights));
+                }
+            }
+            if shortfalls.is_empty() {
+                return Some(purchase);
+            }
+            let spare = |limit: &Limit| limit.ceiling() - self.model.total(&purchase, |column| limit.usage(column));
+            let mut spares: Vec<f64> = terms.limits.iter().map(spare).collect();
+            for _ in 0..1000 {
+                let worth = |index: usize| {
+                    let covered: f64 =
+                        shortfalls.iter().map(|(short, weights)| weights[index].min(short.max(0.0))).sum();
+                    (index, covered / self.model.columns[columns[index]].price(objective).max(1e-9))
+                };
+                let fits = |&(index, _): &(usize, f64)| {
+                    terms
+                        .limits
+                        .iter()
+                        .zip(&spares)
+                        .all(|(limit, spare)| limit.usage(&self.model.columns[columns[index]]) <= *spare)
+                };
+                let (index, _) = (0..columns.len())
+                    .map(worth)
+                    .filter(|(_, worth)| *worth > 0.0)
+                    .filter(fits)
+                    .max_by(|a, b| a.1.total_cmp(&b.1))?;
+                match purchase.binary_search_by_key(&columns[index], |bought| bought.0) {
+                    Ok(at) => purchase[at].1 += 1.0,
+                    Err(at) => purchase.insert(at, (columns[index], 1.0)),
+                }
+                spares
+                    .iter_mut()
+                    .zip(&terms.limits)
+                    .for_each(|(spare, limit)| *spare -= limit.usage(&self.model.columns[columns[index]]));
+                shortfalls.iter_mut().for_each(|(short, weights)| *short -= weights[index]);
+                shortfalls.retain(|(short, _)| *short > 0.0);
+                if shortfalls.is_empty() {
+                    break;
+                }
+            }
+            faults = self.inspect(&purchase, terms, false);
+        }
+        None
+    }
+}

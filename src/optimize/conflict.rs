@@ -1,0 +1,137 @@
+//! Why a problem has no design: the fewest services and limits that conflict, and the best that can be had.
+
+use itertools::Itertools;
+
+use super::cheapest::Aim;
+use super::model::Limit;
+use super::relaxation::{Relaxation, Terms};
+use crate::error::Error;
+use crate::estimate::{Assessment, Need};
+
+/// After one conflict's services are set aside, the rest are searched for another, up to this many.
+const MOST_CONFLICTS: usize = 8;
+
+#[derive(Debug, Clone)]
+pub struct Conflict {
+    /// Each with what the best design within all the limits gives it, if one was found.
+    pub services: Vec<(usize, Option<Assessment>)>,
+    pub limits: Vec<String>,
+    /// Set where a service cannot be met even with no limit at all.
+    pub hopeless: Option<Hopeless>,
+    /// Where in its region a hopeless service is so.
+    pub point: Option<crate::earth::Point>,
+    /// For a plan: the first step from which every service can be met.
+    pub earliest_step: Option<usize>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Hopeless {
+    NeverInView,
+    NothingUnbroken,
+    TooManySatellites,
+}
+
+impl Relaxation<'_> {
+    /// The terms must have been shown infeasible.
+    pub fn conflicts(&mut self, terms: &Terms) -> Result<Vec<Conflict>, Error> {
+        let (mut conflicts, mut rest) = (Vec::new(), terms.clone());
+        loop {
+            let conflict = self.conflict(&rest)?;
+            let is_last = conflict.services.is_empty() || conflicts.len() + 1 == MOST_CONFLICTS;
+            rest = self.with_services(&rest, |service| !conflict.services.iter().any(|(own, _)| *own == service));
+            conflicts.push(conflict);
+            if is_last || !self.is_infeasible(&rest)? {
+                return Ok(conflicts);
+            }
+        }
+    }
+
+    /// False also where time ran out before it could be shown.
+    fn is_infeasible(&mut self, terms: &Terms) -> Result<bool, Error> {
+        Ok(self.cheapest(terms, Aim { objective: self.model.objective, gap: 1.0 }, None)?.is_infeasible())
+    }
+
+    fn with_services(&self, terms: &Terms, keep: impl Fn(usize) -> bool) -> Terms {
+        let checks = terms.checks.iter().zip(&self.model.checks).map(|(due, check)| *due && keep(check.service));
+        Terms { checks: checks.collect(), ..terms.clone() }
+    }
+
+    fn services(&self, terms: &Terms) -> Vec<usize> {
+        self.rows.iter().filter(|row| terms.checks[row.check]).map(|row| row.target.service).unique().sorted().collect()
+    }
+
+    /// Drops each limit, then each service, that the rest stays infeasible without.
+    fn conflict(&mut self, all: &Terms) -> Result<Conflict, Error> {
+        let problem = self.estimator.problem;
+        let names = |limits: &[Limit]| limits.iter().map(|limit| limit.name(problem)).unique().collect::<Vec<_>>();
+        // Only services with a row can have had a part in the proof.
+        let suspects = self.services(all);
+        let mut terms = self.with_services(all, |service| suspects.contains(&service));
+        for name in names(&all.limits) {
+            let without = Terms {
+                limits: terms.limits.iter().copied().filter(|limit| limit.name(problem) != name).collect(),
+                ..terms.clone()
+            };
+            terms = if self.is_infeasible(&without)? { without } else { terms };
+        }
+        for &dropped in suspects.iter().rev() {
+            let without = self.with_services(&terms, |service| service != dropped);
+            terms = if self.is_infeasible(&without)? { without } else { terms };
+        }
+        let services = self.services(&terms);
+        let unhelped = self.rows.iter().find(|row| terms.checks[row.check] && !row.is_helped_at_all());
+        let hopeless = terms.limits.is_empty().then(|| match unhelped.map(|row| row.need) {
+            Some(Need::NeverOut) => Hopeless::NothingUnbroken,
+            Some(_) => Hopeless::NeverInView,
+            None => Hopeless::TooManySatellites,
+        });
+        let point = unhelped.and_then(|row| row.target.point);
+        let (limits, within_all) = (names(&terms.limits), Terms { limits: all.limits.clone(), ..terms });
+        let earliest_step = if hopeless.is_none() { self.earliest_step(all)? } else { None };
+        Ok(Conflict { services: self.best_reach(&within_all, &services)?, limits, hopeless, point, earliest_step })
+    }
+
+    fn due<'t>(&'t self, terms: &'t Terms) -> impl Iterator<Item = &'t super::model::Check> {
+        self.model.checks.iter().zip(&terms.checks).filter(|(_, due)| **due).map(|(check, _)| check)
+    }
+
+    /// The first step such that a plan exists if no service is due before it.
+    fn earliest_step(&mut self, terms: &Terms) -> Result<Option<usize>, Error> {
+        let (mut late_enough, mut shown) = (self.due(terms).map(|check| check.step + 1).max().unwrap_or(0), None);
+        let mut too_early = self.due(terms).map(|check| check.step).min().unwrap_or(0);
+        while late_enough > too_early + 1 {
+            let step = (too_early + late_enough) / 2;
+            let checks =
+                terms.checks.iter().zip(&self.model.checks).map(|(due, check)| *due && check.step >= step).collect();
+            let found = self.cheapest(
+                &Terms { checks, ..terms.clone() },
+                Aim { objective: self.model.objective, gap: 1.0 },
+                None,
+            )?;
+            match found.best {
+                Some(_) => (late_enough, shown) = (step, Some(step)),
+                None if found.is_infeasible() => too_early = step,
+                None => return Ok(None),
+            }
+        }
+        Ok(shown)
+    }
+
+    /// What these services get, at their worst, from the design with the best worst margin.
+    fn best_reach(&mut self, terms: &Terms, services: &[usize]) -> Result<Vec<(usize, Option<Assessment>)>, Error> {
+        // "Never out" has no margin to widen, so six nines stand in for it.
+        let allowed = terms.allowed.iter().map(|&allowed| if allowed == 0.0 { 1e-6 } else { allowed }).collect();
+        let widest = self.widest(&Terms { allowed, mean_outages: false, ..terms.clone() }, None, 1e-4, Some(2000))?;
+        let is_known = widest.best.is_some() || widest.stop.is_none();
+        let purchase = widest.best.unwrap_or_default();
+        let stock = self.model.stock(&purchase);
+        let worst = |&service: &usize| {
+            let assessments = self
+                .due(terms)
+                .filter(|check| is_known && check.service == service)
+                .map(|check| self.estimator.assess(service, &stock, check.at_s));
+            (service, assessments.max_by(|a, b| a.outage.total_cmp(&b.outage)))
+        };
+        Ok(services.iter().map(worst).collect())
+    }
+}

@@ -1,0 +1,113 @@
+//! The design with the best worst margin under some limits: ask for a little more than the best so far, until none is left.
+
+use super::Stop;
+use super::cheapest::MOST_REJECTIONS;
+use super::model::Purchase;
+use super::program::{Effort, Ending};
+use super::relaxation::{Goal, MOST_RISE, Relaxation, Terms};
+use crate::error::Error;
+use crate::estimate::{Fault, Need};
+
+/// Margins closer than this count as equal, and so do all those above the second figure.
+const RESOLUTION: f64 = 1e-5;
+const AMPLE: f64 = 20.0;
+
+#[derive(Debug, Clone)]
+pub struct Widest {
+    pub best: Option<Purchase>,
+    pub margin: f64,
+    /// No design has a wider margin.
+    pub bound: f64,
+    pub stop: Option<Stop>,
+}
+
+/// The worst margin on availability, from faults whose margins count from `level`.
+fn worst_margin(faults: &[(usize, Fault)], level: f64) -> f64 {
+    let worst = faults.iter().find(|(_, fault)| fault.need == Need::Availability);
+    worst.map_or(f64::INFINITY, |(_, fault)| (1.0 + fault.margin) * (1.0 + level) - 1.0)
+}
+
+impl Relaxation<'_> {
+    /// `start` is a design known to meet the terms. `nodes` bounds each solve, and then the number of solves is bounded too.
+    pub fn widest(
+        &mut self,
+        terms: &Terms,
+        start: Option<Purchase>,
+        gap: f64,
+        nodes: Option<i32>,
+    ) -> Result<Widest, Error> {
+        let mut widest = Widest { best: None, margin: -1.0, bound: f64::INFINITY, stop: None };
+        if let Some(start) = start {
+            widest.margin = worst_margin(&self.inspect(&start, terms, true), terms.level);
+            widest.best = Some(start);
+        }
+        let (all, mut terms): (Vec<usize>, Terms) = ((0..self.model.columns.len()).collect(), terms.clone());
+        let (rejections_before, most_rejections) =
+            (self.rejections(), if nodes.is_some() { 40 } else { MOST_REJECTIONS });
+        let mut relaxed = widest.best.is_none() && !self.model.columns.iter().any(|column| column.is_searched);
+        while widest.margin < AMPLE && widest.bound > widest.margin + RESOLUTION {
+            if widest.best.is_some() && widest.bound - widest.margin <= gap * (1.0 + widest.margin) {
+                widest.stop = Some(Stop::Gap);
+                break;
+            }
+            terms.level = widest.margin + RESOLUTION;
+            let Some(formulation) = self.formulate(&all, &terms, Goal::Margin).filter(|_| self.seconds_left() > 0.0)
+            else {
+                widest.stop = Some(Stop::TimeLimit);
+                break;
+            };
+            self.progress.begin("widening the margin", 1);
+            // Only part of the time, so that a design which fails the exact check can still be followed by one that passes.
+            let seconds = self.seconds_left() * if widest.best.is_none() { 0.3 } else { 0.9 };
+            let answer = formulation.program.solve(Effort { seconds, relative_gap: gap, nodes, relaxed }, None)?;
+            let is_exact = formulation.rows.iter().all(|&row| self.rows[row].is_exact());
+            if !self.is_unproved
+                && (answer.ending == Ending::Infeasible || is_exact && -answer.bound < MOST_RISE - 1e-3)
+            {
+                widest.bound = widest.bound.min((terms.level - answer.bound).max(widest.margin));
+            }
+            let stop = match answer.ending {
+                Ending::OutOfTime => Some(Stop::TimeLimit),
+                Ending::OutOfNodes => Some(Stop::Nodes),
+                Ending::Infeasible => self.is_unproved.then_some(Stop::Unsettled),
+                Ending::WithinGap => None,
+            };
+            let Some(values) = answer.values else {
+                widest.stop = stop;
+                break;
+            };
+            let (purchase, rise) =
+                (formulation.purchase(&values, relaxed), formulation.rise.map_or(0.0, |rise| values[rise]));
+            // The faults' margins count from the level, which may be close to -1.
+            let promised = rise / (1.0 + terms.level);
+            let faults = self.inspect(&purchase, &terms, true);
+            let known_rows = self.rows.len();
+            if relaxed {
+                relaxed = self.add_rows(&faults, promised * (1.0 - 1e-3));
+                continue;
+            }
+            if faults.first().is_none_or(|(_, fault)| fault.margin >= 0.0)
+                && self.broken_limit(&purchase, &terms).is_none()
+            {
+                (widest.margin, widest.best) = (worst_margin(&faults, terms.level), Some(purchase));
+                let on_availability: Vec<_> =
+                    faults.into_iter().filter(|(_, fault)| fault.need == Need::Availability).collect();
+                self.add_rows(&on_availability, promised);
+            } else {
+                let rejections = self.rejections();
+                self.learn(&purchase, &faults, &terms, promised);
+                if (rejections, known_rows) == (self.rejections(), self.rows.len())
+                    || self.rejections() > rejections_before + most_rejections
+                {
+                    widest.stop = Some(Stop::Rejections);
+                    break;
+                }
+            }
+            if stop == Some(Stop::Nodes) && self.rows.len() == known_rows {
+                widest.stop = stop;
+                break;
+            }
+        }
+        Ok(widest)
+    }
+}

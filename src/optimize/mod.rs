@@ -1,0 +1,235 @@
+//! Estimates in, a design out.
+//!
+//! The programs handed to the solver are always relaxations, so their bounds hold for the real problem; and no design
+//! is returned until it has passed an exact check outside the solver.
+
+mod cheapest;
+mod conflict;
+mod envelope;
+mod margin;
+mod model;
+mod program;
+mod relaxation;
+mod rows;
+
+use std::time::{Duration, Instant};
+
+use cheapest::Aim;
+pub use conflict::{Conflict, Hopeless};
+use model::{Bounded, Limit, Purchase};
+pub use model::{Check, Model, Objective};
+pub use program::Program;
+use relaxation::{Goal, Relaxation, Terms};
+
+use crate::design::Item;
+use crate::error::Error;
+use crate::estimate::{Estimator, Need};
+use crate::progress::Progress;
+
+/// Ties are broken within so many of the solver's nodes, since proving the best of them can cost far more than the optimum.
+const TIE_NODES: i32 = 200;
+
+/// Why a search ended before it had proved its answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stop {
+    TimeLimit,
+    Gap,
+    Nodes,
+    /// Too many near misses had to be ruled out one by one.
+    Rejections,
+    /// A design could be shown neither to be unbroken nor to have a gap.
+    Unsettled,
+    /// The bound is for the rows alone, and the design meets more than those.
+    Tightened,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Settings {
+    pub time_limit: Duration,
+    pub gap: f64,
+    /// In the objective's unit. With one, the margin is maximised instead.
+    pub budget: Option<f64>,
+    pub breaks_ties: bool,
+}
+
+#[derive(Debug, Clone)]
+pub enum Outcome {
+    Designed(Designed),
+    Infeasible(Vec<Conflict>),
+    Unsolved { bound: f64, stop: Stop },
+}
+
+#[derive(Debug, Clone)]
+pub struct Designed {
+    pub items: Vec<Item>,
+    /// The objective's value; under a budget, the worst margin.
+    pub value: f64,
+    pub bound: f64,
+    /// `None` if the design is proved optimal.
+    pub stop: Option<Stop>,
+    /// Whether no design of the same cost has a better worst margin.
+    pub has_best_margin: bool,
+}
+
+/// Solves one model, again and again if the requirements change, keeping what it has learnt.
+pub struct Optimizer<'a> {
+    relaxation: Relaxation<'a>,
+    /// For each service, the outage that the design is sized for.
+    pub allowed: Vec<f64>,
+    /// A service that is left out.
+    pub dropped: Option<usize>,
+    /// An entry that must get satellites, and a rebate on the cost of each.
+    pub favoured: Option<(usize, f64)>,
+}
+
+/// The program that proves an answer, and what its first variables and constraints stand for.
+pub struct Proof {
+    pub program: Program,
+    pub columns: Vec<Item>,
+    pub rows: Vec<(Check, Need)>,
+}
+
+impl<'a> Optimizer<'a> {
+    pub fn new(estimator: &'a Estimator<'a>, model: Model, progress: &'a Progress) -> Self {
+        let allowed = estimator.problem.services.iter().map(|service| service.allowed_outage()).collect();
+        Self { relaxation: Relaxation::new(estimator, model, progress), allowed, dropped: None, favoured: None }
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.relaxation.model
+    }
+
+    fn terms(&self, budget: Option<f64>) -> Terms {
+        let model = self.model();
+        let mut limits = model.limits.clone();
+        limits.extend(self.favoured.map(|(entry, _)| Limit {
+            on: Bounded::Entry(entry),
+            least: 1.0,
+            most: f64::INFINITY,
+        }));
+        limits.extend(budget.map(|budget| Limit::at_most(Bounded::Total(model.objective), budget)));
+        let checks = model.checks.iter().map(|check| self.dropped != Some(check.service)).collect();
+        Terms { checks, limits, allowed: self.allowed.clone(), level: 0.0, mean_outages: true }
+    }
+
+    fn allow(&mut self, time: Duration) {
+        const FOREVER: Duration = Duration::from_secs(1 << 30);
+        self.relaxation.deadline = Instant::now() + time.min(FOREVER);
+    }
+
+    pub fn solve(&mut self, settings: Settings) -> Result<Outcome, Error> {
+        let outcome = self.solve_quietly(settings)?;
+        if !matches!(outcome, Outcome::Infeasible(_)) {
+            return Ok(outcome);
+        }
+        // Explaining is a job of its own, with its own time.
+        self.allow(settings.time_limit.max(Duration::from_secs(5)));
+        self.relaxation.conflicts(&self.terms(settings.budget)).map(Outcome::Infeasible)
+    }
+
+    /// The same, without finding out why a problem is infeasible.
+    pub fn solve_quietly(&mut self, settings: Settings) -> Result<Outcome, Error> {
+        self.allow(settings.time_limit);
+        let (terms, objective) = (self.terms(settings.budget), self.model().objective);
+        let outcome = match (settings.budget, self.favoured) {
+            (Some(_), _) => self.within_budget(&terms, settings),
+            (None, None) => self.least_priced(&terms, objective, settings),
+            (None, Some((entry, rebate))) => {
+                let listed = self.model().columns.clone();
+                let favoured = self.relaxation.model.columns.iter_mut().filter(|column| column.entry == entry);
+                favoured.for_each(|column| column.present_cost -= rebate * f64::from(column.batch.satellites()));
+                let outcome = self.least_priced(&terms, Objective::Cost, settings);
+                self.relaxation.model.columns = listed;
+                outcome
+            }
+        };
+        Ok(outcome?.unwrap_or(Outcome::Infeasible(Vec::new())))
+    }
+
+    /// `None` if the terms are infeasible.
+    fn least_priced(
+        &mut self,
+        terms: &Terms,
+        objective: Objective,
+        settings: Settings,
+    ) -> Result<Option<Outcome>, Error> {
+        let found = self.relaxation.cheapest(terms, Aim { objective, gap: settings.gap }, None)?;
+        let Some(mut best) = found.best.clone() else {
+            let stop = found.stop.unwrap_or(Stop::TimeLimit);
+            return Ok((!found.is_infeasible()).then_some(Outcome::Unsolved { bound: found.bound, stop }));
+        };
+        let mut has_best_margin = false;
+        if settings.breaks_ties && found.stop != Some(Stop::TimeLimit) {
+            self.allow(Duration::from_secs_f64(self.relaxation.seconds_left()).min(settings.time_limit / 6));
+            (best, has_best_margin) = self.break_ties(terms.clone(), best)?;
+        }
+        let value = self.model().price(&best, objective);
+        let stop = found.stop.filter(|_| value > found.bound * (1.0 + 1e-9));
+        let bound = if stop.is_none() { value } else { found.bound };
+        Ok(Some(Outcome::Designed(Designed { items: self.model().items(&best), value, bound, stop, has_best_margin })))
+    }
+
+    /// Among designs as good as `best`, the cheapest; and among those, the one with the best worst margin.
+    fn break_ties(&mut self, mut terms: Terms, mut best: Purchase) -> Result<(Purchase, bool), Error> {
+        let objective = self.model().objective;
+        terms.limits.push(Limit::at_most(Bounded::Total(objective), self.model().price(&best, objective)));
+        if objective != Objective::Cost && self.relaxation.estimator.problem.has_prices() {
+            let cheapest =
+                self.relaxation.cheapest(&terms, Aim { objective: Objective::Cost, gap: 0.0 }, Some(best.clone()))?;
+            best = cheapest.best.unwrap_or(best);
+            terms
+                .limits
+                .push(Limit::at_most(Bounded::Total(Objective::Cost), self.model().price(&best, Objective::Cost)));
+        }
+        let widest = self.relaxation.widest(&terms, Some(best.clone()), 0.0, Some(TIE_NODES))?;
+        Ok((widest.best.unwrap_or(best), widest.stop.is_none()))
+    }
+
+    fn within_budget(&mut self, terms: &Terms, settings: Settings) -> Result<Option<Outcome>, Error> {
+        let widest = self.relaxation.widest(terms, None, settings.gap, None)?;
+        let Some(mut best) = widest.best else {
+            return Ok(widest.stop.map(|stop| Outcome::Unsolved { bound: widest.bound, stop }));
+        };
+        if widest.stop.is_none() && widest.margin.is_infinite() {
+            // Nothing is ever out, so whatever is not needed for that is left unspent.
+            let unbroken = Terms { allowed: vec![0.0; terms.allowed.len()], ..terms.clone() };
+            let cheapest = self.relaxation.cheapest(
+                &unbroken,
+                Aim { objective: self.model().objective, gap: 0.0 },
+                Some(best.clone()),
+            )?;
+            best = cheapest.best.unwrap_or(best);
+        }
+        let bound = if widest.stop.is_none() { widest.margin } else { widest.bound };
+        let designed = Designed {
+            items: self.model().items(&best),
+            value: widest.margin,
+            bound,
+            stop: widest.stop,
+            has_best_margin: widest.stop.is_none(),
+        };
+        Ok(Some(Outcome::Designed(designed)))
+    }
+
+    /// The program behind the last answer, whose objective came to `cap`. Every service gets a row, while those stay
+    /// few enough to write out. `None` if time ran out.
+    pub fn proof(&mut self, time_limit: Duration, cap: f64) -> Option<Proof> {
+        const MOST_COEFFICIENTS: usize = 2_000_000;
+        self.allow(time_limit);
+        let is_search = self.model().columns.iter().any(|column| column.is_searched);
+        let terms = self.terms(is_search.then_some(cap));
+        if !is_search && self.model().checks.len() * self.model().columns.len() <= MOST_COEFFICIENTS {
+            let faults = self.relaxation.inspect(&Vec::new(), &terms, false);
+            while self.relaxation.add_rows(&faults, 0.0) {}
+        }
+        let all: Vec<usize> = (0..self.model().columns.len()).collect();
+        let formulation = self.relaxation.formulate(&all, &terms, Goal::Least(self.model().objective))?;
+        let rows = formulation
+            .rows
+            .iter()
+            .map(|&row| &self.relaxation.rows[row])
+            .map(|row| (self.model().checks[row.check], row.need));
+        let columns = self.model().items(&formulation.columns.iter().map(|&column| (column, 1.0)).collect());
+        Some(Proof { program: formulation.program, columns, rows: rows.collect() })
+    }
+}

@@ -1,0 +1,152 @@
+//! A mixed-integer program as plain data, and HiGHS to solve it. Nothing else names the solver.
+
+use good_lp::{Expression, ProblemVariables, SolverModel, variable};
+use highs::{HighsModelStatus, HighsSolutionStatus};
+
+use crate::error::Error;
+
+#[derive(Debug, Clone)]
+pub struct Variable {
+    pub cost: f64,
+    pub most: f64,
+    pub is_whole: bool,
+}
+
+/// `least` ≤ Σ coefficient · variable ≤ `most`.
+#[derive(Debug, Clone)]
+pub struct Constraint {
+    pub terms: Vec<(usize, f64)>,
+    pub least: f64,
+    pub most: f64,
+}
+
+/// Minimises the cost of variables that are not negative.
+#[derive(Debug, Clone, Default)]
+pub struct Program {
+    pub variables: Vec<Variable>,
+    pub constraints: Vec<Constraint>,
+}
+
+/// How hard to try.
+#[derive(Debug, Clone, Copy)]
+pub struct Effort {
+    pub seconds: f64,
+    pub relative_gap: f64,
+    pub nodes: Option<i32>,
+    /// Drops the need for whole numbers.
+    pub relaxed: bool,
+}
+
+/// Why the solver stopped.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Ending {
+    WithinGap,
+    Infeasible,
+    OutOfTime,
+    OutOfNodes,
+}
+
+#[derive(Debug, Clone)]
+pub struct Answer {
+    pub ending: Ending,
+    pub values: Option<Vec<f64>>,
+    /// No solution costs less.
+    pub bound: f64,
+}
+
+impl Program {
+    pub fn add_variable(&mut self, cost: f64, most: f64, is_whole: bool) -> usize {
+        self.variables.push(Variable { cost, most, is_whole });
+        self.variables.len() - 1
+    }
+
+    pub fn at_least(&mut self, terms: Vec<(usize, f64)>, least: f64) {
+        self.constraints.push(Constraint { terms, least, most: f64::INFINITY });
+    }
+
+    pub fn solve(&self, effort: Effort, start: Option<&[f64]>) -> Result<Answer, Error> {
+        let infeasible = Answer { ending: Ending::Infeasible, values: None, bound: f64::INFINITY };
+        if self.constraints.iter().any(|row| row.terms.is_empty() && (row.least > 0.0 || row.most < 0.0)) {
+            return Ok(infeasible);
+        }
+        if self.constraints.iter().all(|row| row.least <= 0.0 && row.most >= 0.0)
+            && self.variables.iter().all(|each| each.cost >= 0.0)
+        {
+            return Ok(Answer { ending: Ending::WithinGap, values: Some(vec![0.0; self.variables.len()]), bound: 0.0 });
+        }
+        // The solver's tolerances are absolute, so costs are brought near to one.
+        let cost_unit = unit_of(self.variables.iter().map(|each| each.cost));
+        let mut model = self.for_highs(cost_unit, effort.relaxed)?;
+        let is_mip = !effort.relaxed && self.variables.iter().any(|each| each.is_whole);
+        model.make_quiet();
+        model.set_option("threads", 1);
+        model.set_option("time_limit", effort.seconds.max(1e-3));
+        model.set_option("mip_rel_gap", effort.relative_gap);
+        model.set_option("mip_abs_gap", 0.0);
+        if let Some(nodes) = effort.nodes {
+            model.set_option("mip_max_nodes", nodes);
+        }
+        if let Some(start) = start.filter(|_| is_mip) {
+            model.try_set_solution(Some(start), None, None, None).map_err(failure)?;
+        }
+        let solved = model.try_solve().map_err(failure)?;
+        let ending = match solved.status() {
+            HighsModelStatus::Optimal => Ending::WithinGap,
+            // Every variable is bounded, so the program cannot be unbounded.
+            HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => return Ok(infeasible),
+            HighsModelStatus::ReachedTimeLimit => Ending::OutOfTime,
+            HighsModelStatus::ReachedSolutionLimit => Ending::OutOfNodes,
+            other => return Err(failure(other)),
+        };
+        let bound = match ending {
+            Ending::WithinGap if !is_mip || effort.relative_gap == 0.0 => solved.objective_value(),
+            _ if is_mip => solved.double_info_value(c"mip_dual_bound").map_err(failure)?,
+            _ => f64::NEG_INFINITY,
+        };
+        let is_usable =
+            ending == Ending::WithinGap || (is_mip && solved.primal_solution_status() == HighsSolutionStatus::Feasible);
+        Ok(Answer {
+            ending,
+            values: is_usable.then(|| solved.get_solution().columns().to_vec()),
+            bound: bound * cost_unit,
+        })
+    }
+
+    /// good_lp's own solution drops the bound and folds distinct stops together, so its inner model is solved instead.
+    fn for_highs(&self, cost_unit: f64, relaxed: bool) -> Result<highs::Model, Error> {
+        let mut all = ProblemVariables::new();
+        let define = |each: &Variable| {
+            let bounded = variable().clamp(0.0, each.most);
+            all.add(if each.is_whole && !relaxed { bounded.integer() } else { bounded })
+        };
+        let handles: Vec<_> = self.variables.iter().map(define).collect();
+        let cost: Expression =
+            self.variables.iter().zip(&handles).map(|(each, &handle)| each.cost / cost_unit * handle).sum();
+        let mut model = all.minimise(cost).using(good_lp::highs);
+        for Constraint { terms, least, most } in self.constraints.iter().filter(|row| !row.terms.is_empty()) {
+            let largest = terms.iter().fold(0.0f64, |largest, term| largest.max(term.1.abs()));
+            let unit = if (1e-3..1e6).contains(&largest) { 1.0 } else { largest };
+            let mut sum = Expression::with_capacity(terms.len());
+            terms.iter().for_each(|&(index, coefficient)| sum.add_mul(coefficient / unit, handles[index]));
+            if most.is_finite() {
+                model.add_constraint(sum.clone().leq(most / unit));
+            }
+            if least.is_finite() {
+                model.add_constraint(sum.geq(least / unit));
+            }
+        }
+        model.try_into_inner().map_err(failure)
+    }
+}
+
+/// A power of two near the smallest value that is not zero, unless the values are of a handy size already.
+fn unit_of(values: impl Iterator<Item = f64>) -> f64 {
+    match values.map(f64::abs).filter(|&value| value > 0.0).min_by(f64::total_cmp) {
+        Some(least) if !(0.5..1e3).contains(&least) => least.log2().floor().exp2(),
+        _ => 1.0,
+    }
+}
+
+fn failure(status: impl std::fmt::Debug) -> Error {
+    Error::Solver(format!("HiGHS reported {status:?}"))
+}

@@ -1,0 +1,320 @@
+//! The rows found so far, the exact check that finds more, and the program that they make.
+
+use std::collections::{HashMap, HashSet};
+use std::time::Instant;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::model::{Bounded, Limit, Model, Objective, Purchase};
+use super::program::{Constraint, Program};
+use super::rows::{Inequality, Row};
+use crate::estimate::{Estimator, Fault, Need};
+use crate::limits;
+use crate::progress::Progress;
+
+/// The solver drops smaller coefficients, which could cut off a sound design; they are raised to this instead.
+const SMALLEST_WEIGHT: f64 = 1e-8;
+/// The most that one solve may raise the margin by.
+pub const MOST_RISE: f64 = 10.0;
+
+/// What a design is held to in one search.
+#[derive(Debug, Clone)]
+pub struct Terms {
+    /// For each of the model's checks, whether it applies.
+    pub checks: Vec<bool>,
+    pub limits: Vec<Limit>,
+    /// For each service, the outage allowed.
+    pub allowed: Vec<f64>,
+    /// The margin wanted on top of that.
+    pub level: f64,
+    pub mean_outages: bool,
+}
+
+impl Terms {
+    fn outage(&self, service: usize) -> f64 {
+        if self.level == 0.0 || self.allowed[service] == 0.0 {
+            self.allowed[service]
+        } else {
+            self.allowed[service].powf(1.0 + self.level).max(1e-250)
+        }
+    }
+
+    fn includes(&self, row: &Row) -> bool {
+        let applies = match row.need {
+            Need::MeanOutage => self.mean_outages,
+            need => (need == Need::NeverOut) == (self.allowed[row.target.service] == 0.0),
+        };
+        self.checks[row.check] && applies
+    }
+
+    /// The tightest limit on a total.
+    fn cap(&self) -> Option<(Objective, f64)> {
+        let totals = self.limits.iter().filter_map(|limit| {
+            if let Bounded::Total(objective) = limit.on { Some((objective, limit.most)) } else { None }
+        });
+        totals.reduce(|first, other| if other.0 == first.0 && other.1 < first.1 { other } else { first })
+    }
+}
+
+/// A design that a row's inequality let through and the exact check did not. Nothing smaller can pass either.
+struct Rejected {
+    row: usize,
+    outage: f64,
+    purchase: Purchase,
+}
+
+/// A program, and what its first variables and constraints stand for.
+pub struct Formulation {
+    pub program: Program,
+    pub columns: Vec<usize>,
+    /// The rows behind the first constraints.
+    pub rows: Vec<usize>,
+    /// The margin gained, where that is the goal.
+    pub rise: Option<usize>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Goal {
+    Least(Objective),
+    Margin,
+}
+
+pub struct Relaxation<'a> {
+    pub estimator: &'a Estimator<'a>,
+    pub model: Model,
+    pub rows: Vec<Row>,
+    rejected: Vec<Rejected>,
+    /// A design was set aside without being shown to fail, so later bounds prove nothing.
+    pub is_unproved: bool,
+    pub deadline: Instant,
+    pub progress: &'a Progress,
+}
+
+impl<'a> Relaxation<'a> {
+    pub fn new(estimator: &'a Estimator<'a>, model: Model, progress: &'a Progress) -> Self {
+        Self {
+            estimator,
+            model,
+            rows: Vec::new(),
+            rejected: Vec::new(),
+            is_unproved: false,
+            deadline: Instant::now(),
+            progress,
+        }
+    }
+
+    pub fn seconds_left(&self) -> f64 {
+        self.deadline.saturating_duration_since(Instant::now()).as_secs_f64()
+    }
+
+    pub fn rejections(&self) -> usize {
+        self.rejected.len()
+    }
+
+    /// The exact check: how each need stands, with its check, worst first. Margins count from the terms' level.
+    pub fn inspect(&self, purchase: &Purchase, terms: &Terms, thorough: bool) -> Vec<(usize, Fault)> {
+        let (stock, checks) = (self.model.stock(purchase), &self.model.checks);
+        let due: Vec<usize> = (0..checks.len()).filter(|&check| terms.checks[check]).collect();
+        self.progress.begin("checking a design", due.len() as u64);
+        due.iter()
+            .map(|&check| checks[check].at_s.to_bits())
+            .unique()
+            .for_each(|at| self.estimator.measure_stations(f64::from_bits(at)));
+        let inspect_one = |&check: &usize| {
+            let (service, at_s) = (checks[check].service, checks[check].at_s);
+            let faults = self.estimator.faults(service, &stock, at_s, terms.outage(service), thorough);
+            self.progress.advance(1);
+            faults
+                .into_iter()
+                .filter(|fault| terms.mean_outages || fault.need != Need::MeanOutage)
+                .map(move |fault| (check, fault))
+        };
+        let mut faults: Vec<(usize, Fault)> = due.par_iter().flat_map_iter(inspect_one).collect();
+        faults.sort_by(|a, b| a.1.margin.total_cmp(&b.1.margin));
+        faults
+    }
+
+    pub fn row_of(&self, check: usize, fault: &Fault) -> Option<usize> {
+        self.rows.iter().position(|row| (row.check, row.target, row.need) == (check, fault.target, fault.need))
+    }
+
+    /// Makes rows of the worst needs with a margin below `below`, and says whether any was new.
+    pub fn add_rows(&mut self, faults: &[(usize, Fault)], below: f64) -> bool {
+        let before = self.rows.len();
+        // A row costs a search dearly, so it takes one place of a region at a time.
+        let (is_search, mut seen) = (self.model.columns.iter().any(|column| column.is_searched), HashSet::new());
+        let batch = if self.model.schedule.is_some() { 100 } else { 8 }.max(before / 2);
+        for (check, fault) in faults.iter().take_while(|(_, fault)| fault.margin < below) {
+            if self.rows.len() < before + batch
+                && self.row_of(*check, fault).is_none()
+                && (seen.insert((*check, fault.need)) || !is_search)
+            {
+                self.rows.push(Row::new(self.estimator, &self.model, *check, fault.target, fault.need));
+            }
+        }
+        self.rows.len() > before
+    }
+
+    /// Makes sure that a design which failed the exact check is not proposed again.
+    pub fn learn(&mut self, purchase: &Purchase, faults: &[(usize, Fault)], terms: &Terms, below: f64) {
+        let failed = faults.iter().take_while(|(_, fault)| fault.margin < 0.0);
+        let known = failed.filter_map(|(check, fault)| Some((self.row_of(*check, fault)?, fault))).next();
+        if let Some((row, fault)) = known {
+            self.is_unproved |= !fault.certain;
+            self.rejected.push(Rejected {
+                row,
+                outage: terms.outage(fault.target.service),
+                purchase: purchase.clone(),
+            });
+        }
+        self.add_rows(faults, below);
+    }
+
+    /// The first limit that a purchase breaks.
+    pub fn broken_limit<'t>(&self, purchase: &Purchase, terms: &'t Terms) -> Option<&'t Limit> {
+        terms.limits.iter().find(|limit| {
+            !(limit.least..=limit.ceiling()).contains(&self.model.total(purchase, |column| limit.usage(column)))
+        })
+    }
+
+    /// A row's inequality over some columns; `None` if the deadline came first.
+    pub fn inequality(&mut self, row: usize, columns: &[usize], terms: &Terms) -> Option<Inequality> {
+        let row = &mut self.rows[row];
+        let service = row.target.service;
+        row.fill(self.estimator, &self.model, columns, self.deadline, self.progress).then(|| {
+            row.inequality(&self.estimator.problem.services[service], columns, terms.allowed[service], terms.level)
+        })
+    }
+
+    /// Drops the columns that no design under the cap can hold: such a design would also pay for the rest of each
+    /// row at that row's best rate. Each row then has fewer columns to work out than the one before.
+    fn affordable(&mut self, mut columns: Vec<usize>, rows: &[usize], terms: &Terms) -> Option<Vec<usize>> {
+        let Some((objective, cap)) = terms.cap().map(|(objective, cap)| (objective, cap * (1.0 + 1e-9))) else {
+            return Some(columns);
+        };
+        columns.retain(|&column| self.model.columns[column].price(objective) <= cap);
+        for &row in rows {
+            let Inequality { weights, least } = self.inequality(row, &columns, terms)?;
+            let prices = columns.iter().map(|&column| self.model.columns[column].price(objective));
+            let rate = prices
+                .clone()
+                .zip(&weights)
+                .map(|(price, weight)| price / weight.min(least))
+                .filter(|rate| !rate.is_nan())
+                .fold(f64::INFINITY, f64::min);
+            let fits =
+                |price: f64, weight: f64| least <= 0.0 || weight >= least || price + (least - weight) * rate <= cap;
+            columns = itertools::izip!(&columns, prices, weights)
+                .filter(|&(_, price, weight)| fits(price, weight))
+                .map(|kept| *kept.0)
+                .collect();
+        }
+        Some(columns)
+    }
+
+    /// Leaves out each pattern that another of the same size and launches matches in every row.
+    fn undominated(&self, columns: Vec<usize>, rows: &[usize]) -> Vec<usize> {
+        if self.is_unproved || !rows.iter().all(|&row| self.rows[row].is_exact()) {
+            return columns;
+        }
+        let matches = |a: usize, b: usize| rows.iter().all(|&row| self.rows[row].gain(a) >= self.rows[row].gain(b));
+        let (searched, mut kept): (Vec<usize>, Vec<usize>) =
+            columns.into_iter().partition(|&column| self.model.columns[column].is_searched);
+        let mut fronts: HashMap<_, Vec<usize>> = HashMap::new();
+        for index in searched {
+            let column = &self.model.columns[index];
+            let kind = (
+                column.entry,
+                column.batch.satellites(),
+                &column.batch.launches,
+                column.timing.launch_s.map(f64::to_bits),
+            );
+            let front = fronts.entry(kind).or_default();
+            if !front.iter().any(|&other| matches(other, index)) {
+                front.retain(|&other| !matches(index, other));
+                front.push(index);
+            }
+        }
+        kept.extend(fronts.into_values().flatten());
+        kept.sort_unstable();
+        kept
+    }
+
+    /// The program over the rows so far; `None` if the deadline came first.
+    pub fn formulate(&mut self, offered: &[usize], terms: &Terms, goal: Goal) -> Option<Formulation> {
+        let rows: Vec<usize> = (0..self.rows.len()).filter(|&row| terms.includes(&self.rows[row])).collect();
+        let columns = self.affordable(offered.to_vec(), &rows, terms)?;
+        for &row in &rows {
+            self.rows[row].fill(self.estimator, &self.model, &columns, self.deadline, self.progress).then_some(())?;
+        }
+        let columns = self.undominated(columns, &rows);
+        let mut program = Program::default();
+        for column in columns.iter().map(|&column| &self.model.columns[column]) {
+            let cost = if let Goal::Least(objective) = goal { column.price(objective) } else { 0.0 };
+            program.add_variable(cost, (limits::SATELLITES / column.batch.satellites()).into(), true);
+        }
+        let rise = (goal == Goal::Margin).then(|| program.add_variable(-1.0, MOST_RISE, false));
+        for &row in &rows {
+            let Inequality { weights, least } = self.inequality(row, &columns, terms)?;
+            let rise = rise
+                .filter(|_| self.rows[row].need == Need::Availability && (least > 0.0 || self.rows[row].is_exact()));
+            // More than the whole row is of no use, and clipping there loses no whole-number design.
+            let enough = least + if rise.is_some() { MOST_RISE } else { 0.0 };
+            let useful = weights.into_iter().enumerate().filter(|&(_, weight)| weight > 0.0 && enough > 0.0);
+            let weighted = useful.map(|(variable, weight)| (variable, weight.min(enough).max(SMALLEST_WEIGHT)));
+            program.at_least(weighted.chain(rise.map(|rise| (rise, -1.0))).collect(), (least - 1e-12).max(-MOST_RISE));
+        }
+        let largest = Limit::at_most(Bounded::Total(Objective::Satellites), limits::SATELLITES.into());
+        for limit in terms.limits.iter().chain([&largest]) {
+            let usages = columns.iter().map(|&column| limit.usage(&self.model.columns[column])).enumerate();
+            program.constraints.push(Constraint {
+                terms: usages.filter(|(_, usage)| *usage > 0.0).collect(),
+                least: limit.least,
+                most: limit.ceiling(),
+            });
+        }
+        let applies = |each: &&Rejected| {
+            terms.includes(&self.rows[each.row]) && terms.outage(self.rows[each.row].target.service) <= each.outage
+        };
+        self.rejected.iter().filter(applies).for_each(|rejected| self.exclude(rejected, &columns, &mut program));
+        Some(Formulation { program, columns, rows, rise })
+    }
+
+    /// Asks for more of some column that helps the row than the rejected design had.
+    fn exclude(&self, rejected: &Rejected, columns: &[usize], program: &mut Program) {
+        let mut ways = Vec::new();
+        for (variable, &column) in
+            columns.iter().enumerate().filter(|(_, column)| self.rows[rejected.row].is_helped_by(**column))
+        {
+            match rejected.purchase.iter().find(|(bought, _)| *bought == column) {
+                None => ways.push((variable, 1.0)),
+                Some((_, copies)) => {
+                    let has_more = program.add_variable(0.0, 1.0, true);
+                    program.at_least(vec![(variable, 1.0), (has_more, -(copies + 1.0))], 0.0);
+                    ways.push((has_more, 1.0));
+                }
+            }
+        }
+        program.at_least(ways, 1.0);
+    }
+}
+
+impl Formulation {
+    /// The purchase in a solver's values, rounded unless they are a relaxation's.
+    pub fn purchase(&self, values: &[f64], relaxed: bool) -> Purchase {
+        let copies = values
+            .iter()
+            .map(|&value| if relaxed && (value - value.round()).abs() > 1e-7 { value } else { value.round() });
+        self.columns.iter().copied().zip(copies).filter(|&(_, copies)| copies > 0.0).collect()
+    }
+
+    /// A purchase as a starting point, where the program has all its columns and no helper variables.
+    pub fn start(&self, purchase: &Purchase) -> Option<Vec<f64>> {
+        let mut values = vec![0.0; self.columns.len()];
+        for (column, copies) in purchase {
+            values[self.columns.binary_search(column).ok()?] = *copies;
+        }
+        (values.len() == self.program.variables.len()).then_some(values)
+    }
+}

@@ -1,0 +1,115 @@
+//! How the satellites of one group stand to each other.
+
+use std::f64::consts::{PI, TAU};
+
+use crate::error::InputError;
+use crate::limits;
+
+/// Evenly spread planes with the same number of satellites in each. Its node and phase are random.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Formation {
+    pub planes: u32,
+    pub per_plane: u32,
+    pub phasing: Phasing,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Phasing {
+    /// Every satellite has a random phase of its own.
+    Random,
+    /// Evenly spaced within each plane; each plane has a random phase of its own.
+    Even,
+    /// Evenly spaced, and each plane leads the one before by `shift` · 360° / satellites. A star spreads its nodes
+    /// over 180°.
+    Walker { shift: u32, star: bool },
+}
+
+impl Formation {
+    pub const SINGLE: Self = Self::random_plane(1);
+
+    pub const fn random_plane(satellites: u32) -> Self {
+        Self { planes: 1, per_plane: satellites, phasing: Phasing::Random }
+    }
+
+    /// Reads Walker's T/P/F.
+    pub fn walker(pattern: &str, star: bool) -> Result<Self, InputError> {
+        let impossible = |why: String, fix: String| InputError::new(format!("the Walker pattern {pattern} {why}"), fix);
+        let numbers: Result<Vec<u32>, _> = pattern.split('/').map(|part| part.trim().parse()).collect();
+        let Ok(&[total @ 1..=u32::MAX, planes @ 1..=u32::MAX, shift]) = numbers.as_deref() else {
+            return Err(impossible("is not satellites/planes/phasing".into(), "write it like \"24/3/1\"".into()));
+        };
+        limits::at_most(total.into(), limits::GROUP_SATELLITES.into(), "satellites in a shell", "use a smaller shell")?;
+        if total % planes != 0 {
+            let why = format!("is impossible: {total} satellites do not divide into {planes} planes");
+            return Err(impossible(why, "make the satellites a multiple of the planes".into()));
+        }
+        if shift >= planes {
+            let why = format!("is impossible: its phasing {shift} is not below its {planes} planes");
+            return Err(impossible(why, format!("use a phasing from 0 to {}", planes - 1)));
+        }
+        Ok(Self { planes, per_plane: total / planes, phasing: Phasing::Walker { shift, star } })
+    }
+
+    /// Every delta pattern of up to `most` satellites, smallest first, and with `stars` every star too.
+    pub fn walker_patterns(most: u32, stars: bool) -> impl Iterator<Item = Self> {
+        let layouts =
+            (1..=most).flat_map(|total| (1..=total).filter(move |p| total % p == 0).map(move |p| (p, total / p)));
+        layouts.flat_map(move |(planes, per_plane)| {
+            let kinds = [false, true].into_iter().filter(move |&star| !star || (stars && planes > 1));
+            kinds.flat_map(move |star| {
+                (0..planes).map(move |shift| Self { planes, per_plane, phasing: Phasing::Walker { shift, star } })
+            })
+        })
+    }
+
+    pub fn satellites(&self) -> u32 {
+        self.planes * self.per_plane
+    }
+
+    pub fn is_star(&self) -> bool {
+        matches!(self.phasing, Phasing::Walker { star: true, .. })
+    }
+
+    /// T/P/F, for a Walker shell.
+    pub fn pattern(&self) -> Option<String> {
+        match self.phasing {
+            Phasing::Walker { shift, .. } => Some(format!("{}/{}/{shift}", self.satellites(), self.planes)),
+            _ => None,
+        }
+    }
+
+    pub fn node_step_rad(&self) -> f64 {
+        (if self.is_star() { PI } else { TAU }) / f64::from(self.planes)
+    }
+
+    /// How far each plane of a Walker shell leads the one before.
+    pub fn phase_step_rad(&self) -> f64 {
+        match self.phasing {
+            Phasing::Walker { shift, .. } => TAU * f64::from(shift) / f64::from(self.satellites()),
+            _ => 0.0,
+        }
+    }
+
+    /// Whether the satellites keep station, and so share one period exactly.
+    pub fn is_controlled(&self) -> bool {
+        self.phasing != Phasing::Random
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn walker_24_3_1_leads_by_fifteen_degrees_a_plane() {
+        let shell = Formation::walker("24/3/1", false).unwrap();
+        assert!((shell.phase_step_rad().to_degrees() - 15.0).abs() < 1e-12);
+        assert!((shell.node_step_rad().to_degrees() - 120.0).abs() < 1e-12);
+        assert!((Formation::walker("24/3/1", true).unwrap().node_step_rad().to_degrees() - 60.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn the_patterns_of_each_size_number_the_sum_of_its_divisors() {
+        assert_eq!(Formation::walker_patterns(6, false).count(), 1 + 3 + 4 + 7 + 6 + 12);
+    }
+}

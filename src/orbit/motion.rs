@@ -1,0 +1,174 @@
+//! Where one satellite is, in the frame that turns with the Earth.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use chrono::NaiveDateTime;
+
+use super::{ElementSet, Orbit, Rates};
+use crate::earth::{SPIN_RAD_S, sidereal_angle_rad};
+use crate::numeric::{Vector, signed_angle};
+
+/// The instant that times are counted from.
+#[derive(Debug, Clone, Copy)]
+pub struct Clock {
+    pub start: NaiveDateTime,
+    start_sidereal_rad: f64,
+}
+
+impl Clock {
+    pub fn new(start: NaiveDateTime) -> Self {
+        Self { start, start_sidereal_rad: sidereal_angle_rad(start) }
+    }
+
+    pub fn sidereal_rad(&self, time_s: f64) -> f64 {
+        self.start_sidereal_rad + SPIN_RAD_S * time_s
+    }
+}
+
+/// A satellite on a Kepler orbit with secular J2. Its angles hold at the clock's start.
+#[derive(Debug, Clone, Copy)]
+pub struct Kepler {
+    pub orbit: Orbit,
+    pub rates: Rates,
+    /// Right ascension of the ascending node.
+    pub node_rad: f64,
+    pub perigee_rad: f64,
+    pub phase_rad: f64,
+}
+
+#[derive(Debug, Clone)]
+pub enum Motion {
+    Kepler(Kepler),
+    Sgp4(Arc<ElementSet>),
+}
+
+impl Kepler {
+    pub fn new(orbit: Orbit, node_rad: f64, phase_rad: f64) -> Self {
+        let perigee_rad = orbit.perigee_argument_rad.unwrap_or(0.0);
+        Self { orbit, rates: orbit.rates(), node_rad, perigee_rad, phase_rad }
+    }
+
+    /// The same satellite with its angles taken `seconds` later.
+    pub fn advanced(&self, seconds: f64) -> Self {
+        Self {
+            node_rad: signed_angle(self.node_rad + self.rates.node_rad_s * seconds),
+            perigee_rad: signed_angle(self.perigee_rad + self.rates.perigee_rad_s * seconds),
+            phase_rad: signed_angle(self.phase_rad + self.rates.phase_rad_s * seconds),
+            ..*self
+        }
+    }
+
+    fn trace(&self, clock: &Clock, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
+        let now = self.advanced(first_s);
+        let (sin_tilt, cos_tilt) = self.orbit.inclination_rad.sin_cos();
+        let mut node = Rotor::new(now.node_rad - clock.sidereal_rad(first_s), -self.rates.ground_rad_s() * step_s);
+        let mut place = |along_km: f64, across_km: f64| {
+            let [x, y] = node.turn(along_km, across_km * cos_tilt);
+            [x, y, across_km * sin_tilt]
+        };
+        let (a, e) = (self.orbit.semi_major_km, self.orbit.eccentricity);
+        if self.orbit.is_circular() {
+            let mut phase = Rotor::new(now.phase_rad, self.rates.phase_rad_s * step_s);
+            for position in positions_km {
+                let [along, across] = phase.turn(a, 0.0);
+                *position = place(along, across);
+            }
+            return;
+        }
+        let mut perigee = Rotor::new(now.perigee_rad, self.rates.perigee_rad_s * step_s);
+        for (k, position) in positions_km.iter_mut().enumerate() {
+            let mean_rad = now.phase_rad + self.rates.phase_rad_s * step_s * k as f64;
+            let (sin, cos) = eccentric_anomaly_rad(signed_angle(mean_rad), e).sin_cos();
+            let [along, across] = perigee.turn(a * (cos - e), a * (1.0 - e * e).sqrt() * sin);
+            *position = place(along, across);
+        }
+    }
+}
+
+impl Motion {
+    /// Fills in the positions at `first_s` and every `step_s` after it.
+    pub fn trace(&self, clock: &Clock, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
+        match self {
+            Self::Kepler(kepler) => kepler.trace(clock, first_s, step_s, positions_km),
+            Self::Sgp4(set) => {
+                set.trace_inertial(first_s, step_s, positions_km);
+                let mut earth = Rotor::new(-clock.sidereal_rad(first_s), -SPIN_RAD_S * step_s);
+                for position in positions_km {
+                    [position[0], position[1]] = earth.turn(position[0], position[1]);
+                }
+            }
+        }
+    }
+
+    pub fn position_km(&self, clock: &Clock, time_s: f64) -> Vector {
+        let mut position = [[0.0; 3]];
+        self.trace(clock, time_s, 0.0, &mut position);
+        position[0]
+    }
+
+    /// Bounds on the distance from the Earth's centre.
+    pub fn radius_range_km(&self) -> (f64, f64) {
+        match self {
+            Self::Kepler(kepler) => (kepler.orbit.perigee_radius_km(), kepler.orbit.apogee_radius_km()),
+            Self::Sgp4(set) => set.radius_range_km,
+        }
+    }
+
+    /// When the satellite comes down, if it does.
+    pub fn end_s(&self) -> f64 {
+        match self {
+            Self::Kepler(_) => f64::INFINITY,
+            Self::Sgp4(set) => set.decay_s.unwrap_or(f64::INFINITY),
+        }
+    }
+}
+
+/// An angle that grows by equal steps, kept as its cosine and sine so that a step costs no trigonometry.
+struct Rotor {
+    now: (f64, f64),
+    step: (f64, f64),
+}
+
+impl Rotor {
+    fn new(angle_rad: f64, step_rad: f64) -> Self {
+        Self { now: angle_rad.sin_cos(), step: step_rad.sin_cos() }
+    }
+
+    /// Turns a vector by the present angle, then steps on.
+    fn turn(&mut self, x: f64, y: f64) -> [f64; 2] {
+        let ((sin, cos), (step_sin, step_cos)) = (self.now, self.step);
+        self.now = (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin);
+        [x * cos - y * sin, x * sin + y * cos]
+    }
+}
+
+/// Solves Kepler's equation for a mean anomaly from -π to π.
+fn eccentric_anomaly_rad(mean_rad: f64, eccentricity: f64) -> f64 {
+    // From this side Newton's method converges without overshoot at any eccentricity.
+    let mut anomaly = (mean_rad.abs() + eccentricity).min(PI);
+    for _ in 0..60 {
+        let (sin, cos) = anomaly.sin_cos();
+        let step = (anomaly - eccentricity * sin - mean_rad.abs()) / (1.0 - eccentricity * cos);
+        anomaly -= step;
+        if step.abs() < 1e-8 {
+            break;
+        }
+    }
+    anomaly.copysign(mean_rad)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keplers_equation_holds_at_any_eccentricity() {
+        for eccentricity in [0.0, 0.3, 0.74, 0.99] {
+            for mean in [-3.1, -0.001, 0.0, 0.2, 2.0] {
+                let anomaly = eccentric_anomaly_rad(mean, eccentricity);
+                assert!((anomaly - eccentricity * anomaly.sin() - mean).abs() < 1e-13);
+            }
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! The mission's span, and the calendar of a plan.
+
+use chrono::{Months, NaiveDateTime};
+
+use crate::error::InputError;
+use crate::limits;
+use crate::text::duration;
+use crate::units::{YEAR_S, after, seconds_between};
+
+#[derive(Debug, Clone, Default)]
+pub struct Mission {
+    pub start: Option<NaiveDateTime>,
+    pub duration_s: Option<f64>,
+    pub step_s: Option<f64>,
+    pub budget_per_year: Option<f64>,
+    pub discount_rate: f64,
+}
+
+/// The largest errors with which a launch delivers its plane; each is uniform between plus and minus this.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Injection {
+    pub inclination_error_deg: f64,
+    pub altitude_error_km: f64,
+}
+
+/// The steps of a plan.
+#[derive(Debug, Clone)]
+pub struct Schedule {
+    /// The start of each step, and then the end of the last.
+    pub dates: Vec<NaiveDateTime>,
+}
+
+impl Mission {
+    pub fn schedule(&self) -> Result<Schedule, InputError> {
+        let (Some(start), Some(duration_s)) = (self.start, self.duration_s) else {
+            return Err(InputError::new(
+                "this needs a [mission] with a start and a duration",
+                "add [mission] with, say, start = 2030-01-01, duration = \"10 yr\" and step = \"1 yr\"",
+            ));
+        };
+        let step_s = self.step_s.unwrap_or(YEAR_S.min(duration_s));
+        let steps = (duration_s / step_s - 1e-9).ceil().max(1.0);
+        let fix = format!("use a mission.step longer than {}", duration(step_s));
+        limits::at_most(steps, limits::PLAN_STEPS as f64, "steps", &fix)?;
+        let end = on_calendar(start, duration_s);
+        let follows_calendar = whole_months(step_s).is_some();
+        let date = |step: usize| (if follows_calendar { on_calendar } else { after })(start, step_s * step as f64);
+        let mut dates: Vec<_> = (0..steps as usize).map(date).filter(|&date| date < end).collect();
+        dates.push(end);
+        Ok(Schedule { dates })
+    }
+}
+
+fn whole_months(seconds: f64) -> Option<u32> {
+    let months = seconds / (YEAR_S / 12.0);
+    ((months - months.round()).abs() < 1e-6).then_some(months.round() as u32)
+}
+
+fn on_calendar(start: NaiveDateTime, seconds: f64) -> NaiveDateTime {
+    whole_months(seconds).map_or_else(|| after(start, seconds), |months| start + Months::new(months))
+}
+
+impl Schedule {
+    pub fn steps(&self) -> usize {
+        self.dates.len() - 1
+    }
+
+    /// From the mission's start to the start of a step.
+    pub fn elapsed_s(&self, step: usize) -> f64 {
+        seconds_between(self.dates[0], self.dates[step])
+    }
+
+    pub fn anniversary(&self, year: usize) -> NaiveDateTime {
+        self.dates[0] + Months::new(12 * year as u32)
+    }
+
+    /// How many anniversaries of the start have passed when a step starts.
+    pub fn year(&self, step: usize) -> usize {
+        (1..).take_while(|&year| self.anniversary(year) <= self.dates[step]).count()
+    }
+}

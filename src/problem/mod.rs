@@ -1,0 +1,152 @@
+//! A validated problem. `read` is the only place that meets raw input.
+
+mod fleet;
+mod mission;
+mod orbits;
+pub(crate) mod read;
+mod region;
+mod service;
+mod vehicle;
+
+use std::path::Path;
+
+use chrono::NaiveDateTime;
+
+pub(crate) use fleet::{Fleet, Flying, NamedElements, Placed, PlacedPhases};
+pub(crate) use mission::{Injection, Mission, Schedule};
+pub(crate) use orbits::{Aged, Candidate, Entry, Family, Grouping, Inclination};
+pub(crate) use region::{Cell, GridPoint, Region};
+pub(crate) use service::{Service, Sharing};
+pub(crate) use vehicle::{Payload, PerformancePoint, Vehicle};
+
+use crate::earth::{Earth, Point, Site, View};
+use crate::error::InputError;
+
+/// Places that need service, how good it must be, and the orbits and rockets on offer.
+#[derive(Debug, Clone)]
+pub struct Problem {
+    pub(crate) title: Option<String>,
+    pub(crate) earth: Earth,
+    pub(crate) stations: Vec<Station>,
+    pub(crate) entries: Vec<Entry>,
+    pub(crate) candidates: Vec<Candidate>,
+    pub(crate) services: Vec<Service>,
+    pub(crate) satellite: Satellite,
+    pub(crate) vehicles: Vec<Vehicle>,
+    pub(crate) mission: Mission,
+    pub(crate) fleets: Vec<Fleet>,
+    pub(crate) placed: Vec<Placed>,
+    pub(crate) injection: Injection,
+    pub(crate) simulation: Simulation,
+    pub(crate) notes: Vec<String>,
+    /// The files that it was read from.
+    pub(crate) files: Vec<std::path::PathBuf>,
+    /// The file's text, so that a report can carry its inputs.
+    pub(crate) text: std::sync::Arc<str>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Station {
+    pub name: String,
+    pub site: Site,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Satellite {
+    pub mass_kg: Option<f64>,
+    pub capacity: Option<u32>,
+    pub mean_life_s: Option<f64>,
+    pub design_life_s: Option<f64>,
+}
+
+impl Satellite {
+    pub fn is_retired(&self, age_s: f64) -> bool {
+        // Calendar years and years of 365.25 days differ by up to a day, which must not retire a satellite a step early.
+        let slack_s = |life_s: f64| crate::units::DAY_S.min(life_s * 1e-2);
+        self.design_life_s.is_some_and(|life_s| age_s > life_s + slack_s(life_s))
+    }
+
+    /// The chance that a satellite which works now has not failed `later_s` from now.
+    pub fn unfailed(&self, later_s: f64) -> f64 {
+        self.mean_life_s.map_or(1.0, |mean_s| (-later_s / mean_s).exp())
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Simulation {
+    pub start: NaiveDateTime,
+    pub duration_s: f64,
+    pub has_own_duration: bool,
+    pub trials: Option<u32>,
+    pub seed: u64,
+    pub deployment_share: Option<f64>,
+    /// An uncontrolled satellite's period is off by up to this share, either way.
+    pub period_spread: f64,
+}
+
+/// A service at one place: itself, or one point of its region.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Target {
+    pub service: usize,
+    pub point: Option<Point>,
+}
+
+impl Problem {
+    /// Reads a problem file, and the files that it names.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        read::load(path.as_ref())
+    }
+
+    /// Reads a problem from its text. Paths in it are relative to the working directory.
+    pub fn from_toml(text: &str) -> Result<Self, InputError> {
+        read::from_text(text)
+    }
+
+    /// What the user should know about how the files were read.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    pub(crate) fn entry_of(&self, candidate: usize) -> &Entry {
+        &self.entries[self.candidates[candidate].entry]
+    }
+
+    /// The sites that must all see a satellite, apart from gateways.
+    pub(crate) fn ends(&self, target: Target) -> Vec<Site> {
+        let service = &self.services[target.service];
+        let stations = service.stations.iter().map(|&station| self.stations[station].site.clone());
+        let roaming = service.region.as_ref().zip(target.point);
+        stations.chain(roaming.map(|(region, point)| Site::new(self.earth, point, 0.0, region.mask_deg))).collect()
+    }
+
+    pub(crate) fn view(&self, target: Target) -> View {
+        let mut sites = self.ends(target);
+        let needed = sites.len();
+        sites.extend(self.services[target.service].gateways.iter().map(|&station| self.stations[station].site.clone()));
+        View { sites, needed }
+    }
+
+    /// Whether any satellites are given outside the design: element sets or placed planes.
+    pub(crate) fn has_fixed_satellites(&self) -> bool {
+        !self.fleets.is_empty() || !self.placed.is_empty()
+    }
+
+    pub(crate) fn has_flying_satellites(&self) -> bool {
+        self.has_fixed_satellites() || self.entries.iter().any(|entry| !entry.flying.is_empty())
+    }
+
+    /// Whether the cheapest design can differ from the smallest.
+    pub(crate) fn has_prices(&self) -> bool {
+        !self.vehicles.is_empty() || self.entries.iter().any(|entry| entry.cost != 1.0)
+    }
+
+    /// When a design is judged, counted from its launch.
+    pub(crate) fn end_of_life_s(&self) -> f64 {
+        self.mission.duration_s.unwrap_or(0.0)
+    }
+
+    /// The instant at which placed planes have the nodes that the file gives.
+    pub(crate) fn epoch(&self) -> NaiveDateTime {
+        self.mission.start.unwrap_or(self.simulation.start)
+    }
+}

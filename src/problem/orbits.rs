@@ -1,0 +1,150 @@
+//! The orbits on offer, and the candidates that they expand to.
+
+use std::collections::HashSet;
+
+use crate::earth::Earth;
+use crate::error::InputError;
+use crate::limits;
+use crate::orbit::{Formation, Orbit};
+use crate::text::trimmed;
+
+/// One `[[orbit]]` table.
+#[derive(Debug, Clone)]
+pub struct Entry {
+    pub name: String,
+    pub family: Family,
+    pub grouping: Grouping,
+    pub cost: f64,
+    pub count: Option<u32>,
+    pub min: u32,
+    pub max: Option<u32>,
+    pub flying: Vec<Aged>,
+}
+
+/// Satellites of an entry that are in orbit already.
+#[derive(Debug, Clone, Copy)]
+pub struct Aged {
+    pub satellites: u32,
+    pub age_s: f64,
+}
+
+#[derive(Debug, Clone)]
+pub enum Family {
+    /// Every pair of perigee and apogee, at every inclination.
+    Grid {
+        heights_km: Vec<(f64, f64)>,
+        inclinations: Vec<Inclination>,
+        perigee_argument_deg: Option<f64>,
+    },
+    Slots {
+        lons_deg: Vec<f64>,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Inclination {
+    Degrees(f64),
+    SunSynchronous,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Grouping {
+    /// Satellites go up singly, or a launch's load at a time.
+    Loose,
+    Fixed(Formation),
+    Search {
+        most: u32,
+        stars: bool,
+    },
+}
+
+#[derive(Debug, Clone)]
+pub struct Candidate {
+    pub name: String,
+    pub entry: usize,
+    pub orbit: Orbit,
+    pub perigee_km: f64,
+    pub apogee_km: f64,
+    pub inclination_deg: f64,
+    pub sun_synchronous: bool,
+    pub slot_lon_deg: Option<f64>,
+}
+
+impl Entry {
+    /// The entry's candidates. `index` is its place among the entries.
+    pub fn expand(&self, index: usize, earth: Earth) -> Result<Vec<Candidate>, InputError> {
+        let size = match &self.family {
+            Family::Grid { heights_km, inclinations, .. } => heights_km.len() as f64 * inclinations.len() as f64,
+            Family::Slots { lons_deg } => lons_deg.len() as f64,
+        };
+        limits::at_most(size, limits::CANDIDATES as f64, "candidates", "use a larger step or a narrower range")?;
+        let keeps_name = size == 1.0 && !matches!(self.grouping, Grouping::Search { .. });
+        let candidate = |suffix: String, orbit: Orbit, (perigee_km, apogee_km), inclination_deg| Candidate {
+            name: if keeps_name { self.name.clone() } else { format!("{}@{suffix}", self.name) },
+            entry: index,
+            orbit,
+            perigee_km,
+            apogee_km,
+            inclination_deg,
+            sun_synchronous: false,
+            slot_lon_deg: None,
+        };
+        let mut candidates = Vec::new();
+        match &self.family {
+            Family::Slots { lons_deg } => candidates.extend(lons_deg.iter().map(|&lon_deg| {
+                let orbit = Orbit::geostationary(lon_deg.to_radians());
+                let altitude_km = orbit.semi_major_km - earth.radius_km();
+                let suffix = format!("{}{}", trimmed(lon_deg.abs(), 6), if lon_deg < 0.0 { 'W' } else { 'E' });
+                Candidate { slot_lon_deg: Some(lon_deg), ..candidate(suffix, orbit, (altitude_km, altitude_km), 0.0) }
+            })),
+            Family::Grid { heights_km, inclinations, perigee_argument_deg } => {
+                for (&(low_km, high_km), &inclination) in itertools::iproduct!(heights_km, inclinations) {
+                    let argument_rad = perigee_argument_deg.map(f64::to_radians);
+                    let level =
+                        Orbit::elliptical(earth.radius_km() + low_km, earth.radius_km() + high_km, 0.0, argument_rad);
+                    let (low, high) = (trimmed(low_km, 6), trimmed(high_km, 6));
+                    let height = if low_km == high_km { format!("{low}km") } else { format!("{low}x{high}km") };
+                    let (orbit, degrees, tilt) = match inclination {
+                        Inclination::Degrees(degrees) => {
+                            (Orbit { inclination_rad: degrees.to_radians(), ..level }, degrees, trimmed(degrees, 6))
+                        }
+                        Inclination::SunSynchronous => {
+                            let orbit = level.sun_synchronous().ok_or_else(|| no_sun_synchronous_orbit(&height))?;
+                            (orbit, orbit.inclination_rad.to_degrees(), "sso".to_owned())
+                        }
+                    };
+                    let made = candidate(format!("{height}@{tilt}"), orbit, (low_km, high_km), degrees);
+                    candidates.push(Candidate { sun_synchronous: inclination == Inclination::SunSynchronous, ..made });
+                }
+            }
+        }
+        let mut names = HashSet::new();
+        if let Some(twice) = candidates.iter().find(|candidate| !names.insert(&candidate.name)) {
+            return Err(InputError::new(
+                format!("the candidate {} is listed twice", twice.name),
+                "list each value once",
+            ));
+        }
+        Ok(candidates)
+    }
+
+    /// The fewest and most satellites that a design may have here.
+    pub fn bounds(&self) -> (u32, Option<u32>) {
+        (self.count.unwrap_or(self.min), self.count.or(self.max))
+    }
+
+    /// The satellites that come together, unless a search or a launch decides it.
+    pub fn formation(&self) -> Formation {
+        match self.grouping {
+            Grouping::Fixed(formation) => formation,
+            Grouping::Loose | Grouping::Search { .. } => Formation::SINGLE,
+        }
+    }
+}
+
+fn no_sun_synchronous_orbit(height: &str) -> InputError {
+    InputError::new(
+        format!("no orbit at {height} is sun-synchronous"),
+        "keep circular orbits below 5970 km, or give the inclination in degrees",
+    )
+}

@@ -1,0 +1,198 @@
+//! Every key of the problem file. The reader and the JSON Schema both go by these tables.
+
+pub struct Key {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub meaning: &'static str,
+}
+
+pub enum Kind {
+    Text,
+    Word(&'static [&'static str]),
+    Flag,
+    Whole,
+    Number,
+    /// A number, or a string with a sign of its own: an angle or a probability.
+    Marked,
+    /// A string with a unit.
+    Quantity,
+    Date,
+    List(&'static Kind),
+    Table(&'static [Key]),
+    /// A table keyed by the user's own names.
+    Named(&'static Kind),
+    Either(&'static [Kind]),
+}
+
+use Kind::{Date, Either, Flag, List, Marked, Named, Number, Quantity, Table, Text, Whole, Word};
+
+const fn key(name: &'static str, kind: Kind, meaning: &'static str) -> Key {
+    Key { name, kind, meaning }
+}
+
+const NAMES: Kind = Either(&[Text, List(&Text)]);
+const LENGTHS: Kind = Either(&[Quantity, List(&Either(&[Quantity, Table(RANGE)])), Table(RANGE)]);
+const ANGLES: Kind = Either(&[Marked, List(&Either(&[Marked, Table(RANGE)])), Table(RANGE)]);
+const STRETCHES: Kind = Either(&[Text, Table(STRETCH), List(&Either(&[Marked, List(&Marked), Table(STRETCH)]))]);
+const COLUMNS: Kind = Either(&[List(&Text), Named(&Text)]);
+
+pub const TOP: &[Key] = &[
+    key("format", Whole, "File format version (1)."),
+    key("title", Text, "Heads the report."),
+    key("earth", Word(&["wgs84", "sphere"]), "The Earth's figure (wgs84)."),
+    key("min_elevation", Marked, "Lowest usable elevation in degrees (10)."),
+    key("stations", Named(&Table(STATION)), "Places, by name."),
+    key("import", Table(IMPORT), "Stations and services from CSV files."),
+    key("orbit", List(&Table(ORBIT)), "The orbits on offer."),
+    key("service", List(&Table(SERVICE)), "What must be served, and how well."),
+    key("satellite", Table(SATELLITE), "What all satellites share."),
+    key("vehicle", List(&Table(VEHICLE)), "The launch vehicles on offer."),
+    key("mission", Table(MISSION), "The span to size or plan for."),
+    key("fleet", List(&Table(FLEET)), "Satellites already flying, from element sets."),
+    key("plane", List(&Table(PLANE)), "Planes with a given node."),
+    key("injection", Table(INJECTION), "Launch errors, for the drift command."),
+    key("simulation", Table(SIMULATION), "How designs are checked."),
+];
+pub const STATION: &[Key] = &[
+    key("lat", Marked, "Latitude in degrees, north positive."),
+    key("lon", Marked, "Longitude in degrees, east positive."),
+    key("height", Marked, "Height above the Earth's figure, with a unit (0)."),
+    key("min_elevation", Marked, "This station's own mask in degrees."),
+    key("horizon", List(&List(&Marked)), "The skyline, as [azimuth, elevation] pairs."),
+];
+pub const IMPORT: &[Key] = &[
+    key("stations", Either(&[Text, Table(SHEET)]), "A CSV file of stations."),
+    key("services", Either(&[Text, Table(SHEET)]), "A CSV file of services."),
+];
+pub const SHEET: &[Key] = &[
+    key("file", Text, "The CSV file."),
+    key("columns", COLUMNS, "The columns in order, for a file with no header; or the header of each key."),
+];
+pub const RANGE: &[Key] =
+    &[key("from", Marked, "The first value."), key("to", Marked, "The last value."), key("step", Marked, "The step.")];
+pub const STRETCH: &[Key] = &[key("from", Marked, "Where it begins."), key("to", Marked, "Where it ends.")];
+pub const ORBIT: &[Key] = &[
+    key("name", Text, "Its name in reports and in --mix."),
+    key("altitude", LENGTHS, "Of a circular orbit: a value, a list or a range."),
+    key("inclination", ANGLES, "Degrees or \"sso\": a value, a list or a range."),
+    key("perigee", LENGTHS, "Altitude of an elliptical orbit's lowest point."),
+    key("apogee", LENGTHS, "Altitude of its highest point."),
+    key("arg_of_perigee", Marked, "Held at this angle; random if absent."),
+    key("longitude", ANGLES, "A geostationary slot."),
+    key("cost", Number, "Of one satellite here (satellite.cost)."),
+    key("count", Whole, "Exactly this many satellites."),
+    key("min", Whole, "At least this many satellites."),
+    key("max", Whole, "At most this many satellites."),
+    key("per_plane", Whole, "Satellites in each plane of a group (1)."),
+    key("planes_per_group", Whole, "Evenly spread planes in a group (1)."),
+    key("phasing", Word(&["random", "even"]), "Within each plane (random)."),
+    key("walker", Either(&[Text, Table(WALKER)]), "A pattern such as \"24/3/1\", or a search."),
+    key("flying", List(&Table(FLYING)), "Satellites already in this orbit."),
+];
+pub const WALKER: &[Key] = &[
+    key("pattern", Text, "Satellites/planes/phasing."),
+    key("star", Flag, "Nodes over 180°; in a search, try stars as well."),
+    key("max_satellites", Whole, "Search every pattern up to this size."),
+];
+pub const FLYING: &[Key] =
+    &[key("satellites", Whole, "How many still work."), key("age", Quantity, "Their age at the mission's start (0).")];
+pub const SERVICE: &[Key] = &[
+    key("name", Text, "Its name in reports (made from its stations)."),
+    key("stations", NAMES, "All of these must see the same satellite."),
+    key("gateways", NAMES, "And at least one of these."),
+    key("region", Table(REGION), "And each point of this region."),
+    key("spacing", Marked, "The same as region.spacing."),
+    key("availability", Marked, "The share of time required; 1 means never out."),
+    key("paths", Whole, "Satellites needed at once (1)."),
+    key("path_sharing", Word(&["ordered", "equal"]), "Hold the last path, or the mean over paths, to the requirement."),
+    key("max_wait", Quantity, "Service need only come within this time."),
+    key("max_mean_outage", Quantity, "Limit on the mean outage."),
+    key("max_outage", Quantity, "Limit on the longest outage in the simulation's window."),
+    key("guard", Quantity, "Time before an outage that counts as out."),
+    key("busy_hours", STRETCHES, "UTC hours to count apart, such as [13, 17]."),
+    key("rank", Whole, "Priority under contention; 1 is first (1)."),
+    key("relays", NAMES, "Stations for two-hop routes."),
+    key("from", Date, "When plan must start to meet it."),
+    key("until", Date, "When plan may stop meeting it."),
+];
+pub const REGION: &[Key] = &[
+    key("lat", List(&Marked), "South and north edges."),
+    key("lon", List(&Marked), "West and east edges."),
+    key("file", Text, "GeoJSON, or a CSV file of points."),
+    key("where", Named(&Either(&[Marked, Flag, List(&Marked)])), "Keep the features with these properties."),
+    key("columns", COLUMNS, "As for [import], for a CSV file of points."),
+    key("spacing", Marked, "Of the grid, in degrees or as a length."),
+    key("min_elevation", Marked, "The mask at the region's points."),
+];
+pub const SATELLITE: &[Key] = &[
+    key("cost", Number, "Of one satellite (1)."),
+    key("mass", Quantity, "Of one satellite at launch."),
+    key("capacity", Whole, "Links carried at once (unlimited)."),
+    key("mean_life", Quantity, "Mean time to failure."),
+    key("design_life", Quantity, "The age at which all retire."),
+];
+pub const VEHICLE: &[Key] = &[
+    key("name", Text, "Its name in the manifest."),
+    key("cost", Number, "Of one launch."),
+    key("payload", Either(&[Quantity, Named(&Quantity)]), "Mass carried: to any orbit, or by orbit name."),
+    key("performance", List(&Table(PERFORMANCE)), "Payloads to interpolate between."),
+    key("max_satellites", Whole, "The dispenser's limit."),
+    key("planes_per_launch", Whole, "Planes that one launch can fill (1)."),
+    key("reliability", Marked, "The chance that a launch succeeds (1)."),
+    key("launches_per_year", Whole, "For plan."),
+    key("site_latitude", Marked, "It reaches no inclination below this."),
+    key("inclinations", STRETCHES, "The range it may fly to, such as [50, 100], or a list of ranges."),
+];
+pub const PERFORMANCE: &[Key] = &[
+    key("altitude", Quantity, "Of a circular orbit."),
+    key("inclination", Marked, "Degrees or \"sso\"."),
+    key("payload", Quantity, "Mass carried there."),
+];
+pub const MISSION: &[Key] = &[
+    key("start", Date, "The first launch date of a plan."),
+    key("duration", Quantity, "Designs are sized for its end."),
+    key("step", Quantity, "Between a plan's launch dates (1 yr)."),
+    key("budget_per_year", Number, "For plan."),
+    key("discount_rate", Marked, "A year, for plan (0)."),
+];
+pub const FLEET: &[Key] = &[
+    key("name", Text, "Its name in messages (the file's)."),
+    key("file", Text, "TLE, or OMM as JSON, CSV, XML or KVN."),
+    key("match", Text, "Keep the names that hold this text."),
+    key("age", Quantity, "At the mission's start; needed with design_life."),
+];
+pub const PLANE: &[Key] = &[
+    key("name", Text, "Its name in reports."),
+    key("altitude", Quantity, "Of its circular orbit."),
+    key("inclination", Marked, "Degrees or \"sso\"."),
+    key("node", Marked, "Right ascension of the ascending node at the mission's start."),
+    key("satellites", Whole, "This many, at random phases."),
+    key("phases", List(&Marked), "Or one at each of these angles from the node."),
+    key("separation_speeds", List(&Quantity), "Or one for each push along the track at launch."),
+    key("launched", Date, "Its launch date (the mission's start)."),
+];
+pub const INJECTION: &[Key] = &[
+    key("inclination_error", Marked, "The largest error either way, in degrees."),
+    key("altitude_error", Quantity, "The largest error either way."),
+];
+pub const SIMULATION: &[Key] = &[
+    key("start", Date, "Of the window."),
+    key("duration", Quantity, "Of the window (7 d)."),
+    key("trials", Whole, "Deployments to draw (chosen to resolve the requirements)."),
+    key("seed", Whole, "The same seed gives the same result (1)."),
+    key("deployment_share", Marked, "The share of deployments that must meet every requirement."),
+    key("period_spread", Marked, "Uncontrolled periods are off by up to this share (0.05%)."),
+];
+
+/// Where a key that stands in the wrong table belongs.
+pub fn home_of(name: &str) -> Option<String> {
+    let has = |keys: &[Key]| keys.iter().any(|key| key.name == name);
+    let tables = TOP.iter().filter_map(|top| match top.kind {
+        Table(keys) if has(keys) => Some(format!("under [{}]", top.name)),
+        List(Table(keys)) if has(keys) => Some(format!("under [[{}]]", top.name)),
+        _ => None,
+    });
+    let homes: Vec<String> =
+        has(TOP).then(|| "at the top of the file, before any table".to_owned()).into_iter().chain(tables).collect();
+    (!homes.is_empty()).then(|| homes.join(" or "))
+}

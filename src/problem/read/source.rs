@@ -1,0 +1,104 @@
+//! A file's text, whatever it was saved as.
+
+use std::io::Read;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{InputError, Place};
+use crate::limits;
+
+#[derive(Debug)]
+pub struct Source {
+    pub path: PathBuf,
+    /// Decoded, with every line ending made `\n`.
+    pub text: String,
+    /// The files that this one names, as they are loaded.
+    pub named: Mutex<Vec<PathBuf>>,
+}
+
+impl Source {
+    pub fn load(path: &Path, notes: &mut Vec<String>) -> Result<Self, InputError> {
+        let name = path.display();
+        let mut bytes = Vec::new();
+        std::fs::File::open(path).and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes)).map_err(
+            |error| {
+                InputError::new(
+                    format!("cannot read {name}: {error}"),
+                    "check the path; one in a problem file is relative to that file",
+                )
+            },
+        )?;
+        if bytes.len() as u64 > limits::FILE_BYTES {
+            let cause = format!("{name} is past the limit of {} MiB for a file", limits::FILE_BYTES >> 20);
+            return Err(InputError::new(cause, "keep only what the problem needs, or simplify the outlines"));
+        }
+        let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked_encoding(&bytes), 0));
+        let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+        if damaged || text.contains('\0') {
+            let fix = "save it as UTF-8 text; from a spreadsheet, choose CSV";
+            return Err(InputError::new(format!("{name} is not text in UTF-8, UTF-16 or Windows-1252"), fix));
+        }
+        if encoding == WINDOWS_1252 {
+            notes.push(format!(
+                "{name} is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if names look wrong"
+            ));
+        }
+        Ok(Self::new(path, &text))
+    }
+
+    pub fn new(path: &Path, text: &str) -> Self {
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+        let text = if text.contains('\r') {
+            text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+        } else {
+            text.to_owned()
+        };
+        Self { path: path.to_owned(), text, named: Mutex::default() }
+    }
+
+    pub fn shared(self) -> Arc<Self> {
+        Arc::new(self)
+    }
+
+    pub fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    pub fn place(&self, bytes: Range<usize>) -> Place {
+        Place::new(&self.name(), &self.text, bytes)
+    }
+
+    pub fn line(&self, line: usize) -> Place {
+        Place::line(&self.name(), &self.text, line)
+    }
+
+    /// Parses the text as JSON.
+    pub fn json<T: serde::de::DeserializeOwned>(&self, fix: &str) -> Result<T, InputError> {
+        serde_json::from_str(&self.text).map_err(|error| {
+            let line_start: usize =
+                self.text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+            let at = line_start + error.column().saturating_sub(1);
+            let cause = if error.to_string().starts_with("recursion limit") {
+                "the JSON is nested past the limit of 128 levels".to_owned()
+            } else {
+                format!("this JSON cannot be read: {error}")
+            };
+            InputError::new(cause, fix).at(self.place(at..at + 1))
+        })
+    }
+}
+
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    let head = &bytes[..bytes.len().min(400)];
+    let mostly_zero =
+        |first: usize| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() * 4 > head.len();
+    match (mostly_zero(0), mostly_zero(1)) {
+        (true, false) => UTF_16BE,
+        (false, true) => UTF_16LE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}

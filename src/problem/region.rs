@@ -1,0 +1,205 @@
+//! An area to be served: its outline, and a grid over it.
+
+use geo::{Area, BoundingRect, Closest, ClosestPoint, Coord, InteriorPoint, Intersects, LineString, Polygon, Rect};
+
+use crate::earth::Point;
+use crate::error::InputError;
+use crate::limits;
+use crate::units::wrapped_lon_deg;
+
+/// Longitudes of an outline run on past 180°, so a point is looked for on each of these turns.
+const TURNS_DEG: [f64; 3] = [0.0, 360.0, -360.0];
+
+#[derive(Debug, Clone)]
+pub struct Region {
+    /// Drawn with straight lines in longitude (x) and latitude (y), each with its bounding box.
+    areas: Vec<(Polygon, Rect)>,
+    /// Places that belong to the region on their own.
+    pub spots: Vec<Point>,
+    pub grid: Vec<GridPoint>,
+    pub spacing_deg: f64,
+    pub mask_deg: f64,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct GridPoint {
+    pub point: Point,
+    /// The area that it stands for; points on the outline have none.
+    pub weight: f64,
+}
+
+/// A box of latitude and longitude.
+#[derive(Debug, Clone, Copy)]
+pub struct Cell {
+    pub centre: Point,
+    pub half_lat_deg: f64,
+    pub half_lon_deg: f64,
+}
+
+fn point_at(coord: Coord) -> Point {
+    Point { lat_deg: coord.y.clamp(-90.0, 90.0), lon_deg: wrapped_lon_deg(coord.x) }
+}
+
+/// In square degrees at the equator, close enough to choose a spacing by.
+fn rough_area(area: &Polygon, bounds: &Rect) -> f64 {
+    let sines = bounds.max().y.to_radians().sin() - bounds.min().y.to_radians().sin();
+    if bounds.height() > 0.0 { area.unsigned_area() * sines / bounds.height().to_radians() } else { 0.0 }
+}
+
+impl Region {
+    /// A box that runs east from `west_deg`, across 180° if need be.
+    pub fn outline_of_box([south_deg, north_deg]: [f64; 2], [west_deg, east_deg]: [f64; 2]) -> Polygon {
+        let width_deg =
+            if east_deg >= west_deg { east_deg - west_deg } else { (east_deg - west_deg).rem_euclid(360.0) };
+        Rect::new((west_deg, south_deg), (west_deg + width_deg.min(360.0), north_deg)).to_polygon()
+    }
+
+    pub fn new(
+        areas: Vec<Polygon>,
+        spots: Vec<Point>,
+        spacing_deg: Option<f64>,
+        mask_deg: f64,
+    ) -> Result<Self, InputError> {
+        let areas: Vec<_> =
+            areas.into_iter().filter_map(|area| area.bounding_rect().map(|bounds| (area, bounds))).collect();
+        let size: f64 = areas.iter().map(|(area, bounds)| rough_area(area, bounds)).sum();
+        let rim_deg: f64 = areas.iter().map(|(_, bounds)| 2.0 * (bounds.width() + bounds.height())).sum();
+        let spacing_deg = spacing_deg.unwrap_or_else(|| (size / 1000.0).sqrt().max(rim_deg / 1000.0).clamp(0.01, 2.0));
+        let boxes: f64 = areas.iter().map(|(_, bounds)| rough_area(&bounds.to_polygon(), bounds)).sum();
+        let points = boxes / (spacing_deg * spacing_deg) + rim_deg / spacing_deg + spots.len() as f64;
+        limits::at_most(points, limits::GRID_POINTS as f64, "grid points", "use a larger spacing")?;
+
+        let mut grid: Vec<GridPoint> = Vec::new();
+        for (area, bounds) in &areas {
+            let before = grid.len();
+            fill_interior(area, bounds, spacing_deg, &mut grid);
+            if grid.len() == before {
+                let inside = area.interior_point().map(|inside| point_at(inside.0));
+                grid.extend(inside.map(|point| GridPoint { point, weight: rough_area(area, bounds) }));
+            }
+            for ring in std::iter::once(area.exterior()).chain(area.interiors()) {
+                trace_outline(ring, spacing_deg, &mut grid);
+            }
+        }
+        let has_area = grid.iter().any(|each| each.weight > 0.0);
+        grid.extend(spots.iter().map(|&point| GridPoint { point, weight: 0.0 }));
+        if !has_area {
+            grid.iter_mut().for_each(|each| each.weight = 1.0);
+        }
+        Ok(Self { areas, spots, grid, spacing_deg, mask_deg })
+    }
+
+    pub fn outlines(&self) -> impl Iterator<Item = &Polygon> {
+        self.areas.iter().map(|(area, _)| area)
+    }
+
+    pub fn has_area(&self) -> bool {
+        !self.areas.is_empty()
+    }
+
+    /// The grid with one point for each latitude, for when longitude makes no difference.
+    pub fn grid_by_latitude(&self) -> Vec<GridPoint> {
+        let mut grid = self.grid.clone();
+        grid.sort_by(|a, b| a.point.lat_deg.total_cmp(&b.point.lat_deg));
+        let rows = grid.chunk_by(|a, b| a.point.lat_deg == b.point.lat_deg);
+        rows.map(|row| GridPoint { point: row[row.len() / 2].point, weight: row.iter().map(|each| each.weight).sum() })
+            .collect()
+    }
+
+    /// The point itself if it lies in an area, or else the nearest point that does.
+    pub fn nearest(&self, point: Point) -> Option<Point> {
+        let squeeze = point.lat_deg.to_radians().cos();
+        let mut best: Option<(f64, Coord)> = None;
+        for ((area, bounds), turn_deg) in itertools::iproduct!(&self.areas, TURNS_DEG) {
+            let from = Coord { x: point.lon_deg + turn_deg, y: point.lat_deg };
+            let distance = |to: Coord| ((to.x - from.x) * squeeze.max(0.01)).hypot(to.y - from.y);
+            let (low, high) = (bounds.min(), bounds.max());
+            let to_bounds = distance(Coord { x: from.x.clamp(low.x, high.x), y: from.y.clamp(low.y, high.y) });
+            if best.is_some_and(|(least, _)| least <= to_bounds) {
+                continue;
+            }
+            let found = match area.closest_point(&from.into()) {
+                Closest::Intersection(found) | Closest::SinglePoint(found) => found.0,
+                // An outline with no length is a single point.
+                Closest::Indeterminate => low,
+            };
+            if best.is_none_or(|(least, _)| distance(found) < least) {
+                best = Some((distance(found), found));
+            }
+        }
+        best.map(|(_, coord)| point_at(coord))
+    }
+
+    /// Cells that cover the areas between them.
+    pub fn covering_cells(&self) -> impl Iterator<Item = Cell> {
+        self.areas.iter().map(|(_, bounds)| Cell {
+            centre: point_at(bounds.center()),
+            half_lat_deg: bounds.height() / 2.0,
+            half_lon_deg: bounds.width() / 2.0,
+        })
+    }
+
+    pub fn touches(&self, cell: Cell) -> bool {
+        itertools::iproduct!(&self.areas, TURNS_DEG).any(|((area, bounds), turn_deg)| {
+            let centre = Coord { x: cell.centre.lon_deg + turn_deg, y: cell.centre.lat_deg };
+            let half = Coord { x: cell.half_lon_deg + 1e-9, y: cell.half_lat_deg + 1e-9 };
+            let rect = Rect::new(centre - half, centre + half);
+            bounds.intersects(&rect) && area.intersects(&rect)
+        })
+    }
+}
+
+/// Rows of cells of about equal area, with a point at the centre of each that lies inside.
+fn fill_interior(area: &Polygon, bounds: &Rect, spacing_deg: f64, grid: &mut Vec<GridPoint>) {
+    let rows = (bounds.height() / spacing_deg).round();
+    for row in 0..rows as usize {
+        let height_deg = bounds.height() / rows;
+        let y = bounds.min().y + height_deg * (row as f64 + 0.5);
+        let width_deg = bounds.width() * y.to_radians().cos();
+        let columns = (width_deg / spacing_deg).round().max(1.0);
+        let centres =
+            (0..columns as usize).map(|k| Coord { x: bounds.min().x + bounds.width() * (k as f64 + 0.5) / columns, y });
+        let weight = height_deg * width_deg / columns;
+        grid.extend(
+            centres
+                .filter(|centre| area.intersects(centre))
+                .map(|centre| GridPoint { point: point_at(centre), weight }),
+        );
+    }
+}
+
+/// Points a spacing apart along a ring, and its four extremes.
+fn trace_outline(ring: &LineString, spacing_deg: f64, grid: &mut Vec<GridPoint>) {
+    let mut keep = |coord: Coord| grid.push(GridPoint { point: point_at(coord), weight: 0.0 });
+    for key in [|c: &Coord| c.x, |c: &Coord| -c.x, |c: &Coord| c.y, |c: &Coord| -c.y] {
+        ring.coords().max_by(|a, b| key(a).total_cmp(&key(b))).copied().into_iter().for_each(&mut keep);
+    }
+    let mut since_last_deg = 0.0;
+    for line in ring.lines() {
+        let squeeze = line.start.y.abs().min(line.end.y.abs()).to_radians().cos();
+        let length_deg = (line.dx() * squeeze).hypot(line.dy());
+        let parts = (length_deg / spacing_deg).ceil().max(1.0);
+        (1..parts as usize).for_each(|k| keep(line.start + line.delta() * (k as f64 / parts)));
+        since_last_deg += length_deg;
+        if since_last_deg >= spacing_deg / 2.0 {
+            keep(line.end);
+            since_last_deg = 0.0;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_box_across_the_date_line_keeps_to_its_side() {
+        let region =
+            Region::new(vec![Region::outline_of_box([0.0, 30.0], [170.0, -170.0])], vec![], None, 10.0).unwrap();
+        assert!(region.grid.iter().all(|each| each.point.lon_deg.abs() >= 170.0));
+        let area: f64 = region.grid.iter().map(|each| each.weight).sum();
+        assert!((area / (20.0 * 0.5f64.to_degrees()) - 1.0).abs() < 1e-4);
+        let nearest = region.nearest(Point { lat_deg: 10.0, lon_deg: -160.0 }).unwrap();
+        assert!((nearest.lon_deg + 170.0).abs() < 1e-9 && (nearest.lat_deg - 10.0).abs() < 1e-9);
+    }
+}

@@ -1,0 +1,70 @@
+//! What a user needs at some places, and how well.
+
+use std::sync::Arc;
+
+use chrono::NaiveDateTime;
+
+use super::Region;
+
+#[derive(Debug, Clone)]
+pub struct Service {
+    pub name: String,
+    pub stations: Vec<usize>,
+    pub gateways: Vec<usize>,
+    pub region: Option<Arc<Region>>,
+    pub availability: f64,
+    pub paths: u32,
+    pub sharing: Sharing,
+    pub max_wait_s: Option<f64>,
+    pub max_mean_outage_s: Option<f64>,
+    pub max_outage_s: Option<f64>,
+    pub guard_s: Option<f64>,
+    /// From and to, in UTC hours; a stretch may run past midnight.
+    pub busy_hours: Vec<(f64, f64)>,
+    pub rank: u32,
+    pub relays: Vec<usize>,
+    pub from: Option<NaiveDateTime>,
+    pub until: Option<NaiveDateTime>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sharing {
+    /// The last path is held to the requirement.
+    Ordered,
+    /// The mean over the paths is.
+    Equal,
+}
+
+impl Service {
+    pub fn allowed_outage(&self) -> f64 {
+        1.0 - self.availability
+    }
+
+    pub fn must_never_be_out(&self) -> bool {
+        self.availability == 1.0
+    }
+
+    /// The share of the service that is out while `usable` satellites are.
+    pub fn shortfall(&self, usable: usize) -> f64 {
+        let missing = (self.paths as usize).saturating_sub(usable);
+        match self.sharing {
+            Sharing::Ordered => missing.min(1) as f64,
+            Sharing::Equal => missing as f64 / f64::from(self.paths),
+        }
+    }
+
+    /// The outage, given the chance of each number of usable satellites.
+    pub fn outage(&self, shares: &[f64]) -> f64 {
+        shares.iter().enumerate().take(self.paths as usize).map(|(usable, share)| share * self.shortfall(usable)).sum()
+    }
+
+    /// Whether a station pins the service to a longitude.
+    pub fn is_anchored(&self) -> bool {
+        !self.stations.is_empty() || !self.gateways.is_empty()
+    }
+
+    /// The share of satellites to spare at this outage; infinite if there is no outage at all.
+    pub fn margin(&self, outage: f64) -> f64 {
+        if outage == 0.0 { f64::INFINITY } else { outage.ln() / self.allowed_outage().ln() - 1.0 }
+    }
+}

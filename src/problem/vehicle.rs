@@ -1,0 +1,103 @@
+//! Launch vehicles, and what each can carry to an orbit.
+
+use std::collections::HashMap;
+
+use super::{Candidate, Inclination, Problem};
+use crate::text::trimmed;
+
+#[derive(Debug, Clone)]
+pub struct Vehicle {
+    pub name: String,
+    pub cost: f64,
+    pub payload: Payload,
+    pub max_satellites: Option<u32>,
+    pub planes_per_launch: u32,
+    pub reliability: f64,
+    pub launches_per_year: Option<u32>,
+    pub site_latitude_deg: Option<f64>,
+    /// The ranges that it may fly to; any, if there are none.
+    pub inclinations_deg: Vec<(f64, f64)>,
+}
+
+#[derive(Debug, Clone)]
+pub enum Payload {
+    /// Only `max_satellites` limits the load.
+    Unweighed,
+    AnywhereKg(f64),
+    /// By the name of an entry or of a candidate.
+    ByOrbitKg(HashMap<String, f64>),
+    Performance(Vec<PerformancePoint>),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct PerformancePoint {
+    pub altitude_km: f64,
+    pub inclination: Inclination,
+    pub payload_kg: f64,
+}
+
+impl Vehicle {
+    /// How many satellites one launch takes to a candidate, or why it takes none.
+    pub fn load(&self, problem: &Problem, candidate: &Candidate) -> Result<u32, String> {
+        let tilt_deg = candidate.inclination_deg;
+        if let Some(lat_deg) = self.site_latitude_deg.filter(|lat| tilt_deg.min(180.0 - tilt_deg) < lat.abs()) {
+            return Err(format!("its site_latitude of {lat_deg}° cannot reach {}°", trimmed(tilt_deg, 2)));
+        }
+        let ranges = &self.inclinations_deg;
+        if !ranges.is_empty() && !ranges.iter().any(|&(from, to)| (from..=to).contains(&tilt_deg)) {
+            return Err(format!("{}° is outside its inclinations", trimmed(tilt_deg, 2)));
+        }
+        let payload_kg = match &self.payload {
+            Payload::Unweighed => f64::INFINITY,
+            Payload::AnywhereKg(kg) => *kg,
+            Payload::ByOrbitKg(table) => {
+                let names = [&candidate.name, &problem.entries[candidate.entry].name];
+                *names.iter().find_map(|name| table.get(*name)).ok_or("its payload does not list this orbit")?
+            }
+            Payload::Performance(points) => {
+                interpolated_kg(points, candidate).ok_or("the orbit is outside its performance table")?
+            }
+        };
+        let mass_kg = problem.satellite.mass_kg.unwrap_or(1.0);
+        // Five satellites of 200 lb must fit 1000 lb after both have become kilograms.
+        let by_mass = (payload_kg / mass_kg * (1.0 + 1e-12)).floor() as u32;
+        if by_mass == 0 {
+            let (mass, payload) = (trimmed(mass_kg, 1), trimmed(payload_kg, 1));
+            return Err(format!("a satellite's mass of {mass} kg is too heavy for its payload of {payload} kg"));
+        }
+        Ok(by_mass.min(self.max_satellites.unwrap_or(u32::MAX)))
+    }
+}
+
+/// Linear in altitude along each tabulated inclination, then linear between the two nearest inclinations.
+fn interpolated_kg(points: &[PerformancePoint], candidate: &Candidate) -> Option<f64> {
+    if !candidate.orbit.is_circular() {
+        return None;
+    }
+    let along = |inclination: Inclination| {
+        let curve = points.iter().filter(move |point| point.inclination == inclination);
+        between(curve.map(|point| point.altitude_km), candidate.perigee_km, |altitude_km| {
+            let is_here =
+                |point: &&PerformancePoint| point.inclination == inclination && point.altitude_km == altitude_km;
+            points.iter().find(is_here).map(|point| point.payload_kg)
+        })
+    };
+    let tabulated = points.iter().filter_map(|point| match point.inclination {
+        Inclination::Degrees(degrees) => Some(degrees),
+        Inclination::SunSynchronous => None,
+    });
+    let on_own_curve = candidate.sun_synchronous.then(|| along(Inclination::SunSynchronous)).flatten();
+    on_own_curve
+        .or_else(|| between(tabulated, candidate.inclination_deg, |degrees| along(Inclination::Degrees(degrees))))
+}
+
+/// Interpolates `value` between the knots on either side of `x`; there is nothing beyond the last knot.
+fn between(knots: impl Iterator<Item = f64> + Clone, x: f64, value: impl Fn(f64) -> Option<f64>) -> Option<f64> {
+    if let Some(knot) = knots.clone().find(|knot| (knot - x).abs() < 1e-6) {
+        return value(knot);
+    }
+    let below = knots.clone().filter(|&knot| knot < x).max_by(f64::total_cmp)?;
+    let above = knots.filter(|&knot| knot > x).min_by(f64::total_cmp)?;
+    let share = (x - below) / (above - below);
+    Some(value(below)? * (1.0 - share) + value(above)? * share)
+}

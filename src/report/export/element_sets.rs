@@ -1,0 +1,92 @@
+//! Element sets as TLE, and as OMM in JSON, CSV and XML.
+
+use std::io::{self, Write};
+
+use chrono::{Datelike, Timelike};
+use serde_json::json;
+use sgp4::Elements;
+
+use crate::error::InputError;
+use crate::report::csv;
+use crate::text::printable;
+use crate::units::DAY_S;
+
+/// Says why these sets do not fit the two-line format, if they do not.
+pub fn check_two_line(sets: &[Elements]) -> Result<(), InputError> {
+    if sets.iter().any(|set| !(1957..=2056).contains(&set.datetime.year())) {
+        return Err(InputError::new(
+            "a TLE's two-digit year runs from 1957 to 2056",
+            "export OMM instead, or move simulation.start",
+        ));
+    }
+    if sets.iter().any(|set| set.norad_id >= 340_000) {
+        return Err(InputError::new("there are more satellites than TLE has numbers for", "export OMM instead"));
+    }
+    Ok(())
+}
+
+pub fn write_two_line(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> {
+    for set in sets {
+        let number = match set.norad_id {
+            id @ ..100_000 => format!("{id:05}"),
+            id => format!("{}{:04}", char::from(b"ABCDEFGHJKLMNPQRSTUVWXYZ"[(id / 10_000 - 10) as usize]), id % 10_000),
+        };
+        let time = set.datetime.time();
+        let day = f64::from(set.datetime.ordinal())
+            + (f64::from(time.num_seconds_from_midnight()) + f64::from(time.nanosecond()) / 1e9) / DAY_S;
+        let angle = |degrees: f64| format!("{:8.4}", (degrees * 1e4).round() / 1e4 % 360.0);
+        let first = format!(
+            "1 {number}U          {:02}{day:012.8}  .00000000  00000-0  00000-0 0    1",
+            set.datetime.year() % 100
+        );
+        let second = format!(
+            "2 {number} {} {} {:07.0} {} {} {:11.8}    0",
+            angle(set.inclination),
+            angle(set.right_ascension),
+            set.eccentricity * 1e7,
+            angle(set.argument_of_perigee),
+            angle(set.mean_anomaly),
+            set.mean_motion,
+        );
+        // A name that looks like a line of elements or a comment is marked as a name.
+        let name = printable(set.object_name.as_deref().unwrap_or_default());
+        let mark =
+            if ["0 ", "1 ", "2 ", "#", "[", "{", "<"].iter().any(|start| name.starts_with(start)) { "0 " } else { "" };
+        writeln!(out, "{mark}{name}\n{first}{}\n{second}{}", checksum(&first), checksum(&second))?;
+    }
+    Ok(())
+}
+
+fn checksum(line: &str) -> u32 {
+    line.chars().map(|c| c.to_digit(10).unwrap_or(u32::from(c == '-'))).sum::<u32>() % 10
+}
+
+fn message(set: &Elements) -> csv::Record {
+    csv::record(&json!({
+        "OBJECT_NAME": set.object_name, "OBJECT_ID": "UNKNOWN",
+        "CENTER_NAME": "EARTH", "REF_FRAME": "TEME", "TIME_SYSTEM": "UTC", "MEAN_ELEMENT_THEORY": "SGP4",
+        "EPOCH": set.datetime.format("%Y-%m-%dT%H:%M:%S%.6f").to_string(),
+        "MEAN_MOTION": set.mean_motion, "ECCENTRICITY": set.eccentricity, "INCLINATION": set.inclination,
+        "RA_OF_ASC_NODE": set.right_ascension, "ARG_OF_PERICENTER": set.argument_of_perigee, "MEAN_ANOMALY": set.mean_anomaly,
+        "EPHEMERIS_TYPE": 0, "CLASSIFICATION_TYPE": "U", "NORAD_CAT_ID": set.norad_id, "ELEMENT_SET_NO": 1, "REV_AT_EPOCH": 0,
+        "BSTAR": 0.0, "MEAN_MOTION_DOT": 0.0, "MEAN_MOTION_DDOT": 0.0,
+    }))
+}
+
+pub fn write_omm_json(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> {
+    crate::report::write_json(out, &sets.iter().map(message).collect::<Vec<_>>())
+}
+
+pub fn write_omm_csv(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> {
+    csv::write_all(out, sets.iter().map(message).collect(), &[])
+}
+
+pub fn write_omm_xml(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> {
+    let field =
+        |(key, value): (String, serde_json::Value)| (key, value.as_str().map_or_else(|| value.to_string(), printable));
+    let messages: Vec<Vec<(String, String)>> =
+        sets.iter().map(|set| message(set).into_iter().map(field).collect()).collect();
+    out.write_all(
+        crate::report::html::fill("omm.xml", include_str!("omm.xml"), &json!({ "messages": messages })).as_bytes(),
+    )
+}

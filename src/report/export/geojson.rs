@@ -1,0 +1,36 @@
+//! Predicted coverage as GeoJSON: a box round each grid point, and the stations.
+
+use serde_json::{Value, json};
+
+use crate::problem::Problem;
+use crate::study::maps::Coverage;
+
+pub fn collection(problem: &Problem, coverages: &[Coverage]) -> Value {
+    let stations = problem.stations.iter().map(|station| {
+        let point = station.site.point;
+        json!({ "type": "Feature", "properties": { "station": station.name }, "geometry": { "type": "Point", "coordinates": [point.lon_deg, point.lat_deg] } })
+    });
+    let cells = coverages.iter().flat_map(|Coverage { service, hubs, field }| {
+        let service = &problem.services[*service];
+        let hubs: Vec<&str> = hubs.iter().map(|&hub| problem.stations[hub].name.as_str()).collect();
+        // A grid round the world has its first meridian twice.
+        let repeats = (field.columns - 1) as f64 * field.step_deg >= 360.0;
+        let distinct = field.values.iter().enumerate().filter(move |(index, _)| !repeats || index % field.columns + 1 < field.columns);
+        distinct.map(move |(index, availability)| {
+            let (point, half_deg) = (field.point(index), field.step_deg / 2.0);
+            let (south, north) = ((point.lat_deg - half_deg).max(-90.0), (point.lat_deg + half_deg).min(90.0));
+            // A box across 180° is cut in two there, as RFC 7946 asks.
+            let parts = [0.0, -360.0, 360.0].map(|turn_deg| ((point.lon_deg + turn_deg - half_deg).max(-180.0), (point.lon_deg + turn_deg + half_deg).min(180.0)));
+            let ring = |(west, east): (f64, f64)| [[[west, south], [east, south], [east, north], [west, north], [west, south]].map(|corner| corner.map(|degrees| (degrees * 1e6).round() / 1e6))];
+            json!({
+                "type": "Feature",
+                "properties": {
+                    "service": service.name, "hubs": hubs.join("; "), "lat_deg": point.lat_deg, "lon_deg": point.lon_deg,
+                    "availability": availability, "required": service.availability,
+                },
+                "geometry": { "type": "MultiPolygon", "coordinates": parts.into_iter().filter(|(west, east)| east - west > 1e-6).map(ring).collect::<Vec<_>>() },
+            })
+        })
+    });
+    json!({ "type": "FeatureCollection", "features": cells.chain(stations).collect::<Vec<_>>() })
+}

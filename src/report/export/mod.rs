@@ -1,0 +1,7 @@
+//! Files for other tools.
+
+pub mod czml;
+pub mod element_sets;
+pub mod geojson;
+pub mod program;
+pub mod schema;

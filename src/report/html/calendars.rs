@@ -1,0 +1,61 @@
+//! One deployment's outages, day against hour.
+
+use super::canvas::{Figure, Mark, Shape, colour};
+use super::plot::{Axis, Plot};
+use crate::problem::Problem;
+use crate::report::pages::calendar::days;
+use crate::sky::{Interval, total_s, without};
+use crate::study::pictures::Calendar;
+use crate::text::{counted, duration, percent};
+use crate::units::{DAY_S, HOUR_S};
+
+const UNFLOWN: &str = "#c9ced6";
+
+pub fn figure(problem: &Problem, calendar: &Calendar) -> Figure {
+    let days = days(calendar, problem.simulation.start);
+    let hours =
+        Axis::ticked("Hour, UTC", (0.0, 24.0), (0..=8).map(|k| (3.0 * f64::from(k), (3 * k).to_string())).collect());
+    let labelled = days
+        .iter()
+        .enumerate()
+        .step_by(days.len().div_ceil(7))
+        .map(|(row, day)| (row as f64, day.date.format("%b %-d").to_string()));
+    let served = percent(1.0 - total_s(&calendar.outages) / calendar.duration_s);
+    let caption = format!(
+        "One deployment over {}: {}, in service {served} of the time.",
+        duration(calendar.duration_s),
+        counted(calendar.outages.len(), "outage")
+    );
+    let (title, rows) = (
+        format!("Outage calendar: {}", problem.services[calendar.service].name),
+        Axis::ticked("Day", (days.len() as f64 - 0.5, -0.5), labelled.collect()),
+    );
+    let mut plot = Plot::new(title, caption, hours, rows, (days.len() as f64 * 24.0).clamp(48.0, 210.0));
+    let mut has_unflown = false;
+    for (row, day) in (0..).map(f64::from).zip(&days) {
+        let bar = |plot: &Plot, during: Interval, fill: &str| {
+            let (start, (right, bottom)) =
+                (plot.at(during.start_s / HOUR_S, row - 0.42), plot.at(during.end_s / HOUR_S, row + 0.42));
+            // Even the shortest outage must be seen.
+            Shape::rect(start, (right.max(start.0 + 1.0), bottom), fill)
+        };
+        for part in without(Interval::new(0.0, DAY_S), &[day.flown]) {
+            plot.add(bar(&plot, part, UNFLOWN).tip("not simulated"));
+            has_unflown = true;
+        }
+        for &outage in &day.outages {
+            let minutes = (outage.start_s / 60.0) as u32;
+            plot.add(bar(&plot, outage, colour(1)).tip(format!(
+                "{} {:02}:{:02}, for {}",
+                day.date,
+                minutes / 60,
+                minutes % 60,
+                duration(outage.length_s())
+            )));
+        }
+    }
+    let legend =
+        [(Mark::Patch(colour(1)), "out of service".to_owned()), (Mark::Patch(UNFLOWN), "not simulated".to_owned())];
+    plot.figure.add_legend(legend.into_iter().take(1 + usize::from(has_unflown)));
+    plot.figure
+}

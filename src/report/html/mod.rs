@@ -1,0 +1,58 @@
+//! One self-contained page. Every text, in the figures too, goes through a template that escapes it.
+
+mod calendars;
+mod canvas;
+mod charts;
+mod maps;
+mod plot;
+mod timeline;
+
+pub use canvas::Figure;
+pub use charts::{of_ranking, of_side_by_side, of_sweep};
+use serde::Serialize;
+use serde_json::json;
+
+use super::Block;
+use super::pages::Page;
+use crate::problem::Problem;
+use crate::study::pictures::Pictures;
+use crate::study::results::Report;
+use crate::text::printable;
+
+/// Fills one of our own templates, escaping as its file name's extension says.
+pub fn fill(name: &'static str, template: &'static str, context: &impl Serialize) -> String {
+    let mut environment = minijinja::Environment::new();
+    environment.add_template(name, template).expect("the template is part of the program");
+    let rendered =
+        environment.get_template(name).and_then(|template| template.render(minijinja::value::Serde(context)));
+    rendered.expect("the template fits its context") + "\n"
+}
+
+pub fn of_report(problem: &Problem, report: &Report, pictures: Option<&Pictures>) -> Vec<Figure> {
+    let mut figures = vec![maps::stations(problem, pictures)];
+    if let Some(pictures) = pictures {
+        figures.extend(timeline::of_plan(report));
+        figures.push(charts::predicted_against_simulated(report));
+        figures.extend(charts::outage_lengths(report));
+        figures.extend(pictures.coverages.iter().map(|coverage| maps::coverage(problem, report, coverage)));
+        figures.extend(pictures.calendars.iter().map(|calendar| calendars::figure(problem, calendar)));
+    }
+    figures
+}
+
+/// `command` is the command line, for whoever wants to repeat the run.
+pub fn page(problem: &Problem, result: &impl Page, figures: &[Figure], command: &str) -> String {
+    let (opening, tables): (Vec<Block>, Vec<Block>) =
+        result.blocks(true).into_iter().partition(|block| !matches!(block, Block::Table(_)));
+    let lead = tables.iter().position(
+        |block| matches!(block, Block::Table(table) if table.headers.iter().any(|header| header == "Required")),
+    );
+    let (leading, following) = tables.split_at(lead.map_or(tables.len().min(1), |index| index + 1));
+    let context = json!({
+        "title": problem.title.as_deref().unwrap_or("orbitmix report"),
+        "opening": opening, "leading": leading, "figures": figures, "following": following, "notes": result.notes(),
+        "version": env!("CARGO_PKG_VERSION"), "seed": problem.simulation.seed.to_string(), "command": printable(command),
+        "input": problem.text.lines().map(printable).collect::<Vec<_>>().join("\n"),
+    });
+    fill("page.html", include_str!("page.html"), &context)
+}

@@ -1,0 +1,144 @@
+//! A plan over time: its launches and fleet, and each service's band.
+
+use chrono::Datelike;
+use itertools::Itertools;
+
+use super::canvas::{Figure, INK, Mark, Shape, colour};
+use super::plot::{Axis, Plot, round_steps};
+use crate::study::pictures::{FEATURED, tightest};
+use crate::study::plan::{Band, Step};
+use crate::study::results::Report;
+use crate::text::{counted, exact_percent, percent, trimmed};
+use crate::units::utc;
+
+const BAND: &str = "#cfe3f1";
+
+fn calendar_year(date: &str) -> f64 {
+    utc(date)
+        .map_or(0.0, |date| f64::from(date.year()) + (f64::from(date.month0()) + f64::from(date.day0()) / 30.44) / 12.0)
+}
+
+fn years(steps: &[Step]) -> Axis {
+    let (first, last) = (calendar_year(&steps[0].start), calendar_year(&steps[steps.len() - 1].end));
+    let range = (first - 0.03 * (last - first), last + 0.01 * (last - first));
+    let ticks = round_steps(first, last, (last - first).clamp(2.0, 7.0))
+        .into_iter()
+        .filter(|year| (range.0..=range.1).contains(year));
+    Axis::ticked("Year", range, ticks.map(|year| (year, trimmed(year, 2))).collect())
+}
+
+fn add_band(plot: &mut Plot, bands: Vec<(&Step, Band)>) {
+    let edge = |side: fn(&Band) -> f64| {
+        bands.iter().map(|(step, band)| plot.at(calendar_year(&step.end), side(band))).collect_vec()
+    };
+    let ring = edge(|band| band.p05).into_iter().chain(edge(|band| band.p95).into_iter().rev()).collect();
+    plot.add(Shape::area([ring], BAND).tip("nine missions in ten lie in this band"));
+}
+
+pub fn of_plan(report: &Report) -> Vec<Figure> {
+    if report.steps.is_empty() {
+        return Vec::new();
+    }
+    std::iter::once(fleet(report))
+        .chain(tightest(report, FEATURED).into_iter().map(|index| service(report, index)))
+        .collect()
+}
+
+fn fleet(report: &Report) -> Figure {
+    let steps = &report.steps;
+    let most = steps.iter().flat_map(|step| {
+        [step.expected_satellites, step.launched as f64, step.simulated_satellites.map_or(0.0, |band| band.p95)]
+    });
+    let caption = "Launches go at a step's start; the fleet is counted at its end.";
+    let mut plot = Plot::new("Launch timeline", caption, years(steps), Axis::from_zero("Satellites", most), 200.0);
+    add_band(&mut plot, steps.iter().filter_map(|step| Some((step, step.simulated_satellites?))).collect());
+    let half = (0.3 * plot.figure.frame.width / steps.len() as f64).min(8.0);
+    for step in steps {
+        let (mut below, year) = (0.0, calendar_year(&step.start));
+        for (orbit, launches) in &report
+            .launches
+            .iter()
+            .filter(|launch| launch.date.as_ref() == Some(&step.start))
+            .chunk_by(|launch| &launch.orbit)
+        {
+            let launches = launches.collect_vec();
+            let (satellites, index) = (
+                launches.iter().map(|launch| launch.satellites).sum::<u64>(),
+                report.mix.iter().position(|entry| entry.orbit == *orbit).unwrap_or(0),
+            );
+            let vehicles = launches
+                .iter()
+                .filter_map(|launch| launch.vehicle.as_ref())
+                .counts()
+                .into_iter()
+                .sorted()
+                .map(|(name, count)| format!(", {count} × {name}"))
+                .join("");
+            let ((x, bottom), (_, top)) = (plot.at(year, below), plot.at(year, below + satellites as f64));
+            plot.add(Shape::rect((x - half, top), (x + half, bottom), colour(index)).tip(format!(
+                "{}: {} to {orbit}{vehicles}",
+                step.start,
+                counted(satellites, "satellite")
+            )));
+            below += satellites as f64;
+        }
+    }
+    let expected = steps.iter().map(|step| {
+        (
+            calendar_year(&step.end),
+            step.expected_satellites,
+            format!("{}: {:.1} working", step.end, step.expected_satellites),
+        )
+    });
+    plot.add_series(&expected.collect_vec(), INK);
+    let orbits = report
+        .mix
+        .iter()
+        .enumerate()
+        .take(14)
+        .map(|(index, entry)| (Mark::Patch(colour(index)), format!("to {}", entry.orbit)));
+    let band = report.simulation.as_ref().map(|_| (Mark::Patch(BAND), "5–95% of missions".to_owned()));
+    plot.figure.add_legend(orbits.chain([(Mark::Line(INK), "expected working".to_owned())]).chain(band));
+    plot.figure
+}
+
+fn service(report: &Report, index: usize) -> Figure {
+    let (steps, own) = (&report.steps, &report.services[index]);
+    let values = steps
+        .iter()
+        .map(|step| &step.services[index])
+        .flat_map(|each| [each.predicted, each.simulated.map_or(each.predicted, |band| band.p05)]);
+    let y = Axis::availability("Availability", values.chain([own.required, 1.0 - (1.0 - own.required) / 3.0]), 7);
+    let mut plot = Plot::new(
+        format!("{} over the mission", own.name),
+        "At the end of each step, when the fleet is weakest.",
+        years(steps),
+        y,
+        200.0,
+    );
+    add_band(&mut plot, steps.iter().filter_map(|step| Some((step, step.services[index].simulated?))).collect());
+    let due =
+        steps.iter().filter(|step| step.services[index].required.is_some()).flat_map(|step| [&step.start, &step.end]);
+    plot.add(
+        Shape::line(due.map(|date| plot.at(calendar_year(date), own.required)).collect_vec(), colour(1), 1.8)
+            .dashed()
+            .tip(format!("requires {}", exact_percent(own.required))),
+    );
+    let point = |step: &Step| {
+        let each = &step.services[index];
+        let simulated = each.simulated.map_or_else(String::new, |band| format!(", simulated {}", percent(band.mean)));
+        (
+            calendar_year(&step.end),
+            each.predicted,
+            format!("{}: predicted {}{simulated}", step.end, percent(each.predicted)),
+        )
+    };
+    plot.add_series(&steps.iter().map(point).collect_vec(), colour(0));
+    let band = report.simulation.as_ref().map(|_| (Mark::Patch(BAND), "5–95% of missions".to_owned()));
+    plot.figure.add_legend(
+        [(Mark::Line(colour(0)), "predicted".to_owned()), (Mark::Dashes(colour(1)), "required".to_owned())]
+            .into_iter()
+            .chain(band),
+    );
+    plot.figure
+}

@@ -1,0 +1,279 @@
+//! The pages of `compare` and `sweep`.
+
+use std::io::{self, Write};
+
+use itertools::Itertools;
+use serde_json::json;
+
+use super::design::{service_record, with_interval};
+use super::listings::chance;
+use super::{Page, USUAL_ROWS, left_out, margin, or_blank, or_dash, time, titled};
+use crate::report::{Block, Table, csv};
+use crate::study::compare::{Labelled, Optimum, Ranked, Ranking, SideBySide};
+use crate::study::results::Status;
+use crate::study::sweep::{Parameter, Sweep, SweepPoint};
+use crate::text::{amount, counted, listed, percent};
+
+const UNPROVED: &str = "? marks a design that is not proved best.";
+
+impl Optimum {
+    pub fn mix_text(&self) -> String {
+        self.mix.iter().map(|entry| format!("{}={}", entry.orbit, entry.satellites)).join(", ")
+    }
+
+    fn satellites_cell(&self) -> String {
+        or_dash(self.satellites, |count| format!("{count}{}", if self.status == Status::Feasible { "?" } else { "" }))
+    }
+
+    fn cost_cell(&self, is_priced: bool) -> String {
+        if is_priced { or_dash(self.cost, amount) } else { String::new() }
+    }
+
+    fn is_priced(&self) -> bool {
+        self.cost != self.satellites.map(|count| count as f64)
+    }
+
+    fn reason(&self) -> String {
+        match self.status {
+            Status::Infeasible => format!("ruled out by {}", listed(&self.ruled_out_by, 2)),
+            Status::Unsolved => "no design in the time limit".to_owned(),
+            _ => listed(&self.binding, 2),
+        }
+    }
+
+    fn record(&self, head: &impl serde::Serialize) -> csv::Record {
+        let mut record = csv::record(head);
+        record.insert("mix".into(), self.mix_text().replace(", ", ",").into());
+        record
+    }
+}
+
+fn unproved_footnote<'a>(mut optima: impl Iterator<Item = &'a Optimum>) -> &'static str {
+    if optima.any(|optimum| optimum.status == Status::Feasible) { UNPROVED } else { "" }
+}
+
+impl Page for Ranking {
+    fn blocks(&self, _all: bool) -> Vec<Block> {
+        let is_priced = self.options.iter().any(|each| each.optimum.is_priced());
+        let saving = |saving: f64| if self.objective == "margin" { margin(saving) } else { amount(saving) };
+        let row = |each: &Ranked| {
+            let offered =
+                if each.orbits.len() > 4 { format!("all {}", each.orbits.len()) } else { each.orbits.join(" + ") };
+            let saves = if self.baseline.is_some() { or_dash(each.saving, saving) } else { String::new() };
+            [offered, each.optimum.satellites_cell(), each.optimum.cost_cell(is_priced), saves, each.optimum.reason()]
+        };
+        let best = &self.options[0];
+        let answer = match (best.optimum.satellites, &self.baseline) {
+            (None, _) => "No combination has a design.".to_owned(),
+            (Some(count), baseline) => {
+                let cost =
+                    or_blank(best.optimum.cost.filter(|_| is_priced), |cost| format!(", costing {}", amount(cost)));
+                let alone = if baseline.is_none() { " No class can do it alone." } else { "" };
+                format!("Best found: {}{cost} ({}).{alone}", counted(count, "satellite"), best.optimum.mix_text())
+            }
+        };
+        let saves = or_blank(self.baseline.as_ref(), |baseline| {
+            format!("Savings are in {}, against {baseline} alone. ", self.objective)
+        });
+        let table = Table::new("", ["<Orbits offered", "Satellites", "Cost", "Saves", "<What binds"])
+            .with_rows(self.options.iter().map(row));
+        titled(
+            &self.title,
+            [
+                Some(Block::Answer(answer)),
+                table.with_footnote(saves + unproved_footnote(self.options.iter().map(|each| &each.optimum))).block(),
+            ],
+        )
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        csv::write_all(out, self.options.iter().map(|each| each.optimum.record(each)).collect(), &[])
+    }
+
+    fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
+
+impl Page for SideBySide {
+    fn blocks(&self, all: bool) -> Vec<Block> {
+        let label = |index: usize| format!("#{}", index + 1);
+        let design = |(index, Labelled { name, report }): (usize, &Labelled)| {
+            let verdict = or_blank(report.verdict(), |verdict| verdict.word().to_owned());
+            [
+                label(index),
+                name.clone(),
+                or_dash(report.satellites, |count| count.to_string()),
+                or_dash(report.cost, amount),
+                or_dash(report.worst_margin(), margin),
+                verdict,
+            ]
+        };
+        let designs = Table::new("", ["<", "<Design", "Satellites", "Cost", "Worst margin", "<Verdict"])
+            .with_rows(self.designs.iter().enumerate().map(design));
+        let services = self.designs[0].report.services.len();
+        let shown = crate::study::pictures::tightest(&self.designs[0].report, if all { services } else { USUAL_ROWS });
+        let row = |(&service, (index, design)): (&usize, (usize, &Labelled))| {
+            let own = &design.report.services[service];
+            let mean_outage_s =
+                own.simulated.as_ref().map_or(own.predicted.mean_outage_s, |simulated| simulated.mean_outage_s);
+            let name = if index == 0 { own.name.clone() } else { String::new() };
+            [
+                name,
+                label(index),
+                percent(own.predicted.availability),
+                or_blank(own.simulated.as_ref(), with_interval),
+                time(mean_outage_s),
+                own.verdict.word().to_owned(),
+            ]
+        };
+        let rows = shown.iter().cartesian_product(self.designs.iter().enumerate()).map(row);
+        let table =
+            Table::new("", ["<Service", "<", "Predicted", "Simulated", "Mean outage", "<Verdict"]).with_rows(rows);
+        let passing = self
+            .designs
+            .iter()
+            .positions(|design| design.report.verdict() == Some(crate::Verdict::Met))
+            .map(label)
+            .collect_vec();
+        let answer = if passing.is_empty() {
+            "No design is shown to meet every service.".to_owned()
+        } else {
+            format!("Every service is met by {}.", listed(passing, 12))
+        };
+        titled(
+            &self.title,
+            [
+                Some(Block::Answer(answer)),
+                designs.block(),
+                table.with_footnote(left_out(shown.len(), services, "the tightest")).block(),
+            ],
+        )
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let records = self.designs.iter().flat_map(|Labelled { name, report }| {
+            report
+                .services
+                .iter()
+                .map(move |service| csv::joined(&json!({ "design": name }), &service_record(report, service)))
+        });
+        csv::write_all(out, records.collect(), &[])
+    }
+
+    fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
+
+impl Sweep {
+    pub fn heading(&self) -> &'static str {
+        match self.varied {
+            Parameter::Availability => "Availability",
+            Parameter::Altitude => "Altitude",
+            Parameter::Inclination => "Inclination",
+            Parameter::Elevation => "Mask",
+            Parameter::Budget => "Budget",
+        }
+    }
+
+    fn answer(&self) -> String {
+        let objective = self.objective.unwrap_or("p");
+        let values = self
+            .points
+            .iter()
+            .filter_map(|point| Some((point.value, point.optimum.as_ref()?.value(objective)?)))
+            .collect_vec();
+        let Some(((least_at, least), (most_at, most))) =
+            values.iter().copied().minmax_by(|a, b| a.1.total_cmp(&b.1)).into_option()
+        else {
+            return if self.objective.is_none() {
+                format!("p against {}.", self.heading().to_lowercase())
+            } else {
+                "No value has a design.".to_owned()
+            };
+        };
+        let show = |value: f64| {
+            if objective != "margin" {
+                amount(value)
+            } else if value.is_finite() {
+                margin(value)
+            } else {
+                "never out".to_owned()
+            }
+        };
+        let what = match objective {
+            "margin" => "The worst margin runs",
+            "cost" => "The cost runs",
+            "launches" => "The launches run",
+            _ => "The satellites run",
+        };
+        format!(
+            "{what} from {} at {} to {} at {}.",
+            show(least),
+            self.varied.show(least_at),
+            show(most),
+            self.varied.show(most_at)
+        )
+    }
+}
+
+impl Page for Sweep {
+    fn blocks(&self, _all: bool) -> Vec<Block> {
+        let optima = || self.points.iter().filter_map(|point| Some((point.value, point.optimum.as_ref()?)));
+        let (is_priced, is_budgeted) =
+            (optima().any(|(_, optimum)| optimum.is_priced()), self.objective == Some("margin"));
+        let optimum = |(value, optimum): (f64, &Optimum)| {
+            let worst = if is_budgeted { or_dash(optimum.worst_availability, percent) } else { String::new() };
+            let mix = if optimum.satellites.is_some() { optimum.mix_text() } else { optimum.reason() };
+            [
+                self.varied.show(value),
+                optimum.satellites_cell(),
+                optimum.cost_cell(is_priced),
+                or_dash(optimum.worst_margin, margin),
+                worst,
+                mix,
+            ]
+        };
+        let visibility = |point: &'_ SweepPoint| {
+            point
+                .visibility
+                .iter()
+                .map(|each| {
+                    [
+                        self.varied.show(point.value),
+                        each.service.clone(),
+                        each.orbit.clone(),
+                        chance(each.p),
+                        time(each.pass_interval_s),
+                    ]
+                })
+                .collect_vec()
+        };
+        let optima_table = Table::new("", [self.heading(), "Satellites", "Cost", "Margin", "Worst service", "<Mix"])
+            .with_rows(optima().map(optimum));
+        let p_table = Table::new("", [self.heading(), "<Service", "<Orbit", "p", "Pass every"])
+            .with_rows(self.points.iter().flat_map(visibility));
+        titled(
+            &self.title,
+            [
+                Some(Block::Answer(self.answer())),
+                optima_table.with_footnote(unproved_footnote(optima().map(|each| each.1))).block(),
+                p_table.block(),
+            ],
+        )
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let records = self.points.iter().flat_map(|point| {
+            let head = json!({ self.parameter: point.value });
+            let optimum = point.optimum.as_ref().map(|optimum| optimum.record(&csv::joined(&head, optimum)));
+            optimum.into_iter().chain(point.visibility.iter().map(move |each| csv::joined(&head, each)))
+        });
+        csv::write_all(out, records.collect(), &[self.parameter])
+    }
+
+    fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}

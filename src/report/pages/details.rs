@@ -1,0 +1,219 @@
+//! The tables of a design's report that only some problems have.
+
+use itertools::Itertools;
+
+use super::{or_blank, or_dash, rough_percent, significant, time};
+use crate::report::{Block, Table};
+use crate::study::explain::Explanation;
+use crate::study::results::{Report, ServiceReport, Simulated, Status};
+use crate::text::{amount, duration, exact_percent, percent, place, trimmed};
+
+type Shown<'a> = [&'a ServiceReport];
+
+pub fn tables(report: &Report, shown: &Shown, all: bool) -> Vec<Option<Block>> {
+    let is_grouped = report.mix.iter().any(|entry| entry.groups != entry.satellites);
+    let mut tables =
+        vec![allowances(shown), limits(shown), regions(shown), contention(shown), relays(shown), busy_hours(shown)];
+    tables.extend(
+        (all || report.simulation.as_ref().is_some_and(|run| run.deployment_share.is_some()))
+            .then(|| deployments(report, shown)),
+    );
+    tables.extend((all || is_grouped || report.mission_time_s.is_some()).then(|| losses(shown)));
+    tables.extend((all || report.status == Status::Given).then(|| lengths(shown)));
+    tables.extend(report.explanation.iter().flat_map(|explanation| explained(report, explanation)));
+    tables.into_iter().map(Table::block).collect()
+}
+
+fn simulated<'a>(shown: &'a Shown) -> impl Iterator<Item = (String, &'a Simulated)> {
+    shown.iter().filter_map(|service| Some((service.name.clone(), service.simulated.as_ref()?)))
+}
+
+fn allowances(shown: &Shown) -> Table {
+    let row = |service: &&ServiceReport| {
+        let wait = service.max_wait_s.map(|wait_s| format!("service comes within {}", duration(wait_s)));
+        let guard =
+            service.guard_s.map(|guard_s| format!("simulated, the {} before an outage is out too", duration(guard_s)));
+        let plain = or_blank(service.simulated.as_ref(), |simulated| percent(simulated.plain_availability));
+        Some([service.name.clone(), wait.or(guard)?, percent(service.predicted.plain_availability), plain])
+    };
+    Table::new("", ["<Service", "<Availability above means", "Plain, predicted", "Plain, simulated"])
+        .with_rows(shown.iter().filter_map(row))
+}
+
+fn limits(shown: &Shown) -> Table {
+    let rows = |service: &&ServiceReport| {
+        let simulated = service.simulated.as_ref();
+        let predicted_s =
+            service.region.as_ref().and_then(|region| region.worst_mean_outage_s).or(service.predicted.mean_outage_s);
+        let mean = service.max_mean_outage_s.map(|limit_s| {
+            [
+                service.name.clone(),
+                "max_mean_outage".into(),
+                duration(limit_s),
+                time(predicted_s),
+                or_blank(simulated, |simulated| time(simulated.mean_outage_s)),
+            ]
+        });
+        let within = simulated.and_then(|simulated| simulated.deployments.within_max_outage);
+        let longest = service.max_outage_s.map(|limit_s| {
+            [
+                service.name.clone(),
+                "max_outage".into(),
+                duration(limit_s),
+                String::new(),
+                or_blank(within, |share| format!("{} keep to it", rough_percent(share))),
+            ]
+        });
+        mean.into_iter().chain(longest)
+    };
+    Table::new("", ["<Service", "<Key", "Limit", "Predicted", "Simulated"]).with_rows(shown.iter().flat_map(rows))
+}
+
+fn regions(shown: &Shown) -> Table {
+    let row = |service: &&ServiceReport| {
+        let region = service.region.as_ref()?;
+        let worst = if service.predicted.availability == 1.0 {
+            "none".to_owned()
+        } else {
+            place(region.worst_lat_deg, region.worst_lon_deg)
+        };
+        Some([
+            service.name.clone(),
+            worst,
+            percent(service.predicted.availability),
+            or_dash(region.mean_availability, percent),
+        ])
+    };
+    Table::new("", ["<Region", "Worst point", "There", "Mean by area"]).with_rows(shown.iter().filter_map(row))
+}
+
+fn contention(shown: &Shown) -> Table {
+    let row = |(name, simulated): (String, &Simulated)| {
+        let contention = simulated.contention.as_ref()?;
+        Some([
+            name,
+            percent(contention.availability_alone),
+            format!("{}%", significant(100.0 * contention.lost)),
+            significant(contention.handovers_per_day),
+        ])
+    };
+    Table::new("", ["<Contention", "Alone", "Lost to others", "Handovers a day"])
+        .with_rows(simulated(shown).filter_map(row))
+}
+
+fn relays(shown: &Shown) -> Table {
+    let rows = simulated(shown).flat_map(|(name, simulated)| {
+        simulated.relays.iter().map(move |relay| {
+            [
+                name.clone(),
+                relay.station.clone(),
+                or_dash(relay.outages_saved, rough_percent),
+                or_dash(relay.time_saved, rough_percent),
+            ]
+        })
+    });
+    Table::new("", ["<Service", "<Relay", "Outages saved", "Time saved"])
+        .with_rows(rows)
+        .with_footnote("An outage is saved by the first relay that bridges all of it; time is by each relay alone.")
+}
+
+fn busy_hours(shown: &Shown) -> Table {
+    let clock =
+        |hours: f64| format!("{:02}:{:02}", (hours * 60.0).round() as u32 / 60, (hours * 60.0).round() as u32 % 60);
+    let row = |(name, simulated): (String, &Simulated)| {
+        let busy = simulated.busy_hours.as_ref()?;
+        let hours = busy.hours.iter().map(|&(from, to)| format!("{}–{}", clock(from), clock(to))).join(", ");
+        Some([name, hours, or_dash(busy.availability, percent), significant(busy.outages_per_day)])
+    };
+    Table::new("", ["<Busy hours", "<UTC", "Availability", "Outages a day"]).with_rows(simulated(shown).filter_map(row))
+}
+
+fn deployments(report: &Report, shown: &Shown) -> Table {
+    let row = |(name, simulated): (String, &Simulated)| {
+        let each = &simulated.deployments;
+        [
+            name,
+            percent(each.worst),
+            percent(each.p05),
+            percent(each.median),
+            percent(each.p95),
+            rough_percent(each.meeting),
+        ]
+    };
+    let run = report.simulation.as_ref().filter(|run| run.random);
+    let all = or_blank(run.and_then(|run| run.deployments_meeting_all), |share| {
+        format!("{} of deployments meet every requirement at once", rough_percent(share))
+    });
+    let wanted = or_blank(run.and_then(|run| run.deployment_share).filter(|_| !all.is_empty()), |share| {
+        format!("; {} must", exact_percent(share))
+    });
+    Table::new("", ["<Deployments", "Worst", "5%", "Median", "95%", "Meeting it"])
+        .with_rows(simulated(shown).filter(|_| run.is_some()).map(row))
+        .with_footnote(if all.is_empty() { all } else { format!("{all}{wanted}.") })
+}
+
+fn losses(shown: &Shown) -> Table {
+    let differ =
+        shown.iter().any(|service| service.predicted.after_plane_loss != service.predicted.after_satellite_loss);
+    let row = |service: &&ServiceReport| {
+        Some([
+            service.name.clone(),
+            percent(service.predicted.after_satellite_loss?),
+            or_blank(service.predicted.after_plane_loss.filter(|_| differ), percent),
+        ])
+    };
+    Table::new("", ["<After the worst loss of", "One satellite", "One plane"]).with_rows(shown.iter().filter_map(row))
+}
+
+fn lengths(shown: &Shown) -> Table {
+    const MULTIPLES: [f64; 5] = [0.5, 1.0, 2.0, 3.0, 4.0];
+    let row = |(name, simulated): (String, &Simulated)| {
+        let at = |multiple: f64| {
+            simulated
+                .outage_lengths
+                .iter()
+                .find(|each| each.exponential == (-multiple).exp())
+                .map(|each| rough_percent(each.share))
+        };
+        std::iter::once(Some(name)).chain(MULTIPLES.map(at)).collect::<Option<Vec<String>>>()
+    };
+    let mut rows: Vec<Vec<String>> = simulated(shown).filter_map(row).collect();
+    let law = std::iter::once("(exponential law)".to_owned())
+        .chain(MULTIPLES.map(|multiple| rough_percent((-multiple).exp())));
+    rows.extend((!rows.is_empty()).then(|| law.collect()));
+    Table::new(
+        "",
+        std::iter::once("<Outages longer than".to_owned())
+            .chain(MULTIPLES.map(|multiple| format!("{multiple} × mean"))),
+    )
+    .with_rows(rows)
+}
+
+fn explained(report: &Report, explanation: &Explanation) -> [Table; 2] {
+    let mark = |proved: bool| if proved { "" } else { " ?" };
+    let service = |each: &crate::study::explain::ServicePrice| {
+        let more = each.one_more_nine.map_or_else(|| "not to be had".to_owned(), |more| format!("+{}", amount(more)));
+        [each.name.clone(), more + mark(each.proved), or_dash(each.saved_if_dropped, amount) + mark(each.proved)]
+    };
+    let orbit = |each: &crate::study::explain::UnusedOrbit| {
+        let by = each.cheaper_by.map_or_else(
+            || "not even free".to_owned(),
+            |by| format!("{} ({}%)", amount(by), trimmed(100.0 * by / each.cost, 1)),
+        );
+        [each.orbit.clone(), amount(each.cost), by + mark(each.proved)]
+    };
+    let is_proved =
+        explanation.services.iter().all(|each| each.proved) && explanation.unused.iter().all(|each| each.proved);
+    let footnote = format!(
+        "In {}, each by solving again.{}",
+        report.objective.unwrap_or("cost"),
+        if is_proved { "" } else { " ? marks a solve that was not proved." }
+    );
+    [
+        Table::new("", ["<What each service costs", "One more nine", "Saved if dropped"])
+            .with_rows(explanation.services.iter().map(service))
+            .with_footnote(footnote),
+        Table::new("", ["<Unused orbit", "Cost a satellite", "Enters if cheaper by"])
+            .with_rows(explanation.unused.iter().map(orbit)),
+    ]
+}

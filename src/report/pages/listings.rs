@@ -1,0 +1,118 @@
+//! Results that are long lists: visibility and passes.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::{Page, or_blank, time};
+use crate::report::{Block, Table, csv};
+use crate::study::results::FORMAT;
+use crate::study::sample::Pass;
+use crate::study::visibility::Visibility;
+use crate::text::{counted, duration, place};
+
+#[derive(Serialize)]
+pub struct Visibilities {
+    format: u32,
+    visibility: Vec<Visibility>,
+    notes: Vec<String>,
+}
+
+impl Visibilities {
+    pub fn new(visibility: Vec<Visibility>, notes: Vec<String>) -> Self {
+        Self { format: FORMAT, visibility, notes }
+    }
+}
+
+pub fn chance(p: f64) -> String {
+    match p {
+        0.0 | 1.0 => p.to_string(),
+        p if p < 1e-4 => format!("{p:.2e}"),
+        p => format!("{:.6}", p.min(0.999_999)),
+    }
+}
+
+impl Page for Visibilities {
+    fn blocks(&self, _all: bool) -> Vec<Block> {
+        let row = |each: &Visibility| {
+            [
+                each.service.clone(),
+                each.orbit.clone(),
+                chance(each.p),
+                time(each.pass_interval_s),
+                time(each.mean_pass_s),
+                or_blank(each.p_within_wait, chance),
+                or_blank(each.worst_lat_deg.zip(each.worst_lon_deg), |(lat_deg, lon_deg)| place(lat_deg, lon_deg)),
+            ]
+        };
+        let table = Table::new("", ["<Service", "<Orbit", "p", "Pass every", "For", "p in wait", "Worst point"])
+            .with_rows(self.visibility.iter().map(row));
+        table
+            .with_footnote("p is the chance that one satellite is usable at a random instant.")
+            .block()
+            .into_iter()
+            .collect()
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let keys = [
+            "service",
+            "orbit",
+            "p",
+            "pass_interval_s",
+            "mean_pass_s",
+            "p_within_wait",
+            "worst_lat_deg",
+            "worst_lon_deg",
+            "mean_p",
+        ];
+        csv::write(out, &keys, self.visibility.iter().map(csv::record))
+    }
+
+    fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
+
+#[derive(Serialize)]
+pub struct Passes {
+    format: u32,
+    count: usize,
+    passes: Vec<Pass>,
+    notes: Vec<String>,
+}
+
+impl Passes {
+    pub fn new(passes: Vec<Pass>, notes: Vec<String>) -> Self {
+        Self { format: FORMAT, count: passes.len(), passes, notes }
+    }
+}
+
+impl Page for Passes {
+    fn blocks(&self, _all: bool) -> Vec<Block> {
+        let row = |pass: &Pass| {
+            [
+                pass.service.clone(),
+                pass.satellite.clone(),
+                pass.start[..19].replace('T', " "),
+                pass.end[11..19].to_owned(),
+                duration(pass.end_s - pass.start_s),
+            ]
+        };
+        let table = Table::new("", ["<Service", "<Satellite", "Start (UTC)", "End", "Length"])
+            .with_rows(self.passes.iter().map(row));
+        table.block().into_iter().chain([Block::Text(counted(self.count, "pass") + ".")]).collect()
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        csv::write(
+            out,
+            &["service", "satellite", "start", "end", "start_s", "end_s"],
+            self.passes.iter().map(csv::record),
+        )
+    }
+
+    fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}

@@ -1,0 +1,81 @@
+//! Each kind of result as a page of blocks, and as CSV records.
+
+pub mod calendar;
+mod comparison;
+mod design;
+mod details;
+mod listings;
+mod motion;
+mod schedule;
+
+use std::io::{self, Write};
+
+pub use listings::{Passes, Visibilities};
+use serde::Serialize;
+
+use super::Block;
+use crate::text::{duration, percent};
+
+/// Past so many rows a table shows only the ones that matter most, unless all are asked for.
+const USUAL_ROWS: usize = 25;
+
+/// A result that can be shown in every format. Serialised, it is its JSON.
+pub trait Page: Serialize {
+    /// With `all`, no row and no table is left out for brevity.
+    fn blocks(&self, all: bool) -> Vec<Block>;
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()>;
+
+    fn notes(&self) -> &[String];
+}
+
+fn titled(title: &Option<String>, blocks: impl IntoIterator<Item = Option<Block>>) -> Vec<Block> {
+    title.iter().cloned().map(Block::Title).chain(blocks.into_iter().flatten()).collect()
+}
+
+fn or_dash<T>(value: Option<T>, show: impl FnOnce(T) -> String) -> String {
+    value.map_or_else(|| "–".to_owned(), show)
+}
+
+fn or_blank<T>(value: Option<T>, show: impl FnOnce(T) -> String) -> String {
+    value.map(show).unwrap_or_default()
+}
+
+fn time(seconds: Option<f64>) -> String {
+    or_dash(seconds, duration)
+}
+
+/// A share that is no availability, so that a tenth of a percent is fine enough.
+fn rough_percent(share: f64) -> String {
+    match share {
+        0.0 => "0%".to_owned(),
+        share if share > 0.9995 => percent(share),
+        share if share < 0.001 => format!("{}%", significant(100.0 * share)),
+        share => format!("{:.1}%", 100.0 * share),
+    }
+}
+
+fn margin(margin: f64) -> String {
+    if margin.abs() < 0.001 {
+        format!("{}{}%", if margin < 0.0 { "-" } else { "+" }, significant(100.0 * margin.abs()))
+    } else {
+        format!("{:+.1}%", 100.0 * margin)
+    }
+}
+
+/// Two significant digits, or all those before the point.
+fn significant(value: f64) -> String {
+    match value {
+        0.0 => "0".to_owned(),
+        value if value < 1e-4 => format!("{value:.0e}"),
+        value => format!("{value:.*}", (1.0 - value.log10().floor()).max(0.0) as usize),
+    }
+}
+
+fn left_out(shown: usize, total: usize, which: &str) -> String {
+    if shown == total {
+        String::new()
+    } else {
+        format!("These are {which} {shown} of {total}; --all shows every one. ")
+    }
+}

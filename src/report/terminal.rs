@@ -1,0 +1,62 @@
+//! Pages as plain text.
+
+use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, LineStyle, TableStyle};
+
+use super::{Block, Table};
+use crate::text::printable;
+
+const USUAL_WIDTH: u16 = 80;
+
+/// The terminal's width within reason, and 80 for a file or a pipe.
+pub fn width() -> u16 {
+    comfy_table::Table::new().width().map_or(USUAL_WIDTH, |columns| columns.clamp(USUAL_WIDTH, 140))
+}
+
+pub fn wrapped(text: &str, width: u16) -> String {
+    let options =
+        textwrap::Options::new(width.into()).word_splitter(textwrap::WordSplitter::NoHyphenation).break_words(false);
+    textwrap::fill(&printable(text), options)
+}
+
+pub fn render(blocks: &[Block], width: u16) -> String {
+    let mut page = String::new();
+    for (index, block) in blocks.iter().enumerate() {
+        let follows_on = index == 0
+            || matches!(
+                (&blocks[index - 1], block),
+                (Block::Title(_) | Block::Answer(_), Block::Answer(_) | Block::Text(_))
+            );
+        page += if follows_on { "" } else { "\n" };
+        page += &match block {
+            Block::Title(text) | Block::Answer(text) | Block::Text(text) => wrapped(text, width),
+            Block::Verbatim(lines) => lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n"),
+            Block::Table(table) => {
+                let parts = [wrapped(&table.caption, width), grid(table, width), wrapped(&table.footnote, width)];
+                parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+            }
+        };
+        page += "\n";
+    }
+    page
+}
+
+fn grid(table: &Table, width: u16) -> String {
+    let mut grid = comfy_table::Table::new();
+    grid.load_style(TableStyle::new().header_separator(LineStyle::none().fill('─')));
+    grid.set_content_arrangement(ContentArrangement::Dynamic).set_width(width);
+    grid.set_header(table.headers.iter().map(|header| printable(header)));
+    grid.add_rows(table.rows.iter().map(|row| row.iter().map(|cell| printable(cell))));
+    let (last, widths) = (table.headers.len() - 1, grid.column_max_content_widths());
+    for (index, column) in grid.column_iter_mut().enumerate() {
+        column.set_padding((0, if index == last { 0 } else { 2 }));
+        column.set_cell_alignment(if table.is_text[index] { CellAlignment::Left } else { CellAlignment::Right });
+        // Figures and short words are never broken; a long header over them may be.
+        let figures = table.rows.iter().map(|row| row[index].chars().count()).max().unwrap_or(0) as u16;
+        column.set_constraint(match (table.is_text[index], widths[index]) {
+            (_, ..=12) => ColumnConstraint::ContentWidth,
+            (true, _) => ColumnConstraint::LowerBoundary(comfy_table::Width::Fixed(12)),
+            (false, _) => ColumnConstraint::LowerBoundary(comfy_table::Width::Fixed(figures.max(10) + 2)),
+        });
+    }
+    grid.trim_fmt()
+}

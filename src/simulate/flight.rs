@@ -1,0 +1,184 @@
+//! One deployment flown through the window: from windows to each service's outages.
+
+use super::contention::{Granted, Links, contend};
+use super::ledger::{Ledger, Spell, Tally};
+use crate::earth::View;
+use crate::error::InputError;
+use crate::estimate::Measured;
+use crate::limits;
+use crate::orbit::{Clock, Motion};
+use crate::problem::{Problem, Service, Sharing, Target};
+use crate::sky::{self, Interval, Level, Lookouts, Window};
+use crate::units::DAY_S;
+
+/// What every trial of a simulation shares.
+pub struct Flight<'p> {
+    pub problem: &'p Problem,
+    pub lookouts: Lookouts,
+    pub clock: Clock,
+    /// The time that counts; waits and guards look ahead past it.
+    pub window: Interval,
+    ahead_s: f64,
+    /// For each service, the index of its first hop among the views.
+    first_hops: Vec<usize>,
+}
+
+impl<'p> Flight<'p> {
+    /// `targets` has one entry for each service.
+    pub fn new(problem: &'p Problem, targets: &[Target], duration_s: f64) -> Self {
+        let mut views: Vec<View> = targets.iter().map(|&target| problem.view(target)).collect();
+        let mut first_hops = Vec::new();
+        for (&target, service) in targets.iter().zip(&problem.services) {
+            first_hops.push(views.len());
+            for (&relay, end) in itertools::iproduct!(&service.relays, problem.ends(target)) {
+                views.push(View { sites: vec![end, problem.stations[relay].site.clone()], needed: 2 });
+            }
+        }
+        Self {
+            problem,
+            lookouts: Lookouts::new(&views),
+            clock: Clock::new(problem.simulation.start),
+            window: Interval::new(0.0, duration_s),
+            ahead_s: problem.flown_duration_s() - problem.simulation.duration_s,
+            first_hops,
+        }
+    }
+
+    /// Each service's tally. `seed` decides whose turn it is under contention. `on_outages` is told a service's outages
+    /// as they become known; `after_span` the share flown, and with `counts_wanted` the span's counts of usable satellites.
+    pub fn fly(
+        &self,
+        satellites: &[Motion],
+        seed: u64,
+        counts_wanted: bool,
+        mut on_outages: impl FnMut(usize, &[Interval]),
+        mut after_span: impl FnMut(f64, Vec<Measured>),
+    ) -> Vec<Tally> {
+        let services = &self.problem.services;
+        let mut ledgers: Vec<Ledger> =
+            services.iter().map(|service| Ledger::new(service, self.window, self.clock)).collect();
+        let flown_s = self.window.end_s + self.ahead_s;
+        let fly_span = |span: Interval| {
+            let windows = self.lookouts.windows(satellites, &self.clock, span);
+            let count = |own: &Vec<Window>| Measured::of_span(own, span, None, self.window.end_s);
+            let counts = windows.iter().take(if counts_wanted { services.len() } else { 0 }).map(count).collect();
+            (self.spells(&windows, satellites.len(), span, seed), span.end_s / flown_s, counts)
+        };
+        self.lookouts.spans(satellites, flown_s).for_each(fly_span, |(spells, done, counts)| {
+            for (service, (ledger, spell)) in ledgers.iter_mut().zip(spells).enumerate() {
+                on_outages(service, ledger.add(spell));
+            }
+            after_span(done, counts);
+        });
+        let close = |(service, mut ledger): (usize, Ledger)| {
+            on_outages(service, ledger.close());
+            ledger.tally
+        };
+        ledgers.into_iter().enumerate().map(close).collect()
+    }
+
+    /// A measure of the time that one trial takes, the same on every machine.
+    pub fn work(&self, satellites: &[Motion]) -> f64 {
+        let services = self.problem.services.len() as f64;
+        let matching = if self.problem.satellite.capacity.is_some() { services * (2.0 + services / 20.0) } else { 0.0 };
+        let per_step = 1.0 + self.lookouts.sites() as f64 + services / 2.0 + matching;
+        1000.0 * services + per_step * crate::sky::steps(satellites, self.window.end_s)
+    }
+
+    pub fn check_size(&self, satellites: usize, trials: usize) -> Result<(), InputError> {
+        let (fix, services) = ("use fewer trials or a shorter duration", self.problem.services.len());
+        let work = satellites as f64
+            * self.lookouts.sites().max(services) as f64
+            * (self.window.end_s / DAY_S)
+            * trials as f64;
+        limits::at_most(work, limits::SIMULATION_WORK, "satellites × sites × days × trials", fix)?;
+        limits::at_most(services as f64 * trials as f64, limits::RESULT_ROWS as f64, "services × trials", fix)
+    }
+
+    fn spells(&self, windows: &[Vec<Window>], satellites: usize, span: Interval, seed: u64) -> Vec<Spell> {
+        let services = &self.problem.services;
+        let links_of = |(index, service): (usize, &Service)| {
+            let hops = windows[self.first_hops[index]..].chunks(2).take(service.relays.len());
+            Links { direct: &windows[index], hops: hops.map(|pair| [&pair[0][..], &pair[1][..]]).collect() }
+        };
+        let links: Vec<Links> = services.iter().enumerate().map(links_of).collect();
+        let granted = self
+            .problem
+            .satellite
+            .capacity
+            .map(|capacity| contend(services, &links, satellites, capacity as usize, span, seed));
+        let granted = |index: usize| granted.as_ref().map(|granted| &granted[index]);
+        services
+            .iter()
+            .zip(&links)
+            .enumerate()
+            .map(|(index, (service, links))| self.spell(service, links, granted(index), span))
+            .collect()
+    }
+
+    fn spell(&self, service: &Service, links: &Links, granted: Option<&Granted>, span: Interval) -> Spell {
+        let times = |windows: &[Window]| windows.iter().map(|window| window.during).collect::<Vec<_>>();
+        let counted_s = |levels: &[Vec<Interval>]| {
+            levels.iter().flatten().map(|outage| outage.within(self.window).length_s()).sum::<f64>()
+                / levels.len() as f64
+        };
+        let mut outages = outages_by_path(service, span, times(links.direct));
+        let alone_s = counted_s(&outages);
+        if let Some(granted) = granted {
+            outages = outages_by_path(service, span, granted.paths.clone());
+        }
+        let mut spell = Spell {
+            alone_s,
+            contended_s: if granted.is_some() { counted_s(&outages) } else { alone_s },
+            handovers: granted
+                .map_or(0, |granted| granted.handovers_s.iter().filter(|&&time_s| time_s < self.window.end_s).count()),
+            ..Spell::default()
+        };
+        if !links.hops.is_empty() {
+            let both_hops =
+                |[out, back]: &[&[Window]; 2]| sky::intersection(&sky::union(times(out)), &sky::union(times(back)));
+            let bridges =
+                granted.map_or_else(|| links.hops.iter().map(both_hops).collect(), |granted| granted.bridges.clone());
+            outages[0] = self.bridge(&outages[0], &bridges, span, &mut spell);
+        }
+        Spell { outages, ..spell }
+    }
+
+    /// What is left of the direct outages once the relays have served, noting what each relay would do alone.
+    fn bridge(
+        &self,
+        direct: &[Interval],
+        bridges: &[Vec<Interval>],
+        span: Interval,
+        spell: &mut Spell,
+    ) -> Vec<Interval> {
+        let spans_outage = |own: &[Interval], outage: &Interval| {
+            own.get(own.partition_point(|bridge| bridge.end_s < outage.end_s))
+                .is_some_and(|bridge| bridge.start_s <= outage.start_s)
+        };
+        let relays_spanning = |outage: &Interval| {
+            (0..).zip(bridges).filter(|(_, own)| spans_outage(own, outage)).map(|(relay, _)| 1u32 << relay).sum()
+        };
+        spell.direct = direct.iter().map(|outage| (*outage, relays_spanning(outage))).collect();
+        let counted = sky::intersection(direct, &[self.window]);
+        spell.bridged_s = bridges.iter().map(|own| sky::total_s(&sky::intersection(&counted, own))).collect();
+        sky::intersection(direct, &sky::without(span, &sky::union(bridges.concat())))
+    }
+}
+
+/// When each path that is judged is out: every path under equal sharing, otherwise only the last.
+fn outages_by_path(service: &Service, span: Interval, usable: Vec<Interval>) -> Vec<Vec<Interval>> {
+    if service.paths == 1 {
+        return vec![sky::without(span, &sky::union(usable))];
+    }
+    let paths = service.paths as usize;
+    let first = if service.sharing == Sharing::Equal { 1 } else { paths };
+    let mut outages = vec![Vec::new(); paths - first + 1];
+    sky::levels(span, usable.into_iter(), |Level { during, open }| {
+        (first..=paths)
+            .zip(&mut outages)
+            .filter(|(path, _)| open < *path)
+            .for_each(|(_, own)| sky::append(own, during));
+    });
+    outages
+}

@@ -1,0 +1,27 @@
+//! The jobs that drive several stages.
+
+pub mod compare;
+mod describe;
+pub mod dispersal;
+pub mod drift;
+pub mod explain;
+pub mod fit;
+pub mod given;
+pub mod history;
+pub mod maps;
+mod options;
+mod outcome;
+pub mod pictures;
+pub mod plan;
+pub mod program;
+pub mod repair;
+pub mod results;
+pub mod sample;
+mod search;
+mod services;
+pub mod sweep;
+mod tighten;
+pub mod visibility;
+
+pub use options::Options;
+pub use search::optimize;

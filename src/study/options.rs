@@ -1,0 +1,99 @@
+//! How a job is run, apart from the problem itself.
+
+use std::borrow::Cow;
+use std::time::Duration;
+
+use crate::error::InputError;
+use crate::limits;
+use crate::optimize::{Objective, Settings};
+use crate::problem::Problem;
+use crate::text::duration;
+use crate::units::YEAR_S;
+
+/// Start from [`Options::default`], which is what the command does without flags.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// What to minimise; by default the cost if the problem has prices, and otherwise the satellites.
+    pub objective: Option<Objective>,
+    /// With a budget, in the objective's unit, the worst margin is maximised instead.
+    pub budget: Option<f64>,
+    /// For the search; a minute by default.
+    pub time_limit: Duration,
+    /// Stop once the design is within this share of the bound.
+    pub gap: f64,
+    /// Whether a design that is found is simulated too.
+    pub simulate: bool,
+    /// In place of the problem's `simulation.duration`.
+    pub duration: Option<Duration>,
+    /// In place of the problem's `simulation.trials`.
+    pub trials: Option<u32>,
+    /// In place of the problem's `simulation.seed`.
+    pub seed: Option<u64>,
+    /// Whether a long run shows a progress bar, if standard error is a terminal.
+    pub progress: bool,
+    pub(crate) explain: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            objective: None,
+            budget: None,
+            time_limit: Duration::from_secs(60),
+            gap: 0.0,
+            simulate: true,
+            duration: None,
+            trials: None,
+            seed: None,
+            progress: false,
+            explain: false,
+        }
+    }
+}
+
+impl Options {
+    /// The problem with these options' simulation settings in place of its own.
+    pub(crate) fn applied<'p>(&self, problem: &'p Problem) -> Result<Cow<'p, Problem>, InputError> {
+        let mut problem = Cow::Borrowed(problem);
+        if let Some(duration_s) = self.duration.map(|each| each.as_secs_f64()) {
+            if !(1.0..=limits::DURATION_YEARS * YEAR_S).contains(&duration_s) {
+                let fix = format!("the limits are 1 s and {} yr", limits::DURATION_YEARS);
+                return Err(InputError::new(format!("a duration of {} is out of range", duration(duration_s)), fix));
+            }
+            if let Some(service) = problem.services.iter().find(|service| service.max_outage_s >= Some(duration_s)) {
+                let cause = format!(
+                    "a simulation of {} is too short to break the max_outage of {}",
+                    duration(duration_s),
+                    service.name
+                );
+                return Err(InputError::new(cause, "make the duration several times as long"));
+            }
+            let simulation = &mut problem.to_mut().simulation;
+            (simulation.duration_s, simulation.has_own_duration) = (duration_s, true);
+        }
+        if let Some(trials) = self.trials {
+            if !(1..=limits::TRIALS).contains(&trials) {
+                return Err(InputError::new(
+                    format!("{trials} trials is out of range"),
+                    format!("the limits are 1 and {}", limits::TRIALS),
+                ));
+            }
+            problem.to_mut().simulation.trials = Some(trials);
+        }
+        if let Some(seed) = self.seed {
+            problem.to_mut().simulation.seed = seed;
+        }
+        Ok(problem)
+    }
+
+    pub(crate) fn settings(&self) -> Result<Settings, InputError> {
+        if !(0.0..=1.0).contains(&self.gap) {
+            return Err(InputError::new(format!("a gap of {} is not between 0 and 1", self.gap), "for 1% give 0.01"));
+        }
+        if let Some(budget) = self.budget.filter(|budget| !(*budget > 0.0 && budget.is_finite())) {
+            return Err(InputError::new(format!("a budget of {budget} buys nothing"), "give an amount above zero"));
+        }
+        Ok(Settings { time_limit: self.time_limit, gap: self.gap, budget: self.budget, breaks_ties: true })
+    }
+}

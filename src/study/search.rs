@@ -1,0 +1,65 @@
+//! `optimize`: find the design, then check it.
+
+use super::results::Report;
+use super::{Options, explain, given, outcome, services, tighten};
+use crate::error::Error;
+use crate::estimate::Estimator;
+use crate::optimize::{Model, Objective, Optimizer};
+use crate::problem::Problem;
+use crate::progress::Progress;
+use crate::text::listed;
+
+/// Finds the cheapest design that meets every service, and simulates it.
+///
+/// A problem without a solution is not an error: see [`Report::status`] and [`Report::notes`].
+pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
+    let (problem, progress, settings) =
+        (options.applied(problem)?, Progress::new(options.progress), options.settings()?);
+    let (estimator, at_s) = (Estimator::new(&problem), problem.end_of_life_s());
+    let model = Model::at_once(&problem, Objective::of(&problem, options.objective)?)?;
+    let mut optimizer = Optimizer::new(&estimator, model, &progress);
+    let outcome = optimizer.solve(settings)?;
+    let (mut report, designed) = outcome::report(&estimator, optimizer.model(), settings, outcome);
+    note_keys_for_plan(&mut report, &problem);
+    let Some(first) = designed else {
+        return Ok(report);
+    };
+    if problem.services.iter().any(|service| !service.relays.is_empty()) {
+        report.notes.push("the design is sized for the direct paths; relays count only in the simulation".into());
+    }
+    if options.explain {
+        report.explanation = Some(explain::explain(&estimator, &mut optimizer, &first, settings, &mut report.notes)?);
+    }
+    if !options.simulate {
+        let assessments = services::assess_all(&estimator, &first.items, at_s, &progress);
+        services::add_predictions(&mut report, &estimator, &assessments, at_s, Some(&optimizer.allowed));
+        services::note_unsimulated(&mut report, &problem);
+        return Ok(report);
+    }
+    let needs_loop = problem.services.iter().any(|service| !services::simulated_only(&problem, service).is_empty());
+    if needs_loop && settings.budget.is_none() {
+        tighten::close_the_loop(&estimator, &mut optimizer, first, settings, &progress, &mut report)?;
+        return Ok(report);
+    }
+    let (assessments, simulation) = given::predict_and_simulate(&estimator, &first.items, 0, &progress)?;
+    services::add_predictions(&mut report, &estimator, &assessments, at_s, Some(&optimizer.allowed));
+    services::add_simulation(&mut report, &problem, &simulation, &assessments);
+    Ok(report)
+}
+
+fn note_keys_for_plan(report: &mut Report, problem: &Problem) {
+    let keys = [
+        ("from", problem.services.iter().any(|service| service.from.is_some())),
+        ("until", problem.services.iter().any(|service| service.until.is_some())),
+        ("launches_per_year", problem.vehicles.iter().any(|vehicle| vehicle.launches_per_year.is_some())),
+        ("budget_per_year", problem.mission.budget_per_year.is_some()),
+        ("discount_rate", problem.mission.discount_rate > 0.0),
+    ];
+    let used: Vec<&str> = keys.into_iter().filter(|(_, is_used)| *is_used).map(|(key, _)| key).collect();
+    if !used.is_empty() {
+        report.notes.push(format!(
+            "only `plan` goes by {}; here everything is launched at once, for every service",
+            listed(used, 9)
+        ));
+    }
+}

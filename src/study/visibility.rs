@@ -1,0 +1,82 @@
+//! `visibility`: what one satellite of each candidate is worth to each service.
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::services::existing;
+use crate::design::{Batch, Timing};
+use crate::error::Error;
+use crate::estimate::{Aspect, Estimator, Stock};
+use crate::limits;
+use crate::orbit::Formation;
+use crate::problem::{Problem, Target};
+use crate::progress::Progress;
+
+/// One satellite of one candidate orbit, for one service.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Visibility {
+    /// The service's name.
+    pub service: String,
+    /// The candidate's name.
+    pub orbit: String,
+    /// The chance that it is usable at a random instant; for a region, at the point where that is least.
+    pub p: f64,
+    /// The mean time from one pass to the next; `None` if it never rises.
+    pub pass_interval_s: Option<f64>,
+    pub(crate) mean_pass_s: Option<f64>,
+    /// The chance that it is usable within the service's `max_wait`.
+    pub(crate) p_within_wait: Option<f64>,
+    pub(crate) worst_lat_deg: Option<f64>,
+    pub(crate) worst_lon_deg: Option<f64>,
+    /// Over the region, weighted by area.
+    pub(crate) mean_p: Option<f64>,
+}
+
+/// p and the time between passes, for each service and then each candidate.
+pub fn visibility(problem: &Problem) -> Result<Vec<Visibility>, Error> {
+    tabulate(problem, &Progress::new(false))
+}
+
+pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility>, Error> {
+    let (candidates, services) = (problem.candidates.len(), problem.services.len());
+    limits::at_most(
+        candidates as f64 * services as f64,
+        limits::RESULT_ROWS as f64,
+        "services × candidates",
+        "split the problem",
+    )?;
+    // One new satellite and one path, with nothing else in the sky.
+    let mut alone = Problem { fleets: Vec::new(), placed: Vec::new(), ..problem.clone() };
+    alone.entries.iter_mut().for_each(|entry| entry.flying.clear());
+    alone.services.iter_mut().for_each(|service| (service.paths, service.max_wait_s) = (1, None));
+    let waiting = Problem { services: problem.services.clone(), ..alone.clone() };
+    let (estimator, waiting) = (Estimator::new(&alone), Estimator::new(&waiting));
+    progress.begin("estimating", (candidates * services) as u64);
+    let row = |index: usize| {
+        let (service, candidate) = (index / candidates, index % candidates);
+        let batch = Batch::unlaunched(candidate, Formation::SINGLE);
+        let worst = problem.services[service]
+            .region
+            .as_ref()
+            .map(|_| estimator.worst_outage(service, &[Stock::new(&batch, Timing::default(), 1.0)], 0.0));
+        let target = worst.map_or(Target { service, point: None }, |worst| worst.target);
+        let count = estimator.viewpoint(target, Aspect::Timed).formation(candidate, Formation::SINGLE);
+        let (p, pass_interval_s) = (count.share_of(1), existing(1.0 / count.rise_from(0)));
+        progress.advance(1);
+        Visibility {
+            service: problem.services[service].name.clone(),
+            orbit: problem.candidates[candidate].name.clone(),
+            p,
+            pass_interval_s,
+            mean_pass_s: pass_interval_s.map(|interval_s| p * interval_s),
+            p_within_wait: problem.services[service].max_wait_s.map(|_| {
+                waiting.viewpoint(target, Aspect::Served).formation(candidate, Formation::SINGLE).share_of(1).min(1.0)
+            }),
+            worst_lat_deg: target.point.map(|point| point.lat_deg),
+            worst_lon_deg: target.point.map(|point| point.lon_deg),
+            mean_p: worst.and_then(|worst| worst.region_mean_outage).map(|outage| (1.0 - outage).max(0.0)),
+        }
+    };
+    Ok((0..candidates * services).into_par_iter().map(row).collect())
+}

@@ -1,0 +1,144 @@
+//! Wording shared by messages and reports.
+
+pub fn steers_terminal(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Users' text with anything that a terminal would act on spelled out instead.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '\t' => shown.push(' '),
+            c if steers_terminal(c) => shown.extend(c.escape_default()),
+            c => shown.push(c),
+        }
+    }
+    shown
+}
+
+/// "did you mean …?" for the closest known word, or else the known words.
+pub fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let typed: String = typed.to_lowercase().chars().take(100).collect();
+    let likeness = |word: &str| {
+        let word = word.to_lowercase();
+        let shortened = typed.len() >= 3 && word.len() >= 3 && (word.contains(&typed) || typed.contains(&word));
+        strsim::normalized_damerau_levenshtein(&typed, &word).max(if shortened { 0.61 } else { 0.0 })
+    };
+    match known.iter().rev().map(|word| (likeness(word), word)).max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((score, word)) if score >= 0.6 => format!("did you mean `{word}`?"),
+        Some(_) => format!("use one of {}", listed(known.iter().map(|word| format!("`{word}`")), 24)),
+        None => "none is defined; add it first".to_owned(),
+    }
+}
+
+/// "a, b and c", cut after `most` items.
+pub fn listed<T: AsRef<str>>(items: impl IntoIterator<Item = T>, most: usize) -> String {
+    let mut items: Vec<String> = items.into_iter().map(|item| item.as_ref().to_owned()).collect();
+    if items.len() > most {
+        let more = items.len() - most;
+        items.truncate(most);
+        items.push(format!("{more} more"));
+    }
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// "1 launch", "2 launches".
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = count.try_into().unwrap_or(u64::MAX);
+    let ending = match count {
+        1 => "",
+        _ if noun.ends_with("ch") || noun.ends_with("ss") => "es",
+        _ => "s",
+    };
+    format!("{count} {noun}{ending}")
+}
+
+/// A number with at most `decimals` decimals and no trailing zeros.
+pub fn trimmed(value: f64, decimals: usize) -> String {
+    let text = format!("{value:.decimals$}");
+    let text = if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
+    if text == "-0" { "0" } else { text }.to_owned()
+}
+
+/// A cost or a bound, to seven significant digits.
+pub fn amount(value: f64) -> String {
+    trimmed(value, (6.0 - value.abs().log10().floor()).clamp(0.0, 12.0) as usize)
+}
+
+/// A share of time as a percentage, with digits enough to show what it lacks of 100%.
+pub fn percent(share: f64) -> String {
+    let lack = 1.0 - share;
+    if lack <= 0.0 {
+        return "100%".to_owned();
+    }
+    if lack < 1e-9 {
+        return ">99.9999999%".to_owned();
+    }
+    if share > 0.0 && share < 5e-5 {
+        return "<0.01%".to_owned();
+    }
+    let decimals = (-lack.log10()).ceil().clamp(2.0, 8.0) as usize;
+    format!("{:.decimals$}%", share * 100.0)
+}
+
+/// A requirement as it was asked for: "99.9%".
+pub fn exact_percent(share: f64) -> String {
+    format!("{}%", trimmed(share * 100.0, 12))
+}
+
+/// A duration in the unit that suits it.
+pub fn duration(seconds: f64) -> String {
+    use crate::units::{DAY_S, HOUR_S, YEAR_S};
+    let (value, unit) = match seconds {
+        s if s < 100.0 => (s, "s"),
+        s if s < 100.0 * 60.0 => (s / 60.0, "min"),
+        s if s < 2.0 * DAY_S && s != DAY_S => (s / HOUR_S, "h"),
+        s if s < YEAR_S => (s / DAY_S, "d"),
+        s => (s / YEAR_S, "yr"),
+    };
+    format!(
+        "{} {unit}",
+        trimmed(
+            value,
+            if value < 1.0 {
+                3
+            } else if value < 10.0 {
+                1
+            } else {
+                usize::from(unit != "min" && unit != "s")
+            }
+        )
+    )
+}
+
+/// "45.2°N 70°W".
+pub fn place(lat_deg: f64, lon_deg: f64) -> String {
+    let part = |degrees: f64, [positive, negative]: [char; 2]| {
+        format!("{}°{}", trimmed(degrees.abs(), 2), if degrees < 0.0 { negative } else { positive })
+    };
+    format!("{} {}", part(lat_deg, ['N', 'S']), part(lon_deg, ['E', 'W']))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_certainty_reads_as_a_hundred_percent() {
+        assert_eq!(percent(0.99996), "99.99600%");
+        assert_eq!(percent(0.9909581), "99.096%");
+        assert_eq!(percent(1.0 - 1e-15), ">99.9999999%");
+        assert_eq!(percent(1.0), "100%");
+        assert_eq!(percent(1e-9), "<0.01%");
+    }
+
+    #[test]
+    fn control_codes_are_spelled_out() {
+        assert_eq!(printable("a\u{1b}[31m\nb\u{202e}é"), "a\\u{1b}[31m\\nb\\u{202e}é");
+    }
+}

@@ -1,0 +1,275 @@
+//! Quantities as people write them: numbers, units, percentages, coordinates and dates.
+
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
+
+use crate::error::InputError;
+
+pub const HOUR_S: f64 = 3600.0;
+pub const DAY_S: f64 = 86_400.0;
+pub const YEAR_S: f64 = 365.25 * DAY_S;
+
+/// A kind of quantity: its units, each with its spellings and its size in the base unit.
+pub struct Dimension {
+    example: &'static str,
+    units: &'static [(&'static [&'static str], f64)],
+}
+
+pub const LENGTH_KM: Dimension = Dimension {
+    example: "550 km",
+    units: &[
+        (&["km", "kilometres", "kilometers"], 1.0),
+        (&["m", "metres", "meters"], 1e-3),
+        (&["nmi", "nautical miles"], 1.852),
+        (&["mi", "statute miles"], 1.609_344),
+        (&["ft", "feet"], 0.000_304_8),
+    ],
+};
+pub const MASS_KG: Dimension = Dimension {
+    example: "200 kg",
+    units: &[
+        (&["kg", "kilograms"], 1.0),
+        (&["t", "tonne", "tonnes"], 1000.0),
+        (&["lb", "lbs", "pounds"], 0.453_592_37),
+    ],
+};
+pub const DURATION_S: Dimension = Dimension {
+    example: "30 min",
+    units: &[
+        (&["s", "sec", "second", "seconds"], 1.0),
+        (&["min", "mins", "minute", "minutes"], 60.0),
+        (&["h", "hr", "hour", "hours"], HOUR_S),
+        (&["d", "day", "days"], DAY_S),
+        (&["month", "months"], YEAR_S / 12.0),
+        (&["yr", "y", "yrs", "year", "years"], YEAR_S),
+    ],
+};
+pub const SPEED_M_S: Dimension =
+    Dimension { example: "0.5 m/s", units: &[(&["m/s"], 1.0), (&["cm/s"], 0.01), (&["ft/s"], 0.3048)] };
+
+impl Dimension {
+    /// Reads a number and its unit into the base unit.
+    pub fn parse(&self, text: &str) -> Result<f64, InputError> {
+        let text = as_typed(text).to_lowercase();
+        let unit_start = text.rfind(|c: char| c.is_ascii_digit() || c == '.').map_or(0, |at| at + 1);
+        let (digits, unit) = (&text[..unit_start], text[unit_start..].trim());
+        let symbols = self.units.iter().map(|(spellings, _)| spellings[0]).collect::<Vec<_>>().join(", ");
+        let fix = format!("write a number and one of {symbols} in quotes, such as \"{}\"", self.example);
+        if digits.is_empty() {
+            return Err(InputError::new(format!("`{text}` is not a number with a unit"), fix));
+        }
+        match self.units.iter().find(|(spellings, _)| spellings.contains(&unit)) {
+            Some((_, size)) => finite(number(digits)? * size, &text),
+            None if unit.is_empty() => Err(InputError::new(format!("`{text}` has no unit"), fix)),
+            None if unit.starts_with("mile") && symbols.contains("nmi") => Err(InputError::new(
+                format!("`{text}` could be statute or nautical miles"),
+                "write mi for statute miles (1.609 km) or nmi for nautical miles (1.852 km)",
+            )),
+            None => Err(InputError::new(format!("`{unit}` is not a unit that fits here"), fix)),
+        }
+    }
+}
+
+/// Undoes what word processors do to minus signs and spaces.
+fn as_typed(text: &str) -> String {
+    let plain = |c: char| match c {
+        '\u{2212}' | '\u{2010}'..='\u{2015}' | '\u{fe63}' | '\u{ff0d}' => '-',
+        c if c.is_whitespace() => ' ',
+        c => c,
+    };
+    text.chars().filter(|c| !matches!(c, '\u{200b}' | '\u{feff}')).map(plain).collect::<String>().trim().to_owned()
+}
+
+fn finite(value: f64, text: &str) -> Result<f64, InputError> {
+    if value.is_finite() {
+        return Ok(value);
+    }
+    Err(InputError::new(format!("`{text}` is not a finite number"), "write an ordinary number, such as 12.5"))
+}
+
+/// A plain number. A comma is refused, since "1,200" means two different things in different countries.
+pub fn number(text: &str) -> Result<f64, InputError> {
+    let text = as_typed(text);
+    let groups: Vec<&str> = text.split([' ', '_']).collect();
+    let in_thousands = groups[1..].iter().all(|group| group.split('.').next().is_some_and(|whole| whole.len() == 3));
+    match groups.concat().parse::<f64>() {
+        Ok(value) if in_thousands => finite(value, &text),
+        _ if text.contains(',') => Err(InputError::new(
+            format!("the comma in `{text}` could mark thousands or decimals"),
+            "use a decimal point and no thousands separator, such as 1200.5",
+        )),
+        _ => Err(InputError::new(format!("`{text}` is not a number"), "write a number, such as 12.5")),
+    }
+}
+
+/// `0.999` or `99.9%`, from 0 to 1.
+pub fn probability(text: &str) -> Result<f64, InputError> {
+    let text = as_typed(text);
+    let share = match text.strip_suffix('%') {
+        // Shifting the decimal point gives the very number that the fraction would; dividing does not.
+        Some(percentage) => number(&format!("{}e-2", number(percentage)?))?,
+        None => number(&text)?,
+    };
+    if (0.0..=1.0).contains(&share) {
+        return Ok(share);
+    }
+    let fix = if share > 1.0 && share <= 100.0 && !text.ends_with('%') {
+        format!("for a percentage write \"{text}%\", in quotes and with its sign")
+    } else {
+        "write a fraction such as 0.999, or a percentage such as \"99.9%\"".to_owned()
+    };
+    Err(InputError::new(format!("{text} is not between 0 and 1"), fix))
+}
+
+/// Degrees, with or without their sign, minutes and seconds.
+pub fn angle_deg(text: &str) -> Result<f64, InputError> {
+    let typed = as_typed(text).to_lowercase().replace("degrees", "°").replace("deg", "°");
+    let marks = ['°', 'º', '˚', '′', '\'', '’', '″', '"', '”', ':', ' '];
+    let (sign, unsigned) = typed.strip_prefix('-').map_or((1.0, typed.as_str()), |rest| (-1.0, rest));
+    let parts: Vec<&str> = unsigned.split(marks).filter(|part| !part.is_empty()).collect();
+    let values = parts.iter().map(|part| number(part)).collect::<Result<Vec<f64>, _>>();
+    let unreadable =
+        || InputError::new(format!("`{}` is not an angle", text.trim()), "write degrees, such as 44.5 or \"44°30′\"");
+    let values = values.map_err(|error| if typed.contains(',') { error } else { unreadable() })?;
+    // "30′" alone, or seconds straight after degrees, would otherwise be read a place too high.
+    let has = |kind: &[char]| typed.contains(kind);
+    let skips_a_part = (has(&['′', '\'', '’']) && values.len() < 2) || (has(&['″', '"', '”']) && values.len() < 3);
+    let well_formed = (1..=3).contains(&values.len())
+        && !skips_a_part
+        && values[0] >= 0.0
+        && values[1..].iter().all(|part| (0.0..60.0).contains(part))
+        && values[..values.len() - 1].iter().all(|part| part.fract() == 0.0);
+    if !well_formed {
+        return Err(unreadable());
+    }
+    Ok(sign * values.iter().zip([1.0, 60.0, 3600.0]).map(|(part, per_degree)| part / per_degree).sum::<f64>())
+}
+
+/// An angle with an optional hemisphere letter before or after it.
+fn coordinate_deg(text: &str, [positive, negative]: [char; 2]) -> Result<f64, InputError> {
+    let typed = as_typed(text).to_uppercase();
+    let compass = ['N', 'S', 'E', 'W'];
+    let is_letter = |c: &char| compass.contains(c) && !typed.ends_with("DEGREES");
+    let Some(letter) = typed.chars().next_back().filter(is_letter).or(typed.chars().next().filter(is_letter)) else {
+        return angle_deg(text);
+    };
+    if letter != positive && letter != negative {
+        return Err(InputError::new(
+            format!("`{}` has {letter} where {positive} or {negative} belongs", text.trim()),
+            "check whether latitude and longitude are swapped",
+        ));
+    }
+    let digits = typed.strip_suffix(letter).or(typed.strip_prefix(letter)).unwrap_or(&typed);
+    if digits.trim_start().starts_with('-') {
+        return Err(InputError::new(
+            format!("`{}` has both a minus sign and a hemisphere", text.trim()),
+            "keep only one of the two",
+        ));
+    }
+    Ok(angle_deg(digits)? * if letter == negative { -1.0 } else { 1.0 })
+}
+
+pub fn latitude_deg(text: &str) -> Result<f64, InputError> {
+    match coordinate_deg(text, ['N', 'S'])? {
+        lat if lat.abs() <= 90.0 => Ok(lat),
+        lat => Err(InputError::new(
+            format!("latitude {lat} is not between -90 and 90"),
+            "check whether latitude and longitude are swapped",
+        )),
+    }
+}
+
+/// From -180 to 360, as written: a box from 0 to 360 must keep its width.
+pub fn longitude_deg(text: &str) -> Result<f64, InputError> {
+    match coordinate_deg(text, ['E', 'W'])? {
+        lon if (-180.0..=360.0).contains(&lon) => Ok(lon),
+        lon => Err(InputError::new(
+            format!("longitude {lon} is not between -180 and 360"),
+            "write degrees east, negative for west",
+        )),
+    }
+}
+
+/// The same meridian, above -180 and up to 180.
+pub fn wrapped_lon_deg(lon_deg: f64) -> f64 {
+    if lon_deg > -180.0 && lon_deg <= 180.0 { lon_deg } else { 180.0 - (180.0 - lon_deg).rem_euclid(360.0) }
+}
+
+/// An ISO 8601 date, or date and time, in UTC.
+pub fn utc(text: &str) -> Result<NaiveDateTime, InputError> {
+    let typed = as_typed(text).to_uppercase().replace(" UTC", "").replacen(' ', "T", 1);
+    let unzoned = typed.strip_suffix('Z').unwrap_or(&typed);
+    let with_time = ["%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%dT%H:%M", "%Y-%jT%H:%M:%S%.f"];
+    DateTime::parse_from_rfc3339(&typed)
+        .ok()
+        .map(|zoned| zoned.naive_utc())
+        .or_else(|| with_time.iter().find_map(|layout| NaiveDateTime::parse_from_str(unzoned, layout).ok()))
+        .or_else(|| NaiveDate::parse_from_str(unzoned, "%Y-%m-%d").ok().map(|day| day.and_time(NaiveTime::MIN)))
+        .filter(|instant| (1900..2300).contains(&chrono::Datelike::year(instant)))
+        .ok_or_else(|| {
+            InputError::new(
+                format!("`{}` is not a date between 1900 and 2299", text.trim()),
+                "write it year first, as 2030-01-31 or 2030-01-31T12:00:00Z",
+            )
+        })
+}
+
+pub fn seconds_between(earlier: NaiveDateTime, later: NaiveDateTime) -> f64 {
+    (later - earlier).as_seconds_f64()
+}
+
+/// The instant `seconds` after `start`, to the millisecond.
+pub fn after(start: NaiveDateTime, seconds: f64) -> NaiveDateTime {
+    start + chrono::TimeDelta::milliseconds((seconds * 1e3).round() as i64)
+}
+
+pub fn iso_instant(instant: NaiveDateTime) -> String {
+    instant.format("%Y-%m-%dT%H:%M:%S%.fZ").to_string()
+}
+
+/// The day alone, unless the instant has a time of day.
+pub fn iso_date(instant: NaiveDateTime) -> String {
+    if instant.time() == NaiveTime::MIN { instant.date().to_string() } else { iso_instant(instant) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lengths_read_in_any_case_and_spacing() {
+        for text in ["6000 nmi", "6000NMI", " 6 000\u{a0}nmi", "6e3 nmi", "11112 km", "11112000m"] {
+            assert!((LENGTH_KM.parse(text).unwrap() - 11_112.0).abs() < 1e-9, "{text}");
+        }
+        for text in ["6000", "6000 miles", "6,000 km", "km", "60 00 km", "1e999 km", "6000 kg"] {
+            assert!(LENGTH_KM.parse(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_percentage_is_the_same_number_as_its_fraction() {
+        assert_eq!(probability("99.9%").unwrap(), 0.999);
+        assert_eq!(probability("99.99 %").unwrap(), 0.9999);
+        assert!(probability("99.9").unwrap_err().fix().contains("99.9%"));
+    }
+
+    #[test]
+    fn coordinates_read_as_an_atlas_prints_them() {
+        for (text, lat) in [("45°30′N", 45.5), ("S 0 30", -0.5), ("\u{2212}0°30'", -0.5), ("12:15:36 s", -12.26)] {
+            assert!((latitude_deg(text).unwrap() - lat).abs() < 1e-12, "{text}");
+        }
+        assert_eq!(longitude_deg("70 W").unwrap(), -70.0);
+        assert_eq!(longitude_deg("70 degrees").unwrap(), 70.0);
+        for text in ["45 E", "-45 S", "91", "45°75′", "45.5°30′", "30′", "45°30″", "", "N", "--4"] {
+            assert!(latitude_deg(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn dates_keep_their_time_of_day() {
+        let noon = NaiveDate::from_ymd_opt(2026, 4, 27).unwrap().and_hms_opt(12, 0, 0).unwrap();
+        for text in ["2026-04-27T12:00:00Z", "2026-04-27 12:00", "2026-04-27T14:00:00+02:00", "2026-117T12:00:00"] {
+            assert_eq!(utc(text).unwrap(), noon, "{text}");
+        }
+        assert!(utc("01/02/2026").is_err());
+    }
+}
