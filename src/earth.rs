@@ -153,6 +153,7 @@ impl Site {
 
     /// How far up the vertical, from the pivot, a satellite at that range must be to clear the mask; and how fast
     /// that grows with the squared range.
+    #[inline(always)]
     pub fn clearance_km(&self, pivot_range_squared: f64) -> (f64, f64) {
         let level_km = self.pivot_distance_km * self.cos_mask;
         let slant_km = (pivot_range_squared - level_km * level_km).max(1e-6).sqrt();

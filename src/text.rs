@@ -70,20 +70,21 @@ pub fn amount(value: f64) -> String {
     trimmed(value, (6.0 - value.abs().log10().floor()).clamp(0.0, 12.0) as usize)
 }
 
-/// A share of time as a percentage, with digits enough to show what it lacks of 100%.
+/// A share of time as a percentage, with digits enough to show what it lacks of 100%. It is rounded down, so that a
+/// miss never reads as the requirement.
 pub fn percent(share: f64) -> String {
     let lack = 1.0 - share;
-    if lack <= 0.0 {
-        return "100%".to_owned();
+    match share {
+        1.0.. => "100%".to_owned(),
+        ..=0.0 => "0%".to_owned(),
+        ..1e-4 => "<0.01%".to_owned(),
+        _ if lack < 1e-8 => ">99.999999%".to_owned(),
+        _ => {
+            let decimals = ((-lack.log10() - 1e-6).ceil() - 1.0).clamp(2.0, 7.0);
+            let scale = 10f64.powf(decimals);
+            format!("{:.*}%", decimals as usize, (share * (1.0 + 1e-15) * 100.0 * scale).floor() / scale)
+        }
     }
-    if lack < 1e-9 {
-        return ">99.9999999%".to_owned();
-    }
-    if share > 0.0 && share < 5e-5 {
-        return "<0.01%".to_owned();
-    }
-    let decimals = (-lack.log10()).ceil().clamp(2.0, 8.0) as usize;
-    format!("{:.decimals$}%", share * 100.0)
 }
 
 /// A requirement as it was asked for: "99.9%".
@@ -130,9 +131,11 @@ mod tests {
 
     #[test]
     fn only_certainty_reads_as_a_hundred_percent() {
-        assert_eq!(percent(0.99996), "99.99600%");
-        assert_eq!(percent(0.9909581), "99.096%");
-        assert_eq!(percent(1.0 - 1e-15), ">99.9999999%");
+        assert_eq!(percent(0.99996), "99.9960%");
+        assert_eq!(percent(0.9909581), "99.09%");
+        assert_eq!(percent(0.98999), "98.99%");
+        assert_eq!(percent(0.999), "99.90%");
+        assert_eq!(percent(1.0 - 1e-15), ">99.999999%");
         assert_eq!(percent(1.0), "100%");
         assert_eq!(percent(1e-9), "<0.01%");
     }

@@ -25,6 +25,9 @@ pub struct Disperse {
     /// The longest wait between two launches [default: 6 month]
     #[arg(long, value_name = "DURATION", requires = "search", value_parser = flags::duration)]
     max_interval: Option<Duration>,
+    /// How soon a plane must have spread [default: 6 month]
+    #[arg(long, value_name = "DURATION", requires = "search", value_parser = flags::duration)]
+    spread_within: Option<Duration>,
     /// The same seed gives the same result [default: the problem's, or 1]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -40,10 +43,9 @@ fn speed(text: &str) -> Result<f64, String> {
 
 impl Disperse {
     pub fn run(self) -> Result<Exit, Error> {
-        let range = SearchRange {
-            max_speed_m_s: self.max_speed,
-            max_interval_s: self.max_interval.map_or(YEAR_S / 2.0, |most| most.as_secs_f64()),
-        };
+        let [max_interval_s, spread_within_s] =
+            [self.max_interval, self.spread_within].map(|given| given.map_or(YEAR_S / 2.0, |each| each.as_secs_f64()));
+        let range = SearchRange { max_speed_m_s: self.max_speed, max_interval_s, spread_within_s };
         let options = Options { seed: self.seed, ..Simulating::default().options() };
         self.output.show(&disperse(&Problem::load(&self.problem)?, self.search.then_some(&range), &options)?)
     }

@@ -42,7 +42,7 @@ impl Drift {
     pub fn run(self) -> Result<Exit, Error> {
         let problem = Problem::load(&self.problem)?;
         let repair = RepairOptions {
-            after_s: self.at.map(|at| at.as_secs_f64()),
+            after_s: self.at.map(|at| (at.as_secs_f64() / units::DAY_S).round() * units::DAY_S),
             satellites: self.add,
             inclination_deg: self.inclination,
         };

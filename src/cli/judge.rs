@@ -31,7 +31,7 @@ pub struct Evaluate {
 pub struct Simulate {
     #[command(flatten)]
     evaluate: Evaluate,
-    /// Show one deployment's outages by day and hour
+    /// Show a typical deployment's outages by day and hour
     #[arg(long)]
     calendar: bool,
     #[command(flatten)]

@@ -37,7 +37,7 @@ pub struct Optimize {
     /// Price one more nine on each service, dropping it, and each unused orbit
     #[arg(long)]
     explain: bool,
-    /// Show one deployment's outages by day and hour
+    /// Show a typical deployment's outages by day and hour
     #[arg(long, conflicts_with = "no_simulate")]
     calendar: bool,
 }

@@ -38,7 +38,11 @@ fn carriers(problem: &Problem, candidate: usize, by: LaunchPrice) -> Vec<Carrier
 pub fn offers(problem: &Problem, candidate: usize, by: LaunchPrice, mut offer: impl FnMut(Batch) -> bool) -> bool {
     let grouping = problem.entry_of(candidate).grouping;
     let formations: Box<dyn Iterator<Item = Formation>> = match grouping {
-        Grouping::Search { most, stars } => Box::new(Formation::walker_patterns(most, stars)),
+        Grouping::Search { most, stars } => {
+            // On the equator all planes are one, and every pattern is an even ring or has satellites on top of each other.
+            let is_ring = problem.candidates[candidate].inclination_deg % 180.0 == 0.0;
+            Box::new(Formation::walker_patterns(most, stars).filter(move |pattern| !is_ring || pattern.planes == 1))
+        }
         _ => Box::new(std::iter::once(problem.entry_of(candidate).formation())),
     };
     if problem.vehicles.is_empty() {

@@ -90,7 +90,6 @@ impl Proof<'_> {
             match phasing {
                 Phasing::Random if !arcs.first().is_some_and(Arc::is_full) => {}
                 Phasing::Random | Phasing::Even => {
-                    comb.clear();
                     comb.add_plane(plane, 0.0, stretches);
                     total += comb.least() as u32;
                 }

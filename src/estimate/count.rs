@@ -130,6 +130,16 @@ impl Count {
         if copies.is_multiple_of(2) { even } else { even.and(self, keep) }
     }
 
+    /// The same for a count of none alone, which must have some chance. The copies need not be whole.
+    pub fn none_of(&self, copies: f64) -> Self {
+        let one = self.share[0];
+        let none = if copies.fract() == 0.0 { one.powi(copies as i32) } else { one.powf(copies) }.max(TINY);
+        Self {
+            share: smallvec![none],
+            rise_per_s: self.rise_per_s.first().map(|per_s| none * copies * per_s / one).into_iter().collect(),
+        }
+    }
+
     /// The count when each satellite works with chance `survival`, for counts below `keep`. Needs the whole distribution.
     pub fn thinned(&self, survival: f64, keep: usize) -> Self {
         if survival >= 1.0 {

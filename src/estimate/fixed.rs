@@ -33,7 +33,7 @@ impl Measured {
             count
         };
         let waited = wait_s.map(|wait_s| {
-            let early = |window: &Window| Interval::new(window.during.start_s - wait_s, window.during.end_s);
+            let early = |window: &Window| Interval::new((window.during.start_s - wait_s).max(0.0), window.during.end_s);
             tally(
                 &mut windows
                     .chunk_by(|a, b| a.satellite == b.satellite)

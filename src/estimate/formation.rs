@@ -15,6 +15,7 @@ pub fn node_divisions(formation: Formation) -> u32 {
 pub fn formation_count(sweeps: &[Sweep], formation: Formation, makeup: &Makeup) -> Count {
     let mut total = Count::default();
     let mut comb = Comb::new(formation.per_plane, makeup.lots.as_ref(), &makeup.missing);
+    let lead_rad = formation.phase_step_rad();
     for sweep in sweeps {
         let stride = sweep.len() / node_divisions(formation) as usize;
         // Turning a delta by one plane changes nothing, if its planes are all alike.
@@ -23,14 +24,12 @@ pub fn formation_count(sweeps: &[Sweep], formation: Formation, makeup: &Makeup) 
         for turn in 0..turns {
             let planes = (0..formation.planes as usize).map(|plane| &sweep[(turn + plane * stride) % sweep.len()][..]);
             match formation.phasing {
-                Phasing::Walker { .. } => {
-                    comb.clear();
-                    let step_rad = formation.phase_step_rad();
-                    for (plane, stretches) in planes.enumerate().filter(|(_, stretches)| !stretches.is_empty()) {
-                        comb.add_plane(plane, step_rad * plane as f64, stretches.iter().copied());
+                Phasing::Walker { .. } => comb.add_to(&mut total, weight, |comb| {
+                    for (plane, stretches) in planes.clone().enumerate().filter(|(_, stretches)| !stretches.is_empty())
+                    {
+                        comb.add_plane(plane, lead_rad * plane as f64, stretches.iter().copied());
                     }
-                    comb.add_to(&mut total, weight);
-                }
+                }),
                 Phasing::Random if formation.planes == 1 && makeup.is_uniform() => {
                     add_random_plane(&mut total, weight, formation.per_plane, &sweep[turn]);
                 }
@@ -77,8 +76,7 @@ fn one_plane(index: usize, stretches: &[Stretch], formation: Formation, makeup: 
     let (mut first, per_plane) = (index * formation.per_plane as usize, formation.per_plane as usize);
     if formation.phasing != Phasing::Random {
         let mut comb = Comb::new(formation.per_plane, lots, &makeup.missing);
-        comb.add_plane(index, 0.0, stretches.iter().copied());
-        comb.add_to(&mut count, 1.0);
+        comb.add_to(&mut count, 1.0, |comb| comb.add_plane(index, 0.0, stretches.iter().copied()));
         return count;
     }
     let Some(lots) = lots else {

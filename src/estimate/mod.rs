@@ -17,7 +17,6 @@ mod tests;
 mod viewpoint;
 mod worst;
 
-use std::collections::HashMap;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use rayon::prelude::*;
@@ -44,10 +43,10 @@ fn key(target: Target) -> TargetKey {
 }
 
 /// Results that are costly to compute again. It empties itself when it grows large.
-struct Memo<K, V>(RwLock<HashMap<K, V>>);
+pub struct Memo<K, V>(RwLock<rustc_hash::FxHashMap<K, V>>);
 
 impl<K: std::hash::Hash + Eq, V: Clone> Memo<K, V> {
-    const MOST: usize = 1_500_000;
+    const MOST: usize = 300_000;
 
     fn new() -> Self {
         Self(RwLock::default())
@@ -80,7 +79,7 @@ pub struct Estimator<'p> {
     pub flying: Flying,
     /// The groups that `[[orbit]]` entries say are flying.
     pub flying_items: Vec<Item>,
-    formations: Memo<viewpoint::FormationKey, Arc<Count>>,
+    shelves: Memo<(TargetKey, Aspect), Arc<viewpoint::Shelf>>,
     measured: Memo<(TargetKey, Cohort), Arc<Measured>>,
     random_planes: Memo<(TargetKey, Aspect, Vec<bool>), Arc<Count>>,
 }
@@ -94,7 +93,7 @@ impl<'p> Estimator<'p> {
             problem,
             flying: Flying::new(problem),
             flying_items: Item::flying(problem),
-            formations: Memo::new(),
+            shelves: Memo::new(),
             measured: Memo::new(),
             random_planes: Memo::new(),
         }

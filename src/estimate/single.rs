@@ -6,15 +6,17 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use smallvec::SmallVec;
+use wide::f64x4;
 
 use super::arcs::{self, Arc, Arcs};
 use crate::earth::{Site, View};
-use crate::numeric::{find_roots, integrate, signed_angle, smooth_step};
+use crate::numeric::{find_roots, integrate, lane_by_lane, signed_angle, smooth_step};
 use crate::orbit::Orbit;
 
 const TOLERANCE: f64 = 2e-7;
 const ELLIPSE_STEPS: usize = 96;
-const EDGE_SAMPLES: usize = 80;
+/// An even number of steps along each edge of the view.
+const EDGE_SAMPLES: usize = 20;
 
 /// p, for a view without a skyline and an orbit that is not a slot.
 pub fn chance_in_view(view: &View, orbit: &Orbit) -> f64 {
@@ -26,7 +28,10 @@ pub fn chance_in_view(view: &View, orbit: &Orbit) -> f64 {
         let radius_km = orbit.radius_km(anomaly_rad);
         orbit.dwell(radius_km) * chance_in_view(view, &Orbit::circular(radius_km, orbit.inclination_rad))
     };
-    (0..8).map(|k| integrate(at_anomaly, PI * f64::from(k) / 8.0, PI * f64::from(k + 1) / 8.0, 1e-10)).sum::<f64>() / PI
+    (0..8)
+        .map(|k| integrate(lane_by_lane(at_anomaly), PI * f64::from(k) / 8.0, PI * f64::from(k + 1) / 8.0, 1e-10))
+        .sum::<f64>()
+        / PI
 }
 
 /// How often a second the satellite comes into view.
@@ -87,15 +92,7 @@ impl Ring {
     }
 
     fn length_in_view_rad(&self, view: &View) -> f64 {
-        match (&view.sites[..], view.needed) {
-            ([only], _) => 2.0 * self.half_width_rad(only),
-            ([first, second], 2) => {
-                let (a, b) = (self.half_width_rad(first), self.half_width_rad(second));
-                let apart = (first.lon_rad - second.lon_rad).abs();
-                ((a + b - apart).max(0.0) + (a + b + apart - TAU).max(0.0)).min(2.0 * a.min(b))
-            }
-            _ => arcs::total_length(&self.in_view(view)),
-        }
+        arcs::total_length(&self.in_view(view))
     }
 
     /// Zero where an end of one site's arc meets an end of the other's.
@@ -138,9 +135,46 @@ impl Path<'_> {
             ring.length_in_view_rad(self.view) * if is_circular { 2.0 } else { self.orbit.dwell(ring.radius_km) }
         };
         let tolerance = TOLERANCE * TAU * TAU * if is_circular { 1.0 } else { 1e-3 };
-        let total =
-            self.pieces().iter().fold(0.0, |sum, &(from, to)| sum + integrate(weighted_length, from, to, tolerance));
-        (total / (TAU * TAU)).clamp(0.0, 1.0)
+        let over = |&(from, to): &(f64, f64)| match (&self.view.sites[..], self.view.needed) {
+            ([only], _) if is_circular => {
+                integrate(|at| 4.0 * self.half_widths_rad(only, at.sin()), from, to, tolerance)
+            }
+            ([first, second], 2) if is_circular => {
+                integrate(|at| 2.0 * self.link_lengths_rad(first, second, at.sin()), from, to, tolerance)
+            }
+            _ => integrate(lane_by_lane(weighted_length), from, to, tolerance),
+        };
+        (self.pieces().iter().map(over).fold(0.0, |sum, part| sum + part) / (TAU * TAU)).clamp(0.0, 1.0)
+    }
+
+    /// [`Ring::half_width_rad`] at four sines of a circular orbit's anomaly. Large problems spend their time here.
+    #[inline]
+    fn half_widths_rad(&self, site: &Site, sines: f64x4) -> f64x4 {
+        let (radius_km, sin_lat) = (self.orbit.semi_major_km, self.sin_tilt * sines);
+        let z_km = radius_km * sin_lat;
+        let clearance_km = if site.pivot_z_km == 0.0 {
+            f64x4::splat(site.clearance_km(radius_km * radius_km).0)
+        } else {
+            lane_by_lane(|z_km| site.clearance_km(site.pivot_range_squared(radius_km, z_km)).0)(z_km)
+        };
+        let supply_km =
+            radius_km * site.cos_lat * ((1.0 - sin_lat) * (1.0 + sin_lat)).fast_max(f64x4::splat(1e-200)).sqrt();
+        ((clearance_km - (z_km - site.pivot_z_km) * site.sin_lat) / supply_km)
+            .fast_max(-f64x4::ONE)
+            .fast_min(f64x4::ONE)
+            .acos()
+    }
+
+    /// Two arcs can meet at both their ends.
+    #[inline]
+    fn link_lengths_rad(&self, first: &Site, second: &Site, sines: f64x4) -> f64x4 {
+        let (a, b, apart) = (
+            self.half_widths_rad(first, sines),
+            self.half_widths_rad(second, sines),
+            (first.lon_rad - second.lon_rad).abs(),
+        );
+        ((a + b - apart).fast_max(f64x4::ZERO) + (a + b + apart - TAU).fast_max(f64x4::ZERO))
+            .fast_min(2.0 * a.fast_min(b))
     }
 
     /// The stretches of the orbit that are in view from some longitude, over each of which the integrand is smooth.
@@ -235,14 +269,10 @@ impl Path<'_> {
             let samples: [_; EDGE_SAMPLES + 1] =
                 std::array::from_fn(|k| (self.ring(anomaly(k)), track_lon_rad(anomaly(k))));
             for &(site, side) in &edges {
-                let mut last: Option<(f64, f64)> = None;
-                for (ring, track_rad) in &samples {
-                    let edge_rad = side * ring.half_width_rad(site);
-                    if let Some((last_edge_rad, last_track_rad)) = last.replace((edge_rad, *track_rad)) {
-                        let (widening, advance) = (edge_rad - last_edge_rad, track_rad - last_track_rad);
-                        travel_rad += (widening - advance).abs();
-                        travel_rad += if self.orbit.is_circular() { (widening + advance).abs() } else { 0.0 };
-                    }
+                let edges_rad = samples.each_ref().map(|(ring, _)| side * ring.half_width_rad(site));
+                // On its way back a circular orbit meets the mirror image of each edge.
+                for mirror in [1.0, -1.0].into_iter().take(if self.orbit.is_circular() { 2 } else { 1 }) {
+                    travel_rad += variation(std::array::from_fn(|k| mirror * edges_rad[k] - samples[k].1));
                 }
             }
             polar_edges_rad += self.jump_rad(from) + self.jump_rad(to);
@@ -279,6 +309,19 @@ impl Path<'_> {
         };
         ends.filter_map(owner).collect()
     }
+}
+
+/// The distance that a smooth function travels up and down, from parabolas through its samples three at a time.
+fn variation(samples: [f64; EDGE_SAMPLES + 1]) -> f64 {
+    let across = |three: &[f64]| {
+        let (slope, bend) = ((three[2] - three[0]) / 2.0, (three[2] + three[0]) / 2.0 - three[1]);
+        if slope.abs() >= 2.0 * bend.abs() {
+            return 2.0 * slope.abs();
+        }
+        let turn = three[1] - slope * slope / (4.0 * bend);
+        (three[0] - turn).abs() + (three[2] - turn).abs()
+    };
+    samples.windows(3).step_by(2).map(across).sum()
 }
 
 /// The height above the equator at which a site's view of a sphere ends, along its meridian to the north (1) or south.

@@ -12,7 +12,7 @@ use super::count::Count;
 use super::formation::{formation_count, node_divisions};
 use super::plane::{Slack, sees_slot};
 use super::sweep::{self, Detail, Sweep};
-use super::{Estimator, Stock, TargetKey, key, single};
+use super::{Estimator, Memo, Stock, key, single};
 use crate::design::{Batch, Launch};
 use crate::earth::View;
 use crate::orbit::{Formation, Orbit, Phasing};
@@ -36,7 +36,10 @@ impl Aspect {
 }
 
 /// The launches are part of the key only where they split the formation and may fail.
-pub type FormationKey = (TargetKey, Aspect, usize, Formation, SmallVec<[Launch; 1]>);
+type FormationKey = (usize, Formation, SmallVec<[Launch; 1]>);
+
+/// What is known for one target. Each has its own lock, so threads seldom meet.
+pub type Shelf = Memo<FormationKey, Count>;
 
 pub struct Viewpoint<'e> {
     estimator: &'e Estimator<'e>,
@@ -44,6 +47,7 @@ pub struct Viewpoint<'e> {
     aspect: Aspect,
     pub service: &'e Service,
     view: View,
+    shelf: Option<Arc<Shelf>>,
     /// The last sweeps made, with their candidate: formations of one orbit tend to be asked for in a row.
     sweeps: Option<(usize, Vec<Sweep>)>,
     /// The last p worked out, with its candidate.
@@ -53,7 +57,7 @@ pub struct Viewpoint<'e> {
 impl<'e> Viewpoint<'e> {
     pub(super) fn new(estimator: &'e Estimator<'e>, target: Target, aspect: Aspect) -> Self {
         let (service, view) = (&estimator.problem.services[target.service], estimator.problem.view(target));
-        Self { estimator, target, aspect, service, view, sweeps: None, chance: None }
+        Self { estimator, target, aspect, service, view, shelf: None, sweeps: None, chance: None }
     }
 
     fn orbit(&self, candidate: usize) -> &'e Orbit {
@@ -128,7 +132,7 @@ impl<'e> Viewpoint<'e> {
         Proof { view: &self.view, orbit: self.orbit(candidate), formation, missing, wait_s, roam_rad }
     }
 
-    fn remembered(&mut self, batch: &Batch, formation: Formation, missing: Range<usize>) -> Arc<Count> {
+    fn remembered(&mut self, batch: &Batch, formation: Formation, missing: Range<usize>) -> Count {
         let (estimator, problem) = (self.estimator, self.estimator.problem);
         let is_split = batch.launches.len() > 1 && batch.may_be_lost(problem);
         let launches = if is_split { batch.launches.clone() } else { SmallVec::new() };
@@ -140,7 +144,7 @@ impl<'e> Viewpoint<'e> {
                     .collect(),
                 reliability: batch.launches.iter().map(|launch| problem.vehicles[launch.vehicle].reliability).collect(),
             });
-            Arc::new(viewpoint.made_up(batch.candidate, formation, &Makeup { lots, missing: missing.clone() }))
+            viewpoint.made_up(batch.candidate, formation, &Makeup { lots, missing: missing.clone() })
         };
         // A search has too many patterns to keep, and asks for each only once.
         let is_searched =
@@ -148,9 +152,11 @@ impl<'e> Viewpoint<'e> {
         if !missing.is_empty() || (is_searched && problem.mission.step_s.is_none()) {
             return compute(self);
         }
-        estimator
-            .formations
-            .get_or((key(self.target), self.aspect, batch.candidate, formation, launches), || compute(self))
+        let own = || estimator.shelves.get_or((key(self.target), self.aspect), || Arc::new(Shelf::new()));
+        let shelf = self.shelf.take().unwrap_or_else(own);
+        let count = shelf.get_or((batch.candidate, formation, launches), || compute(self));
+        self.shelf = Some(shelf);
+        count
     }
 
     /// One batch whose satellites each work with chance `survival`, for counts below the service's paths.
@@ -190,13 +196,8 @@ impl<'e> Viewpoint<'e> {
         let (problem, keep) = (self.estimator.problem, self.keep());
         stock.iter().fold(self.given(at_s), |sum, Stock { batch, timing, copies, missing }| {
             let one = self.damaged(batch, timing.survival(problem, at_s), missing);
-            if copies.fract() == 0.0 || keep > 1 || one.share_of(0) == 0.0 {
-                return sum.and(&one.repeated(copies.ceil() as u32, keep), keep);
-            }
-            let (mut part, none) = (Count::default(), one.share[0].powf(*copies));
-            part.add_share(0, none);
-            part.add_rise(0, none * copies * one.rise_from(0) / one.share[0]);
-            sum.and(&part, keep)
+            let is_partial = keep == 1 && one.share_of(0) > 0.0;
+            sum.and(&if is_partial { one.none_of(*copies) } else { one.repeated(copies.ceil() as u32, keep) }, keep)
         })
     }
 

@@ -1,21 +1,26 @@
 //! Quadrature and root finding, shaped for the millions of small calls that estimation makes.
 
+mod lanes;
 mod quadrature;
 mod roots;
 
-pub use quadrature::{integrate, smooth_step};
+pub use lanes::{Lanes, with_widest_instructions};
+pub use quadrature::{integrate, lane_by_lane, smooth_step};
 pub use roots::find_roots;
 
 pub type Vector = [f64; 3];
 
+#[inline(always)]
 pub fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
+#[inline(always)]
 pub fn minus(a: Vector, b: Vector) -> Vector {
     [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
+#[inline(always)]
 pub fn norm(a: Vector) -> f64 {
     dot(a, a).sqrt()
 }

@@ -5,12 +5,13 @@ use super::model::{Bounded, Limit, Objective, Purchase};
 use super::program::{Effort, Ending};
 use super::relaxation::{Goal, Relaxation, Terms};
 use crate::error::Error;
-use crate::estimate::Fault;
 
 /// Until a design has passed the exact check, closing the gap further than this would be wasted on the wrong rows.
 const ROUGH_GAP: f64 = 0.01;
 /// Past this many rejected designs, the programs grow faster than the bound does.
 pub const MOST_REJECTIONS: usize = 200;
+/// After so many, it is worth looking for a sound design close above the bound.
+const PATIENCE: usize = 6;
 /// A Walker search starts with about so many of its smallest patterns.
 const FIRST_PATTERNS: usize = 60;
 
@@ -104,7 +105,7 @@ impl Relaxation<'_> {
                 break;
             };
             let effort = Effort {
-                seconds: self.seconds_left() * if is_rough && !relaxed { 0.3 } else { 0.97 },
+                seconds: self.seconds_left() * if is_rough && !relaxed { 0.6 } else { 0.9 },
                 relative_gap: if is_rough { aim.gap.max(ROUGH_GAP) } else { aim.gap },
                 nodes: None,
                 relaxed,
@@ -173,6 +174,11 @@ impl Relaxation<'_> {
             {
                 self.keep_if_better(repaired, aim, found);
             }
+            if (rejections, self.rejections()) == (rejections_before + PATIENCE, rejections_before + PATIENCE + 1) {
+                self.overshot(&formulation, terms)?
+                    .into_iter()
+                    .for_each(|sound| self.keep_if_better(sound, aim, found));
+            }
             if (is_out_of_time || self.rejections() > rejections_before + MOST_REJECTIONS)
                 && !self.is_settled(found, aim)
             {
@@ -188,64 +194,5 @@ impl Relaxation<'_> {
         if found.best.as_ref().is_none_or(|best| price(&purchase) < price(best)) {
             found.best = Some(purchase);
         }
-    }
-
-    /// Adds to a design that falls short, each time what covers most of the shortfall for its price, until it passes.
-    fn repaired(
-        &mut self,
-        mut purchase: Purchase,
-        mut faults: Vec<(usize, Fault)>,
-        columns: &[usize],
-        terms: &Terms,
-        objective: Objective,
-    ) -> Option<Purchase> {
-        for _ in 0..30 {
-            self.add_rows(&faults, 0.0);
-            let mut shortfalls = Vec::new();
-            for (check, fault) in faults.iter().take_while(|(_, fault)| fault.margin < 0.0) {
-                if let Some(row) = self.row_of(*check, fault) {
-                    shortfalls.push((-fault.margin, self.inequality(row, columns, terms)?.weights));
-                }
-            }
-            if shortfalls.is_empty() {
-                return Some(purchase);
-            }
-            let spare = |limit: &Limit| limit.ceiling() - self.model.total(&purchase, |column| limit.usage(column));
-            let mut spares: Vec<f64> = terms.limits.iter().map(spare).collect();
-            for _ in 0..1000 {
-                let worth = |index: usize| {
-                    let covered: f64 =
-                        shortfalls.iter().map(|(short, weights)| weights[index].min(short.max(0.0))).sum();
-                    (index, covered / self.model.columns[columns[index]].price(objective).max(1e-9))
-                };
-                let fits = |&(index, _): &(usize, f64)| {
-                    terms
-                        .limits
-                        .iter()
-                        .zip(&spares)
-                        .all(|(limit, spare)| limit.usage(&self.model.columns[columns[index]]) <= *spare)
-                };
-                let (index, _) = (0..columns.len())
-                    .map(worth)
-                    .filter(|(_, worth)| *worth > 0.0)
-                    .filter(fits)
-                    .max_by(|a, b| a.1.total_cmp(&b.1))?;
-                match purchase.binary_search_by_key(&columns[index], |bought| bought.0) {
-                    Ok(at) => purchase[at].1 += 1.0,
-                    Err(at) => purchase.insert(at, (columns[index], 1.0)),
-                }
-                spares
-                    .iter_mut()
-                    .zip(&terms.limits)
-                    .for_each(|(spare, limit)| *spare -= limit.usage(&self.model.columns[columns[index]]));
-                shortfalls.iter_mut().for_each(|(short, weights)| *short -= weights[index]);
-                shortfalls.retain(|(short, _)| *short > 0.0);
-                if shortfalls.is_empty() {
-                    break;
-                }
-            }
-            faults = self.inspect(&purchase, terms, false);
-        }
-        None
     }
 }

@@ -10,6 +10,7 @@ mod margin;
 mod model;
 mod program;
 mod relaxation;
+mod repair;
 mod rows;
 
 use std::time::{Duration, Instant};
@@ -27,7 +28,7 @@ use crate::estimate::{Estimator, Need};
 use crate::progress::Progress;
 
 /// Ties are broken within so many of the solver's nodes, since proving the best of them can cost far more than the optimum.
-const TIE_NODES: i32 = 200;
+const TIE_NODES: i32 = 300;
 
 /// Why a search ended before it had proved its answer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -264,7 +264,27 @@ fn columns(problem: &Problem, objective: Objective, steps: usize) -> Result<Vec<
         );
         return Err(InputError::new(cause, "give the orbit a cost above zero, or a max"));
     }
-    Ok(columns)
+    Ok(without_lower_twins(problem, columns))
+}
+
+/// A satellite that is in view stays in view if it is raised. So of circular orbits that differ in altitude alone, and
+/// cost the same, only the highest is needed; unless a skyline or the pace of passes has a say.
+fn without_lower_twins(problem: &Problem, mut columns: Vec<Column>) -> Vec<Column> {
+    let has_pace = problem.services.iter().any(|service| service.max_wait_s.or(service.max_mean_outage_s).is_some());
+    if has_pace || problem.stations.iter().any(|station| station.site.horizon.is_some()) {
+        return columns;
+    }
+    let twin_key = |column: &Column| {
+        let (batch, orbit) = (&column.batch, problem.candidates[column.batch.candidate].orbit);
+        let key = (column.entry, orbit.inclination_rad.to_bits(), batch.formations.clone(), batch.launches.clone());
+        (orbit.is_circular() && orbit.slot_lon_rad.is_none()).then_some((key, orbit.semi_major_km))
+    };
+    let mut highest_km = rustc_hash::FxHashMap::default();
+    for (key, radius_km) in columns.iter().filter_map(twin_key) {
+        highest_km.entry(key).and_modify(|highest: &mut f64| *highest = highest.max(radius_km)).or_insert(radius_km);
+    }
+    columns.retain(|column| twin_key(column).is_none_or(|(key, radius_km)| highest_km[&key] == radius_km));
+    columns
 }
 
 fn entry_limits(problem: &Problem) -> Vec<Limit> {

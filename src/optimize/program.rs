@@ -83,8 +83,15 @@ impl Program {
         model.set_option("time_limit", effort.seconds.max(1e-3));
         model.set_option("mip_rel_gap", effort.relative_gap);
         model.set_option("mip_abs_gap", 0.0);
+        // On programs this small it costs more than it finds. An installed HiGHS may be too old to have it.
+        model.try_set_option("mip_heuristic_run_feasibility_jump", false).ok();
         if let Some(nodes) = effort.nodes {
             model.set_option("mip_max_nodes", nodes);
+            // A short search is better spent on nodes than on preparing for a long one.
+            model.set_option("mip_pscost_minreliable", 0);
+            for heuristic in ["rins", "rens", "root_reduced_cost"] {
+                model.try_set_option(format!("mip_heuristic_run_{heuristic}"), false).ok();
+            }
         }
         if let Some(start) = start.filter(|_| is_mip) {
             model.try_set_solution(Some(start), None, None, None).map_err(failure)?;

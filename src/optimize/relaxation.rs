@@ -15,6 +15,8 @@ use crate::progress::Progress;
 
 /// The solver drops smaller coefficients, which could cut off a sound design; they are raised to this instead.
 const SMALLEST_WEIGHT: f64 = 1e-8;
+/// Fewer are left for the solver to thin out, so that a small program is exported whole.
+const MANY_COLUMNS: usize = 100;
 /// The most that one solve may raise the margin by.
 pub const MOST_RISE: f64 = 10.0;
 
@@ -72,6 +74,8 @@ pub struct Formulation {
     pub rows: Vec<usize>,
     /// The margin gained, where that is the goal.
     pub rise: Option<usize>,
+    /// The constraints from this one on exclude rejected designs.
+    pub first_exclusion: usize,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -213,19 +217,25 @@ impl<'a> Relaxation<'a> {
         Some(columns)
     }
 
-    /// Leaves out each pattern that another of the same size and launches matches in every row.
-    fn undominated(&self, columns: Vec<usize>, rows: &[usize]) -> Vec<usize> {
-        if self.is_unproved || !rows.iter().all(|&row| self.rows[row].is_exact()) {
+    /// Leaves out each column that another of the same size, launches and date matches in every row and in cost.
+    fn undominated(&self, columns: Vec<usize>, rows: &[usize], terms: &Terms) -> Vec<usize> {
+        if columns.len() < MANY_COLUMNS || self.is_unproved || !rows.iter().all(|&row| self.rows[row].is_exact()) {
             return columns;
         }
-        let matches = |a: usize, b: usize| rows.iter().all(|&row| self.rows[row].gain(a) >= self.rows[row].gain(b));
-        let (searched, mut kept): (Vec<usize>, Vec<usize>) =
-            columns.into_iter().partition(|&column| self.model.columns[column].is_searched);
+        let matches = |a: usize, b: usize| {
+            self.model.columns[a].present_cost <= self.model.columns[b].present_cost
+                && rows.iter().all(|&row| self.rows[row].gain(a) >= self.rows[row].gain(b))
+        };
+        let limited: HashSet<usize> = terms
+            .limits
+            .iter()
+            .filter_map(|limit| if let Bounded::Entry(entry) = limit.on { Some(entry) } else { None })
+            .collect();
         let mut fronts: HashMap<_, Vec<usize>> = HashMap::new();
-        for index in searched {
+        for index in columns {
             let column = &self.model.columns[index];
             let kind = (
-                column.entry,
+                limited.get(&column.entry),
                 column.batch.satellites(),
                 &column.batch.launches,
                 column.timing.launch_s.map(f64::to_bits),
@@ -236,9 +246,7 @@ impl<'a> Relaxation<'a> {
                 front.push(index);
             }
         }
-        kept.extend(fronts.into_values().flatten());
-        kept.sort_unstable();
-        kept
+        fronts.into_values().flatten().sorted().collect()
     }
 
     /// The program over the rows so far; `None` if the deadline came first.
@@ -248,7 +256,7 @@ impl<'a> Relaxation<'a> {
         for &row in &rows {
             self.rows[row].fill(self.estimator, &self.model, &columns, self.deadline, self.progress).then_some(())?;
         }
-        let columns = self.undominated(columns, &rows);
+        let columns = self.undominated(columns, &rows, terms);
         let mut program = Program::default();
         for column in columns.iter().map(|&column| &self.model.columns[column]) {
             let cost = if let Goal::Least(objective) = goal { column.price(objective) } else { 0.0 };
@@ -274,11 +282,12 @@ impl<'a> Relaxation<'a> {
                 most: limit.ceiling(),
             });
         }
+        let first_exclusion = program.constraints.len();
         let applies = |each: &&Rejected| {
             terms.includes(&self.rows[each.row]) && terms.outage(self.rows[each.row].target.service) <= each.outage
         };
         self.rejected.iter().filter(applies).for_each(|rejected| self.exclude(rejected, &columns, &mut program));
-        Some(Formulation { program, columns, rows, rise })
+        Some(Formulation { program, columns, rows, rise, first_exclusion })
     }
 
     /// Asks for more of some column that helps the row than the rejected design had.

@@ -3,6 +3,8 @@
 use chrono::NaiveDateTime;
 use sgp4::{Constants, Elements, MinutesSinceEpoch, Prediction};
 
+use wide::f64x4;
+
 use crate::earth::{EQUATORIAL_RADIUS_KM, MU_KM3_S2};
 use crate::numeric::{Vector, dot, norm};
 use crate::units::{HOUR_S, seconds_between};
@@ -10,6 +12,17 @@ use crate::units::{HOUR_S, seconds_between};
 /// A satellite whose perigee is lower than this is taken to have come down.
 const LOWEST_PERIGEE_KM: f64 = 70.0;
 const SURVEY_STEP_S: f64 = 6.0 * HOUR_S;
+
+/// The SGP4 positions that each interpolated one is made from.
+const STENCIL: usize = 32;
+
+/// Lagrange's weights for the point a third of the way across the stencil's middle step.
+fn third_way_weights() -> [f64; STENCIL] {
+    let at = (STENCIL / 2 - 1) as f64 + 1.0 / 3.0;
+    std::array::from_fn(|own| {
+        (0..STENCIL).filter(|&k| k != own).map(|k| (at - k as f64) / (own as f64 - k as f64)).product()
+    })
+}
 
 #[derive(Debug)]
 pub struct ElementSet {
@@ -80,8 +93,38 @@ impl ElementSet {
         MinutesSinceEpoch((time_s - self.epoch_s) / 60.0)
     }
 
-    /// Positions in the TEME frame. Just past a decay, where SGP4 has none, the last one is repeated.
+    /// Positions in the TEME frame. On a nearly circular orbit only every third comes from SGP4, and the others are
+    /// interpolated to within 25 m.
     pub fn trace_inertial(&self, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
+        let (low_km, high_km) = self.radius_range_km;
+        let stride_rad = 3.0 * step_s * (MU_KM3_S2 / low_km.powi(3)).sqrt();
+        let is_smooth = high_km / low_km < 1.02 && low_km > EQUATORIAL_RADIUS_KM + 250.0 && stride_rad < 0.78;
+        if !is_smooth || positions_km.len() < 2 * STENCIL {
+            return self.propagate(first_s, step_s, positions_km);
+        }
+        let mut nodes = vec![[0.0; 3]; positions_km.len() / 3 + STENCIL];
+        self.propagate(first_s - 3.0 * step_s * (STENCIL / 2 - 1) as f64, 3.0 * step_s, &mut nodes);
+        let nodes: Vec<f64x4> = nodes.iter().map(|&[x, y, z]| f64x4::from_array([x, y, z, 0.0])).collect();
+        // The weights two thirds of the way are those of one third reversed, so sums and differences serve both.
+        let weights = third_way_weights();
+        let halves: [(f64, f64); STENCIL / 2] = std::array::from_fn(|k| {
+            ((weights[k] + weights[STENCIL - 1 - k]) / 2.0, (weights[k] - weights[STENCIL - 1 - k]) / 2.0)
+        });
+        for (three, around) in positions_km.chunks_mut(3).zip(nodes.array_windows::<STENCIL>()) {
+            let (mut mean, mut lean) = (f64x4::ZERO, f64x4::ZERO);
+            for (k, (even, odd)) in halves.iter().enumerate() {
+                mean += (around[k] + around[STENCIL - 1 - k]) * *even;
+                lean += (around[k] - around[STENCIL - 1 - k]) * *odd;
+            }
+            for (position, lanes) in three.iter_mut().zip([around[STENCIL / 2 - 1], mean + lean, mean - lean]) {
+                let [x, y, z, _] = lanes.to_array();
+                *position = [x, y, z];
+            }
+        }
+    }
+
+    /// Just past a decay, where SGP4 has no position, the last one is repeated.
+    fn propagate(&self, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
         // The resonance integrator only runs away from the epoch, so its state is of use only after it.
         let mut resonance = self.constants.initial_state();
         let mut last = [0.0; 3];
@@ -95,5 +138,64 @@ impl ElementSet {
             last = prediction.map_or(last, |prediction| prediction.position);
             *position = last;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::minus;
+
+    /// The positions are python-sgp4's, three days on. With WGS-84's constants they would be tens of metres off.
+    #[test]
+    fn sets_are_flown_with_the_constants_that_they_are_fitted_with() {
+        let near = (
+            "1 T0001U          26117.00000000  .00000000  00000-0  00000-0 0  9998",
+            "2 T0001  97.0000  40.0000 0002000   0.0000  10.0000 15.55000000    02",
+        );
+        let deep = (
+            "1 90002U          26117.00000000  .00000000  00000-0  00000-0 0  9998",
+            "2 90002  57.0000 200.0000 8000000 280.0000  30.0000  1.30000000    02",
+        );
+        for ((first, second), expected_km) in [
+            (near, [-3_447.720_029_5, -2_306.052_886_1, -5_373.201_661_9]),
+            (deep, [7_173.704_388_8, 5_521.242_382_3, -4_301.708_137_6]),
+        ] {
+            let elements = Elements::from_tle(None, first.as_bytes(), second.as_bytes()).unwrap();
+            let mut position = [[0.0; 3]];
+            ElementSet::new(&elements, elements.datetime, 3e5).unwrap().trace_inertial(
+                4320.0 * 60.0,
+                0.0,
+                &mut position,
+            );
+            assert!(norm(minus(position[0], expected_km)) < 1e-3, "{position:?}");
+        }
+    }
+
+    #[test]
+    fn interpolation_stays_within_25_metres_of_sgp4() {
+        let first = b"1 90004U          26117.00000000  .00000000  00000-0  00000-0 0  9990";
+        let base =
+            Elements::from_tle(None, first, b"2 90004  43.0000  10.0000 0005000   0.0000   0.0000 15.10000000    05")
+                .unwrap();
+        let mut interpolated = 0;
+        for (mean_motion, inclination, eccentricity) in
+            itertools::iproduct!([1.0027, 2.0, 12.0, 15.6], [0.1, 53.0, 98.0], [0.0, 0.002, 0.005, 0.02])
+        {
+            let set = ElementSet::new(
+                &Elements { mean_motion, inclination, eccentricity, drag_term: 1e-4, ..base.clone() },
+                base.datetime,
+                9e4,
+            )
+            .unwrap();
+            let step_s = 0.259 * (set.radius_range_km.0.powi(3) / MU_KM3_S2).sqrt();
+            let (mut traced, mut exact) = ([[0.0; 3]; 200], [[0.0; 3]; 200]);
+            set.trace_inertial(0.0, step_s, &mut traced);
+            set.propagate(0.0, step_s, &mut exact);
+            let worst_km = traced.iter().zip(exact).map(|(a, b)| norm(minus(*a, b))).fold(0.0, f64::max);
+            assert!(worst_km < 0.025, "{mean_motion} {inclination} {eccentricity}: {worst_km} km");
+            interpolated += usize::from(worst_km > 0.0);
+        }
+        assert!(interpolated >= 20);
     }
 }

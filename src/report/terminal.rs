@@ -41,11 +41,15 @@ pub fn render(blocks: &[Block], width: u16) -> String {
 }
 
 fn grid(table: &Table, width: u16) -> String {
+    // A link's name is one word, best broken where its stations meet.
+    let cell = |text: &String| {
+        comfy_table::Cell::new(printable(text)).set_delimiter(if text.contains(' ') { ' ' } else { '-' })
+    };
     let mut grid = comfy_table::Table::new();
     grid.load_style(TableStyle::new().header_separator(LineStyle::none().fill('─')));
     grid.set_content_arrangement(ContentArrangement::Dynamic).set_width(width);
     grid.set_header(table.headers.iter().map(|header| printable(header)));
-    grid.add_rows(table.rows.iter().map(|row| row.iter().map(|cell| printable(cell))));
+    grid.add_rows(table.rows.iter().map(|row| row.iter().map(cell)));
     let (last, widths) = (table.headers.len() - 1, grid.column_max_content_widths());
     for (index, column) in grid.column_iter_mut().enumerate() {
         column.set_padding((0, if index == last { 0 } else { 2 }));

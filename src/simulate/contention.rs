@@ -22,6 +22,8 @@ pub struct Granted {
     /// One interval for each stretch of each path that the service held.
     pub paths: Vec<Interval>,
     pub handovers_s: Vec<f64>,
+    /// The satellites held at the span's start, and at its end.
+    pub held: [Vec<usize>; 2],
     /// For each relay, when both its hops could be had while the direct path could not.
     pub bridges: Vec<Vec<Interval>>,
 }
@@ -85,8 +87,12 @@ pub fn contend(
         matching.settle();
         for (service, before) in matching.changed.drain(..) {
             let (after, since_s) = (&matching.clients[service].held, &mut held_since_s[service]);
-            let kept = after.iter().filter(|satellite| before.contains(satellite)).count();
-            granted[service].handovers_s.extend(std::iter::repeat_n(now_s, after.len().min(before.len()) - kept));
+            granted[service].handovers_s.extend(std::iter::repeat_n(now_s, handovers(&before, after)));
+            if now_s == span.start_s {
+                granted[service].held[0] = after.clone();
+            } else if now_s >= span.end_s {
+                granted[service].held[1] = before;
+            }
             granted[service]
                 .paths
                 .extend(since_s.iter().skip(after.len()).map(|&start_s| Interval::new(start_s, now_s)));
@@ -99,6 +105,11 @@ pub fn contend(
         route_relays(&matching, &relayed, &hops_in_view, Interval::new(now_s, next_s), &mut granted);
         now_s = next_s;
     }
+}
+
+/// How many paths go on over another satellite.
+pub fn handovers(before: &[usize], after: &[usize]) -> usize {
+    after.len().min(before.len()) - after.iter().filter(|satellite| before.contains(satellite)).count()
 }
 
 fn take_turns(clients: &mut [Client], seed: u64, turn: u64) {

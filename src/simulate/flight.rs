@@ -132,6 +132,10 @@ impl<'p> Flight<'p> {
             contended_s: if granted.is_some() { counted_s(&outages) } else { alone_s },
             handovers: granted
                 .map_or(0, |granted| granted.handovers_s.iter().filter(|&&time_s| time_s < self.window.end_s).count()),
+            held: granted
+                .filter(|_| span.start_s < self.window.end_s)
+                .map(|granted| granted.held.clone())
+                .unwrap_or_default(),
             ..Spell::default()
         };
         if !links.hops.is_empty() {

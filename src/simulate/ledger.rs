@@ -2,6 +2,7 @@
 
 use chrono::Timelike;
 
+use super::contention::handovers;
 use crate::orbit::Clock;
 use crate::problem::{Service, Sharing};
 use crate::sky::{self, Interval};
@@ -19,6 +20,8 @@ pub struct Spell {
     pub alone_s: f64,
     pub contended_s: f64,
     pub handovers: usize,
+    /// The satellites held at the span's start, and at its end.
+    pub held: [Vec<usize>; 2],
     /// Where there are relays: each direct outage, with a bit for each relay that spans the whole of it.
     pub direct: Vec<(Interval, u32)>,
     pub bridged_s: Vec<f64>,
@@ -102,6 +105,7 @@ pub struct Ledger<'p> {
     busy: BusyHours,
     paths: Vec<Path>,
     open_direct: Option<(Interval, u32)>,
+    held: Vec<usize>,
     /// The last path's outages that the latest call completed, cut to the window.
     completed: Vec<Interval>,
     pub tally: Tally,
@@ -117,6 +121,7 @@ impl<'p> Ledger<'p> {
             busy: BusyHours::new(service, clock),
             paths,
             open_direct: None,
+            held: Vec::new(),
             completed: Vec::new(),
             tally,
         }
@@ -127,7 +132,8 @@ impl<'p> Ledger<'p> {
         self.completed.clear();
         self.tally.alone_s += spell.alone_s;
         self.tally.contended_s += spell.contended_s;
-        self.tally.handovers += spell.handovers as u64;
+        let [first, last] = spell.held;
+        self.tally.handovers += (spell.handovers + handovers(&std::mem::replace(&mut self.held, last), &first)) as u64;
         self.tally.saved.iter_mut().zip(spell.bridged_s).for_each(|(saved, bridged_s)| saved.1 += bridged_s);
         for (path, outages) in spell.outages.iter().enumerate() {
             for &outage in outages {

@@ -21,6 +21,11 @@ impl Interval {
     }
 }
 
+/// Sorts as the times do, at the cost of comparing integers. No time is negative.
+fn order(time_s: f64) -> i64 {
+    time_s.to_bits() as i64
+}
+
 /// Adds an interval that starts no earlier than the last, joining the two if they touch.
 pub fn append(set: &mut Vec<Interval>, next: Interval) {
     match set.last_mut() {
@@ -37,7 +42,7 @@ pub fn total_s(set: &[Interval]) -> f64 {
 /// The set that any of these intervals cover, in whatever order they come.
 pub fn union(intervals: impl IntoIterator<Item = Interval>) -> Vec<Interval> {
     let mut intervals: Vec<Interval> = intervals.into_iter().collect();
-    intervals.sort_unstable_by(|a, b| a.start_s.total_cmp(&b.start_s));
+    intervals.sort_unstable_by_key(|interval| order(interval.start_s));
     let mut set = Vec::new();
     intervals.into_iter().for_each(|interval| append(&mut set, interval));
     set
@@ -72,8 +77,8 @@ pub struct Level {
 /// Walks through `span`, telling how many of the intervals are open. They must lie within it.
 pub fn levels(span: Interval, intervals: impl Iterator<Item = Interval>, mut visit: impl FnMut(Level)) {
     let (mut starts, mut ends): (Vec<f64>, Vec<f64>) = intervals.map(|each| (each.start_s, each.end_s)).unzip();
-    starts.sort_unstable_by(f64::total_cmp);
-    ends.sort_unstable_by(f64::total_cmp);
+    starts.sort_unstable_by_key(|&time_s| order(time_s));
+    ends.sort_unstable_by_key(|&time_s| order(time_s));
     let (mut opened, mut closed, mut now_s) = (0, 0, span.start_s);
     while now_s < span.end_s {
         opened += starts[opened..].iter().take_while(|&&start_s| start_s <= now_s).count();

@@ -2,35 +2,83 @@
 
 use super::track::{Envelope, Piece, Track};
 use super::{Interval, append};
-use crate::earth::{Horizon, Site};
+use crate::earth::{Horizon, MU_KM3_S2, Site};
 use crate::numeric::{Vector, dot, minus, norm};
 
 /// A pass, or a break in one, that is shorter than this may go unseen.
 const SHORTEST_S: f64 = 0.02;
-const ROOT_TOLERANCE_S: f64 = 1e-3;
+const ROOT_TOLERANCE_S: f64 = 5e-3;
 
-/// Replaces `passes` with the intervals in which the site sees the satellite.
-pub fn find_passes(track: &Track, site: &Site, passes: &mut Vec<Interval>) {
-    passes.clear();
-    let finder = Finder::new(site, track.envelope);
-    let sag_km = track.envelope.acceleration_km_s2 * track.step_s * track.step_s / 8.0;
-    let mut last: Option<(usize, Sight)> = None;
-    track.for_steps_reaching(site.up, finder.least_height_km() - sag_km, |step| {
-        let at_node = |node: usize| finder.sight(track.time_s(node), track.position_km(node));
-        let from = last.filter(|(node, _)| *node == step).map_or_else(|| at_node(step), |(_, sight)| sight);
-        let to = at_node(step + 1);
-        last = Some((step + 1, to));
-        match (&site.horizon, finder.judge(from, to)) {
-            (_, Stretch::Hidden) => {}
-            (None, Stretch::Visible) => append(passes, Interval::new(from.time_s, to.time_s)),
-            (None, stretch) => finder.resolve(&track.piece(step), from, to, stretch, passes),
-            (Some(horizon), stretch) => {
-                let (piece, mut above_mask) = (track.piece(step), Vec::new());
-                finder.resolve(&piece, from, to, stretch, &mut above_mask);
-                above_mask.into_iter().for_each(|part| finder.trim_to_horizon(&piece, horizon, part, passes));
+/// A step that holds exactly one rise or set.
+struct Crossing {
+    step: usize,
+    from: Sight,
+    to: Sight,
+    /// Its place among the edges.
+    edge: usize,
+}
+
+/// Working space, kept from one search to the next.
+#[derive(Default)]
+pub struct PassFinder {
+    /// Rises and sets in turn.
+    edges_s: Vec<f64>,
+    steps: Vec<usize>,
+    crossings: Vec<Crossing>,
+    pieces: Vec<Piece>,
+}
+
+impl PassFinder {
+    /// Replaces `passes` with the intervals in which the site sees the satellite.
+    #[inline(always)]
+    pub fn find(&mut self, track: &Track, site: &Site, passes: &mut Vec<Interval>) {
+        let finder = Finder::new(site, track);
+        self.bracket(track, &finder);
+        // Each crossing is a long chain of dependent operations. In loops of their own, the processor overlaps several.
+        self.pieces.clear();
+        for crossing in &self.crossings {
+            self.pieces.push(track.piece(crossing.step));
+        }
+        for (crossing, piece) in self.crossings.iter().zip(&self.pieces) {
+            self.edges_s[crossing.edge] = finder.guess_s(piece, crossing.from, crossing.to);
+        }
+        for (crossing, piece) in self.crossings.iter().zip(&self.pieces) {
+            self.edges_s[crossing.edge] =
+                finder.crossing_s(piece, crossing.from, crossing.to, self.edges_s[crossing.edge]);
+        }
+        passes.clear();
+        for &[rise_s, set_s] in self.edges_s.as_chunks::<2>().0 {
+            match &site.horizon {
+                None => append(passes, Interval::new(rise_s, set_s)),
+                Some(horizon) => finder.trim_to_horizon(track, horizon, Interval::new(rise_s, set_s), passes),
             }
         }
-    });
+    }
+
+    /// Finds every edge, leaving the time of those that have a step to themselves for later.
+    #[inline(always)]
+    fn bracket(&mut self, track: &Track, finder: &Finder) {
+        let Self { edges_s, steps, crossings, .. } = self;
+        let mut last = (0, finder.at_node(track, 0));
+        edges_s.clear();
+        crossings.clear();
+        edges_s.extend((last.1.margin_km >= 0.0).then_some(last.1.time_s));
+        track.steps_reaching(finder.site.up, finder.screen_km, steps);
+        for &step in steps.iter() {
+            let (from, to) =
+                (if last.0 == step { last.1 } else { finder.at_node(track, step) }, finder.at_node(track, step + 1));
+            last = (step + 1, to);
+            match finder.judge(from, to) {
+                Stretch::NoCrossing => {}
+                Stretch::OneCrossing => {
+                    crossings.push(Crossing { step, from, to, edge: edges_s.len() });
+                    edges_s.push(from.time_s);
+                }
+                Stretch::Unsure => finder.halve(&track.piece(step), from, to, edges_s),
+            }
+        }
+        edges_s.extend((edges_s.len() % 2 == 1).then(|| track.time_s(track.steps)));
+    }
 }
 
 /// The satellite as the site sees it at one instant.
@@ -44,8 +92,7 @@ struct Sight {
 
 #[derive(Clone, Copy)]
 enum Stretch {
-    Hidden,
-    Visible,
+    NoCrossing,
     OneCrossing,
     Unsure,
 }
@@ -54,33 +101,48 @@ struct Finder<'a> {
     site: &'a Site,
     envelope: Envelope,
     least_range_km: f64,
+    /// A step with neither end this far along the site's vertical, from the Earth's centre, is out of view.
+    screen_km: f64,
+    /// Whether gravity bends the margin downwards throughout every other step, so that it peaks once at most.
+    is_concave: bool,
 }
 
 impl<'a> Finder<'a> {
-    fn new(site: &'a Site, envelope: Envelope) -> Self {
-        Self { site, envelope, least_range_km: (envelope.lowest_radius_km - norm(site.position_km)).max(1.0) }
-    }
-
-    /// No satellite in view is lower than this along the site's vertical, measured from the Earth's centre.
-    fn least_height_km(&self) -> f64 {
-        let (site, offset_km) = (self.site, self.site.pivot_z_km.abs());
+    fn new(site: &'a Site, track: &Track) -> Self {
+        let (envelope, step_s) = (track.envelope, track.step_s);
+        let Envelope { lowest_radius_km, highest_radius_km, acceleration_km_s2, .. } = envelope;
         let range_km = if site.sin_mask >= 0.0 {
-            self.envelope.lowest_radius_km - offset_km
+            lowest_radius_km - site.pivot_z_km.abs()
         } else {
-            self.envelope.highest_radius_km + offset_km
+            highest_radius_km + site.pivot_z_km.abs()
         };
-        site.clearance_km(range_km * range_km).0 + site.pivot_z_km * site.sin_lat
+        let least_height_km = site.clearance_km(range_km * range_km).0 + site.pivot_z_km * site.sin_lat;
+        let screen_km = least_height_km - acceleration_km_s2 * step_s * step_s / 8.0;
+        let least_pull_km_s2 = MU_KM3_S2 * (screen_km - envelope.speed_km_s * step_s) / highest_radius_km.powi(3);
+        Self {
+            site,
+            envelope,
+            least_range_km: (lowest_radius_km - norm(site.position_km)).max(1.0),
+            screen_km,
+            is_concave: site.sin_mask >= 0.0
+                && least_pull_km_s2 > envelope.besides_gravity_km_s2 + site.sin_mask * acceleration_km_s2,
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn sight(&self, time_s: f64, position_km: Vector) -> Sight {
         let line = minus(position_km, self.site.position_km);
         let range_km = norm(line);
         Sight { time_s, range_km, margin_km: dot(self.site.up, line) - self.site.sin_mask * range_km }
     }
 
+    #[inline(always)]
+    fn at_node(&self, track: &Track, node: usize) -> Sight {
+        self.sight(track.time_s(node), track.position_km(node))
+    }
+
     /// A bound on the margin's second derivative between two sights.
-    #[inline]
+    #[inline(always)]
     fn bend_km_s2(&self, from: Sight, to: Sight) -> f64 {
         let Envelope { speed_km_s, acceleration_km_s2, .. } = self.envelope;
         let nearest_km = (from.range_km + to.range_km - speed_km_s * (to.time_s - from.time_s)) / 2.0;
@@ -88,8 +150,13 @@ impl<'a> Finder<'a> {
         acceleration_km_s2 + self.site.sin_mask.abs() * range_bend
     }
 
-    #[inline]
+    #[inline(always)]
     fn judge(&self, from: Sight, to: Sight) -> Stretch {
+        match (from.margin_km >= 0.0, to.margin_km >= 0.0) {
+            (true, true) if self.is_concave => return Stretch::NoCrossing,
+            (true, false) | (false, true) if self.is_concave => return Stretch::OneCrossing,
+            _ => {}
+        }
         let length_s = to.time_s - from.time_s;
         let bend_km = self.bend_km_s2(from, to) * length_s * length_s / 2.0;
         let (a, b) = (from.margin_km.abs(), to.margin_km.abs());
@@ -99,48 +166,58 @@ impl<'a> Finder<'a> {
             return if a + b > bend_km || too_short { Stretch::OneCrossing } else { Stretch::Unsure };
         }
         let short_km = bend_km - a - b;
-        match (short_km < 0.0 || short_km * short_km < 4.0 * a * b || too_short, visible) {
-            (true, true) => Stretch::Visible,
-            (true, false) => Stretch::Hidden,
-            (false, _) => Stretch::Unsure,
+        if short_km < 0.0 || short_km * short_km < 4.0 * a * b || too_short {
+            Stretch::NoCrossing
+        } else {
+            Stretch::Unsure
         }
     }
 
-    fn resolve(&self, piece: &Piece, from: Sight, to: Sight, stretch: Stretch, passes: &mut Vec<Interval>) {
-        match stretch {
-            Stretch::Hidden => {}
-            Stretch::Visible => append(passes, Interval::new(from.time_s, to.time_s)),
-            Stretch::OneCrossing => {
-                let crossing_s = self.crossing_s(piece, from, to);
-                let (start_s, end_s) =
-                    if to.margin_km >= 0.0 { (crossing_s, to.time_s) } else { (from.time_s, crossing_s) };
-                append(passes, Interval::new(start_s, end_s));
-            }
-            Stretch::Unsure => {
-                let middle_s = (from.time_s + to.time_s) / 2.0;
-                let middle = self.sight(middle_s, piece.position_km(middle_s));
-                self.resolve(piece, from, middle, self.judge(from, middle), passes);
-                self.resolve(piece, middle, to, self.judge(middle, to), passes);
+    fn halve(&self, piece: &Piece, from: Sight, to: Sight, edges_s: &mut Vec<f64>) {
+        let middle_s = (from.time_s + to.time_s) / 2.0;
+        let middle = self.sight(middle_s, piece.position_km(middle_s));
+        for (from, to) in [(from, middle), (middle, to)] {
+            match self.judge(from, to) {
+                Stretch::NoCrossing => {}
+                Stretch::OneCrossing => edges_s.push(self.crossing_s(piece, from, to, self.guess_s(piece, from, to))),
+                Stretch::Unsure => self.halve(piece, from, to, edges_s),
             }
         }
+    }
+
+    /// Where a parabola through the path's heights reaches the mask, were the radius not to change.
+    #[inline(always)]
+    fn guess_s(&self, piece: &Piece, from: Sight, to: Sight) -> f64 {
+        let (site, (middle_s, step_s, [middle, slope, bend])) = (self.site, piece.parabola());
+        let range_squared = dot(middle, middle) + site.pivot_z_km * (site.pivot_z_km - 2.0 * middle[2]);
+        let c = dot(site.up, middle) - site.clearance_km(range_squared).0 - site.pivot_z_km * site.sin_lat;
+        let (a, b) = (dot(site.up, bend), dot(site.up, slope));
+        let root = (b * b - 4.0 * a * c).sqrt();
+        middle_s - step_s * 2.0 * c / (b + root.copysign(to.margin_km - from.margin_km))
     }
 
     /// Newton's method, kept inside its bracket.
-    fn crossing_s(&self, piece: &Piece, from: Sight, to: Sight) -> f64 {
+    #[inline(always)]
+    fn crossing_s(&self, piece: &Piece, from: Sight, to: Sight, mut time_s: f64) -> f64 {
         let bend_km_s2 = self.bend_km_s2(from, to);
         let (mut early_s, mut late_s) = (from.time_s, to.time_s);
-        let mut time_s = early_s + (late_s - early_s) * from.margin_km / (from.margin_km - to.margin_km);
+        if !(early_s..=late_s).contains(&time_s) {
+            time_s = early_s + (late_s - early_s) * from.margin_km / (from.margin_km - to.margin_km);
+        }
         for _ in 0..60 {
             let (position, velocity) = (piece.position_km(time_s), piece.velocity_km_s(time_s));
             let sight = self.sight(time_s, position);
             let range_km_s = dot(minus(position, self.site.position_km), velocity) / sight.range_km;
             let slope_km_s = dot(self.site.up, velocity) - self.site.sin_mask * range_km_s;
             let step_s = sight.margin_km / slope_km_s;
+            let (next_s, is_close) =
+                (time_s - step_s, bend_km_s2 * step_s * step_s < 2.0 * ROOT_TOLERANCE_S * slope_km_s.abs());
+            if is_close && (early_s..=late_s).contains(&next_s) {
+                return next_s;
+            }
             *(if (sight.margin_km >= 0.0) == (from.margin_km >= 0.0) { &mut early_s } else { &mut late_s }) = time_s;
-            let inside = (early_s..=late_s).contains(&(time_s - step_s));
-            time_s = if inside { time_s - step_s } else { (early_s + late_s) / 2.0 };
-            let converged = inside && bend_km_s2 * step_s * step_s < 2.0 * ROOT_TOLERANCE_S * slope_km_s.abs();
-            if converged || late_s - early_s < ROOT_TOLERANCE_S {
+            time_s = if (early_s..=late_s).contains(&next_s) { next_s } else { (early_s + late_s) / 2.0 };
+            if late_s - early_s < ROOT_TOLERANCE_S {
                 break;
             }
         }
@@ -148,10 +225,10 @@ impl<'a> Finder<'a> {
     }
 
     /// Keeps what is above the skyline, stepping no further than elevation and azimuth can move towards it.
-    fn trim_to_horizon(&self, piece: &Piece, horizon: &Horizon, part: Interval, passes: &mut Vec<Interval>) {
+    fn trim_to_horizon(&self, track: &Track, horizon: &Horizon, part: Interval, passes: &mut Vec<Interval>) {
         let mut time_s = part.start_s;
         while time_s < part.end_s {
-            let position = piece.position_km(time_s);
+            let position = track.piece(track.step_at(time_s)).position_km(time_s);
             let (headroom_rad, elevation_rad) = (self.site.headroom_rad(position), self.site.elevation_rad(position));
             // Within this time the range stays above four fifths of what it is, and the satellite off the zenith.
             let turn_rad_s = 1.25 * self.envelope.speed_km_s / self.sight(time_s, position).range_km;
@@ -195,7 +272,7 @@ mod tests {
             }
             let (mut track, mut passes) = (Track::default(), Vec::new());
             track.fly(&motion, &clock, Interval::new(0.0, 60_000.0));
-            find_passes(&track, &site, &mut passes);
+            PassFinder::default().find(&track, &site, &mut passes);
             found += passes.len();
 
             let mut positions = vec![[0.0; 3]; 60_000];

@@ -4,10 +4,11 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::passes::find_passes;
+use super::passes::PassFinder;
 use super::track::{Envelope, Track};
 use super::{Interval, intersection, union};
 use crate::earth::{Site, View};
+use crate::numeric::with_widest_instructions;
 use crate::orbit::{Clock, Motion};
 
 /// An interval in which one satellite can serve a view.
@@ -48,14 +49,22 @@ impl Lookouts {
     /// For each view, its windows within `span`, in the order of the satellites.
     pub fn windows(&self, satellites: &[Motion], clock: &Clock, span: Interval) -> Vec<Vec<Window>> {
         let mut windows = vec![Vec::new(); self.views.len()];
-        let (mut track, mut passes) = (Track::default(), vec![Vec::new(); self.sites.len()]);
+        let (mut track, mut finder, mut passes) =
+            (Track::default(), PassFinder::default(), vec![Vec::new(); self.sites.len()]);
         for (satellite, motion) in (0..).zip(satellites) {
             let aloft = Interval::new(span.start_s, span.end_s.min(motion.end_s()));
             if aloft.length_s() == 0.0 {
                 continue;
             }
             track.fly(motion, clock, aloft);
-            self.sites.iter().zip(&mut passes).for_each(|(site, passes)| find_passes(&track, site, passes));
+            with_widest_instructions(
+                #[inline(always)]
+                || {
+                    for (site, passes) in self.sites.iter().zip(&mut passes) {
+                        finder.find(&track, site, passes);
+                    }
+                },
+            );
             for ((needed, alternatives), windows) in self.views.iter().zip(&mut windows) {
                 if needed.iter().any(|&site| passes[site].is_empty()) {
                     continue;

@@ -1,15 +1,15 @@
 //! One satellite's path over a span: propagated once on a grid, and interpolated for every site that needs more.
 
-use wide::{f32x8, f64x4};
-
 use super::Interval;
 use crate::earth::{MU_KM3_S2, SPIN_RAD_S};
-use crate::numeric::Vector;
+use crate::numeric::{Lanes, Vector};
 use crate::orbit::{Clock, Motion};
 
 /// Positions in the stencil of one piece, and how many of them come before its start.
 const STENCIL: usize = 8;
 const LEAD: usize = 3;
+/// Nodes are screened so many at a time.
+const BLOCK: usize = 32;
 /// The most that the satellite may turn in one step. A circular orbit is then interpolated to 1e-7 of its radius.
 const STEP_RAD: f64 = 0.3;
 
@@ -20,6 +20,8 @@ pub struct Envelope {
     pub highest_radius_km: f64,
     pub speed_km_s: f64,
     pub acceleration_km_s2: f64,
+    /// The part of that which is not the central pull.
+    pub besides_gravity_km_s2: f64,
     pub longest_step_s: f64,
 }
 
@@ -36,6 +38,7 @@ impl Envelope {
             highest_radius_km: high_km,
             speed_km_s: SPARE * (inertial_km_s + SPIN_RAD_S * high_km),
             acceleration_km_s2: SPARE * (MU_KM3_S2 / (low_km * low_km) + turning_km_s2),
+            besides_gravity_km_s2: SPARE * turning_km_s2 + (SPARE - 1.0) * MU_KM3_S2 / (low_km * low_km),
             // An eccentric path bends sharply at perigee, and needs shorter steps for the same error.
             longest_step_s: STEP_RAD / ((inertial_km_s / low_km + SPIN_RAD_S) * (1.0 + 1.5 * eccentricity.sqrt())),
         }
@@ -49,9 +52,10 @@ pub struct Track {
     pub step_s: f64,
     start_s: f64,
     end_s: f64,
-    positions_km: Vec<Vector>,
-    /// The same nodes in single precision, eight at a time, for screening.
-    lanes_km: Vec<[f32x8; 3]>,
+    traced_km: Vec<Vector>,
+    positions_km: Vec<Lanes>,
+    /// The nodes again, in single precision and axis by axis, for screening many at once.
+    blocks_km: Vec<[[f32; BLOCK]; 3]>,
 }
 
 impl Track {
@@ -60,64 +64,80 @@ impl Track {
         self.steps = (span.length_s() / self.envelope.longest_step_s).ceil().max(1.0) as usize;
         self.step_s = span.length_s() / self.steps as f64;
         (self.start_s, self.end_s) = (span.start_s, span.end_s);
-        let lanes = self.steps / 8 + 1;
+        self.traced_km.resize(self.steps + STENCIL - 1, [0.0; 3]);
+        motion.trace(clock, span.start_s - LEAD as f64 * self.step_s, self.step_s, &mut self.traced_km);
         self.positions_km.clear();
-        self.positions_km.resize(lanes * 8 + STENCIL, [0.0; 3]);
-        let flown = &mut self.positions_km[..self.steps + STENCIL - 1];
-        motion.trace(clock, span.start_s - LEAD as f64 * self.step_s, self.step_s, flown);
-        self.lanes_km.clear();
-        self.lanes_km.extend(self.positions_km[LEAD..].as_chunks::<8>().0[..lanes].iter().map(|eight| {
-            std::array::from_fn(|axis| f32x8::from_array(std::array::from_fn(|k| eight[k][axis] as f32)))
-        }));
+        self.positions_km.extend(self.traced_km.iter().map(|&position| Lanes::new(position)));
+        self.blocks_km.resize(self.steps / BLOCK + 1, [[0.0; BLOCK]; 3]);
+        for (block, nodes) in self.blocks_km.iter_mut().zip(self.traced_km[LEAD..].chunks(BLOCK)) {
+            for (k, node) in nodes.iter().enumerate() {
+                [block[0][k], block[1][k], block[2][k]] = [node[0] as f32, node[1] as f32, node[2] as f32];
+            }
+        }
     }
 
+    #[inline(always)]
     pub fn time_s(&self, node: usize) -> f64 {
         if node == self.steps { self.end_s } else { self.start_s + self.step_s * node as f64 }
     }
 
-    pub fn position_km(&self, node: usize) -> Vector {
-        self.positions_km[node + LEAD]
+    pub fn step_at(&self, time_s: f64) -> usize {
+        (((time_s - self.start_s) / self.step_s) as usize).min(self.steps - 1)
     }
 
-    /// Calls `visit`, in order, for each step with an end that reaches `height_km` along `direction`.
-    pub fn for_steps_reaching(&self, direction: Vector, height_km: f64, mut visit: impl FnMut(usize)) {
-        let [x, y, z] = direction.map(|part| f32x8::splat(part as f32));
-        let height = f32x8::splat((height_km - 1e-6 * self.envelope.highest_radius_km) as f32);
-        let word = |lanes: &[[f32x8; 3]]| {
-            let reaching = lanes.iter().map(|lane| (lane[0] * x + lane[1] * y + lane[2] * z).simd_gt(height));
-            reaching.enumerate().fold(0u64, |bits, (k, mask)| bits | u64::from(mask.to_bitmask()) << (8 * k))
-        };
-        let mut words = self.lanes_km.chunks(8).map(word).peekable();
-        let mut first = 0;
-        while let Some(nodes) = words.next() {
-            let mut steps = nodes | nodes >> 1 | words.peek().map_or(0, |next| next << 63);
+    #[inline(always)]
+    pub fn position_km(&self, node: usize) -> Vector {
+        self.traced_km[node + LEAD]
+    }
+
+    /// Lists the steps with an end that reaches `height_km` along `direction`.
+    #[inline(always)]
+    pub fn steps_reaching(&self, direction: Vector, height_km: f64, found: &mut Vec<usize>) {
+        let (x, y, z) = (direction[0] as f32, direction[1] as f32, direction[2] as f32);
+        let height = (height_km - 1e-6 * self.envelope.highest_radius_km) as f32;
+        // Steps are counted from one here, so that a node's bit marks the step before it and the next bit the one after.
+        let mut carried = 0;
+        found.clear();
+        for (index, block) in self.blocks_km.iter().enumerate() {
+            let mut nodes = 0u32;
+            for k in 0..BLOCK {
+                nodes |= u32::from(block[0][k] * x + block[1][k] * y + block[2][k] * z > height) << k;
+            }
+            let mut steps = nodes | nodes << 1 | carried;
+            carried = nodes >> (BLOCK - 1);
             while steps != 0 {
-                let step = first + steps.trailing_zeros() as usize;
+                let step = (index * BLOCK + steps.trailing_zeros() as usize).wrapping_sub(1);
                 if step < self.steps {
-                    visit(step);
+                    found.push(step);
                 }
                 steps &= steps - 1;
             }
-            first += 64;
         }
     }
 
     /// The polynomial through the eight positions around a step.
+    #[inline(always)]
     pub fn piece(&self, step: usize) -> Piece {
         let nodes = &self.positions_km[step..step + STENCIL];
-        let node = |k: usize| f64x4::from_array([nodes[k][0], nodes[k][1], nodes[k][2], 0.0]);
-        let sums: [f64x4; 4] = std::array::from_fn(|k| node(4 + k) + node(3 - k));
-        let differences: [f64x4; 4] = std::array::from_fn(|k| node(4 + k) - node(3 - k));
-        let mix = |weights: [f64; 4], of: &[f64x4; 4]| {
-            (of[0] * weights[0] + of[1] * weights[1]) + (of[2] * weights[2] + of[3] * weights[3])
-        };
+        let sums = [nodes[4] + nodes[3], nodes[5] + nodes[2], nodes[6] + nodes[1], nodes[7] + nodes[0]];
+        let differences = [nodes[4] - nodes[3], nodes[5] - nodes[2], nodes[6] - nodes[1], nodes[7] - nodes[0]];
         Piece {
-            even: EVEN_WEIGHTS.map(|weights| mix(weights, &sums)),
-            odd: ODD_WEIGHTS.map(|weights| mix(weights, &differences)),
+            even: mixed(&EVEN_WEIGHTS, &sums),
+            odd: mixed(&ODD_WEIGHTS, &differences),
             middle_s: self.start_s + self.step_s * (step as f64 + 0.5),
+            step_s: self.step_s,
             per_second: 1.0 / self.step_s,
         }
     }
+}
+
+#[inline(always)]
+fn mixed(weights: &[[f64; 4]; 4], of: &[Lanes; 4]) -> [Lanes; 4] {
+    let mut mixed = [Lanes::default(); 4];
+    for (sum, row) in mixed.iter_mut().zip(weights) {
+        *sum = (of[0] * row[0] + of[1] * row[1]) + (of[2] * row[2] + of[3] * row[3]);
+    }
+    mixed
 }
 
 /// Lagrange's weights for nodes at ±1/2, ±3/2, ±5/2 and ±7/2: a row for each power, a column for each pair.
@@ -144,34 +164,40 @@ const ODD_WEIGHTS: [[f64; 4]; 4] = lagrange_weights(true);
 
 /// The path over one step.
 pub struct Piece {
-    even: [f64x4; 4],
-    odd: [f64x4; 4],
+    even: [Lanes; 4],
+    odd: [Lanes; 4],
     middle_s: f64,
+    step_s: f64,
     per_second: f64,
 }
 
 impl Piece {
-    #[inline]
+    /// The middle of the step, its length, and the first three terms of the path in steps from the middle.
+    #[inline(always)]
+    pub fn parabola(&self) -> (f64, f64, [Vector; 3]) {
+        (self.middle_s, self.step_s, [self.even[0].vector(), self.odd[0].vector(), self.even[1].vector()])
+    }
+
+    #[inline(always)]
     pub fn position_km(&self, time_s: f64) -> Vector {
         let x = (time_s - self.middle_s) * self.per_second;
         let y = x * x;
-        let cubic = |c: &[f64x4; 4]| (c[0] + c[1] * y) + (c[2] + c[3] * y) * (y * y);
-        three(cubic(&self.even) + cubic(&self.odd) * x)
+        (cubic(&self.even, y) + cubic(&self.odd, y) * x).vector()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn velocity_km_s(&self, time_s: f64) -> Vector {
         let x = (time_s - self.middle_s) * self.per_second;
         let (y, even, odd) = (x * x, &self.even, &self.odd);
         let from_even = even[1] * (2.0 * x) + even[2] * (4.0 * x * y) + even[3] * (6.0 * x * y * y);
         let from_odd = (odd[0] + odd[1] * (3.0 * y)) + (odd[2] * (5.0 * y * y) + odd[3] * (7.0 * y * y * y));
-        three((from_even + from_odd) * self.per_second)
+        ((from_even + from_odd) * self.per_second).vector()
     }
 }
 
-fn three(lanes: f64x4) -> Vector {
-    let [x, y, z, _] = lanes.to_array();
-    [x, y, z]
+#[inline(always)]
+fn cubic(terms: &[Lanes; 4], x: f64) -> Lanes {
+    (terms[0] + terms[1] * x) + (terms[2] + terms[3] * x) * (x * x)
 }
 
 #[cfg(test)]

@@ -32,6 +32,8 @@ pub struct SearchRange {
     /// By default, the fastest that the problem gives.
     pub max_speed_m_s: Option<f64>,
     pub max_interval_s: f64,
+    /// Speeds that take longer than this to spread a plane are passed over.
+    pub spread_within_s: f64,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -82,6 +84,15 @@ struct Release {
 }
 
 impl Release {
+    fn random_bunching(&self) -> f64 {
+        (1.0 - 1.0 / self.speeds_m_s.len() as f64).powi(self.speeds_m_s.len() as i32)
+    }
+
+    /// The first of so many days after launch on which it is no more bunched than random satellites are.
+    fn spread_on_day(&self, days: usize) -> Option<usize> {
+        (0..=days).find(|&day| self.bunching(self.launch_s + day as f64 * DAY_S, &[0.0]) <= self.random_bunching())
+    }
+
     /// Before its launch, a plane is as good as wholly bunched.
     fn bunching(&self, time_s: f64, errors: &[f64]) -> f64 {
         let aloft_s = (time_s - self.launch_s).max(0.0);
@@ -100,10 +111,11 @@ impl Release {
 struct Judge {
     times_s: Vec<f64>,
     errors: Vec<Vec<f64>>,
+    spread_within_days: usize,
 }
 
 impl Judge {
-    fn new(releases: &[Release], fastest_m_s: f64, duration_s: f64, seed: u64) -> Self {
+    fn new(releases: &[Release], fastest_m_s: f64, duration_s: f64, spread_within_s: f64, seed: u64) -> Self {
         let fastest_rad_s =
             releases.iter().map(|release| 2.0 * fastest_m_s * release.rad_per_m.abs()).fold(0.0, f64::max);
         let samples = (fastest_rad_s * duration_s / 0.15).clamp(400.0, 4000.0) as usize;
@@ -114,6 +126,7 @@ impl Judge {
         Self {
             times_s: (0..samples).map(|k| duration_s * (k as f64 + 0.5) / samples as f64).collect(),
             errors: (0..ERROR_DRAWS).map(draw).collect(),
+            spread_within_days: (spread_within_s.min(duration_s) / DAY_S) as usize,
         }
     }
 
@@ -131,9 +144,14 @@ impl Judge {
             .sqrt()
     }
 
-    /// The best of some choices; the first wins a tie.
+    fn is_slow(&self, family: &[Release]) -> bool {
+        family.iter().any(|release| release.spread_on_day(self.spread_within_days).is_none())
+    }
+
+    /// The best of some choices, a slow one only if all are; the first wins a tie.
     fn best(&self, choices: Vec<Vec<Release>>) -> Vec<Release> {
-        let scores: Vec<f64> = choices.par_iter().map(|family| self.score(family)).collect();
+        let scores: Vec<f64> =
+            choices.par_iter().map(|family| self.score(family) + f64::from(self.is_slow(family))).collect();
         choices.into_iter().nth(scores.iter().position_min_by(|a, b| a.total_cmp(b)).unwrap_or(0)).unwrap_or_default()
     }
 
@@ -217,8 +235,16 @@ pub fn disperse(problem: &Problem, search: Option<&SearchRange>, options: &Optio
     let most_m_s =
         search.and_then(|search| search.max_speed_m_s).unwrap_or(if given_m_s > 0.0 { given_m_s } else { 1.0 });
     let (duration_s, seed) = (moved.end_of_life_s(), moved.simulation.seed);
-    let (judge, families) =
-        (Judge::new(&given, most_m_s.max(given_m_s), duration_s, seed), families(&moved.placed, |plane| plane.orbit));
+    let (judge, families) = (
+        Judge::new(
+            &given,
+            most_m_s.max(given_m_s),
+            duration_s,
+            search.map_or(duration_s, |search| search.spread_within_s),
+            seed,
+        ),
+        families(&moved.placed, |plane| plane.orbit),
+    );
     let members =
         |family: &[usize], releases: &[Release]| family.iter().map(|&plane| releases[plane].clone()).collect_vec();
     let searched = search.map(|search| {
@@ -242,6 +268,10 @@ pub fn disperse(problem: &Problem, search: Option<&SearchRange>, options: &Optio
         }
         searched
     });
+
+    if searched.as_ref().is_some_and(|searched| judge.is_slow(searched)) {
+        notes.push("no speeds were found that spread every plane in time; raise --max-speed or --spread-within".into());
+    }
 
     // Both are flown over the same days: from the last launch of either.
     let last_launch_s =
@@ -290,13 +320,11 @@ pub fn disperse(problem: &Problem, search: Option<&SearchRange>, options: &Optio
 }
 
 fn plane_spreading(plane: &Placed, release: &Release, duration_s: f64) -> PlaneSpreading {
-    let count = release.speeds_m_s.len();
-    let random_bunching = (1.0 - 1.0 / count as f64).powi(count as i32);
     let days = (0..)
         .map(|day| release.launch_s + f64::from(day) * DAY_S)
         .take_while(|&time_s| time_s <= duration_s.max(release.launch_s));
     let daily: Vec<(f64, f64)> = days.map(|time_s| (time_s, release.bunching(time_s, &[0.0]))).collect();
-    let spread = daily.iter().position(|(_, bunching)| *bunching <= random_bunching);
+    let spread = release.spread_on_day(daily.len() - 1);
     let mean = |days: &[(f64, f64)]| days.iter().map(|(_, bunching)| bunching).sum::<f64>() / days.len() as f64;
     let in_mission = &daily[daily.partition_point(|(time_s, _)| *time_s < 0.0).min(daily.len() - 1)..];
     let year = |time_s: f64| (time_s.min(duration_s - 1.0) / YEAR_S) as u32;
@@ -307,7 +335,7 @@ fn plane_spreading(plane: &Placed, release: &Release, duration_s: f64) -> PlaneS
         spread_after_s: spread.map(|day| day as f64 * DAY_S),
         mean_bunching: mean(in_mission),
         worst_bunching: spread.map(|day| daily[day..].iter().map(|(_, bunching)| *bunching).fold(0.0, f64::max)),
-        random_bunching,
+        random_bunching: release.random_bunching(),
         bunching_by_year: in_mission.chunk_by(|a, b| year(a.0) == year(b.0)).map(mean).collect(),
     }
 }

@@ -243,7 +243,7 @@ fn meetings(problem: &Problem, planes: &[Plane], days: usize) -> Vec<Meeting> {
         };
         let (within_deg, day) =
             (0..=days).step_by(5).map(|day| (spread_deg(day), day)).min_by(|a, b| a.0.total_cmp(&b.0))?;
-        (within_deg < spread_deg(0) - 1.0).then(|| Meeting {
+        (within_deg < 0.75 * spread_deg(0) - 1.0).then(|| Meeting {
             planes: family.iter().map(|&plane| planes[plane].name.clone()).collect(),
             date: iso_date(after(problem.simulation.start, day as f64 * DAY_S)),
             after_years: day as f64 * DAY_S / YEAR_S,

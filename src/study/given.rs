@@ -20,10 +20,16 @@ pub fn simulate(problem: &Problem, design: &Design, options: &Options) -> Result
 }
 
 pub fn judge(problem: &Problem, design: &Design, options: &Options) -> Result<Report, InputError> {
-    let (problem, progress) = (options.applied(problem)?, Progress::new(options.progress));
+    let (mut problem, progress, mut notes) = (options.applied(problem)?, Progress::new(options.progress), Vec::new());
+    let items = design.items(&problem, &mut notes)?;
+    if items.iter().any(|item| item.timing.launch_s.is_some()) {
+        // A plan ends by the calendar, which can be a day off the mission's nominal length.
+        let schedule = problem.mission.schedule()?;
+        problem.to_mut().mission.duration_s = Some(schedule.elapsed_s(schedule.steps()));
+    }
     let (estimator, at_s) = (Estimator::new(&problem), problem.end_of_life_s());
     let mut report = describe::blank(&estimator, Status::Given);
-    let items = design.items(&problem, &mut report.notes)?;
+    report.notes.extend(notes);
     describe::add_design(&mut report, &problem, &items);
     if problem.satellite.is_retired(at_s) && items.iter().any(|item| item.timing.launch_s.is_none()) {
         report.notes.push(

@@ -121,7 +121,10 @@ fn conflict_report(problem: &Problem, schedule: Option<&Schedule>, conflict: &Co
         None => format!("{asks} cannot be met{together} within {limits}"),
     };
     let date = |step: usize| schedule.map(|schedule| iso_date(schedule.dates[step]));
-    if !bests.is_empty() && conflict.hopeless != Some(Hopeless::NothingUnbroken) {
+    if !bests.is_empty()
+        && conflict.hopeless != Some(Hopeless::NothingUnbroken)
+        && services.iter().any(|each| each.best_availability > Some(0.0))
+    {
         message += &format!(". The best that can be reached is {}", listed(&bests, 12));
     }
     let earliest_date = conflict.earliest_step.and_then(date);
@@ -130,7 +133,7 @@ fn conflict_report(problem: &Problem, schedule: Option<&Schedule>, conflict: &Co
             message += &format!(". The earliest date from which every service can be met is {earliest}")
         }
         (None, Some(_)) if conflict.hopeless.is_none() && !services.is_empty() => {
-            message += ". No later date in the mission was found that can be met"
+            message += ". No later start within the mission was found to work"
         }
         _ => {}
     }

@@ -1,6 +1,7 @@
 //! What a report's figures need beyond the report itself.
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::maps::{self, Coverage, Field};
 use super::results::Report;
@@ -9,7 +10,8 @@ use crate::error::InputError;
 use crate::estimate::Estimator;
 use crate::problem::Problem;
 use crate::progress::Progress;
-use crate::sky::Interval;
+use crate::simulate::DEFAULT_WORK;
+use crate::sky::{Interval, total_s};
 use crate::units::DAY_S;
 
 /// So many of the tightest services get figures of their own.
@@ -39,16 +41,32 @@ pub fn tightest(report: &Report, most: usize) -> Vec<usize> {
     worst_first.take(most).sorted().collect()
 }
 
-/// Thirty days of the first trial's deployment; for satellites that are given outright, their window up to that long.
+/// Thirty days; for satellites that are given outright, their window up to that long. One deployment can be far better
+/// or worse than most, so each service shows the one of the first few whose time out is nearest to their mean.
 pub fn calendars(problem: &Problem, report: &Report) -> Result<Vec<Calendar>, InputError> {
     let duration_s =
         if problem.has_fixed_satellites() { problem.simulation.duration_s.min(CALENDAR_S) } else { CALENDAR_S };
-    let mut outages =
-        Sample::new(&Estimator::new(problem), &report.items, report.targets.clone()).outages(duration_s)?;
-    Ok(tightest(report, FEATURED)
-        .into_iter()
-        .map(|service| Calendar { service, duration_s, outages: std::mem::take(&mut outages[service]) })
-        .collect())
+    let (estimator, featured) = (Estimator::new(problem), tightest(report, FEATURED));
+    let sample = |trial: u64| Sample::new(&estimator, &report.items, report.targets.clone(), trial);
+    let first = sample(0);
+    let trials = if first.is_random {
+        (DEFAULT_WORK / 4.0 / first.flight(duration_s)?.work(&first.motions)).clamp(1.0, 32.0) as u64
+    } else {
+        1
+    };
+    let fly = |trial| {
+        sample(trial)
+            .outages(duration_s)
+            .map(|outages| featured.iter().map(|&service| outages[service].clone()).collect_vec())
+    };
+    let flown: Vec<Vec<Vec<Interval>>> = (0..trials).into_par_iter().map(fly).collect::<Result<_, _>>()?;
+    let typical = |(index, &service): (usize, &usize)| {
+        let mean_s = flown.iter().map(|trial| total_s(&trial[index])).sum::<f64>() / trials as f64;
+        let off_s = |outages: &&Vec<Interval>| (total_s(outages) - mean_s).abs();
+        let outages = flown.iter().map(|trial| &trial[index]).min_by(|a, b| off_s(a).total_cmp(&off_s(b)));
+        Calendar { service, duration_s, outages: outages.cloned().unwrap_or_default() }
+    };
+    Ok(featured.iter().enumerate().map(typical).collect())
 }
 
 pub fn pictures(problem: &Problem, report: &Report, progress: &Progress) -> Result<Pictures, InputError> {

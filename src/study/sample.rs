@@ -55,7 +55,7 @@ impl<'p> Sample<'p> {
         } else {
             (0..problem.services.len()).map(|service| Target { service, point: None }).collect()
         };
-        let mut sample = Self::new(&estimator, &items, targets);
+        let mut sample = Self::new(&estimator, &items, targets, 0);
         if sample.is_random {
             let failures = if problem.satellite.unfailed(at_s) < 1.0 {
                 ", with the failures up to the end of the mission"
@@ -71,10 +71,10 @@ impl<'p> Sample<'p> {
         Ok(sample)
     }
 
-    pub fn new(estimator: &Estimator<'p>, items: &[Item], targets: Vec<Target>) -> Self {
+    pub fn new(estimator: &Estimator<'p>, items: &[Item], targets: Vec<Target>, trial: u64) -> Self {
         let (problem, at_s) = (estimator.problem, estimator.problem.end_of_life_s());
         let deployment =
-            Deployment::draw(estimator, items, Injection::default(), &mut trial_rng(problem.simulation.seed, 0));
+            Deployment::draw(estimator, items, Injection::default(), &mut trial_rng(problem.simulation.seed, trial));
         let (names, motions) = (deployment.names(at_s), deployment.motions(at_s));
         Self {
             problem,
@@ -87,7 +87,7 @@ impl<'p> Sample<'p> {
         }
     }
 
-    fn flight(&self, duration_s: f64) -> Result<Flight<'p>, InputError> {
+    pub fn flight(&self, duration_s: f64) -> Result<Flight<'p>, InputError> {
         let flight = Flight::new(self.problem, &self.targets, duration_s);
         flight.check_size(self.motions.len(), 1)?;
         Ok(flight)

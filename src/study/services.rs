@@ -69,6 +69,8 @@ pub fn predicted(
     let is_open =
         simulated_only(problem, service).iter().any(|&key| key == "capacity" || assessment.plain_outage > 0.0);
     let after = |loss| estimator.outage_after(loss, target, stock, at_s).map(availability);
+    let after_satellite_loss = after(Loss::Satellite);
+    let has_planes = stock.iter().any(|each| each.batch.formations[0].per_plane > 1);
     ServiceReport {
         name: service.name.clone(),
         required: service.availability,
@@ -97,8 +99,8 @@ pub fn predicted(
             plain_availability: availability(assessment.plain_outage),
             mean_outage_s: existing(assessment.mean_outage_s),
             mean_uptime_s: existing(assessment.mean_uptime_s),
-            after_satellite_loss: after(Loss::Satellite),
-            after_plane_loss: after(Loss::Plane),
+            after_satellite_loss,
+            after_plane_loss: if has_planes { after(Loss::Plane) } else { after_satellite_loss },
         },
         simulated: None,
     }

@@ -153,7 +153,10 @@ impl Variation {
             }
             _ if self.only.is_empty() => Vec::new(),
             _ => {
-                return Err(InputError::new("--only applies to availability, altitude and inclination", "leave it out"));
+                return Err(InputError::new(
+                    "--only applies to availability, altitude and inclination",
+                    "leave it out",
+                ));
             }
         };
         if let Some(unknown) = self.only.iter().find(|name| !known.contains(&name.as_str())) {

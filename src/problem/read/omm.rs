@@ -64,25 +64,14 @@ fn json(source: &Source) -> Read<Vec<Message>> {
 }
 
 fn xml(source: &Source) -> Read<Vec<Message>> {
-    // The parser recurses, so depth is bounded first.
-    let tags = source.text.split('<').skip(1).filter(|tag| !tag.starts_with(['?', '!']));
-    let change = |tag: &str| match tag.split('>').next() {
-        _ if tag.starts_with('/') => -1,
-        // A quote may hide the tag's real end, so such a tag counts as closed only if its quotes pair up.
-        Some(inside)
-            if inside.ends_with('/') && ['"', '\''].iter().all(|&quote| inside.matches(quote).count() % 2 == 0) =>
-        {
-            0
-        }
-        _ => 1,
-    };
-    let deepest = tags.fold((0i64, 0), |(depth, deepest), tag| ((depth + change(tag)).max(0), depth.max(deepest))).1;
-    limits::at_most(deepest as f64, limits::NESTING as f64, "levels of nesting", "give OMM in NDM/XML")
-        .map_err(|error| error.at(source.line(1)))?;
     let document = roxmltree::Document::parse(source.text.trim_start()).map_err(|error| {
         InputError::new(format!("this XML cannot be read: {error}"), "give OMM in NDM/XML")
             .at(source.line(error.pos().row as usize))
     })?;
+    if document.descendants().any(|node| node.ancestors().nth(limits::NESTING).is_some()) {
+        let cause = format!("the XML is nested past the limit of {} levels", limits::NESTING);
+        return Err(InputError::new(cause, "give OMM in NDM/XML").at(source.line(1)));
+    }
     let messages =
         document.descendants().filter(|node| node.tag_name().name().eq_ignore_ascii_case("omm")).map(|omm| {
             let fields =

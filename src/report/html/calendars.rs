@@ -22,7 +22,7 @@ pub fn figure(problem: &Problem, calendar: &Calendar) -> Figure {
         .map(|(row, day)| (row as f64, day.date.format("%b %-d").to_string()));
     let served = percent(1.0 - total_s(&calendar.outages) / calendar.duration_s);
     let caption = format!(
-        "One deployment over {}: {}, in service {served} of the time.",
+        "A typical deployment over {}: {}, in service {served} of the time.",
         duration(calendar.duration_s),
         counted(calendar.outages.len(), "outage")
     );

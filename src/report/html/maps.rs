@@ -16,7 +16,7 @@ use crate::units::wrapped_lon_deg;
 const MOST_LABELS: usize = 40;
 const MOST_MARKS: usize = 2000;
 /// From light to dark, in even steps of lightness.
-const BANDS: [&str; 8] = ["#fbf7ee", "#f3f0bd", "#cfe6a8", "#9dd5b0", "#68bfbd", "#47a1c4", "#4a7fba", "#5a5fa5"];
+const BANDS: [&str; 8] = ["#fdfaf3", "#f6f2c3", "#d9ecae", "#b0dfb3", "#86cfc0", "#66b9cf", "#5e9fd2", "#6d84c8"];
 
 /// Longitude and latitude in degrees.
 type Ring = Vec<(f64, f64)>;
@@ -86,7 +86,7 @@ impl Map {
         // Antarctica is closed along the map's edge, which is no coast.
         let south = self.at((0.0, -89.0)).1;
         let coasts = land.into_iter().map(|ring| ring.into_iter().filter(|point| point.1 < south).collect());
-        self.add(Shape::lines(coasts, "#5d6878", 0.6).with("pointer-events", "none"));
+        self.add(Shape::lines(coasts, "#3c4656", 0.6).with("pointer-events", "none"));
     }
 
     fn add_graticule(&mut self) {
@@ -260,13 +260,14 @@ pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
     map.figure
 }
 
-/// Up to seven round availabilities that part a field's values.
-fn levels(values: &[f64]) -> Vec<f64> {
+/// Up to seven round availabilities that part a field's values, those nearest to the requirement first.
+fn levels(values: &[f64], required: f64) -> Vec<f64> {
     let (low, high) = values.iter().fold((1.0f64, 0.0f64), |(low, high), &value| (low.min(value), high.max(value)));
     let parting = |levels: Vec<f64>| levels.into_iter().filter(|&level| level > low && level <= high).collect_vec();
-    let usual = parting(vec![0.1, 0.5, 0.75, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 0.9999, 0.99999, 0.999999]);
+    let usual = parting(vec![0.1, 0.5, 0.75, 0.9, 0.95, 0.99, 0.999, 0.9999, 0.99999, 0.999999]);
     let levels = if usual.len() >= 4 || high == low { usual } else { parting(round_steps(low, high, 7.0)) };
-    levels[levels.len().saturating_sub(BANDS.len() - 1)..].to_vec()
+    let off = |level: &f64| (nines(*level) - nines(required)).abs();
+    crate::numeric::sorted(levels.into_iter().sorted_by(|a, b| off(a).total_cmp(&off(b))).take(BANDS.len() - 1))
 }
 
 pub fn coverage(problem: &Problem, report: &Report, Coverage { service: index, hubs, field }: &Coverage) -> Figure {
@@ -278,9 +279,10 @@ pub fn coverage(problem: &Problem, report: &Report, Coverage { service: index, h
         (None, false) => format!("Availability from {hub_names}"),
     };
     let caption = format!(
-        "Predicted on a {}° grid, for a station at each point with the needs of {}.",
+        "Predicted on a {}° grid, for a station at each point with the needs of {}{}.",
         trimmed(field.step_deg, 2),
-        service.name
+        service.name,
+        if problem.mission.duration_s.is_some() { ", at the end of the mission" } else { "" }
     );
     let far_deg = |near_deg: f64, nodes: usize| near_deg + field.step_deg * (nodes - 1) as f64;
     let mut map = Map::new(
@@ -289,7 +291,8 @@ pub fn coverage(problem: &Problem, report: &Report, Coverage { service: index, h
         [field.south_deg, far_deg(field.south_deg, field.rows)],
         [field.west_deg, far_deg(field.west_deg, field.columns)],
     );
-    let (levels, scaled) = (levels(&field.values), field.values.iter().map(|&value| nines(value)).collect_vec());
+    let (levels, scaled) =
+        (levels(&field.values, service.availability), field.values.iter().map(|&value| nines(value)).collect_vec());
     let band = |rank: usize| {
         let text = match (rank.checked_sub(1).map(|below| levels[below]), levels.get(rank)) {
             (Some(low), _) => format!("≥ {}", exact_percent(low)),

@@ -3,7 +3,7 @@
 use chrono::Datelike;
 use itertools::Itertools;
 
-use super::canvas::{Figure, INK, Mark, Shape, colour};
+use super::canvas::{Figure, INK, Mark, Pixel, Shape, colour};
 use super::plot::{Axis, Plot, round_steps};
 use crate::study::pictures::{FEATURED, tightest};
 use crate::study::plan::{Band, Step};
@@ -27,12 +27,22 @@ fn years(steps: &[Step]) -> Axis {
     Axis::ticked("Year", range, ticks.map(|year| (year, trimmed(year, 2))).collect())
 }
 
+/// A level across each step, since what holds at a step's end holds throughout it.
+fn stairs<'a>(plot: &Plot, levels: impl Iterator<Item = (&'a Step, f64)>) -> Vec<Pixel> {
+    levels.flat_map(|(step, level)| [&step.start, &step.end].map(|date| plot.at(calendar_year(date), level))).collect()
+}
+
 fn add_band(plot: &mut Plot, bands: Vec<(&Step, Band)>) {
-    let edge = |side: fn(&Band) -> f64| {
-        bands.iter().map(|(step, band)| plot.at(calendar_year(&step.end), side(band))).collect_vec()
-    };
+    let edge = |side: fn(&Band) -> f64| stairs(plot, bands.iter().map(|(step, band)| (*step, side(band))));
     let ring = edge(|band| band.p05).into_iter().chain(edge(|band| band.p95).into_iter().rev()).collect();
     plot.add(Shape::area([ring], BAND).tip("nine missions in ten lie in this band"));
+}
+
+fn add_stairs(plot: &mut Plot, levels: Vec<(&Step, f64, String)>, colour: &str) {
+    plot.add(Shape::line(stairs(plot, levels.iter().map(|(step, level, _)| (*step, *level))), colour, 1.8));
+    for (step, level, tip) in levels {
+        plot.add(Shape::line(stairs(plot, [(step, level)].into_iter()), "transparent", 10.0).tip(tip));
+    }
 }
 
 pub fn of_plan(report: &Report) -> Vec<Figure> {
@@ -83,14 +93,10 @@ fn fleet(report: &Report) -> Figure {
             below += satellites as f64;
         }
     }
-    let expected = steps.iter().map(|step| {
-        (
-            calendar_year(&step.end),
-            step.expected_satellites,
-            format!("{}: {:.1} working", step.end, step.expected_satellites),
-        )
-    });
-    plot.add_series(&expected.collect_vec(), INK);
+    let expected = steps
+        .iter()
+        .map(|step| (step, step.expected_satellites, format!("{}: {:.1} working", step.end, step.expected_satellites)));
+    add_stairs(&mut plot, expected.collect(), INK);
     let orbits = report
         .mix
         .iter()
@@ -102,7 +108,7 @@ fn fleet(report: &Report) -> Figure {
     plot.figure
 }
 
-fn service(report: &Report, index: usize) -> Figure {
+fn service<'a>(report: &'a Report, index: usize) -> Figure {
     let (steps, own) = (&report.steps, &report.services[index]);
     let values = steps
         .iter()
@@ -110,8 +116,8 @@ fn service(report: &Report, index: usize) -> Figure {
         .flat_map(|each| [each.predicted, each.simulated.map_or(each.predicted, |band| band.p05)]);
     let y = Axis::availability("Availability", values.chain([own.required, 1.0 - (1.0 - own.required) / 3.0]), 7);
     let mut plot = Plot::new(
-        format!("{} over the mission", own.name),
-        "At the end of each step, when the fleet is weakest.",
+        format!("Over the mission: {}", own.name),
+        "Each step is drawn at its end, when the fleet is weakest.",
         years(steps),
         y,
         200.0,
@@ -124,16 +130,12 @@ fn service(report: &Report, index: usize) -> Figure {
             .dashed()
             .tip(format!("requires {}", exact_percent(own.required))),
     );
-    let point = |step: &Step| {
+    let level = |step: &'a Step| {
         let each = &step.services[index];
         let simulated = each.simulated.map_or_else(String::new, |band| format!(", simulated {}", percent(band.mean)));
-        (
-            calendar_year(&step.end),
-            each.predicted,
-            format!("{}: predicted {}{simulated}", step.end, percent(each.predicted)),
-        )
+        (step, each.predicted, format!("{}: predicted {}{simulated}", step.end, percent(each.predicted)))
     };
-    plot.add_series(&steps.iter().map(point).collect_vec(), colour(0));
+    add_stairs(&mut plot, steps.iter().map(level).collect(), colour(0));
     let band = report.simulation.as_ref().map(|_| (Mark::Patch(BAND), "5–95% of missions".to_owned()));
     plot.figure.add_legend(
         [(Mark::Line(colour(0)), "predicted".to_owned()), (Mark::Dashes(colour(1)), "required".to_owned())]

@@ -230,7 +230,7 @@ fn service_table(report: &Report, shown: &[&ServiceReport]) -> Table {
     let says = |holds: bool, text: &str| if holds { text.to_owned() } else { String::new() };
     footnote += &says(shown.iter().any(|service| service.binding == Some(true)), "* binds. ");
     footnote += &says(
-        report.simulation.as_ref().is_some_and(|run| run.random && run.trials > 1),
+        shown.iter().filter_map(|service| service.simulated.as_ref()).any(|each| with_interval(each).contains('±')),
         "± is a 99% confidence interval. ",
     );
     for service in

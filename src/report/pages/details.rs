@@ -30,13 +30,12 @@ fn simulated<'a>(shown: &'a Shown) -> impl Iterator<Item = (String, &'a Simulate
 
 fn allowances(shown: &Shown) -> Table {
     let row = |service: &&ServiceReport| {
-        let wait = service.max_wait_s.map(|wait_s| format!("service comes within {}", duration(wait_s)));
-        let guard =
-            service.guard_s.map(|guard_s| format!("simulated, the {} before an outage is out too", duration(guard_s)));
+        let wait = service.max_wait_s.map(|wait_s| format!("within {}", duration(wait_s)));
+        let guard = service.guard_s.map(|guard_s| format!("less a guard of {}", duration(guard_s)));
         let plain = or_blank(service.simulated.as_ref(), |simulated| percent(simulated.plain_availability));
         Some([service.name.clone(), wait.or(guard)?, percent(service.predicted.plain_availability), plain])
     };
-    Table::new("", ["<Service", "<Availability above means", "Plain, predicted", "Plain, simulated"])
+    Table::new("", ["<Service", "<Above, served means", "Plain, predicted", "Plain, simulated"])
         .with_rows(shown.iter().filter_map(row))
 }
 

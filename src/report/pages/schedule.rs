@@ -19,7 +19,7 @@ pub fn tables(report: &Report, all: bool) -> Vec<Option<Block>> {
         Table::new("", ["<Year from", "Launches", "Satellites", "Spending"]).with_rows(report.years.iter().map(year)),
         steps(report),
     ];
-    if all || report.services.len() <= 4 {
+    if all {
         tables.extend(
             (0..report.services.len()).filter(|_| report.services.len() > 1).map(|index| one_service(report, index)),
         );

@@ -1,0 +1,94 @@
+//! Sound designs made from ones that just fail. They give the search something to beat, and prove nothing.
+
+use super::model::{Limit, Objective, Purchase};
+use super::program::Effort;
+use super::relaxation::{Formulation, Relaxation, Terms};
+use crate::error::Error;
+use crate::estimate::Fault;
+
+impl Relaxation<'_> {
+    /// Raises each row that lets a failing design through by what that design lacked, until the answer passes.
+    pub fn overshot(&mut self, formulation: &Formulation, terms: &Terms) -> Result<Option<Purchase>, Error> {
+        let mut program = formulation.program.clone();
+        program.constraints.truncate(formulation.first_exclusion);
+        program.variables.truncate(formulation.columns.len());
+        for _ in 0..25 {
+            let effort =
+                Effort { seconds: self.seconds_left() / 50.0, relative_gap: 1e-3, nodes: Some(500), relaxed: false };
+            let Some(values) = program.solve(effort, None)?.values else { break };
+            let purchase = formulation.purchase(&values, false);
+            let faults = self.inspect(&purchase, terms, false);
+            let mut is_raised = false;
+            for (check, fault) in faults.iter().take_while(|(_, fault)| fault.margin < 0.0) {
+                if let Some(index) = formulation.rows.iter().position(|&row| Some(row) == self.row_of(*check, fault)) {
+                    let row = &mut program.constraints[index];
+                    let reached: f64 = row.terms.iter().map(|&(variable, weight)| weight * values[variable]).sum();
+                    (row.least, is_raised) = (reached + (-0.5 * fault.margin).max(1e-4), true);
+                }
+            }
+            if !is_raised {
+                return Ok(self.repaired(purchase, faults, &formulation.columns, terms, self.model.objective));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Adds to a design that falls short, each time what covers most of the shortfall for its price, until it passes.
+    pub fn repaired(
+        &mut self,
+        mut purchase: Purchase,
+        mut faults: Vec<(usize, Fault)>,
+        columns: &[usize],
+        terms: &Terms,
+        objective: Objective,
+    ) -> Option<Purchase> {
+        for _ in 0..30 {
+            self.add_rows(&faults, 0.0);
+            let mut shortfalls = Vec::new();
+            for (check, fault) in faults.iter().take_while(|(_, fault)| fault.margin < 0.0) {
+                if let Some(row) = self.row_of(*check, fault) {
+                    shortfalls.push((-fault.margin, self.inequality(row, columns, terms)?.weights));
+                }
+            }
+            if shortfalls.is_empty() {
+                return Some(purchase);
+            }
+            let spare = |limit: &Limit| limit.ceiling() - self.model.total(&purchase, |column| limit.usage(column));
+            let mut spares: Vec<f64> = terms.limits.iter().map(spare).collect();
+            for _ in 0..1000 {
+                let worth = |index: usize| {
+                    let covered: f64 =
+                        shortfalls.iter().map(|(short, weights)| weights[index].min(short.max(0.0))).sum();
+                    (index, covered / self.model.columns[columns[index]].price(objective).max(1e-9))
+                };
+                let fits = |&(index, _): &(usize, f64)| {
+                    terms
+                        .limits
+                        .iter()
+                        .zip(&spares)
+                        .all(|(limit, spare)| limit.usage(&self.model.columns[columns[index]]) <= *spare)
+                };
+                let (index, _) = (0..columns.len())
+                    .map(worth)
+                    .filter(|(_, worth)| *worth > 0.0)
+                    .filter(fits)
+                    .max_by(|a, b| a.1.total_cmp(&b.1))?;
+                match purchase.binary_search_by_key(&columns[index], |bought| bought.0) {
+                    Ok(at) => purchase[at].1 += 1.0,
+                    Err(at) => purchase.insert(at, (columns[index], 1.0)),
+                }
+                spares
+                    .iter_mut()
+                    .zip(&terms.limits)
+                    .for_each(|(spare, limit)| *spare -= limit.usage(&self.model.columns[columns[index]]));
+                shortfalls.iter_mut().for_each(|(short, weights)| *short -= weights[index]);
+                shortfalls.retain(|(short, _)| *short > 0.0);
+                if shortfalls.is_empty() {
+                    break;
+                }
+            }
+            faults = self.inspect(&purchase, terms, false);
+        }
+        None
+    }
+}
