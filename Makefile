@@ -17,9 +17,16 @@ test: tools
 lint: tools
 	$(CARGO) fmt --check
 	$(CARGO) clippy $(FLAGS) --all-targets -- -D warnings
+	@scripts/python-with ruff mypy numpy
+	target/python/bin/ruff check --line-length 120 benches
+	target/python/bin/ruff format --line-length 120 --check benches
+	target/python/bin/mypy --strict --allow-untyped-calls --ignore-missing-imports --cache-dir target/mypy benches
 
 bench: build
-	benches/run
+	@scripts/python-with numpy scipy astroz sgp4 skyfield highspy
+	target/python/bin/python -B benches/speed.py
+	target/python/bin/python -B benches/scale.py
+	target/python/bin/python -B benches/accuracy.py
 
 tools:
 	@scripts/install-tools compiler

@@ -1,0 +1,169 @@
+//! Spreadsheets and outlines, as people save them.
+
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+fn imported(import: &str) -> String {
+    format!(
+        "earth = 'sphere'\nmin_elevation = 7.5\n[import]\n{import}\n{}{}",
+        orbit("polar", 90, ""),
+        link("Maine-Penzancé", 0.999, "")
+    )
+}
+
+fn utf_16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+#[test]
+fn a_sheet_of_stations_reads_the_same_however_it_is_saved() {
+    let clean = "name,lat,lon\nMaine,45,-70\nPenzancé,51,-5\n";
+    let forms: Vec<Vec<u8>> = vec![
+        clean.into(),
+        format!("\u{feff}{}", clean.replace('\n', "\r\n")).into(),
+        clean.replace('\n', "\r").into(),
+        utf_16(&format!("\u{feff}{}", clean.replace(',', "\t")), u16::to_le_bytes),
+        utf_16(clean, u16::to_be_bytes),
+        b"Name;Latitude;Longitude\r\nMaine;45,0;-70,0\r\nPenzanc\xe9;51,0;-5,0\r\n".into(),
+        "Ground stations,,\n,,\nLON,LAT,Station\n-70,45,Maine\n\n-5,51,Penzancé\n,,\n".into(),
+        "sep=;\nid;Site;Latitude (deg);lng;Owner\n1;Maine;45°00′N;290;us\n2;Penzancé;N 51;5 W;uk\n".into(),
+        "name, lat, lon, Height (ft)\n Maine , \"45.0\", \u{2212}70, 0\nPenzancé,51°,-5°,\n".into(),
+        "name,lat (°N),lon (°W)\nMaine,45,70\nPenzancé,\"51,0\",5\n".into(),
+    ];
+    for form in forms {
+        let report =
+            Case::new(imported("stations = 'sites.csv'")).with("sites.csv", &form).json("evaluate --mix polar=27");
+        assert!((number(predicted(&report, 0)) - 0.999_140_2).abs() < 1e-6, "{}", String::from_utf8_lossy(&form));
+    }
+}
+
+#[test]
+fn columns_can_be_named_where_the_header_is_missing_or_foreign() {
+    let forms = [
+        ("['id', 'name', 'lat', 'lon']", "1,Maine,45,-70\n2,Penzancé,51,-5"),
+        ("{ name = 'Ort', lat = 'Breite', lon = 'Länge' }", "Ort;Länge;Breite\nMaine;-70;45\nPenzancé;-5;51"),
+    ];
+    for (columns, sheet) in forms {
+        let case = Case::new(imported(&format!("stations = {{ file = 'sites.csv', columns = {columns} }}")))
+            .with("sites.csv", sheet);
+        assert_near(predicted(&case.json("evaluate --mix polar=27"), 0), 0.999_140_2, 1e-6);
+    }
+}
+
+#[test]
+fn an_ambiguous_sheet_is_refused_with_its_cause() {
+    let faults: [(&str, &[&str]); 7] = [
+        ("Maine,45,-70\n", &["header", "columns"]),
+        ("name,lat,lon\nMaine,45,0,-70,0\n", &["sites.csv:2", "5 cells"]),
+        ("name,lat,latitude,lon\nMaine,45,46,-70\n", &["both give lat"]),
+        ("name,lat,lon,height\nMaine,45,-70,120\n", &["height", "no unit"]),
+        ("name;lat;lon;height (m)\nMaine;45,5;-70;1.200\n", &["thousands"]),
+        ("name,lat,lon\n\nMaine,-170,45\n", &["sites.csv:3", "swapped"]),
+        ("name,lat,lon\nMaine,45,-70\nMaine,51,-5\n", &["sites.csv:3", "already"]),
+    ];
+    for (sheet, says) in faults {
+        Case::new(imported("stations = 'sites.csv'")).with("sites.csv", sheet).fails("visibility", 2, says);
+    }
+}
+
+#[test]
+fn services_come_from_a_sheet_too() {
+    let problem = [PAPER, &orbit("polar", 90, ""), "[import]\nservices = 'links.csv'"].concat();
+    for sheet in [
+        "Service,Stations,Availability (%),Paths,Notes\nsecond,\"Maine, London\",98,2,x\n",
+        "station a;station b;availability;paths\nMaine;London;0,98;2\n",
+    ] {
+        assert_eq!(Case::new(&problem).with("links.csv", sheet).json("optimize --no-simulate")["satellites"], 23);
+    }
+}
+
+#[test]
+fn a_problem_pasted_from_a_document_reads_as_typed() {
+    let pasted = atlantic(0.999, "")
+        .replace("lat = 45, lon = -70", "lat = 45°, lon = \u{2212}70°")
+        .replace("'6000 nmi'", "“6\u{a0}000 NMI”");
+    for form in
+        [pasted.clone().into_bytes(), utf_16(&format!("\u{feff}{}", pasted.replace('\n', "\r\n")), u16::to_le_bytes)]
+    {
+        assert_near(predicted(&Case::new(form).json("optimize --no-simulate"), 0), 0.999_140_2, 1e-6);
+    }
+}
+
+/// The region's figures from one slot over 180°, or from polar satellites.
+fn served(region: &str, file: impl AsRef<[u8]>, mix: &str) -> Value {
+    let orbits = orbit("polar", 90, "") + "[[orbit]]\nname = 'geo'\nlongitude = 180\n";
+    Case::new(format!("{orbits}[[service]]\navailability = 0.5\nregion = {{ {region} }}"))
+        .with("shape", file)
+        .json(&format!("evaluate --mix {mix}"))["services"][0]
+        .clone()
+}
+
+fn ring(west: f64, south: f64, east: f64, north: f64) -> Value {
+    json!([[west, south], [east, south], [east, north], [west, north], [west, south]])
+}
+
+fn polygons(rings: Value) -> String {
+    json!({ "type": "MultiPolygon", "coordinates": rings }).to_string()
+}
+
+#[test]
+fn an_outline_at_180_degrees_is_on_the_right_side_however_it_is_written() {
+    let split = json!([[ring(170.0, -20.0, 180.0, -10.0)], [ring(-180.0, -20.0, -170.0, -10.0)]]);
+    for rings in [split, json!([[ring(170.0, -20.0, -170.0, -10.0)]]), json!([[ring(170.0, -20.0, 190.0, -10.0)]])] {
+        assert_eq!(served("file = 'shape'", polygons(rings), "geo=1")["predicted"]["availability"], 1.0);
+    }
+}
+
+#[test]
+fn an_outline_round_a_pole_is_its_cap() {
+    let cap = served("lat = [-90, -70], spacing = 1", "", "polar=3");
+    let circling = json!([[[[0, -70], [120, -70], [179, -70], [-120, -70], [0, -70]]]]);
+    for rings in [json!([[ring(-180.0, -90.0, 180.0, -70.0)]]), circling] {
+        let outline = served("file = 'shape', spacing = 1", polygons(rings), "polar=3");
+        assert_near(&outline["region"]["mean_availability"], number(&cap["region"]["mean_availability"]), 1e-4);
+        assert_near(&outline["region"]["worst_lat_deg"], -70.0, 1e-6);
+    }
+}
+
+#[test]
+fn a_hole_is_left_out_and_an_islet_is_not() {
+    // Polar satellites serve the equator worst; a hole as wide as the outline takes it away.
+    let holed = served(
+        "file = 'shape'",
+        polygons(json!([[ring(0.0, -40.0, 20.0, 40.0), ring(0.01, -30.0, 19.99, 30.0)]])),
+        "polar=3",
+    );
+    assert_near(
+        &holed["region"]["mean_availability"],
+        number(&served("lat = [30, 40]", "", "polar=3")["region"]["mean_availability"]),
+        2e-3,
+    );
+    let with_islet = served(
+        "file = 'shape', spacing = 5",
+        polygons(json!([[ring(0.0, 50.0, 20.0, 60.0)], [ring(5.0, 20.0, 5.01, 20.01)]])),
+        "polar=3",
+    );
+    assert_near(&with_islet["region"]["worst_lat_deg"], 20.0, 1e-6);
+}
+
+#[test]
+fn where_picks_features_and_a_sheet_gives_points() {
+    let feature = |name: &str, south: f64| json!({ "type": "Feature", "properties": { "NAME": name }, "geometry": { "type": "Polygon", "coordinates": [ring(0.0, south, 5.0, south + 5.0)] } });
+    let countries =
+        json!({ "type": "FeatureCollection", "features": [feature("Northia", 50.0), feature("Midland", 20.0)] })
+            .to_string();
+    assert_near(
+        &served("file = 'shape', where = { NAME = 'Northia' }", &countries, "polar=3")["region"]["worst_lat_deg"],
+        50.0,
+        1e-6,
+    );
+    assert_near(
+        &served("file = 'shape'", "lon,lat\n10,60\n20,33.3\n", "polar=3")["region"]["worst_lat_deg"],
+        33.3,
+        0.0,
+    );
+    let problem = orbit("polar", 90, "")
+        + "[[service]]\navailability = 0.5\nregion = { file = 'shape', where = { NAME = 'Nortia' } }";
+    Case::new(problem).with("shape", countries).fails("optimize", 2, &["Northia"]);
+}

@@ -1,0 +1,203 @@
+//! Real satellites. The element sets are our own; the expected times come from python-sgp4, sampled every half second.
+
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+const LOW: &str = "1 T0001U          26117.00000000  .00000000  00000-0  00000-0 0  9998\n2 T0001  97.0000  40.0000 0002000   0.0000  10.0000 15.55000000    02\n";
+const ECCENTRIC: &str = "1 90002U          26117.00000000  .00000000  00000-0  00000-0 0  9998\n2 90002  57.0000 200.0000 8000000 280.0000  30.0000  1.30000000    02\n";
+const STATIONARY: &str = "1 90003U          26117.00000000  .00000000  00000-0  00000-0 0  9999\n2 90003   0.0200 215.0000 0001000   0.0000   0.0000  1.00273000    08\n";
+const INCLINED: &str = "1 90004U          26117.00000000  .00000000  00000-0  00000-0 0  9990\n2 90004  43.0000  10.0000 0005000   0.0000   0.0000 15.10000000    05\n";
+
+fn problem(site: &str, start: &str, duration: &str) -> String {
+    format!(
+        "[stations]\nSite = {{ {site} }}\n{}[simulation]\nstart = {start}\nduration = '{duration}'\n[[fleet]]\nname = 'f'\nfile = 'sets'\n",
+        link("Site", 0.9, "")
+    )
+}
+
+fn alps(sets: impl AsRef<[u8]>) -> Case {
+    Case::new(problem("lat = 47, lon = 9", "2026-04-27", "1 d")).with("sets", sets)
+}
+
+fn windows(passes: &Value) -> Vec<[f64; 2]> {
+    list(&passes["passes"]).iter().map(|pass| [number(&pass["start_s"]), number(&pass["end_s"])]).collect()
+}
+
+#[track_caller]
+fn assert_windows(found: Vec<[f64; 2]>, expected: &[[f64; 2]], tolerance_s: f64) {
+    assert_eq!(found.len(), expected.len(), "{found:?}");
+    assert!(
+        found.as_flattened().iter().zip(expected.as_flattened()).all(|(a, b)| (a - b).abs() <= tolerance_s),
+        "{found:?}"
+    );
+}
+
+#[track_caller]
+fn assert_passes(sets: &str, site: &str, start: &str, duration: &str, expected: &[[f64; 2]]) {
+    assert_windows(
+        windows(&Case::new(problem(site, start, duration)).with("sets", sets).json("passes")),
+        expected,
+        1.0,
+    );
+}
+
+#[test]
+fn a_pass_under_way_is_cut_at_the_windows_start() {
+    assert_passes(LOW, "lat = 47, lon = 9, min_elevation = 5", "2026-04-27T11:01:22Z", "600 s", &[[0.0, 60.5]]);
+}
+
+#[test]
+fn a_satellite_that_never_sets_has_one_window() {
+    assert_passes(STATIONARY, "lat = 10, lon = 5", "2026-04-27", "60 d", &[[0.0, 60.0 * 86_400.0]]);
+}
+
+#[test]
+fn a_satellite_that_never_rises_near_the_pole_has_none() {
+    assert_passes(INCLINED, "lat = 89, lon = 0, min_elevation = 0", "2026-04-27", "1 d", &[]);
+}
+
+#[test]
+fn passes_of_half_a_minute_are_found() {
+    let expected = [
+        [346_590.0, 346_630.0],
+        [518_955.0, 518_991.5],
+        [645_513.5, 645_546.5],
+        [817_872.5, 817_913.5],
+        [1_469_704.0, 1_469_746.0],
+        [1_642_072.0, 1_642_104.0],
+    ];
+    assert_passes(LOW, "lat = 47, lon = 9, min_elevation = 68", "2026-04-27", "20 d", &expected);
+}
+
+#[test]
+fn an_eccentric_orbit_loses_no_set() {
+    let expected = [
+        [0.0, 53_877.0],
+        [64_734.5, 125_273.5],
+        [141_707.0, 190_035.5],
+        [199_262.5, 234_194.0],
+        [262_106.0, 314_740.0],
+        [328_808.5, 345_600.0],
+    ];
+    assert_passes(ECCENTRIC, "lat = 52, lon = 12", "2026-04-27", "4 d", &expected);
+}
+
+#[test]
+fn an_alpha_5_number_is_read_in_full() {
+    assert_eq!(alps(LOW).json("passes")["passes"][0]["satellite"], "270001");
+}
+
+fn omm(epoch: &str) -> Vec<(&'static str, Value)> {
+    let fields = [
+        ("OBJECT_NAME", json!("LOW")),
+        ("EPOCH", json!(epoch)),
+        ("MEAN_MOTION", json!(15.55)),
+        ("ECCENTRICITY", json!(0.0002)),
+        ("INCLINATION", json!(97)),
+    ];
+    fields
+        .into_iter()
+        .chain([
+            ("RA_OF_ASC_NODE", json!(40)),
+            ("ARG_OF_PERICENTER", json!(0)),
+            ("MEAN_ANOMALY", json!(10)),
+            ("NORAD_CAT_ID", json!(270_001)),
+            ("BSTAR", json!(0)),
+        ])
+        .collect()
+}
+
+#[test]
+fn every_form_of_omm_is_the_same_orbit_and_keeps_its_time_of_day() {
+    let noon = windows(
+        &alps(LOW.replace(
+            "26117.00000000  .00000000  00000-0  00000-0 0  9998",
+            "26117.50000000  .00000000  00000-0  00000-0 0  9993",
+        ))
+        .json("passes"),
+    );
+    assert_ne!(noon, windows(&alps(LOW).json("passes")));
+    for epoch in ["2026-04-27T12:00:00.000000", "2026-04-27T12:00:00Z", "2026-117T12:00:00"] {
+        let fields = omm(epoch);
+        let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let each = |write: &dyn Fn(&str, String) -> String, separator: &str| {
+            fields.iter().map(|(key, value)| write(key, plain(value))).collect::<Vec<_>>().join(separator)
+        };
+        let forms = [
+            json!([fields
+                .iter()
+                .map(|(key, value)| (key.to_string(), value.clone()))
+                .collect::<serde_json::Map<_, _>>()])
+            .to_string(),
+            format!("{{{}}}", each(&|key, value| format!("\"{key}\": \"{value}\""), ",")),
+            format!("{}\r\n{}\r\n", each(&|key, _| key.to_owned(), ","), each(&|_, value| value, ",")),
+            format!(
+                "<?xml version='1.0'?><ndm><omm><body>{}</body></omm></ndm>",
+                each(&|key, value| format!("<{key}>{value}</{key}>"), "")
+            ),
+            format!(
+                "CCSDS_OMM_VERS = 2.0\nCOMMENT a = b\n{}",
+                each(
+                    &|key, value| format!("{key} = {value}{}", if key == "INCLINATION" { " [deg]" } else { "" }),
+                    "\n"
+                )
+            ),
+        ];
+        forms.iter().for_each(|form| assert_windows(windows(&alps(form).json("passes")), &noon, 0.002));
+    }
+}
+
+#[test]
+fn no_set_is_dropped_silently() {
+    let falling = "1 90005U          26100.00000000  .00000000  00000-0  50000-0 0  9998\n2 90005  51.0000  10.0000 0005000   0.0000   0.0000 16.20000000    07\n";
+    let sets = format!(
+        "GOOD\n{LOW}BROKEN\n{}FALLEN\n{falling}HALF\n{}\nAGAIN\n{LOW}",
+        INCLINED.replace("43.0000", "44.0000"),
+        &ECCENTRIC[..69]
+    );
+    let report = alps(sets).fails(
+        "simulate",
+        0,
+        &["sets:5: BROKEN is unreadable", "FALLEN has decayed", "HALF is unreadable", "AGAIN"],
+    );
+    assert_eq!(report["flying"], 1);
+    Case::new(problem("lat = 47, lon = 9", "2026-06-01", "1 d")).with("sets", LOW).fails(
+        "simulate",
+        0,
+        &["stale", "270001 (36 d)"],
+    );
+    alps("not a set").fails("simulate", 2, &["no element set can be read"]);
+}
+
+#[test]
+fn match_keeps_the_names_that_hold_its_text() {
+    let with = |text: &str| {
+        Case::new(problem("lat = 47, lon = 9", "2026-04-27", "1 d") + &format!("match = '{text}'"))
+            .with("sets", format!("0 Alpha 1\n{LOW}BETA\n{INCLINED}"))
+    };
+    assert_eq!(with("ALPHA").json("evaluate")["flying"], 1);
+    with("gamma").fails("evaluate", 2, &["Alpha 1 and BETA"]);
+}
+
+#[test]
+fn what_must_be_added_to_a_fleet_follows_from_its_own_outage() {
+    let head = problem("lat = 52, lon = 12", "2026-04-27", "4 d");
+    let case = Case::new(head.replace("0.9", "0.999") + &orbit("new", 60, "")).with("sets", ECCENTRIC);
+    let seen_s = 53_877.0 + 60_539.0 + 48_328.5 + 34_931.5 + 52_634.0 + 16_791.5;
+    let (outage, p) = (1.0 - seen_s / 345_600.0, number(&case.json("visibility")["visibility"][0]["p"]));
+    let alone = case.json("simulate");
+    assert_near(simulated(&alone, 0), 1.0 - outage, 2e-5);
+    assert_near(&alone["services"][0]["simulated"]["max_outage_s"], 27_912.0, 1.0);
+    let expected = ((0.001 / outage).ln() / (1.0 - p).ln()).ceil();
+    assert_near(&case.json("optimize --no-simulate")["satellites"], expected, 0.0);
+
+    // The fleet retires after two of the plan's three years.
+    let rest = "age = '3 yr'\n[satellite]\ndesign_life = '5 yr'\n[mission]\nstart = 2026-04-27\nduration = '3 yr'\ndiscount_rate = 0.1\n";
+    let plan = Case::new(head.replace("0.9", "0.999") + rest + &orbit("new", 60, ""))
+        .with("sets", ECCENTRIC)
+        .json("plan --no-simulate");
+    assert_near(&plan["launches"][0]["satellites"], expected, 0.0);
+    assert_near(&plan["satellites"], (0.001f64.ln() / (1.0 - p).ln()).ceil(), 0.0);
+    assert_eq!(plan["launches"][1]["date"], "2028-04-27");
+}

@@ -1,0 +1,52 @@
+//! Files of every released format must go on opening whole. The samples in `tests/formats` are never edited.
+
+use crate::support::*;
+
+fn released(version: u32, design: &str) -> Case {
+    let read = |name: &str| std::fs::read(in_repository(&format!("tests/formats/{version}/{name}"))).unwrap();
+    Case::new(read("problem.toml")).with("design", read(design))
+}
+
+#[test]
+fn format_1_opens_with_every_group_launch_and_date() {
+    for design in ["design.toml", "design.json"] {
+        let report = released(1, design).json("evaluate --design design");
+        // 4 + 6 + 12 + 1 satellites, of which the slot's costs 5, on 1 + 1 + 2 + 1 launches of 8.
+        assert_eq!([&report["satellites"], &report["cost"], &report["flying"]].map(number), [23.0, 67.0, 4.0]);
+        let launches: Vec<_> = list(&report["launches"])
+            .iter()
+            .map(|launch| (launch["date"].as_str().unwrap(), number(&launch["satellites"])))
+            .collect();
+        assert_eq!(
+            launches,
+            [("2030-01-01", 4.0), ("2030-01-01", 6.0), ("2030-07-01", 6.0), ("2030-07-01", 6.0), ("2031-01-01", 1.0)]
+        );
+        assert_eq!(
+            (&report["mix"][2]["orbit"], &report["mix"][2]["phasing"]),
+            (&"shell@9000km@60@12/2/1@star".into(), &"star".into())
+        );
+    }
+}
+
+#[test]
+fn a_saved_design_gives_back_the_report_that_it_came_from() {
+    for (name, file) in [("atlas-agena", "design.toml"), ("worldwide-phased", "design.json"), ("arctic", "design")] {
+        let case = Case::shipped(name);
+        let (found, given) = (
+            case.json(&format!("optimize --no-simulate --save {file}")),
+            case.json(&format!("evaluate --design {file}")),
+        );
+        assert_eq!(
+            (&found["mix"], &found["launches"], predicted(&found, 0)),
+            (&given["mix"], &given["launches"], predicted(&given, 0))
+        );
+    }
+}
+
+#[test]
+fn a_design_notices_that_its_orbit_has_changed() {
+    let case = Case::shipped("maine-london");
+    case.text("optimize --no-simulate --save design.toml");
+    let changed = case.read("problem.toml").replace("6000 nmi", "5000 nmi");
+    case.with("problem.toml", changed).fails("evaluate --design design.toml", 0, &["polar has changed"]);
+}

@@ -1,0 +1,18 @@
+//! The product as its users meet it: the command and the library. One binary, so that HiGHS is linked once.
+
+mod agreement;
+mod bad_input;
+mod command;
+mod exports;
+mod files;
+mod fleets;
+mod formats;
+mod html;
+mod launches;
+mod manual;
+mod optimum;
+mod paper;
+mod planning;
+mod services;
+mod studies;
+mod support;

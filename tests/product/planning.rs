@@ -1,0 +1,134 @@
+//! Plans, drift and dispersal.
+
+use serde_json::Value;
+
+use crate::support::*;
+
+fn programme(services: &str, satellite: &str, mission: &str, vehicle: &str) -> Case {
+    Case::new(format!(
+        "{PAPER}{}{}{services}[satellite]\nmass = '200 lb'\n{satellite}\n[mission]\nstart = 2030-01-01\n{mission}
+         [[vehicle]]\nname = 'rocket'\ncost = 8\npayload = {{ polar = '800 lb', inclined = '1000 lb' }}\n{vehicle}",
+        orbit("polar", 90, ""),
+        orbit("inclined", 28, ""),
+    ))
+}
+
+fn replenished(mission: &str) -> Case {
+    let services = link("Maine-London", 0.98, "from = 2031-01-01") + &link("Miami-Rio", 0.98, "from = 2033-01-01");
+    programme(&services, "mean_life = '8 yr'", &format!("duration = '6 yr'\n{mission}"), "launches_per_year = 4")
+}
+
+fn dates(report: &Value) -> Vec<(&str, u64)> {
+    list(&report["launches"])
+        .iter()
+        .map(|launch| (launch["date"].as_str().unwrap(), launch["satellites"].as_u64().unwrap()))
+        .collect()
+}
+
+#[test]
+fn plans_cost_what_an_independent_model_finds() {
+    assert_eq!(replenished("").json("plan --no-simulate")["cost"], 122.0);
+    let lossy = programme(
+        &link("Maine-London", 0.99, "from = 2031-01-01"),
+        "mean_life = '10 yr'",
+        "duration = '5 yr'",
+        "reliability = 0.95\nlaunches_per_year = 5",
+    );
+    assert_eq!(lossy.json("plan --no-simulate")["cost"], 94.0);
+}
+
+#[test]
+fn a_plan_keeps_its_yearly_limits_and_its_missions_match_its_predictions() {
+    let case = replenished("step = '6 month'\nbudget_per_year = 40");
+    let report = case.json("plan --trials 600 --gap 3% --save plan.toml");
+    assert!(
+        list(&report["years"]).iter().all(|year| number(&year["cost"]) <= 40.0 && number(&year["launches"]) <= 4.0)
+    );
+    for step in list(&report["steps"]) {
+        assert_near(&step["simulated_satellites"]["mean"], number(&step["expected_satellites"]), 0.5);
+        for service in list(&step["services"]) {
+            assert!(service["required"].as_f64().is_none_or(|required| number(&service["predicted"]) >= required));
+            assert_near(&service["simulated"]["mean"], number(&service["predicted"]), 0.015);
+        }
+    }
+    let saved = case.json("evaluate --design plan.toml");
+    assert_eq!(
+        (dates(&saved), predicted(&saved, 1)),
+        (dates(&report), &report["steps"][11]["services"][1]["predicted"])
+    );
+}
+
+/// Eighteen polar satellites give 0.99, and nine 0.9.
+#[test]
+fn satellites_are_replaced_as_they_retire_and_bought_as_late_as_can_be() {
+    let services = link("Maine-London", 0.9, "name = 'early'\nuntil = 2033-01-01")
+        + &link("Maine-London", 0.99, "name = 'late'\nfrom = 2033-01-01");
+    let flying = orbit("polar", 90, "flying = [{ satellites = 9, age = '3 yr' }]");
+    let rest =
+        "[satellite]\ndesign_life = '5 yr'\n[mission]\nstart = 2030-01-01\nduration = '8 yr'\ndiscount_rate = '10%'";
+    let report = Case::new([PAPER, &flying, &services, rest].concat()).json("plan --no-simulate");
+    assert_eq!(dates(&report), [("2032-01-01", 9), ("2033-01-01", 9), ("2037-01-01", 9)]);
+    assert_near(&report["discounted_cost"], [2, 3, 7].map(|years| 9.0 / 1.1f64.powi(years)).iter().sum(), 0.01);
+}
+
+#[test]
+fn a_date_that_cannot_be_met_names_the_limit_and_the_earliest_that_can() {
+    // Twenty-seven are needed, and eight can go up each year.
+    let problem = atlantic(0.999, "[mission]\nstart = 2030-01-01\nduration = '6 yr'\nbudget_per_year = 8");
+    let report = Case::new(problem).fails("plan", 3, &["budget_per_year = 8", "2033-01-01"]);
+    assert_eq!(report["conflicts"][0]["earliest_date"], "2033-01-01");
+    programme(&link("Maine-London", 0.999, ""), "mean_life = '8 yr'", "duration = '4 yr'", "launches_per_year = 2")
+        .fails("plan", 3, &["launches_per_year"]);
+}
+
+#[test]
+fn steps_follow_the_calendar() {
+    let report = Case::new(atlantic(0.9, "[mission]\nstart = 2031-10-31\nduration = '7 month'\nstep = '2 month'"))
+        .json("plan --no-simulate");
+    let ends: Vec<&str> = list(&report["steps"]).iter().map(|step| step["end"].as_str().unwrap()).collect();
+    assert_eq!(ends, ["2031-12-31", "2032-02-29", "2032-04-30", "2032-05-31"]);
+    Case::new(atlantic(0.9, "from = 2040-01-01\n[mission]\nstart = 2030-01-01\nduration = '2 yr'")).fails(
+        "plan",
+        2,
+        &["due in no step"],
+    );
+    Case::new(atlantic(0.9, "")).fails("plan", 2, &["[mission]"]);
+}
+
+#[test]
+fn injection_errors_set_planes_drifting_at_the_j2_rate() {
+    let problem = [
+        PAPER,
+        &orbit("o", 90, "walker = '12/3/1'"),
+        &link("Maine-London", 0.9, ""),
+        "[mission]\nduration = '1 yr'\n[injection]\ninclination_error = 5",
+    ]
+    .concat();
+    for plane in list(&Case::new(problem).json("drift --mix o=12 --trials 2 --inclination 90")["planes"]) {
+        let tilt_deg = number(&plane["inclination_deg"]);
+        assert!(tilt_deg != 90.0 && (tilt_deg - 90.0).abs() <= 5.0);
+        assert_near(&plane["node_deg_per_year"], -94.2 * tilt_deg.to_radians().cos() / 28f64.to_radians().cos(), 0.05);
+    }
+}
+
+#[test]
+fn a_push_of_one_metre_a_second_moves_a_satellite_round_at_three_times_that() {
+    let plane = "[[plane]]\naltitude = '6000 nmi'\ninclination = 90\nnode = 0\nseparation_speeds = ['0 m/s', '1 m/s']\n[mission]\nstart = 2030-01-01\nduration = '1 yr'";
+    let report = Case::new([PAPER, &link("Pole", 0.5, ""), plane].concat()).json("disperse");
+    // Two satellites are as spread as random ones once they are a quarter of a turn apart.
+    assert_near(
+        &report["given"]["planes"][0]["spread_after_s"],
+        std::f64::consts::FRAC_PI_2 * 17_483e3 / 3.0,
+        86_400.0,
+    );
+    assert_near(&report["given"]["services"][0]["availability"], 0.54, 0.06);
+}
+
+#[test]
+fn the_dispersal_search_beats_what_it_is_given() {
+    let report = Case::shipped("dispersal").json("disperse --search");
+    let (given, searched) = (&report["given"], &report["searched"]);
+    assert!(number(&searched["bunching"]) < number(&given["bunching"]));
+    assert!(number(&searched["services"][0]["availability"]) > number(&given["services"][0]["availability"]));
+    assert!(list(&searched["planes"]).iter().all(|plane| number(&plane["spread_after_s"]) <= 183.0 * 86_400.0));
+}
