@@ -26,6 +26,8 @@ pub const SIMULATION_WORK: f64 = 1e11;
 /// Services × candidates for `visibility`, and services × trials for a simulation.
 pub const RESULT_ROWS: usize = 20_000_000;
 pub const PASSES: usize = 5_000_000;
+/// Of an availability or a reliability.
+pub const LEAST_SHARE: f64 = 1e-6;
 pub const ALTITUDE_KM: RangeInclusive<f64> = 100.0..=1.5e6;
 pub const MASK_DEG: RangeInclusive<f64> = -10.0..=89.0;
 pub const COVERAGE_MAPS: usize = 40;

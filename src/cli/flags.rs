@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::design::Design;
 use crate::error::InputError;
@@ -25,6 +26,12 @@ pub fn duration(text: &str) -> Result<Duration, String> {
 /// A bare number is seconds, as with every solver.
 fn time_limit(text: &str) -> Result<Duration, String> {
     if units::number(text).is_ok() { duration(&format!("{text} s")) } else { duration(text) }
+}
+
+fn objective() -> impl TypedValueParser<Value = Objective> {
+    const ALL: [Objective; 3] = [Objective::Satellites, Objective::Launches, Objective::Cost];
+    PossibleValuesParser::new(ALL.map(Objective::word))
+        .try_map(|word| ALL.into_iter().find(|each| each.word() == word).ok_or("unknown"))
 }
 
 #[derive(Args, Default)]
@@ -64,7 +71,7 @@ impl Simulating {
 #[command(next_help_heading = "Search")]
 pub struct Solving {
     /// What to minimise [default: cost if the problem has prices, else satellites]
-    #[arg(long)]
+    #[arg(long, value_parser = objective())]
     objective: Option<Objective>,
     /// Spend at most this much of the objective, on the best worst margin
     #[arg(long, value_name = "AMOUNT", value_parser = |text: &str| for_clap(units::number(text)))]

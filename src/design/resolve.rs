@@ -189,9 +189,9 @@ impl NamedGroup {
             return Err(damaged("a group is one formation, or several on one launch"));
         }
         if problem.candidates[candidate].slot_lon_deg.is_some()
-            && batch.formations.iter().any(|each| each.planes > 1 || each.is_controlled())
+            && (self.launches.len() > 1 || batch.formations.iter().any(|each| each.planes > 1 || each.is_controlled()))
         {
-            return Err(damaged("a geostationary slot holds no phased formation"));
+            return Err(damaged("a group in a geostationary slot is loose satellites from one launch"));
         }
         let (per_plane, mut launched) = (batch.formations[0].per_plane, 0u32);
         for NamedLaunch { vehicle: name, satellites } in &self.launches {

@@ -9,6 +9,9 @@ use crate::design::{Batch, Item, Timing};
 use crate::earth::Point;
 use crate::problem::Target;
 
+/// Stands for an outage that was not found and could not be ruled out.
+const UNPROVED_OUTAGE: f64 = 1e-9;
+
 /// Copies of a batch. Their number is whole except in a relaxation.
 #[derive(Debug, Clone)]
 pub struct Stock<'a> {
@@ -63,6 +66,8 @@ pub struct Assessment {
     pub worst_mean_outage_s: Option<f64>,
     /// No gap was found in a service that must never be out, but none could be ruled out.
     pub unsettled: bool,
+    /// The outage without the group that matters most, where groups can be lost or fail; otherwise zero.
+    pub outage_if_unlucky: f64,
     pub holds: bool,
 }
 
@@ -75,11 +80,14 @@ pub struct WorstOutage {
 }
 
 impl Estimator<'_> {
+    fn has_slot(&self, stock: &[Stock]) -> bool {
+        let mut batches = stock.iter().map(|each| each.batch).chain(self.flying_items.iter().map(|item| &item.batch));
+        batches.any(|batch| self.problem.candidates[batch.candidate].slot_lon_deg.is_some())
+    }
+
     /// Whether a region's service is the same at every longitude.
     pub fn by_latitude(&self, service: usize, stock: &[Stock]) -> bool {
-        let batches = stock.iter().map(|each| each.batch).chain(self.flying_items.iter().map(|item| &item.batch));
-        let has_slot = batches.into_iter().any(|batch| self.problem.candidates[batch.candidate].slot_lon_deg.is_some());
-        !self.problem.services[service].is_anchored() && !has_slot && self.flying.motions.is_empty()
+        !self.problem.services[service].is_anchored() && !self.has_slot(stock) && self.flying.motions.is_empty()
     }
 
     /// The outage, or the mean length of one.
@@ -119,9 +127,16 @@ impl Estimator<'_> {
             self.measure(&targets, at_s);
             targets.par_iter().map(|&target| self.figure(target, need, stock, at_s)).collect()
         };
-        let search = Search { region, by_latitude: self.by_latitude(service, stock), badness };
-        let (peaks, mean) = search.scan();
-        let peaks = if is_enough(peaks[0].badness) { peaks } else { search.refine(peaks) };
+        let search = Search { region, by_latitude: self.by_latitude(service, stock), badness: &badness };
+        let (mut peaks, mean) = search.scan();
+        if need == Need::Availability && region.has_area() && (peaks[0].badness == 0.0 || self.has_slot(stock)) {
+            // Where the grid is flat there is nothing to climb, so the geometry is asked for a hole.
+            if let Some(point) = self.hole(service, stock, at_s) {
+                peaks.push(Scored { point, badness: badness(&[point])[0].max(UNPROVED_OUTAGE) });
+                peaks.sort_by(|a, b| b.badness.total_cmp(&a.badness));
+            }
+        }
+        let peaks = if peaks[0].badness == 0.0 || is_enough(peaks[0].badness) { peaks } else { search.refine(peaks) };
         (peaks.into_iter().map(|Scored { point, badness }| (at(point), badness)).collect(), Some(mean))
     }
 
@@ -165,17 +180,16 @@ impl Estimator<'_> {
     /// An outage of zero has been proved, between grid points too.
     pub fn worst_outage(&self, index: usize, stock: &[Stock], at_s: f64) -> WorstOutage {
         let service = &self.problem.services[index];
-        let (peaks, region_mean_outage) =
-            self.worst(index, Need::Availability, stock, at_s, |outage| outage == 0.0 || outage == 1.0);
+        let (peaks, region_mean_outage) = self.worst(index, Need::Availability, stock, at_s, |outage| outage == 1.0);
         let ((mut target, mut outage), mut unsettled) = (peaks[0], false);
-        let has_area = service.region.as_ref().is_some_and(|region| region.has_area());
-        if service.must_never_be_out() && outage < 1e-3 || outage == 0.0 && has_area && self.flying.motions.is_empty() {
-            if let outcome @ (Continuity::Gap(open) | Continuity::Unsettled(open)) = self.continuity(index, stock, at_s)
-            {
-                unsettled = service.must_never_be_out() && outcome == Continuity::Unsettled(open);
-                let there = self.figure(open, Need::Availability, stock, at_s).max(1e-9);
-                (target, outage) = if there > outage { (open, there) } else { (target, outage) };
-            }
+        if service.must_never_be_out()
+            && outage > 0.0
+            && outage < 1e-3
+            && let outcome @ (Continuity::Gap(open) | Continuity::Unsettled(open)) = self.continuity(index, stock, at_s)
+        {
+            unsettled = outcome == Continuity::Unsettled(open);
+            let there = self.figure(open, Need::Availability, stock, at_s).max(UNPROVED_OUTAGE);
+            (target, outage) = if there > outage { (open, there) } else { (target, outage) };
         }
         WorstOutage { target, outage, region_mean_outage, unsettled }
     }
@@ -198,6 +212,7 @@ impl Estimator<'_> {
             region_mean_outage,
             worst_mean_outage_s,
             unsettled,
+            outage_if_unlucky: self.outage_if_unlucky(target, stock, at_s),
             holds: outage <= service.allowed_outage() && worst_mean_outage_s <= service.max_mean_outage_s,
         }
     }

@@ -131,7 +131,7 @@ impl<'a> Comb<'a> {
             return self.add_certain(total, weight);
         };
         let are_alike = lots.of_satellite.chunks(self.per_plane).all(|plane| plane[0] == plane[self.per_plane - 1]);
-        let advances = if are_alike && self.missing.len() % self.per_plane == 0 { 1 } else { self.per_plane };
+        let advances = if are_alike && self.missing.len().is_multiple_of(self.per_plane) { 1 } else { self.per_plane };
         for advance in 0..advances {
             self.advance = advance;
             add_planes(self);

@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 type Series = SmallVec<[f64; 2]>;
 
 /// Stands in for a chance that has underflowed, so that "almost never" cannot turn into "never".
-const TINY: f64 = 1e-300;
+const TINY: f64 = 1e-280;
 /// An upper tail this thin changes no outage.
 const NEGLIGIBLE: f64 = 1e-18;
 
@@ -46,7 +46,7 @@ fn binomial(trials: usize, chance: f64, keep: usize, mut term: impl FnMut(usize,
     // Far below the mean the terms underflow, so they are carried as logarithms until they no longer do.
     let mut log_value = (value < TINY).then(|| trials as f64 * (-chance).ln_1p());
     for k in 0..keep.min(trials + 1) {
-        term(k, value);
+        term(k, if k == 0 { value.max(TINY) } else { value });
         if value < NEGLIGIBLE && k as f64 > mean {
             return;
         }
@@ -109,8 +109,14 @@ impl Count {
         add_product(&mut sum.share, &self.share, &other.share, keep);
         add_product(&mut sum.rise_per_s, &self.rise_per_s, &other.share, keep);
         add_product(&mut sum.rise_per_s, &self.share, &other.rise_per_s, keep);
-        if let Some(least) = self.least().zip(other.least()).and_then(|(a, b)| sum.share.get_mut(a + b)) {
-            *least = least.max(TINY);
+        if let Some((a, b)) =
+            self.least().zip(other.least()).filter(|(a, b)| sum.share.get(a + b).is_some_and(|&share| share < TINY))
+        {
+            // The rate keeps its ratio to the share, which is what the mean outage is made of.
+            sum.share[a + b] = TINY;
+            if let Some(per_s) = sum.rise_per_s.get_mut(a + b) {
+                *per_s = TINY * (self.rise_from(a) / self.share[a] + other.rise_from(b) / other.share[b]);
+            }
         }
         if keep == usize::MAX {
             let used = sum.share.iter().rposition(|&share| share > NEGLIGIBLE).map_or(1, |last| last + 1);
@@ -175,7 +181,7 @@ impl Count {
     /// Zero if there is no outage, infinite if none ever ends.
     pub fn mean_outage_s(&self, paths: usize) -> f64 {
         match self.short_of(paths) {
-            out if out <= 4.0 * TINY => 0.0,
+            0.0 => 0.0,
             out => out / self.rise_from(paths - 1),
         }
     }
@@ -205,8 +211,10 @@ mod tests {
     #[test]
     fn a_chance_that_underflows_is_still_not_never() {
         assert!(Count::single(0.5, None).repeated(100_000, 1).share[0] > 0.0);
+        let crowd = Count::single(0.5, Some(1e-3)).none_of(2000.0);
+        assert!((crowd.and(&crowd, 1).mean_outage_s(1) - 0.5 / 1e-3 / 4000.0).abs() < 1e-12);
         let mut large = Count::default();
         large.add_independent(1.0, 5000, 0.4, 0.0);
-        assert!((large.share.iter().sum::<f64>() - 1.0).abs() < 1e-9);
+        assert!((large.share.iter().sum::<f64>() - 1.0).abs() < 1e-9 && large.share[0] > 0.0);
     }
 }

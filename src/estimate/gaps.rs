@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::continuity::Least;
 use super::{Aspect, Estimator, Stock};
+use crate::design::{Batch, Timing};
 use crate::earth::Point;
 use crate::problem::{Cell, Region, Target};
 
@@ -22,6 +23,7 @@ pub enum Continuity {
 
 impl Estimator<'_> {
     pub(super) fn continuity(&self, service: usize, stock: &[Stock], at_s: f64) -> Continuity {
+        let stock = &[&Stock::of(&self.flying_items), stock].concat();
         let Some(region) = &self.problem.services[service].region else {
             return self.at_point(Target { service, point: None }, stock, at_s);
         };
@@ -29,6 +31,19 @@ impl Estimator<'_> {
         self.measure(&spots, at_s);
         let spots: Vec<Continuity> = spots.par_iter().map(|&target| self.at_point(target, stock, at_s)).collect();
         worst_of(&spots).unwrap_or_else(|| self.over_areas(service, region, stock, at_s))
+    }
+
+    /// A point of a region's areas that would not be shown unbroken even if no satellite failed.
+    pub(super) fn hole(&self, service: usize, stock: &[Stock], at_s: f64) -> Option<Point> {
+        let (region, flying) = (self.problem.services[service].region.as_ref()?, Stock::of(&self.flying_items));
+        let present = stock.iter().chain(&flying).filter(|each| each.timing.survival(self.problem, at_s) > 0.0);
+        let certain: Vec<Batch> =
+            present.clone().map(|each| Batch { launches: Default::default(), ..each.batch.clone() }).collect();
+        let new = present.zip(&certain).map(|(each, batch)| Stock { batch, timing: Timing::default(), ..each.clone() });
+        match self.over_areas(service, region, &new.collect::<Vec<_>>(), 0.0) {
+            Continuity::Shown => None,
+            Continuity::Gap(target) | Continuity::Unsettled(target) => target.point,
+        }
     }
 
     /// The fewest of the fleets and placed planes that are ever usable.
@@ -40,7 +55,7 @@ impl Estimator<'_> {
 
     /// An upper bound on how many of the satellites that fly already are always usable.
     pub fn always_given(&self, target: Target, at_s: f64) -> u32 {
-        self.fixed_least(target, at_s) + self.least(target, &[], at_s, 0.0).possible
+        self.fixed_least(target, at_s) + self.least(target, &Stock::of(&self.flying_items), at_s, 0.0).possible
     }
 
     fn at_point(&self, target: Target, stock: &[Stock], at_s: f64) -> Continuity {
@@ -56,7 +71,7 @@ impl Estimator<'_> {
     fn least(&self, target: Target, stock: &[Stock], at_s: f64, roam_rad: f64) -> Least {
         let mut viewpoint = self.viewpoint(target, Aspect::Served);
         let (paths, mut total) = (viewpoint.service.paths, Least::default());
-        for Stock { batch, timing, copies, missing } in Stock::of(&self.flying_items).iter().chain(stock) {
+        for Stock { batch, timing, copies, missing } in stock {
             if total.shown >= paths {
                 break;
             }

@@ -33,6 +33,15 @@ impl Estimator<'_> {
         })
     }
 
+    pub(super) fn outage_if_unlucky(&self, target: Target, stock: &[Stock], at_s: f64) -> f64 {
+        let is_mortal = self.problem.satellite.unfailed(at_s) < 1.0;
+        if is_mortal && stock.is_empty() {
+            return 1.0;
+        }
+        let at_risk = (0..stock.len()).filter(|&index| is_mortal || stock[index].batch.may_be_lost(self.problem));
+        at_risk.map(|index| self.figure(target, Need::Availability, &one_fewer(stock, index), at_s)).fold(0.0, f64::max)
+    }
+
     /// Whether the design would miss the service, at `target`, without one of its groups.
     pub fn binds(&self, target: Target, stock: &[Stock], at_s: f64, allowed: f64) -> bool {
         let limit_s = self.problem.services[target.service].max_mean_outage_s;

@@ -65,13 +65,15 @@ impl Relaxation<'_> {
             capped.limits.extend(cap.is_finite().then(|| Limit::at_most(Bounded::Total(aim.objective), cap)));
             let mut stage = Found { best: found.best.clone(), bound: found.bound, stop: None };
             self.descend(&all, &capped, aim, &mut stage)?;
-            let is_last = !stage.bound.is_infinite() || cap >= to_beat;
+            let has_design = stage.best.as_ref().is_some_and(|best| self.model.price(best, aim.objective) <= cap);
+            let is_exhausted = !has_design && (stage.bound.is_infinite() || stage.stop == Some(Stop::Unsettled));
+            let is_last = !is_exhausted || cap >= to_beat;
             found = Found { bound: stage.bound.min(cap), ..stage };
             if is_last {
                 self.is_settled(&mut found, aim);
                 break;
             }
-            cap *= 1.2;
+            cap = prices.iter().find(|&&price| price > cap).map_or(f64::INFINITY, |next| next.max(1.2 * cap));
         }
         Ok(found)
     }

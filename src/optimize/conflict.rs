@@ -11,10 +11,13 @@ use crate::estimate::{Assessment, Need};
 /// After one conflict's services are set aside, the rest are searched for another, up to this many.
 const MOST_CONFLICTS: usize = 8;
 
+/// A service, with what the best design within all the limits gives it, if one was found.
+type Reached = (usize, Option<Assessment>);
+
 #[derive(Debug, Clone)]
 pub struct Conflict {
-    /// Each with what the best design within all the limits gives it, if one was found.
-    pub services: Vec<(usize, Option<Assessment>)>,
+    pub services: Vec<Reached>,
+    pub is_best_proved: bool,
     pub limits: Vec<String>,
     /// Set where a service cannot be met even with no limit at all.
     pub hopeless: Option<Hopeless>,
@@ -28,6 +31,7 @@ pub struct Conflict {
 pub enum Hopeless {
     NeverInView,
     NothingUnbroken,
+    EndlessOutages,
     TooManySatellites,
 }
 
@@ -79,16 +83,22 @@ impl Relaxation<'_> {
             terms = if self.is_infeasible(&without)? { without } else { terms };
         }
         let services = self.services(&terms);
-        let unhelped = self.rows.iter().find(|row| terms.checks[row.check] && !row.is_helped_at_all());
+        let unhelped = self
+            .rows
+            .iter()
+            .filter(|row| terms.checks[row.check] && !row.is_helped_at_all())
+            .min_by_key(|row| row.need == Need::MeanOutage);
         let hopeless = terms.limits.is_empty().then(|| match unhelped.map(|row| row.need) {
             Some(Need::NeverOut) => Hopeless::NothingUnbroken,
-            Some(_) => Hopeless::NeverInView,
+            Some(Need::MeanOutage) => Hopeless::EndlessOutages,
+            Some(Need::Availability) => Hopeless::NeverInView,
             None => Hopeless::TooManySatellites,
         });
         let point = unhelped.and_then(|row| row.target.point);
         let (limits, within_all) = (names(&terms.limits), Terms { limits: all.limits.clone(), ..terms });
         let earliest_step = if hopeless.is_none() { self.earliest_step(all)? } else { None };
-        Ok(Conflict { services: self.best_reach(&within_all, &services)?, limits, hopeless, point, earliest_step })
+        let (services, is_best_proved) = self.best_reach(&within_all, &services)?;
+        Ok(Conflict { services, is_best_proved, limits, hopeless, point, earliest_step })
     }
 
     fn due<'t>(&'t self, terms: &'t Terms) -> impl Iterator<Item = &'t super::model::Check> {
@@ -118,7 +128,7 @@ impl Relaxation<'_> {
     }
 
     /// What these services get, at their worst, from the design with the best worst margin.
-    fn best_reach(&mut self, terms: &Terms, services: &[usize]) -> Result<Vec<(usize, Option<Assessment>)>, Error> {
+    fn best_reach(&mut self, terms: &Terms, services: &[usize]) -> Result<(Vec<Reached>, bool), Error> {
         // "Never out" has no margin to widen, so six nines stand in for it.
         let allowed = terms.allowed.iter().map(|&allowed| if allowed == 0.0 { 1e-6 } else { allowed }).collect();
         let widest = self.widest(&Terms { allowed, mean_outages: false, ..terms.clone() }, None, 1e-4, Some(2000))?;
@@ -132,6 +142,6 @@ impl Relaxation<'_> {
                 .map(|check| self.estimator.assess(service, &stock, check.at_s));
             (service, assessments.max_by(|a, b| a.outage.total_cmp(&b.outage)))
         };
-        Ok(services.iter().map(worst).collect())
+        Ok((services.iter().map(worst).collect(), matches!(widest.stop, None | Some(super::Stop::Gap))))
     }
 }

@@ -14,6 +14,8 @@ use crate::problem::Service;
 
 /// About so many multiplications are spent on one recursion.
 const WORK: f64 = 6e7;
+/// And no more than twice so many numbers are kept for it.
+const MOST_CELLS: f64 = 8e6;
 
 /// `given` and each of `groups` hold the chances of 0 up to `paths` − 1 usable satellites.
 pub fn inequality(service: &Service, given: &[f64], groups: &[&[f64]], allowed: f64) -> Inequality {
@@ -27,7 +29,11 @@ pub fn inequality(service: &Service, given: &[f64], groups: &[&[f64]], allowed: 
         return Inequality { weights: vec![0.0; groups.len()], least: 1.0 };
     }
     let affordable = WORK / (groups.len().min(500) * paths * paths) as f64;
-    let whole = (500.0 * fewest).min(affordable).max(4.0 * fewest).max(500.0).round();
+    let whole = (500.0 * fewest)
+        .min(affordable)
+        .max((4.0 * fewest).min(MOST_CELLS / paths as f64).min(10.0 * affordable))
+        .max(500.0)
+        .round();
     let weights: Vec<usize> = alone.iter().map(|copies| (whole / copies).ceil() as usize).collect();
 
     // Groups of one weight are replaced by one that is at least as good as each.

@@ -8,9 +8,12 @@ use super::relaxation::{Goal, MOST_RISE, Relaxation, Terms};
 use crate::error::Error;
 use crate::estimate::{Fault, Need};
 
-/// Margins closer than this count as equal, and so do all those above the second figure.
+/// Margins closer than this count as equal.
 const RESOLUTION: f64 = 1e-5;
-const AMPLE: f64 = 20.0;
+/// No tie is worth breaking above this margin.
+const AMPLE_FOR_TIES: f64 = 20.0;
+/// Smaller outages cannot be told apart.
+const LEAST_OUTAGE: f64 = 1e-200;
 
 #[derive(Debug, Clone)]
 pub struct Widest {
@@ -45,12 +48,19 @@ impl Relaxation<'_> {
         let (rejections_before, most_rejections) =
             (self.rejections(), if nodes.is_some() { 40 } else { MOST_REJECTIONS });
         let mut relaxed = widest.best.is_none() && !self.model.columns.iter().any(|column| column.is_searched);
-        while widest.margin < AMPLE && widest.bound > widest.margin + RESOLUTION {
+        let mut step = RESOLUTION;
+        while widest.bound > widest.margin + step {
+            let is_unresolved =
+                terms.allowed.iter().any(|&allowed| allowed > 0.0 && allowed.powf(1.0 + widest.margin) < LEAST_OUTAGE);
+            if is_unresolved || nodes.is_some() && widest.margin > AMPLE_FOR_TIES {
+                widest.stop = Some(Stop::Ample);
+                break;
+            }
             if widest.best.is_some() && widest.bound - widest.margin <= gap * (1.0 + widest.margin) {
                 widest.stop = Some(Stop::Gap);
                 break;
             }
-            terms.level = widest.margin + RESOLUTION;
+            terms.level = widest.margin + step;
             let Some(formulation) = self.formulate(&all, &terms, Goal::Margin).filter(|_| self.seconds_left() > 0.0)
             else {
                 widest.stop = Some(Stop::TimeLimit);
@@ -60,6 +70,11 @@ impl Relaxation<'_> {
             // Only part of the time, so that a design which fails the exact check can still be followed by one that passes.
             let seconds = self.seconds_left() * if widest.best.is_none() { 0.3 } else { 0.9 };
             let answer = formulation.program.solve(Effort { seconds, relative_gap: gap, nodes, relaxed }, None)?;
+            if answer.ending == Ending::Infeasible && widest.best.is_none() && step == RESOLUTION {
+                // The best that can be had may be next to nothing, and that is still an answer.
+                step = 1e-11;
+                continue;
+            }
             let is_exact = formulation.rows.iter().all(|&row| self.rows[row].is_exact());
             if !self.is_unproved
                 && (answer.ending == Ending::Infeasible || is_exact && -answer.bound < MOST_RISE - 1e-3)
@@ -89,7 +104,7 @@ impl Relaxation<'_> {
             if faults.first().is_none_or(|(_, fault)| fault.margin >= 0.0)
                 && self.broken_limit(&purchase, &terms).is_none()
             {
-                (widest.margin, widest.best) = (worst_margin(&faults, terms.level), Some(purchase));
+                (widest.margin, widest.best, step) = (worst_margin(&faults, terms.level), Some(purchase), RESOLUTION);
                 let on_availability: Vec<_> =
                     faults.into_iter().filter(|(_, fault)| fault.need == Need::Availability).collect();
                 self.add_rows(&on_availability, promised);

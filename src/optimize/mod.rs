@@ -40,6 +40,8 @@ pub enum Stop {
     Rejections,
     /// A design could be shown neither to be unbroken nor to have a gap.
     Unsettled,
+    /// The margin is too wide to be worth widening, or to be told from a wider one.
+    Ample,
     /// The bound is for the rows alone, and the design meets more than those.
     Tightened,
 }

@@ -9,7 +9,7 @@ use crate::text::{amount, duration};
 use crate::units::{YEAR_S, iso_date};
 
 /// What is minimised.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Objective {

@@ -38,7 +38,7 @@ impl Quantiles {
     }
 
     /// The mean share of time out. It is skewed, and a run may see no bad deployment at all, so this is Fay and Feuer's
-    /// gamma interval: the upper end allows for one more trial that loses `unseen` of its time, or as much as the worst.
+    /// gamma interval: the upper end allows for one more trial that is worse than the mean by `unseen`, or as bad as the worst.
     pub fn outage(&self, shares: &[f64], unseen: f64) -> Estimate {
         let trials = shares.len() as f64;
         let mean = shares.iter().sum::<f64>() / trials;
@@ -52,7 +52,7 @@ impl Quantiles {
         }
         let spread = shares.iter().map(|share| (share - mean).powi(2)).sum::<f64>() / (trials - 1.0);
         let variance = spread / trials * (self.student / self.normal).powi(2);
-        let one_more = (shares.iter().fold(unseen, |worst, &share| worst.max(share)) - mean).max(0.0) / trials;
+        let one_more = shares.iter().fold(unseen.min(1.0 - mean), |most, &share| most.max(share - mean)) / trials;
         let low = gamma_quantile(mean, variance, -self.normal);
         Estimate {
             value: mean,

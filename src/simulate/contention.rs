@@ -13,6 +13,7 @@ const TURN_S: f64 = 1800.0;
 
 /// A service's own windows, and those of the two hops by way of each of its relays.
 pub struct Links<'a> {
+    pub is_due: bool,
     pub direct: &'a [Window],
     pub hops: Vec<[&'a [Window]; 2]>,
 }
@@ -40,7 +41,7 @@ struct Event {
 
 fn events(links: &[Links]) -> Vec<Event> {
     let mut events = Vec::new();
-    for (service, own) in links.iter().enumerate() {
+    for (service, own) in links.iter().enumerate().filter(|(_, own)| own.is_due) {
         let hops = own.hops.iter().flatten().enumerate().map(|(hop, windows)| (Some(hop), *windows));
         for (hop, windows) in hops.chain([(None, own.direct)]) {
             for &Window { during, satellite } in windows {

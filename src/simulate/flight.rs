@@ -18,6 +18,8 @@ pub struct Flight<'p> {
     pub clock: Clock,
     /// The time that counts; waits and guards look ahead past it.
     pub window: Interval,
+    /// For each service, whether it is in use. One that is not takes no capacity, and is shown with the sky to itself.
+    pub is_due: Vec<bool>,
     ahead_s: f64,
     /// For each service, the index of its first hop among the views.
     first_hops: Vec<usize>,
@@ -40,6 +42,7 @@ impl<'p> Flight<'p> {
             clock: Clock::new(problem.simulation.start),
             window: Interval::new(0.0, duration_s),
             ahead_s: problem.flown_duration_s() - problem.simulation.duration_s,
+            is_due: vec![true; targets.len()],
             first_hops,
         }
     }
@@ -99,7 +102,11 @@ impl<'p> Flight<'p> {
         let services = &self.problem.services;
         let links_of = |(index, service): (usize, &Service)| {
             let hops = windows[self.first_hops[index]..].chunks(2).take(service.relays.len());
-            Links { direct: &windows[index], hops: hops.map(|pair| [&pair[0][..], &pair[1][..]]).collect() }
+            Links {
+                is_due: self.is_due[index],
+                direct: &windows[index],
+                hops: hops.map(|pair| [&pair[0][..], &pair[1][..]]).collect(),
+            }
         };
         let links: Vec<Links> = services.iter().enumerate().map(links_of).collect();
         let granted = self
@@ -107,7 +114,7 @@ impl<'p> Flight<'p> {
             .satellite
             .capacity
             .map(|capacity| contend(services, &links, satellites, capacity as usize, span, seed));
-        let granted = |index: usize| granted.as_ref().map(|granted| &granted[index]);
+        let granted = |index: usize| granted.as_ref().filter(|_| self.is_due[index]).map(|granted| &granted[index]);
         services
             .iter()
             .zip(&links)

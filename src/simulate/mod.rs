@@ -95,6 +95,12 @@ impl<'a> Simulation<'a> {
         }
     }
 
+    /// Leaves the other services out of the contention.
+    pub fn with_due(mut self, is_due: Vec<bool>) -> Self {
+        self.flight.is_due = is_due;
+        self
+    }
+
     pub fn trials(&self) -> usize {
         self.records[0].trials.len()
     }

@@ -76,7 +76,8 @@ impl Simulation<'_> {
         let mut services: Vec<Judged> =
             itertools::izip!(&problem.services, &self.records, predicted).map(judge_one).collect();
         let all_pass = |&trial: &usize| {
-            problem.services.iter().zip(&self.records).all(|(service, record)| passes(service, &record.trials[trial]))
+            itertools::izip!(&problem.services, &self.records, &self.flight.is_due)
+                .all(|(service, record, is_due)| !is_due || passes(service, &record.trials[trial]))
         };
         let all_passing = self.share((0..self.trials()).filter(all_pass).count(), quantiles);
         if let Some(wanted) = problem.simulation.deployment_share {
@@ -85,14 +86,9 @@ impl Simulation<'_> {
             let failing = services.iter().filter(|judged| judged.passing.value < 1.0).count().max(1) as f64;
             for judged in &mut services {
                 let is_blamed = 1.0 - judged.passing.value > (1.0 - wanted) / failing;
-                judged.note(
-                    "deployment_share",
-                    if is_blamed {
-                        together
-                    } else {
-                        Verdict::at_most(judged.passing.complement(), 1.0 - wanted).min(together)
-                    },
-                );
+                let shares_doubt = judged.passing.value < 1.0 && together == Verdict::Consistent;
+                let alone = Verdict::at_most(judged.passing.complement(), 1.0 - wanted).min(together);
+                judged.note("deployment_share", if is_blamed || shares_doubt { together } else { alone });
             }
         }
         Judgement { services, all_passing }
@@ -117,9 +113,13 @@ impl Simulation<'_> {
         let outage = if !self.is_random || is_unbroken {
             Estimate::exact(shares[0])
         } else {
-            // A deployment worse than any seen is taken to have one typical outage a day.
+            // A deployment worse than any seen is taken to have one more typical outage a day, or to lack a whole group.
             let typical_s = predicted.mean_outage_s.max(60.0) + service.guard_s.unwrap_or(0.0);
-            quantiles.outage(&shares, (typical_s / problem.simulation.duration_s.min(DAY_S)).min(1.0))
+            quantiles.outage(
+                &shares,
+                (typical_s / problem.simulation.duration_s.min(DAY_S))
+                    .max(predicted.outage_if_unlucky - predicted.outage),
+            )
         };
         let mean_outage_s = quantiles.ratio(record.trials.iter().map(|trial| (trial.out_s, trial.begun)));
         let count = |holds: &dyn Fn(&Trial) -> bool| {
@@ -146,7 +146,10 @@ impl Simulation<'_> {
         if service.must_never_be_out() && (record.total.judged_s > 0.0 || has_known_gap) {
             judged.note("availability", Verdict::Missed);
         } else {
-            judged.note("availability", Verdict::at_most(outage, service.allowed_outage()));
+            // Only relays can make a service better than its prediction; otherwise the trials have been lucky.
+            let is_lucky = self.is_random && service.relays.is_empty() && predicted.outage > service.allowed_outage();
+            let at_best = if is_lucky { Verdict::Consistent } else { Verdict::Met };
+            judged.note("availability", Verdict::at_most(outage, service.allowed_outage()).max(at_best));
         }
         if let Some(limit_s) = service.max_mean_outage_s {
             let worst_s = predicted.worst_mean_outage_s.unwrap_or(0.0);

@@ -98,10 +98,10 @@ impl Track {
         // Steps are counted from one here, so that a node's bit marks the step before it and the next bit the one after.
         let mut carried = 0;
         found.clear();
-        for (index, block) in self.blocks_km.iter().enumerate() {
+        for (index, [xs, ys, zs]) in self.blocks_km.iter().enumerate() {
             let mut nodes = 0u32;
             for k in 0..BLOCK {
-                nodes |= u32::from(block[0][k] * x + block[1][k] * y + block[2][k] * z > height) << k;
+                nodes |= u32::from(xs[k] * x + ys[k] * y + zs[k] * z > height) << k;
             }
             let mut steps = nodes | nodes << 1 | carried;
             carried = nodes >> (BLOCK - 1);

@@ -60,7 +60,7 @@ fn stop_key(stop: Stop) -> &'static str {
     match stop {
         Stop::TimeLimit => "time_limit",
         Stop::Gap => "gap",
-        Stop::Nodes | Stop::Rejections => "search_limit",
+        Stop::Nodes | Stop::Rejections | Stop::Ample => "search_limit",
         Stop::Unsettled => "continuity_unsettled",
         Stop::Tightened => "tightened",
     }
@@ -75,6 +75,7 @@ fn stop_reason(stop: Stop, settings: Settings) -> String {
         Stop::Gap => format!("the search stopped within the --gap of {}", exact_percent(settings.gap)),
         Stop::Nodes | Stop::Rejections => "too many near misses had to be ruled out one by one".into(),
         Stop::Unsettled => "a cheaper design could be shown neither to be unbroken nor to have a gap".into(),
+        Stop::Ample => "its outages are too small to compare with those of others".into(),
         Stop::Tightened => "the requirements were tightened by simulation".into(),
     }
 }
@@ -115,6 +116,9 @@ fn conflict_report(problem: &Problem, schedule: Option<&Schedule>, conflict: &Co
             "{asks} cannot be met: no group on offer is shown to be never out{at}. That takes a Walker shell, an even plane or a \
              geostationary slot that cannot fail; or ask for less, such as 99.99%"
         ),
+        Some(Hopeless::EndlessOutages) => format!(
+            "{asks} cannot be met: no satellite on offer comes and goes{at}, so an outage never ends. A slot that fails or is out of view stays so"
+        ),
         Some(Hopeless::TooManySatellites) => {
             format!("{asks} cannot be met within the limit of {} satellites", limits::SATELLITES)
         }
@@ -122,10 +126,11 @@ fn conflict_report(problem: &Problem, schedule: Option<&Schedule>, conflict: &Co
     };
     let date = |step: usize| schedule.map(|schedule| iso_date(schedule.dates[step]));
     if !bests.is_empty()
-        && conflict.hopeless != Some(Hopeless::NothingUnbroken)
+        && !matches!(conflict.hopeless, Some(Hopeless::NothingUnbroken | Hopeless::EndlessOutages))
         && services.iter().any(|each| each.best_availability > Some(0.0))
     {
-        message += &format!(". The best that can be reached is {}", listed(&bests, 12));
+        let how = if conflict.is_best_proved { "that can be reached" } else { "found" };
+        message += &format!(". The best {how} is {}", listed(&bests, 12));
     }
     let earliest_date = conflict.earliest_step.and_then(date);
     match (&earliest_date, schedule) {

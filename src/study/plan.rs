@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::describe::{tidy, total};
-use super::results::Report;
+use super::results::{Report, ServiceReport};
 use super::services::{self, availability};
 use super::{Options, outcome};
 use crate::design::Item;
@@ -15,7 +15,7 @@ use crate::numeric::{quantile, sorted};
 use crate::optimize::{Check, Model, Objective, Optimizer};
 use crate::problem::{Problem, Schedule, Target};
 use crate::progress::Progress;
-use crate::simulate::{CONFIDENCE, DEFAULT_WORK, Simulation};
+use crate::simulate::{CONFIDENCE, DEFAULT_WORK, Simulation, Verdict};
 use crate::text::listed;
 use crate::units::{DAY_S, iso_date};
 
@@ -121,26 +121,37 @@ impl Mission<'_> {
         self.items.iter().filter(|item| item.timing.launch_s == Some(self.schedule.elapsed_s(step))).cloned().collect()
     }
 
+    fn predicted(&self, service: usize, step: usize, assessments: &[Vec<Assessment>]) -> ServiceReport {
+        let allowed = self.estimator.problem.services[service].allowed_outage();
+        ServiceReport {
+            date: Some(iso_date(self.schedule.dates[step + 1])),
+            ..services::predicted(
+                self.estimator,
+                &assessments[step][service],
+                &Stock::of(self.items),
+                self.end_s(step),
+                Some(allowed),
+            )
+        }
+    }
+
+    fn due_in(&self, step: usize) -> Vec<bool> {
+        let mut is_due = vec![false; self.estimator.problem.services.len()];
+        self.checks.iter().filter(|check| check.step == step).for_each(|check| is_due[check.service] = true);
+        is_due
+    }
+
     /// Returns each service's tightest step.
     fn add_predictions(&self, report: &mut Report, assessments: &[Vec<Assessment>]) -> Vec<usize> {
-        let (problem, stock) = (self.estimator.problem, Stock::of(self.items));
+        let problem = self.estimator.problem;
         let due = self.checks.iter().map(|check| (check.service, check.step)).into_group_map();
         let worst_step = |service: usize| {
             let outage = |step: usize| assessments[step][service].outage;
             due[&service].iter().copied().max_by(|&a, &b| outage(a).total_cmp(&outage(b))).unwrap_or(0)
         };
         let tightest: Vec<usize> = (0..problem.services.len()).map(worst_step).collect();
-        let service = |(index, &step): (usize, &usize)| super::results::ServiceReport {
-            date: Some(iso_date(self.schedule.dates[step + 1])),
-            ..services::predicted(
-                self.estimator,
-                &assessments[step][index],
-                &stock,
-                self.end_s(step),
-                Some(problem.services[index].allowed_outage()),
-            )
-        };
-        report.services = tightest.par_iter().enumerate().map(service).collect();
+        report.services =
+            tightest.par_iter().enumerate().map(|(index, &step)| self.predicted(index, step, assessments)).collect();
         report.targets = tightest.iter().enumerate().map(|(index, &step)| assessments[step][index].target).collect();
         let step = |(step, assessments): (usize, &Vec<Assessment>)| Step {
             start: iso_date(self.schedule.dates[step]),
@@ -206,7 +217,7 @@ impl Mission<'_> {
         let (problem, steps) = (self.estimator.problem, self.schedule.steps());
         let at_step = |step: usize| {
             let targets: Vec<Target> = assessments[step].iter().map(|assessment| assessment.target).collect();
-            Simulation::new(self.estimator, self.items, &targets, self.end_s(step), 0)
+            Simulation::new(self.estimator, self.items, &targets, self.end_s(step), 0).with_due(self.due_in(step))
         };
         let mut simulations: Vec<Simulation> = (0..steps).map(at_step).collect();
         simulations.iter().try_for_each(Simulation::check_size)?;
@@ -214,6 +225,7 @@ impl Mission<'_> {
         let missions =
             problem.simulation.trials.map_or(affordable.clamp(40.0, 4000.0) as usize, |trials| trials as usize);
         progress.begin("simulating missions", (100 * missions * steps) as u64);
+        let mut shown = vec![None; problem.services.len()];
         for (step, mut simulation) in simulations.drain(..).enumerate() {
             simulation.run_exactly(missions, progress);
             report.steps[step].simulated_satellites =
@@ -221,19 +233,26 @@ impl Mission<'_> {
             for (service, record) in report.steps[step].services.iter_mut().zip(&simulation.records) {
                 service.simulated = Some(Band::of(record.trials.iter().map(|trial| availability(trial.outage))));
             }
-            let judgement = simulation.judge(&assessments[step], CONFIDENCE);
-            for index in tightest.iter().positions(|&tightest| tightest == step) {
-                services::add_simulated(
-                    &mut report.services[index],
-                    problem,
-                    index,
-                    &simulation,
-                    &judgement.services[index],
-                );
+            // With so many steps to look at, a miss anywhere but in the tightest takes more to show.
+            let [usual, strict] = [CONFIDENCE, 1.0 - (1.0 - CONFIDENCE) / steps as f64]
+                .map(|level| simulation.judge(&assessments[step], level).services);
+            for index in self.due_in(step).into_iter().positions(|is_due| is_due) {
+                let is_tightest = tightest[index] == step;
+                let judged = if usual[index].verdict == Verdict::Missed && !is_tightest {
+                    &strict[index]
+                } else {
+                    &usual[index]
+                };
+                if Some((judged.verdict, is_tightest)) > shown[index] {
+                    shown[index] = Some((judged.verdict, is_tightest));
+                    report.services[index] = self.predicted(index, step, assessments);
+                    services::add_simulated(&mut report.services[index], problem, index, &simulation, judged);
+                }
             }
             report.simulation = Some(services::run(problem, &simulation));
         }
         services::note_undecided(report, problem, missions);
+        services::doubt_regions(report, problem);
         Ok(())
     }
 }

@@ -51,7 +51,7 @@ pub fn program(problem: &Problem, options: &Options, is_plan: bool) -> Result<(R
         format!(
             "{}, {need}{}",
             problem.services[check.service].name,
-            is_plan.then(|| date(check.at_s)).unwrap_or_default()
+            if is_plan { date(check.at_s) } else { String::new() }
         )
     };
     let (variables, constraints) =

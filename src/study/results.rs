@@ -170,7 +170,7 @@ pub struct ServiceReport {
     pub(crate) guard_s: Option<f64>,
     pub(crate) max_mean_outage_s: Option<f64>,
     pub(crate) max_outage_s: Option<f64>,
-    /// In a plan, the end of the step that these figures are for: the service's tightest.
+    /// In a plan, the end of the step that these figures are for: the one with the worst verdict, or else the tightest.
     pub(crate) date: Option<String>,
     pub(crate) region: Option<RegionReport>,
     /// The mean over deployments, on the direct path and without contention.

@@ -65,9 +65,7 @@ pub fn predicted(
         ("availability", assessment.outage > service.allowed_outage()),
         ("max_mean_outage", assessment.worst_mean_outage_s > service.max_mean_outage_s),
     ];
-    // Of these, only contention can break a service that is proved never to be out.
-    let is_open =
-        simulated_only(problem, service).iter().any(|&key| key == "capacity" || assessment.plain_outage > 0.0);
+    let is_open = needs_simulation(problem, service, assessment.plain_outage > 0.0);
     let after = |loss| estimator.outage_after(loss, target, stock, at_s).map(availability);
     let after_satellite_loss = after(Loss::Satellite);
     let has_planes = stock.iter().any(|each| each.batch.formations[0].per_plane > 1);
@@ -143,6 +141,7 @@ pub fn add_simulation(report: &mut Report, problem: &Problem, simulation: &Simul
     report.simulation =
         Some(SimulationRun { deployments_meeting_all: Some(judgement.all_passing.value), ..run(problem, simulation) });
     note_undecided(report, problem, simulation.trials());
+    doubt_regions(report, problem);
 }
 
 pub fn run(problem: &Problem, simulation: &Simulation) -> SimulationRun {
@@ -169,6 +168,33 @@ pub fn note_undecided(report: &mut Report, problem: &Problem, trials: usize) {
         let (trials, names) = (counted(trials, "trial"), listed(undecided, 3));
         report.notes.push(format!("{trials} could not tell {names} from the requirement; more --trials may"));
     }
+}
+
+/// One point of a region is flown: the worst for the direct path. That shows nothing of the others where something else decides.
+pub fn doubt_regions(report: &mut Report, problem: &Problem) {
+    let mut doubted = Vec::new();
+    for (service, own) in problem.services.iter().zip(&mut report.services) {
+        let leans_on_relays = !service.relays.is_empty() && own.predicted.availability < service.availability;
+        let is_wide = service.region.as_ref().is_some_and(|region| region.grid.len() > 1);
+        if is_wide
+            && own.verdict == Verdict::Met
+            && (leans_on_relays || needs_simulation(problem, service, own.predicted.plain_availability < 1.0))
+        {
+            own.verdict = Verdict::Consistent;
+            doubted.push(&service.name);
+        }
+    }
+    if !doubted.is_empty() {
+        report.notes.push(format!(
+            "{}: met at the one point that was flown; contention, relays, guard and limits on single deployments are not checked at the region's other points",
+            listed(doubted, 5)
+        ));
+    }
+}
+
+/// Only contention can break a service that is proved never to be out.
+fn needs_simulation(problem: &Problem, service: &Service, is_ever_out: bool) -> bool {
+    simulated_only(problem, service).iter().any(|&key| key == "capacity" || is_ever_out)
 }
 
 pub fn add_simulated(

@@ -62,7 +62,7 @@ impl Parameter {
     /// Reads a value, or a step between values.
     pub fn parse(self, text: &str, is_step: bool) -> Result<f64, InputError> {
         let (value, range) = match self {
-            Self::Availability => (units::probability(text)?, f64::MIN_POSITIVE..=1.0),
+            Self::Availability => (units::probability(text)?, limits::LEAST_SHARE..=1.0),
             Self::Altitude => (units::LENGTH_KM.parse(text)?, limits::ALTITUDE_KM),
             Self::Inclination => (units::angle_deg(text)?, 0.0..=180.0),
             Self::Elevation => (units::angle_deg(text)?, limits::MASK_DEG),

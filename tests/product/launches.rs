@@ -158,3 +158,13 @@ fn a_budget_buys_the_best_margin_even_if_that_misses() {
     );
     assert_near(&report["bound"], 20.0 * (1.0f64 - 0.230_066_4).ln() / 0.001f64.ln() - 1.0, 1e-4);
 }
+
+#[test]
+fn a_budget_is_spent_in_full_however_large_or_small() {
+    let ample = Case::new(atlantic(0.5, "")).json("optimize --budget 400 --no-simulate");
+    assert_eq!((&ample["satellites"], &ample["status"]), (&400.into(), &"optimal".into()));
+    let low = "[[orbit]]\nname = 'o'\naltitude = '400 km'\ninclination = 90\n";
+    let meagre =
+        Case::new([PAPER, low, &link("Miami", 0.99, "paths = 3")].concat()).json("optimize --budget 5 --no-simulate");
+    assert_eq!((&meagre["satellites"], &meagre["services"][0]["verdict"]), (&5.into(), &"missed".into()));
+}

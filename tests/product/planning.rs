@@ -132,3 +132,15 @@ fn the_dispersal_search_beats_what_it_is_given() {
     assert!(number(&searched["services"][0]["availability"]) > number(&given["services"][0]["availability"]));
     assert!(list(&searched["planes"]).iter().all(|plane| number(&plane["spread_after_s"]) <= 183.0 * 86_400.0));
 }
+
+#[test]
+fn contention_is_judged_in_every_step_and_only_among_services_that_are_due() {
+    let plan = |first: &str, second: &str| {
+        let rest = "[[orbit]]\nname = 'geo'\nlongitude = -40\n[satellite]\ncapacity = 1\n[mission]\nstart = 2030-01-01\nduration = '3 yr'";
+        Case::new([PAPER, &link("Maine", 0.99, first), &link("London", 0.99, second), rest].concat())
+    };
+    let in_turn = plan("until = 2031-01-01", "from = 2031-01-01").json("plan");
+    assert_eq!([simulated(&in_turn, 0), simulated(&in_turn, 1)].map(number), [1.0, 1.0]);
+    let overlapping = plan("until = 2031-01-01", "").fails("plan", 4, &["Maine", "London"]);
+    assert_eq!((simulated(&overlapping, 1), &overlapping["services"][1]["date"]), (&0.5.into(), &"2031-01-01".into()));
+}

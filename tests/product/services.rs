@@ -251,3 +251,42 @@ fn too_few_trials_settle_nothing() {
     );
     assert_eq!(case.json("simulate --mix polar=60 --trials 50 --duration 1d")["services"][0]["verdict"], "consistent");
 }
+
+#[test]
+fn a_lost_launch_that_no_trial_drew_is_allowed_for() {
+    let problem = "min_elevation = 20.5\nstations.A = { lat = 0, lon = 0 }\nservice = [{ stations = ['A'], availability = 0.998 }]
+        orbit = [{ name = 'ring', altitude = '8000 km', inclination = 0, per_plane = 4, phasing = 'even' }]
+        vehicle = [{ name = 'v', cost = 1, max_satellites = 4, reliability = 0.998 }]";
+    for seed in 1..=5 {
+        let service =
+            &Case::new(problem).json(&format!("simulate --mix ring=4 --trials 200 --seed {seed}"))["services"][0];
+        assert!(
+            service["verdict"] != "met"
+                && number(&service["simulated"]["availability_ci"][0]) < number(&service["predicted"]["availability"])
+        );
+    }
+}
+
+#[test]
+fn a_region_is_not_met_on_the_word_of_one_contended_point() {
+    let problem = "stations.A = { lat = 0, lon = 100 }\nsatellite.capacity = 1\norbit = [{ name = 'w', longitude = 0 }, { name = 'e', longitude = 100 }]
+        service = [{ stations = ['A'], availability = 0.99 }, { region = { lat = [0, 10], lon = [0, 100] }, rank = 2, availability = 0.99 }]";
+    assert_ne!(Case::new(problem).json("simulate --mix w=1,e=1")["services"][1]["verdict"], "met");
+}
+
+/// Under a 60° mask a slot serves 25.7° either way, so these two leave a sliver between them.
+#[test]
+fn a_hole_between_the_grids_points_is_found_and_filled() {
+    let head = "min_elevation = 60\nservice = [{ region = { lat = [-1, 1], lon = [-10, 60], spacing = 5 }, availability = 0.99 }]
+        orbit = [{ name = 'g', longitude = [0, 51.5] }, { name = 'dear', longitude = 25, cost = 1.5 }]\n";
+    let extras = [
+        "",
+        "[[plane]]\naltitude = '500 km'\ninclination = 50\nnode = 0\nphases = [0]",
+        "[satellite]\nmean_life = '1000 yr'\n[mission]\nduration = '1 yr'",
+    ];
+    for extra in extras {
+        let case = Case::new(head.to_owned() + extra);
+        assert!(number(predicted(&case.json("evaluate --mix g@0E=1,g@51.5E=1"), 0)) < 0.01, "{extra}");
+        assert_eq!(case.json("optimize --no-simulate")["cost"], 3.5, "{extra}");
+    }
+}

@@ -174,7 +174,9 @@ impl Node {
     /// A probability above zero.
     pub fn chance(&self) -> Read<f64> {
         match self.probability()? {
-            0.0 => Err(self.error("this cannot be zero", "give a share above 0, such as 0.99 or \"99%\"")),
+            ..limits::LEAST_SHARE => {
+                Err(self.error("this is zero, or next to it", "give a share above 0, such as 0.99 or \"99%\""))
+            }
             share => Ok(share),
         }
     }

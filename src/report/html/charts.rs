@@ -141,10 +141,15 @@ pub fn of_ranking(ranking: &Ranking) -> Vec<Figure> {
         .iter()
         .map(|each| if each.orbits.len() > 4 { format!("all {}", each.orbits.len()) } else { each.orbits.join(" + ") })
         .collect_vec();
-    let x = Axis::from_zero(objective_label(ranking.objective), (0..names.len()).filter_map(value));
+    // One hopeless class must not squeeze all the others into a corner.
+    let longest = 5.0 * value(0).unwrap_or(0.0).abs().max(1.0);
+    let x = Axis::from_zero(
+        objective_label(ranking.objective),
+        (0..names.len()).filter_map(value).map(|value| value.min(longest)),
+    );
     let mut plot = Plot::new(
         "The optimum of each combination",
-        "The best comes first.",
+        "The best comes first. A bar that runs off the scale is cut at its end.",
         x,
         Axis::rows(names.clone()),
         names.len() as f64 * 26.0,

@@ -264,7 +264,7 @@ pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
 fn levels(values: &[f64], required: f64) -> Vec<f64> {
     let (low, high) = values.iter().fold((1.0f64, 0.0f64), |(low, high), &value| (low.min(value), high.max(value)));
     let parting = |levels: Vec<f64>| levels.into_iter().filter(|&level| level > low && level <= high).collect_vec();
-    let usual = parting(vec![0.1, 0.5, 0.75, 0.9, 0.95, 0.99, 0.999, 0.9999, 0.99999, 0.999999]);
+    let usual = parting(vec![0.5, 0.75, 0.9, 0.95, 0.99, 0.999, 0.9999, 0.99999, 0.999999]);
     let levels = if usual.len() >= 4 || high == low { usual } else { parting(round_steps(low, high, 7.0)) };
     let off = |level: &f64| (nines(*level) - nines(required)).abs();
     crate::numeric::sorted(levels.into_iter().sorted_by(|a, b| off(a).total_cmp(&off(b))).take(BANDS.len() - 1))

@@ -47,7 +47,9 @@ pub fn page(problem: &Problem, result: &impl Page, figures: &[Figure], command: 
     let lead = tables.iter().position(
         |block| matches!(block, Block::Table(table) if table.headers.iter().any(|header| header == "Required")),
     );
-    let (leading, following) = tables.split_at(lead.map_or(tables.len().min(1), |index| index + 1));
+    // The figures come straight after the services, or after a first table that is short.
+    let is_short = matches!(tables.first(), Some(Block::Table(table)) if table.rows.len() <= 12);
+    let (leading, following) = tables.split_at(lead.map_or(usize::from(is_short), |index| index + 1));
     let context = json!({
         "title": problem.title.as_deref().unwrap_or("orbitmix report"),
         "opening": opening, "leading": leading, "figures": figures, "following": following, "notes": result.notes(),

@@ -4,6 +4,7 @@ use super::canvas::{Figure, Frame, GRID, INK, LETTER, Pixel, Shape, shortened};
 use crate::text::{amount, exact_percent};
 
 const WIDTH: f64 = 500.0;
+const LONGEST_LABEL: usize = 24;
 /// On a scale of nines, anything better than this is drawn at this.
 const MOST_NINES: f64 = 7.0;
 
@@ -104,7 +105,7 @@ pub struct Plot {
 
 impl Plot {
     pub fn new(title: impl Into<String>, caption: impl Into<String>, x: Axis, y: Axis, height: f64) -> Self {
-        let widest = y.ticks.iter().map(|(_, text)| text.chars().count().min(21)).max().unwrap_or(0) as f64;
+        let widest = y.ticks.iter().map(|(_, text)| text.chars().count().min(LONGEST_LABEL)).max().unwrap_or(0) as f64;
         let left = 12.0 + LETTER * widest + if y.label.is_empty() { 0.0 } else { 22.0 };
         let frame = Frame { left, top: 12.0, width: WIDTH - left - 24.0, height };
         let figure = Figure {
@@ -135,7 +136,7 @@ impl Plot {
             let y = frame.bottom() - frame.height * self.y.share(*at);
             shapes.extend([
                 Shape::line([(frame.left, y), (frame.right(), y)], GRID, 1.0),
-                Shape::label((frame.left - 6.0, y), &shortened(text, 21), "end").tip(text),
+                Shape::label((frame.left - 6.0, y), &shortened(text, LONGEST_LABEL), "end").tip(text),
             ]);
         }
         let middle = frame.top + frame.height / 2.0;

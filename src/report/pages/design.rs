@@ -110,7 +110,7 @@ fn verdict(report: &Report) -> String {
         None => "by prediction alone".to_owned(),
         Some(run) if !run.random => format!("over {} from {}", duration(run.duration_s), run.start),
         Some(run) if !report.steps.is_empty() => {
-            format!("in {}, each at its tightest step", counted(run.trials, "simulated mission"))
+            format!("in {}, each at its worst step", counted(run.trials, "simulated mission"))
         }
         Some(run) => format!("in {} of {}", counted(run.trials, "simulated deployment"), duration(run.duration_s)),
     };
