@@ -142,6 +142,10 @@ impl Relaxation<'_> {
                 relaxed = faults.first().is_some_and(|(_, fault)| fault.margin < -1e-4) && self.add_rows(&faults, 0.0);
                 if !relaxed {
                     self.add_rows(&faults, 0.02);
+                    // On a long plan the solver can use up its time before it has any design at all.
+                    if self.model.schedule.is_some() && found.best.is_none() {
+                        found.best = self.rounded(purchase, &formulation.columns, terms, aim.objective);
+                    }
                 }
                 continue;
             }

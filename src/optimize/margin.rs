@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::estimate::{Fault, Need};
 
 /// Margins closer than this count as equal.
-const RESOLUTION: f64 = 1e-5;
+pub const RESOLUTION: f64 = 1e-5;
 /// No tie is worth breaking above this margin.
 const AMPLE_FOR_TIES: f64 = 20.0;
 /// Smaller outages cannot be told apart.

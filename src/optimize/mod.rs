@@ -127,7 +127,9 @@ impl<'a> Optimizer<'a> {
         }
         // Explaining is a job of its own, with its own time.
         self.allow(settings.time_limit.max(Duration::from_secs(5)));
-        self.relaxation.conflicts(&self.terms(settings.budget)).map(Outcome::Infeasible)
+        // A budget is infeasible only if it leaves some service with nothing at all.
+        let level = if settings.budget.is_some() { margin::RESOLUTION - 1.0 } else { 0.0 };
+        self.relaxation.conflicts(&Terms { level, ..self.terms(settings.budget) }).map(Outcome::Infeasible)
     }
 
     /// The same, without finding out why a problem is infeasible.

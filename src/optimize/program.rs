@@ -5,6 +5,9 @@ use highs::{HighsModelStatus, HighsSolutionStatus};
 
 use crate::error::Error;
 
+/// Presolve does not watch the clock, and on a dense program larger than this it can outlast the time limit.
+const MOST_PRESOLVED_TERMS: usize = 400_000;
+
 #[derive(Debug, Clone)]
 pub struct Variable {
     pub cost: f64,
@@ -83,6 +86,9 @@ impl Program {
         model.set_option("time_limit", effort.seconds.max(1e-3));
         model.set_option("mip_rel_gap", effort.relative_gap);
         model.set_option("mip_abs_gap", 0.0);
+        if self.constraints.iter().map(|row| row.terms.len()).sum::<usize>() > MOST_PRESOLVED_TERMS {
+            model.set_option("presolve", "off");
+        }
         // On programs this small it costs more than it finds. An installed HiGHS may be too old to have it.
         model.try_set_option("mip_heuristic_run_feasibility_jump", false).ok();
         if let Some(nodes) = effort.nodes {

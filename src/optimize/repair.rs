@@ -33,6 +33,21 @@ impl Relaxation<'_> {
         Ok(None)
     }
 
+    /// Rounds a fractional design down, and repairs that.
+    pub fn rounded(
+        &mut self,
+        mut purchase: Purchase,
+        columns: &[usize],
+        terms: &Terms,
+        objective: Objective,
+    ) -> Option<Purchase> {
+        purchase.iter_mut().for_each(|(_, copies)| *copies = (*copies + 1e-6).floor());
+        purchase.retain(|(_, copies)| *copies > 0.0);
+        let faults = self.inspect(&purchase, terms, false);
+        self.repaired(purchase, faults, columns, terms, objective)
+            .filter(|sound| self.broken_limit(sound, terms).is_none())
+    }
+
     /// Adds to a design that falls short, each time what covers most of the shortfall for its price, until it passes.
     pub fn repaired(
         &mut self,
@@ -51,7 +66,7 @@ impl Relaxation<'_> {
                 }
             }
             if shortfalls.is_empty() {
-                return Some(purchase);
+                return faults.first().is_none_or(|(_, fault)| fault.margin >= 0.0).then_some(purchase);
             }
             let spare = |limit: &Limit| limit.ceiling() - self.model.total(&purchase, |column| limit.usage(column));
             let mut spares: Vec<f64> = terms.limits.iter().map(spare).collect();

@@ -27,6 +27,8 @@ use crate::error::InputError;
 pub struct Problem {
     pub(crate) title: Option<String>,
     pub(crate) earth: Earth,
+    /// Of the stations and regions that have none of their own.
+    pub(crate) mask_deg: f64,
     pub(crate) stations: Vec<Station>,
     pub(crate) entries: Vec<Entry>,
     pub(crate) candidates: Vec<Candidate>,

@@ -85,14 +85,14 @@ impl<'p> Flight<'p> {
         let services = self.problem.services.len() as f64;
         let matching = if self.problem.satellite.capacity.is_some() { services * (2.0 + services / 20.0) } else { 0.0 };
         let per_step = 1.0 + self.lookouts.sites() as f64 + services / 2.0 + matching;
-        1000.0 * services + per_step * crate::sky::steps(satellites, self.window.end_s)
+        1000.0 * services + per_step * crate::sky::steps(satellites, self.window.end_s + self.ahead_s)
     }
 
     pub fn check_size(&self, satellites: usize, trials: usize) -> Result<(), InputError> {
         let (fix, services) = ("use fewer trials or a shorter duration", self.problem.services.len());
         let work = satellites as f64
             * self.lookouts.sites().max(services) as f64
-            * (self.window.end_s / DAY_S)
+            * ((self.window.end_s + self.ahead_s) / DAY_S)
             * trials as f64;
         limits::at_most(work, limits::SIMULATION_WORK, "satellites × sites × days × trials", fix)?;
         limits::at_most(services as f64 * trials as f64, limits::RESULT_ROWS as f64, "services × trials", fix)

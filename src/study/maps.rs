@@ -13,8 +13,11 @@ use crate::estimate::{Estimator, Need, Stock};
 use crate::limits;
 use crate::problem::{Flying, Problem, Region, Sharing, Target};
 use crate::progress::Progress;
-use crate::units::wrapped_lon_deg;
+use crate::units::{DAY_S, wrapped_lon_deg};
 use itertools::Itertools;
+
+/// Satellites × days × points of one map; a few seconds.
+const MOST_MAP_WORK: f64 = 4e6;
 
 /// Values at the nodes of a grid that includes its edges, row by row from the south-west.
 #[derive(Debug, Clone)]
@@ -43,6 +46,17 @@ impl Field {
 
     fn world(step_deg: f64) -> Self {
         Self::over([-90.0, 90.0], [-180.0, 180.0], step_deg)
+    }
+
+    /// The same area, with longer steps if it has more than so many nodes.
+    fn coarsened(self, most_nodes: f64) -> Self {
+        let [height_deg, width_deg] = [self.rows, self.columns].map(|nodes| self.step_deg * (nodes - 1) as f64);
+        let shrink = (most_nodes / (self.rows * self.columns) as f64).sqrt();
+        if shrink >= 1.0 {
+            return self;
+        }
+        let step_deg = height_deg / ((self.rows - 1) as f64 * shrink).ceil().max(4.0);
+        Self::over([self.south_deg, self.south_deg + height_deg], [self.west_deg, self.west_deg + width_deg], step_deg)
     }
 
     pub fn point(&self, index: usize) -> Point {
@@ -94,6 +108,7 @@ pub fn coverage(
         || roaming.max_wait_s.is_some();
     let field = roaming.region.as_deref().and_then(|region| around(region, if has_groups { 48.0 } else { 100.0 }));
     let field = field.unwrap_or_else(|| Field::world(if has_groups && roaming.is_anchored() { 4.0 } else { 2.0 }));
+    let field = field.coarsened(MOST_MAP_WORK / fleet_days(problem));
     if roaming.region.is_none() {
         let moved = roaming
             .stations
@@ -118,6 +133,13 @@ pub fn coverage(
         .flat_map(|value| std::iter::repeat_n(value, if by_latitude { field.columns } else { 1 }))
         .collect();
     Ok(Coverage { service, hubs, field: Field { values, ..field } })
+}
+
+/// Satellites that are given outright are flown past every point of a map.
+fn fleet_days(problem: &Problem) -> f64 {
+    let sets: usize = problem.fleets.iter().map(|fleet| fleet.sets.len()).sum();
+    let placed: u32 = problem.placed.iter().map(|plane| plane.satellites()).sum();
+    (sets as f64 + f64::from(placed)) * problem.flown_duration_s() / DAY_S
 }
 
 /// One for each region, and one for each set of hubs that the other services have.

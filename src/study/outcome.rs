@@ -107,8 +107,20 @@ fn conflict_report(problem: &Problem, schedule: Option<&Schedule>, conflict: &Co
     let (asks, limits) = (listed(&asks, 12), listed(&conflict.limits, 12));
     let at = conflict.point.map_or_else(String::new, |point| format!(" at {}", place(point.lat_deg, point.lon_deg)));
     let together = if services.len() > 1 { " together" } else { "" };
+    let judged_after_s = schedule.map_or(problem.end_of_life_s(), |schedule| schedule.elapsed_s(1));
+    let is_short_lived =
+        problem.satellite.is_retired(judged_after_s) || problem.satellite.unfailed(judged_after_s) < 1e-4;
     let mut message = match conflict.hopeless {
         _ if services.is_empty() => format!("no whole number of groups keeps to {limits}"),
+        Some(_) if problem.candidates.is_empty() => {
+            format!("{asks} cannot be met: what flies falls short{at}, and no [[orbit]] offers more")
+        }
+        Some(_) if schedule.is_none() && problem.satellite.is_retired(problem.end_of_life_s()) => format!(
+            "{asks} cannot be met: every satellite reaches its design_life before the mission ends. Use `plan`, which replaces them"
+        ),
+        Some(Hopeless::NeverInView | Hopeless::TooManySatellites) if is_short_lived => format!(
+            "{asks} cannot be met: hardly a satellite lives until it is judged. Check mean_life and design_life against the mission's duration and step"
+        ),
         Some(Hopeless::NeverInView) => format!(
             "{asks} cannot be met: no satellite on offer can ever serve it{at}. Offer a higher or more inclined orbit, or lower min_elevation"
         ),
@@ -131,6 +143,9 @@ fn conflict_report(problem: &Problem, schedule: Option<&Schedule>, conflict: &Co
     {
         let how = if conflict.is_best_proved { "that can be reached" } else { "found" };
         message += &format!(". The best {how} is {}", listed(&bests, 12));
+    }
+    if conflict.services.iter().any(|(index, _)| !problem.services[*index].relays.is_empty()) {
+        message += ". Relays are not counted in sizing";
     }
     let earliest_date = conflict.earliest_step.and_then(date);
     match (&earliest_date, schedule) {

@@ -14,7 +14,7 @@ use crate::error::{Error, InputError};
 use crate::limits;
 use crate::problem::{Family, Inclination, Problem};
 use crate::progress::Progress;
-use crate::text::{amount, exact_percent, suggestion, trimmed};
+use crate::text::{amount, exact_percent, listed, suggestion, trimmed};
 use crate::units;
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -73,6 +73,9 @@ impl Parameter {
             (true, false, _) => {
                 Err(InputError::new(format!("a step of {text} goes nowhere"), "give a step above zero"))
             }
+            _ if self == Self::Budget => {
+                Err(InputError::new(format!("a budget of {text} is out of range"), "give one above zero"))
+            }
             _ => Err(InputError::new(
                 format!("{text} is out of range"),
                 format!("the limits are {} and {}", self.show(*range.start()), self.show(*range.end())),
@@ -103,6 +106,10 @@ impl Parameter {
 pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Result<Sweep, Error> {
     variation.check(problem, options)?;
     let (progress, mut objective, mut notes) = (Progress::new(options.progress), None, problem.notes.clone());
+    let keeping = with_own_masks(problem);
+    if variation.parameter == Parameter::Elevation && !keeping.is_empty() {
+        notes.push(format!("these keep their own min_elevation: {}", listed(keeping, 5)));
+    }
     progress.begin("sweeping", variation.values.len() as u64);
     let mut points = Vec::new();
     for &value in &variation.values {
@@ -142,6 +149,16 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
         notes,
         varied: variation.parameter,
     })
+}
+
+/// The stations and regions whose mask is not the problem's.
+fn with_own_masks(problem: &Problem) -> Vec<&str> {
+    let stations = problem.stations.iter().filter(|station| station.site.mask_rad != problem.mask_deg.to_radians());
+    let regions = problem
+        .services
+        .iter()
+        .filter(|service| service.region.as_ref().is_some_and(|region| region.mask_deg != problem.mask_deg));
+    stations.map(|station| station.name.as_str()).chain(regions.map(|service| service.name.as_str())).collect()
 }
 
 impl Variation {
@@ -188,13 +205,14 @@ impl Variation {
                 .filter(|service| is_varied(&service.name))
                 .for_each(|service| service.availability = value),
             Parameter::Elevation => {
-                for site in problem.stations.iter_mut().map(|station| &mut station.site) {
+                let (usual_deg, sites) =
+                    (problem.mask_deg, problem.stations.iter_mut().map(|station| &mut station.site));
+                for site in sites.filter(|site| site.mask_rad == usual_deg.to_radians()) {
                     *site = Site::with_mask(site, value.to_radians());
                 }
-                problem
-                    .services
-                    .iter_mut()
-                    .filter_map(|service| service.region.as_mut())
+                let regions = problem.services.iter_mut().filter_map(|service| service.region.as_mut());
+                regions
+                    .filter(|region| region.mask_deg == usual_deg)
                     .for_each(|region| Arc::make_mut(region).mask_deg = value);
             }
             Parameter::Altitude | Parameter::Inclination => {

@@ -9,8 +9,9 @@ use super::{outcome, services};
 use crate::design;
 use crate::error::Error;
 use crate::estimate::Estimator;
+use crate::limits;
 use crate::numeric::{quantile, sorted};
-use crate::optimize::{Designed, Optimizer, Outcome, Settings, Stop};
+use crate::optimize::{Designed, Model, Optimizer, Outcome, Settings, Stop};
 use crate::problem::{Problem, Service};
 use crate::progress::Progress;
 use crate::simulate::{CONFIDENCE, Judged, Record, Trial, Verdict};
@@ -20,11 +21,12 @@ const MOST_ROUNDS: usize = 12;
 /// One round asks for at least and at most this much more of a service, as a factor on its log outage.
 const STEP: (f64, f64) = (1.002, 1.6);
 
-/// A design, and the outages that it was sized for.
+/// A design, and the outages and paths that it was sized for.
 #[derive(Clone)]
 struct Attempt {
     designed: Designed,
     allowed: Vec<f64>,
+    paths: Vec<u32>,
 }
 
 struct Loop<'a, 'o> {
@@ -33,6 +35,7 @@ struct Loop<'a, 'o> {
     settings: Settings,
     progress: &'a Progress,
     rounds: usize,
+    is_blocked: bool,
     reasons: Vec<Reason>,
 }
 
@@ -40,6 +43,8 @@ struct Loop<'a, 'o> {
 struct Demand {
     next: Vec<f64>,
     reached: Vec<f64>,
+    /// A service that is never out on its own has no outage to cut, so it asks for more satellites in view instead.
+    paths: Vec<u32>,
 }
 
 pub fn close_the_loop<'a>(
@@ -51,13 +56,18 @@ pub fn close_the_loop<'a>(
     report: &mut Report,
 ) -> Result<(), Error> {
     let problem = estimator.problem;
-    let mut attempt = Attempt { designed: first.clone(), allowed: optimizer.allowed.clone() };
+    let mut attempt = Attempt {
+        designed: first.clone(),
+        allowed: optimizer.allowed.clone(),
+        paths: problem.services.iter().map(|service| service.paths).collect(),
+    };
     let mut search = Loop {
         estimator,
         optimizer,
         settings: Settings { time_limit: settings.time_limit / 4, ..settings },
         progress,
         rounds: 0,
+        is_blocked: false,
         reasons: Vec::new(),
     };
     // Designs are chosen on one series of trials and judged on the next, which had no part in the choice.
@@ -82,9 +92,7 @@ pub fn close_the_loop<'a>(
         services::add_predictions(report, estimator, &assessments, problem.end_of_life_s(), Some(&attempt.allowed));
         services::add_simulation(report, problem, &simulation, &assessments);
         if is_missed {
-            report
-                .notes
-                .push(format!("{} of tightening did not meet every requirement", counted(search.rounds, "round")));
+            report.notes.push(search.excuse());
         }
         break;
     }
@@ -100,16 +108,17 @@ impl Loop<'_, '_> {
     /// Tightens until the simulation passes, then eases off while it still does. False if it never passed.
     fn climb(&mut self, mut attempt: Attempt, series: u32) -> Result<(Attempt, bool), Error> {
         let mut failed: Option<(Vec<f64>, f64)> = None;
-        while let Some(Demand { next, reached }) = self.demand(&attempt, series, true)? {
-            failed = Some((reached, attempt.designed.value));
-            match (next != attempt.allowed).then(|| self.solve(next)).transpose()?.flatten() {
+        while let Some(Demand { next, reached, paths }) = self.demand(&attempt, series, true)? {
+            failed = (next != attempt.allowed).then(|| (reached.clone(), attempt.designed.value));
+            let asks_more = next != attempt.allowed || paths != attempt.paths;
+            match asks_more.then(|| self.solve_towards(&reached, next, &paths)).transpose()?.flatten() {
                 Some(next) => attempt = next,
                 None => return Ok((attempt, false)),
             }
         }
         while let Some((too_lax, too_cheap)) = failed.take() {
             let between = too_lax.iter().zip(&attempt.allowed).map(|(lax, strict)| (lax * strict).sqrt().max(*strict));
-            let Some(middle) = self.solve(between.collect())? else { break };
+            let Some(middle) = self.solve(between.collect(), &attempt.paths)? else { break };
             if middle.designed.value >= attempt.designed.value {
                 let is_next_step = design::satellites(&attempt.designed.items) as f64
                     * (1.0 - too_cheap / attempt.designed.value)
@@ -124,14 +133,46 @@ impl Loop<'_, '_> {
         Ok((attempt, true))
     }
 
-    fn solve(&mut self, allowed: Vec<f64>) -> Result<Option<Attempt>, Error> {
+    /// A step can ask for more than the limits allow, and is then halved.
+    fn solve_towards(&mut self, reached: &[f64], mut next: Vec<f64>, paths: &[u32]) -> Result<Option<Attempt>, Error> {
+        for _ in 0..4 {
+            if let Some(attempt) = self.solve(next.clone(), paths)? {
+                return Ok(Some(attempt));
+            }
+            next.iter_mut().zip(reached).for_each(|(next, reached)| *next = next.sqrt() * reached.sqrt());
+        }
+        self.is_blocked = self.rounds < MOST_ROUNDS;
+        Ok(None)
+    }
+
+    /// Why the loop ended with a requirement missed.
+    fn excuse(&self) -> String {
+        if self.is_blocked {
+            return "no design with more margin was found within the limits on satellites, orbits and launches".into();
+        }
+        format!("{} of tightening did not meet every requirement", counted(self.rounds, "round"))
+    }
+
+    fn solve(&mut self, allowed: Vec<f64>, paths: &[u32]) -> Result<Option<Attempt>, Error> {
         if self.rounds == MOST_ROUNDS {
             return Ok(None);
         }
         self.rounds += 1;
-        self.optimizer.allowed = allowed.clone();
-        Ok(match self.optimizer.solve_quietly(self.settings)? {
-            Outcome::Designed(designed) => Some(Attempt { designed, allowed }),
+        let problem = self.estimator.problem;
+        let outcome = if problem.services.iter().map(|service| &service.paths).eq(paths) {
+            self.optimizer.allowed = allowed.clone();
+            self.optimizer.solve_quietly(self.settings)?
+        } else {
+            let mut crowded = problem.clone();
+            crowded.services.iter_mut().zip(paths).for_each(|(service, &paths)| service.paths = paths);
+            let (estimator, model) =
+                (Estimator::new(&crowded), Model::at_once(&crowded, self.optimizer.model().objective)?);
+            let mut optimizer = Optimizer::new(&estimator, model, self.progress);
+            optimizer.allowed = allowed.clone();
+            optimizer.solve_quietly(self.settings)?
+        };
+        Ok(match outcome {
+            Outcome::Designed(designed) => Some(Attempt { designed, allowed, paths: paths.to_vec() }),
             _ => None,
         })
     }
@@ -146,8 +187,10 @@ impl Loop<'_, '_> {
         let failing = judgement.services.iter().filter(|judged| judged.passing.value < 1.0).count() as f64;
         let wanted = problem.simulation.deployment_share.filter(|&wanted| judgement.all_passing.value < wanted);
         let own_share = wanted.map(|wanted| 1.0 - (1.0 - wanted) / failing);
-        let (mut demand, mut falls_short) =
-            (Demand { next: attempt.allowed.clone(), reached: attempt.allowed.clone() }, false);
+        let (mut demand, mut falls_short) = (
+            Demand { next: attempt.allowed.clone(), reached: attempt.allowed.clone(), paths: attempt.paths.clone() },
+            false,
+        );
         for (index, service) in problem.services.iter().enumerate() {
             let shortfalls =
                 shortfalls(problem, service, &simulation.records[index], &judgement.services[index], own_share);
@@ -157,6 +200,10 @@ impl Loop<'_, '_> {
             if outage > 0.0 {
                 (demand.reached[index], demand.next[index]) =
                     (outage, outage.powf(factor.clamp(STEP.0, STEP.1)).max(1e-200));
+            } else {
+                let served = (1.0 - judgement.services[index].outage.value).max(0.1);
+                let in_proportion = (f64::from(attempt.paths[index]) * service.availability / served) as u32;
+                demand.paths[index] = in_proportion.max(attempt.paths[index] + 1).min(limits::PATHS);
             }
             let reasons =
                 shortfalls.into_iter().map(|(requirement, _)| Reason { service: service.name.clone(), requirement });

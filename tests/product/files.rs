@@ -53,12 +53,16 @@ fn columns_can_be_named_where_the_header_is_missing_or_foreign() {
 
 #[test]
 fn an_ambiguous_sheet_is_refused_with_its_cause() {
-    let faults: [(&str, &[&str]); 7] = [
+    let faults: [(&str, &[&str]); 11] = [
         ("Maine,45,-70\n", &["header", "columns"]),
         ("name,lat,lon\nMaine,45,0,-70,0\n", &["sites.csv:2", "5 cells"]),
         ("name,lat,latitude,lon\nMaine,45,46,-70\n", &["both give lat"]),
         ("name,lat,lon,height\nMaine,45,-70,120\n", &["height", "no unit"]),
         ("name;lat;lon;height (m)\nMaine;45,5;-70;1.200\n", &["thousands"]),
+        ("name,lat,lon,height (m)\nMaine,45,-70,\"1,408\"\n", &["comma", "thousands"]),
+        ("name,lat,N/S,lon,E/W\nMaine,45,N,70,W\n", &["`N/S`", "one cell"]),
+        ("name,lat deg,lat min,lon\nMaine,45,30,-70\n", &["`lat min`", "one cell"]),
+        ("name,lat (dd.mm),lon\nMaine,45.30,-70\n", &["dd.mm", "decimal degrees"]),
         ("name,lat,lon\n\nMaine,-170,45\n", &["sites.csv:3", "swapped"]),
         ("name,lat,lon\nMaine,45,-70\nMaine,51,-5\n", &["sites.csv:3", "already"]),
     ];

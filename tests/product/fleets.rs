@@ -201,3 +201,23 @@ fn what_must_be_added_to_a_fleet_follows_from_its_own_outage() {
     assert_near(&plan["satellites"], (0.001f64.ln() / (1.0 - p).ln()).ceil(), 0.0);
     assert_eq!(plan["launches"][1]["date"], "2028-04-27");
 }
+
+#[test]
+fn a_blank_ephemeris_type_is_zero() {
+    let blank = INCLINED.replace("00000-0 0  999", "00000-0    999");
+    assert_ne!(blank, INCLINED);
+    assert_eq!(windows(&alps(blank).json("passes")), windows(&alps(INCLINED).json("passes")));
+}
+
+#[test]
+fn an_angle_in_radians_is_not_read_as_degrees() {
+    let line = |(key, value): (&str, Value)| {
+        let unit = if key == "INCLINATION" { " [rad]" } else { "" };
+        format!("{key} = {}{unit}\n", value.to_string().trim_matches('"'))
+    };
+    alps(omm("2026-04-27T00:00:00").into_iter().map(line).collect::<String>()).fails(
+        "passes",
+        2,
+        &["INCLINATION", "rad"],
+    );
+}

@@ -306,3 +306,12 @@ fn a_range_of_altitudes_gives_what_separate_entries_give() {
     assert_eq!(together["satellites"], apart["satellites"]);
     assert!((worst_margin(&together) - worst_margin(&apart)).abs() < 1e-4);
 }
+
+#[test]
+fn a_budget_that_leaves_a_service_with_nothing_names_that_service() {
+    let services = [link("Miami", 0.9, ""), link("Maine-London", 0.9, "paths = 3")].concat();
+    let case = Case::new([PAPER, &orbit("polar", 90, ""), &services].concat());
+    let report = case.fails("optimize --budget 2", 3, &["--budget"]);
+    let names: Vec<_> = list(&report["conflicts"][0]["services"]).iter().map(|each| &each["name"]).collect();
+    assert_eq!(names, ["Maine-London"]);
+}

@@ -290,3 +290,12 @@ fn a_hole_between_the_grids_points_is_found_and_filled() {
         assert_eq!(case.json("optimize --no-simulate")["cost"], 3.5, "{extra}");
     }
 }
+
+#[test]
+fn services_that_crowd_one_slot_get_a_satellite_each() {
+    let slot = "[satellite]\ncapacity = 1\n[[orbit]]\nname = 'slot'\nlongitude = -40\n";
+    let services = ["Maine", "London", "Rio"].map(|site| link(site, 0.9, "")).concat();
+    let report = Case::new([PAPER, slot, &services].concat()).json("optimize");
+    assert_eq!((&report["satellites"], &report["status"]), (&3.into(), &"feasible".into()));
+    assert_near(simulated(&report, 2), 1.0, 0.0);
+}

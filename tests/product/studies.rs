@@ -91,3 +91,14 @@ fn the_optimum_is_explained_by_solving_again() {
         (&"flat".into(), &json!(null))
     );
 }
+
+#[test]
+fn a_sweep_of_the_mask_leaves_a_stations_own_alone() {
+    let stations = "earth = 'sphere'\n[stations]\nPole = { lat = 90, lon = 0, min_elevation = 30 }\n";
+    let case = Case::new([stations, &orbit("polar", 90, ""), &link("Pole", 0.9, "")].concat());
+    let sweep = case.json("sweep --vary elevation --values 0 --visibility");
+    let (mask_rad, radius_ratio) = (30f64.to_radians(), 6371.0 / (6371.0 + 6000.0 * 1.852));
+    let reach_rad = (radius_ratio * mask_rad.cos()).acos() - mask_rad;
+    assert_near(&sweep["points"][0]["visibility"][0]["p"], reach_rad / std::f64::consts::PI, 1e-6);
+    assert!(sweep["notes"][0].as_str().unwrap().contains("Pole"));
+}

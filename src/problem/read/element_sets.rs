@@ -82,7 +82,11 @@ fn elements(name: Option<String>, first: &str, second: &str) -> Result<Elements,
         Some(columns) if columns.is_ascii() => Ok(columns.as_bytes().to_vec()),
         _ => Err(format!("a line is not {LINE_LENGTH} plain characters; its spaces may have been squeezed")),
     };
-    let (first, second) = (columns(first)?, columns(second)?);
+    let (mut first, second) = (columns(first)?, columns(second)?);
+    // Old sets leave the ephemeris type blank, which counts as zero in the checksum too.
+    if first[62] == b' ' {
+        first[62] = b'0';
+    }
     // The day of the year goes into date arithmetic unchecked.
     let day = String::from_utf8_lossy(&first[20..32]).trim().parse::<f64>();
     if !day.is_ok_and(|day| (0.0..368.0).contains(&day)) {

@@ -65,6 +65,7 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
     let mut problem = Problem {
         title: top.optional("title", Node::name)?,
         earth,
+        mask_deg,
         stations,
         entries,
         candidates,

@@ -91,10 +91,23 @@ fn kvn(text: &str) -> Vec<Message> {
         if messages.last().is_none_or(|message| message.fields.contains_key(&key)) {
             messages.push(Message { line: Some(line), ..Message::default() });
         }
-        let without_unit = if key == "OBJECT_NAME" { value } else { value.split('[').next().unwrap_or(value) };
+        // A unit other than the standard's stays on, so that the value is refused.
+        let without_unit = match value.split_once('[') {
+            Some((number, unit)) if key != "OBJECT_NAME" && is_standard_unit(&key, unit) => number,
+            _ => value,
+        };
         messages.last_mut().map(|message| message.fields.insert(key, without_unit.to_owned()));
     }
     messages
+}
+
+fn is_standard_unit(key: &str, unit: &str) -> bool {
+    let unit = unit.trim().to_lowercase();
+    match key {
+        "INCLINATION" | "RA_OF_ASC_NODE" | "ARG_OF_PERICENTER" | "MEAN_ANOMALY" => unit.starts_with("deg"),
+        "MEAN_MOTION" => unit.starts_with("rev") && unit.contains("/d"),
+        _ => true,
+    }
 }
 
 fn csv(source: &Source, notes: &mut Vec<String>) -> Read<Vec<Message>> {

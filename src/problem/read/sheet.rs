@@ -77,6 +77,8 @@ pub const SERVICES: Layout = Layout {
         column("stations", &["stations", "sites", "station", "site"], Content::Names),
         column("stations", &["stationa", "station1", "sitea", "site1"], Content::Text),
         column("stations", &["stationb", "station2", "siteb", "site2"], Content::Text),
+        column("stations", &["stationc", "station3", "sitec", "site3"], Content::Text),
+        column("stations", &["stationd", "station4", "sited", "site4"], Content::Text),
         column("gateways", &["gateways", "gateway"], Content::Names),
         column("availability", &["availability", "requiredavailability", "required"], Content::Small),
         column("paths", &["paths"], Content::Small),
@@ -301,6 +303,11 @@ fn choose_columns(
     let is_skipped =
         |(index, title): &(usize, &String)| !title.is_empty() && !chosen.iter().any(|heading| heading.index == *index);
     let skipped: Vec<&String> = titles.iter().enumerate().filter(is_skipped).map(|(_, title)| title).collect();
+    if let Some(title) = skipped.iter().find(|title| is_part_of_a_value(title, &chosen)) {
+        let cause = format!("{}: the column `{title}` holds part of a value, and cannot be skipped", source.name());
+        let fix = "write each coordinate in one cell, such as 33°52'S, and a link's stations in one, such as A;B;C";
+        return Err(InputError::new(cause, fix));
+    }
     if !skipped.is_empty() {
         notes.push(format!(
             "{}: skipped the column{} {}",
@@ -310,6 +317,33 @@ fn choose_columns(
         ));
     }
     Ok(chosen)
+}
+
+/// Whether leaving this column out would change what the chosen ones mean: a hemisphere, minutes, or one more station.
+fn is_part_of_a_value(title: &str, chosen: &[Heading]) -> bool {
+    let (word, has) = (squeezed(title), |key: &str| chosen.iter().any(|heading| heading.column.key == key));
+    let after = |stems: &[&str]| stems.iter().find_map(|stem| word.strip_prefix(stem));
+    let of_coordinate = after(&["latitude", "longitude", "lat", "long", "lon", "lng"]);
+    let is_hemisphere = matches!(of_coordinate.unwrap_or(&word), "ns" | "ew" | "we" | "hem" | "hemi" | "hemisphere");
+    let is_fraction = matches!(
+        of_coordinate,
+        Some(
+            "m" | "min"
+                | "mins"
+                | "minutes"
+                | "s"
+                | "sec"
+                | "secs"
+                | "seconds"
+                | "dir"
+                | "direction"
+                | "ref"
+                | "sign"
+                | "h"
+        )
+    );
+    let is_station = after(&["station", "site"]).is_some_and(|rest| rest.len() == 1);
+    (has("lat") && (is_hemisphere || is_fraction)) || (has("stations") && is_station)
 }
 
 fn table(source: &Arc<Source>, row: &Row, headings: &[Heading], width: usize, decimal_commas: bool) -> Read<Node> {
@@ -344,6 +378,12 @@ fn table(source: &Arc<Source>, row: &Row, headings: &[Heading], width: usize, de
                     "write it without a thousands separator",
                 ));
             }
+            Content::Quantity if !decimal_commas && cell.contains(',') => {
+                return Err(scalar(cell).error(
+                    format!("the comma in `{cell}` could mark thousands or decimals"),
+                    "write it without a thousands separator, and with a point for decimals",
+                ));
+            }
             Content::Small | Content::Quantity => {
                 let number = if decimal_commas { cell.replace(',', ".") } else { cell.clone() };
                 vec![scalar(&with_unit(&number, unit, column).map_err(|error| scalar(cell).blame(error))?)]
@@ -371,6 +411,13 @@ fn with_unit(cell: &str, unit: &str, column: &Column) -> Read<String> {
     let has = |wanted: &[&str]| words.split(|c: char| !c.is_alphabetic()).any(|word| wanted.contains(&word));
     match (has(&["w", "west", "s", "south"]), has(&["e", "east", "n", "north"])) {
         _ if has(&["rad", "radians"]) => Err(InputError::new("the header says radians", "give degrees")),
+        _ if has(&[
+            "mm", "ddmm", "ddmmss", "dddmm", "dddmmss", "dm", "dms", "min", "minutes", "arcmin", "arcsec", "gon",
+            "grad",
+        ]) =>
+        {
+            Err(InputError::new(format!("the header says {unit}"), "give decimal degrees, or write the marks: 33°52'S"))
+        }
         _ if has(&["percent"]) => Ok(format!("{cell}%")),
         (true, false) => Ok(crate::units::number(cell).map(|degrees| -degrees)?.to_string()),
         _ => Ok(cell.to_owned()),

@@ -131,7 +131,7 @@ pub fn check_reach(top: Table, problem: &Problem, notes: &mut Vec<String>) -> Re
             let fault = || {
                 node.error(
                     format!("no vehicle can launch to {} ({reasons})", entry.name),
-                    "lighten the satellite, or offer another vehicle or orbit",
+                    "offer a vehicle that can, or change the orbit, its groups or the satellite's mass",
                 )
             };
             if entry.bounds().0 > 0 {

@@ -10,7 +10,7 @@ mod timeline;
 pub use canvas::Figure;
 pub use charts::{of_ranking, of_side_by_side, of_sweep};
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Block;
 use super::pages::Page;
@@ -50,11 +50,22 @@ pub fn page(problem: &Problem, result: &impl Page, figures: &[Figure], command: 
     // The figures come straight after the services, or after a first table that is short.
     let is_short = matches!(tables.first(), Some(Block::Table(table)) if table.rows.len() <= 12);
     let (leading, following) = tables.split_at(lead.map_or(usize::from(is_short), |index| index + 1));
-    let context = json!({
+    let mut context = json!({
         "title": problem.title.as_deref().unwrap_or("orbitmix report"),
         "opening": opening, "leading": leading, "figures": figures, "following": following, "notes": result.notes(),
-        "version": env!("CARGO_PKG_VERSION"), "seed": problem.simulation.seed.to_string(), "command": printable(command),
-        "input": problem.text.lines().map(printable).collect::<Vec<_>>().join("\n"),
+        "version": env!("CARGO_PKG_VERSION"), "seed": problem.simulation.seed.to_string(), "command": command,
+        "input": &*problem.text,
     });
+    make_printable(&mut context);
     fill("page.html", include_str!("page.html"), &context)
+}
+
+/// Escaping leaves control characters in, and one that reverses the text would reverse the figures after it.
+fn make_printable(value: &mut Value) {
+    match value {
+        Value::String(text) => *text = text.split('\n').map(printable).collect::<Vec<_>>().join("\n"),
+        Value::Array(items) => items.iter_mut().for_each(make_printable),
+        Value::Object(fields) => fields.values_mut().for_each(make_printable),
+        _ => {}
+    }
 }

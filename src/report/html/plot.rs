@@ -47,8 +47,15 @@ impl Axis {
     }
 
     pub fn linear(label: &str, values: impl IntoIterator<Item = f64>) -> Self {
-        let (low, high) = extent(values);
-        let steps = round_steps(low, high, 6.0);
+        let values: Vec<f64> = values.into_iter().collect();
+        let (low, high) = extent(values.iter().copied());
+        // Counts get no ticks between whole numbers.
+        let are_whole = values.iter().all(|value| value.fract() == 0.0);
+        let steps = if are_whole && high - low < 6.0 {
+            round_steps(low, high.max(low + 1.0), (high - low).max(1.0))
+        } else {
+            round_steps(low, high, 6.0)
+        };
         Self::ticked(
             label,
             (steps[0], steps[steps.len() - 1]),
@@ -70,7 +77,7 @@ impl Axis {
                 .map(|(decade, factor)| factor / 10f64.powi(decade + 1));
             outages
                 .map(|outage| (-outage.log10(), exact_percent(1.0 - outage)))
-                .filter(|(at, _)| (range.0..=range.1).contains(at))
+                .filter(|(at, _)| (range.0..=range.1.min(MOST_NINES + 1e-6)).contains(at))
                 .collect()
         };
         let choices = [&[10.0, 8.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.5][..], &[10.0, 5.0, 2.0], &[10.0, 3.0]].map(ticks);

@@ -60,7 +60,15 @@ impl Page for Ranking {
             let offered =
                 if each.orbits.len() > 4 { format!("all {}", each.orbits.len()) } else { each.orbits.join(" + ") };
             let saves = if self.baseline.is_some() { or_dash(each.saving, saving) } else { String::new() };
-            [offered, each.optimum.satellites_cell(), each.optimum.cost_cell(is_priced), saves, each.optimum.reason()]
+            let worst = or_blank(each.optimum.worst_margin.filter(|_| self.objective == "margin"), margin);
+            [
+                offered,
+                each.optimum.satellites_cell(),
+                each.optimum.cost_cell(is_priced),
+                worst,
+                saves,
+                each.optimum.reason(),
+            ]
         };
         let best = &self.options[0];
         let answer = match (best.optimum.satellites, &self.baseline) {
@@ -69,13 +77,19 @@ impl Page for Ranking {
                 let cost =
                     or_blank(best.optimum.cost.filter(|_| is_priced), |cost| format!(", costing {}", amount(cost)));
                 let alone = if baseline.is_none() { " No class can do it alone." } else { "" };
-                format!("Best found: {}{cost} ({}).{alone}", counted(count, "satellite"), best.optimum.mix_text())
+                let is_short = best.optimum.worst_margin.is_some_and(|margin| margin < 0.0);
+                let short = if is_short { " It misses a requirement." } else { "" };
+                format!(
+                    "Best found: {}{cost} ({}).{alone}{short}",
+                    counted(count, "satellite"),
+                    best.optimum.mix_text()
+                )
             }
         };
         let saves = or_blank(self.baseline.as_ref(), |baseline| {
             format!("Savings are in {}, against {baseline} alone. ", self.objective)
         });
-        let table = Table::new("", ["<Orbits offered", "Satellites", "Cost", "Saves", "<What binds"])
+        let table = Table::new("", ["<Orbits offered", "Satellites", "Cost", "Worst margin", "Saves", "<What binds"])
             .with_rows(self.options.iter().map(row));
         titled(
             &self.title,

@@ -96,6 +96,9 @@ fn answer(report: &Report) -> String {
         _ => bound("No design costs less than #."),
     };
     match report.gap.filter(|_| report.status == Status::Feasible) {
+        _ if report.objective != Some("margin") && report.verdict() == Some(Verdict::Missed) => {
+            format!("Falls short in simulation: {what}.{proof}")
+        }
         _ if report.status == Status::Optimal => format!("Optimal: {what}.{proof}"),
         Some(gap) => format!("Feasible: {what}.{proof} The gap is {}%.", significant(100.0 * gap)),
         None => format!("Feasible: {what}.{proof}"),
@@ -118,15 +121,14 @@ fn verdict(report: &Report) -> String {
 }
 
 fn tightening(report: &Report) -> Option<String> {
-    let added = report.tightening.as_ref().filter(|added| !added.reasons.is_empty())?;
-    let cost = if added.cost_added == added.satellites_added as f64 {
-        String::new()
-    } else {
-        format!(" and {} of cost", amount(added.cost_added))
+    let added = report.tightening.as_ref().filter(|added| !added.reasons.is_empty() && added.rounds > 0)?;
+    let verb = if added.satellites_added < 0 { "removed" } else { "added" };
+    let cost = match added.cost_added {
+        cost if cost == added.satellites_added as f64 => String::new(),
+        cost => format!(", at {} {} cost,", amount(cost.abs()), if cost < 0.0 { "less" } else { "more" }),
     };
     let (satellites, rounds) =
         (counted(added.satellites_added.unsigned_abs(), "satellite"), counted(added.rounds, "round"));
-    let verb = if added.satellites_added < 0 { "removed" } else { "added" };
     Some(format!(
         "Simulating and solving again {verb} {satellites}{cost} in {rounds}, for {}. The bound is for the rows alone.",
         added.causes()

@@ -75,7 +75,7 @@ impl Page for Drift {
         let planes = Table::new("", ["<Plane", "Satellites", "Altitude", "Inclination", "Node", "A year"])
             .with_rows(self.planes.iter().map(plane));
         let meetings = if self.meetings.is_empty() {
-            vec!["No planes draw closer together.".to_owned()]
+            vec!["No set of like planes bunches during the mission.".to_owned()]
         } else {
             self.meetings.iter().map(meeting).collect()
         };
