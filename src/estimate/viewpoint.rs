@@ -85,7 +85,8 @@ impl<'e> Viewpoint<'e> {
         }
         if formation.satellites() == 1 && !self.view.has_horizon() && !matches!(detail, Detail::Within(_)) {
             let passes_per_s = (detail == Detail::Rates).then(|| single::passes_per_s(&self.view, orbit));
-            return Count::single(single::chance_in_view(&self.view, orbit), passes_per_s);
+            let known = passes_per_s.and_then(|_| self.served_chance(candidate, formation));
+            return Count::single(known.unwrap_or_else(|| single::chance_in_view(&self.view, orbit)), passes_per_s);
         }
         if self.chance_at_most(candidate) == 0.0 {
             return Count::exactly(0);
@@ -110,6 +111,13 @@ impl<'e> Viewpoint<'e> {
             }
         }
         count
+    }
+
+    /// A lone satellite's p, if it was worked out for the availability already.
+    fn served_chance(&self, candidate: usize, formation: Formation) -> Option<f64> {
+        let shelf = self.estimator.shelves.get(&(key(self.target), Aspect::Served))?;
+        let count = shelf.get(&(candidate, formation, SmallVec::new()))?;
+        self.service.max_wait_s.is_none().then(|| count.share_of(1))
     }
 
     /// p without skylines, which only take away from it.
