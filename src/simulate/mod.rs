@@ -16,7 +16,7 @@ pub use flight::Flight;
 use hdrhistogram::Histogram;
 pub use ledger::{BusyHours, Tally};
 use rayon::prelude::*;
-pub use verdict::{Judged, Verdict};
+pub use verdict::{Judged, USUAL_DEPLOYMENT_SHARE, Verdict};
 
 use crate::design::Item;
 use crate::error::InputError;
@@ -77,6 +77,7 @@ pub struct Simulation<'a> {
     /// Trials are numbered from here, so that another run can have seeds of its own.
     first_trial: u64,
     pub is_random: bool,
+    pub targets: Vec<Target>,
     pub records: Vec<Record>,
 }
 
@@ -91,6 +92,7 @@ impl<'a> Simulation<'a> {
             flight: Flight::new(estimator.problem, targets, estimator.problem.simulation.duration_s),
             first_trial: u64::from(series) << 32,
             is_random: Deployment::is_random(estimator, items, at_s),
+            targets: targets.to_vec(),
             records: targets.iter().map(record).collect(),
         }
     }

@@ -7,7 +7,7 @@ use crate::problem::Service;
 use crate::units::DAY_S;
 
 /// `max_outage` must hold in this share of deployments, unless the problem gives another.
-const USUAL_DEPLOYMENT_SHARE: f64 = 0.95;
+pub const USUAL_DEPLOYMENT_SHARE: f64 = 0.95;
 
 /// How a service stands against its requirements.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]

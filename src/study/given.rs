@@ -1,7 +1,7 @@
 //! `evaluate` and `simulate`: a design that is handed in.
 
 use super::results::{Report, Status};
-use super::{Options, describe, services};
+use super::{Options, describe, scout, services};
 use crate::design::{Design, Item};
 use crate::error::{Error, InputError};
 use crate::estimate::{Assessment, Estimator};
@@ -76,7 +76,7 @@ pub fn predict_and_simulate<'a>(
         return Ok((services::assess_all(estimator, items, at_s, progress), simulation));
     }
     let assessments = services::assess_all(estimator, items, at_s, progress);
-    let targets: Vec<Target> = assessments.iter().map(|assessment| assessment.target).collect();
+    let targets = scout::targets(estimator, items, &assessments, series);
     let mut simulation = Simulation::new(estimator, items, &targets, at_s, series);
     simulation.run(&assessments, progress);
     Ok((assessments, simulation))

@@ -17,6 +17,7 @@ pub mod program;
 pub mod repair;
 pub mod results;
 pub mod sample;
+mod scout;
 mod search;
 mod services;
 pub mod sweep;

@@ -185,6 +185,8 @@ pub struct RegionReport {
     pub worst_lon_deg: f64,
     pub mean_availability: Option<f64>,
     pub worst_mean_outage_s: Option<f64>,
+    pub simulated_lat_deg: Option<f64>,
+    pub simulated_lon_deg: Option<f64>,
     pub spacing_deg: f64,
 }
 

@@ -14,7 +14,7 @@ use crate::problem::{Problem, Service};
 use crate::progress::Progress;
 use crate::simulate::{BusyHours, CONFIDENCE, Judged, Record, Simulation, Verdict};
 use crate::sky::Interval;
-use crate::text::{counted, listed};
+use crate::text::{counted, listed, place};
 use crate::units::{DAY_S, after, iso_instant, seconds_between};
 
 /// Outage lengths are compared with the exponential law at these multiples of their mean.
@@ -90,6 +90,8 @@ pub fn predicted(
                 .region_mean_outage
                 .map(|mean| availability(if assessment.outage > 0.0 { mean.max(1e-16) } else { mean })),
             worst_mean_outage_s: assessment.worst_mean_outage_s.and_then(existing),
+            simulated_lat_deg: None,
+            simulated_lon_deg: None,
             spacing_deg: region.spacing_deg,
         }),
         predicted: Predicted {
@@ -157,6 +159,15 @@ pub fn add_simulation(report: &mut Report, problem: &Problem, simulation: &Simul
     let judgement = simulation.judge(assessments, CONFIDENCE);
     for (index, (service, judged)) in report.services.iter_mut().zip(&judgement.services).enumerate() {
         add_simulated(service, problem, index, simulation, judged);
+        if let Some(point) =
+            simulation.targets[index].point.filter(|_| simulation.targets[index] != assessments[index].target)
+        {
+            let at = place(point.lat_deg, point.lon_deg);
+            report.notes.push(format!(
+                "{}: simulated at {at}, which did worse in trials than the worst predicted point",
+                service.name
+            ));
+        }
     }
     report.simulation =
         Some(SimulationRun { deployments_meeting_all: Some(judgement.all_passing.value), ..run(problem, simulation) });
@@ -190,15 +201,21 @@ pub fn note_undecided(report: &mut Report, problem: &Problem, trials: usize) {
     }
 }
 
-/// One point of a region is flown: the worst for the direct path. That shows nothing of the others where something else decides.
+/// Whether the predictions alone, with these outages, leave the verdict open.
+pub fn is_decided_by_simulation(problem: &Problem, service: &Service, outage: f64, plain_outage: f64) -> bool {
+    let leans_on_relays = !service.relays.is_empty() && outage > service.allowed_outage();
+    leans_on_relays || needs_simulation(problem, service, plain_outage > 0.0)
+}
+
+/// Only some points of a region are flown, which cannot show that it is met at all the others.
 pub fn doubt_regions(report: &mut Report, problem: &Problem) {
     let mut doubted = Vec::new();
     for (service, own) in problem.services.iter().zip(&mut report.services) {
-        let leans_on_relays = !service.relays.is_empty() && own.predicted.availability < service.availability;
+        let Predicted { availability, plain_availability, .. } = own.predicted;
         let is_wide = service.region.as_ref().is_some_and(|region| region.grid.len() > 1);
         if is_wide
             && own.verdict == Verdict::Met
-            && (leans_on_relays || needs_simulation(problem, service, own.predicted.plain_availability < 1.0))
+            && is_decided_by_simulation(problem, service, 1.0 - availability, 1.0 - plain_availability)
         {
             own.verdict = Verdict::Consistent;
             doubted.push(&service.name);
@@ -206,7 +223,7 @@ pub fn doubt_regions(report: &mut Report, problem: &Problem) {
     }
     if !doubted.is_empty() {
         report.notes.push(format!(
-            "{}: met at the one point that was flown; contention, relays, guard and limits on single deployments are not checked at the region's other points",
+            "{}: met where it was flown; contention, relays, guard and limits on single deployments are not checked at every point of a region",
             listed(doubted, 5)
         ));
     }
@@ -226,6 +243,9 @@ pub fn add_simulated(
 ) {
     (report.verdict, report.missed) = (judged.verdict, judged.missed.clone());
     let has_interval = !simulation.is_random || simulation.trials() > 1;
+    if let Some((region, point)) = report.region.as_mut().zip(simulation.targets[index].point) {
+        (region.simulated_lat_deg, region.simulated_lon_deg) = (Some(point.lat_deg), Some(point.lon_deg));
+    }
     report.simulated =
         Some(simulated(problem, &problem.services[index], &simulation.records[index], judged, has_interval));
 }

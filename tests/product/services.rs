@@ -299,3 +299,18 @@ fn services_that_crowd_one_slot_get_a_satellite_each() {
     assert_eq!((&report["satellites"], &report["status"]), (&3.into(), &"feasible".into()));
     assert_near(simulated(&report, 2), 1.0, 0.0);
 }
+
+#[test]
+fn a_regions_longest_outages_are_looked_for_away_from_its_worst_point() {
+    let shell = "earth = 'sphere'\n[[orbit]]\nname = 'o'\naltitude = '2000 km'\ninclination = 55\nwalker = '12/3/1'\ncount = 12\n";
+    let needs = "availability = 0.3\nmax_outage = '20 min'\n[simulation]\ntrials = 40\n";
+    let region = Case::new(format!("{shell}[[service]]\nregion = {{ lat = [0, 60], lon = [-5, 5] }}\n{needs}"));
+    let found = &region.fails("simulate --check", 4, &["max_outage"])["services"][0]["region"];
+    let at = |point: &str| {
+        let (lat, lon) = (&found[format!("{point}_lat_deg")], &found[format!("{point}_lon_deg")]);
+        Case::new(format!(
+            "{shell}[stations]\nP = {{ lat = {lat}, lon = {lon} }}\n[[service]]\nstations = ['P']\n{needs}"
+        ))
+    };
+    assert_eq!((at("worst").run("simulate --check").exit, at("simulated").run("simulate --check").exit), (0, 4));
+}
