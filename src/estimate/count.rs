@@ -9,12 +9,19 @@ const TINY: f64 = 1e-280;
 /// An upper tail this thin changes no outage.
 const NEGLIGIBLE: f64 = 1e-18;
 
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Count {
     /// The share of time with k usable. It may be cut short where higher counts do not matter.
     pub share: Series,
     /// How often a second k becomes k + 1; empty where rates are not wanted.
     pub rise_per_s: Series,
+}
+
+/// The derived clone would push the numbers one by one.
+impl Clone for Count {
+    fn clone(&self) -> Self {
+        Self { share: Series::from_slice(&self.share), rise_per_s: Series::from_slice(&self.rise_per_s) }
+    }
 }
 
 fn add_at(series: &mut Series, index: usize, value: f64) {
@@ -68,6 +75,15 @@ impl Count {
         Self { share: smallvec![1.0 - p, p], rise_per_s: passes_per_s.into_iter().collect() }
     }
 
+    /// One path without rates is by far the commonest case, and needs only this one number.
+    fn only_none(&self) -> Option<f64> {
+        self.share.first().copied().filter(|_| self.rise_per_s.is_empty())
+    }
+
+    fn of_none(share: f64) -> Self {
+        Self { share: Series::from_buf_and_len([share, 0.0], 1), rise_per_s: Series::new() }
+    }
+
     pub fn add_share(&mut self, usable: usize, share: f64) {
         add_at(&mut self.share, usable, share);
     }
@@ -105,6 +121,11 @@ impl Count {
 
     /// The sum of two independent counts, for counts below `keep`.
     pub fn and(&self, other: &Self, keep: usize) -> Self {
+        if let Some(none) =
+            self.only_none().zip(other.only_none()).map(|(a, b)| a * b).filter(|&none| keep == 1 && none >= TINY)
+        {
+            return Self::of_none(none);
+        }
         let mut sum = Self::default();
         add_product(&mut sum.share, &self.share, &other.share, keep);
         add_product(&mut sum.rise_per_s, &self.rise_per_s, &other.share, keep);
@@ -140,16 +161,17 @@ impl Count {
     pub fn none_of(&self, copies: f64) -> Self {
         let one = self.share[0];
         let none = if copies.fract() == 0.0 { one.powi(copies as i32) } else { one.powf(copies) }.max(TINY);
-        Self {
-            share: smallvec![none],
-            rise_per_s: self.rise_per_s.first().map(|per_s| none * copies * per_s / one).into_iter().collect(),
+        let mut count = Self::of_none(none);
+        if let Some(per_s) = self.rise_per_s.first() {
+            count.rise_per_s.push(none * copies * per_s / one);
         }
+        count
     }
 
     /// The count when each satellite works with chance `survival`, for counts below `keep`. Needs the whole distribution.
     pub fn thinned(&self, survival: f64, keep: usize) -> Self {
         if survival >= 1.0 {
-            let head = |series: &Series| series.iter().take(keep).copied().collect();
+            let head = |series: &Series| Series::from_slice(&series[..keep.min(series.len())]);
             return Self { share: head(&self.share), rise_per_s: head(&self.rise_per_s) };
         }
         let mut thinned = Self { share: smallvec![TINY], rise_per_s: Series::new() };

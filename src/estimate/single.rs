@@ -95,6 +95,12 @@ impl Ring {
         arcs::total_length(&self.in_view(view))
     }
 
+    fn is_in_view(&self, view: &View) -> bool {
+        let ([a, b], 2) = (&view.sites[..], view.needed) else { return self.length_in_view_rad(view) > 0.0 };
+        let (a_rad, b_rad) = (self.half_width_rad(a), self.half_width_rad(b));
+        a_rad.min(b_rad) > 0.0 && a_rad + b_rad > signed_angle(a.lon_rad - b.lon_rad).abs()
+    }
+
     /// Zero where an end of one site's arc meets an end of the other's.
     fn ends_apart(&self, a: &Site, b: &Site, (sin_apart, cos_apart): (f64, f64)) -> f64 {
         let ((need_a, supply_a), (need_b, _)) = (self.need_and_supply_km(a), self.need_and_supply_km(b));
@@ -116,6 +122,8 @@ struct Path<'a> {
 }
 
 type Anomalies = SmallVec<[f64; 12]>;
+/// Values along an edge, the last repeated to fill the lanes.
+type Samples = [f64x4; (EDGE_SAMPLES + 1).div_ceil(4)];
 
 impl Path<'_> {
     fn argument_rad(&self) -> f64 {
@@ -188,7 +196,7 @@ impl Path<'_> {
         breaks.extend(crossings);
         breaks.sort_unstable_by(f64::total_cmp);
         let spans = breaks.windows(2).map(|span| (span[0], span[1])).filter(|(from, to)| to - from > 1e-13);
-        spans.filter(|(from, to)| self.ring((from + to) / 2.0).length_in_view_rad(self.view) > 0.0).collect()
+        spans.filter(|(from, to)| self.ring((from + to) / 2.0).is_in_view(self.view)).collect()
     }
 
     /// The path's ends, and where a site's arc begins or closes into a full circle.
@@ -251,33 +259,53 @@ impl Path<'_> {
     /// How far the boundary of the view moves against the ground track in one orbit, in longitude, all edges together.
     /// `ground_turns` is the Earth's turn under the node for each turn of the satellite.
     fn boundary_travel_rad(&self, ground_turns: f64) -> f64 {
-        let cos_tilt = self.orbit.inclination_rad.cos();
-        let track_lon_rad = |anomaly_rad: f64| {
-            let from_node = anomaly_rad + self.argument_rad();
-            let steady = from_node * cos_tilt.signum();
-            let (sin, cos) = from_node.sin_cos();
-            let mean_rad =
-                if self.orbit.is_circular() { anomaly_rad } else { self.orbit.mean_anomaly_rad(anomaly_rad) };
-            steady + signed_angle((cos_tilt * sin).atan2(cos) - steady) - ground_turns * mean_rad
-        };
         let (mut travel_rad, mut polar_edges_rad) = (0.0, 0.0);
         for (from, to) in self.pieces() {
-            let edges = self.edges(self.ring((from + to) / 2.0));
             // The ends are left out by a hair: an exactly polar orbit jumps in longitude there.
-            let anomaly =
-                |k: usize| from + (to - from) * smooth_step(k as f64 / EDGE_SAMPLES as f64).clamp(1e-10, 1.0 - 1e-10);
-            let samples: [_; EDGE_SAMPLES + 1] =
-                std::array::from_fn(|k| (self.ring(anomaly(k)), track_lon_rad(anomaly(k))));
-            for &(site, side) in &edges {
-                let edges_rad = samples.each_ref().map(|(ring, _)| side * ring.half_width_rad(site));
-                // On its way back a circular orbit meets the mirror image of each edge.
-                for mirror in [1.0, -1.0].into_iter().take(if self.orbit.is_circular() { 2 } else { 1 }) {
-                    travel_rad += variation(std::array::from_fn(|k| mirror * edges_rad[k] - samples[k].1));
-                }
-            }
+            let anomaly = |k: usize| {
+                from + (to - from) * smooth_step((k as f64 / EDGE_SAMPLES as f64).min(1.0)).clamp(1e-10, 1.0 - 1e-10)
+            };
+            let anomalies: Samples =
+                std::array::from_fn(|four| f64x4::from_array(std::array::from_fn(|lane| anomaly(4 * four + lane))));
+            let edges = self.edges(self.ring((from + to) / 2.0));
+            travel_rad += if self.orbit.is_circular() {
+                self.circular_travel_rad(&edges, anomalies, ground_turns)
+            } else {
+                self.elliptical_travel_rad(&edges, anomalies, ground_turns)
+            };
             polar_edges_rad += self.jump_rad(from) + self.jump_rad(to);
         }
         travel_rad + polar_edges_rad * if self.orbit.is_circular() { 2.0 } else { 1.0 }
+    }
+
+    /// On its way back a circular orbit meets the mirror image of each edge, so an edge's side makes no difference.
+    fn circular_travel_rad(&self, edges: &[(&Site, f64)], anomalies: Samples, ground_turns: f64) -> f64 {
+        let (cos_tilt, turns) = (self.orbit.inclination_rad.cos(), anomalies.map(f64x4::sin_cos));
+        let track_rad: Samples =
+            std::array::from_fn(|k| (cos_tilt * turns[k].0 / turns[k].1).atan() - ground_turns * anomalies[k]);
+        let both_ways = |same_site: &[(&Site, f64)]| {
+            let edge_rad = turns.map(|(sines, _)| self.half_widths_rad(same_site[0].0, sines));
+            let one_way = |mirror: f64| variation(std::array::from_fn(|k| mirror * edge_rad[k] - track_rad[k]));
+            same_site.len() as f64 * (one_way(1.0) + one_way(-1.0))
+        };
+        edges.chunk_by(|a, b| std::ptr::eq(a.0, b.0)).map(both_ways).sum()
+    }
+
+    fn elliptical_travel_rad(&self, edges: &[(&Site, f64)], anomalies: Samples, ground_turns: f64) -> f64 {
+        let cos_tilt = self.orbit.inclination_rad.cos();
+        let track_rad = anomalies.map(lane_by_lane(|anomaly_rad| {
+            let from_node = anomaly_rad + self.argument_rad();
+            let steady = from_node * cos_tilt.signum();
+            let (sin, cos) = from_node.sin_cos();
+            steady + signed_angle((cos_tilt * sin).atan2(cos) - steady)
+                - ground_turns * self.orbit.mean_anomaly_rad(anomaly_rad)
+        }));
+        let rings = anomalies.map(|four| four.to_array().map(|anomaly_rad| self.ring(anomaly_rad)));
+        let along = |&(site, side): &(&Site, f64)| {
+            let edge_rad = rings.map(|four| f64x4::from_array(four.map(|ring| side * ring.half_width_rad(site))));
+            variation(std::array::from_fn(|k| edge_rad[k] - track_rad[k]))
+        };
+        edges.iter().map(along).sum()
     }
 
     /// A site at a pole sees a whole ring or none of it, so the length in view jumps at its cap's edge.
@@ -312,7 +340,8 @@ impl Path<'_> {
 }
 
 /// The distance that a smooth function travels up and down, from parabolas through its samples three at a time.
-fn variation(samples: [f64; EDGE_SAMPLES + 1]) -> f64 {
+fn variation(samples: Samples) -> f64 {
+    let samples = samples.map(f64x4::to_array);
     let across = |three: &[f64]| {
         let (slope, bend) = ((three[2] - three[0]) / 2.0, (three[2] + three[0]) / 2.0 - three[1]);
         if slope.abs() >= 2.0 * bend.abs() {
@@ -321,7 +350,7 @@ fn variation(samples: [f64; EDGE_SAMPLES + 1]) -> f64 {
         let turn = three[1] - slope * slope / (4.0 * bend);
         (three[0] - turn).abs() + (three[2] - turn).abs()
     };
-    samples.windows(3).step_by(2).map(across).sum()
+    samples.as_flattened()[..=EDGE_SAMPLES].windows(3).step_by(2).map(across).sum()
 }
 
 /// The height above the equator at which a site's view of a sphere ends, along its meridian to the north (1) or south.

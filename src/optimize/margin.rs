@@ -1,10 +1,12 @@
 //! The design with the best worst margin under some limits: ask for a little more than the best so far, until none is left.
 
-use super::Stop;
+use itertools::Itertools;
+
 use super::cheapest::MOST_REJECTIONS;
 use super::model::Purchase;
 use super::program::{Effort, Ending};
-use super::relaxation::{Goal, MOST_RISE, Relaxation, Terms};
+use super::relaxation::{Formulation, Goal, MOST_RISE, Relaxation, Terms};
+use super::{Stop, exchange};
 use crate::error::Error;
 use crate::estimate::{Fault, Need};
 
@@ -14,6 +16,8 @@ pub const RESOLUTION: f64 = 1e-5;
 const AMPLE_FOR_TIES: f64 = 20.0;
 /// Smaller outages cannot be told apart.
 const LEAST_OUTAGE: f64 = 1e-200;
+const CROWDED_COLUMNS: usize = 12;
+const CROWDED_ROWS: usize = 16;
 
 #[derive(Debug, Clone)]
 pub struct Widest {
@@ -66,6 +70,10 @@ impl Relaxation<'_> {
                 widest.stop = Some(Stop::TimeLimit);
                 break;
             };
+            if nodes.is_some() && self.is_better_swapped(&formulation, &widest) {
+                widest.stop = Some(Stop::Nodes);
+                break;
+            }
             self.progress.begin("widening the margin", 1);
             // Only part of the time, so that a design which fails the exact check can still be followed by one that passes.
             let seconds = self.seconds_left() * if widest.best.is_none() { 0.3 } else { 0.9 };
@@ -101,9 +109,7 @@ impl Relaxation<'_> {
                 relaxed = self.add_rows(&faults, promised * (1.0 - 1e-3));
                 continue;
             }
-            if faults.first().is_none_or(|(_, fault)| fault.margin >= 0.0)
-                && self.broken_limit(&purchase, &terms).is_none()
-            {
+            if self.is_sound(&purchase, &faults, &terms) {
                 (widest.margin, widest.best, step) = (worst_margin(&faults, terms.level), Some(purchase), RESOLUTION);
                 let on_availability: Vec<_> =
                     faults.into_iter().filter(|(_, fault)| fault.need == Need::Availability).collect();
@@ -123,6 +129,44 @@ impl Relaxation<'_> {
                 break;
             }
         }
+        if widest.stop == Some(Stop::Nodes) {
+            while self.swap(&all, &mut terms, &mut widest) == Some(true) {}
+        }
         Ok(widest)
+    }
+
+    /// The best design as a start for swaps, which need rows that are exact.
+    fn swappable(&self, formulation: &Formulation, widest: &Widest) -> Option<Vec<f64>> {
+        let is_exact = formulation.rows.iter().all(|&row| self.rows[row].is_exact());
+        formulation.start(widest.best.as_ref().filter(|_| is_exact)?)
+    }
+
+    /// Among many rows and columns of one price, a short branching proves nothing and finds less than swaps do.
+    fn is_better_swapped(&self, formulation: &Formulation, widest: &Widest) -> bool {
+        let Formulation { columns, rows, .. } = formulation;
+        let sizes = columns.iter().map(|&column| &self.model.columns[column]);
+        (CROWDED_COLUMNS..exchange::MOST_PAIRED).contains(&columns.len())
+            && rows.len() >= CROWDED_ROWS
+            && sizes.map(|column| (column.present_cost, column.batch.satellites())).all_equal()
+            && self.swappable(formulation, widest).is_some()
+    }
+
+    /// Tries swaps on the best design, and says whether the check of the result found new rows.
+    fn swap(&mut self, all: &[usize], terms: &mut Terms, widest: &mut Widest) -> Option<bool> {
+        terms.level = widest.margin + RESOLUTION;
+        let formulation = self.formulate(all, terms, Goal::Margin).filter(|_| self.seconds_left() > 0.0)?;
+        let rise = formulation.rise?;
+        let values = exchange::widened(&formulation.program, rise, &self.swappable(&formulation, widest)?)?;
+        let purchase = formulation.purchase(&values, false);
+        let mut faults = self.inspect(&purchase, terms, true);
+        if self.is_sound(&purchase, &faults, terms) {
+            (widest.margin, widest.best) = (worst_margin(&faults, terms.level), Some(purchase));
+        }
+        faults.retain(|(_, fault)| fault.need == Need::Availability || fault.margin < 0.0);
+        Some(self.add_rows(&faults, values[rise] / (1.0 + terms.level)))
+    }
+
+    fn is_sound(&self, purchase: &Purchase, faults: &[(usize, Fault)], terms: &Terms) -> bool {
+        faults.first().is_none_or(|(_, fault)| fault.margin >= 0.0) && self.broken_limit(purchase, terms).is_none()
     }
 }

@@ -6,6 +6,7 @@
 mod cheapest;
 mod conflict;
 mod envelope;
+mod exchange;
 mod margin;
 mod model;
 mod program;

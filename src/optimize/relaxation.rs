@@ -320,7 +320,7 @@ impl Formulation {
 
     /// A purchase as a starting point, where the program has all its columns and no helper variables.
     pub fn start(&self, purchase: &Purchase) -> Option<Vec<f64>> {
-        let mut values = vec![0.0; self.columns.len()];
+        let mut values = vec![0.0; self.columns.len() + usize::from(self.rise.is_some())];
         for (column, copies) in purchase {
             values[self.columns.binary_search(column).ok()?] = *copies;
         }

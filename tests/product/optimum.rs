@@ -315,3 +315,21 @@ fn a_budget_that_leaves_a_service_with_nothing_names_that_service() {
     let names: Vec<_> = list(&report["conflicts"][0]["services"]).iter().map(|each| &each["name"]).collect();
     assert_eq!(names, ["Maine-London"]);
 }
+
+#[test]
+fn a_tie_among_many_like_orbits_is_broken_nearly_as_well_as_a_proof_would() {
+    let mut rng = rng(14);
+    let mut problem = "earth = 'sphere'\n[[orbit]]\nname = 'o'\naltitude = '12000 km'\n".to_owned()
+        + "inclination = { from = 0, to = 90, step = 5 }\n[stations]\n";
+    for k in 0..300 {
+        let (lat, turn_rad) = (rng.random_range(-50.0..50.0f64), rng.random_range(0.0..std::f64::consts::TAU));
+        let (far_lat, far_lon) = (lat + 30.0 * turn_rad.sin(), 45.0 * turn_rad.cos());
+        problem += &format!("a{k} = {{ lat = {lat}, lon = 0 }}\nb{k} = {{ lat = {far_lat}, lon = {far_lon} }}\n");
+    }
+    problem.extend((0..300).map(|k| link(&format!("a{k}-b{k}"), 0.999, "")));
+    let case = Case::new(problem);
+    let swapped = case.json("optimize --no-simulate");
+    let proved = case.json(&format!("optimize --no-simulate --budget {}", swapped["satellites"]));
+    assert_eq!((&swapped["best_margin_proved"], &proved["status"]), (&false.into(), &"optimal".into()));
+    assert_near(&worst_margin(&swapped).into(), worst_margin(&proved), 5e-4);
+}
