@@ -98,16 +98,23 @@ impl Relaxation<'_> {
         // The relaxation finds most rows at a fraction of the cost, but a search pays too much for each row it finds.
         let mut relaxed = !self.model.columns.iter().any(|column| column.is_searched);
         let (mut is_rough, rejections_before) = (true, self.rejections());
+        let (mut may_revise, mut has_stalled) = (self.model.schedule.is_some(), false);
         found.stop = None;
         while !self.is_settled(found, aim) {
+            if let Some(best) = found.best.take_if(|_| may_revise && has_stalled) {
+                (found.best, may_revise) = (Some(self.revised(best, offered, terms, aim.objective)?), false);
+                continue;
+            }
             let Some(formulation) =
                 self.formulate(offered, terms, Goal::Least(aim.objective)).filter(|_| self.seconds_left() > 0.0)
             else {
                 found.stop = Some(Stop::TimeLimit);
                 break;
             };
+            // A plan that does not yield at once gains more from being revised.
+            let rough_share = if may_revise && found.best.is_some() { 0.1 } else { 0.6 };
             let effort = Effort {
-                seconds: self.seconds_left() * if is_rough && !relaxed { 0.6 } else { 0.9 },
+                seconds: self.seconds_left() * if is_rough && !relaxed { rough_share } else { 0.9 },
                 relative_gap: if is_rough { aim.gap.max(ROUGH_GAP) } else { aim.gap },
                 nodes: None,
                 relaxed,
@@ -120,6 +127,7 @@ impl Relaxation<'_> {
                 found.bound =
                     found.bound.max(if prices_are_whole { (answer.bound - 1e-6).ceil() } else { answer.bound });
             }
+            has_stalled = answer.ending == Ending::OutOfTime;
             let is_out_of_time = answer.ending == Ending::OutOfTime && (relaxed || !is_rough);
             let Some(purchase) = answer.values.map(|values| formulation.purchase(&values, relaxed)) else {
                 if answer.ending == Ending::Infeasible || is_out_of_time {

@@ -165,8 +165,4 @@ impl Relaxation<'_> {
         faults.retain(|(_, fault)| fault.need == Need::Availability || fault.margin < 0.0);
         Some(self.add_rows(&faults, values[rise] / (1.0 + terms.level)))
     }
-
-    fn is_sound(&self, purchase: &Purchase, faults: &[(usize, Fault)], terms: &Terms) -> bool {
-        faults.first().is_none_or(|(_, fault)| fault.margin >= 0.0) && self.broken_limit(purchase, terms).is_none()
-    }
 }

@@ -12,6 +12,7 @@ mod model;
 mod program;
 mod relaxation;
 mod repair;
+mod revision;
 mod rows;
 
 use std::time::{Duration, Instant};

@@ -55,6 +55,14 @@ pub struct Answer {
     pub values: Option<Vec<f64>>,
     /// No solution costs less.
     pub bound: f64,
+    /// Of each variable, where no whole numbers were needed; otherwise empty.
+    pub reduced_costs: Vec<f64>,
+}
+
+impl Answer {
+    fn evident(ending: Ending, values: Option<Vec<f64>>, bound: f64) -> Self {
+        Self { ending, values, bound, reduced_costs: Vec::new() }
+    }
 }
 
 impl Program {
@@ -68,14 +76,14 @@ impl Program {
     }
 
     pub fn solve(&self, effort: Effort, start: Option<&[f64]>) -> Result<Answer, Error> {
-        let infeasible = Answer { ending: Ending::Infeasible, values: None, bound: f64::INFINITY };
+        let infeasible = Answer::evident(Ending::Infeasible, None, f64::INFINITY);
         if self.constraints.iter().any(|row| row.terms.is_empty() && (row.least > 0.0 || row.most < 0.0)) {
             return Ok(infeasible);
         }
         if self.constraints.iter().all(|row| row.least <= 0.0 && row.most >= 0.0)
             && self.variables.iter().all(|each| each.cost >= 0.0)
         {
-            return Ok(Answer { ending: Ending::WithinGap, values: Some(vec![0.0; self.variables.len()]), bound: 0.0 });
+            return Ok(Answer::evident(Ending::WithinGap, Some(vec![0.0; self.variables.len()]), 0.0));
         }
         // The solver's tolerances are absolute, so costs are brought near to one.
         let cost_unit = unit_of(self.variables.iter().map(|each| each.cost));
@@ -118,9 +126,12 @@ impl Program {
         };
         let is_usable =
             ending == Ending::WithinGap || (is_mip && solved.primal_solution_status() == HighsSolutionStatus::Feasible);
+        let solution = is_usable.then(|| solved.get_solution());
+        let duals = solution.iter().filter(|_| !is_mip).flat_map(|solution| solution.dual_columns());
         Ok(Answer {
             ending,
-            values: is_usable.then(|| solved.get_solution().columns().to_vec()),
+            reduced_costs: duals.map(|dual| dual * cost_unit).collect(),
+            values: solution.map(|solution| solution.columns().to_vec()),
             bound: bound * cost_unit,
         })
     }

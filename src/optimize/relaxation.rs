@@ -182,6 +182,10 @@ impl<'a> Relaxation<'a> {
         })
     }
 
+    pub fn is_sound(&self, purchase: &Purchase, faults: &[(usize, Fault)], terms: &Terms) -> bool {
+        faults.first().is_none_or(|(_, fault)| fault.margin >= 0.0) && self.broken_limit(purchase, terms).is_none()
+    }
+
     /// A row's inequality over some columns; `None` if the deadline came first.
     pub fn inequality(&mut self, row: usize, columns: &[usize], terms: &Terms) -> Option<Inequality> {
         let row = &mut self.rows[row];
