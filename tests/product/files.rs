@@ -83,6 +83,20 @@ fn services_come_from_a_sheet_too() {
 }
 
 #[test]
+fn a_station_named_with_a_separator_is_not_taken_for_a_link() {
+    let case = |other: &str| {
+        let sites = format!("name,lat,lon\n\"Washington, DC\",38.9,-77\nWashington,47,-120\n{other},10,-70\n");
+        Case::new(orbit("polar", 90, "") + "[import]\nstations = 'sites.csv'\nservices = 'links.csv'")
+            .with("sites.csv", sites)
+            .with("links.csv", "stations,availability\n\"Washington, DC\",0.9\n\"Washington, DC; Washington\",0.9\n")
+    };
+    let report = case("Caracas").json("visibility");
+    let names: Vec<_> = list(&report["visibility"]).iter().map(|row| &row["service"]).collect();
+    assert_eq!(names, ["Washington, DC", "Washington, DC-Washington"]);
+    case("DC").fails("visibility", 2, &["links.csv:2", "also a list"]);
+}
+
+#[test]
 fn a_problem_pasted_from_a_document_reads_as_typed() {
     let pasted = atlantic(0.999, "")
         .replace("lat = 45, lon = -70", "lat = 45°, lon = \u{2212}70°")

@@ -1,5 +1,6 @@
 //! Files in, a validated [`Problem`] out.
 
+mod columns;
 mod element_sets;
 mod fleets;
 pub(crate) mod keys;

@@ -1,7 +1,7 @@
 //! A service's `region`.
 
 use super::node::{Node, Read};
-use super::{keys, outlines, sheet, stations};
+use super::{columns, keys, outlines, sheet, stations};
 use crate::problem::Region;
 use crate::units;
 
@@ -25,7 +25,7 @@ pub fn read(node: &Node, outer_spacing: Option<&Node>, mask_deg: f64, notes: &mu
         }
         Some(source) => {
             unused("where", "a GeoJSON file")?;
-            let rows = sheet::read(&source, table.get("columns"), &sheet::POINTS, notes)?;
+            let rows = sheet::read(&source, table.get("columns"), &columns::POINTS, notes)?;
             (Vec::new(), rows.iter().map(|row| stations::point(row.table(keys::STATION)?)).collect::<Read<_>>()?)
         }
         None => {

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use super::columns::{Layout, SERVICES};
 use super::node::{Node, Read, Table};
 use super::{Names, keys, regions, sheet, stretches};
 use crate::error::InputError;
@@ -18,8 +19,11 @@ pub fn read(
     mask_deg: f64,
     notes: &mut Vec<String>,
 ) -> Read<Vec<Service>> {
+    let index = problem.stations.iter().enumerate().map(|(index, station)| (station.name.as_str(), index)).collect();
+    let reader = Reader { problem, index, mask_deg };
+    let layout = Layout { is_name: &|text| reader.index.contains_key(text), ..SERVICES };
     let imported = match import.and_then(|import| import.get("services")) {
-        Some(node) => sheet::import(node, &sheet::SERVICES, notes)?,
+        Some(node) => sheet::import(node, &layout, notes)?,
         None => Vec::new(),
     };
     let nodes: Vec<&Node> = top.list("service").iter().chain(&imported).collect();
@@ -28,8 +32,6 @@ pub fn read(
         return Err(InputError::new(format!("{} has no service", top.node.source.name()), fix));
     }
     limits::at_most(nodes.len() as f64, limits::SERVICES as f64, "services", "keep the hardest services of each kind")?;
-    let index = problem.stations.iter().enumerate().map(|(index, station)| (station.name.as_str(), index)).collect();
-    let reader = Reader { problem, index, mask_deg };
     let (mut services, mut names, mut grid_points) = (Vec::new(), Names::default(), 0);
     for node in &nodes {
         let table = node.table(keys::SERVICE)?;

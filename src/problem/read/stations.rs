@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::node::{Node, Read, Table};
-use super::{Names, keys, sheet};
+use super::{Names, columns, keys, sheet};
 use crate::earth::{Earth, Horizon, Point, Site};
 use crate::problem::Station;
 use crate::{limits, units};
@@ -17,7 +17,7 @@ pub fn read(
 ) -> Read<Vec<Station>> {
     let written = top.optional("stations", Node::fields)?.unwrap_or_default();
     let imported = match import.and_then(|import| import.get("stations")) {
-        Some(node) => sheet::import(node, &sheet::STATIONS, notes)?.into_iter().map(sheet::keyed_by_name).collect(),
+        Some(node) => sheet::import(node, &columns::STATIONS, notes)?.into_iter().map(sheet::keyed_by_name).collect(),
         None => Ok(Vec::new()),
     }?;
     let count = written.len() + imported.len();
