@@ -148,7 +148,9 @@ impl Illustrated {
         let block = |each: &pictures::Calendar| {
             calendar::block(&problem.services[each.service].name, each, problem.simulation.start)
         };
-        self.output.write(report, self.all, calendars.iter().map(block).collect())?;
+        let when = (has_calendar && !report.steps.is_empty())
+            .then(|| Block::Text("The calendars show the satellites that work when the mission ends.".into()));
+        self.output.write(report, self.all, when.into_iter().chain(calendars.iter().map(block)).collect())?;
         let exit = tell_outcome(report);
         self.write_html(&problem, report, || {
             let pictures =

@@ -32,6 +32,10 @@ struct NamedGroup {
     #[serde(skip_serializing_if = "Option::is_none")]
     inclination_deg: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    arg_of_perigee_deg: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    longitude_deg: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     date: Option<String>,
     /// Of one group; if there are none, the problem decides them and the launches.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

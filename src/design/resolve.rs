@@ -53,6 +53,8 @@ impl Design {
                 perigee_km: Some(candidate.perigee_km),
                 apogee_km: Some(candidate.apogee_km),
                 inclination_deg: Some(candidate.inclination_deg),
+                arg_of_perigee_deg: problem.entries[candidate.entry].perigee_argument_deg(),
+                longitude_deg: candidate.slot_lon_deg,
                 date: item.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
                 formations: item.batch.formations.iter().map(NamedFormation::from).collect(),
                 launches: item.batch.launches.iter().map(launch).collect(),
@@ -82,6 +84,7 @@ impl Design {
                 notes.push(format!("the design's {satellites} satellites in {} do not keep to its {key}", entry.name));
             }
         }
+        *notes = notes.drain(..).unique().collect();
         Ok(items)
     }
 }
@@ -126,18 +129,7 @@ impl NamedGroup {
     fn items(&self, problem: &Problem, notes: &mut Vec<String>) -> Result<Vec<Item>, InputError> {
         let (candidate, formation) = find(problem, &self.orbit)?;
         let now = &problem.candidates[candidate];
-        let saved = [
-            (self.perigee_km, now.perigee_km),
-            (self.apogee_km, now.apogee_km),
-            (self.inclination_deg, now.inclination_deg),
-        ];
-        if saved.iter().any(|(saved, now)| saved.is_some_and(|saved| (saved - now).abs() > 1e-6)) {
-            let (altitude, tilt) = (trimmed(now.perigee_km, 1), trimmed(now.inclination_deg, 2));
-            notes.push(format!(
-                "{} has changed since the design was saved; the problem's {altitude} km and {tilt}° are used",
-                self.orbit
-            ));
-        }
+        notes.extend(self.changes(problem, now));
         let timing =
             Timing { launch_s: self.date.as_deref().map(|date| launch_s(problem, date)).transpose()?, age_s: 0.0 };
         let batch = if self.formations.is_empty() && self.launches.is_empty() {
@@ -145,6 +137,15 @@ impl NamedGroup {
         } else {
             self.batch(problem, candidate)?
         };
+        let is_offered = |saved: &Formation| {
+            formation.map_or(saved.planes == 1 && saved.phasing == Phasing::Random, |offered| offered == *saved)
+        };
+        if !batch.formations.iter().all(is_offered) {
+            notes.push(format!(
+                "{} is now grouped otherwise than when the design was saved; the design's planes and phasing are used",
+                self.orbit
+            ));
+        }
         let size = batch.satellites();
         if !self.satellites.is_multiple_of(size) {
             let cause = format!("{} is no multiple of the {size} satellites in its group", self.satellites);
@@ -172,6 +173,30 @@ impl NamedGroup {
         })?;
         let counted = batches.into_iter().sorted().rev().dedup_with_count();
         Ok(counted.map(|(copies, batch)| Item { batch, timing, copies: copies as u32 }).collect())
+    }
+
+    /// How the problem's orbit differs from the one that was saved.
+    fn changes(&self, problem: &Problem, now: &Candidate) -> Option<String> {
+        let argument_deg = problem.entries[now.entry].perigee_argument_deg();
+        let figures = [
+            ("perigee", self.perigee_km, Some(now.perigee_km), " km"),
+            ("apogee", self.apogee_km, Some(now.apogee_km), " km"),
+            ("inclination", self.inclination_deg, Some(now.inclination_deg), "°"),
+            ("longitude", self.longitude_deg, now.slot_lon_deg, "°"),
+            ("arg_of_perigee", self.arg_of_perigee_deg, argument_deg, "°"),
+        ];
+        let is_changed = |&(key, saved, now, _): &(&str, Option<f64>, Option<f64>, &str)| match saved {
+            Some(saved) => now.is_none_or(|now| (saved - now).abs() > 1e-6),
+            // A saved orbit without one had a random perigee.
+            None => key == "arg_of_perigee" && now.is_some() && self.perigee_km.is_some(),
+        };
+        let changes = figures.into_iter().filter(is_changed).map(|(key, _, now, unit)| {
+            now.map_or_else(|| format!("no {key}"), |now| format!("{key} {}{unit}", trimmed(now, 2)))
+        });
+        let changes = changes.format(", ").to_string();
+        (!changes.is_empty()).then(|| {
+            format!("{} has changed since the design was saved, and is used as it is now: {changes}", self.orbit)
+        })
     }
 
     /// The batch that a design file spells out.
@@ -224,6 +249,12 @@ fn launch_s(problem: &Problem, date: &str) -> Result<f64, InputError> {
         return Err(InputError::new(
             format!("its launch on {date} is before mission.start"),
             "move the mission's start back",
+        ));
+    }
+    if launch_s >= schedule.elapsed_s(schedule.steps()) {
+        return Err(InputError::new(
+            format!("its launch on {date} is after the mission ends"),
+            "lengthen mission.duration",
         ));
     }
     Ok(launch_s)

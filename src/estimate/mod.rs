@@ -31,7 +31,7 @@ pub use viewpoint::{Aspect, Viewpoint};
 use crate::design::Item;
 use crate::earth::View;
 use crate::orbit::Motion;
-use crate::problem::{Flying, Placed, PlacedPhases, Problem, Target};
+use crate::problem::{Flying, Placed, PlacedPhases, Problem, Schedule, Target};
 use crate::units::seconds_between;
 
 /// A target as a key: its service, and its point's bits.
@@ -79,6 +79,8 @@ pub struct Estimator<'p> {
     pub flying: Flying,
     /// The groups that `[[orbit]]` entries say are flying.
     pub flying_items: Vec<Item>,
+    /// Of a plan. What is launched within a step serves from the next.
+    step_starts_s: Vec<f64>,
     shelves: Memo<(TargetKey, Aspect), Arc<viewpoint::Shelf>>,
     measured: Memo<(TargetKey, Cohort), Arc<Measured>>,
     random_planes: Memo<(TargetKey, Aspect, Vec<bool>), Arc<Count>>,
@@ -93,9 +95,18 @@ impl<'p> Estimator<'p> {
             problem,
             flying: Flying::new(problem),
             flying_items: Item::flying(problem),
+            step_starts_s: Vec::new(),
             shelves: Memo::new(),
             measured: Memo::new(),
             random_planes: Memo::new(),
+        }
+    }
+
+    /// For judging at the end of each step.
+    pub fn in_steps(problem: &'p Problem, schedule: &Schedule) -> Self {
+        Self {
+            step_starts_s: (0..schedule.steps()).map(|step| schedule.elapsed_s(step)).collect(),
+            ..Self::new(problem)
         }
     }
 
@@ -106,7 +117,9 @@ impl<'p> Estimator<'p> {
     /// Whether a given satellite, of this age at the epoch, has been launched and not yet retired.
     pub fn in_service(&self, age_s: f64, at_s: f64) -> bool {
         let window_s = seconds_between(self.problem.epoch(), self.problem.simulation.start);
-        age_s + at_s.max(window_s).max(0.0) >= 0.0 && !self.problem.satellite.is_retired(age_s + at_s)
+        let begun = self.step_starts_s.partition_point(|&start_s| start_s < at_s);
+        let launched_by_s = self.step_starts_s[..begun].last().copied().unwrap_or(at_s.max(window_s).max(0.0));
+        age_s + launched_by_s >= 0.0 && !self.problem.satellite.is_retired(age_s + at_s)
     }
 
     /// How many satellites the fleets and placed planes have in service, before failures.

@@ -20,7 +20,7 @@ use std::time::{Duration, Instant};
 use cheapest::Aim;
 pub use conflict::{Conflict, Hopeless};
 use model::{Bounded, Limit, Purchase};
-pub use model::{Check, Model, Objective};
+pub use model::{Check, Model, Objective, dated_checks};
 pub use program::Program;
 use relaxation::{Goal, Relaxation, Terms};
 

@@ -298,7 +298,7 @@ fn entry_limits(problem: &Problem) -> Vec<Limit> {
 }
 
 /// A service is due in every step that starts on or after its `from`, and before its `until`.
-fn dated_checks(problem: &Problem, schedule: &Schedule) -> Result<Vec<Check>, InputError> {
+pub fn dated_checks(problem: &Problem, schedule: &Schedule) -> Result<Vec<Check>, InputError> {
     let mut checks = Vec::new();
     for (index, service) in problem.services.iter().enumerate() {
         let is_due = |&step: &usize| {

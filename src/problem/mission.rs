@@ -65,6 +65,16 @@ impl Schedule {
         self.dates.len() - 1
     }
 
+    /// With a step beginning at each of these times from the start, as well.
+    pub fn split_at(mut self, times_s: impl Iterator<Item = f64>) -> Result<Self, InputError> {
+        let start = self.dates[0];
+        self.dates.extend(times_s.map(|time_s| after(start, time_s)));
+        self.dates.sort_unstable();
+        self.dates.dedup();
+        limits::at_most(self.steps() as f64, limits::PLAN_STEPS as f64, "steps", "launch on fewer dates")?;
+        Ok(self)
+    }
+
     /// From the mission's start to the start of a step.
     pub fn elapsed_s(&self, step: usize) -> f64 {
         seconds_between(self.dates[0], self.dates[step])

@@ -71,6 +71,10 @@ pub struct Candidate {
 }
 
 impl Entry {
+    pub fn perigee_argument_deg(&self) -> Option<f64> {
+        if let Family::Grid { perigee_argument_deg, .. } = self.family { perigee_argument_deg } else { None }
+    }
+
     /// The entry's candidates. `index` is its place among the entries.
     pub fn expand(&self, index: usize, earth: Earth) -> Result<Vec<Candidate>, InputError> {
         let size = match &self.family {

@@ -166,13 +166,13 @@ pub fn drift(
             (
                 years.iter().map(|year| history.outage(service, year.clone())).collect_vec(),
                 history.worst_days(&problem, service),
+                repair::half_years(&history, service, days),
             )
         };
         progress.advance(1);
         Ok((0..problem.services.len()).map(summary).collect_vec())
     };
-    let flown: Vec<Vec<(Vec<f64>, WorstDays)>> =
-        (0..trials).into_par_iter().map(fly).collect::<Result<_, InputError>>()?;
+    let flown: Vec<Vec<(_, WorstDays, _)>> = (0..trials).into_par_iter().map(fly).collect::<Result<_, InputError>>()?;
     let service = |(index, service): (usize, &crate::problem::Service)| {
         let year = |(year, days): (usize, &std::ops::Range<usize>)| {
             let outages = || flown.iter().map(|trial| trial[index].0[year]);
@@ -197,6 +197,12 @@ pub fn drift(
             problem.simulation.seed
         ));
     }
+    let alike = &flown[..if drifting.has_fixed_planes() { trials } else { 1 }];
+    let mean_half_years = |service: usize| {
+        let mean = |index: usize| alike.iter().map(|trial| trial[service].2[index]).sum::<f64>() / alike.len() as f64;
+        (0..alike[0][service].2.len()).map(mean).collect()
+    };
+    let worst_s = repair::worst_start_s(&problem, &(0..problem.services.len()).map(mean_half_years).collect_vec());
     Ok(Drift {
         format: FORMAT,
         title: problem.title.clone(),
@@ -205,7 +211,7 @@ pub fn drift(
         planes: first.iter().map(|plane| describe(&problem, plane)).collect(),
         meetings: meetings(&problem, &first, days),
         services: problem.services.iter().enumerate().map(service).collect(),
-        repair: repair::best_plane(&drifting, &first, days, repair, &progress, &mut notes)?,
+        repair: repair::best_plane(&drifting, &first, worst_s, repair, &progress, &mut notes)?,
         notes,
     })
 }

@@ -1,8 +1,10 @@
 //! What shapes the optimum. A MIP has no true duals, so each figure comes from solving again.
 
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::describe::tidy;
+use super::services::simulated_only;
 use crate::design::{self, Item};
 use crate::error::{Error, InputError};
 use crate::estimate::{Estimator, Stock};
@@ -14,6 +16,10 @@ const MOST_EXPLAINED: usize = 30;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Explanation {
+    /// The objective's value that the differences count from.
+    pub baseline: f64,
+    /// Requirements that only a simulation can meet, and that the baseline and every figure leave out.
+    pub leaves_out: Vec<&'static str>,
     pub services: Vec<ServicePrice>,
     pub unused: Vec<UnusedOrbit>,
 }
@@ -87,7 +93,8 @@ pub fn explain(
         .take(MOST_EXPLAINED)
         .map(|&entry| price_entry(problem, optimizer, entry, best, settings))
         .collect::<Result<_, _>>()?;
-    Ok(Explanation { services, unused })
+    let leaves_out = problem.services.iter().flat_map(|service| simulated_only(problem, service)).unique().collect();
+    Ok(Explanation { baseline: tidy(best.value), leaves_out, services, unused })
 }
 
 fn satellites_in(problem: &Problem, items: &[Item], entry: usize) -> u64 {

@@ -1,15 +1,18 @@
 //! `evaluate` and `simulate`: a design that is handed in.
 
+use super::mission::{Mission, with_short_window};
 use super::results::{Report, Status};
 use super::{Options, describe, scout, services};
 use crate::design::{Design, Item};
 use crate::error::{Error, InputError};
 use crate::estimate::{Assessment, Estimator};
+use crate::optimize::dated_checks;
 use crate::problem::{Problem, Target};
 use crate::progress::Progress;
 use crate::simulate::Simulation;
 
-/// Predicts the service that a design gives, at the end of the mission if the problem has one.
+/// Predicts the service that a design gives, at the end of the mission if the problem has one. A design from
+/// [`plan`](crate::plan) is judged at every step.
 pub fn evaluate(problem: &Problem, design: &Design) -> Result<Report, Error> {
     Ok(judge(problem, design, &Options { simulate: false, ..Options::default() })?)
 }
@@ -20,12 +23,10 @@ pub fn simulate(problem: &Problem, design: &Design, options: &Options) -> Result
 }
 
 pub fn judge(problem: &Problem, design: &Design, options: &Options) -> Result<Report, InputError> {
-    let (mut problem, progress, mut notes) = (options.applied(problem)?, Progress::new(options.progress), Vec::new());
+    let (problem, progress, mut notes) = (options.applied(problem)?, Progress::new(options.progress), Vec::new());
     let items = design.items(&problem, &mut notes)?;
     if items.iter().any(|item| item.timing.launch_s.is_some()) {
-        // A plan ends by the calendar, which can be a day off the mission's nominal length.
-        let schedule = problem.mission.schedule()?;
-        problem.to_mut().mission.duration_s = Some(schedule.elapsed_s(schedule.steps()));
+        return judge_plan(&with_short_window(problem), &items, notes, options.simulate, &progress);
     }
     let (estimator, at_s) = (Estimator::new(&problem), problem.end_of_life_s());
     let mut report = describe::blank(&estimator, Status::Given);
@@ -35,6 +36,11 @@ pub fn judge(problem: &Problem, design: &Design, options: &Options) -> Result<Re
         report.notes.push(
             "the design's satellites have reached their design_life by the end of the mission, and retired".into(),
         );
+    }
+    if problem.services.iter().any(|service| service.from.or(service.until).is_some()) {
+        report
+            .notes
+            .push("this design has no launch dates, so every service is judged, whatever its from and until".into());
     }
     if !options.simulate {
         services::add_predictions(
@@ -50,6 +56,27 @@ pub fn judge(problem: &Problem, design: &Design, options: &Options) -> Result<Re
     let (assessments, simulation) = predict_and_simulate(&estimator, &items, 0, &progress)?;
     services::add_predictions(&mut report, &estimator, &assessments, at_s, None);
     services::add_simulation(&mut report, &problem, &simulation, &assessments);
+    Ok(report)
+}
+
+fn judge_plan(
+    problem: &Problem,
+    items: &[Item],
+    notes: Vec<String>,
+    simulates: bool,
+    progress: &Progress,
+) -> Result<Report, InputError> {
+    // Service is weakest just before a launch, so every launch begins a step.
+    let schedule = problem.mission.schedule()?.split_at(items.iter().filter_map(|item| item.timing.launch_s))?;
+    let (estimator, checks) = (Estimator::in_steps(problem, &schedule), dated_checks(problem, &schedule)?);
+    let mut report = describe::blank(&estimator, Status::Given);
+    describe::add_design(&mut report, problem, items);
+    let mission = Mission { estimator: &estimator, schedule: &schedule, checks: &checks, items };
+    report.notes.extend(notes.into_iter().chain(mission.overruns()));
+    mission.judge(&mut report, simulates, progress)?;
+    if !simulates {
+        services::note_unsimulated(&mut report, problem);
+    }
     Ok(report)
 }
 

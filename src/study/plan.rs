@@ -1,82 +1,25 @@
-//! `plan`: launches over time, checked by flying whole missions.
+//! `plan`: the cheapest launches over time.
 
 use itertools::Itertools;
-use rayon::prelude::*;
-use serde::Serialize;
 
-use super::describe::{tidy, total};
-use super::results::{Report, ServiceReport};
-use super::services::{self, availability};
-use super::{Options, outcome};
-use crate::design::Item;
-use crate::error::{Error, InputError};
-use crate::estimate::{Assessment, Estimator, Stock};
-use crate::numeric::{quantile, sorted};
-use crate::optimize::{Check, Model, Objective, Optimizer};
-use crate::problem::{Problem, Schedule, Target};
+use super::mission::{Mission, with_short_window};
+use super::results::Report;
+use super::{Options, outcome, services};
+use crate::error::Error;
+use crate::estimate::Estimator;
+use crate::optimize::{Model, Objective, Optimizer};
+use crate::problem::Problem;
 use crate::progress::Progress;
-use crate::simulate::{CONFIDENCE, DEFAULT_WORK, Simulation, Verdict};
 use crate::text::listed;
-use crate::units::{DAY_S, iso_date};
-
-#[derive(Debug, Clone, Serialize)]
-pub struct Year {
-    pub start: String,
-    pub launches: u64,
-    pub satellites: u64,
-    pub cost: f64,
-}
-
-/// The system at the end of a step, when it is weakest.
-#[derive(Debug, Clone, Serialize)]
-pub struct Step {
-    pub start: String,
-    pub end: String,
-    pub end_s: f64,
-    pub launched: u64,
-    pub expected_satellites: f64,
-    pub simulated_satellites: Option<Band>,
-    pub services: Vec<StepService>,
-}
-
-#[derive(Debug, Clone, Serialize)]
-pub struct StepService {
-    pub name: String,
-    /// `None` where the service is not due.
-    pub required: Option<f64>,
-    pub predicted: f64,
-    pub simulated: Option<Band>,
-}
-
-/// Over the simulated missions.
-#[derive(Debug, Clone, Copy, Serialize)]
-pub struct Band {
-    pub mean: f64,
-    pub p05: f64,
-    pub median: f64,
-    pub p95: f64,
-}
-
-impl Band {
-    fn of(values: impl Iterator<Item = f64>) -> Self {
-        let values = sorted(values);
-        let [p05, median, p95] = [0.05, 0.5, 0.95].map(|share| quantile(&values, share));
-        Self { mean: values.iter().sum::<f64>() / values.len() as f64, p05, median, p95 }
-    }
-}
 
 /// Finds the cheapest launch schedule that starts each service on its date and keeps it up, and simulates whole missions.
 ///
 /// A problem without a solution is not an error: see [`Report::status`] and [`Report::notes`].
 pub fn plan(problem: &Problem, options: &Options) -> Result<Report, Error> {
-    let (mut problem, progress, settings) =
-        (options.applied(problem)?, Progress::new(options.progress), options.settings()?);
-    let has_long_limit = problem.services.iter().any(|service| service.max_outage_s.is_some());
-    if !problem.simulation.has_own_duration && !problem.has_fixed_satellites() && !has_long_limit {
-        // Missions differ far more than days do, so the effort goes into missions.
-        problem.to_mut().simulation.duration_s = DAY_S;
-    }
-    let (estimator, schedule) = (Estimator::new(&problem), problem.mission.schedule()?);
+    let (problem, progress, settings) =
+        (with_short_window(options.applied(problem)?), Progress::new(options.progress), options.settings()?);
+    let schedule = problem.mission.schedule()?;
+    let estimator = Estimator::in_steps(&problem, &schedule);
     let mut optimizer =
         Optimizer::new(&estimator, Model::over_time(&problem, Objective::of(&problem, options.objective)?)?, &progress);
     let outcome = optimizer.solve(settings)?;
@@ -84,175 +27,13 @@ pub fn plan(problem: &Problem, options: &Options) -> Result<Report, Error> {
     let Some(designed) = designed else {
         return Ok(report);
     };
-    let mission = Mission {
-        estimator: &estimator,
-        schedule: &schedule,
-        checks: &optimizer.model().checks,
-        items: &designed.items,
-    };
-    let assessments: Vec<Vec<Assessment>> = (0..schedule.steps())
-        .map(|step| services::assess_all(&estimator, &designed.items, mission.end_s(step), &progress))
-        .collect();
-    let tightest = mission.add_predictions(&mut report, &assessments);
-    if options.simulate {
-        mission.add_simulation(&mut report, &assessments, &tightest, &progress)?;
-    }
+    let checks = &optimizer.model().checks;
+    let mission = Mission { estimator: &estimator, schedule: &schedule, checks, items: &designed.items };
+    mission.judge(&mut report, options.simulate, &progress)?;
     let keys =
         problem.services.iter().flat_map(|service| services::simulated_only(&problem, service)).unique().collect_vec();
     if !keys.is_empty() {
         report.notes.push(format!("a plan is not sized for {}; only its simulation checks that", listed(keys, 9)));
     }
     Ok(report)
-}
-
-struct Mission<'a> {
-    estimator: &'a Estimator<'a>,
-    schedule: &'a Schedule,
-    checks: &'a [Check],
-    items: &'a [Item],
-}
-
-impl Mission<'_> {
-    fn end_s(&self, step: usize) -> f64 {
-        self.schedule.elapsed_s(step + 1)
-    }
-
-    fn launched_in(&self, step: usize) -> Vec<Item> {
-        self.items.iter().filter(|item| item.timing.launch_s == Some(self.schedule.elapsed_s(step))).cloned().collect()
-    }
-
-    fn predicted(&self, service: usize, step: usize, assessments: &[Vec<Assessment>]) -> ServiceReport {
-        let allowed = self.estimator.problem.services[service].allowed_outage();
-        ServiceReport {
-            date: Some(iso_date(self.schedule.dates[step + 1])),
-            ..services::predicted(
-                self.estimator,
-                &assessments[step][service],
-                &Stock::of(self.items),
-                self.end_s(step),
-                Some(allowed),
-            )
-        }
-    }
-
-    fn due_in(&self, step: usize) -> Vec<bool> {
-        let mut is_due = vec![false; self.estimator.problem.services.len()];
-        self.checks.iter().filter(|check| check.step == step).for_each(|check| is_due[check.service] = true);
-        is_due
-    }
-
-    /// Returns each service's tightest step.
-    fn add_predictions(&self, report: &mut Report, assessments: &[Vec<Assessment>]) -> Vec<usize> {
-        let problem = self.estimator.problem;
-        let due = self.checks.iter().map(|check| (check.service, check.step)).into_group_map();
-        let worst_step = |service: usize| {
-            let outage = |step: usize| assessments[step][service].outage;
-            due[&service].iter().copied().max_by(|&a, &b| outage(a).total_cmp(&outage(b))).unwrap_or(0)
-        };
-        let tightest: Vec<usize> = (0..problem.services.len()).map(worst_step).collect();
-        report.services =
-            tightest.par_iter().enumerate().map(|(index, &step)| self.predicted(index, step, assessments)).collect();
-        report.targets = tightest.iter().enumerate().map(|(index, &step)| assessments[step][index].target).collect();
-        let step = |(step, assessments): (usize, &Vec<Assessment>)| Step {
-            start: iso_date(self.schedule.dates[step]),
-            end: iso_date(self.schedule.dates[step + 1]),
-            end_s: self.end_s(step),
-            launched: crate::design::satellites(&self.launched_in(step)),
-            expected_satellites: self.expected_satellites(self.end_s(step)),
-            simulated_satellites: None,
-            services: (problem.services.iter().zip(assessments).enumerate())
-                .map(|(index, (service, assessment))| StepService {
-                    name: service.name.clone(),
-                    required: due[&index].contains(&step).then_some(service.availability),
-                    predicted: availability(assessment.outage),
-                    simulated: None,
-                })
-                .collect(),
-        };
-        report.steps = assessments.iter().enumerate().map(step).collect();
-        report.years = (0..self.schedule.steps())
-            .chunk_by(|&step| self.schedule.year(step))
-            .into_iter()
-            .map(|(year, steps)| self.year(year, steps))
-            .collect();
-        tightest
-    }
-
-    fn year(&self, year: usize, steps: impl Iterator<Item = usize>) -> Year {
-        let items: Vec<Item> = steps.flat_map(|step| self.launched_in(step)).collect();
-        Year {
-            start: iso_date(self.schedule.anniversary(year)),
-            launches: total(&items, |item| item.batch.launches.len() as f64) as u64,
-            satellites: crate::design::satellites(&items),
-            cost: total(&items, |item| item.batch.cost(self.estimator.problem)),
-        }
-    }
-
-    fn expected_satellites(&self, at_s: f64) -> f64 {
-        let (estimator, problem) = (self.estimator, self.estimator.problem);
-        let delivered = |item: &Item| {
-            let lost: f64 = item
-                .batch
-                .launches
-                .iter()
-                .map(|launch| f64::from(launch.satellites) * (1.0 - problem.vehicles[launch.vehicle].reliability))
-                .sum();
-            (f64::from(item.batch.satellites()) - lost) * item.timing.survival(problem, at_s)
-        };
-        tidy(
-            total(self.items, delivered)
-                + total(&estimator.flying_items, delivered)
-                + estimator.fixed_satellites(at_s) as f64 * problem.satellite.unfailed(at_s),
-        )
-    }
-
-    /// A trial draws the same launches and lifetimes at every step, so it is one mission, looked at after each step.
-    fn add_simulation(
-        &self,
-        report: &mut Report,
-        assessments: &[Vec<Assessment>],
-        tightest: &[usize],
-        progress: &Progress,
-    ) -> Result<(), InputError> {
-        let (problem, steps) = (self.estimator.problem, self.schedule.steps());
-        let at_step = |step: usize| {
-            let targets: Vec<Target> = assessments[step].iter().map(|assessment| assessment.target).collect();
-            Simulation::new(self.estimator, self.items, &targets, self.end_s(step), 0).with_due(self.due_in(step))
-        };
-        let mut simulations: Vec<Simulation> = (0..steps).map(at_step).collect();
-        simulations.iter().try_for_each(Simulation::check_size)?;
-        let affordable = 2.0 * DEFAULT_WORK / simulations.iter().map(Simulation::work).sum::<f64>();
-        let missions =
-            problem.simulation.trials.map_or(affordable.clamp(40.0, 4000.0) as usize, |trials| trials as usize);
-        progress.begin("simulating missions", (100 * missions * steps) as u64);
-        let mut shown = vec![None; problem.services.len()];
-        for (step, mut simulation) in simulations.drain(..).enumerate() {
-            simulation.run_exactly(missions, progress);
-            report.steps[step].simulated_satellites =
-                Some(Band::of((0..simulation.trials()).map(|trial| simulation.working(trial) as f64)));
-            for (service, record) in report.steps[step].services.iter_mut().zip(&simulation.records) {
-                service.simulated = Some(Band::of(record.trials.iter().map(|trial| availability(trial.outage))));
-            }
-            // With so many steps to look at, a miss anywhere but in the tightest takes more to show.
-            let [usual, strict] = [CONFIDENCE, 1.0 - (1.0 - CONFIDENCE) / steps as f64]
-                .map(|level| simulation.judge(&assessments[step], level).services);
-            for index in self.due_in(step).into_iter().positions(|is_due| is_due) {
-                let is_tightest = tightest[index] == step;
-                let judged = if usual[index].verdict == Verdict::Missed && !is_tightest {
-                    &strict[index]
-                } else {
-                    &usual[index]
-                };
-                if Some((judged.verdict, is_tightest)) > shown[index] {
-                    shown[index] = Some((judged.verdict, is_tightest));
-                    report.services[index] = self.predicted(index, step, assessments);
-                    services::add_simulated(&mut report.services[index], problem, index, &simulation, judged);
-                }
-            }
-            report.simulation = Some(services::run(problem, &simulation));
-        }
-        services::note_undecided(report, problem, missions);
-        services::doubt_regions(report, problem);
-        Ok(())
-    }
 }

@@ -20,8 +20,10 @@ pub struct Described {
 /// Solves first, since the rows that matter are found by solving. There is no program if there is no design.
 pub fn program(problem: &Problem, options: &Options, is_plan: bool) -> Result<(Report, Option<Described>), Error> {
     let (problem, progress) = (options.applied(problem)?, Progress::new(options.progress));
-    let (estimator, objective) = (Estimator::new(&problem), Objective::of(&problem, options.objective)?);
+    let objective = Objective::of(&problem, options.objective)?;
     let model = if is_plan { Model::over_time(&problem, objective)? } else { Model::at_once(&problem, objective)? };
+    let in_steps = |schedule| Estimator::in_steps(&problem, schedule);
+    let estimator = model.schedule.as_ref().map_or_else(|| Estimator::new(&problem), in_steps);
     let (mut optimizer, settings) =
         (Optimizer::new(&estimator, model, &progress), Settings { breaks_ties: false, ..options.settings()? });
     let outcome = optimizer.solve(settings)?;

@@ -14,7 +14,7 @@ use super::services::availability;
 use crate::error::InputError;
 use crate::estimate::{Count, Detail, PlaneCounts};
 use crate::orbit::{Kepler, Motion, Orbit};
-use crate::problem::{Problem, Target};
+use crate::problem::{Problem, Service, Target};
 use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, Flight, trial_rng};
 use crate::units::{DAY_S, after, iso_date};
@@ -22,6 +22,7 @@ use crate::units::{DAY_S, after, iso_date};
 /// The repair is judged over half a year, as in the paper, and the nodes are looked at this often in it.
 const HALF_YEAR_DAYS: usize = 182;
 const INSTANTS: usize = 5;
+const STRIDE_DAYS: usize = 61;
 const LONGITUDES: usize = 360;
 /// Only the tightest services steer the search; all are simulated.
 const MOST_SERVICES: usize = 24;
@@ -88,11 +89,10 @@ impl Outlook<'_> {
         (0..INSTANTS).flat_map(at_instant).collect()
     }
 
-    /// Log outage against the requirement's; six nines stand in for "never out".
     fn margin(&self, counts: impl Iterator<Item = Count>) -> f64 {
         let service = &self.problem.services[self.target.service];
         let outage = counts.map(|count| service.outage(&count.share)).sum::<f64>() / (INSTANTS * LONGITUDES) as f64;
-        outage.max(1e-300).ln() / service.allowed_outage().max(1e-6).ln() - 1.0
+        margin(service, outage)
     }
 }
 
@@ -100,10 +100,31 @@ fn instant_s(instant: usize) -> f64 {
     HALF_YEAR_DAYS as f64 * DAY_S * (instant as f64 + 0.5) / INSTANTS as f64
 }
 
+/// For each half year that a repair may begin, a service's outage.
+pub fn half_years(history: &History, service: usize, days: usize) -> Vec<f64> {
+    let firsts = (0..=days.saturating_sub(HALF_YEAR_DAYS)).step_by(STRIDE_DAYS);
+    firsts.map(|first| history.outage(service, first..days.min(first + HALF_YEAR_DAYS))).collect()
+}
+
+/// The start of the half year with the worst margin, from each service's [`half_years`].
+pub fn worst_start_s(problem: &Problem, outages: &[Vec<f64>]) -> f64 {
+    let margins = problem
+        .services
+        .iter()
+        .zip(outages)
+        .flat_map(|(service, outages)| outages.iter().map(|&outage| margin(service, outage)).enumerate());
+    margins.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.0, |(index, _)| (index * STRIDE_DAYS) as f64 * DAY_S)
+}
+
+/// Log outage against the requirement's; six nines stand in for "never out".
+fn margin(service: &Service, outage: f64) -> f64 {
+    outage.max(1e-300).ln() / service.allowed_outage().max(1e-6).ln() - 1.0
+}
+
 pub fn best_plane(
     drifting: &Drifting,
     planes: &[Plane],
-    days: usize,
+    worst_s: f64,
     options: &RepairOptions,
     progress: &Progress,
     notes: &mut Vec<String>,
@@ -132,20 +153,7 @@ pub fn best_plane(
         .take(MOST_SERVICES)
         .map(|(_, outlook)| outlook)
         .collect_vec();
-    let worst_margin = |day: usize| {
-        outlooks
-            .iter()
-            .map(|each| each.margin(each.together(planes, day as f64 * DAY_S).into_iter()))
-            .fold(f64::INFINITY, f64::min)
-    };
-    let start_s = options.after_s.unwrap_or_else(|| {
-        let margins: Vec<(f64, usize)> = (0..days.saturating_sub(HALF_YEAR_DAYS) + 1)
-            .into_par_iter()
-            .step_by(61)
-            .map(|day| (worst_margin(day), day))
-            .collect();
-        margins.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, day)| day as f64 * DAY_S)
-    });
+    let start_s = options.after_s.unwrap_or(worst_s);
 
     let typical = planes
         .iter()
@@ -218,7 +226,7 @@ fn simulate_repair(
             .collect::<Result<Vec<_>, _>>()
     };
     let flown: Vec<Vec<History>> = (0..trials).into_par_iter().map(fly).collect::<Result<_, _>>()?;
-    let service = |(index, service): (usize, &crate::problem::Service)| {
+    let service = |(index, service): (usize, &Service)| {
         let [at_start, bunched, repaired] = [0, 1, 2].map(|state| {
             availability(flown.iter().map(|trial| trial[state].whole_outage(index)).sum::<f64>() / trials as f64)
         });

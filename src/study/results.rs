@@ -75,8 +75,8 @@ pub struct Report {
     pub(crate) tightening: Option<Tightening>,
     pub(crate) conflicts: Vec<ConflictReport>,
     pub(crate) explanation: Option<super::explain::Explanation>,
-    pub(crate) years: Vec<super::plan::Year>,
-    pub(crate) steps: Vec<super::plan::Step>,
+    pub(crate) years: Vec<super::mission::Year>,
+    pub(crate) steps: Vec<super::mission::Step>,
     /// What the user should know, beyond the figures. If there is no design, these say why.
     pub notes: Vec<String>,
     #[serde(skip)]

@@ -67,6 +67,13 @@ impl<'p> Sample<'p> {
                 problem.simulation.seed
             ));
         }
+        if items.iter().any(|item| item.timing.launch_s.is_some()) {
+            notes.push(format!(
+                "these are the plan's satellites that work when the mission ends, flown from {}; set simulation.start to fly another date",
+                problem.simulation.start.date()
+            ));
+        }
+        notes.extend(super::frozen::notes(problem, at_s));
         sample.notes = notes;
         Ok(sample)
     }

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::frozen;
 use super::results::{
     Busy, Contention, Deployments, LengthShare, Predicted, RegionReport, RelayShare, Report, ServiceReport, Simulated,
     SimulationRun,
@@ -15,7 +16,7 @@ use crate::progress::Progress;
 use crate::simulate::{BusyHours, CONFIDENCE, Judged, Record, Simulation, Verdict};
 use crate::sky::Interval;
 use crate::text::{counted, listed, place};
-use crate::units::{DAY_S, after, iso_instant, seconds_between};
+use crate::units::{DAY_S, iso_instant};
 
 /// Outage lengths are compared with the exponential law at these multiples of their mean.
 const MEAN_MULTIPLES: [f64; 10] = [0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0];
@@ -124,26 +125,8 @@ pub fn add_predictions(
     let notes = unsettled
         .map(|(service, _)| format!("{}: no gap was found, but unbroken service could not be proved", service.name));
     report.notes.extend(notes.collect::<Vec<_>>());
-    note_frozen_geometry(report, estimator, at_s);
-}
-
-/// Given satellites are flown in the simulation's window, however late in the mission they are judged.
-fn note_frozen_geometry(report: &mut Report, estimator: &Estimator, at_s: f64) {
-    let problem = estimator.problem;
-    let (start, judged) = (problem.simulation.start, after(problem.epoch(), at_s));
-    if problem.has_fixed_satellites() && seconds_between(start, judged) > 30.0 * DAY_S {
-        report.notes.push(format!(
-            "fleets and placed planes lie as they do on {}, while launches, failures and retirement are counted to {}; \
-             set simulation.start to fly another date",
-            start.date(),
-            judged.date()
-        ));
-    }
-    let retired = problem.fleets.iter().filter(|fleet| problem.satellite.is_retired(fleet.age_s));
-    let names: Vec<&str> = retired.map(|fleet| fleet.name.as_str()).collect();
-    if !names.is_empty() {
-        report.notes.push(format!("past its design_life at the start, and never counted: {}", listed(names, 5)));
-    }
+    report.notes.extend(frozen::notes(estimator.problem, at_s));
+    frozen::doubt(report, estimator.problem, at_s);
 }
 
 /// Says which requirements a run without simulation has left unchecked.
@@ -173,6 +156,7 @@ pub fn add_simulation(report: &mut Report, problem: &Problem, simulation: &Simul
         Some(SimulationRun { deployments_meeting_all: Some(judgement.all_passing.value), ..run(problem, simulation) });
     note_undecided(report, problem, simulation.trials());
     doubt_regions(report, problem);
+    frozen::doubt(report, problem, problem.end_of_life_s());
 }
 
 pub fn run(problem: &Problem, simulation: &Simulation) -> SimulationRun {

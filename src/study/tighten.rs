@@ -81,6 +81,13 @@ pub fn close_the_loop<'a>(
             continue;
         }
         if attempt.designed.items != first.items {
+            if report.explanation.take().is_some() {
+                report.notes.push(
+                    "nothing is explained: the simulation changed this design, and prices from the rows would be wrong \
+                     for it; with --no-simulate, the design of the rows alone is explained"
+                        .into(),
+                );
+            }
             let stop = (attempt.designed.value > first.bound * (1.0 + 1e-9)).then_some(Stop::Tightened);
             outcome::set_design(
                 report,

@@ -49,4 +49,19 @@ fn a_design_notices_that_its_orbit_has_changed() {
     case.text("optimize --no-simulate --save design.toml");
     let changed = case.read("problem.toml").replace("6000 nmi", "5000 nmi");
     case.with("problem.toml", changed).fails("evaluate --design design.toml", 0, &["polar has changed"]);
+
+    let ellipse = "perigee = '1000 km'\napogee = '39400 km'\ninclination = 63.4\n";
+    let circle = "altitude = '9000 km'\ninclination = 60\n";
+    for (orbit, before, after, says) in [
+        (ellipse, "arg_of_perigee = 270", "arg_of_perigee = 90", "arg_of_perigee 90°"),
+        (ellipse, "", "arg_of_perigee = 90", "arg_of_perigee 90°"),
+        (circle, "walker = '12/3/1'", "walker = '12/12/0'", "grouped otherwise"),
+        (circle, "per_plane = 4\nphasing = 'even'", "", "grouped otherwise"),
+    ] {
+        let problem = |keys: &str| format!("{PAPER}[[orbit]]\nname = 'o'\n{orbit}{keys}\n{}", link("Maine", 0.5, ""));
+        let case = Case::new(problem(before));
+        case.text("evaluate --mix o=12 --save design.toml");
+        assert_eq!(case.json("evaluate --design design.toml")["notes"], serde_json::json!([]));
+        case.with("problem.toml", problem(after)).fails("evaluate --design design.toml", 0, &[says]);
+    }
 }

@@ -51,11 +51,79 @@ fn a_plan_keeps_its_yearly_limits_and_its_missions_match_its_predictions() {
             assert_near(&service["simulated"]["mean"], number(&service["predicted"]), 0.015);
         }
     }
-    let saved = case.json("evaluate --design plan.toml");
-    assert_eq!(
-        (dates(&saved), predicted(&saved, 1)),
-        (dates(&report), &report["steps"][11]["services"][1]["predicted"])
-    );
+    let saved = case.json("simulate --trials 600 --design plan.toml");
+    assert_eq!((dates(&saved), &saved["steps"]), (dates(&report), &report["steps"]));
+}
+
+/// Nine polar satellites give Maine-London 1 - (1 - 0.2301)^9 = 0.905, and eighteen 0.991.
+fn two_launches(service_keys: &str, second_date: &str, limit: &str) -> Case {
+    let group = |date: &str| format!("[[group]]\norbit = 'polar'\nsatellites = 9\ndate = '{date}'\n");
+    Case::new(atlantic(0.99, service_keys) + "[mission]\nstart = 2030-01-01\nduration = '4 yr'\n" + limit)
+        .with("plan.toml", format!("format = 1\n{}{}", group("2030-01-01"), group(second_date)))
+}
+
+#[test]
+fn a_given_plan_is_judged_whenever_a_service_is_due() {
+    for command in ["evaluate", "simulate"] {
+        let line = format!("{command} --design plan.toml --check");
+        for second_date in ["2033-01-01", "2032-07-01"] {
+            let report = two_launches("from = 2032-01-01", second_date, "").fails(&line, 4, &[]);
+            assert_near(predicted(&report, 0), 0.905, 1e-3);
+        }
+    }
+    let in_time = two_launches("from = 2032-01-01", "2032-01-01", "budget_per_year = 8");
+    let report = in_time.fails("evaluate --design plan.toml --check", 0, &["2032-01-01", "budget_per_year is 8"]);
+    assert_near(predicted(&report, 0), 0.991, 1e-3);
+    two_launches("", "2034-01-01", "").fails("evaluate --design plan.toml", 2, &["after the mission ends"]);
+}
+
+#[test]
+fn a_start_inside_a_step_is_pointed_out() {
+    two_launches("from = 2031-01-02", "", "").fails("plan --no-simulate", 0, &["Maine-London from 2032-01-01"]);
+}
+
+fn placed(name: &str, inclination_deg: u32, keys: &str) -> String {
+    format!("[[plane]]\nname = '{name}'\naltitude = '6000 nmi'\ninclination = {inclination_deg}\nnode = 0\n{keys}\n")
+}
+
+/// Two satellites at random in a polar plane give the pole 1 - (1 - 0.3405)^2 = 0.565, and four 0.811.
+#[test]
+fn a_placed_plane_serves_only_the_steps_after_its_launch() {
+    for launched in ["2031-01-01", "2030-06-01"] {
+        let planes =
+            placed("a", 90, "satellites = 2") + &placed("b", 90, &format!("satellites = 2\nlaunched = {launched}"));
+        let mission = "[mission]\nstart = 2030-01-01\nduration = '2 yr'\n";
+        let problem = [PAPER, &orbit("polar", 90, ""), &planes, &link("Pole", 0.8, ""), mission].concat();
+        assert_eq!(dates(&Case::new(problem).json("plan --no-simulate")), [("2030-01-01", 2)]);
+    }
+}
+
+#[test]
+fn planes_that_drift_apart_are_not_called_met_for_the_whole_mission() {
+    for (inclination_deg, verdict) in [(90, "met"), (60, "consistent")] {
+        let planes =
+            placed("a", 90, "phases = [0, 120, 240]") + &placed("b", inclination_deg, "phases = [60, 180, 300]");
+        let mission = "[mission]\nstart = 2030-01-01\nduration = '2 yr'\n";
+        let case = Case::new([PAPER, &orbit("polar", 90, ""), &planes, &link("Pole", 0.8, ""), mission].concat());
+        for command in ["plan", "plan --no-simulate", "optimize", "evaluate", "simulate"] {
+            assert_eq!(case.fails(command, 0, &["lie as they do"])["services"][0]["verdict"], verdict, "{command}");
+        }
+    }
+}
+
+#[test]
+fn a_repair_goes_where_the_flown_service_is_worst() {
+    let report = Case::new(
+        "stations = { a = { lat = 40, lon = -100 } }
+         service = [{ stations = ['a'], availability = 0.99 }]
+         orbit = [{ name = 'w', altitude = '10000 km', inclination = 55, walker = '9/3/1', count = 9 }]
+         injection = { inclination_error = 2 }
+         mission = { start = 2030-01-01, duration = '8 yr' }",
+    )
+    .json("drift --trials 1");
+    let years = list(&report["services"][0]["years"]).iter().map(|year| number(&year["availability"]));
+    let worst_year = years.fold(1.0, f64::min);
+    assert!(number(&report["repair"]["services"][0]["bunched"]) <= worst_year + 1e-3, "{}", report["repair"]);
 }
 
 /// Eighteen polar satellites give 0.99, and nine 0.9.

@@ -102,3 +102,12 @@ fn a_sweep_of_the_mask_leaves_a_stations_own_alone() {
     assert_near(&sweep["points"][0]["visibility"][0]["p"], reach_rad / std::f64::consts::PI, 1e-6);
     assert!(sweep["notes"][0].as_str().unwrap().contains("Pole"));
 }
+
+#[test]
+fn prices_from_the_rows_are_not_given_for_a_design_that_the_simulation_changed() {
+    let case = Case::new(atlantic(0.9, "max_outage = '1 h'") + "[simulation]\nduration = '1 d'\ntrials = 100");
+    let report = case.fails("optimize --explain", 0, &["nothing is explained"]);
+    assert!(number(&report["satellites"]) > 9.0 && report["explanation"].is_null());
+    let explanation = &case.json("optimize --explain --no-simulate")["explanation"];
+    assert_eq!((number(&explanation["baseline"]), &explanation["leaves_out"][0]), (9.0, &"max_outage".into()));
+}

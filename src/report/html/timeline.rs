@@ -5,8 +5,8 @@ use itertools::Itertools;
 
 use super::canvas::{Figure, INK, Mark, Pixel, Shape, colour};
 use super::plot::{Axis, Plot, round_steps};
+use crate::study::mission::{Band, Step};
 use crate::study::pictures::{FEATURED, tightest};
-use crate::study::plan::{Band, Step};
 use crate::study::results::Report;
 use crate::text::{counted, exact_percent, percent, trimmed};
 use crate::units::utc;

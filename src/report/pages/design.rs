@@ -42,7 +42,7 @@ impl Page for Report {
 
     /// A plan's manifest; otherwise a row for each service, with the design in the last columns.
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        if !self.steps.is_empty() {
+        if !self.steps.is_empty() && self.status != Status::Given {
             return csv::write(
                 out,
                 &["date", "vehicle", "orbit", "satellites", "cost"],

@@ -6,7 +6,7 @@ use super::{or_blank, or_dash, rough_percent, significant, time};
 use crate::report::{Block, Table};
 use crate::study::explain::Explanation;
 use crate::study::results::{Report, ServiceReport, Simulated, Status};
-use crate::text::{amount, duration, exact_percent, percent, place, trimmed};
+use crate::text::{amount, duration, exact_percent, listed, percent, place, trimmed};
 
 type Shown<'a> = [&'a ServiceReport];
 
@@ -204,8 +204,16 @@ fn explained(report: &Report, explanation: &Explanation) -> [Table; 2] {
     let is_proved =
         explanation.services.iter().all(|each| each.proved) && explanation.unused.iter().all(|each| each.proved);
     let footnote = format!(
-        "In {}, each by solving again.{}",
+        "In {}, each by solving again.{}{}",
         report.objective.unwrap_or("cost"),
+        match &explanation.leaves_out[..] {
+            [] => String::new(),
+            keys => format!(
+                " They leave out {}, and count from the {} needed without.",
+                listed(keys, 9),
+                amount(explanation.baseline)
+            ),
+        },
         if is_proved { "" } else { " ? marks a solve that was not proved." }
     );
     [

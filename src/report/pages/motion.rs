@@ -126,9 +126,11 @@ fn spreading_tables(caption: &str, spreading: &Spreading) -> [Option<Block>; 2] 
     [
         Table::new(caption, ["<Plane", "<Launched", "<Speeds, m/s", "Spread in", "Mean", "Worst", "Random"])
             .with_rows(spreading.planes.iter().map(plane))
+            .with_footnote("Mean is from launch, and worst from when it has spread.")
             .block(),
         Table::new("", ["<Service", "Availability", "Worst 10 days", "From"])
             .with_rows(spreading.services.iter().map(service))
+            .with_footnote("From the last launch on this page to the mission's end.")
             .block(),
     ]
 }

@@ -2,7 +2,7 @@
 
 use super::{or_blank, or_dash};
 use crate::report::{Block, Table};
-use crate::study::plan::{Band, Step, StepService, Year};
+use crate::study::mission::{Band, Step, StepService, Year};
 use crate::study::results::Report;
 use crate::text::{amount, percent};
 
