@@ -54,8 +54,8 @@ impl<'p> Flight<'p> {
         satellites: &[Motion],
         seed: u64,
         counts_wanted: bool,
-        mut on_outages: impl FnMut(usize, &[Interval]),
-        mut after_span: impl FnMut(f64, Vec<Measured>),
+        mut on_outages: impl FnMut(usize, &[Interval]) + Send,
+        mut after_span: impl FnMut(f64, Vec<Measured>) + Send,
     ) -> Vec<Tally> {
         let services = &self.problem.services;
         let mut ledgers: Vec<Ledger> =

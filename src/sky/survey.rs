@@ -116,12 +116,14 @@ impl Spans {
     }
 
     /// Works on spans in parallel and hands over their results in order, holding only a few at a time.
-    pub fn for_each<T: Send>(&self, work: impl Fn(Interval) -> T + Sync, mut take: impl FnMut(T)) {
-        let batch = 8 * rayon::current_num_threads();
+    pub fn for_each<T: Send>(&self, work: impl Fn(Interval) -> T + Sync, mut take: impl FnMut(T) + Send) {
+        let (batch, mut ready) = (8 * rayon::current_num_threads(), Vec::new());
         for first in (0..self.count).step_by(batch) {
             let indices = first..self.count.min(first + batch);
-            let results: Vec<T> = indices.into_par_iter().map(|index| work(self.span(index))).collect();
-            results.into_iter().for_each(&mut take);
+            // Handing over is serial, so it goes on beside the next batch.
+            let work_on_next = || indices.into_par_iter().with_max_len(1).map(|index| work(self.span(index))).collect();
+            ready = rayon::join(|| ready.into_iter().for_each(&mut take), work_on_next).1;
         }
+        ready.into_iter().for_each(take);
     }
 }
