@@ -62,8 +62,8 @@ def resident_peak_mb(pid: int) -> float:
     return next((int(line.split()[1]) / 1024 for line in lines if line.startswith("VmHWM")), 0.0)
 
 
-def median_run(problem: str, line: str, files: Mapping[str, str] | None = None, threads: int | None = None) -> Run:
-    return sorted((run(problem, line, files, threads) for _ in range(5)), key=lambda each: each.cpu_s)[2]
+def median_run(problem: str, line: str, files: Mapping[str, str] | None = None) -> Run:
+    return sorted((run(problem, line, files) for _ in range(5)), key=lambda each: each.cpu_s)[2]
 
 
 def random_places(count: int, seed: int) -> list[Place]:

@@ -1,8 +1,9 @@
 """Time and memory at large sizes, and the gain from a second thread."""
 
 from itertools import cycle, repeat
+from statistics import quantiles
 
-from harness import Run, median_run, random_links, random_places, run, services, stations, table
+from harness import Run, random_links, random_places, run, services, stations, table
 
 
 def low_shell(satellites: int, sites: int, duration: str) -> str:
@@ -66,8 +67,11 @@ def main() -> None:
         ("15-year plan in quarters, `--gap 1%`", programme(), "plan --no-simulate --gap 1% --format json"),
     ]
     table(["Job", "Time", "Memory", "Result"], [row(name, run(problem, line)) for name, problem, line in jobs])
-    one, two = (median_run(low_shell(66, 10, "5 yr"), simulate, threads=threads).wall_s for threads in (1, 2))
-    print(f"One trial of five years takes {one:.2f} s on one thread and {two:.2f} s on two: {one / two:.2f}×.\n")
+    # In pairs, since a shared machine's speed wanders.
+    pairs = [[run(low_shell(66, 10, "5 yr"), simulate, threads=count).wall_s for count in (1, 2)] for _ in range(21)]
+    low, middle, high = quantiles((one / two for one, two in pairs), n=4)
+    print(f"Two threads fly one five-year trial {middle:.2f}× as fast as one", end=" ")
+    print(f"(the median of {len(pairs)} pairs of runs; quartiles {low:.2f} and {high:.2f}).\n")
 
 
 if __name__ == "__main__":
