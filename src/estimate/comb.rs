@@ -53,6 +53,8 @@ pub struct Comb<'a> {
     /// At phase zero: of each lot; without lots, of the whole planes and of the one that lacks a satellite.
     in_view: Vec<usize>,
     crossings: Vec<Crossing>,
+    /// Kept for its memory.
+    scratch: Count,
 }
 
 impl<'a> Comb<'a> {
@@ -65,6 +67,7 @@ impl<'a> Comb<'a> {
             advance: 0,
             in_view,
             crossings: Vec::new(),
+            scratch: Count::default(),
         }
     }
 
@@ -155,20 +158,22 @@ impl<'a> Comb<'a> {
     }
 
     fn add_uncertain(&mut self, total: &mut Count, weight: f64, lots: &Lots) {
+        let mut launched = std::mem::take(&mut self.scratch);
         self.walk(|width, counts, crossing| {
-            let launched_but = |skipped: Option<usize>| {
-                let present = counts.iter().enumerate().filter(|&(lot, &count)| count > 0 && Some(lot) != skipped);
-                present.fold(Count::exactly(0), |sum, (lot, &count)| {
-                    sum.and(&Count::exactly(count).if_launched(lots.reliability[lot]), usize::MAX)
-                })
+            let lots_but = |skipped: Option<usize>| {
+                let present = counts.iter().enumerate().filter(move |&(lot, &count)| count > 0 && Some(lot) != skipped);
+                present.map(|(lot, &count)| (count, lots.reliability[lot]))
             };
-            total.add_scaled(weight * width, &launched_but(None));
+            launched.set_to_launches(lots_but(None));
+            total.add_scaled(weight * width, &launched);
             if let Some(Crossing { tally: lot, enters, per_s, .. }) = crossing.filter(|crossing| crossing.per_s > 0.0) {
                 let own = counts[*lot].saturating_sub(usize::from(!enters));
-                for (others, share) in launched_but(Some(*lot)).share.iter().enumerate() {
+                launched.set_to_launches(lots_but(Some(*lot)));
+                for (others, share) in launched.share.iter().enumerate() {
                     total.add_rise(others + own, weight * share * lots.reliability[*lot] * per_s / 2.0);
                 }
             }
         });
+        self.scratch = launched;
     }
 }

@@ -35,7 +35,10 @@ fn add_product(sum: &mut Series, a: &[f64], b: &[f64], keep: usize) {
     if a.is_empty() || b.is_empty() {
         return;
     }
-    sum.resize(sum.len().max((a.len() + b.len() - 1).min(keep)), 0.0);
+    let length = (a.len() + b.len() - 1).min(keep);
+    if sum.len() < length {
+        sum.resize(length, 0.0);
+    }
     for (i, x) in a.iter().enumerate().take(keep).filter(|(_, x)| **x != 0.0) {
         sum[i..].iter_mut().zip(b).for_each(|(term, y)| *term += x * y);
     }
@@ -195,6 +198,23 @@ impl Count {
         mixed
     }
 
+    /// Becomes the shares of launches that each bring so many satellites with some chance, and otherwise none.
+    pub fn set_to_launches(&mut self, launches: impl Iterator<Item = (usize, f64)>) {
+        self.share.clear();
+        self.share.push(1.0);
+        for (satellites, reliability) in launches {
+            let before = self.share.len();
+            self.share.extend(std::iter::repeat_n(0.0, satellites));
+            let shares = &mut self.share[..];
+            for usable in (0..before).rev() {
+                let share = shares[usable];
+                shares[usable] =
+                    if share > 0.0 && reliability < 1.0 { (share * (1.0 - reliability)).max(TINY) } else { 0.0 };
+                shares[usable + satellites] += share * reliability;
+            }
+        }
+    }
+
     /// The share of time with fewer than `paths` usable.
     pub fn short_of(&self, paths: usize) -> f64 {
         self.share.iter().take(paths).sum()
@@ -228,6 +248,15 @@ mod tests {
             assert!((thinned.share[k] - direct.share[k]).abs() < 1e-15);
             assert!((thinned.rise_per_s[k] - direct.rise_per_s[k]).abs() < 1e-14);
         }
+    }
+
+    #[test]
+    fn launches_are_lost_whole_and_independently() {
+        let mut count = Count::default();
+        count.set_to_launches([(2, 0.75), (1, 1.0), (2, 0.5)].into_iter());
+        assert_eq!(count.share[..], [0.0, 0.125, 0.0, 0.5, 0.0, 0.375]);
+        count.set_to_launches(std::iter::repeat_n((1, 0.99), 300));
+        assert!(count.share[0] > 0.0 && (count.share[300] - 0.99f64.powi(300)).abs() < 1e-14);
     }
 
     #[test]

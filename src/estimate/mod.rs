@@ -43,11 +43,9 @@ fn key(target: Target) -> TargetKey {
 }
 
 /// Results that are costly to compute again. It empties itself when it grows large.
-pub struct Memo<K, V>(RwLock<rustc_hash::FxHashMap<K, V>>);
+pub struct Memo<K, V, const MOST: usize = 300_000>(RwLock<rustc_hash::FxHashMap<K, V>>);
 
-impl<K: std::hash::Hash + Eq, V: Clone> Memo<K, V> {
-    const MOST: usize = 300_000;
-
+impl<K: std::hash::Hash + Eq, V: Clone, const MOST: usize> Memo<K, V, MOST> {
     fn new() -> Self {
         Self(RwLock::default())
     }
@@ -58,7 +56,7 @@ impl<K: std::hash::Hash + Eq, V: Clone> Memo<K, V> {
 
     fn insert(&self, key: K, value: V) {
         let mut known = self.0.write().unwrap_or_else(PoisonError::into_inner);
-        if known.len() >= Self::MOST {
+        if known.len() >= MOST {
             known.clear();
         }
         known.insert(key, value);
@@ -84,6 +82,8 @@ pub struct Estimator<'p> {
     shelves: Memo<(TargetKey, Aspect), Arc<viewpoint::Shelf>>,
     measured: Memo<(TargetKey, Cohort), Arc<Measured>>,
     random_planes: Memo<(TargetKey, Aspect, Vec<bool>), Arc<Count>>,
+    /// A region's stations and gateways alone, by service, candidate and longitudes. Each can take a megabyte.
+    anchors: Memo<(usize, usize, usize), Arc<Vec<sweep::Sweep>>, 64>,
 }
 
 /// Tells apart the sets of given satellites that are in service at different times: how many, and how many retired.
@@ -99,6 +99,7 @@ impl<'p> Estimator<'p> {
             shelves: Memo::new(),
             measured: Memo::new(),
             random_planes: Memo::new(),
+            anchors: Memo::new(),
         }
     }
 

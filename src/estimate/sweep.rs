@@ -50,8 +50,7 @@ pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32) -> usize {
 pub fn sweeps(view: &View, orbit: &Orbit, longitudes: usize, detail: Detail) -> Vec<Sweep> {
     let rates = orbit.rates();
     let (ground_rad_s, turn_rad_s) = (rates.ground_rad_s(), rates.phase_rad_s + rates.perigee_rad_s);
-    let sweep = |argument_rad: f64, offset: f64| {
-        let held = Orbit { perigee_argument_rad: Some(argument_rad), ..*orbit };
+    let sweep = |(held, offset): (Orbit, f64)| {
         let (tilted, step_rad) = (Tilted::new(&held), TAU / longitudes as f64);
         let sample = |node_rad: f64| Sample {
             node_rad,
@@ -68,12 +67,35 @@ pub fn sweeps(view: &View, orbit: &Orbit, longitudes: usize, detail: Detail) -> 
             _ => chain.with_speeds(ground_rad_s / step_rad),
         }
     };
+    held_orbits(orbit).into_iter().map(sweep).collect()
+}
+
+/// What a further view leaves of these sweeps' shares.
+pub fn narrowed(sweeps: &[Sweep], view: &View, orbit: &Orbit) -> Vec<Sweep> {
+    let narrow = |(sweep, (held, offset)): (&Sweep, (Orbit, f64))| {
+        let (tilted, step_rad) = (Tilted::new(&held), TAU / sweep.len() as f64);
+        let shared = |(k, stretches): (usize, &Stretches)| {
+            let arcs_of = |side: usize| match side {
+                0 => stretches.iter().map(|stretch| stretch.arc).collect(),
+                _ => tilted.phases_in_view(view, step_rad * (k as f64 + offset), Slack::default()),
+            };
+            still(arcs::in_view(2, 2, arcs_of))
+        };
+        sweep.iter().enumerate().map(shared).collect()
+    };
+    sweeps.iter().zip(held_orbits(orbit)).map(narrow).collect()
+}
+
+/// The orbit at each argument of perigee, and by what share of a step its longitudes are offset.
+fn held_orbits(orbit: &Orbit) -> Vec<(Orbit, f64)> {
+    let held = |k: usize| {
+        let argument_rad = TAU * (k as f64 + 0.5) / ARGUMENTS as f64;
+        (Orbit { perigee_argument_rad: Some(argument_rad), ..*orbit }, (0.618 * k as f64).fract())
+    };
     match orbit.perigee_argument_rad {
         // Off the round longitudes, where symmetric problems have their special cases.
-        Some(argument_rad) => vec![sweep(argument_rad, 0.382)],
-        None => (0..ARGUMENTS)
-            .map(|k| sweep(TAU * (k as f64 + 0.5) / ARGUMENTS as f64, (0.618 * k as f64).fract()))
-            .collect(),
+        Some(_) => vec![(*orbit, 0.382)],
+        None => (0..ARGUMENTS).map(held).collect(),
     }
 }
 

@@ -94,7 +94,7 @@ impl<'e> Viewpoint<'e> {
         let longitudes = sweep::longitudes(&self.view, orbit, node_divisions(formation));
         let sweeps = match self.sweeps.take() {
             Some((known, sweeps)) if known == candidate && sweeps[0].len() == longitudes => sweeps,
-            _ => sweep::sweeps(&self.view, orbit, longitudes, detail),
+            _ => self.sweeps(candidate, longitudes, detail),
         };
         let mut count = formation_count(&sweeps, formation, makeup);
         self.sweeps = Some((candidate, sweeps));
@@ -111,6 +111,19 @@ impl<'e> Viewpoint<'e> {
             }
         }
         count
+    }
+
+    /// All the points of a region share its stations and gateways, so those are swept only once.
+    fn sweeps(&self, candidate: usize, longitudes: usize, detail: Detail) -> Vec<Sweep> {
+        let (view, orbit) = (&self.view, self.orbit(candidate));
+        if self.target.point.is_none() || view.sites.len() == 1 || detail != Detail::Shares {
+            return sweep::sweeps(view, orbit, longitudes, detail);
+        }
+        let mut anchors = View { needed: view.needed - 1, ..view.clone() };
+        let point = View { sites: vec![anchors.sites.remove(anchors.needed)], needed: 1 };
+        let sweep_anchors = || Arc::new(sweep::sweeps(&anchors, orbit, longitudes, detail));
+        let shared = self.estimator.anchors.get_or((self.target.service, candidate, longitudes), sweep_anchors);
+        sweep::narrowed(&shared, &point, orbit)
     }
 
     /// A lone satellite's p, if it was worked out for the availability already.
