@@ -79,7 +79,7 @@ pub struct Designed {
 /// Solves one model, again and again if the requirements change, keeping what it has learnt.
 pub struct Optimizer<'a> {
     relaxation: Relaxation<'a>,
-    /// For each service, the outage that the design is sized for.
+    /// For each check, the outage that the design is sized for. Outside a plan, the checks are the services.
     pub allowed: Vec<f64>,
     /// A service that is left out.
     pub dropped: Option<usize>,
@@ -96,7 +96,8 @@ pub struct Proof {
 
 impl<'a> Optimizer<'a> {
     pub fn new(estimator: &'a Estimator<'a>, model: Model, progress: &'a Progress) -> Self {
-        let allowed = estimator.problem.services.iter().map(|service| service.allowed_outage()).collect();
+        let allowed =
+            model.checks.iter().map(|check| estimator.problem.services[check.service].allowed_outage()).collect();
         Self { relaxation: Relaxation::new(estimator, model, progress), allowed, dropped: None, favoured: None }
     }
 

@@ -138,6 +138,7 @@ impl Limit {
 /// So many copies of some columns.
 pub type Purchase = Vec<(usize, f64)>;
 
+#[derive(Clone)]
 pub struct Model {
     pub columns: Vec<Column>,
     pub checks: Vec<Check>,

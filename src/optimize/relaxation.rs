@@ -26,7 +26,7 @@ pub struct Terms {
     /// For each of the model's checks, whether it applies.
     pub checks: Vec<bool>,
     pub limits: Vec<Limit>,
-    /// For each service, the outage allowed.
+    /// For each check, the outage allowed.
     pub allowed: Vec<f64>,
     /// The margin wanted on top of that.
     pub level: f64,
@@ -34,18 +34,18 @@ pub struct Terms {
 }
 
 impl Terms {
-    fn outage(&self, service: usize) -> f64 {
-        if self.level == 0.0 || self.allowed[service] == 0.0 {
-            self.allowed[service]
+    fn outage(&self, check: usize) -> f64 {
+        if self.level == 0.0 || self.allowed[check] == 0.0 {
+            self.allowed[check]
         } else {
-            self.allowed[service].powf(1.0 + self.level).max(1e-250)
+            self.allowed[check].powf(1.0 + self.level).max(1e-250)
         }
     }
 
     fn includes(&self, row: &Row) -> bool {
         let applies = match row.need {
             Need::MeanOutage => self.mean_outages,
-            need => (need == Need::NeverOut) == (self.allowed[row.target.service] == 0.0),
+            need => (need == Need::NeverOut) == (self.allowed[row.check] == 0.0),
         };
         self.checks[row.check] && applies
     }
@@ -127,7 +127,7 @@ impl<'a> Relaxation<'a> {
             .for_each(|at| self.estimator.measure_stations(f64::from_bits(at)));
         let inspect_one = |&check: &usize| {
             let (service, at_s) = (checks[check].service, checks[check].at_s);
-            let faults = self.estimator.faults(service, &stock, at_s, terms.outage(service), thorough);
+            let faults = self.estimator.faults(service, &stock, at_s, terms.outage(check), thorough);
             self.progress.advance(1);
             faults
                 .into_iter()
@@ -168,7 +168,7 @@ impl<'a> Relaxation<'a> {
             self.is_unproved |= !fault.certain;
             self.rejected.push(Rejected {
                 row,
-                outage: terms.outage(fault.target.service),
+                outage: terms.outage(self.rows[row].check),
                 purchase: purchase.clone(),
             });
         }
@@ -191,7 +191,7 @@ impl<'a> Relaxation<'a> {
         let row = &mut self.rows[row];
         let service = row.target.service;
         row.fill(self.estimator, &self.model, columns, self.deadline, self.progress).then(|| {
-            row.inequality(&self.estimator.problem.services[service], columns, terms.allowed[service], terms.level)
+            row.inequality(&self.estimator.problem.services[service], columns, terms.allowed[row.check], terms.level)
         })
     }
 
@@ -288,7 +288,7 @@ impl<'a> Relaxation<'a> {
         }
         let first_exclusion = program.constraints.len();
         let applies = |each: &&Rejected| {
-            terms.includes(&self.rows[each.row]) && terms.outage(self.rows[each.row].target.service) <= each.outage
+            terms.includes(&self.rows[each.row]) && terms.outage(self.rows[each.row].check) <= each.outage
         };
         self.rejected.iter().filter(applies).for_each(|rejected| self.exclude(rejected, &columns, &mut program));
         Some(Formulation { program, columns, rows, rise, first_exclusion })

@@ -83,7 +83,8 @@ impl Simulation<'_> {
         if let Some(wanted) = problem.simulation.deployment_share {
             // The share is of deployments that meet everything at once; blame goes to those who use more than their part.
             let together = Verdict::at_most(all_passing.complement(), 1.0 - wanted);
-            let failing = services.iter().filter(|judged| judged.passing.value < 1.0).count().max(1) as f64;
+            let due = services.iter().zip(&self.flight.is_due).filter(|(_, is_due)| **is_due);
+            let failing = due.filter(|(judged, _)| judged.passing.value < 1.0).count().max(1) as f64;
             for judged in &mut services {
                 let is_blamed = 1.0 - judged.passing.value > (1.0 - wanted) / failing;
                 let shares_doubt = judged.passing.value < 1.0 && together == Verdict::Consistent;

@@ -71,7 +71,8 @@ fn judge_plan(
     let (estimator, checks) = (Estimator::in_steps(problem, &schedule), dated_checks(problem, &schedule)?);
     let mut report = describe::blank(&estimator, Status::Given);
     describe::add_design(&mut report, problem, items);
-    let mission = Mission { estimator: &estimator, schedule: &schedule, checks: &checks, items };
+    let mission =
+        Mission { estimator: &estimator, schedule: &schedule, checks: &checks, items, allowed: None, series: 0 };
     report.notes.extend(notes.into_iter().chain(mission.overruns()));
     mission.judge(&mut report, simulates, progress)?;
     if !simulates {

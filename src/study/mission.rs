@@ -81,15 +81,17 @@ pub struct Mission<'a> {
     pub schedule: &'a Schedule,
     pub checks: &'a [Check],
     pub items: &'a [Item],
+    /// For each check, the outage that the plan was sized for, where that may be less than the service's own.
+    pub allowed: Option<&'a [f64]>,
+    /// Runs with different series share no mission.
+    pub series: u32,
 }
 
 impl Mission<'_> {
     /// Gives each service the verdict of its worst step.
     pub fn judge(&self, report: &mut Report, simulates: bool, progress: &Progress) -> Result<(), InputError> {
         let (problem, steps) = (self.estimator.problem, self.schedule.steps());
-        let assessments: Vec<Vec<Assessment>> = (0..steps)
-            .map(|step| services::assess_all(self.estimator, self.items, self.end_s(step), progress))
-            .collect();
+        let assessments = self.assess(progress);
         let tightest = self.add_predictions(report, &assessments);
         if simulates {
             self.add_simulation(report, &assessments, &tightest, progress)?;
@@ -98,6 +100,12 @@ impl Mission<'_> {
         report.notes.extend(frozen::notes(problem, end_s).into_iter().chain(self.late_starts()));
         frozen::doubt(report, problem, end_s);
         Ok(())
+    }
+
+    /// Each service at the end of each step.
+    pub fn assess(&self, progress: &Progress) -> Vec<Vec<Assessment>> {
+        let at_step = |step| services::assess_all(self.estimator, self.items, self.end_s(step), progress);
+        (0..self.schedule.steps()).map(at_step).collect()
     }
 
     /// A service is not held in a step that its `from` falls inside.
@@ -154,7 +162,9 @@ impl Mission<'_> {
     }
 
     fn predicted(&self, service: usize, step: usize, assessments: &[Vec<Assessment>]) -> ServiceReport {
-        let allowed = self.estimator.problem.services[service].allowed_outage();
+        let check = self.checks.iter().position(|check| (check.service, check.step) == (service, step));
+        let sized_for = self.allowed.zip(check).map(|(allowed, check)| allowed[check]);
+        let allowed = sized_for.unwrap_or(self.estimator.problem.services[service].allowed_outage());
         ServiceReport {
             date: Some(iso_date(self.schedule.dates[step + 1])),
             ..services::predicted(
@@ -167,7 +177,7 @@ impl Mission<'_> {
         }
     }
 
-    fn due_in(&self, step: usize) -> Vec<bool> {
+    pub fn due_in(&self, step: usize) -> Vec<bool> {
         let mut is_due = vec![false; self.estimator.problem.services.len()];
         self.checks.iter().filter(|check| check.step == step).for_each(|check| is_due[check.service] = true);
         is_due
@@ -238,7 +248,33 @@ impl Mission<'_> {
         )
     }
 
-    /// A trial draws the same launches and lifetimes at every step, so it is one mission, looked at after each step.
+    /// Shows `look` the missions after each step, and returns their number. A trial draws the same launches and
+    /// lifetimes at every step, so it is one mission.
+    pub fn fly(
+        &self,
+        assessments: &[Vec<Assessment>],
+        progress: &Progress,
+        mut look: impl FnMut(usize, &Simulation),
+    ) -> Result<usize, InputError> {
+        let (problem, steps) = (self.estimator.problem, self.schedule.steps());
+        let at_step = |step: usize| {
+            let targets: Vec<Target> = assessments[step].iter().map(|assessment| assessment.target).collect();
+            Simulation::new(self.estimator, self.items, &targets, self.end_s(step), self.series)
+                .with_due(self.due_in(step))
+        };
+        let simulations: Vec<Simulation> = (0..steps).map(at_step).collect();
+        simulations.iter().try_for_each(Simulation::check_size)?;
+        let affordable = 2.0 * DEFAULT_WORK / simulations.iter().map(Simulation::work).sum::<f64>();
+        let missions =
+            problem.simulation.trials.map_or(affordable.clamp(40.0, 4000.0) as usize, |trials| trials as usize);
+        progress.begin("simulating missions", (100 * missions * steps) as u64);
+        for (step, mut simulation) in simulations.into_iter().enumerate() {
+            simulation.run_exactly(missions, progress);
+            look(step, &simulation);
+        }
+        Ok(missions)
+    }
+
     fn add_simulation(
         &self,
         report: &mut Report,
@@ -247,19 +283,8 @@ impl Mission<'_> {
         progress: &Progress,
     ) -> Result<(), InputError> {
         let (problem, steps) = (self.estimator.problem, self.schedule.steps());
-        let at_step = |step: usize| {
-            let targets: Vec<Target> = assessments[step].iter().map(|assessment| assessment.target).collect();
-            Simulation::new(self.estimator, self.items, &targets, self.end_s(step), 0).with_due(self.due_in(step))
-        };
-        let mut simulations: Vec<Simulation> = (0..steps).map(at_step).collect();
-        simulations.iter().try_for_each(Simulation::check_size)?;
-        let affordable = 2.0 * DEFAULT_WORK / simulations.iter().map(Simulation::work).sum::<f64>();
-        let missions =
-            problem.simulation.trials.map_or(affordable.clamp(40.0, 4000.0) as usize, |trials| trials as usize);
-        progress.begin("simulating missions", (100 * missions * steps) as u64);
         let mut shown = vec![None; problem.services.len()];
-        for (step, mut simulation) in simulations.drain(..).enumerate() {
-            simulation.run_exactly(missions, progress);
+        let missions = self.fly(assessments, progress, |step, simulation| {
             report.steps[step].simulated_satellites =
                 Some(Band::of((0..simulation.trials()).map(|trial| simulation.working(trial) as f64)));
             for (service, record) in report.steps[step].services.iter_mut().zip(&simulation.records) {
@@ -278,11 +303,11 @@ impl Mission<'_> {
                 if Some((judged.verdict, is_tightest)) > shown[index] {
                     shown[index] = Some((judged.verdict, is_tightest));
                     report.services[index] = self.predicted(index, step, assessments);
-                    services::add_simulated(&mut report.services[index], problem, index, &simulation, judged);
+                    services::add_simulated(&mut report.services[index], problem, index, simulation, judged);
                 }
             }
-            report.simulation = Some(services::run(problem, &simulation));
-        }
+            report.simulation = Some(services::run(problem, simulation));
+        })?;
         services::note_undecided(report, problem, missions);
         services::doubt_regions(report, problem);
         Ok(())

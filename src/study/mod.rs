@@ -22,6 +22,7 @@ pub mod sample;
 mod scout;
 mod search;
 mod services;
+mod shortfall;
 pub mod sweep;
 mod tighten;
 pub mod visibility;

@@ -1,16 +1,13 @@
 //! `plan`: the cheapest launches over time.
 
-use itertools::Itertools;
-
 use super::mission::{Mission, with_short_window};
 use super::results::Report;
-use super::{Options, outcome, services};
+use super::{Options, outcome, services, tighten};
 use crate::error::Error;
 use crate::estimate::Estimator;
 use crate::optimize::{Model, Objective, Optimizer};
 use crate::problem::Problem;
 use crate::progress::Progress;
-use crate::text::listed;
 
 /// Finds the cheapest launch schedule that starts each service on its date and keeps it up, and simulates whole missions.
 ///
@@ -27,13 +24,15 @@ pub fn plan(problem: &Problem, options: &Options) -> Result<Report, Error> {
     let Some(designed) = designed else {
         return Ok(report);
     };
-    let checks = &optimizer.model().checks;
-    let mission = Mission { estimator: &estimator, schedule: &schedule, checks, items: &designed.items };
+    if options.simulate && tighten::is_needed(&problem, settings) {
+        tighten::close_the_loop(&estimator, &mut optimizer, designed, settings, &progress, &mut report)?;
+        return Ok(report);
+    }
+    let (checks, items) = (&optimizer.model().checks, &designed.items);
+    let mission = Mission { estimator: &estimator, schedule: &schedule, checks, items, allowed: None, series: 0 };
     mission.judge(&mut report, options.simulate, &progress)?;
-    let keys =
-        problem.services.iter().flat_map(|service| services::simulated_only(&problem, service)).unique().collect_vec();
-    if !keys.is_empty() {
-        report.notes.push(format!("a plan is not sized for {}; only its simulation checks that", listed(keys, 9)));
+    if !options.simulate {
+        services::note_unsimulated(&mut report, &problem);
     }
     Ok(report)
 }

@@ -292,7 +292,7 @@ pub struct SimulationRun {
     pub deployments_meeting_all: Option<f64>,
 }
 
-/// What `optimize` added for requirements that only the simulation can check.
+/// What a search added for requirements that only the simulation can check.
 #[derive(Debug, Clone, Serialize)]
 pub struct Tightening {
     pub rounds: usize,
@@ -301,7 +301,7 @@ pub struct Tightening {
     pub reasons: Vec<Reason>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 pub struct Reason {
     pub service: String,
     pub requirement: &'static str,

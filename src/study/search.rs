@@ -36,8 +36,7 @@ pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
         services::note_unsimulated(&mut report, &problem);
         return Ok(report);
     }
-    let needs_loop = problem.services.iter().any(|service| !services::simulated_only(&problem, service).is_empty());
-    if needs_loop && settings.budget.is_none() {
+    if tighten::is_needed(&problem, settings) {
         tighten::close_the_loop(&estimator, &mut optimizer, first, settings, &progress, &mut report)?;
         return Ok(report);
     }

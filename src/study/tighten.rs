@@ -1,27 +1,27 @@
 //! Requirements that no row can express are met by simulating, asking the rows for more, and solving again.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 
 use super::describe::{tidy, total};
 use super::given::predict_and_simulate;
+use super::mission::Mission;
 use super::results::{Reason, Report, Tightening};
+use super::shortfall::{Demand, Shortfalls};
 use super::{outcome, services};
 use crate::design;
 use crate::error::Error;
 use crate::estimate::Estimator;
-use crate::limits;
-use crate::numeric::{quantile, sorted};
 use crate::optimize::{Designed, Model, Optimizer, Outcome, Settings, Stop};
 use crate::problem::{Problem, Service};
 use crate::progress::Progress;
-use crate::simulate::{CONFIDENCE, Judged, Record, Trial, Verdict};
+use crate::simulate::Verdict;
 use crate::text::{counted, listed};
 
 const MOST_ROUNDS: usize = 12;
-/// One round asks for at least and at most this much more of a service, as a factor on its log outage.
-const STEP: (f64, f64) = (1.002, 1.6);
 
-/// A design, and the outages and paths that it was sized for.
+/// A design, and the outage and paths that it was sized for in each check.
 #[derive(Clone)]
 struct Attempt {
     designed: Designed,
@@ -39,12 +39,10 @@ struct Loop<'a, 'o> {
     reasons: Vec<Reason>,
 }
 
-/// What a simulation that fell short asks for: each service's next allowed outage, and the one just reached.
-struct Demand {
-    next: Vec<f64>,
-    reached: Vec<f64>,
-    /// A service that is never out on its own has no outage to cut, so it asks for more satellites in view instead.
-    paths: Vec<u32>,
+/// Under a budget nothing more can be bought.
+pub fn is_needed(problem: &Problem, settings: Settings) -> bool {
+    settings.budget.is_none()
+        && problem.services.iter().any(|service| !services::simulated_only(problem, service).is_empty())
 }
 
 pub fn close_the_loop<'a>(
@@ -59,7 +57,7 @@ pub fn close_the_loop<'a>(
     let mut attempt = Attempt {
         designed: first.clone(),
         allowed: optimizer.allowed.clone(),
-        paths: problem.services.iter().map(|service| service.paths).collect(),
+        paths: own_paths(problem, optimizer.model()),
     };
     let mut search = Loop {
         estimator,
@@ -74,30 +72,16 @@ pub fn close_the_loop<'a>(
     for series in 0.. {
         let is_reached;
         (attempt, is_reached) = search.climb(attempt, series)?;
-        let (assessments, simulation) = predict_and_simulate(estimator, &attempt.designed.items, series + 1, progress)?;
-        let is_missed =
-            simulation.judge(&assessments, CONFIDENCE).services.iter().any(|judged| judged.verdict == Verdict::Missed);
+        let mut judged = report.clone();
+        if attempt.designed.items != first.items {
+            describe_enlarged(&mut judged, problem, &attempt.designed, first.bound, settings);
+        }
+        search.judge(&attempt, series + 1, &mut judged)?;
+        let is_missed = judged.services.iter().any(|service| service.verdict == Verdict::Missed);
         if is_missed && is_reached && search.rounds < MOST_ROUNDS && series < 2 {
             continue;
         }
-        if attempt.designed.items != first.items {
-            if report.explanation.take().is_some() {
-                report.notes.push(
-                    "nothing is explained: the simulation changed this design, and prices from the rows would be wrong \
-                     for it; with --no-simulate, the design of the rows alone is explained"
-                        .into(),
-                );
-            }
-            let stop = (attempt.designed.value > first.bound * (1.0 + 1e-9)).then_some(Stop::Tightened);
-            outcome::set_design(
-                report,
-                problem,
-                &Designed { bound: first.bound, stop, has_best_margin: false, ..attempt.designed.clone() },
-                settings,
-            );
-        }
-        services::add_predictions(report, estimator, &assessments, problem.end_of_life_s(), Some(&attempt.allowed));
-        services::add_simulation(report, problem, &simulation, &assessments);
+        *report = judged;
         if is_missed {
             report.notes.push(search.excuse());
         }
@@ -106,16 +90,53 @@ pub fn close_the_loop<'a>(
     let cost = |designed: &Designed| total(&designed.items, |item| item.batch.cost(problem));
     let satellites_added = design::satellites(&attempt.designed.items) as i64 - design::satellites(&first.items) as i64;
     let cost_added = tidy(cost(&attempt.designed) - cost(&first));
-    report.tightening =
-        Some(Tightening { rounds: search.rounds, satellites_added, cost_added, reasons: search.reasons });
+    let reasons = search.reasons.into_iter().unique().collect();
+    report.tightening = Some(Tightening { rounds: search.rounds, satellites_added, cost_added, reasons });
     Ok(())
+}
+
+/// The bound stays that of the rows alone.
+fn describe_enlarged(report: &mut Report, problem: &Problem, designed: &Designed, bound: f64, settings: Settings) {
+    if report.explanation.take().is_some() {
+        report.notes.push(
+            "nothing is explained: the simulation changed this design, and prices from the rows would be wrong for it; \
+             with --no-simulate, the design of the rows alone is explained"
+                .into(),
+        );
+    }
+    let stop = (designed.value > bound * (1.0 + 1e-9)).then_some(Stop::Tightened);
+    outcome::set_design(
+        report,
+        problem,
+        &Designed { bound, stop, has_best_margin: false, ..designed.clone() },
+        settings,
+    );
+}
+
+fn own_paths(problem: &Problem, model: &Model) -> Vec<u32> {
+    model.checks.iter().map(|check| problem.services[check.service].paths).collect()
+}
+
+/// The same job with so many paths in each check. A service that needs different numbers becomes several.
+fn with_paths(problem: &Problem, model: &Model, paths: &[u32]) -> (Problem, Model) {
+    let (mut model, mut services, mut known) = (model.clone(), Vec::new(), HashMap::new());
+    for (check, &paths) in model.checks.iter_mut().zip(paths) {
+        check.service = *known.entry((check.service, paths)).or_insert_with(|| {
+            services.push(Service { paths, ..problem.services[check.service].clone() });
+            services.len() - 1
+        });
+    }
+    let mut crowded = problem.clone();
+    crowded.services = services;
+    (crowded, model)
 }
 
 impl Loop<'_, '_> {
     /// Tightens until the simulation passes, then eases off while it still does. False if it never passed.
     fn climb(&mut self, mut attempt: Attempt, series: u32) -> Result<(Attempt, bool), Error> {
         let mut failed: Option<(Vec<f64>, f64)> = None;
-        while let Some(Demand { next, reached, paths }) = self.demand(&attempt, series, true)? {
+        while let Some(Demand { next, reached, paths, reasons }) = self.demand(&attempt, series)? {
+            self.reasons.extend(reasons);
             failed = (next != attempt.allowed).then(|| (reached.clone(), attempt.designed.value));
             let asks_more = next != attempt.allowed || paths != attempt.paths;
             match asks_more.then(|| self.solve_towards(&reached, next, &paths)).transpose()?.flatten() {
@@ -131,7 +152,7 @@ impl Loop<'_, '_> {
                     * (1.0 - too_cheap / attempt.designed.value)
                     < 1.5;
                 (attempt.allowed, failed) = (middle.allowed, (!is_next_step).then_some((too_lax, too_cheap)));
-            } else if let Some(demand) = self.demand(&middle, series, false)? {
+            } else if let Some(demand) = self.demand(&middle, series)? {
                 failed = Some((demand.reached, middle.designed.value));
             } else {
                 (attempt, failed) = (middle, Some((too_lax, too_cheap)));
@@ -166,14 +187,15 @@ impl Loop<'_, '_> {
         }
         self.rounds += 1;
         let problem = self.estimator.problem;
-        let outcome = if problem.services.iter().map(|service| &service.paths).eq(paths) {
+        let outcome = if own_paths(problem, self.optimizer.model()) == paths {
             self.optimizer.allowed = allowed.clone();
             self.optimizer.solve_quietly(self.settings)?
         } else {
-            let mut crowded = problem.clone();
-            crowded.services.iter_mut().zip(paths).for_each(|(service, &paths)| service.paths = paths);
-            let (estimator, model) =
-                (Estimator::new(&crowded), Model::at_once(&crowded, self.optimizer.model().objective)?);
+            let (crowded, model) = with_paths(problem, self.optimizer.model(), paths);
+            let estimator = match &model.schedule {
+                Some(schedule) => Estimator::in_steps(&crowded, schedule),
+                None => Estimator::new(&crowded),
+            };
             let mut optimizer = Optimizer::new(&estimator, model, self.progress);
             optimizer.allowed = allowed.clone();
             optimizer.solve_quietly(self.settings)?
@@ -185,76 +207,40 @@ impl Loop<'_, '_> {
     }
 
     /// `None` if the simulation's own figures meet every requirement.
-    fn demand(&mut self, attempt: &Attempt, series: u32, gives_reasons: bool) -> Result<Option<Demand>, Error> {
-        let problem = self.estimator.problem;
-        let (assessments, simulation) =
-            predict_and_simulate(self.estimator, &attempt.designed.items, series, self.progress)?;
-        let judgement = simulation.judge(&assessments, CONFIDENCE);
-        // Where too few deployments meet everything, the failures allowed are shared among the services that fail.
-        let failing = judgement.services.iter().filter(|judged| judged.passing.value < 1.0).count() as f64;
-        let wanted = problem.simulation.deployment_share.filter(|&wanted| judgement.all_passing.value < wanted);
-        let own_share = wanted.map(|wanted| 1.0 - (1.0 - wanted) / failing);
-        let (mut demand, mut falls_short) = (
-            Demand { next: attempt.allowed.clone(), reached: attempt.allowed.clone(), paths: attempt.paths.clone() },
-            false,
-        );
-        for (index, service) in problem.services.iter().enumerate() {
-            let shortfalls =
-                shortfalls(problem, service, &simulation.records[index], &judgement.services[index], own_share);
-            let Some(factor) = shortfalls.iter().map(|(_, factor)| *factor).reduce(f64::max) else { continue };
-            falls_short = true;
-            let outage = assessments[index].outage;
-            if outage > 0.0 {
-                (demand.reached[index], demand.next[index]) =
-                    (outage, outage.powf(factor.clamp(STEP.0, STEP.1)).max(1e-200));
-            } else {
-                let served = (1.0 - judgement.services[index].outage.value).max(0.1);
-                let in_proportion = (f64::from(attempt.paths[index]) * service.availability / served) as u32;
-                demand.paths[index] = in_proportion.max(attempt.paths[index] + 1).min(limits::PATHS);
-            }
-            let reasons =
-                shortfalls.into_iter().map(|(requirement, _)| Reason { service: service.name.clone(), requirement });
-            self.reasons.extend(reasons.filter(|reason| gives_reasons && !self.reasons.contains(reason)).collect_vec());
+    fn demand(&self, attempt: &Attempt, series: u32) -> Result<Option<Demand>, Error> {
+        let (problem, items) = (self.estimator.problem, &attempt.designed.items);
+        let mut shortfalls = Shortfalls::new(problem);
+        if let Some(mission) = self.mission(attempt, series) {
+            let assessments = mission.assess(self.progress);
+            mission.fly(&assessments, self.progress, |step, simulation| {
+                shortfalls.add_step(&mission.due_in(step), &assessments[step], simulation);
+            })?;
+        } else {
+            let (assessments, simulation) = predict_and_simulate(self.estimator, items, series, self.progress)?;
+            shortfalls.add_step(&vec![true; problem.services.len()], &assessments, &simulation);
         }
-        Ok(falls_short.then_some(demand))
+        Ok(shortfalls.demand(&self.optimizer.model().checks, &attempt.allowed, &attempt.paths))
     }
-}
 
-/// The simulated-only requirements that a service misses, each with a guess at the factor on log outage that mends it.
-fn shortfalls(
-    problem: &Problem,
-    service: &Service,
-    record: &Record,
-    judged: &Judged,
-    own_share: Option<f64>,
-) -> Vec<(&'static str, f64)> {
-    let at_share = |figure: fn(&Trial) -> f64, share: f64| quantile(&sorted(record.trials.iter().map(figure)), share);
-    let for_outage = |outage: f64| {
-        if outage > service.allowed_outage() { service.allowed_outage().ln() / outage.min(0.99).ln() } else { 0.0 }
-    };
-    // Outages shorten about in proportion to the satellites, and also grow rarer.
-    let for_length =
-        |length_s: f64, limit_s: Option<f64>| limit_s.map_or(0.0, |limit_s| (length_s / limit_s).powf(0.6));
-    let mut found = Vec::new();
-    let keys = services::simulated_only(problem, service);
-    let is_contended = keys.contains(&"capacity") && record.total.contended_s > record.total.alone_s * (1.0 + 1e-9);
-    let factor = for_outage(judged.outage.value);
-    found.extend((factor > 0.0 && is_contended).then_some(("contention", factor)));
-    found.extend((factor > 0.0 && keys.contains(&"guard")).then_some(("guard", factor)));
-    let mean_s = judged
-        .mean_outage_s
-        .map(|mean| mean.value)
-        .filter(|&mean_s| is_contended && service.max_mean_outage_s.is_some_and(|limit_s| mean_s > limit_s));
-    found.extend(mean_s.map(|mean_s| ("contention", for_length(mean_s, service.max_mean_outage_s))));
-    if let Some((_, wanted)) = judged.within_max_outage.filter(|(within, wanted)| within.value < *wanted) {
-        found.push(("max_outage", for_length(at_share(|trial| trial.longest_s, wanted), service.max_outage_s)));
+    /// `None` unless the design is a plan.
+    fn mission<'m>(&'m self, attempt: &'m Attempt, series: u32) -> Option<Mission<'m>> {
+        let (Model { schedule, checks, .. }, items) = (self.optimizer.model(), &attempt.designed.items);
+        let (estimator, allowed) = (self.estimator, Some(&attempt.allowed[..]));
+        Some(Mission { estimator, schedule: schedule.as_ref()?, checks, items, allowed, series })
     }
-    if let Some(share) = own_share.filter(|&share| judged.passing.value < share) {
-        let longest = for_length(at_share(|trial| trial.longest_s, share), service.max_outage_s);
-        let mean = for_length(at_share(|trial| trial.out_s / trial.begun.max(1.0), share), service.max_mean_outage_s);
-        found.push(("deployment_share", for_outage(at_share(|trial| trial.outage, share)).max(longest).max(mean)));
+
+    /// Adds the design's figures and verdicts to a report that describes it.
+    fn judge(&self, attempt: &Attempt, series: u32, report: &mut Report) -> Result<(), Error> {
+        if let Some(mission) = self.mission(attempt, series) {
+            return Ok(mission.judge(report, true, self.progress)?);
+        }
+        let (estimator, problem) = (self.estimator, self.estimator.problem);
+        let (assessments, simulation) =
+            predict_and_simulate(estimator, &attempt.designed.items, series, self.progress)?;
+        services::add_predictions(report, estimator, &assessments, problem.end_of_life_s(), Some(&attempt.allowed));
+        services::add_simulation(report, problem, &simulation, &assessments);
+        Ok(())
     }
-    found
 }
 
 impl Tightening {

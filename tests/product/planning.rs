@@ -204,11 +204,37 @@ fn the_dispersal_search_beats_what_it_is_given() {
 #[test]
 fn contention_is_judged_in_every_step_and_only_among_services_that_are_due() {
     let plan = |first: &str, second: &str| {
-        let rest = "[[orbit]]\nname = 'geo'\nlongitude = -40\n[satellite]\ncapacity = 1\n[mission]\nstart = 2030-01-01\nduration = '3 yr'";
+        let rest = "[[orbit]]\nname = 'geo'\nlongitude = -40\nmax = 1\n[satellite]\ncapacity = 1\n[mission]\nstart = 2030-01-01\nduration = '3 yr'";
         Case::new([PAPER, &link("Maine", 0.99, first), &link("London", 0.99, second), rest].concat())
     };
     let in_turn = plan("until = 2031-01-01", "from = 2031-01-01").json("plan");
     assert_eq!([simulated(&in_turn, 0), simulated(&in_turn, 1)].map(number), [1.0, 1.0]);
     let overlapping = plan("until = 2031-01-01", "").fails("plan", 4, &["Maine", "London"]);
     assert_eq!((simulated(&overlapping, 1), &overlapping["services"][1]["date"]), (&0.5.into(), &"2031-01-01".into()));
+}
+
+#[test]
+fn a_plan_buys_for_contention_only_once_services_compete() {
+    let rest = "[[orbit]]\nname = 'geo'\nlongitude = -40\n[satellite]\ncapacity = 1\n[mission]\nstart = 2030-01-01\nduration = '3 yr'\ndiscount_rate = 0.1";
+    let report =
+        Case::new([PAPER, &link("Maine", 0.99, ""), &link("London", 0.99, "from = 2032-01-01"), rest].concat())
+            .json("plan");
+    assert_eq!(dates(&report), [("2030-01-01", 1), ("2032-01-01", 1)]);
+    assert_eq!([simulated(&report, 0), simulated(&report, 1)].map(number), [1.0, 1.0]);
+    assert_eq!((&report["status"], number(&report["bound"])), (&"feasible".into(), 1.0));
+}
+
+/// A polar satellite serves the pole for 0.3405 of its 6.39 h. With n of them, no outage lies in the next τ with a
+/// chance of about (1 - q)·exp(-τ·n·q / (6.39 h · 0.6595 · (1 - q))), where q = 0.6595^n. For half an hour that is
+/// 0.861 with six, 0.902 with seven and 0.931 with eight; without a guard, six give 0.918.
+#[test]
+fn a_plan_is_sized_for_a_guard() {
+    let mission = "[mission]\nstart = 2030-01-01\nduration = '2 yr'\n[satellite]\ndesign_life = '1 yr'";
+    let case = Case::new([PAPER, &orbit("polar", 90, ""), &link("Pole", 0.915, "guard = '30 min'"), mission].concat());
+    let unsimulated = case.fails("plan --no-simulate", 0, &["only a simulation can check guard"]);
+    assert_eq!(dates(&unsimulated), [("2030-01-01", 6), ("2031-01-01", 6)]);
+    let report = case.json("plan --trials 2000");
+    assert_eq!(dates(&report), [("2030-01-01", 8), ("2031-01-01", 8)]);
+    assert_eq!((&report["tightening"]["satellites_added"], number(&report["bound"])), (&4.into(), 12.0));
+    assert_eq!(report["services"][0]["verdict"], "met");
 }
