@@ -1,6 +1,6 @@
 //! The batches that can be bought for a candidate: what its groups are, and the launches that can carry them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use smallvec::SmallVec;
 
@@ -39,9 +39,16 @@ pub fn offers(problem: &Problem, candidate: usize, by: LaunchPrice, mut offer: i
     let grouping = problem.entry_of(candidate).grouping;
     let formations: Box<dyn Iterator<Item = Formation>> = match grouping {
         Grouping::Search { most, stars } => {
-            // On the equator all planes are one, and every pattern is an even ring or has satellites on top of each other.
-            let is_ring = problem.candidates[candidate].inclination_deg % 180.0 == 0.0;
-            Box::new(Formation::walker_patterns(most, stars).filter(move |pattern| !is_ring || pattern.planes == 1))
+            let (patterns, own) = (Formation::walker_patterns(most, stars), &problem.candidates[candidate]);
+            // Launches tell apart patterns that fly alike, and so do apogees that point different ways.
+            if own.inclination_deg % 180.0 != 0.0 || !own.orbit.is_circular() || !problem.vehicles.is_empty() {
+                Box::new(patterns)
+            } else {
+                let (is_retrograde, mut rings) = (own.inclination_deg == 180.0, HashSet::new());
+                Box::new(patterns.filter(move |pattern| {
+                    pattern.is_star() || rings.insert((pattern.satellites(), pattern.stacked_on_equator(is_retrograde)))
+                }))
+            }
         }
         _ => Box::new(std::iter::once(problem.entry_of(candidate).formation())),
     };

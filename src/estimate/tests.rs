@@ -142,3 +142,17 @@ fn a_wait_shorter_than_every_gap_adds_the_pass_rate_times_the_wait() {
     let exact = chance_in_view(&view, &orbit) + 1800.0 * passes_per_s(&view, &orbit);
     assert!((waited.share_of(1) - exact).abs() < 2e-5, "{} against {exact}", waited.share_of(1));
 }
+
+#[test]
+fn a_sweep_of_the_stations_narrowed_by_a_point_is_that_of_them_all() {
+    let whole =
+        View { needed: 2, ..link(Earth::Wgs84, &[(40.0, 170.0), (55.0, -175.0), (30.0, 150.0), (60.0, -150.0)], 5.0) };
+    let mut stations = View { needed: 1, ..whole.clone() };
+    let point = View { sites: vec![stations.sites.remove(1)], needed: 1 };
+    let ellipse = |argument_rad| Orbit::elliptical(8000.0, 40_000.0, 1.1, argument_rad);
+    for orbit in [Orbit::circular(PAPER_RADIUS_KM, 1.0), ellipse(Some(4.0)), ellipse(None)] {
+        let narrowed = sweep::narrowed(&sweep::sweeps(&stations, &orbit, 512, Detail::Shares), &point, &orbit);
+        let count = formation_count(&narrowed, Formation::SINGLE, &Default::default());
+        assert!(count.share[1] > 0.01 && (count.share[1] - chance_in_view(&whole, &orbit)).abs() < 1e-4);
+    }
+}

@@ -46,7 +46,7 @@ impl Relaxation<'_> {
             self.model.columns.iter().filter(|column| column.is_searched).map(|column| column.price(aim.objective)),
         );
         let (Some(&first_cap), Some(&dearest)) = (prices.get(FIRST_PATTERNS), prices.last()) else {
-            self.descend(&all, terms, aim, &mut found)?;
+            self.descend(&all, terms, aim, MOST_REJECTIONS, &mut found)?;
             return Ok(found);
         };
 
@@ -55,7 +55,7 @@ impl Relaxation<'_> {
             !self.model.columns[column].is_searched || self.model.columns[column].price(aim.objective) <= first_cap
         };
         let small: Vec<usize> = all.iter().copied().filter(is_small).collect();
-        self.descend(&small, terms, Aim { gap: aim.gap.max(0.05), ..aim }, &mut found)?;
+        self.descend(&small, terms, Aim { gap: aim.gap.max(0.05), ..aim }, PATIENCE, &mut found)?;
         found.bound = 0.0;
         let mut cap = first_cap;
         while !self.is_settled(&mut found, aim) && found.stop != Some(Stop::TimeLimit) {
@@ -64,7 +64,7 @@ impl Relaxation<'_> {
             let mut capped = terms.clone();
             capped.limits.extend(cap.is_finite().then(|| Limit::at_most(Bounded::Total(aim.objective), cap)));
             let mut stage = Found { best: found.best.clone(), bound: found.bound, stop: None };
-            self.descend(&all, &capped, aim, &mut stage)?;
+            self.descend(&all, &capped, aim, MOST_REJECTIONS, &mut stage)?;
             let has_design = stage.best.as_ref().is_some_and(|best| self.model.price(best, aim.objective) <= cap);
             let is_exhausted = !has_design && (stage.bound.is_infinite() || stage.stop == Some(Stop::Unsettled));
             let is_last = !is_exhausted || cap >= to_beat;
@@ -92,7 +92,14 @@ impl Relaxation<'_> {
     }
 
     /// Searches the offered columns. If none of their designs meets the terms, the bound becomes infinite.
-    fn descend(&mut self, offered: &[usize], terms: &Terms, aim: Aim, found: &mut Found) -> Result<(), Error> {
+    fn descend(
+        &mut self,
+        offered: &[usize],
+        terms: &Terms,
+        aim: Aim,
+        most_rejections: usize,
+        found: &mut Found,
+    ) -> Result<(), Error> {
         let prices_are_whole =
             offered.iter().all(|&column| self.model.columns[column].price(aim.objective).fract() == 0.0);
         // The relaxation finds most rows at a fraction of the cost, but a search pays too much for each row it finds.
@@ -188,12 +195,13 @@ impl Relaxation<'_> {
             {
                 self.keep_if_better(repaired, aim, found);
             }
-            if (rejections, self.rejections()) == (rejections_before + PATIENCE, rejections_before + PATIENCE + 1) {
-                self.overshot(&formulation, terms)?
-                    .into_iter()
-                    .for_each(|sound| self.keep_if_better(sound, aim, found));
-            }
-            if (is_out_of_time || self.rejections() > rejections_before + MOST_REJECTIONS)
+            let sound = match (self.rejections() > rejections).then_some(rejections - rejections_before) {
+                Some(0) => self.unmixed(&formulation, terms, aim.objective),
+                Some(PATIENCE) => self.overshot(&formulation, terms)?.into_iter().collect(),
+                _ => Vec::new(),
+            };
+            sound.into_iter().for_each(|sound| self.keep_if_better(sound, aim, found));
+            if (is_out_of_time || self.rejections() > rejections_before + most_rejections)
                 && !self.is_settled(found, aim)
             {
                 found.stop = Some(if is_out_of_time { Stop::TimeLimit } else { Stop::Rejections });

@@ -5,8 +5,10 @@ use itertools::Itertools;
 use super::cheapest::Aim;
 use super::model::Limit;
 use super::relaxation::{Relaxation, Terms};
+use super::rows::Row;
 use crate::error::Error;
-use crate::estimate::{Assessment, Need};
+use crate::estimate::{Aspect, Assessment, Need};
+use crate::orbit::Formation;
 
 /// After one conflict's services are set aside, the rest are searched for another, up to this many.
 const MOST_CONFLICTS: usize = 8;
@@ -88,7 +90,13 @@ impl Relaxation<'_> {
             .iter()
             .filter(|row| terms.checks[row.check] && !row.is_helped_at_all())
             .min_by_key(|row| row.need == Need::MeanOutage);
+        let is_unseen = |row: &Row| {
+            let mut viewpoint = self.estimator.viewpoint(row.target, Aspect::Served);
+            let mut offered = self.model.columns.iter().map(|column| column.batch.candidate).unique();
+            offered.all(|candidate| viewpoint.formation(candidate, Formation::SINGLE).share_of(1) == 0.0)
+        };
         let hopeless = terms.limits.is_empty().then(|| match unhelped.map(|row| row.need) {
+            Some(_) if unhelped.is_some_and(is_unseen) => Hopeless::NeverInView,
             Some(Need::NeverOut) => Hopeless::NothingUnbroken,
             Some(Need::MeanOutage) => Hopeless::EndlessOutages,
             Some(Need::Availability) => Hopeless::NeverInView,

@@ -233,7 +233,7 @@ fn columns(problem: &Problem, objective: Objective, steps: usize) -> Result<Vec<
     let mut columns = Vec::new();
     for (index, candidate) in problem.candidates.iter().enumerate() {
         let entry = &problem.entries[candidate.entry];
-        if entry.bounds().1 == Some(0) {
+        if !entry.is_on_offer() {
             continue;
         }
         let fits = offers(problem, index, by, |batch| {

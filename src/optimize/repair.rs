@@ -1,10 +1,14 @@
 //! Sound designs made from ones that just fail. They give the search something to beat, and prove nothing.
 
+use itertools::Itertools;
+
 use super::model::{Limit, Objective, Purchase};
 use super::program::Effort;
 use super::relaxation::{Formulation, Relaxation, Terms};
+use super::rows::Inequality;
 use crate::error::Error;
 use crate::estimate::Fault;
+use crate::limits;
 
 impl Relaxation<'_> {
     /// Raises each row that lets a failing design through by what that design lacked, until the answer passes.
@@ -31,6 +35,26 @@ impl Relaxation<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// Sound designs that start from copies of one column. For several paths the rows are exact only for those.
+    pub fn unmixed(&mut self, formulation: &Formulation, terms: &Terms, objective: Objective) -> Vec<Purchase> {
+        const TRIED: usize = 8;
+        let (columns, mut copies) = (&formulation.columns, vec![0.0; formulation.columns.len()]);
+        for &row in &formulation.rows {
+            let Some(Inequality { weights, least }) = self.inequality(row, columns, terms) else { return Vec::new() };
+            let whole = if self.rows[row].is_exact() { least } else { least.max(1.0) };
+            for (copies, weight) in copies.iter_mut().zip(weights).filter(|_| least > 0.0) {
+                *copies = (whole / weight).ceil().max(*copies);
+            }
+        }
+        let price = |bought: &(usize, f64)| self.model.columns[bought.0].price(objective) * bought.1;
+        let within_limits = columns.iter().copied().zip(copies).filter(|bought| {
+            (1.0..=f64::from(limits::SATELLITES)).contains(&bought.1)
+                && self.broken_limit(&vec![*bought], terms).is_none()
+        });
+        let cheapest = within_limits.k_smallest_by(TRIED, |a, b| price(a).total_cmp(&price(b))).collect_vec();
+        cheapest.into_iter().filter_map(|bought| self.rounded(vec![bought], columns, terms, objective)).collect()
     }
 
     /// Rounds a fractional design down, and repairs that.

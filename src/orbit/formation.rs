@@ -90,6 +90,14 @@ impl Formation {
         }
     }
 
+    /// In a circular orbit over the equator, a delta is an even ring with so many satellites at each place.
+    pub fn stacked_on_equator(&self, is_retrograde: bool) -> u32 {
+        let Phasing::Walker { shift, .. } = self.phasing else { return 1 };
+        // In units of a turn over the satellites: neighbours are `planes` apart, and each plane leads by this.
+        let lead = if is_retrograde { self.per_plane.abs_diff(shift) } else { self.per_plane + shift };
+        (1..=self.planes).rfind(|&each| self.planes.is_multiple_of(each) && lead.is_multiple_of(each)).unwrap_or(1)
+    }
+
     /// Whether the satellites keep station, and so share one period exactly.
     pub fn is_controlled(&self) -> bool {
         self.phasing != Phasing::Random
@@ -106,6 +114,21 @@ mod tests {
         assert!((shell.phase_step_rad().to_degrees() - 15.0).abs() < 1e-12);
         assert!((shell.node_step_rad().to_degrees() - 120.0).abs() < 1e-12);
         assert!((Formation::walker("24/3/1", true).unwrap().node_step_rad().to_degrees() - 60.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn deltas_over_the_equator_stack_as_their_longitudes_do() {
+        for (shell, sense) in
+            itertools::iproduct!(Formation::walker_patterns(16, false).collect::<Vec<_>>(), [1.0, -1.0])
+        {
+            let longitudes = itertools::iproduct!(0..shell.planes, 0..shell.per_plane).map(|(plane, slot)| {
+                let phase_rad =
+                    f64::from(plane) * shell.phase_step_rad() + TAU * f64::from(slot) / f64::from(shell.per_plane);
+                f64::from(plane) * shell.node_step_rad() + sense * phase_rad
+            });
+            let with_first = longitudes.filter(|lon_rad| lon_rad.cos() > 1.0 - 1e-9).count();
+            assert_eq!(shell.stacked_on_equator(sense < 0.0) as usize, with_first, "{shell:?}");
+        }
     }
 
     #[test]

@@ -133,6 +133,13 @@ impl Problem {
         !self.fleets.is_empty() || !self.placed.is_empty()
     }
 
+    /// Fleets and planes with given phases are flown for single points, which cannot show that an area is never out.
+    pub(crate) fn is_unprovable(&self, service: &Service) -> bool {
+        let is_flown = !self.fleets.is_empty()
+            || self.placed.iter().any(|plane| !matches!(plane.phases, PlacedPhases::Random { .. }));
+        service.must_never_be_out() && is_flown && service.region.as_ref().is_some_and(|region| region.has_area())
+    }
+
     pub(crate) fn has_flying_satellites(&self) -> bool {
         self.has_fixed_satellites() || self.entries.iter().any(|entry| !entry.flying.is_empty())
     }

@@ -137,6 +137,15 @@ impl Entry {
         (self.count.unwrap_or(self.min), self.count.or(self.max))
     }
 
+    pub fn is_on_offer(&self) -> bool {
+        self.bounds().1 != Some(0)
+    }
+
+    /// Nothing more can be bought here.
+    pub fn close(&mut self) {
+        (self.count, self.min, self.max) = (None, 0, Some(0));
+    }
+
     /// The satellites that come together, unless a search or a launch decides it.
     pub fn formation(&self) -> Formation {
         match self.grouping {

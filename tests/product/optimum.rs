@@ -333,3 +333,64 @@ fn a_tie_among_many_like_orbits_is_broken_nearly_as_well_as_a_proof_would() {
     assert_eq!((&swapped["best_margin_proved"], &proved["status"]), (&false.into(), &"optimal".into()));
     assert_near(&worst_margin(&swapped).into(), worst_margin(&proved), 5e-4);
 }
+
+fn over_the_equator(orbit_keys: &str, service_keys: &str) -> Case {
+    Case::new(format!(
+        "earth = 'sphere'\nstations = {{ a = {{ lat = 0, lon = 0 }} }}\n[[service]]\nstations = ['a']\n{service_keys}
+         [[orbit]]\nname = 'e'\ninclination = 0\n{orbit_keys}"
+    ))
+}
+
+/// Each satellite covers 108.5° of the ring. Three pairs give two paths 90.4% of the time, and an even ring of six 80.8%.
+#[test]
+fn a_search_over_the_equator_stacks_satellites_for_several_paths() {
+    let report =
+        over_the_equator("altitude = '8062 km'\nwalker = { max_satellites = 12 }", "paths = 2\navailability = 0.89")
+            .json("optimize --no-simulate");
+    assert_eq!((number(&report["satellites"]), &report["status"]), (6.0, &"optimal".into()));
+    assert_near(
+        predicted(&report, 0),
+        3.0 * ((6371.0 / 14_433.0 * 10f64.to_radians().cos()).acos().to_degrees() - 10.0) / 180.0,
+        1e-4,
+    );
+}
+
+/// By brute force on Kepler's equation, 4/4/1 keeps a satellite above 10.5° within 5° of the equator.
+#[test]
+fn a_search_over_the_equator_points_apogees_different_ways() {
+    let ellipse = "perigee = '1000 km'\napogee = '20000 km'\narg_of_perigee = 0\nwalker = { max_satellites = 8 }";
+    assert!(number(&over_the_equator(ellipse, "availability = 1").json("optimize --no-simulate")["satellites"]) <= 4.0);
+}
+
+#[test]
+fn a_search_for_several_paths_beats_every_pattern_on_its_own() {
+    let case = Case::new(
+        "stations = { a = { lat = 37, lon = 0 }, b = { lat = 5, lon = 25 } }
+         service = [{ stations = ['a', 'b'], availability = 0.9, paths = 2 }]
+         orbit = [{ name = 's', altitude = '8000 km', inclination = [80, 90], walker = { max_satellites = 9, star = true } }]",
+    );
+    assert_eq!(case.json("evaluate --mix s@8000km@90@8/2/0@star=32")["services"][0]["verdict"], "met");
+    let report = case.json("optimize --no-simulate --gap 25%");
+    assert!(number(&report["satellites"]) <= 32.0 && number(&report["gap"]) <= 0.25, "{report}");
+}
+
+#[test]
+fn a_service_that_cannot_be_unbroken_is_told_what_stands_in_the_way() {
+    let search = "walker = { max_satellites = 2 }";
+    let cases = [
+        (format!("altitude = '8000 km'\n{search}"), "max_satellites of e"),
+        (format!("perigee = '1000 km'\napogee = '2000 km'\n{search}"), "arg_of_perigee"),
+        (
+            format!("altitude = '8000 km'\n{search}\n[satellite]\nmean_life = '9 yr'\n[mission]\nduration = '1 yr'"),
+            "mean_life",
+        ),
+    ];
+    for (orbit_keys, cause) in cases {
+        over_the_equator(&orbit_keys, "availability = 1").fails("optimize", 3, &[cause]);
+    }
+    Case::new([PAPER, &link("Pole", 1.0, ""), "[[orbit]]\nname = 'geo'\nlongitude = 0"].concat()).fails(
+        "optimize",
+        3,
+        &["can ever serve it"],
+    );
+}

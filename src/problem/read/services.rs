@@ -8,7 +8,7 @@ use super::node::{Node, Read, Table};
 use super::{Names, keys, regions, sheet, stretches};
 use crate::error::InputError;
 use crate::limits;
-use crate::problem::{PlacedPhases, Problem, Service, Sharing};
+use crate::problem::{Problem, Service, Sharing};
 use crate::text::{duration, suggestion};
 use crate::units::{self, DAY_S};
 
@@ -168,9 +168,7 @@ fn check_combination(table: Table, service: &Service, problem: &Problem) -> Read
     if service.from.zip(service.until).is_some_and(|(from, until)| until <= from) {
         refuse("until", "this is not after `from`", "swap the two dates")?;
     }
-    let has_flown = !problem.fleets.is_empty()
-        || problem.placed.iter().any(|plane| !matches!(plane.phases, PlacedPhases::Random { .. }));
-    if service.must_never_be_out() && has_flown && service.region.as_ref().is_some_and(|region| region.has_area()) {
+    if problem.is_unprovable(service) {
         let cause = "1 cannot be combined with a region and a fleet or placed plane: those are flown for single points, which shows nothing between them";
         refuse("availability", cause, "ask for 0.9999, or list the places as stations")?;
     }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::node::{Node, Read, Table};
 use super::{Names, keys, orbits, stretches};
-use crate::problem::{Payload, PerformancePoint, Problem, Vehicle};
+use crate::problem::{Family, Payload, PerformancePoint, Problem, Vehicle};
 use crate::text::{counted, listed, suggestion};
 use crate::{limits, units};
 
@@ -99,7 +99,7 @@ pub fn check_reach(top: Table, problem: &Problem, notes: &mut Vec<String>) -> Re
     }
     let (mut first_fault, mut any_reached) = (None, false);
     for ((index, entry), node) in problem.entries.iter().enumerate().zip(top.list("orbit")) {
-        let (mut unreached, mut all, mut reasons) = (Vec::new(), 0, String::new());
+        let (mut unreached, mut all, mut most_load, mut reasons) = (Vec::new(), 0, 0, String::new());
         for candidate in problem.candidates.iter().filter(|candidate| candidate.entry == index) {
             let loads: Vec<_> = problem.vehicles.iter().map(|vehicle| vehicle.load(problem, candidate)).collect();
             for (load, node) in
@@ -113,7 +113,7 @@ pub fn check_reach(top: Table, problem: &Problem, notes: &mut Vec<String>) -> Re
                 )
                 .map_err(|error| node.1.blame(error))?;
             }
-            all += 1;
+            (all, most_load) = (all + 1, loads.iter().flatten().copied().fold(most_load, u32::max));
             if loads.iter().all(Result::is_err) {
                 if unreached.is_empty() {
                     let each = problem
@@ -127,6 +127,9 @@ pub fn check_reach(top: Table, problem: &Problem, notes: &mut Vec<String>) -> Re
             }
         }
         any_reached |= unreached.len() < all;
+        if matches!(entry.family, Family::Slots { .. }) && all > 1 && most_load > 1 {
+            notes.push(format!("each launch to {} goes to one slot; none is shared between slots", entry.name));
+        }
         if unreached.len() == all && entry.max != Some(0) {
             let fault = || {
                 node.error(
