@@ -94,6 +94,10 @@ impl Output {
 }
 
 impl Illustrated {
+    pub fn is_csv(&self) -> bool {
+        self.output.format == Format::Csv
+    }
+
     /// Checks what can be checked before the work is done.
     pub fn prepare(&self, problem: &Problem, has_calendar: bool) -> Result<(), InputError> {
         super::flags::refuse_unused(

@@ -7,7 +7,7 @@ use clap::Args;
 use super::Exit;
 use super::flags::{Simulating, Solving};
 use super::output::{self, Illustrated};
-use crate::error::Error;
+use crate::error::{Error, InputError};
 use crate::problem::Problem;
 use crate::study::results::Report;
 use crate::study::{self, Options};
@@ -44,6 +44,13 @@ pub struct Optimize {
 
 impl Optimize {
     pub fn run(self) -> Result<Exit, Error> {
+        if self.explain && self.search.output.is_csv() {
+            return Err(InputError::new(
+                "CSV has no place for what --explain finds",
+                "use --format json, or the table",
+            )
+            .into());
+        }
         self.search.run(
             |problem, options| study::optimize(problem, &Options { explain: self.explain, ..options.clone() }),
             self.calendar,

@@ -9,7 +9,8 @@ use crate::error::{Error, InputError};
 use crate::limits;
 use crate::problem::Problem;
 use crate::report::html;
-use crate::study::sweep::{Parameter, Variation, sweep};
+use crate::study::sweep::sweep;
+use crate::study::variation::{Parameter, Variation};
 
 #[derive(clap::Args)]
 pub struct Sweep {

@@ -119,13 +119,19 @@ pub fn side_by_side(
     Ok(SideBySide { format: FORMAT, title: problem.title.clone(), designs, notes })
 }
 
+fn entries_on_offer(problem: &Problem) -> usize {
+    problem.entries.iter().filter(|entry| entry.is_on_offer()).count()
+}
+
 /// Entries are the classes. A lone entry is split by altitude, or failing that into its candidates.
 fn class_of(problem: &Problem) -> impl Fn(&Candidate) -> String {
-    let has_altitudes = !problem.candidates.iter().map(|candidate| candidate.perigee_km.to_bits()).all_equal();
+    let offered = problem.candidates.iter().filter(|candidate| problem.entries[candidate.entry].is_on_offer());
+    let has_altitudes = !offered.clone().map(|candidate| candidate.perigee_km.to_bits()).all_equal();
+    let (entries, candidates) = (entries_on_offer(problem), offered.count());
     move |candidate| {
         let entry = &problem.entries[candidate.entry].name;
-        match problem.entries.len() {
-            1 if problem.candidates.len() > MOST_CLASSES && has_altitudes => {
+        match entries {
+            1 if candidates > MOST_CLASSES && has_altitudes => {
                 format!("{entry}@{}km", trimmed(candidate.perigee_km, 6))
             }
             1 => candidate.name.clone(),
@@ -137,10 +143,10 @@ fn class_of(problem: &Problem) -> impl Fn(&Candidate) -> String {
 pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Error> {
     let class_of = class_of(problem);
     // An entry that must have satellites is part of every option.
-    let is_forced =
-        |candidate: &Candidate| problem.entries.len() > 1 && problem.entries[candidate.entry].bounds().0 > 0;
-    let classes: Vec<String> =
-        problem.candidates.iter().filter(|candidate| !is_forced(candidate)).map(&class_of).unique().collect();
+    let has_several = entries_on_offer(problem) > 1;
+    let is_forced = |candidate: &Candidate| has_several && problem.entries[candidate.entry].bounds().0 > 0;
+    let is_optional = |candidate: &&Candidate| !is_forced(candidate) && problem.entries[candidate.entry].is_on_offer();
+    let classes: Vec<String> = problem.candidates.iter().filter(is_optional).map(&class_of).unique().collect();
     if classes.len() < 2 {
         return Err(InputError::new(
             "there are fewer than two orbit classes to choose between",
@@ -173,14 +179,26 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
     let mut ranked = vec![Ranked { orbits: classes.clone(), saving: None, optimum: Optimum::of(&whole) }];
     let brief = Options { time_limit: options.time_limit / 4, ..quiet };
     for orbits in subsets {
-        let mut part = problem.clone();
-        part.candidates.retain(|candidate| is_forced(candidate) || orbits.contains(&class_of(candidate)));
+        let part = offering(problem, |candidate| is_forced(candidate) || orbits.contains(&class_of(candidate)));
         ranked.push(Ranked { orbits, saving: None, optimum: Optimum::of(&optimize(&part, &brief)?) });
         progress.advance(1);
     }
     let sign = if objective == "margin" { -1.0 } else { 1.0 };
     let badness = |each: &Ranked| each.optimum.value(objective).map_or(f64::INFINITY, |value| sign * value);
-    ranked.sort_by(|a, b| badness(a).total_cmp(&badness(b)).then(a.orbits.len().cmp(&b.orbits.len())));
+    let cost = |each: &Ranked| each.optimum.cost.unwrap_or(f64::INFINITY);
+    let order = |a: &Ranked, b: &Ranked| {
+        badness(a).total_cmp(&badness(b)).then(cost(a).total_cmp(&cost(b))).then(a.orbits.len().cmp(&b.orbits.len()))
+    };
+    // A search that was cut short may have missed a design that one with fewer orbits found.
+    for index in 0..ranked.len() {
+        let own = &ranked[index];
+        let parts = ranked.iter().filter(|part| part.orbits.iter().all(|orbit| own.orbits.contains(orbit)));
+        if let Some(best) = parts.min_by(|a, b| order(a, b)).filter(|best| badness(best) < badness(own)) {
+            ranked[index].optimum =
+                Optimum { status: Status::Feasible, bound: own.optimum.bound, ..best.optimum.clone() };
+        }
+    }
+    ranked.sort_by(order);
     let baseline = ranked.iter().find(|each| each.orbits.len() == 1 && badness(each).is_finite()).cloned();
     for each in &mut ranked {
         each.saving = baseline
@@ -197,6 +215,16 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
         options: ranked,
         notes,
     })
+}
+
+/// The problem with only some candidates to buy. Whatever flies already stays.
+fn offering(problem: &Problem, is_offered: impl Fn(&Candidate) -> bool) -> Problem {
+    let mut part = problem.clone();
+    part.candidates.retain(|candidate| is_offered(candidate) || !problem.entries[candidate.entry].flying.is_empty());
+    for closed in part.candidates.iter().filter(|candidate| !is_offered(candidate)) {
+        part.entries[closed.entry].close();
+    }
+    part
 }
 
 /// The proper subsets that are worth solving.

@@ -25,6 +25,7 @@ mod services;
 mod shortfall;
 pub mod sweep;
 mod tighten;
+pub mod variation;
 pub mod visibility;
 
 pub use options::Options;

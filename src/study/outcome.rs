@@ -6,7 +6,7 @@ use super::services::{availability, existing};
 use crate::estimate::Estimator;
 use crate::limits;
 use crate::optimize::{Conflict, Designed, Hopeless, Model, Outcome, Settings, Stop};
-use crate::problem::{Problem, Schedule};
+use crate::problem::{Grouping, Problem, Schedule};
 use crate::text::{amount, duration, exact_percent, listed, percent, place};
 use crate::units::iso_date;
 
@@ -80,6 +80,22 @@ fn stop_reason(stop: Stop, settings: Settings) -> String {
     }
 }
 
+fn way_to_unbroken(problem: &Problem) -> String {
+    if problem.satellite.unfailed(problem.end_of_life_s()) < 1.0 {
+        return "Any satellite with a mean_life can fail, so leave that out".into();
+    }
+    if !problem.vehicles.is_empty() && problem.vehicles.iter().all(|vehicle| vehicle.reliability < 1.0) {
+        return "Any launch with a reliability below 1 can be lost, so leave that out".into();
+    }
+    let adrift = problem.candidates.iter().find(|candidate| candidate.orbit.perigee_argument_rad.is_none());
+    let searched = problem.entries.iter().find(|entry| matches!(entry.grouping, Grouping::Search { .. }));
+    match (adrift.map(|candidate| &problem.entries[candidate.entry]), searched) {
+        (Some(entry), _) if entry.grouping != Grouping::Loose => format!("Give {} an arg_of_perigee", entry.name),
+        (_, Some(entry)) => format!("Raise the max_satellites of {}", entry.name),
+        _ => "That takes a geostationary slot, or a Walker shell or even plane of enough satellites".into(),
+    }
+}
+
 fn conflict_report(problem: &Problem, schedule: Option<&Schedule>, conflict: &Conflict) -> ConflictReport {
     let (mut asks, mut bests, mut services) = (Vec::new(), Vec::new(), Vec::new());
     for (index, best) in &conflict.services {
@@ -125,8 +141,8 @@ fn conflict_report(problem: &Problem, schedule: Option<&Schedule>, conflict: &Co
             "{asks} cannot be met: no satellite on offer can ever serve it{at}. Offer a higher or more inclined orbit, or lower min_elevation"
         ),
         Some(Hopeless::NothingUnbroken) => format!(
-            "{asks} cannot be met: no group on offer is shown to be never out{at}. That takes a Walker shell, an even plane or a \
-             geostationary slot that cannot fail; or ask for less, such as 99.99%"
+            "{asks} cannot be met: no group on offer is shown to be never out{at}. {}; or ask for less, such as 99.99%",
+            way_to_unbroken(problem)
         ),
         Some(Hopeless::EndlessOutages) => format!(
             "{asks} cannot be met: no satellite on offer comes and goes{at}, so an outage never ends. A slot that fails or is out of view stays so"

@@ -125,6 +125,15 @@ pub fn add_predictions(
     let notes = unsettled
         .map(|(service, _)| format!("{}: no gap was found, but unbroken service could not be proved", service.name));
     report.notes.extend(notes.collect::<Vec<_>>());
+    let is_serving = |item: &&Item| item.timing.survival(estimator.problem, at_s) > 0.0;
+    let serving = estimator.flying_items.iter().filter(is_serving).map(Item::satellites).sum::<u64>();
+    let idle = report.flying - serving - estimator.fixed_satellites(at_s) as u64;
+    if idle > 0 {
+        report.notes.push(format!(
+            "{idle} of the {} flying are not in service when the design is judged, and do not count",
+            report.flying
+        ));
+    }
     report.notes.extend(frozen::notes(estimator.problem, at_s));
     frozen::doubt(report, estimator.problem, at_s);
 }

@@ -1,31 +1,17 @@
 //! `sweep`: one parameter varied, with the optimum or p at each value.
 
-use std::sync::Arc;
-
 use itertools::Itertools;
 use serde::Serialize;
 
 use super::compare::Optimum;
 use super::results::FORMAT;
+use super::variation::{Parameter, Variation};
 use super::visibility::{self, Visibility};
 use super::{Options, optimize};
-use crate::earth::Site;
-use crate::error::{Error, InputError};
-use crate::limits;
-use crate::problem::{Family, Inclination, Problem};
+use crate::error::Error;
+use crate::problem::Problem;
 use crate::progress::Progress;
-use crate::text::{amount, exact_percent, listed, suggestion, trimmed};
-use crate::units;
-
-#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Parameter {
-    Availability,
-    Altitude,
-    Inclination,
-    #[value(alias = "min_elevation", alias = "min-elevation", alias = "mask")]
-    Elevation,
-    Budget,
-}
+use crate::text::listed;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Sweep {
@@ -49,69 +35,12 @@ pub struct SweepPoint {
     pub visibility: Vec<Visibility>,
 }
 
-/// What is varied, and over which part of the problem.
-pub struct Variation {
-    pub parameter: Parameter,
-    pub values: Vec<f64>,
-    /// Services for an availability, and orbits for an altitude or inclination; all of them if there are none.
-    pub only: Vec<String>,
-    pub p_alone: bool,
-}
-
-impl Parameter {
-    /// Reads a value, or a step between values.
-    pub fn parse(self, text: &str, is_step: bool) -> Result<f64, InputError> {
-        let (value, range) = match self {
-            Self::Availability => (units::probability(text)?, limits::LEAST_SHARE..=1.0),
-            Self::Altitude => (units::LENGTH_KM.parse(text)?, limits::ALTITUDE_KM),
-            Self::Inclination => (units::angle_deg(text)?, 0.0..=180.0),
-            Self::Elevation => (units::angle_deg(text)?, limits::MASK_DEG),
-            Self::Budget => (units::number(text)?, f64::MIN_POSITIVE..=1e15),
-        };
-        match (is_step, value > 0.0, range.contains(&value)) {
-            (true, true, _) | (false, _, true) => Ok(value),
-            (true, false, _) => {
-                Err(InputError::new(format!("a step of {text} goes nowhere"), "give a step above zero"))
-            }
-            _ if self == Self::Budget => {
-                Err(InputError::new(format!("a budget of {text} is out of range"), "give one above zero"))
-            }
-            _ => Err(InputError::new(
-                format!("{text} is out of range"),
-                format!("the limits are {} and {}", self.show(*range.start()), self.show(*range.end())),
-            )),
-        }
-    }
-
-    pub fn show(self, value: f64) -> String {
-        match self {
-            Self::Availability => exact_percent(value),
-            Self::Altitude => format!("{} km", trimmed(value, 3)),
-            Self::Inclination | Self::Elevation => format!("{}°", trimmed(value, 6)),
-            Self::Budget => amount(value),
-        }
-    }
-
-    fn key(self) -> &'static str {
-        match self {
-            Self::Availability => "availability",
-            Self::Altitude => "altitude_km",
-            Self::Inclination => "inclination_deg",
-            Self::Elevation => "min_elevation_deg",
-            Self::Budget => "budget",
-        }
-    }
-}
-
 pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Result<Sweep, Error> {
     variation.check(problem, options)?;
     let (progress, mut objective, mut notes) = (Progress::new(options.progress), None, problem.notes.clone());
-    let keeping = with_own_masks(problem);
-    if variation.parameter == Parameter::Elevation && !keeping.is_empty() {
-        notes.push(format!("these keep their own min_elevation: {}", listed(keeping, 5)));
-    }
+    notes.extend(variation.notes(problem));
     progress.begin("sweeping", variation.values.len() as u64);
-    let mut points = Vec::new();
+    let (mut points, mut unreached) = (Vec::new(), Vec::new());
     for &value in &variation.values {
         let shown = variation.parameter.show(value);
         let varied = variation.applied(problem, value).map_err(|error| error.about(&format!("at {shown}")))?;
@@ -135,9 +64,18 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
                     })
                     .cloned(),
             );
-            points.push(SweepPoint { value, optimum: Some(Optimum::of(&report)), visibility: Vec::new() });
+            let mut optimum = Optimum::of(&report);
+            let beyond_reach = beyond_reach(&varied);
+            if !optimum.ruled_out_by.is_empty() && !beyond_reach.is_empty() {
+                optimum.ruled_out_by.insert(0, "the vehicles' reach".into());
+            }
+            unreached.extend(beyond_reach.into_iter().map(|name| format!("{name} at {shown}")));
+            points.push(SweepPoint { value, optimum: Some(optimum), visibility: Vec::new() });
         }
         progress.advance(1);
+    }
+    if variation.moves_orbits() && !unreached.is_empty() {
+        notes.push(format!("no vehicle can launch to {}", listed(unreached, 5)));
     }
     let (parameter, notes) = (variation.parameter.key(), notes.into_iter().unique().collect());
     Ok(Sweep {
@@ -151,95 +89,13 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
     })
 }
 
-/// The stations and regions whose mask is not the problem's.
-fn with_own_masks(problem: &Problem) -> Vec<&str> {
-    let stations = problem.stations.iter().filter(|station| station.site.mask_rad != problem.mask_deg.to_radians());
-    let regions = problem
-        .services
-        .iter()
-        .filter(|service| service.region.as_ref().is_some_and(|region| region.mask_deg != problem.mask_deg));
-    stations.map(|station| station.name.as_str()).chain(regions.map(|service| service.name.as_str())).collect()
-}
-
-impl Variation {
-    fn check(&self, problem: &Problem, options: &Options) -> Result<(), InputError> {
-        let known: Vec<&str> = match self.parameter {
-            Parameter::Availability => problem.services.iter().map(|service| service.name.as_str()).collect(),
-            Parameter::Altitude | Parameter::Inclination => {
-                problem.entries.iter().map(|entry| entry.name.as_str()).collect()
-            }
-            _ if self.only.is_empty() => Vec::new(),
-            _ => {
-                return Err(InputError::new(
-                    "--only applies to availability, altitude and inclination",
-                    "leave it out",
-                ));
-            }
-        };
-        if let Some(unknown) = self.only.iter().find(|name| !known.contains(&name.as_str())) {
-            return Err(InputError::new(
-                format!("--only: nothing to vary is named `{unknown}`"),
-                suggestion(unknown, known),
-            ));
-        }
-        if self.p_alone && matches!(self.parameter, Parameter::Availability | Parameter::Budget) {
-            return Err(InputError::new(
-                "p depends on neither availability nor budget",
-                "leave out --visibility, or vary altitude, inclination or elevation",
-            ));
-        }
-        if self.parameter == Parameter::Budget && options.budget.is_some() {
-            return Err(InputError::new("the budget is both fixed and varied", "leave out --budget"));
-        }
-        Ok(())
-    }
-
-    fn applied(&self, problem: &Problem, value: f64) -> Result<Problem, InputError> {
-        let mut problem = problem.clone();
-        let is_varied = |name: &String| self.only.is_empty() || self.only.contains(name);
-        match self.parameter {
-            Parameter::Budget => {}
-            Parameter::Availability => problem
-                .services
-                .iter_mut()
-                .filter(|service| is_varied(&service.name))
-                .for_each(|service| service.availability = value),
-            Parameter::Elevation => {
-                let (usual_deg, sites) =
-                    (problem.mask_deg, problem.stations.iter_mut().map(|station| &mut station.site));
-                for site in sites.filter(|site| site.mask_rad == usual_deg.to_radians()) {
-                    *site = Site::with_mask(site, value.to_radians());
-                }
-                let regions = problem.services.iter_mut().filter_map(|service| service.region.as_mut());
-                regions
-                    .filter(|region| region.mask_deg == usual_deg)
-                    .for_each(|region| Arc::make_mut(region).mask_deg = value);
-            }
-            Parameter::Altitude | Parameter::Inclination => {
-                let mut varied = 0;
-                for entry in problem.entries.iter_mut().filter(|entry| is_varied(&entry.name)) {
-                    match (&mut entry.family, self.parameter) {
-                        (Family::Grid { inclinations, .. }, Parameter::Inclination) => {
-                            *inclinations = vec![Inclination::Degrees(value)]
-                        }
-                        (Family::Grid { heights_km, .. }, _) if heights_km.iter().all(|(low, high)| low == high) => {
-                            *heights_km = vec![(value, value)]
-                        }
-                        _ => continue,
-                    }
-                    varied += 1;
-                }
-                if varied == 0 {
-                    return Err(InputError::new(
-                        "no orbit can be varied that way",
-                        "slots keep their orbit, and elliptical orbits their heights",
-                    ));
-                }
-                let expanded =
-                    problem.entries.iter().enumerate().map(|(index, entry)| entry.expand(index, problem.earth));
-                problem.candidates = expanded.flatten_ok().collect::<Result<_, _>>()?;
-            }
-        }
-        Ok(problem)
-    }
+/// The entries on offer to which no vehicle goes.
+fn beyond_reach(problem: &Problem) -> Vec<&str> {
+    let is_reached = |index: usize| {
+        let mut own = problem.candidates.iter().filter(|candidate| candidate.entry == index);
+        own.any(|candidate| problem.vehicles.iter().any(|vehicle| vehicle.load(problem, candidate).is_ok()))
+    };
+    let offered =
+        problem.entries.iter().enumerate().filter(|(_, entry)| entry.is_on_offer() && !problem.vehicles.is_empty());
+    offered.filter(|(index, _)| !is_reached(*index)).map(|(_, entry)| entry.name.as_str()).collect()
 }

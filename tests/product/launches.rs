@@ -168,3 +168,11 @@ fn a_budget_is_spent_in_full_however_large_or_small() {
         Case::new([PAPER, low, &link("Miami", 0.99, "paths = 3")].concat()).json("optimize --budget 5 --no-simulate");
     assert_eq!((&meagre["satellites"], &meagre["services"][0]["verdict"]), (&5.into(), &"missed".into()));
 }
+
+#[test]
+fn slots_are_said_not_to_share_a_launch() {
+    let rest =
+        "[[orbit]]\nname = 'geo'\nlongitude = [-70, 140]\n[[vehicle]]\nname = 'v'\ncost = 10\nmax_satellites = 2";
+    let case = Case::new([PAPER, &link("Maine", 0.99, ""), &link("Tokyo", 0.99, ""), rest].concat());
+    assert_near(&case.fails("optimize --no-simulate", 0, &["one slot"])["cost"], 22.0, 0.0);
+}

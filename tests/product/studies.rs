@@ -111,3 +111,73 @@ fn prices_from_the_rows_are_not_given_for_a_design_that_the_simulation_changed()
     let explanation = &case.json("optimize --explain --no-simulate")["explanation"];
     assert_eq!((number(&explanation["baseline"]), &explanation["leaves_out"][0]), (9.0, &"max_outage".into()));
 }
+
+/// Nine polar satellites give Maine-London 0.905, and eighteen 0.991.
+fn nine_flying(more_keys: &str) -> String {
+    [
+        PAPER,
+        &link("Maine-London", 0.99, ""),
+        &orbit("old", 90, &format!("flying = [{{ satellites = 9, age = '1 yr' }}]\n{more_keys}")),
+    ]
+    .concat()
+}
+
+#[test]
+fn what_flies_already_is_part_of_every_option() {
+    let offers = orbit("polar", 90, "") + &orbit("inclined", 28, "");
+    for (more_keys, options) in [("", 7), ("max = 0", 3)] {
+        let ranking = Case::new(nine_flying(more_keys) + &offers).json("compare");
+        let polar = list(&ranking["options"]).iter().find(|each| each["orbits"] == json!(["polar"])).unwrap();
+        assert_eq!((list(&ranking["options"]).len(), number(&polar["satellites"])), (options, 9.0));
+    }
+}
+
+#[test]
+fn a_sweep_does_not_move_what_flies_already() {
+    let left_to_cover = 1.0 - 0.01 / (1.0 - 0.904_911_2);
+    for problem in [nine_flying(""), nine_flying("max = 0") + &orbit("new", 90, "")] {
+        let sweep = Case::new(problem).fails("sweep --vary inclination --values 28", 0, &["keep their orbit"]);
+        assert_near(&sweep["points"][0]["satellites"], alone(0.0947, left_to_cover), 0.0);
+    }
+}
+
+#[test]
+fn a_sweep_keeps_the_payload_of_each_orbit_and_names_those_out_of_reach() {
+    let rest = "[[orbit]]\nname = 'o'\naltitude = '6000 nmi'\ninclination = [80, 90]\n[satellite]\nmass = '100 kg'
+        [[vehicle]]\nname = 'v'\ncost = 10\npayload = { 'o@11112km@90' = '100 kg' }";
+    let sweep = Case::new([PAPER, &link("Maine-London", 0.9, ""), rest].concat()).fails(
+        "sweep --vary inclination --values 90,70",
+        0,
+        &["no vehicle can launch to o at 70°"],
+    );
+    assert_near(&sweep["points"][0]["cost"], 9.0 * 11.0, 0.0);
+    assert_eq!(sweep["points"][1]["ruled_out_by"][0], "the vehicles' reach");
+}
+
+#[test]
+fn a_sweep_refuses_what_the_file_could_not_ask_for() {
+    let plane = "[[plane]]\naltitude = '6000 nmi'\ninclination = 0\nnode = 0\nphases = [0, 90, 180, 270]\n";
+    let service = "[[service]]\nregion = { lat = [0, 2], lon = [0, 2] }\navailability = 0.9";
+    Case::new([PAPER, plane, service].concat()).fails("sweep --vary availability --values 1", 2, &["single points"]);
+}
+
+#[test]
+fn options_that_tie_on_the_objective_are_ranked_by_cost() {
+    let vehicle = "[[vehicle]]\nname = 'v'\ncost = 10\nmax_satellites = 1\n";
+    let orbits = orbit("dear", 90, "cost = 5") + &orbit("cheap", 90, "cost = 2");
+    let case = Case::new([PAPER, &link("Maine-London", 0.9, ""), &orbits, vehicle].concat());
+    assert!(case.text("compare --objective launches").contains("9 satellites on 9 launches, costing 108 (cheap=9)"));
+}
+
+#[test]
+fn what_a_run_cannot_count_or_show_is_said() {
+    let retired = nine_flying("") + "[satellite]\ndesign_life = '5 yr'\n[mission]\nduration = '5 yr'";
+    let case = Case::new(retired);
+    assert_near(
+        &case.fails("optimize --no-simulate", 0, &["9 of the 9 flying are not in service"])["satellites"],
+        18.0,
+        0.0,
+    );
+    let csv = case.run("optimize --explain --format csv");
+    assert_eq!((csv.exit, csv.stderr.contains("--explain")), (2, true));
+}

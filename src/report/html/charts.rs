@@ -7,7 +7,8 @@ use super::plot::{Axis, Plot};
 use crate::study::compare::{Ranking, SideBySide};
 use crate::study::pictures::{FEATURED, tightest};
 use crate::study::results::{Report, ServiceReport};
-use crate::study::sweep::{Parameter, Sweep};
+use crate::study::sweep::Sweep;
+use crate::study::variation::Parameter;
 use crate::text::{amount, duration, exact_percent, percent};
 
 const MOST_ROWS: usize = 24;

@@ -11,10 +11,13 @@ use super::{Page, USUAL_ROWS, left_out, margin, or_blank, or_dash, time, titled}
 use crate::report::{Block, Table, csv};
 use crate::study::compare::{Labelled, Optimum, Ranked, Ranking, SideBySide};
 use crate::study::results::Status;
-use crate::study::sweep::{Parameter, Sweep, SweepPoint};
+use crate::study::sweep::{Sweep, SweepPoint};
+use crate::study::variation::Parameter;
 use crate::text::{amount, counted, listed, percent};
 
 const UNPROVED: &str = "? marks a design that is not proved best.";
+const UNLOADED: &str =
+    "How the launches are loaded matters too, and a mix does not say: `optimize` gives the manifest.";
 
 impl Optimum {
     pub fn mix_text(&self) -> String {
@@ -27,6 +30,10 @@ impl Optimum {
 
     fn cost_cell(&self, is_priced: bool) -> String {
         if is_priced { or_dash(self.cost, amount) } else { String::new() }
+    }
+
+    fn launches_cell(&self) -> String {
+        or_blank(self.launches, |count| count.to_string())
     }
 
     fn is_priced(&self) -> bool {
@@ -48,8 +55,9 @@ impl Optimum {
     }
 }
 
-fn unproved_footnote<'a>(mut optima: impl Iterator<Item = &'a Optimum>) -> &'static str {
-    if optima.any(|optimum| optimum.status == Status::Feasible) { UNPROVED } else { "" }
+fn footnote<'a>(mut optima: impl Iterator<Item = &'a Optimum> + Clone) -> String {
+    let unproved = optima.clone().any(|optimum| optimum.status == Status::Feasible).then_some(UNPROVED);
+    unproved.into_iter().chain(optima.any(|optimum| optimum.launches.is_some()).then_some(UNLOADED)).join(" ")
 }
 
 impl Page for Ranking {
@@ -64,6 +72,7 @@ impl Page for Ranking {
             [
                 offered,
                 each.optimum.satellites_cell(),
+                each.optimum.launches_cell(),
                 each.optimum.cost_cell(is_priced),
                 worst,
                 saves,
@@ -76,11 +85,12 @@ impl Page for Ranking {
             (Some(count), baseline) => {
                 let cost =
                     or_blank(best.optimum.cost.filter(|_| is_priced), |cost| format!(", costing {}", amount(cost)));
+                let launches = or_blank(best.optimum.launches, |count| format!(" on {}", counted(count, "launch")));
                 let alone = if baseline.is_none() { " No class can do it alone." } else { "" };
                 let is_short = best.optimum.worst_margin.is_some_and(|margin| margin < 0.0);
                 let short = if is_short { " It misses a requirement." } else { "" };
                 format!(
-                    "Best found: {}{cost} ({}).{alone}{short}",
+                    "Best found: {}{launches}{cost} ({}).{alone}{short}",
                     counted(count, "satellite"),
                     best.optimum.mix_text()
                 )
@@ -89,13 +99,16 @@ impl Page for Ranking {
         let saves = or_blank(self.baseline.as_ref(), |baseline| {
             format!("Savings are in {}, against {baseline} alone. ", self.objective)
         });
-        let table = Table::new("", ["<Orbits offered", "Satellites", "Cost", "Worst margin", "Saves", "<What binds"])
-            .with_rows(self.options.iter().map(row));
+        let table = Table::new(
+            "",
+            ["<Orbits offered", "Satellites", "Launches", "Cost", "Worst margin", "Saves", "<What binds"],
+        )
+        .with_rows(self.options.iter().map(row));
         titled(
             &self.title,
             [
                 Some(Block::Answer(answer)),
-                table.with_footnote(saves + unproved_footnote(self.options.iter().map(|each| &each.optimum))).block(),
+                table.with_footnote(saves + &footnote(self.options.iter().map(|each| &each.optimum))).block(),
             ],
         )
     }
@@ -243,6 +256,7 @@ impl Page for Sweep {
             [
                 self.varied.show(value),
                 optimum.satellites_cell(),
+                optimum.launches_cell(),
                 optimum.cost_cell(is_priced),
                 or_dash(optimum.worst_margin, margin),
                 worst,
@@ -264,15 +278,16 @@ impl Page for Sweep {
                 })
                 .collect_vec()
         };
-        let optima_table = Table::new("", [self.heading(), "Satellites", "Cost", "Margin", "Worst service", "<Mix"])
-            .with_rows(optima().map(optimum));
+        let optima_table =
+            Table::new("", [self.heading(), "Satellites", "Launches", "Cost", "Margin", "Worst service", "<Mix"])
+                .with_rows(optima().map(optimum));
         let p_table = Table::new("", [self.heading(), "<Service", "<Orbit", "p", "Pass every"])
             .with_rows(self.points.iter().flat_map(visibility));
         titled(
             &self.title,
             [
                 Some(Block::Answer(self.answer())),
-                optima_table.with_footnote(unproved_footnote(optima().map(|each| each.1))).block(),
+                optima_table.with_footnote(footnote(optima().map(|each| each.1))).block(),
                 p_table.block(),
             ],
         )

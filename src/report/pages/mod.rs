@@ -56,7 +56,9 @@ fn rough_percent(share: f64) -> String {
 }
 
 fn margin(margin: f64) -> String {
-    if margin.abs() < 0.001 {
+    if (0.0..1e-12).contains(&margin) {
+        "0%".to_owned()
+    } else if margin.abs() < 0.001 {
         format!("{}{}%", if margin < 0.0 { "-" } else { "+" }, significant(100.0 * margin.abs()))
     } else {
         format!("{:+.1}%", 100.0 * margin)
