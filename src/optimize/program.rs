@@ -1,5 +1,7 @@
 //! A mixed-integer program as plain data, and HiGHS to solve it. Nothing else names the solver.
 
+use std::time::Instant;
+
 use good_lp::{Expression, ProblemVariables, SolverModel, variable};
 use highs::{HighsModelStatus, HighsSolutionStatus};
 
@@ -76,6 +78,7 @@ impl Program {
     }
 
     pub fn solve(&self, effort: Effort, start: Option<&[f64]>) -> Result<Answer, Error> {
+        let begun = Instant::now();
         let infeasible = Answer::evident(Ending::Infeasible, None, f64::INFINITY);
         if self.constraints.iter().any(|row| row.terms.is_empty() && (row.least > 0.0 || row.most < 0.0)) {
             return Ok(infeasible);
@@ -127,6 +130,15 @@ impl Program {
         let is_usable =
             ending == Ending::WithinGap || (is_mip && solved.primal_solution_status() == HighsSolutionStatus::Feasible);
         let solution = is_usable.then(|| solved.get_solution());
+        // HiGHS 1.16.0 prices a start without the columns that presolve took out, and then searches only below that.
+        let is_underpriced = |values: &[f64]| {
+            let cost: f64 = self.variables.iter().zip(values).map(|(each, value)| each.cost / cost_unit * value).sum();
+            solved.objective_value() < cost - 1e-7 * (1.0 + cost.abs())
+        };
+        let seconds = effort.seconds - begun.elapsed().as_secs_f64();
+        if start.is_some() && seconds > 0.0 && solution.as_ref().is_some_and(|found| is_underpriced(found.columns())) {
+            return self.solve(Effort { seconds, ..effort }, None);
+        }
         let duals = solution.iter().filter(|_| !is_mip).flat_map(|solution| solution.dual_columns());
         Ok(Answer {
             ending,
@@ -173,4 +185,21 @@ fn unit_of(values: impl Iterator<Item = f64>) -> f64 {
 
 fn failure(status: impl std::fmt::Debug) -> Error {
     Error::Solver(format!("HiGHS reported {status:?}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// By enumeration the optimum is four of the third column.
+    #[test]
+    fn a_start_that_uses_a_dominated_column_does_not_hide_the_optimum() {
+        let columns = [(10.0, 0.0704), (13.0, 0.1351), (16.0, 0.1937), (10.0, 0.0242)];
+        let mut program = Program::default();
+        let terms = columns.map(|(cost, weight)| (program.add_variable(cost, 1e6, true), weight));
+        program.at_least(terms.into(), 0.7209);
+        let effort = Effort { seconds: 60.0, relative_gap: 0.0, nodes: None, relaxed: false };
+        let answer = program.solve(effort, Some(&[0.0, 1.0, 3.0, 1.0])).unwrap();
+        assert_eq!((answer.values.unwrap()[2].round(), answer.bound.round()), (4.0, 64.0));
+    }
 }
