@@ -17,7 +17,7 @@ use crate::{limits, units};
 pub struct Drift {
     /// The problem file, with a mission.duration
     problem: PathBuf,
-    /// When to add the plane, such as 6yr [default: when service is worst]
+    /// When to add the plane, such as 6yr from the mission's start [default: when service is worst]
     #[arg(long, value_name = "DURATION", value_parser = flags::duration)]
     at: Option<Duration>,
     /// Satellites in the added plane [default: as in the others]
@@ -42,17 +42,10 @@ impl Drift {
     pub fn run(self) -> Result<Exit, Error> {
         let problem = Problem::load(&self.problem)?;
         let repair = RepairOptions {
-            after_s: self.at.map(|at| (at.as_secs_f64() / units::DAY_S).round() * units::DAY_S),
+            after_s: self.at.map(|at| at.as_secs_f64()),
             satellites: self.add,
             inclination_deg: self.inclination,
         };
-        if repair.after_s.zip(problem.mission.duration_s).is_some_and(|(after_s, duration_s)| after_s > duration_s) {
-            return Err(InputError::new(
-                "--at is past the end of the mission",
-                "give an earlier time, or lengthen mission.duration",
-            )
-            .into());
-        }
         if self.inclination.is_some_and(|degrees| !(0.0..=180.0).contains(&degrees)) {
             return Err(InputError::new("--inclination is out of range", "the limits are 0° and 180°").into());
         }

@@ -121,7 +121,7 @@ impl Export {
             element_sets::check_two_line(&fitted.sets)?;
         }
         tell_notes(&[format!(
-            "SGP4 keeps these satellites within {:.0} km of the designed orbits over the simulation's window",
+            "SGP4 keeps these satellites within about {:.0} km of the designed orbits over the simulation's window",
             fitted.worst_km.ceil()
         )]);
         self.write(|out| write_sets(out, &fitted.sets))

@@ -18,6 +18,8 @@ const FIX: &str = "give a file written by --save";
 #[serde(deny_unknown_fields)]
 struct DesignFile {
     format: u32,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    plan: bool,
     group: Vec<NamedGroup>,
 }
 
@@ -46,12 +48,14 @@ impl Design {
             let cause = format!("{} has format {format}, and this orbitmix reads up to format {FORMAT}", source.name());
             return Err(InputError::new(cause, "use a newer orbitmix"));
         }
-        Ok(Self { groups: parse::<DesignFile>(&source)?.group })
+        let DesignFile { group, plan, .. } = parse(&source)?;
+        Ok(Self { groups: group, is_idle_plan: plan })
     }
 
     /// Writes TOML, or JSON if the path ends in `.json`. If the write fails, an older file there stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let (path, file) = (path.as_ref(), DesignFile { format: FORMAT, group: self.groups.clone() });
+        let (path, file) =
+            (path.as_ref(), DesignFile { format: FORMAT, plan: self.is_idle_plan, group: self.groups.clone() });
         let text = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
             serde_json::to_string_pretty(&file).map(|text| text + "\n").map_err(std::io::Error::other)
         } else {

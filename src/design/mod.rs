@@ -16,6 +16,8 @@ use crate::problem::{Grouping, Problem};
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Design {
     groups: Vec<NamedGroup>,
+    /// A plan that needs no launch has no date to show that it is a plan.
+    is_idle_plan: bool,
 }
 
 /// Identical groups in one orbit, as a design file has them.
@@ -75,7 +77,15 @@ impl Design {
     pub fn from_mix<N: Into<String>>(mix: impl IntoIterator<Item = (N, u32)>) -> Self {
         let group =
             |(orbit, satellites): (N, u32)| NamedGroup { orbit: orbit.into(), satellites, ..NamedGroup::default() };
-        Self { groups: mix.into_iter().map(group).collect() }
+        Self { groups: mix.into_iter().map(group).collect(), is_idle_plan: false }
+    }
+
+    pub(crate) fn is_plan(&self) -> bool {
+        self.is_idle_plan || self.groups.iter().any(|group| group.date.is_some())
+    }
+
+    pub(crate) fn mark_as_plan(&mut self) {
+        self.is_idle_plan = self.groups.is_empty();
     }
 
     /// How many satellites it has.

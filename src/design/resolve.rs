@@ -60,7 +60,7 @@ impl Design {
                 launches: item.batch.launches.iter().map(launch).collect(),
             }
         };
-        Self { groups: items.iter().map(group).collect() }
+        Self { groups: items.iter().map(group).collect(), is_idle_plan: false }
     }
 
     /// The design's groups in this problem. What differs from the problem's own terms goes into `notes`.
@@ -231,6 +231,16 @@ impl NamedGroup {
             let whole_planes = launched.is_multiple_of(per_plane) && satellites.is_multiple_of(per_plane);
             if self.launches.len() > 1 && !whole_planes && launched % per_plane + satellites > per_plane {
                 return Err(damaged("a launch carries whole planes or a part of one"));
+            }
+            let planes = match self.launches.len() {
+                1 => batch.formations.iter().map(|formation| formation.planes).sum(),
+                _ => satellites.div_ceil(per_plane),
+            };
+            let most = problem.vehicles[vehicle].planes_per_launch;
+            if planes > most {
+                return Err(damaged(&format!(
+                    "a launch of {name} fills {planes} planes, and its planes_per_launch is {most}"
+                )));
             }
             launched = launched.saturating_add(*satellites);
             batch.launches.push(Launch { vehicle, satellites: *satellites });

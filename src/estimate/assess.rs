@@ -20,11 +20,13 @@ pub struct Stock<'a> {
     pub copies: f64,
     /// Satellites that each copy's first formation has lost, counted plane by plane.
     pub missing: std::ops::Range<usize>,
+    /// Of the estimator's flying items, the one of which this stands in for a copy. It then comes last in its list.
+    pub replaces: Option<usize>,
 }
 
 impl<'a> Stock<'a> {
     pub fn new(batch: &'a Batch, timing: Timing, copies: f64) -> Self {
-        Self { batch, timing, copies, missing: 0..0 }
+        Self { batch, timing, copies, missing: 0..0, replaces: None }
     }
 
     pub fn of(items: &'a [Item]) -> Vec<Self> {
@@ -38,6 +40,14 @@ pub enum Need {
     Availability,
     NeverOut,
     MeanOutage,
+}
+
+/// What a service is held to.
+#[derive(Debug, Clone, Copy)]
+pub struct Allowance {
+    pub outage: f64,
+    /// The mean outage may be so many times the service's limit on it.
+    pub stretch: f64,
 }
 
 /// How one need stands at one place.
@@ -64,6 +74,8 @@ pub struct Assessment {
     pub region_mean_outage: Option<f64>,
     /// Over the region, where the service limits it.
     pub worst_mean_outage_s: Option<f64>,
+    /// Where that is, unless it is at the target.
+    pub longest_at: Option<Point>,
     /// No gap was found in a service that must never be out, but none could be ruled out.
     pub unsettled: bool,
     /// The outage without the group that matters most, where groups can be lost or fail; otherwise zero.
@@ -80,6 +92,15 @@ pub struct WorstOutage {
 }
 
 impl Estimator<'_> {
+    /// The groups that fly already, less the one that `stock` stands in for.
+    pub(super) fn flying_beside(&self, stock: &[Stock]) -> impl Iterator<Item = Stock<'_>> {
+        let replaced = stock.last().and_then(|each| each.replaces);
+        let left = self.flying_items.iter().enumerate().map(move |(index, item)| {
+            Stock::new(&item.batch, item.timing, f64::from(item.copies - u32::from(replaced == Some(index))))
+        });
+        left.filter(|each| each.copies > 0.0)
+    }
+
     fn has_slot(&self, stock: &[Stock]) -> bool {
         let mut batches = stock.iter().map(|each| each.batch).chain(self.flying_items.iter().map(|item| &item.batch));
         batches.any(|batch| self.problem.candidates[batch.candidate].slot_lon_deg.is_some())
@@ -140,10 +161,17 @@ impl Estimator<'_> {
         (peaks.into_iter().map(|Scored { point, badness }| (at(point), badness)).collect(), Some(mean))
     }
 
-    /// Each of a service's needs at its worst places, against an outage of `allowed`. A region is searched between
-    /// its grid points only while the design may still pass; `thorough` does so always.
-    pub fn faults(&self, service: usize, stock: &[Stock], at_s: f64, allowed: f64, thorough: bool) -> Vec<Fault> {
-        let mut faults = Vec::new();
+    /// Each of a service's needs at its worst places. A region is searched between its grid points
+    /// only while the design may still pass; `thorough` does so always.
+    pub fn faults(
+        &self,
+        service: usize,
+        stock: &[Stock],
+        at_s: f64,
+        allowance: Allowance,
+        thorough: bool,
+    ) -> Vec<Fault> {
+        let (allowed, mut faults) = (allowance.outage, Vec::new());
         if allowed == 0.0 {
             if let outcome @ (Continuity::Gap(target) | Continuity::Unsettled(target)) =
                 self.continuity(service, stock, at_s)
@@ -165,7 +193,8 @@ impl Estimator<'_> {
             let margin = if outage > allowed { margin.min(-f64::MIN_POSITIVE) } else { margin.max(0.0) };
             faults.push(Fault { target, need: Need::Availability, margin, certain: true });
         }
-        if let Some(limit_s) = self.problem.services[service].max_mean_outage_s {
+        let limit_s = self.problem.services[service].max_mean_outage_s.map(|limit_s| limit_s * allowance.stretch);
+        if let Some(limit_s) = limit_s.filter(|limit_s| limit_s.is_finite()) {
             let worst = self.worst(service, Need::MeanOutage, stock, at_s, |mean_s| !thorough && mean_s > limit_s).0;
             faults.extend(worst.into_iter().map(|(target, mean_s)| Fault {
                 target,
@@ -199,10 +228,13 @@ impl Estimator<'_> {
         let WorstOutage { target, outage, region_mean_outage, unsettled } = self.worst_outage(index, stock, at_s);
         let (timed, paths) = (self.viewpoint(target, Aspect::Timed).design(stock, at_s), service.paths as usize);
         let mean_outage_s = timed.mean_outage_s(paths);
-        let worst_mean_outage_s = service.max_mean_outage_s.map(|_| match service.region {
-            Some(_) => self.worst(index, Need::MeanOutage, stock, at_s, |_| false).0[0].1.max(mean_outage_s),
-            None => mean_outage_s,
-        });
+        let longer_elsewhere = service
+            .max_mean_outage_s
+            .and(target.point)
+            .map(|_| self.worst(index, Need::MeanOutage, stock, at_s, |_| false).0[0])
+            .filter(|(_, longest_s)| *longest_s > mean_outage_s);
+        let worst_mean_outage_s =
+            service.max_mean_outage_s.map(|_| longer_elsewhere.map_or(mean_outage_s, |(_, longest_s)| longest_s));
         Assessment {
             target,
             outage,
@@ -211,6 +243,7 @@ impl Estimator<'_> {
             mean_uptime_s: (1.0 - timed.short_of(paths)).max(0.0) / timed.rise_from(paths - 1),
             region_mean_outage,
             worst_mean_outage_s,
+            longest_at: longer_elsewhere.and_then(|(there, _)| there.point),
             unsettled,
             outage_if_unlucky: self.outage_if_unlucky(target, stock, at_s),
             holds: outage <= service.allowed_outage() && worst_mean_outage_s <= service.max_mean_outage_s,

@@ -23,7 +23,7 @@ pub enum Continuity {
 
 impl Estimator<'_> {
     pub(super) fn continuity(&self, service: usize, stock: &[Stock], at_s: f64) -> Continuity {
-        let stock = &[&Stock::of(&self.flying_items), stock].concat();
+        let stock = &self.flying_beside(stock).chain(stock.iter().cloned()).collect::<Vec<_>>();
         let Some(region) = &self.problem.services[service].region else {
             return self.at_point(Target { service, point: None }, stock, at_s);
         };
@@ -35,7 +35,8 @@ impl Estimator<'_> {
 
     /// A point of a region's areas that would not be shown unbroken even if no satellite failed.
     pub(super) fn hole(&self, service: usize, stock: &[Stock], at_s: f64) -> Option<Point> {
-        let (region, flying) = (self.problem.services[service].region.as_ref()?, Stock::of(&self.flying_items));
+        let (region, flying) =
+            (self.problem.services[service].region.as_ref()?, self.flying_beside(stock).collect::<Vec<_>>());
         let present = stock.iter().chain(&flying).filter(|each| each.timing.survival(self.problem, at_s) > 0.0);
         let certain: Vec<Batch> =
             present.clone().map(|each| Batch { launches: Default::default(), ..each.batch.clone() }).collect();
@@ -71,7 +72,7 @@ impl Estimator<'_> {
     fn least(&self, target: Target, stock: &[Stock], at_s: f64, roam_rad: f64) -> Least {
         let mut viewpoint = self.viewpoint(target, Aspect::Served);
         let (paths, mut total) = (viewpoint.service.paths, Least::default());
-        for Stock { batch, timing, copies, missing } in stock {
+        for Stock { batch, timing, copies, missing, .. } in stock.iter().filter(|each| each.copies > 0.0) {
             if total.shown >= paths {
                 break;
             }

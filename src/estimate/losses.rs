@@ -1,6 +1,8 @@
 //! A design with a part taken away.
 
-use super::{Estimator, Need, Stock};
+use itertools::Itertools;
+
+use super::{Allowance, Estimator, Need, Stock};
 use crate::problem::Target;
 
 #[derive(Debug, Clone, Copy)]
@@ -10,27 +12,40 @@ pub enum Loss {
 }
 
 impl Estimator<'_> {
-    /// The outage after the loss that hurts most at `target`; for a region, at the point that is then worst.
+    /// A service's outage after the loss that hurts it most; for a region, at the point that is then worst. Groups
+    /// that fly already can be lost too, but not fleets or placed planes.
     pub fn outage_after(&self, loss: Loss, target: Target, stock: &[Stock], at_s: f64) -> Option<f64> {
-        let ways = stock.iter().enumerate().flat_map(|(index, each)| {
-            let formation = each.batch.formations[0];
+        let flying =
+            self.flying_beside(&[]).enumerate().map(|(index, each)| (None, Stock { replaces: Some(index), ..each }));
+        let groups = stock.iter().cloned().enumerate().map(|(index, each)| (Some(index), each)).chain(flying);
+        let ways = self.fittest(groups, at_s).flat_map(|(index, group)| {
+            let formation = group.batch.formations[0];
             let per_plane = formation.per_plane as usize;
+            let lost = if let Loss::Plane = loss { per_plane } else { 1 };
             // The planes of a delta are all alike; those of a star differ by their distance from the seam.
             (0..if formation.is_star() { formation.planes as usize } else { 1 }).map(move |plane| {
-                let (first, mut damaged) = (plane * per_plane, one_fewer(stock, index));
-                let lost = if let Loss::Plane = loss { per_plane } else { 1 };
-                if each.batch.satellites() as usize > lost {
-                    damaged.push(Stock { copies: 1.0, missing: first..first + lost, ..each.clone() });
-                }
-                (self.figure(target, Need::Availability, &damaged, at_s), damaged)
+                let mut damaged = index.map_or_else(|| stock.to_vec(), |index| one_fewer(stock, index));
+                let copies = f64::from(group.batch.satellites() as usize > lost);
+                damaged.push(Stock { copies, missing: plane * per_plane..plane * per_plane + lost, ..group.clone() });
+                damaged
             })
         });
-        let (outage, damaged) = ways.max_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some(if target.point.is_some() {
-            self.worst_outage(target.service, &damaged, at_s).outage.max(outage)
-        } else {
-            outage
-        })
+        let outage = |damaged: Vec<Stock>| {
+            let anywhere = target.point.map_or(0.0, |_| self.worst_outage(target.service, &damaged, at_s).outage);
+            self.figure(target, Need::Availability, &damaged, at_s).max(anywhere)
+        };
+        ways.map(outage).reduce(f64::max)
+    }
+
+    /// Of groups that differ in age alone, the one most likely to work is missed most.
+    fn fittest<'s, T>(
+        &self,
+        groups: impl Iterator<Item = (T, Stock<'s>)>,
+        at_s: f64,
+    ) -> impl Iterator<Item = (T, Stock<'s>)> {
+        let survival = |(_, each): &(T, Stock)| each.timing.survival(self.problem, at_s);
+        let serving = groups.filter(|group| survival(group) > 0.0);
+        serving.sorted_by(|a, b| survival(b).total_cmp(&survival(a))).unique_by(|(_, each)| each.batch)
     }
 
     pub(super) fn outage_if_unlucky(&self, target: Target, stock: &[Stock], at_s: f64) -> f64 {
@@ -42,13 +57,22 @@ impl Estimator<'_> {
         at_risk.map(|index| self.figure(target, Need::Availability, &one_fewer(stock, index), at_s)).fold(0.0, f64::max)
     }
 
-    /// Whether the design would miss the service, at `target`, without one of its groups.
+    /// Whether the design would miss the service without one of its groups. `target` is the likeliest place for that.
     pub fn binds(&self, target: Target, stock: &[Stock], at_s: f64, allowed: f64) -> bool {
         let limit_s = self.problem.services[target.service].max_mean_outage_s;
-        (0..stock.len()).map(|index| one_fewer(stock, index)).any(|fewer| {
-            let figure = |need| self.figure(target, need, &fewer, at_s);
+        let fewer = self
+            .fittest(stock.iter().cloned().enumerate(), at_s)
+            .map(|(index, _)| one_fewer(stock, index))
+            .collect_vec();
+        let misses_there = |fewer: &Vec<Stock>| {
+            let figure = |need| self.figure(target, need, fewer, at_s);
             figure(Need::Availability) > allowed || limit_s.is_some_and(|limit_s| figure(Need::MeanOutage) > limit_s)
-        })
+        };
+        let misses_anywhere = |fewer: &Vec<Stock>| {
+            let faults = self.faults(target.service, fewer, at_s, Allowance { outage: allowed, stretch: 1.0 }, false);
+            faults.iter().any(|fault| fault.margin < 0.0)
+        };
+        fewer.iter().any(misses_there) || (target.point.is_some() && fewer.iter().any(misses_anywhere))
     }
 }
 

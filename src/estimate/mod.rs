@@ -21,7 +21,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use rayon::prelude::*;
 
-pub use assess::{Assessment, Fault, Need, Stock};
+pub use assess::{Allowance, Assessment, Fault, Need, Stock};
 pub use count::Count;
 pub use fixed::{Measured, PlaneCounts};
 pub use losses::Loss;

@@ -200,25 +200,15 @@ impl<'e> Viewpoint<'e> {
         }
     }
 
-    /// Everything that flies already, `at_s` into the mission.
-    pub fn given(&mut self, at_s: f64) -> Count {
-        let (estimator, keep) = (self.estimator, self.keep());
-        let fixed = estimator.fixed_count(self.target, &self.view, self.aspect, at_s, keep);
-        estimator.flying_items.iter().fold(fixed, |sum, item| {
-            sum.and(
-                &self.batch(&item.batch, item.timing.survival(estimator.problem, at_s)).repeated(item.copies, keep),
-                keep,
-            )
-        })
-    }
-
     /// A design and everything that flies already. A part of a copy counts in proportion for one path, else as whole.
     pub fn design(&mut self, stock: &[Stock], at_s: f64) -> Count {
-        let (problem, keep) = (self.estimator.problem, self.keep());
-        stock.iter().fold(self.given(at_s), |sum, Stock { batch, timing, copies, missing }| {
-            let one = self.damaged(batch, timing.survival(problem, at_s), missing);
+        let (estimator, keep) = (self.estimator, self.keep());
+        let fixed = estimator.fixed_count(self.target, &self.view, self.aspect, at_s, keep);
+        let all = estimator.flying_beside(stock).chain(stock.iter().filter(|each| each.copies > 0.0).cloned());
+        all.fold(fixed, |sum, Stock { batch, timing, copies, missing, .. }| {
+            let one = self.damaged(batch, timing.survival(estimator.problem, at_s), &missing);
             let is_partial = keep == 1 && one.share_of(0) > 0.0;
-            sum.and(&if is_partial { one.none_of(*copies) } else { one.repeated(copies.ceil() as u32, keep) }, keep)
+            sum.and(&if is_partial { one.none_of(copies) } else { one.repeated(copies.ceil() as u32, keep) }, keep)
         })
     }
 

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::cheapest::Aim;
-use super::model::Limit;
+use super::cheapest::{Aim, Found};
+use super::model::{Limit, Purchase};
 use super::relaxation::{Relaxation, Terms};
 use super::rows::Row;
 use crate::error::Error;
@@ -12,6 +12,8 @@ use crate::orbit::Formation;
 
 /// After one conflict's services are set aside, the rest are searched for another, up to this many.
 const MOST_CONFLICTS: usize = 8;
+/// The shortest mean outage that can be had is found to within this share.
+const LENGTH_RESOLUTION: f64 = 1e-3;
 
 /// A service, with what the best design within all the limits gives it, if one was found.
 type Reached = (usize, Option<Assessment>);
@@ -25,7 +27,12 @@ pub struct Conflict {
     pub hopeless: Option<Hopeless>,
     /// Where in its region a hopeless service is so.
     pub point: Option<crate::earth::Point>,
-    /// For a plan: the first step from which every service can be met.
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Conflicts {
+    pub each: Vec<Conflict>,
+    /// For a plan: the first step from which every service can be met. One that ends sooner is met in its last step.
     pub earliest_step: Option<usize>,
 }
 
@@ -39,7 +46,7 @@ pub enum Hopeless {
 
 impl Relaxation<'_> {
     /// The terms must have been shown infeasible.
-    pub fn conflicts(&mut self, terms: &Terms) -> Result<Vec<Conflict>, Error> {
+    pub fn conflicts(&mut self, terms: &Terms) -> Result<Conflicts, Error> {
         let (mut conflicts, mut rest) = (Vec::new(), terms.clone());
         loop {
             let conflict = self.conflict(&rest)?;
@@ -47,14 +54,20 @@ impl Relaxation<'_> {
             rest = self.with_services(&rest, |service| !conflict.services.iter().any(|(own, _)| *own == service));
             conflicts.push(conflict);
             if is_last || !self.is_infeasible(&rest)? {
-                return Ok(conflicts);
+                break;
             }
         }
+        let may_wait = conflicts.iter().all(|conflict| conflict.hopeless.is_none());
+        Ok(Conflicts { each: conflicts, earliest_step: if may_wait { self.earliest_step(terms)? } else { None } })
+    }
+
+    fn any_design(&mut self, terms: &Terms) -> Result<Found, Error> {
+        self.cheapest(terms, Aim { objective: self.model.objective, gap: 1.0 }, None)
     }
 
     /// False also where time ran out before it could be shown.
     fn is_infeasible(&mut self, terms: &Terms) -> Result<bool, Error> {
-        Ok(self.cheapest(terms, Aim { objective: self.model.objective, gap: 1.0 }, None)?.is_infeasible())
+        Ok(self.any_design(terms)?.is_infeasible())
     }
 
     fn with_services(&self, terms: &Terms, keep: impl Fn(usize) -> bool) -> Terms {
@@ -104,28 +117,24 @@ impl Relaxation<'_> {
         });
         let point = unhelped.and_then(|row| row.target.point);
         let (limits, within_all) = (names(&terms.limits), Terms { limits: all.limits.clone(), ..terms });
-        let earliest_step = if hopeless.is_none() { self.earliest_step(all)? } else { None };
         let (services, is_best_proved) = self.best_reach(&within_all, &services)?;
-        Ok(Conflict { services, is_best_proved, limits, hopeless, point, earliest_step })
+        Ok(Conflict { services, is_best_proved, limits, hopeless, point })
     }
 
     fn due<'t>(&'t self, terms: &'t Terms) -> impl Iterator<Item = &'t super::model::Check> {
         self.model.checks.iter().zip(&terms.checks).filter(|(_, due)| **due).map(|(check, _)| check)
     }
 
-    /// The first step such that a plan exists if no service is due before it.
+    /// The first step such that a plan exists if each service waits for that step, or for its own last one.
     fn earliest_step(&mut self, terms: &Terms) -> Result<Option<usize>, Error> {
+        let last_steps = self.due(terms).map(|check| (check.service, check.step)).into_grouping_map().max();
         let (mut late_enough, mut shown) = (self.due(terms).map(|check| check.step + 1).max().unwrap_or(0), None);
         let mut too_early = self.due(terms).map(|check| check.step).min().unwrap_or(0);
         while late_enough > too_early + 1 {
             let step = (too_early + late_enough) / 2;
-            let checks =
-                terms.checks.iter().zip(&self.model.checks).map(|(due, check)| *due && check.step >= step).collect();
-            let found = self.cheapest(
-                &Terms { checks, ..terms.clone() },
-                Aim { objective: self.model.objective, gap: 1.0 },
-                None,
-            )?;
+            let checks = terms.checks.iter().zip(&self.model.checks);
+            let checks = checks.map(|(due, check)| *due && check.step >= step.min(last_steps[&check.service]));
+            let found = self.any_design(&Terms { checks: checks.collect(), ..terms.clone() })?;
             match found.best {
                 Some(_) => (late_enough, shown) = (step, Some(step)),
                 None if found.is_infeasible() => too_early = step,
@@ -135,13 +144,19 @@ impl Relaxation<'_> {
         Ok(shown)
     }
 
-    /// What these services get, at their worst, from the design with the best worst margin.
+    /// What these services get, at their worst, from the design with the best worst margin; or, where availability
+    /// can be had, from the one that has it with the shortest outages.
     fn best_reach(&mut self, terms: &Terms, services: &[usize]) -> Result<(Vec<Reached>, bool), Error> {
         // "Never out" has no margin to widen, so six nines stand in for it.
         let allowed = terms.allowed.iter().map(|&allowed| if allowed == 0.0 { 1e-6 } else { allowed }).collect();
-        let widest = self.widest(&Terms { allowed, mean_outages: false, ..terms.clone() }, None, 1e-4, Some(2000))?;
+        let any_length = Terms { allowed, outage_stretch: f64::INFINITY, ..terms.clone() };
+        let widest = self.widest(&any_length, None, 1e-4, Some(2000))?;
         let is_known = widest.best.is_some() || widest.stop.is_none();
-        let purchase = widest.best.unwrap_or_default();
+        let is_proved = matches!(widest.stop, None | Some(super::Stop::Gap));
+        let (purchase, is_proved) = match widest.best {
+            Some(best) if widest.margin >= terms.level => self.shortest_outages(terms, best, is_proved)?,
+            best => (best.unwrap_or_default(), is_proved),
+        };
         let stock = self.model.stock(&purchase);
         let worst = |&service: &usize| {
             let assessments = self
@@ -150,6 +165,34 @@ impl Relaxation<'_> {
                 .map(|check| self.estimator.assess(service, &stock, check.at_s));
             (service, assessments.max_by(|a, b| a.outage.total_cmp(&b.outage)))
         };
-        Ok((services.iter().map(worst).collect(), matches!(widest.stop, None | Some(super::Stop::Gap))))
+        Ok((services.iter().map(worst).collect(), is_proved))
+    }
+
+    /// The design that overruns the limits on mean outage least, and whether that is shown. `best` meets all else.
+    fn shortest_outages(
+        &mut self,
+        terms: &Terms,
+        mut best: Purchase,
+        is_proved: bool,
+    ) -> Result<(Purchase, bool), Error> {
+        let stretch_of = |search: &Self, purchase: &Purchase| {
+            let faults = search.inspect(purchase, terms, true);
+            let lengths = faults.iter().filter(|(_, fault)| fault.need == Need::MeanOutage);
+            lengths.map(|(_, fault)| 1.0 / (1.0 + fault.margin)).fold(1.0, f64::max)
+        };
+        let (mut too_short, mut enough) = (1.0, stretch_of(self, &best));
+        if enough == 1.0 || enough.is_infinite() {
+            return Ok((best, is_proved));
+        }
+        while enough > too_short * (1.0 + LENGTH_RESOLUTION) {
+            let outage_stretch = (too_short * enough).sqrt();
+            let found = self.any_design(&Terms { outage_stretch, ..terms.clone() })?;
+            match found.best {
+                Some(better) => (enough, best) = (stretch_of(self, &better).min(outage_stretch), better),
+                None if found.is_infeasible() => too_short = outage_stretch,
+                None => return Ok((best, false)),
+            }
+        }
+        Ok((best, true))
     }
 }

@@ -18,7 +18,7 @@ mod rows;
 use std::time::{Duration, Instant};
 
 use cheapest::Aim;
-pub use conflict::{Conflict, Hopeless};
+pub use conflict::{Conflict, Conflicts, Hopeless};
 use model::{Bounded, Limit, Purchase};
 pub use model::{Check, Model, Objective, dated_checks};
 pub use program::Program;
@@ -60,7 +60,7 @@ pub struct Settings {
 #[derive(Debug, Clone)]
 pub enum Outcome {
     Designed(Designed),
-    Infeasible(Vec<Conflict>),
+    Infeasible(Conflicts),
     Unsolved { bound: f64, stop: Stop },
 }
 
@@ -115,7 +115,7 @@ impl<'a> Optimizer<'a> {
         }));
         limits.extend(budget.map(|budget| Limit::at_most(Bounded::Total(model.objective), budget)));
         let checks = model.checks.iter().map(|check| self.dropped != Some(check.service)).collect();
-        Terms { checks, limits, allowed: self.allowed.clone(), level: 0.0, mean_outages: true }
+        Terms { checks, limits, allowed: self.allowed.clone(), level: 0.0, outage_stretch: 1.0 }
     }
 
     fn allow(&mut self, time: Duration) {
@@ -151,7 +151,7 @@ impl<'a> Optimizer<'a> {
                 outcome
             }
         };
-        Ok(outcome?.unwrap_or(Outcome::Infeasible(Vec::new())))
+        Ok(outcome?.unwrap_or(Outcome::Infeasible(Conflicts::default())))
     }
 
     /// `None` if the terms are infeasible.

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::model::{Bounded, Limit, Model, Objective, Purchase};
 use super::program::{Constraint, Program};
 use super::rows::{Inequality, Row};
-use crate::estimate::{Estimator, Fault, Need};
+use crate::estimate::{Allowance, Estimator, Fault, Need};
 use crate::limits;
 use crate::progress::Progress;
 
@@ -30,21 +30,21 @@ pub struct Terms {
     pub allowed: Vec<f64>,
     /// The margin wanted on top of that.
     pub level: f64,
-    pub mean_outages: bool,
+    /// Mean outages may be so many times their limits.
+    pub outage_stretch: f64,
 }
 
 impl Terms {
-    fn outage(&self, check: usize) -> f64 {
-        if self.level == 0.0 || self.allowed[check] == 0.0 {
-            self.allowed[check]
-        } else {
-            self.allowed[check].powf(1.0 + self.level).max(1e-250)
-        }
+    fn allowance(&self, check: usize) -> Allowance {
+        let allowed = self.allowed[check];
+        let outage =
+            if self.level == 0.0 || allowed == 0.0 { allowed } else { allowed.powf(1.0 + self.level).max(1e-250) };
+        Allowance { outage, stretch: self.outage_stretch }
     }
 
     fn includes(&self, row: &Row) -> bool {
         let applies = match row.need {
-            Need::MeanOutage => self.mean_outages,
+            Need::MeanOutage => self.outage_stretch.is_finite(),
             need => (need == Need::NeverOut) == (self.allowed[row.check] == 0.0),
         };
         self.checks[row.check] && applies
@@ -62,7 +62,7 @@ impl Terms {
 /// A design that a row's inequality let through and the exact check did not. Nothing smaller can pass either.
 struct Rejected {
     row: usize,
-    outage: f64,
+    allowance: Allowance,
     purchase: Purchase,
 }
 
@@ -127,12 +127,9 @@ impl<'a> Relaxation<'a> {
             .for_each(|at| self.estimator.measure_stations(f64::from_bits(at)));
         let inspect_one = |&check: &usize| {
             let (service, at_s) = (checks[check].service, checks[check].at_s);
-            let faults = self.estimator.faults(service, &stock, at_s, terms.outage(check), thorough);
+            let faults = self.estimator.faults(service, &stock, at_s, terms.allowance(check), thorough);
             self.progress.advance(1);
-            faults
-                .into_iter()
-                .filter(|fault| terms.mean_outages || fault.need != Need::MeanOutage)
-                .map(move |fault| (check, fault))
+            faults.into_iter().map(move |fault| (check, fault))
         };
         let mut faults: Vec<(usize, Fault)> = due.par_iter().flat_map_iter(inspect_one).collect();
         faults.sort_by(|a, b| a.1.margin.total_cmp(&b.1.margin));
@@ -168,7 +165,7 @@ impl<'a> Relaxation<'a> {
             self.is_unproved |= !fault.certain;
             self.rejected.push(Rejected {
                 row,
-                outage: terms.outage(self.rows[row].check),
+                allowance: terms.allowance(self.rows[row].check),
                 purchase: purchase.clone(),
             });
         }
@@ -190,9 +187,8 @@ impl<'a> Relaxation<'a> {
     pub fn inequality(&mut self, row: usize, columns: &[usize], terms: &Terms) -> Option<Inequality> {
         let row = &mut self.rows[row];
         let service = row.target.service;
-        row.fill(self.estimator, &self.model, columns, self.deadline, self.progress).then(|| {
-            row.inequality(&self.estimator.problem.services[service], columns, terms.allowed[row.check], terms.level)
-        })
+        row.fill(self.estimator, &self.model, columns, self.deadline, self.progress)
+            .then(|| row.inequality(&self.estimator.problem.services[service], columns, terms))
     }
 
     /// Drops the columns that no design under the cap can hold: such a design would also pay for the rest of each
@@ -288,7 +284,8 @@ impl<'a> Relaxation<'a> {
         }
         let first_exclusion = program.constraints.len();
         let applies = |each: &&Rejected| {
-            terms.includes(&self.rows[each.row]) && terms.outage(self.rows[each.row].check) <= each.outage
+            let (now, then) = (terms.allowance(self.rows[each.row].check), each.allowance);
+            terms.includes(&self.rows[each.row]) && now.outage <= then.outage && now.stretch <= then.stretch
         };
         self.rejected.iter().filter(applies).for_each(|rejected| self.exclude(rejected, &columns, &mut program));
         Some(Formulation { program, columns, rows, rise, first_exclusion })

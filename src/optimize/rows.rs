@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::envelope;
 use super::model::{Check, Model};
+use super::relaxation::Terms;
 use crate::estimate::{Aspect, Count, Estimator, Need};
 use crate::problem::{Service, Target};
 use crate::progress::Progress;
@@ -48,7 +49,7 @@ impl Row {
             width,
             last: None,
         };
-        let given = estimator.viewpoint(target, aspect(need)).given(model.checks[check].at_s);
+        let given = estimator.viewpoint(target, aspect(need)).design(&[], model.checks[check].at_s);
         row.given = match need {
             Need::NeverOut => vec![estimator.always_given(target, model.checks[check].at_s).into()],
             _ => row.cell(&given),
@@ -129,15 +130,15 @@ impl Row {
         filled.iter().all(Option::is_some)
     }
 
-    /// The inequality over these columns, for an outage of `allowed` raised to the power `1 + level`.
-    pub fn inequality(&mut self, service: &Service, columns: &[usize], allowed: f64, level: f64) -> Inequality {
+    pub fn inequality(&mut self, service: &Service, columns: &[usize], terms: &Terms) -> Inequality {
+        let (allowed, level) = (terms.allowed[self.check], terms.level);
         if !self.is_exact() {
             return self.relaxed(service, columns, allowed.powf(1.0 + level), 1.0 + level);
         }
         let (whole, wanted) = match self.need {
             Need::Availability => (-allowed.ln(), 1.0 + level),
             Need::NeverOut => (service.paths.into(), 1.0),
-            Need::MeanOutage => (1.0 / service.max_mean_outage_s.unwrap_or(f64::INFINITY), 1.0),
+            Need::MeanOutage => (1.0 / service.max_mean_outage_s.unwrap_or(f64::INFINITY) / terms.outage_stretch, 1.0),
         };
         Inequality {
             weights: columns.iter().map(|&column| self.gain(column) / whole).collect(),

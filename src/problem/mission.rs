@@ -51,7 +51,7 @@ impl Mission {
     }
 }
 
-fn whole_months(seconds: f64) -> Option<u32> {
+pub(super) fn whole_months(seconds: f64) -> Option<u32> {
     let months = seconds / (YEAR_S / 12.0);
     ((months - months.round()).abs() < 1e-6).then_some(months.round() as u32)
 }

@@ -144,7 +144,11 @@ impl Simulation<'_> {
         };
         let has_known_gap =
             predicted.outage > 0.0 && service.relays.is_empty() && (self.is_random || service.region.is_some());
-        if service.must_never_be_out() && (record.total.judged_s > 0.0 || has_known_gap) {
+        // One random trial gives no interval, so it cannot speak against the prediction.
+        let rests_on_prediction = self.is_random && self.trials() == 1 && service.relays.is_empty();
+        if service.must_never_be_out() && (record.total.judged_s > 0.0 || has_known_gap)
+            || rests_on_prediction && predicted.outage > service.allowed_outage()
+        {
             judged.note("availability", Verdict::Missed);
         } else {
             // Only relays can make a service better than its prediction; otherwise the trials have been lucky.
@@ -156,7 +160,7 @@ impl Simulation<'_> {
             let worst_s = predicted.worst_mean_outage_s.unwrap_or(0.0);
             let verdict = match judged.mean_outage_s {
                 // Only one point of a region is flown, and its outages are not always the longest.
-                _ if worst_s > limit_s && worst_s > predicted.mean_outage_s => Verdict::Missed,
+                _ if worst_s > limit_s && (predicted.longest_at.is_some() || rests_on_prediction) => Verdict::Missed,
                 Some(mean) => Verdict::at_most(mean, limit_s),
                 None if record.total.longest_s > limit_s => Verdict::Missed,
                 None if worst_s <= limit_s || !self.is_random => Verdict::Met,

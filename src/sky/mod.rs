@@ -7,3 +7,4 @@ mod track;
 
 pub use intervals::{Interval, Level, append, intersection, levels, total_s, union, without};
 pub use survey::{Lookouts, Window, steps};
+pub use track::Envelope;

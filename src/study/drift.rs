@@ -17,7 +17,7 @@ use crate::orbit::{Kepler, Motion};
 use crate::problem::{Problem, Target};
 use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, Deployment, Flight, Origin, trial_rng};
-use crate::units::{DAY_S, YEAR_S, after, iso_date};
+use crate::units::{DAY_S, YEAR_S, after, iso_date, seconds_between};
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Drift {
@@ -61,6 +61,7 @@ pub struct ServiceDrift {
     pub years: Vec<YearOfService>,
     /// Of the trial whose worst ten days are the median.
     pub worst_ten_days: WorstDays,
+    pub worst_ten_days_of_any_trial: WorstDays,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -138,6 +139,7 @@ pub fn drift(
 ) -> Result<Drift, InputError> {
     let (mut notes, progress) = (problem.notes.clone(), Progress::new(options.progress));
     let (problem, days) = for_the_mission(&*options.applied(problem)?, &mut notes)?;
+    let asked_start_s = repair.after_s.map(|after_s| into_window_s(&problem, after_s)).transpose()?;
     let (estimator, items) = (Estimator::new(&problem), design.items(&problem, &mut notes)?);
     if items.iter().any(|item| item.timing.launch_s.is_some()) {
         return Err(InputError::new(
@@ -189,7 +191,13 @@ pub fn drift(
             .sorted_by(|a, b| a.availability.total_cmp(&b.availability))
             .collect_vec();
         let (name, years) = (service.name.clone(), years.iter().enumerate().map(year).collect());
-        ServiceDrift { name, required: service.availability, years, worst_ten_days: worst[(trials - 1) / 2].clone() }
+        ServiceDrift {
+            name,
+            required: service.availability,
+            years,
+            worst_ten_days: worst[(trials - 1) / 2].clone(),
+            worst_ten_days_of_any_trial: worst[0].clone(),
+        }
     };
     if !drifting.has_fixed_planes() {
         notes.push(format!(
@@ -211,9 +219,29 @@ pub fn drift(
         planes: first.iter().map(|plane| describe(&problem, plane)).collect(),
         meetings: meetings(&problem, &first, days),
         services: problem.services.iter().enumerate().map(service).collect(),
-        repair: repair::best_plane(&drifting, &first, worst_s, repair, &progress, &mut notes)?,
+        repair: repair::best_plane(&drifting, &first, asked_start_s.unwrap_or(worst_s), repair, &progress, &mut notes)?,
         notes,
     })
+}
+
+/// The window opens at the last launch of a placed plane.
+fn before_window_s(problem: &Problem) -> f64 {
+    seconds_between(problem.epoch(), problem.simulation.start)
+}
+
+fn into_window_s(problem: &Problem, after_start_s: f64) -> Result<f64, InputError> {
+    if problem.mission.duration_s.is_some_and(|duration_s| after_start_s > duration_s) {
+        return Err(InputError::new(
+            "--at is past the end of the mission",
+            "give an earlier time, or lengthen mission.duration",
+        ));
+    }
+    let days = ((after_start_s - before_window_s(problem)) / DAY_S).round();
+    if days < 0.0 {
+        let cause = format!("--at is before the last plane's launch on {}", iso_date(problem.simulation.start));
+        return Err(InputError::new(cause, "give a later time; it counts from the mission's start"));
+    }
+    Ok(days * DAY_S)
 }
 
 fn year_ranges(days: usize) -> Vec<std::ops::Range<usize>> {
@@ -252,7 +280,7 @@ fn meetings(problem: &Problem, planes: &[Plane], days: usize) -> Vec<Meeting> {
         (within_deg < 0.75 * spread_deg(0) - 1.0).then(|| Meeting {
             planes: family.iter().map(|&plane| planes[plane].name.clone()).collect(),
             date: iso_date(after(problem.simulation.start, day as f64 * DAY_S)),
-            after_years: day as f64 * DAY_S / YEAR_S,
+            after_years: (before_window_s(problem) + day as f64 * DAY_S) / YEAR_S,
             within_deg,
             at_start_deg: spread_deg(0),
         })

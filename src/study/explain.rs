@@ -7,7 +7,7 @@ use super::describe::tidy;
 use super::services::simulated_only;
 use crate::design::{self, Item};
 use crate::error::{Error, InputError};
-use crate::estimate::{Estimator, Stock};
+use crate::estimate::{Allowance, Estimator, Stock};
 use crate::optimize::{Designed, Objective, Optimizer, Outcome, Settings};
 use crate::problem::Problem;
 
@@ -61,7 +61,8 @@ pub fn explain(
     let (problem, stock) = (estimator.problem, Stock::of(&best.items));
     let settings = Settings { time_limit: settings.time_limit / 10, breaks_ties: false, ..settings };
     let tightness = |service: usize| {
-        let faults = estimator.faults(service, &stock, problem.end_of_life_s(), optimizer.allowed[service], false);
+        let allowance = Allowance { outage: optimizer.allowed[service], stretch: 1.0 };
+        let faults = estimator.faults(service, &stock, problem.end_of_life_s(), allowance, false);
         faults.iter().map(|fault| fault.margin).reduce(f64::min).unwrap_or(0.0)
     };
     let mut tightest: Vec<(usize, f64)> =

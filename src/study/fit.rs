@@ -11,6 +11,7 @@ use crate::earth::SPIN_RAD_S;
 use crate::error::InputError;
 use crate::numeric::{dot, minus, norm};
 use crate::orbit::{Clock, ElementSet, Kepler, Motion};
+use crate::sky::Envelope;
 use crate::units::DAY_S;
 
 /// Numbers from here on are kept for objects that are not in the catalogue.
@@ -109,7 +110,14 @@ fn fit(name: &str, norad_id: u64, kepler: &Kepler, clock: &Clock, duration_s: f6
         elements.mean_anomaly = degrees(elements.mean_anomaly.to_radians() + mean_rad - slope_rad_s * middle_s);
     }
     let flown = fly(&elements, duration_s)?;
+    // The lag is greatest at the window's ends or middle, and counts most in the short dash past perigee.
+    let (orbit_s, step_s) = (period_s.min(duration_s), Envelope::of(&designed).longest_step_s / 3.0);
+    let one_orbit_from = |share: f64| {
+        (0..=(orbit_s / step_s) as u32).map(move |k| share * (duration_s - orbit_s) + f64::from(k) * step_s)
+    };
     let strays_km = times_s(duration_s)
+        .chain([0.0, 0.5, 1.0].into_iter().flat_map(one_orbit_from))
+        .chain([duration_s])
         .map(|time_s| norm(minus(designed.position_km(clock, time_s), flown.position_km(clock, time_s))));
     Ok((elements, strays_km.fold(0.0, f64::max)))
 }

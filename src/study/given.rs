@@ -25,7 +25,7 @@ pub fn simulate(problem: &Problem, design: &Design, options: &Options) -> Result
 pub fn judge(problem: &Problem, design: &Design, options: &Options) -> Result<Report, InputError> {
     let (problem, progress, mut notes) = (options.applied(problem)?, Progress::new(options.progress), Vec::new());
     let items = design.items(&problem, &mut notes)?;
-    if items.iter().any(|item| item.timing.launch_s.is_some()) {
+    if design.is_plan() {
         return judge_plan(&with_short_window(problem), &items, notes, options.simulate, &progress);
     }
     let (estimator, at_s) = (Estimator::new(&problem), problem.end_of_life_s());

@@ -10,7 +10,7 @@ use super::describe::{tidy, total};
 use super::frozen;
 use super::results::{Report, ServiceReport};
 use super::services::{self, availability};
-use crate::design::Item;
+use crate::design::{Design, Item};
 use crate::error::InputError;
 use crate::estimate::{Assessment, Estimator, Stock};
 use crate::numeric::{quantile, sorted};
@@ -91,6 +91,7 @@ impl Mission<'_> {
     /// Gives each service the verdict of its worst step.
     pub fn judge(&self, report: &mut Report, simulates: bool, progress: &Progress) -> Result<(), InputError> {
         let (problem, steps) = (self.estimator.problem, self.schedule.steps());
+        report.design.iter_mut().for_each(Design::mark_as_plan);
         let assessments = self.assess(progress);
         let tightest = self.add_predictions(report, &assessments);
         if simulates {
@@ -188,8 +189,10 @@ impl Mission<'_> {
         let problem = self.estimator.problem;
         let due = self.checks.iter().map(|check| (check.service, check.step)).into_group_map();
         let worst_step = |service: usize| {
-            let outage = |step: usize| assessments[step][service].outage;
-            due[&service].iter().copied().max_by(|&a, &b| outage(a).total_cmp(&outage(b))).unwrap_or(0)
+            // A limit on the mean outage can be missed in a step that is not the least available.
+            let badness =
+                |step: usize| assessments[step][service].outage + f64::from(!assessments[step][service].holds);
+            due[&service].iter().copied().max_by(|&a, &b| badness(a).total_cmp(&badness(b))).unwrap_or(0)
         };
         let tightest: Vec<usize> = (0..problem.services.len()).map(worst_step).collect();
         report.services =

@@ -1,6 +1,8 @@
 //! The jobs that drive several stages.
 
+mod budget;
 pub mod compare;
+mod conflicts;
 mod describe;
 pub mod dispersal;
 pub mod drift;

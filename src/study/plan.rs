@@ -2,7 +2,7 @@
 
 use super::mission::{Mission, with_short_window};
 use super::results::Report;
-use super::{Options, outcome, services, tighten};
+use super::{Options, budget, outcome, services, tighten};
 use crate::error::Error;
 use crate::estimate::Estimator;
 use crate::optimize::{Model, Objective, Optimizer};
@@ -24,14 +24,16 @@ pub fn plan(problem: &Problem, options: &Options) -> Result<Report, Error> {
     let Some(designed) = designed else {
         return Ok(report);
     };
-    if options.simulate && tighten::is_needed(&problem, settings) {
+    if options.simulate && settings.budget.is_none() && tighten::is_needed(&problem) {
         tighten::close_the_loop(&estimator, &mut optimizer, designed, settings, &progress, &mut report)?;
         return Ok(report);
     }
     let (checks, items) = (&optimizer.model().checks, &designed.items);
     let mission = Mission { estimator: &estimator, schedule: &schedule, checks, items, allowed: None, series: 0 };
     mission.judge(&mut report, options.simulate, &progress)?;
-    if !options.simulate {
+    if options.simulate {
+        budget::reconsider(&estimator, &mut optimizer, settings, &progress, &mut report)?;
+    } else {
         services::note_unsimulated(&mut report, &problem);
     }
     Ok(report)

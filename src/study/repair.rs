@@ -29,7 +29,7 @@ const MOST_SERVICES: usize = 24;
 
 #[derive(Debug, Clone, Default)]
 pub struct RepairOptions {
-    /// From the window's start; by default, when service is worst.
+    /// From the mission's start; by default, when service is worst.
     pub after_s: Option<f64>,
     pub satellites: Option<u32>,
     pub inclination_deg: Option<f64>,
@@ -124,7 +124,7 @@ fn margin(service: &Service, outage: f64) -> f64 {
 pub fn best_plane(
     drifting: &Drifting,
     planes: &[Plane],
-    worst_s: f64,
+    start_s: f64,
     options: &RepairOptions,
     progress: &Progress,
     notes: &mut Vec<String>,
@@ -153,7 +153,6 @@ pub fn best_plane(
         .take(MOST_SERVICES)
         .map(|(_, outlook)| outlook)
         .collect_vec();
-    let start_s = options.after_s.unwrap_or(worst_s);
 
     let typical = planes
         .iter()

@@ -83,6 +83,8 @@ pub struct Report {
     pub(crate) design: Option<Design>,
     #[serde(skip)]
     pub(crate) items: Vec<Item>,
+    #[serde(skip)]
+    pub(crate) has_fixed_satellites: bool,
     /// Where each service was judged.
     #[serde(skip)]
     pub(crate) targets: Vec<Target>,
@@ -185,6 +187,9 @@ pub struct RegionReport {
     pub worst_lon_deg: f64,
     pub mean_availability: Option<f64>,
     pub worst_mean_outage_s: Option<f64>,
+    /// Where the mean outage is longest, if that is not at the worst point.
+    pub longest_outage_lat_deg: Option<f64>,
+    pub longest_outage_lon_deg: Option<f64>,
     pub simulated_lat_deg: Option<f64>,
     pub simulated_lon_deg: Option<f64>,
     pub spacing_deg: f64,

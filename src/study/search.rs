@@ -1,7 +1,7 @@
 //! `optimize`: find the design, then check it.
 
 use super::results::Report;
-use super::{Options, explain, given, outcome, services, tighten};
+use super::{Options, budget, explain, given, outcome, services, tighten};
 use crate::error::Error;
 use crate::estimate::Estimator;
 use crate::optimize::{Model, Objective, Optimizer};
@@ -13,36 +13,41 @@ use crate::text::listed;
 ///
 /// A problem without a solution is not an error: see [`Report::status`] and [`Report::notes`].
 pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
-    let (problem, progress, settings) =
-        (options.applied(problem)?, Progress::new(options.progress), options.settings()?);
-    let (estimator, at_s) = (Estimator::new(&problem), problem.end_of_life_s());
-    let model = Model::at_once(&problem, Objective::of(&problem, options.objective)?)?;
+    let mut report = search(&*options.applied(problem)?, options)?;
+    note_keys_for_plan(&mut report, problem);
+    if report.design.is_some() && problem.services.iter().any(|service| !service.relays.is_empty()) {
+        report.notes.push("the design is sized for the direct paths; relays count only in the simulation".into());
+    }
+    Ok(report)
+}
+
+fn search(problem: &Problem, options: &Options) -> Result<Report, Error> {
+    let (progress, settings) = (Progress::new(options.progress), options.settings()?);
+    let (estimator, at_s) = (Estimator::new(problem), problem.end_of_life_s());
+    let model = Model::at_once(problem, Objective::of(problem, options.objective)?)?;
     let mut optimizer = Optimizer::new(&estimator, model, &progress);
     let outcome = optimizer.solve(settings)?;
     let (mut report, designed) = outcome::report(&estimator, optimizer.model(), settings, outcome);
-    note_keys_for_plan(&mut report, &problem);
     let Some(first) = designed else {
         return Ok(report);
     };
-    if problem.services.iter().any(|service| !service.relays.is_empty()) {
-        report.notes.push("the design is sized for the direct paths; relays count only in the simulation".into());
-    }
     if options.explain {
         report.explanation = Some(explain::explain(&estimator, &mut optimizer, &first, settings, &mut report.notes)?);
     }
     if !options.simulate {
         let assessments = services::assess_all(&estimator, &first.items, at_s, &progress);
         services::add_predictions(&mut report, &estimator, &assessments, at_s, Some(&optimizer.allowed));
-        services::note_unsimulated(&mut report, &problem);
+        services::note_unsimulated(&mut report, problem);
         return Ok(report);
     }
-    if tighten::is_needed(&problem, settings) {
+    if settings.budget.is_none() && tighten::is_needed(problem) {
         tighten::close_the_loop(&estimator, &mut optimizer, first, settings, &progress, &mut report)?;
         return Ok(report);
     }
     let (assessments, simulation) = given::predict_and_simulate(&estimator, &first.items, 0, &progress)?;
     services::add_predictions(&mut report, &estimator, &assessments, at_s, Some(&optimizer.allowed));
-    services::add_simulation(&mut report, &problem, &simulation, &assessments);
+    services::add_simulation(&mut report, problem, &simulation, &assessments);
+    budget::reconsider(&estimator, &mut optimizer, settings, &progress, &mut report)?;
     Ok(report)
 }
 

@@ -1,5 +1,6 @@
 //! Each service's predicted and simulated figures, as a report gives them.
 
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::frozen;
@@ -69,7 +70,8 @@ pub fn predicted(
     let is_open = needs_simulation(problem, service, assessment.plain_outage > 0.0);
     let after = |loss| estimator.outage_after(loss, target, stock, at_s).map(availability);
     let after_satellite_loss = after(Loss::Satellite);
-    let has_planes = stock.iter().any(|each| each.batch.formations[0].per_plane > 1);
+    let mut batches = stock.iter().map(|each| each.batch).chain(estimator.flying_items.iter().map(|item| &item.batch));
+    let has_planes = batches.any(|batch| batch.formations[0].per_plane > 1);
     ServiceReport {
         name: service.name.clone(),
         required: service.availability,
@@ -91,6 +93,8 @@ pub fn predicted(
                 .region_mean_outage
                 .map(|mean| availability(if assessment.outage > 0.0 { mean.max(1e-16) } else { mean })),
             worst_mean_outage_s: assessment.worst_mean_outage_s.and_then(existing),
+            longest_outage_lat_deg: assessment.longest_at.map(|point| point.lat_deg),
+            longest_outage_lon_deg: assessment.longest_at.map(|point| point.lon_deg),
             simulated_lat_deg: None,
             simulated_lon_deg: None,
             spacing_deg: region.spacing_deg,
@@ -141,7 +145,8 @@ pub fn add_predictions(
 /// Says which requirements a run without simulation has left unchecked.
 pub fn note_unsimulated(report: &mut Report, problem: &Problem) {
     let keys = problem.services.iter().flat_map(|service| simulated_only(problem, service));
-    let keys: Vec<&str> = itertools::Itertools::unique(keys).collect();
+    let relays = problem.services.iter().any(|service| !service.relays.is_empty()).then_some("relays");
+    let keys: Vec<&str> = keys.chain(relays).unique().collect();
     if !keys.is_empty() {
         report.notes.push(format!("only a simulation can check {}; these figures leave that out", listed(keys, 9)));
     }
@@ -182,15 +187,18 @@ pub fn run(problem: &Problem, simulation: &Simulation) -> SimulationRun {
 }
 
 pub fn note_undecided(report: &mut Report, problem: &Problem, trials: usize) {
-    let undecided: Vec<&str> = report
-        .services
-        .iter()
-        .filter(|service| service.verdict == Verdict::Consistent)
-        .map(|service| service.name.as_str())
-        .collect();
+    let open = report.services.iter().zip(&problem.services).filter(|(own, _)| own.verdict == Verdict::Consistent);
+    let undecided = open.clone().map(|(own, _)| &own.name).collect_vec();
+    let unlikely = open.filter(|(own, service)| service.relays.is_empty() && own.predicted.availability < own.required);
+    let unlikely = unlikely.map(|(own, _)| &own.name).collect_vec();
     if !undecided.is_empty() && problem.simulation.trials.is_none() {
         let (trials, names) = (counted(trials, "trial"), listed(undecided, 3));
         report.notes.push(format!("{trials} left the verdict on {names} open; more --trials may settle it"));
+    }
+    if !unlikely.is_empty() {
+        report
+            .notes
+            .push(format!("{}: predicted to miss, though the trials are too few to show it", listed(unlikely, 3)));
     }
 }
 

@@ -16,13 +16,28 @@ use crate::simulate::{CONFIDENCE, Judged, Record, Simulation, Trial};
 /// One round asks for at least and at most this much more of a service, as a factor on its log outage.
 const STEP: (f64, f64) = (1.002, 1.6);
 
-/// Each list but the reasons has an entry for each check.
-pub struct Demand {
-    /// The outage to allow next, and the one just reached.
-    pub next: Vec<f64>,
-    pub reached: Vec<f64>,
+/// What a design is sized for, in each check.
+#[derive(Clone, PartialEq)]
+pub struct Sizing {
+    pub allowed: Vec<f64>,
     /// A service that is never out on its own has no outage to cut, so it asks for more satellites in view instead.
     pub paths: Vec<u32>,
+}
+
+impl Sizing {
+    /// Towards a laxer one, without reaching it.
+    pub fn halfway_to(&self, lax: &Self) -> Self {
+        let outage = |(&own, &lax): (&f64, &f64)| if lax > own { own.sqrt() * lax.sqrt() } else { own };
+        Self {
+            allowed: self.allowed.iter().zip(&lax.allowed).map(outage).collect(),
+            paths: self.paths.iter().zip(&lax.paths).map(|(own, lax)| (own + lax).div_ceil(2)).collect(),
+        }
+    }
+}
+
+pub struct Demand {
+    pub next: Sizing,
+    pub reached: Sizing,
     pub reasons: Vec<Reason>,
 }
 
@@ -46,6 +61,14 @@ impl<'a> Shortfalls<'a> {
 
     fn first_alike(&self, step: usize) -> usize {
         self.rivals[..step].iter().position(|rivals| *rivals == self.rivals[step]).unwrap_or(step)
+    }
+
+    /// With so many satellites in view, a service gets its paths whatever its rivals take.
+    fn paths_for_all(&self, step: usize) -> u32 {
+        let rivals = self.problem.services.iter().zip(&self.rivals[step]).filter(|(_, is_rival)| **is_rival);
+        let (all, most) =
+            rivals.fold((0, 0), |(all, most), (service, _)| (all + service.paths, service.paths.max(most)));
+        most + (all - most) / self.problem.satellite.capacity.unwrap_or(1)
     }
 
     /// Steps come in order; a design that is launched at once has one.
@@ -75,8 +98,8 @@ impl<'a> Shortfalls<'a> {
         }
     }
 
-    /// `None` if nothing fell short. The design was sized for these outages and paths.
-    pub fn demand(self, checks: &[Check], allowed: &[f64], paths: &[u32]) -> Option<Demand> {
+    /// `None` if nothing fell short.
+    pub fn demand(self, checks: &[Check], Sizing { allowed, paths }: &Sizing) -> Option<Demand> {
         let first_alike = (0..self.rivals.len()).map(|step| self.first_alike(step)).collect_vec();
         let keys = checks.iter().map(|check| (check.service, first_alike[check.step]));
         let cut = |(key, &allowed)| self.cuts.get(&key).copied().unwrap_or((allowed, allowed));
@@ -84,11 +107,12 @@ impl<'a> Shortfalls<'a> {
         let more_paths = |(key, &paths): ((usize, usize), &u32)| {
             self.crowded.get(&key).map_or(paths, |served| {
                 let in_proportion = (f64::from(paths) * self.problem.services[key.0].availability / served) as u32;
-                in_proportion.max(paths + 1).min(limits::PATHS)
+                in_proportion.min(self.paths_for_all(key.1)).max(paths + 1).min(limits::PATHS)
             })
         };
-        let paths = keys.zip(paths).map(more_paths).collect();
-        (!self.reasons.is_empty()).then_some(Demand { next, reached, paths, reasons: self.reasons })
+        let next = Sizing { allowed: next, paths: keys.zip(paths).map(more_paths).collect() };
+        let reached = Sizing { allowed: reached, paths: paths.clone() };
+        (!self.reasons.is_empty()).then_some(Demand { next, reached, reasons: self.reasons })
     }
 }
 

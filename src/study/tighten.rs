@@ -8,7 +8,7 @@ use super::describe::{tidy, total};
 use super::given::predict_and_simulate;
 use super::mission::Mission;
 use super::results::{Reason, Report, Tightening};
-use super::shortfall::{Demand, Shortfalls};
+use super::shortfall::{Demand, Shortfalls, Sizing};
 use super::{outcome, services};
 use crate::design;
 use crate::error::Error;
@@ -21,12 +21,10 @@ use crate::text::{counted, listed};
 
 const MOST_ROUNDS: usize = 12;
 
-/// A design, and the outage and paths that it was sized for in each check.
 #[derive(Clone)]
 struct Attempt {
     designed: Designed,
-    allowed: Vec<f64>,
-    paths: Vec<u32>,
+    sizing: Sizing,
 }
 
 struct Loop<'a, 'o> {
@@ -39,12 +37,11 @@ struct Loop<'a, 'o> {
     reasons: Vec<Reason>,
 }
 
-/// Under a budget nothing more can be bought.
-pub fn is_needed(problem: &Problem, settings: Settings) -> bool {
-    settings.budget.is_none()
-        && problem.services.iter().any(|service| !services::simulated_only(problem, service).is_empty())
+pub fn is_needed(problem: &Problem) -> bool {
+    problem.services.iter().any(|service| !services::simulated_only(problem, service).is_empty())
 }
 
+/// Returns the objective's value for the design that it ends with.
 pub fn close_the_loop<'a>(
     estimator: &'a Estimator<'a>,
     optimizer: &mut Optimizer<'a>,
@@ -52,13 +49,10 @@ pub fn close_the_loop<'a>(
     settings: Settings,
     progress: &'a Progress,
     report: &mut Report,
-) -> Result<(), Error> {
+) -> Result<f64, Error> {
     let problem = estimator.problem;
-    let mut attempt = Attempt {
-        designed: first.clone(),
-        allowed: optimizer.allowed.clone(),
-        paths: own_paths(problem, optimizer.model()),
-    };
+    let sizing = Sizing { allowed: optimizer.allowed.clone(), paths: own_paths(problem, optimizer.model()) };
+    let mut attempt = Attempt { designed: first.clone(), sizing };
     let mut search = Loop {
         estimator,
         optimizer,
@@ -92,7 +86,7 @@ pub fn close_the_loop<'a>(
     let cost_added = tidy(cost(&attempt.designed) - cost(&first));
     let reasons = search.reasons.into_iter().unique().collect();
     report.tightening = Some(Tightening { rounds: search.rounds, satellites_added, cost_added, reasons });
-    Ok(())
+    Ok(attempt.designed.value)
 }
 
 /// The bound stays that of the rows alone.
@@ -134,24 +128,23 @@ fn with_paths(problem: &Problem, model: &Model, paths: &[u32]) -> (Problem, Mode
 impl Loop<'_, '_> {
     /// Tightens until the simulation passes, then eases off while it still does. False if it never passed.
     fn climb(&mut self, mut attempt: Attempt, series: u32) -> Result<(Attempt, bool), Error> {
-        let mut failed: Option<(Vec<f64>, f64)> = None;
-        while let Some(Demand { next, reached, paths, reasons }) = self.demand(&attempt, series)? {
+        let mut failed: Option<(Sizing, f64)> = None;
+        while let Some(Demand { next, reached, reasons }) = self.demand(&attempt, series)? {
             self.reasons.extend(reasons);
-            failed = (next != attempt.allowed).then(|| (reached.clone(), attempt.designed.value));
-            let asks_more = next != attempt.allowed || paths != attempt.paths;
-            match asks_more.then(|| self.solve_towards(&reached, next, &paths)).transpose()?.flatten() {
-                Some(next) => attempt = next,
-                None => return Ok((attempt, false)),
-            }
+            let asks_more = next != attempt.sizing;
+            let Some(tighter) = asks_more.then(|| self.solve_towards(&reached, next)).transpose()?.flatten() else {
+                return Ok((attempt, false));
+            };
+            (failed, attempt) = (Some((reached, attempt.designed.value)), tighter);
         }
         while let Some((too_lax, too_cheap)) = failed.take() {
-            let between = too_lax.iter().zip(&attempt.allowed).map(|(lax, strict)| (lax * strict).sqrt().max(*strict));
-            let Some(middle) = self.solve(between.collect(), &attempt.paths)? else { break };
+            let between = Some(attempt.sizing.halfway_to(&too_lax)).filter(|between| *between != attempt.sizing);
+            let Some(middle) = between.map(|between| self.solve(between)).transpose()?.flatten() else { break };
             if middle.designed.value >= attempt.designed.value {
                 let is_next_step = design::satellites(&attempt.designed.items) as f64
                     * (1.0 - too_cheap / attempt.designed.value)
                     < 1.5;
-                (attempt.allowed, failed) = (middle.allowed, (!is_next_step).then_some((too_lax, too_cheap)));
+                (attempt.sizing, failed) = (middle.sizing, (!is_next_step).then_some((too_lax, too_cheap)));
             } else if let Some(demand) = self.demand(&middle, series)? {
                 failed = Some((demand.reached, middle.designed.value));
             } else {
@@ -162,12 +155,12 @@ impl Loop<'_, '_> {
     }
 
     /// A step can ask for more than the limits allow, and is then halved.
-    fn solve_towards(&mut self, reached: &[f64], mut next: Vec<f64>, paths: &[u32]) -> Result<Option<Attempt>, Error> {
+    fn solve_towards(&mut self, reached: &Sizing, mut next: Sizing) -> Result<Option<Attempt>, Error> {
         for _ in 0..4 {
-            if let Some(attempt) = self.solve(next.clone(), paths)? {
+            if let Some(attempt) = self.solve(next.clone())? {
                 return Ok(Some(attempt));
             }
-            next.iter_mut().zip(reached).for_each(|(next, reached)| *next = next.sqrt() * reached.sqrt());
+            next = next.halfway_to(reached);
         }
         self.is_blocked = self.rounds < MOST_ROUNDS;
         Ok(None)
@@ -181,27 +174,27 @@ impl Loop<'_, '_> {
         format!("{} of tightening did not meet every requirement", counted(self.rounds, "round"))
     }
 
-    fn solve(&mut self, allowed: Vec<f64>, paths: &[u32]) -> Result<Option<Attempt>, Error> {
+    fn solve(&mut self, sizing: Sizing) -> Result<Option<Attempt>, Error> {
         if self.rounds == MOST_ROUNDS {
             return Ok(None);
         }
         self.rounds += 1;
         let problem = self.estimator.problem;
-        let outcome = if own_paths(problem, self.optimizer.model()) == paths {
-            self.optimizer.allowed = allowed.clone();
+        let outcome = if own_paths(problem, self.optimizer.model()) == sizing.paths {
+            self.optimizer.allowed = sizing.allowed.clone();
             self.optimizer.solve_quietly(self.settings)?
         } else {
-            let (crowded, model) = with_paths(problem, self.optimizer.model(), paths);
+            let (crowded, model) = with_paths(problem, self.optimizer.model(), &sizing.paths);
             let estimator = match &model.schedule {
                 Some(schedule) => Estimator::in_steps(&crowded, schedule),
                 None => Estimator::new(&crowded),
             };
             let mut optimizer = Optimizer::new(&estimator, model, self.progress);
-            optimizer.allowed = allowed.clone();
+            optimizer.allowed = sizing.allowed.clone();
             optimizer.solve_quietly(self.settings)?
         };
         Ok(match outcome {
-            Outcome::Designed(designed) => Some(Attempt { designed, allowed, paths: paths.to_vec() }),
+            Outcome::Designed(designed) => Some(Attempt { designed, sizing }),
             _ => None,
         })
     }
@@ -219,13 +212,13 @@ impl Loop<'_, '_> {
             let (assessments, simulation) = predict_and_simulate(self.estimator, items, series, self.progress)?;
             shortfalls.add_step(&vec![true; problem.services.len()], &assessments, &simulation);
         }
-        Ok(shortfalls.demand(&self.optimizer.model().checks, &attempt.allowed, &attempt.paths))
+        Ok(shortfalls.demand(&self.optimizer.model().checks, &attempt.sizing))
     }
 
     /// `None` unless the design is a plan.
     fn mission<'m>(&'m self, attempt: &'m Attempt, series: u32) -> Option<Mission<'m>> {
         let (Model { schedule, checks, .. }, items) = (self.optimizer.model(), &attempt.designed.items);
-        let (estimator, allowed) = (self.estimator, Some(&attempt.allowed[..]));
+        let (estimator, allowed) = (self.estimator, Some(&attempt.sizing.allowed[..]));
         Some(Mission { estimator, schedule: schedule.as_ref()?, checks, items, allowed, series })
     }
 
@@ -237,7 +230,13 @@ impl Loop<'_, '_> {
         let (estimator, problem) = (self.estimator, self.estimator.problem);
         let (assessments, simulation) =
             predict_and_simulate(estimator, &attempt.designed.items, series, self.progress)?;
-        services::add_predictions(report, estimator, &assessments, problem.end_of_life_s(), Some(&attempt.allowed));
+        services::add_predictions(
+            report,
+            estimator,
+            &assessments,
+            problem.end_of_life_s(),
+            Some(&attempt.sizing.allowed),
+        );
         services::add_simulation(report, problem, &simulation, &assessments);
         Ok(())
     }

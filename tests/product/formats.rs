@@ -65,3 +65,28 @@ fn a_design_notices_that_its_orbit_has_changed() {
         case.with("problem.toml", problem(after)).fails("evaluate --design design.toml", 0, &[says]);
     }
 }
+
+#[test]
+fn a_plan_without_launches_is_still_a_plan() {
+    let polar = orbit("polar", 90, "flying = [{ satellites = 12, age = '1 yr' }]");
+    let rest = "until = 2032-01-01\n[satellite]\nmean_life = '10 yr'\n[mission]\nstart = 2030-01-01\nduration = '8 yr'";
+    let case = Case::new([PAPER, &polar, &link("Maine-London", 0.9, rest)].concat());
+    assert_eq!(case.json("plan --no-simulate --save plan.toml")["satellites"], 0);
+    let after_two_years = 1.0 - (1.0 - 0.2301 * (-0.2f64).exp()).powi(12);
+    assert_near(predicted(&case.json("evaluate --design plan.toml --check"), 0), after_two_years, 2e-4);
+}
+
+#[test]
+fn a_saved_launch_cannot_fill_more_planes_than_its_vehicle_now_does() {
+    for grouping in ["", "walker = '8/4/1'"] {
+        let problem = |planes: u32| {
+            let vehicle =
+                format!("[[vehicle]]\nname = 'v'\ncost = 9\nmax_satellites = 4\nplanes_per_launch = {planes}");
+            [PAPER, &orbit("polar", 90, grouping), &link("Maine-London", 0.8, ""), &vehicle].concat()
+        };
+        let case = Case::new(problem(2));
+        case.text("optimize --no-simulate --save design.toml");
+        case.text("evaluate --design design.toml");
+        case.with("problem.toml", problem(1)).fails("evaluate --design design.toml", 2, &["planes_per_launch is 1"]);
+    }
+}

@@ -394,3 +394,16 @@ fn a_service_that_cannot_be_unbroken_is_told_what_stands_in_the_way() {
         &["can ever serve it"],
     );
 }
+
+#[test]
+fn the_best_reach_on_a_mean_outage_is_the_shortest_that_enumeration_finds() {
+    let orbits = "[[orbit]]\nname = 'slow'\naltitude = '25000 km'\ninclination = 90\n[[orbit]]\nname = 'fast'\naltitude = '4000 km'\ninclination = 90\n";
+    let case = Case::new([PAPER, orbits, &link("Maine", 0.5, "max_mean_outage = '1 min'")].concat());
+    let mean_outage_s = |slow: u32| {
+        let report = case.json(&format!("evaluate --mix slow={slow},fast={}", 5 - slow));
+        number(&report["services"][0]["predicted"]["mean_outage_s"])
+    };
+    let shortest_s = (0..=5).map(mean_outage_s).fold(f64::INFINITY, f64::min);
+    let report = case.fails("optimize --budget 5", 3, &["best that can be reached"]);
+    assert_near(&report["conflicts"][0]["services"][0]["best_mean_outage_s"], shortest_s, 1e-3 * shortest_s);
+}

@@ -1,6 +1,4 @@
-//! Plans, drift and dispersal.
-
-use serde_json::Value;
+//! Plans.
 
 use crate::support::*;
 
@@ -16,13 +14,6 @@ fn programme(services: &str, satellite: &str, mission: &str, vehicle: &str) -> C
 fn replenished(mission: &str) -> Case {
     let services = link("Maine-London", 0.98, "from = 2031-01-01") + &link("Miami-Rio", 0.98, "from = 2033-01-01");
     programme(&services, "mean_life = '8 yr'", &format!("duration = '6 yr'\n{mission}"), "launches_per_year = 4")
-}
-
-fn dates(report: &Value) -> Vec<(&str, u64)> {
-    list(&report["launches"])
-        .iter()
-        .map(|launch| (launch["date"].as_str().unwrap(), launch["satellites"].as_u64().unwrap()))
-        .collect()
 }
 
 #[test]
@@ -82,10 +73,6 @@ fn a_start_inside_a_step_is_pointed_out() {
     two_launches("from = 2031-01-02", "", "").fails("plan --no-simulate", 0, &["Maine-London from 2032-01-01"]);
 }
 
-fn placed(name: &str, inclination_deg: u32, keys: &str) -> String {
-    format!("[[plane]]\nname = '{name}'\naltitude = '6000 nmi'\ninclination = {inclination_deg}\nnode = 0\n{keys}\n")
-}
-
 /// Two satellites at random in a polar plane give the pole 1 - (1 - 0.3405)^2 = 0.565, and four 0.811.
 #[test]
 fn a_placed_plane_serves_only_the_steps_after_its_launch() {
@@ -109,21 +96,6 @@ fn planes_that_drift_apart_are_not_called_met_for_the_whole_mission() {
             assert_eq!(case.fails(command, 0, &["lie as they do"])["services"][0]["verdict"], verdict, "{command}");
         }
     }
-}
-
-#[test]
-fn a_repair_goes_where_the_flown_service_is_worst() {
-    let report = Case::new(
-        "stations = { a = { lat = 40, lon = -100 } }
-         service = [{ stations = ['a'], availability = 0.99 }]
-         orbit = [{ name = 'w', altitude = '10000 km', inclination = 55, walker = '9/3/1', count = 9 }]
-         injection = { inclination_error = 2 }
-         mission = { start = 2030-01-01, duration = '8 yr' }",
-    )
-    .json("drift --trials 1");
-    let years = list(&report["services"][0]["years"]).iter().map(|year| number(&year["availability"]));
-    let worst_year = years.fold(1.0, f64::min);
-    assert!(number(&report["repair"]["services"][0]["bunched"]) <= worst_year + 1e-3, "{}", report["repair"]);
 }
 
 /// Eighteen polar satellites give 0.99, and nine 0.9.
@@ -164,44 +136,6 @@ fn steps_follow_the_calendar() {
 }
 
 #[test]
-fn injection_errors_set_planes_drifting_at_the_j2_rate() {
-    let problem = [
-        PAPER,
-        &orbit("o", 90, "walker = '12/3/1'"),
-        &link("Maine-London", 0.9, ""),
-        "[mission]\nduration = '1 yr'\n[injection]\ninclination_error = 5",
-    ]
-    .concat();
-    for plane in list(&Case::new(problem).json("drift --mix o=12 --trials 2 --inclination 90")["planes"]) {
-        let tilt_deg = number(&plane["inclination_deg"]);
-        assert!(tilt_deg != 90.0 && (tilt_deg - 90.0).abs() <= 5.0);
-        assert_near(&plane["node_deg_per_year"], -94.2 * tilt_deg.to_radians().cos() / 28f64.to_radians().cos(), 0.05);
-    }
-}
-
-#[test]
-fn a_push_of_one_metre_a_second_moves_a_satellite_round_at_three_times_that() {
-    let plane = "[[plane]]\naltitude = '6000 nmi'\ninclination = 90\nnode = 0\nseparation_speeds = ['0 m/s', '1 m/s']\n[mission]\nstart = 2030-01-01\nduration = '1 yr'";
-    let report = Case::new([PAPER, &link("Pole", 0.5, ""), plane].concat()).json("disperse");
-    // Two satellites are as spread as random ones once they are a quarter of a turn apart.
-    assert_near(
-        &report["given"]["planes"][0]["spread_after_s"],
-        std::f64::consts::FRAC_PI_2 * 17_483e3 / 3.0,
-        86_400.0,
-    );
-    assert_near(&report["given"]["services"][0]["availability"], 0.54, 0.06);
-}
-
-#[test]
-fn the_dispersal_search_beats_what_it_is_given() {
-    let report = Case::shipped("dispersal").json("disperse --search");
-    let (given, searched) = (&report["given"], &report["searched"]);
-    assert!(number(&searched["bunching"]) < number(&given["bunching"]));
-    assert!(number(&searched["services"][0]["availability"]) > number(&given["services"][0]["availability"]));
-    assert!(list(&searched["planes"]).iter().all(|plane| number(&plane["spread_after_s"]) <= 183.0 * 86_400.0));
-}
-
-#[test]
 fn contention_is_judged_in_every_step_and_only_among_services_that_are_due() {
     let plan = |first: &str, second: &str| {
         let rest = "[[orbit]]\nname = 'geo'\nlongitude = -40\nmax = 1\n[satellite]\ncapacity = 1\n[mission]\nstart = 2030-01-01\nduration = '3 yr'";
@@ -214,27 +148,41 @@ fn contention_is_judged_in_every_step_and_only_among_services_that_are_due() {
 }
 
 #[test]
-fn a_plan_buys_for_contention_only_once_services_compete() {
-    let rest = "[[orbit]]\nname = 'geo'\nlongitude = -40\n[satellite]\ncapacity = 1\n[mission]\nstart = 2030-01-01\nduration = '3 yr'\ndiscount_rate = 0.1";
-    let report =
-        Case::new([PAPER, &link("Maine", 0.99, ""), &link("London", 0.99, "from = 2032-01-01"), rest].concat())
-            .json("plan");
-    assert_eq!(dates(&report), [("2030-01-01", 1), ("2032-01-01", 1)]);
-    assert_eq!([simulated(&report, 0), simulated(&report, 1)].map(number), [1.0, 1.0]);
-    assert_eq!((&report["status"], number(&report["bound"])), (&"feasible".into(), 1.0));
+fn a_service_that_ends_is_not_met_by_waiting_until_it_has() {
+    // Eight satellites a year: 99% takes 18, 99.9% takes 27 and 99.999% takes 45.
+    let case = |until: &str| {
+        let early = link("Maine-London", 0.99, &format!("name = 'early'\nuntil = {until}"));
+        let mission = "from = 2033-01-01\n[mission]\nstart = 2030-01-01\nduration = '8 yr'\nbudget_per_year = 8\n";
+        Case::new(atlantic(0.99999, mission) + &early)
+    };
+    assert!(case("2032-01-01").fails("plan", 3, &["No later start"])["conflicts"][0]["earliest_date"].is_null());
+    case("2033-01-01").fails("plan", 3, &["can be met is 2035-01-01", "end sooner (early)"]);
 }
 
-/// A polar satellite serves the pole for 0.3405 of its 6.39 h. With n of them, no outage lies in the next τ with a
-/// chance of about (1 - q)·exp(-τ·n·q / (6.39 h · 0.6595 · (1 - q))), where q = 0.6595^n. For half an hour that is
-/// 0.861 with six, 0.902 with seven and 0.931 with eight; without a guard, six give 0.918.
 #[test]
-fn a_plan_is_sized_for_a_guard() {
-    let mission = "[mission]\nstart = 2030-01-01\nduration = '2 yr'\n[satellite]\ndesign_life = '1 yr'";
-    let case = Case::new([PAPER, &orbit("polar", 90, ""), &link("Pole", 0.915, "guard = '30 min'"), mission].concat());
-    let unsimulated = case.fails("plan --no-simulate", 0, &["only a simulation can check guard"]);
-    assert_eq!(dates(&unsimulated), [("2030-01-01", 6), ("2031-01-01", 6)]);
-    let report = case.json("plan --trials 2000");
-    assert_eq!(dates(&report), [("2030-01-01", 8), ("2031-01-01", 8)]);
-    assert_eq!((&report["tightening"]["satellites_added"], number(&report["bound"])), (&4.into(), 12.0));
-    assert_eq!(report["services"][0]["verdict"], "met");
+fn a_life_in_months_lasts_as_many_on_the_calendar() {
+    for start in ["2030-01-01", "2030-07-01", "2031-03-01"] {
+        let rest = format!(
+            "[satellite]\ndesign_life = '18 month'\n[mission]\nstart = {start}\nduration = '18 month'\nstep = '6 month'"
+        );
+        assert_eq!(Case::new(atlantic(0.9, &rest)).json("plan --no-simulate")["satellites"], 9);
+    }
+}
+
+/// The high satellites serve more of the time than the low ones that follow them, but their gaps are longer.
+#[test]
+fn a_mean_outage_is_held_in_every_step_and_not_just_the_least_available() {
+    let orbits = "[[orbit]]\nname = 'slow'\naltitude = '25000 km'\ninclination = 90\n[[orbit]]\nname = 'fast'\naltitude = '1500 km'\ninclination = 90\n";
+    let rest = "[satellite]\ndesign_life = '1 yr'\n[mission]\nstart = 2030-01-01\nduration = '2 yr'";
+    let group =
+        |orbit: &str, year: u32| format!("[[group]]\norbit = '{orbit}'\nsatellites = 6\ndate = '{year}-01-01'\n");
+    let case = Case::new([PAPER, orbits, &link("Maine", 0.1, "max_mean_outage = '40 min'"), rest].concat())
+        .with("plan.toml", ["format = 1\n", &group("slow", 2030), &group("fast", 2031)].concat());
+    let report = case.json("evaluate --design plan.toml");
+    let by_step = [0, 1].map(|step| number(&report["steps"][step]["services"][0]["predicted"]));
+    assert!(by_step[0] > by_step[1]);
+    assert_eq!(
+        (&report["services"][0]["missed"][0], &report["services"][0]["date"]),
+        (&"max_mean_outage".into(), &"2031-01-01".into())
+    );
 }

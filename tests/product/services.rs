@@ -191,47 +191,6 @@ fn random_satellites_have_nearly_exponential_outages() {
 }
 
 #[test]
-fn optimize_adds_what_only_the_simulation_can_ask_for() {
-    for (service_keys, settings, requirement) in [
-        ("guard = '10 min'", "", "guard"),
-        ("max_outage = '45 min'", "", "max_outage"),
-        ("", "deployment_share = 0.9", "deployment_share"),
-    ] {
-        let case = Case::new(format!(
-            "{}[simulation]\nduration = '2 d'\ntrials = 1000\n{settings}",
-            atlantic(0.99, service_keys)
-        ));
-        let report = case.json("optimize");
-        let satellites = number(&report["satellites"]);
-        assert_eq!(
-            (&report["bound"], &report["tightening"]["reasons"][0]["requirement"]),
-            (&18.0.into(), &requirement.into())
-        );
-        assert_near(&report["tightening"]["satellites_added"], satellites - 18.0, 0.0);
-        assert_ne!(
-            case.json(&format!("simulate --mix polar={satellites} --seed 99"))["services"][0]["verdict"],
-            "missed",
-            "{requirement}"
-        );
-        case.fails(
-            &format!("simulate --mix polar={} --seed 99 --trials 4000 --check", satellites - 3.0),
-            4,
-            &["Maine-London"],
-        );
-    }
-}
-
-#[test]
-fn optimize_exits_4_if_the_limits_leave_no_room_to_tighten() {
-    let problem =
-        [PAPER, &orbit("polar", 90, "max = 19"), &link("Maine-London", 0.99, "max_outage = '10 min'")].concat();
-    assert_eq!(
-        Case::new(problem).fails("optimize --trials 200", 4, &["max_outage"])["services"][0]["verdict"],
-        "missed"
-    );
-}
-
-#[test]
 fn what_was_not_simulated_is_not_called_met() {
     let report = Case::new(atlantic(0.99, "max_outage = '10 min'")).fails(
         "optimize --no-simulate",
@@ -292,15 +251,6 @@ fn a_hole_between_the_grids_points_is_found_and_filled() {
 }
 
 #[test]
-fn services_that_crowd_one_slot_get_a_satellite_each() {
-    let slot = "[satellite]\ncapacity = 1\n[[orbit]]\nname = 'slot'\nlongitude = -40\n";
-    let services = ["Maine", "London", "Rio"].map(|site| link(site, 0.9, "")).concat();
-    let report = Case::new([PAPER, slot, &services].concat()).json("optimize");
-    assert_eq!((&report["satellites"], &report["status"]), (&3.into(), &"feasible".into()));
-    assert_near(simulated(&report, 2), 1.0, 0.0);
-}
-
-#[test]
 fn a_regions_longest_outages_are_looked_for_away_from_its_worst_point() {
     let shell = "earth = 'sphere'\n[[orbit]]\nname = 'o'\naltitude = '2000 km'\ninclination = 55\nwalker = '12/3/1'\ncount = 12\n";
     let needs = "availability = 0.3\nmax_outage = '20 min'\n[simulation]\ntrials = 40\n";
@@ -313,4 +263,9 @@ fn a_regions_longest_outages_are_looked_for_away_from_its_worst_point() {
         ))
     };
     assert_eq!((at("worst").run("simulate --check").exit, at("simulated").run("simulate --check").exit), (0, 4));
+}
+
+#[test]
+fn one_trial_does_not_overrule_the_prediction() {
+    Case::new(atlantic(0.999, "")).fails("simulate --mix polar=3 --trials 1 --check", 4, &["Maine-London"]);
 }

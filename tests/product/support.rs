@@ -28,6 +28,11 @@ pub fn link(stations: &str, availability: f64, keys: &str) -> String {
     )
 }
 
+/// A `[[plane]]`.
+pub fn placed(name: &str, inclination_deg: u32, keys: &str) -> String {
+    format!("[[plane]]\nname = '{name}'\naltitude = '6000 nmi'\ninclination = {inclination_deg}\nnode = 0\n{keys}\n")
+}
+
 /// Maine to London from polar satellites.
 pub fn atlantic(availability: f64, service_keys: &str) -> String {
     [PAPER, &orbit("polar", 90, ""), &link("Maine-London", availability, service_keys)].concat()
@@ -138,4 +143,12 @@ pub fn predicted(report: &Value, service: usize) -> &Value {
 
 pub fn simulated(report: &Value, service: usize) -> &Value {
     &report["services"][service]["simulated"]["availability"]
+}
+
+/// Each launch's date and load.
+pub fn dates(report: &Value) -> Vec<(&str, u64)> {
+    list(&report["launches"])
+        .iter()
+        .map(|launch| (launch["date"].as_str().unwrap(), launch["satellites"].as_u64().unwrap()))
+        .collect()
 }

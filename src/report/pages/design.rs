@@ -89,14 +89,18 @@ fn answer(report: &Report) -> String {
     let bound = |words: &str| or_blank(report.bound, |bound| format!(" {}", words.replace('#', &amount(bound))));
     let proof = match (report.status, report.objective) {
         (Status::Given, _) => return format!("Given: {what}."),
-        (Status::Optimal, Some("margin")) => " No design within the budget has a better worst margin.".to_owned(),
+        (Status::Optimal, Some("margin")) => {
+            " No design within the budget has a better worst predicted margin.".to_owned()
+        }
         (_, Some("margin")) => or_blank(report.bound, |bound| format!(" No worst margin can pass {}.", margin(bound))),
         (_, Some("satellites")) => bound("No design has fewer than #."),
         (_, Some("launches")) => bound("No design takes fewer than # launches."),
         _ => bound("No design costs less than #."),
     };
+    let is_budget_too_small =
+        report.objective == Some("margin") && report.worst_margin().is_some_and(|margin| margin < 0.0);
     match report.gap.filter(|_| report.status == Status::Feasible) {
-        _ if report.objective != Some("margin") && report.verdict() == Some(Verdict::Missed) => {
+        _ if report.verdict() == Some(Verdict::Missed) && !is_budget_too_small => {
             format!("Falls short in simulation: {what}.{proof}")
         }
         _ if report.status == Status::Optimal => format!("Optimal: {what}.{proof}"),

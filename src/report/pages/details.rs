@@ -18,7 +18,7 @@ pub fn tables(report: &Report, shown: &Shown, all: bool) -> Vec<Option<Block>> {
         (all || report.simulation.as_ref().is_some_and(|run| run.deployment_share.is_some()))
             .then(|| deployments(report, shown)),
     );
-    tables.extend((all || is_grouped || report.mission_time_s.is_some()).then(|| losses(shown)));
+    tables.extend((all || is_grouped || report.mission_time_s.is_some()).then(|| losses(report, shown)));
     tables.extend((all || report.status == Status::Given).then(|| lengths(shown)));
     tables.extend(report.explanation.iter().flat_map(|explanation| explained(report, explanation)));
     tables.into_iter().map(Table::block).collect()
@@ -42,16 +42,19 @@ fn allowances(shown: &Shown) -> Table {
 fn limits(shown: &Shown) -> Table {
     let rows = |service: &&ServiceReport| {
         let simulated = service.simulated.as_ref();
-        let predicted_s =
-            service.region.as_ref().and_then(|region| region.worst_mean_outage_s).or(service.predicted.mean_outage_s);
         let mean = service.max_mean_outage_s.map(|limit_s| {
             [
                 service.name.clone(),
                 "max_mean_outage".into(),
                 duration(limit_s),
-                time(predicted_s),
+                time(service.predicted.mean_outage_s),
                 or_blank(simulated, |simulated| time(simulated.mean_outage_s)),
             ]
+        });
+        let elsewhere = service.region.as_ref().and_then(|region| {
+            let key = format!("the same at {}", place(region.longest_outage_lat_deg?, region.longest_outage_lon_deg?));
+            let predicted = region.worst_mean_outage_s.map_or_else(|| "endless".into(), |mean_s| time(Some(mean_s)));
+            Some([service.name.clone(), key, duration(service.max_mean_outage_s?), predicted, String::new()])
         });
         let within = simulated.and_then(|simulated| simulated.deployments.within_max_outage);
         let longest = service.max_outage_s.map(|limit_s| {
@@ -63,7 +66,7 @@ fn limits(shown: &Shown) -> Table {
                 or_blank(within, |share| format!("{} keep to it", rough_percent(share))),
             ]
         });
-        mean.into_iter().chain(longest)
+        [mean, elsewhere, longest].into_iter().flatten()
     };
     Table::new("", ["<Service", "<Key", "Limit", "Predicted", "Simulated"]).with_rows(shown.iter().flat_map(rows))
 }
@@ -96,8 +99,11 @@ fn contention(shown: &Shown) -> Table {
             significant(contention.handovers_per_day),
         ])
     };
+    let is_plain = shown.iter().all(|service| service.max_wait_s.or(service.guard_s).is_none())
+        && simulated(shown).all(|(_, simulated)| simulated.relays.is_empty());
     Table::new("", ["<Contention", "Alone", "Lost to others", "Handovers a day"])
         .with_rows(simulated(shown).filter_map(row))
+        .with_footnote(if is_plain { "" } else { "These are of the direct path, without relays, guard or max_wait." })
 }
 
 fn relays(shown: &Shown) -> Table {
@@ -151,7 +157,7 @@ fn deployments(report: &Report, shown: &Shown) -> Table {
         .with_footnote(if all.is_empty() { all } else { format!("{all}{wanted}.") })
 }
 
-fn losses(shown: &Shown) -> Table {
+fn losses(report: &Report, shown: &Shown) -> Table {
     let differ =
         shown.iter().any(|service| service.predicted.after_plane_loss != service.predicted.after_satellite_loss);
     let row = |service: &&ServiceReport| {
@@ -161,7 +167,14 @@ fn losses(shown: &Shown) -> Table {
             or_blank(service.predicted.after_plane_loss.filter(|_| differ), percent),
         ])
     };
-    Table::new("", ["<After the worst loss of", "One satellite", "One plane"]).with_rows(shown.iter().filter_map(row))
+    let caveats = [
+        (!report.steps.is_empty()).then_some("In the step that gives each service its verdict."),
+        report.has_fixed_satellites.then_some("Fleets and placed planes are taken to lose none."),
+    ];
+    let footnote = caveats.into_iter().flatten().join(" ");
+    Table::new("", ["<After the worst loss of", "One satellite", "One plane"])
+        .with_rows(shown.iter().filter_map(row))
+        .with_footnote(footnote)
 }
 
 fn lengths(shown: &Shown) -> Table {

@@ -41,7 +41,7 @@ fn repair_table(repair: &Repair) -> Table {
 }
 
 /// Services across and years down, a few services at a time.
-fn year_table(services: &[ServiceDrift]) -> Table {
+fn year_table(services: &[ServiceDrift], trials: usize) -> Table {
     let mut table = Table::new("", ["<Year from"]);
     services.iter().for_each(|service| table.add_column(&service.name));
     let row = |label: &str, cell: &dyn Fn(&ServiceDrift) -> String| {
@@ -56,7 +56,13 @@ fn year_table(services: &[ServiceDrift]) -> Table {
         row("Worst 10 days", &|service| percent(service.worst_ten_days.availability)),
         row("from", &|service| service.worst_ten_days.start.clone()),
     ];
-    table.with_rows(years.chain(worst))
+    if trials == 1 {
+        return table.with_rows(years.chain(worst));
+    }
+    let unlucky = row("in any mission", &|service| percent(service.worst_ten_days_of_any_trial.availability));
+    table
+        .with_rows(years.chain(worst).chain([unlucky]))
+        .with_footnote("The worst 10 days are those of the median mission, and then the worst in any.")
 }
 
 impl Page for Drift {
@@ -84,7 +90,11 @@ impl Page for Drift {
         titled(
             &self.title,
             opening.chain(
-                self.services.chunks(4).map(year_table).chain(self.repair.iter().map(repair_table)).map(Table::block),
+                self.services
+                    .chunks(4)
+                    .map(|few| year_table(few, self.trials))
+                    .chain(self.repair.iter().map(repair_table))
+                    .map(Table::block),
             ),
         )
     }

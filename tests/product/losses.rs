@@ -1,0 +1,36 @@
+//! Service after the loss of a satellite or a plane.
+
+use serde_json::Value;
+
+use crate::support::*;
+
+fn after<'r>(report: &'r Value, loss: &str) -> &'r Value {
+    &report["services"][0]["predicted"][format!("after_{loss}_loss")]
+}
+
+/// The slot does not reach the intact design's worst point, and is missed most at the equator.
+#[test]
+fn a_regions_worst_loss_can_strike_far_from_its_worst_point() {
+    let region = "[[service]]\nregion = { lat = [0, 75], lon = [-5, 5] }\navailability = 0.9\n";
+    let case = |slot_keys| {
+        Case::new(format!("{region}{}[[orbit]]\nname = 'slot'\nlongitude = 0\n{slot_keys}", orbit("polar", 90, "")))
+    };
+    let without = number(predicted(&case("").json("evaluate --mix polar=10"), 0));
+    let bought = case("").json("evaluate --mix polar=10,slot=1");
+    assert!(number(predicted(&bought, 0)) > without + 0.05);
+    assert_near(after(&bought, "satellite"), without, 1e-6);
+    let flying = case("flying = [{ satellites = 1, age = '1 yr' }]").json("evaluate --mix polar=10");
+    assert_near(after(&flying, "satellite"), without, 1e-6);
+}
+
+#[test]
+fn a_plane_that_flies_already_can_be_lost_like_a_new_one() {
+    let case = |keys: &str| {
+        let even = orbit("polar", 90, &format!("per_plane = 4\nphasing = 'even'\n{keys}"));
+        Case::new([PAPER, &even, &link("Maine-London", 0.9, "")].concat())
+    };
+    let (new, old) =
+        (case("").json("evaluate --mix polar=8"), case("flying = [{ satellites = 8, age = '1 yr' }]").json("evaluate"));
+    assert_near(after(&old, "plane"), number(predicted(&case("").json("evaluate --mix polar=4"), 0)), 1e-12);
+    assert_near(after(&old, "satellite"), number(after(&new, "satellite")), 1e-12);
+}
