@@ -30,6 +30,9 @@ pub fn formation_count(sweeps: &[Sweep], formation: Formation, makeup: &Makeup) 
                         comb.add_plane(plane, lead_rad * plane as f64, stretches.iter().copied());
                     }
                 }),
+                Phasing::Even if formation.planes == 1 => {
+                    comb.add_to(&mut total, weight, |comb| comb.add_plane(0, 0.0, sweep[turn].iter().copied()));
+                }
                 Phasing::Random if formation.planes == 1 && makeup.is_uniform() => {
                     add_random_plane(&mut total, weight, formation.per_plane, &sweep[turn]);
                 }
