@@ -50,7 +50,8 @@ impl Estimator<'_> {
     /// The fewest of the fleets and placed planes that are ever usable.
     fn fixed_least(&self, target: Target, at_s: f64) -> u32 {
         let paths = self.problem.services[target.service].paths;
-        let count = self.fixed_count(target, &self.problem.view(target), Aspect::Served, at_s, paths as usize);
+        let survival = self.problem.satellite.unfailed(at_s);
+        let count = self.fixed_count(target, &self.problem.view(target), Aspect::Served, at_s, survival);
         count.least().map_or(paths, |least| least as u32)
     }
 

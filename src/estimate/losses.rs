@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Allowance, Estimator, Need, Stock};
+use super::{Allowance, Aspect, Estimator, Need, Stock};
 use crate::problem::Target;
 
 #[derive(Debug, Clone, Copy)]
@@ -15,19 +15,14 @@ impl Estimator<'_> {
     /// A service's outage after the loss that hurts it most; for a region, at the point that is then worst. Groups
     /// that fly already can be lost too, but not fleets or placed planes.
     pub fn outage_after(&self, loss: Loss, target: Target, stock: &[Stock], at_s: f64) -> Option<f64> {
-        let flying =
-            self.flying_beside(&[]).enumerate().map(|(index, each)| (None, Stock { replaces: Some(index), ..each }));
-        let groups = stock.iter().cloned().enumerate().map(|(index, each)| (Some(index), each)).chain(flying);
-        let ways = self.fittest(groups, at_s).flat_map(|(index, group)| {
+        let ways = self.losable(stock, at_s).flat_map(|(group, rest)| {
             let formation = group.batch.formations[0];
             let per_plane = formation.per_plane as usize;
             let lost = if let Loss::Plane = loss { per_plane } else { 1 };
             // The planes of a delta are all alike; those of a star differ by their distance from the seam.
             (0..if formation.is_star() { formation.planes as usize } else { 1 }).map(move |plane| {
-                let mut damaged = index.map_or_else(|| stock.to_vec(), |index| one_fewer(stock, index));
-                let copies = f64::from(group.batch.satellites() as usize > lost);
-                damaged.push(Stock { copies, missing: plane * per_plane..plane * per_plane + lost, ..group.clone() });
-                damaged
+                let (copies, first) = (f64::from(group.batch.satellites() as usize > lost), plane * per_plane);
+                [&rest[..], &[Stock { copies, missing: first..first + lost, ..group.clone() }]].concat()
             })
         });
         let outage = |damaged: Vec<Stock>| {
@@ -35,6 +30,17 @@ impl Estimator<'_> {
             self.figure(target, Need::Availability, &damaged, at_s).max(anywhere)
         };
         ways.map(outage).reduce(f64::max)
+    }
+
+    /// Each kind of group, bought or flying, and the stock that is left without one of it.
+    fn losable<'s>(&'s self, stock: &'s [Stock], at_s: f64) -> impl Iterator<Item = (Stock<'s>, Vec<Stock<'s>>)> {
+        let bought = stock.iter().cloned().enumerate().map(|(index, each)| (Some(index), each));
+        let flying =
+            self.flying_beside(&[]).enumerate().map(|(index, each)| (None, Stock { replaces: Some(index), ..each }));
+        let with_rest = |(index, group): (Option<usize>, Stock<'s>)| {
+            (group, index.map_or_else(|| stock.to_vec(), |index| one_fewer(stock, index)))
+        };
+        self.fittest(bought.chain(flying), at_s).map(with_rest)
     }
 
     /// Of groups that differ in age alone, the one most likely to work is missed most.
@@ -48,13 +54,24 @@ impl Estimator<'_> {
         serving.sorted_by(|a, b| survival(b).total_cmp(&survival(a))).unique_by(|(_, each)| each.batch)
     }
 
-    pub(super) fn outage_if_unlucky(&self, target: Target, stock: &[Stock], at_s: f64) -> f64 {
-        let is_mortal = self.problem.satellite.unfailed(at_s) < 1.0;
-        if is_mortal && stock.is_empty() {
-            return 1.0;
-        }
-        let at_risk = (0..stock.len()).filter(|&index| is_mortal || stock[index].batch.may_be_lost(self.problem));
-        at_risk.map(|index| self.figure(target, Need::Availability, &one_fewer(stock, index), at_s)).fold(0.0, f64::max)
+    pub(super) fn outage_if_unlucky<'s>(&'s self, target: Target, stock: &'s [Stock], at_s: f64) -> f64 {
+        let survival = self.problem.satellite.unfailed(at_s);
+        let at_risk =
+            self.losable(stock, at_s).filter(|(group, _)| survival < 1.0 || group.batch.may_be_lost(self.problem));
+        let without = |(group, mut rest): (Stock<'s>, Vec<Stock<'s>>)| {
+            rest.push(Stock { copies: 0.0, ..group });
+            self.figure(target, Need::Availability, &rest, at_s)
+        };
+        let without_fixed = (survival < 1.0 && self.fixed_satellites(at_s) > 0).then(|| {
+            // The slope of the outage with their survival adds up what each of them is worth, so it bounds any one.
+            const STEP: f64 = 0.01;
+            let mut viewpoint = self.viewpoint(target, Aspect::Served);
+            let [usual, worse] = [1.0, 1.0 - STEP].map(|share| {
+                viewpoint.service.outage(&viewpoint.design_beside_fixed(stock, at_s, share * survival).share)
+            });
+            (usual + (worse - usual) / STEP).min(1.0)
+        });
+        at_risk.map(without).chain(without_fixed).fold(0.0, f64::max)
     }
 
     /// Whether the design would miss the service without one of its groups. `target` is the likeliest place for that.

@@ -179,10 +179,10 @@ impl<'p> Estimator<'p> {
         measured
     }
 
-    /// The count of the fleets and placed planes, for counts below `keep`.
-    fn fixed_count(&self, target: Target, view: &View, aspect: Aspect, at_s: f64, keep: usize) -> Count {
+    /// The count of the fleets and placed planes, each working with chance `survival`, for counts below the service's paths.
+    fn fixed_count(&self, target: Target, view: &View, aspect: Aspect, at_s: f64, survival: f64) -> Count {
         let problem = self.problem;
-        let (mut count, survival) = (Count::exactly(0), problem.satellite.unfailed(at_s));
+        let (mut count, keep) = (Count::exactly(0), problem.services[target.service].paths as usize);
         if !self.flying.motions.is_empty() {
             let known = self.measured.get(&(key(target), self.cohort(at_s)));
             let measured = known.unwrap_or_else(|| self.fly(&[target], at_s).swap_remove(0));

@@ -202,8 +202,13 @@ impl<'e> Viewpoint<'e> {
 
     /// A design and everything that flies already. A part of a copy counts in proportion for one path, else as whole.
     pub fn design(&mut self, stock: &[Stock], at_s: f64) -> Count {
+        self.design_beside_fixed(stock, at_s, self.estimator.problem.satellite.unfailed(at_s))
+    }
+
+    /// The same, where each satellite of the fleets and placed planes works with this chance.
+    pub fn design_beside_fixed(&mut self, stock: &[Stock], at_s: f64, survival: f64) -> Count {
         let (estimator, keep) = (self.estimator, self.keep());
-        let fixed = estimator.fixed_count(self.target, &self.view, self.aspect, at_s, keep);
+        let fixed = estimator.fixed_count(self.target, &self.view, self.aspect, at_s, survival);
         let all = estimator.flying_beside(stock).chain(stock.iter().filter(|each| each.copies > 0.0).cloned());
         all.fold(fixed, |sum, Stock { batch, timing, copies, missing, .. }| {
             let one = self.damaged(batch, timing.survival(estimator.problem, at_s), &missing);

@@ -74,6 +74,8 @@ pub struct Designed {
     pub stop: Option<Stop>,
     /// Whether no design of the same cost has a better worst margin.
     pub has_best_margin: bool,
+    /// The objective is not cost, and the search for the cheapest of the ties was cut short.
+    pub may_be_dearer: bool,
 }
 
 /// Solves one model, again and again if the requirements change, keeping what it has learnt.
@@ -166,31 +168,30 @@ impl<'a> Optimizer<'a> {
             let stop = found.stop.unwrap_or(Stop::TimeLimit);
             return Ok((!found.is_infeasible()).then_some(Outcome::Unsolved { bound: found.bound, stop }));
         };
-        let mut has_best_margin = false;
+        let (mut has_best_margin, mut may_be_dearer) = (false, false);
         if settings.breaks_ties && found.stop != Some(Stop::TimeLimit) {
             self.allow(Duration::from_secs_f64(self.relaxation.seconds_left()).min(settings.time_limit / 6));
-            (best, has_best_margin) = self.break_ties(terms.clone(), best)?;
+            // Among designs as good as this, the cheapest; and among those, the one with the best worst margin.
+            let mut tied = self.no_worse_than(terms, &best, objective);
+            if objective != Objective::Cost && self.relaxation.estimator.problem.has_prices() {
+                let aim = Aim { objective: Objective::Cost, gap: 0.0 };
+                let cheapest = self.relaxation.cheapest(&tied, aim, Some(best.clone()))?;
+                (best, may_be_dearer) = (cheapest.best.unwrap_or(best), cheapest.stop.is_some());
+                tied = self.no_worse_than(&tied, &best, Objective::Cost);
+            }
+            let widest = self.relaxation.widest(&tied, Some(best.clone()), 0.0, Some(TIE_NODES))?;
+            (best, has_best_margin) = (widest.best.unwrap_or(best), widest.stop.is_none());
         }
-        let value = self.model().price(&best, objective);
+        let (items, value) = (self.model().items(&best), self.model().price(&best, objective));
         let stop = found.stop.filter(|_| value > found.bound * (1.0 + 1e-9));
         let bound = if stop.is_none() { value } else { found.bound };
-        Ok(Some(Outcome::Designed(Designed { items: self.model().items(&best), value, bound, stop, has_best_margin })))
+        Ok(Some(Outcome::Designed(Designed { items, value, bound, stop, has_best_margin, may_be_dearer })))
     }
 
-    /// Among designs as good as `best`, the cheapest; and among those, the one with the best worst margin.
-    fn break_ties(&mut self, mut terms: Terms, mut best: Purchase) -> Result<(Purchase, bool), Error> {
-        let objective = self.model().objective;
-        terms.limits.push(Limit::at_most(Bounded::Total(objective), self.model().price(&best, objective)));
-        if objective != Objective::Cost && self.relaxation.estimator.problem.has_prices() {
-            let cheapest =
-                self.relaxation.cheapest(&terms, Aim { objective: Objective::Cost, gap: 0.0 }, Some(best.clone()))?;
-            best = cheapest.best.unwrap_or(best);
-            terms
-                .limits
-                .push(Limit::at_most(Bounded::Total(Objective::Cost), self.model().price(&best, Objective::Cost)));
-        }
-        let widest = self.relaxation.widest(&terms, Some(best.clone()), 0.0, Some(TIE_NODES))?;
-        Ok((widest.best.unwrap_or(best), widest.stop.is_none()))
+    fn no_worse_than(&self, terms: &Terms, purchase: &Purchase, objective: Objective) -> Terms {
+        let mut terms = terms.clone();
+        terms.limits.push(Limit::at_most(Bounded::Total(objective), self.model().price(purchase, objective)));
+        terms
     }
 
     fn within_budget(&mut self, terms: &Terms, settings: Settings) -> Result<Option<Outcome>, Error> {
@@ -215,6 +216,7 @@ impl<'a> Optimizer<'a> {
             bound,
             stop: widest.stop,
             has_best_margin: widest.stop.is_none(),
+            may_be_dearer: false,
         };
         Ok(Some(Outcome::Designed(designed)))
     }

@@ -55,7 +55,7 @@ impl Vehicle {
                 *names.iter().find_map(|name| table.get(*name)).ok_or("its payload does not list this orbit")?
             }
             Payload::Performance(points) => {
-                interpolated_kg(points, candidate).ok_or("the orbit is outside its performance table")?
+                interpolated_kg(points, candidate).ok_or_else(|| outside(points, candidate))?
             }
         };
         let mass_kg = problem.satellite.mass_kg.unwrap_or(1.0);
@@ -74,9 +74,11 @@ fn interpolated_kg(points: &[PerformancePoint], candidate: &Candidate) -> Option
     if !candidate.orbit.is_circular() {
         return None;
     }
+    // The geostationary altitude is quoted to the kilometre, and above either figure of the Earth.
+    let leeway_km = if candidate.slot_lon_deg.is_some() { 10.0 } else { 1e-6 };
     let along = |inclination: Inclination| {
         let curve = points.iter().filter(move |point| point.inclination == inclination);
-        between(curve.map(|point| point.altitude_km), candidate.perigee_km, |altitude_km| {
+        between(curve.map(|point| point.altitude_km), candidate.perigee_km, leeway_km, |altitude_km| {
             let is_here =
                 |point: &&PerformancePoint| point.inclination == inclination && point.altitude_km == altitude_km;
             points.iter().find(is_here).map(|point| point.payload_kg)
@@ -86,14 +88,35 @@ fn interpolated_kg(points: &[PerformancePoint], candidate: &Candidate) -> Option
         Inclination::Degrees(degrees) => Some(degrees),
         Inclination::SunSynchronous => None,
     });
-    let on_own_curve = candidate.sun_synchronous.then(|| along(Inclination::SunSynchronous)).flatten();
-    on_own_curve
-        .or_else(|| between(tabulated, candidate.inclination_deg, |degrees| along(Inclination::Degrees(degrees))))
+    if has_own_curve(points, candidate) {
+        return along(Inclination::SunSynchronous);
+    }
+    between(tabulated, candidate.inclination_deg, 1e-6, |degrees| along(Inclination::Degrees(degrees)))
+}
+
+fn has_own_curve(points: &[PerformancePoint], candidate: &Candidate) -> bool {
+    candidate.sun_synchronous && points.iter().any(|point| point.inclination == Inclination::SunSynchronous)
+}
+
+fn outside(points: &[PerformancePoint], candidate: &Candidate) -> String {
+    let altitude = format!("{} km", trimmed(candidate.perigee_km, 3));
+    if !candidate.orbit.is_circular() {
+        "its performance table is for circular orbits".into()
+    } else if has_own_curve(points, candidate) {
+        format!("{altitude} is outside the sso curve of its performance table")
+    } else {
+        format!("{altitude} at {}° is outside its performance table", trimmed(candidate.inclination_deg, 3))
+    }
 }
 
 /// Interpolates `value` between the knots on either side of `x`; there is nothing beyond the last knot.
-fn between(knots: impl Iterator<Item = f64> + Clone, x: f64, value: impl Fn(f64) -> Option<f64>) -> Option<f64> {
-    if let Some(knot) = knots.clone().find(|knot| (knot - x).abs() < 1e-6) {
+fn between(
+    knots: impl Iterator<Item = f64> + Clone,
+    x: f64,
+    leeway: f64,
+    value: impl Fn(f64) -> Option<f64>,
+) -> Option<f64> {
+    if let Some(knot) = knots.clone().find(|knot| (knot - x).abs() < leeway) {
         return value(knot);
     }
     let below = knots.clone().filter(|&knot| knot < x).max_by(f64::total_cmp)?;

@@ -181,7 +181,8 @@ impl<'p> Ledger<'p> {
             tally.out_s += counted.length_s();
             tally.begun += u64::from(counted.start_s > 0.0);
             tally.longest_s = tally.longest_s.max(counted.length_s());
-            tally.busy_begun += u64::from(self.busy.within_s(counted) > SHORTEST_OUTAGE_S);
+            let onset = Interval::new(counted.start_s, counted.start_s + SHORTEST_OUTAGE_S);
+            tally.busy_begun += u64::from(counted.start_s > 0.0 && self.busy.within_s(onset) > SHORTEST_OUTAGE_S / 2.0);
             self.completed.push(counted);
         }
     }
@@ -226,7 +227,14 @@ mod tests {
     fn an_outage_across_two_spans_is_one_and_the_first_has_not_begun() {
         let tally = tally("busy_hours = [1, 2]", &SPANS);
         assert_eq!((tally.plain_s, tally.begun, tally.longest_s), (1750.0, 2, 1600.0));
-        assert_eq!((tally.busy_out_s, tally.busy_begun), (1500.0, 1));
+        assert_eq!(tally.busy_out_s, 1500.0);
+    }
+
+    #[test]
+    fn an_outage_belongs_to_the_hours_in_which_it_begins() {
+        let begun =
+            ["[0, 1]", "[1, 24]", "[0, 24]"].map(|hours| tally(&format!("busy_hours = {hours}"), &SPANS).busy_begun);
+        assert_eq!(begun, [2, 0, 2]);
     }
 
     #[test]

@@ -11,12 +11,17 @@ use crate::text::{duration, exact_percent, listed, percent, place};
 use crate::units::iso_date;
 
 /// For a plan, the last one also says what a later start would do for them all.
-pub fn conflict_reports(problem: &Problem, model: &Model, conflicts: &Conflicts) -> Vec<ConflictReport> {
+pub fn conflict_reports(
+    problem: &Problem,
+    model: &Model,
+    conflicts: &Conflicts,
+    has_budget: bool,
+) -> Vec<ConflictReport> {
     let schedule = model.schedule.as_ref();
     let earliest_date = schedule.zip(conflicts.earliest_step).map(|(schedule, step)| iso_date(schedule.dates[step]));
     let report = |conflict| ConflictReport {
         earliest_date: earliest_date.clone(),
-        ..conflict_report(problem, schedule, conflict)
+        ..conflict_report(problem, schedule, conflict, has_budget)
     };
     let mut reports = conflicts.each.iter().map(report).collect_vec();
     let may_wait = conflicts.each.iter().all(|conflict| conflict.hopeless.is_none() && !conflict.services.is_empty());
@@ -56,14 +61,24 @@ fn way_to_unbroken(problem: &Problem) -> String {
     }
 }
 
-fn conflict_report(problem: &Problem, schedule: Option<&Schedule>, conflict: &Conflict) -> ConflictReport {
+fn conflict_report(
+    problem: &Problem,
+    schedule: Option<&Schedule>,
+    conflict: &Conflict,
+    has_budget: bool,
+) -> ConflictReport {
     let (mut asks, mut bests, mut services) = (Vec::new(), Vec::new(), Vec::new());
     for (index, best) in &conflict.services {
         let service = &problem.services[*index];
         let mean_limit = service
             .max_mean_outage_s
             .map_or_else(String::new, |limit_s| format!(" with a max_mean_outage of {}", duration(limit_s)));
-        asks.push(format!("{} at {}{mean_limit}", service.name, exact_percent(service.availability)));
+        // A budget may miss an availability, short of leaving the service with nothing.
+        let level = match has_budget && !service.must_never_be_out() {
+            true => "above 0%".to_owned(),
+            false => format!("at {}", exact_percent(service.availability)),
+        };
+        asks.push(format!("{} {level}{mean_limit}", service.name));
         let best_mean_outage_s =
             best.as_ref().and_then(|best| existing(best.worst_mean_outage_s.unwrap_or(best.mean_outage_s)));
         if let Some(best) = best {
@@ -117,9 +132,8 @@ fn conflict_report(problem: &Problem, schedule: Option<&Schedule>, conflict: &Co
         && services.iter().any(|each| each.best_availability > Some(0.0))
     {
         let how = if conflict.is_best_proved { "that can be reached" } else { "found" };
-        message += &format!(". The best {how} is {}", listed(&bests, 12));
-    } else if conflict.hopeless.is_none() && conflict.is_best_proved && services.len() == 1 {
-        message += ", which leaves it no service at all";
+        let at_once = if bests.len() > 1 { " for all at once" } else { "" };
+        message += &format!(". The best {how}{at_once} is {}", listed(&bests, 12));
     }
     if conflict.services.iter().any(|(index, _)| !problem.services[*index].relays.is_empty()) {
         message += ". Relays are not counted in sizing";

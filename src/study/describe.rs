@@ -43,6 +43,7 @@ pub fn blank(estimator: &Estimator, status: Status) -> Report {
         notes: [&problem.notes[..], &estimator.flying.notes].concat(),
         design: None,
         items: Vec::new(),
+        is_planned: false,
         has_fixed_satellites: estimator.problem.has_fixed_satellites(),
         targets: Vec::new(),
     }

@@ -19,10 +19,11 @@ pub fn report(
 ) -> (Report, Option<Designed>) {
     let mut report = describe::blank(estimator, Status::Unsolved);
     report.objective = Some(if settings.budget.is_some() { "margin" } else { model.objective.word() });
+    report.is_planned = model.schedule.is_some();
     match outcome {
         Outcome::Infeasible(conflicts) => {
             report.status = Status::Infeasible;
-            report.conflicts = conflict_reports(estimator.problem, model, &conflicts);
+            report.conflicts = conflict_reports(estimator.problem, model, &conflicts, settings.budget.is_some());
             report.notes.extend(report.conflicts.iter().map(|conflict| conflict.message.clone()));
             (report, None)
         }
@@ -47,6 +48,12 @@ pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, s
     report.gap = if stop.is_none() { Some(0.0) } else { open.is_finite().then_some(open) };
     report.stopped = stop.map(stop_key);
     report.best_margin_proved = Some(designed.has_best_margin);
+    if designed.may_be_dearer {
+        report.notes.push(
+            "the tie was not settled (see --time-limit): a design that does as well on the objective may cost less"
+                .into(),
+        );
+    }
     if let Some(stop) = stop.filter(|stop| *stop != Stop::Tightened) {
         let bound = report.bound.map_or_else(String::new, |bound| format!("; the bound is {}", amount(bound)));
         report.notes.push(format!("{UNPROVED}: {}{bound}", stop_reason(stop, settings)));

@@ -85,6 +85,9 @@ pub struct Report {
     pub(crate) items: Vec<Item>,
     #[serde(skip)]
     pub(crate) has_fixed_satellites: bool,
+    /// Whether it comes from `plan`.
+    #[serde(skip)]
+    pub(crate) is_planned: bool,
     /// Where each service was judged.
     #[serde(skip)]
     pub(crate) targets: Vec<Target>,

@@ -14,7 +14,8 @@ use crate::text::listed;
 /// A problem without a solution is not an error: see [`Report::status`] and [`Report::notes`].
 pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
     let mut report = search(&*options.applied(problem)?, options)?;
-    note_keys_for_plan(&mut report, problem);
+    // Why there is no design stays last.
+    report.notes.splice(0..0, keys_for_plan(problem));
     if report.design.is_some() && problem.services.iter().any(|service| !service.relays.is_empty()) {
         report.notes.push("the design is sized for the direct paths; relays count only in the simulation".into());
     }
@@ -51,7 +52,7 @@ fn search(problem: &Problem, options: &Options) -> Result<Report, Error> {
     Ok(report)
 }
 
-fn note_keys_for_plan(report: &mut Report, problem: &Problem) {
+fn keys_for_plan(problem: &Problem) -> Option<String> {
     let keys = [
         ("from", problem.services.iter().any(|service| service.from.is_some())),
         ("until", problem.services.iter().any(|service| service.until.is_some())),
@@ -60,10 +61,7 @@ fn note_keys_for_plan(report: &mut Report, problem: &Problem) {
         ("discount_rate", problem.mission.discount_rate > 0.0),
     ];
     let used: Vec<&str> = keys.into_iter().filter(|(_, is_used)| *is_used).map(|(key, _)| key).collect();
-    if !used.is_empty() {
-        report.notes.push(format!(
-            "only `plan` goes by {}; here everything is launched at once, for every service",
-            listed(used, 9)
-        ));
-    }
+    (!used.is_empty()).then(|| {
+        format!("only `plan` goes by {}; here everything is launched at once, for every service", listed(used, 9))
+    })
 }

@@ -102,7 +102,7 @@ fn describe_enlarged(report: &mut Report, problem: &Problem, designed: &Designed
     outcome::set_design(
         report,
         problem,
-        &Designed { bound, stop, has_best_margin: false, ..designed.clone() },
+        &Designed { bound, stop, has_best_margin: false, may_be_dearer: false, ..designed.clone() },
         settings,
     );
 }

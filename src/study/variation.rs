@@ -108,12 +108,20 @@ impl Variation {
             .vehicles
             .iter()
             .filter(|vehicle| is_launched && !matches!(vehicle.payload, Payload::Performance(_)));
+        let is_candidate = |key: &String| problem.entries.iter().all(|entry| entry.name != *key);
+        let by_candidate = fixed_loads
+            .clone()
+            .filter(|vehicle| matches!(&vehicle.payload, Payload::ByOrbitKg(table) if table.keys().any(is_candidate)));
         let notes = [
             ("these keep their own min_elevation", masked.collect_vec()),
             ("the satellites that fly already keep their orbit", flying.map(|entry| entry.name.as_str()).collect()),
             (
-                "without a performance table, these carry what the file says at any value",
+                "without a performance table, the payload of these does not follow the orbit",
                 fixed_loads.map(|vehicle| vehicle.name.as_str()).collect(),
+            ),
+            (
+                "a payload that these list for one candidate holds at its own altitude and inclination only",
+                by_candidate.map(|vehicle| vehicle.name.as_str()).collect(),
             ),
         ];
         let apply = notes.into_iter().filter(|(_, names)| !names.is_empty());

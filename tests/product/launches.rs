@@ -118,6 +118,19 @@ fn performance_is_interpolated_and_never_extrapolated() {
 }
 
 #[test]
+fn a_table_reaches_a_slot_at_its_usual_altitude_and_keeps_sso_to_its_own_curve() {
+    let table = |points: &[(u32, &str)]| {
+        let point =
+            |(km, tilt): &(u32, &str)| format!("{{ altitude = '{km} km', inclination = {tilt}, payload = '300 kg' }},");
+        format!("performance = [{}]", points.iter().map(point).collect::<String>())
+    };
+    assert_eq!(loads("longitude = -70", &table(&[(35_786, "0")]), 3), Ok(vec![3]));
+    let (sso, around) = ("altitude = '1000 km'\ninclination = 'sso'", [(1000, "90"), (1000, "110")]);
+    assert_eq!(loads(sso, &table(&around), 3), Ok(vec![3]));
+    assert!(loads(sso, &table(&[around[0], around[1], (800, "'sso'")]), 3).unwrap_err().contains("sso curve"));
+}
+
+#[test]
 fn a_vehicle_keeps_to_its_site_its_dispenser_and_its_planes() {
     let (low, shell) =
         ("altitude = '600 km'\ninclination = 20", "altitude = '600 km'\ninclination = 20\nwalker = '12/4/1'");

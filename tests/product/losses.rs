@@ -34,3 +34,18 @@ fn a_plane_that_flies_already_can_be_lost_like_a_new_one() {
     assert_near(after(&old, "plane"), number(predicted(&case("").json("evaluate --mix polar=4"), 0)), 1e-12);
     assert_near(after(&old, "satellite"), number(after(&new, "satellite")), 1e-12);
 }
+
+#[test]
+fn flying_satellites_that_can_fail_are_doubted_one_at_a_time() {
+    let verdict = |satellites: &str, availability: f64| {
+        let mortal = "[satellite]\nmean_life = '30 yr'\n[mission]\nstart = 2030-01-01\nduration = '1 d'";
+        let case = Case::new([PAPER, satellites, "\n", &link("Maine", availability, ""), mortal].concat());
+        case.json("simulate --trials 200 --duration 1d")["services"][0]["verdict"].clone()
+    };
+    assert_eq!(verdict(&orbit("polar", 90, "flying = [{ satellites = 50, age = '1 yr' }]"), 0.99), "met");
+    // Two hundred trials cannot rule out that the only one fails once in a thousand.
+    let slot = "[[orbit]]\nname = 'slot'\nlongitude = -70\nflying = [{ satellites = 1, age = '1 yr' }]";
+    assert_eq!(verdict(slot, 0.999), "consistent");
+    let plane = "[[plane]]\nname = 'p'\naltitude = '35786 km'\ninclination = 0\nnode = 30\nphases = [0]";
+    assert_eq!((verdict(plane, 0.9), verdict(plane, 0.999)), ("met".into(), "consistent".into()));
+}

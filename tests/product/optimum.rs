@@ -407,3 +407,9 @@ fn the_best_reach_on_a_mean_outage_is_the_shortest_that_enumeration_finds() {
     let report = case.fails("optimize --budget 5", 3, &["best that can be reached"]);
     assert_near(&report["conflicts"][0]["services"][0]["best_mean_outage_s"], shortest_s, 1e-3 * shortest_s);
 }
+
+#[test]
+fn a_note_is_not_mistaken_for_the_reason_of_an_infeasible_problem() {
+    let case = Case::new([PAPER, &orbit("polar", 90, "max = 3"), &link("Maine", 0.99, "from = 2031-01-01")].concat());
+    case.fails("optimize", 3, &["note: only `plan`", "infeasible: Maine at 99%"]);
+}

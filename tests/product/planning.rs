@@ -186,3 +186,9 @@ fn a_mean_outage_is_held_in_every_step_and_not_just_the_least_available() {
         (&"max_mean_outage".into(), &"2031-01-01".into())
     );
 }
+
+#[test]
+fn a_plan_that_does_not_exist_is_an_empty_manifest() {
+    let case = Case::new(atlantic(0.999, "[mission]\nstart = 2030-01-01\nduration = '2 yr'\nbudget_per_year = 8"));
+    assert_eq!(case.run("plan --format csv").stdout.trim_end(), "date,vehicle,orbit,satellites,cost");
+}

@@ -21,13 +21,18 @@ pub fn figure(problem: &Problem, calendar: &Calendar) -> Figure {
         .step_by(days.len().div_ceil(7))
         .map(|(row, day)| (row as f64, day.date.format("%b %-d").to_string()));
     let served = percent(1.0 - total_s(&calendar.outages) / calendar.duration_s);
+    let service = &problem.services[calendar.service];
+    let path = if service.paths > 1 { format!("all {} paths ", service.paths) } else { String::new() };
+    let left_out =
+        service.max_wait_s.map(|_| ", without the max_wait").or(service.guard_s.map(|_| ", without the guard"));
+    let left_out = left_out.unwrap_or_default();
     let caption = format!(
-        "A typical deployment over {}: {}, in service {served} of the time.",
+        "A typical deployment over {}: {}, {path}in service {served} of the time{left_out}.",
         duration(calendar.duration_s),
         counted(calendar.outages.len(), "outage")
     );
     let (title, rows) = (
-        format!("Outage calendar: {}", problem.services[calendar.service].name),
+        format!("Outage calendar: {}", service.name),
         Axis::ticked("Day", (days.len() as f64 - 0.5, -0.5), labelled.collect()),
     );
     let mut plot = Plot::new(title, caption, hours, rows, (days.len() as f64 * 24.0).clamp(48.0, 210.0));

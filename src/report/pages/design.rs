@@ -42,7 +42,7 @@ impl Page for Report {
 
     /// A plan's manifest; otherwise a row for each service, with the design in the last columns.
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        if !self.steps.is_empty() && self.status != Status::Given {
+        if self.is_planned {
             return csv::write(
                 out,
                 &["date", "vehicle", "orbit", "satellites", "cost"],
@@ -274,7 +274,11 @@ fn outage_table(report: &Report, shown: &[&ServiceReport]) -> Table {
     };
     let has_outages =
         shown.iter().filter_map(|service| service.simulated.as_ref()).any(|simulated| simulated.max_outage_s > 0.0);
+    let footnotes = [
+        is_spread.then_some("Unlucky: one deployment in twenty has this availability or less."),
+        shown.iter().any(|service| service.paths > 1).then_some("With several paths, the outages are the last one's."),
+    ];
     Table::new("", ["<Outages", "A day", "Mean", "Median", "95%", "Longest", "Apart", "Unlucky"])
         .with_rows(shown.iter().filter(|_| has_outages).filter_map(row))
-        .with_footnote(if is_spread { "Unlucky: one deployment in twenty has this availability or less." } else { "" })
+        .with_footnote(footnotes.into_iter().flatten().join(" "))
 }
