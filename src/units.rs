@@ -70,7 +70,7 @@ impl Dimension {
 }
 
 /// Undoes what word processors do to minus signs and spaces.
-fn as_typed(text: &str) -> String {
+pub fn as_typed(text: &str) -> String {
     let plain = |c: char| match c {
         '\u{2212}' | '\u{2010}'..='\u{2015}' | '\u{fe63}' | '\u{ff0d}' => '-',
         c if c.is_whitespace() => ' ',

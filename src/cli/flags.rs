@@ -47,7 +47,7 @@ pub struct Window {
 
 impl Window {
     pub fn options(&self) -> Options {
-        Options { duration: self.duration, seed: self.seed, progress: true, ..Options::default() }
+        Options { duration: self.duration, seed: self.seed, simulate: false, progress: true, ..Options::default() }
     }
 }
 
@@ -63,7 +63,7 @@ pub struct Simulating {
 
 impl Simulating {
     pub fn options(&self) -> Options {
-        Options { trials: self.trials, ..self.window.options() }
+        Options { trials: self.trials, simulate: true, ..self.window.options() }
     }
 }
 

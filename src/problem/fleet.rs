@@ -119,6 +119,8 @@ impl Flying {
         let prepared: Vec<_> =
             fleet.sets.par_iter().map(|set| ElementSet::new(&set.elements, start, duration_s)).collect();
         let mut stale = Vec::new();
+        let mission_left_s =
+            problem.mission.duration_s.map_or(0.0, |all_s| all_s - seconds_between(problem.epoch(), start));
         for (NamedElements { name, elements }, prepared) in fleet.sets.iter().zip(prepared) {
             let mut tell = |what: String| self.notes.push(format!("fleet {}: {name} {what}", fleet.name));
             match prepared {
@@ -126,6 +128,11 @@ impl Flying {
                 Ok(ElementSet { decay_s: Some(..=0.0), .. }) => {
                     tell("has decayed before the window, and is left out".into())
                 }
+                // The window stands for the instants that are judged, and by then it is gone.
+                Ok(ElementSet { decay_s: Some(decay_s), .. }) if decay_s < mission_left_s => tell(format!(
+                    "decays at {}, before the mission ends, and is left out",
+                    iso_instant(after(start, decay_s.round()))
+                )),
                 Ok(set) => {
                     if let Some(decay_s) = set.decay_s {
                         tell(format!(

@@ -61,7 +61,9 @@ impl Options {
                 let fix = format!("the limits are 1 s and {} yr", limits::DURATION_YEARS);
                 return Err(InputError::new(format!("a duration of {} is out of range", duration(duration_s)), fix));
             }
-            if let Some(service) = problem.services.iter().find(|service| service.max_outage_s >= Some(duration_s)) {
+            if let Some(service) =
+                problem.services.iter().find(|service| self.simulate && service.max_outage_s >= Some(duration_s))
+            {
                 let cause = format!(
                     "a simulation of {} is too short to break the max_outage of {}",
                     duration(duration_s),

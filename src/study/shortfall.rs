@@ -25,6 +25,14 @@ pub struct Sizing {
 }
 
 impl Sizing {
+    /// So many times as far from a laxer one, in log outage, up to the largest step.
+    pub fn stretched_from(mut self, lax: &Self, times: f64) -> Self {
+        for (own, lax) in self.allowed.iter_mut().zip(&lax.allowed).filter(|(own, lax)| **own < **lax && **lax < 1.0) {
+            *own = lax.powf((1.0 + (own.ln() / lax.ln() - 1.0) * times).min(STEP.1)).max(1e-200).min(*own);
+        }
+        self
+    }
+
     /// Towards a laxer one, without reaching it.
     pub fn halfway_to(&self, lax: &Self) -> Self {
         let outage = |(&own, &lax): (&f64, &f64)| if lax > own { own.sqrt() * lax.sqrt() } else { own };

@@ -129,8 +129,14 @@ impl Loop<'_, '_> {
     /// Tightens until the simulation passes, then eases off while it still does. False if it never passed.
     fn climb(&mut self, mut attempt: Attempt, series: u32) -> Result<(Attempt, bool), Error> {
         let mut failed: Option<(Sizing, f64)> = None;
+        // Where the guesses keep falling short they are tripled each time, and the overshoot is eased off below.
+        let mut urgencies = [1.0, 1.0].into_iter().chain(std::iter::successors(Some(3.0), |last| Some(3.0 * last)));
         while let Some(Demand { next, reached, reasons }) = self.demand(&attempt, series)? {
             self.reasons.extend(reasons);
+            let next = match urgencies.next() {
+                Some(urgency) if urgency > 1.0 => next.stretched_from(&reached, urgency),
+                _ => next,
+            };
             let asks_more = next != attempt.sizing;
             let Some(tighter) = asks_more.then(|| self.solve_towards(&reached, next)).transpose()?.flatten() else {
                 return Ok((attempt, false));

@@ -30,6 +30,8 @@ fn a_sheet_of_stations_reads_the_same_however_it_is_saved() {
         "sep=;\nid;Site;Latitude (deg);lng;Owner\n1;Maine;45°00′N;290;us\n2;Penzancé;N 51;5 W;uk\n".into(),
         "name, lat, lon, Height (ft)\n Maine , \"45.0\", \u{2212}70, 0\nPenzancé,51°,-5°,\n".into(),
         "name,lat (°N),lon (°W)\nMaine,45,70\nPenzancé,\"51,0\",5\n".into(),
+        "name,lat (south negative),lon (west negative)\nMaine,45,-70\nPenzancé,51,-5\n".into(),
+        ",name,lat (+S/-N),lon (W)\n0,Maine,-45,70°00′\n1,Penzancé,-51,5°\n".into(),
     ];
     for form in forms {
         let report =
@@ -53,7 +55,8 @@ fn columns_can_be_named_where_the_header_is_missing_or_foreign() {
 
 #[test]
 fn an_ambiguous_sheet_is_refused_with_its_cause() {
-    let faults: [(&str, &[&str]); 11] = [
+    let faults: [(&str, &[&str]); 12] = [
+        ("name,lat,,,lon,,\nMaine,45,0,N,70,0,W\n", &["`untitled 3`", "one cell"]),
         ("Maine,45,-70\n", &["header", "columns"]),
         ("name,lat,lon\nMaine,45,0,-70,0\n", &["sites.csv:2", "5 cells"]),
         ("name,lat,latitude,lon\nMaine,45,46,-70\n", &["both give lat"]),
@@ -80,6 +83,11 @@ fn services_come_from_a_sheet_too() {
     ] {
         assert_eq!(Case::new(&problem).with("links.csv", sheet).json("optimize --no-simulate")["satellites"], 23);
     }
+    let case = |sheet: &str| Case::new(&problem).with("links.csv", sheet);
+    case("Stations,,Availability\nMaine,London,0.9\n").fails("visibility", 2, &["`untitled 2`"]);
+    let busy =
+        case("stations,availability,busy_hours\nMaine,0.9,\"[13, 17]\"\n").json("simulate --mix polar=1 --trials 1");
+    assert_eq!(busy["services"][0]["simulated"]["busy_hours"]["hours"], json!([[13.0, 17.0]]));
 }
 
 #[test]
@@ -137,7 +145,8 @@ fn an_outline_at_180_degrees_is_on_the_right_side_however_it_is_written() {
 fn an_outline_round_a_pole_is_its_cap() {
     let cap = served("lat = [-90, -70], spacing = 1", "", "polar=3");
     let circling = json!([[[[0, -70], [120, -70], [179, -70], [-120, -70], [0, -70]]]]);
-    for rings in [json!([[ring(-180.0, -90.0, 180.0, -70.0)]]), circling] {
+    let in_quarters = json!([[[[0, -70], [90, -70], [180, -70], [-90, -70], [0, -70]]]]);
+    for rings in [json!([[ring(-180.0, -90.0, 180.0, -70.0)]]), circling, in_quarters] {
         let outline = served("file = 'shape', spacing = 1", polygons(rings), "polar=3");
         assert_near(&outline["region"]["mean_availability"], number(&cap["region"]["mean_availability"]), 1e-4);
         assert_near(&outline["region"]["worst_lat_deg"], -70.0, 1e-6);

@@ -221,3 +221,41 @@ fn an_angle_in_radians_is_not_read_as_degrees() {
         &["INCLINATION", "rad"],
     );
 }
+
+fn as_json(sets: &[Vec<(&'static str, Value)>]) -> String {
+    Value::from_iter(sets.iter().map(|fields| Value::from_iter(fields.iter().cloned()))).to_string()
+}
+
+#[test]
+fn a_set_without_a_number_counts_once_however_often_it_is_listed() {
+    let mut unnumbered = omm("2026-04-27T00:00:00");
+    unnumbered.retain(|(key, _)| *key != "NORAD_CAT_ID");
+    let mut other = unnumbered.clone();
+    other.iter_mut().filter(|(key, _)| *key == "MEAN_ANOMALY").for_each(|field| field.1 = json!(100));
+    assert_eq!(
+        alps(as_json(&[unnumbered.clone(), other, unnumbered])).fails("simulate", 0, &["1 repeated set"])["flying"],
+        2
+    );
+}
+
+#[test]
+fn the_newest_set_is_flown_whichever_fleet_has_it() {
+    let [old, new] = ["2026-04-20T00:00:00", "2026-04-27T00:00:00"].map(|epoch| as_json(&[omm(epoch)]));
+    let two_fleets = problem("lat = 47, lon = 9", "2026-04-27", "1 d") + "[[fleet]]\nfile = 'newer'";
+    let both = Case::new(two_fleets).with("sets", old).with("newer", &new).json("passes");
+    assert_eq!(windows(&both), windows(&alps(new).json("passes")));
+}
+
+#[test]
+fn a_satellite_that_decays_does_not_serve_at_the_end_of_the_mission() {
+    let mut falling = omm("2026-04-27T00:00:00");
+    falling.retain(|(key, _)| !["BSTAR", "MEAN_MOTION"].contains(key));
+    falling.extend([("BSTAR", json!(0.01)), ("MEAN_MOTION", json!(16.1))]);
+    let case = |mission: &str| {
+        Case::new(problem("lat = 47, lon = 9", "2026-04-27", "7 d") + mission).with("sets", as_json(&[falling.clone()]))
+    };
+    assert!(number(predicted(&case("").fails("evaluate", 0, &["counts until then"]), 0)) > 0.0);
+    let later =
+        case("[mission]\nstart = 2026-04-27\nduration = '3 yr'").fails("evaluate", 0, &["before the mission ends"]);
+    assert_eq!(predicted(&later, 0), 0.0);
+}

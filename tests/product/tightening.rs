@@ -103,3 +103,15 @@ fn a_budget_that_can_cover_contention_does() {
     case.fails("optimize --budget 2", 4, &["leaves out capacity"]);
     assert!(case.run("optimize --budget 2").stdout.starts_with("Falls short"));
 }
+
+/// The ring's gaps are all 69 minutes long, so the longest outage hardly shrinks until nearly every one is cut.
+#[test]
+fn a_limit_just_below_the_gaps_of_what_flies_is_reached_within_the_rounds() {
+    let ring = "[[plane]]\naltitude = '8062 km'\ninclination = 0\nnode = 0\nphases = [0, 180]\n";
+    let rest = "[simulation]\nduration = '2 d'\ntrials = 150";
+    let low = "[[orbit]]\nname = 'low'\naltitude = '1000 km'\ninclination = 90\n";
+    let case = Case::new([PAPER, ring, low, &link("Praia", 0.3, "max_outage = '68 min'"), rest].concat());
+    assert_eq!(case.json("simulate")["services"][0]["missed"][0], "max_outage");
+    assert!(number(&case.json("optimize")["tightening"]["satellites_added"]) > 12.0, "more than one a round");
+    case.text("passes --mix low=1 --duration 10min");
+}

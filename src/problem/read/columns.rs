@@ -1,9 +1,13 @@
 //! The columns that each kind of sheet may have, and how a file's titles are matched to them.
 
+use super::hemispheres::is_hemisphere;
 use super::node::{Node, Read};
 use super::source::Source;
 use crate::error::InputError;
 use crate::text::{listed, suggestion};
+
+/// With its number, the title of a column that has none.
+pub const UNTITLED: &str = "untitled";
 
 /// The columns that a kind of sheet may have.
 pub struct Layout<'a> {
@@ -132,6 +136,12 @@ impl Layout<'_> {
             let unit = match bracketed.trim_end_matches([')', ']']).trim() {
                 "" if stem.trim_end().ends_with('%') => "%",
                 "" if column.content == Content::Quantity && column.key == "height" && word.ends_with('m') => "m",
+                "" => stem
+                    .trim_end()
+                    .rsplit([' ', '_', '°'])
+                    .next()
+                    .filter(|last| is_hemisphere(last))
+                    .unwrap_or_default(),
                 unit => unit,
             };
             Some(Heading { index, column, preference, unit: unit.to_owned() })
@@ -181,9 +191,16 @@ pub fn choose_columns(
     let is_skipped =
         |(index, title): &(usize, &String)| !title.is_empty() && !chosen.iter().any(|heading| heading.index == *index);
     let skipped: Vec<&String> = titles.iter().enumerate().filter(is_skipped).map(|(_, title)| title).collect();
-    if let Some(title) = skipped.iter().find(|title| is_part_of_a_value(title, &chosen)) {
+    // A title that was merged over several cells is saved in the first of them.
+    let merged = chosen
+        .iter()
+        .filter(|heading| matches!(heading.column.key, "lat" | "lon" | "stations" | "gateways" | "relays"));
+    let mut beside_merged =
+        merged.filter_map(|heading| titles[heading.index + 1..].iter().find(|title| !title.is_empty()));
+    let part = skipped.iter().copied().find(|title| is_part_of_a_value(title, &chosen));
+    if let Some(title) = part.or_else(|| beside_merged.find(|title| title.starts_with(UNTITLED))) {
         let cause = format!("{}: the column `{title}` holds part of a value, and cannot be skipped", source.name());
-        let fix = "write each coordinate in one cell, such as 33°52'S, and a link's stations in one, such as A;B;C";
+        let fix = "write each coordinate in one cell, such as 33°52'S, and a link's stations in one, such as A;B;C; or give the column a title that says what else it is";
         return Err(InputError::new(cause, fix));
     }
     if !skipped.is_empty() {
@@ -202,7 +219,7 @@ fn is_part_of_a_value(title: &str, chosen: &[Heading]) -> bool {
     let (word, has) = (squeezed(title), |key: &str| chosen.iter().any(|heading| heading.column.key == key));
     let after = |stems: &[&str]| stems.iter().find_map(|stem| word.strip_prefix(stem));
     let of_coordinate = after(&["latitude", "longitude", "lat", "long", "lon", "lng"]);
-    let is_hemisphere = matches!(of_coordinate.unwrap_or(&word), "ns" | "ew" | "we" | "hem" | "hemi" | "hemisphere");
+    let is_side = matches!(of_coordinate.unwrap_or(&word), "ns" | "ew" | "we" | "hem" | "hemi" | "hemisphere");
     let is_fraction = matches!(
         of_coordinate,
         Some(
@@ -221,5 +238,5 @@ fn is_part_of_a_value(title: &str, chosen: &[Heading]) -> bool {
         )
     );
     let is_station = after(&["station", "site"]).is_some_and(|rest| rest.len() == 1);
-    (has("lat") && (is_hemisphere || is_fraction)) || (has("stations") && is_station)
+    (has("lat") && (is_side || is_fraction)) || (has("stations") && is_station)
 }

@@ -35,32 +35,55 @@ pub fn read_fleets(top: Table, satellite: &Satellite, mission: &Mission, notes: 
                 ));
             }
         }
-        let mut sets = newest_of_each(sets, &name, notes);
         // Counting one satellite in two fleets would promise paths that are not there.
-        let mut shared = Vec::new();
-        sets.retain(|set| {
-            let is_new = set.elements.norad_id == 0
-                || *owners.entry(set.elements.norad_id).or_insert(fleets.len()) == fleets.len();
-            shared.extend((!is_new).then(|| set.name.clone()));
-            is_new
-        });
+        let (mut own, mut shared) = (Vec::new(), Vec::new());
+        for set in newest_of_each(sets, &name, notes) {
+            let (fleet, place) = *owners.entry(identity(&set.elements)).or_insert((fleets.len(), own.len()));
+            match fleets.get_mut(fleet) {
+                None => own.push(set),
+                Some(Fleet { sets, .. }) => {
+                    shared.push(set.name);
+                    if set.elements.datetime > sets[place].elements.datetime {
+                        Arc::make_mut(sets)[place].elements = set.elements;
+                    }
+                }
+            }
+        }
         if !shared.is_empty() {
             notes.push(format!(
-                "fleet {name}: an earlier fleet has the same catalogue numbers, so these count once: {}",
+                "fleet {name}: an earlier fleet has the same satellites, so these count once, by their newest sets: {}",
                 listed(shared, usize::MAX)
             ));
         }
-        fleets.push(Fleet { name, age_s: table.optional("age", Node::age_s)?.unwrap_or(0.0), sets: Arc::new(sets) });
+        fleets.push(Fleet { name, age_s: table.optional("age", Node::age_s)?.unwrap_or(0.0), sets: Arc::new(own) });
     }
     Ok(fleets)
 }
 
-/// Keeps the newest set of each catalogue number, and tells apart different satellites of one name.
+#[derive(PartialEq, Eq, Hash)]
+enum Identity {
+    Number(u64),
+    /// An international designator, and the name.
+    Designator(String, Option<String>),
+    /// With neither, only the very same orbit is the same satellite.
+    Orbit(NaiveDateTime, [u64; 5]),
+}
+
+fn identity(set: &sgp4::Elements) -> Identity {
+    let designator = set.international_designator.clone().filter(|text| text.starts_with(|c: char| c.is_ascii_digit()));
+    let orbit = [set.mean_motion, set.inclination, set.right_ascension, set.argument_of_perigee, set.mean_anomaly];
+    match (set.norad_id, designator) {
+        (0, Some(designator)) => Identity::Designator(designator, set.object_name.clone()),
+        (0, None) => Identity::Orbit(set.datetime, orbit.map(f64::to_bits)),
+        (number, _) => Identity::Number(number),
+    }
+}
+
+/// Keeps the newest set of each satellite, and tells apart different satellites of one name.
 fn newest_of_each(sets: Vec<NamedElements>, fleet: &str, notes: &mut Vec<String>) -> Vec<NamedElements> {
     let (mut kept, mut places, mut repeated) = (Vec::<NamedElements>::new(), HashMap::new(), Vec::new());
     for set in sets {
-        let number = set.elements.norad_id;
-        let place = if number == 0 { kept.len() } else { *places.entry(number).or_insert(kept.len()) };
+        let place = *places.entry(identity(&set.elements)).or_insert(kept.len());
         match kept.get_mut(place) {
             None => kept.push(set),
             Some(earlier) => {
@@ -74,7 +97,7 @@ fn newest_of_each(sets: Vec<NamedElements>, fleet: &str, notes: &mut Vec<String>
     if !repeated.is_empty() {
         let sets = counted(repeated.len(), "repeated set");
         notes.push(format!(
-            "fleet {fleet}: {sets}; the newest of each catalogue number is used: {}",
+            "fleet {fleet}: {sets}; the newest of each satellite is used: {}",
             listed(repeated, usize::MAX)
         ));
     }

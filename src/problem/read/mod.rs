@@ -3,6 +3,7 @@
 mod columns;
 mod element_sets;
 mod fleets;
+mod hemispheres;
 pub(crate) mod keys;
 mod node;
 mod omm;

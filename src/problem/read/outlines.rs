@@ -30,7 +30,8 @@ pub fn read(source: &Source, filter: Option<&Node>, notes: &mut Vec<String>) -> 
     }
     if shapes.has_long_edge {
         notes.push(format!(
-            "{}: an edge spans more than 180° of longitude; one of more than 270° is taken the short way, across 180°",
+            "{}: an edge spans more than 180° of longitude; one of more than 270° is taken the short way, across 180°, \
+             and a shorter one as written, unless its ring keeps to one parallel. More corners would leave no doubt",
             source.name()
         ));
     }
@@ -120,13 +121,15 @@ impl Shapes {
             return Err(InputError::new("a polygon has a ring of fewer than three points", "repair or remove it"));
         }
         let written = positions.iter().chain(positions.first()).map(coordinate).collect::<Read<Vec<Coord>>>()?;
+        // Corners on one parallel enclose nothing, unless they go round the pole.
+        let is_level = written.iter().all(|corner| (corner.y - written[0].y).abs() < 1e-9);
         let (mut ring, mut turn_deg) = (vec![written[0]], 0.0);
         for edge in written.windows(2) {
             let jump_deg = edge[1].x - edge[0].x;
             // A jump of a whole turn is an edge all the way round, as a band or Antarctica has.
             let is_long = (180.0..359.99).contains(&(jump_deg.abs() - 1e-9));
             self.has_long_edge |= is_long;
-            if is_long && jump_deg.abs() > 270.0 {
+            if is_long && (is_level || jump_deg.abs() > 270.0) {
                 turn_deg -= 360.0f64.copysign(jump_deg);
             }
             ring.push(Coord { x: edge[1].x + turn_deg, y: edge[1].y });

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::columns::{Layout, SERVICES};
-use super::node::{Node, Read, Table};
+use super::node::{Node, Read, Table, Value};
 use super::{Names, keys, regions, sheet, stretches};
 use crate::error::InputError;
 use crate::limits;
@@ -128,7 +128,15 @@ fn busy_hours(node: &Node) -> Read<Vec<(f64, f64)>> {
             "write the first and last UTC hour, such as [13, 17] or \"13:30-17:00\"",
         )),
     };
-    let hours = stretches(node, "[13, 17] for 13:00 to 17:00 UTC, or [[8, 10], [13, 17]]", hour)?;
+    // A sheet's cell holds the pair as text.
+    let pair = node.text().ok().and_then(|text| text.strip_prefix('[')?.strip_suffix(']')?.split_once(','));
+    let as_stretch =
+        pair.map(|(from, to)| Node { value: Value::Scalar(format!("{from}-{}", to.trim())), ..node.clone() });
+    let hours = stretches(
+        as_stretch.as_ref().unwrap_or(node),
+        "[13, 17] for 13:00 to 17:00 UTC, or [[8, 10], [13, 17]]",
+        hour,
+    )?;
     if hours.iter().any(|&(from, to)| from == to || (from, to) == (24.0, 0.0)) {
         return Err(node.error("a stretch ends as it begins", "write [0, 24] for the whole day"));
     }

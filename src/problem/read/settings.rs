@@ -95,7 +95,7 @@ pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
     let satellite = &problem.satellite;
     if (satellite.mean_life_s.is_some() || satellite.design_life_s.is_some()) && problem.mission.duration_s.is_none() {
         notes.push(
-            "mean_life and design_life have no effect without mission.duration; the figures are for new satellites"
+            "without mission.duration the figures are for the start: nothing has failed, and only what is past its design_life is retired"
                 .into(),
         );
     }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::columns::{Column, Content, Heading, Layout, choose_columns};
-use super::keys;
+use super::columns::{Column, Content, Heading, Layout, UNTITLED, choose_columns};
 use super::node::{Node, Read, Value};
 use super::source::Source;
+use super::{hemispheres, keys};
 use crate::error::InputError;
 
 /// Rows above the header are a title; no title is longer than this.
@@ -49,7 +49,9 @@ pub fn read(source: &Arc<Source>, columns: Option<&Node>, layout: &Layout, notes
         }
     };
     let headings = layout.headings(&titles, &renamed);
-    let chosen = choose_columns(&titles, headings, source, notes)?;
+    let is_listed = columns.is_some_and(Node::is_list);
+    let named = if is_listed { titles.clone() } else { with_titles_for_all(titles.clone(), &rows) };
+    let chosen = choose_columns(&named, headings, source, notes)?;
     let is_decimal_comma = |row: &Row| {
         chosen.iter().any(|each| {
             each.column.content == Content::Small && row.cells.get(each.index).is_some_and(|cell| cell.contains(','))
@@ -64,6 +66,16 @@ pub fn read(source: &Arc<Source>, columns: Option<&Node>, layout: &Layout, notes
         .filter(|row| row.cells != titles)
         .map(|row| table(source, row, layout, &chosen, titles.len(), decimal_commas))
         .collect()
+}
+
+/// Names each column that has cells but no title, so that it is not skipped in silence.
+fn with_titles_for_all(mut titles: Vec<String>, rows: &[Row]) -> Vec<String> {
+    for (index, title) in titles.iter_mut().enumerate().filter(|(_, title)| title.is_empty()) {
+        if rows.iter().any(|row| row.cells.get(index).is_some_and(|cell| !cell.is_empty())) {
+            *title = format!("{UNTITLED} {}", index + 1);
+        }
+    }
+    titles
 }
 
 /// Turns a row with a `name` into a table under that name, as `[stations]` has them.
@@ -205,27 +217,14 @@ fn names<'c>(cell: &'c str, layout: &Layout) -> Read<Vec<&'c str>> {
     }
 }
 
-/// Gives a bare number the unit that its header states.
+/// Gives a cell the unit or the hemisphere that its header states.
 fn with_unit(cell: &str, unit: &str, column: &Column) -> Read<String> {
-    if unit.is_empty() || crate::units::number(cell).is_err() {
-        return Ok(cell.to_owned());
-    }
-    if column.content == Content::Quantity || unit == "%" {
-        return Ok(format!("{cell} {unit}"));
-    }
-    let words = unit.to_lowercase();
-    let has = |wanted: &[&str]| words.split(|c: char| !c.is_alphabetic()).any(|word| wanted.contains(&word));
-    match (has(&["w", "west", "s", "south"]), has(&["e", "east", "n", "north"])) {
-        _ if has(&["rad", "radians"]) => Err(InputError::new("the header says radians", "give degrees")),
-        _ if has(&[
-            "mm", "ddmm", "ddmmss", "dddmm", "dddmmss", "dm", "dms", "min", "minutes", "arcmin", "arcsec", "gon",
-            "grad",
-        ]) =>
-        {
-            Err(InputError::new(format!("the header says {unit}"), "give decimal degrees, or write the marks: 33°52'S"))
-        }
-        _ if has(&["percent"]) => Ok(format!("{cell}%")),
-        (true, false) => Ok(crate::units::number(cell).map(|degrees| -degrees)?.to_string()),
+    match column.key {
+        "lat" | "lon" => hemispheres::signed(cell, unit, column.key == "lat"),
+        _ if unit.is_empty() || crate::units::number(cell).is_err() => Ok(cell.to_owned()),
+        _ if column.content == Content::Quantity || unit == "%" => Ok(format!("{cell} {unit}")),
+        "min_elevation" => hemispheres::check_is_degrees(unit).map(|()| cell.to_owned()),
+        _ if unit.to_lowercase().contains("percent") || unit.contains('%') => Ok(format!("{cell}%")),
         _ => Ok(cell.to_owned()),
     }
 }
