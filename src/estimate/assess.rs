@@ -78,7 +78,7 @@ pub struct Assessment {
     pub longest_at: Option<Point>,
     /// No gap was found in a service that must never be out, but none could be ruled out.
     pub unsettled: bool,
-    /// The outage without the group that matters most, where groups can be lost or fail; otherwise zero.
+    /// The outage after a rare run of failures or lost launches; zero where there are none to be had.
     pub outage_if_unlucky: f64,
     pub holds: bool,
 }
@@ -101,7 +101,7 @@ impl Estimator<'_> {
         left.filter(|each| each.copies > 0.0)
     }
 
-    fn has_slot(&self, stock: &[Stock]) -> bool {
+    pub(super) fn has_slot(&self, stock: &[Stock]) -> bool {
         let mut batches = stock.iter().map(|each| each.batch).chain(self.flying_items.iter().map(|item| &item.batch));
         batches.any(|batch| self.problem.candidates[batch.candidate].slot_lon_deg.is_some())
     }

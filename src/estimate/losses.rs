@@ -2,8 +2,12 @@
 
 use itertools::Itertools;
 
-use super::{Allowance, Aspect, Estimator, Need, Stock};
+use super::{Allowance, Estimator, Need, Stock};
 use crate::problem::Target;
+
+/// The losses are ranked at so many points of a region, and it is searched in full for the worst few.
+const PROBES: usize = 12;
+const SEARCHED_LOSSES: usize = 2;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Loss {
@@ -25,15 +29,37 @@ impl Estimator<'_> {
                 [&rest[..], &[Stock { copies, missing: first..first + lost, ..group.clone() }]].concat()
             })
         });
-        let outage = |damaged: Vec<Stock>| {
-            let anywhere = target.point.map_or(0.0, |_| self.worst_outage(target.service, &damaged, at_s).outage);
-            self.figure(target, Need::Availability, &damaged, at_s).max(anywhere)
+        let (ways, region) = (ways.collect_vec(), &self.problem.services[target.service].region);
+        let points = region.as_ref().zip(target.point).filter(|_| ways.len() > SEARCHED_LOSSES);
+        let probes = points.map_or_else(
+            || vec![target],
+            |(region, first)| {
+                let spread = region.spread_from(first, PROBES);
+                spread.into_iter().map(|point| Target { point: Some(point), ..target }).collect()
+            },
+        );
+        self.measure(&probes, at_s);
+        let probed = |damaged: &Vec<Stock>| {
+            probes.iter().map(|&probe| self.figure(probe, Need::Availability, damaged, at_s)).fold(0.0, f64::max)
         };
-        ways.map(outage).reduce(f64::max)
+        let ranked = ways.iter().map(|damaged| (probed(damaged), damaged)).sorted_by(|a, b| b.0.total_cmp(&a.0));
+        let mut worst = None;
+        for (rank, (outage, damaged)) in ranked.enumerate() {
+            // A slot's edge is sharp enough to hide between the probes, and "never out" must be shown for every loss.
+            let is_searched = rank < SEARCHED_LOSSES || worst == Some(0.0) || self.has_slot(damaged);
+            let anywhere =
+                (region.is_some() && is_searched).then(|| self.worst_outage(target.service, damaged, at_s).outage);
+            worst = [worst, Some(outage), anywhere].into_iter().flatten().reduce(f64::max);
+        }
+        worst
     }
 
     /// Each kind of group, bought or flying, and the stock that is left without one of it.
-    fn losable<'s>(&'s self, stock: &'s [Stock], at_s: f64) -> impl Iterator<Item = (Stock<'s>, Vec<Stock<'s>>)> {
+    pub(super) fn losable<'s>(
+        &'s self,
+        stock: &'s [Stock],
+        at_s: f64,
+    ) -> impl Iterator<Item = (Stock<'s>, Vec<Stock<'s>>)> {
         let bought = stock.iter().cloned().enumerate().map(|(index, each)| (Some(index), each));
         let flying =
             self.flying_beside(&[]).enumerate().map(|(index, each)| (None, Stock { replaces: Some(index), ..each }));
@@ -52,26 +78,6 @@ impl Estimator<'_> {
         let survival = |(_, each): &(T, Stock)| each.timing.survival(self.problem, at_s);
         let serving = groups.filter(|group| survival(group) > 0.0);
         serving.sorted_by(|a, b| survival(b).total_cmp(&survival(a))).unique_by(|(_, each)| each.batch)
-    }
-
-    pub(super) fn outage_if_unlucky<'s>(&'s self, target: Target, stock: &'s [Stock], at_s: f64) -> f64 {
-        let survival = self.problem.satellite.unfailed(at_s);
-        let at_risk =
-            self.losable(stock, at_s).filter(|(group, _)| survival < 1.0 || group.batch.may_be_lost(self.problem));
-        let without = |(group, mut rest): (Stock<'s>, Vec<Stock<'s>>)| {
-            rest.push(Stock { copies: 0.0, ..group });
-            self.figure(target, Need::Availability, &rest, at_s)
-        };
-        let without_fixed = (survival < 1.0 && self.fixed_satellites(at_s) > 0).then(|| {
-            // The slope of the outage with their survival adds up what each of them is worth, so it bounds any one.
-            const STEP: f64 = 0.01;
-            let mut viewpoint = self.viewpoint(target, Aspect::Served);
-            let [usual, worse] = [1.0, 1.0 - STEP].map(|share| {
-                viewpoint.service.outage(&viewpoint.design_beside_fixed(stock, at_s, share * survival).share)
-            });
-            (usual + (worse - usual) / STEP).min(1.0)
-        });
-        at_risk.map(without).chain(without_fixed).fold(0.0, f64::max)
     }
 
     /// Whether the design would miss the service without one of its groups. `target` is the likeliest place for that.

@@ -14,6 +14,7 @@ mod single;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod unlucky;
 mod viewpoint;
 mod worst;
 

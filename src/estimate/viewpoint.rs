@@ -202,16 +202,17 @@ impl<'e> Viewpoint<'e> {
 
     /// A design and everything that flies already. A part of a copy counts in proportion for one path, else as whole.
     pub fn design(&mut self, stock: &[Stock], at_s: f64) -> Count {
-        self.design_beside_fixed(stock, at_s, self.estimator.problem.satellite.unfailed(at_s))
+        self.design_thinned(stock, at_s, 1.0, 1.0)
     }
 
-    /// The same, where each satellite of the fleets and placed planes works with this chance.
-    pub fn design_beside_fixed(&mut self, stock: &[Stock], at_s: f64, survival: f64) -> Count {
+    /// The same, with these shares of the usual survival: for the fleets and placed planes, and for all else.
+    pub fn design_thinned(&mut self, stock: &[Stock], at_s: f64, fixed_share: f64, share: f64) -> Count {
         let (estimator, keep) = (self.estimator, self.keep());
+        let survival = fixed_share * estimator.problem.satellite.unfailed(at_s);
         let fixed = estimator.fixed_count(self.target, &self.view, self.aspect, at_s, survival);
         let all = estimator.flying_beside(stock).chain(stock.iter().filter(|each| each.copies > 0.0).cloned());
         all.fold(fixed, |sum, Stock { batch, timing, copies, missing, .. }| {
-            let one = self.damaged(batch, timing.survival(estimator.problem, at_s), &missing);
+            let one = self.damaged(batch, share * timing.survival(estimator.problem, at_s), &missing);
             let is_partial = keep == 1 && one.share_of(0) > 0.0;
             sum.and(&if is_partial { one.none_of(copies) } else { one.repeated(copies.ceil() as u32, keep) }, keep)
         })

@@ -163,7 +163,12 @@ impl Relaxation<'_> {
                 .due(terms)
                 .filter(|check| is_known && check.service == service)
                 .map(|check| self.estimator.assess(service, &stock, check.at_s));
-            (service, assessments.max_by(|a, b| a.outage.total_cmp(&b.outage)))
+            // The longest outages can come in another step than the least availability.
+            let worse = |a: Assessment, b: Assessment| Assessment {
+                worst_mean_outage_s: a.worst_mean_outage_s.zip(b.worst_mean_outage_s).map(|(a, b)| a.max(b)),
+                ..if b.outage > a.outage { b } else { a }
+            };
+            (service, assessments.reduce(worse))
         };
         Ok((services.iter().map(worst).collect(), is_proved))
     }

@@ -64,10 +64,8 @@ pub(crate) struct Satellite {
 impl Satellite {
     pub fn is_retired(&self, age_s: f64) -> bool {
         // Months on the calendar run up to three days over as many twelfths of a year, which must not cost a step.
-        let slack_s = |life_s: f64| {
-            mission::whole_months(life_s).map_or(0.0, |_| (3.0 * crate::units::DAY_S).min(life_s * 2e-2))
-                + life_s * 1e-9
-        };
+        let slack_s =
+            |life_s: f64| (crate::units::DAY_S * mission::whole_months(life_s).map_or(1.0, |_| 3.0)).min(life_s * 2e-2);
         self.design_life_s.is_some_and(|life_s| age_s > life_s + slack_s(life_s))
     }
 

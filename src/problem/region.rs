@@ -147,6 +147,27 @@ impl Region {
             bounds.intersects(&rect) && area.intersects(&rect)
         })
     }
+
+    /// `first`, and then each time the grid point that is furthest from all those before.
+    pub fn spread_from(&self, first: Point, most: usize) -> Vec<Point> {
+        let thinned = self.grid.iter().step_by(self.grid.len().div_ceil(4000));
+        let mut rest: Vec<(Point, f64)> = thinned.map(|each| (each.point, -1.0)).collect();
+        let mut chosen = vec![first];
+        while chosen.len() < most {
+            let last = chosen[chosen.len() - 1];
+            rest.iter_mut().for_each(|(point, nearness)| *nearness = nearness.max(cosine_between(*point, last)));
+            match rest.iter().filter(|(_, nearness)| *nearness < 1.0 - 1e-12).min_by(|a, b| a.1.total_cmp(&b.1)) {
+                Some(&(furthest, _)) => chosen.push(furthest),
+                None => break,
+            }
+        }
+        chosen
+    }
+}
+
+fn cosine_between(a: Point, b: Point) -> f64 {
+    let ((sin_a, cos_a), (sin_b, cos_b)) = (a.lat_deg.to_radians().sin_cos(), b.lat_deg.to_radians().sin_cos());
+    sin_a * sin_b + cos_a * cos_b * (a.lon_deg - b.lon_deg).to_radians().cos()
 }
 
 /// Rows of cells of about equal area, with a point at the centre of each that lies inside.

@@ -6,7 +6,7 @@ use crate::design::Item;
 use crate::earth::Point;
 use crate::estimate::{Assessment, Estimator};
 use crate::numeric::{quantile, sorted};
-use crate::problem::{Region, Service, Target};
+use crate::problem::{Service, Target};
 use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, Record, Simulation, Trial, USUAL_DEPLOYMENT_SHARE};
 
@@ -22,7 +22,7 @@ pub fn targets(estimator: &Estimator, items: &[Item], assessments: &[Assessment]
         (Some(region), Some(first))
             if is_decided_by_simulation(problem, service, assessment.outage, assessment.plain_outage) =>
         {
-            spread_over(region, first)
+            region.spread_from(first, MOST_POINTS)
         }
         _ => Vec::new(),
     };
@@ -70,25 +70,4 @@ fn strain(service: &Service, record: &Record, deployment_share: Option<f64>) -> 
         service.max_mean_outage_s.map(|limit_s| mean_outage_s / limit_s),
     ];
     ratios.into_iter().flatten().fold(0.0, f64::max)
-}
-
-/// `first`, and then each time the grid point that is furthest from all those before.
-fn spread_over(region: &Region, first: Point) -> Vec<Point> {
-    let thinned = region.grid.iter().step_by(region.grid.len().div_ceil(4000));
-    let mut rest: Vec<(Point, f64)> = thinned.map(|each| (each.point, -1.0)).collect();
-    let mut chosen = vec![first];
-    while chosen.len() < MOST_POINTS {
-        let last = chosen[chosen.len() - 1];
-        rest.iter_mut().for_each(|(point, nearness)| *nearness = nearness.max(cosine_between(*point, last)));
-        match rest.iter().filter(|(_, nearness)| *nearness < 1.0 - 1e-12).min_by(|a, b| a.1.total_cmp(&b.1)) {
-            Some(&(furthest, _)) => chosen.push(furthest),
-            None => break,
-        }
-    }
-    chosen
-}
-
-fn cosine_between(a: Point, b: Point) -> f64 {
-    let ((sin_a, cos_a), (sin_b, cos_b)) = (a.lat_deg.to_radians().sin_cos(), b.lat_deg.to_radians().sin_cos());
-    sin_a * sin_b + cos_a * cos_b * (a.lon_deg - b.lon_deg).to_radians().cos()
 }

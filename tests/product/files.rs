@@ -145,8 +145,9 @@ fn an_outline_at_180_degrees_is_on_the_right_side_however_it_is_written() {
 fn an_outline_round_a_pole_is_its_cap() {
     let cap = served("lat = [-90, -70], spacing = 1", "", "polar=3");
     let circling = json!([[[[0, -70], [120, -70], [179, -70], [-120, -70], [0, -70]]]]);
+    let end_to_end = json!([[[[-180, -70], [-60, -70], [60, -70], [180, -70], [-180, -70]]]]);
     let in_quarters = json!([[[[0, -70], [90, -70], [180, -70], [-90, -70], [0, -70]]]]);
-    for rings in [json!([[ring(-180.0, -90.0, 180.0, -70.0)]]), circling, in_quarters] {
+    for rings in [json!([[ring(-180.0, -90.0, 180.0, -70.0)]]), circling, in_quarters, end_to_end] {
         let outline = served("file = 'shape', spacing = 1", polygons(rings), "polar=3");
         assert_near(&outline["region"]["mean_availability"], number(&cap["region"]["mean_availability"]), 1e-4);
         assert_near(&outline["region"]["worst_lat_deg"], -70.0, 1e-6);

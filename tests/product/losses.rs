@@ -49,3 +49,20 @@ fn flying_satellites_that_can_fail_are_doubted_one_at_a_time() {
     let plane = "[[plane]]\nname = 'p'\naltitude = '35786 km'\ninclination = 0\nnode = 30\nphases = [0]";
     assert_eq!((verdict(plane, 0.9), verdict(plane, 0.999)), ("met".into(), "consistent".into()));
 }
+
+/// Most runs this short draw none of the deployments that make up the mean.
+#[test]
+fn an_interval_allows_for_several_losses_at_once() {
+    let rings = "[[orbit]]\nname = 'o'\naltitude = '2000 km'\ninclination = 0\nper_plane = 6\nphasing = 'even'\n";
+    let failures = "[satellite]\nmean_life = '10 yr'\n[mission]\nduration = '1 yr'";
+    let lost_launches = "[[vehicle]]\nname = 'v'\ncost = 1\nmax_satellites = 6\nreliability = 0.85";
+    for risk in [failures, lost_launches] {
+        let site = "[stations]\nA = { lat = 0, lon = 0 }\n";
+        let case = Case::new([site, rings, &link("A", 0.9995, ""), risk].concat());
+        for seed in 1..=12 {
+            let report = case.json(&format!("simulate --mix o=18 --trials 100 --duration 1d --seed {seed}"));
+            let lowest = number(&report["services"][0]["simulated"]["availability_ci"][0]);
+            assert!(lowest <= number(predicted(&report, 0)), "seed {seed}: {risk}");
+        }
+    }
+}

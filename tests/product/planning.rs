@@ -192,3 +192,23 @@ fn a_plan_that_does_not_exist_is_an_empty_manifest() {
     let case = Case::new(atlantic(0.999, "[mission]\nstart = 2030-01-01\nduration = '2 yr'\nbudget_per_year = 8"));
     assert_eq!(case.run("plan --format csv").stdout.trim_end(), "date,vehicle,orbit,satellites,cost");
 }
+
+/// High satellites that retire make the first step the more available, but low ones shorten outages as they are added.
+#[test]
+fn the_best_reach_of_a_plan_gives_the_mean_outage_of_its_worst_step() {
+    let high = "[[orbit]]\nname = 'high'\naltitude = '20000 km'\ninclination = 55\nmax = 0\nflying = [{ satellites = 3, age = '3.5 yr' }]\n";
+    let low = "[[orbit]]\nname = 'low'\naltitude = '1000 km'\ninclination = 50\n";
+    let rest =
+        "[satellite]\ndesign_life = '5 yr'\n[mission]\nstart = 2030-01-01\nduration = '2 yr'\nbudget_per_year = 8";
+    let group = |year: u32| format!("[[group]]\norbit = 'low'\nsatellites = 8\ndate = '{year}-01-01'\n");
+    let case = Case::new([PAPER, high, low, &link("Maine", 0.3, "max_mean_outage = '15 min'"), rest].concat())
+        .with("all.toml", ["format = 1\n", &group(2030), &group(2031)].concat());
+    let with_every_launch_s =
+        number(&case.json("evaluate --design all.toml")["services"][0]["predicted"]["mean_outage_s"]);
+    assert!(with_every_launch_s > 900.0);
+    assert_near(
+        &case.fails("plan", 3, &[])["conflicts"][0]["services"][0]["best_mean_outage_s"],
+        with_every_launch_s,
+        2.0,
+    );
+}

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use chrono::NaiveDateTime;
+use itertools::Itertools;
 
 use super::node::{Node, Read, Table};
 use super::{Names, element_sets, keys, orbits};
@@ -63,19 +64,15 @@ pub fn read_fleets(top: Table, satellite: &Satellite, mission: &Mission, notes: 
 #[derive(PartialEq, Eq, Hash)]
 enum Identity {
     Number(u64),
-    /// An international designator, and the name.
-    Designator(String, Option<String>),
-    /// With neither, only the very same orbit is the same satellite.
+    /// Without one, only the very same orbit is the same satellite.
     Orbit(NaiveDateTime, [u64; 5]),
 }
 
 fn identity(set: &sgp4::Elements) -> Identity {
-    let designator = set.international_designator.clone().filter(|text| text.starts_with(|c: char| c.is_ascii_digit()));
     let orbit = [set.mean_motion, set.inclination, set.right_ascension, set.argument_of_perigee, set.mean_anomaly];
-    match (set.norad_id, designator) {
-        (0, Some(designator)) => Identity::Designator(designator, set.object_name.clone()),
-        (0, None) => Identity::Orbit(set.datetime, orbit.map(f64::to_bits)),
-        (number, _) => Identity::Number(number),
+    match set.norad_id {
+        0 => Identity::Orbit(set.datetime, orbit.map(f64::to_bits)),
+        number => Identity::Number(number),
     }
 }
 
@@ -101,9 +98,22 @@ fn newest_of_each(sets: Vec<NamedElements>, fleet: &str, notes: &mut Vec<String>
             listed(repeated, usize::MAX)
         ));
     }
-    let uses = itertools::Itertools::counts(kept.iter().map(|set| set.name.clone()));
+    let uses = kept.iter().map(|set| set.name.clone()).counts();
+    let mut unnumbered = Vec::new();
     for set in kept.iter_mut().filter(|set| uses[&set.name] > 1) {
-        set.name = format!("{} ({})", set.name, set.elements.norad_id);
+        let mark = if set.elements.norad_id == 0 {
+            unnumbered.push(set.name.clone());
+            format!("set {}", unnumbered.len())
+        } else {
+            set.elements.norad_id.to_string()
+        };
+        set.name = format!("{} ({mark})", set.name);
+    }
+    if !unnumbered.is_empty() {
+        notes.push(format!(
+            "fleet {fleet}: sets of one name without a catalogue number count as different satellites: {}",
+            listed(unnumbered.iter().unique(), 5)
+        ));
     }
     kept
 }

@@ -129,7 +129,7 @@ impl Shapes {
             // A jump of a whole turn is an edge all the way round, as a band or Antarctica has.
             let is_long = (180.0..359.99).contains(&(jump_deg.abs() - 1e-9));
             self.has_long_edge |= is_long;
-            if is_long && (is_level || jump_deg.abs() > 270.0) {
+            if (is_long && jump_deg.abs() > 270.0) || (is_level && jump_deg.abs() > 180.0 + 1e-9) {
                 turn_deg -= 360.0f64.copysign(jump_deg);
             }
             ring.push(Coord { x: edge[1].x + turn_deg, y: edge[1].y });

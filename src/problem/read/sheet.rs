@@ -224,7 +224,11 @@ fn with_unit(cell: &str, unit: &str, column: &Column) -> Read<String> {
         _ if unit.is_empty() || crate::units::number(cell).is_err() => Ok(cell.to_owned()),
         _ if column.content == Content::Quantity || unit == "%" => Ok(format!("{cell} {unit}")),
         "min_elevation" => hemispheres::check_is_degrees(unit).map(|()| cell.to_owned()),
-        _ if unit.to_lowercase().contains("percent") || unit.contains('%') => Ok(format!("{cell}%")),
+        _ if ["percent", "in percent", "in %"].contains(&&*unit.to_lowercase()) => Ok(format!("{cell}%")),
+        "availability" if unit.to_lowercase().contains("percent") => Err(InputError::new(
+            format!("the header's `{unit}` leaves the unit open"),
+            "write (%), or a % in each cell",
+        )),
         _ => Ok(cell.to_owned()),
     }
 }
