@@ -79,6 +79,17 @@ impl Horizon {
         }
     }
 
+    /// The lowest and highest elevation within so much of an azimuth.
+    pub fn range_rad(&self, azimuth_rad: f64, aside_rad: f64) -> [f64; 2] {
+        let (from_rad, corners) =
+            ((azimuth_rad - aside_rad).rem_euclid(TAU), &self.corners_rad[1..self.corners_rad.len() - 1]);
+        let (before, onwards) = corners.split_at(corners.partition_point(|corner| corner.0 < from_rad));
+        let in_turn = onwards.iter().copied().chain(before.iter().map(|corner| (corner.0 + TAU, corner.1)));
+        let inside = in_turn.take_while(|corner| corner.0 <= from_rad + 2.0 * aside_rad).map(|corner| corner.1);
+        let ends = [from_rad, from_rad + 2.0 * aside_rad].map(|end_rad| self.elevation_rad(end_rad));
+        inside.chain(ends).fold([f64::MAX, f64::MIN], |[lowest, highest], each| [lowest.min(each), highest.max(each)])
+    }
+
     fn elevation_rad(&self, azimuth_rad: f64) -> f64 {
         let azimuth = azimuth_rad.rem_euclid(TAU);
         let next = self.corners_rad.partition_point(|corner| corner.0 <= azimuth).clamp(1, self.corners_rad.len() - 1);
@@ -136,12 +147,6 @@ impl Site {
         }
     }
 
-    /// The same site with the highest point of its skyline all the way round.
-    pub fn under_highest_horizon(&self) -> Self {
-        let mask_rad = self.horizon.as_ref().map_or(self.mask_rad, |horizon| horizon.highest_rad.max(self.mask_rad));
-        Self { horizon: None, ..self.with_mask(mask_rad) }
-    }
-
     pub fn with_mask(&self, mask_rad: f64) -> Self {
         Self { mask_rad, sin_mask: mask_rad.sin(), cos_mask: mask_rad.cos(), ..self.clone() }
     }
@@ -165,15 +170,19 @@ impl Site {
         (dot(self.up, sight) / norm(sight)).clamp(-1.0, 1.0).asin()
     }
 
+    pub fn azimuth_rad(&self, satellite_km: Vector) -> f64 {
+        let sight = minus(satellite_km, self.position_km);
+        let (sin_lon, cos_lon) = self.lon_rad.sin_cos();
+        let east = dot([-sin_lon, cos_lon, 0.0], sight);
+        east.atan2(dot([-self.sin_lat * cos_lon, -self.sin_lat * sin_lon, self.cos_lat], sight))
+    }
+
     /// Elevation above the mask and the skyline.
     pub fn headroom_rad(&self, satellite_km: Vector) -> f64 {
-        let skyline_rad = self.horizon.as_ref().map_or(self.mask_rad, |horizon| {
-            let sight = minus(satellite_km, self.position_km);
-            let (sin_lon, cos_lon) = self.lon_rad.sin_cos();
-            let east = dot([-sin_lon, cos_lon, 0.0], sight);
-            let north = dot([-self.sin_lat * cos_lon, -self.sin_lat * sin_lon, self.cos_lat], sight);
-            horizon.elevation_rad(east.atan2(north))
-        });
+        let skyline_rad = self
+            .horizon
+            .as_ref()
+            .map_or(self.mask_rad, |horizon| horizon.elevation_rad(self.azimuth_rad(satellite_km)));
         self.elevation_rad(satellite_km) - skyline_rad.max(self.mask_rad)
     }
 }

@@ -198,9 +198,10 @@ pub fn wrapped_lon_deg(lon_deg: f64) -> f64 {
 pub fn utc(text: &str) -> Result<NaiveDateTime, InputError> {
     let typed = as_typed(text).to_uppercase().replace(" UTC", "").replacen(' ', "T", 1);
     let unzoned = typed.strip_suffix('Z').unwrap_or(&typed);
-    let with_time = ["%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%dT%H:%M", "%Y-%jT%H:%M:%S%.f"];
-    DateTime::parse_from_rfc3339(&typed)
-        .ok()
+    let with_time = ["%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%dT%H:%M", "%Y-%jT%H:%M:%S%.f", "%Y%m%dT%H%M%S"];
+    with_time
+        .iter()
+        .find_map(|layout| DateTime::parse_from_str(&typed, &format!("{layout}%#z")).ok())
         .map(|zoned| zoned.naive_utc())
         .or_else(|| with_time.iter().find_map(|layout| NaiveDateTime::parse_from_str(unzoned, layout).ok()))
         .or_else(|| NaiveDate::parse_from_str(unzoned, "%Y-%m-%d").ok().map(|day| day.and_time(NaiveTime::MIN)))
@@ -268,6 +269,9 @@ mod tests {
     fn dates_keep_their_time_of_day() {
         let noon = NaiveDate::from_ymd_opt(2026, 4, 27).unwrap().and_hms_opt(12, 0, 0).unwrap();
         for text in ["2026-04-27T12:00:00Z", "2026-04-27 12:00", "2026-04-27T14:00:00+02:00", "2026-117T12:00:00"] {
+            assert_eq!(utc(text).unwrap(), noon, "{text}");
+        }
+        for text in ["2026-04-27T14:00+02", "2026-04-27T14:00:00+0200", "20260427T120000Z"] {
             assert_eq!(utc(text).unwrap(), noon, "{text}");
         }
         assert!(utc("01/02/2026").is_err());

@@ -1,7 +1,8 @@
 //! Proofs that a formation is never out, at every instant and every point and not only at samples.
 //!
-//! Turning the node by an angle, or moving a site by one, moves that site's cap by no more than the angle. So what
-//! caps narrowed by a cell's size still cover is covered throughout the cell. Cells that this does not settle are split.
+//! Turning the node or the perigee by an angle, or moving a site by one, moves that site's cap by no more than the angle.
+//! So what caps narrowed by a cell's size still cover is covered throughout the cell. Cells that this does not settle
+//! are split.
 
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
@@ -14,7 +15,7 @@ use super::sweep::Stretch;
 use crate::earth::View;
 use crate::orbit::{Formation, Orbit, Phasing};
 
-/// Cells of the node's longitude are split no finer than this, and no more often.
+/// Cells are split no finer than this, and no more often.
 const FINEST_RAD: f64 = 1e-6;
 const MOST_CELLS: usize = 4000;
 
@@ -27,6 +28,30 @@ pub struct Least {
     pub possible: u32,
     /// The cells that were looked at.
     pub effort: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Span {
+    centre_rad: f64,
+    half_rad: f64,
+}
+
+/// Longitudes of the first node, and arguments of perigee.
+#[derive(Clone, Copy)]
+struct Cell {
+    node: Span,
+    perigee: Span,
+}
+
+impl Cell {
+    fn halves(self) -> [Self; 2] {
+        [-0.5, 0.5].map(|side| {
+            let mut half = self;
+            let wider = if self.perigee.half_rad > self.node.half_rad { &mut half.perigee } else { &mut half.node };
+            *wider = Span { centre_rad: wider.centre_rad + side * wider.half_rad, half_rad: wider.half_rad / 2.0 };
+            half
+        })
+    }
 }
 
 pub struct Proof<'a> {
@@ -43,49 +68,44 @@ pub struct Proof<'a> {
 impl Proof<'_> {
     pub fn least(&self, wanted: u32) -> Least {
         if let Some(lon_rad) = self.orbit.slot_lon_rad {
-            let sees = sees_slot(self.view, self.orbit, lon_rad, Slack { turn_rad: 0.0, roam_rad: self.roam_rad });
+            let sees = sees_slot(self.view, self.orbit, lon_rad, Slack { roam_rad: self.roam_rad, ..Slack::default() });
             let count = if sees { (self.formation.satellites() - self.missing.len() as u32).min(wanted) } else { 0 };
             return Least { shown: count, possible: count, effort: 1 };
         }
-        if self.orbit.perigee_argument_rad.is_some() {
-            return self.least_with_held_perigee(wanted);
-        }
-        // A drifting perigee would be a further dimension of the proof; a few arguments can still disprove.
-        let held = (0..8).map(|k| Orbit { perigee_argument_rad: Some(TAU * f64::from(k) / 8.0), ..*self.orbit });
-        held.fold(Least { shown: 0, possible: wanted, effort: 0 }, |least, orbit| {
-            let found = Proof { orbit: &orbit, ..*self }.least_with_held_perigee(least.possible);
-            Least { shown: 0, possible: found.possible, effort: least.effort + found.effort }
-        })
-    }
-
-    fn least_with_held_perigee(&self, wanted: u32) -> Least {
         let period_rad =
             if self.formation.is_star() || !self.missing.is_empty() { TAU } else { self.formation.node_step_rad() };
         let finest_rad = FINEST_RAD.max(self.roam_rad / 2.0);
         let mut least = Least { shown: wanted, possible: wanted, effort: 0 };
-        let mut cells = VecDeque::from([(0.382 * period_rad, period_rad / 2.0)]);
-        while let Some((centre_rad, half_rad)) = cells.pop_front().filter(|_| least.possible > 0) {
+        let (perigee, most_cells) = match self.orbit.perigee_argument_rad {
+            Some(held_rad) => (Span { centre_rad: held_rad, half_rad: 0.0 }, MOST_CELLS),
+            None => (Span { centre_rad: 0.382 * TAU, half_rad: TAU / 2.0 }, 4 * MOST_CELLS),
+        };
+        let mut cells = VecDeque::from([Cell {
+            node: Span { centre_rad: 0.382 * period_rad, half_rad: period_rad / 2.0 },
+            perigee,
+        }]);
+        while let Some(cell) = cells.pop_front().filter(|_| least.possible > 0) {
             least.effort += 1;
-            least.possible = least.possible.min(self.fewest(centre_rad, half_rad, false));
-            let sure = if least.possible == 0 { 0 } else { self.fewest(centre_rad, half_rad, true) };
+            least.possible = least.possible.min(self.fewest(cell, false));
+            let sure = if least.possible == 0 { 0 } else { self.fewest(cell, true) };
             if sure >= least.possible {
                 continue;
             }
-            if half_rad < finest_rad || least.effort + cells.len() > MOST_CELLS {
+            if cell.node.half_rad.max(cell.perigee.half_rad) < finest_rad || least.effort + cells.len() > most_cells {
                 least.shown = least.shown.min(sure);
             } else {
-                cells.extend([-0.5, 0.5].map(|side| (centre_rad + side * half_rad, half_rad / 2.0)));
+                cells.extend(cell.halves());
             }
         }
         Least { shown: least.shown.min(least.possible), ..least }
     }
 
     /// The fewest in view at any phase: for `sure`, a lower bound over the cell; else an upper bound at its centre.
-    fn fewest(&self, centre_rad: f64, half_rad: f64, sure: bool) -> u32 {
+    fn fewest(&self, cell: Cell, sure: bool) -> u32 {
         let Formation { planes, per_plane, phasing } = self.formation;
         let (mut comb, mut total) = (Comb::new(per_plane, None, self.missing), 0);
         for plane in 0..planes as usize {
-            let arcs = self.usable(centre_rad + self.formation.node_step_rad() * plane as f64, half_rad, sure);
+            let arcs = self.usable(cell, self.formation.node_step_rad() * plane as f64, sure);
             let stretches = arcs.iter().map(|&arc| Stretch { arc, crossing_rad_s: [0.0; 2] });
             match phasing {
                 Phasing::Random if !arcs.first().is_some_and(Arc::is_full) => {}
@@ -101,18 +121,29 @@ impl Proof<'_> {
         if matches!(phasing, Phasing::Walker { .. }) { comb.least() as u32 } else { total }
     }
 
-    fn usable(&self, node_rad: f64, half_rad: f64, sure: bool) -> Arcs {
-        let slack = |turn_rad: f64| Slack { turn_rad, roam_rad: self.roam_rad };
-        let Some(wait_s) = self.wait_s else {
-            return phases_in_view(self.view, self.orbit, node_rad, slack(if sure { half_rad } else { 0.0 }));
-        };
-        // The wait is cut into steps, in each of which the Earth is held still at the step's middle.
+    /// For the plane whose node lies `east_rad` from the first.
+    fn usable(&self, Cell { node, perigee }: Cell, east_rad: f64, sure: bool) -> Arcs {
         let rates = self.orbit.rates();
-        let steps = (wait_s * rates.ground_rad_s() / (2.0 * half_rad)).ceil().clamp(4.0, 400.0);
-        let (turn_rad, advance_rad) = (wait_s * rates.ground_rad_s() / steps, wait_s * rates.phase_rad_s / steps);
-        let slack = slack(if sure { half_rad + turn_rad / 2.0 } else { -turn_rad / 2.0 });
+        // In view `later_s` on, give or take `either_way_s`: all the while for `sure`, and else at some time.
+        let in_view = |later_s: f64, either_way_s: f64| {
+            let narrowed = |span: Span, rad_s: f64| {
+                if sure { span.half_rad + rad_s.abs() * either_way_s } else { -rad_s.abs() * either_way_s }
+            };
+            let slack = Slack {
+                turn_rad: narrowed(node, rates.ground_rad_s()),
+                perigee_rad: narrowed(perigee, rates.perigee_rad_s),
+                roam_rad: self.roam_rad,
+            };
+            let held =
+                Orbit { perigee_argument_rad: Some(perigee.centre_rad + rates.perigee_rad_s * later_s), ..*self.orbit };
+            phases_in_view(self.view, &held, node.centre_rad + east_rad - rates.ground_rad_s() * later_s, slack)
+        };
+        let Some(wait_s) = self.wait_s else { return in_view(0.0, 0.0) };
+        // The wait is cut into steps, in each of which the Earth is held still at the step's middle.
+        let steps = (wait_s * rates.ground_rad_s() / (2.0 * node.half_rad)).ceil().clamp(4.0, 400.0);
+        let (step_s, advance_rad) = (wait_s / steps, wait_s * rates.phase_rad_s / steps);
         arcs::union((0..steps as u32).map(f64::from).flat_map(|step| {
-            let arcs = phases_in_view(self.view, self.orbit, node_rad - turn_rad * (step + 0.5), slack);
+            let arcs = in_view(step_s * (step + 0.5), step_s / 2.0);
             arcs.into_iter().map(move |arc| Arc::new(arc.start - advance_rad * (step + 1.0), arc.length + advance_rad))
         }))
     }

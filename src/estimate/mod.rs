@@ -11,6 +11,7 @@ mod gaps;
 mod losses;
 mod plane;
 mod single;
+mod skyline;
 mod sweep;
 #[cfg(test)]
 mod tests;

@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::arcs::{self, Arc, Arcs};
+use super::skyline::Skyline;
 use crate::earth::{Site, View};
 use crate::numeric::{Vector, dot, find_roots};
 use crate::orbit::Orbit;
@@ -15,6 +16,8 @@ pub struct Slack {
     pub turn_rad: f64,
     /// Of the last needed site, which is a region's point, in any direction.
     pub roam_rad: f64,
+    /// Of the orbit within its own plane, as its perigee moves.
+    pub perigee_rad: f64,
 }
 
 impl Slack {
@@ -22,8 +25,8 @@ impl Slack {
         let site = &view.sites[index];
         let roam_rad = if index + 1 == view.needed { self.roam_rad } else { 0.0 };
         // On the ellipsoid the pivot and the cap's size move a little with the site.
-        let spare = if roam_rad > 0.0 { 1.1 } else { 1.02 };
-        (self.turn_rad * (site.cos_lat + roam_rad).min(1.0) + roam_rad) * spare
+        let spare = if roam_rad > 0.0 || self.perigee_rad != 0.0 { 1.1 } else { 1.02 };
+        (self.turn_rad * (site.cos_lat + roam_rad).min(1.0) + roam_rad + self.perigee_rad) * spare
     }
 }
 
@@ -33,7 +36,13 @@ struct Cap<'a> {
     narrowing: (f64, f64),
 }
 
-impl Cap<'_> {
+impl<'a> Cap<'a> {
+    fn new(view: &'a View, index: usize, slack: Slack) -> Self {
+        let narrowing_rad = slack.of(view, index);
+        let narrowing = if narrowing_rad == 0.0 { (0.0, 1.0) } else { narrowing_rad.clamp(-1.5, 3.0).sin_cos() };
+        Self { site: &view.sites[index], narrowing }
+    }
+
     /// The least height along the site's vertical, from the Earth's centre, and its slope with z.
     fn floor_km(&self, radius_km: f64, z_km: f64) -> (f64, f64) {
         let (site, (sin, cos)) = (self.site, self.narrowing);
@@ -52,30 +61,18 @@ impl Cap<'_> {
     }
 }
 
-/// Calls `with` on each site's cap. A skyline is kept only where nothing moves; otherwise it errs on the slack's side.
-fn with_cap<T>(view: &View, index: usize, slack: Slack, with: impl FnOnce(Cap, bool) -> T) -> T {
-    let (site, narrowing_rad) = (&view.sites[index], slack.of(view, index));
-    let narrowing = if narrowing_rad == 0.0 { (0.0, 1.0) } else { narrowing_rad.clamp(-1.5, 3.0).sin_cos() };
-    if site.horizon.is_some() && narrowing_rad > 0.0 {
-        return with(Cap { site: &site.under_highest_horizon(), narrowing }, false);
-    }
-    with(Cap { site, narrowing }, site.horizon.is_some() && narrowing_rad == 0.0)
-}
-
 /// Whether a geostationary satellite is in view.
 pub fn sees_slot(view: &View, orbit: &Orbit, lon_rad: f64, slack: Slack) -> bool {
     let position_km = [lon_rad.cos(), lon_rad.sin(), 0.0].map(|part| part * orbit.semi_major_km);
     if slack.roam_rad == 0.0 {
         return view.sees(position_km);
     }
-    let sees = |cap: Cap, skyline: bool| {
-        if skyline {
-            cap.site.headroom_rad(position_km) >= 0.0
-        } else {
-            cap.spare_km(orbit.semi_major_km, position_km) >= 0.0
-        }
+    // Only a region's point roams, and that has no skyline.
+    let sees = |cap: Cap| match cap.site.horizon {
+        Some(_) => cap.site.headroom_rad(position_km) >= 0.0,
+        None => cap.spare_km(orbit.semi_major_km, position_km) >= 0.0,
     };
-    let whole_or_none = |index| with_cap(view, index, slack, sees).then_some(Arc::FULL).into_iter().collect();
+    let whole_or_none = |index| sees(Cap::new(view, index, slack)).then_some(Arc::FULL).into_iter().collect();
     !arcs::in_view(view.sites.len(), view.needed, whole_or_none).is_empty()
 }
 
@@ -102,19 +99,24 @@ impl<'a> Tilted<'a> {
             node: [cos_node, sin_node, 0.0],
             top: [-sin_node * cos_tilt, cos_node * cos_tilt, sin_tilt],
         };
-        let site_arcs = |cap: Cap, skyline: bool| {
+        let site_arcs = |index: usize| {
+            let cap = Cap::new(view, index, slack);
             let above_mask = if self.orbit.is_circular() {
                 plane.on_circle(&cap).into_iter().collect()
             } else {
                 plane.on_ellipse(&cap)
             };
-            if !skyline {
-                return above_mask;
-            }
-            let headroom = |anomaly_rad: f64| cap.site.headroom_rad(plane.position_km(anomaly_rad).1) + 1e-9;
-            arcs::union(above_mask.iter().flat_map(|&arc| where_positive(headroom, arc, 48)))
+            let Some(horizon) = &cap.site.horizon else { return above_mask };
+            let skyline = Skyline {
+                site: cap.site,
+                horizon,
+                position_km: |anomaly_rad| plane.position_km(anomaly_rad).1,
+                pace_km: self.orbit.apogee_radius_km() / (1.0 - self.orbit.eccentricity.powi(2)).sqrt(),
+                turn_rad: slack.turn_rad + slack.perigee_rad,
+            };
+            arcs::union(above_mask.iter().flat_map(|&arc| skyline.clear_parts(arc)))
         };
-        let mut arcs = arcs::in_view(view.sites.len(), view.needed, |index| with_cap(view, index, slack, site_arcs));
+        let mut arcs = arcs::in_view(view.sites.len(), view.needed, site_arcs);
         for arc in arcs.iter_mut().filter(|arc| !self.orbit.is_circular() && !arc.is_full()) {
             let [start, end] = [arc.start, arc.end()].map(|anomaly_rad| self.orbit.mean_anomaly_rad(anomaly_rad));
             *arc = Arc::new(start, end - start);
@@ -171,18 +173,18 @@ impl Plane<'_> {
             let (radius_km, position_km) = self.position_km(anomaly_rad);
             cap.spare_km(radius_km, position_km) / radius_km
         };
-        arcs::union(where_positive(spare_km, Arc::FULL, 48))
+        arcs::union(where_positive(spare_km, 48))
     }
 }
 
-/// The parts of an arc on which a function is not negative.
-fn where_positive(f: impl Fn(f64) -> f64, within: Arc, steps: usize) -> Arcs {
-    let (mut parts, mut opened) = (Arcs::new(), (f(within.start) >= 0.0).then_some(within.start));
-    find_roots(&f, within.start, within.end(), steps, |root| match opened.take() {
+/// The parts of the circle on which a function is not negative.
+fn where_positive(f: impl Fn(f64) -> f64, steps: usize) -> Arcs {
+    let (mut parts, mut opened) = (Arcs::new(), (f(0.0) >= 0.0).then_some(0.0));
+    find_roots(&f, 0.0, TAU, steps, |root| match opened.take() {
         Some(start) => parts.push(Arc::new(start, root - start)),
         None => opened = Some(root),
     });
     // A hair over the end, so that the two halves of an arc across zero join.
-    parts.extend(opened.map(|start| Arc::new(start, within.end() - start + 1e-12)));
+    parts.extend(opened.map(|start| Arc::new(start, TAU - start + 1e-12)));
     parts
 }

@@ -116,18 +116,19 @@ impl Row {
                     _ => self.cell(&viewpoint.batch(&column.batch, survival)),
                 }
             };
-            let cells = (Instant::now() < deadline).then(|| run.iter().flat_map(cell).collect::<Vec<f64>>());
+            let in_time = run.iter().take_while(|_| Instant::now() < deadline);
+            let cells = in_time.flat_map(cell).collect::<Vec<f64>>();
             progress.advance(run.len() as u64);
             cells
         };
         let filled: Vec<_> =
             runs.par_iter().map_init(|| estimator.viewpoint(self.target, aspect(self.need)), fill_run).collect();
         for (run, cells) in runs.iter().zip(&filled) {
-            for (&column, cell) in run.iter().zip(cells.iter().flat_map(|cells| cells.chunks(self.width))) {
+            for (&column, cell) in run.iter().zip(cells.chunks(self.width)) {
                 self.cells[column * self.width..][..self.width].copy_from_slice(cell);
             }
         }
-        filled.iter().all(Option::is_some)
+        missing.iter().all(|&column| !self.gain(column).is_nan())
     }
 
     pub fn inequality(&mut self, service: &Service, columns: &[usize], terms: &Terms) -> Inequality {

@@ -32,7 +32,11 @@ impl Verdict {
     }
 
     pub(crate) fn of_prediction(predicted: &Assessment) -> Self {
-        if predicted.holds { Self::Met } else { Self::Missed }
+        match (predicted.holds, predicted.unsettled) {
+            (true, _) => Self::Met,
+            (false, true) => Self::Consistent,
+            (false, false) => Self::Missed,
+        }
     }
 
     pub(crate) fn word(self) -> &'static str {
@@ -142,18 +146,20 @@ impl Simulation<'_> {
             verdict: Verdict::Met,
             missed: Vec::new(),
         };
-        let has_known_gap =
-            predicted.outage > 0.0 && service.relays.is_empty() && (self.is_random || service.region.is_some());
+        let has_known_gap = predicted.outage > 0.0
+            && !predicted.unsettled
+            && service.relays.is_empty()
+            && (self.is_random || service.region.is_some());
         // One random trial gives no interval, so it cannot speak against the prediction.
         let rests_on_prediction = self.is_random && self.trials() == 1 && service.relays.is_empty();
         if service.must_never_be_out() && (record.total.judged_s > 0.0 || has_known_gap)
-            || rests_on_prediction && predicted.outage > service.allowed_outage()
+            || rests_on_prediction && !predicted.unsettled && predicted.outage > service.allowed_outage()
         {
             judged.note("availability", Verdict::Missed);
         } else {
             // Only relays can make a service better than its prediction; otherwise the trials have been lucky.
             let is_lucky = self.is_random && service.relays.is_empty() && predicted.outage > service.allowed_outage();
-            let at_best = if is_lucky { Verdict::Consistent } else { Verdict::Met };
+            let at_best = if is_lucky || predicted.unsettled { Verdict::Consistent } else { Verdict::Met };
             judged.note("availability", Verdict::at_most(outage, service.allowed_outage()).max(at_best));
         }
         if let Some(limit_s) = service.max_mean_outage_s {

@@ -52,12 +52,9 @@ fn way_to_unbroken(problem: &Problem) -> String {
     if !problem.vehicles.is_empty() && problem.vehicles.iter().all(|vehicle| vehicle.reliability < 1.0) {
         return "Any launch with a reliability below 1 can be lost, so leave that out".into();
     }
-    let adrift = problem.candidates.iter().find(|candidate| candidate.orbit.perigee_argument_rad.is_none());
-    let searched = problem.entries.iter().find(|entry| matches!(entry.grouping, Grouping::Search { .. }));
-    match (adrift.map(|candidate| &problem.entries[candidate.entry]), searched) {
-        (Some(entry), _) if entry.grouping != Grouping::Loose => format!("Give {} an arg_of_perigee", entry.name),
-        (_, Some(entry)) => format!("Raise the max_satellites of {}", entry.name),
-        _ => "That takes a geostationary slot, or a Walker shell or even plane of enough satellites".into(),
+    match problem.entries.iter().find(|entry| matches!(entry.grouping, Grouping::Search { .. })) {
+        Some(entry) => format!("Raise the max_satellites of {}", entry.name),
+        None => "That takes a geostationary slot, or a Walker shell or even plane of enough satellites".into(),
     }
 }
 

@@ -64,7 +64,7 @@ pub fn predicted(
     let (problem, target) = (estimator.problem, assessment.target);
     let service = &problem.services[target.service];
     let misses = [
-        ("availability", assessment.outage > service.allowed_outage()),
+        ("availability", assessment.outage > service.allowed_outage() && !assessment.unsettled),
         ("max_mean_outage", assessment.worst_mean_outage_s > service.max_mean_outage_s),
     ];
     let is_open = needs_simulation(problem, service, assessment.plain_outage > 0.0);
@@ -189,7 +189,9 @@ pub fn run(problem: &Problem, simulation: &Simulation) -> SimulationRun {
 pub fn note_undecided(report: &mut Report, problem: &Problem, trials: usize) {
     let open = report.services.iter().zip(&problem.services).filter(|(own, _)| own.verdict == Verdict::Consistent);
     let undecided = open.clone().map(|(own, _)| &own.name).collect_vec();
-    let unlikely = open.filter(|(own, service)| service.relays.is_empty() && own.predicted.availability < own.required);
+    let unlikely = open.filter(|(own, service)| {
+        service.relays.is_empty() && !service.must_never_be_out() && own.predicted.availability < own.required
+    });
     let unlikely = unlikely.map(|(own, _)| &own.name).collect_vec();
     if !undecided.is_empty() && problem.simulation.trials.is_none() {
         let (trials, names) = (counted(trials, "trial"), listed(undecided, 3));

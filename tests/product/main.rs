@@ -19,3 +19,4 @@ mod services;
 mod studies;
 mod support;
 mod tightening;
+mod unbroken;

@@ -379,7 +379,7 @@ fn a_service_that_cannot_be_unbroken_is_told_what_stands_in_the_way() {
     let search = "walker = { max_satellites = 2 }";
     let cases = [
         (format!("altitude = '8000 km'\n{search}"), "max_satellites of e"),
-        (format!("perigee = '1000 km'\napogee = '2000 km'\n{search}"), "arg_of_perigee"),
+        ("altitude = '8000 km'".to_owned(), "geostationary slot"),
         (
             format!("altitude = '8000 km'\n{search}\n[satellite]\nmean_life = '9 yr'\n[mission]\nduration = '1 yr'"),
             "mean_life",

@@ -96,6 +96,10 @@ fn convention(remark: &str, is_latitude: bool) -> Option<Convention> {
     }
     let is_plain = !remark.contains(['-', '+', '±', '<', '>', '='])
         && clauses.iter().flatten().all(|word| is_hemisphere(word) || is_among(word, PLAIN_WORDS));
+    // It is east in German, and west in French and Spanish.
+    if !is_latitude && clauses.iter().flatten().any(|word| is_among(word, "o ouest oeste ovest")) {
+        return None;
+    }
     let has_lone_dash = remark.contains(" - ") && stated.len() == 1;
     match (stated.iter().all(|is_usual| *is_usual), stated.iter().any(|is_usual| *is_usual)) {
         (true, false) if own.is_empty() || own.contains(&true) => Some(Convention::Usual),

@@ -36,6 +36,13 @@ pub fn read(node: &Node, outer_spacing: Option<&Node>, mask_deg: f64, notes: &mu
             let lons_deg = table.optional("lon", |lon| {
                 lon.pair("[-10, 30], west then east", |edge| edge.parsed(units::longitude_deg))
             })?;
+            if let Some([west_deg, east_deg]) =
+                lons_deg.filter(|[west, east]| (0.0..180.0).contains(&(west - east)) && west != east)
+            {
+                notes.push(format!(
+                    "a region runs east from {west_deg}° to {east_deg}°, the long way round; swap its lon for the short way"
+                ));
+            }
             (
                 vec![Region::outline_of_box([a_deg.min(b_deg), a_deg.max(b_deg)], lons_deg.unwrap_or([-180.0, 180.0]))],
                 Vec::new(),
