@@ -90,8 +90,8 @@ impl Horizon {
         inside.chain(ends).fold([f64::MAX, f64::MIN], |[lowest, highest], each| [lowest.min(each), highest.max(each)])
     }
 
-    fn elevation_rad(&self, azimuth_rad: f64) -> f64 {
-        let azimuth = azimuth_rad.rem_euclid(TAU);
+    pub fn elevation_rad(&self, azimuth_rad: f64) -> f64 {
+        let azimuth = azimuth_rad - TAU * (azimuth_rad / TAU).floor();
         let next = self.corners_rad.partition_point(|corner| corner.0 <= azimuth).clamp(1, self.corners_rad.len() - 1);
         let (a, b) = (self.corners_rad[next - 1], self.corners_rad[next]);
         a.1 + (b.1 - a.1) * (azimuth - a.0) / (b.0 - a.0)
@@ -107,6 +107,7 @@ pub struct Site {
     pub point: Point,
     pub height_km: f64,
     pub lon_rad: f64,
+    lon_sin_cos: (f64, f64),
     pub sin_lat: f64,
     pub cos_lat: f64,
     pub up: Vector,
@@ -134,6 +135,7 @@ impl Site {
             point,
             height_km,
             lon_rad,
+            lon_sin_cos: lon_rad.sin_cos(),
             sin_lat,
             cos_lat,
             up,
@@ -172,7 +174,7 @@ impl Site {
 
     pub fn azimuth_rad(&self, satellite_km: Vector) -> f64 {
         let sight = minus(satellite_km, self.position_km);
-        let (sin_lon, cos_lon) = self.lon_rad.sin_cos();
+        let (sin_lon, cos_lon) = self.lon_sin_cos;
         let east = dot([-sin_lon, cos_lon, 0.0], sight);
         east.atan2(dot([-self.sin_lat * cos_lon, -self.sin_lat * sin_lon, self.cos_lat], sight))
     }

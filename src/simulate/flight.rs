@@ -84,7 +84,7 @@ impl<'p> Flight<'p> {
     pub fn work(&self, satellites: &[Motion]) -> f64 {
         let services = self.problem.services.len() as f64;
         let matching = if self.problem.satellite.capacity.is_some() { services * (2.0 + services / 20.0) } else { 0.0 };
-        let per_step = 1.0 + self.lookouts.sites() as f64 + services / 2.0 + matching;
+        let per_step = 1.0 + self.lookouts.work() + services / 2.0 + matching;
         1000.0 * services + per_step * crate::sky::steps(satellites, self.window.end_s + self.ahead_s)
     }
 

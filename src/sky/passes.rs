@@ -226,14 +226,22 @@ impl<'a> Finder<'a> {
 
     /// Keeps what is above the skyline, stepping no further than elevation and azimuth can move towards it.
     fn trim_to_horizon(&self, track: &Track, horizon: &Horizon, part: Interval, passes: &mut Vec<Interval>) {
-        let mut time_s = part.start_s;
+        let (mut time_s, mut step) = (part.start_s, track.step_at(part.start_s));
+        let mut piece = track.piece(step);
         while time_s < part.end_s {
-            let position = track.piece(track.step_at(time_s)).position_km(time_s);
-            let (headroom_rad, elevation_rad) = (self.site.headroom_rad(position), self.site.elevation_rad(position));
+            if step != track.step_at(time_s) {
+                step = track.step_at(time_s);
+                piece = track.piece(step);
+            }
+            let position = piece.position_km(time_s);
+            let sight = self.sight(time_s, position);
+            let sin_elevation = (sight.margin_km / sight.range_km + self.site.sin_mask).clamp(-1.0, 1.0);
+            let (elevation_rad, cos_elevation) = (sin_elevation.asin(), (1.0 - sin_elevation * sin_elevation).sqrt());
+            let headroom_rad = elevation_rad - horizon.elevation_rad(self.site.azimuth_rad(position));
             // Within this time the range stays above four fifths of what it is, and the satellite off the zenith.
-            let turn_rad_s = 1.25 * self.envelope.speed_km_s / self.sight(time_s, position).range_km;
-            let steady_s = (0.25f64).min(elevation_rad.cos() / 2.0) / turn_rad_s;
-            let closing_rad_s = turn_rad_s * (1.0 + horizon.steepest * 2.0 / elevation_rad.cos().max(1e-6));
+            let turn_rad_s = 1.25 * self.envelope.speed_km_s / sight.range_km;
+            let steady_s = (0.25f64).min(cos_elevation / 2.0) / turn_rad_s;
+            let closing_rad_s = turn_rad_s * (1.0 + horizon.steepest * 2.0 / cos_elevation.max(1e-6));
             let over_all_s = ((elevation_rad - horizon.highest_rad) / turn_rad_s).min(0.25 / turn_rad_s);
             let safe_s = (headroom_rad.abs() / closing_rad_s).min(steady_s).max(over_all_s);
             let next_s = (time_s + safe_s.max(SHORTEST_S)).min(part.end_s);

@@ -46,6 +46,12 @@ impl Lookouts {
         self.sites.len()
     }
 
+    /// The sites, each weighted by the time that its passes take to find.
+    pub fn work(&self) -> f64 {
+        const UNDER_A_SKYLINE: f64 = 50.0;
+        self.sites.iter().map(|site| if site.horizon.is_some() { UNDER_A_SKYLINE } else { 1.0 }).sum()
+    }
+
     /// For each view, its windows within `span`, in the order of the satellites.
     pub fn windows(&self, satellites: &[Motion], clock: &Clock, span: Interval) -> Vec<Vec<Window>> {
         let mut windows = vec![Vec::new(); self.views.len()];
