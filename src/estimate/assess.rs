@@ -101,9 +101,13 @@ impl Estimator<'_> {
         left.filter(|each| each.copies > 0.0)
     }
 
+    /// Those of the stock, and those that fly already.
+    pub fn batches<'s>(&'s self, stock: &'s [Stock]) -> impl Iterator<Item = &'s Batch> {
+        stock.iter().map(|each| each.batch).chain(self.flying_items.iter().map(|item| &item.batch))
+    }
+
     pub(super) fn has_slot(&self, stock: &[Stock]) -> bool {
-        let mut batches = stock.iter().map(|each| each.batch).chain(self.flying_items.iter().map(|item| &item.batch));
-        batches.any(|batch| self.problem.candidates[batch.candidate].slot_lon_deg.is_some())
+        self.batches(stock).any(|batch| self.problem.candidates[batch.candidate].slot_lon_deg.is_some())
     }
 
     /// Whether a region's service is the same at every longitude.

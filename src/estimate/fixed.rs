@@ -10,7 +10,6 @@ use crate::earth::View;
 use crate::orbit::{Clock, Motion, Orbit};
 use crate::problem::{Placed, Problem};
 use crate::sky::{self, Interval, Level, Lookouts, Window};
-use crate::units::seconds_between;
 
 /// A view's count as it is, and within its service's wait.
 #[derive(Debug, Clone, Default)]
@@ -104,7 +103,7 @@ pub fn random_planes(problem: &Problem, planes: &[&Placed], view: &View, detail:
     let mut total = Count::default();
     for instant in 0..instants as usize {
         let into_window_s = problem.simulation.duration_s * (instant as f64 + 0.5) / instants;
-        let since_epoch_s = seconds_between(problem.epoch(), problem.simulation.start) + into_window_s;
+        let since_epoch_s = problem.before_window_s() + into_window_s;
         for turn in 0..longitudes {
             let each = itertools::izip!(planes, &counts, &rates)
                 .map(|(plane, counts, rate)| counts.at(turn, plane.node_rad + rate * since_epoch_s));

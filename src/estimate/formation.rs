@@ -16,6 +16,8 @@ pub fn formation_count(sweeps: &[Sweep], formation: Formation, makeup: &Makeup) 
     let mut total = Count::default();
     let mut comb = Comb::new(formation.per_plane, makeup.lots.as_ref(), &makeup.missing);
     let lead_rad = formation.phase_step_rad();
+    let advances_as_one =
+        matches!((formation.phasing, formation.planes), (Phasing::Walker { .. }, _) | (Phasing::Even, 1));
     for sweep in sweeps {
         let stride = sweep.len() / node_divisions(formation) as usize;
         // Turning a delta by one plane changes nothing, if its planes are all alike.
@@ -24,15 +26,12 @@ pub fn formation_count(sweeps: &[Sweep], formation: Formation, makeup: &Makeup) 
         for turn in 0..turns {
             let planes = (0..formation.planes as usize).map(|plane| &sweep[(turn + plane * stride) % sweep.len()][..]);
             match formation.phasing {
-                Phasing::Walker { .. } => comb.add_to(&mut total, weight, |comb| {
+                _ if advances_as_one => comb.add_to(&mut total, weight, |comb| {
                     for (plane, stretches) in planes.clone().enumerate().filter(|(_, stretches)| !stretches.is_empty())
                     {
                         comb.add_plane(plane, lead_rad * plane as f64, stretches.iter().copied());
                     }
                 }),
-                Phasing::Even if formation.planes == 1 => {
-                    comb.add_to(&mut total, weight, |comb| comb.add_plane(0, 0.0, sweep[turn].iter().copied()));
-                }
                 Phasing::Random if formation.planes == 1 && makeup.is_uniform() => {
                     add_random_plane(&mut total, weight, formation.per_plane, &sweep[turn]);
                 }

@@ -64,7 +64,7 @@ impl Estimator<'_> {
         let flying =
             self.flying_beside(&[]).enumerate().map(|(index, each)| (None, Stock { replaces: Some(index), ..each }));
         let with_rest = |(index, group): (Option<usize>, Stock<'s>)| {
-            (group, index.map_or_else(|| stock.to_vec(), |index| one_fewer(stock, index)))
+            (group, index.map_or_else(|| stock.to_vec(), |index| fewer_of(stock, index, 1.0)))
         };
         self.fittest(bought.chain(flying), at_s).map(with_rest)
     }
@@ -85,7 +85,7 @@ impl Estimator<'_> {
         let limit_s = self.problem.services[target.service].max_mean_outage_s;
         let fewer = self
             .fittest(stock.iter().cloned().enumerate(), at_s)
-            .map(|(index, _)| one_fewer(stock, index))
+            .map(|(index, _)| fewer_of(stock, index, 1.0))
             .collect_vec();
         let misses_there = |fewer: &Vec<Stock>| {
             let figure = |need| self.figure(target, need, fewer, at_s);
@@ -99,9 +99,9 @@ impl Estimator<'_> {
     }
 }
 
-fn one_fewer<'a>(stock: &[Stock<'a>], index: usize) -> Vec<Stock<'a>> {
+pub(super) fn fewer_of<'a>(stock: &[Stock<'a>], index: usize, lost: f64) -> Vec<Stock<'a>> {
     let mut fewer = stock.to_vec();
-    fewer[index].copies -= 1.0;
+    fewer[index].copies -= lost;
     fewer.retain(|each| each.copies > 0.0);
     fewer
 }

@@ -119,7 +119,7 @@ impl<'p> Estimator<'p> {
 
     /// Whether a given satellite, of this age at the epoch, has been launched and not yet retired.
     pub fn in_service(&self, age_s: f64, at_s: f64) -> bool {
-        let window_s = seconds_between(self.problem.epoch(), self.problem.simulation.start);
+        let window_s = self.problem.before_window_s();
         let begun = self.step_starts_s.partition_point(|&start_s| start_s < at_s);
         let launched_by_s = self.step_starts_s[..begun].last().copied().unwrap_or(at_s.max(window_s).max(0.0));
         age_s + launched_by_s >= 0.0 && !self.problem.satellite.is_retired(age_s + at_s)

@@ -2,6 +2,7 @@
 
 use statrs::distribution::{Binomial, DiscreteCDF};
 
+use super::losses::fewer_of;
 use super::{Aspect, Estimator, Stock};
 use crate::problem::Target;
 
@@ -80,17 +81,12 @@ impl Estimator<'_> {
             at_risk().fold((0.0, 0.0), |(all, hit), each| (all + each.copies, hit + each.copies * risk(each)));
         let (mut left, mut to_lose) =
             (stock.to_vec(), if groups > 0.0 { most_lost(groups, usually_hit / groups, rarity) } else { 0.0 });
-        let fewer = |left: &[Stock<'s>], index: usize, lost: f64| {
-            let mut fewer = left.to_vec();
-            fewer[index].copies -= lost;
-            fewer
-        };
         while to_lose > 0.0 {
             let exposed = (0..left.len()).filter(|&index| left[index].copies > 0.0 && risk(&left[index]) > 0.0);
-            let missed = exposed.map(|index| (index, outage(&fewer(&left, index, 1.0))));
+            let missed = exposed.map(|index| (index, outage(&fewer_of(&left, index, 1.0))));
             let Some((index, _)) = missed.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
             let lost = to_lose.min(left[index].copies);
-            (left, to_lose) = (fewer(&left, index, lost), to_lose - lost);
+            (left, to_lose) = (fewer_of(&left, index, lost), to_lose - lost);
         }
         left
     }

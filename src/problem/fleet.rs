@@ -97,7 +97,7 @@ impl Flying {
     pub fn new(problem: &Problem) -> Self {
         let mut flying = Self::default();
         problem.fleets.iter().for_each(|fleet| flying.add_fleet(fleet, problem));
-        let since_epoch_s = seconds_between(problem.epoch(), problem.simulation.start);
+        let since_epoch_s = problem.before_window_s();
         for plane in &problem.placed {
             for (index, kepler) in plane.keplers(problem.epoch()).iter().enumerate() {
                 let motion = Motion::Kepler(kepler.advanced(since_epoch_s));
@@ -119,8 +119,7 @@ impl Flying {
         let prepared: Vec<_> =
             fleet.sets.par_iter().map(|set| ElementSet::new(&set.elements, start, duration_s)).collect();
         let mut stale = Vec::new();
-        let mission_left_s =
-            problem.mission.duration_s.map_or(0.0, |all_s| all_s - seconds_between(problem.epoch(), start));
+        let mission_left_s = problem.mission.duration_s.map_or(0.0, |all_s| all_s - problem.before_window_s());
         for (NamedElements { name, elements }, prepared) in fleet.sets.iter().zip(prepared) {
             let mut tell = |what: String| self.notes.push(format!("fleet {}: {name} {what}", fleet.name));
             match prepared {

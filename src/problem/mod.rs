@@ -141,6 +141,11 @@ impl Problem {
         service.must_never_be_out() && is_flown && service.region.as_ref().is_some_and(|region| region.has_area())
     }
 
+    /// From the epoch to the start of the simulation's window.
+    pub(crate) fn before_window_s(&self) -> f64 {
+        crate::units::seconds_between(self.epoch(), self.simulation.start)
+    }
+
     pub(crate) fn has_flying_satellites(&self) -> bool {
         self.has_fixed_satellites() || self.entries.iter().any(|entry| !entry.flying.is_empty())
     }

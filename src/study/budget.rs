@@ -1,7 +1,5 @@
 //! A budget goes to the best predicted margin, which knows nothing of what only a simulation can check.
 
-use itertools::Itertools;
-
 use super::results::{Report, Status};
 use super::{outcome, services, tighten};
 use crate::error::Error;
@@ -22,8 +20,7 @@ pub fn reconsider<'a>(
 ) -> Result<(), Error> {
     let problem = estimator.problem;
     let Some(budget) = settings.budget.filter(|_| tighten::is_needed(problem)) else { return Ok(()) };
-    let keys =
-        listed(problem.services.iter().flat_map(|service| services::simulated_only(problem, service)).unique(), 9);
+    let keys = listed(services::all_simulated_only(problem), 9);
     let is_missed = |report: &Report| report.verdict() == Some(Verdict::Missed);
     if is_missed(report) && report.worst_margin().is_none_or(|margin| margin >= 0.0) {
         let (unlimited, ceiling) = (Settings { budget: None, ..settings }, budget * (1.0 + 1e-12));

@@ -17,7 +17,7 @@ use crate::orbit::{Kepler, Motion};
 use crate::problem::{Problem, Target};
 use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, Deployment, Flight, Origin, trial_rng};
-use crate::units::{DAY_S, YEAR_S, after, iso_date, seconds_between};
+use crate::units::{DAY_S, YEAR_S, after, iso_date};
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Drift {
@@ -225,10 +225,6 @@ pub fn drift(
 }
 
 /// The window opens at the last launch of a placed plane.
-fn before_window_s(problem: &Problem) -> f64 {
-    seconds_between(problem.epoch(), problem.simulation.start)
-}
-
 fn into_window_s(problem: &Problem, after_start_s: f64) -> Result<f64, InputError> {
     if problem.mission.duration_s.is_some_and(|duration_s| after_start_s > duration_s) {
         return Err(InputError::new(
@@ -236,7 +232,7 @@ fn into_window_s(problem: &Problem, after_start_s: f64) -> Result<f64, InputErro
             "give an earlier time, or lengthen mission.duration",
         ));
     }
-    let days = ((after_start_s - before_window_s(problem)) / DAY_S).round();
+    let days = ((after_start_s - problem.before_window_s()) / DAY_S).round();
     if days < 0.0 {
         let cause = format!("--at is before the last plane's launch on {}", iso_date(problem.simulation.start));
         return Err(InputError::new(cause, "give a later time; it counts from the mission's start"));
@@ -280,7 +276,7 @@ fn meetings(problem: &Problem, planes: &[Plane], days: usize) -> Vec<Meeting> {
         (within_deg < 0.75 * spread_deg(0) - 1.0).then(|| Meeting {
             planes: family.iter().map(|&plane| planes[plane].name.clone()).collect(),
             date: iso_date(after(problem.simulation.start, day as f64 * DAY_S)),
-            after_years: (before_window_s(problem) + day as f64 * DAY_S) / YEAR_S,
+            after_years: (problem.before_window_s() + day as f64 * DAY_S) / YEAR_S,
             within_deg,
             at_start_deg: spread_deg(0),
         })

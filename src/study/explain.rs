@@ -1,10 +1,9 @@
 //! What shapes the optimum. A MIP has no true duals, so each figure comes from solving again.
 
-use itertools::Itertools;
 use serde::Serialize;
 
 use super::describe::tidy;
-use super::services::simulated_only;
+use super::services::all_simulated_only;
 use crate::design::{self, Item};
 use crate::error::{Error, InputError};
 use crate::estimate::{Allowance, Estimator, Stock};
@@ -94,7 +93,7 @@ pub fn explain(
         .take(MOST_EXPLAINED)
         .map(|&entry| price_entry(problem, optimizer, entry, best, settings))
         .collect::<Result<_, _>>()?;
-    let leaves_out = problem.services.iter().flat_map(|service| simulated_only(problem, service)).unique().collect();
+    let leaves_out = all_simulated_only(problem);
     Ok(Explanation { baseline: tidy(best.value), leaves_out, services, unused })
 }
 

@@ -6,7 +6,7 @@ use super::results::Report;
 use crate::problem::{PlacedPhases, Problem};
 use crate::simulate::Verdict;
 use crate::text::listed;
-use crate::units::{DAY_S, after, seconds_between};
+use crate::units::{DAY_S, after};
 
 /// A window this near to the instant judged stands for it.
 const NEAR_S: f64 = 30.0 * DAY_S;
@@ -15,7 +15,7 @@ const MOST_DRIFT_DEG: f64 = 2.0;
 
 /// From the window's start to the instant judged, unless that is near or earlier.
 fn lag_s(problem: &Problem, at_s: f64) -> Option<f64> {
-    Some(at_s - seconds_between(problem.epoch(), problem.simulation.start)).filter(|&lag_s| lag_s > NEAR_S)
+    Some(at_s - problem.before_window_s()).filter(|&lag_s| lag_s > NEAR_S)
 }
 
 /// Whether the placed planes will, so long after or before, lie otherwise than they do in the window.
@@ -49,7 +49,7 @@ pub fn doubt(report: &mut Report, problem: &Problem, at_s: f64) {
     const NOTE: &str =
         "the placed planes drift over the mission, so no service is shown to be met; `drift` follows them";
     // A plan is judged from its start, which a late window is as far from.
-    let window_s = seconds_between(problem.epoch(), problem.simulation.start);
+    let window_s = problem.before_window_s();
     let lead_s = Some(window_s).filter(|&lead_s| lead_s > NEAR_S && !report.steps.is_empty());
     if have_drifted(problem, lag_s(problem, at_s)) || have_drifted(problem, lead_s) {
         report.services.iter_mut().for_each(|service| service.verdict = service.verdict.max(Verdict::Consistent));

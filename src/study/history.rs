@@ -75,7 +75,7 @@ pub fn for_the_mission(problem: &Problem, notes: &mut Vec<String>) -> Result<(Pr
     let (mut problem, epoch) = (problem.clone(), problem.epoch());
     problem.mission.start = Some(epoch);
     problem.simulation.start = problem.placed.iter().map(|plane| plane.launched).fold(epoch, Ord::max);
-    let days = ((duration_s - crate::units::seconds_between(epoch, problem.simulation.start)) / DAY_S).floor();
+    let days = ((duration_s - problem.before_window_s()) / DAY_S).floor();
     if days < 1.0 {
         return Err(InputError::new(
             "the mission has less than a day left after its last launch",

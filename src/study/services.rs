@@ -53,6 +53,11 @@ pub fn simulated_only(problem: &Problem, service: &Service) -> Vec<&'static str>
     keys.into_iter().filter(|(_, applies)| *applies).map(|(key, _)| key).collect()
 }
 
+/// The same, over all the services.
+pub fn all_simulated_only(problem: &Problem) -> Vec<&'static str> {
+    problem.services.iter().flat_map(|service| simulated_only(problem, service)).unique().collect()
+}
+
 /// A service by the prediction alone. `allowed` is the outage that an optimised design was sized for.
 pub fn predicted(
     estimator: &Estimator,
@@ -70,8 +75,7 @@ pub fn predicted(
     let is_open = needs_simulation(problem, service, assessment.plain_outage > 0.0);
     let after = |loss| estimator.outage_after(loss, target, stock, at_s).map(availability);
     let after_satellite_loss = after(Loss::Satellite);
-    let mut batches = stock.iter().map(|each| each.batch).chain(estimator.flying_items.iter().map(|item| &item.batch));
-    let has_planes = batches.any(|batch| batch.formations[0].per_plane > 1);
+    let has_planes = estimator.batches(stock).any(|batch| batch.formations[0].per_plane > 1);
     ServiceReport {
         name: service.name.clone(),
         required: service.availability,
@@ -144,9 +148,8 @@ pub fn add_predictions(
 
 /// Says which requirements a run without simulation has left unchecked.
 pub fn note_unsimulated(report: &mut Report, problem: &Problem) {
-    let keys = problem.services.iter().flat_map(|service| simulated_only(problem, service));
-    let relays = problem.services.iter().any(|service| !service.relays.is_empty()).then_some("relays");
-    let keys: Vec<&str> = keys.chain(relays).unique().collect();
+    let mut keys = all_simulated_only(problem);
+    keys.extend(problem.services.iter().any(|service| !service.relays.is_empty()).then_some("relays"));
     if !keys.is_empty() {
         report.notes.push(format!("only a simulation can check {}; these figures leave that out", listed(keys, 9)));
     }

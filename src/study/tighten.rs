@@ -38,7 +38,7 @@ struct Loop<'a, 'o> {
 }
 
 pub fn is_needed(problem: &Problem) -> bool {
-    problem.services.iter().any(|service| !services::simulated_only(problem, service).is_empty())
+    !services::all_simulated_only(problem).is_empty()
 }
 
 /// Returns the objective's value for the design that it ends with.
@@ -129,14 +129,12 @@ impl Loop<'_, '_> {
     /// Tightens until the simulation passes, then eases off while it still does. False if it never passed.
     fn climb(&mut self, mut attempt: Attempt, series: u32) -> Result<(Attempt, bool), Error> {
         let mut failed: Option<(Sizing, f64)> = None;
-        // Where the guesses keep falling short they are tripled each time, and the overshoot is eased off below.
-        let mut urgencies = [1.0, 1.0].into_iter().chain(std::iter::successors(Some(3.0), |last| Some(3.0 * last)));
+        let mut guesses = 0;
         while let Some(Demand { next, reached, reasons }) = self.demand(&attempt, series)? {
             self.reasons.extend(reasons);
-            let next = match urgencies.next() {
-                Some(urgency) if urgency > 1.0 => next.stretched_from(&reached, urgency),
-                _ => next,
-            };
+            // Where two guesses have fallen short, each further one is tripled; the overshoot is eased off below.
+            let next = if guesses < 2 { next } else { next.stretched_from(&reached, 3f64.powi(guesses - 1)) };
+            guesses += 1;
             let asks_more = next != attempt.sizing;
             let Some(tighter) = asks_more.then(|| self.solve_towards(&reached, next)).transpose()?.flatten() else {
                 return Ok((attempt, false));

@@ -101,13 +101,14 @@ fn convention(remark: &str, is_latitude: bool) -> Option<Convention> {
         return None;
     }
     let has_lone_dash = remark.contains(" - ") && stated.len() == 1;
-    match (stated.iter().all(|is_usual| *is_usual), stated.iter().any(|is_usual| *is_usual)) {
-        (true, false) if own.is_empty() || own.contains(&true) => Some(Convention::Usual),
-        (true, false) => is_plain.then_some(Convention::Unsigned),
+    let (says_usual, says_reversed) = (stated.contains(&true), stated.contains(&false));
+    match (says_usual, says_reversed) {
+        (false, false) if own.is_empty() || own.contains(&true) => Some(Convention::Usual),
+        (false, false) => is_plain.then_some(Convention::Unsigned),
         // A dash with a space on both sides may only part the words.
-        (true, true) => (is_spelt_out || !has_lone_dash).then_some(Convention::Usual),
-        (false, false) => is_spelt_out.then_some(Convention::Reversed),
-        (false, true) => None,
+        (true, false) => (is_spelt_out || !has_lone_dash).then_some(Convention::Usual),
+        (false, true) => is_spelt_out.then_some(Convention::Reversed),
+        (true, true) => None,
     }
 }
 
