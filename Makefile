@@ -2,7 +2,9 @@
 CARGO := cargo
 FLAGS := --release --locked
 
-.PHONY: build demo test lint bench tools
+SEEDS := 0..2000
+
+.PHONY: build demo test soak lint bench tools
 
 build: tools
 	$(CARGO) build $(FLAGS)
@@ -13,6 +15,9 @@ demo: build
 test: tools
 	@scripts/install-tools browser
 	$(CARGO) test $(FLAGS)
+
+soak: tools
+	SEEDS=$(SEEDS) $(CARGO) test $(FLAGS) --test product -- --ignored --nocapture soak
 
 lint: tools
 	$(CARGO) fmt --check

@@ -7,6 +7,7 @@ mod exports;
 mod files;
 mod fleets;
 mod formats;
+mod generated;
 mod html;
 mod launches;
 mod losses;
