@@ -6,7 +6,7 @@ use std::sync::Arc;
 use chrono::NaiveDateTime;
 
 use crate::numeric::{Vector, dot, minus, norm};
-use crate::units::DAY_S;
+use crate::time::DAY_S;
 
 pub const MU_KM3_S2: f64 = 398_600.441_8;
 pub const J2: f64 = 1.082_626_68e-3;

@@ -39,6 +39,7 @@ mod simulate;
 mod sky;
 mod study;
 mod text;
+mod time;
 mod units;
 
 #[doc(hidden)]
@@ -48,8 +49,9 @@ pub use error::{Error, InputError};
 pub use optimize::Objective;
 pub use problem::Problem;
 pub use simulate::Verdict;
-pub use study::given::{evaluate, simulate};
+pub use study::Options;
+pub use study::evaluate::{evaluate, simulate};
+pub use study::optimize::optimize;
 pub use study::plan::plan;
 pub use study::results::{LaunchEntry, MixEntry, Predicted, Report, ServiceReport, Simulated, Status};
 pub use study::visibility::{Visibility, visibility};
-pub use study::{Options, optimize};

@@ -1,5 +1,7 @@
 //! Wording shared by messages and reports.
 
+use crate::time::{DAY_S, HOUR_S, YEAR_S};
+
 pub fn steers_terminal(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
@@ -94,7 +96,6 @@ pub fn exact_percent(share: f64) -> String {
 
 /// A duration in the unit that suits it.
 pub fn duration(seconds: f64) -> String {
-    use crate::units::{DAY_S, HOUR_S, YEAR_S};
     let (value, unit) = match seconds {
         s if s < 100.0 => (s, "s"),
         s if s < 100.0 * 60.0 => (s / 60.0, "min"),

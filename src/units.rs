@@ -3,10 +3,7 @@
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
 
 use crate::error::InputError;
-
-pub const HOUR_S: f64 = 3600.0;
-pub const DAY_S: f64 = 86_400.0;
-pub const YEAR_S: f64 = 365.25 * DAY_S;
+use crate::time::{DAY_S, HOUR_S, YEAR_S};
 
 /// A kind of quantity: its units, each with its spellings and its size in the base unit.
 pub struct Dimension {
@@ -212,24 +209,6 @@ pub fn utc(text: &str) -> Result<NaiveDateTime, InputError> {
                 "write it year first, as 2030-01-31 or 2030-01-31T12:00:00Z",
             )
         })
-}
-
-pub fn seconds_between(earlier: NaiveDateTime, later: NaiveDateTime) -> f64 {
-    (later - earlier).as_seconds_f64()
-}
-
-/// The instant `seconds` after `start`, to the millisecond.
-pub fn after(start: NaiveDateTime, seconds: f64) -> NaiveDateTime {
-    start + chrono::TimeDelta::milliseconds((seconds * 1e3).round() as i64)
-}
-
-pub fn iso_instant(instant: NaiveDateTime) -> String {
-    instant.format("%Y-%m-%dT%H:%M:%S%.fZ").to_string()
-}
-
-/// The day alone, unless the instant has a time of day.
-pub fn iso_date(instant: NaiveDateTime) -> String {
-    if instant.time() == NaiveTime::MIN { instant.date().to_string() } else { iso_instant(instant) }
 }
 
 #[cfg(test)]

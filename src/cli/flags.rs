@@ -36,7 +36,7 @@ fn objective() -> impl TypedValueParser<Value = Objective> {
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Simulation")]
-pub struct Window {
+pub struct WindowFlags {
     /// Length of the window, such as 3d or "6 month" [default: the problem's, or 7 d]
     #[arg(long, value_parser = duration)]
     duration: Option<Duration>,
@@ -45,7 +45,7 @@ pub struct Window {
     seed: Option<u64>,
 }
 
-impl Window {
+impl WindowFlags {
     pub fn options(&self) -> Options {
         Options { duration: self.duration, seed: self.seed, simulate: false, progress: true, ..Options::default() }
     }
@@ -53,15 +53,15 @@ impl Window {
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Simulation")]
-pub struct Simulating {
+pub struct SimulationFlags {
     #[command(flatten)]
-    window: Window,
+    window: WindowFlags,
     /// Deployments to draw [default: enough to settle each verdict, within a few seconds]
     #[arg(long, value_name = "N")]
     trials: Option<u32>,
 }
 
-impl Simulating {
+impl SimulationFlags {
     pub fn options(&self) -> Options {
         Options { trials: self.trials, simulate: true, ..self.window.options() }
     }
@@ -69,7 +69,7 @@ impl Simulating {
 
 #[derive(Args)]
 #[command(next_help_heading = "Search")]
-pub struct Solving {
+pub struct SearchFlags {
     /// What to minimise [default: cost if the problem has prices, else satellites]
     #[arg(long, value_parser = objective())]
     objective: Option<Objective>,
@@ -84,7 +84,7 @@ pub struct Solving {
     gap: Option<f64>,
 }
 
-impl Solving {
+impl SearchFlags {
     pub fn onto(&self, options: Options) -> Options {
         let (time_limit, gap) = (self.time_limit.unwrap_or(options.time_limit), self.gap.unwrap_or(options.gap));
         Options { objective: self.objective, budget: self.budget, time_limit, gap, ..options }
@@ -109,7 +109,7 @@ pub fn refuse_unused(flags: &[&str], why: &str) -> Result<(), InputError> {
 
 #[derive(Args)]
 #[command(next_help_heading = "Design (default: the problem's count keys)")]
-pub struct Given {
+pub struct DesignFlags {
     /// Satellites in each orbit, such as polar=12,inclined=12
     #[arg(long, value_name = "ORBIT=N,...", conflicts_with = "design")]
     mix: Option<String>,
@@ -118,7 +118,7 @@ pub struct Given {
     design: Option<PathBuf>,
 }
 
-impl Given {
+impl DesignFlags {
     pub fn design(&self, problem: &Problem) -> Result<Design, InputError> {
         match (&self.mix, &self.design) {
             (Some(text), _) => mix(text),

@@ -1,23 +1,17 @@
 //! The command line: parse, run one command, and turn its outcome into an exit code.
 
-mod compare;
-mod disperse;
-mod drift;
-mod export;
+mod commands;
+mod exit;
 mod flags;
-mod init;
-mod judge;
 mod output;
-mod passes;
-mod search;
-mod sweep;
-mod visibility;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::Error;
+use commands::{compare, disperse, drift, export, init, judge, passes, search, sweep, visibility};
+use exit::Exit;
 
 /// Designs satellite constellations: the cheapest mix of orbits that gives your places the service they need, checked
 /// by simulation.
@@ -42,49 +36,49 @@ enum Command {
         alias = "optimise",
         after_help = "Example:\n  orbitmix optimize problems/worldwide.toml --save design.toml --html report.html"
     )]
-    Optimize(search::Optimize),
+    Optimize(search::OptimizeCommand),
     /// Show p and the time between passes, for each service and orbit
     #[command(after_help = "Example:\n  orbitmix visibility problems/worldwide.toml --format csv")]
-    Visibility(visibility::Visibility),
+    Visibility(visibility::VisibilityCommand),
     /// Predict the service of a given design
     #[command(after_help = "Example:\n  orbitmix evaluate problems/worldwide.toml --mix polar=12,inclined=12")]
-    Evaluate(judge::Evaluate),
+    Evaluate(judge::EvaluateCommand),
     /// Simulate a given design or a real fleet, beside the prediction
     #[command(
         after_help = "Example:\n  orbitmix simulate problems/maine-london.toml --mix polar=18 --duration 30d --trials 500"
     )]
-    Simulate(judge::Simulate),
+    Simulate(judge::SimulateCommand),
     /// List the windows in which each satellite serves each service
     #[command(after_help = "Example:\n  orbitmix passes problems/iridium-like.toml --duration 2h")]
-    Passes(passes::Passes),
+    Passes(passes::PassesCommand),
     /// Rank the orbit classes and their mixes, or set designs side by side
     #[command(
         after_help = "Examples:\n  orbitmix compare problems/worldwide.toml\n  orbitmix compare problems/worldwide.toml --mix polar=45 --mix polar=30,equatorial=15"
     )]
-    Compare(compare::Compare),
+    Compare(compare::CompareCommand),
     /// Vary one parameter, and give the optimum or p at each value
     #[command(
         after_help = "Examples:\n  orbitmix sweep problems/worldwide.toml --vary availability --values 90%,99%,99.9%\n  \
         orbitmix sweep problems/maine-london.toml --vary elevation --from 0 --to 20 --step 5 --visibility"
     )]
-    Sweep(sweep::Sweep),
+    Sweep(sweep::SweepCommand),
     /// Schedule the launches that build the system and keep it alive
     #[command(after_help = "Example:\n  orbitmix plan problems/programme.toml --gap 1%")]
-    Plan(search::Search),
+    Plan(search::SearchCommand),
     /// Follow planes as they drift over the years, and find the plane that repairs them
     #[command(after_help = "Example:\n  orbitmix drift problems/bunched.toml --at 6yr --add 4")]
-    Drift(drift::Drift),
+    Drift(drift::DriftCommand),
     /// Follow satellites as they spread from one launch, and search their speeds and dates
     #[command(after_help = "Example:\n  orbitmix disperse problems/dispersal.toml --search")]
-    Disperse(disperse::Disperse),
+    Disperse(disperse::DisperseCommand),
     /// Write element sets, CZML, coverage, outages, the MIP or the schema, for other tools
     #[command(
         after_help = "Examples:\n  orbitmix export problems/galileo-like.toml --to tle\n  orbitmix export --to schema --output orbitmix.schema.json"
     )]
-    Export(export::Export),
+    Export(export::ExportCommand),
     /// Write a commented starter problem
     #[command(after_help = "Example:\n  orbitmix init problem.toml")]
-    Init(init::Init),
+    Init(init::InitCommand),
     /// Write a completion script for a shell
     #[command(
         after_help = "Example:\n  orbitmix completions bash > ~/.local/share/bash-completion/completions/orbitmix"
@@ -93,15 +87,6 @@ enum Command {
         /// The shell to complete in
         shell: clap_complete::Shell,
     },
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Exit {
-    Done = 0,
-    Failed = 1,
-    BadInput = 2,
-    Infeasible = 3,
-    Missed = 4,
 }
 
 /// Runs the `orbitmix` command on the process's arguments.

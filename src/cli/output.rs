@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use super::Exit;
+use super::exit::Exit;
 use crate::error::{Error, InputError};
 use crate::files::write_whole;
 use crate::problem::Problem;
@@ -13,8 +13,9 @@ use crate::progress::Progress;
 use crate::report::html::{self, Figure};
 use crate::report::pages::{Page, calendar};
 use crate::report::{Block, terminal, write_json};
+use crate::study::Options;
+use crate::study::products::pictures;
 use crate::study::results::{Report, Status};
-use crate::study::{Options, pictures};
 use crate::text::printable;
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
@@ -26,7 +27,7 @@ pub enum Format {
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
-pub struct Output {
+pub struct OutputFlags {
     /// How the result is written to standard output
     #[arg(long, default_value = "table")]
     format: Format,
@@ -34,9 +35,9 @@ pub struct Output {
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
-pub struct Illustrated {
+pub struct ReportFlags {
     #[command(flatten)]
-    output: Output,
+    output: OutputFlags,
     /// Show every row and table, not only the main ones
     #[arg(long)]
     all: bool,
@@ -75,7 +76,7 @@ pub fn protect(problem: &Problem, written: Option<&Path>) -> Result<(), InputErr
     }
 }
 
-impl Output {
+impl OutputFlags {
     pub fn show(&self, page: &impl Page) -> Result<Exit, Error> {
         self.write(page, false, Vec::new())?;
         tell_notes(page.notes());
@@ -93,7 +94,7 @@ impl Output {
     }
 }
 
-impl Illustrated {
+impl ReportFlags {
     pub fn is_csv(&self) -> bool {
         self.output.format == Format::Csv
     }

@@ -1,16 +1,18 @@
 //! Designs: how many of which groups, launched how and when.
 
 mod file;
-mod offers;
+mod flying;
+mod options;
 mod resolve;
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-pub(crate) use offers::{LaunchPrice, offers};
-
 use crate::orbit::Formation;
 use crate::problem::{Grouping, Problem};
+
+pub(crate) use flying::Flying;
+pub(crate) use options::{LaunchPrice, enumerate_options};
 
 /// A constellation, by the names of a problem's orbits and vehicles.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -105,13 +107,13 @@ pub(crate) struct Launch {
 /// One launch may carry several formations. One formation may take several launches, which then fill it plane by
 /// plane, each carrying whole planes or a part of one.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Batch {
+pub(crate) struct GroupOption {
     pub candidate: usize,
     pub formations: SmallVec<[Formation; 1]>,
     pub launches: SmallVec<[Launch; 1]>,
 }
 
-impl Batch {
+impl GroupOption {
     pub fn unlaunched(candidate: usize, formation: Formation) -> Self {
         Self { candidate, formations: [formation].into(), launches: SmallVec::new() }
     }
@@ -173,15 +175,15 @@ impl Timing {
 
 /// Some copies of a batch.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Item {
-    pub batch: Batch,
+pub(crate) struct Purchase {
+    pub option: GroupOption,
     pub timing: Timing,
     pub copies: u32,
 }
 
-impl Item {
+impl Purchase {
     pub fn satellites(&self) -> u64 {
-        u64::from(self.copies) * u64::from(self.batch.satellites())
+        u64::from(self.copies) * u64::from(self.option.satellites())
     }
 
     /// The groups that the problem says are flying already.
@@ -190,15 +192,15 @@ impl Item {
             problem.candidates.iter().enumerate().map(|(candidate, _)| (candidate, problem.entry_of(candidate)));
         let groups = entries.flat_map(|(candidate, entry)| {
             entry.flying.iter().map(move |aged| Self {
-                batch: Batch::unlaunched(candidate, entry.formation()),
+                option: GroupOption::unlaunched(candidate, entry.formation()),
                 timing: Timing { launch_s: None, age_s: aged.age_s },
                 copies: aged.satellites / entry.formation().satellites(),
             })
         });
-        groups.filter(|item| item.copies > 0).collect()
+        groups.filter(|purchase| purchase.copies > 0).collect()
     }
 }
 
-pub(crate) fn satellites(items: &[Item]) -> u64 {
-    items.iter().map(Item::satellites).sum()
+pub(crate) fn satellites(purchases: &[Purchase]) -> u64 {
+    purchases.iter().map(Purchase::satellites).sum()
 }

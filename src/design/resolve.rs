@@ -2,13 +2,15 @@
 
 use itertools::Itertools;
 
-use super::{Batch, Design, Item, Launch, NamedFormation, NamedGroup, NamedLaunch, NamedPhasing, Timing, offers};
+use super::options::cheapest_options;
+use super::{Design, GroupOption, Launch, NamedFormation, NamedGroup, NamedLaunch, NamedPhasing, Purchase, Timing};
 use crate::error::InputError;
 use crate::limits;
 use crate::orbit::{Formation, Phasing};
 use crate::problem::{Candidate, Grouping, Problem};
 use crate::text::{suggestion, trimmed};
-use crate::units::{after, iso_date, seconds_between, utc};
+use crate::time::{after, iso_date, seconds_between};
+use crate::units::utc;
 
 impl Design {
     /// The design that a problem's `count` keys give. It is empty if the problem has only satellites that fly already.
@@ -40,39 +42,39 @@ impl Design {
         Ok(Self::from_mix(mix))
     }
 
-    pub(crate) fn from_items(problem: &Problem, items: &[Item]) -> Self {
-        let group = |item: &Item| {
-            let candidate = &problem.candidates[item.batch.candidate];
+    pub(crate) fn from_purchases(problem: &Problem, purchases: &[Purchase]) -> Self {
+        let group = |purchase: &Purchase| {
+            let candidate = &problem.candidates[purchase.option.candidate];
             let launch = |launch: &Launch| NamedLaunch {
                 vehicle: problem.vehicles[launch.vehicle].name.clone(),
                 satellites: launch.satellites,
             };
             NamedGroup {
-                orbit: item.batch.orbit_name(problem),
-                satellites: item.satellites() as u32,
+                orbit: purchase.option.orbit_name(problem),
+                satellites: purchase.satellites() as u32,
                 perigee_km: Some(candidate.perigee_km),
                 apogee_km: Some(candidate.apogee_km),
                 inclination_deg: Some(candidate.inclination_deg),
                 arg_of_perigee_deg: problem.entries[candidate.entry].perigee_argument_deg(),
                 longitude_deg: candidate.slot_lon_deg,
-                date: item.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
-                formations: item.batch.formations.iter().map(NamedFormation::from).collect(),
-                launches: item.batch.launches.iter().map(launch).collect(),
+                date: purchase.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
+                formations: purchase.option.formations.iter().map(NamedFormation::from).collect(),
+                launches: purchase.option.launches.iter().map(launch).collect(),
             }
         };
-        Self { groups: items.iter().map(group).collect(), is_idle_plan: false }
+        Self { groups: purchases.iter().map(group).collect(), is_idle_plan: false }
     }
 
     /// The design's groups in this problem. What differs from the problem's own terms goes into `notes`.
-    pub(crate) fn items(&self, problem: &Problem, notes: &mut Vec<String>) -> Result<Vec<Item>, InputError> {
+    pub(crate) fn purchases(&self, problem: &Problem, notes: &mut Vec<String>) -> Result<Vec<Purchase>, InputError> {
         limits::at_most(self.satellites() as f64, limits::SATELLITES.into(), "satellites", "use a smaller design")?;
-        let mut items: Vec<Item> = Vec::new();
+        let mut purchases: Vec<Purchase> = Vec::new();
         for group in &self.groups {
-            items.extend(group.items(problem, notes).map_err(|error| error.about(&group.orbit))?);
+            purchases.extend(group.purchases(problem, notes).map_err(|error| error.about(&group.orbit))?);
         }
         for (index, entry) in problem.entries.iter().enumerate() {
-            let own = items.iter().filter(|item| problem.candidates[item.batch.candidate].entry == index);
-            let (satellites, (least, most)) = (own.map(Item::satellites).sum::<u64>(), entry.bounds());
+            let own = purchases.iter().filter(|purchase| problem.candidates[purchase.option.candidate].entry == index);
+            let (satellites, (least, most)) = (own.map(Purchase::satellites).sum::<u64>(), entry.bounds());
             if satellites < least.into() || most.is_some_and(|most| satellites > most.into()) {
                 let key = if entry.count.is_some() {
                     "count"
@@ -85,7 +87,7 @@ impl Design {
             }
         }
         *notes = notes.drain(..).unique().collect();
-        Ok(items)
+        Ok(purchases)
     }
 }
 
@@ -126,27 +128,27 @@ fn find(problem: &Problem, name: &str) -> Result<(usize, Option<Formation>), Inp
 }
 
 impl NamedGroup {
-    fn items(&self, problem: &Problem, notes: &mut Vec<String>) -> Result<Vec<Item>, InputError> {
+    fn purchases(&self, problem: &Problem, notes: &mut Vec<String>) -> Result<Vec<Purchase>, InputError> {
         let (candidate, formation) = find(problem, &self.orbit)?;
         let now = &problem.candidates[candidate];
         notes.extend(self.changes(problem, now));
         let timing =
             Timing { launch_s: self.date.as_deref().map(|date| launch_s(problem, date)).transpose()?, age_s: 0.0 };
-        let batch = if self.formations.is_empty() && self.launches.is_empty() {
-            Batch::unlaunched(candidate, formation.unwrap_or(Formation::SINGLE))
+        let option = if self.formations.is_empty() && self.launches.is_empty() {
+            GroupOption::unlaunched(candidate, formation.unwrap_or(Formation::SINGLE))
         } else {
-            self.batch(problem, candidate)?
+            self.option(problem, candidate)?
         };
         let is_offered = |saved: &Formation| {
             formation.map_or(saved.planes == 1 && saved.phasing == Phasing::Random, |offered| offered == *saved)
         };
-        if !batch.formations.iter().all(is_offered) {
+        if !option.formations.iter().all(is_offered) {
             notes.push(format!(
                 "{} is now grouped otherwise than when the design was saved; the design's planes and phasing are used",
                 self.orbit
             ));
         }
-        let size = batch.satellites();
+        let size = option.satellites();
         if !self.satellites.is_multiple_of(size) {
             let cause = format!("{} is no multiple of the {size} satellites in its group", self.satellites);
             return Err(InputError::new(
@@ -157,22 +159,22 @@ impl NamedGroup {
         if self.satellites == 0 {
             return Ok(Vec::new());
         }
-        if problem.vehicles.is_empty() || !batch.launches.is_empty() {
-            return Ok(vec![Item { batch, timing, copies: self.satellites / size }]);
+        if problem.vehicles.is_empty() || !option.launches.is_empty() {
+            return Ok(vec![Purchase { option, timing, copies: self.satellites / size }]);
         }
-        let formation = Some(batch.formations[0]).filter(|&saved| formation.is_some() || saved != Formation::SINGLE);
-        let batches = offers::cheapest(problem, candidate, formation, self.satellites).ok_or_else(|| {
+        let formation = Some(option.formations[0]).filter(|&saved| formation.is_some() || saved != Formation::SINGLE);
+        let options = cheapest_options(problem, candidate, formation, self.satellites).ok_or_else(|| {
             let reasons = problem
                 .vehicles
                 .iter()
-                .filter_map(|vehicle| Some(format!("{}: {}", vehicle.name, vehicle.load(problem, now).err()?)));
+                .filter_map(|vehicle| Some(format!("{}: {}", vehicle.name, problem.launch_load(vehicle, now).err()?)));
             InputError::new(
                 format!("no vehicle can launch there ({})", reasons.format("; ")),
                 "offer one that can, or leave the orbit out",
             )
         })?;
-        let counted = batches.into_iter().sorted().rev().dedup_with_count();
-        Ok(counted.map(|(copies, batch)| Item { batch, timing, copies: copies as u32 }).collect())
+        let counted = options.into_iter().sorted().rev().dedup_with_count();
+        Ok(counted.map(|(copies, option)| Purchase { option, timing, copies: copies as u32 }).collect())
     }
 
     /// How the problem's orbit differs from the one that was saved.
@@ -200,30 +202,30 @@ impl NamedGroup {
     }
 
     /// The batch that a design file spells out.
-    fn batch(&self, problem: &Problem, candidate: usize) -> Result<Batch, InputError> {
+    fn option(&self, problem: &Problem, candidate: usize) -> Result<GroupOption, InputError> {
         let damaged =
             |cause: &str| InputError::new(cause, "save the design again, or remove its formations and launches");
         let formations = self.formations.iter().map(NamedFormation::formation).collect::<Option<_>>();
         let formations = formations.ok_or_else(|| damaged("a formation is impossible"))?;
-        let mut batch = Batch { candidate, formations, launches: Default::default() };
-        let size: u64 = batch.formations.iter().map(|formation| u64::from(formation.satellites())).sum();
+        let mut option = GroupOption { candidate, formations, launches: Default::default() };
+        let size: u64 = option.formations.iter().map(|formation| u64::from(formation.satellites())).sum();
         if size == 0
             || size > limits::GROUP_SATELLITES.into()
-            || (batch.formations.len() > 1 && self.launches.len() != 1)
+            || (option.formations.len() > 1 && self.launches.len() != 1)
         {
             return Err(damaged("a group is one formation, or several on one launch"));
         }
         if problem.candidates[candidate].slot_lon_deg.is_some()
-            && (self.launches.len() > 1 || batch.formations.iter().any(|each| each.planes > 1 || each.is_controlled()))
+            && (self.launches.len() > 1 || option.formations.iter().any(|each| each.planes > 1 || each.is_controlled()))
         {
             return Err(damaged("a group in a geostationary slot is loose satellites from one launch"));
         }
-        let (per_plane, mut launched) = (batch.formations[0].per_plane, 0u32);
+        let (per_plane, mut launched) = (option.formations[0].per_plane, 0u32);
         for NamedLaunch { vehicle: name, satellites } in &self.launches {
             let names = || problem.vehicles.iter().map(|vehicle| vehicle.name.as_str());
             let unknown = || InputError::new(format!("the problem has no vehicle `{name}`"), suggestion(name, names()));
             let vehicle = names().position(|known| known == name).ok_or_else(unknown)?;
-            let load = problem.vehicles[vehicle].load(problem, &problem.candidates[candidate]);
+            let load = problem.launch_load(&problem.vehicles[vehicle], &problem.candidates[candidate]);
             let load = load.map_err(|why| damaged(&format!("{name} cannot launch there: {why}")))?;
             if !(1..=load).contains(satellites) {
                 return Err(damaged(&format!("{name} carries 1 to {load} satellites there, not {satellites}")));
@@ -233,7 +235,7 @@ impl NamedGroup {
                 return Err(damaged("a launch carries whole planes or a part of one"));
             }
             let planes = match self.launches.len() {
-                1 => batch.formations.iter().map(|formation| formation.planes).sum(),
+                1 => option.formations.iter().map(|formation| formation.planes).sum(),
                 _ => satellites.div_ceil(per_plane),
             };
             let most = problem.vehicles[vehicle].planes_per_launch;
@@ -243,12 +245,12 @@ impl NamedGroup {
                 )));
             }
             launched = launched.saturating_add(*satellites);
-            batch.launches.push(Launch { vehicle, satellites: *satellites });
+            option.launches.push(Launch { vehicle, satellites: *satellites });
         }
         if launched != 0 && u64::from(launched) != size {
             return Err(damaged(&format!("its launches carry {launched} satellites, and a group has {size}")));
         }
-        Ok(batch)
+        Ok(option)
     }
 }
 

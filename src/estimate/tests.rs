@@ -4,9 +4,9 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use rand::{RngExt, SeedableRng};
 
-use super::formation::formation_count;
-use super::single::{chance_in_view, passes_per_s};
-use super::sweep::{self, Detail};
+use super::geometry::single::{chance_in_view, passes_per_s};
+use super::geometry::sweep::{self, Detail};
+use super::groups::formation::formation_count;
 use crate::earth::{Earth, Point, Site, View};
 use crate::orbit::{Formation, Orbit};
 

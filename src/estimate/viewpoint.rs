@@ -6,40 +6,20 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::comb::{Lots, Makeup};
-use super::continuity::{Least, Proof};
+use super::aspect::Aspect;
+use super::copies::GroupCopies;
 use super::count::Count;
-use super::formation::{formation_count, node_divisions};
-use super::plane::{Slack, sees_slot};
-use super::sweep::{self, Detail, Sweep};
-use super::{Estimator, Memo, Stock, key, single};
-use crate::design::{Batch, Launch};
+use super::estimator::{CountCache, Estimator, key};
+use super::geometry::plane::{Narrowing, sees_slot};
+use super::geometry::single;
+use super::geometry::sweep::{self, Detail, NodeSweep};
+use super::groups::continuity::{ContinuityProof, Least};
+use super::groups::formation::{formation_count, node_divisions};
+use super::groups::phase_histogram::{Lots, Makeup};
+use crate::design::GroupOption;
 use crate::earth::View;
 use crate::orbit::{Formation, Orbit, Phasing};
 use crate::problem::{Grouping, Service, Target};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Aspect {
-    /// What the availability is judged by: in view now, or within the service's wait.
-    Served,
-    /// In view now, with the rates that give outage lengths.
-    Timed,
-}
-
-impl Aspect {
-    pub fn detail(self, service: &Service) -> Detail {
-        match self {
-            Self::Served => service.max_wait_s.map_or(Detail::Shares, Detail::Within),
-            Self::Timed => Detail::Rates,
-        }
-    }
-}
-
-/// The launches are part of the key only where they split the formation and may fail.
-type FormationKey = (usize, Formation, SmallVec<[Launch; 1]>);
-
-/// What is known for one target. Each has its own lock, so threads seldom meet.
-pub type Shelf = Memo<FormationKey, Count>;
 
 pub struct Viewpoint<'e> {
     estimator: &'e Estimator<'e>,
@@ -47,19 +27,21 @@ pub struct Viewpoint<'e> {
     aspect: Aspect,
     pub service: &'e Service,
     view: View,
-    shelf: Option<Arc<Shelf>>,
+    cache: Option<Arc<CountCache>>,
     /// The last sweeps made, with their candidate: formations of one orbit tend to be asked for in a row.
-    sweeps: Option<(usize, Vec<Sweep>)>,
+    sweeps: Option<(usize, Vec<NodeSweep>)>,
     /// The last p worked out, with its candidate.
     chance: Option<(usize, f64)>,
 }
 
-impl<'e> Viewpoint<'e> {
-    pub(super) fn new(estimator: &'e Estimator<'e>, target: Target, aspect: Aspect) -> Self {
-        let (service, view) = (&estimator.problem.services[target.service], estimator.problem.view(target));
-        Self { estimator, target, aspect, service, view, shelf: None, sweeps: None, chance: None }
+impl Estimator<'_> {
+    pub fn viewpoint(&self, target: Target, aspect: Aspect) -> Viewpoint<'_> {
+        let (service, view) = (&self.problem.services[target.service], self.problem.view(target));
+        Viewpoint { estimator: self, target, aspect, service, view, cache: None, sweeps: None, chance: None }
     }
+}
 
+impl<'e> Viewpoint<'e> {
     fn orbit(&self, candidate: usize) -> &'e Orbit {
         &self.estimator.problem.candidates[candidate].orbit
     }
@@ -80,7 +62,7 @@ impl<'e> Viewpoint<'e> {
         }
         let (orbit, detail) = (self.orbit(candidate), self.aspect.detail(self.service));
         if let Some(lon_rad) = orbit.slot_lon_rad {
-            let sees = sees_slot(&self.view, orbit, lon_rad, Slack::default());
+            let sees = sees_slot(&self.view, orbit, lon_rad, Narrowing::default());
             return Count::exactly(if sees { present as usize } else { 0 });
         }
         if formation.satellites() == 1 && !self.view.has_horizon() && !matches!(detail, Detail::Within(_)) {
@@ -114,7 +96,7 @@ impl<'e> Viewpoint<'e> {
     }
 
     /// All the points of a region share its stations and gateways, so those are swept only once.
-    fn sweeps(&self, candidate: usize, longitudes: usize, detail: Detail) -> Vec<Sweep> {
+    fn sweeps(&self, candidate: usize, longitudes: usize, detail: Detail) -> Vec<NodeSweep> {
         let (view, orbit) = (&self.view, self.orbit(candidate));
         if self.target.point.is_none() || view.sites.len() == 1 || detail != Detail::Shares {
             return sweep::sweeps(view, orbit, longitudes, detail);
@@ -128,8 +110,8 @@ impl<'e> Viewpoint<'e> {
 
     /// A lone satellite's p, if it was worked out for the availability already.
     fn served_chance(&self, candidate: usize, formation: Formation) -> Option<f64> {
-        let shelf = self.estimator.shelves.get(&(key(self.target), Aspect::Served))?;
-        let count = shelf.get(&(candidate, formation, SmallVec::new()))?;
+        let cache = self.estimator.counts.get(&(key(self.target), Aspect::Served))?;
+        let count = cache.get(&(candidate, formation, SmallVec::new()))?;
         self.service.max_wait_s.is_none().then(|| count.share_of(1))
     }
 
@@ -148,91 +130,95 @@ impl<'e> Viewpoint<'e> {
         formation: Formation,
         missing: &'a Range<usize>,
         roam_rad: f64,
-    ) -> Proof<'a> {
+    ) -> ContinuityProof<'a> {
         let wait_s = self.service.max_wait_s.filter(|_| self.aspect == Aspect::Served);
-        Proof { view: &self.view, orbit: self.orbit(candidate), formation, missing, wait_s, roam_rad }
+        ContinuityProof { view: &self.view, orbit: self.orbit(candidate), formation, missing, wait_s, roam_rad }
     }
 
-    fn remembered(&mut self, batch: &Batch, formation: Formation, missing: Range<usize>) -> Count {
+    fn remembered(&mut self, option: &GroupOption, formation: Formation, missing: Range<usize>) -> Count {
         let (estimator, problem) = (self.estimator, self.estimator.problem);
-        let is_split = batch.launches.len() > 1 && batch.may_be_lost(problem);
-        let launches = if is_split { batch.launches.clone() } else { SmallVec::new() };
+        let is_split = option.launches.len() > 1 && option.may_be_lost(problem);
+        let launches = if is_split { option.launches.clone() } else { SmallVec::new() };
         let compute = |viewpoint: &mut Self| {
             let lots = is_split.then(|| Lots {
                 of_satellite: (0..)
-                    .zip(&batch.launches)
+                    .zip(&option.launches)
                     .flat_map(|(lot, launch)| std::iter::repeat_n(lot, launch.satellites as usize))
                     .collect(),
-                reliability: batch.launches.iter().map(|launch| problem.vehicles[launch.vehicle].reliability).collect(),
+                reliability: option
+                    .launches
+                    .iter()
+                    .map(|launch| problem.vehicles[launch.vehicle].reliability)
+                    .collect(),
             });
-            viewpoint.made_up(batch.candidate, formation, &Makeup { lots, missing: missing.clone() })
+            viewpoint.made_up(option.candidate, formation, &Makeup { lots, missing: missing.clone() })
         };
         // A search has too many patterns to keep, and asks for each only once.
         let is_searched =
-            matches!(problem.entry_of(batch.candidate).grouping, Grouping::Search { most, .. } if most > 24);
+            matches!(problem.entry_of(option.candidate).grouping, Grouping::Search { most, .. } if most > 24);
         if !missing.is_empty() || (is_searched && problem.mission.step_s.is_none()) {
             return compute(self);
         }
-        let own = || estimator.shelves.get_or((key(self.target), self.aspect), || Arc::new(Shelf::new()));
-        let shelf = self.shelf.take().unwrap_or_else(own);
-        let count = shelf.get_or((batch.candidate, formation, launches), || compute(self));
-        self.shelf = Some(shelf);
+        let own = || estimator.counts.get_or((key(self.target), self.aspect), || Arc::new(CountCache::new()));
+        let cache = self.cache.take().unwrap_or_else(own);
+        let count = cache.get_or((option.candidate, formation, launches), || compute(self));
+        self.cache = Some(cache);
         count
     }
 
     /// One batch whose satellites each work with chance `survival`, for counts below the service's paths.
-    pub fn batch(&mut self, batch: &Batch, survival: f64) -> Count {
-        self.damaged(batch, survival, &(0..0))
+    pub fn option(&mut self, option: &GroupOption, survival: f64) -> Count {
+        self.damaged(option, survival, &(0..0))
     }
 
     /// The same, without some satellites of its first formation.
-    fn damaged(&mut self, batch: &Batch, survival: f64, missing: &Range<usize>) -> Count {
+    fn damaged(&mut self, option: &GroupOption, survival: f64, missing: &Range<usize>) -> Count {
         let keep = self.keep();
         if survival == 0.0 {
             return Count::exactly(0);
         }
-        let parts = with_losses(batch, missing)
-            .map(|(formation, missing)| self.remembered(batch, formation, missing).thinned(survival, keep));
+        let parts = with_losses(option, missing)
+            .map(|(formation, missing)| self.remembered(option, formation, missing).thinned(survival, keep));
         let whole = parts.reduce(|sum, part| sum.and(&part, keep)).unwrap_or_default();
-        match batch.launches[..] {
+        match option.launches[..] {
             [only] => whole.if_launched(self.estimator.problem.vehicles[only.vehicle].reliability),
             _ => whole,
         }
     }
 
     /// A design and everything that flies already. A part of a copy counts in proportion for one path, else as whole.
-    pub fn design(&mut self, stock: &[Stock], at_s: f64) -> Count {
-        self.design_thinned(stock, at_s, 1.0, 1.0)
+    pub fn design(&mut self, groups: &[GroupCopies], at_s: f64) -> Count {
+        self.design_thinned(groups, at_s, 1.0, 1.0)
     }
 
     /// The same, with these shares of the usual survival: for the fleets and placed planes, and for all else.
-    pub fn design_thinned(&mut self, stock: &[Stock], at_s: f64, fixed_share: f64, share: f64) -> Count {
+    pub fn design_thinned(&mut self, groups: &[GroupCopies], at_s: f64, fixed_share: f64, share: f64) -> Count {
         let (estimator, keep) = (self.estimator, self.keep());
         let survival = fixed_share * estimator.problem.satellite.unfailed(at_s);
         let fixed = estimator.fixed_count(self.target, &self.view, self.aspect, at_s, survival);
-        let all = estimator.flying_beside(stock).chain(stock.iter().filter(|each| each.copies > 0.0).cloned());
-        all.fold(fixed, |sum, Stock { batch, timing, copies, missing, .. }| {
-            let one = self.damaged(batch, share * timing.survival(estimator.problem, at_s), &missing);
+        let all = estimator.flying_beside(groups).chain(groups.iter().filter(|each| each.copies > 0.0).cloned());
+        all.fold(fixed, |sum, GroupCopies { option, timing, copies, missing, .. }| {
+            let one = self.damaged(option, share * timing.survival(estimator.problem, at_s), &missing);
             let is_partial = keep == 1 && one.share_of(0) > 0.0;
             sum.and(&if is_partial { one.none_of(copies) } else { one.repeated(copies.ceil() as u32, keep) }, keep)
         })
     }
 
     /// Bounds on how many of a batch are always usable, with the region's point anywhere within `roam_rad`.
-    pub fn least(&mut self, batch: &Batch, missing: &Range<usize>, survival: f64, roam_rad: f64) -> Least {
+    pub fn least(&mut self, option: &GroupOption, missing: &Range<usize>, survival: f64, roam_rad: f64) -> Least {
         let mut total = Least::default();
-        if survival < 1.0 || batch.may_be_lost(self.estimator.problem) {
+        if survival < 1.0 || option.may_be_lost(self.estimator.problem) {
             return total;
         }
-        let is_slot = self.orbit(batch.candidate).slot_lon_rad.is_some();
-        for (formation, missing) in with_losses(batch, missing) {
+        let is_slot = self.orbit(option.candidate).slot_lon_rad.is_some();
+        for (formation, missing) in with_losses(option, missing) {
             // The least count cannot pass the mean count, which costs next to nothing.
             let is_plain = !is_slot && self.service.max_wait_s.is_none() && formation.phasing != Phasing::Random;
-            if is_plain && self.chance_at_most(batch.candidate) * f64::from(formation.satellites()) < 0.999 {
+            if is_plain && self.chance_at_most(option.candidate) * f64::from(formation.satellites()) < 0.999 {
                 continue;
             }
             let Least { shown, possible, effort } =
-                self.proof(batch.candidate, formation, &missing, roam_rad).least(self.service.paths);
+                self.proof(option.candidate, formation, &missing, roam_rad).least(self.service.paths);
             total = Least {
                 shown: total.shown + shown,
                 possible: total.possible + possible,
@@ -243,6 +229,6 @@ impl<'e> Viewpoint<'e> {
     }
 }
 
-fn with_losses(batch: &Batch, missing: &Range<usize>) -> impl Iterator<Item = (Formation, Range<usize>)> {
-    batch.formations.iter().copied().zip(std::iter::once(missing.clone()).chain(std::iter::repeat(0..0)))
+fn with_losses(option: &GroupOption, missing: &Range<usize>) -> impl Iterator<Item = (Formation, Range<usize>)> {
+    option.formations.iter().copied().zip(std::iter::once(missing.clone()).chain(std::iter::repeat(0..0)))
 }

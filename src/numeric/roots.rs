@@ -2,13 +2,13 @@
 
 use smallvec::SmallVec;
 
-type Sample = (f64, f64);
+type Evaluation = (f64, f64);
 
 /// Calls `found` for each sign change of `f` from `a` to `b`, in order. `f` must be close to a parabola over any
 /// two of the `steps` equal steps.
 pub fn find_roots(f: impl Fn(f64) -> f64, a: f64, b: f64, steps: usize, mut found: impl FnMut(f64)) {
     let at = |k: usize| if k == steps { b } else { a + (b - a) * k as f64 / steps as f64 };
-    let mut samples: SmallVec<[Sample; 16]> = (0..=steps).map(|k| (at(k), f(at(k)))).collect();
+    let mut samples: SmallVec<[Evaluation; 16]> = (0..=steps).map(|k| (at(k), f(at(k)))).collect();
     for k in 1..steps {
         let three = [samples[k - 1], samples[k], samples[k + 1]];
         let [left, middle, right] = three.map(|sample| sample.1.abs());
@@ -28,7 +28,7 @@ pub fn find_roots(f: impl Fn(f64) -> f64, a: f64, b: f64, steps: usize, mut foun
 }
 
 /// Follows parabolas towards the extreme near three samples of one sign, and returns a sample of the other sign.
-fn dip_across_zero(f: &impl Fn(f64) -> f64, mut three: [Sample; 3]) -> Option<Sample> {
+fn dip_across_zero(f: &impl Fn(f64) -> f64, mut three: [Evaluation; 3]) -> Option<Evaluation> {
     let (low, high, positive) = (three[0].0, three[2].0, three[1].1 >= 0.0);
     for round in 0..16 {
         let [(x0, y0), (x1, y1), (x2, y2)] = three;
@@ -55,8 +55,8 @@ fn dip_across_zero(f: &impl Fn(f64) -> f64, mut three: [Sample; 3]) -> Option<Sa
 /// The Illinois method, with a halving whenever the bracket shrinks too slowly.
 fn bracketed_root(
     f: &impl Fn(f64) -> f64,
-    (mut far, mut far_value): Sample,
-    (mut near, mut near_value): Sample,
+    (mut far, mut far_value): Evaluation,
+    (mut near, mut near_value): Evaluation,
 ) -> f64 {
     for round in 1..120 {
         let secant = near - near_value * (near - far) / (near_value - far_value);

@@ -7,7 +7,6 @@
 
 use std::collections::BTreeMap;
 
-use super::rows::Inequality;
 use crate::estimate::Count;
 use crate::limits;
 use crate::problem::Service;
@@ -16,6 +15,14 @@ use crate::problem::Service;
 const WORK: f64 = 6e7;
 /// And no more than twice so many numbers are kept for it.
 const MOST_CELLS: f64 = 8e6;
+
+/// Σ weight · copies ≥ `least`, on a scale where the whole need is 1. The weights are not clipped.
+#[derive(Debug, Clone)]
+pub struct Inequality {
+    /// One for each of the columns asked about.
+    pub weights: Vec<f64>,
+    pub least: f64,
+}
 
 /// `given` and each of `groups` hold the chances of 0 up to `paths` − 1 usable satellites.
 pub fn inequality(service: &Service, given: &[f64], groups: &[&[f64]], allowed: f64) -> Inequality {

@@ -1,12 +1,12 @@
 //! What the optimiser may buy, what must hold, and the limits on buying. It never knows what a group is.
 
-use crate::design::{Batch, Item, LaunchPrice, Timing, offers};
+use crate::design::{GroupOption, LaunchPrice, Purchase, Timing, enumerate_options};
 use crate::error::InputError;
-use crate::estimate::Stock;
+use crate::estimate::GroupCopies;
 use crate::limits;
 use crate::problem::{Grouping, Problem, Schedule};
 use crate::text::{amount, duration};
-use crate::units::{YEAR_S, iso_date};
+use crate::time::{YEAR_S, iso_date};
 
 /// What is minimised.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
@@ -46,7 +46,7 @@ impl Objective {
 /// One thing that can be bought any number of times.
 #[derive(Debug, Clone)]
 pub struct Column {
-    pub batch: Batch,
+    pub option: GroupOption,
     pub timing: Timing,
     pub entry: usize,
     /// Of a plan, counted from zero.
@@ -61,8 +61,8 @@ pub struct Column {
 impl Column {
     pub fn price(&self, objective: Objective) -> f64 {
         match objective {
-            Objective::Satellites => self.batch.satellites().into(),
-            Objective::Launches => self.batch.launches.len() as f64,
+            Objective::Satellites => self.option.satellites().into(),
+            Objective::Launches => self.option.launches.len() as f64,
             Objective::Cost => self.present_cost,
         }
     }
@@ -99,9 +99,9 @@ impl Limit {
 
     pub fn usage(&self, column: &Column) -> f64 {
         match self.on {
-            Bounded::Entry(entry) if entry == column.entry => column.batch.satellites().into(),
+            Bounded::Entry(entry) if entry == column.entry => column.option.satellites().into(),
             Bounded::Launches { vehicle, year } if year == column.year => {
-                column.batch.launches.iter().filter(|launch| launch.vehicle == vehicle).count() as f64
+                column.option.launches.iter().filter(|launch| launch.vehicle == vehicle).count() as f64
             }
             Bounded::Spending { year } if year == column.year => column.cost,
             Bounded::Total(objective) => column.price(objective),
@@ -136,7 +136,7 @@ impl Limit {
 }
 
 /// So many copies of some columns.
-pub type Purchase = Vec<(usize, f64)>;
+pub type Selection = Vec<(usize, f64)>;
 
 #[derive(Clone)]
 pub struct Model {
@@ -206,25 +206,28 @@ impl Model {
         })
     }
 
-    pub fn stock(&self, purchase: &Purchase) -> Vec<Stock<'_>> {
-        let stock = |&(column, copies): &(usize, f64)| {
-            Stock::new(&self.columns[column].batch, self.columns[column].timing, copies)
+    pub fn groups(&self, selection: &Selection) -> Vec<GroupCopies<'_>> {
+        let groups = |&(column, copies): &(usize, f64)| {
+            GroupCopies::new(&self.columns[column].option, self.columns[column].timing, copies)
         };
-        purchase.iter().map(stock).collect()
+        selection.iter().map(groups).collect()
     }
 
-    pub fn items(&self, purchase: &Purchase) -> Vec<Item> {
-        let item =
-            |stock: Stock| Item { batch: stock.batch.clone(), timing: stock.timing, copies: stock.copies as u32 };
-        self.stock(purchase).into_iter().map(item).collect()
+    pub fn purchases(&self, selection: &Selection) -> Vec<Purchase> {
+        let purchase = |groups: GroupCopies| Purchase {
+            option: groups.option.clone(),
+            timing: groups.timing,
+            copies: groups.copies as u32,
+        };
+        self.groups(selection).into_iter().map(purchase).collect()
     }
 
-    pub fn total(&self, purchase: &Purchase, each: impl Fn(&Column) -> f64) -> f64 {
-        purchase.iter().fold(0.0, |sum, &(column, copies)| sum + copies * each(&self.columns[column]))
+    pub fn total(&self, selection: &Selection, each: impl Fn(&Column) -> f64) -> f64 {
+        selection.iter().fold(0.0, |sum, &(column, copies)| sum + copies * each(&self.columns[column]))
     }
 
-    pub fn price(&self, purchase: &Purchase, objective: Objective) -> f64 {
-        self.total(purchase, |column| column.price(objective))
+    pub fn price(&self, selection: &Selection, objective: Objective) -> f64 {
+        self.total(selection, |column| column.price(objective))
     }
 }
 
@@ -236,10 +239,10 @@ fn columns(problem: &Problem, objective: Objective, steps: usize) -> Result<Vec<
         if !entry.is_on_offer() {
             continue;
         }
-        let fits = offers(problem, index, by, |batch| {
-            let (cost, is_searched) = (batch.cost(problem), matches!(entry.grouping, Grouping::Search { .. }));
+        let fits = enumerate_options(problem, index, by, |option| {
+            let (cost, is_searched) = (option.cost(problem), matches!(entry.grouping, Grouping::Search { .. }));
             columns.push(Column {
-                batch,
+                option,
                 timing: Timing::default(),
                 entry: candidate.entry,
                 year: 0,
@@ -276,8 +279,8 @@ fn without_lower_twins(problem: &Problem, mut columns: Vec<Column>) -> Vec<Colum
         return columns;
     }
     let twin_key = |column: &Column| {
-        let (batch, orbit) = (&column.batch, problem.candidates[column.batch.candidate].orbit);
-        let key = (column.entry, orbit.inclination_rad.to_bits(), batch.formations.clone(), batch.launches.clone());
+        let (option, orbit) = (&column.option, problem.candidates[column.option.candidate].orbit);
+        let key = (column.entry, orbit.inclination_rad.to_bits(), option.formations.clone(), option.launches.clone());
         (orbit.is_circular() && orbit.slot_lon_rad.is_none()).then_some((key, orbit.semi_major_km))
     };
     let mut highest_km = rustc_hash::FxHashMap::default();

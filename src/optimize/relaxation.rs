@@ -6,10 +6,12 @@ use std::time::Instant;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::model::{Bounded, Limit, Model, Objective, Purchase};
+use super::envelope::Inequality;
+use super::model::{Bounded, Limit, Model, Objective, Selection};
 use super::program::{Constraint, Program};
-use super::rows::{Inequality, Row};
-use crate::estimate::{Allowance, Estimator, Fault, Need};
+use super::rows::Row;
+use super::terms::Terms;
+use crate::estimate::{Allowance, Estimator, Need, Slack};
 use crate::limits;
 use crate::progress::Progress;
 
@@ -20,50 +22,11 @@ const MANY_COLUMNS: usize = 100;
 /// The most that one solve may raise the margin by.
 pub const MOST_RISE: f64 = 10.0;
 
-/// What a design is held to in one search.
-#[derive(Debug, Clone)]
-pub struct Terms {
-    /// For each of the model's checks, whether it applies.
-    pub checks: Vec<bool>,
-    pub limits: Vec<Limit>,
-    /// For each check, the outage allowed.
-    pub allowed: Vec<f64>,
-    /// The margin wanted on top of that.
-    pub level: f64,
-    /// Mean outages may be so many times their limits.
-    pub outage_stretch: f64,
-}
-
-impl Terms {
-    fn allowance(&self, check: usize) -> Allowance {
-        let allowed = self.allowed[check];
-        let outage =
-            if self.level == 0.0 || allowed == 0.0 { allowed } else { allowed.powf(1.0 + self.level).max(1e-250) };
-        Allowance { outage, stretch: self.outage_stretch }
-    }
-
-    fn includes(&self, row: &Row) -> bool {
-        let applies = match row.need {
-            Need::MeanOutage => self.outage_stretch.is_finite(),
-            need => (need == Need::NeverOut) == (self.allowed[row.check] == 0.0),
-        };
-        self.checks[row.check] && applies
-    }
-
-    /// The tightest limit on a total.
-    fn cap(&self) -> Option<(Objective, f64)> {
-        let totals = self.limits.iter().filter_map(|limit| {
-            if let Bounded::Total(objective) = limit.on { Some((objective, limit.most)) } else { None }
-        });
-        totals.reduce(|first, other| if other.0 == first.0 && other.1 < first.1 { other } else { first })
-    }
-}
-
 /// A design that a row's inequality let through and the exact check did not. Nothing smaller can pass either.
 struct Rejected {
     row: usize,
     allowance: Allowance,
-    purchase: Purchase,
+    selection: Selection,
 }
 
 /// A program, and what its first variables and constraints stand for.
@@ -117,8 +80,8 @@ impl<'a> Relaxation<'a> {
     }
 
     /// The exact check: how each need stands, with its check, worst first. Margins count from the terms' level.
-    pub fn inspect(&self, purchase: &Purchase, terms: &Terms, thorough: bool) -> Vec<(usize, Fault)> {
-        let (stock, checks) = (self.model.stock(purchase), &self.model.checks);
+    pub fn inspect(&self, selection: &Selection, terms: &Terms, thorough: bool) -> Vec<(usize, Slack)> {
+        let (groups, checks) = (self.model.groups(selection), &self.model.checks);
         let due: Vec<usize> = (0..checks.len()).filter(|&check| terms.checks[check]).collect();
         self.progress.begin("checking a design", due.len() as u64);
         due.iter()
@@ -127,60 +90,60 @@ impl<'a> Relaxation<'a> {
             .for_each(|at| self.estimator.measure_stations(f64::from_bits(at)));
         let inspect_one = |&check: &usize| {
             let (service, at_s) = (checks[check].service, checks[check].at_s);
-            let faults = self.estimator.faults(service, &stock, at_s, terms.allowance(check), thorough);
+            let slacks = self.estimator.slacks(service, &groups, at_s, terms.allowance(check), thorough);
             self.progress.advance(1);
-            faults.into_iter().map(move |fault| (check, fault))
+            slacks.into_iter().map(move |slack| (check, slack))
         };
-        let mut faults: Vec<(usize, Fault)> = due.par_iter().flat_map_iter(inspect_one).collect();
-        faults.sort_by(|a, b| a.1.margin.total_cmp(&b.1.margin));
-        faults
+        let mut slacks: Vec<(usize, Slack)> = due.par_iter().flat_map_iter(inspect_one).collect();
+        slacks.sort_by(|a, b| a.1.margin.total_cmp(&b.1.margin));
+        slacks
     }
 
-    pub fn row_of(&self, check: usize, fault: &Fault) -> Option<usize> {
-        self.rows.iter().position(|row| (row.check, row.target, row.need) == (check, fault.target, fault.need))
+    pub fn row_of(&self, check: usize, slack: &Slack) -> Option<usize> {
+        self.rows.iter().position(|row| (row.check, row.target, row.need) == (check, slack.target, slack.need))
     }
 
     /// Makes rows of the worst needs with a margin below `below`, and says whether any was new.
-    pub fn add_rows(&mut self, faults: &[(usize, Fault)], below: f64) -> bool {
+    pub fn add_rows(&mut self, slacks: &[(usize, Slack)], below: f64) -> bool {
         let before = self.rows.len();
         // A row costs a search dearly, so it takes one place of a region at a time.
         let (is_search, mut seen) = (self.model.columns.iter().any(|column| column.is_searched), HashSet::new());
-        let batch = if self.model.schedule.is_some() { 100 } else { 8 }.max(before / 2);
-        for (check, fault) in faults.iter().take_while(|(_, fault)| fault.margin < below) {
-            if self.rows.len() < before + batch
-                && self.row_of(*check, fault).is_none()
-                && (seen.insert((*check, fault.need)) || !is_search)
+        let most_added = if self.model.schedule.is_some() { 100 } else { 8 }.max(before / 2);
+        for (check, slack) in slacks.iter().take_while(|(_, slack)| slack.margin < below) {
+            if self.rows.len() < before + most_added
+                && self.row_of(*check, slack).is_none()
+                && (seen.insert((*check, slack.need)) || !is_search)
             {
-                self.rows.push(Row::new(self.estimator, &self.model, *check, fault.target, fault.need));
+                self.rows.push(Row::new(self.estimator, &self.model, *check, slack.target, slack.need));
             }
         }
         self.rows.len() > before
     }
 
     /// Makes sure that a design which failed the exact check is not proposed again.
-    pub fn learn(&mut self, purchase: &Purchase, faults: &[(usize, Fault)], terms: &Terms, below: f64) {
-        let failed = faults.iter().take_while(|(_, fault)| fault.margin < 0.0);
-        let known = failed.filter_map(|(check, fault)| Some((self.row_of(*check, fault)?, fault))).next();
-        if let Some((row, fault)) = known {
-            self.is_unproved |= !fault.certain;
+    pub fn learn(&mut self, selection: &Selection, slacks: &[(usize, Slack)], terms: &Terms, below: f64) {
+        let failed = slacks.iter().take_while(|(_, slack)| slack.margin < 0.0);
+        let known = failed.filter_map(|(check, slack)| Some((self.row_of(*check, slack)?, slack))).next();
+        if let Some((row, slack)) = known {
+            self.is_unproved |= !slack.certain;
             self.rejected.push(Rejected {
                 row,
                 allowance: terms.allowance(self.rows[row].check),
-                purchase: purchase.clone(),
+                selection: selection.clone(),
             });
         }
-        self.add_rows(faults, below);
+        self.add_rows(slacks, below);
     }
 
     /// The first limit that a purchase breaks.
-    pub fn broken_limit<'t>(&self, purchase: &Purchase, terms: &'t Terms) -> Option<&'t Limit> {
+    pub fn broken_limit<'t>(&self, selection: &Selection, terms: &'t Terms) -> Option<&'t Limit> {
         terms.limits.iter().find(|limit| {
-            !(limit.least..=limit.ceiling()).contains(&self.model.total(purchase, |column| limit.usage(column)))
+            !(limit.least..=limit.ceiling()).contains(&self.model.total(selection, |column| limit.usage(column)))
         })
     }
 
-    pub fn is_sound(&self, purchase: &Purchase, faults: &[(usize, Fault)], terms: &Terms) -> bool {
-        faults.first().is_none_or(|(_, fault)| fault.margin >= 0.0) && self.broken_limit(purchase, terms).is_none()
+    pub fn is_sound(&self, selection: &Selection, slacks: &[(usize, Slack)], terms: &Terms) -> bool {
+        slacks.first().is_none_or(|(_, slack)| slack.margin >= 0.0) && self.broken_limit(selection, terms).is_none()
     }
 
     /// A row's inequality over some columns; `None` if the deadline came first.
@@ -236,8 +199,8 @@ impl<'a> Relaxation<'a> {
             let column = &self.model.columns[index];
             let kind = (
                 limited.get(&column.entry),
-                column.batch.satellites(),
-                &column.batch.launches,
+                column.option.satellites(),
+                &column.option.launches,
                 column.timing.launch_s.map(f64::to_bits),
             );
             let front = fronts.entry(kind).or_default();
@@ -251,7 +214,7 @@ impl<'a> Relaxation<'a> {
 
     /// The program over the rows so far; `None` if the deadline came first.
     pub fn formulate(&mut self, offered: &[usize], terms: &Terms, goal: Goal) -> Option<Formulation> {
-        let rows: Vec<usize> = (0..self.rows.len()).filter(|&row| terms.includes(&self.rows[row])).collect();
+        let rows: Vec<usize> = (0..self.rows.len()).filter(|&row| self.rows[row].is_among(terms)).collect();
         let columns = self.affordable(offered.to_vec(), &rows, terms)?;
         for &row in &rows {
             self.rows[row].fill(self.estimator, &self.model, &columns, self.deadline, self.progress).then_some(())?;
@@ -260,7 +223,7 @@ impl<'a> Relaxation<'a> {
         let mut program = Program::default();
         for column in columns.iter().map(|&column| &self.model.columns[column]) {
             let cost = if let Goal::Least(objective) = goal { column.price(objective) } else { 0.0 };
-            program.add_variable(cost, (limits::SATELLITES / column.batch.satellites()).into(), true);
+            program.add_variable(cost, (limits::SATELLITES / column.option.satellites()).into(), true);
         }
         let rise = (goal == Goal::Margin).then(|| program.add_variable(-1.0, MOST_RISE, false));
         for &row in &rows {
@@ -285,7 +248,7 @@ impl<'a> Relaxation<'a> {
         let first_exclusion = program.constraints.len();
         let applies = |each: &&Rejected| {
             let (now, then) = (terms.allowance(self.rows[each.row].check), each.allowance);
-            terms.includes(&self.rows[each.row]) && now.outage <= then.outage && now.stretch <= then.stretch
+            self.rows[each.row].is_among(terms) && now.outage <= then.outage && now.stretch <= then.stretch
         };
         self.rejected.iter().filter(applies).for_each(|rejected| self.exclude(rejected, &columns, &mut program));
         Some(Formulation { program, columns, rows, rise, first_exclusion })
@@ -297,7 +260,7 @@ impl<'a> Relaxation<'a> {
         for (variable, &column) in
             columns.iter().enumerate().filter(|(_, column)| self.rows[rejected.row].is_helped_by(**column))
         {
-            match rejected.purchase.iter().find(|(bought, _)| *bought == column) {
+            match rejected.selection.iter().find(|(bought, _)| *bought == column) {
                 None => ways.push((variable, 1.0)),
                 Some((_, copies)) => {
                     let has_more = program.add_variable(0.0, 1.0, true);
@@ -312,7 +275,7 @@ impl<'a> Relaxation<'a> {
 
 impl Formulation {
     /// The purchase in a solver's values, rounded unless they are a relaxation's.
-    pub fn purchase(&self, values: &[f64], relaxed: bool) -> Purchase {
+    pub fn selection(&self, values: &[f64], relaxed: bool) -> Selection {
         let copies = values
             .iter()
             .map(|&value| if relaxed && (value - value.round()).abs() > 1e-7 { value } else { value.round() });
@@ -320,9 +283,9 @@ impl Formulation {
     }
 
     /// A purchase as a starting point, where the program has all its columns and no helper variables.
-    pub fn start(&self, purchase: &Purchase) -> Option<Vec<f64>> {
+    pub fn start(&self, selection: &Selection) -> Option<Vec<f64>> {
         let mut values = vec![0.0; self.columns.len() + usize::from(self.rise.is_some())];
-        for (column, copies) in purchase {
+        for (column, copies) in selection {
             values[self.columns.binary_search(column).ok()?] = *copies;
         }
         (values.len() == self.program.variables.len()).then_some(values)

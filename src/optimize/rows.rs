@@ -4,20 +4,12 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::envelope;
+use super::envelope::{self, Inequality};
 use super::model::{Check, Model};
-use super::relaxation::Terms;
+use super::terms::Terms;
 use crate::estimate::{Aspect, Count, Estimator, Need};
 use crate::problem::{Service, Target};
 use crate::progress::Progress;
-
-/// Σ weight · copies ≥ `least`, on a scale where the whole need is 1. The weights are not clipped.
-#[derive(Debug, Clone)]
-pub struct Inequality {
-    /// One for each of the columns asked about.
-    pub weights: Vec<f64>,
-    pub least: f64,
-}
 
 pub struct Row {
     pub check: usize,
@@ -65,6 +57,10 @@ impl Row {
         }
     }
 
+    pub fn is_among(&self, terms: &Terms) -> bool {
+        terms.includes(self.check, self.need)
+    }
+
     /// Whether the inequality is the need itself, and not a relaxation of it.
     pub fn is_exact(&self) -> bool {
         self.width == 1
@@ -99,8 +95,9 @@ impl Row {
             return true;
         }
         // Formations of one orbit with as many planes share their geometry.
-        let geometry =
-            |&column: &usize| (model.columns[column].batch.candidate, model.columns[column].batch.formations[0].planes);
+        let geometry = |&column: &usize| {
+            (model.columns[column].option.candidate, model.columns[column].option.formations[0].planes)
+        };
         missing.sort_by_key(geometry);
         progress.begin(
             format!("estimating {}", crate::text::printable(&estimator.problem.services[service].name)),
@@ -112,8 +109,8 @@ impl Row {
                 let column = &model.columns[column];
                 let survival = column.timing.survival(estimator.problem, at_s);
                 match self.need {
-                    Need::NeverOut => vec![viewpoint.least(&column.batch, &(0..0), survival, 0.0).possible.into()],
-                    _ => self.cell(&viewpoint.batch(&column.batch, survival)),
+                    Need::NeverOut => vec![viewpoint.least(&column.option, &(0..0), survival, 0.0).possible.into()],
+                    _ => self.cell(&viewpoint.option(&column.option, survival)),
                 }
             };
             let in_time = run.iter().take_while(|_| Instant::now() < deadline);

@@ -2,12 +2,11 @@
 
 use chrono::NaiveDateTime;
 use sgp4::{Constants, Elements, MinutesSinceEpoch, Prediction};
-
 use wide::f64x4;
 
 use crate::earth::{EQUATORIAL_RADIUS_KM, MU_KM3_S2};
 use crate::numeric::{Vector, dot, norm};
-use crate::units::{HOUR_S, seconds_between};
+use crate::time::{HOUR_S, seconds_between};
 
 /// A satellite whose perigee is lower than this is taken to have come down.
 const LOWEST_PERIGEE_KM: f64 = 70.0;

@@ -6,13 +6,13 @@ mod motion;
 
 use std::f64::consts::TAU;
 
+use crate::earth::{EQUATORIAL_RADIUS_KM, J2, MU_KM3_S2, SPIN_RAD_S};
+use crate::numeric::signed_angle;
+use crate::time::DAY_S;
+
 pub use element_set::ElementSet;
 pub use formation::{Formation, Phasing};
 pub use motion::{Clock, Kepler, Motion};
-
-use crate::earth::{EQUATORIAL_RADIUS_KM, J2, MU_KM3_S2, SPIN_RAD_S};
-use crate::numeric::signed_angle;
-use crate::units::DAY_S;
 
 /// The size, shape and tilt that the satellites of a class share.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -138,7 +138,7 @@ impl Orbit {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::units::YEAR_S;
+    use crate::time::YEAR_S;
 
     #[test]
     fn the_papers_inclined_plane_drifts_94_degrees_a_year() {

@@ -5,7 +5,7 @@ use chrono::{Months, NaiveDateTime};
 use crate::error::InputError;
 use crate::limits;
 use crate::text::duration;
-use crate::units::{YEAR_S, after, seconds_between};
+use crate::time::{YEAR_S, after, seconds_between};
 
 #[derive(Debug, Clone, Default)]
 pub struct Mission {

@@ -5,22 +5,22 @@ mod mission;
 mod orbits;
 pub(crate) mod read;
 mod region;
+mod satellite;
 mod service;
 mod vehicle;
 
-use std::path::Path;
-
 use chrono::NaiveDateTime;
 
-pub(crate) use fleet::{Fleet, Flying, NamedElements, Placed, PlacedPhases};
-pub(crate) use mission::{Injection, Mission, Schedule};
-pub(crate) use orbits::{Aged, Candidate, Entry, Family, Grouping, Inclination};
-pub(crate) use region::{Cell, GridPoint, Region};
-pub(crate) use service::{Service, Sharing};
-pub(crate) use vehicle::{Payload, PerformancePoint, Vehicle};
-
 use crate::earth::{Earth, Point, Site, View};
-use crate::error::InputError;
+use crate::time::seconds_between;
+
+pub(crate) use fleet::{Fleet, NamedElements, Placed, PlacedPhases};
+pub(crate) use mission::{Injection, Mission, Schedule};
+pub(crate) use orbits::{Candidate, Entry, Family, Grouping, Inclination};
+pub(crate) use region::{GridPoint, GroundCell, Region};
+pub(crate) use satellite::Satellite;
+pub(crate) use service::{Service, Sharing};
+pub(crate) use vehicle::{Payload, Vehicle};
 
 /// Places that need service, how good it must be, and the orbits and rockets on offer.
 #[derive(Debug, Clone)]
@@ -39,7 +39,7 @@ pub struct Problem {
     pub(crate) fleets: Vec<Fleet>,
     pub(crate) placed: Vec<Placed>,
     pub(crate) injection: Injection,
-    pub(crate) simulation: Simulation,
+    pub(crate) simulation: SimulationSettings,
     pub(crate) notes: Vec<String>,
     /// The files that it was read from.
     pub(crate) files: Vec<std::path::PathBuf>,
@@ -53,30 +53,8 @@ pub(crate) struct Station {
     pub site: Site,
 }
 
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Satellite {
-    pub mass_kg: Option<f64>,
-    pub capacity: Option<u32>,
-    pub mean_life_s: Option<f64>,
-    pub design_life_s: Option<f64>,
-}
-
-impl Satellite {
-    pub fn is_retired(&self, age_s: f64) -> bool {
-        // Months on the calendar run up to three days over as many twelfths of a year, which must not cost a step.
-        let slack_s =
-            |life_s: f64| (crate::units::DAY_S * mission::whole_months(life_s).map_or(1.0, |_| 3.0)).min(life_s * 2e-2);
-        self.design_life_s.is_some_and(|life_s| age_s > life_s + slack_s(life_s))
-    }
-
-    /// The chance that a satellite which works now has not failed `later_s` from now.
-    pub fn unfailed(&self, later_s: f64) -> f64 {
-        self.mean_life_s.map_or(1.0, |mean_s| (-later_s / mean_s).exp())
-    }
-}
-
 #[derive(Debug, Clone)]
-pub(crate) struct Simulation {
+pub(crate) struct SimulationSettings {
     pub start: NaiveDateTime,
     pub duration_s: f64,
     pub has_own_duration: bool,
@@ -95,16 +73,6 @@ pub(crate) struct Target {
 }
 
 impl Problem {
-    /// Reads a problem file, and the files that it names.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
-        read::load(path.as_ref())
-    }
-
-    /// Reads a problem from its text. Paths in it are relative to the working directory.
-    pub fn from_toml(text: &str) -> Result<Self, InputError> {
-        read::from_text(text)
-    }
-
     /// What the user should know about how the files were read.
     pub fn notes(&self) -> &[String] {
         &self.notes
@@ -112,6 +80,11 @@ impl Problem {
 
     pub(crate) fn entry_of(&self, candidate: usize) -> &Entry {
         &self.entries[self.candidates[candidate].entry]
+    }
+
+    /// How many satellites one launch of a vehicle takes to a candidate, or why it takes none.
+    pub(crate) fn launch_load(&self, vehicle: &Vehicle, candidate: &Candidate) -> Result<u32, String> {
+        vehicle.load(&self.satellite, &self.entries[candidate.entry], candidate)
     }
 
     /// The sites that must all see a satellite, apart from gateways.
@@ -143,7 +116,13 @@ impl Problem {
 
     /// From the epoch to the start of the simulation's window.
     pub(crate) fn before_window_s(&self) -> f64 {
-        crate::units::seconds_between(self.epoch(), self.simulation.start)
+        seconds_between(self.epoch(), self.simulation.start)
+    }
+
+    /// The window, and the time after it that waits and guards look ahead into.
+    pub(crate) fn flown_duration_s(&self) -> f64 {
+        let look_ahead_s = self.services.iter().filter_map(|service| service.max_wait_s.or(service.guard_s));
+        self.simulation.duration_s + look_ahead_s.fold(0.0, f64::max)
     }
 
     pub(crate) fn has_flying_satellites(&self) -> bool {

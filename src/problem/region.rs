@@ -30,7 +30,7 @@ pub struct GridPoint {
 
 /// A box of latitude and longitude.
 #[derive(Debug, Clone, Copy)]
-pub struct Cell {
+pub struct GroundCell {
     pub centre: Point,
     pub half_lat_deg: f64,
     pub half_lon_deg: f64,
@@ -131,15 +131,15 @@ impl Region {
     }
 
     /// Cells that cover the areas between them.
-    pub fn covering_cells(&self) -> impl Iterator<Item = Cell> {
-        self.areas.iter().map(|(_, bounds)| Cell {
+    pub fn covering_cells(&self) -> impl Iterator<Item = GroundCell> {
+        self.areas.iter().map(|(_, bounds)| GroundCell {
             centre: point_at(bounds.center()),
             half_lat_deg: bounds.height() / 2.0,
             half_lon_deg: bounds.width() / 2.0,
         })
     }
 
-    pub fn touches(&self, cell: Cell) -> bool {
+    pub fn touches(&self, cell: GroundCell) -> bool {
         itertools::iproduct!(&self.areas, TURNS_DEG).any(|((area, bounds), turn_deg)| {
             let centre = Coord { x: cell.centre.lon_deg + turn_deg, y: cell.centre.lat_deg };
             let half = Coord { x: cell.half_lon_deg + 1e-9, y: cell.half_lat_deg + 1e-9 };

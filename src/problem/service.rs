@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use chrono::NaiveDateTime;
 
-use super::Region;
+use super::region::Region;
 
 #[derive(Debug, Clone)]
 pub struct Service {

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{Candidate, Inclination, Problem};
+use super::orbits::{Candidate, Entry, Inclination};
+use super::satellite::Satellite;
 use crate::text::trimmed;
 
 #[derive(Debug, Clone)]
@@ -37,8 +38,7 @@ pub struct PerformancePoint {
 }
 
 impl Vehicle {
-    /// How many satellites one launch takes to a candidate, or why it takes none.
-    pub fn load(&self, problem: &Problem, candidate: &Candidate) -> Result<u32, String> {
+    pub(super) fn load(&self, satellite: &Satellite, entry: &Entry, candidate: &Candidate) -> Result<u32, String> {
         let tilt_deg = candidate.inclination_deg;
         if let Some(lat_deg) = self.site_latitude_deg.filter(|lat| tilt_deg.min(180.0 - tilt_deg) < lat.abs()) {
             return Err(format!("its site_latitude of {lat_deg}° cannot reach {}°", trimmed(tilt_deg, 2)));
@@ -51,14 +51,14 @@ impl Vehicle {
             Payload::Unweighed => f64::INFINITY,
             Payload::AnywhereKg(kg) => *kg,
             Payload::ByOrbitKg(table) => {
-                let names = [&candidate.name, &problem.entries[candidate.entry].name];
+                let names = [&candidate.name, &entry.name];
                 *names.iter().find_map(|name| table.get(*name)).ok_or("its payload does not list this orbit")?
             }
             Payload::Performance(points) => {
                 interpolated_kg(points, candidate).ok_or_else(|| outside(points, candidate))?
             }
         };
-        let mass_kg = problem.satellite.mass_kg.unwrap_or(1.0);
+        let mass_kg = satellite.mass_kg.unwrap_or(1.0);
         // Five satellites of 200 lb must fit 1000 lb after both have become kilograms.
         let by_mass = (payload_kg / mass_kg * (1.0 + 1e-12)).floor() as u32;
         if by_mass == 0 {

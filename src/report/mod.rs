@@ -4,6 +4,7 @@ pub mod csv;
 pub mod export;
 pub mod html;
 pub mod pages;
+mod template;
 pub mod terminal;
 
 use serde::Serialize;

@@ -5,7 +5,7 @@ use rand::seq::SliceRandom;
 use super::deployment::trial_rng;
 use super::matching::{Client, Matching};
 use crate::problem::Service;
-use crate::sky::{Interval, Window, append};
+use crate::sky::{AccessInterval, Interval, append};
 
 /// Services of one rank take turns at coming first. Each random order is followed by its reverse, so that any two of
 /// them come first equally often.
@@ -14,8 +14,8 @@ const TURN_S: f64 = 1800.0;
 /// A service's own windows, and those of the two hops by way of each of its relays.
 pub struct Links<'a> {
     pub is_due: bool,
-    pub direct: &'a [Window],
-    pub hops: Vec<[&'a [Window]; 2]>,
+    pub direct: &'a [AccessInterval],
+    pub hops: Vec<[&'a [AccessInterval]; 2]>,
 }
 
 #[derive(Default, Clone)]
@@ -42,9 +42,9 @@ struct Event {
 fn events(links: &[Links]) -> Vec<Event> {
     let mut events = Vec::new();
     for (service, own) in links.iter().enumerate().filter(|(_, own)| own.is_due) {
-        let hops = own.hops.iter().flatten().enumerate().map(|(hop, windows)| (Some(hop), *windows));
-        for (hop, windows) in hops.chain([(None, own.direct)]) {
-            for &Window { during, satellite } in windows {
+        let hops = own.hops.iter().flatten().enumerate().map(|(hop, accesses)| (Some(hop), *accesses));
+        for (hop, accesses) in hops.chain([(None, own.direct)]) {
+            for &AccessInterval { during, satellite } in accesses {
                 let event = |time_s, sets_s| Event { time_s, service, hop, satellite: satellite as usize, sets_s };
                 events.extend([event(during.start_s, Some(during.end_s)), event(during.end_s, None)]);
             }

@@ -5,11 +5,11 @@ use std::f64::consts::TAU;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::design::{Item, Timing};
+use crate::design::{Purchase, Timing};
 use crate::estimate::Estimator;
 use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing};
 use crate::problem::{Injection, Placed, PlacedPhases, Problem};
-use crate::units::seconds_between;
+use crate::time::seconds_between;
 
 /// The random numbers of one trial. They depend on nothing else, so neither on the threads nor on the other trials.
 pub fn trial_rng(seed: u64, trial: u64) -> ChaCha8Rng {
@@ -21,7 +21,7 @@ pub fn trial_rng(seed: u64, trial: u64) -> ChaCha8Rng {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
     /// Of the design's item with this index; the groups flying already follow on.
-    Item(usize),
+    Purchase(usize),
     Plane(usize),
     /// Of the satellites whose positions are given.
     Given(usize),
@@ -38,13 +38,13 @@ pub struct Drawn {
 
 pub struct Deployment<'a> {
     estimator: &'a Estimator<'a>,
-    items: &'a [Item],
+    purchases: &'a [Purchase],
     pub satellites: Vec<Drawn>,
     /// For what a flight of it leaves to chance.
     pub seed: u64,
 }
 
-struct Dealer<'a> {
+struct Sampler<'a> {
     problem: &'a Problem,
     injection: Injection,
     rng: &'a mut ChaCha8Rng,
@@ -53,29 +53,34 @@ struct Dealer<'a> {
 
 impl<'a> Deployment<'a> {
     /// With `injection`, every plane is delivered with errors of its own.
-    pub fn draw(estimator: &'a Estimator<'a>, items: &'a [Item], injection: Injection, rng: &mut ChaCha8Rng) -> Self {
+    pub fn draw(
+        estimator: &'a Estimator<'a>,
+        purchases: &'a [Purchase],
+        injection: Injection,
+        rng: &mut ChaCha8Rng,
+    ) -> Self {
         let problem = estimator.problem;
-        let mut dealer = Dealer { problem, injection, rng, satellites: Vec::new() };
-        for (index, item) in items.iter().chain(&estimator.flying_items).enumerate() {
-            (0..item.copies).for_each(|_| dealer.deal_batch(index, item));
+        let mut sampler = Sampler { problem, injection, rng, satellites: Vec::new() };
+        for (index, purchase) in purchases.iter().chain(&estimator.flying_purchases).enumerate() {
+            (0..purchase.copies).for_each(|_| sampler.draw_group(index, purchase));
         }
         for (index, plane) in problem.placed.iter().enumerate() {
-            dealer.deal_placed(index, plane);
+            sampler.draw_placed(index, plane);
         }
         let given = estimator.flying.motions.iter().zip(&estimator.flying.ages_s).enumerate();
         for (index, (motion, &age_s)) in given.filter(|(_, (motion, _))| matches!(motion, Motion::Sgp4(_))) {
-            dealer.add(motion.clone(), Origin::Given(index), Timing { launch_s: None, age_s }, true);
+            sampler.add(motion.clone(), Origin::Given(index), Timing { launch_s: None, age_s }, true);
         }
-        Self { estimator, items, seed: dealer.rng.random(), satellites: dealer.satellites }
+        Self { estimator, purchases, seed: sampler.rng.random(), satellites: sampler.satellites }
     }
 
     /// Whether two draws can differ.
-    pub fn is_random(estimator: &Estimator, items: &[Item], at_s: f64) -> bool {
+    pub fn is_random(estimator: &Estimator, purchases: &[Purchase], at_s: f64) -> bool {
         let problem = estimator.problem;
-        let is_random = |item: &Item| {
-            problem.candidates[item.batch.candidate].slot_lon_deg.is_none() || item.batch.may_be_lost(problem)
+        let is_random = |purchase: &Purchase| {
+            problem.candidates[purchase.option.candidate].slot_lon_deg.is_none() || purchase.option.may_be_lost(problem)
         };
-        items.iter().chain(&estimator.flying_items).any(is_random)
+        purchases.iter().chain(&estimator.flying_purchases).any(is_random)
             || problem.placed.iter().any(|plane| matches!(plane.phases, PlacedPhases::Random { .. }))
             || problem.satellite.unfailed(at_s) < 1.0
     }
@@ -84,7 +89,7 @@ impl<'a> Deployment<'a> {
     pub fn working(&self, at_s: f64) -> impl Iterator<Item = &Drawn> {
         self.satellites.iter().filter(move |drawn| {
             let is_there = match drawn.origin {
-                Origin::Item(_) => drawn.timing.survival(self.estimator.problem, at_s) > 0.0,
+                Origin::Purchase(_) => drawn.timing.survival(self.estimator.problem, at_s) > 0.0,
                 _ => self.estimator.in_service(drawn.timing.age_s, at_s),
             };
             is_there && drawn.life_s >= at_s - drawn.timing.launch_s.unwrap_or(0.0)
@@ -94,7 +99,7 @@ impl<'a> Deployment<'a> {
     /// The working satellites, those of the design having drifted since the mission's start.
     pub fn motions(&self, at_s: f64) -> Vec<Motion> {
         let motion = |drawn: &Drawn| match (&drawn.motion, drawn.origin) {
-            (Motion::Kepler(kepler), Origin::Item(_)) if kepler.orbit.slot_lon_rad.is_none() => {
+            (Motion::Kepler(kepler), Origin::Purchase(_)) if kepler.orbit.slot_lon_rad.is_none() => {
                 Motion::Kepler(kepler.advanced(at_s))
             }
             (motion, _) => motion.clone(),
@@ -108,9 +113,12 @@ impl<'a> Deployment<'a> {
         match origin {
             Origin::Given(index) => estimator.flying.names[index].clone(),
             Origin::Plane(index) => estimator.problem.placed[index].name.clone(),
-            Origin::Item(index) => {
-                let item = self.items.get(index).unwrap_or_else(|| &estimator.flying_items[index - self.items.len()]);
-                item.batch.orbit_name(estimator.problem)
+            Origin::Purchase(index) => {
+                let purchase = self
+                    .purchases
+                    .get(index)
+                    .unwrap_or_else(|| &estimator.flying_purchases[index - self.purchases.len()]);
+                purchase.option.orbit_name(estimator.problem)
             }
         }
     }
@@ -127,7 +135,7 @@ impl<'a> Deployment<'a> {
     }
 }
 
-impl Dealer<'_> {
+impl Sampler<'_> {
     fn angle_rad(&mut self) -> f64 {
         TAU * self.rng.random::<f64>()
     }
@@ -165,16 +173,21 @@ impl Dealer<'_> {
         kepler
     }
 
-    fn deal_batch(&mut self, index: usize, item: &Item) {
+    fn draw_group(&mut self, index: usize, purchase: &Purchase) {
         let (problem, mut launched) = (self.problem, Vec::new());
-        for launch in &item.batch.launches {
+        for launch in &purchase.option.launches {
             let succeeds = self.rng.random::<f64>() < problem.vehicles[launch.vehicle].reliability;
             launched.extend(std::iter::repeat_n(succeeds, launch.satellites as usize));
         }
         let mut launched = launched.into_iter();
-        for &formation in &item.batch.formations {
-            for kepler in self.formation(problem.candidates[item.batch.candidate].orbit, formation) {
-                self.add(Motion::Kepler(kepler), Origin::Item(index), item.timing, launched.next().unwrap_or(true));
+        for &formation in &purchase.option.formations {
+            for kepler in self.formation(problem.candidates[purchase.option.candidate].orbit, formation) {
+                self.add(
+                    Motion::Kepler(kepler),
+                    Origin::Purchase(index),
+                    purchase.timing,
+                    launched.next().unwrap_or(true),
+                );
             }
         }
     }
@@ -210,7 +223,7 @@ impl Dealer<'_> {
         keplers
     }
 
-    fn deal_placed(&mut self, index: usize, plane: &Placed) {
+    fn draw_placed(&mut self, index: usize, plane: &Placed) {
         let (epoch, start) = (self.problem.epoch(), self.problem.simulation.start);
         let plane = Placed { orbit: self.delivered(plane.orbit, false), ..plane.clone() };
         let mut keplers = plane.keplers(epoch);

@@ -1,20 +1,20 @@
 //! One deployment flown through the window: from windows to each service's outages.
 
+use super::accumulator::{OutageAccumulator, SpanResult, Tally};
 use super::contention::{Granted, Links, contend};
-use super::ledger::{Ledger, Spell, Tally};
 use crate::earth::View;
 use crate::error::InputError;
 use crate::estimate::Measured;
 use crate::limits;
 use crate::orbit::{Clock, Motion};
 use crate::problem::{Problem, Service, Sharing, Target};
-use crate::sky::{self, Interval, Level, Lookouts, Window};
-use crate::units::DAY_S;
+use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
+use crate::time::DAY_S;
 
 /// What every trial of a simulation shares.
 pub struct Flight<'p> {
     pub problem: &'p Problem,
-    pub lookouts: Lookouts,
+    pub access: AccessCalculator,
     pub clock: Clock,
     /// The time that counts; waits and guards look ahead past it.
     pub window: Interval,
@@ -38,7 +38,7 @@ impl<'p> Flight<'p> {
         }
         Self {
             problem,
-            lookouts: Lookouts::new(&views),
+            access: AccessCalculator::new(&views),
             clock: Clock::new(problem.simulation.start),
             window: Interval::new(0.0, duration_s),
             ahead_s: problem.flown_duration_s() - problem.simulation.duration_s,
@@ -58,53 +58,59 @@ impl<'p> Flight<'p> {
         mut after_span: impl FnMut(f64, Vec<Measured>) + Send,
     ) -> Vec<Tally> {
         let services = &self.problem.services;
-        let mut ledgers: Vec<Ledger> =
-            services.iter().map(|service| Ledger::new(service, self.window, self.clock)).collect();
+        let mut accumulators: Vec<OutageAccumulator> =
+            services.iter().map(|service| OutageAccumulator::new(service, self.window, self.clock)).collect();
         let flown_s = self.window.end_s + self.ahead_s;
         let fly_span = |span: Interval| {
-            let windows = self.lookouts.windows(satellites, &self.clock, span);
-            let count = |own: &Vec<Window>| Measured::of_span(own, span, None, self.window.end_s);
-            let counts = windows.iter().take(if counts_wanted { services.len() } else { 0 }).map(count).collect();
-            (self.spells(&windows, satellites.len(), span, seed), span.end_s / flown_s, counts)
+            let accesses = self.access.accesses(satellites, &self.clock, span);
+            let count = |own: &Vec<AccessInterval>| Measured::of_span(own, span, None, self.window.end_s);
+            let counts = accesses.iter().take(if counts_wanted { services.len() } else { 0 }).map(count).collect();
+            (self.span_results(&accesses, satellites.len(), span, seed), span.end_s / flown_s, counts)
         };
-        self.lookouts.spans(satellites, flown_s).for_each(fly_span, |(spells, done, counts)| {
-            for (service, (ledger, spell)) in ledgers.iter_mut().zip(spells).enumerate() {
-                on_outages(service, ledger.add(spell));
+        self.access.spans(satellites, flown_s).for_each(fly_span, |(span_results, done, counts)| {
+            for (service, (accumulator, span_result)) in accumulators.iter_mut().zip(span_results).enumerate() {
+                on_outages(service, accumulator.add(span_result));
             }
             after_span(done, counts);
         });
-        let close = |(service, mut ledger): (usize, Ledger)| {
-            on_outages(service, ledger.close());
-            ledger.tally
+        let close = |(service, mut accumulator): (usize, OutageAccumulator)| {
+            on_outages(service, accumulator.close());
+            accumulator.tally
         };
-        ledgers.into_iter().enumerate().map(close).collect()
+        accumulators.into_iter().enumerate().map(close).collect()
     }
 
     /// A measure of the time that one trial takes, the same on every machine.
     pub fn work(&self, satellites: &[Motion]) -> f64 {
         let services = self.problem.services.len() as f64;
         let matching = if self.problem.satellite.capacity.is_some() { services * (2.0 + services / 20.0) } else { 0.0 };
-        let per_step = 1.0 + self.lookouts.work() + services / 2.0 + matching;
+        let per_step = 1.0 + self.access.work() + services / 2.0 + matching;
         1000.0 * services + per_step * crate::sky::steps(satellites, self.window.end_s + self.ahead_s)
     }
 
     pub fn check_size(&self, satellites: usize, trials: usize) -> Result<(), InputError> {
         let (fix, services) = ("use fewer trials or a shorter duration", self.problem.services.len());
         let work = satellites as f64
-            * self.lookouts.sites().max(services) as f64
+            * self.access.sites().max(services) as f64
             * ((self.window.end_s + self.ahead_s) / DAY_S)
             * trials as f64;
         limits::at_most(work, limits::SIMULATION_WORK, "satellites × sites × days × trials", fix)?;
         limits::at_most(services as f64 * trials as f64, limits::RESULT_ROWS as f64, "services × trials", fix)
     }
 
-    fn spells(&self, windows: &[Vec<Window>], satellites: usize, span: Interval, seed: u64) -> Vec<Spell> {
+    fn span_results(
+        &self,
+        accesses: &[Vec<AccessInterval>],
+        satellites: usize,
+        span: Interval,
+        seed: u64,
+    ) -> Vec<SpanResult> {
         let services = &self.problem.services;
         let links_of = |(index, service): (usize, &Service)| {
-            let hops = windows[self.first_hops[index]..].chunks(2).take(service.relays.len());
+            let hops = accesses[self.first_hops[index]..].chunks(2).take(service.relays.len());
             Links {
                 is_due: self.is_due[index],
-                direct: &windows[index],
+                direct: &accesses[index],
                 hops: hops.map(|pair| [&pair[0][..], &pair[1][..]]).collect(),
             }
         };
@@ -119,12 +125,12 @@ impl<'p> Flight<'p> {
             .iter()
             .zip(&links)
             .enumerate()
-            .map(|(index, (service, links))| self.spell(service, links, granted(index), span))
+            .map(|(index, (service, links))| self.span_result(service, links, granted(index), span))
             .collect()
     }
 
-    fn spell(&self, service: &Service, links: &Links, granted: Option<&Granted>, span: Interval) -> Spell {
-        let times = |windows: &[Window]| windows.iter().map(|window| window.during).collect::<Vec<_>>();
+    fn span_result(&self, service: &Service, links: &Links, granted: Option<&Granted>, span: Interval) -> SpanResult {
+        let times = |accesses: &[AccessInterval]| accesses.iter().map(|access| access.during).collect::<Vec<_>>();
         let counted_s = |levels: &[Vec<Interval>]| {
             levels.iter().flatten().map(|outage| outage.within(self.window).length_s()).sum::<f64>()
                 / levels.len() as f64
@@ -134,7 +140,7 @@ impl<'p> Flight<'p> {
         if let Some(granted) = granted {
             outages = outages_by_path(service, span, granted.paths.clone());
         }
-        let mut spell = Spell {
+        let mut span_result = SpanResult {
             alone_s,
             contended_s: if granted.is_some() { counted_s(&outages) } else { alone_s },
             handovers: granted
@@ -143,16 +149,17 @@ impl<'p> Flight<'p> {
                 .filter(|_| span.start_s < self.window.end_s)
                 .map(|granted| granted.held.clone())
                 .unwrap_or_default(),
-            ..Spell::default()
+            ..SpanResult::default()
         };
         if !links.hops.is_empty() {
-            let both_hops =
-                |[out, back]: &[&[Window]; 2]| sky::intersection(&sky::union(times(out)), &sky::union(times(back)));
+            let both_hops = |[out, back]: &[&[AccessInterval]; 2]| {
+                sky::intersection(&sky::union(times(out)), &sky::union(times(back)))
+            };
             let bridges =
                 granted.map_or_else(|| links.hops.iter().map(both_hops).collect(), |granted| granted.bridges.clone());
-            outages[0] = self.bridge(&outages[0], &bridges, span, &mut spell);
+            outages[0] = self.bridge(&outages[0], &bridges, span, &mut span_result);
         }
-        Spell { outages, ..spell }
+        SpanResult { outages, ..span_result }
     }
 
     /// What is left of the direct outages once the relays have served, noting what each relay would do alone.
@@ -161,7 +168,7 @@ impl<'p> Flight<'p> {
         direct: &[Interval],
         bridges: &[Vec<Interval>],
         span: Interval,
-        spell: &mut Spell,
+        span_result: &mut SpanResult,
     ) -> Vec<Interval> {
         let spans_outage = |own: &[Interval], outage: &Interval| {
             own.get(own.partition_point(|bridge| bridge.end_s < outage.end_s))
@@ -170,9 +177,9 @@ impl<'p> Flight<'p> {
         let relays_spanning = |outage: &Interval| {
             (0..).zip(bridges).filter(|(_, own)| spans_outage(own, outage)).map(|(relay, _)| 1u32 << relay).sum()
         };
-        spell.direct = direct.iter().map(|outage| (*outage, relays_spanning(outage))).collect();
+        span_result.direct = direct.iter().map(|outage| (*outage, relays_spanning(outage))).collect();
         let counted = sky::intersection(direct, &[self.window]);
-        spell.bridged_s = bridges.iter().map(|own| sky::total_s(&sky::intersection(&counted, own))).collect();
+        span_result.bridged_s = bridges.iter().map(|own| sky::total_s(&sky::intersection(&counted, own))).collect();
         sky::intersection(direct, &sky::without(span, &sky::union(bridges.concat())))
     }
 }

@@ -1,29 +1,30 @@
 //! A problem and a design in, outage statistics out. It works from positions and elevations, not from the estimates.
 
+mod accumulator;
 mod confidence;
 mod contention;
 mod deployment;
 mod flight;
-mod ledger;
 mod matching;
 mod verdict;
 
 use std::sync::{Mutex, PoisonError};
 
-pub use confidence::CONFIDENCE;
-pub use deployment::{Deployment, Origin, trial_rng};
-pub use flight::Flight;
 use hdrhistogram::Histogram;
-pub use ledger::{BusyHours, Tally};
 use rayon::prelude::*;
-pub use verdict::{Judged, USUAL_DEPLOYMENT_SHARE, Verdict};
 
-use crate::design::Item;
+use crate::design::Purchase;
 use crate::error::InputError;
 use crate::estimate::{Assessment, Estimator, Measured};
 use crate::problem::{Injection, Target};
 use crate::progress::Progress;
 use crate::sky::Interval;
+
+pub use accumulator::{BusyHours, Tally};
+pub use confidence::CONFIDENCE;
+pub use deployment::{Deployment, Origin, trial_rng};
+pub use flight::Flight;
+pub use verdict::{Judged, USUAL_DEPLOYMENT_SHARE, Verdict};
 
 /// Unless the trials are given, they stop at about this much of [`Flight::work`], which is a second or two.
 pub const DEFAULT_WORK: f64 = 2.5e8;
@@ -48,14 +49,14 @@ pub struct Trial {
 type Lengths = Option<Histogram<u32>>;
 
 /// One service over all the trials.
-pub struct Record {
+pub struct ServiceRecord {
     pub trials: Vec<Trial>,
     pub total: Tally,
     /// Of the outages that lie wholly inside the window.
     lengths: Lengths,
 }
 
-impl Record {
+impl ServiceRecord {
     pub fn length_quantile_s(&self, share: f64) -> Option<f64> {
         let lengths = self.lengths.as_ref()?;
         Some(
@@ -71,27 +72,33 @@ impl Record {
 
 pub struct Simulation<'a> {
     estimator: &'a Estimator<'a>,
-    items: &'a [Item],
+    purchases: &'a [Purchase],
     at_s: f64,
     flight: Flight<'a>,
     /// Trials are numbered from here, so that another run can have seeds of its own.
     first_trial: u64,
     pub is_random: bool,
     pub targets: Vec<Target>,
-    pub records: Vec<Record>,
+    pub records: Vec<ServiceRecord>,
 }
 
 impl<'a> Simulation<'a> {
     /// Flies the satellites that work `at_s` into the mission. Runs with different `series` share no trial.
-    pub fn new(estimator: &'a Estimator<'a>, items: &'a [Item], targets: &[Target], at_s: f64, series: u32) -> Self {
-        let record = |_| Record { trials: Vec::new(), total: Tally::default(), lengths: None };
+    pub fn new(
+        estimator: &'a Estimator<'a>,
+        purchases: &'a [Purchase],
+        targets: &[Target],
+        at_s: f64,
+        series: u32,
+    ) -> Self {
+        let record = |_| ServiceRecord { trials: Vec::new(), total: Tally::default(), lengths: None };
         Self {
             estimator,
-            items,
+            purchases,
             at_s,
             flight: Flight::new(estimator.problem, targets, estimator.problem.simulation.duration_s),
             first_trial: u64::from(series) << 32,
-            is_random: Deployment::is_random(estimator, items, at_s),
+            is_random: Deployment::is_random(estimator, purchases, at_s),
             targets: targets.to_vec(),
             records: targets.iter().map(record).collect(),
         }
@@ -109,7 +116,7 @@ impl<'a> Simulation<'a> {
 
     fn deployment(&self, trial: usize) -> Deployment<'a> {
         let mut rng = trial_rng(self.estimator.problem.simulation.seed, self.first_trial + trial as u64);
-        Deployment::draw(self.estimator, self.items, Injection::default(), &mut rng)
+        Deployment::draw(self.estimator, self.purchases, Injection::default(), &mut rng)
     }
 
     /// How many satellites work in a trial.

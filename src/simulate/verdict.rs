@@ -1,10 +1,10 @@
 //! What the trials show about each requirement.
 
 use super::confidence::{Estimate, Quantiles};
-use super::{Record, Simulation, Trial};
+use super::{ServiceRecord, Simulation, Trial};
 use crate::estimate::Assessment;
 use crate::problem::Service;
-use crate::units::DAY_S;
+use crate::time::DAY_S;
 
 /// `max_outage` must hold in this share of deployments, unless the problem gives another.
 pub const USUAL_DEPLOYMENT_SHARE: f64 = 0.95;
@@ -91,9 +91,9 @@ impl Simulation<'_> {
             let failing = due.filter(|(judged, _)| judged.passing.value < 1.0).count().max(1) as f64;
             for judged in &mut services {
                 let is_blamed = 1.0 - judged.passing.value > (1.0 - wanted) / failing;
-                let shares_doubt = judged.passing.value < 1.0 && together == Verdict::Consistent;
+                let shares_uncertainty = judged.passing.value < 1.0 && together == Verdict::Consistent;
                 let alone = Verdict::at_most(judged.passing.complement(), 1.0 - wanted).min(together);
-                judged.note("deployment_share", if is_blamed || shares_doubt { together } else { alone });
+                judged.note("deployment_share", if is_blamed || shares_uncertainty { together } else { alone });
             }
         }
         Judgement { services, all_passing }
@@ -106,7 +106,7 @@ impl Simulation<'_> {
     fn judge_service(
         &self,
         service: &Service,
-        record: &Record,
+        record: &ServiceRecord,
         predicted: &Assessment,
         quantiles: Quantiles,
     ) -> Judged {
@@ -123,7 +123,7 @@ impl Simulation<'_> {
             quantiles.outage(
                 &shares,
                 (typical_s / problem.simulation.duration_s.min(DAY_S))
-                    .max(predicted.outage_if_unlucky - predicted.outage),
+                    .max(predicted.tail_risk_outage - predicted.outage),
             )
         };
         let mean_outage_s = quantiles.ratio(record.trials.iter().map(|trial| (trial.out_s, trial.begun)));

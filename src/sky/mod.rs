@@ -1,10 +1,10 @@
 //! When satellites are in view, found from their positions and elevation angles.
 
+mod access;
 mod intervals;
 mod passes;
-mod survey;
 mod track;
 
+pub use access::{AccessCalculator, AccessInterval, steps};
 pub use intervals::{Interval, Level, append, intersection, levels, total_s, union, without};
-pub use survey::{Lookouts, Window, steps};
 pub use track::Envelope;

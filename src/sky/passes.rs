@@ -1,7 +1,7 @@
 //! Rise and set times of one satellite at one site. Bounds on the path's curvature, not a step, rule passes out.
 
+use super::intervals::{Interval, append};
 use super::track::{Envelope, Piece, Track};
-use super::{Interval, append};
 use crate::earth::{Horizon, MU_KM3_S2, Site};
 use crate::numeric::{Vector, dot, minus, norm};
 
@@ -12,8 +12,8 @@ const ROOT_TOLERANCE_S: f64 = 5e-3;
 /// A step that holds exactly one rise or set.
 struct Crossing {
     step: usize,
-    from: Sight,
-    to: Sight,
+    from: MaskSight,
+    to: MaskSight,
     /// Its place among the edges.
     edge: usize,
 }
@@ -69,12 +69,12 @@ impl PassFinder {
                 (if last.0 == step { last.1 } else { finder.at_node(track, step) }, finder.at_node(track, step + 1));
             last = (step + 1, to);
             match finder.judge(from, to) {
-                Stretch::NoCrossing => {}
-                Stretch::OneCrossing => {
+                Crossings::None => {}
+                Crossings::One => {
                     crossings.push(Crossing { step, from, to, edge: edges_s.len() });
                     edges_s.push(from.time_s);
                 }
-                Stretch::Unsure => finder.halve(&track.piece(step), from, to, edges_s),
+                Crossings::Unsure => finder.halve(&track.piece(step), from, to, edges_s),
             }
         }
         edges_s.extend((edges_s.len() % 2 == 1).then(|| track.time_s(track.steps)));
@@ -83,7 +83,7 @@ impl PassFinder {
 
 /// The satellite as the site sees it at one instant.
 #[derive(Clone, Copy)]
-struct Sight {
+struct MaskSight {
     time_s: f64,
     range_km: f64,
     /// Range times (sine of elevation − sine of mask): not negative while in view.
@@ -91,9 +91,9 @@ struct Sight {
 }
 
 #[derive(Clone, Copy)]
-enum Stretch {
-    NoCrossing,
-    OneCrossing,
+enum Crossings {
+    None,
+    One,
     Unsure,
 }
 
@@ -130,20 +130,20 @@ impl<'a> Finder<'a> {
     }
 
     #[inline(always)]
-    fn sight(&self, time_s: f64, position_km: Vector) -> Sight {
+    fn sight(&self, time_s: f64, position_km: Vector) -> MaskSight {
         let line = minus(position_km, self.site.position_km);
         let range_km = norm(line);
-        Sight { time_s, range_km, margin_km: dot(self.site.up, line) - self.site.sin_mask * range_km }
+        MaskSight { time_s, range_km, margin_km: dot(self.site.up, line) - self.site.sin_mask * range_km }
     }
 
     #[inline(always)]
-    fn at_node(&self, track: &Track, node: usize) -> Sight {
+    fn at_node(&self, track: &Track, node: usize) -> MaskSight {
         self.sight(track.time_s(node), track.position_km(node))
     }
 
     /// A bound on the margin's second derivative between two sights.
     #[inline(always)]
-    fn bend_km_s2(&self, from: Sight, to: Sight) -> f64 {
+    fn bend_km_s2(&self, from: MaskSight, to: MaskSight) -> f64 {
         let Envelope { speed_km_s, acceleration_km_s2, .. } = self.envelope;
         let nearest_km = (from.range_km + to.range_km - speed_km_s * (to.time_s - from.time_s)) / 2.0;
         let range_bend = acceleration_km_s2 + speed_km_s * speed_km_s / nearest_km.max(self.least_range_km);
@@ -151,10 +151,10 @@ impl<'a> Finder<'a> {
     }
 
     #[inline(always)]
-    fn judge(&self, from: Sight, to: Sight) -> Stretch {
+    fn judge(&self, from: MaskSight, to: MaskSight) -> Crossings {
         match (from.margin_km >= 0.0, to.margin_km >= 0.0) {
-            (true, true) if self.is_concave => return Stretch::NoCrossing,
-            (true, false) | (false, true) if self.is_concave => return Stretch::OneCrossing,
+            (true, true) if self.is_concave => return Crossings::None,
+            (true, false) | (false, true) if self.is_concave => return Crossings::One,
             _ => {}
         }
         let length_s = to.time_s - from.time_s;
@@ -163,31 +163,31 @@ impl<'a> Finder<'a> {
         // The margin strays from its chord by at most bend · x(1 − x), where x is the share of the way gone.
         let (visible, too_short) = (from.margin_km >= 0.0, length_s < SHORTEST_S);
         if visible != (to.margin_km >= 0.0) {
-            return if a + b > bend_km || too_short { Stretch::OneCrossing } else { Stretch::Unsure };
+            return if a + b > bend_km || too_short { Crossings::One } else { Crossings::Unsure };
         }
         let short_km = bend_km - a - b;
         if short_km < 0.0 || short_km * short_km < 4.0 * a * b || too_short {
-            Stretch::NoCrossing
+            Crossings::None
         } else {
-            Stretch::Unsure
+            Crossings::Unsure
         }
     }
 
-    fn halve(&self, piece: &Piece, from: Sight, to: Sight, edges_s: &mut Vec<f64>) {
+    fn halve(&self, piece: &Piece, from: MaskSight, to: MaskSight, edges_s: &mut Vec<f64>) {
         let middle_s = (from.time_s + to.time_s) / 2.0;
         let middle = self.sight(middle_s, piece.position_km(middle_s));
         for (from, to) in [(from, middle), (middle, to)] {
             match self.judge(from, to) {
-                Stretch::NoCrossing => {}
-                Stretch::OneCrossing => edges_s.push(self.crossing_s(piece, from, to, self.guess_s(piece, from, to))),
-                Stretch::Unsure => self.halve(piece, from, to, edges_s),
+                Crossings::None => {}
+                Crossings::One => edges_s.push(self.crossing_s(piece, from, to, self.guess_s(piece, from, to))),
+                Crossings::Unsure => self.halve(piece, from, to, edges_s),
             }
         }
     }
 
     /// Where a parabola through the path's heights reaches the mask, were the radius not to change.
     #[inline(always)]
-    fn guess_s(&self, piece: &Piece, from: Sight, to: Sight) -> f64 {
+    fn guess_s(&self, piece: &Piece, from: MaskSight, to: MaskSight) -> f64 {
         let (site, (middle_s, step_s, [middle, slope, bend])) = (self.site, piece.parabola());
         let range_squared = dot(middle, middle) + site.pivot_z_km * (site.pivot_z_km - 2.0 * middle[2]);
         let c = dot(site.up, middle) - site.clearance_km(range_squared).0 - site.pivot_z_km * site.sin_lat;
@@ -198,7 +198,7 @@ impl<'a> Finder<'a> {
 
     /// Newton's method, kept inside its bracket.
     #[inline(always)]
-    fn crossing_s(&self, piece: &Piece, from: Sight, to: Sight, mut time_s: f64) -> f64 {
+    fn crossing_s(&self, piece: &Piece, from: MaskSight, to: MaskSight, mut time_s: f64) -> f64 {
         let bend_km_s2 = self.bend_km_s2(from, to);
         let (mut early_s, mut late_s) = (from.time_s, to.time_s);
         if !(early_s..=late_s).contains(&time_s) {

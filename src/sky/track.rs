@@ -1,6 +1,6 @@
 //! One satellite's path over a span: propagated once on a grid, and interpolated for every site that needs more.
 
-use super::Interval;
+use super::intervals::Interval;
 use crate::earth::{MU_KM3_S2, SPIN_RAD_S};
 use crate::numeric::{Lanes, Vector};
 use crate::orbit::{Clock, Motion};

@@ -8,7 +8,7 @@ use crate::limits;
 use crate::optimize::{Objective, Settings};
 use crate::problem::Problem;
 use crate::text::duration;
-use crate::units::YEAR_S;
+use crate::time::YEAR_S;
 
 /// Start from [`Options::default`], which is what the command does without flags.
 #[derive(Debug, Clone)]

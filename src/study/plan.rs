@@ -1,8 +1,11 @@
 //! `plan`: the cheapest launches over time.
 
-use super::mission::{Mission, with_short_window};
+use super::assemble::outcome;
+use super::assemble::predicted::note_unsimulated;
+use super::options::Options;
+use super::resize::{budget, tighten};
 use super::results::Report;
-use super::{Options, budget, outcome, services, tighten};
+use super::verify::plan_review::{PlanReview, with_short_window};
 use crate::error::Error;
 use crate::estimate::Estimator;
 use crate::optimize::{Model, Objective, Optimizer};
@@ -28,13 +31,13 @@ pub fn plan(problem: &Problem, options: &Options) -> Result<Report, Error> {
         tighten::close_the_loop(&estimator, &mut optimizer, designed, settings, &progress, &mut report)?;
         return Ok(report);
     }
-    let (checks, items) = (&optimizer.model().checks, &designed.items);
-    let mission = Mission { estimator: &estimator, schedule: &schedule, checks, items, allowed: None, series: 0 };
-    mission.judge(&mut report, options.simulate, &progress)?;
+    let (checks, purchases) = (&optimizer.model().checks, &designed.purchases);
+    let review = PlanReview { estimator: &estimator, schedule: &schedule, checks, purchases, allowed: None, series: 0 };
+    review.judge(&mut report, options.simulate, &progress)?;
     if options.simulate {
         budget::reconsider(&estimator, &mut optimizer, settings, &progress, &mut report)?;
     } else {
-        services::note_unsimulated(&mut report, &problem);
+        note_unsimulated(&mut report, &problem);
     }
     Ok(report)
 }

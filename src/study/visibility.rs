@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::services::existing;
-use crate::design::{Batch, Timing};
+use super::assemble::figures::existing;
+use crate::design::{GroupOption, Timing};
 use crate::error::Error;
-use crate::estimate::{Aspect, Estimator, Stock};
+use crate::estimate::{Aspect, Estimator, GroupCopies};
 use crate::limits;
 use crate::orbit::Formation;
 use crate::problem::{Problem, Target};
@@ -55,11 +55,11 @@ pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility
     progress.begin("estimating", (candidates * services) as u64);
     let row = |index: usize| {
         let (service, candidate) = (index / candidates, index % candidates);
-        let batch = Batch::unlaunched(candidate, Formation::SINGLE);
+        let option = GroupOption::unlaunched(candidate, Formation::SINGLE);
         let worst = problem.services[service]
             .region
             .as_ref()
-            .map(|_| estimator.worst_outage(service, &[Stock::new(&batch, Timing::default(), 1.0)], 0.0));
+            .map(|_| estimator.worst_outage(service, &[GroupCopies::new(&option, Timing::default(), 1.0)], 0.0));
         let target = worst.map_or(Target { service, point: None }, |worst| worst.target);
         let count = estimator.viewpoint(target, Aspect::Timed).formation(candidate, Formation::SINGLE);
         let (p, pass_interval_s) = (count.share_of(1), existing(1.0 / count.rise_from(0)));

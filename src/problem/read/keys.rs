@@ -1,12 +1,14 @@
 //! Every key of the problem file. The reader and the JSON Schema both go by these tables.
 
+use ValueKind::{Date, Either, Flag, List, Marked, Named, Number, Quantity, Table, Text, Whole, Word};
+
 pub struct Key {
     pub name: &'static str,
-    pub kind: Kind,
+    pub kind: ValueKind,
     pub meaning: &'static str,
 }
 
-pub enum Kind {
+pub enum ValueKind {
     Text,
     Word(&'static [&'static str]),
     Flag,
@@ -17,24 +19,22 @@ pub enum Kind {
     /// A string with a unit.
     Quantity,
     Date,
-    List(&'static Kind),
+    List(&'static ValueKind),
     Table(&'static [Key]),
     /// A table keyed by the user's own names.
-    Named(&'static Kind),
-    Either(&'static [Kind]),
+    Named(&'static ValueKind),
+    Either(&'static [ValueKind]),
 }
 
-use Kind::{Date, Either, Flag, List, Marked, Named, Number, Quantity, Table, Text, Whole, Word};
-
-const fn key(name: &'static str, kind: Kind, meaning: &'static str) -> Key {
+const fn key(name: &'static str, kind: ValueKind, meaning: &'static str) -> Key {
     Key { name, kind, meaning }
 }
 
-const NAMES: Kind = Either(&[Text, List(&Text)]);
-const LENGTHS: Kind = Either(&[Quantity, List(&Either(&[Quantity, Table(RANGE)])), Table(RANGE)]);
-const ANGLES: Kind = Either(&[Marked, List(&Either(&[Marked, Table(RANGE)])), Table(RANGE)]);
-const STRETCHES: Kind = Either(&[Text, Table(STRETCH), List(&Either(&[Marked, List(&Marked), Table(STRETCH)]))]);
-const COLUMNS: Kind = Either(&[List(&Text), Named(&Text)]);
+const NAMES: ValueKind = Either(&[Text, List(&Text)]);
+const LENGTHS: ValueKind = Either(&[Quantity, List(&Either(&[Quantity, Table(RANGE)])), Table(RANGE)]);
+const ANGLES: ValueKind = Either(&[Marked, List(&Either(&[Marked, Table(RANGE)])), Table(RANGE)]);
+const STRETCHES: ValueKind = Either(&[Text, Table(STRETCH), List(&Either(&[Marked, List(&Marked), Table(STRETCH)]))]);
+const COLUMNS: ValueKind = Either(&[List(&Text), Named(&Text)]);
 
 pub const TOP: &[Key] = &[
     key("format", Whole, "File format version (1)."),

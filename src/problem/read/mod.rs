@@ -1,45 +1,38 @@
 //! Files in, a validated [`Problem`] out.
 
-mod columns;
-mod element_sets;
-mod fleets;
-mod hemispheres;
+mod formats;
 pub(crate) mod keys;
 mod node;
-mod omm;
-mod orbits;
-mod outlines;
-mod regions;
-mod services;
-mod settings;
-mod sheet;
 mod source;
-mod stations;
-mod toml_tree;
-mod vehicles;
+mod tables;
 
-use std::collections::HashSet;
 use std::path::Path;
-
-use node::{Node, Read, Table};
-pub(crate) use source::Source;
-pub(crate) use toml_tree::syntax_error;
 
 use super::Problem;
 use crate::earth::Earth;
 use crate::error::InputError;
+use formats::toml_tree;
+use node::{Node, Read};
+use tables::{fleets, orbits, services, settings, stations, vehicles};
+
+pub(crate) use formats::toml_tree::syntax_error;
+pub(crate) use source::Source;
 
 /// The newest problem file format that this version reads.
 const FORMAT: u32 = 1;
 
-pub fn load(path: &Path) -> Read<Problem> {
-    let mut notes = Vec::new();
-    let source = Source::load(path, &mut notes)?;
-    problem(&toml_tree::parse(source)?, notes)
-}
+impl Problem {
+    /// Reads a problem file, and the files that it names.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        let mut notes = Vec::new();
+        let source = Source::load(path.as_ref(), &mut notes)?;
+        problem(&toml_tree::parse(source)?, notes)
+    }
 
-pub fn from_text(text: &str) -> Read<Problem> {
-    problem(&toml_tree::parse(Source::new(Path::new("problem"), text))?, Vec::new())
+    /// Reads a problem from its text. Paths in it are relative to the working directory.
+    pub fn from_toml(text: &str) -> Result<Self, InputError> {
+        problem(&toml_tree::parse(Source::new(Path::new("problem"), text))?, Vec::new())
+    }
 }
 
 fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
@@ -94,40 +87,4 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
     let named = root.source.named.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
     let files = named.iter().chain([&root.source.path]).filter_map(|path| path.canonicalize().ok()).collect();
     Ok(Problem { notes, files, ..problem })
-}
-
-/// Refuses a name that has been used before in the same kind of table.
-#[derive(Default)]
-struct Names(HashSet<String>);
-
-impl Names {
-    fn claim(&mut self, name: &str, table: Table, kind: &str) -> Read<()> {
-        if self.0.insert(name.to_owned()) {
-            return Ok(());
-        }
-        let at = table.get("name").unwrap_or(table.node);
-        Err(at.error(format!("there is already a {kind} named `{name}`"), "give each its own name"))
-    }
-}
-
-/// Reads `[a, b]`, `{ from, to }`, `"a-b"` or a list of those.
-fn stretches(node: &Node, example: &str, read: impl Fn(&Node) -> Read<f64>) -> Read<Vec<(f64, f64)>> {
-    let dashed = |item: &Node| {
-        let (from, to) = item.text().ok()?.split_once(['-', '–'])?;
-        Some([from, to].map(|end| Node { value: node::Value::Scalar(end.to_owned()), ..item.clone() }))
-    };
-    let one = |item: &Node| {
-        let [from, to] = if item.is_table() {
-            let table = item.table(keys::STRETCH)?;
-            [read(table.required("from", "…")?)?, read(table.required("to", "…")?)?]
-        } else if let Some([from, to]) = dashed(item) {
-            [read(&from)?, read(&to)?]
-        } else {
-            item.pair(example, &read)?
-        };
-        Ok((from, to))
-    };
-    let is_several =
-        node.is_list() && node.items().iter().all(|item| item.is_list() || item.is_table() || dashed(item).is_some());
-    if is_several { node.each(one) } else { Ok(vec![one(node)?]) }
 }

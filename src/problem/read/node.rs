@@ -10,6 +10,7 @@ use super::keys::Key;
 use super::source::Source;
 use crate::error::InputError;
 use crate::text::{duration, suggestion};
+use crate::time::YEAR_S;
 use crate::{limits, units};
 
 pub type Read<T> = Result<T, InputError>;
@@ -33,7 +34,7 @@ pub enum Value {
 
 /// A table whose keys are all known.
 #[derive(Clone, Copy)]
-pub struct Table<'a> {
+pub struct KeyTable<'a> {
     pub node: &'a Node,
     fields: &'a [Node],
 }
@@ -74,10 +75,10 @@ impl Node {
         }
     }
 
-    pub fn table(&self, keys: &[Key]) -> Read<Table<'_>> {
+    pub fn table(&self, keys: &[Key]) -> Read<KeyTable<'_>> {
         let fields = self.fields()?;
         match fields.iter().find(|field| !keys.iter().any(|key| key.name == &*field.key)) {
-            None => Ok(Table { node: self, fields }),
+            None => Ok(KeyTable { node: self, fields }),
             Some(field) => {
                 let near = suggestion(&field.key, keys.iter().map(|key| key.name));
                 let fix = super::keys::home_of(&field.key).map_or(near, |home| format!("that key belongs {home}"));
@@ -211,11 +212,11 @@ impl Node {
 
     /// A duration from one second up to the longest that is allowed.
     pub fn span_s(&self) -> Read<f64> {
-        self.duration_s(1.0..=limits::DURATION_YEARS * units::YEAR_S)
+        self.duration_s(1.0..=limits::DURATION_YEARS * YEAR_S)
     }
 
     pub fn age_s(&self) -> Read<f64> {
-        self.duration_s(0.0..=limits::DURATION_YEARS * units::YEAR_S)
+        self.duration_s(0.0..=limits::DURATION_YEARS * YEAR_S)
     }
 
     pub fn date(&self) -> Read<NaiveDateTime> {
@@ -231,7 +232,7 @@ impl Node {
     }
 }
 
-impl<'a> Table<'a> {
+impl<'a> KeyTable<'a> {
     pub fn get(&self, key: &str) -> Option<&'a Node> {
         self.fields.iter().find(|field| &*field.key == key)
     }

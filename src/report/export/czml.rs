@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::study::sample::{Sample, Samples};
-use crate::units::{after, iso_instant};
+use crate::study::products::sample::{Ephemeris, SampleDeployment};
+use crate::time::{after, iso_instant};
 
-pub fn document(sample: &Sample, paths: &[Samples]) -> Value {
+pub fn document(sample: &SampleDeployment, paths: &[Ephemeris]) -> Value {
     let (problem, start) = (sample.problem, sample.problem.simulation.start);
     let interval = |end_s: f64| format!("{}/{}", iso_instant(start), iso_instant(after(start, end_s)));
     let label = |name: &str| json!({ "text": name, "font": "12px sans-serif", "pixelOffset": { "cartesian2": [8, 0] }, "horizontalOrigin": "LEFT" });

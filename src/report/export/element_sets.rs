@@ -8,8 +8,9 @@ use sgp4::Elements;
 
 use crate::error::InputError;
 use crate::report::csv;
+use crate::report::template::fill;
 use crate::text::printable;
-use crate::units::DAY_S;
+use crate::time::DAY_S;
 
 /// Says why these sets do not fit the two-line format, if they do not.
 pub fn check_two_line(sets: &[Elements]) -> Result<(), InputError> {
@@ -86,7 +87,5 @@ pub fn write_omm_xml(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> {
         |(key, value): (String, serde_json::Value)| (key, value.as_str().map_or_else(|| value.to_string(), printable));
     let messages: Vec<Vec<(String, String)>> =
         sets.iter().map(|set| message(set).into_iter().map(field).collect()).collect();
-    out.write_all(
-        crate::report::html::fill("omm.xml", include_str!("omm.xml"), &json!({ "messages": messages })).as_bytes(),
-    )
+    out.write_all(fill("omm.xml", include_str!("omm.xml"), &json!({ "messages": messages })).as_bytes())
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::problem::Problem;
-use crate::study::maps::Coverage;
+use crate::study::products::maps::Coverage;
 
 pub fn collection(problem: &Problem, coverages: &[Coverage]) -> Value {
     let stations = problem.stations.iter().map(|station| {

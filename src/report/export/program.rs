@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::study::program::Described;
+use crate::study::products::program::Described;
 
 /// One-sided constraints, as both formats like them.
 struct Side<'a> {

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::problem::read::keys::{Key, Kind, TOP};
+use crate::problem::read::keys::{Key, TOP, ValueKind};
 
 pub fn schema() -> Value {
     let mut schema = json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "orbitmix problem" });
@@ -25,19 +25,19 @@ fn of_table(keys: &[Key]) -> Value {
     json!({ "type": "object", "properties": keys.iter().map(property).collect::<Map<_, _>>(), "additionalProperties": false })
 }
 
-fn of_kind(kind: &Kind) -> Value {
+fn of_kind(kind: &ValueKind) -> Value {
     match kind {
-        Kind::Text => json!({ "type": "string" }),
-        Kind::Word(words) => json!({ "enum": words }),
-        Kind::Flag => json!({ "type": "boolean" }),
-        Kind::Whole => json!({ "type": "integer", "minimum": 0 }),
-        Kind::Number => json!({ "type": "number", "minimum": 0 }),
-        Kind::Marked => json!({ "type": ["number", "string"] }),
-        Kind::Quantity => json!({ "type": "string", "pattern": "[0-9.]\\s*[A-Za-z][A-Za-z/ ]*$" }),
-        Kind::Date => json!({ "type": "string", "pattern": "^[0-9]{4}-" }),
-        Kind::List(item) => json!({ "type": "array", "items": of_kind(item) }),
-        Kind::Table(keys) => of_table(keys),
-        Kind::Named(value) => json!({ "type": "object", "additionalProperties": of_kind(value) }),
-        Kind::Either(kinds) => json!({ "anyOf": kinds.iter().map(of_kind).collect::<Vec<_>>() }),
+        ValueKind::Text => json!({ "type": "string" }),
+        ValueKind::Word(words) => json!({ "enum": words }),
+        ValueKind::Flag => json!({ "type": "boolean" }),
+        ValueKind::Whole => json!({ "type": "integer", "minimum": 0 }),
+        ValueKind::Number => json!({ "type": "number", "minimum": 0 }),
+        ValueKind::Marked => json!({ "type": ["number", "string"] }),
+        ValueKind::Quantity => json!({ "type": "string", "pattern": "[0-9.]\\s*[A-Za-z][A-Za-z/ ]*$" }),
+        ValueKind::Date => json!({ "type": "string", "pattern": "^[0-9]{4}-" }),
+        ValueKind::List(item) => json!({ "type": "array", "items": of_kind(item) }),
+        ValueKind::Table(keys) => of_table(keys),
+        ValueKind::Named(value) => json!({ "type": "object", "additionalProperties": of_kind(value) }),
+        ValueKind::Either(kinds) => json!({ "anyOf": kinds.iter().map(of_kind).collect::<Vec<_>>() }),
     }
 }

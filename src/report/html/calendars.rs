@@ -5,9 +5,9 @@ use super::plot::{Axis, Plot};
 use crate::problem::Problem;
 use crate::report::pages::calendar::days;
 use crate::sky::{Interval, total_s, without};
-use crate::study::pictures::Calendar;
+use crate::study::products::pictures::Calendar;
 use crate::text::{counted, duration, percent};
-use crate::units::{DAY_S, HOUR_S};
+use crate::time::{DAY_S, HOUR_S};
 
 const UNFLOWN: &str = "#c9ced6";
 

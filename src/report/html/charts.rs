@@ -4,11 +4,11 @@ use itertools::Itertools;
 
 use super::canvas::{Figure, INK, Mark, Shape, colour};
 use super::plot::{Axis, Plot};
-use crate::study::compare::{Ranking, SideBySide};
-use crate::study::pictures::{FEATURED, tightest};
+use crate::study::products::pictures::{FEATURED, tightest};
 use crate::study::results::{Report, ServiceReport};
-use crate::study::sweep::Sweep;
-use crate::study::variation::Parameter;
+use crate::study::trade::compare::{Ranking, SideBySide};
+use crate::study::trade::sweep::Sweep;
+use crate::study::trade::variation::Parameter;
 use crate::text::{amount, duration, exact_percent, percent};
 
 const MOST_ROWS: usize = 24;

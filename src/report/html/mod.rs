@@ -7,26 +7,18 @@ mod maps;
 mod plot;
 mod timeline;
 
-pub use canvas::Figure;
-pub use charts::{of_ranking, of_side_by_side, of_sweep};
-use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::Block;
 use super::pages::Page;
+use super::template::fill;
 use crate::problem::Problem;
-use crate::study::pictures::Pictures;
+use crate::study::products::pictures::Pictures;
 use crate::study::results::Report;
 use crate::text::printable;
 
-/// Fills one of our own templates, escaping as its file name's extension says.
-pub fn fill(name: &'static str, template: &'static str, context: &impl Serialize) -> String {
-    let mut environment = minijinja::Environment::new();
-    environment.add_template(name, template).expect("the template is part of the program");
-    let rendered =
-        environment.get_template(name).and_then(|template| template.render(minijinja::value::Serde(context)));
-    rendered.expect("the template fits its context") + "\n"
-}
+pub use canvas::Figure;
+pub use charts::{of_ranking, of_side_by_side, of_sweep};
 
 pub fn of_report(problem: &Problem, report: &Report, pictures: Option<&Pictures>) -> Vec<Figure> {
     let mut figures = vec![maps::stations(problem, pictures)];

@@ -4,8 +4,8 @@ use chrono::{NaiveDate, NaiveDateTime, Timelike};
 
 use crate::report::Block;
 use crate::sky::Interval;
-use crate::study::pictures::Calendar;
-use crate::units::{DAY_S, after};
+use crate::study::products::pictures::Calendar;
+use crate::time::{DAY_S, after};
 
 /// One day of a calendar, with times counted from its midnight.
 pub struct Day {

@@ -9,10 +9,11 @@ use super::design::{service_record, with_interval};
 use super::listings::chance;
 use super::{Page, USUAL_ROWS, left_out, margin, or_blank, or_dash, time, titled};
 use crate::report::{Block, Table, csv};
-use crate::study::compare::{Labelled, Optimum, Ranked, Ranking, SideBySide};
+use crate::study::products::pictures::tightest;
 use crate::study::results::Status;
-use crate::study::sweep::{Sweep, SweepPoint};
-use crate::study::variation::Parameter;
+use crate::study::trade::compare::{Labelled, Optimum, Ranked, Ranking, SideBySide};
+use crate::study::trade::sweep::{Sweep, SweepPoint};
+use crate::study::trade::variation::Parameter;
 use crate::text::{amount, counted, listed, percent};
 
 const UNPROVED: &str = "? marks a design that is not proved best.";
@@ -139,7 +140,7 @@ impl Page for SideBySide {
         let designs = Table::new("", ["<", "<Design", "Satellites", "Cost", "Worst margin", "<Verdict"])
             .with_rows(self.designs.iter().enumerate().map(design));
         let services = self.designs[0].report.services.len();
-        let shown = crate::study::pictures::tightest(&self.designs[0].report, if all { services } else { USUAL_ROWS });
+        let shown = tightest(&self.designs[0].report, if all { services } else { USUAL_ROWS });
         let row = |(&service, (index, design)): (&usize, (usize, &Labelled))| {
             let own = &design.report.services[service];
             let mean_outage_s =

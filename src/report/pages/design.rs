@@ -7,8 +7,8 @@ use itertools::Itertools;
 use super::{Page, USUAL_ROWS, details, left_out, margin, or_blank, or_dash, schedule, significant, time, titled};
 use crate::report::{Block, Table, csv};
 use crate::simulate::Verdict;
-use crate::study::pictures::tightest;
-use crate::study::results::{MixEntry, Report, ServiceReport, Simulated, Status};
+use crate::study::products::pictures::tightest;
+use crate::study::results::{LaunchEntry, MixEntry, Report, ServiceReport, Simulated, Status};
 use crate::text::{amount, counted, duration, exact_percent, listed, percent, trimmed};
 
 impl Page for Report {
@@ -183,7 +183,7 @@ fn manifest(report: &Report, all: bool) -> Table {
     let distinct =
         report.launches.iter().unique_by(|launch| (&launch.date, &launch.vehicle, &launch.orbit, launch.satellites));
     let shown = if all { alike.len() } else { alike.len().min(2 * USUAL_ROWS) };
-    let row = |launch: &crate::study::results::LaunchEntry| {
+    let row = |launch: &LaunchEntry| {
         let count = alike[&(&launch.date, &launch.vehicle, &launch.orbit, launch.satellites)];
         let (date, vehicle) = (launch.date.clone().unwrap_or_default(), launch.vehicle.clone().unwrap_or_default());
         [

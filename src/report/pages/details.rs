@@ -4,8 +4,7 @@ use itertools::Itertools;
 
 use super::{or_blank, or_dash, rough_percent, significant, time};
 use crate::report::{Block, Table};
-use crate::study::explain::Explanation;
-use crate::study::results::{Report, ServiceReport, Simulated, Status};
+use crate::study::results::{Explanation, Report, ServicePrice, ServiceReport, Simulated, Status, UnusedOrbit};
 use crate::text::{amount, duration, exact_percent, listed, percent, place, trimmed};
 
 type Shown<'a> = [&'a ServiceReport];
@@ -204,11 +203,11 @@ fn lengths(shown: &Shown) -> Table {
 
 fn explained(report: &Report, explanation: &Explanation) -> [Table; 2] {
     let mark = |proved: bool| if proved { "" } else { " ?" };
-    let service = |each: &crate::study::explain::ServicePrice| {
+    let service = |each: &ServicePrice| {
         let more = each.one_more_nine.map_or_else(|| "not to be had".to_owned(), |more| format!("+{}", amount(more)));
         [each.name.clone(), more + mark(each.proved), or_dash(each.saved_if_dropped, amount) + mark(each.proved)]
     };
-    let orbit = |each: &crate::study::explain::UnusedOrbit| {
+    let orbit = |each: &UnusedOrbit| {
         let by = each.cheaper_by.map_or_else(
             || "not even free".to_owned(),
             |by| format!("{} ({}%)", amount(by), trimmed(100.0 * by / each.cost, 1)),

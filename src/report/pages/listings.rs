@@ -6,8 +6,8 @@ use serde::Serialize;
 
 use super::{Page, or_blank, time};
 use crate::report::{Block, Table, csv};
+use crate::study::products::sample::Pass;
 use crate::study::results::FORMAT;
-use crate::study::sample::Pass;
 use crate::study::visibility::Visibility;
 use crate::text::{counted, duration, place};
 

@@ -10,11 +10,12 @@ mod schedule;
 
 use std::io::{self, Write};
 
-pub use listings::{Passes, Visibilities};
 use serde::Serialize;
 
 use super::Block;
 use crate::text::{duration, percent};
+
+pub use listings::{Passes, Visibilities};
 
 /// Past so many rows a table shows only the ones that matter most, unless all are asked for.
 const USUAL_ROWS: usize = 25;

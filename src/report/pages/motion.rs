@@ -7,9 +7,9 @@ use serde_json::json;
 
 use super::{Page, or_dash, time, titled};
 use crate::report::{Block, Table, csv};
-use crate::study::dispersal::{Dispersal, PlaneSpreading, ServiceSpreading, Spreading};
-use crate::study::drift::{Drift, Meeting, PlaneDrift, ServiceDrift};
-use crate::study::repair::{Repair, Repaired};
+use crate::study::evolution::dispersal::{Dispersal, PlaneSpreading, ServiceSpreading, Spreading};
+use crate::study::evolution::drift::{Drift, Meeting, PlaneDrift, ServiceDrift};
+use crate::study::evolution::repair::{Repair, Repaired};
 use crate::text::{counted, listed, percent, trimmed};
 
 fn degrees(value: f64) -> String {

@@ -2,8 +2,7 @@
 
 use super::{or_blank, or_dash};
 use crate::report::{Block, Table};
-use crate::study::mission::{Band, Step, StepService, Year};
-use crate::study::results::Report;
+use crate::study::results::{Band, Report, Step, StepService, Year};
 use crate::text::{amount, percent};
 
 pub fn tables(report: &Report, all: bool) -> Vec<Option<Block>> {

@@ -1,0 +1,62 @@
+//! `evaluate` and `simulate`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::cli::exit::Exit;
+use crate::cli::flags::{DesignFlags, SimulationFlags};
+use crate::cli::output::{self, ReportFlags};
+use crate::error::Error;
+use crate::problem::Problem;
+use crate::study::Options;
+use crate::study::evaluate::judge_design;
+
+#[derive(Args)]
+pub struct EvaluateCommand {
+    /// The problem file
+    problem: PathBuf,
+    /// Exit with 4 if a requirement is missed
+    #[arg(long)]
+    check: bool,
+    /// Write the design, for --design
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+    #[command(flatten)]
+    given: DesignFlags,
+    #[command(flatten)]
+    output: ReportFlags,
+}
+
+#[derive(Args)]
+pub struct SimulateCommand {
+    #[command(flatten)]
+    evaluate: EvaluateCommand,
+    /// Show a typical deployment's outages by day and hour
+    #[arg(long)]
+    calendar: bool,
+    #[command(flatten)]
+    simulating: SimulationFlags,
+}
+
+impl SimulateCommand {
+    pub fn run(self) -> Result<Exit, Error> {
+        self.evaluate.judge(&self.simulating.options(), self.calendar)
+    }
+}
+
+impl EvaluateCommand {
+    pub fn run(self) -> Result<Exit, Error> {
+        self.judge(&Options { simulate: false, ..SimulationFlags::default().options() }, false)
+    }
+
+    fn judge(&self, options: &Options, has_calendar: bool) -> Result<Exit, Error> {
+        let problem = Problem::load(&self.problem)?;
+        self.output.prepare(&problem, has_calendar)?;
+        output::protect(&problem, self.save.as_deref())?;
+        let report = judge_design(&problem, &self.given.design(&problem)?, options)?;
+        self.output.show_report(&problem, &report, options, has_calendar)?;
+        self.save.as_ref().zip(report.design()).map_or(Ok(()), |(path, design)| design.save(path))?;
+        Ok(if self.check { output::missed(&report) } else { Exit::Done })
+    }
+}

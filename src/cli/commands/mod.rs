@@ -1,0 +1,12 @@
+//! One small file for each command, or for two that share their flags.
+
+pub mod compare;
+pub mod disperse;
+pub mod drift;
+pub mod export;
+pub mod init;
+pub mod judge;
+pub mod passes;
+pub mod search;
+pub mod sweep;
+pub mod visibility;

@@ -1,0 +1,84 @@
+//! `optimize` and `plan`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::cli::exit::Exit;
+use crate::cli::flags::{SearchFlags, SimulationFlags};
+use crate::cli::output::{self, ReportFlags};
+use crate::error::{Error, InputError};
+use crate::problem::Problem;
+use crate::study::results::Report;
+use crate::study::{self, Options};
+
+#[derive(Args)]
+pub struct SearchCommand {
+    /// The problem file
+    problem: PathBuf,
+    /// Give the prediction alone
+    #[arg(long)]
+    no_simulate: bool,
+    /// Write the design, for --design: TOML, or JSON if the name ends in .json
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+    #[command(flatten)]
+    solving: SearchFlags,
+    #[command(flatten)]
+    simulating: SimulationFlags,
+    #[command(flatten)]
+    output: ReportFlags,
+}
+
+#[derive(Args)]
+pub struct OptimizeCommand {
+    #[command(flatten)]
+    search: SearchCommand,
+    /// Price one more nine on each service, dropping it, and each unused orbit
+    #[arg(long)]
+    explain: bool,
+    /// Show a typical deployment's outages by day and hour
+    #[arg(long, conflicts_with = "no_simulate")]
+    calendar: bool,
+}
+
+impl OptimizeCommand {
+    pub fn run(self) -> Result<Exit, Error> {
+        if self.explain && self.search.output.is_csv() {
+            return Err(InputError::new(
+                "CSV has no place for what --explain finds",
+                "use --format json, or the table",
+            )
+            .into());
+        }
+        self.search.run(
+            |problem, options| {
+                study::optimize::optimize(problem, &Options { explain: self.explain, ..options.clone() })
+            },
+            self.calendar,
+        )
+    }
+}
+
+impl SearchCommand {
+    pub fn plan(self) -> Result<Exit, Error> {
+        self.run(study::plan::plan, false)
+    }
+
+    fn run(
+        &self,
+        search: impl Fn(&Problem, &Options) -> Result<Report, Error>,
+        has_calendar: bool,
+    ) -> Result<Exit, Error> {
+        let problem = Problem::load(&self.problem)?;
+        self.output.prepare(&problem, has_calendar)?;
+        output::protect(&problem, self.save.as_deref())?;
+        let options = self.solving.onto(Options { simulate: !self.no_simulate, ..self.simulating.options() });
+        let report = search(&problem, &options)?;
+        // A failure to save must not lose the result, nor a failure to show it the saved design.
+        let saved = self.save.as_ref().zip(report.design()).map_or(Ok(()), |(path, design)| design.save(path));
+        let exit = self.output.show_report(&problem, &report, &options, has_calendar)?;
+        saved?;
+        Ok(if report.simulation.is_some() { output::missed(&report) } else { exit })
+    }
+}

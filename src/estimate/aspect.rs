@@ -1,0 +1,21 @@
+//! What is asked about a target.
+
+use super::geometry::sweep::Detail;
+use crate::problem::Service;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Aspect {
+    /// What the availability is judged by: in view now, or within the service's wait.
+    Served,
+    /// In view now, with the rates that give outage lengths.
+    Timed,
+}
+
+impl Aspect {
+    pub fn detail(self, service: &Service) -> Detail {
+        match self {
+            Self::Served => service.max_wait_s.map_or(Detail::Shares, Detail::Within),
+            Self::Timed => Detail::Rates,
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! Results that are costly to compute again.
+
+use std::sync::{PoisonError, RwLock};
+
+/// A map that threads share. It empties itself when it grows large.
+pub struct Cache<K, V, const MOST: usize = 300_000>(RwLock<rustc_hash::FxHashMap<K, V>>);
+
+impl<K: std::hash::Hash + Eq, V: Clone, const MOST: usize> Cache<K, V, MOST> {
+    pub fn new() -> Self {
+        Self(RwLock::default())
+    }
+
+    pub fn get(&self, key: &K) -> Option<V> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner).get(key).cloned()
+    }
+
+    pub fn insert(&self, key: K, value: V) {
+        let mut known = self.0.write().unwrap_or_else(PoisonError::into_inner);
+        if known.len() >= MOST {
+            known.clear();
+        }
+        known.insert(key, value);
+    }
+
+    pub fn get_or(&self, key: K, compute: impl FnOnce() -> V) -> V {
+        self.get(&key).unwrap_or_else(|| {
+            let value = compute();
+            self.insert(key, value.clone());
+            value
+        })
+    }
+}

@@ -1,0 +1,118 @@
+//! The satellites that are given outright. Those with known positions are one group, measured over the simulation's
+//! window. Placed planes with random phases are another, averaged over the Earth's turn under their nodes.
+
+use std::f64::consts::TAU;
+
+use super::formation::add_random_plane;
+use crate::earth::View;
+use crate::estimate::count::Count;
+use crate::estimate::geometry::sweep::{self, Detail, NodeSweep};
+use crate::orbit::{Clock, Motion, Orbit};
+use crate::problem::{Placed, Problem};
+use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
+
+/// A view's count as it is, and within its service's wait.
+#[derive(Debug, Clone, Default)]
+pub struct Measured {
+    pub plain: Count,
+    pub waited: Option<Count>,
+}
+
+impl Measured {
+    /// Tallies one span's windows, which reach `wait_s` past its end.
+    pub fn of_span(accesses: &[AccessInterval], span: Interval, wait_s: Option<f64>, duration_s: f64) -> Self {
+        let tally = |intervals: &mut dyn Iterator<Item = Interval>| {
+            let (mut count, mut before) = (Count::default(), None);
+            let inside = intervals.map(|interval| interval.within(span)).filter(|interval| interval.length_s() > 0.0);
+            sky::levels(span, inside, |Level { during, open }| {
+                count.add_share(open, during.length_s() / duration_s);
+                // Falls are counted, as the simulator counts the outages that begin.
+                (open..before.replace(open).unwrap_or(0)).for_each(|level| count.add_rise(level, 1.0 / duration_s));
+            });
+            count
+        };
+        let waited = wait_s.map(|wait_s| {
+            let early =
+                |access: &AccessInterval| Interval::new((access.during.start_s - wait_s).max(0.0), access.during.end_s);
+            tally(
+                &mut accesses
+                    .chunk_by(|a, b| a.satellite == b.satellite)
+                    .flat_map(|own| sky::union(own.iter().map(early))),
+            )
+        });
+        Self { plain: tally(&mut accesses.iter().map(|access| access.during)), waited }
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.plain.add_scaled(1.0, &other.plain);
+        if let Some(waited) = &other.waited {
+            self.waited.get_or_insert_default().add_scaled(1.0, waited);
+        }
+    }
+}
+
+/// Flies the satellites once for all the views, each with its wait.
+pub fn measure(problem: &Problem, satellites: &[Motion], views: &[(View, Option<f64>)]) -> Vec<Measured> {
+    let (clock, duration_s) = (Clock::new(problem.simulation.start), problem.simulation.duration_s);
+    let access = AccessCalculator::new(views.iter().map(|(view, _)| view));
+    let ahead_s = views.iter().filter_map(|(_, wait_s)| *wait_s).fold(0.0, f64::max);
+    let mut totals = vec![Measured::default(); views.len()];
+    let measure_span = |span: Interval| {
+        let accesses = access.accesses(satellites, &clock, Interval::new(span.start_s, span.end_s + ahead_s));
+        accesses
+            .iter()
+            .zip(views)
+            .map(|(accesses, (_, wait_s))| Measured::of_span(accesses, span, *wait_s, duration_s))
+            .collect::<Vec<_>>()
+    };
+    access
+        .spans(satellites, duration_s)
+        .for_each(measure_span, |parts| totals.iter_mut().zip(&parts).for_each(|(total, part)| total.add(part)));
+    totals
+}
+
+/// One plane's count at each longitude of its node.
+pub struct PlaneCounts(Vec<Count>);
+
+impl PlaneCounts {
+    pub fn new(view: &View, orbit: &Orbit, satellites: u32, longitudes: usize, detail: Detail) -> Self {
+        let sweep: NodeSweep = sweep::sweeps(view, orbit, longitudes, detail).swap_remove(0);
+        let count = |stretches: &sweep::Stretches| {
+            let mut count = Count::default();
+            add_random_plane(&mut count, 1.0, satellites, stretches);
+            count
+        };
+        Self(sweep.iter().map(count).collect())
+    }
+
+    /// At a turn of the Earth, counted in longitudes, for a plane with this node.
+    pub fn at(&self, turn: usize, node_rad: f64) -> &Count {
+        &self.0[(turn + (node_rad.rem_euclid(TAU) / TAU * self.0.len() as f64).round() as usize) % self.0.len()]
+    }
+}
+
+pub fn random_planes(problem: &Problem, planes: &[&Placed], view: &View, detail: Detail) -> Count {
+    let longitudes = planes.iter().map(|plane| sweep::longitudes(view, &plane.orbit, 1)).max().unwrap_or(1);
+    let counts: Vec<_> = planes
+        .iter()
+        .map(|plane| PlaneCounts::new(view, &plane.orbit, plane.satellites(), longitudes, detail))
+        .collect();
+    // The planes drift against each other, so the window is sampled about once for each two degrees of that.
+    let rates: Vec<f64> = planes.iter().map(|plane| plane.orbit.rates().node_rad_s).collect();
+    let spread_rad_s = rates.iter().fold(f64::MIN, |a, &b| a.max(b)) - rates.iter().fold(f64::MAX, |a, &b| a.min(b));
+    let instants = (spread_rad_s * problem.simulation.duration_s / 0.035).ceil().clamp(1.0, 180.0);
+    let mut total = Count::default();
+    for instant in 0..instants as usize {
+        let into_window_s = problem.simulation.duration_s * (instant as f64 + 0.5) / instants;
+        let since_epoch_s = problem.before_window_s() + into_window_s;
+        for turn in 0..longitudes {
+            let each = itertools::izip!(planes, &counts, &rates)
+                .map(|(plane, counts, rate)| counts.at(turn, plane.node_rad + rate * since_epoch_s));
+            total.add_scaled(
+                1.0 / (instants * longitudes as f64),
+                &each.fold(Count::exactly(0), |sum, count| sum.and(count, usize::MAX)),
+            );
+        }
+    }
+    total
+}

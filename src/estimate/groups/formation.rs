@@ -1,0 +1,94 @@
+//! The distribution of a formation's usable satellites: exact in phase, and averaged over the node's longitude.
+
+use std::f64::consts::TAU;
+
+use super::phase_histogram::{Makeup, PhaseHistogram};
+use crate::estimate::count::Count;
+use crate::estimate::geometry::sweep::{NodeSweep, Stretch};
+use crate::orbit::{Formation, Phasing};
+
+/// A sweep's length must be a multiple of this, so that every plane falls on one of its longitudes.
+pub fn node_divisions(formation: Formation) -> u32 {
+    formation.planes * if formation.is_star() { 2 } else { 1 }
+}
+
+pub fn formation_count(sweeps: &[NodeSweep], formation: Formation, makeup: &Makeup) -> Count {
+    let mut total = Count::default();
+    let mut histogram = PhaseHistogram::new(formation.per_plane, makeup.lots.as_ref(), &makeup.missing);
+    let lead_rad = formation.phase_step_rad();
+    let advances_as_one =
+        matches!((formation.phasing, formation.planes), (Phasing::Walker { .. }, _) | (Phasing::Even, 1));
+    for sweep in sweeps {
+        let stride = sweep.len() / node_divisions(formation) as usize;
+        // Turning a delta by one plane changes nothing, if its planes are all alike.
+        let turns = if formation.is_star() || !makeup.is_uniform() { sweep.len() } else { stride };
+        let weight = 1.0 / (turns * sweeps.len()) as f64;
+        for turn in 0..turns {
+            let planes = (0..formation.planes as usize).map(|plane| &sweep[(turn + plane * stride) % sweep.len()][..]);
+            match formation.phasing {
+                _ if advances_as_one => histogram.add_to(&mut total, weight, |histogram| {
+                    for (plane, stretches) in planes.clone().enumerate().filter(|(_, stretches)| !stretches.is_empty())
+                    {
+                        histogram.add_plane(plane, lead_rad * plane as f64, stretches.iter().copied());
+                    }
+                }),
+                Phasing::Random if formation.planes == 1 && makeup.is_uniform() => {
+                    add_random_plane(&mut total, weight, formation.per_plane, &sweep[turn]);
+                }
+                _ => total.add_scaled(weight, &unphased_planes(planes, formation, makeup)),
+            }
+        }
+    }
+    total
+}
+
+/// Adds `weight` times the count of so many satellites at random phases.
+pub fn add_random_plane(total: &mut Count, weight: f64, satellites: u32, stretches: &[Stretch]) {
+    if stretches.is_empty() || satellites == 0 {
+        return total.add_share(0, weight);
+    }
+    let (length_rad, crossing_rad_s) = stretches.iter().fold((0.0, 0.0), |(length, speed), stretch| {
+        (length + stretch.arc.length, speed + stretch.crossing_rad_s[0] + stretch.crossing_rad_s[1])
+    });
+    total.add_independent(weight, satellites as usize, length_rad / TAU, crossing_rad_s / (2.0 * TAU));
+}
+
+/// Planes whose phases are independent of each other, at one longitude of the first node.
+fn unphased_planes<'a>(planes: impl Iterator<Item = &'a [Stretch]>, formation: Formation, makeup: &Makeup) -> Count {
+    let (mut total, mut launch, per_plane) = (Count::exactly(0), Count::exactly(0), formation.per_plane as usize);
+    for (index, stretches) in planes.enumerate() {
+        let (first, last) = (index * per_plane, (index + 1) * per_plane - 1);
+        let is_split = makeup.lots.as_ref().is_some_and(|lots| lots.of_satellite[first] != lots.of_satellite[last]);
+        if !stretches.is_empty() {
+            launch = launch.and(&one_plane(index, stretches, formation, makeup, is_split), usize::MAX);
+        }
+        if let Some(lots) =
+            makeup.lots.as_ref().filter(|lots| lots.of_satellite.get(last + 1) != Some(&lots.of_satellite[last]))
+        {
+            let reliability = if is_split { 1.0 } else { lots.reliability[lots.of_satellite[last]] };
+            total = total.and(&std::mem::replace(&mut launch, Count::exactly(0)).if_launched(reliability), usize::MAX);
+        }
+    }
+    total.and(&launch, usize::MAX)
+}
+
+/// If the plane is split between launches, their failures are counted here; otherwise it is taken as launched.
+fn one_plane(index: usize, stretches: &[Stretch], formation: Formation, makeup: &Makeup, is_split: bool) -> Count {
+    let (lots, mut count) = (makeup.lots.as_ref().filter(|_| is_split), Count::default());
+    let (mut first, per_plane) = (index * formation.per_plane as usize, formation.per_plane as usize);
+    if formation.phasing != Phasing::Random {
+        let mut histogram = PhaseHistogram::new(formation.per_plane, lots, &makeup.missing);
+        histogram.add_to(&mut count, 1.0, |histogram| histogram.add_plane(index, 0.0, stretches.iter().copied()));
+        return count;
+    }
+    let Some(lots) = lots else {
+        add_random_plane(&mut count, 1.0, makeup.present(first..first + per_plane), stretches);
+        return count;
+    };
+    lots.of_satellite[first..first + per_plane].chunk_by(|a, b| a == b).fold(Count::exactly(0), |total, lot| {
+        let mut part = Count::default();
+        add_random_plane(&mut part, 1.0, makeup.present(first..first + lot.len()), stretches);
+        first += lot.len();
+        total.and(&part.if_launched(lots.reliability[lot[0]]), usize::MAX)
+    })
+}

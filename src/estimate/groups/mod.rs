@@ -1,0 +1,6 @@
+//! The count of usable satellites of each kind of group, and proofs of its least value.
+
+pub mod continuity;
+pub mod fixed;
+pub mod formation;
+pub mod phase_histogram;

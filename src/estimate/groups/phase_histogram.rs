@@ -1,0 +1,181 @@
+//! Evenly spaced satellites that advance together: how many are in view at each phase of the whole.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use crate::estimate::count::Count;
+use crate::estimate::geometry::sweep::Stretch;
+
+/// Which launch each satellite of a formation came on, where those launches may fail separately.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Lots {
+    /// Plane by plane.
+    pub of_satellite: Vec<usize>,
+    pub reliability: Vec<f64>,
+}
+
+/// How a formation differs from a whole one that flies for certain.
+#[derive(Debug, Clone, Default)]
+pub struct Makeup {
+    pub lots: Option<Lots>,
+    /// One satellite or one plane that is gone, counted plane by plane.
+    pub missing: Range<usize>,
+}
+
+impl Makeup {
+    pub fn is_uniform(&self) -> bool {
+        self.lots.is_none() && self.missing.is_empty()
+    }
+
+    /// How many of these satellites are still there.
+    pub fn present(&self, satellites: Range<usize>) -> u32 {
+        let gone = satellites.start.max(self.missing.start)..satellites.end.min(self.missing.end);
+        (satellites.len() - gone.len()) as u32
+    }
+}
+
+struct PhaseCrossing {
+    /// As a share of the spacing between neighbours.
+    phase: f64,
+    tally: usize,
+    enters: bool,
+    per_s: f64,
+}
+
+/// The places in view repeat each time the satellites advance by one spacing, so only that much phase is looked at.
+/// Which satellite holds which place does not repeat, and is averaged over where it matters.
+pub struct PhaseHistogram<'a> {
+    per_plane: usize,
+    lots: Option<&'a Lots>,
+    missing: Range<usize>,
+    /// How many spacings the satellites have advanced.
+    advance: usize,
+    /// At phase zero: of each lot; without lots, of the whole planes and of the one that lacks a satellite.
+    in_view: Vec<usize>,
+    crossings: Vec<PhaseCrossing>,
+    /// Kept for its memory.
+    scratch: Count,
+}
+
+impl<'a> PhaseHistogram<'a> {
+    pub fn new(per_plane: u32, lots: Option<&'a Lots>, missing: &Range<usize>) -> Self {
+        let in_view = vec![0; lots.map_or(2, |lots| lots.reliability.len())];
+        Self {
+            per_plane: per_plane as usize,
+            lots,
+            missing: missing.clone(),
+            advance: 0,
+            in_view,
+            crossings: Vec::new(),
+            scratch: Count::default(),
+        }
+    }
+
+    /// Adds a plane whose satellites lead by `lead_rad`.
+    pub fn add_plane(&mut self, plane: usize, lead_rad: f64, stretches: impl IntoIterator<Item = Stretch>) {
+        let (per_plane, lots, advance, missing) = (self.per_plane, self.lots, self.advance, self.missing.clone());
+        let (first_satellite, per_rad) = (plane * per_plane, per_plane as f64 / TAU);
+        let is_hit = (first_satellite..first_satellite + per_plane).contains(&missing.start) && !missing.is_empty();
+        if is_hit && missing.len() == per_plane {
+            return;
+        }
+        let tally = |place: f64| {
+            let Some(lots) = lots else { return Some(usize::from(is_hit)) };
+            let satellite = first_satellite + (place + advance as f64).rem_euclid(per_plane as f64) as usize;
+            (!missing.contains(&satellite)).then(|| lots.of_satellite[satellite])
+        };
+        for Stretch { arc, crossing_rad_s } in stretches {
+            let from = if arc.is_full() { 0.0 } else { (arc.start - lead_rad) * per_rad };
+            let to = if arc.is_full() { per_plane as f64 } else { from + arc.length * per_rad };
+            let (first, beyond) = (from.ceil(), to.ceil());
+            match lots {
+                None => self.in_view[usize::from(is_hit)] += (beyond - first) as usize,
+                Some(_) => (0..(beyond - first) as usize)
+                    .filter_map(|k| tally(first + k as f64))
+                    .for_each(|lot| self.in_view[lot] += 1),
+            }
+            for (edge, place, enters, rad_s) in
+                [(from, first - 1.0, true, crossing_rad_s[0]), (to, beyond - 1.0, false, crossing_rad_s[1])]
+            {
+                if let Some(tally) = tally(place).filter(|_| !arc.is_full()) {
+                    self.crossings.push(PhaseCrossing { phase: edge - place, tally, enters, per_s: rad_s * per_rad });
+                }
+            }
+        }
+    }
+
+    /// Walks through the phases, with each stretch's width and the counts in it, and the crossing that ends it.
+    /// The comb is then empty again.
+    fn walk(&mut self, mut visit: impl FnMut(f64, &[usize], Option<&PhaseCrossing>)) {
+        self.crossings.sort_unstable_by(|a, b| a.phase.total_cmp(&b.phase).then(b.enters.cmp(&a.enters)));
+        let mut phase = 0.0;
+        for crossing in self.crossings.drain(..) {
+            visit(crossing.phase - phase, &self.in_view, Some(&crossing));
+            let count = &mut self.in_view[crossing.tally];
+            (*count, phase) = (if crossing.enters { *count + 1 } else { count.saturating_sub(1) }, crossing.phase);
+        }
+        visit(1.0 - phase, &self.in_view, None);
+        self.in_view.fill(0);
+    }
+
+    /// The fewest in view at any phase, of the planes added since the last call. There must be no lots.
+    pub fn least(&mut self) -> usize {
+        let mut least = usize::MAX;
+        self.walk(|width, counts, _| {
+            least = if width > 0.0 { least.min(counts[0] + counts[1].saturating_sub(1)) } else { least }
+        });
+        least
+    }
+
+    /// Adds `weight` times the distribution over phase of the planes that `add_planes` adds.
+    pub fn add_to(&mut self, total: &mut Count, weight: f64, add_planes: impl Fn(&mut Self)) {
+        let Some(lots) = self.lots else {
+            add_planes(self);
+            return self.add_certain(total, weight);
+        };
+        let are_alike = lots.of_satellite.chunks(self.per_plane).all(|plane| plane[0] == plane[self.per_plane - 1]);
+        let advances = if are_alike && self.missing.len().is_multiple_of(self.per_plane) { 1 } else { self.per_plane };
+        for advance in 0..advances {
+            self.advance = advance;
+            add_planes(self);
+            self.add_uncertain(total, weight / advances as f64, lots);
+        }
+    }
+
+    /// Rises and sets are equally many, so each counts as half a rise. They are not wanted after a loss.
+    fn add_certain(&mut self, total: &mut Count, weight: f64) {
+        let per_plane = self.per_plane as f64;
+        self.walk(|width, counts, crossing| {
+            let (places, is_one_empty) = (counts[0] + counts[1], counts[1] as f64 / per_plane);
+            total.add_share(places, weight * width * (1.0 - is_one_empty));
+            if counts[1] > 0 {
+                total.add_share(places - 1, weight * width * is_one_empty);
+            }
+            if let Some(crossing) = crossing.filter(|crossing| crossing.per_s > 0.0) {
+                total.add_rise(places.saturating_sub(usize::from(!crossing.enters)), weight * crossing.per_s / 2.0);
+            }
+        });
+    }
+
+    fn add_uncertain(&mut self, total: &mut Count, weight: f64, lots: &Lots) {
+        let mut launched = std::mem::take(&mut self.scratch);
+        self.walk(|width, counts, crossing| {
+            let lots_but = |skipped: Option<usize>| {
+                let present = counts.iter().enumerate().filter(move |&(lot, &count)| count > 0 && Some(lot) != skipped);
+                present.map(|(lot, &count)| (count, lots.reliability[lot]))
+            };
+            launched.set_to_launches(lots_but(None));
+            total.add_scaled(weight * width, &launched);
+            if let Some(PhaseCrossing { tally: lot, enters, per_s, .. }) =
+                crossing.filter(|crossing| crossing.per_s > 0.0)
+            {
+                let own = counts[*lot].saturating_sub(usize::from(!enters));
+                launched.set_to_launches(lots_but(Some(*lot)));
+                for (others, share) in launched.share.iter().enumerate() {
+                    total.add_rise(others + own, weight * share * lots.reliability[*lot] * per_s / 2.0);
+                }
+            }
+        });
+        self.scratch = launched;
+    }
+}

@@ -1,0 +1,222 @@
+//! A design against a service: its predicted figures, and where it falls short.
+
+use rayon::prelude::*;
+
+use super::gaps::Continuity;
+use super::worst::{PeakSearch, Scored};
+use crate::earth::Point;
+use crate::estimate::aspect::Aspect;
+use crate::estimate::copies::GroupCopies;
+use crate::estimate::estimator::Estimator;
+use crate::problem::Target;
+
+/// Stands for an outage that was not found and could not be ruled out.
+const UNPROVED_OUTAGE: f64 = 1e-9;
+
+/// One of the things that a service asks for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Need {
+    Availability,
+    NeverOut,
+    MeanOutage,
+}
+
+/// What a service is held to.
+#[derive(Debug, Clone, Copy)]
+pub struct Allowance {
+    pub outage: f64,
+    /// The mean outage may be so many times the service's limit on it.
+    pub stretch: f64,
+}
+
+/// How one need stands at one place.
+#[derive(Debug, Clone, Copy)]
+pub struct Slack {
+    pub target: Target,
+    pub need: Need,
+    /// The share of satellites to spare; the need is missed if this is negative.
+    pub margin: f64,
+    /// False where a need is neither shown to hold nor shown to fail.
+    pub certain: bool,
+}
+
+/// The predicted service, at the worst point of a region.
+#[derive(Debug, Clone)]
+pub struct Assessment {
+    pub target: Target,
+    /// As the requirement counts it, so within the wait if there is one.
+    pub outage: f64,
+    pub plain_outage: f64,
+    /// Zero without outages, infinite if none ends.
+    pub mean_outage_s: f64,
+    pub mean_uptime_s: f64,
+    pub region_mean_outage: Option<f64>,
+    /// Over the region, where the service limits it.
+    pub worst_mean_outage_s: Option<f64>,
+    /// Where that is, unless it is at the target.
+    pub longest_at: Option<Point>,
+    /// No gap was found in a service that must never be out, but none could be ruled out.
+    pub unsettled: bool,
+    /// The outage after a rare run of failures or lost launches; zero where there are none to be had.
+    pub tail_risk_outage: f64,
+    pub holds: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct WorstOutage {
+    pub target: Target,
+    pub outage: f64,
+    pub region_mean_outage: Option<f64>,
+    unsettled: bool,
+}
+
+impl Estimator<'_> {
+    pub(super) fn has_slot(&self, groups: &[GroupCopies]) -> bool {
+        self.options(groups).any(|option| self.problem.candidates[option.candidate].slot_lon_deg.is_some())
+    }
+
+    /// Whether a region's service is the same at every longitude.
+    pub fn by_latitude(&self, service: usize, groups: &[GroupCopies]) -> bool {
+        !self.problem.services[service].is_anchored() && !self.has_slot(groups) && self.flying.motions.is_empty()
+    }
+
+    /// The outage, or the mean length of one.
+    pub fn figure(&self, target: Target, need: Need, groups: &[GroupCopies], at_s: f64) -> f64 {
+        let service = &self.problem.services[target.service];
+        match need {
+            Need::MeanOutage => {
+                self.viewpoint(target, Aspect::Timed).design(groups, at_s).mean_outage_s(service.paths as usize)
+            }
+            _ => service.outage(&self.viewpoint(target, Aspect::Served).design(groups, at_s).share).min(1.0),
+        }
+    }
+
+    /// Flies the given satellites for every service that has no region.
+    pub fn measure_stations(&self, at_s: f64) {
+        let plain = itertools::Itertools::positions(self.problem.services.iter(), |service| service.region.is_none());
+        self.measure(&plain.map(|service| Target { service, point: None }).collect::<Vec<_>>(), at_s);
+    }
+
+    /// The worst places for a need, worst first, and the mean over the region. Peaks are refined unless `is_enough`
+    /// says that the grid's worst figure already tells what is wanted.
+    fn worst(
+        &self,
+        service: usize,
+        need: Need,
+        groups: &[GroupCopies],
+        at_s: f64,
+        is_enough: impl Fn(f64) -> bool,
+    ) -> (Vec<(Target, f64)>, Option<f64>) {
+        let Some(region) = &self.problem.services[service].region else {
+            let target = Target { service, point: None };
+            return (vec![(target, self.figure(target, need, groups, at_s))], None);
+        };
+        let at = |point: Point| Target { service, point: Some(point) };
+        let badness = |points: &[Point]| {
+            let targets: Vec<Target> = points.iter().copied().map(at).collect();
+            self.measure(&targets, at_s);
+            targets.par_iter().map(|&target| self.figure(target, need, groups, at_s)).collect()
+        };
+        let search = PeakSearch { region, by_latitude: self.by_latitude(service, groups), badness: &badness };
+        let (mut peaks, mean) = search.scan();
+        if need == Need::Availability && region.has_area() && (peaks[0].badness == 0.0 || self.has_slot(groups)) {
+            // Where the grid is flat there is nothing to climb, so the geometry is asked for a hole.
+            if let Some(point) = self.hole(service, groups, at_s) {
+                peaks.push(Scored { point, badness: badness(&[point])[0].max(UNPROVED_OUTAGE) });
+                peaks.sort_by(|a, b| b.badness.total_cmp(&a.badness));
+            }
+        }
+        let peaks = if peaks[0].badness == 0.0 || is_enough(peaks[0].badness) { peaks } else { search.refine(peaks) };
+        (peaks.into_iter().map(|Scored { point, badness }| (at(point), badness)).collect(), Some(mean))
+    }
+
+    /// Each of a service's needs at its worst places. A region is searched between its grid points
+    /// only while the design may still pass; `thorough` does so always.
+    pub fn slacks(
+        &self,
+        service: usize,
+        groups: &[GroupCopies],
+        at_s: f64,
+        allowance: Allowance,
+        thorough: bool,
+    ) -> Vec<Slack> {
+        let (allowed, mut slacks) = (allowance.outage, Vec::new());
+        if allowed == 0.0 {
+            if let outcome @ (Continuity::Gap(target) | Continuity::Unsettled(target)) =
+                self.continuity(service, groups, at_s)
+            {
+                slacks.push(Slack {
+                    target,
+                    need: Need::NeverOut,
+                    margin: -1.0,
+                    certain: outcome == Continuity::Gap(target),
+                });
+            }
+            return slacks;
+        }
+        for (target, outage) in
+            self.worst(service, Need::Availability, groups, at_s, |outage| !thorough && outage > allowed).0
+        {
+            let margin = outage.ln() / allowed.ln() - 1.0;
+            // The comparison decides; the logarithms could round a miss to zero.
+            let margin = if outage > allowed { margin.min(-f64::MIN_POSITIVE) } else { margin.max(0.0) };
+            slacks.push(Slack { target, need: Need::Availability, margin, certain: true });
+        }
+        let limit_s = self.problem.services[service].max_mean_outage_s.map(|limit_s| limit_s * allowance.stretch);
+        if let Some(limit_s) = limit_s.filter(|limit_s| limit_s.is_finite()) {
+            let worst = self.worst(service, Need::MeanOutage, groups, at_s, |mean_s| !thorough && mean_s > limit_s).0;
+            slacks.extend(worst.into_iter().map(|(target, mean_s)| Slack {
+                target,
+                need: Need::MeanOutage,
+                margin: limit_s / mean_s - 1.0,
+                certain: true,
+            }));
+        }
+        slacks
+    }
+
+    /// An outage of zero has been proved, between grid points too.
+    pub fn worst_outage(&self, index: usize, groups: &[GroupCopies], at_s: f64) -> WorstOutage {
+        let service = &self.problem.services[index];
+        let (peaks, region_mean_outage) = self.worst(index, Need::Availability, groups, at_s, |outage| outage == 1.0);
+        let ((mut target, mut outage), mut unsettled) = (peaks[0], false);
+        if service.must_never_be_out()
+            && outage > 0.0
+            && outage < 1e-3
+            && let outcome @ (Continuity::Gap(open) | Continuity::Unsettled(open)) =
+                self.continuity(index, groups, at_s)
+        {
+            unsettled = outcome == Continuity::Unsettled(open);
+            let there = self.figure(open, Need::Availability, groups, at_s).max(UNPROVED_OUTAGE);
+            (target, outage) = if there > outage { (open, there) } else { (target, outage) };
+        }
+        WorstOutage { target, outage, region_mean_outage, unsettled }
+    }
+
+    pub fn assess(&self, index: usize, groups: &[GroupCopies], at_s: f64) -> Assessment {
+        let service = &self.problem.services[index];
+        let WorstOutage { target, outage, region_mean_outage, unsettled } = self.worst_outage(index, groups, at_s);
+        let (timed, paths) = (self.viewpoint(target, Aspect::Timed).design(groups, at_s), service.paths as usize);
+        let mean_outage_s = timed.mean_outage_s(paths);
+        let longer_elsewhere = service
+            .max_mean_outage_s
+            .and(target.point)
+            .map(|_| self.worst(index, Need::MeanOutage, groups, at_s, |_| false).0[0])
+            .filter(|(_, longest_s)| *longest_s > mean_outage_s);
+        let worst_mean_outage_s =
+            service.max_mean_outage_s.map(|_| longer_elsewhere.map_or(mean_outage_s, |(_, longest_s)| longest_s));
+        Assessment {
+            target,
+            outage,
+            plain_outage: if service.max_wait_s.is_some() { service.outage(&timed.share).min(1.0) } else { outage },
+            mean_outage_s,
+            mean_uptime_s: (1.0 - timed.short_of(paths)).max(0.0) / timed.rise_from(paths - 1),
+            region_mean_outage,
+            worst_mean_outage_s,
+            longest_at: longer_elsewhere.and_then(|(there, _)| there.point),
+            unsettled,
+            tail_risk_outage: self.tail_risk_outage(target, groups, at_s),
+            holds: outage <= service.allowed_outage() && worst_mean_outage_s <= service.max_mean_outage_s,
+        }
+    }
+}

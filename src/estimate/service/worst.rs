@@ -1,0 +1,104 @@
+//! The worst points of a region: found on its grid, then followed uphill between the grid's points.
+
+use crate::earth::Point;
+use crate::problem::{GridPoint, Region};
+
+/// So many separate peaks of the grid are followed.
+const PEAKS: usize = 6;
+/// The search stops at this share of the grid's spacing.
+const FINEST: f64 = 1.0 / 128.0;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Scored {
+    pub point: Point,
+    pub badness: f64,
+}
+
+pub struct PeakSearch<'a, F> {
+    pub region: &'a Region,
+    /// Whether longitude makes no difference.
+    pub by_latitude: bool,
+    /// Scores many points at a time.
+    pub badness: F,
+}
+
+impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
+    /// The grid's highest peaks, worst first, and the area-weighted mean.
+    pub fn scan(&self) -> (Vec<Scored>, f64) {
+        let by_latitude;
+        let grid: &[GridPoint] = if self.by_latitude {
+            by_latitude = self.region.grid_by_latitude();
+            &by_latitude
+        } else {
+            &self.region.grid
+        };
+        let badness = (self.badness)(&grid.iter().map(|each| each.point).collect::<Vec<_>>());
+        let weighted = grid.iter().zip(&badness).filter(|(each, _)| each.weight > 0.0);
+        let (sum, area) =
+            weighted.fold((0.0, 0.0), |(sum, area), (each, badness)| (sum + each.weight * badness, area + each.weight));
+        let mut scored: Vec<Scored> =
+            grid.iter().zip(badness).map(|(each, badness)| Scored { point: each.point, badness }).collect();
+        scored.sort_by(|a, b| b.badness.total_cmp(&a.badness));
+
+        // A point is a peak if no worse point lies beside it. Only the worst few thousand can matter.
+        let mut peaks: Vec<Scored> = Vec::new();
+        for (rank, each) in scored.iter().enumerate().take(3000) {
+            let is_beside = |other: &Scored| self.distance_deg(other.point, each.point) < 1.6 * self.region.spacing_deg;
+            if !scored[..rank].iter().rev().any(is_beside) {
+                peaks.push(*each);
+            }
+            if peaks.len() == PEAKS {
+                break;
+            }
+        }
+        (peaks, sum / area)
+    }
+
+    fn distance_deg(&self, a: Point, b: Point) -> f64 {
+        let north_deg = (a.lat_deg - b.lat_deg).abs();
+        if self.by_latitude || north_deg > 2.0 * self.region.spacing_deg {
+            return north_deg;
+        }
+        let east_deg =
+            crate::units::wrapped_lon_deg(a.lon_deg - b.lon_deg) * ((a.lat_deg + b.lat_deg) / 2.0).to_radians().cos();
+        east_deg.hypot(north_deg)
+    }
+
+    /// Moves each peak to a worse neighbour while there is one, and otherwise looks closer. Worst first.
+    pub fn refine(&self, peaks: Vec<Scored>) -> Vec<Scored> {
+        let mut climbers: Vec<(Scored, f64)> = peaks.into_iter().map(|peak| (peak, 0.5)).collect();
+        for _ in 0..if self.region.has_area() { 40 } else { 0 } {
+            let around: Vec<Vec<Point>> =
+                climbers.iter().map(|&(peak, step)| self.neighbours(peak.point, step)).collect();
+            if around.iter().all(Vec::is_empty) {
+                break;
+            }
+            let mut badness = (self.badness)(&around.concat()).into_iter();
+            for ((peak, step), points) in climbers.iter_mut().zip(around) {
+                let scored = points.into_iter().zip(&mut badness).map(|(point, badness)| Scored { point, badness });
+                match scored.max_by(|a, b| a.badness.total_cmp(&b.badness)) {
+                    Some(worse) if worse.badness > peak.badness * (1.0 + 1e-9) => *peak = worse,
+                    _ => *step /= 2.0,
+                }
+            }
+        }
+        climbers.sort_by(|a, b| b.0.badness.total_cmp(&a.0.badness));
+        climbers.into_iter().map(|(peak, _)| peak).collect()
+    }
+
+    fn neighbours(&self, centre: Point, step: f64) -> Vec<Point> {
+        if step < FINEST {
+            return Vec::new();
+        }
+        let north_deg = step * self.region.spacing_deg;
+        let east_deg = (north_deg / centre.lat_deg.to_radians().cos()).min(90.0);
+        let easts: &[f64] = if self.by_latitude { &[0.0] } else { &[-1.0, 0.0, 1.0] };
+        let offsets =
+            itertools::iproduct!([-1.0, 0.0, 1.0], easts).filter(|&(north, &east)| north != 0.0 || east != 0.0);
+        let moved = offsets.map(|(north, east)| Point {
+            lat_deg: (centre.lat_deg + north * north_deg).clamp(-90.0, 90.0),
+            lon_deg: crate::units::wrapped_lon_deg(centre.lon_deg + east * east_deg),
+        });
+        moved.filter_map(|point| self.region.nearest(point)).collect()
+    }
+}

@@ -1,0 +1,5 @@
+//! Ways to find good designs quickly. They give the searches something to beat, and prove nothing.
+
+pub mod exchange;
+pub mod neighbourhood;
+pub mod repair;

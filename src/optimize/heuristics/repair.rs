@@ -1,0 +1,134 @@
+//! Sound designs made from ones that just fail. They give the search something to beat, and prove nothing.
+
+use itertools::Itertools;
+
+use crate::error::Error;
+use crate::estimate::Slack;
+use crate::limits;
+use crate::optimize::envelope::Inequality;
+use crate::optimize::model::{Limit, Objective, Selection};
+use crate::optimize::program::Effort;
+use crate::optimize::relaxation::{Formulation, Relaxation};
+use crate::optimize::terms::Terms;
+
+impl Relaxation<'_> {
+    /// Raises each row that lets a failing design through by what that design lacked, until the answer passes.
+    pub fn overshot(&mut self, formulation: &Formulation, terms: &Terms) -> Result<Option<Selection>, Error> {
+        let mut program = formulation.program.clone();
+        program.constraints.truncate(formulation.first_exclusion);
+        program.variables.truncate(formulation.columns.len());
+        for _ in 0..25 {
+            let effort =
+                Effort { seconds: self.seconds_left() / 50.0, relative_gap: 1e-3, nodes: Some(500), relaxed: false };
+            let Some(values) = program.solve(effort, None)?.values else { break };
+            let selection = formulation.selection(&values, false);
+            let slacks = self.inspect(&selection, terms, false);
+            let mut is_raised = false;
+            for (check, slack) in slacks.iter().take_while(|(_, slack)| slack.margin < 0.0) {
+                if let Some(index) = formulation.rows.iter().position(|&row| Some(row) == self.row_of(*check, slack)) {
+                    let row = &mut program.constraints[index];
+                    let reached: f64 = row.terms.iter().map(|&(variable, weight)| weight * values[variable]).sum();
+                    (row.least, is_raised) = (reached + (-0.5 * slack.margin).max(1e-4), true);
+                }
+            }
+            if !is_raised {
+                return Ok(self.repaired(selection, slacks, &formulation.columns, terms, self.model.objective));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Sound designs that start from copies of one column. For several paths the rows are exact only for those.
+    pub fn unmixed(&mut self, formulation: &Formulation, terms: &Terms, objective: Objective) -> Vec<Selection> {
+        const TRIED: usize = 8;
+        let (columns, mut copies) = (&formulation.columns, vec![0.0; formulation.columns.len()]);
+        for &row in &formulation.rows {
+            let Some(Inequality { weights, least }) = self.inequality(row, columns, terms) else { return Vec::new() };
+            let whole = if self.rows[row].is_exact() { least } else { least.max(1.0) };
+            for (copies, weight) in copies.iter_mut().zip(weights).filter(|_| least > 0.0) {
+                *copies = (whole / weight).ceil().max(*copies);
+            }
+        }
+        let price = |bought: &(usize, f64)| self.model.columns[bought.0].price(objective) * bought.1;
+        let within_limits = columns.iter().copied().zip(copies).filter(|bought| {
+            (1.0..=f64::from(limits::SATELLITES)).contains(&bought.1)
+                && self.broken_limit(&vec![*bought], terms).is_none()
+        });
+        let cheapest = within_limits.k_smallest_by(TRIED, |a, b| price(a).total_cmp(&price(b))).collect_vec();
+        cheapest.into_iter().filter_map(|bought| self.rounded(vec![bought], columns, terms, objective)).collect()
+    }
+
+    /// Rounds a fractional design down, and repairs that.
+    pub fn rounded(
+        &mut self,
+        mut selection: Selection,
+        columns: &[usize],
+        terms: &Terms,
+        objective: Objective,
+    ) -> Option<Selection> {
+        selection.iter_mut().for_each(|(_, copies)| *copies = (*copies + 1e-6).floor());
+        selection.retain(|(_, copies)| *copies > 0.0);
+        let slacks = self.inspect(&selection, terms, false);
+        self.repaired(selection, slacks, columns, terms, objective)
+            .filter(|sound| self.broken_limit(sound, terms).is_none())
+    }
+
+    /// Adds to a design that falls short, each time what covers most of the shortfall for its price, until it passes.
+    pub fn repaired(
+        &mut self,
+        mut selection: Selection,
+        mut slacks: Vec<(usize, Slack)>,
+        columns: &[usize],
+        terms: &Terms,
+        objective: Objective,
+    ) -> Option<Selection> {
+        for _ in 0..30 {
+            self.add_rows(&slacks, 0.0);
+            let mut shortfalls = Vec::new();
+            for (check, slack) in slacks.iter().take_while(|(_, slack)| slack.margin < 0.0) {
+                if let Some(row) = self.row_of(*check, slack) {
+                    shortfalls.push((-slack.margin, self.inequality(row, columns, terms)?.weights));
+                }
+            }
+            if shortfalls.is_empty() {
+                return slacks.first().is_none_or(|(_, slack)| slack.margin >= 0.0).then_some(selection);
+            }
+            let spare = |limit: &Limit| limit.ceiling() - self.model.total(&selection, |column| limit.usage(column));
+            let mut spares: Vec<f64> = terms.limits.iter().map(spare).collect();
+            for _ in 0..1000 {
+                let worth = |index: usize| {
+                    let covered: f64 =
+                        shortfalls.iter().map(|(short, weights)| weights[index].min(short.max(0.0))).sum();
+                    (index, covered / self.model.columns[columns[index]].price(objective).max(1e-9))
+                };
+                let fits = |&(index, _): &(usize, f64)| {
+                    terms
+                        .limits
+                        .iter()
+                        .zip(&spares)
+                        .all(|(limit, spare)| limit.usage(&self.model.columns[columns[index]]) <= *spare)
+                };
+                let (index, _) = (0..columns.len())
+                    .map(worth)
+                    .filter(|(_, worth)| *worth > 0.0)
+                    .filter(fits)
+                    .max_by(|a, b| a.1.total_cmp(&b.1))?;
+                match selection.binary_search_by_key(&columns[index], |bought| bought.0) {
+                    Ok(at) => selection[at].1 += 1.0,
+                    Err(at) => selection.insert(at, (columns[index], 1.0)),
+                }
+                spares
+                    .iter_mut()
+                    .zip(&terms.limits)
+                    .for_each(|(spare, limit)| *spare -= limit.usage(&self.model.columns[columns[index]]));
+                shortfalls.iter_mut().for_each(|(short, weights)| *short -= weights[index]);
+                shortfalls.retain(|(short, _)| *short > 0.0);
+                if shortfalls.is_empty() {
+                    break;
+                }
+            }
+            slacks = self.inspect(&selection, terms, false);
+        }
+        None
+    }
+}

@@ -1,0 +1,214 @@
+//! One model, solved for the least price or for the best margin within a budget.
+
+use std::time::{Duration, Instant};
+
+use super::model::{Bounded, Check, Limit, Model, Objective, Selection};
+use super::program::Program;
+use super::relaxation::{Goal, Relaxation};
+use super::search::cheapest::Aim;
+use super::search::conflict::Conflicts;
+use super::search::margin::RESOLUTION;
+use super::stop::Stop;
+use super::terms::Terms;
+use crate::design::Purchase;
+use crate::error::Error;
+use crate::estimate::{Estimator, Need};
+use crate::progress::Progress;
+
+/// Ties are broken within so many of the solver's nodes, since proving the best of them can cost far more than the optimum.
+const TIE_NODES: i32 = 300;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Settings {
+    pub time_limit: Duration,
+    pub gap: f64,
+    /// In the objective's unit. With one, the margin is maximised instead.
+    pub budget: Option<f64>,
+    pub breaks_ties: bool,
+}
+
+#[derive(Debug, Clone)]
+pub enum Outcome {
+    Designed(Designed),
+    Infeasible(Conflicts),
+    Unsolved { bound: f64, stop: Stop },
+}
+
+#[derive(Debug, Clone)]
+pub struct Designed {
+    pub purchases: Vec<Purchase>,
+    /// The objective's value; under a budget, the worst margin.
+    pub value: f64,
+    pub bound: f64,
+    /// `None` if the design is proved optimal.
+    pub stop: Option<Stop>,
+    /// Whether no design of the same cost has a better worst margin.
+    pub has_best_margin: bool,
+    /// The objective is not cost, and the search for the cheapest of the ties was cut short.
+    pub may_be_dearer: bool,
+}
+
+/// Solves one model, again and again if the requirements change, keeping what it has learnt.
+pub struct Optimizer<'a> {
+    relaxation: Relaxation<'a>,
+    /// For each check, the outage that the design is sized for. Outside a plan, the checks are the services.
+    pub allowed: Vec<f64>,
+    /// A service that is left out.
+    pub dropped: Option<usize>,
+    /// An entry that must get satellites, and a rebate on the cost of each.
+    pub favoured: Option<(usize, f64)>,
+}
+
+/// The program that proves an answer, and what its first variables and constraints stand for.
+pub struct ProvingProgram {
+    pub program: Program,
+    pub columns: Vec<Purchase>,
+    pub rows: Vec<(Check, Need)>,
+}
+
+impl<'a> Optimizer<'a> {
+    pub fn new(estimator: &'a Estimator<'a>, model: Model, progress: &'a Progress) -> Self {
+        let allowed = Terms::of(estimator.problem, &model).allowed;
+        Self { relaxation: Relaxation::new(estimator, model, progress), allowed, dropped: None, favoured: None }
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.relaxation.model
+    }
+
+    fn terms(&self, budget: Option<f64>) -> Terms {
+        let model = self.model();
+        let mut limits = model.limits.clone();
+        limits.extend(self.favoured.map(|(entry, _)| Limit {
+            on: Bounded::Entry(entry),
+            least: 1.0,
+            most: f64::INFINITY,
+        }));
+        limits.extend(budget.map(|budget| Limit::at_most(Bounded::Total(model.objective), budget)));
+        let checks = model.checks.iter().map(|check| self.dropped != Some(check.service)).collect();
+        Terms { checks, limits, allowed: self.allowed.clone(), level: 0.0, outage_stretch: 1.0 }
+    }
+
+    fn allow(&mut self, time: Duration) {
+        const FOREVER: Duration = Duration::from_secs(1 << 30);
+        self.relaxation.deadline = Instant::now() + time.min(FOREVER);
+    }
+
+    pub fn solve(&mut self, settings: Settings) -> Result<Outcome, Error> {
+        let outcome = self.solve_quietly(settings)?;
+        if !matches!(outcome, Outcome::Infeasible(_)) {
+            return Ok(outcome);
+        }
+        // Explaining is a job of its own, with its own time.
+        self.allow(settings.time_limit.max(Duration::from_secs(5)));
+        // A budget is infeasible only if it leaves some service with nothing at all.
+        let level = if settings.budget.is_some() { RESOLUTION - 1.0 } else { 0.0 };
+        self.relaxation.conflicts(&Terms { level, ..self.terms(settings.budget) }).map(Outcome::Infeasible)
+    }
+
+    /// The same, without finding out why a problem is infeasible.
+    pub fn solve_quietly(&mut self, settings: Settings) -> Result<Outcome, Error> {
+        self.allow(settings.time_limit);
+        let (terms, objective) = (self.terms(settings.budget), self.model().objective);
+        let outcome = match (settings.budget, self.favoured) {
+            (Some(_), _) => self.within_budget(&terms, settings),
+            (None, None) => self.least_priced(&terms, objective, settings),
+            (None, Some((entry, rebate))) => {
+                let listed = self.model().columns.clone();
+                let favoured = self.relaxation.model.columns.iter_mut().filter(|column| column.entry == entry);
+                favoured.for_each(|column| column.present_cost -= rebate * f64::from(column.option.satellites()));
+                let outcome = self.least_priced(&terms, Objective::Cost, settings);
+                self.relaxation.model.columns = listed;
+                outcome
+            }
+        };
+        Ok(outcome?.unwrap_or(Outcome::Infeasible(Conflicts::default())))
+    }
+
+    /// `None` if the terms are infeasible.
+    fn least_priced(
+        &mut self,
+        terms: &Terms,
+        objective: Objective,
+        settings: Settings,
+    ) -> Result<Option<Outcome>, Error> {
+        let found = self.relaxation.cheapest(terms, Aim { objective, gap: settings.gap }, None)?;
+        let Some(mut best) = found.best.clone() else {
+            let stop = found.stop.unwrap_or(Stop::TimeLimit);
+            return Ok((!found.is_infeasible()).then_some(Outcome::Unsolved { bound: found.bound, stop }));
+        };
+        let (mut has_best_margin, mut may_be_dearer) = (false, false);
+        if settings.breaks_ties && found.stop != Some(Stop::TimeLimit) {
+            self.allow(Duration::from_secs_f64(self.relaxation.seconds_left()).min(settings.time_limit / 6));
+            // Among designs as good as this, the cheapest; and among those, the one with the best worst margin.
+            let mut tied = self.no_worse_than(terms, &best, objective);
+            if objective != Objective::Cost && self.relaxation.estimator.problem.has_prices() {
+                let aim = Aim { objective: Objective::Cost, gap: 0.0 };
+                let cheapest = self.relaxation.cheapest(&tied, aim, Some(best.clone()))?;
+                (best, may_be_dearer) = (cheapest.best.unwrap_or(best), cheapest.stop.is_some());
+                tied = self.no_worse_than(&tied, &best, Objective::Cost);
+            }
+            let widest = self.relaxation.widest(&tied, Some(best.clone()), 0.0, Some(TIE_NODES))?;
+            (best, has_best_margin) = (widest.best.unwrap_or(best), widest.stop.is_none());
+        }
+        let (purchases, value) = (self.model().purchases(&best), self.model().price(&best, objective));
+        let stop = found.stop.filter(|_| value > found.bound * (1.0 + 1e-9));
+        let bound = if stop.is_none() { value } else { found.bound };
+        Ok(Some(Outcome::Designed(Designed { purchases, value, bound, stop, has_best_margin, may_be_dearer })))
+    }
+
+    fn no_worse_than(&self, terms: &Terms, selection: &Selection, objective: Objective) -> Terms {
+        let mut terms = terms.clone();
+        terms.limits.push(Limit::at_most(Bounded::Total(objective), self.model().price(selection, objective)));
+        terms
+    }
+
+    fn within_budget(&mut self, terms: &Terms, settings: Settings) -> Result<Option<Outcome>, Error> {
+        let widest = self.relaxation.widest(terms, None, settings.gap, None)?;
+        let Some(mut best) = widest.best else {
+            return Ok(widest.stop.map(|stop| Outcome::Unsolved { bound: widest.bound, stop }));
+        };
+        if widest.stop.is_none() && widest.margin.is_infinite() {
+            // Nothing is ever out, so whatever is not needed for that is left unspent.
+            let unbroken = Terms { allowed: vec![0.0; terms.allowed.len()], ..terms.clone() };
+            let cheapest = self.relaxation.cheapest(
+                &unbroken,
+                Aim { objective: self.model().objective, gap: 0.0 },
+                Some(best.clone()),
+            )?;
+            best = cheapest.best.unwrap_or(best);
+        }
+        let bound = if widest.stop.is_none() { widest.margin } else { widest.bound };
+        let designed = Designed {
+            purchases: self.model().purchases(&best),
+            value: widest.margin,
+            bound,
+            stop: widest.stop,
+            has_best_margin: widest.stop.is_none(),
+            may_be_dearer: false,
+        };
+        Ok(Some(Outcome::Designed(designed)))
+    }
+
+    /// The program behind the last answer, whose objective came to `cap`. Every service gets a row, while those stay
+    /// few enough to write out. `None` if time ran out.
+    pub fn proof(&mut self, time_limit: Duration, cap: f64) -> Option<ProvingProgram> {
+        const MOST_COEFFICIENTS: usize = 2_000_000;
+        self.allow(time_limit);
+        let is_search = self.model().columns.iter().any(|column| column.is_searched);
+        let terms = self.terms(is_search.then_some(cap));
+        if !is_search && self.model().checks.len() * self.model().columns.len() <= MOST_COEFFICIENTS {
+            let slacks = self.relaxation.inspect(&Vec::new(), &terms, false);
+            while self.relaxation.add_rows(&slacks, 0.0) {}
+        }
+        let all: Vec<usize> = (0..self.model().columns.len()).collect();
+        let formulation = self.relaxation.formulate(&all, &terms, Goal::Least(self.model().objective))?;
+        let rows = formulation
+            .rows
+            .iter()
+            .map(|&row| &self.relaxation.rows[row])
+            .map(|row| (self.model().checks[row.check], row.need));
+        let columns = self.model().purchases(&formulation.columns.iter().map(|&column| (column, 1.0)).collect());
+        Some(ProvingProgram { program: formulation.program, columns, rows: rows.collect() })
+    }
+}

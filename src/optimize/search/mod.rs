@@ -1,0 +1,5 @@
+//! The searches that prove their answers: for the least price, the best margin, and the cause of a conflict.
+
+pub mod cheapest;
+pub mod conflict;
+pub mod margin;

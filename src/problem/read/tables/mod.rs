@@ -1,0 +1,10 @@
+//! One reader for each kind of table in a problem file.
+
+pub mod fleets;
+pub mod orbits;
+pub mod regions;
+pub mod services;
+pub mod settings;
+pub mod shared;
+pub mod stations;
+pub mod vehicles;

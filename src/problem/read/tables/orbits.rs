@@ -1,0 +1,194 @@
+//! `[[orbit]]`.
+
+use super::shared::Names;
+use crate::earth::Earth;
+use crate::numeric::Steps;
+use crate::orbit::{Formation, Phasing};
+use crate::problem::orbits::{Aged, Candidate, Entry, Family, Grouping, Inclination};
+use crate::problem::read::keys;
+use crate::problem::read::node::{KeyTable, Node, Read};
+use crate::text::trimmed;
+use crate::{limits, units};
+
+pub fn read(top: KeyTable, earth: Earth, satellite_cost: f64) -> Read<(Vec<Entry>, Vec<Candidate>)> {
+    let (mut entries, mut candidates, mut names) = (Vec::new(), Vec::new(), Names::default());
+    for node in top.list("orbit") {
+        let table = node.table(keys::ORBIT)?;
+        let entry = entry(table, satellite_cost)?;
+        names.claim(&entry.name, table, "orbit")?;
+        let expanded = entry.expand(entries.len(), earth).map_err(|error| node.blame(error))?;
+        if let Some(flying) =
+            table.get("flying").filter(|_| expanded.len() > 1 || matches!(entry.grouping, Grouping::Search { .. }))
+        {
+            return Err(flying
+                .error("this entry has several candidates", "give the flying satellites an [[orbit]] of their own"));
+        }
+        candidates.extend(expanded);
+        limits::at_most(
+            candidates.len() as f64,
+            limits::CANDIDATES as f64,
+            "candidates",
+            "use larger steps or narrower ranges",
+        )
+        .map_err(|error| node.blame(error))?;
+        entries.push(entry);
+    }
+    Ok((entries, candidates))
+}
+
+fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
+    let name_node = table.required("name", "\"leo\"")?;
+    let name = name_node.name()?;
+    if name.contains('@') {
+        return Err(name_node.error("`@` is kept for the names of candidates", "leave it out of the orbit's name"));
+    }
+    table.exclusive("count", &["min", "max"], "a count is fixed")?;
+    let grouping = grouping(table)?;
+    let group = if let Grouping::Fixed(formation) = grouping { formation.satellites() } else { 1 };
+    let satellites = |node: &Node| node.whole(0..=limits::SATELLITES);
+    let whole_groups = |node: &Node| match satellites(node)? {
+        count if count % group == 0 => Ok(count),
+        count => Err(node.error(
+            format!("{count} is no multiple of the {group} satellites in a group of {name}"),
+            format!("use {} or {}", count / group * group, count.next_multiple_of(group)),
+        )),
+    };
+    let aged = |node: &Node| {
+        let table = node.table(keys::FLYING)?;
+        let satellites = whole_groups(table.required("satellites", "6")?)?;
+        Ok(Aged { satellites, age_s: table.optional("age", Node::age_s)?.unwrap_or(0.0) })
+    };
+    let (min, max) = (table.optional("min", satellites)?.unwrap_or(0), table.optional("max", satellites)?);
+    if let Some((node, max)) = table.get("max").zip(max).filter(|&(_, max)| min.next_multiple_of(group) > max) {
+        let groups = if group > 1 { format!(" in groups of {group}") } else { String::new() };
+        return Err(
+            node.error(format!("no count{groups} lies between min = {min} and max = {max}"), "raise max or lower min")
+        );
+    }
+    Ok(Entry {
+        family: family(table)?,
+        grouping,
+        cost: table.optional("cost", Node::cost)?.unwrap_or(satellite_cost),
+        count: table.optional("count", whole_groups)?,
+        min,
+        max,
+        flying: table.list("flying").iter().map(aged).collect::<Read<_>>()?,
+        name,
+    })
+}
+
+fn family(table: KeyTable) -> Read<Family> {
+    let shape = ["altitude", "inclination", "perigee", "apogee", "arg_of_perigee"];
+    table.exclusive("longitude", &shape, "a geostationary slot has its own orbit")?;
+    table.exclusive(
+        "longitude",
+        &["per_plane", "planes_per_group", "phasing", "walker"],
+        "a slot holds single satellites",
+    )?;
+    table.exclusive("altitude", &shape[2..], "an altitude makes the orbit circular")?;
+    let angle_step = |step: &Node| step.angle_deg(0.0..=360.0);
+    if let Some(node) = table.get("longitude") {
+        let lons_deg = values(node, |lon| lon.parsed(units::longitude_deg), angle_step)?;
+        return Ok(Family::Slots { lons_deg: lons_deg.into_iter().map(units::wrapped_lon_deg).collect() });
+    }
+    let altitudes_km = |node: &Node| values(node, Node::altitude_km, |step| step.length_km(0.0..=1.5e6));
+    let heights_km = if shape[2..].iter().any(|key| table.get(key).is_some()) {
+        let apogee = table.required("apogee", "\"39000 km\"")?;
+        let (perigees_km, apogees_km) =
+            (altitudes_km(table.required("perigee", "\"600 km\"")?)?, altitudes_km(apogee)?);
+        within_candidate_limit(apogee, perigees_km.len() as f64 * apogees_km.len() as f64)?;
+        let pairs: Vec<(f64, f64)> = itertools::iproduct!(perigees_km, apogees_km).collect();
+        if let Some(&(low_km, high_km)) = pairs.iter().find(|(low_km, high_km)| high_km < low_km) {
+            let cause = format!("{} km is below the perigee of {} km", trimmed(high_km, 3), trimmed(low_km, 3));
+            return Err(apogee.error(cause, "swap the two, or narrow their ranges"));
+        }
+        pairs
+    } else {
+        altitudes_km(table.required("altitude", "\"550 km\"")?)?.into_iter().map(|km| (km, km)).collect()
+    };
+    let inclinations = table.required("inclination", "53")?.each(|item| {
+        if !item.is_table() {
+            return Ok(vec![inclination(item)?]);
+        }
+        Ok(values(item, |degrees| degrees.angle_deg(0.0..=180.0), angle_step)?
+            .into_iter()
+            .map(Inclination::Degrees)
+            .collect())
+    })?;
+    let perigee_argument_deg = table.optional("arg_of_perigee", |node| node.angle_deg(-360.0..=360.0))?;
+    Ok(Family::Grid { heights_km, inclinations: inclinations.concat(), perigee_argument_deg })
+}
+
+pub fn inclination(node: &Node) -> Read<Inclination> {
+    if ["sso", "sun-synchronous"]
+        .iter()
+        .any(|word| node.text().is_ok_and(|text| text.trim().eq_ignore_ascii_case(word)))
+    {
+        return Ok(Inclination::SunSynchronous);
+    }
+    node.angle_deg(0.0..=180.0).map(Inclination::Degrees)
+}
+
+fn within_candidate_limit(node: &Node, count: f64) -> Read<()> {
+    limits::at_most(count, limits::CANDIDATES as f64, "candidates", "use a larger step or a narrower range")
+        .map_err(|error| node.blame(error))
+}
+
+/// A value, a range, or a list of either.
+fn values(node: &Node, value: impl Fn(&Node) -> Read<f64>, step: impl Fn(&Node) -> Read<f64>) -> Read<Vec<f64>> {
+    let mut total = 0.0;
+    let expand = |item: &Node| {
+        if !item.is_table() {
+            return Ok(vec![value(item)?]);
+        }
+        let range = item.table(keys::RANGE)?;
+        let (from, to) = (value(range.required("from", "…")?)?, value(range.required("to", "…")?)?);
+        let steps = Steps::new(from, to, step(range.required("step", "…")?)?).ok_or_else(|| {
+            item.error("this range never reaches its end", "make `to` at least `from`, and `step` above zero")
+        })?;
+        total += steps.count();
+        within_candidate_limit(item, total)?;
+        Ok(steps.values())
+    };
+    Ok(node.each(expand)?.concat())
+}
+
+fn grouping(table: KeyTable) -> Read<Grouping> {
+    let planar = ["per_plane", "planes_per_group", "phasing"];
+    table.exclusive("walker", &planar, "a Walker pattern sets the planes and their phasing")?;
+    if let Some(node) = table.get("walker") {
+        return walker(node);
+    }
+    let Some(last) = planar.iter().filter_map(|key| table.get(key)).next_back() else {
+        return Ok(Grouping::Loose);
+    };
+    let size = |key: &str| Ok(table.optional(key, |node| node.whole(1..=limits::GROUP_SATELLITES))?.unwrap_or(1));
+    let (per_plane, planes): (u32, u32) = (size("per_plane")?, size("planes_per_group")?);
+    let satellites = f64::from(per_plane) * f64::from(planes);
+    limits::at_most(satellites, limits::GROUP_SATELLITES.into(), "satellites in a group", "use smaller groups")
+        .map_err(|error| last.blame(error))?;
+    let phasing =
+        table.optional("phasing", |node| node.choice(&[("random", Phasing::Random), ("even", Phasing::Even)]))?;
+    match phasing.unwrap_or(Phasing::Random) {
+        Phasing::Even if table.get("per_plane").is_none() => Err(last.error(
+            "even phasing needs per_plane",
+            "add per_plane, or search the sizes with walker = { max_satellites = 24 }",
+        )),
+        Phasing::Random if table.get("per_plane").is_none() && planes == 1 => Ok(Grouping::Loose),
+        phasing => Ok(Grouping::Fixed(Formation { planes, per_plane, phasing })),
+    }
+}
+
+fn walker(node: &Node) -> Read<Grouping> {
+    let fixed = |pattern: &Node, star| pattern.parsed(|text| Formation::walker(text, star)).map(Grouping::Fixed);
+    if !node.is_table() {
+        return fixed(node, false);
+    }
+    let table = node.table(keys::WALKER)?;
+    table.exclusive("pattern", &["max_satellites"], "one fixes the pattern and the other searches for it")?;
+    let star = table.optional("star", Node::flag)?.unwrap_or(false);
+    match table.get("max_satellites") {
+        Some(most) => Ok(Grouping::Search { most: most.whole(1..=1000)?, stars: star }),
+        None => fixed(table.required("pattern", "\"24/3/1\"")?, star),
+    }
+}

@@ -1,0 +1,157 @@
+//! `[[vehicle]]`.
+
+use std::collections::{HashMap, HashSet};
+
+use super::orbits;
+use super::shared::{Names, stretches};
+use crate::problem::Problem;
+use crate::problem::orbits::Family;
+use crate::problem::read::keys;
+use crate::problem::read::node::{KeyTable, Node, Read};
+use crate::problem::vehicle::{Payload, PerformancePoint, Vehicle};
+use crate::text::{counted, listed, suggestion};
+use crate::{limits, units};
+
+pub fn read(top: KeyTable, problem: &Problem) -> Read<Vec<Vehicle>> {
+    let mut names = Names::default();
+    let vehicle = |node: &Node| {
+        let table = node.table(keys::VEHICLE)?;
+        let name = table.required("name", "\"Medium\"")?.name()?;
+        names.claim(&name, table, "vehicle")?;
+        let inclinations =
+            |node: &Node| match stretches(node, "[50, 100] for 50° to 100°", |end| end.angle_deg(0.0..=180.0))? {
+                ranges if ranges.iter().any(|(from, to)| to < from) => {
+                    Err(node.error("a range ends before it begins", "put the lower inclination first"))
+                }
+                ranges => Ok(ranges),
+            };
+        Ok(Vehicle {
+            name,
+            cost: table.required("cost", "8")?.cost()?,
+            payload: payload(table, problem)?,
+            max_satellites: table.optional("max_satellites", |node| node.whole(1..=limits::LAUNCH_SATELLITES))?,
+            planes_per_launch: table.optional("planes_per_launch", |node| node.whole(1..=100))?.unwrap_or(1),
+            reliability: table.optional("reliability", Node::chance)?.unwrap_or(1.0),
+            launches_per_year: table.optional("launches_per_year", |node| node.whole(0..=100_000))?,
+            site_latitude_deg: table.optional("site_latitude", |node| node.parsed(units::latitude_deg))?,
+            inclinations_deg: table.optional("inclinations", inclinations)?.unwrap_or_default(),
+        })
+    };
+    limits::at_most(top.list("vehicle").len() as f64, 100.0, "vehicles", "keep the vehicles that are on offer")?;
+    top.list("vehicle").iter().map(vehicle).collect()
+}
+
+fn payload(table: KeyTable, problem: &Problem) -> Read<Payload> {
+    table.exclusive("payload", &["performance"], "both give the payload")?;
+    let Some(node) = table.get("payload").or(table.get("performance")) else {
+        if table.get("max_satellites").is_none() {
+            table.required("payload", "{ leo = \"1000 kg\" }, or performance or max_satellites")?;
+        }
+        return Ok(Payload::Unweighed);
+    };
+    if problem.satellite.mass_kg.is_none() {
+        return Err(node.key_error("a payload needs the satellite's mass", "add [satellite] with mass = \"200 kg\""));
+    }
+    if &*node.key == "performance" {
+        return performance(node).map(Payload::Performance);
+    }
+    if !node.is_table() {
+        return node.mass_kg(0.0).map(Payload::AnywhereKg);
+    }
+    let entries = || problem.entries.iter().map(|entry| entry.name.as_str());
+    let known: HashSet<&str> =
+        entries().chain(problem.candidates.iter().map(|candidate| candidate.name.as_str())).collect();
+    let by_orbit = node.fields()?.iter().map(|field| {
+        if !known.contains(&*field.key) {
+            return Err(
+                field.key_error(format!("payload: unknown orbit `{}`", field.key), suggestion(&field.key, entries()))
+            );
+        }
+        Ok((field.key.to_string(), field.mass_kg(0.0)?))
+    });
+    by_orbit.collect::<Read<HashMap<_, _>>>().map(Payload::ByOrbitKg)
+}
+
+fn performance(node: &Node) -> Read<Vec<PerformancePoint>> {
+    const ROW: &str = "write performance = [{ altitude = \"500 km\", inclination = 53, payload = \"1000 kg\" }, …]";
+    if !node.is_list() {
+        return Err(node.error("this must be a list of points", ROW));
+    }
+    limits::at_most(node.items().len() as f64, 2000.0, "points", "use a coarser table")
+        .map_err(|error| node.blame(error))?;
+    let mut points: Vec<PerformancePoint> = Vec::new();
+    node.each(|item| {
+        let table = item.table(keys::PERFORMANCE)?;
+        let point = PerformancePoint {
+            altitude_km: table.required("altitude", "\"500 km\"")?.altitude_km()?,
+            inclination: orbits::inclination(table.required("inclination", "53")?)?,
+            payload_kg: table.required("payload", "\"1000 kg\"")?.mass_kg(0.0)?,
+        };
+        if points.iter().any(|other| (other.altitude_km, other.inclination) == (point.altitude_km, point.inclination)) {
+            return Err(item.error("this altitude and inclination are listed twice", "keep one of the two points"));
+        }
+        points.push(point);
+        Ok(())
+    })?;
+    Ok(points)
+}
+
+/// Names the orbits that no vehicle reaches. It is an error if that leaves none, or one that must be used.
+pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) -> Read<()> {
+    if problem.vehicles.is_empty() {
+        return Ok(());
+    }
+    let (mut first_fault, mut any_reached) = (None, false);
+    for ((index, entry), node) in problem.entries.iter().enumerate().zip(top.list("orbit")) {
+        let (mut unreached, mut all, mut most_load, mut reasons) = (Vec::new(), 0, 0, String::new());
+        for candidate in problem.candidates.iter().filter(|candidate| candidate.entry == index) {
+            let loads: Vec<_> =
+                problem.vehicles.iter().map(|vehicle| problem.launch_load(vehicle, candidate)).collect();
+            for (load, node) in
+                loads.iter().flatten().zip(loads.iter().zip(top.list("vehicle")).filter(|(load, _)| load.is_ok()))
+            {
+                limits::at_most(
+                    (*load).into(),
+                    limits::LAUNCH_SATELLITES.into(),
+                    "satellites on a launch",
+                    "give the vehicle a max_satellites",
+                )
+                .map_err(|error| node.1.blame(error))?;
+            }
+            (all, most_load) = (all + 1, loads.iter().flatten().copied().fold(most_load, u32::max));
+            if loads.iter().all(Result::is_err) {
+                if unreached.is_empty() {
+                    let each = problem
+                        .vehicles
+                        .iter()
+                        .zip(loads)
+                        .filter_map(|(vehicle, load)| Some(format!("{}: {}", vehicle.name, load.err()?)));
+                    reasons = each.collect::<Vec<_>>().join("; ");
+                }
+                unreached.push(candidate.name.as_str());
+            }
+        }
+        any_reached |= unreached.len() < all;
+        if matches!(entry.family, Family::Slots { .. }) && all > 1 && most_load > 1 {
+            notes.push(format!("each launch to {} goes to one slot; none is shared between slots", entry.name));
+        }
+        if unreached.len() == all && entry.max != Some(0) {
+            let fault = || {
+                node.error(
+                    format!("no vehicle can launch to {} ({reasons})", entry.name),
+                    "offer a vehicle that can, or change the orbit, its groups or the satellite's mass",
+                )
+            };
+            if entry.bounds().0 > 0 {
+                return Err(fault());
+            }
+            first_fault.get_or_insert_with(fault);
+            notes.push(format!("no vehicle can launch to {}, so it is not on offer ({reasons})", entry.name));
+        } else if !unreached.is_empty() && unreached.len() < all {
+            let which = format!("{} of {}", counted(unreached.len(), "candidate"), entry.name);
+            notes
+                .push(format!("no vehicle can launch to {which}: {} (for the first, {reasons})", listed(unreached, 3)));
+        }
+    }
+    first_fault.filter(|_| !any_reached).map_or(Ok(()), Err)
+}

@@ -1,0 +1,129 @@
+//! A design's mix, manifest and costs, as a report gives them.
+
+use itertools::Itertools;
+
+use super::figures::tidy;
+use crate::design::{self, Design, Purchase};
+use crate::estimate::Estimator;
+use crate::orbit::{Formation, Phasing};
+use crate::problem::{PlacedPhases, Problem};
+use crate::study::results::{FORMAT, LaunchEntry, MixEntry, Report, Status};
+use crate::time::{YEAR_S, after, iso_date};
+
+/// A report with no design yet.
+pub fn blank_report(estimator: &Estimator, status: Status) -> Report {
+    let problem = estimator.problem;
+    let random_planes = problem.placed.iter().filter(|plane| matches!(plane.phases, PlacedPhases::Random { .. }));
+    let given =
+        estimator.flying.motions.len() as u64 + random_planes.map(|plane| u64::from(plane.satellites())).sum::<u64>();
+    Report {
+        format: FORMAT,
+        title: problem.title.clone(),
+        status,
+        objective: None,
+        bound: None,
+        gap: None,
+        stopped: None,
+        best_margin_proved: None,
+        satellites: None,
+        cost: None,
+        satellite_cost: None,
+        launch_cost: None,
+        discounted_cost: None,
+        flying: given + design::satellites(&estimator.flying_purchases),
+        mission_time_s: None,
+        mix: Vec::new(),
+        launches: Vec::new(),
+        services: Vec::new(),
+        simulation: None,
+        tightening: None,
+        conflicts: Vec::new(),
+        explanation: None,
+        years: Vec::new(),
+        steps: Vec::new(),
+        notes: [&problem.notes[..], &estimator.flying.notes].concat(),
+        design: None,
+        purchases: Vec::new(),
+        is_planned: false,
+        has_fixed_satellites: estimator.problem.has_fixed_satellites(),
+        targets: Vec::new(),
+    }
+}
+
+/// Adds up `each` over all the copies, without the last digits that summing leaves behind.
+pub fn total(purchases: &[Purchase], each: impl Fn(&Purchase) -> f64) -> f64 {
+    tidy(purchases.iter().fold(0.0, |sum, purchase| sum + f64::from(purchase.copies) * each(purchase)))
+}
+
+pub fn add_design(report: &mut Report, problem: &Problem, purchases: &[Purchase]) {
+    let rate = problem.mission.discount_rate;
+    let discount = |purchase: &Purchase| (1.0 + rate).powf(-purchase.timing.launch_s.unwrap_or(0.0) / YEAR_S);
+    let is_dated = purchases.iter().any(|purchase| purchase.timing.launch_s.is_some());
+    report.satellites = Some(design::satellites(purchases));
+    report.cost = Some(total(purchases, |purchase| purchase.option.cost(problem)));
+    report.satellite_cost = Some(total(purchases, |purchase| purchase.option.satellite_cost(problem)));
+    report.launch_cost = Some(total(purchases, |purchase| purchase.option.launch_cost(problem)));
+    report.discounted_cost = (rate > 0.0 && is_dated)
+        .then(|| total(purchases, |purchase| purchase.option.cost(problem) * discount(purchase)));
+    report.mix = mix(problem, purchases);
+    report.launches = purchases.iter().flat_map(|purchase| launches(problem, purchase)).collect();
+    report.design = Some(Design::from_purchases(problem, purchases));
+    report.purchases = purchases.to_vec();
+}
+
+fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
+    let by_orbit = purchases
+        .iter()
+        .cloned()
+        .into_group_map_by(|purchase| (purchase.option.candidate, purchase.option.orbit_name(problem)));
+    let entry = |((candidate, orbit), purchases): ((usize, String), Vec<Purchase>)| {
+        let candidate = &problem.candidates[candidate];
+        let formations = || purchases.iter().flat_map(|purchase| &purchase.option.formations);
+        let common = |part: fn(&Formation) -> u32| formations().map(part).all_equal_value().ok();
+        let first = purchases[0].option.formations[0];
+        MixEntry {
+            orbit,
+            satellites: design::satellites(&purchases),
+            groups: purchases
+                .iter()
+                .map(|purchase| u64::from(purchase.copies) * purchase.option.formations.len() as u64)
+                .sum(),
+            planes_per_group: common(|formation| formation.planes),
+            per_plane: common(|formation| formation.per_plane),
+            phasing: match first.phasing {
+                _ if candidate.slot_lon_deg.is_some() => "slot",
+                Phasing::Random => "random",
+                Phasing::Even => "even",
+                Phasing::Walker { star: false, .. } => "delta",
+                Phasing::Walker { star: true, .. } => "star",
+            },
+            walker: first.pattern(),
+            altitude_km: candidate.orbit.is_circular().then(|| tidy(candidate.perigee_km)),
+            perigee_km: tidy(candidate.perigee_km),
+            apogee_km: tidy(candidate.apogee_km),
+            inclination_deg: candidate.inclination_deg,
+            longitude_deg: candidate.slot_lon_deg,
+            cost: total(&purchases, |purchase| purchase.option.cost(problem)),
+        }
+    };
+    by_orbit.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)).map(entry).collect()
+}
+
+fn launches(problem: &Problem, purchase: &Purchase) -> Vec<LaunchEntry> {
+    let date = purchase.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s)));
+    let (orbit, each_cost) = (purchase.option.orbit_name(problem), problem.entry_of(purchase.option.candidate).cost);
+    let entry = |vehicle: Option<usize>, satellites: u64| LaunchEntry {
+        date: date.clone(),
+        vehicle: vehicle.map(|vehicle| problem.vehicles[vehicle].name.clone()),
+        orbit: orbit.clone(),
+        satellites,
+        cost: tidy(satellites as f64 * each_cost + vehicle.map_or(0.0, |vehicle| problem.vehicles[vehicle].cost)),
+    };
+    if purchase.option.launches.is_empty() {
+        return date.iter().map(|_| entry(None, purchase.satellites())).collect();
+    }
+    (0..purchase.copies)
+        .flat_map(|_| &purchase.option.launches)
+        .map(|launch| entry(Some(launch.vehicle), launch.satellites.into()))
+        .collect()
+}

@@ -1,0 +1,7 @@
+//! Motion over the years: drift, its repair, and dispersal from a launch.
+
+pub mod dispersal;
+pub mod drift;
+pub mod history;
+pub mod planes;
+pub mod repair;

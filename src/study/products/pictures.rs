@@ -1,0 +1,97 @@
+//! What a report's figures need beyond the report itself.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::maps::{self, Coverage, Field};
+use super::sample::SampleDeployment;
+use crate::error::InputError;
+use crate::estimate::Estimator;
+use crate::problem::Problem;
+use crate::progress::Progress;
+use crate::simulate::DEFAULT_WORK;
+use crate::sky::{Interval, total_s};
+use crate::study::results::Report;
+use crate::time::DAY_S;
+
+/// So many of the tightest services get figures of their own.
+pub const FEATURED: usize = 6;
+const CALENDAR_S: f64 = 30.0 * DAY_S;
+
+/// The outages of one deployment.
+pub struct Calendar {
+    pub service: usize,
+    pub duration_s: f64,
+    pub outages: Vec<Interval>,
+}
+
+pub struct Pictures {
+    /// The orbit that the regions of mutual visibility are drawn for: the one with most satellites.
+    pub altitude_km: Option<f64>,
+    pub mutual: Vec<(usize, Field)>,
+    pub coverages: Vec<Coverage>,
+    pub calendars: Vec<Calendar>,
+}
+
+/// The `most` services with the least margin, in the problem's order.
+pub fn tightest(report: &Report, most: usize) -> Vec<usize> {
+    let key = |index: usize| (report.services[index].verdict, -report.services[index].margin.unwrap_or(f64::INFINITY));
+    let worst_first =
+        (0..report.services.len()).sorted_by(|&a, &b| key(b).0.cmp(&key(a).0).then(key(b).1.total_cmp(&key(a).1)));
+    worst_first.take(most).sorted().collect()
+}
+
+/// Thirty days; for satellites that are given outright, their window up to that long. One deployment can be far better
+/// or worse than most, so each service shows the one of the first few whose time out is nearest to their mean.
+pub fn calendars(problem: &Problem, report: &Report) -> Result<Vec<Calendar>, InputError> {
+    let duration_s =
+        if problem.has_fixed_satellites() { problem.simulation.duration_s.min(CALENDAR_S) } else { CALENDAR_S };
+    let (estimator, featured) = (Estimator::new(problem), tightest(report, FEATURED));
+    let sample = |trial: u64| SampleDeployment::new(&estimator, &report.purchases, report.targets.clone(), trial);
+    let first = sample(0);
+    let trials = if first.is_random {
+        (DEFAULT_WORK / 4.0 / first.flight(duration_s)?.work(&first.motions)).clamp(1.0, 32.0) as u64
+    } else {
+        1
+    };
+    let fly = |trial| {
+        sample(trial)
+            .outages(duration_s)
+            .map(|outages| featured.iter().map(|&service| outages[service].clone()).collect_vec())
+    };
+    let flown: Vec<Vec<Vec<Interval>>> = (0..trials).into_par_iter().map(fly).collect::<Result<_, _>>()?;
+    let typical = |(index, &service): (usize, &usize)| {
+        let mean_s = flown.iter().map(|trial| total_s(&trial[index])).sum::<f64>() / trials as f64;
+        let off_s = |outages: &&Vec<Interval>| (total_s(outages) - mean_s).abs();
+        let outages = flown.iter().map(|trial| &trial[index]).min_by(|a, b| off_s(a).total_cmp(&off_s(b)));
+        Calendar { service, duration_s, outages: outages.cloned().unwrap_or_default() }
+    };
+    Ok(featured.iter().enumerate().map(typical).collect())
+}
+
+pub fn pictures(problem: &Problem, report: &Report, progress: &Progress) -> Result<Pictures, InputError> {
+    let featured = tightest(report, FEATURED);
+    let (regions, fixed): (Vec<usize>, Vec<usize>) =
+        featured.iter().partition(|&&service| problem.services[service].region.is_some());
+    let altitude_km = report.mix.iter().rev().max_by_key(|entry| entry.satellites).map(|entry| entry.apogee_km);
+    let mutual = |(service, altitude_km): (usize, f64)| {
+        (service, maps::mutual_visibility(problem, report.targets[service], problem.earth.radius_km() + altitude_km))
+    };
+    let hubs = fixed
+        .iter()
+        .copied()
+        .unique_by(|&service| problem.services[service].stations.split_last().map(|(_, hubs)| hubs));
+    let mapped = regions.iter().copied().chain(hubs).take(regions.len().clamp(2, 4));
+    Ok(Pictures {
+        altitude_km,
+        mutual: fixed.iter().copied().cartesian_product(altitude_km).map(mutual).collect(),
+        coverages: mapped
+            .map(|service| maps::coverage(problem, &report.purchases, service, progress))
+            .collect::<Result<_, _>>()?,
+        calendars: if report.simulation.is_some() && report.steps.is_empty() {
+            calendars(problem, report)?
+        } else {
+            Vec::new()
+        },
+    })
+}

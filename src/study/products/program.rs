@@ -1,0 +1,63 @@
+//! The mixed-integer program behind an optimum, for other solvers.
+
+use crate::error::{Error, InputError};
+use crate::estimate::{Estimator, Need};
+use crate::optimize::{Model, Objective, Optimizer, Program, Settings};
+use crate::problem::Problem;
+use crate::progress::Progress;
+use crate::study::assemble::outcome;
+use crate::study::options::Options;
+use crate::study::results::Report;
+use crate::text::counted;
+use crate::time::{after, iso_date};
+
+/// The program, with words for its first variables and constraints; the rest are limits and helpers.
+pub struct Described {
+    pub program: Program,
+    pub variables: Vec<String>,
+    pub constraints: Vec<String>,
+}
+
+/// Solves first, since the rows that matter are found by solving. There is no program if there is no design.
+pub fn program(problem: &Problem, options: &Options, is_plan: bool) -> Result<(Report, Option<Described>), Error> {
+    let (problem, progress) = (options.applied(problem)?, Progress::new(options.progress));
+    let objective = Objective::of(&problem, options.objective)?;
+    let model = if is_plan { Model::over_time(&problem, objective)? } else { Model::at_once(&problem, objective)? };
+    let in_steps = |schedule| Estimator::in_steps(&problem, schedule);
+    let estimator = model.schedule.as_ref().map_or_else(|| Estimator::new(&problem), in_steps);
+    let (mut optimizer, settings) =
+        (Optimizer::new(&estimator, model, &progress), Settings { breaks_ties: false, ..options.settings()? });
+    let outcome = optimizer.solve(settings)?;
+    let (report, designed) = outcome::report(&estimator, optimizer.model(), settings, outcome);
+    let Some(designed) = designed else {
+        return Ok((report, None));
+    };
+    let too_slow = || {
+        InputError::new("the program's coefficients were not worked out within the time limit", "raise --time-limit")
+    };
+    let proof = optimizer.proof(settings.time_limit, designed.value).ok_or_else(too_slow)?;
+    let date = |time_s: f64| format!(" on {}", iso_date(after(problem.epoch(), time_s)));
+    let variable = |purchase: &crate::design::Purchase| {
+        let vehicles = itertools::Itertools::unique(
+            purchase.option.launches.iter().map(|launch| problem.vehicles[launch.vehicle].name.as_str()),
+        );
+        let by: String = vehicles.map(|name| format!(" by {name}")).collect();
+        format!(
+            "{}, {}{by}{}",
+            purchase.option.orbit_name(&problem),
+            counted(purchase.option.satellites(), "satellite"),
+            purchase.timing.launch_s.map(date).unwrap_or_default()
+        )
+    };
+    let constraint = |(check, need): &(crate::optimize::Check, Need)| {
+        let need = if *need == Need::MeanOutage { "mean outage" } else { "availability" };
+        format!(
+            "{}, {need}{}",
+            problem.services[check.service].name,
+            if is_plan { date(check.at_s) } else { String::new() }
+        )
+    };
+    let (variables, constraints) =
+        (proof.columns.iter().map(variable).collect(), proof.rows.iter().map(constraint).collect());
+    Ok((report, Some(Described { program: proof.program, variables, constraints })))
+}

@@ -1,0 +1,183 @@
+//! One deployment of a design, the first that `simulate` draws: its satellites, passes and outages.
+
+use serde::Serialize;
+
+use crate::design::{Design, Purchase};
+use crate::error::InputError;
+use crate::estimate::Estimator;
+use crate::limits;
+use crate::orbit::{Clock, Motion};
+use crate::problem::{Injection, Problem, Target};
+use crate::progress::Progress;
+use crate::simulate::{Deployment, Flight, trial_rng};
+use crate::sky::{self, AccessInterval, Interval};
+use crate::study::assemble::epoch_mismatch;
+use crate::study::assemble::predicted::assess_all;
+use crate::time::{after, iso_instant};
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Pass {
+    pub service: String,
+    pub satellite: String,
+    pub start: String,
+    pub end: String,
+    pub start_s: f64,
+    pub end_s: f64,
+}
+
+/// One satellite's positions at equal steps from the window's start, in the frame that turns with the Earth.
+pub struct Ephemeris {
+    pub step_s: f64,
+    pub positions_km: Vec<crate::numeric::Vector>,
+}
+
+pub struct SampleDeployment<'p> {
+    pub problem: &'p Problem,
+    pub names: Vec<String>,
+    pub motions: Vec<Motion>,
+    /// Where each service is flown: a region at its worst point.
+    pub targets: Vec<Target>,
+    pub is_random: bool,
+    pub notes: Vec<String>,
+    seed: u64,
+}
+
+pub fn to_millisecond(time_s: f64) -> f64 {
+    (time_s * 1e3).round() / 1e3
+}
+
+impl<'p> SampleDeployment<'p> {
+    pub fn of_design(problem: &'p Problem, design: &Design, progress: &Progress) -> Result<Self, InputError> {
+        let (estimator, at_s) = (Estimator::new(problem), problem.end_of_life_s());
+        let mut notes = [&problem.notes[..], &estimator.flying.notes].concat();
+        let purchases = design.purchases(problem, &mut notes)?;
+        let targets = if problem.services.iter().any(|service| service.region.is_some()) {
+            assess_all(&estimator, &purchases, at_s, progress).iter().map(|assessment| assessment.target).collect()
+        } else {
+            (0..problem.services.len()).map(|service| Target { service, point: None }).collect()
+        };
+        let mut sample = Self::new(&estimator, &purchases, targets, 0);
+        if sample.is_random {
+            let failures = if problem.satellite.unfailed(at_s) < 1.0 {
+                ", with the failures up to the end of the mission"
+            } else {
+                ""
+            };
+            notes.push(format!(
+                "this is one random deployment{failures}, from seed {}; --seed draws another",
+                problem.simulation.seed
+            ));
+        }
+        if purchases.iter().any(|purchase| purchase.timing.launch_s.is_some()) {
+            notes.push(format!(
+                "these are the plan's satellites that work when the mission ends, flown from {}; set simulation.start to fly another date",
+                problem.simulation.start.date()
+            ));
+        }
+        notes.extend(epoch_mismatch::notes(problem, at_s));
+        sample.notes = notes;
+        Ok(sample)
+    }
+
+    pub fn new(estimator: &Estimator<'p>, purchases: &[Purchase], targets: Vec<Target>, trial: u64) -> Self {
+        let (problem, at_s) = (estimator.problem, estimator.problem.end_of_life_s());
+        let deployment = Deployment::draw(
+            estimator,
+            purchases,
+            Injection::default(),
+            &mut trial_rng(problem.simulation.seed, trial),
+        );
+        let (names, motions) = (deployment.names(at_s), deployment.motions(at_s));
+        Self {
+            problem,
+            names,
+            motions,
+            targets,
+            is_random: Deployment::is_random(estimator, purchases, at_s),
+            notes: Vec::new(),
+            seed: deployment.seed,
+        }
+    }
+
+    pub fn flight(&self, duration_s: f64) -> Result<Flight<'p>, InputError> {
+        let flight = Flight::new(self.problem, &self.targets, duration_s);
+        flight.check_size(self.motions.len(), 1)?;
+        Ok(flight)
+    }
+
+    /// Each service's outages, with contention and relays.
+    pub fn outages(&self, duration_s: f64) -> Result<Vec<Vec<Interval>>, InputError> {
+        let mut outages = vec![Vec::new(); self.targets.len()];
+        self.flight(duration_s)?.fly(
+            &self.motions,
+            self.seed,
+            false,
+            |service, more| outages[service].extend(more),
+            |_, _| {},
+        );
+        Ok(outages)
+    }
+
+    /// Close enough for a polynomial through eight of them to follow each path.
+    pub fn paths(&self) -> Result<Vec<Ephemeris>, InputError> {
+        let (clock, duration_s) = (Clock::new(self.problem.simulation.start), self.problem.simulation.duration_s);
+        limits::at_most(
+            sky::steps(&self.motions, duration_s),
+            limits::PASSES as f64,
+            "positions",
+            "use a shorter --duration",
+        )?;
+        let path = |motion: &Motion| {
+            let aloft_s = duration_s.min(motion.end_s());
+            let steps = sky::steps(std::slice::from_ref(motion), aloft_s).ceil();
+            let mut path = Ephemeris { step_s: aloft_s / steps, positions_km: vec![[0.0; 3]; steps as usize + 1] };
+            motion.trace(&clock, 0.0, path.step_s, &mut path.positions_km);
+            path
+        };
+        Ok(self.motions.iter().map(path).collect())
+    }
+
+    /// Sorted by start, and cut at the window's ends.
+    pub fn passes(&self, progress: &Progress) -> Result<Vec<Pass>, InputError> {
+        let (flight, start) = (self.flight(self.problem.simulation.duration_s)?, self.problem.simulation.start);
+        let spans = flight.access.spans(&self.motions, flight.window.end_s);
+        progress.begin("finding passes", spans.count as u64);
+        let (mut found, mut count) = (std::collections::HashMap::<(usize, u32), Vec<Interval>>::new(), 0);
+        let is_too_many = std::sync::atomic::AtomicBool::new(false);
+        let in_span = |span| {
+            if is_too_many.load(std::sync::atomic::Ordering::Relaxed) {
+                Vec::new()
+            } else {
+                flight.access.accesses(&self.motions, &flight.clock, span)
+            }
+        };
+        spans.for_each(in_span, |accesses: Vec<Vec<AccessInterval>>| {
+            for (service, accesses) in accesses.iter().enumerate().take(self.targets.len()) {
+                accesses.iter().for_each(|access| {
+                    sky::append(found.entry((service, access.satellite)).or_default(), access.during)
+                });
+                count += accesses.len();
+            }
+            is_too_many.store(count > limits::PASSES, std::sync::atomic::Ordering::Relaxed);
+            progress.advance(1);
+        });
+        if count > limits::PASSES {
+            return Err(InputError::new(
+                format!("there are more passes than the limit of {}", limits::PASSES),
+                "use a shorter --duration or fewer services",
+            ));
+        }
+        let mut passes: Vec<_> =
+            found.into_iter().flat_map(|(key, own)| own.into_iter().map(move |during| (during, key))).collect();
+        passes.sort_by(|a, b| a.0.start_s.total_cmp(&b.0.start_s).then(a.1.cmp(&b.1)));
+        let pass = |(during, (service, satellite)): (Interval, (usize, u32))| Pass {
+            service: self.problem.services[service].name.clone(),
+            satellite: self.names[satellite as usize].clone(),
+            start: iso_instant(after(start, during.start_s)),
+            end: iso_instant(after(start, during.end_s)),
+            start_s: to_millisecond(during.start_s),
+            end_s: to_millisecond(during.end_s),
+        };
+        Ok(passes.into_iter().map(pass).collect())
+    }
+}

@@ -1,0 +1,16 @@
+//! The result types, and nothing else. Serialised, they are the JSON output.
+
+mod design;
+mod report;
+mod schedule;
+mod search;
+mod service;
+
+pub use design::{LaunchEntry, MixEntry};
+pub use report::{FORMAT, Report, Status};
+pub use schedule::{Band, Step, StepService, Year};
+pub use search::{ConflictReport, Explanation, Reach, Reason, ServicePrice, Tightening, UnusedOrbit};
+pub use service::{
+    Busy, Contention, Deployments, LengthShare, Predicted, RegionReport, RelayShare, ServiceReport, Simulated,
+    SimulationRun,
+};

@@ -1,0 +1,119 @@
+//! What `optimize`, `evaluate`, `simulate` and `plan` return. Serialised, it is their JSON output.
+
+use serde::Serialize;
+
+use super::design::{LaunchEntry, MixEntry};
+use super::schedule::{Step, Year};
+use super::search::{ConflictReport, Explanation, Tightening};
+use super::service::{ServiceReport, SimulationRun};
+use crate::design::{Design, Purchase};
+use crate::problem::Target;
+use crate::simulate::Verdict;
+
+/// The version of the JSON outputs.
+pub const FORMAT: u32 = 1;
+
+/// What is known about a design.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// Proved best.
+    Optimal,
+    /// It meets the requirements, but a better one may exist; see [`Report::bound`].
+    Feasible,
+    /// Proved not to exist.
+    Infeasible,
+    /// None was found in the time limit.
+    Unsolved,
+    /// It was handed in, not searched for.
+    Given,
+}
+
+impl Status {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Feasible => "feasible",
+            Self::Infeasible => "infeasible",
+            Self::Unsolved => "unsolved",
+            Self::Given => "given",
+        }
+    }
+}
+
+/// A design and how well it serves.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    pub(crate) format: u32,
+    pub(crate) title: Option<String>,
+    /// What is known about the design.
+    pub status: Status,
+    pub(crate) objective: Option<&'static str>,
+    /// No design does better on the objective. Under a budget it bounds the worst margin from above.
+    pub bound: Option<f64>,
+    /// The share of the objective's value that the bound leaves open.
+    pub(crate) gap: Option<f64>,
+    /// Why the design is not proved best.
+    pub(crate) stopped: Option<&'static str>,
+    pub(crate) best_margin_proved: Option<bool>,
+    /// How many satellites the design has; `None` if there is no design.
+    pub satellites: Option<u64>,
+    /// What its satellites and launches cost, undiscounted.
+    pub cost: Option<f64>,
+    pub(crate) satellite_cost: Option<f64>,
+    pub(crate) launch_cost: Option<f64>,
+    pub(crate) discounted_cost: Option<f64>,
+    /// Satellites that fly already, and are not counted above.
+    pub(crate) flying: u64,
+    /// The time into the mission that the figures are for.
+    pub(crate) mission_time_s: Option<f64>,
+    /// The orbits that are used.
+    pub mix: Vec<MixEntry>,
+    /// The manifest.
+    pub launches: Vec<LaunchEntry>,
+    /// In the problem's order.
+    pub services: Vec<ServiceReport>,
+    pub(crate) simulation: Option<SimulationRun>,
+    pub(crate) tightening: Option<Tightening>,
+    pub(crate) conflicts: Vec<ConflictReport>,
+    pub(crate) explanation: Option<Explanation>,
+    pub(crate) years: Vec<Year>,
+    pub(crate) steps: Vec<Step>,
+    /// What the user should know, beyond the figures. If there is no design, these say why.
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) design: Option<Design>,
+    #[serde(skip)]
+    pub(crate) purchases: Vec<Purchase>,
+    #[serde(skip)]
+    pub(crate) has_fixed_satellites: bool,
+    /// Whether it comes from `plan`.
+    #[serde(skip)]
+    pub(crate) is_planned: bool,
+    /// Where each service was judged.
+    #[serde(skip)]
+    pub(crate) targets: Vec<Target>,
+}
+
+impl Report {
+    /// The design, to save or to simulate again; `None` if there is none.
+    pub fn design(&self) -> Option<&Design> {
+        self.design.as_ref()
+    }
+
+    /// The worst verdict of any service.
+    pub(crate) fn verdict(&self) -> Option<Verdict> {
+        self.services.iter().map(|service| service.verdict).max()
+    }
+
+    /// The mix as `--mix` takes it.
+    pub(crate) fn mix_text(&self) -> String {
+        self.mix.iter().map(|entry| format!("{}={}", entry.orbit, entry.satellites)).collect::<Vec<_>>().join(",")
+    }
+
+    pub(crate) fn worst_margin(&self) -> Option<f64> {
+        self.services.iter().filter_map(|service| service.margin).min_by(f64::total_cmp)
+    }
+}

@@ -1,0 +1,51 @@
+//! A plan by year and by step.
+
+use serde::Serialize;
+
+use crate::numeric::{quantile, sorted};
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Year {
+    pub start: String,
+    pub launches: u64,
+    pub satellites: u64,
+    pub cost: f64,
+}
+
+/// The system at the end of a step, when it is weakest.
+#[derive(Debug, Clone, Serialize)]
+pub struct Step {
+    pub start: String,
+    pub end: String,
+    pub end_s: f64,
+    pub launched: u64,
+    pub expected_satellites: f64,
+    pub simulated_satellites: Option<Band>,
+    pub services: Vec<StepService>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct StepService {
+    pub name: String,
+    /// `None` where the service is not due.
+    pub required: Option<f64>,
+    pub predicted: f64,
+    pub simulated: Option<Band>,
+}
+
+/// Over the simulated missions.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct Band {
+    pub mean: f64,
+    pub p05: f64,
+    pub median: f64,
+    pub p95: f64,
+}
+
+impl Band {
+    pub fn of(values: impl Iterator<Item = f64>) -> Self {
+        let values = sorted(values);
+        let [p05, median, p95] = [0.05, 0.5, 0.95].map(|share| quantile(&values, share));
+        Self { mean: values.iter().sum::<f64>() / values.len() as f64, p05, median, p95 }
+    }
+}

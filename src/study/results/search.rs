@@ -1,0 +1,79 @@
+//! What a search adds to a report: its prices, its resizing and its conflicts.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use crate::text::listed;
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Explanation {
+    /// The objective's value that the differences count from.
+    pub baseline: f64,
+    /// Requirements that only a simulation can meet, and that the baseline and every figure leave out.
+    pub leaves_out: Vec<&'static str>,
+    pub services: Vec<ServicePrice>,
+    pub unused: Vec<UnusedOrbit>,
+}
+
+/// Differences in the objective.
+#[derive(Debug, Clone, Serialize)]
+pub struct ServicePrice {
+    pub name: String,
+    /// `None` if no design was found that gives it.
+    pub one_more_nine: Option<f64>,
+    pub saved_if_dropped: Option<f64>,
+    /// Whether every solve behind these figures was proved.
+    pub proved: bool,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct UnusedOrbit {
+    pub orbit: String,
+    pub cost: f64,
+    /// How much less a satellite there must cost to enter; `None` if it would not enter even for nothing.
+    pub cheaper_by: Option<f64>,
+    pub proved: bool,
+}
+
+/// What a search added for requirements that only the simulation can check.
+#[derive(Debug, Clone, Serialize)]
+pub struct Tightening {
+    pub rounds: usize,
+    pub satellites_added: i64,
+    pub cost_added: f64,
+    pub reasons: Vec<Reason>,
+}
+
+impl Tightening {
+    /// "contention on A and B; guard on C".
+    pub fn causes(&self) -> String {
+        let requirements = self.reasons.iter().map(|reason| reason.requirement).unique();
+        let services = |requirement| {
+            self.reasons.iter().filter(move |reason| reason.requirement == requirement).map(|reason| &reason.service)
+        };
+        requirements.map(|requirement| format!("{requirement} on {}", listed(services(requirement), 4))).join("; ")
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
+pub struct Reason {
+    pub service: String,
+    pub requirement: &'static str,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct ConflictReport {
+    pub message: String,
+    pub services: Vec<Reach>,
+    pub limits: Vec<String>,
+    pub earliest_date: Option<String>,
+}
+
+/// The best that a service in conflict can have.
+#[derive(Debug, Clone, Serialize)]
+pub struct Reach {
+    pub name: String,
+    pub required: f64,
+    pub best_availability: Option<f64>,
+    pub best_mean_outage_s: Option<f64>,
+}

@@ -1,0 +1,239 @@
+//! `compare`: the optimum of each orbit class and combination, or given designs side by side.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use crate::design::Design;
+use crate::error::{Error, InputError};
+use crate::problem::{Candidate, Problem};
+use crate::progress::Progress;
+use crate::study::assemble::figures::tidy;
+use crate::study::evaluate::judge_design;
+use crate::study::optimize::optimize;
+use crate::study::options::Options;
+use crate::study::results::{FORMAT, MixEntry, Report, Status};
+use crate::text::trimmed;
+
+/// Up to so many classes, every combination is solved.
+const EXHAUSTIVE: usize = 4;
+const MOST_CLASSES: usize = 24;
+
+/// An optimum in brief.
+#[derive(Debug, Clone, Serialize)]
+pub struct Optimum {
+    pub status: Status,
+    pub satellites: Option<u64>,
+    pub cost: Option<f64>,
+    pub launches: Option<usize>,
+    pub bound: Option<f64>,
+    pub worst_margin: Option<f64>,
+    pub worst_availability: Option<f64>,
+    pub mix: Vec<MixEntry>,
+    pub binding: Vec<String>,
+    /// The services and limits that make it infeasible.
+    pub ruled_out_by: Vec<String>,
+}
+
+impl Optimum {
+    pub fn of(report: &Report) -> Self {
+        let conflicts = report
+            .conflicts
+            .iter()
+            .flat_map(|conflict| conflict.services.iter().map(|service| &service.name).chain(&conflict.limits));
+        Self {
+            status: report.status,
+            satellites: report.satellites,
+            cost: report.cost,
+            launches: (!report.launches.is_empty()).then_some(report.launches.len()),
+            bound: report.bound,
+            worst_margin: report.worst_margin(),
+            worst_availability: report
+                .services
+                .iter()
+                .map(|service| service.predicted.availability)
+                .min_by(f64::total_cmp),
+            mix: report.mix.clone(),
+            binding: report
+                .services
+                .iter()
+                .filter(|service| service.binding == Some(true))
+                .map(|service| service.name.clone())
+                .collect(),
+            ruled_out_by: conflicts.unique().cloned().collect(),
+        }
+    }
+
+    /// The objective's value.
+    pub fn value(&self, objective: &str) -> Option<f64> {
+        match objective {
+            "satellites" => self.satellites.map(|count| count as f64),
+            "launches" => self.satellites.map(|_| self.launches.unwrap_or(0) as f64),
+            "margin" => self.satellites.map(|_| self.worst_margin.unwrap_or(f64::INFINITY)),
+            _ => self.cost,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Ranking {
+    pub format: u32,
+    pub title: Option<String>,
+    pub objective: &'static str,
+    /// The best class on its own, which savings are counted from.
+    pub baseline: Option<String>,
+    pub options: Vec<Ranked>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Ranked {
+    pub orbits: Vec<String>,
+    /// Negative where it costs more.
+    pub saving: Option<f64>,
+    #[serde(flatten)]
+    pub optimum: Optimum,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct SideBySide {
+    pub format: u32,
+    pub title: Option<String>,
+    pub designs: Vec<Labelled>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Labelled {
+    pub name: String,
+    #[serde(flatten)]
+    pub report: Report,
+}
+
+pub fn side_by_side(
+    problem: &Problem,
+    designs: Vec<(String, Design)>,
+    options: &Options,
+) -> Result<SideBySide, InputError> {
+    let judge =
+        |(name, design): (String, Design)| Ok(Labelled { name, report: judge_design(problem, &design, options)? });
+    let designs: Vec<Labelled> = designs.into_iter().map(judge).collect::<Result<_, InputError>>()?;
+    let notes = designs.iter().flat_map(|design| &design.report.notes).unique().cloned().collect();
+    Ok(SideBySide { format: FORMAT, title: problem.title.clone(), designs, notes })
+}
+
+fn entries_on_offer(problem: &Problem) -> usize {
+    problem.entries.iter().filter(|entry| entry.is_on_offer()).count()
+}
+
+/// Entries are the classes. A lone entry is split by altitude, or failing that into its candidates.
+fn class_of(problem: &Problem) -> impl Fn(&Candidate) -> String {
+    let offered = problem.candidates.iter().filter(|candidate| problem.entries[candidate.entry].is_on_offer());
+    let has_altitudes = !offered.clone().map(|candidate| candidate.perigee_km.to_bits()).all_equal();
+    let (entries, candidates) = (entries_on_offer(problem), offered.count());
+    move |candidate| {
+        let entry = &problem.entries[candidate.entry].name;
+        match entries {
+            1 if candidates > MOST_CLASSES && has_altitudes => {
+                format!("{entry}@{}km", trimmed(candidate.perigee_km, 6))
+            }
+            1 => candidate.name.clone(),
+            _ => entry.clone(),
+        }
+    }
+}
+
+pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Error> {
+    let class_of = class_of(problem);
+    // An entry that must have satellites is part of every option.
+    let has_several = entries_on_offer(problem) > 1;
+    let is_forced = |candidate: &Candidate| has_several && problem.entries[candidate.entry].bounds().0 > 0;
+    let is_optional = |candidate: &&Candidate| !is_forced(candidate) && problem.entries[candidate.entry].is_on_offer();
+    let classes: Vec<String> = problem.candidates.iter().filter(is_optional).map(&class_of).unique().collect();
+    if classes.len() < 2 {
+        return Err(InputError::new(
+            "there are fewer than two orbit classes to choose between",
+            "offer more orbits, or give designs with --mix or --design",
+        )
+        .into());
+    }
+    let (progress, quiet) =
+        (Progress::new(options.progress), Options { simulate: false, progress: false, ..options.clone() });
+    let whole = optimize(problem, &quiet)?;
+    let (objective, mut notes) = (whole.objective.unwrap_or("cost"), whole.notes.clone());
+    notes.retain(|note| !whole.conflicts.iter().any(|conflict| conflict.message == *note));
+    let used: Vec<String> = whole
+        .purchases
+        .iter()
+        .map(|purchase| class_of(&problem.candidates[purchase.option.candidate]))
+        .filter(|class| classes.contains(class))
+        .unique()
+        .collect();
+    let subsets = subsets(&classes, &used);
+    if classes.len() > EXHAUSTIVE {
+        notes.push(format!("of {} classes, these are each alone (at most {MOST_CLASSES}), the combinations of those that the optimum uses, and all", classes.len()));
+    }
+    let forced =
+        problem.candidates.iter().filter(|candidate| is_forced(candidate)).map(&class_of).unique().collect_vec();
+    if !forced.is_empty() {
+        notes.push(format!("every option also has {}, which a count or min requires", crate::text::listed(forced, 9)));
+    }
+    progress.begin("comparing", subsets.len() as u64);
+    let mut ranked = vec![Ranked { orbits: classes.clone(), saving: None, optimum: Optimum::of(&whole) }];
+    let brief = Options { time_limit: options.time_limit / 4, ..quiet };
+    for orbits in subsets {
+        let part = offering(problem, |candidate| is_forced(candidate) || orbits.contains(&class_of(candidate)));
+        ranked.push(Ranked { orbits, saving: None, optimum: Optimum::of(&optimize(&part, &brief)?) });
+        progress.advance(1);
+    }
+    let sign = if objective == "margin" { -1.0 } else { 1.0 };
+    let badness = |each: &Ranked| each.optimum.value(objective).map_or(f64::INFINITY, |value| sign * value);
+    let cost = |each: &Ranked| each.optimum.cost.unwrap_or(f64::INFINITY);
+    let order = |a: &Ranked, b: &Ranked| {
+        badness(a).total_cmp(&badness(b)).then(cost(a).total_cmp(&cost(b))).then(a.orbits.len().cmp(&b.orbits.len()))
+    };
+    // A search that was cut short may have missed a design that one with fewer orbits found.
+    for index in 0..ranked.len() {
+        let own = &ranked[index];
+        let parts = ranked.iter().filter(|part| part.orbits.iter().all(|orbit| own.orbits.contains(orbit)));
+        if let Some(best) = parts.min_by(|a, b| order(a, b)).filter(|best| badness(best) < badness(own)) {
+            ranked[index].optimum =
+                Optimum { status: Status::Feasible, bound: own.optimum.bound, ..best.optimum.clone() };
+        }
+    }
+    ranked.sort_by(order);
+    let baseline = ranked.iter().find(|each| each.orbits.len() == 1 && badness(each).is_finite()).cloned();
+    for each in &mut ranked {
+        each.saving = baseline
+            .as_ref()
+            .map(|baseline| badness(baseline) - badness(each))
+            .filter(|saving| saving.is_finite())
+            .map(tidy);
+    }
+    Ok(Ranking {
+        format: FORMAT,
+        title: problem.title.clone(),
+        objective,
+        baseline: baseline.map(|each| each.orbits.concat()),
+        options: ranked,
+        notes,
+    })
+}
+
+/// The problem with only some candidates to buy. Whatever flies already stays.
+fn offering(problem: &Problem, is_offered: impl Fn(&Candidate) -> bool) -> Problem {
+    let mut part = problem.clone();
+    part.candidates.retain(|candidate| is_offered(candidate) || !problem.entries[candidate.entry].flying.is_empty());
+    for closed in part.candidates.iter().filter(|candidate| !is_offered(candidate)) {
+        part.entries[closed.entry].close();
+    }
+    part
+}
+
+/// The proper subsets that are worth solving.
+fn subsets(classes: &[String], used: &[String]) -> Vec<Vec<String>> {
+    let core = if classes.len() <= EXHAUSTIVE { classes } else { used };
+    let combinations = core.iter().take(EXHAUSTIVE).cloned().powerset().filter(|subset| subset.len() > 1);
+    let alone =
+        classes.iter().step_by(classes.len().div_ceil(MOST_CLASSES)).chain(used).map(|class| vec![class.clone()]);
+    alone.chain(combinations).filter(|subset| subset.len() < classes.len()).unique().collect()
+}

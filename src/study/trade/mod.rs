@@ -1,0 +1,6 @@
+//! Trade studies: `compare`, `sweep`, and the prices of requirements.
+
+pub mod compare;
+pub mod explain;
+pub mod sweep;
+pub mod variation;

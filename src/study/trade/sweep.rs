@@ -1,0 +1,102 @@
+//! `sweep`: one parameter varied, with the optimum or p at each value.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::compare::Optimum;
+use super::variation::{Parameter, Variation};
+use crate::error::Error;
+use crate::problem::Problem;
+use crate::progress::Progress;
+use crate::study::optimize::optimize;
+use crate::study::options::Options;
+use crate::study::results::FORMAT;
+use crate::study::visibility::{self, Visibility};
+use crate::text::listed;
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Sweep {
+    pub format: u32,
+    pub title: Option<String>,
+    /// With its unit.
+    pub parameter: &'static str,
+    pub objective: Option<&'static str>,
+    pub points: Vec<SweepPoint>,
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub varied: Parameter,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct SweepPoint {
+    pub value: f64,
+    #[serde(flatten)]
+    pub optimum: Option<Optimum>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub visibility: Vec<Visibility>,
+}
+
+pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Result<Sweep, Error> {
+    variation.check(problem, options)?;
+    let (progress, mut objective, mut notes) = (Progress::new(options.progress), None, problem.notes.clone());
+    notes.extend(variation.notes(problem));
+    progress.begin("sweeping", variation.values.len() as u64);
+    let (mut points, mut unreached) = (Vec::new(), Vec::new());
+    for &value in &variation.values {
+        let shown = variation.parameter.show(value);
+        let varied = variation.applied(problem, value).map_err(|error| error.about(&format!("at {shown}")))?;
+        if variation.p_alone {
+            points.push(SweepPoint {
+                value,
+                optimum: None,
+                visibility: visibility::tabulate(&varied, &Progress::new(false))?,
+            });
+        } else {
+            let budget = (variation.parameter == Parameter::Budget).then_some(value).or(options.budget);
+            let report = optimize(&varied, &Options { simulate: false, progress: false, budget, ..options.clone() })?;
+            objective = report.objective;
+            notes.extend(
+                report
+                    .notes
+                    .iter()
+                    .filter(|note| {
+                        !report.conflicts.iter().any(|conflict| conflict.message == **note)
+                            && !note.contains("not proved best")
+                    })
+                    .cloned(),
+            );
+            let mut optimum = Optimum::of(&report);
+            let beyond_reach = beyond_reach(&varied);
+            if !optimum.ruled_out_by.is_empty() && !beyond_reach.is_empty() {
+                optimum.ruled_out_by.insert(0, "the vehicles' reach".into());
+            }
+            unreached.extend(beyond_reach.into_iter().map(|name| format!("{name} at {shown}")));
+            points.push(SweepPoint { value, optimum: Some(optimum), visibility: Vec::new() });
+        }
+        progress.advance(1);
+    }
+    if variation.moves_orbits() && !unreached.is_empty() {
+        notes.push(format!("no vehicle can launch to {}", listed(unreached, 5)));
+    }
+    let (parameter, notes) = (variation.parameter.key(), notes.into_iter().unique().collect());
+    Ok(Sweep {
+        format: FORMAT,
+        title: problem.title.clone(),
+        parameter,
+        objective,
+        points,
+        notes,
+        varied: variation.parameter,
+    })
+}
+
+/// The entries on offer to which no vehicle goes.
+fn beyond_reach(problem: &Problem) -> Vec<&str> {
+    let is_reached = |index: usize| {
+        let mut own = problem.candidates.iter().filter(|candidate| candidate.entry == index);
+        own.any(|candidate| problem.vehicles.iter().any(|vehicle| problem.launch_load(vehicle, candidate).is_ok()))
+    };
+    let offered =
+        problem.entries.iter().enumerate().filter(|(_, entry)| entry.is_on_offer() && !problem.vehicles.is_empty());
+    offered.filter(|(index, _)| !is_reached(*index)).map(|(_, entry)| entry.name.as_str()).collect()
+}

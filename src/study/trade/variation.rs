@@ -1,0 +1,251 @@
+//! A problem with one parameter changed.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::earth::Site;
+use crate::error::InputError;
+use crate::problem::{Candidate, Entry, Family, Inclination, Payload, Problem};
+use crate::study::options::Options;
+use crate::text::{amount, exact_percent, listed, suggestion, trimmed};
+use crate::{limits, units};
+
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Parameter {
+    Availability,
+    Altitude,
+    Inclination,
+    #[value(alias = "min_elevation", alias = "min-elevation", alias = "mask")]
+    Elevation,
+    Budget,
+}
+
+/// What is varied, and over which part of the problem.
+pub struct Variation {
+    pub parameter: Parameter,
+    pub values: Vec<f64>,
+    /// Services for an availability, and orbits for an altitude or inclination; all of them if there are none.
+    pub only: Vec<String>,
+    pub p_alone: bool,
+}
+
+impl Parameter {
+    /// Reads a value, or a step between values.
+    pub fn parse(self, text: &str, is_step: bool) -> Result<f64, InputError> {
+        let (value, range) = match self {
+            Self::Availability => (units::probability(text)?, limits::LEAST_SHARE..=1.0),
+            Self::Altitude => (units::LENGTH_KM.parse(text)?, limits::ALTITUDE_KM),
+            Self::Inclination => (units::angle_deg(text)?, 0.0..=180.0),
+            Self::Elevation => (units::angle_deg(text)?, limits::MASK_DEG),
+            Self::Budget => (units::number(text)?, f64::MIN_POSITIVE..=1e15),
+        };
+        match (is_step, value > 0.0, range.contains(&value)) {
+            (true, true, _) | (false, _, true) => Ok(value),
+            (true, false, _) => {
+                Err(InputError::new(format!("a step of {text} goes nowhere"), "give a step above zero"))
+            }
+            _ if self == Self::Budget => {
+                Err(InputError::new(format!("a budget of {text} is out of range"), "give one above zero"))
+            }
+            _ => Err(InputError::new(
+                format!("{text} is out of range"),
+                format!("the limits are {} and {}", self.show(*range.start()), self.show(*range.end())),
+            )),
+        }
+    }
+
+    pub fn show(self, value: f64) -> String {
+        match self {
+            Self::Availability => exact_percent(value),
+            Self::Altitude => format!("{} km", trimmed(value, 3)),
+            Self::Inclination | Self::Elevation => format!("{}°", trimmed(value, 6)),
+            Self::Budget => amount(value),
+        }
+    }
+
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Availability => "availability",
+            Self::Altitude => "altitude_km",
+            Self::Inclination => "inclination_deg",
+            Self::Elevation => "min_elevation_deg",
+            Self::Budget => "budget",
+        }
+    }
+}
+
+/// The stations and regions whose mask is not the problem's.
+fn with_own_masks(problem: &Problem) -> Vec<&str> {
+    let stations = problem.stations.iter().filter(|station| station.site.mask_rad != problem.mask_deg.to_radians());
+    let regions = problem
+        .services
+        .iter()
+        .filter(|service| service.region.as_ref().is_some_and(|region| region.mask_deg != problem.mask_deg));
+    stations.map(|station| station.name.as_str()).chain(regions.map(|service| service.name.as_str())).collect()
+}
+
+impl Variation {
+    fn applies_to(&self, name: &String) -> bool {
+        self.only.is_empty() || self.only.contains(name)
+    }
+
+    pub fn moves_orbits(&self) -> bool {
+        matches!(self.parameter, Parameter::Altitude | Parameter::Inclination)
+    }
+
+    /// What does not follow the parameter.
+    pub fn notes(&self, problem: &Problem) -> Vec<String> {
+        let is_launched = self.moves_orbits() && !self.p_alone;
+        let masked = with_own_masks(problem).into_iter().filter(|_| self.parameter == Parameter::Elevation);
+        let flying = problem
+            .entries
+            .iter()
+            .filter(|entry| is_launched && self.applies_to(&entry.name) && !entry.flying.is_empty());
+        let fixed_loads = problem
+            .vehicles
+            .iter()
+            .filter(|vehicle| is_launched && !matches!(vehicle.payload, Payload::Performance(_)));
+        let is_candidate = |key: &String| problem.entries.iter().all(|entry| entry.name != *key);
+        let by_candidate = fixed_loads
+            .clone()
+            .filter(|vehicle| matches!(&vehicle.payload, Payload::ByOrbitKg(table) if table.keys().any(is_candidate)));
+        let notes = [
+            ("these keep their own min_elevation", masked.collect_vec()),
+            ("the satellites that fly already keep their orbit", flying.map(|entry| entry.name.as_str()).collect()),
+            (
+                "without a performance table, the payload of these does not follow the orbit",
+                fixed_loads.map(|vehicle| vehicle.name.as_str()).collect(),
+            ),
+            (
+                "a payload that these list for one candidate holds at its own altitude and inclination only",
+                by_candidate.map(|vehicle| vehicle.name.as_str()).collect(),
+            ),
+        ];
+        let apply = notes.into_iter().filter(|(_, names)| !names.is_empty());
+        apply.map(|(what, names)| format!("{what}: {}", listed(names, 5))).collect()
+    }
+
+    pub fn check(&self, problem: &Problem, options: &Options) -> Result<(), InputError> {
+        let known: Vec<&str> = match self.parameter {
+            Parameter::Availability => problem.services.iter().map(|service| service.name.as_str()).collect(),
+            Parameter::Altitude | Parameter::Inclination => {
+                problem.entries.iter().map(|entry| entry.name.as_str()).collect()
+            }
+            _ if self.only.is_empty() => Vec::new(),
+            _ => {
+                return Err(InputError::new(
+                    "--only applies to availability, altitude and inclination",
+                    "leave it out",
+                ));
+            }
+        };
+        if let Some(unknown) = self.only.iter().find(|name| !known.contains(&name.as_str())) {
+            return Err(InputError::new(
+                format!("--only: nothing to vary is named `{unknown}`"),
+                suggestion(unknown, known),
+            ));
+        }
+        if self.p_alone && matches!(self.parameter, Parameter::Availability | Parameter::Budget) {
+            return Err(InputError::new(
+                "p depends on neither availability nor budget",
+                "leave out --visibility, or vary altitude, inclination or elevation",
+            ));
+        }
+        if self.parameter == Parameter::Budget && options.budget.is_some() {
+            return Err(InputError::new("the budget is both fixed and varied", "leave out --budget"));
+        }
+        Ok(())
+    }
+
+    pub fn applied(&self, problem: &Problem, value: f64) -> Result<Problem, InputError> {
+        let mut problem = problem.clone();
+        match self.parameter {
+            Parameter::Budget => {}
+            Parameter::Availability => problem
+                .services
+                .iter_mut()
+                .filter(|service| self.applies_to(&service.name))
+                .for_each(|service| service.availability = value),
+            Parameter::Elevation => {
+                let (usual_deg, sites) =
+                    (problem.mask_deg, problem.stations.iter_mut().map(|station| &mut station.site));
+                for site in sites.filter(|site| site.mask_rad == usual_deg.to_radians()) {
+                    *site = Site::with_mask(site, value.to_radians());
+                }
+                let regions = problem.services.iter_mut().filter_map(|service| service.region.as_mut());
+                regions
+                    .filter(|region| region.mask_deg == usual_deg)
+                    .for_each(|region| Arc::make_mut(region).mask_deg = value);
+            }
+            Parameter::Altitude | Parameter::Inclination => self.move_orbits(&mut problem, value)?,
+        }
+        if let Some(service) = problem.services.iter().find(|service| problem.is_unprovable(service)) {
+            return Err(InputError::new(
+                format!(
+                    "{} cannot be shown never to be out: a fleet or placed plane is flown for single points of its region",
+                    service.name
+                ),
+                "stop at 99.99%",
+            ));
+        }
+        Ok(problem)
+    }
+
+    fn move_orbits(&self, problem: &mut Problem, value: f64) -> Result<(), InputError> {
+        let (mut has_moved, mut left_behind) = (false, Vec::new());
+        for entry in problem.entries.iter_mut().filter(|entry| self.applies_to(&entry.name)) {
+            // Satellites that fly already cannot move, unless only the geometry is asked about.
+            let stays = !self.p_alone && !entry.flying.is_empty();
+            let mut before = Entry { name: format!("{} (flying)", entry.name), ..entry.clone() };
+            match (&mut entry.family, self.parameter) {
+                _ if stays && !before.is_on_offer() => continue,
+                (Family::Grid { inclinations, .. }, Parameter::Inclination) => {
+                    *inclinations = vec![Inclination::Degrees(value)]
+                }
+                (Family::Grid { heights_km, .. }, _) if heights_km.iter().all(|(low, high)| low == high) => {
+                    *heights_km = vec![(value, value)]
+                }
+                _ => continue,
+            }
+            has_moved = true;
+            if stays {
+                entry.flying.clear();
+                before.close();
+                left_behind.push(before);
+            }
+        }
+        if !has_moved {
+            return Err(InputError::new(
+                "no orbit can be varied that way",
+                "slots and flying satellites keep their orbit, and elliptical orbits their heights",
+            ));
+        }
+        problem.entries.extend(left_behind);
+        let expanded = problem.entries.iter().enumerate().map(|(index, entry)| entry.expand(index, problem.earth));
+        let candidates = expanded.flatten_ok().collect::<Result<_, _>>()?;
+        let before = std::mem::replace(&mut problem.candidates, candidates);
+        rename_payloads(problem, &before);
+        Ok(())
+    }
+}
+
+/// A candidate's name changes with its entry's other candidates; the payload that was given for its orbit must not.
+fn rename_payloads(problem: &mut Problem, before: &[Candidate]) {
+    let orbit_of = |candidate: &Candidate| {
+        let figures = [candidate.perigee_km, candidate.apogee_km, candidate.inclination_deg];
+        (candidate.entry, figures.map(|figure| trimmed(figure, 6)))
+    };
+    let gridded = before.iter().filter(|candidate| candidate.slot_lon_deg.is_none());
+    let old_names: HashMap<_, _> = gridded.map(|candidate| (orbit_of(candidate), &candidate.name)).collect();
+    for vehicle in &mut problem.vehicles {
+        if let Payload::ByOrbitKg(table) = &mut vehicle.payload {
+            let renamed = |candidate: &Candidate| {
+                Some((candidate.name.clone(), *table.get(*old_names.get(&orbit_of(candidate))?)?))
+            };
+            let renamed = problem.candidates.iter().filter_map(renamed).collect_vec();
+            table.extend(renamed);
+        }
+    }
+}

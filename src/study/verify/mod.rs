@@ -1,0 +1,5 @@
+//! Simulating a design, or the missions of a plan.
+
+pub mod deployments;
+pub mod pilot_run;
+pub mod plan_review;

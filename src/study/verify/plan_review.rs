@@ -1,0 +1,274 @@
+//! Dated launches judged step by step, and checked by flying whole missions.
+
+use std::borrow::Cow;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use crate::design::{Design, Purchase};
+use crate::error::InputError;
+use crate::estimate::{Assessment, Estimator, GroupCopies};
+use crate::optimize::Check;
+use crate::problem::{Problem, Schedule, Target};
+use crate::progress::Progress;
+use crate::simulate::{CONFIDENCE, DEFAULT_WORK, Simulation, Verdict};
+use crate::study::assemble::describe::total;
+use crate::study::assemble::epoch_mismatch;
+use crate::study::assemble::figures::{availability, tidy};
+use crate::study::assemble::predicted::{assess_all, predicted_service};
+use crate::study::assemble::simulated::{add_simulated, downgrade_regions, note_undecided, simulation_run};
+use crate::study::results::{Band, Report, ServiceReport, Step, StepService, Year};
+use crate::text::{amount, listed};
+use crate::time::{DAY_S, iso_date};
+
+/// The problem as a mission is checked. Missions differ far more than days do, so the effort goes into missions.
+pub fn with_short_window(mut problem: Cow<Problem>) -> Cow<Problem> {
+    let has_long_limit = problem.services.iter().any(|service| service.max_outage_s.is_some());
+    if !problem.simulation.has_own_duration && !problem.has_fixed_satellites() && !has_long_limit {
+        problem.to_mut().simulation.duration_s = DAY_S;
+    }
+    problem
+}
+
+pub struct PlanReview<'a> {
+    pub estimator: &'a Estimator<'a>,
+    pub schedule: &'a Schedule,
+    pub checks: &'a [Check],
+    pub purchases: &'a [Purchase],
+    /// For each check, the outage that the plan was sized for, where that may be less than the service's own.
+    pub allowed: Option<&'a [f64]>,
+    /// Runs with different series share no mission.
+    pub series: u32,
+}
+
+impl PlanReview<'_> {
+    /// Gives each service the verdict of its worst step.
+    pub fn judge(&self, report: &mut Report, simulates: bool, progress: &Progress) -> Result<(), InputError> {
+        let (problem, steps) = (self.estimator.problem, self.schedule.steps());
+        report.design.iter_mut().for_each(Design::mark_as_plan);
+        let assessments = self.assess(progress);
+        let tightest = self.add_predictions(report, &assessments);
+        if simulates {
+            self.add_simulation(report, &assessments, &tightest, progress)?;
+        }
+        let end_s = self.end_s(steps - 1);
+        report.notes.extend(epoch_mismatch::notes(problem, end_s).into_iter().chain(self.late_starts()));
+        epoch_mismatch::downgrade(report, problem, end_s);
+        Ok(())
+    }
+
+    /// Each service at the end of each step.
+    pub fn assess(&self, progress: &Progress) -> Vec<Vec<Assessment>> {
+        let at_step = |step| assess_all(self.estimator, self.purchases, self.end_s(step), progress);
+        (0..self.schedule.steps()).map(at_step).collect()
+    }
+
+    /// A service is not held in a step that its `from` falls inside.
+    fn late_starts(&self) -> Option<String> {
+        let late = |check: &Check| {
+            let (service, first) = (&self.estimator.problem.services[check.service], self.schedule.dates[check.step]);
+            (check.step > 0 && service.from? < first).then(|| format!("{} from {}", service.name, iso_date(first)))
+        };
+        let late = self.checks.iter().unique_by(|check| check.service).filter_map(late).collect_vec();
+        (!late.is_empty()).then(|| {
+            format!(
+                "a from date inside a step counts from the next, so these are met only later than asked: {}; \
+                 put each on a step's start, or shorten mission.step",
+                listed(late, 5)
+            )
+        })
+    }
+
+    /// Where launches that were not planned under these limits break them.
+    pub fn overruns(&self) -> Vec<String> {
+        let problem = self.estimator.problem;
+        let mut overruns = Vec::new();
+        for (year, steps) in &(0..self.schedule.steps()).chunk_by(|&step| self.schedule.year(step)) {
+            let purchases = steps.flat_map(|step| self.launched_in(step)).collect_vec();
+            let start = iso_date(self.schedule.anniversary(year));
+            let mut check = |used: f64, most: Option<f64>, key: String| {
+                let broken = most.filter(|&most| used > most * (1.0 + 1e-9));
+                overruns.extend(broken.map(|most| {
+                    format!(
+                        "in the year from {start} the design needs {}, where {key} is {}",
+                        amount(used),
+                        amount(most)
+                    )
+                }));
+            };
+            let spent = total(&purchases, |purchase| purchase.option.cost(problem));
+            check(spent, problem.mission.budget_per_year, "budget_per_year".into());
+            for (index, vehicle) in problem.vehicles.iter().enumerate() {
+                let own = |purchase: &Purchase| {
+                    purchase.option.launches.iter().filter(|each| each.vehicle == index).count() as f64
+                };
+                let key = format!("launches_per_year of {}", vehicle.name);
+                check(total(&purchases, own), vehicle.launches_per_year.map(f64::from), key);
+            }
+        }
+        overruns
+    }
+
+    fn end_s(&self, step: usize) -> f64 {
+        self.schedule.elapsed_s(step + 1)
+    }
+
+    fn launched_in(&self, step: usize) -> Vec<Purchase> {
+        let start_s = self.schedule.elapsed_s(step);
+        self.purchases.iter().filter(|purchase| purchase.timing.launch_s.unwrap_or(0.0) == start_s).cloned().collect()
+    }
+
+    fn predicted(&self, service: usize, step: usize, assessments: &[Vec<Assessment>]) -> ServiceReport {
+        let check = self.checks.iter().position(|check| (check.service, check.step) == (service, step));
+        let sized_for = self.allowed.zip(check).map(|(allowed, check)| allowed[check]);
+        let allowed = sized_for.unwrap_or(self.estimator.problem.services[service].allowed_outage());
+        ServiceReport {
+            date: Some(iso_date(self.schedule.dates[step + 1])),
+            ..predicted_service(
+                self.estimator,
+                &assessments[step][service],
+                &GroupCopies::of(self.purchases),
+                self.end_s(step),
+                Some(allowed),
+            )
+        }
+    }
+
+    pub fn due_in(&self, step: usize) -> Vec<bool> {
+        let mut is_due = vec![false; self.estimator.problem.services.len()];
+        self.checks.iter().filter(|check| check.step == step).for_each(|check| is_due[check.service] = true);
+        is_due
+    }
+
+    /// Returns each service's tightest step.
+    fn add_predictions(&self, report: &mut Report, assessments: &[Vec<Assessment>]) -> Vec<usize> {
+        let problem = self.estimator.problem;
+        let due = self.checks.iter().map(|check| (check.service, check.step)).into_group_map();
+        let worst_step = |service: usize| {
+            // A limit on the mean outage can be missed in a step that is not the least available.
+            let badness =
+                |step: usize| assessments[step][service].outage + f64::from(!assessments[step][service].holds);
+            due[&service].iter().copied().max_by(|&a, &b| badness(a).total_cmp(&badness(b))).unwrap_or(0)
+        };
+        let tightest: Vec<usize> = (0..problem.services.len()).map(worst_step).collect();
+        report.services =
+            tightest.par_iter().enumerate().map(|(index, &step)| self.predicted(index, step, assessments)).collect();
+        report.targets = tightest.iter().enumerate().map(|(index, &step)| assessments[step][index].target).collect();
+        let step = |(step, assessments): (usize, &Vec<Assessment>)| Step {
+            start: iso_date(self.schedule.dates[step]),
+            end: iso_date(self.schedule.dates[step + 1]),
+            end_s: self.end_s(step),
+            launched: crate::design::satellites(&self.launched_in(step)),
+            expected_satellites: self.expected_satellites(self.end_s(step)),
+            simulated_satellites: None,
+            services: (problem.services.iter().zip(assessments).enumerate())
+                .map(|(index, (service, assessment))| StepService {
+                    name: service.name.clone(),
+                    required: due[&index].contains(&step).then_some(service.availability),
+                    predicted: availability(assessment.outage),
+                    simulated: None,
+                })
+                .collect(),
+        };
+        report.steps = assessments.iter().enumerate().map(step).collect();
+        report.years = (0..self.schedule.steps())
+            .chunk_by(|&step| self.schedule.year(step))
+            .into_iter()
+            .map(|(year, steps)| self.year(year, steps))
+            .collect();
+        tightest
+    }
+
+    fn year(&self, year: usize, steps: impl Iterator<Item = usize>) -> Year {
+        let purchases: Vec<Purchase> = steps.flat_map(|step| self.launched_in(step)).collect();
+        Year {
+            start: iso_date(self.schedule.anniversary(year)),
+            launches: total(&purchases, |purchase| purchase.option.launches.len() as f64) as u64,
+            satellites: crate::design::satellites(&purchases),
+            cost: total(&purchases, |purchase| purchase.option.cost(self.estimator.problem)),
+        }
+    }
+
+    fn expected_satellites(&self, at_s: f64) -> f64 {
+        let (estimator, problem) = (self.estimator, self.estimator.problem);
+        let delivered = |purchase: &Purchase| {
+            let lost: f64 = purchase
+                .option
+                .launches
+                .iter()
+                .map(|launch| f64::from(launch.satellites) * (1.0 - problem.vehicles[launch.vehicle].reliability))
+                .sum();
+            (f64::from(purchase.option.satellites()) - lost) * purchase.timing.survival(problem, at_s)
+        };
+        tidy(
+            total(self.purchases, delivered)
+                + total(&estimator.flying_purchases, delivered)
+                + estimator.fixed_satellites(at_s) as f64 * problem.satellite.unfailed(at_s),
+        )
+    }
+
+    /// Shows `look` the missions after each step, and returns their number. A trial draws the same launches and
+    /// lifetimes at every step, so it is one mission.
+    pub fn fly(
+        &self,
+        assessments: &[Vec<Assessment>],
+        progress: &Progress,
+        mut look: impl FnMut(usize, &Simulation),
+    ) -> Result<usize, InputError> {
+        let (problem, steps) = (self.estimator.problem, self.schedule.steps());
+        let at_step = |step: usize| {
+            let targets: Vec<Target> = assessments[step].iter().map(|assessment| assessment.target).collect();
+            Simulation::new(self.estimator, self.purchases, &targets, self.end_s(step), self.series)
+                .with_due(self.due_in(step))
+        };
+        let simulations: Vec<Simulation> = (0..steps).map(at_step).collect();
+        simulations.iter().try_for_each(Simulation::check_size)?;
+        let affordable = 2.0 * DEFAULT_WORK / simulations.iter().map(Simulation::work).sum::<f64>();
+        let missions =
+            problem.simulation.trials.map_or(affordable.clamp(40.0, 4000.0) as usize, |trials| trials as usize);
+        progress.begin("simulating missions", (100 * missions * steps) as u64);
+        for (step, mut simulation) in simulations.into_iter().enumerate() {
+            simulation.run_exactly(missions, progress);
+            look(step, &simulation);
+        }
+        Ok(missions)
+    }
+
+    fn add_simulation(
+        &self,
+        report: &mut Report,
+        assessments: &[Vec<Assessment>],
+        tightest: &[usize],
+        progress: &Progress,
+    ) -> Result<(), InputError> {
+        let (problem, steps) = (self.estimator.problem, self.schedule.steps());
+        let mut shown = vec![None; problem.services.len()];
+        let missions = self.fly(assessments, progress, |step, simulation| {
+            report.steps[step].simulated_satellites =
+                Some(Band::of((0..simulation.trials()).map(|trial| simulation.working(trial) as f64)));
+            for (service, record) in report.steps[step].services.iter_mut().zip(&simulation.records) {
+                service.simulated = Some(Band::of(record.trials.iter().map(|trial| availability(trial.outage))));
+            }
+            // With so many steps to look at, a miss anywhere but in the tightest takes more to show.
+            let [usual, strict] = [CONFIDENCE, 1.0 - (1.0 - CONFIDENCE) / steps as f64]
+                .map(|level| simulation.judge(&assessments[step], level).services);
+            for index in self.due_in(step).into_iter().positions(|is_due| is_due) {
+                let is_tightest = tightest[index] == step;
+                let judged = if usual[index].verdict == Verdict::Missed && !is_tightest {
+                    &strict[index]
+                } else {
+                    &usual[index]
+                };
+                if Some((judged.verdict, is_tightest)) > shown[index] {
+                    shown[index] = Some((judged.verdict, is_tightest));
+                    report.services[index] = self.predicted(index, step, assessments);
+                    add_simulated(&mut report.services[index], problem, index, simulation, judged);
+                }
+            }
+            report.simulation = Some(simulation_run(problem, simulation));
+        })?;
+        note_undecided(report, problem, missions);
+        downgrade_regions(report, problem);
+        Ok(())
+    }
+}
