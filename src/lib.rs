@@ -41,6 +41,7 @@ mod study;
 mod text;
 mod time;
 mod units;
+mod view;
 
 #[doc(hidden)]
 pub use cli::run as run_command_line;

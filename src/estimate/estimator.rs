@@ -9,13 +9,13 @@ use super::aspect::Aspect;
 use super::cache::Cache;
 use super::copies::GroupCopies;
 use super::count::Count;
-use super::geometry::sweep;
+use super::geometry::chain::NodeSweep;
 use super::groups::fixed::{self, Measured};
 use crate::design::{Flying, GroupOption, Launch, Purchase};
-use crate::earth::View;
 use crate::orbit::{Formation, Motion};
 use crate::problem::{Placed, PlacedPhases, Problem, Schedule, Target};
 use crate::time::seconds_between;
+use crate::view::View;
 
 /// A target as a key: its service, and its point's bits.
 type TargetKey = (usize, u64, u64);
@@ -43,7 +43,7 @@ pub struct Estimator<'p> {
     measured: Cache<(TargetKey, Cohort), Arc<Measured>>,
     random_planes: Cache<(TargetKey, Aspect, Vec<bool>), Arc<Count>>,
     /// A region's stations and gateways alone, by service, candidate and longitudes. Each can take a megabyte.
-    pub(super) anchors: Cache<(usize, usize, usize), Arc<Vec<sweep::NodeSweep>>, 64>,
+    pub(super) anchors: Cache<(usize, usize, usize), Arc<Vec<NodeSweep>>, 64>,
 }
 
 /// Tells apart the sets of given satellites that are in service at different times: how many, and how many retired.

@@ -4,18 +4,25 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use rand::{RngExt, SeedableRng};
 
-use super::geometry::single::{chance_in_view, passes_per_s};
+use super::geometry::pass_rate::passes_per_s;
+use super::geometry::single::chance_in_view;
 use super::geometry::sweep::{self, Detail};
 use super::groups::formation::formation_count;
-use crate::earth::{Earth, Point, Site, View};
+use crate::earth::{Earth, Point};
 use crate::orbit::{Formation, Orbit};
+use crate::view::{Mask, Site, View};
 
 const PAPER_RADIUS_KM: f64 = 6371.0 + 11_112.0;
 
 fn link(earth: Earth, places: &[(f64, f64)], mask_deg: f64) -> View {
     let sites: Vec<Site> =
         places.iter().map(|&(lat_deg, lon_deg)| Site::new(earth, Point { lat_deg, lon_deg }, 0.0, mask_deg)).collect();
-    View { needed: sites.len(), sites }
+    View::new(sites, [])
+}
+
+/// The same sites, of which all but the first few are alternatives.
+fn with_needed(view: &View, needed: usize) -> View {
+    View::new(view.all()[..needed].to_vec(), view.all()[needed..].to_vec())
 }
 
 /// The paper's (2).
@@ -81,8 +88,8 @@ fn random_case(rng: &mut impl RngExt, case: usize) -> (View, Orbit) {
             crate::units::wrapped_lon_deg(lon_deg + east_deg),
         ));
     }
-    let mut view = link(earth, &places, rng.random_range(-2.0..25.0));
-    view.needed = rng.random_range(0..=places.len());
+    let view = link(earth, &places, rng.random_range(-2.0..25.0));
+    let view = with_needed(&view, rng.random_range(0..=places.len()));
     let perigee_km = 6800.0 + 25_000.0 * rng.random::<f64>().powi(2);
     let apogee_km = perigee_km + if case % 5 < 2 { rng.random_range(0.0..40_000.0) } else { 0.0 };
     let tilt_rad = if case.is_multiple_of(7) { FRAC_PI_2 } else { rng.random_range(0.0..PI) };
@@ -124,7 +131,7 @@ fn p_agrees_with_elevations_on_a_lattice() {
                 .map(|step| TAU * (f64::from(k) * step).fract());
             let mut kepler = crate::orbit::Kepler::new(orbit, node, phase);
             kepler.perigee_rad = orbit.perigee_argument_rad.unwrap_or(perigee);
-            view.sees(crate::orbit::Motion::Kepler(kepler).position_km(&clock, 0.0))
+            view.margin_rad(crate::orbit::Motion::Kepler(kepler).position_km(&clock, 0.0)) >= 0.0
         });
         let (brute, p) = (seen.count() as f64 / f64::from(points), chance_in_view(&view, &orbit));
         assert!((brute - p).abs() < 1e-4, "case {case}: {p} against {brute}");
@@ -146,13 +153,30 @@ fn a_wait_shorter_than_every_gap_adds_the_pass_rate_times_the_wait() {
 #[test]
 fn a_sweep_of_the_stations_narrowed_by_a_point_is_that_of_them_all() {
     let whole =
-        View { needed: 2, ..link(Earth::Wgs84, &[(40.0, 170.0), (55.0, -175.0), (30.0, 150.0), (60.0, -150.0)], 5.0) };
-    let mut stations = View { needed: 1, ..whole.clone() };
-    let point = View { sites: vec![stations.sites.remove(1)], needed: 1 };
+        with_needed(&link(Earth::Wgs84, &[(40.0, 170.0), (55.0, -175.0), (30.0, 150.0), (60.0, -150.0)], 5.0), 2);
+    let (point, stations) = whole.clone().split_region_point();
     let ellipse = |argument_rad| Orbit::elliptical(8000.0, 40_000.0, 1.1, argument_rad);
     for orbit in [Orbit::circular(PAPER_RADIUS_KM, 1.0), ellipse(Some(4.0)), ellipse(None)] {
         let narrowed = sweep::narrowed(&sweep::sweeps(&stations, &orbit, 512, Detail::Shares), &point, &orbit);
         let count = formation_count(&narrowed, Formation::SINGLE, &Default::default());
         assert!(count.share[1] > 0.01 && (count.share[1] - chance_in_view(&whole, &orbit)).abs() < 1e-4);
+    }
+}
+
+/// A mask can also be a further condition, which takes the path that every condition without a closed form takes.
+#[test]
+fn the_general_rule_gives_the_p_of_the_closed_forms() {
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(4);
+    for case in 0..20 {
+        let (view, orbit) = random_case(&mut rng, case);
+        let general = view.map(|site| Site {
+            mask: Mask::new(-10.0),
+            further: vec![std::sync::Arc::new(site.mask)],
+            ..site.clone()
+        });
+        let sweeps = sweep::sweeps(&general, &orbit, 2048, Detail::Shares);
+        let (swept, p) =
+            (formation_count(&sweeps, Formation::SINGLE, &Default::default()), chance_in_view(&view, &orbit));
+        assert!((swept.share_of(1) - p).abs() < 1e-4, "case {case}: {} against {p}", swept.share_of(1));
     }
 }

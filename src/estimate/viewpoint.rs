@@ -10,16 +10,17 @@ use super::aspect::Aspect;
 use super::copies::GroupCopies;
 use super::count::Count;
 use super::estimator::{CountCache, Estimator, key};
-use super::geometry::plane::{Narrowing, sees_slot};
-use super::geometry::single;
-use super::geometry::sweep::{self, Detail, NodeSweep};
+use super::geometry::chain::NodeSweep;
+use super::geometry::plane::sees_slot;
+use super::geometry::sweep::{self, Detail};
+use super::geometry::{pass_rate, single};
 use super::groups::continuity::{ContinuityProof, Least};
 use super::groups::formation::{formation_count, node_divisions};
 use super::groups::phase_histogram::{Lots, Makeup};
 use crate::design::GroupOption;
-use crate::earth::View;
 use crate::orbit::{Formation, Orbit, Phasing};
 use crate::problem::{Grouping, Service, Target};
+use crate::view::View;
 
 pub struct Viewpoint<'e> {
     estimator: &'e Estimator<'e>,
@@ -62,11 +63,11 @@ impl<'e> Viewpoint<'e> {
         }
         let (orbit, detail) = (self.orbit(candidate), self.aspect.detail(self.service));
         if let Some(lon_rad) = orbit.slot_lon_rad {
-            let sees = sees_slot(&self.view, orbit, lon_rad, Narrowing::default());
+            let sees = sees_slot(&self.view, orbit, lon_rad, 0.0);
             return Count::exactly(if sees { present as usize } else { 0 });
         }
-        if formation.satellites() == 1 && !self.view.has_horizon() && !matches!(detail, Detail::Within(_)) {
-            let passes_per_s = (detail == Detail::Rates).then(|| single::passes_per_s(&self.view, orbit));
+        if formation.satellites() == 1 && self.view.has_masks_alone() && !matches!(detail, Detail::Within(_)) {
+            let passes_per_s = (detail == Detail::Rates).then(|| pass_rate::passes_per_s(&self.view, orbit));
             let known = passes_per_s.and_then(|_| self.served_chance(candidate, formation));
             return Count::single(known.unwrap_or_else(|| single::chance_in_view(&self.view, orbit)), passes_per_s);
         }
@@ -98,11 +99,10 @@ impl<'e> Viewpoint<'e> {
     /// All the points of a region share its stations and gateways, so those are swept only once.
     fn sweeps(&self, candidate: usize, longitudes: usize, detail: Detail) -> Vec<NodeSweep> {
         let (view, orbit) = (&self.view, self.orbit(candidate));
-        if self.target.point.is_none() || view.sites.len() == 1 || detail != Detail::Shares {
+        if self.target.point.is_none() || view.all().len() == 1 || detail != Detail::Shares {
             return sweep::sweeps(view, orbit, longitudes, detail);
         }
-        let mut anchors = View { needed: view.needed - 1, ..view.clone() };
-        let point = View { sites: vec![anchors.sites.remove(anchors.needed)], needed: 1 };
+        let (point, anchors) = view.clone().split_region_point();
         let sweep_anchors = || Arc::new(sweep::sweeps(&anchors, orbit, longitudes, detail));
         let shared = self.estimator.anchors.get_or((self.target.service, candidate, longitudes), sweep_anchors);
         sweep::narrowed(&shared, &point, orbit)
@@ -115,7 +115,7 @@ impl<'e> Viewpoint<'e> {
         self.service.max_wait_s.is_none().then(|| count.share_of(1))
     }
 
-    /// p without skylines, which only take away from it.
+    /// p under the masks alone; further conditions only take away from it.
     fn chance_at_most(&mut self, candidate: usize) -> f64 {
         let known = self.chance.filter(|(known, _)| *known == candidate);
         let chance =

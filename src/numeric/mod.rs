@@ -8,6 +8,11 @@ pub use lanes::{Lanes, with_widest_instructions};
 pub use quadrature::{integrate, lane_by_lane, smooth_step};
 pub use roots::find_roots;
 
+/// Steps of this share of a turn spread out evenly, however many are taken.
+pub const GOLDEN_STEP: f64 = 0.618;
+/// A share of an interval that avoids its round fractions, where symmetric problems have their special cases.
+pub const OFF_CENTRE: f64 = 0.382;
+
 pub type Vector = [f64; 3];
 
 #[inline(always)]

@@ -271,11 +271,10 @@ fn columns(problem: &Problem, objective: Objective, steps: usize) -> Result<Vec<
     Ok(without_lower_twins(problem, columns))
 }
 
-/// A satellite that is in view stays in view if it is raised. So of circular orbits that differ in altitude alone, and
-/// cost the same, only the highest is needed; unless a skyline or the pace of passes has a say.
+/// Where height can only help, of circular orbits that differ in altitude alone and cost the same, only the highest
+/// is needed.
 fn without_lower_twins(problem: &Problem, mut columns: Vec<Column>) -> Vec<Column> {
-    let has_pace = problem.services.iter().any(|service| service.max_wait_s.or(service.max_mean_outage_s).is_some());
-    if has_pace || problem.stations.iter().any(|station| station.site.horizon.is_some()) {
+    if !problem.favours_height() {
         return columns;
     }
     let twin_key = |column: &Column| {
@@ -323,4 +322,24 @@ pub fn dated_checks(problem: &Problem, schedule: &Schedule) -> Result<Vec<Check>
     }
     limits::at_most(checks.len() as f64, limits::CHOICES as f64, "services times steps", "use a longer step")?;
     Ok(checks)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::view::Horizon;
+
+    #[test]
+    fn lower_altitudes_are_dropped_only_where_every_condition_favours_height() {
+        let text = "stations.a = { lat = 45, lon = 0 }
+            orbit = [{ name = 'o', altitude = ['500 km', '900 km'], inclination = 60 }]
+            service = [{ stations = ['a'], availability = 0.9 }]";
+        let mut problem = Problem::from_toml(text).unwrap();
+        let offered = |problem: &Problem| Model::at_once(problem, Objective::Satellites).unwrap().columns.len();
+        assert_eq!(offered(&problem), 1);
+        problem.stations[0].site.further.push(Arc::new(Horizon::new(&[(0.0, 20.0)])));
+        assert_eq!(offered(&problem), 2);
+    }
 }

@@ -11,8 +11,9 @@ mod vehicle;
 
 use chrono::NaiveDateTime;
 
-use crate::earth::{Earth, Point, Site, View};
+use crate::earth::{Earth, Point};
 use crate::time::seconds_between;
+use crate::view::{Site, View};
 
 pub(crate) use fleet::{Fleet, NamedElements, Placed, PlacedPhases};
 pub(crate) use mission::{Injection, Mission, Schedule};
@@ -96,10 +97,21 @@ impl Problem {
     }
 
     pub(crate) fn view(&self, target: Target) -> View {
-        let mut sites = self.ends(target);
-        let needed = sites.len();
-        sites.extend(self.services[target.service].gateways.iter().map(|&station| self.stations[station].site.clone()));
-        View { sites, needed }
+        let gateways = self.services[target.service].gateways.iter();
+        View::new(self.ends(target), gateways.map(|&station| self.stations[station].site.clone()))
+    }
+
+    /// A service's view, for the properties of its conditions. Those are the same at every point of a region.
+    pub(crate) fn typical_view(&self, service: usize) -> View {
+        self.view(Target { service, point: Some(Point { lat_deg: 0.0, lon_deg: 0.0 }) })
+    }
+
+    /// Whether raising a circular orbit can only help every service. It makes passes longer and rarer, too.
+    pub(crate) fn favours_height(&self) -> bool {
+        self.services.iter().enumerate().all(|(index, service)| {
+            !service.depends_on_pace()
+                && self.typical_view(index).all().iter().all(|site| site.properties().favours_height)
+        })
     }
 
     /// Whether any satellites are given outside the design: element sets or placed planes.

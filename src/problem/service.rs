@@ -44,6 +44,11 @@ impl Service {
         self.availability == 1.0
     }
 
+    /// Whether it matters how often satellites come and go, and not only for what share of the time they are there.
+    pub fn depends_on_pace(&self) -> bool {
+        self.max_wait_s.or(self.max_mean_outage_s).is_some()
+    }
+
     /// The share of the service that is out while `usable` satellites are.
     pub fn shortfall(&self, usable: usize) -> f64 {
         let missing = (self.paths as usize).saturating_sub(usable);

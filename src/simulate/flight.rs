@@ -2,7 +2,6 @@
 
 use super::accumulator::{OutageAccumulator, SpanResult, Tally};
 use super::contention::{Granted, Links, contend};
-use crate::earth::View;
 use crate::error::InputError;
 use crate::estimate::Measured;
 use crate::limits;
@@ -10,6 +9,7 @@ use crate::orbit::{Clock, Motion};
 use crate::problem::{Problem, Service, Sharing, Target};
 use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
 use crate::time::DAY_S;
+use crate::view::View;
 
 /// What every trial of a simulation shares.
 pub struct Flight<'p> {
@@ -33,7 +33,7 @@ impl<'p> Flight<'p> {
         for (&target, service) in targets.iter().zip(&problem.services) {
             first_hops.push(views.len());
             for (&relay, end) in itertools::iproduct!(&service.relays, problem.ends(target)) {
-                views.push(View { sites: vec![end, problem.stations[relay].site.clone()], needed: 2 });
+                views.push(View::new(vec![end, problem.stations[relay].site.clone()], []));
             }
         }
         Self {

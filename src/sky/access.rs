@@ -1,15 +1,16 @@
-//! Windows of many satellites for many views, sharing the work of sites that views have in common.
+//! Access intervals of many satellites for many views, sharing the work of sites that views have in common.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::intervals::{Interval, intersection, union};
+use super::intervals::Interval;
 use super::passes::PassFinder;
-use super::track::{Envelope, Track};
-use crate::earth::{Site, View};
+use super::track::{Envelope, STENCIL, Track};
 use crate::numeric::with_widest_instructions;
 use crate::orbit::{Clock, Motion};
+use crate::view::{Ends, Site, View};
 
 /// An interval in which one satellite can serve a view.
 #[derive(Debug, Clone, Copy)]
@@ -21,25 +22,20 @@ pub struct AccessInterval {
 /// Views, with each distinct site listed once.
 pub struct AccessCalculator {
     sites: Vec<Site>,
-    /// For each view, its needed sites and its alternatives.
-    views: Vec<(Vec<usize>, Vec<usize>)>,
+    /// By index into the sites.
+    views: Vec<Ends<usize>>,
 }
 
 impl AccessCalculator {
     pub fn new<'a>(views: impl IntoIterator<Item = &'a View>) -> Self {
         let (mut sites, mut known) = (Vec::new(), HashMap::new());
         let mut index = |site: &Site| {
-            let place = site.position_km.map(f64::to_bits);
-            let key = (place, site.mask_rad.to_bits(), site.horizon.as_ref().map(std::sync::Arc::as_ptr));
-            *known.entry(key).or_insert_with(|| {
+            *known.entry(site.key()).or_insert_with(|| {
                 sites.push(site.clone());
                 sites.len() - 1
             })
         };
-        let mut indexed = |part: &[Site]| part.iter().map(&mut index).collect();
-        let views =
-            views.into_iter().map(|view| (indexed(&view.sites[..view.needed]), indexed(&view.sites[view.needed..])));
-        Self { views: views.collect(), sites }
+        Self { views: views.into_iter().map(|view| view.map(&mut index)).collect(), sites }
     }
 
     pub fn sites(&self) -> usize {
@@ -48,11 +44,10 @@ impl AccessCalculator {
 
     /// The sites, each weighted by the time that its passes take to find.
     pub fn work(&self) -> f64 {
-        const UNDER_A_SKYLINE: f64 = 50.0;
-        self.sites.iter().map(|site| if site.horizon.is_some() { UNDER_A_SKYLINE } else { 1.0 }).sum()
+        self.sites.iter().map(|site| site.properties().relative_work).sum()
     }
 
-    /// For each view, its windows within `span`, in the order of the satellites.
+    /// For each view, its access intervals within `span`, in the order of the satellites.
     pub fn accesses(&self, satellites: &[Motion], clock: &Clock, span: Interval) -> Vec<Vec<AccessInterval>> {
         let mut accesses = vec![Vec::new(); self.views.len()];
         let (mut track, mut finder, mut passes) =
@@ -71,41 +66,31 @@ impl AccessCalculator {
                     }
                 },
             );
-            for ((needed, alternatives), accesses) in self.views.iter().zip(&mut accesses) {
-                if needed.iter().any(|&site| passes[site].is_empty()) {
-                    continue;
-                }
-                let mut keep =
-                    |set: &[Interval]| accesses.extend(set.iter().map(|&during| AccessInterval { during, satellite }));
-                match (&needed[..], &alternatives[..]) {
-                    (&[only], []) => keep(&passes[only]),
-                    (&[a, b], []) => keep(&intersection(&passes[a], &passes[b])),
-                    (_, []) => keep(&needed.iter().fold(vec![aloft], |set, &site| intersection(&set, &passes[site]))),
-                    _ => {
-                        let any = union(alternatives.iter().flat_map(|&site| passes[site].iter().copied()));
-                        keep(&needed.iter().fold(any, |set, &site| intersection(&set, &passes[site])));
-                    }
-                }
+            for (view, accesses) in self.views.iter().zip(&mut accesses) {
+                let usable = view.combine(|_, &site| Cow::Borrowed(&passes[site][..]));
+                accesses.extend(usable.iter().map(|&during| AccessInterval { during, satellite }));
             }
         }
         accesses
     }
 
-    /// Cuts a window into spans whose windows fit in a few megabytes. The cut does not depend on the threads.
+    /// Cuts a window into spans whose access intervals fit in a few megabytes. The cut does not depend on the threads.
     pub fn spans(&self, satellites: &[Motion], duration_s: f64) -> Spans {
         const STEPS_IN_MEMORY: f64 = 3e7;
+        // A shorter span spends too much on the interpolation's margins, and a longer one outgrows the cache.
+        const STEPS_IN_SPAN: (f64, f64) = (24.0, 1000.0);
         let steps_s = satellites.iter().map(|motion| Envelope::of(motion).longest_step_s);
         let (shortest_s, steps_per_s) =
             steps_s.fold((duration_s, 0.0), |(least, sum), step_s| (least.min(step_s), sum + 1.0 / step_s));
         let affordable_s = STEPS_IN_MEMORY / (steps_per_s * self.views.len() as f64);
-        let length_s = affordable_s.clamp(24.0 * shortest_s, 1000.0 * shortest_s);
+        let length_s = affordable_s.clamp(STEPS_IN_SPAN.0 * shortest_s, STEPS_IN_SPAN.1 * shortest_s);
         Spans { duration_s, count: (duration_s / length_s).ceil().max(1.0) as usize }
     }
 }
 
 /// How many positions it takes to fly these satellites for so long.
 pub fn steps(satellites: &[Motion], duration_s: f64) -> f64 {
-    satellites.iter().map(|motion| duration_s / Envelope::of(motion).longest_step_s + 8.0).sum()
+    satellites.iter().map(|motion| duration_s / Envelope::of(motion).longest_step_s + STENCIL as f64).sum()
 }
 
 /// Equal, consecutive spans of a window that starts at zero.
@@ -123,7 +108,9 @@ impl Spans {
 
     /// Works on spans in parallel and hands over their results in order, holding only a few at a time.
     pub fn for_each<T: Send>(&self, work: impl Fn(Interval) -> T + Sync, mut take: impl FnMut(T) + Send) {
-        let (batch, mut ready) = (8 * rayon::current_num_threads(), Vec::new());
+        // Spans differ in work, so each thread gets several to even that out.
+        const SPANS_PER_THREAD: usize = 8;
+        let (batch, mut ready) = (SPANS_PER_THREAD * rayon::current_num_threads(), Vec::new());
         for first in (0..self.count).step_by(batch) {
             let indices = first..self.count.min(first + batch);
             // Handing over is serial, so it goes on beside the next batch.
@@ -131,5 +118,23 @@ impl Spans {
             ready = rayon::join(|| ready.into_iter().for_each(&mut take), work_on_next).1;
         }
         ready.into_iter().for_each(take);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::earth::{Earth, Point};
+    use crate::view::Mask;
+
+    #[test]
+    fn sites_at_one_place_share_their_work_only_under_the_same_conditions() {
+        let plain = Site::new(Earth::Wgs84, Point { lat_deg: 45.0, lon_deg: 0.0 }, 0.0, 10.0);
+        let under = |mask_deg: f64| Site { further: vec![Arc::new(Mask::new(mask_deg))], ..plain.clone() };
+        let (lower, higher) = (under(20.0), under(30.0));
+        let views = [&plain, &lower, &higher, &plain, &higher].map(|site| View::new(vec![site.clone()], []));
+        assert_eq!(AccessCalculator::new(&views).sites(), 3);
     }
 }

@@ -1,5 +1,9 @@
 //! Sets of time, as sorted lists of intervals that do not touch.
 
+use std::borrow::Cow;
+
+use crate::view::Usable;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Interval {
     pub start_s: f64,
@@ -55,6 +59,23 @@ pub fn intersection(a: &[Interval], b: &[Interval]) -> Vec<Interval> {
         *(if a[i].end_s < b[j].end_s { &mut i } else { &mut j }) += 1;
     }
     both
+}
+
+/// A site's own passes are borrowed, since most views need nothing else.
+impl Usable for Cow<'_, [Interval]> {
+    fn and(self, other: Self) -> Self {
+        intersection(&self, &other).into()
+    }
+
+    fn any(alternatives: impl Iterator<Item = Self>) -> Self {
+        let mut all = Vec::new();
+        alternatives.for_each(|set| all.extend_from_slice(&set));
+        union(all).into()
+    }
+
+    fn is_nowhere(&self) -> bool {
+        self.is_empty()
+    }
 }
 
 /// What is left of `span` once a set is taken out of it.

@@ -2,12 +2,15 @@
 
 use super::intervals::{Interval, append};
 use super::track::{Envelope, Piece, Track};
-use crate::earth::{Horizon, MU_KM3_S2, Site};
+use crate::earth::MU_KM3_S2;
 use crate::numeric::{Vector, dot, minus, norm};
+use crate::view::{Site, Standing};
 
 /// A pass, or a break in one, that is shorter than this may go unseen.
 const SHORTEST_S: f64 = 0.02;
 const ROOT_TOLERANCE_S: f64 = 5e-3;
+/// Halving alone would reach the tolerance in half as many.
+const MOST_ROOT_STEPS: usize = 60;
 
 /// A step that holds exactly one rise or set.
 struct Crossing {
@@ -48,10 +51,8 @@ impl PassFinder {
         }
         passes.clear();
         for &[rise_s, set_s] in self.edges_s.as_chunks::<2>().0 {
-            match &site.horizon {
-                None => append(passes, Interval::new(rise_s, set_s)),
-                Some(horizon) => finder.trim_to_horizon(track, horizon, Interval::new(rise_s, set_s), passes),
-            }
+            let above_mask = Interval::new(rise_s, set_s);
+            if site.has_mask_alone() { append(passes, above_mask) } else { trim(track, site, above_mask, passes) }
         }
     }
 
@@ -63,7 +64,7 @@ impl PassFinder {
         edges_s.clear();
         crossings.clear();
         edges_s.extend((last.1.margin_km >= 0.0).then_some(last.1.time_s));
-        track.steps_reaching(finder.site.up, finder.screen_km, steps);
+        track.steps_reaching(finder.site.observer.up, finder.screen_km, steps);
         for &step in steps.iter() {
             let (from, to) =
                 (if last.0 == step { last.1 } else { finder.at_node(track, step) }, finder.at_node(track, step + 1));
@@ -86,7 +87,7 @@ impl PassFinder {
 struct MaskSight {
     time_s: f64,
     range_km: f64,
-    /// Range times (sine of elevation − sine of mask): not negative while in view.
+    /// The mask's linear margin.
     margin_km: f64,
 }
 
@@ -111,29 +112,33 @@ impl<'a> Finder<'a> {
     fn new(site: &'a Site, track: &Track) -> Self {
         let (envelope, step_s) = (track.envelope, track.step_s);
         let Envelope { lowest_radius_km, highest_radius_km, acceleration_km_s2, .. } = envelope;
-        let range_km = if site.sin_mask >= 0.0 {
-            lowest_radius_km - site.pivot_z_km.abs()
+        let range_km = if site.mask.sin >= 0.0 {
+            lowest_radius_km - site.observer.pivot_z_km.abs()
         } else {
-            highest_radius_km + site.pivot_z_km.abs()
+            highest_radius_km + site.observer.pivot_z_km.abs()
         };
-        let least_height_km = site.clearance_km(range_km * range_km).0 + site.pivot_z_km * site.sin_lat;
+        let least_height_km = site.floor_km(range_km * range_km);
         let screen_km = least_height_km - acceleration_km_s2 * step_s * step_s / 8.0;
         let least_pull_km_s2 = MU_KM3_S2 * (screen_km - envelope.speed_km_s * step_s) / highest_radius_km.powi(3);
         Self {
             site,
             envelope,
-            least_range_km: (lowest_radius_km - norm(site.position_km)).max(1.0),
+            least_range_km: (lowest_radius_km - norm(site.observer.position_km)).max(1.0),
             screen_km,
-            is_concave: site.sin_mask >= 0.0
-                && least_pull_km_s2 > envelope.besides_gravity_km_s2 + site.sin_mask * acceleration_km_s2,
+            is_concave: site.mask.sin >= 0.0
+                && least_pull_km_s2 > envelope.besides_gravity_km_s2 + site.mask.sin * acceleration_km_s2,
         }
     }
 
     #[inline(always)]
     fn sight(&self, time_s: f64, position_km: Vector) -> MaskSight {
-        let line = minus(position_km, self.site.position_km);
+        let line = minus(position_km, self.site.observer.position_km);
         let range_km = norm(line);
-        MaskSight { time_s, range_km, margin_km: dot(self.site.up, line) - self.site.sin_mask * range_km }
+        MaskSight {
+            time_s,
+            range_km,
+            margin_km: self.site.mask.linear_margin(dot(self.site.observer.up, line), range_km),
+        }
     }
 
     #[inline(always)]
@@ -147,7 +152,7 @@ impl<'a> Finder<'a> {
         let Envelope { speed_km_s, acceleration_km_s2, .. } = self.envelope;
         let nearest_km = (from.range_km + to.range_km - speed_km_s * (to.time_s - from.time_s)) / 2.0;
         let range_bend = acceleration_km_s2 + speed_km_s * speed_km_s / nearest_km.max(self.least_range_km);
-        acceleration_km_s2 + self.site.sin_mask.abs() * range_bend
+        acceleration_km_s2 + self.site.mask.sin.abs() * range_bend
     }
 
     #[inline(always)]
@@ -189,9 +194,10 @@ impl<'a> Finder<'a> {
     #[inline(always)]
     fn guess_s(&self, piece: &Piece, from: MaskSight, to: MaskSight) -> f64 {
         let (site, (middle_s, step_s, [middle, slope, bend])) = (self.site, piece.parabola());
-        let range_squared = dot(middle, middle) + site.pivot_z_km * (site.pivot_z_km - 2.0 * middle[2]);
-        let c = dot(site.up, middle) - site.clearance_km(range_squared).0 - site.pivot_z_km * site.sin_lat;
-        let (a, b) = (dot(site.up, bend), dot(site.up, slope));
+        let range_squared =
+            dot(middle, middle) + site.observer.pivot_z_km * (site.observer.pivot_z_km - 2.0 * middle[2]);
+        let c = dot(site.observer.up, middle) - site.floor_km(range_squared);
+        let (a, b) = (dot(site.observer.up, bend), dot(site.observer.up, slope));
         let root = (b * b - 4.0 * a * c).sqrt();
         middle_s - step_s * 2.0 * c / (b + root.copysign(to.margin_km - from.margin_km))
     }
@@ -204,11 +210,11 @@ impl<'a> Finder<'a> {
         if !(early_s..=late_s).contains(&time_s) {
             time_s = early_s + (late_s - early_s) * from.margin_km / (from.margin_km - to.margin_km);
         }
-        for _ in 0..60 {
+        for _ in 0..MOST_ROOT_STEPS {
             let (position, velocity) = (piece.position_km(time_s), piece.velocity_km_s(time_s));
             let sight = self.sight(time_s, position);
-            let range_km_s = dot(minus(position, self.site.position_km), velocity) / sight.range_km;
-            let slope_km_s = dot(self.site.up, velocity) - self.site.sin_mask * range_km_s;
+            let range_km_s = dot(minus(position, self.site.observer.position_km), velocity) / sight.range_km;
+            let slope_km_s = self.site.mask.linear_margin(dot(self.site.observer.up, velocity), range_km_s);
             let step_s = sight.margin_km / slope_km_s;
             let (next_s, is_close) =
                 (time_s - step_s, bend_km_s2 * step_s * step_s < 2.0 * ROOT_TOLERANCE_S * slope_km_s.abs());
@@ -223,33 +229,23 @@ impl<'a> Finder<'a> {
         }
         time_s
     }
+}
 
-    /// Keeps what is above the skyline, stepping no further than elevation and azimuth can move towards it.
-    fn trim_to_horizon(&self, track: &Track, horizon: &Horizon, part: Interval, passes: &mut Vec<Interval>) {
-        let (mut time_s, mut step) = (part.start_s, track.step_at(part.start_s));
-        let mut piece = track.piece(step);
-        while time_s < part.end_s {
-            if step != track.step_at(time_s) {
-                step = track.step_at(time_s);
-                piece = track.piece(step);
-            }
-            let position = piece.position_km(time_s);
-            let sight = self.sight(time_s, position);
-            let sin_elevation = (sight.margin_km / sight.range_km + self.site.sin_mask).clamp(-1.0, 1.0);
-            let (elevation_rad, cos_elevation) = (sin_elevation.asin(), (1.0 - sin_elevation * sin_elevation).sqrt());
-            let headroom_rad = elevation_rad - horizon.elevation_rad(self.site.azimuth_rad(position));
-            // Within this time the range stays above four fifths of what it is, and the satellite off the zenith.
-            let turn_rad_s = 1.25 * self.envelope.speed_km_s / sight.range_km;
-            let steady_s = (0.25f64).min(cos_elevation / 2.0) / turn_rad_s;
-            let closing_rad_s = turn_rad_s * (1.0 + horizon.steepest * 2.0 / cos_elevation.max(1e-6));
-            let over_all_s = ((elevation_rad - horizon.highest_rad) / turn_rad_s).min(0.25 / turn_rad_s);
-            let safe_s = (headroom_rad.abs() / closing_rad_s).min(steady_s).max(over_all_s);
-            let next_s = (time_s + safe_s.max(SHORTEST_S)).min(part.end_s);
-            if headroom_rad >= 0.0 || elevation_rad > horizon.highest_rad {
-                append(passes, Interval::new(time_s, next_s));
-            }
-            time_s = next_s;
+/// Keeps the parts of a pass in which the site's further conditions hold, stepping no further than they can change.
+fn trim(track: &Track, site: &Site, pass: Interval, passes: &mut Vec<Interval>) {
+    let (mut time_s, mut step) = (pass.start_s, track.step_at(pass.start_s));
+    let mut piece = track.piece(step);
+    while time_s < pass.end_s {
+        if step != track.step_at(time_s) {
+            step = track.step_at(time_s);
+            piece = track.piece(step);
         }
+        let Standing { holds, steady_km } = site.further_standing(piece.position_km(time_s));
+        let next_s = (time_s + (steady_km / track.envelope.speed_km_s).max(SHORTEST_S)).min(pass.end_s);
+        if holds {
+            append(passes, Interval::new(time_s, next_s));
+        }
+        time_s = next_s;
     }
 }
 
@@ -262,6 +258,7 @@ mod tests {
     use super::*;
     use crate::earth::{Earth, Point};
     use crate::orbit::{Clock, Kepler, Motion, Orbit};
+    use crate::view::Horizon;
 
     #[test]
     fn passes_agree_with_elevation_sampled_every_second() {
@@ -276,7 +273,7 @@ mod tests {
             let point = Point { lat_deg: rng.random_range(-90.0..90.0), lon_deg: rng.random_range(-180.0..180.0) };
             let mut site = Site::new(Earth::Wgs84, point, 1.0, rng.random_range(-5.0..50.0));
             if case % 4 == 0 {
-                site.horizon = Some(Arc::new(Horizon::new(&[(0.0, 0.0), (80.0, 5.0), (85.0, 60.0), (200.0, 20.0)])));
+                site.further.push(Arc::new(Horizon::new(&[(0.0, 0.0), (80.0, 5.0), (85.0, 60.0), (200.0, 20.0)])));
             }
             let (mut track, mut passes) = (Track::default(), Vec::new());
             track.fly(&motion, &clock, Interval::new(0.0, 60_000.0));
@@ -289,12 +286,9 @@ mod tests {
                 let time_s = second as f64 + 0.5;
                 let inside_s =
                     passes.iter().map(|pass| (time_s - pass.start_s).min(pass.end_s - time_s)).fold(f64::MIN, f64::max);
-                assert!(
-                    inside_s.abs() < 0.1 || (inside_s > 0.0) == (site.headroom_rad(position) >= 0.0),
-                    "case {case} at {time_s}"
-                );
+                assert!(inside_s.abs() < 0.1 || (inside_s > 0.0) == site.sees(position), "case {case} at {time_s}");
             }
-            let sees = |time_s: f64| site.headroom_rad(motion.position_km(&clock, time_s)) >= 0.0;
+            let sees = |time_s: f64| site.sees(motion.position_km(&clock, time_s));
             for pass in passes.iter().filter(|pass| pass.length_s() > 0.2) {
                 assert!(sees(pass.start_s + 0.1) && (pass.start_s == 0.0 || !sees(pass.start_s - 0.1)), "case {case}");
                 assert!(sees(pass.end_s - 0.1) && (pass.end_s == 60_000.0 || !sees(pass.end_s + 0.1)), "case {case}");

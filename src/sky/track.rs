@@ -6,7 +6,7 @@ use crate::numeric::{Lanes, Vector};
 use crate::orbit::{Clock, Motion};
 
 /// Positions in the stencil of one piece, and how many of them come before its start.
-const STENCIL: usize = 8;
+pub const STENCIL: usize = 8;
 const LEAD: usize = 3;
 /// Nodes are screened so many at a time.
 const BLOCK: usize = 32;

@@ -4,12 +4,17 @@ use std::f64::consts::TAU;
 
 use smallvec::SmallVec;
 
+use crate::view::Usable;
+
 /// From `start`, which lies from 0 up to 2π, onwards by `length`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Arc {
     pub start: f64,
     pub length: f64,
 }
+
+/// An arc that ends at a whole turn is lengthened by this, so that it joins one that starts at zero.
+pub const SEAM_OVERLAP_RAD: f64 = 1e-12;
 
 /// Arcs that do not touch.
 pub type Arcs = SmallVec<[Arc; 2]>;
@@ -38,29 +43,29 @@ pub fn total_length(arcs: &[Arc]) -> f64 {
     arcs.iter().fold(0.0, |sum, arc| sum + arc.length)
 }
 
-/// Where the arcs that cover an angle weigh at least `threshold` together.
-fn at_least(threshold: i32, weighted: impl IntoIterator<Item = (Arc, i32)>) -> Arcs {
-    let (mut weight, mut edges) = (0, SmallVec::<[(f64, i32); 8]>::new());
-    for (arc, own) in weighted {
+/// The angles that at least `threshold` of the arcs cover.
+fn at_least(threshold: i32, arcs: impl IntoIterator<Item = Arc>) -> Arcs {
+    let (mut depth, mut edges) = (0, SmallVec::<[(f64, i32); 8]>::new());
+    for arc in arcs {
         let wraps = arc.end() >= TAU;
-        weight += if wraps { own } else { 0 };
+        depth += i32::from(wraps);
         if !arc.is_full() {
-            edges.extend([(arc.start, own), (arc.end() - if wraps { TAU } else { 0.0 }, -own)]);
+            edges.extend([(arc.start, 1), (arc.end() - if wraps { TAU } else { 0.0 }, -1)]);
         }
     }
     edges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
     let (mut set, mut opened, mut first_end) = (Arcs::new(), None, None);
     for (angle, change) in edges {
-        let was_inside = weight >= threshold;
-        weight += change;
-        match (was_inside, weight >= threshold, opened) {
+        let was_inside = depth >= threshold;
+        depth += change;
+        match (was_inside, depth >= threshold, opened) {
             (false, true, _) => opened = Some(angle),
             (true, false, None) => first_end = Some(angle),
             (true, false, Some(start)) if angle > start => set.push(Arc { start, length: angle - start }),
             _ => {}
         }
     }
-    match (weight >= threshold, opened.zip(first_end)) {
+    match (depth >= threshold, opened.zip(first_end)) {
         (true, Some((start, end))) => set.push(Arc::new(start, end + TAU - start)),
         (true, None) => set.push(Arc::FULL),
         (false, _) => {}
@@ -69,25 +74,21 @@ fn at_least(threshold: i32, weighted: impl IntoIterator<Item = (Arc, i32)>) -> A
 }
 
 pub fn union(arcs: impl IntoIterator<Item = Arc>) -> Arcs {
-    at_least(1, arcs.into_iter().map(|arc| (arc, 1)))
+    at_least(1, arcs)
 }
 
-/// What all of the first `needed` of `sites` sets share with at least one of the rest, if there are more.
-pub fn in_view(sites: usize, needed: usize, mut arcs_of: impl FnMut(usize) -> Arcs) -> Arcs {
-    if sites == 1 {
-        return arcs_of(0);
+impl Usable for Arcs {
+    fn and(self, other: Self) -> Self {
+        if other.is_empty() { other } else { at_least(2, self.into_iter().chain(other)) }
     }
-    let alternatives = (sites - needed) as i32;
-    let mut weighted = SmallVec::<[(Arc, i32); 4]>::new();
-    for site in 0..sites {
-        let arcs = arcs_of(site);
-        if site < needed && arcs.is_empty() {
-            return arcs;
-        }
-        // A needed site outweighs all the alternatives together.
-        weighted.extend(arcs.into_iter().map(|arc| (arc, if site < needed { alternatives + 1 } else { 1 })));
+
+    fn any(alternatives: impl Iterator<Item = Self>) -> Self {
+        union(alternatives.flatten())
     }
-    at_least(needed as i32 * (alternatives + 1) + alternatives.min(1), weighted)
+
+    fn is_nowhere(&self) -> bool {
+        self.is_empty()
+    }
 }
 
 #[cfg(test)]
@@ -97,7 +98,7 @@ mod tests {
     #[test]
     fn two_arcs_can_meet_in_two_pieces() {
         let arcs = [Arc::new(0.0, 4.0), Arc::new(3.0, 4.0)];
-        let both = in_view(2, 2, |site| [arcs[site]].into_iter().collect());
+        let both = union([arcs[0]]).and(union([arcs[1]]));
         assert_eq!(both.len(), 2);
         assert!((total_length(&both) - (8.0 - TAU)).abs() < 1e-12);
         assert_eq!(union(arcs)[..], [Arc::FULL]);

@@ -2,11 +2,18 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::arcs::{self, Arc, Arcs};
-use super::skyline::Skyline;
-use crate::earth::{Site, View};
+use super::arcs::{self, Arc, Arcs, SEAM_OVERLAP_RAD};
+use super::trim::Trimmer;
 use crate::numeric::{Vector, dot, find_roots};
 use crate::orbit::Orbit;
+use crate::view::{Cap, Site, Sloped, View};
+
+/// On the ellipsoid the pivot and the cap's size change a little as a site turns, and more as it or the perigee moves.
+/// A narrowing is enlarged by these factors to cover that.
+const TURNING_SPARE: f64 = 1.02;
+const MOVING_SPARE: f64 = 1.1;
+/// The height above a cap's floor is close to a parabola over two of so many steps round an ellipse.
+const ELLIPSE_STEPS: usize = 48;
 
 /// By how much each site's view is narrowed, so that what is left holds wherever in a cell the node and the site lie.
 /// A negative turn widens it.
@@ -14,66 +21,45 @@ use crate::orbit::Orbit;
 pub struct Narrowing {
     /// Of all sites about the Earth's axis.
     pub turn_rad: f64,
-    /// Of the last needed site, which is a region's point, in any direction.
+    /// Of a region's point, in any direction.
     pub roam_rad: f64,
     /// Of the orbit within its own plane, as its perigee moves.
     pub perigee_rad: f64,
 }
 
 impl Narrowing {
-    pub fn of(&self, view: &View, index: usize) -> f64 {
-        let site = &view.sites[index];
-        let roam_rad = if index + 1 == view.needed { self.roam_rad } else { 0.0 };
-        // On the ellipsoid the pivot and the cap's size move a little with the site.
-        let spare = if roam_rad > 0.0 || self.perigee_rad != 0.0 { 1.1 } else { 1.02 };
-        (self.turn_rad * (site.cos_lat + roam_rad).min(1.0) + roam_rad + self.perigee_rad) * spare
+    fn roam_of(&self, view: &View, index: usize) -> f64 {
+        if view.is_region_point(index) { self.roam_rad } else { 0.0 }
+    }
+
+    fn cap<'a>(&self, view: &'a View, index: usize) -> Cap<'a> {
+        let (site, roam_rad) = (&view.all()[index], self.roam_of(view, index));
+        let spare = if roam_rad > 0.0 || self.perigee_rad != 0.0 { MOVING_SPARE } else { TURNING_SPARE };
+        let turn_rad = self.turn_rad * (site.observer.cos_lat + roam_rad).min(1.0);
+        Cap::new(site, (turn_rad + roam_rad + self.perigee_rad) * spare)
+    }
+
+    /// The turn of the orbit that a site's further conditions must outlast. Moving a site is such a turn only if they
+    /// are isotropic; otherwise nothing can be said.
+    fn further_turn_rad(&self, view: &View, index: usize) -> Option<f64> {
+        let roam_rad = self.roam_of(view, index);
+        (roam_rad == 0.0 || view.all()[index].properties().is_isotropic)
+            .then_some(self.turn_rad + self.perigee_rad + roam_rad * MOVING_SPARE)
     }
 }
 
-/// A site's cap of satellite positions, narrowed by an angle.
-struct Cap<'a> {
-    site: &'a Site,
-    narrowing: (f64, f64),
-}
-
-impl<'a> Cap<'a> {
-    fn new(view: &'a View, index: usize, narrowing: Narrowing) -> Self {
-        let narrowing_rad = narrowing.of(view, index);
-        let turn = if narrowing_rad == 0.0 { (0.0, 1.0) } else { narrowing_rad.clamp(-1.5, 3.0).sin_cos() };
-        Self { site: &view.sites[index], narrowing: turn }
-    }
-
-    /// The least height along the site's vertical, from the Earth's centre, and its slope with z.
-    fn floor_km(&self, radius_km: f64, z_km: f64) -> (f64, f64) {
-        let (site, (sin, cos)) = (self.site, self.narrowing);
-        let range_squared = site.pivot_range_squared(radius_km, z_km);
-        let (mut clearance_km, growth) = site.clearance_km(range_squared);
-        if sin != 0.0 {
-            let aside_km = (range_squared - clearance_km * clearance_km).max(0.0).sqrt();
-            let is_gone = aside_km * cos < clearance_km * sin || (cos < 0.0 && sin > 0.0);
-            clearance_km = if is_gone { 2.0 * radius_km } else { clearance_km * cos + aside_km * sin };
+/// Whether a geostationary satellite is in view, with a region's point anywhere within `roam_rad`.
+pub fn sees_slot(view: &View, orbit: &Orbit, lon_rad: f64, roam_rad: f64) -> bool {
+    let (radius_km, narrowing) = (orbit.semi_major_km, Narrowing { roam_rad, ..Narrowing::default() });
+    let position_km = [lon_rad.cos(), lon_rad.sin(), 0.0].map(|part| part * radius_km);
+    view.combine(|index, site| {
+        if narrowing.roam_of(view, index) == 0.0 {
+            return site.sees(position_km);
         }
-        (clearance_km + site.pivot_z_km * site.sin_lat, -2.0 * site.pivot_z_km * growth)
-    }
-
-    fn spare_km(&self, radius_km: f64, position_km: Vector) -> f64 {
-        dot(self.site.up, position_km) - self.floor_km(radius_km, position_km[2]).0
-    }
-}
-
-/// Whether a geostationary satellite is in view.
-pub fn sees_slot(view: &View, orbit: &Orbit, lon_rad: f64, narrowing: Narrowing) -> bool {
-    let position_km = [lon_rad.cos(), lon_rad.sin(), 0.0].map(|part| part * orbit.semi_major_km);
-    if narrowing.roam_rad == 0.0 {
-        return view.sees(position_km);
-    }
-    // Only a region's point roams, and that has no skyline.
-    let sees = |cap: Cap| match cap.site.horizon {
-        Some(_) => cap.site.headroom_rad(position_km) >= 0.0,
-        None => cap.spare_km(orbit.semi_major_km, position_km) >= 0.0,
-    };
-    let whole_or_none = |index| sees(Cap::new(view, index, narrowing)).then_some(Arc::FULL).into_iter().collect();
-    !arcs::in_view(view.sites.len(), view.needed, whole_or_none).is_empty()
+        let outlasts = |turn_rad: f64| site.further_margin_range_rad(position_km, turn_rad * radius_km)[0] >= 0.0;
+        narrowing.cap(view, index).spare_km(radius_km, position_km) >= 0.0
+            && narrowing.further_turn_rad(view, index).is_some_and(outlasts)
+    })
 }
 
 /// The mean anomalies that are in view. The orbit's perigee must be held.
@@ -99,24 +85,26 @@ impl<'a> Tilted<'a> {
             node: [cos_node, sin_node, 0.0],
             top: [-sin_node * cos_tilt, cos_node * cos_tilt, sin_tilt],
         };
-        let site_arcs = |index: usize| {
-            let cap = Cap::new(view, index, narrowing);
+        let site_arcs = |index: usize, site: &Site| {
+            let cap = narrowing.cap(view, index);
             let above_mask = if self.orbit.is_circular() {
                 plane.on_circle(&cap).into_iter().collect()
             } else {
                 plane.on_ellipse(&cap)
             };
-            let Some(horizon) = &cap.site.horizon else { return above_mask };
-            let skyline = Skyline {
-                site: cap.site,
-                horizon,
+            if site.has_mask_alone() {
+                return above_mask;
+            }
+            let Some(turn_rad) = narrowing.further_turn_rad(view, index) else { return Arcs::new() };
+            let trimmer = Trimmer {
+                site,
                 position_km: |anomaly_rad| plane.position_km(anomaly_rad).1,
                 pace_km: self.orbit.apogee_radius_km() / (1.0 - self.orbit.eccentricity.powi(2)).sqrt(),
-                turn_rad: narrowing.turn_rad + narrowing.perigee_rad,
+                turn_rad,
             };
-            arcs::union(above_mask.iter().flat_map(|&arc| skyline.clear_parts(arc)))
+            arcs::union(above_mask.iter().flat_map(|&arc| trimmer.clear_parts(arc)))
         };
-        let mut arcs = arcs::in_view(view.sites.len(), view.needed, site_arcs);
+        let mut arcs = view.combine(site_arcs);
         for arc in arcs.iter_mut().filter(|arc| !self.orbit.is_circular() && !arc.is_full()) {
             let [start, end] = [arc.start, arc.end()].map(|anomaly_rad| self.orbit.mean_anomaly_rad(anomaly_rad));
             *arc = Arc::new(start, end - start);
@@ -143,11 +131,11 @@ impl OrbitPlane<'_> {
     /// curved very slightly, and is replaced by its tangent plane at each end in turn.
     fn on_circle(&self, cap: &Cap) -> Option<Arc> {
         let radius_km = self.orbit.semi_major_km;
-        let (a, b) = (dot(cap.site.up, self.node), dot(cap.site.up, self.top));
+        let (a, b) = (dot(cap.site.observer.up, self.node), dot(cap.site.observer.up, self.top));
         let top_km = radius_km * self.top[2];
         // The condition a·cos + b·sin ≥ level, as it is near a given sine of the angle from the node.
         let near = |sine: f64| {
-            let (floor_km, slope) = cap.floor_km(radius_km, top_km * sine);
+            let Sloped { km: floor_km, slope } = cap.floor(radius_km, top_km * sine);
             (b - slope * self.top[2], (floor_km - slope * top_km * sine) / radius_km)
         };
         let end = |(b, level): (f64, f64), side: f64| {
@@ -159,7 +147,7 @@ impl OrbitPlane<'_> {
             return (nearest.1 < 0.0).then_some(Arc::FULL);
         }
         let [start, stop] = [-1.0, 1.0].map(|side| {
-            let condition = if cap.site.pivot_z_km == 0.0 { nearest } else { near(end(nearest, side).0) };
+            let condition = if cap.site.observer.pivot_z_km == 0.0 { nearest } else { near(end(nearest, side).0) };
             let (sine, scaled_cosine) = end(condition, side);
             (sine * (a * a + condition.0 * condition.0)).atan2(scaled_cosine)
         });
@@ -173,7 +161,7 @@ impl OrbitPlane<'_> {
             let (radius_km, position_km) = self.position_km(anomaly_rad);
             cap.spare_km(radius_km, position_km) / radius_km
         };
-        arcs::union(where_positive(spare_km, 48))
+        arcs::union(where_positive(spare_km, ELLIPSE_STEPS))
     }
 }
 
@@ -184,7 +172,7 @@ fn where_positive(f: impl Fn(f64) -> f64, steps: usize) -> Arcs {
         Some(start) => parts.push(Arc::new(start, root - start)),
         None => opened = Some(root),
     });
-    // A hair over the end, so that the two halves of an arc across zero join.
-    parts.extend(opened.map(|start| Arc::new(start, TAU - start + 1e-12)));
+
+    parts.extend(opened.map(|start| Arc::new(start, TAU - start + SEAM_OVERLAP_RAD)));
     parts
 }

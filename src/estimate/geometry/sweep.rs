@@ -2,16 +2,21 @@
 
 use std::f64::consts::TAU;
 
-use smallvec::SmallVec;
-
-use super::arcs::{self, Arc, Arcs};
+use super::arcs::Arcs;
+use super::chain::{Chain, NodeSample, NodeSweep, Stretches, still};
 use super::plane::{Narrowing, Tilted};
-use crate::earth::View;
-use crate::numeric::signed_angle;
+use crate::numeric::{GOLDEN_STEP, OFF_CENTRE};
 use crate::orbit::Orbit;
+use crate::view::{Usable, View};
 
 /// A random perigee is averaged over this many arguments, which share the longitudes between them.
 const ARGUMENTS: usize = 24;
+const THINNING_PER_ARGUMENT: usize = 8;
+/// Over a cap's half angle, this puts about 150 longitudes across the cap.
+const LONGITUDES_BY_CAP_RAD: f64 = 450.0;
+/// The fewest keep the averages good to about 1e-4, and the most bound the time that a tiny cap takes.
+const LONGITUDES: (f64, f64) = (2048.0, 16_384.0);
+const FEWEST_PER_PLANE: usize = 8;
 
 /// What is asked about a view.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,27 +28,13 @@ pub enum Detail {
     Within(f64),
 }
 
-/// An arc of usable phases, with the speed at which satellites cross its two ends.
-#[derive(Debug, Clone, Copy)]
-pub struct Stretch {
-    pub arc: Arc,
-    pub crossing_rad_s: [f64; 2],
-}
-
-pub type Stretches = SmallVec<[Stretch; 1]>;
-
-/// One entry for each longitude of the node, going east.
-pub type NodeSweep = Vec<Stretches>;
-
-/// How many longitudes resolve this view: about 150 across the smallest cap, and a multiple of `multiple_of`.
+/// How many longitudes resolve this view. It is a multiple of `multiple_of`.
 pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32) -> usize {
     let radius_km = orbit.perigee_radius_km();
-    let cap_rad =
-        |site: &crate::earth::Site| (site.clearance_km(radius_km * radius_km).0 / radius_km).clamp(-1.0, 1.0).acos();
-    let smallest_rad = view.sites.iter().map(cap_rad).fold(TAU, f64::min);
-    let wanted = (450.0 / smallest_rad).clamp(2048.0, 16_384.0) as usize;
-    let shared = if orbit.perigee_argument_rad.is_some() { wanted } else { wanted / 8 };
-    shared.next_multiple_of(multiple_of as usize).max(8 * multiple_of as usize)
+    let smallest_rad = view.all().iter().map(|site| site.cap_rad(radius_km)).fold(TAU, f64::min);
+    let wanted = (LONGITUDES_BY_CAP_RAD / smallest_rad).clamp(LONGITUDES.0, LONGITUDES.1) as usize;
+    let shared = if orbit.perigee_argument_rad.is_some() { wanted } else { wanted / THINNING_PER_ARGUMENT };
+    shared.next_multiple_of(multiple_of as usize).max(FEWEST_PER_PLANE * multiple_of as usize)
 }
 
 /// One sweep for each argument of perigee that the orbit is averaged over.
@@ -75,11 +66,9 @@ pub fn narrowed(sweeps: &[NodeSweep], view: &View, orbit: &Orbit) -> Vec<NodeSwe
     let narrow = |(sweep, (held, offset)): (&NodeSweep, (Orbit, f64))| {
         let (tilted, step_rad) = (Tilted::new(&held), TAU / sweep.len() as f64);
         let shared = |(k, stretches): (usize, &Stretches)| {
-            let arcs_of = |side: usize| match side {
-                0 => stretches.iter().map(|stretch| stretch.arc).collect(),
-                _ => tilted.phases_in_view(view, step_rad * (k as f64 + offset), Narrowing::default()),
-            };
-            still(arcs::in_view(2, 2, arcs_of))
+            let known: Arcs = stretches.iter().map(|stretch| stretch.arc).collect();
+            let own = || tilted.phases_in_view(view, step_rad * (k as f64 + offset), Narrowing::default());
+            still(if known.is_nowhere() { known } else { known.and(own()) })
         };
         sweep.iter().enumerate().map(shared).collect()
     };
@@ -90,169 +79,10 @@ pub fn narrowed(sweeps: &[NodeSweep], view: &View, orbit: &Orbit) -> Vec<NodeSwe
 fn held_orbits(orbit: &Orbit) -> Vec<(Orbit, f64)> {
     let held = |k: usize| {
         let argument_rad = TAU * (k as f64 + 0.5) / ARGUMENTS as f64;
-        (Orbit { perigee_argument_rad: Some(argument_rad), ..*orbit }, (0.618 * k as f64).fract())
+        (Orbit { perigee_argument_rad: Some(argument_rad), ..*orbit }, (GOLDEN_STEP * k as f64).fract())
     };
     match orbit.perigee_argument_rad {
-        // Off the round longitudes, where symmetric problems have their special cases.
-        Some(_) => vec![(*orbit, 0.382)],
+        Some(_) => vec![(*orbit, OFF_CENTRE)],
         None => (0..ARGUMENTS).map(held).collect(),
     }
-}
-
-fn still(arcs: Arcs) -> Stretches {
-    arcs.into_iter().map(|arc| Stretch { arc, crossing_rad_s: [0.0; 2] }).collect()
-}
-
-#[derive(Clone)]
-struct NodeSample {
-    node_rad: f64,
-    arcs: Arcs,
-    /// Its place among the evenly spread samples.
-    index: Option<usize>,
-}
-
-impl NodeSample {
-    fn has_shape_of(&self, other: &Self) -> bool {
-        let is_full = |sample: &Self| sample.arcs.first().is_some_and(Arc::is_full);
-        self.arcs.len() == other.arcs.len() && is_full(self) == is_full(other)
-    }
-}
-
-/// An arc's ends at one sample and at the next, in a phase that moves with the satellites.
-#[derive(Clone, Copy)]
-struct Glide {
-    ends: [[f64; 2]; 2],
-    /// Its middle at the first sample, if it is in both.
-    followed: Option<f64>,
-}
-
-/// Samples all the way round and back to the first, with more crowded round each place where an arc appears,
-/// vanishes or splits. Arcs can then be followed from each sample to the next.
-struct Chain {
-    samples: Vec<NodeSample>,
-    /// The satellites' turns for each turn of the Earth under the node.
-    turns: f64,
-    regular: usize,
-}
-
-impl Chain {
-    fn new(mut regular: Vec<NodeSample>, sample: impl Fn(f64) -> NodeSample, turns: f64) -> Self {
-        fn close_in(
-            west: &NodeSample,
-            east: &NodeSample,
-            sample: &impl Fn(f64) -> NodeSample,
-            halvings: u32,
-            found: &mut Vec<NodeSample>,
-        ) {
-            if halvings > 0 && !west.has_shape_of(east) {
-                let middle = sample((west.node_rad + east.node_rad) / 2.0);
-                close_in(west, &middle, sample, halvings - 1, found);
-                found.push(middle.clone());
-                close_in(&middle, east, sample, halvings - 1, found);
-            }
-        }
-        regular.push(NodeSample { node_rad: regular[0].node_rad + TAU, ..regular[0].clone() });
-        let mut samples = vec![regular[0].clone()];
-        for pair in regular.windows(2) {
-            close_in(&pair[0], &pair[1], &sample, 18, &mut samples);
-            samples.push(pair[1].clone());
-        }
-        Self { samples, turns, regular: regular.len() - 1 }
-    }
-
-    fn glides(&self, west: &NodeSample, east: &NodeSample) -> SmallVec<[Glide; 2]> {
-        let moving = |sample: &NodeSample, start: f64, length: f64| {
-            [0.0, length].map(|along| start + along + self.turns * sample.node_rad)
-        };
-        let glide = |arc: &Arc| {
-            let distance = |other: &Arc| signed_angle(other.middle() - arc.middle()).abs();
-            let nearest = east.arcs.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-            match nearest
-                .filter(|next| west.has_shape_of(east) && distance(next) < 0.1 + (arc.length + next.length) / 2.0)
-            {
-                Some(next) => {
-                    let next_start = arc.middle() + signed_angle(next.middle() - arc.middle()) - next.length / 2.0;
-                    Glide {
-                        ends: [moving(west, arc.start, arc.length), moving(east, next_start, next.length)],
-                        followed: Some(arc.middle()),
-                    }
-                }
-                None => Glide { ends: [west, east].map(|at| moving(at, arc.start, arc.length)), followed: None },
-            }
-        };
-        west.arcs.iter().map(glide).collect()
-    }
-
-    /// Shares out the distance that each end travels against the satellites among the regular samples beside it.
-    fn with_speeds(&self, samples_per_s: f64) -> NodeSweep {
-        let regular = self.samples.iter().filter(|sample| sample.index.is_some()).take(self.regular);
-        let mut sweep: NodeSweep = regular.map(|sample| still(sample.arcs.clone())).collect();
-        let places: Vec<usize> =
-            itertools::Itertools::positions(self.samples.iter(), |sample| sample.index.is_some()).collect();
-        for (cell, bounds) in places.windows(2).enumerate() {
-            for pair in self.samples[bounds[0]..=bounds[1]].windows(2) {
-                let takers = [0, 1].into_iter().filter(|&side| self.samples[bounds[side]].has_shape_of(&pair[0]));
-                let share = samples_per_s / takers.clone().count() as f64;
-                for (Glide { ends, followed }, side) in itertools::iproduct!(self.glides(&pair[0], &pair[1]), takers) {
-                    let Some(middle_rad) = followed else { continue };
-                    let distance = |stretch: &Stretch| signed_angle(stretch.arc.middle() - middle_rad).abs();
-                    let nearest = sweep[(cell + side) % self.regular]
-                        .iter_mut()
-                        .min_by(|a, b| distance(a).total_cmp(&distance(b)));
-                    if let Some(stretch) = nearest.filter(|stretch| !stretch.arc.is_full()) {
-                        (0..2)
-                            .for_each(|end| stretch.crossing_rad_s[end] += (ends[1][end] - ends[0][end]).abs() * share);
-                    }
-                }
-            }
-        }
-        sweep
-    }
-
-    /// For each regular sample, the phases that come into view before the node has moved `ahead_rad` west.
-    fn within(&self, ahead_rad: f64) -> NodeSweep {
-        let links: Vec<_> = self
-            .samples
-            .windows(2)
-            .map(|pair| (pair[1].node_rad - pair[0].node_rad, self.glides(&pair[0], &pair[1])))
-            .collect();
-        let starts = self.samples.iter().enumerate().filter(|(_, sample)| sample.index.is_some()).take(self.regular);
-        let ahead_of = |(position, sample): (usize, &NodeSample)| {
-            let (mut runs, mut left_rad) = (SmallVec::<[[f64; 2]; 4]>::new(), ahead_rad);
-            let (mut link, mut origin_rad) = (position, self.turns * sample.node_rad);
-            while left_rad > 0.0 {
-                if link == 0 {
-                    (link, origin_rad) = (links.len(), origin_rad + self.turns * TAU);
-                }
-                link -= 1;
-                let (width_rad, glides) = &links[link];
-                let part = (left_rad / width_rad).min(1.0);
-                for Glide { ends: [west, east], .. } in glides {
-                    let reached = [0, 1].map(|end| east[end] + (west[end] - east[end]) * part);
-                    let swept = [east[0].min(reached[0]) - origin_rad, east[1].max(reached[1]) - origin_rad];
-                    if extend_runs(&mut runs, swept) >= TAU {
-                        return still([Arc::FULL].into_iter().collect());
-                    }
-                }
-                left_rad -= width_rad;
-            }
-            still(arcs::union(
-                runs.iter().map(|run| Arc::new(run[0], run[1] - run[0])).chain(sample.arcs.iter().copied()),
-            ))
-        };
-        starts.map(ahead_of).collect()
-    }
-}
-
-/// Joins a range of phases to a recent run that it meets on the circle, or starts a new run. Returns that run's length.
-fn extend_runs(runs: &mut SmallVec<[[f64; 2]; 4]>, [low, high]: [f64; 2]) -> f64 {
-    for run in runs.iter_mut().rev().take(4) {
-        let shift = TAU * ((run[0] + run[1] - low - high) / (2.0 * TAU)).round();
-        if low + shift <= run[1] && high + shift >= run[0] {
-            *run = [run[0].min(low + shift), run[1].max(high + shift)];
-            return run[1] - run[0];
-        }
-    }
-    runs.push([low, high]);
-    high - low
 }

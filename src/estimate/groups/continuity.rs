@@ -9,11 +9,12 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::phase_histogram::PhaseHistogram;
-use crate::earth::View;
 use crate::estimate::geometry::arcs::{self, Arc, Arcs};
+use crate::estimate::geometry::chain::Stretch;
 use crate::estimate::geometry::plane::{Narrowing, phases_in_view, sees_slot};
-use crate::estimate::geometry::sweep::Stretch;
+use crate::numeric::OFF_CENTRE;
 use crate::orbit::{Formation, Orbit, Phasing};
+use crate::view::View;
 
 /// Cells are split no finer than this, and no more often.
 const FINEST_RAD: f64 = 1e-6;
@@ -68,12 +69,7 @@ pub struct ContinuityProof<'a> {
 impl ContinuityProof<'_> {
     pub fn least(&self, wanted: u32) -> Least {
         if let Some(lon_rad) = self.orbit.slot_lon_rad {
-            let sees = sees_slot(
-                self.view,
-                self.orbit,
-                lon_rad,
-                Narrowing { roam_rad: self.roam_rad, ..Narrowing::default() },
-            );
+            let sees = sees_slot(self.view, self.orbit, lon_rad, self.roam_rad);
             let count = if sees { (self.formation.satellites() - self.missing.len() as u32).min(wanted) } else { 0 };
             return Least { shown: count, possible: count, effort: 1 };
         }
@@ -83,10 +79,10 @@ impl ContinuityProof<'_> {
         let mut least = Least { shown: wanted, possible: wanted, effort: 0 };
         let (perigee, most_cells) = match self.orbit.perigee_argument_rad {
             Some(held_rad) => (Span { centre_rad: held_rad, half_rad: 0.0 }, MOST_CELLS),
-            None => (Span { centre_rad: 0.382 * TAU, half_rad: TAU / 2.0 }, 4 * MOST_CELLS),
+            None => (Span { centre_rad: OFF_CENTRE * TAU, half_rad: TAU / 2.0 }, 4 * MOST_CELLS),
         };
         let mut cells = VecDeque::from([AngleCell {
-            node: Span { centre_rad: 0.382 * period_rad, half_rad: period_rad / 2.0 },
+            node: Span { centre_rad: OFF_CENTRE * period_rad, half_rad: period_rad / 2.0 },
             perigee,
         }]);
         while let Some(cell) = cells.pop_front().filter(|_| least.possible > 0) {

@@ -4,12 +4,13 @@
 use std::f64::consts::TAU;
 
 use super::formation::add_random_plane;
-use crate::earth::View;
 use crate::estimate::count::Count;
-use crate::estimate::geometry::sweep::{self, Detail, NodeSweep};
+use crate::estimate::geometry::chain::{NodeSweep, Stretches};
+use crate::estimate::geometry::sweep::{self, Detail};
 use crate::orbit::{Clock, Motion, Orbit};
 use crate::problem::{Placed, Problem};
 use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
+use crate::view::View;
 
 /// A view's count as it is, and within its service's wait.
 #[derive(Debug, Clone, Default)]
@@ -77,7 +78,7 @@ pub struct PlaneCounts(Vec<Count>);
 impl PlaneCounts {
     pub fn new(view: &View, orbit: &Orbit, satellites: u32, longitudes: usize, detail: Detail) -> Self {
         let sweep: NodeSweep = sweep::sweeps(view, orbit, longitudes, detail).swap_remove(0);
-        let count = |stretches: &sweep::Stretches| {
+        let count = |stretches: &Stretches| {
             let mut count = Count::default();
             add_random_plane(&mut count, 1.0, satellites, stretches);
             count

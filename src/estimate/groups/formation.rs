@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::phase_histogram::{Makeup, PhaseHistogram};
 use crate::estimate::count::Count;
-use crate::estimate::geometry::sweep::{NodeSweep, Stretch};
+use crate::estimate::geometry::chain::{NodeSweep, Stretch};
 use crate::orbit::{Formation, Phasing};
 
 /// A sweep's length must be a multiple of this, so that every plane falls on one of its longitudes.

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use crate::estimate::count::Count;
-use crate::estimate::geometry::sweep::Stretch;
+use crate::estimate::geometry::chain::Stretch;
 
 /// Which launch each satellite of a formation came on, where those launches may fail separately.
 #[derive(Debug, Clone, PartialEq)]

@@ -77,7 +77,12 @@ impl Estimator<'_> {
 
     /// Whether a region's service is the same at every longitude.
     pub fn by_latitude(&self, service: usize, groups: &[GroupCopies]) -> bool {
-        !self.problem.services[service].is_anchored() && !self.has_slot(groups) && self.flying.motions.is_empty()
+        let is_isotropic =
+            || self.problem.typical_view(service).all().iter().all(|site| site.properties().is_isotropic);
+        !self.problem.services[service].is_anchored()
+            && !self.has_slot(groups)
+            && self.flying.motions.is_empty()
+            && is_isotropic()
     }
 
     /// The outage, or the mean length of one.

@@ -14,7 +14,7 @@ pub fn document(sample: &SampleDeployment, paths: &[Ephemeris]) -> Value {
         "clock": { "interval": interval(problem.simulation.duration_s), "currentTime": iso_instant(start), "multiplier": 120, "range": "LOOP_STOP" },
     });
     let stations = problem.stations.iter().enumerate().map(|(index, station)| {
-        let (point, height_m) = (station.site.point, (station.site.height_km * 1e3).round());
+        let (point, height_m) = (station.site.observer.point, (station.site.observer.height_km * 1e3).round());
         json!({
             "id": format!("station/{index}"), "name": station.name, "label": label(&station.name),
             "position": { "cartographicDegrees": [point.lon_deg, point.lat_deg, height_m] },

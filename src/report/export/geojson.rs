@@ -7,7 +7,7 @@ use crate::study::products::maps::Coverage;
 
 pub fn collection(problem: &Problem, coverages: &[Coverage]) -> Value {
     let stations = problem.stations.iter().map(|station| {
-        let point = station.site.point;
+        let point = station.site.observer.point;
         json!({ "type": "Feature", "properties": { "station": station.name }, "geometry": { "type": "Point", "coordinates": [point.lon_deg, point.lat_deg] } })
     });
     let cells = coverages.iter().flat_map(|Coverage { service, hubs, field }| {

@@ -4,7 +4,6 @@ use itertools::Itertools;
 
 use super::canvas::{Figure, Frame, INK, LETTER, Mark, Pixel, Shape, colour, shortened};
 use super::plot::{nines, round_steps};
-use crate::earth::Site;
 use crate::numeric::dot;
 use crate::problem::{Problem, Service};
 use crate::study::products::maps::{Coverage, Field};
@@ -12,6 +11,7 @@ use crate::study::products::pictures::Pictures;
 use crate::study::results::Report;
 use crate::text::{exact_percent, listed, place, trimmed};
 use crate::units::wrapped_lon_deg;
+use crate::view::Observer;
 
 const MOST_LABELS: usize = 40;
 const MOST_MARKS: usize = 2000;
@@ -143,7 +143,7 @@ impl Map {
     fn add_stations(&mut self, problem: &Problem, stations: &[usize]) {
         let (frame, mut taken) = (self.figure.frame, Vec::<(f64, f64, f64)>::new());
         for station in stations.iter().take(MOST_MARKS).map(|&station| &problem.stations[station]) {
-            let point = station.site.point;
+            let point = station.site.observer.point;
             let Some((x, y)) = self.spot(point.lat_deg, point.lon_deg) else { continue };
             self.figure.shapes.push(Shape::dot((x, y), 3.5, INK).stroked("#fff", 1.2).tip(format!(
                 "{}, {}",
@@ -197,7 +197,7 @@ impl Map {
 }
 
 /// The great circle between two sites, with longitudes that run on without a jump.
-fn great_circle(from: &Site, to: &Site) -> Ring {
+fn great_circle(from: &Observer, to: &Observer) -> Ring {
     let (angle, mut last_deg) = (dot(from.up, to.up).clamp(-1.0, 1.0).acos().max(1e-9), from.point.lon_deg);
     let steps = (angle.to_degrees() as u32).max(2);
     let point = |step: u32| {
@@ -238,7 +238,7 @@ pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
     {
         let (stroke, width) =
             coloured.iter().position(|&each| each == index).map_or(("#8a94a3", 0.7), |place| (colour(place), 2.2));
-        let site = |station: &usize| &problem.stations[*station].site;
+        let site = |station: &usize| &problem.stations[*station].site.observer;
         let arcs = |ends: &[usize]| {
             map.project(
                 service.stations.iter().take(1).cartesian_product(ends).map(|(a, b)| great_circle(site(a), site(b))),

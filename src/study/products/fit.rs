@@ -9,7 +9,7 @@ use sgp4::{Classification, Elements};
 use super::sample::SampleDeployment;
 use crate::earth::SPIN_RAD_S;
 use crate::error::InputError;
-use crate::numeric::{dot, minus, norm};
+use crate::numeric::{GOLDEN_STEP, dot, minus, norm};
 use crate::orbit::{Clock, ElementSet, Kepler, Motion};
 use crate::sky::Envelope;
 use crate::time::DAY_S;
@@ -82,7 +82,7 @@ fn fit(name: &str, norad_id: u64, kepler: &Kepler, clock: &Clock, duration_s: f6
         set => Ok(Motion::Sgp4(Arc::new(set))),
     };
     let times_s = |span_s: f64| {
-        (0..SAMPLES).map(move |k| span_s * (f64::from(k) + (0.618 * f64::from(k)).fract()) / f64::from(SAMPLES))
+        (0..SAMPLES).map(move |k| span_s * (f64::from(k) + (GOLDEN_STEP * f64::from(k)).fract()) / f64::from(SAMPLES))
     };
     // A short span first, while the lag may still be a large part of an orbit over the whole window.
     let whole_s = duration_s.max(2.0 * period_s);

@@ -73,19 +73,17 @@ impl Field {
     }
 }
 
-/// The least elevation above the masks, in degrees, of a satellite at this radius over each point; the service can use
+/// The margin, in degrees, of a satellite at this radius over each point; the service can use
 /// it where that is positive.
 pub fn mutual_visibility(problem: &Problem, target: Target, radius_km: f64) -> Field {
     let (field, view) = (Field::world(1.0), problem.view(target));
-    let headroom_deg = |point: &Point| {
+    let margin_deg = |point: &Point| {
         let ((sin_lat, cos_lat), (sin_lon, cos_lon)) =
             (point.lat_deg.to_radians().sin_cos(), point.lon_deg.to_radians().sin_cos());
         let position_km = [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat].map(|part| part * radius_km);
-        let (needed, alternatives) = view.sites.split_at(view.needed);
-        let best = alternatives.iter().map(|site| site.headroom_rad(position_km)).reduce(f64::max);
-        needed.iter().map(|site| site.headroom_rad(position_km)).chain(best).fold(f64::INFINITY, f64::min).to_degrees()
+        view.margin_rad(position_km).to_degrees()
     };
-    Field { values: field.points().par_iter().map(headroom_deg).collect(), ..field }
+    Field { values: field.points().par_iter().map(margin_deg).collect(), ..field }
 }
 
 /// The predicted availability at each point, were one end of a service there.
@@ -115,7 +113,7 @@ pub fn coverage(
             .stations
             .last()
             .or(roaming.gateways.first())
-            .map_or(0.0, |&station| problem.stations[station].site.mask_rad);
+            .map_or(0.0, |&station| problem.stations[station].site.mask.elevation_rad);
         roaming.stations.pop();
         roaming.region = Some(Arc::new(Region::new(Vec::new(), Vec::new(), None, moved.to_degrees())?));
     }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::earth::Site;
 use crate::error::InputError;
 use crate::problem::{Candidate, Entry, Family, Inclination, Payload, Problem};
 use crate::study::options::Options;
 use crate::text::{amount, exact_percent, listed, suggestion, trimmed};
+use crate::view::Mask;
 use crate::{limits, units};
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -78,7 +78,7 @@ impl Parameter {
 
 /// The stations and regions whose mask is not the problem's.
 fn with_own_masks(problem: &Problem) -> Vec<&str> {
-    let stations = problem.stations.iter().filter(|station| station.site.mask_rad != problem.mask_deg.to_radians());
+    let stations = problem.stations.iter().filter(|station| station.site.mask != Mask::new(problem.mask_deg));
     let regions = problem
         .services
         .iter()
@@ -171,8 +171,8 @@ impl Variation {
             Parameter::Elevation => {
                 let (usual_deg, sites) =
                     (problem.mask_deg, problem.stations.iter_mut().map(|station| &mut station.site));
-                for site in sites.filter(|site| site.mask_rad == usual_deg.to_radians()) {
-                    *site = Site::with_mask(site, value.to_radians());
+                for site in sites.filter(|site| site.mask == Mask::new(usual_deg)) {
+                    site.mask = Mask::new(value);
                 }
                 let regions = problem.services.iter_mut().filter_map(|service| service.region.as_mut());
                 regions

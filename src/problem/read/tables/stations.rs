@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::shared::Names;
-use crate::earth::{Earth, Horizon, Point, Site};
+use crate::earth::{Earth, Point};
 use crate::problem::Station;
 use crate::problem::read::formats::{columns, sheet};
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
+use crate::view::{Horizon, Site};
 use crate::{limits, units};
 
 pub fn read(
@@ -34,7 +35,9 @@ pub fn read(
         names.claim(&name, table, "station")?;
         let mask_deg = table.optional("min_elevation", Node::mask_deg)?.unwrap_or(mask_deg);
         let mut site = Site::new(earth, point(table)?, table.optional("height", height_km)?.unwrap_or(0.0), mask_deg);
-        site.horizon = table.optional("horizon", horizon)?.map(Arc::new);
+        if let Some(horizon) = table.optional("horizon", horizon)? {
+            site.further.push(Arc::new(horizon));
+        }
         Ok(Station { name, site })
     };
     written.iter().chain(&imported).map(station).collect()

@@ -1,0 +1,52 @@
+//! What a satellite must satisfy to be of use to a site.
+
+use std::fmt::Debug;
+
+use super::observer::{RateBound, Sight};
+
+/// One requirement on where a satellite is. Three methods are enough for the estimates, the proofs and the simulator;
+/// the other two may be overridden with sharper bounds.
+pub trait Condition: Debug + Send + Sync {
+    /// The condition holds where this is not negative.
+    fn margin_rad(&self, sight: &Sight) -> f64;
+
+    /// A bound on how fast the margin changes.
+    fn rate(&self, sight: &Sight) -> RateBound;
+
+    fn properties(&self) -> Properties;
+
+    /// How far the satellite can move before a margin, which is this now, may change its sign.
+    fn steady_km(&self, sight: &Sight, margin_rad: f64) -> f64 {
+        self.rate(sight).distance_km(margin_rad.abs())
+    }
+
+    /// A lower and an upper bound on the margin anywhere within a distance of the satellite.
+    fn margin_range_rad(&self, sight: &Sight, within_km: f64) -> [f64; 2] {
+        let (margin_rad, rate) = (self.margin_rad(sight), self.rate(sight));
+        let change_rad = if within_km <= rate.within_km { rate.rad_per_km * within_km } else { f64::INFINITY };
+        [margin_rad - change_rad, margin_rad + change_rad]
+    }
+}
+
+/// What shortcuts may assume of a condition. Each shortcut asks for the property that it rests on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Properties {
+    /// A usable satellite stays usable when it is raised, so the optimiser may drop lower altitudes.
+    pub favours_height: bool,
+    /// It is the same in every azimuth and at every place. A region can then be searched by latitude alone, and what
+    /// is proved at one point carries over to those round it.
+    pub is_isotropic: bool,
+    /// The time that finding passes takes, where a plain mask takes 1. It sets the default number of trials.
+    pub relative_work: f64,
+}
+
+impl Properties {
+    /// Of two conditions that must both hold at one site. The slower one sets the pace.
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            favours_height: self.favours_height && other.favours_height,
+            is_isotropic: self.is_isotropic && other.is_isotropic,
+            relative_work: self.relative_work.max(other.relative_work),
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Who must see a satellite for it to serve: all of the stations, and any one of the gateways.
+
+use super::site::Site;
+use crate::numeric::Vector;
+
+/// Where or when a satellite is usable, in whatever form a caller works: a truth, a margin, arcs or intervals.
+pub trait Usable: Sized {
+    fn and(self, other: Self) -> Self;
+
+    /// Nowhere, if there are none.
+    fn any(alternatives: impl Iterator<Item = Self>) -> Self;
+
+    /// Whether no `and` can change it, so that the other ends need not be looked at.
+    fn is_nowhere(&self) -> bool;
+}
+
+impl Usable for bool {
+    fn and(self, other: Self) -> Self {
+        self && other
+    }
+
+    fn any(mut alternatives: impl Iterator<Item = Self>) -> Self {
+        alternatives.any(|sees| sees)
+    }
+
+    fn is_nowhere(&self) -> bool {
+        !self
+    }
+}
+
+/// A signed margin.
+impl Usable for f64 {
+    fn and(self, other: Self) -> Self {
+        self.min(other)
+    }
+
+    fn any(alternatives: impl Iterator<Item = Self>) -> Self {
+        alternatives.fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    fn is_nowhere(&self) -> bool {
+        *self == f64::NEG_INFINITY
+    }
+}
+
+/// The ends of a service: sites, or whatever stands for them.
+#[derive(Debug, Clone)]
+pub struct Ends<T> {
+    all: Vec<T>,
+    /// The ends before this index are all needed; the rest are alternatives.
+    needed: usize,
+}
+
+/// The sites that decide whether a satellite can serve one place.
+pub type View = Ends<Site>;
+
+impl<T> Ends<T> {
+    /// A region's point comes last among the needed.
+    pub fn new(mut needed: Vec<T>, alternatives: impl IntoIterator<Item = T>) -> Self {
+        let count = needed.len();
+        needed.extend(alternatives);
+        Self { all: needed, needed: count }
+    }
+
+    /// The rule itself. `at` says what one end can use, and gets its index too.
+    #[inline]
+    pub fn combine<'a, S: Usable>(&'a self, mut at: impl FnMut(usize, &'a T) -> S) -> S {
+        if let [only] = &self.all[..] {
+            return at(0, only);
+        }
+        let mut own = |index: usize| at(index, &self.all[index]);
+        let alternatives = self.needed..self.all.len();
+        if self.needed == 0 {
+            return S::any(alternatives.map(own));
+        }
+        let mut usable = own(0);
+        for index in 1..self.needed {
+            if usable.is_nowhere() {
+                break;
+            }
+            usable = usable.and(own(index));
+        }
+        if alternatives.is_empty() || usable.is_nowhere() { usable } else { usable.and(S::any(alternatives.map(own))) }
+    }
+
+    pub fn all(&self) -> &[T] {
+        &self.all
+    }
+
+    pub fn map<U>(&self, change: impl FnMut(&T) -> U) -> Ends<U> {
+        Ends { all: self.all.iter().map(change).collect(), needed: self.needed }
+    }
+
+    /// The two ends of a plain link.
+    pub fn as_link(&self) -> Option<&[T; 2]> {
+        self.all[..].try_into().ok().filter(|_| self.needed == 2)
+    }
+
+    /// Whether this end is the region's point, given that there is one.
+    pub fn is_region_point(&self, index: usize) -> bool {
+        index + 1 == self.needed
+    }
+
+    /// The region's point alone, and all the other ends.
+    pub fn split_region_point(mut self) -> (Self, Self) {
+        self.needed -= 1;
+        (Self::new(vec![self.all.remove(self.needed)], []), self)
+    }
+}
+
+impl View {
+    /// The service can use the satellite where this is not negative.
+    pub fn margin_rad(&self, satellite_km: Vector) -> f64 {
+        self.combine(|_, site| site.margin_rad(satellite_km))
+    }
+
+    /// Whether the masks' closed forms tell all.
+    pub fn has_masks_alone(&self) -> bool {
+        self.all.iter().all(Site::has_mask_alone)
+    }
+}

@@ -1,0 +1,40 @@
+//! The elevation mask, which every site has.
+
+use super::condition::{Condition, Properties};
+use super::observer::{RateBound, Sight};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Mask {
+    pub elevation_rad: f64,
+    pub sin: f64,
+    pub cos: f64,
+}
+
+impl Mask {
+    pub fn new(elevation_deg: f64) -> Self {
+        let elevation_rad = elevation_deg.to_radians();
+        let (sin, cos) = elevation_rad.sin_cos();
+        Self { elevation_rad, sin, cos }
+    }
+
+    /// The margin in a form without trigonometry, with the same sign: range · (sine of elevation − sine of mask). It
+    /// is linear in the satellite's height above the site's horizontal and in its range, so their rates give its rate.
+    #[inline(always)]
+    pub fn linear_margin(&self, height: f64, range: f64) -> f64 {
+        height - self.sin * range
+    }
+}
+
+impl Condition for Mask {
+    fn margin_rad(&self, sight: &Sight) -> f64 {
+        sight.elevation_rad - self.elevation_rad
+    }
+
+    fn rate(&self, sight: &Sight) -> RateBound {
+        sight.turn_rate()
+    }
+
+    fn properties(&self) -> Properties {
+        Properties { favours_height: true, is_isotropic: true, relative_work: 1.0 }
+    }
+}

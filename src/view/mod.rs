@@ -1,0 +1,18 @@
+//! When a satellite is usable: the conditions at each site, and the sites that a service needs.
+
+mod cap;
+mod condition;
+mod ends;
+mod horizon;
+mod mask;
+mod observer;
+mod site;
+#[cfg(test)]
+mod tests;
+
+pub use cap::{Cap, LatitudeRing, Sloped};
+pub use ends::{Ends, Usable, View};
+pub use horizon::Horizon;
+pub use mask::Mask;
+pub use observer::Observer;
+pub use site::{Site, Standing};

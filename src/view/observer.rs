@@ -1,0 +1,104 @@
+//! A place on the ground, and the line of sight from it to a satellite.
+
+use crate::earth::{Earth, Point};
+use crate::numeric::{Vector, dot, minus, norm};
+
+/// A place and its vertical, in the frame that turns with the Earth.
+///
+/// Seen from the point where its vertical meets the Earth's axis (its *pivot*), a place on the ellipsoid is a place on
+/// a sphere. That keeps its view in closed form on both Earth models.
+#[derive(Debug, Clone)]
+pub struct Observer {
+    pub point: Point,
+    pub height_km: f64,
+    pub lon_rad: f64,
+    lon_sin_cos: (f64, f64),
+    pub sin_lat: f64,
+    pub cos_lat: f64,
+    pub up: Vector,
+    pub position_km: Vector,
+    pub pivot_z_km: f64,
+    pub pivot_distance_km: f64,
+}
+
+/// A satellite as an observer sees it.
+#[derive(Debug, Clone, Copy)]
+pub struct Sight<'a> {
+    observer: &'a Observer,
+    line_km: Vector,
+    pub range_km: f64,
+    pub elevation_rad: f64,
+    pub cos_elevation: f64,
+}
+
+impl Observer {
+    pub fn new(earth: Earth, point: Point, height_km: f64) -> Self {
+        let (sin_lat, cos_lat) = point.lat_deg.to_radians().sin_cos();
+        let lon_rad = point.lon_deg.to_radians();
+        let normal_km = earth.radius_km() / (1.0 - earth.eccentricity_squared() * sin_lat * sin_lat).sqrt();
+        let pivot_z_km = -normal_km * earth.eccentricity_squared() * sin_lat;
+        let pivot_distance_km = normal_km + height_km;
+        let up = [cos_lat * lon_rad.cos(), cos_lat * lon_rad.sin(), sin_lat];
+        let position_km = minus(up.map(|part| part * pivot_distance_km), [0.0, 0.0, -pivot_z_km]);
+        let lon_sin_cos = lon_rad.sin_cos();
+        Self {
+            point,
+            height_km,
+            lon_rad,
+            lon_sin_cos,
+            sin_lat,
+            cos_lat,
+            up,
+            position_km,
+            pivot_z_km,
+            pivot_distance_km,
+        }
+    }
+
+    pub fn sight(&self, satellite_km: Vector) -> Sight<'_> {
+        let line_km = minus(satellite_km, self.position_km);
+        let range_km = norm(line_km);
+        let sine = (dot(self.up, line_km) / range_km).clamp(-1.0, 1.0);
+        Sight {
+            observer: self,
+            line_km,
+            range_km,
+            elevation_rad: sine.asin(),
+            cos_elevation: (1.0 - sine * sine).sqrt(),
+        }
+    }
+
+    /// The squared distance from the pivot to a satellite at this radius and height above the equator.
+    pub fn pivot_range_squared(&self, radius_km: f64, z_km: f64) -> f64 {
+        radius_km * radius_km + self.pivot_z_km * (self.pivot_z_km - 2.0 * z_km)
+    }
+}
+
+impl Sight<'_> {
+    pub fn azimuth_rad(&self) -> f64 {
+        let Observer { lon_sin_cos: (sin_lon, cos_lon), sin_lat, cos_lat, .. } = *self.observer;
+        let east_km = dot([-sin_lon, cos_lon, 0.0], self.line_km);
+        east_km.atan2(dot([-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat], self.line_km))
+    }
+
+    /// How fast the line of sight can turn as the satellite moves.
+    pub fn turn_rate(&self) -> RateBound {
+        // The bound holds while the range keeps this share of what it is.
+        const NEAREST: f64 = 0.8;
+        RateBound { rad_per_km: 1.0 / (NEAREST * self.range_km), within_km: (1.0 - NEAREST) * self.range_km }
+    }
+}
+
+/// An angle changes no faster than this for each kilometre that the satellite moves, while it stays so near.
+#[derive(Debug, Clone, Copy)]
+pub struct RateBound {
+    pub rad_per_km: f64,
+    pub within_km: f64,
+}
+
+impl RateBound {
+    /// How far the satellite can move before the angle may have changed by so much.
+    pub fn distance_km(self, change_rad: f64) -> f64 {
+        (change_rad / self.rad_per_km).min(self.within_km)
+    }
+}

@@ -1,0 +1,124 @@
+//! Every condition against its own claims, and the closed forms against the general rule.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use wide::f64x4;
+
+use super::cap::{Cap, LatitudeRing};
+use super::condition::Condition;
+use super::ends::Ends;
+use super::horizon::Horizon;
+use super::mask::Mask;
+use super::observer::Observer;
+use super::site::Site;
+use crate::earth::{Earth, Point};
+use crate::numeric::{Vector, dot, norm, signed_angle};
+
+/// A new condition is added here.
+fn every_condition(rng: &mut ChaCha8Rng) -> Vec<Arc<dyn Condition>> {
+    let corners_deg = [0.0, 80.0, 81.0, 200.0].map(|azimuth_deg| (azimuth_deg, rng.random_range(0.0..60.0)));
+    vec![Arc::new(Mask::new(rng.random_range(-10.0..89.0))), Arc::new(Horizon::new(&corners_deg))]
+}
+
+fn direction(rng: &mut ChaCha8Rng) -> Vector {
+    let (z, lon_rad): (f64, f64) = (rng.random_range(-1.0..1.0), rng.random_range(0.0..TAU));
+    [(1.0 - z * z).sqrt() * lon_rad.cos(), (1.0 - z * z).sqrt() * lon_rad.sin(), z]
+}
+
+fn moved(from_km: Vector, towards: Vector, by_km: f64) -> Vector {
+    std::array::from_fn(|axis| from_km[axis] + towards[axis] * by_km)
+}
+
+/// A site, and a satellite on its side of the Earth.
+fn scene(rng: &mut ChaCha8Rng) -> (Site, Vector) {
+    let point = Point { lat_deg: rng.random_range(-90.0..90.0), lon_deg: rng.random_range(-180.0..180.0) };
+    let earth = if rng.random_bool(0.5) { Earth::Wgs84 } else { Earth::Sphere };
+    let site = Site::new(earth, point, rng.random_range(0.0..4.0), rng.random_range(-10.0..60.0));
+    let above = moved(site.observer.up, direction(rng), rng.random::<f64>());
+    let radius_km = 6600.0 + 40_000.0 * rng.random::<f64>().powi(2);
+    (site, above.map(|part| part * radius_km / norm(above)))
+}
+
+#[test]
+fn every_condition_keeps_to_its_bounds() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    for _ in 0..20_000 {
+        let (site, here_km) = scene(&mut rng);
+        for condition in every_condition(&mut rng) {
+            let (sight, towards, share) = (site.observer.sight(here_km), direction(&mut rng), rng.random::<f64>());
+            let after = |km: f64| condition.margin_rad(&site.observer.sight(moved(here_km, towards, km)));
+            let (margin_rad, rate) = (after(0.0), condition.rate(&sight));
+            let km = rate.within_km * share;
+            assert!((after(km) - margin_rad).abs() <= rate.rad_per_km * km + 1e-12, "{condition:?}");
+            assert_eq!(after(condition.steady_km(&sight, margin_rad)) >= 0.0, margin_rad >= 0.0, "{condition:?}");
+            let km = 2.0 * sight.range_km * share.powi(3);
+            let [least_rad, most_rad] = condition.margin_range_rad(&sight, km);
+            assert!((least_rad - 1e-12..=most_rad + 1e-12).contains(&after(km)), "{condition:?}");
+        }
+    }
+}
+
+#[test]
+fn every_condition_has_the_properties_that_it_claims() {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    for _ in 0..20_000 {
+        let (Site { observer, .. }, here_km) = scene(&mut rng);
+        // The same satellite, seen from the same height at the north pole and in another azimuth.
+        let sight = observer.sight(here_km);
+        let pole =
+            Observer::new(Earth::Sphere, Point { lat_deg: 90.0, lon_deg: 0.0 }, observer.pivot_distance_km - 6371.0);
+        let there_km = moved(pole.position_km, [sight.cos_elevation, 0.0, sight.elevation_rad.sin()], sight.range_km);
+        for condition in every_condition(&mut rng) {
+            let (claims, margin_rad) = (condition.properties(), condition.margin_rad(&sight));
+            let raised = observer.sight(moved(here_km, here_km, rng.random_range(0.0..3.0)));
+            assert!(
+                !claims.favours_height || margin_rad < 0.0 || condition.margin_rad(&raised) >= 0.0,
+                "{condition:?}"
+            );
+            let turned_rad = condition.margin_rad(&pole.sight(there_km));
+            assert!(!claims.is_isotropic || (turned_rad - margin_rad).abs() < 1e-2, "{condition:?}");
+        }
+    }
+}
+
+#[test]
+fn each_closed_form_of_the_mask_agrees_with_its_margin() {
+    let (mut rng, mut seen) = (ChaCha8Rng::seed_from_u64(3), 0);
+    for _ in 0..20_000 {
+        let (site, position_km) = scene(&mut rng);
+        let (at, radius_km, sees) = (&site.observer, norm(position_km), site.sees(position_km));
+        let (sight, sin_lat) = (at.sight(position_km), position_km[2] / radius_km);
+        let height_km = dot(at.up, position_km);
+        let half_width_rad = site.cut(LatitudeRing::new(radius_km, sin_lat)).half_width_rad();
+        let forms = [
+            site.mask.linear_margin(height_km - dot(at.up, at.position_km), sight.range_km),
+            height_km - site.floor_km(at.pivot_range_squared(radius_km, position_km[2])),
+            Cap::new(&site, 0.0).spare_km(radius_km, position_km),
+            half_width_rad - signed_angle(position_km[1].atan2(position_km[0]) - at.lon_rad).abs(),
+        ];
+        assert_eq!(forms.map(|margin| margin >= 0.0), [sees; 4], "{site:?} {position_km:?}");
+        assert!((site.half_widths_rad(radius_km, f64x4::splat(sin_lat)).to_array()[0] - half_width_rad).abs() < 1e-9);
+        seen += usize::from(sees);
+    }
+    assert!((2000..18_000).contains(&seen));
+}
+
+#[test]
+fn a_service_needs_all_its_stations_and_any_gateway() {
+    for (stations, gateways, pattern) in itertools::iproduct!(0..4, 0..4, 0..64u32).filter(|each| each.0 + each.1 > 0) {
+        let sees = |end: u32| pattern >> end & 1 == 1;
+        let expected = (0..stations).all(sees) && (gateways == 0 || (stations..stations + gateways).any(sees));
+        let ends = Ends::new((0..stations).collect(), stations..stations + gateways);
+        assert_eq!(ends.combine(|_, &end| sees(end)), expected);
+        assert_eq!(ends.combine(|_, &end| if sees(end) { 1.0 } else { -1.0 }) > 0.0, expected);
+    }
+}
+
+#[test]
+fn the_pole_lies_at_the_polar_radius() {
+    let pole = Observer::new(Earth::Wgs84, Point { lat_deg: 90.0, lon_deg: 0.0 }, 0.0);
+    assert!((pole.position_km[2] - 6_356.752_314).abs() < 1e-6);
+}
