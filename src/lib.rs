@@ -35,12 +35,14 @@ mod orbit;
 mod problem;
 mod progress;
 mod report;
+mod setting;
 mod simulate;
 mod sky;
 mod study;
 mod text;
 mod time;
 mod units;
+mod verdict;
 mod view;
 
 #[doc(hidden)]
@@ -49,10 +51,10 @@ pub use design::Design;
 pub use error::{Error, InputError};
 pub use optimize::Objective;
 pub use problem::Problem;
-pub use simulate::Verdict;
 pub use study::Options;
 pub use study::evaluate::{evaluate, simulate};
 pub use study::optimize::optimize;
 pub use study::plan::plan;
 pub use study::results::{LaunchEntry, MixEntry, Predicted, Report, ServiceReport, Simulated, Status};
 pub use study::visibility::{Visibility, visibility};
+pub use verdict::Verdict;

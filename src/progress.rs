@@ -10,12 +10,14 @@ const QUIET_START: Duration = Duration::from_millis(700);
 pub struct Progress(Option<ProgressBar>);
 
 impl Progress {
-    pub fn new(wanted: bool) -> Self {
+    pub fn hidden() -> Self {
+        Self(None)
+    }
+
+    pub fn shown() -> Self {
         let style = ProgressStyle::with_template("{spinner} {msg:34} {wide_bar} {percent:>3}% {elapsed}");
-        let bar = style
-            .ok()
-            .filter(|_| wanted && std::io::stderr().is_terminal())
-            .map(|style| ProgressBar::hidden().with_style(style));
+        let bar =
+            style.ok().filter(|_| std::io::stderr().is_terminal()).map(|style| ProgressBar::hidden().with_style(style));
         if let Some(waiting) = bar.as_ref().map(ProgressBar::downgrade) {
             // On a thread of its own, since the solver gives no sign of life while it works.
             std::thread::spawn(move || {

@@ -10,8 +10,30 @@ use crate::design::Design;
 use crate::error::InputError;
 use crate::optimize::Objective;
 use crate::problem::Problem;
+use crate::setting::{Naming, Setting};
 use crate::study::Options;
 use crate::units::{self, DURATION_S};
+
+/// The flag of each setting that a message can name.
+pub const FLAGS: Naming = Naming(|setting| match setting {
+    Setting::All => "--all",
+    Setting::At => "--at",
+    Setting::Budget => "--budget",
+    Setting::Design => "--design",
+    Setting::Duration => "--duration",
+    Setting::Explain => "--explain",
+    Setting::Gap => "--gap",
+    Setting::MaxSpeed => "--max-speed",
+    Setting::Mix => "--mix",
+    Setting::NoSimulate => "--no-simulate",
+    Setting::Only => "--only",
+    Setting::Seed => "--seed",
+    Setting::SpreadWithin => "--spread-within",
+    Setting::TimeLimit => "--time-limit",
+    Setting::Trials => "--trials",
+    Setting::Vary => "--vary",
+    Setting::Visibility => "--visibility",
+});
 
 /// Puts our own reading of a value to use in clap.
 pub fn for_clap<T>(parsed: Result<T, InputError>) -> Result<T, String> {
@@ -47,7 +69,14 @@ pub struct WindowFlags {
 
 impl WindowFlags {
     pub fn options(&self) -> Options {
-        Options { duration: self.duration, seed: self.seed, simulate: false, progress: true, ..Options::default() }
+        Options {
+            duration: self.duration,
+            seed: self.seed,
+            simulate: false,
+            progress: true,
+            naming: FLAGS,
+            ..Options::default()
+        }
     }
 }
 
@@ -123,7 +152,7 @@ impl DesignFlags {
         match (&self.mix, &self.design) {
             (Some(text), _) => mix(text),
             (_, Some(path)) => Design::load(path),
-            _ => Design::from_counts(problem),
+            _ => Design::counted(problem, FLAGS),
         }
     }
 

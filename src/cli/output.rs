@@ -4,18 +4,20 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use itertools::Itertools;
 
 use super::exit::Exit;
+use super::flags::FLAGS;
 use crate::error::{Error, InputError};
 use crate::files::write_whole;
 use crate::problem::Problem;
 use crate::progress::Progress;
 use crate::report::html::{self, Figure};
-use crate::report::pages::{Page, calendar};
+use crate::report::pages::{Extent, Page, calendar};
 use crate::report::{Block, terminal, write_json};
 use crate::study::Options;
 use crate::study::products::pictures;
-use crate::study::results::{Report, Status};
+use crate::study::results::{Note, Report, Status};
 use crate::text::printable;
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
@@ -44,6 +46,12 @@ pub struct ReportFlags {
     /// Also write a self-contained page with figures
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+}
+
+/// What a command adds to its usual tables.
+#[derive(Clone, Copy, Default)]
+pub struct Extras {
+    pub calendar: bool,
 }
 
 /// With nowhere left to report to, a failure to write here is let go.
@@ -78,15 +86,15 @@ pub fn protect(problem: &Problem, written: Option<&Path>) -> Result<(), InputErr
 
 impl OutputFlags {
     pub fn show(&self, page: &impl Page) -> Result<Exit, Error> {
-        self.write(page, false, Vec::new())?;
+        self.write(page, Extent::Brief(FLAGS), Vec::new())?;
         tell_notes(page.notes());
         Ok(Exit::Done)
     }
 
-    fn write(&self, page: &impl Page, all: bool, more: Vec<Block>) -> Result<(), Error> {
+    fn write(&self, page: &impl Page, extent: Extent, more: Vec<Block>) -> Result<(), Error> {
         to_stdout(|out| match self.format {
             Format::Table => {
-                out.write_all(terminal::render(&[page.blocks(all), more].concat(), terminal::width()).as_bytes())
+                out.write_all(terminal::render(&[page.blocks(extent), more].concat(), terminal::width()).as_bytes())
             }
             Format::Json => write_json(out, page),
             Format::Csv => page.write_csv(out),
@@ -99,12 +107,14 @@ impl ReportFlags {
         self.output.format == Format::Csv
     }
 
+    fn extent(&self) -> Extent {
+        if self.all { Extent::All } else { Extent::Brief(FLAGS) }
+    }
+
     /// Checks what can be checked before the work is done.
-    pub fn prepare(&self, problem: &Problem, has_calendar: bool) -> Result<(), InputError> {
-        super::flags::refuse_unused(
-            if has_calendar && self.output.format != Format::Table { &["--calendar"] } else { &[] },
-            "on JSON or CSV",
-        )?;
+    pub fn prepare(&self, problem: &Problem, extras: Extras) -> Result<(), InputError> {
+        let is_unused = extras.calendar && self.output.format != Format::Table;
+        super::flags::refuse_unused(is_unused.then_some("--calendar").as_slice(), "on JSON or CSV")?;
         protect(problem, self.html.as_deref())
     }
 
@@ -114,7 +124,7 @@ impl ReportFlags {
         page: &impl Page,
         figures: impl FnOnce() -> Vec<Figure>,
     ) -> Result<Exit, Error> {
-        self.output.write(page, self.all, Vec::new())?;
+        self.output.write(page, self.extent(), Vec::new())?;
         tell_notes(page.notes());
         self.write_html(problem, page, || Ok(figures())).map(|()| Exit::Done)
     }
@@ -146,20 +156,19 @@ impl ReportFlags {
         problem: &Problem,
         report: &Report,
         options: &Options,
-        has_calendar: bool,
+        extras: Extras,
     ) -> Result<Exit, Error> {
         let (problem, has_design) = (options.applied(problem)?, report.design().is_some());
-        let calendars = if has_calendar && has_design { pictures::calendars(&problem, report)? } else { Vec::new() };
+        let calendars = if extras.calendar && has_design { pictures::calendars(&problem, report)? } else { Vec::new() };
         let block = |each: &pictures::Calendar| {
             calendar::block(&problem.services[each.service].name, each, problem.simulation.start)
         };
-        let when = (has_calendar && !report.steps.is_empty())
+        let when = (extras.calendar && !report.steps.is_empty())
             .then(|| Block::Text("The calendars show the satellites that work when the mission ends.".into()));
-        self.output.write(report, self.all, when.into_iter().chain(calendars.iter().map(block)).collect())?;
+        self.output.write(report, self.extent(), when.into_iter().chain(calendars.iter().map(block)).collect())?;
         let exit = tell_outcome(report);
         self.write_html(&problem, report, || {
-            let pictures =
-                has_design.then(|| pictures::pictures(&problem, report, &Progress::new(true))).transpose()?;
+            let pictures = has_design.then(|| pictures::pictures(&problem, report, &Progress::shown())).transpose()?;
             Ok(html::of_report(&problem, report, pictures.as_ref()))
         })?;
         Ok(exit)
@@ -168,22 +177,23 @@ impl ReportFlags {
 
 /// Tells a report's notes, those that say why there is no design as errors.
 pub fn tell_outcome(report: &Report) -> Exit {
-    let (exit, errors) = match report.status {
-        Status::Infeasible => (Exit::Infeasible, report.conflicts.len()),
-        Status::Unsolved => (Exit::Failed, 1),
-        _ => (Exit::Done, 0),
-    };
-    let (notes, reasons) = report.notes.split_at(report.notes.len() - errors);
-    tell_notes(notes);
-    reasons.iter().for_each(|reason| tell(&format!("{}: {}", report.status.word(), printable(reason))));
-    exit
+    tell_notes(&report.notes_where(|note| !note.is_failure()));
+    for reason in report.notes_where(Note::is_failure) {
+        tell(&format!("{}: {}", report.status.word(), printable(&reason)));
+    }
+    match report.status {
+        Status::Infeasible => Exit::Infeasible,
+        Status::Unsolved => Exit::Failed,
+        _ => Exit::Done,
+    }
 }
 
 /// Names the services that a report shows to be missed.
 pub fn missed(report: &Report) -> Exit {
     let missed = report.services.iter().filter(|service| service.verdict == crate::Verdict::Missed);
-    let names: Vec<String> =
-        missed.map(|service| format!("{} ({})", service.name, service.missed.join(", "))).collect();
+    let names: Vec<String> = missed
+        .map(|service| format!("{} ({})", service.name, service.missed.iter().map(|each| each.key()).join(", ")))
+        .collect();
     if names.is_empty() {
         return Exit::Done;
     }

@@ -12,7 +12,7 @@ use crate::problem::read::{Source, syntax_error};
 
 /// The newest design file format that this version reads, and the one that it writes.
 const FORMAT: u32 = 1;
-const FIX: &str = "give a file written by --save";
+const FIX: &str = "give a design that orbitmix has saved";
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

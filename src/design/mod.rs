@@ -2,6 +2,7 @@
 
 mod file;
 mod flying;
+mod in_orbit;
 mod options;
 mod resolve;
 
@@ -12,6 +13,7 @@ use crate::orbit::Formation;
 use crate::problem::{Grouping, Problem};
 
 pub(crate) use flying::Flying;
+pub(crate) use in_orbit::{Cohort, InOrbit};
 pub(crate) use options::{LaunchPrice, enumerate_options};
 
 /// A constellation, by the names of a problem's orbits and vehicles.

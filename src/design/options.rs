@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::{GroupOption, Launch};
-use crate::orbit::Formation;
+use crate::orbit::{Formation, Spread};
 use crate::problem::{Grouping, Problem};
 
 /// What a mixed set of launches is chosen by.
@@ -43,15 +43,15 @@ pub fn enumerate_options(
 ) -> bool {
     let grouping = problem.entry_of(candidate).grouping;
     let formations: Box<dyn Iterator<Item = Formation>> = match grouping {
-        Grouping::Search { most, stars } => {
-            let (patterns, own) = (Formation::walker_patterns(most, stars), &problem.candidates[candidate]);
+        Grouping::Search { most, spreads } => {
+            let (patterns, own) = (Formation::walker_patterns(most, spreads), &problem.candidates[candidate]);
             // Launches tell apart patterns that fly alike, and so do apogees that point different ways.
             if own.inclination_deg % 180.0 != 0.0 || !own.orbit.is_circular() || !problem.vehicles.is_empty() {
                 Box::new(patterns)
             } else {
-                let (is_retrograde, mut rings) = (own.inclination_deg == 180.0, HashSet::new());
+                let (tilt_rad, mut rings) = (own.orbit.inclination_rad, HashSet::new());
                 Box::new(patterns.filter(move |pattern| {
-                    pattern.is_star() || rings.insert((pattern.satellites(), pattern.stacked_on_equator(is_retrograde)))
+                    pattern.is_star() || rings.insert((pattern.satellites(), pattern.stacked_on_equator(tilt_rad)))
                 }))
             }
         }
@@ -191,7 +191,7 @@ mod tests {
     #[test]
     fn a_plane_too_big_for_one_launch_takes_the_cheapest_mix() {
         let carrier = |vehicle, load, cost| Carrier { vehicle, load, planes: 1, price: [cost, 1.0] };
-        let formation = Formation::walker("40/2/0", false).unwrap();
+        let formation = Formation::walker("40/2/0", Spread::Delta).unwrap();
         let launches = cheapest_manifest(formation, &[carrier(0, 16, 10.0), carrier(1, 4, 4.0)]).unwrap();
         let loads: Vec<_> = launches.iter().map(|launch| (launch.vehicle, launch.satellites)).collect();
         assert_eq!(loads, [(0, 16), (1, 4), (0, 16), (1, 4)]);

@@ -6,8 +6,9 @@ use super::options::cheapest_options;
 use super::{Design, GroupOption, Launch, NamedFormation, NamedGroup, NamedLaunch, NamedPhasing, Purchase, Timing};
 use crate::error::InputError;
 use crate::limits;
-use crate::orbit::{Formation, Phasing};
+use crate::orbit::{Formation, Phasing, Placement, Spread};
 use crate::problem::{Candidate, Grouping, Problem};
+use crate::setting::{Naming, Setting};
 use crate::text::{suggestion, trimmed};
 use crate::time::{after, iso_date, seconds_between};
 use crate::units::utc;
@@ -15,6 +16,10 @@ use crate::units::utc;
 impl Design {
     /// The design that a problem's `count` keys give. It is empty if the problem has only satellites that fly already.
     pub fn from_counts(problem: &Problem) -> Result<Self, InputError> {
+        Self::counted(problem, Naming::LIBRARY)
+    }
+
+    pub(crate) fn counted(problem: &Problem, naming: Naming) -> Result<Self, InputError> {
         let mut mix = Vec::new();
         for (index, entry) in problem.entries.iter().enumerate() {
             let Some(count) = entry.count else { continue };
@@ -25,7 +30,11 @@ impl Design {
                     let cause = format!("{} has a count, but several candidates to put it in", entry.name);
                     return Err(InputError::new(
                         cause,
-                        format!("choose with --mix {}={count}", example_name(problem, first)),
+                        format!(
+                            "choose with {mix_name} {}={count}",
+                            example_name(problem, first),
+                            mix_name = naming.of(Setting::Mix)
+                        ),
                     ));
                 }
                 _ => {}
@@ -34,8 +43,10 @@ impl Design {
         if let Some(first) = problem.candidates.first().filter(|_| mix.is_empty() && !problem.has_flying_satellites()) {
             let satellites = 12u32.next_multiple_of(problem.entries[first.entry].formation().satellites());
             let fix = format!(
-                "give --mix {}={satellites}, or --design FILE, or a count in each [[orbit]]",
-                example_name(problem, first)
+                "give {mix_name} {}={satellites}, or {design_name} FILE, or a count in each [[orbit]]",
+                example_name(problem, first),
+                mix_name = naming.of(Setting::Mix),
+                design_name = naming.of(Setting::Design)
             );
             return Err(InputError::new("no design is given", fix));
         }
@@ -56,7 +67,7 @@ impl Design {
                 apogee_km: Some(candidate.apogee_km),
                 inclination_deg: Some(candidate.inclination_deg),
                 arg_of_perigee_deg: problem.entries[candidate.entry].perigee_argument_deg(),
-                longitude_deg: candidate.slot_lon_deg,
+                longitude_deg: candidate.orbit.placement.longitude_deg(),
                 date: purchase.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
                 formations: purchase.option.formations.iter().map(NamedFormation::from).collect(),
                 launches: purchase.option.launches.iter().map(launch).collect(),
@@ -98,9 +109,9 @@ fn example_name(problem: &Problem, candidate: &Candidate) -> String {
 
 /// The candidate that a name means, and the pattern at the name's end if there is one.
 fn find(problem: &Problem, name: &str) -> Result<(usize, Option<Formation>), InputError> {
-    let (unstarred, star) = name.strip_suffix("@star").map_or((name, false), |rest| (rest, true));
+    let (unstarred, spread) = name.strip_suffix("@star").map_or((name, Spread::Delta), |rest| (rest, Spread::Star));
     let (stem, pattern) = match unstarred.rsplit_once('@') {
-        Some((stem, pattern)) if pattern.contains('/') => (stem, Some(Formation::walker(pattern, star)?)),
+        Some((stem, pattern)) if pattern.contains('/') => (stem, Some(Formation::walker(pattern, spread)?)),
         _ => (name, None),
     };
     let by_entry =
@@ -184,7 +195,7 @@ impl NamedGroup {
             ("perigee", self.perigee_km, Some(now.perigee_km), " km"),
             ("apogee", self.apogee_km, Some(now.apogee_km), " km"),
             ("inclination", self.inclination_deg, Some(now.inclination_deg), "°"),
-            ("longitude", self.longitude_deg, now.slot_lon_deg, "°"),
+            ("longitude", self.longitude_deg, now.orbit.placement.longitude_deg(), "°"),
             ("arg_of_perigee", self.arg_of_perigee_deg, argument_deg, "°"),
         ];
         let is_changed = |&(key, saved, now, _): &(&str, Option<f64>, Option<f64>, &str)| match saved {
@@ -215,7 +226,7 @@ impl NamedGroup {
         {
             return Err(damaged("a group is one formation, or several on one launch"));
         }
-        if problem.candidates[candidate].slot_lon_deg.is_some()
+        if matches!(problem.placement_of(candidate), Placement::Slot { .. })
             && (self.launches.len() > 1 || option.formations.iter().any(|each| each.planes > 1 || each.is_controlled()))
         {
             return Err(damaged("a group in a geostationary slot is loose satellites from one launch"));
@@ -277,9 +288,8 @@ impl From<&Formation> for NamedFormation {
         let (phasing, walker_f) = match formation.phasing {
             Phasing::Random => (NamedPhasing::Random, None),
             Phasing::Even => (NamedPhasing::Even, None),
-            Phasing::Walker { shift, star } => {
-                (if star { NamedPhasing::Star } else { NamedPhasing::Delta }, Some(shift))
-            }
+            Phasing::Walker { shift, spread: Spread::Delta } => (NamedPhasing::Delta, Some(shift)),
+            Phasing::Walker { shift, spread: Spread::Star } => (NamedPhasing::Star, Some(shift)),
         };
         Self { planes: formation.planes, per_plane: formation.per_plane, phasing, walker_f }
     }
@@ -290,9 +300,10 @@ impl NamedFormation {
         let phasing = match (self.phasing, self.walker_f) {
             (NamedPhasing::Random, None) => Phasing::Random,
             (NamedPhasing::Even, None) => Phasing::Even,
-            (kind @ (NamedPhasing::Delta | NamedPhasing::Star), Some(shift)) if shift < self.planes => {
-                Phasing::Walker { shift, star: kind == NamedPhasing::Star }
+            (NamedPhasing::Delta, Some(shift)) if shift < self.planes => {
+                Phasing::Walker { shift, spread: Spread::Delta }
             }
+            (NamedPhasing::Star, Some(shift)) if shift < self.planes => Phasing::Walker { shift, spread: Spread::Star },
             _ => return None,
         };
         let satellites = self.planes.checked_mul(self.per_plane)?;

@@ -18,6 +18,6 @@ pub use count::Count;
 pub use estimator::Estimator;
 pub use geometry::sweep::Detail;
 pub use groups::fixed::{Measured, PlaneCounts};
-pub use service::assess::{Allowance, Assessment, Need, Slack};
+pub use service::assess::{Allowance, Assessment, Depth, Need, Slack};
 pub use service::losses::Loss;
 pub use viewpoint::Viewpoint;

@@ -18,7 +18,7 @@ use super::groups::continuity::{ContinuityProof, Least};
 use super::groups::formation::{formation_count, node_divisions};
 use super::groups::phase_histogram::{Lots, Makeup};
 use crate::design::GroupOption;
-use crate::orbit::{Formation, Orbit, Phasing};
+use crate::orbit::{Formation, Orbit, Phasing, Placement};
 use crate::problem::{Grouping, Service, Target};
 use crate::view::View;
 
@@ -62,8 +62,8 @@ impl<'e> Viewpoint<'e> {
             return Count::exactly(0);
         }
         let (orbit, detail) = (self.orbit(candidate), self.aspect.detail(self.service));
-        if let Some(lon_rad) = orbit.slot_lon_rad {
-            let sees = sees_slot(&self.view, orbit, lon_rad, 0.0);
+        if let Placement::Slot { lon_deg } = orbit.placement {
+            let sees = sees_slot(&self.view, orbit, lon_deg.to_radians(), 0.0);
             return Count::exactly(if sees { present as usize } else { 0 });
         }
         if formation.satellites() == 1 && self.view.has_masks_alone() && !matches!(detail, Detail::Within(_)) {
@@ -210,10 +210,10 @@ impl<'e> Viewpoint<'e> {
         if survival < 1.0 || option.may_be_lost(self.estimator.problem) {
             return total;
         }
-        let is_slot = self.orbit(option.candidate).slot_lon_rad.is_some();
+        let has_chance = self.orbit(option.candidate).placement.is_random();
         for (formation, missing) in with_losses(option, missing) {
             // The least count cannot pass the mean count, which costs next to nothing.
-            let is_plain = !is_slot && self.service.max_wait_s.is_none() && formation.phasing != Phasing::Random;
+            let is_plain = has_chance && self.service.max_wait_s.is_none() && formation.phasing != Phasing::Random;
             if is_plain && self.chance_at_most(option.candidate) * f64::from(formation.satellites()) < 0.999 {
                 continue;
             }

@@ -3,10 +3,15 @@
 //! The programs handed to the solver are always relaxations, so their bounds hold for the real problem; and no design
 //! is returned until it has passed an exact check outside the solver.
 
+mod column;
 mod envelope;
 mod heuristics;
+mod inspection;
+mod limit;
 mod model;
+mod objective;
 mod optimizer;
+mod outcome;
 mod program;
 mod relaxation;
 mod rows;
@@ -14,8 +19,12 @@ mod search;
 mod stop;
 mod terms;
 
-pub use model::{Check, Model, Objective, dated_checks};
-pub use optimizer::{Designed, Optimizer, Outcome, Settings};
+pub use limit::{Bounded, Limit};
+pub use model::{Check, Model, dated_checks};
+pub use objective::{Goal, Objective};
+pub use optimizer::{Favoured, Optimizer, Settings};
+pub use outcome::{Bound, Designed, Outcome};
 pub use program::Program;
-pub use search::conflict::{Conflict, Conflicts, Hopeless};
-pub use stop::Stop;
+pub use search::conflict::{Conflict, Conflicts, Hopeless, Reached};
+pub use search::margin::LEAST_OUTAGE;
+pub use stop::{Stop, reaches_bound};

@@ -1,72 +1,15 @@
-//! What the optimiser may buy, what must hold, and the limits on buying. It never knows what a group is.
+//! What may be bought, what must hold, and the limits on buying. It never knows what a group is.
 
-use crate::design::{GroupOption, LaunchPrice, Purchase, Timing, enumerate_options};
+use super::column::{Column, columns};
+use super::limit::{Bounded, Limit, entry_limits};
+use super::objective::Objective;
+use crate::design::{Purchase, Timing};
 use crate::error::InputError;
 use crate::estimate::GroupCopies;
 use crate::limits;
-use crate::problem::{Grouping, Problem, Schedule};
-use crate::text::{amount, duration};
+use crate::problem::{Problem, Schedule};
+use crate::text::duration;
 use crate::time::{YEAR_S, iso_date};
-
-/// What is minimised.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Objective {
-    /// The number of satellites.
-    Satellites,
-    /// The number of launches.
-    Launches,
-    /// The cost of satellites and launches.
-    Cost,
-}
-
-impl Objective {
-    pub(crate) fn word(self) -> &'static str {
-        match self {
-            Self::Satellites => "satellites",
-            Self::Launches => "launches",
-            Self::Cost => "cost",
-        }
-    }
-
-    /// The one asked for, or else cost if the problem has prices.
-    pub(crate) fn of(problem: &Problem, asked: Option<Self>) -> Result<Self, InputError> {
-        if asked == Some(Self::Launches) && problem.vehicles.is_empty() {
-            return Err(InputError::new(
-                "there are no launches to count",
-                "add a [[vehicle]], or choose another objective",
-            ));
-        }
-        let has_prices = problem.has_prices() || problem.mission.discount_rate > 0.0;
-        Ok(asked.unwrap_or(if has_prices { Self::Cost } else { Self::Satellites }))
-    }
-}
-
-/// One thing that can be bought any number of times.
-#[derive(Debug, Clone)]
-pub struct Column {
-    pub option: GroupOption,
-    pub timing: Timing,
-    pub entry: usize,
-    /// Of a plan, counted from zero.
-    pub year: usize,
-    pub cost: f64,
-    /// The cost, discounted to the mission's start.
-    pub present_cost: f64,
-    /// One of a Walker search's many patterns.
-    pub is_searched: bool,
-}
-
-impl Column {
-    pub fn price(&self, objective: Objective) -> f64 {
-        match objective {
-            Objective::Satellites => self.option.satellites().into(),
-            Objective::Launches => self.option.launches.len() as f64,
-            Objective::Cost => self.present_cost,
-        }
-    }
-}
 
 /// A service that must hold at an instant.
 #[derive(Debug, Clone, Copy)]
@@ -75,64 +18,6 @@ pub struct Check {
     pub at_s: f64,
     /// The plan's step that ends then.
     pub step: usize,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Bounded {
-    Entry(usize),
-    Launches { vehicle: usize, year: usize },
-    Spending { year: usize },
-    Total(Objective),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Limit {
-    pub on: Bounded,
-    pub least: f64,
-    pub most: f64,
-}
-
-impl Limit {
-    pub fn at_most(on: Bounded, most: f64) -> Self {
-        Self { on, least: f64::NEG_INFINITY, most }
-    }
-
-    pub fn usage(&self, column: &Column) -> f64 {
-        match self.on {
-            Bounded::Entry(entry) if entry == column.entry => column.option.satellites().into(),
-            Bounded::Launches { vehicle, year } if year == column.year => {
-                column.option.launches.iter().filter(|launch| launch.vehicle == vehicle).count() as f64
-            }
-            Bounded::Spending { year } if year == column.year => column.cost,
-            Bounded::Total(objective) => column.price(objective),
-            _ => 0.0,
-        }
-    }
-
-    /// `most`, with room for the rounding of a sum.
-    pub fn ceiling(&self) -> f64 {
-        self.most * (1.0 + 1e-12)
-    }
-
-    /// The key or flag that sets it. The years of a yearly limit share one name.
-    pub fn name(&self, problem: &Problem) -> String {
-        let most = amount(self.most);
-        match self.on {
-            Bounded::Entry(entry) => {
-                let (key, value) = match problem.entries[entry].count {
-                    Some(count) => ("count", f64::from(count)),
-                    None if self.most.is_finite() => ("max", self.most),
-                    None => ("min", self.least),
-                };
-                format!("{key} = {value} of {}", problem.entries[entry].name)
-            }
-            Bounded::Launches { vehicle, .. } => {
-                format!("launches_per_year = {most} of {}", problem.vehicles[vehicle].name)
-            }
-            Bounded::Spending { .. } => format!("budget_per_year = {most}"),
-            Bounded::Total(objective) => format!("--budget {most} ({})", objective.word()),
-        }
-    }
 }
 
 /// So many copies of some columns.
@@ -206,6 +91,11 @@ impl Model {
         })
     }
 
+    /// Whether any columns are the patterns of a Walker search.
+    pub fn has_search(&self) -> bool {
+        self.columns.iter().any(|column| column.is_searched)
+    }
+
     pub fn groups(&self, selection: &Selection) -> Vec<GroupCopies<'_>> {
         let groups = |&(column, copies): &(usize, f64)| {
             GroupCopies::new(&self.columns[column].option, self.columns[column].timing, copies)
@@ -229,75 +119,6 @@ impl Model {
     pub fn price(&self, selection: &Selection, objective: Objective) -> f64 {
         self.total(selection, |column| column.price(objective))
     }
-}
-
-fn columns(problem: &Problem, objective: Objective, steps: usize) -> Result<Vec<Column>, InputError> {
-    let by = if objective == Objective::Launches { LaunchPrice::Count } else { LaunchPrice::Cost };
-    let mut columns = Vec::new();
-    for (index, candidate) in problem.candidates.iter().enumerate() {
-        let entry = &problem.entries[candidate.entry];
-        if !entry.is_on_offer() {
-            continue;
-        }
-        let fits = enumerate_options(problem, index, by, |option| {
-            let (cost, is_searched) = (option.cost(problem), matches!(entry.grouping, Grouping::Search { .. }));
-            columns.push(Column {
-                option,
-                timing: Timing::default(),
-                entry: candidate.entry,
-                year: 0,
-                cost,
-                present_cost: cost,
-                is_searched,
-            });
-            columns.len() * steps <= limits::CHOICES
-        });
-        if !fits {
-            let cause = format!(
-                "the candidates, Walker patterns, launch loads and steps make more choices than the limit of {}",
-                limits::CHOICES
-            );
-            return Err(InputError::new(cause, "use fewer candidates, a smaller max_satellites or a longer step"));
-        }
-    }
-    let is_free = |column: &&Column| column.cost == 0.0 && problem.entries[column.entry].bounds().1.is_none();
-    if let Some(free) = columns.iter().find(is_free).filter(|_| objective == Objective::Cost) {
-        let cause = format!(
-            "satellites in {} have no cost, so there is no end to adding them",
-            problem.entries[free.entry].name
-        );
-        return Err(InputError::new(cause, "give the orbit a cost above zero, or a max"));
-    }
-    Ok(without_lower_twins(problem, columns))
-}
-
-/// Where height can only help, of circular orbits that differ in altitude alone and cost the same, only the highest
-/// is needed.
-fn without_lower_twins(problem: &Problem, mut columns: Vec<Column>) -> Vec<Column> {
-    if !problem.favours_height() {
-        return columns;
-    }
-    let twin_key = |column: &Column| {
-        let (option, orbit) = (&column.option, problem.candidates[column.option.candidate].orbit);
-        let key = (column.entry, orbit.inclination_rad.to_bits(), option.formations.clone(), option.launches.clone());
-        (orbit.is_circular() && orbit.slot_lon_rad.is_none()).then_some((key, orbit.semi_major_km))
-    };
-    let mut highest_km = rustc_hash::FxHashMap::default();
-    for (key, radius_km) in columns.iter().filter_map(twin_key) {
-        highest_km.entry(key).and_modify(|highest: &mut f64| *highest = highest.max(radius_km)).or_insert(radius_km);
-    }
-    columns.retain(|column| twin_key(column).is_none_or(|(key, radius_km)| highest_km[&key] == radius_km));
-    columns
-}
-
-fn entry_limits(problem: &Problem) -> Vec<Limit> {
-    let mut limits = Vec::new();
-    for (index, entry) in problem.entries.iter().enumerate() {
-        let (on, (least, most)) = (Bounded::Entry(index), entry.bounds());
-        limits.extend((least > 0).then_some(Limit { on, least: least.into(), most: f64::INFINITY }));
-        limits.extend(most.map(|most| Limit::at_most(on, most.into())));
-    }
-    limits
 }
 
 /// A service is due in every step that starts on or after its `from`, and before its `until`.

@@ -2,21 +2,27 @@
 
 use std::time::{Duration, Instant};
 
-use super::model::{Bounded, Check, Limit, Model, Objective, Selection};
+use super::limit::{Bounded, Limit};
+use super::model::{Check, Model, Selection};
+use super::objective::{Goal, Objective};
+use super::outcome::{Bound, Designed, Outcome};
 use super::program::Program;
-use super::relaxation::{Goal, Relaxation};
-use super::search::cheapest::Aim;
+use super::relaxation::Relaxation;
 use super::search::conflict::Conflicts;
+use super::search::found::Aim;
 use super::search::margin::RESOLUTION;
-use super::stop::Stop;
+use super::stop::{Stop, reaches_bound};
 use super::terms::Terms;
 use crate::design::Purchase;
 use crate::error::Error;
-use crate::estimate::{Estimator, Need};
+use crate::estimate::{Depth, Estimator, Need};
 use crate::progress::Progress;
 
 /// Ties are broken within so many of the solver's nodes, since proving the best of them can cost far more than the optimum.
 const TIE_NODES: i32 = 300;
+/// For the same reason they get a small part of the time limit.
+const TIE_TIME_DIVISOR: u32 = 6;
+const LEAST_TIME_FOR_CONFLICTS: Duration = Duration::from_secs(5);
 
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
@@ -27,27 +33,6 @@ pub struct Settings {
     pub breaks_ties: bool,
 }
 
-#[derive(Debug, Clone)]
-pub enum Outcome {
-    Designed(Designed),
-    Infeasible(Conflicts),
-    Unsolved { bound: f64, stop: Stop },
-}
-
-#[derive(Debug, Clone)]
-pub struct Designed {
-    pub purchases: Vec<Purchase>,
-    /// The objective's value; under a budget, the worst margin.
-    pub value: f64,
-    pub bound: f64,
-    /// `None` if the design is proved optimal.
-    pub stop: Option<Stop>,
-    /// Whether no design of the same cost has a better worst margin.
-    pub has_best_margin: bool,
-    /// The objective is not cost, and the search for the cheapest of the ties was cut short.
-    pub may_be_dearer: bool,
-}
-
 /// Solves one model, again and again if the requirements change, keeping what it has learnt.
 pub struct Optimizer<'a> {
     relaxation: Relaxation<'a>,
@@ -55,8 +40,14 @@ pub struct Optimizer<'a> {
     pub allowed: Vec<f64>,
     /// A service that is left out.
     pub dropped: Option<usize>,
-    /// An entry that must get satellites, and a rebate on the cost of each.
-    pub favoured: Option<(usize, f64)>,
+    pub favoured: Option<Favoured>,
+}
+
+/// An entry that must get satellites, at a rebate on the cost of each.
+#[derive(Clone, Copy)]
+pub struct Favoured {
+    pub entry: usize,
+    pub rebate: f64,
 }
 
 /// The program that proves an answer, and what its first variables and constraints stand for.
@@ -76,10 +67,18 @@ impl<'a> Optimizer<'a> {
         &self.relaxation.model
     }
 
+    pub fn estimator(&self) -> &'a Estimator<'a> {
+        self.relaxation.estimator
+    }
+
+    pub fn progress(&self) -> &'a Progress {
+        self.relaxation.progress
+    }
+
     fn terms(&self, budget: Option<f64>) -> Terms {
         let model = self.model();
         let mut limits = model.limits.clone();
-        limits.extend(self.favoured.map(|(entry, _)| Limit {
+        limits.extend(self.favoured.map(|Favoured { entry, .. }| Limit {
             on: Bounded::Entry(entry),
             least: 1.0,
             most: f64::INFINITY,
@@ -100,7 +99,7 @@ impl<'a> Optimizer<'a> {
             return Ok(outcome);
         }
         // Explaining is a job of its own, with its own time.
-        self.allow(settings.time_limit.max(Duration::from_secs(5)));
+        self.allow(settings.time_limit.max(LEAST_TIME_FOR_CONFLICTS));
         // A budget is infeasible only if it leaves some service with nothing at all.
         let level = if settings.budget.is_some() { RESOLUTION - 1.0 } else { 0.0 };
         self.relaxation.conflicts(&Terms { level, ..self.terms(settings.budget) }).map(Outcome::Infeasible)
@@ -113,7 +112,7 @@ impl<'a> Optimizer<'a> {
         let outcome = match (settings.budget, self.favoured) {
             (Some(_), _) => self.within_budget(&terms, settings),
             (None, None) => self.least_priced(&terms, objective, settings),
-            (None, Some((entry, rebate))) => {
+            (None, Some(Favoured { entry, rebate })) => {
                 let listed = self.model().columns.clone();
                 let favoured = self.relaxation.model.columns.iter_mut().filter(|column| column.entry == entry);
                 favoured.for_each(|column| column.present_cost -= rebate * f64::from(column.option.satellites()));
@@ -135,11 +134,13 @@ impl<'a> Optimizer<'a> {
         let found = self.relaxation.cheapest(terms, Aim { objective, gap: settings.gap }, None)?;
         let Some(mut best) = found.best.clone() else {
             let stop = found.stop.unwrap_or(Stop::TimeLimit);
-            return Ok((!found.is_infeasible()).then_some(Outcome::Unsolved { bound: found.bound, stop }));
+            return Ok((!found.is_infeasible()).then_some(Outcome::Unsolved { bound: Bound::Price(found.bound), stop }));
         };
         let (mut has_best_margin, mut may_be_dearer) = (false, false);
         if settings.breaks_ties && found.stop != Some(Stop::TimeLimit) {
-            self.allow(Duration::from_secs_f64(self.relaxation.seconds_left()).min(settings.time_limit / 6));
+            self.allow(
+                Duration::from_secs_f64(self.relaxation.seconds_left()).min(settings.time_limit / TIE_TIME_DIVISOR),
+            );
             // Among designs as good as this, the cheapest; and among those, the one with the best worst margin.
             let mut tied = self.no_worse_than(terms, &best, objective);
             if objective != Objective::Cost && self.relaxation.estimator.problem.has_prices() {
@@ -151,10 +152,10 @@ impl<'a> Optimizer<'a> {
             let widest = self.relaxation.widest(&tied, Some(best.clone()), 0.0, Some(TIE_NODES))?;
             (best, has_best_margin) = (widest.best.unwrap_or(best), widest.stop.is_none());
         }
-        let (purchases, value) = (self.model().purchases(&best), self.model().price(&best, objective));
-        let stop = found.stop.filter(|_| value > found.bound * (1.0 + 1e-9));
-        let bound = if stop.is_none() { value } else { found.bound };
-        Ok(Some(Outcome::Designed(Designed { purchases, value, bound, stop, has_best_margin, may_be_dearer })))
+        let (purchases, price) = (self.model().purchases(&best), self.model().price(&best, objective));
+        let stop = found.stop.filter(|_| !reaches_bound(price, found.bound));
+        let bound = Bound::Price(if stop.is_none() { price } else { found.bound });
+        Ok(Some(Outcome::Designed(Designed { purchases, price, bound, stop, has_best_margin, may_be_dearer })))
     }
 
     fn no_worse_than(&self, terms: &Terms, selection: &Selection, objective: Objective) -> Terms {
@@ -165,8 +166,10 @@ impl<'a> Optimizer<'a> {
 
     fn within_budget(&mut self, terms: &Terms, settings: Settings) -> Result<Option<Outcome>, Error> {
         let widest = self.relaxation.widest(terms, None, settings.gap, None)?;
+        let most = if widest.stop.is_none() { widest.margin } else { widest.bound };
+        let bound = Bound::Margin { reached: widest.margin, most };
         let Some(mut best) = widest.best else {
-            return Ok(widest.stop.map(|stop| Outcome::Unsolved { bound: widest.bound, stop }));
+            return Ok(widest.stop.map(|stop| Outcome::Unsolved { bound, stop }));
         };
         if widest.stop.is_none() && widest.margin.is_infinite() {
             // Nothing is ever out, so whatever is not needed for that is left unspent.
@@ -178,10 +181,10 @@ impl<'a> Optimizer<'a> {
             )?;
             best = cheapest.best.unwrap_or(best);
         }
-        let bound = if widest.stop.is_none() { widest.margin } else { widest.bound };
+
         let designed = Designed {
             purchases: self.model().purchases(&best),
-            value: widest.margin,
+            price: self.model().price(&best, self.model().objective),
             bound,
             stop: widest.stop,
             has_best_margin: widest.stop.is_none(),
@@ -195,11 +198,11 @@ impl<'a> Optimizer<'a> {
     pub fn proof(&mut self, time_limit: Duration, cap: f64) -> Option<ProvingProgram> {
         const MOST_COEFFICIENTS: usize = 2_000_000;
         self.allow(time_limit);
-        let is_search = self.model().columns.iter().any(|column| column.is_searched);
+        let is_search = self.model().has_search();
         let terms = self.terms(is_search.then_some(cap));
         if !is_search && self.model().checks.len() * self.model().columns.len() <= MOST_COEFFICIENTS {
-            let slacks = self.relaxation.inspect(&Vec::new(), &terms, false);
-            while self.relaxation.add_rows(&slacks, 0.0) {}
+            let inspection = self.relaxation.inspect(&Vec::new(), &terms, Depth::UntilMissed);
+            while self.relaxation.add_rows(&inspection, 0.0) {}
         }
         let all: Vec<usize> = (0..self.model().columns.len()).collect();
         let formulation = self.relaxation.formulate(&all, &terms, Goal::Least(self.model().objective))?;

@@ -1,5 +1,6 @@
 //! A mixed-integer program as plain data, and HiGHS to solve it. Nothing else names the solver.
 
+use std::ops::Range;
 use std::time::Instant;
 
 use good_lp::{Expression, ProblemVariables, SolverModel, variable};
@@ -9,6 +10,9 @@ use crate::error::Error;
 
 /// Presolve does not watch the clock, and on a dense program larger than this it can outlast the time limit.
 const MOST_PRESOLVED_TERMS: usize = 400_000;
+/// Within these ranges the solver's absolute tolerances do no harm, and nothing is scaled.
+const HANDY_COSTS: Range<f64> = 0.5..1e3;
+const HANDY_COEFFICIENTS: Range<f64> = 1e-3..1e6;
 
 #[derive(Debug, Clone)]
 pub struct Variable {
@@ -38,8 +42,13 @@ pub struct Effort {
     pub seconds: f64,
     pub relative_gap: f64,
     pub nodes: Option<i32>,
-    /// Drops the need for whole numbers.
-    pub relaxed: bool,
+    pub numbers: Numbers,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Numbers {
+    Whole,
+    Fractional,
 }
 
 /// Why the solver stopped.
@@ -68,7 +77,8 @@ impl Answer {
 }
 
 impl Program {
-    pub fn add_variable(&mut self, cost: f64, most: f64, is_whole: bool) -> usize {
+    pub fn add_variable(&mut self, cost: f64, most: f64, numbers: Numbers) -> usize {
+        let is_whole = numbers == Numbers::Whole;
         self.variables.push(Variable { cost, most, is_whole });
         self.variables.len() - 1
     }
@@ -90,26 +100,9 @@ impl Program {
         }
         // The solver's tolerances are absolute, so costs are brought near to one.
         let cost_unit = unit_of(self.variables.iter().map(|each| each.cost));
-        let mut model = self.for_highs(cost_unit, effort.relaxed)?;
-        let is_mip = !effort.relaxed && self.variables.iter().any(|each| each.is_whole);
-        model.make_quiet();
-        model.set_option("threads", 1);
-        model.set_option("time_limit", effort.seconds.max(1e-3));
-        model.set_option("mip_rel_gap", effort.relative_gap);
-        model.set_option("mip_abs_gap", 0.0);
-        if self.constraints.iter().map(|row| row.terms.len()).sum::<usize>() > MOST_PRESOLVED_TERMS {
-            model.set_option("presolve", "off");
-        }
-        // On programs this small it costs more than it finds. An installed HiGHS may be too old to have it.
-        model.try_set_option("mip_heuristic_run_feasibility_jump", false).ok();
-        if let Some(nodes) = effort.nodes {
-            model.set_option("mip_max_nodes", nodes);
-            // A short search is better spent on nodes than on preparing for a long one.
-            model.set_option("mip_pscost_minreliable", 0);
-            for heuristic in ["rins", "rens", "root_reduced_cost"] {
-                model.try_set_option(format!("mip_heuristic_run_{heuristic}"), false).ok();
-            }
-        }
+        let mut model = self.for_highs(cost_unit, effort.numbers)?;
+        let is_mip = effort.numbers == Numbers::Whole && self.variables.iter().any(|each| each.is_whole);
+        self.set_options(&mut model, effort);
         if let Some(start) = start.filter(|_| is_mip) {
             model.try_set_solution(Some(start), None, None, None).map_err(failure)?;
         }
@@ -148,12 +141,33 @@ impl Program {
         })
     }
 
+    fn set_options(&self, model: &mut highs::Model, effort: Effort) {
+        model.make_quiet();
+        model.set_option("threads", 1);
+        model.set_option("time_limit", effort.seconds.max(1e-3));
+        model.set_option("mip_rel_gap", effort.relative_gap);
+        model.set_option("mip_abs_gap", 0.0);
+        if self.constraints.iter().map(|row| row.terms.len()).sum::<usize>() > MOST_PRESOLVED_TERMS {
+            model.set_option("presolve", "off");
+        }
+        // On programs this small it costs more than it finds. An installed HiGHS may be too old to have it.
+        model.try_set_option("mip_heuristic_run_feasibility_jump", false).ok();
+        if let Some(nodes) = effort.nodes {
+            model.set_option("mip_max_nodes", nodes);
+            // A short search is better spent on nodes than on preparing for a long one.
+            model.set_option("mip_pscost_minreliable", 0);
+            for heuristic in ["rins", "rens", "root_reduced_cost"] {
+                model.try_set_option(format!("mip_heuristic_run_{heuristic}"), false).ok();
+            }
+        }
+    }
+
     /// good_lp's own solution drops the bound and folds distinct stops together, so its inner model is solved instead.
-    fn for_highs(&self, cost_unit: f64, relaxed: bool) -> Result<highs::Model, Error> {
+    fn for_highs(&self, cost_unit: f64, numbers: Numbers) -> Result<highs::Model, Error> {
         let mut all = ProblemVariables::new();
         let define = |each: &Variable| {
             let bounded = variable().clamp(0.0, each.most);
-            all.add(if each.is_whole && !relaxed { bounded.integer() } else { bounded })
+            all.add(if each.is_whole && numbers == Numbers::Whole { bounded.integer() } else { bounded })
         };
         let handles: Vec<_> = self.variables.iter().map(define).collect();
         let cost: Expression =
@@ -161,7 +175,7 @@ impl Program {
         let mut model = all.minimise(cost).using(good_lp::highs);
         for Constraint { terms, least, most } in self.constraints.iter().filter(|row| !row.terms.is_empty()) {
             let largest = terms.iter().fold(0.0f64, |largest, term| largest.max(term.1.abs()));
-            let unit = if (1e-3..1e6).contains(&largest) { 1.0 } else { largest };
+            let unit = if HANDY_COEFFICIENTS.contains(&largest) { 1.0 } else { largest };
             let mut sum = Expression::with_capacity(terms.len());
             terms.iter().for_each(|&(index, coefficient)| sum.add_mul(coefficient / unit, handles[index]));
             if most.is_finite() {
@@ -178,7 +192,7 @@ impl Program {
 /// A power of two near the smallest value that is not zero, unless the values are of a handy size already.
 fn unit_of(values: impl Iterator<Item = f64>) -> f64 {
     match values.map(f64::abs).filter(|&value| value > 0.0).min_by(f64::total_cmp) {
-        Some(least) if !(0.5..1e3).contains(&least) => least.log2().floor().exp2(),
+        Some(least) if !HANDY_COSTS.contains(&least) => least.log2().floor().exp2(),
         _ => 1.0,
     }
 }
@@ -196,9 +210,9 @@ mod tests {
     fn a_start_that_uses_a_dominated_column_does_not_hide_the_optimum() {
         let columns = [(10.0, 0.0704), (13.0, 0.1351), (16.0, 0.1937), (10.0, 0.0242)];
         let mut program = Program::default();
-        let terms = columns.map(|(cost, weight)| (program.add_variable(cost, 1e6, true), weight));
+        let terms = columns.map(|(cost, weight)| (program.add_variable(cost, 1e6, Numbers::Whole), weight));
         program.at_least(terms.into(), 0.7209);
-        let effort = Effort { seconds: 60.0, relative_gap: 0.0, nodes: None, relaxed: false };
+        let effort = Effort { seconds: 60.0, relative_gap: 0.0, nodes: None, numbers: Numbers::Whole };
         let answer = program.solve(effort, Some(&[0.0, 1.0, 3.0, 1.0])).unwrap();
         assert_eq!((answer.values.unwrap()[2].round(), answer.bound.round()), (4.0, 64.0));
     }

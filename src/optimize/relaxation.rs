@@ -7,11 +7,14 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::envelope::Inequality;
-use super::model::{Bounded, Limit, Model, Objective, Selection};
-use super::program::{Constraint, Program};
+use super::inspection::{Finding, Inspection};
+use super::limit::{Bounded, Limit};
+use super::model::{Model, Selection};
+use super::objective::{Goal, Objective};
+use super::program::{Constraint, Numbers, Program};
 use super::rows::Row;
 use super::terms::Terms;
-use crate::estimate::{Allowance, Estimator, Need, Slack};
+use crate::estimate::{Allowance, Depth, Estimator, Need};
 use crate::limits;
 use crate::progress::Progress;
 
@@ -19,6 +22,13 @@ use crate::progress::Progress;
 const SMALLEST_WEIGHT: f64 = 1e-8;
 /// Fewer are left for the solver to thin out, so that a small program is exported whole.
 const MANY_COLUMNS: usize = 100;
+/// Few rows bind, so few are added at a time, or half as many as there are. In a plan, about one binds in each step.
+const ROWS_ADDED: usize = 8;
+const ROWS_ADDED_TO_PLAN: usize = 100;
+/// A need with less margin than this tends to bind in a later answer, so it gets its row at once.
+pub const NEARLY_BINDING: f64 = 0.02;
+/// The solver's values are whole to within this.
+const WHOLE_TOLERANCE: f64 = 1e-7;
 /// The most that one solve may raise the margin by.
 pub const MOST_RISE: f64 = 10.0;
 
@@ -39,12 +49,6 @@ pub struct Formulation {
     pub rise: Option<usize>,
     /// The constraints from this one on exclude rejected designs.
     pub first_exclusion: usize,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Goal {
-    Least(Objective),
-    Margin,
 }
 
 pub struct Relaxation<'a> {
@@ -79,8 +83,8 @@ impl<'a> Relaxation<'a> {
         self.rejected.len()
     }
 
-    /// The exact check: how each need stands, with its check, worst first. Margins count from the terms' level.
-    pub fn inspect(&self, selection: &Selection, terms: &Terms, thorough: bool) -> Vec<(usize, Slack)> {
+    /// The exact check.
+    pub fn inspect(&self, selection: &Selection, terms: &Terms, depth: Depth) -> Inspection {
         let (groups, checks) = (self.model.groups(selection), &self.model.checks);
         let due: Vec<usize> = (0..checks.len()).filter(|&check| terms.checks[check]).collect();
         self.progress.begin("checking a design", due.len() as u64);
@@ -90,28 +94,26 @@ impl<'a> Relaxation<'a> {
             .for_each(|at| self.estimator.measure_stations(f64::from_bits(at)));
         let inspect_one = |&check: &usize| {
             let (service, at_s) = (checks[check].service, checks[check].at_s);
-            let slacks = self.estimator.slacks(service, &groups, at_s, terms.allowance(check), thorough);
+            let slacks = self.estimator.slacks(service, &groups, at_s, terms.allowance(check), depth);
             self.progress.advance(1);
-            slacks.into_iter().map(move |slack| (check, slack))
+            slacks.into_iter().map(move |slack| Finding { check, slack })
         };
-        let mut slacks: Vec<(usize, Slack)> = due.par_iter().flat_map_iter(inspect_one).collect();
-        slacks.sort_by(|a, b| a.1.margin.total_cmp(&b.1.margin));
-        slacks
+        Inspection::new(due.par_iter().flat_map_iter(inspect_one).collect())
     }
 
-    pub fn row_of(&self, check: usize, slack: &Slack) -> Option<usize> {
+    pub fn row_of(&self, &Finding { check, slack }: &Finding) -> Option<usize> {
         self.rows.iter().position(|row| (row.check, row.target, row.need) == (check, slack.target, slack.need))
     }
 
     /// Makes rows of the worst needs with a margin below `below`, and says whether any was new.
-    pub fn add_rows(&mut self, slacks: &[(usize, Slack)], below: f64) -> bool {
+    pub fn add_rows(&mut self, inspection: &Inspection, below: f64) -> bool {
         let before = self.rows.len();
         // A row costs a search dearly, so it takes one place of a region at a time.
-        let (is_search, mut seen) = (self.model.columns.iter().any(|column| column.is_searched), HashSet::new());
-        let most_added = if self.model.schedule.is_some() { 100 } else { 8 }.max(before / 2);
-        for (check, slack) in slacks.iter().take_while(|(_, slack)| slack.margin < below) {
+        let (is_search, mut seen) = (self.model.has_search(), HashSet::new());
+        let most_added = if self.model.schedule.is_some() { ROWS_ADDED_TO_PLAN } else { ROWS_ADDED }.max(before / 2);
+        for finding @ Finding { check, slack } in inspection.below(below) {
             if self.rows.len() < before + most_added
-                && self.row_of(*check, slack).is_none()
+                && self.row_of(finding).is_none()
                 && (seen.insert((*check, slack.need)) || !is_search)
             {
                 self.rows.push(Row::new(self.estimator, &self.model, *check, slack.target, slack.need));
@@ -121,18 +123,16 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Makes sure that a design which failed the exact check is not proposed again.
-    pub fn learn(&mut self, selection: &Selection, slacks: &[(usize, Slack)], terms: &Terms, below: f64) {
-        let failed = slacks.iter().take_while(|(_, slack)| slack.margin < 0.0);
-        let known = failed.filter_map(|(check, slack)| Some((self.row_of(*check, slack)?, slack))).next();
-        if let Some((row, slack)) = known {
-            self.is_unproved |= !slack.certain;
+    pub fn learn(&mut self, selection: &Selection, inspection: &Inspection, terms: &Terms, below: f64) {
+        if let Some((row, finding)) = inspection.missed().find_map(|finding| Some((self.row_of(finding)?, finding))) {
+            self.is_unproved |= !finding.slack.certain;
             self.rejected.push(Rejected {
                 row,
                 allowance: terms.allowance(self.rows[row].check),
                 selection: selection.clone(),
             });
         }
-        self.add_rows(slacks, below);
+        self.add_rows(inspection, below);
     }
 
     /// The first limit that a purchase breaks.
@@ -142,8 +142,8 @@ impl<'a> Relaxation<'a> {
         })
     }
 
-    pub fn is_sound(&self, selection: &Selection, slacks: &[(usize, Slack)], terms: &Terms) -> bool {
-        slacks.first().is_none_or(|(_, slack)| slack.margin >= 0.0) && self.broken_limit(selection, terms).is_none()
+    pub fn is_sound(&self, selection: &Selection, inspection: &Inspection, terms: &Terms) -> bool {
+        inspection.holds() && self.broken_limit(selection, terms).is_none()
     }
 
     /// A row's inequality over some columns; `None` if the deadline came first.
@@ -223,9 +223,9 @@ impl<'a> Relaxation<'a> {
         let mut program = Program::default();
         for column in columns.iter().map(|&column| &self.model.columns[column]) {
             let cost = if let Goal::Least(objective) = goal { column.price(objective) } else { 0.0 };
-            program.add_variable(cost, (limits::SATELLITES / column.option.satellites()).into(), true);
+            program.add_variable(cost, (limits::SATELLITES / column.option.satellites()).into(), Numbers::Whole);
         }
-        let rise = (goal == Goal::Margin).then(|| program.add_variable(-1.0, MOST_RISE, false));
+        let rise = (goal == Goal::Margin).then(|| program.add_variable(-1.0, MOST_RISE, Numbers::Fractional));
         for &row in &rows {
             let Inequality { weights, least } = self.inequality(row, &columns, terms)?;
             let rise = rise
@@ -254,6 +254,11 @@ impl<'a> Relaxation<'a> {
         Some(Formulation { program, columns, rows, rise, first_exclusion })
     }
 
+    /// The same, and `None` also if no time is left to solve it.
+    pub fn formulate_in_time(&mut self, offered: &[usize], terms: &Terms, goal: Goal) -> Option<Formulation> {
+        self.formulate(offered, terms, goal).filter(|_| self.seconds_left() > 0.0)
+    }
+
     /// Asks for more of some column that helps the row than the rejected design had.
     fn exclude(&self, rejected: &Rejected, columns: &[usize], program: &mut Program) {
         let mut ways = Vec::new();
@@ -263,7 +268,7 @@ impl<'a> Relaxation<'a> {
             match rejected.selection.iter().find(|(bought, _)| *bought == column) {
                 None => ways.push((variable, 1.0)),
                 Some((_, copies)) => {
-                    let has_more = program.add_variable(0.0, 1.0, true);
+                    let has_more = program.add_variable(0.0, 1.0, Numbers::Whole);
                     program.at_least(vec![(variable, 1.0), (has_more, -(copies + 1.0))], 0.0);
                     ways.push((has_more, 1.0));
                 }
@@ -275,10 +280,14 @@ impl<'a> Relaxation<'a> {
 
 impl Formulation {
     /// The purchase in a solver's values, rounded unless they are a relaxation's.
-    pub fn selection(&self, values: &[f64], relaxed: bool) -> Selection {
-        let copies = values
-            .iter()
-            .map(|&value| if relaxed && (value - value.round()).abs() > 1e-7 { value } else { value.round() });
+    pub fn selection(&self, values: &[f64], numbers: Numbers) -> Selection {
+        let copies = values.iter().map(|&value| {
+            if numbers == Numbers::Fractional && (value - value.round()).abs() > WHOLE_TOLERANCE {
+                value
+            } else {
+                value.round()
+            }
+        });
         self.columns.iter().copied().zip(copies).filter(|&(_, copies)| copies > 0.0).collect()
     }
 

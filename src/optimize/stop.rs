@@ -1,5 +1,7 @@
 //! Why a search ends.
 
+use serde::Serialize;
+
 /// Why a search ended before it had proved its answer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stop {
@@ -14,4 +16,21 @@ pub enum Stop {
     Ample,
     /// The bound is for the rows alone, and the design meets more than those.
     Tightened,
+}
+
+/// Whether a price is no more than a bound, but for the rounding of sums.
+pub fn reaches_bound(price: f64, bound: f64) -> bool {
+    price <= bound * (1.0 + 1e-9)
+}
+
+impl Serialize for Stop {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(match self {
+            Self::TimeLimit => "time_limit",
+            Self::Gap => "gap",
+            Self::Nodes | Self::Rejections | Self::Ample => "search_limit",
+            Self::Unsettled => "continuity_unsettled",
+            Self::Tightened => "tightened",
+        })
+    }
 }

@@ -1,6 +1,8 @@
 //! What a design is held to in one search.
 
-use super::model::{Bounded, Limit, Model, Objective};
+use super::limit::{Bounded, Limit};
+use super::model::Model;
+use super::objective::Objective;
 use crate::estimate::{Allowance, Need};
 use crate::problem::Problem;
 

@@ -19,9 +19,17 @@ pub enum Phasing {
     Random,
     /// Evenly spaced within each plane; each plane has a random phase of its own.
     Even,
-    /// Evenly spaced, and each plane leads the one before by `shift` · 360° / satellites. A star spreads its nodes
-    /// over 180°.
-    Walker { shift: u32, star: bool },
+    /// Evenly spaced, and each plane leads the one before by `shift` · 360° / satellites.
+    Walker { shift: u32, spread: Spread },
+}
+
+/// How a Walker shell spreads its nodes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Spread {
+    /// Over 360°.
+    Delta,
+    /// Over 180°.
+    Star,
 }
 
 impl Formation {
@@ -32,7 +40,7 @@ impl Formation {
     }
 
     /// Reads Walker's T/P/F.
-    pub fn walker(pattern: &str, star: bool) -> Result<Self, InputError> {
+    pub fn walker(pattern: &str, spread: Spread) -> Result<Self, InputError> {
         let impossible = |why: String, fix: String| InputError::new(format!("the Walker pattern {pattern} {why}"), fix);
         let numbers: Result<Vec<u32>, _> = pattern.split('/').map(|part| part.trim().parse()).collect();
         let Ok(&[total @ 1..=u32::MAX, planes @ 1..=u32::MAX, shift]) = numbers.as_deref() else {
@@ -47,17 +55,17 @@ impl Formation {
             let why = format!("is impossible: its phasing {shift} is not below its {planes} planes");
             return Err(impossible(why, format!("use a phasing from 0 to {}", planes - 1)));
         }
-        Ok(Self { planes, per_plane: total / planes, phasing: Phasing::Walker { shift, star } })
+        Ok(Self { planes, per_plane: total / planes, phasing: Phasing::Walker { shift, spread } })
     }
 
-    /// Every delta pattern of up to `most` satellites, smallest first, and with `stars` every star too.
-    pub fn walker_patterns(most: u32, stars: bool) -> impl Iterator<Item = Self> {
+    /// Every pattern of up to `most` satellites, smallest first. A star of one plane is a delta.
+    pub fn walker_patterns(most: u32, spreads: &'static [Spread]) -> impl Iterator<Item = Self> {
         let layouts =
             (1..=most).flat_map(|total| (1..=total).filter(move |p| total % p == 0).map(move |p| (p, total / p)));
         layouts.flat_map(move |(planes, per_plane)| {
-            let kinds = [false, true].into_iter().filter(move |&star| !star || (stars && planes > 1));
-            kinds.flat_map(move |star| {
-                (0..planes).map(move |shift| Self { planes, per_plane, phasing: Phasing::Walker { shift, star } })
+            let kinds = spreads.iter().copied().filter(move |&spread| spread == Spread::Delta || planes > 1);
+            kinds.flat_map(move |spread| {
+                (0..planes).map(move |shift| Self { planes, per_plane, phasing: Phasing::Walker { shift, spread } })
             })
         })
     }
@@ -67,7 +75,7 @@ impl Formation {
     }
 
     pub fn is_star(&self) -> bool {
-        matches!(self.phasing, Phasing::Walker { star: true, .. })
+        matches!(self.phasing, Phasing::Walker { spread: Spread::Star, .. })
     }
 
     /// T/P/F, for a Walker shell.
@@ -91,7 +99,8 @@ impl Formation {
     }
 
     /// In a circular orbit over the equator, a delta is an even ring with so many satellites at each place.
-    pub fn stacked_on_equator(&self, is_retrograde: bool) -> u32 {
+    pub fn stacked_on_equator(&self, inclination_rad: f64) -> u32 {
+        let is_retrograde = inclination_rad.cos() < 0.0;
         let Phasing::Walker { shift, .. } = self.phasing else { return 1 };
         // In units of a turn over the satellites: neighbours are `planes` apart, and each plane leads by this.
         let lead = if is_retrograde { self.per_plane.abs_diff(shift) } else { self.per_plane + shift };
@@ -110,16 +119,16 @@ mod tests {
 
     #[test]
     fn walker_24_3_1_leads_by_fifteen_degrees_a_plane() {
-        let shell = Formation::walker("24/3/1", false).unwrap();
+        let shell = Formation::walker("24/3/1", Spread::Delta).unwrap();
         assert!((shell.phase_step_rad().to_degrees() - 15.0).abs() < 1e-12);
         assert!((shell.node_step_rad().to_degrees() - 120.0).abs() < 1e-12);
-        assert!((Formation::walker("24/3/1", true).unwrap().node_step_rad().to_degrees() - 60.0).abs() < 1e-12);
+        assert!((Formation::walker("24/3/1", Spread::Star).unwrap().node_step_rad().to_degrees() - 60.0).abs() < 1e-12);
     }
 
     #[test]
     fn deltas_over_the_equator_stack_as_their_longitudes_do() {
         for (shell, sense) in
-            itertools::iproduct!(Formation::walker_patterns(16, false).collect::<Vec<_>>(), [1.0, -1.0])
+            itertools::iproduct!(Formation::walker_patterns(16, &[Spread::Delta]).collect::<Vec<_>>(), [1.0, -1.0])
         {
             let longitudes = itertools::iproduct!(0..shell.planes, 0..shell.per_plane).map(|(plane, slot)| {
                 let phase_rad =
@@ -127,12 +136,12 @@ mod tests {
                 f64::from(plane) * shell.node_step_rad() + sense * phase_rad
             });
             let with_first = longitudes.filter(|lon_rad| lon_rad.cos() > 1.0 - 1e-9).count();
-            assert_eq!(shell.stacked_on_equator(sense < 0.0) as usize, with_first, "{shell:?}");
+            assert_eq!(shell.stacked_on_equator(f64::acos(sense)) as usize, with_first, "{shell:?}");
         }
     }
 
     #[test]
     fn the_patterns_of_each_size_number_the_sum_of_its_divisors() {
-        assert_eq!(Formation::walker_patterns(6, false).count(), 1 + 3 + 4 + 7 + 6 + 12);
+        assert_eq!(Formation::walker_patterns(6, &[Spread::Delta]).count(), 1 + 3 + 4 + 7 + 6 + 12);
     }
 }

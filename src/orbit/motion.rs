@@ -6,7 +6,7 @@ use std::sync::Arc;
 use chrono::NaiveDateTime;
 
 use super::element_set::ElementSet;
-use super::{Orbit, Rates};
+use super::shape::{Orbit, Rates};
 use crate::earth::{SPIN_RAD_S, sidereal_angle_rad};
 use crate::numeric::{Vector, signed_angle};
 

@@ -5,13 +5,16 @@ mod mission;
 mod orbits;
 pub(crate) mod read;
 mod region;
+mod requirement;
 mod satellite;
 mod service;
 mod vehicle;
 
 use chrono::NaiveDateTime;
+use itertools::Itertools;
 
 use crate::earth::{Earth, Point};
+use crate::orbit::Placement;
 use crate::time::seconds_between;
 use crate::view::{Site, View};
 
@@ -19,8 +22,9 @@ pub(crate) use fleet::{Fleet, NamedElements, Placed, PlacedPhases};
 pub(crate) use mission::{Injection, Mission, Schedule};
 pub(crate) use orbits::{Candidate, Entry, Family, Grouping, Inclination};
 pub(crate) use region::{GridPoint, GroundCell, Region};
+pub(crate) use requirement::Requirement;
 pub(crate) use satellite::Satellite;
-pub(crate) use service::{Service, Sharing};
+pub(crate) use service::{CONTINUOUS_STAND_IN, Service, Sharing};
 pub(crate) use vehicle::{Payload, Vehicle};
 
 /// Places that need service, how good it must be, and the orbits and rockets on offer.
@@ -83,6 +87,10 @@ impl Problem {
         &self.entries[self.candidates[candidate].entry]
     }
 
+    pub(crate) fn placement_of(&self, candidate: usize) -> Placement {
+        self.candidates[candidate].orbit.placement
+    }
+
     /// How many satellites one launch of a vehicle takes to a candidate, or why it takes none.
     pub(crate) fn launch_load(&self, vehicle: &Vehicle, candidate: &Candidate) -> Result<u32, String> {
         vehicle.load(&self.satellite, &self.entries[candidate.entry], candidate)
@@ -112,6 +120,25 @@ impl Problem {
             !service.depends_on_pace()
                 && self.typical_view(index).all().iter().all(|site| site.properties().favours_height)
         })
+    }
+
+    /// The requirements of a service that no prediction covers.
+    pub(crate) fn simulated_only(&self, service: &Service) -> Vec<Requirement> {
+        let requirements = [
+            (
+                Requirement::Capacity,
+                self.satellite.capacity.is_some_and(|links| (links as usize) < self.services.len()),
+            ),
+            (Requirement::Guard, service.guard_s.is_some()),
+            (Requirement::MaxOutage, service.max_outage_s.is_some()),
+            (Requirement::DeploymentShare, self.simulation.deployment_share.is_some()),
+        ];
+        requirements.into_iter().filter(|(_, applies)| *applies).map(|(requirement, _)| requirement).collect()
+    }
+
+    /// The same, over all the services.
+    pub(crate) fn all_simulated_only(&self) -> Vec<Requirement> {
+        self.services.iter().flat_map(|service| self.simulated_only(service)).unique().collect()
     }
 
     /// Whether any satellites are given outside the design: element sets or placed planes.

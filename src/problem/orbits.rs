@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use crate::earth::Earth;
 use crate::error::InputError;
 use crate::limits;
-use crate::orbit::{Formation, Orbit};
+use crate::orbit::{Formation, Orbit, Spread};
 use crate::text::trimmed;
 
 /// One `[[orbit]]` table.
@@ -54,7 +54,7 @@ pub enum Grouping {
     Fixed(Formation),
     Search {
         most: u32,
-        stars: bool,
+        spreads: &'static [Spread],
     },
 }
 
@@ -67,7 +67,6 @@ pub struct Candidate {
     pub apogee_km: f64,
     pub inclination_deg: f64,
     pub sun_synchronous: bool,
-    pub slot_lon_deg: Option<f64>,
 }
 
 impl Entry {
@@ -91,15 +90,14 @@ impl Entry {
             apogee_km,
             inclination_deg,
             sun_synchronous: false,
-            slot_lon_deg: None,
         };
         let mut candidates = Vec::new();
         match &self.family {
             Family::Slots { lons_deg } => candidates.extend(lons_deg.iter().map(|&lon_deg| {
-                let orbit = Orbit::geostationary(lon_deg.to_radians());
+                let orbit = Orbit::geostationary(lon_deg);
                 let altitude_km = orbit.semi_major_km - earth.radius_km();
                 let suffix = format!("{}{}", trimmed(lon_deg.abs(), 6), if lon_deg < 0.0 { 'W' } else { 'E' });
-                Candidate { slot_lon_deg: Some(lon_deg), ..candidate(suffix, orbit, (altitude_km, altitude_km), 0.0) }
+                candidate(suffix, orbit, (altitude_km, altitude_km), 0.0)
             })),
             Family::Grid { heights_km, inclinations, perigee_argument_deg } => {
                 for (&(low_km, high_km), &inclination) in itertools::iproduct!(heights_km, inclinations) {

@@ -6,6 +6,9 @@ use chrono::NaiveDateTime;
 
 use super::region::Region;
 
+/// Continuous coverage has no margin, so where one is needed, six nines stand in for it.
+pub const CONTINUOUS_STAND_IN: f64 = 1e-6;
+
 #[derive(Debug, Clone)]
 pub struct Service {
     pub name: String,

@@ -4,7 +4,11 @@ use std::collections::HashMap;
 
 use super::orbits::{Candidate, Entry, Inclination};
 use super::satellite::Satellite;
+use crate::orbit::Placement;
 use crate::text::trimmed;
+
+/// A candidate this near to a tabulated altitude or inclination is taken to be at it.
+const ROUNDING: f64 = 1e-6;
 
 #[derive(Debug, Clone)]
 pub struct Vehicle {
@@ -75,7 +79,7 @@ fn interpolated_kg(points: &[PerformancePoint], candidate: &Candidate) -> Option
         return None;
     }
     // The geostationary altitude is quoted to the kilometre, and above either figure of the Earth.
-    let leeway_km = if candidate.slot_lon_deg.is_some() { 10.0 } else { 1e-6 };
+    let leeway_km = if let Placement::Slot { .. } = candidate.orbit.placement { 10.0 } else { ROUNDING };
     let along = |inclination: Inclination| {
         let curve = points.iter().filter(move |point| point.inclination == inclination);
         between(curve.map(|point| point.altitude_km), candidate.perigee_km, leeway_km, |altitude_km| {
@@ -91,7 +95,7 @@ fn interpolated_kg(points: &[PerformancePoint], candidate: &Candidate) -> Option
     if has_own_curve(points, candidate) {
         return along(Inclination::SunSynchronous);
     }
-    between(tabulated, candidate.inclination_deg, 1e-6, |degrees| along(Inclination::Degrees(degrees)))
+    between(tabulated, candidate.inclination_deg, ROUNDING, |degrees| along(Inclination::Degrees(degrees)))
 }
 
 fn has_own_curve(points: &[PerformancePoint], candidate: &Candidate) -> bool {

@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::design::{Purchase, Timing};
-use crate::estimate::Estimator;
-use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing};
+use crate::design::{InOrbit, Purchase, Timing};
+use crate::limits;
+use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Placement};
 use crate::problem::{Injection, Placed, PlacedPhases, Problem};
 use crate::time::seconds_between;
 
@@ -21,7 +21,7 @@ pub fn trial_rng(seed: u64, trial: u64) -> ChaCha8Rng {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
     /// Of the design's item with this index; the groups flying already follow on.
-    Purchase(usize),
+    Bought(usize),
     Plane(usize),
     /// Of the satellites whose positions are given.
     Given(usize),
@@ -32,12 +32,13 @@ pub struct Drawn {
     pub motion: Motion,
     pub origin: Origin,
     timing: Timing,
-    /// From its launch; negative if the launch is lost.
+    /// From its launch.
     life_s: f64,
+    is_lost_at_launch: bool,
 }
 
 pub struct Deployment<'a> {
-    estimator: &'a Estimator<'a>,
+    in_orbit: &'a InOrbit<'a>,
     purchases: &'a [Purchase],
     pub satellites: Vec<Drawn>,
     /// For what a flight of it leaves to chance.
@@ -54,33 +55,33 @@ struct Sampler<'a> {
 impl<'a> Deployment<'a> {
     /// With `injection`, every plane is delivered with errors of its own.
     pub fn draw(
-        estimator: &'a Estimator<'a>,
+        in_orbit: &'a InOrbit<'a>,
         purchases: &'a [Purchase],
         injection: Injection,
         rng: &mut ChaCha8Rng,
     ) -> Self {
-        let problem = estimator.problem;
+        let problem = in_orbit.problem;
         let mut sampler = Sampler { problem, injection, rng, satellites: Vec::new() };
-        for (index, purchase) in purchases.iter().chain(&estimator.flying_purchases).enumerate() {
+        for (index, purchase) in purchases.iter().chain(&in_orbit.groups).enumerate() {
             (0..purchase.copies).for_each(|_| sampler.draw_group(index, purchase));
         }
         for (index, plane) in problem.placed.iter().enumerate() {
             sampler.draw_placed(index, plane);
         }
-        let given = estimator.flying.motions.iter().zip(&estimator.flying.ages_s).enumerate();
+        let given = in_orbit.flying.motions.iter().zip(&in_orbit.flying.ages_s).enumerate();
         for (index, (motion, &age_s)) in given.filter(|(_, (motion, _))| matches!(motion, Motion::Sgp4(_))) {
-            sampler.add(motion.clone(), Origin::Given(index), Timing { launch_s: None, age_s }, true);
+            sampler.add(motion.clone(), Origin::Given(index), Timing { launch_s: None, age_s });
         }
-        Self { estimator, purchases, seed: sampler.rng.random(), satellites: sampler.satellites }
+        Self { in_orbit, purchases, seed: sampler.rng.random(), satellites: sampler.satellites }
     }
 
     /// Whether two draws can differ.
-    pub fn is_random(estimator: &Estimator, purchases: &[Purchase], at_s: f64) -> bool {
-        let problem = estimator.problem;
+    pub fn is_random(in_orbit: &InOrbit, purchases: &[Purchase], at_s: f64) -> bool {
+        let problem = in_orbit.problem;
         let is_random = |purchase: &Purchase| {
-            problem.candidates[purchase.option.candidate].slot_lon_deg.is_none() || purchase.option.may_be_lost(problem)
+            problem.placement_of(purchase.option.candidate).is_random() || purchase.option.may_be_lost(problem)
         };
-        purchases.iter().chain(&estimator.flying_purchases).any(is_random)
+        purchases.iter().chain(&in_orbit.groups).any(is_random)
             || problem.placed.iter().any(|plane| matches!(plane.phases, PlacedPhases::Random { .. }))
             || problem.satellite.unfailed(at_s) < 1.0
     }
@@ -89,17 +90,17 @@ impl<'a> Deployment<'a> {
     pub fn working(&self, at_s: f64) -> impl Iterator<Item = &Drawn> {
         self.satellites.iter().filter(move |drawn| {
             let is_there = match drawn.origin {
-                Origin::Purchase(_) => drawn.timing.survival(self.estimator.problem, at_s) > 0.0,
-                _ => self.estimator.in_service(drawn.timing.age_s, at_s),
+                Origin::Bought(_) => drawn.timing.survival(self.in_orbit.problem, at_s) > 0.0,
+                _ => self.in_orbit.in_service(drawn.timing.age_s, at_s),
             };
-            is_there && drawn.life_s >= at_s - drawn.timing.launch_s.unwrap_or(0.0)
+            is_there && !drawn.is_lost_at_launch && drawn.life_s >= at_s - drawn.timing.launch_s.unwrap_or(0.0)
         })
     }
 
     /// The working satellites, those of the design having drifted since the mission's start.
     pub fn motions(&self, at_s: f64) -> Vec<Motion> {
         let motion = |drawn: &Drawn| match (&drawn.motion, drawn.origin) {
-            (Motion::Kepler(kepler), Origin::Purchase(_)) if kepler.orbit.slot_lon_rad.is_none() => {
+            (Motion::Kepler(kepler), Origin::Bought(_)) if !kepler.orbit.placement.is_tied_to_ground() => {
                 Motion::Kepler(kepler.advanced(at_s))
             }
             (motion, _) => motion.clone(),
@@ -109,16 +110,14 @@ impl<'a> Deployment<'a> {
 
     /// The name of an element set, a placed plane or an orbit.
     pub fn stem(&self, origin: Origin) -> String {
-        let estimator = self.estimator;
+        let in_orbit = self.in_orbit;
         match origin {
-            Origin::Given(index) => estimator.flying.names[index].clone(),
-            Origin::Plane(index) => estimator.problem.placed[index].name.clone(),
-            Origin::Purchase(index) => {
-                let purchase = self
-                    .purchases
-                    .get(index)
-                    .unwrap_or_else(|| &estimator.flying_purchases[index - self.purchases.len()]);
-                purchase.option.orbit_name(estimator.problem)
+            Origin::Given(index) => in_orbit.flying.names[index].clone(),
+            Origin::Plane(index) => in_orbit.problem.placed[index].name.clone(),
+            Origin::Bought(index) => {
+                let purchase =
+                    self.purchases.get(index).unwrap_or_else(|| &in_orbit.groups[index - self.purchases.len()]);
+                purchase.option.orbit_name(in_orbit.problem)
             }
         }
     }
@@ -144,25 +143,26 @@ impl Sampler<'_> {
         most * (2.0 * self.rng.random::<f64>() - 1.0)
     }
 
-    fn add(&mut self, motion: Motion, origin: Origin, timing: Timing, is_launched: bool) {
+    fn add(&mut self, motion: Motion, origin: Origin, timing: Timing) -> &mut Drawn {
         let life_s = self
             .problem
             .satellite
             .mean_life_s
             .map_or(f64::INFINITY, |mean_s| -mean_s * (1.0 - self.rng.random::<f64>()).ln());
-        self.satellites.push(Drawn { motion, origin, timing, life_s: if is_launched { life_s } else { -1.0 } });
+        self.satellites.push(Drawn { motion, origin, timing, life_s, is_lost_at_launch: false });
+        self.satellites.last_mut().expect("one was just added")
     }
 
     /// The orbit as a launch delivers it. Satellites that keep station trim their altitude, but not their inclination.
-    fn delivered(&mut self, orbit: Orbit, keeps_station: bool) -> Orbit {
+    fn delivered(&mut self, orbit: Orbit, phasing: Phasing) -> Orbit {
         let Injection { inclination_error_deg, altitude_error_km } = self.injection;
         if inclination_error_deg == 0.0 && altitude_error_km == 0.0 {
             return orbit;
         }
         let (tilt_rad, lift_km) =
             (self.either_way(inclination_error_deg.to_radians()), self.either_way(altitude_error_km));
-        let lowest_km = self.problem.earth.radius_km() + 100.0 - orbit.perigee_radius_km();
-        let semi_major_km = orbit.semi_major_km + if keeps_station { 0.0 } else { lift_km.max(lowest_km) };
+        let lowest_km = self.problem.earth.radius_km() + limits::ALTITUDE_KM.start() - orbit.perigee_radius_km();
+        let semi_major_km = orbit.semi_major_km + if phasing == Phasing::Random { lift_km.max(lowest_km) } else { 0.0 };
         Orbit { semi_major_km, inclination_rad: orbit.inclination_rad + tilt_rad, ..orbit }
     }
 
@@ -182,20 +182,16 @@ impl Sampler<'_> {
         let mut launched = launched.into_iter();
         for &formation in &purchase.option.formations {
             for kepler in self.formation(problem.candidates[purchase.option.candidate].orbit, formation) {
-                self.add(
-                    Motion::Kepler(kepler),
-                    Origin::Purchase(index),
-                    purchase.timing,
-                    launched.next().unwrap_or(true),
-                );
+                self.add(Motion::Kepler(kepler), Origin::Bought(index), purchase.timing).is_lost_at_launch =
+                    launched.next() == Some(false);
             }
         }
     }
 
     /// Plane by plane.
     fn formation(&mut self, orbit: Orbit, formation: Formation) -> Vec<Kepler> {
-        if let Some(lon_rad) = orbit.slot_lon_rad {
-            let phase_rad = lon_rad + Clock::new(self.problem.simulation.start).sidereal_rad(0.0);
+        if let Placement::Slot { lon_deg } = orbit.placement {
+            let phase_rad = lon_deg.to_radians() + Clock::new(self.problem.simulation.start).sidereal_rad(0.0);
             return vec![Kepler::new(orbit, 0.0, phase_rad); formation.satellites() as usize];
         }
         let (first_node_rad, first_phase_rad) = (self.angle_rad(), self.angle_rad());
@@ -204,7 +200,7 @@ impl Sampler<'_> {
         for index in (0..formation.planes).map(f64::from) {
             let node_rad = first_node_rad + formation.node_step_rad() * index;
             let mut plane =
-                Kepler { perigee_rad, ..Kepler::new(self.delivered(orbit, formation.is_controlled()), node_rad, 0.0) };
+                Kepler { perigee_rad, ..Kepler::new(self.delivered(orbit, formation.phasing), node_rad, 0.0) };
             let lead_rad = match formation.phasing {
                 Phasing::Random => {
                     keplers.extend((0..formation.per_plane).map(|_| self.uncontrolled(plane)));
@@ -225,19 +221,14 @@ impl Sampler<'_> {
 
     fn draw_placed(&mut self, index: usize, plane: &Placed) {
         let (epoch, start) = (self.problem.epoch(), self.problem.simulation.start);
-        let plane = Placed { orbit: self.delivered(plane.orbit, false), ..plane.clone() };
+        let plane = Placed { orbit: self.delivered(plane.orbit, Phasing::Random), ..plane.clone() };
         let mut keplers = plane.keplers(epoch);
         if let PlacedPhases::Random { satellites } = plane.phases {
             keplers.extend((0..satellites).map(|_| self.uncontrolled(Kepler::new(plane.orbit, plane.node_rad, 0.0))));
         }
         let timing = Timing { launch_s: None, age_s: seconds_between(plane.launched, epoch) };
         for kepler in keplers {
-            self.add(
-                Motion::Kepler(kepler.advanced(seconds_between(epoch, start))),
-                Origin::Plane(index),
-                timing,
-                true,
-            );
+            self.add(Motion::Kepler(kepler.advanced(seconds_between(epoch, start))), Origin::Plane(index), timing);
         }
     }
 }

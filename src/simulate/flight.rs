@@ -1,15 +1,21 @@
-//! One deployment flown through the window: from windows to each service's outages.
+//! One deployment flown through the window: from access intervals to each service's outages.
 
 use super::accumulator::{OutageAccumulator, SpanResult, Tally};
 use super::contention::{Granted, Links, contend};
 use crate::error::InputError;
-use crate::estimate::Measured;
 use crate::limits;
 use crate::orbit::{Clock, Motion};
 use crate::problem::{Problem, Service, Sharing, Target};
 use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
 use crate::time::DAY_S;
 use crate::view::View;
+
+/// Measured against one step of one satellite past one plain site, and each for one service: booking its outages in a
+/// step, matching it to a satellite, searching past one rival, and setting it up once in a trial.
+const BOOKING_WORK: f64 = 0.5;
+const MATCHING_WORK: f64 = 2.0;
+const RIVAL_WORK: f64 = 0.05;
+const SETTING_UP_WORK: f64 = 1000.0;
 
 /// What every trial of a simulation shares.
 pub struct Flight<'p> {
@@ -47,15 +53,17 @@ impl<'p> Flight<'p> {
         }
     }
 
-    /// Each service's tally. `seed` decides whose turn it is under contention. `on_outages` is told a service's outages
-    /// as they become known; `after_span` the share flown, and with `counts_wanted` the span's counts of usable satellites.
-    pub fn fly(
+    /// Each service's tally. `seed` decides whose turn it is under contention.
+    ///
+    /// `inspect` sees each span's access intervals, service by service, on any thread. `after_span` gets what it made
+    /// of them in order, with the share flown. `on_outages` is told a service's outages as they become known.
+    pub fn fly<T: Send>(
         &self,
         satellites: &[Motion],
         seed: u64,
-        counts_wanted: bool,
+        inspect: impl Fn(&[Vec<AccessInterval>], Interval) -> T + Sync,
+        mut after_span: impl FnMut(f64, T) + Send,
         mut on_outages: impl FnMut(usize, &[Interval]) + Send,
-        mut after_span: impl FnMut(f64, Vec<Measured>) + Send,
     ) -> Vec<Tally> {
         let services = &self.problem.services;
         let mut accumulators: Vec<OutageAccumulator> =
@@ -63,15 +71,14 @@ impl<'p> Flight<'p> {
         let flown_s = self.window.end_s + self.ahead_s;
         let fly_span = |span: Interval| {
             let accesses = self.access.accesses(satellites, &self.clock, span);
-            let count = |own: &Vec<AccessInterval>| Measured::of_span(own, span, None, self.window.end_s);
-            let counts = accesses.iter().take(if counts_wanted { services.len() } else { 0 }).map(count).collect();
-            (self.span_results(&accesses, satellites.len(), span, seed), span.end_s / flown_s, counts)
+            let inspected = inspect(&accesses[..services.len()], span);
+            (self.span_results(&accesses, satellites.len(), span, seed), span.end_s / flown_s, inspected)
         };
-        self.access.spans(satellites, flown_s).for_each(fly_span, |(span_results, done, counts)| {
-            for (service, (accumulator, span_result)) in accumulators.iter_mut().zip(span_results).enumerate() {
-                on_outages(service, accumulator.add(span_result));
+        self.access.spans(satellites, flown_s).for_each(fly_span, |(results, done, inspected)| {
+            for (service, (accumulator, result)) in accumulators.iter_mut().zip(results).enumerate() {
+                on_outages(service, accumulator.add(result));
             }
-            after_span(done, counts);
+            after_span(done, inspected);
         });
         let close = |(service, mut accumulator): (usize, OutageAccumulator)| {
             on_outages(service, accumulator.close());
@@ -80,12 +87,18 @@ impl<'p> Flight<'p> {
         accumulators.into_iter().enumerate().map(close).collect()
     }
 
+    /// The same flight, for its outages alone.
+    pub fn find_outages(&self, satellites: &[Motion], seed: u64, on_outages: impl FnMut(usize, &[Interval]) + Send) {
+        self.fly(satellites, seed, |_, _| (), |_, ()| (), on_outages);
+    }
+
     /// A measure of the time that one trial takes, the same on every machine.
     pub fn work(&self, satellites: &[Motion]) -> f64 {
         let services = self.problem.services.len() as f64;
-        let matching = if self.problem.satellite.capacity.is_some() { services * (2.0 + services / 20.0) } else { 0.0 };
-        let per_step = 1.0 + self.access.work() + services / 2.0 + matching;
-        1000.0 * services + per_step * crate::sky::steps(satellites, self.window.end_s + self.ahead_s)
+        let is_contended = self.problem.satellite.capacity.is_some();
+        let matching = if is_contended { services * (MATCHING_WORK + services * RIVAL_WORK) } else { 0.0 };
+        let per_step = 1.0 + self.access.work() + services * BOOKING_WORK + matching;
+        SETTING_UP_WORK * services + per_step * sky::steps(satellites, self.window.end_s + self.ahead_s)
     }
 
     pub fn check_size(&self, satellites: usize, trials: usize) -> Result<(), InputError> {

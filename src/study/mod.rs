@@ -9,6 +9,7 @@ pub mod plan;
 pub mod products;
 pub mod resize;
 pub mod results;
+mod search;
 pub mod trade;
 pub mod verify;
 pub mod visibility;

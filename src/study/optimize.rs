@@ -1,61 +1,24 @@
-//! `optimize`: find the design, then check it.
+//! `optimize`: the cheapest design that is launched at once.
 
-use super::assemble::outcome;
-use super::assemble::predicted::{add_predictions, assess_all, note_unsimulated};
-use super::assemble::simulated::add_simulation;
 use super::options::Options;
-use super::resize::{budget, tighten};
-use super::results::Report;
-use super::trade::explain;
-use super::verify::deployments::predict_and_simulate;
+use super::results::{Note, Report};
+use super::search::search;
 use crate::error::Error;
-use crate::estimate::Estimator;
-use crate::optimize::{Model, Objective, Optimizer};
+use crate::optimize::{Model, Objective};
 use crate::problem::Problem;
-use crate::progress::Progress;
 use crate::text::listed;
 
 /// Finds the cheapest design that meets every service, and simulates it.
 ///
 /// A problem without a solution is not an error: see [`Report::status`] and [`Report::notes`].
 pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
-    let mut report = search(&*options.applied(problem)?, options)?;
-    // Why there is no design stays last.
-    report.notes.splice(0..0, keys_for_plan(problem));
+    let problem = &*options.applied(problem)?;
+    let mut report = search(problem, Model::at_once(problem, Objective::of(problem, options.objective)?)?, options)?;
+    report.typed_notes.splice(0..0, keys_for_plan(problem).map(Note::remark));
     if report.design.is_some() && problem.services.iter().any(|service| !service.relays.is_empty()) {
-        report.notes.push("the design is sized for the direct paths; relays count only in the simulation".into());
+        report.note("the design is sized for the direct paths; relays count only in the simulation");
     }
-    Ok(report)
-}
-
-fn search(problem: &Problem, options: &Options) -> Result<Report, Error> {
-    let (progress, settings) = (Progress::new(options.progress), options.settings()?);
-    let (estimator, at_s) = (Estimator::new(problem), problem.end_of_life_s());
-    let model = Model::at_once(problem, Objective::of(problem, options.objective)?)?;
-    let mut optimizer = Optimizer::new(&estimator, model, &progress);
-    let outcome = optimizer.solve(settings)?;
-    let (mut report, designed) = outcome::report(&estimator, optimizer.model(), settings, outcome);
-    let Some(first) = designed else {
-        return Ok(report);
-    };
-    if options.explain {
-        report.explanation = Some(explain::explain(&estimator, &mut optimizer, &first, settings, &mut report.notes)?);
-    }
-    if !options.simulate {
-        let assessments = assess_all(&estimator, &first.purchases, at_s, &progress);
-        add_predictions(&mut report, &estimator, &assessments, at_s, Some(&optimizer.allowed));
-        note_unsimulated(&mut report, problem);
-        return Ok(report);
-    }
-    if settings.budget.is_none() && tighten::is_needed(problem) {
-        tighten::close_the_loop(&estimator, &mut optimizer, first, settings, &progress, &mut report)?;
-        return Ok(report);
-    }
-    let (assessments, simulation) = predict_and_simulate(&estimator, &first.purchases, 0, &progress)?;
-    add_predictions(&mut report, &estimator, &assessments, at_s, Some(&optimizer.allowed));
-    add_simulation(&mut report, problem, &simulation, &assessments);
-    budget::reconsider(&estimator, &mut optimizer, settings, &progress, &mut report)?;
-    Ok(report)
+    Ok(report.published())
 }
 
 fn keys_for_plan(problem: &Problem) -> Option<String> {

@@ -7,6 +7,8 @@ use crate::error::InputError;
 use crate::limits;
 use crate::optimize::{Objective, Settings};
 use crate::problem::Problem;
+use crate::progress::Progress;
+use crate::setting::Naming;
 use crate::text::duration;
 use crate::time::YEAR_S;
 
@@ -33,6 +35,7 @@ pub struct Options {
     /// Whether a long run shows a progress bar, if standard error is a terminal.
     pub progress: bool,
     pub(crate) explain: bool,
+    pub(crate) naming: Naming,
 }
 
 impl Default for Options {
@@ -48,6 +51,7 @@ impl Default for Options {
             seed: None,
             progress: false,
             explain: false,
+            naming: Naming::LIBRARY,
         }
     }
 }
@@ -87,6 +91,10 @@ impl Options {
             problem.to_mut().simulation.seed = seed;
         }
         Ok(problem)
+    }
+
+    pub(crate) fn progress(&self) -> Progress {
+        if self.progress { Progress::shown() } else { Progress::hidden() }
     }
 
     pub(crate) fn settings(&self) -> Result<Settings, InputError> {

@@ -35,7 +35,7 @@ pub struct Visibility {
 
 /// p and the time between passes, for each service and then each candidate.
 pub fn visibility(problem: &Problem) -> Result<Vec<Visibility>, Error> {
-    tabulate(problem, &Progress::new(false))
+    tabulate(problem, &Progress::hidden())
 }
 
 pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility>, Error> {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::cli::exit::Exit;
 use crate::cli::flags::{self, SearchFlags, SimulationFlags, refuse_unused};
-use crate::cli::output::ReportFlags;
+use crate::cli::output::{Extras, ReportFlags};
 use crate::design::Design;
 use crate::error::Error;
 use crate::problem::Problem;
@@ -37,7 +37,7 @@ impl CompareCommand {
     pub fn run(self) -> Result<Exit, Error> {
         let options = self.solving.onto(Options { simulate: !self.no_simulate, ..self.simulating.options() });
         let problem = options.applied(&Problem::load(&self.problem)?)?.into_owned();
-        self.output.prepare(&problem, false)?;
+        self.output.prepare(&problem, Extras::default())?;
         if self.mix.is_empty() && self.design.is_empty() {
             refuse_unused(options.trials.map(|_| "--trials").as_slice(), "on classes, which are not simulated")?;
             let ranking = rank_classes(&problem, &options)?;

@@ -6,10 +6,11 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::cli::exit::Exit;
-use crate::cli::flags::{DesignFlags, SearchFlags, WindowFlags, refuse_unused};
+use crate::cli::flags::{DesignFlags, FLAGS, SearchFlags, WindowFlags, refuse_unused};
 use crate::cli::output::{self, tell_notes};
 use crate::error::{Error, InputError};
 use crate::files::write_whole;
+use crate::optimize::{Model, Objective};
 use crate::problem::Problem;
 use crate::progress::Progress;
 use crate::report::export::{czml, element_sets, geojson, program, schema};
@@ -90,7 +91,10 @@ impl ExportCommand {
         if !is_program {
             return self.export_design(&problem);
         }
-        let (report, described) = study::products::program::program(&problem, &options, self.plan)?;
+        let objective = Objective::of(&problem, options.objective)?;
+        let model =
+            if self.plan { Model::over_time(&problem, objective) } else { Model::at_once(&problem, objective) }?;
+        let (report, described) = study::products::program::program(&problem, model, &options)?;
         let exit = output::tell_outcome(&report);
         let write = if self.to == ExportKind::Lp { program::write_lp } else { program::write_mps };
         described.map_or(Ok(exit), |described| self.write(|out| write(out, &described)))
@@ -100,11 +104,11 @@ impl ExportCommand {
         let design = self.given.design(problem)?;
         if self.to == ExportKind::Geojson {
             let mut notes = problem.notes.clone();
-            let coverages = maps::all_coverages(problem, &design, &Progress::new(true), &mut notes)?;
+            let coverages = maps::all_coverages(problem, &design, &Progress::shown(), &mut notes)?;
             tell_notes(&notes);
             return self.write(|out| write_compact_json(out, &geojson::collection(problem, &coverages)));
         }
-        let sample = SampleDeployment::of_design(problem, &design, &Progress::new(true))?;
+        let sample = SampleDeployment::of_design(problem, &design, FLAGS, &Progress::shown())?;
         tell_notes(&sample.notes);
         let write_sets = match self.to {
             ExportKind::Czml => {

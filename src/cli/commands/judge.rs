@@ -6,7 +6,7 @@ use clap::Args;
 
 use crate::cli::exit::Exit;
 use crate::cli::flags::{DesignFlags, SimulationFlags};
-use crate::cli::output::{self, ReportFlags};
+use crate::cli::output::{self, Extras, ReportFlags};
 use crate::error::Error;
 use crate::problem::Problem;
 use crate::study::Options;
@@ -41,21 +41,21 @@ pub struct SimulateCommand {
 
 impl SimulateCommand {
     pub fn run(self) -> Result<Exit, Error> {
-        self.evaluate.judge(&self.simulating.options(), self.calendar)
+        self.evaluate.judge(&self.simulating.options(), Extras { calendar: self.calendar })
     }
 }
 
 impl EvaluateCommand {
     pub fn run(self) -> Result<Exit, Error> {
-        self.judge(&Options { simulate: false, ..SimulationFlags::default().options() }, false)
+        self.judge(&Options { simulate: false, ..SimulationFlags::default().options() }, Extras::default())
     }
 
-    fn judge(&self, options: &Options, has_calendar: bool) -> Result<Exit, Error> {
+    fn judge(&self, options: &Options, extras: Extras) -> Result<Exit, Error> {
         let problem = Problem::load(&self.problem)?;
-        self.output.prepare(&problem, has_calendar)?;
+        self.output.prepare(&problem, extras)?;
         output::protect(&problem, self.save.as_deref())?;
         let report = judge_design(&problem, &self.given.design(&problem)?, options)?;
-        self.output.show_report(&problem, &report, options, has_calendar)?;
+        self.output.show_report(&problem, &report, options, extras)?;
         self.save.as_ref().zip(report.design()).map_or(Ok(()), |(path, design)| design.save(path))?;
         Ok(if self.check { output::missed(&report) } else { Exit::Done })
     }

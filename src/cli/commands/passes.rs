@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::cli::exit::Exit;
-use crate::cli::flags::{DesignFlags, WindowFlags};
+use crate::cli::flags::{DesignFlags, FLAGS, WindowFlags};
 use crate::cli::output::OutputFlags;
 use crate::error::Error;
 use crate::problem::Problem;
@@ -25,9 +25,9 @@ pub struct PassesCommand {
 
 impl PassesCommand {
     pub fn run(self) -> Result<Exit, Error> {
-        let (problem, progress) = (Problem::load(&self.problem)?, Progress::new(true));
+        let (problem, progress) = (Problem::load(&self.problem)?, Progress::shown());
         let problem = self.window.options().applied(&problem)?;
-        let sample = SampleDeployment::of_design(&problem, &self.given.design(&problem)?, &progress)?;
+        let sample = SampleDeployment::of_design(&problem, &self.given.design(&problem)?, FLAGS, &progress)?;
         let passes = sample.passes(&progress)?;
         drop(progress);
         self.output.show(&pages::Passes::new(passes, sample.notes))

@@ -6,7 +6,7 @@ use clap::Args;
 
 use crate::cli::exit::Exit;
 use crate::cli::flags::{SearchFlags, SimulationFlags};
-use crate::cli::output::{self, ReportFlags};
+use crate::cli::output::{self, Extras, ReportFlags};
 use crate::error::{Error, InputError};
 use crate::problem::Problem;
 use crate::study::results::Report;
@@ -55,29 +55,25 @@ impl OptimizeCommand {
             |problem, options| {
                 study::optimize::optimize(problem, &Options { explain: self.explain, ..options.clone() })
             },
-            self.calendar,
+            Extras { calendar: self.calendar },
         )
     }
 }
 
 impl SearchCommand {
     pub fn plan(self) -> Result<Exit, Error> {
-        self.run(study::plan::plan, false)
+        self.run(study::plan::plan, Extras::default())
     }
 
-    fn run(
-        &self,
-        search: impl Fn(&Problem, &Options) -> Result<Report, Error>,
-        has_calendar: bool,
-    ) -> Result<Exit, Error> {
+    fn run(&self, search: impl Fn(&Problem, &Options) -> Result<Report, Error>, extras: Extras) -> Result<Exit, Error> {
         let problem = Problem::load(&self.problem)?;
-        self.output.prepare(&problem, has_calendar)?;
+        self.output.prepare(&problem, extras)?;
         output::protect(&problem, self.save.as_deref())?;
         let options = self.solving.onto(Options { simulate: !self.no_simulate, ..self.simulating.options() });
         let report = search(&problem, &options)?;
         // A failure to save must not lose the result, nor a failure to show it the saved design.
         let saved = self.save.as_ref().zip(report.design()).map_or(Ok(()), |(path, design)| design.save(path));
-        let exit = self.output.show_report(&problem, &report, &options, has_calendar)?;
+        let exit = self.output.show_report(&problem, &report, &options, extras)?;
         saved?;
         Ok(if report.simulation.is_some() { output::missed(&report) } else { exit })
     }

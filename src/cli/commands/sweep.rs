@@ -2,11 +2,14 @@
 
 use std::path::PathBuf;
 
+use clap::builder::PossibleValue;
+
 use crate::cli::exit::Exit;
 use crate::cli::flags::{SearchFlags, SimulationFlags, refuse_unused};
-use crate::cli::output::ReportFlags;
+use crate::cli::output::{Extras, ReportFlags};
 use crate::error::{Error, InputError};
 use crate::limits;
+use crate::numeric::Steps;
 use crate::problem::Problem;
 use crate::report::html;
 use crate::study::trade::sweep::sweep;
@@ -49,6 +52,22 @@ pub struct SweepCommand {
     output: ReportFlags,
 }
 
+impl clap::ValueEnum for Parameter {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Availability, Self::Altitude, Self::Inclination, Self::Elevation, Self::Budget]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::Availability => "availability".into(),
+            Self::Altitude => "altitude".into(),
+            Self::Inclination => "inclination".into(),
+            Self::Elevation => PossibleValue::new("elevation").aliases(["min_elevation", "min-elevation", "mask"]),
+            Self::Budget => "budget".into(),
+        })
+    }
+}
+
 impl SweepCommand {
     pub fn run(self) -> Result<Exit, Error> {
         let variation = Variation {
@@ -59,20 +78,21 @@ impl SweepCommand {
         };
         refuse_unused(&if self.visibility { self.solving.given() } else { Vec::new() }, "on p")?;
         let problem = Problem::load(&self.problem)?;
-        self.output.prepare(&problem, false)?;
+        self.output.prepare(&problem, Extras::default())?;
         let sweep = sweep(&problem, &variation, &self.solving.onto(SimulationFlags::default().options()))?;
         self.output.show(&problem, &sweep, || html::of_sweep(&sweep))
     }
 
     fn values(&self) -> Result<Vec<f64>, InputError> {
-        let read = |flag: &str, text: &str| self.vary.parse(text, flag == "--step").map_err(|error| error.about(flag));
+        let read = |flag: &str, text: &str| self.vary.parse_value(text).map_err(|error| error.about(flag));
         let within_limit =
             |count: f64| limits::at_most(count, limits::SWEEP_VALUES as f64, "values", "use a larger --step");
         let (Some(from), Some(to), Some(step)) = (&self.from, &self.to, &self.step) else {
             within_limit(self.values.len() as f64)?;
             return self.values.iter().map(|text| read("--values", text)).collect();
         };
-        let range = crate::numeric::Steps::new(read("--from", from)?, read("--to", to)?, read("--step", step)?);
+        let (from, to) = (read("--from", from)?, read("--to", to)?);
+        let range = Steps::new(from, to, self.vary.parse_step(step).map_err(|error| error.about("--step"))?);
         let range = range.ok_or_else(|| InputError::new("--to is below --from", "swap the two"))?;
         within_limit(range.count())?;
         Ok(range.values())

@@ -28,7 +28,7 @@ impl VisibilityCommand {
             )
             .into());
         }
-        let rows = tabulate(&problem, &Progress::new(true))?;
+        let rows = tabulate(&problem, &Progress::shown())?;
         self.output.show(&Visibilities::new(rows, problem.notes))
     }
 }

@@ -13,7 +13,7 @@ use crate::estimate::geometry::arcs::{self, Arc, Arcs};
 use crate::estimate::geometry::chain::Stretch;
 use crate::estimate::geometry::plane::{Narrowing, phases_in_view, sees_slot};
 use crate::numeric::OFF_CENTRE;
-use crate::orbit::{Formation, Orbit, Phasing};
+use crate::orbit::{Formation, Orbit, Phasing, Placement};
 use crate::view::View;
 
 /// Cells are split no finer than this, and no more often.
@@ -68,8 +68,8 @@ pub struct ContinuityProof<'a> {
 
 impl ContinuityProof<'_> {
     pub fn least(&self, wanted: u32) -> Least {
-        if let Some(lon_rad) = self.orbit.slot_lon_rad {
-            let sees = sees_slot(self.view, self.orbit, lon_rad, self.roam_rad);
+        if let Placement::Slot { lon_deg } = self.orbit.placement {
+            let sees = sees_slot(self.view, self.orbit, lon_deg.to_radians(), self.roam_rad);
             let count = if sees { (self.formation.satellites() - self.missing.len() as u32).min(wanted) } else { 0 };
             return Least { shown: count, possible: count, effort: 1 };
         }

@@ -29,6 +29,14 @@ pub struct Allowance {
     pub stretch: f64,
 }
 
+/// When a region is searched between its grid points.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Depth {
+    /// Only while the design may still pass.
+    UntilMissed,
+    Thorough,
+}
+
 /// How one need stands at one place.
 #[derive(Debug, Clone, Copy)]
 pub struct Slack {
@@ -71,8 +79,8 @@ pub struct WorstOutage {
 }
 
 impl Estimator<'_> {
-    pub(super) fn has_slot(&self, groups: &[GroupCopies]) -> bool {
-        self.options(groups).any(|option| self.problem.candidates[option.candidate].slot_lon_deg.is_some())
+    pub(super) fn is_tied_to_ground(&self, groups: &[GroupCopies]) -> bool {
+        self.options(groups).any(|option| self.problem.placement_of(option.candidate).is_tied_to_ground())
     }
 
     /// Whether a region's service is the same at every longitude.
@@ -80,8 +88,8 @@ impl Estimator<'_> {
         let is_isotropic =
             || self.problem.typical_view(service).all().iter().all(|site| site.properties().is_isotropic);
         !self.problem.services[service].is_anchored()
-            && !self.has_slot(groups)
-            && self.flying.motions.is_empty()
+            && !self.is_tied_to_ground(groups)
+            && self.in_orbit.flying.motions.is_empty()
             && is_isotropic()
     }
 
@@ -124,7 +132,10 @@ impl Estimator<'_> {
         };
         let search = PeakSearch { region, by_latitude: self.by_latitude(service, groups), badness: &badness };
         let (mut peaks, mean) = search.scan();
-        if need == Need::Availability && region.has_area() && (peaks[0].badness == 0.0 || self.has_slot(groups)) {
+        if need == Need::Availability
+            && region.has_area()
+            && (peaks[0].badness == 0.0 || self.is_tied_to_ground(groups))
+        {
             // Where the grid is flat there is nothing to climb, so the geometry is asked for a hole.
             if let Some(point) = self.hole(service, groups, at_s) {
                 peaks.push(Scored { point, badness: badness(&[point])[0].max(UNPROVED_OUTAGE) });
@@ -135,15 +146,14 @@ impl Estimator<'_> {
         (peaks.into_iter().map(|Scored { point, badness }| (at(point), badness)).collect(), Some(mean))
     }
 
-    /// Each of a service's needs at its worst places. A region is searched between its grid points
-    /// only while the design may still pass; `thorough` does so always.
+    /// Each of a service's needs at its worst places.
     pub fn slacks(
         &self,
         service: usize,
         groups: &[GroupCopies],
         at_s: f64,
         allowance: Allowance,
-        thorough: bool,
+        depth: Depth,
     ) -> Vec<Slack> {
         let (allowed, mut slacks) = (allowance.outage, Vec::new());
         if allowed == 0.0 {
@@ -159,8 +169,9 @@ impl Estimator<'_> {
             }
             return slacks;
         }
-        for (target, outage) in
-            self.worst(service, Need::Availability, groups, at_s, |outage| !thorough && outage > allowed).0
+        for (target, outage) in self
+            .worst(service, Need::Availability, groups, at_s, |outage| depth == Depth::UntilMissed && outage > allowed)
+            .0
         {
             let margin = outage.ln() / allowed.ln() - 1.0;
             // The comparison decides; the logarithms could round a miss to zero.
@@ -169,7 +180,11 @@ impl Estimator<'_> {
         }
         let limit_s = self.problem.services[service].max_mean_outage_s.map(|limit_s| limit_s * allowance.stretch);
         if let Some(limit_s) = limit_s.filter(|limit_s| limit_s.is_finite()) {
-            let worst = self.worst(service, Need::MeanOutage, groups, at_s, |mean_s| !thorough && mean_s > limit_s).0;
+            let worst = self
+                .worst(service, Need::MeanOutage, groups, at_s, |mean_s| {
+                    depth == Depth::UntilMissed && mean_s > limit_s
+                })
+                .0;
             slacks.extend(worst.into_iter().map(|(target, mean_s)| Slack {
                 target,
                 need: Need::MeanOutage,

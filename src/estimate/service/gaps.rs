@@ -63,8 +63,7 @@ impl Estimator<'_> {
 
     /// An upper bound on how many of the satellites that fly already are always usable.
     pub fn always_given(&self, target: Target, at_s: f64) -> u32 {
-        self.fixed_least(target, at_s)
-            + self.least(target, &GroupCopies::of(&self.flying_purchases), at_s, 0.0).possible
+        self.fixed_least(target, at_s) + self.least(target, &GroupCopies::of(&self.in_orbit.groups), at_s, 0.0).possible
     }
 
     fn at_point(&self, target: Target, groups: &[GroupCopies], at_s: f64) -> Continuity {

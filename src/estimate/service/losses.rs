@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::assess::{Allowance, Need};
+use super::assess::{Allowance, Depth, Need};
 use crate::estimate::copies::{GroupCopies, fewer_of};
 use crate::estimate::estimator::Estimator;
 use crate::problem::Target;
@@ -48,7 +48,7 @@ impl Estimator<'_> {
         let mut worst = None;
         for (rank, (outage, damaged)) in ranked.enumerate() {
             // A slot's edge is sharp enough to hide between the probes, and "never out" must be shown for every loss.
-            let is_searched = rank < SEARCHED_LOSSES || worst == Some(0.0) || self.has_slot(damaged);
+            let is_searched = rank < SEARCHED_LOSSES || worst == Some(0.0) || self.is_tied_to_ground(damaged);
             let anywhere =
                 (region.is_some() && is_searched).then(|| self.worst_outage(target.service, damaged, at_s).outage);
             worst = [worst, Some(outage), anywhere].into_iter().flatten().reduce(f64::max);
@@ -96,7 +96,13 @@ impl Estimator<'_> {
             figure(Need::Availability) > allowed || limit_s.is_some_and(|limit_s| figure(Need::MeanOutage) > limit_s)
         };
         let misses_anywhere = |fewer: &Vec<GroupCopies>| {
-            let slacks = self.slacks(target.service, fewer, at_s, Allowance { outage: allowed, stretch: 1.0 }, false);
+            let slacks = self.slacks(
+                target.service,
+                fewer,
+                at_s,
+                Allowance { outage: allowed, stretch: 1.0 },
+                Depth::UntilMissed,
+            );
             slacks.iter().any(|slack| slack.margin < 0.0)
         };
         fewer.iter().any(misses_there) || (target.point.is_some() && fewer.iter().any(misses_anywhere))

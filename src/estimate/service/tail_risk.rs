@@ -45,7 +45,7 @@ impl Estimator<'_> {
             rest.push(GroupCopies { copies: 0.0, ..group });
             outage(&rest, [1.0; 2])
         });
-        let without_a_fixed_satellite = (self.fixed_satellites(at_s) > 0).then(|| {
+        let without_a_fixed_satellite = (self.in_orbit.fixed_satellites(at_s) > 0).then(|| {
             // The slope of the outage with their survival adds up what each of them is worth, so it bounds any one.
             const STEP: f64 = 0.01;
             let [usual, worse] = [1.0, 1.0 - STEP].map(|fixed| outage(groups, [fixed, 1.0]));
@@ -59,7 +59,7 @@ impl Estimator<'_> {
         let groups = self.flying_beside(groups).chain(groups.iter().cloned());
         let groups = groups
             .map(|each| (each.copies * f64::from(each.option.satellites()), each.timing.survival(self.problem, at_s)));
-        let fixed = (self.fixed_satellites(at_s) as f64, self.problem.satellite.unfailed(at_s));
+        let fixed = (self.in_orbit.fixed_satellites(at_s) as f64, self.problem.satellite.unfailed(at_s));
         let serving = groups.chain([fixed]).filter(|(_, survival)| *survival > 0.0);
         let (all, working) =
             serving.fold((0.0, 0.0), |(all, working), (size, survival)| (all + size, working + size * survival));

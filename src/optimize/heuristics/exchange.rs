@@ -149,7 +149,7 @@ mod tests {
     use itertools::Itertools;
 
     use super::*;
-    use crate::optimize::program::Constraint;
+    use crate::optimize::program::{Constraint, Numbers};
 
     #[test]
     fn swaps_reach_the_enumerated_best_and_keep_to_the_limits() {
@@ -166,7 +166,7 @@ mod tests {
             let best = designs.map(|bought| margin(&bought)).fold(0.0, f64::max);
 
             let mut program = Program::default();
-            (0..=columns).for_each(|_| _ = program.add_variable(0.0, f64::INFINITY, true));
+            (0..=columns).for_each(|_| _ = program.add_variable(0.0, f64::INFINITY, Numbers::Whole));
             rows.iter().for_each(|row| program.at_least(row.iter().copied().chain([-1.0]).enumerate().collect(), 0.0));
             for (first, least, most) in [(columns, 0.0, copies as f64), (4, 1.0, 2.0)] {
                 program.constraints.push(Constraint { terms: (0..first).map(|k| (k, 1.0)).collect(), least, most });

@@ -6,9 +6,11 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::error::Error;
-use crate::optimize::model::{Objective, Selection};
-use crate::optimize::program::Effort;
-use crate::optimize::relaxation::{Goal, Relaxation};
+use crate::estimate::Depth;
+use crate::optimize::model::Selection;
+use crate::optimize::objective::{Goal, Objective};
+use crate::optimize::program::{Effort, Numbers};
+use crate::optimize::relaxation::{NEARLY_BINDING, Relaxation};
 use crate::optimize::terms::Terms;
 use crate::time::YEAR_S;
 
@@ -43,17 +45,17 @@ impl Relaxation<'_> {
                 }
             }
             let seconds = self.seconds_left() - reserve_s;
-            let effort = Effort { seconds, relative_gap: 0.0, nodes: Some(NODES), relaxed: false };
+            let effort = Effort { seconds, relative_gap: 0.0, nodes: Some(NODES), numbers: Numbers::Whole };
             let Some(values) = part.program.solve(effort, part.start(&best).as_deref())?.values else { continue };
-            let selection = part.selection(&values, false);
+            let selection = part.selection(&values, Numbers::Whole);
             if self.model.price(&selection, objective) >= self.model.price(&best, objective) * (1.0 - 1e-9) {
                 continue;
             }
-            let slacks = self.inspect(&selection, terms, false);
-            if self.is_sound(&selection, &slacks, terms) {
+            let inspection = self.inspect(&selection, terms, Depth::UntilMissed);
+            if self.is_sound(&selection, &inspection, terms) {
                 (best, idle_rounds) = (selection, 0);
             } else {
-                self.add_rows(&slacks, 0.02);
+                self.add_rows(&inspection, NEARLY_BINDING);
             }
         }
         Ok(best)
@@ -68,7 +70,9 @@ impl Relaxation<'_> {
         seconds: f64,
     ) -> Result<Vec<(usize, f64)>, Error> {
         let Some(whole) = self.formulate(offered, terms, Goal::Least(objective)) else { return Ok(Vec::new()) };
-        let answer = whole.program.solve(Effort { seconds, relative_gap: 0.0, nodes: None, relaxed: true }, None)?;
+        let answer = whole
+            .program
+            .solve(Effort { seconds, relative_gap: 0.0, nodes: None, numbers: Numbers::Fractional }, None)?;
         let share = |(&column, reduced_cost): (&usize, f64)| {
             (column, reduced_cost / self.model.columns[column].price(objective).max(f64::MIN_POSITIVE))
         };
@@ -109,7 +113,7 @@ mod tests {
     use super::*;
     use crate::estimate::Estimator;
     use crate::optimize::Model;
-    use crate::optimize::search::cheapest::Aim;
+    use crate::optimize::search::found::Aim;
     use crate::problem::Problem;
     use crate::progress::Progress;
 
@@ -123,7 +127,7 @@ mod tests {
 
     #[test]
     fn a_greedy_plan_is_revised_to_the_proved_optimum() {
-        let (problem, progress) = (Problem::from_toml(PROGRAMME).unwrap(), Progress::new(false));
+        let (problem, progress) = (Problem::from_toml(PROGRAMME).unwrap(), Progress::hidden());
         let (estimator, objective) = (Estimator::new(&problem), Objective::Cost);
         let mut search = Relaxation::new(&estimator, Model::over_time(&problem, objective).unwrap(), &progress);
         search.deadline += Duration::from_secs(3600);
@@ -138,7 +142,7 @@ mod tests {
         assert!((search.model.price(&improved_by_neighbourhoods, objective) - proved.bound).abs() < 1e-6);
         assert!(search.is_sound(
             &improved_by_neighbourhoods,
-            &search.inspect(&improved_by_neighbourhoods, &terms, true),
+            &search.inspect(&improved_by_neighbourhoods, &terms, Depth::Thorough),
             &terms
         ));
     }

@@ -3,11 +3,14 @@
 use itertools::Itertools;
 
 use crate::error::Error;
-use crate::estimate::Slack;
+use crate::estimate::Depth;
 use crate::limits;
 use crate::optimize::envelope::Inequality;
-use crate::optimize::model::{Limit, Objective, Selection};
-use crate::optimize::program::Effort;
+use crate::optimize::inspection::Inspection;
+use crate::optimize::limit::Limit;
+use crate::optimize::model::Selection;
+use crate::optimize::objective::Objective;
+use crate::optimize::program::{Effort, Numbers};
 use crate::optimize::relaxation::{Formulation, Relaxation};
 use crate::optimize::terms::Terms;
 
@@ -18,21 +21,25 @@ impl Relaxation<'_> {
         program.constraints.truncate(formulation.first_exclusion);
         program.variables.truncate(formulation.columns.len());
         for _ in 0..25 {
-            let effort =
-                Effort { seconds: self.seconds_left() / 50.0, relative_gap: 1e-3, nodes: Some(500), relaxed: false };
+            let effort = Effort {
+                seconds: self.seconds_left() / 50.0,
+                relative_gap: 1e-3,
+                nodes: Some(500),
+                numbers: Numbers::Whole,
+            };
             let Some(values) = program.solve(effort, None)?.values else { break };
-            let selection = formulation.selection(&values, false);
-            let slacks = self.inspect(&selection, terms, false);
+            let selection = formulation.selection(&values, Numbers::Whole);
+            let inspection = self.inspect(&selection, terms, Depth::UntilMissed);
             let mut is_raised = false;
-            for (check, slack) in slacks.iter().take_while(|(_, slack)| slack.margin < 0.0) {
-                if let Some(index) = formulation.rows.iter().position(|&row| Some(row) == self.row_of(*check, slack)) {
+            for finding in inspection.missed() {
+                if let Some(index) = formulation.rows.iter().position(|&row| Some(row) == self.row_of(finding)) {
                     let row = &mut program.constraints[index];
                     let reached: f64 = row.terms.iter().map(|&(variable, weight)| weight * values[variable]).sum();
-                    (row.least, is_raised) = (reached + (-0.5 * slack.margin).max(1e-4), true);
+                    (row.least, is_raised) = (reached + (-0.5 * finding.slack.margin).max(1e-4), true);
                 }
             }
             if !is_raised {
-                return Ok(self.repaired(selection, slacks, &formulation.columns, terms, self.model.objective));
+                return Ok(self.repaired(selection, inspection, &formulation.columns, terms, self.model.objective));
             }
         }
         Ok(None)
@@ -68,8 +75,8 @@ impl Relaxation<'_> {
     ) -> Option<Selection> {
         selection.iter_mut().for_each(|(_, copies)| *copies = (*copies + 1e-6).floor());
         selection.retain(|(_, copies)| *copies > 0.0);
-        let slacks = self.inspect(&selection, terms, false);
-        self.repaired(selection, slacks, columns, terms, objective)
+        let inspection = self.inspect(&selection, terms, Depth::UntilMissed);
+        self.repaired(selection, inspection, columns, terms, objective)
             .filter(|sound| self.broken_limit(sound, terms).is_none())
     }
 
@@ -77,21 +84,21 @@ impl Relaxation<'_> {
     pub fn repaired(
         &mut self,
         mut selection: Selection,
-        mut slacks: Vec<(usize, Slack)>,
+        mut inspection: Inspection,
         columns: &[usize],
         terms: &Terms,
         objective: Objective,
     ) -> Option<Selection> {
         for _ in 0..30 {
-            self.add_rows(&slacks, 0.0);
+            self.add_rows(&inspection, 0.0);
             let mut shortfalls = Vec::new();
-            for (check, slack) in slacks.iter().take_while(|(_, slack)| slack.margin < 0.0) {
-                if let Some(row) = self.row_of(*check, slack) {
-                    shortfalls.push((-slack.margin, self.inequality(row, columns, terms)?.weights));
+            for finding in inspection.missed() {
+                if let Some(row) = self.row_of(finding) {
+                    shortfalls.push((-finding.slack.margin, self.inequality(row, columns, terms)?.weights));
                 }
             }
             if shortfalls.is_empty() {
-                return slacks.first().is_none_or(|(_, slack)| slack.margin >= 0.0).then_some(selection);
+                return inspection.holds().then_some(selection);
             }
             let spare = |limit: &Limit| limit.ceiling() - self.model.total(&selection, |column| limit.usage(column));
             let mut spares: Vec<f64> = terms.limits.iter().map(spare).collect();
@@ -127,7 +134,7 @@ impl Relaxation<'_> {
                     break;
                 }
             }
-            slacks = self.inspect(&selection, terms, false);
+            inspection = self.inspect(&selection, terms, Depth::UntilMissed);
         }
         None
     }

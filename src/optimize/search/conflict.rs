@@ -2,29 +2,46 @@
 
 use itertools::Itertools;
 
-use super::cheapest::{Aim, Found};
+use super::found::{Aim, Found};
 use crate::error::Error;
-use crate::estimate::{Aspect, Assessment, Need};
-use crate::optimize::model::{Check, Limit, Selection};
+use crate::estimate::{Aspect, Assessment, Depth, Need};
+use crate::optimize::limit::Limit;
+use crate::optimize::model::{Check, Selection};
 use crate::optimize::relaxation::Relaxation;
 use crate::optimize::rows::Row;
 use crate::optimize::stop::Stop;
 use crate::optimize::terms::Terms;
 use crate::orbit::Formation;
+use crate::problem::CONTINUOUS_STAND_IN;
 
 /// After one conflict's services are set aside, the rest are searched for another, up to this many.
 const MOST_CONFLICTS: usize = 8;
 /// The shortest mean outage that can be had is found to within this share.
 const LENGTH_RESOLUTION: f64 = 1e-3;
 
-/// A service, with what the best design within all the limits gives it, if one was found.
-type Reached = (usize, Option<Assessment>);
+/// The best margin only goes into a message, so it is sought no further than this gap and so many of the solver's nodes.
+const REACH_GAP: f64 = 1e-4;
+const REACH_NODES: i32 = 2000;
+
+#[derive(Debug, Clone)]
+pub struct Reached {
+    pub service: usize,
+    /// What the best design within all the limits gives it, if one was found.
+    pub best: Option<Assessment>,
+}
+
+/// The design that comes nearest to terms that cannot be met.
+struct Nearest {
+    selection: Option<Selection>,
+    is_proved: bool,
+}
 
 #[derive(Debug, Clone)]
 pub struct Conflict {
     pub services: Vec<Reached>,
     pub is_best_proved: bool,
-    pub limits: Vec<String>,
+    /// A yearly limit stands once for each year.
+    pub limits: Vec<Limit>,
     /// Set where a service cannot be met even with no limit at all.
     pub hopeless: Option<Hopeless>,
     /// Where in its region a hopeless service is so.
@@ -53,7 +70,7 @@ impl Relaxation<'_> {
         loop {
             let conflict = self.conflict(&rest)?;
             let is_last = conflict.services.is_empty() || conflicts.len() + 1 == MOST_CONFLICTS;
-            rest = self.with_services(&rest, |service| !conflict.services.iter().any(|(own, _)| *own == service));
+            rest = self.with_services(&rest, |service| !conflict.services.iter().any(|own| own.service == service));
             conflicts.push(conflict);
             if is_last || !self.is_infeasible(&rest)? {
                 break;
@@ -83,14 +100,16 @@ impl Relaxation<'_> {
 
     /// Drops each limit, then each service, that the rest stays infeasible without.
     fn conflict(&mut self, all: &Terms) -> Result<Conflict, Error> {
-        let problem = self.estimator.problem;
-        let names = |limits: &[Limit]| limits.iter().map(|limit| limit.name(problem)).unique().collect::<Vec<_>>();
         // Only services with a row can have had a part in the proof.
         let suspects = self.services(all);
         let mut terms = self.with_services(all, |service| suspects.contains(&service));
-        for name in names(&all.limits) {
+        for limit in &all.limits {
+            let is_same = |other: &Limit| other.is_set_with(limit, self.estimator.problem);
+            if all.limits.iter().find(|other| is_same(other)) != Some(limit) {
+                continue;
+            }
             let without = Terms {
-                limits: terms.limits.iter().copied().filter(|limit| limit.name(problem) != name).collect(),
+                limits: terms.limits.iter().copied().filter(|other| !is_same(other)).collect(),
                 ..terms.clone()
             };
             terms = if self.is_infeasible(&without)? { without } else { terms };
@@ -118,9 +137,19 @@ impl Relaxation<'_> {
             None => Hopeless::TooManySatellites,
         });
         let point = unhelped.and_then(|row| row.target.point);
-        let (limits, within_all) = (names(&terms.limits), Terms { limits: all.limits.clone(), ..terms });
-        let (services, is_best_proved) = self.best_reach(&within_all, &services)?;
-        Ok(Conflict { services, is_best_proved, limits, hopeless, point })
+        let (limits, within_all) = (terms.limits.clone(), Terms { limits: all.limits.clone(), ..terms });
+        let nearest = self.nearest(&within_all)?;
+        let reached = |service: usize| Reached {
+            service,
+            best: nearest.selection.as_ref().and_then(|best| self.at_worst(service, best, &within_all)),
+        };
+        Ok(Conflict {
+            services: services.into_iter().map(reached).collect(),
+            is_best_proved: nearest.is_proved,
+            limits,
+            hopeless,
+            point,
+        })
     }
 
     fn due<'t>(&'t self, terms: &'t Terms) -> impl Iterator<Item = &'t Check> {
@@ -146,50 +175,44 @@ impl Relaxation<'_> {
         Ok(shown)
     }
 
-    /// What these services get, at their worst, from the design with the best worst margin; or, where availability
-    /// can be had, from the one that has it with the shortest outages.
-    fn best_reach(&mut self, terms: &Terms, services: &[usize]) -> Result<(Vec<Reached>, bool), Error> {
-        // "Never out" has no margin to widen, so six nines stand in for it.
-        let allowed = terms.allowed.iter().map(|&allowed| if allowed == 0.0 { 1e-6 } else { allowed }).collect();
+    /// The design with the best worst margin; or, where availability can be had, the one that has it with the
+    /// shortest outages.
+    fn nearest(&mut self, terms: &Terms) -> Result<Nearest, Error> {
+        let finite = |&allowed: &f64| if allowed == 0.0 { CONTINUOUS_STAND_IN } else { allowed };
+        let allowed = terms.allowed.iter().map(finite).collect();
         let any_length = Terms { allowed, outage_stretch: f64::INFINITY, ..terms.clone() };
-        let widest = self.widest(&any_length, None, 1e-4, Some(2000))?;
-        let is_known = widest.best.is_some() || widest.stop.is_none();
+        let widest = self.widest(&any_length, None, REACH_GAP, Some(REACH_NODES))?;
         let is_proved = matches!(widest.stop, None | Some(Stop::Gap));
-        let (selection, is_proved) = match widest.best {
-            Some(best) if widest.margin >= terms.level => self.shortest_outages(terms, best, is_proved)?,
-            best => (best.unwrap_or_default(), is_proved),
-        };
-        let groups = self.model.groups(&selection);
-        let worst = |&service: &usize| {
-            let assessments = self
-                .due(terms)
-                .filter(|check| is_known && check.service == service)
-                .map(|check| self.estimator.assess(service, &groups, check.at_s));
-            // The longest outages can come in another step than the least availability.
-            let worse = |a: Assessment, b: Assessment| Assessment {
-                worst_mean_outage_s: a.worst_mean_outage_s.zip(b.worst_mean_outage_s).map(|(a, b)| a.max(b)),
-                ..if b.outage > a.outage { b } else { a }
-            };
-            (service, assessments.reduce(worse))
-        };
-        Ok((services.iter().map(worst).collect(), is_proved))
+        Ok(match widest.best {
+            Some(best) if widest.margin >= terms.level => match self.shortest_outages(terms, &best)? {
+                Some(shortest) => shortest,
+                None => Nearest { selection: Some(best), is_proved },
+            },
+            // Where it is shown that nothing helps, the nearest design is the empty one.
+            best => Nearest { selection: best.or(widest.stop.is_none().then(Selection::new)), is_proved },
+        })
     }
 
-    /// The design that overruns the limits on mean outage least, and whether that is shown. `best` meets all else.
-    fn shortest_outages(
-        &mut self,
-        terms: &Terms,
-        mut best: Selection,
-        is_proved: bool,
-    ) -> Result<(Selection, bool), Error> {
-        let stretch_of = |search: &Self, selection: &Selection| {
-            let slacks = search.inspect(selection, terms, true);
-            let lengths = slacks.iter().filter(|(_, slack)| slack.need == Need::MeanOutage);
-            lengths.map(|(_, slack)| 1.0 / (1.0 + slack.margin)).fold(1.0, f64::max)
+    /// What a design gives a service in its worst checks.
+    fn at_worst(&self, service: usize, selection: &Selection, terms: &Terms) -> Option<Assessment> {
+        let (groups, checks) = (self.model.groups(selection), self.due(terms).filter(|check| check.service == service));
+        // The longest outages can come in another step than the least availability.
+        let worse = |a: Assessment, b: Assessment| Assessment {
+            worst_mean_outage_s: a.worst_mean_outage_s.zip(b.worst_mean_outage_s).map(|(a, b)| a.max(b)),
+            ..if b.outage > a.outage { b } else { a }
         };
-        let (mut too_short, mut enough) = (1.0, stretch_of(self, &best));
+        checks.map(|check| self.estimator.assess(service, &groups, check.at_s)).reduce(worse)
+    }
+
+    /// The design that overruns the limits on mean outage least, if `start` overruns any and meets all else.
+    fn shortest_outages(&mut self, terms: &Terms, start: &Selection) -> Result<Option<Nearest>, Error> {
+        let stretch_of = |search: &Self, selection: &Selection| {
+            let worst = search.inspect(selection, terms, Depth::Thorough).worst_margin(Need::MeanOutage);
+            (1.0 / (1.0 + worst)).max(1.0)
+        };
+        let (mut best, mut too_short, mut enough) = (start.clone(), 1.0, stretch_of(self, start));
         if enough == 1.0 || enough.is_infinite() {
-            return Ok((best, is_proved));
+            return Ok(None);
         }
         while enough > too_short * (1.0 + LENGTH_RESOLUTION) {
             let outage_stretch = (too_short * enough).sqrt();
@@ -197,9 +220,9 @@ impl Relaxation<'_> {
             match found.best {
                 Some(better) => (enough, best) = (stretch_of(self, &better).min(outage_stretch), better),
                 None if found.is_infeasible() => too_short = outage_stretch,
-                None => return Ok((best, false)),
+                None => return Ok(Some(Nearest { selection: Some(best), is_proved: false })),
             }
         }
-        Ok((best, true))
+        Ok(Some(Nearest { selection: Some(best), is_proved: true }))
     }
 }

@@ -1,14 +1,18 @@
 //! The design with the best worst margin under some limits: ask for a little more than the best so far, until none is left.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use itertools::Itertools;
 
 use super::cheapest::MOST_REJECTIONS;
 use crate::error::Error;
-use crate::estimate::{Need, Slack};
+use crate::estimate::{Depth, Need};
 use crate::optimize::heuristics::exchange;
+use crate::optimize::inspection::Inspection;
 use crate::optimize::model::Selection;
-use crate::optimize::program::{Effort, Ending};
-use crate::optimize::relaxation::{Formulation, Goal, MOST_RISE, Relaxation};
+use crate::optimize::objective::Goal;
+use crate::optimize::program::{Effort, Ending, Numbers};
+use crate::optimize::relaxation::{Formulation, MOST_RISE, Relaxation};
 use crate::optimize::stop::Stop;
 use crate::optimize::terms::Terms;
 
@@ -17,7 +21,17 @@ pub const RESOLUTION: f64 = 1e-5;
 /// No tie is worth breaking above this margin.
 const AMPLE_FOR_TIES: f64 = 20.0;
 /// Smaller outages cannot be told apart.
-const LEAST_OUTAGE: f64 = 1e-200;
+pub const LEAST_OUTAGE: f64 = 1e-200;
+/// Where a margin of next to nothing is all that can be had, the search starts from this step instead.
+const LEAST_STEP: f64 = 1e-11;
+/// A search whose solves are bounded in nodes gives up after so many near misses.
+const BRIEF_REJECTIONS: usize = 40;
+/// The shares of the time left that one solve may take. The first leaves room for its design to fail the exact check.
+const FIRST_TIME_SHARE: f64 = 0.3;
+const LATER_TIME_SHARE: f64 = 0.9;
+/// The solver's figures are trusted to within this share.
+const SOLVER_TOLERANCE: f64 = 1e-3;
+/// From so many columns of one price and so many rows, swaps do better than a short branching.
 const CROWDED_COLUMNS: usize = 12;
 const CROWDED_ROWS: usize = 16;
 
@@ -30,10 +44,18 @@ pub struct Widest {
     pub stop: Option<Stop>,
 }
 
-/// The worst margin on availability, from faults whose margins count from `level`.
-fn worst_margin(slacks: &[(usize, Slack)], level: f64) -> f64 {
-    let worst = slacks.iter().find(|(_, slack)| slack.need == Need::Availability);
-    worst.map_or(f64::INFINITY, |(_, slack)| (1.0 + slack.margin) * (1.0 + level) - 1.0)
+struct Widening<'r, 'a> {
+    relaxation: &'r mut Relaxation<'a>,
+    columns: Vec<usize>,
+    /// Their level is the margin that is asked for next.
+    terms: Terms,
+    gap: f64,
+    nodes: Option<i32>,
+    numbers: Numbers,
+    /// How much more than the best so far is asked for.
+    step: f64,
+    last_rejection: usize,
+    widest: Widest,
 }
 
 impl Relaxation<'_> {
@@ -45,126 +67,146 @@ impl Relaxation<'_> {
         gap: f64,
         nodes: Option<i32>,
     ) -> Result<Widest, Error> {
-        let mut widest = Widest { best: None, margin: -1.0, bound: f64::INFINITY, stop: None };
-        if let Some(start) = start {
-            widest.margin = worst_margin(&self.inspect(&start, terms, true), terms.level);
-            widest.best = Some(start);
-        }
-        let (all, mut terms): (Vec<usize>, Terms) = ((0..self.model.columns.len()).collect(), terms.clone());
-        let (rejections_before, most_rejections) =
-            (self.rejections(), if nodes.is_some() { 40 } else { MOST_REJECTIONS });
-        let mut relaxed = widest.best.is_none() && !self.model.columns.iter().any(|column| column.is_searched);
-        let mut step = RESOLUTION;
-        while widest.bound > widest.margin + step {
-            let is_unresolved =
-                terms.allowed.iter().any(|&allowed| allowed > 0.0 && allowed.powf(1.0 + widest.margin) < LEAST_OUTAGE);
-            if is_unresolved || nodes.is_some() && widest.margin > AMPLE_FOR_TIES {
-                widest.stop = Some(Stop::Ample);
-                break;
-            }
-            if widest.best.is_some() && widest.bound - widest.margin <= gap * (1.0 + widest.margin) {
-                widest.stop = Some(Stop::Gap);
-                break;
-            }
-            terms.level = widest.margin + step;
-            let Some(formulation) = self.formulate(&all, &terms, Goal::Margin).filter(|_| self.seconds_left() > 0.0)
-            else {
-                widest.stop = Some(Stop::TimeLimit);
-                break;
-            };
-            if nodes.is_some() && self.is_better_swapped(&formulation, &widest) {
-                widest.stop = Some(Stop::Nodes);
-                break;
-            }
-            self.progress.begin("widening the margin", 1);
-            // Only part of the time, so that a design which fails the exact check can still be followed by one that passes.
-            let seconds = self.seconds_left() * if widest.best.is_none() { 0.3 } else { 0.9 };
-            let answer = formulation.program.solve(Effort { seconds, relative_gap: gap, nodes, relaxed }, None)?;
-            if answer.ending == Ending::Infeasible && widest.best.is_none() && step == RESOLUTION {
-                // The best that can be had may be next to nothing, and that is still an answer.
-                step = 1e-11;
-                continue;
-            }
-            let is_exact = formulation.rows.iter().all(|&row| self.rows[row].is_exact());
-            if !self.is_unproved
-                && (answer.ending == Ending::Infeasible || is_exact && -answer.bound < MOST_RISE - 1e-3)
-            {
-                widest.bound = widest.bound.min((terms.level - answer.bound).max(widest.margin));
-            }
-            let stop = match answer.ending {
-                Ending::OutOfTime => Some(Stop::TimeLimit),
-                Ending::OutOfNodes => Some(Stop::Nodes),
-                Ending::Infeasible => self.is_unproved.then_some(Stop::Unsettled),
-                Ending::WithinGap => None,
-            };
-            let Some(values) = answer.values else {
-                widest.stop = stop;
-                break;
-            };
-            let (selection, rise) =
-                (formulation.selection(&values, relaxed), formulation.rise.map_or(0.0, |rise| values[rise]));
-            // The faults' margins count from the level, which may be close to -1.
-            let promised = rise / (1.0 + terms.level);
-            let slacks = self.inspect(&selection, &terms, true);
-            let known_rows = self.rows.len();
-            if relaxed {
-                relaxed = self.add_rows(&slacks, promised * (1.0 - 1e-3));
-                continue;
-            }
-            if self.is_sound(&selection, &slacks, &terms) {
-                (widest.margin, widest.best, step) = (worst_margin(&slacks, terms.level), Some(selection), RESOLUTION);
-                let on_availability: Vec<_> =
-                    slacks.into_iter().filter(|(_, slack)| slack.need == Need::Availability).collect();
-                self.add_rows(&on_availability, promised);
-            } else {
-                let rejections = self.rejections();
-                self.learn(&selection, &slacks, &terms, promised);
-                if (rejections, known_rows) == (self.rejections(), self.rows.len())
-                    || self.rejections() > rejections_before + most_rejections
-                {
-                    widest.stop = Some(Stop::Rejections);
-                    break;
-                }
-            }
-            if stop == Some(Stop::Nodes) && self.rows.len() == known_rows {
-                widest.stop = stop;
+        let margin =
+            start.as_ref().map_or(-1.0, |start| worst_margin(&self.inspect(start, terms, Depth::Thorough), terms));
+        let mut widening = Widening {
+            columns: (0..self.model.columns.len()).collect(),
+            terms: terms.clone(),
+            gap,
+            nodes,
+            numbers: if start.is_none() && !self.model.has_search() { Numbers::Fractional } else { Numbers::Whole },
+            step: RESOLUTION,
+            last_rejection: self.rejections() + if nodes.is_some() { BRIEF_REJECTIONS } else { MOST_REJECTIONS },
+            widest: Widest { best: start, margin, bound: f64::INFINITY, stop: None },
+            relaxation: self,
+        };
+        while widening.widest.bound > widening.widest.margin + widening.step {
+            if let Break(stop) = widening.advance()? {
+                widening.widest.stop = stop;
                 break;
             }
         }
-        if widest.stop == Some(Stop::Nodes) {
-            while self.swap(&all, &mut terms, &mut widest) == Some(true) {}
+        if widening.widest.stop == Some(Stop::Nodes) {
+            while widening.swap() == Some(true) {}
         }
-        Ok(widest)
+        Ok(widening.widest)
+    }
+}
+
+/// The worst margin on availability, counted from the requirement and not from the level of the terms.
+fn worst_margin(inspection: &Inspection, terms: &Terms) -> f64 {
+    (1.0 + inspection.worst_margin(Need::Availability)) * (1.0 + terms.level) - 1.0
+}
+
+impl Widening<'_, '_> {
+    /// Why the margin so far is not worth widening, if it is not.
+    fn sufficiency(&self) -> Option<Stop> {
+        let Widest { margin, bound, .. } = self.widest;
+        let is_unresolved =
+            self.terms.allowed.iter().any(|&allowed| allowed > 0.0 && allowed.powf(1.0 + margin) < LEAST_OUTAGE);
+        if is_unresolved || self.nodes.is_some() && margin > AMPLE_FOR_TIES {
+            return Some(Stop::Ample);
+        }
+        (self.widest.best.is_some() && bound - margin <= self.gap * (1.0 + margin)).then_some(Stop::Gap)
+    }
+
+    fn advance(&mut self) -> Result<ControlFlow<Option<Stop>>, Error> {
+        if let Some(stop) = self.sufficiency() {
+            return Ok(Break(Some(stop)));
+        }
+        self.terms.level = self.widest.margin + self.step;
+        let Some(formulation) = self.relaxation.formulate_in_time(&self.columns, &self.terms, Goal::Margin) else {
+            return Ok(Break(Some(Stop::TimeLimit)));
+        };
+        if self.nodes.is_some() && self.is_better_swapped(&formulation) {
+            return Ok(Break(Some(Stop::Nodes)));
+        }
+        self.relaxation.progress.begin("widening the margin", 1);
+        let seconds = self.relaxation.seconds_left()
+            * if self.widest.best.is_none() { FIRST_TIME_SHARE } else { LATER_TIME_SHARE };
+        let effort = Effort { seconds, relative_gap: self.gap, nodes: self.nodes, numbers: self.numbers };
+        let answer = formulation.program.solve(effort, None)?;
+        let is_infeasible = answer.ending == Ending::Infeasible;
+        if is_infeasible && self.widest.best.is_none() && self.step == RESOLUTION {
+            self.step = LEAST_STEP;
+            return Ok(Continue(()));
+        }
+        let is_bounded = is_infeasible || self.is_exact(&formulation) && -answer.bound < MOST_RISE - SOLVER_TOLERANCE;
+        if is_bounded && !self.relaxation.is_unproved {
+            self.widest.bound = self.widest.bound.min((self.terms.level - answer.bound).max(self.widest.margin));
+        }
+        let stop = match answer.ending {
+            Ending::OutOfTime => Some(Stop::TimeLimit),
+            Ending::OutOfNodes => Some(Stop::Nodes),
+            Ending::Infeasible => self.relaxation.is_unproved.then_some(Stop::Unsettled),
+            Ending::WithinGap => None,
+        };
+        Ok(answer.values.map_or(Break(stop), |values| self.follow_up(&formulation, &values, stop)))
+    }
+
+    /// Checks the solver's answer exactly, and acts on what that finds.
+    fn follow_up(
+        &mut self,
+        formulation: &Formulation,
+        values: &[f64],
+        stop: Option<Stop>,
+    ) -> ControlFlow<Option<Stop>> {
+        let (search, terms) = (&mut *self.relaxation, &self.terms);
+        let selection = formulation.selection(values, self.numbers);
+        // The inspection's margins count from the level, which may be close to -1.
+        let promised = formulation.rise.map_or(0.0, |rise| values[rise]) / (1.0 + terms.level);
+        let inspection = search.inspect(&selection, terms, Depth::Thorough);
+        let (known_rows, rejections) = (search.rows.len(), search.rejections());
+        if self.numbers == Numbers::Fractional {
+            if !search.add_rows(&inspection, promised * (1.0 - SOLVER_TOLERANCE)) {
+                self.numbers = Numbers::Whole;
+            }
+            return Continue(());
+        }
+        if search.is_sound(&selection, &inspection, terms) {
+            (self.widest.margin, self.widest.best, self.step) =
+                (worst_margin(&inspection, terms), Some(selection), RESOLUTION);
+            search.add_rows(&inspection.only(|slack| slack.need == Need::Availability), promised);
+        } else {
+            search.learn(&selection, &inspection, terms, promised);
+            let has_learnt = search.rejections() > rejections || search.rows.len() > known_rows;
+            if !has_learnt || search.rejections() > self.last_rejection {
+                return Break(Some(Stop::Rejections));
+            }
+        }
+        if stop == Some(Stop::Nodes) && search.rows.len() == known_rows { Break(stop) } else { Continue(()) }
+    }
+
+    fn is_exact(&self, formulation: &Formulation) -> bool {
+        formulation.rows.iter().all(|&row| self.relaxation.rows[row].is_exact())
     }
 
     /// The best design as a start for swaps, which need rows that are exact.
-    fn swappable(&self, formulation: &Formulation, widest: &Widest) -> Option<Vec<f64>> {
-        let is_exact = formulation.rows.iter().all(|&row| self.rows[row].is_exact());
-        formulation.start(widest.best.as_ref().filter(|_| is_exact)?)
+    fn swappable(&self, formulation: &Formulation) -> Option<Vec<f64>> {
+        formulation.start(self.widest.best.as_ref().filter(|_| self.is_exact(formulation))?)
     }
 
-    /// Among many rows and columns of one price, a short branching proves nothing and finds less than swaps do.
-    fn is_better_swapped(&self, formulation: &Formulation, widest: &Widest) -> bool {
+    fn is_better_swapped(&self, formulation: &Formulation) -> bool {
         let Formulation { columns, rows, .. } = formulation;
-        let sizes = columns.iter().map(|&column| &self.model.columns[column]);
+        let sizes = columns.iter().map(|&column| &self.relaxation.model.columns[column]);
         (CROWDED_COLUMNS..exchange::MOST_PAIRED).contains(&columns.len())
             && rows.len() >= CROWDED_ROWS
             && sizes.map(|column| (column.present_cost, column.option.satellites())).all_equal()
-            && self.swappable(formulation, widest).is_some()
+            && self.swappable(formulation).is_some()
     }
 
     /// Tries swaps on the best design, and says whether the check of the result found new rows.
-    fn swap(&mut self, all: &[usize], terms: &mut Terms, widest: &mut Widest) -> Option<bool> {
-        terms.level = widest.margin + RESOLUTION;
-        let formulation = self.formulate(all, terms, Goal::Margin).filter(|_| self.seconds_left() > 0.0)?;
-        let rise = formulation.rise?;
-        let values = exchange::widened(&formulation.program, rise, &self.swappable(&formulation, widest)?)?;
-        let selection = formulation.selection(&values, false);
-        let mut slacks = self.inspect(&selection, terms, true);
-        if self.is_sound(&selection, &slacks, terms) {
-            (widest.margin, widest.best) = (worst_margin(&slacks, terms.level), Some(selection));
+    fn swap(&mut self) -> Option<bool> {
+        self.terms.level = self.widest.margin + RESOLUTION;
+        let formulation = self.relaxation.formulate_in_time(&self.columns, &self.terms, Goal::Margin)?;
+        let (rise, terms) = (formulation.rise?, &self.terms);
+        let values = exchange::widened(&formulation.program, rise, &self.swappable(&formulation)?)?;
+        let selection = formulation.selection(&values, Numbers::Whole);
+        let inspection = self.relaxation.inspect(&selection, terms, Depth::Thorough);
+        if self.relaxation.is_sound(&selection, &inspection, terms) {
+            (self.widest.margin, self.widest.best) = (worst_margin(&inspection, terms), Some(selection));
         }
-        slacks.retain(|(_, slack)| slack.need == Need::Availability || slack.margin < 0.0);
-        Some(self.add_rows(&slacks, values[rise] / (1.0 + terms.level)))
+        let telling = inspection.only(|slack| slack.need == Need::Availability || slack.margin < 0.0);
+        Some(self.relaxation.add_rows(&telling, values[rise] / (1.0 + terms.level)))
     }
 }

@@ -2,4 +2,6 @@
 
 pub mod cheapest;
 pub mod conflict;
+pub mod descent;
+pub mod found;
 pub mod margin;

@@ -72,7 +72,7 @@ pub const RANGE: &[Key] =
     &[key("from", Marked, "The first value."), key("to", Marked, "The last value."), key("step", Marked, "The step.")];
 pub const STRETCH: &[Key] = &[key("from", Marked, "Where it begins."), key("to", Marked, "Where it ends.")];
 pub const ORBIT: &[Key] = &[
-    key("name", Text, "Its name in reports and in --mix."),
+    key("name", Text, "Its name in reports and in a mix."),
     key("altitude", LENGTHS, "Of a circular orbit: a value, a list or a range."),
     key("inclination", ANGLES, "Degrees or \"sso\": a value, a list or a range."),
     key("perigee", LENGTHS, "Altitude of an elliptical orbit's lowest point."),

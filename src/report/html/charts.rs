@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::canvas::{Figure, INK, Mark, Shape, colour};
 use super::plot::{Axis, Plot};
+use crate::optimize::{Goal, Objective};
 use crate::study::products::pictures::{FEATURED, tightest};
 use crate::study::results::{Report, ServiceReport};
 use crate::study::trade::compare::{Ranking, SideBySide};
@@ -125,12 +126,12 @@ pub fn outage_lengths(report: &Report) -> Option<Figure> {
     Some(plot.figure)
 }
 
-fn objective_label(objective: &str) -> &'static str {
+fn objective_label(objective: Goal) -> &'static str {
     match objective {
-        "satellites" => "Satellites",
-        "launches" => "Launches",
-        "margin" => "Worst margin (0.1 is 10% to spare)",
-        _ => "Cost, in the problem's unit",
+        Goal::Least(Objective::Satellites) => "Satellites",
+        Goal::Least(Objective::Launches) => "Launches",
+        Goal::Margin => "Worst margin (0.1 is 10% to spare)",
+        Goal::Least(Objective::Cost) => "Cost, in the problem's unit",
     }
 }
 
@@ -212,7 +213,7 @@ pub fn of_sweep(sweep: &Sweep) -> Vec<Figure> {
     };
     let solved = sweep.points.iter().sorted_by(|a, b| a.value.total_cmp(&b.value)).filter_map(|point| {
         let optimum = point.optimum.as_ref()?;
-        let (value, shown) = if objective == "margin" {
+        let (value, shown) = if objective == Goal::Margin {
             optimum.worst_availability.map(|worst| (worst, percent(worst)))?
         } else {
             optimum.value(objective).map(|value| (value, amount(value)))?
@@ -225,7 +226,7 @@ pub fn of_sweep(sweep: &Sweep) -> Vec<Figure> {
     });
     let solved = solved.collect_vec();
     let values = solved.iter().map(|point| point.1);
-    let y = if objective == "margin" {
+    let y = if objective == Goal::Margin {
         Axis::availability("Worst service", values, 7)
     } else {
         Axis::from_zero(objective_label(objective), values)

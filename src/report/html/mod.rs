@@ -10,7 +10,7 @@ mod timeline;
 use serde_json::{Value, json};
 
 use super::Block;
-use super::pages::Page;
+use super::pages::{Extent, Page};
 use super::template::fill;
 use crate::problem::Problem;
 use crate::study::products::pictures::Pictures;
@@ -35,7 +35,7 @@ pub fn of_report(problem: &Problem, report: &Report, pictures: Option<&Pictures>
 /// `command` is the command line, for whoever wants to repeat the run.
 pub fn page(problem: &Problem, result: &impl Page, figures: &[Figure], command: &str) -> String {
     let (opening, tables): (Vec<Block>, Vec<Block>) =
-        result.blocks(true).into_iter().partition(|block| !matches!(block, Block::Table(_)));
+        result.blocks(Extent::All).into_iter().partition(|block| !matches!(block, Block::Table(_)));
     let lead = tables.iter().position(
         |block| matches!(block, Block::Table(table) if table.headers.iter().any(|header| header == "Required")),
     );

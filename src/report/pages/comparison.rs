@@ -7,7 +7,8 @@ use serde_json::json;
 
 use super::design::{service_record, with_interval};
 use super::listings::chance;
-use super::{Page, USUAL_ROWS, left_out, margin, or_blank, or_dash, time, titled};
+use super::{Extent, Page, USUAL_ROWS, margin, or_blank, or_dash, time, titled};
+use crate::optimize::{Goal, Objective};
 use crate::report::{Block, Table, csv};
 use crate::study::products::pictures::tightest;
 use crate::study::results::Status;
@@ -62,14 +63,14 @@ fn footnote<'a>(mut optima: impl Iterator<Item = &'a Optimum> + Clone) -> String
 }
 
 impl Page for Ranking {
-    fn blocks(&self, _all: bool) -> Vec<Block> {
+    fn blocks(&self, _: Extent) -> Vec<Block> {
         let is_priced = self.options.iter().any(|each| each.optimum.is_priced());
-        let saving = |saving: f64| if self.objective == "margin" { margin(saving) } else { amount(saving) };
+        let saving = |saving: f64| if self.objective == Goal::Margin { margin(saving) } else { amount(saving) };
         let row = |each: &Ranked| {
             let offered =
                 if each.orbits.len() > 4 { format!("all {}", each.orbits.len()) } else { each.orbits.join(" + ") };
             let saves = if self.baseline.is_some() { or_dash(each.saving, saving) } else { String::new() };
-            let worst = or_blank(each.optimum.worst_margin.filter(|_| self.objective == "margin"), margin);
+            let worst = or_blank(each.optimum.worst_margin.filter(|_| self.objective == Goal::Margin), margin);
             [
                 offered,
                 each.optimum.satellites_cell(),
@@ -98,7 +99,7 @@ impl Page for Ranking {
             }
         };
         let saves = or_blank(self.baseline.as_ref(), |baseline| {
-            format!("Savings are in {}, against {baseline} alone. ", self.objective)
+            format!("Savings are in {}, against {baseline} alone. ", self.objective.word())
         });
         let table = Table::new(
             "",
@@ -124,7 +125,7 @@ impl Page for Ranking {
 }
 
 impl Page for SideBySide {
-    fn blocks(&self, all: bool) -> Vec<Block> {
+    fn blocks(&self, extent: Extent) -> Vec<Block> {
         let label = |index: usize| format!("#{}", index + 1);
         let design = |(index, Labelled { name, report }): (usize, &Labelled)| {
             let verdict = or_blank(report.verdict(), |verdict| verdict.word().to_owned());
@@ -140,7 +141,7 @@ impl Page for SideBySide {
         let designs = Table::new("", ["<", "<Design", "Satellites", "Cost", "Worst margin", "<Verdict"])
             .with_rows(self.designs.iter().enumerate().map(design));
         let services = self.designs[0].report.services.len();
-        let shown = tightest(&self.designs[0].report, if all { services } else { USUAL_ROWS });
+        let shown = tightest(&self.designs[0].report, extent.rows(USUAL_ROWS));
         let row = |(&service, (index, design)): (&usize, (usize, &Labelled))| {
             let own = &design.report.services[service];
             let mean_outage_s =
@@ -174,7 +175,7 @@ impl Page for SideBySide {
             [
                 Some(Block::Answer(answer)),
                 designs.block(),
-                table.with_footnote(left_out(shown.len(), services, "the tightest")).block(),
+                table.with_footnote(extent.left_out(shown.len(), services, "the tightest")).block(),
             ],
         )
     }
@@ -206,7 +207,7 @@ impl Sweep {
     }
 
     fn answer(&self) -> String {
-        let objective = self.objective.unwrap_or("p");
+        let Some(objective) = self.objective else { return format!("p against {}.", self.heading().to_lowercase()) };
         let values = self
             .points
             .iter()
@@ -215,14 +216,10 @@ impl Sweep {
         let Some(((least_at, least), (most_at, most))) =
             values.iter().copied().minmax_by(|a, b| a.1.total_cmp(&b.1)).into_option()
         else {
-            return if self.objective.is_none() {
-                format!("p against {}.", self.heading().to_lowercase())
-            } else {
-                "No value has a design.".to_owned()
-            };
+            return "No value has a design.".to_owned();
         };
         let show = |value: f64| {
-            if objective != "margin" {
+            if objective != Goal::Margin {
                 amount(value)
             } else if value.is_finite() {
                 margin(value)
@@ -231,10 +228,10 @@ impl Sweep {
             }
         };
         let what = match objective {
-            "margin" => "The worst margin runs",
-            "cost" => "The cost runs",
-            "launches" => "The launches run",
-            _ => "The satellites run",
+            Goal::Margin => "The worst margin runs",
+            Goal::Least(Objective::Cost) => "The cost runs",
+            Goal::Least(Objective::Launches) => "The launches run",
+            Goal::Least(Objective::Satellites) => "The satellites run",
         };
         format!(
             "{what} from {} at {} to {} at {}.",
@@ -247,10 +244,10 @@ impl Sweep {
 }
 
 impl Page for Sweep {
-    fn blocks(&self, _all: bool) -> Vec<Block> {
+    fn blocks(&self, _: Extent) -> Vec<Block> {
         let optima = || self.points.iter().filter_map(|point| Some((point.value, point.optimum.as_ref()?)));
         let (is_priced, is_budgeted) =
-            (optima().any(|(_, optimum)| optimum.is_priced()), self.objective == Some("margin"));
+            (optima().any(|(_, optimum)| optimum.is_priced()), self.objective == Some(Goal::Margin));
         let optimum = |(value, optimum): (f64, &Optimum)| {
             let worst = if is_budgeted { or_dash(optimum.worst_availability, percent) } else { String::new() };
             let mix = if optimum.satellites.is_some() { optimum.mix_text() } else { optimum.reason() };

@@ -4,15 +4,17 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 
-use super::{Page, USUAL_ROWS, details, left_out, margin, or_blank, or_dash, schedule, significant, time, titled};
+use super::{Extent, Page, USUAL_ROWS, details, margin, or_blank, or_dash, schedule, significant, time, titled};
+use crate::optimize::{Goal, Objective};
+use crate::problem::Requirement;
 use crate::report::{Block, Table, csv};
-use crate::simulate::Verdict;
 use crate::study::products::pictures::tightest;
-use crate::study::results::{LaunchEntry, MixEntry, Report, ServiceReport, Simulated, Status};
+use crate::study::results::{Arrangement, LaunchEntry, MixEntry, Report, ServiceReport, Simulated, Status};
 use crate::text::{amount, counted, duration, exact_percent, listed, percent, trimmed};
+use crate::verdict::Verdict;
 
 impl Page for Report {
-    fn blocks(&self, all: bool) -> Vec<Block> {
+    fn blocks(&self, extent: Extent) -> Vec<Block> {
         if self.satellites.is_none() {
             let answer = if self.status == Status::Infeasible {
                 "Infeasible: no design meets the requirements."
@@ -21,22 +23,20 @@ impl Page for Report {
             };
             return titled(&self.title, [Some(Block::Answer(answer.into()))]);
         }
-        let shown: Vec<&ServiceReport> = tightest(self, if all { usize::MAX } else { USUAL_ROWS })
-            .into_iter()
-            .map(|index| &self.services[index])
-            .collect();
+        let shown: Vec<&ServiceReport> =
+            tightest(self, extent.rows(USUAL_ROWS)).into_iter().map(|index| &self.services[index]).collect();
         let opening = [
             Some(Block::Answer(answer(self))),
             Some(Block::Answer(verdict(self))),
             tightening(self).map(Block::Text),
             mix_table(self).block(),
-            manifest(self, all).block(),
-            service_table(self, &shown).block(),
+            manifest(self, extent).block(),
+            service_table(self, &shown, extent).block(),
             outage_table(self, &shown).block(),
         ];
         titled(
             &self.title,
-            opening.into_iter().chain(details::tables(self, &shown, all)).chain(schedule::tables(self, all)),
+            opening.into_iter().chain(details::tables(self, &shown, extent)).chain(schedule::tables(self, extent)),
         )
     }
 
@@ -89,18 +89,20 @@ fn answer(report: &Report) -> String {
     let bound = |words: &str| or_blank(report.bound, |bound| format!(" {}", words.replace('#', &amount(bound))));
     let proof = match (report.status, report.objective) {
         (Status::Given, _) => return format!("Given: {what}."),
-        (Status::Optimal, Some("margin")) => {
+        (Status::Optimal, Some(Goal::Margin)) => {
             " No design within the budget has a better worst predicted margin.".to_owned()
         }
-        (_, Some("margin")) => or_blank(report.bound, |bound| format!(" No worst margin can pass {}.", margin(bound))),
-        (_, Some("satellites")) => bound("No design has fewer than #."),
-        (_, Some("launches")) => bound("No design takes fewer than # launches."),
+        (_, Some(Goal::Margin)) => {
+            or_blank(report.bound, |bound| format!(" No worst margin can pass {}.", margin(bound)))
+        }
+        (_, Some(Goal::Least(Objective::Satellites))) => bound("No design has fewer than #."),
+        (_, Some(Goal::Least(Objective::Launches))) => bound("No design takes fewer than # launches."),
         _ => bound("No design costs less than #."),
     };
     let is_budget_too_small =
-        report.objective == Some("margin") && report.worst_margin().is_some_and(|margin| margin < 0.0);
+        report.objective == Some(Goal::Margin) && report.worst_margin().is_some_and(|margin| margin < 0.0);
     match report.gap.filter(|_| report.status == Status::Feasible) {
-        _ if report.verdict() == Some(Verdict::Missed) && !is_budget_too_small => {
+        _ if report.is_missed() && !is_budget_too_small => {
             format!("Falls short in simulation: {what}.{proof}")
         }
         _ if report.status == Status::Optimal => format!("Optimal: {what}.{proof}"),
@@ -140,20 +142,21 @@ fn tightening(report: &Report) -> Option<String> {
 }
 
 fn grouping(entry: &MixEntry) -> String {
+    let phasing: &str = entry.phasing.into();
     let times = if entry.groups > 1 { format!("{} × ", entry.groups) } else { String::new() };
     match (entry.planes_per_group, entry.per_plane, &entry.walker) {
-        (_, _, Some(pattern)) => format!("{times}{} {pattern}", entry.phasing),
-        _ if entry.phasing == "slot" => {
+        (_, _, Some(pattern)) => format!("{times}{} {pattern}", phasing),
+        _ if entry.phasing == Arrangement::Slot => {
             or_blank(entry.longitude_deg, |lon_deg| format!("slot at {}°", trimmed(lon_deg, 2)))
         }
         (Some(1), Some(1), _) => "at random".to_owned(),
         (Some(1), Some(per_plane), _) => {
-            format!("{} of {per_plane}, {}", counted(entry.groups, "plane"), entry.phasing)
+            format!("{} of {per_plane}, {}", counted(entry.groups, "plane"), phasing)
         }
         (Some(planes), Some(per_plane), _) => {
-            format!("{times}{planes} spaced planes of {per_plane}, {}", entry.phasing)
+            format!("{times}{planes} spaced planes of {per_plane}, {}", phasing)
         }
-        _ => format!("{}, {}", counted(entry.groups, "plane"), entry.phasing),
+        _ => format!("{}, {}", counted(entry.groups, "plane"), phasing),
     }
 }
 
@@ -177,12 +180,12 @@ fn mix_table(report: &Report) -> Table {
         .with_rows(report.mix.iter().map(row))
 }
 
-fn manifest(report: &Report, all: bool) -> Table {
+fn manifest(report: &Report, extent: Extent) -> Table {
     let alike =
         report.launches.iter().counts_by(|launch| (&launch.date, &launch.vehicle, &launch.orbit, launch.satellites));
     let distinct =
         report.launches.iter().unique_by(|launch| (&launch.date, &launch.vehicle, &launch.orbit, launch.satellites));
-    let shown = if all { alike.len() } else { alike.len().min(2 * USUAL_ROWS) };
+    let shown = alike.len().min(extent.rows(2 * USUAL_ROWS));
     let row = |launch: &LaunchEntry| {
         let count = alike[&(&launch.date, &launch.vehicle, &launch.orbit, launch.satellites)];
         let (date, vehicle) = (launch.date.clone().unwrap_or_default(), launch.vehicle.clone().unwrap_or_default());
@@ -201,7 +204,7 @@ fn manifest(report: &Report, all: bool) -> Table {
     });
     Table::new("", ["<Date", "<Vehicle", "<Orbit", "Launches", "Load", "Cost"])
         .with_rows(distinct.take(shown).map(row))
-        .with_footnote(left_out(shown, alike.len(), "the first") + &split)
+        .with_footnote(extent.left_out(shown, alike.len(), "the first") + &split)
 }
 
 /// The mean, and the wider side of its interval.
@@ -219,7 +222,7 @@ pub fn with_interval(simulated: &Simulated) -> String {
     shown + &or_blank(half, rounded)
 }
 
-fn service_table(report: &Report, shown: &[&ServiceReport]) -> Table {
+fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> Table {
     let row = |service: &&ServiceReport| {
         let mark = if service.binding == Some(true) { "*" } else { " " };
         let required = exact_percent(service.required);
@@ -232,15 +235,16 @@ fn service_table(report: &Report, shown: &[&ServiceReport]) -> Table {
             service.verdict.word().to_owned(),
         ]
     };
-    let mut footnote = left_out(shown.len(), report.services.len(), "the tightest");
+    let mut footnote = extent.left_out(shown.len(), report.services.len(), "the tightest");
     let says = |holds: bool, text: &str| if holds { text.to_owned() } else { String::new() };
     footnote += &says(shown.iter().any(|service| service.binding == Some(true)), "* binds. ");
     footnote += &says(
         shown.iter().filter_map(|service| service.simulated.as_ref()).any(|each| with_interval(each).contains('±')),
         "± is a 99% confidence interval. ",
     );
-    for service in
-        shown.iter().filter(|service| service.verdict == Verdict::Missed && service.missed != ["availability"])
+    for service in shown
+        .iter()
+        .filter(|service| service.verdict == Verdict::Missed && service.missed != [Requirement::Availability])
     {
         footnote += &format!("{} misses its {}. ", service.name, listed(&service.missed, 9));
     }

@@ -2,23 +2,24 @@
 
 use itertools::Itertools;
 
-use super::{or_blank, or_dash, rough_percent, significant, time};
+use super::{Extent, or_blank, or_dash, rough_percent, significant, time};
+use crate::optimize::Goal;
 use crate::report::{Block, Table};
 use crate::study::results::{Explanation, Report, ServicePrice, ServiceReport, Simulated, Status, UnusedOrbit};
 use crate::text::{amount, duration, exact_percent, listed, percent, place, trimmed};
 
 type Shown<'a> = [&'a ServiceReport];
 
-pub fn tables(report: &Report, shown: &Shown, all: bool) -> Vec<Option<Block>> {
+pub fn tables(report: &Report, shown: &Shown, extent: Extent) -> Vec<Option<Block>> {
     let is_grouped = report.mix.iter().any(|entry| entry.groups != entry.satellites);
     let mut tables =
         vec![allowances(shown), limits(shown), regions(shown), contention(shown), relays(shown), busy_hours(shown)];
     tables.extend(
-        (all || report.simulation.as_ref().is_some_and(|run| run.deployment_share.is_some()))
+        (extent.is_all() || report.simulation.as_ref().is_some_and(|run| run.deployment_share.is_some()))
             .then(|| deployments(report, shown)),
     );
-    tables.extend((all || is_grouped || report.mission_time_s.is_some()).then(|| losses(report, shown)));
-    tables.extend((all || report.status == Status::Given).then(|| lengths(shown)));
+    tables.extend((extent.is_all() || is_grouped || report.mission_time_s.is_some()).then(|| losses(report, shown)));
+    tables.extend((extent.is_all() || report.status == Status::Given).then(|| lengths(shown)));
     tables.extend(report.explanation.iter().flat_map(|explanation| explained(report, explanation)));
     tables.into_iter().map(Table::block).collect()
 }
@@ -218,7 +219,7 @@ fn explained(report: &Report, explanation: &Explanation) -> [Table; 2] {
         explanation.services.iter().all(|each| each.proved) && explanation.unused.iter().all(|each| each.proved);
     let footnote = format!(
         "In {}, each by solving again.{}{}",
-        report.objective.unwrap_or("cost"),
+        report.objective.map_or("cost", Goal::word),
         match &explanation.leaves_out[..] {
             [] => String::new(),
             keys => format!(

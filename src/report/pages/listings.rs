@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::{Page, or_blank, time};
+use super::{Extent, Page, or_blank, time};
 use crate::report::{Block, Table, csv};
 use crate::study::products::sample::Pass;
 use crate::study::results::FORMAT;
@@ -33,7 +33,7 @@ pub fn chance(p: f64) -> String {
 }
 
 impl Page for Visibilities {
-    fn blocks(&self, _all: bool) -> Vec<Block> {
+    fn blocks(&self, _: Extent) -> Vec<Block> {
         let row = |each: &Visibility| {
             [
                 each.service.clone(),
@@ -89,7 +89,7 @@ impl Passes {
 }
 
 impl Page for Passes {
-    fn blocks(&self, _all: bool) -> Vec<Block> {
+    fn blocks(&self, _: Extent) -> Vec<Block> {
         let row = |pass: &Pass| {
             [
                 pass.service.clone(),

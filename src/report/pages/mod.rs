@@ -13,6 +13,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::Block;
+use crate::setting::{Naming, Setting};
 use crate::text::{duration, percent};
 
 pub use listings::{Passes, Visibilities};
@@ -20,10 +21,37 @@ pub use listings::{Passes, Visibilities};
 /// Past so many rows a table shows only the ones that matter most, unless all are asked for.
 const USUAL_ROWS: usize = 25;
 
+/// How much of a result a page shows.
+#[derive(Clone, Copy)]
+pub enum Extent {
+    /// The rows and tables that matter most. Its footnotes name the setting that shows the rest.
+    Brief(Naming),
+    All,
+}
+
+impl Extent {
+    fn is_all(self) -> bool {
+        matches!(self, Self::All)
+    }
+
+    /// How many rows are shown, where a brief page has room for so many.
+    fn rows(self, brief: usize) -> usize {
+        if self.is_all() { usize::MAX } else { brief }
+    }
+
+    fn left_out(self, shown: usize, total: usize, which: &str) -> String {
+        match self {
+            Self::Brief(naming) if shown < total => {
+                format!("These are {which} {shown} of {total}; {} shows every one. ", naming.of(Setting::All))
+            }
+            _ => String::new(),
+        }
+    }
+}
+
 /// A result that can be shown in every format. Serialised, it is its JSON.
 pub trait Page: Serialize {
-    /// With `all`, no row and no table is left out for brevity.
-    fn blocks(&self, all: bool) -> Vec<Block>;
+    fn blocks(&self, extent: Extent) -> Vec<Block>;
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()>;
 
@@ -72,13 +100,5 @@ fn significant(value: f64) -> String {
         0.0 => "0".to_owned(),
         value if value < 1e-4 => format!("{value:.0e}"),
         value => format!("{value:.*}", (1.0 - value.log10().floor()).max(0.0) as usize),
-    }
-}
-
-fn left_out(shown: usize, total: usize, which: &str) -> String {
-    if shown == total {
-        String::new()
-    } else {
-        format!("These are {which} {shown} of {total}; --all shows every one. ")
     }
 }

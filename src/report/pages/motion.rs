@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use itertools::Itertools;
 use serde_json::json;
 
-use super::{Page, or_dash, time, titled};
+use super::{Extent, Page, or_dash, time, titled};
 use crate::report::{Block, Table, csv};
 use crate::study::evolution::dispersal::{Dispersal, PlaneSpreading, ServiceSpreading, Spreading};
 use crate::study::evolution::drift::{Drift, Meeting, PlaneDrift, ServiceDrift};
@@ -66,7 +66,7 @@ fn year_table(services: &[ServiceDrift], trials: usize) -> Table {
 }
 
 impl Page for Drift {
-    fn blocks(&self, _all: bool) -> Vec<Block> {
+    fn blocks(&self, _: Extent) -> Vec<Block> {
         let plane = |plane: &PlaneDrift| {
             let altitude = format!("{:.0} km", plane.altitude_km);
             [
@@ -146,7 +146,7 @@ fn spreading_tables(caption: &str, spreading: &Spreading) -> [Option<Block>; 2] 
 }
 
 impl Page for Dispersal {
-    fn blocks(&self, _all: bool) -> Vec<Block> {
+    fn blocks(&self, _: Extent) -> Vec<Block> {
         let searched = self.searched.as_ref().map_or_else(String::new, |searched| {
             format!(", and {:.3} with the best speeds and dates found", searched.bunching)
         });

@@ -1,11 +1,11 @@
 //! The tables that a plan adds to a design's report.
 
-use super::{or_blank, or_dash};
+use super::{Extent, or_blank, or_dash};
 use crate::report::{Block, Table};
 use crate::study::results::{Band, Report, Step, StepService, Year};
 use crate::text::{amount, percent};
 
-pub fn tables(report: &Report, all: bool) -> Vec<Option<Block>> {
+pub fn tables(report: &Report, extent: Extent) -> Vec<Option<Block>> {
     let year = |year: &Year| {
         let launches = if report.launches.iter().any(|launch| launch.vehicle.is_some()) {
             year.launches.to_string()
@@ -18,7 +18,7 @@ pub fn tables(report: &Report, all: bool) -> Vec<Option<Block>> {
         Table::new("", ["<Year from", "Launches", "Satellites", "Spending"]).with_rows(report.years.iter().map(year)),
         steps(report),
     ];
-    if all {
+    if extent.is_all() {
         tables.extend(
             (0..report.services.len()).filter(|_| report.services.len() > 1).map(|index| one_service(report, index)),
         );

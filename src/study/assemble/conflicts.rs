@@ -4,45 +4,143 @@ use itertools::Itertools;
 
 use super::figures::{availability, existing};
 use crate::limits;
-use crate::optimize::{Conflict, Conflicts, Hopeless, Model};
-use crate::problem::{Grouping, Problem, Schedule};
+use crate::optimize::{Conflict, Conflicts, Goal, Hopeless, Model, Reached};
+use crate::problem::{Grouping, Problem, Service};
+use crate::setting::Naming;
 use crate::study::results::{ConflictReport, Reach};
 use crate::text::{duration, exact_percent, listed, percent, place};
 use crate::time::iso_date;
 
-/// For a plan, the last one also says what a later start would do for them all.
-pub fn conflict_reports(
-    problem: &Problem,
-    model: &Model,
-    conflicts: &Conflicts,
-    has_budget: bool,
-) -> Vec<ConflictReport> {
-    let schedule = model.schedule.as_ref();
-    let earliest_date = schedule.zip(conflicts.earliest_step).map(|(schedule, step)| iso_date(schedule.dates[step]));
-    let report = |conflict| ConflictReport {
-        earliest_date: earliest_date.clone(),
-        ..conflict_report(problem, schedule, conflict, has_budget)
-    };
-    let mut reports = conflicts.each.iter().map(report).collect_vec();
-    let may_wait = conflicts.each.iter().all(|conflict| conflict.hopeless.is_none() && !conflict.services.is_empty());
-    let advice = match earliest_date.zip(conflicts.earliest_step) {
-        Some((date, step)) => {
-            let goes_on =
-                |service: usize| model.checks.iter().any(|check| check.service == service && check.step >= step);
-            let ended = (0..problem.services.len()).filter(|&service| !goes_on(service));
-            let ended = ended.map(|service| &problem.services[service].name).collect_vec();
-            let but = if ended.is_empty() {
-                String::new()
-            } else {
-                format!(", counting only the last step of those that end sooner ({})", listed(ended, 5))
-            };
-            format!(". The earliest date from which every service can be met is {date}{but}")
+/// Where fewer satellites than this share live until they are judged, their life is the cause of a conflict.
+const HARDLY_ANY: f64 = 1e-4;
+/// So many services or limits are named in one message.
+const MOST_NAMED: usize = 12;
+
+pub struct ConflictWriter<'a> {
+    pub problem: &'a Problem,
+    pub model: &'a Model,
+    pub goal: Goal,
+    pub naming: Naming,
+}
+
+impl ConflictWriter<'_> {
+    /// For a plan, the last one also says what a later start would do for them all.
+    pub fn reports(&self, conflicts: &Conflicts) -> Vec<ConflictReport> {
+        let earliest = self.model.schedule.as_ref().zip(conflicts.earliest_step);
+        let earliest_date = earliest.map(|(schedule, step)| iso_date(schedule.dates[step]));
+        let report = |conflict: &Conflict| {
+            let limits =
+                conflict.limits.iter().map(|limit| limit.name(self.problem, self.naming)).unique().collect_vec();
+            let services = conflict.services.iter().map(|reached| self.reach(reached)).collect_vec();
+            let message = self.cause(conflict, &limits) + &self.consolation(conflict, &services);
+            ConflictReport { message, services, limits, earliest_date: earliest_date.clone() }
+        };
+        let mut reports = conflicts.each.iter().map(report).collect_vec();
+        let may_wait =
+            conflicts.each.iter().all(|conflict| conflict.hopeless.is_none() && !conflict.services.is_empty());
+        let advice = match earliest_date.zip(conflicts.earliest_step) {
+            Some((date, step)) => self.later_start(&date, step),
+            None if may_wait && self.model.schedule.is_some() => ". No later start was found to work".into(),
+            None => String::new(),
+        };
+        reports.last_mut().into_iter().for_each(|last| last.message += &advice);
+        reports
+    }
+
+    fn later_start(&self, date: &str, step: usize) -> String {
+        let goes_on =
+            |service: usize| self.model.checks.iter().any(|check| check.service == service && check.step >= step);
+        let ended = self.problem.services.iter().enumerate().filter(|(index, _)| !goes_on(*index));
+        let ended = ended.map(|(_, service)| &service.name).collect_vec();
+        let but = if ended.is_empty() {
+            String::new()
+        } else {
+            format!(", counting only the last step of those that end sooner ({})", listed(ended, 5))
+        };
+        format!(". The earliest date from which every service can be met is {date}{but}")
+    }
+
+    fn reach(&self, Reached { service, best }: &Reached) -> Reach {
+        let (service, best) = (&self.problem.services[*service], best.as_ref());
+        Reach {
+            name: service.name.clone(),
+            required: service.availability,
+            best_availability: best.map(|best| availability(best.outage)),
+            best_mean_outage_s: best.and_then(|best| existing(best.worst_mean_outage_s.unwrap_or(best.mean_outage_s))),
         }
-        None if may_wait && schedule.is_some() => ". No later start was found to work".into(),
-        None => String::new(),
-    };
-    reports.last_mut().into_iter().for_each(|last| last.message += &advice);
-    reports
+    }
+
+    fn asks(&self, reached: &Reached) -> String {
+        let service = &self.problem.services[reached.service];
+        let mean_limit = service
+            .max_mean_outage_s
+            .map_or_else(String::new, |limit_s| format!(" with a max_mean_outage of {}", duration(limit_s)));
+        // A budget may miss an availability, short of leaving the service with nothing.
+        if self.goal == Goal::Margin && !service.must_never_be_out() {
+            return format!("{} above 0%{mean_limit}", service.name);
+        }
+        format!("{} at {}{mean_limit}", service.name, exact_percent(service.availability))
+    }
+
+    fn cause(&self, conflict: &Conflict, limits: &[String]) -> String {
+        let (problem, schedule) = (self.problem, self.model.schedule.as_ref());
+        let asks = listed(conflict.services.iter().map(|reached| self.asks(reached)), MOST_NAMED);
+        let at =
+            conflict.point.map_or_else(String::new, |point| format!(" at {}", place(point.lat_deg, point.lon_deg)));
+        let judged_after_s = schedule.map_or(problem.end_of_life_s(), |schedule| schedule.elapsed_s(1));
+        let is_short_lived =
+            problem.satellite.is_retired(judged_after_s) || problem.satellite.unfailed(judged_after_s) < HARDLY_ANY;
+        let (limits, together) =
+            (listed(limits, MOST_NAMED), if conflict.services.len() > 1 { " together" } else { "" });
+        match conflict.hopeless {
+            _ if conflict.services.is_empty() => format!("no whole number of groups keeps to {limits}"),
+            Some(_) if problem.candidates.is_empty() => {
+                format!("{asks} cannot be met: what flies falls short{at}, and no [[orbit]] offers more")
+            }
+            Some(_) if schedule.is_none() && problem.satellite.is_retired(problem.end_of_life_s()) => format!(
+                "{asks} cannot be met: every satellite reaches its design_life before the mission ends. Use `plan`, which replaces them"
+            ),
+            Some(Hopeless::NeverInView | Hopeless::TooManySatellites) if is_short_lived => format!(
+                "{asks} cannot be met: hardly a satellite lives until it is judged. Check mean_life and design_life against the mission's duration and step"
+            ),
+            Some(Hopeless::NeverInView) => format!(
+                "{asks} cannot be met: no satellite on offer can ever serve it{at}. Offer a higher or more inclined orbit, or lower min_elevation"
+            ),
+            Some(Hopeless::NothingUnbroken) => format!(
+                "{asks} cannot be met: no group on offer is shown to be never out{at}. {}; or ask for less, such as 99.99%",
+                way_to_unbroken(problem)
+            ),
+            Some(Hopeless::EndlessOutages) => format!(
+                "{asks} cannot be met: no satellite on offer comes and goes{at}, so an outage never ends. A slot that fails or is out of view stays so"
+            ),
+            Some(Hopeless::TooManySatellites) => {
+                format!("{asks} cannot be met within the limit of {} satellites", limits::SATELLITES)
+            }
+            None => format!("{asks} cannot be met{together} within {limits}"),
+        }
+    }
+
+    /// The best that can be had, and what the sizing left out.
+    fn consolation(&self, conflict: &Conflict, reaches: &[Reach]) -> String {
+        let services = || conflict.services.iter().map(|reached| &self.problem.services[reached.service]);
+        let best = |(service, reach): (&Service, &Reach)| {
+            let mean_s = service.max_mean_outage_s.and(reach.best_mean_outage_s);
+            let mean = mean_s.map_or_else(String::new, |mean_s| format!(" (mean outage {})", duration(mean_s)));
+            Some(format!("{}{mean} for {}", percent(reach.best_availability?), service.name))
+        };
+        let (bests, mut text) = (services().zip(reaches).filter_map(best).collect_vec(), String::new());
+        if !matches!(conflict.hopeless, Some(Hopeless::NothingUnbroken | Hopeless::EndlessOutages))
+            && reaches.iter().any(|each| each.best_availability > Some(0.0))
+        {
+            let how = if conflict.is_best_proved { "that can be reached" } else { "found" };
+            let at_once = if bests.len() > 1 { " for all at once" } else { "" };
+            text += &format!(". The best {how}{at_once} is {}", listed(&bests, MOST_NAMED));
+        }
+        if services().any(|service| !service.relays.is_empty()) {
+            text += ". Relays are not counted in sizing";
+        }
+        text
+    }
 }
 
 fn way_to_unbroken(problem: &Problem) -> String {
@@ -56,84 +154,4 @@ fn way_to_unbroken(problem: &Problem) -> String {
         Some(entry) => format!("Raise the max_satellites of {}", entry.name),
         None => "That takes a geostationary slot, or a Walker shell or even plane of enough satellites".into(),
     }
-}
-
-fn conflict_report(
-    problem: &Problem,
-    schedule: Option<&Schedule>,
-    conflict: &Conflict,
-    has_budget: bool,
-) -> ConflictReport {
-    let (mut asks, mut bests, mut services) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, best) in &conflict.services {
-        let service = &problem.services[*index];
-        let mean_limit = service
-            .max_mean_outage_s
-            .map_or_else(String::new, |limit_s| format!(" with a max_mean_outage of {}", duration(limit_s)));
-        // A budget may miss an availability, short of leaving the service with nothing.
-        let level = match has_budget && !service.must_never_be_out() {
-            true => "above 0%".to_owned(),
-            false => format!("at {}", exact_percent(service.availability)),
-        };
-        asks.push(format!("{} {level}{mean_limit}", service.name));
-        let best_mean_outage_s =
-            best.as_ref().and_then(|best| existing(best.worst_mean_outage_s.unwrap_or(best.mean_outage_s)));
-        if let Some(best) = best {
-            let mean = best_mean_outage_s
-                .filter(|_| !mean_limit.is_empty())
-                .map_or_else(String::new, |mean_s| format!(" (mean outage {})", duration(mean_s)));
-            bests.push(format!("{}{mean} for {}", percent(availability(best.outage)), service.name));
-        }
-        let best_availability = best.as_ref().map(|best| availability(best.outage));
-        services.push(Reach {
-            name: service.name.clone(),
-            required: service.availability,
-            best_availability,
-            best_mean_outage_s,
-        });
-    }
-    let (asks, limits) = (listed(&asks, 12), listed(&conflict.limits, 12));
-    let at = conflict.point.map_or_else(String::new, |point| format!(" at {}", place(point.lat_deg, point.lon_deg)));
-    let together = if services.len() > 1 { " together" } else { "" };
-    let judged_after_s = schedule.map_or(problem.end_of_life_s(), |schedule| schedule.elapsed_s(1));
-    let is_short_lived =
-        problem.satellite.is_retired(judged_after_s) || problem.satellite.unfailed(judged_after_s) < 1e-4;
-    let mut message = match conflict.hopeless {
-        _ if services.is_empty() => format!("no whole number of groups keeps to {limits}"),
-        Some(_) if problem.candidates.is_empty() => {
-            format!("{asks} cannot be met: what flies falls short{at}, and no [[orbit]] offers more")
-        }
-        Some(_) if schedule.is_none() && problem.satellite.is_retired(problem.end_of_life_s()) => format!(
-            "{asks} cannot be met: every satellite reaches its design_life before the mission ends. Use `plan`, which replaces them"
-        ),
-        Some(Hopeless::NeverInView | Hopeless::TooManySatellites) if is_short_lived => format!(
-            "{asks} cannot be met: hardly a satellite lives until it is judged. Check mean_life and design_life against the mission's duration and step"
-        ),
-        Some(Hopeless::NeverInView) => format!(
-            "{asks} cannot be met: no satellite on offer can ever serve it{at}. Offer a higher or more inclined orbit, or lower min_elevation"
-        ),
-        Some(Hopeless::NothingUnbroken) => format!(
-            "{asks} cannot be met: no group on offer is shown to be never out{at}. {}; or ask for less, such as 99.99%",
-            way_to_unbroken(problem)
-        ),
-        Some(Hopeless::EndlessOutages) => format!(
-            "{asks} cannot be met: no satellite on offer comes and goes{at}, so an outage never ends. A slot that fails or is out of view stays so"
-        ),
-        Some(Hopeless::TooManySatellites) => {
-            format!("{asks} cannot be met within the limit of {} satellites", limits::SATELLITES)
-        }
-        None => format!("{asks} cannot be met{together} within {limits}"),
-    };
-    if !bests.is_empty()
-        && !matches!(conflict.hopeless, Some(Hopeless::NothingUnbroken | Hopeless::EndlessOutages))
-        && services.iter().any(|each| each.best_availability > Some(0.0))
-    {
-        let how = if conflict.is_best_proved { "that can be reached" } else { "found" };
-        let at_once = if bests.len() > 1 { " for all at once" } else { "" };
-        message += &format!(". The best {how}{at_once} is {}", listed(&bests, 12));
-    }
-    if conflict.services.iter().any(|(index, _)| !problem.services[*index].relays.is_empty()) {
-        message += ". Relays are not counted in sizing";
-    }
-    ConflictReport { message, services, limits: conflict.limits.clone(), earliest_date: None }
 }

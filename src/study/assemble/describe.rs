@@ -5,17 +5,18 @@ use itertools::Itertools;
 use super::figures::tidy;
 use crate::design::{self, Design, Purchase};
 use crate::estimate::Estimator;
-use crate::orbit::{Formation, Phasing};
+use crate::orbit::Formation;
 use crate::problem::{PlacedPhases, Problem};
-use crate::study::results::{FORMAT, LaunchEntry, MixEntry, Report, Status};
+use crate::setting::Naming;
+use crate::study::results::{Arrangement, FORMAT, LaunchEntry, MixEntry, Note, Report, Status};
 use crate::time::{YEAR_S, after, iso_date};
 
 /// A report with no design yet.
-pub fn blank_report(estimator: &Estimator, status: Status) -> Report {
+pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Report {
     let problem = estimator.problem;
     let random_planes = problem.placed.iter().filter(|plane| matches!(plane.phases, PlacedPhases::Random { .. }));
-    let given =
-        estimator.flying.motions.len() as u64 + random_planes.map(|plane| u64::from(plane.satellites())).sum::<u64>();
+    let given = estimator.in_orbit.flying.motions.len() as u64
+        + random_planes.map(|plane| u64::from(plane.satellites())).sum::<u64>();
     Report {
         format: FORMAT,
         title: problem.title.clone(),
@@ -30,7 +31,7 @@ pub fn blank_report(estimator: &Estimator, status: Status) -> Report {
         satellite_cost: None,
         launch_cost: None,
         discounted_cost: None,
-        flying: given + design::satellites(&estimator.flying_purchases),
+        flying: given + design::satellites(&estimator.in_orbit.groups),
         mission_time_s: None,
         mix: Vec::new(),
         launches: Vec::new(),
@@ -41,7 +42,9 @@ pub fn blank_report(estimator: &Estimator, status: Status) -> Report {
         explanation: None,
         years: Vec::new(),
         steps: Vec::new(),
-        notes: [&problem.notes[..], &estimator.flying.notes].concat(),
+        notes: Vec::new(),
+        typed_notes: problem.notes.iter().chain(&estimator.in_orbit.flying.notes).map(Note::remark).collect(),
+        naming,
         design: None,
         purchases: Vec::new(),
         is_planned: false,
@@ -90,19 +93,13 @@ fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
                 .sum(),
             planes_per_group: common(|formation| formation.planes),
             per_plane: common(|formation| formation.per_plane),
-            phasing: match first.phasing {
-                _ if candidate.slot_lon_deg.is_some() => "slot",
-                Phasing::Random => "random",
-                Phasing::Even => "even",
-                Phasing::Walker { star: false, .. } => "delta",
-                Phasing::Walker { star: true, .. } => "star",
-            },
+            phasing: Arrangement::of(candidate.orbit.placement, first.phasing),
             walker: first.pattern(),
             altitude_km: candidate.orbit.is_circular().then(|| tidy(candidate.perigee_km)),
             perigee_km: tidy(candidate.perigee_km),
             apogee_km: tidy(candidate.apogee_km),
             inclination_deg: candidate.inclination_deg,
-            longitude_deg: candidate.slot_lon_deg,
+            longitude_deg: candidate.orbit.placement.longitude_deg(),
             cost: total(&purchases, |purchase| purchase.option.cost(problem)),
         }
     };

@@ -2,8 +2,8 @@
 
 pub mod conflicts;
 pub mod describe;
-pub mod epoch_mismatch;
 pub mod figures;
+pub mod notes;
 pub mod outcome;
 pub mod predicted;
 pub mod simulated;

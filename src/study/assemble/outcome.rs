@@ -1,83 +1,71 @@
 //! The optimiser's outcome, in a report's words.
 
-use super::conflicts::conflict_reports;
+use super::conflicts::ConflictWriter;
 use super::describe::{add_design, blank_report};
 use super::figures::tidy;
-use crate::estimate::Estimator;
-use crate::optimize::{Designed, Model, Outcome, Settings, Stop};
+use crate::optimize::{Bound, Designed, Goal, Optimizer, Outcome, Settings, Stop};
 use crate::problem::Problem;
-use crate::study::results::{Report, Status};
+use crate::setting::{Naming, Setting};
+use crate::study::results::{ConflictReport, Note, NoteKind, Report, Status};
 use crate::text::{amount, duration, exact_percent};
 
-pub const UNPROVED: &str = "this design is not proved best";
-
-/// The report so far, and the design if there is one.
-pub fn report(
-    estimator: &Estimator,
-    model: &Model,
-    settings: Settings,
-    outcome: Outcome,
-) -> (Report, Option<Designed>) {
-    let mut report = blank_report(estimator, Status::Unsolved);
-    report.objective = Some(if settings.budget.is_some() { "margin" } else { model.objective.word() });
-    report.is_planned = model.schedule.is_some();
+/// The report of a search, before its design is checked.
+pub fn report(optimizer: &Optimizer, settings: Settings, outcome: &Outcome, naming: Naming) -> Report {
+    let (problem, model) = (optimizer.estimator().problem, optimizer.model());
+    let mut report = blank_report(optimizer.estimator(), Status::Unsolved, naming);
+    let goal = if settings.budget.is_some() { Goal::Margin } else { Goal::Least(model.objective) };
+    (report.objective, report.is_planned) = (Some(goal), model.schedule.is_some());
     match outcome {
         Outcome::Infeasible(conflicts) => {
             report.status = Status::Infeasible;
-            report.conflicts = conflict_reports(estimator.problem, model, &conflicts, settings.budget.is_some());
-            report.notes.extend(report.conflicts.iter().map(|conflict| conflict.message.clone()));
-            (report, None)
+            report.conflicts = ConflictWriter { problem, model, goal, naming }.reports(conflicts);
+            let note = |conflict: &ConflictReport| Note { kind: NoteKind::Conflict, text: conflict.message.clone() };
+            report.typed_notes.extend(report.conflicts.iter().map(note));
         }
         Outcome::Unsolved { bound, stop } => {
-            (report.bound, report.stopped) = (bound.is_finite().then(|| tidy(bound)), Some(stop_key(stop)));
-            report.notes.push(format!("no design was found: {}", stop_reason(stop, settings)));
-            (report, None)
+            (report.bound, report.stopped) = (stated(*bound), Some(*stop));
+            let text = format!("no design was found: {}", stop_reason(*stop, settings, naming));
+            report.typed_notes.push(Note { kind: NoteKind::NotFound, text });
         }
-        Outcome::Designed(designed) => {
-            set_design(&mut report, estimator.problem, &designed, settings);
-            (report, Some(designed))
-        }
+        Outcome::Designed(designed) => set_design(&mut report, problem, designed, settings),
     }
+    report
+}
+
+fn stated(bound: Bound) -> Option<f64> {
+    bound.figure().is_finite().then(|| tidy(bound.figure()))
 }
 
 pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, settings: Settings) {
-    let Designed { value, bound, stop, .. } = *designed;
     add_design(report, problem, &designed.purchases);
-    report.status = if stop.is_none() { Status::Optimal } else { Status::Feasible };
-    report.bound = bound.is_finite().then(|| tidy(bound));
-    let open = if settings.budget.is_some() { (bound - value) / (1.0 + value) } else { (value - bound) / value };
-    report.gap = if stop.is_none() { Some(0.0) } else { open.is_finite().then_some(open) };
-    report.stopped = stop.map(stop_key);
-    report.best_margin_proved = Some(designed.has_best_margin);
+    report.status = if designed.stop.is_none() { Status::Optimal } else { Status::Feasible };
+    (report.bound, report.gap) = (stated(designed.bound), Some(designed.gap()).filter(|gap| gap.is_finite()));
+    (report.stopped, report.best_margin_proved) = (designed.stop, Some(designed.has_best_margin));
     if designed.may_be_dearer {
-        report.notes.push(
-            "the tie was not settled (see --time-limit): a design that does as well on the objective may cost less"
-                .into(),
-        );
+        report.note(format!(
+            "the tie was not settled (see {}): a design that does as well on the objective may cost less",
+            report.naming.of(Setting::TimeLimit)
+        ));
     }
-    if let Some(stop) = stop.filter(|stop| *stop != Stop::Tightened) {
+    if let Some(stop) = designed.stop.filter(|stop| *stop != Stop::Tightened) {
         let bound = report.bound.map_or_else(String::new, |bound| format!("; the bound is {}", amount(bound)));
-        report.notes.push(format!("{UNPROVED}: {}{bound}", stop_reason(stop, settings)));
+        let text = format!("this design is not proved best: {}{bound}", stop_reason(stop, settings, report.naming));
+        report.typed_notes.push(Note { kind: NoteKind::NotProved, text });
     }
 }
 
-fn stop_key(stop: Stop) -> &'static str {
-    match stop {
-        Stop::TimeLimit => "time_limit",
-        Stop::Gap => "gap",
-        Stop::Nodes | Stop::Rejections | Stop::Ample => "search_limit",
-        Stop::Unsettled => "continuity_unsettled",
-        Stop::Tightened => "tightened",
-    }
-}
-
-fn stop_reason(stop: Stop, settings: Settings) -> String {
+fn stop_reason(stop: Stop, settings: Settings, naming: Naming) -> String {
     match stop {
         Stop::TimeLimit => format!(
-            "the search stopped at its time limit of {} (see --time-limit)",
-            duration(settings.time_limit.as_secs_f64())
+            "the search stopped at its time limit of {} (see {time_limit_name})",
+            duration(settings.time_limit.as_secs_f64()),
+            time_limit_name = naming.of(Setting::TimeLimit)
         ),
-        Stop::Gap => format!("the search stopped within the --gap of {}", exact_percent(settings.gap)),
+        Stop::Gap => format!(
+            "the search stopped within the {gap_name} of {}",
+            exact_percent(settings.gap),
+            gap_name = naming.of(Setting::Gap)
+        ),
         Stop::Nodes | Stop::Rejections => "too many near misses had to be ruled out one by one".into(),
         Stop::Unsettled => "a cheaper design could be shown neither to be unbroken nor to have a gap".into(),
         Stop::Ample => "its outages are too small to compare with those of others".into(),

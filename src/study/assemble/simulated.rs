@@ -1,37 +1,35 @@
 //! Each service's simulated figures, as a report gives them.
 
-use itertools::Itertools;
-
-use super::epoch_mismatch;
 use super::figures::{availability, existing};
-use super::predicted::is_decided_by_simulation;
+use super::notes::{note_sampled_regions, note_undecided};
 use crate::estimate::Assessment;
 use crate::numeric::{quantile, sorted};
 use crate::orbit::Clock;
 use crate::problem::{Problem, Service};
-use crate::simulate::{BusyHours, CONFIDENCE, Judged, ServiceRecord, Simulation, Verdict};
+use crate::simulate::{BusyHours, ServiceRecord, Simulation};
 use crate::sky::Interval;
 use crate::study::results::{
-    Busy, Contention, Deployments, LengthShare, Predicted, RelayShare, Report, ServiceReport, Simulated, SimulationRun,
+    Busy, Contention, Deployments, LengthShare, Note, RelayShare, Report, ServiceReport, Simulated, SimulationRun,
 };
-use crate::text::{counted, listed, place};
+use crate::text::place;
 use crate::time::{DAY_S, iso_instant};
+use crate::verdict::{CONFIDENCE, Judge, Judged};
 
 /// Outage lengths are compared with the exponential law at these multiples of their mean.
 const MEAN_MULTIPLES: [f64; 10] = [0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0];
 
 pub fn add_simulation(report: &mut Report, problem: &Problem, simulation: &Simulation, assessments: &[Assessment]) {
-    let judgement = simulation.judge(assessments, CONFIDENCE);
+    let judgement = Judge::at_end(problem).by_trials(simulation, assessments, CONFIDENCE);
     for (index, (service, judged)) in report.services.iter_mut().zip(&judgement.services).enumerate() {
         add_simulated(service, problem, index, simulation, judged);
         if let Some(point) =
             simulation.targets[index].point.filter(|_| simulation.targets[index] != assessments[index].target)
         {
             let at = place(point.lat_deg, point.lon_deg);
-            report.notes.push(format!(
+            report.typed_notes.push(Note::remark(format!(
                 "{}: simulated at {at}, which did worse in trials than the worst predicted point",
                 service.name
-            ));
+            )));
         }
     }
     report.simulation = Some(SimulationRun {
@@ -39,8 +37,7 @@ pub fn add_simulation(report: &mut Report, problem: &Problem, simulation: &Simul
         ..simulation_run(problem, simulation)
     });
     note_undecided(report, problem, simulation.trials());
-    downgrade_regions(report, problem);
-    epoch_mismatch::downgrade(report, problem, problem.end_of_life_s());
+    note_sampled_regions(report);
 }
 
 pub fn simulation_run(problem: &Problem, simulation: &Simulation) -> SimulationRun {
@@ -56,46 +53,6 @@ pub fn simulation_run(problem: &Problem, simulation: &Simulation) -> SimulationR
     }
 }
 
-pub fn note_undecided(report: &mut Report, problem: &Problem, trials: usize) {
-    let open = report.services.iter().zip(&problem.services).filter(|(own, _)| own.verdict == Verdict::Consistent);
-    let undecided = open.clone().map(|(own, _)| &own.name).collect_vec();
-    let unlikely = open.filter(|(own, service)| {
-        service.relays.is_empty() && !service.must_never_be_out() && own.predicted.availability < own.required
-    });
-    let unlikely = unlikely.map(|(own, _)| &own.name).collect_vec();
-    if !undecided.is_empty() && problem.simulation.trials.is_none() {
-        let (trials, names) = (counted(trials, "trial"), listed(undecided, 3));
-        report.notes.push(format!("{trials} left the verdict on {names} open; more --trials may settle it"));
-    }
-    if !unlikely.is_empty() {
-        report
-            .notes
-            .push(format!("{}: predicted to miss, though the trials are too few to show it", listed(unlikely, 3)));
-    }
-}
-
-/// Only some points of a region are flown, which cannot show that it is met at all the others.
-pub fn downgrade_regions(report: &mut Report, problem: &Problem) {
-    let mut downgraded = Vec::new();
-    for (service, own) in problem.services.iter().zip(&mut report.services) {
-        let Predicted { availability, plain_availability, .. } = own.predicted;
-        let is_wide = service.region.as_ref().is_some_and(|region| region.grid.len() > 1);
-        if is_wide
-            && own.verdict == Verdict::Met
-            && is_decided_by_simulation(problem, service, 1.0 - availability, 1.0 - plain_availability)
-        {
-            own.verdict = Verdict::Consistent;
-            downgraded.push(&service.name);
-        }
-    }
-    if !downgraded.is_empty() {
-        report.notes.push(format!(
-            "{}: met where it was flown; contention, relays, guard and limits on single deployments are not checked at every point of a region",
-            listed(downgraded, 5)
-        ));
-    }
-}
-
 pub fn add_simulated(
     report: &mut ServiceReport,
     problem: &Problem,
@@ -103,35 +60,41 @@ pub fn add_simulated(
     simulation: &Simulation,
     judged: &Judged,
 ) {
-    (report.verdict, report.missed) = (judged.verdict, judged.missed.clone());
-    let has_interval = !simulation.is_random || simulation.trials() > 1;
+    report.set_ruling(&judged.ruling);
     if let Some((region, point)) = report.region.as_mut().zip(simulation.targets[index].point) {
         (region.simulated_lat_deg, region.simulated_lon_deg) = (Some(point.lat_deg), Some(point.lon_deg));
     }
-    report.simulated =
-        Some(simulated(problem, &problem.services[index], &simulation.records[index], judged, has_interval));
+    let mut figures = simulated(problem, &problem.services[index], &simulation.records[index], judged);
+    if simulation.is_random && simulation.trials() == 1 {
+        (figures.availability_ci, figures.mean_outage_ci_s) = (None, None);
+    }
+    report.simulated = Some(figures);
 }
 
-fn simulated(
-    problem: &Problem,
-    service: &Service,
-    record: &ServiceRecord,
-    judged: &Judged,
-    has_interval: bool,
-) -> Simulated {
-    let (total, trials) = (&record.total, record.trials.len() as f64);
-    let flown_s = trials * problem.simulation.duration_s;
-    let per_day = |count: u64| count as f64 * DAY_S / flown_s;
+fn deployments(record: &ServiceRecord, judged: &Judged) -> Deployments {
     let each = sorted(record.trials.iter().map(|trial| availability(trial.outage)));
-    let mean_outage_s = judged.mean_outage_s.map(|mean| mean.value);
+    let [worst, p05, median, p95, best] = [0.0, 0.05, 0.5, 0.95, 1.0].map(|share| quantile(&each, share));
+    let within_max_outage = judged.within_max_outage.map(|within| within.value);
+    Deployments { worst, p05, median, p95, best, meeting: judged.passing.value, within_max_outage }
+}
+
+fn outage_lengths(record: &ServiceRecord, mean_s: f64) -> Vec<LengthShare> {
     let length_share = |multiple: f64| {
-        let longer_than_s = multiple * mean_outage_s?;
+        let longer_than_s = multiple * mean_s;
         Some(LengthShare {
             longer_than_s,
             share: record.share_longer_than(longer_than_s)?,
             exponential: (-multiple).exp(),
         })
     };
+    MEAN_MULTIPLES.into_iter().filter_map(length_share).collect()
+}
+
+fn simulated(problem: &Problem, service: &Service, record: &ServiceRecord, judged: &Judged) -> Simulated {
+    let (total, trials) = (&record.total, record.trials.len() as f64);
+    let flown_s = trials * problem.simulation.duration_s;
+    let per_day = |count: u64| count as f64 * DAY_S / flown_s;
+    let mean_outage_s = judged.mean_outage_s.map(|mean| mean.value);
     let relay = |(&station, &(spanned, bridged_s)): (&usize, &(u64, f64))| RelayShare {
         station: problem.stations[station].name.clone(),
         outages_saved: (total.direct_outages > 0).then(|| spanned as f64 / total.direct_outages as f64),
@@ -142,26 +105,18 @@ fn simulated(
             .within_s(Interval::new(0.0, problem.simulation.duration_s));
     Simulated {
         availability: availability(judged.outage.value),
-        availability_ci: has_interval.then(|| [judged.outage.high, judged.outage.low].map(availability)),
+        availability_ci: Some([judged.outage.high, judged.outage.low].map(availability)),
         plain_availability: availability(total.plain_s / flown_s),
-        deployments: Deployments {
-            worst: quantile(&each, 0.0),
-            p05: quantile(&each, 0.05),
-            median: quantile(&each, 0.5),
-            p95: quantile(&each, 0.95),
-            best: quantile(&each, 1.0),
-            meeting: judged.passing.value,
-            within_max_outage: judged.within_max_outage.map(|(within, _)| within.value),
-        },
+        deployments: deployments(record, judged),
         outages: total.begun,
         outages_per_day: per_day(total.begun),
         mean_outage_s,
-        mean_outage_ci_s: judged.mean_outage_s.filter(|_| has_interval).map(|mean| [mean.low, mean.high]),
+        mean_outage_ci_s: judged.mean_outage_s.map(|mean| [mean.low, mean.high]),
         median_outage_s: record.length_quantile_s(0.5),
         p95_outage_s: record.length_quantile_s(0.95),
         max_outage_s: total.longest_s,
         mean_uptime_s: existing((flown_s - total.out_s) / total.begun as f64),
-        outage_lengths: MEAN_MULTIPLES.into_iter().filter_map(length_share).collect(),
+        outage_lengths: mean_outage_s.map_or_else(Vec::new, |mean_s| outage_lengths(record, mean_s)),
         contention: problem.satellite.capacity.map(|_| Contention {
             availability_alone: availability(total.alone_s / flown_s),
             lost: ((total.contended_s - total.alone_s) / flown_s).max(0.0),

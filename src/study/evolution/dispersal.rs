@@ -15,7 +15,6 @@ use super::planes::families;
 use crate::error::InputError;
 use crate::estimate::Estimator;
 use crate::problem::{Placed, PlacedPhases, Problem, Target};
-use crate::progress::Progress;
 use crate::simulate::trial_rng;
 use crate::study::assemble::figures::availability;
 use crate::study::assemble::predicted::assess_all;
@@ -209,7 +208,7 @@ impl Judge {
 }
 
 pub fn disperse(problem: &Problem, search: Option<&SearchRange>, options: &Options) -> Result<Dispersal, InputError> {
-    let (mut notes, progress, epoch) = (problem.notes.clone(), Progress::new(options.progress), problem.epoch());
+    let (mut notes, progress, epoch) = (problem.notes.clone(), options.progress(), problem.epoch());
     let (moved, _) = for_the_mission(&*options.applied(problem)?, &mut notes)?;
     let release = |plane: &Placed| match &plane.phases {
         PlacedPhases::Released { speeds_m_s } if (2..=48).contains(&speeds_m_s.len()) => Ok(Release {

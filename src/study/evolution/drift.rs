@@ -13,7 +13,6 @@ use crate::estimate::Estimator;
 use crate::numeric::dot;
 use crate::orbit::Motion;
 use crate::problem::Problem;
-use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, Deployment, Flight};
 use crate::study::assemble::figures::{availability, tidy};
 use crate::study::assemble::predicted::assess_all;
@@ -80,7 +79,7 @@ pub fn drift(
     repair: &RepairOptions,
     options: &Options,
 ) -> Result<Drift, InputError> {
-    let (mut notes, progress) = (problem.notes.clone(), Progress::new(options.progress));
+    let (mut notes, progress) = (problem.notes.clone(), options.progress());
     let (problem, days) = for_the_mission(&*options.applied(problem)?, &mut notes)?;
     let asked_start_s = repair.after_s.map(|after_s| into_window_s(&problem, after_s)).transpose()?;
     let (estimator, purchases) = (Estimator::new(&problem), design.purchases(&problem, &mut notes)?);
@@ -99,7 +98,7 @@ pub fn drift(
     }
     let motions: Vec<Motion> = satellites_of(&first).into_iter().map(Motion::Kepler).collect();
     let flight = Flight::new(&problem, &drifting.targets, days as f64 * DAY_S);
-    let is_random = !drifting.has_fixed_planes() || Deployment::is_random(&estimator, &purchases, 0.0);
+    let is_random = !drifting.has_fixed_planes() || Deployment::is_random(&estimator.in_orbit, &purchases, 0.0);
     let affordable = (2.0 * DEFAULT_WORK / flight.work(&motions)).clamp(2.0, 200.0) as usize;
     let trials = if is_random { problem.simulation.trials.map_or(affordable, |trials| trials as usize) } else { 1 };
     flight.check_size(motions.len(), trials)?;

@@ -37,7 +37,7 @@ impl History {
             }
         };
         let motions: Vec<Motion> = satellites.iter().copied().map(Motion::Kepler).collect();
-        flight.fly(&motions, problem.simulation.seed, false, book, |_, _| {});
+        flight.find_outages(&motions, problem.simulation.seed, book);
         Ok(Self(out_s))
     }
 

@@ -35,7 +35,7 @@ impl Drifting<'_> {
     pub fn planes(&self, trial: usize) -> Vec<DrawnPlane> {
         let problem = self.estimator.problem;
         let deployment = Deployment::draw(
-            self.estimator,
+            &self.estimator.in_orbit,
             self.purchases,
             problem.injection,
             &mut trial_rng(problem.simulation.seed, trial as u64),
@@ -59,7 +59,7 @@ impl Drifting<'_> {
     pub fn has_fixed_planes(&self) -> bool {
         let injection = self.estimator.problem.injection;
         self.purchases.is_empty()
-            && self.estimator.flying_purchases.is_empty()
+            && self.estimator.in_orbit.groups.is_empty()
             && injection.inclination_error_deg + injection.altitude_error_km == 0.0
     }
 }

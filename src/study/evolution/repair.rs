@@ -130,9 +130,9 @@ pub fn best_plane(
 ) -> Result<Option<Repair>, InputError> {
     let problem = drifting.estimator.problem;
     if planes.len() > 200
-        || planes
-            .iter()
-            .any(|plane| !plane.satellites[0].orbit.is_circular() || plane.satellites[0].orbit.slot_lon_rad.is_some())
+        || planes.iter().any(|plane| {
+            !plane.satellites[0].orbit.is_circular() || plane.satellites[0].orbit.placement.is_tied_to_ground()
+        })
     {
         notes.push("a repair is searched for only among up to 200 circular planes, without geostationary slots".into());
         return Ok(None);

@@ -11,6 +11,7 @@ use crate::earth::SPIN_RAD_S;
 use crate::error::InputError;
 use crate::numeric::{GOLDEN_STEP, dot, minus, norm};
 use crate::orbit::{Clock, ElementSet, Kepler, Motion};
+use crate::setting::Setting;
 use crate::sky::Envelope;
 use crate::time::DAY_S;
 
@@ -36,7 +37,11 @@ pub fn element_sets(sample: &SampleDeployment) -> Result<Fitted, InputError> {
     if designed.is_empty() {
         return Err(InputError::new(
             "there are no designed satellites to export",
-            "give a --mix or a --design; a fleet has its own element sets",
+            format!(
+                "give a {} or a {}; a fleet has its own element sets",
+                sample.naming.of(Setting::Mix),
+                sample.naming.of(Setting::Design)
+            ),
         ));
     }
     let one = |(index, (name, kepler)): (usize, &(&String, &Kepler))| {

@@ -47,7 +47,8 @@ pub fn calendars(problem: &Problem, report: &Report) -> Result<Vec<Calendar>, In
     let duration_s =
         if problem.has_fixed_satellites() { problem.simulation.duration_s.min(CALENDAR_S) } else { CALENDAR_S };
     let (estimator, featured) = (Estimator::new(problem), tightest(report, FEATURED));
-    let sample = |trial: u64| SampleDeployment::new(&estimator, &report.purchases, report.targets.clone(), trial);
+    let sample =
+        |trial: u64| SampleDeployment::new(&estimator, &report.purchases, report.targets.clone(), trial, report.naming);
     let first = sample(0);
     let trials = if first.is_random {
         (DEFAULT_WORK / 4.0 / first.flight(duration_s)?.work(&first.motions)).clamp(1.0, 32.0) as u64

@@ -2,9 +2,9 @@
 
 use crate::error::{Error, InputError};
 use crate::estimate::{Estimator, Need};
-use crate::optimize::{Model, Objective, Optimizer, Program, Settings};
+use crate::optimize::{Model, Optimizer, Outcome, Program, Settings};
 use crate::problem::Problem;
-use crate::progress::Progress;
+use crate::setting::Setting;
 use crate::study::assemble::outcome;
 use crate::study::options::Options;
 use crate::study::results::Report;
@@ -19,23 +19,23 @@ pub struct Described {
 }
 
 /// Solves first, since the rows that matter are found by solving. There is no program if there is no design.
-pub fn program(problem: &Problem, options: &Options, is_plan: bool) -> Result<(Report, Option<Described>), Error> {
-    let (problem, progress) = (options.applied(problem)?, Progress::new(options.progress));
-    let objective = Objective::of(&problem, options.objective)?;
-    let model = if is_plan { Model::over_time(&problem, objective)? } else { Model::at_once(&problem, objective)? };
-    let in_steps = |schedule| Estimator::in_steps(&problem, schedule);
-    let estimator = model.schedule.as_ref().map_or_else(|| Estimator::new(&problem), in_steps);
+pub fn program(problem: &Problem, model: Model, options: &Options) -> Result<(Report, Option<Described>), Error> {
+    let (progress, is_plan) = (options.progress(), model.schedule.is_some());
+    let estimator = Estimator::in_steps(problem, model.schedule.as_ref());
     let (mut optimizer, settings) =
         (Optimizer::new(&estimator, model, &progress), Settings { breaks_ties: false, ..options.settings()? });
     let outcome = optimizer.solve(settings)?;
-    let (report, designed) = outcome::report(&estimator, optimizer.model(), settings, outcome);
-    let Some(designed) = designed else {
+    let report = outcome::report(&optimizer, settings, &outcome, options.naming).published();
+    let Outcome::Designed(designed) = outcome else {
         return Ok((report, None));
     };
     let too_slow = || {
-        InputError::new("the program's coefficients were not worked out within the time limit", "raise --time-limit")
+        InputError::new(
+            "the program's coefficients were not worked out within the time limit",
+            format!("raise {}", options.naming.of(Setting::TimeLimit)),
+        )
     };
-    let proof = optimizer.proof(settings.time_limit, designed.value).ok_or_else(too_slow)?;
+    let proof = optimizer.proof(settings.time_limit, designed.price).ok_or_else(too_slow)?;
     let date = |time_s: f64| format!(" on {}", iso_date(after(problem.epoch(), time_s)));
     let variable = |purchase: &crate::design::Purchase| {
         let vehicles = itertools::Itertools::unique(
@@ -44,7 +44,7 @@ pub fn program(problem: &Problem, options: &Options, is_plan: bool) -> Result<(R
         let by: String = vehicles.map(|name| format!(" by {name}")).collect();
         format!(
             "{}, {}{by}{}",
-            purchase.option.orbit_name(&problem),
+            purchase.option.orbit_name(problem),
             counted(purchase.option.satellites(), "satellite"),
             purchase.timing.launch_s.map(date).unwrap_or_default()
         )

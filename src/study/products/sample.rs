@@ -9,9 +9,10 @@ use crate::limits;
 use crate::orbit::{Clock, Motion};
 use crate::problem::{Injection, Problem, Target};
 use crate::progress::Progress;
+use crate::setting::{Naming, Setting};
 use crate::simulate::{Deployment, Flight, trial_rng};
 use crate::sky::{self, AccessInterval, Interval};
-use crate::study::assemble::epoch_mismatch;
+use crate::study::assemble::notes::epoch_notes;
 use crate::study::assemble::predicted::assess_all;
 use crate::time::{after, iso_instant};
 
@@ -39,6 +40,7 @@ pub struct SampleDeployment<'p> {
     pub targets: Vec<Target>,
     pub is_random: bool,
     pub notes: Vec<String>,
+    pub naming: Naming,
     seed: u64,
 }
 
@@ -47,16 +49,21 @@ pub fn to_millisecond(time_s: f64) -> f64 {
 }
 
 impl<'p> SampleDeployment<'p> {
-    pub fn of_design(problem: &'p Problem, design: &Design, progress: &Progress) -> Result<Self, InputError> {
+    pub fn of_design(
+        problem: &'p Problem,
+        design: &Design,
+        naming: Naming,
+        progress: &Progress,
+    ) -> Result<Self, InputError> {
         let (estimator, at_s) = (Estimator::new(problem), problem.end_of_life_s());
-        let mut notes = [&problem.notes[..], &estimator.flying.notes].concat();
+        let mut notes = [&problem.notes[..], &estimator.in_orbit.flying.notes].concat();
         let purchases = design.purchases(problem, &mut notes)?;
         let targets = if problem.services.iter().any(|service| service.region.is_some()) {
             assess_all(&estimator, &purchases, at_s, progress).iter().map(|assessment| assessment.target).collect()
         } else {
             (0..problem.services.len()).map(|service| Target { service, point: None }).collect()
         };
-        let mut sample = Self::new(&estimator, &purchases, targets, 0);
+        let mut sample = Self::new(&estimator, &purchases, targets, 0, naming);
         if sample.is_random {
             let failures = if problem.satellite.unfailed(at_s) < 1.0 {
                 ", with the failures up to the end of the mission"
@@ -64,8 +71,9 @@ impl<'p> SampleDeployment<'p> {
                 ""
             };
             notes.push(format!(
-                "this is one random deployment{failures}, from seed {}; --seed draws another",
-                problem.simulation.seed
+                "this is one random deployment{failures}, from seed {}; {seed_name} draws another",
+                problem.simulation.seed,
+                seed_name = naming.of(Setting::Seed)
             ));
         }
         if purchases.iter().any(|purchase| purchase.timing.launch_s.is_some()) {
@@ -74,15 +82,21 @@ impl<'p> SampleDeployment<'p> {
                 problem.simulation.start.date()
             ));
         }
-        notes.extend(epoch_mismatch::notes(problem, at_s));
+        notes.extend(epoch_notes(problem, at_s));
         sample.notes = notes;
         Ok(sample)
     }
 
-    pub fn new(estimator: &Estimator<'p>, purchases: &[Purchase], targets: Vec<Target>, trial: u64) -> Self {
+    pub fn new(
+        estimator: &Estimator<'p>,
+        purchases: &[Purchase],
+        targets: Vec<Target>,
+        trial: u64,
+        naming: Naming,
+    ) -> Self {
         let (problem, at_s) = (estimator.problem, estimator.problem.end_of_life_s());
         let deployment = Deployment::draw(
-            estimator,
+            &estimator.in_orbit,
             purchases,
             Injection::default(),
             &mut trial_rng(problem.simulation.seed, trial),
@@ -93,8 +107,9 @@ impl<'p> SampleDeployment<'p> {
             names,
             motions,
             targets,
-            is_random: Deployment::is_random(estimator, purchases, at_s),
+            is_random: Deployment::is_random(&estimator.in_orbit, purchases, at_s),
             notes: Vec::new(),
+            naming,
             seed: deployment.seed,
         }
     }
@@ -108,13 +123,7 @@ impl<'p> SampleDeployment<'p> {
     /// Each service's outages, with contention and relays.
     pub fn outages(&self, duration_s: f64) -> Result<Vec<Vec<Interval>>, InputError> {
         let mut outages = vec![Vec::new(); self.targets.len()];
-        self.flight(duration_s)?.fly(
-            &self.motions,
-            self.seed,
-            false,
-            |service, more| outages[service].extend(more),
-            |_, _| {},
-        );
+        self.flight(duration_s)?.find_outages(&self.motions, self.seed, |service, more| outages[service].extend(more));
         Ok(outages)
     }
 
@@ -125,7 +134,7 @@ impl<'p> SampleDeployment<'p> {
             sky::steps(&self.motions, duration_s),
             limits::PASSES as f64,
             "positions",
-            "use a shorter --duration",
+            &format!("use a shorter {}", self.naming.of(Setting::Duration)),
         )?;
         let path = |motion: &Motion| {
             let aloft_s = duration_s.min(motion.end_s());
@@ -164,7 +173,7 @@ impl<'p> SampleDeployment<'p> {
         if count > limits::PASSES {
             return Err(InputError::new(
                 format!("there are more passes than the limit of {}", limits::PASSES),
-                "use a shorter --duration or fewer services",
+                format!("use a shorter {} or fewer services", self.naming.of(Setting::Duration)),
             ));
         }
         let mut passes: Vec<_> =

@@ -7,14 +7,19 @@ use itertools::Itertools;
 use crate::estimate::Assessment;
 use crate::limits;
 use crate::numeric::{quantile, sorted};
-use crate::optimize::Check;
-use crate::problem::{Problem, Service};
-use crate::simulate::{CONFIDENCE, Judged, ServiceRecord, Simulation, Trial};
-use crate::study::assemble::predicted::simulated_only;
+use crate::optimize::{Check, LEAST_OUTAGE};
+use crate::problem::{Problem, Requirement, Service};
+use crate::simulate::{ServiceRecord, Simulation, Trial};
 use crate::study::results::Reason;
+use crate::verdict::{CONFIDENCE, Judge, Judged};
 
 /// One round asks for at least and at most this much more of a service, as a factor on its log outage.
 const STEP: (f64, f64) = (1.002, 1.6);
+/// A service that is nearly always out says little of what it needs, so the guess starts from these instead.
+const LEAST_SERVED: f64 = 0.1;
+const MOST_OUTAGE: f64 = 0.99;
+/// Outages shorten about in proportion to the satellites and also grow rarer, so it takes less than proportion.
+const LENGTH_EXPONENT: f64 = 0.6;
 
 /// What a design is sized for, in each check.
 #[derive(Clone, PartialEq)]
@@ -28,7 +33,7 @@ impl Sizing {
     /// So many times as far from a laxer one, in log outage, up to the largest step.
     pub fn stretched_from(mut self, lax: &Self, times: f64) -> Self {
         for (own, lax) in self.allowed.iter_mut().zip(&lax.allowed).filter(|(own, lax)| **own < **lax && **lax < 1.0) {
-            *own = lax.powf((1.0 + (own.ln() / lax.ln() - 1.0) * times).min(STEP.1)).max(1e-200).min(*own);
+            *own = lax.powf((1.0 + (own.ln() / lax.ln() - 1.0) * times).min(STEP.1)).max(LEAST_OUTAGE).min(*own);
         }
         self
     }
@@ -80,8 +85,9 @@ impl<'a> Shortfalls<'a> {
     }
 
     /// Steps come in order; a design that is launched at once has one.
-    pub fn add_step(&mut self, is_due: &[bool], assessments: &[Assessment], simulation: &Simulation) {
-        let (problem, judgement) = (self.problem, simulation.judge(assessments, CONFIDENCE));
+    pub fn add_step(&mut self, assessments: &[Assessment], simulation: &Simulation) {
+        let (problem, is_due) = (self.problem, simulation.is_due());
+        let judgement = Judge::at_end(problem).by_trials(simulation, assessments, CONFIDENCE);
         self.rivals.push(problem.satellite.capacity.map_or_else(Vec::new, |_| is_due.to_vec()));
         let (first_alike, due) = (self.first_alike(self.rivals.len() - 1), is_due.iter().positions(|is_due| *is_due));
         // Where too few deployments meet everything, the failures allowed are shared among the services that fail.
@@ -94,12 +100,12 @@ impl<'a> Shortfalls<'a> {
             let Some(factor) = misses.iter().map(|(_, factor)| *factor).reduce(f64::max) else { continue };
             let outage = assessments[index].outage;
             if outage > 0.0 {
-                let next = outage.powf(factor.clamp(STEP.0, STEP.1)).max(1e-200);
+                let next = outage.powf(factor.clamp(STEP.0, STEP.1)).max(LEAST_OUTAGE);
                 let cut = self.cuts.entry((index, first_alike)).or_insert((outage, next));
                 *cut = if next < cut.1 { (outage, next) } else { *cut };
             } else {
                 let served = self.crowded.entry((index, first_alike)).or_insert(1.0);
-                *served = served.min(1.0 - judged.outage.value).max(0.1);
+                *served = served.min(1.0 - judged.outage.value).max(LEAST_SERVED);
             }
             let reason = |(requirement, _)| Reason { service: service.name.clone(), requirement };
             self.reasons.extend(misses.into_iter().map(reason));
@@ -131,32 +137,44 @@ fn misses(
     record: &ServiceRecord,
     judged: &Judged,
     own_share: Option<f64>,
-) -> Vec<(&'static str, f64)> {
+) -> Vec<(Requirement, f64)> {
     let at_share = |figure: fn(&Trial) -> f64, share: f64| quantile(&sorted(record.trials.iter().map(figure)), share);
     let for_outage = |outage: f64| {
-        if outage > service.allowed_outage() { service.allowed_outage().ln() / outage.min(0.99).ln() } else { 0.0 }
+        if outage > service.allowed_outage() {
+            service.allowed_outage().ln() / outage.min(MOST_OUTAGE).ln()
+        } else {
+            0.0
+        }
     };
-    // Outages shorten about in proportion to the satellites, and also grow rarer.
+
     let for_length =
-        |length_s: f64, limit_s: Option<f64>| limit_s.map_or(0.0, |limit_s| (length_s / limit_s).powf(0.6));
+        |length_s: f64, limit_s: Option<f64>| limit_s.map_or(0.0, |limit_s| (length_s / limit_s).powf(LENGTH_EXPONENT));
     let mut found = Vec::new();
-    let keys = simulated_only(problem, service);
-    let is_contended = keys.contains(&"capacity") && record.total.contended_s > record.total.alone_s * (1.0 + 1e-9);
+    let keys = problem.simulated_only(service);
+    let is_contended =
+        keys.contains(&Requirement::Capacity) && record.total.contended_s > record.total.alone_s * (1.0 + 1e-9);
     let factor = for_outage(judged.outage.value);
-    found.extend((factor > 0.0 && is_contended).then_some(("contention", factor)));
-    found.extend((factor > 0.0 && keys.contains(&"guard")).then_some(("guard", factor)));
+    found.extend((factor > 0.0 && is_contended).then_some((Requirement::Capacity, factor)));
+    found.extend((factor > 0.0 && keys.contains(&Requirement::Guard)).then_some((Requirement::Guard, factor)));
     let mean_s = judged
         .mean_outage_s
         .map(|mean| mean.value)
         .filter(|&mean_s| is_contended && service.max_mean_outage_s.is_some_and(|limit_s| mean_s > limit_s));
-    found.extend(mean_s.map(|mean_s| ("contention", for_length(mean_s, service.max_mean_outage_s))));
-    if let Some((_, wanted)) = judged.within_max_outage.filter(|(within, wanted)| within.value < *wanted) {
-        found.push(("max_outage", for_length(at_share(|trial| trial.longest_s, wanted), service.max_outage_s)));
+    found.extend(mean_s.map(|mean_s| (Requirement::Capacity, for_length(mean_s, service.max_mean_outage_s))));
+    let wanted = Judge::at_end(problem).wanted_share();
+    if judged.within_max_outage.is_some_and(|within| within.value < wanted) {
+        found.push((
+            Requirement::MaxOutage,
+            for_length(at_share(|trial| trial.longest_s, wanted), service.max_outage_s),
+        ));
     }
     if let Some(share) = own_share.filter(|&share| judged.passing.value < share) {
         let longest = for_length(at_share(|trial| trial.longest_s, share), service.max_outage_s);
         let mean = for_length(at_share(|trial| trial.out_s / trial.begun.max(1.0), share), service.max_mean_outage_s);
-        found.push(("deployment_share", for_outage(at_share(|trial| trial.outage, share)).max(longest).max(mean)));
+        found.push((
+            Requirement::DeploymentShare,
+            for_outage(at_share(|trial| trial.outage, share)).max(longest).max(mean),
+        ));
     }
     found
 }

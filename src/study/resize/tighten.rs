@@ -5,24 +5,37 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use super::shortfall::{Demand, Shortfalls, Sizing};
-use crate::design;
+use crate::design::{self, Purchase};
 use crate::error::Error;
 use crate::estimate::Estimator;
-use crate::optimize::{Designed, Model, Optimizer, Outcome, Settings, Stop};
+use crate::optimize::{Bound, Designed, Model, Optimizer, Outcome, Settings, Stop, reaches_bound};
 use crate::problem::{Problem, Service};
-use crate::progress::Progress;
-use crate::simulate::Verdict;
+use crate::setting::Setting;
 use crate::study::assemble::describe::total;
 use crate::study::assemble::figures::tidy;
 use crate::study::assemble::outcome;
-use crate::study::assemble::predicted::{add_predictions, all_simulated_only};
-use crate::study::assemble::simulated::add_simulation;
 use crate::study::results::{Reason, Report, Tightening};
+use crate::study::verify::chosen::Chosen;
 use crate::study::verify::deployments::predict_and_simulate;
-use crate::study::verify::plan_review::PlanReview;
 use crate::text::counted;
 
 const MOST_ROUNDS: usize = 12;
+const ROUND_TIME_DIVISOR: u32 = 4;
+/// A design that passes its own trials and fails the fresh ones is sized again, at most twice.
+const LAST_SERIES: u32 = 2;
+/// Once so many guesses have fallen short, each further one reaches so many times as far. Overshoot is eased off later.
+const MODEST_GUESSES: i32 = 2;
+const BOLDNESS: f64 = 3.0;
+/// A step that asks for more than the limits allow is halved, and tried up to so many times.
+const MOST_TRIES: usize = 4;
+/// Two designs that are fewer satellites apart than this have none between them.
+const NEXT_SIZE: f64 = 1.5;
+
+/// The sizing of a design that failed its trials, and that design's price.
+struct TooLax {
+    sizing: Sizing,
+    price: f64,
+}
 
 #[derive(Clone)]
 struct Attempt {
@@ -30,79 +43,65 @@ struct Attempt {
     sizing: Sizing,
 }
 
-struct Loop<'a, 'o> {
-    estimator: &'a Estimator<'a>,
+struct Resizing<'a, 'o> {
     optimizer: &'o mut Optimizer<'a>,
     settings: Settings,
-    progress: &'a Progress,
     rounds: usize,
     is_blocked: bool,
     reasons: Vec<Reason>,
 }
 
 pub fn is_needed(problem: &Problem) -> bool {
-    !all_simulated_only(problem).is_empty()
+    !problem.all_simulated_only().is_empty()
 }
 
-/// Returns the objective's value for the design that it ends with.
-pub fn close_the_loop<'a>(
-    estimator: &'a Estimator<'a>,
-    optimizer: &mut Optimizer<'a>,
+/// Returns the design that it ends with.
+pub fn close_the_loop(
+    optimizer: &mut Optimizer,
     first: Designed,
     settings: Settings,
-    progress: &'a Progress,
     report: &mut Report,
-) -> Result<f64, Error> {
-    let problem = estimator.problem;
+) -> Result<Designed, Error> {
+    let (problem, progress) = (optimizer.estimator().problem, optimizer.progress());
     let sizing = Sizing { allowed: optimizer.allowed.clone(), paths: own_paths(problem, optimizer.model()) };
     let mut attempt = Attempt { designed: first.clone(), sizing };
-    let mut search = Loop {
-        estimator,
-        optimizer,
-        settings: Settings { time_limit: settings.time_limit / 4, ..settings },
-        progress,
-        rounds: 0,
-        is_blocked: false,
-        reasons: Vec::new(),
-    };
+    let each_round = Settings { time_limit: settings.time_limit / ROUND_TIME_DIVISOR, ..settings };
+    let mut search = Resizing { optimizer, settings: each_round, rounds: 0, is_blocked: false, reasons: Vec::new() };
     // Designs are chosen on one series of trials and judged on the next, which had no part in the choice.
     for series in 0.. {
-        let is_reached;
-        (attempt, is_reached) = search.climb(attempt, series)?;
+        let has_passed = search.climb(&mut attempt, series)?;
         let mut judged = report.clone();
         if attempt.designed.purchases != first.purchases {
             describe_enlarged(&mut judged, problem, &attempt.designed, first.bound, settings);
         }
-        search.judge(&attempt, series + 1, &mut judged)?;
-        let is_missed = judged.services.iter().any(|service| service.verdict == Verdict::Missed);
-        if is_missed && is_reached && search.rounds < MOST_ROUNDS && series < 2 {
-            continue;
+        search.chosen(&attempt, series + 1).add_verified(&mut judged, progress)?;
+        if !(judged.is_missed() && has_passed && search.rounds < MOST_ROUNDS && series < LAST_SERIES) {
+            *report = judged;
+            break;
         }
-        *report = judged;
-        if is_missed {
-            report.notes.push(search.excuse());
-        }
-        break;
     }
-    let cost = |designed: &Designed| total(&designed.purchases, |purchase| purchase.option.cost(problem));
-    let satellites_added =
-        design::satellites(&attempt.designed.purchases) as i64 - design::satellites(&first.purchases) as i64;
-    let cost_added = tidy(cost(&attempt.designed) - cost(&first));
-    let reasons = search.reasons.into_iter().unique().collect();
-    report.tightening = Some(Tightening { rounds: search.rounds, satellites_added, cost_added, reasons });
-    Ok(attempt.designed.value)
+    report.add_notes(report.is_missed().then(|| search.excuse()));
+    let [before, after] = [&first, &attempt.designed].map(|designed| &designed.purchases);
+    let cost = |purchases: &[Purchase]| total(purchases, |purchase| purchase.option.cost(problem));
+    report.tightening = Some(Tightening {
+        rounds: search.rounds,
+        satellites_added: design::satellites(after) as i64 - design::satellites(before) as i64,
+        cost_added: tidy(cost(after) - cost(before)),
+        reasons: search.reasons.into_iter().unique().collect(),
+    });
+    Ok(attempt.designed)
 }
 
 /// The bound stays that of the rows alone.
-fn describe_enlarged(report: &mut Report, problem: &Problem, designed: &Designed, bound: f64, settings: Settings) {
+fn describe_enlarged(report: &mut Report, problem: &Problem, designed: &Designed, bound: Bound, settings: Settings) {
     if report.explanation.take().is_some() {
-        report.notes.push(
+        report.note(format!(
             "nothing is explained: the simulation changed this design, and prices from the rows would be wrong for it; \
-             with --no-simulate, the design of the rows alone is explained"
-                .into(),
-        );
+             with {}, the design of the rows alone is explained",
+            report.naming.of(Setting::NoSimulate)
+        ));
     }
-    let stop = (designed.value > bound * (1.0 + 1e-9)).then_some(Stop::Tightened);
+    let stop = (!reaches_bound(designed.price, bound.figure())).then_some(Stop::Tightened);
     outcome::set_design(
         report,
         problem,
@@ -129,42 +128,46 @@ fn with_paths(problem: &Problem, model: &Model, paths: &[u32]) -> (Problem, Mode
     (crowded, model)
 }
 
-impl Loop<'_, '_> {
+impl Resizing<'_, '_> {
     /// Tightens until the simulation passes, then eases off while it still does. False if it never passed.
-    fn climb(&mut self, mut attempt: Attempt, series: u32) -> Result<(Attempt, bool), Error> {
-        let mut failed: Option<(Sizing, f64)> = None;
-        let mut guesses = 0;
-        while let Some(Demand { next, reached, reasons }) = self.demand(&attempt, series)? {
+    fn climb(&mut self, attempt: &mut Attempt, series: u32) -> Result<bool, Error> {
+        let (mut failed, mut guesses) = (None, 0);
+        while let Some(Demand { next, reached, reasons }) = self.demand(attempt, series)? {
             self.reasons.extend(reasons);
-            // Where two guesses have fallen short, each further one is tripled; the overshoot is eased off below.
-            let next = if guesses < 2 { next } else { next.stretched_from(&reached, 3f64.powi(guesses - 1)) };
+            let next =
+                if guesses < MODEST_GUESSES { next } else { next.stretched_from(&reached, BOLDNESS.powi(guesses - 1)) };
             guesses += 1;
             let asks_more = next != attempt.sizing;
             let Some(tighter) = asks_more.then(|| self.solve_towards(&reached, next)).transpose()?.flatten() else {
-                return Ok((attempt, false));
+                return Ok(false);
             };
-            (failed, attempt) = (Some((reached, attempt.designed.value)), tighter);
+            (failed, *attempt) = (Some(TooLax { sizing: reached, price: attempt.designed.price }), tighter);
         }
-        while let Some((too_lax, too_cheap)) = failed.take() {
-            let between = Some(attempt.sizing.halfway_to(&too_lax)).filter(|between| *between != attempt.sizing);
-            let Some(middle) = between.map(|between| self.solve(between)).transpose()?.flatten() else { break };
-            if middle.designed.value >= attempt.designed.value {
-                let is_next_step = design::satellites(&attempt.designed.purchases) as f64
-                    * (1.0 - too_cheap / attempt.designed.value)
-                    < 1.5;
-                (attempt.sizing, failed) = (middle.sizing, (!is_next_step).then_some((too_lax, too_cheap)));
-            } else if let Some(demand) = self.demand(&middle, series)? {
-                failed = Some((demand.reached, middle.designed.value));
-            } else {
-                (attempt, failed) = (middle, Some((too_lax, too_cheap)));
-            }
+        while let Some(too_lax) = failed {
+            failed = self.ease_off(attempt, too_lax, series)?;
         }
-        Ok((attempt, true))
+        Ok(true)
     }
 
-    /// A step can ask for more than the limits allow, and is then halved.
+    /// Tries halfway between a sizing that passed and one that failed. Returns the failure to go on from, if any.
+    fn ease_off(&mut self, attempt: &mut Attempt, too_lax: TooLax, series: u32) -> Result<Option<TooLax>, Error> {
+        let between = Some(attempt.sizing.halfway_to(&too_lax.sizing)).filter(|between| *between != attempt.sizing);
+        let Some(middle) = between.map(|between| self.solve(between)).transpose()?.flatten() else { return Ok(None) };
+        if middle.designed.price >= attempt.designed.price {
+            let apart =
+                design::satellites(&attempt.designed.purchases) as f64 * (1.0 - too_lax.price / attempt.designed.price);
+            attempt.sizing = middle.sizing;
+            return Ok((apart >= NEXT_SIZE).then_some(too_lax));
+        }
+        if let Some(demand) = self.demand(&middle, series)? {
+            return Ok(Some(TooLax { sizing: demand.reached, price: middle.designed.price }));
+        }
+        *attempt = middle;
+        Ok(Some(too_lax))
+    }
+
     fn solve_towards(&mut self, reached: &Sizing, mut next: Sizing) -> Result<Option<Attempt>, Error> {
-        for _ in 0..4 {
+        for _ in 0..MOST_TRIES {
             if let Some(attempt) = self.solve(next.clone())? {
                 return Ok(Some(attempt));
             }
@@ -187,17 +190,14 @@ impl Loop<'_, '_> {
             return Ok(None);
         }
         self.rounds += 1;
-        let problem = self.estimator.problem;
+        let problem = self.optimizer.estimator().problem;
         let outcome = if own_paths(problem, self.optimizer.model()) == sizing.paths {
             self.optimizer.allowed = sizing.allowed.clone();
             self.optimizer.solve_quietly(self.settings)?
         } else {
             let (crowded, model) = with_paths(problem, self.optimizer.model(), &sizing.paths);
-            let estimator = match &model.schedule {
-                Some(schedule) => Estimator::in_steps(&crowded, schedule),
-                None => Estimator::new(&crowded),
-            };
-            let mut optimizer = Optimizer::new(&estimator, model, self.progress);
+            let estimator = Estimator::in_steps(&crowded, model.schedule.as_ref());
+            let mut optimizer = Optimizer::new(&estimator, model, self.optimizer.progress());
             optimizer.allowed = sizing.allowed.clone();
             optimizer.solve_quietly(self.settings)?
         };
@@ -209,37 +209,21 @@ impl Loop<'_, '_> {
 
     /// `None` if the simulation's own figures meet every requirement.
     fn demand(&self, attempt: &Attempt, series: u32) -> Result<Option<Demand>, Error> {
-        let (problem, purchases) = (self.estimator.problem, &attempt.designed.purchases);
-        let mut shortfalls = Shortfalls::new(problem);
-        if let Some(review) = self.review(attempt, series) {
-            let assessments = review.assess(self.progress);
-            review.fly(&assessments, self.progress, |step, simulation| {
-                shortfalls.add_step(&review.due_in(step), &assessments[step], simulation);
-            })?;
+        let (chosen, progress) = (self.chosen(attempt, series), self.optimizer.progress());
+        let mut shortfalls = Shortfalls::new(chosen.estimator.problem);
+        if let Some(review) = chosen.as_plan() {
+            let assessments = review.assess(progress);
+            review
+                .fly(&assessments, progress, |step, simulation| shortfalls.add_step(&assessments[step], simulation))?;
         } else {
-            let (assessments, simulation) = predict_and_simulate(self.estimator, purchases, series, self.progress)?;
-            shortfalls.add_step(&vec![true; problem.services.len()], &assessments, &simulation);
+            let (assessments, simulation) = predict_and_simulate(chosen.estimator, chosen.purchases, series, progress)?;
+            shortfalls.add_step(&assessments, &simulation);
         }
-        Ok(shortfalls.demand(&self.optimizer.model().checks, &attempt.sizing))
+        Ok(shortfalls.demand(&chosen.model.checks, &attempt.sizing))
     }
 
-    /// `None` unless the design is a plan.
-    fn review<'m>(&'m self, attempt: &'m Attempt, series: u32) -> Option<PlanReview<'m>> {
-        let (Model { schedule, checks, .. }, purchases) = (self.optimizer.model(), &attempt.designed.purchases);
-        let (estimator, allowed) = (self.estimator, Some(&attempt.sizing.allowed[..]));
-        Some(PlanReview { estimator, schedule: schedule.as_ref()?, checks, purchases, allowed, series })
-    }
-
-    /// Adds the design's figures and verdicts to a report that describes it.
-    fn judge(&self, attempt: &Attempt, series: u32, report: &mut Report) -> Result<(), Error> {
-        if let Some(review) = self.review(attempt, series) {
-            return Ok(review.judge(report, true, self.progress)?);
-        }
-        let (estimator, problem) = (self.estimator, self.estimator.problem);
-        let (assessments, simulation) =
-            predict_and_simulate(estimator, &attempt.designed.purchases, series, self.progress)?;
-        add_predictions(report, estimator, &assessments, problem.end_of_life_s(), Some(&attempt.sizing.allowed));
-        add_simulation(report, problem, &simulation, &assessments);
-        Ok(())
+    fn chosen<'c>(&'c self, Attempt { designed, sizing }: &'c Attempt, series: u32) -> Chosen<'c> {
+        let (estimator, model) = (self.optimizer.estimator(), self.optimizer.model());
+        Chosen { estimator, model, purchases: &designed.purchases, allowed: &sizing.allowed, series }
     }
 }

@@ -2,11 +2,13 @@
 
 use serde::Serialize;
 
+use crate::orbit::{Phasing, Placement, Spread};
+
 /// The satellites in one orbit.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct MixEntry {
-    /// The name that `--mix` and [`Design::from_mix`] take.
+    /// The name that [`Design::from_mix`](crate::Design::from_mix) takes.
     pub orbit: String,
     /// How many.
     pub satellites: u64,
@@ -14,7 +16,7 @@ pub struct MixEntry {
     /// `None` where the groups differ.
     pub(crate) planes_per_group: Option<u32>,
     pub(crate) per_plane: Option<u32>,
-    pub(crate) phasing: &'static str,
+    pub(crate) phasing: Arrangement,
     pub(crate) walker: Option<String>,
     /// `None` for an elliptical orbit.
     pub altitude_km: Option<f64>,
@@ -40,4 +42,37 @@ pub struct LaunchEntry {
     pub satellites: u64,
     /// Of the launch and its satellites.
     pub(crate) cost: f64,
+}
+
+/// How the satellites of one orbit are placed.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(into = "&str")]
+pub enum Arrangement {
+    Slot,
+    Random,
+    Even,
+    Walker(Spread),
+}
+
+impl Arrangement {
+    pub fn of(placement: Placement, phasing: Phasing) -> Self {
+        match (placement, phasing) {
+            (Placement::Slot { .. }, _) => Self::Slot,
+            (Placement::AtRandom, Phasing::Random) => Self::Random,
+            (Placement::AtRandom, Phasing::Even) => Self::Even,
+            (Placement::AtRandom, Phasing::Walker { spread, .. }) => Self::Walker(spread),
+        }
+    }
+}
+
+impl From<Arrangement> for &str {
+    fn from(arrangement: Arrangement) -> Self {
+        match arrangement {
+            Arrangement::Slot => "slot",
+            Arrangement::Random => "random",
+            Arrangement::Even => "even",
+            Arrangement::Walker(Spread::Delta) => "delta",
+            Arrangement::Walker(Spread::Star) => "star",
+        }
+    }
 }

@@ -1,12 +1,14 @@
 //! The result types, and nothing else. Serialised, they are the JSON output.
 
 mod design;
+mod note;
 mod report;
 mod schedule;
 mod search;
 mod service;
 
-pub use design::{LaunchEntry, MixEntry};
+pub use design::{Arrangement, LaunchEntry, MixEntry};
+pub use note::{Note, NoteKind};
 pub use report::{FORMAT, Report, Status};
 pub use schedule::{Band, Step, StepService, Year};
 pub use search::{ConflictReport, Explanation, Reach, Reason, ServicePrice, Tightening, UnusedOrbit};

@@ -3,12 +3,15 @@
 use serde::Serialize;
 
 use super::design::{LaunchEntry, MixEntry};
+use super::note::Note;
 use super::schedule::{Step, Year};
 use super::search::{ConflictReport, Explanation, Tightening};
 use super::service::{ServiceReport, SimulationRun};
 use crate::design::{Design, Purchase};
+use crate::optimize::{Goal, Stop};
 use crate::problem::Target;
-use crate::simulate::Verdict;
+use crate::setting::Naming;
+use crate::verdict::Verdict;
 
 /// The version of the JSON outputs.
 pub const FORMAT: u32 = 1;
@@ -50,13 +53,13 @@ pub struct Report {
     pub(crate) title: Option<String>,
     /// What is known about the design.
     pub status: Status,
-    pub(crate) objective: Option<&'static str>,
+    pub(crate) objective: Option<Goal>,
     /// No design does better on the objective. Under a budget it bounds the worst margin from above.
     pub bound: Option<f64>,
     /// The share of the objective's value that the bound leaves open.
     pub(crate) gap: Option<f64>,
     /// Why the design is not proved best.
-    pub(crate) stopped: Option<&'static str>,
+    pub(crate) stopped: Option<Stop>,
     pub(crate) best_margin_proved: Option<bool>,
     /// How many satellites the design has; `None` if there is no design.
     pub satellites: Option<u64>,
@@ -83,6 +86,11 @@ pub struct Report {
     pub(crate) steps: Vec<Step>,
     /// What the user should know, beyond the figures. If there is no design, these say why.
     pub notes: Vec<String>,
+    /// The notes with their kinds. [`Report::published`] makes `notes` from these.
+    #[serde(skip)]
+    pub(crate) typed_notes: Vec<Note>,
+    #[serde(skip)]
+    pub(crate) naming: Naming,
     #[serde(skip)]
     pub(crate) design: Option<Design>,
     #[serde(skip)]
@@ -103,12 +111,34 @@ impl Report {
         self.design.as_ref()
     }
 
+    pub(crate) fn note(&mut self, text: impl Into<String>) {
+        self.typed_notes.push(Note::remark(text));
+    }
+
+    pub(crate) fn add_notes(&mut self, texts: impl IntoIterator<Item = String>) {
+        texts.into_iter().for_each(|text| self.note(text));
+    }
+
+    /// The texts of the notes that `is_wanted` picks.
+    pub(crate) fn notes_where(&self, is_wanted: impl Fn(&Note) -> bool) -> Vec<String> {
+        self.typed_notes.iter().filter(|note| is_wanted(note)).map(|note| note.text.clone()).collect()
+    }
+
+    /// The report as it leaves the library.
+    pub(crate) fn published(self) -> Self {
+        Self { notes: self.notes_where(|_| true), ..self }
+    }
+
     /// The worst verdict of any service.
     pub(crate) fn verdict(&self) -> Option<Verdict> {
         self.services.iter().map(|service| service.verdict).max()
     }
 
-    /// The mix as `--mix` takes it.
+    pub(crate) fn is_missed(&self) -> bool {
+        self.verdict() == Some(Verdict::Missed)
+    }
+
+    /// The mix as the command takes it.
     pub(crate) fn mix_text(&self) -> String {
         self.mix.iter().map(|entry| format!("{}={}", entry.orbit, entry.satellites)).collect::<Vec<_>>().join(",")
     }

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use serde::Serialize;
 
+use crate::problem::Requirement;
 use crate::text::listed;
 
 #[derive(Debug, Clone, Serialize)]
@@ -10,7 +11,7 @@ pub struct Explanation {
     /// The objective's value that the differences count from.
     pub baseline: f64,
     /// Requirements that only a simulation can meet, and that the baseline and every figure leave out.
-    pub leaves_out: Vec<&'static str>,
+    pub leaves_out: Vec<Requirement>,
     pub services: Vec<ServicePrice>,
     pub unused: Vec<UnusedOrbit>,
 }
@@ -51,14 +52,26 @@ impl Tightening {
         let services = |requirement| {
             self.reasons.iter().filter(move |reason| reason.requirement == requirement).map(|reason| &reason.service)
         };
-        requirements.map(|requirement| format!("{requirement} on {}", listed(services(requirement), 4))).join("; ")
+        requirements
+            .map(|requirement| format!("{} on {}", cause(requirement), listed(services(requirement), 4)))
+            .join("; ")
     }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 pub struct Reason {
     pub service: String,
-    pub requirement: &'static str,
+    #[serde(serialize_with = "as_cause")]
+    pub requirement: Requirement,
+}
+
+/// What a requirement is called where it has made a design grow.
+fn cause(requirement: Requirement) -> &'static str {
+    if requirement == Requirement::Capacity { "contention" } else { requirement.key() }
+}
+
+fn as_cause<S: serde::Serializer>(requirement: &Requirement, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(cause(*requirement))
 }
 
 #[derive(Debug, Clone, Serialize)]

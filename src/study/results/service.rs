@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use crate::simulate::Verdict;
+use crate::problem::Requirement;
+use crate::verdict::{Ruling, Verdict};
 
 /// One service: what it asks for and what it gets.
 #[derive(Debug, Clone, Serialize)]
@@ -16,8 +17,10 @@ pub struct ServiceReport {
     pub margin: Option<f64>,
     /// Rests on the simulation, or without one on the prediction.
     pub verdict: Verdict,
-    /// The keys whose requirements are missed.
-    pub(crate) missed: Vec<&'static str>,
+    pub(crate) missed: Vec<Requirement>,
+    /// What the two above are made from.
+    #[serde(skip)]
+    pub(crate) ruling: Ruling,
     /// Whether the design would miss it with one group fewer.
     pub(crate) binding: Option<bool>,
     pub(crate) paths: u32,
@@ -32,6 +35,12 @@ pub struct ServiceReport {
     pub predicted: Predicted,
     /// `None` without a simulation.
     pub simulated: Option<Simulated>,
+}
+
+impl ServiceReport {
+    pub(crate) fn set_ruling(&mut self, ruling: &Ruling) {
+        (self.verdict, self.missed, self.ruling) = (ruling.verdict(), ruling.missed.clone(), ruling.clone());
+    }
 }
 
 #[derive(Debug, Clone, Serialize)]

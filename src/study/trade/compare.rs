@@ -5,18 +5,21 @@ use serde::Serialize;
 
 use crate::design::Design;
 use crate::error::{Error, InputError};
+use crate::optimize::{Goal, Objective};
 use crate::problem::{Candidate, Problem};
-use crate::progress::Progress;
+use crate::setting::Setting;
 use crate::study::assemble::figures::tidy;
 use crate::study::evaluate::judge_design;
 use crate::study::optimize::optimize;
 use crate::study::options::Options;
-use crate::study::results::{FORMAT, MixEntry, Report, Status};
+use crate::study::results::{FORMAT, MixEntry, NoteKind, Report, Status};
 use crate::text::trimmed;
 
 /// Up to so many classes, every combination is solved.
 const EXHAUSTIVE: usize = 4;
 const MOST_CLASSES: usize = 24;
+/// A part of the orbits is an easier problem than all of them, and there are many parts.
+const PART_TIME_DIVISOR: u32 = 4;
 
 /// An optimum in brief.
 #[derive(Debug, Clone, Serialize)]
@@ -64,13 +67,18 @@ impl Optimum {
     }
 
     /// The objective's value.
-    pub fn value(&self, objective: &str) -> Option<f64> {
-        match objective {
-            "satellites" => self.satellites.map(|count| count as f64),
-            "launches" => self.satellites.map(|_| self.launches.unwrap_or(0) as f64),
-            "margin" => self.satellites.map(|_| self.worst_margin.unwrap_or(f64::INFINITY)),
-            _ => self.cost,
+    pub fn value(&self, goal: Goal) -> Option<f64> {
+        match goal {
+            Goal::Least(Objective::Satellites) => self.satellites.map(|count| count as f64),
+            Goal::Least(Objective::Launches) => self.satellites.map(|_| self.launches.unwrap_or(0) as f64),
+            Goal::Least(Objective::Cost) => self.cost,
+            Goal::Margin => self.satellites.map(|_| self.worst_margin.unwrap_or(f64::INFINITY)),
         }
+    }
+
+    /// Lower is better, and no design is worst.
+    fn badness(&self, goal: Goal) -> f64 {
+        self.value(goal).map_or(f64::INFINITY, |value| if goal == Goal::Margin { -value } else { value })
     }
 }
 
@@ -78,7 +86,7 @@ impl Optimum {
 pub struct Ranking {
     pub format: u32,
     pub title: Option<String>,
-    pub objective: &'static str,
+    pub objective: Goal,
     /// The best class on its own, which savings are counted from.
     pub baseline: Option<String>,
     pub options: Vec<Ranked>,
@@ -152,15 +160,18 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
     if classes.len() < 2 {
         return Err(InputError::new(
             "there are fewer than two orbit classes to choose between",
-            "offer more orbits, or give designs with --mix or --design",
+            format!(
+                "offer more orbits, or give designs with {} or {}",
+                options.naming.of(Setting::Mix),
+                options.naming.of(Setting::Design)
+            ),
         )
         .into());
     }
-    let (progress, quiet) =
-        (Progress::new(options.progress), Options { simulate: false, progress: false, ..options.clone() });
+    let (progress, quiet) = (options.progress(), Options { simulate: false, progress: false, ..options.clone() });
     let whole = optimize(problem, &quiet)?;
-    let (objective, mut notes) = (whole.objective.unwrap_or("cost"), whole.notes.clone());
-    notes.retain(|note| !whole.conflicts.iter().any(|conflict| conflict.message == *note));
+    let objective = whole.objective.unwrap_or(Goal::Least(Objective::Cost));
+    let mut notes = whole.notes_where(|note| note.kind != NoteKind::Conflict);
     let used: Vec<String> = whole
         .purchases
         .iter()
@@ -179,14 +190,19 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
     }
     progress.begin("comparing", subsets.len() as u64);
     let mut ranked = vec![Ranked { orbits: classes.clone(), saving: None, optimum: Optimum::of(&whole) }];
-    let brief = Options { time_limit: options.time_limit / 4, ..quiet };
+    let brief = Options { time_limit: options.time_limit / PART_TIME_DIVISOR, ..quiet };
     for orbits in subsets {
         let part = offering(problem, |candidate| is_forced(candidate) || orbits.contains(&class_of(candidate)));
         ranked.push(Ranked { orbits, saving: None, optimum: Optimum::of(&optimize(&part, &brief)?) });
         progress.advance(1);
     }
-    let sign = if objective == "margin" { -1.0 } else { 1.0 };
-    let badness = |each: &Ranked| each.optimum.value(objective).map_or(f64::INFINITY, |value| sign * value);
+    let baseline = rank(&mut ranked, objective);
+    Ok(Ranking { format: FORMAT, title: problem.title.clone(), objective, baseline, options: ranked, notes })
+}
+
+/// Sorts the options, and counts their savings from the best class on its own. Returns that class.
+fn rank(ranked: &mut [Ranked], goal: Goal) -> Option<String> {
+    let badness = |each: &Ranked| each.optimum.badness(goal);
     let cost = |each: &Ranked| each.optimum.cost.unwrap_or(f64::INFINITY);
     let order = |a: &Ranked, b: &Ranked| {
         badness(a).total_cmp(&badness(b)).then(cost(a).total_cmp(&cost(b))).then(a.orbits.len().cmp(&b.orbits.len()))
@@ -201,22 +217,11 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
         }
     }
     ranked.sort_by(order);
-    let baseline = ranked.iter().find(|each| each.orbits.len() == 1 && badness(each).is_finite()).cloned();
-    for each in &mut ranked {
-        each.saving = baseline
-            .as_ref()
-            .map(|baseline| badness(baseline) - badness(each))
-            .filter(|saving| saving.is_finite())
-            .map(tidy);
+    let baseline = ranked.iter().find(|each| each.orbits.len() == 1 && badness(each).is_finite())?.clone();
+    for each in ranked {
+        each.saving = Some(badness(&baseline) - badness(each)).filter(|saving| saving.is_finite()).map(tidy);
     }
-    Ok(Ranking {
-        format: FORMAT,
-        title: problem.title.clone(),
-        objective,
-        baseline: baseline.map(|each| each.orbits.concat()),
-        options: ranked,
-        notes,
-    })
+    Some(baseline.orbits.concat())
 }
 
 /// The problem with only some candidates to buy. Whatever flies already stays.

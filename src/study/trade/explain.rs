@@ -1,43 +1,46 @@
 //! What shapes the optimum. A MIP has no true duals, so each figure comes from solving again.
 
+use itertools::Itertools;
+
 use crate::design::{self, Purchase};
 use crate::error::{Error, InputError};
-use crate::estimate::{Allowance, Estimator, GroupCopies};
-use crate::optimize::{Designed, Objective, Optimizer, Outcome, Settings};
+use crate::estimate::{Allowance, Depth, GroupCopies};
+use crate::optimize::{Designed, Favoured, Objective, Optimizer, Outcome, Settings};
 use crate::problem::Problem;
+use crate::setting::Setting;
 use crate::study::assemble::figures::tidy;
-use crate::study::assemble::predicted::all_simulated_only;
-use crate::study::results::{Explanation, ServicePrice, UnusedOrbit};
+use crate::study::results::{Explanation, Report, ServicePrice, UnusedOrbit};
 
 /// Only so many of the tightest services, and of the unused orbits, are explained.
 const MOST_EXPLAINED: usize = 30;
+/// There are many solves, so each gets a small part of the time limit.
+const SOLVE_TIME_DIVISOR: u32 = 10;
+/// A satellite must keep some cost, or there would be no end to adding it.
+const LARGEST_REBATE: f64 = 0.999;
+/// Dinkelbach's method usually ends in three or four.
+const MOST_ROUNDS: usize = 10;
 
+/// Adds the explanation to the report.
 pub fn explain(
-    estimator: &Estimator,
     optimizer: &mut Optimizer,
     best: &Designed,
     settings: Settings,
-    notes: &mut Vec<String>,
-) -> Result<Explanation, Error> {
+    report: &mut Report,
+) -> Result<(), Error> {
     if settings.budget.is_some() {
         return Err(InputError::new(
-            "--explain prices requirements, and under --budget none is fixed",
-            "use `sweep --vary budget` instead",
+            format!(
+                "{} prices requirements, and under {} none is fixed",
+                report.naming.of(Setting::Explain),
+                report.naming.of(Setting::Budget)
+            ),
+            format!("use `sweep {} budget` instead", report.naming.of(Setting::Vary)),
         )
         .into());
     }
-    let (problem, groups) = (estimator.problem, GroupCopies::of(&best.purchases));
-    let settings = Settings { time_limit: settings.time_limit / 10, breaks_ties: false, ..settings };
-    let tightness = |service: usize| {
-        let allowance = Allowance { outage: optimizer.allowed[service], stretch: 1.0 };
-        let slacks = estimator.slacks(service, &groups, problem.end_of_life_s(), allowance, false);
-        slacks.iter().map(|slack| slack.margin).reduce(f64::min).unwrap_or(0.0)
-    };
-    let mut tightest: Vec<(usize, f64)> =
-        (0..problem.services.len()).map(|service| (service, tightness(service))).collect();
-    tightest.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let mut chosen: Vec<usize> = tightest.iter().take(MOST_EXPLAINED).map(|(service, _)| *service).collect();
-    chosen.sort_unstable();
+    let problem = optimizer.estimator().problem;
+    let settings = Settings { time_limit: settings.time_limit / SOLVE_TIME_DIVISOR, breaks_ties: false, ..settings };
+    let chosen = tightest_services(optimizer, best);
     let services = chosen
         .iter()
         .map(|&service| price_service(problem, optimizer, service, best, settings))
@@ -48,13 +51,13 @@ pub fn explain(
             && optimizer.model().columns.iter().any(|column| column.entry == entry)
     };
     let mut unused: Vec<usize> = (0..problem.entries.len()).filter(is_unused).collect();
-    if tightest.len() > MOST_EXPLAINED || unused.len() > MOST_EXPLAINED {
-        notes.push(format!(
+    if problem.services.len() > MOST_EXPLAINED || unused.len() > MOST_EXPLAINED {
+        report.note(format!(
             "only the {MOST_EXPLAINED} tightest services and the first {MOST_EXPLAINED} unused orbits are explained"
         ));
     }
     if optimizer.model().objective != Objective::Cost && problem.has_prices() && !unused.is_empty() {
-        notes.push("prices do not decide this objective, so no unused orbit can be made to enter by them".into());
+        report.note("prices do not decide this objective, so no unused orbit can be made to enter by them");
         unused.clear();
     }
     let unused = unused
@@ -62,8 +65,22 @@ pub fn explain(
         .take(MOST_EXPLAINED)
         .map(|&entry| price_entry(problem, optimizer, entry, best, settings))
         .collect::<Result<_, _>>()?;
-    let leaves_out = all_simulated_only(problem);
-    Ok(Explanation { baseline: tidy(best.value), leaves_out, services, unused })
+    let leaves_out = problem.all_simulated_only();
+    report.explanation = Some(Explanation { baseline: tidy(best.price), leaves_out, services, unused });
+    Ok(())
+}
+
+/// In the problem's order.
+fn tightest_services(optimizer: &Optimizer, best: &Designed) -> Vec<usize> {
+    let (estimator, groups) = (optimizer.estimator(), GroupCopies::of(&best.purchases));
+    let margin = |service: usize| {
+        let allowance = Allowance { outage: optimizer.allowed[service], stretch: 1.0 };
+        let slacks =
+            estimator.slacks(service, &groups, estimator.problem.end_of_life_s(), allowance, Depth::UntilMissed);
+        (service, slacks.iter().map(|slack| slack.margin).reduce(f64::min).unwrap_or(0.0))
+    };
+    let ranked = (0..estimator.problem.services.len()).map(margin).sorted_by(|a, b| a.1.total_cmp(&b.1));
+    ranked.take(MOST_EXPLAINED).map(|(service, _)| service).sorted().collect()
 }
 
 fn satellites_in(problem: &Problem, purchases: &[Purchase], entry: usize) -> u64 {
@@ -100,8 +117,8 @@ fn price_service(
     optimizer.dropped = None;
     Ok(ServicePrice {
         name: problem.services[service].name.clone(),
-        one_more_nine: stricter.map(|stricter| tidy(tidy(stricter.value) - tidy(best.value)).max(0.0)),
-        saved_if_dropped: without.map(|without| tidy(tidy(best.value) - tidy(without.value)).max(0.0)),
+        one_more_nine: stricter.map(|stricter| tidy(tidy(stricter.price) - tidy(best.price)).max(0.0)),
+        saved_if_dropped: without.map(|without| tidy(tidy(best.price) - tidy(without.price)).max(0.0)),
         proved: is_stricter_proved && is_without_proved && best.stop.is_none(),
     })
 }
@@ -116,14 +133,14 @@ fn price_entry(
     settings: Settings,
 ) -> Result<UnusedOrbit, Error> {
     let cost = problem.entries[entry].cost;
-    let (mut rebate, mut cheaper_by, mut proved) = (cost * 0.999, None, best.stop.is_none());
-    for round in 0..10 {
-        optimizer.favoured = Some((entry, rebate));
+    let (mut rebate, mut cheaper_by, mut proved) = (cost * LARGEST_REBATE, None, best.stop.is_none());
+    for round in 1..=MOST_ROUNDS {
+        optimizer.favoured = Some(Favoured { entry, rebate });
         let (found, is_proved) = solve(optimizer, settings)?;
-        proved &= is_proved && round < 9;
+        proved &= is_proved && round < MOST_ROUNDS;
         let Some(found) = found else { break };
         let break_even =
-            (rebate + (found.value - best.value) / satellites_in(problem, &found.purchases, entry) as f64).max(0.0);
+            (rebate + (found.price - best.price) / satellites_in(problem, &found.purchases, entry) as f64).max(0.0);
         if break_even >= rebate - 1e-9 * cost {
             break;
         }

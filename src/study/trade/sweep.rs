@@ -6,11 +6,12 @@ use serde::Serialize;
 use super::compare::Optimum;
 use super::variation::{Parameter, Variation};
 use crate::error::Error;
+use crate::optimize::Goal;
 use crate::problem::Problem;
 use crate::progress::Progress;
 use crate::study::optimize::optimize;
 use crate::study::options::Options;
-use crate::study::results::FORMAT;
+use crate::study::results::{FORMAT, NoteKind};
 use crate::study::visibility::{self, Visibility};
 use crate::text::listed;
 
@@ -20,7 +21,7 @@ pub struct Sweep {
     pub title: Option<String>,
     /// With its unit.
     pub parameter: &'static str,
-    pub objective: Option<&'static str>,
+    pub objective: Option<Goal>,
     pub points: Vec<SweepPoint>,
     pub notes: Vec<String>,
     #[serde(skip)]
@@ -38,7 +39,7 @@ pub struct SweepPoint {
 
 pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Result<Sweep, Error> {
     variation.check(problem, options)?;
-    let (progress, mut objective, mut notes) = (Progress::new(options.progress), None, problem.notes.clone());
+    let (progress, mut objective, mut notes) = (options.progress(), None, problem.notes.clone());
     notes.extend(variation.notes(problem));
     progress.begin("sweeping", variation.values.len() as u64);
     let (mut points, mut unreached) = (Vec::new(), Vec::new());
@@ -49,22 +50,13 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
             points.push(SweepPoint {
                 value,
                 optimum: None,
-                visibility: visibility::tabulate(&varied, &Progress::new(false))?,
+                visibility: visibility::tabulate(&varied, &Progress::hidden())?,
             });
         } else {
             let budget = (variation.parameter == Parameter::Budget).then_some(value).or(options.budget);
             let report = optimize(&varied, &Options { simulate: false, progress: false, budget, ..options.clone() })?;
             objective = report.objective;
-            notes.extend(
-                report
-                    .notes
-                    .iter()
-                    .filter(|note| {
-                        !report.conflicts.iter().any(|conflict| conflict.message == **note)
-                            && !note.contains("not proved best")
-                    })
-                    .cloned(),
-            );
+            notes.extend(report.notes_where(|note| !matches!(note.kind, NoteKind::Conflict | NoteKind::NotProved)));
             let mut optimum = Optimum::of(&report);
             let beyond_reach = beyond_reach(&varied);
             if !optimum.ruled_out_by.is_empty() && !beyond_reach.is_empty() {

@@ -7,17 +7,18 @@ use itertools::Itertools;
 
 use crate::error::InputError;
 use crate::problem::{Candidate, Entry, Family, Inclination, Payload, Problem};
+use crate::setting::Setting;
 use crate::study::options::Options;
 use crate::text::{amount, exact_percent, listed, suggestion, trimmed};
 use crate::view::Mask;
 use crate::{limits, units};
 
-#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Parameter {
     Availability,
     Altitude,
     Inclination,
-    #[value(alias = "min_elevation", alias = "min-elevation", alias = "mask")]
+
     Elevation,
     Budget,
 }
@@ -32,20 +33,30 @@ pub struct Variation {
 }
 
 impl Parameter {
-    /// Reads a value, or a step between values.
-    pub fn parse(self, text: &str, is_step: bool) -> Result<f64, InputError> {
-        let (value, range) = match self {
-            Self::Availability => (units::probability(text)?, limits::LEAST_SHARE..=1.0),
-            Self::Altitude => (units::LENGTH_KM.parse(text)?, limits::ALTITUDE_KM),
-            Self::Inclination => (units::angle_deg(text)?, 0.0..=180.0),
-            Self::Elevation => (units::angle_deg(text)?, limits::MASK_DEG),
-            Self::Budget => (units::number(text)?, f64::MIN_POSITIVE..=1e15),
+    fn read(self, text: &str) -> Result<f64, InputError> {
+        match self {
+            Self::Availability => units::probability(text),
+            Self::Altitude => units::LENGTH_KM.parse(text),
+            Self::Inclination | Self::Elevation => units::angle_deg(text),
+            Self::Budget => units::number(text),
+        }
+    }
+
+    pub fn parse_step(self, text: &str) -> Result<f64, InputError> {
+        let step = Some(self.read(text)?).filter(|&step| step > 0.0);
+        step.ok_or_else(|| InputError::new(format!("a step of {text} goes nowhere"), "give a step above zero"))
+    }
+
+    pub fn parse_value(self, text: &str) -> Result<f64, InputError> {
+        let range = match self {
+            Self::Availability => limits::LEAST_SHARE..=1.0,
+            Self::Altitude => limits::ALTITUDE_KM,
+            Self::Inclination => 0.0..=180.0,
+            Self::Elevation => limits::MASK_DEG,
+            Self::Budget => f64::MIN_POSITIVE..=1e15,
         };
-        match (is_step, value > 0.0, range.contains(&value)) {
-            (true, true, _) | (false, _, true) => Ok(value),
-            (true, false, _) => {
-                Err(InputError::new(format!("a step of {text} goes nowhere"), "give a step above zero"))
-            }
+        match self.read(text)? {
+            value if range.contains(&value) => Ok(value),
             _ if self == Self::Budget => {
                 Err(InputError::new(format!("a budget of {text} is out of range"), "give one above zero"))
             }
@@ -136,25 +147,34 @@ impl Variation {
             _ if self.only.is_empty() => Vec::new(),
             _ => {
                 return Err(InputError::new(
-                    "--only applies to availability, altitude and inclination",
+                    format!("{} applies to availability, altitude and inclination", options.naming.of(Setting::Only)),
                     "leave it out",
                 ));
             }
         };
         if let Some(unknown) = self.only.iter().find(|name| !known.contains(&name.as_str())) {
             return Err(InputError::new(
-                format!("--only: nothing to vary is named `{unknown}`"),
+                format!(
+                    "{only_name}: nothing to vary is named `{unknown}`",
+                    only_name = options.naming.of(Setting::Only)
+                ),
                 suggestion(unknown, known),
             ));
         }
         if self.p_alone && matches!(self.parameter, Parameter::Availability | Parameter::Budget) {
             return Err(InputError::new(
                 "p depends on neither availability nor budget",
-                "leave out --visibility, or vary altitude, inclination or elevation",
+                format!(
+                    "leave out {}, or vary altitude, inclination or elevation",
+                    options.naming.of(Setting::Visibility)
+                ),
             ));
         }
         if self.parameter == Parameter::Budget && options.budget.is_some() {
-            return Err(InputError::new("the budget is both fixed and varied", "leave out --budget"));
+            return Err(InputError::new(
+                "the budget is both fixed and varied",
+                format!("leave out {}", options.naming.of(Setting::Budget)),
+            ));
         }
         Ok(())
     }
@@ -237,7 +257,7 @@ fn rename_payloads(problem: &mut Problem, before: &[Candidate]) {
         let figures = [candidate.perigee_km, candidate.apogee_km, candidate.inclination_deg];
         (candidate.entry, figures.map(|figure| trimmed(figure, 6)))
     };
-    let gridded = before.iter().filter(|candidate| candidate.slot_lon_deg.is_none());
+    let gridded = before.iter().filter(|candidate| candidate.orbit.placement.longitude_deg().is_none());
     let old_names: HashMap<_, _> = gridded.map(|candidate| (orbit_of(candidate), &candidate.name)).collect();
     for vehicle in &mut problem.vehicles {
         if let Payload::ByOrbitKg(table) = &mut vehicle.payload {

@@ -1,13 +1,20 @@
 //! A design that is launched at once, predicted and then checked by flying deployments of it.
 
+use itertools::Itertools;
+
 use super::pilot_run;
 use crate::design::Purchase;
 use crate::error::InputError;
-use crate::estimate::{Assessment, Estimator};
+use crate::estimate::{Assessment, Estimator, Measured};
 use crate::problem::Target;
 use crate::progress::Progress;
 use crate::simulate::Simulation;
-use crate::study::assemble::predicted::assess_all;
+use crate::sky::{AccessInterval, Interval};
+use crate::study::assemble::notes::note_unsimulated;
+use crate::study::assemble::predicted::{add_predictions, assess_all};
+use crate::study::assemble::simulated::add_simulation;
+use crate::study::results::Report;
+use crate::verdict::Judge;
 
 /// Runs with different `series` share no random numbers.
 pub fn predict_and_simulate<'a>(
@@ -18,7 +25,7 @@ pub fn predict_and_simulate<'a>(
 ) -> Result<(Vec<Assessment>, Simulation<'a>), InputError> {
     let (problem, at_s) = (estimator.problem, estimator.problem.end_of_life_s());
     let stations: Vec<Target> = (0..problem.services.len()).map(|service| Target { service, point: None }).collect();
-    let mut simulation = Simulation::new(estimator, purchases, &stations, at_s, series);
+    let mut simulation = Simulation::new(&estimator.in_orbit, purchases, &stations, at_s, series);
     simulation.check_size()?;
 
     // A fleet's prediction is itself a measurement over the window, so one flight can serve for both.
@@ -26,14 +33,42 @@ pub fn predict_and_simulate<'a>(
         .services
         .iter()
         .all(|service| service.region.is_none() && service.max_wait_s.or(service.guard_s).is_none());
-    if is_plain && purchases.is_empty() && estimator.flying_purchases.is_empty() && !simulation.is_random {
-        let measured = simulation.run_and_measure(progress);
+    if is_plain && purchases.is_empty() && estimator.in_orbit.groups.is_empty() && !simulation.is_random {
+        let mut measured = vec![Measured::default(); stations.len()];
+        let count = |accesses: &[Vec<AccessInterval>], span: Interval| {
+            accesses.iter().map(|own| Measured::of_span(own, span, None, problem.simulation.duration_s)).collect_vec()
+        };
+        simulation.run_inspected(progress, count, |parts| {
+            measured.iter_mut().zip(&parts).for_each(|(sum, part)| sum.add(part))
+        });
         stations.iter().zip(measured).for_each(|(&target, measured)| drop(estimator.remember(target, at_s, measured)));
         return Ok((assess_all(estimator, purchases, at_s, progress), simulation));
     }
     let assessments = assess_all(estimator, purchases, at_s, progress);
     let targets = pilot_run::targets(estimator, purchases, &assessments, series);
-    let mut simulation = Simulation::new(estimator, purchases, &targets, at_s, series);
-    simulation.run(&assessments, progress);
+    let mut simulation = Simulation::new(&estimator.in_orbit, purchases, &targets, at_s, series);
+    simulation.run(progress, |so_far| Judge::at_end(problem).is_settled(so_far, &assessments));
     Ok((assessments, simulation))
+}
+
+/// Adds the predictions for the report's design. `allowed` has the outages that it was sized for, if it was.
+pub fn add_predicted(report: &mut Report, estimator: &Estimator, allowed: Option<&[f64]>, progress: &Progress) {
+    let assessments = assess_all(estimator, &report.purchases, estimator.problem.end_of_life_s(), progress);
+    add_predictions(report, estimator, &assessments, allowed);
+    note_unsimulated(report, estimator.problem);
+}
+
+/// Adds the predictions and a simulation, with its verdicts.
+pub fn add_verified(
+    report: &mut Report,
+    estimator: &Estimator,
+    allowed: Option<&[f64]>,
+    series: u32,
+    progress: &Progress,
+) -> Result<(), InputError> {
+    let purchases = report.purchases.clone();
+    let (assessments, simulation) = predict_and_simulate(estimator, &purchases, series, progress)?;
+    add_predictions(report, estimator, &assessments, allowed);
+    add_simulation(report, estimator.problem, &simulation, &assessments);
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! Simulating a design, or the missions of a plan.
 
+pub mod chosen;
 pub mod deployments;
 pub mod pilot_run;
 pub mod plan_review;

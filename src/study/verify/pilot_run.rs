@@ -7,23 +7,22 @@ use crate::estimate::{Assessment, Estimator};
 use crate::numeric::{quantile, sorted};
 use crate::problem::{Service, Target};
 use crate::progress::Progress;
-use crate::simulate::{DEFAULT_WORK, ServiceRecord, Simulation, Trial, USUAL_DEPLOYMENT_SHARE};
-use crate::study::assemble::predicted::is_decided_by_simulation;
+use crate::simulate::{DEFAULT_WORK, ServiceRecord, Simulation, Trial};
+use crate::verdict::Judge;
 
+/// However dear a trial is, a few points are tried. However cheap, so many trials are enough to rank them.
+const FEWEST_POINTS: usize = 4;
 const MOST_POINTS: usize = 24;
-/// Scouting has trials of its own, so that choosing a point cannot bias what is then measured there.
+const MOST_TRIALS: usize = 32;
+/// A pilot run has trials of its own, so that choosing a point cannot bias what is then measured there.
 const FIRST_SERIES: u32 = 1000;
 
 /// For each service its worst predicted point, unless another is seen to miss a requirement by more.
 pub fn targets(estimator: &Estimator, purchases: &[Purchase], assessments: &[Assessment], series: u32) -> Vec<Target> {
-    let problem = estimator.problem;
+    let (problem, judge) = (estimator.problem, Judge::at_end(estimator.problem));
     let predicted: Vec<Target> = assessments.iter().map(|assessment| assessment.target).collect();
     let points_of = |(service, assessment): (&Service, &Assessment)| match (&service.region, assessment.target.point) {
-        (Some(region), Some(first))
-            if is_decided_by_simulation(problem, service, assessment.outage, assessment.plain_outage) =>
-        {
-            region.spread_from(first, MOST_POINTS)
-        }
+        (Some(region), Some(first)) if judge.rests_on_simulation(assessment) => region.spread_from(first, MOST_POINTS),
         _ => Vec::new(),
     };
     let points: Vec<Vec<Point>> = problem.services.iter().zip(assessments).map(points_of).collect();
@@ -32,23 +31,23 @@ pub fn targets(estimator: &Estimator, purchases: &[Purchase], assessments: &[Ass
         return predicted;
     }
     let simulation = |targets: &[Target]| {
-        Simulation::new(estimator, purchases, targets, problem.end_of_life_s(), FIRST_SERIES + series)
+        Simulation::new(&estimator.in_orbit, purchases, targets, problem.end_of_life_s(), FIRST_SERIES + series)
     };
     let affordable = (DEFAULT_WORK / 2.0 / simulation(&predicted).work()) as usize;
-    let trials = (affordable / MOST_POINTS).clamp(1, 32);
+    let trials = (affordable / MOST_POINTS).clamp(1, MOST_TRIALS);
     let mut worst: Vec<(Target, f64)> = predicted.iter().map(|&target| (target, 1.0)).collect();
-    for round in 0..most_points.min((affordable / trials).max(4)) {
+    for round in 0..most_points.min((affordable / trials).max(FEWEST_POINTS)) {
         let moved = |(target, own): (&Target, &Vec<Point>)| Target {
             point: own.get(round).copied().or(target.point),
             ..*target
         };
         let targets: Vec<Target> = predicted.iter().zip(&points).map(moved).collect();
         let mut pilot = simulation(&targets);
-        pilot.run_exactly(trials, &Progress::new(false));
+        pilot.run_exactly(trials, &Progress::hidden());
         for (worst, service, record, &target) in
             itertools::izip!(&mut worst, &problem.services, &pilot.records, &targets)
         {
-            let strain = strain(service, record, problem.simulation.deployment_share);
+            let strain = strain(service, record, judge);
             if strain > worst.1 {
                 *worst = (target, strain);
             }
@@ -58,12 +57,13 @@ pub fn targets(estimator: &Estimator, purchases: &[Purchase], assessments: &[Ass
 }
 
 /// The largest ratio of a simulated figure to its limit.
-fn strain(service: &Service, record: &ServiceRecord, deployment_share: Option<f64>) -> f64 {
+fn strain(service: &Service, record: &ServiceRecord, judge: Judge) -> f64 {
+    let deployment_share = judge.problem.simulation.deployment_share;
     let each = |figure: fn(&Trial) -> f64| sorted(record.trials.iter().map(figure));
     let outages = each(|trial| trial.outage);
     let mean = outages.iter().sum::<f64>() / outages.len() as f64;
     let outage = deployment_share.map_or(mean, |share| quantile(&outages, share).max(mean));
-    let longest_s = quantile(&each(|trial| trial.longest_s), deployment_share.unwrap_or(USUAL_DEPLOYMENT_SHARE));
+    let longest_s = quantile(&each(|trial| trial.longest_s), judge.wanted_share());
     let mean_outage_s = record.total.out_s / record.total.begun.max(1) as f64;
     let ratios = [
         Some(outage / service.allowed_outage().max(f64::MIN_POSITIVE)),

@@ -11,15 +11,22 @@ use crate::estimate::{Assessment, Estimator, GroupCopies};
 use crate::optimize::Check;
 use crate::problem::{Problem, Schedule, Target};
 use crate::progress::Progress;
-use crate::simulate::{CONFIDENCE, DEFAULT_WORK, Simulation, Verdict};
+use crate::simulate::{DEFAULT_WORK, Simulation, TICKS_PER_TRIAL};
 use crate::study::assemble::describe::total;
-use crate::study::assemble::epoch_mismatch;
 use crate::study::assemble::figures::{availability, tidy};
+use crate::study::assemble::notes::{
+    epoch_notes, note_drifted_planes, note_sampled_regions, note_undecided, note_unsimulated,
+};
 use crate::study::assemble::predicted::{assess_all, predicted_service};
-use crate::study::assemble::simulated::{add_simulated, downgrade_regions, note_undecided, simulation_run};
+use crate::study::assemble::simulated::{add_simulated, simulation_run};
 use crate::study::results::{Band, Report, ServiceReport, Step, StepService, Year};
 use crate::text::{amount, listed};
 use crate::time::{DAY_S, iso_date};
+use crate::verdict::{CONFIDENCE, Judge, Verdict};
+
+/// The default effort over all the steps, and the missions that it may come to. The fewest still show a 5th percentile.
+const MISSIONS_WORK: f64 = 2.0 * DEFAULT_WORK;
+const MISSIONS: (f64, f64) = (40.0, 4000.0);
 
 /// The problem as a mission is checked. Missions differ far more than days do, so the effort goes into missions.
 pub fn with_short_window(mut problem: Cow<Problem>) -> Cow<Problem> {
@@ -42,19 +49,30 @@ pub struct PlanReview<'a> {
 }
 
 impl PlanReview<'_> {
-    /// Gives each service the verdict of its worst step.
-    pub fn judge(&self, report: &mut Report, simulates: bool, progress: &Progress) -> Result<(), InputError> {
-        let (problem, steps) = (self.estimator.problem, self.schedule.steps());
-        report.design.iter_mut().for_each(Design::mark_as_plan);
+    fn judge(&self) -> Judge<'_> {
+        Judge::throughout(self.estimator.problem, self.schedule)
+    }
+
+    /// Adds the predictions, with each service in its worst step.
+    pub fn add_predicted(&self, report: &mut Report, progress: &Progress) {
+        self.add_predictions(report, &self.assess(progress));
+        self.add_notes(report);
+        note_unsimulated(report, self.estimator.problem);
+    }
+
+    /// Adds the predictions and simulated missions, and gives each service the verdict of its worst step.
+    pub fn add_verified(&self, report: &mut Report, progress: &Progress) -> Result<(), InputError> {
         let assessments = self.assess(progress);
         let tightest = self.add_predictions(report, &assessments);
-        if simulates {
-            self.add_simulation(report, &assessments, &tightest, progress)?;
-        }
-        let end_s = self.end_s(steps - 1);
-        report.notes.extend(epoch_mismatch::notes(problem, end_s).into_iter().chain(self.late_starts()));
-        epoch_mismatch::downgrade(report, problem, end_s);
+        self.add_simulation(report, &assessments, &tightest, progress)?;
+        self.add_notes(report);
         Ok(())
+    }
+
+    fn add_notes(&self, report: &mut Report) {
+        report.add_notes(epoch_notes(self.estimator.problem, self.end_s(self.schedule.steps() - 1)));
+        report.add_notes(self.late_starts());
+        note_drifted_planes(report, self.judge());
     }
 
     /// Each service at the end of each step.
@@ -126,6 +144,7 @@ impl PlanReview<'_> {
             date: Some(iso_date(self.schedule.dates[step + 1])),
             ..predicted_service(
                 self.estimator,
+                self.judge(),
                 &assessments[step][service],
                 &GroupCopies::of(self.purchases),
                 self.end_s(step),
@@ -134,7 +153,7 @@ impl PlanReview<'_> {
         }
     }
 
-    pub fn due_in(&self, step: usize) -> Vec<bool> {
+    fn due_in(&self, step: usize) -> Vec<bool> {
         let mut is_due = vec![false; self.estimator.problem.services.len()];
         self.checks.iter().filter(|check| check.step == step).for_each(|check| is_due[check.service] = true);
         is_due
@@ -143,6 +162,7 @@ impl PlanReview<'_> {
     /// Returns each service's tightest step.
     fn add_predictions(&self, report: &mut Report, assessments: &[Vec<Assessment>]) -> Vec<usize> {
         let problem = self.estimator.problem;
+        report.design.iter_mut().for_each(Design::mark_as_plan);
         let due = self.checks.iter().map(|check| (check.service, check.step)).into_group_map();
         let worst_step = |service: usize| {
             // A limit on the mean outage can be missed in a step that is not the least available.
@@ -202,8 +222,8 @@ impl PlanReview<'_> {
         };
         tidy(
             total(self.purchases, delivered)
-                + total(&estimator.flying_purchases, delivered)
-                + estimator.fixed_satellites(at_s) as f64 * problem.satellite.unfailed(at_s),
+                + total(&estimator.in_orbit.groups, delivered)
+                + estimator.in_orbit.fixed_satellites(at_s) as f64 * problem.satellite.unfailed(at_s),
         )
     }
 
@@ -218,15 +238,17 @@ impl PlanReview<'_> {
         let (problem, steps) = (self.estimator.problem, self.schedule.steps());
         let at_step = |step: usize| {
             let targets: Vec<Target> = assessments[step].iter().map(|assessment| assessment.target).collect();
-            Simulation::new(self.estimator, self.purchases, &targets, self.end_s(step), self.series)
+            Simulation::new(&self.estimator.in_orbit, self.purchases, &targets, self.end_s(step), self.series)
                 .with_due(self.due_in(step))
         };
         let simulations: Vec<Simulation> = (0..steps).map(at_step).collect();
         simulations.iter().try_for_each(Simulation::check_size)?;
-        let affordable = 2.0 * DEFAULT_WORK / simulations.iter().map(Simulation::work).sum::<f64>();
-        let missions =
-            problem.simulation.trials.map_or(affordable.clamp(40.0, 4000.0) as usize, |trials| trials as usize);
-        progress.begin("simulating missions", (100 * missions * steps) as u64);
+        let affordable = MISSIONS_WORK / simulations.iter().map(Simulation::work).sum::<f64>();
+        let missions = problem
+            .simulation
+            .trials
+            .map_or(affordable.clamp(MISSIONS.0, MISSIONS.1) as usize, |trials| trials as usize);
+        progress.begin("simulating missions", TICKS_PER_TRIAL * (missions * steps) as u64);
         for (step, mut simulation) in simulations.into_iter().enumerate() {
             simulation.run_exactly(missions, progress);
             look(step, &simulation);
@@ -251,16 +273,16 @@ impl PlanReview<'_> {
             }
             // With so many steps to look at, a miss anywhere but in the tightest takes more to show.
             let [usual, strict] = [CONFIDENCE, 1.0 - (1.0 - CONFIDENCE) / steps as f64]
-                .map(|level| simulation.judge(&assessments[step], level).services);
+                .map(|level| self.judge().by_trials(simulation, &assessments[step], level).services);
             for index in self.due_in(step).into_iter().positions(|is_due| is_due) {
                 let is_tightest = tightest[index] == step;
-                let judged = if usual[index].verdict == Verdict::Missed && !is_tightest {
+                let judged = if usual[index].ruling.evidence == Verdict::Missed && !is_tightest {
                     &strict[index]
                 } else {
                     &usual[index]
                 };
-                if Some((judged.verdict, is_tightest)) > shown[index] {
-                    shown[index] = Some((judged.verdict, is_tightest));
+                if Some((judged.ruling.evidence, is_tightest)) > shown[index] {
+                    shown[index] = Some((judged.ruling.evidence, is_tightest));
                     report.services[index] = self.predicted(index, step, assessments);
                     add_simulated(&mut report.services[index], problem, index, simulation, judged);
                 }
@@ -268,7 +290,7 @@ impl PlanReview<'_> {
             report.simulation = Some(simulation_run(problem, simulation));
         })?;
         note_undecided(report, problem, missions);
-        downgrade_regions(report, problem);
+        note_sampled_regions(report);
         Ok(())
     }
 }

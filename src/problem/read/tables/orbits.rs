@@ -3,7 +3,7 @@
 use super::shared::Names;
 use crate::earth::Earth;
 use crate::numeric::Steps;
-use crate::orbit::{Formation, Phasing};
+use crate::orbit::{Formation, Phasing, Spread};
 use crate::problem::orbits::{Aged, Candidate, Entry, Family, Grouping, Inclination};
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
@@ -180,15 +180,18 @@ fn grouping(table: KeyTable) -> Read<Grouping> {
 }
 
 fn walker(node: &Node) -> Read<Grouping> {
-    let fixed = |pattern: &Node, star| pattern.parsed(|text| Formation::walker(text, star)).map(Grouping::Fixed);
+    let fixed = |pattern: &Node, spread| pattern.parsed(|text| Formation::walker(text, spread)).map(Grouping::Fixed);
     if !node.is_table() {
-        return fixed(node, false);
+        return fixed(node, Spread::Delta);
     }
     let table = node.table(keys::WALKER)?;
     table.exclusive("pattern", &["max_satellites"], "one fixes the pattern and the other searches for it")?;
-    let star = table.optional("star", Node::flag)?.unwrap_or(false);
+    let (spread, spreads) = match table.optional("star", Node::flag)? {
+        Some(true) => (Spread::Star, &[Spread::Delta, Spread::Star][..]),
+        _ => (Spread::Delta, &[Spread::Delta][..]),
+    };
     match table.get("max_satellites") {
-        Some(most) => Ok(Grouping::Search { most: most.whole(1..=1000)?, stars: star }),
-        None => fixed(table.required("pattern", "\"24/3/1\"")?, star),
+        Some(most) => Ok(Grouping::Search { most: most.whole(1..=limits::SEARCHED_SATELLITES)?, spreads }),
+        None => fixed(table.required("pattern", "\"24/3/1\"")?, spread),
     }
 }

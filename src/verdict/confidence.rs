@@ -4,6 +4,9 @@ use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
 /// Two-sided. A report judges many services, so 95% would cry "missed" too often.
 pub const CONFIDENCE: f64 = 0.99;
+/// Past this Student's law is as good as normal, and its quantile only gets slower to find.
+const MOST_DEGREES_OF_FREEDOM: f64 = 1000.0;
+const FEW_OUTAGES: f64 = 30.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Estimate {
@@ -32,7 +35,7 @@ pub struct Quantiles {
 impl Quantiles {
     pub fn new(confidence: f64, trials: usize) -> Self {
         let upper = (1.0 + confidence) / 2.0;
-        let student = StudentsT::new(0.0, 1.0, (trials as f64 - 1.0).min(1000.0))
+        let student = StudentsT::new(0.0, 1.0, (trials as f64 - 1.0).min(MOST_DEGREES_OF_FREEDOM))
             .map_or(f64::INFINITY, |law| law.inverse_cdf(upper));
         Self { normal: Normal::standard().inverse_cdf(upper), student }
     }
@@ -76,7 +79,7 @@ impl Quantiles {
         let value = top / bottom;
         let residual = pairs.map(|pair| (pair.0 - value * pair.1).powi(2)).sum::<f64>() * trials / (trials - 1.0);
         // A handful of outages can agree by chance; lengths of outages spread about as widely as their mean.
-        let least_error = if bottom < 30.0 { value / bottom.sqrt() } else { 0.0 };
+        let least_error = if bottom < FEW_OUTAGES { value / bottom.sqrt() } else { 0.0 };
         let half =
             if trials < 2.0 { f64::INFINITY } else { self.student * (residual.sqrt() / bottom).max(least_error) };
         (bottom > 0.0).then(|| Estimate { value, low: (value - half).max(0.0), high: value + half })

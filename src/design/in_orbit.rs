@@ -1,0 +1,71 @@
+//! What is in orbit besides the design, and which of it serves when.
+
+use super::Purchase;
+use super::flying::Flying;
+use crate::problem::{Placed, PlacedPhases, Problem, Schedule};
+use crate::time::seconds_between;
+
+pub struct InOrbit<'p> {
+    pub problem: &'p Problem,
+    pub flying: Flying,
+    /// The groups that `[[orbit]]` entries say are flying.
+    pub groups: Vec<Purchase>,
+    /// Of a plan. What is launched within a step serves from the next.
+    step_starts_s: Vec<f64>,
+}
+
+/// Tells apart the sets of given satellites that are in service at different times.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Cohort {
+    serving: usize,
+    retired: usize,
+}
+
+impl<'p> InOrbit<'p> {
+    /// With a schedule, services are judged at the end of each of its steps.
+    pub fn new(problem: &'p Problem, schedule: Option<&Schedule>) -> Self {
+        let starts_s = schedule.iter().flat_map(|schedule| (0..schedule.steps()).map(|step| schedule.elapsed_s(step)));
+        Self {
+            problem,
+            flying: Flying::new(problem),
+            groups: Purchase::flying(problem),
+            step_starts_s: starts_s.collect(),
+        }
+    }
+
+    /// Whether a given satellite, of this age at the epoch, has been launched and not yet retired.
+    pub fn in_service(&self, age_s: f64, at_s: f64) -> bool {
+        let window_s = self.problem.before_window_s();
+        let begun = self.step_starts_s.partition_point(|&start_s| start_s < at_s);
+        let launched_by_s = self.step_starts_s[..begun].last().copied().unwrap_or(at_s.max(window_s).max(0.0));
+        age_s + launched_by_s >= 0.0 && !self.problem.satellite.is_retired(age_s + at_s)
+    }
+
+    /// How many satellites the fleets and placed planes have in service, before failures.
+    pub fn fixed_satellites(&self, at_s: f64) -> usize {
+        self.cohort(at_s).serving
+            + self
+                .problem
+                .placed
+                .iter()
+                .filter(|plane| self.is_random_and_serving(plane, at_s))
+                .map(|plane| plane.satellites() as usize)
+                .sum::<usize>()
+    }
+
+    pub fn is_random_and_serving(&self, plane: &Placed, at_s: f64) -> bool {
+        matches!(plane.phases, PlacedPhases::Random { .. })
+            && self.in_service(seconds_between(plane.launched, self.problem.epoch()), at_s)
+    }
+
+    pub fn cohort(&self, at_s: f64) -> Cohort {
+        let runs = self.flying.ages_s.chunk_by(|a, b| a == b);
+        runs.fold(Cohort::default(), |Cohort { serving, retired }, run| {
+            let count = |holds: bool| if holds { run.len() } else { 0 };
+            Cohort {
+                serving: serving + count(self.in_service(run[0], at_s)),
+                retired: retired + count(self.problem.satellite.is_retired(run[0] + at_s)),
+            }
+        })
+    }
+}

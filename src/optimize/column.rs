@@ -1,0 +1,91 @@
+//! What the optimiser may buy.
+
+use super::objective::Objective;
+use crate::design::{GroupOption, LaunchPrice, Timing, enumerate_options};
+use crate::error::InputError;
+use crate::limits;
+use crate::problem::{Grouping, Problem};
+
+/// One thing that can be bought any number of times.
+#[derive(Debug, Clone)]
+pub struct Column {
+    pub option: GroupOption,
+    pub timing: Timing,
+    pub entry: usize,
+    /// Of a plan, counted from zero.
+    pub year: usize,
+    pub cost: f64,
+    /// The cost, discounted to the mission's start.
+    pub present_cost: f64,
+    /// One of a Walker search's many patterns.
+    pub is_searched: bool,
+}
+
+impl Column {
+    pub fn price(&self, objective: Objective) -> f64 {
+        match objective {
+            Objective::Satellites => self.option.satellites().into(),
+            Objective::Launches => self.option.launches.len() as f64,
+            Objective::Cost => self.present_cost,
+        }
+    }
+}
+
+pub fn columns(problem: &Problem, objective: Objective, steps: usize) -> Result<Vec<Column>, InputError> {
+    let by = if objective == Objective::Launches { LaunchPrice::Count } else { LaunchPrice::Cost };
+    let mut columns = Vec::new();
+    for (index, candidate) in problem.candidates.iter().enumerate() {
+        let entry = &problem.entries[candidate.entry];
+        if !entry.is_on_offer() {
+            continue;
+        }
+        let fits = enumerate_options(problem, index, by, |option| {
+            let (cost, is_searched) = (option.cost(problem), matches!(entry.grouping, Grouping::Search { .. }));
+            columns.push(Column {
+                option,
+                timing: Timing::default(),
+                entry: candidate.entry,
+                year: 0,
+                cost,
+                present_cost: cost,
+                is_searched,
+            });
+            columns.len() * steps <= limits::CHOICES
+        });
+        if !fits {
+            let cause = format!(
+                "the candidates, Walker patterns, launch loads and steps make more choices than the limit of {}",
+                limits::CHOICES
+            );
+            return Err(InputError::new(cause, "use fewer candidates, a smaller max_satellites or a longer step"));
+        }
+    }
+    let is_free = |column: &&Column| column.cost == 0.0 && problem.entries[column.entry].bounds().1.is_none();
+    if let Some(free) = columns.iter().find(is_free).filter(|_| objective == Objective::Cost) {
+        let cause = format!(
+            "satellites in {} have no cost, so there is no end to adding them",
+            problem.entries[free.entry].name
+        );
+        return Err(InputError::new(cause, "give the orbit a cost above zero, or a max"));
+    }
+    Ok(without_lower_twins(problem, columns))
+}
+
+/// Where height can only help, of circular orbits that differ in altitude alone and cost the same, only the highest
+/// is needed.
+fn without_lower_twins(problem: &Problem, mut columns: Vec<Column>) -> Vec<Column> {
+    if !problem.favours_height() {
+        return columns;
+    }
+    let twin_key = |column: &Column| {
+        let (option, orbit) = (&column.option, problem.candidates[column.option.candidate].orbit);
+        let key = (column.entry, orbit.inclination_rad.to_bits(), option.formations.clone(), option.launches.clone());
+        (orbit.is_circular() && orbit.placement.is_random()).then_some((key, orbit.semi_major_km))
+    };
+    let mut highest_km = rustc_hash::FxHashMap::default();
+    for (key, radius_km) in columns.iter().filter_map(twin_key) {
+        highest_km.entry(key).and_modify(|highest: &mut f64| *highest = highest.max(radius_km)).or_insert(radius_km);
+    }
+    columns.retain(|column| twin_key(column).is_none_or(|(key, radius_km)| highest_km[&key] == radius_km));
+    columns
+}

@@ -1,0 +1,85 @@
+//! Limits on what is bought.
+
+use super::column::Column;
+use super::objective::Objective;
+use crate::problem::Problem;
+use crate::setting::{Naming, Setting};
+use crate::text::amount;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Bounded {
+    Entry(usize),
+    Launches { vehicle: usize, year: usize },
+    Spending { year: usize },
+    Total(Objective),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Limit {
+    pub on: Bounded,
+    pub least: f64,
+    pub most: f64,
+}
+
+impl Limit {
+    pub fn at_most(on: Bounded, most: f64) -> Self {
+        Self { on, least: f64::NEG_INFINITY, most }
+    }
+
+    pub fn usage(&self, column: &Column) -> f64 {
+        match self.on {
+            Bounded::Entry(entry) if entry == column.entry => column.option.satellites().into(),
+            Bounded::Launches { vehicle, year } if year == column.year => {
+                column.option.launches.iter().filter(|launch| launch.vehicle == vehicle).count() as f64
+            }
+            Bounded::Spending { year } if year == column.year => column.cost,
+            Bounded::Total(objective) => column.price(objective),
+            _ => 0.0,
+        }
+    }
+
+    /// `most`, with room for the rounding of a sum.
+    pub fn ceiling(&self) -> f64 {
+        self.most * (1.0 + 1e-12)
+    }
+
+    /// The key or setting that sets it. The years of a yearly limit share one name.
+    pub fn name(&self, problem: &Problem, naming: Naming) -> String {
+        let most = amount(self.most);
+        match self.on {
+            Bounded::Entry(entry) => {
+                let (key, value) = match problem.entries[entry].count {
+                    Some(count) => ("count", f64::from(count)),
+                    None if self.most.is_finite() => ("max", self.most),
+                    None => ("min", self.least),
+                };
+                format!("{key} = {value} of {}", problem.entries[entry].name)
+            }
+            Bounded::Launches { vehicle, .. } => {
+                format!("launches_per_year = {most} of {}", problem.vehicles[vehicle].name)
+            }
+            Bounded::Spending { .. } => format!("budget_per_year = {most}"),
+            Bounded::Total(objective) => format!("{} {most} ({})", naming.of(Setting::Budget), objective.word()),
+        }
+    }
+
+    /// Whether one key sets both: the years of a yearly limit, or the two sides of a `count`.
+    pub fn is_set_with(&self, other: &Self, problem: &Problem) -> bool {
+        match (self.on, other.on) {
+            (Bounded::Launches { vehicle: own, .. }, Bounded::Launches { vehicle, .. }) => own == vehicle,
+            (Bounded::Spending { .. }, Bounded::Spending { .. }) => true,
+            (Bounded::Entry(own), Bounded::Entry(entry)) if problem.entries[own].count.is_some() => own == entry,
+            _ => self == other,
+        }
+    }
+}
+
+pub fn entry_limits(problem: &Problem) -> Vec<Limit> {
+    let mut limits = Vec::new();
+    for (index, entry) in problem.entries.iter().enumerate() {
+        let (on, (least, most)) = (Bounded::Entry(index), entry.bounds());
+        limits.extend((least > 0).then_some(Limit { on, least: least.into(), most: f64::INFINITY }));
+        limits.extend(most.map(|most| Limit::at_most(on, most.into())));
+    }
+    limits
+}

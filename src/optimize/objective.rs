@@ -1,0 +1,61 @@
+//! What a search is for.
+
+use crate::error::InputError;
+use crate::problem::Problem;
+
+/// What is minimised.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Objective {
+    /// The number of satellites.
+    Satellites,
+    /// The number of launches.
+    Launches,
+    /// The cost of satellites and launches.
+    Cost,
+}
+
+impl Objective {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Satellites => "satellites",
+            Self::Launches => "launches",
+            Self::Cost => "cost",
+        }
+    }
+
+    /// The one asked for, or else cost if the problem has prices.
+    pub(crate) fn of(problem: &Problem, asked: Option<Self>) -> Result<Self, InputError> {
+        if asked == Some(Self::Launches) && problem.vehicles.is_empty() {
+            return Err(InputError::new(
+                "there are no launches to count",
+                "add a [[vehicle]], or choose another objective",
+            ));
+        }
+        let has_prices = problem.has_prices() || problem.mission.discount_rate > 0.0;
+        Ok(asked.unwrap_or(if has_prices { Self::Cost } else { Self::Satellites }))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Goal {
+    Least(Objective),
+    /// The widest worst margin, under a budget.
+    Margin,
+}
+
+impl Goal {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Least(objective) => objective.word(),
+            Self::Margin => "margin",
+        }
+    }
+}
+
+impl serde::Serialize for Goal {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.word())
+    }
+}

@@ -1,0 +1,54 @@
+//! What a search ends with.
+
+use super::search::conflict::Conflicts;
+use super::stop::Stop;
+use crate::design::Purchase;
+
+#[derive(Debug, Clone)]
+pub enum Outcome {
+    Designed(Designed),
+    Infeasible(Conflicts),
+    Unsolved { bound: Bound, stop: Stop },
+}
+
+/// What no design can beat.
+#[derive(Debug, Clone, Copy)]
+pub enum Bound {
+    /// In the objective's unit.
+    Price(f64),
+    /// Under a budget: the worst margin that was reached, and the most that any design has.
+    Margin { reached: f64, most: f64 },
+}
+
+impl Bound {
+    pub fn figure(self) -> f64 {
+        match self {
+            Self::Price(figure) | Self::Margin { most: figure, .. } => figure,
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Designed {
+    pub purchases: Vec<Purchase>,
+    /// In the objective's unit.
+    pub price: f64,
+    pub bound: Bound,
+    /// `None` if the design is proved optimal.
+    pub stop: Option<Stop>,
+    /// Whether no design of the same cost has a better worst margin.
+    pub has_best_margin: bool,
+    /// The objective is not cost, and the search for the cheapest of the ties was cut short.
+    pub may_be_dearer: bool,
+}
+
+impl Designed {
+    /// The share of its figure that the bound leaves open.
+    pub fn gap(&self) -> f64 {
+        match self.bound {
+            _ if self.stop.is_none() => 0.0,
+            Bound::Price(least) => (self.price - least) / self.price,
+            Bound::Margin { reached, most } => (most - reached) / (1.0 + reached),
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! The orbit of a class of satellites, and its secular rates.
+
+use std::f64::consts::TAU;
+
+use super::placement::Placement;
+use crate::earth::{EQUATORIAL_RADIUS_KM, J2, MU_KM3_S2, SPIN_RAD_S};
+use crate::numeric::signed_angle;
+use crate::time::DAY_S;
+
+const TROPICAL_YEAR_S: f64 = 365.242_189_7 * DAY_S;
+
+/// The size, shape and tilt that the satellites of a class share.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Orbit {
+    pub semi_major_km: f64,
+    pub eccentricity: f64,
+    pub inclination_rad: f64,
+    /// Held at this value; without one it is uniformly random and drifts.
+    pub perigee_argument_rad: Option<f64>,
+    pub placement: Placement,
+}
+
+/// Secular rates under J2.
+#[derive(Debug, Clone, Copy)]
+pub struct Rates {
+    /// Of the mean anomaly; for a circular orbit, of the angle from the node.
+    pub phase_rad_s: f64,
+    pub perigee_rad_s: f64,
+    pub node_rad_s: f64,
+}
+
+impl Rates {
+    /// How fast the node moves west over the ground.
+    pub fn ground_rad_s(&self) -> f64 {
+        SPIN_RAD_S - self.node_rad_s
+    }
+}
+
+impl Orbit {
+    pub fn circular(radius_km: f64, inclination_rad: f64) -> Self {
+        Self {
+            semi_major_km: radius_km,
+            eccentricity: 0.0,
+            inclination_rad,
+            perigee_argument_rad: Some(0.0),
+            placement: Placement::AtRandom,
+        }
+    }
+
+    pub fn elliptical(
+        perigee_radius_km: f64,
+        apogee_radius_km: f64,
+        inclination_rad: f64,
+        argument_rad: Option<f64>,
+    ) -> Self {
+        if perigee_radius_km == apogee_radius_km {
+            return Self::circular(perigee_radius_km, inclination_rad);
+        }
+        Self {
+            semi_major_km: (perigee_radius_km + apogee_radius_km) / 2.0,
+            eccentricity: (apogee_radius_km - perigee_radius_km) / (apogee_radius_km + perigee_radius_km),
+            inclination_rad,
+            perigee_argument_rad: argument_rad,
+            placement: Placement::AtRandom,
+        }
+    }
+
+    pub fn geostationary(lon_deg: f64) -> Self {
+        let radius_km = (MU_KM3_S2 / (SPIN_RAD_S * SPIN_RAD_S)).cbrt();
+        Self { placement: Placement::Slot { lon_deg }, ..Self::circular(radius_km, 0.0) }
+    }
+
+    /// The same orbit, tilted so that its node follows the mean sun; `None` if it is too high for that.
+    pub fn sun_synchronous(self) -> Option<Self> {
+        let sun_rad_s = TAU / TROPICAL_YEAR_S;
+        let cos_inclination = sun_rad_s / Self { inclination_rad: 0.0, ..self }.rates().node_rad_s;
+        (cos_inclination >= -1.0).then(|| Self { inclination_rad: cos_inclination.acos(), ..self })
+    }
+
+    pub fn is_circular(&self) -> bool {
+        self.eccentricity == 0.0
+    }
+
+    pub fn perigee_radius_km(&self) -> f64 {
+        self.semi_major_km * (1.0 - self.eccentricity)
+    }
+
+    pub fn apogee_radius_km(&self) -> f64 {
+        self.semi_major_km * (1.0 + self.eccentricity)
+    }
+
+    fn semi_latus_km(&self) -> f64 {
+        self.semi_major_km * (1.0 - self.eccentricity * self.eccentricity)
+    }
+
+    pub fn radius_km(&self, true_anomaly_rad: f64) -> f64 {
+        self.semi_latus_km() / (1.0 + self.eccentricity * true_anomaly_rad.cos())
+    }
+
+    /// Continuous over any number of turns.
+    pub fn mean_anomaly_rad(&self, true_anomaly_rad: f64) -> f64 {
+        let e = self.eccentricity;
+        let (sin, cos) = true_anomaly_rad.sin_cos();
+        let wrapped = ((1.0 - e * e).sqrt() * sin).atan2(e + cos);
+        let eccentric = true_anomaly_rad + signed_angle(wrapped - true_anomaly_rad);
+        eccentric - e * eccentric.sin()
+    }
+
+    /// Mean anomaly spent for each radian of true anomaly at this radius.
+    pub fn dwell(&self, radius_km: f64) -> f64 {
+        (radius_km / self.semi_major_km).powi(2) / (1.0 - self.eccentricity * self.eccentricity).sqrt()
+    }
+
+    pub fn rates(&self) -> Rates {
+        if let Placement::Slot { .. } = self.placement {
+            return Rates { phase_rad_s: SPIN_RAD_S, perigee_rad_s: 0.0, node_rad_s: 0.0 };
+        }
+        let kepler_rad_s = (MU_KM3_S2 / self.semi_major_km.powi(3)).sqrt();
+        let bulge_rad_s = 1.5 * J2 * (EQUATORIAL_RADIUS_KM / self.semi_latus_km()).powi(2) * kepler_rad_s;
+        let (sin, cos) = self.inclination_rad.sin_cos();
+        let anomaly_rad_s =
+            kepler_rad_s + bulge_rad_s * (1.0 - self.eccentricity.powi(2)).sqrt() * (1.0 - 1.5 * sin * sin);
+        let perigee_rad_s = bulge_rad_s * (2.0 - 2.5 * sin * sin);
+        Rates {
+            phase_rad_s: anomaly_rad_s + if self.is_circular() { perigee_rad_s } else { 0.0 },
+            perigee_rad_s: if self.perigee_argument_rad.is_some() { 0.0 } else { perigee_rad_s },
+            node_rad_s: -bulge_rad_s * cos,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::time::YEAR_S;
+
+    #[test]
+    fn the_papers_inclined_plane_drifts_94_degrees_a_year() {
+        let rates = Orbit::circular(6371.0 + 11_112.0, 28f64.to_radians()).rates();
+        assert!(((rates.node_rad_s * YEAR_S).to_degrees() + 94.0).abs() < 0.5);
+    }
+
+    #[test]
+    fn landsat_is_sun_synchronous_at_98_2_degrees() {
+        let orbit = Orbit::circular(EQUATORIAL_RADIUS_KM + 705.0, 0.0).sun_synchronous().unwrap();
+        assert!((orbit.inclination_rad.to_degrees() - 98.2).abs() < 0.02);
+        assert!(Orbit::circular(EQUATORIAL_RADIUS_KM + 6100.0, 0.0).sun_synchronous().is_none());
+    }
+}

@@ -1,0 +1,40 @@
+//! The kinds of thing that a problem can ask of a service.
+
+use serde::Serialize;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Requirement {
+    Availability,
+    MaxMeanOutage,
+    MaxOutage,
+    Guard,
+    DeploymentShare,
+    /// Getting a satellite in contention with the other services.
+    Capacity,
+}
+
+impl Requirement {
+    /// Its key in the problem file.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Availability => "availability",
+            Self::MaxMeanOutage => "max_mean_outage",
+            Self::MaxOutage => "max_outage",
+            Self::Guard => "guard",
+            Self::DeploymentShare => "deployment_share",
+            Self::Capacity => "capacity",
+        }
+    }
+}
+
+impl AsRef<str> for Requirement {
+    fn as_ref(&self) -> &str {
+        self.key()
+    }
+}
+
+impl Serialize for Requirement {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.key())
+    }
+}

@@ -1,0 +1,53 @@
+//! The settings that messages refer to. Each front end has its own names for them.
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Setting {
+    All,
+    At,
+    Budget,
+    Design,
+    Duration,
+    Explain,
+    Gap,
+    MaxSpeed,
+    Mix,
+    NoSimulate,
+    Only,
+    Seed,
+    SpreadWithin,
+    TimeLimit,
+    Trials,
+    Vary,
+    Visibility,
+}
+
+/// How a front end names the settings.
+#[derive(Debug, Clone, Copy)]
+pub struct Naming(pub fn(Setting) -> &'static str);
+
+impl Naming {
+    /// As a program that uses the library knows them.
+    pub const LIBRARY: Self = Self(|setting| match setting {
+        Setting::All => "all",
+        Setting::At => "at",
+        Setting::Budget => "budget",
+        Setting::Design => "design",
+        Setting::Duration => "duration",
+        Setting::Explain => "explain",
+        Setting::Gap => "gap",
+        Setting::MaxSpeed => "max_speed",
+        Setting::Mix => "mix",
+        Setting::NoSimulate => "simulate = false",
+        Setting::Only => "only",
+        Setting::Seed => "seed",
+        Setting::SpreadWithin => "spread_within",
+        Setting::TimeLimit => "time_limit",
+        Setting::Trials => "trials",
+        Setting::Vary => "vary",
+        Setting::Visibility => "visibility",
+    });
+
+    pub fn of(self, setting: Setting) -> &'static str {
+        self.0(setting)
+    }
+}

@@ -1,0 +1,160 @@
+//! Deployments of a design, drawn and flown trial by trial.
+
+use rayon::prelude::*;
+
+use super::accumulator::Tally;
+use super::deployment::{Deployment, trial_rng};
+use super::flight::Flight;
+use super::record::ServiceRecord;
+use crate::design::{InOrbit, Purchase};
+use crate::error::InputError;
+use crate::problem::{Injection, Target};
+use crate::progress::Progress;
+use crate::sky::{AccessInterval, Interval};
+
+/// Unless the trials are given, they stop at about this much of [`Flight::work`], which is a second or two.
+pub const DEFAULT_WORK: f64 = 2.5e8;
+/// Fewer give no useful interval.
+const FEWEST_TRIALS: usize = 16;
+const MOST_TRIALS: usize = 50_000;
+/// The verdicts are first looked at after so many trials, and then each time that their number has grown so much.
+const FIRST_LOOK: usize = 200;
+const LOOK_GROWTH: usize = 4;
+/// Trials are flown in batches that hold about so many tallies, within these numbers of trials.
+const TALLIES_IN_MEMORY: usize = 100_000;
+const BATCH_TRIALS: (usize, usize) = (4, 512);
+/// The steps of progress that one trial makes.
+pub const TICKS_PER_TRIAL: u64 = 100;
+
+pub struct Simulation<'a> {
+    in_orbit: &'a InOrbit<'a>,
+    purchases: &'a [Purchase],
+    at_s: f64,
+    flight: Flight<'a>,
+    /// Trials are numbered from here, so that another run can have seeds of its own.
+    first_trial: u64,
+    pub is_random: bool,
+    pub targets: Vec<Target>,
+    pub records: Vec<ServiceRecord>,
+}
+
+impl<'a> Simulation<'a> {
+    /// Flies the satellites that work `at_s` into the mission. Runs with different `series` share no trial.
+    pub fn new(
+        in_orbit: &'a InOrbit<'a>,
+        purchases: &'a [Purchase],
+        targets: &[Target],
+        at_s: f64,
+        series: u32,
+    ) -> Self {
+        Self {
+            in_orbit,
+            purchases,
+            at_s,
+            flight: Flight::new(in_orbit.problem, targets, in_orbit.problem.simulation.duration_s),
+            first_trial: u64::from(series) << 32,
+            is_random: Deployment::is_random(in_orbit, purchases, at_s),
+            targets: targets.to_vec(),
+            records: targets.iter().map(|_| ServiceRecord::default()).collect(),
+        }
+    }
+
+    /// Leaves the other services out of the contention.
+    pub fn with_due(mut self, is_due: Vec<bool>) -> Self {
+        self.flight.is_due = is_due;
+        self
+    }
+
+    pub fn is_due(&self) -> &[bool] {
+        &self.flight.is_due
+    }
+
+    pub fn trials(&self) -> usize {
+        self.records[0].trials.len()
+    }
+
+    fn deployment(&self, trial: usize) -> Deployment<'a> {
+        let mut rng = trial_rng(self.in_orbit.problem.simulation.seed, self.first_trial + trial as u64);
+        Deployment::draw(self.in_orbit, self.purchases, Injection::default(), &mut rng)
+    }
+
+    /// How many satellites work in a trial.
+    pub fn working(&self, trial: usize) -> usize {
+        self.deployment(trial).working(self.at_s).count()
+    }
+
+    /// Of one trial; see [`Flight::work`].
+    pub fn work(&self) -> f64 {
+        self.flight.work(&self.deployment(0).motions(self.at_s))
+    }
+
+    pub fn check_size(&self) -> Result<(), InputError> {
+        let trials = self.in_orbit.problem.simulation.trials.map_or(FEWEST_TRIALS, |trials| trials as usize);
+        self.flight.check_size(self.deployment(0).satellites.len(), if self.is_random { trials } else { 1 })
+    }
+
+    /// Runs the trials that the problem asks for, or else as many as settle the matter within the usual effort.
+    pub fn run(&mut self, progress: &Progress, is_settled: impl Fn(&Self) -> bool) {
+        let given = if self.is_random {
+            self.in_orbit.problem.simulation.trials.map(|trials| trials as usize)
+        } else {
+            Some(1)
+        };
+        let affordable = || ((DEFAULT_WORK / self.work()) as usize).clamp(FEWEST_TRIALS, MOST_TRIALS);
+        let most = given.unwrap_or_else(affordable);
+        progress.begin("simulating", most as u64 * TICKS_PER_TRIAL);
+        let mut look = given.unwrap_or(FIRST_LOOK);
+        while self.trials() < most {
+            self.run_exactly(look.min(most), progress);
+            if given.is_none() && is_settled(self) {
+                break;
+            }
+            look *= LOOK_GROWTH;
+        }
+    }
+
+    /// Runs on until there are so many trials, or one if all would be alike.
+    pub fn run_exactly(&mut self, trials: usize, progress: &Progress) {
+        let trials = if self.is_random { trials } else { 1 };
+        let batch = (TALLIES_IN_MEMORY / self.records.len()).clamp(BATCH_TRIALS.0, BATCH_TRIALS.1);
+        while self.trials() < trials {
+            let numbers = (self.trials()..trials.min(self.trials() + batch)).into_par_iter();
+            let flown: Vec<Vec<Tally>> = numbers.map(|trial| self.fly(trial, progress, |_, _| (), |()| ())).collect();
+            flown.iter().for_each(|tallies| self.record(tallies));
+        }
+    }
+
+    /// Runs one trial, and shows its access intervals as [`Flight::fly`] does.
+    pub fn run_inspected<T: Send>(
+        &mut self,
+        progress: &Progress,
+        inspect: impl Fn(&[Vec<AccessInterval>], Interval) -> T + Sync,
+        take: impl FnMut(T) + Send,
+    ) {
+        progress.begin("simulating", TICKS_PER_TRIAL);
+        let tallies = self.fly(self.trials(), progress, inspect, take);
+        self.record(&tallies);
+    }
+
+    fn record(&mut self, tallies: &[Tally]) {
+        self.records.iter_mut().zip(tallies).for_each(|(record, tally)| record.add_trial(tally, self.flight.window));
+    }
+
+    fn fly<T: Send>(
+        &self,
+        trial: usize,
+        progress: &Progress,
+        inspect: impl Fn(&[Vec<AccessInterval>], Interval) -> T + Sync,
+        mut take: impl FnMut(T) + Send,
+    ) -> Vec<Tally> {
+        let (deployment, mut told) = (self.deployment(trial), 0);
+        let after_span = |done: f64, inspected: T| {
+            let ticks = (done * TICKS_PER_TRIAL as f64) as u64;
+            progress.advance(ticks - std::mem::replace(&mut told, ticks));
+            take(inspected);
+        };
+        let keep =
+            |service: usize, outages: &[Interval]| self.records[service].add_lengths(outages, self.flight.window);
+        self.flight.fly(&deployment.motions(self.at_s), deployment.seed, inspect, after_span, keep)
+    }
+}

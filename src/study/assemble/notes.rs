@@ -1,0 +1,77 @@
+//! The notes that say what verdicts and figures leave out.
+
+use itertools::Itertools;
+
+use crate::problem::{Problem, Requirement};
+use crate::setting::Setting;
+use crate::study::results::Report;
+use crate::text::{counted, listed};
+use crate::time::after;
+use crate::verdict::{Caveat, Judge, Ruling, Verdict, lag_s};
+
+/// Says which requirements a run without simulation has left unchecked.
+pub fn note_unsimulated(report: &mut Report, problem: &Problem) {
+    let mut keys = problem.all_simulated_only().into_iter().map(Requirement::key).collect_vec();
+    keys.extend(problem.services.iter().any(|service| !service.relays.is_empty()).then_some("relays"));
+    if !keys.is_empty() {
+        report.note(format!("only a simulation can check {}; these figures leave that out", listed(keys, 9)));
+    }
+}
+
+pub fn note_undecided(report: &mut Report, problem: &Problem, trials: usize) {
+    let open =
+        report.services.iter().zip(&problem.services).filter(|(own, _)| own.ruling.evidence == Verdict::Consistent);
+    let undecided = open.clone().map(|(own, _)| own.name.clone()).collect_vec();
+    let unlikely = open.filter(|(own, service)| {
+        service.relays.is_empty() && !service.must_never_be_out() && own.predicted.availability < own.required
+    });
+    let unlikely = unlikely.map(|(own, _)| own.name.clone()).collect_vec();
+    if !undecided.is_empty() && problem.simulation.trials.is_none() {
+        let (trials, names) = (counted(trials, "trial"), listed(undecided, 3));
+        report.note(format!(
+            "{trials} left the verdict on {names} open; more {trials_name} may settle it",
+            trials_name = report.naming.of(Setting::Trials)
+        ));
+    }
+    if !unlikely.is_empty() {
+        report.note(format!("{}: predicted to miss, though the trials are too few to show it", listed(unlikely, 3)));
+    }
+}
+
+/// Names the regions that would be `met` if flying some of their points could show that.
+pub fn note_sampled_regions(report: &mut Report) {
+    let is_downgraded =
+        |ruling: &Ruling| ruling.evidence == Verdict::Met && ruling.caveats.contains(&Caveat::RegionSampled);
+    let names = report.services.iter().filter(|own| is_downgraded(&own.ruling)).map(|own| &own.name).collect_vec();
+    if !names.is_empty() {
+        report.note(format!(
+            "{}: met where it was flown; contention, relays, guard and limits on single deployments are not checked at every point of a region",
+            listed(names, 5)
+        ));
+    }
+}
+
+pub fn note_drifted_planes(report: &mut Report, judge: Judge) {
+    if judge.have_planes_drifted {
+        report.note("the placed planes drift over the mission, so no service is shown to be met; `drift` follows them");
+    }
+}
+
+/// What fleets and placed planes stand for at an instant of the mission.
+pub fn epoch_notes(problem: &Problem, at_s: f64) -> Vec<String> {
+    let mut notes = Vec::new();
+    if problem.has_fixed_satellites() && lag_s(problem, at_s).is_some() {
+        notes.push(format!(
+            "fleets and placed planes lie as they do on {}, while launches, failures and retirement are counted to {}; \
+             set simulation.start to fly another date",
+            problem.simulation.start.date(),
+            after(problem.epoch(), at_s).date()
+        ));
+    }
+    let retired = problem.fleets.iter().filter(|fleet| problem.satellite.is_retired(fleet.age_s));
+    let names = retired.map(|fleet| &fleet.name).collect_vec();
+    if !names.is_empty() {
+        notes.push(format!("past its design_life at the start, and never counted: {}", listed(names, 5)));
+    }
+    notes
+}

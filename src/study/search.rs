@@ -1,0 +1,39 @@
+//! What `optimize` and `plan` share: find the design, then check it.
+
+use super::assemble::outcome;
+use super::options::Options;
+use super::resize::{budget, tighten};
+use super::results::Report;
+use super::trade::explain::explain;
+use super::verify::chosen::Chosen;
+use crate::error::Error;
+use crate::estimate::Estimator;
+use crate::optimize::{Model, Optimizer, Outcome};
+use crate::problem::Problem;
+
+pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Report, Error> {
+    let (progress, settings) = (options.progress(), options.settings()?);
+    let estimator = Estimator::in_steps(problem, model.schedule.as_ref());
+    let mut optimizer = Optimizer::new(&estimator, model, &progress);
+    let outcome = optimizer.solve(settings)?;
+    let mut report = outcome::report(&optimizer, settings, &outcome, options.naming);
+    let Outcome::Designed(first) = outcome else {
+        return Ok(report);
+    };
+    if options.explain {
+        explain(&mut optimizer, &first, settings, &mut report)?;
+    }
+    if options.simulate && settings.budget.is_none() && tighten::is_needed(problem) {
+        tighten::close_the_loop(&mut optimizer, first, settings, &mut report)?;
+        return Ok(report);
+    }
+    let (model, allowed) = (optimizer.model(), &optimizer.allowed);
+    let chosen = Chosen { estimator: &estimator, model, purchases: &first.purchases, allowed, series: 0 };
+    if options.simulate {
+        chosen.add_verified(&mut report, &progress)?;
+        budget::reconsider(&mut optimizer, settings, &mut report)?;
+    } else {
+        chosen.add_predicted(&mut report, &progress);
+    }
+    Ok(report)
+}
