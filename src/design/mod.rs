@@ -104,7 +104,7 @@ pub(crate) struct Launch {
     pub satellites: u32,
 }
 
-/// What is bought as one: a group that is placed, and lost, independently of all others.
+/// An option to buy: a group that is placed, and lost, independently of all others.
 ///
 /// One launch may carry several formations. One formation may take several launches, which then fill it plane by
 /// plane, each carrying whole planes or a part of one.
@@ -153,7 +153,7 @@ impl GroupOption {
     }
 }
 
-/// When a batch enters service.
+/// When a group enters service.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(crate) struct Timing {
     /// From the mission's start; `None` outside a plan, where everything is there at the start.
@@ -175,7 +175,7 @@ impl Timing {
     }
 }
 
-/// Some copies of a batch.
+/// The count bought of one option.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Purchase {
     pub option: GroupOption,

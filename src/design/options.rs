@@ -1,11 +1,11 @@
-//! The batches that can be bought for a candidate: what its groups are, and the launches that can carry them.
+//! Enumerates the options to buy for a candidate: what its groups are, and the launches that can carry them.
 
 use std::collections::{HashMap, HashSet};
 
 use smallvec::SmallVec;
 
 use super::{GroupOption, Launch};
-use crate::orbit::{Formation, Spread};
+use crate::orbit::Formation;
 use crate::problem::{Grouping, Problem};
 
 /// What a mixed set of launches is chosen by.
@@ -34,7 +34,7 @@ fn carriers(problem: &Problem, candidate: usize, by: LaunchPrice) -> Vec<Carrier
     reaching.collect()
 }
 
-/// Calls `offer` with each batch of a candidate, until it returns false.
+/// Calls `offer` with each option of a candidate, until it returns false.
 pub fn enumerate_options(
     problem: &Problem,
     candidate: usize,
@@ -72,7 +72,7 @@ pub fn enumerate_options(
     })
 }
 
-/// The cheapest batches that put up so many satellites; `None` if no vehicle reaches the candidate.
+/// The cheapest options that put up so many satellites; `None` if no vehicle reaches the candidate.
 pub fn cheapest_options(
     problem: &Problem,
     candidate: usize,
@@ -187,6 +187,7 @@ fn cover<T: Clone>(amount: u32, ways: Vec<(u32, [f64; 2], T)>) -> Option<Vec<(u3
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::orbit::Spread;
 
     #[test]
     fn a_plane_too_big_for_one_launch_takes_the_cheapest_mix() {

@@ -212,7 +212,7 @@ impl NamedGroup {
         })
     }
 
-    /// The batch that a design file spells out.
+    /// The option that a design file spells out.
     fn option(&self, problem: &Problem, candidate: usize) -> Result<GroupOption, InputError> {
         let damaged =
             |cause: &str| InputError::new(cause, "save the design again, or remove its formations and launches");

@@ -2,7 +2,7 @@
 
 use crate::design::{GroupOption, Purchase, Timing};
 
-/// Copies of a batch. Their number is whole except in a relaxation.
+/// Copies of one option. Their number is whole except in a relaxation.
 #[derive(Debug, Clone)]
 pub struct GroupCopies<'a> {
     pub option: &'a GroupOption,
@@ -10,7 +10,7 @@ pub struct GroupCopies<'a> {
     pub copies: f64,
     /// Satellites that each copy's first formation has lost, counted plane by plane.
     pub missing: std::ops::Range<usize>,
-    /// Of the estimator's flying items, the one of which this stands in for a copy. It then comes last in its list.
+    /// Of the groups in orbit already, the one of which this stands in for a copy. It then comes last in its list.
     pub replaces: Option<usize>,
 }
 

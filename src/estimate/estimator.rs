@@ -74,7 +74,7 @@ impl<'p> Estimator<'p> {
         left.filter(|each| each.copies > 0.0)
     }
 
-    /// Those of the stock, and those that fly already.
+    /// Those of the groups, and those that fly already.
     pub fn options<'s>(&'s self, groups: &'s [GroupCopies]) -> impl Iterator<Item = &'s GroupOption> {
         groups.iter().map(|each| each.option).chain(self.in_orbit.groups.iter().map(|purchase| &purchase.option))
     }

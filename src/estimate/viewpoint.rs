@@ -1,4 +1,4 @@
-//! The counts that one target gets from formations, batches and whole designs.
+//! The counts that one target gets from formations, options and whole designs.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -21,6 +21,11 @@ use crate::design::GroupOption;
 use crate::orbit::{Formation, Orbit, Phasing, Placement};
 use crate::problem::{Grouping, Service, Target};
 use crate::view::View;
+
+/// A Walker search up to this size has a few hundred patterns, whose counts are worth keeping.
+const LARGEST_KEPT_SEARCH: u32 = 24;
+/// A mean count below this is below one, whatever the error of p.
+const SURELY_BELOW_ONE: f64 = 0.999;
 
 pub struct Viewpoint<'e> {
     estimator: &'e Estimator<'e>,
@@ -154,8 +159,7 @@ impl<'e> Viewpoint<'e> {
             viewpoint.made_up(option.candidate, formation, &Makeup { lots, missing: missing.clone() })
         };
         // A search has too many patterns to keep, and asks for each only once.
-        let is_searched =
-            matches!(problem.entry_of(option.candidate).grouping, Grouping::Search { most, .. } if most > 24);
+        let is_searched = matches!(problem.entry_of(option.candidate).grouping, Grouping::Search { most, .. } if most > LARGEST_KEPT_SEARCH);
         if !missing.is_empty() || (is_searched && problem.mission.step_s.is_none()) {
             return compute(self);
         }
@@ -166,7 +170,7 @@ impl<'e> Viewpoint<'e> {
         count
     }
 
-    /// One batch whose satellites each work with chance `survival`, for counts below the service's paths.
+    /// One group whose satellites each work with chance `survival`, for counts below the service's paths.
     pub fn option(&mut self, option: &GroupOption, survival: f64) -> Count {
         self.damaged(option, survival, &(0..0))
     }
@@ -204,7 +208,7 @@ impl<'e> Viewpoint<'e> {
         })
     }
 
-    /// Bounds on how many of a batch are always usable, with the region's point anywhere within `roam_rad`.
+    /// Bounds on how many of a group are always usable, with the region's point anywhere within `roam_rad`.
     pub fn least(&mut self, option: &GroupOption, missing: &Range<usize>, survival: f64, roam_rad: f64) -> Least {
         let mut total = Least::default();
         if survival < 1.0 || option.may_be_lost(self.estimator.problem) {
@@ -214,7 +218,8 @@ impl<'e> Viewpoint<'e> {
         for (formation, missing) in with_losses(option, missing) {
             // The least count cannot pass the mean count, which costs next to nothing.
             let is_plain = has_chance && self.service.max_wait_s.is_none() && formation.phasing != Phasing::Random;
-            if is_plain && self.chance_at_most(option.candidate) * f64::from(formation.satellites()) < 0.999 {
+            if is_plain && self.chance_at_most(option.candidate) * f64::from(formation.satellites()) < SURELY_BELOW_ONE
+            {
                 continue;
             }
             let Least { shown, possible, effort } =

@@ -2,6 +2,13 @@
 
 use smallvec::SmallVec;
 
+/// A dip is given up after so many parabolas, or once one foresees its value to within this share.
+const MOST_PARABOLAS: usize = 16;
+const TRUSTED_ERROR: f64 = 0.05;
+/// Secants usually end within the first rounds. After those every other round halves, which reaches rounding in time.
+const PATIENT_ROUNDS: usize = 8;
+const MOST_ROUNDS: usize = 120;
+
 type Evaluation = (f64, f64);
 
 /// Calls `found` for each sign change of `f` from `a` to `b`, in order. `f` must be close to a parabola over any
@@ -30,7 +37,7 @@ pub fn find_roots(f: impl Fn(f64) -> f64, a: f64, b: f64, steps: usize, mut foun
 /// Follows parabolas towards the extreme near three samples of one sign, and returns a sample of the other sign.
 fn dip_across_zero(f: &impl Fn(f64) -> f64, mut three: [Evaluation; 3]) -> Option<Evaluation> {
     let (low, high, positive) = (three[0].0, three[2].0, three[1].1 >= 0.0);
-    for round in 0..16 {
+    for round in 0..MOST_PARABOLAS {
         let [(x0, y0), (x1, y1), (x2, y2)] = three;
         let slope = (y1 - y0) / (x1 - x0);
         let bend = ((y2 - y1) / (x2 - x1) - slope) / (x2 - x0);
@@ -43,7 +50,7 @@ fn dip_across_zero(f: &impl Fn(f64) -> f64, mut three: [Evaluation; 3]) -> Optio
             return Some((vertex, value));
         }
         let foreseen = y0 + (vertex - x0) * (slope + bend * (vertex - x1));
-        if round > 0 && (value - foreseen).abs() < 0.05 * value.abs() {
+        if round > 0 && (value - foreseen).abs() < TRUSTED_ERROR * value.abs() {
             return None;
         }
         three.sort_unstable_by(|p, q| p.1.abs().total_cmp(&q.1.abs()));
@@ -58,9 +65,9 @@ fn bracketed_root(
     (mut far, mut far_value): Evaluation,
     (mut near, mut near_value): Evaluation,
 ) -> f64 {
-    for round in 1..120 {
+    for round in 1..MOST_ROUNDS {
         let secant = near - near_value * (near - far) / (near_value - far_value);
-        let next = if round > 8 && round % 2 == 0 { (near + far) / 2.0 } else { secant };
+        let next = if round > PATIENT_ROUNDS && round % 2 == 0 { (near + far) / 2.0 } else { secant };
         let value = f(next);
         if value == 0.0 || (near - far).abs() < 1e-14 {
             return next;

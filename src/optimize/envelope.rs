@@ -15,6 +15,14 @@ use crate::problem::Service;
 const WORK: f64 = 6e7;
 /// And no more than twice so many numbers are kept for it.
 const MOST_CELLS: f64 = 8e6;
+/// The groups that differ in weight are seldom more than this, whatever their number.
+const DISTINCT_GROUPS: usize = 500;
+/// The weight of one copy of the best group, where that is affordable, and the least that is still of use. Rounding a
+/// weight up loses one part in so many.
+const FINE_WEIGHT: f64 = 500.0;
+const COARSE_WEIGHT: f64 = 4.0;
+/// Reaching the coarse weight may take so many times the usual work.
+const MOST_OVERRUN: f64 = 10.0;
 
 /// Σ weight · copies ≥ `least`, on a scale where the whole need is 1. The weights are not clipped.
 #[derive(Debug, Clone)]
@@ -35,11 +43,11 @@ pub fn inequality(service: &Service, given: &[f64], groups: &[&[f64]], allowed: 
     if fewest.is_infinite() {
         return Inequality { weights: vec![0.0; groups.len()], least: 1.0 };
     }
-    let affordable = WORK / (groups.len().min(500) * paths * paths) as f64;
-    let whole = (500.0 * fewest)
+    let affordable = WORK / (groups.len().min(DISTINCT_GROUPS) * paths * paths) as f64;
+    let whole = (FINE_WEIGHT * fewest)
         .min(affordable)
-        .max((4.0 * fewest).min(MOST_CELLS / paths as f64).min(10.0 * affordable))
-        .max(500.0)
+        .max((COARSE_WEIGHT * fewest).min(MOST_CELLS / paths as f64).min(MOST_OVERRUN * affordable))
+        .max(FINE_WEIGHT)
         .round();
     let weights: Vec<usize> = alone.iter().map(|copies| (whole / copies).ceil() as usize).collect();
 

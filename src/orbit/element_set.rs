@@ -14,6 +14,17 @@ const SURVEY_STEP_S: f64 = 6.0 * HOUR_S;
 
 /// The SGP4 positions that each interpolated one is made from.
 const STENCIL: usize = 32;
+/// The samples between the epoch and the window, and the fewest and most within it.
+const LEAD_IN_SAMPLES: u32 = 32;
+const SURVEY_STEPS: (f64, f64) = (4.0, 2000.0);
+/// Osculating apsides swing by less than this share between the samples.
+const APSIS_SWING: f64 = 0.005;
+/// Past the Earth's sphere of influence, an apogee means that SGP4 has diverged.
+const HIGHEST_APOGEE_KM: f64 = 2e6;
+/// Interpolation keeps to 25 m on an orbit this round and this far above the worst drag, with nodes this close.
+const SMOOTH_RADIUS_RATIO: f64 = 1.02;
+const SMOOTH_ALTITUDE_KM: f64 = 250.0;
+const SMOOTH_STRIDE_RAD: f64 = 0.78;
 
 /// Lagrange's weights for the point a third of the way across the stencil's middle step.
 fn third_way_weights() -> [f64; STENCIL] {
@@ -48,8 +59,9 @@ impl ElementSet {
     /// Finds the range of the radius, and the decay if there is one. The survey starts at the epoch, because SGP4
     /// gives sound-looking positions again some time after a decay.
     fn survey(&mut self, duration_s: f64) {
-        let lead_in = (0..32).map(|k| self.epoch_s.min(0.0) * (1.0 - f64::from(k) / 32.0));
-        let steps = (duration_s / SURVEY_STEP_S).ceil().clamp(4.0, 2000.0);
+        let lead_in =
+            (0..LEAD_IN_SAMPLES).map(|k| self.epoch_s.min(0.0) * (1.0 - f64::from(k) / f64::from(LEAD_IN_SAMPLES)));
+        let steps = (duration_s / SURVEY_STEP_S).ceil().clamp(SURVEY_STEPS.0, SURVEY_STEPS.1);
         let window = (0..=steps as u32).map(|k| duration_s * f64::from(k) / steps);
         let (mut lowest_km, mut highest_km, mut last_up_s) = (f64::INFINITY, 0.0f64, 0.0);
         for time_s in lead_in.chain(window) {
@@ -63,8 +75,8 @@ impl ElementSet {
                 (lowest_km, highest_km, last_up_s) = (lowest_km.min(perigee_km), highest_km.max(apogee_km), time_s);
             }
         }
-        // Osculating apsides swing by less than this between the samples.
-        self.radius_range_km = (lowest_km * 0.995, highest_km.max(lowest_km) * 1.005);
+
+        self.radius_range_km = (lowest_km * (1.0 - APSIS_SWING), highest_km.max(lowest_km) * (1.0 + APSIS_SWING));
     }
 
     fn last_up_between(&self, mut up_s: f64, mut down_s: f64) -> f64 {
@@ -84,7 +96,7 @@ impl ElementSet {
         let momentum_squared = radius_km * radius_km * speed_squared - dot(position, velocity).powi(2);
         let eccentricity = (1.0 - momentum_squared / (MU_KM3_S2 * semi_major_km)).max(0.0).sqrt();
         let (perigee_km, apogee_km) = (semi_major_km * (1.0 - eccentricity), semi_major_km * (1.0 + eccentricity));
-        (perigee_km > EQUATORIAL_RADIUS_KM + LOWEST_PERIGEE_KM && (0.0..2e6).contains(&apogee_km))
+        (perigee_km > EQUATORIAL_RADIUS_KM + LOWEST_PERIGEE_KM && (0.0..HIGHEST_APOGEE_KM).contains(&apogee_km))
             .then_some((perigee_km, apogee_km))
     }
 
@@ -97,7 +109,9 @@ impl ElementSet {
     pub fn trace_inertial(&self, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
         let (low_km, high_km) = self.radius_range_km;
         let stride_rad = 3.0 * step_s * (MU_KM3_S2 / low_km.powi(3)).sqrt();
-        let is_smooth = high_km / low_km < 1.02 && low_km > EQUATORIAL_RADIUS_KM + 250.0 && stride_rad < 0.78;
+        let is_smooth = high_km / low_km < SMOOTH_RADIUS_RATIO
+            && low_km > EQUATORIAL_RADIUS_KM + SMOOTH_ALTITUDE_KM
+            && stride_rad < SMOOTH_STRIDE_RAD;
         if !is_smooth || positions_km.len() < 2 * STENCIL {
             return self.propagate(first_s, step_s, positions_km);
         }

@@ -9,6 +9,11 @@ use crate::units::wrapped_lon_deg;
 
 /// Longitudes of an outline run on past 180°, so a point is looked for on each of these turns.
 const TURNS_DEG: [f64; 3] = [0.0, 360.0, -360.0];
+/// Without a given spacing, the inside and the outline each get about so many points, within these spacings.
+const USUAL_POINTS: f64 = 1000.0;
+const USUAL_SPACING_DEG: (f64, f64) = (0.01, 2.0);
+/// A finer grid is thinned before a few spread-out points are chosen from it.
+const MOST_SPREAD_AMONG: usize = 4000;
 
 #[derive(Debug, Clone)]
 pub struct Region {
@@ -64,7 +69,9 @@ impl Region {
             areas.into_iter().filter_map(|area| area.bounding_rect().map(|bounds| (area, bounds))).collect();
         let size: f64 = areas.iter().map(|(area, bounds)| rough_area(area, bounds)).sum();
         let rim_deg: f64 = areas.iter().map(|(_, bounds)| 2.0 * (bounds.width() + bounds.height())).sum();
-        let spacing_deg = spacing_deg.unwrap_or_else(|| (size / 1000.0).sqrt().max(rim_deg / 1000.0).clamp(0.01, 2.0));
+        let spacing_deg = spacing_deg.unwrap_or_else(|| {
+            (size / USUAL_POINTS).sqrt().max(rim_deg / USUAL_POINTS).clamp(USUAL_SPACING_DEG.0, USUAL_SPACING_DEG.1)
+        });
         let boxes: f64 = areas.iter().map(|(_, bounds)| rough_area(&bounds.to_polygon(), bounds)).sum();
         let points = boxes / (spacing_deg * spacing_deg) + rim_deg / spacing_deg + spots.len() as f64;
         limits::at_most(points, limits::GRID_POINTS as f64, "grid points", "use a larger spacing")?;
@@ -150,7 +157,7 @@ impl Region {
 
     /// `first`, and then each time the grid point that is furthest from all those before.
     pub fn spread_from(&self, first: Point, most: usize) -> Vec<Point> {
-        let thinned = self.grid.iter().step_by(self.grid.len().div_ceil(4000));
+        let thinned = self.grid.iter().step_by(self.grid.len().div_ceil(MOST_SPREAD_AMONG));
         let mut rest: Vec<(Point, f64)> = thinned.map(|each| (each.point, -1.0)).collect();
         let mut chosen = vec![first];
         while chosen.len() < most {

@@ -11,7 +11,7 @@ use crate::sky::{AccessInterval, Interval, append};
 /// them come first equally often.
 const TURN_S: f64 = 1800.0;
 
-/// A service's own windows, and those of the two hops by way of each of its relays.
+/// A service's own access intervals, and those of the two hops by way of each of its relays.
 pub struct Links<'a> {
     pub is_due: bool,
     pub direct: &'a [AccessInterval],

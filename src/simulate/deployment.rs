@@ -20,7 +20,7 @@ pub fn trial_rng(seed: u64, trial: u64) -> ChaCha8Rng {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
-    /// Of the design's item with this index; the groups flying already follow on.
+    /// Of the design's purchase with this index; the groups flying already follow on.
     Bought(usize),
     Plane(usize),
     /// Of the satellites whose positions are given.

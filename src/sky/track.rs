@@ -140,8 +140,14 @@ fn mixed(weights: &[[f64; 4]; 4], of: &[Lanes; 4]) -> [Lanes; 4] {
     mixed
 }
 
+#[derive(Clone, Copy)]
+enum Parity {
+    Even,
+    Odd,
+}
+
 /// Lagrange's weights for nodes at ±1/2, ±3/2, ±5/2 and ±7/2: a row for each power, a column for each pair.
-const fn lagrange_weights(odd: bool) -> [[f64; 4]; 4] {
+const fn lagrange_weights(parity: Parity) -> [[f64; 4]; 4] {
     const fn squared(pair: usize) -> f64 {
         (pair as f64 + 0.5) * (pair as f64 + 0.5)
     }
@@ -150,7 +156,8 @@ const fn lagrange_weights(odd: bool) -> [[f64; 4]; 4] {
     while pair < 4 {
         let (a, b, c) = (squared((pair + 1) % 4), squared((pair + 2) % 4), squared((pair + 3) % 4));
         let own = squared(pair);
-        let scale = 0.5 / ((own - a) * (own - b) * (own - c) * if odd { pair as f64 + 0.5 } else { 1.0 });
+        let scale =
+            0.5 / ((own - a) * (own - b) * (own - c) * if let Parity::Odd = parity { pair as f64 + 0.5 } else { 1.0 });
         weights[0][pair] = -a * b * c * scale;
         weights[1][pair] = (a * b + b * c + a * c) * scale;
         weights[2][pair] = -(a + b + c) * scale;
@@ -159,8 +166,8 @@ const fn lagrange_weights(odd: bool) -> [[f64; 4]; 4] {
     }
     weights
 }
-const EVEN_WEIGHTS: [[f64; 4]; 4] = lagrange_weights(false);
-const ODD_WEIGHTS: [[f64; 4]; 4] = lagrange_weights(true);
+const EVEN_WEIGHTS: [[f64; 4]; 4] = lagrange_weights(Parity::Even);
+const ODD_WEIGHTS: [[f64; 4]; 4] = lagrange_weights(Parity::Odd);
 
 /// The path over one step.
 pub struct Piece {

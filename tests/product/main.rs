@@ -10,6 +10,7 @@ mod formats;
 mod generated;
 mod html;
 mod launches;
+mod layout;
 mod losses;
 mod manual;
 mod motion;

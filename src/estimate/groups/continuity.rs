@@ -19,6 +19,10 @@ use crate::view::View;
 /// Cells are split no finer than this, and no more often.
 const FINEST_RAD: f64 = 1e-6;
 const MOST_CELLS: usize = 4000;
+/// A random perigee gives the cells a second side to split.
+const MOST_CELLS_WITH_PERIGEE: usize = 4 * MOST_CELLS;
+/// The steps of a wait follow the size of the cell, within these numbers, which bound the work on a small one.
+const WAIT_STEPS: (f64, f64) = (4.0, 400.0);
 
 /// Bounds on the fewest satellites that are ever usable, up to the number asked about.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -29,6 +33,15 @@ pub struct Least {
     pub possible: u32,
     /// The cells that were looked at.
     pub effort: usize,
+}
+
+/// What is asked about a cell.
+#[derive(Clone, Copy, PartialEq)]
+enum Claim {
+    /// A lower bound on the count, throughout the cell.
+    Everywhere,
+    /// An upper bound on it, at the cell's centre.
+    AtCentre,
 }
 
 #[derive(Clone, Copy)]
@@ -79,7 +92,7 @@ impl ContinuityProof<'_> {
         let mut least = Least { shown: wanted, possible: wanted, effort: 0 };
         let (perigee, most_cells) = match self.orbit.perigee_argument_rad {
             Some(held_rad) => (Span { centre_rad: held_rad, half_rad: 0.0 }, MOST_CELLS),
-            None => (Span { centre_rad: OFF_CENTRE * TAU, half_rad: TAU / 2.0 }, 4 * MOST_CELLS),
+            None => (Span { centre_rad: OFF_CENTRE * TAU, half_rad: TAU / 2.0 }, MOST_CELLS_WITH_PERIGEE),
         };
         let mut cells = VecDeque::from([AngleCell {
             node: Span { centre_rad: OFF_CENTRE * period_rad, half_rad: period_rad / 2.0 },
@@ -87,8 +100,8 @@ impl ContinuityProof<'_> {
         }]);
         while let Some(cell) = cells.pop_front().filter(|_| least.possible > 0) {
             least.effort += 1;
-            least.possible = least.possible.min(self.fewest(cell, false));
-            let sure = if least.possible == 0 { 0 } else { self.fewest(cell, true) };
+            least.possible = least.possible.min(self.fewest(cell, Claim::AtCentre));
+            let sure = if least.possible == 0 { 0 } else { self.fewest(cell, Claim::Everywhere) };
             if sure >= least.possible {
                 continue;
             }
@@ -101,12 +114,12 @@ impl ContinuityProof<'_> {
         Least { shown: least.shown.min(least.possible), ..least }
     }
 
-    /// The fewest in view at any phase: for `sure`, a lower bound over the cell; else an upper bound at its centre.
-    fn fewest(&self, cell: AngleCell, sure: bool) -> u32 {
+    /// The fewest in view at any phase.
+    fn fewest(&self, cell: AngleCell, claim: Claim) -> u32 {
         let Formation { planes, per_plane, phasing } = self.formation;
         let (mut histogram, mut total) = (PhaseHistogram::new(per_plane, None, self.missing), 0);
         for plane in 0..planes as usize {
-            let arcs = self.usable(cell, self.formation.node_step_rad() * plane as f64, sure);
+            let arcs = self.usable(cell, self.formation.node_step_rad() * plane as f64, claim);
             let stretches = arcs.iter().map(|&arc| Stretch { arc, crossing_rad_s: [0.0; 2] });
             match phasing {
                 Phasing::Random if !arcs.first().is_some_and(Arc::is_full) => {}
@@ -123,12 +136,16 @@ impl ContinuityProof<'_> {
     }
 
     /// For the plane whose node lies `east_rad` from the first.
-    fn usable(&self, AngleCell { node, perigee }: AngleCell, east_rad: f64, sure: bool) -> Arcs {
+    fn usable(&self, AngleCell { node, perigee }: AngleCell, east_rad: f64, claim: Claim) -> Arcs {
         let rates = self.orbit.rates();
-        // In view `later_s` on, give or take `either_way_s`: all the while for `sure`, and else at some time.
+        // A lower bound needs the satellite in view all through `later_s` ± `either_way_s`, and an upper one at some time.
         let in_view = |later_s: f64, either_way_s: f64| {
             let narrowed = |span: Span, rad_s: f64| {
-                if sure { span.half_rad + rad_s.abs() * either_way_s } else { -rad_s.abs() * either_way_s }
+                if claim == Claim::Everywhere {
+                    span.half_rad + rad_s.abs() * either_way_s
+                } else {
+                    -rad_s.abs() * either_way_s
+                }
             };
             let narrowing = Narrowing {
                 turn_rad: narrowed(node, rates.ground_rad_s()),
@@ -141,7 +158,7 @@ impl ContinuityProof<'_> {
         };
         let Some(wait_s) = self.wait_s else { return in_view(0.0, 0.0) };
         // The wait is cut into steps, in each of which the Earth is held still at the step's middle.
-        let steps = (wait_s * rates.ground_rad_s() / (2.0 * node.half_rad)).ceil().clamp(4.0, 400.0);
+        let steps = (wait_s * rates.ground_rad_s() / (2.0 * node.half_rad)).ceil().clamp(WAIT_STEPS.0, WAIT_STEPS.1);
         let (step_s, advance_rad) = (wait_s / steps, wait_s * rates.phase_rad_s / steps);
         arcs::union((0..steps as u32).map(f64::from).flat_map(|step| {
             let arcs = in_view(step_s * (step + 0.5), step_s / 2.0);

@@ -12,6 +12,9 @@ use crate::problem::{Placed, Problem};
 use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
 use crate::view::View;
 
+/// Planes drift against each other, so the window is sampled once for each two degrees of that, up to a turn's worth.
+const DRIFT_STEP_RAD: f64 = 0.035;
+
 /// A view's count as it is, and within its service's wait.
 #[derive(Debug, Clone, Default)]
 pub struct Measured {
@@ -20,7 +23,7 @@ pub struct Measured {
 }
 
 impl Measured {
-    /// Tallies one span's windows, which reach `wait_s` past its end.
+    /// Tallies one span's access intervals, which reach `wait_s` past its end.
     pub fn of_span(accesses: &[AccessInterval], span: Interval, wait_s: Option<f64>, duration_s: f64) -> Self {
         let tally = |intervals: &mut dyn Iterator<Item = Interval>| {
             let (mut count, mut before) = (Count::default(), None);
@@ -98,10 +101,12 @@ pub fn random_planes(problem: &Problem, planes: &[&Placed], view: &View, detail:
         .iter()
         .map(|plane| PlaneCounts::new(view, &plane.orbit, plane.satellites(), longitudes, detail))
         .collect();
-    // The planes drift against each other, so the window is sampled about once for each two degrees of that.
+
     let rates: Vec<f64> = planes.iter().map(|plane| plane.orbit.rates().node_rad_s).collect();
     let spread_rad_s = rates.iter().fold(f64::MIN, |a, &b| a.max(b)) - rates.iter().fold(f64::MAX, |a, &b| a.min(b));
-    let instants = (spread_rad_s * problem.simulation.duration_s / 0.035).ceil().clamp(1.0, 180.0);
+    let instants = (spread_rad_s * problem.simulation.duration_s / DRIFT_STEP_RAD)
+        .ceil()
+        .clamp(1.0, (TAU / DRIFT_STEP_RAD).ceil());
     let mut total = Count::default();
     for instant in 0..instants as usize {
         let into_window_s = problem.simulation.duration_s * (instant as f64 + 0.5) / instants;

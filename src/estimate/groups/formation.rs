@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::phase_histogram::{Makeup, PhaseHistogram};
+use super::phase_histogram::{Lots, Makeup, PhaseHistogram};
 use crate::estimate::count::Count;
 use crate::estimate::geometry::chain::{NodeSweep, Stretch};
 use crate::orbit::{Formation, Phasing};
@@ -60,7 +60,10 @@ fn unphased_planes<'a>(planes: impl Iterator<Item = &'a [Stretch]>, formation: F
         let (first, last) = (index * per_plane, (index + 1) * per_plane - 1);
         let is_split = makeup.lots.as_ref().is_some_and(|lots| lots.of_satellite[first] != lots.of_satellite[last]);
         if !stretches.is_empty() {
-            launch = launch.and(&one_plane(index, stretches, formation, makeup, is_split), usize::MAX);
+            launch = launch.and(
+                &one_plane(index, stretches, formation, makeup, makeup.lots.as_ref().filter(|_| is_split)),
+                usize::MAX,
+            );
         }
         if let Some(lots) =
             makeup.lots.as_ref().filter(|lots| lots.of_satellite.get(last + 1) != Some(&lots.of_satellite[last]))
@@ -72,9 +75,9 @@ fn unphased_planes<'a>(planes: impl Iterator<Item = &'a [Stretch]>, formation: F
     total.and(&launch, usize::MAX)
 }
 
-/// If the plane is split between launches, their failures are counted here; otherwise it is taken as launched.
-fn one_plane(index: usize, stretches: &[Stretch], formation: Formation, makeup: &Makeup, is_split: bool) -> Count {
-    let (lots, mut count) = (makeup.lots.as_ref().filter(|_| is_split), Count::default());
+/// With `lots`, the plane is split between launches and their failures count here; otherwise it is taken as launched.
+fn one_plane(index: usize, stretches: &[Stretch], formation: Formation, makeup: &Makeup, lots: Option<&Lots>) -> Count {
+    let mut count = Count::default();
     let (mut first, per_plane) = (index * formation.per_plane as usize, formation.per_plane as usize);
     if formation.phasing != Phasing::Random {
         let mut histogram = PhaseHistogram::new(formation.per_plane, lots, &makeup.missing);

@@ -105,7 +105,7 @@ impl<'a> PhaseHistogram<'a> {
     }
 
     /// Walks through the phases, with each stretch's width and the counts in it, and the crossing that ends it.
-    /// The comb is then empty again.
+    /// The histogram is then empty again.
     fn walk(&mut self, mut visit: impl FnMut(f64, &[usize], Option<&PhaseCrossing>)) {
         self.crossings.sort_unstable_by(|a, b| a.phase.total_cmp(&b.phase).then(b.enters.cmp(&a.enters)));
         let mut phase = 0.0;

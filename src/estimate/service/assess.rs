@@ -12,6 +12,8 @@ use crate::problem::Target;
 
 /// Stands for an outage that was not found and could not be ruled out.
 const UNPROVED_OUTAGE: f64 = 1e-9;
+/// A smaller outage may be only the allowance for a gap that was not found, so the proof is asked which it is.
+const MAY_BE_UNPROVED: f64 = 1e-3;
 
 /// One of the things that a service asks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -78,6 +80,13 @@ pub struct WorstOutage {
     unsettled: bool,
 }
 
+/// The figure of one need over a region.
+struct WorstPlaces {
+    /// Each with its figure, worst first.
+    peaks: Vec<(Target, f64)>,
+    region_mean: Option<f64>,
+}
+
 impl Estimator<'_> {
     pub(super) fn is_tied_to_ground(&self, groups: &[GroupCopies]) -> bool {
         self.options(groups).any(|option| self.problem.placement_of(option.candidate).is_tied_to_ground())
@@ -110,7 +119,7 @@ impl Estimator<'_> {
         self.measure(&plain.map(|service| Target { service, point: None }).collect::<Vec<_>>(), at_s);
     }
 
-    /// The worst places for a need, worst first, and the mean over the region. Peaks are refined unless `is_enough`
+    /// Peaks are refined unless `is_enough`
     /// says that the grid's worst figure already tells what is wanted.
     fn worst(
         &self,
@@ -119,10 +128,10 @@ impl Estimator<'_> {
         groups: &[GroupCopies],
         at_s: f64,
         is_enough: impl Fn(f64) -> bool,
-    ) -> (Vec<(Target, f64)>, Option<f64>) {
+    ) -> WorstPlaces {
         let Some(region) = &self.problem.services[service].region else {
             let target = Target { service, point: None };
-            return (vec![(target, self.figure(target, need, groups, at_s))], None);
+            return WorstPlaces { peaks: vec![(target, self.figure(target, need, groups, at_s))], region_mean: None };
         };
         let at = |point: Point| Target { service, point: Some(point) };
         let badness = |points: &[Point]| {
@@ -143,7 +152,8 @@ impl Estimator<'_> {
             }
         }
         let peaks = if peaks[0].badness == 0.0 || is_enough(peaks[0].badness) { peaks } else { search.refine(peaks) };
-        (peaks.into_iter().map(|Scored { point, badness }| (at(point), badness)).collect(), Some(mean))
+        let peaks = peaks.into_iter().map(|Scored { point, badness }| (at(point), badness)).collect();
+        WorstPlaces { peaks, region_mean: Some(mean) }
     }
 
     /// Each of a service's needs at its worst places.
@@ -171,7 +181,7 @@ impl Estimator<'_> {
         }
         for (target, outage) in self
             .worst(service, Need::Availability, groups, at_s, |outage| depth == Depth::UntilMissed && outage > allowed)
-            .0
+            .peaks
         {
             let margin = outage.ln() / allowed.ln() - 1.0;
             // The comparison decides; the logarithms could round a miss to zero.
@@ -184,7 +194,7 @@ impl Estimator<'_> {
                 .worst(service, Need::MeanOutage, groups, at_s, |mean_s| {
                     depth == Depth::UntilMissed && mean_s > limit_s
                 })
-                .0;
+                .peaks;
             slacks.extend(worst.into_iter().map(|(target, mean_s)| Slack {
                 target,
                 need: Need::MeanOutage,
@@ -198,11 +208,12 @@ impl Estimator<'_> {
     /// An outage of zero has been proved, between grid points too.
     pub fn worst_outage(&self, index: usize, groups: &[GroupCopies], at_s: f64) -> WorstOutage {
         let service = &self.problem.services[index];
-        let (peaks, region_mean_outage) = self.worst(index, Need::Availability, groups, at_s, |outage| outage == 1.0);
+        let WorstPlaces { peaks, region_mean: region_mean_outage } =
+            self.worst(index, Need::Availability, groups, at_s, |outage| outage == 1.0);
         let ((mut target, mut outage), mut unsettled) = (peaks[0], false);
         if service.must_never_be_out()
             && outage > 0.0
-            && outage < 1e-3
+            && outage < MAY_BE_UNPROVED
             && let outcome @ (Continuity::Gap(open) | Continuity::Unsettled(open)) =
                 self.continuity(index, groups, at_s)
         {
@@ -221,7 +232,7 @@ impl Estimator<'_> {
         let longer_elsewhere = service
             .max_mean_outage_s
             .and(target.point)
-            .map(|_| self.worst(index, Need::MeanOutage, groups, at_s, |_| false).0[0])
+            .map(|_| self.worst(index, Need::MeanOutage, groups, at_s, |_| false).peaks[0])
             .filter(|(_, longest_s)| *longest_s > mean_outage_s);
         let worst_mean_outage_s =
             service.max_mean_outage_s.map(|_| longer_elsewhere.map_or(mean_outage_s, |(_, longest_s)| longest_s));

@@ -95,11 +95,12 @@ impl Estimator<'_> {
     }
 
     fn over_areas(&self, service: usize, region: &Region, groups: &[GroupCopies], at_s: f64) -> Continuity {
-        let (paths, by_latitude) = (self.problem.services[service].paths, self.by_latitude(service, groups));
+        let paths = self.problem.services[service].paths;
+        let tiling = Tiling { by_latitude: self.by_latitude(service, groups) };
         let (mut cells, mut effort): (Vec<GroundCell>, usize) = (region.covering_cells().collect(), 0);
         while !cells.is_empty() {
             let settle = |&cell: &GroundCell| {
-                let (north_deg, east_deg) = extent_deg(cell, by_latitude);
+                let (north_deg, east_deg) = tiling.extent_deg(cell);
                 let at = |point: Point| Target { service, point: Some(point) };
                 let over_cell = self.least(at(cell.centre), groups, at_s, north_deg.hypot(east_deg).to_radians());
                 let inside = || at(region.nearest(cell.centre).unwrap_or(cell.centre));
@@ -114,17 +115,13 @@ impl Estimator<'_> {
                 return Continuity::Gap(target);
             }
             let is_last = |cell: GroundCell| {
-                effort > MOST_EFFORT
-                    || <[f64; 2]>::from(extent_deg(cell, by_latitude)).iter().all(|&half| half < FINEST_DEG)
+                effort > MOST_EFFORT || <[f64; 2]>::from(tiling.extent_deg(cell)).iter().all(|&half| half < FINEST_DEG)
             };
             if let Some(&(_, (target, _))) = open.iter().find(|(cell, _)| is_last(*cell)) {
                 return Continuity::Unsettled(target);
             }
-            cells = open
-                .iter()
-                .flat_map(|&(cell, _)| halves(cell, by_latitude))
-                .filter(|&half| region.touches(half))
-                .collect();
+            cells =
+                open.iter().flat_map(|&(cell, _)| tiling.halves(cell)).filter(|&half| region.touches(half)).collect();
         }
         Continuity::Shown
     }
@@ -135,24 +132,32 @@ fn worst_of(outcomes: &[Continuity]) -> Option<Continuity> {
     gap.or_else(|| outcomes.iter().find(|outcome| **outcome != Continuity::Shown)).copied()
 }
 
-/// How far a cell reaches from its centre on the ground, at most: north, and east.
-fn extent_deg(cell: GroundCell, by_latitude: bool) -> (f64, f64) {
-    let widest = (cell.centre.lat_deg.abs() - cell.half_lat_deg).max(0.0).to_radians().cos();
-    (cell.half_lat_deg, if by_latitude { 0.0 } else { cell.half_lon_deg * widest })
+/// How a region is cut into cells.
+struct Tiling {
+    /// Whether longitude makes no difference, so that cells are cut by latitude alone.
+    by_latitude: bool,
 }
 
-/// Cuts a cell across its longer side.
-fn halves(cell: GroundCell, by_latitude: bool) -> [GroundCell; 2] {
-    let (north_deg, east_deg) = extent_deg(cell, by_latitude);
-    [-1.0, 1.0].map(|side| {
-        let mut half = cell;
-        if north_deg >= east_deg {
-            half.half_lat_deg /= 2.0;
-            half.centre.lat_deg += side * half.half_lat_deg;
-        } else {
-            half.half_lon_deg /= 2.0;
-            half.centre.lon_deg = crate::units::wrapped_lon_deg(half.centre.lon_deg + side * half.half_lon_deg);
-        }
-        half
-    })
+impl Tiling {
+    /// How far a cell reaches from its centre on the ground, at most: north, and east.
+    fn extent_deg(&self, cell: GroundCell) -> (f64, f64) {
+        let widest = (cell.centre.lat_deg.abs() - cell.half_lat_deg).max(0.0).to_radians().cos();
+        (cell.half_lat_deg, if self.by_latitude { 0.0 } else { cell.half_lon_deg * widest })
+    }
+
+    /// Cuts a cell across its longer side.
+    fn halves(&self, cell: GroundCell) -> [GroundCell; 2] {
+        let (north_deg, east_deg) = self.extent_deg(cell);
+        [-1.0, 1.0].map(|side| {
+            let mut half = cell;
+            if north_deg >= east_deg {
+                half.half_lat_deg /= 2.0;
+                half.centre.lat_deg += side * half.half_lat_deg;
+            } else {
+                half.half_lon_deg /= 2.0;
+                half.centre.lon_deg = crate::units::wrapped_lon_deg(half.centre.lon_deg + side * half.half_lon_deg);
+            }
+            half
+        })
+    }
 }

@@ -56,7 +56,7 @@ impl Estimator<'_> {
         worst
     }
 
-    /// Each kind of group, bought or flying, and the stock that is left without one of it.
+    /// Each kind of group, bought or flying, and what is left without one of it.
     pub(super) fn losable<'s>(
         &'s self,
         groups: &'s [GroupCopies],

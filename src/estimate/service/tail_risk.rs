@@ -7,6 +7,9 @@ use crate::estimate::copies::{GroupCopies, fewer_of};
 use crate::estimate::estimator::Estimator;
 use crate::problem::Target;
 
+/// However strict or lax the requirement, runs of bad luck are followed to a chance within these.
+const RARITY: (f64, f64) = (1e-9, 1e-4);
+
 /// How many of so many independent things can go wrong together, short of a chance of `rarity`; at least one.
 fn most_lost(things: f64, chance_each: f64, rarity: f64) -> f64 {
     let Ok(law) = Binomial::new(chance_each.clamp(0.0, 1.0), things as u64) else { return things };
@@ -22,7 +25,7 @@ impl Estimator<'_> {
             return 0.0;
         }
         // Anything rarer could add a tenth of the allowed outage at most.
-        let rarity = (service.allowed_outage() / 10.0).clamp(1e-9, 1e-4);
+        let rarity = (service.allowed_outage() / 10.0).clamp(RARITY.0, RARITY.1);
         // At worst, the satellites that are left are shared among all the services.
         let own_share = problem
             .satellite
@@ -66,7 +69,7 @@ impl Estimator<'_> {
         if working == 0.0 { 0.0 } else { ((all - most_lost(all, 1.0 - working / all, rarity)) / working).min(1.0) }
     }
 
-    /// The stock without as many groups as a rare run of lost launches could hit, those that are missed most first.
+    /// The design without as many groups as a rare run of lost launches could hit, those that are missed most first.
     fn after_lost_launches<'s>(
         &self,
         groups: &[GroupCopies<'s>],

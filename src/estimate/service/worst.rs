@@ -7,6 +7,12 @@ use crate::problem::{GridPoint, Region};
 const PEAKS: usize = 6;
 /// The search stops at this share of the grid's spacing.
 const FINEST: f64 = 1.0 / 128.0;
+/// Only so many of the worst points can be peaks that matter.
+const MOST_RANKED: usize = 3000;
+/// Grid points within so many spacings are neighbours, which takes in the diagonals.
+const BESIDE: f64 = 1.6;
+/// Enough to cross several cells of the grid and still reach the finest step.
+const MOST_CLIMBS: usize = 40;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Scored {
@@ -40,10 +46,11 @@ impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
             grid.iter().zip(badness).map(|(each, badness)| Scored { point: each.point, badness }).collect();
         scored.sort_by(|a, b| b.badness.total_cmp(&a.badness));
 
-        // A point is a peak if no worse point lies beside it. Only the worst few thousand can matter.
+        // A point is a peak if no worse point lies beside it.
         let mut peaks: Vec<Scored> = Vec::new();
-        for (rank, each) in scored.iter().enumerate().take(3000) {
-            let is_beside = |other: &Scored| self.distance_deg(other.point, each.point) < 1.6 * self.region.spacing_deg;
+        for (rank, each) in scored.iter().enumerate().take(MOST_RANKED) {
+            let is_beside =
+                |other: &Scored| self.distance_deg(other.point, each.point) < BESIDE * self.region.spacing_deg;
             if !scored[..rank].iter().rev().any(is_beside) {
                 peaks.push(*each);
             }
@@ -67,7 +74,7 @@ impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
     /// Moves each peak to a worse neighbour while there is one, and otherwise looks closer. Worst first.
     pub fn refine(&self, peaks: Vec<Scored>) -> Vec<Scored> {
         let mut climbers: Vec<(Scored, f64)> = peaks.into_iter().map(|peak| (peak, 0.5)).collect();
-        for _ in 0..if self.region.has_area() { 40 } else { 0 } {
+        for _ in 0..if self.region.has_area() { MOST_CLIMBS } else { 0 } {
             let around: Vec<Vec<Point>> =
                 climbers.iter().map(|&(peak, step)| self.neighbours(peak.point, step)).collect();
             if around.iter().all(Vec::is_empty) {

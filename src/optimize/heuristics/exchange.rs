@@ -8,6 +8,10 @@ use crate::optimize::program::Program;
 
 /// Sums over a constraint, in one search. Work is counted instead of time, so that the answer is always the same.
 const WORK: usize = 1_500_000;
+/// A climb that is under way may run over, but no further than this.
+const MOST_WORK: usize = 20 * WORK;
+/// The random swaps that shake a design out of a local optimum.
+const SHAKES: std::ops::RangeInclusive<i32> = 2..=8;
 /// With more columns, pairs are too many to try.
 pub const MOST_PAIRED: usize = 64;
 
@@ -25,28 +29,34 @@ struct Position {
     slacks: Vec<f64>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum SwapSize {
+    One,
+    Two,
+}
+
 /// Values with more `rise` than `start` has, if any are found. `start` must keep to the constraints without `rise`.
 pub fn widened(program: &Program, rise: usize, start: &[f64]) -> Option<Vec<f64>> {
-    let (mut slacks, start) = SwapSearch::of(program, rise, start)?;
-    let (mut best, mut rng) = (slacks.climbed(start.clone()), ChaCha8Rng::seed_from_u64(0));
+    let (mut search, start) = SwapSearch::of(program, rise, start)?;
+    let (mut best, mut rng) = (search.climbed(start.clone()), ChaCha8Rng::seed_from_u64(0));
     let mut idle_rounds = 0;
-    while slacks.work < WORK && idle_rounds < rise * rise {
+    while search.work < WORK && idle_rounds < rise * rise {
         let mut shaken = best.clone();
-        for _ in 0..rng.random_range(2..=8) {
+        for _ in 0..rng.random_range(SHAKES) {
             let held = held(&shaken);
             let (out, into) = (held[rng.random_range(0..held.len())], rng.random_range(0..rise));
-            let swapped = slacks.swapped(&shaken, &[out], &[into]);
-            if swapped.slacks[..slacks.limits].iter().all(|&slack| slack >= 0.0) {
+            let swapped = search.swapped(&shaken, &[out], &[into]);
+            if swapped.slacks[..search.limits].iter().all(|&slack| slack >= 0.0) {
                 shaken = swapped;
             }
         }
-        let climbed = slacks.climbed(shaken);
+        let climbed = search.climbed(shaken);
         idle_rounds += 1;
-        if slacks.worst(&climbed) > slacks.worst(&best) + 1e-12 {
+        if search.worst(&climbed) > search.worst(&best) + 1e-12 {
             (best, idle_rounds) = (climbed, 0);
         }
     }
-    best.copies[rise] = slacks.worst(&best);
+    best.copies[rise] = search.worst(&best);
     (best.copies[rise] >= 0.0).then_some(best.copies)
 }
 
@@ -95,11 +105,12 @@ impl SwapSearch {
 
     fn climbed(&mut self, mut position: Position) -> Position {
         let may_pair = self.gains.len() <= MOST_PAIRED;
-        while let Some(better) =
-            self.best_swap(&position, false).or_else(|| may_pair.then(|| self.best_swap(&position, true)).flatten())
+        while let Some(better) = self
+            .best_swap(&position, SwapSize::One)
+            .or_else(|| may_pair.then(|| self.best_swap(&position, SwapSize::Two)).flatten())
         {
             position = better;
-            if self.work > 20 * WORK {
+            if self.work > MOST_WORK {
                 break;
             }
         }
@@ -107,7 +118,8 @@ impl SwapSearch {
     }
 
     /// The swap of one copy, or of two, that widens the worst margin most.
-    fn best_swap(&mut self, position: &Position, is_pair: bool) -> Option<Position> {
+    fn best_swap(&mut self, position: &Position, size: SwapSize) -> Option<Position> {
+        let is_pair = size == SwapSize::Two;
         let (held, empty) = (held(position), self.gains.len() - 1);
         let (mut to_beat, mut best) = (self.worst(position) + 1e-12, None);
         // The side that ruled out one swap tends to rule out the next.

@@ -18,6 +18,10 @@ use crate::time::YEAR_S;
 const FREED: [usize; 6] = [5, 6, 7, 8, 9, 10];
 const OFFERED_PER_FREED: usize = 12;
 const NODES: i32 = 100;
+/// Whole launches waste some of their load anyway, so a few per cent should not rule a column out.
+const BLUR: f64 = 0.03;
+/// Steps that follow the calendar differ a little in length.
+const STEP_LEEWAY: f64 = 1.1;
 
 impl Relaxation<'_> {
     /// A sound plan that costs no more than `best`. It takes at most two thirds of the time that is left.
@@ -29,7 +33,7 @@ impl Relaxation<'_> {
         objective: Objective,
     ) -> Result<Selection, Error> {
         let reserve_s = self.seconds_left() / 3.0;
-        self.progress.begin("revising the plan", 1);
+        self.progress.begin("improving the plan", 1);
         let reduced_costs = self.reduced_costs(offered, terms, objective, reserve_s)?;
         let (mut rng, mut idle_rounds) = (ChaCha8Rng::seed_from_u64(0), 0);
         while !best.is_empty() && self.seconds_left() > reserve_s {
@@ -84,11 +88,11 @@ impl Relaxation<'_> {
         let launch_s = |column: usize| self.model.columns[column].timing.launch_s.unwrap_or(0.0);
         let step_s = self.model.schedule.as_ref().map_or(0.0, |schedule| schedule.elapsed_s(1));
         let is_near = |column: usize| {
-            freed.iter().any(|&other| (launch_s(other) - launch_s(column)).abs() < 1.1 * step_s.max(YEAR_S))
+            freed.iter().any(|&other| (launch_s(other) - launch_s(column)).abs() < STEP_LEEWAY * step_s.max(YEAR_S))
         };
         let near = reduced_costs.iter().filter(|(column, _)| is_near(*column));
-        // Whole launches waste some of their load anyway, so a few per cent should not rule a column out.
-        let blurred = near.map(|&(column, share)| (column, share + rng.random_range(0.0..0.03)));
+
+        let blurred = near.map(|&(column, share)| (column, share + rng.random_range(0.0..BLUR)));
         blurred
             .k_smallest_by(OFFERED_PER_FREED * freed.len(), |a, b| a.1.total_cmp(&b.1))
             .map(|each| each.0)
@@ -126,7 +130,7 @@ mod tests {
         mission = { start = 2030-01-01, duration = '7 yr', step = '1 yr', discount_rate = 0.05 }";
 
     #[test]
-    fn a_greedy_plan_is_revised_to_the_proved_optimum() {
+    fn a_greedy_plan_is_improved_to_the_proved_optimum() {
         let (problem, progress) = (Problem::from_toml(PROGRAMME).unwrap(), Progress::hidden());
         let (estimator, objective) = (Estimator::new(&problem), Objective::Cost);
         let mut search = Relaxation::new(&estimator, Model::over_time(&problem, objective).unwrap(), &progress);
@@ -134,16 +138,11 @@ mod tests {
         let terms = Terms::of(&problem, &search.model);
         let all = (0..search.model.columns.len()).collect_vec();
         let greedy = search.rounded(Vec::new(), &all, &terms, objective).unwrap();
-        let improved_by_neighbourhoods =
-            search.improved_by_neighbourhoods(greedy.clone(), &all, &terms, objective).unwrap();
+        let improved = search.improved_by_neighbourhoods(greedy.clone(), &all, &terms, objective).unwrap();
         let proved = search.cheapest(&terms, Aim { objective, gap: 0.0 }, None).unwrap();
         assert_eq!(proved.stop, None);
         assert!(search.model.price(&greedy, objective) > 1.01 * proved.bound);
-        assert!((search.model.price(&improved_by_neighbourhoods, objective) - proved.bound).abs() < 1e-6);
-        assert!(search.is_sound(
-            &improved_by_neighbourhoods,
-            &search.inspect(&improved_by_neighbourhoods, &terms, Depth::Thorough),
-            &terms
-        ));
+        assert!((search.model.price(&improved, objective) - proved.bound).abs() < 1e-6);
+        assert!(search.is_sound(&improved, &search.inspect(&improved, &terms, Depth::Thorough), &terms));
     }
 }

@@ -14,17 +14,26 @@ use crate::optimize::program::{Effort, Numbers};
 use crate::optimize::relaxation::{Formulation, Relaxation};
 use crate::optimize::terms::Terms;
 
+/// Rows are raised so often, by at least this much, and each program is solved only roughly.
+const MOST_RAISES: usize = 25;
+const LEAST_RAISE: f64 = 1e-4;
+const RAISED_GAP: f64 = 1e-3;
+const RAISED_NODES: i32 = 500;
+/// A repair is checked and resumed so often, and adds so many copies between two checks, before it is given up.
+const MOST_REPAIRS: usize = 30;
+const MOST_ADDED: usize = 1000;
+
 impl Relaxation<'_> {
     /// Raises each row that lets a failing design through by what that design lacked, until the answer passes.
     pub fn overshot(&mut self, formulation: &Formulation, terms: &Terms) -> Result<Option<Selection>, Error> {
         let mut program = formulation.program.clone();
         program.constraints.truncate(formulation.first_exclusion);
         program.variables.truncate(formulation.columns.len());
-        for _ in 0..25 {
+        for _ in 0..MOST_RAISES {
             let effort = Effort {
-                seconds: self.seconds_left() / 50.0,
-                relative_gap: 1e-3,
-                nodes: Some(500),
+                seconds: self.seconds_left() / (2 * MOST_RAISES) as f64,
+                relative_gap: RAISED_GAP,
+                nodes: Some(RAISED_NODES),
                 numbers: Numbers::Whole,
             };
             let Some(values) = program.solve(effort, None)?.values else { break };
@@ -35,7 +44,7 @@ impl Relaxation<'_> {
                 if let Some(index) = formulation.rows.iter().position(|&row| Some(row) == self.row_of(finding)) {
                     let row = &mut program.constraints[index];
                     let reached: f64 = row.terms.iter().map(|&(variable, weight)| weight * values[variable]).sum();
-                    (row.least, is_raised) = (reached + (-0.5 * finding.slack.margin).max(1e-4), true);
+                    (row.least, is_raised) = (reached + (-0.5 * finding.slack.margin).max(LEAST_RAISE), true);
                 }
             }
             if !is_raised {
@@ -89,7 +98,7 @@ impl Relaxation<'_> {
         terms: &Terms,
         objective: Objective,
     ) -> Option<Selection> {
-        for _ in 0..30 {
+        for _ in 0..MOST_REPAIRS {
             self.add_rows(&inspection, 0.0);
             let mut shortfalls = Vec::new();
             for finding in inspection.missed() {
@@ -100,42 +109,54 @@ impl Relaxation<'_> {
             if shortfalls.is_empty() {
                 return inspection.holds().then_some(selection);
             }
-            let spare = |limit: &Limit| limit.ceiling() - self.model.total(&selection, |column| limit.usage(column));
-            let mut spares: Vec<f64> = terms.limits.iter().map(spare).collect();
-            for _ in 0..1000 {
-                let worth = |index: usize| {
-                    let covered: f64 =
-                        shortfalls.iter().map(|(short, weights)| weights[index].min(short.max(0.0))).sum();
-                    (index, covered / self.model.columns[columns[index]].price(objective).max(1e-9))
-                };
-                let fits = |&(index, _): &(usize, f64)| {
-                    terms
-                        .limits
-                        .iter()
-                        .zip(&spares)
-                        .all(|(limit, spare)| limit.usage(&self.model.columns[columns[index]]) <= *spare)
-                };
-                let (index, _) = (0..columns.len())
-                    .map(worth)
-                    .filter(|(_, worth)| *worth > 0.0)
-                    .filter(fits)
-                    .max_by(|a, b| a.1.total_cmp(&b.1))?;
-                match selection.binary_search_by_key(&columns[index], |bought| bought.0) {
-                    Ok(at) => selection[at].1 += 1.0,
-                    Err(at) => selection.insert(at, (columns[index], 1.0)),
-                }
-                spares
-                    .iter_mut()
-                    .zip(&terms.limits)
-                    .for_each(|(spare, limit)| *spare -= limit.usage(&self.model.columns[columns[index]]));
-                shortfalls.iter_mut().for_each(|(short, weights)| *short -= weights[index]);
-                shortfalls.retain(|(short, _)| *short > 0.0);
-                if shortfalls.is_empty() {
-                    break;
-                }
-            }
+            self.cover(&mut selection, shortfalls, columns, terms, objective)?;
             inspection = self.inspect(&selection, terms, Depth::UntilMissed);
         }
         None
+    }
+
+    /// Adds copies until each shortfall is covered by its weights. `None` if the limits leave nothing that helps.
+    fn cover(
+        &self,
+        selection: &mut Selection,
+        mut shortfalls: Vec<(f64, Vec<f64>)>,
+        columns: &[usize],
+        terms: &Terms,
+        objective: Objective,
+    ) -> Option<()> {
+        let spare = |limit: &Limit| limit.ceiling() - self.model.total(selection, |column| limit.usage(column));
+        let mut spares: Vec<f64> = terms.limits.iter().map(spare).collect();
+        for _ in 0..MOST_ADDED {
+            let worth = |index: usize| {
+                let covered: f64 = shortfalls.iter().map(|(short, weights)| weights[index].min(short.max(0.0))).sum();
+                (index, covered / self.model.columns[columns[index]].price(objective).max(1e-9))
+            };
+            let fits = |&(index, _): &(usize, f64)| {
+                terms
+                    .limits
+                    .iter()
+                    .zip(&spares)
+                    .all(|(limit, spare)| limit.usage(&self.model.columns[columns[index]]) <= *spare)
+            };
+            let (index, _) = (0..columns.len())
+                .map(worth)
+                .filter(|(_, worth)| *worth > 0.0)
+                .filter(fits)
+                .max_by(|a, b| a.1.total_cmp(&b.1))?;
+            match selection.binary_search_by_key(&columns[index], |bought| bought.0) {
+                Ok(at) => selection[at].1 += 1.0,
+                Err(at) => selection.insert(at, (columns[index], 1.0)),
+            }
+            spares
+                .iter_mut()
+                .zip(&terms.limits)
+                .for_each(|(spare, limit)| *spare -= limit.usage(&self.model.columns[columns[index]]));
+            shortfalls.iter_mut().for_each(|(short, weights)| *short -= weights[index]);
+            shortfalls.retain(|(short, _)| *short > 0.0);
+            if shortfalls.is_empty() {
+                break;
+            }
+        }
+        Some(())
     }
 }

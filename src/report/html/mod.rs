@@ -3,6 +3,7 @@
 mod calendars;
 mod canvas;
 mod charts;
+mod map;
 mod maps;
 mod plot;
 mod timeline;

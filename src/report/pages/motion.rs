@@ -7,9 +7,9 @@ use serde_json::json;
 
 use super::{Extent, Page, or_dash, time, titled};
 use crate::report::{Block, Table, csv};
-use crate::study::evolution::dispersal::{Dispersal, PlaneSpreading, ServiceSpreading, Spreading};
-use crate::study::evolution::drift::{Drift, Meeting, PlaneDrift, ServiceDrift};
-use crate::study::evolution::repair::{Repair, Repaired};
+use crate::study::results::{
+    Dispersal, Drift, Meeting, PlaneDrift, PlaneSpreading, Repair, Repaired, ServiceDrift, ServiceSpreading, Spreading,
+};
 use crate::text::{counted, listed, percent, trimmed};
 
 fn degrees(value: f64) -> String {

@@ -1,76 +1,44 @@
 //! `drift`: planes that turn at different rates under J2, what that does to service, and the plane that mends it.
 
+use std::ops::Range;
+
 use itertools::Itertools;
 use rayon::prelude::*;
-use serde::Serialize;
 
-use super::history::{History, WorstDays, for_the_mission};
+use super::history::{History, for_the_mission};
 use super::planes::{DrawnPlane, Drifting, families, satellites_of};
-use super::repair::{self, Repair, RepairOptions};
+use super::repair::{self, RepairOptions};
 use crate::design::Design;
 use crate::error::InputError;
 use crate::estimate::Estimator;
 use crate::numeric::dot;
 use crate::orbit::Motion;
 use crate::problem::Problem;
+use crate::progress::Progress;
+use crate::setting::{Naming, Setting};
 use crate::simulate::{DEFAULT_WORK, Deployment, Flight};
 use crate::study::assemble::figures::{availability, tidy};
 use crate::study::assemble::predicted::assess_all;
 use crate::study::options::Options;
-use crate::study::results::FORMAT;
+use crate::study::results::{Drift, FORMAT, Meeting, PlaneDrift, ServiceDrift, WorstDays, YearOfService};
 use crate::time::{DAY_S, YEAR_S, after, iso_date};
 
-#[derive(Debug, Clone, Serialize)]
-pub struct Drift {
-    pub format: u32,
-    pub title: Option<String>,
-    pub trials: usize,
-    pub seed: u64,
-    /// In the first trial.
-    pub planes: Vec<PlaneDrift>,
-    pub meetings: Vec<Meeting>,
-    pub services: Vec<ServiceDrift>,
-    pub repair: Option<Repair>,
-    pub notes: Vec<String>,
-}
+/// The default effort, and the missions that it may come to.
+const MISSIONS_WORK: f64 = 2.0 * DEFAULT_WORK;
+const MISSIONS: (f64, f64) = (2.0, 200.0);
+/// Planes turn a degree or so in this time, against each other.
+const MEETING_STEP_DAYS: usize = 5;
+/// Planes have met if they come within this share of their first spread, and a degree closer than that.
+const MET_SHARE: f64 = 0.75;
+/// Every pair of a family is compared, so a larger one is passed over.
+const LARGEST_FAMILY: usize = 100;
 
-#[derive(Debug, Clone, Serialize)]
-pub struct PlaneDrift {
-    pub name: String,
-    pub satellites: usize,
-    pub altitude_km: f64,
-    pub inclination_deg: f64,
-    pub node_deg: f64,
-    pub node_deg_per_year: f64,
-}
-
-/// When the planes of a family lie closest together.
-#[derive(Debug, Clone, Serialize)]
-pub struct Meeting {
-    pub planes: Vec<String>,
-    pub date: String,
-    pub after_years: f64,
-    /// The largest angle between any two of them then, and at the start.
-    pub within_deg: f64,
-    pub at_start_deg: f64,
-}
-
-#[derive(Debug, Clone, Serialize)]
-pub struct ServiceDrift {
-    pub name: String,
-    pub required: f64,
-    pub years: Vec<YearOfService>,
-    /// Of the trial whose worst ten days are the median.
-    pub worst_ten_days: WorstDays,
-    pub worst_ten_days_of_any_trial: WorstDays,
-}
-
-#[derive(Debug, Clone, Serialize)]
-pub struct YearOfService {
-    pub start: String,
-    /// The mean over trials, and the worst trial.
-    pub availability: f64,
-    pub worst_availability: f64,
+/// One service in one mission.
+struct Course {
+    yearly_outages: Vec<f64>,
+    worst_days: WorstDays,
+    /// From each date on which a repair may come.
+    half_year_outages: Vec<f64>,
 }
 
 pub fn drift(
@@ -79,111 +47,124 @@ pub fn drift(
     repair: &RepairOptions,
     options: &Options,
 ) -> Result<Drift, InputError> {
-    let (mut notes, progress) = (problem.notes.clone(), options.progress());
+    let (mut notes, progress, naming) = (problem.notes.clone(), options.progress(), options.naming);
     let (problem, days) = for_the_mission(&*options.applied(problem)?, &mut notes)?;
-    let asked_start_s = repair.after_s.map(|after_s| into_window_s(&problem, after_s)).transpose()?;
+    let asked_start_s = repair.after_s.map(|after_s| into_window_s(&problem, after_s, naming)).transpose()?;
     let (estimator, purchases) = (Estimator::new(&problem), design.purchases(&problem, &mut notes)?);
     if purchases.iter().any(|purchase| purchase.timing.launch_s.is_some()) {
         return Err(InputError::new(
             "drift follows satellites that are all up at the start, and this design is a plan",
-            "give a design from `optimize`, or a --mix",
+            format!("give a design from `optimize`, or a {}", naming.of(Setting::Mix)),
         ));
     }
-    let targets =
-        assess_all(&estimator, &purchases, 0.0, &progress).iter().map(|assessment| assessment.target).collect();
+    let targets = assess_all(&estimator, &purchases, 0.0, &progress).iter().map(|each| each.target).collect();
     let drifting = Drifting { estimator: &estimator, purchases: &purchases, targets };
     let first = drifting.planes(0);
     if first.is_empty() {
-        return Err(InputError::new("the design has no satellites", "give a --mix, or place planes with [[plane]]"));
+        return Err(InputError::new(
+            "the design has no satellites",
+            format!("give a {}, or place planes with [[plane]]", naming.of(Setting::Mix)),
+        ));
     }
-    let motions: Vec<Motion> = satellites_of(&first).into_iter().map(Motion::Kepler).collect();
-    let flight = Flight::new(&problem, &drifting.targets, days as f64 * DAY_S);
-    let is_random = !drifting.has_fixed_planes() || Deployment::is_random(&estimator.in_orbit, &purchases, 0.0);
-    let affordable = (2.0 * DEFAULT_WORK / flight.work(&motions)).clamp(2.0, 200.0) as usize;
-    let trials = if is_random { problem.simulation.trials.map_or(affordable, |trials| trials as usize) } else { 1 };
-    flight.check_size(motions.len(), trials)?;
-
-    progress.begin("flying the mission", trials as u64);
-    let years: Vec<std::ops::Range<usize>> = year_ranges(days);
-    let fly = |trial: usize| {
-        let history = History::fly(&problem, &drifting.targets, &satellites_of(&drifting.planes(trial)), days)?;
-        let summary = |service: usize| {
-            (
-                years.iter().map(|year| history.outage(service, year.clone())).collect_vec(),
-                history.worst_days(&problem, service),
-                repair::half_years(&history, service, days),
-            )
-        };
-        progress.advance(1);
-        Ok((0..problem.services.len()).map(summary).collect_vec())
-    };
-    let flown: Vec<Vec<(_, WorstDays, _)>> = (0..trials).into_par_iter().map(fly).collect::<Result<_, InputError>>()?;
-    let service = |(index, service): (usize, &crate::problem::Service)| {
-        let year = |(year, days): (usize, &std::ops::Range<usize>)| {
-            let outages = || flown.iter().map(|trial| trial[index].0[year]);
-            let start = iso_date(after(problem.simulation.start, days.start as f64 * DAY_S));
-            YearOfService {
-                start,
-                availability: availability(outages().sum::<f64>() / trials as f64),
-                worst_availability: availability(outages().fold(0.0, f64::max)),
-            }
-        };
-        let worst = flown
-            .iter()
-            .map(|trial| &trial[index].1)
-            .sorted_by(|a, b| a.availability.total_cmp(&b.availability))
-            .collect_vec();
-        let (name, years) = (service.name.clone(), years.iter().enumerate().map(year).collect());
-        ServiceDrift {
-            name,
-            required: service.availability,
-            years,
-            worst_ten_days: worst[(trials - 1) / 2].clone(),
-            worst_ten_days_of_any_trial: worst[0].clone(),
-        }
-    };
+    let flown = fly_missions(&drifting, days, &progress)?;
     if !drifting.has_fixed_planes() {
         notes.push(format!(
             "the planes and the repair are those of the first trial, from seed {}; years are over all trials",
             problem.simulation.seed
         ));
     }
-    let alike = &flown[..if drifting.has_fixed_planes() { trials } else { 1 }];
-    let mean_half_years = |service: usize| {
-        let mean = |index: usize| alike.iter().map(|trial| trial[service].2[index]).sum::<f64>() / alike.len() as f64;
-        (0..alike[0][service].2.len()).map(mean).collect()
-    };
-    let worst_s = repair::worst_start_s(&problem, &(0..problem.services.len()).map(mean_half_years).collect_vec());
+    let like_first = if drifting.has_fixed_planes() { &flown[..] } else { &flown[..1] };
+    let repair_s = asked_start_s.unwrap_or_else(|| worst_half_year_s(&problem, like_first));
     Ok(Drift {
         format: FORMAT,
         title: problem.title.clone(),
-        trials,
+        trials: flown.len(),
         seed: problem.simulation.seed,
         planes: first.iter().map(|plane| describe(&problem, plane)).collect(),
         meetings: meetings(&problem, &first, days),
-        services: problem.services.iter().enumerate().map(service).collect(),
-        repair: repair::best_plane(&drifting, &first, asked_start_s.unwrap_or(worst_s), repair, &progress, &mut notes)?,
+        services: (0..problem.services.len()).map(|service| service_drift(&problem, service, &flown, days)).collect(),
+        repair: repair::best_plane(&drifting, &first, repair_s, repair, &progress, &mut notes)?,
         notes,
     })
 }
 
+/// Each mission, service by service.
+fn fly_missions(drifting: &Drifting, days: usize, progress: &Progress) -> Result<Vec<Vec<Course>>, InputError> {
+    let problem = drifting.estimator.problem;
+    let motions: Vec<Motion> = satellites_of(&drifting.planes(0)).into_iter().map(Motion::Kepler).collect();
+    let flight = Flight::new(problem, &drifting.targets, days as f64 * DAY_S);
+    let is_random =
+        !drifting.has_fixed_planes() || Deployment::is_random(&drifting.estimator.in_orbit, drifting.purchases, 0.0);
+    let affordable = (MISSIONS_WORK / flight.work(&motions)).clamp(MISSIONS.0, MISSIONS.1) as usize;
+    let trials = if is_random { problem.simulation.trials.map_or(affordable, |trials| trials as usize) } else { 1 };
+    flight.check_size(motions.len(), trials)?;
+    progress.begin("flying the mission", trials as u64);
+    let fly = |trial: usize| {
+        let history = History::fly(problem, &drifting.targets, &satellites_of(&drifting.planes(trial)), days)?;
+        let course = |service: usize| Course {
+            yearly_outages: year_ranges(days).into_iter().map(|year| history.outage(service, year)).collect(),
+            worst_days: history.worst_days(problem, service),
+            half_year_outages: repair::half_years(&history, service, days),
+        };
+        progress.advance(1);
+        Ok((0..problem.services.len()).map(course).collect())
+    };
+    (0..trials).into_par_iter().map(fly).collect()
+}
+
+fn service_drift(problem: &Problem, service: usize, flown: &[Vec<Course>], days: usize) -> ServiceDrift {
+    let courses = || flown.iter().map(|mission| &mission[service]);
+    let year = |(year, days): (usize, Range<usize>)| {
+        let outages = || courses().map(|course| course.yearly_outages[year]);
+        YearOfService {
+            start: iso_date(after(problem.simulation.start, days.start as f64 * DAY_S)),
+            availability: availability(outages().sum::<f64>() / flown.len() as f64),
+            worst_availability: availability(outages().fold(0.0, f64::max)),
+        }
+    };
+    let worst = courses()
+        .map(|course| &course.worst_days)
+        .sorted_by(|a, b| a.availability.total_cmp(&b.availability))
+        .collect_vec();
+    ServiceDrift {
+        name: problem.services[service].name.clone(),
+        required: problem.services[service].availability,
+        years: year_ranges(days).into_iter().enumerate().map(year).collect(),
+        worst_ten_days: worst[(flown.len() - 1) / 2].clone(),
+        worst_ten_days_of_any_trial: worst[0].clone(),
+    }
+}
+
+/// The start of the half year in which service is worst, as a mean over these missions.
+fn worst_half_year_s(problem: &Problem, flown: &[Vec<Course>]) -> f64 {
+    let means = |service: usize| {
+        let total = |index: usize| flown.iter().map(|mission| mission[service].half_year_outages[index]).sum::<f64>();
+        (0..flown[0][service].half_year_outages.len()).map(|index| total(index) / flown.len() as f64).collect()
+    };
+    repair::worst_start_s(problem, &(0..problem.services.len()).map(means).collect_vec())
+}
+
 /// The window opens at the last launch of a placed plane.
-fn into_window_s(problem: &Problem, after_start_s: f64) -> Result<f64, InputError> {
+fn into_window_s(problem: &Problem, after_start_s: f64, naming: Naming) -> Result<f64, InputError> {
     if problem.mission.duration_s.is_some_and(|duration_s| after_start_s > duration_s) {
         return Err(InputError::new(
-            "--at is past the end of the mission",
+            format!("{} is past the end of the mission", naming.of(Setting::At)),
             "give an earlier time, or lengthen mission.duration",
         ));
     }
     let days = ((after_start_s - problem.before_window_s()) / DAY_S).round();
     if days < 0.0 {
-        let cause = format!("--at is before the last plane's launch on {}", iso_date(problem.simulation.start));
+        let cause = format!(
+            "{at_name} is before the last plane's launch on {}",
+            iso_date(problem.simulation.start),
+            at_name = naming.of(Setting::At)
+        );
         return Err(InputError::new(cause, "give a later time; it counts from the mission's start"));
     }
     Ok(days * DAY_S)
 }
 
-fn year_ranges(days: usize) -> Vec<std::ops::Range<usize>> {
+fn year_ranges(days: usize) -> Vec<Range<usize>> {
     let first_day = |year: usize| ((year as f64 * YEAR_S / DAY_S).round() as usize).min(days);
     (0..)
         .map(|year| first_day(year)..first_day(year + 1))
@@ -214,9 +195,11 @@ fn meetings(problem: &Problem, planes: &[DrawnPlane], days: usize) -> Vec<Meetin
                 .acos()
                 .to_degrees()
         };
-        let (within_deg, day) =
-            (0..=days).step_by(5).map(|day| (spread_deg(day), day)).min_by(|a, b| a.0.total_cmp(&b.0))?;
-        (within_deg < 0.75 * spread_deg(0) - 1.0).then(|| Meeting {
+        let (within_deg, day) = (0..=days)
+            .step_by(MEETING_STEP_DAYS)
+            .map(|day| (spread_deg(day), day))
+            .min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (within_deg < MET_SHARE * spread_deg(0) - 1.0).then(|| Meeting {
             planes: family.iter().map(|&plane| planes[plane].name.clone()).collect(),
             date: iso_date(after(problem.simulation.start, day as f64 * DAY_S)),
             after_years: (problem.before_window_s() + day as f64 * DAY_S) / YEAR_S,
@@ -224,9 +207,9 @@ fn meetings(problem: &Problem, planes: &[DrawnPlane], days: usize) -> Vec<Meetin
             at_start_deg: spread_deg(0),
         })
     };
-    families(planes, |plane| plane.satellites[0].orbit)
+    families(planes, DrawnPlane::orbit)
         .into_iter()
-        .filter(|family| family.len() <= 100)
+        .filter(|family| family.len() <= LARGEST_FAMILY)
         .filter_map(meeting)
         .collect()
 }

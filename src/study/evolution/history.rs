@@ -1,22 +1,15 @@
 //! Given satellites flown through years, with each service's time out day by day.
 
-use serde::Serialize;
-
 use crate::error::InputError;
 use crate::orbit::{Kepler, Motion};
 use crate::problem::{Problem, Target};
 use crate::simulate::Flight;
 use crate::sky::Interval;
 use crate::study::assemble::figures::availability;
+use crate::study::results::WorstDays;
 use crate::time::{DAY_S, after, iso_date};
 
 const STRETCH_DAYS: usize = 10;
-
-#[derive(Debug, Clone, Serialize)]
-pub struct WorstDays {
-    pub start: String,
-    pub availability: f64,
-}
 
 /// For each service, the seconds out on each day.
 pub struct History(Vec<Vec<f64>>);

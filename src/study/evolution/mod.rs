@@ -1,5 +1,6 @@
 //! Motion over the years: drift, its repair, and dispersal from a launch.
 
+pub mod bunching;
 pub mod dispersal;
 pub mod drift;
 pub mod history;

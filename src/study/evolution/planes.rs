@@ -5,9 +5,13 @@ use itertools::Itertools;
 use crate::design::Purchase;
 use crate::estimate::Estimator;
 use crate::numeric::Vector;
-use crate::orbit::{Kepler, Motion};
+use crate::orbit::{Kepler, Motion, Orbit};
 use crate::problem::Target;
 use crate::simulate::{Deployment, Origin, trial_rng};
+
+/// Planes are of one family within these. They are wide enough for the injection errors that launches have.
+const KIN_INCLINATION_DEG: f64 = 12.0;
+const KIN_RADIUS_SHARE: f64 = 0.05;
 
 /// The satellites of one plane, with their angles at the window's start.
 pub struct DrawnPlane {
@@ -16,6 +20,10 @@ pub struct DrawnPlane {
 }
 
 impl DrawnPlane {
+    pub fn orbit(&self) -> Orbit {
+        self.satellites[0].orbit
+    }
+
     pub fn normal(&self, time_s: f64) -> Vector {
         let lead = self.satellites[0].advanced(time_s);
         let ((sin_tilt, cos_tilt), (sin_node, cos_node)) =
@@ -69,13 +77,13 @@ pub fn satellites_of(planes: &[DrawnPlane]) -> Vec<Kepler> {
 }
 
 /// Groups planes that were meant to keep their spacing: those of about one size and inclination.
-pub fn families<T>(planes: &[T], orbit: impl Fn(&T) -> crate::orbit::Orbit) -> Vec<Vec<usize>> {
+pub fn families<T>(planes: &[T], orbit: impl Fn(&T) -> Orbit) -> Vec<Vec<usize>> {
     let mut families: Vec<Vec<usize>> = Vec::new();
     for (index, plane) in planes.iter().enumerate() {
         let is_kin = |&other: &usize| {
             let (a, b) = (orbit(plane), orbit(&planes[other]));
-            (a.inclination_rad - b.inclination_rad).abs() <= 12f64.to_radians()
-                && (a.semi_major_km / b.semi_major_km - 1.0).abs() < 0.05
+            (a.inclination_rad - b.inclination_rad).abs() <= KIN_INCLINATION_DEG.to_radians()
+                && (a.semi_major_km / b.semi_major_km - 1.0).abs() < KIN_RADIUS_SHARE
         };
         match families.iter_mut().find(|family| family.iter().any(is_kin)) {
             Some(family) => family.push(index),

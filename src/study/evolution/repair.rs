@@ -5,17 +5,17 @@ use std::f64::consts::TAU;
 use itertools::Itertools;
 use rand::RngExt;
 use rayon::prelude::*;
-use serde::Serialize;
 
 use super::history::History;
 use super::planes::{DrawnPlane, Drifting, satellites_of};
 use crate::error::InputError;
 use crate::estimate::{Count, Detail, PlaneCounts};
 use crate::orbit::{Kepler, Motion, Orbit};
-use crate::problem::{Problem, Service, Target};
+use crate::problem::{CONTINUOUS_STAND_IN, Problem, Service, Target};
 use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, Flight, trial_rng};
 use crate::study::assemble::figures::{availability, tidy};
+use crate::study::results::{Repair, Repaired};
 use crate::time::{DAY_S, after, iso_date};
 
 /// The repair is judged over half a year, as in the paper, and the nodes are looked at this often in it.
@@ -25,6 +25,13 @@ const STRIDE_DAYS: usize = 61;
 const LONGITUDES: usize = 360;
 /// Only the tightest services steer the search; all are simulated.
 const MOST_SERVICES: usize = 24;
+/// Every plane is convolved at every longitude, so more would take minutes.
+const MOST_PLANES: usize = 200;
+/// The grid of the search. The inclinations reach the sun-synchronous ones.
+const STEEPEST_DEG: u32 = 100;
+const INCLINATION_STEP_DEG: usize = 2;
+const NODE_STEP_DEG: usize = 3;
+const TRIALS: (f64, f64) = (2.0, 64.0);
 
 #[derive(Debug, Clone, Default)]
 pub struct RepairOptions {
@@ -32,26 +39,6 @@ pub struct RepairOptions {
     pub after_s: Option<f64>,
     pub satellites: Option<u32>,
     pub inclination_deg: Option<f64>,
-}
-
-#[derive(Debug, Clone, Serialize)]
-pub struct Repair {
-    pub date: String,
-    pub satellites: u32,
-    pub altitude_km: f64,
-    pub inclination_deg: f64,
-    /// Right ascension on that date.
-    pub node_deg: f64,
-    pub services: Vec<Repaired>,
-}
-
-/// Simulated availabilities over half a year.
-#[derive(Debug, Clone, Serialize)]
-pub struct Repaired {
-    pub name: String,
-    pub at_start: f64,
-    pub bunched: f64,
-    pub repaired: f64,
 }
 
 /// One service's view of the planes, with their phases taken as random.
@@ -115,9 +102,52 @@ pub fn worst_start_s(problem: &Problem, outages: &[Vec<f64>]) -> f64 {
     margins.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.0, |(index, _)| (index * STRIDE_DAYS) as f64 * DAY_S)
 }
 
-/// Log outage against the requirement's; six nines stand in for "never out".
+/// Log outage against the requirement's, kept finite.
 fn margin(service: &Service, outage: f64) -> f64 {
-    outage.max(1e-300).ln() / service.allowed_outage().max(1e-6).ln() - 1.0
+    outage.max(f64::MIN_POSITIVE).ln() / service.allowed_outage().max(CONTINUOUS_STAND_IN).ln() - 1.0
+}
+
+/// The outlooks of the services that are tightest at the start.
+fn tightest_outlooks<'a>(drifting: &Drifting<'a>, planes: &[DrawnPlane]) -> Vec<Outlook<'a>> {
+    let outlook = |&target: &Target| {
+        let mut outlook = Outlook { problem: drifting.estimator.problem, target, counts: Vec::new() };
+        outlook.counts =
+            planes.iter().map(|plane| outlook.counts(&plane.orbit(), plane.satellites.len() as u32)).collect();
+        (outlook.margin(outlook.together(planes, 0.0).into_iter()), outlook)
+    };
+    let outlooks: Vec<_> = drifting.targets.par_iter().map(outlook).collect();
+    outlooks.into_iter().sorted_by(|a, b| a.0.total_cmp(&b.0)).take(MOST_SERVICES).map(|(_, outlook)| outlook).collect()
+}
+
+/// A place for the added plane, and the worst margin that it leaves.
+struct Addition {
+    inclination_deg: f64,
+    node_deg: f64,
+    margin: f64,
+}
+
+/// `bunched` has each outlook's counts without the added plane.
+fn best_node(
+    outlooks: &[Outlook],
+    bunched: &[Vec<Count>],
+    radius_km: f64,
+    inclination_deg: f64,
+    satellites: u32,
+) -> Option<Addition> {
+    let orbit = Orbit::circular(radius_km, inclination_deg.to_radians());
+    let (added, node_rad_s) =
+        (outlooks.iter().map(|each| each.counts(&orbit, satellites)).collect_vec(), orbit.rates().node_rad_s);
+    let at_node = |node_deg: f64| {
+        let node_rad = |index: usize| node_deg.to_radians() + node_rad_s * instant_s(index / LONGITUDES);
+        let margins = itertools::izip!(outlooks, bunched, &added).map(|(outlook, bunched, added)| {
+            let with_added = |(index, count): (usize, &Count)| {
+                count.and(added.at(index % LONGITUDES, node_rad(index)), outlook.paths())
+            };
+            outlook.margin(bunched.iter().enumerate().map(with_added))
+        });
+        Addition { inclination_deg, node_deg, margin: margins.fold(f64::INFINITY, f64::min) }
+    };
+    (0..360).step_by(NODE_STEP_DEG).map(f64::from).map(at_node).max_by(|a, b| a.margin.total_cmp(&b.margin))
 }
 
 pub fn best_plane(
@@ -128,61 +158,28 @@ pub fn best_plane(
     progress: &Progress,
     notes: &mut Vec<String>,
 ) -> Result<Option<Repair>, InputError> {
-    let problem = drifting.estimator.problem;
-    if planes.len() > 200
-        || planes.iter().any(|plane| {
-            !plane.satellites[0].orbit.is_circular() || plane.satellites[0].orbit.placement.is_tied_to_ground()
-        })
-    {
-        notes.push("a repair is searched for only among up to 200 circular planes, without geostationary slots".into());
+    let is_searchable = |orbit: Orbit| orbit.is_circular() && !orbit.placement.is_tied_to_ground();
+    if planes.len() > MOST_PLANES || !planes.iter().map(DrawnPlane::orbit).all(is_searchable) {
+        notes.push(format!(
+            "a repair is searched for only among up to {MOST_PLANES} circular planes, without geostationary slots"
+        ));
         return Ok(None);
     }
-    let outlook = |&target: &Target| {
-        let mut outlook = Outlook { problem, target, counts: Vec::new() };
-        outlook.counts = planes
-            .iter()
-            .map(|plane| outlook.counts(&plane.satellites[0].orbit, plane.satellites.len() as u32))
-            .collect();
-        (outlook.margin(outlook.together(planes, 0.0).into_iter()), outlook)
-    };
-    let outlooks: Vec<_> = drifting.targets.par_iter().map(outlook).collect();
-    let outlooks = outlooks
-        .into_iter()
-        .sorted_by(|a, b| a.0.total_cmp(&b.0))
-        .take(MOST_SERVICES)
-        .map(|(_, outlook)| outlook)
-        .collect_vec();
-
-    let typical = planes
-        .iter()
-        .sorted_by(|a, b| a.satellites[0].orbit.semi_major_km.total_cmp(&b.satellites[0].orbit.semi_major_km))
-        .nth(planes.len() / 2)
-        .unwrap_or(&planes[0]);
+    let (problem, outlooks) = (drifting.estimator.problem, tightest_outlooks(drifting, planes));
+    let by_size =
+        planes.iter().sorted_by(|a, b| a.orbit().semi_major_km.total_cmp(&b.orbit().semi_major_km)).collect_vec();
+    let typical = by_size[planes.len() / 2];
     let (satellites, radius_km) =
-        (options.satellites.unwrap_or(typical.satellites.len() as u32), typical.satellites[0].orbit.semi_major_km);
-    let tilts_deg: Vec<f64> =
-        options.inclination_deg.map_or_else(|| (0..=50).map(|k| 2.0 * f64::from(k)).collect(), |degrees| vec![degrees]);
+        (options.satellites.unwrap_or(typical.satellites.len() as u32), typical.orbit().semi_major_km);
+    let grid_deg = || (0..=STEEPEST_DEG).step_by(INCLINATION_STEP_DEG).map(f64::from).collect();
+    let tilts_deg: Vec<f64> = options.inclination_deg.map_or_else(grid_deg, |degrees| vec![degrees]);
     let bunched: Vec<Vec<Count>> = outlooks.par_iter().map(|each| each.together(planes, start_s)).collect();
     progress.begin("searching for a repair", tilts_deg.len() as u64);
-    let best_node = |&tilt_deg: &f64| {
-        let orbit = Orbit::circular(radius_km, tilt_deg.to_radians());
-        let (added, node_rad_s) =
-            (outlooks.iter().map(|each| each.counts(&orbit, satellites)).collect_vec(), orbit.rates().node_rad_s);
-        let margin_at = |node_deg: f64| {
-            let margins =
-                itertools::izip!(&outlooks, &bunched, &added).map(|(outlook, bunched, added)| {
-                    let node_rad = |index: usize| node_deg.to_radians() + node_rad_s * instant_s(index / LONGITUDES);
-                    outlook.margin(bunched.iter().enumerate().map(|(index, count)| {
-                        count.and(added.at(index % LONGITUDES, node_rad(index)), outlook.paths())
-                    }))
-                });
-            (margins.fold(f64::INFINITY, f64::min), tilt_deg, node_deg)
-        };
-        progress.advance(1);
-        (0..120).map(|k| margin_at(3.0 * f64::from(k))).max_by(|a, b| a.0.total_cmp(&b.0))
-    };
-    let found: Vec<(f64, f64, f64)> = tilts_deg.par_iter().filter_map(best_node).collect();
-    let Some((_, inclination_deg, node_deg)) = found.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)) else {
+    let at_tilt = |&tilt_deg: &f64| best_node(&outlooks, &bunched, radius_km, tilt_deg, satellites);
+    let found: Vec<Addition> = tilts_deg.par_iter().filter_map(at_tilt).inspect(|_| progress.advance(1)).collect();
+    let Some(Addition { inclination_deg, node_deg, .. }) =
+        found.into_iter().max_by(|a, b| a.margin.total_cmp(&b.margin))
+    else {
         return Ok(None);
     };
     let added = Kepler::new(Orbit::circular(radius_km, inclination_deg.to_radians()), node_deg.to_radians(), 0.0);
@@ -206,7 +203,7 @@ fn simulate_repair(
     let problem = drifting.estimator.problem;
     let motions = satellites_of(&drifting.planes(0)).into_iter().map(Motion::Kepler).collect_vec();
     let work = 3.0 * Flight::new(problem, &drifting.targets, HALF_YEAR_DAYS as f64 * DAY_S).work(&motions);
-    let trials = (DEFAULT_WORK / work).clamp(2.0, 64.0) as usize;
+    let trials = (DEFAULT_WORK / work).clamp(TRIALS.0, TRIALS.1) as usize;
     progress.begin("checking the repair", trials as u64);
     let fly = |trial: usize| {
         let at_start = satellites_of(&drifting.planes(if drifting.has_fixed_planes() { trial } else { 0 }));

@@ -59,10 +59,17 @@ pub fn element_sets(sample: &SampleDeployment) -> Result<Fitted, InputError> {
     })
 }
 
-/// SGP4's mean motion means something else than Kepler's, so it and the mean anomaly are fitted to the lag along the track.
-fn fit(name: &str, norad_id: u64, kepler: &Kepler, clock: &Clock, duration_s: f64) -> Result<(Elements, f64), String> {
-    let degrees = |angle_rad: f64| angle_rad.to_degrees().rem_euclid(360.0);
-    let mut elements = Elements {
+fn degrees(angle_rad: f64) -> f64 {
+    angle_rad.to_degrees().rem_euclid(360.0)
+}
+
+/// Spread over a span, and uneven so that they do not keep step with the orbit.
+fn times_s(span_s: f64) -> impl Iterator<Item = f64> {
+    (0..SAMPLES).map(f64::from).map(move |k| span_s * (k + (GOLDEN_STEP * k).fract()) / f64::from(SAMPLES))
+}
+
+fn first_guess(name: &str, norad_id: u64, kepler: &Kepler, clock: &Clock) -> Elements {
+    Elements {
         object_name: Some(name.to_owned()),
         international_designator: None,
         norad_id,
@@ -80,41 +87,52 @@ fn fit(name: &str, norad_id: u64, kepler: &Kepler, clock: &Clock, duration_s: f6
         mean_motion: kepler.rates.phase_rad_s * DAY_S / TAU,
         revolution_number: 0,
         ephemeris_type: 0,
-    };
-    let (designed, period_s) = (Motion::Kepler(*kepler), TAU / kepler.rates.phase_rad_s);
+    }
+}
+
+/// SGP4's mean motion means something else than Kepler's, so it and the mean anomaly are fitted to the lag along the track.
+fn fit(name: &str, norad_id: u64, kepler: &Kepler, clock: &Clock, duration_s: f64) -> Result<(Elements, f64), String> {
+    let (mut elements, period_s) = (first_guess(name, norad_id, kepler, clock), TAU / kepler.rates.phase_rad_s);
     let fly = |elements: &Elements, span_s: f64| match ElementSet::new(elements, clock.start, span_s)? {
         set if set.decay_s.is_some() => Err("it would decay".to_owned()),
         set => Ok(Motion::Sgp4(Arc::new(set))),
-    };
-    let times_s = |span_s: f64| {
-        (0..SAMPLES).map(move |k| span_s * (f64::from(k) + (GOLDEN_STEP * f64::from(k)).fract()) / f64::from(SAMPLES))
     };
     // A short span first, while the lag may still be a large part of an orbit over the whole window.
     let whole_s = duration_s.max(2.0 * period_s);
     for span_s in [whole_s.min(3.0 * period_s), whole_s.min(100.0 * period_s), whole_s, whole_s] {
         let flown = fly(&elements, span_s)?;
-        let lag_rad = |time_s: f64| {
-            let [before, here, later] = [-0.5, 0.0, 0.5].map(|offset_s| designed.position_km(clock, time_s + offset_s));
-            let velocity = minus(minus(later, before), [SPIN_RAD_S * here[1], -SPIN_RAD_S * here[0], 0.0]);
-            let weight = dot(velocity, velocity);
-            (
-                time_s,
-                dot(minus(here, flown.position_km(clock, time_s)), velocity) / weight * kepler.rates.phase_rad_s,
-                weight,
-            )
-        };
-        let lags: Vec<(f64, f64, f64)> = times_s(span_s).map(lag_rad).collect();
-        let mean = |of: &dyn Fn(f64, f64) -> f64| {
-            lags.iter().map(|&(time_s, lag, weight)| weight * of(time_s, lag)).sum::<f64>()
-                / lags.iter().map(|each| each.2).sum::<f64>()
-        };
-        let (middle_s, mean_rad) = (mean(&|time_s, _| time_s), mean(&|_, lag| lag));
-        let slope_rad_s =
-            mean(&|time_s, lag| (time_s - middle_s) * lag) / mean(&|time_s, _| (time_s - middle_s).powi(2));
-        elements.mean_motion += slope_rad_s * DAY_S / TAU;
-        elements.mean_anomaly = degrees(elements.mean_anomaly.to_radians() + mean_rad - slope_rad_s * middle_s);
+        remove_lag(&mut elements, kepler, &flown, clock, span_s);
     }
-    let flown = fly(&elements, duration_s)?;
+    let worst_km = worst_stray_km(kepler, &fly(&elements, duration_s)?, clock, duration_s);
+    Ok((elements, worst_km))
+}
+
+/// Fits a straight line to the lag behind the designed satellite, and takes that out of the elements.
+fn remove_lag(elements: &mut Elements, kepler: &Kepler, flown: &Motion, clock: &Clock, span_s: f64) {
+    let designed = Motion::Kepler(*kepler);
+    let lag_rad = |time_s: f64| {
+        let [before, here, later] = [-0.5, 0.0, 0.5].map(|offset_s| designed.position_km(clock, time_s + offset_s));
+        let velocity = minus(minus(later, before), [SPIN_RAD_S * here[1], -SPIN_RAD_S * here[0], 0.0]);
+        let weight = dot(velocity, velocity);
+        (
+            time_s,
+            dot(minus(here, flown.position_km(clock, time_s)), velocity) / weight * kepler.rates.phase_rad_s,
+            weight,
+        )
+    };
+    let lags: Vec<(f64, f64, f64)> = times_s(span_s).map(lag_rad).collect();
+    let mean = |of: &dyn Fn(f64, f64) -> f64| {
+        lags.iter().map(|&(time_s, lag, weight)| weight * of(time_s, lag)).sum::<f64>()
+            / lags.iter().map(|each| each.2).sum::<f64>()
+    };
+    let (middle_s, mean_rad) = (mean(&|time_s, _| time_s), mean(&|_, lag| lag));
+    let slope_rad_s = mean(&|time_s, lag| (time_s - middle_s) * lag) / mean(&|time_s, _| (time_s - middle_s).powi(2));
+    elements.mean_motion += slope_rad_s * DAY_S / TAU;
+    elements.mean_anomaly = degrees(elements.mean_anomaly.to_radians() + mean_rad - slope_rad_s * middle_s);
+}
+
+fn worst_stray_km(kepler: &Kepler, flown: &Motion, clock: &Clock, duration_s: f64) -> f64 {
+    let (designed, period_s) = (Motion::Kepler(*kepler), TAU / kepler.rates.phase_rad_s);
     // The lag is greatest at the window's ends or middle, and counts most in the short dash past perigee.
     let (orbit_s, step_s) = (period_s.min(duration_s), Envelope::of(&designed).longest_step_s / 3.0);
     let one_orbit_from = |share: f64| {
@@ -124,5 +142,5 @@ fn fit(name: &str, norad_id: u64, kepler: &Kepler, clock: &Clock, duration_s: f6
         .chain([0.0, 0.5, 1.0].into_iter().flat_map(one_orbit_from))
         .chain([duration_s])
         .map(|time_s| norm(minus(designed.position_km(clock, time_s), flown.position_km(clock, time_s))));
-    Ok((elements, strays_km.fold(0.0, f64::max)))
+    strays_km.fold(0.0, f64::max)
 }

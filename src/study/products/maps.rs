@@ -19,6 +19,21 @@ use crate::units::wrapped_lon_deg;
 
 /// Satellites × days × points of one map; a few seconds.
 const MOST_MAP_WORK: f64 = 4e6;
+/// A region that is wider is mapped on the whole world.
+const WORLDWIDE_DEG: f64 = 200.0;
+/// A regional map has a border, and is wider than it is high.
+const BORDER_SHARE: f64 = 0.15;
+const LEAST_BORDER_DEG: f64 = 2.0;
+const LEAST_ASPECT: f64 = 1.5;
+
+struct Resolution {
+    region_steps: f64,
+    world_step_deg: f64,
+}
+
+/// A group takes a sweep at every point, where a single satellite takes one integral, so its map is coarser.
+const FINE: Resolution = Resolution { region_steps: 100.0, world_step_deg: 2.0 };
+const COARSE: Resolution = Resolution { region_steps: 48.0, world_step_deg: 4.0 };
 
 /// Values at the nodes of a grid that includes its edges, row by row from the south-west.
 #[derive(Debug, Clone)]
@@ -105,8 +120,13 @@ pub fn coverage(
     let has_groups = purchases.iter().any(|purchase| purchase.option.satellites() > 1)
         || problem.has_flying_satellites()
         || roaming.max_wait_s.is_some();
-    let field = roaming.region.as_deref().and_then(|region| around(region, if has_groups { 48.0 } else { 100.0 }));
-    let field = field.unwrap_or_else(|| Field::world(if has_groups && roaming.is_anchored() { 4.0 } else { 2.0 }));
+    let field = roaming
+        .region
+        .as_deref()
+        .and_then(|region| around(region, if has_groups { COARSE.region_steps } else { FINE.region_steps }));
+    let field = field.unwrap_or_else(|| {
+        Field::world(if has_groups && roaming.is_anchored() { COARSE.world_step_deg } else { FINE.world_step_deg })
+    });
     let field = field.coarsened(MOST_MAP_WORK / fleet_days(problem));
     if roaming.region.is_none() {
         let moved = roaming
@@ -181,14 +201,15 @@ fn around(region: &Region, steps: f64) -> Option<Field> {
         .chain([(lons[0] + 360.0 - lons[lons.len() - 1], lons[0])]);
     let (gap_deg, west_deg) = gaps.max_by(|a, b| a.0.total_cmp(&b.0))?;
     let (width_deg, height_deg) = (360.0 - gap_deg, lats[lats.len() - 1] - lats[0]);
-    if width_deg > 200.0
-        || region.outlines().filter_map(|area| area.bounding_rect()).any(|bounds| bounds.width() > 200.0)
+    if width_deg > WORLDWIDE_DEG
+        || region.outlines().filter_map(|area| area.bounding_rect()).any(|bounds| bounds.width() > WORLDWIDE_DEG)
     {
         return None;
     }
-    let border_deg = (0.15 * width_deg.max(height_deg)).max(2.0);
-    let side_deg =
-        border_deg.max((1.5 * (height_deg + 2.0 * border_deg) - width_deg) / 2.0).min((360.0 - width_deg) / 2.0);
+    let border_deg = (BORDER_SHARE * width_deg.max(height_deg)).max(LEAST_BORDER_DEG);
+    let side_deg = border_deg
+        .max((LEAST_ASPECT * (height_deg + 2.0 * border_deg) - width_deg) / 2.0)
+        .min((360.0 - width_deg) / 2.0);
     let (south_deg, north_deg) = ((lats[0] - border_deg).max(-90.0), (lats[lats.len() - 1] + border_deg).min(90.0));
     let wanted_deg = (width_deg + 2.0 * side_deg).max(north_deg - south_deg) / steps;
     let step_deg = (north_deg - south_deg) / ((north_deg - south_deg) / wanted_deg).ceil();

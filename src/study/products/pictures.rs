@@ -17,6 +17,9 @@ use crate::time::DAY_S;
 /// So many of the tightest services get figures of their own.
 pub const FEATURED: usize = 6;
 const CALENDAR_S: f64 = 30.0 * DAY_S;
+/// The typical deployment is chosen among as many as this work allows.
+const CALENDAR_WORK: f64 = DEFAULT_WORK / 4.0;
+const MOST_CALENDARS: f64 = 32.0;
 
 /// The outages of one deployment.
 pub struct Calendar {
@@ -51,7 +54,7 @@ pub fn calendars(problem: &Problem, report: &Report) -> Result<Vec<Calendar>, In
         |trial: u64| SampleDeployment::new(&estimator, &report.purchases, report.targets.clone(), trial, report.naming);
     let first = sample(0);
     let trials = if first.is_random {
-        (DEFAULT_WORK / 4.0 / first.flight(duration_s)?.work(&first.motions)).clamp(1.0, 32.0) as u64
+        (CALENDAR_WORK / first.flight(duration_s)?.work(&first.motions)).clamp(1.0, MOST_CALENDARS) as u64
     } else {
         1
     };

@@ -1,6 +1,8 @@
 //! The result types, and nothing else. Serialised, they are the JSON output.
 
 mod design;
+mod dispersal;
+mod drift;
 mod note;
 mod report;
 mod schedule;
@@ -8,6 +10,8 @@ mod search;
 mod service;
 
 pub use design::{Arrangement, LaunchEntry, MixEntry};
+pub use dispersal::{Dispersal, PlaneSpreading, ServiceSpreading, Spreading};
+pub use drift::{Drift, Meeting, PlaneDrift, Repair, Repaired, ServiceDrift, WorstDays, YearOfService};
 pub use note::{Note, NoteKind};
 pub use report::{FORMAT, Report, Status};
 pub use schedule::{Band, Step, StepService, Year};

@@ -34,6 +34,7 @@ pub struct Generated {
     pub has_capacity: bool,
     pub has_dates: bool,
     fleet: String,
+    points: String,
 }
 
 struct Generator {
@@ -42,6 +43,8 @@ struct Generator {
     centre_deg: (f64, f64),
     /// The satellites that the vehicle carries, if there is one.
     load: Option<u32>,
+    /// Whether something has been drawn that makes every point of a region dear to estimate.
+    is_dear: bool,
 }
 
 impl Generated {
@@ -49,7 +52,7 @@ impl Generated {
         let mut rng = rng(seed);
         let centre_deg = (rng.random_range(-75.0..75.0), rng.random_range(-180.0..180.0));
         let load = rng.random_bool(0.3).then(|| rng.random_range(2..=3));
-        let mut generator = Generator { rng, centre_deg, load };
+        let mut generator = Generator { rng, centre_deg, load, is_dear: false };
         let [has_capacity, has_dates, has_fleet, has_plane] =
             [0.12, 0.3, 0.08, 0.12].map(|chance| generator.rng.random_bool(chance));
         let head = [
@@ -69,6 +72,10 @@ impl Generated {
             has_capacity,
             has_dates,
             fleet: generator.fleet(),
+            points: format!(
+                "lat,lon\n{}",
+                (0..3).map(|_| generator.nearby_deg(10.0)).map(|(lat, lon)| format!("{lat},{lon}")).join("\n")
+            ),
         }
     }
 
@@ -77,7 +84,9 @@ impl Generated {
         let orbits = self.entries.iter().map(|entry| format!("[[orbit]]\n{}max = {}\n", entry.keys, entry.max));
         let services = (self.services.iter().zip(availabilities))
             .map(|(service, availability)| format!("[[service]]\n{}availability = {availability}\n", service.keys));
-        Case::new(self.head.clone() + &orbits.chain(services).join("")).with("fleet.json", &self.fleet)
+        Case::new(self.head.clone() + &orbits.chain(services).join(""))
+            .with("fleet.json", &self.fleet)
+            .with("points.csv", &self.points)
     }
 }
 
@@ -105,6 +114,7 @@ impl Generator {
                 format!("horizon = {:?}", [0, 80, 100, 250].map(|azimuth| [azimuth, rng.random_range(0..40)]))
             });
         }
+        self.is_dear |= text.contains("horizon");
         text
     }
 
@@ -170,6 +180,7 @@ impl Generator {
                 );
             }
             1 => {
+                self.is_dear = true;
                 let perigee = self.maybe(0.7, |rng| format!("arg_of_perigee = {}", rng.random_range(0..360)));
                 (
                     format!("perigee = '{} km'\napogee = '35000 km'\n{perigee}", km / 3),
@@ -229,11 +240,13 @@ impl Generator {
     fn service(&mut self, is_provable_over_areas: bool) -> Service {
         let stations = STATIONS.sample(&mut self.rng, 3).collect_vec();
         let (south_deg, west_deg) = self.nearby_deg(10.0);
-        let region = format!(
-            "region = {{ lat = [{south_deg}, {}], lon = [{west_deg}, {}], spacing = 3 }}\n",
-            south_deg + 4.0,
-            (west_deg + 5.0) % 360.0
-        );
+        let (north_deg, east_deg) = (south_deg + 4.0, (west_deg + 5.0) % 360.0);
+        // An area is searched at hundreds of points, which can take half a minute, so dear problems mostly get a few.
+        let region = if self.rng.random_bool(if self.is_dear { 0.05 } else { 0.8 }) {
+            format!("region = {{ lat = [{south_deg}, {north_deg}], lon = [{west_deg}, {east_deg}], spacing = 3 }}\n")
+        } else {
+            "region = { file = 'points.csv' }\n".into()
+        };
         let (ends, is_link) = match self.rng.random_range(0..12) {
             0..3 => (format!("stations = {:?}\n", &stations[..1]), false),
             3..7 => (format!("stations = {:?}\n", &stations[..2]), true),

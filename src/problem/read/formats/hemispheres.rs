@@ -21,13 +21,29 @@ enum Convention {
     Reversed,
 }
 
-/// Whether a word is a latitude's hemisphere, and whether it is the usually positive one.
-fn hemisphere(word: &str) -> Option<(bool, bool)> {
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Coordinate {
+    Latitude,
+    Longitude,
+}
+
+#[derive(Clone, Copy)]
+struct Hemisphere {
+    of: Coordinate,
+    /// North and east usually are.
+    is_positive: bool,
+}
+
+fn hemisphere(word: &str) -> Option<Hemisphere> {
     match word {
-        "n" | "north" => Some((true, true)),
-        "s" | "south" | "southern" | "southerly" | "southward" | "southwards" => Some((true, false)),
-        "e" | "east" => Some((false, true)),
-        "w" | "west" | "western" | "westerly" | "westward" | "westwards" => Some((false, false)),
+        "n" | "north" => Some(Hemisphere { of: Coordinate::Latitude, is_positive: true }),
+        "s" | "south" | "southern" | "southerly" | "southward" | "southwards" => {
+            Some(Hemisphere { of: Coordinate::Latitude, is_positive: false })
+        }
+        "e" | "east" => Some(Hemisphere { of: Coordinate::Longitude, is_positive: true }),
+        "w" | "west" | "western" | "westerly" | "westward" | "westwards" => {
+            Some(Hemisphere { of: Coordinate::Longitude, is_positive: false })
+        }
         _ => None,
     }
 }
@@ -82,22 +98,23 @@ fn sign(word: &str) -> Option<bool> {
 }
 
 /// `None` where the header might turn the signs, but does not clearly say so.
-fn convention(remark: &str, is_latitude: bool) -> Option<Convention> {
+fn convention(remark: &str, coordinate: Coordinate) -> Option<Convention> {
     let clauses = remark.replace("+/-", " ").split([',', ';', '/']).map(words).collect_vec();
     let (mut own, mut stated, mut is_spelt_out) = (Vec::new(), Vec::new(), false);
     for words in &clauses {
         let named = words.iter().filter_map(|word| hemisphere(word)).collect_vec();
         let signs = words.iter().filter_map(|word| Some((word, sign(word)?))).collect_vec();
-        own.extend(named.iter().filter(|side| side.0 == is_latitude).map(|side| side.1));
-        for (&(of_latitude, is_positive), (word, sign)) in named.iter().zip(&signs) {
-            stated.extend((of_latitude == is_latitude).then_some(is_positive == *sign));
+        own.extend(named.iter().filter(|side| side.of == coordinate).map(|side| side.is_positive));
+        for (&Hemisphere { of, is_positive }, (word, sign)) in named.iter().zip(&signs) {
+            stated.extend((of == coordinate).then_some(is_positive == *sign));
             is_spelt_out |= *word != "dash" && signs.len() == named.len();
         }
     }
     let is_plain = !remark.contains(['-', '+', '±', '<', '>', '='])
         && clauses.iter().flatten().all(|word| is_hemisphere(word) || is_among(word, PLAIN_WORDS));
     // It is east in German, and west in French and Spanish.
-    if !is_latitude && clauses.iter().flatten().any(|word| is_among(word, "o ouest oeste ovest")) {
+    if coordinate == Coordinate::Longitude && clauses.iter().flatten().any(|word| is_among(word, "o ouest oeste ovest"))
+    {
         return None;
     }
     let has_lone_dash = remark.contains(" - ") && stated.len() == 1;
@@ -113,19 +130,21 @@ fn convention(remark: &str, is_latitude: bool) -> Option<Convention> {
 }
 
 /// A cell as it would be written with north and east positive. One that has its own hemisphere stays as it is.
-pub fn signed(cell: &str, remark: &str, is_latitude: bool) -> Read<String> {
+pub fn signed(cell: &str, remark: &str, coordinate: Coordinate) -> Read<String> {
     let Some(degrees) = angle_deg(cell).ok().filter(|_| !remark.is_empty()) else { return Ok(cell.to_owned()) };
     if number(cell).is_ok() {
         check_is_degrees(remark)?;
     }
     let fix = "write the hemisphere in each cell, as in 33.9 S; or sign the cells, and leave it out of the header";
-    match convention(&as_typed(remark).to_lowercase(), is_latitude) {
+    match convention(&as_typed(remark).to_lowercase(), coordinate) {
         None => Err(InputError::new(format!("the header's `{remark}` leaves open which side is positive"), fix)),
         Some(Convention::Usual) => Ok(cell.to_owned()),
         Some(Convention::Unsigned) if degrees < 0.0 => {
             Err(InputError::new(format!("`{cell}` has a minus sign, and its header the hemisphere `{remark}`"), fix))
         }
-        Some(_) if !is_latitude && (180.0..=360.0).contains(&degrees) => Ok((360.0 - degrees).to_string()),
+        Some(_) if coordinate == Coordinate::Longitude && (180.0..=360.0).contains(&degrees) => {
+            Ok((360.0 - degrees).to_string())
+        }
         Some(_) => Ok((-degrees).to_string()),
     }
 }
@@ -141,10 +160,11 @@ pub fn check_is_degrees(remark: &str) -> Read<()> {
 
 #[cfg(test)]
 mod tests {
+    use super::Coordinate::{Latitude, Longitude};
     use super::*;
 
-    fn read(cell: &str, remark: &str, is_latitude: bool) -> Option<f64> {
-        signed(cell, remark, is_latitude).ok().map(|text| angle_deg(&text).unwrap())
+    fn read(cell: &str, remark: &str, coordinate: Coordinate) -> Option<f64> {
+        signed(cell, remark, coordinate).ok().map(|text| angle_deg(&text).unwrap())
     }
 
     #[test]
@@ -154,7 +174,7 @@ mod tests {
                        w.r.t. Greenwich|deg E; negative for W|0 - 360 E|East - positive|E+ve W-ve|+E-W|\
                        + East / - West|180°W - 180°E|E +/-|+/- 10 m";
         for remark in remarks.split('|') {
-            assert_eq!(read("-77.5", remark, false), Some(-77.5), "{remark}");
+            assert_eq!(read("-77.5", remark, Longitude), Some(-77.5), "{remark}");
         }
     }
 
@@ -162,17 +182,17 @@ mod tests {
     fn a_header_that_counts_westwards_turns_every_form_of_cell() {
         for remark in ["W", "°W", "deg west", "W of Greenwich", "+W/-E", "east negative", "west positive"] {
             for cell in ["77.5", "77.5°", "77°30′", "77 30 00"] {
-                assert_eq!(read(cell, remark, false), Some(-77.5), "{cell} under {remark}");
+                assert_eq!(read(cell, remark, Longitude), Some(-77.5), "{cell} under {remark}");
             }
         }
-        assert_eq!((read("-10", "+W/-E", false), read("350", "W", false)), (Some(10.0), Some(10.0)));
-        assert_eq!(signed("10 E", "W", false).unwrap(), "10 E");
+        assert_eq!((read("-10", "+W/-E", Longitude), read("350", "W", Longitude)), (Some(10.0), Some(10.0)));
+        assert_eq!(signed("10 E", "W", Longitude).unwrap(), "10 E");
     }
 
     #[test]
     fn seconds_are_not_the_south_and_doubt_is_refused() {
         for remark in ["D°M′S″", "deg min s", "d mm s"] {
-            assert_eq!(read("35°30′00″", remark, true), Some(35.5), "{remark}");
+            assert_eq!(read("35°30′00″", remark, Latitude), Some(35.5), "{remark}");
         }
         for (cell, remark) in [
             ("35.30", "d m s"),
@@ -185,7 +205,7 @@ mod tests {
             ("33", "S=-1"),
             ("33", "of the S band dish"),
         ] {
-            assert_eq!(read(cell, remark, true), None, "{cell} under {remark}");
+            assert_eq!(read(cell, remark, Latitude), None, "{cell} under {remark}");
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::columns::{Content, Heading, Layout, SheetColumn, UNTITLED, choose_columns};
-use super::hemispheres;
+use super::hemispheres::{self, Coordinate};
 use crate::error::InputError;
 use crate::problem::read::keys;
 use crate::problem::read::node::{Node, Read, Value};
@@ -221,7 +221,8 @@ fn names<'c>(cell: &'c str, layout: &Layout) -> Read<Vec<&'c str>> {
 /// Gives a cell the unit or the hemisphere that its header states.
 fn with_unit(cell: &str, unit: &str, column: &SheetColumn) -> Read<String> {
     match column.key {
-        "lat" | "lon" => hemispheres::signed(cell, unit, column.key == "lat"),
+        "lat" => hemispheres::signed(cell, unit, Coordinate::Latitude),
+        "lon" => hemispheres::signed(cell, unit, Coordinate::Longitude),
         _ if unit.is_empty() || crate::units::number(cell).is_err() => Ok(cell.to_owned()),
         _ if column.content == Content::Quantity || unit == "%" => Ok(format!("{cell} {unit}")),
         "min_elevation" => hemispheres::check_is_degrees(unit).map(|()| cell.to_owned()),
