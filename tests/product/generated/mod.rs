@@ -7,23 +7,34 @@ mod enumeration;
 mod problem;
 
 use std::ops::Range;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
+/// A seed that takes longer is named, since it may have found a slow spot.
+const SLOW: Duration = Duration::from_secs(15);
 
-/// Checks the problem of each seed, and names all that fail.
+fn holds(seed: u64) -> bool {
+    let begun = Instant::now();
+    let holds = std::panic::catch_unwind(|| checks::check(seed)).is_ok();
+    if !holds || begun.elapsed() > SLOW {
+        let (outcome, seconds) = (if holds { "held" } else { "failed" }, begun.elapsed().as_secs());
+        eprintln!("seed {seed} {outcome} after {seconds} s; repeat it with `make soak SEEDS={seed}..{}`", seed + 1);
+    }
+    holds
+}
+
+/// Checks the problem of each seed, on every core, and names all that fail.
 fn check_all(seeds: Range<u64>) {
-    let fails = |&seed: &u64| {
-        let has_failed = std::panic::catch_unwind(|| checks::check(seed)).is_err();
-        if has_failed {
-            eprintln!("seed {seed} failed; repeat it with `make soak SEEDS={seed}..{}`", seed + 1);
+    let (waiting, failed) = (Mutex::new(seeds), Mutex::new(Vec::new()));
+    let next = || waiting.lock().unwrap().next();
+    let work =
+        || std::iter::from_fn(next).filter(|&seed| !holds(seed)).for_each(|seed| failed.lock().unwrap().push(seed));
+    std::thread::scope(|scope| {
+        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(work);
         }
-        has_failed
-    };
-    // A pool of its own, so that the library's parallel work inside a check cannot start on another seed.
-    let threads = std::thread::available_parallelism().map_or(1, usize::from);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-    let failed: Vec<u64> = pool.install(|| seeds.par_bridge().filter(fails).collect());
-    assert_eq!(failed, [0u64; 0]);
+    });
+    assert_eq!(failed.into_inner().unwrap(), [0u64; 0]);
 }
 
 #[test]
