@@ -23,6 +23,7 @@
 //! its public fields.
 
 mod cli;
+mod cutoff;
 mod design;
 mod earth;
 mod error;

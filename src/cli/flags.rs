@@ -6,6 +6,8 @@ use std::time::Duration;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::interrupt::watch_for_interrupt;
+use crate::cutoff::Cutoff;
 use crate::design::Design;
 use crate::error::InputError;
 use crate::optimize::Objective;
@@ -105,7 +107,7 @@ pub struct SearchFlags {
     /// Spend at most this much of the objective, on the best worst margin
     #[arg(long, value_name = "AMOUNT", value_parser = |text: &str| for_clap(units::number(text)))]
     pub budget: Option<f64>,
-    /// Stop the search after this long, such as 30s or 5min [default: 60s]
+    /// Answer within this time, such as 30s or 5min [default: 60s; in a sweep, for each value]
     #[arg(long, value_name = "DURATION", value_parser = time_limit)]
     time_limit: Option<Duration>,
     /// Stop within this share of the bound, such as 0.01 or 1% [default: 0]
@@ -114,9 +116,11 @@ pub struct SearchFlags {
 }
 
 impl SearchFlags {
+    /// Starts the clock. From here on, one Ctrl-C ends the search and a second one the program.
     pub fn onto(&self, options: Options) -> Options {
         let (time_limit, gap) = (self.time_limit.unwrap_or(options.time_limit), self.gap.unwrap_or(options.gap));
-        Options { objective: self.objective, budget: self.budget, time_limit, gap, ..options }
+        let cutoff = Cutoff::on_interrupt(watch_for_interrupt());
+        Options { objective: self.objective, budget: self.budget, time_limit, gap, cutoff, ..options }.started()
     }
 
     /// The flags that were given.

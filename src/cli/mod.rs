@@ -3,6 +3,7 @@
 mod commands;
 mod exit;
 mod flags;
+mod interrupt;
 mod output;
 
 use std::process::ExitCode;

@@ -2,6 +2,8 @@
 
 use std::sync::{PoisonError, RwLock};
 
+use super::meter::Meter;
+
 /// A map that threads share. It empties itself when it grows large.
 pub struct Cache<K, V, const MOST: usize = 300_000>(RwLock<rustc_hash::FxHashMap<K, V>>);
 
@@ -22,10 +24,13 @@ impl<K: std::hash::Hash + Eq, V: Clone, const MOST: usize> Cache<K, V, MOST> {
         known.insert(key, value);
     }
 
-    pub fn get_or(&self, key: K, compute: impl FnOnce() -> V) -> V {
+    /// What is computed while the meter has given up may be wrong, and is not kept.
+    pub fn get_or(&self, meter: &Meter, key: K, compute: impl FnOnce() -> V) -> V {
         self.get(&key).unwrap_or_else(|| {
             let value = compute();
-            self.insert(key, value.clone());
+            if !meter.has_given_up() {
+                self.insert(key, value.clone());
+            }
             value
         })
     }

@@ -1,5 +1,6 @@
 //! The estimates of one problem, and what they remember.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -11,13 +12,17 @@ use super::copies::GroupCopies;
 use super::count::Count;
 use super::geometry::chain::NodeSweep;
 use super::groups::fixed::{self, Measured};
+use super::meter::Meter;
 use crate::design::{Cohort, GroupOption, InOrbit, Launch};
 use crate::orbit::{Formation, Motion};
 use crate::problem::{Placed, Problem, Schedule, Target};
-use crate::view::View;
+use crate::sky;
+use crate::view::{Mask, View};
 
 /// So many share each propagation of the satellites; more would only take memory and leave a core idle.
 const TARGETS_PER_FLIGHT: usize = 1000;
+/// So many steps of a flight take as long as one unit of the meter's work.
+const STEPS_PER_LOOK: usize = 20;
 
 /// A target as a key: its service, and its point's bits.
 type TargetKey = (usize, u64, u64);
@@ -33,10 +38,27 @@ type FormationKey = (usize, Formation, SmallVec<[Launch; 1]>);
 /// What is known for one target. Each has its own lock, so threads seldom meet.
 pub type CountCache = Cache<FormationKey, Count>;
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Continuity {
+    Shown,
+    /// The service is out at some instant here.
+    Gap(Target),
+    /// No gap was found, and none could be ruled out here.
+    Unsettled(Target),
+}
+
+/// A service, an instant, and each group's option, survival, copies and missing satellites.
+pub type DesignKey = (usize, u64, Vec<(GroupOption, u64, u64, Range<usize>)>);
+
 /// Estimates for one problem, computed when first asked for.
 pub struct Estimator<'p> {
     pub problem: &'p Problem,
-    pub in_orbit: InOrbit<'p>,
+    pub in_orbit: Arc<InOrbit<'p>>,
+    /// Raises the masks of the services' own places.
+    least_mask: Option<Mask>,
+    pub meter: Meter,
+    /// Of the designs asked about, since the search and the report ask the same.
+    pub(super) continuities: Cache<DesignKey, Continuity, 1000>,
     pub(super) counts: Cache<(TargetKey, Aspect), Arc<CountCache>>,
     measured: Cache<(TargetKey, Cohort), Arc<Measured>>,
     random_planes: Cache<(TargetKey, Aspect, Vec<bool>), Arc<Count>>,
@@ -51,9 +73,29 @@ impl<'p> Estimator<'p> {
 
     /// With a schedule, services are judged at the end of each of its steps.
     pub fn in_steps(problem: &'p Problem, schedule: Option<&Schedule>) -> Self {
+        Self::of(Arc::new(InOrbit::new(problem, schedule)), None)
+    }
+
+    /// For asking how high a mask a design would still serve .
+    pub fn with_least_mask(&self, mask_deg: f64) -> Self {
+        Self::of(self.in_orbit.clone(), Some(Mask::new(mask_deg)))
+    }
+
+    pub(super) fn view(&self, target: Target) -> View {
+        let mut view = self.problem.view(target);
+        for (site, least) in view.needed_mut().iter_mut().zip(self.least_mask.iter().cycle()) {
+            site.mask = if least.sin > site.mask.sin { *least } else { site.mask };
+        }
+        view
+    }
+
+    fn of(in_orbit: Arc<InOrbit<'p>>, least_mask: Option<Mask>) -> Self {
         Self {
-            problem,
-            in_orbit: InOrbit::new(problem, schedule),
+            problem: in_orbit.problem,
+            in_orbit,
+            least_mask,
+            meter: Meter::default(),
+            continuities: Cache::new(),
             counts: Cache::new(),
             measured: Cache::new(),
             random_planes: Cache::new(),
@@ -91,6 +133,9 @@ impl<'p> Estimator<'p> {
     }
 
     fn fly(&self, targets: &[Target], at_s: f64) -> Vec<Arc<Measured>> {
+        if self.meter.must_give_up() {
+            return vec![Arc::new(Measured { plain: Count::exactly(0), waited: None }); targets.len()];
+        }
         let serving = self
             .in_orbit
             .flying
@@ -101,6 +146,8 @@ impl<'p> Estimator<'p> {
         let satellites: Vec<Motion> = serving.map(|(motion, _)| motion.clone()).collect();
         let with_wait =
             |&target: &Target| (self.problem.view(target), self.problem.services[target.service].max_wait_s);
+        self.meter
+            .spend(targets.len() * sky::steps(&satellites, self.problem.flown_duration_s()) as usize / STEPS_PER_LOOK);
         let measured = fixed::measure(self.problem, &satellites, &targets.iter().map(with_wait).collect::<Vec<_>>());
         targets.iter().zip(measured).map(|(&target, measured)| self.remember(target, at_s, measured)).collect()
     }
@@ -128,8 +175,10 @@ impl<'p> Estimator<'p> {
         }
         let is_used = |plane: &Placed| self.in_orbit.is_random_and_serving(plane, at_s);
         if problem.placed.iter().any(is_used) {
-            let planes =
-                self.random_planes.get_or((key(target), aspect, problem.placed.iter().map(is_used).collect()), || {
+            let planes = self.random_planes.get_or(
+                &self.meter,
+                (key(target), aspect, problem.placed.iter().map(is_used).collect()),
+                || {
                     let planes: Vec<_> = problem.placed.iter().filter(|plane| is_used(plane)).collect();
                     Arc::new(fixed::random_planes(
                         problem,
@@ -137,7 +186,8 @@ impl<'p> Estimator<'p> {
                         view,
                         aspect.detail(&problem.services[target.service]),
                     ))
-                });
+                },
+            );
             count = count.and(&planes.thinned(survival, keep), keep);
         }
         count

@@ -7,6 +7,7 @@ mod count;
 mod estimator;
 mod geometry;
 mod groups;
+mod meter;
 mod service;
 #[cfg(test)]
 mod tests;
@@ -15,7 +16,7 @@ mod viewpoint;
 pub use aspect::Aspect;
 pub use copies::GroupCopies;
 pub use count::Count;
-pub use estimator::Estimator;
+pub use estimator::{Continuity, Estimator};
 pub use geometry::sweep::Detail;
 pub use groups::fixed::{Measured, PlaneCounts};
 pub use service::assess::{Allowance, Assessment, Depth, Need, Slack};

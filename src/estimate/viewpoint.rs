@@ -27,6 +27,9 @@ const LARGEST_KEPT_SEARCH: u32 = 24;
 /// A mean count below this is below one, whatever the error of p.
 const SURELY_BELOW_ONE: f64 = 0.999;
 
+/// About the work of one p, for each site.
+const QUADRATURE_WORK: usize = 30;
+
 pub struct Viewpoint<'e> {
     estimator: &'e Estimator<'e>,
     target: Target,
@@ -42,7 +45,7 @@ pub struct Viewpoint<'e> {
 
 impl Estimator<'_> {
     pub fn viewpoint(&self, target: Target, aspect: Aspect) -> Viewpoint<'_> {
-        let (service, view) = (&self.problem.services[target.service], self.problem.view(target));
+        let (service, view) = (&self.problem.services[target.service], self.view(target));
         Viewpoint { estimator: self, target, aspect, service, view, cache: None, sweeps: None, chance: None }
     }
 }
@@ -63,7 +66,7 @@ impl<'e> Viewpoint<'e> {
 
     fn made_up(&mut self, candidate: usize, formation: Formation, makeup: &Makeup) -> Count {
         let present = makeup.present(0..formation.satellites() as usize);
-        if present == 0 {
+        if present == 0 || self.estimator.meter.must_give_up() {
             return Count::exactly(0);
         }
         let (orbit, detail) = (self.orbit(candidate), self.aspect.detail(self.service));
@@ -72,6 +75,7 @@ impl<'e> Viewpoint<'e> {
             return Count::exactly(if sees { present as usize } else { 0 });
         }
         if formation.satellites() == 1 && self.view.has_masks_alone() && !matches!(detail, Detail::Within(_)) {
+            self.estimator.meter.spend(QUADRATURE_WORK * self.view.all().len());
             let passes_per_s = (detail == Detail::Rates).then(|| pass_rate::passes_per_s(&self.view, orbit));
             let known = passes_per_s.and_then(|_| self.served_chance(candidate, formation));
             return Count::single(known.unwrap_or_else(|| single::chance_in_view(&self.view, orbit)), passes_per_s);
@@ -85,6 +89,7 @@ impl<'e> Viewpoint<'e> {
             _ => self.sweeps(candidate, longitudes, detail),
         };
         let mut count = formation_count(&sweeps, formation, makeup);
+        self.estimator.meter.spend(longitudes * sweeps.len());
         self.sweeps = Some((candidate, sweeps));
 
         // Where no sampled longitude has so few, a gap may still hide between two. It is ruled out, or allowed for.
@@ -104,12 +109,17 @@ impl<'e> Viewpoint<'e> {
     /// All the points of a region share its stations and gateways, so those are swept only once.
     fn sweeps(&self, candidate: usize, longitudes: usize, detail: Detail) -> Vec<NodeSweep> {
         let (view, orbit) = (&self.view, self.orbit(candidate));
+        self.estimator.meter.spend(sweep::work(view, orbit, longitudes, detail));
         if self.target.point.is_none() || view.all().len() == 1 || detail != Detail::Shares {
             return sweep::sweeps(view, orbit, longitudes, detail);
         }
         let (point, anchors) = view.clone().split_region_point();
         let sweep_anchors = || Arc::new(sweep::sweeps(&anchors, orbit, longitudes, detail));
-        let shared = self.estimator.anchors.get_or((self.target.service, candidate, longitudes), sweep_anchors);
+        let shared = self.estimator.anchors.get_or(
+            &self.estimator.meter,
+            (self.target.service, candidate, longitudes),
+            sweep_anchors,
+        );
         sweep::narrowed(&shared, &point, orbit)
     }
 
@@ -137,7 +147,15 @@ impl<'e> Viewpoint<'e> {
         roam_rad: f64,
     ) -> ContinuityProof<'a> {
         let wait_s = self.service.max_wait_s.filter(|_| self.aspect == Aspect::Served);
-        ContinuityProof { view: &self.view, orbit: self.orbit(candidate), formation, missing, wait_s, roam_rad }
+        ContinuityProof {
+            view: &self.view,
+            orbit: self.orbit(candidate),
+            formation,
+            missing,
+            wait_s,
+            roam_rad,
+            meter: &self.estimator.meter,
+        }
     }
 
     fn remembered(&mut self, option: &GroupOption, formation: Formation, missing: Range<usize>) -> Count {
@@ -163,9 +181,11 @@ impl<'e> Viewpoint<'e> {
         if !missing.is_empty() || (is_searched && problem.mission.step_s.is_none()) {
             return compute(self);
         }
-        let own = || estimator.counts.get_or((key(self.target), self.aspect), || Arc::new(CountCache::new()));
+        let own = || {
+            estimator.counts.get_or(&estimator.meter, (key(self.target), self.aspect), || Arc::new(CountCache::new()))
+        };
         let cache = self.cache.take().unwrap_or_else(own);
-        let count = cache.get_or((option.candidate, formation, launches), || compute(self));
+        let count = cache.get_or(&estimator.meter, (option.candidate, formation, launches), || compute(self));
         self.cache = Some(cache);
         count
     }

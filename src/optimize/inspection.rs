@@ -11,16 +11,24 @@ pub struct Finding {
 
 /// Worst first. Margins count from the level of the terms.
 #[derive(Debug, Clone)]
-pub struct Inspection(Vec<Finding>);
+pub struct Inspection {
+    findings: Vec<Finding>,
+    is_finished: bool,
+}
 
 impl Inspection {
     pub fn new(mut findings: Vec<Finding>) -> Self {
         findings.sort_by(|a, b| a.slack.margin.total_cmp(&b.slack.margin));
-        Self(findings)
+        Self { findings, is_finished: true }
+    }
+
+    /// A check that the cutoff ended. It finds no fault, and shows nothing to hold.
+    pub fn unfinished() -> Self {
+        Self { findings: Vec::new(), is_finished: false }
     }
 
     pub fn below(&self, margin: f64) -> impl Iterator<Item = &Finding> {
-        self.0.iter().take_while(move |finding| finding.slack.margin < margin)
+        self.findings.iter().take_while(move |finding| finding.slack.margin < margin)
     }
 
     pub fn missed(&self) -> impl Iterator<Item = &Finding> {
@@ -28,16 +36,17 @@ impl Inspection {
     }
 
     pub fn holds(&self) -> bool {
-        self.missed().next().is_none()
+        self.is_finished && self.missed().next().is_none()
     }
 
-    /// Infinite if no service has that need.
+    /// Infinite if no service has that need, and the least there is if the check is unfinished.
     pub fn worst_margin(&self, need: Need) -> f64 {
-        self.0.iter().find(|finding| finding.slack.need == need).map_or(f64::INFINITY, |finding| finding.slack.margin)
+        let worst = self.findings.iter().find(|finding| finding.slack.need == need);
+        worst.map_or(if self.is_finished { f64::INFINITY } else { -1.0 }, |finding| finding.slack.margin)
     }
 
     pub fn only(mut self, is_kept: impl Fn(&Slack) -> bool) -> Self {
-        self.0.retain(|finding| is_kept(&finding.slack));
+        self.findings.retain(|finding| is_kept(&finding.slack));
         self
     }
 }

@@ -7,6 +7,8 @@ mod column;
 mod envelope;
 mod heuristics;
 mod inspection;
+#[allow(unsafe_code)]
+mod interrupt;
 mod limit;
 mod model;
 mod objective;

@@ -1,6 +1,6 @@
 //! One model, solved for the least price or for the best margin within a budget.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::limit::{Bounded, Limit};
 use super::model::{Check, Model, Selection};
@@ -22,11 +22,19 @@ use crate::progress::Progress;
 const TIE_NODES: i32 = 300;
 /// For the same reason they get a small part of the time limit.
 const TIE_TIME_DIVISOR: u32 = 6;
-const LEAST_TIME_FOR_CONFLICTS: Duration = Duration::from_secs(5);
+/// A conflict that was proved at the last moment still gets this long to be narrowed down.
+const CONFLICT_GRACE: Duration = Duration::from_secs(1);
+/// Working out a design's figures takes about as long as so many exact checks of it.
+const CHECKS_TO_REPORT: u32 = 3;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
+    /// For all the work, as the user gave it.
     pub time_limit: Duration,
+    /// The share of that which one search may take.
+    pub time_share: f64,
+    /// The end of the time limit, which no search may use.
+    pub reserve: Duration,
     pub gap: f64,
     /// In the objective's unit. With one, the margin is maximised instead.
     pub budget: Option<f64>,
@@ -88,9 +96,10 @@ impl<'a> Optimizer<'a> {
         Terms { checks, limits, allowed: self.allowed.clone(), level: 0.0, outage_stretch: 1.0 }
     }
 
-    fn allow(&mut self, time: Duration) {
-        const FOREVER: Duration = Duration::from_secs(1 << 30);
-        self.relaxation.deadline = Instant::now() + time.min(FOREVER);
+    /// Lets the next search take so long, short of the time that checking and reporting its design will need.
+    fn allow(&mut self, time: Duration, settings: Settings) {
+        let for_checks = (CHECKS_TO_REPORT * self.relaxation.slowest_check()).min(settings.time_limit / 2);
+        self.relaxation.cutoff = self.progress().cutoff.sooner_by(settings.reserve.max(for_checks)).within(time);
     }
 
     pub fn solve(&mut self, settings: Settings) -> Result<Outcome, Error> {
@@ -98,8 +107,7 @@ impl<'a> Optimizer<'a> {
         if !matches!(outcome, Outcome::Infeasible(_)) {
             return Ok(outcome);
         }
-        // Explaining is a job of its own, with its own time.
-        self.allow(settings.time_limit.max(LEAST_TIME_FOR_CONFLICTS));
+        self.relaxation.cutoff = self.progress().cutoff.with_grace(CONFLICT_GRACE);
         // A budget is infeasible only if it leaves some service with nothing at all.
         let level = if settings.budget.is_some() { RESOLUTION - 1.0 } else { 0.0 };
         self.relaxation.conflicts(&Terms { level, ..self.terms(settings.budget) }).map(Outcome::Infeasible)
@@ -107,7 +115,7 @@ impl<'a> Optimizer<'a> {
 
     /// The same, without finding out why a problem is infeasible.
     pub fn solve_quietly(&mut self, settings: Settings) -> Result<Outcome, Error> {
-        self.allow(settings.time_limit);
+        self.allow(share_of(settings.time_limit, settings.time_share), settings);
         let (terms, objective) = (self.terms(settings.budget), self.model().objective);
         let outcome = match (settings.budget, self.favoured) {
             (Some(_), _) => self.within_budget(&terms, settings),
@@ -121,7 +129,15 @@ impl<'a> Optimizer<'a> {
                 outcome
             }
         };
-        Ok(outcome?.unwrap_or(Outcome::Infeasible(Conflicts::default())))
+        self.progress().set_standing(String::new);
+        let mut outcome = outcome?.unwrap_or(Outcome::Infeasible(Conflicts::default()));
+        if let Outcome::Designed(Designed { stop: Some(stop), .. }) | Outcome::Unsolved { stop, .. } = &mut outcome
+            && *stop == Stop::TimeLimit
+            && self.progress().cutoff.is_interrupted()
+        {
+            *stop = Stop::Interrupted;
+        }
+        Ok(outcome)
     }
 
     /// `None` if the terms are infeasible.
@@ -138,9 +154,7 @@ impl<'a> Optimizer<'a> {
         };
         let (mut has_best_margin, mut may_be_dearer) = (false, false);
         if settings.breaks_ties && found.stop != Some(Stop::TimeLimit) {
-            self.allow(
-                Duration::from_secs_f64(self.relaxation.seconds_left()).min(settings.time_limit / TIE_TIME_DIVISOR),
-            );
+            self.relaxation.cutoff = self.relaxation.cutoff.within(settings.time_limit / TIE_TIME_DIVISOR);
             // Among designs as good as this, the cheapest; and among those, the one with the best worst margin.
             let mut tied = self.no_worse_than(terms, &best, objective);
             if objective != Objective::Cost && self.relaxation.estimator.problem.has_prices() {
@@ -195,9 +209,9 @@ impl<'a> Optimizer<'a> {
 
     /// The program behind the last answer, whose objective came to `cap`. Every service gets a row, while those stay
     /// few enough to write out. `None` if time ran out.
-    pub fn proof(&mut self, time_limit: Duration, cap: f64) -> Option<ProvingProgram> {
+    pub fn proof(&mut self, cap: f64) -> Option<ProvingProgram> {
         const MOST_COEFFICIENTS: usize = 2_000_000;
-        self.allow(time_limit);
+        self.relaxation.cutoff = self.progress().cutoff.clone();
         let is_search = self.model().has_search();
         let terms = self.terms(is_search.then_some(cap));
         if !is_search && self.model().checks.len() * self.model().columns.len() <= MOST_COEFFICIENTS {
@@ -214,4 +228,8 @@ impl<'a> Optimizer<'a> {
         let columns = self.model().purchases(&formulation.columns.iter().map(|&column| (column, 1.0)).collect());
         Some(ProvingProgram { program: formulation.program, columns, rows: rows.collect() })
     }
+}
+
+fn share_of(time: Duration, share: f64) -> Duration {
+    Duration::try_from_secs_f64(time.as_secs_f64() * share).unwrap_or(time)
 }

@@ -1,4 +1,4 @@
-//! A mixed-integer program as plain data, and HiGHS to solve it. Nothing else names the solver.
+//! A mixed-integer program as plain data, and HiGHS to solve it. Only this and `interrupt` name the solver.
 
 use std::ops::Range;
 use std::time::Instant;
@@ -6,6 +6,8 @@ use std::time::Instant;
 use good_lp::{Expression, ProblemVariables, SolverModel, variable};
 use highs::{HighsModelStatus, HighsSolutionStatus};
 
+use super::interrupt;
+use crate::cutoff::Cutoff;
 use crate::error::Error;
 
 /// Presolve does not watch the clock, and on a dense program larger than this it can outlast the time limit.
@@ -87,7 +89,7 @@ impl Program {
         self.constraints.push(Constraint { terms, least, most: f64::INFINITY });
     }
 
-    pub fn solve(&self, effort: Effort, start: Option<&[f64]>) -> Result<Answer, Error> {
+    pub fn solve(&self, effort: Effort, start: Option<&[f64]>, cutoff: &Cutoff) -> Result<Answer, Error> {
         let begun = Instant::now();
         let infeasible = Answer::evident(Ending::Infeasible, None, f64::INFINITY);
         if self.constraints.iter().any(|row| row.terms.is_empty() && (row.least > 0.0 || row.most < 0.0)) {
@@ -106,12 +108,12 @@ impl Program {
         if let Some(start) = start.filter(|_| is_mip) {
             model.try_set_solution(Some(start), None, None, None).map_err(failure)?;
         }
-        let solved = model.try_solve().map_err(failure)?;
+        let solved = interrupt::solve(model, cutoff).map_err(failure)?;
         let ending = match solved.status() {
             HighsModelStatus::Optimal => Ending::WithinGap,
             // Every variable is bounded, so the program cannot be unbounded.
             HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => return Ok(infeasible),
-            HighsModelStatus::ReachedTimeLimit => Ending::OutOfTime,
+            HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => Ending::OutOfTime,
             HighsModelStatus::ReachedSolutionLimit => Ending::OutOfNodes,
             other => return Err(failure(other)),
         };
@@ -129,8 +131,12 @@ impl Program {
             solved.objective_value() < cost - 1e-7 * (1.0 + cost.abs())
         };
         let seconds = effort.seconds - begun.elapsed().as_secs_f64();
-        if start.is_some() && seconds > 0.0 && solution.as_ref().is_some_and(|found| is_underpriced(found.columns())) {
-            return self.solve(Effort { seconds, ..effort }, None);
+        if start.is_some()
+            && seconds > 0.0
+            && !cutoff.has_come()
+            && solution.as_ref().is_some_and(|found| is_underpriced(found.columns()))
+        {
+            return self.solve(Effort { seconds, ..effort }, None, cutoff);
         }
         let duals = solution.iter().filter(|_| !is_mip).flat_map(|solution| solution.dual_columns());
         Ok(Answer {
@@ -213,7 +219,7 @@ mod tests {
         let terms = columns.map(|(cost, weight)| (program.add_variable(cost, 1e6, Numbers::Whole), weight));
         program.at_least(terms.into(), 0.7209);
         let effort = Effort { seconds: 60.0, relative_gap: 0.0, nodes: None, numbers: Numbers::Whole };
-        let answer = program.solve(effort, Some(&[0.0, 1.0, 3.0, 1.0])).unwrap();
+        let answer = program.solve(effort, Some(&[0.0, 1.0, 3.0, 1.0]), &Cutoff::default()).unwrap();
         assert_eq!((answer.values.unwrap()[2].round(), answer.bound.round()), (4.0, 64.0));
     }
 }

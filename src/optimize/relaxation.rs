@@ -1,7 +1,8 @@
 //! The rows found so far, the exact check that finds more, and the program that they make.
 
 use std::collections::{HashMap, HashSet};
-use std::time::Instant;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -14,6 +15,7 @@ use super::objective::{Goal, Objective};
 use super::program::{Constraint, Numbers, Program};
 use super::rows::Row;
 use super::terms::Terms;
+use crate::cutoff::Cutoff;
 use crate::estimate::{Allowance, Depth, Estimator, Need};
 use crate::limits;
 use crate::progress::Progress;
@@ -29,6 +31,7 @@ const ROWS_ADDED_TO_PLAN: usize = 100;
 pub const NEARLY_BINDING: f64 = 0.02;
 /// The solver's values are whole to within this.
 const WHOLE_TOLERANCE: f64 = 1e-7;
+const CHECK_GRACE: Duration = Duration::from_millis(500);
 /// The most that one solve may raise the margin by.
 pub const MOST_RISE: f64 = 10.0;
 
@@ -58,7 +61,9 @@ pub struct Relaxation<'a> {
     rejected: Vec<Rejected>,
     /// A design was set aside without being shown to fail, so later bounds prove nothing.
     pub is_unproved: bool,
-    pub deadline: Instant,
+    pub cutoff: Cutoff,
+    /// The longest that an exact check has taken. The report needs a few more of them.
+    slowest_check: Mutex<Duration>,
     pub progress: &'a Progress,
 }
 
@@ -70,21 +75,34 @@ impl<'a> Relaxation<'a> {
             rows: Vec::new(),
             rejected: Vec::new(),
             is_unproved: false,
-            deadline: Instant::now(),
+            cutoff: progress.cutoff.clone(),
+            slowest_check: Mutex::default(),
             progress,
         }
     }
 
     pub fn seconds_left(&self) -> f64 {
-        self.deadline.saturating_duration_since(Instant::now()).as_secs_f64()
+        self.cutoff.seconds_left()
     }
 
     pub fn rejections(&self) -> usize {
         self.rejected.len()
     }
 
-    /// The exact check.
+    pub fn slowest_check(&self) -> Duration {
+        *self.slowest_check.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The exact check. It has a moment even after the cutoff, so that the solver's last answer is not lost.
     pub fn inspect(&self, selection: &Selection, terms: &Terms, depth: Depth) -> Inspection {
+        let (begun, cutoff) = (Instant::now(), self.cutoff.with_grace(CHECK_GRACE));
+        let findings = self.estimator.meter.before(&cutoff, || self.findings(selection, terms, depth));
+        let slowest = self.slowest_check().max(begun.elapsed());
+        *self.slowest_check.lock().unwrap_or_else(PoisonError::into_inner) = slowest;
+        findings.map_or_else(Inspection::unfinished, Inspection::new)
+    }
+
+    fn findings(&self, selection: &Selection, terms: &Terms, depth: Depth) -> Vec<Finding> {
         let (groups, checks) = (self.model.groups(selection), &self.model.checks);
         let due: Vec<usize> = (0..checks.len()).filter(|&check| terms.checks[check]).collect();
         self.progress.begin("checking a design", due.len() as u64);
@@ -98,7 +116,7 @@ impl<'a> Relaxation<'a> {
             self.progress.advance(1);
             slacks.into_iter().map(move |slack| Finding { check, slack })
         };
-        Inspection::new(due.par_iter().flat_map_iter(inspect_one).collect())
+        due.par_iter().flat_map_iter(inspect_one).collect()
     }
 
     pub fn row_of(&self, &Finding { check, slack }: &Finding) -> Option<usize> {
@@ -146,11 +164,11 @@ impl<'a> Relaxation<'a> {
         inspection.holds() && self.broken_limit(selection, terms).is_none()
     }
 
-    /// A row's inequality over some columns; `None` if the deadline came first.
+    /// A row's inequality over some columns; `None` if the cutoff came first.
     pub fn inequality(&mut self, row: usize, columns: &[usize], terms: &Terms) -> Option<Inequality> {
         let row = &mut self.rows[row];
         let service = row.target.service;
-        row.fill(self.estimator, &self.model, columns, self.deadline, self.progress)
+        row.fill(self.estimator, &self.model, columns, &self.cutoff, self.progress)
             .then(|| row.inequality(&self.estimator.problem.services[service], columns, terms))
     }
 
@@ -212,12 +230,12 @@ impl<'a> Relaxation<'a> {
         fronts.into_values().flatten().sorted().collect()
     }
 
-    /// The program over the rows so far; `None` if the deadline came first.
+    /// The program over the rows so far; `None` if the cutoff came first.
     pub fn formulate(&mut self, offered: &[usize], terms: &Terms, goal: Goal) -> Option<Formulation> {
         let rows: Vec<usize> = (0..self.rows.len()).filter(|&row| self.rows[row].is_among(terms)).collect();
         let columns = self.affordable(offered.to_vec(), &rows, terms)?;
         for &row in &rows {
-            self.rows[row].fill(self.estimator, &self.model, &columns, self.deadline, self.progress).then_some(())?;
+            self.rows[row].fill(self.estimator, &self.model, &columns, &self.cutoff, self.progress).then_some(())?;
         }
         let columns = self.undominated(columns, &rows, terms);
         let mut program = Program::default();

@@ -1,12 +1,11 @@
 //! One need of one service at one place and time, as a linear inequality that every sound design satisfies.
 
-use std::time::Instant;
-
 use rayon::prelude::*;
 
 use super::envelope::{self, Inequality};
 use super::model::{Check, Model};
 use super::terms::Terms;
+use crate::cutoff::Cutoff;
 use crate::estimate::{Aspect, Count, Estimator, Need};
 use crate::problem::{Service, Target};
 use crate::progress::Progress;
@@ -80,13 +79,13 @@ impl Row {
         (0..self.cells.len() / self.width).any(|column| self.is_helped_by(column))
     }
 
-    /// Works out the cells of these columns. False if the deadline came first.
+    /// Works out the cells of these columns. False if the cutoff came first.
     pub fn fill(
         &mut self,
         estimator: &Estimator,
         model: &Model,
         columns: &[usize],
-        deadline: Instant,
+        cutoff: &Cutoff,
         progress: &Progress,
     ) -> bool {
         let Check { service, at_s, .. } = model.checks[self.check];
@@ -113,13 +112,14 @@ impl Row {
                     _ => self.cell(&viewpoint.option(&column.option, survival)),
                 }
             };
-            let in_time = run.iter().take_while(|_| Instant::now() < deadline);
+            let in_time = run.iter().take_while(|_| !cutoff.has_come());
             let cells = in_time.flat_map(cell).collect::<Vec<f64>>();
             progress.advance(run.len() as u64);
             cells
         };
-        let filled: Vec<_> =
-            runs.par_iter().map_init(|| estimator.viewpoint(self.target, aspect(self.need)), fill_run).collect();
+        let fill =
+            || runs.par_iter().map_init(|| estimator.viewpoint(self.target, aspect(self.need)), fill_run).collect();
+        let filled: Vec<Vec<f64>> = estimator.meter.before(cutoff, fill).unwrap_or_default();
         for (run, cells) in runs.iter().zip(&filled) {
             for (&column, cell) in run.iter().zip(cells.chunks(self.width)) {
                 self.cells[column * self.width..][..self.width].copy_from_slice(cell);

@@ -6,6 +6,7 @@ use serde::Serialize;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stop {
     TimeLimit,
+    Interrupted,
     Gap,
     Nodes,
     /// Too many near misses had to be ruled out one by one.
@@ -27,6 +28,7 @@ impl Serialize for Stop {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(match self {
             Self::TimeLimit => "time_limit",
+            Self::Interrupted => "interrupted",
             Self::Gap => "gap",
             Self::Nodes | Self::Rejections | Self::Ample => "search_limit",
             Self::Unsettled => "continuity_unsettled",

@@ -1,6 +1,7 @@
 //! An area to be served: its outline, and a grid over it.
 
 use geo::{Area, BoundingRect, Closest, ClosestPoint, Coord, InteriorPoint, Intersects, LineString, Polygon, Rect};
+use itertools::Itertools;
 
 use crate::earth::Point;
 use crate::error::InputError;
@@ -102,6 +103,12 @@ impl Region {
 
     pub fn has_area(&self) -> bool {
         !self.areas.is_empty()
+    }
+
+    /// A point of the grid, away from the outline if any is.
+    pub fn middle(&self) -> Point {
+        let inside = self.grid.iter().filter(|each| each.weight > 0.0).collect_vec();
+        inside.get(inside.len() / 2).map_or(self.grid[0].point, |each| each.point)
     }
 
     /// The grid with one point for each latitude, for when longitude makes no difference.

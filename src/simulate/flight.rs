@@ -2,6 +2,7 @@
 
 use super::accumulator::{OutageAccumulator, SpanResult, Tally};
 use super::contention::{Granted, Links, contend};
+use crate::cutoff::Cutoff;
 use crate::error::InputError;
 use crate::limits;
 use crate::orbit::{Clock, Motion};
@@ -26,6 +27,7 @@ pub struct Flight<'p> {
     pub window: Interval,
     /// For each service, whether it is in use. One that is not takes no capacity, and is shown with the sky to itself.
     pub is_due: Vec<bool>,
+    pub cutoff: Cutoff,
     ahead_s: f64,
     /// For each service, the index of its first hop among the views.
     first_hops: Vec<usize>,
@@ -49,11 +51,12 @@ impl<'p> Flight<'p> {
             window: Interval::new(0.0, duration_s),
             ahead_s: problem.flown_duration_s() - problem.simulation.duration_s,
             is_due: vec![true; targets.len()],
+            cutoff: Cutoff::default(),
             first_hops,
         }
     }
 
-    /// Each service's tally. `seed` decides whose turn it is under contention.
+    /// Each service's tally, unless the cutoff comes first. `seed` decides whose turn it is under contention.
     ///
     /// `inspect` sees each span's access intervals, service by service, on any thread. `after_span` gets what it made
     /// of them in order, with the share flown. `on_outages` is told a service's outages as they become known.
@@ -64,7 +67,7 @@ impl<'p> Flight<'p> {
         inspect: impl Fn(&[Vec<AccessInterval>], Interval) -> T + Sync,
         mut after_span: impl FnMut(f64, T) + Send,
         mut on_outages: impl FnMut(usize, &[Interval]) + Send,
-    ) -> Vec<Tally> {
+    ) -> Option<Vec<Tally>> {
         let services = &self.problem.services;
         let mut accumulators: Vec<OutageAccumulator> =
             services.iter().map(|service| OutageAccumulator::new(service, self.window, self.clock)).collect();
@@ -74,17 +77,21 @@ impl<'p> Flight<'p> {
             let inspected = inspect(&accesses[..services.len()], span);
             (self.span_results(&accesses, satellites.len(), span, seed), span.end_s / flown_s, inspected)
         };
-        self.access.spans(satellites, flown_s).for_each(fly_span, |(results, done, inspected)| {
-            for (service, (accumulator, result)) in accumulators.iter_mut().zip(results).enumerate() {
-                on_outages(service, accumulator.add(result));
+        let (in_time, mut is_whole) = (|span| (!self.cutoff.has_come()).then(|| fly_span(span)), true);
+        self.access.spans(satellites, flown_s).for_each(in_time, |flown| match flown.filter(|_| is_whole) {
+            Some((results, done, inspected)) => {
+                for (service, (accumulator, result)) in accumulators.iter_mut().zip(results).enumerate() {
+                    on_outages(service, accumulator.add(result));
+                }
+                after_span(done, inspected);
             }
-            after_span(done, inspected);
+            None => is_whole = false,
         });
         let close = |(service, mut accumulator): (usize, OutageAccumulator)| {
             on_outages(service, accumulator.close());
             accumulator.tally
         };
-        accumulators.into_iter().enumerate().map(close).collect()
+        is_whole.then(|| accumulators.into_iter().enumerate().map(close).collect())
     }
 
     /// The same flight, for its outages alone.

@@ -12,4 +12,4 @@ pub use accumulator::BusyHours;
 pub use deployment::{Deployment, Origin, trial_rng};
 pub use flight::Flight;
 pub use record::{ServiceRecord, Trial};
-pub use trials::{DEFAULT_WORK, Simulation, TICKS_PER_TRIAL};
+pub use trials::{DEFAULT_WORK, Simulation, TICKS_PER_TRIAL, affordable_trials};

@@ -6,6 +6,7 @@ use super::accumulator::Tally;
 use super::deployment::{Deployment, trial_rng};
 use super::flight::Flight;
 use super::record::ServiceRecord;
+use crate::cutoff::Cutoff;
 use crate::design::{InOrbit, Purchase};
 use crate::error::InputError;
 use crate::problem::{Injection, Target};
@@ -14,8 +15,11 @@ use crate::sky::{AccessInterval, Interval};
 
 /// Unless the trials are given, they stop at about this much of [`Flight::work`], which is a second or two.
 pub const DEFAULT_WORK: f64 = 2.5e8;
-/// Fewer give no useful interval.
-const FEWEST_TRIALS: usize = 16;
+/// Fewer trials give a wide interval, so the default effort is stretched to reach so many, up to this many times.
+const WANTED_TRIALS: usize = 16;
+const MOST_STRETCH: f64 = 4.0;
+/// One trial gives no interval at all.
+const FEWEST_TRIALS: usize = 2;
 const MOST_TRIALS: usize = 50_000;
 /// The verdicts are first looked at after so many trials, and then each time that their number has grown so much.
 const FIRST_LOOK: usize = 200;
@@ -26,6 +30,12 @@ const BATCH_TRIALS: (usize, usize) = (4, 512);
 /// The steps of progress that one trial makes.
 pub const TICKS_PER_TRIAL: u64 = 100;
 
+/// The default number of trials, where each takes so much of an `effort` that is in the same unit.
+pub fn affordable_trials(work: f64, effort: f64, wanted: usize) -> usize {
+    let stretched = ((MOST_STRETCH * effort / work) as usize).clamp(FEWEST_TRIALS, wanted);
+    ((effort / work) as usize).max(stretched)
+}
+
 pub struct Simulation<'a> {
     in_orbit: &'a InOrbit<'a>,
     purchases: &'a [Purchase],
@@ -34,6 +44,8 @@ pub struct Simulation<'a> {
     /// Trials are numbered from here, so that another run can have seeds of its own.
     first_trial: u64,
     pub is_random: bool,
+    /// Whether the cutoff ended the trials early. There may then be none.
+    pub is_cut_short: bool,
     pub targets: Vec<Target>,
     pub records: Vec<ServiceRecord>,
 }
@@ -54,6 +66,7 @@ impl<'a> Simulation<'a> {
             flight: Flight::new(in_orbit.problem, targets, in_orbit.problem.simulation.duration_s),
             first_trial: u64::from(series) << 32,
             is_random: Deployment::is_random(in_orbit, purchases, at_s),
+            is_cut_short: false,
             targets: targets.to_vec(),
             records: targets.iter().map(|_| ServiceRecord::default()).collect(),
         }
@@ -65,8 +78,17 @@ impl<'a> Simulation<'a> {
         self
     }
 
+    pub fn until(mut self, cutoff: Cutoff) -> Self {
+        self.flight.cutoff = cutoff;
+        self
+    }
+
     pub fn is_due(&self) -> &[bool] {
         &self.flight.is_due
+    }
+
+    pub fn cutoff(&self) -> &Cutoff {
+        &self.flight.cutoff
     }
 
     pub fn trials(&self) -> usize {
@@ -100,13 +122,13 @@ impl<'a> Simulation<'a> {
         } else {
             Some(1)
         };
-        let affordable = || ((DEFAULT_WORK / self.work()) as usize).clamp(FEWEST_TRIALS, MOST_TRIALS);
+        let affordable = || affordable_trials(self.work(), DEFAULT_WORK, WANTED_TRIALS).min(MOST_TRIALS);
         let most = given.unwrap_or_else(affordable);
         progress.begin("simulating", most as u64 * TICKS_PER_TRIAL);
         let mut look = given.unwrap_or(FIRST_LOOK);
-        while self.trials() < most {
+        while self.trials() < most && !self.is_cut_short {
             self.run_exactly(look.min(most), progress);
-            if given.is_none() && is_settled(self) {
+            if given.is_none() && !self.is_cut_short && is_settled(self) {
                 break;
             }
             look *= LOOK_GROWTH;
@@ -117,10 +139,13 @@ impl<'a> Simulation<'a> {
     pub fn run_exactly(&mut self, trials: usize, progress: &Progress) {
         let trials = if self.is_random { trials } else { 1 };
         let batch = (TALLIES_IN_MEMORY / self.records.len()).clamp(BATCH_TRIALS.0, BATCH_TRIALS.1);
-        while self.trials() < trials {
-            let numbers = (self.trials()..trials.min(self.trials() + batch)).into_par_iter();
-            let flown: Vec<Vec<Tally>> = numbers.map(|trial| self.fly(trial, progress, |_, _| (), |()| ())).collect();
-            flown.iter().for_each(|tallies| self.record(tallies));
+        while self.trials() < trials && !self.is_cut_short {
+            let numbers = self.trials()..trials.min(self.trials() + batch);
+            // Each thread takes the next trial, so that those flown before a cutoff are the first.
+            let mut flown: Vec<_> =
+                numbers.par_bridge().map(|trial| (trial, self.fly(trial, progress, |_, _| (), |()| ()))).collect();
+            flown.sort_unstable_by_key(|(trial, _)| *trial);
+            flown.into_iter().for_each(|(_, tallies)| self.record(tallies));
         }
     }
 
@@ -133,11 +158,14 @@ impl<'a> Simulation<'a> {
     ) {
         progress.begin("simulating", TICKS_PER_TRIAL);
         let tallies = self.fly(self.trials(), progress, inspect, take);
-        self.record(&tallies);
+        self.record(tallies);
     }
 
-    fn record(&mut self, tallies: &[Tally]) {
-        self.records.iter_mut().zip(tallies).for_each(|(record, tally)| record.add_trial(tally, self.flight.window));
+    fn record(&mut self, tallies: Option<Vec<Tally>>) {
+        self.is_cut_short |= tallies.is_none();
+        for (record, tally) in self.records.iter_mut().zip(tallies.filter(|_| !self.is_cut_short).iter().flatten()) {
+            record.add_trial(tally, self.flight.window);
+        }
     }
 
     fn fly<T: Send>(
@@ -146,7 +174,10 @@ impl<'a> Simulation<'a> {
         progress: &Progress,
         inspect: impl Fn(&[Vec<AccessInterval>], Interval) -> T + Sync,
         mut take: impl FnMut(T) + Send,
-    ) -> Vec<Tally> {
+    ) -> Option<Vec<Tally>> {
+        if self.flight.cutoff.has_come() {
+            return None;
+        }
         let (deployment, mut told) = (self.deployment(trial), 0);
         let after_span = |done: f64, inspected: T| {
             let ticks = (done * TICKS_PER_TRIAL as f64) as u64;

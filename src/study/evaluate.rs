@@ -1,6 +1,7 @@
 //! `evaluate` and `simulate`: a design that is handed in.
 
 use super::assemble::describe::{add_design, blank_report};
+use super::assemble::sensitivity::add_sensitivities;
 use super::options::Options;
 use super::results::{Report, Status};
 use super::verify::deployments::{add_predicted, add_verified};
@@ -55,6 +56,7 @@ fn judge_at_end(problem: &Problem, design: &Design, options: &Options) -> Result
     } else {
         add_predicted(&mut report, &estimator, None, &progress);
     }
+    add_sensitivities(&mut report, &estimator, &progress);
     Ok(report)
 }
 
@@ -72,5 +74,6 @@ fn judge_plan(problem: &Problem, design: &Design, options: &Options) -> Result<R
     } else {
         review.add_predicted(&mut report, &progress);
     }
+    add_sensitivities(&mut report, estimator, &progress);
     Ok(report)
 }

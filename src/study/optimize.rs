@@ -12,7 +12,7 @@ use crate::text::listed;
 ///
 /// A problem without a solution is not an error: see [`Report::status`] and [`Report::notes`].
 pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
-    let problem = &*options.applied(problem)?;
+    let (problem, options) = (&*options.applied(problem)?, &options.started());
     let mut report = search(problem, Model::at_once(problem, Objective::of(problem, options.objective)?)?, options)?;
     report.typed_notes.splice(0..0, keys_for_plan(problem).map(Note::remark));
     if report.design.is_some() && problem.services.iter().any(|service| !service.relays.is_empty()) {

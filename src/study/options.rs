@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
+use crate::cutoff::Cutoff;
 use crate::error::InputError;
 use crate::limits;
 use crate::optimize::{Objective, Settings};
@@ -20,7 +21,7 @@ pub struct Options {
     pub objective: Option<Objective>,
     /// With a budget, in the objective's unit, the worst margin is maximised instead.
     pub budget: Option<f64>,
-    /// For the search; a minute by default.
+    /// For all the work of a search: finding the design, explaining it and checking it. A minute by default.
     pub time_limit: Duration,
     /// Stop once the design is within this share of the bound.
     pub gap: f64,
@@ -36,6 +37,8 @@ pub struct Options {
     pub progress: bool,
     pub(crate) explain: bool,
     pub(crate) naming: Naming,
+    /// Of the larger job that this is a part of.
+    pub(crate) cutoff: Cutoff,
 }
 
 impl Default for Options {
@@ -52,6 +55,7 @@ impl Default for Options {
             progress: false,
             explain: false,
             naming: Naming::LIBRARY,
+            cutoff: Cutoff::default(),
         }
     }
 }
@@ -94,7 +98,20 @@ impl Options {
     }
 
     pub(crate) fn progress(&self) -> Progress {
-        if self.progress { Progress::shown() } else { Progress::hidden() }
+        if self.progress { Progress::shown() } else { Progress::hidden() }.until(self.cutoff.clone())
+    }
+
+    /// The same options, with the time limit running from now.
+    pub(crate) fn started(&self) -> Self {
+        Self { cutoff: self.cutoff.within(self.time_limit), ..self.clone() }
+    }
+
+    /// For one of several searches that share the time left. It is neither simulated nor shown.
+    pub(crate) fn for_part(&self, parts_left: usize) -> Self {
+        // Most parts end early, so each may take twice its share.
+        let cutoff = self.cutoff.share(2.0 / (parts_left + 1) as f64);
+        let time_limit = Duration::try_from_secs_f64(cutoff.seconds_left()).unwrap_or(self.time_limit);
+        Self { simulate: false, progress: false, cutoff, time_limit, ..self.clone() }
     }
 
     pub(crate) fn settings(&self) -> Result<Settings, InputError> {
@@ -104,6 +121,15 @@ impl Options {
         if let Some(budget) = self.budget.filter(|budget| !(*budget > 0.0 && budget.is_finite())) {
             return Err(InputError::new(format!("a budget of {budget} buys nothing"), "give an amount above zero"));
         }
-        Ok(Settings { time_limit: self.time_limit, gap: self.gap, budget: self.budget, breaks_ties: true })
+        // The rest of the time limit is kept for checking the design, which takes longer with a simulation.
+        let reserve = self.time_limit / if self.simulate { 8 } else { 25 };
+        Ok(Settings {
+            time_limit: self.time_limit,
+            time_share: 1.0,
+            reserve,
+            gap: self.gap,
+            budget: self.budget,
+            breaks_ties: true,
+        })
     }
 }

@@ -12,7 +12,7 @@ use crate::problem::Problem;
 ///
 /// A problem without a solution is not an error: see [`Report::status`] and [`Report::notes`].
 pub fn plan(problem: &Problem, options: &Options) -> Result<Report, Error> {
-    let problem = &*with_short_window(options.applied(problem)?);
+    let (problem, options) = (&*with_short_window(options.applied(problem)?), &options.started());
     let model = Model::over_time(problem, Objective::of(problem, options.objective)?)?;
     search(problem, model, options).map(Report::published)
 }

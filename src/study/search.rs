@@ -1,6 +1,7 @@
 //! What `optimize` and `plan` share: find the design, then check it.
 
 use super::assemble::outcome;
+use super::assemble::sensitivity::add_sensitivities;
 use super::options::Options;
 use super::resize::{budget, tighten};
 use super::results::Report;
@@ -8,14 +9,17 @@ use super::trade::explain::explain;
 use super::verify::chosen::Chosen;
 use crate::error::Error;
 use crate::estimate::Estimator;
-use crate::optimize::{Model, Optimizer, Outcome};
+use crate::optimize::{Model, Optimizer, Outcome, Settings};
 use crate::problem::Problem;
 
 pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Report, Error> {
     let (progress, settings) = (options.progress(), options.settings()?);
     let estimator = Estimator::in_steps(problem, model.schedule.as_ref());
     let mut optimizer = Optimizer::new(&estimator, model, &progress);
-    let outcome = optimizer.solve(settings)?;
+    let is_resized = options.simulate && tighten::is_needed(problem);
+    // Explaining and resizing solve again, so the first search leaves them half of the time.
+    let time_share = if options.explain || is_resized { 0.5 } else { 1.0 };
+    let outcome = optimizer.solve(Settings { time_share, ..settings })?;
     let mut report = outcome::report(&optimizer, settings, &outcome, options.naming);
     let Outcome::Designed(first) = outcome else {
         return Ok(report);
@@ -23,17 +27,16 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
     if options.explain {
         explain(&mut optimizer, &first, settings, &mut report)?;
     }
-    if options.simulate && settings.budget.is_none() && tighten::is_needed(problem) {
-        tighten::close_the_loop(&mut optimizer, first, settings, &mut report)?;
-        return Ok(report);
-    }
     let (model, allowed) = (optimizer.model(), &optimizer.allowed);
     let chosen = Chosen { estimator: &estimator, model, purchases: &first.purchases, allowed, series: 0 };
-    if options.simulate {
+    if !options.simulate {
+        chosen.add_predicted(&mut report, &progress);
+    } else if is_resized && settings.budget.is_none() {
+        tighten::close_the_loop(&mut optimizer, first, settings, &mut report)?;
+    } else {
         chosen.add_verified(&mut report, &progress)?;
         budget::reconsider(&mut optimizer, settings, &mut report)?;
-    } else {
-        chosen.add_predicted(&mut report, &progress);
     }
+    add_sensitivities(&mut report, &estimator, &progress);
     Ok(report)
 }

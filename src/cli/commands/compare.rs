@@ -35,12 +35,12 @@ pub struct CompareCommand {
 
 impl CompareCommand {
     pub fn run(self) -> Result<Exit, Error> {
-        let options = self.solving.onto(Options { simulate: !self.no_simulate, ..self.simulating.options() });
+        let options = Options { simulate: !self.no_simulate, ..self.simulating.options() };
         let problem = options.applied(&Problem::load(&self.problem)?)?.into_owned();
         self.output.prepare(&problem, Extras::default())?;
         if self.mix.is_empty() && self.design.is_empty() {
             refuse_unused(options.trials.map(|_| "--trials").as_slice(), "on classes, which are not simulated")?;
-            let ranking = rank_classes(&problem, &options)?;
+            let ranking = rank_classes(&problem, &self.solving.onto(options))?;
             return self.output.show(&problem, &ranking, || html::of_ranking(&ranking));
         }
         refuse_unused(&self.solving.given(), "on designs that are given")?;

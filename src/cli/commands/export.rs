@@ -85,12 +85,13 @@ impl ExportCommand {
             .problem
             .as_ref()
             .ok_or_else(|| InputError::new("this export needs a problem file", "name one after `export`"))?;
-        let options = self.solving.onto(self.window.options());
+        let options = self.window.options();
         let problem = options.applied(&Problem::load(path)?)?.into_owned();
         output::protect(&problem, self.output.as_deref())?;
         if !is_program {
             return self.export_design(&problem);
         }
+        let options = self.solving.onto(options);
         let objective = Objective::of(&problem, options.objective)?;
         let model =
             if self.plan { Model::over_time(&problem, objective) } else { Model::at_once(&problem, objective) }?;

@@ -12,6 +12,7 @@ use crate::limits;
 use crate::numeric::Steps;
 use crate::problem::Problem;
 use crate::report::html;
+use crate::study::Options;
 use crate::study::trade::sweep::sweep;
 use crate::study::trade::variation::{Parameter, Variation};
 
@@ -79,7 +80,9 @@ impl SweepCommand {
         refuse_unused(&if self.visibility { self.solving.given() } else { Vec::new() }, "on p")?;
         let problem = Problem::load(&self.problem)?;
         self.output.prepare(&problem, Extras::default())?;
-        let sweep = sweep(&problem, &variation, &self.solving.onto(SimulationFlags::default().options()))?;
+        let usual = SimulationFlags::default().options();
+        let options = Options { time_limit: usual.time_limit * variation.values.len() as u32, ..usual };
+        let sweep = sweep(&problem, &variation, &if self.visibility { options } else { self.solving.onto(options) })?;
         self.output.show(&problem, &sweep, || html::of_sweep(&sweep))
     }
 

@@ -43,6 +43,13 @@ pub fn total_length(arcs: &[Arc]) -> f64 {
     arcs.iter().fold(0.0, |sum, arc| sum + arc.length)
 }
 
+/// Whether each of the parts lies inside one of the arcs.
+pub fn covers(arcs: &[Arc], parts: &[Arc]) -> bool {
+    let holds =
+        |arc: &Arc, part: &Arc| arc.is_full() || (part.start - arc.start).rem_euclid(TAU) + part.length <= arc.length;
+    parts.iter().all(|part| arcs.iter().any(|arc| holds(arc, part)))
+}
+
 /// The angles that at least `threshold` of the arcs cover.
 fn at_least(threshold: i32, arcs: impl IntoIterator<Item = Arc>) -> Arcs {
     let (mut depth, mut edges) = (0, SmallVec::<[(f64, i32); 8]>::new());

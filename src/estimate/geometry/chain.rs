@@ -14,6 +14,8 @@ const HALVINGS: u32 = 18;
 const FOLLOWING_RAD: f64 = 0.1;
 /// A view seldom has more arcs at once, so older runs are not tried; the final union joins any that are missed.
 const RECENT_RUNS: usize = 4;
+/// About the square root of the links in a wait, which balances whole blocks against the links at their ends.
+const BLOCK_LINKS: usize = 32;
 
 /// An arc of usable phases, with the speed at which satellites cross its two ends.
 #[derive(Debug, Clone, Copy)]
@@ -52,6 +54,39 @@ struct Glide {
     ends: [[f64; 2]; 2],
     /// Its middle at the first sample, if it is in both.
     followed: Option<f64>,
+}
+
+/// Ranges of a phase that moves with the satellites.
+type Runs = SmallVec<[[f64; 2]; 4]>;
+
+/// The arcs between two neighbouring samples.
+struct Link {
+    width_rad: f64,
+    glides: SmallVec<[Glide; 2]>,
+}
+
+impl Link {
+    /// The phases that come into view while the node crosses this part of the link, from its east end.
+    fn swept(&self, part: f64) -> impl Iterator<Item = [f64; 2]> {
+        self.glides.iter().map(move |Glide { ends: [west, east], .. }| {
+            let reached = [0, 1].map(|end| east[end] + (west[end] - east[end]) * part);
+            [east[0].min(reached[0]), east[1].max(reached[1])]
+        })
+    }
+}
+
+/// Consecutive links with their phases joined once, since a long wait crosses the same ones from many starts.
+struct LinkBlock {
+    width_rad: f64,
+    runs: Runs,
+}
+
+impl LinkBlock {
+    fn of(links: &[Link]) -> Self {
+        let mut runs = Runs::new();
+        links.iter().rev().flat_map(|link| link.swept(1.0)).for_each(|swept| _ = extend_runs(&mut runs, swept));
+        Self { width_rad: links.iter().map(|link| link.width_rad).sum(), runs }
+    }
 }
 
 /// Samples all the way round and back to the first, with more crowded round each place where an arc appears,
@@ -139,30 +174,35 @@ impl Chain {
 
     /// For each regular sample, the phases that come into view before the node has moved `ahead_rad` west.
     pub fn within(&self, ahead_rad: f64) -> NodeSweep {
-        let links: Vec<_> = self
-            .samples
-            .windows(2)
-            .map(|pair| (pair[1].node_rad - pair[0].node_rad, self.glides(&pair[0], &pair[1])))
-            .collect();
+        let link = |pair: &[NodeSample]| Link {
+            width_rad: pair[1].node_rad - pair[0].node_rad,
+            glides: self.glides(&pair[0], &pair[1]),
+        };
+        let links: Vec<Link> = self.samples.windows(2).map(link).collect();
+        let blocks: Vec<LinkBlock> = links.chunks_exact(BLOCK_LINKS).map(LinkBlock::of).collect();
         let starts = self.samples.iter().enumerate().filter(|(_, sample)| sample.index.is_some()).take(self.regular);
         let ahead_of = |(position, sample): (usize, &NodeSample)| {
-            let (mut runs, mut left_rad) = (SmallVec::<[[f64; 2]; 4]>::new(), ahead_rad);
+            let (mut runs, mut left_rad) = (Runs::new(), ahead_rad);
             let (mut link, mut origin_rad) = (position, self.turns * sample.node_rad);
             while left_rad > 0.0 {
                 if link == 0 {
                     (link, origin_rad) = (links.len(), origin_rad + self.turns * TAU);
                 }
-                link -= 1;
-                let (width_rad, glides) = &links[link];
-                let part = (left_rad / width_rad).min(1.0);
-                for Glide { ends: [west, east], .. } in glides {
-                    let reached = [0, 1].map(|end| east[end] + (west[end] - east[end]) * part);
-                    let swept = [east[0].min(reached[0]) - origin_rad, east[1].max(reached[1]) - origin_rad];
-                    if extend_runs(&mut runs, swept) >= TAU {
-                        return still([Arc::FULL].into_iter().collect());
-                    }
+                let mut is_full = false;
+                let mut add =
+                    |swept: [f64; 2]| is_full |= extend_runs(&mut runs, swept.map(|end| end - origin_rad)) >= TAU;
+                let block = link.is_multiple_of(BLOCK_LINKS).then(|| &blocks[link / BLOCK_LINKS - 1]);
+                if let Some(block) = block.filter(|block| block.width_rad <= left_rad) {
+                    block.runs.iter().copied().for_each(&mut add);
+                    (link, left_rad) = (link - BLOCK_LINKS, left_rad - block.width_rad);
+                } else {
+                    link -= 1;
+                    links[link].swept((left_rad / links[link].width_rad).min(1.0)).for_each(&mut add);
+                    left_rad -= links[link].width_rad;
                 }
-                left_rad -= width_rad;
+                if is_full {
+                    return still([Arc::FULL].into_iter().collect());
+                }
             }
             still(arcs::union(
                 runs.iter().map(|run| Arc::new(run[0], run[1] - run[0])).chain(sample.arcs.iter().copied()),
@@ -173,7 +213,7 @@ impl Chain {
 }
 
 /// Joins a range of phases to a recent run that it meets on the circle, or starts a new run. Returns that run's length.
-fn extend_runs(runs: &mut SmallVec<[[f64; 2]; 4]>, [low, high]: [f64; 2]) -> f64 {
+fn extend_runs(runs: &mut Runs, [low, high]: [f64; 2]) -> f64 {
     for run in runs.iter_mut().rev().take(RECENT_RUNS) {
         let shift = TAU * ((run[0] + run[1] - low - high) / (2.0 * TAU)).round();
         if low + shift <= run[1] && high + shift >= run[0] {

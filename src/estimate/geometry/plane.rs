@@ -62,6 +62,12 @@ pub fn sees_slot(view: &View, orbit: &Orbit, lon_rad: f64, roam_rad: f64) -> boo
     })
 }
 
+/// What one call of [`phases_in_view`] takes, in the meter's unit.
+pub fn look_work(view: &View, orbit: &Orbit) -> usize {
+    let sites: f64 = view.all().iter().map(|site| site.properties().relative_work).sum();
+    sites as usize + if orbit.is_circular() { 0 } else { view.all().len() * ELLIPSE_STEPS / 2 }
+}
+
 /// The mean anomalies that are in view. The orbit's perigee must be held.
 pub fn phases_in_view(view: &View, orbit: &Orbit, node_lon_rad: f64, narrowing: Narrowing) -> Arcs {
     Tilted::new(orbit).phases_in_view(view, node_lon_rad, narrowing)

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::arcs::Arcs;
 use super::chain::{Chain, NodeSample, NodeSweep, Stretches, still};
-use super::plane::{Narrowing, Tilted};
+use super::plane::{Narrowing, Tilted, look_work};
 use crate::numeric::{GOLDEN_STEP, OFF_CENTRE};
 use crate::orbit::Orbit;
 use crate::view::{Usable, View};
@@ -35,6 +35,14 @@ pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32) -> usize {
     let wanted = (LONGITUDES_BY_CAP_RAD / smallest_rad).clamp(LONGITUDES.0, LONGITUDES.1) as usize;
     let shared = if orbit.perigee_argument_rad.is_some() { wanted } else { wanted / THINNING_PER_ARGUMENT };
     shared.next_multiple_of(multiple_of as usize).max(FEWEST_PER_PLANE * multiple_of as usize)
+}
+
+/// What a sweep takes, in the meter's unit.
+pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: Detail) -> usize {
+    // Following arcs from one longitude to the next takes a few looks' time.
+    const FOLLOWING_WORK: usize = 6;
+    let following = if detail == Detail::Shares { 0 } else { FOLLOWING_WORK };
+    longitudes * held_orbits(orbit).len() * (look_work(view, orbit) + following)
 }
 
 /// One sweep for each argument of perigee that the orbit is averaged over.

@@ -11,7 +11,8 @@ use std::ops::Range;
 use super::phase_histogram::PhaseHistogram;
 use crate::estimate::geometry::arcs::{self, Arc, Arcs};
 use crate::estimate::geometry::chain::Stretch;
-use crate::estimate::geometry::plane::{Narrowing, phases_in_view, sees_slot};
+use crate::estimate::geometry::plane::{Narrowing, look_work, phases_in_view, sees_slot};
+use crate::estimate::meter::Meter;
 use crate::numeric::OFF_CENTRE;
 use crate::orbit::{Formation, Orbit, Phasing, Placement};
 use crate::view::View;
@@ -21,8 +22,9 @@ const FINEST_RAD: f64 = 1e-6;
 const MOST_CELLS: usize = 4000;
 /// A random perigee gives the cells a second side to split.
 const MOST_CELLS_WITH_PERIGEE: usize = 4 * MOST_CELLS;
-/// The steps of a wait follow the size of the cell, within these numbers, which bound the work on a small one.
-const WAIT_STEPS: (f64, f64) = (4.0, 400.0);
+/// A wait is first cut into so many parts, and no more than so many are halved at a time.
+const FIRST_WAIT_PARTS: u32 = 4;
+const MOST_WAIT_PARTS: usize = 512;
 
 /// Bounds on the fewest satellites that are ever usable, up to the number asked about.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -31,7 +33,7 @@ pub struct Least {
     pub shown: u32,
     /// An instant with this few was found.
     pub possible: u32,
-    /// The cells that were looked at.
+    /// The cells that were looked at, each times the parts that a wait was cut into.
     pub effort: usize,
 }
 
@@ -77,6 +79,7 @@ pub struct ContinuityProof<'a> {
     pub wait_s: Option<f64>,
     /// `shown` holds with the region's point moved by up to this much.
     pub roam_rad: f64,
+    pub meter: &'a Meter,
 }
 
 impl ContinuityProof<'_> {
@@ -89,7 +92,7 @@ impl ContinuityProof<'_> {
         let period_rad =
             if self.formation.is_star() || !self.missing.is_empty() { TAU } else { self.formation.node_step_rad() };
         let finest_rad = FINEST_RAD.max(self.roam_rad / 2.0);
-        let mut least = Least { shown: wanted, possible: wanted, effort: 0 };
+        let (mut least, mut seen, mut looks) = (Least { shown: wanted, possible: wanted, effort: 0 }, 0, 0);
         let (perigee, most_cells) = match self.orbit.perigee_argument_rad {
             Some(held_rad) => (Span { centre_rad: held_rad, half_rad: 0.0 }, MOST_CELLS),
             None => (Span { centre_rad: OFF_CENTRE * TAU, half_rad: TAU / 2.0 }, MOST_CELLS_WITH_PERIGEE),
@@ -99,27 +102,32 @@ impl ContinuityProof<'_> {
             perigee,
         }]);
         while let Some(cell) = cells.pop_front().filter(|_| least.possible > 0) {
-            least.effort += 1;
-            least.possible = least.possible.min(self.fewest(cell, Claim::AtCentre));
-            let sure = if least.possible == 0 { 0 } else { self.fewest(cell, Claim::Everywhere) };
+            if self.meter.must_give_up() {
+                return Least { shown: 0, ..least };
+            }
+            seen += 1;
+            least.possible = least.possible.min(self.fewest(cell, Claim::AtCentre, &mut looks));
+            let sure = if least.possible == 0 { 0 } else { self.fewest(cell, Claim::Everywhere, &mut looks) };
             if sure >= least.possible {
                 continue;
             }
-            if cell.node.half_rad.max(cell.perigee.half_rad) < finest_rad || least.effort + cells.len() > most_cells {
+            if cell.node.half_rad.max(cell.perigee.half_rad) < finest_rad || seen + cells.len() > most_cells {
                 least.shown = least.shown.min(sure);
             } else {
                 cells.extend(cell.halves());
             }
         }
-        Least { shown: least.shown.min(least.possible), ..least }
+        self.meter.spend(looks * look_work(self.view, self.orbit));
+        let effort = seen.max(looks / (2 * self.formation.planes as usize));
+        Least { shown: least.shown.min(least.possible), effort, ..least }
     }
 
     /// The fewest in view at any phase.
-    fn fewest(&self, cell: AngleCell, claim: Claim) -> u32 {
+    fn fewest(&self, cell: AngleCell, claim: Claim, looks: &mut usize) -> u32 {
         let Formation { planes, per_plane, phasing } = self.formation;
         let (mut histogram, mut total) = (PhaseHistogram::new(per_plane, None, self.missing), 0);
         for plane in 0..planes as usize {
-            let arcs = self.usable(cell, self.formation.node_step_rad() * plane as f64, claim);
+            let arcs = self.usable(cell, self.formation.node_step_rad() * plane as f64, claim, looks);
             let stretches = arcs.iter().map(|&arc| Stretch { arc, crossing_rad_s: [0.0; 2] });
             match phasing {
                 Phasing::Random if !arcs.first().is_some_and(Arc::is_full) => {}
@@ -136,17 +144,12 @@ impl ContinuityProof<'_> {
     }
 
     /// For the plane whose node lies `east_rad` from the first.
-    fn usable(&self, AngleCell { node, perigee }: AngleCell, east_rad: f64, claim: Claim) -> Arcs {
+    fn usable(&self, AngleCell { node, perigee }: AngleCell, east_rad: f64, claim: Claim, looks: &mut usize) -> Arcs {
         let rates = self.orbit.rates();
-        // A lower bound needs the satellite in view all through `later_s` ± `either_way_s`, and an upper one at some time.
-        let in_view = |later_s: f64, either_way_s: f64| {
-            let narrowed = |span: Span, rad_s: f64| {
-                if claim == Claim::Everywhere {
-                    span.half_rad + rad_s.abs() * either_way_s
-                } else {
-                    -rad_s.abs() * either_way_s
-                }
-            };
+        // The satellite is in view all through `later_s` ± `either_way_s`, or at some time in it if that is negative.
+        let mut in_view = |later_s: f64, either_way_s: f64| {
+            *looks += 1;
+            let narrowed = |span: Span, rad_s: f64| if claim == Claim::Everywhere { span.half_rad } else { 0.0 } + rad_s.abs() * either_way_s;
             let narrowing = Narrowing {
                 turn_rad: narrowed(node, rates.ground_rad_s()),
                 perigee_rad: narrowed(perigee, rates.perigee_rad_s),
@@ -157,12 +160,35 @@ impl ContinuityProof<'_> {
             phases_in_view(self.view, &held, node.centre_rad + east_rad - rates.ground_rad_s() * later_s, narrowing)
         };
         let Some(wait_s) = self.wait_s else { return in_view(0.0, 0.0) };
-        // The wait is cut into steps, in each of which the Earth is held still at the step's middle.
-        let steps = (wait_s * rates.ground_rad_s() / (2.0 * node.half_rad)).ceil().clamp(WAIT_STEPS.0, WAIT_STEPS.1);
-        let (step_s, advance_rad) = (wait_s / steps, wait_s * rates.phase_rad_s / steps);
-        arcs::union((0..steps as u32).map(f64::from).flat_map(|step| {
-            let arcs = in_view(step_s * (step + 0.5), step_s / 2.0);
-            arcs.into_iter().map(move |arc| Arc::new(arc.start - advance_rad * (step + 1.0), arc.length + advance_rad))
-        }))
+        let shortest_s = 2.0 * node.half_rad / rates.ground_rad_s();
+        let [surely, perhaps] = within_wait(wait_s, shortest_s, rates.phase_rad_s, in_view);
+        if claim == Claim::Everywhere { surely } else { perhaps }
+    }
+}
+
+/// The phases that surely come into view within a wait, and those that may.
+///
+/// In each part of the wait the Earth is held still at the part's middle. Only the parts that could still add a phase
+/// are halved, which are those where a pass grazes the view or the wait ends.
+fn within_wait(wait_s: f64, shortest_s: f64, phase_rad_s: f64, mut in_view: impl FnMut(f64, f64) -> Arcs) -> [Arcs; 2] {
+    let (mut surely, mut length_s) = (Arcs::new(), wait_s / f64::from(FIRST_WAIT_PARTS));
+    let mut starts_s: Vec<f64> = (0..FIRST_WAIT_PARTS).map(|part| length_s * f64::from(part)).collect();
+    loop {
+        let mut swept = |start_s: f64, either_way_s: f64| -> Arcs {
+            let (behind_rad, advance_rad) = (phase_rad_s * (start_s + length_s), phase_rad_s * length_s);
+            let arcs = in_view(start_s + length_s / 2.0, either_way_s);
+            arcs.iter().map(|arc| Arc::new(arc.start - behind_rad, arc.length + advance_rad)).collect()
+        };
+        let mut open: Vec<(f64, Arcs)> =
+            starts_s.iter().map(|&start_s| (start_s, swept(start_s, -length_s / 2.0))).collect();
+        open.retain(|(_, perhaps)| !arcs::covers(&surely, perhaps));
+        surely = arcs::union(open.iter().flat_map(|(start_s, _)| swept(*start_s, length_s / 2.0)).chain(surely));
+        open.retain(|(_, perhaps)| !arcs::covers(&surely, perhaps));
+        if open.is_empty() || length_s <= shortest_s || open.len() > MOST_WAIT_PARTS {
+            let perhaps = arcs::union(open.into_iter().flat_map(|(_, perhaps)| perhaps).chain(surely.iter().copied()));
+            return [surely, perhaps];
+        }
+        length_s /= 2.0;
+        starts_s = open.iter().flat_map(|&(start_s, _)| [start_s, start_s + length_s]).collect();
     }
 }

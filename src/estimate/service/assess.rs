@@ -2,12 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::gaps::Continuity;
 use super::worst::{PeakSearch, Scored};
 use crate::earth::Point;
 use crate::estimate::aspect::Aspect;
 use crate::estimate::copies::GroupCopies;
-use crate::estimate::estimator::Estimator;
+use crate::estimate::estimator::{Continuity, Estimator};
 use crate::problem::Target;
 
 /// Stands for an outage that was not found and could not be ruled out.
@@ -208,6 +207,16 @@ impl Estimator<'_> {
     /// An outage of zero has been proved, between grid points too.
     pub fn worst_outage(&self, index: usize, groups: &[GroupCopies], at_s: f64) -> WorstOutage {
         let service = &self.problem.services[index];
+        if service.must_never_be_out() && self.continuity(index, groups, at_s) == Continuity::Shown {
+            // No point is worse than another, so the middle of the grid stands for them all.
+            let point = service.region.as_ref().map(|region| region.middle());
+            return WorstOutage {
+                target: Target { service: index, point },
+                outage: 0.0,
+                region_mean_outage: point.map(|_| 0.0),
+                unsettled: false,
+            };
+        }
         let WorstPlaces { peaks, region_mean: region_mean_outage } =
             self.worst(index, Need::Availability, groups, at_s, |outage| outage == 1.0);
         let ((mut target, mut outage), mut unsettled) = (peaks[0], false);

@@ -6,7 +6,7 @@ use crate::design::{GroupOption, Timing};
 use crate::earth::Point;
 use crate::estimate::aspect::Aspect;
 use crate::estimate::copies::GroupCopies;
-use crate::estimate::estimator::Estimator;
+use crate::estimate::estimator::{Continuity, Estimator};
 use crate::estimate::groups::continuity::Least;
 use crate::problem::{GroundCell, Region, Target};
 
@@ -14,18 +14,18 @@ use crate::problem::{GroundCell, Region, Target};
 const FINEST_DEG: f64 = 2e-4;
 const MOST_EFFORT: usize = 4_000_000;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Continuity {
-    Shown,
-    /// The service is out at some instant here.
-    Gap(Target),
-    /// No gap was found, and none could be ruled out here.
-    Unsettled(Target),
-}
-
 impl Estimator<'_> {
-    pub(super) fn continuity(&self, service: usize, groups: &[GroupCopies], at_s: f64) -> Continuity {
+    pub fn continuity(&self, service: usize, groups: &[GroupCopies], at_s: f64) -> Continuity {
         let groups = &self.flying_beside(groups).chain(groups.iter().cloned()).collect::<Vec<_>>();
+        let key = |each: &GroupCopies| {
+            let survival = each.timing.survival(self.problem, at_s);
+            (each.option.clone(), survival.to_bits(), each.copies.to_bits(), each.missing.clone())
+        };
+        let key = (service, at_s.to_bits(), groups.iter().map(key).collect());
+        self.continuities.get_or(&self.meter, key, || self.prove(service, groups, at_s))
+    }
+
+    fn prove(&self, service: usize, groups: &[GroupCopies], at_s: f64) -> Continuity {
         let Some(region) = &self.problem.services[service].region else {
             return self.at_point(Target { service, point: None }, groups, at_s);
         };
@@ -115,7 +115,9 @@ impl Estimator<'_> {
                 return Continuity::Gap(target);
             }
             let is_last = |cell: GroundCell| {
-                effort > MOST_EFFORT || <[f64; 2]>::from(tiling.extent_deg(cell)).iter().all(|&half| half < FINEST_DEG)
+                effort > MOST_EFFORT
+                    || self.meter.has_given_up()
+                    || <[f64; 2]>::from(tiling.extent_deg(cell)).iter().all(|&half| half < FINEST_DEG)
             };
             if let Some(&(_, (target, _))) = open.iter().find(|(cell, _)| is_last(*cell)) {
                 return Continuity::Unsettled(target);

@@ -50,7 +50,9 @@ impl Relaxation<'_> {
             }
             let seconds = self.seconds_left() - reserve_s;
             let effort = Effort { seconds, relative_gap: 0.0, nodes: Some(NODES), numbers: Numbers::Whole };
-            let Some(values) = part.program.solve(effort, part.start(&best).as_deref())?.values else { continue };
+            let Some(values) = part.program.solve(effort, part.start(&best).as_deref(), &self.cutoff)?.values else {
+                continue;
+            };
             let selection = part.selection(&values, Numbers::Whole);
             if self.model.price(&selection, objective) >= self.model.price(&best, objective) * (1.0 - 1e-9) {
                 continue;
@@ -74,9 +76,11 @@ impl Relaxation<'_> {
         seconds: f64,
     ) -> Result<Vec<(usize, f64)>, Error> {
         let Some(whole) = self.formulate(offered, terms, Goal::Least(objective)) else { return Ok(Vec::new()) };
-        let answer = whole
-            .program
-            .solve(Effort { seconds, relative_gap: 0.0, nodes: None, numbers: Numbers::Fractional }, None)?;
+        let answer = whole.program.solve(
+            Effort { seconds, relative_gap: 0.0, nodes: None, numbers: Numbers::Fractional },
+            None,
+            &self.cutoff,
+        )?;
         let share = |(&column, reduced_cost): (&usize, f64)| {
             (column, reduced_cost / self.model.columns[column].price(objective).max(f64::MIN_POSITIVE))
         };
@@ -112,9 +116,9 @@ fn freed(selection: &Selection, count: usize, rng: &mut ChaCha8Rng) -> Vec<usize
 
 #[cfg(test)]
 mod tests {
-    use std::time::Duration;
 
     use super::*;
+    use crate::cutoff::Cutoff;
     use crate::estimate::Estimator;
     use crate::optimize::Model;
     use crate::optimize::search::found::Aim;
@@ -131,10 +135,13 @@ mod tests {
 
     #[test]
     fn a_greedy_plan_is_improved_to_the_proved_optimum() {
-        let (problem, progress) = (Problem::from_toml(PROGRAMME).unwrap(), Progress::hidden());
+        let (problem, progress) = (
+            Problem::from_toml(PROGRAMME).unwrap(),
+            Progress::hidden().until(Cutoff::default().within(std::time::Duration::from_secs(3600))),
+        );
         let (estimator, objective) = (Estimator::new(&problem), Objective::Cost);
         let mut search = Relaxation::new(&estimator, Model::over_time(&problem, objective).unwrap(), &progress);
-        search.deadline += Duration::from_secs(3600);
+
         let terms = Terms::of(&problem, &search.model);
         let all = (0..search.model.columns.len()).collect_vec();
         let greedy = search.rounded(Vec::new(), &all, &terms, objective).unwrap();

@@ -36,7 +36,10 @@ impl Relaxation<'_> {
                 nodes: Some(RAISED_NODES),
                 numbers: Numbers::Whole,
             };
-            let Some(values) = program.solve(effort, None)?.values else { break };
+            if self.cutoff.has_come() {
+                break;
+            }
+            let Some(values) = program.solve(effort, None, &self.cutoff)?.values else { break };
             let selection = formulation.selection(&values, Numbers::Whole);
             let inspection = self.inspect(&selection, terms, Depth::UntilMissed);
             let mut is_raised = false;
@@ -71,7 +74,9 @@ impl Relaxation<'_> {
                 && self.broken_limit(&vec![*bought], terms).is_none()
         });
         let cheapest = within_limits.k_smallest_by(TRIED, |a, b| price(a).total_cmp(&price(b))).collect_vec();
-        cheapest.into_iter().filter_map(|bought| self.rounded(vec![bought], columns, terms, objective)).collect()
+        let cutoff = self.cutoff.clone();
+        let in_time = cheapest.into_iter().take_while(|_| !cutoff.has_come());
+        in_time.filter_map(|bought| self.rounded(vec![bought], columns, terms, objective)).collect()
     }
 
     /// Rounds a fractional design down, and repairs that.
@@ -108,6 +113,9 @@ impl Relaxation<'_> {
             }
             if shortfalls.is_empty() {
                 return inspection.holds().then_some(selection);
+            }
+            if self.cutoff.has_come() {
+                break;
             }
             self.cover(&mut selection, shortfalls, columns, terms, objective)?;
             inspection = self.inspect(&selection, terms, Depth::UntilMissed);

@@ -31,13 +31,15 @@ impl Relaxation<'_> {
             return Ok(found);
         };
 
-        // A search is deepened by price. Small patterns first give a design to beat, which says nothing of the bound.
+        // A search is deepened by price. Small patterns first give a design to beat.
         let is_small = |&column: &usize| {
             !self.model.columns[column].is_searched || self.model.columns[column].price(aim.objective) <= first_cap
         };
         let small: Vec<usize> = all.iter().copied().filter(is_small).collect();
         self.descend(&small, terms, Aim { gap: aim.gap.max(SEEDING_GAP), ..aim }, PATIENCE, &mut found)?;
-        found.bound = 0.0;
+        // Any design that those leave out has a larger pattern in it.
+        let next_price = prices.iter().copied().find(|&price| price > first_cap);
+        found.bound = found.bound.min(next_price.unwrap_or(f64::INFINITY));
         let mut cap = first_cap;
         while !found.settle(&self.model, aim) && found.stop != Some(Stop::TimeLimit) {
             let to_beat = found.best.as_ref().map_or(f64::INFINITY, |best| self.model.price(best, aim.objective));
@@ -49,7 +51,7 @@ impl Relaxation<'_> {
             let has_design = stage.best.as_ref().is_some_and(|best| self.model.price(best, aim.objective) <= cap);
             let is_exhausted = !has_design && (stage.bound.is_infinite() || stage.stop == Some(Stop::Unsettled));
             let is_last = !is_exhausted || cap >= to_beat;
-            found = Found { bound: stage.bound.min(cap), ..stage };
+            found = Found { bound: stage.bound.min(cap).max(found.bound), ..stage };
             if is_last {
                 found.settle(&self.model, aim);
                 break;

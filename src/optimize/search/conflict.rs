@@ -141,11 +141,15 @@ impl Relaxation<'_> {
         let nearest = self.nearest(&within_all)?;
         let reached = |service: usize| Reached {
             service,
-            best: nearest.selection.as_ref().and_then(|best| self.at_worst(service, best, &within_all)),
+            best: self
+                .estimator
+                .meter
+                .before(&self.cutoff, || self.at_worst(service, nearest.selection.as_ref()?, &within_all))
+                .flatten(),
         };
         Ok(Conflict {
             services: services.into_iter().map(reached).collect(),
-            is_best_proved: nearest.is_proved,
+            is_best_proved: nearest.is_proved && !self.cutoff.has_come(),
             limits,
             hopeless,
             point,

@@ -2,6 +2,8 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
+use itertools::Itertools;
+
 use super::found::{Aim, Found};
 use crate::error::Error;
 use crate::estimate::Depth;
@@ -13,6 +15,7 @@ use crate::optimize::relaxation::{Formulation, NEARLY_BINDING, Relaxation};
 use crate::optimize::stop::Stop;
 use crate::optimize::terms::Terms;
 use crate::setting::Naming;
+use crate::text::amount;
 
 /// Until a design has passed the exact check, closing the gap further than this would be wasted on the wrong rows.
 const ROUGH_GAP: f64 = 0.01;
@@ -109,8 +112,22 @@ impl Descent<'_, '_> {
         self.has_stalled && self.stage != Stage::Rough
     }
 
+    /// The size being tried, the best so far and the bound.
+    fn standing(&self) -> String {
+        let (model, objective) = (&self.relaxation.model, self.aim.objective);
+        let searched = self.offered.iter().map(|&column| &model.columns[column]).filter(|column| column.is_searched);
+        let affordable = searched.filter(|column| self.terms.cap().is_none_or(|(on, cap)| column.price(on) <= cap));
+        let figures = [
+            ("shells to", affordable.map(|column| f64::from(column.option.satellites())).reduce(f64::max)),
+            ("best", self.found.best.as_ref().map(|best| model.price(best, objective))),
+            ("bound", Some(self.found.bound).filter(|&bound| bound > 0.0)),
+        ];
+        figures.into_iter().filter_map(|(name, figure)| Some(format!("{name} {}", amount(figure?)))).join(", ")
+    }
+
     fn step(&mut self) -> Result<ControlFlow<()>, Error> {
         let (terms, objective) = (self.terms, self.aim.objective);
+        self.relaxation.progress.set_standing(|| self.standing());
         if let Some(best) = self.found.best.take_if(|_| self.may_search_neighbourhoods && self.has_stalled) {
             self.found.best = Some(self.relaxation.improved_by_neighbourhoods(best, self.offered, terms, objective)?);
             self.may_search_neighbourhoods = false;
@@ -121,7 +138,7 @@ impl Descent<'_, '_> {
         };
         let (effort, start) = (self.effort(), self.found.best.as_ref().and_then(|best| formulation.start(best)));
         self.relaxation.progress.begin("solving", 1);
-        let answer = formulation.program.solve(effort, start.as_deref())?;
+        let answer = formulation.program.solve(effort, start.as_deref(), &self.relaxation.cutoff)?;
         self.raise_bound(answer.bound);
         self.has_stalled = answer.ending == Ending::OutOfTime;
         let Some(values) = answer.values else {

@@ -44,6 +44,15 @@ pub struct Widest {
     pub stop: Option<Stop>,
 }
 
+impl Widest {
+    fn standing(&self) -> String {
+        let figures = [("best margin", self.best.as_ref().map(|_| self.margin)), ("bound", Some(self.bound))];
+        let known =
+            figures.into_iter().filter_map(|(name, margin)| Some((name, margin.filter(|each| each.is_finite())?)));
+        known.map(|(name, margin)| format!("{name} {:+.1}%", 100.0 * margin)).join(", ")
+    }
+}
+
 struct Widening<'r, 'a> {
     relaxation: &'r mut Relaxation<'a>,
     columns: Vec<usize>,
@@ -115,6 +124,9 @@ impl Widening<'_, '_> {
             return Ok(Break(Some(stop)));
         }
         self.terms.level = self.widest.margin + self.step;
+        if self.nodes.is_none() {
+            self.relaxation.progress.set_standing(|| self.widest.standing());
+        }
         let Some(formulation) = self.relaxation.formulate_in_time(&self.columns, &self.terms, Goal::Margin) else {
             return Ok(Break(Some(Stop::TimeLimit)));
         };
@@ -125,7 +137,7 @@ impl Widening<'_, '_> {
         let seconds = self.relaxation.seconds_left()
             * if self.widest.best.is_none() { FIRST_TIME_SHARE } else { LATER_TIME_SHARE };
         let effort = Effort { seconds, relative_gap: self.gap, nodes: self.nodes, numbers: self.numbers };
-        let answer = formulation.program.solve(effort, None)?;
+        let answer = formulation.program.solve(effort, None, &self.relaxation.cutoff)?;
         let is_infeasible = answer.ending == Ending::Infeasible;
         if is_infeasible && self.widest.best.is_none() && self.step == RESOLUTION {
             self.step = LEAST_STEP;
@@ -171,7 +183,7 @@ impl Widening<'_, '_> {
             search.learn(&selection, &inspection, terms, promised);
             let has_learnt = search.rejections() > rejections || search.rows.len() > known_rows;
             if !has_learnt || search.rejections() > self.last_rejection {
-                return Break(Some(Stop::Rejections));
+                return Break(Some(if search.cutoff.has_come() { Stop::TimeLimit } else { Stop::Rejections }));
             }
         }
         if stop == Some(Stop::Nodes) && search.rows.len() == known_rows { Break(stop) } else { Continue(()) }

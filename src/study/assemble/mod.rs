@@ -6,4 +6,5 @@ pub mod figures;
 pub mod notes;
 pub mod outcome;
 pub mod predicted;
+pub mod sensitivity;
 pub mod simulated;

@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
+use crate::cutoff::Cutoff;
 use crate::problem::{Problem, Requirement};
-use crate::setting::Setting;
+use crate::setting::{Naming, Setting};
 use crate::study::results::Report;
 use crate::text::{counted, listed};
 use crate::time::after;
@@ -16,6 +17,24 @@ pub fn note_unsimulated(report: &mut Report, problem: &Problem) {
     if !keys.is_empty() {
         report.note(format!("only a simulation can check {}; these figures leave that out", listed(keys, 9)));
     }
+}
+
+/// What ended some work early.
+pub fn cutoff_name(cutoff: &Cutoff, naming: Naming) -> String {
+    if cutoff.is_interrupted() {
+        "the interrupt".into()
+    } else {
+        format!("the time limit (see {})", naming.of(Setting::TimeLimit))
+    }
+}
+
+pub fn note_not_simulated(report: &mut Report, problem: &Problem, cutoff: &Cutoff) {
+    report.note(format!("the design is not simulated: {} came first", cutoff_name(cutoff, report.naming)));
+    note_unsimulated(report, problem);
+}
+
+pub fn cut_short_note(cutoff: &Cutoff, trials: usize, naming: Naming) -> String {
+    format!("{} ended the simulation after {}", cutoff_name(cutoff, naming), counted(trials, "trial"))
 }
 
 pub fn note_undecided(report: &mut Report, problem: &Problem, trials: usize) {

@@ -24,7 +24,11 @@ pub fn report(optimizer: &Optimizer, settings: Settings, outcome: &Outcome, nami
         }
         Outcome::Unsolved { bound, stop } => {
             (report.bound, report.stopped) = (stated(*bound), Some(*stop));
-            let text = format!("no design was found: {}", stop_reason(*stop, settings, naming));
+            let ruled_out = report.bound.filter(|&bound| bound > 0.0 && goal != Goal::Margin);
+            let ruled_out = ruled_out.map_or_else(String::new, |bound| {
+                format!("; it ruled out all below {} ({})", amount(bound), goal.word())
+            });
+            let text = format!("no design was found: {}{ruled_out}", stop_reason(*stop, settings, naming));
             report.typed_notes.push(Note { kind: NoteKind::NotFound, text });
         }
         Outcome::Designed(designed) => set_design(&mut report, problem, designed, settings),
@@ -61,6 +65,7 @@ fn stop_reason(stop: Stop, settings: Settings, naming: Naming) -> String {
             duration(settings.time_limit.as_secs_f64()),
             time_limit_name = naming.of(Setting::TimeLimit)
         ),
+        Stop::Interrupted => "the search was interrupted".into(),
         Stop::Gap => format!(
             "the search stopped within the {gap_name} of {}",
             exact_percent(settings.gap),

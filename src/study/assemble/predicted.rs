@@ -6,10 +6,10 @@ use super::figures::{availability, existing};
 use super::notes::{epoch_notes, note_drifted_planes};
 use crate::design::Purchase;
 use crate::earth::Point;
-use crate::estimate::{Assessment, Estimator, GroupCopies, Loss};
+use crate::estimate::{Assessment, Estimator, GroupCopies};
 use crate::problem::Region;
 use crate::progress::Progress;
-use crate::study::results::{Predicted, RegionReport, Report, ServiceReport};
+use crate::study::results::{Basis, Predicted, RegionReport, Report, ServiceReport};
 use crate::verdict::Judge;
 
 pub fn assess_all(estimator: &Estimator, purchases: &[Purchase], at_s: f64, progress: &Progress) -> Vec<Assessment> {
@@ -24,20 +24,11 @@ pub fn assess_all(estimator: &Estimator, purchases: &[Purchase], at_s: f64, prog
 }
 
 /// A service by the prediction alone. `allowed` is the outage that an optimised design was sized for.
-pub fn predicted_service(
-    estimator: &Estimator,
-    judge: Judge,
-    assessment: &Assessment,
-    groups: &[GroupCopies],
-    at_s: f64,
-    allowed: Option<f64>,
-) -> ServiceReport {
-    let (problem, target) = (estimator.problem, assessment.target);
+pub fn predicted_service(judge: Judge, assessment: &Assessment, at_s: f64, allowed: Option<f64>) -> ServiceReport {
+    let (problem, target) = (judge.problem, assessment.target);
     let service = &problem.services[target.service];
     let ruling = judge.by_prediction(assessment);
-    let after = |loss| estimator.outage_after(loss, target, groups, at_s).map(availability);
-    let after_satellite_loss = after(Loss::Satellite);
-    let has_planes = estimator.options(groups).any(|option| option.formations[0].per_plane > 1);
+
     ServiceReport {
         name: service.name.clone(),
         required: service.availability,
@@ -46,7 +37,9 @@ pub fn predicted_service(
         verdict: ruling.verdict(),
         missed: ruling.missed.clone(),
         ruling,
-        binding: allowed.map(|allowed| estimator.binds(target, groups, at_s, allowed)),
+        binding: None,
+        basis: Basis { target, at_s, allowed },
+        lowest_elevation: None,
         paths: service.paths,
         max_wait_s: service.max_wait_s,
         guard_s: service.guard_s,
@@ -63,8 +56,8 @@ pub fn predicted_service(
             plain_availability: availability(assessment.plain_outage),
             mean_outage_s: existing(assessment.mean_outage_s),
             mean_uptime_s: existing(assessment.mean_uptime_s),
-            after_satellite_loss,
-            after_plane_loss: if has_planes { after(Loss::Plane) } else { after_satellite_loss },
+            after_satellite_loss: None,
+            after_plane_loss: None,
         },
         simulated: None,
     }
@@ -93,11 +86,10 @@ pub fn add_predictions(
     allowed: Option<&[f64]>,
 ) {
     let (judge, at_s) = (Judge::at_end(estimator.problem), estimator.problem.end_of_life_s());
-    let groups = GroupCopies::of(&report.purchases);
-    let one = |(index, assessment)| {
-        predicted_service(estimator, judge, assessment, &groups, at_s, allowed.map(|allowed: &[f64]| allowed[index]))
-    };
-    report.services = assessments.par_iter().enumerate().map(one).collect();
+
+    let one =
+        |(index, assessment)| predicted_service(judge, assessment, at_s, allowed.map(|allowed: &[f64]| allowed[index]));
+    report.services = assessments.iter().enumerate().map(one).collect();
     report.targets = assessments.iter().map(|assessment| assessment.target).collect();
     report.mission_time_s = existing(at_s);
     let unsettled = report.services.iter().zip(assessments).filter(|(_, assessment)| assessment.unsettled);

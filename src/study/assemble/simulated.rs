@@ -1,7 +1,7 @@
 //! Each service's simulated figures, as a report gives them.
 
 use super::figures::{availability, existing};
-use super::notes::{note_sampled_regions, note_undecided};
+use super::notes::{cut_short_note, note_sampled_regions, note_undecided};
 use crate::estimate::Assessment;
 use crate::numeric::{quantile, sorted};
 use crate::orbit::Clock;
@@ -36,6 +36,9 @@ pub fn add_simulation(report: &mut Report, problem: &Problem, simulation: &Simul
         deployments_meeting_all: Some(judgement.all_passing.value),
         ..simulation_run(problem, simulation)
     });
+    report.add_notes(
+        simulation.is_cut_short.then(|| cut_short_note(simulation.cutoff(), simulation.trials(), report.naming)),
+    );
     note_undecided(report, problem, simulation.trials());
     note_sampled_regions(report);
 }

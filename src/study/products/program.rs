@@ -20,7 +20,7 @@ pub struct Described {
 
 /// Solves first, since the rows that matter are found by solving. There is no program if there is no design.
 pub fn program(problem: &Problem, model: Model, options: &Options) -> Result<(Report, Option<Described>), Error> {
-    let (progress, is_plan) = (options.progress(), model.schedule.is_some());
+    let (progress, is_plan) = (options.started().progress(), model.schedule.is_some());
     let estimator = Estimator::in_steps(problem, model.schedule.as_ref());
     let (mut optimizer, settings) =
         (Optimizer::new(&estimator, model, &progress), Settings { breaks_ties: false, ..options.settings()? });
@@ -35,7 +35,7 @@ pub fn program(problem: &Problem, model: Model, options: &Options) -> Result<(Re
             format!("raise {}", options.naming.of(Setting::TimeLimit)),
         )
     };
-    let proof = optimizer.proof(settings.time_limit, designed.price).ok_or_else(too_slow)?;
+    let proof = optimizer.proof(designed.price).ok_or_else(too_slow)?;
     let date = |time_s: f64| format!(" on {}", iso_date(after(problem.epoch(), time_s)));
     let variable = |purchase: &crate::design::Purchase| {
         let vehicles = itertools::Itertools::unique(

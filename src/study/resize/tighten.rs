@@ -10,9 +10,10 @@ use crate::error::Error;
 use crate::estimate::Estimator;
 use crate::optimize::{Bound, Designed, Model, Optimizer, Outcome, Settings, Stop, reaches_bound};
 use crate::problem::{Problem, Service};
-use crate::setting::Setting;
+use crate::setting::{Naming, Setting};
 use crate::study::assemble::describe::total;
 use crate::study::assemble::figures::tidy;
+use crate::study::assemble::notes::cutoff_name;
 use crate::study::assemble::outcome;
 use crate::study::results::{Reason, Report, Tightening};
 use crate::study::verify::chosen::Chosen;
@@ -20,7 +21,9 @@ use crate::study::verify::deployments::predict_and_simulate;
 use crate::text::counted;
 
 const MOST_ROUNDS: usize = 12;
-const ROUND_TIME_DIVISOR: u32 = 4;
+/// Each round's search may take this share of the time limit, and its trials that share of what is left.
+const ROUND_TIME_SHARE: f64 = 0.15;
+const TRIALS_TIME_SHARE: f64 = 0.3;
 /// A design that passes its own trials and fails the fresh ones is sized again, at most twice.
 const LAST_SERIES: u32 = 2;
 /// Once so many guesses have fallen short, each further one reaches so many times as far. Overshoot is eased off later.
@@ -48,6 +51,7 @@ struct Resizing<'a, 'o> {
     settings: Settings,
     rounds: usize,
     is_blocked: bool,
+    is_out_of_time: bool,
     reasons: Vec<Reason>,
 }
 
@@ -65,8 +69,15 @@ pub fn close_the_loop(
     let (problem, progress) = (optimizer.estimator().problem, optimizer.progress());
     let sizing = Sizing { allowed: optimizer.allowed.clone(), paths: own_paths(problem, optimizer.model()) };
     let mut attempt = Attempt { designed: first.clone(), sizing };
-    let each_round = Settings { time_limit: settings.time_limit / ROUND_TIME_DIVISOR, ..settings };
-    let mut search = Resizing { optimizer, settings: each_round, rounds: 0, is_blocked: false, reasons: Vec::new() };
+    let each_round = Settings { time_share: ROUND_TIME_SHARE, ..settings };
+    let mut search = Resizing {
+        optimizer,
+        settings: each_round,
+        rounds: 0,
+        is_blocked: false,
+        is_out_of_time: false,
+        reasons: Vec::new(),
+    };
     // Designs are chosen on one series of trials and judged on the next, which had no part in the choice.
     for series in 0.. {
         let has_passed = search.climb(&mut attempt, series)?;
@@ -75,12 +86,17 @@ pub fn close_the_loop(
             describe_enlarged(&mut judged, problem, &attempt.designed, first.bound, settings);
         }
         search.chosen(&attempt, series + 1).add_verified(&mut judged, progress)?;
-        if !(judged.is_missed() && has_passed && search.rounds < MOST_ROUNDS && series < LAST_SERIES) {
+        if !(judged.is_missed()
+            && has_passed
+            && !search.is_out_of_time
+            && search.rounds < MOST_ROUNDS
+            && series < LAST_SERIES)
+        {
             *report = judged;
             break;
         }
     }
-    report.add_notes(report.is_missed().then(|| search.excuse()));
+    report.add_notes(report.is_missed().then(|| search.excuse(report.naming)));
     let [before, after] = [&first, &attempt.designed].map(|designed| &designed.purchases);
     let cost = |purchases: &[Purchase]| total(purchases, |purchase| purchase.option.cost(problem));
     report.tightening = Some(Tightening {
@@ -162,6 +178,9 @@ impl Resizing<'_, '_> {
         if let Some(demand) = self.demand(&middle, series)? {
             return Ok(Some(TooLax { sizing: demand.reached, price: middle.designed.price }));
         }
+        if self.is_out_of_time {
+            return Ok(None);
+        }
         *attempt = middle;
         Ok(Some(too_lax))
     }
@@ -178,7 +197,13 @@ impl Resizing<'_, '_> {
     }
 
     /// Why the loop ended with a requirement missed.
-    fn excuse(&self) -> String {
+    fn excuse(&self, naming: Naming) -> String {
+        if self.is_out_of_time {
+            return format!(
+                "{} ended the resizing before every requirement was met",
+                cutoff_name(&self.optimizer.progress().cutoff, naming)
+            );
+        }
         if self.is_blocked {
             return "no design with more margin was found within the limits on satellites, orbits and launches".into();
         }
@@ -186,7 +211,7 @@ impl Resizing<'_, '_> {
     }
 
     fn solve(&mut self, sizing: Sizing) -> Result<Option<Attempt>, Error> {
-        if self.rounds == MOST_ROUNDS {
+        if self.rounds == MOST_ROUNDS || self.is_out_of_time {
             return Ok(None);
         }
         self.rounds += 1;
@@ -201,25 +226,30 @@ impl Resizing<'_, '_> {
             optimizer.allowed = sizing.allowed.clone();
             optimizer.solve_quietly(self.settings)?
         };
+        self.is_out_of_time |= matches!(outcome, Outcome::Unsolved { stop: Stop::TimeLimit | Stop::Interrupted, .. });
         Ok(match outcome {
             Outcome::Designed(designed) => Some(Attempt { designed, sizing }),
             _ => None,
         })
     }
 
-    /// `None` if the simulation's own figures meet every requirement.
-    fn demand(&self, attempt: &Attempt, series: u32) -> Result<Option<Demand>, Error> {
-        let (chosen, progress) = (self.chosen(attempt, series), self.optimizer.progress());
+    /// `None` if the simulation's own figures meet every requirement, or if there was no time to simulate.
+    fn demand(&mut self, attempt: &Attempt, series: u32) -> Result<Option<Demand>, Error> {
+        let chosen = self.chosen(attempt, series);
+        let progress = &self.optimizer.progress().part(TRIALS_TIME_SHARE);
         let mut shortfalls = Shortfalls::new(chosen.estimator.problem);
-        if let Some(review) = chosen.as_plan() {
+        let is_flown = if let Some(review) = chosen.as_plan() {
             let assessments = review.assess(progress);
             review
-                .fly(&assessments, progress, |step, simulation| shortfalls.add_step(&assessments[step], simulation))?;
+                .fly(&assessments, progress, |step, simulation| shortfalls.add_step(&assessments[step], simulation))?
+                .is_some()
         } else {
             let (assessments, simulation) = predict_and_simulate(chosen.estimator, chosen.purchases, series, progress)?;
-            shortfalls.add_step(&assessments, &simulation);
-        }
-        Ok(shortfalls.demand(&chosen.model.checks, &attempt.sizing))
+            simulation.map(|simulation| shortfalls.add_step(&assessments, &simulation)).is_some()
+        };
+        let demand = is_flown.then(|| shortfalls.demand(&chosen.model.checks, &attempt.sizing)).flatten();
+        self.is_out_of_time |= !is_flown;
+        Ok(demand)
     }
 
     fn chosen<'c>(&'c self, Attempt { designed, sizing }: &'c Attempt, series: u32) -> Chosen<'c> {

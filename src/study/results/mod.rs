@@ -17,6 +17,6 @@ pub use report::{FORMAT, Report, Status};
 pub use schedule::{Band, Step, StepService, Year};
 pub use search::{ConflictReport, Explanation, Reach, Reason, ServicePrice, Tightening, UnusedOrbit};
 pub use service::{
-    Busy, Contention, Deployments, LengthShare, Predicted, RegionReport, RelayShare, ServiceReport, Simulated,
-    SimulationRun,
+    Basis, Busy, Contention, Deployments, LengthShare, LowestElevation, Predicted, RegionReport, RelayShare,
+    ServiceReport, Simulated, SimulationRun,
 };

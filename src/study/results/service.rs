@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::problem::Requirement;
+use crate::problem::{Requirement, Target};
 use crate::verdict::{Ruling, Verdict};
 
 /// One service: what it asks for and what it gets.
@@ -21,6 +21,8 @@ pub struct ServiceReport {
     /// What the two above are made from.
     #[serde(skip)]
     pub(crate) ruling: Ruling,
+    #[serde(skip)]
+    pub(crate) basis: Basis,
     /// Whether the design would miss it with one group fewer.
     pub(crate) binding: Option<bool>,
     pub(crate) paths: u32,
@@ -31,6 +33,8 @@ pub struct ServiceReport {
     /// In a plan, the end of the step that these figures are for: the one with the worst verdict, or else the tightest.
     pub(crate) date: Option<String>,
     pub(crate) region: Option<RegionReport>,
+    /// Where coverage is continuous.
+    pub(crate) lowest_elevation: Option<LowestElevation>,
     /// The mean over deployments, on the direct path and without contention.
     pub predicted: Predicted,
     /// `None` without a simulation.
@@ -41,6 +45,24 @@ impl ServiceReport {
     pub(crate) fn set_ruling(&mut self, ruling: &Ruling) {
         (self.verdict, self.missed, self.ruling) = (ruling.verdict(), ruling.missed.clone(), ruling.clone());
     }
+}
+
+/// Where and when a service's figures hold.
+#[derive(Debug, Clone, Copy)]
+pub struct Basis {
+    pub target: Target,
+    pub at_s: f64,
+    /// The outage that the design was sized for, if it was.
+    pub allowed: Option<f64>,
+}
+
+/// The lowest elevation at which a place ever has to use a satellite, if it always takes the highest.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct LowestElevation {
+    /// Proved, at every instant and every point.
+    pub at_least_deg: f64,
+    /// A gap opens with the mask at this.
+    pub below_deg: f64,
 }
 
 #[derive(Debug, Clone, Serialize)]

@@ -18,8 +18,6 @@ use crate::text::trimmed;
 /// Up to so many classes, every combination is solved.
 const EXHAUSTIVE: usize = 4;
 const MOST_CLASSES: usize = 24;
-/// A part of the orbits is an easier problem than all of them, and there are many parts.
-const PART_TIME_DIVISOR: u32 = 4;
 
 /// An optimum in brief.
 #[derive(Debug, Clone, Serialize)]
@@ -168,8 +166,10 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
         )
         .into());
     }
-    let (progress, quiet) = (options.progress(), Options { simulate: false, progress: false, ..options.clone() });
-    let whole = optimize(problem, &quiet)?;
+    let options = &options.started();
+    let progress = options.progress();
+    // The whole is the hardest, and counts as much as all its parts.
+    let whole = optimize(problem, &options.for_part(3))?;
     let objective = whole.objective.unwrap_or(Goal::Least(Objective::Cost));
     let mut notes = whole.notes_where(|note| note.kind != NoteKind::Conflict);
     let used: Vec<String> = whole
@@ -190,10 +190,13 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
     }
     progress.begin("comparing", subsets.len() as u64);
     let mut ranked = vec![Ranked { orbits: classes.clone(), saving: None, optimum: Optimum::of(&whole) }];
-    let brief = Options { time_limit: options.time_limit / PART_TIME_DIVISOR, ..quiet };
-    for orbits in subsets {
+    for (parts_left, orbits) in (1..=subsets.len()).rev().zip(subsets) {
         let part = offering(problem, |candidate| is_forced(candidate) || orbits.contains(&class_of(candidate)));
-        ranked.push(Ranked { orbits, saving: None, optimum: Optimum::of(&optimize(&part, &brief)?) });
+        ranked.push(Ranked {
+            orbits,
+            saving: None,
+            optimum: Optimum::of(&optimize(&part, &options.for_part(parts_left))?),
+        });
         progress.advance(1);
     }
     let baseline = rank(&mut ranked, objective);

@@ -14,7 +14,7 @@ use crate::study::results::{Explanation, Report, ServicePrice, UnusedOrbit};
 /// Only so many of the tightest services, and of the unused orbits, are explained.
 const MOST_EXPLAINED: usize = 30;
 /// There are many solves, so each gets a small part of the time limit.
-const SOLVE_TIME_DIVISOR: u32 = 10;
+const SOLVE_TIME_SHARE: f64 = 0.1;
 /// A satellite must keep some cost, or there would be no end to adding it.
 const LARGEST_REBATE: f64 = 0.999;
 /// Dinkelbach's method usually ends in three or four.
@@ -39,7 +39,7 @@ pub fn explain(
         .into());
     }
     let problem = optimizer.estimator().problem;
-    let settings = Settings { time_limit: settings.time_limit / SOLVE_TIME_DIVISOR, breaks_ties: false, ..settings };
+    let settings = Settings { time_share: SOLVE_TIME_SHARE, breaks_ties: false, ..settings };
     let chosen = tightest_services(optimizer, best);
     let services = chosen
         .iter()

@@ -39,11 +39,12 @@ pub struct SweepPoint {
 
 pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Result<Sweep, Error> {
     variation.check(problem, options)?;
+    let options = &options.started();
     let (progress, mut objective, mut notes) = (options.progress(), None, problem.notes.clone());
     notes.extend(variation.notes(problem));
     progress.begin("sweeping", variation.values.len() as u64);
     let (mut points, mut unreached) = (Vec::new(), Vec::new());
-    for &value in &variation.values {
+    for (parts_left, &value) in (1..=variation.values.len()).rev().zip(&variation.values) {
         let shown = variation.parameter.show(value);
         let varied = variation.applied(problem, value).map_err(|error| error.about(&format!("at {shown}")))?;
         if variation.p_alone {
@@ -54,7 +55,7 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
             });
         } else {
             let budget = (variation.parameter == Parameter::Budget).then_some(value).or(options.budget);
-            let report = optimize(&varied, &Options { simulate: false, progress: false, budget, ..options.clone() })?;
+            let report = optimize(&varied, &Options { budget, ..options.for_part(parts_left) })?;
             objective = report.objective;
             notes.extend(report.notes_where(|note| !matches!(note.kind, NoteKind::Conflict | NoteKind::NotProved)));
             let mut optimum = Optimum::of(&report);

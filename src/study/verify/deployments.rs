@@ -10,22 +10,26 @@ use crate::problem::Target;
 use crate::progress::Progress;
 use crate::simulate::Simulation;
 use crate::sky::{AccessInterval, Interval};
-use crate::study::assemble::notes::note_unsimulated;
+use crate::study::assemble::notes::{note_not_simulated, note_unsimulated};
 use crate::study::assemble::predicted::{add_predictions, assess_all};
 use crate::study::assemble::simulated::add_simulation;
 use crate::study::results::Report;
 use crate::verdict::Judge;
 
-/// Runs with different `series` share no random numbers.
+/// Of the time that is left, the trials may take this share. The rest is for the figures that follow them.
+pub const TIME_SHARE: f64 = 0.8;
+
+/// Runs with different `series` share no random numbers. There is no simulation if the cutoff left no time for a trial.
 pub fn predict_and_simulate<'a>(
     estimator: &'a Estimator<'a>,
     purchases: &'a [Purchase],
     series: u32,
     progress: &Progress,
-) -> Result<(Vec<Assessment>, Simulation<'a>), InputError> {
+) -> Result<(Vec<Assessment>, Option<Simulation<'a>>), InputError> {
     let (problem, at_s) = (estimator.problem, estimator.problem.end_of_life_s());
     let stations: Vec<Target> = (0..problem.services.len()).map(|service| Target { service, point: None }).collect();
-    let mut simulation = Simulation::new(&estimator.in_orbit, purchases, &stations, at_s, series);
+    let mut simulation =
+        Simulation::new(&estimator.in_orbit, purchases, &stations, at_s, series).until(progress.cutoff.clone());
     simulation.check_size()?;
 
     // A fleet's prediction is itself a measurement over the window, so one flight can serve for both.
@@ -41,14 +45,18 @@ pub fn predict_and_simulate<'a>(
         simulation.run_inspected(progress, count, |parts| {
             measured.iter_mut().zip(&parts).for_each(|(sum, part)| sum.add(part))
         });
-        stations.iter().zip(measured).for_each(|(&target, measured)| drop(estimator.remember(target, at_s, measured)));
-        return Ok((assess_all(estimator, purchases, at_s, progress), simulation));
+        let flown = Some(simulation).filter(|simulation| !simulation.is_cut_short);
+        for (&target, measured) in stations.iter().zip(measured).filter(|_| flown.is_some()) {
+            estimator.remember(target, at_s, measured);
+        }
+        return Ok((assess_all(estimator, purchases, at_s, progress), flown));
     }
     let assessments = assess_all(estimator, purchases, at_s, progress);
-    let targets = pilot_run::targets(estimator, purchases, &assessments, series);
-    let mut simulation = Simulation::new(&estimator.in_orbit, purchases, &targets, at_s, series);
+    let targets = pilot_run::targets(estimator, purchases, &assessments, series, &progress.cutoff);
+    let mut simulation = Simulation::new(&estimator.in_orbit, purchases, &targets, at_s, series)
+        .until(progress.cutoff.share(TIME_SHARE));
     simulation.run(progress, |so_far| Judge::at_end(problem).is_settled(so_far, &assessments));
-    Ok((assessments, simulation))
+    Ok((assessments, Some(simulation).filter(|simulation| simulation.trials() > 0)))
 }
 
 /// Adds the predictions for the report's design. `allowed` has the outages that it was sized for, if it was.
@@ -69,6 +77,9 @@ pub fn add_verified(
     let purchases = report.purchases.clone();
     let (assessments, simulation) = predict_and_simulate(estimator, &purchases, series, progress)?;
     add_predictions(report, estimator, &assessments, allowed);
-    add_simulation(report, estimator.problem, &simulation, &assessments);
+    match simulation {
+        Some(simulation) => add_simulation(report, estimator.problem, &simulation, &assessments),
+        None => note_not_simulated(report, estimator.problem, &progress.cutoff),
+    }
     Ok(())
 }

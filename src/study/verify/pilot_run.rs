@@ -1,6 +1,7 @@
 //! Where in a region to fly. The point with the worst availability need not have the longest outages or the most
 //! contention, so a few short trials look at others.
 
+use crate::cutoff::Cutoff;
 use crate::design::Purchase;
 use crate::earth::Point;
 use crate::estimate::{Assessment, Estimator};
@@ -16,9 +17,17 @@ const MOST_POINTS: usize = 24;
 const MOST_TRIALS: usize = 32;
 /// A pilot run has trials of its own, so that choosing a point cannot bias what is then measured there.
 const FIRST_SERIES: u32 = 1000;
+/// Most of the time that is left must go to the trials that count.
+const TIME_SHARE: f64 = 0.3;
 
 /// For each service its worst predicted point, unless another is seen to miss a requirement by more.
-pub fn targets(estimator: &Estimator, purchases: &[Purchase], assessments: &[Assessment], series: u32) -> Vec<Target> {
+pub fn targets(
+    estimator: &Estimator,
+    purchases: &[Purchase],
+    assessments: &[Assessment],
+    series: u32,
+    cutoff: &Cutoff,
+) -> Vec<Target> {
     let (problem, judge) = (estimator.problem, Judge::at_end(estimator.problem));
     let predicted: Vec<Target> = assessments.iter().map(|assessment| assessment.target).collect();
     let points_of = |(service, assessment): (&Service, &Assessment)| match (&service.region, assessment.target.point) {
@@ -30,8 +39,10 @@ pub fn targets(estimator: &Estimator, purchases: &[Purchase], assessments: &[Ass
     if most_points < 2 {
         return predicted;
     }
+    let cutoff = cutoff.share(TIME_SHARE);
     let simulation = |targets: &[Target]| {
         Simulation::new(&estimator.in_orbit, purchases, targets, problem.end_of_life_s(), FIRST_SERIES + series)
+            .until(cutoff.clone())
     };
     let affordable = (DEFAULT_WORK / 2.0 / simulation(&predicted).work()) as usize;
     let trials = (affordable / MOST_POINTS).clamp(1, MOST_TRIALS);
@@ -44,6 +55,9 @@ pub fn targets(estimator: &Estimator, purchases: &[Purchase], assessments: &[Ass
         let targets: Vec<Target> = predicted.iter().zip(&points).map(moved).collect();
         let mut pilot = simulation(&targets);
         pilot.run_exactly(trials, &Progress::hidden());
+        if pilot.is_cut_short {
+            break;
+        }
         for (worst, service, record, &target) in
             itertools::izip!(&mut worst, &problem.services, &pilot.records, &targets)
         {

@@ -3,19 +3,20 @@
 use std::borrow::Cow;
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
+use super::deployments::TIME_SHARE;
 use crate::design::{Design, Purchase};
 use crate::error::InputError;
-use crate::estimate::{Assessment, Estimator, GroupCopies};
+use crate::estimate::{Assessment, Estimator};
 use crate::optimize::Check;
 use crate::problem::{Problem, Schedule, Target};
 use crate::progress::Progress;
-use crate::simulate::{DEFAULT_WORK, Simulation, TICKS_PER_TRIAL};
+use crate::simulate::{DEFAULT_WORK, Simulation, TICKS_PER_TRIAL, affordable_trials};
 use crate::study::assemble::describe::total;
 use crate::study::assemble::figures::{availability, tidy};
 use crate::study::assemble::notes::{
-    epoch_notes, note_drifted_planes, note_sampled_regions, note_undecided, note_unsimulated,
+    cut_short_note, epoch_notes, note_drifted_planes, note_not_simulated, note_sampled_regions, note_undecided,
+    note_unsimulated,
 };
 use crate::study::assemble::predicted::{assess_all, predicted_service};
 use crate::study::assemble::simulated::{add_simulated, simulation_run};
@@ -24,9 +25,10 @@ use crate::text::{amount, listed};
 use crate::time::{DAY_S, iso_date};
 use crate::verdict::{CONFIDENCE, Judge, Verdict};
 
-/// The default effort over all the steps, and the missions that it may come to. The fewest still show a 5th percentile.
+/// The default effort over all the steps, and the missions that it may come to. Those wanted show a 5th percentile.
 const MISSIONS_WORK: f64 = 2.0 * DEFAULT_WORK;
-const MISSIONS: (f64, f64) = (40.0, 4000.0);
+const WANTED_MISSIONS: usize = 40;
+const MOST_MISSIONS: usize = 4000;
 
 /// The problem as a mission is checked. Missions differ far more than days do, so the effort goes into missions.
 pub fn with_short_window(mut problem: Cow<Problem>) -> Cow<Problem> {
@@ -64,7 +66,11 @@ impl PlanReview<'_> {
     pub fn add_verified(&self, report: &mut Report, progress: &Progress) -> Result<(), InputError> {
         let assessments = self.assess(progress);
         let tightest = self.add_predictions(report, &assessments);
-        self.add_simulation(report, &assessments, &tightest, progress)?;
+        let mut simulated = report.clone();
+        match self.add_simulation(&mut simulated, &assessments, &tightest, progress)? {
+            Some(()) => *report = simulated,
+            None => note_not_simulated(report, self.estimator.problem, &progress.cutoff),
+        }
         self.add_notes(report);
         Ok(())
     }
@@ -142,14 +148,7 @@ impl PlanReview<'_> {
         let allowed = sized_for.unwrap_or(self.estimator.problem.services[service].allowed_outage());
         ServiceReport {
             date: Some(iso_date(self.schedule.dates[step + 1])),
-            ..predicted_service(
-                self.estimator,
-                self.judge(),
-                &assessments[step][service],
-                &GroupCopies::of(self.purchases),
-                self.end_s(step),
-                Some(allowed),
-            )
+            ..predicted_service(self.judge(), &assessments[step][service], self.end_s(step), Some(allowed))
         }
     }
 
@@ -172,7 +171,7 @@ impl PlanReview<'_> {
         };
         let tightest: Vec<usize> = (0..problem.services.len()).map(worst_step).collect();
         report.services =
-            tightest.par_iter().enumerate().map(|(index, &step)| self.predicted(index, step, assessments)).collect();
+            tightest.iter().enumerate().map(|(index, &step)| self.predicted(index, step, assessments)).collect();
         report.targets = tightest.iter().enumerate().map(|(index, &step)| assessments[step][index].target).collect();
         let step = |(step, assessments): (usize, &Vec<Assessment>)| Step {
             start: iso_date(self.schedule.dates[step]),
@@ -227,14 +226,15 @@ impl PlanReview<'_> {
         )
     }
 
-    /// Shows `look` the missions after each step, and returns their number. A trial draws the same launches and
+    /// Shows `look` the missions after each step, and returns their number; `None` if the cutoff left no time for one in
+    /// every step. A trial draws the same launches and
     /// lifetimes at every step, so it is one mission.
     pub fn fly(
         &self,
         assessments: &[Vec<Assessment>],
         progress: &Progress,
         mut look: impl FnMut(usize, &Simulation),
-    ) -> Result<usize, InputError> {
+    ) -> Result<Option<usize>, InputError> {
         let (problem, steps) = (self.estimator.problem, self.schedule.steps());
         let at_step = |step: usize| {
             let targets: Vec<Target> = assessments[step].iter().map(|assessment| assessment.target).collect();
@@ -243,17 +243,24 @@ impl PlanReview<'_> {
         };
         let simulations: Vec<Simulation> = (0..steps).map(at_step).collect();
         simulations.iter().try_for_each(Simulation::check_size)?;
-        let affordable = MISSIONS_WORK / simulations.iter().map(Simulation::work).sum::<f64>();
-        let missions = problem
-            .simulation
-            .trials
-            .map_or(affordable.clamp(MISSIONS.0, MISSIONS.1) as usize, |trials| trials as usize);
+        let affordable = || {
+            affordable_trials(simulations.iter().map(Simulation::work).sum(), MISSIONS_WORK, WANTED_MISSIONS)
+                .min(MOST_MISSIONS)
+        };
+        let mut missions = problem.simulation.trials.map_or_else(affordable, |trials| trials as usize);
         progress.begin("simulating missions", TICKS_PER_TRIAL * (missions * steps) as u64);
-        for (step, mut simulation) in simulations.into_iter().enumerate() {
+        let (cutoff, works) =
+            (progress.cutoff.share(TIME_SHARE), simulations.iter().map(Simulation::work).collect_vec());
+        for (step, simulation) in simulations.into_iter().enumerate() {
+            let mut simulation = simulation.until(cutoff.share(works[step] / works[step..].iter().sum::<f64>()));
             simulation.run_exactly(missions, progress);
+            missions = if simulation.is_cut_short { simulation.trials() } else { missions };
+            if missions == 0 {
+                return Ok(None);
+            }
             look(step, &simulation);
         }
-        Ok(missions)
+        Ok(Some(missions))
     }
 
     fn add_simulation(
@@ -262,9 +269,9 @@ impl PlanReview<'_> {
         assessments: &[Vec<Assessment>],
         tightest: &[usize],
         progress: &Progress,
-    ) -> Result<(), InputError> {
+    ) -> Result<Option<()>, InputError> {
         let (problem, steps) = (self.estimator.problem, self.schedule.steps());
-        let mut shown = vec![None; problem.services.len()];
+        let (mut shown, mut is_cut_short) = (vec![None; problem.services.len()], false);
         let missions = self.fly(assessments, progress, |step, simulation| {
             report.steps[step].simulated_satellites =
                 Some(Band::of((0..simulation.trials()).map(|trial| simulation.working(trial) as f64)));
@@ -288,9 +295,12 @@ impl PlanReview<'_> {
                 }
             }
             report.simulation = Some(simulation_run(problem, simulation));
+            is_cut_short |= simulation.is_cut_short;
         })?;
-        note_undecided(report, problem, missions);
-        note_sampled_regions(report);
-        Ok(())
+        Ok(missions.map(|missions| {
+            report.add_notes(is_cut_short.then(|| cut_short_note(&progress.cutoff, missions, report.naming)));
+            note_undecided(report, problem, missions);
+            note_sampled_regions(report);
+        }))
     }
 }

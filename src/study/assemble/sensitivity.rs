@@ -1,0 +1,85 @@
+//! How much each service has to spare: after a loss, with a group fewer, and in elevation.
+//!
+//! No verdict rests on these figures, so they are worked out last, and left out if time is up.
+
+use std::time::Duration;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::figures::{availability, tidy};
+use super::notes::cutoff_name;
+use crate::cutoff::Cutoff;
+use crate::estimate::{Continuity, Estimator, GroupCopies, Loss};
+use crate::progress::Progress;
+use crate::study::results::{Basis, LowestElevation, Report, ServiceReport};
+
+/// A small problem still gets them after a search that has used up its time.
+const GRACE: Duration = Duration::from_millis(500);
+/// The lowest elevation is bracketed to within this, in no more than this work over all the services.
+const ELEVATION_STEP_DEG: f64 = 0.1;
+const ELEVATION_WORK: u64 = 30_000_000;
+
+pub fn add_sensitivities(report: &mut Report, estimator: &Estimator, progress: &Progress) {
+    let (groups, cutoff) = (GroupCopies::of(&report.purchases), progress.cutoff.with_grace(GRACE));
+    progress.begin("trying losses", report.services.len() as u64);
+    let has_planes = estimator.options(&groups).any(|option| option.formations[0].per_plane > 1);
+    let with_losses = |service: &ServiceReport| {
+        let (Basis { target, at_s, allowed }, mut service) = (service.basis, service.clone());
+        let after = |loss| estimator.outage_after(loss, target, &groups, at_s).map(availability);
+        let predicted = &mut service.predicted;
+        predicted.after_satellite_loss = after(Loss::Satellite);
+        predicted.after_plane_loss = if has_planes { after(Loss::Plane) } else { predicted.after_satellite_loss };
+        service.binding = allowed.map(|allowed| estimator.binds(target, &groups, at_s, allowed));
+        progress.advance(1);
+        service
+    };
+    let Some(mut services) =
+        estimator.meter.before(&cutoff, || report.services.par_iter().map(with_losses).collect::<Vec<_>>())
+    else {
+        let ended_by = cutoff_name(&cutoff, report.naming);
+        return report.note(format!("{ended_by} came before the losses and the driving requirements were worked out"));
+    };
+    // Satellites that are given outright would have to be flown again for every mask.
+    let is_continuous = |service: &&mut ServiceReport| {
+        service.predicted.plain_availability == 1.0
+            && service.max_wait_s.is_none()
+            && !estimator.problem.has_fixed_satellites()
+    };
+    let continuous = services.iter_mut().filter(is_continuous).collect_vec();
+    let work = ELEVATION_WORK / continuous.len().max(1) as u64;
+    progress.begin("finding the lowest elevation", continuous.len() as u64);
+    for service in continuous {
+        service.lowest_elevation = lowest_elevation(estimator, service.basis, &groups, &cutoff, work);
+        progress.advance(1);
+    }
+    report.services = services;
+}
+
+/// Raises the masks of the service's own places until a gap opens. Gateways keep theirs.
+fn lowest_elevation(
+    estimator: &Estimator,
+    basis: Basis,
+    groups: &[GroupCopies],
+    cutoff: &Cutoff,
+    mut work: u64,
+) -> Option<LowestElevation> {
+    let (problem, service) = (estimator.problem, basis.target.service);
+    let masks_deg = problem.ends(basis.target).into_iter().map(|site| site.mask.elevation_rad.to_degrees());
+    let mut found = LowestElevation { at_least_deg: tidy(masks_deg.reduce(f64::min)?), below_deg: 90.0 };
+    // The search is over whole steps, so that its figures need no rounding.
+    let mut open = (found.at_least_deg / ELEVATION_STEP_DEG).floor() as i32 + 1..(90.0 / ELEVATION_STEP_DEG) as i32;
+    while !open.is_empty() {
+        let step = i32::midpoint(open.start, open.end - 1);
+        let mask_deg = tidy(f64::from(step) * ELEVATION_STEP_DEG);
+        let raised = estimator.with_least_mask(mask_deg);
+        let outcome = raised.meter.bounded(cutoff, work / 2, || raised.continuity(service, groups, basis.at_s));
+        work = work.saturating_sub(raised.meter.work());
+        match outcome {
+            Some(Continuity::Shown) => (found.at_least_deg, open.start) = (mask_deg, step + 1),
+            Some(Continuity::Gap(_)) => (found.below_deg, open.end) = (mask_deg, step),
+            _ => open.end = step,
+        }
+    }
+    Some(found)
+}
