@@ -67,9 +67,33 @@ pub fn trimmed(value: f64, decimals: usize) -> String {
     if text == "-0" { "0" } else { text }.to_owned()
 }
 
-/// A cost or a bound, to seven significant digits.
+/// A figure that the user gave, or may give again, to seven significant digits.
 pub fn amount(value: f64) -> String {
     trimmed(value, (6.0 - value.abs().log10().floor()).clamp(0.0, 12.0) as usize)
+}
+
+/// A cost as people say it: four digits or so, and commas between the thousands.
+pub fn money(value: f64) -> String {
+    money_rounded(value, f64::round)
+}
+
+/// The same for a bound from below, which must not be rounded up.
+pub fn money_at_least(value: f64) -> String {
+    money_rounded(value, |scaled| (scaled * (1.0 + 1e-12)).floor())
+}
+
+fn money_rounded(value: f64, round: fn(f64) -> f64) -> String {
+    if value < 0.0 {
+        return format!("-{}", money_rounded(-value, round));
+    }
+    let (unit, name) =
+        [(1e9, " billion"), (1e6, " million")].into_iter().find(|(unit, _)| value >= *unit).unwrap_or((1.0, ""));
+    let decimals = (3.0 - (value / unit).log10().floor()).clamp(0.0, 12.0);
+    let text = trimmed(round(value / unit * 10f64.powf(decimals)) / 10f64.powf(decimals), decimals as usize);
+    let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
+    let mut grouped = whole.to_owned();
+    (1..whole.len()).rev().filter(|at| (whole.len() - at).is_multiple_of(3)).for_each(|at| grouped.insert(at, ','));
+    grouped + fraction + name
 }
 
 /// A share of time as a percentage, with digits enough to show what it lacks of 100%. It is rounded down, so that a
@@ -139,6 +163,16 @@ mod tests {
         assert_eq!(percent(1.0 - 1e-15), ">99.999999%");
         assert_eq!(percent(1.0), "100%");
         assert_eq!(percent(1e-9), "<0.01%");
+    }
+
+    #[test]
+    fn costs_are_rounded_as_people_do_and_bounds_never_up() {
+        let costs = [0.0, 0.012_345_6, 45.0, 112.5, 819.347_2, 1280.4, 999_999.0, 67_512_345.0, -2500.0];
+        assert_eq!(
+            costs.map(money),
+            ["0", "0.01235", "45", "112.5", "819.3", "1,280", "999,999", "67.51 million", "-2,500"]
+        );
+        assert_eq!([819.399, 0.3, 1280.9].map(money_at_least), ["819.3", "0.3", "1,280"]);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use itertools::Itertools;
@@ -19,6 +20,8 @@ use crate::study::Options;
 use crate::study::products::pictures;
 use crate::study::results::{Note, Report, Status};
 use crate::text::printable;
+
+const PAGE_GRACE: Duration = Duration::from_secs(3);
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
@@ -168,7 +171,14 @@ impl ReportFlags {
         self.output.write(report, self.extent(), when.into_iter().chain(calendars.iter().map(block)).collect())?;
         let exit = tell_outcome(report);
         self.write_html(&problem, report, || {
-            let pictures = has_design.then(|| pictures::pictures(&problem, report, &Progress::shown())).transpose()?;
+            // The page gets a moment even after a search that has used up its time.
+            let progress = Progress::shown().until(options.cutoff.with_grace(PAGE_GRACE));
+            let pictures = has_design.then(|| pictures::pictures(&problem, report, &progress)).transpose()?;
+            if pictures.as_ref().is_some_and(|pictures| pictures.is_cut_short) {
+                tell_notes(&[
+                    "the page lacks a coverage map, for want of time; `evaluate` with --html draws them all".into()
+                ]);
+            }
             Ok(html::of_report(&problem, report, pictures.as_ref()))
         })?;
         Ok(exit)

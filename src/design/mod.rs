@@ -14,7 +14,7 @@ use crate::problem::{Grouping, Problem};
 
 pub(crate) use flying::Flying;
 pub(crate) use in_orbit::{Cohort, InOrbit};
-pub(crate) use options::{LaunchPrice, enumerate_options};
+pub(crate) use options::{LaunchPrice, cheapest_options, enumerate_options};
 
 /// A constellation, by the names of a problem's orbits and vehicles.
 #[derive(Debug, Clone, Default, PartialEq)]

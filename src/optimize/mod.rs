@@ -21,6 +21,7 @@ mod search;
 mod stop;
 mod terms;
 
+pub use column::Column;
 pub use limit::{Bounded, Limit};
 pub use model::{Check, Model, dated_checks};
 pub use objective::{Goal, Objective};

@@ -1,5 +1,6 @@
 //! What a search is for.
 
+use crate::design::GroupOption;
 use crate::error::InputError;
 use crate::problem::Problem;
 
@@ -35,6 +36,15 @@ impl Objective {
         }
         let has_prices = problem.has_prices() || problem.mission.discount_rate > 0.0;
         Ok(asked.unwrap_or(if has_prices { Self::Cost } else { Self::Satellites }))
+    }
+
+    /// Of one option, without discounting.
+    pub(crate) fn price(self, problem: &Problem, option: &GroupOption) -> f64 {
+        match self {
+            Self::Satellites => option.satellites().into(),
+            Self::Launches => option.launches.len() as f64,
+            Self::Cost => option.cost(problem),
+        }
     }
 }
 

@@ -58,14 +58,20 @@ impl Formation {
         Ok(Self { planes, per_plane: total / planes, phasing: Phasing::Walker { shift, spread } })
     }
 
-    /// Every pattern of up to `most` satellites, smallest first. A star of one plane is a delta.
+    /// Every pattern of up to `most` satellites, smallest first.
     pub fn walker_patterns(most: u32, spreads: &'static [Spread]) -> impl Iterator<Item = Self> {
-        let layouts =
-            (1..=most).flat_map(|total| (1..=total).filter(move |p| total % p == 0).map(move |p| (p, total / p)));
-        layouts.flat_map(move |(planes, per_plane)| {
-            let kinds = spreads.iter().copied().filter(move |&spread| spread == Spread::Delta || planes > 1);
-            kinds.flat_map(move |spread| {
-                (0..planes).map(move |shift| Self { planes, per_plane, phasing: Phasing::Walker { shift, spread } })
+        (1..=most).flat_map(move |total| Self::walker_patterns_of(total, spreads))
+    }
+
+    /// Every pattern of one size, fewest planes first. A star of one plane is a delta.
+    pub fn walker_patterns_of(total: u32, spreads: &'static [Spread]) -> impl Iterator<Item = Self> {
+        let layouts = itertools::iproduct!(1..=total, spreads.iter().copied())
+            .filter(move |&(planes, spread)| total.is_multiple_of(planes) && (spread == Spread::Delta || planes > 1));
+        layouts.flat_map(move |(planes, spread)| {
+            (0..planes).map(move |shift| Self {
+                planes,
+                per_plane: total / planes,
+                phasing: Phasing::Walker { shift, spread },
             })
         })
     }

@@ -1,5 +1,6 @@
 //! A validated problem. `read` is the only place that meets raw input.
 
+mod change;
 mod fleet;
 mod mission;
 mod orbits;

@@ -144,6 +144,14 @@ impl Entry {
         (self.count, self.min, self.max) = (None, 0, Some(0));
     }
 
+    /// Moves the satellites that fly already to a closed entry of their own, so that this one can be changed.
+    pub fn split_off_flying(&mut self) -> Option<Self> {
+        let flying = Some(std::mem::take(&mut self.flying)).filter(|flying| !flying.is_empty())?;
+        let mut own = Self { name: format!("{} (flying)", self.name), flying, ..self.clone() };
+        own.close();
+        Some(own)
+    }
+
     /// The satellites that come together, unless a search or a launch decides it.
     pub fn formation(&self) -> Formation {
         match self.grouping {

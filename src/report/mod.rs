@@ -17,38 +17,49 @@ pub enum Block {
     /// The result in a sentence.
     Answer(String),
     Text(String),
+    /// A sentence that holds names to be copied, and so is never wrapped.
+    Line(String),
     Table(Table),
     /// Lines whose spacing matters.
     Verbatim(Vec<String>),
+}
+
+/// What a column holds.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum CellContent {
+    Figures,
+    /// Set to the left, and wrapped at need.
+    Words,
+    /// Names that users copy, one to a line of the cell. They are never wrapped.
+    Names,
 }
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Table {
     pub caption: String,
     pub headers: Vec<String>,
-    /// For each column, whether it holds words: those are set to the left, and may wrap.
-    pub is_text: Vec<bool>,
+    pub contents: Vec<CellContent>,
     pub rows: Vec<Vec<String>>,
     pub footnote: String,
 }
 
 impl Table {
-    /// A header that starts with `<` marks a column of words.
+    /// A header that starts with `<` marks a column of words, and one that starts with `=` a column of names.
     pub fn new<H: AsRef<str>>(caption: impl Into<String>, headers: impl IntoIterator<Item = H>) -> Self {
-        let split = |header: H| {
-            header
-                .as_ref()
-                .strip_prefix('<')
-                .map_or_else(|| (header.as_ref().to_owned(), false), |rest| (rest.to_owned(), true))
+        let split = |header: H| match header.as_ref().split_at_checked(1) {
+            Some(("<", rest)) => (rest.to_owned(), CellContent::Words),
+            Some(("=", rest)) => (rest.to_owned(), CellContent::Names),
+            _ => (header.as_ref().to_owned(), CellContent::Figures),
         };
-        let (headers, is_text) = headers.into_iter().map(split).unzip();
-        Self { caption: caption.into(), headers, is_text, rows: Vec::new(), footnote: String::new() }
+        let (headers, contents) = headers.into_iter().map(split).unzip();
+        Self { caption: caption.into(), headers, contents, rows: Vec::new(), footnote: String::new() }
     }
 
     /// Adds a column of figures under a header of the user's making.
     pub fn add_column(&mut self, header: impl Into<String>) {
         self.headers.push(header.into());
-        self.is_text.push(false);
+        self.contents.push(CellContent::Figures);
     }
 
     pub fn with_rows<R: Into<Vec<String>>>(mut self, rows: impl IntoIterator<Item = R>) -> Self {
@@ -60,16 +71,16 @@ impl Table {
         Self { footnote: footnote.into(), ..self }
     }
 
-    /// Without its empty columns; `None` if it has no rows.
+    /// Without its empty columns; `None` if no more than one is left.
     pub fn block(mut self) -> Option<Block> {
         for column in (0..self.headers.len()).rev() {
             if self.rows.iter().all(|row| row[column].is_empty()) {
                 self.headers.remove(column);
-                self.is_text.remove(column);
+                self.contents.remove(column);
                 self.rows.iter_mut().for_each(|row| drop(row.remove(column)));
             }
         }
-        (!self.rows.is_empty()).then_some(Block::Table(self))
+        (self.headers.len() > 1).then_some(Block::Table(self))
     }
 }
 

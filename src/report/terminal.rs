@@ -1,11 +1,14 @@
 //! Pages as plain text.
 
-use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, LineStyle, TableStyle};
+use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, LineStyle, TableStyle, Width};
 
-use super::{Block, Table};
+use super::{Block, CellContent, Table};
 use crate::text::printable;
 
 const USUAL_WIDTH: u16 = 80;
+const PADDING: u16 = 2;
+/// A column of words that is no wider than this is never wrapped.
+const SHORT_WORDS: u16 = 12;
 
 /// The terminal's width within reason, and 80 for a file or a pipe.
 pub fn width() -> u16 {
@@ -24,11 +27,12 @@ pub fn render(blocks: &[Block], width: u16) -> String {
         let follows_on = index == 0
             || matches!(
                 (&blocks[index - 1], block),
-                (Block::Title(_) | Block::Answer(_), Block::Answer(_) | Block::Text(_))
+                (Block::Title(_) | Block::Answer(_), Block::Answer(_) | Block::Text(_) | Block::Line(_))
             );
         page += if follows_on { "" } else { "\n" };
         page += &match block {
             Block::Title(text) | Block::Answer(text) | Block::Text(text) => wrapped(text, width),
+            Block::Line(text) => printable(text),
             Block::Verbatim(lines) => lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n"),
             Block::Table(table) => {
                 let parts = [wrapped(&table.caption, width), grid(table, width), wrapped(&table.footnote, width)];
@@ -42,24 +46,33 @@ pub fn render(blocks: &[Block], width: u16) -> String {
 
 fn grid(table: &Table, width: u16) -> String {
     // A link's name is one word, best broken where its stations meet.
-    let cell = |text: &String| {
-        comfy_table::Cell::new(printable(text)).set_delimiter(if text.contains(' ') { ' ' } else { '-' })
+    let cell = |(text, content): (&String, &CellContent)| match content {
+        CellContent::Names => comfy_table::Cell::new(text.lines().map(printable).collect::<Vec<_>>().join("\n")),
+        _ => comfy_table::Cell::new(printable(text)).set_delimiter(if text.contains(' ') { ' ' } else { '-' }),
     };
     let mut grid = comfy_table::Table::new();
     grid.load_style(TableStyle::new().header_separator(LineStyle::none().fill('─')));
     grid.set_content_arrangement(ContentArrangement::Dynamic).set_width(width);
     grid.set_header(table.headers.iter().map(|header| printable(header)));
-    grid.add_rows(table.rows.iter().map(|row| row.iter().map(cell)));
+    grid.add_rows(table.rows.iter().map(|row| row.iter().zip(&table.contents).map(cell)));
     let (last, widths) = (table.headers.len() - 1, grid.column_max_content_widths());
     for (index, column) in grid.column_iter_mut().enumerate() {
-        column.set_padding((0, if index == last { 0 } else { 2 }));
-        column.set_cell_alignment(if table.is_text[index] { CellAlignment::Left } else { CellAlignment::Right });
-        // Figures and short words are never broken; a long header over them may be.
-        let figures = table.rows.iter().map(|row| row[index].chars().count()).max().unwrap_or(0) as u16;
-        column.set_constraint(match (table.is_text[index], widths[index]) {
-            (_, ..=12) => ColumnConstraint::ContentWidth,
-            (true, _) => ColumnConstraint::LowerBoundary(comfy_table::Width::Fixed(12)),
-            (false, _) => ColumnConstraint::LowerBoundary(comfy_table::Width::Fixed(figures.max(10) + 2)),
+        column.set_padding((0, if index == last { 0 } else { PADDING }));
+        column.set_cell_alignment(if table.contents[index] == CellContent::Figures {
+            CellAlignment::Right
+        } else {
+            CellAlignment::Left
+        });
+        // Figures and short words are never broken; a long header over them may be, between its words.
+        let longest =
+            |texts: &mut dyn Iterator<Item = &str>| texts.map(|text| text.chars().count()).max().unwrap_or(0) as u16;
+        let unbroken =
+            longest(&mut table.rows.iter().map(|row| row[index].as_str()).chain(table.headers[index].split(' ')));
+        column.set_constraint(match (table.contents[index], widths[index]) {
+            (CellContent::Names, _) | (CellContent::Words, ..=SHORT_WORDS) => ColumnConstraint::ContentWidth,
+            (CellContent::Words, _) => ColumnConstraint::LowerBoundary(Width::Fixed(SHORT_WORDS + PADDING)),
+            (CellContent::Figures, whole) if whole <= unbroken => ColumnConstraint::ContentWidth,
+            (CellContent::Figures, _) => ColumnConstraint::LowerBoundary(Width::Fixed(unbroken + PADDING)),
         });
     }
     grid.trim_fmt()

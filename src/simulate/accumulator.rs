@@ -3,6 +3,7 @@
 use chrono::Timelike;
 
 use super::contention::handovers;
+use super::waits::Waits;
 use crate::orbit::Clock;
 use crate::problem::{Service, Sharing};
 use crate::sky::{self, Interval};
@@ -39,6 +40,8 @@ pub struct Tally {
     /// An outage that is under way at the start has not begun in the window.
     pub begun: u64,
     pub longest_s: f64,
+    /// Where the service has a `max_wait`.
+    pub waits: Waits,
     pub busy_out_s: f64,
     pub busy_begun: u64,
     pub handovers: u64,
@@ -56,6 +59,7 @@ impl Tally {
         self.out_s += other.out_s;
         self.begun += other.begun;
         self.longest_s = self.longest_s.max(other.longest_s);
+        self.waits.add(&other.waits);
         self.busy_out_s += other.busy_out_s;
         self.busy_begun += other.busy_begun;
         self.handovers += other.handovers;
@@ -178,6 +182,9 @@ impl<'p> OutageAccumulator<'p> {
         self.paths[path].last_end_s = outage.end_s;
         tally.judged_s += share * judged.length_s();
         tally.plain_s += share * counted.length_s();
+        if self.service.max_wait_s.is_some() {
+            tally.waits.add_outage(outage, self.window);
+        }
         tally.busy_out_s += share * self.busy.within_s(judged);
         if path + 1 == self.paths.len() && counted.length_s() > 0.0 {
             tally.out_s += counted.length_s();

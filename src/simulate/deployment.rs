@@ -122,6 +122,13 @@ impl<'a> Deployment<'a> {
         }
     }
 
+    /// Of the working satellites: the name of the orbit or placed plane, or that they are real.
+    pub fn classes(&self, at_s: f64) -> Vec<String> {
+        let class =
+            |drawn: &Drawn| if let Origin::Given(_) = drawn.origin { "fleet".into() } else { self.stem(drawn.origin) };
+        self.working(at_s).map(class).collect()
+    }
+
     /// Of the working satellites: an element set's own name, or a stem and a number.
     pub fn names(&self, at_s: f64) -> Vec<String> {
         let mut numbers = std::collections::HashMap::new();

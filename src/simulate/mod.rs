@@ -7,6 +7,7 @@ mod flight;
 mod matching;
 mod record;
 mod trials;
+mod waits;
 
 pub use accumulator::BusyHours;
 pub use deployment::{Deployment, Origin, trial_rng};

@@ -3,6 +3,7 @@
 use super::options::Options;
 use super::results::{Note, Report};
 use super::search::search;
+use super::trade::phased::add_phased_alternative;
 use crate::error::Error;
 use crate::optimize::{Model, Objective};
 use crate::problem::Problem;
@@ -13,7 +14,11 @@ use crate::text::listed;
 /// A problem without a solution is not an error: see [`Report::status`] and [`Report::notes`].
 pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
     let (problem, options) = (&*options.applied(problem)?, &options.started());
-    let mut report = search(problem, Model::at_once(problem, Objective::of(problem, options.objective)?)?, options)?;
+    let objective = Objective::of(problem, options.objective)?;
+    let mut report = search(problem, Model::at_once(problem, objective)?, options)?;
+    if options.simulate && options.budget.is_none() {
+        add_phased_alternative(&mut report, problem, objective, &options.progress());
+    }
     report.typed_notes.splice(0..0, keys_for_plan(problem).map(Note::remark));
     if report.design.is_some() && problem.services.iter().any(|service| !service.relays.is_empty()) {
         report.note("the design is sized for the direct paths; relays count only in the simulation");

@@ -1,10 +1,11 @@
 //! What `optimize` and `plan` share: find the design, then check it.
 
+use super::assemble::edges::edge_notes;
 use super::assemble::outcome;
 use super::assemble::sensitivity::add_sensitivities;
 use super::options::Options;
 use super::resize::{budget, tighten};
-use super::results::Report;
+use super::results::{Note, NoteKind, Report};
 use super::trade::explain::explain;
 use super::verify::chosen::Chosen;
 use crate::error::Error;
@@ -37,6 +38,8 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
         chosen.add_verified(&mut report, &progress)?;
         budget::reconsider(&mut optimizer, settings, &mut report)?;
     }
+    let edges = edge_notes(problem, optimizer.model(), &report.purchases, options.naming);
+    report.typed_notes.extend(edges.into_iter().map(|text| Note { kind: NoteKind::AtLimit, text }));
     add_sensitivities(&mut report, &estimator, &progress);
     Ok(report)
 }

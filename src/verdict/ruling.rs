@@ -25,14 +25,6 @@ impl Verdict {
             _ => Self::Consistent,
         }
     }
-
-    pub(crate) fn word(self) -> &'static str {
-        match self {
-            Self::Met => "met",
-            Self::Consistent => "consistent",
-            Self::Missed => "missed",
-        }
-    }
 }
 
 /// A reason why the evidence, however good, cannot show that a service is met.

@@ -15,7 +15,7 @@ use crate::optimize::relaxation::{Formulation, NEARLY_BINDING, Relaxation};
 use crate::optimize::stop::Stop;
 use crate::optimize::terms::Terms;
 use crate::setting::Naming;
-use crate::text::amount;
+use crate::text::money;
 
 /// Until a design has passed the exact check, closing the gap further than this would be wasted on the wrong rows.
 const ROUGH_GAP: f64 = 0.01;
@@ -122,7 +122,7 @@ impl Descent<'_, '_> {
             ("best", self.found.best.as_ref().map(|best| model.price(best, objective))),
             ("bound", Some(self.found.bound).filter(|&bound| bound > 0.0)),
         ];
-        figures.into_iter().filter_map(|(name, figure)| Some(format!("{name} {}", amount(figure?)))).join(", ")
+        figures.into_iter().filter_map(|(name, figure)| Some(format!("{name} {}", money(figure?)))).join(", ")
     }
 
     fn step(&mut self) -> Result<ControlFlow<()>, Error> {

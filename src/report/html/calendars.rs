@@ -23,9 +23,8 @@ pub fn figure(problem: &Problem, calendar: &Calendar) -> Figure {
     let served = percent(1.0 - total_s(&calendar.outages) / calendar.duration_s);
     let service = &problem.services[calendar.service];
     let path = if service.paths > 1 { format!("all {} paths ", service.paths) } else { String::new() };
-    let left_out =
-        service.max_wait_s.map(|_| ", without the max_wait").or(service.guard_s.map(|_| ", without the guard"));
-    let left_out = left_out.unwrap_or_default();
+    let within = service.max_wait_s.map(|wait_s| format!(", counting a wait of up to {} as service", duration(wait_s)));
+    let left_out = within.or(service.guard_s.map(|_| ", without the guard".into())).unwrap_or_default();
     let caption = format!(
         "A typical deployment over {}: {}, {path}in service {served} of the time{left_out}.",
         duration(calendar.duration_s),

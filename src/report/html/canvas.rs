@@ -127,6 +127,8 @@ pub struct Figure {
     pub is_wide: bool,
     pub frame: Frame,
     pub shapes: Vec<Shape>,
+    /// For a figure that the browser draws, what it draws from, as JSON.
+    pub globe: Option<String>,
 }
 
 /// How a series is marked in a legend.

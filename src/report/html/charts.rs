@@ -10,7 +10,7 @@ use crate::study::results::{Report, ServiceReport};
 use crate::study::trade::compare::{Ranking, SideBySide};
 use crate::study::trade::sweep::Sweep;
 use crate::study::trade::variation::Parameter;
-use crate::text::{amount, duration, exact_percent, percent};
+use crate::text::{duration, exact_percent, money, percent};
 
 const MOST_ROWS: usize = 24;
 const SPREAD: &str = "#cfe3f1";
@@ -90,7 +90,10 @@ pub fn outage_lengths(report: &Report) -> Option<Figure> {
     let simulated = |index: usize| {
         Some((
             &report.services[index].name,
-            report.services[index].simulated.as_ref().filter(|each| !each.outage_lengths.is_empty())?,
+            report.services[index]
+                .simulated
+                .as_ref()
+                .filter(|each| !each.outage_lengths.is_empty() && each.wait.is_none())?,
         ))
     };
     let services = tightest(report, FEATURED).into_iter().filter_map(simulated).collect_vec();
@@ -157,7 +160,8 @@ pub fn of_ranking(ranking: &Ranking) -> Vec<Figure> {
         names.len() as f64 * 26.0,
     );
     for (index, each) in ranking.options.iter().enumerate() {
-        let ((left, y), tip) = (plot.at(0.0, index as f64), format!("{}: {}", names[index], each.optimum.mix_text()));
+        let ((left, y), tip) =
+            (plot.at(0.0, index as f64), format!("{}: {}", names[index], each.optimum.mix_text(", ")));
         let Some(value) = value(index) else {
             plot.add(
                 Shape::label((left + 6.0, y), each.optimum.status.word(), "start")
@@ -171,7 +175,7 @@ pub fn of_ranking(ranking: &Ranking) -> Vec<Figure> {
         let is_inside = right > plot.figure.frame.right() - 50.0;
         let label = Shape::label(
             (right + if is_inside { -5.0 } else { 5.0 }, y),
-            &amount(value),
+            &money(value),
             if is_inside { "end" } else { "start" },
         );
         plot.add(label.with("fill", if is_inside { "#fff" } else { INK }));
@@ -216,12 +220,17 @@ pub fn of_sweep(sweep: &Sweep) -> Vec<Figure> {
         let (value, shown) = if objective == Goal::Margin {
             optimum.worst_availability.map(|worst| (worst, percent(worst)))?
         } else {
-            optimum.value(objective).map(|value| (value, amount(value)))?
+            optimum.value(objective).map(|value| (value, money(value)))?
         };
         Some((
             point.value,
             value,
-            format!("{}: {shown}, {} ({})", sweep.varied.show(point.value), optimum.status.word(), optimum.mix_text()),
+            format!(
+                "{}: {shown}, {} ({})",
+                sweep.varied.show(point.value),
+                optimum.status.word(),
+                optimum.mix_text(", ")
+            ),
         ))
     });
     let solved = solved.collect_vec();

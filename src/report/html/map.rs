@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::canvas::{Figure, Frame, INK, LETTER, Pixel, Shape, shortened};
 use super::plot::round_steps;
 use crate::problem::{Problem, Service};
+use crate::study::products::bounds::{MapBounds, WORLDWIDE_DEG};
 use crate::study::products::maps::Field;
 use crate::study::results::{RegionReport, ServiceReport};
 use crate::text::{place, trimmed};
@@ -17,6 +18,16 @@ pub const MOST_MARKS: usize = 2000;
 /// Longitude and latitude in degrees.
 pub type Ring = Vec<(f64, f64)>;
 
+const WIDE_PIXELS: f64 = 860.0;
+const TALLEST_PIXELS: f64 = 520.0;
+
+/// How much of the page a regional map takes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum MapRoom {
+    HalfRow,
+    WholeRow,
+}
+
 pub struct Map {
     pub figure: Figure,
     west_deg: f64,
@@ -25,27 +36,31 @@ pub struct Map {
     per_lat: f64,
 }
 
+pub fn land() -> impl Iterator<Item = Ring> {
+    let lines = include_str!("land.txt").lines().filter(|line| !line.starts_with('#'));
+    lines.map(|line| line.split(' ').filter_map(|tenths| Some(tenths.parse::<f64>().ok()? / 10.0)).tuples().collect())
+}
+
 impl Map {
-    pub fn new(
-        title: String,
-        caption: String,
-        [south_deg, north_deg]: [f64; 2],
-        [west_deg, east_deg]: [f64; 2],
-    ) -> Self {
-        let is_wide = east_deg - west_deg > 200.0;
+    pub fn new(title: String, caption: String, bounds: MapBounds, room: MapRoom) -> Self {
+        let MapBounds { lat_deg: [south_deg, north_deg], lon_deg: [west_deg, east_deg] } = bounds;
+        let is_world = bounds.width_deg() > WORLDWIDE_DEG;
+        let is_wide = is_world || room == MapRoom::WholeRow;
         // A regional map keeps its shapes about right at its middle latitude.
-        let squeeze = if is_wide { 1.0 } else { ((south_deg + north_deg) / 2.0).to_radians().cos().max(0.4) };
-        let width = if is_wide { 860.0 } else { 430.0 };
+        let squeeze = if is_world { 1.0 } else { ((south_deg + north_deg) / 2.0).to_radians().cos().max(0.4) };
+        let aspect = bounds.width_deg() * squeeze / bounds.height_deg();
+        let width = if is_wide { WIDE_PIXELS.min(aspect * TALLEST_PIXELS) } else { WIDE_PIXELS / 2.0 };
         let (per_lon, per_lat) = (width / (east_deg - west_deg), width / (east_deg - west_deg) / squeeze);
         let frame = Frame { left: 48.0, top: 10.0, width, height: per_lat * (north_deg - south_deg) };
         let figure = Figure {
             title,
             caption,
-            width: frame.right() + 22.0,
+            width: if is_wide { frame.left + WIDE_PIXELS } else { frame.right() } + 22.0,
             height: frame.bottom() + 26.0,
             is_wide,
             frame,
             shapes: Vec::new(),
+            globe: None,
         };
         Self { figure, west_deg, north_deg, per_lon, per_lat }
     }
@@ -78,11 +93,7 @@ impl Map {
     }
 
     pub fn add_land(&mut self, fill: &str) {
-        let lines = include_str!("land.txt").lines().filter(|line| !line.starts_with('#'));
-        let rings = lines.map(|line| {
-            line.split(' ').filter_map(|tenths| Some(tenths.parse::<f64>().ok()? / 10.0)).tuples().collect::<Ring>()
-        });
-        let land = self.project(rings);
+        let land = self.project(land());
         self.add(Shape::area(land.clone(), fill).with("pointer-events", "none"));
         // Antarctica is closed along the map's edge, which is no coast.
         let south = self.at((0.0, -89.0)).1;
@@ -95,7 +106,7 @@ impl Map {
         let (east_deg, south_deg) =
             (self.west_deg + frame.width / self.per_lon, self.north_deg - frame.height / self.per_lat);
         let lines = |low: f64, high: f64, step: f64| {
-            let all = if self.figure.is_wide {
+            let all = if east_deg - self.west_deg > WORLDWIDE_DEG {
                 (-6..=6).map(|k| step * f64::from(k)).collect()
             } else {
                 round_steps(low, high, 6.0)

@@ -3,14 +3,16 @@
 use itertools::Itertools;
 
 use super::canvas::{Figure, INK, Mark, Shape, colour};
-use super::map::{MOST_MARKS, Map, Ring};
+use super::map::{MOST_MARKS, Map, MapRoom, Ring};
 use super::plot::{nines, round_steps};
 use crate::numeric::dot;
 use crate::problem::Problem;
+use crate::study::products::bounds::MapBounds;
 use crate::study::products::maps::Coverage;
 use crate::study::products::pictures::Pictures;
+use crate::study::products::scene::Scene;
 use crate::study::results::Report;
-use crate::text::{exact_percent, listed, trimmed};
+use crate::text::{duration, exact_percent, listed, trimmed};
 use crate::units::wrapped_lon_deg;
 use crate::view::Observer;
 
@@ -32,17 +34,57 @@ fn great_circle(from: &Observer, to: &Observer) -> Ring {
     (0..=steps).map(point).collect()
 }
 
+const MOST_TRACKS: usize = 12;
+const TRACK: &str = "#7b6fb0";
+
+fn add_ground_tracks(map: &mut Map, scene: &Scene) {
+    // Each step is cut into so many, so that a track looks smooth on a regional map.
+    const PARTS: usize = 6;
+    let leaders = scene.satellites.iter().filter(|each| each.leads_plane).collect_vec();
+    for satellite in leaders.iter().step_by(leaders.len().div_ceil(MOST_TRACKS)) {
+        let (path, mut last_deg) = (&satellite.ephemeris, 0.0);
+        let below = |part: usize| {
+            let [x, y, z] = path.between(part as f64 / PARTS as f64);
+            last_deg += wrapped_lon_deg(y.atan2(x).to_degrees() - last_deg);
+            (last_deg, z.atan2(x.hypot(y)).to_degrees())
+        };
+        let track = (0..=(path.positions_km.len() - 1) * PARTS).map(below).collect_vec();
+        // A track runs on through many turns of longitude, so each short run of it is brought back to the first.
+        let runs = (0..track.len()).step_by(PARTS).map(|first| {
+            let (run, turns_deg) =
+                (&track[first..track.len().min(first + PARTS + 1)], track[first].0 - wrapped_lon_deg(track[first].0));
+            run.iter().map(|(lon_deg, lat_deg)| (lon_deg - turns_deg, *lat_deg)).collect()
+        });
+        let lines = Shape::lines(map.project(runs), TRACK, 0.9).with("stroke-linecap", "round").with("opacity", 0.7);
+        map.add(lines.tip(format!("ground track of {}", satellite.name)));
+    }
+}
+
 pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
     let mutual = pictures.map_or(&[][..], |pictures| &pictures.mutual);
     let shaded = pictures.and_then(|pictures| pictures.altitude_km).filter(|_| !mutual.is_empty());
     let caption = shaded.map_or_else(String::new, |km| {
         format!("A satellite {km:.0} km up serves a link while it is over the shading of that colour. ")
     });
+    let scene = pictures.and_then(|pictures| pictures.scene.as_ref());
+    let tracks = scene.map_or_else(String::new, |scene| {
+        format!(
+            "Ground tracks are for one satellite of each of up to {MOST_TRACKS} planes, over {}. ",
+            duration(scene.duration_s)
+        )
+    });
     let mut map = Map::new(
-        "Stations, links and mutual visibility".into(),
-        caption + "Coastlines: Natural Earth.",
-        [-90.0, 90.0],
-        [-180.0, 180.0],
+        format!(
+            "Stations{}",
+            [(scene.is_some(), "ground tracks"), (shaded.is_some(), "mutual visibility")]
+                .iter()
+                .filter(|part| part.0)
+                .map(|part| format!(", {}", part.1))
+                .join("")
+        ),
+        caption + &tracks + "Coastlines: Natural Earth.",
+        MapBounds::of_services(problem, &problem.services),
+        MapRoom::WholeRow,
     );
     map.add_land("#eceee8");
     let regions = problem.services.iter().positions(|service| service.region.is_some());
@@ -54,6 +96,7 @@ pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
         map.add(shading.tip(format!("mutual visibility of {}", problem.services[*service].name)));
     }
     map.add_graticule();
+    scene.into_iter().for_each(|scene| add_ground_tracks(&mut map, scene));
     for (index, service) in
         problem.services.iter().enumerate().filter(|(index, _)| *index < MOST_MARKS / 4 || coloured.contains(index))
     {
@@ -77,7 +120,11 @@ pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
         .iter()
         .enumerate()
         .map(|(index, &service)| (Mark::Line(colour(index)), problem.services[service].name.clone()));
-    map.figure.add_legend(named.chain([(Mark::Dot(INK), "station".to_owned())]));
+    map.figure.add_legend(
+        named
+            .chain([(Mark::Dot(INK), "station".to_owned())])
+            .chain(scene.map(|_| (Mark::Line(TRACK), "ground track".to_owned()))),
+    );
     map.figure
 }
 
@@ -109,8 +156,11 @@ fn blank_coverage(problem: &Problem, Coverage { service: index, hubs, field }: &
     Map::new(
         title,
         caption,
-        [field.south_deg, far_deg(field.south_deg, field.rows)],
-        [field.west_deg, far_deg(field.west_deg, field.columns)],
+        MapBounds {
+            lat_deg: [field.south_deg, far_deg(field.south_deg, field.rows)],
+            lon_deg: [field.west_deg, far_deg(field.west_deg, field.columns)],
+        },
+        MapRoom::HalfRow,
     )
 }
 

@@ -3,6 +3,7 @@
 mod calendars;
 mod canvas;
 mod charts;
+mod globe;
 mod map;
 mod maps;
 mod plot;
@@ -22,7 +23,9 @@ pub use canvas::Figure;
 pub use charts::{of_ranking, of_side_by_side, of_sweep};
 
 pub fn of_report(problem: &Problem, report: &Report, pictures: Option<&Pictures>) -> Vec<Figure> {
-    let mut figures = vec![maps::stations(problem, pictures)];
+    let scene = pictures.and_then(|pictures| pictures.scene.as_ref());
+    let mut figures = Vec::from_iter(scene.map(|scene| globe::figure(problem, scene)));
+    figures.push(maps::stations(problem, pictures));
     if let Some(pictures) = pictures {
         figures.extend(timeline::of_plan(report));
         figures.push(charts::predicted_against_simulated(report));
@@ -50,6 +53,8 @@ pub fn page(problem: &Problem, result: &impl Page, figures: &[Figure], command: 
         "input": &*problem.text,
     });
     make_printable(&mut context);
+    context["globe_script"] =
+        figures.iter().any(|figure| figure.globe.is_some()).then_some(include_str!("globe.js")).into();
     fill("page.html", include_str!("page.html"), &context)
 }
 

@@ -123,6 +123,7 @@ impl Plot {
             is_wide: false,
             frame,
             shapes: Vec::new(),
+            globe: None,
         };
         let mut plot = Self { figure, x, y };
         plot.draw_axes();

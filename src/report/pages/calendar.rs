@@ -50,7 +50,7 @@ pub fn block(name: &str, calendar: &Calendar, start: NaiveDateTime) -> Block {
     let hours: String = (0..24).step_by(3).map(|hour| format!("{:<9}", format!("{hour:02}h"))).collect();
     let head = [
         format!("{name}, in a typical deployment"),
-        "Each mark is 20 minutes; ▂ ▅ █ are out.".to_owned(),
+        "Each mark is 20 minutes; ▂ ▅ █ are out, or wait too long.".to_owned(),
         format!("UTC   {}", hours.trim_end()),
     ];
     Block::Verbatim(head.into_iter().chain(days(calendar, start).into_iter().map(line)).collect())

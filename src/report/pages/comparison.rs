@@ -6,6 +6,7 @@ use itertools::Itertools;
 use serde_json::json;
 
 use super::design::{service_record, with_interval};
+use super::headline::{size, verdict_key, verdict_word};
 use super::listings::chance;
 use super::{Extent, Page, USUAL_ROWS, margin, or_blank, or_dash, time, titled};
 use crate::optimize::{Goal, Objective};
@@ -15,15 +16,15 @@ use crate::study::results::Status;
 use crate::study::trade::compare::{Labelled, Optimum, Ranked, Ranking, SideBySide};
 use crate::study::trade::sweep::{Sweep, SweepPoint};
 use crate::study::trade::variation::Parameter;
-use crate::text::{amount, counted, listed, percent};
+use crate::text::{listed, money, percent};
 
-const UNPROVED: &str = "? marks a design that is not proved best.";
+const UNPROVED: &str = "? marks a design that is not proved best among those.";
 const UNLOADED: &str =
     "How the launches are loaded matters too, and a mix does not say: `optimize` gives the manifest.";
 
 impl Optimum {
-    pub fn mix_text(&self) -> String {
-        self.mix.iter().map(|entry| format!("{}={}", entry.orbit, entry.satellites)).join(", ")
+    pub fn mix_text(&self, separator: &str) -> String {
+        self.mix.iter().map(|entry| format!("{}={}", entry.orbit, entry.satellites)).join(separator)
     }
 
     fn satellites_cell(&self) -> String {
@@ -31,7 +32,7 @@ impl Optimum {
     }
 
     fn cost_cell(&self, is_priced: bool) -> String {
-        if is_priced { or_dash(self.cost, amount) } else { String::new() }
+        if is_priced { or_dash(self.cost, money) } else { String::new() }
     }
 
     fn launches_cell(&self) -> String {
@@ -52,7 +53,7 @@ impl Optimum {
 
     fn record(&self, head: &impl serde::Serialize) -> csv::Record {
         let mut record = csv::record(head);
-        record.insert("mix".into(), self.mix_text().replace(", ", ",").into());
+        record.insert("mix".into(), self.mix_text(",").into());
         record
     }
 }
@@ -65,10 +66,10 @@ fn footnote<'a>(mut optima: impl Iterator<Item = &'a Optimum> + Clone) -> String
 impl Page for Ranking {
     fn blocks(&self, _: Extent) -> Vec<Block> {
         let is_priced = self.options.iter().any(|each| each.optimum.is_priced());
-        let saving = |saving: f64| if self.objective == Goal::Margin { margin(saving) } else { amount(saving) };
+        let saving = |saving: f64| if self.objective == Goal::Margin { margin(saving) } else { money(saving) };
         let row = |each: &Ranked| {
             let offered =
-                if each.orbits.len() > 4 { format!("all {}", each.orbits.len()) } else { each.orbits.join(" + ") };
+                if each.orbits.len() > 4 { format!("all {}", each.orbits.len()) } else { each.orbits.join("\n+ ") };
             let saves = if self.baseline.is_some() { or_dash(each.saving, saving) } else { String::new() };
             let worst = or_blank(each.optimum.worst_margin.filter(|_| self.objective == Goal::Margin), margin);
             [
@@ -82,34 +83,34 @@ impl Page for Ranking {
             ]
         };
         let best = &self.options[0];
-        let answer = match (best.optimum.satellites, &self.baseline) {
-            (None, _) => "No combination has a design.".to_owned(),
-            (Some(count), baseline) => {
-                let cost =
-                    or_blank(best.optimum.cost.filter(|_| is_priced), |cost| format!(", costing {}", amount(cost)));
-                let launches = or_blank(best.optimum.launches, |count| format!(" on {}", counted(count, "launch")));
-                let alone = if baseline.is_none() { " No class can do it alone." } else { "" };
+        let answer = best.optimum.satellites.map_or_else(
+            || format!("No combination has a design {}.", self.scope),
+            |count| {
+                let what = size(count, best.optimum.launches.unwrap_or(0), best.optimum.cost.filter(|_| is_priced));
+                let alone = if self.baseline.is_none() { " No class can do it alone." } else { "" };
                 let is_short = best.optimum.worst_margin.is_some_and(|margin| margin < 0.0);
-                let short = if is_short { " It misses a requirement." } else { "" };
                 format!(
-                    "Best found: {}{launches}{cost} ({}).{alone}{short}",
-                    counted(count, "satellite"),
-                    best.optimum.mix_text()
+                    "Best found {}: {what}.{alone}{}",
+                    self.scope,
+                    if is_short { " It misses a requirement." } else { "" }
                 )
-            }
-        };
+            },
+        );
+        let mix =
+            (!best.optimum.mix.is_empty()).then(|| Block::Line(format!("Its mix: {}", best.optimum.mix_text(","))));
         let saves = or_blank(self.baseline.as_ref(), |baseline| {
             format!("Savings are in {}, against {baseline} alone. ", self.objective.word())
         });
         let table = Table::new(
             "",
-            ["<Orbits offered", "Satellites", "Launches", "Cost", "Worst margin", "Saves", "<What binds"],
+            ["=Orbits offered", "Satellites", "Launches", "Cost", "Worst margin", "Saves", "<Driving requirement"],
         )
         .with_rows(self.options.iter().map(row));
         titled(
             &self.title,
             [
                 Some(Block::Answer(answer)),
+                mix,
                 table.with_footnote(saves + &footnote(self.options.iter().map(|each| &each.optimum))).block(),
             ],
         )
@@ -128,17 +129,18 @@ impl Page for SideBySide {
     fn blocks(&self, extent: Extent) -> Vec<Block> {
         let label = |index: usize| format!("#{}", index + 1);
         let design = |(index, Labelled { name, report }): (usize, &Labelled)| {
-            let verdict = or_blank(report.verdict(), |verdict| verdict.word().to_owned());
+            let verdict =
+                or_blank(report.services.iter().max_by_key(|own| own.verdict), |worst| verdict_word(worst).to_owned());
             [
                 label(index),
                 name.clone(),
                 or_dash(report.satellites, |count| count.to_string()),
-                or_dash(report.cost, amount),
+                or_dash(report.cost, money),
                 or_dash(report.worst_margin(), margin),
                 verdict,
             ]
         };
-        let designs = Table::new("", ["<", "<Design", "Satellites", "Cost", "Worst margin", "<Verdict"])
+        let designs = Table::new("", ["<", "=Design", "Satellites", "Cost", "Worst margin", "<Verdict"])
             .with_rows(self.designs.iter().enumerate().map(design));
         let services = self.designs[0].report.services.len();
         let shown = tightest(&self.designs[0].report, extent.rows(USUAL_ROWS));
@@ -152,13 +154,16 @@ impl Page for SideBySide {
                 label(index),
                 percent(own.predicted.availability),
                 or_blank(own.simulated.as_ref(), with_interval),
-                time(mean_outage_s),
-                own.verdict.word().to_owned(),
+                if own.max_wait_s.is_none() { time(mean_outage_s) } else { String::new() },
+                or_blank(own.simulated.as_ref().and_then(|simulated| simulated.wait.as_ref()), |wait| {
+                    time(wait.mean_s)
+                }),
+                verdict_word(own).to_owned(),
             ]
         };
         let rows = shown.iter().cartesian_product(self.designs.iter().enumerate()).map(row);
-        let table =
-            Table::new("", ["<Service", "<", "Predicted", "Simulated", "Mean outage", "<Verdict"]).with_rows(rows);
+        let table = Table::new("", ["<Service", "<", "Predicted", "Simulated", "Mean outage", "Mean wait", "<Verdict"])
+            .with_rows(rows);
         let passing = self
             .designs
             .iter()
@@ -175,7 +180,12 @@ impl Page for SideBySide {
             [
                 Some(Block::Answer(answer)),
                 designs.block(),
-                table.with_footnote(extent.left_out(shown.len(), services, "the tightest")).block(),
+                table
+                    .with_footnote(
+                        extent.left_out(shown.len(), services, "the tightest")
+                            + &verdict_key(self.designs.iter().flat_map(|each| &each.report.services)),
+                    )
+                    .block(),
             ],
         )
     }
@@ -207,7 +217,9 @@ impl Sweep {
     }
 
     fn answer(&self) -> String {
-        let Some(objective) = self.objective else { return format!("p against {}.", self.heading().to_lowercase()) };
+        let Some((objective, scope)) = self.objective.zip(self.scope.as_ref()) else {
+            return format!("p against {}.", self.heading().to_lowercase());
+        };
         let values = self
             .points
             .iter()
@@ -216,15 +228,15 @@ impl Sweep {
         let Some(((least_at, least), (most_at, most))) =
             values.iter().copied().minmax_by(|a, b| a.1.total_cmp(&b.1)).into_option()
         else {
-            return "No value has a design.".to_owned();
+            return format!("No value has a design {scope}.");
         };
         let show = |value: f64| {
             if objective != Goal::Margin {
-                amount(value)
+                money(value)
             } else if value.is_finite() {
                 margin(value)
             } else {
-                "never out".to_owned()
+                "continuous coverage".to_owned()
             }
         };
         let what = match objective {
@@ -234,7 +246,7 @@ impl Sweep {
             Goal::Least(Objective::Satellites) => "The satellites run",
         };
         format!(
-            "{what} from {} at {} to {} at {}.",
+            "{what} from {} at {} to {} at {}, {scope}.",
             show(least),
             self.varied.show(least_at),
             show(most),
@@ -250,7 +262,7 @@ impl Page for Sweep {
             (optima().any(|(_, optimum)| optimum.is_priced()), self.objective == Some(Goal::Margin));
         let optimum = |(value, optimum): (f64, &Optimum)| {
             let worst = if is_budgeted { or_dash(optimum.worst_availability, percent) } else { String::new() };
-            let mix = if optimum.satellites.is_some() { optimum.mix_text() } else { optimum.reason() };
+            let mix = if optimum.satellites.is_some() { optimum.mix_text("\n") } else { optimum.reason() };
             [
                 self.varied.show(value),
                 optimum.satellites_cell(),
@@ -277,9 +289,9 @@ impl Page for Sweep {
                 .collect_vec()
         };
         let optima_table =
-            Table::new("", [self.heading(), "Satellites", "Launches", "Cost", "Margin", "Worst service", "<Mix"])
+            Table::new("", [self.heading(), "Satellites", "Launches", "Cost", "Margin", "Worst service", "=Mix"])
                 .with_rows(optima().map(optimum));
-        let p_table = Table::new("", [self.heading(), "<Service", "<Orbit", "p", "Pass every"])
+        let p_table = Table::new("", [self.heading(), "<Service", "=Orbit", "p", "Pass every"])
             .with_rows(self.points.iter().flat_map(visibility));
         titled(
             &self.title,

@@ -5,21 +5,21 @@ use itertools::Itertools;
 use super::{Extent, or_blank, or_dash, rough_percent, significant, time};
 use crate::optimize::Goal;
 use crate::report::{Block, Table};
-use crate::study::results::{Explanation, Report, ServicePrice, ServiceReport, Simulated, Status, UnusedOrbit};
-use crate::text::{amount, duration, exact_percent, listed, percent, place, trimmed};
+use crate::study::results::{Explanation, Report, ServicePrice, ServiceReport, Simulated, UnusedOrbit};
+use crate::text::{duration, exact_percent, listed, money, percent, place, trimmed};
 
 type Shown<'a> = [&'a ServiceReport];
 
 pub fn tables(report: &Report, shown: &Shown, extent: Extent) -> Vec<Option<Block>> {
     let is_grouped = report.mix.iter().any(|entry| entry.groups != entry.satellites);
     let mut tables =
-        vec![allowances(shown), limits(shown), regions(shown), contention(shown), relays(shown), busy_hours(shown)];
+        vec![guards(shown), limits(shown), regions(shown), contention(shown), relays(shown), busy_hours(shown)];
     tables.extend(
         (extent.is_all() || report.simulation.as_ref().is_some_and(|run| run.deployment_share.is_some()))
             .then(|| deployments(report, shown)),
     );
     tables.extend((extent.is_all() || is_grouped || report.mission_time_s.is_some()).then(|| losses(report, shown)));
-    tables.extend((extent.is_all() || report.status == Status::Given).then(|| lengths(shown)));
+    tables.extend(extent.is_all().then(|| lengths(shown)));
     tables.extend(report.explanation.iter().flat_map(|explanation| explained(report, explanation)));
     tables.into_iter().map(Table::block).collect()
 }
@@ -28,15 +28,19 @@ fn simulated<'a>(shown: &'a Shown) -> impl Iterator<Item = (String, &'a Simulate
     shown.iter().filter_map(|service| Some((service.name.clone(), service.simulated.as_ref()?)))
 }
 
-fn allowances(shown: &Shown) -> Table {
+fn guards(shown: &Shown) -> Table {
     let row = |service: &&ServiceReport| {
-        let wait = service.max_wait_s.map(|wait_s| format!("within {}", duration(wait_s)));
-        let guard = service.guard_s.map(|guard_s| format!("less a guard of {}", duration(guard_s)));
-        let plain = or_blank(service.simulated.as_ref(), |simulated| percent(simulated.plain_availability));
-        Some([service.name.clone(), wait.or(guard)?, percent(service.predicted.plain_availability), plain])
+        Some([
+            service.name.clone(),
+            duration(service.guard_s?),
+            percent(service.simulated.as_ref()?.plain_availability),
+        ])
     };
-    Table::new("", ["<Service", "<Above, served means", "Plain, predicted", "Plain, simulated"])
+    Table::new("", ["<Service", "Guard time", "Instantaneous coverage"])
         .with_rows(shown.iter().filter_map(row))
+        .with_footnote(
+            "The simulated availability counts the guard time as out; this figure and the prediction do not.",
+        )
 }
 
 fn limits(shown: &Shown) -> Table {
@@ -63,30 +67,27 @@ fn limits(shown: &Shown) -> Table {
                 "max_outage".into(),
                 duration(limit_s),
                 String::new(),
-                or_blank(within, |share| format!("{} keep to it", rough_percent(share))),
+                or_blank(within, |share| format!("{} of deployments keep to it", rough_percent(share))),
             ]
         });
         [mean, elsewhere, longest].into_iter().flatten()
     };
-    Table::new("", ["<Service", "<Key", "Limit", "Predicted", "Simulated"]).with_rows(shown.iter().flat_map(rows))
+    Table::new("", ["<Service", "<Requirement", "Limit", "Predicted", "Simulated"])
+        .with_rows(shown.iter().flat_map(rows))
 }
 
 fn regions(shown: &Shown) -> Table {
     let row = |service: &&ServiceReport| {
-        let region = service.region.as_ref()?;
-        let worst = if service.predicted.availability == 1.0 {
-            "none".to_owned()
-        } else {
-            place(region.worst_lat_deg, region.worst_lon_deg)
-        };
+        let region = service.region.as_ref().filter(|_| service.predicted.availability < 1.0)?;
         Some([
             service.name.clone(),
-            worst,
+            place(region.worst_lat_deg, region.worst_lon_deg),
             percent(service.predicted.availability),
             or_dash(region.mean_availability, percent),
         ])
     };
-    Table::new("", ["<Region", "Worst point", "There", "Mean by area"]).with_rows(shown.iter().filter_map(row))
+    Table::new("", ["<Region", "Worst point", "Predicted there", "Mean by area"])
+        .with_rows(shown.iter().filter_map(row))
 }
 
 fn contention(shown: &Shown) -> Table {
@@ -101,7 +102,7 @@ fn contention(shown: &Shown) -> Table {
     };
     let is_plain = shown.iter().all(|service| service.max_wait_s.or(service.guard_s).is_none())
         && simulated(shown).all(|(_, simulated)| simulated.relays.is_empty());
-    Table::new("", ["<Contention", "Alone", "Lost to others", "Handovers a day"])
+    Table::new("", ["<Contention", "Availability alone", "Lost to others", "Handovers per day"])
         .with_rows(simulated(shown).filter_map(row))
         .with_footnote(if is_plain { "" } else { "These are of the direct path, without relays, guard or max_wait." })
 }
@@ -130,7 +131,7 @@ fn busy_hours(shown: &Shown) -> Table {
         let hours = busy.hours.iter().map(|&(from, to)| format!("{}–{}", clock(from), clock(to))).join(", ");
         Some([name, hours, or_dash(busy.availability, percent), significant(busy.outages_per_day)])
     };
-    Table::new("", ["<Busy hours", "<UTC", "Availability", "Outages begun a day"])
+    Table::new("", ["<Busy hours", "<UTC", "Availability", "Outages per day"])
         .with_rows(simulated(shown).filter_map(row))
 }
 
@@ -153,9 +154,19 @@ fn deployments(report: &Report, shown: &Shown) -> Table {
     let wanted = or_blank(run.and_then(|run| run.deployment_share).filter(|_| !all.is_empty()), |share| {
         format!("; {} must", exact_percent(share))
     });
-    Table::new("", ["<Deployments", "Worst", "5%", "Median", "95%", "Meeting it"])
-        .with_rows(simulated(shown).filter(|_| run.is_some()).map(row))
-        .with_footnote(if all.is_empty() { all } else { format!("{all}{wanted}.") })
+    Table::new(
+        "",
+        [
+            "<Availability of single deployments",
+            "Worst",
+            "5th percentile",
+            "Median",
+            "95th percentile",
+            "Share that meet it",
+        ],
+    )
+    .with_rows(simulated(shown).filter(|(_, each)| run.is_some() && each.deployments.worst < 1.0).map(row))
+    .with_footnote(if all.is_empty() { all } else { format!("{all}{wanted}.") })
 }
 
 fn losses(report: &Report, shown: &Shown) -> Table {
@@ -173,7 +184,7 @@ fn losses(report: &Report, shown: &Shown) -> Table {
         report.has_fixed_satellites.then_some("Fleets and placed planes are taken to lose none."),
     ];
     let footnote = caveats.into_iter().flatten().join(" ");
-    Table::new("", ["<After the worst loss of", "One satellite", "One plane"])
+    Table::new("", ["<Availability after the worst loss of", "One satellite", "One plane"])
         .with_rows(shown.iter().filter_map(row))
         .with_footnote(footnote)
 }
@@ -190,7 +201,7 @@ fn lengths(shown: &Shown) -> Table {
         };
         std::iter::once(Some(name)).chain(MULTIPLES.map(at)).collect::<Option<Vec<String>>>()
     };
-    let mut rows: Vec<Vec<String>> = simulated(shown).filter_map(row).collect();
+    let mut rows: Vec<Vec<String>> = simulated(shown).filter(|(_, each)| each.wait.is_none()).filter_map(row).collect();
     let law = std::iter::once("(exponential law)".to_owned())
         .chain(MULTIPLES.map(|multiple| rough_percent((-multiple).exp())));
     rows.extend((!rows.is_empty()).then(|| law.collect()));
@@ -205,15 +216,15 @@ fn lengths(shown: &Shown) -> Table {
 fn explained(report: &Report, explanation: &Explanation) -> [Table; 2] {
     let mark = |proved: bool| if proved { "" } else { " ?" };
     let service = |each: &ServicePrice| {
-        let more = each.one_more_nine.map_or_else(|| "not to be had".to_owned(), |more| format!("+{}", amount(more)));
-        [each.name.clone(), more + mark(each.proved), or_dash(each.saved_if_dropped, amount) + mark(each.proved)]
+        let more = each.one_more_nine.map_or_else(|| "not to be had".to_owned(), |more| format!("+{}", money(more)));
+        [each.name.clone(), more + mark(each.proved), or_dash(each.saved_if_dropped, money) + mark(each.proved)]
     };
     let orbit = |each: &UnusedOrbit| {
         let by = each.cheaper_by.map_or_else(
             || "not even free".to_owned(),
-            |by| format!("{} ({}%)", amount(by), trimmed(100.0 * by / each.cost, 1)),
+            |by| format!("{} ({}%)", money(by), trimmed(100.0 * by / each.cost, 1)),
         );
-        [each.orbit.clone(), amount(each.cost), by + mark(each.proved)]
+        [each.orbit.clone(), money(each.cost), by + mark(each.proved)]
     };
     let is_proved =
         explanation.services.iter().all(|each| each.proved) && explanation.unused.iter().all(|each| each.proved);
@@ -225,7 +236,7 @@ fn explained(report: &Report, explanation: &Explanation) -> [Table; 2] {
             keys => format!(
                 " They leave out {}, and count from the {} needed without.",
                 listed(keys, 9),
-                amount(explanation.baseline)
+                money(explanation.baseline)
             ),
         },
         if is_proved { "" } else { " ? marks a solve that was not proved." }
@@ -234,7 +245,7 @@ fn explained(report: &Report, explanation: &Explanation) -> [Table; 2] {
         Table::new("", ["<What each service costs", "One more nine", "Saved if dropped"])
             .with_rows(explanation.services.iter().map(service))
             .with_footnote(footnote),
-        Table::new("", ["<Unused orbit", "Cost a satellite", "Enters if cheaper by"])
+        Table::new("", ["=Unused orbit", "Cost a satellite", "Enters if cheaper by"])
             .with_rows(explanation.unused.iter().map(orbit)),
     ]
 }

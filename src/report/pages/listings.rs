@@ -45,8 +45,9 @@ impl Page for Visibilities {
                 or_blank(each.worst_lat_deg.zip(each.worst_lon_deg), |(lat_deg, lon_deg)| place(lat_deg, lon_deg)),
             ]
         };
-        let table = Table::new("", ["<Service", "<Orbit", "p", "Pass every", "For", "p in wait", "Worst point"])
-            .with_rows(self.visibility.iter().map(row));
+        let table =
+            Table::new("", ["<Service", "=Orbit", "p", "Pass every", "Mean pass", "p within the wait", "Worst point"])
+                .with_rows(self.visibility.iter().map(row));
         table
             .with_footnote("p is the chance that one satellite is usable at a random instant.")
             .block()
@@ -101,7 +102,7 @@ impl Page for Passes {
         };
         let table = Table::new("", ["<Service", "<Satellite", "Start (UTC)", "End", "Length"])
             .with_rows(self.passes.iter().map(row));
-        table.block().into_iter().chain([Block::Text(counted(self.count, "pass") + ".")]).collect()
+        [Block::Answer(counted(self.count, "pass") + ".")].into_iter().chain(table.block()).collect()
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {

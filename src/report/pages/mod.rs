@@ -4,8 +4,10 @@ pub mod calendar;
 mod comparison;
 mod design;
 mod details;
+mod headline;
 mod listings;
 mod motion;
+mod outages;
 mod schedule;
 
 use std::io::{self, Write};

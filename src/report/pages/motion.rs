@@ -78,8 +78,9 @@ impl Page for Drift {
                 degrees(plane.node_deg_per_year),
             ]
         };
-        let planes = Table::new("", ["<Plane", "Satellites", "Altitude", "Inclination", "Node", "A year"])
-            .with_rows(self.planes.iter().map(plane));
+        let planes =
+            Table::new("", ["<Plane", "Satellites", "Altitude", "Inclination", "Node (RAAN)", "Drift per year"])
+                .with_rows(self.planes.iter().map(plane));
         let meetings = if self.meetings.is_empty() {
             vec!["No set of like planes bunches during the mission.".to_owned()]
         } else {

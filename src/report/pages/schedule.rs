@@ -3,7 +3,7 @@
 use super::{Extent, or_blank, or_dash};
 use crate::report::{Block, Table};
 use crate::study::results::{Band, Report, Step, StepService, Year};
-use crate::text::{amount, percent};
+use crate::text::{money, percent};
 
 pub fn tables(report: &Report, extent: Extent) -> Vec<Option<Block>> {
     let year = |year: &Year| {
@@ -12,7 +12,7 @@ pub fn tables(report: &Report, extent: Extent) -> Vec<Option<Block>> {
         } else {
             String::new()
         };
-        [year.start.clone(), launches, year.satellites.to_string(), amount(year.cost)]
+        [year.start.clone(), launches, year.satellites.to_string(), money(year.cost)]
     };
     let mut tables = vec![
         Table::new("", ["<Year from", "Launches", "Satellites", "Spending"]).with_rows(report.years.iter().map(year)),
@@ -53,8 +53,18 @@ fn steps(report: &Report) -> Table {
             or_blank(service.and_then(|service| service.simulated), |simulated| band(simulated, percent)),
         ]
     };
-    Table::new("", ["<Step ends", "Working", "5–95%", "<Tightest service due", "Predicted", "5–95% of missions"])
-        .with_rows(report.steps.iter().map(row))
+    Table::new(
+        "",
+        [
+            "<Step ends",
+            "Satellites working",
+            "5–95% of missions",
+            "<Tightest service due",
+            "Predicted",
+            "5–95% of missions",
+        ],
+    )
+    .with_rows(report.steps.iter().map(row))
 }
 
 fn one_service(report: &Report, index: usize) -> Table {

@@ -104,14 +104,14 @@ impl ConflictWriter<'_> {
                 "{asks} cannot be met: hardly a satellite lives until it is judged. Check mean_life and design_life against the mission's duration and step"
             ),
             Some(Hopeless::NeverInView) => format!(
-                "{asks} cannot be met: no satellite on offer can ever serve it{at}. Offer a higher or more inclined orbit, or lower min_elevation"
+                "{asks} cannot be met: no candidate orbit can ever serve it{at}. Offer a higher or more inclined orbit, or lower min_elevation"
             ),
             Some(Hopeless::NothingUnbroken) => format!(
-                "{asks} cannot be met: no group on offer is shown to be never out{at}. {}; or ask for less, such as 99.99%",
+                "{asks} cannot be met: no candidate is shown to give continuous coverage{at}. {}; or ask for less, such as 99.99%",
                 way_to_unbroken(problem)
             ),
             Some(Hopeless::EndlessOutages) => format!(
-                "{asks} cannot be met: no satellite on offer comes and goes{at}, so an outage never ends. A slot that fails or is out of view stays so"
+                "{asks} cannot be met: no candidate orbit comes and goes{at}, so an outage never ends. A slot that fails or is out of view stays so"
             ),
             Some(Hopeless::TooManySatellites) => {
                 format!("{asks} cannot be met within the limit of {} satellites", limits::SATELLITES)

@@ -22,6 +22,8 @@ pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Re
         title: problem.title.clone(),
         status,
         objective: None,
+        scope: None,
+        phased_alternative: None,
         bound: None,
         gap: None,
         stopped: None,
@@ -74,7 +76,7 @@ pub fn add_design(report: &mut Report, problem: &Problem, purchases: &[Purchase]
     report.purchases = purchases.to_vec();
 }
 
-fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
+pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
     let by_orbit = purchases
         .iter()
         .cloned()

@@ -1,10 +1,13 @@
 //! Estimates, simulations and outcomes of a search, put into results.
 
+pub mod colocation;
 pub mod conflicts;
 pub mod describe;
+pub mod edges;
 pub mod figures;
 pub mod notes;
 pub mod outcome;
 pub mod predicted;
+pub mod scope;
 pub mod sensitivity;
 pub mod simulated;

@@ -3,11 +3,12 @@
 use super::conflicts::ConflictWriter;
 use super::describe::{add_design, blank_report};
 use super::figures::tidy;
+use super::scope::scope;
 use crate::optimize::{Bound, Designed, Goal, Optimizer, Outcome, Settings, Stop};
 use crate::problem::Problem;
 use crate::setting::{Naming, Setting};
 use crate::study::results::{ConflictReport, Note, NoteKind, Report, Status};
-use crate::text::{amount, duration, exact_percent};
+use crate::text::{duration, exact_percent, money_at_least};
 
 /// The report of a search, before its design is checked.
 pub fn report(optimizer: &Optimizer, settings: Settings, outcome: &Outcome, naming: Naming) -> Report {
@@ -15,6 +16,7 @@ pub fn report(optimizer: &Optimizer, settings: Settings, outcome: &Outcome, nami
     let mut report = blank_report(optimizer.estimator(), Status::Unsolved, naming);
     let goal = if settings.budget.is_some() { Goal::Margin } else { Goal::Least(model.objective) };
     (report.objective, report.is_planned) = (Some(goal), model.schedule.is_some());
+    report.scope = Some(scope(problem));
     match outcome {
         Outcome::Infeasible(conflicts) => {
             report.status = Status::Infeasible;
@@ -26,7 +28,7 @@ pub fn report(optimizer: &Optimizer, settings: Settings, outcome: &Outcome, nami
             (report.bound, report.stopped) = (stated(*bound), Some(*stop));
             let ruled_out = report.bound.filter(|&bound| bound > 0.0 && goal != Goal::Margin);
             let ruled_out = ruled_out.map_or_else(String::new, |bound| {
-                format!("; it ruled out all below {} ({})", amount(bound), goal.word())
+                format!("; it ruled out all below {} ({})", money_at_least(bound), goal.word())
             });
             let text = format!("no design was found: {}{ruled_out}", stop_reason(*stop, settings, naming));
             report.typed_notes.push(Note { kind: NoteKind::NotFound, text });
@@ -52,8 +54,7 @@ pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, s
         ));
     }
     if let Some(stop) = designed.stop.filter(|stop| *stop != Stop::Tightened) {
-        let bound = report.bound.map_or_else(String::new, |bound| format!("; the bound is {}", amount(bound)));
-        let text = format!("this design is not proved best: {}{bound}", stop_reason(stop, settings, report.naming));
+        let text = format!("this design is not proved best: {}", stop_reason(stop, settings, report.naming));
         report.typed_notes.push(Note { kind: NoteKind::NotProved, text });
     }
 }
@@ -72,7 +73,9 @@ fn stop_reason(stop: Stop, settings: Settings, naming: Naming) -> String {
             gap_name = naming.of(Setting::Gap)
         ),
         Stop::Nodes | Stop::Rejections => "too many near misses had to be ruled out one by one".into(),
-        Stop::Unsettled => "a cheaper design could be shown neither to be unbroken nor to have a gap".into(),
+        Stop::Unsettled => {
+            "a cheaper design could be shown neither to give continuous coverage nor to have a gap".into()
+        }
         Stop::Ample => "its outages are too small to compare with those of others".into(),
         Stop::Tightened => "the requirements were tightened by simulation".into(),
     }

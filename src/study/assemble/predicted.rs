@@ -94,7 +94,7 @@ pub fn add_predictions(
     report.mission_time_s = existing(at_s);
     let unsettled = report.services.iter().zip(assessments).filter(|(_, assessment)| assessment.unsettled);
     let notes = unsettled
-        .map(|(service, _)| format!("{}: no gap was found, but unbroken service could not be proved", service.name));
+        .map(|(service, _)| format!("{}: no gap was found, but continuous coverage could not be proved", service.name));
     report.add_notes(notes.collect::<Vec<_>>());
     let is_serving = |purchase: &&Purchase| purchase.timing.survival(estimator.problem, at_s) > 0.0;
     let serving = estimator.in_orbit.groups.iter().filter(is_serving).map(Purchase::satellites).sum::<u64>();

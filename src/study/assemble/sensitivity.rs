@@ -7,6 +7,7 @@ use std::time::Duration;
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::colocation::note_colocation;
 use super::figures::{availability, tidy};
 use super::notes::cutoff_name;
 use crate::cutoff::Cutoff;
@@ -21,6 +22,7 @@ const ELEVATION_STEP_DEG: f64 = 0.1;
 const ELEVATION_WORK: u64 = 30_000_000;
 
 pub fn add_sensitivities(report: &mut Report, estimator: &Estimator, progress: &Progress) {
+    note_colocation(report, estimator);
     let (groups, cutoff) = (GroupCopies::of(&report.purchases), progress.cutoff.with_grace(GRACE));
     progress.begin("trying losses", report.services.len() as u64);
     let has_planes = estimator.options(&groups).any(|option| option.formations[0].per_plane > 1);

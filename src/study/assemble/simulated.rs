@@ -9,7 +9,7 @@ use crate::problem::{Problem, Service};
 use crate::simulate::{BusyHours, ServiceRecord, Simulation};
 use crate::sky::Interval;
 use crate::study::results::{
-    Busy, Contention, Deployments, LengthShare, Note, RelayShare, Report, ServiceReport, Simulated, SimulationRun,
+    Busy, Contention, Deployments, LengthShare, Note, RelayShare, Report, ServiceReport, Simulated, SimulationRun, Wait,
 };
 use crate::text::place;
 use crate::time::{DAY_S, iso_instant};
@@ -119,6 +119,14 @@ fn simulated(problem: &Problem, service: &Service, record: &ServiceRecord, judge
         p95_outage_s: record.length_quantile_s(0.95),
         max_outage_s: total.longest_s,
         mean_uptime_s: existing((flown_s - total.out_s) / total.begun as f64),
+        wait: service.max_wait_s.map(|_| {
+            let figures = total.waits.figures(trials, problem.simulation.duration_s, problem.flown_duration_s());
+            Wait {
+                mean_s: figures.map(|each| each.mean_s),
+                p95_s: figures.map(|each| each.p95_s),
+                longest_s: total.waits.longest_s,
+            }
+        }),
         outage_lengths: mean_outage_s.map_or_else(Vec::new, |mean_s| outage_lengths(record, mean_s)),
         contention: problem.satellite.capacity.map(|_| Contention {
             availability_alone: availability(total.alone_s / flown_s),

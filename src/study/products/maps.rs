@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use geo::BoundingRect;
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::bounds::MapBounds;
 use crate::design::{Design, Flying, Purchase};
 use crate::earth::Point;
 use crate::error::InputError;
@@ -19,12 +19,8 @@ use crate::units::wrapped_lon_deg;
 
 /// Satellites × days × points of one map; a few seconds.
 const MOST_MAP_WORK: f64 = 4e6;
-/// A region that is wider is mapped on the whole world.
-const WORLDWIDE_DEG: f64 = 200.0;
-/// A regional map has a border, and is wider than it is high.
-const BORDER_SHARE: f64 = 0.15;
+/// Round a region.
 const LEAST_BORDER_DEG: f64 = 2.0;
-const LEAST_ASPECT: f64 = 1.5;
 
 struct Resolution {
     region_steps: f64,
@@ -64,6 +60,12 @@ impl Field {
         Self::over([-90.0, 90.0], [-180.0, 180.0], step_deg)
     }
 
+    /// With about so many steps along its longer side, and a whole number of them from south to north.
+    fn across(bounds: MapBounds, steps: f64) -> Self {
+        let wanted_deg = bounds.width_deg().max(bounds.height_deg()) / steps;
+        Self::over(bounds.lat_deg, bounds.lon_deg, bounds.height_deg() / (bounds.height_deg() / wanted_deg).ceil())
+    }
+
     /// The same area, with longer steps if it has more than so many nodes.
     fn coarsened(self, most_nodes: f64) -> Self {
         let [height_deg, width_deg] = [self.rows, self.columns].map(|nodes| self.step_deg * (nodes - 1) as f64);
@@ -90,8 +92,10 @@ impl Field {
 
 /// The margin, in degrees, of a satellite at this radius over each point; the service can use
 /// it where that is positive.
-pub fn mutual_visibility(problem: &Problem, target: Target, radius_km: f64) -> Field {
-    let (field, view) = (Field::world(1.0), problem.view(target));
+pub fn mutual_visibility(problem: &Problem, target: Target, radius_km: f64, bounds: MapBounds) -> Field {
+    // One step for each degree of a map of the world.
+    const STEPS: f64 = 360.0;
+    let (field, view) = (Field::across(bounds, STEPS), problem.view(target));
     let margin_deg = |point: &Point| {
         let ((sin_lat, cos_lat), (sin_lon, cos_lon)) =
             (point.lat_deg.to_radians().sin_cos(), point.lon_deg.to_radians().sin_cos());
@@ -109,24 +113,27 @@ pub struct Coverage {
     pub field: Field,
 }
 
-/// Over a region and its surroundings; for a link, over the world from its first station; for a site, over the world.
+/// Over a region and its surroundings. Any other service is mapped over `elsewhere`, a link from its first station.
+/// `None` if the cutoff comes first.
 pub fn coverage(
     problem: &Problem,
     purchases: &[Purchase],
     service: usize,
+    elsewhere: MapBounds,
     progress: &Progress,
-) -> Result<Coverage, InputError> {
+) -> Result<Option<Coverage>, InputError> {
     let mut roaming = problem.services[service].clone();
     let has_groups = purchases.iter().any(|purchase| purchase.option.satellites() > 1)
         || problem.has_flying_satellites()
         || roaming.max_wait_s.is_some();
-    let field = roaming
-        .region
-        .as_deref()
-        .and_then(|region| around(region, if has_groups { COARSE.region_steps } else { FINE.region_steps }));
-    let field = field.unwrap_or_else(|| {
-        Field::world(if has_groups && roaming.is_anchored() { COARSE.world_step_deg } else { FINE.world_step_deg })
-    });
+    let bounds = match roaming.region.as_deref() {
+        Some(region) => MapBounds::around(std::iter::once(region), &[], LEAST_BORDER_DEG),
+        None => Some(elsewhere).filter(|bounds| *bounds != MapBounds::WORLD),
+    };
+    let field = match bounds {
+        Some(bounds) => Field::across(bounds, if has_groups { COARSE } else { FINE }.region_steps),
+        None => Field::world(if has_groups && roaming.is_anchored() { COARSE } else { FINE }.world_step_deg),
+    };
     let field = field.coarsened(MOST_MAP_WORK / fleet_days(problem));
     if roaming.region.is_none() {
         let moved = roaming
@@ -144,14 +151,17 @@ pub fn coverage(
     let points = field.points().into_iter().step_by(if by_latitude { field.columns } else { 1 });
     let targets: Vec<Target> = points.map(|point| Target { service: 0, point: Some(point) }).collect();
     progress.begin("mapping", targets.len() as u64);
-    estimator.measure(&targets, at_s);
     let figure = |&target: &Target| availability(estimator.figure(target, Need::Availability, &groups, at_s));
-    let values: Vec<f64> = targets.par_iter().map(figure).inspect(|_| progress.advance(1)).collect();
+    let all = || {
+        estimator.measure(&targets, at_s);
+        targets.par_iter().map(figure).inspect(|_| progress.advance(1)).collect::<Vec<f64>>()
+    };
+    let Some(values) = estimator.meter.before(&progress.cutoff, all) else { return Ok(None) };
     let values = values
         .into_iter()
         .flat_map(|value| std::iter::repeat_n(value, if by_latitude { field.columns } else { 1 }))
         .collect();
-    Ok(Coverage { service, hubs, field: Field { values, ..field } })
+    Ok(Some(Coverage { service, hubs, field: Field { values, ..field } }))
 }
 
 /// Satellites that are given outright are flown past every point of a map.
@@ -187,31 +197,8 @@ pub fn all_coverages(
         "coverage maps",
         "keep the services whose maps you want",
     )?;
-    distinct.into_iter().map(|service| coverage(problem, &purchases, service, progress)).collect()
-}
-
-/// A grid over a region with a border, so many steps across; `None` if that is most of the world.
-fn around(region: &Region, steps: f64) -> Option<Field> {
-    let lats = crate::numeric::sorted(region.grid.iter().map(|each| each.point.lat_deg));
-    let lons = crate::numeric::sorted(region.grid.iter().map(|each| each.point.lon_deg));
-    // The region lies opposite its widest gap in longitude.
-    let gaps = lons
-        .windows(2)
-        .map(|pair| (pair[1] - pair[0], pair[1]))
-        .chain([(lons[0] + 360.0 - lons[lons.len() - 1], lons[0])]);
-    let (gap_deg, west_deg) = gaps.max_by(|a, b| a.0.total_cmp(&b.0))?;
-    let (width_deg, height_deg) = (360.0 - gap_deg, lats[lats.len() - 1] - lats[0]);
-    if width_deg > WORLDWIDE_DEG
-        || region.outlines().filter_map(|area| area.bounding_rect()).any(|bounds| bounds.width() > WORLDWIDE_DEG)
-    {
-        return None;
-    }
-    let border_deg = (BORDER_SHARE * width_deg.max(height_deg)).max(LEAST_BORDER_DEG);
-    let side_deg = border_deg
-        .max((LEAST_ASPECT * (height_deg + 2.0 * border_deg) - width_deg) / 2.0)
-        .min((360.0 - width_deg) / 2.0);
-    let (south_deg, north_deg) = ((lats[0] - border_deg).max(-90.0), (lats[lats.len() - 1] + border_deg).min(90.0));
-    let wanted_deg = (width_deg + 2.0 * side_deg).max(north_deg - south_deg) / steps;
-    let step_deg = (north_deg - south_deg) / ((north_deg - south_deg) / wanted_deg).ceil();
-    Some(Field::over([south_deg, north_deg], [west_deg - side_deg, west_deg + width_deg + side_deg], step_deg))
+    distinct
+        .into_iter()
+        .filter_map(|service| coverage(problem, &purchases, service, MapBounds::WORLD, progress).transpose())
+        .collect()
 }

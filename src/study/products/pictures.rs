@@ -3,11 +3,13 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::bounds::MapBounds;
 use super::maps::{self, Coverage, Field};
 use super::sample::SampleDeployment;
+use super::scene::Scene;
 use crate::error::InputError;
 use crate::estimate::Estimator;
-use crate::problem::Problem;
+use crate::problem::{Problem, Service};
 use crate::progress::Progress;
 use crate::simulate::DEFAULT_WORK;
 use crate::sky::{Interval, total_s};
@@ -21,7 +23,7 @@ const CALENDAR_S: f64 = 30.0 * DAY_S;
 const CALENDAR_WORK: f64 = DEFAULT_WORK / 4.0;
 const MOST_CALENDARS: f64 = 32.0;
 
-/// The outages of one deployment.
+/// The outages of one deployment. With a `max_wait`, they are the instants from which the wait is too long.
 pub struct Calendar {
     pub service: usize,
     pub duration_s: f64,
@@ -34,6 +36,9 @@ pub struct Pictures {
     pub mutual: Vec<(usize, Field)>,
     pub coverages: Vec<Coverage>,
     pub calendars: Vec<Calendar>,
+    pub scene: Option<Scene>,
+    /// Whether the time limit left out any map.
+    pub is_cut_short: bool,
 }
 
 /// The `most` services with the least margin, in the problem's order.
@@ -59,9 +64,9 @@ pub fn calendars(problem: &Problem, report: &Report) -> Result<Vec<Calendar>, In
         1
     };
     let fly = |trial| {
-        sample(trial)
-            .outages(duration_s)
-            .map(|outages| featured.iter().map(|&service| outages[service].clone()).collect_vec())
+        sample(trial).outages(duration_s).map(|outages| {
+            featured.iter().map(|&service| unforgiven(&problem.services[service], &outages[service])).collect_vec()
+        })
     };
     let flown: Vec<Vec<Vec<Interval>>> = (0..trials).into_par_iter().map(fly).collect::<Result<_, _>>()?;
     let typical = |(index, &service): (usize, &usize)| {
@@ -78,24 +83,40 @@ pub fn pictures(problem: &Problem, report: &Report, progress: &Progress) -> Resu
     let (regions, fixed): (Vec<usize>, Vec<usize>) =
         featured.iter().partition(|&&service| problem.services[service].region.is_some());
     let altitude_km = report.mix.iter().rev().max_by_key(|entry| entry.satellites).map(|entry| entry.apogee_km);
+    let bounds = MapBounds::of_services(problem, &problem.services);
     let mutual = |(service, altitude_km): (usize, f64)| {
-        (service, maps::mutual_visibility(problem, report.targets[service], problem.earth.radius_km() + altitude_km))
+        (
+            service,
+            maps::mutual_visibility(problem, report.targets[service], problem.earth.radius_km() + altitude_km, bounds),
+        )
     };
     let hubs = fixed
         .iter()
         .copied()
         .unique_by(|&service| problem.services[service].stations.split_last().map(|(_, hubs)| hubs));
     let mapped = regions.iter().copied().chain(hubs).take(regions.len().clamp(2, 4));
+    let coverages: Vec<Option<Coverage>> = mapped
+        .map(|service| maps::coverage(problem, &report.purchases, service, bounds, progress))
+        .collect::<Result<_, _>>()?;
     Ok(Pictures {
         altitude_km,
+        scene: Scene::of(problem, report),
+        is_cut_short: coverages.iter().any(Option::is_none),
         mutual: fixed.iter().copied().cartesian_product(altitude_km).map(mutual).collect(),
-        coverages: mapped
-            .map(|service| maps::coverage(problem, &report.purchases, service, progress))
-            .collect::<Result<_, _>>()?,
+        coverages: coverages.into_iter().flatten().collect(),
         calendars: if report.simulation.is_some() && report.steps.is_empty() {
             calendars(problem, report)?
         } else {
             Vec::new()
         },
     })
+}
+
+fn unforgiven(service: &Service, outages: &[Interval]) -> Vec<Interval> {
+    let wait_s = service.max_wait_s.unwrap_or(0.0);
+    outages
+        .iter()
+        .map(|outage| Interval::new(outage.start_s, outage.end_s - wait_s))
+        .filter(|rest| rest.length_s() > 0.0)
+        .collect()
 }

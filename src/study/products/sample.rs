@@ -6,6 +6,7 @@ use crate::design::{Design, Purchase};
 use crate::error::InputError;
 use crate::estimate::Estimator;
 use crate::limits;
+use crate::numeric::Vector;
 use crate::orbit::{Clock, Motion};
 use crate::problem::{Injection, Problem, Target};
 use crate::progress::Progress;
@@ -29,12 +30,37 @@ pub struct Pass {
 /// One satellite's positions at equal steps from the window's start, in the frame that turns with the Earth.
 pub struct Ephemeris {
     pub step_s: f64,
-    pub positions_km: Vec<crate::numeric::Vector>,
+    pub positions_km: Vec<Vector>,
+}
+
+impl Ephemeris {
+    /// Close enough for a polynomial through eight positions to follow the path.
+    pub fn of(motion: &Motion, clock: &Clock, duration_s: f64) -> Self {
+        let aloft_s = duration_s.min(motion.end_s());
+        let steps = sky::steps(std::slice::from_ref(motion), aloft_s).ceil();
+        let mut path = Self { step_s: aloft_s / steps, positions_km: vec![[0.0; 3]; steps as usize + 1] };
+        motion.trace(clock, 0.0, path.step_s, &mut path.positions_km);
+        path
+    }
+
+    /// The position so many steps from the start, by the cubic through the four nearest.
+    pub fn between(&self, steps: f64) -> Vector {
+        let first = (steps as usize).saturating_sub(1).min(self.positions_km.len() - 4);
+        let weight = |own: usize| {
+            (0..4)
+                .filter(|&k| k != own)
+                .map(|k| (steps - (first + k) as f64) / (own as f64 - k as f64))
+                .product::<f64>()
+        };
+        std::array::from_fn(|axis| (0..4).map(|k| weight(k) * self.positions_km[first + k][axis]).sum())
+    }
 }
 
 pub struct SampleDeployment<'p> {
     pub problem: &'p Problem,
     pub names: Vec<String>,
+    /// The orbit, plane or fleet of each.
+    pub classes: Vec<String>,
     pub motions: Vec<Motion>,
     /// Where each service is flown: a region at its worst point.
     pub targets: Vec<Target>,
@@ -105,6 +131,7 @@ impl<'p> SampleDeployment<'p> {
         Self {
             problem,
             names,
+            classes: deployment.classes(at_s),
             motions,
             targets,
             is_random: Deployment::is_random(&estimator.in_orbit, purchases, at_s),
@@ -127,7 +154,6 @@ impl<'p> SampleDeployment<'p> {
         Ok(outages)
     }
 
-    /// Close enough for a polynomial through eight of them to follow each path.
     pub fn paths(&self) -> Result<Vec<Ephemeris>, InputError> {
         let (clock, duration_s) = (Clock::new(self.problem.simulation.start), self.problem.simulation.duration_s);
         limits::at_most(
@@ -136,14 +162,7 @@ impl<'p> SampleDeployment<'p> {
             "positions",
             &format!("use a shorter {}", self.naming.of(Setting::Duration)),
         )?;
-        let path = |motion: &Motion| {
-            let aloft_s = duration_s.min(motion.end_s());
-            let steps = sky::steps(std::slice::from_ref(motion), aloft_s).ceil();
-            let mut path = Ephemeris { step_s: aloft_s / steps, positions_km: vec![[0.0; 3]; steps as usize + 1] };
-            motion.trace(&clock, 0.0, path.step_s, &mut path.positions_km);
-            path
-        };
-        Ok(self.motions.iter().map(path).collect())
+        Ok(self.motions.iter().map(|motion| Ephemeris::of(motion, &clock, duration_s)).collect())
     }
 
     /// Sorted by start, and cut at the window's ends.

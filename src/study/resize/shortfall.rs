@@ -112,6 +112,10 @@ impl<'a> Shortfalls<'a> {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.reasons.is_empty()
+    }
+
     /// `None` if nothing fell short.
     pub fn demand(self, checks: &[Check], Sizing { allowed, paths }: &Sizing) -> Option<Demand> {
         let first_alike = (0..self.rivals.len()).map(|step| self.first_alike(step)).collect_vec();
@@ -126,7 +130,7 @@ impl<'a> Shortfalls<'a> {
         };
         let next = Sizing { allowed: next, paths: keys.zip(paths).map(more_paths).collect() };
         let reached = Sizing { allowed: reached, paths: paths.clone() };
-        (!self.reasons.is_empty()).then_some(Demand { next, reached, reasons: self.reasons })
+        (!self.is_empty()).then_some(Demand { next, reached, reasons: self.reasons })
     }
 }
 

@@ -112,8 +112,8 @@ pub fn close_the_loop(
 fn describe_enlarged(report: &mut Report, problem: &Problem, designed: &Designed, bound: Bound, settings: Settings) {
     if report.explanation.take().is_some() {
         report.note(format!(
-            "nothing is explained: the simulation changed this design, and prices from the rows would be wrong for it; \
-             with {}, the design of the rows alone is explained",
+            "nothing is explained: the simulation changed this design, and prices from the analytic constraints would be wrong for it; \
+             with {}, the design that meets those alone is explained",
             report.naming.of(Setting::NoSimulate)
         ));
     }
@@ -207,7 +207,7 @@ impl Resizing<'_, '_> {
         if self.is_blocked {
             return "no design with more margin was found within the limits on satellites, orbits and launches".into();
         }
-        format!("{} of tightening did not meet every requirement", counted(self.rounds, "round"))
+        format!("{} of resizing did not meet every requirement", counted(self.rounds, "round"))
     }
 
     fn solve(&mut self, sizing: Sizing) -> Result<Option<Attempt>, Error> {

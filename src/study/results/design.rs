@@ -76,3 +76,11 @@ impl From<Arrangement> for &str {
         }
     }
 }
+
+/// A Walker shell that costs less than a design at random. It is the best that a short search found.
+#[derive(Debug, Clone, Serialize)]
+pub struct PhasedAlternative {
+    pub satellites: u64,
+    pub cost: f64,
+    pub mix: Vec<MixEntry>,
+}

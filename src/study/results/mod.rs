@@ -9,7 +9,7 @@ mod schedule;
 mod search;
 mod service;
 
-pub use design::{Arrangement, LaunchEntry, MixEntry};
+pub use design::{Arrangement, LaunchEntry, MixEntry, PhasedAlternative};
 pub use dispersal::{Dispersal, PlaneSpreading, ServiceSpreading, Spreading};
 pub use drift::{Drift, Meeting, PlaneDrift, Repair, Repaired, ServiceDrift, WorstDays, YearOfService};
 pub use note::{Note, NoteKind};
@@ -18,5 +18,5 @@ pub use schedule::{Band, Step, StepService, Year};
 pub use search::{ConflictReport, Explanation, Reach, Reason, ServicePrice, Tightening, UnusedOrbit};
 pub use service::{
     Basis, Busy, Contention, Deployments, LengthShare, LowestElevation, Predicted, RegionReport, RelayShare,
-    ServiceReport, Simulated, SimulationRun,
+    ServiceReport, Simulated, SimulationRun, Wait,
 };

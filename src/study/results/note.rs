@@ -5,6 +5,8 @@ pub enum NoteKind {
     Remark,
     /// Why the design is not proved best.
     NotProved,
+    /// The design sits at a limit that the user set.
+    AtLimit,
     /// Why no design exists.
     Conflict,
     /// Why no design was found, though one may exist.

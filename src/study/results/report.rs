@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::design::{LaunchEntry, MixEntry};
+use super::design::{LaunchEntry, MixEntry, PhasedAlternative};
 use super::note::Note;
 use super::schedule::{Step, Year};
 use super::search::{ConflictReport, Explanation, Tightening};
@@ -21,11 +21,11 @@ pub const FORMAT: u32 = 1;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// Proved best.
+    /// Proved best of the designs that the problem offers.
     Optimal,
     /// It meets the requirements, but a better one may exist; see [`Report::bound`].
     Feasible,
-    /// Proved not to exist.
+    /// Proved not to exist among those that the problem offers.
     Infeasible,
     /// None was found in the time limit.
     Unsolved,
@@ -54,7 +54,9 @@ pub struct Report {
     /// What is known about the design.
     pub status: Status,
     pub(crate) objective: Option<Goal>,
-    /// No design does better on the objective. Under a budget it bounds the worst margin from above.
+    /// What was searched, and so what the status and the bound speak of.
+    pub(crate) scope: Option<String>,
+    /// No design that the problem offers does better on the objective. Under a budget it bounds the worst margin from above.
     pub bound: Option<f64>,
     /// The share of the objective's value that the bound leaves open.
     pub(crate) gap: Option<f64>,
@@ -78,6 +80,7 @@ pub struct Report {
     pub launches: Vec<LaunchEntry>,
     /// In the problem's order.
     pub services: Vec<ServiceReport>,
+    pub(crate) phased_alternative: Option<PhasedAlternative>,
     pub(crate) simulation: Option<SimulationRun>,
     pub(crate) tightening: Option<Tightening>,
     pub(crate) conflicts: Vec<ConflictReport>,

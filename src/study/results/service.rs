@@ -117,10 +117,22 @@ pub struct Simulated {
     /// The longest in any trial.
     pub max_outage_s: f64,
     pub(crate) mean_uptime_s: Option<f64>,
+    /// Where the service has a `max_wait`.
+    pub(crate) wait: Option<Wait>,
     pub(crate) outage_lengths: Vec<LengthShare>,
     pub(crate) contention: Option<Contention>,
     pub(crate) relays: Vec<RelayShare>,
     pub(crate) busy_hours: Option<Busy>,
+}
+
+/// For service, from a random instant.
+#[derive(Debug, Clone, Serialize)]
+pub struct Wait {
+    /// These two are `None` if some deployment was never in service.
+    pub mean_s: Option<f64>,
+    pub p95_s: Option<f64>,
+    /// The longest seen; one that the flight's end cuts counts up to there.
+    pub longest_s: f64,
 }
 
 /// The availability of single deployments.

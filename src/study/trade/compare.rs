@@ -9,6 +9,7 @@ use crate::optimize::{Goal, Objective};
 use crate::problem::{Candidate, Problem};
 use crate::setting::Setting;
 use crate::study::assemble::figures::tidy;
+use crate::study::assemble::scope::scope;
 use crate::study::evaluate::judge_design;
 use crate::study::optimize::optimize;
 use crate::study::options::Options;
@@ -85,6 +86,7 @@ pub struct Ranking {
     pub format: u32,
     pub title: Option<String>,
     pub objective: Goal,
+    pub scope: String,
     /// The best class on its own, which savings are counted from.
     pub baseline: Option<String>,
     pub options: Vec<Ranked>,
@@ -200,7 +202,15 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
         progress.advance(1);
     }
     let baseline = rank(&mut ranked, objective);
-    Ok(Ranking { format: FORMAT, title: problem.title.clone(), objective, baseline, options: ranked, notes })
+    Ok(Ranking {
+        format: FORMAT,
+        title: problem.title.clone(),
+        objective,
+        scope: scope(problem),
+        baseline,
+        options: ranked,
+        notes,
+    })
 }
 
 /// Sorts the options, and counts their savings from the best class on its own. Returns that class.

@@ -2,5 +2,6 @@
 
 pub mod compare;
 pub mod explain;
+pub mod phased;
 pub mod sweep;
 pub mod variation;

@@ -22,6 +22,8 @@ pub struct Sweep {
     /// With its unit.
     pub parameter: &'static str,
     pub objective: Option<Goal>,
+    /// At the first value; `None` where only p is given.
+    pub scope: Option<String>,
     pub points: Vec<SweepPoint>,
     pub notes: Vec<String>,
     #[serde(skip)]
@@ -43,7 +45,7 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
     let (progress, mut objective, mut notes) = (options.progress(), None, problem.notes.clone());
     notes.extend(variation.notes(problem));
     progress.begin("sweeping", variation.values.len() as u64);
-    let (mut points, mut unreached) = (Vec::new(), Vec::new());
+    let (mut points, mut unreached, mut scope, mut at_limits) = (Vec::new(), Vec::new(), None, Vec::new());
     for (parts_left, &value) in (1..=variation.values.len()).rev().zip(&variation.values) {
         let shown = variation.parameter.show(value);
         let varied = variation.applied(problem, value).map_err(|error| error.about(&format!("at {shown}")))?;
@@ -56,8 +58,11 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
         } else {
             let budget = (variation.parameter == Parameter::Budget).then_some(value).or(options.budget);
             let report = optimize(&varied, &Options { budget, ..options.for_part(parts_left) })?;
-            objective = report.objective;
-            notes.extend(report.notes_where(|note| !matches!(note.kind, NoteKind::Conflict | NoteKind::NotProved)));
+            (objective, scope) = (report.objective, scope.or(report.scope.clone()));
+            notes.extend(report.notes_where(|note| matches!(note.kind, NoteKind::Remark | NoteKind::NotFound)));
+            at_limits.extend(
+                report.notes_where(|note| note.kind == NoteKind::AtLimit).into_iter().map(|text| (text, shown.clone())),
+            );
             let mut optimum = Optimum::of(&report);
             let beyond_reach = beyond_reach(&varied);
             if !optimum.ruled_out_by.is_empty() && !beyond_reach.is_empty() {
@@ -68,6 +73,7 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
         }
         progress.advance(1);
     }
+    notes.extend(by_values(at_limits));
     if variation.moves_orbits() && !unreached.is_empty() {
         notes.push(format!("no vehicle can launch to {}", listed(unreached, 5)));
     }
@@ -77,6 +83,7 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
         title: problem.title.clone(),
         parameter,
         objective,
+        scope,
         points,
         notes,
         varied: variation.parameter,
@@ -92,4 +99,10 @@ fn beyond_reach(problem: &Problem) -> Vec<&str> {
     let offered =
         problem.entries.iter().enumerate().filter(|(_, entry)| entry.is_on_offer() && !problem.vehicles.is_empty());
     offered.filter(|(index, _)| !is_reached(*index)).map(|(_, entry)| entry.name.as_str()).collect()
+}
+
+/// Each note once, with the values at which it came up.
+fn by_values(notes: Vec<(String, String)>) -> Vec<String> {
+    let values_of = |text: &String| listed(notes.iter().filter(|note| note.0 == *text).map(|note| &note.1), 4);
+    notes.iter().map(|note| &note.0).unique().map(|text| format!("at {}, {text}", values_of(text))).collect()
 }

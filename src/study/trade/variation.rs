@@ -1,12 +1,11 @@
 //! A problem with one parameter changed.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use crate::error::InputError;
-use crate::problem::{Candidate, Entry, Family, Inclination, Payload, Problem};
+use crate::problem::{Family, Inclination, Payload, Problem};
 use crate::setting::Setting;
 use crate::study::options::Options;
 use crate::text::{amount, exact_percent, listed, suggestion, trimmed};
@@ -204,7 +203,7 @@ impl Variation {
         if let Some(service) = problem.services.iter().find(|service| problem.is_unprovable(service)) {
             return Err(InputError::new(
                 format!(
-                    "{} cannot be shown never to be out: a fleet or placed plane is flown for single points of its region",
+                    "{} cannot be shown to have continuous coverage: a fleet or placed plane is flown for single points of its region",
                     service.name
                 ),
                 "stop at 99.99%",
@@ -218,9 +217,9 @@ impl Variation {
         for entry in problem.entries.iter_mut().filter(|entry| self.applies_to(&entry.name)) {
             // Satellites that fly already cannot move, unless only the geometry is asked about.
             let stays = !self.p_alone && !entry.flying.is_empty();
-            let mut before = Entry { name: format!("{} (flying)", entry.name), ..entry.clone() };
+            let mut unmoved = entry.clone();
             match (&mut entry.family, self.parameter) {
-                _ if stays && !before.is_on_offer() => continue,
+                _ if stays && !unmoved.is_on_offer() => continue,
                 (Family::Grid { inclinations, .. }, Parameter::Inclination) => {
                     *inclinations = vec![Inclination::Degrees(value)]
                 }
@@ -232,8 +231,7 @@ impl Variation {
             has_moved = true;
             if stays {
                 entry.flying.clear();
-                before.close();
-                left_behind.push(before);
+                left_behind.extend(unmoved.split_off_flying());
             }
         }
         if !has_moved {
@@ -243,29 +241,6 @@ impl Variation {
             ));
         }
         problem.entries.extend(left_behind);
-        let expanded = problem.entries.iter().enumerate().map(|(index, entry)| entry.expand(index, problem.earth));
-        let candidates = expanded.flatten_ok().collect::<Result<_, _>>()?;
-        let before = std::mem::replace(&mut problem.candidates, candidates);
-        rename_payloads(problem, &before);
-        Ok(())
-    }
-}
-
-/// A candidate's name changes with its entry's other candidates; the payload that was given for its orbit must not.
-fn rename_payloads(problem: &mut Problem, before: &[Candidate]) {
-    let orbit_of = |candidate: &Candidate| {
-        let figures = [candidate.perigee_km, candidate.apogee_km, candidate.inclination_deg];
-        (candidate.entry, figures.map(|figure| trimmed(figure, 6)))
-    };
-    let gridded = before.iter().filter(|candidate| candidate.orbit.placement.longitude_deg().is_none());
-    let old_names: HashMap<_, _> = gridded.map(|candidate| (orbit_of(candidate), &candidate.name)).collect();
-    for vehicle in &mut problem.vehicles {
-        if let Payload::ByOrbitKg(table) = &mut vehicle.payload {
-            let renamed = |candidate: &Candidate| {
-                Some((candidate.name.clone(), *table.get(*old_names.get(&orbit_of(candidate))?)?))
-            };
-            let renamed = problem.candidates.iter().filter_map(renamed).collect_vec();
-            table.extend(renamed);
-        }
+        problem.expand_again()
     }
 }

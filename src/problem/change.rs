@@ -1,0 +1,40 @@
+//! Bringing a problem up to date after its entries have been changed.
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+
+use super::Problem;
+use super::orbits::Candidate;
+use super::vehicle::Payload;
+use crate::error::InputError;
+use crate::text::trimmed;
+
+impl Problem {
+    pub(crate) fn expand_again(&mut self) -> Result<(), InputError> {
+        let expanded = self.entries.iter().enumerate().map(|(index, entry)| entry.expand(index, self.earth));
+        let candidates = expanded.flatten_ok().collect::<Result<_, _>>()?;
+        let before = std::mem::replace(&mut self.candidates, candidates);
+        rename_payloads(self, &before);
+        Ok(())
+    }
+}
+
+/// A candidate's name changes with its entry's other candidates; the payload that was given for its orbit must not.
+fn rename_payloads(problem: &mut Problem, before: &[Candidate]) {
+    let orbit_of = |candidate: &Candidate| {
+        let figures = [candidate.perigee_km, candidate.apogee_km, candidate.inclination_deg];
+        (candidate.entry, figures.map(|figure| trimmed(figure, 6)))
+    };
+    let gridded = before.iter().filter(|candidate| candidate.orbit.placement.longitude_deg().is_none());
+    let old_names: HashMap<_, _> = gridded.map(|candidate| (orbit_of(candidate), &candidate.name)).collect();
+    for vehicle in &mut problem.vehicles {
+        if let Payload::ByOrbitKg(table) = &mut vehicle.payload {
+            let renamed = |candidate: &Candidate| {
+                Some((candidate.name.clone(), *table.get(*old_names.get(&orbit_of(candidate))?)?))
+            };
+            let renamed = problem.candidates.iter().filter_map(renamed).collect_vec();
+            table.extend(renamed);
+        }
+    }
+}

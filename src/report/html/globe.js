@@ -1,0 +1,172 @@
+// Draws the globe into its figure's SVG, so that it prints and saves like the other figures.
+// The frame is the Earth's at the start: x towards 0°E, z to the north, in Earth radii.
+for (const figure of document.querySelectorAll("[data-globe]")) {
+  const data = JSON.parse(figure.dataset.globe);
+  const svg = figure.querySelector("svg");
+  const [play, time, zoom] = figure.querySelectorAll(".controls input");
+  const RAD = Math.PI / 180, TURN = 2 * Math.PI, [width, height] = data.size;
+  const MOST_ORBITS = 200, MOST_LABELS = 12, SECONDS_TO_PLAY = 30;
+  let [eyeLon, eyeLat] = data.centre.map(degrees => degrees * RAD);
+
+  const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+  const unit = (lon, lat) => [Math.cos(lat) * Math.cos(lon), Math.cos(lat) * Math.sin(lon), Math.sin(lat)];
+  const onGround = ([lon, lat]) => unit(lon * RAD, lat * RAD);
+  const spun = ([x, y, z], by) => [x * Math.cos(by) - y * Math.sin(by), x * Math.sin(by) + y * Math.cos(by), z];
+  const range = (count, each) => Array.from({ length: count }, (_, k) => each(k));
+
+  // An edge is straight in longitude and latitude, so a long one needs points along it.
+  const traced = ring => ring.flatMap(([lon, lat], k) => {
+    const [toLon, toLat] = ring[(k + 1) % ring.length];
+    const parts = Math.ceil(Math.hypot(toLon - lon, toLat - lat) / 3) || 1;
+    return range(parts, part => onGround([lon + (toLon - lon) * part / parts, lat + (toLat - lat) * part / parts]));
+  });
+  const land = data.land.map(traced), regions = data.regions.map(traced);
+
+  // The position among the stars, by the cubic through the four nearest samples.
+  function position({ positionsKm, stepS }, timeS) {
+    const steps = timeS / stepS, first = Math.max(0, Math.min(Math.floor(steps) - 1, positionsKm.length / 3 - 4));
+    const sum = [0, 0, 0];
+    for (let own = 0; own < 4; own++) {
+      let weight = 1 / data.radiusKm;
+      for (let k = 0; k < 4; k++) if (k !== own) weight *= (steps - first - k) / (own - k);
+      for (let axis = 0; axis < 3; axis++) sum[axis] += weight * positionsKm[3 * (first + own) + axis];
+    }
+    return spun(sum, data.spinRadS * timeS);
+  }
+  const endS = satellite => satellite.stepS * (satellite.positionsKm.length / 3 - 1);
+  const orbits = data.satellites.filter(each => each.leadsPlane).slice(0, MOST_ORBITS).map(each => ({
+    colour: each.colour,
+    points: range(181, k => position(each, Math.min(each.periodS, endS(each)) * k / 180)),
+  }));
+  const reach = orbits.flatMap(orbit => orbit.points).reduce((most, point) => Math.max(most, Math.hypot(...point)), 1);
+
+  function add(parent, tag, attributes, text) {
+    const element = parent.appendChild(document.createElementNS(svg.namespaceURI, tag));
+    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+    if (text !== undefined) element.textContent = text;
+    return element;
+  }
+  const layer = add(svg, "g", { "clip-path": `url(#${svg.querySelector("clipPath").id})` });
+
+  // The circle on the ground from which a satellite is at the mask.
+  function footprint(point) {
+    const radius = Math.hypot(...point), mask = data.maskDeg * RAD;
+    const half = Math.acos(Math.min(1, Math.cos(mask) / radius)) - mask;
+    const lon = Math.atan2(point[1], point[0]), lat = Math.asin(point[2] / radius);
+    const [up, east, north] = [unit(lon, lat), unit(lon + TURN / 4, 0), unit(lon, lat + TURN / 4)];
+    const corners = half > 0.3 ? 72 : 20;
+    return range(corners, k => up.map((part, axis) => part * Math.cos(half)
+      + Math.sin(half) * (east[axis] * Math.cos(TURN * k / corners) + north[axis] * Math.sin(TURN * k / corners))));
+  }
+
+  // The outline of the near side of an area. Where its ring is behind the Earth, the outline follows the limb.
+  function nearSide(ring) {
+    const start = ring.findIndex(point => point[2] >= 0);
+    if (start < 0) return [];
+    const outline = [];
+    let left = null, swept = 0, last = 0;
+    for (let k = 0; k <= ring.length; k++) {
+      const point = ring[(start + k) % ring.length], angle = Math.atan2(point[1], point[0]);
+      if (left !== null) swept += angle - last - TURN * Math.round((angle - last) / TURN);
+      last = angle;
+      if (point[2] < 0) {
+        if (left === null) [left, swept] = [angle, 0];
+        continue;
+      }
+      if (left !== null) {
+        // A ring that passes round the far pole of the view has not gone round the visible disc.
+        const arc = swept - TURN * Math.trunc(swept / (0.75 * TURN)), parts = Math.ceil(Math.abs(arc) / 0.05) + 1;
+        outline.push(...range(parts + 1, part => unit(left + arc * part / parts, 0)));
+        left = null;
+      }
+      outline.push(point);
+    }
+    return outline;
+  }
+
+  function draw() {
+    const timeS = Number(time.value), turned = data.spinRadS * timeS;
+    const scale = (height / 2 - 8) / reach * (reach * 2) ** Number(zoom.value);
+    // The eye turns with the Earth, so that the places stay where they are.
+    const axesAt = lon => [unit(lon + TURN / 4, 0), unit(lon, eyeLat + TURN / 4), unit(lon, eyeLat)];
+    const [groundAxes, skyAxes] = [axesAt(eyeLon), axesAt(eyeLon + turned)];
+    const ofGround = point => groundAxes.map(axis => dot(axis, point)), ofSky = point => skyAxes.map(axis => dot(axis, point));
+    const pixel = ([x, y]) => [(width / 2 + scale * x).toFixed(1), (height / 2 - scale * y).toFixed(1)];
+    const isHidden = ([x, y, z]) => z < 0 && Math.hypot(x, y) < 1;
+    const area = ring => ring.length ? `M${ring.map(pixel).join(" ")}Z` : "";
+    const line = (points, hides) => points.map((point, k) =>
+      hides(point) ? "" : (k && !hides(points[k - 1]) ? "L" : "M") + pixel(point)).join("");
+    const satellites = data.satellites.filter(each => timeS <= endS(each) + 1).map(each => ({ ...each, at: position(each, timeS) }));
+
+    layer.replaceChildren();
+    add(layer, "circle", { cx: width / 2, cy: height / 2, r: scale, fill: "#e9f1f8", stroke: "#8a94a3" });
+    add(layer, "path", { d: land.map(ring => area(nearSide(ring.map(ofGround)))).join(""), fill: "#d5d9cb", stroke: "#7d8672", "stroke-width": 0.4 });
+    const shading = Math.max(0.03, Math.min(0.16, 1.2 / (satellites.length * (1 - 1 / reach) + 1)));
+    for (const { at, colour } of satellites) {
+      const d = area(nearSide(footprint(at).map(ofSky)));
+      if (d) add(layer, "path", { class: "footprint", d, fill: colour, "fill-opacity": shading, stroke: colour, "stroke-opacity": 0.35, "stroke-width": 0.5 });
+    }
+    const borders = regions.map(ring => line(ring.map(ofGround), point => point[2] < 0)).join("");
+    add(layer, "path", { d: borders, fill: "none", stroke: "#1c2430", "stroke-width": 1.4 });
+    for (const { points, colour } of orbits) {
+      const d = line(points.map(ofSky), isHidden);
+      add(layer, "path", { class: "orbit", d, fill: "none", stroke: colour, "stroke-width": 0.8, opacity: orbits.length > 12 ? 0.25 : 0.6 });
+    }
+    const labelled = [];
+    for (const { name, place } of data.stations) {
+      const point = ofGround(onGround(place)), [x, y] = pixel(point).map(Number);
+      if (point[2] < 0) continue;
+      add(add(layer, "circle", { class: "station", cx: x, cy: y, r: 3, stroke: "#fff" }), "title", {}, name);
+      const isFree = labelled.every(([otherX, otherY]) => Math.abs(otherY - y) > 13 || Math.abs(otherX - x) > 90);
+      if (isFree && labelled.length < MOST_LABELS && y > 20 && y < height) {
+        labelled.push([x, y]);
+        add(layer, "text", { x: x + 5, y: y - 4, stroke: "#fff", "stroke-width": 3, "paint-order": "stroke" }, name.slice(0, 24));
+      }
+    }
+    for (const { name, at, colour } of satellites.filter(each => !isHidden(ofSky(each.at)))) {
+      const [cx, cy] = pixel(ofSky(at)), r = satellites.length > 300 ? 1.8 : 3.5;
+      add(add(layer, "circle", { class: "satellite", cx, cy, r, fill: colour }), "title", {}, name);
+    }
+    const instant = new Date(Date.parse(data.start) + 1000 * timeS).toISOString();
+    add(layer, "text", { x: 8, y: 20 }, `${instant.slice(0, 10)} ${instant.slice(11, 16)} UTC`);
+  }
+
+  let frame = null;
+  function pause() {
+    cancelAnimationFrame(frame);
+    [frame, play.value] = [null, "Play"];
+  }
+  function advance(before, now) {
+    time.value = (Number(time.value) + data.durationS * (now - before) / 1000 / SECONDS_TO_PLAY) % data.durationS;
+    draw();
+    frame = requestAnimationFrame(next => advance(now, next));
+  }
+  function turn(east, north) {
+    [eyeLon, eyeLat] = [eyeLon + east, Math.max(-TURN / 4, Math.min(TURN / 4, eyeLat + north))];
+    draw();
+  }
+  play.addEventListener("click", () => {
+    if (frame !== null) return pause();
+    play.value = "Pause";
+    frame = requestAnimationFrame(now => advance(now, now));
+  });
+  let grip = null;
+  svg.addEventListener("pointerdown", event => { grip = event; });
+  addEventListener("pointerup", () => { grip = null; });
+  addEventListener("pointermove", event => {
+    if (!grip) return;
+    turn((grip.clientX - event.clientX) / 200, (event.clientY - grip.clientY) / 200);
+    grip = event;
+  });
+  svg.tabIndex = 0;
+  svg.addEventListener("keydown", event => {
+    const step = { ArrowLeft: [-0.1, 0], ArrowRight: [0.1, 0], ArrowUp: [0, 0.1], ArrowDown: [0, -0.1] }[event.key];
+    if (!step) return;
+    event.preventDefault();
+    turn(...step);
+  });
+  time.max = data.durationS;
+  for (const slider of [time, zoom]) slider.addEventListener("input", draw);
+  addEventListener("beforeprint", pause);
+  draw();
+}

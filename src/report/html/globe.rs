@@ -1,0 +1,89 @@
+//! The globe: a figure that `globe.js` draws in the browser, from the data made here.
+
+use itertools::Itertools;
+use serde_json::json;
+
+use super::canvas::{Figure, Frame, Mark, colour};
+use super::map::land;
+use crate::earth::SPIN_RAD_S;
+use crate::problem::{Problem, Region};
+use crate::study::products::bounds::MapBounds;
+use crate::study::products::scene::{Mover, Scene};
+use crate::text::{counted, trimmed};
+use crate::time::iso_instant;
+
+const WIDTH: f64 = 860.0;
+const HEIGHT: f64 = 520.0;
+/// So many classes get a colour of their own; the rest share the last.
+const MOST_CLASSES: usize = 6;
+const MOST_STATIONS: usize = 500;
+
+pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
+    let classes = scene.satellites.iter().map(|each| &each.class).unique().take(MOST_CLASSES).collect_vec();
+    let satellite = |each: &Mover| {
+        let positions_km = each.ephemeris.positions_km.iter().flatten().map(|km| km.round() as i64).collect_vec();
+        json!({
+            "name": each.name, "colour": colour(classes.iter().position(|class| **class == each.class).unwrap_or(MOST_CLASSES)),
+            "periodS": each.period_s.round(), "leadsPlane": each.leads_plane, "stepS": each.ephemeris.step_s, "positionsKm": positions_km,
+        })
+    };
+    let used =
+        problem.services.iter().flat_map(|service| [&service.stations, &service.gateways, &service.relays]).flatten();
+    let station = |&index: &usize| {
+        let (station, point) = (&problem.stations[index], problem.stations[index].site.observer.point);
+        json!({ "name": station.name, "place": [point.lon_deg, point.lat_deg] })
+    };
+    let outlines = problem.services.iter().filter_map(|service| service.region.as_deref()).flat_map(Region::outlines);
+    let (bounds, mask_deg) = (MapBounds::of_services(problem, &problem.services), problem.mask_deg);
+    let data = json!({
+        "start": iso_instant(problem.simulation.start), "durationS": scene.duration_s, "spinRadS": SPIN_RAD_S,
+        "radiusKm": problem.earth.radius_km(), "maskDeg": mask_deg, "size": [WIDTH, HEIGHT],
+        "centre": facing(problem, bounds),
+        "satellites": scene.satellites.iter().map(satellite).collect_vec(),
+        "stations": used.unique().take(MOST_STATIONS).map(station).collect_vec(),
+        "regions": outlines.map(|area| area.exterior().coords().map(|each| [each.x, each.y]).collect_vec()).collect_vec(),
+        "land": land().collect_vec(),
+    });
+    let frame = Frame { left: 0.0, top: 0.0, width: WIDTH, height: HEIGHT };
+    let (title, caption) = ("The constellation".to_owned(), caption(problem, scene));
+    let mut figure = Figure {
+        title,
+        caption,
+        width: WIDTH,
+        height: HEIGHT,
+        is_wide: true,
+        frame,
+        shapes: Vec::new(),
+        globe: Some(data.to_string()),
+    };
+    let has_others = scene.satellites.iter().any(|each| !classes.contains(&&each.class));
+    let names = classes.into_iter().cloned().chain(has_others.then(|| "others".to_owned()));
+    figure.add_legend(names.enumerate().map(|(index, name)| (Mark::Dot(colour(index)), name)));
+    figure
+}
+
+/// The longitude and latitude that the globe first shows: the middle of the places, or else the first of them.
+fn facing(problem: &Problem, bounds: MapBounds) -> [f64; 2] {
+    // From straight above the equator, an equatorial orbit would be a mere line.
+    const WORLDWIDE_LAT_DEG: f64 = 25.0;
+    let first = problem.services.iter().flat_map(|service| &service.stations).next();
+    if bounds == MapBounds::WORLD {
+        return [
+            first.map_or(0.0, |&station| problem.stations[station].site.observer.point.lon_deg),
+            WORLDWIDE_LAT_DEG,
+        ];
+    }
+    [bounds.lon_deg, bounds.lat_deg].map(|[from, to]| f64::midpoint(from, to))
+}
+
+fn caption(problem: &Problem, scene: &Scene) -> String {
+    let shown =
+        if scene.satellites.len() < scene.total { format!("{} of ", scene.satellites.len()) } else { String::new() };
+    format!(
+        "{shown}{}{}{}, to scale. Shading marks where a satellite is {}° or more above the horizon.",
+        counted(scene.total, "satellite"),
+        if problem.mission.duration_s.is_some() { " working at the end of the mission" } else { "" },
+        if scene.is_random { ", in one deployment drawn at random" } else { "" },
+        trimmed(problem.mask_deg, 2)
+    )
+}

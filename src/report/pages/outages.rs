@@ -1,0 +1,95 @@
+//! The tables of a design's time without service: its outages, its waits, or that it has none.
+
+use itertools::Itertools;
+
+use super::{or_blank, significant, time};
+use crate::report::Table;
+use crate::study::results::{LowestElevation, Report, ServiceReport, Simulated, Wait};
+use crate::text::{duration, percent, trimmed};
+
+/// For the services that cannot wait.
+pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
+    let impatient = shown.iter().filter(|service| service.max_wait_s.is_none());
+    let Some(run) = &report.simulation else {
+        let row = |service: &&ServiceReport| {
+            let predicted = &service.predicted;
+            Some([service.name.clone(), duration(predicted.mean_outage_s?), time(predicted.mean_uptime_s)])
+        };
+        return Table::new("", ["<Predicted outages", "Mean outage", "Mean uptime"])
+            .with_rows(impatient.filter_map(row));
+    };
+    let listed = impatient
+        .filter_map(|service| Some((service, service.simulated.as_ref().filter(|each| each.max_outage_s > 0.0)?)));
+    let (listed, is_spread) = (listed.collect_vec(), run.random && run.trials > 1);
+    let row = |(service, simulated): &(&&ServiceReport, &Simulated)| {
+        [
+            service.name.clone(),
+            significant(simulated.outages_per_day),
+            or_blank(simulated.mean_outage_s, duration),
+            or_blank(simulated.p95_outage_s, duration),
+            duration(simulated.max_outage_s),
+            or_blank(simulated.mean_uptime_s, duration),
+            if is_spread { percent(simulated.deployments.p05) } else { String::new() },
+        ]
+    };
+    let has_long_mean = listed.iter().any(|(_, each)| each.mean_outage_s > Some(each.max_outage_s * (1.0 + 1e-9)));
+    let footnotes = [
+        is_spread.then_some("5th percentile: one deployment in twenty has this availability or less."),
+        listed
+            .iter()
+            .any(|(service, _)| service.paths > 1)
+            .then_some("With several paths, the outages are the last one's."),
+        has_long_mean.then_some(
+            "A mean above the longest means that the simulation's window cuts the outages: the mean is all the time \
+             out over the outages that began in it. A longer simulation shows them whole.",
+        ),
+    ];
+    Table::new(
+        "",
+        ["<Service", "Outages per day", "Mean outage", "95% under", "Longest", "Mean uptime", "5th percentile"],
+    )
+    .with_rows(listed.iter().map(row))
+    .with_footnote(footnotes.into_iter().flatten().join(" "))
+}
+
+pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
+    let row = |service: &&ServiceReport| {
+        let (limit_s, simulated) = (service.max_wait_s?, service.simulated.as_ref());
+        let wait = simulated.and_then(|simulated| simulated.wait.as_ref());
+        let at_least = |wait: &Wait| if wait.mean_s.is_none() { "over " } else { "" };
+        Some([
+            service.name.clone(),
+            duration(limit_s),
+            or_blank(wait, |wait| time(wait.mean_s)),
+            or_blank(wait, |wait| time(wait.p95_s)),
+            or_blank(wait, |wait| format!("{}{}", at_least(wait), duration(wait.longest_s))),
+            percent(simulated.map_or(service.predicted.plain_availability, |simulated| simulated.plain_availability)),
+        ])
+    };
+    let is_endless = |service: &&ServiceReport| {
+        service.simulated.iter().flat_map(|each| &each.wait).any(|wait| wait.mean_s.is_none())
+    };
+    let footnote = match report.simulation {
+        None => "A simulation gives the distribution of the wait.",
+        Some(_) if shown.iter().any(is_endless) => {
+            "Waits are from a random instant. A dash means that some deployment was never in service."
+        }
+        Some(_) => "Waits are from a random instant, and are nothing while a satellite is in view.",
+    };
+    Table::new("", ["<Service", "Maximum wait", "Mean wait", "95% under", "Longest", "Instantaneous coverage"])
+        .with_rows(shown.iter().filter_map(row))
+        .with_footnote(footnote)
+}
+
+pub fn continuous(shown: &[&ServiceReport]) -> Table {
+    // A wider bracket does not give the figure to one decimal.
+    const NARROW_DEG: f64 = 0.25;
+    let row = |service: &&ServiceReport| {
+        let LowestElevation { at_least_deg, below_deg } = service.lowest_elevation?;
+        let or_more = if below_deg - at_least_deg > NARROW_DEG { " or more" } else { "" };
+        Some([service.name.clone(), format!("{}°{or_more}", trimmed(at_least_deg, 1))])
+    };
+    Table::new("", ["<Continuous coverage", "Lowest elevation"])
+        .with_rows(shown.iter().filter_map(row))
+        .with_footnote("At every place and instant, a satellite for each path is at least this high.")
+}

@@ -1,0 +1,96 @@
+//! The distribution of the wait for service from a random instant.
+
+use std::collections::BTreeMap;
+
+use crate::sky::Interval;
+
+/// Lengths are kept in classes that are this many times as long as the one before, starting from a millisecond.
+const CLASS_RATIO: f64 = 1.005;
+const UNIT_S: f64 = 1e-3;
+
+/// An outage of length L has L − w of instants that wait longer than w. Sums of that are exact at the classes' edges.
+#[derive(Debug, Clone, Default)]
+pub struct Waits {
+    /// For each class, the number of lengths and their sum.
+    classes: BTreeMap<i32, (f64, f64)>,
+    /// Of a wait that starts within the window.
+    pub longest_s: f64,
+}
+
+/// Over the instants of a window.
+#[derive(Debug, Clone, Copy)]
+pub struct WaitFigures {
+    pub mean_s: f64,
+    pub p95_s: f64,
+}
+
+impl Waits {
+    fn add_length(&mut self, length_s: f64, weight: f64) {
+        if length_s >= UNIT_S {
+            let class = self.classes.entry((length_s / UNIT_S).log(CLASS_RATIO) as i32).or_default();
+            *class = (class.0 + weight, class.1 + weight * length_s);
+        }
+    }
+
+    /// Only the instants within the window count, though their wait may end after it.
+    pub fn add_outage(&mut self, outage: Interval, window: Interval) {
+        if outage.start_s < window.end_s {
+            self.add_length(outage.length_s(), 1.0);
+            self.add_length(outage.end_s - window.end_s, -1.0);
+            self.longest_s = self.longest_s.max(outage.length_s());
+        }
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        for (&class, &(count, sum_s)) in &other.classes {
+            let own = self.classes.entry(class).or_default();
+            *own = (own.0 + count, own.1 + sum_s);
+        }
+        self.longest_s = self.longest_s.max(other.longest_s);
+    }
+
+    /// `None` if some trial was out for the whole of its flight, since nothing then says how long its waits are.
+    ///
+    /// A wait that the flight's end cuts would count as shorter than it is. So the share of waits longer than w is
+    /// taken only among the instants that have w of flight left.
+    pub fn figures(&self, trials: f64, window_s: f64, flown_s: f64) -> Option<WaitFigures> {
+        const TAIL: f64 = 0.05;
+        if self.longest_s >= flown_s - UNIT_S {
+            return None;
+        }
+        let top = self.classes.last_key_value().map_or(-1, |(&class, _)| class);
+        let (mut count, mut sum_s, mut figures) = (0.0, 0.0, WaitFigures { mean_s: 0.0, p95_s: 0.0 });
+        let (mut above_s, mut share_above) = (self.longest_s, 0.0);
+        for class in (0..=top).rev() {
+            let own = self.classes.get(&class).copied().unwrap_or_default();
+            (count, sum_s) = (count + own.0, sum_s + own.1);
+            let wait_s = UNIT_S * CLASS_RATIO.powi(class);
+            let share = (sum_s - count * wait_s) / (trials * window_s.min(flown_s - wait_s));
+            figures.mean_s += (share + share_above) / 2.0 * (above_s - wait_s);
+            if share > TAIL && figures.p95_s == 0.0 {
+                figures.p95_s = wait_s + (above_s - wait_s) * (share - TAIL) / (share - share_above);
+            }
+            (above_s, share_above) = (wait_s, share);
+        }
+        Some(figures)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Out for 900 s of every 1000, the mean wait is 900² / 2000, and one instant in twenty waits 850 s or more.
+    #[test]
+    fn regular_gaps_have_their_closed_form() {
+        let (mut waits, window) = (Waits::default(), Interval::new(0.0, 10_000.0));
+        for start_s in (0..11).map(|pass| 1000.0 * f64::from(pass) - 400.0) {
+            waits.add_outage(Interval::new(start_s.max(0.0), start_s + 900.0), window);
+        }
+        let figures = waits.figures(1.0, window.end_s, 11_000.0).unwrap();
+        assert!((figures.mean_s - 405.0).abs() < 0.1 && (figures.p95_s - 850.0).abs() < 0.1, "{figures:?}");
+        assert_eq!(waits.longest_s, 900.0);
+        waits.add_outage(Interval::new(0.0, 11_000.0), window);
+        assert!(waits.figures(2.0, window.end_s, 11_000.0).is_none());
+    }
+}

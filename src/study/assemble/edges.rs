@@ -1,0 +1,120 @@
+//! Notes on an answer that sits at a limit which the user set, each with the key to widen.
+
+use itertools::Itertools;
+
+use crate::design::Purchase;
+use crate::optimize::{Bounded, Column, Limit, Model};
+use crate::problem::{Candidate, Entry, Grouping, Problem};
+use crate::setting::Naming;
+use crate::text::{listed, trimmed};
+
+pub fn edge_notes(problem: &Problem, model: &Model, purchases: &[Purchase], naming: Naming) -> Vec<String> {
+    let mut notes = Vec::new();
+    for (index, entry) in problem.entries.iter().enumerate().filter(|(_, entry)| entry.is_on_offer()) {
+        let own =
+            purchases.iter().filter(|each| problem.candidates[each.option.candidate].entry == index).collect_vec();
+        notes.extend(at_search_cap(entry, &own, purchases));
+        let offered = problem.candidates.iter().filter(|candidate| candidate.entry == index).collect_vec();
+        let used = own.iter().map(|each| &problem.candidates[each.option.candidate]).collect_vec();
+        notes.extend(at_range_edges(entry, &offered, &used));
+    }
+    notes.extend(at_limits(problem, model, purchases, naming));
+    notes
+}
+
+fn at_search_cap(entry: &Entry, own: &[&Purchase], all: &[Purchase]) -> Option<String> {
+    let (Grouping::Search { most, .. }, name) = (entry.grouping, &entry.name) else { return None };
+    let (satellites, shells) = (crate::design::satellites(all), own.iter().map(|each| each.copies).sum::<u32>());
+    if satellites > u64::from(most) + 1 {
+        let stacked = if shells > 1 { format!("the design stacks {shells} shells, since ") } else { String::new() };
+        return Some(format!(
+            "{stacked}no shell of {name} may have more than {most} satellites; one larger shell may do better, so raise its max_satellites to {satellites}"
+        ));
+    }
+    own.iter().any(|each| each.option.satellites() == most).then(|| {
+        format!(
+            "the shell of {name} is as large as its max_satellites of {most} allows; raise that to try larger ones too"
+        )
+    })
+}
+
+/// A key that may have a list or a range.
+struct RangedKey {
+    key: &'static str,
+    unit: &'static str,
+    of: fn(&Candidate) -> Option<f64>,
+    /// Past these there is nothing new to try.
+    natural_ends: &'static [f64],
+}
+
+const RANGED_KEYS: [RangedKey; 5] = [
+    RangedKey {
+        key: "altitude",
+        unit: " km",
+        of: |each| each.orbit.is_circular().then_some(each.perigee_km),
+        natural_ends: &[],
+    },
+    RangedKey {
+        key: "perigee",
+        unit: " km",
+        of: |each| (!each.orbit.is_circular()).then_some(each.perigee_km),
+        natural_ends: &[],
+    },
+    RangedKey {
+        key: "apogee",
+        unit: " km",
+        of: |each| (!each.orbit.is_circular()).then_some(each.apogee_km),
+        natural_ends: &[],
+    },
+    RangedKey {
+        key: "inclination",
+        unit: "°",
+        of: |each| (!each.sun_synchronous).then_some(each.inclination_deg),
+        natural_ends: &[0.0, 90.0, 180.0],
+    },
+    RangedKey { key: "longitude", unit: "°", of: |each| each.orbit.placement.longitude_deg(), natural_ends: &[180.0] },
+];
+
+fn at_range_edges(entry: &Entry, offered: &[&Candidate], used: &[&Candidate]) -> Option<String> {
+    let mut edges = Vec::new();
+    for RangedKey { key, unit, of, natural_ends } in RANGED_KEYS {
+        let range =
+            offered.iter().filter_map(|each| of(each)).minmax().into_option().filter(|(least, most)| least < most);
+        for (end, value) in range.into_iter().flat_map(|(least, most)| [("lowest", least), ("highest", most)]) {
+            if used.iter().any(|each| of(each) == Some(value)) && !natural_ends.contains(&value) {
+                edges.push((key, format!("the {end} {key} offered ({}{unit})", trimmed(value, 2))));
+            }
+        }
+    }
+    let (keys, places) = (edges.iter().map(|edge| edge.0).unique(), edges.iter().map(|edge| &edge.1));
+    (!edges.is_empty()).then(|| {
+        format!(
+            "{} is used at {}; widen its {} to see whether a better design lies beyond",
+            entry.name,
+            listed(places, 9),
+            listed(keys, 9)
+        )
+    })
+}
+
+/// The limits that leave no room for one more of anything that the design has, or that it only just reaches.
+fn at_limits(problem: &Problem, model: &Model, purchases: &[Purchase], naming: Naming) -> Option<String> {
+    let is_bought = |column: &Column, each: &Purchase| column.option == each.option && column.timing == each.timing;
+    let bought = purchases
+        .iter()
+        .filter_map(|each| Some((model.columns.iter().find(|column| is_bought(column, each))?, each.copies)));
+    let bought = bought.collect_vec();
+    let is_reached = |limit: &&Limit| {
+        let usages =
+            bought.iter().map(|(column, copies)| (limit.usage(column), f64::from(*copies))).filter(|each| each.0 > 0.0);
+        let (total, smallest) = usages.fold((0.0, f64::INFINITY), |(total, smallest), (usage, copies)| {
+            (total + usage * copies, usage.min(smallest))
+        });
+        let is_fixed = matches!(limit.on, Bounded::Entry(entry) if problem.entries[entry].count.is_some());
+        total > 0.0 && !is_fixed && (total + smallest > limit.ceiling() || total - smallest < limit.least)
+    };
+    let names = model.limits.iter().filter(is_reached).map(|limit| limit.name(problem, naming)).unique().collect_vec();
+    (!names.is_empty()).then(|| {
+        format!("the design sits at {}; loosen that to see whether a better one lies beyond", listed(names, 6))
+    })
+}

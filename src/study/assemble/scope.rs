@@ -1,0 +1,69 @@
+//! What a search looked at, and so what "optimal" and a bound speak of.
+
+use itertools::Itertools;
+
+use crate::orbit::{Phasing, Placement, Spread};
+use crate::problem::{Candidate, Entry, Grouping, Problem};
+use crate::text::{counted, listed};
+
+/// More ways of placing than this are summed up, so that a headline stays readable.
+const MOST_WAYS: usize = 3;
+
+/// "among the 3 orbits offered, placed at random".
+pub fn scope(problem: &Problem) -> String {
+    let is_reached = |candidate: &Candidate| {
+        problem.vehicles.is_empty()
+            || problem.vehicles.iter().any(|vehicle| problem.launch_load(vehicle, candidate).is_ok())
+    };
+    let offered = problem.candidates.iter().filter(|candidate| problem.entries[candidate.entry].is_on_offer());
+    let (reached, unreached): (Vec<&Candidate>, Vec<&Candidate>) = offered.partition(|candidate| is_reached(candidate));
+    let how = if unreached.is_empty() { "offered" } else { "within reach" };
+    let orbits = match reached.len() {
+        0 => return "with no orbit offered".into(),
+        1 => format!("in the one orbit {how}"),
+        count => format!("among the {count} orbits {how}"),
+    };
+    let ways = reached.iter().map(|candidate| way(problem, candidate)).unique().collect_vec();
+    let ways = if ways.len() > MOST_WAYS { "in the groups that the problem gives".into() } else { ways.join(" or ") };
+    let limits = limit_keys(problem);
+    let limits = if limits.is_empty() { String::new() } else { format!(", within the {} given", listed(limits, 9)) };
+    format!("{orbits}, placed {ways}{limits}")
+}
+
+fn way(problem: &Problem, candidate: &Candidate) -> String {
+    match (candidate.orbit.placement, problem.entries[candidate.entry].grouping) {
+        (Placement::Slot { .. }, _) => "in geostationary slots".into(),
+        (_, Grouping::Loose) if problem.vehicles.is_empty() => "at random".into(),
+        (_, Grouping::Loose) => "at random, launch by launch".into(),
+        (_, Grouping::Search { most, spreads }) => {
+            format!(
+                "in Walker {} of up to {most}",
+                if spreads.contains(&Spread::Star) { "deltas and stars" } else { "deltas" }
+            )
+        }
+        (_, Grouping::Fixed(formation)) => match (formation.pattern(), formation.phasing) {
+            (Some(pattern), _) => {
+                format!("in Walker {} {pattern}", if formation.is_star() { "stars" } else { "deltas" })
+            }
+            (None, phasing) => {
+                let within = if phasing == Phasing::Even { "evenly" } else { "at random" };
+                let sets = if formation.planes > 1 {
+                    format!("sets of {}", counted(formation.planes, "plane"))
+                } else {
+                    "planes".into()
+                };
+                format!("{within} in {sets} of {}", formation.per_plane)
+            }
+        },
+    }
+}
+
+fn limit_keys(problem: &Problem) -> Vec<&'static str> {
+    let any = |is_set: fn(&Entry) -> bool| problem.entries.iter().any(|entry| entry.is_on_offer() && is_set(entry));
+    let keys = [
+        ("count", any(|entry| entry.count.is_some())),
+        ("min", any(|entry| entry.min > 0)),
+        ("max", any(|entry| entry.max.is_some())),
+    ];
+    keys.into_iter().filter(|(_, is_set)| *is_set).map(|(key, _)| key).collect()
+}
