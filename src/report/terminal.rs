@@ -7,7 +7,7 @@ use crate::text::printable;
 
 const USUAL_WIDTH: u16 = 80;
 const PADDING: u16 = 2;
-/// A column of words that is no wider than this is never wrapped.
+/// A column of words that is narrower than this is never wrapped.
 const SHORT_WORDS: u16 = 12;
 
 /// The terminal's width within reason, and 80 for a file or a pipe.
@@ -53,7 +53,7 @@ fn grid(table: &Table, width: u16) -> String {
     let mut grid = comfy_table::Table::new();
     grid.load_style(TableStyle::new().header_separator(LineStyle::none().fill('─')));
     grid.set_content_arrangement(ContentArrangement::Dynamic).set_width(width);
-    grid.set_header(table.headers.iter().map(|header| printable(header)));
+    grid.set_header(fitted_headers(table, width));
     grid.add_rows(table.rows.iter().map(|row| row.iter().zip(&table.contents).map(cell)));
     let (last, widths) = (table.headers.len() - 1, grid.column_max_content_widths());
     for (index, column) in grid.column_iter_mut().enumerate() {
@@ -63,17 +63,33 @@ fn grid(table: &Table, width: u16) -> String {
         } else {
             CellAlignment::Left
         });
-        // Figures and short words are never broken; a long header over them may be, between its words.
-        let longest =
-            |texts: &mut dyn Iterator<Item = &str>| texts.map(|text| text.chars().count()).max().unwrap_or(0) as u16;
-        let unbroken =
-            longest(&mut table.rows.iter().map(|row| row[index].as_str()).chain(table.headers[index].split(' ')));
         column.set_constraint(match (table.contents[index], widths[index]) {
-            (CellContent::Names, _) | (CellContent::Words, ..=SHORT_WORDS) => ColumnConstraint::ContentWidth,
-            (CellContent::Words, _) => ColumnConstraint::LowerBoundary(Width::Fixed(SHORT_WORDS + PADDING)),
-            (CellContent::Figures, whole) if whole <= unbroken => ColumnConstraint::ContentWidth,
-            (CellContent::Figures, _) => ColumnConstraint::LowerBoundary(Width::Fixed(unbroken + PADDING)),
+            (CellContent::Words, SHORT_WORDS..) => ColumnConstraint::LowerBoundary(Width::Fixed(SHORT_WORDS + PADDING)),
+            _ => ColumnConstraint::ContentWidth,
         });
     }
     grid.trim_fmt()
+}
+
+/// Where a table is too wide, headers that are wider than their cells are broken first, those that gain most first.
+fn fitted_headers(table: &Table, width: u16) -> Vec<String> {
+    let widest = |text: &str| text.lines().map(textwrap::core::display_width).max().unwrap_or(0);
+    let cells = |column: usize| table.rows.iter().map(|row| widest(&row[column])).max().unwrap_or(0);
+    let mut headers: Vec<String> = table.headers.iter().map(|header| printable(header)).collect();
+    let broken = |column: usize, header: &str| {
+        let at_spaces = header.match_indices(' ').map(|(at, _)| format!("{}\n{}", &header[..at], &header[at + 1..]));
+        at_spaces.min_by_key(|text| widest(text).max(cells(column))).unwrap_or_else(|| header.to_owned())
+    };
+    loop {
+        let needs = |column: usize, header: &str| widest(header).max(cells(column));
+        let total: usize =
+            headers.iter().enumerate().map(|(column, header)| needs(column, header) + usize::from(PADDING)).sum();
+        let whole = headers.iter().enumerate().filter(|(_, header)| !header.contains('\n'));
+        let gains =
+            whole.map(|(column, header)| (needs(column, header) - needs(column, &broken(column, header)), column));
+        match gains.max().filter(|(gain, _)| *gain > 0 && total > usize::from(width + PADDING)) {
+            Some((_, column)) => headers[column] = broken(column, &headers[column]),
+            None => return headers,
+        }
+    }
 }

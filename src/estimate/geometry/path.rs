@@ -112,11 +112,16 @@ impl<'a> OrbitPath<'a> {
     /// Adds where two sites' arcs cross, within a span in which no arc begins or closes.
     fn add_crossings(&self, from: f64, to: f64, crossings: &mut Anomalies) {
         let middle = self.ring((from + to) / 2.0);
-        if !self.view.combine(|_, site| !site.cut(middle).is_empty()) {
+        let mut partial = SmallVec::<[&Site; 4]>::new();
+        let margin = self.view.combine(|_, site| {
+            let cut = site.cut(middle);
+            partial.extend(cut.is_partial().then_some(site));
+            // A margin, unlike a truth, has every gateway looked at.
+            if cut.is_empty() { f64::NEG_INFINITY } else { 0.0 }
+        });
+        if margin < 0.0 {
             return;
         }
-        let partial: SmallVec<[&Site; 4]> =
-            self.view.all().iter().filter(|site| site.cut(middle).is_partial()).collect();
         for (index, a) in partial.iter().enumerate() {
             for b in &partial[..index] {
                 let apart = (a.observer.lon_rad - b.observer.lon_rad).sin_cos();

@@ -7,7 +7,7 @@ use crate::earth::Point;
 use crate::estimate::aspect::Aspect;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator};
-use crate::problem::Target;
+use crate::problem::{Region, Target};
 
 /// Stands for an outage that was not found and could not be ruled out.
 const UNPROVED_OUTAGE: f64 = 1e-9;
@@ -204,12 +204,28 @@ impl Estimator<'_> {
         slacks
     }
 
+    /// Where no point is ever out, the middle of a region stands for all. With a wait, it is the point among a few
+    /// that has a satellite in view least often, since that tends to wait longest.
+    fn least_covered(&self, service: usize, region: &Region, groups: &[GroupCopies], at_s: f64) -> Point {
+        const TRIED: usize = 12;
+        if self.problem.services[service].max_wait_s.is_none() {
+            return region.middle();
+        }
+        let outage = |point: Point| {
+            (
+                point,
+                self.viewpoint(Target { service, point: Some(point) }, Aspect::Timed).design(groups, at_s).share_of(0),
+            )
+        };
+        let outages: Vec<_> = region.spread_from(region.middle(), TRIED).into_par_iter().map(outage).collect();
+        outages.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(region.middle(), |(point, _)| point)
+    }
+
     /// An outage of zero has been proved, between grid points too.
     pub fn worst_outage(&self, index: usize, groups: &[GroupCopies], at_s: f64) -> WorstOutage {
         let service = &self.problem.services[index];
         if service.must_never_be_out() && self.continuity(index, groups, at_s) == Continuity::Shown {
-            // No point is worse than another, so the middle of the grid stands for them all.
-            let point = service.region.as_ref().map(|region| region.middle());
+            let point = service.region.as_ref().map(|region| self.least_covered(index, region, groups, at_s));
             return WorstOutage {
                 target: Target { service: index, point },
                 outage: 0.0,

@@ -1,8 +1,11 @@
 //! The cheapest design. A Walker search has too many patterns to try at once, and is deepened by price.
 
+use itertools::Itertools;
+
 use super::descent::PATIENCE;
 use super::found::{Aim, Found};
 use crate::error::Error;
+use crate::optimize::column::Column;
 use crate::optimize::limit::{Bounded, Limit};
 use crate::optimize::model::Selection;
 use crate::optimize::relaxation::Relaxation;
@@ -13,8 +16,10 @@ use crate::optimize::terms::Terms;
 pub const MOST_REJECTIONS: usize = 200;
 /// A Walker search starts with about so many of its smallest patterns.
 const FIRST_PATTERNS: usize = 60;
-/// They only give a design to beat, so this gap is near enough.
+/// Once it has passed so many times their price, they are stacked into a first design, roughly and in a part of the time.
+const SEEDING_CAP: f64 = 2.0;
 const SEEDING_GAP: f64 = 0.05;
+const SEEDING_TIME_SHARE: f64 = 0.4;
 /// Each stage of a Walker search allows so many times the price of the last. A larger step tries more patterns in vain.
 const CAP_GROWTH: f64 = 1.2;
 
@@ -31,17 +36,13 @@ impl Relaxation<'_> {
             return Ok(found);
         };
 
-        // A search is deepened by price. Small patterns first give a design to beat.
-        let is_small = |&column: &usize| {
-            !self.model.columns[column].is_searched || self.model.columns[column].price(aim.objective) <= first_cap
-        };
-        let small: Vec<usize> = all.iter().copied().filter(is_small).collect();
-        self.descend(&small, terms, Aim { gap: aim.gap.max(SEEDING_GAP), ..aim }, PATIENCE, &mut found)?;
-        // Any design that those leave out has a larger pattern in it.
-        let next_price = prices.iter().copied().find(|&price| price > first_cap);
-        found.bound = found.bound.min(next_price.unwrap_or(f64::INFINITY));
-        let mut cap = first_cap;
+        let (mut cap, mut is_seeded) = (first_cap, false);
         while !found.settle(&self.model, aim) && found.stop != Some(Stop::TimeLimit) {
+            if !is_seeded && cap > SEEDING_CAP * first_cap {
+                is_seeded = true;
+                self.seed(&mut found, terms, aim, first_cap)?;
+                continue;
+            }
             let to_beat = found.best.as_ref().map_or(f64::INFINITY, |best| self.model.price(best, aim.objective));
             cap = if cap > dearest { to_beat } else { cap.min(to_beat) };
             let mut capped = terms.clone();
@@ -59,5 +60,17 @@ impl Relaxation<'_> {
             cap = prices.iter().find(|&&price| price > cap).map_or(f64::INFINITY, |next| next.max(CAP_GROWTH * cap));
         }
         Ok(found)
+    }
+
+    /// Stacks small patterns into a design to beat, which is also the answer if the search is cut short.
+    fn seed(&mut self, found: &mut Found, terms: &Terms, aim: Aim, small_price: f64) -> Result<(), Error> {
+        let is_small = |column: &Column| !column.is_searched || column.price(aim.objective) <= small_price;
+        let small = self.model.columns.iter().positions(is_small).collect_vec();
+        let (cutoff, mut seeded) = (self.cutoff.clone(), found.clone());
+        self.cutoff = cutoff.share(SEEDING_TIME_SHARE);
+        let outcome = self.descend(&small, terms, Aim { gap: aim.gap.max(SEEDING_GAP), ..aim }, PATIENCE, &mut seeded);
+        // Its bound holds for the small patterns alone.
+        (self.cutoff, found.best) = (cutoff, seeded.best);
+        outcome
     }
 }

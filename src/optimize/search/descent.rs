@@ -117,10 +117,14 @@ impl Descent<'_, '_> {
         let (model, objective) = (&self.relaxation.model, self.aim.objective);
         let searched = self.offered.iter().map(|&column| &model.columns[column]).filter(|column| column.is_searched);
         let affordable = searched.filter(|column| self.terms.cap().is_none_or(|(on, cap)| column.price(on) <= cap));
+        // The bound so far holds only for the offered columns, and under the cap.
+        let left_out = (0..model.columns.len()).filter(|column| self.offered.binary_search(column).is_err());
+        let cap = self.terms.cap().filter(|(on, _)| *on == objective).map_or(f64::INFINITY, |(_, cap)| cap);
+        let beyond = left_out.map(|column| model.columns[column].price(objective)).fold(cap, f64::min);
         let figures = [
             ("shells to", affordable.map(|column| f64::from(column.option.satellites())).reduce(f64::max)),
             ("best", self.found.best.as_ref().map(|best| model.price(best, objective))),
-            ("bound", Some(self.found.bound).filter(|&bound| bound > 0.0)),
+            ("bound", Some(self.found.bound.min(beyond)).filter(|&bound| bound > 0.0)),
         ];
         figures.into_iter().filter_map(|(name, figure)| Some(format!("{name} {}", money(figure?)))).join(", ")
     }

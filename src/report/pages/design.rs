@@ -179,9 +179,12 @@ fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> T
     footnote += &verdict_key(shown.iter().copied());
     footnote += &says(
         shown.iter().any(|service| service.max_wait_s.is_some()),
-        "With a maximum wait, these are the instants from which service comes within it. ",
+        "With a maximum wait, availability is the share of instants from which service comes in time. ",
     );
-    footnote += &says(shown.iter().any(|service| service.region.is_some()), "A region counts at its worst point. ");
+    footnote += &says(
+        shown.iter().any(|service| service.region.is_some() && service.predicted.availability < 1.0),
+        "A region counts at its worst point. ",
+    );
     for service in shown
         .iter()
         .filter(|service| service.verdict == Verdict::Missed && service.missed != [Requirement::Availability])

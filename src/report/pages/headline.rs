@@ -63,13 +63,13 @@ pub fn answer(report: &Report) -> String {
             format!("Falls short in simulation: {what}, chosen {scope}.{}", ruled_out(report))
         }
         Status::Optimal => {
-            let aim = match report.objective {
-                Some(Goal::Margin) => "best worst margin within the budget",
-                Some(Goal::Least(Objective::Satellites)) => "fewest satellites",
-                Some(Goal::Least(Objective::Launches)) => "fewest launches",
-                _ => "least cost",
+            let proved = match report.objective {
+                Some(Goal::Margin) => "within the budget has a better worst predicted margin",
+                Some(Goal::Least(Objective::Satellites)) => "has fewer satellites",
+                Some(Goal::Least(Objective::Launches)) => "takes fewer launches",
+                _ => "costs less",
             };
-            format!("Optimal {scope}: {what}. That is the {aim} of any such design.")
+            format!("Optimal {scope}: {what}. No such design {proved}.")
         }
         _ => {
             let gap = or_blank(report.gap, |gap| format!(" The gap is {}%.", significant(100.0 * gap)));

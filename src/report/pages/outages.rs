@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::{or_blank, significant, time};
 use crate::report::Table;
 use crate::study::results::{LowestElevation, Report, ServiceReport, Simulated, Wait};
-use crate::text::{duration, percent, trimmed};
+use crate::text::{duration, percent, place, trimmed};
 
 /// For the services that cannot wait.
 pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
@@ -74,11 +74,15 @@ pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
         Some(_) if shown.iter().any(is_endless) => {
             "Waits are from a random instant. A dash means that some deployment was never in service."
         }
-        Some(_) => "Waits are from a random instant, and are nothing while a satellite is in view.",
+        Some(_) => "Waits are from a random instant, and count as zero while a satellite is in view.",
     };
+    let flown_at = shown.iter().filter(|service| service.max_wait_s.is_some()).filter_map(|service| {
+        let region = service.region.as_ref()?;
+        Some(format!(" {} is flown at {}.", service.name, place(region.simulated_lat_deg?, region.simulated_lon_deg?)))
+    });
     Table::new("", ["<Service", "Maximum wait", "Mean wait", "95% under", "Longest", "Instantaneous coverage"])
         .with_rows(shown.iter().filter_map(row))
-        .with_footnote(footnote)
+        .with_footnote(footnote.to_owned() + &flown_at.collect::<String>())
 }
 
 pub fn continuous(shown: &[&ServiceReport]) -> Table {
