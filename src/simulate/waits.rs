@@ -20,8 +20,10 @@ pub struct Waits {
 /// Over the instants of a window.
 #[derive(Debug, Clone, Copy)]
 pub struct WaitFigures {
-    pub mean_s: f64,
-    pub p95_s: f64,
+    /// `None` if some trial was out for the whole of its flight, since nothing then says how long its waits are.
+    pub mean_s: Option<f64>,
+    /// `None` if one trial in twenty was.
+    pub p95_s: Option<f64>,
 }
 
 impl Waits {
@@ -49,30 +51,27 @@ impl Waits {
         self.longest_s = self.longest_s.max(other.longest_s);
     }
 
-    /// `None` if some trial was out for the whole of its flight, since nothing then says how long its waits are.
-    ///
     /// A wait that the flight's end cuts would count as shorter than it is. So the share of waits longer than w is
     /// taken only among the instants that have w of flight left.
-    pub fn figures(&self, trials: f64, window_s: f64, flown_s: f64) -> Option<WaitFigures> {
+    pub fn figures(&self, trials: f64, window_s: f64, flown_s: f64) -> WaitFigures {
         const TAIL: f64 = 0.05;
-        if self.longest_s >= flown_s - UNIT_S {
-            return None;
-        }
+        let is_endless = self.longest_s >= flown_s - UNIT_S;
         let top = self.classes.last_key_value().map_or(-1, |(&class, _)| class);
-        let (mut count, mut sum_s, mut figures) = (0.0, 0.0, WaitFigures { mean_s: 0.0, p95_s: 0.0 });
+        let (mut count, mut sum_s, mut mean_s, mut p95_s) = (0.0, 0.0, 0.0, Some(0.0));
         let (mut above_s, mut share_above) = (self.longest_s, 0.0);
         for class in (0..=top).rev() {
             let own = self.classes.get(&class).copied().unwrap_or_default();
             (count, sum_s) = (count + own.0, sum_s + own.1);
             let wait_s = UNIT_S * CLASS_RATIO.powi(class);
             let share = (sum_s - count * wait_s) / (trials * window_s.min(flown_s - wait_s));
-            figures.mean_s += (share + share_above) / 2.0 * (above_s - wait_s);
-            if share > TAIL && figures.p95_s == 0.0 {
-                figures.p95_s = wait_s + (above_s - wait_s) * (share - TAIL) / (share - share_above);
+            mean_s += (share + share_above) / 2.0 * (above_s - wait_s);
+            if share > TAIL && p95_s == Some(0.0) {
+                let crossing_s = wait_s + (above_s - wait_s) * (share - TAIL) / (share - share_above);
+                p95_s = (!is_endless || class < top).then_some(crossing_s);
             }
             (above_s, share_above) = (wait_s, share);
         }
-        Some(figures)
+        WaitFigures { mean_s: (!is_endless).then_some(mean_s), p95_s }
     }
 }
 
@@ -87,10 +86,14 @@ mod tests {
         for start_s in (0..11).map(|pass| 1000.0 * f64::from(pass) - 400.0) {
             waits.add_outage(Interval::new(start_s.max(0.0), start_s + 900.0), window);
         }
-        let figures = waits.figures(1.0, window.end_s, 11_000.0).unwrap();
-        assert!((figures.mean_s - 405.0).abs() < 0.1 && (figures.p95_s - 850.0).abs() < 0.1, "{figures:?}");
+        let figures = waits.figures(1.0, window.end_s, 11_000.0);
+        assert!(
+            (figures.mean_s.unwrap() - 405.0).abs() < 0.1 && (figures.p95_s.unwrap() - 850.0).abs() < 0.1,
+            "{figures:?}"
+        );
         assert_eq!(waits.longest_s, 900.0);
         waits.add_outage(Interval::new(0.0, 11_000.0), window);
-        assert!(waits.figures(2.0, window.end_s, 11_000.0).is_none());
+        let [few, many] = [2.0, 40.0].map(|trials| waits.figures(trials, window.end_s, 11_000.0));
+        assert!(few.mean_s.is_none() && few.p95_s.is_none() && many.mean_s.is_none() && many.p95_s.is_some());
     }
 }

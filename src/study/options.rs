@@ -25,7 +25,7 @@ pub struct Options {
     pub time_limit: Duration,
     /// Stop once the design is within this share of the bound.
     pub gap: f64,
-    /// Whether a design that is found is simulated too.
+    /// Whether a design that is found is simulated too. If it is placed at random, a phased one is then looked for.
     pub simulate: bool,
     /// In place of the problem's `simulation.duration`.
     pub duration: Option<Duration>,
@@ -39,6 +39,8 @@ pub struct Options {
     pub(crate) naming: Naming,
     /// Of the larger job that this is a part of.
     pub(crate) cutoff: Cutoff,
+    /// Whether only a line of the report is shown, in a comparison or a sweep.
+    pub(crate) is_part: bool,
 }
 
 impl Default for Options {
@@ -56,6 +58,7 @@ impl Default for Options {
             explain: false,
             naming: Naming::LIBRARY,
             cutoff: Cutoff::default(),
+            is_part: false,
         }
     }
 }
@@ -111,7 +114,7 @@ impl Options {
         // Most parts end early, so each may take twice its share.
         let cutoff = self.cutoff.share(2.0 / (parts_left + 1) as f64);
         let time_limit = Duration::try_from_secs_f64(cutoff.seconds_left()).unwrap_or(self.time_limit);
-        Self { simulate: false, progress: false, cutoff, time_limit, ..self.clone() }
+        Self { simulate: false, progress: false, is_part: true, cutoff, time_limit, ..self.clone() }
     }
 
     pub(crate) fn settings(&self) -> Result<Settings, InputError> {

@@ -2,7 +2,7 @@
 
 use super::assemble::edges::edge_notes;
 use super::assemble::outcome;
-use super::assemble::sensitivity::add_sensitivities;
+use super::assemble::sensitivity::{add_losses, add_sensitivities};
 use super::options::Options;
 use super::resize::{budget, tighten};
 use super::results::{Note, NoteKind, Report};
@@ -40,6 +40,10 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
     }
     let edges = edge_notes(problem, optimizer.model(), &report.purchases, options.naming);
     report.typed_notes.extend(edges.into_iter().map(|text| Note { kind: NoteKind::AtLimit, text }));
-    add_sensitivities(&mut report, &estimator, &progress);
+    if options.is_part {
+        add_losses(&mut report, &estimator, &progress)
+    } else {
+        add_sensitivities(&mut report, &estimator, &progress)
+    }
     Ok(report)
 }

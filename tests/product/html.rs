@@ -14,7 +14,16 @@ HTMLAnchorElement.prototype.click = () => {};
 document.querySelectorAll("figure button").forEach(button => button.click());
 const drawn = shape => { const box = shape.getBBox(); return box.width + box.height > 0; };
 const escapes = (text, frame) => text.left < frame.left - 1 || text.right > frame.right + 1 || text.bottom > frame.bottom + 1;
+const globe = document.querySelector("[data-globe]");
+const centres = kind => [...globe.querySelectorAll(kind)].map(each => [each.cx.baseVal.value, each.cy.baseVal.value]);
+const look = () => ({ satellites: centres(".satellite"), stations: centres(".station"), earth: globe.querySelector("g circle").r.baseVal.value,
+    orbits: globe.querySelectorAll(".orbit").length, footprints: [...globe.querySelectorAll(".footprint")].map(each => each.getBBox().width) });
+const after = act => { act(); return look(); };
+const slide = (name, share) => { const slider = globe.querySelector(`[name=${name}]`); slider.value = slider.max * share; slider.dispatchEvent(new Event("input")); };
+const drag = () => { globe.querySelector("svg").dispatchEvent(new PointerEvent("pointerdown", { clientX: 100 })); dispatchEvent(new PointerEvent("pointermove", { clientX: 160 })); };
+const playThenPrint = () => { const play = globe.querySelector(".controls input"); play.click(); const playing = play.value; dispatchEvent(new Event("beforeprint")); return [playing, play.value]; };
 document.title = encodeURIComponent(JSON.stringify({
+    globe: globe && { start: look(), later: after(() => slide("time", 0.1)), turned: after(drag), button: playThenPrint() },
   saved,
   text: document.body.innerText,
   scripts: document.scripts.length,
@@ -111,7 +120,14 @@ fn an_optimum_has_its_answer_and_figures() {
         "Outage calendar",
     ];
     let page = load(&Case::shipped("worldwide"), "optimize --trials 50", &titles);
-    assert!(page["text"].as_str().unwrap().lines().take(4).any(|line| line.starts_with("Optimal: 45 satellites")));
+    assert!(
+        page["text"]
+            .as_str()
+            .unwrap()
+            .lines()
+            .take(4)
+            .any(|line| line.starts_with("Optimal among the 3 orbits offered, placed at random: 45 satellites"))
+    );
 }
 
 #[test]
@@ -124,7 +140,7 @@ fn a_station_named_script_is_shown_as_text() {
     );
     let page =
         load(&Case::new(problem.replace(name, "<script>")), "simulate --trials 20", &["Outage calendar: <script>"]);
-    assert!(list(&page["figures"][0]["labels"]).contains(&"<script>".into()));
+    assert!((0..2).all(|figure| list(&page["figures"][figure]["labels"]).contains(&"<script>".into())));
     assert!(page["text"].as_str().unwrap().starts_with("</title><img src=x>"));
 }
 
@@ -152,4 +168,28 @@ fn studies_and_plans_have_their_figures() {
     assert!(
         load(&Case::new(atlantic(1.0, "")), "optimize", &["Stations"])["text"].as_str().unwrap().contains("Infeasible")
     );
+}
+
+/// Seen from above the site, an equatorial ring is a line, and a satellite at longitude λ lies r · sin λ along it.
+#[test]
+fn the_globe_is_to_scale_moves_turns_and_stands_still_to_print() {
+    let problem = "earth = 'sphere'\nmin_elevation = 10\nstations.site = { lat = 0, lon = 0 }\n".to_owned()
+        + "[[orbit]]\nname = 'geo'\nlongitude = 30\ncount = 1\n[[orbit]]\nname = 'ring'\naltitude = '6371 km'\ninclination = 0\nwalker = '4/1/0'\ncount = 4\n"
+        + &link("site", 0.5, "");
+    let page = load(&Case::new(problem), "evaluate", &["The constellation", "ground tracks"]);
+    let [start, later, turned] = ["start", "later", "turned"].map(|state| &page["globe"][state]);
+    let from_centre = |state: &Value, kind: &str| (number(&state[kind][0][0]) - 430.0) / number(&state["earth"]);
+    for state in [start, later] {
+        assert_near(&from_centre(state, "satellites").into(), 42_164.0 / 6371.0 * 0.5, 0.01);
+        assert_near(&from_centre(state, "stations").into(), 0.0, 0.01);
+    }
+    assert!(
+        start["satellites"][1] != later["satellites"][1]
+            && start["orbits"] == 2
+            && list(&start["footprints"]).len() >= 3
+    );
+    assert_near(&from_centre(turned, "stations").into(), 0.3f64.sin(), 0.01);
+    assert_eq!(page["globe"]["button"], serde_json::json!(["Pause", "Play"]));
+    let map = list(&page["figures"][1]["labels"]);
+    assert!(map.contains(&"20°E".into()) && !map.contains(&"120°E".into()), "the map zooms in: {map:?}");
 }

@@ -1,8 +1,10 @@
 //! The product as its users meet it: the command and the library. One binary, so that HiGHS is linked once.
 
 mod agreement;
+mod answers;
 mod bad_input;
 mod command;
+mod deadlines;
 mod exports;
 mod files;
 mod fleets;

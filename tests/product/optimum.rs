@@ -271,7 +271,7 @@ fn every_hopeless_service_is_named() {
     ]
     .concat();
     Case::new(problem).fails("optimize", 3, &["Pole at 90%", "Rio-Tokyo at 90%"]);
-    Case::new(atlantic(1.0, "")).fails("optimize", 3, &["Maine-London", "never out"]);
+    Case::new(atlantic(1.0, "")).fails("optimize", 3, &["Maine-London", "continuous coverage"]);
 }
 
 #[test]

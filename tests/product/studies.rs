@@ -166,7 +166,8 @@ fn options_that_tie_on_the_objective_are_ranked_by_cost() {
     let vehicle = "[[vehicle]]\nname = 'v'\ncost = 10\nmax_satellites = 1\n";
     let orbits = orbit("dear", 90, "cost = 5") + &orbit("cheap", 90, "cost = 2");
     let case = Case::new([PAPER, &link("Maine-London", 0.9, ""), &orbits, vehicle].concat());
-    assert!(case.text("compare --objective launches").contains("9 satellites on 9 launches, costing 108 (cheap=9)"));
+    let table = case.text("compare --objective launches").replace('\n', " ");
+    assert!(table.contains("9 satellites on 9 launches, costing 108") && table.contains("Its mix: cheap=9"), "{table}");
 }
 
 #[test]

@@ -147,7 +147,8 @@ impl Figure {
         let (mut x, mut y) = (8.0, self.height + 10.0);
         for (mark, text) in entries {
             let shown = shortened(&text, 44);
-            let width = 40.0 + LETTER * shown.chars().count() as f64;
+            // The names of candidates are mostly digits and `@`, which are wider than letters.
+            let width = 40.0 + LETTER * (shown.chars().count() + 2 * shown.matches('@').count()) as f64;
             if x > 8.0 && x + width > self.width + 14.0 {
                 (x, y) = (8.0, y + 20.0);
             }

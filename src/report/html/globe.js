@@ -21,6 +21,8 @@ for (const figure of document.querySelectorAll("[data-globe]")) {
     return range(parts, part => onGround([lon + (toLon - lon) * part / parts, lat + (toLat - lat) * part / parts]));
   });
   const land = data.land.map(traced), regions = data.regions.map(traced);
+  // A region that goes round the Earth is cut at 180°, where it has no border.
+  const isOnCut = ([x, y]) => x <= 0 && Math.abs(y) < 1e-9;
 
   // The position among the stars, by the cubic through the four nearest samples.
   function position({ positionsKm, stepS }, timeS) {
@@ -59,23 +61,19 @@ for (const figure of document.querySelectorAll("[data-globe]")) {
       + Math.sin(half) * (east[axis] * Math.cos(TURN * k / corners) + north[axis] * Math.sin(TURN * k / corners))));
   }
 
-  // The outline of the near side of an area. Where its ring is behind the Earth, the outline follows the limb.
+  // The outline of the near side of an area. Where its ring is behind the Earth, the outline follows the limb, and it
+  // takes the short way, since no area is as large as a hemisphere.
   function nearSide(ring) {
-    const start = ring.findIndex(point => point[2] >= 0);
-    if (start < 0) return [];
-    const outline = [];
-    let left = null, swept = 0, last = 0;
-    for (let k = 0; k <= ring.length; k++) {
+    const start = ring.findIndex(point => point[2] >= 0), outline = [];
+    let left = null;
+    for (let k = 0; start >= 0 && k <= ring.length; k++) {
       const point = ring[(start + k) % ring.length], angle = Math.atan2(point[1], point[0]);
-      if (left !== null) swept += angle - last - TURN * Math.round((angle - last) / TURN);
-      last = angle;
       if (point[2] < 0) {
-        if (left === null) [left, swept] = [angle, 0];
+        left ??= angle;
         continue;
       }
       if (left !== null) {
-        // A ring that passes round the far pole of the view has not gone round the visible disc.
-        const arc = swept - TURN * Math.trunc(swept / (0.75 * TURN)), parts = Math.ceil(Math.abs(arc) / 0.05) + 1;
+        const arc = angle - left - TURN * Math.round((angle - left) / TURN), parts = Math.ceil(Math.abs(arc) / 0.05) + 1;
         outline.push(...range(parts + 1, part => unit(left + arc * part / parts, 0)));
         left = null;
       }
@@ -106,7 +104,8 @@ for (const figure of document.querySelectorAll("[data-globe]")) {
       const d = area(nearSide(footprint(at).map(ofSky)));
       if (d) add(layer, "path", { class: "footprint", d, fill: colour, "fill-opacity": shading, stroke: colour, "stroke-opacity": 0.35, "stroke-width": 0.5 });
     }
-    const borders = regions.map(ring => line(ring.map(ofGround), point => point[2] < 0)).join("");
+    const unlessOnCut = point => isOnCut(point) ? [0, 0, -1] : ofGround(point);
+    const borders = regions.map(ring => line(ring.map(unlessOnCut), point => point[2] < 0)).join("");
     add(layer, "path", { d: borders, fill: "none", stroke: "#1c2430", "stroke-width": 1.4 });
     for (const { points, colour } of orbits) {
       const d = line(points.map(ofSky), isHidden);

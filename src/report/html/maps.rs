@@ -12,7 +12,7 @@ use crate::study::products::maps::Coverage;
 use crate::study::products::pictures::Pictures;
 use crate::study::products::scene::Scene;
 use crate::study::results::Report;
-use crate::text::{duration, exact_percent, listed, trimmed};
+use crate::text::{exact_percent, listed, trimmed};
 use crate::units::wrapped_lon_deg;
 use crate::view::Observer;
 
@@ -48,7 +48,8 @@ fn add_ground_tracks(map: &mut Map, scene: &Scene) {
             last_deg += wrapped_lon_deg(y.atan2(x).to_degrees() - last_deg);
             (last_deg, z.atan2(x.hypot(y)).to_degrees())
         };
-        let track = (0..=(path.positions_km.len() - 1) * PARTS).map(below).collect_vec();
+        let steps = (path.positions_km.len() - 1).min((satellite.period_s / path.step_s).ceil() as usize);
+        let track = (0..=steps * PARTS).map(below).collect_vec();
         // A track runs on through many turns of longitude, so each short run of it is brought back to the first.
         let runs = (0..track.len()).step_by(PARTS).map(|first| {
             let (run, turns_deg) =
@@ -67,11 +68,8 @@ pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
         format!("A satellite {km:.0} km up serves a link while it is over the shading of that colour. ")
     });
     let scene = pictures.and_then(|pictures| pictures.scene.as_ref());
-    let tracks = scene.map_or_else(String::new, |scene| {
-        format!(
-            "Ground tracks are for one satellite of each of up to {MOST_TRACKS} planes, over {}. ",
-            duration(scene.duration_s)
-        )
+    let tracks = scene.map_or_else(String::new, |_| {
+        format!("Each ground track is one revolution of one satellite, for up to {MOST_TRACKS} planes. ")
     });
     let mut map = Map::new(
         format!(

@@ -19,6 +19,8 @@ use crate::study::trade::variation::Parameter;
 use crate::text::{listed, money, percent};
 
 const UNPROVED: &str = "? marks a design that is not proved best among those.";
+/// Longer names of a combination go one to a line.
+const SHORT_NAMES: usize = 28;
 const UNLOADED: &str =
     "How the launches are loaded matters too, and a mix does not say: `optimize` gives the manifest.";
 
@@ -68,8 +70,11 @@ impl Page for Ranking {
         let is_priced = self.options.iter().any(|each| each.optimum.is_priced());
         let saving = |saving: f64| if self.objective == Goal::Margin { margin(saving) } else { money(saving) };
         let row = |each: &Ranked| {
-            let offered =
-                if each.orbits.len() > 4 { format!("all {}", each.orbits.len()) } else { each.orbits.join("\n+ ") };
+            let offered = if each.orbits.len() > 4 {
+                format!("all {}", each.orbits.len())
+            } else {
+                each.orbits.join(if each.orbits.concat().len() > SHORT_NAMES { "\n  + " } else { " + " })
+            };
             let saves = if self.baseline.is_some() { or_dash(each.saving, saving) } else { String::new() };
             let worst = or_blank(each.optimum.worst_margin.filter(|_| self.objective == Goal::Margin), margin);
             [

@@ -131,7 +131,7 @@ fn busy_hours(shown: &Shown) -> Table {
         let hours = busy.hours.iter().map(|&(from, to)| format!("{}–{}", clock(from), clock(to))).join(", ");
         Some([name, hours, or_dash(busy.availability, percent), significant(busy.outages_per_day)])
     };
-    Table::new("", ["<Busy hours", "<UTC", "Availability", "Outages per day"])
+    Table::new("", ["<Busy hours", "<UTC", "Availability", "Outages begun per day"])
         .with_rows(simulated(shown).filter_map(row))
 }
 

@@ -54,12 +54,12 @@ fn year_table(services: &[ServiceDrift], trials: usize) -> Table {
         .map(|(index, year)| row(&year.start, &|service| percent(service.years[index].availability)));
     let worst = [
         row("Worst 10 days", &|service| percent(service.worst_ten_days.availability)),
-        row("from", &|service| service.worst_ten_days.start.clone()),
+        row("They start on", &|service| service.worst_ten_days.start.clone()),
     ];
     if trials == 1 {
         return table.with_rows(years.chain(worst));
     }
-    let unlucky = row("in any mission", &|service| percent(service.worst_ten_days_of_any_trial.availability));
+    let unlucky = row("Worst in any mission", &|service| percent(service.worst_ten_days_of_any_trial.availability));
     table
         .with_rows(years.chain(worst).chain([unlucky]))
         .with_footnote("The worst 10 days are those of the median mission, and then the worst in any.")

@@ -72,7 +72,7 @@ pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
     let footnote = match report.simulation {
         None => "A simulation gives the distribution of the wait.",
         Some(_) if shown.iter().any(is_endless) => {
-            "Waits are from a random instant. A dash means that some deployment was never in service."
+            "Waits are from a random instant. A dash is a figure that cannot be given, since some deployment was never in service."
         }
         Some(_) => "Waits are from a random instant, and count as zero while a satellite is in view.",
     };

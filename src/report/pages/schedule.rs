@@ -15,7 +15,8 @@ pub fn tables(report: &Report, extent: Extent) -> Vec<Option<Block>> {
         [year.start.clone(), launches, year.satellites.to_string(), money(year.cost)]
     };
     let mut tables = vec![
-        Table::new("", ["<Year from", "Launches", "Satellites", "Spending"]).with_rows(report.years.iter().map(year)),
+        Table::new("", ["<Year from", "Launches", "Satellites", "Spending"])
+            .with_rows(report.years.iter().filter(|year| year.satellites > 0).map(year)),
         steps(report),
     ];
     if extent.is_all() {

@@ -69,7 +69,8 @@ const RANGED_KEYS: [RangedKey; 5] = [
     RangedKey {
         key: "inclination",
         unit: "°",
-        of: |each| (!each.sun_synchronous).then_some(each.inclination_deg),
+        // A sun-synchronous orbit has no neighbours to try, and lies beyond the prograde ones.
+        of: |each| Some(if each.sun_synchronous { 180.0 } else { each.inclination_deg }),
         natural_ends: &[0.0, 90.0, 180.0],
     },
     RangedKey { key: "longitude", unit: "°", of: |each| each.orbit.placement.longitude_deg(), natural_ends: &[180.0] },

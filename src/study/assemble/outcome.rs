@@ -16,7 +16,7 @@ pub fn report(optimizer: &Optimizer, settings: Settings, outcome: &Outcome, nami
     let mut report = blank_report(optimizer.estimator(), Status::Unsolved, naming);
     let goal = if settings.budget.is_some() { Goal::Margin } else { Goal::Least(model.objective) };
     (report.objective, report.is_planned) = (Some(goal), model.schedule.is_some());
-    report.scope = Some(scope(problem));
+    report.scope = Some(scope(problem, model.schedule.as_ref()));
     match outcome {
         Outcome::Infeasible(conflicts) => {
             report.status = Status::Infeasible;

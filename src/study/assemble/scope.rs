@@ -3,14 +3,14 @@
 use itertools::Itertools;
 
 use crate::orbit::{Phasing, Placement, Spread};
-use crate::problem::{Candidate, Entry, Grouping, Problem};
+use crate::problem::{Candidate, Entry, Grouping, Problem, Schedule};
 use crate::text::{counted, listed};
 
 /// More ways of placing than this are summed up, so that a headline stays readable.
 const MOST_WAYS: usize = 3;
 
 /// "among the 3 orbits offered, placed at random".
-pub fn scope(problem: &Problem) -> String {
+pub fn scope(problem: &Problem, schedule: Option<&Schedule>) -> String {
     let is_reached = |candidate: &Candidate| {
         problem.vehicles.is_empty()
             || problem.vehicles.iter().any(|vehicle| problem.launch_load(vehicle, candidate).is_ok())
@@ -25,7 +25,7 @@ pub fn scope(problem: &Problem) -> String {
     };
     let ways = reached.iter().map(|candidate| way(problem, candidate)).unique().collect_vec();
     let ways = if ways.len() > MOST_WAYS { "in the groups that the problem gives".into() } else { ways.join(" or ") };
-    let limits = limit_keys(problem);
+    let limits = limit_keys(problem, schedule);
     let limits = if limits.is_empty() { String::new() } else { format!(", within the {} given", listed(limits, 9)) };
     format!("{orbits}, placed {ways}{limits}")
 }
@@ -58,12 +58,17 @@ fn way(problem: &Problem, candidate: &Candidate) -> String {
     }
 }
 
-fn limit_keys(problem: &Problem) -> Vec<&'static str> {
+fn limit_keys(problem: &Problem, schedule: Option<&Schedule>) -> Vec<&'static str> {
     let any = |is_set: fn(&Entry) -> bool| problem.entries.iter().any(|entry| entry.is_on_offer() && is_set(entry));
     let keys = [
         ("count", any(|entry| entry.count.is_some())),
         ("min", any(|entry| entry.min > 0)),
         ("max", any(|entry| entry.max.is_some())),
+        (
+            "launches_per_year",
+            schedule.is_some() && problem.vehicles.iter().any(|each| each.launches_per_year.is_some()),
+        ),
+        ("budget_per_year", schedule.and(problem.mission.budget_per_year).is_some()),
     ];
     keys.into_iter().filter(|(_, is_set)| *is_set).map(|(key, _)| key).collect()
 }

@@ -22,6 +22,12 @@ const ELEVATION_STEP_DEG: f64 = 0.1;
 const ELEVATION_WORK: u64 = 30_000_000;
 
 pub fn add_sensitivities(report: &mut Report, estimator: &Estimator, progress: &Progress) {
+    add_losses(report, estimator, progress);
+    add_lowest_elevations(report, estimator, progress);
+}
+
+/// Also which services drive the design, and which paths are not separate.
+pub fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progress) {
     note_colocation(report, estimator);
     let (groups, cutoff) = (GroupCopies::of(&report.purchases), progress.cutoff.with_grace(GRACE));
     progress.begin("trying losses", report.services.len() as u64);
@@ -36,26 +42,29 @@ pub fn add_sensitivities(report: &mut Report, estimator: &Estimator, progress: &
         progress.advance(1);
         service
     };
-    let Some(mut services) =
-        estimator.meter.before(&cutoff, || report.services.par_iter().map(with_losses).collect::<Vec<_>>())
+    let Some(services) = estimator.meter.before(&cutoff, || report.services.par_iter().map(with_losses).collect())
     else {
         let ended_by = cutoff_name(&cutoff, report.naming);
         return report.note(format!("{ended_by} came before the losses and the driving requirements were worked out"));
     };
+    report.services = services;
+}
+
+fn add_lowest_elevations(report: &mut Report, estimator: &Estimator, progress: &Progress) {
+    let (groups, cutoff) = (GroupCopies::of(&report.purchases), progress.cutoff.with_grace(GRACE));
     // Satellites that are given outright would have to be flown again for every mask.
     let is_continuous = |service: &&mut ServiceReport| {
         service.predicted.plain_availability == 1.0
             && service.max_wait_s.is_none()
             && !estimator.problem.has_fixed_satellites()
     };
-    let continuous = services.iter_mut().filter(is_continuous).collect_vec();
+    let continuous = report.services.iter_mut().filter(is_continuous).collect_vec();
     let work = ELEVATION_WORK / continuous.len().max(1) as u64;
     progress.begin("finding the lowest elevation", continuous.len() as u64);
     for service in continuous {
         service.lowest_elevation = lowest_elevation(estimator, service.basis, &groups, &cutoff, work);
         progress.advance(1);
     }
-    report.services = services;
 }
 
 /// Raises the masks of the service's own places until a gap opens. Gateways keep theirs.
@@ -71,17 +80,25 @@ fn lowest_elevation(
     let mut found = LowestElevation { at_least_deg: tidy(masks_deg.reduce(f64::min)?), below_deg: 90.0 };
     // The search is over whole steps, so that its figures need no rounding.
     let mut open = (found.at_least_deg / ELEVATION_STEP_DEG).floor() as i32 + 1..(90.0 / ELEVATION_STEP_DEG) as i32;
-    while !open.is_empty() {
-        let step = i32::midpoint(open.start, open.end - 1);
+    let mut try_step = |step: i32, found: &mut LowestElevation| {
         let mask_deg = tidy(f64::from(step) * ELEVATION_STEP_DEG);
         let raised = estimator.with_least_mask(mask_deg);
         let outcome = raised.meter.bounded(cutoff, work / 2, || raised.continuity(service, groups, basis.at_s));
         work = work.saturating_sub(raised.meter.work());
         match outcome {
-            Some(Continuity::Shown) => (found.at_least_deg, open.start) = (mask_deg, step + 1),
-            Some(Continuity::Gap(_)) => (found.below_deg, open.end) = (mask_deg, step),
-            _ => open.end = step,
+            Some(Continuity::Shown) => found.at_least_deg = found.at_least_deg.max(mask_deg),
+            Some(Continuity::Gap(_)) => found.below_deg = found.below_deg.min(mask_deg),
+            _ => {}
         }
+        outcome == Some(Continuity::Shown)
+    };
+    while !open.is_empty() {
+        let step = i32::midpoint(open.start, open.end - 1);
+        open = if try_step(step, &mut found) { step + 1..open.end } else { open.start..step };
+    }
+    // The step just above is often too close to call, and the gap shows one further on.
+    if found.below_deg > f64::from(open.start + 1) * ELEVATION_STEP_DEG {
+        try_step(open.start + 1, &mut found);
     }
     Some(found)
 }

@@ -121,11 +121,7 @@ fn simulated(problem: &Problem, service: &Service, record: &ServiceRecord, judge
         mean_uptime_s: existing((flown_s - total.out_s) / total.begun as f64),
         wait: service.max_wait_s.map(|_| {
             let figures = total.waits.figures(trials, problem.simulation.duration_s, problem.flown_duration_s());
-            Wait {
-                mean_s: figures.map(|each| each.mean_s),
-                p95_s: figures.map(|each| each.p95_s),
-                longest_s: total.waits.longest_s,
-            }
+            Wait { mean_s: figures.mean_s, p95_s: figures.p95_s, longest_s: total.waits.longest_s }
         }),
         outage_lengths: mean_outage_s.map_or_else(Vec::new, |mean_s| outage_lengths(record, mean_s)),
         contention: problem.satellite.capacity.map(|_| Contention {

@@ -128,8 +128,9 @@ pub struct Simulated {
 /// For service, from a random instant.
 #[derive(Debug, Clone, Serialize)]
 pub struct Wait {
-    /// These two are `None` if some deployment was never in service.
+    /// `None` if some deployment was never in service.
     pub mean_s: Option<f64>,
+    /// `None` if one in twenty was not.
     pub p95_s: Option<f64>,
     /// The longest seen; one that the flight's end cuts counts up to there.
     pub longest_s: f64,

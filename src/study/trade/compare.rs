@@ -206,7 +206,7 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
         format: FORMAT,
         title: problem.title.clone(),
         objective,
-        scope: scope(problem),
+        scope: scope(problem, None),
         baseline,
         options: ranked,
         notes,

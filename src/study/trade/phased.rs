@@ -20,18 +20,19 @@ use crate::study::resize::shortfall::Shortfalls;
 use crate::study::results::{PhasedAlternative, Report};
 use crate::text::{counted, money};
 
-/// In the estimates' unit; about two seconds of one core.
-const MOST_WORK: u64 = 20_000_000;
+/// In the estimates' unit; a few seconds of one core at most.
+const MOST_WORK: u64 = 60_000_000;
 /// The orbits in which single satellites do best at a few hard places are tried, and no others.
 const MOST_CANDIDATES: usize = 4;
 const RANKING_PLACES: usize = 8;
-/// Each size is this many times the last, or one satellite more, and so many of its patterns are tried.
+/// Large sizes are first tried at multiples of this, which divide into planes in many ways.
+const ROUND_SIZE: u32 = 6;
+/// Then each size is this many times the last, or one satellite more. So many patterns of a size are tried.
 const SIZE_GROWTH: f64 = 1.05;
 const PATTERNS_PER_SIZE: usize = 48;
-/// Where only a simulation can tell, so many shells get a short one. After a failure, sizes jump by this factor.
-const MOST_SIMULATED: usize = 6;
+/// Where only a simulation can tell, so many shells get a short one.
+const MOST_SIMULATED: usize = 8;
 const TRIALS: usize = 64;
-const GROWTH_AFTER_FAILURE: f64 = 1.15;
 
 /// Adds the alternative and its note to the report of a design, if that is placed at random and one is found.
 pub fn add_phased_alternative(report: &mut Report, problem: &Problem, objective: Objective, progress: &Progress) {
@@ -47,8 +48,19 @@ pub fn add_phased_alternative(report: &mut Report, problem: &Problem, objective:
     let by_margin =
         report.services.iter().sorted_by(|a, b| a.margin.unwrap_or(0.0).total_cmp(&b.margin.unwrap_or(0.0)));
     let hard_places = by_margin.map(|service| service.basis.target).collect();
-    let mut search =
-        ShellSearch { estimator: &estimator, objective, progress, hard_places, to_beat, best: None, simulated: 0 };
+    // Where launches cost most, a shell can be cheaper with more satellites than the design has.
+    let most_satellites =
+        (2 * crate::design::satellites(&report.purchases)).min(limits::SEARCHED_SATELLITES.into()) as u32;
+    let mut search = ShellSearch {
+        estimator: &estimator,
+        objective,
+        progress,
+        hard_places,
+        to_beat,
+        most_satellites,
+        best: None,
+        simulated: 0,
+    };
     progress.begin("trying phased shells", 1);
     search.run();
     let Some(purchases) = search.best else { return };
@@ -117,6 +129,7 @@ struct ShellSearch<'a> {
     /// Whichever last ruled a shell out comes first.
     hard_places: Vec<Target>,
     to_beat: f64,
+    most_satellites: u32,
     best: Option<Vec<Purchase>>,
     simulated: usize,
 }
@@ -135,28 +148,42 @@ impl ShellSearch<'_> {
         meter.bounded(&self.progress.cutoff, MOST_WORK.checked_sub(meter.work())?, job)
     }
 
-    /// Goes up the sizes until no larger shell can be cheaper. `None` if it is cut short.
+    /// Halves the range of sizes, which finds a good shell early. Fewer satellites can do what more cannot, so it then
+    /// goes up through the sizes that are left. `None` if it is cut short.
     fn run(&mut self) -> Option<()> {
-        let (candidates, mut size) = (self.metered(|| self.promising())?, 1);
-        while size <= limits::SEARCHED_SATELLITES && self.simulated < MOST_SIMULATED {
-            let mut growth = SIZE_GROWTH;
-            for shell in self.shells(&candidates, size) {
-                let shell_price = price(self.estimator.problem, &shell, self.objective);
-                if shell_price >= self.to_beat {
-                    break;
-                }
-                match self.attempt(&shell)? {
-                    Attempted::Holds => (self.to_beat, self.best) = (shell_price, Some(shell)),
-                    Attempted::FallsShort => {}
-                    Attempted::FailsInSimulation => {
-                        growth = GROWTH_AFTER_FAILURE;
-                        break;
-                    }
-                }
-            }
-            size = (size + 1).max((f64::from(size) * growth) as u32);
+        let candidates = self.metered(|| self.promising())?;
+        let fewest = candidates.iter().map(|each| each.1).reduce(f64::min)?.max(1.0) as u32;
+        let (mut too_few, mut enough, mut tried) = (fewest, self.most_satellites, Vec::new());
+        while too_few + 1 < enough {
+            let middle = u32::midpoint(too_few, enough);
+            let size = Some(middle / ROUND_SIZE * ROUND_SIZE).filter(|&round| round > too_few).unwrap_or(middle);
+            tried.push(size);
+            *(if self.try_size(&candidates, size)? { &mut enough } else { &mut too_few }) = size;
         }
-        Some(())
+        let next = |&size: &u32| Some((size + 1).max((f64::from(size) * SIZE_GROWTH) as u32));
+        let sizes =
+            std::iter::successors(Some(fewest), next).take_while(|&size| size <= self.most_satellites).collect_vec();
+        sizes
+            .into_iter()
+            .filter(|size| !tried.contains(size))
+            .try_for_each(|size| self.try_size(&candidates, size).map(drop))
+    }
+
+    /// Whether the size is large enough: one of its shells holds, or none is cheaper than the best so far.
+    fn try_size(&mut self, candidates: &[(usize, f64)], size: u32) -> Option<bool> {
+        let shells = self.shells(candidates, size);
+        for shell in &shells {
+            match self.attempt(shell)? {
+                Attempted::Holds => {
+                    (self.to_beat, self.best) =
+                        (price(self.estimator.problem, shell, self.objective), Some(shell.clone()));
+                    return Some(true);
+                }
+                Attempted::FallsShort => {}
+                Attempted::FailsInSimulation => return Some(false),
+            }
+        }
+        Some(shells.is_empty())
     }
 
     /// The best candidates, each with the fewest satellites whose time in view could add up to what is needed.
@@ -204,7 +231,8 @@ impl ShellSearch<'_> {
             let sampled = few.iter().chain(rest.iter().step_by(rest.len().div_ceil(PATTERNS_PER_SIZE / 2).max(1)));
             sampled.filter_map(|&pattern| cheapest_shell(problem, candidate, pattern)).collect_vec()
         };
-        let shells = candidates.iter().filter(fits).flat_map(of_candidate);
+        let is_cheaper = |shell: &Vec<Purchase>| price(problem, shell, self.objective) < self.to_beat;
+        let shells = candidates.iter().filter(fits).flat_map(of_candidate).filter(is_cheaper);
         shells
             .sorted_by(|a, b| price(problem, a, self.objective).total_cmp(&price(problem, b, self.objective)))
             .collect()
@@ -220,7 +248,7 @@ impl ShellSearch<'_> {
         if problem.all_simulated_only().is_empty() {
             return Some(Attempted::Holds);
         }
-        self.simulated += 1;
+        self.simulated = Some(self.simulated + 1).filter(|&simulated| simulated <= MOST_SIMULATED)?;
         let assessments =
             self.metered(|| assess_all(self.estimator, shell, problem.end_of_life_s(), &Progress::hidden()))?;
         let targets = assessments.iter().map(|each| each.target).collect_vec();

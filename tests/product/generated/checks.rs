@@ -42,6 +42,9 @@ pub fn check(seed: u64) {
         assert_agrees(&generated, &case.json("simulate --design found.toml --trials 300"));
     }
     assert_no_panic(&case, seed);
+    if seed.is_multiple_of(4) {
+        assert_alternative_holds(&generated, &case);
+    }
 }
 
 /// Availabilities about those of a design, so that most problems can be met and some cannot.
@@ -89,7 +92,24 @@ fn assert_agrees(generated: &Generated, report: &Value) {
             .any(|axis| region[format!("worst_{axis}_deg")] != region[format!("simulated_{axis}_deg")]);
         assert!(excess <= tolerance || service.has_relays || is_flown_elsewhere, "{own}");
         assert!(excess >= -tolerance || service.has_guard || generated.has_capacity, "{own}");
+        // The wait and the availability come from the same trials, so they must tell the same story.
+        if let Some(p95_s) = simulated["wait"]["p95_s"].as_f64().filter(|_| (mean - 0.95).abs() > 1e-3) {
+            assert_eq!(p95_s <= number(&own["max_wait_s"]), mean >= 0.95, "{own}");
+        }
     }
+}
+
+/// A phased alternative must be cheaper, and meet the predictions' requirements once its entry searches shells.
+fn assert_alternative_holds(generated: &Generated, case: &Case) {
+    let report: Value = serde_json::from_str(&case.run("optimize --trials 10 --format json").stdout).unwrap();
+    let phased = &report["phased_alternative"];
+    let Some(name) = phased["mix"][0]["orbit"].as_str() else { return };
+    assert!(number(&phased["cost"]) < number(&report["cost"]), "{phased}");
+    let required = list(&report["services"]).iter().map(|service| number(&service["required"])).collect_vec();
+    let advised = generated.with_walker_search(name.split('@').next().unwrap()).case(&required);
+    let given = advised.json(&format!("evaluate --mix {name}={}", phased["satellites"]));
+    assert_eq!(given["cost"], phased["cost"]);
+    assert!(list(&given["services"]).iter().all(|service| service["verdict"] != "missed"), "{given}");
 }
 
 /// Each problem takes its turn with two of the other commands. They may refuse it, but must not fail.

@@ -11,6 +11,7 @@ use crate::support::*;
 const STATIONS: [&str; 4] = ["a", "b", "c", "d"];
 
 /// One `[[orbit]]`, and what enumeration needs to know of it.
+#[derive(Clone)]
 pub struct Entry {
     keys: String,
     /// Each thing that can be bought here, as `--mix` names it, with its satellites.
@@ -19,6 +20,7 @@ pub struct Entry {
 }
 
 /// One `[[service]]`, apart from its availability.
+#[derive(Clone)]
 pub struct Service {
     keys: String,
     pub has_guard: bool,
@@ -26,6 +28,7 @@ pub struct Service {
     pub may_be_continuous: bool,
 }
 
+#[derive(Clone)]
 pub struct Generated {
     /// Every table but the orbits and the services.
     head: String,
@@ -87,6 +90,23 @@ impl Generated {
         Case::new(self.head.clone() + &orbits.chain(services).join(""))
             .with("fleet.json", &self.fleet)
             .with("points.csv", &self.points)
+    }
+
+    /// The problem as the note on a phased alternative advises: a copy of one entry that searches shells.
+    pub fn with_walker_search(&self, name: &str) -> Self {
+        let (mut advised, own_name) = (self.clone(), format!("name = '{name}'"));
+        let entry = advised.entries.iter_mut().find(|entry| entry.keys.starts_with(&own_name)).unwrap();
+        let is_kept =
+            |line: &&str| !["per_plane", "planes_per_group", "flying"].iter().any(|key| line.starts_with(key));
+        let keys = format!(
+            "{}\nwalker = {{ max_satellites = {} }}\n",
+            entry.keys.lines().filter(is_kept).join("\n"),
+            entry.max
+        );
+        let copy = Entry { keys, ..entry.clone() };
+        entry.keys = entry.keys.replace(&own_name, "name = 'flying'");
+        advised.entries.push(copy);
+        advised
     }
 }
 

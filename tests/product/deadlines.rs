@@ -1,0 +1,78 @@
+//! Work that would take far longer than a test can, and that the time limit or Ctrl-C must end.
+
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use serde_json::Value;
+
+use crate::support::*;
+
+/// A Walker search that cannot end in minutes, and whose small shells serve nobody all the time.
+const ENDLESS_SEARCH: &str = "min_elevation = 40
+orbit = [{ name = 'leo', altitude = '500 km', inclination = 88, walker = { max_satellites = 900 } }]
+service = [{ region = { lat = [-90, 90] }, max_wait = '2 min', availability = 1 }]";
+
+#[test]
+fn a_revisit_of_six_hours_is_solved_and_checked_within_the_default_limit() {
+    let case = Case::new(
+        "min_elevation = 56.8
+        orbit = [{ name = 'leo', altitude = '600 km', inclination = 42, walker = { max_satellites = 12 } }]
+        service = [{ region = { lat = [32.5, 42], lon = [-124.5, -114] }, max_wait = '6 h', availability = 1 }]",
+    );
+    let report = case.json("optimize");
+    assert!(
+        report["status"] == "optimal"
+            && number(&report["satellites"]) <= 6.0
+            && report["services"][0]["verdict"] == "met"
+    );
+    assert!(number(&report["services"][0]["simulated"]["wait"]["longest_s"]) <= 6.0 * 3600.0);
+}
+
+#[test]
+fn the_time_limit_ends_the_trials_too() {
+    let line = "--trials 1000000 --duration 30d --time-limit 3";
+    let plan = atlantic(0.9, "") + "[mission]\nstart = 2030-01-01\nduration = '3 yr'";
+    for command in ["optimize", "plan"] {
+        let run = Case::new(&plan).run(&format!("{command} {line} --format json"));
+        let report: Value = serde_json::from_str(&run.stdout).unwrap();
+        assert!(report["satellites"] == 9 && number(&report["simulation"]["trials"]) < 1e6, "{command}");
+        assert!(run.stderr.contains("the time limit (see --time-limit) ended the simulation after"), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn a_design_whose_one_trial_outlasts_the_limit_is_given_by_prediction() {
+    let low = "[[orbit]]\nname = 'o'\naltitude = '300 km'\ninclination = 60\nmin = 9000\n";
+    let run = Case::new([PAPER, low, &link("Maine", 0.9, "")].concat())
+        .run("optimize --duration 100yr --trials 2 --time-limit 2");
+    assert!(run.stdout.contains("by prediction alone") && run.stderr.contains("is not simulated"), "{}", run.stderr);
+}
+
+#[test]
+fn a_search_without_a_design_says_which_sizes_it_has_ruled_out() {
+    let report =
+        Case::new(ENDLESS_SEARCH).fails("optimize --time-limit 3", 1, &["time limit of 3 s", "it ruled out all below"]);
+    assert!(report["status"] == "unsolved" && number(&report["bound"]) >= 5.0, "{report}");
+}
+
+#[cfg(unix)]
+fn interrupted(case: &Case, line: &str) -> Run {
+    let child = case.command(line).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    std::thread::sleep(Duration::from_secs(4));
+    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    child.wait_with_output().unwrap().into()
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_reports_what_is_known() {
+    let run = interrupted(&Case::new(ENDLESS_SEARCH), "optimize --time-limit 1h --format json");
+    let report: Value = serde_json::from_str(&run.stdout).unwrap();
+    assert!(run.exit == 1 && report["stopped"] == "interrupted" && number(&report["bound"]) >= 5.0, "{report}");
+
+    let quarterly = Case::shipped("programme").read("problem.toml").replace("step = \"1 yr\"", "step = \"3 month\"");
+    let run = interrupted(&Case::new(quarterly), "plan --time-limit 1h --format json");
+    let report: Value = serde_json::from_str(&run.stdout).unwrap();
+    assert!(run.exit == 0 && report["status"] == "feasible" && report["stopped"] == "interrupted", "{}", run.stderr);
+    assert!(list(&report["services"]).iter().all(|service| number(&service["margin"]) >= 0.0));
+}
