@@ -147,7 +147,7 @@ impl Problem {
         !self.fleets.is_empty() || !self.placed.is_empty()
     }
 
-    /// Fleets and planes with given phases are flown for single points, which cannot show that an area is never out.
+    /// Fleets and planes with given phases are flown for single points, which cannot show continuous coverage of an area.
     pub(crate) fn is_unprovable(&self, service: &Service) -> bool {
         let is_flown = !self.fleets.is_empty()
             || self.placed.iter().any(|plane| !matches!(plane.phases, PlacedPhases::Random { .. }));

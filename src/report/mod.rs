@@ -71,10 +71,10 @@ impl Table {
         Self { footnote: footnote.into(), ..self }
     }
 
-    /// Without its empty columns; `None` if no more than one is left.
+    /// Without the columns that say nothing; `None` if no more than one is left.
     pub fn block(mut self) -> Option<Block> {
         for column in (0..self.headers.len()).rev() {
-            if self.rows.iter().all(|row| row[column].is_empty()) {
+            if self.rows.iter().all(|row| ["", NO_FIGURE].contains(&row[column].as_str())) {
                 self.headers.remove(column);
                 self.contents.remove(column);
                 self.rows.iter_mut().for_each(|row| drop(row.remove(column)));
@@ -83,6 +83,9 @@ impl Table {
         (self.headers.len() > 1).then_some(Block::Table(self))
     }
 }
+
+/// Stands in a cell whose figure does not exist.
+const NO_FIGURE: &str = "–";
 
 pub fn write_json(out: &mut dyn std::io::Write, value: &impl Serialize) -> std::io::Result<()> {
     serde_json::to_writer_pretty(&mut TerminalSafe(&mut *out), value)?;

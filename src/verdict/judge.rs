@@ -44,7 +44,7 @@ impl<'p> Judge<'p> {
         ruling
     }
 
-    /// The requirements that a prediction leaves open. Only contention can break a service that is never out.
+    /// The requirements that a prediction leaves open. Only contention can break a service with continuous coverage.
     fn unpredicted(&self, predicted: &Assessment) -> impl Iterator<Item = Requirement> {
         let requirements = self.problem.simulated_only(&self.problem.services[predicted.target.service]);
         requirements.into_iter().filter(|&each| each == Requirement::Capacity || predicted.plain_outage > 0.0)

@@ -135,10 +135,12 @@ fn the_lowest_elevation_under_a_ring_is_that_halfway_between_two_satellites() {
 
 #[test]
 fn a_mean_outage_above_the_longest_is_explained() {
-    let table = |duration: &str| {
-        unwrapped(&on_the_equator("", 0.3, "").text(&format!("simulate --mix o=1 --trials 50 --duration {duration}")))
+    let is_explained = |duration: &str| {
+        let table = on_the_equator("", 0.3, "").text(&format!("simulate --mix o=2 --trials 50 --duration {duration}"));
+        unwrapped(&table).contains("window cuts the outages")
     };
-    assert!(table("1h").contains("window cuts the outages") && !table("30d").contains("window cuts the outages"));
+    // Two satellites leave gaps of up to 5.7 hours, and of half that on average.
+    assert!(is_explained("1h") && !is_explained("30d"));
 }
 
 #[test]

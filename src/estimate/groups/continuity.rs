@@ -1,4 +1,4 @@
-//! Proofs that a formation is never out, at every instant and every point and not only at samples.
+//! Proofs that a formation gives continuous coverage, at every instant and every point and not only at samples.
 //!
 //! Turning the node or the perigee by an angle, or moving a site by one, moves that site's cap by no more than the angle.
 //! So what caps narrowed by a cell's size still cover is covered throughout the cell. Cells that this does not settle

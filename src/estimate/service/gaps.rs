@@ -1,4 +1,4 @@
-//! Whether a design is never out anywhere in a service's region.
+//! Whether a design gives continuous coverage everywhere in a service's region.
 
 use rayon::prelude::*;
 

@@ -47,7 +47,7 @@ impl Estimator<'_> {
         let ranked = ways.iter().map(|damaged| (probed(damaged), damaged)).sorted_by(|a, b| b.0.total_cmp(&a.0));
         let mut worst = None;
         for (rank, (outage, damaged)) in ranked.enumerate() {
-            // A slot's edge is sharp enough to hide between the probes, and "never out" must be shown for every loss.
+            // A slot's edge is sharp enough to hide between the probes, and continuous coverage must be shown for every loss.
             let is_searched = rank < SEARCHED_LOSSES || worst == Some(0.0) || self.is_tied_to_ground(damaged);
             let anywhere =
                 (region.is_some() && is_searched).then(|| self.worst_outage(target.service, damaged, at_s).outage);

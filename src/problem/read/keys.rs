@@ -102,7 +102,7 @@ pub const SERVICE: &[Key] = &[
     key("gateways", NAMES, "And at least one of these."),
     key("region", Table(REGION), "And each point of this region."),
     key("spacing", Marked, "The same as region.spacing."),
-    key("availability", Marked, "The share of time required; 1 means never out."),
+    key("availability", Marked, "The share of time required; 1 asks for continuous coverage."),
     key("paths", Whole, "Satellites needed at once (1)."),
     key("path_sharing", Word(&["ordered", "equal"]), "Hold the last path, or the mean over paths, to the requirement."),
     key("max_wait", Quantity, "Service need only come within this time."),

@@ -103,8 +103,8 @@ impl Page for Ranking {
         );
         let mix =
             (!best.optimum.mix.is_empty()).then(|| Block::Line(format!("Its mix: {}", best.optimum.mix_text(","))));
-        let saves = or_blank(self.baseline.as_ref(), |baseline| {
-            format!("Savings are in {}, against {baseline} alone. ", self.objective.word())
+        let baseline = self.baseline.as_ref().map(|baseline| {
+            Block::Line(format!("Savings are in {}, against {baseline} alone.", self.objective.word()))
         });
         let table = Table::new(
             "",
@@ -116,7 +116,8 @@ impl Page for Ranking {
             [
                 Some(Block::Answer(answer)),
                 mix,
-                table.with_footnote(saves + &footnote(self.options.iter().map(|each| &each.optimum))).block(),
+                table.with_footnote(footnote(self.options.iter().map(|each| &each.optimum))).block(),
+                baseline,
             ],
         )
     }

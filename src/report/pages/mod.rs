@@ -65,7 +65,7 @@ fn titled(title: &Option<String>, blocks: impl IntoIterator<Item = Option<Block>
 }
 
 fn or_dash<T>(value: Option<T>, show: impl FnOnce(T) -> String) -> String {
-    value.map_or_else(|| "–".to_owned(), show)
+    value.map_or_else(|| super::NO_FIGURE.to_owned(), show)
 }
 
 fn or_blank<T>(value: Option<T>, show: impl FnOnce(T) -> String) -> String {

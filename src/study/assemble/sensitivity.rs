@@ -96,9 +96,11 @@ fn lowest_elevation(
         let step = i32::midpoint(open.start, open.end - 1);
         open = if try_step(step, &mut found) { step + 1..open.end } else { open.start..step };
     }
-    // The step just above is often too close to call, and the gap shows one further on.
-    if found.below_deg > f64::from(open.start + 1) * ELEVATION_STEP_DEG {
-        try_step(open.start + 1, &mut found);
+    // The steps just above are often too close to call, and the gap shows further on.
+    for step in [1, 2, 4, 8].map(|ahead| open.start + ahead) {
+        if found.below_deg > f64::from(step) * ELEVATION_STEP_DEG {
+            try_step(step, &mut found);
+        }
     }
     Some(found)
 }

@@ -25,7 +25,7 @@ const LENGTH_EXPONENT: f64 = 0.6;
 #[derive(Clone, PartialEq)]
 pub struct Sizing {
     pub allowed: Vec<f64>,
-    /// A service that is never out on its own has no outage to cut, so it asks for more satellites in view instead.
+    /// A service with continuous coverage on its own has no outage to cut, so it asks for more satellites in view instead.
     pub paths: Vec<u32>,
 }
 
@@ -62,7 +62,7 @@ pub struct Shortfalls<'a> {
     rivals: Vec<Vec<bool>>,
     /// By service and the first step with those rivals: the outage reached, and the one to allow next.
     cuts: HashMap<(usize, usize), (f64, f64)>,
-    /// Likewise: the least share of time served, where the service is never out on its own.
+    /// Likewise: the least share of time served, where the service has continuous coverage on its own.
     crowded: HashMap<(usize, usize), f64>,
     reasons: Vec<Reason>,
 }
