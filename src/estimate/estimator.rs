@@ -134,7 +134,8 @@ impl<'p> Estimator<'p> {
 
     fn fly(&self, targets: &[Target], at_s: f64) -> Vec<Arc<Measured>> {
         if self.meter.must_give_up() {
-            return vec![Arc::new(Measured { plain: Count::exactly(0), waited: None }); targets.len()];
+            let discarded = Arc::new(Measured { plain: Count::exactly(0), waited: None });
+            return vec![discarded; targets.len()];
         }
         let serving = self
             .in_orbit

@@ -71,15 +71,9 @@ pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
     let tracks = scene.map_or_else(String::new, |_| {
         format!("Each ground track is one revolution of one satellite, for up to {MOST_TRACKS} planes. ")
     });
+    let subjects = [Some("Stations"), scene.map(|_| "ground tracks"), shaded.map(|_| "mutual visibility")];
     let mut map = Map::new(
-        format!(
-            "Stations{}",
-            [(scene.is_some(), "ground tracks"), (shaded.is_some(), "mutual visibility")]
-                .iter()
-                .filter(|part| part.0)
-                .map(|part| format!(", {}", part.1))
-                .join("")
-        ),
+        subjects.into_iter().flatten().join(", "),
         caption + &tracks + "Coastlines: Natural Earth.",
         MapBounds::of_services(problem, &problem.services),
         MapRoom::WholeRow,

@@ -131,9 +131,22 @@ impl Page for Ranking {
     }
 }
 
+fn label(design: usize) -> String {
+    format!("#{}", design + 1)
+}
+
+impl SideBySide {
+    fn answer(&self) -> String {
+        let passing = self.designs.iter().positions(|design| design.report.verdict() == Some(crate::Verdict::Met));
+        match passing.map(label).collect_vec() {
+            passing if passing.is_empty() => "No design is shown to meet every service.".to_owned(),
+            passing => format!("Every service is met by {}.", listed(passing, 12)),
+        }
+    }
+}
+
 impl Page for SideBySide {
     fn blocks(&self, extent: Extent) -> Vec<Block> {
-        let label = |index: usize| format!("#{}", index + 1);
         let design = |(index, Labelled { name, report }): (usize, &Labelled)| {
             let verdict =
                 or_blank(report.services.iter().max_by_key(|own| own.verdict), |worst| verdict_word(worst).to_owned());
@@ -170,21 +183,10 @@ impl Page for SideBySide {
         let rows = shown.iter().cartesian_product(self.designs.iter().enumerate()).map(row);
         let table = Table::new("", ["<Service", "<", "Predicted", "Simulated", "Mean outage", "Mean wait", "<Verdict"])
             .with_rows(rows);
-        let passing = self
-            .designs
-            .iter()
-            .positions(|design| design.report.verdict() == Some(crate::Verdict::Met))
-            .map(label)
-            .collect_vec();
-        let answer = if passing.is_empty() {
-            "No design is shown to meet every service.".to_owned()
-        } else {
-            format!("Every service is met by {}.", listed(passing, 12))
-        };
         titled(
             &self.title,
             [
-                Some(Block::Answer(answer)),
+                Some(Block::Answer(self.answer())),
                 designs.block(),
                 table
                     .with_footnote(
