@@ -74,7 +74,8 @@ pub fn amount(value: f64) -> String {
 
 /// A cost as people say it: four digits or so, and commas between the thousands.
 pub fn money(value: f64) -> String {
-    money_rounded(value, f64::round)
+    // A half that the arithmetic left a hair short is still rounded up.
+    money_rounded(value, |scaled| (scaled * (1.0 + 1e-12)).round())
 }
 
 /// The same for a bound from below, which must not be rounded up.

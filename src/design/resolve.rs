@@ -184,6 +184,9 @@ impl NamedGroup {
                 "offer one that can, or leave the orbit out",
             )
         })?;
+        if formation.is_none() && options.iter().any(|option| option.satellites() > 1) {
+            notes.push(format!("{} goes up on the cheapest launches, and satellites on one launch share its planes; other loads serve differently, and only a saved design keeps them", self.orbit));
+        }
         let counted = options.into_iter().sorted().rev().dedup_with_count();
         Ok(counted.map(|(copies, option)| Purchase { option, timing, copies: copies as u32 }).collect())
     }

@@ -9,7 +9,7 @@ use crate::simulate::{ServiceRecord, Simulation, Trial};
 use crate::time::DAY_S;
 
 /// `max_outage` must hold in this share of deployments, unless the problem gives another.
-const USUAL_DEPLOYMENT_SHARE: f64 = 0.95;
+pub const USUAL_DEPLOYMENT_SHARE: f64 = 0.95;
 /// Looking at the result several times must not make a verdict easier to get, so stopping early takes more.
 const STOPPING_CONFIDENCE: f64 = 0.999;
 /// Where outages are predicted to be shorter or absent, an unseen one is still taken to last this long.

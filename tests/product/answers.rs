@@ -167,3 +167,35 @@ fn paths_through_satellites_in_one_place_get_a_warning() {
     assert!(!warns(slots, "geo@90W=2", 1) && !warns(slots, "geo@90W=1,geo@70W=1,geo@100E=2", 2));
     assert!(!warns(&orbit("o", 0, "walker = '8/2/1'"), "o=8", 2));
 }
+
+#[test]
+fn a_study_tells_a_proof_from_a_search_that_ran_out_of_time() {
+    let world = |most: u32| {
+        let entry =
+            format!("name = 'o'\naltitude = ['900 km', '1000 km']\ninclination = 80\nwalker.max_satellites = {most}");
+        Case::new(format!("[[orbit]]\n{entry}\n[[service]]\nregion.lat = [-90, 90]\navailability = 1\n"))
+    };
+    for study in ["compare", "sweep --vary elevation --values 10,20"] {
+        assert!(world(400).text(&format!("{study} --time-limit 0.01s")).starts_with("Unsolved"));
+        let capped = unwrapped(&world(8).text(study));
+        assert!(capped.starts_with("Infeasible") && capped.contains("the max_satellites of o"), "{capped}");
+    }
+    assert!(unwrapped(&Case::shipped("two-links").text("compare")).contains("Optimal among the 2 orbits"));
+}
+
+#[test]
+fn advice_on_slots_is_of_use() {
+    let slots = |lons: &str| {
+        let entry = format!("[[orbit]]\nname = 'geo'\nlongitude = {lons}\n");
+        Case::new([PAPER, &entry, &link("Miami", 1.0, "")].concat())
+    };
+    assert!(slots("[60, 100]").run("optimize").stderr.contains("a longitude nearer"));
+    assert!(!has_note(&slots("[-80, 100]").json("optimize"), "widen"));
+}
+
+#[test]
+fn a_mix_says_how_its_launches_were_loaded() {
+    let vehicle = "[[vehicle]]\nname = 'v'\ncost = 5\nmax_satellites = 4\n";
+    let case = Case::new([PAPER, &orbit("o", 90, ""), vehicle, &link("Miami", 0.5, "")].concat());
+    assert!(has_note(&case.json("evaluate --mix o=8"), "goes up on the cheapest launches"));
+}

@@ -65,6 +65,15 @@ fn footnote<'a>(mut optima: impl Iterator<Item = &'a Optimum> + Clone) -> String
     unproved.into_iter().chain(optima.any(|optimum| optimum.launches.is_some()).then_some(UNLOADED)).join(" ")
 }
 
+/// Running out of time rules nothing out.
+fn no_design<'a>(option: &str, scope: &str, mut optima: impl Iterator<Item = &'a Optimum>) -> String {
+    if optima.all(|optimum| optimum.status == Status::Infeasible) {
+        format!("Infeasible {scope}: no {option} has a design.")
+    } else {
+        format!("Unsolved {scope}: no design was found in the time limit, though one may exist.")
+    }
+}
+
 impl Page for Ranking {
     fn blocks(&self, _: Extent) -> Vec<Block> {
         let is_priced = self.options.iter().any(|each| each.optimum.is_priced());
@@ -89,13 +98,14 @@ impl Page for Ranking {
         };
         let best = &self.options[0];
         let answer = best.optimum.satellites.map_or_else(
-            || format!("No combination has a design {}.", self.scope),
+            || no_design("combination", &self.scope, self.options.iter().map(|each| &each.optimum)),
             |count| {
                 let what = size(count, best.optimum.launches.unwrap_or(0), best.optimum.cost.filter(|_| is_priced));
                 let alone = if self.baseline.is_none() { " No class can do it alone." } else { "" };
                 let is_short = best.optimum.worst_margin.is_some_and(|margin| margin < 0.0);
                 format!(
-                    "Best found {}: {what}.{alone}{}",
+                    "{} {}: {what}.{alone}{}",
+                    if self.is_proved() { "Optimal" } else { "Best found" },
                     self.scope,
                     if is_short { " It misses a requirement." } else { "" }
                 )
@@ -236,7 +246,7 @@ impl Sweep {
         let Some(((least_at, least), (most_at, most))) =
             values.iter().copied().minmax_by(|a, b| a.1.total_cmp(&b.1)).into_option()
         else {
-            return format!("No value has a design {scope}.");
+            return no_design("value", scope, self.points.iter().filter_map(|point| point.optimum.as_ref()));
         };
         let show = |value: f64| {
             if objective != Goal::Margin {

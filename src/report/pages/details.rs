@@ -7,13 +7,14 @@ use crate::optimize::Goal;
 use crate::report::{Block, Table};
 use crate::study::results::{Explanation, Report, ServicePrice, ServiceReport, Simulated, UnusedOrbit};
 use crate::text::{duration, exact_percent, listed, money, percent, place, trimmed};
+use crate::verdict::USUAL_DEPLOYMENT_SHARE;
 
 type Shown<'a> = [&'a ServiceReport];
 
 pub fn tables(report: &Report, shown: &Shown, extent: Extent) -> Vec<Option<Block>> {
     let is_grouped = report.mix.iter().any(|entry| entry.groups != entry.satellites);
     let mut tables =
-        vec![guards(shown), limits(shown), regions(shown), contention(shown), relays(shown), busy_hours(shown)];
+        vec![guards(shown), limits(report, shown), regions(shown), contention(shown), relays(shown), busy_hours(shown)];
     tables.extend(
         (extent.is_all() || report.simulation.as_ref().is_some_and(|run| run.deployment_share.is_some()))
             .then(|| deployments(report, shown)),
@@ -43,7 +44,8 @@ fn guards(shown: &Shown) -> Table {
         )
 }
 
-fn limits(shown: &Shown) -> Table {
+fn limits(report: &Report, shown: &Shown) -> Table {
+    let wanted = report.simulation.as_ref().and_then(|run| run.deployment_share).unwrap_or(USUAL_DEPLOYMENT_SHARE);
     let rows = |service: &&ServiceReport| {
         let simulated = service.simulated.as_ref();
         let mean = service.max_mean_outage_s.map(|limit_s| {
@@ -67,7 +69,9 @@ fn limits(shown: &Shown) -> Table {
                 "max_outage".into(),
                 duration(limit_s),
                 String::new(),
-                or_blank(within, |share| format!("{} of deployments keep to it", rough_percent(share))),
+                or_blank(within, |share| {
+                    format!("{} of deployments keep to it; {} must", rough_percent(share), exact_percent(wanted))
+                }),
             ]
         });
         [mean, elsewhere, longest].into_iter().flatten()

@@ -92,12 +92,16 @@ pub fn verdict_word(service: &ServiceReport) -> &'static str {
 
 /// What the open verdicts among these mean.
 pub fn verdict_key<'a>(services: impl Iterator<Item = &'a ServiceReport>) -> String {
+    let services = services.map(|service| (verdict_word(service), service.max_outage_s.is_some())).collect_vec();
     let meaning = |word: &str| match word {
+        "marginal" if services.contains(&(word, true)) => {
+            "Marginal: the simulation cannot tell whether the availability is met, or whether enough deployments keep to max_outage. "
+        }
         "marginal" => "Marginal: the interval holds the requirement, so the simulation cannot tell. ",
         "not shown" => "Not shown: a note says why it cannot be called met. ",
         _ => "",
     };
-    services.map(verdict_word).unique().map(meaning).collect()
+    services.iter().map(|(word, _)| *word).unique().map(meaning).collect()
 }
 
 pub fn verdicts(report: &Report) -> String {

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::figures::{availability, existing};
 use crate::limits;
 use crate::optimize::{Conflict, Conflicts, Goal, Hopeless, Model, Reached};
-use crate::problem::{Grouping, Problem, Service};
+use crate::problem::{Entry, Grouping, Problem, Service};
 use crate::setting::Naming;
 use crate::study::results::{ConflictReport, Reach};
 use crate::text::{duration, exact_percent, listed, percent, place};
@@ -29,8 +29,14 @@ impl ConflictWriter<'_> {
         let earliest = self.model.schedule.as_ref().zip(conflicts.earliest_step);
         let earliest_date = earliest.map(|(schedule, step)| iso_date(schedule.dates[step]));
         let report = |conflict: &Conflict| {
-            let limits =
+            let mut limits =
                 conflict.limits.iter().map(|limit| limit.name(self.problem, self.naming)).unique().collect_vec();
+            let is_capped = matches!(conflict.hopeless, Some(Hopeless::NothingUnbroken));
+            limits.extend(
+                capped_search(self.problem)
+                    .filter(|_| is_capped)
+                    .map(|entry| format!("the max_satellites of {}", entry.name)),
+            );
             let services = conflict.services.iter().map(|reached| self.reach(reached)).collect_vec();
             let message = self.cause(conflict, &limits) + &self.consolation(conflict, &services);
             ConflictReport { message, services, limits, earliest_date: earliest_date.clone() }
@@ -104,7 +110,12 @@ impl ConflictWriter<'_> {
                 "{asks} cannot be met: hardly a satellite lives until it is judged. Check mean_life and design_life against the mission's duration and step"
             ),
             Some(Hopeless::NeverInView) => format!(
-                "{asks} cannot be met: no candidate orbit can ever serve it{at}. Offer a higher or more inclined orbit, or lower min_elevation"
+                "{asks} cannot be met: no candidate orbit can ever serve it{at}. {}, or lower min_elevation",
+                if problem.candidates.iter().all(|each| each.orbit.placement.is_tied_to_ground()) {
+                    "Offer a longitude nearer to it, or an inclined orbit"
+                } else {
+                    "Offer a higher or more inclined orbit"
+                }
             ),
             Some(Hopeless::NothingUnbroken) => format!(
                 "{asks} cannot be met: no candidate is shown to give continuous coverage{at}. {}; or ask for less, such as 99.99%",
@@ -143,6 +154,16 @@ impl ConflictWriter<'_> {
     }
 }
 
+/// A Walker search whose larger shells might give continuous coverage, since nothing in them can fail.
+fn capped_search(problem: &Problem) -> Option<&Entry> {
+    let may_launch_surely =
+        problem.vehicles.is_empty() || problem.vehicles.iter().any(|vehicle| vehicle.reliability == 1.0);
+    let mut offered = problem.candidates.iter().map(|candidate| &problem.entries[candidate.entry]);
+    offered
+        .find(|entry| entry.is_on_offer() && matches!(entry.grouping, Grouping::Search { .. }))
+        .filter(|_| may_launch_surely && problem.satellite.unfailed(problem.end_of_life_s()) == 1.0)
+}
+
 fn way_to_unbroken(problem: &Problem) -> String {
     if problem.satellite.unfailed(problem.end_of_life_s()) < 1.0 {
         return "Any satellite with a mean_life can fail, so leave that out".into();
@@ -150,7 +171,7 @@ fn way_to_unbroken(problem: &Problem) -> String {
     if !problem.vehicles.is_empty() && problem.vehicles.iter().all(|vehicle| vehicle.reliability < 1.0) {
         return "Any launch with a reliability below 1 can be lost, so leave that out".into();
     }
-    match problem.entries.iter().find(|entry| matches!(entry.grouping, Grouping::Search { .. })) {
+    match capped_search(problem) {
         Some(entry) => format!("Raise the max_satellites of {}", entry.name),
         None => "That takes a geostationary slot, or a Walker shell or even plane of enough satellites".into(),
     }

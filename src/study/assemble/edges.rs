@@ -9,6 +9,11 @@ use crate::setting::Naming;
 use crate::text::{listed, trimmed};
 
 pub fn edge_notes(problem: &Problem, model: &Model, purchases: &[Purchase], naming: Naming) -> Vec<String> {
+    let most_paths = problem.services.iter().map(|service| service.paths).max().unwrap_or(0);
+    // No orbit can do with fewer satellites than there are paths.
+    let may_shrink = problem.has_prices()
+        || problem.has_flying_satellites()
+        || crate::design::satellites(purchases) > most_paths.into();
     let mut notes = Vec::new();
     for (index, entry) in problem.entries.iter().enumerate().filter(|(_, entry)| entry.is_on_offer()) {
         let own =
@@ -16,7 +21,7 @@ pub fn edge_notes(problem: &Problem, model: &Model, purchases: &[Purchase], nami
         notes.extend(at_search_cap(entry, &own, purchases));
         let offered = problem.candidates.iter().filter(|candidate| candidate.entry == index).collect_vec();
         let used = own.iter().map(|each| &problem.candidates[each.option.candidate]).collect_vec();
-        notes.extend(at_range_edges(entry, &offered, &used));
+        notes.extend(at_range_edges(entry, &offered, &used).filter(|_| may_shrink));
     }
     notes.extend(at_limits(problem, model, purchases, naming));
     notes
@@ -26,9 +31,13 @@ fn at_search_cap(entry: &Entry, own: &[&Purchase], all: &[Purchase]) -> Option<S
     let (Grouping::Search { most, .. }, name) = (entry.grouping, &entry.name) else { return None };
     let (satellites, shells) = (crate::design::satellites(all), own.iter().map(|each| each.copies).sum::<u32>());
     if satellites > u64::from(most) + 1 {
-        let stacked = if shells > 1 { format!("the design stacks {shells} shells, since ") } else { String::new() };
+        let stacked = if shells > 1 {
+            format!("the design stacks {shells} shells of {name}, and none")
+        } else {
+            format!("no shell of {name}")
+        };
         return Some(format!(
-            "{stacked}no shell of {name} may have more than {most} satellites; one larger shell may do better, so raise its max_satellites to {satellites}"
+            "{stacked} may have more than {most} satellites; one larger shell may do better, so raise its max_satellites to {satellites}"
         ));
     }
     own.iter().any(|each| each.option.satellites() == most).then(|| {

@@ -4,11 +4,14 @@ use super::conflicts::ConflictWriter;
 use super::describe::{add_design, blank_report};
 use super::figures::tidy;
 use super::scope::scope;
-use crate::optimize::{Bound, Designed, Goal, Optimizer, Outcome, Settings, Stop};
+use crate::optimize::{Bound, Designed, Goal, Objective, Optimizer, Outcome, Settings, Stop};
 use crate::problem::Problem;
 use crate::setting::{Naming, Setting};
 use crate::study::results::{ConflictReport, Note, NoteKind, Report, Status};
 use crate::text::{duration, exact_percent, money_at_least};
+
+/// A solver's bound may pass a whole number by this much.
+const WHOLE_TOLERANCE: f64 = 1e-4;
 
 /// The report of a search, before its design is checked.
 pub fn report(optimizer: &Optimizer, settings: Settings, outcome: &Outcome, naming: Naming) -> Report {
@@ -25,7 +28,10 @@ pub fn report(optimizer: &Optimizer, settings: Settings, outcome: &Outcome, nami
             report.typed_notes.extend(report.conflicts.iter().map(note));
         }
         Outcome::Unsolved { bound, stop } => {
-            (report.bound, report.stopped) = (stated(*bound), Some(*stop));
+            let is_whole = matches!(goal, Goal::Least(Objective::Satellites | Objective::Launches));
+            report.bound =
+                stated(*bound).map(|bound| if is_whole { (bound - WHOLE_TOLERANCE).ceil().max(0.0) } else { bound });
+            report.stopped = Some(*stop);
             let ruled_out = report.bound.filter(|&bound| bound > 0.0 && goal != Goal::Margin);
             let ruled_out = ruled_out.map_or_else(String::new, |bound| {
                 format!("; it ruled out all below {} ({})", money_at_least(bound), goal.word())

@@ -93,6 +93,14 @@ pub struct Ranking {
     pub notes: Vec<String>,
 }
 
+impl Ranking {
+    /// Whether the search over all the orbits at once was proved, so that nothing beats the first option.
+    pub fn is_proved(&self) -> bool {
+        let whole = self.options.iter().max_by_key(|each| each.orbits.len());
+        whole.is_some_and(|whole| whole.optimum.status == Status::Optimal)
+    }
+}
+
 #[derive(Debug, Clone, Serialize)]
 pub struct Ranked {
     pub orbits: Vec<String>,

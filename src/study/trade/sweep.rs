@@ -45,7 +45,7 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
     let (progress, mut objective, mut notes) = (options.progress(), None, problem.notes.clone());
     notes.extend(variation.notes(problem));
     progress.begin("sweeping", variation.values.len() as u64);
-    let (mut points, mut unreached, mut scope, mut at_limits) = (Vec::new(), Vec::new(), None, Vec::new());
+    let (mut points, mut unreached, mut scope, mut own_notes) = (Vec::new(), Vec::new(), None, Vec::new());
     for (parts_left, &value) in (1..=variation.values.len()).rev().zip(&variation.values) {
         let shown = variation.parameter.show(value);
         let varied = variation.applied(problem, value).map_err(|error| error.about(&format!("at {shown}")))?;
@@ -59,9 +59,12 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
             let budget = (variation.parameter == Parameter::Budget).then_some(value).or(options.budget);
             let report = optimize(&varied, &Options { budget, ..options.for_part(parts_left) })?;
             (objective, scope) = (report.objective, scope.or(report.scope.clone()));
-            notes.extend(report.notes_where(|note| matches!(note.kind, NoteKind::Remark | NoteKind::NotFound)));
-            at_limits.extend(
-                report.notes_where(|note| note.kind == NoteKind::AtLimit).into_iter().map(|text| (text, shown.clone())),
+            notes.extend(report.notes_where(|note| note.kind == NoteKind::Remark));
+            own_notes.extend(
+                report
+                    .notes_where(|note| matches!(note.kind, NoteKind::AtLimit | NoteKind::NotFound))
+                    .into_iter()
+                    .map(|text| (text, shown.clone())),
             );
             let mut optimum = Optimum::of(&report);
             let beyond_reach = beyond_reach(&varied);
@@ -73,7 +76,7 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
         }
         progress.advance(1);
     }
-    notes.extend(by_values(at_limits));
+    notes.extend(by_values(own_notes));
     if variation.moves_orbits() && !unreached.is_empty() {
         notes.push(format!("no vehicle can launch to {}", listed(unreached, 5)));
     }
