@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use chrono::NaiveDateTime;
 
-use crate::time::DAY_S;
+use crate::time::{DAY_S, HOUR_S, seconds_between};
 
 pub const MU_KM3_S2: f64 = 398_600.441_8;
 pub const J2: f64 = 1.082_626_68e-3;
@@ -36,12 +36,22 @@ impl Earth {
     }
 }
 
+pub fn geostationary_radius_km() -> f64 {
+    (MU_KM3_S2 / (SPIN_RAD_S * SPIN_RAD_S)).cbrt()
+}
+
 /// Greenwich mean sidereal angle (IAU 1982), taking UT1 as UTC.
 pub fn sidereal_angle_rad(instant: NaiveDateTime) -> f64 {
     const J2000_UNIX_S: f64 = 946_728_000.0;
     let days = (instant.and_utc().timestamp_micros() as f64 / 1e6 - J2000_UNIX_S) / DAY_S;
     let centuries = days / 36_525.0;
     (280.460_618_37 + 360.985_647_366_29 * days + 0.000_387_933 * centuries * centuries).to_radians().rem_euclid(TAU)
+}
+
+/// Of the meridian that has this mean local time.
+pub fn right_ascension_at_local_time_rad(instant: NaiveDateTime, hour: f64) -> f64 {
+    let utc_s = seconds_between(instant.date().into(), instant);
+    (sidereal_angle_rad(instant) + TAU * (hour * HOUR_S - utc_s) / DAY_S).rem_euclid(TAU)
 }
 
 /// A place in degrees.

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::error::InputError;
+use crate::time::DAY_S;
 
 pub const FILE_BYTES: u64 = 64 << 20;
 pub const NESTING: usize = 64;
@@ -31,6 +32,10 @@ pub const PASSES: usize = 5_000_000;
 pub const LEAST_SHARE: f64 = 1e-6;
 pub const ALTITUDE_KM: RangeInclusive<f64> = 100.0..=1.5e6;
 pub const MASK_DEG: RangeInclusive<f64> = -10.0..=89.0;
+pub const OFF_NADIR_DEG: RangeInclusive<f64> = 0.1..=90.0;
+pub const SWATH_KM: RangeInclusive<f64> = 1.0..=20_000.0;
+pub const GSO_AVOIDANCE_DEG: RangeInclusive<f64> = 0.0..=60.0;
+pub const REVISIT_S: RangeInclusive<f64> = 1.0..=30.0 * DAY_S;
 pub const COVERAGE_MAPS: usize = 40;
 pub const SWEEP_VALUES: usize = 1_000;
 

@@ -175,6 +175,13 @@ pub fn latitude_deg(text: &str) -> Result<f64, InputError> {
     }
 }
 
+/// "10:30", "10:30:00" or 10.5.
+pub fn clock_hours(text: &str) -> Option<f64> {
+    let parts: Vec<f64> = text.split(':').map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
+    let is_clock = parts.len() <= 3 && parts[1..].iter().all(|part| (0.0..60.0).contains(part)) && !text.contains('-');
+    is_clock.then(|| parts.iter().rev().fold(0.0, |smaller, part| part + smaller / 60.0))
+}
+
 /// From -180 to 360, as written: a box from 0 to 360 must keep its width.
 pub fn longitude_deg(text: &str) -> Result<f64, InputError> {
     match coordinate_deg(text, ['E', 'W'])? {

@@ -76,15 +76,15 @@ impl<'p> Estimator<'p> {
         Self::of(Arc::new(InOrbit::new(problem, schedule)), None)
     }
 
-    /// For asking how high a mask a design would still serve .
+    /// For asking how high a mask a design would still serve.
     pub fn with_least_mask(&self, mask_deg: f64) -> Self {
         Self::of(self.in_orbit.clone(), Some(Mask::new(mask_deg)))
     }
 
     pub(super) fn view(&self, target: Target) -> View {
         let mut view = self.problem.view(target);
-        for (site, least) in view.needed_mut().iter_mut().zip(self.least_mask.iter().cycle()) {
-            site.mask = if least.sin > site.mask.sin { *least } else { site.mask };
+        if let Some(least) = self.least_mask {
+            view.needed_mut().iter_mut().for_each(|site| site.raise_mask(least));
         }
         view
     }

@@ -51,6 +51,14 @@ impl Estimator<'_> {
 }
 
 impl<'e> Viewpoint<'e> {
+    /// For `least` alone: the view that it must be given to speak of every place within an angle.
+    pub fn over_cell(self, roam_rad: f64) -> Option<Self> {
+        if roam_rad == 0.0 {
+            return Some(self);
+        }
+        Some(Self { view: self.view.over_cell(roam_rad)?, ..self })
+    }
+
     fn orbit(&self, candidate: usize) -> &'e Orbit {
         &self.estimator.problem.candidates[candidate].orbit
     }
@@ -74,7 +82,7 @@ impl<'e> Viewpoint<'e> {
             let sees = sees_slot(&self.view, orbit, lon_deg.to_radians(), 0.0);
             return Count::exactly(if sees { present as usize } else { 0 });
         }
-        if formation.satellites() == 1 && self.view.has_masks_alone() && !matches!(detail, Detail::Within(_)) {
+        if formation.satellites() == 1 && self.view.has_closed_form() && !matches!(detail, Detail::Within(_)) {
             self.estimator.meter.spend(QUADRATURE_WORK * self.view.all().len());
             let passes_per_s = (detail == Detail::Rates).then(|| pass_rate::passes_per_s(&self.view, orbit));
             let known = passes_per_s.and_then(|_| self.served_chance(candidate, formation));

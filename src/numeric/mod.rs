@@ -6,7 +6,7 @@ mod roots;
 
 pub use lanes::{Lanes, with_widest_instructions};
 pub use quadrature::{integrate, lane_by_lane, smooth_step};
-pub use roots::find_roots;
+pub use roots::{bracketed_root, find_roots};
 
 /// Steps of this share of a turn spread out evenly, however many are taken.
 pub const GOLDEN_STEP: f64 = 0.618;

@@ -8,6 +8,7 @@ const TRUSTED_ERROR: f64 = 0.05;
 /// Secants usually end within the first rounds. After those every other round halves, which reaches rounding in time.
 const PATIENT_ROUNDS: usize = 8;
 const MOST_ROUNDS: usize = 120;
+const ROUNDING: f64 = 1e-14;
 
 type Evaluation = (f64, f64);
 
@@ -29,7 +30,7 @@ pub fn find_roots(f: impl Fn(f64) -> f64, a: f64, b: f64, steps: usize, mut foun
     }
     for pair in samples.windows(2) {
         if (pair[0].1 >= 0.0) != (pair[1].1 >= 0.0) {
-            found(bracketed_root(&f, pair[0], pair[1]));
+            found(bracketed_root(&f, pair[0], pair[1], ROUNDING));
         }
     }
 }
@@ -60,16 +61,17 @@ fn dip_across_zero(f: &impl Fn(f64) -> f64, mut three: [Evaluation; 3]) -> Optio
 }
 
 /// The Illinois method, with a halving whenever the bracket shrinks too slowly.
-fn bracketed_root(
+pub fn bracketed_root(
     f: &impl Fn(f64) -> f64,
     (mut far, mut far_value): Evaluation,
     (mut near, mut near_value): Evaluation,
+    tolerance: f64,
 ) -> f64 {
     for round in 1..MOST_ROUNDS {
         let secant = near - near_value * (near - far) / (near_value - far_value);
         let next = if round > PATIENT_ROUNDS && round % 2 == 0 { (near + far) / 2.0 } else { secant };
         let value = f(next);
-        if value == 0.0 || (near - far).abs() < 1e-14 {
+        if value == 0.0 || (near - far).abs() < tolerance {
             return next;
         }
         if (value >= 0.0) == (near_value >= 0.0) {

@@ -4,10 +4,12 @@ mod element_set;
 mod formation;
 mod motion;
 mod placement;
+mod repeat;
 mod shape;
 
 pub use element_set::ElementSet;
 pub use formation::{Formation, Phasing, Spread};
 pub use motion::{Clock, Kepler, Motion};
 pub use placement::Placement;
+pub use repeat::RepeatCycle;
 pub use shape::Orbit;

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::placement::Placement;
-use crate::earth::{EQUATORIAL_RADIUS_KM, J2, MU_KM3_S2, SPIN_RAD_S};
+use crate::earth::{EQUATORIAL_RADIUS_KM, J2, MU_KM3_S2, SPIN_RAD_S, geostationary_radius_km};
 use crate::numeric::signed_angle;
 use crate::time::DAY_S;
 
@@ -66,8 +66,7 @@ impl Orbit {
     }
 
     pub fn geostationary(lon_deg: f64) -> Self {
-        let radius_km = (MU_KM3_S2 / (SPIN_RAD_S * SPIN_RAD_S)).cbrt();
-        Self { placement: Placement::Slot { lon_deg }, ..Self::circular(radius_km, 0.0) }
+        Self { placement: Placement::Slot { lon_deg }, ..Self::circular(geostationary_radius_km(), 0.0) }
     }
 
     /// The same orbit, tilted so that its node follows the mean sun; `None` if it is too high for that.

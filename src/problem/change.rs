@@ -1,4 +1,4 @@
-//! Bringing a problem up to date after its entries have been changed.
+//! Bringing a problem up to date after its entries or services have been changed.
 
 use std::collections::HashMap;
 
@@ -11,6 +11,16 @@ use crate::error::InputError;
 use crate::text::trimmed;
 
 impl Problem {
+    /// Lengthens a window that the user has not set, until it shows what the services ask about.
+    pub(crate) fn fit_window(&mut self) {
+        // A gap counts only if the window holds the whole of it.
+        const REVISITS: f64 = 4.0;
+        let needs_s = self.services.iter().filter_map(|service| Some(REVISITS * service.max_revisit_s()?));
+        if let Some(needed_s) = needs_s.reduce(f64::max).filter(|_| !self.simulation.has_own_duration) {
+            self.simulation.duration_s = self.simulation.duration_s.max(needed_s);
+        }
+    }
+
     pub(crate) fn expand_again(&mut self) -> Result<(), InputError> {
         let expanded = self.entries.iter().enumerate().map(|(index, entry)| entry.expand(index, self.earth));
         let candidates = expanded.flatten_ok().collect::<Result<_, _>>()?;

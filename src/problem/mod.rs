@@ -1,8 +1,10 @@
 //! A validated problem. `read` is the only place that meets raw input.
 
 mod change;
+mod conditions;
 mod fleet;
 mod mission;
+mod orbit_size;
 mod orbits;
 pub(crate) mod read;
 mod region;
@@ -21,7 +23,8 @@ use crate::view::{Site, View};
 
 pub(crate) use fleet::{Fleet, NamedElements, Placed, PlacedPhases};
 pub(crate) use mission::{Injection, Mission, Schedule};
-pub(crate) use orbits::{Candidate, Entry, Family, Grouping, Inclination};
+pub(crate) use orbit_size::{Inclination, OrbitSize};
+pub(crate) use orbits::{Candidate, Entry, Family, Grouping};
 pub(crate) use region::{GridPoint, GroundCell, Region};
 pub(crate) use requirement::Requirement;
 pub(crate) use satellite::Satellite;
@@ -102,12 +105,13 @@ impl Problem {
         let service = &self.services[target.service];
         let stations = service.stations.iter().map(|&station| self.stations[station].site.clone());
         let roaming = service.region.as_ref().zip(target.point);
-        stations.chain(roaming.map(|(region, point)| Site::new(self.earth, point, 0.0, region.mask_deg))).collect()
+        let sites = stations.chain(roaming.map(|(region, point)| Site::new(self.earth, point, 0.0, region.mask_deg)));
+        sites.map(|site| service.conditions.at(site, self.earth)).collect()
     }
 
     pub(crate) fn view(&self, target: Target) -> View {
         let gateways = self.services[target.service].gateways.iter();
-        View::new(self.ends(target), gateways.map(|&station| self.stations[station].site.clone()))
+        View::from_places(self.ends(target), gateways.map(|&station| self.stations[station].site.clone()))
     }
 
     /// A service's view, for the properties of its conditions. Those are the same at every point of a region.

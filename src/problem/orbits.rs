@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::orbit_size::{Inclination, OrbitSize};
 use crate::earth::Earth;
 use crate::error::InputError;
 use crate::limits;
@@ -30,21 +31,15 @@ pub struct Aged {
 
 #[derive(Debug, Clone)]
 pub enum Family {
-    /// Every pair of perigee and apogee, at every inclination.
+    /// Every size, at every inclination.
     Grid {
-        heights_km: Vec<(f64, f64)>,
+        sizes: Vec<OrbitSize>,
         inclinations: Vec<Inclination>,
         perigee_argument_deg: Option<f64>,
     },
     Slots {
         lons_deg: Vec<f64>,
     },
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Inclination {
-    Degrees(f64),
-    SunSynchronous,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -77,7 +72,7 @@ impl Entry {
     /// The entry's candidates. `index` is its place among the entries.
     pub fn expand(&self, index: usize, earth: Earth) -> Result<Vec<Candidate>, InputError> {
         let size = match &self.family {
-            Family::Grid { heights_km, inclinations, .. } => heights_km.len() as f64 * inclinations.len() as f64,
+            Family::Grid { sizes, inclinations, .. } => sizes.len() as f64 * inclinations.len() as f64,
             Family::Slots { lons_deg } => lons_deg.len() as f64,
         };
         limits::at_most(size, limits::CANDIDATES as f64, "candidates", "use a larger step or a narrower range")?;
@@ -99,23 +94,14 @@ impl Entry {
                 let suffix = format!("{}{}", trimmed(lon_deg.abs(), 6), if lon_deg < 0.0 { 'W' } else { 'E' });
                 candidate(suffix, orbit, (altitude_km, altitude_km), 0.0)
             })),
-            Family::Grid { heights_km, inclinations, perigee_argument_deg } => {
-                for (&(low_km, high_km), &inclination) in itertools::iproduct!(heights_km, inclinations) {
-                    let argument_rad = perigee_argument_deg.map(f64::to_radians);
-                    let level =
-                        Orbit::elliptical(earth.radius_km() + low_km, earth.radius_km() + high_km, 0.0, argument_rad);
-                    let (low, high) = (trimmed(low_km, 6), trimmed(high_km, 6));
-                    let height = if low_km == high_km { format!("{low}km") } else { format!("{low}x{high}km") };
-                    let (orbit, degrees, tilt) = match inclination {
-                        Inclination::Degrees(degrees) => {
-                            (Orbit { inclination_rad: degrees.to_radians(), ..level }, degrees, trimmed(degrees, 6))
-                        }
-                        Inclination::SunSynchronous => {
-                            let orbit = level.sun_synchronous().ok_or_else(|| no_sun_synchronous_orbit(&height))?;
-                            (orbit, orbit.inclination_rad.to_degrees(), "sso".to_owned())
-                        }
+            Family::Grid { sizes, inclinations, perigee_argument_deg } => {
+                for (&size, &inclination) in itertools::iproduct!(sizes, inclinations) {
+                    let orbit = size.orbit(earth, inclination, perigee_argument_deg.map(f64::to_radians))?;
+                    let (degrees, tilt) = match inclination {
+                        Inclination::Degrees(degrees) => (degrees, trimmed(degrees, 6)),
+                        Inclination::SunSynchronous => (orbit.inclination_rad.to_degrees(), "sso".to_owned()),
                     };
-                    let made = candidate(format!("{height}@{tilt}"), orbit, (low_km, high_km), degrees);
+                    let made = candidate(format!("{size}@{tilt}"), orbit, size.heights_km(earth, &orbit), degrees);
                     candidates.push(Candidate { sun_synchronous: inclination == Inclination::SunSynchronous, ..made });
                 }
             }
@@ -159,11 +145,4 @@ impl Entry {
             Grouping::Loose | Grouping::Search { .. } => Formation::SINGLE,
         }
     }
-}
-
-fn no_sun_synchronous_orbit(height: &str) -> InputError {
-    InputError::new(
-        format!("no orbit at {height} is sun-synchronous"),
-        "keep circular orbits below 5970 km, or give the inclination in degrees",
-    )
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use chrono::NaiveDateTime;
 
+use super::conditions::Conditions;
 use super::region::Region;
 
 /// Continuous coverage has no margin, so where one is needed, six nines stand in for it.
@@ -15,10 +16,13 @@ pub struct Service {
     pub stations: Vec<usize>,
     pub gateways: Vec<usize>,
     pub region: Option<Arc<Region>>,
+    pub conditions: Conditions,
     pub availability: f64,
     pub paths: u32,
     pub sharing: Sharing,
     pub max_wait_s: Option<f64>,
+    /// Whether the wait was asked for as a `max_revisit`, so that reports speak of looks and gaps.
+    pub is_revisit: bool,
     pub max_mean_outage_s: Option<f64>,
     pub max_outage_s: Option<f64>,
     pub guard_s: Option<f64>,
@@ -45,6 +49,10 @@ impl Service {
 
     pub fn must_never_be_out(&self) -> bool {
         self.availability == 1.0
+    }
+
+    pub fn max_revisit_s(&self) -> Option<f64> {
+        self.max_wait_s.filter(|_| self.is_revisit)
     }
 
     /// Whether it matters how often satellites come and go, and not only for what share of the time they are there.

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::orbits::{Candidate, Entry, Inclination};
+use super::orbit_size::Inclination;
+use super::orbits::{Candidate, Entry};
 use super::satellite::Satellite;
 use crate::orbit::Placement;
 use crate::text::trimmed;

@@ -41,7 +41,7 @@ impl<'p> Flight<'p> {
         for (&target, service) in targets.iter().zip(&problem.services) {
             first_hops.push(views.len());
             for (&relay, end) in itertools::iproduct!(&service.relays, problem.ends(target)) {
-                views.push(View::new(vec![end, problem.stations[relay].site.clone()], []));
+                views.push(View::from_places(vec![end, problem.stations[relay].site.clone()], []));
             }
         }
         Self {

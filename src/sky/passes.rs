@@ -1,14 +1,13 @@
 //! Rise and set times of one satellite at one site. Bounds on the path's curvature, not a step, rule passes out.
 
+use super::crossings::{Crossings, ROOT_TOLERANCE_S};
 use super::intervals::{Interval, append};
 use super::track::{Envelope, Piece, Track};
+use super::trimming::trim;
 use crate::earth::MU_KM3_S2;
 use crate::numeric::{Vector, dot, minus, norm};
-use crate::view::{Site, Standing};
+use crate::view::Site;
 
-/// A pass, or a break in one, that is shorter than this may go unseen.
-const SHORTEST_S: f64 = 0.02;
-const ROOT_TOLERANCE_S: f64 = 5e-3;
 /// Halving alone would reach the tolerance in half as many.
 const MOST_ROOT_STEPS: usize = 60;
 
@@ -29,13 +28,16 @@ pub struct PassFinder {
     steps: Vec<usize>,
     crossings: Vec<Crossing>,
     pieces: Vec<Piece>,
+    untrimmed: Vec<Interval>,
 }
 
 impl PassFinder {
     /// Replaces `passes` with the intervals in which the site sees the satellite.
     #[inline(always)]
     pub fn find(&mut self, track: &Track, site: &Site, passes: &mut Vec<Interval>) {
-        let finder = Finder::new(site, track);
+        let radii_km = [track.envelope.lowest_radius_km, track.envelope.highest_radius_km];
+        let enclosing = (!site.footprint.is_empty()).then(|| site.enclosing(radii_km));
+        let finder = Finder::new(enclosing.as_ref().unwrap_or(site), track);
         self.bracket(track, &finder);
         // Each crossing is a long chain of dependent operations. In loops of their own, the processor overlaps several.
         self.pieces.clear();
@@ -51,9 +53,9 @@ impl PassFinder {
         }
         passes.clear();
         for &[rise_s, set_s] in self.edges_s.as_chunks::<2>().0 {
-            let above_mask = Interval::new(rise_s, set_s);
-            if site.has_mask_alone() { append(passes, above_mask) } else { trim(track, site, above_mask, passes) }
+            append(passes, Interval::new(rise_s, set_s));
         }
+        trim(track, site, passes, &mut self.untrimmed);
     }
 
     /// Finds every edge, leaving the time of those that have a step to themselves for later.
@@ -89,13 +91,6 @@ struct MaskSight {
     range_km: f64,
     /// The mask's linear margin.
     margin_km: f64,
-}
-
-#[derive(Clone, Copy)]
-enum Crossings {
-    None,
-    One,
-    Unsure,
 }
 
 struct Finder<'a> {
@@ -162,20 +157,7 @@ impl<'a> Finder<'a> {
             (true, false) | (false, true) if self.is_concave => return Crossings::One,
             _ => {}
         }
-        let length_s = to.time_s - from.time_s;
-        let bend_km = self.bend_km_s2(from, to) * length_s * length_s / 2.0;
-        let (a, b) = (from.margin_km.abs(), to.margin_km.abs());
-        // The margin strays from its chord by at most bend · x(1 − x), where x is the share of the way gone.
-        let (visible, too_short) = (from.margin_km >= 0.0, length_s < SHORTEST_S);
-        if visible != (to.margin_km >= 0.0) {
-            return if a + b > bend_km || too_short { Crossings::One } else { Crossings::Unsure };
-        }
-        let short_km = bend_km - a - b;
-        if short_km < 0.0 || short_km * short_km < 4.0 * a * b || too_short {
-            Crossings::None
-        } else {
-            Crossings::Unsure
-        }
+        Crossings::between([from.margin_km, to.margin_km], to.time_s - from.time_s, self.bend_km_s2(from, to))
     }
 
     fn halve(&self, piece: &Piece, from: MaskSight, to: MaskSight, edges_s: &mut Vec<f64>) {
@@ -231,24 +213,6 @@ impl<'a> Finder<'a> {
     }
 }
 
-/// Keeps the parts of a pass in which the site's further conditions hold, stepping no further than they can change.
-fn trim(track: &Track, site: &Site, pass: Interval, passes: &mut Vec<Interval>) {
-    let (mut time_s, mut step) = (pass.start_s, track.step_at(pass.start_s));
-    let mut piece = track.piece(step);
-    while time_s < pass.end_s {
-        if step != track.step_at(time_s) {
-            step = track.step_at(time_s);
-            piece = track.piece(step);
-        }
-        let Standing { holds, steady_km } = site.further_standing(piece.position_km(time_s));
-        let next_s = (time_s + (steady_km / track.envelope.speed_km_s).max(SHORTEST_S)).min(pass.end_s);
-        if holds {
-            append(passes, Interval::new(time_s, next_s));
-        }
-        time_s = next_s;
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use std::sync::Arc;
@@ -258,14 +222,14 @@ mod tests {
     use super::*;
     use crate::earth::{Earth, Point};
     use crate::orbit::{Clock, Kepler, Motion, Orbit};
-    use crate::view::Horizon;
+    use crate::view::{FootprintLimit, Horizon};
 
     #[test]
     fn passes_agree_with_elevation_sampled_every_second() {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
         let clock = Clock::new(crate::units::utc("2030-01-01").unwrap());
         let mut found = 0;
-        for case in 0..120 {
+        for case in 0..300 {
             let perigee = 6600.0 + 30_000.0 * rng.random::<f64>().powi(5);
             let apogee = perigee + if case % 3 == 0 { rng.random_range(0.0..60_000.0) } else { 0.0 };
             let orbit = Orbit::elliptical(perigee, apogee, rng.random_range(0.0..3.1), None);
@@ -274,6 +238,19 @@ mod tests {
             let mut site = Site::new(Earth::Wgs84, point, 1.0, rng.random_range(-5.0..50.0));
             if case % 4 == 0 {
                 site.further.push(Arc::new(Horizon::new(&[(0.0, 0.0), (80.0, 5.0), (85.0, 60.0), (200.0, 20.0)])));
+            }
+            let narrow = rng.random::<f64>().powi(2);
+            site.footprint = match case % 5 {
+                1 => vec![FootprintLimit::off_nadir(narrow)],
+                2 => vec![FootprintLimit::swath(9000.0 * narrow, 6378.0)],
+                3 => vec![
+                    FootprintLimit::SlantRange { km: (perigee - 6378.0) * (1.0 + 2.0 * narrow) },
+                    FootprintLimit::off_nadir(1.0),
+                ],
+                _ => Vec::new(),
+            };
+            if !site.footprint.is_empty() {
+                site.observer = site.observer.geocentric();
             }
             let (mut track, mut passes) = (Track::default(), Vec::new());
             track.fly(&motion, &clock, Interval::new(0.0, 60_000.0));

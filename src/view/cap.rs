@@ -1,4 +1,4 @@
-//! The mask in closed form. At any one radius, the satellites that clear it fill a cap round the site's vertical.
+//! Mask and footprint in closed form. At any one radius, the satellites that they allow fill a cap round the site's vertical.
 
 use std::f64::consts::PI;
 
@@ -66,7 +66,12 @@ impl Site {
     pub fn clearance(&self, pivot_range_squared: f64) -> Sloped {
         let level_km = self.observer.pivot_distance_km * self.mask.cos;
         let slant_km = (pivot_range_squared - level_km * level_km).max(LEAST_SLANT_SQUARED_KM2).sqrt();
-        Sloped { km: level_km * self.mask.cos + self.mask.sin * slant_km, slope: self.mask.sin / (2.0 * slant_km) }
+        let mut km = level_km * self.mask.cos + self.mask.sin * slant_km;
+        // A footprint's pivot is the Earth's centre, where the slope is not used.
+        for limit in &self.footprint {
+            km = km.max(limit.clearance_km(self.observer.pivot_distance_km, pivot_range_squared.sqrt()));
+        }
+        Sloped { km, slope: self.mask.sin / (2.0 * slant_km) }
     }
 
     /// The same height, counted from the Earth's centre.

@@ -1,11 +1,12 @@
 //! What a satellite must satisfy to be of use to a site.
 
 use std::fmt::Debug;
+use std::sync::Arc;
 
 use super::observer::{RateBound, Sight};
 
-/// One requirement on where a satellite is. Three methods are enough for the estimates, the proofs and the simulator;
-/// the other two may be overridden with sharper bounds.
+/// One requirement on where a satellite is, the same at every longitude. Three methods are enough for the estimates, the proofs and the simulator;
+/// the others may be overridden with sharper bounds.
 pub trait Condition: Debug + Send + Sync {
     /// The condition holds where this is not negative.
     fn margin_rad(&self, sight: &Sight) -> f64;
@@ -14,6 +15,12 @@ pub trait Condition: Debug + Send + Sync {
     fn rate(&self, sight: &Sight) -> RateBound;
 
     fn properties(&self) -> Properties;
+
+    /// A condition at this place that implies this one at every place within an angle, were the satellite turned with
+    /// the place. Without one, nothing is proved between the points of a region.
+    fn over_cell(&self, _roam_rad: f64) -> Option<Arc<dyn Condition>> {
+        None
+    }
 
     /// How far the satellite can move before a margin, which is this now, may change its sign.
     fn steady_km(&self, sight: &Sight, margin_rad: f64) -> f64 {
@@ -33,9 +40,7 @@ pub trait Condition: Debug + Send + Sync {
 pub struct Properties {
     /// A usable satellite stays usable when it is raised, so the optimiser may drop lower altitudes.
     pub favours_height: bool,
-    /// It is the same in every azimuth and at every place. A region can then be searched by latitude alone, and what
-    /// is proved at one point carries over to those round it.
-    pub is_isotropic: bool,
+
     /// The time that finding passes takes, where a plain mask takes 1. It sets the default number of trials.
     pub relative_work: f64,
 }
@@ -45,7 +50,7 @@ impl Properties {
     pub fn and(self, other: Self) -> Self {
         Self {
             favours_height: self.favours_height && other.favours_height,
-            is_isotropic: self.is_isotropic && other.is_isotropic,
+
             relative_work: self.relative_work.max(other.relative_work),
         }
     }

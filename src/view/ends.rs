@@ -49,6 +49,8 @@ pub struct Ends<T> {
     all: Vec<T>,
     /// The ends before this index are all needed; the rest are alternatives.
     needed: usize,
+    /// So many of the needed ends stand for the last place that was given, which is a region's point if there is one.
+    at_last_place: usize,
 }
 
 /// The sites that decide whether a satellite can serve one place.
@@ -59,7 +61,7 @@ impl<T> Ends<T> {
     pub fn new(mut needed: Vec<T>, alternatives: impl IntoIterator<Item = T>) -> Self {
         let count = needed.len();
         needed.extend(alternatives);
-        Self { all: needed, needed: count }
+        Self { all: needed, needed: count, at_last_place: count.min(1) }
     }
 
     /// The rule itself. `at` says what one end can use, and gets its index too.
@@ -92,7 +94,7 @@ impl<T> Ends<T> {
     }
 
     pub fn map<U>(&self, change: impl FnMut(&T) -> U) -> Ends<U> {
-        Ends { all: self.all.iter().map(change).collect(), needed: self.needed }
+        Ends { all: self.all.iter().map(change).collect(), needed: self.needed, at_last_place: self.at_last_place }
     }
 
     /// The two ends of a plain link.
@@ -102,24 +104,44 @@ impl<T> Ends<T> {
 
     /// Whether this end is the region's point, given that there is one.
     pub fn is_region_point(&self, index: usize) -> bool {
-        index + 1 == self.needed
+        (self.needed - self.at_last_place..self.needed).contains(&index)
     }
 
     /// The region's point alone, and all the other ends.
     pub fn split_region_point(mut self) -> (Self, Self) {
-        self.needed -= 1;
-        (Self::new(vec![self.all.remove(self.needed)], []), self)
+        let point = self.all.drain(self.needed - self.at_last_place..self.needed).collect();
+        self.needed -= self.at_last_place;
+        (Self::new(point, []), self)
     }
 }
 
 impl View {
+    /// Only the places may have a footprint.
+    pub fn from_places(places: Vec<Site>, gateways: impl IntoIterator<Item = Site>) -> Self {
+        let (mut needed, mut at_last_place) = (Vec::with_capacity(places.len()), 0);
+        for mut place in places {
+            let footprint = place.split_off_footprint();
+            at_last_place = 1 + usize::from(footprint.is_some());
+            needed.extend(footprint.into_iter().chain([place]));
+        }
+        Self { at_last_place, ..Self::new(needed, gateways) }
+    }
+
+    /// The view with conditions at the region's point that carry over to every place within an angle, if there are such.
+    pub fn over_cell(mut self, roam_rad: f64) -> Option<Self> {
+        for site in &mut self.all[self.needed - self.at_last_place..self.needed] {
+            *site = site.over_cell(roam_rad)?;
+        }
+        Some(self)
+    }
+
     /// The service can use the satellite where this is not negative.
     pub fn margin_rad(&self, satellite_km: Vector) -> f64 {
         self.combine(|_, site| site.margin_rad(satellite_km))
     }
 
-    /// Whether the masks' closed forms tell all.
-    pub fn has_masks_alone(&self) -> bool {
-        self.all.iter().all(Site::has_mask_alone)
+    /// Whether the closed forms tell all.
+    pub fn has_closed_form(&self) -> bool {
+        self.all.iter().all(Site::has_closed_form)
     }
 }

@@ -67,7 +67,7 @@ impl Condition for Horizon {
 
     /// Raising a satellite moves it in azimuth a little on the ellipsoid, which can take it behind a cliff.
     fn properties(&self) -> Properties {
-        Properties { favours_height: false, is_isotropic: false, relative_work: 50.0 }
+        Properties { favours_height: false, relative_work: 50.0 }
     }
 
     /// Above the highest corner, the azimuth does not matter.

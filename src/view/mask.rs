@@ -35,6 +35,6 @@ impl Condition for Mask {
     }
 
     fn properties(&self) -> Properties {
-        Properties { favours_height: true, is_isotropic: true, relative_work: 1.0 }
+        Properties { favours_height: true, relative_work: 1.0 }
     }
 }

@@ -3,6 +3,8 @@
 mod cap;
 mod condition;
 mod ends;
+mod footprint;
+mod gso;
 mod horizon;
 mod mask;
 mod observer;
@@ -12,6 +14,8 @@ mod tests;
 
 pub use cap::{Cap, LatitudeRing, Sloped};
 pub use ends::{Ends, Usable, View};
+pub use footprint::{FootprintLimit, PathBounds};
+pub use gso::GsoAvoidance;
 pub use horizon::Horizon;
 pub use mask::Mask;
 pub use observer::Observer;

@@ -24,7 +24,7 @@ pub struct Observer {
 /// A satellite as an observer sees it.
 #[derive(Debug, Clone, Copy)]
 pub struct Sight<'a> {
-    observer: &'a Observer,
+    pub observer: &'a Observer,
     line_km: Vector,
     pub range_km: f64,
     pub elevation_rad: f64,
@@ -55,6 +55,13 @@ impl Observer {
         }
     }
 
+    /// The same place on a sphere round the Earth's centre, so that its vertical points away from that.
+    pub fn geocentric(&self) -> Self {
+        let ground_km = norm(self.position_km);
+        let lat_deg = self.position_km[2].atan2(self.pivot_distance_km * self.cos_lat).to_degrees();
+        Self::new(Earth::Sphere, Point { lat_deg, ..self.point }, ground_km - Earth::Sphere.radius_km())
+    }
+
     pub fn sight(&self, satellite_km: Vector) -> Sight<'_> {
         let line_km = minus(satellite_km, self.position_km);
         let range_km = norm(line_km);
@@ -79,6 +86,12 @@ impl Sight<'_> {
         let Observer { lon_sin_cos: (sin_lon, cos_lon), sin_lat, cos_lat, .. } = *self.observer;
         let east_km = dot([-sin_lon, cos_lon, 0.0], self.line_km);
         east_km.atan2(dot([-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat], self.line_km))
+    }
+
+    /// The line of sight as a unit vector: away from the Earth's axis, east, and along the axis.
+    pub fn direction_from_meridian(&self) -> Vector {
+        let ((sin_lon, cos_lon), [x, y, z]) = (self.observer.lon_sin_cos, self.line_km);
+        [x * cos_lon + y * sin_lon, y * cos_lon - x * sin_lon, z].map(|part| part / self.range_km)
     }
 
     /// How fast the line of sight can turn as the satellite moves.

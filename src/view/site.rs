@@ -3,16 +3,25 @@
 use std::sync::Arc;
 
 use super::condition::{Condition, Properties};
+use super::footprint::FootprintLimit;
 use super::mask::Mask;
 use super::observer::Observer;
 use crate::earth::{Earth, Point};
 use crate::numeric::Vector;
 
-/// The mask has closed forms, which find where a satellite may be usable. The further conditions then trim that.
+/// Stands for no mask, since it is below any that a user can set, even measured from the geocentric vertical.
+const NO_MASK_DEG: f64 = -11.0;
+/// The ellipsoid's radius changes by no more than this for each radian of latitude.
+const STEEPEST_GROUND_KM: f64 = 22.0;
+
+/// The mask and the footprint have closed forms, which find where a satellite may be usable. The further conditions
+/// then trim that.
 #[derive(Debug, Clone)]
 pub struct Site {
     pub observer: Observer,
     pub mask: Mask,
+    /// In a `View`, only a site with a geocentric vertical has one.
+    pub footprint: Vec<FootprintLimit>,
     pub further: Vec<Arc<dyn Condition>>,
 }
 
@@ -21,6 +30,7 @@ pub struct Site {
 pub struct SiteKey {
     position: [u64; 3],
     mask: u64,
+    footprint: Vec<(u8, u64)>,
     /// Conditions are compared by address, so that a new kind can never be taken for another.
     further: Vec<*const ()>,
 }
@@ -33,13 +43,61 @@ pub struct Standing {
 
 impl Site {
     pub fn new(earth: Earth, point: Point, height_km: f64, mask_deg: f64) -> Self {
-        Self { observer: Observer::new(earth, point, height_km), mask: Mask::new(mask_deg), further: Vec::new() }
+        Self::plain(Observer::new(earth, point, height_km), Mask::new(mask_deg))
+    }
+
+    fn plain(observer: Observer, mask: Mask) -> Self {
+        Self { observer, mask, footprint: Vec::new(), further: Vec::new() }
+    }
+
+    /// On the ellipsoid a footprint's cap has another axis than the mask's, so it becomes a site of its own.
+    pub(super) fn split_off_footprint(&mut self) -> Option<Self> {
+        (self.observer.pivot_z_km != 0.0 && !self.footprint.is_empty()).then(|| Self {
+            footprint: std::mem::take(&mut self.footprint),
+            ..Self::plain(self.observer.geocentric(), Mask::new(NO_MASK_DEG))
+        })
+    }
+
+    /// Leaves alone a site that stands for a footprint only.
+    pub fn raise_mask(&mut self, least: Mask) {
+        if least.sin > self.mask.sin && self.mask != Mask::new(NO_MASK_DEG) {
+            self.mask = least;
+        }
+    }
+
+    /// A site with a mask alone, as high as it can be and still see all that this one does between two radii.
+    pub fn enclosing(&self, radii_km: [f64; 2]) -> Self {
+        // Keeps the edges of the footprint's passes clear of those of the mask.
+        const SPARE_DEG: f64 = 0.01;
+        let ground_km = self.observer.pivot_distance_km;
+        let at_edge = |limit: FootprintLimit, radius_km: f64| {
+            let height_km = limit.clearance_km(ground_km, radius_km).min(radius_km);
+            (height_km - ground_km) / (radius_km.powi(2) + ground_km * (ground_km - 2.0 * height_km)).sqrt()
+        };
+        let lowest = |&limit: &FootprintLimit| at_edge(limit, radii_km[0]).min(at_edge(limit, radii_km[1]));
+        let sine = self.footprint.iter().map(lowest).fold(-1.0, f64::max);
+        let raised = Mask::new(sine.min(1.0).asin().to_degrees() - SPARE_DEG);
+        Self::plain(self.observer.clone(), if raised.sin > self.mask.sin { raised } else { self.mask })
+    }
+
+    /// The site with conditions that carry over to every place within an angle, if there are such.
+    pub(super) fn over_cell(&self, roam_rad: f64) -> Option<Self> {
+        let at_any_height = |limit: &FootprintLimit| limit.at_any_height_within(STEEPEST_GROUND_KM * roam_rad);
+        Some(Self {
+            footprint: self.footprint.iter().map(at_any_height).collect(),
+            further: self.further.iter().map(|each| each.over_cell(roam_rad)).collect::<Option<_>>()?,
+            ..Self::plain(self.observer.clone(), self.mask)
+        })
     }
 
     /// The least margin of any condition. The site can use the satellite where this is not negative.
     pub fn margin_rad(&self, satellite_km: Vector) -> f64 {
         let sight = self.observer.sight(satellite_km);
-        self.further.iter().map(|each| each.margin_rad(&sight)).fold(self.mask.margin_rad(&sight), f64::min)
+        let in_footprint =
+            |limit: &FootprintLimit| limit.margin_km(self.observer.position_km, satellite_km) / sight.range_km;
+        let margins =
+            self.further.iter().map(|each| each.margin_rad(&sight)).chain(self.footprint.iter().map(in_footprint));
+        margins.fold(self.mask.margin_rad(&sight), f64::min)
     }
 
     pub fn sees(&self, satellite_km: Vector) -> bool {
@@ -47,20 +105,25 @@ impl Site {
     }
 
     pub fn properties(&self) -> Properties {
-        self.further.iter().map(|each| each.properties()).fold(self.mask.properties(), Properties::and)
+        let favours_height = self.footprint.iter().all(|limit| limit.favours_height());
+        self.further
+            .iter()
+            .map(|each| each.properties())
+            .fold(Properties { favours_height, ..self.mask.properties() }, Properties::and)
     }
 
-    /// Whether the mask's closed forms tell all.
-    pub fn has_mask_alone(&self) -> bool {
+    /// Whether the closed forms tell all.
+    pub fn has_closed_form(&self) -> bool {
         self.further.is_empty()
     }
 
     pub fn key(&self) -> SiteKey {
         // Naming every field makes a new one a compile error here.
-        let Self { observer, mask, further } = self;
+        let Self { observer, mask, footprint, further } = self;
         SiteKey {
             position: observer.position_km.map(f64::to_bits),
             mask: mask.elevation_rad.to_bits(),
+            footprint: footprint.iter().map(|limit| limit.key()).collect(),
             further: further.iter().map(|each| Arc::as_ptr(each).cast()).collect(),
         }
     }

@@ -9,18 +9,24 @@ use wide::f64x4;
 
 use super::cap::{Cap, LatitudeRing};
 use super::condition::Condition;
-use super::ends::Ends;
+use super::ends::{Ends, View};
+use super::footprint::FootprintLimit;
+use super::gso::GsoAvoidance;
 use super::horizon::Horizon;
 use super::mask::Mask;
 use super::observer::Observer;
 use super::site::Site;
 use crate::earth::{Earth, Point};
-use crate::numeric::{Vector, dot, norm, signed_angle};
+use crate::numeric::{Vector, dot, minus, norm, signed_angle};
 
 /// A new condition is added here.
 fn every_condition(rng: &mut ChaCha8Rng) -> Vec<Arc<dyn Condition>> {
     let corners_deg = [0.0, 80.0, 81.0, 200.0].map(|azimuth_deg| (azimuth_deg, rng.random_range(0.0..60.0)));
-    vec![Arc::new(Mask::new(rng.random_range(-10.0..89.0))), Arc::new(Horizon::new(&corners_deg))]
+    vec![
+        Arc::new(Mask::new(rng.random_range(-10.0..89.0))),
+        Arc::new(Horizon::new(&corners_deg)),
+        Arc::new(GsoAvoidance::new(rng.random_range(0.0..60.0))),
+    ]
 }
 
 fn direction(rng: &mut ChaCha8Rng) -> Vector {
@@ -66,11 +72,7 @@ fn every_condition_has_the_properties_that_it_claims() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     for _ in 0..20_000 {
         let (Site { observer, .. }, here_km) = scene(&mut rng);
-        // The same satellite, seen from the same height at the north pole and in another azimuth.
         let sight = observer.sight(here_km);
-        let pole =
-            Observer::new(Earth::Sphere, Point { lat_deg: 90.0, lon_deg: 0.0 }, observer.pivot_distance_km - 6371.0);
-        let there_km = moved(pole.position_km, [sight.cos_elevation, 0.0, sight.elevation_rad.sin()], sight.range_km);
         for condition in every_condition(&mut rng) {
             let (claims, margin_rad) = (condition.properties(), condition.margin_rad(&sight));
             let raised = observer.sight(moved(here_km, here_km, rng.random_range(0.0..3.0)));
@@ -78,8 +80,6 @@ fn every_condition_has_the_properties_that_it_claims() {
                 !claims.favours_height || margin_rad < 0.0 || condition.margin_rad(&raised) >= 0.0,
                 "{condition:?}"
             );
-            let turned_rad = condition.margin_rad(&pole.sight(there_km));
-            assert!(!claims.is_isotropic || (turned_rad - margin_rad).abs() < 1e-2, "{condition:?}");
         }
     }
 }
@@ -121,4 +121,67 @@ fn a_service_needs_all_its_stations_and_any_gateway() {
 fn the_pole_lies_at_the_polar_radius() {
     let pole = Observer::new(Earth::Wgs84, Point { lat_deg: 90.0, lon_deg: 0.0 }, 0.0);
     assert!((pole.position_km[2] - 6_356.752_314).abs() < 1e-6);
+}
+
+fn angle_rad(a: Vector, b: Vector) -> f64 {
+    (dot(a, b) / (norm(a) * norm(b))).clamp(-1.0, 1.0).acos()
+}
+
+#[test]
+fn a_footprints_closed_form_and_its_margin_agree_with_its_angles() {
+    let (mut rng, mut inside) = (ChaCha8Rng::seed_from_u64(4), 0);
+    for _ in 0..20_000 {
+        let (mut site, position_km) = scene(&mut rng);
+        site.mask = Mask::new(rng.random_range(0.5..20.0));
+        let (place_km, is_above_mask) = (site.observer.position_km, site.sees(position_km));
+        let (line_km, share) = (minus(position_km, place_km), rng.random::<f64>());
+        let (limit, holds) = match rng.random_range(0..3) {
+            0 => (FootprintLimit::off_nadir(share), angle_rad(line_km, position_km) <= share),
+            1 => (FootprintLimit::swath(12_000.0 * share, 6000.0), angle_rad(place_km, position_km) <= share),
+            _ => (FootprintLimit::SlantRange { km: 30_000.0 * share }, norm(line_km) <= 30_000.0 * share),
+        };
+        let view = View::from_places(vec![Site { footprint: vec![limit], ..site }], []);
+        let in_cap = view.combine(|_, site| Cap::new(site, 0.0).spare_km(norm(position_km), position_km));
+        assert_eq!([view.margin_rad(position_km) >= 0.0, in_cap >= 0.0], [is_above_mask && holds; 2], "{view:?}");
+        inside += usize::from(is_above_mask && holds);
+    }
+    assert!((2000..18_000).contains(&inside));
+}
+
+#[test]
+fn the_angle_from_the_arc_is_the_least_over_its_visible_points() {
+    let mut rng = ChaCha8Rng::seed_from_u64(5);
+    for _ in 0..1000 {
+        let (Site { observer, .. }, position_km) = scene(&mut rng);
+        let to_satellite = minus(position_km, observer.position_km);
+        let to_arc = (0..20_000).map(|step| (TAU * f64::from(step) / 20_000.0).sin_cos());
+        let to_arc = to_arc.map(|(sin, cos)| minus([42_164.17 * cos, 42_164.17 * sin, 0.0], observer.position_km));
+        let visible = to_arc.filter(|&line_km| dot(line_km, observer.up) >= 0.0);
+        let least_rad = visible.map(|line_km| angle_rad(line_km, to_satellite)).fold(1.1, f64::min);
+        let found_rad = GsoAvoidance::new(0.0).margin_rad(&observer.sight(position_km)).min(1.1);
+        assert!((found_rad - least_rad).abs() < 4e-4, "{found_rad} against {least_rad} at {:?}", observer.point);
+    }
+}
+
+/// The satellite is turned with the place, along its meridian, and must then still be usable.
+#[test]
+fn what_holds_over_a_cell_holds_at_its_edge() {
+    let (mut rng, mut held) = (ChaCha8Rng::seed_from_u64(6), 0);
+    for _ in 0..40_000 {
+        let (roam_rad, lat_deg) = (rng.random_range(-0.05..0.05f64), rng.random_range(-87.0..87.0));
+        let footprint = vec![FootprintLimit::off_nadir(rng.random()), FootprintLimit::SlantRange { km: 3000.0 }];
+        let gso: Arc<dyn Condition> = Arc::new(GsoAvoidance::new(20.0));
+        let [centre, edge] = [lat_deg, lat_deg + roam_rad.to_degrees()].map(|lat_deg| Site {
+            footprint: footprint.clone(),
+            further: vec![gso.clone()],
+            ..Site::new(Earth::Wgs84, Point { lat_deg, lon_deg: 0.0 }, 0.0, -10.0)
+        });
+        let [x, y, z] = moved(centre.observer.position_km, direction(&mut rng), rng.random_range(200.0..3200.0));
+        let turn_rad = edge.observer.geocentric().point.lat_deg - centre.observer.geocentric().point.lat_deg;
+        let (sin, cos) = turn_rad.to_radians().sin_cos();
+        let is_held = centre.over_cell(roam_rad.abs()).unwrap().sees([x, y, z]) && norm([x, y, z]) > 6480.0;
+        assert!(!is_held || edge.sees([x * cos - z * sin, y, z * cos + x * sin]), "{centre:?}");
+        held += usize::from(is_held);
+    }
+    assert!(held > 1000);
 }

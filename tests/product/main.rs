@@ -18,6 +18,7 @@ mod manual;
 mod motion;
 mod optimum;
 mod paper;
+mod payloads;
 mod planning;
 mod services;
 mod studies;

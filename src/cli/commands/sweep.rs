@@ -41,7 +41,7 @@ pub struct SweepCommand {
     /// Its step
     #[arg(long, value_name = "VALUE", requires = "from")]
     step: Option<String>,
-    /// Vary only this service's availability, or this orbit; may be repeated
+    /// Vary only this service or this orbit; may be repeated
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
     /// Give p at each value instead of the optimum
@@ -55,7 +55,16 @@ pub struct SweepCommand {
 
 impl clap::ValueEnum for Parameter {
     fn value_variants<'a>() -> &'a [Self] {
-        &[Self::Availability, Self::Altitude, Self::Inclination, Self::Elevation, Self::Budget]
+        &[
+            Self::Availability,
+            Self::Altitude,
+            Self::Inclination,
+            Self::Elevation,
+            Self::Budget,
+            Self::Revisit,
+            Self::Swath,
+            Self::OffNadir,
+        ]
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
@@ -65,6 +74,9 @@ impl clap::ValueEnum for Parameter {
             Self::Inclination => "inclination".into(),
             Self::Elevation => PossibleValue::new("elevation").aliases(["min_elevation", "min-elevation", "mask"]),
             Self::Budget => "budget".into(),
+            Self::Revisit => PossibleValue::new("revisit").aliases(["max_revisit", "wait", "max_wait"]),
+            Self::Swath => "swath".into(),
+            Self::OffNadir => PossibleValue::new("off-nadir").aliases(["off_nadir", "max_off_nadir"]),
         })
     }
 }

@@ -39,12 +39,10 @@ impl Narrowing {
         Cap::new(site, (turn_rad + roam_rad + self.perigee_rad) * spare)
     }
 
-    /// The turn of the orbit that a site's further conditions must outlast. Moving a site is such a turn only if they
-    /// are isotropic; otherwise nothing can be said.
-    fn further_turn_rad(&self, view: &View, index: usize) -> Option<f64> {
-        let roam_rad = self.roam_of(view, index);
-        (roam_rad == 0.0 || view.all()[index].properties().is_isotropic)
-            .then_some(self.turn_rad + self.perigee_rad + roam_rad * MOVING_SPARE)
+    /// The turn of the orbit that a site's further conditions must outlast. Moving a site counts as one, since
+    /// `View::over_cell` has allowed for the difference.
+    fn further_turn_rad(&self, view: &View, index: usize) -> f64 {
+        self.turn_rad + self.perigee_rad + self.roam_of(view, index) * MOVING_SPARE
     }
 }
 
@@ -58,7 +56,7 @@ pub fn sees_slot(view: &View, orbit: &Orbit, lon_rad: f64, roam_rad: f64) -> boo
         }
         let outlasts = |turn_rad: f64| site.further_margin_range_rad(position_km, turn_rad * radius_km)[0] >= 0.0;
         narrowing.cap(view, index).spare_km(radius_km, position_km) >= 0.0
-            && narrowing.further_turn_rad(view, index).is_some_and(outlasts)
+            && outlasts(narrowing.further_turn_rad(view, index))
     })
 }
 
@@ -98,15 +96,15 @@ impl<'a> Tilted<'a> {
             } else {
                 plane.on_ellipse(&cap)
             };
-            if site.has_mask_alone() {
+            if site.has_closed_form() {
                 return above_mask;
             }
-            let Some(turn_rad) = narrowing.further_turn_rad(view, index) else { return Arcs::new() };
+
             let trimmer = Trimmer {
                 site,
                 position_km: |anomaly_rad| plane.position_km(anomaly_rad).1,
                 pace_km: self.orbit.apogee_radius_km() / (1.0 - self.orbit.eccentricity.powi(2)).sqrt(),
-                turn_rad,
+                turn_rad: narrowing.further_turn_rad(view, index),
             };
             arcs::union(above_mask.iter().flat_map(|&arc| trimmer.clear_parts(arc)))
         };

@@ -17,7 +17,7 @@ const ELLIPSE_TIGHTENING: f64 = 1e-3;
 const RADIUS_PIECES: u32 = 8;
 const RADIUS_TOLERANCE: f64 = 1e-10;
 
-/// p, for a view with masks alone and an orbit that is not a slot.
+/// p, for a view with a closed form and an orbit that is not a slot.
 pub fn chance_in_view(view: &View, orbit: &Orbit) -> f64 {
     if orbit.perigee_argument_rad.is_some() {
         return OrbitPath::new(view, *orbit).chance();

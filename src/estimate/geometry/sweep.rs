@@ -16,6 +16,9 @@ const THINNING_PER_ARGUMENT: usize = 8;
 const LONGITUDES_BY_CAP_RAD: f64 = 450.0;
 /// The fewest keep the averages good to about 1e-4, and the most bound the time that a tiny cap takes.
 const LONGITUDES: (f64, f64) = (2048.0, 16_384.0);
+/// A narrow footprint gets more all the same, so that about five cross it and none of its passes is stepped over.
+const LEAST_BY_CAP_RAD: f64 = 16.0;
+const MOST_FOR_NARROW_CAP: f64 = 262_144.0;
 const FEWEST_PER_PLANE: usize = 8;
 
 /// What is asked about a view.
@@ -34,6 +37,7 @@ pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32) -> usize {
     let smallest_rad = view.all().iter().map(|site| site.cap_rad(radius_km)).fold(TAU, f64::min);
     let wanted = (LONGITUDES_BY_CAP_RAD / smallest_rad).clamp(LONGITUDES.0, LONGITUDES.1) as usize;
     let shared = if orbit.perigee_argument_rad.is_some() { wanted } else { wanted / THINNING_PER_ARGUMENT };
+    let shared = shared.max((LEAST_BY_CAP_RAD / smallest_rad).min(MOST_FOR_NARROW_CAP) as usize);
     shared.next_multiple_of(multiple_of as usize).max(FEWEST_PER_PLANE * multiple_of as usize)
 }
 

@@ -93,12 +93,9 @@ impl Estimator<'_> {
 
     /// Whether a region's service is the same at every longitude.
     pub fn by_latitude(&self, service: usize, groups: &[GroupCopies]) -> bool {
-        let is_isotropic =
-            || self.problem.typical_view(service).all().iter().all(|site| site.properties().is_isotropic);
         !self.problem.services[service].is_anchored()
             && !self.is_tied_to_ground(groups)
             && self.in_orbit.flying.motions.is_empty()
-            && is_isotropic()
     }
 
     /// The outage, or the mean length of one.

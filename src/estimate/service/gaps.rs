@@ -77,7 +77,9 @@ impl Estimator<'_> {
 
     /// Independent groups can be at their worst together, so their least counts add.
     fn least(&self, target: Target, groups: &[GroupCopies], at_s: f64, roam_rad: f64) -> Least {
-        let mut viewpoint = self.viewpoint(target, Aspect::Served);
+        let Some(mut viewpoint) = self.viewpoint(target, Aspect::Served).over_cell(roam_rad) else {
+            return Least { effort: 1, ..Least::default() };
+        };
         let (paths, mut total) = (viewpoint.service.paths, Least::default());
         for GroupCopies { option, timing, copies, missing, .. } in groups.iter().filter(|each| each.copies > 0.0) {
             if total.shown >= paths {

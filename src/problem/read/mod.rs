@@ -77,6 +77,7 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
         text: root.source.text.as_str().into(),
     };
     problem.services = services::read(top, import, &problem, mask_deg, &mut notes)?;
+    problem.fit_window();
     if problem.entries.is_empty() && !problem.has_fixed_satellites() {
         let fix = "add an [[orbit]] with a name, an altitude and an inclination, or a [[fleet]]; `orbitmix init` writes an example";
         return Err(InputError::new(format!("{} has no orbit and no fleet", root.source.name()), fix));

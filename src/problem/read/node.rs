@@ -186,6 +186,12 @@ impl Node {
         self.within(self.parsed(units::angle_deg)?, range, |limit| format!("{limit}°"))
     }
 
+    /// Hours, as a number or as on a clock.
+    pub fn hour_of_day(&self) -> Read<f64> {
+        let hour = self.text().ok().and_then(units::clock_hours).filter(|hour| (0.0..=24.0).contains(hour));
+        hour.ok_or_else(|| self.error("this is no time of day", "write it as on a clock, such as \"10:30\""))
+    }
+
     pub fn mask_deg(&self) -> Read<f64> {
         self.angle_deg(limits::MASK_DEG)
     }

@@ -208,6 +208,9 @@ fn swept_axis(sweep: &Sweep) -> Axis {
         Parameter::Inclination => Axis::linear("Inclination, degrees", values),
         Parameter::Elevation => Axis::linear("Elevation mask, degrees", values),
         Parameter::Budget => Axis::linear("Budget", values),
+        Parameter::Revisit => Axis::linear("Revisit, s", values),
+        Parameter::Swath => Axis::linear("Swath, km", values),
+        Parameter::OffNadir => Axis::linear("Off-nadir angle, degrees", values),
     }
 }
 

@@ -50,10 +50,19 @@ for (const figure of document.querySelectorAll("[data-globe]")) {
   }
   const layer = add(svg, "g", { "clip-path": `url(#${svg.querySelector("clipPath").id})` });
 
-  // The circle on the ground from which a satellite is at the mask.
+  // The angle at the Earth's centre within which a satellite clears the mask, and the payload reaches.
+  function halfAngle(radius) {
+    const mask = data.maskDeg * RAD, cone = data.offNadirDeg * RAD, slant = data.rangeKm / data.radiusKm;
+    return Math.min(
+      Math.acos(Math.min(1, Math.cos(mask) / radius)) - mask,
+      cone && radius * Math.sin(cone) < 1 ? Math.asin(radius * Math.sin(cone)) - cone : TURN,
+      data.swathKm ? data.swathKm / (2 * data.radiusKm) : TURN,
+      slant ? Math.acos(Math.max(-1, Math.min(1, (radius * radius + 1 - slant * slant) / (2 * radius)))) : TURN,
+    );
+  }
+
   function footprint(point) {
-    const radius = Math.hypot(...point), mask = data.maskDeg * RAD;
-    const half = Math.acos(Math.min(1, Math.cos(mask) / radius)) - mask;
+    const radius = Math.hypot(...point), half = halfAngle(radius);
     const lon = Math.atan2(point[1], point[0]), lat = Math.asin(point[2] / radius);
     const [up, east, north] = [unit(lon, lat), unit(lon + TURN / 4, 0), unit(lon, lat + TURN / 4)];
     const corners = half > 0.3 ? 72 : 20;

@@ -6,7 +6,7 @@ use serde_json::json;
 use super::canvas::{Figure, Frame, Mark, colour};
 use super::map::land;
 use crate::earth::SPIN_RAD_S;
-use crate::problem::{Problem, Region};
+use crate::problem::{Problem, Region, Service};
 use crate::study::products::bounds::MapBounds;
 use crate::study::products::scene::{Mover, Scene};
 use crate::text::{counted, trimmed};
@@ -35,9 +35,9 @@ pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
     };
     let outlines = problem.services.iter().filter_map(|service| service.region.as_deref()).flat_map(Region::outlines);
     let (bounds, mask_deg) = (MapBounds::of_services(problem, &problem.services), problem.mask_deg);
-    let data = json!({
-        "start": iso_instant(problem.simulation.start), "durationS": scene.duration_s, "spinRadS": SPIN_RAD_S,
-        "radiusKm": problem.earth.radius_km(), "maskDeg": mask_deg, "size": [WIDTH, HEIGHT],
+    let payload = with_footprint(problem).map(|service| service.conditions.clone()).unwrap_or_default();
+    let data = json!({ "start": iso_instant(problem.simulation.start), "durationS": scene.duration_s, "spinRadS": SPIN_RAD_S,
+        "radiusKm": problem.earth.radius_km(), "maskDeg": mask_deg, "offNadirDeg": payload.max_off_nadir_deg, "swathKm": payload.swath_km, "rangeKm": payload.max_range_km, "size": [WIDTH, HEIGHT],
         "centre": facing(problem, bounds),
         "satellites": scene.satellites.iter().map(satellite).collect_vec(),
         "stations": used.unique().take(MOST_STATIONS).map(station).collect_vec(),
@@ -76,14 +76,21 @@ fn facing(problem: &Problem, bounds: MapBounds) -> [f64; 2] {
     [bounds.lon_deg, bounds.lat_deg].map(|[from, to]| f64::midpoint(from, to))
 }
 
+/// The service whose footprint is drawn.
+fn with_footprint(problem: &Problem) -> Option<&Service> {
+    problem.services.iter().find(|service| !service.conditions.footprint(problem.earth).is_empty())
+}
+
 fn caption(problem: &Problem, scene: &Scene) -> String {
     let shown =
         if scene.satellites.len() < scene.total { format!("{} of ", scene.satellites.len()) } else { String::new() };
     format!(
-        "{shown}{}{}{}, to scale. Shading marks where a satellite is {}° or more above the horizon.",
+        "{shown}{}{}{}, to scale. Shading marks where a satellite is {}° or more above the horizon{}.",
         counted(scene.total, "satellite"),
         if problem.mission.duration_s.is_some() { " working at the end of the mission" } else { "" },
         if scene.is_random { ", in one deployment drawn at random" } else { "" },
-        trimmed(problem.mask_deg, 2)
+        trimmed(problem.mask_deg, 2),
+        with_footprint(problem)
+            .map_or_else(String::new, |service| format!(", and within the footprint that {} needs", service.name))
     )
 }

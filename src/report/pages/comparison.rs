@@ -15,7 +15,6 @@ use crate::study::products::pictures::tightest;
 use crate::study::results::Status;
 use crate::study::trade::compare::{Labelled, Optimum, Ranked, Ranking, SideBySide};
 use crate::study::trade::sweep::{Sweep, SweepPoint};
-use crate::study::trade::variation::Parameter;
 use crate::text::{listed, money, percent};
 
 const UNPROVED: &str = "? marks a design that is not proved best among those.";
@@ -224,19 +223,9 @@ impl Page for SideBySide {
 }
 
 impl Sweep {
-    pub fn heading(&self) -> &'static str {
-        match self.varied {
-            Parameter::Availability => "Availability",
-            Parameter::Altitude => "Altitude",
-            Parameter::Inclination => "Inclination",
-            Parameter::Elevation => "Mask",
-            Parameter::Budget => "Budget",
-        }
-    }
-
     fn answer(&self) -> String {
         let Some((objective, scope)) = self.objective.zip(self.scope.as_ref()) else {
-            return format!("p against {}.", self.heading().to_lowercase());
+            return format!("p against {}.", self.varied.heading().to_lowercase());
         };
         let values = self
             .points
@@ -306,10 +295,12 @@ impl Page for Sweep {
                 })
                 .collect_vec()
         };
-        let optima_table =
-            Table::new("", [self.heading(), "Satellites", "Launches", "Cost", "Margin", "Worst service", "=Mix"])
-                .with_rows(optima().map(optimum));
-        let p_table = Table::new("", [self.heading(), "<Service", "=Orbit", "p", "Pass every"])
+        let optima_table = Table::new(
+            "",
+            [self.varied.heading(), "Satellites", "Launches", "Cost", "Margin", "Worst service", "=Mix"],
+        )
+        .with_rows(optima().map(optimum));
+        let p_table = Table::new("", [self.varied.heading(), "<Service", "=Orbit", "p", "Pass every"])
             .with_rows(self.points.iter().flat_map(visibility));
         titled(
             &self.title,

@@ -28,6 +28,7 @@ impl Page for Report {
             mix_table(self).block(),
             manifest(self, extent).block(),
             service_table(self, &shown, extent).block(),
+            outages::revisits(self, &shown).block(),
             outages::waits(self, &shown).block(),
             outages::outages(self, &shown).block(),
             outages::continuous(&shown).block(),
@@ -179,7 +180,7 @@ fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> T
     footnote += &verdict_key(shown.iter().copied());
     footnote += &says(
         shown.iter().any(|service| service.max_wait_s.is_some()),
-        "With a maximum wait, availability is the share of instants from which service comes in time. ",
+        "With a maximum wait or revisit, availability is the share of instants from which service comes in time. ",
     );
     footnote += &says(
         shown.iter().any(|service| service.region.is_some() && service.predicted.availability < 1.0),

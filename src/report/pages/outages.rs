@@ -1,4 +1,4 @@
-//! The tables of a design's time without service: its outages, its waits, or that it has none.
+//! The tables of a design's time without service: its outages, waits or revisit gaps, or that it has none.
 
 use itertools::Itertools;
 
@@ -6,6 +6,10 @@ use super::{or_blank, significant, time};
 use crate::report::Table;
 use crate::study::results::{LowestElevation, Report, ServiceReport, Simulated, Wait};
 use crate::text::{duration, percent, place, trimmed};
+use crate::time::DAY_S;
+
+const LONG_MEAN: &str = "A mean above the longest means that the simulation's window cuts the outages: the mean is all the time \
+    out over the outages that began in it. A longer simulation shows them whole.";
 
 /// For the services that cannot wait.
 pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
@@ -39,10 +43,7 @@ pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
             .iter()
             .any(|(service, _)| service.paths > 1)
             .then_some("With several paths, the outages are the last one's."),
-        has_long_mean.then_some(
-            "A mean above the longest means that the simulation's window cuts the outages: the mean is all the time \
-             out over the outages that began in it. A longer simulation shows them whole.",
-        ),
+        has_long_mean.then_some(LONG_MEAN),
     ];
     Table::new(
         "",
@@ -54,15 +55,16 @@ pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
 
 pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
     let row = |service: &&ServiceReport| {
-        let (limit_s, simulated) = (service.max_wait_s?, service.simulated.as_ref());
+        let (limit_s, simulated) =
+            (service.max_wait_s.filter(|_| service.max_revisit_s.is_none())?, service.simulated.as_ref());
         let wait = simulated.and_then(|simulated| simulated.wait.as_ref());
-        let at_least = |wait: &Wait| if wait.mean_s.is_none() { "over " } else { "" };
+
         Some([
             service.name.clone(),
             duration(limit_s),
             or_blank(wait, |wait| time(wait.mean_s)),
             or_blank(wait, |wait| time(wait.p95_s)),
-            or_blank(wait, |wait| format!("{}{}", at_least(wait), duration(wait.longest_s))),
+            or_blank(wait, longest_wait),
             percent(simulated.map_or(service.predicted.plain_availability, |simulated| simulated.plain_availability)),
         ])
     };
@@ -76,13 +78,61 @@ pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
         }
         Some(_) => "Waits are from a random instant, and count as zero while a satellite is in view.",
     };
-    let flown_at = shown.iter().filter(|service| service.max_wait_s.is_some()).filter_map(|service| {
-        let region = service.region.as_ref()?;
-        Some(format!(" {} is flown at {}.", service.name, place(region.simulated_lat_deg?, region.simulated_lon_deg?)))
-    });
     Table::new("", ["<Service", "Maximum wait", "Mean wait", "95% under", "Longest", "Instantaneous coverage"])
         .with_rows(shown.iter().filter_map(row))
-        .with_footnote(footnote.to_owned() + &flown_at.collect::<String>())
+        .with_footnote(footnote.to_owned() + &flown_at(shown, |service| service.max_wait_s != service.max_revisit_s))
+}
+
+fn flown_at(shown: &[&ServiceReport], is_listed: impl Fn(&ServiceReport) -> bool) -> String {
+    let sentence = |service: &&ServiceReport| {
+        let region = service.region.as_ref().filter(|_| is_listed(service))?;
+        Some(format!(" {} is flown at {}.", service.name, place(region.simulated_lat_deg?, region.simulated_lon_deg?)))
+    };
+    shown.iter().filter_map(sentence).collect()
+}
+
+pub fn revisits(report: &Report, shown: &[&ServiceReport]) -> Table {
+    let row = |service: &&ServiceReport| {
+        let (limit_s, predicted) = (service.max_revisit_s?, &service.predicted);
+        let (per_day, mean_s, p95_s, longest) = match &service.simulated {
+            None => {
+                let cycle_s =
+                    predicted.mean_outage_s.zip(predicted.mean_uptime_s).map(|(gap_s, look_s)| gap_s + look_s);
+                (cycle_s.map(|cycle_s| DAY_S / cycle_s), predicted.mean_outage_s, None, String::new())
+            }
+            Some(flown) => (
+                Some(flown.outages_per_day),
+                flown.mean_outage_s,
+                flown.p95_outage_s,
+                or_blank(flown.wait.as_ref(), longest_wait),
+            ),
+        };
+        Some([
+            service.name.clone(),
+            duration(limit_s),
+            or_blank(per_day, significant),
+            time(mean_s),
+            time(p95_s),
+            longest,
+        ])
+    };
+    let has_long_mean = shown
+        .iter()
+        .filter(|service| service.max_revisit_s.is_some())
+        .filter_map(|service| service.simulated.as_ref())
+        .any(|flown| flown.mean_outage_s > flown.wait.as_ref().map(|wait| wait.longest_s * (1.0 + 1e-9)));
+    let footnote = match report.simulation {
+        None => "Looks that overlap count as one. A simulation gives the distribution of the gaps.".to_owned(),
+        Some(_) if has_long_mean => format!("Looks that overlap count as one. {LONG_MEAN}"),
+        Some(_) => "Looks that overlap count as one.".to_owned(),
+    };
+    Table::new("", ["<Service", "Maximum revisit", "Looks per day", "Mean gap", "95% under", "Longest seen"])
+        .with_rows(shown.iter().filter_map(row))
+        .with_footnote(footnote + &flown_at(shown, |service| service.max_revisit_s.is_some()))
+}
+
+fn longest_wait(wait: &Wait) -> String {
+    format!("{}{}", if wait.mean_s.is_none() { "over " } else { "" }, duration(wait.longest_s))
 }
 
 pub fn continuous(shown: &[&ServiceReport]) -> Table {

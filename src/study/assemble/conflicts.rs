@@ -85,7 +85,10 @@ impl ConflictWriter<'_> {
         if self.goal == Goal::Margin && !service.must_never_be_out() {
             return format!("{} above 0%{mean_limit}", service.name);
         }
-        format!("{} at {}{mean_limit}", service.name, exact_percent(service.availability))
+        match service.max_revisit_s() {
+            Some(limit_s) => format!("{} with a max_revisit of {}{mean_limit}", service.name, duration(limit_s)),
+            None => format!("{} at {}{mean_limit}", service.name, exact_percent(service.availability)),
+        }
     }
 
     fn cause(&self, conflict: &Conflict, limits: &[String]) -> String {
@@ -98,6 +101,7 @@ impl ConflictWriter<'_> {
             problem.satellite.is_retired(judged_after_s) || problem.satellite.unfailed(judged_after_s) < HARDLY_ANY;
         let (limits, together) =
             (listed(limits, MOST_NAMED), if conflict.services.len() > 1 { " together" } else { "" });
+        let services = || conflict.services.iter().map(|reached| &problem.services[reached.service]);
         match conflict.hopeless {
             _ if conflict.services.is_empty() => format!("no whole number of groups keeps to {limits}"),
             Some(_) if problem.candidates.is_empty() => {
@@ -110,12 +114,12 @@ impl ConflictWriter<'_> {
                 "{asks} cannot be met: hardly a satellite lives until it is judged. Check mean_life and design_life against the mission's duration and step"
             ),
             Some(Hopeless::NeverInView) => format!(
-                "{asks} cannot be met: no candidate orbit can ever serve it{at}. {}, or lower min_elevation",
-                if problem.candidates.iter().all(|each| each.orbit.placement.is_tied_to_ground()) {
-                    "Offer a longitude nearer to it, or an inclined orbit"
-                } else {
-                    "Offer a higher or more inclined orbit"
-                }
+                "{asks} cannot be met: no candidate orbit can ever serve it{at}. {}",
+                way_into_view(problem, services())
+            ),
+            Some(Hopeless::NothingUnbroken) if services().all(|service| service.max_wait_s.is_some()) => format!(
+                "{asks} cannot be met: no candidate is shown to come back in time, every time{at}. {}; or write max_wait with an availability such as 99%",
+                way_to_unbroken(problem)
             ),
             Some(Hopeless::NothingUnbroken) => format!(
                 "{asks} cannot be met: no candidate is shown to give continuous coverage{at}. {}; or ask for less, such as 99.99%",
@@ -162,6 +166,20 @@ fn capped_search(problem: &Problem) -> Option<&Entry> {
     offered
         .find(|entry| entry.is_on_offer() && matches!(entry.grouping, Grouping::Search { .. }))
         .filter(|_| may_launch_surely && problem.satellite.unfailed(problem.end_of_life_s()) == 1.0)
+}
+
+fn way_into_view<'a>(problem: &Problem, services: impl Iterator<Item = &'a Service>) -> String {
+    let keys = services.flat_map(|service| service.conditions.keys()).unique().collect_vec();
+    if !keys.is_empty() {
+        return format!("Offer other orbits, lower min_elevation, or loosen its {}", listed(keys, 9));
+    }
+    let has_only_slots = problem.candidates.iter().all(|each| each.orbit.placement.is_tied_to_ground());
+    let offer = if has_only_slots {
+        "a longitude nearer to it or an inclined orbit"
+    } else {
+        "a higher or more inclined orbit"
+    };
+    format!("Offer {offer}, or lower min_elevation")
 }
 
 fn way_to_unbroken(problem: &Problem) -> String {

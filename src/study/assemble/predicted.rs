@@ -10,6 +10,7 @@ use crate::estimate::{Assessment, Estimator, GroupCopies};
 use crate::problem::Region;
 use crate::progress::Progress;
 use crate::study::results::{Basis, Predicted, RegionReport, Report, ServiceReport};
+use crate::text::duration;
 use crate::verdict::Judge;
 
 pub fn assess_all(estimator: &Estimator, purchases: &[Purchase], at_s: f64, progress: &Progress) -> Vec<Assessment> {
@@ -42,6 +43,7 @@ pub fn predicted_service(judge: Judge, assessment: &Assessment, at_s: f64, allow
         lowest_elevation: None,
         paths: service.paths,
         max_wait_s: service.max_wait_s,
+        max_revisit_s: service.max_revisit_s(),
         guard_s: service.guard_s,
         max_mean_outage_s: service.max_mean_outage_s,
         max_outage_s: service.max_outage_s,
@@ -93,8 +95,12 @@ pub fn add_predictions(
     report.targets = assessments.iter().map(|assessment| assessment.target).collect();
     report.mission_time_s = existing(at_s);
     let unsettled = report.services.iter().zip(assessments).filter(|(_, assessment)| assessment.unsettled);
-    let notes = unsettled
-        .map(|(service, _)| format!("{}: no gap was found, but continuous coverage could not be proved", service.name));
+    let notes = unsettled.map(|(service, _)| match service.max_wait_s {
+        None => format!("{}: no gap was found, but continuous coverage could not be proved", service.name),
+        Some(wait_s) => {
+            format!("{}: no gap over {} was found, but none could be ruled out", service.name, duration(wait_s))
+        }
+    });
     report.add_notes(notes.collect::<Vec<_>>());
     let is_serving = |purchase: &&Purchase| purchase.timing.survival(estimator.problem, at_s) > 0.0;
     let serving = estimator.in_orbit.groups.iter().filter(is_serving).map(Purchase::satellites).sum::<u64>();

@@ -184,7 +184,7 @@ pub fn all_coverages(
         let service = &problem.services[index];
         let needs = (service.paths, service.sharing == Sharing::Equal, service.max_wait_s.map(f64::to_bits));
         (
-            service.region.as_ref().map(|_| index),
+            (service.region.is_some() || !service.conditions.keys().is_empty()).then_some(index),
             service.stations.split_last().map(|(_, hubs)| hubs),
             &service.gateways,
             needs,

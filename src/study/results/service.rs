@@ -27,6 +27,7 @@ pub struct ServiceReport {
     pub(crate) binding: Option<bool>,
     pub(crate) paths: u32,
     pub(crate) max_wait_s: Option<f64>,
+    pub(crate) max_revisit_s: Option<f64>,
     pub(crate) guard_s: Option<f64>,
     pub(crate) max_mean_outage_s: Option<f64>,
     pub(crate) max_outage_s: Option<f64>,

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::error::InputError;
-use crate::problem::{Family, Inclination, Payload, Problem};
+use crate::problem::{Family, Inclination, OrbitSize, Payload, Problem, Service};
 use crate::setting::Setting;
 use crate::study::options::Options;
-use crate::text::{amount, exact_percent, listed, suggestion, trimmed};
+use crate::text::{amount, duration, exact_percent, listed, suggestion, trimmed};
 use crate::view::Mask;
 use crate::{limits, units};
 
@@ -17,16 +17,18 @@ pub enum Parameter {
     Availability,
     Altitude,
     Inclination,
-
     Elevation,
     Budget,
+    Revisit,
+    Swath,
+    OffNadir,
 }
 
 /// What is varied, and over which part of the problem.
 pub struct Variation {
     pub parameter: Parameter,
     pub values: Vec<f64>,
-    /// Services for an availability, and orbits for an altitude or inclination; all of them if there are none.
+    /// Orbits for an altitude or inclination, and otherwise services; all of them if there are none.
     pub only: Vec<String>,
     pub p_alone: bool,
 }
@@ -35,8 +37,9 @@ impl Parameter {
     fn read(self, text: &str) -> Result<f64, InputError> {
         match self {
             Self::Availability => units::probability(text),
-            Self::Altitude => units::LENGTH_KM.parse(text),
-            Self::Inclination | Self::Elevation => units::angle_deg(text),
+            Self::Altitude | Self::Swath => units::LENGTH_KM.parse(text),
+            Self::Revisit => units::DURATION_S.parse(text),
+            Self::Inclination | Self::Elevation | Self::OffNadir => units::angle_deg(text),
             Self::Budget => units::number(text),
         }
     }
@@ -53,6 +56,9 @@ impl Parameter {
             Self::Inclination => 0.0..=180.0,
             Self::Elevation => limits::MASK_DEG,
             Self::Budget => f64::MIN_POSITIVE..=1e15,
+            Self::Revisit => limits::REVISIT_S,
+            Self::Swath => limits::SWATH_KM,
+            Self::OffNadir => limits::OFF_NADIR_DEG,
         };
         match self.read(text)? {
             value if range.contains(&value) => Ok(value),
@@ -69,8 +75,9 @@ impl Parameter {
     pub fn show(self, value: f64) -> String {
         match self {
             Self::Availability => exact_percent(value),
-            Self::Altitude => format!("{} km", trimmed(value, 3)),
-            Self::Inclination | Self::Elevation => format!("{}°", trimmed(value, 6)),
+            Self::Altitude | Self::Swath => format!("{} km", trimmed(value, 3)),
+            Self::Revisit => duration(value),
+            Self::Inclination | Self::Elevation | Self::OffNadir => format!("{}°", trimmed(value, 6)),
             Self::Budget => amount(value),
         }
     }
@@ -82,6 +89,37 @@ impl Parameter {
             Self::Inclination => "inclination_deg",
             Self::Elevation => "min_elevation_deg",
             Self::Budget => "budget",
+            Self::Revisit => "max_revisit_s",
+            Self::Swath => "swath_km",
+            Self::OffNadir => "max_off_nadir_deg",
+        }
+    }
+
+    pub fn heading(self) -> &'static str {
+        match self {
+            Self::Availability => "Availability",
+            Self::Altitude => "Altitude",
+            Self::Inclination => "Inclination",
+            Self::Elevation => "Mask",
+            Self::Budget => "Budget",
+            Self::Revisit => "Revisit",
+            Self::Swath => "Swath",
+            Self::OffNadir => "Off-nadir angle",
+        }
+    }
+
+    fn is_of_services(self) -> bool {
+        matches!(self, Self::Availability | Self::Revisit | Self::Swath | Self::OffNadir)
+    }
+
+    /// A service's own value of this parameter, if it has one.
+    fn of(self, service: &mut Service) -> Option<&mut f64> {
+        match self {
+            Self::Availability => Some(&mut service.availability).filter(|_| !service.is_revisit),
+            Self::Revisit => service.max_wait_s.as_mut(),
+            Self::Swath => service.conditions.swath_km.as_mut(),
+            Self::OffNadir => service.conditions.max_off_nadir_deg.as_mut(),
+            Self::Altitude | Self::Inclination | Self::Elevation | Self::Budget => None,
         }
     }
 }
@@ -121,7 +159,11 @@ impl Variation {
         let by_candidate = fixed_loads
             .clone()
             .filter(|vehicle| matches!(&vehicle.payload, Payload::ByOrbitKg(table) if table.keys().any(is_candidate)));
+        let lacks_it =
+            |service: &&Service| self.applies_to(&service.name) && self.parameter.of(&mut (*service).clone()).is_none();
+        let unvaried = problem.services.iter().filter(|_| self.parameter.is_of_services()).filter(lacks_it);
         let notes = [
+            ("these have no such value, and stay as they are", unvaried.map(|service| service.name.as_str()).collect()),
             ("these keep their own min_elevation", masked.collect_vec()),
             ("the satellites that fly already keep their orbit", flying.map(|entry| entry.name.as_str()).collect()),
             (
@@ -139,14 +181,16 @@ impl Variation {
 
     pub fn check(&self, problem: &Problem, options: &Options) -> Result<(), InputError> {
         let known: Vec<&str> = match self.parameter {
-            Parameter::Availability => problem.services.iter().map(|service| service.name.as_str()).collect(),
+            parameter if parameter.is_of_services() => {
+                problem.services.iter().map(|service| service.name.as_str()).collect()
+            }
             Parameter::Altitude | Parameter::Inclination => {
                 problem.entries.iter().map(|entry| entry.name.as_str()).collect()
             }
             _ if self.only.is_empty() => Vec::new(),
             _ => {
                 return Err(InputError::new(
-                    format!("{} applies to availability, altitude and inclination", options.naming.of(Setting::Only)),
+                    format!("{} applies to neither elevation nor budget", options.naming.of(Setting::Only)),
                     "leave it out",
                 ));
             }
@@ -160,9 +204,9 @@ impl Variation {
                 suggestion(unknown, known),
             ));
         }
-        if self.p_alone && matches!(self.parameter, Parameter::Availability | Parameter::Budget) {
+        if self.p_alone && matches!(self.parameter, Parameter::Availability | Parameter::Revisit | Parameter::Budget) {
             return Err(InputError::new(
-                "p depends on neither availability nor budget",
+                "p does not depend on availability, revisit or budget",
                 format!(
                     "leave out {}, or vary altitude, inclination or elevation",
                     options.naming.of(Setting::Visibility)
@@ -182,11 +226,9 @@ impl Variation {
         let mut problem = problem.clone();
         match self.parameter {
             Parameter::Budget => {}
-            Parameter::Availability => problem
-                .services
-                .iter_mut()
-                .filter(|service| self.applies_to(&service.name))
-                .for_each(|service| service.availability = value),
+            Parameter::Availability | Parameter::Revisit | Parameter::Swath | Parameter::OffNadir => {
+                self.change_services(&mut problem, value)?
+            }
             Parameter::Elevation => {
                 let (usual_deg, sites) =
                     (problem.mask_deg, problem.stations.iter_mut().map(|station| &mut station.site));
@@ -212,6 +254,21 @@ impl Variation {
         Ok(problem)
     }
 
+    fn change_services(&self, problem: &mut Problem, value: f64) -> Result<(), InputError> {
+        let chosen = problem.services.iter_mut().filter(|service| self.applies_to(&service.name));
+        let own = chosen.filter_map(|service| self.parameter.of(service)).collect_vec();
+        if own.is_empty() {
+            let what = self.parameter.heading().to_lowercase();
+            return Err(InputError::new(
+                format!("no service that is varied has its own {what}"),
+                "give one a value to start from",
+            ));
+        }
+        own.into_iter().for_each(|own| *own = value);
+        problem.fit_window();
+        Ok(())
+    }
+
     fn move_orbits(&self, problem: &mut Problem, value: f64) -> Result<(), InputError> {
         let (mut has_moved, mut left_behind) = (false, Vec::new());
         for entry in problem.entries.iter_mut().filter(|entry| self.applies_to(&entry.name)) {
@@ -223,8 +280,8 @@ impl Variation {
                 (Family::Grid { inclinations, .. }, Parameter::Inclination) => {
                     *inclinations = vec![Inclination::Degrees(value)]
                 }
-                (Family::Grid { heights_km, .. }, _) if heights_km.iter().all(|(low, high)| low == high) => {
-                    *heights_km = vec![(value, value)]
+                (Family::Grid { sizes, .. }, _) if sizes.iter().all(|size| size.is_one_altitude()) => {
+                    *sizes = vec![OrbitSize::circular(value)]
                 }
                 _ => continue,
             }
@@ -237,7 +294,7 @@ impl Variation {
         if !has_moved {
             return Err(InputError::new(
                 "no orbit can be varied that way",
-                "slots and flying satellites keep their orbit, and elliptical orbits their heights",
+                "slots and flying satellites keep their orbit, and elliptical and repeat orbits their heights",
             ));
         }
         problem.entries.extend(left_behind);

@@ -32,7 +32,7 @@ const MOST_MISSIONS: usize = 4000;
 
 /// The problem as a mission is checked. Missions differ far more than days do, so the effort goes into missions.
 pub fn with_short_window(mut problem: Cow<Problem>) -> Cow<Problem> {
-    let has_long_limit = problem.services.iter().any(|service| service.max_outage_s.is_some());
+    let has_long_limit = problem.services.iter().any(|service| service.max_outage_s.is_some() || service.is_revisit);
     if !problem.simulation.has_own_duration && !problem.has_fixed_satellites() && !has_long_limit {
         problem.to_mut().simulation.duration_s = DAY_S;
     }

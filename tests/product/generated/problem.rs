@@ -199,6 +199,13 @@ impl Generator {
                     vec![format!("@{}km@sso", km / 4)],
                 );
             }
+            4 => {
+                let cycle = format!("{}/2", self.rng.random_range(4..12));
+                return (
+                    format!("repeat = '{cycle}'\ninclination = {tilt_deg}\n"),
+                    vec![format!("@{cycle}@{tilt_deg}")],
+                );
+            }
             1 => {
                 self.is_dear = true;
                 let perigee = self.maybe(0.7, |rng| format!("arg_of_perigee = {}", rng.random_range(0..360)));
@@ -286,11 +293,19 @@ impl Generator {
             7 | 8 if is_link => format!("relays = {:?}\n", &stations[2..]),
             _ => String::new(),
         };
+        let conditions = [
+            self.maybe(0.1, |rng| format!("max_off_nadir = {}", rng.random_range(8..30))),
+            self.maybe(0.1, |rng| format!("swath = '{} km'", rng.random_range(5000..12_000))),
+            self.maybe(0.1, |rng| format!("max_range = '{} km'", rng.random_range(12_000..40_000))),
+            self.maybe(if ends.contains("lat =") { 0.01 } else { 0.08 }, |rng| {
+                format!("gso_avoidance = {}", rng.random_range(2..25))
+            }),
+        ];
         Service {
             has_guard: need.starts_with("guard"),
             has_relays: need.starts_with("relays"),
             may_be_continuous: is_provable_over_areas || !ends.contains("region"),
-            keys: ends + &need + &self.maybe(0.1, |_| "busy_hours = [22, 4]".into()),
+            keys: ends + &need + &conditions.concat() + &self.maybe(0.1, |_| "busy_hours = [22, 4]".into()),
         }
     }
 }

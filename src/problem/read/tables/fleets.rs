@@ -8,12 +8,12 @@ use itertools::Itertools;
 
 use super::orbits;
 use super::shared::Names;
-use crate::earth::Earth;
+use crate::earth::{Earth, right_ascension_at_local_time_rad};
 use crate::limits;
-use crate::orbit::Orbit;
+use crate::orbit::{Orbit, RepeatCycle};
 use crate::problem::fleet::{Fleet, NamedElements, Placed, PlacedPhases};
 use crate::problem::mission::Mission;
-use crate::problem::orbits::Inclination;
+use crate::problem::orbit_size::OrbitSize;
 use crate::problem::read::formats::element_sets;
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
@@ -135,19 +135,10 @@ pub fn read_planes(top: KeyTable, earth: Earth, epoch: NaiveDateTime) -> Read<Ve
         let table = node.table(keys::PLANE)?;
         let name = table.optional("name", Node::name)?.unwrap_or_else(|| format!("plane{}", index + 1));
         names.claim(&name, table, "plane")?;
-        let level = Orbit::circular(earth.radius_km() + table.required("altitude", "\"550 km\"")?.altitude_km()?, 0.0);
-        let tilt = table.required("inclination", "53")?;
-        let orbit = match orbits::inclination(tilt)? {
-            Inclination::Degrees(degrees) => Orbit { inclination_rad: degrees.to_radians(), ..level },
-            Inclination::SunSynchronous => level
-                .sun_synchronous()
-                .ok_or_else(|| tilt.error("no orbit this high is sun-synchronous", "keep it below 5970 km"))?,
-        };
-        let node_rad = table.required("node", "120")?.angle_deg(-360.0..=360.0)?.to_radians();
         let plane = Placed {
             name,
-            orbit,
-            node_rad,
+            orbit: plane_orbit(table, earth)?,
+            node_rad: node_rad(table, epoch)?,
             phases: phases(table)?,
             launched: table.optional("launched", Node::date)?.unwrap_or(epoch),
         };
@@ -157,6 +148,27 @@ pub fn read_planes(top: KeyTable, earth: Earth, epoch: NaiveDateTime) -> Read<Ve
         Ok(plane)
     };
     top.list("plane").iter().enumerate().map(plane).collect()
+}
+
+fn plane_orbit(table: KeyTable, earth: Earth) -> Read<Orbit> {
+    table.exclusive("altitude", &["repeat"], "the cycle sets the altitude")?;
+    let size = match table.optional("repeat", |node| node.parsed(RepeatCycle::parse))? {
+        Some(cycle) => OrbitSize::Repeat { cycle, eccentricity: 0.0 },
+        None => OrbitSize::circular(table.required("altitude", "\"550 km\"")?.altitude_km()?),
+    };
+    let tilt = table.required("inclination", "53")?;
+    size.orbit(earth, orbits::inclination(tilt)?, None)
+        .map_err(|error| table.get("repeat").unwrap_or(tilt).blame(error))
+}
+
+fn node_rad(table: KeyTable, epoch: NaiveDateTime) -> Read<f64> {
+    table.exclusive("node", &["ltan", "ltdn"], "each of them places the node")?;
+    table.exclusive("ltan", &["ltdn"], "each of them places the node")?;
+    let descending_h = table.optional("ltdn", Node::hour_of_day)?;
+    match table.optional("ltan", Node::hour_of_day)?.or(descending_h.map(|hour| hour + 12.0)) {
+        Some(hour) => Ok(right_ascension_at_local_time_rad(epoch, hour)),
+        None => Ok(table.required("node", "120, or ltan = \"10:30\"")?.angle_deg(-360.0..=360.0)?.to_radians()),
+    }
 }
 
 fn phases(table: KeyTable) -> Read<PlacedPhases> {

@@ -1,5 +1,6 @@
 //! One reader for each kind of table in a problem file.
 
+mod conditions;
 pub mod fleets;
 pub mod orbits;
 pub mod regions;

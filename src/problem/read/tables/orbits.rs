@@ -3,8 +3,9 @@
 use super::shared::Names;
 use crate::earth::Earth;
 use crate::numeric::Steps;
-use crate::orbit::{Formation, Phasing, Spread};
-use crate::problem::orbits::{Aged, Candidate, Entry, Family, Grouping, Inclination};
+use crate::orbit::{Formation, Phasing, RepeatCycle, Spread};
+use crate::problem::orbit_size::{Inclination, OrbitSize};
+use crate::problem::orbits::{Aged, Candidate, Entry, Family, Grouping};
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::text::trimmed;
@@ -78,34 +79,21 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
 }
 
 fn family(table: KeyTable) -> Read<Family> {
-    let shape = ["altitude", "inclination", "perigee", "apogee", "arg_of_perigee"];
+    let shape = ["altitude", "inclination", "repeat", "eccentricity", "perigee", "apogee", "arg_of_perigee"];
     table.exclusive("longitude", &shape, "a geostationary slot has its own orbit")?;
     table.exclusive(
         "longitude",
         &["per_plane", "planes_per_group", "phasing", "walker"],
         "a slot holds single satellites",
     )?;
-    table.exclusive("altitude", &shape[2..], "an altitude makes the orbit circular")?;
+    table.exclusive("altitude", &["repeat"], "the cycle sets the altitude")?;
+    table.exclusive("altitude", &shape[3..], "an altitude makes the orbit circular")?;
     let angle_step = |step: &Node| step.angle_deg(0.0..=360.0);
     if let Some(node) = table.get("longitude") {
         let lons_deg = values(node, |lon| lon.parsed(units::longitude_deg), angle_step)?;
         return Ok(Family::Slots { lons_deg: lons_deg.into_iter().map(units::wrapped_lon_deg).collect() });
     }
-    let altitudes_km = |node: &Node| values(node, Node::altitude_km, |step| step.length_km(0.0..=1.5e6));
-    let heights_km = if shape[2..].iter().any(|key| table.get(key).is_some()) {
-        let apogee = table.required("apogee", "\"39000 km\"")?;
-        let (perigees_km, apogees_km) =
-            (altitudes_km(table.required("perigee", "\"600 km\"")?)?, altitudes_km(apogee)?);
-        within_candidate_limit(apogee, perigees_km.len() as f64 * apogees_km.len() as f64)?;
-        let pairs: Vec<(f64, f64)> = itertools::iproduct!(perigees_km, apogees_km).collect();
-        if let Some(&(low_km, high_km)) = pairs.iter().find(|(low_km, high_km)| high_km < low_km) {
-            let cause = format!("{} km is below the perigee of {} km", trimmed(high_km, 3), trimmed(low_km, 3));
-            return Err(apogee.error(cause, "swap the two, or narrow their ranges"));
-        }
-        pairs
-    } else {
-        altitudes_km(table.required("altitude", "\"550 km\"")?)?.into_iter().map(|km| (km, km)).collect()
-    };
+    let sizes = sizes(table)?;
     let inclinations = table.required("inclination", "53")?.each(|item| {
         if !item.is_table() {
             return Ok(vec![inclination(item)?]);
@@ -116,7 +104,54 @@ fn family(table: KeyTable) -> Read<Family> {
             .collect())
     })?;
     let perigee_argument_deg = table.optional("arg_of_perigee", |node| node.angle_deg(-360.0..=360.0))?;
-    Ok(Family::Grid { heights_km, inclinations: inclinations.concat(), perigee_argument_deg })
+    Ok(Family::Grid { sizes, inclinations: inclinations.concat(), perigee_argument_deg })
+}
+
+fn sizes(table: KeyTable) -> Read<Vec<OrbitSize>> {
+    table.exclusive("repeat", &["perigee", "apogee"], "the cycle and the eccentricity set the heights")?;
+    if let Some(node) = table.get("repeat") {
+        return repeats(table, node);
+    }
+    if let Some(node) = table.get("eccentricity") {
+        return Err(node.error("only a repeat orbit takes an eccentricity", "add a repeat, or give perigee and apogee"));
+    }
+    let altitudes_km = |node: &Node| values(node, Node::altitude_km, |step| step.length_km(0.0..=1.5e6));
+    if ["perigee", "apogee", "arg_of_perigee"].iter().all(|key| table.get(key).is_none()) {
+        return Ok(altitudes_km(table.required("altitude", "\"550 km\"")?)?
+            .into_iter()
+            .map(OrbitSize::circular)
+            .collect());
+    }
+    let apogee = table.required("apogee", "\"39000 km\"")?;
+    let (perigees_km, apogees_km) = (altitudes_km(table.required("perigee", "\"600 km\"")?)?, altitudes_km(apogee)?);
+    within_candidate_limit(apogee, perigees_km.len() as f64 * apogees_km.len() as f64)?;
+    let size = |(perigee_km, apogee_km): (f64, f64)| {
+        if apogee_km < perigee_km {
+            let cause = format!("{} km is below the perigee of {} km", trimmed(apogee_km, 3), trimmed(perigee_km, 3));
+            return Err(apogee.error(cause, "swap the two, or narrow their ranges"));
+        }
+        Ok(OrbitSize::Heights { perigee_km, apogee_km })
+    };
+    itertools::iproduct!(perigees_km, apogees_km).map(size).collect()
+}
+
+fn repeats(table: KeyTable, node: &Node) -> Read<Vec<OrbitSize>> {
+    let cycles = node.each(|item| item.parsed(RepeatCycle::parse))?;
+    let eccentricity = |item: &Node| match item.parsed(units::number)? {
+        value if (0.0..1.0).contains(&value) => Ok(value),
+        _ => Err(item.error("this is no eccentricity", "write a number from 0 up to 1, such as 0.72")),
+    };
+    // A perigee that drifts would change the track from one cycle to the next.
+    if table.get("eccentricity").or(table.get("arg_of_perigee")).is_some() {
+        table.required("eccentricity", "0.72")?;
+        table.required("arg_of_perigee", "270")?;
+    }
+    let eccentricities =
+        table.optional("eccentricity", |node| values(node, eccentricity, eccentricity))?.unwrap_or(vec![0.0]);
+    within_candidate_limit(node, cycles.len() as f64 * eccentricities.len() as f64)?;
+    Ok(itertools::iproduct!(cycles, eccentricities)
+        .map(|(cycle, eccentricity)| OrbitSize::Repeat { cycle, eccentricity })
+        .collect())
 }
 
 pub fn inclination(node: &Node) -> Read<Inclination> {

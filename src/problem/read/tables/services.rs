@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::regions;
 use super::shared::{Names, stretches};
+use super::{conditions, regions};
 use crate::error::InputError;
 use crate::problem::Problem;
 use crate::problem::read::formats::columns::{Layout, SERVICES};
@@ -81,16 +81,22 @@ impl Reader<'_> {
             }
         }
         let sharings = [("ordered", Sharing::Ordered), ("equal", Sharing::Equal)];
+        let revisit_s = table.optional("max_revisit", |node| node.duration_s(limits::REVISIT_S))?;
         let look_ahead_s = |node: &Node| node.duration_s(0.0..=30.0 * DAY_S);
         Ok(Service {
             name: table.optional("name", Node::name)?.unwrap_or_default(),
             stations,
             gateways,
             region: region.map(Arc::new),
-            availability: table.required("availability", "\"99.9%\"")?.chance()?,
+            conditions: conditions::read(table)?,
+            availability: match table.get("availability") {
+                None if revisit_s.is_some() => 1.0,
+                _ => table.required("availability", "\"99.9%\"")?.chance()?,
+            },
             paths: table.optional("paths", |node| node.whole(1..=limits::PATHS))?.unwrap_or(1),
             sharing: table.optional("path_sharing", |node| node.choice(&sharings))?.unwrap_or(Sharing::Ordered),
-            max_wait_s: table.optional("max_wait", look_ahead_s)?.filter(|&wait_s| wait_s > 0.0),
+            max_wait_s: table.optional("max_wait", look_ahead_s)?.filter(|&wait_s| wait_s > 0.0).or(revisit_s),
+            is_revisit: revisit_s.is_some(),
             max_mean_outage_s: table.optional("max_mean_outage", Node::span_s)?,
             max_outage_s: table.optional("max_outage", Node::span_s)?,
             guard_s: table.optional("guard", look_ahead_s)?.filter(|&guard_s| guard_s > 0.0),
@@ -150,10 +156,31 @@ fn busy_hours(node: &Node) -> Read<Vec<(f64, f64)>> {
 /// Refuses requirements that contradict each other, or that the model cannot combine.
 fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
     table.exclusive("max_wait", &["guard"], "one forgives the end of an outage, and the other makes outages longer")?;
+    table.exclusive(
+        "max_revisit",
+        &["max_wait", "guard"],
+        "a revisit limit is itself a wait that must always be kept",
+    )?;
     table.exclusive("relays", &["gateways"], "a relay joins two fixed ends")?;
     let refuse = |key: &str, cause: &str, fix: &str| table.get(key).map_or(Ok(()), |node| Err(node.error(cause, fix)));
+    if service.is_revisit && service.availability < 1.0 {
+        refuse(
+            "availability",
+            "max_revisit must hold always",
+            "leave this out, or write max_wait to allow some longer gaps",
+        )?;
+    }
+    if service.stations.is_empty() && service.region.is_none() {
+        for key in service.conditions.keys() {
+            refuse(
+                key,
+                "this holds at stations and regions, and the service has only gateways",
+                "give it stations or a region",
+            )?;
+        }
+    }
     if service.paths > 1 {
-        for key in ["max_wait", "max_mean_outage", "relays"] {
+        for key in ["max_wait", "max_revisit", "max_mean_outage", "relays"] {
             let fix = format!("put {key} in a second service with one path");
             refuse(key, "this holds for one path only, and cannot be combined with several paths", &fix)?;
         }
@@ -181,6 +208,8 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
         refuse("until", "this is not after `from`", "swap the two dates")?;
     }
     if problem.is_unprovable(service) {
+        let flown = "this cannot be combined with a region and a fleet or placed plane: those are flown for single points, which shows nothing between them";
+        refuse("max_revisit", flown, "write max_wait with an availability of 0.9999, or list the places as stations")?;
         let cause = "1 cannot be combined with a region and a fleet or placed plane: those are flown for single points, which shows nothing between them";
         refuse("availability", cause, "ask for 0.9999, or list the places as stations")?;
     }

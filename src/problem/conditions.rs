@@ -1,0 +1,44 @@
+//! What a service's payload needs of a satellite, besides the mask.
+
+use std::sync::Arc;
+
+use crate::earth::Earth;
+use crate::view::{FootprintLimit, GsoAvoidance, Site};
+
+/// They hold at a service's stations and at its region's points, and not at its gateways or relays.
+#[derive(Debug, Clone, Default)]
+pub struct Conditions {
+    pub max_off_nadir_deg: Option<f64>,
+    pub swath_km: Option<f64>,
+    pub max_range_km: Option<f64>,
+    pub gso_avoidance: Option<Arc<GsoAvoidance>>,
+}
+
+impl Conditions {
+    /// The keys that are given.
+    pub fn keys(&self) -> Vec<&'static str> {
+        let Self { max_off_nadir_deg, swath_km, max_range_km, gso_avoidance } = self;
+        let keys = [
+            max_off_nadir_deg.map(|_| "max_off_nadir"),
+            swath_km.map(|_| "swath"),
+            max_range_km.map(|_| "max_range"),
+            gso_avoidance.as_ref().map(|_| "gso_avoidance"),
+        ];
+        keys.into_iter().flatten().collect()
+    }
+
+    pub fn footprint(&self, earth: Earth) -> Vec<FootprintLimit> {
+        let limits = [
+            self.max_off_nadir_deg.map(|degrees| FootprintLimit::off_nadir(degrees.to_radians())),
+            self.swath_km.map(|km| FootprintLimit::swath(km, earth.radius_km())),
+            self.max_range_km.map(|km| FootprintLimit::SlantRange { km }),
+        ];
+        limits.into_iter().flatten().collect()
+    }
+
+    pub fn at(&self, mut site: Site, earth: Earth) -> Site {
+        site.footprint = self.footprint(earth);
+        site.further.extend(self.gso_avoidance.clone().map(|condition| condition as _));
+        site
+    }
+}

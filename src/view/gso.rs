@@ -1,0 +1,82 @@
+//! Keeping clear of the geostationary arc, so as not to interfere with it.
+
+use std::sync::Arc;
+
+use super::condition::{Condition, Properties};
+use super::observer::{RateBound, Sight};
+use crate::earth::geostationary_radius_km;
+
+/// Larger angles count as this. Towards the celestial poles, no one point of the arc is clearly the nearest.
+const WIDEST_RAD: f64 = 1.15;
+/// A line of sight with less than this along the equator's plane is further than that from the arc.
+const LEAST_EQUATORIAL_PART: f64 = 0.2;
+/// The angle is stationary at the nearest point, so these leave an error below 1e-9.
+const NEWTON_STEPS: usize = 2;
+/// The arc's radius over its least range, with some to spare: so much faster than a place does the arc move in its sky.
+const PARALLAX: f64 = 1.3;
+
+#[derive(Debug)]
+pub struct GsoAvoidance {
+    least_angle_rad: f64,
+    /// The arc counts down to this far below the place's horizontal plane.
+    depth_km: f64,
+    arc_radius_km: f64,
+}
+
+impl GsoAvoidance {
+    pub fn new(least_angle_deg: f64) -> Self {
+        Self { least_angle_rad: least_angle_deg.to_radians(), depth_km: 0.0, arc_radius_km: geostationary_radius_km() }
+    }
+
+    /// The cosine of the angle to the nearest part of the arc that counts, if any is near.
+    fn nearest_cosine(&self, sight: &Sight) -> Option<f64> {
+        // In axes through the place's meridian, a point of the arc is its radius times (cos, sin, 0).
+        let (at, radius_km, [x, y, z]) = (sight.observer, self.arc_radius_km, sight.direction_from_meridian());
+        let (out_km, up_km) = (at.pivot_distance_km * at.cos_lat, at.position_km[2]);
+        let horizon_km = out_km * at.cos_lat + up_km * at.sin_lat - self.depth_km;
+        let (end_cos, flat) = ((horizon_km / (radius_km * at.cos_lat)).max(-1.0), x * x + y * y);
+        if end_cos > 1.0 || flat < LEAST_EQUATORIAL_PART.powi(2) {
+            return None;
+        }
+        let (squares, pull) = (radius_km * radius_km + out_km * out_km + up_km * up_km, 2.0 * radius_km * out_km);
+        let along = |cos: f64, sin: f64| radius_km * (x * cos + y * sin) - (x * out_km + z * up_km);
+        // The first guess is where the line of sight passes over or under the arc.
+        let reach_km =
+            (((x * out_km).powi(2) + flat * (radius_km * radius_km - out_km * out_km)).sqrt() - x * out_km) / flat;
+        let (mut cos, mut sin) = ((out_km + x * reach_km) / radius_km, y * reach_km / radius_km);
+        for _ in 0..NEWTON_STEPS {
+            let (own, slope, range_squared) = (along(cos, sin), radius_km * (y * cos - x * sin), squares - pull * cos);
+            let bend = -radius_km * (x * cos + y * sin) * range_squared + pull * (slope * sin - own * cos) / 2.0;
+            let step = (own * pull * sin / 2.0 - slope * range_squared) / bend;
+            let scale = 1.0 / (1.0 + step * step).sqrt();
+            (cos, sin) = ((cos - sin * step) * scale, (sin + cos * step) * scale);
+        }
+        if cos < end_cos {
+            (cos, sin) = (end_cos, (1.0 - end_cos * end_cos).sqrt().copysign(y));
+        }
+        Some(along(cos, sin) / (squares - pull * cos).sqrt())
+    }
+}
+
+impl Condition for GsoAvoidance {
+    fn margin_rad(&self, sight: &Sight) -> f64 {
+        let angle_rad = self.nearest_cosine(sight).map_or(WIDEST_RAD, |cosine| cosine.clamp(-1.0, 1.0).acos());
+        angle_rad.min(WIDEST_RAD) - self.least_angle_rad
+    }
+
+    fn rate(&self, sight: &Sight) -> RateBound {
+        sight.turn_rate()
+    }
+
+    fn properties(&self) -> Properties {
+        Properties { favours_height: false, relative_work: 12.0 }
+    }
+
+    fn over_cell(&self, roam_rad: f64) -> Option<Arc<dyn Condition>> {
+        Some(Arc::new(Self {
+            least_angle_rad: self.least_angle_rad + PARALLAX * roam_rad,
+            depth_km: self.depth_km + PARALLAX * roam_rad * self.arc_radius_km,
+            ..*self
+        }))
+    }
+}

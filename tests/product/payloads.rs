@@ -1,0 +1,139 @@
+//! What payloads need: footprints, the geostationary arc and revisit, and the orbits that imagers fly.
+
+use std::f64::consts::PI;
+
+use crate::support::*;
+
+const EARTH_KM: f64 = 6371.0;
+
+/// One site on a sphere, with these keys of an orbit and of a service.
+fn site(lat_deg: f64, orbit_keys: &str, service_keys: &str) -> Case {
+    Case::new(format!(
+        "earth = 'sphere'\nmin_elevation = 0\nsimulation.period_spread = 0\nstations.site = {{ lat = {lat_deg}, lon = 0 }}\n\
+         [[orbit]]\nname = 'o'\n{orbit_keys}\n[[service]]\nstations = ['site']\n{service_keys}\n"
+    ))
+}
+
+/// A ring over the equator is in a cap on the equator for the cap's share of the circle.
+#[test]
+fn each_footprint_gives_the_p_of_its_cap() {
+    let radius_km = EARTH_KM + 600.0;
+    let caps_rad = [
+        ("max_off_nadir = 30", (radius_km / EARTH_KM * 0.5).asin() - PI / 6.0),
+        ("max_off_nadir = 89", (EARTH_KM / radius_km).acos()),
+        ("swath = '10 km'", 5.0 / EARTH_KM),
+        ("max_range = '1000 km'", ((radius_km.powi(2) + EARTH_KM.powi(2) - 1e6) / (2.0 * radius_km * EARTH_KM)).acos()),
+        ("max_range = '599 km'", 0.0),
+        ("swath = '100 km'\nmax_off_nadir = 30", 50.0 / EARTH_KM),
+    ];
+    for (keys, cap_rad) in caps_rad {
+        let case = site(0.0, "altitude = '600 km'\ninclination = 0", &format!("{keys}\navailability = 0.5"));
+        assert_near(&case.json("visibility")["visibility"][0]["p"], cap_rad / PI, 1e-8);
+        let flown = case.json("simulate --mix o=1 --trials 4 --duration 30d");
+        assert_near(&simulated(&flown, 0)["availability"], cap_rad / PI, 3e-3 * cap_rad / PI + 1e-12);
+    }
+}
+
+#[test]
+fn a_limit_on_range_makes_a_lower_orbit_the_best() {
+    let case =
+        site(0.0, "altitude = ['400 km', '1200 km']\ninclination = 0", "max_range = '1500 km'\navailability = 0.8");
+    let radius_km = EARTH_KM + 400.0;
+    let p = ((radius_km.powi(2) + EARTH_KM.powi(2) - 1500f64.powi(2)) / (2.0 * radius_km * EARTH_KM)).acos() / PI;
+    let report = case.json("optimize --no-simulate");
+    assert_eq!(report["mix"][0]["orbit"], "o@400km@0");
+    assert_near(&report["satellites"], (0.2f64.ln() / (1.0 - p).ln()).ceil(), 0.0);
+}
+
+#[test]
+fn the_geostationary_arc_counts_only_where_it_is_above_the_horizon() {
+    let p = |lat_deg: f64, inclination_deg: u32, keys: &str| {
+        let orbit = format!("altitude = '1200 km'\ninclination = {inclination_deg}");
+        number(&site(lat_deg, &orbit, &format!("{keys}\navailability = 0.5")).json("visibility")["visibility"][0]["p"])
+    };
+    assert_eq!(p(0.0, 0, "gso_avoidance = 1"), 0.0);
+    assert!((p(82.0, 90, "gso_avoidance = 20") - p(82.0, 90, "")).abs() < 1e-4);
+    assert!(p(80.0, 90, "gso_avoidance = 20") < 0.95 * p(80.0, 90, ""));
+}
+
+#[test]
+fn coverage_clear_of_the_arc_is_proved_over_a_region() {
+    let with = |avoidance_deg: u32| {
+        let shell = "[[orbit]]\nname = 'o'\naltitude = '8000 km'\ninclination = 60\nwalker = '24/4/1'\ncount = 24\n";
+        let service =
+            format!("[[service]]\nregion.lat = [30, 50]\ngso_avoidance = {avoidance_deg}\navailability = 1\n");
+        Case::new(shell.to_owned() + &service).json("simulate --trials 4 --duration 2d")
+    };
+    let (clear, blocked) = (with(5), with(60));
+    assert!(clear["services"][0]["verdict"] == "met" && simulated(&clear, 0)["availability"] == 1.0);
+    assert!(blocked["services"][0]["verdict"] == "missed" && number(&simulated(&blocked, 0)["availability"]) < 1.0);
+}
+
+/// With 13 revolutions a day over the equator, a satellite comes back 12 times while the Earth turns once under its node.
+#[test]
+fn a_revisit_takes_as_many_satellites_as_its_gap_goes_into_one_satellites() {
+    let orbit = "repeat = '13/1'\ninclination = 0\nwalker = { max_satellites = 6 }";
+    let case = site(0.0, orbit, "swath = '100 km'\nmax_revisit = '35 min'");
+    let report = case.json("optimize --trials 4");
+    assert!(report["status"] == "optimal" && report["satellites"] == 4 && report["services"][0]["verdict"] == "met");
+    let gap_s = number(&simulated(&report, 0)["wait"]["longest_s"]);
+    assert!((1700.0..1800.0).contains(&gap_s), "{gap_s}");
+    assert!(case.text("optimize --trials 4").contains("Looks per day"));
+    let points = case.json("sweep --vary revisit --values 25min,65min,3h");
+    assert_eq!(
+        list(&points["points"]).iter().map(|point| number(&point["satellites"])).collect::<Vec<_>>(),
+        [5.0, 2.0, 1.0]
+    );
+    case.fails("sweep --vary off-nadir --values 10,20", 2, &["off-nadir"]);
+}
+
+#[test]
+fn a_repeat_orbit_passes_at_the_same_times_in_every_cycle() {
+    for (keys, days) in [
+        ("repeat = '29/2'\ninclination = 'sso'", 2.0),
+        ("repeat = '2/1'\ninclination = 63.4\neccentricity = 0.7\narg_of_perigee = 270", 1.0),
+    ] {
+        let passes = site(50.0, keys, "availability = 0.5").json("passes --mix o=1 --duration 9d");
+        let whole =
+            list(&passes["passes"]).iter().filter(|pass| pass["start_s"] != 0.0 && pass["end_s"] != 9.0 * 86_400.0);
+        let passes: Vec<_> =
+            whole.map(|pass| (number(&pass["start_s"]), number(&pass["end_s"]) - number(&pass["start_s"]))).collect();
+        let cycle = passes.iter().position(|pass| pass.0 > passes[0].0 + days * 86_400.0 - 600.0).unwrap();
+        assert!(passes.iter().zip(&passes[cycle..]).all(|(a, b)| (a.1 - b.1).abs() < 0.1), "{keys}");
+    }
+}
+
+/// At longitude 45°E, 10:30 local time is 07:30 UTC.
+#[test]
+fn a_plane_crosses_the_equator_at_its_local_time() {
+    for node in ["ltan = '10:30'", "ltdn = 22.5", "ltdn = 10:30:00"] {
+        let plane = format!("[[plane]]\nrepeat = '143/10'\ninclination = 'sso'\n{node}\nphases = [0, 90, 180, 270]\n");
+        let service = "[[service]]\nstations = ['s']\nswath = '300 km'\navailability = 0.5\n";
+        let head = "stations.s = { lat = 0, lon = 45 }\nmission.start = 2030-06-01\nsimulation.start = 2030-07-01\n";
+        let passes = Case::new([head, &plane, service].concat()).json("passes --duration 20d");
+        let off_h = |pass: &serde_json::Value| (number(&pass["start_s"]) / 3600.0 % 12.0 - 7.5).abs();
+        assert!(
+            list(&passes["passes"]).len() > 4 && list(&passes["passes"]).iter().all(|pass| off_h(pass) < 0.1),
+            "{node}"
+        );
+    }
+}
+
+#[test]
+fn what_cannot_be_combined_is_refused_by_name() {
+    let circular = "altitude = '600 km'\ninclination = 0";
+    let refusals = [
+        (circular, "max_revisit = '1 h'\navailability = 0.9", "max_wait"),
+        (circular, "max_revisit = '1 h'\nmax_wait = '1 h'", "max_revisit"),
+        (circular, "max_revisit = '1 h'\npaths = 2", "max_revisit"),
+        (circular, "swath = 290\navailability = 0.9", "swath"),
+        ("repeat = '10/143'\ninclination = 'sso'", "availability = 0.9", "sun-synchronous"),
+        ("repeat = '143/1'\ninclination = 50", "availability = 0.9", "altitude of"),
+        ("repeat = '14.3'\ninclination = 50", "availability = 0.9", "143/10"),
+        ("repeat = '2/1'\ninclination = 63\neccentricity = 0.7", "availability = 0.9", "arg_of_perigee"),
+        ("repeat = '2/1'\naltitude = '600 km'\ninclination = 63", "availability = 0.9", "repeat"),
+    ];
+    for (orbit_keys, service_keys, named) in refusals {
+        site(0.0, orbit_keys, service_keys).fails("optimize", 2, &[named]);
+    }
+}
