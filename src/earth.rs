@@ -40,10 +40,17 @@ pub fn geostationary_radius_km() -> f64 {
     (MU_KM3_S2 / (SPIN_RAD_S * SPIN_RAD_S)).cbrt()
 }
 
-/// Greenwich mean sidereal angle (IAU 1982), taking UT1 as UTC.
-pub fn sidereal_angle_rad(instant: NaiveDateTime) -> f64 {
+pub fn days_since_j2000(instant: NaiveDateTime) -> f64 {
     const J2000_UNIX_S: f64 = 946_728_000.0;
-    let days = (instant.and_utc().timestamp_micros() as f64 / 1e6 - J2000_UNIX_S) / DAY_S;
+    (instant.and_utc().timestamp_micros() as f64 / 1e6 - J2000_UNIX_S) / DAY_S
+}
+
+pub fn sidereal_angle_rad(instant: NaiveDateTime) -> f64 {
+    sidereal_angle_after_days_rad(days_since_j2000(instant))
+}
+
+/// Greenwich mean sidereal angle (IAU 1982), taking UT1 as UTC.
+pub fn sidereal_angle_after_days_rad(days: f64) -> f64 {
     let centuries = days / 36_525.0;
     (280.460_618_37 + 360.985_647_366_29 * days + 0.000_387_933 * centuries * centuries).to_radians().rem_euclid(TAU)
 }

@@ -40,6 +40,7 @@ mod setting;
 mod simulate;
 mod sky;
 mod study;
+mod sun;
 mod text;
 mod time;
 mod units;

@@ -12,6 +12,10 @@ pub enum Aspect {
 }
 
 impl Aspect {
+    pub fn wait_s(self, service: &Service) -> Option<f64> {
+        service.max_wait_s.filter(|_| self == Self::Served)
+    }
+
     pub fn detail(self, service: &Service) -> Detail {
         match self {
             Self::Served => service.max_wait_s.map_or(Detail::Shares, Detail::Within),

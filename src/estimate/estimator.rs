@@ -13,10 +13,11 @@ use super::count::Count;
 use super::geometry::chain::NodeSweep;
 use super::groups::fixed::{self, Measured};
 use super::meter::Meter;
+use super::moments::{ByMoment, Moments};
 use crate::design::{Cohort, GroupOption, InOrbit, Launch};
-use crate::orbit::{Formation, Motion};
+use crate::orbit::{Clock, Formation, Motion};
 use crate::problem::{Placed, Problem, Schedule, Target};
-use crate::sky;
+use crate::sky::{self, Interval};
 use crate::view::{Mask, View};
 
 /// So many share each propagation of the satellites; more would only take memory and leave a core idle.
@@ -36,7 +37,7 @@ pub(super) fn key(target: Target) -> TargetKey {
 type FormationKey = (usize, Formation, SmallVec<[Launch; 1]>);
 
 /// What is known for one target. Each has its own lock, so threads seldom meet.
-pub type CountCache = Cache<FormationKey, Count>;
+pub type CountCache = Cache<FormationKey, ByMoment>;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Continuity {
@@ -60,6 +61,7 @@ pub struct Estimator<'p> {
     /// Of the designs asked about, since the search and the report ask the same.
     pub(super) continuities: Cache<DesignKey, Continuity, 1000>,
     pub(super) counts: Cache<(TargetKey, Aspect), Arc<CountCache>>,
+    moments: Cache<(TargetKey, Aspect), Arc<Moments>, 10_000>,
     measured: Cache<(TargetKey, Cohort), Arc<Measured>>,
     random_planes: Cache<(TargetKey, Aspect, Vec<bool>), Arc<Count>>,
     /// A region's stations and gateways alone, by service, candidate and longitudes. Each can take a megabyte.
@@ -89,6 +91,17 @@ impl<'p> Estimator<'p> {
         view
     }
 
+    /// `None` where the time makes no difference.
+    pub(super) fn moments(&self, target: Target, aspect: Aspect) -> Option<Arc<Moments>> {
+        let (problem, service) = (self.problem, &self.problem.services[target.service]);
+        let sort = || {
+            let (window, wait_s) = (Interval::new(0.0, problem.simulation.duration_s), aspect.wait_s(service));
+            let (clock, span) = (Clock::new(problem.simulation.start), Interval::new(0.0, problem.flown_duration_s()));
+            Arc::new(Moments::new(&sky::sunlit(&problem.ends(target), &clock, span), window, wait_s))
+        };
+        problem.is_estimated_by_moment(service).then(|| self.moments.get_or(&self.meter, (key(target), aspect), sort))
+    }
+
     fn of(in_orbit: Arc<InOrbit<'p>>, least_mask: Option<Mask>) -> Self {
         Self {
             problem: in_orbit.problem,
@@ -97,6 +110,7 @@ impl<'p> Estimator<'p> {
             meter: Meter::default(),
             continuities: Cache::new(),
             counts: Cache::new(),
+            moments: Cache::new(),
             measured: Cache::new(),
             random_planes: Cache::new(),
             anchors: Cache::new(),

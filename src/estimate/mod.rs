@@ -8,6 +8,7 @@ mod estimator;
 mod geometry;
 mod groups;
 mod meter;
+mod moments;
 mod service;
 #[cfg(test)]
 mod tests;
@@ -19,6 +20,7 @@ pub use count::Count;
 pub use estimator::{Continuity, Estimator};
 pub use geometry::sweep::Detail;
 pub use groups::fixed::{Measured, PlaneCounts};
+pub use moments::{ByMoment, Moments};
 pub use service::assess::{Allowance, Assessment, Depth, Need, Slack};
 pub use service::losses::Loss;
 pub use viewpoint::Viewpoint;

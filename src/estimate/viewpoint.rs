@@ -17,6 +17,7 @@ use super::geometry::{pass_rate, single};
 use super::groups::continuity::{ContinuityProof, Least};
 use super::groups::formation::{formation_count, node_divisions};
 use super::groups::phase_histogram::{Lots, Makeup};
+use super::moments::{ByMoment, Moments};
 use crate::design::GroupOption;
 use crate::orbit::{Formation, Orbit, Phasing, Placement};
 use crate::problem::{Grouping, Service, Target};
@@ -36,17 +37,26 @@ pub struct Viewpoint<'e> {
     aspect: Aspect,
     pub service: &'e Service,
     view: View,
+    /// Where the Sun matters.
+    pub moments: Option<Arc<Moments>>,
     cache: Option<Arc<CountCache>>,
-    /// The last sweeps made, with their candidate: formations of one orbit tend to be asked for in a row.
-    sweeps: Option<(usize, Vec<NodeSweep>)>,
+    /// The last sweeps made, since formations of one orbit tend to be asked for in a row.
+    sweeps: Option<KeptSweeps>,
     /// The last p worked out, with its candidate.
     chance: Option<(usize, f64)>,
+}
+
+struct KeptSweeps {
+    candidate: usize,
+    longitudes: usize,
+    by_moment: Vec<Vec<NodeSweep>>,
 }
 
 impl Estimator<'_> {
     pub fn viewpoint(&self, target: Target, aspect: Aspect) -> Viewpoint<'_> {
         let (service, view) = (&self.problem.services[target.service], self.view(target));
-        Viewpoint { estimator: self, target, aspect, service, view, cache: None, sweeps: None, chance: None }
+        let moments = self.moments(target, aspect);
+        Viewpoint { estimator: self, target, aspect, service, view, moments, cache: None, sweeps: None, chance: None }
     }
 }
 
@@ -69,55 +79,86 @@ impl<'e> Viewpoint<'e> {
 
     /// The whole distribution of one formation of new satellites. Nothing is remembered.
     pub fn formation(&mut self, candidate: usize, formation: Formation) -> Count {
-        self.made_up(candidate, formation, &Makeup::default())
+        let counts = self.made_up(candidate, formation, &Makeup::default());
+        self.mixed(&counts)
     }
 
-    fn made_up(&mut self, candidate: usize, formation: Formation, makeup: &Makeup) -> Count {
+    fn mixed(&self, counts: &ByMoment) -> Count {
+        self.moments.as_ref().map_or_else(|| counts.at(0).clone(), |moments| moments.mixed(counts))
+    }
+
+    /// The moments, if each has sunlight of its own within the wait.
+    fn waiting_moments(&self) -> Option<&Moments> {
+        self.moments.as_deref().filter(|_| self.aspect.wait_s(self.service).is_some())
+    }
+
+    fn made_up(&mut self, candidate: usize, formation: Formation, makeup: &Makeup) -> ByMoment {
         let present = makeup.present(0..formation.satellites() as usize);
         if present == 0 || self.estimator.meter.must_give_up() {
-            return Count::exactly(0);
+            return Count::exactly(0).into();
         }
         let (orbit, detail) = (self.orbit(candidate), self.aspect.detail(self.service));
         if let Placement::Slot { lon_deg } = orbit.placement {
             let sees = sees_slot(&self.view, orbit, lon_deg.to_radians(), 0.0);
-            return Count::exactly(if sees { present as usize } else { 0 });
+            return Count::exactly(if sees { present as usize } else { 0 }).into();
         }
         if formation.satellites() == 1 && self.view.has_closed_form() && !matches!(detail, Detail::Within(_)) {
             self.estimator.meter.spend(QUADRATURE_WORK * self.view.all().len());
             let passes_per_s = (detail == Detail::Rates).then(|| pass_rate::passes_per_s(&self.view, orbit));
             let known = passes_per_s.and_then(|_| self.served_chance(candidate, formation));
-            return Count::single(known.unwrap_or_else(|| single::chance_in_view(&self.view, orbit)), passes_per_s);
+            return Count::single(known.unwrap_or_else(|| single::chance_in_view(&self.view, orbit)), passes_per_s)
+                .into();
         }
         if self.chance_at_most(candidate) == 0.0 {
-            return Count::exactly(0);
+            return Count::exactly(0).into();
         }
-        let longitudes = sweep::longitudes(&self.view, orbit, node_divisions(formation));
-        let sweeps = match self.sweeps.take() {
-            Some((known, sweeps)) if known == candidate && sweeps[0].len() == longitudes => sweeps,
-            _ => self.sweeps(candidate, longitudes, detail),
-        };
-        let mut count = formation_count(&sweeps, formation, makeup);
-        self.estimator.meter.spend(longitudes * sweeps.len());
-        self.sweeps = Some((candidate, sweeps));
+        self.swept(candidate, formation, makeup)
+    }
 
-        // Where no sampled longitude has so few, a gap may still hide between two. It is ruled out, or allowed for.
-        let sampled = count.least().unwrap_or(0).min(self.keep()) as u32;
-        let shown =
-            if sampled == 0 { 0 } else { self.proof(candidate, formation, &makeup.missing, 0.0).least(sampled).shown };
-        if shown < sampled {
-            let hidden = f64::from(formation.planes) / (longitudes * longitudes) as f64;
-            count.add_share(shown as usize, hidden);
-            if detail == Detail::Rates {
-                count.add_rise(shown as usize, hidden * orbit.rates().phase_rad_s * longitudes as f64 / TAU);
+    fn swept(&mut self, candidate: usize, formation: Formation, makeup: &Makeup) -> ByMoment {
+        let (orbit, detail, divisions) =
+            (self.orbit(candidate), self.aspect.detail(self.service), node_divisions(formation));
+        let longitudes = sweep::longitudes(&self.view, orbit, divisions);
+        let fits = |kept: &KeptSweeps| {
+            (kept.candidate, kept.longitudes) == (candidate, longitudes)
+                && kept.by_moment[0][0].len().is_multiple_of(divisions as usize)
+        };
+        let kept = self.sweeps.take().filter(fits).unwrap_or_else(|| {
+            self.estimator.meter.spend(sweep::work(&self.view, orbit, longitudes, detail));
+            let by_moment = match self.waiting_moments() {
+                Some(moments) => {
+                    sweep::sunlit_sweeps(&self.view, orbit, [longitudes, divisions as usize], &moments.lit)
+                }
+                None => vec![self.sweeps(candidate, longitudes, detail)],
+            };
+            KeptSweeps { candidate, longitudes, by_moment }
+        });
+        self.estimator.meter.spend(kept.by_moment.iter().flatten().map(Vec::len).sum());
+        let count = |sweeps: &Vec<NodeSweep>| {
+            let mut count = formation_count(sweeps, formation, makeup);
+            // Where no sampled longitude has so few, a gap may still hide between two. It is ruled out, or allowed for.
+            let sampled = count.least().unwrap_or(0).min(self.keep()) as u32;
+            let may_prove = sampled > 0 && self.waiting_moments().is_none();
+            let shown =
+                if may_prove { self.proof(candidate, formation, &makeup.missing, 0.0).least(sampled).shown } else { 0 };
+            if shown < sampled {
+                let hidden = f64::from(formation.planes) / (longitudes * longitudes) as f64;
+                count.add_share(shown as usize, hidden);
+                if detail == Detail::Rates {
+                    count.add_rise(shown as usize, hidden * orbit.rates().phase_rad_s * longitudes as f64 / TAU);
+                }
             }
-        }
-        count
+            count
+        };
+        let counts = kept.by_moment.iter().map(count).collect();
+        self.sweeps = Some(kept);
+        counts
     }
 
     /// All the points of a region share its stations and gateways, so those are swept only once.
     fn sweeps(&self, candidate: usize, longitudes: usize, detail: Detail) -> Vec<NodeSweep> {
         let (view, orbit) = (&self.view, self.orbit(candidate));
-        self.estimator.meter.spend(sweep::work(view, orbit, longitudes, detail));
+
         if self.target.point.is_none() || view.all().len() == 1 || detail != Detail::Shares {
             return sweep::sweeps(view, orbit, longitudes, detail);
         }
@@ -135,7 +176,7 @@ impl<'e> Viewpoint<'e> {
     fn served_chance(&self, candidate: usize, formation: Formation) -> Option<f64> {
         let cache = self.estimator.counts.get(&(key(self.target), Aspect::Served))?;
         let count = cache.get(&(candidate, formation, SmallVec::new()))?;
-        self.service.max_wait_s.is_none().then(|| count.share_of(1))
+        self.service.max_wait_s.is_none().then(|| count.at(0).share_of(1))
     }
 
     /// p under the masks alone; further conditions only take away from it.
@@ -154,19 +195,18 @@ impl<'e> Viewpoint<'e> {
         missing: &'a Range<usize>,
         roam_rad: f64,
     ) -> ContinuityProof<'a> {
-        let wait_s = self.service.max_wait_s.filter(|_| self.aspect == Aspect::Served);
         ContinuityProof {
             view: &self.view,
             orbit: self.orbit(candidate),
             formation,
             missing,
-            wait_s,
+            wait_s: self.aspect.wait_s(self.service),
             roam_rad,
             meter: &self.estimator.meter,
         }
     }
 
-    fn remembered(&mut self, option: &GroupOption, formation: Formation, missing: Range<usize>) -> Count {
+    fn remembered(&mut self, option: &GroupOption, formation: Formation, missing: Range<usize>) -> ByMoment {
         let (estimator, problem) = (self.estimator, self.estimator.problem);
         let is_split = option.launches.len() > 1 && option.may_be_lost(problem);
         let launches = if is_split { option.launches.clone() } else { SmallVec::new() };
@@ -199,21 +239,24 @@ impl<'e> Viewpoint<'e> {
     }
 
     /// One group whose satellites each work with chance `survival`, for counts below the service's paths.
-    pub fn option(&mut self, option: &GroupOption, survival: f64) -> Count {
+    pub fn option(&mut self, option: &GroupOption, survival: f64) -> ByMoment {
         self.damaged(option, survival, &(0..0))
     }
 
     /// The same, without some satellites of its first formation.
-    fn damaged(&mut self, option: &GroupOption, survival: f64, missing: &Range<usize>) -> Count {
+    fn damaged(&mut self, option: &GroupOption, survival: f64, missing: &Range<usize>) -> ByMoment {
         let keep = self.keep();
         if survival == 0.0 {
-            return Count::exactly(0);
+            return Count::exactly(0).into();
         }
-        let parts = with_losses(option, missing)
-            .map(|(formation, missing)| self.remembered(option, formation, missing).thinned(survival, keep));
-        let whole = parts.reduce(|sum, part| sum.and(&part, keep)).unwrap_or_default();
+        let parts = with_losses(option, missing).map(|(formation, missing)| {
+            self.remembered(option, formation, missing).map(|count| count.thinned(survival, keep))
+        });
+        let whole = parts.reduce(|sum, part| sum.and(&part, keep)).unwrap_or_else(|| Count::default().into());
         match option.launches[..] {
-            [only] => whole.if_launched(self.estimator.problem.vehicles[only.vehicle].reliability),
+            [only] => {
+                whole.map(|count| count.clone().if_launched(self.estimator.problem.vehicles[only.vehicle].reliability))
+            }
             _ => whole,
         }
     }
@@ -225,21 +268,34 @@ impl<'e> Viewpoint<'e> {
 
     /// The same, with these shares of the usual survival: for the fleets and placed planes, and for all else.
     pub fn design_thinned(&mut self, groups: &[GroupCopies], at_s: f64, fixed_share: f64, share: f64) -> Count {
+        let counts = self.design_by_moment(groups, at_s, fixed_share, share);
+        self.mixed(&counts)
+    }
+
+    /// What flies already.
+    pub fn given(&mut self, at_s: f64) -> ByMoment {
+        self.design_by_moment(&[], at_s, 1.0, 1.0)
+    }
+
+    fn design_by_moment(&mut self, groups: &[GroupCopies], at_s: f64, fixed_share: f64, share: f64) -> ByMoment {
         let (estimator, keep) = (self.estimator, self.keep());
         let survival = fixed_share * estimator.problem.satellite.unfailed(at_s);
         let fixed = estimator.fixed_count(self.target, &self.view, self.aspect, at_s, survival);
         let all = estimator.flying_beside(groups).chain(groups.iter().filter(|each| each.copies > 0.0).cloned());
-        all.fold(fixed, |sum, GroupCopies { option, timing, copies, missing, .. }| {
+        all.fold(ByMoment::from(fixed), |sum, GroupCopies { option, timing, copies, missing, .. }| {
             let one = self.damaged(option, share * timing.survival(estimator.problem, at_s), &missing);
-            let is_partial = keep == 1 && one.share_of(0) > 0.0;
-            sum.and(&if is_partial { one.none_of(copies) } else { one.repeated(copies.ceil() as u32, keep) }, keep)
+            let all_copies = |one: &Count| {
+                let is_partial = keep == 1 && one.share_of(0) > 0.0;
+                if is_partial { one.none_of(copies) } else { one.repeated(copies.ceil() as u32, keep) }
+            };
+            sum.and(&one.map(all_copies), keep)
         })
     }
 
     /// Bounds on how many of a group are always usable, with the region's point anywhere within `roam_rad`.
     pub fn least(&mut self, option: &GroupOption, missing: &Range<usize>, survival: f64, roam_rad: f64) -> Least {
         let mut total = Least::default();
-        if survival < 1.0 || option.may_be_lost(self.estimator.problem) {
+        if survival < 1.0 || option.may_be_lost(self.estimator.problem) || self.moments.is_some() {
             return total;
         }
         let has_chance = self.orbit(option.candidate).placement.is_random();

@@ -19,6 +19,7 @@ mod relaxation;
 mod rows;
 mod search;
 mod stop;
+mod tangent;
 mod terms;
 
 pub use column::Column;

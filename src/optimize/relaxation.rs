@@ -89,6 +89,11 @@ impl<'a> Relaxation<'a> {
         self.rejected.len()
     }
 
+    /// The designs that have been ruled out one by one, in either way.
+    pub fn exclusions(&self) -> usize {
+        self.rejected.len() + self.rows.iter().map(Row::tangents).sum::<usize>()
+    }
+
     pub fn slowest_check(&self) -> Duration {
         *self.slowest_check.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -142,7 +147,9 @@ impl<'a> Relaxation<'a> {
 
     /// Makes sure that a design which failed the exact check is not proposed again.
     pub fn learn(&mut self, selection: &Selection, inspection: &Inspection, terms: &Terms, below: f64) {
-        if let Some((row, finding)) = inspection.missed().find_map(|finding| Some((self.row_of(finding)?, finding))) {
+        let missed = inspection.missed().filter_map(|finding| Some((self.row_of(finding)?, finding))).collect_vec();
+        let cuts = missed.iter().filter(|(row, _)| self.rows[*row].add_tangent(selection, terms)).count();
+        if let Some(&(row, finding)) = missed.first().filter(|_| cuts == 0) {
             self.is_unproved |= !finding.slack.certain;
             self.rejected.push(Rejected {
                 row,
@@ -245,14 +252,14 @@ impl<'a> Relaxation<'a> {
         }
         let rise = (goal == Goal::Margin).then(|| program.add_variable(-1.0, MOST_RISE, Numbers::Fractional));
         for &row in &rows {
-            let Inequality { weights, least } = self.inequality(row, &columns, terms)?;
-            let rise = rise
-                .filter(|_| self.rows[row].need == Need::Availability && (least > 0.0 || self.rows[row].is_exact()));
-            // More than the whole row is of no use, and clipping there loses no whole-number design.
-            let enough = least + if rise.is_some() { MOST_RISE } else { 0.0 };
-            let useful = weights.into_iter().enumerate().filter(|&(_, weight)| weight > 0.0 && enough > 0.0);
-            let weighted = useful.map(|(variable, weight)| (variable, weight.min(enough).max(SMALLEST_WEIGHT)));
-            program.at_least(weighted.chain(rise.map(|rise| (rise, -1.0))).collect(), (least - 1e-12).max(-MOST_RISE));
+            let inequality = self.inequality(row, &columns, terms)?;
+            let rise = rise.filter(|_| {
+                self.rows[row].need == Need::Availability && (inequality.least > 0.0 || self.rows[row].is_exact())
+            });
+            require(inequality, rise, &mut program);
+        }
+        for earlier in rows.iter().flat_map(|&row| self.rows[row].earlier_inequalities(&columns, terms)) {
+            require(earlier, None, &mut program);
         }
         let largest = Limit::at_most(Bounded::Total(Objective::Satellites), limits::SATELLITES.into());
         for limit in terms.limits.iter().chain([&largest]) {
@@ -294,6 +301,14 @@ impl<'a> Relaxation<'a> {
         }
         program.at_least(ways, 1.0);
     }
+}
+
+fn require(Inequality { weights, least }: Inequality, rise: Option<usize>, program: &mut Program) {
+    // More than the whole row is of no use, and clipping there loses no whole-number design.
+    let enough = least + if rise.is_some() { MOST_RISE } else { 0.0 };
+    let useful = weights.into_iter().enumerate().filter(|&(_, weight)| weight > 0.0 && enough > 0.0);
+    let weighted = useful.map(|(variable, weight)| (variable, weight.min(enough).max(SMALLEST_WEIGHT)));
+    program.at_least(weighted.chain(rise.map(|rise| (rise, -1.0))).collect(), (least - 1e-12).max(-MOST_RISE));
 }
 
 impl Formulation {

@@ -1,12 +1,15 @@
 //! One need of one service at one place and time, as a linear inequality that every sound design satisfies.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::envelope::{self, Inequality};
-use super::model::{Check, Model};
+use super::model::{Check, Model, Selection};
+use super::tangent::Tangent;
 use super::terms::Terms;
 use crate::cutoff::Cutoff;
-use crate::estimate::{Aspect, Count, Estimator, Need};
+use crate::estimate::{Aspect, ByMoment, Estimator, Moments, Need};
 use crate::problem::{Service, Target};
 use crate::progress::Progress;
 
@@ -16,21 +19,43 @@ pub struct Row {
     pub need: Need,
     /// What flies already, in the same form as a cell.
     given: Vec<f64>,
-    /// For each column, `width` numbers: what one copy adds, or for several paths its distribution. NaN until needed.
+    /// For each column, `width` numbers: what one copy adds; or its distribution, for several paths; or its chance of being
+    /// out at each moment, where the Sun matters. NaN until needed.
     cells: Vec<f64>,
     width: usize,
     /// The last inequality for several paths, with the outage and columns that it was made for.
     last: Option<(f64, Vec<usize>, Inequality)>,
+    moments: Option<Arc<Moments>>,
+    /// With moments and one path: the first, and one for each design that has failed.
+    tangents: Vec<Tangent>,
 }
+
+/// A tangent must cut a design off by this many nepers, or the solver's tolerance might let it through again.
+const CLEAR_CUT: f64 = 1e-4;
 
 fn aspect(need: Need) -> Aspect {
     if need == Need::MeanOutage { Aspect::Timed } else { Aspect::Served }
 }
 
+fn shares(moments: &Moments) -> Vec<f64> {
+    moments.lit.iter().map(|moment| moment.share).collect()
+}
+
 impl Row {
     pub fn new(estimator: &Estimator, model: &Model, check: usize, target: Target, need: Need) -> Self {
         let paths = estimator.problem.services[target.service].paths as usize;
-        let width = if need == Need::Availability { paths } else { 1 };
+        let mut viewpoint = estimator.viewpoint(target, aspect(need));
+        let moments = viewpoint.moments.clone();
+        let width = if need == Need::Availability {
+            paths * moments.as_ref().map_or(1, |moments| moments.lit.len())
+        } else {
+            1
+        };
+        let tangents = moments
+            .iter()
+            .filter(|_| paths == 1)
+            .map(|moments| Tangent::at(&shares(moments), std::iter::empty(), 1.0).0)
+            .collect();
         let mut row = Self {
             check,
             target,
@@ -39,8 +64,10 @@ impl Row {
             cells: vec![f64::NAN; width * model.columns.len()],
             width,
             last: None,
+            moments,
+            tangents,
         };
-        let given = estimator.viewpoint(target, aspect(need)).design(&[], model.checks[check].at_s);
+        let given = viewpoint.given(model.checks[check].at_s);
         row.given = match need {
             Need::NeverOut => vec![estimator.always_given(target, model.checks[check].at_s).into()],
             _ => row.cell(&given),
@@ -48,10 +75,12 @@ impl Row {
         row
     }
 
-    fn cell(&self, count: &Count) -> Vec<f64> {
+    fn cell(&self, counts: &ByMoment) -> Vec<f64> {
+        let count = counts.at(0);
         match self.need {
             Need::MeanOutage => vec![1.0 / count.mean_outage_s(1)],
-            _ if self.width == 1 => vec![(-count.share_of(0).ln()).max(0.0)],
+            _ if !self.tangents.is_empty() => (0..self.width).map(|moment| counts.at(moment).share_of(0)).collect(),
+            _ if self.is_exact() => vec![(-count.share_of(0).ln()).max(0.0)],
             _ => (0..self.width).map(|usable| count.share_of(usable)).collect(),
         }
     }
@@ -62,7 +91,26 @@ impl Row {
 
     /// Whether the inequality is the need itself, and not a relaxation of it.
     pub fn is_exact(&self) -> bool {
-        self.width == 1
+        self.width == 1 && self.moments.is_none()
+    }
+
+    /// The outage that the Sun alone causes.
+    pub fn unlit_share(&self) -> f64 {
+        self.moments.as_ref().map_or(0.0, |moments| moments.unlit_share)
+    }
+
+    /// The outage that is allowed at the instants which the Sun leaves open; not above zero if it leaves too few.
+    fn allowed_when_lit(&self, terms: &Terms) -> f64 {
+        let (allowed, unlit) = (terms.allowed[self.check].powf(1.0 + terms.level), self.unlit_share());
+        (allowed - unlit) / (1.0 - unlit)
+    }
+
+    pub fn tangents(&self) -> usize {
+        self.tangents.len()
+    }
+
+    fn cell_of(&self, column: usize) -> &[f64] {
+        &self.cells[column * self.width..][..self.width]
     }
 
     /// The first number of a column's cell. Where the row is exact, more is better.
@@ -71,7 +119,12 @@ impl Row {
     }
 
     pub fn is_helped_by(&self, column: usize) -> bool {
-        if self.is_exact() { self.gain(column) > 0.0 } else { self.gain(column) < 1.0 }
+        if self.is_exact() {
+            self.gain(column) > 0.0
+        } else {
+            let outages = if self.tangents.is_empty() { 1 } else { self.width };
+            self.cell_of(column)[..outages].iter().any(|&outage| outage < 1.0)
+        }
     }
 
     /// Whether any of the columns worked out so far helps.
@@ -130,8 +183,14 @@ impl Row {
 
     pub fn inequality(&mut self, service: &Service, columns: &[usize], terms: &Terms) -> Inequality {
         let (allowed, level) = (terms.allowed[self.check], terms.level);
+        if self.moments.is_some() && self.allowed_when_lit(terms) <= 0.0 {
+            return Inequality { weights: vec![0.0; columns.len()], least: 1.0 };
+        }
+        if let Some(latest) = self.tangents.last() {
+            return self.along(latest, columns, terms);
+        }
         if !self.is_exact() {
-            return self.relaxed(service, columns, allowed.powf(1.0 + level), 1.0 + level);
+            return self.relaxed(service, columns, self.allowed_when_lit(terms), 1.0 + level);
         }
         let (whole, wanted) = match self.need {
             Need::Availability => (-allowed.ln(), 1.0 + level),
@@ -144,14 +203,41 @@ impl Row {
         }
     }
 
+    fn along(&self, tangent: &Tangent, columns: &[usize], terms: &Terms) -> Inequality {
+        let groups: Vec<&[f64]> = columns.iter().map(|&column| self.cell_of(column)).collect();
+        let shares = self.moments.as_deref().map(shares).unwrap_or_default();
+        let Inequality { weights, least } =
+            tangent.inequality(&shares, &self.given, &groups, self.allowed_when_lit(terms));
+        let whole = -terms.allowed[self.check].ln();
+        Inequality { weights: weights.iter().map(|weight| weight / whole).collect(), least: least / whole }
+    }
+
+    /// The inequalities that hold besides the latest.
+    pub fn earlier_inequalities(&self, columns: &[usize], terms: &Terms) -> Vec<Inequality> {
+        let earlier = self.tangents.iter().rev().skip(1).filter(|_| self.allowed_when_lit(terms) > 0.0);
+        earlier.map(|tangent| self.along(tangent, columns, terms)).collect()
+    }
+
+    /// Adds the tangent at a design that has failed, if the row has such, and says whether that rules the design out.
+    pub fn add_tangent(&mut self, selection: &Selection, terms: &Terms) -> bool {
+        let Some(moments) = self.moments.as_deref().filter(|_| !self.tangents.is_empty()) else { return false };
+        let allowed = self.allowed_when_lit(terms);
+        if allowed <= 0.0 || selection.iter().any(|&(column, _)| self.gain(column).is_nan()) {
+            return false;
+        }
+        let groups = selection.iter().map(|&(column, copies)| (self.cell_of(column), copies));
+        let (tangent, log_outage) = Tangent::at(&shares(moments), groups.chain([(&self.given[..], 1.0)]), allowed);
+        self.tangents.push(tangent);
+        log_outage > allowed.ln() + CLEAR_CUT
+    }
+
     fn relaxed(&mut self, service: &Service, columns: &[usize], allowed: f64, scale: f64) -> Inequality {
         if let Some((_, _, known)) =
             self.last.as_ref().filter(|(outage, known, _)| *outage == allowed && known == columns)
         {
             return known.clone();
         }
-        let groups: Vec<&[f64]> =
-            columns.iter().map(|&column| &self.cells[column * self.width..][..self.width]).collect();
+        let groups: Vec<&[f64]> = columns.iter().map(|&column| self.cell_of(column)).collect();
         let Inequality { weights, least } = envelope::inequality(service, &self.given, &groups, allowed);
         let scaled =
             Inequality { weights: weights.iter().map(|weight| weight * scale).collect(), least: least * scale };

@@ -6,16 +6,22 @@ use itertools::Itertools;
 
 use super::Problem;
 use super::orbits::Candidate;
+use super::service::Service;
 use super::vehicle::Payload;
 use crate::error::InputError;
 use crate::text::trimmed;
+use crate::time::YEAR_S;
 
 impl Problem {
     /// Lengthens a window that the user has not set, until it shows what the services ask about.
     pub(crate) fn fit_window(&mut self) {
         // A gap counts only if the window holds the whole of it.
         const REVISITS: f64 = 4.0;
-        let needs_s = self.services.iter().filter_map(|service| Some(REVISITS * service.max_revisit_s()?));
+        let seasons_s = |service: &Service| service.conditions.depend_on_sun().then_some(YEAR_S);
+        let needs_s = self
+            .services
+            .iter()
+            .filter_map(|service| seasons_s(service).or(service.max_revisit_s().map(|gap_s| REVISITS * gap_s)));
         if let Some(needed_s) = needs_s.reduce(f64::max).filter(|_| !self.simulation.has_own_duration) {
             self.simulation.duration_s = self.simulation.duration_s.max(needed_s);
         }

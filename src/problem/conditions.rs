@@ -12,19 +12,34 @@ pub struct Conditions {
     pub swath_km: Option<f64>,
     pub max_range_km: Option<f64>,
     pub gso_avoidance: Option<Arc<GsoAvoidance>>,
+    pub min_sun_elevation_deg: Option<f64>,
+    pub max_sun_elevation_deg: Option<f64>,
 }
 
 impl Conditions {
     /// The keys that are given.
     pub fn keys(&self) -> Vec<&'static str> {
-        let Self { max_off_nadir_deg, swath_km, max_range_km, gso_avoidance } = self;
+        let Self { max_off_nadir_deg, swath_km, max_range_km, gso_avoidance, .. } = self;
         let keys = [
             max_off_nadir_deg.map(|_| "max_off_nadir"),
             swath_km.map(|_| "swath"),
             max_range_km.map(|_| "max_range"),
             gso_avoidance.as_ref().map(|_| "gso_avoidance"),
         ];
-        keys.into_iter().flatten().collect()
+        keys.into_iter().flatten().chain(self.sun_keys()).collect()
+    }
+
+    pub fn sun_keys(&self) -> impl Iterator<Item = &'static str> {
+        [
+            self.min_sun_elevation_deg.map(|_| "min_sun_elevation"),
+            self.max_sun_elevation_deg.map(|_| "max_sun_elevation"),
+        ]
+        .into_iter()
+        .flatten()
+    }
+
+    pub fn depend_on_sun(&self) -> bool {
+        self.sun_keys().next().is_some()
     }
 
     pub fn footprint(&self, earth: Earth) -> Vec<FootprintLimit> {
@@ -38,6 +53,9 @@ impl Conditions {
 
     pub fn at(&self, mut site: Site, earth: Earth) -> Site {
         site.footprint = self.footprint(earth);
+        site.sun_elevations_deg = self
+            .depend_on_sun()
+            .then(|| [self.min_sun_elevation_deg.unwrap_or(-90.0), self.max_sun_elevation_deg.unwrap_or(90.0)]);
         site.further.extend(self.gso_avoidance.clone().map(|condition| condition as _));
         site
     }

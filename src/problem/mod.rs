@@ -151,11 +151,26 @@ impl Problem {
         !self.fleets.is_empty() || !self.placed.is_empty()
     }
 
-    /// Fleets and planes with given phases are flown for single points, which cannot show continuous coverage of an area.
-    pub(crate) fn is_unprovable(&self, service: &Service) -> bool {
+    /// Why an availability of 1 could not be proved for a service, if it asks for that.
+    pub(crate) fn obstacle_to_proof(&self, service: &Service) -> Option<&'static str> {
         let is_flown = !self.fleets.is_empty()
             || self.placed.iter().any(|plane| !matches!(plane.phases, PlacedPhases::Random { .. }));
-        service.must_never_be_out() && is_flown && service.region.as_ref().is_some_and(|region| region.has_area())
+        if !service.must_never_be_out() {
+            None
+        } else if is_flown && service.region.as_ref().is_some_and(|region| region.has_area()) {
+            Some(
+                "a region and a fleet or placed plane: those are flown for single points, which shows nothing between them",
+            )
+        } else {
+            self.is_estimated_by_moment(service).then_some(
+                "limits on the Sun and an [[orbit]]: daylight is sampled, which shows nothing between the samples",
+            )
+        }
+    }
+
+    /// Whether a service's estimates must be conditioned on the time. Satellites that are flown meet the real Sun.
+    pub(crate) fn is_estimated_by_moment(&self, service: &Service) -> bool {
+        service.conditions.depend_on_sun() && !self.has_fixed_satellites()
     }
 
     /// From the epoch to the start of the simulation's window.

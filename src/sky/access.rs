@@ -5,8 +5,9 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::intervals::Interval;
+use super::intervals::{Interval, intersection};
 use super::passes::PassFinder;
+use super::sunlight::sunlit;
 use super::track::{Envelope, STENCIL, Track};
 use crate::numeric::with_widest_instructions;
 use crate::orbit::{Clock, Motion};
@@ -52,6 +53,8 @@ impl AccessCalculator {
         let mut accesses = vec![Vec::new(); self.views.len()];
         let (mut track, mut finder, mut passes) =
             (Track::default(), PassFinder::default(), vec![Vec::new(); self.sites.len()]);
+        let with_sun = self.sites.iter().enumerate().filter(|(_, site)| site.sun_elevations_deg.is_some());
+        let lit: Vec<_> = with_sun.map(|(index, site)| (index, sunlit([site], clock, span))).collect();
         for (satellite, motion) in (0..).zip(satellites) {
             let aloft = Interval::new(span.start_s, span.end_s.min(motion.end_s()));
             if aloft.length_s() == 0.0 {
@@ -66,6 +69,9 @@ impl AccessCalculator {
                     }
                 },
             );
+            for (site, lit) in &lit {
+                passes[*site] = intersection(&passes[*site], lit);
+            }
             for (view, accesses) in self.views.iter().zip(&mut accesses) {
                 let usable = view.combine(|_, &site| Cow::Borrowed(&passes[site][..]));
                 accesses.extend(usable.iter().map(|&during| AccessInterval { during, satellite }));

@@ -23,6 +23,8 @@ pub struct Site {
     /// In a `View`, only a site with a geocentric vertical has one.
     pub footprint: Vec<FootprintLimit>,
     pub further: Vec<Arc<dyn Condition>>,
+    /// The least and greatest elevation of the Sun at which it is served. That is a matter of time, so no margin has it.
+    pub sun_elevations_deg: Option<[f64; 2]>,
 }
 
 /// Sites with equal keys can use the same satellites, and may share the work of finding them.
@@ -33,6 +35,7 @@ pub struct SiteKey {
     footprint: Vec<(u8, u64)>,
     /// Conditions are compared by address, so that a new kind can never be taken for another.
     further: Vec<*const ()>,
+    sun_elevations: Option<[u64; 2]>,
 }
 
 /// Whether the further conditions hold, and how far the satellite can move before that may change.
@@ -47,7 +50,7 @@ impl Site {
     }
 
     fn plain(observer: Observer, mask: Mask) -> Self {
-        Self { observer, mask, footprint: Vec::new(), further: Vec::new() }
+        Self { observer, mask, footprint: Vec::new(), further: Vec::new(), sun_elevations_deg: None }
     }
 
     /// On the ellipsoid a footprint's cap has another axis than the mask's, so it becomes a site of its own.
@@ -119,12 +122,13 @@ impl Site {
 
     pub fn key(&self) -> SiteKey {
         // Naming every field makes a new one a compile error here.
-        let Self { observer, mask, footprint, further } = self;
+        let Self { observer, mask, footprint, further, sun_elevations_deg } = self;
         SiteKey {
             position: observer.position_km.map(f64::to_bits),
             mask: mask.elevation_rad.to_bits(),
             footprint: footprint.iter().map(|limit| limit.key()).collect(),
             further: further.iter().map(|each| Arc::as_ptr(each).cast()).collect(),
+            sun_elevations: sun_elevations_deg.map(|limits| limits.map(f64::to_bits)),
         }
     }
 

@@ -126,6 +126,9 @@ fn what_cannot_be_combined_is_refused_by_name() {
         (circular, "max_revisit = '1 h'\navailability = 0.9", "max_wait"),
         (circular, "max_revisit = '1 h'\nmax_wait = '1 h'", "max_revisit"),
         (circular, "max_revisit = '1 h'\npaths = 2", "max_revisit"),
+        (circular, "max_revisit = '2 d'\nmin_sun_elevation = 10", "limits on the Sun"),
+        (circular, "max_mean_outage = '1 h'\nmin_sun_elevation = 10\navailability = 0.2", "max_mean_outage"),
+        (circular, "max_sun_elevation = 5\nmin_sun_elevation = 10\navailability = 0.2", "not above"),
         (circular, "swath = 290\navailability = 0.9", "swath"),
         ("repeat = '10/143'\ninclination = 'sso'", "availability = 0.9", "sun-synchronous"),
         ("repeat = '143/1'\ninclination = 50", "availability = 0.9", "altitude of"),
@@ -135,5 +138,61 @@ fn what_cannot_be_combined_is_refused_by_name() {
     ];
     for (orbit_keys, service_keys, named) in refusals {
         site(0.0, orbit_keys, service_keys).fails("optimize", 2, &[named]);
+    }
+}
+
+/// Through a year the Sun is above the equator's horizon for half the time, whatever the season.
+#[test]
+fn night_falls_on_all_satellites_at_once() {
+    let by_day = |availability: f64, keys: &str| {
+        site(0.0, "altitude = '6371 km'\ninclination = 0", &format!("{keys}\navailability = {availability}"))
+    };
+    // Each is in view for a third of the time, so n give (1 − (2/3)^n) / 2. Independent nights would ask for 4.
+    for keys in ["min_sun_elevation = 0", "max_sun_elevation = 0"] {
+        let report = by_day(0.45, keys).json("optimize --trials 8");
+        assert!(report["status"] == "optimal" && report["satellites"] == 6, "{keys}");
+        assert_near(&predicted(&report, 0)["availability"], (1.0 - (2f64 / 3.0).powi(6)) / 2.0, 1e-3);
+    }
+    by_day(0.6, "min_sun_elevation = 0").fails("optimize", 3, &["the Sun alone holds it to"]);
+    let two_paths = by_day(0.3, "min_sun_elevation = 0\npaths = 2").json("optimize --no-simulate");
+    assert!(two_paths["status"] == "optimal" && two_paths["satellites"] == 6);
+}
+
+#[test]
+fn a_wait_by_daylight_is_as_predicted_and_its_optimum_is_that_of_enumeration() {
+    let orbits = "altitude = '700 km'\ninclination = [50, 100]";
+    let case = site(48.0, orbits, "max_off_nadir = 45\nmin_sun_elevation = 10\nmax_wait = '30 h'\navailability = 0.97");
+    let best = case.json("optimize --trials 60");
+    let [low, high] = [0, 1].map(|end| number(&simulated(&best, 0)["availability_ci"][end]));
+    assert!(best["status"] == "optimal" && (low..=high).contains(&number(&predicted(&best, 0)["availability"])));
+    let fewer = number(&best["satellites"]) as u32 - 1;
+    for low in 0..=fewer {
+        let report = case.json(&format!("evaluate --mix o@700km@50={low},o@700km@100={}", fewer - low));
+        assert_eq!(report["services"][0]["verdict"], "missed");
+    }
+}
+
+#[test]
+fn sentinel_2_and_landsat_have_their_published_revisits() {
+    let longest_gap_d = |cycle: &str, swath_km: u32, phases: &str| {
+        let plane = format!("[[plane]]\nrepeat = '{cycle}'\ninclination = 'sso'\nltdn = '10:30'\nphases = {phases}\n");
+        let station = |k: u32| format!("stations.s{k} = {{ lat = 0, lon = {} }}\n", 0.13 * f64::from(k));
+        let service = |k: u32| {
+            format!(
+                "[[service]]\nstations = ['s{k}']\nswath = '{swath_km} km'\nmin_sun_elevation = 0\nmax_revisit = '17 d'\n"
+            )
+        };
+        let problem = (0..20).map(station).chain([plane]).chain((0..20).map(service)).collect::<String>();
+        let report = Case::new(problem).json("simulate --duration 40d");
+        (0..20).map(|service| number(&simulated(&report, service)["wait"]["longest_s"])).fold(0.0, f64::max) / 86_400.0
+    };
+    let missions = [
+        ("143/10", 290, "[0]", 10.0),
+        ("143/10", 290, "[0, 180]", 5.0),
+        ("233/16", 185, "[0]", 16.0),
+        ("233/16", 185, "[0, 180]", 8.0),
+    ];
+    for (cycle, swath_km, phases, days) in missions {
+        assert!((longest_gap_d(cycle, swath_km, phases) - days).abs() < 0.01, "{cycle} {phases}");
     }
 }

@@ -150,9 +150,7 @@ impl Chain {
     pub fn with_speeds(&self, samples_per_s: f64) -> NodeSweep {
         let regular = self.samples.iter().filter(|sample| sample.index.is_some()).take(self.regular);
         let mut sweep: NodeSweep = regular.map(|sample| still(sample.arcs.clone())).collect();
-        let places: Vec<usize> =
-            itertools::Itertools::positions(self.samples.iter(), |sample| sample.index.is_some()).collect();
-        for (cell, bounds) in places.windows(2).enumerate() {
+        for (cell, bounds) in self.regular_places().windows(2).enumerate() {
             for pair in self.samples[bounds[0]..=bounds[1]].windows(2) {
                 let takers = [0, 1].into_iter().filter(|&side| self.samples[bounds[side]].has_shape_of(&pair[0]));
                 let share = samples_per_s / takers.clone().count() as f64;
@@ -172,43 +170,70 @@ impl Chain {
         sweep
     }
 
-    /// For each regular sample, the phases that come into view before the node has moved `ahead_rad` west.
-    pub fn within(&self, ahead_rad: f64) -> NodeSweep {
+    pub fn lookahead(&self) -> Lookahead<'_> {
         let link = |pair: &[NodeSample]| Link {
             width_rad: pair[1].node_rad - pair[0].node_rad,
             glides: self.glides(&pair[0], &pair[1]),
         };
         let links: Vec<Link> = self.samples.windows(2).map(link).collect();
-        let blocks: Vec<LinkBlock> = links.chunks_exact(BLOCK_LINKS).map(LinkBlock::of).collect();
-        let starts = self.samples.iter().enumerate().filter(|(_, sample)| sample.index.is_some()).take(self.regular);
-        let ahead_of = |(position, sample): (usize, &NodeSample)| {
-            let (mut runs, mut left_rad) = (Runs::new(), ahead_rad);
-            let (mut link, mut origin_rad) = (position, self.turns * sample.node_rad);
-            while left_rad > 0.0 {
-                if link == 0 {
-                    (link, origin_rad) = (links.len(), origin_rad + self.turns * TAU);
-                }
-                let mut is_full = false;
-                let mut add =
-                    |swept: [f64; 2]| is_full |= extend_runs(&mut runs, swept.map(|end| end - origin_rad)) >= TAU;
-                let block = link.is_multiple_of(BLOCK_LINKS).then(|| &blocks[link / BLOCK_LINKS - 1]);
-                if let Some(block) = block.filter(|block| block.width_rad <= left_rad) {
-                    block.runs.iter().copied().for_each(&mut add);
-                    (link, left_rad) = (link - BLOCK_LINKS, left_rad - block.width_rad);
-                } else {
-                    link -= 1;
-                    links[link].swept((left_rad / links[link].width_rad).min(1.0)).for_each(&mut add);
-                    left_rad -= links[link].width_rad;
-                }
-                if is_full {
-                    return still([Arc::FULL].into_iter().collect());
-                }
-            }
-            still(arcs::union(
-                runs.iter().map(|run| Arc::new(run[0], run[1] - run[0])).chain(sample.arcs.iter().copied()),
-            ))
+        let blocks = links.chunks_exact(BLOCK_LINKS).map(LinkBlock::of).collect();
+        Lookahead { chain: self, links, blocks, places: self.regular_places() }
+    }
+
+    /// Where the regular samples are, and the first of them again at the end.
+    fn regular_places(&self) -> Vec<usize> {
+        itertools::Itertools::positions(self.samples.iter(), |sample| sample.index.is_some()).collect()
+    }
+}
+
+/// What comes into view as the node moves west.
+pub struct Lookahead<'a> {
+    chain: &'a Chain,
+    links: Vec<Link>,
+    blocks: Vec<LinkBlock>,
+    places: Vec<usize>,
+}
+
+impl Lookahead<'_> {
+    /// The phases at a regular sample that come into view while the node has moved west by an angle in these ranges.
+    /// Each range is moved to begin at the nearest sample.
+    pub fn during(&self, start: usize, ranges_rad: impl Iterator<Item = [f64; 2]>) -> Arcs {
+        let (regular, step_rad) = (self.chain.regular, TAU / self.chain.regular as f64);
+        let in_range = |[from_rad, to_rad]: [f64; 2]| {
+            let steps = (from_rad / step_rad).round() as usize;
+            let later = self.within((start + regular - steps % regular) % regular, to_rad - from_rad);
+            later
+                .into_iter()
+                .map(move |arc| Arc::new(arc.start - self.chain.turns * step_rad * steps as f64, arc.length))
         };
-        starts.map(ahead_of).collect()
+        arcs::union(ranges_rad.flat_map(in_range))
+    }
+
+    /// The phases at a regular sample that come into view before the node has moved `ahead_rad` west.
+    pub fn within(&self, start: usize, ahead_rad: f64) -> Arcs {
+        let (Self { chain, links, blocks, .. }, mut link) = (self, self.places[start]);
+        let (sample, mut runs, mut left_rad) = (&chain.samples[link], Runs::new(), ahead_rad);
+        let mut origin_rad = chain.turns * sample.node_rad;
+        while left_rad > 0.0 {
+            if link == 0 {
+                (link, origin_rad) = (links.len(), origin_rad + chain.turns * TAU);
+            }
+            let mut is_full = false;
+            let mut add = |swept: [f64; 2]| is_full |= extend_runs(&mut runs, swept.map(|end| end - origin_rad)) >= TAU;
+            let block = link.is_multiple_of(BLOCK_LINKS).then(|| &blocks[link / BLOCK_LINKS - 1]);
+            if let Some(block) = block.filter(|block| block.width_rad <= left_rad) {
+                block.runs.iter().copied().for_each(&mut add);
+                (link, left_rad) = (link - BLOCK_LINKS, left_rad - block.width_rad);
+            } else {
+                link -= 1;
+                links[link].swept((left_rad / links[link].width_rad).min(1.0)).for_each(&mut add);
+                left_rad -= links[link].width_rad;
+            }
+            if is_full {
+                return [Arc::FULL].into_iter().collect();
+            }
+        }
+        arcs::union(runs.iter().map(|run| Arc::new(run[0], run[1] - run[0])).chain(sample.arcs.iter().copied()))
     }
 }
 

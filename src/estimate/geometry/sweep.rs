@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::arcs::Arcs;
 use super::chain::{Chain, NodeSample, NodeSweep, Stretches, still};
 use super::plane::{Narrowing, Tilted, look_work};
+use crate::estimate::moments::Moment;
 use crate::numeric::{GOLDEN_STEP, OFF_CENTRE};
 use crate::orbit::Orbit;
 use crate::view::{Usable, View};
@@ -20,6 +21,8 @@ const LONGITUDES: (f64, f64) = (2048.0, 16_384.0);
 const LEAST_BY_CAP_RAD: f64 = 16.0;
 const MOST_FOR_NARROW_CAP: f64 = 262_144.0;
 const FEWEST_PER_PLANE: usize = 8;
+/// With some fifty moments or more, these keep the average good to about 1e-3.
+const STARTS_PER_MOMENT: usize = 192;
 
 /// What is asked about a view.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -51,26 +54,63 @@ pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: Detail) -> us
 
 /// One sweep for each argument of perigee that the orbit is averaged over.
 pub fn sweeps(view: &View, orbit: &Orbit, longitudes: usize, detail: Detail) -> Vec<NodeSweep> {
-    let rates = orbit.rates();
-    let (ground_rad_s, turn_rad_s) = (rates.ground_rad_s(), rates.phase_rad_s + rates.perigee_rad_s);
-    let sweep = |(held, offset): (Orbit, f64)| {
-        let (tilted, step_rad) = (Tilted::new(&held), TAU / longitudes as f64);
-        let sample = |node_rad: f64| NodeSample {
-            node_rad,
-            arcs: tilted.phases_in_view(view, node_rad, Narrowing::default()),
-            index: None,
-        };
-        let regular = (0..longitudes).map(|k| NodeSample { index: Some(k), ..sample(step_rad * (k as f64 + offset)) });
-        if detail == Detail::Shares {
-            return regular.map(|each| still(each.arcs)).collect();
+    let ground_rad_s = orbit.rates().ground_rad_s();
+    let sweep = |held: (Orbit, f64)| match detail {
+        Detail::Shares => {
+            let tilted = Tilted::new(&held.0);
+            let at = |node_rad: f64| still(tilted.phases_in_view(view, node_rad, Narrowing::default()));
+            nodes_rad(longitudes, held.1).map(at).collect()
         }
-        let chain = Chain::new(regular.collect(), sample, turn_rad_s / ground_rad_s);
-        match detail {
-            Detail::Within(wait_s) => chain.within(wait_s * ground_rad_s),
-            _ => chain.with_speeds(ground_rad_s / step_rad),
+        Detail::Rates => chain(view, orbit, held, longitudes).with_speeds(ground_rad_s / (TAU / longitudes as f64)),
+        Detail::Within(wait_s) => {
+            let chain = chain(view, orbit, held, longitudes);
+            let ahead = chain.lookahead();
+            (0..longitudes).map(|start| still(ahead.within(start, wait_s * ground_rad_s))).collect()
         }
     };
     held_orbits(orbit).into_iter().map(sweep).collect()
+}
+
+/// The same for each moment, counting only what comes into view in its sunlight. The moments share the longitudes out
+/// among themselves, each taking a multiple of `multiple_of`.
+pub fn sunlit_sweeps(
+    view: &View,
+    orbit: &Orbit,
+    [longitudes, multiple_of]: [usize; 2],
+    moments: &[Moment],
+) -> Vec<Vec<NodeSweep>> {
+    let (ground_rad_s, held) = (orbit.rates().ground_rad_s(), held_orbits(orbit));
+    let starts = (STARTS_PER_MOMENT / held.len()).next_multiple_of(multiple_of).max(FEWEST_PER_PLANE * multiple_of);
+    let mut by_moment = vec![Vec::new(); moments.len()];
+    for held in held {
+        let chain = chain(view, orbit, held, longitudes);
+        let ahead = chain.lookahead();
+        for (index, (moment, sweeps)) in moments.iter().zip(&mut by_moment).enumerate() {
+            let offset = ((GOLDEN_STEP * index as f64 + held.1).fract() * longitudes as f64) as usize;
+            let ranges_rad =
+                || moment.lit.iter().map(|lit| [lit.start_s, lit.end_s].map(|time_s| time_s * ground_rad_s));
+            let from = |start: usize| still(ahead.during((start * longitudes + offset) / starts, ranges_rad()));
+            sweeps.push((0..starts).map(from).collect());
+        }
+    }
+    by_moment
+}
+
+fn nodes_rad(longitudes: usize, offset: f64) -> impl Iterator<Item = f64> {
+    (0..longitudes).map(move |k| TAU / longitudes as f64 * (k as f64 + offset))
+}
+
+fn chain(view: &View, orbit: &Orbit, (held, offset): (Orbit, f64), longitudes: usize) -> Chain {
+    let (tilted, rates) = (Tilted::new(&held), orbit.rates());
+    let sample = |node_rad: f64| NodeSample {
+        node_rad,
+        arcs: tilted.phases_in_view(view, node_rad, Narrowing::default()),
+        index: None,
+    };
+    let regular = nodes_rad(longitudes, offset)
+        .enumerate()
+        .map(|(k, node_rad)| NodeSample { index: Some(k), ..sample(node_rad) });
+    Chain::new(regular.collect(), sample, (rates.phase_rad_s + rates.perigee_rad_s) / rates.ground_rad_s())
 }
 
 /// What a further view leaves of these sweeps' shares.

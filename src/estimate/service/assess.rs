@@ -8,11 +8,15 @@ use crate::estimate::aspect::Aspect;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator};
 use crate::problem::{Region, Target};
+use crate::time::DAY_S;
 
 /// Stands for an outage that was not found and could not be ruled out.
 const UNPROVED_OUTAGE: f64 = 1e-9;
 /// A smaller outage may be only the allowance for a gap that was not found, so the proof is asked which it is.
 const MAY_BE_UNPROVED: f64 = 1e-3;
+
+/// In a longer window, a part of a day changes no figure by more than the estimates are good to.
+const MANY_DAYS: f64 = 300.0;
 
 /// One of the things that a service asks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -93,7 +97,11 @@ impl Estimator<'_> {
 
     /// Whether a region's service is the same at every longitude.
     pub fn by_latitude(&self, service: usize, groups: &[GroupCopies]) -> bool {
-        !self.problem.services[service].is_anchored()
+        let (service, days) = (&self.problem.services[service], self.problem.simulation.duration_s / DAY_S);
+        // A part of a day favours the longitudes that have the Sun then.
+        let has_even_sun = !service.conditions.depend_on_sun() || days.fract() == 0.0 || days > MANY_DAYS;
+        has_even_sun
+            && !service.is_anchored()
             && !self.is_tied_to_ground(groups)
             && self.in_orbit.flying.motions.is_empty()
     }
@@ -139,6 +147,7 @@ impl Estimator<'_> {
         let (mut peaks, mean) = search.scan();
         if need == Need::Availability
             && region.has_area()
+            && !self.problem.is_estimated_by_moment(&self.problem.services[service])
             && (peaks[0].badness == 0.0 || self.is_tied_to_ground(groups))
         {
             // Where the grid is flat there is nothing to climb, so the geometry is asked for a hole.

@@ -61,6 +61,10 @@ pub enum Hopeless {
     NothingUnbroken,
     EndlessOutages,
     TooManySatellites,
+    /// The Sun alone causes more outage than is allowed.
+    Sunlight {
+        unlit_share: f64,
+    },
 }
 
 impl Relaxation<'_> {
@@ -129,6 +133,10 @@ impl Relaxation<'_> {
             let mut offered = self.model.columns.iter().map(|column| column.option.candidate).unique();
             offered.all(|candidate| viewpoint.formation(candidate, Formation::SINGLE).share_of(1) == 0.0)
         };
+        let darkest = self.rows.iter().filter(|row| {
+            terms.checks[row.check] && row.unlit_share() > 0.0 && row.unlit_share() >= terms.allowed[row.check]
+        });
+        let darkest = darkest.max_by(|a, b| a.unlit_share().total_cmp(&b.unlit_share()));
         let hopeless = terms.limits.is_empty().then(|| match unhelped.map(|row| row.need) {
             Some(_) if unhelped.is_some_and(is_unseen) => Hopeless::NeverInView,
             Some(Need::NeverOut) => Hopeless::NothingUnbroken,
@@ -136,7 +144,8 @@ impl Relaxation<'_> {
             Some(Need::Availability) => Hopeless::NeverInView,
             None => Hopeless::TooManySatellites,
         });
-        let point = unhelped.and_then(|row| row.target.point);
+        let hopeless = darkest.map(|row| Hopeless::Sunlight { unlit_share: row.unlit_share() }).or(hopeless);
+        let point = darkest.or(unhelped).and_then(|row| row.target.point);
         let (limits, within_all) = (terms.limits.clone(), Terms { limits: all.limits.clone(), ..terms });
         let nearest = self.nearest(&within_all)?;
         let reached = |service: usize| Reached {

@@ -168,7 +168,7 @@ impl Widening<'_, '_> {
         // The inspection's margins count from the level, which may be close to -1.
         let promised = formulation.rise.map_or(0.0, |rise| values[rise]) / (1.0 + terms.level);
         let inspection = search.inspect(&selection, terms, Depth::Thorough);
-        let (known_rows, rejections) = (search.rows.len(), search.rejections());
+        let (known_rows, exclusions) = (search.rows.len(), search.exclusions());
         if self.numbers == Numbers::Fractional {
             if !search.add_rows(&inspection, promised * (1.0 - SOLVER_TOLERANCE)) {
                 self.numbers = Numbers::Whole;
@@ -181,7 +181,7 @@ impl Widening<'_, '_> {
             search.add_rows(&inspection.only(|slack| slack.need == Need::Availability), promised);
         } else {
             search.learn(&selection, &inspection, terms, promised);
-            let has_learnt = search.rejections() > rejections || search.rows.len() > known_rows;
+            let has_learnt = search.exclusions() > exclusions || search.rows.len() > known_rows;
             if !has_learnt || search.rejections() > self.last_rejection {
                 return Break(Some(if search.cutoff.has_come() { Stop::TimeLimit } else { Stop::Rejections }));
             }

@@ -109,6 +109,8 @@ pub const SERVICE: &[Key] = &[
     key("swath", Quantity, "The full width on the ground that the payload reaches."),
     key("max_range", Quantity, "The longest slant range."),
     key("gso_avoidance", Marked, "The least angle from the visible geostationary arc."),
+    key("min_sun_elevation", Marked, "Served only while the Sun is at least this high at the place."),
+    key("max_sun_elevation", Marked, "Served only while it is at most this high."),
     key("max_revisit", Quantity, "No gap between looks is longer; needs no availability."),
     key("paths", Whole, "Satellites needed at once (1)."),
     key("path_sharing", Word(&["ordered", "equal"]), "Hold the last path, or the mean over paths, to the requirement."),

@@ -125,6 +125,10 @@ impl ConflictWriter<'_> {
                 "{asks} cannot be met: no candidate is shown to give continuous coverage{at}. {}; or ask for less, such as 99.99%",
                 way_to_unbroken(problem)
             ),
+            Some(Hopeless::Sunlight { unlit_share }) => format!(
+                "{asks} cannot be met: the Sun alone holds it to {}{at}, whatever the satellites. Ask for less, lengthen its max_wait, or loosen its limits on the Sun",
+                percent(1.0 - unlit_share)
+            ),
             Some(Hopeless::EndlessOutages) => format!(
                 "{asks} cannot be met: no candidate orbit comes and goes{at}, so an outage never ends. A slot that fails or is out of view stays so"
             ),

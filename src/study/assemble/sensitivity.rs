@@ -56,6 +56,7 @@ fn add_lowest_elevations(report: &mut Report, estimator: &Estimator, progress: &
     let is_continuous = |service: &&mut ServiceReport| {
         service.predicted.plain_availability == 1.0
             && service.max_wait_s.is_none()
+            && !estimator.problem.services[service.basis.target.service].conditions.depend_on_sun()
             && !estimator.problem.has_fixed_satellites()
     };
     let continuous = report.services.iter_mut().filter(is_continuous).collect_vec();

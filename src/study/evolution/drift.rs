@@ -48,6 +48,14 @@ pub fn drift(
     options: &Options,
 ) -> Result<Drift, InputError> {
     let (mut notes, progress, naming) = (problem.notes.clone(), options.progress(), options.naming);
+    if let Some((service, key)) =
+        problem.services.iter().find_map(|each| Some((each, each.conditions.sun_keys().next()?)))
+    {
+        return Err(InputError::new(
+            format!("drift cannot be combined with the {key} of {}", service.name),
+            "leave that key out, since the seasons would hide the drift",
+        ));
+    }
     let (problem, days) = for_the_mission(&*options.applied(problem)?, &mut notes)?;
     let asked_start_s = repair.after_s.map(|after_s| into_window_s(&problem, after_s, naming)).transpose()?;
     let (estimator, purchases) = (Estimator::new(&problem), design.purchases(&problem, &mut notes)?);

@@ -242,12 +242,11 @@ impl Variation {
             }
             Parameter::Altitude | Parameter::Inclination => self.move_orbits(&mut problem, value)?,
         }
-        if let Some(service) = problem.services.iter().find(|service| problem.is_unprovable(service)) {
+        if let Some((service, obstacle)) =
+            problem.services.iter().find_map(|service| Some((service, problem.obstacle_to_proof(service)?)))
+        {
             return Err(InputError::new(
-                format!(
-                    "{} cannot be shown to have continuous coverage: a fleet or placed plane is flown for single points of its region",
-                    service.name
-                ),
+                format!("{} cannot be shown to have continuous coverage, given {obstacle}", service.name),
                 "stop at 99.99%",
             ));
         }

@@ -32,8 +32,11 @@ const MOST_MISSIONS: usize = 4000;
 
 /// The problem as a mission is checked. Missions differ far more than days do, so the effort goes into missions.
 pub fn with_short_window(mut problem: Cow<Problem>) -> Cow<Problem> {
-    let has_long_limit = problem.services.iter().any(|service| service.max_outage_s.is_some() || service.is_revisit);
-    if !problem.simulation.has_own_duration && !problem.has_fixed_satellites() && !has_long_limit {
+    let needs_long_window = problem
+        .services
+        .iter()
+        .any(|service| service.max_outage_s.is_some() || service.is_revisit || service.conditions.depend_on_sun());
+    if !problem.simulation.has_own_duration && !problem.has_fixed_satellites() && !needs_long_window {
         problem.to_mut().simulation.duration_s = DAY_S;
     }
     problem

@@ -301,11 +301,15 @@ impl Generator {
                 format!("gso_avoidance = {}", rng.random_range(2..25))
             }),
         ];
+        let may_need_sun = is_provable_over_areas && !need.starts_with("max_mean_outage");
+        let sun = self.maybe(if may_need_sun { 0.12 } else { 0.0 }, |rng| {
+            format!("{}_sun_elevation = {}", ["min", "max"].choose(rng).unwrap(), rng.random_range(-15..15))
+        });
         Service {
             has_guard: need.starts_with("guard"),
             has_relays: need.starts_with("relays"),
-            may_be_continuous: is_provable_over_areas || !ends.contains("region"),
-            keys: ends + &need + &conditions.concat() + &self.maybe(0.1, |_| "busy_hours = [22, 4]".into()),
+            may_be_continuous: sun.is_empty() && (is_provable_over_areas || !ends.contains("region")),
+            keys: ends + &need + &conditions.concat() + &sun + &self.maybe(0.1, |_| "busy_hours = [22, 4]".into()),
         }
     }
 }

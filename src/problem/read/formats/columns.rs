@@ -83,6 +83,8 @@ pub const SERVICES: Layout = Layout {
         column("swath", &["swath"], Content::Quantity),
         column("max_range", &["maxrange"], Content::Quantity),
         column("gso_avoidance", &["gsoavoidance"], Content::Small),
+        column("min_sun_elevation", &["minsunelevation"], Content::Small),
+        column("max_sun_elevation", &["maxsunelevation"], Content::Small),
         column("max_mean_outage", &["maxmeanoutage"], Content::Quantity),
         column("max_outage", &["maxoutage"], Content::Quantity),
         column("guard", &["guard"], Content::Quantity),

@@ -207,13 +207,17 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
     if service.from.zip(service.until).is_some_and(|(from, until)| until <= from) {
         refuse("until", "this is not after `from`", "swap the two dates")?;
     }
-    if problem.is_unprovable(service) {
-        let flown = "this cannot be combined with a region and a fleet or placed plane: those are flown for single points, which shows nothing between them";
-        refuse("max_revisit", flown, "write max_wait with an availability of 0.9999, or list the places as stations")?;
-        let cause = "1 cannot be combined with a region and a fleet or placed plane: those are flown for single points, which shows nothing between them";
-        refuse("availability", cause, "ask for 0.9999, or list the places as stations")?;
+    if let Some(obstacle) = problem.obstacle_to_proof(service) {
+        let cause = format!("a requirement that always holds cannot be combined with {obstacle}");
+        let or = if service.conditions.depend_on_sun() && !problem.has_fixed_satellites() {
+            "give the satellites as [[plane]] tables"
+        } else {
+            "list the places as stations"
+        };
+        refuse("max_revisit", &cause, &format!("write max_wait with an availability of 0.999, or {or}"))?;
+        refuse("availability", &cause, &format!("ask for 0.9999, or {or}"))?;
     }
-    Ok(())
+    conditions::check_sun(table, service, problem)
 }
 
 fn name_the_unnamed(services: &mut [Service], problem: &Problem, mut taken: HashSet<String>) {

@@ -1,0 +1,45 @@
+//! Where the Sun is, to 0.01° in this century.
+
+use chrono::NaiveDateTime;
+
+use crate::earth::{days_since_j2000, sidereal_angle_after_days_rad};
+use crate::numeric::Vector;
+
+/// The Sun's direction from the Earth's centre, in the frame that turns with the Earth.
+pub struct Sun {
+    start_days: f64,
+}
+
+impl Sun {
+    pub fn new(start: NaiveDateTime) -> Self {
+        Self { start_days: days_since_j2000(start) }
+    }
+
+    pub fn direction(&self, days_on: f64) -> Vector {
+        let days = self.start_days + days_on;
+        let ([x, y, z], (sin, cos)) = (among_the_stars(days), sidereal_angle_after_days_rad(days).sin_cos());
+        [x * cos + y * sin, y * cos - x * sin, z]
+    }
+}
+
+/// The Astronomical Almanac's short series, against the equator and equinox of the date.
+fn among_the_stars(days: f64) -> Vector {
+    let (sin_anomaly, cos_anomaly) = (357.528 + 0.985_600_3 * days).to_radians().sin_cos();
+    let longitude_deg = 280.460 + 0.985_647_4 * days + sin_anomaly * (1.915 + 0.040 * cos_anomaly);
+    let (sin, cos) = longitude_deg.to_radians().sin_cos();
+    let (sin_tilt, cos_tilt) = (23.439 - 4e-7 * days).to_radians().sin_cos();
+    [cos, sin * cos_tilt, sin * sin_tilt]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sun_is_where_the_textbook_has_it() {
+        // Meeus, Astronomical Algorithms, example 25.b: 13h 13m 30.749s, −7° 47′ 01.74″.
+        let [x, y, z] = among_the_stars(days_since_j2000(crate::units::utc("1992-10-12T23:59:01").unwrap()));
+        assert!((y.atan2(x).to_degrees() + 360.0 - 198.378_12).abs() < 0.01);
+        assert!((z.asin().to_degrees() + 7.783_82).abs() < 0.01);
+    }
+}
