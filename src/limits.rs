@@ -35,6 +35,7 @@ pub const MASK_DEG: RangeInclusive<f64> = -10.0..=89.0;
 pub const OFF_NADIR_DEG: RangeInclusive<f64> = 0.1..=90.0;
 pub const SWATH_KM: RangeInclusive<f64> = 1.0..=20_000.0;
 pub const GSO_AVOIDANCE_DEG: RangeInclusive<f64> = 0.0..=60.0;
+pub const DOP: RangeInclusive<f64> = 0.1..=100.0;
 pub const REVISIT_S: RangeInclusive<f64> = 1.0..=30.0 * DAY_S;
 pub const COVERAGE_MAPS: usize = 40;
 pub const SWEEP_VALUES: usize = 1_000;

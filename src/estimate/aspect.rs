@@ -1,7 +1,7 @@
 //! What is asked about a target.
 
 use super::geometry::sweep::Detail;
-use crate::problem::Service;
+use crate::problem::{Problem, Service};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Aspect {
@@ -16,10 +16,13 @@ impl Aspect {
         service.max_wait_s.filter(|_| self == Self::Served)
     }
 
-    pub fn detail(self, service: &Service) -> Detail {
-        match self {
-            Self::Served => service.max_wait_s.map_or(Detail::Shares, Detail::Within),
-            Self::Timed => Detail::Rates,
+    pub fn detail(self, problem: &Problem, service: &Service) -> Detail {
+        match (self, service.max_wait_s) {
+            (Self::Timed, _) => Detail::Rates,
+            (Self::Served, None) => Detail::Shares,
+            (Self::Served, Some(wait_s)) => {
+                problem.downlinks(service).map_or(Detail::Within(wait_s), |to| Detail::Delivered { wait_s, to })
+            }
         }
     }
 }

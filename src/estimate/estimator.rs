@@ -159,11 +159,10 @@ impl<'p> Estimator<'p> {
             .zip(&self.in_orbit.flying.ages_s)
             .filter(|(_, age_s)| self.in_orbit.in_service(**age_s, at_s));
         let satellites: Vec<Motion> = serving.map(|(motion, _)| motion.clone()).collect();
-        let with_wait =
-            |&target: &Target| (self.problem.view(target), self.problem.services[target.service].max_wait_s);
+
         self.meter
             .spend(targets.len() * sky::steps(&satellites, self.problem.flown_duration_s()) as usize / STEPS_PER_LOOK);
-        let measured = fixed::measure(self.problem, &satellites, &targets.iter().map(with_wait).collect::<Vec<_>>());
+        let measured = fixed::measure(self.problem, &satellites, targets);
         targets.iter().zip(measured).map(|(&target, measured)| self.remember(target, at_s, measured)).collect()
     }
 
@@ -199,7 +198,7 @@ impl<'p> Estimator<'p> {
                         problem,
                         &planes,
                         view,
-                        aspect.detail(&problem.services[target.service]),
+                        &aspect.detail(problem, &problem.services[target.service]),
                     ))
                 },
             );

@@ -97,14 +97,19 @@ impl<'e> Viewpoint<'e> {
         if present == 0 || self.estimator.meter.must_give_up() {
             return Count::exactly(0).into();
         }
-        let (orbit, detail) = (self.orbit(candidate), self.aspect.detail(self.service));
+        let (orbit, detail) = (self.orbit(candidate), &self.aspect.detail(self.estimator.problem, self.service));
         if let Placement::Slot { lon_deg } = orbit.placement {
-            let sees = sees_slot(&self.view, orbit, lon_deg.to_radians(), 0.0);
+            let downlinks = if let Detail::Delivered { to, .. } = detail { Some(to) } else { None };
+            let sees =
+                downlinks.into_iter().chain([&self.view]).all(|view| sees_slot(view, orbit, lon_deg.to_radians(), 0.0));
             return Count::exactly(if sees { present as usize } else { 0 }).into();
         }
-        if formation.satellites() == 1 && self.view.has_closed_form() && !matches!(detail, Detail::Within(_)) {
+        if formation.satellites() == 1
+            && self.view.has_closed_form()
+            && matches!(detail, Detail::Shares | Detail::Rates)
+        {
             self.estimator.meter.spend(QUADRATURE_WORK * self.view.all().len());
-            let passes_per_s = (detail == Detail::Rates).then(|| pass_rate::passes_per_s(&self.view, orbit));
+            let passes_per_s = matches!(detail, Detail::Rates).then(|| pass_rate::passes_per_s(&self.view, orbit));
             let known = passes_per_s.and_then(|_| self.served_chance(candidate, formation));
             return Count::single(known.unwrap_or_else(|| single::chance_in_view(&self.view, orbit)), passes_per_s)
                 .into();
@@ -116,8 +121,11 @@ impl<'e> Viewpoint<'e> {
     }
 
     fn swept(&mut self, candidate: usize, formation: Formation, makeup: &Makeup) -> ByMoment {
-        let (orbit, detail, divisions) =
-            (self.orbit(candidate), self.aspect.detail(self.service), node_divisions(formation));
+        let (orbit, detail, divisions) = (
+            self.orbit(candidate),
+            &self.aspect.detail(self.estimator.problem, self.service),
+            node_divisions(formation),
+        );
         let longitudes = sweep::longitudes(&self.view, orbit, divisions);
         let fits = |kept: &KeptSweeps| {
             (kept.candidate, kept.longitudes) == (candidate, longitudes)
@@ -138,13 +146,14 @@ impl<'e> Viewpoint<'e> {
             let mut count = formation_count(sweeps, formation, makeup);
             // Where no sampled longitude has so few, a gap may still hide between two. It is ruled out, or allowed for.
             let sampled = count.least().unwrap_or(0).min(self.keep()) as u32;
-            let may_prove = sampled > 0 && self.waiting_moments().is_none();
+            let may_prove =
+                sampled > 0 && self.waiting_moments().is_none() && !matches!(detail, Detail::Delivered { .. });
             let shown =
                 if may_prove { self.proof(candidate, formation, &makeup.missing, 0.0).least(sampled).shown } else { 0 };
             if shown < sampled {
                 let hidden = f64::from(formation.planes) / (longitudes * longitudes) as f64;
                 count.add_share(shown as usize, hidden);
-                if detail == Detail::Rates {
+                if matches!(detail, Detail::Rates) {
                     count.add_rise(shown as usize, hidden * orbit.rates().phase_rad_s * longitudes as f64 / TAU);
                 }
             }
@@ -156,10 +165,10 @@ impl<'e> Viewpoint<'e> {
     }
 
     /// All the points of a region share its stations and gateways, so those are swept only once.
-    fn sweeps(&self, candidate: usize, longitudes: usize, detail: Detail) -> Vec<NodeSweep> {
+    fn sweeps(&self, candidate: usize, longitudes: usize, detail: &Detail) -> Vec<NodeSweep> {
         let (view, orbit) = (&self.view, self.orbit(candidate));
 
-        if self.target.point.is_none() || view.all().len() == 1 || detail != Detail::Shares {
+        if self.target.point.is_none() || view.all().len() == 1 || !matches!(detail, Detail::Shares) {
             return sweep::sweeps(view, orbit, longitudes, detail);
         }
         let (point, anchors) = view.clone().split_region_point();
@@ -295,7 +304,10 @@ impl<'e> Viewpoint<'e> {
     /// Bounds on how many of a group are always usable, with the region's point anywhere within `roam_rad`.
     pub fn least(&mut self, option: &GroupOption, missing: &Range<usize>, survival: f64, roam_rad: f64) -> Least {
         let mut total = Least::default();
-        if survival < 1.0 || option.may_be_lost(self.estimator.problem) || self.moments.is_some() {
+        if survival < 1.0
+            || option.may_be_lost(self.estimator.problem)
+            || !self.estimator.problem.has_proofs(self.service)
+        {
             return total;
         }
         let has_chance = self.orbit(option.candidate).placement.is_random();

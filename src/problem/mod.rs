@@ -114,6 +114,12 @@ impl Problem {
         View::from_places(self.ends(target), gateways.map(|&station| self.stations[station].site.clone()))
     }
 
+    /// Who can take what a satellite has picked up, if the service is one of delivery.
+    pub(crate) fn downlinks(&self, service: &Service) -> Option<View> {
+        let sites = service.deliver_to.iter().map(|&station| self.stations[station].site.clone());
+        service.delivery_wait_s().map(|_| View::new(Vec::new(), sites))
+    }
+
     /// A service's view, for the properties of its conditions. Those are the same at every point of a region.
     pub(crate) fn typical_view(&self, service: usize) -> View {
         self.view(Target { service, point: Some(Point { lat_deg: 0.0, lon_deg: 0.0 }) })
@@ -134,6 +140,7 @@ impl Problem {
                 Requirement::Capacity,
                 self.satellite.capacity.is_some_and(|links| (links as usize) < self.services.len()),
             ),
+            (Requirement::Dop, service.dop_limits.is_some()),
             (Requirement::Guard, service.guard_s.is_some()),
             (Requirement::MaxOutage, service.max_outage_s.is_some()),
             (Requirement::DeploymentShare, self.simulation.deployment_share.is_some()),
@@ -161,11 +168,18 @@ impl Problem {
             Some(
                 "a region and a fleet or placed plane: those are flown for single points, which shows nothing between them",
             )
+        } else if service.delivery_wait_s().is_some() && !self.entries.is_empty() {
+            Some("deliver_to and an [[orbit]]: deliveries are sampled, which shows nothing between the samples")
         } else {
             self.is_estimated_by_moment(service).then_some(
                 "limits on the Sun and an [[orbit]]: daylight is sampled, which shows nothing between the samples",
             )
         }
+    }
+
+    /// Whether the geometry of a group can show that it never fails a service.
+    pub(crate) fn has_proofs(&self, service: &Service) -> bool {
+        !self.is_estimated_by_moment(service) && service.delivery_wait_s().is_none()
     }
 
     /// Whether a service's estimates must be conditioned on the time. Satellites that are flown meet the real Sun.

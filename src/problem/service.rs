@@ -6,6 +6,7 @@ use chrono::NaiveDateTime;
 
 use super::conditions::Conditions;
 use super::region::Region;
+use crate::sky::DopLimits;
 
 /// Continuous coverage has no margin, so where one is needed, six nines stand in for it.
 pub const CONTINUOUS_STAND_IN: f64 = 1e-6;
@@ -15,8 +16,11 @@ pub struct Service {
     pub name: String,
     pub stations: Vec<usize>,
     pub gateways: Vec<usize>,
+    /// A satellite that has served the place must then reach one of these, within the wait.
+    pub deliver_to: Vec<usize>,
     pub region: Option<Arc<Region>>,
     pub conditions: Conditions,
+    pub dop_limits: Option<DopLimits>,
     pub availability: f64,
     pub paths: u32,
     pub sharing: Sharing,
@@ -55,6 +59,20 @@ impl Service {
         self.max_wait_s.filter(|_| self.is_revisit)
     }
 
+    pub fn delivery_wait_s(&self) -> Option<f64> {
+        self.max_wait_s.filter(|_| !self.deliver_to.is_empty())
+    }
+
+    /// The end of each outage that does not count. A delivery's outages are those of lateness, so they count whole.
+    pub fn forgiven_s(&self) -> Option<f64> {
+        self.max_wait_s.filter(|_| self.deliver_to.is_empty())
+    }
+
+    /// Every station that has a part in it.
+    pub fn all_stations(&self) -> impl Iterator<Item = &usize> + Clone {
+        [&self.stations, &self.gateways, &self.relays, &self.deliver_to].into_iter().flatten()
+    }
+
     /// Whether it matters how often satellites come and go, and not only for what share of the time they are there.
     pub fn depends_on_pace(&self) -> bool {
         self.max_wait_s.or(self.max_mean_outage_s).is_some()
@@ -76,7 +94,7 @@ impl Service {
 
     /// Whether a station pins the service to a longitude.
     pub fn is_anchored(&self) -> bool {
-        !self.stations.is_empty() || !self.gateways.is_empty()
+        !self.stations.is_empty() || !self.gateways.is_empty() || !self.deliver_to.is_empty()
     }
 
     /// The share of satellites to spare at this outage; infinite if there is no outage at all.

@@ -3,10 +3,11 @@
 use chrono::Timelike;
 
 use super::contention::handovers;
+use super::courier::{Contacts, Courier};
 use super::waits::Waits;
 use crate::orbit::Clock;
 use crate::problem::{Service, Sharing};
-use crate::sky::{self, Interval};
+use crate::sky::{self, Interval, PdopShares};
 use crate::time::{DAY_S, HOUR_S};
 
 /// Anything shorter is rounding where two spans or two passes meet.
@@ -26,6 +27,9 @@ pub struct SpanResult {
     /// Where there are relays: each direct outage, with a bit for each relay that spans the whole of it.
     pub direct: Vec<(Interval, u32)>,
     pub bridged_s: Vec<f64>,
+    /// With `deliver_to`, these give the outages instead: the instants from which a message lands too late.
+    pub contacts: Option<Contacts>,
+    pub pdop: PdopShares,
 }
 
 /// Sums over a trial, or over many. Times are means over the judged paths; outages are those of the last path.
@@ -42,6 +46,8 @@ pub struct Tally {
     pub longest_s: f64,
     /// Where the service has a `max_wait`.
     pub waits: Waits,
+    /// Where it has a limit on DOP.
+    pub pdop: PdopShares,
     pub busy_out_s: f64,
     pub busy_begun: u64,
     pub handovers: u64,
@@ -60,6 +66,7 @@ impl Tally {
         self.begun += other.begun;
         self.longest_s = self.longest_s.max(other.longest_s);
         self.waits.add(&other.waits);
+        self.pdop.add(&other.pdop);
         self.busy_out_s += other.busy_out_s;
         self.busy_begun += other.busy_begun;
         self.handovers += other.handovers;
@@ -110,6 +117,7 @@ pub struct OutageAccumulator<'p> {
     paths: Vec<PathState>,
     open_direct: Option<(Interval, u32)>,
     held: Vec<usize>,
+    courier: Option<Courier>,
     /// The last path's outages that the latest call completed, cut to the window.
     completed: Vec<Interval>,
     pub tally: Tally,
@@ -127,14 +135,21 @@ impl<'p> OutageAccumulator<'p> {
             paths,
             open_direct: None,
             held: Vec::new(),
+            courier: service.delivery_wait_s().map(|_| Courier::default()),
             completed: Vec::new(),
             tally,
         }
     }
 
     /// Returns the outages that are now known to be over.
-    pub fn add(&mut self, span_result: SpanResult) -> &[Interval] {
+    pub fn add(&mut self, mut span_result: SpanResult) -> &[Interval] {
         self.completed.clear();
+        if let (Some(courier), Some(contacts), Some(wait_s)) =
+            (&mut self.courier, &span_result.contacts, self.service.max_wait_s)
+        {
+            span_result.outages = vec![courier.add(contacts, wait_s, self.window, &mut self.tally.waits)];
+        }
+        self.tally.pdop.add(&span_result.pdop);
         self.tally.alone_s += span_result.alone_s;
         self.tally.contended_s += span_result.contended_s;
         let [first, last] = span_result.held;
@@ -142,12 +157,7 @@ impl<'p> OutageAccumulator<'p> {
             (span_result.handovers + handovers(&std::mem::replace(&mut self.held, last), &first)) as u64;
         self.tally.saved.iter_mut().zip(span_result.bridged_s).for_each(|(saved, bridged_s)| saved.1 += bridged_s);
         for (path, outages) in span_result.outages.iter().enumerate() {
-            for &outage in outages {
-                match &mut self.paths[path].open {
-                    Some(open) if outage.start_s - open.end_s < SHORTEST_OUTAGE_S => open.end_s = outage.end_s,
-                    _ => self.turn_to(path, Some(outage)),
-                }
-            }
+            outages.iter().for_each(|&outage| self.extend(path, outage));
         }
         for (outage, relays) in span_result.direct {
             match &mut self.open_direct {
@@ -163,9 +173,19 @@ impl<'p> OutageAccumulator<'p> {
     /// Returns the last outage, if one was still open.
     pub fn close(&mut self) -> &[Interval] {
         self.completed.clear();
+        if let Some((mut courier, wait_s)) = self.courier.take().zip(self.service.max_wait_s) {
+            courier.close(wait_s, self.window, &mut self.tally.waits).into_iter().for_each(|late| self.extend(0, late));
+        }
         (0..self.paths.len()).for_each(|path| self.turn_to(path, None));
         self.turn_to_direct(None);
         &self.completed
+    }
+
+    fn extend(&mut self, path: usize, outage: Interval) {
+        match &mut self.paths[path].open {
+            Some(open) if outage.start_s - open.end_s < SHORTEST_OUTAGE_S => open.end_s = outage.end_s,
+            _ => self.turn_to(path, Some(outage)),
+        }
     }
 
     /// Books a path's open outage, and opens the next.
@@ -178,11 +198,11 @@ impl<'p> OutageAccumulator<'p> {
         let (share, counted, tally) = (1.0 / self.paths.len() as f64, outage.within(self.window), &mut self.tally);
         let guarded_from_s = (outage.start_s - self.service.guard_s.unwrap_or(0.0)).max(self.paths[path].last_end_s);
         let judged =
-            Interval::new(guarded_from_s, outage.end_s - self.service.max_wait_s.unwrap_or(0.0)).within(self.window);
+            Interval::new(guarded_from_s, outage.end_s - self.service.forgiven_s().unwrap_or(0.0)).within(self.window);
         self.paths[path].last_end_s = outage.end_s;
         tally.judged_s += share * judged.length_s();
         tally.plain_s += share * counted.length_s();
-        if self.service.max_wait_s.is_some() {
+        if self.service.forgiven_s().is_some() {
             tally.waits.add_outage(outage, self.window);
         }
         tally.busy_out_s += share * self.busy.within_s(judged);

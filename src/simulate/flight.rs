@@ -2,12 +2,13 @@
 
 use super::accumulator::{OutageAccumulator, SpanResult, Tally};
 use super::contention::{Granted, Links, contend};
+use super::courier::Contacts;
 use crate::cutoff::Cutoff;
 use crate::error::InputError;
 use crate::limits;
 use crate::orbit::{Clock, Motion};
 use crate::problem::{Problem, Service, Sharing, Target};
-use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
+use crate::sky::{self, AccessCalculator, AccessInterval, Dilution, Interval, Level};
 use crate::time::DAY_S;
 use crate::view::View;
 
@@ -17,6 +18,8 @@ const BOOKING_WORK: f64 = 0.5;
 const MATCHING_WORK: f64 = 2.0;
 const RIVAL_WORK: f64 = 0.05;
 const SETTING_UP_WORK: f64 = 1000.0;
+/// And following the geometry of its position fix through a step.
+const DILUTION_WORK: f64 = 25.0;
 
 /// What every trial of a simulation shares.
 pub struct Flight<'p> {
@@ -29,7 +32,8 @@ pub struct Flight<'p> {
     pub is_due: Vec<bool>,
     pub cutoff: Cutoff,
     ahead_s: f64,
-    /// For each service, the index of its first hop among the views.
+    targets: Vec<Target>,
+    /// For each service, the index among the views of its first hop, or of the stations that it delivers to.
     first_hops: Vec<usize>,
 }
 
@@ -40,6 +44,7 @@ impl<'p> Flight<'p> {
         let mut first_hops = Vec::new();
         for (&target, service) in targets.iter().zip(&problem.services) {
             first_hops.push(views.len());
+            views.extend(problem.downlinks(service));
             for (&relay, end) in itertools::iproduct!(&service.relays, problem.ends(target)) {
                 views.push(View::from_places(vec![end, problem.stations[relay].site.clone()], []));
             }
@@ -52,6 +57,7 @@ impl<'p> Flight<'p> {
             ahead_s: problem.flown_duration_s() - problem.simulation.duration_s,
             is_due: vec![true; targets.len()],
             cutoff: Cutoff::default(),
+            targets: targets.to_vec(),
             first_hops,
         }
     }
@@ -75,7 +81,7 @@ impl<'p> Flight<'p> {
         let fly_span = |span: Interval| {
             let accesses = self.access.accesses(satellites, &self.clock, span);
             let inspected = inspect(&accesses[..services.len()], span);
-            (self.span_results(&accesses, satellites.len(), span, seed), span.end_s / flown_s, inspected)
+            (self.span_results(&accesses, satellites, span, seed), span.end_s / flown_s, inspected)
         };
         let (in_time, mut is_whole) = (|span| (!self.cutoff.has_come()).then(|| fly_span(span)), true);
         self.access.spans(satellites, flown_s).for_each(in_time, |flown| match flown.filter(|_| is_whole) {
@@ -104,7 +110,8 @@ impl<'p> Flight<'p> {
         let services = self.problem.services.len() as f64;
         let is_contended = self.problem.satellite.capacity.is_some();
         let matching = if is_contended { services * (MATCHING_WORK + services * RIVAL_WORK) } else { 0.0 };
-        let per_step = 1.0 + self.access.work() + services * BOOKING_WORK + matching;
+        let fixes = self.problem.services.iter().filter(|service| service.dop_limits.is_some()).count() as f64;
+        let per_step = 1.0 + fixes * DILUTION_WORK + self.access.work() + services * BOOKING_WORK + matching;
         SETTING_UP_WORK * services + per_step * sky::steps(satellites, self.window.end_s + self.ahead_s)
     }
 
@@ -121,7 +128,7 @@ impl<'p> Flight<'p> {
     fn span_results(
         &self,
         accesses: &[Vec<AccessInterval>],
-        satellites: usize,
+        satellites: &[Motion],
         span: Interval,
         seed: u64,
     ) -> Vec<SpanResult> {
@@ -139,14 +146,24 @@ impl<'p> Flight<'p> {
             .problem
             .satellite
             .capacity
-            .map(|capacity| contend(services, &links, satellites, capacity as usize, span, seed));
+            .map(|capacity| contend(services, &links, satellites.len(), capacity as usize, span, seed));
         let granted = |index: usize| granted.as_ref().filter(|_| self.is_due[index]).map(|granted| &granted[index]);
-        services
-            .iter()
-            .zip(&links)
-            .enumerate()
-            .map(|(index, (service, links))| self.span_result(service, links, granted(index), span))
-            .collect()
+        let result = |(index, (service, links)): (usize, (&Service, &Links))| {
+            let mut result = self.span_result(service, links, granted(index), span);
+            result.contacts = service.delivery_wait_s().map(|_| Contacts {
+                pickups: links.direct.to_vec(),
+                downlinks: accesses[self.first_hops[index]].clone(),
+                span,
+            });
+            if let Some(limits) = service.dop_limits {
+                let place = &self.problem.ends(self.targets[index])[0].observer;
+                let dilution = Dilution { place, limits, satellites, clock: &self.clock };
+                let poor = sky::poor_geometry(&dilution, links.direct, span, self.window, &mut result.pdop);
+                result.outages = vec![sky::union(result.outages.concat().into_iter().chain(poor))];
+            }
+            result
+        };
+        services.iter().zip(&links).enumerate().map(result).collect()
     }
 
     fn span_result(&self, service: &Service, links: &Links, granted: Option<&Granted>, span: Interval) -> SpanResult {

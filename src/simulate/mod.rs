@@ -2,6 +2,7 @@
 
 mod accumulator;
 mod contention;
+mod courier;
 mod deployment;
 mod flight;
 mod matching;

@@ -36,10 +36,15 @@ impl Waits {
 
     /// Only the instants within the window count, though their wait may end after it.
     pub fn add_outage(&mut self, outage: Interval, window: Interval) {
-        if outage.start_s < window.end_s {
-            self.add_length(outage.length_s(), 1.0);
-            self.add_length(outage.end_s - window.end_s, -1.0);
-            self.longest_s = self.longest_s.max(outage.length_s());
+        self.add_instants(outage.within(window), outage.end_s);
+    }
+
+    /// Instants whose waits all end at once.
+    pub fn add_instants(&mut self, instants: Interval, served_s: f64) {
+        if instants.length_s() > 0.0 {
+            self.add_length(served_s - instants.start_s, 1.0);
+            self.add_length(served_s - instants.end_s, -1.0);
+            self.longest_s = self.longest_s.max(served_s - instants.start_s);
         }
     }
 

@@ -94,6 +94,12 @@ impl AccessCalculator {
     }
 }
 
+/// One satellite's part of a view's access intervals.
+pub fn of_satellite(accesses: &[AccessInterval], satellite: u32) -> Vec<Interval> {
+    let own = &accesses[accesses.partition_point(|access| access.satellite < satellite)..];
+    own.iter().take_while(|access| access.satellite == satellite).map(|access| access.during).collect()
+}
+
 /// How many positions it takes to fly these satellites for so long.
 pub fn steps(satellites: &[Motion], duration_s: f64) -> f64 {
     satellites.iter().map(|motion| duration_s / Envelope::of(motion).longest_step_s + STENCIL as f64).sum()

@@ -44,10 +44,12 @@ impl<'p> Judge<'p> {
         ruling
     }
 
-    /// The requirements that a prediction leaves open. Only contention can break a service with continuous coverage.
+    /// The requirements that a prediction leaves open. Only contention and DOP can break continuous coverage.
     fn unpredicted(&self, predicted: &Assessment) -> impl Iterator<Item = Requirement> {
         let requirements = self.problem.simulated_only(&self.problem.services[predicted.target.service]);
-        requirements.into_iter().filter(|&each| each == Requirement::Capacity || predicted.plain_outage > 0.0)
+        requirements
+            .into_iter()
+            .filter(|&each| matches!(each, Requirement::Capacity | Requirement::Dop) || predicted.plain_outage > 0.0)
     }
 
     /// Whether the prediction alone leaves the verdict open.

@@ -123,8 +123,8 @@ impl Evidence<'_> {
 
     /// Where it is proved that there is no outage, and none was seen, every deployment is known to have none.
     fn is_unbroken(&self) -> bool {
-        let is_uncontended = self.judge.problem.satellite.capacity.is_none();
-        is_uncontended && self.predicted.outage == 0.0 && self.record.total.judged_s == 0.0
+        let is_count_enough = self.judge.problem.satellite.capacity.is_none() && self.service.dop_limits.is_none();
+        is_count_enough && self.predicted.outage == 0.0 && self.record.total.judged_s == 0.0
     }
 
     /// One random trial gives no interval, so it cannot speak against the prediction.

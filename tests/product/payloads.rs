@@ -30,7 +30,7 @@ fn each_footprint_gives_the_p_of_its_cap() {
         let case = site(0.0, "altitude = '600 km'\ninclination = 0", &format!("{keys}\navailability = 0.5"));
         assert_near(&case.json("visibility")["visibility"][0]["p"], cap_rad / PI, 1e-8);
         let flown = case.json("simulate --mix o=1 --trials 4 --duration 30d");
-        assert_near(&simulated(&flown, 0)["availability"], cap_rad / PI, 3e-3 * cap_rad / PI + 1e-12);
+        assert_near(simulated(&flown, 0), cap_rad / PI, 3e-3 * cap_rad / PI + 1e-12);
     }
 }
 
@@ -65,8 +65,8 @@ fn coverage_clear_of_the_arc_is_proved_over_a_region() {
         Case::new(shell.to_owned() + &service).json("simulate --trials 4 --duration 2d")
     };
     let (clear, blocked) = (with(5), with(60));
-    assert!(clear["services"][0]["verdict"] == "met" && simulated(&clear, 0)["availability"] == 1.0);
-    assert!(blocked["services"][0]["verdict"] == "missed" && number(&simulated(&blocked, 0)["availability"]) < 1.0);
+    assert!(clear["services"][0]["verdict"] == "met" && *simulated(&clear, 0) == 1.0);
+    assert!(blocked["services"][0]["verdict"] == "missed" && number(simulated(&blocked, 0)) < 1.0);
 }
 
 /// With 13 revolutions a day over the equator, a satellite comes back 12 times while the Earth turns once under its node.
@@ -76,7 +76,7 @@ fn a_revisit_takes_as_many_satellites_as_its_gap_goes_into_one_satellites() {
     let case = site(0.0, orbit, "swath = '100 km'\nmax_revisit = '35 min'");
     let report = case.json("optimize --trials 4");
     assert!(report["status"] == "optimal" && report["satellites"] == 4 && report["services"][0]["verdict"] == "met");
-    let gap_s = number(&simulated(&report, 0)["wait"]["longest_s"]);
+    let gap_s = number(&report["services"][0]["simulated"]["wait"]["longest_s"]);
     assert!((1700.0..1800.0).contains(&gap_s), "{gap_s}");
     assert!(case.text("optimize --trials 4").contains("Looks per day"));
     let points = case.json("sweep --vary revisit --values 25min,65min,3h");
@@ -129,6 +129,8 @@ fn what_cannot_be_combined_is_refused_by_name() {
         (circular, "max_revisit = '2 d'\nmin_sun_elevation = 10", "limits on the Sun"),
         (circular, "max_mean_outage = '1 h'\nmin_sun_elevation = 10\navailability = 0.2", "max_mean_outage"),
         (circular, "max_sun_elevation = 5\nmin_sun_elevation = 10\navailability = 0.2", "not above"),
+        (circular, "max_pdop = 3\nmax_wait = '1 h'\navailability = 0.2", "max_wait"),
+        (circular, "max_pdop = 3\npaths = 2\navailability = 0.2", "paths"),
         (circular, "swath = 290\navailability = 0.9", "swath"),
         ("repeat = '10/143'\ninclination = 'sso'", "availability = 0.9", "sun-synchronous"),
         ("repeat = '143/1'\ninclination = 50", "availability = 0.9", "altitude of"),
@@ -151,7 +153,7 @@ fn night_falls_on_all_satellites_at_once() {
     for keys in ["min_sun_elevation = 0", "max_sun_elevation = 0"] {
         let report = by_day(0.45, keys).json("optimize --trials 8");
         assert!(report["status"] == "optimal" && report["satellites"] == 6, "{keys}");
-        assert_near(&predicted(&report, 0)["availability"], (1.0 - (2f64 / 3.0).powi(6)) / 2.0, 1e-3);
+        assert_near(predicted(&report, 0), (1.0 - (2f64 / 3.0).powi(6)) / 2.0, 1e-3);
     }
     by_day(0.6, "min_sun_elevation = 0").fails("optimize", 3, &["the Sun alone holds it to"]);
     let two_paths = by_day(0.3, "min_sun_elevation = 0\npaths = 2").json("optimize --no-simulate");
@@ -163,8 +165,8 @@ fn a_wait_by_daylight_is_as_predicted_and_its_optimum_is_that_of_enumeration() {
     let orbits = "altitude = '700 km'\ninclination = [50, 100]";
     let case = site(48.0, orbits, "max_off_nadir = 45\nmin_sun_elevation = 10\nmax_wait = '30 h'\navailability = 0.97");
     let best = case.json("optimize --trials 60");
-    let [low, high] = [0, 1].map(|end| number(&simulated(&best, 0)["availability_ci"][end]));
-    assert!(best["status"] == "optimal" && (low..=high).contains(&number(&predicted(&best, 0)["availability"])));
+    let [low, high] = [0, 1].map(|end| number(&best["services"][0]["simulated"]["availability_ci"][end]));
+    assert!(best["status"] == "optimal" && (low..=high).contains(&number(predicted(&best, 0))));
     let fewer = number(&best["satellites"]) as u32 - 1;
     for low in 0..=fewer {
         let report = case.json(&format!("evaluate --mix o@700km@50={low},o@700km@100={}", fewer - low));
@@ -184,7 +186,10 @@ fn sentinel_2_and_landsat_have_their_published_revisits() {
         };
         let problem = (0..20).map(station).chain([plane]).chain((0..20).map(service)).collect::<String>();
         let report = Case::new(problem).json("simulate --duration 40d");
-        (0..20).map(|service| number(&simulated(&report, service)["wait"]["longest_s"])).fold(0.0, f64::max) / 86_400.0
+        (0..20)
+            .map(|service| number(&report["services"][service]["simulated"]["wait"]["longest_s"]))
+            .fold(0.0, f64::max)
+            / 86_400.0
     };
     let missions = [
         ("143/10", 290, "[0]", 10.0),
@@ -195,4 +200,67 @@ fn sentinel_2_and_landsat_have_their_published_revisits() {
     for (cycle, swath_km, phases, days) in missions {
         assert!((longest_gap_d(cycle, swath_km, phases) - days).abs() < 0.01, "{cycle} {phases}");
     }
+}
+
+/// A satellite over the equator is picked up at one station, and lands its load when it next rises at another.
+#[test]
+fn a_delivery_over_the_equator_has_its_closed_form() {
+    let (cycle_s, wait_s, cap_deg) =
+        (lap_over_equator_s(), 5400.0, (EARTH_KM / (EARTH_KM + 600.0)).acos().to_degrees());
+    let with = |satellites: &str, lon_deg: f64| {
+        let stations = format!(
+            "earth = 'sphere'\nmin_elevation = 0\nstations.a = {{ lat = 0, lon = 0 }}\nstations.b = {{ lat = 0, lon = {lon_deg} }}\n"
+        );
+        let service = "[[service]]\nstations = ['a']\ndeliver_to = ['b']\nmax_wait = '90 min'\navailability = 0.1\n";
+        Case::new(format!(
+            "{stations}simulation.period_spread = 0\n{satellites}\naltitude = '600 km'\ninclination = 0\n{service}"
+        ))
+    };
+    for lon_deg in [90.0, 270.0] {
+        // From leaving the first station to rising at the second; the wait is spread evenly over one lap beyond that.
+        let carried_s = (lon_deg - 2.0 * cap_deg) / 360.0 * cycle_s;
+        let share = (wait_s - carried_s) / cycle_s;
+        for satellites in [
+            "[[orbit]]\nname = 'o'\ncount = 1",
+            "[[plane]]\nnode = 0\nphases = [0]",
+            "[[plane]]\nnode = 0\nsatellites = 1",
+        ] {
+            let report = with(satellites, lon_deg).json("simulate --trials 4 --duration 100d");
+            assert_near(predicted(&report, 0), share, 1e-3);
+            assert_near(simulated(&report, 0), share, 1e-3);
+            assert_near(&report["services"][0]["simulated"]["wait"]["mean_s"], carried_s + cycle_s / 2.0, 10.0);
+            assert_near(&report["services"][0]["simulated"]["wait"]["longest_s"], carried_s + cycle_s, 1.0);
+        }
+    }
+}
+
+/// At 600 km, against the turning ground, with J2.
+fn lap_over_equator_s() -> f64 {
+    let radius_km = EARTH_KM + 600.0;
+    let rate_rad_s =
+        (398_600.441_8 / radius_km.powi(3)).sqrt() * (1.0 + 3.0 * 1.082_626_68e-3 * (6378.137 / radius_km).powi(2));
+    2.0 * PI / (rate_rad_s - 7.292_115_9e-5)
+}
+
+#[test]
+fn four_in_view_is_no_fix_unless_they_are_spread_out() {
+    for satellites in
+        ["longitude = 0\ncount = 4", "altitude = '20000 km'\ninclination = 0\nwalker = '16/1/0'\ncount = 16"]
+    {
+        let case = site(0.0, satellites, "max_pdop = 6\navailability = 0.5");
+        let report = case.json("simulate --trials 4 --duration 1d");
+        assert!(*simulated(&report, 0) == 0.0 && report["services"][0]["verdict"] == "missed");
+        assert_eq!(case.json("evaluate")["services"][0]["verdict"], "consistent");
+    }
+}
+
+#[test]
+fn a_design_is_enlarged_until_its_dop_holds() {
+    let shells = "altitude = '23222 km'\ninclination = 56\nwalker = { max_satellites = 24 }";
+    let report = site(45.0, shells, "max_pdop = 2.5\navailability = 0.95").json("optimize --trials 12 --duration 1d");
+    assert!(
+        report["status"] == "feasible"
+            && number(simulated(&report, 0)) >= 0.95
+            && number(&report["satellites"]) > number(&report["bound"])
+    );
 }

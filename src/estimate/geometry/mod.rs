@@ -2,6 +2,7 @@
 
 pub mod arcs;
 pub mod chain;
+mod delivery;
 pub mod pass_rate;
 pub mod path;
 pub mod plane;

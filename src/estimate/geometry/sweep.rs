@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use super::arcs::Arcs;
 use super::chain::{Chain, NodeSample, NodeSweep, Stretches, still};
+use super::delivery;
 use super::plane::{Narrowing, Tilted, look_work};
 use crate::estimate::moments::Moment;
 use crate::numeric::{GOLDEN_STEP, OFF_CENTRE};
@@ -25,13 +26,18 @@ const FEWEST_PER_PLANE: usize = 8;
 const STARTS_PER_MOMENT: usize = 192;
 
 /// What is asked about a view.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone)]
 pub enum Detail {
     Shares,
     /// Also how often satellites come and go.
     Rates,
     /// A satellite counts if it is in view at some time within this many seconds.
     Within(f64),
+    /// And only if one of these then sees it too, or does so at once, within the same time.
+    Delivered {
+        wait_s: f64,
+        to: View,
+    },
 }
 
 /// How many longitudes resolve this view. It is a multiple of `multiple_of`.
@@ -45,17 +51,19 @@ pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32) -> usize {
 }
 
 /// What a sweep takes, in the meter's unit.
-pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: Detail) -> usize {
+pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) -> usize {
     // Following arcs from one longitude to the next takes a few looks' time.
     const FOLLOWING_WORK: usize = 6;
-    let following = if detail == Detail::Shares { 0 } else { FOLLOWING_WORK };
-    longitudes * held_orbits(orbit).len() * (look_work(view, orbit) + following)
+    const DELIVERING_WORK: usize = 100;
+    let following = if matches!(detail, Detail::Shares) { 0 } else { FOLLOWING_WORK };
+    let delivering = if let Detail::Delivered { to, .. } = detail { look_work(to, orbit) + DELIVERING_WORK } else { 0 };
+    longitudes * held_orbits(orbit).len() * (look_work(view, orbit) + following + delivering)
 }
 
 /// One sweep for each argument of perigee that the orbit is averaged over.
-pub fn sweeps(view: &View, orbit: &Orbit, longitudes: usize, detail: Detail) -> Vec<NodeSweep> {
+pub fn sweeps(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) -> Vec<NodeSweep> {
     let ground_rad_s = orbit.rates().ground_rad_s();
-    let sweep = |held: (Orbit, f64)| match detail {
+    let sweep = |held: (Orbit, f64)| match *detail {
         Detail::Shares => {
             let tilted = Tilted::new(&held.0);
             let at = |node_rad: f64| still(tilted.phases_in_view(view, node_rad, Narrowing::default()));
@@ -66,6 +74,10 @@ pub fn sweeps(view: &View, orbit: &Orbit, longitudes: usize, detail: Detail) -> 
             let chain = chain(view, orbit, held, longitudes);
             let ahead = chain.lookahead();
             (0..longitudes).map(|start| still(ahead.within(start, wait_s * ground_rad_s))).collect()
+        }
+        Detail::Delivered { wait_s, ref to } => {
+            let [pickups, downlinks] = [view, to].map(|view| chain(view, orbit, held, longitudes));
+            delivery::sweep(&pickups.lookahead(), &downlinks.lookahead(), longitudes, wait_s * ground_rad_s)
         }
     };
     held_orbits(orbit).into_iter().map(sweep).collect()

@@ -8,7 +8,7 @@ use crate::estimate::count::Count;
 use crate::estimate::geometry::chain::{NodeSweep, Stretches};
 use crate::estimate::geometry::sweep::{self, Detail};
 use crate::orbit::{Clock, Motion, Orbit};
-use crate::problem::{Placed, Problem};
+use crate::problem::{Placed, Problem, Service, Target};
 use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
 use crate::view::View;
 
@@ -23,8 +23,13 @@ pub struct Measured {
 }
 
 impl Measured {
-    /// Tallies one span's access intervals, which reach `wait_s` past its end.
-    pub fn of_span(accesses: &[AccessInterval], span: Interval, wait_s: Option<f64>, duration_s: f64) -> Self {
+    /// Tallies one span's access intervals, and those with the wait if there is one.
+    pub fn of_span(
+        accesses: &[AccessInterval],
+        waited: Option<Vec<Interval>>,
+        span: Interval,
+        duration_s: f64,
+    ) -> Self {
         let tally = |intervals: &mut dyn Iterator<Item = Interval>| {
             let (mut count, mut before) = (Count::default(), None);
             let inside = intervals.map(|interval| interval.within(span)).filter(|interval| interval.length_s() > 0.0);
@@ -35,15 +40,7 @@ impl Measured {
             });
             count
         };
-        let waited = wait_s.map(|wait_s| {
-            let early =
-                |access: &AccessInterval| Interval::new((access.during.start_s - wait_s).max(0.0), access.during.end_s);
-            tally(
-                &mut accesses
-                    .chunk_by(|a, b| a.satellite == b.satellite)
-                    .flat_map(|own| sky::union(own.iter().map(early))),
-            )
-        });
+        let waited = waited.map(|intervals| tally(&mut intervals.into_iter()));
         Self { plain: tally(&mut accesses.iter().map(|access| access.during)), waited }
     }
 
@@ -55,19 +52,39 @@ impl Measured {
     }
 }
 
-/// Flies the satellites once for all the views, each with its wait.
-pub fn measure(problem: &Problem, satellites: &[Motion], views: &[(View, Option<f64>)]) -> Vec<Measured> {
+/// Satellite by satellite, the instants from which it serves within the wait; with `downlinks`, from which it delivers.
+fn within_wait(accesses: &[AccessInterval], downlinks: Option<&[AccessInterval]>, wait_s: f64) -> Vec<Interval> {
+    let of = |own: &[AccessInterval]| {
+        let passes: Vec<Interval> = own.iter().map(|access| access.during).collect();
+        let contacts = downlinks.map(|all| sky::of_satellite(all, own[0].satellite));
+        let deliveries = sky::deliveries(&passes, contacts.as_ref().unwrap_or(&passes), None);
+        sky::union(deliveries.into_iter().map(|delivery| delivery.in_time_from(wait_s)))
+    };
+    accesses.chunk_by(|a, b| a.satellite == b.satellite).flat_map(of).collect()
+}
+
+/// Flies the satellites once for all the targets.
+pub fn measure(problem: &Problem, satellites: &[Motion], targets: &[Target]) -> Vec<Measured> {
     let (clock, duration_s) = (Clock::new(problem.simulation.start), problem.simulation.duration_s);
-    let access = AccessCalculator::new(views.iter().map(|(view, _)| view));
-    let ahead_s = views.iter().filter_map(|(_, wait_s)| *wait_s).fold(0.0, f64::max);
-    let mut totals = vec![Measured::default(); views.len()];
+    let services = || targets.iter().map(|target| &problem.services[target.service]);
+    let downlinks = services().filter_map(|service| problem.downlinks(service));
+    let views: Vec<View> = targets.iter().map(|&target| problem.view(target)).chain(downlinks).collect();
+    let access = AccessCalculator::new(&views);
+    let ahead_s = services().filter_map(|service| service.max_wait_s).fold(0.0, f64::max);
+    let mut totals = vec![Measured::default(); targets.len()];
     let measure_span = |span: Interval| {
         let accesses = access.accesses(satellites, &clock, Interval::new(span.start_s, span.end_s + ahead_s));
-        accesses
-            .iter()
-            .zip(views)
-            .map(|(accesses, (_, wait_s))| Measured::of_span(accesses, span, *wait_s, duration_s))
-            .collect::<Vec<_>>()
+        let mut downlinks = accesses[targets.len()..].iter().map(Vec::as_slice);
+        let measured = |(own, service): (&Vec<AccessInterval>, &Service)| {
+            let downlinks = service.delivery_wait_s().and_then(|_| downlinks.next());
+            Measured::of_span(
+                own,
+                service.max_wait_s.map(|wait_s| within_wait(own, downlinks, wait_s)),
+                span,
+                duration_s,
+            )
+        };
+        accesses.iter().zip(services()).map(measured).collect::<Vec<_>>()
     };
     access
         .spans(satellites, duration_s)
@@ -79,7 +96,7 @@ pub fn measure(problem: &Problem, satellites: &[Motion], views: &[(View, Option<
 pub struct PlaneCounts(Vec<Count>);
 
 impl PlaneCounts {
-    pub fn new(view: &View, orbit: &Orbit, satellites: u32, longitudes: usize, detail: Detail) -> Self {
+    pub fn new(view: &View, orbit: &Orbit, satellites: u32, longitudes: usize, detail: &Detail) -> Self {
         let sweep: NodeSweep = sweep::sweeps(view, orbit, longitudes, detail).swap_remove(0);
         let count = |stretches: &Stretches| {
             let mut count = Count::default();
@@ -95,7 +112,7 @@ impl PlaneCounts {
     }
 }
 
-pub fn random_planes(problem: &Problem, planes: &[&Placed], view: &View, detail: Detail) -> Count {
+pub fn random_planes(problem: &Problem, planes: &[&Placed], view: &View, detail: &Detail) -> Count {
     let longitudes = planes.iter().map(|plane| sweep::longitudes(view, &plane.orbit, 1)).max().unwrap_or(1);
     let counts: Vec<_> = planes
         .iter()

@@ -147,7 +147,7 @@ impl Estimator<'_> {
         let (mut peaks, mean) = search.scan();
         if need == Need::Availability
             && region.has_area()
-            && !self.problem.is_estimated_by_moment(&self.problem.services[service])
+            && self.problem.has_proofs(&self.problem.services[service])
             && (peaks[0].badness == 0.0 || self.is_tied_to_ground(groups))
         {
             // Where the grid is flat there is nothing to climb, so the geometry is asked for a hole.

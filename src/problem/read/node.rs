@@ -247,6 +247,11 @@ impl<'a> KeyTable<'a> {
         self.get(key).map(read).transpose()
     }
 
+    /// Fails if the key is given.
+    pub fn refuse(&self, key: &str, cause: &str, fix: &str) -> Read<()> {
+        self.get(key).map_or(Ok(()), |node| Err(node.error(cause, fix)))
+    }
+
     pub fn required(&self, key: &str, example: &str) -> Read<&'a Node> {
         self.get(key)
             .ok_or_else(|| self.node.error(format!("`{key}` is missing"), format!("add it, such as {key} = {example}")))

@@ -27,8 +27,7 @@ pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
             "periodS": each.period_s.round(), "leadsPlane": each.leads_plane, "stepS": each.ephemeris.step_s, "positionsKm": positions_km,
         })
     };
-    let used =
-        problem.services.iter().flat_map(|service| [&service.stations, &service.gateways, &service.relays]).flatten();
+    let used = problem.services.iter().flat_map(|service| service.all_stations());
     let station = |&index: &usize| {
         let (station, point) = (&problem.stations[index], problem.stations[index].site.observer.point);
         json!({ "name": station.name, "place": [point.lon_deg, point.lat_deg] })

@@ -105,8 +105,7 @@ pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
         map.add(Shape::lines(feeders, stroke, width / 2.0).dashed().tip(format!("a gateway of {}", service.name)));
         map.add_region(service, stroke);
     }
-    let used =
-        problem.services.iter().flat_map(|service| [&service.stations, &service.gateways, &service.relays]).flatten();
+    let used = problem.services.iter().flat_map(|service| service.all_stations());
     map.add_stations(problem, &used.copied().unique().collect_vec());
     let named = coloured
         .iter()

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use itertools::Itertools;
 use serde_json::json;
 
-use super::design::{service_record, with_interval};
+use super::design::{predicted_cell, service_record, with_interval};
 use super::headline::{size, verdict_key, verdict_word};
 use super::listings::chance;
 use super::{Extent, Page, USUAL_ROWS, margin, or_blank, or_dash, time, titled};
@@ -180,7 +180,7 @@ impl Page for SideBySide {
             [
                 name,
                 label(index),
-                percent(own.predicted.availability),
+                predicted_cell(own),
                 or_blank(own.simulated.as_ref(), with_interval),
                 if own.max_wait_s.is_none() { time(mean_outage_s) } else { String::new() },
                 or_blank(own.simulated.as_ref().and_then(|simulated| simulated.wait.as_ref()), |wait| {

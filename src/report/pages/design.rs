@@ -28,6 +28,7 @@ impl Page for Report {
             mix_table(self).block(),
             manifest(self, extent).block(),
             service_table(self, &shown, extent).block(),
+            outages::dilution(&shown).block(),
             outages::revisits(self, &shown).block(),
             outages::waits(self, &shown).block(),
             outages::outages(self, &shown).block(),
@@ -153,6 +154,10 @@ pub fn with_interval(simulated: &Simulated) -> String {
     shown + &or_blank(half, rounded)
 }
 
+pub fn predicted_cell(service: &ServiceReport) -> String {
+    format!("{}{}", if service.has_dop_limit { "≤ " } else { "" }, percent(service.predicted.availability))
+}
+
 fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> Table {
     let has_margins = shown.iter().any(|service| service.margin.is_some());
     let row = |service: &&ServiceReport| {
@@ -161,7 +166,7 @@ fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> T
         [
             service.name.clone(),
             if required.len() > 10 { format!("{}…%", &required[..8]) } else { required },
-            percent(service.predicted.availability),
+            predicted_cell(service),
             or_blank(service.simulated.as_ref(), with_interval),
             if has_margins { or_dash(service.margin, margin) + mark } else { String::new() },
             verdict_word(service).to_owned(),
@@ -178,6 +183,10 @@ fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> T
         "± is a 99% confidence interval. ",
     );
     footnote += &verdict_key(shown.iter().copied());
+    footnote += &says(
+        shown.iter().any(|service| service.has_dop_limit),
+        "≤ counts satellites in view; only the simulation applies the limit on DOP. ",
+    );
     footnote += &says(
         shown.iter().any(|service| service.max_wait_s.is_some()),
         "With a maximum wait or revisit, availability is the share of instants from which service comes in time. ",

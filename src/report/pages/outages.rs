@@ -36,7 +36,7 @@ pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
             if is_spread { percent(simulated.deployments.p05) } else { String::new() },
         ]
     };
-    let has_long_mean = listed.iter().any(|(_, each)| each.mean_outage_s > Some(each.max_outage_s * (1.0 + 1e-9)));
+    let has_long_mean = listed.iter().any(|(_, each)| reads_longer(each.mean_outage_s, each.max_outage_s));
     let footnotes = [
         is_spread.then_some("5th percentile: one deployment in twenty has this availability or less."),
         listed
@@ -75,6 +75,9 @@ pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
         None => "A simulation gives the distribution of the wait.",
         Some(_) if shown.iter().any(is_endless) => {
             "Waits are from a random instant. A dash is a figure that cannot be given, since some deployment was never in service."
+        }
+        Some(_) if shown.iter().any(|service| !service.deliver_to.is_empty()) => {
+            "Waits are from a random instant, and with deliver_to last until the message is on the ground."
         }
         Some(_) => "Waits are from a random instant, and count as zero while a satellite is in view.",
     };
@@ -120,7 +123,7 @@ pub fn revisits(report: &Report, shown: &[&ServiceReport]) -> Table {
         .iter()
         .filter(|service| service.max_revisit_s.is_some())
         .filter_map(|service| service.simulated.as_ref())
-        .any(|flown| flown.mean_outage_s > flown.wait.as_ref().map(|wait| wait.longest_s * (1.0 + 1e-9)));
+        .any(|flown| flown.wait.as_ref().is_some_and(|wait| reads_longer(flown.mean_outage_s, wait.longest_s)));
     let footnote = match report.simulation {
         None => "Looks that overlap count as one. A simulation gives the distribution of the gaps.".to_owned(),
         Some(_) if has_long_mean => format!("Looks that overlap count as one. {LONG_MEAN}"),
@@ -131,8 +134,25 @@ pub fn revisits(report: &Report, shown: &[&ServiceReport]) -> Table {
         .with_footnote(footnote + &flown_at(shown, |service| service.max_revisit_s.is_some()))
 }
 
+fn reads_longer(mean_s: Option<f64>, longest_s: f64) -> bool {
+    mean_s.is_some_and(|mean_s| mean_s > longest_s && duration(mean_s) != duration(longest_s))
+}
+
 fn longest_wait(wait: &Wait) -> String {
     format!("{}{}", if wait.mean_s.is_none() { "over " } else { "" }, duration(wait.longest_s))
+}
+
+pub fn dilution(shown: &[&ServiceReport]) -> Table {
+    let row = |service: &&ServiceReport| {
+        let simulated = service.simulated.as_ref().filter(|_| service.has_dop_limit)?;
+        let [median, p95] = [simulated.median_pdop, simulated.p95_pdop]
+            .map(|pdop| pdop.map_or("no fix".into(), |pdop| format!("{pdop:.2}")));
+        Some([service.name.clone(), median, p95])
+    };
+    Table::new("", ["<Service", "Median PDOP", "95% under"]).with_rows(shown.iter().filter_map(row)).with_footnote(
+        "From all usable satellites, with equal weights and one clock.".to_owned()
+            + &flown_at(shown, |service| service.has_dop_limit),
+    )
 }
 
 pub fn continuous(shown: &[&ServiceReport]) -> Table {

@@ -29,12 +29,14 @@ pub fn predicted_service(judge: Judge, assessment: &Assessment, at_s: f64, allow
     let (problem, target) = (judge.problem, assessment.target);
     let service = &problem.services[target.service];
     let ruling = judge.by_prediction(assessment);
+    // Only gaps in view are predicted, and the outages of a delivery or of a fix are something else.
+    let are_outages_gaps = service.deliver_to.is_empty() && service.dop_limits.is_none();
 
     ServiceReport {
         name: service.name.clone(),
         required: service.availability,
         margin: Some(service.margin(assessment.outage))
-            .filter(|margin| margin.is_finite() && !service.must_never_be_out()),
+            .filter(|margin| margin.is_finite() && !service.must_never_be_out() && service.dop_limits.is_none()),
         verdict: ruling.verdict(),
         missed: ruling.missed.clone(),
         ruling,
@@ -44,6 +46,8 @@ pub fn predicted_service(judge: Judge, assessment: &Assessment, at_s: f64, allow
         paths: service.paths,
         max_wait_s: service.max_wait_s,
         max_revisit_s: service.max_revisit_s(),
+        deliver_to: service.deliver_to.iter().map(|&station| problem.stations[station].name.clone()).collect(),
+        has_dop_limit: service.dop_limits.is_some(),
         guard_s: service.guard_s,
         max_mean_outage_s: service.max_mean_outage_s,
         max_outage_s: service.max_outage_s,
@@ -56,8 +60,8 @@ pub fn predicted_service(judge: Judge, assessment: &Assessment, at_s: f64, allow
         predicted: Predicted {
             availability: availability(assessment.outage),
             plain_availability: availability(assessment.plain_outage),
-            mean_outage_s: existing(assessment.mean_outage_s),
-            mean_uptime_s: existing(assessment.mean_uptime_s),
+            mean_outage_s: existing(assessment.mean_outage_s).filter(|_| are_outages_gaps),
+            mean_uptime_s: existing(assessment.mean_uptime_s).filter(|_| are_outages_gaps),
             after_satellite_loss: None,
             after_plane_loss: None,
         },

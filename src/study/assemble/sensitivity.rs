@@ -34,7 +34,11 @@ pub fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progres
     let has_planes = estimator.options(&groups).any(|option| option.formations[0].per_plane > 1);
     let with_losses = |service: &ServiceReport| {
         let (Basis { target, at_s, allowed }, mut service) = (service.basis, service.clone());
-        let after = |loss| estimator.outage_after(loss, target, &groups, at_s).map(availability);
+        // A prediction does not count DOP, so it would make a loss look harmless.
+        let is_predicted = !service.has_dop_limit;
+        let after = |loss| {
+            is_predicted.then(|| estimator.outage_after(loss, target, &groups, at_s)).flatten().map(availability)
+        };
         let predicted = &mut service.predicted;
         predicted.after_satellite_loss = after(Loss::Satellite);
         predicted.after_plane_loss = if has_planes { after(Loss::Plane) } else { predicted.after_satellite_loss };
@@ -56,6 +60,7 @@ fn add_lowest_elevations(report: &mut Report, estimator: &Estimator, progress: &
     let is_continuous = |service: &&mut ServiceReport| {
         service.predicted.plain_availability == 1.0
             && service.max_wait_s.is_none()
+            && !service.has_dop_limit
             && !estimator.problem.services[service.basis.target.service].conditions.depend_on_sun()
             && !estimator.problem.has_fixed_satellites()
     };

@@ -109,7 +109,9 @@ fn simulated(problem: &Problem, service: &Service, record: &ServiceRecord, judge
     Simulated {
         availability: availability(judged.outage.value),
         availability_ci: Some([judged.outage.high, judged.outage.low].map(availability)),
-        plain_availability: availability(total.plain_s / flown_s),
+        plain_availability: availability(
+            if service.deliver_to.is_empty() { total.plain_s } else { total.alone_s } / flown_s,
+        ),
         deployments: deployments(record, judged),
         outages: total.begun,
         outages_per_day: per_day(total.begun),
@@ -123,6 +125,8 @@ fn simulated(problem: &Problem, service: &Service, record: &ServiceRecord, judge
             let figures = total.waits.figures(trials, problem.simulation.duration_s, problem.flown_duration_s());
             Wait { mean_s: figures.mean_s, p95_s: figures.p95_s, longest_s: total.waits.longest_s }
         }),
+        median_pdop: total.pdop.kept_for(0.5 * flown_s),
+        p95_pdop: total.pdop.kept_for(0.95 * flown_s),
         outage_lengths: mean_outage_s.map_or_else(Vec::new, |mean_s| outage_lengths(record, mean_s)),
         contention: problem.satellite.capacity.map(|_| Contention {
             availability_alone: availability(total.alone_s / flown_s),

@@ -50,7 +50,7 @@ struct Outlook<'a> {
 
 impl Outlook<'_> {
     fn counts(&self, orbit: &Orbit, satellites: u32) -> PlaneCounts {
-        PlaneCounts::new(&self.problem.view(self.target), orbit, satellites, LONGITUDES, Detail::Shares)
+        PlaneCounts::new(&self.problem.view(self.target), orbit, satellites, LONGITUDES, &Detail::Shares)
     }
 
     fn paths(&self) -> usize {

@@ -63,8 +63,7 @@ impl MapBounds {
     /// Round all the places of some services, and wide enough to show where they are on the Earth.
     pub fn of_services(problem: &Problem, services: &[Service]) -> Self {
         const LEAST_BORDER_DEG: f64 = 20.0;
-        let stations =
-            services.iter().flat_map(|service| [&service.stations, &service.gateways, &service.relays]).flatten();
+        let stations = services.iter().flat_map(|service| service.all_stations());
         let points = stations.map(|&station| problem.stations[station].site.observer.point).collect_vec();
         let regions = services.iter().filter_map(|service| service.region.as_deref());
         Self::around(regions, &points, LEAST_BORDER_DEG).unwrap_or(Self::WORLD)

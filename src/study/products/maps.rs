@@ -184,13 +184,21 @@ pub fn all_coverages(
         let service = &problem.services[index];
         let needs = (service.paths, service.sharing == Sharing::Equal, service.max_wait_s.map(f64::to_bits));
         (
-            (service.region.is_some() || !service.conditions.keys().is_empty()).then_some(index),
+            (service.region.is_some() || service.dop_limits.is_some() || !service.conditions.keys().is_empty())
+                .then_some(index),
+            &service.deliver_to,
             service.stations.split_last().map(|(_, hubs)| hubs),
             &service.gateways,
             needs,
         )
     });
-    let distinct: Vec<usize> = distinct.collect();
+    let (distinct, fixes): (Vec<usize>, Vec<usize>) =
+        distinct.partition(|&index| problem.services[index].dop_limits.is_none());
+    notes.extend(
+        fixes.iter().map(|&index| {
+            format!("{} has no map, since only a simulation gives its DOP", problem.services[index].name)
+        }),
+    );
     limits::at_most(
         distinct.len() as f64,
         limits::COVERAGE_MAPS as f64,

@@ -94,7 +94,13 @@ pub fn pictures(problem: &Problem, report: &Report, progress: &Progress) -> Resu
         .iter()
         .copied()
         .unique_by(|&service| problem.services[service].stations.split_last().map(|(_, hubs)| hubs));
-    let mapped = regions.iter().copied().chain(hubs).take(regions.len().clamp(2, 4));
+    // A map is a prediction, and none counts DOP.
+    let mapped = regions
+        .iter()
+        .copied()
+        .chain(hubs)
+        .filter(|&service| problem.services[service].dop_limits.is_none())
+        .take(regions.len().clamp(2, 4));
     let coverages: Vec<Option<Coverage>> = mapped
         .map(|service| maps::coverage(problem, &report.purchases, service, bounds, progress))
         .collect::<Result<_, _>>()?;
@@ -113,7 +119,7 @@ pub fn pictures(problem: &Problem, report: &Report, progress: &Progress) -> Resu
 }
 
 fn unforgiven(service: &Service, outages: &[Interval]) -> Vec<Interval> {
-    let wait_s = service.max_wait_s.unwrap_or(0.0);
+    let wait_s = service.forgiven_s().unwrap_or(0.0);
     outages
         .iter()
         .map(|outage| Interval::new(outage.start_s, outage.end_s - wait_s))

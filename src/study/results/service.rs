@@ -28,6 +28,9 @@ pub struct ServiceReport {
     pub(crate) paths: u32,
     pub(crate) max_wait_s: Option<f64>,
     pub(crate) max_revisit_s: Option<f64>,
+    pub(crate) deliver_to: Vec<String>,
+    /// Then the prediction only counts satellites in view, and is an upper limit.
+    pub(crate) has_dop_limit: bool,
     pub(crate) guard_s: Option<f64>,
     pub(crate) max_mean_outage_s: Option<f64>,
     pub(crate) max_outage_s: Option<f64>,
@@ -120,6 +123,9 @@ pub struct Simulated {
     pub(crate) mean_uptime_s: Option<f64>,
     /// Where the service has a `max_wait`.
     pub(crate) wait: Option<Wait>,
+    /// Where the service has a limit on DOP, and a fix for that much of the time.
+    pub(crate) median_pdop: Option<f64>,
+    pub(crate) p95_pdop: Option<f64>,
     pub(crate) outage_lengths: Vec<LengthShare>,
     pub(crate) contention: Option<Contention>,
     pub(crate) relays: Vec<RelayShare>,

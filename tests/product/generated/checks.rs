@@ -79,7 +79,7 @@ fn search(case: &Case, command: &str) -> Value {
     found
 }
 
-/// The prediction leaves out contention and guard times, which can only lower a service, and relays, which raise it.
+/// The prediction leaves out contention, guard times and DOP, which can only lower a service, and relays, which raise it.
 fn assert_agrees(generated: &Generated, report: &Value) {
     for (service, own) in generated.services.iter().zip_eq(list(&report["services"])) {
         let (simulated, region) = (&own["simulated"], &own["region"]);
@@ -91,7 +91,7 @@ fn assert_agrees(generated: &Generated, report: &Value) {
             .iter()
             .any(|axis| region[format!("worst_{axis}_deg")] != region[format!("simulated_{axis}_deg")]);
         assert!(excess <= tolerance || service.has_relays || is_flown_elsewhere, "{own}");
-        assert!(excess >= -tolerance || service.has_guard || generated.has_capacity, "{own}");
+        assert!(excess >= -tolerance || service.may_fly_worse || generated.has_capacity, "{own}");
         // The wait and the availability come from the same trials, so they must tell the same story.
         if let Some(p95_s) = simulated["wait"]["p95_s"].as_f64().filter(|_| (mean - 0.95).abs() > 1e-3) {
             assert_eq!(p95_s <= number(&own["max_wait_s"]), mean >= 0.95, "{own}");

@@ -23,7 +23,8 @@ pub struct Entry {
 #[derive(Clone)]
 pub struct Service {
     keys: String,
-    pub has_guard: bool,
+    /// Whether it has a guard or a limit on DOP, which the prediction leaves out.
+    pub may_fly_worse: bool,
     pub has_relays: bool,
     pub may_be_continuous: bool,
 }
@@ -48,6 +49,7 @@ struct Generator {
     load: Option<u32>,
     /// Whether something has been drawn that makes every point of a region dear to estimate.
     is_dear: bool,
+    has_ample_capacity: bool,
 }
 
 impl Generated {
@@ -55,9 +57,10 @@ impl Generated {
         let mut rng = rng(seed);
         let centre_deg = (rng.random_range(-75.0..75.0), rng.random_range(-180.0..180.0));
         let load = rng.random_bool(0.3).then(|| rng.random_range(2..=3));
-        let mut generator = Generator { rng, centre_deg, load, is_dear: false };
+        let mut generator = Generator { rng, centre_deg, load, is_dear: false, has_ample_capacity: true };
         let [has_capacity, has_dates, has_fleet, has_plane] =
             [0.12, 0.3, 0.08, 0.12].map(|chance| generator.rng.random_bool(chance));
+        generator.has_ample_capacity = !has_capacity;
         let head = [
             generator.places(),
             generator.satellite(has_capacity),
@@ -282,6 +285,7 @@ impl Generator {
             10 => (region, false),
             _ => (format!("stations = {:?}\n{region}", &stations[..1]), true),
         };
+        let is_site = ends == format!("stations = {:?}\n", &stations[..1]);
         let minutes = self.rng.random_range(5..90);
         let need = match self.rng.random_range(0..14) {
             0 => "paths = 2\n".into(),
@@ -290,6 +294,10 @@ impl Generator {
             4 => format!("max_mean_outage = '{} min'\n", 4 * minutes),
             5 => format!("guard = '{} s'\n", 5 * minutes),
             6 => format!("max_outage = '{} min'\n", 20 * minutes),
+            9 if is_site && self.has_ample_capacity => {
+                format!("deliver_to = {:?}\nmax_wait = '{} min'\n", &stations[1..], 4 * minutes)
+            }
+            10 if is_site && self.has_ample_capacity => format!("max_pdop = {}\n", 2 + minutes / 10),
             7 | 8 if is_link => format!("relays = {:?}\n", &stations[2..]),
             _ => String::new(),
         };
@@ -301,14 +309,17 @@ impl Generator {
                 format!("gso_avoidance = {}", rng.random_range(2..25))
             }),
         ];
-        let may_need_sun = is_provable_over_areas && !need.starts_with("max_mean_outage");
+        let may_need_sun =
+            is_provable_over_areas && !need.starts_with("max_mean_outage") && !need.starts_with("deliver_to");
         let sun = self.maybe(if may_need_sun { 0.12 } else { 0.0 }, |rng| {
             format!("{}_sun_elevation = {}", ["min", "max"].choose(rng).unwrap(), rng.random_range(-15..15))
         });
         Service {
-            has_guard: need.starts_with("guard"),
+            may_fly_worse: need.starts_with("guard") || need.starts_with("max_pdop"),
             has_relays: need.starts_with("relays"),
-            may_be_continuous: sun.is_empty() && (is_provable_over_areas || !ends.contains("region")),
+            may_be_continuous: sun.is_empty()
+                && !need.starts_with("deliver_to")
+                && (is_provable_over_areas || !ends.contains("region")),
             keys: ends + &need + &conditions.concat() + &sun + &self.maybe(0.1, |_| "busy_hours = [22, 4]".into()),
         }
     }

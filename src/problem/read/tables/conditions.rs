@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use crate::limits;
 use crate::problem::Problem;
 use crate::problem::conditions::Conditions;
 use crate::problem::fleet::PlacedPhases;
-use crate::problem::read::node::{KeyTable, Read};
+use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::service::Service;
+use crate::sky::DopLimits;
 use crate::view::GsoAvoidance;
+use crate::{limits, units};
 
 pub fn read(table: KeyTable) -> Read<Conditions> {
     let gso_avoidance_deg = table.optional("gso_avoidance", |node| node.angle_deg(limits::GSO_AVOIDANCE_DEG))?;
@@ -39,7 +40,7 @@ pub fn check_sun(table: KeyTable, service: &Service, problem: &Problem) -> Read<
         &["max_mean_outage"],
         "the nights would make up most of the mean; limit the wait with max_wait",
     )?;
-    let refuse = |cause: &str, fix: &str| table.get(key).map_or(Ok(()), |node| Err(node.error(cause, fix)));
+    let refuse = |cause: &str, fix: &str| table.refuse(key, cause, fix);
     if problem.has_fixed_satellites() && !problem.entries.is_empty() {
         refuse(
             "limits on the Sun cannot be combined with both an [[orbit]] and a fleet or placed plane",
@@ -48,6 +49,54 @@ pub fn check_sun(table: KeyTable, service: &Service, problem: &Problem) -> Read<
     }
     if problem.placed.iter().any(|plane| matches!(plane.phases, PlacedPhases::Random { .. })) {
         refuse("limits on the Sun cannot be combined with a [[plane]] at random phases", "give the plane its phases")?;
+    }
+    Ok(())
+}
+
+pub fn check_delivery(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
+    let others = ["max_revisit", "max_mean_outage", "max_outage", "relays"];
+    table.exclusive("deliver_to", &others, "a delivery is judged by the time until it lands")?;
+    let refuse = |cause: &str, fix: &str| table.refuse("deliver_to", cause, fix);
+    if service.max_wait_s.is_none() {
+        refuse("a delivery needs a time to land within", "add max_wait, such as \"2 h\"")?;
+    }
+    if problem.satellite.capacity.is_some() {
+        refuse("deliveries cannot be combined with satellite.capacity", "leave the capacity out")?;
+    }
+    if problem.is_estimated_by_moment(service) {
+        refuse(
+            "deliveries from an [[orbit]] cannot be combined with limits on the Sun",
+            "give the satellites as [[plane]] tables, or leave the Sun out",
+        )?;
+    }
+    Ok(())
+}
+
+const DOP_KEYS: [&str; 3] = ["max_pdop", "max_gdop", "max_hdop"];
+
+pub fn dop_limits(table: KeyTable) -> Read<Option<DopLimits>> {
+    let limit = |node: &Node| match node.parsed(units::number)? {
+        value if limits::DOP.contains(&value) => Ok(value),
+        _ => Err(node.error(
+            "this is out of range",
+            format!("the limits are {} and {}", limits::DOP.start(), limits::DOP.end()),
+        )),
+    };
+    let [position, geometric, horizontal] = DOP_KEYS.map(|key| table.optional(key, limit));
+    let limits = DopLimits { position: position?, geometric: geometric?, horizontal: horizontal? };
+    Ok(limits.position.or(limits.geometric).or(limits.horizontal).map(|_| limits))
+}
+
+pub fn check_dop(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
+    for key in DOP_KEYS {
+        let others = ["gateways", "relays", "deliver_to", "path_sharing", "max_wait", "max_revisit", "max_mean_outage"];
+        table.exclusive(key, &others, "a position fix needs several satellites at one place at once")?;
+        if service.stations.len() + usize::from(service.region.is_some()) != 1 {
+            table.refuse(key, "a position fix is made at one place", "give one station or a region")?;
+        }
+        if problem.satellite.capacity.is_some() {
+            table.refuse(key, "limits on DOP cannot be combined with satellite.capacity", "leave the capacity out")?;
+        }
     }
     Ok(())
 }

@@ -70,6 +70,8 @@ impl Reader<'_> {
         let stations = self.stations(table, "stations", limits::STATIONS_PER_SERVICE, &mut used)?;
         let gateways = self.stations(table, "gateways", limits::STATIONS_PER_SERVICE, &mut used)?;
         let relays = self.stations(table, "relays", limits::RELAYS, &mut used)?;
+        let deliver_to = self.stations(table, "deliver_to", limits::STATIONS_PER_SERVICE, &mut used)?;
+        let dop_limits = conditions::dop_limits(table)?;
         let region =
             table.optional("region", |node| regions::read(node, table.get("spacing"), self.mask_deg, notes))?;
         if region.is_none() {
@@ -81,19 +83,23 @@ impl Reader<'_> {
             }
         }
         let sharings = [("ordered", Sharing::Ordered), ("equal", Sharing::Equal)];
+        // A fix has four unknowns.
+        let fewest_paths = if dop_limits.is_some() { 4 } else { 1 };
         let revisit_s = table.optional("max_revisit", |node| node.duration_s(limits::REVISIT_S))?;
         let look_ahead_s = |node: &Node| node.duration_s(0.0..=30.0 * DAY_S);
         Ok(Service {
             name: table.optional("name", Node::name)?.unwrap_or_default(),
             stations,
             gateways,
+            deliver_to,
+            dop_limits,
             region: region.map(Arc::new),
             conditions: conditions::read(table)?,
             availability: match table.get("availability") {
                 None if revisit_s.is_some() => 1.0,
                 _ => table.required("availability", "\"99.9%\"")?.chance()?,
             },
-            paths: table.optional("paths", |node| node.whole(1..=limits::PATHS))?.unwrap_or(1),
+            paths: table.optional("paths", |node| node.whole(fewest_paths..=limits::PATHS))?.unwrap_or(fewest_paths),
             sharing: table.optional("path_sharing", |node| node.choice(&sharings))?.unwrap_or(Sharing::Ordered),
             max_wait_s: table.optional("max_wait", look_ahead_s)?.filter(|&wait_s| wait_s > 0.0).or(revisit_s),
             is_revisit: revisit_s.is_some(),
@@ -155,6 +161,8 @@ fn busy_hours(node: &Node) -> Read<Vec<(f64, f64)>> {
 
 /// Refuses requirements that contradict each other, or that the model cannot combine.
 fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
+    conditions::check_dop(table, service, problem)?;
+    conditions::check_delivery(table, service, problem)?;
     table.exclusive("max_wait", &["guard"], "one forgives the end of an outage, and the other makes outages longer")?;
     table.exclusive(
         "max_revisit",
@@ -162,9 +170,9 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
         "a revisit limit is itself a wait that must always be kept",
     )?;
     table.exclusive("relays", &["gateways"], "a relay joins two fixed ends")?;
-    let refuse = |key: &str, cause: &str, fix: &str| table.get(key).map_or(Ok(()), |node| Err(node.error(cause, fix)));
+
     if service.is_revisit && service.availability < 1.0 {
-        refuse(
+        table.refuse(
             "availability",
             "max_revisit must hold always",
             "leave this out, or write max_wait to allow some longer gaps",
@@ -172,7 +180,7 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
     }
     if service.stations.is_empty() && service.region.is_none() {
         for key in service.conditions.keys() {
-            refuse(
+            table.refuse(
                 key,
                 "this holds at stations and regions, and the service has only gateways",
                 "give it stations or a region",
@@ -182,18 +190,18 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
     if service.paths > 1 {
         for key in ["max_wait", "max_revisit", "max_mean_outage", "relays"] {
             let fix = format!("put {key} in a second service with one path");
-            refuse(key, "this holds for one path only, and cannot be combined with several paths", &fix)?;
+            table.refuse(key, "this holds for one path only, and cannot be combined with several paths", &fix)?;
         }
     }
     if service.stations.len() + usize::from(service.region.is_some()) != 2 {
-        refuse(
+        table.refuse(
             "relays",
             "a relay needs a link with exactly two ends",
             "give two stations, or one station and a region",
         )?;
     }
     if service.max_outage_s.zip(service.max_mean_outage_s).is_some_and(|(longest_s, mean_s)| mean_s > longest_s) {
-        refuse(
+        table.refuse(
             "max_mean_outage",
             "this is longer than max_outage, which no outage may pass",
             "swap the two, or remove one",
@@ -202,20 +210,20 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
     if service.max_outage_s.is_some_and(|longest_s| longest_s >= problem.simulation.duration_s) {
         let cause =
             format!("no outage can be this long in a simulation of {}", duration(problem.simulation.duration_s));
-        refuse("max_outage", &cause, "make simulation.duration several times as long")?;
+        table.refuse("max_outage", &cause, "make simulation.duration several times as long")?;
     }
     if service.from.zip(service.until).is_some_and(|(from, until)| until <= from) {
-        refuse("until", "this is not after `from`", "swap the two dates")?;
+        table.refuse("until", "this is not after `from`", "swap the two dates")?;
     }
     if let Some(obstacle) = problem.obstacle_to_proof(service) {
         let cause = format!("a requirement that always holds cannot be combined with {obstacle}");
-        let or = if service.conditions.depend_on_sun() && !problem.has_fixed_satellites() {
+        let or = if !problem.has_proofs(service) {
             "give the satellites as [[plane]] tables"
         } else {
             "list the places as stations"
         };
-        refuse("max_revisit", &cause, &format!("write max_wait with an availability of 0.999, or {or}"))?;
-        refuse("availability", &cause, &format!("ask for 0.9999, or {or}"))?;
+        table.refuse("max_revisit", &cause, &format!("write max_wait with an availability of 0.999, or {or}"))?;
+        table.refuse("availability", &cause, &format!("ask for 0.9999, or {or}"))?;
     }
     conditions::check_sun(table, service, problem)
 }
