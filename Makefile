@@ -28,10 +28,11 @@ lint: tools
 	target/python/bin/mypy --strict --allow-untyped-calls --ignore-missing-imports --cache-dir target/mypy benches
 
 bench: build
-	@scripts/python-with numpy scipy astroz sgp4 skyfield highspy
+	@scripts/python-with numpy scipy astroz sgp4 skyfield highspy tatc
 	target/python/bin/python -B benches/speed.py
 	target/python/bin/python -B benches/scale.py
 	target/python/bin/python -B benches/accuracy.py
+	target/python/bin/python -B benches/payloads.py
 
 tools:
 	@scripts/install-tools compiler

@@ -146,8 +146,8 @@ impl<'e> Viewpoint<'e> {
             let mut count = formation_count(sweeps, formation, makeup);
             // Where no sampled longitude has so few, a gap may still hide between two. It is ruled out, or allowed for.
             let sampled = count.least().unwrap_or(0).min(self.keep()) as u32;
-            let may_prove =
-                sampled > 0 && self.waiting_moments().is_none() && !matches!(detail, Detail::Delivered { .. });
+            let may_prove = sampled > 0
+                && (self.aspect.wait_s(self.service).is_none() || self.estimator.problem.has_proofs(self.service));
             let shown =
                 if may_prove { self.proof(candidate, formation, &makeup.missing, 0.0).least(sampled).shown } else { 0 };
             if shown < sampled {

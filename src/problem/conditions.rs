@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::earth::Earth;
-use crate::view::{FootprintLimit, GsoAvoidance, Site};
+use crate::view::{FootprintLimit, GsoAvoidance, Radar, Site};
 
 /// They hold at a service's stations and at its region's points, and not at its gateways or relays.
 #[derive(Debug, Clone, Default)]
@@ -12,6 +12,7 @@ pub struct Conditions {
     pub swath_km: Option<f64>,
     pub max_range_km: Option<f64>,
     pub gso_avoidance: Option<Arc<GsoAvoidance>>,
+    pub radar: Option<Radar>,
     pub min_sun_elevation_deg: Option<f64>,
     pub max_sun_elevation_deg: Option<f64>,
 }
@@ -19,12 +20,13 @@ pub struct Conditions {
 impl Conditions {
     /// The keys that are given.
     pub fn keys(&self) -> Vec<&'static str> {
-        let Self { max_off_nadir_deg, swath_km, max_range_km, gso_avoidance, .. } = self;
+        let Self { max_off_nadir_deg, swath_km, max_range_km, gso_avoidance, radar, .. } = self;
         let keys = [
             max_off_nadir_deg.map(|_| "max_off_nadir"),
             swath_km.map(|_| "swath"),
             max_range_km.map(|_| "max_range"),
             gso_avoidance.as_ref().map(|_| "gso_avoidance"),
+            radar.map(|_| "incidence"),
         ];
         keys.into_iter().flatten().chain(self.sun_keys()).collect()
     }
@@ -52,7 +54,8 @@ impl Conditions {
     }
 
     pub fn at(&self, mut site: Site, earth: Earth) -> Site {
-        site.footprint = self.footprint(earth);
+        (site.footprint, site.radar) = (self.footprint(earth), self.radar);
+        self.radar.into_iter().for_each(|radar| site.raise_mask(radar.mask()));
         site.sun_elevations_deg = self
             .depend_on_sun()
             .then(|| [self.min_sun_elevation_deg.unwrap_or(-90.0), self.max_sun_elevation_deg.unwrap_or(90.0)]);

@@ -168,6 +168,8 @@ impl Problem {
             Some(
                 "a region and a fleet or placed plane: those are flown for single points, which shows nothing between them",
             )
+        } else if service.conditions.radar.is_some() && !self.entries.is_empty() {
+            Some("incidence and an [[orbit]]: looks are sampled, which shows nothing between the samples")
         } else if service.delivery_wait_s().is_some() && !self.entries.is_empty() {
             Some("deliver_to and an [[orbit]]: deliveries are sampled, which shows nothing between the samples")
         } else {
@@ -179,7 +181,9 @@ impl Problem {
 
     /// Whether the geometry of a group can show that it never fails a service.
     pub(crate) fn has_proofs(&self, service: &Service) -> bool {
-        !self.is_estimated_by_moment(service) && service.delivery_wait_s().is_none()
+        !self.is_estimated_by_moment(service)
+            && service.delivery_wait_s().is_none()
+            && service.conditions.radar.is_none()
     }
 
     /// Whether a service's estimates must be conditioned on the time. Satellites that are flown meet the real Sun.

@@ -4,7 +4,7 @@ use super::crossings::{Crossings, ROOT_TOLERANCE_S, SHORTEST_S};
 use super::intervals::{Interval, append};
 use super::track::{Piece, Track};
 use crate::numeric::{Vector, bracketed_root, minus, norm};
-use crate::view::{FootprintLimit, PathBounds, Site, Standing};
+use crate::view::{FootprintLimit, PathBounds, Radar, Site, Standing};
 
 /// `spare` is working space.
 pub fn trim(track: &Track, site: &Site, passes: &mut Vec<Interval>, spare: &mut Vec<Interval>) {
@@ -12,18 +12,42 @@ pub fn trim(track: &Track, site: &Site, passes: &mut Vec<Interval>, spare: &mut 
         std::mem::swap(passes, spare);
         spare.drain(..).for_each(|pass| keep_in_footprint(track, site, limit, pass, passes));
     }
-    if !site.has_closed_form() {
+    if let Some(radar) = site.radar {
+        std::mem::swap(passes, spare);
+        spare.drain(..).for_each(|pass| keep_looks(track, site, radar, pass, passes));
+    }
+    if !site.further.is_empty() {
         std::mem::swap(passes, spare);
         spare.drain(..).for_each(|pass| keep_where_further_hold(track, site, pass, passes));
     }
 }
 
 fn keep_in_footprint(track: &Track, site: &Site, limit: FootprintLimit, pass: Interval, kept: &mut Vec<Interval>) {
-    for step in track.step_at(pass.start_s)..=track.step_at(pass.end_s) {
-        let part = pass.within(Interval::new(track.time_s(step), track.time_s(step + 1)));
-        let edge = FootprintEdge { track, piece: track.piece(step), place_km: site.observer.position_km, limit };
+    for (piece, part) in pieces(track, pass) {
+        let edge = FootprintEdge { track, piece, place_km: site.observer.position_km, limit };
         edge.keep_inside(edge.sight(part.start_s), edge.sight(part.end_s), kept);
     }
+}
+
+/// The range has at most one turning point in a step, since a step is a twentieth of a turn or less.
+fn keep_looks(track: &Track, site: &Site, radar: Radar, pass: Interval, kept: &mut Vec<Interval>) {
+    for (piece, part) in pieces(track, pass) {
+        let receding =
+            |time_s: f64| Radar::receding_km2_s(&site.observer, piece.position_km(time_s), piece.velocity_km_s(time_s));
+        let [from, to] = [part.start_s, part.end_s].map(|time_s| (time_s, receding(time_s)));
+        if from.1 < 0.0 && to.1 >= 0.0 {
+            let closest_s = bracketed_root(&receding, from, to, ROOT_TOLERANCE_S);
+            if radar.looks(&site.observer, piece.position_km(closest_s), piece.velocity_km_s(closest_s)) {
+                append(kept, Interval::new(closest_s, closest_s + Radar::LOOK_S).within(pass));
+            }
+        }
+    }
+}
+
+/// A pass, step by step.
+fn pieces(track: &Track, pass: Interval) -> impl Iterator<Item = (Piece, Interval)> {
+    let part = move |step: usize| pass.within(Interval::new(track.time_s(step), track.time_s(step + 1)));
+    (track.step_at(pass.start_s)..=track.step_at(pass.end_s)).map(move |step| (track.piece(step), part(step)))
 }
 
 /// One limit over one step of a track.

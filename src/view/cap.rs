@@ -4,6 +4,8 @@ use std::f64::consts::PI;
 
 use wide::f64x4;
 
+use super::mask::Mask;
+use super::radar::Radar;
 use super::site::Site;
 use crate::numeric::{Vector, dot, lane_by_lane};
 
@@ -83,6 +85,17 @@ impl Site {
     /// About the cap's half angle, at the Earth's centre.
     pub fn cap_rad(&self, radius_km: f64) -> f64 {
         (self.clearance(radius_km * radius_km).km / radius_km).clamp(-1.0, 1.0).acos()
+    }
+
+    /// About the half width of the narrowest part of the sky that the closed forms or a radar's band mark out.
+    pub fn narrowest_rad(&self, radius_km: f64) -> f64 {
+        let inner_rad =
+            |radar: Radar| Self { mask: Mask::new(90.0 - radar.incidence_deg[0]), ..self.clone() }.cap_rad(radius_km);
+        let outer_rad = self.cap_rad(radius_km);
+        self.radar
+            .map(|radar| (outer_rad - inner_rad(radar)) / 2.0)
+            .filter(|&half_rad| half_rad > 0.0)
+            .unwrap_or(outer_rad)
     }
 
     pub fn cut(&self, ring: LatitudeRing) -> RingCut {

@@ -8,6 +8,7 @@ mod gso;
 mod horizon;
 mod mask;
 mod observer;
+mod radar;
 mod site;
 #[cfg(test)]
 mod tests;
@@ -19,4 +20,5 @@ pub use gso::GsoAvoidance;
 pub use horizon::Horizon;
 pub use mask::Mask;
 pub use observer::Observer;
+pub use radar::{LookSide, Radar};
 pub use site::{Site, Standing};

@@ -6,6 +6,7 @@ use super::condition::{Condition, Properties};
 use super::footprint::FootprintLimit;
 use super::mask::Mask;
 use super::observer::Observer;
+use super::radar::{LookSide, Radar};
 use crate::earth::{Earth, Point};
 use crate::numeric::Vector;
 
@@ -25,6 +26,8 @@ pub struct Site {
     pub further: Vec<Arc<dyn Condition>>,
     /// The least and greatest elevation of the Sun at which it is served. That is a matter of time, so no margin has it.
     pub sun_elevations_deg: Option<[f64; 2]>,
+    /// Keeps only the looks of each pass. They depend on the velocity, so no margin has them either.
+    pub radar: Option<Radar>,
 }
 
 /// Sites with equal keys can use the same satellites, and may share the work of finding them.
@@ -36,6 +39,7 @@ pub struct SiteKey {
     /// Conditions are compared by address, so that a new kind can never be taken for another.
     further: Vec<*const ()>,
     sun_elevations: Option<[u64; 2]>,
+    radar: Option<([u64; 2], LookSide)>,
 }
 
 /// Whether the further conditions hold, and how far the satellite can move before that may change.
@@ -50,7 +54,7 @@ impl Site {
     }
 
     fn plain(observer: Observer, mask: Mask) -> Self {
-        Self { observer, mask, footprint: Vec::new(), further: Vec::new(), sun_elevations_deg: None }
+        Self { observer, mask, footprint: Vec::new(), further: Vec::new(), sun_elevations_deg: None, radar: None }
     }
 
     /// On the ellipsoid a footprint's cap has another axis than the mask's, so it becomes a site of its own.
@@ -108,7 +112,7 @@ impl Site {
     }
 
     pub fn properties(&self) -> Properties {
-        let favours_height = self.footprint.iter().all(|limit| limit.favours_height());
+        let favours_height = self.radar.is_none() && self.footprint.iter().all(|limit| limit.favours_height());
         self.further
             .iter()
             .map(|each| each.properties())
@@ -117,18 +121,19 @@ impl Site {
 
     /// Whether the closed forms tell all.
     pub fn has_closed_form(&self) -> bool {
-        self.further.is_empty()
+        self.further.is_empty() && self.radar.is_none()
     }
 
     pub fn key(&self) -> SiteKey {
         // Naming every field makes a new one a compile error here.
-        let Self { observer, mask, footprint, further, sun_elevations_deg } = self;
+        let Self { observer, mask, footprint, further, sun_elevations_deg, radar } = self;
         SiteKey {
             position: observer.position_km.map(f64::to_bits),
             mask: mask.elevation_rad.to_bits(),
             footprint: footprint.iter().map(|limit| limit.key()).collect(),
             further: further.iter().map(|each| Arc::as_ptr(each).cast()).collect(),
             sun_elevations: sun_elevations_deg.map(|limits| limits.map(f64::to_bits)),
+            radar: radar.map(|radar| (radar.incidence_deg.map(f64::to_bits), radar.side)),
         }
     }
 

@@ -264,3 +264,31 @@ fn a_design_is_enlarged_until_its_dop_holds() {
             && number(&report["satellites"]) > number(&report["bound"])
     );
 }
+
+/// From a ring over the equator, flown eastwards, a place to the south is on the right, and is passed once a lap.
+#[test]
+fn a_radar_looks_to_its_side_within_its_incidence() {
+    let share = |lat_deg: f64, keys: &str| {
+        let case = site(
+            lat_deg,
+            "altitude = '600 km'\ninclination = 0",
+            &format!("{keys}\nmax_wait = '1 h'\navailability = 0.1"),
+        );
+        let report = case.json("simulate --mix o=1 --trials 2 --duration 100d");
+        assert_near(simulated(&report, 0), number(predicted(&report, 0)), 1e-3);
+        number(predicted(&report, 0))
+    };
+    // At 4° from the track, tan(incidence) = r·sin 4° / (r·cos 4° − R), which is 39.8°.
+    let once_a_lap = 3600.0 / lap_over_equator_s();
+    let looks = [
+        (-4.0, "[39, 40]\nlook = 'right'", once_a_lap),
+        (-4.0, "[39, 40]\nlook = 'left'", 0.0),
+        (4.0, "[39, 40]\nlook = 'left'", once_a_lap),
+        (4.0, "[20, 50]", once_a_lap),
+        (4.0, "[40, 50]", 0.0),
+        (4.0, "[20, 39.5]", 0.0),
+    ];
+    for (lat_deg, keys, expected) in looks {
+        assert!((share(lat_deg, &format!("incidence = {keys}")) - expected).abs() < 1e-4, "{lat_deg} {keys}");
+    }
+}

@@ -4,9 +4,9 @@ use std::f64::consts::{PI, TAU};
 
 use super::arcs::{self, Arc, Arcs, SEAM_OVERLAP_RAD};
 use super::trim::Trimmer;
-use crate::numeric::{Vector, dot, find_roots};
+use crate::numeric::{Vector, cross, dot, find_roots, norm};
 use crate::orbit::Orbit;
-use crate::view::{Cap, Site, Sloped, View};
+use crate::view::{Cap, Radar, Site, Sloped, View};
 
 /// On the ellipsoid the pivot and the cap's size change a little as a site turns, and more as it or the perigee moves.
 /// A narrowing is enlarged by these factors to cover that.
@@ -52,7 +52,7 @@ pub fn sees_slot(view: &View, orbit: &Orbit, lon_rad: f64, roam_rad: f64) -> boo
     let position_km = [lon_rad.cos(), lon_rad.sin(), 0.0].map(|part| part * radius_km);
     view.combine(|index, site| {
         if narrowing.roam_of(view, index) == 0.0 {
-            return site.sees(position_km);
+            return site.sees(position_km) && site.radar.is_none();
         }
         let outlasts = |turn_rad: f64| site.further_margin_range_rad(position_km, turn_rad * radius_km)[0] >= 0.0;
         narrowing.cap(view, index).spare_km(radius_km, position_km) >= 0.0
@@ -96,7 +96,11 @@ impl<'a> Tilted<'a> {
             } else {
                 plane.on_ellipse(&cap)
             };
-            if site.has_closed_form() {
+            let above_mask = match site.radar {
+                Some(radar) => plane.looks(site, radar, &above_mask),
+                None => above_mask,
+            };
+            if site.further.is_empty() {
                 return above_mask;
             }
 
@@ -158,6 +162,42 @@ impl OrbitPlane<'_> {
         let length = (stop - start).rem_euclid(TAU);
         // At a graze the two ends can swap by rounding.
         (length > 0.0 && (length < 1.5 * PI || nearest.1 < 0.0)).then(|| Arc::new(start, length))
+    }
+
+    /// Against the ground.
+    fn velocity_km_s(&self, anomaly_rad: f64) -> Vector {
+        let (orbit, rates, (radius_km, position_km)) = (self.orbit, self.orbit.rates(), self.position_km(anomaly_rad));
+        let (anomaly_rad_s, ahead_km) =
+            (rates.phase_rad_s / orbit.dwell(radius_km), cross(cross(self.node, self.top), position_km));
+        let growth_per_s =
+            anomaly_rad_s * orbit.eccentricity * anomaly_rad.sin() / (1.0 + orbit.eccentricity * anomaly_rad.cos());
+        let ground_km_s = cross([0.0, 0.0, rates.ground_rad_s()], position_km);
+        std::array::from_fn(|axis| {
+            growth_per_s * position_km[axis] + anomaly_rad_s * ahead_km[axis] - ground_km_s[axis]
+        })
+    }
+
+    /// The radar's looks within these arcs, each as a very short arc.
+    fn looks(&self, site: &Site, radar: Radar, within: &Arcs) -> Arcs {
+        let state = |anomaly_rad: f64| (self.position_km(anomaly_rad).1, self.velocity_km_s(anomaly_rad));
+        let receding = |anomaly_rad: f64| {
+            let (position_km, velocity_km_s) = state(anomaly_rad);
+            Radar::receding_km2_s(&site.observer, position_km, velocity_km_s)
+        };
+        let mut looks = Arcs::new();
+        for arc in within {
+            let mut is_closing = receding(arc.start) < 0.0;
+            let steps = 2 + (arc.length / TAU * ELLIPSE_STEPS as f64) as usize;
+            find_roots(receding, arc.start, arc.end(), steps, |anomaly_rad| {
+                let (position_km, velocity_km_s) = state(anomaly_rad);
+                if is_closing && radar.looks(&site.observer, position_km, velocity_km_s) {
+                    let rate_rad_s = self.orbit.rates().phase_rad_s / self.orbit.dwell(norm(position_km));
+                    looks.push(Arc::new(anomaly_rad, Radar::LOOK_S * rate_rad_s));
+                }
+                is_closing = !is_closing;
+            });
+        }
+        looks
     }
 
     fn on_ellipse(&self, cap: &Cap) -> Arcs {

@@ -43,7 +43,7 @@ pub enum Detail {
 /// How many longitudes resolve this view. It is a multiple of `multiple_of`.
 pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32) -> usize {
     let radius_km = orbit.perigee_radius_km();
-    let smallest_rad = view.all().iter().map(|site| site.cap_rad(radius_km)).fold(TAU, f64::min);
+    let smallest_rad = view.all().iter().map(|site| site.narrowest_rad(radius_km)).fold(TAU, f64::min);
     let wanted = (LONGITUDES_BY_CAP_RAD / smallest_rad).clamp(LONGITUDES.0, LONGITUDES.1) as usize;
     let shared = if orbit.perigee_argument_rad.is_some() { wanted } else { wanted / THINNING_PER_ARGUMENT };
     let shared = shared.max((LEAST_BY_CAP_RAD / smallest_rad).min(MOST_FOR_NARROW_CAP) as usize);

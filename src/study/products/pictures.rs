@@ -108,7 +108,13 @@ pub fn pictures(problem: &Problem, report: &Report, progress: &Progress) -> Resu
         altitude_km,
         scene: Scene::of(problem, report),
         is_cut_short: coverages.iter().any(Option::is_none),
-        mutual: fixed.iter().copied().cartesian_product(altitude_km).map(mutual).collect(),
+        mutual: fixed
+            .iter()
+            .copied()
+            .filter(|&service| problem.services[service].conditions.radar.is_none())
+            .cartesian_product(altitude_km)
+            .map(mutual)
+            .collect(),
         coverages: coverages.into_iter().flatten().collect(),
         calendars: if report.simulation.is_some() && report.steps.is_empty() {
             calendars(problem, report)?

@@ -298,6 +298,12 @@ impl Generator {
                 format!("deliver_to = {:?}\nmax_wait = '{} min'\n", &stations[1..], 4 * minutes)
             }
             10 if is_site && self.has_ample_capacity => format!("max_pdop = {}\n", 2 + minutes / 10),
+            11 if is_site && self.has_ample_capacity => format!(
+                "incidence = [{}, 70]\nlook = '{}'\nmax_wait = '{} min'\n",
+                minutes / 2,
+                ["left", "right", "both"][minutes as usize % 3],
+                9 * minutes
+            ),
             7 | 8 if is_link => format!("relays = {:?}\n", &stations[2..]),
             _ => String::new(),
         };
@@ -305,9 +311,16 @@ impl Generator {
             self.maybe(0.1, |rng| format!("max_off_nadir = {}", rng.random_range(8..30))),
             self.maybe(0.1, |rng| format!("swath = '{} km'", rng.random_range(5000..12_000))),
             self.maybe(0.1, |rng| format!("max_range = '{} km'", rng.random_range(12_000..40_000))),
-            self.maybe(if ends.contains("lat =") { 0.01 } else { 0.08 }, |rng| {
-                format!("gso_avoidance = {}", rng.random_range(2..25))
-            }),
+            self.maybe(
+                if need.starts_with("incidence") {
+                    0.0
+                } else if ends.contains("lat =") {
+                    0.01
+                } else {
+                    0.08
+                },
+                |rng| format!("gso_avoidance = {}", rng.random_range(2..25)),
+            ),
         ];
         let may_need_sun =
             is_provable_over_areas && !need.starts_with("max_mean_outage") && !need.starts_with("deliver_to");
@@ -319,6 +332,7 @@ impl Generator {
             has_relays: need.starts_with("relays"),
             may_be_continuous: sun.is_empty()
                 && !need.starts_with("deliver_to")
+                && !need.starts_with("incidence")
                 && (is_provable_over_areas || !ends.contains("region")),
             keys: ends + &need + &conditions.concat() + &sun + &self.maybe(0.1, |_| "busy_hours = [22, 4]".into()),
         }

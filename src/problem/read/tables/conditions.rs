@@ -8,7 +8,7 @@ use crate::problem::fleet::PlacedPhases;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::service::Service;
 use crate::sky::DopLimits;
-use crate::view::GsoAvoidance;
+use crate::view::{GsoAvoidance, LookSide, Radar};
 use crate::{limits, units};
 
 pub fn read(table: KeyTable) -> Read<Conditions> {
@@ -21,6 +21,7 @@ pub fn read(table: KeyTable) -> Read<Conditions> {
         );
     }
     Ok(Conditions {
+        radar: radar(table)?,
         min_sun_elevation_deg,
         max_sun_elevation_deg,
         max_off_nadir_deg: table.optional("max_off_nadir", |node| node.angle_deg(limits::OFF_NADIR_DEG))?,
@@ -30,6 +31,43 @@ pub fn read(table: KeyTable) -> Read<Conditions> {
             .filter(|&degrees| degrees > 0.0)
             .map(|degrees| Arc::new(GsoAvoidance::new(degrees))),
     })
+}
+
+fn radar(table: KeyTable) -> Read<Option<Radar>> {
+    // A narrower band could fall between the longitudes that the estimates look at.
+    const NARROWEST_DEG: f64 = 0.5;
+    let Some(node) = table.get("incidence") else {
+        return table
+            .refuse("look", "only a radar looks to a side", "add its incidence, such as [29, 46]")
+            .map(|()| None);
+    };
+    let incidence_deg = node.pair("[29, 46]", |angle| angle.angle_deg(0.0..=90.0))?;
+    if incidence_deg[1] - incidence_deg[0] < NARROWEST_DEG {
+        return Err(node.error(
+            "the second angle must be at least 0.5° above the first",
+            "write the least and the greatest, such as [29, 46]",
+        ));
+    }
+    let sides = [("right", LookSide::Right), ("left", LookSide::Left), ("both", LookSide::Both)];
+    Ok(Some(Radar {
+        incidence_deg,
+        side: table.optional("look", |node| node.choice(&sides))?.unwrap_or(LookSide::Both),
+    }))
+}
+
+pub fn check_radar(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
+    table.exclusive("incidence", &["relays", "gso_avoidance"], "a look is an instant at one place")?;
+    let refuse = |cause: &str, fix: &str| table.refuse("incidence", cause, fix);
+    if service.max_wait_s.is_none() {
+        refuse("a look is an instant, so it has no availability of its own", "add max_wait or max_revisit")?;
+    }
+    if service.stations.len() + usize::from(service.region.is_some()) != 1 {
+        refuse("a radar looks at one place at a time", "give one station or a region")?;
+    }
+    if problem.satellite.capacity.is_some() {
+        refuse("a radar cannot be combined with satellite.capacity", "leave the capacity out")?;
+    }
+    Ok(())
 }
 
 /// The Sun is common to all satellites, so only what can be worked out instant by instant is allowed with it.

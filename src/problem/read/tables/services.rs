@@ -163,6 +163,7 @@ fn busy_hours(node: &Node) -> Read<Vec<(f64, f64)>> {
 fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
     conditions::check_dop(table, service, problem)?;
     conditions::check_delivery(table, service, problem)?;
+    conditions::check_radar(table, service, problem)?;
     table.exclusive("max_wait", &["guard"], "one forgives the end of an outage, and the other makes outages longer")?;
     table.exclusive(
         "max_revisit",

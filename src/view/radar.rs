@@ -1,0 +1,42 @@
+//! A side-looking radar. It has a look at the instant of closest approach, and at no other.
+
+use super::mask::Mask;
+use super::observer::Observer;
+use crate::numeric::{Vector, cross, dot, minus};
+
+/// Of the ground track, looking along it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum LookSide {
+    Left,
+    Right,
+    Both,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Radar {
+    /// The least and the greatest, counted from the place's vertical.
+    pub incidence_deg: [f64; 2],
+    pub side: LookSide,
+}
+
+impl Radar {
+    /// A look is given this length, so that it can be handled as any pass is.
+    pub const LOOK_S: f64 = 0.01;
+
+    /// The greatest incidence is a mask, and is applied as one.
+    pub fn mask(self) -> Mask {
+        Mask::new(90.0 - self.incidence_deg[1])
+    }
+
+    /// Range times range rate, which rises through zero at closest approach. The velocity is against the ground.
+    pub fn receding_km2_s(place: &Observer, position_km: Vector, velocity_km_s: Vector) -> f64 {
+        dot(minus(position_km, place.position_km), velocity_km_s)
+    }
+
+    /// Whether a closest approach above the mask is a look.
+    pub fn looks(self, place: &Observer, position_km: Vector, velocity_km_s: Vector) -> bool {
+        let is_on_right = dot(cross(velocity_km_s, position_km), place.position_km) > 0.0;
+        let is_oblique = place.sight(position_km).elevation_rad.to_degrees() <= 90.0 - self.incidence_deg[0];
+        is_oblique && self.side != if is_on_right { LookSide::Left } else { LookSide::Right }
+    }
+}
