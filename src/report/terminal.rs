@@ -9,6 +9,8 @@ const USUAL_WIDTH: u16 = 80;
 const PADDING: u16 = 2;
 /// A column of words that is narrower than this is never wrapped.
 const SHORT_WORDS: u16 = 12;
+/// Only a word that is longer than this may be broken.
+const LONG_WORDS: u16 = 24;
 
 /// The terminal's width within reason, and 80 for a file or a pipe.
 pub fn width() -> u16 {
@@ -64,11 +66,18 @@ fn grid(table: &Table, width: u16) -> String {
             CellAlignment::Left
         });
         column.set_constraint(match (table.contents[index], widths[index]) {
-            (CellContent::Words, SHORT_WORDS..) => ColumnConstraint::LowerBoundary(Width::Fixed(SHORT_WORDS + PADDING)),
+            (CellContent::Words, SHORT_WORDS..) => ColumnConstraint::LowerBoundary(Width::Fixed(
+                longest_word(table, index).clamp(SHORT_WORDS, LONG_WORDS) + PADDING,
+            )),
             _ => ColumnConstraint::ContentWidth,
         });
     }
     grid.trim_fmt()
+}
+
+fn longest_word(table: &Table, column: usize) -> u16 {
+    let words = table.rows.iter().flat_map(|row| row[column].split([' ', '-']));
+    words.map(textwrap::core::display_width).max().unwrap_or(0).try_into().unwrap_or(u16::MAX)
 }
 
 /// Where a table is too wide, headers that are wider than their cells are broken first, those that gain most first.

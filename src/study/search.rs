@@ -10,7 +10,7 @@ use super::trade::explain::explain;
 use super::verify::chosen::Chosen;
 use crate::error::Error;
 use crate::estimate::Estimator;
-use crate::optimize::{Model, Optimizer, Outcome, Settings};
+use crate::optimize::{Model, Optimizer, Outcome, Settings, Stop};
 use crate::problem::Problem;
 
 pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Report, Error> {
@@ -18,9 +18,12 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
     let estimator = Estimator::in_steps(problem, model.schedule.as_ref());
     let mut optimizer = Optimizer::new(&estimator, model, &progress);
     let is_resized = options.simulate && tighten::is_needed(problem);
-    // Explaining and resizing solve again, so the first search leaves them half of the time.
+    // Explaining and resizing solve again, so the first search leaves them half of the time, if it finds a design.
     let time_share = if options.explain || is_resized { 0.5 } else { 1.0 };
-    let outcome = optimizer.solve(Settings { time_share, ..settings })?;
+    let mut outcome = optimizer.solve(Settings { time_share, ..settings })?;
+    if time_share < 1.0 && matches!(outcome, Outcome::Unsolved { stop: Stop::TimeLimit, .. }) {
+        outcome = optimizer.solve(settings)?;
+    }
     let mut report = outcome::report(&optimizer, settings, &outcome, options.naming);
     let Outcome::Designed(first) = outcome else {
         return Ok(report);

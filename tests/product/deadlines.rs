@@ -76,3 +76,11 @@ fn ctrl_c_reports_what_is_known() {
     assert!(run.exit == 0 && report["status"] == "feasible" && report["stopped"] == "interrupted", "{}", run.stderr);
     assert!(list(&report["services"]).iter().all(|service| number(&service["margin"]) >= 0.0));
 }
+
+#[test]
+fn a_search_that_is_stuck_on_near_misses_still_has_a_design() {
+    let shells = "[[orbit]]\nname = 'o'\naltitude = '23222 km'\ninclination = 56\nwalker.max_satellites = 24\n";
+    let report = Case::new([PAPER, shells, &link("Miami", 0.98, "paths = 4")].concat())
+        .json("optimize --no-simulate --time-limit 6s");
+    assert!(number(predicted(&report, 0)) >= 0.98);
+}

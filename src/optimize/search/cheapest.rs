@@ -18,6 +18,8 @@ pub const MOST_REJECTIONS: usize = 200;
 const FIRST_PATTERNS: usize = 60;
 /// Once it has passed so many times their price, they are stacked into a first design, roughly and in a part of the time.
 const SEEDING_CAP: f64 = 2.0;
+/// So they are as soon as a stage takes this share of the time or meets many near misses, since it may never end.
+const UNSEEDED_TIME_SHARE: f64 = 0.2;
 const SEEDING_GAP: f64 = 0.05;
 const SEEDING_TIME_SHARE: f64 = 0.4;
 /// Each stage of a Walker search allows so many times the price of the last. A larger step tries more patterns in vain.
@@ -36,9 +38,9 @@ impl Relaxation<'_> {
             return Ok(found);
         };
 
-        let (mut cap, mut is_seeded) = (first_cap, false);
+        let (mut cap, mut is_seeded, mut is_hard) = (first_cap, false, false);
         while !found.settle(&self.model, aim) && found.stop != Some(Stop::TimeLimit) {
-            if !is_seeded && cap > SEEDING_CAP * first_cap {
+            if !is_seeded && (is_hard || cap > SEEDING_CAP * first_cap) {
                 is_seeded = true;
                 self.seed(&mut found, terms, aim, first_cap)?;
                 continue;
@@ -48,11 +50,21 @@ impl Relaxation<'_> {
             let mut capped = terms.clone();
             capped.limits.extend(cap.is_finite().then(|| Limit::at_most(Bounded::Total(aim.objective), cap)));
             let mut stage = Found { best: found.best.clone(), bound: found.bound, stop: None };
-            self.descend(&all, &capped, aim, MOST_REJECTIONS, &mut stage)?;
+            let (cutoff, most_rejections) =
+                (self.cutoff.clone(), if is_seeded { MOST_REJECTIONS } else { 2 * PATIENCE });
+            self.cutoff = cutoff.share(if is_seeded { 1.0 } else { UNSEEDED_TIME_SHARE });
+            let outcome = self.descend(&all, &capped, aim, most_rejections, &mut stage);
+            self.cutoff = cutoff;
+            outcome?;
+            is_hard = !is_seeded && matches!(stage.stop, Some(Stop::TimeLimit | Stop::Rejections));
             let has_design = stage.best.as_ref().is_some_and(|best| self.model.price(best, aim.objective) <= cap);
             let is_exhausted = !has_design && (stage.bound.is_infinite() || stage.stop == Some(Stop::Unsettled));
             let is_last = !is_exhausted || cap >= to_beat;
             found = Found { bound: stage.bound.min(cap).max(found.bound), ..stage };
+            if is_hard {
+                found.stop = None;
+                continue;
+            }
             if is_last {
                 found.settle(&self.model, aim);
                 break;

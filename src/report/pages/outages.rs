@@ -65,7 +65,13 @@ pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
             or_blank(wait, |wait| time(wait.mean_s)),
             or_blank(wait, |wait| time(wait.p95_s)),
             or_blank(wait, longest_wait),
-            percent(simulated.map_or(service.predicted.plain_availability, |simulated| simulated.plain_availability)),
+            if service.is_radar {
+                String::new()
+            } else {
+                percent(
+                    simulated.map_or(service.predicted.plain_availability, |simulated| simulated.plain_availability),
+                )
+            },
         ])
     };
     let is_endless = |service: &&ServiceReport| {

@@ -48,6 +48,7 @@ pub fn predicted_service(judge: Judge, assessment: &Assessment, at_s: f64, allow
         max_revisit_s: service.max_revisit_s(),
         deliver_to: service.deliver_to.iter().map(|&station| problem.stations[station].name.clone()).collect(),
         has_dop_limit: service.dop_limits.is_some(),
+        is_radar: service.conditions.radar.is_some(),
         guard_s: service.guard_s,
         max_mean_outage_s: service.max_mean_outage_s,
         max_outage_s: service.max_outage_s,

@@ -31,6 +31,9 @@ pub struct ServiceReport {
     pub(crate) deliver_to: Vec<String>,
     /// Then the prediction only counts satellites in view, and is an upper limit.
     pub(crate) has_dop_limit: bool,
+    /// Its looks are instants, so it has no instantaneous coverage to speak of.
+    #[serde(skip)]
+    pub(crate) is_radar: bool,
     pub(crate) guard_s: Option<f64>,
     pub(crate) max_mean_outage_s: Option<f64>,
     pub(crate) max_outage_s: Option<f64>,
