@@ -52,7 +52,11 @@ def against_tatc() -> None:
     text = run(head + shell, "export --to tle").text
     ours = median_run(f"{head}[[fleet]]\nfile = 'sets'\n", "passes --format json", {"sets": text})
     lines, camera = text.splitlines(), Instrument(field_of_regard=2 * half_angle_deg)
-    orbits = [GeneralPerturbationsOrbit.from_tle(lines[k + 1 : k + 3]) for k in range(0, len(lines), 3)]
+    # TAT-C needs an international designator, and one of zeros leaves the checksum as it is.
+    sets = [
+        [f"{first[:9]}00000A  {first[17:]}", second] for first, second in zip(lines[1::3], lines[2::3], strict=True)
+    ]
+    orbits = [GeneralPerturbationsOrbit.from_tle(each) for each in sets]
     fleet = [Satellite(name=str(k), orbit=orbit, instruments=[camera]) for k, orbit in enumerate(orbits)]
     points = [Point(lon, lat) for lat, lon in places]
     collect_observations(points[0], fleet[0], START, START + timedelta(days=1))

@@ -256,7 +256,7 @@ fn four_in_view_is_no_fix_unless_they_are_spread_out() {
 
 #[test]
 fn a_design_is_enlarged_until_its_dop_holds() {
-    let shells = "altitude = '23222 km'\ninclination = 56\nwalker = { max_satellites = 24 }";
+    let shells = "altitude = '23222 km'\ninclination = 56\nper_plane = 6\nphasing = 'even'";
     let report = site(45.0, shells, "max_pdop = 2.5\navailability = 0.95").json("optimize --trials 12 --duration 1d");
     assert!(
         report["status"] == "feasible"

@@ -267,6 +267,25 @@ impl Generator {
         candidates.iter().cloned().cartesian_product(loads).collect()
     }
 
+    fn conditions(&mut self, ends: &str, need: &str) -> String {
+        [
+            self.maybe(0.1, |rng| format!("max_off_nadir = {}", rng.random_range(8..30))),
+            self.maybe(0.1, |rng| format!("swath = '{} km'", rng.random_range(5000..12_000))),
+            self.maybe(0.1, |rng| format!("max_range = '{} km'", rng.random_range(12_000..40_000))),
+            self.maybe(
+                if need.starts_with("incidence") {
+                    0.0
+                } else if ends.contains("lat =") {
+                    0.01
+                } else {
+                    0.08
+                },
+                |rng| format!("gso_avoidance = {}", rng.random_range(2..25)),
+            ),
+        ]
+        .concat()
+    }
+
     fn service(&mut self, is_provable_over_areas: bool) -> Service {
         let stations = STATIONS.sample(&mut self.rng, 3).collect_vec();
         let (south_deg, west_deg) = self.nearby_deg(10.0);
@@ -307,21 +326,7 @@ impl Generator {
             7 | 8 if is_link => format!("relays = {:?}\n", &stations[2..]),
             _ => String::new(),
         };
-        let conditions = [
-            self.maybe(0.1, |rng| format!("max_off_nadir = {}", rng.random_range(8..30))),
-            self.maybe(0.1, |rng| format!("swath = '{} km'", rng.random_range(5000..12_000))),
-            self.maybe(0.1, |rng| format!("max_range = '{} km'", rng.random_range(12_000..40_000))),
-            self.maybe(
-                if need.starts_with("incidence") {
-                    0.0
-                } else if ends.contains("lat =") {
-                    0.01
-                } else {
-                    0.08
-                },
-                |rng| format!("gso_avoidance = {}", rng.random_range(2..25)),
-            ),
-        ];
+        let conditions = self.conditions(&ends, &need);
         let may_need_sun =
             is_provable_over_areas && !need.starts_with("max_mean_outage") && !need.starts_with("deliver_to");
         let sun = self.maybe(if may_need_sun { 0.12 } else { 0.0 }, |rng| {
@@ -334,7 +339,7 @@ impl Generator {
                 && !need.starts_with("deliver_to")
                 && !need.starts_with("incidence")
                 && (is_provable_over_areas || !ends.contains("region")),
-            keys: ends + &need + &conditions.concat() + &sun + &self.maybe(0.1, |_| "busy_hours = [22, 4]".into()),
+            keys: ends + &need + &conditions + &sun + &self.maybe(0.1, |_| "busy_hours = [22, 4]".into()),
         }
     }
 }

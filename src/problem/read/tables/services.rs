@@ -216,6 +216,11 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
     if service.from.zip(service.until).is_some_and(|(from, until)| until <= from) {
         table.refuse("until", "this is not after `from`", "swap the two dates")?;
     }
+    check_provable(table, service, problem)?;
+    conditions::check_sun(table, service, problem)
+}
+
+fn check_provable(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
     if let Some(obstacle) = problem.obstacle_to_proof(service) {
         let cause = format!("a requirement that always holds cannot be combined with {obstacle}");
         let or = if !problem.has_proofs(service) {
@@ -226,7 +231,7 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
         table.refuse("max_revisit", &cause, &format!("write max_wait with an availability of 0.999, or {or}"))?;
         table.refuse("availability", &cause, &format!("ask for 0.9999, or {or}"))?;
     }
-    conditions::check_sun(table, service, problem)
+    Ok(())
 }
 
 fn name_the_unnamed(services: &mut [Service], problem: &Problem, mut taken: HashSet<String>) {
