@@ -273,7 +273,7 @@ impl Generator {
             self.maybe(0.1, |rng| format!("swath = '{} km'", rng.random_range(5000..12_000))),
             self.maybe(0.1, |rng| format!("max_range = '{} km'", rng.random_range(12_000..40_000))),
             self.maybe(
-                if need.starts_with("incidence") {
+                if need.starts_with("incidence") || self.is_dear {
                     0.0
                 } else if ends.contains("lat =") {
                     0.01
@@ -313,7 +313,7 @@ impl Generator {
             4 => format!("max_mean_outage = '{} min'\n", 4 * minutes),
             5 => format!("guard = '{} s'\n", 5 * minutes),
             6 => format!("max_outage = '{} min'\n", 20 * minutes),
-            9 if is_site && self.has_ample_capacity => {
+            9 if is_site && self.has_ample_capacity && !self.is_dear => {
                 format!("deliver_to = {:?}\nmax_wait = '{} min'\n", &stations[1..], 4 * minutes)
             }
             10 if is_site && self.has_ample_capacity => format!("max_pdop = {}\n", 2 + minutes / 10),
