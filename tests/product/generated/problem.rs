@@ -268,20 +268,15 @@ impl Generator {
     }
 
     fn conditions(&mut self, ends: &str, need: &str) -> String {
+        // The arc has no closed form, and enumeration estimates every mix, so it is drawn seldom and in cheap problems.
+        let may_avoid_arc = !(self.is_dear || need.starts_with("incidence") || ends.contains("lat ="));
         [
             self.maybe(0.1, |rng| format!("max_off_nadir = {}", rng.random_range(8..30))),
             self.maybe(0.1, |rng| format!("swath = '{} km'", rng.random_range(5000..12_000))),
             self.maybe(0.1, |rng| format!("max_range = '{} km'", rng.random_range(12_000..40_000))),
-            self.maybe(
-                if need.starts_with("incidence") || self.is_dear {
-                    0.0
-                } else if ends.contains("lat =") {
-                    0.01
-                } else {
-                    0.08
-                },
-                |rng| format!("gso_avoidance = {}", rng.random_range(2..25)),
-            ),
+            self.maybe(if may_avoid_arc { 0.03 } else { 0.0 }, |rng| {
+                format!("gso_avoidance = {}", rng.random_range(2..25))
+            }),
         ]
         .concat()
     }
