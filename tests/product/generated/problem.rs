@@ -309,7 +309,7 @@ impl Generator {
             5 => format!("guard = '{} s'\n", 5 * minutes),
             6 => format!("max_outage = '{} min'\n", 20 * minutes),
             9 if is_site && self.has_ample_capacity && !self.is_dear => {
-                format!("deliver_to = {:?}\nmax_wait = '{} min'\n", &stations[1..], 4 * minutes)
+                format!("deliver_to = {:?}\nmax_wait = '{} min'\n", &stations[1..], minutes + 20)
             }
             10 if is_site && self.has_ample_capacity => format!("max_pdop = {}\n", 2 + minutes / 10),
             11 if is_site && self.has_ample_capacity => format!(
