@@ -2,7 +2,7 @@
 
 use super::Purchase;
 use super::flying::Flying;
-use crate::problem::{Placed, PlacedPhases, Problem, Schedule};
+use crate::problem::{Placed, Problem, Schedule};
 use crate::time::seconds_between;
 
 pub struct InOrbit<'p> {
@@ -54,8 +54,7 @@ impl<'p> InOrbit<'p> {
     }
 
     pub fn is_random_and_serving(&self, plane: &Placed, at_s: f64) -> bool {
-        matches!(plane.phases, PlacedPhases::Random { .. })
-            && self.in_service(seconds_between(plane.launched, self.problem.epoch()), at_s)
+        plane.has_random_phases() && self.in_service(seconds_between(plane.launched, self.problem.epoch()), at_s)
     }
 
     pub fn cohort(&self, at_s: f64) -> Cohort {

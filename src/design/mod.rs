@@ -42,6 +42,8 @@ struct NamedGroup {
     #[serde(skip_serializing_if = "Option::is_none")]
     longitude_deg: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    ltan_h: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     date: Option<String>,
     /// Of one group; if there are none, the problem decides them and the launches.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

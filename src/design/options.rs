@@ -20,6 +20,7 @@ pub enum LaunchPrice {
 struct Carrier {
     vehicle: usize,
     load: u32,
+    /// Unlimited where all the groups share one plane.
     planes: u32,
     /// Compared in order.
     price: [f64; 2],
@@ -29,7 +30,7 @@ fn carriers(problem: &Problem, candidate: usize, by: LaunchPrice) -> Vec<Carrier
     let reaching = problem.vehicles.iter().enumerate().filter_map(|(index, vehicle)| {
         let load = problem.launch_load(vehicle, &problem.candidates[candidate]).ok()?;
         let price = if by == LaunchPrice::Cost { [vehicle.cost, 1.0] } else { [1.0, vehicle.cost] };
-        Some(Carrier { vehicle: index, load, planes: vehicle.planes_per_launch, price })
+        Some(Carrier { vehicle: index, load, planes: problem.planes_per_launch(vehicle, candidate), price })
     });
     reaching.collect()
 }
@@ -109,7 +110,7 @@ pub fn cheapest_options(
 impl Carrier {
     /// A load spread as evenly as it goes over as many planes as the vehicle can fill.
     fn loose(&self, candidate: usize, load: u32) -> GroupOption {
-        let planes = self.planes.min(load);
+        let planes = if self.planes == u32::MAX { 1 } else { self.planes.min(load) };
         let formations = (0..planes).map(|plane| Formation::random_plane((load + planes - 1 - plane) / planes));
         GroupOption { candidate, formations: formations.collect(), launches: [self.launch(load)].into() }
     }

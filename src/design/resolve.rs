@@ -6,7 +6,7 @@ use super::options::cheapest_options;
 use super::{Design, GroupOption, Launch, NamedFormation, NamedGroup, NamedLaunch, NamedPhasing, Purchase, Timing};
 use crate::error::InputError;
 use crate::limits;
-use crate::orbit::{Formation, Phasing, Placement, Spread};
+use crate::orbit::{Formation, LocalTime, Phasing, Placement, Spread};
 use crate::problem::{Candidate, Grouping, Problem};
 use crate::setting::{Naming, Setting};
 use crate::text::{suggestion, trimmed};
@@ -68,6 +68,7 @@ impl Design {
                 inclination_deg: Some(candidate.inclination_deg),
                 arg_of_perigee_deg: problem.entries[candidate.entry].perigee_argument_deg(),
                 longitude_deg: candidate.orbit.placement.longitude_deg(),
+                ltan_h: candidate.orbit.placement.local_time().map(LocalTime::ascending_h),
                 date: purchase.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
                 formations: purchase.option.formations.iter().map(NamedFormation::from).collect(),
                 launches: purchase.option.launches.iter().map(launch).collect(),
@@ -200,11 +201,12 @@ impl NamedGroup {
             ("inclination", self.inclination_deg, Some(now.inclination_deg), "°"),
             ("longitude", self.longitude_deg, now.orbit.placement.longitude_deg(), "°"),
             ("arg_of_perigee", self.arg_of_perigee_deg, argument_deg, "°"),
+            ("ltan", self.ltan_h, now.orbit.placement.local_time().map(LocalTime::ascending_h), " h"),
         ];
         let is_changed = |&(key, saved, now, _): &(&str, Option<f64>, Option<f64>, &str)| match saved {
             Some(saved) => now.is_none_or(|now| (saved - now).abs() > 1e-6),
-            // A saved orbit without one had a random perigee.
-            None => key == "arg_of_perigee" && now.is_some() && self.perigee_km.is_some(),
+            // A saved orbit without one had a random perigee or node.
+            None => ["arg_of_perigee", "ltan"].contains(&key) && now.is_some() && self.perigee_km.is_some(),
         };
         let changes = figures.into_iter().filter(is_changed).map(|(key, _, now, unit)| {
             now.map_or_else(|| format!("no {key}"), |now| format!("{key} {}{unit}", trimmed(now, 2)))
@@ -217,11 +219,9 @@ impl NamedGroup {
 
     /// The option that a design file spells out.
     fn option(&self, problem: &Problem, candidate: usize) -> Result<GroupOption, InputError> {
-        let damaged =
-            |cause: &str| InputError::new(cause, "save the design again, or remove its formations and launches");
         let formations = self.formations.iter().map(NamedFormation::formation).collect::<Option<_>>();
         let formations = formations.ok_or_else(|| damaged("a formation is impossible"))?;
-        let mut option = GroupOption { candidate, formations, launches: Default::default() };
+        let option = GroupOption { candidate, formations, launches: Default::default() };
         let size: u64 = option.formations.iter().map(|formation| u64::from(formation.satellites())).sum();
         if size == 0
             || size > limits::GROUP_SATELLITES.into()
@@ -234,6 +234,17 @@ impl NamedGroup {
         {
             return Err(damaged("a group in a geostationary slot is loose satellites from one launch"));
         }
+        if problem.placement_of(candidate).local_time().is_some()
+            && option.formations.iter().any(|each| each.planes > 1)
+        {
+            return Err(damaged("a group at a local time has one plane"));
+        }
+        self.launched(problem, option)
+    }
+
+    /// The same, on the launches that the file names.
+    fn launched(&self, problem: &Problem, mut option: GroupOption) -> Result<GroupOption, InputError> {
+        let (candidate, size) = (option.candidate, option.satellites());
         let (per_plane, mut launched) = (option.formations[0].per_plane, 0u32);
         for NamedLaunch { vehicle: name, satellites } in &self.launches {
             let names = || problem.vehicles.iter().map(|vehicle| vehicle.name.as_str());
@@ -252,7 +263,7 @@ impl NamedGroup {
                 1 => option.formations.iter().map(|formation| formation.planes).sum(),
                 _ => satellites.div_ceil(per_plane),
             };
-            let most = problem.vehicles[vehicle].planes_per_launch;
+            let most = problem.planes_per_launch(&problem.vehicles[vehicle], candidate);
             if planes > most {
                 return Err(damaged(&format!(
                     "a launch of {name} fills {planes} planes, and its planes_per_launch is {most}"
@@ -261,11 +272,15 @@ impl NamedGroup {
             launched = launched.saturating_add(*satellites);
             option.launches.push(Launch { vehicle, satellites: *satellites });
         }
-        if launched != 0 && u64::from(launched) != size {
+        if launched != 0 && launched != size {
             return Err(damaged(&format!("its launches carry {launched} satellites, and a group has {size}")));
         }
         Ok(option)
     }
+}
+
+fn damaged(cause: &str) -> InputError {
+    InputError::new(cause, "save the design again, or remove its formations and launches")
 }
 
 fn launch_s(problem: &Problem, date: &str) -> Result<f64, InputError> {

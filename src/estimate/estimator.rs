@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
@@ -14,7 +15,7 @@ use super::geometry::chain::NodeSweep;
 use super::groups::fixed::{self, Measured};
 use super::meter::Meter;
 use super::moments::{ByMoment, Moments};
-use crate::design::{Cohort, GroupOption, InOrbit, Launch};
+use crate::design::{Cohort, Flying, GroupOption, InOrbit, Launch};
 use crate::orbit::{Clock, Formation, Motion};
 use crate::problem::{Placed, Problem, Schedule, Target};
 use crate::sky::{self, Interval};
@@ -61,9 +62,11 @@ pub struct Estimator<'p> {
     /// Of the designs asked about, since the search and the report ask the same.
     pub(super) continuities: Cache<DesignKey, Continuity, 1000>,
     pub(super) counts: Cache<(TargetKey, Aspect), Arc<CountCache>>,
-    moments: Cache<(TargetKey, Aspect), Arc<Moments>, 10_000>,
+    moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
     measured: Cache<(TargetKey, Cohort), Arc<Measured>>,
     random_planes: Cache<(TargetKey, Aspect, Vec<bool>), Arc<Count>>,
+    /// Both of those, where the clock matters.
+    clocked: Cache<(TargetKey, Aspect, Cohort, Vec<bool>), Arc<ByMoment>, 1500>,
     /// A region's stations and gateways alone, by service, candidate and longitudes. Each can take a megabyte.
     pub(super) anchors: Cache<(usize, usize, usize), Arc<Vec<NodeSweep>>, 64>,
 }
@@ -97,7 +100,12 @@ impl<'p> Estimator<'p> {
         let sort = || {
             let (window, wait_s) = (Interval::new(0.0, problem.simulation.duration_s), aspect.wait_s(service));
             let (clock, span) = (Clock::new(problem.simulation.start), Interval::new(0.0, problem.flown_duration_s()));
-            Arc::new(Moments::new(&sky::sunlit(&problem.ends(target), &clock, span), window, wait_s))
+            Arc::new(Moments::new(
+                sky::sunlit(&problem.ends(target), &clock, span),
+                window,
+                wait_s,
+                problem.is_estimated_by_clock(service),
+            ))
         };
         problem.is_estimated_by_moment(service).then(|| self.moments.get_or(&self.meter, (key(target), aspect), sort))
     }
@@ -113,6 +121,7 @@ impl<'p> Estimator<'p> {
             moments: Cache::new(),
             measured: Cache::new(),
             random_planes: Cache::new(),
+            clocked: Cache::new(),
             anchors: Cache::new(),
         }
     }
@@ -141,8 +150,11 @@ impl<'p> Estimator<'p> {
             return;
         }
         let cohort = self.in_orbit.cohort(at_s);
-        let missing: Vec<Target> =
-            targets.iter().copied().filter(|&target| self.measured.get(&(key(target), cohort)).is_none()).collect();
+        let is_missing = |target: &Target| {
+            !self.problem.is_estimated_by_clock(&self.problem.services[target.service])
+                && self.measured.get(&(key(*target), cohort)).is_none()
+        };
+        let missing: Vec<Target> = targets.iter().copied().filter(is_missing).collect();
         missing.par_chunks(TARGETS_PER_FLIGHT).for_each(|targets| drop(self.fly(targets, at_s)));
     }
 
@@ -151,19 +163,17 @@ impl<'p> Estimator<'p> {
             let discarded = Arc::new(Measured { plain: Count::exactly(0), waited: None });
             return vec![discarded; targets.len()];
         }
-        let serving = self
-            .in_orbit
-            .flying
-            .motions
-            .iter()
-            .zip(&self.in_orbit.flying.ages_s)
-            .filter(|(_, age_s)| self.in_orbit.in_service(**age_s, at_s));
-        let satellites: Vec<Motion> = serving.map(|(motion, _)| motion.clone()).collect();
-
-        self.meter
-            .spend(targets.len() * sky::steps(&satellites, self.problem.flown_duration_s()) as usize / STEPS_PER_LOOK);
-        let measured = fixed::measure(self.problem, &satellites, targets);
+        let measured = fixed::measure(self.problem, &self.flown(targets.len(), at_s), targets);
         targets.iter().zip(measured).map(|(&target, measured)| self.remember(target, at_s, measured)).collect()
+    }
+
+    /// The given satellites that are in service, which are about to be flown past so many targets.
+    fn flown(&self, targets: usize, at_s: f64) -> Vec<Motion> {
+        let Flying { motions, ages_s, .. } = &self.in_orbit.flying;
+        let serving = motions.iter().zip(ages_s).filter(|(_, age_s)| self.in_orbit.in_service(**age_s, at_s));
+        let satellites: Vec<Motion> = serving.map(|(motion, _)| motion.clone()).collect();
+        self.meter.spend(targets * sky::steps(&satellites, self.problem.flown_duration_s()) as usize / STEPS_PER_LOOK);
+        satellites
     }
 
     /// Takes a measurement that was made elsewhere, of the satellites in service `at_s`.
@@ -174,9 +184,34 @@ impl<'p> Estimator<'p> {
     }
 
     /// The count of the fleets and placed planes, each working with chance `survival`, for counts below the service's paths.
-    pub(super) fn fixed_count(&self, target: Target, view: &View, aspect: Aspect, at_s: f64, survival: f64) -> Count {
-        let problem = self.problem;
-        let (mut count, keep) = (Count::exactly(0), problem.services[target.service].paths as usize);
+    pub(super) fn fixed_count(
+        &self,
+        target: Target,
+        view: &View,
+        aspect: Aspect,
+        at_s: f64,
+        survival: f64,
+    ) -> ByMoment {
+        let (problem, service) = (self.problem, &self.problem.services[target.service]);
+        let (mut count, keep) = (Count::exactly(0), service.paths as usize);
+        let is_used = |plane: &&Placed| self.in_orbit.is_random_and_serving(plane, at_s);
+        let (used, planes) = (
+            problem.placed.iter().map(|plane| is_used(&plane)).collect(),
+            problem.placed.iter().filter(is_used).collect_vec(),
+        );
+        if let Some(moments) = problem.has_fixed_satellites().then(|| self.moments(target, aspect)).flatten() {
+            let by_moment = || {
+                let satellites = if self.meter.must_give_up() { Vec::new() } else { self.flown(1, at_s) };
+                let flown = fixed::measure_by_moment(problem, &satellites, target, aspect, &moments);
+                Arc::new(flown.and(
+                    &fixed::random_planes_by_moment(problem, &planes, view, &aspect.detail(problem, service), &moments),
+                    usize::MAX,
+                ))
+            };
+            let counts =
+                self.clocked.get_or(&self.meter, (key(target), aspect, self.in_orbit.cohort(at_s), used), by_moment);
+            return ByMoment::clone(&counts).map(|count| count.thinned(survival, keep));
+        }
         if !self.in_orbit.flying.motions.is_empty() {
             let known = self.measured.get(&(key(target), self.in_orbit.cohort(at_s)));
             let measured = known.unwrap_or_else(|| self.fly(&[target], at_s).swap_remove(0));
@@ -187,23 +222,12 @@ impl<'p> Estimator<'p> {
                 .unwrap_or(&measured.plain)
                 .thinned(survival, keep);
         }
-        let is_used = |plane: &Placed| self.in_orbit.is_random_and_serving(plane, at_s);
-        if problem.placed.iter().any(is_used) {
-            let planes = self.random_planes.get_or(
-                &self.meter,
-                (key(target), aspect, problem.placed.iter().map(is_used).collect()),
-                || {
-                    let planes: Vec<_> = problem.placed.iter().filter(|plane| is_used(plane)).collect();
-                    Arc::new(fixed::random_planes(
-                        problem,
-                        &planes,
-                        view,
-                        &aspect.detail(problem, &problem.services[target.service]),
-                    ))
-                },
-            );
+        if !planes.is_empty() {
+            let count_planes =
+                || Arc::new(fixed::random_planes(problem, &planes, view, &aspect.detail(problem, service)));
+            let planes = self.random_planes.get_or(&self.meter, (key(target), aspect, used), count_planes);
             count = count.and(&planes.thinned(survival, keep), keep);
         }
-        count
+        count.into()
     }
 }

@@ -1,89 +1,218 @@
-//! The instants of the window, sorted into classes by the sunlight that lies ahead of them.
+//! The instants of the window, sorted into moments by the sunlight ahead of them, and by the clock where that matters.
 //!
-//! Night falls on all satellites at once, so groups are independent only at a given instant. Counts are therefore
+//! Night falls on all satellites at once, and a plane at a local time passes a place with all its satellites. So groups are independent only at a given instant. Counts are therefore
 //! combined moment by moment, and only then averaged.
 
 use smallvec::{SmallVec, smallvec};
 
 use super::count::Count;
-use crate::numeric::GOLDEN_STEP;
+use crate::numeric::{GOLDEN_STEP, OFF_CENTRE};
 use crate::sky::{self, Interval};
+use crate::time::DAY_S;
 
+/// Where the clock does not matter, the sunlight is looked at for so many instants.
 const INSTANTS: usize = 16_384;
 /// A class holds at most this share of the lit instants, and their sunlight differs by at most this ratio.
 const LARGEST_SHARE: f64 = 1.0 / 48.0;
 const WIDEST_RATIO: f64 = 1.08;
 /// Less sunlight than this share of the most is as good as none, so it needs no finer classes.
 const FAINT_SHARE: f64 = 0.005;
+/// Where the clock matters, there are about so many moments, shared among at most so many runs of days.
+const CLOCK_MOMENTS: usize = 2048;
+const MOST_SEASONS: usize = 12;
 
-/// Instants with about the same sunlight within the wait.
-#[derive(Debug)]
+/// Instants that are alike.
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Moment {
-    /// Of the instants that have any.
+    /// Of the instants that the Sun leaves open.
     pub share: f64,
-    /// For a typical one, counted from it. Empty without a wait.
-    pub lit: Vec<Interval>,
+    /// One of them, which stands for all.
+    pub at_s: f64,
+    /// Its class of sunlight.
+    pub class: usize,
+    dawns_per_s: f64,
 }
 
 #[derive(Debug)]
 pub struct Moments {
     /// The share of instants that no satellite can serve, since the Sun rules out the whole wait.
     pub unlit_share: f64,
-    dawns_per_s: f64,
     /// At least one.
     pub lit: Vec<Moment>,
+    /// A typical instant of each class of sunlight.
+    pub classes_s: Vec<f64>,
+    sunlit: Vec<Interval>,
+    wait_s: f64,
+    /// The instants that the Sun leaves open.
+    open: Vec<Interval>,
+    /// Where the clock matters, with the moment of each of its cells.
+    clock: Option<(ClockGrid, Vec<usize>)>,
+}
+
+/// Cuts a window into cells, each a time of day in a run of days.
+#[derive(Debug, Clone, Copy)]
+struct ClockGrid {
+    days: usize,
+    seasons: usize,
+    per_day: usize,
+    step_s: f64,
+}
+
+impl ClockGrid {
+    fn over(window: Interval) -> Self {
+        let days = (window.end_s / DAY_S).ceil() as usize;
+        let seasons = days.min(MOST_SEASONS);
+        let per_day = CLOCK_MOMENTS / seasons;
+        Self { days, seasons, per_day, step_s: window.end_s.min(DAY_S) / per_day as f64 }
+    }
+
+    fn cell(self, step: usize) -> usize {
+        (step / self.per_day).min(self.days - 1) * self.seasons / self.days * self.per_day + step % self.per_day
+    }
+
+    /// The parts of an interval, each with its cell.
+    fn split(self, during: Interval) -> impl Iterator<Item = (usize, Interval)> {
+        let steps = (during.start_s / self.step_s) as usize..(during.end_s / self.step_s).ceil() as usize;
+        let whole = move |step: usize| Interval::new(self.step_s * step as f64, self.step_s * (step + 1) as f64);
+        steps.map(move |step| (self.cell(step), during.within(whole(step)))).filter(|part| part.1.length_s() > 0.0)
+    }
 }
 
 impl Moments {
-    /// `lit` must reach a wait past the window.
-    pub fn new(lit: &[Interval], window: Interval, wait_s: Option<f64>) -> Self {
-        let early = |each: &Interval| Interval::new((each.start_s - wait_s.unwrap_or(0.0)).max(0.0), each.end_s);
-        let unlit = sky::without(window, &sky::union(lit.iter().map(early)));
-        let classes = wait_s.map(|wait_s| classes(lit, window, wait_s)).filter(|classes| !classes.is_empty());
-        Self {
-            unlit_share: sky::total_s(&unlit) / window.end_s,
-            dawns_per_s: unlit.iter().filter(|night| night.end_s < window.end_s).count() as f64 / window.end_s,
-            lit: classes.unwrap_or_else(|| vec![Moment { share: 1.0, lit: Vec::new() }]),
+    /// `sunlit` must reach a wait past the window.
+    pub fn new(sunlit: Vec<Interval>, window: Interval, wait_s: Option<f64>, keeps_clock: bool) -> Self {
+        let wait_s = wait_s.unwrap_or(0.0);
+        let early = |each: &Interval| Interval::new((each.start_s - wait_s).max(0.0), each.end_s).within(window);
+        let open = sky::union(sunlit.iter().map(early));
+        let dawns = open.iter().filter(|day| day.start_s > 0.0).count();
+        let mut moments = Self {
+            unlit_share: sky::total_s(&sky::without(window, &open)) / window.end_s,
+            lit: vec![Moment { share: 1.0, dawns_per_s: dawns as f64 / window.end_s, ..Moment::default() }],
+            classes_s: vec![0.0],
+            sunlit,
+            wait_s,
+            open,
+            clock: None,
+        };
+        if moments.open.is_empty() {
+            return moments;
         }
+        if keeps_clock {
+            moments.cut_by_clock(window);
+        } else if wait_s > 0.0 {
+            moments.cut_by_sunlight(window);
+        }
+        moments
+    }
+
+    /// The sunlight within the wait from an instant, counted from that.
+    pub fn sunlight_ahead(&self, now_s: f64) -> impl Iterator<Item = Interval> + Clone {
+        let ahead = self.sunlit[self.sunlit.partition_point(|each| each.end_s <= now_s)..].iter();
+        let within = ahead.take_while(move |each| each.start_s < now_s + self.wait_s);
+        within.map(move |each| Interval::new((each.start_s - now_s).max(0.0), (each.end_s - now_s).min(self.wait_s)))
+    }
+
+    /// Each class of sunlight becomes a moment.
+    fn cut_by_sunlight(&mut self, window: Interval) {
+        // Evenly spaced instants could keep step with the day.
+        let instant_s = |k: usize| window.end_s * (k as f64 + (GOLDEN_STEP * k as f64).fract()) / INSTANTS as f64;
+        let lit_s: Vec<f64> =
+            (0..INSTANTS).map(instant_s).filter(|&at_s| self.sunlight_ahead(at_s).next().is_some()).collect();
+        let lit_s = if lit_s.is_empty() { vec![self.open[0].start_s.midpoint(self.open[0].end_s)] } else { lit_s };
+        let share = 1.0 / lit_s.len() as f64;
+        let instants =
+            self.classified(lit_s.into_iter().map(|at_s| Moment { share, at_s, ..Moment::default() }).collect());
+        self.lit = self
+            .classes_s
+            .iter()
+            .enumerate()
+            .map(|(class, &at_s)| Moment { at_s, class, ..Moment::default() })
+            .collect();
+        instants.iter().for_each(|each| self.lit[each.class].share += each.share);
+    }
+
+    /// Each cell of the clock that the Sun leaves any of becomes a moment.
+    fn cut_by_clock(&mut self, window: Interval) {
+        let (grid, open_s) = (ClockGrid::over(window), sky::total_s(&self.open));
+        let parts = || self.open.iter().flat_map(|&day| grid.split(day));
+        let mut cells = vec![Moment::default(); grid.seasons * grid.per_day];
+        parts().for_each(|(cell, part)| cells[cell].share += part.length_s() / open_s);
+        let to_go =
+            |(cell, each): (usize, &Moment)| each.share * open_s * (OFF_CENTRE + GOLDEN_STEP * cell as f64).fract();
+        let mut to_go_s: Vec<f64> = cells.iter().enumerate().map(to_go).collect();
+        for (cell, part) in parts() {
+            if to_go_s[cell] >= 0.0 {
+                cells[cell].at_s = part.start_s + to_go_s[cell].min(part.length_s());
+            }
+            to_go_s[cell] -= part.length_s();
+        }
+        for (cell, _) in self.open.iter().filter(|day| day.start_s > 0.0).filter_map(|&day| grid.split(day).next()) {
+            cells[cell].dawns_per_s += 1.0 / window.end_s;
+        }
+        let moment_of =
+            cells.iter().scan(0, |next, cell| Some(std::mem::replace(next, *next + usize::from(cell.share > 0.0))));
+        self.clock = Some((grid, moment_of.collect()));
+        cells.retain(|cell| cell.share > 0.0);
+        self.lit = self.classified(cells);
+    }
+
+    /// Gives each its class, and keeps a typical instant of each class.
+    fn classified(&mut self, mut moments: Vec<Moment>) -> Vec<Moment> {
+        let sunlight_s = |each: &Moment| self.sunlight_ahead(each.at_s).map(|lit| lit.length_s()).sum::<f64>();
+        let mut ranked: Vec<(f64, usize)> = moments.iter().map(sunlight_s).zip(0..).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut rest, fullest_s) = (&ranked[..], ranked[ranked.len() - 1].0);
+        let is_even = ranked[0].0 >= fullest_s * (1.0 - 1e-9);
+        let largest = if is_even { ranked.len() } else { (LARGEST_SHARE * ranked.len() as f64).ceil() as usize };
+        self.classes_s.clear();
+        while let Some(&(least_s, _)) = rest.first() {
+            let most_s = (WIDEST_RATIO * least_s).max(FAINT_SHARE * fullest_s);
+            let (class, later) = rest.split_at(rest.partition_point(|each| each.0 <= most_s).min(largest));
+            class.iter().for_each(|&(_, moment)| moments[moment].class = self.classes_s.len());
+            self.classes_s.push(moments[class[class.len() / 2].1].at_s);
+            rest = later;
+        }
+        moments
+    }
+
+    /// The parts of an interval that the Sun leaves open, each with its moment. There are none without the clock.
+    pub fn split(&self, during: Interval) -> impl Iterator<Item = (usize, Interval)> {
+        let later = self.open[self.open.partition_point(|day| day.end_s <= during.start_s)..].iter();
+        let parts = later.take_while(move |day| day.start_s < during.end_s).map(move |day| day.within(during));
+        parts
+            .zip(self.clock.iter().cycle())
+            .flat_map(|(part, (grid, moment_of))| grid.split(part).map(|(cell, part)| (moment_of[cell], part)))
+    }
+
+    /// The counts of the classes of sunlight, for each moment.
+    pub fn by_class(&self, counts: ByMoment) -> ByMoment {
+        if counts.0.len() == 1 {
+            counts
+        } else {
+            self.lit.iter().map(|moment| counts.at(moment.class).clone()).collect()
+        }
+    }
+
+    /// The count at a random one of the instants that the Sun leaves open.
+    pub fn mixed_when_lit(&self, counts: &ByMoment) -> Count {
+        let mut total = Count::default();
+        self.lit.iter().enumerate().for_each(|(index, moment)| total.add_scaled(moment.share, counts.at(index)));
+        total
     }
 
     /// The count at a random instant of the window.
     pub fn mixed(&self, counts: &ByMoment) -> Count {
         let mut total = Count::default();
         total.add_share(0, self.unlit_share);
-        for (index, moment) in self.lit.iter().enumerate() {
-            total.add_scaled((1.0 - self.unlit_share) * moment.share, counts.at(index));
-        }
+        total.add_scaled(1.0 - self.unlit_share, &self.mixed_when_lit(counts));
         // At dawn the count jumps from none to whatever is in view.
-        let count = counts.at(0);
-        for usable in 0..count.rise_per_s.len() {
-            total.add_rise(usable, self.dawns_per_s * (1.0 - count.short_of(usable + 1)).max(0.0));
+        for (index, moment) in self.lit.iter().enumerate().filter(|(_, moment)| moment.dawns_per_s > 0.0) {
+            for usable in 0..total.rise_per_s.len() {
+                total.add_rise(usable, moment.dawns_per_s * (1.0 - counts.at(index).short_of(usable + 1)).max(0.0));
+            }
         }
         total
     }
-}
-
-fn classes(lit: &[Interval], window: Interval, wait_s: f64) -> Vec<Moment> {
-    let ahead_of = |now_s: f64| {
-        let ahead = lit[lit.partition_point(|each| each.end_s <= now_s)..].iter();
-        let within = ahead.take_while(move |each| each.start_s < now_s + wait_s);
-        within.map(move |each| Interval::new((each.start_s - now_s).max(0.0), (each.end_s - now_s).min(wait_s)))
-    };
-    // Evenly spaced instants could keep step with the day.
-    let instant_s = |k: usize| window.end_s * (k as f64 + (GOLDEN_STEP * k as f64).fract()) / INSTANTS as f64;
-    let sunlight = |now_s: f64| (ahead_of(now_s).map(|each| each.length_s()).sum::<f64>(), now_s);
-    let mut instants: Vec<(f64, f64)> =
-        (0..INSTANTS).map(instant_s).map(sunlight).filter(|each| each.0 > 0.0).collect();
-    instants.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut rest, mut classes) = (&instants[..], Vec::new());
-    while let Some(&(least_s, _)) = rest.first() {
-        let most_s = (WIDEST_RATIO * least_s).max(FAINT_SHARE * instants[instants.len() - 1].0);
-        let size =
-            rest.partition_point(|each| each.0 <= most_s).min((LARGEST_SHARE * instants.len() as f64).ceil() as usize);
-        classes.push(Moment { share: size as f64 / instants.len() as f64, lit: ahead_of(rest[size / 2].1).collect() });
-        rest = &rest[size..];
-    }
-    classes
 }
 
 /// A count for each lit moment, or one that holds for them all.

@@ -19,12 +19,15 @@ use super::groups::formation::{formation_count, node_divisions};
 use super::groups::phase_histogram::{Lots, Makeup};
 use super::moments::{ByMoment, Moments};
 use crate::design::GroupOption;
+use crate::earth::sidereal_angle_rad;
 use crate::orbit::{Formation, Orbit, Phasing, Placement};
 use crate::problem::{Grouping, Service, Target};
 use crate::view::View;
 
 /// A Walker search up to this size has a few hundred patterns, whose counts are worth keeping.
 const LARGEST_KEPT_SEARCH: u32 = 24;
+/// Counts by the clock take 100 kB each, so they are kept for no more targets than this.
+const MOST_CLOCKED_TARGETS: usize = 400;
 /// A mean count below this is below one, whatever the error of p.
 const SURELY_BELOW_ONE: f64 = 0.999;
 
@@ -37,7 +40,8 @@ pub struct Viewpoint<'e> {
     aspect: Aspect,
     pub service: &'e Service,
     view: View,
-    /// Where the Sun matters.
+    detail: Detail,
+    /// Where the Sun or the clock matters.
     pub moments: Option<Arc<Moments>>,
     cache: Option<Arc<CountCache>>,
     /// The last sweeps made, since formations of one orbit tend to be asked for in a row.
@@ -55,8 +59,19 @@ struct KeptSweeps {
 impl Estimator<'_> {
     pub fn viewpoint(&self, target: Target, aspect: Aspect) -> Viewpoint<'_> {
         let (service, view) = (&self.problem.services[target.service], self.view(target));
-        let moments = self.moments(target, aspect);
-        Viewpoint { estimator: self, target, aspect, service, view, moments, cache: None, sweeps: None, chance: None }
+        let (moments, detail) = (self.moments(target, aspect), aspect.detail(self.problem, service));
+        Viewpoint {
+            estimator: self,
+            target,
+            aspect,
+            service,
+            view,
+            detail,
+            moments,
+            cache: None,
+            sweeps: None,
+            chance: None,
+        }
     }
 }
 
@@ -87,27 +102,23 @@ impl<'e> Viewpoint<'e> {
         self.moments.as_ref().map_or_else(|| counts.at(0).clone(), |moments| moments.mixed(counts))
     }
 
-    /// The moments, if each has sunlight of its own within the wait.
-    fn waiting_moments(&self) -> Option<&Moments> {
-        self.moments.as_deref().filter(|_| self.aspect.wait_s(self.service).is_some())
-    }
-
     fn made_up(&mut self, candidate: usize, formation: Formation, makeup: &Makeup) -> ByMoment {
         let present = makeup.present(0..formation.satellites() as usize);
         if present == 0 || self.estimator.meter.must_give_up() {
             return Count::exactly(0).into();
         }
-        let (orbit, detail) = (self.orbit(candidate), &self.aspect.detail(self.estimator.problem, self.service));
+        let (orbit, detail) = (self.orbit(candidate), &self.detail);
         if let Placement::Slot { lon_deg } = orbit.placement {
-            let downlinks = if let Detail::Delivered { to, .. } = detail { Some(to) } else { None };
-            let sees =
-                downlinks.into_iter().chain([&self.view]).all(|view| sees_slot(view, orbit, lon_deg.to_radians(), 0.0));
+            let sees = detail
+                .downlinks()
+                .into_iter()
+                .chain([&self.view])
+                .all(|view| sees_slot(view, orbit, lon_deg.to_radians(), 0.0));
             return Count::exactly(if sees { present as usize } else { 0 }).into();
         }
-        if formation.satellites() == 1
-            && self.view.has_closed_form()
-            && matches!(detail, Detail::Shares | Detail::Rates)
-        {
+        let has_closed_form =
+            self.view.has_closed_form() && detail.wait_s().is_none() && orbit.placement == Placement::AtRandom;
+        if formation.satellites() == 1 && has_closed_form {
             self.estimator.meter.spend(QUADRATURE_WORK * self.view.all().len());
             let passes_per_s = matches!(detail, Detail::Rates).then(|| pass_rate::passes_per_s(&self.view, orbit));
             let known = passes_per_s.and_then(|_| self.served_chance(candidate, formation));
@@ -121,11 +132,8 @@ impl<'e> Viewpoint<'e> {
     }
 
     fn swept(&mut self, candidate: usize, formation: Formation, makeup: &Makeup) -> ByMoment {
-        let (orbit, detail, divisions) = (
-            self.orbit(candidate),
-            &self.aspect.detail(self.estimator.problem, self.service),
-            node_divisions(formation),
-        );
+        let (orbit, detail, divisions) = (self.orbit(candidate), &self.detail, node_divisions(formation));
+        let is_clocked = orbit.placement.local_time().is_some();
         let longitudes = sweep::longitudes(&self.view, orbit, divisions);
         let fits = |kept: &KeptSweeps| {
             (kept.candidate, kept.longitudes) == (candidate, longitudes)
@@ -133,13 +141,11 @@ impl<'e> Viewpoint<'e> {
         };
         let kept = self.sweeps.take().filter(fits).unwrap_or_else(|| {
             self.estimator.meter.spend(sweep::work(&self.view, orbit, longitudes, detail));
-            let by_moment = match self.waiting_moments() {
-                Some(moments) => {
-                    sweep::sunlit_sweeps(&self.view, orbit, [longitudes, divisions as usize], &moments.lit)
-                }
-                None => vec![self.sweeps(candidate, longitudes, detail)],
-            };
-            KeptSweeps { candidate, longitudes, by_moment }
+            KeptSweeps {
+                candidate,
+                longitudes,
+                by_moment: self.sweeps_by_moment(candidate, [longitudes, divisions as usize]),
+            }
         });
         self.estimator.meter.spend(kept.by_moment.iter().flatten().map(Vec::len).sum());
         let count = |sweeps: &Vec<NodeSweep>| {
@@ -147,6 +153,7 @@ impl<'e> Viewpoint<'e> {
             // Where no sampled longitude has so few, a gap may still hide between two. It is ruled out, or allowed for.
             let sampled = count.least().unwrap_or(0).min(self.keep()) as u32;
             let may_prove = sampled > 0
+                && !is_clocked
                 && (self.aspect.wait_s(self.service).is_none() || self.estimator.problem.has_proofs(self.service));
             let shown =
                 if may_prove { self.proof(candidate, formation, &makeup.missing, 0.0).least(sampled).shown } else { 0 };
@@ -161,7 +168,28 @@ impl<'e> Viewpoint<'e> {
         };
         let counts = kept.by_moment.iter().map(count).collect();
         self.sweeps = Some(kept);
-        counts
+        match self.moments.as_deref().filter(|_| !is_clocked) {
+            Some(moments) => moments.by_class(counts),
+            None => counts,
+        }
+    }
+
+    /// For a plane at a local time, those of each moment; otherwise those of each class of sunlight.
+    fn sweeps_by_moment(&self, candidate: usize, [longitudes, divisions]: [usize; 2]) -> Vec<Vec<NodeSweep>> {
+        let (problem, orbit, view, detail) = (self.estimator.problem, self.orbit(candidate), &self.view, &self.detail);
+        match (self.moments.as_deref(), problem.shared_node_rad(orbit)) {
+            (Some(moments), Some(node_rad)) => sweep::clocked_sweeps(
+                view,
+                orbit,
+                node_rad - sidereal_angle_rad(problem.simulation.start),
+                detail,
+                moments,
+            ),
+            (Some(moments), None) if detail.wait_s().is_some() && self.service.conditions.depend_on_sun() => {
+                sweep::sunlit_sweeps(view, orbit, [longitudes, divisions], detail, moments)
+            }
+            _ => vec![self.sweeps(candidate, longitudes, detail)],
+        }
     }
 
     /// All the points of a region share its stations and gateways, so those are swept only once.
@@ -235,7 +263,10 @@ impl<'e> Viewpoint<'e> {
         };
         // A search has too many patterns to keep, and asks for each only once.
         let is_searched = matches!(problem.entry_of(option.candidate).grouping, Grouping::Search { most, .. } if most > LARGEST_KEPT_SEARCH);
-        if !missing.is_empty() || (is_searched && problem.mission.step_s.is_none()) {
+        let is_bulky = problem.is_estimated_by_clock(self.service)
+            && estimator.counts.len() > MOST_CLOCKED_TARGETS
+            && estimator.counts.get(&(key(self.target), self.aspect)).is_none();
+        if !missing.is_empty() || is_bulky || (is_searched && problem.mission.step_s.is_none()) {
             return compute(self);
         }
         let own = || {
@@ -291,7 +322,7 @@ impl<'e> Viewpoint<'e> {
         let survival = fixed_share * estimator.problem.satellite.unfailed(at_s);
         let fixed = estimator.fixed_count(self.target, &self.view, self.aspect, at_s, survival);
         let all = estimator.flying_beside(groups).chain(groups.iter().filter(|each| each.copies > 0.0).cloned());
-        all.fold(ByMoment::from(fixed), |sum, GroupCopies { option, timing, copies, missing, .. }| {
+        all.fold(fixed, |sum, GroupCopies { option, timing, copies, missing, .. }| {
             let one = self.damaged(option, share * timing.survival(estimator.problem, at_s), &missing);
             let all_copies = |one: &Count| {
                 let is_partial = keep == 1 && one.share_of(0) > 0.0;

@@ -4,7 +4,8 @@ use super::objective::Objective;
 use crate::design::{GroupOption, LaunchPrice, Timing, enumerate_options};
 use crate::error::InputError;
 use crate::limits;
-use crate::problem::{Grouping, Problem};
+use crate::orbit::Placement;
+use crate::problem::{Grouping, Problem, Service};
 
 /// One thing that can be bought any number of times.
 #[derive(Debug, Clone)]
@@ -33,6 +34,7 @@ impl Column {
 
 pub fn columns(problem: &Problem, objective: Objective, steps: usize) -> Result<Vec<Column>, InputError> {
     let by = if objective == Objective::Launches { LaunchPrice::Count } else { LaunchPrice::Cost };
+    refuse_unbounded_needs(problem)?;
     let mut columns = Vec::new();
     for (index, candidate) in problem.candidates.iter().enumerate() {
         let entry = &problem.entries[candidate.entry];
@@ -71,6 +73,25 @@ pub fn columns(problem: &Problem, objective: Objective, steps: usize) -> Result<
     Ok(without_lower_twins(problem, columns))
 }
 
+/// Planes at local times take turns, so no row that treats them as independent holds, and only one path has another.
+fn refuse_unbounded_needs(problem: &Problem) -> Result<(), InputError> {
+    let key = |service: &Service| {
+        if service.paths > 1 { Some("several paths") } else { service.max_mean_outage_s.map(|_| "max_mean_outage") }
+    };
+    match problem
+        .services
+        .iter()
+        .find_map(|service| Some((&service.name, key(service)?)))
+        .filter(|_| problem.has_local_times())
+    {
+        None => Ok(()),
+        Some((name, key)) => Err(InputError::new(
+            format!("{name}: a search cannot combine {key} with ltan or ltdn in an [[orbit]]"),
+            "leave one of them out, or judge designs of your own with `simulate` or `compare`",
+        )),
+    }
+}
+
 /// Where height can only help, of circular orbits that differ in altitude alone and cost the same, only the highest
 /// is needed.
 fn without_lower_twins(problem: &Problem, mut columns: Vec<Column>) -> Vec<Column> {
@@ -80,7 +101,7 @@ fn without_lower_twins(problem: &Problem, mut columns: Vec<Column>) -> Vec<Colum
     let twin_key = |column: &Column| {
         let (option, orbit) = (&column.option, problem.candidates[column.option.candidate].orbit);
         let key = (column.entry, orbit.inclination_rad.to_bits(), option.formations.clone(), option.launches.clone());
-        (orbit.is_circular() && orbit.placement.is_random()).then_some((key, orbit.semi_major_km))
+        (orbit.is_circular() && orbit.placement == Placement::AtRandom).then_some((key, orbit.semi_major_km))
     };
     let mut highest_km = rustc_hash::FxHashMap::default();
     for (key, radius_km) in columns.iter().filter_map(twin_key) {

@@ -19,9 +19,11 @@ pub struct Row {
     pub need: Need,
     /// What flies already, in the same form as a cell.
     given: Vec<f64>,
-    /// For each column, `width` numbers: what one copy adds; or its distribution, for several paths; or its chance of being
-    /// out at each moment, where the Sun matters. NaN until needed.
+    /// For each column that was asked about, `width` numbers: what one copy adds; or its distribution, for several paths;
+    /// or its chance of being out at each moment, where the Sun or the clock matters.
     cells: Vec<f64>,
+    /// Each column's place among those.
+    places: Vec<Option<u32>>,
     width: usize,
     /// The last inequality for several paths, with the outage and columns that it was made for.
     last: Option<(f64, Vec<usize>, Inequality)>,
@@ -46,10 +48,10 @@ impl Row {
         let paths = estimator.problem.services[target.service].paths as usize;
         let mut viewpoint = estimator.viewpoint(target, aspect(need));
         let moments = viewpoint.moments.clone();
-        let width = if need == Need::Availability {
-            paths * moments.as_ref().map_or(1, |moments| moments.lit.len())
-        } else {
-            1
+        let width = match &moments {
+            _ if need != Need::Availability => 1,
+            Some(moments) if paths == 1 => moments.lit.len(),
+            _ => paths,
         };
         let tangents = moments
             .iter()
@@ -61,7 +63,8 @@ impl Row {
             target,
             need,
             given: Vec::new(),
-            cells: vec![f64::NAN; width * model.columns.len()],
+            cells: Vec::new(),
+            places: Vec::new(),
             width,
             last: None,
             moments,
@@ -76,7 +79,10 @@ impl Row {
     }
 
     fn cell(&self, counts: &ByMoment) -> Vec<f64> {
-        let count = counts.at(0);
+        // With several paths only what flies already can differ between moments, so mixing those loses nothing.
+        let mixed =
+            self.moments.as_ref().filter(|_| self.tangents.is_empty()).map(|moments| moments.mixed_when_lit(counts));
+        let count = mixed.as_ref().unwrap_or(counts.at(0));
         match self.need {
             Need::MeanOutage => vec![1.0 / count.mean_outage_s(1)],
             _ if !self.tangents.is_empty() => (0..self.width).map(|moment| counts.at(moment).share_of(0)).collect(),
@@ -109,13 +115,18 @@ impl Row {
         self.tangents.len()
     }
 
-    fn cell_of(&self, column: usize) -> &[f64] {
-        &self.cells[column * self.width..][..self.width]
+    fn place_of(&self, column: usize) -> Option<usize> {
+        Some((*self.places.get(column)?)? as usize * self.width)
     }
 
-    /// The first number of a column's cell. Where the row is exact, more is better.
+    /// Empty until it is worked out.
+    fn cell_of(&self, column: usize) -> &[f64] {
+        self.place_of(column).map_or(&[], |first| &self.cells[first..first + self.width])
+    }
+
+    /// The first number of a column's cell, or NaN without one. Where the row is exact, more is better.
     pub fn gain(&self, column: usize) -> f64 {
-        self.cells[column * self.width]
+        self.place_of(column).map_or(f64::NAN, |first| self.cells[first])
     }
 
     pub fn is_helped_by(&self, column: usize) -> bool {
@@ -123,13 +134,13 @@ impl Row {
             self.gain(column) > 0.0
         } else {
             let outages = if self.tangents.is_empty() { 1 } else { self.width };
-            self.cell_of(column)[..outages].iter().any(|&outage| outage < 1.0)
+            self.cell_of(column).iter().take(outages).any(|&outage| outage < 1.0)
         }
     }
 
     /// Whether any of the columns worked out so far helps.
     pub fn is_helped_at_all(&self) -> bool {
-        (0..self.cells.len() / self.width).any(|column| self.is_helped_by(column))
+        (0..self.places.len()).any(|column| self.is_helped_by(column))
     }
 
     /// Works out the cells of these columns. False if the cutoff came first.
@@ -173,9 +184,11 @@ impl Row {
         let fill =
             || runs.par_iter().map_init(|| estimator.viewpoint(self.target, aspect(self.need)), fill_run).collect();
         let filled: Vec<Vec<f64>> = estimator.meter.before(cutoff, fill).unwrap_or_default();
+        self.places.resize(model.columns.len(), None);
         for (run, cells) in runs.iter().zip(&filled) {
             for (&column, cell) in run.iter().zip(cells.chunks(self.width)) {
-                self.cells[column * self.width..][..self.width].copy_from_slice(cell);
+                self.places[column] = Some((self.cells.len() / self.width) as u32);
+                self.cells.extend_from_slice(cell);
             }
         }
         missing.iter().all(|&column| !self.gain(column).is_nan())

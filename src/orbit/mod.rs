@@ -10,6 +10,6 @@ mod shape;
 pub use element_set::ElementSet;
 pub use formation::{Formation, Phasing, Spread};
 pub use motion::{Clock, Kepler, Motion};
-pub use placement::Placement;
+pub use placement::{LocalTime, Placement};
 pub use repeat::RepeatCycle;
 pub use shape::Orbit;

@@ -1,17 +1,28 @@
 //! Where a group is put in its orbit.
 
+use std::fmt;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Placement {
     /// Its node and phase are left to chance, so in the long run it serves every longitude alike.
     AtRandom,
+    /// Every group shares the plane that has this local time at the problem's epoch. Phases are left to chance.
+    AtLocalTime(LocalTime),
     /// It stays over one point of the equator.
     Slot { lon_deg: f64 },
+}
+
+/// The mean local time of one of a plane's nodes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct LocalTime {
+    pub hour: f64,
+    pub is_descending: bool,
 }
 
 impl Placement {
     /// Whether deployments differ in where the group is, and predictions average over that.
     pub fn is_random(self) -> bool {
-        self == Self::AtRandom
+        !self.is_tied_to_ground()
     }
 
     /// Whether what the group gives a place depends on that place's longitude, and can end at a sharp edge.
@@ -20,9 +31,29 @@ impl Placement {
     }
 
     pub fn longitude_deg(self) -> Option<f64> {
-        match self {
-            Self::AtRandom => None,
-            Self::Slot { lon_deg } => Some(lon_deg),
-        }
+        if let Self::Slot { lon_deg } = self { Some(lon_deg) } else { None }
+    }
+
+    pub fn local_time(self) -> Option<LocalTime> {
+        if let Self::AtLocalTime(time) = self { Some(time) } else { None }
+    }
+}
+
+impl LocalTime {
+    pub fn ascending_h(self) -> f64 {
+        (self.hour + if self.is_descending { 12.0 } else { 0.0 }) % 24.0
+    }
+
+    pub fn key(self) -> &'static str {
+        if self.is_descending { "ltdn" } else { "ltan" }
+    }
+}
+
+/// "10:30", with seconds if there are any.
+impl fmt::Display for LocalTime {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let seconds = (self.hour * 3600.0).round() as u32;
+        write!(out, "{:02}:{:02}", seconds / 3600, seconds / 60 % 60)?;
+        if seconds.is_multiple_of(60) { Ok(()) } else { write!(out, ":{:02}", seconds % 60) }
     }
 }

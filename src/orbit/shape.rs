@@ -76,6 +76,23 @@ impl Orbit {
         (cos_inclination >= -1.0).then(|| Self { inclination_rad: cos_inclination.acos(), ..self })
     }
 
+    /// How fast the node's mean local time moves; zero if the orbit is sun-synchronous.
+    pub fn local_time_drift_rad_s(&self) -> f64 {
+        self.rates().node_rad_s - TAU / TROPICAL_YEAR_S
+    }
+
+    /// Whether the local time moves by less than a quarter of an hour a year.
+    pub fn keeps_local_time(&self) -> bool {
+        self.local_time_drift_rad_s().abs() * TROPICAL_YEAR_S < TAU / 96.0
+    }
+
+    /// The longitude of the node, while a satellite whose track crosses the equator northward at `track_lon_rad` has this
+    /// phase. The perigee must be held.
+    pub fn node_lon_on_track_rad(&self, track_lon_rad: f64, phase_rad: f64) -> f64 {
+        let (rates, at_node_rad) = (self.rates(), self.mean_anomaly_rad(-self.perigee_argument_rad.unwrap_or(0.0)));
+        track_lon_rad - rates.ground_rad_s() * (phase_rad - at_node_rad).rem_euclid(TAU) / rates.phase_rad_s
+    }
+
     pub fn is_circular(&self) -> bool {
         self.eccentricity == 0.0
     }

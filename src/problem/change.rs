@@ -15,16 +15,17 @@ use crate::time::YEAR_S;
 impl Problem {
     /// Lengthens a window that the user has not set, until it shows what the services ask about.
     pub(crate) fn fit_window(&mut self) {
+        let needs_s = self.services.iter().map(|service| self.window_for_s(service));
+        self.simulation.duration_s = needs_s.fold(self.simulation.duration_s, f64::max);
+    }
+
+    /// The window that one service would get.
+    pub(crate) fn window_for_s(&self, service: &Service) -> f64 {
         // A gap counts only if the window holds the whole of it.
         const REVISITS: f64 = 4.0;
-        let seasons_s = |service: &Service| service.conditions.depend_on_sun().then_some(YEAR_S);
-        let needs_s = self
-            .services
-            .iter()
-            .filter_map(|service| seasons_s(service).or(service.max_revisit_s().map(|gap_s| REVISITS * gap_s)));
-        if let Some(needed_s) = needs_s.reduce(f64::max).filter(|_| !self.simulation.has_own_duration) {
-            self.simulation.duration_s = self.simulation.duration_s.max(needed_s);
-        }
+        let seasons_s = service.conditions.depend_on_sun().then_some(YEAR_S);
+        let needed_s = seasons_s.or(service.max_revisit_s().map(|gap_s| REVISITS * gap_s));
+        needed_s.filter(|_| !self.simulation.has_own_duration).unwrap_or(0.0).max(self.simulation.duration_s)
     }
 
     pub(crate) fn expand_again(&mut self) -> Result<(), InputError> {
@@ -40,7 +41,11 @@ impl Problem {
 fn rename_payloads(problem: &mut Problem, before: &[Candidate]) {
     let orbit_of = |candidate: &Candidate| {
         let figures = [candidate.perigee_km, candidate.apogee_km, candidate.inclination_deg];
-        (candidate.entry, figures.map(|figure| trimmed(figure, 6)))
+        (
+            candidate.entry,
+            figures.map(|figure| trimmed(figure, 6)),
+            candidate.orbit.placement.local_time().map(|time| time.to_string()),
+        )
     };
     let gridded = before.iter().filter(|candidate| candidate.orbit.placement.longitude_deg().is_none());
     let old_names: HashMap<_, _> = gridded.map(|candidate| (orbit_of(candidate), &candidate.name)).collect();

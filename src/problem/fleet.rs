@@ -47,6 +47,10 @@ pub enum PlacedPhases {
 }
 
 impl Placed {
+    pub fn has_random_phases(&self) -> bool {
+        matches!(self.phases, PlacedPhases::Random { .. })
+    }
+
     pub fn satellites(&self) -> u32 {
         match &self.phases {
             PlacedPhases::Random { satellites } => *satellites,

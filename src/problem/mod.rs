@@ -16,8 +16,8 @@ mod vehicle;
 use chrono::NaiveDateTime;
 use itertools::Itertools;
 
-use crate::earth::{Earth, Point};
-use crate::orbit::Placement;
+use crate::earth::{Earth, Point, right_ascension_at_local_time_rad};
+use crate::orbit::{Orbit, Placement};
 use crate::time::seconds_between;
 use crate::view::{Site, View};
 
@@ -160,8 +160,7 @@ impl Problem {
 
     /// Why an availability of 1 could not be proved for a service, if it asks for that.
     pub(crate) fn obstacle_to_proof(&self, service: &Service) -> Option<&'static str> {
-        let is_flown = !self.fleets.is_empty()
-            || self.placed.iter().any(|plane| !matches!(plane.phases, PlacedPhases::Random { .. }));
+        let is_flown = !self.fleets.is_empty() || !self.placed.iter().all(Placed::has_random_phases);
         if !service.must_never_be_out() {
             None
         } else if is_flown && service.region.as_ref().is_some_and(|region| region.has_area()) {
@@ -172,9 +171,10 @@ impl Problem {
             Some("incidence and an [[orbit]]: looks are sampled, which shows nothing between the samples")
         } else if service.delivery_wait_s().is_some() && !self.entries.is_empty() {
             Some("deliver_to and an [[orbit]]: deliveries are sampled, which shows nothing between the samples")
+        } else if self.has_local_times() {
+            Some("ltan or ltdn in an [[orbit]]: the time of day is sampled, which shows nothing between the samples")
         } else {
-            self.is_estimated_by_moment(service).then_some(
-                "limits on the Sun and an [[orbit]]: daylight is sampled, which shows nothing between the samples",
+            self.is_estimated_by_moment(service).then_some( "limits on the Sun and satellites at random: daylight is sampled, which shows nothing between the samples",
             )
         }
     }
@@ -186,9 +186,37 @@ impl Problem {
             && service.conditions.radar.is_none()
     }
 
-    /// Whether a service's estimates must be conditioned on the time. Satellites that are flown meet the real Sun.
+    /// Whether a service's estimates must be conditioned on the time, because satellites that are left to chance share
+    /// the Sun or a plane. Those that are flown need no such help.
     pub(crate) fn is_estimated_by_moment(&self, service: &Service) -> bool {
-        service.conditions.depend_on_sun() && !self.has_fixed_satellites()
+        let has_chance = !self.entries.is_empty() || self.placed.iter().any(Placed::has_random_phases);
+        self.has_local_times() || service.conditions.depend_on_sun() && has_chance
+    }
+
+    /// Whether those moments must also keep the time of day, since some satellites are tied to the clock.
+    pub(crate) fn is_estimated_by_clock(&self, service: &Service) -> bool {
+        self.is_estimated_by_moment(service) && (self.has_local_times() || self.has_fixed_satellites())
+    }
+
+    pub(crate) fn has_local_times(&self) -> bool {
+        self.entries.iter().any(Entry::has_local_times)
+    }
+
+    /// The orbits of the candidates that are at a local time.
+    pub(crate) fn local_time_orbits(&self) -> impl Iterator<Item = &Orbit> {
+        let candidates = if self.has_local_times() { &self.candidates[..] } else { &[] };
+        candidates.iter().map(|candidate| &candidate.orbit).filter(|orbit| orbit.placement.local_time().is_some())
+    }
+
+    /// The right ascension of a plane at a local time, when the window starts.
+    pub(crate) fn shared_node_rad(&self, orbit: &Orbit) -> Option<f64> {
+        let at_epoch_rad = right_ascension_at_local_time_rad(self.epoch(), orbit.placement.local_time()?.ascending_h());
+        Some(at_epoch_rad + orbit.rates().node_rad_s * self.before_window_s())
+    }
+
+    /// How many groups' planes one launch can fill. At a local time they are all one plane.
+    pub(crate) fn planes_per_launch(&self, vehicle: &Vehicle, candidate: usize) -> u32 {
+        self.placement_of(candidate).local_time().map_or(vehicle.planes_per_launch, |_| u32::MAX)
     }
 
     /// From the epoch to the start of the simulation's window.

@@ -6,7 +6,7 @@ use super::orbit_size::{Inclination, OrbitSize};
 use crate::earth::Earth;
 use crate::error::InputError;
 use crate::limits;
-use crate::orbit::{Formation, Orbit, Spread};
+use crate::orbit::{Formation, LocalTime, Orbit, Placement, RepeatCycle, Spread};
 use crate::text::trimmed;
 
 /// One `[[orbit]]` table.
@@ -36,6 +36,8 @@ pub enum Family {
         sizes: Vec<OrbitSize>,
         inclinations: Vec<Inclination>,
         perigee_argument_deg: Option<f64>,
+        /// And in each of these planes; without any, nodes are left to chance.
+        local_times: Vec<LocalTime>,
     },
     Slots {
         lons_deg: Vec<f64>,
@@ -62,6 +64,76 @@ pub struct Candidate {
     pub apogee_km: f64,
     pub inclination_deg: f64,
     pub sun_synchronous: bool,
+    pub repeat: Option<RepeatCycle>,
+}
+
+impl Family {
+    /// Each is named by what tells it from the others, and belongs to no entry yet.
+    fn members(&self, earth: Earth) -> Result<Vec<Candidate>, InputError> {
+        match self {
+            Self::Slots { lons_deg } => {
+                Ok(lons_deg.iter().map(|&lon_deg| Candidate::in_slot(lon_deg, earth)).collect())
+            }
+            Self::Grid { sizes, inclinations, perigee_argument_deg, local_times } => {
+                let mut members = Vec::new();
+                for (&size, &inclination) in itertools::iproduct!(sizes, inclinations) {
+                    let member = Candidate::at_random(size, inclination, *perigee_argument_deg, earth)?;
+                    members.extend(local_times.iter().map(|&time| member.at_local_time(time)));
+                    members.extend(local_times.is_empty().then_some(member));
+                }
+                Ok(members)
+            }
+        }
+    }
+}
+
+impl Candidate {
+    fn in_slot(lon_deg: f64, earth: Earth) -> Self {
+        let orbit = Orbit::geostationary(lon_deg);
+        let altitude_km = orbit.semi_major_km - earth.radius_km();
+        Self {
+            name: format!("{}{}", trimmed(lon_deg.abs(), 6), if lon_deg < 0.0 { 'W' } else { 'E' }),
+            entry: 0,
+            orbit,
+            perigee_km: altitude_km,
+            apogee_km: altitude_km,
+            inclination_deg: 0.0,
+            sun_synchronous: false,
+            repeat: None,
+        }
+    }
+
+    fn at_random(
+        size: OrbitSize,
+        inclination: Inclination,
+        argument_deg: Option<f64>,
+        earth: Earth,
+    ) -> Result<Self, InputError> {
+        let orbit = size.orbit(earth, inclination, argument_deg.map(f64::to_radians))?;
+        let (inclination_deg, tilt) = match inclination {
+            Inclination::Degrees(degrees) => (degrees, trimmed(degrees, 6)),
+            Inclination::SunSynchronous => (orbit.inclination_rad.to_degrees(), "sso".to_owned()),
+        };
+        let (perigee_km, apogee_km) = size.heights_km(earth, &orbit);
+        Ok(Self {
+            name: format!("{size}@{tilt}"),
+            entry: 0,
+            orbit,
+            perigee_km,
+            apogee_km,
+            inclination_deg,
+            sun_synchronous: inclination == Inclination::SunSynchronous,
+            repeat: if let OrbitSize::Repeat { cycle, .. } = size { Some(cycle) } else { None },
+        })
+    }
+
+    fn at_local_time(&self, time: LocalTime) -> Self {
+        Self {
+            name: format!("{}@{}{time}", self.name, time.key()),
+            orbit: Orbit { placement: Placement::AtLocalTime(time), ..self.orbit },
+            ..self.clone()
+        }
+    }
 }
 
 impl Entry {
@@ -72,40 +144,19 @@ impl Entry {
     /// The entry's candidates. `index` is its place among the entries.
     pub fn expand(&self, index: usize, earth: Earth) -> Result<Vec<Candidate>, InputError> {
         let size = match &self.family {
-            Family::Grid { sizes, inclinations, .. } => sizes.len() as f64 * inclinations.len() as f64,
+            Family::Grid { sizes, inclinations, local_times, .. } => {
+                sizes.len() as f64 * inclinations.len() as f64 * local_times.len().max(1) as f64
+            }
             Family::Slots { lons_deg } => lons_deg.len() as f64,
         };
         limits::at_most(size, limits::CANDIDATES as f64, "candidates", "use a larger step or a narrower range")?;
         let keeps_name = size == 1.0 && !matches!(self.grouping, Grouping::Search { .. });
-        let candidate = |suffix: String, orbit: Orbit, (perigee_km, apogee_km), inclination_deg| Candidate {
-            name: if keeps_name { self.name.clone() } else { format!("{}@{suffix}", self.name) },
+        let named = |own: Candidate| Candidate {
+            name: if keeps_name { self.name.clone() } else { format!("{}@{}", self.name, own.name) },
             entry: index,
-            orbit,
-            perigee_km,
-            apogee_km,
-            inclination_deg,
-            sun_synchronous: false,
+            ..own
         };
-        let mut candidates = Vec::new();
-        match &self.family {
-            Family::Slots { lons_deg } => candidates.extend(lons_deg.iter().map(|&lon_deg| {
-                let orbit = Orbit::geostationary(lon_deg);
-                let altitude_km = orbit.semi_major_km - earth.radius_km();
-                let suffix = format!("{}{}", trimmed(lon_deg.abs(), 6), if lon_deg < 0.0 { 'W' } else { 'E' });
-                candidate(suffix, orbit, (altitude_km, altitude_km), 0.0)
-            })),
-            Family::Grid { sizes, inclinations, perigee_argument_deg } => {
-                for (&size, &inclination) in itertools::iproduct!(sizes, inclinations) {
-                    let orbit = size.orbit(earth, inclination, perigee_argument_deg.map(f64::to_radians))?;
-                    let (degrees, tilt) = match inclination {
-                        Inclination::Degrees(degrees) => (degrees, trimmed(degrees, 6)),
-                        Inclination::SunSynchronous => (orbit.inclination_rad.to_degrees(), "sso".to_owned()),
-                    };
-                    let made = candidate(format!("{size}@{tilt}"), orbit, size.heights_km(earth, &orbit), degrees);
-                    candidates.push(Candidate { sun_synchronous: inclination == Inclination::SunSynchronous, ..made });
-                }
-            }
-        }
+        let candidates: Vec<Candidate> = self.family.members(earth)?.into_iter().map(named).collect();
         let mut names = HashSet::new();
         if let Some(twice) = candidates.iter().find(|candidate| !names.insert(&candidate.name)) {
             return Err(InputError::new(
@@ -114,6 +165,10 @@ impl Entry {
             ));
         }
         Ok(candidates)
+    }
+
+    pub fn has_local_times(&self) -> bool {
+        matches!(&self.family, Family::Grid { local_times, .. } if !local_times.is_empty())
     }
 
     /// The fewest and most satellites that a design may have here.

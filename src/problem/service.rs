@@ -92,6 +92,11 @@ impl Service {
         shares.iter().enumerate().take(self.paths as usize).map(|(usable, share)| share * self.shortfall(usable)).sum()
     }
 
+    /// Its stations, and its region as one more.
+    pub fn places(&self) -> usize {
+        self.stations.len() + usize::from(self.region.is_some())
+    }
+
     /// Whether a station pins the service to a longitude.
     pub fn is_anchored(&self) -> bool {
         !self.stations.is_empty() || !self.gateways.is_empty() || !self.deliver_to.is_empty()

@@ -82,7 +82,7 @@ impl<'a> Deployment<'a> {
             problem.placement_of(purchase.option.candidate).is_random() || purchase.option.may_be_lost(problem)
         };
         purchases.iter().chain(&in_orbit.groups).any(is_random)
-            || problem.placed.iter().any(|plane| matches!(plane.phases, PlacedPhases::Random { .. }))
+            || problem.placed.iter().any(|plane| plane.has_random_phases())
             || problem.satellite.unfailed(at_s) < 1.0
     }
 
@@ -100,7 +100,7 @@ impl<'a> Deployment<'a> {
     /// The working satellites, those of the design having drifted since the mission's start.
     pub fn motions(&self, at_s: f64) -> Vec<Motion> {
         let motion = |drawn: &Drawn| match (&drawn.motion, drawn.origin) {
-            (Motion::Kepler(kepler), Origin::Bought(_)) if !kepler.orbit.placement.is_tied_to_ground() => {
+            (Motion::Kepler(kepler), Origin::Bought(_)) if kepler.orbit.placement == Placement::AtRandom => {
                 Motion::Kepler(kepler.advanced(at_s))
             }
             (motion, _) => motion.clone(),
@@ -202,6 +202,7 @@ impl Sampler<'_> {
             return vec![Kepler::new(orbit, 0.0, phase_rad); formation.satellites() as usize];
         }
         let (first_node_rad, first_phase_rad) = (self.angle_rad(), self.angle_rad());
+        let first_node_rad = self.problem.shared_node_rad(&orbit).unwrap_or(first_node_rad);
         let perigee_rad = orbit.perigee_argument_rad.unwrap_or_else(|| self.angle_rad());
         let mut keplers = Vec::with_capacity(formation.satellites() as usize);
         for index in (0..formation.planes).map(f64::from) {

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::orbit::Orbit;
 use crate::problem::{PlacedPhases, Problem};
 use crate::time::DAY_S;
 
@@ -17,7 +18,10 @@ pub fn lag_s(problem: &Problem, at_s: f64) -> Option<f64> {
 
 /// Whether the placed planes will, so long after or before, lie otherwise than they do in the window.
 fn have_drifted(problem: &Problem, lag_s: Option<f64>) -> bool {
-    let rates = problem.placed.iter().map(|plane| plane.orbit.rates().node_rad_s);
+    let orbits = || problem.placed.iter().map(|plane| &plane.orbit).chain(problem.local_time_orbits());
+    let has_sun = problem.services.iter().any(|service| service.conditions.depend_on_sun());
+    // The Sun counts as one more plane, which keeps its local time.
+    let rates = orbits().map(Orbit::local_time_drift_rad_s).chain(has_sun.then_some(0.0));
     let apart_rad_s = rates.minmax().into_option().map_or(0.0, |(least, most)| most - least);
     let is_spreading = problem.placed.iter().any(|plane| matches!(plane.phases, PlacedPhases::Released { .. }));
     lag_s.is_some_and(|lag_s| is_spreading || (apart_rad_s * lag_s).to_degrees() > MOST_DRIFT_DEG)

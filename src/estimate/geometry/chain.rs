@@ -170,6 +170,10 @@ impl Chain {
         sweep
     }
 
+    pub fn longitudes(&self) -> usize {
+        self.regular
+    }
+
     pub fn lookahead(&self) -> Lookahead<'_> {
         let link = |pair: &[NodeSample]| Link {
             width_rad: pair[1].node_rad - pair[0].node_rad,

@@ -2,7 +2,7 @@
 
 pub mod arcs;
 pub mod chain;
-mod delivery;
+mod outlook;
 pub mod pass_rate;
 pub mod path;
 pub mod plane;

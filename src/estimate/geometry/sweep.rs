@@ -4,11 +4,12 @@ use std::f64::consts::TAU;
 
 use super::arcs::Arcs;
 use super::chain::{Chain, NodeSample, NodeSweep, Stretches, still};
-use super::delivery;
+use super::outlook::Outlook;
 use super::plane::{Narrowing, Tilted, look_work};
-use crate::estimate::moments::Moment;
+use crate::estimate::moments::Moments;
 use crate::numeric::{GOLDEN_STEP, OFF_CENTRE};
 use crate::orbit::Orbit;
+use crate::sky::Interval;
 use crate::view::{Usable, View};
 
 /// A random perigee is averaged over this many arguments, which share the longitudes between them.
@@ -40,6 +41,19 @@ pub enum Detail {
     },
 }
 
+impl Detail {
+    pub fn wait_s(&self) -> Option<f64> {
+        match *self {
+            Self::Shares | Self::Rates => None,
+            Self::Within(wait_s) | Self::Delivered { wait_s, .. } => Some(wait_s),
+        }
+    }
+
+    pub fn downlinks(&self) -> Option<&View> {
+        if let Self::Delivered { to, .. } = self { Some(to) } else { None }
+    }
+}
+
 /// How many longitudes resolve this view. It is a multiple of `multiple_of`.
 pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32) -> usize {
     let radius_km = orbit.perigee_radius_km();
@@ -56,7 +70,7 @@ pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) -> u
     const FOLLOWING_WORK: usize = 6;
     const DELIVERING_WORK: usize = 100;
     let following = if matches!(detail, Detail::Shares) { 0 } else { FOLLOWING_WORK };
-    let delivering = if let Detail::Delivered { to, .. } = detail { look_work(to, orbit) + DELIVERING_WORK } else { 0 };
+    let delivering = detail.downlinks().map_or(0, |to| look_work(to, orbit) + DELIVERING_WORK);
     longitudes * held_orbits(orbit).len() * (look_work(view, orbit) + following + delivering)
 }
 
@@ -70,39 +84,79 @@ pub fn sweeps(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) ->
             nodes_rad(longitudes, held.1).map(at).collect()
         }
         Detail::Rates => chain(view, orbit, held, longitudes).with_speeds(ground_rad_s / (TAU / longitudes as f64)),
-        Detail::Within(wait_s) => {
-            let chain = chain(view, orbit, held, longitudes);
-            let ahead = chain.lookahead();
-            (0..longitudes).map(|start| still(ahead.within(start, wait_s * ground_rad_s))).collect()
-        }
-        Detail::Delivered { wait_s, ref to } => {
-            let [pickups, downlinks] = [view, to].map(|view| chain(view, orbit, held, longitudes));
-            delivery::sweep(&pickups.lookahead(), &downlinks.lookahead(), longitudes, wait_s * ground_rad_s)
+        Detail::Within(_) | Detail::Delivered { .. } => {
+            with_outlook(view, orbit, held, longitudes, detail, |outlook| {
+                (0..longitudes).map(|start| still(outlook.served(start))).collect()
+            })
         }
     };
     held_orbits(orbit).into_iter().map(sweep).collect()
 }
 
-/// The same for each moment, counting only what comes into view in its sunlight. The moments share the longitudes out
+fn with_outlook<T>(
+    view: &View,
+    orbit: &Orbit,
+    held: (Orbit, f64),
+    longitudes: usize,
+    detail: &Detail,
+    job: impl FnOnce(Outlook) -> T,
+) -> T {
+    let pickups = chain(view, orbit, held, longitudes);
+    let downlinks = detail.downlinks().map(|to| chain(to, orbit, held, longitudes));
+    job(Outlook::new(&pickups, downlinks.as_ref(), orbit.rates().ground_rad_s(), detail.wait_s().unwrap_or(0.0)))
+}
+
+/// The same for each class of sunlight, counting only what comes into view in that. The classes share the longitudes out
 /// among themselves, each taking a multiple of `multiple_of`.
 pub fn sunlit_sweeps(
     view: &View,
     orbit: &Orbit,
     [longitudes, multiple_of]: [usize; 2],
-    moments: &[Moment],
+    detail: &Detail,
+    moments: &Moments,
 ) -> Vec<Vec<NodeSweep>> {
-    let (ground_rad_s, held) = (orbit.rates().ground_rad_s(), held_orbits(orbit));
-    let starts = (STARTS_PER_MOMENT / held.len()).next_multiple_of(multiple_of).max(FEWEST_PER_PLANE * multiple_of);
-    let mut by_moment = vec![Vec::new(); moments.len()];
+    let (held, mut by_class) = (held_orbits(orbit), vec![Vec::new(); moments.classes_s.len()]);
+    let wanted = if by_class.len() == 1 { longitudes } else { STARTS_PER_MOMENT / held.len() };
+    let starts = wanted.next_multiple_of(multiple_of).max(FEWEST_PER_PLANE * multiple_of);
     for held in held {
-        let chain = chain(view, orbit, held, longitudes);
-        let ahead = chain.lookahead();
-        for (index, (moment, sweeps)) in moments.iter().zip(&mut by_moment).enumerate() {
-            let offset = ((GOLDEN_STEP * index as f64 + held.1).fract() * longitudes as f64) as usize;
-            let ranges_rad =
-                || moment.lit.iter().map(|lit| [lit.start_s, lit.end_s].map(|time_s| time_s * ground_rad_s));
-            let from = |start: usize| still(ahead.during((start * longitudes + offset) / starts, ranges_rad()));
-            sweeps.push((0..starts).map(from).collect());
+        with_outlook(view, orbit, held, longitudes, detail, |outlook| {
+            for (index, (&at_s, sweeps)) in moments.classes_s.iter().zip(&mut by_class).enumerate() {
+                let offset = ((GOLDEN_STEP * index as f64 + held.1).fract() * longitudes as f64) as usize;
+                let sunlight: Vec<Interval> = moments.sunlight_ahead(at_s).collect();
+                let from = |start: usize| {
+                    still(outlook.served_in((start * longitudes + offset) / starts, sunlight.iter().copied()))
+                };
+                sweeps.push((0..starts).map(from).collect());
+            }
+        });
+    }
+    by_class
+}
+
+/// For each moment, sweeps of the one longitude that a plane's node has then. It has `node_lon_rad` as the window starts.
+pub fn clocked_sweeps(
+    view: &View,
+    orbit: &Orbit,
+    node_lon_rad: f64,
+    detail: &Detail,
+    moments: &Moments,
+) -> Vec<Vec<NodeSweep>> {
+    let (longitudes, ground_rad_s) =
+        (longitudes(view, orbit, 1).max(LONGITUDES.0 as usize), orbit.rates().ground_rad_s());
+    let plain = detail.wait_s().is_none().then(|| sweeps(view, orbit, longitudes, detail));
+    let mut by_moment = vec![Vec::new(); moments.lit.len()];
+    for (index, held) in held_orbits(orbit).into_iter().enumerate() {
+        let mut fill = |stretches: &dyn Fn(usize, f64) -> Stretches| {
+            for (moment, sweeps) in moments.lit.iter().zip(&mut by_moment) {
+                let steps = (node_lon_rad - ground_rad_s * moment.at_s) / TAU * longitudes as f64 - held.1;
+                sweeps.push(vec![stretches(steps.round().rem_euclid(longitudes as f64) as usize, moment.at_s)]);
+            }
+        };
+        match &plain {
+            Some(sweeps) => fill(&|start, _| sweeps[index][start].clone()),
+            None => with_outlook(view, orbit, held, longitudes, detail, |outlook| {
+                fill(&|start, at_s| still(outlook.served_in(start, moments.sunlight_ahead(at_s))));
+            }),
         }
     }
     by_moment

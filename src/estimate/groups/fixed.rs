@@ -3,11 +3,15 @@
 
 use std::f64::consts::TAU;
 
-use super::formation::add_random_plane;
+use super::formation::{add_random_plane, formation_count};
+use super::phase_histogram::Makeup;
+use crate::earth::sidereal_angle_rad;
+use crate::estimate::aspect::Aspect;
 use crate::estimate::count::Count;
 use crate::estimate::geometry::chain::{NodeSweep, Stretches};
 use crate::estimate::geometry::sweep::{self, Detail};
-use crate::orbit::{Clock, Motion, Orbit};
+use crate::estimate::moments::{ByMoment, Moments};
+use crate::orbit::{Clock, Formation, Motion, Orbit};
 use crate::problem::{Placed, Problem, Service, Target};
 use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
 use crate::view::View;
@@ -92,6 +96,52 @@ pub fn measure(problem: &Problem, satellites: &[Motion], targets: &[Target]) -> 
     totals
 }
 
+/// The same for one target, moment by moment.
+pub fn measure_by_moment(
+    problem: &Problem,
+    satellites: &[Motion],
+    target: Target,
+    aspect: Aspect,
+    moments: &Moments,
+) -> ByMoment {
+    let (service, duration_s) = (&problem.services[target.service], problem.simulation.duration_s);
+    let (clock, wait_s, open_s) =
+        (Clock::new(problem.simulation.start), aspect.wait_s(service), duration_s * (1.0 - moments.unlit_share));
+    if satellites.is_empty() || open_s == 0.0 {
+        return Count::exactly(0).into();
+    }
+    let access = AccessCalculator::new(
+        &[Some(problem.view(target)), problem.downlinks(service)].into_iter().flatten().collect::<Vec<_>>(),
+    );
+    let levels_in = |span: Interval| {
+        let accesses =
+            access.accesses(satellites, &clock, Interval::new(span.start_s, span.end_s + wait_s.unwrap_or(0.0)));
+        let plain = || accesses[0].iter().map(|access| access.during).collect();
+        let serving =
+            wait_s.map_or_else(plain, |wait_s| within_wait(&accesses[0], accesses.get(1).map(Vec::as_slice), wait_s));
+        let mut levels = Vec::new();
+        sky::levels(span, serving.iter().map(|each| each.within(span)).filter(|each| each.length_s() > 0.0), |level| {
+            levels.push(level)
+        });
+        levels
+    };
+    let (mut counts, mut before) = (vec![Count::default(); moments.lit.len()], 0);
+    access.spans(satellites, duration_s).for_each(levels_in, |levels| {
+        for Level { during, open } in levels {
+            for (moment, part) in moments.split(during) {
+                let per_s = 1.0 / (open_s * moments.lit[moment].share);
+                counts[moment].add_share(open, part.length_s() * per_s);
+                // A fall at dusk is counted with the dawns.
+                if aspect == Aspect::Timed && part.start_s == during.start_s {
+                    (open..before).for_each(|level| counts[moment].add_rise(level, per_s));
+                }
+            }
+            before = open;
+        }
+    });
+    counts.into_iter().collect()
+}
+
 /// One plane's count at each longitude of its node.
 pub struct PlaneCounts(Vec<Count>);
 
@@ -138,4 +188,28 @@ pub fn random_planes(problem: &Problem, planes: &[&Placed], view: &View, detail:
         }
     }
     total
+}
+
+/// The same, moment by moment.
+pub fn random_planes_by_moment(
+    problem: &Problem,
+    planes: &[&Placed],
+    view: &View,
+    detail: &Detail,
+    moments: &Moments,
+) -> ByMoment {
+    planes.iter().fold(Count::exactly(0).into(), |sum, plane| {
+        let node_rad = plane.node_rad + plane.orbit.rates().node_rad_s * problem.before_window_s();
+        let by_moment = sweep::clocked_sweeps(
+            view,
+            &plane.orbit,
+            node_rad - sidereal_angle_rad(problem.simulation.start),
+            detail,
+            moments,
+        );
+        let count = |sweeps: &Vec<NodeSweep>| {
+            formation_count(sweeps, Formation::random_plane(plane.satellites()), &Makeup::default())
+        };
+        sum.and(&by_moment.iter().map(count).collect(), usize::MAX)
+    })
 }

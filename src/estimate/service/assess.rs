@@ -7,6 +7,7 @@ use crate::earth::Point;
 use crate::estimate::aspect::Aspect;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator};
+use crate::orbit::Orbit;
 use crate::problem::{Region, Target};
 use crate::time::DAY_S;
 
@@ -98,8 +99,11 @@ impl Estimator<'_> {
     /// Whether a region's service is the same at every longitude.
     pub fn by_latitude(&self, service: usize, groups: &[GroupCopies]) -> bool {
         let (service, days) = (&self.problem.services[service], self.problem.simulation.duration_s / DAY_S);
-        // A part of a day favours the longitudes that have the Sun then.
-        let has_even_sun = !service.conditions.depend_on_sun() || days.fract() == 0.0 || days > MANY_DAYS;
+        // A part of a day favours the longitudes that have the Sun or a plane then, and so does a plane that slips past the Sun.
+        let has_even_sun = !self.problem.is_estimated_by_moment(service)
+            || (days.fract() == 0.0 || days > MANY_DAYS)
+                && self.problem.local_time_orbits().all(Orbit::keeps_local_time)
+                && self.problem.placed.iter().all(|plane| plane.orbit.keeps_local_time());
         has_even_sun
             && !service.is_anchored()
             && !self.is_tied_to_ground(groups)

@@ -58,7 +58,7 @@ impl Estimator<'_> {
         let paths = self.problem.services[target.service].paths;
         let survival = self.problem.satellite.unfailed(at_s);
         let count = self.fixed_count(target, &self.problem.view(target), Aspect::Served, at_s, survival);
-        count.least().map_or(paths, |least| least as u32)
+        count.at(0).least().map_or(paths, |least| least as u32)
     }
 
     /// An upper bound on how many of the satellites that fly already are always usable.

@@ -31,6 +31,7 @@ const fn key(name: &'static str, kind: ValueKind, meaning: &'static str) -> Key 
 }
 
 const NAMES: ValueKind = Either(&[Text, List(&Text)]);
+const TIMES: ValueKind = Either(&[Marked, List(&Marked)]);
 const LENGTHS: ValueKind = Either(&[Quantity, List(&Either(&[Quantity, Table(RANGE)])), Table(RANGE)]);
 const ANGLES: ValueKind = Either(&[Marked, List(&Either(&[Marked, Table(RANGE)])), Table(RANGE)]);
 const STRETCHES: ValueKind = Either(&[Text, Table(STRETCH), List(&Either(&[Marked, List(&Marked), Table(STRETCH)]))]);
@@ -80,6 +81,12 @@ pub const ORBIT: &[Key] = &[
     key("perigee", LENGTHS, "Altitude of an elliptical orbit's lowest point."),
     key("apogee", LENGTHS, "Altitude of its highest point."),
     key("arg_of_perigee", Marked, "Held at this angle; random if absent."),
+    key(
+        "ltan",
+        TIMES,
+        "All share the plane whose ascending node has this mean local time, such as \"10:30\"; or a list.",
+    ),
+    key("ltdn", TIMES, "The same for the descending node."),
     key("longitude", ANGLES, "A geostationary slot."),
     key("cost", Number, "Of one satellite here (satellite.cost)."),
     key("count", Whole, "Exactly this many satellites."),
@@ -180,12 +187,17 @@ pub const PLANE: &[Key] = &[
     key("name", Text, "Its name in reports."),
     key("altitude", Quantity, "Of its circular orbit."),
     key("repeat", Text, "Or revolutions/days of a repeating track."),
+    key("eccentricity", Number, "Of a repeat orbit, with an arg_of_perigee."),
+    key("perigee", Quantity, "Or the altitude of an ellipse's lowest point, with an arg_of_perigee."),
+    key("apogee", Quantity, "And that of its highest point."),
+    key("arg_of_perigee", Marked, "Held at this angle."),
     key("inclination", Marked, "Degrees or \"sso\"."),
     key("node", Marked, "Right ascension of the ascending node at the mission's start."),
     key("ltan", Marked, "Or the mean local time of the ascending node then, such as \"10:30\"."),
     key("ltdn", Marked, "Or that of the descending node."),
+    key("node_longitude", Marked, "Or where the first satellite's repeating track crosses the equator northward."),
     key("satellites", Whole, "This many, at random phases."),
-    key("phases", List(&Marked), "Or one at each of these angles from the node."),
+    key("phases", List(&Marked), "Or one at each of these angles from the node; on an ellipse, mean anomalies."),
     key("separation_speeds", List(&Quantity), "Or one for each push along the track at launch."),
     key("launched", Date, "Its launch date (the mission's start)."),
 ];

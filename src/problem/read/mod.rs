@@ -13,7 +13,7 @@ use crate::earth::Earth;
 use crate::error::InputError;
 use formats::toml_tree;
 use node::{Node, Read};
-use tables::{fleets, orbits, services, settings, stations, vehicles};
+use tables::{fleets, orbits, planes, services, settings, stations, vehicles};
 
 pub(crate) use formats::toml_tree::syntax_error;
 pub(crate) use source::Source;
@@ -56,7 +56,7 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
     let mission = settings::mission(top)?;
     let fleets = fleets::read_fleets(top, &satellite, &mission, &mut notes)?;
     let simulation = settings::simulation(top, &mission, &fleets)?;
-    let placed = fleets::read_planes(top, earth, mission.start.unwrap_or(simulation.start))?;
+    let placed = planes::read(top, earth, mission.start.unwrap_or(simulation.start))?;
     let mut problem = Problem {
         title: top.optional("title", Node::name)?,
         earth,

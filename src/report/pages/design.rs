@@ -71,6 +71,13 @@ pub fn service_record(report: &Report, service: &ServiceReport) -> csv::Record {
 fn grouping(entry: &MixEntry) -> String {
     let phasing: &str = entry.phasing.into();
     let times = if entry.groups > 1 { format!("{} × ", entry.groups) } else { String::new() };
+    if let Some((key, time)) =
+        [("ltan", &entry.ltan), ("ltdn", &entry.ltdn)].into_iter().find_map(|(key, time)| Some((key, time.as_ref()?)))
+    {
+        let rings =
+            or_blank(entry.per_plane.filter(|_| entry.phasing == Arrangement::Even), |size| format!("{times}{size} "));
+        return format!("one plane at {key} {time}, {rings}{phasing}");
+    }
     match (entry.planes_per_group, entry.per_plane, &entry.walker) {
         (_, _, Some(pattern)) => format!("{times}{} {pattern}", phasing),
         _ if entry.phasing == Arrangement::Slot => {

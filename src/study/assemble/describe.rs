@@ -6,7 +6,7 @@ use super::figures::tidy;
 use crate::design::{self, Design, Purchase};
 use crate::estimate::Estimator;
 use crate::orbit::Formation;
-use crate::problem::{PlacedPhases, Problem};
+use crate::problem::Problem;
 use crate::setting::Naming;
 use crate::study::results::{Arrangement, FORMAT, LaunchEntry, MixEntry, Note, Report, Status};
 use crate::time::{YEAR_S, after, iso_date};
@@ -14,7 +14,7 @@ use crate::time::{YEAR_S, after, iso_date};
 /// A report with no design yet.
 pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Report {
     let problem = estimator.problem;
-    let random_planes = problem.placed.iter().filter(|plane| matches!(plane.phases, PlacedPhases::Random { .. }));
+    let random_planes = problem.placed.iter().filter(|plane| plane.has_random_phases());
     let given = estimator.in_orbit.flying.motions.len() as u64
         + random_planes.map(|plane| u64::from(plane.satellites())).sum::<u64>();
     Report {
@@ -86,6 +86,14 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
         let formations = || purchases.iter().flat_map(|purchase| &purchase.option.formations);
         let common = |part: fn(&Formation) -> u32| formations().map(part).all_equal_value().ok();
         let first = purchases[0].option.formations[0];
+        let local_time = |is_descending: bool| {
+            candidate
+                .orbit
+                .placement
+                .local_time()
+                .filter(|time| time.is_descending == is_descending)
+                .map(|time| time.to_string())
+        };
         MixEntry {
             orbit,
             satellites: design::satellites(&purchases),
@@ -102,6 +110,9 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
             apogee_km: tidy(candidate.apogee_km),
             inclination_deg: candidate.inclination_deg,
             longitude_deg: candidate.orbit.placement.longitude_deg(),
+            repeat: candidate.repeat.map(|cycle| cycle.to_string()),
+            ltan: local_time(false),
+            ltdn: local_time(true),
             cost: total(&purchases, |purchase| purchase.option.cost(problem)),
         }
     };

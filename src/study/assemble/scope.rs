@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::orbit::{Phasing, Placement, Spread};
+use crate::orbit::{Formation, Phasing, Placement, Spread};
 use crate::problem::{Candidate, Entry, Grouping, Problem, Schedule};
 use crate::text::{counted, listed};
 
@@ -33,6 +33,10 @@ pub fn scope(problem: &Problem, schedule: Option<&Schedule>) -> String {
 fn way(problem: &Problem, candidate: &Candidate) -> String {
     match (candidate.orbit.placement, problem.entries[candidate.entry].grouping) {
         (Placement::Slot { .. }, _) => "in geostationary slots".into(),
+        (Placement::AtLocalTime(_), Grouping::Fixed(Formation { phasing: Phasing::Even, per_plane, .. })) => {
+            format!("at the local times given, in even rings of {per_plane}")
+        }
+        (Placement::AtLocalTime(_), _) => "at the local times given, at random phases".into(),
         (_, Grouping::Loose) if problem.vehicles.is_empty() => "at random".into(),
         (_, Grouping::Loose) => "at random, launch by launch".into(),
         (_, Grouping::Search { most, spreads }) => {

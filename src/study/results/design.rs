@@ -25,6 +25,10 @@ pub struct MixEntry {
     /// For a sun-synchronous orbit, the inclination that makes it so.
     pub inclination_deg: f64,
     pub(crate) longitude_deg: Option<f64>,
+    pub(crate) repeat: Option<String>,
+    /// Whichever of the two the problem gives.
+    pub(crate) ltan: Option<String>,
+    pub(crate) ltdn: Option<String>,
     pub(crate) cost: f64,
 }
 
@@ -58,9 +62,9 @@ impl Arrangement {
     pub fn of(placement: Placement, phasing: Phasing) -> Self {
         match (placement, phasing) {
             (Placement::Slot { .. }, _) => Self::Slot,
-            (Placement::AtRandom, Phasing::Random) => Self::Random,
-            (Placement::AtRandom, Phasing::Even) => Self::Even,
-            (Placement::AtRandom, Phasing::Walker { spread, .. }) => Self::Walker(spread),
+            (_, Phasing::Random) => Self::Random,
+            (_, Phasing::Even) => Self::Even,
+            (_, Phasing::Walker { spread, .. }) => Self::Walker(spread),
         }
     }
 }

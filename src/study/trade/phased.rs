@@ -10,7 +10,7 @@ use crate::design::{GroupOption, Purchase, Timing, cheapest_options};
 use crate::estimate::{Allowance, Aspect, Depth, Estimator, GroupCopies, Need};
 use crate::limits;
 use crate::optimize::Objective;
-use crate::orbit::{Formation, Phasing, Spread};
+use crate::orbit::{Formation, Phasing, Placement, Spread};
 use crate::problem::{Entry, Family, Grouping, Problem, Service, Target};
 use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, Simulation, affordable_trials};
@@ -37,7 +37,8 @@ const TRIALS: usize = 64;
 /// Adds the alternative and its note to the report of a design, if that is placed at random and one is found.
 pub fn add_phased_alternative(report: &mut Report, problem: &Problem, objective: Objective, progress: &Progress) {
     let is_random = |each: &Purchase| {
-        problem.placement_of(each.option.candidate).is_random() && each.option.formations[0].phasing == Phasing::Random
+        problem.placement_of(each.option.candidate) == Placement::AtRandom
+            && each.option.formations[0].phasing == Phasing::Random
     };
     let Some(phased) = report.purchases.iter().any(is_random).then(|| with_walker_searches(problem)).flatten() else {
         return;
@@ -109,7 +110,11 @@ fn with_walker_searches(problem: &Problem) -> Option<Problem> {
     let (mut phased, mut left_behind) = (problem.clone(), Vec::new());
     for entry in phased.entries.iter_mut().filter(|entry| entry.is_on_offer()) {
         let is_searched = matches!(entry.grouping, Grouping::Search { .. });
-        if is_searched || matches!(entry.family, Family::Slots { .. }) || entry.formation().phasing != Phasing::Random {
+        if is_searched
+            || entry.has_local_times()
+            || matches!(entry.family, Family::Slots { .. })
+            || entry.formation().phasing != Phasing::Random
+        {
             // One shell cannot stand in for satellites that another entry must have.
             (entry.bounds().0 == 0).then(|| entry.close())?;
             continue;

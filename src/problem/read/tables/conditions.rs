@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::problem::Problem;
 use crate::problem::conditions::Conditions;
-use crate::problem::fleet::PlacedPhases;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::service::Service;
 use crate::sky::DopLimits;
@@ -55,59 +53,38 @@ fn radar(table: KeyTable) -> Read<Option<Radar>> {
     }))
 }
 
-pub fn check_radar(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
+pub fn check_radar(table: KeyTable, service: &Service) -> Read<()> {
     table.exclusive("incidence", &["relays", "gso_avoidance"], "a look is an instant at one place")?;
     let refuse = |cause: &str, fix: &str| table.refuse("incidence", cause, fix);
     if service.max_wait_s.is_none() {
         refuse("a look is an instant, so it has no availability of its own", "add max_wait or max_revisit")?;
     }
-    if service.stations.len() + usize::from(service.region.is_some()) != 1 {
+    if service.places() != 1 {
         refuse("a radar looks at one place at a time", "give one station or a region")?;
     }
-    if problem.satellite.capacity.is_some() {
-        refuse("a radar cannot be combined with satellite.capacity", "leave the capacity out")?;
-    }
+
     Ok(())
 }
 
-/// The Sun is common to all satellites, so only what can be worked out instant by instant is allowed with it.
-pub fn check_sun(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
-    let Some(key) = service.conditions.sun_keys().next() else { return Ok(()) };
-    table.exclusive(
-        key,
-        &["max_mean_outage"],
-        "the nights would make up most of the mean; limit the wait with max_wait",
-    )?;
-    let refuse = |cause: &str, fix: &str| table.refuse(key, cause, fix);
-    if problem.has_fixed_satellites() && !problem.entries.is_empty() {
-        refuse(
-            "limits on the Sun cannot be combined with both an [[orbit]] and a fleet or placed plane",
-            "give all the satellites as fleets and planes, or all as [[orbit]] entries",
-        )?;
-    }
-    if problem.placed.iter().any(|plane| matches!(plane.phases, PlacedPhases::Random { .. })) {
-        refuse("limits on the Sun cannot be combined with a [[plane]] at random phases", "give the plane its phases")?;
-    }
-    Ok(())
+pub fn check_sun(table: KeyTable, service: &Service) -> Read<()> {
+    let why = "the nights would make up most of the mean; limit the wait with max_wait";
+    service.conditions.sun_keys().try_for_each(|key| table.exclusive(key, &["max_mean_outage"], why))
 }
 
-pub fn check_delivery(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
+pub fn check_delivery(table: KeyTable, service: &Service) -> Read<()> {
     let others = ["max_revisit", "max_mean_outage", "max_outage", "relays"];
     table.exclusive("deliver_to", &others, "a delivery is judged by the time until it lands")?;
-    let refuse = |cause: &str, fix: &str| table.refuse("deliver_to", cause, fix);
     if service.max_wait_s.is_none() {
-        refuse("a delivery needs a time to land within", "add max_wait, such as \"2 h\"")?;
-    }
-    if problem.satellite.capacity.is_some() {
-        refuse("deliveries cannot be combined with satellite.capacity", "leave the capacity out")?;
-    }
-    if problem.is_estimated_by_moment(service) {
-        refuse(
-            "deliveries from an [[orbit]] cannot be combined with limits on the Sun",
-            "give the satellites as [[plane]] tables, or leave the Sun out",
-        )?;
+        table.refuse("deliver_to", "a delivery needs a time to land within", "add max_wait, such as \"2 h\"")?;
     }
     Ok(())
+}
+
+/// Contention shares out links, and these needs are not links.
+pub fn refuse_with_capacity(table: KeyTable) -> Read<()> {
+    let refuse =
+        |key| table.refuse(key, &format!("{key} cannot be combined with satellite.capacity"), "leave the capacity out");
+    ["incidence", "deliver_to"].into_iter().chain(DOP_KEYS).try_for_each(refuse)
 }
 
 const DOP_KEYS: [&str; 3] = ["max_pdop", "max_gdop", "max_hdop"];
@@ -125,15 +102,12 @@ pub fn dop_limits(table: KeyTable) -> Read<Option<DopLimits>> {
     Ok(limits.position.or(limits.geometric).or(limits.horizontal).map(|_| limits))
 }
 
-pub fn check_dop(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
+pub fn check_dop(table: KeyTable, service: &Service) -> Read<()> {
     for key in DOP_KEYS {
         let others = ["gateways", "relays", "deliver_to", "path_sharing", "max_wait", "max_revisit", "max_mean_outage"];
         table.exclusive(key, &others, "a position fix needs several satellites at one place at once")?;
-        if service.stations.len() + usize::from(service.region.is_some()) != 1 {
+        if service.places() != 1 {
             table.refuse(key, "a position fix is made at one place", "give one station or a region")?;
-        }
-        if problem.satellite.capacity.is_some() {
-            table.refuse(key, "limits on DOP cannot be combined with satellite.capacity", "leave the capacity out")?;
         }
     }
     Ok(())

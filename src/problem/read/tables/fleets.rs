@@ -1,4 +1,4 @@
-//! `[[fleet]]` and `[[plane]]`.
+//! `[[fleet]]`.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -6,14 +6,10 @@ use std::sync::Arc;
 use chrono::NaiveDateTime;
 use itertools::Itertools;
 
-use super::orbits;
 use super::shared::Names;
-use crate::earth::{Earth, right_ascension_at_local_time_rad};
-use crate::limits;
-use crate::orbit::{Orbit, RepeatCycle};
-use crate::problem::fleet::{Fleet, NamedElements, Placed, PlacedPhases};
+use crate::orbit::Orbit;
+use crate::problem::fleet::{Fleet, NamedElements};
 use crate::problem::mission::Mission;
-use crate::problem::orbit_size::OrbitSize;
 use crate::problem::read::formats::element_sets;
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
@@ -127,66 +123,4 @@ fn newest_of_each(sets: Vec<NamedElements>, fleet: &str, notes: &mut Vec<String>
         ));
     }
     kept
-}
-
-pub fn read_planes(top: KeyTable, earth: Earth, epoch: NaiveDateTime) -> Read<Vec<Placed>> {
-    let (mut names, mut satellites) = (Names::default(), 0.0);
-    let plane = |(index, node): (usize, &Node)| {
-        let table = node.table(keys::PLANE)?;
-        let name = table.optional("name", Node::name)?.unwrap_or_else(|| format!("plane{}", index + 1));
-        names.claim(&name, table, "plane")?;
-        let plane = Placed {
-            name,
-            orbit: plane_orbit(table, earth)?,
-            node_rad: node_rad(table, epoch)?,
-            phases: phases(table)?,
-            launched: table.optional("launched", Node::date)?.unwrap_or(epoch),
-        };
-        satellites += f64::from(plane.satellites());
-        limits::at_most(satellites, limits::SATELLITES.into(), "satellites", "place fewer")
-            .map_err(|error| node.blame(error))?;
-        Ok(plane)
-    };
-    top.list("plane").iter().enumerate().map(plane).collect()
-}
-
-fn plane_orbit(table: KeyTable, earth: Earth) -> Read<Orbit> {
-    table.exclusive("altitude", &["repeat"], "the cycle sets the altitude")?;
-    let size = match table.optional("repeat", |node| node.parsed(RepeatCycle::parse))? {
-        Some(cycle) => OrbitSize::Repeat { cycle, eccentricity: 0.0 },
-        None => OrbitSize::circular(table.required("altitude", "\"550 km\"")?.altitude_km()?),
-    };
-    let tilt = table.required("inclination", "53")?;
-    size.orbit(earth, orbits::inclination(tilt)?, None)
-        .map_err(|error| table.get("repeat").unwrap_or(tilt).blame(error))
-}
-
-fn node_rad(table: KeyTable, epoch: NaiveDateTime) -> Read<f64> {
-    table.exclusive("node", &["ltan", "ltdn"], "each of them places the node")?;
-    table.exclusive("ltan", &["ltdn"], "each of them places the node")?;
-    let descending_h = table.optional("ltdn", Node::hour_of_day)?;
-    match table.optional("ltan", Node::hour_of_day)?.or(descending_h.map(|hour| hour + 12.0)) {
-        Some(hour) => Ok(right_ascension_at_local_time_rad(epoch, hour)),
-        None => Ok(table.required("node", "120, or ltan = \"10:30\"")?.angle_deg(-360.0..=360.0)?.to_radians()),
-    }
-}
-
-fn phases(table: KeyTable) -> Read<PlacedPhases> {
-    table.exclusive(
-        "satellites",
-        &["phases", "separation_speeds"],
-        "each of them says how many satellites there are",
-    )?;
-    table.exclusive("phases", &["separation_speeds"], "the speeds decide the phases")?;
-    if let Some(node) = table.get("phases") {
-        return Ok(PlacedPhases::Given {
-            phases_rad: node.each(|phase| Ok(phase.angle_deg(-360.0..=360.0)?.to_radians()))?,
-        });
-    }
-    if let Some(node) = table.get("separation_speeds") {
-        return Ok(PlacedPhases::Released { speeds_m_s: node.each(Node::speed_m_s)? });
-    }
-    let satellites =
-        table.required("satellites", "4, or phases = [0, 90, 180, 270]")?.whole(1..=limits::LAUNCH_SATELLITES)?;
-    Ok(PlacedPhases::Random { satellites })
 }

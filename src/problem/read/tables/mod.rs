@@ -3,6 +3,7 @@
 mod conditions;
 pub mod fleets;
 pub mod orbits;
+pub mod planes;
 pub mod regions;
 pub mod services;
 pub mod settings;

@@ -3,7 +3,7 @@
 use super::shared::Names;
 use crate::earth::Earth;
 use crate::numeric::Steps;
-use crate::orbit::{Formation, Phasing, RepeatCycle, Spread};
+use crate::orbit::{Formation, LocalTime, Phasing, RepeatCycle, Spread};
 use crate::problem::orbit_size::{Inclination, OrbitSize};
 use crate::problem::orbits::{Aged, Candidate, Entry, Family, Grouping};
 use crate::problem::read::keys;
@@ -79,15 +79,17 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
 }
 
 fn family(table: KeyTable) -> Read<Family> {
-    let shape = ["altitude", "inclination", "repeat", "eccentricity", "perigee", "apogee", "arg_of_perigee"];
+    let shape =
+        ["altitude", "inclination", "repeat", "eccentricity", "perigee", "apogee", "arg_of_perigee", "ltan", "ltdn"];
     table.exclusive("longitude", &shape, "a geostationary slot has its own orbit")?;
     table.exclusive(
         "longitude",
         &["per_plane", "planes_per_group", "phasing", "walker"],
         "a slot holds single satellites",
     )?;
-    table.exclusive("altitude", &["repeat"], "the cycle sets the altitude")?;
-    table.exclusive("altitude", &shape[3..], "an altitude makes the orbit circular")?;
+    for key in ["ltan", "ltdn"] {
+        table.exclusive(key, &["planes_per_group", "walker"], "all the satellites at a local time share one plane")?;
+    }
     let angle_step = |step: &Node| step.angle_deg(0.0..=360.0);
     if let Some(node) = table.get("longitude") {
         let lons_deg = values(node, |lon| lon.parsed(units::longitude_deg), angle_step)?;
@@ -103,11 +105,32 @@ fn family(table: KeyTable) -> Read<Family> {
             .map(Inclination::Degrees)
             .collect())
     })?;
-    let perigee_argument_deg = table.optional("arg_of_perigee", |node| node.angle_deg(-360.0..=360.0))?;
-    Ok(Family::Grid { sizes, inclinations: inclinations.concat(), perigee_argument_deg })
+    Ok(Family::Grid {
+        sizes,
+        inclinations: inclinations.concat(),
+        perigee_argument_deg: perigee_argument_deg(table)?,
+        local_times: local_times(table)?,
+    })
 }
 
-fn sizes(table: KeyTable) -> Read<Vec<OrbitSize>> {
+pub fn perigee_argument_deg(table: KeyTable) -> Read<Option<f64>> {
+    table.optional("arg_of_perigee", |node| node.angle_deg(-360.0..=360.0))
+}
+
+pub fn local_times(table: KeyTable) -> Read<Vec<LocalTime>> {
+    table.exclusive("ltan", &["ltdn"], "each of them places the node")?;
+    let is_descending = table.get("ltdn").is_some();
+    let times = |node: &Node| node.each(|item| Ok(LocalTime { hour: item.hour_of_day()?, is_descending }));
+    Ok(table.optional(if is_descending { "ltdn" } else { "ltan" }, times)?.unwrap_or_default())
+}
+
+pub fn sizes(table: KeyTable) -> Read<Vec<OrbitSize>> {
+    table.exclusive("altitude", &["repeat"], "the cycle sets the altitude")?;
+    table.exclusive(
+        "altitude",
+        &["eccentricity", "perigee", "apogee", "arg_of_perigee"],
+        "an altitude makes the orbit circular",
+    )?;
     table.exclusive("repeat", &["perigee", "apogee"], "the cycle and the eccentricity set the heights")?;
     if let Some(node) = table.get("repeat") {
         return repeats(table, node);

@@ -161,9 +161,13 @@ fn busy_hours(node: &Node) -> Read<Vec<(f64, f64)>> {
 
 /// Refuses requirements that contradict each other, or that the model cannot combine.
 fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
-    conditions::check_dop(table, service, problem)?;
-    conditions::check_delivery(table, service, problem)?;
-    conditions::check_radar(table, service, problem)?;
+    conditions::check_dop(table, service)?;
+    conditions::check_delivery(table, service)?;
+    conditions::check_radar(table, service)?;
+    conditions::check_sun(table, service)?;
+    if problem.satellite.capacity.is_some() {
+        conditions::refuse_with_capacity(table)?;
+    }
     table.exclusive("max_wait", &["guard"], "one forgives the end of an outage, and the other makes outages longer")?;
     table.exclusive(
         "max_revisit",
@@ -194,7 +198,7 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
             table.refuse(key, "this holds for one path only, and cannot be combined with several paths", &fix)?;
         }
     }
-    if service.stations.len() + usize::from(service.region.is_some()) != 2 {
+    if service.places() != 2 {
         table.refuse(
             "relays",
             "a relay needs a link with exactly two ends",
@@ -208,16 +212,15 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
             "swap the two, or remove one",
         )?;
     }
-    if service.max_outage_s.is_some_and(|longest_s| longest_s >= problem.simulation.duration_s) {
-        let cause =
-            format!("no outage can be this long in a simulation of {}", duration(problem.simulation.duration_s));
+    let window_s = problem.window_for_s(service);
+    if service.max_outage_s.is_some_and(|longest_s| longest_s >= window_s) {
+        let cause = format!("no outage can be this long in a simulation of {}", duration(window_s));
         table.refuse("max_outage", &cause, "make simulation.duration several times as long")?;
     }
     if service.from.zip(service.until).is_some_and(|(from, until)| until <= from) {
         table.refuse("until", "this is not after `from`", "swap the two dates")?;
     }
-    check_provable(table, service, problem)?;
-    conditions::check_sun(table, service, problem)
+    check_provable(table, service, problem)
 }
 
 fn check_provable(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {

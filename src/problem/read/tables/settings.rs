@@ -1,6 +1,9 @@
 //! The single tables: `[satellite]`, `[mission]`, `[injection]` and `[simulation]`.
 
+use std::f64::consts::TAU;
+
 use chrono::{NaiveDate, NaiveTime};
+use itertools::Itertools;
 
 use crate::limits;
 use crate::problem::fleet::Fleet;
@@ -9,7 +12,8 @@ use crate::problem::read::keys::{self, Key};
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::satellite::Satellite;
 use crate::problem::{Problem, SimulationSettings};
-use crate::time::{DAY_S, YEAR_S};
+use crate::text::duration;
+use crate::time::{DAY_S, YEAR_S, iso_date};
 
 /// A table that may be absent.
 struct Section<'a>(Option<KeyTable<'a>>);
@@ -101,6 +105,19 @@ pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
             "without mission.duration the figures are for the start: nothing has failed, and only what is past its design_life is retired"
                 .into(),
         );
+    }
+    for candidate in problem
+        .candidates
+        .iter()
+        .filter(|each| each.orbit.placement.local_time().is_some() && !each.orbit.keeps_local_time())
+        .unique_by(|each| each.entry)
+    {
+        notes.push(format!(
+            "{} is not sun-synchronous: it has its local time on {}, and that moves by {} a day",
+            candidate.name,
+            iso_date(problem.epoch()),
+            duration(candidate.orbit.local_time_drift_rad_s().abs() * DAY_S / TAU * DAY_S)
+        ));
     }
     if satellite.capacity.is_none() && problem.services.iter().any(|service| service.rank != 1) {
         notes.push("rank has no effect without satellite.capacity".into());

@@ -1,0 +1,88 @@
+//! `[[plane]]`.
+
+use chrono::NaiveDateTime;
+
+use super::orbits;
+use super::shared::Names;
+use crate::earth::{Earth, right_ascension_at_local_time_rad, sidereal_angle_rad};
+use crate::orbit::Orbit;
+use crate::problem::fleet::{Placed, PlacedPhases};
+use crate::problem::read::keys;
+use crate::problem::read::node::{KeyTable, Node, Read};
+use crate::{limits, units};
+
+pub fn read(top: KeyTable, earth: Earth, epoch: NaiveDateTime) -> Read<Vec<Placed>> {
+    let (mut names, mut satellites) = (Names::default(), 0.0);
+    let plane = |(index, node): (usize, &Node)| {
+        let table = node.table(keys::PLANE)?;
+        let name = table.optional("name", Node::name)?.unwrap_or_else(|| format!("plane{}", index + 1));
+        names.claim(&name, table, "plane")?;
+        let (orbit, phases) = (plane_orbit(table, earth)?, phases(table)?);
+        let plane = Placed {
+            name,
+            orbit,
+            node_rad: node_rad(table, &orbit, &phases, epoch)?,
+            phases,
+            launched: table.optional("launched", Node::date)?.unwrap_or(epoch),
+        };
+        satellites += f64::from(plane.satellites());
+        limits::at_most(satellites, limits::SATELLITES.into(), "satellites", "place fewer")
+            .map_err(|error| node.blame(error))?;
+        Ok(plane)
+    };
+    top.list("plane").iter().enumerate().map(plane).collect()
+}
+
+fn plane_orbit(table: KeyTable, earth: Earth) -> Read<Orbit> {
+    for key in ["altitude", "repeat", "eccentricity", "perigee", "apogee", "ltan", "ltdn"] {
+        table.get(key).map(Node::text).transpose()?;
+    }
+    let size = orbits::sizes(table)?[0];
+    if table.get("perigee").is_some() {
+        table.required("arg_of_perigee", "270")?;
+    }
+    table.exclusive("arg_of_perigee", &["separation_speeds"], "dispersal is modelled on circular orbits only")?;
+    let tilt = table.required("inclination", "53")?;
+    size.orbit(earth, orbits::inclination(tilt)?, orbits::perigee_argument_deg(table)?.map(f64::to_radians))
+        .map_err(|error| table.get("repeat").unwrap_or(tilt).blame(error))
+}
+
+fn node_rad(table: KeyTable, orbit: &Orbit, phases: &PlacedPhases, epoch: NaiveDateTime) -> Read<f64> {
+    table.exclusive("node", &["ltan", "ltdn", "node_longitude"], "each of them places the node")?;
+    table.exclusive("node_longitude", &["ltan", "ltdn"], "each of them places the node")?;
+    if let Some(node) = table.get("node_longitude") {
+        table.required("repeat", "\"15/1\", since only a repeating track keeps its node_longitude")?;
+        let PlacedPhases::Given { phases_rad } = phases else {
+            return Err(node.error(
+                "a track belongs to one satellite, and these have no fixed places",
+                "give the plane its phases",
+            ));
+        };
+        let track_lon_rad = node.parsed(units::longitude_deg)?.to_radians();
+        return Ok(orbit.node_lon_on_track_rad(track_lon_rad, phases_rad[0]) + sidereal_angle_rad(epoch));
+    }
+    match orbits::local_times(table)?.first() {
+        Some(time) => Ok(right_ascension_at_local_time_rad(epoch, time.ascending_h())),
+        None => Ok(table.required("node", "120, or ltan = \"10:30\"")?.angle_deg(-360.0..=360.0)?.to_radians()),
+    }
+}
+
+fn phases(table: KeyTable) -> Read<PlacedPhases> {
+    table.exclusive(
+        "satellites",
+        &["phases", "separation_speeds"],
+        "each of them says how many satellites there are",
+    )?;
+    table.exclusive("phases", &["separation_speeds"], "the speeds decide the phases")?;
+    if let Some(node) = table.get("phases") {
+        return Ok(PlacedPhases::Given {
+            phases_rad: node.each(|phase| Ok(phase.angle_deg(-360.0..=360.0)?.to_radians()))?,
+        });
+    }
+    if let Some(node) = table.get("separation_speeds") {
+        return Ok(PlacedPhases::Released { speeds_m_s: node.each(Node::speed_m_s)? });
+    }
+    let satellites =
+        table.required("satellites", "4, or phases = [0, 90, 180, 270]")?.whole(1..=limits::LAUNCH_SATELLITES)?;
+    Ok(PlacedPhases::Random { satellites })
+}
