@@ -151,6 +151,15 @@ pub fn place(lat_deg: f64, lon_deg: f64) -> String {
     format!("{} {}", part(lat_deg, ['N', 'S']), part(lon_deg, ['E', 'W']))
 }
 
+/// Two significant digits, or all those before the point.
+pub fn significant(value: f64) -> String {
+    match value {
+        0.0 => "0".to_owned(),
+        value if value < 1e-4 => format!("{value:.0e}"),
+        value => format!("{value:.*}", (1.0 - value.log10().floor()).max(0.0) as usize),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

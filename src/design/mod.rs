@@ -14,7 +14,7 @@ use crate::problem::{Grouping, Problem};
 
 pub(crate) use flying::Flying;
 pub(crate) use in_orbit::{Cohort, InOrbit};
-pub(crate) use options::{LaunchPrice, cheapest_options, enumerate_options};
+pub(crate) use options::{LaunchPrice, cheapest_options, enumerate_options, options_of_one};
 
 /// A constellation, by the names of a problem's orbits and vehicles.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -146,10 +146,10 @@ impl GroupOption {
     pub fn orbit_name(&self, problem: &Problem) -> String {
         let name = &problem.candidates[self.candidate].name;
         match (problem.entry_of(self.candidate).grouping, self.formations[0].pattern()) {
-            (Grouping::Search { .. }, Some(pattern)) if self.formations[0].is_star() => {
+            (Grouping::Search(_), Some(pattern)) if self.formations[0].is_star() => {
                 format!("{name}@{pattern}@star")
             }
-            (Grouping::Search { .. }, Some(pattern)) => format!("{name}@{pattern}"),
+            (Grouping::Search(_), Some(pattern)) => format!("{name}@{pattern}"),
             _ => name.clone(),
         }
     }

@@ -35,17 +35,18 @@ fn carriers(problem: &Problem, candidate: usize, by: LaunchPrice) -> Vec<Carrier
     reaching.collect()
 }
 
-/// Calls `offer` with each option of a candidate, until it returns false.
+/// Calls `offer` with each option of a candidate, until it returns false. A search goes up to shells of `largest_shell`.
 pub fn enumerate_options(
     problem: &Problem,
     candidate: usize,
     by: LaunchPrice,
+    largest_shell: u32,
     mut offer: impl FnMut(GroupOption) -> bool,
 ) -> bool {
     let grouping = problem.entry_of(candidate).grouping;
     let formations: Box<dyn Iterator<Item = Formation>> = match grouping {
-        Grouping::Search { most, spreads } => {
-            let (patterns, own) = (Formation::walker_patterns(most, spreads), &problem.candidates[candidate]);
+        Grouping::Search(patterns) => {
+            let (patterns, own) = (patterns.up_to(largest_shell), &problem.candidates[candidate]);
             // Launches tell apart patterns that fly alike, and so do apogees that point different ways.
             if own.inclination_deg % 180.0 != 0.0 || !own.orbit.is_circular() || !problem.vehicles.is_empty() {
                 Box::new(patterns)
@@ -71,6 +72,17 @@ pub fn enumerate_options(
             known.entry((formation.planes, formation.per_plane)).or_insert_with(|| manifests(formation, &carriers));
         manifests.iter().all(|launches| offer(carrying(candidate, formation, launches.clone())))
     })
+}
+
+/// The ways to put up one formation.
+pub fn options_of_one(problem: &Problem, candidate: usize, formation: Formation, by: LaunchPrice) -> Vec<GroupOption> {
+    if problem.vehicles.is_empty() {
+        return vec![GroupOption::unlaunched(candidate, formation)];
+    }
+    let options = manifests(formation, &carriers(problem, candidate, by))
+        .into_iter()
+        .map(|launches| carrying(candidate, formation, launches));
+    options.filter(|option| option.formations.len() == 1).collect()
 }
 
 /// The cheapest options that put up so many satellites; `None` if no vehicle reaches the candidate.

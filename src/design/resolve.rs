@@ -104,7 +104,7 @@ impl Design {
 }
 
 fn example_name(problem: &Problem, candidate: &Candidate) -> String {
-    let is_search = matches!(problem.entries[candidate.entry].grouping, Grouping::Search { .. });
+    let is_search = matches!(problem.entries[candidate.entry].grouping, Grouping::Search(_));
     format!("{}{}", candidate.name, if is_search { "@12/3/1" } else { "" })
 }
 
@@ -123,11 +123,11 @@ fn find(problem: &Problem, name: &str) -> Result<(usize, Option<Formation>), Inp
         return Err(InputError::new(cause, suggestion(stem, problem.candidates.iter().map(|each| each.name.as_str()))));
     };
     match (problem.entry_of(index).grouping, pattern) {
-        (Grouping::Search { .. }, None) => {
+        (Grouping::Search(_), None) => {
             let fix = format!("name a pattern, as in {}", example_name(problem, &problem.candidates[index]));
             Err(InputError::new("this orbit is a Walker search", fix))
         }
-        (Grouping::Search { .. }, pattern) => Ok((index, pattern)),
+        (Grouping::Search(_), pattern) => Ok((index, pattern)),
         (Grouping::Loose, None) => Ok((index, None)),
         (Grouping::Fixed(formation), pattern) if pattern.is_none_or(|pattern| pattern == formation) => {
             Ok((index, Some(formation)))

@@ -12,19 +12,18 @@ use super::cache::Cache;
 use super::copies::GroupCopies;
 use super::count::Count;
 use super::geometry::chain::NodeSweep;
-use super::groups::fixed::{self, Measured};
+use super::groups::fixed::{self, Measured, Watch};
 use super::meter::Meter;
 use super::moments::{ByMoment, Moments};
+use super::service::snapshots::Snapshots;
 use crate::design::{Cohort, Flying, GroupOption, InOrbit, Launch};
 use crate::orbit::{Clock, Formation, Motion};
 use crate::problem::{Placed, Problem, Schedule, Target};
 use crate::sky::{self, Interval};
-use crate::view::{Mask, View};
+use crate::view::{Mask, Site, View};
 
 /// So many share each propagation of the satellites; more would only take memory and leave a core idle.
 const TARGETS_PER_FLIGHT: usize = 1000;
-/// So many steps of a flight take as long as one unit of the meter's work.
-const STEPS_PER_LOOK: usize = 20;
 
 /// A target as a key: its service, and its point's bits.
 type TargetKey = (usize, u64, u64);
@@ -49,8 +48,21 @@ pub enum Continuity {
     Unsettled(Target),
 }
 
-/// A service, an instant, and each group's option, survival, copies and missing satellites.
-pub type DesignKey = (usize, u64, Vec<(GroupOption, u64, u64, Range<usize>)>);
+/// A service, an instant, and each group's option, survival, copies, missing satellites and the group that it replaces.
+pub type DesignKey = (usize, u64, Vec<(GroupOption, u64, u64, Range<usize>, Option<usize>)>);
+
+pub(super) fn design_key(problem: &Problem, service: usize, groups: &[GroupCopies], at_s: f64) -> DesignKey {
+    let key = |each: &GroupCopies| {
+        (
+            each.option.clone(),
+            each.timing.survival(problem, at_s).to_bits(),
+            each.copies.to_bits(),
+            each.missing.clone(),
+            each.replaces,
+        )
+    };
+    (service, at_s.to_bits(), groups.iter().map(key).collect())
+}
 
 /// Estimates for one problem, computed when first asked for.
 pub struct Estimator<'p> {
@@ -61,6 +73,7 @@ pub struct Estimator<'p> {
     pub meter: Meter,
     /// Of the designs asked about, since the search and the report ask the same.
     pub(super) continuities: Cache<DesignKey, Continuity, 1000>,
+    pub(super) snapshots: Cache<DesignKey, Arc<Vec<Snapshots>>, 4>,
     pub(super) counts: Cache<(TargetKey, Aspect), Arc<CountCache>>,
     moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
     measured: Cache<(TargetKey, Cohort), Arc<Measured>>,
@@ -86,12 +99,14 @@ impl<'p> Estimator<'p> {
         Self::of(self.in_orbit.clone(), Some(Mask::new(mask_deg)))
     }
 
+    pub(super) fn ends(&self, target: Target) -> Vec<Site> {
+        let mut ends = self.problem.ends(target);
+        self.least_mask.into_iter().for_each(|least| ends.iter_mut().for_each(|site| site.raise_mask(least)));
+        ends
+    }
+
     pub(super) fn view(&self, target: Target) -> View {
-        let mut view = self.problem.view(target);
-        if let Some(least) = self.least_mask {
-            view.needed_mut().iter_mut().for_each(|site| site.raise_mask(least));
-        }
-        view
+        self.problem.view_from(target.service, self.ends(target))
     }
 
     /// `None` where the time makes no difference.
@@ -117,6 +132,7 @@ impl<'p> Estimator<'p> {
             least_mask,
             meter: Meter::default(),
             continuities: Cache::new(),
+            snapshots: Cache::new(),
             counts: Cache::new(),
             moments: Cache::new(),
             measured: Cache::new(),
@@ -163,16 +179,30 @@ impl<'p> Estimator<'p> {
             let discarded = Arc::new(Measured { plain: Count::exactly(0), waited: None });
             return vec![discarded; targets.len()];
         }
-        let measured = fixed::measure(self.problem, &self.flown(targets.len(), at_s), targets);
+        let (simulation, watches) = (
+            &self.problem.simulation,
+            targets.iter().map(|&target| Watch::of(self.problem, target.service, self.view(target))),
+        );
+        let measured = fixed::measure(
+            &self.flown(targets.len(), at_s),
+            Clock::new(simulation.start),
+            simulation.duration_s,
+            &watches.collect_vec(),
+        );
         targets.iter().zip(measured).map(|(&target, measured)| self.remember(target, at_s, measured)).collect()
     }
 
-    /// The given satellites that are in service, which are about to be flown past so many targets.
-    fn flown(&self, targets: usize, at_s: f64) -> Vec<Motion> {
+    /// The given satellites that are in service.
+    pub(super) fn given_motions(&self, at_s: f64) -> Vec<Motion> {
         let Flying { motions, ages_s, .. } = &self.in_orbit.flying;
         let serving = motions.iter().zip(ages_s).filter(|(_, age_s)| self.in_orbit.in_service(**age_s, at_s));
-        let satellites: Vec<Motion> = serving.map(|(motion, _)| motion.clone()).collect();
-        self.meter.spend(targets * sky::steps(&satellites, self.problem.flown_duration_s()) as usize / STEPS_PER_LOOK);
+        serving.map(|(motion, _)| motion.clone()).collect()
+    }
+
+    /// The same, for a flight past so many targets.
+    fn flown(&self, targets: usize, at_s: f64) -> Vec<Motion> {
+        let satellites = self.given_motions(at_s);
+        self.meter.spend(targets * fixed::flight_work(&satellites, self.problem.flown_duration_s()));
         satellites
     }
 
@@ -215,12 +245,7 @@ impl<'p> Estimator<'p> {
         if !self.in_orbit.flying.motions.is_empty() {
             let known = self.measured.get(&(key(target), self.in_orbit.cohort(at_s)));
             let measured = known.unwrap_or_else(|| self.fly(&[target], at_s).swap_remove(0));
-            count = measured
-                .waited
-                .as_ref()
-                .filter(|_| aspect == Aspect::Served)
-                .unwrap_or(&measured.plain)
-                .thinned(survival, keep);
+            count = measured.count(aspect).thinned(survival, keep);
         }
         if !planes.is_empty() {
             let count_planes =

@@ -9,6 +9,7 @@ mod geometry;
 mod groups;
 mod meter;
 mod moments;
+mod screen;
 mod service;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,8 @@ pub use estimator::{Continuity, Estimator};
 pub use geometry::sweep::Detail;
 pub use groups::fixed::{Measured, PlaneCounts};
 pub use moments::{ByMoment, Moments};
+pub use screen::ShellScreen;
 pub use service::assess::{Allowance, Assessment, Depth, Need, Slack};
 pub use service::losses::Loss;
+pub use service::snapshots::Precision;
 pub use viewpoint::Viewpoint;

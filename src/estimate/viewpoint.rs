@@ -20,7 +20,7 @@ use super::groups::phase_histogram::{Lots, Makeup};
 use super::moments::{ByMoment, Moments};
 use crate::design::GroupOption;
 use crate::earth::sidereal_angle_rad;
-use crate::orbit::{Formation, Orbit, Phasing, Placement};
+use crate::orbit::{Formation, Orbit, Patterns, Phasing, Placement};
 use crate::problem::{Grouping, Service, Target};
 use crate::view::View;
 
@@ -217,7 +217,7 @@ impl<'e> Viewpoint<'e> {
     }
 
     /// p under the masks alone; further conditions only take away from it.
-    fn chance_at_most(&mut self, candidate: usize) -> f64 {
+    pub(super) fn chance_at_most(&mut self, candidate: usize) -> f64 {
         let known = self.chance.filter(|(known, _)| *known == candidate);
         let chance =
             known.map_or_else(|| single::chance_in_view(&self.view, self.orbit(candidate)), |(_, chance)| chance);
@@ -262,7 +262,7 @@ impl<'e> Viewpoint<'e> {
             viewpoint.made_up(option.candidate, formation, &Makeup { lots, missing: missing.clone() })
         };
         // A search has too many patterns to keep, and asks for each only once.
-        let is_searched = matches!(problem.entry_of(option.candidate).grouping, Grouping::Search { most, .. } if most > LARGEST_KEPT_SEARCH);
+        let is_searched = matches!(problem.entry_of(option.candidate).grouping, Grouping::Search(Patterns { most, .. }) if most > LARGEST_KEPT_SEARCH);
         let is_bulky = problem.is_estimated_by_clock(self.service)
             && estimator.counts.len() > MOST_CLOCKED_TARGETS
             && estimator.counts.get(&(key(self.target), self.aspect)).is_none();
@@ -349,13 +349,7 @@ impl<'e> Viewpoint<'e> {
             {
                 continue;
             }
-            let Least { shown, possible, effort } =
-                self.proof(option.candidate, formation, &missing, roam_rad).least(self.service.paths);
-            total = Least {
-                shown: total.shown + shown,
-                possible: total.possible + possible,
-                effort: total.effort + effort,
-            };
+            total = total + self.proof(option.candidate, formation, &missing, roam_rad).least(self.service.paths);
         }
         total
     }

@@ -10,6 +10,8 @@ pub use roots::{bracketed_root, find_roots};
 
 /// Steps of this share of a turn spread out evenly, however many are taken.
 pub const GOLDEN_STEP: f64 = 0.618;
+/// Steps of these shares spread out evenly over a cube, or over any of its faces and edges.
+const EVEN_STEPS: [f64; 3] = [0.618_033_988_749_895, 0.414_213_562_373_095, 0.732_050_807_568_877];
 /// A share of an interval that avoids its round fractions, where symmetric problems have their special cases.
 pub const OFF_CENTRE: f64 = 0.382;
 
@@ -32,6 +34,11 @@ pub fn minus(a: Vector, b: Vector) -> Vector {
 #[inline(always)]
 pub fn norm(a: Vector) -> f64 {
     dot(a, a).sqrt()
+}
+
+/// One of a sequence of points that fills the unit cube evenly.
+pub fn even_point(index: usize) -> [f64; 3] {
+    EVEN_STEPS.map(|step| (OFF_CENTRE + step * index as f64).fract())
 }
 
 /// The same direction, from -π to π.

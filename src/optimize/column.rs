@@ -1,7 +1,7 @@
 //! What the optimiser may buy.
 
 use super::objective::Objective;
-use crate::design::{GroupOption, LaunchPrice, Timing, enumerate_options};
+use crate::design::{GroupOption, Timing, enumerate_options};
 use crate::error::InputError;
 use crate::limits;
 use crate::orbit::Placement;
@@ -23,6 +23,13 @@ pub struct Column {
 }
 
 impl Column {
+    /// At the start of the mission.
+    pub fn of(problem: &Problem, option: GroupOption) -> Self {
+        let (cost, entry) = (option.cost(problem), problem.candidates[option.candidate].entry);
+        let is_searched = matches!(problem.entries[entry].grouping, Grouping::Search(_));
+        Self { option, timing: Timing::default(), entry, year: 0, cost, present_cost: cost, is_searched }
+    }
+
     pub fn price(&self, objective: Objective) -> f64 {
         match objective {
             Objective::Satellites => self.option.satellites().into(),
@@ -32,8 +39,8 @@ impl Column {
     }
 }
 
-pub fn columns(problem: &Problem, objective: Objective, steps: usize) -> Result<Vec<Column>, InputError> {
-    let by = if objective == Objective::Launches { LaunchPrice::Count } else { LaunchPrice::Cost };
+/// The columns that are listed in advance. A plan has so many steps.
+pub fn columns(problem: &Problem, objective: Objective, steps: Option<usize>) -> Result<Vec<Column>, InputError> {
     refuse_unbounded_needs(problem)?;
     let mut columns = Vec::new();
     for (index, candidate) in problem.candidates.iter().enumerate() {
@@ -41,18 +48,10 @@ pub fn columns(problem: &Problem, objective: Objective, steps: usize) -> Result<
         if !entry.is_on_offer() {
             continue;
         }
-        let fits = enumerate_options(problem, index, by, |option| {
-            let (cost, is_searched) = (option.cost(problem), matches!(entry.grouping, Grouping::Search { .. }));
-            columns.push(Column {
-                option,
-                timing: Timing::default(),
-                entry: candidate.entry,
-                year: 0,
-                cost,
-                present_cost: cost,
-                is_searched,
-            });
-            columns.len() * steps <= limits::CHOICES
+        let largest_shell = problem.mixed_shell_size(entry, steps.is_some());
+        let fits = enumerate_options(problem, index, objective.launch_price(), largest_shell, |option| {
+            columns.push(Column::of(problem, option));
+            columns.len() * steps.unwrap_or(1) <= limits::CHOICES
         });
         if !fits {
             let cause = format!(

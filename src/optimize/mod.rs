@@ -24,9 +24,9 @@ mod terms;
 
 pub use column::Column;
 pub use limit::{Bounded, Limit};
-pub use model::{Check, Model, dated_checks};
+pub use model::{Check, Favoured, Model, dated_checks};
 pub use objective::{Goal, Objective};
-pub use optimizer::{Favoured, Optimizer, Settings};
+pub use optimizer::{Optimizer, Settings};
 pub use outcome::{Bound, Designed, Outcome};
 pub use program::Program;
 pub use search::conflict::{Conflict, Conflicts, Hopeless, Reached};

@@ -3,7 +3,7 @@
 use super::column::{Column, columns};
 use super::limit::{Bounded, Limit, entry_limits};
 use super::objective::Objective;
-use crate::design::{Purchase, Timing};
+use crate::design::{GroupOption, Purchase, Timing};
 use crate::error::InputError;
 use crate::estimate::GroupCopies;
 use crate::limits;
@@ -23,9 +23,19 @@ pub struct Check {
 /// So many copies of some columns.
 pub type Selection = Vec<(usize, f64)>;
 
+/// An entry that must get satellites, at a rebate on the cost of each.
+#[derive(Clone, Copy)]
+pub struct Favoured {
+    pub entry: usize,
+    pub rebate: f64,
+}
+
 #[derive(Clone)]
 pub struct Model {
     pub columns: Vec<Column>,
+    /// So many of those were listed in advance. The rest are what searches have come up with.
+    pub listed: usize,
+    favoured: Option<Favoured>,
     pub checks: Vec<Check>,
     pub limits: Vec<Limit>,
     pub objective: Objective,
@@ -46,9 +56,12 @@ impl Model {
                 "shorten the mission, or use `plan`, which replaces satellites",
             ));
         }
+        let columns = columns(problem, objective, None)?;
         let checks = (0..problem.services.len()).map(|service| Check { service, at_s, step: 0 }).collect();
         Ok(Self {
-            columns: columns(problem, objective, 1)?,
+            listed: columns.len(),
+            columns,
+            favoured: None,
             checks,
             limits: entry_limits(problem),
             objective,
@@ -59,7 +72,7 @@ impl Model {
     /// Launches go at the start of a step, and services must hold at its end.
     pub fn over_time(problem: &Problem, objective: Objective) -> Result<Self, InputError> {
         let schedule = problem.mission.schedule()?;
-        let undated = columns(problem, objective, schedule.steps())?;
+        let undated = columns(problem, objective, Some(schedule.steps()))?;
         let columns = (0..schedule.steps()).flat_map(|step| {
             let (launch_s, year) = (schedule.elapsed_s(step), schedule.year(step));
             let discount = (1.0 + problem.mission.discount_rate).powf(-launch_s / YEAR_S);
@@ -83,12 +96,48 @@ impl Model {
             limits.extend(problem.mission.budget_per_year.map(|most| Limit::at_most(Bounded::Spending { year }, most)));
         }
         Ok(Self {
+            listed: undated.len() * schedule.steps(),
             columns: columns.collect(),
+            favoured: None,
             checks: dated_checks(problem, &schedule)?,
             limits,
             objective,
             schedule: Some(schedule),
         })
+    }
+
+    /// Takes a rebate off the columns of an entry, or puts the last one back on.
+    pub fn favour(&mut self, problem: &Problem, favoured: Option<Favoured>) {
+        self.favoured = favoured;
+        for index in 0..self.columns.len() {
+            self.columns[index].present_cost = self.present_cost(problem, &self.columns[index]);
+        }
+    }
+
+    fn present_cost(&self, problem: &Problem, column: &Column) -> f64 {
+        let discount = (1.0 + problem.mission.discount_rate).powf(-column.timing.launch_s.unwrap_or(0.0) / YEAR_S);
+        column.cost * discount - self.rebate(column.entry) * f64::from(column.option.satellites())
+    }
+
+    pub fn rebate(&self, entry: usize) -> f64 {
+        self.favoured.filter(|each| each.entry == entry).map_or(0.0, |each| each.rebate)
+    }
+
+    /// An option as a column, which is not yet among the model's.
+    pub fn priced(&self, problem: &Problem, option: GroupOption) -> Column {
+        let column = Column::of(problem, option);
+        Column { present_cost: self.present_cost(problem, &column), ..column }
+    }
+
+    /// Its index, once it is among them.
+    pub fn include(&mut self, column: Column) -> usize {
+        self.columns
+            .iter()
+            .position(|known| known.option == column.option && known.timing == column.timing)
+            .unwrap_or_else(|| {
+                self.columns.push(column);
+                self.columns.len() - 1
+            })
     }
 
     /// Whether any columns are the patterns of a Walker search.

@@ -1,6 +1,6 @@
 //! What a search is for.
 
-use crate::design::GroupOption;
+use crate::design::{GroupOption, LaunchPrice};
 use crate::error::InputError;
 use crate::problem::Problem;
 
@@ -36,6 +36,10 @@ impl Objective {
         }
         let has_prices = problem.has_prices() || problem.mission.discount_rate > 0.0;
         Ok(asked.unwrap_or(if has_prices { Self::Cost } else { Self::Satellites }))
+    }
+
+    pub(crate) fn launch_price(self) -> LaunchPrice {
+        if self == Self::Launches { LaunchPrice::Count } else { LaunchPrice::Cost }
     }
 
     /// Of one option, without discounting.

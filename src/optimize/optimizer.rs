@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::limit::{Bounded, Limit};
-use super::model::{Check, Model, Selection};
+use super::model::{Check, Favoured, Model, Selection};
 use super::objective::{Goal, Objective};
 use super::outcome::{Bound, Designed, Outcome};
 use super::program::Program;
@@ -49,13 +49,6 @@ pub struct Optimizer<'a> {
     /// A service that is left out.
     pub dropped: Option<usize>,
     pub favoured: Option<Favoured>,
-}
-
-/// An entry that must get satellites, at a rebate on the cost of each.
-#[derive(Clone, Copy)]
-pub struct Favoured {
-    pub entry: usize,
-    pub rebate: f64,
 }
 
 /// The program that proves an answer, and what its first variables and constraints stand for.
@@ -120,12 +113,11 @@ impl<'a> Optimizer<'a> {
         let outcome = match (settings.budget, self.favoured) {
             (Some(_), _) => self.within_budget(&terms, settings),
             (None, None) => self.least_priced(&terms, objective, settings),
-            (None, Some(Favoured { entry, rebate })) => {
-                let listed = self.model().columns.clone();
-                let favoured = self.relaxation.model.columns.iter_mut().filter(|column| column.entry == entry);
-                favoured.for_each(|column| column.present_cost -= rebate * f64::from(column.option.satellites()));
+            (None, favoured) => {
+                let problem = self.estimator().problem;
+                self.relaxation.model.favour(problem, favoured);
                 let outcome = self.least_priced(&terms, Objective::Cost, settings);
-                self.relaxation.model.columns = listed;
+                self.relaxation.model.favour(problem, None);
                 outcome
             }
         };

@@ -16,7 +16,7 @@ use super::program::{Constraint, Numbers, Program};
 use super::rows::Row;
 use super::terms::Terms;
 use crate::cutoff::Cutoff;
-use crate::estimate::{Allowance, Depth, Estimator, Need};
+use crate::estimate::{Allowance, Depth, Estimator, GroupCopies, Need};
 use crate::limits;
 use crate::progress::Progress;
 
@@ -81,6 +81,15 @@ impl<'a> Relaxation<'a> {
         }
     }
 
+    /// Runs a job with only a share of the time that is left.
+    pub fn for_share<T>(&mut self, share: f64, job: impl FnOnce(&mut Self) -> T) -> T {
+        let whole = self.cutoff.clone();
+        self.cutoff = whole.share(share);
+        let result = job(self);
+        self.cutoff = whole;
+        result
+    }
+
     pub fn seconds_left(&self) -> f64 {
         self.cutoff.seconds_left()
     }
@@ -100,15 +109,20 @@ impl<'a> Relaxation<'a> {
 
     /// The exact check. It has a moment even after the cutoff, so that the solver's last answer is not lost.
     pub fn inspect(&self, selection: &Selection, terms: &Terms, depth: Depth) -> Inspection {
+        self.inspect_groups(&self.model.groups(selection), terms, depth)
+    }
+
+    /// The same, for groups that need not be columns.
+    pub fn inspect_groups(&self, groups: &[GroupCopies], terms: &Terms, depth: Depth) -> Inspection {
         let (begun, cutoff) = (Instant::now(), self.cutoff.with_grace(CHECK_GRACE));
-        let findings = self.estimator.meter.before(&cutoff, || self.findings(selection, terms, depth));
+        let findings = self.estimator.meter.before(&cutoff, || self.findings(groups, terms, depth));
         let slowest = self.slowest_check().max(begun.elapsed());
         *self.slowest_check.lock().unwrap_or_else(PoisonError::into_inner) = slowest;
         findings.map_or_else(Inspection::unfinished, Inspection::new)
     }
 
-    fn findings(&self, selection: &Selection, terms: &Terms, depth: Depth) -> Vec<Finding> {
-        let (groups, checks) = (self.model.groups(selection), &self.model.checks);
+    fn findings(&self, groups: &[GroupCopies], terms: &Terms, depth: Depth) -> Vec<Finding> {
+        let checks = &self.model.checks;
         let due: Vec<usize> = (0..checks.len()).filter(|&check| terms.checks[check]).collect();
         self.progress.begin("checking a design", due.len() as u64);
         due.iter()
@@ -117,7 +131,7 @@ impl<'a> Relaxation<'a> {
             .for_each(|at| self.estimator.measure_stations(f64::from_bits(at)));
         let inspect_one = |&check: &usize| {
             let (service, at_s) = (checks[check].service, checks[check].at_s);
-            let slacks = self.estimator.slacks(service, &groups, at_s, terms.allowance(check), depth);
+            let slacks = self.estimator.slacks(service, groups, at_s, terms.allowance(check), depth);
             self.progress.advance(1);
             slacks.into_iter().map(move |slack| Finding { check, slack })
         };

@@ -2,8 +2,12 @@
 
 use std::f64::consts::{PI, TAU};
 
+use super::motion::Kepler;
+use super::shape::{Orbit, Rates};
+use crate::earth::SPIN_RAD_S;
 use crate::error::InputError;
 use crate::limits;
+use crate::numeric::Vector;
 
 /// Evenly spread planes with the same number of satellites in each. Its node and phase are random.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -58,24 +62,6 @@ impl Formation {
         Ok(Self { planes, per_plane: total / planes, phasing: Phasing::Walker { shift, spread } })
     }
 
-    /// Every pattern of up to `most` satellites, smallest first.
-    pub fn walker_patterns(most: u32, spreads: &'static [Spread]) -> impl Iterator<Item = Self> {
-        (1..=most).flat_map(move |total| Self::walker_patterns_of(total, spreads))
-    }
-
-    /// Every pattern of one size, fewest planes first. A star of one plane is a delta.
-    pub fn walker_patterns_of(total: u32, spreads: &'static [Spread]) -> impl Iterator<Item = Self> {
-        let layouts = itertools::iproduct!(1..=total, spreads.iter().copied())
-            .filter(move |&(planes, spread)| total.is_multiple_of(planes) && (spread == Spread::Delta || planes > 1));
-        layouts.flat_map(move |(planes, spread)| {
-            (0..planes).map(move |shift| Self {
-                planes,
-                per_plane: total / planes,
-                phasing: Phasing::Walker { shift, spread },
-            })
-        })
-    }
-
     pub fn satellites(&self) -> u32 {
         self.planes * self.per_plane
     }
@@ -94,6 +80,38 @@ impl Formation {
 
     pub fn node_step_rad(&self) -> f64 {
         (if self.is_star() { PI } else { TAU }) / f64::from(self.planes)
+    }
+
+    /// Turning it by this about the Earth's axis changes nothing but its phase.
+    pub fn node_period_rad(&self) -> f64 {
+        if self.is_star() { TAU } else { self.node_step_rad() }
+    }
+
+    /// Whether all its satellites keep their places against each other.
+    pub fn moves_as_one(&self) -> bool {
+        matches!((self.phasing, self.planes), (Phasing::Walker { .. }, _) | (Phasing::Even, 1))
+    }
+
+    /// Adds the satellites of one that moves as one, plane by plane. A held perigee overrides the argument given.
+    pub fn add_positions(
+        &self,
+        orbit: &Orbit,
+        [node_rad, phase_rad, perigee_rad]: [f64; 3],
+        positions_km: &mut Vec<Vector>,
+    ) {
+        let (first, spacing_rad) = (positions_km.len(), TAU / f64::from(self.per_plane));
+        positions_km.resize(first + self.satellites() as usize, [0.0; 3]);
+        for (plane, ring_km) in (0..).map(f64::from).zip(positions_km[first..].chunks_mut(self.per_plane as usize)) {
+            Kepler {
+                orbit: *orbit,
+                // One second of this motion is one place along the ring, and the ground stays under it.
+                rates: Rates { phase_rad_s: spacing_rad, perigee_rad_s: 0.0, node_rad_s: SPIN_RAD_S },
+                node_rad: node_rad + self.node_step_rad() * plane,
+                perigee_rad: orbit.perigee_argument_rad.unwrap_or(perigee_rad),
+                phase_rad: phase_rad + self.phase_step_rad() * plane,
+            }
+            .trace(0.0, 0.0, 1.0, ring_km);
+        }
     }
 
     /// How far each plane of a Walker shell leads the one before.
@@ -134,7 +152,7 @@ mod tests {
     #[test]
     fn deltas_over_the_equator_stack_as_their_longitudes_do() {
         for (shell, sense) in
-            itertools::iproduct!(Formation::walker_patterns(16, &[Spread::Delta]).collect::<Vec<_>>(), [1.0, -1.0])
+            itertools::iproduct!(crate::orbit::Patterns::deltas(16).up_to(16).collect::<Vec<_>>(), [1.0, -1.0])
         {
             let longitudes = itertools::iproduct!(0..shell.planes, 0..shell.per_plane).map(|(plane, slot)| {
                 let phase_rad =
@@ -144,10 +162,5 @@ mod tests {
             let with_first = longitudes.filter(|lon_rad| lon_rad.cos() > 1.0 - 1e-9).count();
             assert_eq!(shell.stacked_on_equator(f64::acos(sense)) as usize, with_first, "{shell:?}");
         }
-    }
-
-    #[test]
-    fn the_patterns_of_each_size_number_the_sum_of_its_divisors() {
-        assert_eq!(Formation::walker_patterns(6, &[Spread::Delta]).count(), 1 + 3 + 4 + 7 + 6 + 12);
     }
 }

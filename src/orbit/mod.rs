@@ -3,6 +3,7 @@
 mod element_set;
 mod formation;
 mod motion;
+mod patterns;
 mod placement;
 mod repeat;
 mod shape;
@@ -10,6 +11,7 @@ mod shape;
 pub use element_set::ElementSet;
 pub use formation::{Formation, Phasing, Spread};
 pub use motion::{Clock, Kepler, Motion};
+pub use patterns::Patterns;
 pub use placement::{LocalTime, Placement};
 pub use repeat::RepeatCycle;
 pub use shape::Orbit;

@@ -60,10 +60,11 @@ impl Kepler {
         }
     }
 
-    fn trace(&self, clock: &Clock, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
+    /// Greenwich is at `sidereal_rad` at `first_s`.
+    pub(super) fn trace(&self, sidereal_rad: f64, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
         let now = self.advanced(first_s);
         let (sin_tilt, cos_tilt) = self.orbit.inclination_rad.sin_cos();
-        let mut node = Rotor::new(now.node_rad - clock.sidereal_rad(first_s), -self.rates.ground_rad_s() * step_s);
+        let mut node = Rotor::new(now.node_rad - sidereal_rad, -self.rates.ground_rad_s() * step_s);
         let mut place = |along_km: f64, across_km: f64| {
             let [x, y] = node.turn(along_km, across_km * cos_tilt);
             [x, y, across_km * sin_tilt]
@@ -91,7 +92,7 @@ impl Motion {
     /// Fills in the positions at `first_s` and every `step_s` after it.
     pub fn trace(&self, clock: &Clock, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
         match self {
-            Self::Kepler(kepler) => kepler.trace(clock, first_s, step_s, positions_km),
+            Self::Kepler(kepler) => kepler.trace(clock.sidereal_rad(first_s), first_s, step_s, positions_km),
             Self::Sgp4(set) => {
                 set.trace_inertial(first_s, step_s, positions_km);
                 let mut earth = Rotor::new(-clock.sidereal_rad(first_s), -SPIN_RAD_S * step_s);

@@ -3,8 +3,9 @@
 use std::f64::consts::TAU;
 
 use super::placement::Placement;
+use super::repeat::RepeatCycle;
 use crate::earth::{EQUATORIAL_RADIUS_KM, J2, MU_KM3_S2, SPIN_RAD_S, geostationary_radius_km};
-use crate::numeric::signed_angle;
+use crate::numeric::{Vector, signed_angle};
 use crate::time::DAY_S;
 
 const TROPICAL_YEAR_S: f64 = 365.242_189_7 * DAY_S;
@@ -18,6 +19,8 @@ pub struct Orbit {
     /// Held at this value; without one it is uniformly random and drifts.
     pub perigee_argument_rad: Option<f64>,
     pub placement: Placement,
+    /// The cycle that its size was solved for.
+    pub repeat: Option<RepeatCycle>,
 }
 
 /// Secular rates under J2.
@@ -44,6 +47,7 @@ impl Orbit {
             inclination_rad,
             perigee_argument_rad: Some(0.0),
             placement: Placement::AtRandom,
+            repeat: None,
         }
     }
 
@@ -62,7 +66,25 @@ impl Orbit {
             inclination_rad,
             perigee_argument_rad: argument_rad,
             placement: Placement::AtRandom,
+            repeat: None,
         }
+    }
+
+    /// The orbit that repeats, among those that `with_axis_km` makes. That may tilt it to suit its size, or have none.
+    pub fn repeating(cycle: RepeatCycle, with_axis_km: impl Fn(f64) -> Option<Self>) -> Option<Self> {
+        // Each round gains about two digits.
+        const ROUNDS: usize = 12;
+        let solved = (0..ROUNDS).try_fold(with_axis_km(cycle.kepler_axis_km())?, |orbit, _| {
+            let rates = orbit.rates();
+            let per_day = (rates.phase_rad_s + rates.perigee_rad_s) / rates.ground_rad_s();
+            with_axis_km(orbit.semi_major_km * (per_day / cycle.revolutions_per_day()).powf(2.0 / 3.0))
+        })?;
+        Some(Self { repeat: Some(cycle), ..solved })
+    }
+
+    /// The time after which its track repeats, if it does.
+    pub fn cycle_s(&self) -> Option<f64> {
+        Some(f64::from(self.repeat?.days) * TAU / self.rates().ground_rad_s())
     }
 
     pub fn geostationary(lon_deg: f64) -> Self {
@@ -91,6 +113,12 @@ impl Orbit {
     pub fn node_lon_on_track_rad(&self, track_lon_rad: f64, phase_rad: f64) -> f64 {
         let (rates, at_node_rad) = (self.rates(), self.mean_anomaly_rad(-self.perigee_argument_rad.unwrap_or(0.0)));
         track_lon_rad - rates.ground_rad_s() * (phase_rad - at_node_rad).rem_euclid(TAU) / rates.phase_rad_s
+    }
+
+    /// Of a geostationary satellite, in the frame that turns with the Earth.
+    pub fn slot_position_km(&self) -> Option<Vector> {
+        let (sin, cos) = self.placement.longitude_deg()?.to_radians().sin_cos();
+        Some([cos, sin, 0.0].map(|part| part * self.semi_major_km))
     }
 
     pub fn is_circular(&self) -> bool {
@@ -161,5 +189,14 @@ mod tests {
         let orbit = Orbit::circular(EQUATORIAL_RADIUS_KM + 705.0, 0.0).sun_synchronous().unwrap();
         assert!((orbit.inclination_rad.to_degrees() - 98.2).abs() < 0.02);
         assert!(Orbit::circular(EQUATORIAL_RADIUS_KM + 6100.0, 0.0).sun_synchronous().is_none());
+    }
+
+    #[test]
+    fn sentinel_2_and_landsat_have_their_published_sizes() {
+        for (cycle, axis_km) in [("143/10", 7164.3), ("233/16", 7077.7)] {
+            let orbit =
+                Orbit::repeating(RepeatCycle::parse(cycle).unwrap(), |km| Orbit::circular(km, 0.0).sun_synchronous());
+            assert!((orbit.unwrap().semi_major_km - axis_km).abs() < 0.06, "{orbit:?}");
+        }
     }
 }

@@ -17,6 +17,7 @@ use chrono::NaiveDateTime;
 use itertools::Itertools;
 
 use crate::earth::{Earth, Point, right_ascension_at_local_time_rad};
+use crate::limits;
 use crate::orbit::{Orbit, Placement};
 use crate::time::seconds_between;
 use crate::view::{Site, View};
@@ -110,8 +111,15 @@ impl Problem {
     }
 
     pub(crate) fn view(&self, target: Target) -> View {
-        let gateways = self.services[target.service].gateways.iter();
-        View::from_places(self.ends(target), gateways.map(|&station| self.stations[station].site.clone()))
+        self.view_from(target.service, self.ends(target))
+    }
+
+    /// With these in place of the service's own ends.
+    pub(crate) fn view_from(&self, service: usize, ends: Vec<Site>) -> View {
+        View::from_places(
+            ends,
+            self.services[service].gateways.iter().map(|&station| self.stations[station].site.clone()),
+        )
     }
 
     /// Who can take what a satellite has picked up, if the service is one of delivery.
@@ -140,7 +148,6 @@ impl Problem {
                 Requirement::Capacity,
                 self.satellite.capacity.is_some_and(|links| (links as usize) < self.services.len()),
             ),
-            (Requirement::Dop, service.dop_limits.is_some()),
             (Requirement::Guard, service.guard_s.is_some()),
             (Requirement::MaxOutage, service.max_outage_s.is_some()),
             (Requirement::DeploymentShare, self.simulation.deployment_share.is_some()),
@@ -160,13 +167,8 @@ impl Problem {
 
     /// Why an availability of 1 could not be proved for a service, if it asks for that.
     pub(crate) fn obstacle_to_proof(&self, service: &Service) -> Option<&'static str> {
-        let is_flown = !self.fleets.is_empty() || !self.placed.iter().all(Placed::has_random_phases);
         if !service.must_never_be_out() {
             None
-        } else if is_flown && service.region.as_ref().is_some_and(|region| region.has_area()) {
-            Some(
-                "a region and a fleet or placed plane: those are flown for single points, which shows nothing between them",
-            )
         } else if service.conditions.radar.is_some() && !self.entries.is_empty() {
             Some("incidence and an [[orbit]]: looks are sampled, which shows nothing between the samples")
         } else if service.delivery_wait_s().is_some() && !self.entries.is_empty() {
@@ -196,6 +198,20 @@ impl Problem {
     /// Whether those moments must also keep the time of day, since some satellites are tied to the clock.
     pub(crate) fn is_estimated_by_clock(&self, service: &Service) -> bool {
         self.is_estimated_by_moment(service) && (self.has_local_times() || self.has_fixed_satellites())
+    }
+
+    /// The largest shell of an entry's search that is tried in mixes. Larger ones are tried alone.
+    pub(crate) fn mixed_shell_size(&self, entry: &Entry, is_plan: bool) -> u32 {
+        let has_dop = self.services.iter().any(|service| service.dop_limits.is_some());
+        // A plan replaces its shells, and a shell alone cannot stand in for satellites that another entry must have.
+        let must_mix = is_plan || self.entries.iter().any(|other| other.name != entry.name && other.bounds().0 > 0);
+        if must_mix {
+            u32::MAX
+        } else if has_dop {
+            0
+        } else {
+            limits::MIXED_SHELL_SATELLITES
+        }
     }
 
     pub(crate) fn has_local_times(&self) -> bool {

@@ -44,7 +44,7 @@ impl OrbitSize {
             }
             Self::Repeat { cycle, eccentricity } => {
                 let radii_km = |axis_km: f64| [1.0 - eccentricity, 1.0 + eccentricity].map(|share| share * axis_km);
-                let orbit = cycle.orbit(|axis_km| with_radii(radii_km(axis_km)[0], radii_km(axis_km)[1]));
+                let orbit = Orbit::repeating(cycle, |axis_km| with_radii(radii_km(axis_km)[0], radii_km(axis_km)[1]));
                 // J2's rates mean nothing far inside the Earth, so such a cycle is judged without them.
                 let plain_km = cycle.kepler_axis_km();
                 let solved = orbit.filter(|_| radii_km(plain_km)[0] > 0.9 * earth.radius_km());

@@ -6,7 +6,7 @@ use super::orbit_size::{Inclination, OrbitSize};
 use crate::earth::Earth;
 use crate::error::InputError;
 use crate::limits;
-use crate::orbit::{Formation, LocalTime, Orbit, Placement, RepeatCycle, Spread};
+use crate::orbit::{Formation, LocalTime, Orbit, Patterns, Placement};
 use crate::text::trimmed;
 
 /// One `[[orbit]]` table.
@@ -49,10 +49,7 @@ pub enum Grouping {
     /// Satellites go up singly, or a launch's load at a time.
     Loose,
     Fixed(Formation),
-    Search {
-        most: u32,
-        spreads: &'static [Spread],
-    },
+    Search(Patterns),
 }
 
 #[derive(Debug, Clone)]
@@ -64,7 +61,6 @@ pub struct Candidate {
     pub apogee_km: f64,
     pub inclination_deg: f64,
     pub sun_synchronous: bool,
-    pub repeat: Option<RepeatCycle>,
 }
 
 impl Family {
@@ -99,7 +95,6 @@ impl Candidate {
             apogee_km: altitude_km,
             inclination_deg: 0.0,
             sun_synchronous: false,
-            repeat: None,
         }
     }
 
@@ -123,7 +118,6 @@ impl Candidate {
             apogee_km,
             inclination_deg,
             sun_synchronous: inclination == Inclination::SunSynchronous,
-            repeat: if let OrbitSize::Repeat { cycle, .. } = size { Some(cycle) } else { None },
         })
     }
 
@@ -150,7 +144,7 @@ impl Entry {
             Family::Slots { lons_deg } => lons_deg.len() as f64,
         };
         limits::at_most(size, limits::CANDIDATES as f64, "candidates", "use a larger step or a narrower range")?;
-        let keeps_name = size == 1.0 && !matches!(self.grouping, Grouping::Search { .. });
+        let keeps_name = size == 1.0 && !matches!(self.grouping, Grouping::Search(_));
         let named = |own: Candidate| Candidate {
             name: if keeps_name { self.name.clone() } else { format!("{}@{}", self.name, own.name) },
             entry: index,
@@ -165,6 +159,10 @@ impl Entry {
             ));
         }
         Ok(candidates)
+    }
+
+    pub fn patterns(&self) -> Option<Patterns> {
+        if let Grouping::Search(patterns) = self.grouping { Some(patterns) } else { None }
     }
 
     pub fn has_local_times(&self) -> bool {
@@ -197,7 +195,7 @@ impl Entry {
     pub fn formation(&self) -> Formation {
         match self.grouping {
             Grouping::Fixed(formation) => formation,
-            Grouping::Loose | Grouping::Search { .. } => Formation::SINGLE,
+            Grouping::Loose | Grouping::Search(_) => Formation::SINGLE,
         }
     }
 }

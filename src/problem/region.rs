@@ -153,6 +153,16 @@ impl Region {
         })
     }
 
+    /// A box over the areas' latitudes that is so wide, unless they are hardly wider themselves.
+    pub fn wedge(&self, width_deg: f64) -> Option<Self> {
+        let lat_deg =
+            self.areas.iter().flat_map(|(_, bounds)| [bounds.min().y, bounds.max().y]).minmax().into_option()?;
+        let outline = Self::outline_of_box(lat_deg.into(), [0.0, width_deg]);
+        let is_smaller =
+            self.areas.iter().map(|(area, _)| area.unsigned_area()).sum::<f64>() > 2.0 * outline.unsigned_area();
+        Self::new(vec![outline], Vec::new(), Some(USUAL_SPACING_DEG.1), self.mask_deg).ok().filter(|_| is_smaller)
+    }
+
     pub fn touches(&self, cell: GroundCell) -> bool {
         itertools::iproduct!(&self.areas, TURNS_DEG).any(|((area, bounds), turn_deg)| {
             let centre = Coord { x: cell.centre.lon_deg + turn_deg, y: cell.centre.lat_deg };

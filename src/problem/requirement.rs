@@ -8,8 +8,7 @@ pub enum Requirement {
     MaxMeanOutage,
     MaxOutage,
     Guard,
-    /// Any limit on the dilution of precision.
-    Dop,
+
     DeploymentShare,
     /// Getting a satellite in contention with the other services.
     Capacity,
@@ -23,7 +22,7 @@ impl Requirement {
             Self::MaxMeanOutage => "max_mean_outage",
             Self::MaxOutage => "max_outage",
             Self::Guard => "guard",
-            Self::Dop => "DOP",
+
             Self::DeploymentShare => "deployment_share",
             Self::Capacity => "capacity",
         }

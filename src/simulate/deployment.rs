@@ -1,6 +1,7 @@
 //! One draw of a design: where every satellite is, which launches are lost, and when each satellite fails.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -84,6 +85,12 @@ impl<'a> Deployment<'a> {
         purchases.iter().chain(&in_orbit.groups).any(is_random)
             || problem.placed.iter().any(|plane| plane.has_random_phases())
             || problem.satellite.unfailed(at_s) < 1.0
+    }
+
+    /// Takes away some satellites of one origin, counted in the order in which they were drawn.
+    pub fn lose(&mut self, origin: Origin, lost: Range<usize>) {
+        let own = self.satellites.iter_mut().filter(|drawn| drawn.origin == origin);
+        own.skip(lost.start).take(lost.len()).for_each(|drawn| drawn.is_lost_at_launch = true);
     }
 
     /// The satellites that work `at_s` into the mission.
@@ -170,7 +177,7 @@ impl Sampler<'_> {
             (self.either_way(inclination_error_deg.to_radians()), self.either_way(altitude_error_km));
         let lowest_km = self.problem.earth.radius_km() + limits::ALTITUDE_KM.start() - orbit.perigee_radius_km();
         let semi_major_km = orbit.semi_major_km + if phasing == Phasing::Random { lift_km.max(lowest_km) } else { 0.0 };
-        Orbit { semi_major_km, inclination_rad: orbit.inclination_rad + tilt_rad, ..orbit }
+        Orbit { semi_major_km, inclination_rad: orbit.inclination_rad + tilt_rad, repeat: None, ..orbit }
     }
 
     /// A satellite at a random phase, whose period is a little off.

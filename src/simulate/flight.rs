@@ -8,9 +8,9 @@ use crate::error::InputError;
 use crate::limits;
 use crate::orbit::{Clock, Motion};
 use crate::problem::{Problem, Service, Sharing, Target};
-use crate::sky::{self, AccessCalculator, AccessInterval, Dilution, Interval, Level};
+use crate::sky::{self, AccessCalculator, AccessInterval, Dilution, DopLimits, Interval, Level, Track};
 use crate::time::DAY_S;
-use crate::view::View;
+use crate::view::{Observer, View};
 
 /// Measured against one step of one satellite past one plain site, and each for one service: booking its outages in a
 /// step, matching it to a satellite, searching past one rival, and setting it up once in a trial.
@@ -19,7 +19,7 @@ const MATCHING_WORK: f64 = 2.0;
 const RIVAL_WORK: f64 = 0.05;
 const SETTING_UP_WORK: f64 = 1000.0;
 /// And following the geometry of its position fix through a step.
-const DILUTION_WORK: f64 = 25.0;
+const DILUTION_WORK: f64 = 8.0;
 
 /// What every trial of a simulation shares.
 pub struct Flight<'p> {
@@ -32,7 +32,8 @@ pub struct Flight<'p> {
     pub is_due: Vec<bool>,
     pub cutoff: Cutoff,
     ahead_s: f64,
-    targets: Vec<Target>,
+    /// Of each service that has limits on DOP.
+    fixes: Vec<Option<(Observer, DopLimits)>>,
     /// For each service, the index among the views of its first hop, or of the stations that it delivers to.
     first_hops: Vec<usize>,
 }
@@ -49,6 +50,9 @@ impl<'p> Flight<'p> {
                 views.push(View::from_places(vec![end, problem.stations[relay].site.clone()], []));
             }
         }
+        let fix = |(&target, service): (&Target, &Service)| {
+            service.dop_limits.map(|limits| (problem.ends(target).swap_remove(0).observer, limits))
+        };
         Self {
             problem,
             access: AccessCalculator::new(&views),
@@ -57,7 +61,7 @@ impl<'p> Flight<'p> {
             ahead_s: problem.flown_duration_s() - problem.simulation.duration_s,
             is_due: vec![true; targets.len()],
             cutoff: Cutoff::default(),
-            targets: targets.to_vec(),
+            fixes: targets.iter().zip(&problem.services).map(fix).collect(),
             first_hops,
         }
     }
@@ -110,7 +114,7 @@ impl<'p> Flight<'p> {
         let services = self.problem.services.len() as f64;
         let is_contended = self.problem.satellite.capacity.is_some();
         let matching = if is_contended { services * (MATCHING_WORK + services * RIVAL_WORK) } else { 0.0 };
-        let fixes = self.problem.services.iter().filter(|service| service.dop_limits.is_some()).count() as f64;
+        let fixes = self.fixes.iter().flatten().count() as f64;
         let per_step = 1.0 + fixes * DILUTION_WORK + self.access.work() + services * BOOKING_WORK + matching;
         SETTING_UP_WORK * services + per_step * sky::steps(satellites, self.window.end_s + self.ahead_s)
     }
@@ -148,6 +152,11 @@ impl<'p> Flight<'p> {
             .capacity
             .map(|capacity| contend(services, &links, satellites.len(), capacity as usize, span, seed));
         let granted = |index: usize| granted.as_ref().filter(|_| self.is_due[index]).map(|granted| &granted[index]);
+        let tracks = if self.fixes.iter().any(Option::is_some) {
+            Track::of_each(satellites, &self.clock, span)
+        } else {
+            Vec::new()
+        };
         let result = |(index, (service, links)): (usize, (&Service, &Links))| {
             let mut result = self.span_result(service, links, granted(index), span);
             result.contacts = service.delivery_wait_s().map(|_| Contacts {
@@ -155,10 +164,13 @@ impl<'p> Flight<'p> {
                 downlinks: accesses[self.first_hops[index]].clone(),
                 span,
             });
-            if let Some(limits) = service.dop_limits {
-                let place = &self.problem.ends(self.targets[index])[0].observer;
-                let dilution = Dilution { place, limits, satellites, clock: &self.clock };
-                let poor = sky::poor_geometry(&dilution, links.direct, span, self.window, &mut result.pdop);
+            if let Some((place, limits)) = &self.fixes[index] {
+                let poor = Dilution { place, limits: *limits, tracks: &tracks }.poor_geometry(
+                    links.direct,
+                    span,
+                    self.window,
+                    &mut result.pdop,
+                );
                 result.outages = vec![sky::union(result.outages.concat().into_iter().chain(poor))];
             }
             result

@@ -10,7 +10,7 @@ mod record;
 mod trials;
 mod waits;
 
-pub use accumulator::BusyHours;
+pub use accumulator::{BusyHours, Tally};
 pub use deployment::{Deployment, Origin, trial_rng};
 pub use flight::Flight;
 pub use record::{ServiceRecord, Trial};

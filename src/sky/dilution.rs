@@ -1,198 +1,122 @@
-//! The dilution of precision (DOP) of a position fix: all usable satellites, with equal weights and one clock.
+//! The DOP of a place, followed through time.
 //!
 //! It jumps where a satellite rises or sets, and can spike in between. So each step is only as long as a bound on the
 //! turning of the lines of sight shows to be safe.
 
-use std::collections::BTreeMap;
-
 use super::access::AccessInterval;
-use super::intervals::{Interval, append, levels};
-use super::track::Envelope;
-use crate::numeric::{Vector, dot, minus, norm};
-use crate::orbit::{Clock, Motion};
-use crate::view::Observer;
+use super::dop::{Dop, DopLimits};
+use super::intervals::{Interval, Level, append, levels};
+use super::track::{Piece, Track};
+use crate::numeric::{Vector, minus, norm};
+use crate::view::{Observer, RateBound};
 
 /// Edges are found to within the first. The second keeps the statistics of PDOP good to about 0.3%.
-const STEP_S: (f64, f64) = (0.1, 120.0);
-/// Past this PDOP there is no fix to speak of, and no bound either, so it is looked at again after so long.
-const HOPELESS: (f64, f64) = (1000.0, 10.0);
-/// A line of sight's bound holds while its range keeps this share of what it is.
-const NEAREST: f64 = 0.8;
-const CLASS_RATIO: f64 = 1.002;
+const STEP_S: (f64, f64) = (0.1, 180.0);
+/// Without a fix there is no bound either, so it is looked at again after so long.
+const NO_FIX_STEP_S: f64 = 10.0;
+const CLASS_RATIO: f64 = 1.004;
+const LEAST_PDOP: f64 = 0.2;
 
-#[derive(Debug, Clone, Copy)]
-pub struct DopLimits {
-    pub position: Option<f64>,
-    pub geometric: Option<f64>,
-    pub horizontal: Option<f64>,
-}
-
-/// The time spent at each PDOP.
+/// The time spent at each PDOP, in classes that start from `LEAST_PDOP`.
 #[derive(Debug, Clone, Default)]
-pub struct PdopShares(BTreeMap<i32, f64>);
+pub struct PdopShares(Vec<f64>);
 
 impl PdopShares {
+    fn book(&mut self, pdop: f64, time_s: f64) {
+        let class = ((pdop / LEAST_PDOP).ln() / CLASS_RATIO.ln() + 0.5) as usize;
+        self.0.resize(self.0.len().max(class + 1), 0.0);
+        self.0[class] += time_s;
+    }
+
     pub fn add(&mut self, other: &Self) {
-        other.0.iter().for_each(|(&class, time_s)| *self.0.entry(class).or_default() += time_s);
+        self.0.resize(self.0.len().max(other.0.len()), 0.0);
+        self.0.iter_mut().zip(&other.0).for_each(|(own_s, more_s)| *own_s += more_s);
     }
 
     /// The PDOP that is not passed for so long in all; `None` if there is a fix for less time than that.
     pub fn kept_for(&self, mut time_s: f64) -> Option<f64> {
-        let reached = self.0.iter().find(|(_, own_s)| {
-            time_s -= **own_s;
+        let reached = self.0.iter().position(|own_s| {
+            time_s -= own_s;
             time_s <= 0.0
         });
-        reached.map(|(&class, _)| CLASS_RATIO.powi(class))
-    }
-}
-
-/// Infinite where the directions give no fix.
-#[derive(Debug, Clone, Copy)]
-struct Dop {
-    position: f64,
-    geometric: f64,
-    horizontal: f64,
-}
-
-impl Dop {
-    /// Solving for the clock leaves the scatter of the directions about their mean, whose inverse is the covariance.
-    fn of(directions: &[Vector], up: Vector) -> Self {
-        let count = directions.len() as f64;
-        let mean: Vector = std::array::from_fn(|axis| directions.iter().map(|each| each[axis]).sum::<f64>() / count);
-        let scatter =
-            |a: usize, b: usize| directions.iter().map(|each| (each[a] - mean[a]) * (each[b] - mean[b])).sum::<f64>();
-        let rows: [Vector; 3] = std::array::from_fn(|a| std::array::from_fn(|b| scatter(a, b)));
-        let cofactor = |a: usize, b: usize| {
-            let ([r, s], [c, d]) = ([a + 1, a + 2].map(|k| k % 3), [b + 1, b + 2].map(|k| k % 3));
-            rows[r][c] * rows[s][d] - rows[r][d] * rows[s][c]
-        };
-        let adjugate: [Vector; 3] = std::array::from_fn(|a| std::array::from_fn(|b| cofactor(a, b)));
-        let determinant = dot(rows[0], adjugate[0]);
-        let position = (adjugate[0][0] + adjugate[1][1] + adjugate[2][2]) / determinant;
-        // Rounding leaves a singular geometry with any determinant near zero.
-        if determinant < 1e-15 || !(0.0..HOPELESS.0.powi(2)).contains(&position) {
-            return Self { position: f64::INFINITY, geometric: f64::INFINITY, horizontal: f64::INFINITY };
-        }
-        let along = |axis: Vector| dot(axis, adjugate.map(|row| dot(row, axis))) / determinant;
-        Self {
-            position: position.sqrt(),
-            geometric: (position + 1.0 / count + along(mean)).sqrt(),
-            horizontal: (position - along(up)).sqrt(),
-        }
-    }
-
-    /// Whether every limit holds, and how far the directions can move, in root sum of squares, before that may change.
-    fn standing(self, limits: DopLimits) -> (bool, f64) {
-        // The inverse of PDOP or GDOP moves no faster than the directions do, and the logarithm of HDOP no faster than
-        // PDOP times that.
-        let by_inverse = |dop: f64, limit: f64| 1.0 / dop - 1.0 / limit;
-        let by_logarithm = |dop: f64, limit: f64| (limit - dop) / (limit.max(dop) * self.position);
-        let margins = [
-            limits.position.map(|limit| by_inverse(self.position, limit)),
-            limits.geometric.map(|limit| by_inverse(self.geometric, limit)),
-            limits.horizontal.map(|limit| {
-                if self.position.is_finite() { by_logarithm(self.horizontal, limit) } else { -f64::MIN_POSITIVE }
-            }),
-        ];
-        let least = margins.into_iter().flatten().fold(f64::INFINITY, f64::min);
-        (least >= 0.0, least.abs())
+        reached.map(|class| LEAST_PDOP * CLASS_RATIO.powi(class as i32))
     }
 }
 
 pub struct Dilution<'a> {
     pub place: &'a Observer,
     pub limits: DopLimits,
-    pub satellites: &'a [Motion],
-    pub clock: &'a Clock,
+    /// Of every satellite, over the span.
+    pub tracks: &'a [Track],
 }
 
-/// The parts of a span in which four or more satellites are usable, and their geometry breaks a limit. The time within
-/// `window` is added to `shares`.
-pub fn poor_geometry(
-    dilution: &Dilution,
-    accesses: &[AccessInterval],
-    span: Interval,
-    window: Interval,
-    shares: &mut PdopShares,
-) -> Vec<Interval> {
-    let (mut poor, mut coming, mut open) = (Vec::new(), accesses.to_vec(), Vec::<AccessInterval>::new());
-    coming.sort_by(|a, b| b.during.start_s.total_cmp(&a.during.start_s));
-    levels(span, accesses.iter().map(|access| access.during), |level| {
-        open.extend(std::iter::from_fn(|| coming.pop_if(|next| next.during.start_s <= level.during.start_s)));
-        open.retain(|access| access.during.end_s > level.during.start_s);
-        if open.len() >= 4 {
-            dilution.follow(&open, level.during, |step, dop, holds| {
+/// A usable satellite, with the piece of its track that was last needed.
+struct Followed {
+    access: AccessInterval,
+    piece: Piece,
+    until_s: f64,
+}
+
+impl Dilution<'_> {
+    /// The parts of a span in which four or more satellites are usable, and their geometry breaks a limit. The time within
+    /// `window` is added to `shares`.
+    pub fn poor_geometry(
+        &self,
+        accesses: &[AccessInterval],
+        span: Interval,
+        window: Interval,
+        shares: &mut PdopShares,
+    ) -> Vec<Interval> {
+        let (mut poor, mut coming, mut open, mut directions) =
+            (Vec::new(), accesses.to_vec(), Vec::<Followed>::new(), Vec::new());
+        coming.sort_by(|a, b| b.during.start_s.total_cmp(&a.during.start_s));
+        levels(span, accesses.iter().map(|access| access.during), |Level { during, .. }| {
+            let risen = std::iter::from_fn(|| coming.pop_if(|next| next.during.start_s <= during.start_s));
+            open.extend(risen.map(|access| self.followed(access, during.start_s)));
+            open.retain(|each| each.access.during.end_s > during.start_s);
+            let mut time_s = during.start_s;
+            while open.len() >= 4 && time_s < during.end_s {
+                let (dop, holds, steady_s) = self.look(&mut open, time_s, &mut directions);
+                let step = Interval::new(time_s, (time_s + steady_s).min(during.end_s));
                 if dop.position.is_finite() {
-                    *shares.0.entry(dop.position.log(CLASS_RATIO).round() as i32).or_default() +=
-                        step.within(window).length_s();
+                    shares.book(dop.position, step.within(window).length_s());
                 }
                 if !holds {
                     append(&mut poor, step);
                 }
-            });
-        }
-    });
-    poor
-}
-
-impl Dilution<'_> {
-    /// Steps through a stretch in which the same satellites are usable.
-    fn follow(&self, usable: &[AccessInterval], during: Interval, mut visit: impl FnMut(Interval, Dop, bool)) {
-        let motions = usable.iter().map(|access| &self.satellites[access.satellite as usize]);
-        let motions: Vec<(&Motion, f64)> = motions.map(|motion| (motion, Envelope::of(motion).speed_km_s)).collect();
-        let (mut time_s, mut directions) = (during.start_s, Vec::with_capacity(motions.len()));
-        while time_s < during.end_s {
-            let (mut rates_squared, mut longest_s) = (0.0, STEP_S.1);
-            directions.clear();
-            for &(motion, speed_km_s) in &motions {
-                let line_km = minus(motion.position_km(self.clock, time_s), self.place.position_km);
-                let range_km = norm(line_km);
-                directions.push(line_km.map(|part| part / range_km));
-                rates_squared += (speed_km_s / (NEAREST * range_km)).powi(2);
-                longest_s = longest_s.min((1.0 - NEAREST) * range_km / speed_km_s);
+                time_s = step.end_s;
             }
-            let dop = Dop::of(&directions, self.place.up);
-            let (holds, reach) = dop.standing(self.limits);
-            let shortest_s = if dop.position.is_finite() { STEP_S.0 } else { HOPELESS.1 };
-            let next_s = (time_s + (reach / rates_squared.sqrt()).min(longest_s).max(shortest_s)).min(during.end_s);
-            visit(Interval::new(time_s, next_s), dop, holds);
-            time_s = next_s;
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::{RngExt, SeedableRng};
-
-    use super::*;
-
-    const UP: Vector = [0.0, 0.0, 1.0];
-
-    #[test]
-    fn one_overhead_and_three_on_the_horizon_have_the_textbook_figures() {
-        let half_root = 3f64.sqrt() / 2.0;
-        let dop = Dop::of(&[UP, [1.0, 0.0, 0.0], [-0.5, half_root, 0.0], [-0.5, -half_root, 0.0]], UP);
-        for (found, squared) in [(dop.horizontal, 4.0 / 3.0), (dop.position, 8.0 / 3.0), (dop.geometric, 3.0f64)] {
-            assert!((found - squared.sqrt()).abs() < 1e-12);
-        }
-        assert!(Dop::of(&[[0.6, 0.0, 0.8]; 4], UP).horizontal.is_infinite());
+        });
+        poor
     }
 
-    #[test]
-    fn no_limit_is_crossed_within_the_reach() {
-        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-        for case in 0..30_000 {
-            let mut draw =
-                || (0..4 + case % 4).map(|_| [(); 3].map(|()| rng.random_range(-1.0..1.0))).collect::<Vec<Vector>>();
-            let (here, push) = (draw(), draw());
-            let only = |kind: usize| (case % 3 == kind).then_some(3.0);
-            let limits = DopLimits { position: only(0), geometric: only(1), horizontal: only(2) };
-            let (holds, reach) = Dop::of(&here, UP).standing(limits);
-            let scale = 0.999 * reach / push.iter().map(|each| dot(*each, *each)).sum::<f64>().sqrt();
-            let there: Vec<Vector> =
-                here.iter().zip(push).map(|(&own, push)| minus(own, push.map(|part| part * scale))).collect();
-            assert_eq!(Dop::of(&there, UP).standing(limits).0, holds, "{here:?}");
+    fn followed(&self, access: AccessInterval, time_s: f64) -> Followed {
+        let track = &self.tracks[access.satellite as usize];
+        let step = track.step_at(time_s);
+        Followed { access, piece: track.piece(step), until_s: track.time_s(step + 1) }
+    }
+
+    /// The DOP now, whether it keeps the limits, and for how long that cannot change. `directions` is working space.
+    fn look(&self, usable: &mut [Followed], time_s: f64, directions: &mut Vec<Vector>) -> (Dop, bool, f64) {
+        let (mut rates_squared, mut longest_s) = (0.0, STEP_S.1);
+        directions.clear();
+        for each in usable {
+            if time_s > each.until_s {
+                *each = self.followed(each.access, time_s);
+            }
+            let line_km = minus(each.piece.position_km(time_s), self.place.position_km);
+            let (range_km, speed_km_s) =
+                (norm(line_km), self.tracks[each.access.satellite as usize].envelope.speed_km_s);
+            let (turn, per_km) = (RateBound::of_line_of_sight(range_km), 1.0 / range_km);
+            directions.push(line_km.map(|part| part * per_km));
+            rates_squared += (speed_km_s * turn.rad_per_km).powi(2);
+            if turn.within_km < longest_s * speed_km_s {
+                longest_s = turn.within_km / speed_km_s;
+            }
         }
+        let dop = Dop::of(directions, self.place.up);
+        let (holds, reach) = dop.standing(self.limits);
+        let shortest_s = if dop.position.is_finite() { STEP_S.0 } else { NO_FIX_STEP_S };
+        (dop, holds, (reach / rates_squared.sqrt()).min(longest_s).max(shortest_s))
     }
 }

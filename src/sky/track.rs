@@ -59,6 +59,18 @@ pub struct Track {
 }
 
 impl Track {
+    /// Each satellite over a span, or for as much of it as it is aloft.
+    pub fn of_each(satellites: &[Motion], clock: &Clock, span: Interval) -> Vec<Self> {
+        let flown = |motion: &Motion| {
+            let (mut track, aloft) = (Self::default(), Interval::new(span.start_s, span.end_s.min(motion.end_s())));
+            if aloft.length_s() > 0.0 {
+                track.fly(motion, clock, aloft);
+            }
+            track
+        };
+        satellites.iter().map(flown).collect()
+    }
+
     pub fn fly(&mut self, motion: &Motion, clock: &Clock, span: Interval) {
         self.envelope = Envelope::of(motion);
         self.steps = (span.length_s() / self.envelope.longest_step_s).ceil().max(1.0) as usize;

@@ -31,11 +31,11 @@ impl<'p> Judge<'p> {
 
     pub fn by_prediction(&self, predicted: &Assessment) -> Ruling {
         let (service, mut ruling) = (&self.problem.services[predicted.target.service], self.opening());
-        if predicted.outage > service.allowed_outage() {
-            ruling.add(
-                Requirement::Availability,
-                if predicted.unsettled { Verdict::Consistent } else { Verdict::Missed },
-            );
+        let Assessment { outage, sampling_error, unsettled, .. } = *predicted;
+        if outage + sampling_error > service.allowed_outage() {
+            let is_sure =
+                !unsettled && (outage - sampling_error > service.allowed_outage() || service.must_never_be_out());
+            ruling.add(Requirement::Availability, if is_sure { Verdict::Missed } else { Verdict::Consistent });
         }
         if predicted.worst_mean_outage_s > service.max_mean_outage_s {
             ruling.add(Requirement::MaxMeanOutage, Verdict::Missed);
@@ -44,12 +44,10 @@ impl<'p> Judge<'p> {
         ruling
     }
 
-    /// The requirements that a prediction leaves open. Only contention and DOP can break continuous coverage.
+    /// The requirements that a prediction leaves open. Only contention can break continuous coverage.
     fn unpredicted(&self, predicted: &Assessment) -> impl Iterator<Item = Requirement> {
         let requirements = self.problem.simulated_only(&self.problem.services[predicted.target.service]);
-        requirements
-            .into_iter()
-            .filter(|&each| matches!(each, Requirement::Capacity | Requirement::Dop) || predicted.plain_outage > 0.0)
+        requirements.into_iter().filter(|&each| each == Requirement::Capacity || predicted.plain_outage > 0.0)
     }
 
     /// Whether the prediction alone leaves the verdict open.

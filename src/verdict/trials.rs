@@ -123,8 +123,9 @@ impl Evidence<'_> {
 
     /// Where it is proved that there is no outage, and none was seen, every deployment is known to have none.
     fn is_unbroken(&self) -> bool {
-        let is_count_enough = self.judge.problem.satellite.capacity.is_none() && self.service.dop_limits.is_none();
-        is_count_enough && self.predicted.outage == 0.0 && self.record.total.judged_s == 0.0
+        self.judge.problem.satellite.capacity.is_none()
+            && self.predicted.outage == 0.0
+            && self.record.total.judged_s == 0.0
     }
 
     /// One random trial gives no interval, so it cannot speak against the prediction.
@@ -159,7 +160,8 @@ impl Evidence<'_> {
     fn on_availability(&self, outage: Estimate) -> Verdict {
         let (service, predicted, is_random) = (self.service, self.predicted, self.simulation.is_random);
         // Only relays can make a service better than its prediction.
-        let is_predicted_to_miss = predicted.outage > service.allowed_outage() && service.relays.is_empty();
+        let least_outage = predicted.outage - if service.must_never_be_out() { 0.0 } else { predicted.sampling_error };
+        let is_predicted_to_miss = least_outage > service.allowed_outage() && service.relays.is_empty();
         let is_known_to_miss = is_predicted_to_miss && !predicted.unsettled;
         let has_gap = self.record.total.judged_s > 0.0 || is_known_to_miss && (is_random || service.region.is_some());
         if service.must_never_be_out() && has_gap || self.rests_on_prediction() && is_known_to_miss {

@@ -3,7 +3,8 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::observer::{RateBound, Sight};
+use super::observer::{Observer, RateBound, Sight};
+use crate::numeric::Vector;
 
 /// One requirement on where a satellite is, the same at every longitude. Three methods are enough for the estimates, the proofs and the simulator;
 /// the others may be overridden with sharper bounds.
@@ -22,6 +23,17 @@ pub trait Condition: Debug + Send + Sync {
         None
     }
 
+    /// The condition with an angle to spare on the line of sight. Without one, satellites that are flown prove nothing
+    /// between the points of a region.
+    fn tightened(&self, _spare_rad: f64) -> Option<Arc<dyn Condition>> {
+        None
+    }
+
+    /// The same condition in a form whose edges are quicker to find.
+    fn as_smooth(&self) -> Option<&dyn Smooth> {
+        None
+    }
+
     /// How far the satellite can move before a margin, which is this now, may change its sign.
     fn steady_km(&self, sight: &Sight, margin_rad: f64) -> f64 {
         self.rate(sight).distance_km(margin_rad.abs())
@@ -33,6 +45,15 @@ pub trait Condition: Debug + Send + Sync {
         let change_rad = if within_km <= rate.within_km { rate.rad_per_km * within_km } else { f64::INFINITY };
         [margin_rad - change_rad, margin_rad + change_rad]
     }
+}
+
+/// A requirement whose margin has a bounded curvature along a satellite's path.
+pub trait Smooth {
+    /// It holds where this is not negative. The unit is its own.
+    fn margin(&self, place: &Observer, satellite_km: Vector) -> f64;
+
+    /// A bound on that margin's second derivative.
+    fn bend_per_s2(&self, path: PathBounds) -> f64;
 }
 
 /// What shortcuts may assume of a condition. Each shortcut asks for the property that it rests on.
@@ -54,4 +75,13 @@ impl Properties {
             relative_work: self.relative_work.max(other.relative_work),
         }
     }
+}
+
+/// Bounds that hold along a stretch of a satellite's path.
+#[derive(Clone, Copy)]
+pub struct PathBounds {
+    pub speed_km_s: f64,
+    pub acceleration_km_s2: f64,
+    pub least_radius_km: f64,
+    pub least_range_km: f64,
 }

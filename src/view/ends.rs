@@ -89,10 +89,6 @@ impl<T> Ends<T> {
         &self.all
     }
 
-    pub fn needed_mut(&mut self) -> &mut [T] {
-        &mut self.all[..self.needed]
-    }
-
     pub fn map<U>(&self, change: impl FnMut(&T) -> U) -> Ends<U> {
         Ends { all: self.all.iter().map(change).collect(), needed: self.needed, at_last_place: self.at_last_place }
     }

@@ -3,6 +3,8 @@
 //! At any one radius, each limit leaves a cap round the place's direction from the Earth's centre. So it shares the
 //! mask's closed forms, however narrow it is.
 
+use super::condition::{PathBounds, Smooth};
+use super::observer::Observer;
 use crate::numeric::{Vector, dot, minus, norm};
 
 /// No satellite comes nearer to a place than this.
@@ -24,15 +26,6 @@ pub enum FootprintLimit {
     },
 }
 
-/// Bounds that hold along a stretch of a satellite's path.
-#[derive(Clone, Copy)]
-pub struct PathBounds {
-    pub speed_km_s: f64,
-    pub acceleration_km_s2: f64,
-    pub least_radius_km: f64,
-    pub least_range_km: f64,
-}
-
 impl FootprintLimit {
     pub fn off_nadir(half_angle_rad: f64) -> Self {
         let (sin, cos) = half_angle_rad.sin_cos();
@@ -51,19 +44,6 @@ impl FootprintLimit {
             Self::OffNadir { cos, .. } => dot(line_km, satellite_km) / norm(satellite_km) - cos * norm(line_km),
             Self::Swath { cos } => dot(place_km, satellite_km) / norm(place_km) - cos * norm(satellite_km),
             Self::SlantRange { km } => km - norm(line_km),
-        }
-    }
-
-    /// A bound on that margin's second derivative.
-    #[inline]
-    pub fn bend_km_s2(self, path: PathBounds) -> f64 {
-        let of_distance = |least_km: f64| path.acceleration_km_s2 + path.speed_km_s * path.speed_km_s / least_km;
-        let (of_radius, of_range) = (of_distance(path.least_radius_km), of_distance(path.least_range_km));
-        match self {
-            // The first term is the radius less the place's height towards the satellite, which bends up to twice as much.
-            Self::OffNadir { cos, .. } => 3.0 * of_radius + cos * of_range,
-            Self::Swath { .. } => path.acceleration_km_s2 + of_radius,
-            Self::SlantRange { .. } => of_range,
         }
     }
 
@@ -96,12 +76,48 @@ impl FootprintLimit {
         }
     }
 
+    /// A stricter limit, which implies this one for a place that is up to `moved_km` away, where no satellite is nearer than
+    /// `least_range_km`. `None` if that leaves nothing.
+    pub fn narrowed(self, moved_km: f64, ground_km: f64, least_range_km: f64) -> Option<Self> {
+        let (left, narrowed) = match self {
+            Self::OffNadir { sin, cos } => {
+                let left_rad = sin.atan2(cos) - (moved_km / least_range_km).min(1.0).asin();
+                (left_rad, Self::off_nadir(left_rad))
+            }
+            Self::Swath { cos } => {
+                let left_rad = cos.acos() - moved_km / ground_km;
+                (left_rad, Self::Swath { cos: left_rad.cos() })
+            }
+            Self::SlantRange { km } => (km - moved_km, Self::SlantRange { km: km - moved_km }),
+        };
+        (left > 0.0).then_some(narrowed)
+    }
+
     /// Tells limits apart.
     pub fn key(self) -> (u8, u64) {
         match self {
             Self::OffNadir { sin, .. } => (0, sin.to_bits()),
             Self::Swath { cos } => (1, cos.to_bits()),
             Self::SlantRange { km } => (2, km.to_bits()),
+        }
+    }
+}
+
+impl Smooth for FootprintLimit {
+    #[inline]
+    fn margin(&self, place: &Observer, satellite_km: Vector) -> f64 {
+        self.margin_km(place.position_km, satellite_km)
+    }
+
+    #[inline]
+    fn bend_per_s2(&self, path: PathBounds) -> f64 {
+        let of_distance = |least_km: f64| path.acceleration_km_s2 + path.speed_km_s * path.speed_km_s / least_km;
+        let (of_radius, of_range) = (of_distance(path.least_radius_km), of_distance(path.least_range_km));
+        match *self {
+            // The first term is the radius less the place's height towards the satellite, which bends up to twice as much.
+            Self::OffNadir { cos, .. } => 3.0 * of_radius + cos * of_range,
+            Self::Swath { .. } => path.acceleration_km_s2 + of_radius,
+            Self::SlantRange { .. } => of_range,
         }
     }
 }

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::condition::{Condition, Properties};
-use super::observer::{RateBound, Sight};
+use super::condition::{Condition, PathBounds, Properties, Smooth};
+use super::observer::{Observer, RateBound, Sight};
 use crate::earth::geostationary_radius_km;
+use crate::numeric::{Vector, minus};
 
 /// Larger angles count as this. Towards the celestial poles, no one point of the arc is clearly the nearest.
 const WIDEST_RAD: f64 = 1.15;
@@ -18,6 +19,7 @@ const PARALLAX: f64 = 1.3;
 #[derive(Debug)]
 pub struct GsoAvoidance {
     least_angle_rad: f64,
+    least_sin_cos: (f64, f64),
     /// The arc counts down to this far below the place's horizontal plane.
     depth_km: f64,
     arc_radius_km: f64,
@@ -25,13 +27,22 @@ pub struct GsoAvoidance {
 
 impl GsoAvoidance {
     pub fn new(least_angle_deg: f64) -> Self {
-        Self { least_angle_rad: least_angle_deg.to_radians(), depth_km: 0.0, arc_radius_km: geostationary_radius_km() }
+        Self::down_to(least_angle_deg.to_radians(), 0.0)
+    }
+
+    fn down_to(least_angle_rad: f64, depth_km: f64) -> Self {
+        Self {
+            least_angle_rad,
+            least_sin_cos: least_angle_rad.sin_cos(),
+            depth_km,
+            arc_radius_km: geostationary_radius_km(),
+        }
     }
 
     /// The cosine of the angle to the nearest part of the arc that counts, if any is near.
-    fn nearest_cosine(&self, sight: &Sight) -> Option<f64> {
+    fn nearest_cosine(&self, at: &Observer, line_km: Vector) -> Option<f64> {
         // In axes through the place's meridian, a point of the arc is its radius times (cos, sin, 0).
-        let (at, radius_km, [x, y, z]) = (sight.observer, self.arc_radius_km, sight.direction_from_meridian());
+        let (radius_km, [x, y, z]) = (self.arc_radius_km, at.direction_from_meridian(line_km));
         let (out_km, up_km) = (at.pivot_distance_km * at.cos_lat, at.position_km[2]);
         let horizon_km = out_km * at.cos_lat + up_km * at.sin_lat - self.depth_km;
         let (end_cos, flat) = ((horizon_km / (radius_km * at.cos_lat)).max(-1.0), x * x + y * y);
@@ -60,7 +71,9 @@ impl GsoAvoidance {
 
 impl Condition for GsoAvoidance {
     fn margin_rad(&self, sight: &Sight) -> f64 {
-        let angle_rad = self.nearest_cosine(sight).map_or(WIDEST_RAD, |cosine| cosine.clamp(-1.0, 1.0).acos());
+        let angle_rad = self
+            .nearest_cosine(sight.observer, sight.line_km)
+            .map_or(WIDEST_RAD, |cosine| cosine.clamp(-1.0, 1.0).acos());
         angle_rad.min(WIDEST_RAD) - self.least_angle_rad
     }
 
@@ -69,14 +82,34 @@ impl Condition for GsoAvoidance {
     }
 
     fn properties(&self) -> Properties {
-        Properties { favours_height: false, relative_work: 12.0 }
+        Properties { favours_height: false, relative_work: 4.0 }
     }
 
     fn over_cell(&self, roam_rad: f64) -> Option<Arc<dyn Condition>> {
-        Some(Arc::new(Self {
-            least_angle_rad: self.least_angle_rad + PARALLAX * roam_rad,
-            depth_km: self.depth_km + PARALLAX * roam_rad * self.arc_radius_km,
-            ..*self
-        }))
+        let spare_rad = PARALLAX * roam_rad;
+        Some(Arc::new(Self::down_to(self.least_angle_rad + spare_rad, self.depth_km + spare_rad * self.arc_radius_km)))
+    }
+
+    fn tightened(&self, spare_rad: f64) -> Option<Arc<dyn Condition>> {
+        Some(Arc::new(Self::down_to(self.least_angle_rad + spare_rad, self.depth_km)))
+    }
+
+    fn as_smooth(&self) -> Option<&dyn Smooth> {
+        (self.least_angle_rad < WIDEST_RAD).then_some(self)
+    }
+}
+
+/// The angle has a kink on the arc, and its cosine has none.
+impl Smooth for GsoAvoidance {
+    fn margin(&self, place: &Observer, satellite_km: Vector) -> f64 {
+        self.least_sin_cos.1
+            - self.nearest_cosine(place, minus(satellite_km, place.position_km)).unwrap_or(0.0).max(WIDEST_RAD.cos())
+    }
+
+    fn bend_per_s2(&self, path: PathBounds) -> f64 {
+        // The line of sight bends by 2/√3 of its squared rate at most, and the rest is for the arc's own curve.
+        let turn_rad_s = path.speed_km_s / path.least_range_km;
+        path.acceleration_km_s2 / path.least_range_km
+            + (1.16 + 3.0 * self.least_sin_cos.0.powi(2)) * turn_rad_s * turn_rad_s
     }
 }

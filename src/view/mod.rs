@@ -1,6 +1,7 @@
 //! When a satellite is usable: the conditions at each site, and the sites that a service needs.
 
 mod cap;
+mod cell;
 mod condition;
 mod ends;
 mod footprint;
@@ -14,11 +15,12 @@ mod site;
 mod tests;
 
 pub use cap::{Cap, LatitudeRing, Sloped};
+pub use condition::{PathBounds, Smooth};
 pub use ends::{Ends, Usable, View};
-pub use footprint::{FootprintLimit, PathBounds};
+pub use footprint::FootprintLimit;
 pub use gso::GsoAvoidance;
 pub use horizon::Horizon;
 pub use mask::Mask;
-pub use observer::Observer;
+pub use observer::{Observer, RateBound};
 pub use radar::{LookSide, Radar};
 pub use site::{Site, Standing};

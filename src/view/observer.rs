@@ -25,7 +25,7 @@ pub struct Observer {
 #[derive(Debug, Clone, Copy)]
 pub struct Sight<'a> {
     pub observer: &'a Observer,
-    line_km: Vector,
+    pub line_km: Vector,
     pub range_km: f64,
     pub elevation_rad: f64,
     pub cos_elevation: f64,
@@ -75,6 +75,12 @@ impl Observer {
         }
     }
 
+    /// A line of sight as a unit vector: away from the Earth's axis, east, and along the axis.
+    pub fn direction_from_meridian(&self, line_km @ [x, y, z]: Vector) -> Vector {
+        let ((sin_lon, cos_lon), per_km) = (self.lon_sin_cos, 1.0 / norm(line_km));
+        [x * cos_lon + y * sin_lon, y * cos_lon - x * sin_lon, z].map(|part| part * per_km)
+    }
+
     /// The squared distance from the pivot to a satellite at this radius and height above the equator.
     pub fn pivot_range_squared(&self, radius_km: f64, z_km: f64) -> f64 {
         radius_km * radius_km + self.pivot_z_km * (self.pivot_z_km - 2.0 * z_km)
@@ -88,17 +94,9 @@ impl Sight<'_> {
         east_km.atan2(dot([-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat], self.line_km))
     }
 
-    /// The line of sight as a unit vector: away from the Earth's axis, east, and along the axis.
-    pub fn direction_from_meridian(&self) -> Vector {
-        let ((sin_lon, cos_lon), [x, y, z]) = (self.observer.lon_sin_cos, self.line_km);
-        [x * cos_lon + y * sin_lon, y * cos_lon - x * sin_lon, z].map(|part| part / self.range_km)
-    }
-
     /// How fast the line of sight can turn as the satellite moves.
     pub fn turn_rate(&self) -> RateBound {
-        // The bound holds while the range keeps this share of what it is.
-        const NEAREST: f64 = 0.8;
-        RateBound { rad_per_km: 1.0 / (NEAREST * self.range_km), within_km: (1.0 - NEAREST) * self.range_km }
+        RateBound::of_line_of_sight(self.range_km)
     }
 }
 
@@ -110,6 +108,12 @@ pub struct RateBound {
 }
 
 impl RateBound {
+    pub fn of_line_of_sight(range_km: f64) -> Self {
+        // The bound holds while the range keeps this share of what it is.
+        const NEAREST: f64 = 0.8;
+        Self { rad_per_km: 1.0 / (NEAREST * range_km), within_km: (1.0 - NEAREST) * range_km }
+    }
+
     /// How far the satellite can move before the angle may have changed by so much.
     pub fn distance_km(self, change_rad: f64) -> f64 {
         (change_rad / self.rad_per_km).min(self.within_km)

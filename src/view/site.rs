@@ -8,12 +8,10 @@ use super::mask::Mask;
 use super::observer::Observer;
 use super::radar::{LookSide, Radar};
 use crate::earth::{Earth, Point};
-use crate::numeric::Vector;
+use crate::numeric::{Vector, dot, minus, norm};
 
 /// Stands for no mask, since it is below any that a user can set, even measured from the geocentric vertical.
 const NO_MASK_DEG: f64 = -11.0;
-/// The ellipsoid's radius changes by no more than this for each radian of latitude.
-const STEEPEST_GROUND_KM: f64 = 22.0;
 
 /// The mask and the footprint have closed forms, which find where a satellite may be usable. The further conditions
 /// then trim that.
@@ -53,7 +51,7 @@ impl Site {
         Self::plain(Observer::new(earth, point, height_km), Mask::new(mask_deg))
     }
 
-    fn plain(observer: Observer, mask: Mask) -> Self {
+    pub(super) fn plain(observer: Observer, mask: Mask) -> Self {
         Self { observer, mask, footprint: Vec::new(), further: Vec::new(), sun_elevations_deg: None, radar: None }
     }
 
@@ -65,9 +63,8 @@ impl Site {
         })
     }
 
-    /// Leaves alone a site that stands for a footprint only.
     pub fn raise_mask(&mut self, least: Mask) {
-        if least.sin > self.mask.sin && self.mask != Mask::new(NO_MASK_DEG) {
+        if least.sin > self.mask.sin {
             self.mask = least;
         }
     }
@@ -87,16 +84,6 @@ impl Site {
         Self::plain(self.observer.clone(), if raised.sin > self.mask.sin { raised } else { self.mask })
     }
 
-    /// The site with conditions that carry over to every place within an angle, if there are such.
-    pub(super) fn over_cell(&self, roam_rad: f64) -> Option<Self> {
-        let at_any_height = |limit: &FootprintLimit| limit.at_any_height_within(STEEPEST_GROUND_KM * roam_rad);
-        Some(Self {
-            footprint: self.footprint.iter().map(at_any_height).collect(),
-            further: self.further.iter().map(|each| each.over_cell(roam_rad)).collect::<Option<_>>()?,
-            ..Self::plain(self.observer.clone(), self.mask)
-        })
-    }
-
     /// The least margin of any condition. The site can use the satellite where this is not negative.
     pub fn margin_rad(&self, satellite_km: Vector) -> f64 {
         let sight = self.observer.sight(satellite_km);
@@ -109,6 +96,16 @@ impl Site {
 
     pub fn sees(&self, satellite_km: Vector) -> bool {
         self.margin_rad(satellite_km) >= 0.0
+    }
+
+    /// The unit vector towards a satellite, if the site can use it.
+    #[inline]
+    pub fn direction_if_usable(&self, satellite_km: Vector) -> Option<Vector> {
+        let line_km = minus(satellite_km, self.observer.position_km);
+        let (height_km, range_km) = (dot(self.observer.up, line_km), norm(line_km));
+        let is_plain = self.further.is_empty() && self.footprint.is_empty();
+        (self.mask.linear_margin(height_km, range_km) >= 0.0 && (is_plain || self.sees(satellite_km)))
+            .then(|| line_km.map(|part| part * (1.0 / range_km)))
     }
 
     pub fn properties(&self) -> Properties {

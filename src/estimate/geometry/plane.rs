@@ -106,6 +106,7 @@ impl<'a> Tilted<'a> {
 
             let trimmer = Trimmer {
                 site,
+                is_circular: self.orbit.is_circular(),
                 position_km: |anomaly_rad| plane.position_km(anomaly_rad).1,
                 pace_km: self.orbit.apogee_radius_km() / (1.0 - self.orbit.eccentricity.powi(2)).sqrt(),
                 turn_rad: narrowing.further_turn_rad(view, index),

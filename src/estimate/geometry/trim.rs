@@ -1,9 +1,12 @@
 //! The parts of an orbit in which a site's further conditions hold. Stretches are halved until each is wholly inside
 //! or outside, so no mast or notch of a skyline can hide between samples.
 
+use itertools::Itertools;
+
 use super::arcs::{Arc, Arcs, SEAM_OVERLAP_RAD};
 use crate::numeric::{Vector, norm};
-use crate::view::Site;
+use crate::sky::{Envelope, SmoothEdges};
+use crate::view::{Site, Smooth};
 
 /// Half the shortest stretch: where an edge is interpolated in it, and where it is given up.
 const INTERPOLATED_RAD: f64 = 1e-3;
@@ -16,6 +19,7 @@ pub struct Trimmer<'a, F> {
     pub position_km: F,
     /// It moves no further than this for each radian of that.
     pub pace_km: f64,
+    pub is_circular: bool,
     /// What is found stays clear if the orbit turns by this much about the Earth's centre. If it is negative, all that
     /// such a turn could clear is found.
     pub turn_rad: f64,
@@ -24,11 +28,43 @@ pub struct Trimmer<'a, F> {
 impl<F: Fn(f64) -> Vector> Trimmer<'_, F> {
     pub fn clear_parts(&self, within: Arc) -> Arcs {
         let mut runs = Vec::new();
-        self.add_clear(within.start, within.end(), &mut runs);
+        match self
+            .site
+            .further
+            .iter()
+            .exactly_one()
+            .ok()
+            .and_then(|only| only.as_smooth())
+            .filter(|_| self.is_circular && self.turn_rad == 0.0)
+        {
+            Some(condition) => runs = self.where_smooth_holds(condition, within),
+            None => self.add_clear(within.start, within.end(), &mut runs),
+        }
 
         runs.iter()
             .map(|&[from, to]| Arc::new(from, to - from + if to == within.end() { SEAM_OVERLAP_RAD } else { 0.0 }))
             .collect()
+    }
+
+    /// The circle is flown at a rate that suits the tolerances of the search.
+    fn where_smooth_holds(&self, condition: &dyn Smooth, within: Arc) -> Vec<[f64; 2]> {
+        const SECONDS_PER_RAD: f64 = 1024.0;
+        let speed_km_s = self.pace_km / SECONDS_PER_RAD;
+        let envelope = &Envelope {
+            lowest_radius_km: self.pace_km,
+            speed_km_s,
+            acceleration_km_s2: speed_km_s / SECONDS_PER_RAD,
+            ..Envelope::default()
+        };
+        let position_km = |time_s: f64| (self.position_km)(time_s / SECONDS_PER_RAD);
+        let (edges, mut kept) =
+            (SmoothEdges { condition, place: &self.site.observer, envelope, position_km }, Vec::new());
+        edges.keep_inside(
+            edges.probe(within.start * SECONDS_PER_RAD),
+            edges.probe(within.end() * SECONDS_PER_RAD),
+            &mut kept,
+        );
+        kept.iter().map(|each| [each.start_s, each.end_s].map(|time_s| time_s / SECONDS_PER_RAD)).collect()
     }
 
     fn add_clear(&self, from: f64, to: f64, runs: &mut Vec<[f64; 2]>) {

@@ -37,6 +37,19 @@ pub struct Least {
     pub effort: usize,
 }
 
+/// Of independent groups together.
+impl std::ops::Add for Least {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            shown: self.shown + other.shown,
+            possible: self.possible + other.possible,
+            effort: self.effort + other.effort,
+        }
+    }
+}
+
 /// What is asked about a cell.
 #[derive(Clone, Copy, PartialEq)]
 enum Claim {
@@ -89,8 +102,7 @@ impl ContinuityProof<'_> {
             let count = if sees { (self.formation.satellites() - self.missing.len() as u32).min(wanted) } else { 0 };
             return Least { shown: count, possible: count, effort: 1 };
         }
-        let period_rad =
-            if self.formation.is_star() || !self.missing.is_empty() { TAU } else { self.formation.node_step_rad() };
+        let period_rad = if self.missing.is_empty() { self.formation.node_period_rad() } else { TAU };
         let finest_rad = FINEST_RAD.max(self.roam_rad / 2.0);
         let (mut least, mut seen, mut looks) = (Least { shown: wanted, possible: wanted, effort: 0 }, 0, 0);
         let (perigee, most_cells) = match self.orbit.perigee_argument_rad {

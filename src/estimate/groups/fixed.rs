@@ -12,12 +12,15 @@ use crate::estimate::geometry::chain::{NodeSweep, Stretches};
 use crate::estimate::geometry::sweep::{self, Detail};
 use crate::estimate::moments::{ByMoment, Moments};
 use crate::orbit::{Clock, Formation, Motion, Orbit};
-use crate::problem::{Placed, Problem, Service, Target};
+use crate::problem::{Placed, Problem, Target};
 use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
 use crate::view::View;
 
 /// Planes drift against each other, so the window is sampled once for each two degrees of that, up to a turn's worth.
 const DRIFT_STEP_RAD: f64 = 0.035;
+
+/// So many steps of a flight take as long as one unit of the meter's work.
+const STEPS_PER_LOOK: usize = 20;
 
 /// A view's count as it is, and within its service's wait.
 #[derive(Debug, Clone, Default)]
@@ -48,6 +51,10 @@ impl Measured {
         Self { plain: tally(&mut accesses.iter().map(|access| access.during)), waited }
     }
 
+    pub fn count(&self, aspect: Aspect) -> &Count {
+        self.waited.as_ref().filter(|_| aspect == Aspect::Served).unwrap_or(&self.plain)
+    }
+
     pub fn add(&mut self, other: &Self) {
         self.plain.add_scaled(1.0, &other.plain);
         if let Some(waited) = &other.waited {
@@ -67,28 +74,40 @@ fn within_wait(accesses: &[AccessInterval], downlinks: Option<&[AccessInterval]>
     accesses.chunk_by(|a, b| a.satellite == b.satellite).flat_map(of).collect()
 }
 
-/// Flies the satellites once for all the targets.
-pub fn measure(problem: &Problem, satellites: &[Motion], targets: &[Target]) -> Vec<Measured> {
-    let (clock, duration_s) = (Clock::new(problem.simulation.start), problem.simulation.duration_s);
-    let services = || targets.iter().map(|target| &problem.services[target.service]);
-    let downlinks = services().filter_map(|service| problem.downlinks(service));
-    let views: Vec<View> = targets.iter().map(|&target| problem.view(target)).chain(downlinks).collect();
-    let access = AccessCalculator::new(&views);
-    let ahead_s = services().filter_map(|service| service.max_wait_s).fold(0.0, f64::max);
-    let mut totals = vec![Measured::default(); targets.len()];
+/// What flying the satellites past one site takes, in the meter's unit.
+pub fn flight_work(satellites: &[Motion], duration_s: f64) -> usize {
+    sky::steps(satellites, duration_s) as usize / STEPS_PER_LOOK + 1
+}
+
+/// A place that satellites are flown past.
+pub struct Watch {
+    pub view: View,
+    pub wait_s: Option<f64>,
+    pub downlinks: Option<View>,
+}
+
+impl Watch {
+    pub fn of(problem: &Problem, service: usize, view: View) -> Self {
+        let service = &problem.services[service];
+        Self { view, wait_s: service.max_wait_s, downlinks: problem.downlinks(service) }
+    }
+}
+
+/// Flies the satellites once for all the places.
+pub fn measure(satellites: &[Motion], clock: Clock, duration_s: f64, watches: &[Watch]) -> Vec<Measured> {
+    let access = AccessCalculator::new(
+        watches.iter().map(|watch| &watch.view).chain(watches.iter().flat_map(|watch| &watch.downlinks)),
+    );
+    let ahead_s = watches.iter().filter_map(|watch| watch.wait_s).fold(0.0, f64::max);
+    let mut totals = vec![Measured::default(); watches.len()];
     let measure_span = |span: Interval| {
         let accesses = access.accesses(satellites, &clock, Interval::new(span.start_s, span.end_s + ahead_s));
-        let mut downlinks = accesses[targets.len()..].iter().map(Vec::as_slice);
-        let measured = |(own, service): (&Vec<AccessInterval>, &Service)| {
-            let downlinks = service.delivery_wait_s().and_then(|_| downlinks.next());
-            Measured::of_span(
-                own,
-                service.max_wait_s.map(|wait_s| within_wait(own, downlinks, wait_s)),
-                span,
-                duration_s,
-            )
+        let mut downlinks = accesses[watches.len()..].iter().map(Vec::as_slice);
+        let measured = |(own, watch): (&Vec<AccessInterval>, &Watch)| {
+            let downlinks = watch.downlinks.as_ref().and_then(|_| downlinks.next());
+            Measured::of_span(own, watch.wait_s.map(|wait_s| within_wait(own, downlinks, wait_s)), span, duration_s)
         };
-        accesses.iter().zip(services()).map(measured).collect::<Vec<_>>()
+        accesses.iter().zip(watches).map(measured).collect::<Vec<_>>()
     };
     access
         .spans(satellites, duration_s)

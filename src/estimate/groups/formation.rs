@@ -16,8 +16,7 @@ pub fn formation_count(sweeps: &[NodeSweep], formation: Formation, makeup: &Make
     let mut total = Count::default();
     let mut histogram = PhaseHistogram::new(formation.per_plane, makeup.lots.as_ref(), &makeup.missing);
     let lead_rad = formation.phase_step_rad();
-    let advances_as_one =
-        matches!((formation.phasing, formation.planes), (Phasing::Walker { .. }, _) | (Phasing::Even, 1));
+
     for sweep in sweeps {
         let stride = sweep.len() / node_divisions(formation) as usize;
         // Turning a delta by one plane changes nothing, if its planes are all alike.
@@ -26,7 +25,7 @@ pub fn formation_count(sweeps: &[NodeSweep], formation: Formation, makeup: &Make
         for turn in 0..turns {
             let planes = (0..formation.planes as usize).map(|plane| &sweep[(turn + plane * stride) % sweep.len()][..]);
             match formation.phasing {
-                _ if advances_as_one => histogram.add_to(&mut total, weight, |histogram| {
+                _ if formation.moves_as_one() => histogram.add_to(&mut total, weight, |histogram| {
                     for (plane, stretches) in planes.clone().enumerate().filter(|(_, stretches)| !stretches.is_empty())
                     {
                         histogram.add_plane(plane, lead_rad * plane as f64, stretches.iter().copied());

@@ -1,7 +1,9 @@
 //! A design against a service: its predicted figures, and where it falls short.
 
+use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::snapshots::{Precision, Sampled};
 use super::worst::{PeakSearch, Scored};
 use crate::earth::Point;
 use crate::estimate::aspect::Aspect;
@@ -60,6 +62,8 @@ pub struct Assessment {
     pub target: Target,
     /// As the requirement counts it, so within the wait if there is one.
     pub outage: f64,
+    /// How far off that may be, where DOP is sampled.
+    pub sampling_error: f64,
     pub plain_outage: f64,
     /// Zero without outages, infinite if none ends.
     pub mean_outage_s: f64,
@@ -98,16 +102,18 @@ impl Estimator<'_> {
 
     /// Whether a region's service is the same at every longitude.
     pub fn by_latitude(&self, service: usize, groups: &[GroupCopies]) -> bool {
+        self.is_zonal(service, groups) && self.in_orbit.flying.motions.is_empty()
+    }
+
+    /// The same, were no satellites flown.
+    pub(super) fn is_zonal(&self, service: usize, groups: &[GroupCopies]) -> bool {
         let (service, days) = (&self.problem.services[service], self.problem.simulation.duration_s / DAY_S);
         // A part of a day favours the longitudes that have the Sun or a plane then, and so does a plane that slips past the Sun.
         let has_even_sun = !self.problem.is_estimated_by_moment(service)
             || (days.fract() == 0.0 || days > MANY_DAYS)
                 && self.problem.local_time_orbits().all(Orbit::keeps_local_time)
                 && self.problem.placed.iter().all(|plane| plane.orbit.keeps_local_time());
-        has_even_sun
-            && !service.is_anchored()
-            && !self.is_tied_to_ground(groups)
-            && self.in_orbit.flying.motions.is_empty()
+        has_even_sun && !service.is_anchored() && !self.is_tied_to_ground(groups)
     }
 
     /// The outage, or the mean length of one.
@@ -117,7 +123,28 @@ impl Estimator<'_> {
             Need::MeanOutage => {
                 self.viewpoint(target, Aspect::Timed).design(groups, at_s).mean_outage_s(service.paths as usize)
             }
-            _ => service.outage(&self.viewpoint(target, Aspect::Served).design(groups, at_s).share).min(1.0),
+            _ => self.outage(target, groups, at_s, Precision::Fine),
+        }
+    }
+
+    /// Too few usable satellites, or too high a DOP. A fine figure of zero has been proved.
+    pub fn outage(&self, target: Target, groups: &[GroupCopies], at_s: f64, precision: Precision) -> f64 {
+        let too_few = self.problem.services[target.service]
+            .outage(&self.viewpoint(target, Aspect::Served).design(groups, at_s).share);
+        let Sampled { share, error } =
+            if too_few < 1.0 { self.poor_geometry(target, groups, at_s, precision) } else { Sampled::default() };
+        let is_unseen = share == 0.0
+            && error > 0.0
+            && precision == Precision::Fine
+            && self.continuity_at(target, groups, at_s) != Continuity::Shown;
+        (too_few + if is_unseen { error / 4.0 } else { share }).min(1.0)
+    }
+
+    fn sampling_error(&self, target: Target, outage: f64, groups: &[GroupCopies], at_s: f64) -> f64 {
+        if outage == 0.0 || outage == 1.0 {
+            0.0
+        } else {
+            self.poor_geometry(target, groups, at_s, Precision::Fine).error
         }
     }
 
@@ -142,13 +169,35 @@ impl Estimator<'_> {
             return WorstPlaces { peaks: vec![(target, self.figure(target, need, groups, at_s))], region_mean: None };
         };
         let at = |point: Point| Target { service, point: Some(point) };
-        let badness = |points: &[Point]| {
+        let is_sampled = self.problem.services[service].dop_limits.is_some();
+        self.prepare_snapshots(service, groups, at_s);
+        let figures = |points: &[Point], precision: Precision| -> Vec<f64> {
             let targets: Vec<Target> = points.iter().copied().map(at).collect();
             self.measure(&targets, at_s);
-            targets.par_iter().map(|&target| self.figure(target, need, groups, at_s)).collect()
+            targets
+                .par_iter()
+                .map(|&target| {
+                    if is_sampled {
+                        self.outage(target, groups, at_s, precision)
+                    } else {
+                        self.figure(target, need, groups, at_s)
+                    }
+                })
+                .collect()
         };
-        let search = PeakSearch { region, by_latitude: self.by_latitude(service, groups), badness: &badness };
+        let badness = |points: &[Point]| figures(points, Precision::Fine);
+        let search = PeakSearch {
+            region,
+            by_latitude: self.by_latitude(service, groups),
+            badness: |points: &[Point]| figures(points, Precision::Rough),
+        };
         let (mut peaks, mean) = search.scan();
+        if is_sampled {
+            // The worst of many rough figures is too bad by luck, and climbing them would follow that luck.
+            let finer = badness(&peaks.iter().map(|peak| peak.point).collect_vec());
+            peaks.iter_mut().zip(finer).for_each(|(peak, badness)| peak.badness = badness);
+            peaks.sort_by(|a, b| b.badness.total_cmp(&a.badness));
+        }
         if need == Need::Availability
             && region.has_area()
             && self.problem.has_proofs(&self.problem.services[service])
@@ -160,7 +209,11 @@ impl Estimator<'_> {
                 peaks.sort_by(|a, b| b.badness.total_cmp(&a.badness));
             }
         }
-        let peaks = if peaks[0].badness == 0.0 || is_enough(peaks[0].badness) { peaks } else { search.refine(peaks) };
+        let peaks = if peaks[0].badness == 0.0 || is_sampled || is_enough(peaks[0].badness) {
+            peaks
+        } else {
+            search.refine(peaks)
+        };
         let peaks = peaks.into_iter().map(|Scored { point, badness }| (at(point), badness)).collect();
         WorstPlaces { peaks, region_mean: Some(mean) }
     }
@@ -183,7 +236,8 @@ impl Estimator<'_> {
                     target,
                     need: Need::NeverOut,
                     margin: -1.0,
-                    certain: outcome == Continuity::Gap(target),
+                    certain: outcome == Continuity::Gap(target)
+                        || self.poor_geometry(target, groups, at_s, Precision::Fine).share > 0.0,
                 });
             }
             return slacks;
@@ -192,10 +246,13 @@ impl Estimator<'_> {
             .worst(service, Need::Availability, groups, at_s, |outage| depth == Depth::UntilMissed && outage > allowed)
             .peaks
         {
+            // A sampled figure must hold with its error, and is known to miss only by more than that.
+            let error = self.sampling_error(target, outage, groups, at_s);
+            let (certain, outage) = (error == 0.0 || outage - error > allowed, (outage + error).min(1.0));
             let margin = outage.ln() / allowed.ln() - 1.0;
             // The comparison decides; the logarithms could round a miss to zero.
             let margin = if outage > allowed { margin.min(-f64::MIN_POSITIVE) } else { margin.max(0.0) };
-            slacks.push(Slack { target, need: Need::Availability, margin, certain: true });
+            slacks.push(Slack { target, need: Need::Availability, margin, certain });
         }
         let limit_s = self.problem.services[service].max_mean_outage_s.map(|limit_s| limit_s * allowance.stretch);
         if let Some(limit_s) = limit_s.filter(|limit_s| limit_s.is_finite()) {
@@ -252,7 +309,8 @@ impl Estimator<'_> {
             && let outcome @ (Continuity::Gap(open) | Continuity::Unsettled(open)) =
                 self.continuity(index, groups, at_s)
         {
-            unsettled = outcome == Continuity::Unsettled(open);
+            unsettled = outcome == Continuity::Unsettled(open)
+                && self.poor_geometry(target, groups, at_s, Precision::Fine).share == 0.0;
             let there = self.figure(open, Need::Availability, groups, at_s).max(UNPROVED_OUTAGE);
             (target, outage) = if there > outage { (open, there) } else { (target, outage) };
         }
@@ -274,6 +332,7 @@ impl Estimator<'_> {
         Assessment {
             target,
             outage,
+            sampling_error: self.sampling_error(target, outage, groups, at_s),
             plain_outage: if service.max_wait_s.is_some() { service.outage(&timed.share).min(1.0) } else { outage },
             mean_outage_s,
             mean_uptime_s: (1.0 - timed.short_of(paths)).max(0.0) / timed.rise_from(paths - 1),

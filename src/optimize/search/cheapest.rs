@@ -20,6 +20,8 @@ const FIRST_PATTERNS: usize = 60;
 const SEEDING_CAP: f64 = 2.0;
 /// So they are as soon as a stage takes this share of the time or meets many near misses, since it may never end.
 const UNSEEDED_TIME_SHARE: f64 = 0.2;
+/// Shells that are too large to mix are tried first, in this share of the time.
+const LONE_SHELL_TIME_SHARE: f64 = 0.8;
 const SEEDING_GAP: f64 = 0.05;
 const SEEDING_TIME_SHARE: f64 = 0.4;
 /// Each stage of a Walker search allows so many times the price of the last. A larger step tries more patterns in vain.
@@ -28,6 +30,22 @@ const CAP_GROWTH: f64 = 1.2;
 impl Relaxation<'_> {
     /// `start` is a design known to meet the terms.
     pub fn cheapest(&mut self, terms: &Terms, aim: Aim, start: Option<Selection>) -> Result<Found, Error> {
+        if self.lone_shell_candidates().is_empty() {
+            return self.cheapest_mix(terms, aim, start);
+        }
+        let share = if self.model.listed == 0 { 1.0 } else { LONE_SHELL_TIME_SHARE };
+        let alone = self.for_share(share, |search| search.cheapest_shell(terms, aim, start));
+        if self.model.listed == 0 && !alone.is_infeasible() {
+            return Ok(alone);
+        }
+        let mixed = self.cheapest_mix(terms, aim, alone.best.clone())?;
+        let mut found = Found { bound: mixed.bound.min(alone.bound), stop: alone.stop.or(mixed.stop), ..mixed };
+        found.settle(&self.model, aim);
+        Ok(found)
+    }
+
+    /// Among the model's columns.
+    fn cheapest_mix(&mut self, terms: &Terms, aim: Aim, start: Option<Selection>) -> Result<Found, Error> {
         let mut found = Found { best: start, ..Found::default() };
         let all: Vec<usize> = (0..self.model.columns.len()).collect();
         let prices = crate::numeric::sorted(
@@ -50,12 +68,9 @@ impl Relaxation<'_> {
             let mut capped = terms.clone();
             capped.limits.extend(cap.is_finite().then(|| Limit::at_most(Bounded::Total(aim.objective), cap)));
             let mut stage = Found { best: found.best.clone(), bound: found.bound, stop: None };
-            let (cutoff, most_rejections) =
-                (self.cutoff.clone(), if is_seeded { MOST_REJECTIONS } else { 2 * PATIENCE });
-            self.cutoff = cutoff.share(if is_seeded { 1.0 } else { UNSEEDED_TIME_SHARE });
-            let outcome = self.descend(&all, &capped, aim, most_rejections, &mut stage);
-            self.cutoff = cutoff;
-            outcome?;
+            let (share, most_rejections) =
+                if is_seeded { (1.0, MOST_REJECTIONS) } else { (UNSEEDED_TIME_SHARE, 2 * PATIENCE) };
+            self.for_share(share, |search| search.descend(&all, &capped, aim, most_rejections, &mut stage))?;
             is_hard = !is_seeded && matches!(stage.stop, Some(Stop::TimeLimit | Stop::Rejections));
             let has_design = stage.best.as_ref().is_some_and(|best| self.model.price(best, aim.objective) <= cap);
             let is_exhausted = !has_design && (stage.bound.is_infinite() || stage.stop == Some(Stop::Unsettled));
@@ -78,11 +93,10 @@ impl Relaxation<'_> {
     fn seed(&mut self, found: &mut Found, terms: &Terms, aim: Aim, small_price: f64) -> Result<(), Error> {
         let is_small = |column: &Column| !column.is_searched || column.price(aim.objective) <= small_price;
         let small = self.model.columns.iter().positions(is_small).collect_vec();
-        let (cutoff, mut seeded) = (self.cutoff.clone(), found.clone());
-        self.cutoff = cutoff.share(SEEDING_TIME_SHARE);
-        let outcome = self.descend(&small, terms, Aim { gap: aim.gap.max(SEEDING_GAP), ..aim }, PATIENCE, &mut seeded);
+        let (rough, mut seeded) = (Aim { gap: aim.gap.max(SEEDING_GAP), ..aim }, found.clone());
+        self.for_share(SEEDING_TIME_SHARE, |search| search.descend(&small, terms, rough, PATIENCE, &mut seeded))?;
         // Its bound holds for the small patterns alone.
-        (self.cutoff, found.best) = (cutoff, seeded.best);
-        outcome
+        found.best = seeded.best;
+        Ok(())
     }
 }

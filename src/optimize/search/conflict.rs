@@ -61,6 +61,8 @@ pub enum Hopeless {
     NothingUnbroken,
     EndlessOutages,
     TooManySatellites,
+    /// No shell of a search does it alone, and none is tried in a mix.
+    NoShell,
     /// The Sun alone causes more outage than is allowed.
     Sunlight {
         unlit_share: f64,
@@ -130,7 +132,13 @@ impl Relaxation<'_> {
             .min_by_key(|row| row.need == Need::MeanOutage);
         let is_unseen = |row: &Row| {
             let mut viewpoint = self.estimator.viewpoint(row.target, Aspect::Served);
-            let mut offered = self.model.columns.iter().map(|column| column.option.candidate).unique();
+            let mut offered = self
+                .model
+                .columns
+                .iter()
+                .map(|column| column.option.candidate)
+                .chain(self.lone_shell_candidates())
+                .unique();
             offered.all(|candidate| viewpoint.formation(candidate, Formation::SINGLE).share_of(1) == 0.0)
         };
         let darkest = self.rows.iter().filter(|row| {
@@ -139,6 +147,7 @@ impl Relaxation<'_> {
         let darkest = darkest.max_by(|a, b| a.unlit_share().total_cmp(&b.unlit_share()));
         let hopeless = terms.limits.is_empty().then(|| match unhelped.map(|row| row.need) {
             Some(_) if unhelped.is_some_and(is_unseen) => Hopeless::NeverInView,
+            _ if !self.lone_shell_candidates().is_empty() && self.model.listed == 0 => Hopeless::NoShell,
             Some(Need::NeverOut) => Hopeless::NothingUnbroken,
             Some(Need::MeanOutage) => Hopeless::EndlessOutages,
             Some(Need::Availability) => Hopeless::NeverInView,

@@ -76,8 +76,33 @@ impl Relaxation<'_> {
         gap: f64,
         nodes: Option<i32>,
     ) -> Result<Widest, Error> {
-        let margin =
-            start.as_ref().map_or(-1.0, |start| worst_margin(&self.inspect(start, terms, Depth::Thorough), terms));
+        if self.lone_shell_candidates().is_empty() {
+            return self.widest_mix(terms, start, gap, nodes);
+        }
+        let share = if self.model.listed == 0 { LATER_TIME_SHARE } else { 0.5 };
+        let (start, stop) = self.for_share(share, |search| search.widest_shell(terms, start));
+        let mixed = if self.model.listed > 0 {
+            self.widest_mix(terms, start, gap, nodes)?
+        } else {
+            let margin = self.margin_of(start.as_ref(), terms);
+            Widest { best: start, margin, bound: margin, stop: None }
+        };
+        Ok(if stop.is_some() { Widest { bound: f64::INFINITY, stop, ..mixed } } else { mixed })
+    }
+
+    pub(super) fn margin_of(&self, design: Option<&Selection>, terms: &Terms) -> f64 {
+        design.map_or(-1.0, |design| worst_margin(&self.inspect(design, terms, Depth::Thorough), terms))
+    }
+
+    /// Among the model's columns.
+    fn widest_mix(
+        &mut self,
+        terms: &Terms,
+        start: Option<Selection>,
+        gap: f64,
+        nodes: Option<i32>,
+    ) -> Result<Widest, Error> {
+        let margin = self.margin_of(start.as_ref(), terms);
         let mut widening = Widening {
             columns: (0..self.model.columns.len()).collect(),
             terms: terms.clone(),

@@ -5,3 +5,4 @@ pub mod conflict;
 pub mod descent;
 pub mod found;
 pub mod margin;
+mod shells;

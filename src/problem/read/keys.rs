@@ -116,7 +116,7 @@ pub const SERVICE: &[Key] = &[
     key("swath", Quantity, "The full width on the ground that the payload reaches."),
     key("max_range", Quantity, "The longest slant range."),
     key("gso_avoidance", Marked, "The least angle from the visible geostationary arc."),
-    key("incidence", List(&Marked), "A radar's least and greatest incidence at closest approach."),
+    key("incidence", STRETCHES, "A radar's least and greatest incidence at closest approach."),
     key("look", Word(&["right", "left", "both"]), "The side of the ground track that it looks to (both)."),
     key("min_sun_elevation", Marked, "Served only while the Sun is at least this high at the place."),
     key("max_sun_elevation", Marked, "Served only while it is at most this high."),

@@ -17,7 +17,7 @@ use crate::units::wrapped_lon_deg;
 use crate::view::Observer;
 
 /// From light to dark, in even steps of lightness.
-const BANDS: [&str; 8] = ["#fdfaf3", "#f6f2c3", "#d9ecae", "#b0dfb3", "#86cfc0", "#66b9cf", "#5e9fd2", "#6d84c8"];
+pub const BANDS: [&str; 8] = ["#fdfaf3", "#f6f2c3", "#d9ecae", "#b0dfb3", "#86cfc0", "#66b9cf", "#5e9fd2", "#6d84c8"];
 
 /// The great circle between two sites, with longitudes that run on without a jump.
 fn great_circle(from: &Observer, to: &Observer) -> Ring {
@@ -143,16 +143,7 @@ fn blank_coverage(problem: &Problem, Coverage { service: index, hubs, field }: &
         service.name,
         if problem.mission.duration_s.is_some() { ", at the end of the mission" } else { "" }
     );
-    let far_deg = |near_deg: f64, nodes: usize| near_deg + field.step_deg * (nodes - 1) as f64;
-    Map::new(
-        title,
-        caption,
-        MapBounds {
-            lat_deg: [field.south_deg, far_deg(field.south_deg, field.rows)],
-            lon_deg: [field.west_deg, far_deg(field.west_deg, field.columns)],
-        },
-        MapRoom::HalfRow,
-    )
+    Map::new(title, caption, field.bounds(), MapRoom::HalfRow)
 }
 
 pub fn coverage(

@@ -7,6 +7,7 @@ mod globe;
 mod map;
 mod maps;
 mod plot;
+mod surveys;
 mod timeline;
 
 use serde_json::{Value, json};
@@ -31,6 +32,7 @@ pub fn of_report(problem: &Problem, report: &Report, pictures: Option<&Pictures>
         figures.push(charts::predicted_against_simulated(report));
         figures.extend(charts::outage_lengths(report));
         figures.extend(pictures.coverages.iter().map(|coverage| maps::coverage(problem, report, coverage)));
+        figures.extend(pictures.surveys.iter().flat_map(|survey| surveys::figures(problem, survey)));
         figures.extend(pictures.calendars.iter().map(|calendar| calendars::figure(problem, calendar)));
     }
     figures

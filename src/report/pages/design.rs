@@ -149,9 +149,11 @@ fn manifest(report: &Report, extent: Extent) -> Table {
 /// The mean, and the wider side of its interval.
 pub fn with_interval(simulated: &Simulated) -> String {
     let mean = simulated.availability;
-    let half =
-        simulated.availability_ci.map(|[low, high]| 100.0 * (mean - low).max(high - mean)).filter(|&half| half > 0.0);
-    let shown = percent(mean);
+    with_error(mean, simulated.availability_ci.map(|[low, high]| (mean - low).max(high - mean)))
+}
+
+fn with_error(mean: f64, error: Option<f64>) -> String {
+    let (shown, half) = (percent(mean), error.map(|error| 100.0 * error).filter(|&half| half > 0.0));
     let decimals = shown.split_once('.').map_or(0, |(_, rest)| rest.len() - 1);
     // Rounded up, so that the interval is never shown narrower than it is.
     let rounded = |half: f64| {
@@ -162,7 +164,7 @@ pub fn with_interval(simulated: &Simulated) -> String {
 }
 
 pub fn predicted_cell(service: &ServiceReport) -> String {
-    format!("{}{}", if service.has_dop_limit { "≤ " } else { "" }, percent(service.predicted.availability))
+    with_error(service.predicted.availability, service.predicted.sampling_error)
 }
 
 fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> Table {
@@ -186,13 +188,15 @@ fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> T
         "* is a driving requirement: one group fewer would miss it. ",
     );
     footnote += &says(
-        shown.iter().filter_map(|service| service.simulated.as_ref()).any(|each| with_interval(each).contains('±')),
+        shown.iter().any(|service| {
+            (predicted_cell(service) + &or_blank(service.simulated.as_ref(), with_interval)).contains('±')
+        }),
         "± is a 99% confidence interval. ",
     );
     footnote += &verdict_key(shown.iter().copied());
     footnote += &says(
-        shown.iter().any(|service| service.has_dop_limit),
-        "≤ counts satellites in view; only the simulation applies the limit on DOP. ",
+        shown.iter().any(|service| service.predicted.sampling_error.is_some()),
+        "With limits on DOP the prediction is sampled too. ",
     );
     footnote += &says(
         shown.iter().any(|service| service.max_wait_s.is_some()),

@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 
-use super::{Extent, or_blank, or_dash, rough_percent, significant, time};
+use super::{Extent, or_blank, or_dash, rough_percent, time};
 use crate::optimize::Goal;
 use crate::report::{Block, Table};
 use crate::study::results::{Explanation, Report, ServicePrice, ServiceReport, Simulated, UnusedOrbit};
-use crate::text::{duration, exact_percent, listed, money, percent, place, trimmed};
+use crate::text::{duration, exact_percent, listed, money, percent, place, significant, trimmed};
 use crate::verdict::USUAL_DEPLOYMENT_SHARE;
 
 type Shown<'a> = [&'a ServiceReport];

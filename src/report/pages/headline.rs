@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::{margin, or_blank, significant};
+use super::{margin, or_blank};
 use crate::optimize::{Goal, Objective};
 use crate::study::results::{Report, ServiceReport, Status};
-use crate::text::{counted, duration, listed, money, money_at_least};
+use crate::text::{counted, duration, listed, money, money_at_least, significant};
 use crate::verdict::Verdict;
 
 /// "26 satellites on 5 launches, costing 120".

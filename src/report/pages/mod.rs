@@ -16,7 +16,7 @@ use serde::Serialize;
 
 use super::Block;
 use crate::setting::{Naming, Setting};
-use crate::text::{duration, percent};
+use crate::text::{duration, percent, significant};
 
 pub use listings::{Passes, Visibilities};
 
@@ -93,14 +93,5 @@ fn margin(margin: f64) -> String {
         format!("{}{}%", if margin < 0.0 { "-" } else { "+" }, significant(100.0 * margin.abs()))
     } else {
         format!("{:+.1}%", 100.0 * margin)
-    }
-}
-
-/// Two significant digits, or all those before the point.
-fn significant(value: f64) -> String {
-    match value {
-        0.0 => "0".to_owned(),
-        value if value < 1e-4 => format!("{value:.0e}"),
-        value => format!("{value:.*}", (1.0 - value.log10().floor()).max(0.0) as usize),
     }
 }

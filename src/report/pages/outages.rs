@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::{or_blank, significant, time};
+use super::{or_blank, time};
 use crate::report::Table;
 use crate::study::results::{LowestElevation, Report, ServiceReport, Simulated, Wait};
-use crate::text::{duration, percent, place, trimmed};
+use crate::text::{duration, percent, place, significant, trimmed};
 use crate::time::DAY_S;
 
 const LONG_MEAN: &str = "A mean above the longest means that the simulation's window cuts the outages: the mean is all the time \

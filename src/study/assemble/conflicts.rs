@@ -132,6 +132,9 @@ impl ConflictWriter<'_> {
             Some(Hopeless::EndlessOutages) => format!(
                 "{asks} cannot be met: no candidate orbit comes and goes{at}, so an outage never ends. A slot that fails or is out of view stays so"
             ),
+            Some(Hopeless::NoShell) => format!(
+                "{asks} cannot be met by any one shell of the search. Raise its max_satellites, offer other orbits, or ask for less"
+            ),
             Some(Hopeless::TooManySatellites) => {
                 format!("{asks} cannot be met within the limit of {} satellites", limits::SATELLITES)
             }
@@ -168,7 +171,7 @@ fn capped_search(problem: &Problem) -> Option<&Entry> {
         problem.vehicles.is_empty() || problem.vehicles.iter().any(|vehicle| vehicle.reliability == 1.0);
     let mut offered = problem.candidates.iter().map(|candidate| &problem.entries[candidate.entry]);
     offered
-        .find(|entry| entry.is_on_offer() && matches!(entry.grouping, Grouping::Search { .. }))
+        .find(|entry| entry.is_on_offer() && matches!(entry.grouping, Grouping::Search(_)))
         .filter(|_| may_launch_surely && problem.satellite.unfailed(problem.end_of_life_s()) == 1.0)
 }
 

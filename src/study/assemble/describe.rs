@@ -110,7 +110,7 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
             apogee_km: tidy(candidate.apogee_km),
             inclination_deg: candidate.inclination_deg,
             longitude_deg: candidate.orbit.placement.longitude_deg(),
-            repeat: candidate.repeat.map(|cycle| cycle.to_string()),
+            repeat: candidate.orbit.repeat.map(|cycle| cycle.to_string()),
             ltan: local_time(false),
             ltdn: local_time(true),
             cost: total(&purchases, |purchase| purchase.option.cost(problem)),

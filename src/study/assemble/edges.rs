@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use crate::design::Purchase;
 use crate::optimize::{Bounded, Column, Limit, Model};
+use crate::orbit::Patterns;
 use crate::problem::{Candidate, Entry, Grouping, Problem};
 use crate::setting::Naming;
 use crate::text::{listed, trimmed};
@@ -28,7 +29,7 @@ pub fn edge_notes(problem: &Problem, model: &Model, purchases: &[Purchase], nami
 }
 
 fn at_search_cap(entry: &Entry, own: &[&Purchase], all: &[Purchase]) -> Option<String> {
-    let (Grouping::Search { most, .. }, name) = (entry.grouping, &entry.name) else { return None };
+    let (Grouping::Search(Patterns { most, .. }), name) = (entry.grouping, &entry.name) else { return None };
     let (satellites, shells) = (crate::design::satellites(all), own.iter().map(|each| each.copies).sum::<u32>());
     if satellites > u64::from(most) + 1 {
         let stacked = if shells > 1 {

@@ -64,7 +64,7 @@ pub fn note_sampled_regions(report: &mut Report) {
     let names = report.services.iter().filter(|own| is_downgraded(&own.ruling)).map(|own| &own.name).collect_vec();
     if !names.is_empty() {
         report.note(format!(
-            "{}: met where it was flown; contention, relays, guard, DOP and limits on single deployments are not checked at every point of a region",
+            "{}: met where it was flown; contention, relays, guard and limits on single deployments are not checked at every point of a region",
             listed(names, 5)
         ));
     }

@@ -79,9 +79,7 @@ fn stop_reason(stop: Stop, settings: Settings, naming: Naming) -> String {
             gap_name = naming.of(Setting::Gap)
         ),
         Stop::Nodes | Stop::Rejections => "too many near misses had to be ruled out one by one".into(),
-        Stop::Unsettled => {
-            "a cheaper design could be shown neither to give continuous coverage nor to have a gap".into()
-        }
+        Stop::Unsettled => "a cheaper design could be shown neither to meet the requirements nor to miss them".into(),
         Stop::Ample => "its outages are too small to compare with those of others".into(),
         Stop::Tightened => "the requirements were tightened by simulation".into(),
     }

@@ -36,7 +36,7 @@ pub fn predicted_service(judge: Judge, assessment: &Assessment, at_s: f64, allow
         name: service.name.clone(),
         required: service.availability,
         margin: Some(service.margin(assessment.outage))
-            .filter(|margin| margin.is_finite() && !service.must_never_be_out() && service.dop_limits.is_none()),
+            .filter(|margin| margin.is_finite() && !service.must_never_be_out()),
         verdict: ruling.verdict(),
         missed: ruling.missed.clone(),
         ruling,
@@ -60,6 +60,7 @@ pub fn predicted_service(judge: Judge, assessment: &Assessment, at_s: f64, allow
             .map(|(region, point)| region_report(region, point, assessment)),
         predicted: Predicted {
             availability: availability(assessment.outage),
+            sampling_error: Some(assessment.sampling_error).filter(|&error| error > 0.0),
             plain_availability: availability(assessment.plain_outage),
             mean_outage_s: existing(assessment.mean_outage_s).filter(|_| are_outages_gaps),
             mean_uptime_s: existing(assessment.mean_uptime_s).filter(|_| are_outages_gaps),
@@ -101,6 +102,9 @@ pub fn add_predictions(
     report.mission_time_s = existing(at_s);
     let unsettled = report.services.iter().zip(assessments).filter(|(_, assessment)| assessment.unsettled);
     let notes = unsettled.map(|(service, _)| match service.max_wait_s {
+        None if service.has_dop_limit => {
+            format!("{}: the limit on DOP was never seen to break, but that could not be proved", service.name)
+        }
         None => format!("{}: no gap was found, but continuous coverage could not be proved", service.name),
         Some(wait_s) => {
             format!("{}: no gap over {} was found, but none could be ruled out", service.name, duration(wait_s))

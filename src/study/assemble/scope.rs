@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::orbit::{Formation, Phasing, Placement, Spread};
+use crate::orbit::{Formation, Patterns, Phasing, Placement, Spread};
 use crate::problem::{Candidate, Entry, Grouping, Problem, Schedule};
 use crate::text::{counted, listed};
 
@@ -23,14 +23,14 @@ pub fn scope(problem: &Problem, schedule: Option<&Schedule>) -> String {
         1 => format!("in the one orbit {how}"),
         count => format!("among the {count} orbits {how}"),
     };
-    let ways = reached.iter().map(|candidate| way(problem, candidate)).unique().collect_vec();
+    let ways = reached.iter().map(|candidate| way(problem, candidate, schedule.is_some())).unique().collect_vec();
     let ways = if ways.len() > MOST_WAYS { "in the groups that the problem gives".into() } else { ways.join(" or ") };
     let limits = limit_keys(problem, schedule);
     let limits = if limits.is_empty() { String::new() } else { format!(", within the {} given", listed(limits, 9)) };
     format!("{orbits}, placed {ways}{limits}")
 }
 
-fn way(problem: &Problem, candidate: &Candidate) -> String {
+fn way(problem: &Problem, candidate: &Candidate, is_plan: bool) -> String {
     match (candidate.orbit.placement, problem.entries[candidate.entry].grouping) {
         (Placement::Slot { .. }, _) => "in geostationary slots".into(),
         (Placement::AtLocalTime(_), Grouping::Fixed(Formation { phasing: Phasing::Even, per_plane, .. })) => {
@@ -39,11 +39,13 @@ fn way(problem: &Problem, candidate: &Candidate) -> String {
         (Placement::AtLocalTime(_), _) => "at the local times given, at random phases".into(),
         (_, Grouping::Loose) if problem.vehicles.is_empty() => "at random".into(),
         (_, Grouping::Loose) => "at random, launch by launch".into(),
-        (_, Grouping::Search { most, spreads }) => {
-            format!(
-                "in Walker {} of up to {most}",
-                if spreads.contains(&Spread::Star) { "deltas and stars" } else { "deltas" }
-            )
+        (_, Grouping::Search(Patterns { most, spreads })) => {
+            let kinds = if spreads.contains(&Spread::Star) { "deltas and stars" } else { "deltas" };
+            match problem.mixed_shell_size(&problem.entries[candidate.entry], is_plan) {
+                mixed if mixed >= most => format!("in Walker {kinds} of up to {most}"),
+                0 => format!("in single Walker {kinds} of up to {most}"),
+                mixed => format!("in single Walker {kinds} of up to {most}, or mixes of those of up to {mixed}"),
+            }
         }
         (_, Grouping::Fixed(formation)) => match (formation.pattern(), formation.phasing) {
             (Some(pattern), _) => {

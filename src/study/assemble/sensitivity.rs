@@ -34,11 +34,7 @@ pub fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progres
     let has_planes = estimator.options(&groups).any(|option| option.formations[0].per_plane > 1);
     let with_losses = |service: &ServiceReport| {
         let (Basis { target, at_s, allowed }, mut service) = (service.basis, service.clone());
-        // A prediction does not count DOP, so it would make a loss look harmless.
-        let is_predicted = !service.has_dop_limit;
-        let after = |loss| {
-            is_predicted.then(|| estimator.outage_after(loss, target, &groups, at_s)).flatten().map(availability)
-        };
+        let after = |loss| estimator.outage_after(loss, target, &groups, at_s).map(availability);
         let predicted = &mut service.predicted;
         predicted.after_satellite_loss = after(Loss::Satellite);
         predicted.after_plane_loss = if has_planes { after(Loss::Plane) } else { predicted.after_satellite_loss };

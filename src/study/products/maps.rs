@@ -9,9 +9,9 @@ use super::bounds::MapBounds;
 use crate::design::{Design, Flying, Purchase};
 use crate::earth::Point;
 use crate::error::InputError;
-use crate::estimate::{Estimator, GroupCopies, Need};
+use crate::estimate::{Estimator, GroupCopies, Precision};
 use crate::limits;
-use crate::problem::{Problem, Region, Sharing, Target};
+use crate::problem::{Problem, Region, Service, Sharing, Target};
 use crate::progress::Progress;
 use crate::study::assemble::figures::availability;
 use crate::time::DAY_S;
@@ -61,13 +61,13 @@ impl Field {
     }
 
     /// With about so many steps along its longer side, and a whole number of them from south to north.
-    fn across(bounds: MapBounds, steps: f64) -> Self {
+    pub(super) fn across(bounds: MapBounds, steps: f64) -> Self {
         let wanted_deg = bounds.width_deg().max(bounds.height_deg()) / steps;
         Self::over(bounds.lat_deg, bounds.lon_deg, bounds.height_deg() / (bounds.height_deg() / wanted_deg).ceil())
     }
 
     /// The same area, with longer steps if it has more than so many nodes.
-    fn coarsened(self, most_nodes: f64) -> Self {
+    pub(super) fn coarsened(self, most_nodes: f64) -> Self {
         let [height_deg, width_deg] = [self.rows, self.columns].map(|nodes| self.step_deg * (nodes - 1) as f64);
         let shrink = (most_nodes / (self.rows * self.columns) as f64).sqrt();
         if shrink >= 1.0 {
@@ -75,6 +75,14 @@ impl Field {
         }
         let step_deg = height_deg / ((self.rows - 1) as f64 * shrink).ceil().max(4.0);
         Self::over([self.south_deg, self.south_deg + height_deg], [self.west_deg, self.west_deg + width_deg], step_deg)
+    }
+
+    pub fn bounds(&self) -> MapBounds {
+        let far_deg = |near_deg: f64, nodes: usize| near_deg + self.step_deg * (nodes - 1) as f64;
+        MapBounds {
+            lat_deg: [self.south_deg, far_deg(self.south_deg, self.rows)],
+            lon_deg: [self.west_deg, far_deg(self.west_deg, self.columns)],
+        }
     }
 
     pub fn point(&self, index: usize) -> Point {
@@ -85,7 +93,7 @@ impl Field {
         }
     }
 
-    fn points(&self) -> Vec<Point> {
+    pub(super) fn points(&self) -> Vec<Point> {
         (0..self.rows * self.columns).map(|index| self.point(index)).collect()
     }
 }
@@ -122,10 +130,12 @@ pub fn coverage(
     elsewhere: MapBounds,
     progress: &Progress,
 ) -> Result<Option<Coverage>, InputError> {
-    let mut roaming = problem.services[service].clone();
+    let roaming = &problem.services[service];
     let has_groups = purchases.iter().any(|purchase| purchase.option.satellites() > 1)
         || problem.has_flying_satellites()
-        || roaming.max_wait_s.is_some();
+        || roaming.max_wait_s.is_some()
+        || roaming.dop_limits.is_some()
+        || problem.has_local_times();
     let bounds = match roaming.region.as_deref() {
         Some(region) => MapBounds::around(std::iter::once(region), &[], LEAST_BORDER_DEG),
         None => Some(elsewhere).filter(|bounds| *bounds != MapBounds::WORLD),
@@ -135,15 +145,7 @@ pub fn coverage(
         None => Field::world(if has_groups && roaming.is_anchored() { COARSE } else { FINE }.world_step_deg),
     };
     let field = field.coarsened(MOST_MAP_WORK / fleet_days(problem));
-    if roaming.region.is_none() {
-        let moved = roaming
-            .stations
-            .last()
-            .or(roaming.gateways.first())
-            .map_or(0.0, |&station| problem.stations[station].site.mask.elevation_rad);
-        roaming.stations.pop();
-        roaming.region = Some(Arc::new(Region::new(Vec::new(), Vec::new(), None, moved.to_degrees())?));
-    }
+    let roaming = roaming_service(problem, service)?;
     let hubs = [&roaming.stations[..], &roaming.gateways].concat();
     let alone = Problem { services: vec![roaming], ..problem.clone() };
     let (estimator, groups, at_s) = (Estimator::new(&alone), GroupCopies::of(purchases), problem.end_of_life_s());
@@ -151,7 +153,7 @@ pub fn coverage(
     let points = field.points().into_iter().step_by(if by_latitude { field.columns } else { 1 });
     let targets: Vec<Target> = points.map(|point| Target { service: 0, point: Some(point) }).collect();
     progress.begin("mapping", targets.len() as u64);
-    let figure = |&target: &Target| availability(estimator.figure(target, Need::Availability, &groups, at_s));
+    let figure = |&target: &Target| availability(estimator.outage(target, &groups, at_s, Precision::Rough));
     let all = || {
         estimator.measure(&targets, at_s);
         targets.par_iter().map(figure).inspect(|_| progress.advance(1)).collect::<Vec<f64>>()
@@ -162,6 +164,17 @@ pub fn coverage(
         .flat_map(|value| std::iter::repeat_n(value, if by_latitude { field.columns } else { 1 }))
         .collect();
     Ok(Some(Coverage { service, hubs, field: Field { values, ..field } }))
+}
+
+/// The service with one end free to move: its region's point, or else its last station.
+pub(super) fn roaming_service(problem: &Problem, service: usize) -> Result<Service, InputError> {
+    let mut roaming = problem.services[service].clone();
+    if roaming.region.is_none() {
+        let moved = roaming.stations.pop().or(roaming.gateways.first().copied());
+        let mask_rad = moved.map_or(0.0, |station| problem.stations[station].site.mask.elevation_rad);
+        roaming.region = Some(Arc::new(Region::new(Vec::new(), Vec::new(), None, mask_rad.to_degrees())?));
+    }
+    Ok(roaming)
 }
 
 /// Satellites that are given outright are flown past every point of a map.
@@ -192,13 +205,7 @@ pub fn all_coverages(
             needs,
         )
     });
-    let (distinct, fixes): (Vec<usize>, Vec<usize>) =
-        distinct.partition(|&index| problem.services[index].dop_limits.is_none());
-    notes.extend(
-        fixes.iter().map(|&index| {
-            format!("{} has no map, since only a simulation gives its DOP", problem.services[index].name)
-        }),
-    );
+    let distinct = distinct.collect_vec();
     limits::at_most(
         distinct.len() as f64,
         limits::COVERAGE_MAPS as f64,

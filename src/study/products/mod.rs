@@ -7,3 +7,4 @@ pub mod pictures;
 pub mod program;
 pub mod sample;
 pub mod scene;
+pub mod survey;

@@ -7,6 +7,7 @@ use super::bounds::MapBounds;
 use super::maps::{self, Coverage, Field};
 use super::sample::SampleDeployment;
 use super::scene::Scene;
+use super::survey::{Survey, Surveyed, survey};
 use crate::error::InputError;
 use crate::estimate::Estimator;
 use crate::problem::{Problem, Service};
@@ -35,6 +36,7 @@ pub struct Pictures {
     pub altitude_km: Option<f64>,
     pub mutual: Vec<(usize, Field)>,
     pub coverages: Vec<Coverage>,
+    pub surveys: Vec<Survey>,
     pub calendars: Vec<Calendar>,
     pub scene: Option<Scene>,
     /// Whether the time limit left out any map.
@@ -94,20 +96,17 @@ pub fn pictures(problem: &Problem, report: &Report, progress: &Progress) -> Resu
         .iter()
         .copied()
         .unique_by(|&service| problem.services[service].stations.split_last().map(|(_, hubs)| hubs));
-    // A map is a prediction, and none counts DOP.
-    let mapped = regions
-        .iter()
-        .copied()
-        .chain(hubs)
-        .filter(|&service| problem.services[service].dop_limits.is_none())
-        .take(regions.len().clamp(2, 4));
+
+    let mapped = regions.iter().copied().chain(hubs).take(regions.len().clamp(2, 4));
     let coverages: Vec<Option<Coverage>> = mapped
         .map(|service| maps::coverage(problem, &report.purchases, service, bounds, progress))
         .collect::<Result<_, _>>()?;
+    let surveys = surveys(problem, report, &featured, bounds, progress)?;
     Ok(Pictures {
         altitude_km,
         scene: Scene::of(problem, report),
-        is_cut_short: coverages.iter().any(Option::is_none),
+        is_cut_short: coverages.iter().any(Option::is_none) || surveys.iter().any(Option::is_none),
+        surveys: surveys.into_iter().flatten().collect(),
         mutual: fixed
             .iter()
             .copied()
@@ -122,6 +121,27 @@ pub fn pictures(problem: &Problem, report: &Report, progress: &Progress) -> Resu
             Vec::new()
         },
     })
+}
+
+/// Regions come first, and of the services at stations one is enough for each kind of map.
+fn surveys(
+    problem: &Problem,
+    report: &Report,
+    featured: &[usize],
+    elsewhere: MapBounds,
+    progress: &Progress,
+) -> Result<Vec<Option<Survey>>, InputError> {
+    const MOST_SURVEYS: usize = 3;
+    let has_region = |service: usize| problem.services[service].region.is_some();
+    let kinds = featured.iter().filter_map(|&service| Some((service, Surveyed::of(&problem.services[service])?)));
+    let distinct = kinds.unique_by(|&(service, kind)| (has_region(service).then_some(service), kind as u8));
+    let chosen = distinct.sorted_by_key(|&(service, _)| !has_region(service)).take(MOST_SURVEYS).collect_vec();
+    if chosen.is_empty() {
+        return Ok(Vec::new());
+    }
+    let sample =
+        SampleDeployment::new(&Estimator::new(problem), &report.purchases, report.targets.clone(), 0, report.naming);
+    chosen.into_iter().map(|(service, kind)| survey(&sample, service, kind, elsewhere, &progress.cutoff)).collect()
 }
 
 fn unforgiven(service: &Service, outages: &[Interval]) -> Vec<Interval> {

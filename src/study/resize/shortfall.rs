@@ -159,8 +159,7 @@ fn misses(
         keys.contains(&Requirement::Capacity) && record.total.contended_s > record.total.alone_s * (1.0 + 1e-9);
     let factor = for_outage(judged.outage.value);
     found.extend((factor > 0.0 && is_contended).then_some((Requirement::Capacity, factor)));
-    let lowering = [Requirement::Guard, Requirement::Dop].into_iter().filter(|key| factor > 0.0 && keys.contains(key));
-    found.extend(lowering.map(|key| (key, factor)));
+    found.extend((factor > 0.0 && keys.contains(&Requirement::Guard)).then_some((Requirement::Guard, factor)));
     let mean_s = judged
         .mean_outage_s
         .map(|mean| mean.value)

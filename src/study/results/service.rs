@@ -29,7 +29,7 @@ pub struct ServiceReport {
     pub(crate) max_wait_s: Option<f64>,
     pub(crate) max_revisit_s: Option<f64>,
     pub(crate) deliver_to: Vec<String>,
-    /// Then the prediction only counts satellites in view, and is an upper limit.
+
     pub(crate) has_dop_limit: bool,
     /// Its looks are instants, so it has no instantaneous coverage to speak of.
     #[serde(skip)]
@@ -92,6 +92,8 @@ pub struct RegionReport {
 pub struct Predicted {
     /// As the requirement counts it. It is 1 only where that is proved.
     pub availability: f64,
+    /// With limits on DOP it is sampled, and may be this far off, at 99% confidence.
+    pub(crate) sampling_error: Option<f64>,
     /// Without the allowance of `max_wait`.
     pub(crate) plain_availability: f64,
     /// `None` if there is no outage, or no end to it.

@@ -10,7 +10,7 @@ use crate::design::{GroupOption, Purchase, Timing, cheapest_options};
 use crate::estimate::{Allowance, Aspect, Depth, Estimator, GroupCopies, Need};
 use crate::limits;
 use crate::optimize::Objective;
-use crate::orbit::{Formation, Phasing, Placement, Spread};
+use crate::orbit::{Formation, Patterns, Phasing, Placement};
 use crate::problem::{Entry, Family, Grouping, Problem, Service, Target};
 use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, Simulation, affordable_trials};
@@ -109,7 +109,7 @@ fn price(problem: &Problem, purchases: &[Purchase], objective: Objective) -> f64
 fn with_walker_searches(problem: &Problem) -> Option<Problem> {
     let (mut phased, mut left_behind) = (problem.clone(), Vec::new());
     for entry in phased.entries.iter_mut().filter(|entry| entry.is_on_offer()) {
-        let is_searched = matches!(entry.grouping, Grouping::Search { .. });
+        let is_searched = matches!(entry.grouping, Grouping::Search(_));
         if is_searched
             || entry.has_local_times()
             || matches!(entry.family, Family::Slots { .. })
@@ -120,7 +120,7 @@ fn with_walker_searches(problem: &Problem) -> Option<Problem> {
             continue;
         }
         left_behind.extend(entry.split_off_flying());
-        entry.grouping = Grouping::Search { most: limits::SEARCHED_SATELLITES, spreads: &[Spread::Delta] };
+        entry.grouping = Grouping::Search(Patterns::deltas(limits::SEARCHED_SATELLITES));
     }
     phased.entries.extend(left_behind);
     phased.expand_again().ok()?;
@@ -230,7 +230,7 @@ impl ShellSearch<'_> {
             f64::from(size) >= fewest && (least..=most.unwrap_or(size)).contains(&size) && bare < self.to_beat
         };
         let of_candidate = |&(candidate, _): &(usize, f64)| {
-            let patterns = Formation::walker_patterns_of(size, &[Spread::Delta]).collect_vec();
+            let patterns = Patterns::deltas(size).layouts(size).flatten().collect_vec();
             // Every shell of few planes is kept, since those are the cheap ones to launch.
             let (few, rest) = patterns.split_at(patterns.len().min(PATTERNS_PER_SIZE / 2));
             let sampled = few.iter().chain(rest.iter().step_by(rest.len().div_ceil(PATTERNS_PER_SIZE / 2).max(1)));

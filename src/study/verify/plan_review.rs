@@ -36,7 +36,11 @@ pub fn with_short_window(mut problem: Cow<Problem>) -> Cow<Problem> {
         .services
         .iter()
         .any(|service| service.max_outage_s.is_some() || service.is_revisit || service.conditions.depend_on_sun());
-    if !problem.simulation.has_own_duration && !problem.has_fixed_satellites() && !needs_long_window {
+    if !problem.simulation.has_own_duration
+        && !problem.has_fixed_satellites()
+        && !problem.has_local_times()
+        && !needs_long_window
+    {
         problem.to_mut().simulation.duration_s = DAY_S;
     }
     problem

@@ -83,6 +83,8 @@ pub const SERVICES: Layout = Layout {
         column("swath", &["swath"], Content::Quantity),
         column("max_range", &["maxrange"], Content::Quantity),
         column("gso_avoidance", &["gsoavoidance"], Content::Small),
+        column("incidence", &["incidence"], Content::Text),
+        column("look", &["look"], Content::Text),
         column("min_sun_elevation", &["minsunelevation"], Content::Small),
         column("max_sun_elevation", &["maxsunelevation"], Content::Small),
         column("deliver_to", &["deliverto"], Content::Names),
@@ -161,7 +163,10 @@ impl Layout<'_> {
     }
 
     pub fn missing(&self, headings: &[Heading]) -> Option<&'static str> {
-        self.required.iter().copied().find(|key| !headings.iter().any(|heading| heading.column.key == *key))
+        let gives = |heading: &Heading, key: &str| {
+            heading.column.key == key || (heading.column.key, key) == ("max_revisit", "availability")
+        };
+        self.required.iter().copied().find(|key| !headings.iter().any(|heading| gives(heading, key)))
     }
 
     pub fn no_header(&self, source: &Source) -> InputError {

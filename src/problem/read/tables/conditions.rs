@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::shared::stretches;
 use crate::problem::conditions::Conditions;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::service::Service;
@@ -39,7 +40,10 @@ fn radar(table: KeyTable) -> Read<Option<Radar>> {
             .refuse("look", "only a radar looks to a side", "add its incidence, such as [29, 46]")
             .map(|()| None);
     };
-    let incidence_deg = node.pair("[29, 46]", |angle| angle.angle_deg(0.0..=90.0))?;
+    let [band] = stretches(node, "[29, 46]", |angle| angle.angle_deg(0.0..=90.0))?[..] else {
+        return Err(node.error("a radar has one band of incidence", "write its least and greatest, such as [29, 46]"));
+    };
+    let incidence_deg = <[f64; 2]>::from(band);
     if incidence_deg[1] - incidence_deg[0] < NARROWEST_DEG {
         return Err(node.error(
             "the second angle must be at least 0.5° above the first",

@@ -7,7 +7,6 @@ use chrono::NaiveDateTime;
 use itertools::Itertools;
 
 use super::shared::Names;
-use crate::orbit::Orbit;
 use crate::problem::fleet::{Fleet, NamedElements};
 use crate::problem::mission::Mission;
 use crate::problem::read::formats::element_sets;
@@ -72,13 +71,13 @@ pub fn read_fleets(
 enum Identity {
     Number(u64),
     /// Without one, only the very same orbit is the same satellite.
-    Orbit(NaiveDateTime, [u64; 5]),
+    Elements(NaiveDateTime, [u64; 5]),
 }
 
 fn identity(set: &sgp4::Elements) -> Identity {
     let orbit = [set.mean_motion, set.inclination, set.right_ascension, set.argument_of_perigee, set.mean_anomaly];
     match set.norad_id {
-        0 => Identity::Orbit(set.datetime, orbit.map(f64::to_bits)),
+        0 => Identity::Elements(set.datetime, orbit.map(f64::to_bits)),
         number => Identity::Number(number),
     }
 }

@@ -3,7 +3,7 @@
 use super::shared::Names;
 use crate::earth::Earth;
 use crate::numeric::Steps;
-use crate::orbit::{Formation, LocalTime, Phasing, RepeatCycle, Spread};
+use crate::orbit::{Formation, LocalTime, Patterns, Phasing, RepeatCycle, Spread};
 use crate::problem::orbit_size::{Inclination, OrbitSize};
 use crate::problem::orbits::{Aged, Candidate, Entry, Family, Grouping};
 use crate::problem::read::keys;
@@ -19,7 +19,7 @@ pub fn read(top: KeyTable, earth: Earth, satellite_cost: f64) -> Read<(Vec<Entry
         names.claim(&entry.name, table, "orbit")?;
         let expanded = entry.expand(entries.len(), earth).map_err(|error| node.blame(error))?;
         if let Some(flying) =
-            table.get("flying").filter(|_| expanded.len() > 1 || matches!(entry.grouping, Grouping::Search { .. }))
+            table.get("flying").filter(|_| expanded.len() > 1 || matches!(entry.grouping, Grouping::Search(_)))
         {
             return Err(flying
                 .error("this entry has several candidates", "give the flying satellites an [[orbit]] of their own"));
@@ -249,7 +249,7 @@ fn walker(node: &Node) -> Read<Grouping> {
         _ => (Spread::Delta, &[Spread::Delta][..]),
     };
     match table.get("max_satellites") {
-        Some(most) => Ok(Grouping::Search { most: most.whole(1..=limits::SEARCHED_SATELLITES)?, spreads }),
+        Some(most) => Ok(Grouping::Search(Patterns { most: most.whole(1..=limits::SEARCHED_SATELLITES)?, spreads })),
         None => fixed(table.required("pattern", "\"24/3/1\"")?, spread),
     }
 }

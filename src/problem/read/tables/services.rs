@@ -10,7 +10,7 @@ use crate::problem::Problem;
 use crate::problem::read::formats::columns::{Layout, SERVICES};
 use crate::problem::read::formats::sheet;
 use crate::problem::read::keys;
-use crate::problem::read::node::{KeyTable, Node, Read, Value};
+use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::service::{Service, Sharing};
 use crate::text::{duration, suggestion};
 use crate::time::DAY_S;
@@ -144,15 +144,7 @@ fn busy_hours(node: &Node) -> Read<Vec<(f64, f64)>> {
             "write the first and last UTC hour, such as [13, 17] or \"13:30-17:00\"",
         )),
     };
-    // A sheet's cell holds the pair as text.
-    let pair = node.text().ok().and_then(|text| text.strip_prefix('[')?.strip_suffix(']')?.split_once(','));
-    let as_stretch =
-        pair.map(|(from, to)| Node { value: Value::Scalar(format!("{from}-{}", to.trim())), ..node.clone() });
-    let hours = stretches(
-        as_stretch.as_ref().unwrap_or(node),
-        "[13, 17] for 13:00 to 17:00 UTC, or [[8, 10], [13, 17]]",
-        hour,
-    )?;
+    let hours = stretches(node, "[13, 17] for 13:00 to 17:00 UTC, or [[8, 10], [13, 17]]", hour)?;
     if hours.iter().any(|&(from, to)| from == to || (from, to) == (24.0, 0.0)) {
         return Err(node.error("a stretch ends as it begins", "write [0, 24] for the whole day"));
     }
@@ -226,11 +218,7 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
 fn check_provable(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
     if let Some(obstacle) = problem.obstacle_to_proof(service) {
         let cause = format!("a requirement that always holds cannot be combined with {obstacle}");
-        let or = if !problem.has_proofs(service) {
-            "give the satellites as [[plane]] tables"
-        } else {
-            "list the places as stations"
-        };
+        let or = "give the satellites as [[plane]] tables with phases";
         table.refuse("max_revisit", &cause, &format!("write max_wait with an availability of 0.999, or {or}"))?;
         table.refuse("availability", &cause, &format!("ask for 0.9999, or {or}"))?;
     }

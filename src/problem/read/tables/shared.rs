@@ -22,8 +22,13 @@ impl Names {
 /// Reads `[a, b]`, `{ from, to }`, `"a-b"` or a list of those.
 pub fn stretches(node: &Node, example: &str, read: impl Fn(&Node) -> Read<f64>) -> Read<Vec<(f64, f64)>> {
     let dashed = |item: &Node| {
-        let (from, to) = item.text().ok()?.split_once(['-', '–'])?;
-        Some([from, to].map(|end| Node { value: Value::Scalar(end.to_owned()), ..item.clone() }))
+        // A sheet's cell holds a pair as text.
+        let text = item.text().ok()?;
+        let (from, to) = text
+            .strip_prefix('[')
+            .and_then(|pair| pair.strip_suffix(']')?.split_once(','))
+            .or(text.split_once(['-', '–']))?;
+        Some([from, to].map(|end| Node { value: Value::Scalar(end.trim().to_owned()), ..item.clone() }))
     };
     let one = |item: &Node| {
         let [from, to] = if item.is_table() {

@@ -1,0 +1,170 @@
+//! Proofs that a limit on DOP always holds, for satellites that move as one body.
+//!
+//! A further satellite never raises the DOP, and a bound says how far the lines of sight may turn before a limit is reached.
+//! So a cell of the body's poses is settled by the satellites that are usable throughout it. Other cells are split.
+
+use std::collections::VecDeque;
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::continuity::Least;
+use crate::estimate::meter::Meter;
+use crate::numeric::{Vector, even_point};
+use crate::orbit::{Clock, Formation, Motion, Orbit};
+use crate::sky::{Dop, DopLimits, Envelope};
+use crate::view::Site;
+
+/// Cells are split until no satellite moves further than this within one, and no more often.
+const FINEST_KM: f64 = 0.05;
+const MOST_CELLS: usize = 400_000;
+/// A shell is screened at so many poses for each place.
+const SCREENED_POSES: usize = 2048;
+
+/// Satellites whose positions all follow from a pose of up to three numbers.
+pub enum Body<'a> {
+    /// By the longitude of its first node, its phase and its argument of perigee. It must keep station as one.
+    Shell { orbit: &'a Orbit, formation: Formation, missing: &'a Range<usize> },
+    /// By the time.
+    Flown { satellites: &'a [Motion], clock: Clock, duration_s: f64 },
+}
+
+impl Body<'_> {
+    /// For each number of the pose: its range from zero, and how far a satellite can move for each unit of it.
+    fn extent(&self) -> [(f64, f64); 3] {
+        match *self {
+            Self::Shell { orbit, formation, missing } => {
+                let (e, apogee_km) = (orbit.eccentricity, orbit.apogee_radius_km());
+                let spacing_rad = TAU / f64::from(if missing.is_empty() { formation.per_plane } else { 1 });
+                [
+                    (if missing.is_empty() { formation.node_period_rad() } else { TAU }, apogee_km),
+                    (spacing_rad, orbit.semi_major_km * ((1.0 + e) / (1.0 - e)).sqrt()),
+                    (orbit.perigee_argument_rad.map_or(TAU, |_| 0.0), apogee_km),
+                ]
+            }
+            Self::Flown { satellites, duration_s, .. } => [
+                (duration_s, satellites.iter().map(|each| Envelope::of(each).speed_km_s).fold(0.0, f64::max)),
+                (0.0, 0.0),
+                (0.0, 0.0),
+            ],
+        }
+    }
+
+    fn add_positions(&self, pose: [f64; 3], positions_km: &mut Vec<Vector>) {
+        match *self {
+            Self::Shell { orbit, formation, missing } => {
+                let first = positions_km.len();
+                formation.add_positions(orbit, pose, positions_km);
+                positions_km.drain(first + missing.start..first + missing.end);
+            }
+            Self::Flown { satellites, ref clock, .. } => {
+                let aloft = satellites.iter().filter(|each| each.end_s().is_infinite());
+                positions_km.extend(aloft.map(|each| each.position_km(clock, pose[0])));
+            }
+        }
+    }
+}
+
+pub struct FixProof<'a> {
+    pub site: &'a Site,
+    pub limits: DopLimits,
+    pub paths: u32,
+    /// Geostationary satellites, which help any body.
+    pub still_km: &'a [Vector],
+    pub meter: &'a Meter,
+}
+
+/// Memory that is kept from one pose to the next.
+#[derive(Default)]
+struct Workspace {
+    positions_km: Vec<Vector>,
+    directions: Vec<Vector>,
+}
+
+impl FixProof<'_> {
+    fn pose(&self, body: &Body, pose: [f64; 3], space: &mut Workspace) {
+        space.positions_km.clear();
+        space.positions_km.extend(self.still_km);
+        body.add_positions(pose, &mut space.positions_km);
+    }
+
+    fn has_fix(&self, Workspace { positions_km, directions }: &mut Workspace) -> bool {
+        directions.clear();
+        directions.extend(positions_km.iter().filter_map(|&at| self.site.direction_if_usable(at)));
+        directions.len() >= self.paths as usize && Dop::of(directions, self.site.observer.up).standing(self.limits).0
+    }
+
+    /// Whether there is still one if the body's satellites move so far, and the place so far. `site` must allow for that.
+    fn keeps_fix(
+        &self,
+        site: &Site,
+        Workspace { positions_km, directions }: &mut Workspace,
+        moved_km: f64,
+        roam_rad: f64,
+    ) -> bool {
+        // The horizontal turns with the place.
+        let (level_rad, mut turns_squared) = (self.limits.horizontal.map_or(0.0, |_| roam_rad), 0.0);
+        directions.clear();
+        for (index, &at) in positions_km.iter().enumerate() {
+            if let Some(turn_rad) =
+                site.turn_while_usable_rad(at, if index < self.still_km.len() { 0.0 } else { moved_km }, roam_rad)
+            {
+                directions.extend(site.direction_if_usable(at));
+                turns_squared += (turn_rad + level_rad).powi(2);
+            }
+        }
+        directions.len() >= self.paths as usize
+            && matches!(Dop::of(directions, site.observer.up).standing(self.limits), (true, reach) if reach * reach >= turns_squared)
+    }
+
+    /// `shown` holds with the place moved by up to `roam_rad`. Each bound is the service's paths, or zero.
+    pub fn least(&self, body: &Body, roam_rad: f64) -> Least {
+        let (extent, mut space, mut effort) = (body.extent(), Workspace::default(), 0);
+        let Some(over_cell) = self.site.over_cell(roam_rad) else {
+            return Least { shown: 0, possible: self.paths, effort: 1 };
+        };
+        let finest_km = FINEST_KM.max(roam_rad * self.site.observer.pivot_distance_km / 2.0);
+        let mut cells = VecDeque::from([(extent.map(|(range, _)| range / 2.0), extent.map(|(range, _)| range / 2.0))]);
+        let (shown, possible) = loop {
+            let Some((centre, half)) = cells.pop_front() else { break (self.paths, self.paths) };
+            let moves_km: [f64; 3] = std::array::from_fn(|axis| half[axis] * extent[axis].1);
+            effort += 1;
+            self.pose(body, centre, &mut space);
+            if self.keeps_fix(&over_cell, &mut space, moves_km.iter().sum(), roam_rad) {
+                continue;
+            }
+            if !self.keeps_fix(&over_cell, &mut space, 0.0, roam_rad) {
+                break (0, if self.has_fix(&mut space) { self.paths } else { 0 });
+            }
+            if moves_km.iter().sum::<f64>() < finest_km
+                || effort > MOST_CELLS
+                || (effort % 1024 == 0 && self.meter.must_give_up())
+            {
+                break (0, self.paths);
+            }
+            let widest = moves_km.iter().position_max_by(|a, b| a.total_cmp(b)).unwrap_or(0);
+            for side in [-0.5, 0.5] {
+                let (mut centre, mut half) = (centre, half);
+                (centre[widest], half[widest]) = (centre[widest] + side * half[widest], half[widest] / 2.0);
+                cells.push_back((centre, half));
+            }
+        };
+        self.meter.spend(effort * space.positions_km.len() / 2);
+        Least { shown, possible, effort: effort / 3 + 1 }
+    }
+
+    /// Whether a sample of the body's poses shows that it is without a fix for more than a share of the time.
+    pub fn clearly_misses(&self, body: &Body, allowed: f64) -> bool {
+        // An even sample is off by less than a random one, so four of that one's standard errors are safe.
+        let expected = allowed * SCREENED_POSES as f64;
+        let tolerated = if allowed == 0.0 { 0 } else { (expected + 4.0 * expected.sqrt()) as usize + 3 };
+        let (extent, mut space) = (body.extent(), Workspace::default());
+        let is_out = |&index: &usize| {
+            let shares = even_point(index);
+            self.pose(body, std::array::from_fn(|axis| shares[axis] * extent[axis].0), &mut space);
+            !self.has_fix(&mut space)
+        };
+        (0..SCREENED_POSES).filter(is_out).nth(tolerated).is_some()
+    }
+}
