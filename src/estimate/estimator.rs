@@ -15,7 +15,6 @@ use super::geometry::chain::NodeSweep;
 use super::groups::fixed::{self, Measured, Watch};
 use super::meter::Meter;
 use super::moments::{ByMoment, Moments};
-use super::service::snapshots::Snapshots;
 use crate::design::{Cohort, Flying, GroupOption, InOrbit, Launch};
 use crate::orbit::{Clock, Formation, Motion};
 use crate::problem::{Placed, Problem, Schedule, Target};
@@ -62,6 +61,14 @@ pub(super) fn design_key(problem: &Problem, service: usize, groups: &[GroupCopie
         )
     };
     (service, at_s.to_bits(), groups.iter().map(key).collect())
+}
+
+/// One deployment at evenly spread instants of the window.
+pub struct Snapshots {
+    pub(super) first_s: f64,
+    pub(super) satellites: usize,
+    /// Instant by instant.
+    pub(super) positions_km: Vec<[f32; 3]>,
 }
 
 /// Estimates for one problem, computed when first asked for.

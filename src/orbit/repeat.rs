@@ -8,8 +8,8 @@ use crate::error::InputError;
 /// So many revolutions, node to node, while the Earth turns so many times under the node.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct RepeatCycle {
-    pub revolutions: u32,
-    pub days: u32,
+    revolutions: u32,
+    days: u32,
 }
 
 impl RepeatCycle {
@@ -20,6 +20,12 @@ impl RepeatCycle {
         counts
             .map(|(revolutions, days)| Self { revolutions, days })
             .ok_or_else(|| InputError::new(format!("`{text}` is no repeat cycle"), fix))
+    }
+
+    /// The revolutions and days of the shortest cycle: "30/2" repeats after 15 and 1.
+    pub fn in_lowest_terms(self) -> (u32, u32) {
+        let common = num_integer::gcd(self.revolutions, self.days);
+        (self.revolutions / common, self.days / common)
     }
 
     /// The semi-major axis that would repeat without J2.

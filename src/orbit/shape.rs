@@ -84,7 +84,7 @@ impl Orbit {
 
     /// The time after which its track repeats, if it does.
     pub fn cycle_s(&self) -> Option<f64> {
-        Some(f64::from(self.repeat?.days) * TAU / self.rates().ground_rad_s())
+        Some(f64::from(self.repeat?.in_lowest_terms().1) * TAU / self.rates().ground_rad_s())
     }
 
     pub fn geostationary(lon_deg: f64) -> Self {

@@ -51,7 +51,7 @@ impl<'p> Flight<'p> {
             }
         }
         let fix = |(&target, service): (&Target, &Service)| {
-            service.dop_limits.map(|limits| (problem.ends(target).swap_remove(0).observer, limits))
+            service.dop_limits.and_then(|limits| Some((problem.ends(target).pop()?.observer, limits)))
         };
         Self {
             problem,

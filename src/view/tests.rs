@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use wide::f64x4;
 
 use super::cap::{Cap, LatitudeRing};
-use super::condition::Condition;
+use super::condition::{Condition, PathBounds, Smooth};
 use super::ends::{Ends, View};
 use super::footprint::FootprintLimit;
 use super::gso::GsoAvoidance;
@@ -184,4 +184,58 @@ fn what_holds_over_a_cell_holds_at_its_edge() {
         held += usize::from(is_held);
     }
     assert!(held > 1000);
+}
+
+#[test]
+fn the_smooth_form_of_the_arc_keeps_the_same_part_of_a_path() {
+    let mut rng = ChaCha8Rng::seed_from_u64(7);
+    for _ in 0..4000 {
+        let ((site, here_km), arc) = (scene(&mut rng), GsoAvoidance::new(rng.random_range(0.5..60.0)));
+        let (sight, towards) = (site.observer.sight(here_km), direction(&mut rng));
+        let margin = |km: f64| arc.margin(&site.observer, moved(here_km, towards, km));
+        assert_eq!(margin(0.0) >= 0.0, arc.margin_rad(&sight) >= 0.0);
+        // Inside the zone the bound must hold both ways; outside, only against a dip into it.
+        let step_km = 0.02 * sight.range_km;
+        let path = PathBounds {
+            speed_km_s: 1.0,
+            acceleration_km_s2: 0.0,
+            least_radius_km: 0.0,
+            least_range_km: sight.range_km - step_km,
+        };
+        let bend = (margin(step_km) + margin(-step_km) - 2.0 * margin(0.0)) / (step_km * step_km);
+        assert!(if margin(0.0) < 0.0 { bend.abs() } else { bend } <= arc.bend_per_s2(path), "{arc:?}");
+    }
+}
+
+#[test]
+fn a_narrowed_site_uses_only_what_every_place_in_its_cell_can() {
+    let (mut rng, mut usable) = (ChaCha8Rng::seed_from_u64(8), 0);
+    for case in 0..200_000 {
+        let ((plain, here_km), roam_rad) = (scene(&mut rng), 0.03 * rng.random::<f64>());
+        let (point, radius_km, mask_deg) = (plain.observer.point, norm(here_km), plain.mask.elevation_rad.to_degrees());
+        let footprints = [
+            FootprintLimit::off_nadir(0.8 * 6371.0 / radius_km),
+            FootprintLimit::swath(6000.0, 6371.0),
+            FootprintLimit::SlantRange { km: radius_km - 5000.0 },
+        ];
+        let arc: Arc<dyn Condition> = Arc::new(GsoAvoidance::new(20.0));
+        let at = |point: Point| Site {
+            footprint: footprints.get(case % 5).copied().into_iter().collect(),
+            further: Vec::from_iter((case % 5 == 3).then(|| arc.clone())),
+            ..Site::new(Earth::Wgs84, point, 0.0, mask_deg)
+        };
+        let (north, east) = rng.random_range(0.0..TAU).sin_cos();
+        let lat_deg = point.lat_deg + north * roam_rad.to_degrees();
+        let lon_deg =
+            point.lon_deg + east * roam_rad.to_degrees() / lat_deg.abs().min(point.lat_deg.abs()).to_radians().cos();
+        let by_cell = at(point).narrowed(roam_rad, [radius_km; 2]).is_some_and(|site| site.sees(here_km));
+        let by_sight = at(point)
+            .over_cell(roam_rad)
+            .is_some_and(|site| site.turn_while_usable_rad(here_km, 0.0, roam_rad).is_some());
+        if lat_deg.abs() < 80.0 && (by_cell || by_sight) {
+            usable += 1;
+            assert!(at(Point { lat_deg, lon_deg }).sees(here_km), "{case} {by_cell}");
+        }
+    }
+    assert!(usable > 20_000, "{usable}");
 }

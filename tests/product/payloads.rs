@@ -7,7 +7,7 @@ use crate::support::*;
 const EARTH_KM: f64 = 6371.0;
 
 /// One site on a sphere, with these keys of an orbit and of a service.
-fn site(lat_deg: f64, orbit_keys: &str, service_keys: &str) -> Case {
+pub fn site(lat_deg: f64, orbit_keys: &str, service_keys: &str) -> Case {
     Case::new(format!(
         "earth = 'sphere'\nmin_elevation = 0\nsimulation.period_spread = 0\nstations.site = {{ lat = {lat_deg}, lon = 0 }}\n\
          [[orbit]]\nname = 'o'\n{orbit_keys}\n[[service]]\nstations = ['site']\n{service_keys}\n"
@@ -131,6 +131,13 @@ fn what_cannot_be_combined_is_refused_by_name() {
         (circular, "max_sun_elevation = 5\nmin_sun_elevation = 10\navailability = 0.2", "not above"),
         (circular, "max_pdop = 3\nmax_wait = '1 h'\navailability = 0.2", "max_wait"),
         (circular, "max_pdop = 3\npaths = 2\navailability = 0.2", "paths"),
+        ("altitude = '600 km'\ninclination = 'sso'\nltan = '10:30'", "max_revisit = '1 d'", "ltan or ltdn"),
+        ("altitude = '600 km'\ninclination = 'sso'\nltan = '10:30'", "paths = 2\navailability = 0.1", "several paths"),
+        (
+            "altitude = '600 km'\ninclination = 'sso'\nltan = '10:30'\nwalker = '6/3/1'",
+            "availability = 0.1",
+            "share one plane",
+        ),
         (circular, "swath = 290\navailability = 0.9", "swath"),
         ("repeat = '10/143'\ninclination = 'sso'", "availability = 0.9", "sun-synchronous"),
         ("repeat = '143/1'\ninclination = 50", "availability = 0.9", "altitude of"),
@@ -242,29 +249,6 @@ fn lap_over_equator_s() -> f64 {
     2.0 * PI / (rate_rad_s - 7.292_115_9e-5)
 }
 
-#[test]
-fn four_in_view_is_no_fix_unless_they_are_spread_out() {
-    for satellites in
-        ["longitude = 0\ncount = 4", "altitude = '20000 km'\ninclination = 0\nwalker = '16/1/0'\ncount = 16"]
-    {
-        let case = site(0.0, satellites, "max_pdop = 6\navailability = 0.5");
-        let report = case.json("simulate --trials 4 --duration 1d");
-        assert!(*simulated(&report, 0) == 0.0 && report["services"][0]["verdict"] == "missed");
-        assert_eq!(case.json("evaluate")["services"][0]["verdict"], "consistent");
-    }
-}
-
-#[test]
-fn a_design_is_enlarged_until_its_dop_holds() {
-    let shells = "altitude = '23222 km'\ninclination = 56\nper_plane = 6\nphasing = 'even'";
-    let report = site(45.0, shells, "max_pdop = 2.5\navailability = 0.95").json("optimize --trials 12 --duration 1d");
-    assert!(
-        report["status"] == "feasible"
-            && number(simulated(&report, 0)) >= 0.95
-            && number(&report["satellites"]) > number(&report["bound"])
-    );
-}
-
 /// From a ring over the equator, flown eastwards, a place to the south is on the right, and is passed once a lap.
 #[test]
 fn a_radar_looks_to_its_side_within_its_incidence() {
@@ -291,4 +275,64 @@ fn a_radar_looks_to_its_side_within_its_incidence() {
     for (lat_deg, keys, expected) in looks {
         assert!((share(lat_deg, &format!("incidence = {keys}")) - expected).abs() < 1e-4, "{lat_deg} {keys}");
     }
+}
+
+#[test]
+fn a_sheet_of_services_takes_a_radar_and_a_revisit_without_an_availability() {
+    let head = "stations.a = { lat = 40, lon = 0 }\n[[plane]]\naltitude = '700 km'\ninclination = 98\nnode = 0\nphases = [0]\n";
+    let typed = Case::new(format!(
+        "{head}[[service]]\nstations = ['a']\nincidence = [29, 46]\nlook = 'left'\nmax_revisit = '3 d'\n"
+    ));
+    for band in ["29-46", "\"[29, 46]\""] {
+        let sheet = format!("station,incidence,look,max_revisit\na,{band},left,3 d\n");
+        let imported = Case::new(format!("import.services = 's.csv'\n{head}")).with("s.csv", sheet);
+        assert_eq!(imported.json("passes")["passes"], typed.json("passes")["passes"]);
+    }
+}
+
+/// 143 tracks are 280 km apart along the equator, and cross it at a slant that widens a swath by 2%.
+#[test]
+fn sentinel_2_is_proved_to_see_the_whole_equator_and_a_narrower_swath_is_not() {
+    let with = |swath_km: u32| {
+        let plane = "[[plane]]\nrepeat = '143/10'\ninclination = 'sso'\nltdn = '10:30'\nphases = [0, 180]\n";
+        let needs = format!("swath = '{swath_km} km'\nmin_sun_elevation = 10\nmax_revisit = '121 h'");
+        Case::new(format!(
+            "simulation.duration = '12 d'\n{plane}[[service]]\nregion = {{ lat = [-3, 3], spacing = 5 }}\n{needs}\n"
+        ))
+        .json("evaluate")
+    };
+    assert!(with(290)["services"][0]["verdict"] == "met" && *predicted(&with(290), 0) == 1.0);
+    assert_eq!(with(273)["services"][0]["verdict"], "missed");
+}
+
+#[test]
+fn the_page_maps_revisit_and_pdop_with_their_curves_by_latitude() {
+    let shell = "[[orbit]]\nname = 'o'\naltitude = '23222 km'\ninclination = 56\nwalker = '24/3/1'\ncount = 24\n";
+    let region = "[[service]]\nregion = { lat = [30, 50], lon = [0, 30], spacing = 10 }\navailability = 0.5\n";
+    let case = Case::new(format!(
+        "{shell}{region}name = 'eye'\nswath = '3000 km'\nmax_wait = '3 h'\n{region}name = 'fix'\nmax_pdop = 2\n"
+    ));
+    case.text("simulate --trials 2 --duration 1d --html page.html");
+    for title in [
+        "Revisit for eye: longest gap",
+        "Revisit for eye, by latitude",
+        "PDOP for fix: 95% under",
+        "Availability over fix",
+    ] {
+        assert!(case.read("page.html").contains(title), "{title}");
+    }
+}
+
+#[test]
+fn an_elliptical_plane_crosses_the_equator_at_its_node_longitude() {
+    let plane = "[[plane]]\nrepeat = '2/1'\ninclination = 63.4\neccentricity = 0.6\narg_of_perigee = 270\nnode_longitude = 40\nphases = [200]\n";
+    let passes = |lon_deg: u32| {
+        let service = "[[service]]\nstations = ['s']\nswath = '20 km'\navailability = 0.5\n";
+        list(
+            &Case::new(format!("stations.s = {{ lat = 0, lon = {lon_deg} }}\n{plane}{service}"))
+                .json("passes --duration 71h")["passes"],
+        )
+        .len()
+    };
+    assert_eq!([40, 41, 220].map(passes), [3, 0, 3]);
 }

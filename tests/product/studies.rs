@@ -156,9 +156,8 @@ fn a_sweep_keeps_the_payload_of_each_orbit_and_names_those_out_of_reach() {
 
 #[test]
 fn a_sweep_refuses_what_the_file_could_not_ask_for() {
-    let plane = "[[plane]]\naltitude = '6000 nmi'\ninclination = 0\nnode = 0\nphases = [0, 90, 180, 270]\n";
-    let service = "[[service]]\nregion = { lat = [0, 2], lon = [0, 2] }\navailability = 0.9";
-    Case::new([PAPER, plane, service].concat()).fails("sweep --vary availability --values 1", 2, &["single points"]);
+    let by_day = atlantic(0.3, "min_sun_elevation = 0");
+    Case::new(by_day).fails("sweep --vary availability --values 1", 2, &["limits on the Sun"]);
 }
 
 #[test]

@@ -2,10 +2,10 @@
 
 pub mod arcs;
 pub mod chain;
-mod outlook;
 pub mod pass_rate;
 pub mod path;
 pub mod plane;
 pub mod single;
 pub mod sweep;
 pub mod trim;
+mod wait;

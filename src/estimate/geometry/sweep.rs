@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use super::arcs::Arcs;
 use super::chain::{Chain, NodeSample, NodeSweep, Stretches, still};
-use super::outlook::Outlook;
 use super::plane::{Narrowing, Tilted, look_work};
+use super::wait::WaitAhead;
 use crate::estimate::moments::Moments;
 use crate::numeric::{GOLDEN_STEP, OFF_CENTRE};
 use crate::orbit::Orbit;
@@ -85,25 +85,25 @@ pub fn sweeps(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) ->
         }
         Detail::Rates => chain(view, orbit, held, longitudes).with_speeds(ground_rad_s / (TAU / longitudes as f64)),
         Detail::Within(_) | Detail::Delivered { .. } => {
-            with_outlook(view, orbit, held, longitudes, detail, |outlook| {
-                (0..longitudes).map(|start| still(outlook.served(start))).collect()
+            with_wait_ahead(view, orbit, held, longitudes, detail, |ahead| {
+                (0..longitudes).map(|start| still(ahead.served(start))).collect()
             })
         }
     };
     held_orbits(orbit).into_iter().map(sweep).collect()
 }
 
-fn with_outlook<T>(
+fn with_wait_ahead<T>(
     view: &View,
     orbit: &Orbit,
     held: (Orbit, f64),
     longitudes: usize,
     detail: &Detail,
-    job: impl FnOnce(Outlook) -> T,
+    job: impl FnOnce(WaitAhead) -> T,
 ) -> T {
     let pickups = chain(view, orbit, held, longitudes);
     let downlinks = detail.downlinks().map(|to| chain(to, orbit, held, longitudes));
-    job(Outlook::new(&pickups, downlinks.as_ref(), orbit.rates().ground_rad_s(), detail.wait_s().unwrap_or(0.0)))
+    job(WaitAhead::new(&pickups, downlinks.as_ref(), orbit.rates().ground_rad_s(), detail.wait_s().unwrap_or(0.0)))
 }
 
 /// The same for each class of sunlight, counting only what comes into view in that. The classes share the longitudes out
@@ -119,12 +119,12 @@ pub fn sunlit_sweeps(
     let wanted = if by_class.len() == 1 { longitudes } else { STARTS_PER_MOMENT / held.len() };
     let starts = wanted.next_multiple_of(multiple_of).max(FEWEST_PER_PLANE * multiple_of);
     for held in held {
-        with_outlook(view, orbit, held, longitudes, detail, |outlook| {
+        with_wait_ahead(view, orbit, held, longitudes, detail, |ahead| {
             for (index, (&at_s, sweeps)) in moments.classes_s.iter().zip(&mut by_class).enumerate() {
                 let offset = ((GOLDEN_STEP * index as f64 + held.1).fract() * longitudes as f64) as usize;
                 let sunlight: Vec<Interval> = moments.sunlight_ahead(at_s).collect();
                 let from = |start: usize| {
-                    still(outlook.served_in((start * longitudes + offset) / starts, sunlight.iter().copied()))
+                    still(ahead.served_in((start * longitudes + offset) / starts, sunlight.iter().copied()))
                 };
                 sweeps.push((0..starts).map(from).collect());
             }
@@ -154,8 +154,8 @@ pub fn clocked_sweeps(
         };
         match &plain {
             Some(sweeps) => fill(&|start, _| sweeps[index][start].clone()),
-            None => with_outlook(view, orbit, held, longitudes, detail, |outlook| {
-                fill(&|start, at_s| still(outlook.served_in(start, moments.sunlight_ahead(at_s))));
+            None => with_wait_ahead(view, orbit, held, longitudes, detail, |ahead| {
+                fill(&|start, at_s| still(ahead.served_in(start, moments.sunlight_ahead(at_s))));
             }),
         }
     }

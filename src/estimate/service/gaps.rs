@@ -194,7 +194,7 @@ impl Prover<'_> {
     /// stands for all, if the Sun has what a cycle's change of season can take from it to spare.
     fn wedge(&self, region: &Region) -> Option<(Self, Region)> {
         let orbit = shared_repeat(self.flown).filter(|_| self.groups.is_empty() && !self.own().is_anchored())?;
-        let (cycle_s, width_deg) = (orbit.cycle_s()?, 360.0 / f64::from(orbit.repeat?.revolutions));
+        let (cycle_s, width_deg) = (orbit.cycle_s()?, 360.0 / f64::from(orbit.repeat?.in_lowest_terms().0));
         let has_sun = self.own().conditions.depend_on_sun();
         let prover = Self {
             duration_s: cycle_s + if has_sun { self.duration_s } else { 0.0 },

@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use crate::design::Purchase;
 use crate::estimate::copies::GroupCopies;
-use crate::estimate::estimator::{Estimator, design_key};
+use crate::estimate::estimator::{Estimator, Snapshots, design_key};
 use crate::numeric::even_point;
 use crate::orbit::{Clock, Motion};
 use crate::problem::{Injection, Target};
@@ -39,14 +39,6 @@ pub enum Precision {
 pub struct Sampled {
     pub share: f64,
     pub error: f64,
-}
-
-/// One deployment at evenly spread instants of the window.
-pub struct Snapshots {
-    first_s: f64,
-    satellites: usize,
-    /// Instant by instant.
-    positions_km: Vec<[f32; 3]>,
 }
 
 impl Estimator<'_> {

@@ -20,7 +20,8 @@ const FIRST_PATTERNS: usize = 60;
 const SEEDING_CAP: f64 = 2.0;
 /// So they are as soon as a stage takes this share of the time or meets many near misses, since it may never end.
 const UNSEEDED_TIME_SHARE: f64 = 0.2;
-/// Shells that are too large to mix are tried first, in this share of the time.
+/// Where some shells are too large to mix, the mixes first get this share of the time, and the shells that share of the rest.
+const FIRST_MIX_TIME_SHARE: f64 = 0.2;
 const LONE_SHELL_TIME_SHARE: f64 = 0.8;
 const SEEDING_GAP: f64 = 0.05;
 const SEEDING_TIME_SHARE: f64 = 0.4;
@@ -33,13 +34,17 @@ impl Relaxation<'_> {
         if self.lone_shell_candidates().is_empty() {
             return self.cheapest_mix(terms, aim, start);
         }
-        let share = if self.model.listed == 0 { 1.0 } else { LONE_SHELL_TIME_SHARE };
-        let alone = self.for_share(share, |search| search.cheapest_shell(terms, aim, start));
-        if self.model.listed == 0 && !alone.is_infeasible() {
-            return Ok(alone);
-        }
-        let mixed = self.cheapest_mix(terms, aim, alone.best.clone())?;
-        let mut found = Found { bound: mixed.bound.min(alone.bound), stop: alone.stop.or(mixed.stop), ..mixed };
+        let mixed = match self.model.listed {
+            0 => Found { best: start, bound: f64::INFINITY, stop: None },
+            _ => self.for_share(FIRST_MIX_TIME_SHARE, |search| search.cheapest_mix(terms, aim, start))?,
+        };
+        let is_mixed_settled = mixed.stop != Some(Stop::TimeLimit);
+        let share = if is_mixed_settled { 1.0 } else { LONE_SHELL_TIME_SHARE };
+        let alone = self.for_share(share, |search| search.cheapest_shell(terms, aim, mixed.best.clone()));
+        let again = if is_mixed_settled { mixed.clone() } else { self.cheapest_mix(terms, aim, alone.best.clone())? };
+        let best = if is_mixed_settled { alone.best } else { again.best };
+        let mut found =
+            Found { best, bound: mixed.bound.max(again.bound).min(alone.bound), stop: alone.stop.or(again.stop) };
         found.settle(&self.model, aim);
         Ok(found)
     }

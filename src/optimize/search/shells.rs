@@ -56,7 +56,10 @@ impl<'a> Relaxation<'a> {
     }
 
     pub(super) fn cheapest_shell(&mut self, terms: &Terms, aim: Aim, start: Option<Selection>) -> Found {
-        if self.is_sound(&Vec::new(), &self.inspect(&Vec::new(), terms, Depth::UntilMissed), terms) {
+        let unserved = self.inspect(&Vec::new(), terms, Depth::UntilMissed);
+        // A conflict is told in terms of the rows.
+        self.add_rows(&unserved, 0.0);
+        if self.is_sound(&Vec::new(), &unserved, terms) {
             return Found { best: Some(Vec::new()), bound: 0.0, stop: None };
         }
         let mut scan = self.scan(terms, aim.objective, start);

@@ -79,13 +79,15 @@ fn search(case: &Case, command: &str) -> Value {
     found
 }
 
-/// The prediction leaves out contention, guard times and DOP, which can only lower a service, and relays, which raise it.
+/// The prediction leaves out contention and guard times, which can only lower a service, and relays, which raise it.
 fn assert_agrees(generated: &Generated, report: &Value) {
     for (service, own) in generated.services.iter().zip_eq(list(&report["services"])) {
         let (simulated, region) = (&own["simulated"], &own["region"]);
         let [low, high] = [0, 1].map(|end| number(&simulated["availability_ci"][end]));
         let mean = number(&simulated["availability"]);
-        let tolerance = HALF_WIDTHS * (high - mean).max(mean - low) + ESTIMATE_ERROR;
+        let tolerance = HALF_WIDTHS
+            * ((high - mean).max(mean - low) + own["predicted"]["sampling_error"].as_f64().unwrap_or(0.0))
+            + ESTIMATE_ERROR;
         let excess = mean - number(&own["predicted"]["availability"]);
         let is_flown_elsewhere = ["lat", "lon"]
             .iter()

@@ -23,7 +23,7 @@ pub struct Entry {
 #[derive(Clone)]
 pub struct Service {
     keys: String,
-    /// Whether it has a guard or a limit on DOP, which the prediction leaves out.
+    /// Whether it has a guard, which the prediction leaves out.
     pub may_fly_worse: bool,
     pub has_relays: bool,
     pub may_be_continuous: bool,
@@ -50,6 +50,8 @@ struct Generator {
     /// Whether something has been drawn that makes every point of a region dear to estimate.
     is_dear: bool,
     has_ample_capacity: bool,
+    /// Whether orbits may be at local times, which rules some needs out.
+    has_local_times: bool,
 }
 
 impl Generated {
@@ -57,7 +59,14 @@ impl Generated {
         let mut rng = rng(seed);
         let centre_deg = (rng.random_range(-75.0..75.0), rng.random_range(-180.0..180.0));
         let load = rng.random_bool(0.3).then(|| rng.random_range(2..=3));
-        let mut generator = Generator { rng, centre_deg, load, is_dear: false, has_ample_capacity: true };
+        let mut generator = Generator {
+            rng,
+            centre_deg,
+            load,
+            is_dear: false,
+            has_ample_capacity: true,
+            has_local_times: seed % 9 == 4,
+        };
         let [has_capacity, has_dates, has_fleet, has_plane] =
             [0.12, 0.3, 0.08, 0.12].map(|chance| generator.rng.random_bool(chance));
         generator.has_ample_capacity = !has_capacity;
@@ -74,7 +83,7 @@ impl Generated {
         Self {
             head: head.concat(),
             entries: (0..entries).map(|index| generator.entry(&format!("o{index}"))).collect(),
-            services: (0..services).map(|_| generator.service(!has_fleet && !has_plane)).collect(),
+            services: (0..services).map(|_| generator.service()).collect(),
             has_capacity,
             has_dates,
             fleet: generator.fleet(),
@@ -204,9 +213,12 @@ impl Generator {
             }
             4 => {
                 let cycle = format!("{}/2", self.rng.random_range(4..12));
+                let (ellipse, suffix) =
+                    if km % 4 == 0 { ("eccentricity = 0.3\narg_of_perigee = 270\n", "e0.3") } else { ("", "") };
+                self.is_dear |= !ellipse.is_empty();
                 return (
-                    format!("repeat = '{cycle}'\ninclination = {tilt_deg}\n"),
-                    vec![format!("@{cycle}@{tilt_deg}")],
+                    format!("repeat = '{cycle}'\n{ellipse}inclination = {tilt_deg}\n"),
+                    vec![format!("@{cycle}{suffix}@{tilt_deg}")],
                 );
             }
             1 => {
@@ -229,6 +241,9 @@ impl Generator {
         if self.rng.random_bool(0.1) {
             let keys = format!("{head}longitude = {}\n", self.nearby_deg(70.0).1);
             return Entry { keys, options: self.options(&[name.into()], 1, 2), max: 2 };
+        }
+        if self.has_local_times && self.rng.random_bool(0.7) {
+            return self.at_local_times(name, &head);
         }
         let (shape, suffixes) = self.shape();
         let candidates = suffixes.iter().map(|suffix| format!("{name}{suffix}")).collect_vec();
@@ -261,6 +276,20 @@ impl Generator {
         Entry { keys: [&head, &shape, grouping, &flying].concat(), options: self.options(&names, size, max), max }
     }
 
+    fn at_local_times(&mut self, name: &str, head: &str) -> Entry {
+        let (km, key, hour) = (
+            self.rng.random_range(2000..5500),
+            ["ltan", "ltdn"].choose(&mut self.rng).unwrap(),
+            self.rng.random_range(0..12),
+        );
+        let (tilt, times) =
+            (["sso", "70"].choose(&mut self.rng).unwrap(), [format!("{hour:02}:30"), format!("{:02}:00", hour + 5)]);
+        let (grouping, size) = *[("", 1), ("per_plane = 3\nphasing = 'even'\n", 3)].choose(&mut self.rng).unwrap();
+        let names = times.each_ref().map(|time| format!("{name}@{km}km@{tilt}@{key}{time}"));
+        let keys = format!("{head}altitude = '{km} km'\ninclination = '{tilt}'\n{key} = {times:?}\n{grouping}");
+        Entry { keys, options: self.options(&names, size, 3 * size), max: 3 * size }
+    }
+
     /// One group of each candidate, and with a vehicle every larger load of whole groups.
     fn options(&self, candidates: &[String], size: u32, max: u32) -> Vec<(String, u32)> {
         let loads = (size..=self.load.unwrap_or(size).clamp(size, max)).step_by(size as usize);
@@ -281,7 +310,7 @@ impl Generator {
         .concat()
     }
 
-    fn service(&mut self, is_provable_over_areas: bool) -> Service {
+    fn service(&mut self) -> Service {
         let stations = STATIONS.sample(&mut self.rng, 3).collect_vec();
         let (south_deg, west_deg) = self.nearby_deg(10.0);
         let (north_deg, east_deg) = (south_deg + 4.0, (west_deg + 5.0) % 360.0);
@@ -302,6 +331,7 @@ impl Generator {
         let is_site = ends == format!("stations = {:?}\n", &stations[..1]);
         let minutes = self.rng.random_range(5..90);
         let need = match self.rng.random_range(0..14) {
+            0 | 1 | 4 if self.has_local_times => String::new(),
             0 => "paths = 2\n".into(),
             1 => "paths = 2\npath_sharing = 'equal'\n".into(),
             2 | 3 => format!("max_wait = '{minutes} min'\n"),
@@ -311,7 +341,9 @@ impl Generator {
             9 if is_site && self.has_ample_capacity && !self.is_dear => {
                 format!("deliver_to = {:?}\nmax_wait = '{} min'\n", &stations[1..], minutes + 20)
             }
-            10 if is_site && self.has_ample_capacity => format!("max_pdop = {}\n", 2 + minutes / 10),
+            10 if is_site && self.has_ample_capacity => {
+                format!("max_{}dop = {}\n", ["p", "g", "h"][minutes as usize % 3], 2 + minutes / 10)
+            }
             11 if is_site && self.has_ample_capacity => format!(
                 "incidence = [{}, 70]\nlook = '{}'\nmax_wait = '{} min'\n",
                 minutes / 2,
@@ -322,18 +354,17 @@ impl Generator {
             _ => String::new(),
         };
         let conditions = self.conditions(&ends, &need);
-        let may_need_sun =
-            is_provable_over_areas && !need.starts_with("max_mean_outage") && !need.starts_with("deliver_to");
+        let may_need_sun = !need.starts_with("max_mean_outage");
         let sun = self.maybe(if may_need_sun { 0.12 } else { 0.0 }, |rng| {
             format!("{}_sun_elevation = {}", ["min", "max"].choose(rng).unwrap(), rng.random_range(-15..15))
         });
         Service {
-            may_fly_worse: need.starts_with("guard") || need.starts_with("max_pdop"),
+            may_fly_worse: need.starts_with("guard"),
             has_relays: need.starts_with("relays"),
             may_be_continuous: sun.is_empty()
                 && !need.starts_with("deliver_to")
                 && !need.starts_with("incidence")
-                && (is_provable_over_areas || !ends.contains("region")),
+                && !self.has_local_times,
             keys: ends + &need + &conditions + &sun + &self.maybe(0.1, |_| "busy_hours = [22, 4]".into()),
         }
     }

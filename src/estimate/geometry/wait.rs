@@ -11,7 +11,7 @@ use crate::view::Usable;
 /// order against a downlink in doubt by 40 s, as often one way as the other.
 const PARTS: usize = 1024;
 
-pub struct Outlook<'a> {
+pub struct WaitAhead<'a> {
     pickups: Lookahead<'a>,
     downlinks: Option<Lookahead<'a>>,
     /// With downlinks: for each longitude, whether the part that begins there has a pickup.
@@ -23,7 +23,7 @@ pub struct Outlook<'a> {
     wait_s: f64,
 }
 
-impl<'a> Outlook<'a> {
+impl<'a> WaitAhead<'a> {
     pub fn new(pickups: &'a Chain, downlinks: Option<&'a Chain>, ground_rad_s: f64, wait_s: f64) -> Self {
         let (longitudes, pickups) = (pickups.longitudes(), pickups.lookahead());
         let steps = (longitudes / PARTS).max(1).next_multiple_of(2);
@@ -63,13 +63,16 @@ impl<'a> Outlook<'a> {
             }
             delivered.first().is_some_and(Arc::is_full)
         };
-        let longitudes = self.may_pick_up.len();
+        let (longitudes, step_rad) = (self.may_pick_up.len(), self.part_rad / self.steps as f64);
         'wait: for &[dawn_rad, dusk_rad] in ranges_rad.iter().rev() {
             for part in ((dawn_rad / self.part_rad).round() as usize..(dusk_rad / self.part_rad).ceil() as usize).rev()
             {
                 let (from_rad, to_rad) = (self.part_rad * part as f64, dusk_rad.min(self.part_rad * (part + 1) as f64));
                 if self.may_pick_up[(start + longitudes - part * self.steps % longitudes) % longitudes]
-                    && land(self.pickups.during(start, std::iter::once([from_rad, to_rad])), from_rad.midpoint(to_rad))
+                    && land(
+                        self.pickups.during(start, std::iter::once([from_rad, to_rad])),
+                        step_rad * (from_rad.midpoint(to_rad) / step_rad + 1e-6).floor(),
+                    )
                 {
                     break 'wait;
                 }
