@@ -18,7 +18,9 @@ pub const CHOICES: usize = 1_000_000;
 pub const GRID_POINTS: usize = 2_000_000;
 pub const SATELLITES: u32 = 1_000_000;
 pub const GROUP_SATELLITES: u32 = 50_000;
-pub const SEARCHED_SATELLITES: u32 = 1_000;
+pub const SEARCHED_SATELLITES: u32 = 5_000;
+pub const PLACED_SATELLITES: usize = 1_000;
+pub const PLACED_CYCLE_DAYS: u32 = 64;
 /// Larger shells of a search are tried alone, and not in mixes.
 pub const MIXED_SHELL_SATELLITES: u32 = 150;
 pub const LAUNCH_SATELLITES: u32 = 1_000;

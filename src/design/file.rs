@@ -5,13 +5,14 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Design, NamedGroup};
+use super::{Design, NamedGroup, NamedPhasing};
 use crate::error::{Error, InputError};
 use crate::files::write_whole;
 use crate::problem::read::{Source, syntax_error};
 
-/// The newest design file format that this version reads, and the one that it writes.
-const FORMAT: u32 = 1;
+/// The newest design file format that this version reads. It added streets and placed satellites, and a design
+/// without those is still written as the first, which older versions read too.
+const FORMAT: u32 = 2;
 const FIX: &str = "give a design that orbitmix has saved";
 
 #[derive(Serialize, Deserialize)]
@@ -54,8 +55,14 @@ impl Design {
 
     /// Writes TOML, or JSON if the path ends in `.json`. If the write fails, an older file there stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let (path, file) =
-            (path.as_ref(), DesignFile { format: FORMAT, plan: self.is_idle_plan, group: self.groups.clone() });
+        let formations = || self.groups.iter().flat_map(|group| &group.formations);
+        let format = if formations().any(|each| matches!(each.phasing, NamedPhasing::Streets | NamedPhasing::Optimized))
+        {
+            FORMAT
+        } else {
+            1
+        };
+        let (path, file) = (path.as_ref(), DesignFile { format, plan: self.is_idle_plan, group: self.groups.clone() });
         let text = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
             serde_json::to_string_pretty(&file).map(|text| text + "\n").map_err(std::io::Error::other)
         } else {

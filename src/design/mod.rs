@@ -3,18 +3,23 @@
 mod file;
 mod flying;
 mod in_orbit;
+mod naming;
 mod options;
+mod placed;
 mod resolve;
+mod slot;
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::orbit::Formation;
-use crate::problem::{Grouping, Problem};
+use crate::orbit::{Formation, Kepler};
+use crate::problem::Problem;
 
 pub(crate) use flying::Flying;
 pub(crate) use in_orbit::{Cohort, InOrbit};
 pub(crate) use options::{LaunchPrice, cheapest_options, enumerate_options, options_of_one};
+pub(crate) use placed::placed_options;
+pub(crate) use slot::OrbitSlot;
 
 /// A constellation, by the names of a problem's orbits and vehicles.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -50,6 +55,18 @@ struct NamedGroup {
     formations: Vec<NamedFormation>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     launches: Vec<NamedLaunch>,
+    /// Where the satellites are placed: the instant of their places, and those, plane by plane.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    epoch: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    places: Vec<NamedPlace>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct NamedPlace {
+    node_deg: f64,
+    mean_anomaly_deg: f64,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -60,6 +77,8 @@ struct NamedFormation {
     phasing: NamedPhasing,
     #[serde(skip_serializing_if = "Option::is_none")]
     walker_f: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    spacing_deg: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -69,6 +88,8 @@ enum NamedPhasing {
     Even,
     Delta,
     Star,
+    Streets,
+    Optimized,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -115,11 +136,24 @@ pub(crate) struct GroupOption {
     pub candidate: usize,
     pub formations: SmallVec<[Formation; 1]>,
     pub launches: SmallVec<[Launch; 1]>,
+    /// Of satellites that are placed, plane by plane. They keep to the clock, so only their losses are independent.
+    pub slots: Vec<OrbitSlot>,
 }
 
 impl GroupOption {
     pub fn unlaunched(candidate: usize, formation: Formation) -> Self {
-        Self { candidate, formations: [formation].into(), launches: SmallVec::new() }
+        Self { candidate, formations: [formation].into(), launches: SmallVec::new(), slots: Vec::new() }
+    }
+
+    pub fn is_placed(&self) -> bool {
+        !self.slots.is_empty()
+    }
+
+    /// The satellites that are placed, as the window starts.
+    pub fn keplers(&self, problem: &Problem) -> impl Iterator<Item = Kepler> {
+        self.slots
+            .iter()
+            .map(|slot| slot.kepler(problem.candidates[self.candidate].orbit).advanced(problem.before_window_s()))
     }
 
     pub fn satellites(&self) -> u32 {
@@ -145,13 +179,11 @@ impl GroupOption {
     /// The candidate's name, with the pattern where a search chose it.
     pub fn orbit_name(&self, problem: &Problem) -> String {
         let name = &problem.candidates[self.candidate].name;
-        match (problem.entry_of(self.candidate).grouping, self.formations[0].pattern()) {
-            (Grouping::Search(_), Some(pattern)) if self.formations[0].is_star() => {
-                format!("{name}@{pattern}@star")
-            }
-            (Grouping::Search(_), Some(pattern)) => format!("{name}@{pattern}"),
-            _ => name.clone(),
-        }
+        problem
+            .entry_of(self.candidate)
+            .patterns()
+            .and(self.formations[0].name())
+            .map_or_else(|| name.clone(), |pattern| format!("{name}@{pattern}"))
     }
 }
 

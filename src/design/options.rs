@@ -15,6 +15,13 @@ pub enum LaunchPrice {
     Count,
 }
 
+impl LaunchPrice {
+    /// To be compared in order.
+    pub(super) fn ranked(self, cost: f64, launches: f64) -> [f64; 2] {
+        if self == Self::Cost { [cost, launches] } else { [launches, cost] }
+    }
+}
+
 /// A vehicle that reaches the candidate.
 #[derive(Clone, Copy)]
 struct Carrier {
@@ -29,7 +36,7 @@ struct Carrier {
 fn carriers(problem: &Problem, candidate: usize, by: LaunchPrice) -> Vec<Carrier> {
     let reaching = problem.vehicles.iter().enumerate().filter_map(|(index, vehicle)| {
         let load = problem.launch_load(vehicle, &problem.candidates[candidate]).ok()?;
-        let price = if by == LaunchPrice::Cost { [vehicle.cost, 1.0] } else { [1.0, vehicle.cost] };
+        let price = by.ranked(vehicle.cost, 1.0);
         Some(Carrier { vehicle: index, load, planes: problem.planes_per_launch(vehicle, candidate), price })
     });
     reaching.collect()
@@ -53,10 +60,11 @@ pub fn enumerate_options(
             } else {
                 let (tilt_rad, mut rings) = (own.orbit.inclination_rad, HashSet::new());
                 Box::new(patterns.filter(move |pattern| {
-                    pattern.is_star() || rings.insert((pattern.satellites(), pattern.stacked_on_equator(tilt_rad)))
+                    pattern.has_seam() || rings.insert((pattern.satellites(), pattern.stacked_on_equator(tilt_rad)))
                 }))
             }
         }
+        Grouping::Placed => return true,
         _ => Box::new(std::iter::once(problem.entry_of(candidate).formation())),
     };
     if problem.vehicles.is_empty() {
@@ -124,7 +132,12 @@ impl Carrier {
     fn loose(&self, candidate: usize, load: u32) -> GroupOption {
         let planes = if self.planes == u32::MAX { 1 } else { self.planes.min(load) };
         let formations = (0..planes).map(|plane| Formation::random_plane((load + planes - 1 - plane) / planes));
-        GroupOption { candidate, formations: formations.collect(), launches: [self.launch(load)].into() }
+        GroupOption {
+            candidate,
+            formations: formations.collect(),
+            launches: [self.launch(load)].into(),
+            slots: Vec::new(),
+        }
     }
 
     fn launch(&self, satellites: u32) -> Launch {
@@ -138,7 +151,12 @@ impl Carrier {
 
 fn carrying(candidate: usize, formation: Formation, launches: SmallVec<[Launch; 1]>) -> GroupOption {
     let copies = launches.iter().map(|launch| launch.satellites).sum::<u32>() / formation.satellites();
-    GroupOption { candidate, formations: std::iter::repeat_n(formation, copies as usize).collect(), launches }
+    GroupOption {
+        candidate,
+        formations: std::iter::repeat_n(formation, copies as usize).collect(),
+        launches,
+        slots: Vec::new(),
+    }
 }
 
 /// Ways to launch a formation: on each vehicle alone, on the cheapest mix of them, or several copies on one launch.

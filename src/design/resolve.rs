@@ -2,15 +2,16 @@
 
 use itertools::Itertools;
 
-use super::options::cheapest_options;
-use super::{Design, GroupOption, Launch, NamedFormation, NamedGroup, NamedLaunch, NamedPhasing, Purchase, Timing};
+use super::options::{LaunchPrice, cheapest_options};
+use super::placed::placed_options;
+use super::{Design, GroupOption, Launch, NamedFormation, NamedGroup, NamedLaunch, NamedPlace, Purchase, Timing};
 use crate::error::InputError;
 use crate::limits;
-use crate::orbit::{Formation, LocalTime, Phasing, Placement, Spread};
+use crate::orbit::{Formation, LocalTime, PatternKind, Phasing, Placement};
 use crate::problem::{Candidate, Grouping, Problem};
 use crate::setting::{Naming, Setting};
 use crate::text::{suggestion, trimmed};
-use crate::time::{after, iso_date, seconds_between};
+use crate::time::{after, iso_date, iso_instant, seconds_between};
 use crate::units::utc;
 
 impl Design {
@@ -25,6 +26,7 @@ impl Design {
             let Some(count) = entry.count else { continue };
             let mut candidates = problem.candidates.iter().filter(|candidate| candidate.entry == index);
             match candidates.next() {
+                Some(first) if entry.is_placed() => mix.push((first.name.clone(), count)),
                 Some(only) if only.name == entry.name => mix.push((entry.name.clone(), count)),
                 Some(first) if count > 0 => {
                     let cause = format!("{} has a count, but several candidates to put it in", entry.name);
@@ -41,6 +43,15 @@ impl Design {
             }
         }
         if let Some(first) = problem.candidates.first().filter(|_| mix.is_empty() && !problem.has_flying_satellites()) {
+            if problem.entries[first.entry].is_placed() {
+                return Err(InputError::new(
+                    "no design is given",
+                    format!(
+                        "save one with `optimize --save FILE`, and give it with {} FILE",
+                        naming.of(Setting::Design)
+                    ),
+                ));
+            }
             let satellites = 12u32.next_multiple_of(problem.entries[first.entry].formation().satellites());
             let fix = format!(
                 "give {mix_name} {}={satellites}, or {design_name} FILE, or a count in each [[orbit]]",
@@ -72,6 +83,8 @@ impl Design {
                 date: purchase.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
                 formations: purchase.option.formations.iter().map(NamedFormation::from).collect(),
                 launches: purchase.option.launches.iter().map(launch).collect(),
+                epoch: purchase.option.is_placed().then(|| iso_instant(problem.epoch())),
+                places: purchase.option.slots.iter().map(NamedPlace::from).collect(),
             }
         };
         Self { groups: purchases.iter().map(group).collect(), is_idle_plan: false }
@@ -104,16 +117,19 @@ impl Design {
 }
 
 fn example_name(problem: &Problem, candidate: &Candidate) -> String {
-    let is_search = matches!(problem.entries[candidate.entry].grouping, Grouping::Search(_));
-    format!("{}{}", candidate.name, if is_search { "@12/3/1" } else { "" })
+    let pattern = problem.entries[candidate.entry]
+        .patterns()
+        .map(|patterns| if patterns.kind == PatternKind::Streets { "@12/3/70@streets" } else { "@12/3/1" });
+    format!("{}{}", candidate.name, pattern.unwrap_or_default())
 }
 
 /// The candidate that a name means, and the pattern at the name's end if there is one.
 fn find(problem: &Problem, name: &str) -> Result<(usize, Option<Formation>), InputError> {
-    let (unstarred, spread) = name.strip_suffix("@star").map_or((name, Spread::Delta), |rest| (rest, Spread::Star));
-    let (stem, pattern) = match unstarred.rsplit_once('@') {
-        Some((stem, pattern)) if pattern.contains('/') => (stem, Some(Formation::walker(pattern, spread)?)),
-        _ => (name, None),
+    // The name of a candidate on a repeating track has a slash of its own.
+    let (stem, pattern) = if problem.candidates.iter().any(|each| each.name == name) {
+        (name, None)
+    } else {
+        Formation::from_name(name)?
     };
     let by_entry =
         || problem.candidates.iter().positions(|each| problem.entries[each.entry].name == stem).exactly_one().ok();
@@ -125,10 +141,10 @@ fn find(problem: &Problem, name: &str) -> Result<(usize, Option<Formation>), Inp
     match (problem.entry_of(index).grouping, pattern) {
         (Grouping::Search(_), None) => {
             let fix = format!("name a pattern, as in {}", example_name(problem, &problem.candidates[index]));
-            Err(InputError::new("this orbit is a Walker search", fix))
+            Err(InputError::new("this orbit is a search", fix))
         }
         (Grouping::Search(_), pattern) => Ok((index, pattern)),
-        (Grouping::Loose, None) => Ok((index, None)),
+        (Grouping::Loose | Grouping::Placed, None) => Ok((index, None)),
         (Grouping::Fixed(formation), pattern) if pattern.is_none_or(|pattern| pattern == formation) => {
             Ok((index, Some(formation)))
         }
@@ -151,8 +167,15 @@ impl NamedGroup {
         } else {
             self.option(problem, candidate)?
         };
+        let option = GroupOption {
+            slots: self.slots(problem, candidate, if self.satellites == 0 { &[] } else { &option.formations })?,
+            ..option
+        };
         let is_offered = |saved: &Formation| {
-            formation.map_or(saved.planes == 1 && saved.phasing == Phasing::Random, |offered| offered == *saved)
+            formation
+                .map_or(saved.planes == 1 && matches!(saved.phasing, Phasing::Random | Phasing::Chosen), |offered| {
+                    offered == *saved
+                })
         };
         if !option.formations.iter().all(is_offered) {
             notes.push(format!(
@@ -175,7 +198,30 @@ impl NamedGroup {
             return Ok(vec![Purchase { option, timing, copies: self.satellites / size }]);
         }
         let formation = Some(option.formations[0]).filter(|&saved| formation.is_some() || saved != Formation::SINGLE);
-        let options = cheapest_options(problem, candidate, formation, self.satellites).ok_or_else(|| {
+        let counted = self
+            .on_cheapest_launches(problem, &option, formation, notes)?
+            .into_iter()
+            .sorted()
+            .rev()
+            .dedup_with_count();
+        Ok(counted.map(|(copies, option)| Purchase { option, timing, copies: copies as u32 }).collect())
+    }
+
+    fn on_cheapest_launches(
+        &self,
+        problem: &Problem,
+        option: &GroupOption,
+        formation: Option<Formation>,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<GroupOption>, InputError> {
+        let (candidate, now) = (option.candidate, &problem.candidates[option.candidate]);
+        let options = if option.is_placed() {
+            let satellites = option.slots.iter().cycle().take(self.satellites as usize).map(|&slot| (candidate, slot));
+            placed_options(problem, &satellites.collect_vec(), LaunchPrice::Cost, false)
+        } else {
+            cheapest_options(problem, candidate, formation, self.satellites)
+        };
+        let options = options.ok_or_else(|| {
             let reasons = problem
                 .vehicles
                 .iter()
@@ -188,8 +234,7 @@ impl NamedGroup {
         if formation.is_none() && options.iter().any(|option| option.satellites() > 1) {
             notes.push(format!("{} goes up on the cheapest launches, and satellites on one launch share its planes; other loads serve differently, and only a saved design keeps them", self.orbit));
         }
-        let counted = options.into_iter().sorted().rev().dedup_with_count();
-        Ok(counted.map(|(copies, option)| Purchase { option, timing, copies: copies as u32 }).collect())
+        Ok(options)
     }
 
     /// How the problem's orbit differs from the one that was saved.
@@ -221,7 +266,7 @@ impl NamedGroup {
     fn option(&self, problem: &Problem, candidate: usize) -> Result<GroupOption, InputError> {
         let formations = self.formations.iter().map(NamedFormation::formation).collect::<Option<_>>();
         let formations = formations.ok_or_else(|| damaged("a formation is impossible"))?;
-        let option = GroupOption { candidate, formations, launches: Default::default() };
+        let option = GroupOption { candidate, formations, launches: Default::default(), slots: Vec::new() };
         let size: u64 = option.formations.iter().map(|formation| u64::from(formation.satellites())).sum();
         if size == 0
             || size > limits::GROUP_SATELLITES.into()
@@ -299,36 +344,4 @@ fn launch_s(problem: &Problem, date: &str) -> Result<f64, InputError> {
         ));
     }
     Ok(launch_s)
-}
-
-impl From<&Formation> for NamedFormation {
-    fn from(formation: &Formation) -> Self {
-        let (phasing, walker_f) = match formation.phasing {
-            Phasing::Random => (NamedPhasing::Random, None),
-            Phasing::Even => (NamedPhasing::Even, None),
-            Phasing::Walker { shift, spread: Spread::Delta } => (NamedPhasing::Delta, Some(shift)),
-            Phasing::Walker { shift, spread: Spread::Star } => (NamedPhasing::Star, Some(shift)),
-        };
-        Self { planes: formation.planes, per_plane: formation.per_plane, phasing, walker_f }
-    }
-}
-
-impl NamedFormation {
-    fn formation(&self) -> Option<Formation> {
-        let phasing = match (self.phasing, self.walker_f) {
-            (NamedPhasing::Random, None) => Phasing::Random,
-            (NamedPhasing::Even, None) => Phasing::Even,
-            (NamedPhasing::Delta, Some(shift)) if shift < self.planes => {
-                Phasing::Walker { shift, spread: Spread::Delta }
-            }
-            (NamedPhasing::Star, Some(shift)) if shift < self.planes => Phasing::Walker { shift, spread: Spread::Star },
-            _ => return None,
-        };
-        let satellites = self.planes.checked_mul(self.per_plane)?;
-        (1..=limits::GROUP_SATELLITES).contains(&satellites).then_some(Formation {
-            planes: self.planes,
-            per_plane: self.per_plane,
-            phasing,
-        })
-    }
 }

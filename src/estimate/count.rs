@@ -109,6 +109,12 @@ impl Count {
         add_product(&mut self.rise_per_s, &[weight], &other.rise_per_s, usize::MAX);
     }
 
+    /// Adds a stretch of time with this count, whose rises are whole events. `per_s` turns both into shares of all the time.
+    pub fn add_stretch(&mut self, length_s: f64, per_s: f64, other: &Self, with_rises: bool) {
+        add_product(&mut self.share, &[length_s * per_s], &other.share, usize::MAX);
+        add_product(&mut self.rise_per_s, &[per_s], if with_rises { &other.rise_per_s } else { &[] }, usize::MAX);
+    }
+
     pub fn share_of(&self, usable: usize) -> f64 {
         self.share.get(usable).copied().unwrap_or(0.0)
     }

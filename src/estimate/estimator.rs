@@ -3,29 +3,26 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use itertools::Itertools;
-use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::aspect::Aspect;
 use super::cache::Cache;
 use super::copies::GroupCopies;
-use super::count::Count;
 use super::geometry::chain::NodeSweep;
-use super::groups::fixed::{self, Measured, Watch};
+use super::groups::fixed::Measured;
 use super::meter::Meter;
 use super::moments::{ByMoment, Moments};
-use crate::design::{Cohort, Flying, GroupOption, InOrbit, Launch};
-use crate::orbit::{Clock, Formation, Motion};
-use crate::problem::{Placed, Problem, Schedule, Target};
+use crate::design::{Cohort, GroupOption, InOrbit, Launch};
+use crate::orbit::{Clock, Formation};
+use crate::problem::{Problem, Schedule, Target};
 use crate::sky::{self, Interval};
 use crate::view::{Mask, Site, View};
 
-/// So many share each propagation of the satellites; more would only take memory and leave a core idle.
-const TARGETS_PER_FLIGHT: usize = 1000;
-
 /// A target as a key: its service, and its point's bits.
 type TargetKey = (usize, u64, u64);
+
+/// The given satellites in service, and a digest of the placed ones.
+pub(super) type FlownKey = (Cohort, u64);
 
 pub(super) fn key(target: Target) -> TargetKey {
     let (lat_deg, lon_deg) = target.point.map_or((0.0, 0.0), |point| (point.lat_deg, point.lon_deg));
@@ -83,10 +80,10 @@ pub struct Estimator<'p> {
     pub(super) snapshots: Cache<DesignKey, Arc<Vec<Snapshots>>, 4>,
     pub(super) counts: Cache<(TargetKey, Aspect), Arc<CountCache>>,
     moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
-    measured: Cache<(TargetKey, Cohort), Arc<Measured>>,
-    random_planes: Cache<(TargetKey, Aspect, Vec<bool>), Arc<Count>>,
-    /// Both of those, where the clock matters.
-    clocked: Cache<(TargetKey, Aspect, Cohort, Vec<bool>), Arc<ByMoment>, 1500>,
+    pub(super) measured: Cache<(TargetKey, FlownKey), Arc<Measured>>,
+    pub(super) random_planes: Cache<(TargetKey, Aspect, Vec<bool>), Arc<ByMoment>, 4000>,
+    /// What is measured, where the clock matters.
+    pub(super) clocked: Cache<(TargetKey, Aspect, FlownKey), Arc<ByMoment>, 1500>,
     /// A region's stations and gateways alone, by service, candidate and longitudes. Each can take a megabyte.
     pub(super) anchors: Cache<(usize, usize, usize), Arc<Vec<NodeSweep>>, 64>,
 }
@@ -116,18 +113,29 @@ impl<'p> Estimator<'p> {
         self.problem.view_from(target.service, self.ends(target))
     }
 
+    /// The share of instants from which the Sun rules out the whole wait.
+    pub fn unlit_share(&self, target: Target) -> f64 {
+        let (problem, service) = (self.problem, &self.problem.services[target.service]);
+        Moments::unlit_share(
+            &self.sunlit(target),
+            Interval::new(0.0, problem.simulation.duration_s),
+            service.max_wait_s,
+        )
+    }
+
+    fn sunlit(&self, target: Target) -> Vec<Interval> {
+        let (clock, span) =
+            (Clock::new(self.problem.simulation.start), Interval::new(0.0, self.problem.flown_duration_s()));
+        sky::sunlit(&self.problem.ends(target), &clock, span)
+    }
+
     /// `None` where the time makes no difference.
     pub(super) fn moments(&self, target: Target, aspect: Aspect) -> Option<Arc<Moments>> {
         let (problem, service) = (self.problem, &self.problem.services[target.service]);
         let sort = || {
             let (window, wait_s) = (Interval::new(0.0, problem.simulation.duration_s), aspect.wait_s(service));
-            let (clock, span) = (Clock::new(problem.simulation.start), Interval::new(0.0, problem.flown_duration_s()));
-            Arc::new(Moments::new(
-                sky::sunlit(&problem.ends(target), &clock, span),
-                window,
-                wait_s,
-                problem.is_estimated_by_clock(service),
-            ))
+
+            Arc::new(Moments::new(self.sunlit(target), window, wait_s, problem.is_estimated_by_clock(service)))
         };
         problem.is_estimated_by_moment(service).then(|| self.moments.get_or(&self.meter, (key(target), aspect), sort))
     }
@@ -165,101 +173,5 @@ impl<'p> Estimator<'p> {
     /// Those of the groups, and those that fly already.
     pub fn options<'s>(&'s self, groups: &'s [GroupCopies]) -> impl Iterator<Item = &'s GroupOption> {
         groups.iter().map(|each| each.option).chain(self.in_orbit.groups.iter().map(|purchase| &purchase.option))
-    }
-
-    /// Flies the given satellites for all of these targets at once, which is far cheaper than one at a time.
-    pub fn measure(&self, targets: &[Target], at_s: f64) {
-        if self.in_orbit.flying.motions.is_empty() {
-            return;
-        }
-        let cohort = self.in_orbit.cohort(at_s);
-        let is_missing = |target: &Target| {
-            !self.problem.is_estimated_by_clock(&self.problem.services[target.service])
-                && self.measured.get(&(key(*target), cohort)).is_none()
-        };
-        let missing: Vec<Target> = targets.iter().copied().filter(is_missing).collect();
-        missing.par_chunks(TARGETS_PER_FLIGHT).for_each(|targets| drop(self.fly(targets, at_s)));
-    }
-
-    fn fly(&self, targets: &[Target], at_s: f64) -> Vec<Arc<Measured>> {
-        if self.meter.must_give_up() {
-            let discarded = Arc::new(Measured { plain: Count::exactly(0), waited: None });
-            return vec![discarded; targets.len()];
-        }
-        let (simulation, watches) = (
-            &self.problem.simulation,
-            targets.iter().map(|&target| Watch::of(self.problem, target.service, self.view(target))),
-        );
-        let measured = fixed::measure(
-            &self.flown(targets.len(), at_s),
-            Clock::new(simulation.start),
-            simulation.duration_s,
-            &watches.collect_vec(),
-        );
-        targets.iter().zip(measured).map(|(&target, measured)| self.remember(target, at_s, measured)).collect()
-    }
-
-    /// The given satellites that are in service.
-    pub(super) fn given_motions(&self, at_s: f64) -> Vec<Motion> {
-        let Flying { motions, ages_s, .. } = &self.in_orbit.flying;
-        let serving = motions.iter().zip(ages_s).filter(|(_, age_s)| self.in_orbit.in_service(**age_s, at_s));
-        serving.map(|(motion, _)| motion.clone()).collect()
-    }
-
-    /// The same, for a flight past so many targets.
-    fn flown(&self, targets: usize, at_s: f64) -> Vec<Motion> {
-        let satellites = self.given_motions(at_s);
-        self.meter.spend(targets * fixed::flight_work(&satellites, self.problem.flown_duration_s()));
-        satellites
-    }
-
-    /// Takes a measurement that was made elsewhere, of the satellites in service `at_s`.
-    pub fn remember(&self, target: Target, at_s: f64, measured: Measured) -> Arc<Measured> {
-        let measured = Arc::new(measured);
-        self.measured.insert((key(target), self.in_orbit.cohort(at_s)), measured.clone());
-        measured
-    }
-
-    /// The count of the fleets and placed planes, each working with chance `survival`, for counts below the service's paths.
-    pub(super) fn fixed_count(
-        &self,
-        target: Target,
-        view: &View,
-        aspect: Aspect,
-        at_s: f64,
-        survival: f64,
-    ) -> ByMoment {
-        let (problem, service) = (self.problem, &self.problem.services[target.service]);
-        let (mut count, keep) = (Count::exactly(0), service.paths as usize);
-        let is_used = |plane: &&Placed| self.in_orbit.is_random_and_serving(plane, at_s);
-        let (used, planes) = (
-            problem.placed.iter().map(|plane| is_used(&plane)).collect(),
-            problem.placed.iter().filter(is_used).collect_vec(),
-        );
-        if let Some(moments) = problem.has_fixed_satellites().then(|| self.moments(target, aspect)).flatten() {
-            let by_moment = || {
-                let satellites = if self.meter.must_give_up() { Vec::new() } else { self.flown(1, at_s) };
-                let flown = fixed::measure_by_moment(problem, &satellites, target, aspect, &moments);
-                Arc::new(flown.and(
-                    &fixed::random_planes_by_moment(problem, &planes, view, &aspect.detail(problem, service), &moments),
-                    usize::MAX,
-                ))
-            };
-            let counts =
-                self.clocked.get_or(&self.meter, (key(target), aspect, self.in_orbit.cohort(at_s), used), by_moment);
-            return ByMoment::clone(&counts).map(|count| count.thinned(survival, keep));
-        }
-        if !self.in_orbit.flying.motions.is_empty() {
-            let known = self.measured.get(&(key(target), self.in_orbit.cohort(at_s)));
-            let measured = known.unwrap_or_else(|| self.fly(&[target], at_s).swap_remove(0));
-            count = measured.count(aspect).thinned(survival, keep);
-        }
-        if !planes.is_empty() {
-            let count_planes =
-                || Arc::new(fixed::random_planes(problem, &planes, view, &aspect.detail(problem, service)));
-            let planes = self.random_planes.get_or(&self.meter, (key(target), aspect, used), count_planes);
-            count = count.and(&planes.thinned(survival, keep), keep);
-        }
-        count.into()
     }
 }

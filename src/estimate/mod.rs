@@ -5,6 +5,7 @@ mod cache;
 mod copies;
 mod count;
 mod estimator;
+mod flown;
 mod geometry;
 mod groups;
 mod meter;

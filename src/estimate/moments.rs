@@ -78,15 +78,23 @@ impl ClockGrid {
     }
 }
 
+/// Those from which there is any sunlight within the wait.
+fn open_instants(sunlit: &[Interval], window: Interval, wait_s: Option<f64>) -> Vec<Interval> {
+    sky::union(
+        sunlit
+            .iter()
+            .map(|each| Interval::new((each.start_s - wait_s.unwrap_or(0.0)).max(0.0), each.end_s).within(window)),
+    )
+}
+
 impl Moments {
     /// `sunlit` must reach a wait past the window.
     pub fn new(sunlit: Vec<Interval>, window: Interval, wait_s: Option<f64>, keeps_clock: bool) -> Self {
-        let wait_s = wait_s.unwrap_or(0.0);
-        let early = |each: &Interval| Interval::new((each.start_s - wait_s).max(0.0), each.end_s).within(window);
-        let open = sky::union(sunlit.iter().map(early));
+        let (open, unlit_share, wait_s) =
+            (open_instants(&sunlit, window, wait_s), Self::unlit_share(&sunlit, window, wait_s), wait_s.unwrap_or(0.0));
         let dawns = open.iter().filter(|day| day.start_s > 0.0).count();
         let mut moments = Self {
-            unlit_share: sky::total_s(&sky::without(window, &open)) / window.end_s,
+            unlit_share,
             lit: vec![Moment { share: 1.0, dawns_per_s: dawns as f64 / window.end_s, ..Moment::default() }],
             classes_s: vec![0.0],
             sunlit,
@@ -103,6 +111,10 @@ impl Moments {
             moments.cut_by_sunlight(window);
         }
         moments
+    }
+
+    pub fn unlit_share(sunlit: &[Interval], window: Interval, wait_s: Option<f64>) -> f64 {
+        sky::total_s(&sky::without(window, &open_instants(sunlit, window, wait_s))) / window.end_s
     }
 
     /// The sunlight within the wait from an instant, counted from that.

@@ -3,8 +3,6 @@
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
-use itertools::Itertools;
-
 use super::aspect::Aspect;
 use super::copies::GroupCopies;
 use super::estimator::Estimator;
@@ -28,20 +26,20 @@ const MOST_PLACES: usize = 24;
 
 pub struct ShellScreen<'e> {
     estimator: &'e Estimator<'e>,
-    watched: Vec<Watched>,
+    watched: Vec<FailedService>,
 }
 
 /// A service that some shell has failed.
-struct Watched {
+struct FailedService {
     /// The caller's name for it.
     check: usize,
     at_s: f64,
     places: VecDeque<Target>,
     /// Where it must never be out, even for a moment.
-    witnesses: Vec<Witness>,
+    witnesses: Vec<Pose>,
 }
 
-struct Witness {
+struct Pose {
     view: View,
     node_rad: f64,
     perigee_rad: f64,
@@ -57,11 +55,11 @@ impl<'e> ShellScreen<'e> {
     pub fn learn(&mut self, check: usize, target: Target, at_s: f64) {
         let index = self.watched.iter().position(|each| each.check == check).unwrap_or_else(|| {
             let witnesses = self.witnesses(&self.usual_places(target), at_s, 0);
-            self.watched.push(Watched { check, at_s, places: VecDeque::new(), witnesses });
+            self.watched.push(FailedService { check, at_s, places: VecDeque::new(), witnesses });
             self.watched.len() - 1
         });
         let more = self.witnesses(&[target; LEARNT_WITNESSES], at_s, self.watched[index].witnesses.len());
-        let Watched { places, witnesses, .. } = &mut self.watched[index];
+        let FailedService { places, witnesses, .. } = &mut self.watched[index];
         // Most shells fail at once anywhere, so the widely spread witnesses stay first.
         let early = witnesses.len().min(4 * SPREAD_WITNESSES);
         witnesses.splice(early..early, more);
@@ -84,13 +82,13 @@ impl<'e> ShellScreen<'e> {
     }
 
     /// None for a service that can wait.
-    fn witnesses(&self, targets: &[Target], at_s: f64, first: usize) -> Vec<Witness> {
+    fn witnesses(&self, targets: &[Target], at_s: f64, first: usize) -> Vec<Pose> {
         let (estimator, service) = (self.estimator, &self.estimator.problem.services[targets[0].service]);
         let given =
-            if estimator.problem.has_flying_satellites() { estimator.always_given(targets[0], at_s) } else { 0 };
+            if estimator.problem.has_flying_satellites() { estimator.always_given(targets[0], &[], at_s) } else { 0 };
         let witness = |(index, &target): (usize, &Target)| {
             let [node_rad, perigee_rad, _] = even_point(first + index).map(|share| TAU * share);
-            Witness {
+            Pose {
                 view: estimator.view(target),
                 node_rad,
                 perigee_rad,
@@ -100,7 +98,7 @@ impl<'e> ShellScreen<'e> {
         targets.iter().enumerate().filter(|_| service.max_wait_s.is_none()).map(witness).collect()
     }
 
-    /// Keeps the shells that may meet every service. They must differ in phasing alone. `allowed` gives a check's outage.
+    /// Keeps the shells that may meet every service. They must differ in phasing or spacing alone. `allowed` gives a check's outage.
     pub fn retain(&self, candidate: usize, shells: &mut Vec<Formation>, allowed: impl Fn(usize) -> f64) {
         for watched in &self.watched {
             let allowed = allowed(watched.check);
@@ -150,7 +148,7 @@ impl<'e> ShellScreen<'e> {
                     <= allowed
             });
         } else if service.max_wait_s.is_some() {
-            let given = estimator.always_given(target, at_s);
+            let given = estimator.always_given(target, &[], at_s);
             shells.retain(|&formation| {
                 given + viewpoint.least(&GroupOption::unlaunched(candidate, formation), &(0..0), 1.0, 0.0).possible
                     >= service.paths
@@ -159,27 +157,29 @@ impl<'e> ShellScreen<'e> {
     }
 }
 
-impl Witness {
+impl Pose {
     /// The planes' arcs are shared by all the phasings.
     fn retain(&self, orbit: &Orbit, shells: &mut Vec<Formation>) {
-        let (held, layout) = (
-            Orbit { perigee_argument_rad: orbit.perigee_argument_rad.or(Some(self.perigee_rad)), ..*orbit },
-            shells[0],
-        );
-        let tilted = Tilted::new(&held);
-        let arcs_of = |plane: u32| {
-            let arcs = tilted.phases_in_view(
-                &self.view,
-                self.node_rad + layout.node_step_rad() * f64::from(plane),
-                Narrowing::default(),
-            );
-            (!arcs.is_empty()).then(|| (plane as usize, still(arcs)))
-        };
-        let (in_view, mut histogram) = (
-            (0..layout.planes).filter_map(arcs_of).collect_vec(),
-            PhaseHistogram::new(layout.per_plane, None, &(0..0)),
-        );
+        let held = Orbit { perigee_argument_rad: orbit.perigee_argument_rad.or(Some(self.perigee_rad)), ..*orbit };
+        let (tilted, mut histogram) = (Tilted::new(&held), PhaseHistogram::new(shells[0].per_plane, None, &(0..0)));
+        let (mut node_step_rad, mut in_view) = (f64::NAN, Vec::new());
         shells.retain(|shell| {
+            if shell.node_step_rad() != node_step_rad {
+                node_step_rad = shell.node_step_rad();
+                let arcs = |plane: u32| {
+                    tilted.phases_in_view(
+                        &self.view,
+                        self.node_rad + node_step_rad * f64::from(plane),
+                        Narrowing::default(),
+                    )
+                };
+                in_view = (0..shell.planes)
+                    .map(arcs)
+                    .enumerate()
+                    .filter(|(_, arcs)| !arcs.is_empty())
+                    .map(|(plane, arcs)| (plane, still(arcs)))
+                    .collect();
+            }
             in_view.iter().for_each(|(plane, stretches)| {
                 histogram.add_plane(*plane, shell.phase_step_rad() * *plane as f64, stretches.iter().copied())
             });

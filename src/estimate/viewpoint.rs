@@ -133,7 +133,7 @@ impl<'e> Viewpoint<'e> {
 
     fn swept(&mut self, candidate: usize, formation: Formation, makeup: &Makeup) -> ByMoment {
         let (orbit, detail, divisions) = (self.orbit(candidate), &self.detail, node_divisions(formation));
-        let is_clocked = orbit.placement.local_time().is_some();
+        let is_clocked = self.estimator.problem.shared_node_rad(orbit).is_some();
         let longitudes = sweep::longitudes(&self.view, orbit, divisions);
         let fits = |kept: &KeptSweeps| {
             (kept.candidate, kept.longitudes) == (candidate, longitudes)
@@ -217,7 +217,7 @@ impl<'e> Viewpoint<'e> {
     }
 
     /// p under the masks alone; further conditions only take away from it.
-    pub(super) fn chance_at_most(&mut self, candidate: usize) -> f64 {
+    pub fn chance_at_most(&mut self, candidate: usize) -> f64 {
         let known = self.chance.filter(|(known, _)| *known == candidate);
         let chance =
             known.map_or_else(|| single::chance_in_view(&self.view, self.orbit(candidate)), |(_, chance)| chance);
@@ -236,6 +236,7 @@ impl<'e> Viewpoint<'e> {
             view: &self.view,
             orbit: self.orbit(candidate),
             formation,
+            places_rad: None,
             missing,
             wait_s: self.aspect.wait_s(self.service),
             roam_rad,
@@ -306,23 +307,34 @@ impl<'e> Viewpoint<'e> {
         self.design_thinned(groups, at_s, 1.0, 1.0)
     }
 
-    /// The same, with these shares of the usual survival: for the fleets and placed planes, and for all else.
+    /// The same, with these shares of the usual survival: for the satellites that are flown, and for all else.
     pub fn design_thinned(&mut self, groups: &[GroupCopies], at_s: f64, fixed_share: f64, share: f64) -> Count {
         let counts = self.design_by_moment(groups, at_s, fixed_share, share);
         self.mixed(&counts)
     }
 
-    /// What flies already.
-    pub fn given(&mut self, at_s: f64) -> ByMoment {
-        self.design_by_moment(&[], at_s, 1.0, 1.0)
+    /// The design's count at each moment.
+    pub fn by_moment(&mut self, groups: &[GroupCopies], at_s: f64) -> ByMoment {
+        self.design_by_moment(groups, at_s, 1.0, 1.0)
+    }
+
+    /// Of the groups alone that are left to chance, with those that fly already.
+    pub fn by_chance(&mut self, groups: &[GroupCopies], at_s: f64) -> Count {
+        let counts = self.with_chance_groups(Count::exactly(0).into(), groups, at_s, 1.0);
+        self.moments.as_ref().map_or_else(|| counts.at(0).clone(), |moments| moments.mixed_when_lit(&counts))
     }
 
     fn design_by_moment(&mut self, groups: &[GroupCopies], at_s: f64, fixed_share: f64, share: f64) -> ByMoment {
+        let fixed = self.estimator.fixed_count(self.target, &self.view, self.aspect, groups, at_s, fixed_share);
+        self.with_chance_groups(fixed, groups, at_s, share)
+    }
+
+    fn with_chance_groups(&mut self, start: ByMoment, groups: &[GroupCopies], at_s: f64, share: f64) -> ByMoment {
         let (estimator, keep) = (self.estimator, self.keep());
-        let survival = fixed_share * estimator.problem.satellite.unfailed(at_s);
-        let fixed = estimator.fixed_count(self.target, &self.view, self.aspect, at_s, survival);
-        let all = estimator.flying_beside(groups).chain(groups.iter().filter(|each| each.copies > 0.0).cloned());
-        all.fold(fixed, |sum, GroupCopies { option, timing, copies, missing, .. }| {
+        let all = estimator
+            .flying_beside(groups)
+            .chain(groups.iter().filter(|each| each.copies > 0.0 && !each.option.is_placed()).cloned());
+        all.fold(start, |sum, GroupCopies { option, timing, copies, missing, .. }| {
             let one = self.damaged(option, share * timing.survival(estimator.problem, at_s), &missing);
             let all_copies = |one: &Count| {
                 let is_partial = keep == 1 && one.share_of(0) > 0.0;

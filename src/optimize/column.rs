@@ -3,6 +3,7 @@
 use super::objective::Objective;
 use crate::design::{GroupOption, Timing, enumerate_options};
 use crate::error::InputError;
+use crate::estimate::GroupCopies;
 use crate::limits;
 use crate::orbit::Placement;
 use crate::problem::{Grouping, Problem, Service};
@@ -20,6 +21,8 @@ pub struct Column {
     pub present_cost: f64,
     /// One of a Walker search's many patterns.
     pub is_searched: bool,
+    /// The other launches of a placed design, which is bought whole.
+    pub rest: Vec<Column>,
 }
 
 impl Column {
@@ -27,15 +30,40 @@ impl Column {
     pub fn of(problem: &Problem, option: GroupOption) -> Self {
         let (cost, entry) = (option.cost(problem), problem.candidates[option.candidate].entry);
         let is_searched = matches!(problem.entries[entry].grouping, Grouping::Search(_));
-        Self { option, timing: Timing::default(), entry, year: 0, cost, present_cost: cost, is_searched }
+        Self {
+            option,
+            timing: Timing::default(),
+            entry,
+            year: 0,
+            cost,
+            present_cost: cost,
+            is_searched,
+            rest: Vec::new(),
+        }
+    }
+
+    /// Itself, and the rest.
+    pub fn parts(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.rest)
     }
 
     pub fn price(&self, objective: Objective) -> f64 {
-        match objective {
-            Objective::Satellites => self.option.satellites().into(),
-            Objective::Launches => self.option.launches.len() as f64,
-            Objective::Cost => self.present_cost,
-        }
+        let own = |part: &Self| match objective {
+            Objective::Satellites => part.option.satellites().into(),
+            Objective::Launches => part.option.launches.len() as f64,
+            Objective::Cost => part.present_cost,
+        };
+        self.parts().map(own).sum()
+    }
+
+    pub fn groups(&self, copies: f64) -> impl Iterator<Item = GroupCopies<'_>> {
+        self.parts().map(move |part| GroupCopies::new(&part.option, part.timing, copies))
+    }
+
+    /// Applies a change to each part.
+    pub fn changed(mut self, change: &impl Fn(Self) -> Self) -> Self {
+        let rest = std::mem::take(&mut self.rest).into_iter().map(change).collect();
+        Self { rest, ..change(self) }
     }
 }
 

@@ -27,15 +27,15 @@ impl Limit {
     }
 
     pub fn usage(&self, column: &Column) -> f64 {
-        match self.on {
-            Bounded::Entry(entry) if entry == column.entry => column.option.satellites().into(),
-            Bounded::Launches { vehicle, year } if year == column.year => {
-                column.option.launches.iter().filter(|launch| launch.vehicle == vehicle).count() as f64
+        let own = |part: &Column| match self.on {
+            Bounded::Entry(entry) if entry == part.entry => part.option.satellites().into(),
+            Bounded::Launches { vehicle, year } if year == part.year => {
+                part.option.launches.iter().filter(|launch| launch.vehicle == vehicle).count() as f64
             }
-            Bounded::Spending { year } if year == column.year => column.cost,
-            Bounded::Total(objective) => column.price(objective),
+            Bounded::Spending { year } if year == part.year => part.cost,
             _ => 0.0,
-        }
+        };
+        if let Bounded::Total(objective) = self.on { column.price(objective) } else { column.parts().map(own).sum() }
     }
 
     /// `most`, with room for the rounding of a sum.

@@ -14,6 +14,7 @@ mod model;
 mod objective;
 mod optimizer;
 mod outcome;
+mod placement;
 mod program;
 mod relaxation;
 mod rows;

@@ -1,5 +1,7 @@
 //! What may be bought, what must hold, and the limits on buying. It never knows what a group is.
 
+use itertools::Itertools;
+
 use super::column::{Column, columns};
 use super::limit::{Bounded, Limit, entry_limits};
 use super::objective::Objective;
@@ -73,17 +75,18 @@ impl Model {
     pub fn over_time(problem: &Problem, objective: Objective) -> Result<Self, InputError> {
         let schedule = problem.mission.schedule()?;
         let undated = columns(problem, objective, Some(schedule.steps()))?;
-        let columns = (0..schedule.steps()).flat_map(|step| {
-            let (launch_s, year) = (schedule.elapsed_s(step), schedule.year(step));
-            let discount = (1.0 + problem.mission.discount_rate).powf(-launch_s / YEAR_S);
-            let timing = Timing { launch_s: Some(launch_s), age_s: 0.0 };
-            undated.iter().map(move |column| Column {
-                timing,
-                year,
-                present_cost: column.cost * discount,
-                ..column.clone()
-            })
-        });
+        let model = Self {
+            columns: Vec::new(),
+            listed: 0,
+            favoured: None,
+            checks: dated_checks(problem, &schedule)?,
+            limits: Vec::new(),
+            objective,
+            schedule: None,
+        };
+        let columns = itertools::iproduct!(0..schedule.steps(), &undated)
+            .map(|(step, column)| model.dated(problem, column, &schedule, step))
+            .collect_vec();
         let mut limits = entry_limits(problem);
         for year in 0..=schedule.year(schedule.steps() - 1) {
             let rates = problem
@@ -95,22 +98,37 @@ impl Model {
                 .extend(rates.map(|(vehicle, most)| Limit::at_most(Bounded::Launches { vehicle, year }, most.into())));
             limits.extend(problem.mission.budget_per_year.map(|most| Limit::at_most(Bounded::Spending { year }, most)));
         }
-        Ok(Self {
-            listed: undated.len() * schedule.steps(),
-            columns: columns.collect(),
-            favoured: None,
-            checks: dated_checks(problem, &schedule)?,
-            limits,
-            objective,
-            schedule: Some(schedule),
-        })
+        Ok(Self { listed: columns.len(), columns, limits, schedule: Some(schedule), ..model })
     }
 
     /// Takes a rebate off the columns of an entry, or puts the last one back on.
     pub fn favour(&mut self, problem: &Problem, favoured: Option<Favoured>) {
         self.favoured = favoured;
-        for index in 0..self.columns.len() {
-            self.columns[index].present_cost = self.present_cost(problem, &self.columns[index]);
+        self.columns =
+            std::mem::take(&mut self.columns).into_iter().map(|column| self.repriced(problem, column)).collect();
+    }
+
+    fn repriced(&self, problem: &Problem, column: Column) -> Column {
+        column.changed(&|part| Column { present_cost: self.present_cost(problem, &part), ..part })
+    }
+
+    /// The same purchase at the start of a plan's step.
+    pub fn dated(&self, problem: &Problem, column: &Column, schedule: &Schedule, step: usize) -> Column {
+        let (timing, year) = (Timing { launch_s: Some(schedule.elapsed_s(step)), age_s: 0.0 }, schedule.year(step));
+        self.repriced(problem, column.clone().changed(&|part| Column { timing, year, ..part }))
+    }
+
+    /// With nothing to buy, and each service to be met at one instant by what is launched at the start.
+    pub fn bare(&self, problem: &Problem, at_s: f64) -> Self {
+        let checks = (0..problem.services.len()).map(|service| Check { service, at_s, step: 0 }).collect();
+        Self {
+            columns: Vec::new(),
+            listed: 0,
+            favoured: self.favoured,
+            checks,
+            limits: entry_limits(problem),
+            objective: self.objective,
+            schedule: None,
         }
     }
 
@@ -123,17 +141,43 @@ impl Model {
         self.favoured.filter(|each| each.entry == entry).map_or(0.0, |each| each.rebate)
     }
 
+    /// No satellite of a candidate adds less to the price, since at best it has one seat on a full launch.
+    pub fn least_price_each(&self, problem: &Problem, candidate: usize, objective: Objective) -> f64 {
+        let own = &problem.candidates[candidate];
+        let loads = problem
+            .vehicles
+            .iter()
+            .filter_map(|vehicle| Some((f64::from(problem.launch_load(vehicle, own).ok()?), vehicle.cost)));
+        let unreached = if problem.vehicles.is_empty() { 0.0 } else { f64::INFINITY };
+        let per_seat = |price: fn(f64) -> f64| {
+            loads.clone().map(|(load, cost)| price(cost) / load).reduce(f64::min).unwrap_or(unreached)
+        };
+        match objective {
+            Objective::Satellites => {
+                if per_seat(|_| 1.0).is_finite() {
+                    1.0
+                } else {
+                    unreached
+                }
+            }
+            Objective::Launches => per_seat(|_| 1.0),
+            Objective::Cost => problem.entries[own.entry].cost - self.rebate(own.entry) + per_seat(|cost| cost),
+        }
+    }
+
     /// An option as a column, which is not yet among the model's.
     pub fn priced(&self, problem: &Problem, option: GroupOption) -> Column {
-        let column = Column::of(problem, option);
-        Column { present_cost: self.present_cost(problem, &column), ..column }
+        self.repriced(problem, Column::of(problem, option))
     }
 
     /// Its index, once it is among them.
     pub fn include(&mut self, column: Column) -> usize {
         self.columns
             .iter()
-            .position(|known| known.option == column.option && known.timing == column.timing)
+            .position(|known| {
+                known.timing == column.timing
+                    && known.parts().map(|part| &part.option).eq(column.parts().map(|part| &part.option))
+            })
             .unwrap_or_else(|| {
                 self.columns.push(column);
                 self.columns.len() - 1
@@ -146,10 +190,7 @@ impl Model {
     }
 
     pub fn groups(&self, selection: &Selection) -> Vec<GroupCopies<'_>> {
-        let groups = |&(column, copies): &(usize, f64)| {
-            GroupCopies::new(&self.columns[column].option, self.columns[column].timing, copies)
-        };
-        selection.iter().map(groups).collect()
+        selection.iter().flat_map(|&(column, copies)| self.columns[column].groups(copies)).collect()
     }
 
     pub fn purchases(&self, selection: &Selection) -> Vec<Purchase> {

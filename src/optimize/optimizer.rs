@@ -22,6 +22,8 @@ use crate::progress::Progress;
 const TIE_NODES: i32 = 300;
 /// For the same reason they get a small part of the time limit.
 const TIE_TIME_DIVISOR: u32 = 6;
+/// A search for places gives up after this share of its time without a better design, counted in work.
+const PATIENCE_SHARE: f64 = 0.1;
 /// A conflict that was proved at the last moment still gets this long to be narrowed down.
 const CONFLICT_GRACE: Duration = Duration::from_secs(1);
 /// Working out a design's figures takes about as long as so many exact checks of it.
@@ -93,6 +95,7 @@ impl<'a> Optimizer<'a> {
     fn allow(&mut self, time: Duration, settings: Settings) {
         let for_checks = (CHECKS_TO_REPORT * self.relaxation.slowest_check()).min(settings.time_limit / 2);
         self.relaxation.cutoff = self.progress().cutoff.sooner_by(settings.reserve.max(for_checks)).within(time);
+        self.relaxation.patience_s = time.as_secs_f64() * PATIENCE_SHARE;
     }
 
     pub fn solve(&mut self, settings: Settings) -> Result<Outcome, Error> {
@@ -101,6 +104,7 @@ impl<'a> Optimizer<'a> {
             return Ok(outcome);
         }
         self.relaxation.cutoff = self.progress().cutoff.with_grace(CONFLICT_GRACE);
+        self.relaxation.patience_s /= f64::from(TIE_TIME_DIVISOR);
         // A budget is infeasible only if it leaves some service with nothing at all.
         let level = if settings.budget.is_some() { RESOLUTION - 1.0 } else { 0.0 };
         self.relaxation.conflicts(&Terms { level, ..self.terms(settings.budget) }).map(Outcome::Infeasible)
@@ -147,6 +151,7 @@ impl<'a> Optimizer<'a> {
         let (mut has_best_margin, mut may_be_dearer) = (false, false);
         if settings.breaks_ties && found.stop != Some(Stop::TimeLimit) {
             self.relaxation.cutoff = self.relaxation.cutoff.within(settings.time_limit / TIE_TIME_DIVISOR);
+            self.relaxation.patience_s /= f64::from(TIE_TIME_DIVISOR);
             // Among designs as good as this, the cheapest; and among those, the one with the best worst margin.
             let mut tied = self.no_worse_than(terms, &best, objective);
             if objective != Objective::Cost && self.relaxation.estimator.problem.has_prices() {
@@ -157,11 +162,20 @@ impl<'a> Optimizer<'a> {
             }
             let widest = self.relaxation.widest(&tied, Some(best.clone()), 0.0, Some(TIE_NODES))?;
             (best, has_best_margin) = (widest.best.unwrap_or(best), widest.stop.is_none());
+            best = self.relaxation.with_fewest_planes(best, &tied);
         }
         let (purchases, price) = (self.model().purchases(&best), self.model().price(&best, objective));
         let stop = found.stop.filter(|_| !reaches_bound(price, found.bound));
         let bound = Bound::Price(if stop.is_none() { price } else { found.bound });
-        Ok(Some(Outcome::Designed(Designed { purchases, price, bound, stop, has_best_margin, may_be_dearer })))
+        Ok(Some(Outcome::Designed(Designed {
+            purchases,
+            price,
+            bound,
+            stop,
+            has_best_margin,
+            may_be_dearer,
+            revisit_share: None,
+        })))
     }
 
     fn no_worse_than(&self, terms: &Terms, selection: &Selection, objective: Objective) -> Terms {
@@ -195,6 +209,7 @@ impl<'a> Optimizer<'a> {
             stop: widest.stop,
             has_best_margin: widest.stop.is_none(),
             may_be_dearer: false,
+            revisit_share: self.relaxation.revisit_share.take(),
         };
         Ok(Some(Outcome::Designed(designed)))
     }

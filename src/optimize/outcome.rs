@@ -40,6 +40,8 @@ pub struct Designed {
     pub has_best_margin: bool,
     /// The objective is not cost, and the search for the cheapest of the ties was cut short.
     pub may_be_dearer: bool,
+    /// Under a budget, the share of each `max_revisit` that a placed design is shown to keep.
+    pub revisit_share: Option<f64>,
 }
 
 impl Designed {

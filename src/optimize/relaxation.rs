@@ -62,6 +62,10 @@ pub struct Relaxation<'a> {
     /// A design was set aside without being shown to fail, so later bounds prove nothing.
     pub is_unproved: bool,
     pub cutoff: Cutoff,
+    /// How long a search for places goes on without finding better, in seconds of a usual core.
+    pub patience_s: f64,
+    /// Under a budget, the share of each `max_revisit` that the placed design is shown to keep.
+    pub revisit_share: Option<f64>,
     /// The longest that an exact check has taken. The report needs a few more of them.
     slowest_check: Mutex<Duration>,
     pub progress: &'a Progress,
@@ -76,8 +80,22 @@ impl<'a> Relaxation<'a> {
             rejected: Vec::new(),
             is_unproved: false,
             cutoff: progress.cutoff.clone(),
+            patience_s: 0.0,
+            revisit_share: None,
             slowest_check: Mutex::default(),
             progress,
+        }
+    }
+
+    /// Another search, with the same time and patience.
+    pub fn for_model<'b>(&self, estimator: &'b Estimator<'b>, model: Model) -> Relaxation<'b>
+    where
+        'a: 'b,
+    {
+        Relaxation {
+            cutoff: self.cutoff.clone(),
+            patience_s: self.patience_s,
+            ..Relaxation::new(estimator, model, self.progress)
         }
     }
 
@@ -128,7 +146,7 @@ impl<'a> Relaxation<'a> {
         due.iter()
             .map(|&check| checks[check].at_s.to_bits())
             .unique()
-            .for_each(|at| self.estimator.measure_stations(f64::from_bits(at)));
+            .for_each(|at| self.estimator.measure_stations(groups, f64::from_bits(at)));
         let inspect_one = |&check: &usize| {
             let (service, at_s) = (checks[check].service, checks[check].at_s);
             let slacks = self.estimator.slacks(service, groups, at_s, terms.allowance(check), depth);
@@ -221,7 +239,12 @@ impl<'a> Relaxation<'a> {
 
     /// Leaves out each column that another of the same size, launches and date matches in every row and in cost.
     fn undominated(&self, columns: Vec<usize>, rows: &[usize], terms: &Terms) -> Vec<usize> {
-        if columns.len() < MANY_COLUMNS || self.is_unproved || !rows.iter().all(|&row| self.rows[row].is_exact()) {
+        let has_placed = self.model.columns[self.model.listed..].iter().any(|column| column.option.is_placed());
+        if columns.len() < MANY_COLUMNS
+            || self.is_unproved
+            || has_placed
+            || !rows.iter().all(|&row| self.rows[row].is_exact())
+        {
             return columns;
         }
         let matches = |a: usize, b: usize| {

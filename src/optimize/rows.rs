@@ -70,9 +70,9 @@ impl Row {
             moments,
             tangents,
         };
-        let given = viewpoint.given(model.checks[check].at_s);
+        let given = viewpoint.by_moment(&[], model.checks[check].at_s);
         row.given = match need {
-            Need::NeverOut => vec![estimator.always_given(target, model.checks[check].at_s).into()],
+            Need::NeverOut => vec![estimator.always_given(target, &[], model.checks[check].at_s).into()],
             _ => row.cell(&given),
         };
         row
@@ -100,8 +100,8 @@ impl Row {
         self.width == 1 && self.moments.is_none()
     }
 
-    /// The outage that the Sun alone causes.
-    pub fn unlit_share(&self) -> f64 {
+    /// The outage that the Sun alone causes, where the row is worked out by moments.
+    fn unlit_share(&self) -> f64 {
         self.moments.as_ref().map_or(0.0, |moments| moments.unlit_share)
     }
 
@@ -171,7 +171,13 @@ impl Row {
             let cell = |&column: &usize| {
                 let column = &model.columns[column];
                 let survival = column.timing.survival(estimator.problem, at_s);
+                // A placed design is flown with what is given, which overstates what it adds. The exact check sees to that.
+                let placed = || column.groups(1.0).collect::<Vec<_>>();
                 match self.need {
+                    Need::NeverOut if column.option.is_placed() => {
+                        vec![estimator.always_given(self.target, &placed(), at_s).into()]
+                    }
+                    _ if column.option.is_placed() => self.cell(&viewpoint.by_moment(&placed(), at_s)),
                     Need::NeverOut => vec![viewpoint.least(&column.option, &(0..0), survival, 0.0).possible.into()],
                     _ => self.cell(&viewpoint.option(&column.option, survival)),
                 }

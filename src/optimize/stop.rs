@@ -13,6 +13,8 @@ pub enum Stop {
     Rejections,
     /// A design could be shown neither to be unbroken nor to have a gap.
     Unsettled,
+    /// A local search for places found no better design, and its bound is not reached.
+    Placement,
     /// The margin is too wide to be worth widening, or to be told from a wider one.
     Ample,
     /// The bound is for the rows alone, and the design meets more than those.
@@ -30,7 +32,7 @@ impl Serialize for Stop {
             Self::TimeLimit => "time_limit",
             Self::Interrupted => "interrupted",
             Self::Gap => "gap",
-            Self::Nodes | Self::Rejections | Self::Ample => "search_limit",
+            Self::Nodes | Self::Rejections | Self::Placement | Self::Ample => "search_limit",
             Self::Unsettled => "continuity_unsettled",
             Self::Tightened => "tightened",
         })

@@ -2,12 +2,15 @@
 
 use std::f64::consts::{PI, TAU};
 
+use itertools::Itertools;
+
 use super::motion::Kepler;
 use super::shape::{Orbit, Rates};
 use crate::earth::SPIN_RAD_S;
 use crate::error::InputError;
 use crate::limits;
 use crate::numeric::Vector;
+use crate::text::trimmed;
 
 /// Evenly spread planes with the same number of satellites in each. Its node and phase are random.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -25,6 +28,10 @@ pub enum Phasing {
     Even,
     /// Evenly spaced, and each plane leads the one before by `shift` · 360° / satellites.
     Walker { shift: u32, spread: Spread },
+    /// Evenly spaced, in planes that are so far apart and leave a narrower seam. Neighbours are half a slot apart.
+    Streets { spacing_microdeg: u32 },
+    /// Each satellite has a place that was chosen for it.
+    Chosen,
 }
 
 /// How a Walker shell spreads its nodes.
@@ -62,12 +69,78 @@ impl Formation {
         Ok(Self { planes, per_plane: total / planes, phasing: Phasing::Walker { shift, spread } })
     }
 
+    pub fn streets(planes: u32, per_plane: u32, spacing_deg: f64) -> Result<Self, InputError> {
+        let widest_deg = 180.0 / f64::from(planes.max(2) - 1);
+        if planes < 2 || per_plane == 0 {
+            return Err(InputError::new(
+                "streets need two planes or more, with satellites in them",
+                "give, say, 6 planes of 11",
+            ));
+        }
+        limits::at_most(
+            f64::from(planes) * f64::from(per_plane),
+            limits::GROUP_SATELLITES.into(),
+            "satellites in a shell",
+            "use a smaller shell",
+        )?;
+        if !(1e-3..=widest_deg + 1e-6).contains(&spacing_deg) {
+            let cause = format!("{planes} planes that are {spacing_deg}° apart do not fit into 180°");
+            return Err(InputError::new(cause, format!("use a spacing above 0 and up to {}°", trimmed(widest_deg, 3))));
+        }
+        Ok(Self {
+            planes,
+            per_plane,
+            phasing: Phasing::Streets { spacing_microdeg: (spacing_deg * 1e6).round() as u32 },
+        })
+    }
+
+    /// Reads the end of a name that a search gave, and returns what comes before it too.
+    pub fn from_name(name: &str) -> Result<(&str, Option<Self>), InputError> {
+        let (rest, kind) =
+            name.rsplit_once('@').filter(|(_, last)| ["star", "streets"].contains(last)).unwrap_or((name, ""));
+        let Some((stem, pattern)) = rest.rsplit_once('@').filter(|(_, last)| last.contains('/')) else {
+            return Ok((name, None));
+        };
+        if kind != "streets" {
+            return Ok((stem, Some(Self::walker(pattern, if kind == "star" { Spread::Star } else { Spread::Delta })?)));
+        }
+        let numbers = pattern.split('/').collect_tuple().and_then(|(total, planes, spacing)| {
+            Some((total.parse::<u32>().ok()?, planes.parse().ok()?, spacing.parse().ok()?))
+        });
+        let (total, planes, spacing_deg) =
+            numbers.filter(|&(total, planes, _)| planes > 0 && total.is_multiple_of(planes)).ok_or_else(|| {
+                InputError::new(
+                    format!("the streets {pattern} are not satellites/planes/spacing"),
+                    "write them like 66/6/31.6",
+                )
+            })?;
+        Ok((stem, Some(Self::streets(planes, total / planes, spacing_deg)?)))
+    }
+
+    /// What a search adds to a candidate's name.
+    pub fn name(&self) -> Option<String> {
+        match self.spacing_deg() {
+            Some(spacing_deg) => Some(format!("{}/{}/{spacing_deg}@streets", self.satellites(), self.planes)),
+            None => Some(self.pattern()? + if self.has_seam() { "@star" } else { "" }),
+        }
+    }
+
+    /// Of streets.
+    pub fn spacing_deg(&self) -> Option<f64> {
+        if let Phasing::Streets { spacing_microdeg } = self.phasing {
+            Some(f64::from(spacing_microdeg) / 1e6)
+        } else {
+            None
+        }
+    }
+
     pub fn satellites(&self) -> u32 {
         self.planes * self.per_plane
     }
 
-    pub fn is_star(&self) -> bool {
-        matches!(self.phasing, Phasing::Walker { spread: Spread::Star, .. })
+    /// Whether its nodes cover only half a turn, so that its planes are not all alike.
+    pub fn has_seam(&self) -> bool {
+        matches!(self.phasing, Phasing::Walker { spread: Spread::Star, .. } | Phasing::Streets { .. })
     }
 
     /// T/P/F, for a Walker shell.
@@ -79,17 +152,20 @@ impl Formation {
     }
 
     pub fn node_step_rad(&self) -> f64 {
-        (if self.is_star() { PI } else { TAU }) / f64::from(self.planes)
+        self.spacing_deg().map_or((if self.has_seam() { PI } else { TAU }) / f64::from(self.planes), f64::to_radians)
     }
 
     /// Turning it by this about the Earth's axis changes nothing but its phase.
     pub fn node_period_rad(&self) -> f64 {
-        if self.is_star() { TAU } else { self.node_step_rad() }
+        if self.has_seam() { TAU } else { self.node_step_rad() }
     }
 
     /// Whether all its satellites keep their places against each other.
     pub fn moves_as_one(&self) -> bool {
-        matches!((self.phasing, self.planes), (Phasing::Walker { .. }, _) | (Phasing::Even, 1))
+        matches!(
+            (self.phasing, self.planes),
+            (Phasing::Walker { .. } | Phasing::Streets { .. }, _) | (Phasing::Even, 1)
+        )
     }
 
     /// Adds the satellites of one that moves as one, plane by plane. A held perigee overrides the argument given.
@@ -114,10 +190,11 @@ impl Formation {
         }
     }
 
-    /// How far each plane of a Walker shell leads the one before.
+    /// How far each plane of a shell leads the one before.
     pub fn phase_step_rad(&self) -> f64 {
         match self.phasing {
             Phasing::Walker { shift, .. } => TAU * f64::from(shift) / f64::from(self.satellites()),
+            Phasing::Streets { .. } => PI / f64::from(self.per_plane),
             _ => 0.0,
         }
     }

@@ -50,6 +50,11 @@ impl Kepler {
         Self { orbit, rates: orbit.rates(), node_rad, perigee_rad, phase_rad }
     }
 
+    /// The satellite of a geostationary slot.
+    pub fn in_slot(orbit: Orbit, clock: &Clock) -> Option<Self> {
+        Some(Self::new(orbit, 0.0, orbit.placement.longitude_deg()?.to_radians() + clock.sidereal_rad(0.0)))
+    }
+
     /// The same satellite with its angles taken `seconds` later.
     pub fn advanced(&self, seconds: f64) -> Self {
         Self {

@@ -10,6 +10,8 @@ pub enum Placement {
     AtLocalTime(LocalTime),
     /// It stays over one point of the equator.
     Slot { lon_deg: f64 },
+    /// Each satellite's place is chosen: freely, in the plane at a local time, or on the track through a longitude.
+    Chosen { local_time: Option<LocalTime>, track_lon_deg: Option<f64> },
 }
 
 /// The mean local time of one of a plane's nodes.
@@ -27,7 +29,7 @@ impl Placement {
 
     /// Whether what the group gives a place depends on that place's longitude, and can end at a sharp edge.
     pub fn is_tied_to_ground(self) -> bool {
-        matches!(self, Self::Slot { .. })
+        matches!(self, Self::Slot { .. } | Self::Chosen { .. })
     }
 
     pub fn longitude_deg(self) -> Option<f64> {
@@ -35,7 +37,15 @@ impl Placement {
     }
 
     pub fn local_time(self) -> Option<LocalTime> {
-        if let Self::AtLocalTime(time) = self { Some(time) } else { None }
+        match self {
+            Self::AtLocalTime(time) => Some(time),
+            Self::Chosen { local_time, .. } => local_time,
+            _ => None,
+        }
+    }
+
+    pub fn track_lon_deg(self) -> Option<f64> {
+        if let Self::Chosen { track_lon_deg, .. } = self { track_lon_deg } else { None }
     }
 }
 

@@ -84,7 +84,7 @@ impl Orbit {
 
     /// The time after which its track repeats, if it does.
     pub fn cycle_s(&self) -> Option<f64> {
-        Some(f64::from(self.repeat?.in_lowest_terms().1) * TAU / self.rates().ground_rad_s())
+        Some(f64::from(self.repeat?.in_lowest_terms().1) * self.nodal_day_s())
     }
 
     pub fn geostationary(lon_deg: f64) -> Self {
@@ -108,10 +108,25 @@ impl Orbit {
         self.local_time_drift_rad_s().abs() * TROPICAL_YEAR_S < TAU / 96.0
     }
 
+    /// At the ascending node. The perigee must be held.
+    pub fn phase_at_node_rad(&self) -> f64 {
+        self.mean_anomaly_rad(-self.perigee_argument_rad.unwrap_or(0.0))
+    }
+
+    /// Whether it has no node to speak of, so that all its satellites are in one plane.
+    pub fn is_equatorial_ring(&self) -> bool {
+        self.is_circular() && self.inclination_rad.sin().abs() < 1e-12
+    }
+
+    /// The time in which the Earth turns once under its node.
+    pub fn nodal_day_s(&self) -> f64 {
+        TAU / self.rates().ground_rad_s()
+    }
+
     /// The longitude of the node, while a satellite whose track crosses the equator northward at `track_lon_rad` has this
     /// phase. The perigee must be held.
     pub fn node_lon_on_track_rad(&self, track_lon_rad: f64, phase_rad: f64) -> f64 {
-        let (rates, at_node_rad) = (self.rates(), self.mean_anomaly_rad(-self.perigee_argument_rad.unwrap_or(0.0)));
+        let (rates, at_node_rad) = (self.rates(), self.phase_at_node_rad());
         track_lon_rad - rates.ground_rad_s() * (phase_rad - at_node_rad).rem_euclid(TAU) / rates.phase_rad_s
     }
 

@@ -17,6 +17,17 @@ impl Problem {
     pub(crate) fn fit_window(&mut self) {
         let needs_s = self.services.iter().map(|service| self.window_for_s(service));
         self.simulation.duration_s = needs_s.fold(self.simulation.duration_s, f64::max);
+        // Placed satellites repeat themselves, so whole cycles give their figures for good. Seasons matter more than that.
+        let is_free = !self.simulation.has_own_duration
+            && !self.services.iter().any(|service| service.conditions.depend_on_sun());
+        if let Some(cycle_s) = self.longest_placed_cycle_s().filter(|_| is_free) {
+            self.simulation.duration_s = cycle_s * (self.simulation.duration_s / cycle_s - 1e-9).ceil();
+        }
+    }
+
+    pub(crate) fn longest_placed_cycle_s(&self) -> Option<f64> {
+        let placed = self.candidates.iter().filter(|candidate| self.entries[candidate.entry].is_placed());
+        placed.filter_map(|candidate| candidate.orbit.cycle_s()).reduce(f64::max)
     }
 
     /// The window that one service would get.
@@ -41,11 +52,7 @@ impl Problem {
 fn rename_payloads(problem: &mut Problem, before: &[Candidate]) {
     let orbit_of = |candidate: &Candidate| {
         let figures = [candidate.perigee_km, candidate.apogee_km, candidate.inclination_deg];
-        (
-            candidate.entry,
-            figures.map(|figure| trimmed(figure, 6)),
-            candidate.orbit.placement.local_time().map(|time| time.to_string()),
-        )
+        (candidate.entry, figures.map(|figure| trimmed(figure, 6)), format!("{:?}", candidate.orbit.placement))
     };
     let gridded = before.iter().filter(|candidate| candidate.orbit.placement.longitude_deg().is_none());
     let old_names: HashMap<_, _> = gridded.map(|candidate| (orbit_of(candidate), &candidate.name)).collect();

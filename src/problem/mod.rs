@@ -18,7 +18,7 @@ use itertools::Itertools;
 
 use crate::earth::{Earth, Point, right_ascension_at_local_time_rad};
 use crate::limits;
-use crate::orbit::{Orbit, Placement};
+use crate::orbit::{Orbit, PatternKind, Placement};
 use crate::time::seconds_between;
 use crate::view::{Site, View};
 
@@ -169,12 +169,12 @@ impl Problem {
     pub(crate) fn obstacle_to_proof(&self, service: &Service) -> Option<&'static str> {
         if !service.must_never_be_out() {
             None
-        } else if service.conditions.radar.is_some() && !self.entries.is_empty() {
-            Some("incidence and an [[orbit]]: looks are sampled, which shows nothing between the samples")
-        } else if service.delivery_wait_s().is_some() && !self.entries.is_empty() {
-            Some("deliver_to and an [[orbit]]: deliveries are sampled, which shows nothing between the samples")
+        } else if service.conditions.radar.is_some() && self.has_unplaced_entries() {
+            Some("incidence and satellites at random: looks are sampled, which shows nothing between the samples")
+        } else if service.delivery_wait_s().is_some() && self.has_unplaced_entries() {
+            Some("deliver_to and satellites at random: deliveries are sampled, which shows nothing between the samples")
         } else if self.has_local_times() {
-            Some("ltan or ltdn in an [[orbit]]: the time of day is sampled, which shows nothing between the samples")
+            Some("ltan or ltdn at random phases: the time of day is sampled, which shows nothing between the samples")
         } else {
             self.is_estimated_by_moment(service).then_some( "limits on the Sun and satellites at random: daylight is sampled, which shows nothing between the samples",
             )
@@ -191,13 +191,14 @@ impl Problem {
     /// Whether a service's estimates must be conditioned on the time, because satellites that are left to chance share
     /// the Sun or a plane. Those that are flown need no such help.
     pub(crate) fn is_estimated_by_moment(&self, service: &Service) -> bool {
-        let has_chance = !self.entries.is_empty() || self.placed.iter().any(Placed::has_random_phases);
+        let has_chance = self.has_unplaced_entries() || self.placed.iter().any(Placed::has_random_phases);
         self.has_local_times() || service.conditions.depend_on_sun() && has_chance
     }
 
     /// Whether those moments must also keep the time of day, since some satellites are tied to the clock.
     pub(crate) fn is_estimated_by_clock(&self, service: &Service) -> bool {
-        self.is_estimated_by_moment(service) && (self.has_local_times() || self.has_fixed_satellites())
+        self.is_estimated_by_moment(service)
+            && (self.has_local_times() || self.has_fixed_satellites() || self.has_placed_entries())
     }
 
     /// The largest shell of an entry's search that is tried in mixes. Larger ones are tried alone.
@@ -207,11 +208,19 @@ impl Problem {
         let must_mix = is_plan || self.entries.iter().any(|other| other.name != entry.name && other.bounds().0 > 0);
         if must_mix {
             u32::MAX
-        } else if has_dop {
+        } else if has_dop || entry.patterns().is_some_and(|patterns| patterns.kind == PatternKind::Streets) {
             0
         } else {
             limits::MIXED_SHELL_SATELLITES
         }
+    }
+
+    pub(crate) fn has_placed_entries(&self) -> bool {
+        self.entries.iter().any(Entry::is_placed)
+    }
+
+    pub(crate) fn has_unplaced_entries(&self) -> bool {
+        !self.entries.iter().all(Entry::is_placed)
     }
 
     pub(crate) fn has_local_times(&self) -> bool {
@@ -221,7 +230,10 @@ impl Problem {
     /// The orbits of the candidates that are at a local time.
     pub(crate) fn local_time_orbits(&self) -> impl Iterator<Item = &Orbit> {
         let candidates = if self.has_local_times() { &self.candidates[..] } else { &[] };
-        candidates.iter().map(|candidate| &candidate.orbit).filter(|orbit| orbit.placement.local_time().is_some())
+        candidates
+            .iter()
+            .map(|candidate| &candidate.orbit)
+            .filter(|orbit| matches!(orbit.placement, Placement::AtLocalTime(_)))
     }
 
     /// The right ascension of a plane at a local time, when the window starts.
@@ -232,7 +244,7 @@ impl Problem {
 
     /// How many groups' planes one launch can fill. At a local time they are all one plane.
     pub(crate) fn planes_per_launch(&self, vehicle: &Vehicle, candidate: usize) -> u32 {
-        self.placement_of(candidate).local_time().map_or(vehicle.planes_per_launch, |_| u32::MAX)
+        if let Placement::AtLocalTime(_) = self.placement_of(candidate) { u32::MAX } else { vehicle.planes_per_launch }
     }
 
     /// From the epoch to the start of the simulation's window.

@@ -38,6 +38,8 @@ pub enum Family {
         perigee_argument_deg: Option<f64>,
         /// And in each of these planes; without any, nodes are left to chance.
         local_times: Vec<LocalTime>,
+        /// Or on each of these tracks, for satellites that are placed.
+        track_lons_deg: Vec<f64>,
     },
     Slots {
         lons_deg: Vec<f64>,
@@ -50,6 +52,8 @@ pub enum Grouping {
     Loose,
     Fixed(Formation),
     Search(Patterns),
+    /// The optimiser chooses the place of each.
+    Placed,
 }
 
 #[derive(Debug, Clone)]
@@ -70,12 +74,13 @@ impl Family {
             Self::Slots { lons_deg } => {
                 Ok(lons_deg.iter().map(|&lon_deg| Candidate::in_slot(lon_deg, earth)).collect())
             }
-            Self::Grid { sizes, inclinations, perigee_argument_deg, local_times } => {
+            Self::Grid { sizes, inclinations, perigee_argument_deg, local_times, track_lons_deg } => {
                 let mut members = Vec::new();
                 for (&size, &inclination) in itertools::iproduct!(sizes, inclinations) {
                     let member = Candidate::at_random(size, inclination, *perigee_argument_deg, earth)?;
                     members.extend(local_times.iter().map(|&time| member.at_local_time(time)));
-                    members.extend(local_times.is_empty().then_some(member));
+                    members.extend(track_lons_deg.iter().map(|&lon_deg| member.on_track(lon_deg)));
+                    members.extend((local_times.is_empty() && track_lons_deg.is_empty()).then_some(member));
                 }
                 Ok(members)
             }
@@ -83,12 +88,16 @@ impl Family {
     }
 }
 
+fn east_or_west(lon_deg: f64) -> String {
+    format!("{}{}", trimmed(lon_deg.abs(), 6), if lon_deg < 0.0 { 'W' } else { 'E' })
+}
+
 impl Candidate {
     fn in_slot(lon_deg: f64, earth: Earth) -> Self {
         let orbit = Orbit::geostationary(lon_deg);
         let altitude_km = orbit.semi_major_km - earth.radius_km();
         Self {
-            name: format!("{}{}", trimmed(lon_deg.abs(), 6), if lon_deg < 0.0 { 'W' } else { 'E' }),
+            name: east_or_west(lon_deg),
             entry: 0,
             orbit,
             perigee_km: altitude_km,
@@ -121,6 +130,15 @@ impl Candidate {
         })
     }
 
+    fn on_track(&self, lon_deg: f64) -> Self {
+        let placement = Placement::Chosen { local_time: None, track_lon_deg: Some(lon_deg) };
+        Self {
+            name: format!("{}@{}", self.name, east_or_west(lon_deg)),
+            orbit: Orbit { placement, ..self.orbit },
+            ..self.clone()
+        }
+    }
+
     fn at_local_time(&self, time: LocalTime) -> Self {
         Self {
             name: format!("{}@{}{time}", self.name, time.key()),
@@ -138,8 +156,10 @@ impl Entry {
     /// The entry's candidates. `index` is its place among the entries.
     pub fn expand(&self, index: usize, earth: Earth) -> Result<Vec<Candidate>, InputError> {
         let size = match &self.family {
-            Family::Grid { sizes, inclinations, local_times, .. } => {
-                sizes.len() as f64 * inclinations.len() as f64 * local_times.len().max(1) as f64
+            Family::Grid { sizes, inclinations, local_times, track_lons_deg, .. } => {
+                sizes.len() as f64
+                    * inclinations.len() as f64
+                    * (local_times.len() + track_lons_deg.len()).max(1) as f64
             }
             Family::Slots { lons_deg } => lons_deg.len() as f64,
         };
@@ -148,6 +168,7 @@ impl Entry {
         let named = |own: Candidate| Candidate {
             name: if keeps_name { self.name.clone() } else { format!("{}@{}", self.name, own.name) },
             entry: index,
+            orbit: Orbit { placement: self.placement(own.orbit.placement), ..own.orbit },
             ..own
         };
         let candidates: Vec<Candidate> = self.family.members(earth)?.into_iter().map(named).collect();
@@ -165,8 +186,21 @@ impl Entry {
         if let Grouping::Search(patterns) = self.grouping { Some(patterns) } else { None }
     }
 
+    fn placement(&self, own: Placement) -> Placement {
+        if self.is_placed() {
+            Placement::Chosen { local_time: own.local_time(), track_lon_deg: own.track_lon_deg() }
+        } else {
+            own
+        }
+    }
+
+    pub fn is_placed(&self) -> bool {
+        self.grouping == Grouping::Placed
+    }
+
+    /// Whether its satellites share planes at local times, with their phases left to chance.
     pub fn has_local_times(&self) -> bool {
-        matches!(&self.family, Family::Grid { local_times, .. } if !local_times.is_empty())
+        !self.is_placed() && matches!(&self.family, Family::Grid { local_times, .. } if !local_times.is_empty())
     }
 
     /// The fewest and most satellites that a design may have here.
@@ -195,7 +229,7 @@ impl Entry {
     pub fn formation(&self) -> Formation {
         match self.grouping {
             Grouping::Fixed(formation) => formation,
-            Grouping::Loose | Grouping::Search(_) => Formation::SINGLE,
+            Grouping::Loose | Grouping::Search(_) | Grouping::Placed => Formation::SINGLE,
         }
     }
 }

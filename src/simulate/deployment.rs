@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::design::{InOrbit, Purchase, Timing};
 use crate::limits;
-use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Placement};
+use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Placement, Rates};
 use crate::problem::{Injection, Placed, PlacedPhases, Problem};
 use crate::time::seconds_between;
 
@@ -194,8 +194,13 @@ impl Sampler<'_> {
             launched.extend(std::iter::repeat_n(succeeds, launch.satellites as usize));
         }
         let mut launched = launched.into_iter();
+        let mut placed = purchase.option.keplers(problem);
         for &formation in &purchase.option.formations {
-            for kepler in self.formation(problem.candidates[purchase.option.candidate].orbit, formation) {
+            let keplers = match formation.phasing {
+                Phasing::Chosen => self.placed_plane(placed.by_ref().take(formation.per_plane as usize).collect()),
+                _ => self.formation(problem.candidates[purchase.option.candidate].orbit, formation),
+            };
+            for kepler in keplers {
                 self.add(Motion::Kepler(kepler), Origin::Bought(index), purchase.timing).is_lost_at_launch =
                     launched.next() == Some(false);
             }
@@ -204,9 +209,8 @@ impl Sampler<'_> {
 
     /// Plane by plane.
     fn formation(&mut self, orbit: Orbit, formation: Formation) -> Vec<Kepler> {
-        if let Placement::Slot { lon_deg } = orbit.placement {
-            let phase_rad = lon_deg.to_radians() + Clock::new(self.problem.simulation.start).sidereal_rad(0.0);
-            return vec![Kepler::new(orbit, 0.0, phase_rad); formation.satellites() as usize];
+        if let Some(kepler) = Kepler::in_slot(orbit, &Clock::new(self.problem.simulation.start)) {
+            return vec![kepler; formation.satellites() as usize];
         }
         let (first_node_rad, first_phase_rad) = (self.angle_rad(), self.angle_rad());
         let first_node_rad = self.problem.shared_node_rad(&orbit).unwrap_or(first_node_rad);
@@ -222,7 +226,7 @@ impl Sampler<'_> {
                     continue;
                 }
                 Phasing::Even => self.angle_rad(),
-                Phasing::Walker { .. } => first_phase_rad + formation.phase_step_rad() * index,
+                _ => first_phase_rad + formation.phase_step_rad() * index,
             };
             plane.rates.phase_rad_s = orbit.rates().phase_rad_s;
             let spacing_rad = TAU / f64::from(formation.per_plane);
@@ -232,6 +236,18 @@ impl Sampler<'_> {
             );
         }
         keplers
+    }
+
+    fn placed_plane(&mut self, plane: Vec<Kepler>) -> Vec<Kepler> {
+        let orbit = self.delivered(plane[0].orbit, Phasing::Chosen);
+        plane
+            .into_iter()
+            .map(|kepler| Kepler {
+                orbit,
+                rates: Rates { phase_rad_s: kepler.rates.phase_rad_s, ..orbit.rates() },
+                ..kepler
+            })
+            .collect()
     }
 
     fn draw_placed(&mut self, index: usize, plane: &Placed) {

@@ -90,6 +90,7 @@ pub fn without(span: Interval, set: &[Interval]) -> Vec<Interval> {
 }
 
 /// A stretch of time in which the number of open intervals does not change.
+#[derive(Clone, Copy)]
 pub struct Level {
     pub during: Interval,
     pub open: usize,

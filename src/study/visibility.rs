@@ -8,8 +8,8 @@ use crate::design::{GroupOption, Timing};
 use crate::error::Error;
 use crate::estimate::{Aspect, Estimator, GroupCopies};
 use crate::limits;
-use crate::orbit::Formation;
-use crate::problem::{Problem, Target};
+use crate::orbit::{Formation, Placement};
+use crate::problem::{Candidate, Grouping, Problem, Target};
 use crate::progress::Progress;
 
 /// One satellite of one candidate orbit, for one service.
@@ -50,6 +50,7 @@ pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility
     let mut alone = Problem { fleets: Vec::new(), placed: Vec::new(), ..problem.clone() };
     alone.entries.iter_mut().for_each(|entry| entry.flying.clear());
     alone.services.iter_mut().for_each(|service| (service.paths, service.max_wait_s) = (1, None));
+    place_at_random(&mut alone);
     let waiting = Problem { services: problem.services.clone(), ..alone.clone() };
     let (estimator, waiting) = (Estimator::new(&alone), Estimator::new(&waiting));
     progress.begin("estimating", (candidates * services) as u64);
@@ -79,4 +80,20 @@ pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility
         }
     };
     Ok((0..candidates * services).into_par_iter().map(row).collect())
+}
+
+/// A satellite that is not placed yet counts as the mean over its places.
+fn place_at_random(problem: &mut Problem) {
+    problem.entries.iter_mut().filter(|entry| entry.is_placed()).for_each(|entry| entry.grouping = Grouping::Loose);
+    for Candidate { orbit, .. } in &mut problem.candidates {
+        if let Placement::Chosen { local_time, .. } = orbit.placement {
+            orbit.placement = local_time.map_or(Placement::AtRandom, Placement::AtLocalTime);
+        }
+    }
+}
+
+/// What the figures leave out.
+pub fn notes(problem: &Problem) -> Vec<String> {
+    let mean = "for satellites that are to be placed, p is the mean over all places, whatever their node_longitude; a chosen place can do far better";
+    problem.notes.iter().cloned().chain(problem.has_placed_entries().then(|| mean.to_owned())).collect()
 }

@@ -68,6 +68,18 @@ impl Site {
         )
     }
 
+    /// A site that can use whatever this one can of a satellite that is turned by up to an angle, and no lower than a radius.
+    pub fn widened(&self, turn_rad: f64, least_radius_km: f64) -> Self {
+        let ground_km = norm(self.observer.position_km);
+        let (moved_km, least_range_km) = (turn_rad * ground_km, (least_radius_km - ground_km).max(1.0));
+        let lowered_rad = self.mask.elevation_rad - turn_rad - (moved_km / least_range_km).min(1.0).asin();
+        let footprint = self.footprint.iter().filter_map(|limit| limit.narrowed(-moved_km, ground_km, least_range_km));
+        Self {
+            footprint: footprint.collect(),
+            ..Self::plain(self.observer.clone(), Mask::new(lowered_rad.to_degrees().max(-89.0)))
+        }
+    }
+
     /// How much sooner or later a place within an angle has the same look.
     pub fn look_shift_s(&self, roam_rad: f64) -> f64 {
         self.radar.map_or(0.0, |_| ELLIPSOID_SPARE * roam_rad * norm(self.observer.position_km) / LOW_RADAR.1)

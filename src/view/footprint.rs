@@ -3,6 +3,8 @@
 //! At any one radius, each limit leaves a cap round the place's direction from the Earth's centre. So it shares the
 //! mask's closed forms, however narrow it is.
 
+use std::f64::consts::FRAC_PI_2;
+
 use super::condition::{PathBounds, Smooth};
 use super::observer::Observer;
 use crate::numeric::{Vector, dot, minus, norm};
@@ -77,11 +79,11 @@ impl FootprintLimit {
     }
 
     /// A stricter limit, which implies this one for a place that is up to `moved_km` away, where no satellite is nearer than
-    /// `least_range_km`. `None` if that leaves nothing.
+    /// `least_range_km`. `None` if that leaves nothing. A negative distance gives the laxer limit that this one implies.
     pub fn narrowed(self, moved_km: f64, ground_km: f64, least_range_km: f64) -> Option<Self> {
         let (left, narrowed) = match self {
             Self::OffNadir { sin, cos } => {
-                let left_rad = sin.atan2(cos) - (moved_km / least_range_km).min(1.0).asin();
+                let left_rad = (sin.atan2(cos) - (moved_km / least_range_km).clamp(-1.0, 1.0).asin()).min(FRAC_PI_2);
                 (left_rad, Self::off_nadir(left_rad))
             }
             Self::Swath { cos } => {

@@ -13,7 +13,7 @@ use crate::files::write_whole;
 use crate::optimize::{Model, Objective};
 use crate::problem::Problem;
 use crate::progress::Progress;
-use crate::report::export::{czml, element_sets, geojson, program, schema};
+use crate::report::export::{czml, element_sets, elements, geojson, program, schema};
 use crate::report::{csv, write_compact_json, write_json};
 use crate::study;
 use crate::study::products::sample::{SampleDeployment, to_millisecond};
@@ -30,6 +30,8 @@ enum ExportKind {
     OmmCsv,
     /// The same as OMM in XML
     OmmXml,
+    /// The design's mean elements as CSV, a row a satellite
+    Elements,
     /// Satellites and stations for Cesium
     Czml,
     /// Predicted coverage as a grid of boxes
@@ -109,12 +111,26 @@ impl ExportCommand {
             tell_notes(&notes);
             return self.write(|out| write_compact_json(out, &geojson::collection(problem, &coverages)));
         }
-        let sample = SampleDeployment::of_design(problem, &design, FLAGS, &Progress::shown())?;
+        let sample = SampleDeployment::of_design(
+            problem,
+            &design,
+            matches!(self.to, ExportKind::Outages | ExportKind::Czml),
+            FLAGS,
+            &Progress::shown(),
+        )?;
         tell_notes(&sample.notes);
         let write_sets = match self.to {
             ExportKind::Czml => {
                 let paths = sample.paths()?;
                 return self.write(|out| write_compact_json(out, &czml::document(&sample, &paths)));
+            }
+            ExportKind::Elements => {
+                sample.require_keplers()?;
+                tell_notes(&Vec::from_iter(
+                    (!problem.fleets.is_empty())
+                        .then(|| "fleets have element sets of their own, and are left out".to_owned()),
+                ));
+                return self.write(|out| elements::write(out, &sample));
             }
             ExportKind::Outages => return self.export_outages(&sample),
             ExportKind::Tle => element_sets::write_two_line,

@@ -27,7 +27,7 @@ impl PassesCommand {
     pub fn run(self) -> Result<Exit, Error> {
         let (problem, progress) = (Problem::load(&self.problem)?, Progress::shown());
         let problem = self.window.options().applied(&problem)?;
-        let sample = SampleDeployment::of_design(&problem, &self.given.design(&problem)?, FLAGS, &progress)?;
+        let sample = SampleDeployment::of_design(&problem, &self.given.design(&problem)?, true, FLAGS, &progress)?;
         let passes = sample.passes(&progress)?;
         drop(progress);
         self.output.show(&pages::Passes::new(passes, sample.notes))

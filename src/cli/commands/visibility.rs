@@ -8,7 +8,7 @@ use crate::error::{Error, InputError};
 use crate::problem::Problem;
 use crate::progress::Progress;
 use crate::report::pages::Visibilities;
-use crate::study::visibility::tabulate;
+use crate::study::visibility;
 
 #[derive(clap::Args)]
 pub struct VisibilityCommand {
@@ -28,7 +28,7 @@ impl VisibilityCommand {
             )
             .into());
         }
-        let rows = tabulate(&problem, &Progress::shown())?;
-        self.output.show(&Visibilities::new(rows, problem.notes))
+        let rows = visibility::tabulate(&problem, &Progress::shown())?;
+        self.output.show(&Visibilities::new(rows, visibility::notes(&problem)))
     }
 }

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use super::phase_histogram::PhaseHistogram;
 use crate::estimate::geometry::arcs::{self, Arc, Arcs};
-use crate::estimate::geometry::chain::Stretch;
+use crate::estimate::geometry::chain::{Stretch, still};
 use crate::estimate::geometry::plane::{Narrowing, look_work, phases_in_view, sees_slot};
 use crate::estimate::meter::Meter;
 use crate::numeric::OFF_CENTRE;
@@ -87,6 +87,8 @@ pub struct ContinuityProof<'a> {
     pub view: &'a View,
     pub orbit: &'a Orbit,
     pub formation: Formation,
+    /// In place of the formation's own planes: the node and the phase of each satellite. Those of one plane come together.
+    pub places_rad: Option<&'a [[f64; 2]]>,
     /// Satellites that are gone, counted plane by plane.
     pub missing: &'a Range<usize>,
     pub wait_s: Option<f64>,
@@ -102,7 +104,8 @@ impl ContinuityProof<'_> {
             let count = if sees { (self.formation.satellites() - self.missing.len() as u32).min(wanted) } else { 0 };
             return Least { shown: count, possible: count, effort: 1 };
         }
-        let period_rad = if self.missing.is_empty() { self.formation.node_period_rad() } else { TAU };
+        let period_rad =
+            if self.missing.is_empty() && self.places_rad.is_none() { self.formation.node_period_rad() } else { TAU };
         let finest_rad = FINEST_RAD.max(self.roam_rad / 2.0);
         let (mut least, mut seen, mut looks) = (Least { shown: wanted, possible: wanted, effort: 0 }, 0, 0);
         let (perigee, most_cells) = match self.orbit.perigee_argument_rad {
@@ -138,6 +141,13 @@ impl ContinuityProof<'_> {
     fn fewest(&self, cell: AngleCell, claim: Claim, looks: &mut usize) -> u32 {
         let Formation { planes, per_plane, phasing } = self.formation;
         let (mut histogram, mut total) = (PhaseHistogram::new(per_plane, None, self.missing), 0);
+        if let Some(places_rad) = self.places_rad {
+            for plane in places_rad.chunk_by(|a, b| a[0] == b[0]) {
+                let stretches = still(self.usable(cell, plane[0][0], claim, looks));
+                plane.iter().for_each(|&[_, phase_rad]| histogram.add_plane(0, phase_rad, stretches.iter().copied()));
+            }
+            return histogram.least() as u32;
+        }
         for plane in 0..planes as usize {
             let arcs = self.usable(cell, self.formation.node_step_rad() * plane as f64, claim, looks);
             let stretches = arcs.iter().map(|&arc| Stretch { arc, crossing_rad_s: [0.0; 2] });
@@ -147,12 +157,10 @@ impl ContinuityProof<'_> {
                     histogram.add_plane(plane, 0.0, stretches);
                     total += histogram.least() as u32;
                 }
-                Phasing::Walker { .. } => {
-                    histogram.add_plane(plane, self.formation.phase_step_rad() * plane as f64, stretches)
-                }
+                _ => histogram.add_plane(plane, self.formation.phase_step_rad() * plane as f64, stretches),
             }
         }
-        if matches!(phasing, Phasing::Walker { .. }) { histogram.least() as u32 } else { total }
+        total + histogram.least() as u32
     }
 
     /// For the plane whose node lies `east_rad` from the first.

@@ -4,6 +4,7 @@
 use std::f64::consts::TAU;
 
 use super::formation::{add_random_plane, formation_count};
+use super::odds::Odds;
 use super::phase_histogram::Makeup;
 use crate::earth::sidereal_angle_rad;
 use crate::estimate::aspect::Aspect;
@@ -33,13 +34,21 @@ impl Measured {
     /// Tallies one span's access intervals, and those with the wait if there is one.
     pub fn of_span(
         accesses: &[AccessInterval],
-        waited: Option<Vec<Interval>>,
+        waited: Option<Vec<AccessInterval>>,
+        odds: Option<&Odds>,
         span: Interval,
         duration_s: f64,
     ) -> Self {
-        let tally = |intervals: &mut dyn Iterator<Item = Interval>| {
+        let tally = |accesses: &[AccessInterval]| {
             let (mut count, mut before) = (Count::default(), None);
-            let inside = intervals.map(|interval| interval.within(span)).filter(|interval| interval.length_s() > 0.0);
+            if let Some(odds) = odds {
+                odds.walk(span, accesses, |during, own| {
+                    count.add_stretch(during.length_s(), 1.0 / duration_s, own, true)
+                });
+                return count;
+            }
+            let inside =
+                accesses.iter().map(|access| access.during.within(span)).filter(|interval| interval.length_s() > 0.0);
             sky::levels(span, inside, |Level { during, open }| {
                 count.add_share(open, during.length_s() / duration_s);
                 // Falls are counted, as the simulator counts the outages that begin.
@@ -47,8 +56,7 @@ impl Measured {
             });
             count
         };
-        let waited = waited.map(|intervals| tally(&mut intervals.into_iter()));
-        Self { plain: tally(&mut accesses.iter().map(|access| access.during)), waited }
+        Self { plain: tally(accesses), waited: waited.as_deref().map(tally) }
     }
 
     pub fn count(&self, aspect: Aspect) -> &Count {
@@ -64,12 +72,14 @@ impl Measured {
 }
 
 /// Satellite by satellite, the instants from which it serves within the wait; with `downlinks`, from which it delivers.
-fn within_wait(accesses: &[AccessInterval], downlinks: Option<&[AccessInterval]>, wait_s: f64) -> Vec<Interval> {
+fn within_wait(accesses: &[AccessInterval], downlinks: Option<&[AccessInterval]>, wait_s: f64) -> Vec<AccessInterval> {
     let of = |own: &[AccessInterval]| {
         let passes: Vec<Interval> = own.iter().map(|access| access.during).collect();
         let contacts = downlinks.map(|all| sky::of_satellite(all, own[0].satellite));
         let deliveries = sky::deliveries(&passes, contacts.as_ref().unwrap_or(&passes), None);
-        sky::union(deliveries.into_iter().map(|delivery| delivery.in_time_from(wait_s)))
+        let (satellite, served) =
+            (own[0].satellite, sky::union(deliveries.into_iter().map(|delivery| delivery.in_time_from(wait_s))));
+        served.into_iter().map(move |during| AccessInterval { during, satellite })
     };
     accesses.chunk_by(|a, b| a.satellite == b.satellite).flat_map(of).collect()
 }
@@ -94,7 +104,13 @@ impl Watch {
 }
 
 /// Flies the satellites once for all the places.
-pub fn measure(satellites: &[Motion], clock: Clock, duration_s: f64, watches: &[Watch]) -> Vec<Measured> {
+pub fn measure(
+    satellites: &[Motion],
+    odds: Option<&Odds>,
+    clock: Clock,
+    duration_s: f64,
+    watches: &[Watch],
+) -> Vec<Measured> {
     let access = AccessCalculator::new(
         watches.iter().map(|watch| &watch.view).chain(watches.iter().flat_map(|watch| &watch.downlinks)),
     );
@@ -105,7 +121,13 @@ pub fn measure(satellites: &[Motion], clock: Clock, duration_s: f64, watches: &[
         let mut downlinks = accesses[watches.len()..].iter().map(Vec::as_slice);
         let measured = |(own, watch): (&Vec<AccessInterval>, &Watch)| {
             let downlinks = watch.downlinks.as_ref().and_then(|_| downlinks.next());
-            Measured::of_span(own, watch.wait_s.map(|wait_s| within_wait(own, downlinks, wait_s)), span, duration_s)
+            Measured::of_span(
+                own,
+                watch.wait_s.map(|wait_s| within_wait(own, downlinks, wait_s)),
+                odds,
+                span,
+                duration_s,
+            )
         };
         accesses.iter().zip(watches).map(measured).collect::<Vec<_>>()
     };
@@ -119,6 +141,7 @@ pub fn measure(satellites: &[Motion], clock: Clock, duration_s: f64, watches: &[
 pub fn measure_by_moment(
     problem: &Problem,
     satellites: &[Motion],
+    odds: &Odds,
     target: Target,
     aspect: Aspect,
     moments: &Moments,
@@ -135,27 +158,26 @@ pub fn measure_by_moment(
     let levels_in = |span: Interval| {
         let accesses =
             access.accesses(satellites, &clock, Interval::new(span.start_s, span.end_s + wait_s.unwrap_or(0.0)));
-        let plain = || accesses[0].iter().map(|access| access.during).collect();
-        let serving =
-            wait_s.map_or_else(plain, |wait_s| within_wait(&accesses[0], accesses.get(1).map(Vec::as_slice), wait_s));
-        let mut levels = Vec::new();
-        sky::levels(span, serving.iter().map(|each| each.within(span)).filter(|each| each.length_s() > 0.0), |level| {
-            levels.push(level)
+        let waited = wait_s.map(|wait_s| within_wait(&accesses[0], accesses.get(1).map(Vec::as_slice), wait_s));
+        let mut stretches = Vec::new();
+        odds.walk(span, waited.as_ref().unwrap_or(&accesses[0]), |during, count| {
+            stretches.push((during, count.clone()))
         });
-        levels
+        stretches
     };
-    let (mut counts, mut before) = (vec![Count::default(); moments.lit.len()], 0);
-    access.spans(satellites, duration_s).for_each(levels_in, |levels| {
-        for Level { during, open } in levels {
+    let mut counts = vec![Count::default(); moments.lit.len()];
+    access.spans(satellites, duration_s).for_each(levels_in, |stretches| {
+        for (during, count) in stretches {
             for (moment, part) in moments.split(during) {
-                let per_s = 1.0 / (open_s * moments.lit[moment].share);
-                counts[moment].add_share(open, part.length_s() * per_s);
                 // A fall at dusk is counted with the dawns.
-                if aspect == Aspect::Timed && part.start_s == during.start_s {
-                    (open..before).for_each(|level| counts[moment].add_rise(level, per_s));
-                }
+                let with_falls = aspect == Aspect::Timed && part.start_s == during.start_s;
+                counts[moment].add_stretch(
+                    part.length_s(),
+                    1.0 / (open_s * moments.lit[moment].share),
+                    &count,
+                    with_falls,
+                );
             }
-            before = open;
         }
     });
     counts.into_iter().collect()

@@ -1,15 +1,28 @@
 //! The distribution of a formation's usable satellites: exact in phase, and averaged over the node's longitude.
 
 use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
 
 use super::phase_histogram::{Lots, Makeup, PhaseHistogram};
 use crate::estimate::count::Count;
 use crate::estimate::geometry::chain::{NodeSweep, Stretch};
 use crate::orbit::{Formation, Phasing};
 
-/// A sweep's length must be a multiple of this, so that every plane falls on one of its longitudes.
+/// A sweep's length must be a multiple of this, so that every plane falls on one of its longitudes. Those of streets fall
+/// within a few thousandths of a degree of one.
 pub fn node_divisions(formation: Formation) -> u32 {
-    formation.planes * if formation.is_star() { 2 } else { 1 }
+    const FOR_STREETS: RangeInclusive<u32> = 256..=512;
+    let Some(spacing_deg) = formation.spacing_deg() else {
+        return formation.planes * if formation.has_seam() { 2 } else { 1 };
+    };
+    let miss = |divisions: &u32| {
+        let steps = spacing_deg / 360.0 * f64::from(*divisions);
+        (steps - steps.round()).abs() + f64::from(steps < 0.5)
+    };
+    let choices = FOR_STREETS.chain(
+        (*FOR_STREETS.end()..).take_while(|&divisions| f64::from(divisions) < (1440.0 / spacing_deg).min(4096.0)),
+    );
+    choices.min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(1)
 }
 
 pub fn formation_count(sweeps: &[NodeSweep], formation: Formation, makeup: &Makeup) -> Count {
@@ -18,9 +31,9 @@ pub fn formation_count(sweeps: &[NodeSweep], formation: Formation, makeup: &Make
     let lead_rad = formation.phase_step_rad();
 
     for sweep in sweeps {
-        let stride = sweep.len() / node_divisions(formation) as usize;
+        let stride = (formation.node_step_rad() / TAU * sweep.len() as f64).round() as usize;
         // Turning a delta by one plane changes nothing, if its planes are all alike.
-        let turns = if formation.is_star() || !makeup.is_uniform() { sweep.len() } else { stride };
+        let turns = if formation.has_seam() || !makeup.is_uniform() { sweep.len() } else { stride };
         let weight = 1.0 / (turns * sweeps.len()) as f64;
         for turn in 0..turns {
             let planes = (0..formation.planes as usize).map(|plane| &sweep[(turn + plane * stride) % sweep.len()][..]);

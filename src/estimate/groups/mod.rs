@@ -4,4 +4,5 @@ pub mod continuity;
 pub mod fix;
 pub mod fixed;
 pub mod formation;
+pub mod odds;
 pub mod phase_histogram;

@@ -96,8 +96,13 @@ struct WorstPlaces {
 }
 
 impl Estimator<'_> {
-    pub(super) fn is_tied_to_ground(&self, groups: &[GroupCopies]) -> bool {
+    fn is_tied_to_ground(&self, groups: &[GroupCopies]) -> bool {
         self.options(groups).any(|option| self.problem.placement_of(option.candidate).is_tied_to_ground())
+    }
+
+    /// A slot's edge is sharp enough to hide between any points that are sampled.
+    pub(super) fn has_slots(&self, groups: &[GroupCopies]) -> bool {
+        self.options(groups).any(|option| self.problem.placement_of(option.candidate).longitude_deg().is_some())
     }
 
     /// Whether a region's service is the same at every longitude.
@@ -149,9 +154,9 @@ impl Estimator<'_> {
     }
 
     /// Flies the given satellites for every service that has no region.
-    pub fn measure_stations(&self, at_s: f64) {
+    pub fn measure_stations(&self, groups: &[GroupCopies], at_s: f64) {
         let plain = itertools::Itertools::positions(self.problem.services.iter(), |service| service.region.is_none());
-        self.measure(&plain.map(|service| Target { service, point: None }).collect::<Vec<_>>(), at_s);
+        self.measure(&plain.map(|service| Target { service, point: None }).collect::<Vec<_>>(), groups, at_s);
     }
 
     /// Peaks are refined unless `is_enough`
@@ -173,7 +178,7 @@ impl Estimator<'_> {
         self.prepare_snapshots(service, groups, at_s);
         let figures = |points: &[Point], precision: Precision| -> Vec<f64> {
             let targets: Vec<Target> = points.iter().copied().map(at).collect();
-            self.measure(&targets, at_s);
+            self.measure(&targets, groups, at_s);
             targets
                 .par_iter()
                 .map(|&target| {
@@ -200,8 +205,8 @@ impl Estimator<'_> {
         }
         if need == Need::Availability
             && region.has_area()
-            && self.problem.has_proofs(&self.problem.services[service])
-            && (peaks[0].badness == 0.0 || self.is_tied_to_ground(groups))
+            && (self.problem.has_proofs(&self.problem.services[service]) || !self.problem.has_unplaced_entries())
+            && (peaks[0].badness == 0.0 || self.has_slots(groups))
         {
             // Where the grid is flat there is nothing to climb, so the geometry is asked for a hole.
             if let Some(point) = self.hole(service, groups, at_s) {

@@ -1,8 +1,11 @@
 //! A design with a part taken away.
 
+use std::ops::Range;
+
 use itertools::Itertools;
 
 use super::assess::{Allowance, Depth, Need};
+use crate::design::GroupOption;
 use crate::estimate::copies::{GroupCopies, fewer_of};
 use crate::estimate::estimator::Estimator;
 use crate::problem::Target;
@@ -17,18 +20,36 @@ pub enum Loss {
     Plane,
 }
 
+impl Loss {
+    /// The different sets of satellites that a group can lose so.
+    fn ways(self, option: &GroupOption) -> Vec<Range<usize>> {
+        let first = option.formations[0];
+        // The planes of a delta are all alike; those of a star or of streets differ by their distance from the seam.
+        let planes = if option.is_placed() {
+            option.formations.to_vec()
+        } else {
+            vec![first; if first.has_seam() { first.planes as usize } else { 1 }]
+        };
+        let planes = planes.iter().scan(0, |next, plane| {
+            *next += plane.per_plane as usize;
+            Some(*next - plane.per_plane as usize..*next)
+        });
+        match self {
+            Self::Plane => planes.collect(),
+            Self::Satellite if option.is_placed() => planes.flatten().map(|each| each..each + 1).collect(),
+            Self::Satellite => planes.map(|plane| plane.start..plane.start + 1).collect(),
+        }
+    }
+}
+
 impl Estimator<'_> {
     /// A service's outage after the loss that hurts it most; for a region, at the point that is then worst. Groups
     /// that fly already can be lost too, but not fleets or placed planes.
     pub fn outage_after(&self, loss: Loss, target: Target, groups: &[GroupCopies], at_s: f64) -> Option<f64> {
         let ways = self.losable(groups, at_s).flat_map(|(group, rest)| {
-            let formation = group.option.formations[0];
-            let per_plane = formation.per_plane as usize;
-            let lost = if let Loss::Plane = loss { per_plane } else { 1 };
-            // The planes of a delta are all alike; those of a star differ by their distance from the seam.
-            (0..if formation.is_star() { formation.planes as usize } else { 1 }).map(move |plane| {
-                let (copies, first) = (f64::from(group.option.satellites() as usize > lost), plane * per_plane);
-                [&rest[..], &[GroupCopies { copies, missing: first..first + lost, ..group.clone() }]].concat()
+            loss.ways(group.option).into_iter().map(move |missing| {
+                let copies = f64::from(group.option.satellites() as usize > missing.len());
+                [&rest[..], &[GroupCopies { copies, missing, ..group.clone() }]].concat()
             })
         });
         let (ways, region) = (ways.collect_vec(), &self.problem.services[target.service].region);
@@ -40,15 +61,15 @@ impl Estimator<'_> {
                 spread.into_iter().map(|point| Target { point: Some(point), ..target }).collect()
             },
         );
-        self.measure(&probes, at_s);
         let probed = |damaged: &Vec<GroupCopies>| {
+            self.measure(&probes, damaged, at_s);
             probes.iter().map(|&probe| self.figure(probe, Need::Availability, damaged, at_s)).fold(0.0, f64::max)
         };
         let ranked = ways.iter().map(|damaged| (probed(damaged), damaged)).sorted_by(|a, b| b.0.total_cmp(&a.0));
         let mut worst = None;
         for (rank, (outage, damaged)) in ranked.enumerate() {
-            // A slot's edge is sharp enough to hide between the probes, and continuous coverage must be shown for every loss.
-            let is_searched = rank < SEARCHED_LOSSES || worst == Some(0.0) || self.is_tied_to_ground(damaged);
+            // Continuous coverage must be shown for every loss.
+            let is_searched = rank < SEARCHED_LOSSES || worst == Some(0.0) || self.has_slots(damaged);
             let anywhere =
                 (region.is_some() && is_searched).then(|| self.worst_outage(target.service, damaged, at_s).outage);
             worst = [worst, Some(outage), anywhere].into_iter().flatten().reduce(f64::max);

@@ -4,6 +4,7 @@ pub mod area;
 pub mod assess;
 pub mod gaps;
 pub mod losses;
+mod prover;
 pub mod snapshots;
 pub mod tail_risk;
 pub mod worst;

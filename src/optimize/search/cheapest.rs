@@ -31,6 +31,20 @@ const CAP_GROWTH: f64 = 1.2;
 impl Relaxation<'_> {
     /// `start` is a design known to meet the terms.
     pub fn cheapest(&mut self, terms: &Terms, aim: Aim, start: Option<Selection>) -> Result<Found, Error> {
+        if self.placed_candidates().is_empty() {
+            self.cheapest_unplaced(terms, aim, start)
+        } else {
+            self.cheapest_with_placed(terms, aim, start)
+        }
+    }
+
+    /// Among the model's columns, and the shells that are tried alone.
+    pub(super) fn cheapest_unplaced(
+        &mut self,
+        terms: &Terms,
+        aim: Aim,
+        start: Option<Selection>,
+    ) -> Result<Found, Error> {
         if self.lone_shell_candidates().is_empty() {
             return self.cheapest_mix(terms, aim, start);
         }
@@ -50,7 +64,7 @@ impl Relaxation<'_> {
     }
 
     /// Among the model's columns.
-    fn cheapest_mix(&mut self, terms: &Terms, aim: Aim, start: Option<Selection>) -> Result<Found, Error> {
+    pub(super) fn cheapest_mix(&mut self, terms: &Terms, aim: Aim, start: Option<Selection>) -> Result<Found, Error> {
         let mut found = Found { best: start, ..Found::default() };
         let all: Vec<usize> = (0..self.model.columns.len()).collect();
         let prices = crate::numeric::sorted(

@@ -138,13 +138,18 @@ impl Relaxation<'_> {
                 .iter()
                 .map(|column| column.option.candidate)
                 .chain(self.lone_shell_candidates())
+                .chain(self.placed_candidates())
                 .unique();
             offered.all(|candidate| viewpoint.formation(candidate, Formation::SINGLE).share_of(1) == 0.0)
         };
-        let darkest = self.rows.iter().filter(|row| {
-            terms.checks[row.check] && row.unlit_share() > 0.0 && row.unlit_share() >= terms.allowed[row.check]
-        });
-        let darkest = darkest.max_by(|a, b| a.unlit_share().total_cmp(&b.unlit_share()));
+        let unlit = self
+            .rows
+            .iter()
+            .filter(|row| terms.checks[row.check])
+            .map(|row| (row, self.estimator.unlit_share(row.target)));
+        let darkest = unlit
+            .filter(|&(row, share)| share > 0.0 && share >= terms.allowed[row.check])
+            .max_by(|a, b| a.1.total_cmp(&b.1));
         let hopeless = terms.limits.is_empty().then(|| match unhelped.map(|row| row.need) {
             Some(_) if unhelped.is_some_and(is_unseen) => Hopeless::NeverInView,
             _ if !self.lone_shell_candidates().is_empty() && self.model.listed == 0 => Hopeless::NoShell,
@@ -153,8 +158,8 @@ impl Relaxation<'_> {
             Some(Need::Availability) => Hopeless::NeverInView,
             None => Hopeless::TooManySatellites,
         });
-        let hopeless = darkest.map(|row| Hopeless::Sunlight { unlit_share: row.unlit_share() }).or(hopeless);
-        let point = darkest.or(unhelped).and_then(|row| row.target.point);
+        let hopeless = darkest.map(|(_, unlit_share)| Hopeless::Sunlight { unlit_share }).or(hopeless);
+        let point = darkest.map(|(row, _)| row).or(unhelped).and_then(|row| row.target.point);
         let (limits, within_all) = (terms.limits.clone(), Terms { limits: all.limits.clone(), ..terms });
         let nearest = self.nearest(&within_all)?;
         let reached = |service: usize| Reached {

@@ -19,7 +19,7 @@ use crate::optimize::terms::Terms;
 /// Margins closer than this count as equal.
 pub const RESOLUTION: f64 = 1e-5;
 /// No tie is worth breaking above this margin.
-const AMPLE_FOR_TIES: f64 = 20.0;
+pub const AMPLE_FOR_TIES: f64 = 20.0;
 /// Smaller outages cannot be told apart.
 pub const LEAST_OUTAGE: f64 = 1e-200;
 /// Where a margin of next to nothing is all that can be had, the search starts from this step instead.
@@ -29,6 +29,8 @@ const BRIEF_REJECTIONS: usize = 40;
 /// The shares of the time left that one solve may take. The first leaves room for its design to fail the exact check.
 const FIRST_TIME_SHARE: f64 = 0.3;
 const LATER_TIME_SHARE: f64 = 0.9;
+/// Shells that are tried alone get this share, where there are mixes to try too.
+const LONE_SHELL_TIME_SHARE: f64 = 0.5;
 /// The solver's figures are trusted to within this share.
 const SOLVER_TOLERANCE: f64 = 1e-3;
 /// From so many columns of one price and so many rows, swaps do better than a short branching.
@@ -76,10 +78,25 @@ impl Relaxation<'_> {
         gap: f64,
         nodes: Option<i32>,
     ) -> Result<Widest, Error> {
+        if self.placed_candidates().is_empty() {
+            self.widest_unplaced(terms, start, gap, nodes)
+        } else {
+            self.widest_with_placed(terms, start, gap, nodes)
+        }
+    }
+
+    /// Among the model's columns, and the shells that are tried alone.
+    pub(super) fn widest_unplaced(
+        &mut self,
+        terms: &Terms,
+        start: Option<Selection>,
+        gap: f64,
+        nodes: Option<i32>,
+    ) -> Result<Widest, Error> {
         if self.lone_shell_candidates().is_empty() {
             return self.widest_mix(terms, start, gap, nodes);
         }
-        let share = if self.model.listed == 0 { LATER_TIME_SHARE } else { 0.5 };
+        let share = if self.model.listed == 0 { LATER_TIME_SHARE } else { LONE_SHELL_TIME_SHARE };
         let (start, stop) = self.for_share(share, |search| search.widest_shell(terms, start));
         let mixed = if self.model.listed > 0 {
             self.widest_mix(terms, start, gap, nodes)?
@@ -90,7 +107,7 @@ impl Relaxation<'_> {
         Ok(if stop.is_some() { Widest { bound: f64::INFINITY, stop, ..mixed } } else { mixed })
     }
 
-    pub(super) fn margin_of(&self, design: Option<&Selection>, terms: &Terms) -> f64 {
+    pub fn margin_of(&self, design: Option<&Selection>, terms: &Terms) -> f64 {
         design.map_or(-1.0, |design| worst_margin(&self.inspect(design, terms, Depth::Thorough), terms))
     }
 

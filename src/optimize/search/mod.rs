@@ -5,4 +5,5 @@ pub mod conflict;
 pub mod descent;
 pub mod found;
 pub mod margin;
+mod placed;
 mod shells;

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::found::{Aim, Found};
-use super::margin::{LEAST_OUTAGE, RESOLUTION};
+use super::margin::{AMPLE_FOR_TIES, LEAST_OUTAGE, RESOLUTION};
 use crate::design::options_of_one;
 use crate::estimate::{Depth, GroupCopies, ShellScreen};
 use crate::optimize::column::Column;
@@ -37,6 +37,7 @@ struct Scan<'a> {
     /// Their level rises where a margin is sought.
     terms: Terms,
     objective: Objective,
+    most_planes: u32,
     best: Option<Selection>,
     /// The least price of a shell that could be shown neither to hold nor to fail.
     unsettled: f64,
@@ -52,7 +53,15 @@ impl<'a> Relaxation<'a> {
 
     fn scan(&self, terms: &Terms, objective: Objective, best: Option<Selection>) -> Scan<'a> {
         let (candidates, screen) = (self.lone_shell_candidates(), ShellScreen::new(self.estimator));
-        Scan { candidates, screen, terms: terms.clone(), objective, best, unsettled: f64::INFINITY }
+        Scan {
+            candidates,
+            screen,
+            terms: terms.clone(),
+            objective,
+            most_planes: u32::MAX,
+            best,
+            unsettled: f64::INFINITY,
+        }
     }
 
     pub(super) fn cheapest_shell(&mut self, terms: &Terms, aim: Aim, start: Option<Selection>) -> Found {
@@ -113,6 +122,22 @@ impl<'a> Relaxation<'a> {
         (scan.best, stop.filter(|_| margin.is_finite()))
     }
 
+    /// Of the shells that tie with a design of one shell in size, price and margin, the one with fewest planes.
+    pub fn with_fewest_planes(&mut self, design: Selection, terms: &Terms) -> Selection {
+        let [(column, 1.0)] = design[..] else { return design };
+        let (Column { option, is_searched, timing, .. }, problem) =
+            (self.model.columns[column].clone(), self.estimator.problem);
+        if !is_searched || timing.launch_s.is_some() || option.formations.len() > 1 || column >= self.model.listed {
+            return design;
+        }
+        let mut scan = self.scan(terms, self.model.objective, None);
+        scan.candidates =
+            (0..problem.candidates.len()).filter(|&candidate| problem.entry_of(candidate).is_on_offer()).collect();
+        scan.terms.level = (self.margin_of(Some(&design), terms) - RESOLUTION).clamp(0.0, AMPLE_FOR_TIES);
+        scan.most_planes = option.formations[0].planes - 1;
+        self.first_sound(&mut scan, option.satellites(), f64::INFINITY).flatten().unwrap_or(design)
+    }
+
     /// Those that the limits may allow.
     fn sizes(&self, scan: &Scan) -> impl DoubleEndedIterator<Item = u32> {
         let most = scan
@@ -142,22 +167,8 @@ impl<'a> Relaxation<'a> {
     fn floor_of(&self, candidates: &[usize], size: u32, objective: Objective) -> f64 {
         let problem = self.estimator.problem;
         let floor = |&candidate: &usize| {
-            let own = &problem.candidates[candidate];
-            let loads = problem
-                .vehicles
-                .iter()
-                .filter_map(|vehicle| Some((f64::from(problem.launch_load(vehicle, own).ok()?), vehicle.cost)));
-            let per_seat = |price: fn(f64) -> f64| {
-                loads.clone().map(|(load, cost)| price(cost) / load).reduce(f64::min).unwrap_or(0.0)
-            };
-            match objective {
-                Objective::Satellites => f64::from(size),
-                Objective::Launches => (f64::from(size) * per_seat(|_| 1.0) - 1e-9).ceil(),
-                Objective::Cost => {
-                    f64::from(size)
-                        * (problem.entries[own.entry].cost - self.model.rebate(own.entry) + per_seat(|cost| cost))
-                }
-            }
+            let least = f64::from(size) * self.model.least_price_each(problem, candidate, objective);
+            if objective == Objective::Launches { (least - 1e-9).ceil() } else { least }
         };
         candidates.iter().map(floor).fold(f64::INFINITY, f64::min)
     }
@@ -193,7 +204,9 @@ impl<'a> Relaxation<'a> {
             patterns.into_iter().flat_map(move |patterns| patterns.layouts(size)).map(move |alike| (candidate, alike))
         });
         let mut layouts = layouts
-            .filter(|(candidate, alike)| !self.launched(scan, *candidate, alike[0], to_beat).is_empty())
+            .filter(|(candidate, alike)| {
+                alike[0].planes <= scan.most_planes && !self.launched(scan, *candidate, alike[0], to_beat).is_empty()
+            })
             .collect_vec();
         let mut failed = HashSet::new();
         loop {
@@ -204,8 +217,13 @@ impl<'a> Relaxation<'a> {
                 .meter
                 .before(&self.cutoff, || layouts.par_iter_mut().with_max_len(1).for_each(screen))
                 .filter(|()| !self.cutoff.has_come())?;
+            // Of the spacings that are left, the middle one has most to spare.
+            let from_middle = |alike: &Vec<Formation>| {
+                let middle = alike.first().and_then(Formation::spacing_deg).map_or(0, |_| alike.len() / 2);
+                [&alike[middle..], &alike[..middle]].concat()
+            };
             let shells = layouts.iter().flat_map(|(candidate, alike)| {
-                alike.iter().flat_map(|&formation| self.launched(scan, *candidate, formation, to_beat))
+                from_middle(alike).into_iter().flat_map(|formation| self.launched(scan, *candidate, formation, to_beat))
             });
             let rank = |column: &Column| (column.price(scan.objective), column.option.formations[0].planes);
             let untried = shells.filter(|column| !failed.contains(&column.option));

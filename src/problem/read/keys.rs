@@ -87,6 +87,11 @@ pub const ORBIT: &[Key] = &[
         "All share the plane whose ascending node has this mean local time, such as \"10:30\"; or a list.",
     ),
     key("ltdn", TIMES, "The same for the descending node."),
+    key(
+        "node_longitude",
+        ANGLES,
+        "With optimized phasing, where the track crosses the equator northward: a value, a list or a range.",
+    ),
     key("longitude", ANGLES, "A geostationary slot."),
     key("cost", Number, "Of one satellite here (satellite.cost)."),
     key("count", Whole, "Exactly this many satellites."),
@@ -94,15 +99,38 @@ pub const ORBIT: &[Key] = &[
     key("max", Whole, "At most this many satellites."),
     key("per_plane", Whole, "Satellites in each plane of a group (1)."),
     key("planes_per_group", Whole, "Evenly spread planes in a group (1)."),
-    key("phasing", Word(&["random", "even"]), "Within each plane (random)."),
+    key(
+        "phasing",
+        Word(&["random", "even", "optimized"]),
+        "Within each plane (random); or let the optimiser place each satellite.",
+    ),
+    key("streets", Table(STREETS), "Near-polar planes with a narrower seam: given, or a search."),
     key("walker", Either(&[Text, Table(WALKER)]), "A pattern such as \"24/3/1\", or a search."),
     key("flying", List(&Table(FLYING)), "Satellites already in this orbit."),
 ];
 pub const WALKER: &[Key] = &[
     key("pattern", Text, "Satellites/planes/phasing."),
     key("star", Flag, "Nodes over 180°; in a search, try stars as well."),
-    key("max_satellites", Whole, "Search every pattern up to this size."),
+    MAX_SATELLITES,
+    MAX_PLANES,
+    MIN_PER_PLANE,
+    MAX_PER_PLANE,
 ];
+
+pub const STREETS: &[Key] = &[
+    key("planes", Whole, "How many planes."),
+    key("per_plane", Whole, "Evenly spaced satellites in each."),
+    key("spacing", Marked, "Degrees between neighbouring nodes."),
+    MAX_SATELLITES,
+    MAX_PLANES,
+    MIN_PER_PLANE,
+    MAX_PER_PLANE,
+];
+
+const MAX_SATELLITES: Key = key("max_satellites", Whole, "Search every pattern up to this size.");
+const MAX_PLANES: Key = key("max_planes", Whole, "Search only patterns of at most so many planes.");
+const MIN_PER_PLANE: Key = key("min_per_plane", Whole, "And with at least so many satellites in each.");
+const MAX_PER_PLANE: Key = key("max_per_plane", Whole, "And with at most so many.");
 pub const FLYING: &[Key] =
     &[key("satellites", Whole, "How many still work."), key("age", Quantity, "Their age at the mission's start (0).")];
 pub const SERVICE: &[Key] = &[

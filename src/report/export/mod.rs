@@ -2,6 +2,7 @@
 
 pub mod czml;
 pub mod element_sets;
+pub mod elements;
 pub mod geojson;
 pub mod program;
 pub mod schema;

@@ -12,7 +12,7 @@ use super::{Extent, Page, USUAL_ROWS, margin, or_blank, or_dash, time, titled};
 use crate::optimize::{Goal, Objective};
 use crate::report::{Block, Table, csv};
 use crate::study::products::pictures::tightest;
-use crate::study::results::Status;
+use crate::study::results::{Arrangement, MixEntry, Status};
 use crate::study::trade::compare::{Labelled, Optimum, Ranked, Ranking, SideBySide};
 use crate::study::trade::sweep::{Sweep, SweepPoint};
 use crate::text::{listed, money, percent};
@@ -59,6 +59,20 @@ impl Optimum {
     }
 }
 
+fn arrangements(mix: &[MixEntry]) -> String {
+    mix.iter().map(|entry| <&str>::from(entry.phasing)).unique().join(" + ")
+}
+
+fn planes(mix: &[MixEntry]) -> String {
+    let of = |entry: &MixEntry| match entry.phasing {
+        Arrangement::Slot => 0,
+        _ if entry.ltan.is_some() || entry.ltdn.is_some() => 1,
+        _ => entry.groups * u64::from(entry.planes_per_group.unwrap_or(1)),
+    };
+    let has_slots = mix.iter().any(|entry| entry.phasing == Arrangement::Slot);
+    or_blank(mix.first(), |_| (mix.iter().map(of).sum::<u64>() + u64::from(has_slots)).to_string())
+}
+
 fn footnote<'a>(mut optima: impl Iterator<Item = &'a Optimum> + Clone) -> String {
     let unproved = optima.clone().any(|optimum| optimum.status == Status::Feasible).then_some(UNPROVED);
     unproved.into_iter().chain(optima.any(|optimum| optimum.launches.is_some()).then_some(UNLOADED)).join(" ")
@@ -76,6 +90,7 @@ fn no_design<'a>(option: &str, scope: &str, mut optima: impl Iterator<Item = &'a
 impl Page for Ranking {
     fn blocks(&self, _: Extent) -> Vec<Block> {
         let is_priced = self.options.iter().any(|each| each.optimum.is_priced());
+        let is_varied = !self.options.iter().flat_map(|each| &each.optimum.mix).map(|entry| entry.phasing).all_equal();
         let saving = |saving: f64| if self.objective == Goal::Margin { margin(saving) } else { money(saving) };
         let row = |each: &Ranked| {
             let offered = if each.orbits.len() > 4 {
@@ -87,7 +102,9 @@ impl Page for Ranking {
             let worst = or_blank(each.optimum.worst_margin.filter(|_| self.objective == Goal::Margin), margin);
             [
                 offered,
+                if is_varied { arrangements(&each.optimum.mix) } else { String::new() },
                 each.optimum.satellites_cell(),
+                if is_varied { planes(&each.optimum.mix) } else { String::new() },
                 each.optimum.launches_cell(),
                 each.optimum.cost_cell(is_priced),
                 worst,
@@ -117,7 +134,17 @@ impl Page for Ranking {
         });
         let table = Table::new(
             "",
-            ["=Orbits offered", "Satellites", "Launches", "Cost", "Worst margin", "Saves", "<Driving requirement"],
+            [
+                "=Orbits offered",
+                "<Placed",
+                "Satellites",
+                "Planes",
+                "Launches",
+                "Cost",
+                "Worst margin",
+                "Saves",
+                "<Driving requirement",
+            ],
         )
         .with_rows(self.options.iter().map(row));
         titled(
@@ -162,14 +189,17 @@ impl Page for SideBySide {
             [
                 label(index),
                 name.clone(),
+                arrangements(&report.mix),
                 or_dash(report.satellites, |count| count.to_string()),
+                planes(&report.mix),
                 or_dash(report.cost, money),
                 or_dash(report.worst_margin(), margin),
                 verdict,
             ]
         };
-        let designs = Table::new("", ["<", "=Design", "Satellites", "Cost", "Worst margin", "<Verdict"])
-            .with_rows(self.designs.iter().enumerate().map(design));
+        let designs =
+            Table::new("", ["<", "=Design", "<Placed", "Satellites", "Planes", "Cost", "Worst margin", "<Verdict"])
+                .with_rows(self.designs.iter().enumerate().map(design));
         let services = self.designs[0].report.services.len();
         let shown = tightest(&self.designs[0].report, extent.rows(USUAL_ROWS));
         let row = |(&service, (index, design)): (&usize, (usize, &Labelled))| {

@@ -9,7 +9,7 @@ use super::{Extent, Page, USUAL_ROWS, details, margin, or_blank, or_dash, outage
 use crate::problem::Requirement;
 use crate::report::{Block, Table, csv};
 use crate::study::products::pictures::tightest;
-use crate::study::results::{Arrangement, LaunchEntry, MixEntry, Report, ServiceReport, Simulated};
+use crate::study::results::{Arrangement, LaunchEntry, MixEntry, PlacedSatellite, Report, ServiceReport, Simulated};
 use crate::text::{counted, exact_percent, listed, money, percent, trimmed};
 use crate::verdict::Verdict;
 
@@ -26,6 +26,7 @@ impl Page for Report {
             Some(Block::Answer(headline::verdicts(self))),
             headline::resizing(self).map(Block::Text),
             mix_table(self).block(),
+            placements(self, extent).block(),
             manifest(self, extent).block(),
             service_table(self, &shown, extent).block(),
             outages::dilution(&shown).block(),
@@ -80,6 +81,10 @@ fn grouping(entry: &MixEntry) -> String {
     }
     match (entry.planes_per_group, entry.per_plane, &entry.walker) {
         (_, _, Some(pattern)) => format!("{times}{} {pattern}", phasing),
+        (Some(planes), Some(per_plane), _) if entry.phasing == Arrangement::Streets => {
+            format!("{times}streets {planes} × {per_plane}, {}° apart", trimmed(entry.spacing_deg.unwrap_or(0.0), 3))
+        }
+        _ if entry.phasing == Arrangement::Optimized => format!("{}, {phasing}", counted(entry.groups, "plane")),
         _ if entry.phasing == Arrangement::Slot => {
             or_blank(entry.longitude_deg, |lon_deg| format!("slot at {}°", trimmed(lon_deg, 2)))
         }
@@ -112,6 +117,21 @@ fn mix_table(report: &Report) -> Table {
     };
     Table::new("", ["=Orbit", "Satellites", "Altitude", "Inclination", "<Placed", "Cost"])
         .with_rows(report.mix.iter().map(row))
+}
+
+fn placements(report: &Report, extent: Extent) -> Table {
+    let shown = report.placements.len().min(extent.rows(USUAL_ROWS));
+    let row = |each: &PlacedSatellite| {
+        let [node, anomaly, track] =
+            [each.node_deg, each.mean_anomaly_deg, each.node_longitude_deg].map(|degrees| format!("{degrees:.2}°"));
+        [each.orbit.clone(), node, anomaly, track]
+    };
+    let when = or_blank(report.placements.first(), |first| {
+        format!("At {}. The track's longitude is where it last crossed the equator northward.", first.epoch)
+    });
+    Table::new("", ["=Placed in", "Node (RAAN)", "Mean anomaly", "Track"])
+        .with_rows(report.placements.iter().take(shown).map(row))
+        .with_footnote(extent.left_out(shown, report.placements.len(), "the first") + &when)
 }
 
 fn manifest(report: &Report, extent: Extent) -> Table {

@@ -56,7 +56,8 @@ pub fn answer(report: &Report) -> String {
         };
     };
     let is_budgeted = report.objective == Some(Goal::Margin);
-    let is_budget_too_small = is_budgeted && report.worst_margin().is_some_and(|margin| margin < 0.0);
+    let is_budget_too_small =
+        is_budgeted && report.services.iter().any(|service| service.predicted.availability < service.required);
     match report.status {
         Status::Given => format!("Given: {what}."),
         _ if report.is_missed() && !is_budget_too_small => {

@@ -19,7 +19,7 @@ fn stacks(estimator: &Estimator, purchases: &[Purchase]) -> Vec<(String, Option<
         let in_slot = all().filter(|other| slot_of(each).is_some() && slot_of(other) == slot_of(each));
         let is_ring = orbit.is_circular() && orbit.inclination_rad.to_degrees() % 180.0 == 0.0;
         let is_doubled =
-            |shell: &Formation| is_ring && !shell.is_star() && shell.stacked_on_equator(orbit.inclination_rad) > 1;
+            |shell: &Formation| is_ring && !shell.has_seam() && shell.stacked_on_equator(orbit.inclination_rad) > 1;
         in_slot.map(Purchase::satellites).sum::<u64>() > 1 || each.option.formations.iter().any(is_doubled)
     };
     let bought = all().filter(is_stacked).map(|each| (each.option.orbit_name(problem), Some(each.option.candidate)));
@@ -33,7 +33,13 @@ fn stacks(estimator: &Estimator, purchases: &[Purchase]) -> Vec<(String, Option<
         .iter()
         .flat_map(|plane| plane.keplers(problem.epoch()).into_iter().map(move |kepler| (plane, kepler)));
     let twins = placed.duplicates_by(|(_, kepler)| place(kepler)).map(|(plane, _)| (plane.name.clone(), None));
-    bought.chain(twins).unique().collect()
+    let chosen = purchases
+        .iter()
+        .flat_map(|each| (0..each.copies).flat_map(|_| &each.option.slots).map(move |slot| (&each.option, slot)));
+    let chosen_twins = chosen
+        .duplicates_by(|(option, slot)| (option.candidate, **slot))
+        .map(|(option, _)| (option.orbit_name(problem), None));
+    bought.chain(twins).chain(chosen_twins).unique().collect()
 }
 
 pub fn note_colocation(report: &mut Report, estimator: &Estimator) {

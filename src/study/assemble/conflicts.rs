@@ -180,7 +180,7 @@ fn way_into_view<'a>(problem: &Problem, services: impl Iterator<Item = &'a Servi
     if !keys.is_empty() {
         return format!("Offer other orbits, lower min_elevation, or loosen its {}", listed(keys, 9));
     }
-    let has_only_slots = problem.candidates.iter().all(|each| each.orbit.placement.is_tied_to_ground());
+    let has_only_slots = problem.candidates.iter().all(|each| each.orbit.placement.longitude_deg().is_some());
     let offer = if has_only_slots {
         "a longitude nearer to it or an inclined orbit"
     } else {
@@ -198,6 +198,6 @@ fn way_to_unbroken(problem: &Problem) -> String {
     }
     match capped_search(problem) {
         Some(entry) => format!("Raise the max_satellites of {}", entry.name),
-        None => "That takes a geostationary slot, or a Walker shell or even plane of enough satellites".into(),
+        None => "That takes a geostationary slot, or enough satellites that are phased or placed".into(),
     }
 }

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::figures::tidy;
+use super::placed::{placement_notes, placements};
 use crate::design::{self, Design, Purchase};
 use crate::estimate::Estimator;
 use crate::orbit::Formation;
@@ -36,6 +37,7 @@ pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Re
         flying: given + design::satellites(&estimator.in_orbit.groups),
         mission_time_s: None,
         mix: Vec::new(),
+        placements: Vec::new(),
         launches: Vec::new(),
         services: Vec::new(),
         simulation: None,
@@ -71,6 +73,8 @@ pub fn add_design(report: &mut Report, problem: &Problem, purchases: &[Purchase]
     report.discounted_cost = (rate > 0.0 && is_dated)
         .then(|| total(purchases, |purchase| purchase.option.cost(problem) * discount(purchase)));
     report.mix = mix(problem, purchases);
+    report.placements = placements(problem, purchases);
+    report.add_notes(placement_notes(problem, purchases));
     report.launches = purchases.iter().flat_map(|purchase| launches(problem, purchase)).collect();
     report.design = Some(Design::from_purchases(problem, purchases));
     report.purchases = purchases.to_vec();
@@ -105,6 +109,7 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
             per_plane: common(|formation| formation.per_plane),
             phasing: Arrangement::of(candidate.orbit.placement, first.phasing),
             walker: first.pattern(),
+            spacing_deg: first.spacing_deg(),
             altitude_km: candidate.orbit.is_circular().then(|| tidy(candidate.perigee_km)),
             perigee_km: tidy(candidate.perigee_km),
             apogee_km: tidy(candidate.apogee_km),

@@ -110,11 +110,15 @@ fn at_range_edges(entry: &Entry, offered: &[&Candidate], used: &[&Candidate]) ->
 
 /// The limits that leave no room for one more of anything that the design has, or that it only just reaches.
 fn at_limits(problem: &Problem, model: &Model, purchases: &[Purchase], naming: Naming) -> Option<String> {
-    let is_bought = |column: &Column, each: &Purchase| column.option == each.option && column.timing == each.timing;
-    let bought = purchases
-        .iter()
-        .filter_map(|each| Some((model.columns.iter().find(|column| is_bought(column, each))?, each.copies)));
-    let bought = bought.collect_vec();
+    let column_of = |each: &Purchase| {
+        let part = model
+            .columns
+            .iter()
+            .flat_map(Column::parts)
+            .find(|part| part.option == each.option && part.timing == each.timing)?;
+        Some((Column { rest: Vec::new(), ..part.clone() }, each.copies))
+    };
+    let bought = purchases.iter().filter_map(column_of).collect_vec();
     let is_reached = |limit: &&Limit| {
         let usages =
             bought.iter().map(|(column, copies)| (limit.usage(column), f64::from(*copies))).filter(|each| each.0 > 0.0);

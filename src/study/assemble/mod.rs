@@ -7,6 +7,7 @@ pub mod edges;
 pub mod figures;
 pub mod notes;
 pub mod outcome;
+pub mod placed;
 pub mod predicted;
 pub mod scope;
 pub mod sensitivity;

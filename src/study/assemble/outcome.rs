@@ -1,5 +1,7 @@
 //! The optimiser's outcome, in a report's words.
 
+use itertools::Itertools;
+
 use super::conflicts::ConflictWriter;
 use super::describe::{add_design, blank_report};
 use super::figures::tidy;
@@ -8,7 +10,8 @@ use crate::optimize::{Bound, Designed, Goal, Objective, Optimizer, Outcome, Sett
 use crate::problem::Problem;
 use crate::setting::{Naming, Setting};
 use crate::study::results::{ConflictReport, Note, NoteKind, Report, Status};
-use crate::text::{duration, exact_percent, money_at_least};
+use crate::text::{duration, exact_percent, listed, money_at_least};
+use crate::time::HOUR_S;
 
 /// A solver's bound may pass a whole number by this much.
 const WHOLE_TOLERANCE: f64 = 1e-4;
@@ -53,6 +56,19 @@ pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, s
     report.status = if designed.stop.is_none() { Status::Optimal } else { Status::Feasible };
     (report.bound, report.gap) = (stated(designed.bound), Some(designed.gap()).filter(|gap| gap.is_finite()));
     (report.stopped, report.best_margin_proved) = (designed.stop, Some(designed.has_best_margin));
+    let revisits = problem
+        .services
+        .iter()
+        .filter_map(|service| Some((service, service.max_revisit_s()? * designed.revisit_share?)));
+    let revisits = revisits
+        .map(|(service, revisit_s)| format!("{} for {}", duration_at_most(revisit_s), service.name))
+        .collect_vec();
+    if !revisits.is_empty() {
+        report.note(format!(
+            "the shortest revisit found within the budget, shown at every point, is {}",
+            listed(revisits, 6)
+        ));
+    }
     if designed.may_be_dearer {
         report.note(format!(
             "the tie was not settled (see {}): a design that does as well on the objective may cost less",
@@ -63,6 +79,12 @@ pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, s
         let text = format!("this design is not proved best: {}", stop_reason(stop, settings, report.naming));
         report.typed_notes.push(Note { kind: NoteKind::NotProved, text });
     }
+}
+
+/// Rounded up, so that what is claimed holds.
+fn duration_at_most(time_s: f64) -> String {
+    let (unit_s, unit) = if time_s > 3.0 * HOUR_S { (HOUR_S, "h") } else { (60.0, "min") };
+    format!("{} {unit}", (time_s / unit_s * 100.0).ceil() / 100.0)
 }
 
 fn stop_reason(stop: Stop, settings: Settings, naming: Naming) -> String {
@@ -80,6 +102,10 @@ fn stop_reason(stop: Stop, settings: Settings, naming: Naming) -> String {
         ),
         Stop::Nodes | Stop::Rejections => "too many near misses had to be ruled out one by one".into(),
         Stop::Unsettled => "a cheaper design could be shown neither to meet the requirements nor to miss them".into(),
+        Stop::Placement => format!(
+            "places are chosen by a local search, which a longer {} lets go on for longer",
+            naming.of(Setting::TimeLimit)
+        ),
         Stop::Ample => "its outages are too small to compare with those of others".into(),
         Stop::Tightened => "the requirements were tightened by simulation".into(),
     }

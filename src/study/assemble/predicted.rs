@@ -16,7 +16,7 @@ use crate::verdict::Judge;
 pub fn assess_all(estimator: &Estimator, purchases: &[Purchase], at_s: f64, progress: &Progress) -> Vec<Assessment> {
     let (groups, services) = (GroupCopies::of(purchases), estimator.problem.services.len());
     progress.begin("predicting", services as u64);
-    estimator.measure_stations(at_s);
+    estimator.measure_stations(&groups, at_s);
     (0..services)
         .into_par_iter()
         .map(|service| estimator.assess(service, &groups, at_s))

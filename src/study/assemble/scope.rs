@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::orbit::{Formation, Patterns, Phasing, Placement, Spread};
+use crate::orbit::{Formation, LISTED_SPACINGS, PatternKind, Patterns, Phasing, Placement};
 use crate::problem::{Candidate, Entry, Grouping, Problem, Schedule};
 use crate::text::{counted, listed};
 
@@ -39,17 +39,18 @@ fn way(problem: &Problem, candidate: &Candidate, is_plan: bool) -> String {
         (Placement::AtLocalTime(_), _) => "at the local times given, at random phases".into(),
         (_, Grouping::Loose) if problem.vehicles.is_empty() => "at random".into(),
         (_, Grouping::Loose) => "at random, launch by launch".into(),
-        (_, Grouping::Search(Patterns { most, spreads })) => {
-            let kinds = if spreads.contains(&Spread::Star) { "deltas and stars" } else { "deltas" };
-            match problem.mixed_shell_size(&problem.entries[candidate.entry], is_plan) {
-                mixed if mixed >= most => format!("in Walker {kinds} of up to {most}"),
-                0 => format!("in single Walker {kinds} of up to {most}"),
-                mixed => format!("in single Walker {kinds} of up to {most}, or mixes of those of up to {mixed}"),
-            }
+        (_, Grouping::Search(patterns)) => {
+            searched(patterns, problem.mixed_shell_size(&problem.entries[candidate.entry], is_plan))
+        }
+        (Placement::Chosen { local_time: Some(_), .. }, _) => "one by one at the local times given".into(),
+        (Placement::Chosen { track_lon_deg: Some(_), .. }, _) => "one by one on the tracks given".into(),
+        (_, Grouping::Placed) => "one by one".into(),
+        (_, Grouping::Fixed(Formation { planes, per_plane, phasing: Phasing::Streets { .. } })) => {
+            format!("in streets of {planes} × {per_plane}")
         }
         (_, Grouping::Fixed(formation)) => match (formation.pattern(), formation.phasing) {
             (Some(pattern), _) => {
-                format!("in Walker {} {pattern}", if formation.is_star() { "stars" } else { "deltas" })
+                format!("in Walker {} {pattern}", if formation.has_seam() { "stars" } else { "deltas" })
             }
             (None, phasing) => {
                 let within = if phasing == Phasing::Even { "evenly" } else { "at random" };
@@ -61,6 +62,28 @@ fn way(problem: &Problem, candidate: &Candidate, is_plan: bool) -> String {
                 format!("{within} in {sets} of {}", formation.per_plane)
             }
         },
+    }
+}
+
+/// Shells of up to `mixed` satellites are also tried together.
+fn searched(Patterns { kind, most, most_planes, least_per_plane, most_per_plane }: Patterns, mixed: u32) -> String {
+    let kinds = match kind {
+        PatternKind::Deltas => "Walker deltas".to_owned(),
+        PatternKind::DeltasAndStars => "Walker deltas and stars".to_owned(),
+        PatternKind::Streets if mixed >= most => format!("streets, at {LISTED_SPACINGS} spacings,"),
+        PatternKind::Streets => "streets".to_owned(),
+    };
+    let planes = most_planes.map_or_else(String::new, |planes| format!(" in at most {}", counted(planes, "plane")));
+    let each = match (least_per_plane, most_per_plane) {
+        (None, None) => String::new(),
+        (Some(least), None) => format!(" with at least {least} a plane"),
+        (least, Some(most)) => format!(" with {} to {most} a plane", least.unwrap_or(1)),
+    };
+    let shells = format!("{kinds} of up to {most}{planes}{each}");
+    match mixed {
+        _ if mixed >= most => format!("in {shells}"),
+        0 => format!("in single {shells}"),
+        _ => format!("in single {shells}, or mixes of those of up to {mixed}"),
     }
 }
 

@@ -52,13 +52,13 @@ pub fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progres
 
 fn add_lowest_elevations(report: &mut Report, estimator: &Estimator, progress: &Progress) {
     let (groups, cutoff) = (GroupCopies::of(&report.purchases), progress.cutoff.with_grace(GRACE));
-    // Satellites that are given outright would have to be flown again for every mask.
+    // A real fleet would have to be flown again for every mask.
     let is_continuous = |service: &&mut ServiceReport| {
         service.predicted.plain_availability == 1.0
             && service.max_wait_s.is_none()
             && !service.has_dop_limit
             && !estimator.problem.services[service.basis.target.service].conditions.depend_on_sun()
-            && !estimator.problem.has_fixed_satellites()
+            && estimator.problem.fleets.is_empty()
     };
     let continuous = report.services.iter_mut().filter(is_continuous).collect_vec();
     let work = ELEVATION_WORK / continuous.len().max(1) as u64;

@@ -11,7 +11,6 @@ use crate::earth::SPIN_RAD_S;
 use crate::error::InputError;
 use crate::numeric::{GOLDEN_STEP, dot, minus, norm};
 use crate::orbit::{Clock, ElementSet, Kepler, Motion};
-use crate::setting::Setting;
 use crate::sky::Envelope;
 use crate::time::DAY_S;
 
@@ -28,22 +27,9 @@ pub struct Fitted {
 /// For the design's and the placed planes' satellites; a fleet has its element sets already.
 pub fn element_sets(sample: &SampleDeployment) -> Result<Fitted, InputError> {
     let (clock, duration_s) = (Clock::new(sample.problem.simulation.start), sample.problem.simulation.duration_s);
-    let designed: Vec<(&String, &Kepler)> = sample
-        .names
-        .iter()
-        .zip(&sample.motions)
-        .filter_map(|(name, motion)| if let Motion::Kepler(kepler) = motion { Some((name, kepler)) } else { None })
-        .collect();
-    if designed.is_empty() {
-        return Err(InputError::new(
-            "there are no designed satellites to export",
-            format!(
-                "give a {} or a {}; a fleet has its own element sets",
-                sample.naming.of(Setting::Mix),
-                sample.naming.of(Setting::Design)
-            ),
-        ));
-    }
+    sample.require_keplers()?;
+    let designed: Vec<(&String, &Kepler)> =
+        sample.keplers().map(|(index, kepler)| (&sample.names[index], kepler)).collect();
     let one = |(index, (name, kepler)): (usize, &(&String, &Kepler))| {
         fit(name, FIRST_NUMBER + index as u64, kepler, &clock, duration_s).map_err(|why| {
             InputError::new(

@@ -131,7 +131,7 @@ pub fn coverage(
     progress: &Progress,
 ) -> Result<Option<Coverage>, InputError> {
     let roaming = &problem.services[service];
-    let has_groups = purchases.iter().any(|purchase| purchase.option.satellites() > 1)
+    let has_groups = purchases.iter().any(|purchase| purchase.option.satellites() > 1 || purchase.option.is_placed())
         || problem.has_flying_satellites()
         || roaming.max_wait_s.is_some()
         || roaming.dop_limits.is_some()
@@ -144,7 +144,7 @@ pub fn coverage(
         Some(bounds) => Field::across(bounds, if has_groups { COARSE } else { FINE }.region_steps),
         None => Field::world(if has_groups && roaming.is_anchored() { COARSE } else { FINE }.world_step_deg),
     };
-    let field = field.coarsened(MOST_MAP_WORK / fleet_days(problem));
+    let field = field.coarsened(MOST_MAP_WORK / fleet_days(problem, purchases));
     let roaming = roaming_service(problem, service)?;
     let hubs = [&roaming.stations[..], &roaming.gateways].concat();
     let alone = Problem { services: vec![roaming], ..problem.clone() };
@@ -155,7 +155,7 @@ pub fn coverage(
     progress.begin("mapping", targets.len() as u64);
     let figure = |&target: &Target| availability(estimator.outage(target, &groups, at_s, Precision::Rough));
     let all = || {
-        estimator.measure(&targets, at_s);
+        estimator.measure(&targets, &groups, at_s);
         targets.par_iter().map(figure).inspect(|_| progress.advance(1)).collect::<Vec<f64>>()
     };
     let Some(values) = estimator.meter.before(&progress.cutoff, all) else { return Ok(None) };
@@ -178,10 +178,11 @@ pub(super) fn roaming_service(problem: &Problem, service: usize) -> Result<Servi
 }
 
 /// Satellites that are given outright are flown past every point of a map.
-fn fleet_days(problem: &Problem) -> f64 {
+fn fleet_days(problem: &Problem, purchases: &[Purchase]) -> f64 {
     let sets: usize = problem.fleets.iter().map(|fleet| fleet.sets.len()).sum();
     let placed: u32 = problem.placed.iter().map(|plane| plane.satellites()).sum();
-    (sets as f64 + f64::from(placed)) * problem.flown_duration_s() / DAY_S
+    let chosen: usize = purchases.iter().map(|each| each.option.slots.len()).sum();
+    ((sets + chosen) as f64 + f64::from(placed)) * problem.flown_duration_s() / DAY_S
 }
 
 /// One for each region, and one for each set of hubs that the other services have.

@@ -54,8 +54,11 @@ pub fn tightest(report: &Report, most: usize) -> Vec<usize> {
 /// Thirty days; for satellites that are given outright, their window up to that long. One deployment can be far better
 /// or worse than most, so each service shows the one of the first few whose time out is nearest to their mean.
 pub fn calendars(problem: &Problem, report: &Report) -> Result<Vec<Calendar>, InputError> {
-    let duration_s =
-        if problem.has_fixed_satellites() { problem.simulation.duration_s.min(CALENDAR_S) } else { CALENDAR_S };
+    let duration_s = if problem.has_fixed_satellites() || problem.has_placed_entries() {
+        problem.simulation.duration_s.min(CALENDAR_S)
+    } else {
+        CALENDAR_S
+    };
     let (estimator, featured) = (Estimator::new(problem), tightest(report, FEATURED));
     let sample =
         |trial: u64| SampleDeployment::new(&estimator, &report.purchases, report.targets.clone(), trial, report.naming);

@@ -20,6 +20,10 @@ pub struct Described {
 
 /// Solves first, since the rows that matter are found by solving. There is no program if there is no design.
 pub fn program(problem: &Problem, model: Model, options: &Options) -> Result<(Report, Option<Described>), Error> {
+    if let Some(entry) = problem.entries.iter().find(|entry| entry.is_placed() && entry.is_on_offer()) {
+        let cause = format!("the places of {} come from a local search, and no program stands behind them", entry.name);
+        return Err(InputError::new(cause, "export the program of a problem without optimized phasing").into());
+    }
     let (progress, is_plan) = (options.started().progress(), model.schedule.is_some());
     let estimator = Estimator::in_steps(problem, model.schedule.as_ref());
     let (mut optimizer, settings) =

@@ -7,7 +7,7 @@ use crate::error::InputError;
 use crate::estimate::Estimator;
 use crate::limits;
 use crate::numeric::Vector;
-use crate::orbit::{Clock, Motion};
+use crate::orbit::{Clock, Kepler, Motion};
 use crate::problem::{Injection, Problem, Target};
 use crate::progress::Progress;
 use crate::setting::{Naming, Setting};
@@ -75,16 +75,18 @@ pub fn to_millisecond(time_s: f64) -> f64 {
 }
 
 impl<'p> SampleDeployment<'p> {
+    /// Regions are searched for their worst points only if `is_flown`, since positions alone need none.
     pub fn of_design(
         problem: &'p Problem,
         design: &Design,
+        is_flown: bool,
         naming: Naming,
         progress: &Progress,
     ) -> Result<Self, InputError> {
         let (estimator, at_s) = (Estimator::new(problem), problem.end_of_life_s());
         let mut notes = [&problem.notes[..], &estimator.in_orbit.flying.notes].concat();
         let purchases = design.purchases(problem, &mut notes)?;
-        let targets = if problem.services.iter().any(|service| service.region.is_some()) {
+        let targets = if is_flown && problem.services.iter().any(|service| service.region.is_some()) {
             assess_all(&estimator, &purchases, at_s, progress).iter().map(|assessment| assessment.target).collect()
         } else {
             (0..problem.services.len()).map(|service| Target { service, point: None }).collect()
@@ -139,6 +141,25 @@ impl<'p> SampleDeployment<'p> {
             naming,
             seed: deployment.seed,
         }
+    }
+
+    /// The satellites of the design and of the placed planes, each with its index.
+    pub fn keplers(&self) -> impl Iterator<Item = (usize, &Kepler)> {
+        self.motions.iter().enumerate().filter_map(|(index, motion)| {
+            if let Motion::Kepler(kepler) = motion { Some((index, kepler)) } else { None }
+        })
+    }
+
+    pub fn require_keplers(&self) -> Result<(), InputError> {
+        let fix = format!(
+            "give a {} or a {}; a fleet has its own element sets",
+            self.naming.of(Setting::Mix),
+            self.naming.of(Setting::Design)
+        );
+        self.keplers()
+            .next()
+            .map(drop)
+            .ok_or_else(|| InputError::new("there are no designed satellites to export", fix))
     }
 
     pub fn flight(&self, duration_s: f64) -> Result<Flight<'p>, InputError> {

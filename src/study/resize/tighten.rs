@@ -15,6 +15,7 @@ use crate::study::assemble::describe::total;
 use crate::study::assemble::figures::tidy;
 use crate::study::assemble::notes::cutoff_name;
 use crate::study::assemble::outcome;
+use crate::study::assemble::placed::placement_notes;
 use crate::study::results::{Reason, Report, Tightening};
 use crate::study::verify::chosen::Chosen;
 use crate::study::verify::deployments::predict_and_simulate;
@@ -117,6 +118,7 @@ fn describe_enlarged(report: &mut Report, problem: &Problem, designed: &Designed
             report.naming.of(Setting::NoSimulate)
         ));
     }
+    report.typed_notes.retain(|note| !placement_notes(problem, &report.purchases).contains(&note.text));
     let stop = (!reaches_bound(designed.price, bound.figure())).then_some(Stop::Tightened);
     outcome::set_design(
         report,

@@ -18,6 +18,8 @@ pub struct MixEntry {
     pub(crate) per_plane: Option<u32>,
     pub(crate) phasing: Arrangement,
     pub(crate) walker: Option<String>,
+    /// Between the planes of streets.
+    pub(crate) spacing_deg: Option<f64>,
     /// `None` for an elliptical orbit.
     pub altitude_km: Option<f64>,
     pub(crate) perigee_km: f64,
@@ -48,6 +50,18 @@ pub struct LaunchEntry {
     pub(crate) cost: f64,
 }
 
+/// Where one placed satellite is when the simulation's window starts.
+#[derive(Debug, Clone, Serialize)]
+pub struct PlacedSatellite {
+    pub orbit: String,
+    pub epoch: String,
+    /// Right ascension.
+    pub node_deg: f64,
+    pub mean_anomaly_deg: f64,
+    /// Where it last crossed the equator northward.
+    pub node_longitude_deg: f64,
+}
+
 /// How the satellites of one orbit are placed.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[serde(into = "&str")]
@@ -56,6 +70,8 @@ pub enum Arrangement {
     Random,
     Even,
     Walker(Spread),
+    Streets,
+    Optimized,
 }
 
 impl Arrangement {
@@ -64,6 +80,8 @@ impl Arrangement {
             (Placement::Slot { .. }, _) => Self::Slot,
             (_, Phasing::Random) => Self::Random,
             (_, Phasing::Even) => Self::Even,
+            (_, Phasing::Streets { .. }) => Self::Streets,
+            (_, Phasing::Chosen) => Self::Optimized,
             (_, Phasing::Walker { spread, .. }) => Self::Walker(spread),
         }
     }
@@ -75,6 +93,8 @@ impl From<Arrangement> for &str {
             Arrangement::Slot => "slot",
             Arrangement::Random => "random",
             Arrangement::Even => "even",
+            Arrangement::Streets => "streets",
+            Arrangement::Optimized => "optimized",
             Arrangement::Walker(Spread::Delta) => "delta",
             Arrangement::Walker(Spread::Star) => "star",
         }

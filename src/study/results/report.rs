@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::design::{LaunchEntry, MixEntry, PhasedAlternative};
+use super::design::{LaunchEntry, MixEntry, PhasedAlternative, PlacedSatellite};
 use super::note::Note;
 use super::schedule::{Step, Year};
 use super::search::{ConflictReport, Explanation, Tightening};
@@ -76,6 +76,7 @@ pub struct Report {
     pub(crate) mission_time_s: Option<f64>,
     /// The orbits that are used.
     pub mix: Vec<MixEntry>,
+    pub(crate) placements: Vec<PlacedSatellite>,
     /// The manifest.
     pub launches: Vec<LaunchEntry>,
     /// In the problem's order.

@@ -8,7 +8,6 @@ use rayon::prelude::*;
 
 use crate::design::{GroupOption, Purchase, Timing, cheapest_options};
 use crate::estimate::{Allowance, Aspect, Depth, Estimator, GroupCopies, Need};
-use crate::limits;
 use crate::optimize::Objective;
 use crate::orbit::{Formation, Patterns, Phasing, Placement};
 use crate::problem::{Entry, Family, Grouping, Problem, Service, Target};
@@ -24,6 +23,7 @@ use crate::text::{counted, money};
 const MOST_WORK: u64 = 60_000_000;
 /// The orbits in which single satellites do best at a few hard places are tried, and no others.
 const MOST_CANDIDATES: usize = 4;
+const LARGEST_SHELL: u32 = 1000;
 const RANKING_PLACES: usize = 8;
 /// Large sizes are first tried at multiples of this, which divide into planes in many ways.
 const ROUND_SIZE: u32 = 6;
@@ -50,8 +50,7 @@ pub fn add_phased_alternative(report: &mut Report, problem: &Problem, objective:
         report.services.iter().sorted_by(|a, b| a.margin.unwrap_or(0.0).total_cmp(&b.margin.unwrap_or(0.0)));
     let hard_places = by_margin.map(|service| service.basis.target).collect();
     // Where launches cost most, a shell can be cheaper with more satellites than the design has.
-    let most_satellites =
-        (2 * crate::design::satellites(&report.purchases)).min(limits::SEARCHED_SATELLITES.into()) as u32;
+    let most_satellites = (2 * crate::design::satellites(&report.purchases)).min(LARGEST_SHELL.into()) as u32;
     let mut search = ShellSearch {
         estimator: &estimator,
         objective,
@@ -111,6 +110,7 @@ fn with_walker_searches(problem: &Problem) -> Option<Problem> {
     for entry in phased.entries.iter_mut().filter(|entry| entry.is_on_offer()) {
         let is_searched = matches!(entry.grouping, Grouping::Search(_));
         if is_searched
+            || entry.is_placed()
             || entry.has_local_times()
             || matches!(entry.family, Family::Slots { .. })
             || entry.formation().phasing != Phasing::Random
@@ -120,7 +120,7 @@ fn with_walker_searches(problem: &Problem) -> Option<Problem> {
             continue;
         }
         left_behind.extend(entry.split_off_flying());
-        entry.grouping = Grouping::Search(Patterns::deltas(limits::SEARCHED_SATELLITES));
+        entry.grouping = Grouping::Search(Patterns::deltas(LARGEST_SHELL));
     }
     phased.entries.extend(left_behind);
     phased.expand_again().ok()?;

@@ -40,7 +40,10 @@ pub fn predict_and_simulate<'a>(
     if is_plain && purchases.is_empty() && estimator.in_orbit.groups.is_empty() && !simulation.is_random {
         let mut measured = vec![Measured::default(); stations.len()];
         let count = |accesses: &[Vec<AccessInterval>], span: Interval| {
-            accesses.iter().map(|own| Measured::of_span(own, None, span, problem.simulation.duration_s)).collect_vec()
+            accesses
+                .iter()
+                .map(|own| Measured::of_span(own, None, None, span, problem.simulation.duration_s))
+                .collect_vec()
         };
         simulation.run_inspected(progress, count, |parts| {
             measured.iter_mut().zip(&parts).for_each(|(sum, part)| sum.add(part))

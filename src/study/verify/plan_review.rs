@@ -39,6 +39,7 @@ pub fn with_short_window(mut problem: Cow<Problem>) -> Cow<Problem> {
     if !problem.simulation.has_own_duration
         && !problem.has_fixed_satellites()
         && !problem.has_local_times()
+        && !problem.has_placed_entries()
         && !needs_long_window
     {
         problem.to_mut().simulation.duration_s = DAY_S;

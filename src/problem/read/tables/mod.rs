@@ -2,6 +2,7 @@
 
 mod conditions;
 pub mod fleets;
+mod groupings;
 pub mod orbits;
 pub mod planes;
 pub mod regions;

@@ -1,9 +1,10 @@
 //! `[[orbit]]`.
 
+use super::groupings;
 use super::shared::Names;
 use crate::earth::Earth;
 use crate::numeric::Steps;
-use crate::orbit::{Formation, LocalTime, Patterns, Phasing, RepeatCycle, Spread};
+use crate::orbit::{LocalTime, RepeatCycle};
 use crate::problem::orbit_size::{Inclination, OrbitSize};
 use crate::problem::orbits::{Aged, Candidate, Entry, Family, Grouping};
 use crate::problem::read::keys;
@@ -44,7 +45,7 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
         return Err(name_node.error("`@` is kept for the names of candidates", "leave it out of the orbit's name"));
     }
     table.exclusive("count", &["min", "max"], "a count is fixed")?;
-    let grouping = grouping(table)?;
+    let grouping = groupings::read(table)?;
     let group = if let Grouping::Fixed(formation) = grouping { formation.satellites() } else { 1 };
     let satellites = |node: &Node| node.whole(0..=limits::SATELLITES);
     let whole_groups = |node: &Node| match satellites(node)? {
@@ -84,16 +85,26 @@ fn family(table: KeyTable) -> Read<Family> {
     table.exclusive("longitude", &shape, "a geostationary slot has its own orbit")?;
     table.exclusive(
         "longitude",
-        &["per_plane", "planes_per_group", "phasing", "walker"],
+        &["per_plane", "planes_per_group", "phasing", "walker", "streets", "node_longitude"],
         "a slot holds single satellites",
     )?;
     for key in ["ltan", "ltdn"] {
-        table.exclusive(key, &["planes_per_group", "walker"], "all the satellites at a local time share one plane")?;
+        table.exclusive(
+            key,
+            &["planes_per_group", "walker", "streets"],
+            "all the satellites at a local time share one plane",
+        )?;
+        table.exclusive(key, &["node_longitude"], "each of them places the node")?;
     }
     let angle_step = |step: &Node| step.angle_deg(0.0..=360.0);
+    let longitudes_deg = |node: &Node| {
+        Ok(values(node, |lon| lon.parsed(units::longitude_deg), angle_step)?
+            .into_iter()
+            .map(units::wrapped_lon_deg)
+            .collect())
+    };
     if let Some(node) = table.get("longitude") {
-        let lons_deg = values(node, |lon| lon.parsed(units::longitude_deg), angle_step)?;
-        return Ok(Family::Slots { lons_deg: lons_deg.into_iter().map(units::wrapped_lon_deg).collect() });
+        return Ok(Family::Slots { lons_deg: longitudes_deg(node)? });
     }
     let sizes = sizes(table)?;
     let inclinations = table.required("inclination", "53")?.each(|item| {
@@ -110,6 +121,7 @@ fn family(table: KeyTable) -> Read<Family> {
         inclinations: inclinations.concat(),
         perigee_argument_deg: perigee_argument_deg(table)?,
         local_times: local_times(table)?,
+        track_lons_deg: table.optional("node_longitude", longitudes_deg)?.unwrap_or_default(),
     })
 }
 
@@ -209,47 +221,4 @@ fn values(node: &Node, value: impl Fn(&Node) -> Read<f64>, step: impl Fn(&Node) 
         Ok(steps.values())
     };
     Ok(node.each(expand)?.concat())
-}
-
-fn grouping(table: KeyTable) -> Read<Grouping> {
-    let planar = ["per_plane", "planes_per_group", "phasing"];
-    table.exclusive("walker", &planar, "a Walker pattern sets the planes and their phasing")?;
-    if let Some(node) = table.get("walker") {
-        return walker(node);
-    }
-    let Some(last) = planar.iter().filter_map(|key| table.get(key)).next_back() else {
-        return Ok(Grouping::Loose);
-    };
-    let size = |key: &str| Ok(table.optional(key, |node| node.whole(1..=limits::GROUP_SATELLITES))?.unwrap_or(1));
-    let (per_plane, planes): (u32, u32) = (size("per_plane")?, size("planes_per_group")?);
-    let satellites = f64::from(per_plane) * f64::from(planes);
-    limits::at_most(satellites, limits::GROUP_SATELLITES.into(), "satellites in a group", "use smaller groups")
-        .map_err(|error| last.blame(error))?;
-    let phasing =
-        table.optional("phasing", |node| node.choice(&[("random", Phasing::Random), ("even", Phasing::Even)]))?;
-    match phasing.unwrap_or(Phasing::Random) {
-        Phasing::Even if table.get("per_plane").is_none() => Err(last.error(
-            "even phasing needs per_plane",
-            "add per_plane, or search the sizes with walker = { max_satellites = 24 }",
-        )),
-        Phasing::Random if table.get("per_plane").is_none() && planes == 1 => Ok(Grouping::Loose),
-        phasing => Ok(Grouping::Fixed(Formation { planes, per_plane, phasing })),
-    }
-}
-
-fn walker(node: &Node) -> Read<Grouping> {
-    let fixed = |pattern: &Node, spread| pattern.parsed(|text| Formation::walker(text, spread)).map(Grouping::Fixed);
-    if !node.is_table() {
-        return fixed(node, Spread::Delta);
-    }
-    let table = node.table(keys::WALKER)?;
-    table.exclusive("pattern", &["max_satellites"], "one fixes the pattern and the other searches for it")?;
-    let (spread, spreads) = match table.optional("star", Node::flag)? {
-        Some(true) => (Spread::Star, &[Spread::Delta, Spread::Star][..]),
-        _ => (Spread::Delta, &[Spread::Delta][..]),
-    };
-    match table.get("max_satellites") {
-        Some(most) => Ok(Grouping::Search(Patterns { most: most.whole(1..=limits::SEARCHED_SATELLITES)?, spreads })),
-        None => fixed(table.required("pattern", "\"24/3/1\"")?, spread),
-    }
 }

@@ -218,7 +218,7 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
 fn check_provable(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
     if let Some(obstacle) = problem.obstacle_to_proof(service) {
         let cause = format!("a requirement that always holds cannot be combined with {obstacle}");
-        let or = "give the satellites as [[plane]] tables with phases";
+        let or = "place every satellite: with a repeat and phasing = \"optimized\", or in [[plane]] tables";
         table.refuse("max_revisit", &cause, &format!("write max_wait with an availability of 0.999, or {or}"))?;
         table.refuse("availability", &cause, &format!("ask for 0.9999, or {or}"))?;
     }

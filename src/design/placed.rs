@@ -1,0 +1,82 @@
+//! Satellites whose places are chosen, sorted into planes and put on launches.
+
+use std::cmp::Ordering;
+
+use itertools::Itertools;
+
+use super::options::{LaunchPrice, options_of_one};
+use super::slot::OrbitSlot;
+use super::{GroupOption, Launch};
+use crate::orbit::{Formation, Phasing};
+use crate::problem::Problem;
+
+/// The cheapest way that is found to put up these satellites, each given with its candidate. With `must_arrive`, only
+/// vehicles that never fail are used. `None` if no vehicle will do for some.
+pub fn placed_options(
+    problem: &Problem,
+    satellites: &[(usize, OrbitSlot)],
+    by: LaunchPrice,
+    must_arrive: bool,
+) -> Option<Vec<GroupOption>> {
+    let mut options = Vec::new();
+    for own in satellites.iter().copied().sorted().collect_vec().chunk_by(|a, b| a.0 == b.0) {
+        let (candidate, planes) = (own[0].0, planes(own.iter().map(|each| each.1)));
+        let price = |options: &[GroupOption]| {
+            let cost: f64 = options.iter().map(|option| option.launch_cost(problem)).sum();
+            by.ranked(cost, options.iter().map(|option| option.launches.len() as f64).sum())
+        };
+        let cheaper = |a: &[GroupOption], b: &[GroupOption]| price(a).partial_cmp(&price(b)).unwrap_or(Ordering::Equal);
+        let alone = |plane: &Vec<OrbitSlot>| {
+            let ways = options_of_one(problem, candidate, formation(plane), by)
+                .into_iter()
+                .filter(|way| !(must_arrive && way.may_be_lost(problem)));
+            let cheapest = ways.min_by(|a, b| cheaper(std::slice::from_ref(a), std::slice::from_ref(b)))?;
+            Some(GroupOption { slots: plane.clone(), ..cheapest })
+        };
+        let apart: Vec<GroupOption> = planes.iter().map(alone).collect::<Option<_>>()?;
+        let sharing = problem
+            .vehicles
+            .iter()
+            .positions(|vehicle| vehicle.planes_per_launch > 1 && (vehicle.reliability == 1.0 || !must_arrive));
+        let ways = std::iter::once(apart.clone()).chain(sharing.map(|vehicle| packed(problem, vehicle, &apart)));
+        options.extend(ways.min_by(|a, b| cheaper(a, b))?);
+    }
+    Some(options)
+}
+
+/// Fullest first. The slots must be sorted.
+fn planes(slots: impl Iterator<Item = OrbitSlot>) -> Vec<Vec<OrbitSlot>> {
+    let mut planes: Vec<Vec<OrbitSlot>> = Vec::new();
+    for slot in slots {
+        match planes.last_mut().and_then(|plane| Some((slot.joining(plane[0])?, plane))) {
+            Some((joined, plane)) => plane.push(joined),
+            None => planes.push(vec![slot]),
+        }
+    }
+    planes.sort_by_key(|plane| std::cmp::Reverse(plane.len()));
+    planes
+}
+
+fn formation(plane: &[OrbitSlot]) -> Formation {
+    Formation { planes: 1, per_plane: plane.len() as u32, phasing: Phasing::Chosen }
+}
+
+/// Each plane goes on the first launch of a vehicle that has room for it. A plane that ends up alone keeps its own launches.
+fn packed(problem: &Problem, vehicle: usize, planes: &[GroupOption]) -> Vec<GroupOption> {
+    let (own, mut launches) = (&problem.vehicles[vehicle], Vec::<GroupOption>::new());
+    let load = problem.launch_load(own, &problem.candidates[planes[0].candidate]).unwrap_or(0);
+    for plane in planes {
+        let has_room = |launch: &&mut GroupOption| {
+            launch.satellites() + plane.satellites() <= load && (launch.formations.len() as u32) < own.planes_per_launch
+        };
+        match launches.iter_mut().find(has_room) {
+            Some(launch) => {
+                launch.formations.push(plane.formations[0]);
+                launch.slots.extend(&plane.slots);
+                launch.launches = [Launch { vehicle, satellites: launch.satellites() }].into();
+            }
+            None => launches.push(plane.clone()),
+        }
+    }
+    launches
+}

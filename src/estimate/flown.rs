@@ -1,0 +1,220 @@
+//! The satellites whose positions are known: fleets, planes with given phases, and a design's placed ones.
+//!
+//! They keep to one clock, so they are flown together over the window, as one group.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::aspect::Aspect;
+use super::copies::GroupCopies;
+use super::count::Count;
+use super::estimator::{Estimator, FlownKey, key};
+use super::groups::fixed::{self, Measured, Watch};
+use super::groups::odds::{Batch, Odds};
+use super::moments::ByMoment;
+use crate::design::Flying;
+use crate::orbit::{Clock, Motion};
+use crate::problem::{Problem, Target};
+use crate::view::View;
+
+/// So many share each propagation of the satellites; more would only take memory and leave a core idle.
+const TARGETS_PER_FLIGHT: usize = 1000;
+
+fn placed<'g>(
+    problem: &'g Problem,
+    groups: &'g [GroupCopies<'g>],
+    at_s: f64,
+) -> impl Iterator<Item = (&'g GroupCopies<'g>, f64)> + Clone {
+    let survivals = groups
+        .iter()
+        .filter(|each| each.option.is_placed() && each.copies > 0.0)
+        .map(move |each| (each, each.timing.survival(problem, at_s)));
+    survivals.filter(|(_, survival)| *survival > 0.0)
+}
+
+impl Estimator<'_> {
+    /// Those in service. With `only_certain`, those that may be absent are left out.
+    pub fn flown_motions(&self, groups: &[GroupCopies], at_s: f64, only_certain: bool) -> Vec<Motion> {
+        let Flying { motions, ages_s, .. } = &self.in_orbit.flying;
+        let are_given_wanted = !only_certain || self.problem.satellite.unfailed(at_s) == 1.0;
+        let serving =
+            motions.iter().zip(ages_s).filter(|(_, age_s)| are_given_wanted && self.in_orbit.in_service(**age_s, at_s));
+        let mut flown: Vec<Motion> = serving.map(|(motion, _)| motion.clone()).collect();
+        for (each, survival) in placed(self.problem, groups, at_s) {
+            let is_wanted = !only_certain || survival == 1.0 && !each.option.may_be_lost(self.problem);
+            let present = || {
+                each.option
+                    .keplers(self.problem)
+                    .enumerate()
+                    .filter(|(index, _)| is_wanted && !each.missing.contains(index))
+            };
+            flown.extend(
+                (0..each.copies.ceil() as usize).flat_map(|_| present()).map(|(_, kepler)| Motion::Kepler(kepler)),
+            );
+        }
+        flown
+    }
+
+    /// Whether each works with the same chance, and by itself. Their count can then be thinned afterwards.
+    fn are_alike(&self, groups: &[GroupCopies], at_s: f64) -> bool {
+        placed(self.problem, groups, at_s).all(|(each, survival)| {
+            survival == self.problem.satellite.unfailed(at_s) && !each.option.may_be_lost(self.problem)
+        })
+    }
+
+    /// In the order of the motions; `None` if they are alike.
+    fn odds(&self, groups: &[GroupCopies], at_s: f64) -> Option<Odds> {
+        let (problem, mut odds) = (self.problem, (!self.are_alike(groups, at_s)).then(Odds::default)?);
+        odds.add(
+            self.flown_motions(&[], at_s, false).len(),
+            Batch { reliability: 1.0, survival: problem.satellite.unfailed(at_s) },
+        );
+        for (each, survival) in
+            placed(problem, groups, at_s).flat_map(|own| std::iter::repeat_n(own, own.0.copies.ceil() as usize))
+        {
+            let launches = each
+                .option
+                .launches
+                .iter()
+                .map(|launch| (launch.satellites, problem.vehicles[launch.vehicle].reliability));
+            let mut first = 0;
+            for (satellites, reliability) in
+                launches.chain(each.option.launches.is_empty().then_some((each.option.satellites(), 1.0)))
+            {
+                odds.add(
+                    (first..first + satellites as usize).filter(|index| !each.missing.contains(index)).count(),
+                    Batch { reliability, survival },
+                );
+                first += satellites as usize;
+            }
+        }
+        Some(odds)
+    }
+
+    fn flown_key(&self, groups: &[GroupCopies], at_s: f64) -> FlownKey {
+        let (mut digest, are_alike) = (std::hash::DefaultHasher::new(), self.are_alike(groups, at_s));
+        for (each, survival) in placed(self.problem, groups, at_s) {
+            (
+                each.option,
+                each.copies.to_bits(),
+                &each.missing,
+                (!are_alike).then_some([survival, at_s].map(f64::to_bits)),
+            )
+                .hash(&mut digest);
+        }
+        (self.in_orbit.cohort(at_s), digest.finish())
+    }
+
+    pub(super) fn has_flown(&self, groups: &[GroupCopies]) -> bool {
+        !self.in_orbit.flying.motions.is_empty() || groups.iter().any(|each| each.option.is_placed())
+    }
+
+    /// Flies them for all of these targets at once, which is far cheaper than one at a time.
+    pub fn measure(&self, targets: &[Target], groups: &[GroupCopies], at_s: f64) {
+        if !self.has_flown(groups) {
+            return;
+        }
+        let flown = self.flown_key(groups, at_s);
+        let is_missing = |target: &Target| {
+            !self.problem.is_estimated_by_clock(&self.problem.services[target.service])
+                && self.measured.get(&(key(*target), flown)).is_none()
+        };
+        let missing: Vec<Target> = targets.iter().copied().filter(is_missing).collect();
+        missing.par_chunks(TARGETS_PER_FLIGHT).for_each(|targets| drop(self.fly(targets, groups, at_s)));
+    }
+
+    /// None, if the meter has given up.
+    fn motions_for_flight(&self, targets: usize, groups: &[GroupCopies], at_s: f64) -> Vec<Motion> {
+        let satellites = if self.meter.must_give_up() { Vec::new() } else { self.flown_motions(groups, at_s, false) };
+        self.meter.spend(targets * fixed::flight_work(&satellites, self.problem.flown_duration_s()));
+        satellites
+    }
+
+    fn fly(&self, targets: &[Target], groups: &[GroupCopies], at_s: f64) -> Vec<Arc<Measured>> {
+        let (simulation, satellites) = (&self.problem.simulation, self.motions_for_flight(targets.len(), groups, at_s));
+        if self.meter.has_given_up() {
+            return vec![Arc::new(Measured { plain: Count::exactly(0), waited: None }); targets.len()];
+        }
+        let watches =
+            targets.iter().map(|&target| Watch::of(self.problem, target.service, self.view(target))).collect_vec();
+        let measured = fixed::measure(
+            &satellites,
+            self.odds(groups, at_s).as_ref(),
+            Clock::new(simulation.start),
+            simulation.duration_s,
+            &watches,
+        );
+        let flown = self.flown_key(groups, at_s);
+        let keep = |(&target, measured): (&Target, Measured)| {
+            let measured = Arc::new(measured);
+            self.measured.insert((key(target), flown), measured.clone());
+            measured
+        };
+        targets.iter().zip(measured).map(keep).collect()
+    }
+
+    /// Takes a measurement that was made elsewhere, of the given satellites in service `at_s`.
+    pub fn remember(&self, target: Target, at_s: f64, measured: Measured) {
+        self.measured.insert((key(target), self.flown_key(&[], at_s)), Arc::new(measured));
+    }
+
+    /// Their count with that of the planes at random phases, for counts below the service's paths. Each satellite has this
+    /// share of its usual survival.
+    pub(super) fn fixed_count(
+        &self,
+        target: Target,
+        view: &View,
+        aspect: Aspect,
+        groups: &[GroupCopies],
+        at_s: f64,
+        share: f64,
+    ) -> ByMoment {
+        let (problem, service) = (self.problem, &self.problem.services[target.service]);
+        let (mut count, keep, survival) =
+            (ByMoment::from(Count::exactly(0)), service.paths as usize, share * problem.satellite.unfailed(at_s));
+        if !self.has_flown(groups) && problem.placed.is_empty() {
+            return count;
+        }
+        let moments = self.moments(target, aspect);
+        if self.has_flown(groups) {
+            let (flown, left) =
+                (self.flown_key(groups, at_s), if self.are_alike(groups, at_s) { survival } else { share });
+            count = match &moments {
+                Some(moments) => {
+                    ByMoment::clone(&self.clocked.get_or(&self.meter, (key(target), aspect, flown), || {
+                        let satellites = self.motions_for_flight(1, groups, at_s);
+                        let odds = self.odds(groups, at_s).unwrap_or_else(|| Odds::certain(satellites.len()));
+                        Arc::new(fixed::measure_by_moment(problem, &satellites, &odds, target, aspect, moments))
+                    }))
+                }
+                None => self
+                    .measured
+                    .get(&(key(target), flown))
+                    .unwrap_or_else(|| self.fly(&[target], groups, at_s).swap_remove(0))
+                    .count(aspect)
+                    .clone()
+                    .into(),
+            }
+            .map(|count| count.thinned(left, keep));
+        }
+        let used = problem.placed.iter().map(|plane| self.in_orbit.is_random_and_serving(plane, at_s)).collect_vec();
+        let planes =
+            problem.placed.iter().zip(&used).filter(|(_, is_used)| **is_used).map(|(plane, _)| plane).collect_vec();
+        if planes.is_empty() {
+            return count;
+        }
+        let detail = aspect.detail(problem, service);
+        let count_planes = || {
+            Arc::new(match &moments {
+                Some(moments) => fixed::random_planes_by_moment(problem, &planes, view, &detail, moments),
+                None => fixed::random_planes(problem, &planes, view, &detail).into(),
+            })
+        };
+        let planes =
+            ByMoment::clone(&self.random_planes.get_or(&self.meter, (key(target), aspect, used), count_planes));
+        count.and(&planes.map(|count| count.thinned(survival, keep)), keep)
+    }
+}

@@ -1,0 +1,328 @@
+//! The proofs of one design for one service, from the cheapest to the most general.
+
+use std::f64::consts::PI;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::area::{self, AreaProof};
+use crate::estimate::aspect::Aspect;
+use crate::estimate::copies::GroupCopies;
+use crate::estimate::estimator::{Continuity, Estimator};
+use crate::estimate::groups::continuity::{ContinuityProof, Least};
+use crate::estimate::groups::fix::{Body, FixProof};
+use crate::estimate::groups::fixed::{self, Watch};
+use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Placement};
+use crate::problem::{Placed, Region, Service, Target};
+use crate::sky::DopLimits;
+use crate::time::DAY_S;
+
+/// So many cells share each propagation of the satellites that are flown.
+const CELLS_PER_FLIGHT: usize = 200;
+
+/// A proof's unit of effort is about so many of the meter's.
+const WORK_PER_EFFORT: usize = 8;
+
+/// The Sun's elevation at one mean local time changes no faster than this.
+const SEASON_RAD_S: f64 = 0.43 * PI / 180.0 / DAY_S;
+
+/// What a proof has to work with.
+#[derive(Clone)]
+pub(super) struct Prover<'a> {
+    estimator: &'a Estimator<'a>,
+    service: usize,
+    /// The whole design, with the groups that fly already; and those of them that are not placed.
+    design: &'a [GroupCopies<'a>],
+    groups: Vec<GroupCopies<'a>>,
+    at_s: f64,
+    /// The satellites whose positions are known, and that cannot fail.
+    flown: &'a [Motion],
+    duration_s: f64,
+    sun_spare_rad: f64,
+}
+
+/// The orbit that all of these satellites keep station in, if there is one, and each of them.
+fn shared_orbit(satellites: &[Motion]) -> Option<(&Orbit, Vec<&Kepler>)> {
+    let keplers = satellites.iter().map(|motion| match motion {
+        Motion::Kepler(kepler) if kepler.rates.phase_rad_s == kepler.orbit.rates().phase_rad_s => Some(kepler),
+        _ => None,
+    });
+    let keplers: Vec<&Kepler> = keplers.collect::<Option<_>>()?;
+    let is_shared = keplers.iter().map(|each| Orbit { placement: Placement::AtRandom, ..each.orbit }).all_equal();
+    Some((&keplers.first()?.orbit, keplers)).filter(|_| is_shared)
+}
+
+fn shared_repeat(satellites: &[Motion]) -> Option<&Orbit> {
+    Some(shared_orbit(satellites)?.0).filter(|orbit| orbit.repeat.is_some())
+}
+
+impl Prover<'_> {
+    fn own(&self) -> &Service {
+        &self.estimator.problem.services[self.service]
+    }
+
+    pub(super) fn at_point(&self, target: Target) -> Continuity {
+        let (paths, fixed) = (self.own().paths, self.estimator.fixed_least(target, self.design, self.at_s));
+        let counted = self.of_groups(target, 0.0) + Least { shown: fixed, possible: fixed, effort: 0 };
+        match self
+            .own()
+            .dop_limits
+            .filter(|_| counted.possible >= paths)
+            .map_or(counted, |limits| self.of_fix(target, limits, 0.0))
+        {
+            least if least.shown >= paths => Continuity::Shown,
+            least if least.possible < paths => Continuity::Gap(target),
+            _ => Continuity::Unsettled(target),
+        }
+    }
+
+    /// Tries the cheaper proofs first: those that hold for every longitude at once.
+    pub(super) fn over_areas(&self, region: &Region, effort_share: f64) -> Continuity {
+        let (estimator, service) = (self.estimator, self.service);
+        let over = |prover: &Self, region: &Region, by_latitude: bool| {
+            let standings = |cells: &[(Target, f64)]| prover.standings(cells);
+            AreaProof {
+                region,
+                service,
+                paths: self.own().paths,
+                by_latitude,
+                effort_share,
+                meter: &estimator.meter,
+                standings,
+            }
+            .run()
+        };
+        if !self.groups.is_empty() || self.flown.is_empty() {
+            let without_flown =
+                over(&Self { flown: &[], ..self.clone() }, region, estimator.is_zonal(service, &self.groups));
+            if without_flown == Continuity::Shown || self.flown.is_empty() {
+                return without_flown;
+            }
+        }
+        if self.holds_in_every_pose(region, effort_share) {
+            return Continuity::Shown;
+        }
+        match self.wedge(region) {
+            Some((prover, wedge)) if over(&prover, &wedge, false) == Continuity::Shown => Continuity::Shown,
+            _ => over(self, region, false),
+        }
+    }
+
+    /// Satellites in one orbit move as one body. If that serves at every longitude of its nodes and every phase, it always does.
+    fn holds_in_every_pose(&self, region: &Region, effort_share: f64) -> bool {
+        let (own, meter) = (self.own(), &self.estimator.meter);
+        let is_geometry_enough = !own.conditions.depend_on_sun()
+            && own.conditions.radar.is_none()
+            && own.deliver_to.is_empty()
+            && own.dop_limits.is_none();
+        let Some((orbit, keplers)) = shared_orbit(self.flown).filter(|_| is_geometry_enough) else { return false };
+        let places_rad = keplers.iter().map(|each| [each.node_rad, each.phase_rad]).collect_vec();
+        let formation = Formation { planes: places_rad.len() as u32, per_plane: 1, phasing: Phasing::Chosen };
+        let least = |&(target, roam_rad): &(Target, f64)| {
+            let Some(view) = self.estimator.view(target).over_cell(roam_rad) else {
+                return Least { effort: 1, ..Least::default() };
+            };
+            ContinuityProof {
+                view: &view,
+                orbit,
+                formation,
+                places_rad: Some(&places_rad),
+                missing: &(0..0),
+                wait_s: own.max_wait_s,
+                roam_rad,
+                meter,
+            }
+            .least(own.paths)
+        };
+        let standings = |cells: &[(Target, f64)]| cells.par_iter().with_max_len(1).map(least).collect();
+        // With a wait, a repeating track serves far better than its poses do, and they are dear to go through.
+        (own.max_wait_s.is_none() || orbit.repeat.is_none())
+            && AreaProof {
+                region,
+                service: self.service,
+                paths: own.paths,
+                by_latitude: !own.is_anchored(),
+                effort_share,
+                meter,
+                standings,
+            }
+            .run()
+                == Continuity::Shown
+    }
+
+    /// A track of n revolutions looks the same from every nth of a turn of longitude, up to a cycle later. So one such wedge
+    /// stands for all, if the Sun has what a cycle's change of season can take from it to spare.
+    fn wedge(&self, region: &Region) -> Option<(Self, Region)> {
+        let orbit = shared_repeat(self.flown).filter(|_| self.groups.is_empty() && !self.own().is_anchored())?;
+        let (cycle_s, width_deg) = (orbit.cycle_s()?, 360.0 / f64::from(orbit.repeat?.in_lowest_terms().0));
+        let has_sun = self.own().conditions.depend_on_sun();
+        let prover = Self {
+            duration_s: cycle_s + if has_sun { self.duration_s } else { 0.0 },
+            sun_spare_rad: cycle_s * (SEASON_RAD_S + orbit.local_time_drift_rad_s().abs()),
+            ..self.clone()
+        };
+        Some((prover, region.wedge(width_deg)?))
+    }
+
+    /// For each place, with the angle that it may roam by.
+    fn standings(&self, cells: &[(Target, f64)]) -> Vec<Least> {
+        if let Some(limits) = self.own().dop_limits {
+            return cells
+                .par_iter()
+                .with_max_len(1)
+                .map(|&(target, roam_rad)| self.of_fix(target, limits, roam_rad))
+                .collect();
+        }
+        let size = if self.flown.is_empty() { 1 } else { CELLS_PER_FLIGHT.min(cells.len().div_ceil(2).max(1)) };
+        let of_chunk = |cells: &[(Target, f64)]| {
+            let both = cells
+                .iter()
+                .zip(self.of_flown(cells))
+                .map(|(&(target, roam_rad), flown)| flown + self.of_groups(target, roam_rad));
+            both.collect_vec()
+        };
+        cells.par_chunks(size).flat_map_iter(of_chunk).collect()
+    }
+
+    /// Independent groups can be at their worst together, so their least counts add.
+    pub(super) fn of_groups(&self, target: Target, roam_rad: f64) -> Least {
+        if self.groups.is_empty() {
+            return Least::default();
+        }
+        let Some(mut viewpoint) = self.estimator.viewpoint(target, Aspect::Served).over_cell(roam_rad) else {
+            return Least { effort: 1, ..Least::default() };
+        };
+        let (paths, mut total) = (viewpoint.service.paths, Least::default());
+        for GroupCopies { option, timing, copies, missing, .. } in self.groups.iter().filter(|each| each.copies > 0.0) {
+            if total.shown >= paths {
+                break;
+            }
+            let one = viewpoint.least(option, missing, timing.survival(self.estimator.problem, self.at_s), roam_rad);
+            let copies = (copies.ceil() as u32).min(paths);
+            total =
+                total + Least { shown: one.shown * copies, possible: one.possible * copies, effort: one.effort + 1 };
+        }
+        total
+    }
+
+    /// Flies the known satellites past sites that are narrowed to stand for their cells.
+    fn of_flown(&self, cells: &[(Target, f64)]) -> Vec<Least> {
+        let (estimator, problem) = (self.estimator, self.estimator.problem);
+        if self.flown.is_empty() || estimator.meter.must_give_up() {
+            return vec![Least::default(); cells.len()];
+        }
+        let radii_km = self
+            .flown
+            .iter()
+            .map(Motion::radius_range_km)
+            .fold([f64::INFINITY, 0.0], |[low, high], own| [low.min(own.0), high.max(own.1)]);
+        let watch = |&(target, roam_rad): &(Target, f64)| {
+            let mut ends = estimator.ends(target);
+            let point = ends.pop()?.with_sun_narrowed(self.sun_spare_rad);
+            let shift_s = point.look_shift_s(roam_rad);
+            ends.push(if roam_rad > 0.0 { point.narrowed(roam_rad, radii_km)? } else { point });
+            let watch = Watch::of(problem, self.service, problem.view_from(self.service, ends));
+            Some(Watch { wait_s: watch.wait_s.map(|wait_s| (wait_s - 2.0 * shift_s).max(0.0)), ..watch })
+        };
+        let (places, watches): (Vec<usize>, Vec<Watch>) =
+            cells.iter().enumerate().filter_map(|(place, cell)| Some((place, watch(cell)?))).unzip();
+        let work = fixed::flight_work(self.flown, self.duration_s + self.own().max_wait_s.unwrap_or(0.0));
+        estimator.meter.spend(work * watches.len());
+        let mut leasts = vec![Least::default(); cells.len()];
+        for (place, measured) in places.into_iter().zip(fixed::measure(
+            self.flown,
+            None,
+            Clock::new(problem.simulation.start),
+            self.duration_s,
+            &watches,
+        )) {
+            let least = measured.count(Aspect::Served).least().unwrap_or(0) as u32;
+            leasts[place] = Least { shown: least, possible: least, effort: work / WORK_PER_EFFORT + 1 };
+        }
+        leasts
+    }
+
+    /// One body must give the fix, with the geostationary satellites. Its gap is the design's only if there is no other.
+    fn of_fix(&self, target: Target, limits: DopLimits, roam_rad: f64) -> Least {
+        let (problem, paths) = (self.estimator.problem, self.own().paths);
+        let (mut bodies, mut still_km, mut has_others) =
+            (Vec::new(), Vec::new(), problem.placed.iter().any(Placed::has_random_phases));
+        let is_certain = |each: &&GroupCopies| {
+            each.copies > 0.0 && each.timing.survival(problem, self.at_s) == 1.0 && !each.option.may_be_lost(problem)
+        };
+        for GroupCopies { option, copies, missing, .. } in self.groups.iter().filter(is_certain) {
+            let (orbit, formation) = (&problem.candidates[option.candidate].orbit, option.formations[0]);
+            if let Some(position_km) = orbit.slot_position_km() {
+                still_km.extend(std::iter::repeat_n(
+                    position_km,
+                    (option.satellites() as usize - missing.len()) * copies.ceil() as usize,
+                ));
+                continue;
+            }
+            bodies.extend(formation.moves_as_one().then_some(Body::Shell { orbit, formation, missing }));
+            has_others |= !formation.moves_as_one()
+                || *copies > 1.0
+                || option.formations.len() > 1
+                || orbit.placement != Placement::AtRandom;
+        }
+        if !self.flown.is_empty() || bodies.is_empty() {
+            bodies.push(Body::Flown {
+                satellites: self.flown,
+                clock: Clock::new(problem.simulation.start),
+                duration_s: self.duration_s,
+            });
+        }
+        let proof = FixProof {
+            site: &self.estimator.ends(target)[0],
+            limits,
+            paths,
+            still_km: &still_km,
+            meter: &self.estimator.meter,
+        };
+        let (mut effort, mut possible) = (0, paths);
+        for body in &bodies {
+            let own = proof.least(body, roam_rad);
+            (effort, possible) = (effort + own.effort, own.possible);
+            if own.shown >= paths {
+                return Least { effort, ..own };
+            }
+        }
+        // Splitting the cell cannot help where several bodies would have to be proved together.
+        let is_alone = bodies.len() == 1 && !has_others;
+        if is_alone {
+            Least { shown: 0, possible, effort }
+        } else {
+            Least { shown: 0, possible: paths, effort: effort + if possible == 0 { area::MOST_EFFORT } else { 0 } }
+        }
+    }
+}
+
+impl Estimator<'_> {
+    pub(super) fn prover<'a>(
+        &'a self,
+        service: usize,
+        groups: &'a [GroupCopies],
+        at_s: f64,
+        flown: &'a [Motion],
+    ) -> Prover<'a> {
+        let (window_s, has_sun) =
+            (self.problem.simulation.duration_s, self.problem.services[service].conditions.depend_on_sun());
+        let cycle_s = shared_repeat(flown).and_then(Orbit::cycle_s).filter(|_| !has_sun);
+        Prover {
+            estimator: self,
+            service,
+            design: groups,
+            groups: groups.iter().filter(|each| !each.option.is_placed()).cloned().collect(),
+            at_s,
+            flown,
+            duration_s: cycle_s.map_or(window_s, |cycle_s| cycle_s.min(window_s)),
+            sun_spare_rad: 0.0,
+        }
+    }
+
+    /// The fewest of the fleets, planes and placed satellites that are ever usable.
+    pub(super) fn fixed_least(&self, target: Target, groups: &[GroupCopies], at_s: f64) -> u32 {
+        let count = self.fixed_count(target, &self.view(target), Aspect::Served, groups, at_s, 1.0);
+        count.at(0).least().map_or(self.problem.services[target.service].paths, |least| least as u32)
+    }
+}

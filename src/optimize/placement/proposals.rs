@@ -1,0 +1,76 @@
+//! The places that a search tries for one satellite, and the symmetric designs that it may start again from.
+
+use std::f64::consts::{PI, TAU};
+
+use itertools::Itertools;
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use rand_chacha::ChaCha8Rng;
+
+use super::cover::LEAST_SPARE_S;
+use super::family::{Spot, TrackFamily};
+use super::witness::{Reckoning, Sightings};
+use crate::sky::Interval;
+
+/// A move near a place goes from half a turn down to this many powers of ten less.
+const DECADES: f64 = 3.5;
+/// So many tracks are tried for one that passes a place at all.
+const MOST_TRIES: usize = 32;
+
+impl TrackFamily {
+    /// A place near another, at any scale: along its track, across it, along its plane, or all at once.
+    pub fn near(&self, spot: Spot, rng: &mut ChaCha8Rng) -> Spot {
+        let (member, scale_rad) = (self.member(spot), PI * 0.1f64.powf(DECADES * rng.random::<f64>()));
+        let [east_rad, ahead_rad] = [(); 2].map(|()| scale_rad * rng.random_range(-1.0..1.0));
+        if member.tracks.len() == 1 || rng.random_bool(0.3) {
+            return self.allowed(Spot { shift_s: spot.shift_s + ahead_rad / member.orbit.rates().phase_rad_s, ..spot });
+        }
+        let east_rad = if rng.random_bool(0.3) { 0.0 } else { east_rad };
+        self.nearest(
+            self.tracks[spot.track].member,
+            self.node_lon_rad(spot) + east_rad,
+            self.kepler(spot).phase_rad + ahead_rad,
+        )
+    }
+
+    /// A place from which one window begins or ends just outside a gap, or lies somewhere across it. It is on one of the
+    /// `known` places' tracks as often as not.
+    pub fn aimed(
+        &self,
+        passes: &[Sightings],
+        gap: Interval,
+        reckoning: Reckoning,
+        known: &[Spot],
+        rng: &mut ChaCha8Rng,
+    ) -> Option<Spot> {
+        let own = known.choose(rng).filter(|_| rng.random_bool(0.4)).map(|spot| spot.track);
+        let others = std::iter::repeat_with(|| rng.random_range(0..passes.len())).take(MOST_TRIES);
+        let track = own.into_iter().chain(others).find(|&track| !passes[track].pickups.is_empty())?;
+        let (pass, overlap_s) = (passes[track].pickups.choose(rng)?, 2.0 * reckoning.spare_s + LEAST_SPARE_S);
+        let flush_s = [gap.start_s - overlap_s - pass.start_s + reckoning.wait_s, gap.end_s + overlap_s - pass.end_s];
+        let share = [0.0, 1.0, rng.random()][rng.random_range(0..3)];
+        Some(self.on_track(track, flush_s[0] + share * (flush_s[1] - flush_s[0])))
+    }
+
+    /// So many satellites of one orbit: evenly along one track, or in a Walker pattern, at a random longitude and phase.
+    pub fn symmetric(&self, size: usize, rng: &mut ChaCha8Rng) -> Vec<Spot> {
+        let first = self.random_spot(rng);
+        let (index, member) = (self.tracks[first.track].member, self.member(first));
+        if member.tracks.len() == 1 || rng.random_bool(0.25) {
+            return (0..size)
+                .map(|place| self.on_track(first.track, first.shift_s + member.cycle_s * place as f64 / size as f64))
+                .collect();
+        }
+        let choices = (1..=size)
+            .filter(|&planes| size.is_multiple_of(planes) && (planes == 1 || member.node_lon_rad.is_none()))
+            .collect_vec();
+        let planes = choices.choose(rng).copied().unwrap_or(1);
+        let (shift, node_lon_rad, phase_rad) =
+            (rng.random_range(0..planes), self.node_lon_rad(first), self.kepler(first).phase_rad);
+        let place = |(plane, slot): (usize, usize)| {
+            let ahead = (slot * planes + shift * plane) as f64 / size as f64;
+            self.nearest(index, node_lon_rad + TAU * plane as f64 / planes as f64, phase_rad + TAU * ahead)
+        };
+        itertools::iproduct!(0..planes, 0..size / planes).map(place).collect()
+    }
+}

@@ -1,0 +1,130 @@
+//! About what a set of places costs. Launches are priced plane by plane; a design's own price is worked out when it is built.
+
+use super::brief::Brief;
+use super::family::{Member, Spot, TrackFamily};
+use crate::limits;
+use crate::optimize::limit::Bounded;
+use crate::optimize::model::Model;
+use crate::optimize::objective::Objective;
+use crate::problem::{Problem, Vehicle};
+
+pub struct Tariff {
+    /// For each of a family's members.
+    rates: Vec<Rate>,
+    /// For each entry: the fewest and the most satellites.
+    pub counts: Vec<(usize, usize)>,
+    pub most_satellites: usize,
+}
+
+struct Rate {
+    entry: usize,
+    satellite: f64,
+    /// Of each vehicle that reaches it: its price, its load and its planes.
+    launches: Vec<[f64; 3]>,
+}
+
+/// Where launches alone are counted, a satellite still costs this share of one, so that spare seats stay empty.
+const SEAT_SHARE: f64 = 1e-4;
+
+impl Rate {
+    /// A plane pays for whole launches, or for its share of one that it can share.
+    fn plane(&self, satellites: f64) -> f64 {
+        let on = |&[price, load, planes]: &[f64; 3]| {
+            price
+                * if satellites > load / 2.0 {
+                    (satellites / load).ceil()
+                } else {
+                    (satellites / load).max(1.0 / planes)
+                }
+        };
+        satellites * self.satellite
+            + if satellites == 0.0 { 0.0 } else { self.launches.iter().map(on).reduce(f64::min).unwrap_or(0.0) }
+    }
+}
+
+impl Tariff {
+    pub fn new(problem: &Problem, model: &Model, family: &TrackFamily, brief: &Brief) -> Self {
+        let rate = |member: &Member| {
+            let candidate = &problem.candidates[member.candidate];
+            let launch = |vehicle: &Vehicle| {
+                let price = match brief.objective {
+                    Objective::Satellites => None,
+                    Objective::Launches => Some(1.0),
+                    Objective::Cost => Some(vehicle.cost),
+                };
+                Some([price?, problem.launch_load(vehicle, candidate).ok()?.into(), vehicle.planes_per_launch.into()])
+            };
+            let satellite = match brief.objective {
+                Objective::Satellites => 1.0,
+                Objective::Launches => SEAT_SHARE,
+                Objective::Cost => {
+                    (problem.entries[candidate.entry].cost - model.rebate(candidate.entry)).max(f64::MIN_POSITIVE)
+                }
+            };
+            Rate { entry: candidate.entry, satellite, launches: problem.vehicles.iter().filter_map(launch).collect() }
+        };
+        let mut tariff = Self {
+            rates: family.members.iter().map(rate).collect(),
+            counts: vec![(0, usize::MAX); problem.entries.len()],
+            most_satellites: limits::PLACED_SATELLITES,
+        };
+        for limit in &brief.terms.limits {
+            let most = (limit.ceiling() - model.total(brief.base, |column| limit.usage(column))) as usize;
+            match limit.on {
+                Bounded::Entry(entry) if problem.entries[entry].is_placed() => {
+                    tariff.counts[entry] =
+                        (tariff.counts[entry].0.max(limit.least as usize), tariff.counts[entry].1.min(most));
+                }
+                Bounded::Total(Objective::Satellites) => tariff.most_satellites = tariff.most_satellites.min(most),
+                _ => {}
+            }
+        }
+        tariff
+    }
+
+    /// Whether it pays to share a plane.
+    pub fn prices_planes(&self) -> bool {
+        self.rates.iter().any(|rate| !rate.launches.is_empty())
+    }
+
+    fn rate(&self, family: &TrackFamily, spot: Spot) -> &Rate {
+        &self.rates[family.tracks[spot.track].member]
+    }
+
+    pub fn price(&self, family: &TrackFamily, spots: &[Spot]) -> f64 {
+        spots.iter().enumerate().map(|(index, &spot)| self.added_price(family, &spots[..index], spot)).sum()
+    }
+
+    pub fn added_price(&self, family: &TrackFamily, others: &[Spot], spot: Spot) -> f64 {
+        let rate = self.rate(family, spot);
+        let in_plane = if rate.launches.is_empty() {
+            0
+        } else {
+            others.iter().filter(|&&other| family.share_plane(other, spot)).count()
+        } as f64;
+        rate.plane(in_plane + 1.0) - rate.plane(in_plane)
+    }
+
+    /// No satellite adds less.
+    pub fn least_price(&self) -> f64 {
+        self.rates.iter().map(|rate| rate.satellite).fold(f64::INFINITY, f64::min)
+    }
+
+    /// How many satellites the entries still lack.
+    pub fn lacking(&self, family: &TrackFamily, spots: &[Spot]) -> usize {
+        let wanted = self.counts.iter().enumerate().filter(|(_, (least, _))| *least > 0);
+        wanted.map(|(entry, (least, _))| least.saturating_sub(self.in_entry(family, spots, entry))).sum()
+    }
+
+    fn in_entry(&self, family: &TrackFamily, spots: &[Spot], entry: usize) -> usize {
+        spots.iter().filter(|&&spot| self.rate(family, spot).entry == entry).count()
+    }
+
+    /// Whether the limits leave room for one more. An entry that lacks satellites goes first.
+    pub fn admits(&self, family: &TrackFamily, others: &[Spot], spot: Spot) -> bool {
+        let entry = self.rate(family, spot).entry;
+        let (least, most) = self.counts[entry];
+        let own = if (least, most) == (0, usize::MAX) { 0 } else { self.in_entry(family, others, entry) };
+        others.len() < self.most_satellites && own < most && (own < least || self.lacking(family, others) == 0)
+    }
+}

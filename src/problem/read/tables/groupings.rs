@@ -1,0 +1,117 @@
+//! The keys of an `[[orbit]]` that say how its satellites stand to each other.
+
+use crate::limits;
+use crate::orbit::{Formation, PatternKind, Patterns, Phasing, RepeatCycle, Spread};
+use crate::problem::orbits::Grouping;
+use crate::problem::read::keys;
+use crate::problem::read::node::{KeyTable, Node, Read};
+
+const SEARCH_KEYS: [&str; 4] = ["max_satellites", "max_planes", "min_per_plane", "max_per_plane"];
+
+pub fn read(table: KeyTable) -> Read<Grouping> {
+    let planar = ["per_plane", "planes_per_group", "phasing"];
+    table.exclusive("walker", &planar, "a Walker pattern sets the planes and their phasing")?;
+    table.exclusive("streets", &[&planar[..], &["walker"]].concat(), "streets set the planes and their phasing")?;
+    let phasings = [("random", Phasing::Random), ("even", Phasing::Even), ("optimized", Phasing::Chosen)];
+    let phasing = table.optional("phasing", |node| node.choice(&phasings))?.unwrap_or(Phasing::Random);
+    if phasing == Phasing::Chosen {
+        return placed(table);
+    }
+    table.refuse(
+        "node_longitude",
+        "only satellites that are placed keep to a given track",
+        "add phasing = \"optimized\", or give a [[plane]]",
+    )?;
+    if let Some(shell) = table.optional("walker", walker)?.or(table.optional("streets", streets)?) {
+        return Ok(shell);
+    }
+    let Some(last) = planar.iter().filter_map(|key| table.get(key)).next_back() else {
+        return Ok(Grouping::Loose);
+    };
+    let size = |key: &str| Ok(table.optional(key, |node| node.whole(1..=limits::GROUP_SATELLITES))?.unwrap_or(1));
+    let (per_plane, planes): (u32, u32) = (size("per_plane")?, size("planes_per_group")?);
+    let satellites = f64::from(per_plane) * f64::from(planes);
+    limits::at_most(satellites, limits::GROUP_SATELLITES.into(), "satellites in a group", "use smaller groups")
+        .map_err(|error| last.blame(error))?;
+    match phasing {
+        Phasing::Even if table.get("per_plane").is_none() => Err(last.error(
+            "even phasing needs per_plane",
+            "add per_plane, or search the sizes with walker = { max_satellites = 24 }",
+        )),
+        Phasing::Random if table.get("per_plane").is_none() && planes == 1 => Ok(Grouping::Loose),
+        phasing => Ok(Grouping::Fixed(Formation { planes, per_plane, phasing })),
+    }
+}
+
+fn walker(node: &Node) -> Read<Grouping> {
+    let fixed = |pattern: &Node, spread| pattern.parsed(|text| Formation::walker(text, spread)).map(Grouping::Fixed);
+    if !node.is_table() {
+        return fixed(node, Spread::Delta);
+    }
+    let table = node.table(keys::WALKER)?;
+    table.exclusive("pattern", &SEARCH_KEYS, "one fixes the pattern and the other searches for it")?;
+    let is_star = table.optional("star", Node::flag)? == Some(true);
+    if SEARCH_KEYS.iter().any(|key| table.get(key).is_some()) {
+        return search(table, if is_star { PatternKind::DeltasAndStars } else { PatternKind::Deltas });
+    }
+    fixed(table.required("pattern", "\"24/3/1\"")?, if is_star { Spread::Star } else { Spread::Delta })
+}
+
+fn streets(node: &Node) -> Read<Grouping> {
+    let table = node.table(keys::STREETS)?;
+    for key in ["planes", "per_plane", "spacing"] {
+        table.exclusive(key, &SEARCH_KEYS, "one fixes the streets and the other searches for them")?;
+    }
+    if SEARCH_KEYS.iter().any(|key| table.get(key).is_some()) {
+        return search(table, PatternKind::Streets);
+    }
+    let count = |key: &str, example: &str| table.required(key, example)?.whole(1..=limits::GROUP_SATELLITES);
+    let (planes, per_plane) = (count("planes", "6, or search with max_satellites = 100")?, count("per_plane", "11")?);
+    let spacing_deg = table.required("spacing", "31.6")?.angle_deg(0.0..=180.0)?;
+    Formation::streets(planes, per_plane, spacing_deg).map(Grouping::Fixed).map_err(|error| node.blame(error))
+}
+
+fn search(table: KeyTable, kind: PatternKind) -> Read<Grouping> {
+    let count = |node: &Node| node.whole(1..=limits::SEARCHED_SATELLITES);
+    let patterns = Patterns {
+        kind,
+        most: count(table.required("max_satellites", "100")?)?,
+        most_planes: table.optional("max_planes", count)?,
+        least_per_plane: table.optional("min_per_plane", count)?,
+        most_per_plane: table.optional("max_per_plane", count)?,
+    };
+    if (1..=patterns.most).all(|total| patterns.layouts(total).next().is_none()) {
+        return Err(table.node.error(
+            "no pattern keeps to these limits",
+            "raise max_satellites, max_planes or max_per_plane, or lower min_per_plane",
+        ));
+    }
+    Ok(Grouping::Search(patterns))
+}
+
+fn placed(table: KeyTable) -> Read<Grouping> {
+    table.exclusive("phasing", &["per_plane", "planes_per_group"], "optimized phasing chooses the planes")?;
+    table.refuse(
+        "flying",
+        "satellites that fly already cannot be placed",
+        "give them as a [[plane]] or a [[fleet]]",
+    )?;
+    if table.get("repeat").is_none() {
+        table.refuse(
+            "phasing",
+            "only satellites on a repeating track can be placed",
+            "give a repeat, such as \"15/1\", in place of the heights",
+        )?;
+    }
+    let check = |item: &Node| {
+        let days = item.parsed(RepeatCycle::parse)?.in_lowest_terms().1;
+        limits::at_most(
+            days.into(),
+            limits::PLACED_CYCLE_DAYS.into(),
+            "days in the cycle of placed satellites",
+            "use a shorter repeat",
+        )
+        .map_err(|error| item.blame(error))
+    };
+    table.optional("repeat", |node| node.each(check)).map(|_| Grouping::Placed)
+}

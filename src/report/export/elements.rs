@@ -1,0 +1,28 @@
+//! The mean elements of designed satellites, as CSV.
+
+use std::io::{self, Write};
+
+use serde_json::json;
+
+use crate::orbit::Kepler;
+use crate::report::csv;
+use crate::study::products::sample::SampleDeployment;
+use crate::time::iso_instant;
+
+pub fn write(out: &mut dyn Write, sample: &SampleDeployment) -> io::Result<()> {
+    let degrees = |angle_rad: f64| angle_rad.to_degrees().rem_euclid(360.0) % 360.0;
+    let record = |(index, kepler): (usize, &Kepler)| {
+        csv::record(&json!({
+            "name": sample.names[index],
+            "orbit": sample.classes[index],
+            "epoch": iso_instant(sample.problem.simulation.start),
+            "semi_major_km": kepler.orbit.semi_major_km,
+            "eccentricity": kepler.orbit.eccentricity,
+            "inclination_deg": kepler.orbit.inclination_rad.to_degrees(),
+            "node_deg": degrees(kepler.node_rad),
+            "arg_of_perigee_deg": degrees(kepler.perigee_rad),
+            "mean_anomaly_deg": degrees(kepler.phase_rad),
+        }))
+    };
+    csv::write_all(out, sample.keplers().map(record).collect(), &[])
+}

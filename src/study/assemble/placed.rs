@@ -1,0 +1,58 @@
+//! What a report says of satellites whose places were chosen.
+
+use itertools::Itertools;
+
+use super::figures::tidy;
+use crate::design::Purchase;
+use crate::earth::sidereal_angle_rad;
+use crate::orbit::Kepler;
+use crate::problem::Problem;
+use crate::study::results::PlacedSatellite;
+use crate::text::counted;
+use crate::time::iso_instant;
+use crate::units::wrapped_lon_deg;
+
+/// With so many planes for each satellite or more, nearly every one needs a launch or a plane change of its own.
+const MANY_PLANES: f64 = 0.7;
+
+pub fn placements(problem: &Problem, purchases: &[Purchase]) -> Vec<PlacedSatellite> {
+    let start = problem.simulation.start;
+    let degrees = |angle_rad: f64| (angle_rad.to_degrees() * 1e6).round().rem_euclid(360e6) / 1e6;
+    let of = |purchase: &Purchase| {
+        let entry = |kepler: Kepler| PlacedSatellite {
+            orbit: purchase.option.orbit_name(problem),
+            epoch: iso_instant(start),
+            node_deg: degrees(kepler.node_rad),
+            mean_anomaly_deg: degrees(kepler.phase_rad),
+            node_longitude_deg: tidy(wrapped_lon_deg(degrees(
+                kepler.node_rad - sidereal_angle_rad(start) - kepler.orbit.node_lon_on_track_rad(0.0, kepler.phase_rad),
+            ))),
+        };
+        (0..purchase.copies).flat_map(|_| purchase.option.keplers(problem)).map(entry).collect_vec()
+    };
+    purchases.iter().flat_map(of).collect()
+}
+
+pub fn placement_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String> {
+    let placed = || purchases.iter().map(|purchase| &purchase.option).filter(|option| option.is_placed());
+    let slots = || placed().flat_map(|option| option.slots.iter().map(|slot| (option.candidate, *slot))).unique();
+    let (satellites, planes) =
+        (slots().count(), slots().unique_by(|(candidate, slot)| (*candidate, slot.node_deg().to_bits())).count());
+    let mut notes = Vec::new();
+    if planes > 2 && planes as f64 >= MANY_PLANES * satellites as f64 {
+        let price = if problem.vehicles.is_empty() {
+            "add a [[vehicle]] to price that, and the search will share planes where it pays"
+        } else {
+            "the launches are priced for that"
+        };
+        notes.push(format!(
+            "the {satellites} placed satellites need {}, and a launch usually fills only one; {price}",
+            counted(planes, "plane")
+        ));
+    }
+    let days_s = placed().map(|option| problem.candidates[option.candidate].orbit.nodal_day_s()).minmax().into_option();
+    if let Some((shortest_s, longest_s)) = days_s.filter(|(shortest_s, longest_s)| longest_s - shortest_s > 0.01) {
+        notes.push(format!("the placed tracks slip against each other by {:.1} s a day; past the simulation's window, station keeping must hold them in step", longest_s - shortest_s));
+    }
+    notes
+}
