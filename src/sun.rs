@@ -2,22 +2,33 @@
 
 use chrono::NaiveDateTime;
 
-use crate::earth::{days_since_j2000, sidereal_angle_after_days_rad};
-use crate::numeric::Vector;
+use crate::earth::{SPIN_RAD_S, days_since_j2000, sidereal_angle_after_days_rad};
+use crate::numeric::{Vector, minus};
+use crate::time::DAY_S;
 
-/// The Sun's direction from the Earth's centre, in the frame that turns with the Earth.
+/// The Sun's direction from the Earth's centre through one day, in the frame that turns with the Earth.
 pub struct Sun {
-    start_days: f64,
+    /// Among the stars, as a parabola in the part of the day that has gone. That is good to 1e-7.
+    terms: [Vector; 3],
+    first_sidereal_rad: f64,
 }
 
 impl Sun {
-    pub fn new(start: NaiveDateTime) -> Self {
-        Self { start_days: days_since_j2000(start) }
+    /// For the day that begins so many days after an instant.
+    pub fn through_day(start: NaiveDateTime, day: f64) -> Self {
+        let days = days_since_j2000(start) + day;
+        let [first, middle, last] = [0.0, 0.5, 1.0].map(|part| among_the_stars(days + part));
+        let bend: Vector = std::array::from_fn(|axis| 2.0 * (first[axis] + last[axis]) - 4.0 * middle[axis]);
+        Self {
+            terms: [first, minus(minus(last, first), bend), bend],
+            first_sidereal_rad: sidereal_angle_after_days_rad(days),
+        }
     }
 
-    pub fn direction(&self, days_on: f64) -> Vector {
-        let days = self.start_days + days_on;
-        let ([x, y, z], (sin, cos)) = (among_the_stars(days), sidereal_angle_after_days_rad(days).sin_cos());
+    pub fn direction(&self, part: f64) -> Vector {
+        let [first, slope, bend] = self.terms;
+        let [x, y, z]: Vector = std::array::from_fn(|axis| first[axis] + part * (slope[axis] + part * bend[axis]));
+        let (sin, cos) = (self.first_sidereal_rad + SPIN_RAD_S * DAY_S * part).sin_cos();
         [x * cos + y * sin, y * cos - x * sin, z]
     }
 }

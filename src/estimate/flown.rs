@@ -16,8 +16,9 @@ use super::groups::fixed::{self, Measured, Watch};
 use super::groups::odds::{Batch, Odds};
 use super::moments::ByMoment;
 use crate::design::Flying;
+use crate::earth::Point;
 use crate::orbit::{Clock, Motion};
-use crate::problem::{Problem, Target};
+use crate::problem::{Problem, Region, Target};
 use crate::view::View;
 
 /// So many share each propagation of the satellites; more would only take memory and leave a core idle.
@@ -154,6 +155,44 @@ impl Estimator<'_> {
             measured
         };
         targets.iter().zip(measured).map(keep).collect()
+    }
+
+    /// Of some points of a region, one at which these satellites alone leave about the longest wait, up to `wait_s`.
+    pub(super) fn longest_waiting(
+        &self,
+        service: usize,
+        region: &Region,
+        groups: &[GroupCopies],
+        wait_s: f64,
+        at_s: f64,
+    ) -> Option<Point> {
+        const TRIED: usize = 60;
+        const HALVINGS: usize = 7;
+        let (simulation, mut points) =
+            (&self.problem.simulation, self.has_flown(groups).then(|| region.spread_from(region.middle(), TRIED))?);
+        let (satellites, mut passed_s, mut kept_s) = (self.motions_for_flight(2 * TRIED, groups, at_s), 0.0, wait_s);
+        for _ in 0..HALVINGS {
+            let tried_s = f64::midpoint(passed_s, kept_s);
+            let watch = |&point: &Point| Watch {
+                wait_s: Some(tried_s),
+                ..Watch::of(self.problem, service, self.view(Target { service, point: Some(point) }))
+            };
+            let measured = fixed::measure(
+                &satellites,
+                None,
+                Clock::new(simulation.start),
+                simulation.duration_s,
+                &points.iter().map(watch).collect_vec(),
+            );
+            let waiting = points
+                .iter()
+                .zip(measured)
+                .filter(|(_, own)| own.count(Aspect::Served).share_of(0) > 0.0)
+                .map(|(&point, _)| point)
+                .collect_vec();
+            if waiting.is_empty() { kept_s = tried_s } else { (points, passed_s) = (waiting, tried_s) }
+        }
+        points.first().copied()
     }
 
     /// Takes a measurement that was made elsewhere, of the given satellites in service `at_s`.

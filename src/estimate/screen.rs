@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 
 use super::aspect::Aspect;
 use super::copies::GroupCopies;
+use super::count::Count;
 use super::estimator::Estimator;
 use super::geometry::chain::still;
 use super::geometry::plane::{Narrowing, Tilted};
@@ -16,12 +17,14 @@ use crate::orbit::{Formation, Orbit};
 use crate::problem::Target;
 use crate::view::View;
 
-/// Continuous coverage is tried at so many pairs of a place and a node, and at so many more for each place that has failed.
-const USUAL_WITNESSES: usize = 3000;
-const LEARNT_WITNESSES: usize = 48;
+/// Continuous coverage is first tried at so many pairs of a place and a node: over a region, and at a single place.
+const POSES: (usize, usize) = (1000, 200);
 /// The first of those are at the places of a region that are furthest apart.
-const SPREAD_WITNESSES: usize = 16;
-/// Any other need is tried at no more than so many places, the latest first.
+const SPREAD_POSES: usize = 16;
+/// An outage is first sampled at so many nodes. That is smooth, so a mean of twice what is allowed, and of one more node
+/// that is out for half the time, rules a shell out.
+const SAMPLED_NODES: usize = 256;
+/// Then each need is tried in full at no more than so many places that have failed, the latest first.
 const MOST_PLACES: usize = 24;
 
 pub struct ShellScreen<'e> {
@@ -36,7 +39,7 @@ struct FailedService {
     at_s: f64,
     places: VecDeque<Target>,
     /// Where it must never be out, even for a moment.
-    witnesses: Vec<Pose>,
+    poses: Vec<Pose>,
 }
 
 struct Pose {
@@ -53,19 +56,20 @@ impl<'e> ShellScreen<'e> {
     }
 
     pub fn learn(&mut self, check: usize, target: Target, at_s: f64) {
-        let index = self.watched.iter().position(|each| each.check == check).unwrap_or_else(|| {
-            let witnesses = self.witnesses(&self.usual_places(target), at_s, 0);
-            self.watched.push(FailedService { check, at_s, places: VecDeque::new(), witnesses });
-            self.watched.len() - 1
-        });
-        let more = self.witnesses(&[target; LEARNT_WITNESSES], at_s, self.watched[index].witnesses.len());
-        let FailedService { places, witnesses, .. } = &mut self.watched[index];
-        // Most shells fail at once anywhere, so the widely spread witnesses stay first.
-        let early = witnesses.len().min(4 * SPREAD_WITNESSES);
-        witnesses.splice(early..early, more);
-        places.retain(|known| *known != target);
-        places.push_front(target);
-        places.truncate(MOST_PLACES);
+        let known = self.watched.iter().position(|each| each.check == check);
+        let mut service = match known {
+            Some(index) => self.watched.remove(index),
+            None => FailedService {
+                check,
+                at_s,
+                places: VecDeque::new(),
+                poses: self.poses(&self.usual_places(target), at_s),
+            },
+        };
+        service.places.retain(|known| *known != target);
+        service.places.push_front(target);
+        service.places.truncate(MOST_PLACES);
+        self.watched.insert(0, service);
     }
 
     fn usual_places(&self, target: Target) -> Vec<Target> {
@@ -73,21 +77,21 @@ impl<'e> ShellScreen<'e> {
         let Some(region) =
             problem.services[target.service].region.as_ref().filter(|_| !problem.has_flying_satellites())
         else {
-            return vec![target; 4 * LEARNT_WITNESSES];
+            return vec![target; POSES.1];
         };
-        let scattered = (0..USUAL_WITNESSES)
-            .map(|index| region.grid[(even_point(index)[2] * region.grid.len() as f64) as usize].point);
-        let points = region.spread_from(region.middle(), SPREAD_WITNESSES).into_iter().chain(scattered);
+        let scattered =
+            (0..POSES.0).map(|index| region.grid[(even_point(index)[2] * region.grid.len() as f64) as usize].point);
+        let points = region.spread_from(region.middle(), SPREAD_POSES).into_iter().chain(scattered);
         points.map(|point| Target { point: Some(point), ..target }).collect()
     }
 
     /// None for a service that can wait.
-    fn witnesses(&self, targets: &[Target], at_s: f64, first: usize) -> Vec<Pose> {
+    fn poses(&self, targets: &[Target], at_s: f64) -> Vec<Pose> {
         let (estimator, service) = (self.estimator, &self.estimator.problem.services[targets[0].service]);
         let given =
             if estimator.problem.has_flying_satellites() { estimator.always_given(targets[0], &[], at_s) } else { 0 };
-        let witness = |(index, &target): (usize, &Target)| {
-            let [node_rad, perigee_rad, _] = even_point(first + index).map(|share| TAU * share);
+        let pose = |(index, &target): (usize, &Target)| {
+            let [node_rad, perigee_rad, _] = even_point(index).map(|share| TAU * share);
             Pose {
                 view: estimator.view(target),
                 node_rad,
@@ -95,25 +99,47 @@ impl<'e> ShellScreen<'e> {
                 needed: service.paths.saturating_sub(given) as usize,
             }
         };
-        targets.iter().enumerate().filter(|_| service.max_wait_s.is_none()).map(witness).collect()
+        targets.iter().enumerate().filter(|_| service.max_wait_s.is_none()).map(pose).collect()
     }
 
     /// Keeps the shells that may meet every service. They must differ in phasing or spacing alone. `allowed` gives a check's outage.
-    pub fn retain(&self, candidate: usize, shells: &mut Vec<Formation>, allowed: impl Fn(usize) -> f64) {
-        for watched in &self.watched {
+    /// Shells that have passed before need only the `latest` lesson.
+    pub fn retain(&self, candidate: usize, shells: &mut Vec<Formation>, latest: bool, allowed: impl Fn(usize) -> f64) {
+        let taken = if latest { 1 } else { usize::MAX };
+        for watched in self.watched.iter().take(taken) {
             let allowed = allowed(watched.check);
-            for witness in watched.witnesses.iter().filter(|_| allowed == 0.0) {
+            for pose in watched.poses.iter().filter(|_| allowed == 0.0 && (!latest || watched.places.len() == 1)) {
                 if shells.is_empty() {
                     return;
                 }
-                witness.retain(&self.estimator.problem.candidates[candidate].orbit, shells);
+                pose.retain(&self.estimator.problem.candidates[candidate].orbit, shells, |histogram| {
+                    histogram.least() >= pose.needed
+                });
             }
-            for &target in &watched.places {
+            for &target in watched.places.iter().take(taken) {
                 if shells.is_empty() || self.estimator.meter.must_give_up() {
                     return;
                 }
                 self.retain_at(target, watched.at_s, candidate, shells, allowed);
             }
+        }
+    }
+
+    fn retain_unless_clearly_out(&self, target: Target, candidate: usize, shells: &mut Vec<Formation>, allowed: f64) {
+        let (problem, mut outages) = (self.estimator.problem, vec![0.0; shells.len()]);
+        let (service, tolerated) = (&problem.services[target.service], 2.0 * allowed * SAMPLED_NODES as f64 + 0.5);
+        let mut pose = Pose { view: self.estimator.view(target), node_rad: 0.0, perigee_rad: 0.0, needed: 0 };
+        for index in 0..SAMPLED_NODES {
+            [pose.node_rad, pose.perigee_rad, _] = even_point(index).map(|share| TAU * share);
+            let (mut before, mut kept) = (std::mem::take(&mut outages).into_iter(), Vec::new());
+            pose.retain(&problem.candidates[candidate].orbit, shells, |histogram| {
+                let mut count = Count::default();
+                histogram.add_to(&mut count, 1.0, |_| ());
+                let outage = before.next().unwrap_or(0.0) + service.outage(&count.share);
+                kept.extend((outage <= tolerated).then_some(outage));
+                outage <= tolerated
+            });
+            outages = kept;
         }
     }
 
@@ -142,12 +168,15 @@ impl<'e> ShellScreen<'e> {
             });
         }
         if allowed > 0.0 {
+            if is_alone && service.max_wait_s.is_none() {
+                self.retain_unless_clearly_out(target, candidate, shells, allowed);
+            }
             shells.retain(|&formation| {
                 let option = GroupOption::unlaunched(candidate, formation);
                 service.outage(&viewpoint.design(&[GroupCopies::new(&option, Timing::default(), 1.0)], at_s).share)
                     <= allowed
             });
-        } else if service.max_wait_s.is_some() {
+        } else if service.dop_limits.is_none() {
             let given = estimator.always_given(target, &[], at_s);
             shells.retain(|&formation| {
                 given + viewpoint.least(&GroupOption::unlaunched(candidate, formation), &(0..0), 1.0, 0.0).possible
@@ -158,10 +187,11 @@ impl<'e> ShellScreen<'e> {
 }
 
 impl Pose {
-    /// The planes' arcs are shared by all the phasings.
-    fn retain(&self, orbit: &Orbit, shells: &mut Vec<Formation>) {
+    /// `is_kept` gets each shell's planes, and must empty the histogram. Their arcs are shared by all the phasings.
+    fn retain(&self, orbit: &Orbit, shells: &mut Vec<Formation>, mut is_kept: impl FnMut(&mut PhaseHistogram) -> bool) {
+        let Some(per_plane) = shells.first().map(|shell| shell.per_plane) else { return };
         let held = Orbit { perigee_argument_rad: orbit.perigee_argument_rad.or(Some(self.perigee_rad)), ..*orbit };
-        let (tilted, mut histogram) = (Tilted::new(&held), PhaseHistogram::new(shells[0].per_plane, None, &(0..0)));
+        let (tilted, mut histogram) = (Tilted::new(&held), PhaseHistogram::new(per_plane, None, &(0..0)));
         let (mut node_step_rad, mut in_view) = (f64::NAN, Vec::new());
         shells.retain(|shell| {
             if shell.node_step_rad() != node_step_rad {
@@ -183,7 +213,7 @@ impl Pose {
             in_view.iter().for_each(|(plane, stretches)| {
                 histogram.add_plane(*plane, shell.phase_step_rad() * *plane as f64, stretches.iter().copied())
             });
-            histogram.least() >= self.needed
+            is_kept(&mut histogram)
         });
     }
 }

@@ -31,6 +31,16 @@ impl Terms {
         }
     }
 
+    /// A plan's terms as one check for each service, at its strictest, and without limits.
+    pub fn by_service(&self, problem: &Problem, model: &Model) -> Self {
+        let (mut checks, mut allowed) = (vec![false; problem.services.len()], vec![1.0f64; problem.services.len()]);
+        for (index, check) in model.checks.iter().enumerate().filter(|(index, _)| self.checks[*index]) {
+            (checks[check.service], allowed[check.service]) =
+                (true, allowed[check.service].min(self.allowance(index).outage));
+        }
+        Self { checks, limits: Vec::new(), allowed, level: 0.0, outage_stretch: self.outage_stretch }
+    }
+
     pub fn allowance(&self, check: usize) -> Allowance {
         let allowed = self.allowed[check];
         let outage =

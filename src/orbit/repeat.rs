@@ -33,7 +33,7 @@ impl RepeatCycle {
         (MU_KM3_S2 / (SPIN_RAD_S * self.revolutions_per_day()).powi(2)).cbrt()
     }
 
-    pub(super) fn revolutions_per_day(self) -> f64 {
+    pub fn revolutions_per_day(self) -> f64 {
         f64::from(self.revolutions) / f64::from(self.days)
     }
 }

@@ -1,13 +1,14 @@
 //! Access intervals of many satellites for many views, sharing the work of sites that views have in common.
 
 use std::borrow::Cow;
+use std::cell::LazyCell;
 use std::collections::HashMap;
 
 use rayon::prelude::*;
 
 use super::intervals::{Interval, intersection};
 use super::passes::PassFinder;
-use super::sunlight::sunlit;
+use super::sunlight::SunDays;
 use super::track::{Envelope, STENCIL, Track};
 use crate::numeric::with_widest_instructions;
 use crate::orbit::{Clock, Motion};
@@ -54,7 +55,8 @@ impl AccessCalculator {
         let (mut track, mut finder, mut passes) =
             (Track::default(), PassFinder::default(), vec![Vec::new(); self.sites.len()]);
         let with_sun = self.sites.iter().enumerate().filter(|(_, site)| site.sun_elevations_deg.is_some());
-        let lit: Vec<_> = with_sun.map(|(index, site)| (index, sunlit([site], clock, span))).collect();
+        let days = LazyCell::new(|| SunDays::over(clock, span));
+        let lit: Vec<_> = with_sun.map(|(index, site)| (index, days.sunlit(site))).collect();
         for (satellite, motion) in (0..).zip(satellites) {
             let aloft = Interval::new(span.start_s, span.end_s.min(motion.end_s()));
             if aloft.length_s() == 0.0 {

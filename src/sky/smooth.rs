@@ -3,7 +3,7 @@
 use super::crossings::{Crossings, ROOT_TOLERANCE_S};
 use super::intervals::{Interval, append};
 use super::track::Envelope;
-use crate::numeric::{Vector, bracketed_root, minus, norm};
+use crate::numeric::{Vector, minus, norm};
 use crate::view::{Observer, PathBounds, Smooth};
 
 pub struct SmoothEdges<'a, S: ?Sized, P> {
@@ -32,6 +32,30 @@ impl<S: Smooth + ?Sized, P: Fn(f64) -> Vector> SmoothEdges<'_, S, P> {
         }
     }
 
+    /// Secants, kept inside their bracket, until the curvature shows the next to be near enough.
+    fn edge_s(&self, mut early: Probe, mut late: Probe, bend_per_s2: f64) -> f64 {
+        // Halving alone would reach the tolerance in half as many.
+        const MOST_STEPS: usize = 60;
+        let (mut older, mut newer) = (early, late);
+        for _ in 0..MOST_STEPS {
+            let slope = (newer.margin - older.margin) / (newer.time_s - older.time_s);
+            let next_s = newer.time_s - newer.margin / slope;
+            let is_inside = (early.time_s..=late.time_s).contains(&next_s);
+            if is_inside
+                && bend_per_s2 * ((next_s - older.time_s) * (next_s - newer.time_s)).abs()
+                    < 2.0 * ROOT_TOLERANCE_S * slope.abs()
+            {
+                return next_s;
+            }
+            if late.time_s - early.time_s < ROOT_TOLERANCE_S {
+                break;
+            }
+            (older, newer) = (newer, self.probe(if is_inside { next_s } else { early.time_s.midpoint(late.time_s) }));
+            *if (newer.margin >= 0.0) == (early.margin >= 0.0) { &mut early } else { &mut late } = newer;
+        }
+        early.time_s.midpoint(late.time_s)
+    }
+
     pub fn keep_inside(&self, from: Probe, to: Probe, kept: &mut Vec<Interval>) {
         let (envelope, length_s) = (self.envelope, to.time_s - from.time_s);
         let nearest_km = (from.range_km + to.range_km - envelope.speed_km_s * length_s) / 2.0;
@@ -45,8 +69,7 @@ impl<S: Smooth + ?Sized, P: Fn(f64) -> Vector> SmoothEdges<'_, S, P> {
             Crossings::None if from.margin >= 0.0 => append(kept, Interval::new(from.time_s, to.time_s)),
             Crossings::None => {}
             Crossings::One => {
-                let [before, after] = [from, to].map(|end| (end.time_s, end.margin));
-                let edge_s = bracketed_root(&|time_s| self.probe(time_s).margin, before, after, ROOT_TOLERANCE_S);
+                let edge_s = self.edge_s(from, to, bend_per_s2);
                 append(
                     kept,
                     if from.margin >= 0.0 {

@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::phase_histogram::PhaseHistogram;
 use crate::estimate::geometry::arcs::{self, Arc, Arcs};
 use crate::estimate::geometry::chain::{Stretch, still};
-use crate::estimate::geometry::plane::{Narrowing, look_work, phases_in_view, sees_slot};
+use crate::estimate::geometry::plane::{Narrowing, Tilted, look_work, phases_in_view, sees_slot};
 use crate::estimate::meter::Meter;
 use crate::numeric::OFF_CENTRE;
 use crate::orbit::{Formation, Orbit, Phasing, Placement};
@@ -22,6 +22,8 @@ const FINEST_RAD: f64 = 1e-6;
 const MOST_CELLS: usize = 4000;
 /// A random perigee gives the cells a second side to split.
 const MOST_CELLS_WITH_PERIGEE: usize = 4 * MOST_CELLS;
+/// The cutoff is looked at once in so many.
+const CELLS_BETWEEN_LOOKS: usize = 8;
 /// A wait is first cut into so many parts, and no more than so many are halved at a time.
 const FIRST_WAIT_PARTS: u32 = 4;
 const MOST_WAIT_PARTS: usize = 512;
@@ -117,12 +119,14 @@ impl ContinuityProof<'_> {
             perigee,
         }]);
         while let Some(cell) = cells.pop_front().filter(|_| least.possible > 0) {
-            if self.meter.must_give_up() {
+            if seen % CELLS_BETWEEN_LOOKS == 0 && self.meter.must_give_up() {
                 return Least { shown: 0, ..least };
             }
             seen += 1;
-            least.possible = least.possible.min(self.fewest(cell, Claim::AtCentre, &mut looks));
-            let sure = if least.possible == 0 { 0 } else { self.fewest(cell, Claim::Everywhere, &mut looks) };
+            let sure = self.fewest(cell, Claim::Everywhere, &mut looks);
+            if sure < least.possible {
+                least.possible = least.possible.min(self.fewest(cell, Claim::AtCentre, &mut looks));
+            }
             if sure >= least.possible {
                 continue;
             }
@@ -141,15 +145,24 @@ impl ContinuityProof<'_> {
     fn fewest(&self, cell: AngleCell, claim: Claim, looks: &mut usize) -> u32 {
         let Formation { planes, per_plane, phasing } = self.formation;
         let (mut histogram, mut total) = (PhaseHistogram::new(per_plane, None, self.missing), 0);
+        let held = Orbit { perigee_argument_rad: Some(cell.perigee.centre_rad), ..*self.orbit };
+        let (tilted, narrowing) = (Tilted::new(&held), self.narrowing(cell, claim, [0.0; 2]));
+        let mut usable = |east_rad: f64| match self.wait_s {
+            Some(wait_s) => self.usable_within(wait_s, cell, east_rad, claim, looks),
+            None => {
+                *looks += 1;
+                tilted.phases_in_view(self.view, cell.node.centre_rad + east_rad, narrowing)
+            }
+        };
         if let Some(places_rad) = self.places_rad {
             for plane in places_rad.chunk_by(|a, b| a[0] == b[0]) {
-                let stretches = still(self.usable(cell, plane[0][0], claim, looks));
+                let stretches = still(usable(plane[0][0]));
                 plane.iter().for_each(|&[_, phase_rad]| histogram.add_plane(0, phase_rad, stretches.iter().copied()));
             }
             return histogram.least() as u32;
         }
         for plane in 0..planes as usize {
-            let arcs = self.usable(cell, self.formation.node_step_rad() * plane as f64, claim, looks);
+            let arcs = usable(self.formation.node_step_rad() * plane as f64);
             let stretches = arcs.iter().map(|&arc| Stretch { arc, crossing_rad_s: [0.0; 2] });
             match phasing {
                 Phasing::Random if !arcs.first().is_some_and(Arc::is_full) => {}
@@ -163,23 +176,31 @@ impl ContinuityProof<'_> {
         total + histogram.least() as u32
     }
 
+    /// With so much more for the node and for the perigee.
+    fn narrowing(&self, AngleCell { node, perigee }: AngleCell, claim: Claim, more_rad: [f64; 2]) -> Narrowing {
+        let half_rad = |span: Span| if claim == Claim::Everywhere { span.half_rad } else { 0.0 };
+        Narrowing {
+            turn_rad: half_rad(node) + more_rad[0],
+            perigee_rad: half_rad(perigee) + more_rad[1],
+            roam_rad: self.roam_rad,
+        }
+    }
+
     /// For the plane whose node lies `east_rad` from the first.
-    fn usable(&self, AngleCell { node, perigee }: AngleCell, east_rad: f64, claim: Claim, looks: &mut usize) -> Arcs {
-        let rates = self.orbit.rates();
+    fn usable_within(&self, wait_s: f64, cell: AngleCell, east_rad: f64, claim: Claim, looks: &mut usize) -> Arcs {
+        let (rates, AngleCell { node, perigee }) = (self.orbit.rates(), cell);
         // The satellite is in view all through `later_s` ± `either_way_s`, or at some time in it if that is negative.
-        let mut in_view = |later_s: f64, either_way_s: f64| {
+        let in_view = |later_s: f64, either_way_s: f64| {
             *looks += 1;
-            let narrowed = |span: Span, rad_s: f64| if claim == Claim::Everywhere { span.half_rad } else { 0.0 } + rad_s.abs() * either_way_s;
-            let narrowing = Narrowing {
-                turn_rad: narrowed(node, rates.ground_rad_s()),
-                perigee_rad: narrowed(perigee, rates.perigee_rad_s),
-                roam_rad: self.roam_rad,
-            };
+            let narrowing = self.narrowing(
+                cell,
+                claim,
+                [rates.ground_rad_s(), rates.perigee_rad_s].map(|rad_s| rad_s.abs() * either_way_s),
+            );
             let held =
                 Orbit { perigee_argument_rad: Some(perigee.centre_rad + rates.perigee_rad_s * later_s), ..*self.orbit };
             phases_in_view(self.view, &held, node.centre_rad + east_rad - rates.ground_rad_s() * later_s, narrowing)
         };
-        let Some(wait_s) = self.wait_s else { return in_view(0.0, 0.0) };
         let shortest_s = 2.0 * node.half_rad / rates.ground_rad_s();
         let [surely, perhaps] = within_wait(wait_s, shortest_s, rates.phase_rad_s, in_view);
         if claim == Claim::Everywhere { surely } else { perhaps }

@@ -9,9 +9,9 @@ use crate::estimate::geometry::chain::{NodeSweep, Stretch};
 use crate::orbit::{Formation, Phasing};
 
 /// A sweep's length must be a multiple of this, so that every plane falls on one of its longitudes. Those of streets fall
-/// within a few thousandths of a degree of one.
+/// within about a hundredth of a degree of one.
 pub fn node_divisions(formation: Formation) -> u32 {
-    const FOR_STREETS: RangeInclusive<u32> = 256..=512;
+    const FOR_STREETS: RangeInclusive<u32> = 128..=256;
     let Some(spacing_deg) = formation.spacing_deg() else {
         return formation.planes * if formation.has_seam() { 2 } else { 1 };
     };

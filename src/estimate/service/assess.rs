@@ -280,8 +280,9 @@ impl Estimator<'_> {
     /// that has a satellite in view least often, since that tends to wait longest.
     fn least_covered(&self, service: usize, region: &Region, groups: &[GroupCopies], at_s: f64) -> Point {
         const TRIED: usize = 12;
-        if self.problem.services[service].max_wait_s.is_none() {
-            return region.middle();
+        let Some(wait_s) = self.problem.services[service].max_wait_s else { return region.middle() };
+        if let Some(point) = self.longest_waiting(service, region, groups, wait_s, at_s) {
+            return point;
         }
         let outage = |point: Point| {
             (

@@ -19,7 +19,8 @@ use crate::optimize::program::{Constraint, Effort, Numbers, Program};
 use crate::optimize::relaxation::Relaxation;
 use crate::optimize::terms::Terms;
 use crate::orbit::Formation;
-use crate::problem::Problem;
+use crate::problem::{Problem, Schedule};
+use crate::time::YEAR_S;
 use crate::{limits, sky};
 
 /// Neighbouring tracks are merged into the best of them at each place, until there are no more than so many.
@@ -44,9 +45,8 @@ impl Relaxation<'_> {
         objective: Objective,
     ) -> Result<f64, Error> {
         let problem = self.estimator.problem;
-        // What one date's launches must give says little of a plan's cost.
-        if self.model.schedule.is_some() {
-            return Ok(0.0);
+        if let Some(schedule) = &self.model.schedule {
+            return self.plan_bound(schedule, candidates, terms, objective);
         }
         let asks = Ask::of_each(problem, &self.model, terms, terms.level, false);
         let places = Places::new(
@@ -108,6 +108,28 @@ impl Relaxation<'_> {
             offers.iter().all(|offer| self.model.least_price_each(problem, offer.candidate, objective).fract() == 0.0)
                 && problem.vehicles.is_empty();
         Ok(if is_whole || objective != Objective::Cost { (bound - 1e-6).ceil() } else { bound })
+    }
+
+    /// A plan must buy at least what would do if no satellite were ever older than a step, and all were paid for last.
+    fn plan_bound(
+        &self,
+        schedule: &Schedule,
+        candidates: &[usize],
+        terms: &Terms,
+        objective: Objective,
+    ) -> Result<f64, Error> {
+        let problem = self.estimator.problem;
+        // What flies already helps more in some steps than in others.
+        if problem.has_flying_satellites() {
+            return Ok(0.0);
+        }
+        let youngest_s = (0..schedule.steps())
+            .map(|step| schedule.elapsed_s(step + 1) - schedule.elapsed_s(step))
+            .fold(f64::INFINITY, f64::min);
+        let mut at_once = self.for_model(self.estimator, self.model.bare(problem, youngest_s));
+        let bound = at_once.time_in_view_bound(candidates, &terms.by_service(problem, &self.model), objective)?;
+        let years = if objective == Objective::Cost { schedule.elapsed_s(schedule.steps() - 1) / YEAR_S } else { 0.0 };
+        Ok(bound * (1.0 + problem.mission.discount_rate).powf(-years))
     }
 
     /// The new satellites' mean count in view is at least this, before failures.

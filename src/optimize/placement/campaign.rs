@@ -103,8 +103,9 @@ impl Campaign {
         (spots, self.excess == 0.0)
     }
 
-    pub fn meets_witnesses(&mut self, spots: &[Spot], asks: &[Ask]) -> bool {
-        Walk::new(0, false).excess_of(&self.split(asks, f64::INFINITY).0, spots) == 0.0
+    /// By how much a design misses the witnesses.
+    pub fn excess_of(&mut self, spots: &[Spot], asks: &[Ask]) -> f64 {
+        Walk::new(0, false).excess_of(&self.split(asks, f64::INFINITY).0, spots)
     }
 
     /// Tries a design at all the places, and takes the worst as witnesses. Says whether it passed.

@@ -17,4 +17,4 @@ mod tariff;
 mod walk;
 mod witness;
 
-pub use brief::Brief;
+pub use brief::{Brief, LOWEST_LEVEL};

@@ -157,41 +157,39 @@ impl<'a> Relaxation<'a> {
         let asks = |level: f64| Ask::of_each(problem, &model, brief.terms, level, bends);
         let (mut best, mut placer) =
             (None::<Attained>, self.placer(brief, &asks(if bends { LOWEST_LEVEL } else { 0.0 })));
-        let mut shown = if bends { -1.0 } else { -f64::MIN_POSITIVE };
+        let (mut shown, mut nearest) = (if bends { -1.0 } else { -f64::MIN_POSITIVE }, None::<Pending>);
         while shown < AMPLE_LEVEL && !placer.is_spent() || !placer.pending.is_empty() {
             let reached = placer.pending.last().map_or(shown, |pending| pending.figure);
             let aim = if reached > -1.0 { raised(reached, 1.0) } else { 0.0 };
             if let Some((campaign, spots, _)) =
                 (reached < AMPLE_LEVEL && !placer.is_spent()).then(|| placer.turn(&asks(aim), cap)).flatten()
             {
-                let level = placer.level_of(campaign, &spots, &asks);
+                let (level, excess) = (
+                    placer.level_of(campaign, &spots, &asks),
+                    placer.campaigns[campaign].excess_of(&spots, &asks(0.0)),
+                );
                 if level >= raised(reached, 0.5) {
                     placer.keep(Pending { campaign, spots, figure: level });
                     continue;
                 }
+                if !spots.is_empty() && nearest.as_ref().is_none_or(|known| excess < known.figure) {
+                    nearest = Some(Pending { campaign, spots, figure: excess });
+                }
             }
-            let Some(Pending { campaign, spots, figure }) = placer.pending.pop() else { continue };
-            placer.pending.clear();
-            let level = if figure >= AMPLE_LEVEL || raised(figure, -2.0) < 0.0 && figure >= 0.0 {
-                figure.min(if figure >= AMPLE_LEVEL { AMPLE_LEVEL } else { 0.0 })
+            let Some(pending) = std::mem::take(&mut placer.pending).pop() else { continue };
+            let Some(attained) = placer.attained(&pending, &asks, bends) else { continue };
+            if attained.is_shown {
+                (shown, placer.idle_work) = (pending.figure, 0.0);
+            }
+            best = if attained.is_shown || best.as_ref().is_none_or(|best| !best.is_shown) {
+                Some(attained)
             } else {
-                raised(figure, -2.0)
+                best
             };
-            let Some((design, is_shown)) = placer.check(campaign, &spots, &asks(level), bends) else { continue };
-            if is_shown {
-                (shown, placer.idle_work) = (figure, 0.0);
-            }
-            if is_shown || bends && best.as_ref().is_none_or(|best| !best.is_shown) {
-                let is_unbroken = is_shown && level >= AMPLE_LEVEL;
-                let level = if is_unbroken && !problem.services.iter().any(|each| each.is_revisit) {
-                    placer.search.margin_of(Some(&design), brief.terms)
-                } else {
-                    level
-                };
-                best = Some(Attained { design, level, is_shown });
-            }
         }
-        best
+        // Where some place is never served, the design that serves most is still an answer.
+        let nearest = nearest.filter(|_| bends && best.is_none()).map(|pending| Pending { figure: -1.0, ..pending });
+        best.or_else(|| Some(Attained { is_shown: false, ..placer.attained(&nearest?, &asks, bends)? }))
     }
 }
 
@@ -239,22 +237,40 @@ impl Placer<'_, '_> {
     /// The highest level at which a design passes all the places; -1 if there is none.
     fn level_of(&mut self, campaign: usize, spots: &[Spot], asks: &impl Fn(f64) -> Vec<Ask>) -> f64 {
         const HALVINGS: usize = 16;
+        const LEAST_SHARE: f64 = 1e-4;
         let campaign = &mut self.campaigns[campaign];
         loop {
-            let (mut passed, mut failed) = (1e-4, 1.0 + AMPLE_LEVEL);
-            if campaign.meets_witnesses(spots, &asks(AMPLE_LEVEL)) {
-                passed = failed;
-            } else if !campaign.meets_witnesses(spots, &asks(passed - 1.0)) {
+            let mut passes = |share: f64| campaign.excess_of(spots, &asks(share - 1.0)) == 0.0;
+            if !passes(LEAST_SHARE) {
                 return -1.0;
             }
+            let (mut passed, mut failed) =
+                (if passes(1.0 + AMPLE_LEVEL) { 1.0 + AMPLE_LEVEL } else { LEAST_SHARE }, 1.0 + AMPLE_LEVEL);
             for _ in 0..if passed < failed { HALVINGS } else { 0 } {
                 let middle = (passed * failed).sqrt();
-                *if campaign.meets_witnesses(spots, &asks(middle - 1.0)) { &mut passed } else { &mut failed } = middle;
+                *if passes(middle) { &mut passed } else { &mut failed } = middle;
             }
+            // Rounding must not put a design that meets its requirement just short of it.
+            let passed = if passed < 1.0 && failed > 1.0 && passes(1.0) { 1.0 } else { passed };
             if self.search.cutoff.has_come() || campaign.inspect(&self.places, spots, &asks(passed - 1.0)) {
                 return passed - 1.0;
             }
         }
+    }
+
+    /// Gives a design the exact check at a little less than its level.
+    fn attained(&mut self, pending: &Pending, asks: &impl Fn(f64) -> Vec<Ask>, bends: bool) -> Option<Attained> {
+        let level = match pending.figure {
+            AMPLE_LEVEL.. => AMPLE_LEVEL,
+            figure @ 0.0.. => raised(figure, -2.0).max(0.0),
+            figure => raised(figure, -2.0),
+        };
+        let (design, is_shown) = self.check(pending.campaign, &pending.spots, &asks(level), bends)?;
+        let is_unbroken = is_shown
+            && level == AMPLE_LEVEL
+            && !self.search.estimator.problem.services.iter().any(|each| each.is_revisit);
+        let level = if is_unbroken { self.search.margin_of(Some(&design), self.brief.terms) } else { level };
+        Some(Attained { design, level, is_shown })
     }
 
     /// The cheapest of the pending designs that passes the exact check, with its price by the tariff.

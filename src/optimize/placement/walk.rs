@@ -160,13 +160,12 @@ impl Walk {
     fn add(&mut self, ground: &Ground, spot: Spot) {
         for (account, place) in self.accounts.iter_mut().zip(&ground.cover.places) {
             let mut windows = Vec::new();
-            place.witness.windows(
+            self.work += 4 + place.witness.windows(
                 &place.passes[spot.track],
                 ground.family.recurrence(spot),
                 account.reckoning,
                 &mut windows,
             );
-            self.work += 4 + 2 * windows.len();
             account.windows.push(windows);
         }
         self.fixes.add(ground.fixes, ground.family.kepler(spot));
@@ -337,14 +336,14 @@ impl Walk {
         for (place, account, worth) in
             itertools::izip!(&ground.cover.places, &self.accounts, &self.worths).filter(|each| !each.2.is_nothing())
         {
-            place.witness.windows(
+            self.work += place.witness.windows(
                 &place.passes[spot.track],
                 family.recurrence(spot),
                 account.reckoning,
                 &mut self.windows,
             );
             gain += worth.of(&self.windows);
-            self.work += 2 + 4 * self.windows.len();
+            self.work += 2 * self.windows.len();
         }
         // A place in a plane that is paid for is cheaper, though not so much better as the prices say.
         let discount = price.sqrt();

@@ -156,18 +156,18 @@ impl Witness {
         all
     }
 
-    /// Replaces `windows` with the instants from which one satellite serves in time.
+    /// Replaces `windows` with the instants from which one satellite serves in time. Returns the work that this took.
     pub fn windows(
         &self,
         passes: &Sightings,
         recurrence: Recurrence,
         reckoning: Reckoning,
         windows: &mut Vec<Interval>,
-    ) {
+    ) -> usize {
         let Reckoning { horizon_s, wait_s, spare_s } = reckoning;
         windows.clear();
         if passes.pickups.is_empty() {
-            return;
+            return 1;
         }
         let mut add = |window: Interval| match windows.last_mut() {
             Some(last) if window.start_s <= last.end_s + SEAM_S => last.end_s = last.end_s.max(window.end_s),
@@ -197,5 +197,10 @@ impl Witness {
             window.end_s = if window.end_s < horizon_s { window.end_s - spare_s } else { horizon_s };
             window.length_s() > 0.0
         });
+        let handled =
+            (passes.pickups.len() + passes.downlinks.len()) as f64 * (2.0 + (horizon_s + wait_s) / recurrence.cycle_s);
+        let is_plain = self.sunlit.is_none() && self.downlinks.is_none();
+        2 + handled as usize / 2
+            + if is_plain { 0 } else { 20 + 2 * handled as usize + self.sunlit.as_ref().map_or(0, Vec::len) / 2 }
     }
 }

@@ -9,7 +9,7 @@ use crate::estimate::Depth;
 use crate::optimize::limit::{Bounded, Limit};
 use crate::optimize::model::Selection;
 use crate::optimize::objective::Objective;
-use crate::optimize::placement::Brief;
+use crate::optimize::placement::{Brief, LOWEST_LEVEL};
 use crate::optimize::relaxation::Relaxation;
 use crate::optimize::stop::Stop;
 use crate::optimize::terms::Terms;
@@ -131,15 +131,7 @@ impl Relaxation<'_> {
         let ages_s = (1..=schedule.steps()).map(|step| schedule.elapsed_s(step));
         let Some(age_s) = ages_s.take_while(|&age_s| !problem.satellite.is_retired(age_s)).last() else { return };
         let mut at_once = self.for_model(self.estimator, self.model.bare(problem, age_s));
-        let mut terms = Terms {
-            limits: Vec::new(),
-            checks: vec![false; problem.services.len()],
-            ..Terms::of(problem, &at_once.model)
-        };
-        for (index, check) in self.model.checks.iter().enumerate().filter(|(index, _)| brief.terms.checks[*index]) {
-            (terms.checks[check.service], terms.allowed[check.service]) =
-                (true, terms.allowed[check.service].min(brief.terms.allowance(index).outage));
-        }
+        let terms = brief.terms.by_service(problem, &self.model);
         let Some(design) =
             at_once.place_cheapest(&Brief { terms: &terms, base: &Vec::new(), start: None, enough: 0.0, ..*brief })
         else {
@@ -178,7 +170,7 @@ impl Relaxation<'_> {
             .then(|| self.place_widest(&brief, nodes.is_none()))
             .flatten();
         if let Some(reached) = placed.filter(|reached| widest.best.is_none() || reached.level > widest.margin) {
-            self.revisit_share = reached.is_shown.then(|| 1.0 / (1.0 + reached.level)).filter(|&share| share > 0.0);
+            self.revisit_share = reached.is_shown.then(|| 1.0 / (1.0 + reached.level.max(LOWEST_LEVEL)));
             (widest.best, widest.margin) = (Some(reached.design), reached.level);
         }
         let stop = if self.cutoff.has_come() { Stop::TimeLimit } else { Stop::Placement };

@@ -21,7 +21,7 @@ use crate::optimize::objective::Objective;
 use crate::optimize::relaxation::Relaxation;
 use crate::optimize::stop::Stop;
 use crate::optimize::terms::Terms;
-use crate::orbit::Formation;
+use crate::orbit::{Formation, PatternKind};
 use crate::problem::{Entry, Grouping};
 
 /// The shares of the time left for going up through every size: before looking for any shell at all, and after that.
@@ -30,6 +30,8 @@ const SECOND_TIME_SHARE: f64 = 0.5;
 /// That look takes sizes which grow by this ratio, and are multiples of a number that divides into planes in many ways.
 const LEAP: f64 = 1.06;
 const ROUND_SIZE: u32 = 12;
+/// Only continuous coverage turns on hundredths of a degree, so other needs try one in so many of the spacings of streets.
+const LAX_SPACING_STRIDE: usize = 10;
 
 struct Scan<'a> {
     candidates: Vec<usize>,
@@ -199,9 +201,19 @@ impl<'a> Relaxation<'a> {
     /// `None` if the cutoff came first.
     fn first_sound(&mut self, scan: &mut Scan<'a>, size: u32, to_beat: f64) -> Option<Option<Selection>> {
         let problem = self.estimator.problem;
+        let is_strict =
+            problem.services.iter().any(|service| service.must_never_be_out() && service.max_wait_s.is_none());
         let layouts = scan.candidates.iter().flat_map(|&candidate| {
             let patterns = problem.entry_of(candidate).patterns().filter(|patterns| size <= patterns.most);
-            patterns.into_iter().flat_map(move |patterns| patterns.layouts(size)).map(move |alike| (candidate, alike))
+            let stride = if patterns.is_some_and(|patterns| patterns.kind == PatternKind::Streets) && !is_strict {
+                LAX_SPACING_STRIDE
+            } else {
+                1
+            };
+            patterns
+                .into_iter()
+                .flat_map(move |patterns| patterns.layouts(size))
+                .map(move |alike| (candidate, alike.into_iter().step_by(stride).collect_vec()))
         });
         let mut layouts = layouts
             .filter(|(candidate, alike)| {
@@ -211,7 +223,7 @@ impl<'a> Relaxation<'a> {
         let mut failed = HashSet::new();
         loop {
             let screen = |(candidate, alike): &mut (usize, Vec<Formation>)| {
-                scan.screen.retain(*candidate, alike, |check| scan.terms.allowance(check).outage)
+                scan.screen.retain(*candidate, alike, !failed.is_empty(), |check| scan.terms.allowance(check).outage)
             };
             self.estimator
                 .meter

@@ -35,6 +35,7 @@ fn ruled_out(report: &Report) -> String {
             format!(" No such design within the budget has a worst predicted margin above {}.", margin(bound))
         }
         _ if bound <= 0.0 => String::new(),
+        Goal::Least(Objective::Satellites | Objective::Launches) if bound <= 1.0 => String::new(),
         Goal::Least(Objective::Satellites) => {
             format!(" No such design has fewer than {}.", counted(bound as u64, "satellite"))
         }

@@ -57,23 +57,35 @@ struct RangedKey {
     natural_ends: &'static [f64],
 }
 
-const RANGED_KEYS: [RangedKey; 5] = [
+const RANGED_KEYS: [RangedKey; 7] = [
+    RangedKey {
+        key: "repeat",
+        unit: " revolutions a day",
+        of: |each| Some(each.orbit.repeat?.revolutions_per_day()),
+        natural_ends: &[1.0],
+    },
+    RangedKey {
+        key: "eccentricity",
+        unit: "",
+        of: |each| each.orbit.repeat.map(|_| (each.orbit.eccentricity * 1e6).round() / 1e6),
+        natural_ends: &[0.0],
+    },
     RangedKey {
         key: "altitude",
         unit: " km",
-        of: |each| each.orbit.is_circular().then_some(each.perigee_km),
+        of: |each| (each.orbit.is_circular() && each.orbit.repeat.is_none()).then_some(each.perigee_km),
         natural_ends: &[],
     },
     RangedKey {
         key: "perigee",
         unit: " km",
-        of: |each| (!each.orbit.is_circular()).then_some(each.perigee_km),
+        of: |each| (!each.orbit.is_circular() && each.orbit.repeat.is_none()).then_some(each.perigee_km),
         natural_ends: &[],
     },
     RangedKey {
         key: "apogee",
         unit: " km",
-        of: |each| (!each.orbit.is_circular()).then_some(each.apogee_km),
+        of: |each| (!each.orbit.is_circular() && each.orbit.repeat.is_none()).then_some(each.apogee_km),
         natural_ends: &[],
     },
     RangedKey {

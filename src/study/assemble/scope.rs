@@ -71,7 +71,7 @@ fn searched(Patterns { kind, most, most_planes, least_per_plane, most_per_plane 
         PatternKind::Deltas => "Walker deltas".to_owned(),
         PatternKind::DeltasAndStars => "Walker deltas and stars".to_owned(),
         PatternKind::Streets if mixed >= most => format!("streets, at {LISTED_SPACINGS} spacings,"),
-        PatternKind::Streets => "streets".to_owned(),
+        PatternKind::Streets => "streets, at a grid of spacings,".to_owned(),
     };
     let planes = most_planes.map_or_else(String::new, |planes| format!(" in at most {}", counted(planes, "plane")));
     let each = match (least_per_plane, most_per_plane) {
