@@ -33,6 +33,7 @@ bench: build
 	target/python/bin/python -B benches/scale.py
 	target/python/bin/python -B benches/accuracy.py
 	target/python/bin/python -B benches/payloads.py
+	target/python/bin/python -B benches/designs.py
 
 tools:
 	@scripts/install-tools compiler

@@ -29,6 +29,13 @@ fn format_1_opens_with_every_group_launch_and_date() {
 }
 
 #[test]
+fn format_2_opens_with_its_places_and_streets() {
+    let report = released(2, "design.toml").json("evaluate --design design");
+    assert!(report["satellites"] == 69 && report["mix"][1]["spacing_deg"] == 31.6 && *predicted(&report, 0) == 1.0);
+    assert_eq!(["node_deg", "mean_anomaly_deg"].map(|key| number(&report["placements"][1][key])), [232.73, 98.37]);
+}
+
+#[test]
 fn a_saved_design_gives_back_the_report_that_it_came_from() {
     for (name, file) in [("atlas-agena", "design.toml"), ("worldwide-phased", "design.json"), ("arctic", "design")] {
         let case = Case::shipped(name);

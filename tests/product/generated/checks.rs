@@ -30,7 +30,8 @@ pub fn check(seed: u64) {
     let generated = Generated::new(seed);
     let mixes = enumeration::every_mix(&generated);
     let reference = mixes[mixes.len() / 2..].choose(&mut rng(seed)).unwrap();
-    let case = generated.case(&requirements_near(&generated, reference, seed));
+    let required = requirements_near(&generated, reference, seed);
+    let case = generated.case(&required);
     let _shown = ShownOnPanic(case.read("problem.toml"));
     let problem = Problem::load(case.path("problem.toml")).unwrap();
     enumeration::evaluated(&problem, reference).design().unwrap().save(case.path("reference.toml")).unwrap();
@@ -42,6 +43,9 @@ pub fn check(seed: u64) {
         assert_agrees(&generated, &case.json("simulate --design found.toml --trials 300"));
     }
     assert_no_panic(&case, seed);
+    if seed % 5 == 2 {
+        assert_placed_design_holds(&generated.with_placed(seed), &required);
+    }
     if seed.is_multiple_of(4) {
         assert_alternative_holds(&generated, &case);
     }
@@ -112,6 +116,30 @@ fn assert_alternative_holds(generated: &Generated, case: &Case) {
     let given = advised.json(&format!("evaluate --mix {name}={}", phased["satellites"]));
     assert_eq!(given["cost"], phased["cost"]);
     assert!(list(&given["services"]).iter().all(|service| service["verdict"] != "missed"), "{given}");
+}
+
+/// A placed design must meet the predictions' requirements, keep to its bound, fly as predicted, and be the same once saved.
+fn assert_placed_design_holds(generated: &Generated, required: &[f64]) {
+    let case = generated.case(required);
+    let _shown = ShownOnPanic(case.read("problem.toml"));
+    let run = case.run("optimize --no-simulate --time-limit 4s --save found.toml --format json");
+    assert!([0, 1, 3].contains(&run.exit), "{}", run.stderr);
+    let found: Value = serde_json::from_str(&run.stdout).unwrap();
+    if run.exit == 0 {
+        let saved = case.json("simulate --design found.toml --trials 300");
+        assert!(
+            number(&found["bound"]) <= number(&found["cost"]) + 1e-9
+                && found["cost"] == saved["cost"]
+                && found["placements"] == saved["placements"]
+        );
+        assert!(
+            list(&saved["services"])
+                .iter()
+                .zip(required)
+                .all(|(own, required)| number(&own["predicted"]["availability"]) >= *required)
+        );
+        assert_agrees(generated, &saved);
+    }
 }
 
 /// Each problem takes its turn with two of the other commands. They may refuse it, but must not fail.

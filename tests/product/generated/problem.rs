@@ -104,6 +104,21 @@ impl Generated {
             .with("points.csv", &self.points)
     }
 
+    /// The problem with satellites to place in medium orbit, besides its other entries or in place of them.
+    pub fn with_placed(&self, seed: u64) -> Self {
+        let (mut placed, mut rng) = (self.clone(), rng(seed));
+        placed.entries.truncate((seed % 2) as usize);
+        let shapes =
+            ["", "eccentricity = 0.3\narg_of_perigee = 270\n", "node_longitude = [10, 40]\n", "ltan = '09:00'\n"];
+        let (cycle, tilt_deg) = (["2/1", "4/1", "7/2", "1/1"].choose(&mut rng).unwrap(), rng.random_range(3..=9) * 10);
+        let keys = format!(
+            "name = 'placed'\nrepeat = '{cycle}'\ninclination = {tilt_deg}\nphasing = 'optimized'\n{}",
+            shapes.choose(&mut rng).unwrap()
+        );
+        placed.entries.push(Entry { keys, options: Vec::new(), max: 30 });
+        placed
+    }
+
     /// The problem as the note on a phased alternative advises: a copy of one entry that searches shells.
     pub fn with_walker_search(&self, name: &str) -> Self {
         let (mut advised, own_name) = (self.clone(), format!("name = '{name}'"));
@@ -261,6 +276,7 @@ impl Generator {
             ("per_plane = 2\nplanes_per_group = 2\n", 4),
             ("per_plane = 3\nplanes_per_group = 2\nphasing = 'even'\n", 6),
             ("walker = '6/3/1'\n", 6),
+            ("streets = { planes = 2, per_plane = 3, spacing = 97.5 }\n", 6),
             ("walker = '12/3/1'\n", 12),
             ("walker = { pattern = '8/2/1', star = true }\n", 8),
         ];
