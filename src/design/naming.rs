@@ -72,7 +72,7 @@ impl NamedGroup {
     ) -> Result<Vec<OrbitSlot>, InputError> {
         let (is_placed, again) = (problem.entry_of(candidate).is_placed(), "save the design again");
         if self.places.is_empty() && is_placed && self.satellites > 0 {
-            let fix = "let `optimize --save` place them, and give that design; or type them in as [[plane]] tables";
+            let fix = "save the design that `optimize` finds, and give that; or type them in as [[plane]] tables";
             return Err(InputError::new("these satellites need places, which a count does not give", fix));
         }
         if !self.places.is_empty() && !is_placed {

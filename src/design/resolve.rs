@@ -46,10 +46,7 @@ impl Design {
             if problem.entries[first.entry].is_placed() {
                 return Err(InputError::new(
                     "no design is given",
-                    format!(
-                        "save one with `optimize --save FILE`, and give it with {} FILE",
-                        naming.of(Setting::Design)
-                    ),
+                    format!("save the one that `optimize` finds, and give it with {} FILE", naming.of(Setting::Design)),
                 ));
             }
             let satellites = 12u32.next_multiple_of(problem.entries[first.entry].formation().satellites());

@@ -29,6 +29,7 @@ pub use model::{Check, Favoured, Model, dated_checks};
 pub use objective::{Goal, Objective};
 pub use optimizer::{Optimizer, Settings};
 pub use outcome::{Bound, Designed, Outcome};
+pub use placement::in_step;
 pub use program::Program;
 pub use search::conflict::{Conflict, Conflicts, Hopeless, Reached};
 pub use search::margin::LEAST_OUTAGE;

@@ -9,6 +9,7 @@ use super::orbits::Candidate;
 use super::service::Service;
 use super::vehicle::Payload;
 use crate::error::InputError;
+use crate::text::duration;
 use crate::text::trimmed;
 use crate::time::YEAR_S;
 
@@ -25,7 +26,17 @@ impl Problem {
         }
     }
 
-    pub(crate) fn longest_placed_cycle_s(&self) -> Option<f64> {
+    /// Says so where the window is too short for placed satellites to repeat.
+    pub(crate) fn short_window_note(&self) -> Option<String> {
+        let cycle_s =
+            self.longest_placed_cycle_s().filter(|&cycle_s| cycle_s > self.simulation.duration_s * (1.0 + 1e-3))?;
+        Some(format!(
+            "the simulation is shorter than the repeat cycle of {}, so figures and verdicts leave a part of that out",
+            duration(cycle_s)
+        ))
+    }
+
+    fn longest_placed_cycle_s(&self) -> Option<f64> {
         let placed = self.candidates.iter().filter(|candidate| self.entries[candidate.entry].is_placed());
         placed.filter_map(|candidate| candidate.orbit.cycle_s()).reduce(f64::max)
     }

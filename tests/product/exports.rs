@@ -133,7 +133,7 @@ fn the_schema_knows_the_keys_that_the_reader_knows() {
     let orbit = &schema["properties"]["orbit"]["items"];
     assert_eq!(
         (&orbit["additionalProperties"], &orbit["properties"]["phasing"]["enum"]),
-        (&json!(false), &json!(["random", "even"]))
+        (&json!(false), &json!(["random", "even", "optimized"]))
     );
     for key in orbit["properties"].as_object().unwrap().keys() {
         let run = Case::new(format!("[[orbit]]\n{key} = []")).run("optimize");

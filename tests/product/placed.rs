@@ -167,3 +167,23 @@ fn a_plan_launches_the_placed_design_again_when_it_retires() {
     let launched = list(&report["steps"]).iter().map(|step| number(&step["launched"])).collect::<Vec<_>>();
     assert!(launched == [3.0, 0.0, 3.0, 0.0] && report["services"][0]["verdict"] == "met", "{launched:?}");
 }
+
+/// One slot serves Singapore, and a satellite that is over the pole every 96 minutes serves that.
+#[test]
+fn tracks_with_different_cycles_each_serve_their_own_service() {
+    let case = Case::new(
+        "stations = { Singapore = { lat = 1, lon = 104 }, Pole = { lat = 90, lon = 0 } }
+        orbit = [{ name = 'low', repeat = '15/1', inclination = 88, phasing = 'optimized' },
+            { name = 'high', repeat = '1/1', inclination = 0, phasing = 'optimized' }]
+        service = [{ stations = ['Singapore'], availability = 1 }, { stations = ['Pole'], max_revisit = '2 h' }]",
+    );
+    assert_eq!(case.json(&format!("optimize {QUICK}"))["satellites"], 2);
+}
+
+#[test]
+fn a_budget_that_buys_too_little_never_reads_as_continuous() {
+    let case = site(0.0, RING, &(swath(36.0) + "availability = 1"));
+    let sweep = case.run(&format!("sweep --vary budget=1,2 {QUICK}")).stdout;
+    assert!(sweep.contains("availability runs from 10") && !sweep.contains("continuous"), "{sweep}");
+    case.fails(&format!("optimize --budget 0.5 {QUICK}"), 3, &["--budget 0.5"]);
+}

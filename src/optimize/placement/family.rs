@@ -62,7 +62,10 @@ pub struct TrackFamily {
 impl Member {
     /// No track of this orbit is further in longitude from one that is listed.
     pub fn half_step_rad(&self) -> f64 {
-        if self.orbit.placement.track_lon_deg().is_some() {
+        // A ring that moves over the equator has only one track.
+        let is_moving = self.orbit.repeat.is_some_and(|cycle| cycle.revolutions_per_day() != 1.0);
+        let has_one_track = is_moving && self.orbit.is_equatorial_ring() && self.node_lon_rad.is_none();
+        if has_one_track || self.orbit.placement.track_lon_deg().is_some() {
             0.0
         } else {
             self.width_rad / self.tracks.len() as f64 / 2.0

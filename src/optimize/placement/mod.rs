@@ -18,3 +18,4 @@ mod walk;
 mod witness;
 
 pub use brief::{Brief, LOWEST_LEVEL};
+pub use family::in_step;

@@ -4,20 +4,23 @@ use itertools::Itertools;
 
 use super::found::{Aim, Found};
 use super::margin::Widest;
+use crate::design::options_of_one;
 use crate::error::Error;
 use crate::estimate::Depth;
 use crate::optimize::limit::{Bounded, Limit};
 use crate::optimize::model::Selection;
 use crate::optimize::objective::Objective;
+use crate::optimize::placement::in_step;
 use crate::optimize::placement::{Brief, LOWEST_LEVEL};
 use crate::optimize::relaxation::Relaxation;
 use crate::optimize::stop::Stop;
 use crate::optimize::terms::Terms;
+use crate::orbit::Formation;
 
 /// The share of the time that the other groups first get by themselves, and that of the rest which placing gets.
 const UNPLACED_TIME_SHARE: f64 = 0.3;
 const PLACING_TIME_SHARE: f64 = 0.8;
-/// With other groups on offer, each of so few services also gets a placed design of its own, with less patience.
+/// Where designs can be mixed, each of so few services or kinds of service also gets one of its own, with less patience.
 const MOST_SERVICES_APART: usize = 6;
 
 impl Relaxation<'_> {
@@ -77,8 +80,8 @@ impl Relaxation<'_> {
         if found.settle(&self.model, aim) {
             return Ok(found);
         }
-        let (known, share) =
-            (self.model.columns.len(), if self.has_unplaced_offers() || is_plan { PLACING_TIME_SHARE } else { 1.0 });
+        let may_mix = self.model.listed > 0 || is_plan || in_step(self.estimator.problem, &candidates).len() > 1;
+        let (known, share) = (self.model.columns.len(), if may_mix { PLACING_TIME_SHARE } else { 1.0 });
         let brief = Brief {
             candidates: &candidates,
             terms,
@@ -92,7 +95,7 @@ impl Relaxation<'_> {
         } else if let Some(best) = self.for_share(share, |search| search.place_cheapest(&brief)) {
             found.best = Some(best);
         }
-        if !found.settle(&self.model, aim) && (self.model.listed > 0 || is_plan) {
+        if !found.settle(&self.model, aim) && may_mix {
             self.offer_placed_for_each_service(&candidates, terms, aim.objective);
             found.best = if self.model.columns.len() > known {
                 self.cheapest_mix(terms, aim, found.best.take())?.best
@@ -105,24 +108,37 @@ impl Relaxation<'_> {
         Ok(found)
     }
 
-    /// Placed satellites may be best for one service, and other groups for the rest.
+    /// One family of tracks may be best for one service, and another family or other groups for the rest.
     fn offer_placed_for_each_service(&mut self, candidates: &[usize], terms: &Terms, objective: Objective) {
         let due = terms.checks.iter().positions(|is_due| *is_due).collect_vec();
-        if self.model.schedule.is_some() || !(2..=MOST_SERVICES_APART).contains(&due.len()) {
+        let kind = |&check: &usize| {
+            let service = &self.estimator.problem.services[self.model.checks[check].service];
+            let own = (due.len() <= MOST_SERVICES_APART).then_some(check);
+            (own, service.max_wait_s.map(f64::to_bits), service.paths, service.must_never_be_out())
+        };
+        let kinds = due.iter().map(kind).unique().collect_vec();
+        if self.model.schedule.is_some() || !(2..=MOST_SERVICES_APART).contains(&kinds.len()) {
             return;
         }
-        let patience_s = self.patience_s;
-        self.patience_s /= 2.0 * due.len() as f64;
-        for &check in &due {
-            let alone = Terms {
-                checks: (0..terms.checks.len()).map(|other| other == check).collect(),
-                limits: Vec::new(),
-                ..terms.clone()
-            };
+        let checks_of = |own| (0..terms.checks.len()).map(|check| terms.checks[check] && kind(&check) == own).collect();
+        let (parts, patience_s) = (kinds.into_iter().map(checks_of).collect_vec(), self.patience_s);
+        self.patience_s /= 2.0 * parts.len() as f64;
+        for (parts_left, checks) in (1..=parts.len()).rev().zip(parts) {
+            let alone = Terms { checks, limits: Vec::new(), ..terms.clone() };
             let brief = Brief { candidates, terms: &alone, objective, base: &Vec::new(), start: None, enough: 0.0 };
-            self.for_share(1.0 / (due.len() + 1) as f64, |search| search.place_cheapest(&brief));
+            self.for_share(1.0 / (parts_left + 1) as f64, |search| search.place_cheapest(&brief));
         }
         self.patience_s = patience_s;
+    }
+
+    /// Whether the limits allow even one placed satellite.
+    fn affords_any(&self, candidates: &[usize], terms: &Terms) -> bool {
+        let (problem, by) = (self.estimator.problem, self.model.objective.launch_price());
+        let options =
+            candidates.iter().flat_map(|&candidate| options_of_one(problem, candidate, Formation::SINGLE, by));
+        options
+            .map(|option| self.model.priced(problem, option))
+            .any(|one| terms.limits.iter().all(|limit| limit.usage(&one) <= limit.ceiling()))
     }
 
     /// A plan may launch the design that lasts as long as its satellites can at any step, and again.
@@ -151,6 +167,9 @@ impl Relaxation<'_> {
     ) -> Result<Widest, Error> {
         let (objective, candidates, is_plan) =
             (self.model.objective, self.placed_candidates(), self.model.schedule.is_some());
+        if !is_plan && !self.affords_any(&candidates, terms) {
+            return self.widest_unplaced(terms, start, gap, nodes);
+        }
         let mut widest =
             Widest { margin: self.margin_of(start.as_ref(), terms), best: start, bound: f64::INFINITY, stop: None };
         let base = self.required_groups(terms, objective)?.filter(|_| widest.margin.is_finite());

@@ -257,26 +257,23 @@ impl Sweep {
         let Some((objective, scope)) = self.objective.zip(self.scope.as_ref()) else {
             return format!("p against {}.", self.varied.heading().to_lowercase());
         };
-        let values = self
-            .points
-            .iter()
-            .filter_map(|point| Some((point.value, point.optimum.as_ref()?.value(objective)?)))
-            .collect_vec();
+        let optima = || self.points.iter().filter_map(|point| Some((point.value, point.optimum.as_ref()?)));
+        let by_availability = objective == Goal::Margin
+            && optima().any(|(_, own)| own.satellites.is_some() && own.worst_margin.is_none());
+        let figure = |own: &Optimum| if by_availability { own.worst_availability } else { own.value(objective) };
+        let values = optima().filter_map(|(value, own)| Some((value, figure(own)?))).collect_vec();
         let Some(((least_at, least), (most_at, most))) =
             values.iter().copied().minmax_by(|a, b| a.1.total_cmp(&b.1)).into_option()
         else {
             return no_design("value", scope, self.points.iter().filter_map(|point| point.optimum.as_ref()));
         };
-        let show = |value: f64| {
-            if objective != Goal::Margin {
-                money(value)
-            } else if value.is_finite() {
-                margin(value)
-            } else {
-                "continuous coverage".to_owned()
-            }
+        let show = match objective {
+            Goal::Margin if by_availability => percent,
+            Goal::Margin => margin,
+            Goal::Least(_) => money,
         };
         let what = match objective {
+            Goal::Margin if by_availability => "The worst availability runs",
             Goal::Margin => "The worst margin runs",
             Goal::Least(Objective::Cost) => "The cost runs",
             Goal::Least(Objective::Launches) => "The launches run",

@@ -124,12 +124,12 @@ fn placements(report: &Report, extent: Extent) -> Table {
     let row = |each: &PlacedSatellite| {
         let [node, anomaly, track] =
             [each.node_deg, each.mean_anomaly_deg, each.node_longitude_deg].map(|degrees| format!("{degrees:.2}°"));
-        [each.orbit.clone(), node, anomaly, track]
+        [each.date.clone().unwrap_or_default(), each.orbit.clone(), node, anomaly, track]
     };
     let when = or_blank(report.placements.first(), |first| {
         format!("At {}. The track's longitude is where it last crossed the equator northward.", first.epoch)
     });
-    Table::new("", ["=Placed in", "Node (RAAN)", "Mean anomaly", "Track"])
+    Table::new("", ["<Launched", "=Placed in", "Node (RAAN)", "Mean anomaly", "Track"])
         .with_rows(report.placements.iter().take(shown).map(row))
         .with_footnote(extent.left_out(shown, report.placements.len(), "the first") + &when)
 }

@@ -47,7 +47,13 @@ pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Re
         years: Vec::new(),
         steps: Vec::new(),
         notes: Vec::new(),
-        typed_notes: problem.notes.iter().chain(&estimator.in_orbit.flying.notes).map(Note::remark).collect(),
+        typed_notes: problem
+            .notes
+            .iter()
+            .chain(&estimator.in_orbit.flying.notes)
+            .chain(&problem.short_window_note())
+            .map(Note::remark)
+            .collect(),
         naming,
         design: None,
         purchases: Vec::new(),
@@ -101,10 +107,7 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
         MixEntry {
             orbit,
             satellites: design::satellites(&purchases),
-            groups: purchases
-                .iter()
-                .map(|purchase| u64::from(purchase.copies) * purchase.option.formations.len() as u64)
-                .sum(),
+            groups: groups(&purchases),
             planes_per_group: common(|formation| formation.planes),
             per_plane: common(|formation| formation.per_plane),
             phasing: Arrangement::of(candidate.orbit.placement, first.phasing),
@@ -141,4 +144,12 @@ fn launches(problem: &Problem, purchase: &Purchase) -> Vec<LaunchEntry> {
         .flat_map(|_| &purchase.option.launches)
         .map(|launch| entry(Some(launch.vehicle), launch.satellites.into()))
         .collect()
+}
+
+/// Placed satellites that share a node are one plane, whichever launch or year took them.
+fn groups(purchases: &[Purchase]) -> u64 {
+    let nodes = purchases.iter().flat_map(|purchase| &purchase.option.slots).map(|slot| slot.node_deg().to_bits());
+    let unplaced = purchases.iter().filter(|purchase| !purchase.option.is_placed());
+    nodes.unique().count() as u64
+        + unplaced.map(|purchase| u64::from(purchase.copies) * purchase.option.formations.len() as u64).sum::<u64>()
 }

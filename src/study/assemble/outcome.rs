@@ -64,10 +64,9 @@ pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, s
         .map(|(service, revisit_s)| format!("{} for {}", duration_at_most(revisit_s), service.name))
         .collect_vec();
     if !revisits.is_empty() {
-        report.note(format!(
-            "the shortest revisit found within the budget, shown at every point, is {}",
-            listed(revisits, 6)
-        ));
+        let text =
+            format!("the shortest revisit found within the budget, shown at every point, is {}", listed(revisits, 6));
+        report.typed_notes.push(Note { kind: NoteKind::AtLimit, text });
     }
     if designed.may_be_dearer {
         report.note(format!(

@@ -9,6 +9,9 @@ use crate::orbit::Kepler;
 use crate::problem::Problem;
 use crate::study::results::PlacedSatellite;
 use crate::text::counted;
+use crate::text::duration;
+use crate::time::after;
+use crate::time::iso_date;
 use crate::time::iso_instant;
 use crate::units::wrapped_lon_deg;
 
@@ -21,6 +24,7 @@ pub fn placements(problem: &Problem, purchases: &[Purchase]) -> Vec<PlacedSatell
     let of = |purchase: &Purchase| {
         let entry = |kepler: Kepler| PlacedSatellite {
             orbit: purchase.option.orbit_name(problem),
+            date: purchase.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
             epoch: iso_instant(start),
             node_deg: degrees(kepler.node_rad),
             mean_anomaly_deg: degrees(kepler.phase_rad),
@@ -52,7 +56,18 @@ pub fn placement_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String>
     }
     let days_s = placed().map(|option| problem.candidates[option.candidate].orbit.nodal_day_s()).minmax().into_option();
     if let Some((shortest_s, longest_s)) = days_s.filter(|(shortest_s, longest_s)| longest_s - shortest_s > 0.01) {
-        notes.push(format!("the placed tracks slip against each other by {:.1} s a day; past the simulation's window, station keeping must hold them in step", longest_s - shortest_s));
+        let is_one_family =
+            crate::optimize::in_step(problem, &placed().map(|option| option.candidate).unique().collect_vec()).len()
+                == 1;
+        let then = if is_one_family {
+            "station keeping must hold them in step"
+        } else {
+            "they help each other's services differently"
+        };
+        notes.push(format!(
+            "the placed tracks slip against each other by {} a day; past the simulation's window, {then}",
+            duration(longest_s - shortest_s)
+        ));
     }
     notes
 }

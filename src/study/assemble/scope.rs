@@ -79,7 +79,8 @@ fn searched(Patterns { kind, most, most_planes, least_per_plane, most_per_plane 
         (Some(least), None) => format!(" with at least {least} a plane"),
         (least, Some(most)) => format!(" with {} to {most} a plane", least.unwrap_or(1)),
     };
-    let shells = format!("{kinds} of up to {most}{planes}{each}");
+    let apiece = if mixed > 0 && most_planes.is_some() { ", each" } else { "" };
+    let shells = format!("{kinds} of up to {most}{apiece}{planes}{each}");
     match mixed {
         _ if mixed >= most => format!("in {shells}"),
         0 => format!("in single {shells}"),

@@ -54,6 +54,8 @@ pub struct LaunchEntry {
 #[derive(Debug, Clone, Serialize)]
 pub struct PlacedSatellite {
     pub orbit: String,
+    /// Of its launch, in a plan.
+    pub date: Option<String>,
     pub epoch: String,
     /// Right ascension.
     pub node_deg: f64,

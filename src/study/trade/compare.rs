@@ -6,6 +6,7 @@ use serde::Serialize;
 use crate::design::Design;
 use crate::error::{Error, InputError};
 use crate::optimize::{Goal, Objective};
+use crate::problem::CONTINUOUS_STAND_IN;
 use crate::problem::{Candidate, Problem};
 use crate::setting::Setting;
 use crate::study::assemble::figures::tidy;
@@ -71,7 +72,10 @@ impl Optimum {
             Goal::Least(Objective::Satellites) => self.satellites.map(|count| count as f64),
             Goal::Least(Objective::Launches) => self.satellites.map(|_| self.launches.unwrap_or(0) as f64),
             Goal::Least(Objective::Cost) => self.cost,
-            Goal::Margin => self.satellites.map(|_| self.worst_margin.unwrap_or(f64::INFINITY)),
+            // A service that must never be out has no margin, so it is held against a tiny outage instead.
+            Goal::Margin => self
+                .worst_margin
+                .or(self.worst_availability.map(|worst| (1.0 - worst).ln() / CONTINUOUS_STAND_IN.ln() - 1.0)),
         }
     }
 

@@ -119,11 +119,7 @@ pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
             duration(candidate.orbit.local_time_drift_rad_s().abs() * DAY_S / TAU * DAY_S)
         ));
     }
-    if let Some(cycle_s) =
-        problem.longest_placed_cycle_s().filter(|&cycle_s| cycle_s > problem.simulation.duration_s * (1.0 + 1e-3))
-    {
-        notes.push(format!("simulation.duration is shorter than the repeat cycle of {}, so figures and verdicts leave a part of that out", duration(cycle_s)));
-    }
+
     if satellite.capacity.is_none() && problem.services.iter().any(|service| service.rank != 1) {
         notes.push("rank has no effect without satellite.capacity".into());
     }
