@@ -106,8 +106,12 @@ impl ContinuityProof<'_> {
             let count = if sees { (self.formation.satellites() - self.missing.len() as u32).min(wanted) } else { 0 };
             return Least { shown: count, possible: count, effort: 1 };
         }
-        let period_rad =
-            if self.missing.is_empty() && self.places_rad.is_none() { self.formation.node_period_rad() } else { TAU };
+        let period_rad = match self.places_rad {
+            // Over the equator a turn of the nodes is only a change of phase.
+            _ if self.orbit.is_equatorial_ring() => FINEST_RAD,
+            None if self.missing.is_empty() => self.formation.node_period_rad(),
+            _ => TAU,
+        };
         let finest_rad = FINEST_RAD.max(self.roam_rad / 2.0);
         let (mut least, mut seen, mut looks) = (Least { shown: wanted, possible: wanted, effort: 0 }, 0, 0);
         let (perigee, most_cells) = match self.orbit.perigee_argument_rad {

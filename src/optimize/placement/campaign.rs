@@ -27,6 +27,7 @@ const SPARE_GROWTH: f64 = 2.0;
 const MOST_SPARE_STEP_S: f64 = 2.0;
 
 const DOP_SHARE: f64 = 0.995;
+const EASED_SPARES_S: [f64; 4] = [2.0, 8.0, 30.0, 120.0];
 
 pub struct Campaign {
     pub family: TrackFamily,
@@ -101,6 +102,29 @@ impl Campaign {
         };
         self.excess = excesses.0.min(excesses.1);
         (spots, self.excess == 0.0)
+    }
+
+    /// A design of the same price whose windows overlap by more, where they must, if one is soon found. A search ends with windows
+    /// that only just meet, and the least error in flight would open a gap between those.
+    pub fn eased(
+        &mut self,
+        places: &Places,
+        spots: &[Spot],
+        asks: &[Ask],
+        work: usize,
+        cutoff: &Cutoff,
+    ) -> Option<Vec<Spot>> {
+        let is_strict = self.cover.places.iter().any(|place| asks[place.witness.check].allowed == 0.0);
+        let (cap, mut eased) = (self.tariff.price(&self.family, spots) * (1.0 + 1e-9), None::<Vec<Spot>>);
+        for spare_s in EASED_SPARES_S.into_iter().filter(|_| is_strict) {
+            self.cover.places.iter_mut().for_each(|place| place.spare_s = place.spare_s.max(spare_s));
+            self.resume(eased.as_deref().unwrap_or(spots));
+            match self.run(asks, cap, work, cutoff) {
+                (wider, true) if self.inspect(places, &wider, asks) => eased = Some(wider),
+                _ => break,
+            }
+        }
+        eased.filter(|eased| eased != spots)
     }
 
     /// By how much a design misses the witnesses.

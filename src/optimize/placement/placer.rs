@@ -42,6 +42,7 @@ pub struct Attained {
 }
 
 /// A design that has passed the witnesses.
+#[derive(Clone)]
 struct Pending {
     campaign: usize,
     spots: Vec<Spot>,
@@ -129,15 +130,15 @@ impl<'a> Relaxation<'a> {
                 }
                 continue;
             }
-            let Some((design, figure)) = placer.check_cheapest(&asks) else { continue };
+            let Some((design, passed)) = placer.check_cheapest(&asks) else { continue };
             let price = placer.search.model.price(&design, brief.objective);
-            cap = just_below(figure);
+            cap = just_below(passed.figure);
             if price < to_beat {
-                (best, to_beat, placer.idle_work) = (Some(design), price, 0.0);
+                (best, to_beat, placer.idle_work) = (Some((design, passed)), price, 0.0);
                 placer.search.progress.set_standing(|| format!("best {}", money(price)));
             }
         }
-        best
+        best.map(|(design, passed)| placer.eased(&passed, &asks, to_beat).unwrap_or(design))
     }
 
     /// What the limits leave for placed satellites, in the objective's unit.
@@ -273,16 +274,24 @@ impl Placer<'_, '_> {
         Some(Attained { design, level, is_shown })
     }
 
-    /// The cheapest of the pending designs that passes the exact check, with its price by the tariff.
-    fn check_cheapest(&mut self, asks: &[Ask]) -> Option<(Selection, f64)> {
+    /// The cheapest of the pending designs that passes the exact check.
+    fn check_cheapest(&mut self, asks: &[Ask]) -> Option<(Selection, Pending)> {
         let pending = std::mem::take(&mut self.pending);
-        let sound = |Pending { campaign, spots, figure }: &Pending| match self.check(*campaign, spots, asks, false)? {
-            (design, true) => Some((design, *figure)),
+        let sound = |each: &Pending| match self.check(each.campaign, &each.spots, asks, false)? {
+            (design, true) => Some((design, each.clone())),
             _ => None,
         };
         let found = pending.iter().rev().take(MOST_CHECKED).find_map(sound);
         pending.last().into_iter().for_each(|cheapest| self.campaigns[cheapest.campaign].resume(&cheapest.spots));
         found
+    }
+
+    /// A sound design with more overlap than one that has passed, at no more than its price.
+    fn eased(&mut self, passed: &Pending, asks: &[Ask], price: f64) -> Option<Selection> {
+        let spots =
+            self.campaigns[passed.campaign].eased(&self.places, &passed.spots, asks, TURN_WORK, &self.search.cutoff)?;
+        let (design, _) = self.check(passed.campaign, &spots, asks, false)?;
+        reaches_bound(self.search.model.price(&design, self.brief.objective), price).then_some(design)
     }
 
     /// Builds a design within the limits, and says whether it gives what is asked. It becomes a column if so, or with `keeps_any`.

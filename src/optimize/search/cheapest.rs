@@ -57,8 +57,10 @@ impl Relaxation<'_> {
         let alone = self.for_share(share, |search| search.cheapest_shell(terms, aim, mixed.best.clone()));
         let again = if is_mixed_settled { mixed.clone() } else { self.cheapest_mix(terms, aim, alone.best.clone())? };
         let best = if is_mixed_settled { alone.best } else { again.best };
+        // The bound on mixes holds for the small shells alone, too.
+        let lone_bound = alone.bound.max(self.least_unmixed_price(aim.objective));
         let mut found =
-            Found { best, bound: mixed.bound.max(again.bound).min(alone.bound), stop: alone.stop.or(again.stop) };
+            Found { best, bound: mixed.bound.max(again.bound).min(lone_bound), stop: alone.stop.or(again.stop) };
         found.settle(&self.model, aim);
         Ok(found)
     }

@@ -53,6 +53,15 @@ impl<'a> Relaxation<'a> {
         problem.candidates.iter().positions(|candidate| entries[candidate.entry]).collect()
     }
 
+    /// Of any shell that is too large to be tried in a mix.
+    pub(super) fn least_unmixed_price(&self, objective: Objective) -> f64 {
+        let problem = self.estimator.problem;
+        let floor = |candidate: usize| {
+            self.floor_of(&[candidate], problem.mixed_shell_size(problem.entry_of(candidate), false) + 1, objective)
+        };
+        self.lone_shell_candidates().into_iter().map(floor).fold(f64::INFINITY, f64::min)
+    }
+
     fn scan(&self, terms: &Terms, objective: Objective, best: Option<Selection>) -> Scan<'a> {
         let (candidates, screen) = (self.lone_shell_candidates(), ShellScreen::new(self.estimator));
         Scan {
