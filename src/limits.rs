@@ -24,6 +24,9 @@ pub const PLACED_CYCLE_DAYS: u32 = 64;
 /// Larger shells of a search are tried alone, and not in mixes.
 pub const MIXED_SHELL_SATELLITES: u32 = 150;
 pub const LAUNCH_SATELLITES: u32 = 1_000;
+pub const SPARES_PER_PLANE: u32 = 50;
+/// Launches that may be lost and that tie some planes together. Each doubles the work of predicting those planes.
+pub const SHARED_RISKS: usize = 8;
 pub const PLAN_STEPS: usize = 600;
 pub const TRIALS: u32 = 1_000_000;
 pub const DURATION_YEARS: f64 = 100.0;

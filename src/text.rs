@@ -119,6 +119,13 @@ pub fn exact_percent(share: f64) -> String {
     format!("{}%", trimmed(share * 100.0, 12))
 }
 
+/// A lower bound on a share, which is never rounded up.
+pub fn percent_at_least(share: f64) -> String {
+    let decimals = (1.0 - share.min(1.0 - share).clamp(1e-9, 0.1).log10()).floor() as i32 + 1;
+    let scale = 10f64.powi(decimals);
+    format!("{}%", trimmed((share.min(1.0 - 1e-9) * scale).floor() / scale * 100.0, decimals as usize))
+}
+
 /// A duration in the unit that suits it.
 pub fn duration(seconds: f64) -> String {
     let (value, unit) = match seconds {

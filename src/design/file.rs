@@ -10,7 +10,7 @@ use crate::error::{Error, InputError};
 use crate::files::write_whole;
 use crate::problem::read::{Source, syntax_error};
 
-/// The newest design file format that this version reads. It added streets and placed satellites, and a design
+/// The newest design file format that this version reads. It added streets, placed satellites and shipments, and a design
 /// without those is still written as the first, which older versions read too.
 const FORMAT: u32 = 2;
 const FIX: &str = "give a design that orbitmix has saved";
@@ -56,7 +56,8 @@ impl Design {
     /// Writes TOML, or JSON if the path ends in `.json`. If the write fails, an older file there stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let formations = || self.groups.iter().flat_map(|group| &group.formations);
-        let format = if formations().any(|each| matches!(each.phasing, NamedPhasing::Streets | NamedPhasing::Optimized))
+        let format = if self.groups.iter().any(|group| !group.shipments.is_empty())
+            || formations().any(|each| matches!(each.phasing, NamedPhasing::Streets | NamedPhasing::Optimized))
         {
             FORMAT
         } else {

@@ -3,10 +3,12 @@
 mod file;
 mod flying;
 mod in_orbit;
+mod manifest;
 mod naming;
 mod options;
 mod placed;
 mod resolve;
+mod shipment;
 mod slot;
 
 use serde::{Deserialize, Serialize};
@@ -19,6 +21,7 @@ pub(crate) use flying::Flying;
 pub(crate) use in_orbit::{Cohort, InOrbit};
 pub(crate) use options::{LaunchPrice, cheapest_options, enumerate_options, options_of_one};
 pub(crate) use placed::placed_options;
+pub(crate) use shipment::{Dispatch, PlaneLoad, Remnant, Shipment, dispatches};
 pub(crate) use slot::OrbitSlot;
 
 /// A constellation, by the names of a problem's orbits and vehicles.
@@ -55,6 +58,11 @@ struct NamedGroup {
     formations: Vec<NamedFormation>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     launches: Vec<NamedLaunch>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    spares_per_plane: Option<u32>,
+    /// In place of `launches`, where those name their planes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    shipments: Vec<NamedShipment>,
     /// Where the satellites are placed: the instant of their places, and those, plane by plane.
     #[serde(skip_serializing_if = "Option::is_none")]
     epoch: Option<String>,
@@ -99,6 +107,22 @@ struct NamedLaunch {
     satellites: u32,
 }
 
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct NamedShipment {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    vehicle: Option<String>,
+    /// The group's own, if there is none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    date: Option<String>,
+    /// Counted from 1.
+    planes: Vec<u32>,
+    /// For each of those.
+    satellites: Vec<u32>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    top_up: bool,
+}
+
 impl Design {
     /// So many satellites in each named orbit. With vehicles on offer, they go up on the cheapest launches.
     pub fn from_mix<N: Into<String>>(mix: impl IntoIterator<Item = (N, u32)>) -> Self {
@@ -138,11 +162,20 @@ pub(crate) struct GroupOption {
     pub launches: SmallVec<[Launch; 1]>,
     /// Of satellites that are placed, plane by plane. They keep to the clock, so only their losses are independent.
     pub slots: Vec<OrbitSlot>,
+    /// That each plane first goes up with.
+    pub spares: u32,
+    /// Where planes have spares, are topped up, or are not all filled at one time: what each launch brings to which plane.
+    /// Such a group is stocked, and its satellites take whichever slots of their planes are empty.
+    pub stock: Vec<Shipment>,
 }
 
 impl GroupOption {
     pub fn unlaunched(candidate: usize, formation: Formation) -> Self {
-        Self { candidate, formations: [formation].into(), launches: SmallVec::new(), slots: Vec::new() }
+        Self::new(candidate, [formation].into(), SmallVec::new())
+    }
+
+    pub fn new(candidate: usize, formations: SmallVec<[Formation; 1]>, launches: SmallVec<[Launch; 1]>) -> Self {
+        Self { candidate, formations, launches, slots: Vec::new(), spares: 0, stock: Vec::new() }
     }
 
     pub fn is_placed(&self) -> bool {
@@ -156,8 +189,13 @@ impl GroupOption {
             .map(|slot| slot.kepler(problem.candidates[self.candidate].orbit).advanced(problem.before_window_s()))
     }
 
+    /// With its spares and top-ups.
     pub fn satellites(&self) -> u32 {
-        self.formations.iter().map(Formation::satellites).sum()
+        if self.is_stocked() {
+            self.stock.iter().map(Shipment::satellites).sum()
+        } else {
+            self.formations.iter().map(Formation::satellites).sum()
+        }
     }
 
     pub fn satellite_cost(&self, problem: &Problem) -> f64 {
@@ -165,7 +203,10 @@ impl GroupOption {
     }
 
     pub fn launch_cost(&self, problem: &Problem) -> f64 {
-        self.launches.iter().map(|launch| problem.vehicles[launch.vehicle].cost).fold(0.0, |sum, cost| sum + cost)
+        self.launches
+            .iter()
+            .map(|launch| problem.vehicles[launch.vehicle].launch_cost(launch.satellites))
+            .fold(0.0, |sum, cost| sum + cost)
     }
 
     pub fn cost(&self, problem: &Problem) -> f64 {
@@ -194,17 +235,24 @@ pub(crate) struct Timing {
     pub launch_s: Option<f64>,
     /// Of satellites that were flying before the start.
     pub age_s: f64,
+    /// A search's stand-in for top-ups, which no design has: each slot that has been filled stays so with this chance.
+    pub kept: Option<f64>,
 }
 
 impl Timing {
+    pub fn launched(launch_s: Option<f64>) -> Self {
+        Self { launch_s, ..Self::default() }
+    }
+
     /// The chance that a satellite works `at_s` into the mission. One launched at that very instant does not yet.
     pub fn survival(&self, problem: &Problem, at_s: f64) -> f64 {
         let aloft_s = at_s - self.launch_s.unwrap_or(0.0);
         let is_absent = self.launch_s.is_some() && aloft_s <= 0.0;
-        if is_absent || problem.satellite.is_retired(self.age_s + aloft_s) {
-            0.0
-        } else {
-            problem.satellite.unfailed(aloft_s)
+        match self.kept {
+            _ if is_absent => 0.0,
+            Some(kept) => kept,
+            None if problem.satellite.is_retired(self.age_s + aloft_s) => 0.0,
+            None => problem.satellite.unfailed(aloft_s),
         }
     }
 }
@@ -229,7 +277,7 @@ impl Purchase {
         let groups = entries.flat_map(|(candidate, entry)| {
             entry.flying.iter().map(move |aged| Self {
                 option: GroupOption::unlaunched(candidate, entry.formation()),
-                timing: Timing { launch_s: None, age_s: aged.age_s },
+                timing: Timing { age_s: aged.age_s, ..Timing::default() },
                 copies: aged.satellites / entry.formation().satellites(),
             })
         });

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::{GroupOption, Launch};
 use crate::orbit::Formation;
 use crate::problem::{Grouping, Problem};
+use itertools::Itertools;
 
 /// What a mixed set of launches is chosen by.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,15 +30,38 @@ struct Carrier {
     load: u32,
     /// Unlimited where all the groups share one plane.
     planes: u32,
-    /// Compared in order.
-    price: [f64; 2],
+    fare: Fare,
+    /// Whether satellites reach other planes by drift. Those must then be planes of one formation.
+    drifts: bool,
+}
+
+/// Prices that are compared in order: of one use of something, and of each unit that it takes.
+#[derive(Clone, Copy)]
+struct Fare {
+    fixed: [f64; 2],
+    each: [f64; 2],
+}
+
+impl Fare {
+    fn flat(fixed: [f64; 2]) -> Self {
+        Self { fixed, each: [0.0; 2] }
+    }
+
+    fn of(self, units: u32) -> [f64; 2] {
+        plus(self.fixed, self.in_lots_of(units).each)
+    }
+
+    fn in_lots_of(self, units: u32) -> Self {
+        Self { each: self.each.map(|price| price * f64::from(units)), ..self }
+    }
 }
 
 fn carriers(problem: &Problem, candidate: usize, by: LaunchPrice) -> Vec<Carrier> {
     let reaching = problem.vehicles.iter().enumerate().filter_map(|(index, vehicle)| {
         let load = problem.launch_load(vehicle, &problem.candidates[candidate]).ok()?;
-        let price = by.ranked(vehicle.cost, 1.0);
-        Some(Carrier { vehicle: index, load, planes: problem.planes_per_launch(vehicle, candidate), price })
+        let fare = Fare { fixed: by.ranked(vehicle.cost, 1.0), each: by.ranked(vehicle.seat_cost, 0.0) };
+        let planes = problem.planes_per_launch(vehicle, candidate);
+        Some(Carrier { vehicle: index, load, planes, fare, drifts: vehicle.parking.is_some() && planes != u32::MAX })
     });
     reaching.collect()
 }
@@ -67,77 +91,105 @@ pub fn enumerate_options(
         Grouping::Placed => return true,
         _ => Box::new(std::iter::once(problem.entry_of(candidate).formation())),
     };
-    if problem.vehicles.is_empty() {
-        return formations.map(|formation| GroupOption::unlaunched(candidate, formation)).all(offer);
-    }
-    let carriers = carriers(problem, candidate, by);
-    if grouping == Grouping::Loose {
-        return carriers.iter().all(|carrier| (1..=carrier.load).all(|load| offer(carrier.loose(candidate, load))));
+    let (carriers, choices) = (carriers(problem, candidate, by), problem.entry_of(candidate).spare_choices());
+    if grouping == Grouping::Loose && !problem.vehicles.is_empty() {
+        let loads = carriers
+            .iter()
+            .flat_map(Carrier::with_fewer_planes)
+            .flat_map(|carrier| (1..=carrier.load).map(move |load| carrier.loose(candidate, load)));
+        return loads.unique().all(|option| offer(option.setting_aside(0, problem)));
     }
     let mut known = HashMap::new();
-    formations.into_iter().all(|formation| {
-        let manifests =
-            known.entry((formation.planes, formation.per_plane)).or_insert_with(|| manifests(formation, &carriers));
-        manifests.iter().all(|launches| offer(carrying(candidate, formation, launches.clone())))
-    })
+    formations.flat_map(|formation| choices.clone().map(move |spares| (formation.with_spares(spares), spares))).all(
+        |(padded, spares)| {
+            let manifests =
+                known.entry((padded.planes, padded.per_plane)).or_insert_with(|| manifests(problem, padded, &carriers));
+            manifests
+                .iter()
+                .all(|launches| offer(carrying(candidate, padded, launches.clone()).setting_aside(spares, problem)))
+        },
+    )
 }
 
-/// The ways to put up one formation.
+/// The ways to put up one formation, with each number of spares that it may have.
 pub fn options_of_one(problem: &Problem, candidate: usize, formation: Formation, by: LaunchPrice) -> Vec<GroupOption> {
-    if problem.vehicles.is_empty() {
-        return vec![GroupOption::unlaunched(candidate, formation)];
-    }
-    let options = manifests(formation, &carriers(problem, candidate, by))
-        .into_iter()
-        .map(|launches| carrying(candidate, formation, launches));
-    options.filter(|option| option.formations.len() == 1).collect()
+    let carriers = carriers(problem, candidate, by);
+    let with_spares = |spares: u32| {
+        let padded = formation.with_spares(spares);
+        let options = manifests(problem, padded, &carriers)
+            .into_iter()
+            .map(move |launches| carrying(candidate, padded, launches));
+        options.filter(|option| option.formations.len() == 1).map(move |option| option.setting_aside(spares, problem))
+    };
+    problem.entry_of(candidate).spare_choices().flat_map(with_spares).collect()
 }
 
-/// The cheapest options that put up so many satellites; `None` if no vehicle reaches the candidate.
+/// The cheapest options that put up so many satellites, spares included; `None` if no vehicle reaches the candidate.
 pub fn cheapest_options(
     problem: &Problem,
     candidate: usize,
     formation: Option<Formation>,
+    spares: u32,
     satellites: u32,
 ) -> Option<Vec<GroupOption>> {
     let carriers = carriers(problem, candidate, LaunchPrice::Cost);
-    let Some(formation) = formation else {
-        let launches =
-            cover(satellites, carriers.iter().map(|carrier| (carrier.load, carrier.price, *carrier)).collect())?;
-        // Level loads spread the satellites over the planes, which serves better at the same cost.
-        let mut loads: Vec<u32> = vec![0; launches.len()];
-        let mut turn = (0..launches.len()).cycle();
-        for _ in 0..satellites {
-            let index = turn.find(|&index| loads[index] < launches[index].1.load)?;
-            loads[index] += 1;
-        }
-        return Some(launches.iter().zip(loads).map(|((_, carrier), load)| carrier.loose(candidate, load)).collect());
+    let Some(padded) = formation.map(|formation| formation.with_spares(spares)) else {
+        let loads = levelled(cover(satellites, carriers.iter().map(Carrier::way).collect())?);
+        return Some(
+            loads.iter().map(|(load, carrier)| carrier.loose(candidate, *load).setting_aside(0, problem)).collect(),
+        );
     };
-    let priced = manifests(formation, &carriers).into_iter().map(|launches| {
-        let option = carrying(candidate, formation, launches);
-        (option.formations.len() as u32, [option.launch_cost(problem), option.launches.len() as f64], option)
+    let priced = manifests(problem, padded, &carriers).into_iter().map(|launches| {
+        let option = carrying(candidate, padded, launches);
+        let fare = match option.launches[..] {
+            [only] => {
+                let vehicle = &problem.vehicles[only.vehicle];
+                Fare { fixed: [vehicle.cost, 1.0], each: [vehicle.seat_cost, 0.0] }.in_lots_of(padded.satellites())
+            }
+            _ => Fare::flat([option.launch_cost(problem), option.launches.len() as f64]),
+        };
+        (option.formations.len() as u32, fare, option)
     });
-    let chosen = cover(satellites / formation.satellites(), priced.collect())?;
+    let chosen = cover(satellites / padded.satellites(), priced.collect())?;
     let trimmed = chosen.into_iter().map(|(groups, option)| match option.launches[..] {
-        [launch] => {
-            carrying(candidate, formation, [Launch { satellites: groups * formation.satellites(), ..launch }].into())
-        }
+        [launch] => carrying(candidate, padded, [Launch { satellites: groups * padded.satellites(), ..launch }].into()),
         _ => option,
     });
-    Some(trimmed.collect())
+    Some(trimmed.map(|option| option.setting_aside(spares, problem)).collect())
+}
+
+/// Level loads spread the satellites over the planes, which serves better. That is free where all seats cost the same.
+fn levelled(mut launches: Vec<(u32, Carrier)>) -> Vec<(u32, Carrier)> {
+    if launches.iter().map(|(_, carrier)| carrier.fare.each).all_equal() {
+        let satellites: u32 = launches.iter_mut().map(|(load, _)| std::mem::take(load)).sum();
+        let mut turn = (0..launches.len()).cycle();
+        for _ in 0..satellites {
+            let index = turn.find(|&index| launches[index].0 < launches[index].1.load).unwrap_or(0);
+            launches[index].0 += 1;
+        }
+    }
+    launches
 }
 
 impl Carrier {
-    /// A load spread as evenly as it goes over as many planes as the vehicle can fill.
+    /// A load spread as evenly as it goes over as many planes as the vehicle can fill. Planes that are reached by drift are alike, and
+    /// evenly spaced.
     fn loose(&self, candidate: usize, load: u32) -> GroupOption {
         let planes = if self.planes == u32::MAX { 1 } else { self.planes.min(load) };
-        let formations = (0..planes).map(|plane| Formation::random_plane((load + planes - 1 - plane) / planes));
-        GroupOption {
-            candidate,
-            formations: formations.collect(),
-            launches: [self.launch(load)].into(),
-            slots: Vec::new(),
-        }
+        let formations = match (1..=planes).rfind(|&planes| load.is_multiple_of(planes)).filter(|_| self.drifts) {
+            Some(planes) => [Formation { planes, ..Formation::random_plane(load / planes) }].into(),
+            None => (0..planes).map(|plane| Formation::random_plane((load + planes - 1 - plane) / planes)).collect(),
+        };
+        GroupOption::new(candidate, formations, [self.launch(load)].into())
+    }
+
+    /// Itself; and where more planes mean a longer wait, itself filling fewer.
+    fn with_fewer_planes(&self) -> impl Iterator<Item = Self> {
+        (if self.drifts { 1 } else { self.planes }..=self.planes).rev().map(|planes| Self { planes, ..*self })
+    }
+
+    fn way(&self) -> (u32, Fare, Self) {
+        (self.load, self.fare, *self)
     }
 
     fn launch(&self, satellites: u32) -> Launch {
@@ -151,20 +203,20 @@ impl Carrier {
 
 fn carrying(candidate: usize, formation: Formation, launches: SmallVec<[Launch; 1]>) -> GroupOption {
     let copies = launches.iter().map(|launch| launch.satellites).sum::<u32>() / formation.satellites();
-    GroupOption {
-        candidate,
-        formations: std::iter::repeat_n(formation, copies as usize).collect(),
-        launches,
-        slots: Vec::new(),
-    }
+    GroupOption::new(candidate, std::iter::repeat_n(formation, copies.max(1) as usize).collect(), launches)
 }
 
 /// Ways to launch a formation: on each vehicle alone, on the cheapest mix of them, or several copies on one launch.
-fn manifests(formation: Formation, carriers: &[Carrier]) -> Vec<SmallVec<[Launch; 1]>> {
+fn manifests(problem: &Problem, formation: Formation, carriers: &[Carrier]) -> Vec<SmallVec<[Launch; 1]>> {
+    if problem.vehicles.is_empty() {
+        return vec![SmallVec::new()];
+    }
     let mut found: Vec<SmallVec<[Launch; 1]>> = Vec::new();
     for carrier in carriers {
-        found.extend(cheapest_manifest(formation, &[*carrier]));
-        let copies = 2..=carrier.whole_planes(formation) / formation.planes;
+        found.extend(
+            carrier.with_fewer_planes().filter_map(|carrier| cheapest_manifest(formation, &[carrier])).unique(),
+        );
+        let copies = 2..=if carrier.drifts { 1 } else { carrier.whole_planes(formation) / formation.planes };
         found.extend(copies.map(|copies| [carrier.launch(copies * formation.satellites())].into()));
     }
     found.extend(cheapest_manifest(formation, carriers).filter(|mixed| !found.contains(mixed)));
@@ -172,14 +224,15 @@ fn manifests(formation: Formation, carriers: &[Carrier]) -> Vec<SmallVec<[Launch
 }
 
 fn cheapest_manifest(formation: Formation, carriers: &[Carrier]) -> Option<SmallVec<[Launch; 1]>> {
-    let one_plane =
-        cover(formation.per_plane, carriers.iter().map(|carrier| (carrier.load, carrier.price, *carrier)).collect())?;
-    let price = one_plane.iter().fold([0.0; 2], |sum, (_, carrier)| plus(sum, carrier.price));
-    let mut ways = vec![(1, price, None)];
+    let one_plane = cover(formation.per_plane, carriers.iter().map(Carrier::way).collect())?;
+    let price = one_plane.iter().fold([0.0; 2], |sum, (satellites, carrier)| plus(sum, carrier.fare.of(*satellites)));
+    let mut ways = vec![(1, Fare::flat(price), None)];
     ways.extend(
         carriers
             .iter()
-            .map(|carrier| (carrier.whole_planes(formation), carrier.price, Some(*carrier)))
+            .map(|carrier| {
+                (carrier.whole_planes(formation), carrier.fare.in_lots_of(formation.per_plane), Some(*carrier))
+            })
             .filter(|way| way.0 > 1),
     );
     let mut launches = SmallVec::new();
@@ -196,14 +249,13 @@ fn plus(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
     [a[0] + b[0], a[1] + b[1]]
 }
 
-/// The cheapest uses of `(capacity, price, way)` that hold `amount`, each with the part that it takes.
-fn cover<T: Clone>(amount: u32, ways: Vec<(u32, [f64; 2], T)>) -> Option<Vec<(u32, T)>> {
+/// The cheapest uses of `(capacity, fare, way)` that hold `amount`, each with the part that it takes.
+fn cover<T: Clone>(amount: u32, ways: Vec<(u32, Fare, T)>) -> Option<Vec<(u32, T)>> {
     let mut best: Vec<([f64; 2], usize)> = vec![([0.0; 2], 0)];
     for filled in 1..=amount {
-        let priced = ways
-            .iter()
-            .enumerate()
-            .map(|(index, way)| (plus(best[filled.saturating_sub(way.0) as usize].0, way.1), index));
+        let priced = ways.iter().enumerate().map(|(index, way)| {
+            (plus(best[filled.saturating_sub(way.0) as usize].0, way.1.of(filled.min(way.0))), index)
+        });
         best.push(priced.min_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal))?);
     }
     let (mut left, mut uses) = (amount, Vec::new());

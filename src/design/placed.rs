@@ -34,10 +34,9 @@ pub fn placed_options(
             Some(GroupOption { slots: plane.clone(), ..cheapest })
         };
         let apart: Vec<GroupOption> = planes.iter().map(alone).collect::<Option<_>>()?;
-        let sharing = problem
-            .vehicles
-            .iter()
-            .positions(|vehicle| vehicle.planes_per_launch > 1 && (vehicle.reliability == 1.0 || !must_arrive));
+        let sharing = problem.vehicles.iter().positions(|vehicle| {
+            problem.planes_per_launch(vehicle, candidate) > 1 && (vehicle.reliability == 1.0 || !must_arrive)
+        });
         let ways = std::iter::once(apart.clone()).chain(sharing.map(|vehicle| packed(problem, vehicle, &apart)));
         options.extend(ways.min_by(|a, b| cheaper(a, b))?);
     }

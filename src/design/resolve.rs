@@ -2,17 +2,19 @@
 
 use itertools::Itertools;
 
+use super::manifest::{damaged, launch_s};
 use super::options::{LaunchPrice, cheapest_options};
 use super::placed::placed_options;
-use super::{Design, GroupOption, Launch, NamedFormation, NamedGroup, NamedLaunch, NamedPlace, Purchase, Timing};
+use super::{Design, GroupOption, NamedFormation, NamedGroup, NamedPlace, Purchase, Timing};
 use crate::error::InputError;
 use crate::limits;
 use crate::orbit::{Formation, LocalTime, PatternKind, Phasing, Placement};
+use crate::problem::Entry;
 use crate::problem::{Candidate, Grouping, Problem};
 use crate::setting::{Naming, Setting};
+use crate::text::counted;
 use crate::text::{suggestion, trimmed};
-use crate::time::{after, iso_date, iso_instant, seconds_between};
-use crate::units::utc;
+use crate::time::{after, iso_date, iso_instant};
 
 impl Design {
     /// The design that a problem's `count` keys give. It is empty if the problem has only satellites that fly already.
@@ -64,10 +66,7 @@ impl Design {
     pub(crate) fn from_purchases(problem: &Problem, purchases: &[Purchase]) -> Self {
         let group = |purchase: &Purchase| {
             let candidate = &problem.candidates[purchase.option.candidate];
-            let launch = |launch: &Launch| NamedLaunch {
-                vehicle: problem.vehicles[launch.vehicle].name.clone(),
-                satellites: launch.satellites,
-            };
+
             NamedGroup {
                 orbit: purchase.option.orbit_name(problem),
                 satellites: purchase.satellites() as u32,
@@ -79,9 +78,10 @@ impl Design {
                 ltan_h: candidate.orbit.placement.local_time().map(LocalTime::ascending_h),
                 date: purchase.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
                 formations: purchase.option.formations.iter().map(NamedFormation::from).collect(),
-                launches: purchase.option.launches.iter().map(launch).collect(),
+
                 epoch: purchase.option.is_placed().then(|| iso_instant(problem.epoch())),
                 places: purchase.option.slots.iter().map(NamedPlace::from).collect(),
+                ..NamedGroup::with_manifest(problem, &purchase.option)
             }
         };
         Self { groups: purchases.iter().map(group).collect(), is_idle_plan: false }
@@ -157,10 +157,11 @@ impl NamedGroup {
         let (candidate, formation) = find(problem, &self.orbit)?;
         let now = &problem.candidates[candidate];
         notes.extend(self.changes(problem, now));
-        let timing =
-            Timing { launch_s: self.date.as_deref().map(|date| launch_s(problem, date)).transpose()?, age_s: 0.0 };
-        let option = if self.formations.is_empty() && self.launches.is_empty() {
-            GroupOption::unlaunched(candidate, formation.unwrap_or(Formation::SINGLE))
+        let timing = Timing::launched(self.date.as_deref().map(|date| launch_s(problem, date)).transpose()?);
+        let option = if self.formations.is_empty() && self.launches.is_empty() && self.shipments.is_empty() {
+            let formation = formation.unwrap_or(Formation::SINGLE);
+            let spares = self.spares_in(problem.entry_of(candidate), formation, notes);
+            GroupOption::unlaunched(candidate, formation.with_spares(spares)).setting_aside(spares, problem)
         } else {
             self.option(problem, candidate)?
         };
@@ -169,10 +170,11 @@ impl NamedGroup {
             ..option
         };
         let is_offered = |saved: &Formation| {
-            formation
-                .map_or(saved.planes == 1 && matches!(saved.phasing, Phasing::Random | Phasing::Chosen), |offered| {
-                    offered == *saved
-                })
+            formation.map_or(
+                (saved.planes == 1 || option.is_stocked())
+                    && matches!(saved.phasing, Phasing::Random | Phasing::Chosen),
+                |offered| offered == *saved,
+            )
         };
         if !option.formations.iter().all(is_offered) {
             notes.push(format!(
@@ -191,6 +193,15 @@ impl NamedGroup {
         if self.satellites == 0 {
             return Ok(Vec::new());
         }
+        if option.stock.iter().any(|each| each.date.is_some() || each.is_top_up)
+            && option.launches.is_empty()
+            && !problem.vehicles.is_empty()
+        {
+            return Err(InputError::new(
+                "its shipments name no vehicle, and the problem has some",
+                "plan again with these vehicles",
+            ));
+        }
         if problem.vehicles.is_empty() || !option.launches.is_empty() {
             return Ok(vec![Purchase { option, timing, copies: self.satellites / size }]);
         }
@@ -202,6 +213,24 @@ impl NamedGroup {
             .rev()
             .dedup_with_count();
         Ok(counted.map(|(copies, option)| Purchase { option, timing, copies: copies as u32 }).collect())
+    }
+
+    /// The spares that a bare count means: those that make it the fewest whole groups.
+    fn spares_in(&self, entry: &Entry, formation: Formation, notes: &mut Vec<String>) -> u32 {
+        let choices = self.spares_per_plane.map_or(entry.spare_choices(), |spares| spares..=spares);
+        let size = |spares: u32| formation.with_spares(spares.min(limits::SPARES_PER_PLANE)).satellites();
+        let fitting = choices.clone().filter(|&spares| self.satellites.is_multiple_of(size(spares))).collect_vec();
+        let spares = fitting.last().copied().unwrap_or(*choices.start()).min(limits::SPARES_PER_PLANE);
+        if fitting.len() > 1 && self.satellites > 0 {
+            notes.push(format!(
+                "{} in {} is taken as {} with {} a plane; a saved design can say otherwise",
+                self.satellites,
+                self.orbit,
+                counted(self.satellites / size(spares), "group"),
+                counted(spares, "spare")
+            ));
+        }
+        spares
     }
 
     fn on_cheapest_launches(
@@ -216,7 +245,7 @@ impl NamedGroup {
             let satellites = option.slots.iter().cycle().take(self.satellites as usize).map(|&slot| (candidate, slot));
             placed_options(problem, &satellites.collect_vec(), LaunchPrice::Cost, false)
         } else {
-            cheapest_options(problem, candidate, formation, self.satellites)
+            cheapest_options(problem, candidate, formation, option.spares, self.satellites)
         };
         let options = options.ok_or_else(|| {
             let reasons = problem
@@ -263,11 +292,11 @@ impl NamedGroup {
     fn option(&self, problem: &Problem, candidate: usize) -> Result<GroupOption, InputError> {
         let formations = self.formations.iter().map(NamedFormation::formation).collect::<Option<_>>();
         let formations = formations.ok_or_else(|| damaged("a formation is impossible"))?;
-        let option = GroupOption { candidate, formations, launches: Default::default(), slots: Vec::new() };
+        let option = GroupOption::new(candidate, formations, Default::default());
         let size: u64 = option.formations.iter().map(|formation| u64::from(formation.satellites())).sum();
         if size == 0
             || size > limits::GROUP_SATELLITES.into()
-            || (option.formations.len() > 1 && self.launches.len() != 1)
+            || (option.formations.len() > 1 && self.launches.len() + self.shipments.len() != 1)
         {
             return Err(damaged("a group is one formation, or several on one launch"));
         }
@@ -281,64 +310,10 @@ impl NamedGroup {
         {
             return Err(damaged("a group at a local time has one plane"));
         }
-        self.launched(problem, option)
-    }
-
-    /// The same, on the launches that the file names.
-    fn launched(&self, problem: &Problem, mut option: GroupOption) -> Result<GroupOption, InputError> {
-        let (candidate, size) = (option.candidate, option.satellites());
-        let (per_plane, mut launched) = (option.formations[0].per_plane, 0u32);
-        for NamedLaunch { vehicle: name, satellites } in &self.launches {
-            let names = || problem.vehicles.iter().map(|vehicle| vehicle.name.as_str());
-            let unknown = || InputError::new(format!("the problem has no vehicle `{name}`"), suggestion(name, names()));
-            let vehicle = names().position(|known| known == name).ok_or_else(unknown)?;
-            let load = problem.launch_load(&problem.vehicles[vehicle], &problem.candidates[candidate]);
-            let load = load.map_err(|why| damaged(&format!("{name} cannot launch there: {why}")))?;
-            if !(1..=load).contains(satellites) {
-                return Err(damaged(&format!("{name} carries 1 to {load} satellites there, not {satellites}")));
-            }
-            let whole_planes = launched.is_multiple_of(per_plane) && satellites.is_multiple_of(per_plane);
-            if self.launches.len() > 1 && !whole_planes && launched % per_plane + satellites > per_plane {
-                return Err(damaged("a launch carries whole planes or a part of one"));
-            }
-            let planes = match self.launches.len() {
-                1 => option.formations.iter().map(|formation| formation.planes).sum(),
-                _ => satellites.div_ceil(per_plane),
-            };
-            let most = problem.planes_per_launch(&problem.vehicles[vehicle], candidate);
-            if planes > most {
-                return Err(damaged(&format!(
-                    "a launch of {name} fills {planes} planes, and its planes_per_launch is {most}"
-                )));
-            }
-            launched = launched.saturating_add(*satellites);
-            option.launches.push(Launch { vehicle, satellites: *satellites });
+        if self.shipments.is_empty() && self.spares_per_plane.is_none() {
+            self.launched(problem, option)
+        } else {
+            self.shipped(problem, &option)
         }
-        if launched != 0 && launched != size {
-            return Err(damaged(&format!("its launches carry {launched} satellites, and a group has {size}")));
-        }
-        Ok(option)
     }
-}
-
-fn damaged(cause: &str) -> InputError {
-    InputError::new(cause, "save the design again, or remove its formations and launches")
-}
-
-fn launch_s(problem: &Problem, date: &str) -> Result<f64, InputError> {
-    let schedule = problem.mission.schedule().map_err(|error| error.about("the design has launch dates"))?;
-    let launch_s = seconds_between(schedule.dates[0], utc(date)?);
-    if launch_s < 0.0 {
-        return Err(InputError::new(
-            format!("its launch on {date} is before mission.start"),
-            "move the mission's start back",
-        ));
-    }
-    if launch_s >= schedule.elapsed_s(schedule.steps()) {
-        return Err(InputError::new(
-            format!("its launch on {date} is after the mission ends"),
-            "lengthen mission.duration",
-        ));
-    }
-    Ok(launch_s)
 }

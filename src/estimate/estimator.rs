@@ -10,6 +10,7 @@ use super::cache::Cache;
 use super::copies::GroupCopies;
 use super::geometry::chain::NodeSweep;
 use super::groups::fixed::Measured;
+use super::groups::slots_in_view::SlotsInView;
 use super::meter::Meter;
 use super::moments::{ByMoment, Moments};
 use crate::design::{Cohort, GroupOption, InOrbit, Launch};
@@ -44,15 +45,14 @@ pub enum Continuity {
     Unsettled(Target),
 }
 
-/// A service, an instant, and each group's option, survival, copies, missing satellites and the group that it replaces.
-pub type DesignKey = (usize, u64, Vec<(GroupOption, u64, u64, Range<usize>, Option<usize>)>);
+/// A service, an instant, and each group's option, survival, launch, copies, missing satellites and the group that it replaces.
+pub type DesignKey = (usize, u64, Vec<(GroupOption, [u64; 3], Range<usize>, Option<usize>)>);
 
 pub(super) fn design_key(problem: &Problem, service: usize, groups: &[GroupCopies], at_s: f64) -> DesignKey {
     let key = |each: &GroupCopies| {
         (
             each.option.clone(),
-            each.timing.survival(problem, at_s).to_bits(),
-            each.copies.to_bits(),
+            [each.timing.survival(problem, at_s), each.timing.launch_s.unwrap_or(-1.0), each.copies].map(f64::to_bits),
             each.missing.clone(),
             each.replaces,
         )
@@ -68,6 +68,12 @@ pub struct Snapshots {
     pub(super) positions_km: Vec<[f32; 3]>,
 }
 
+/// What a stocked formation offers a target: its slots at each moment or class of sunlight, and its count when they are all filled.
+pub struct SlotGeometry {
+    pub(super) in_view: Vec<SlotsInView>,
+    pub(super) full: ByMoment,
+}
+
 /// Estimates for one problem, computed when first asked for.
 pub struct Estimator<'p> {
     pub problem: &'p Problem,
@@ -79,6 +85,7 @@ pub struct Estimator<'p> {
     pub(super) continuities: Cache<DesignKey, Continuity, 1000>,
     pub(super) snapshots: Cache<DesignKey, Arc<Vec<Snapshots>>, 4>,
     pub(super) counts: Cache<(TargetKey, Aspect), Arc<CountCache>>,
+    pub(super) slots: Cache<(TargetKey, Aspect, usize, Formation), Arc<SlotGeometry>, 4000>,
     moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
     pub(super) measured: Cache<(TargetKey, FlownKey), Arc<Measured>>,
     pub(super) random_planes: Cache<(TargetKey, Aspect, Vec<bool>), Arc<ByMoment>, 4000>,
@@ -149,6 +156,7 @@ impl<'p> Estimator<'p> {
             continuities: Cache::new(),
             snapshots: Cache::new(),
             counts: Cache::new(),
+            slots: Cache::new(),
             moments: Cache::new(),
             measured: Cache::new(),
             random_planes: Cache::new(),

@@ -37,6 +37,12 @@ fn placed<'g>(
 }
 
 impl Estimator<'_> {
+    /// For each satellite of a placed group, whether it is neither missing nor still drifting to its plane.
+    fn presence(&self, group: &GroupCopies, at_s: f64) -> Vec<bool> {
+        let arrivals_s = self.in_orbit.satellite_arrivals_s(group.option, group.timing).into_iter().enumerate();
+        arrivals_s.map(|(index, arrival_s)| arrival_s < at_s && !group.missing.contains(&index)).collect()
+    }
+
     /// Those in service. With `only_certain`, those that may be absent are left out.
     pub fn flown_motions(&self, groups: &[GroupCopies], at_s: f64, only_certain: bool) -> Vec<Motion> {
         let Flying { motions, ages_s, .. } = &self.in_orbit.flying;
@@ -46,15 +52,13 @@ impl Estimator<'_> {
         let mut flown: Vec<Motion> = serving.map(|(motion, _)| motion.clone()).collect();
         for (each, survival) in placed(self.problem, groups, at_s) {
             let is_wanted = !only_certain || survival == 1.0 && !each.option.may_be_lost(self.problem);
-            let present = || {
-                each.option
-                    .keplers(self.problem)
-                    .enumerate()
-                    .filter(|(index, _)| is_wanted && !each.missing.contains(index))
-            };
-            flown.extend(
-                (0..each.copies.ceil() as usize).flat_map(|_| present()).map(|(_, kepler)| Motion::Kepler(kepler)),
-            );
+            let present = each
+                .option
+                .keplers(self.problem)
+                .zip(self.presence(each, at_s))
+                .filter(|(_, is_there)| is_wanted && *is_there);
+            let present = present.map(|(kepler, _)| Motion::Kepler(kepler)).collect_vec();
+            flown.extend(std::iter::repeat_n(present, each.copies.ceil() as usize).flatten());
         }
         flown
     }
@@ -76,20 +80,10 @@ impl Estimator<'_> {
         for (each, survival) in
             placed(problem, groups, at_s).flat_map(|own| std::iter::repeat_n(own, own.0.copies.ceil() as usize))
         {
-            let launches = each
-                .option
-                .launches
-                .iter()
-                .map(|launch| (launch.satellites, problem.vehicles[launch.vehicle].reliability));
-            let mut first = 0;
-            for (satellites, reliability) in
-                launches.chain(each.option.launches.is_empty().then_some((each.option.satellites(), 1.0)))
-            {
-                odds.add(
-                    (first..first + satellites as usize).filter(|index| !each.missing.contains(index)).count(),
-                    Batch { reliability, survival },
-                );
-                first += satellites as usize;
+            let mut presence = self.presence(each, at_s).into_iter();
+            for shipment in each.option.shipments().iter() {
+                let present = presence.by_ref().take(shipment.satellites() as usize).filter(|is_there| *is_there);
+                odds.add(present.count(), Batch { reliability: shipment.reliability(problem), survival });
             }
         }
         Some(odds)
@@ -101,7 +95,7 @@ impl Estimator<'_> {
             (
                 each.option,
                 each.copies.to_bits(),
-                &each.missing,
+                self.presence(each, at_s),
                 (!are_alike).then_some([survival, at_s].map(f64::to_bits)),
             )
                 .hash(&mut digest);

@@ -171,15 +171,23 @@ impl<'e> ShellScreen<'e> {
             if is_alone && service.max_wait_s.is_none() {
                 self.retain_unless_clearly_out(target, candidate, shells, allowed);
             }
+            let spares = *problem.entry_of(candidate).spare_choices().end();
+            let mut holds = |option: GroupOption, kept: Option<f64>| {
+                let timing = Timing { kept, ..Timing::default() };
+                service.outage(&viewpoint.design(&[GroupCopies::new(&option, timing, 1.0)], at_s).share) <= allowed
+            };
+            // No spares do more than keep every slot filled, which is far quicker to work out.
+            shells.retain(|&formation| spares == 0 || holds(GroupOption::unlaunched(candidate, formation), Some(1.0)));
             shells.retain(|&formation| {
-                let option = GroupOption::unlaunched(candidate, formation);
-                service.outage(&viewpoint.design(&[GroupCopies::new(&option, Timing::default(), 1.0)], at_s).share)
-                    <= allowed
+                holds(
+                    GroupOption::unlaunched(candidate, formation.with_spares(spares)).setting_aside(spares, problem),
+                    None,
+                )
             });
         } else if service.dop_limits.is_none() {
             let given = estimator.always_given(target, &[], at_s);
             shells.retain(|&formation| {
-                given + viewpoint.least(&GroupOption::unlaunched(candidate, formation), &(0..0), 1.0, 0.0).possible
+                given + viewpoint.least_of_whole(&GroupOption::unlaunched(candidate, formation), &(0..0), 0.0).possible
                     >= service.paths
             });
         }

@@ -7,6 +7,7 @@ use crate::estimate::GroupCopies;
 use crate::limits;
 use crate::orbit::Placement;
 use crate::problem::{Grouping, Problem, Service};
+use smallvec::SmallVec;
 
 /// One thing that can be bought any number of times.
 #[derive(Debug, Clone)]
@@ -14,8 +15,8 @@ pub struct Column {
     pub option: GroupOption,
     pub timing: Timing,
     pub entry: usize,
-    /// Of a plan, counted from zero.
-    pub year: usize,
+    /// In a plan, one for each shipment.
+    pub outlays: SmallVec<[Outlay; 1]>,
     pub cost: f64,
     /// The cost, discounted to the mission's start.
     pub present_cost: f64,
@@ -23,6 +24,16 @@ pub struct Column {
     pub is_searched: bool,
     /// The other launches of a placed design, which is bought whole.
     pub rest: Vec<Column>,
+}
+
+/// One shipment of a plan, as the limits see it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Outlay {
+    pub step: usize,
+    /// Counted from zero.
+    pub year: usize,
+    pub vehicle: Option<usize>,
+    pub cost: f64,
 }
 
 impl Column {
@@ -34,7 +45,7 @@ impl Column {
             option,
             timing: Timing::default(),
             entry,
-            year: 0,
+            outlays: SmallVec::new(),
             cost,
             present_cost: cost,
             is_searched,
@@ -45,6 +56,11 @@ impl Column {
     /// Itself, and the rest.
     pub fn parts(&self) -> impl Iterator<Item = &Self> {
         std::iter::once(self).chain(&self.rest)
+    }
+
+    /// The step of its last launch.
+    pub fn last_step(&self) -> usize {
+        self.parts().flat_map(|part| &part.outlays).map(|outlay| outlay.step).max().unwrap_or(0)
     }
 
     pub fn price(&self, objective: Objective) -> f64 {
@@ -82,11 +98,7 @@ pub fn columns(problem: &Problem, objective: Objective, steps: Option<usize>) ->
             columns.len() * steps.unwrap_or(1) <= limits::CHOICES
         });
         if !fits {
-            let cause = format!(
-                "the candidates, Walker patterns, launch loads and steps make more choices than the limit of {}",
-                limits::CHOICES
-            );
-            return Err(InputError::new(cause, "use fewer candidates, a smaller max_satellites or a longer step"));
+            return Err(too_many_choices());
         }
     }
     let is_free = |column: &&Column| column.cost == 0.0 && problem.entries[column.entry].bounds().1.is_none();
@@ -98,6 +110,14 @@ pub fn columns(problem: &Problem, objective: Objective, steps: Option<usize>) ->
         return Err(InputError::new(cause, "give the orbit a cost above zero, or a max"));
     }
     Ok(without_lower_twins(problem, columns))
+}
+
+pub fn too_many_choices() -> InputError {
+    let cause = format!(
+        "the candidates, Walker patterns, spares, launch loads and steps make more choices than the limit of {}",
+        limits::CHOICES
+    );
+    InputError::new(cause, "use fewer candidates, a smaller max_satellites or a longer step")
 }
 
 /// Planes at local times take turns, so no row that treats them as independent holds, and only one path has another.
@@ -122,12 +142,19 @@ fn refuse_unbounded_needs(problem: &Problem) -> Result<(), InputError> {
 /// Where height can only help, of circular orbits that differ in altitude alone and cost the same, only the highest
 /// is needed.
 fn without_lower_twins(problem: &Problem, mut columns: Vec<Column>) -> Vec<Column> {
-    if !problem.favours_height() {
+    // A higher orbit is reached sooner or later from a parking orbit, and either may be the better.
+    if !problem.favours_height() || problem.vehicles.iter().any(|vehicle| vehicle.parking.is_some()) {
         return columns;
     }
     let twin_key = |column: &Column| {
         let (option, orbit) = (&column.option, problem.candidates[column.option.candidate].orbit);
-        let key = (column.entry, orbit.inclination_rad.to_bits(), option.formations.clone(), option.launches.clone());
+        let key = (
+            column.entry,
+            orbit.inclination_rad.to_bits(),
+            option.formations.clone(),
+            option.launches.clone(),
+            option.spares,
+        );
         (orbit.is_circular() && orbit.placement == Placement::AtRandom).then_some((key, orbit.semi_major_km))
     };
     let mut highest_km = rustc_hash::FxHashMap::default();

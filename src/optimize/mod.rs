@@ -17,6 +17,7 @@ mod outcome;
 mod placement;
 mod program;
 mod relaxation;
+mod roll_out;
 mod rows;
 mod search;
 mod stop;

@@ -3,15 +3,20 @@
 use itertools::Itertools;
 
 use super::column::{Column, columns};
-use super::limit::{Bounded, Limit, entry_limits};
+use super::column::{Outlay, too_many_choices};
+use super::limit::calendar_limits;
+use super::limit::{Limit, entry_limits};
 use super::objective::Objective;
-use crate::design::{GroupOption, Purchase, Timing};
+use super::roll_out::RollOut;
+use crate::design::Shipment;
+use crate::design::{GroupOption, Purchase};
 use crate::error::InputError;
 use crate::estimate::GroupCopies;
 use crate::limits;
+use crate::problem::Vehicle;
 use crate::problem::{Problem, Schedule};
 use crate::text::duration;
-use crate::time::{YEAR_S, iso_date};
+use crate::time::iso_date;
 
 /// A service that must hold at an instant.
 #[derive(Debug, Clone, Copy)]
@@ -73,32 +78,29 @@ impl Model {
 
     /// Launches go at the start of a step, and services must hold at its end.
     pub fn over_time(problem: &Problem, objective: Objective) -> Result<Self, InputError> {
-        let schedule = problem.mission.schedule()?;
+        let schedule = problem.schedule()?;
         let undated = columns(problem, objective, Some(schedule.steps()))?;
-        let model = Self {
+        let mut model = Self {
             columns: Vec::new(),
             listed: 0,
             favoured: None,
             checks: dated_checks(problem, &schedule)?,
-            limits: Vec::new(),
+            limits: [entry_limits(problem), calendar_limits(problem, &schedule)].concat(),
             objective,
-            schedule: None,
+            schedule: Some(schedule),
         };
-        let columns = itertools::iproduct!(0..schedule.steps(), &undated)
-            .map(|(step, column)| model.dated(problem, column, &schedule, step))
-            .collect_vec();
-        let mut limits = entry_limits(problem);
-        for year in 0..=schedule.year(schedule.steps() - 1) {
-            let rates = problem
-                .vehicles
-                .iter()
-                .enumerate()
-                .filter_map(|(vehicle, each)| Some((vehicle, each.launches_per_year?)));
-            limits
-                .extend(rates.map(|(vehicle, most)| Limit::at_most(Bounded::Launches { vehicle, year }, most.into())));
-            limits.extend(problem.mission.budget_per_year.map(|most| Limit::at_most(Bounded::Spending { year }, most)));
-        }
-        Ok(Self { listed: columns.len(), columns, limits, schedule: Some(schedule), ..model })
+        model.columns = model.in_every_step(problem, &undated).ok_or_else(too_many_choices)?;
+        Ok(Self { listed: model.columns.len(), ..model })
+    }
+
+    /// The ways to launch some columns in a plan, in the order of their last launches. `None` if they are too many.
+    pub fn in_every_step(&self, problem: &Problem, undated: &[Column]) -> Option<Vec<Column>> {
+        let first_due = self.checks.iter().unique_by(|check| check.service).map(|check| check.step);
+        let mut roll_out =
+            RollOut::new(problem, self.schedule.as_ref()?, &self.limits, first_due.sorted().dedup().collect());
+        let dated = undated.iter().flat_map(|column| roll_out.of(column)).take(limits::CHOICES + 1);
+        let dated = dated.map(|column| self.scheduled(problem, column)).sorted_by_key(Column::last_step).collect_vec();
+        (dated.len() <= limits::CHOICES).then_some(dated)
     }
 
     /// Takes a rebate off the columns of an entry, or puts the last one back on.
@@ -112,10 +114,23 @@ impl Model {
         column.changed(&|part| Column { present_cost: self.present_cost(problem, &part), ..part })
     }
 
-    /// The same purchase at the start of a plan's step.
-    pub fn dated(&self, problem: &Problem, column: &Column, schedule: &Schedule, step: usize) -> Column {
-        let (timing, year) = (Timing { launch_s: Some(schedule.elapsed_s(step)), age_s: 0.0 }, schedule.year(step));
-        self.repriced(problem, column.clone().changed(&|part| Column { timing, year, ..part }))
+    /// A column that has been given its dates, with the outlays and the present cost that follow from those.
+    pub fn scheduled(&self, problem: &Problem, column: Column) -> Column {
+        let with_outlays = |part: Column| {
+            let outlay = |shipment: &Shipment| {
+                let schedule = self.schedule.as_ref()?;
+                let step = schedule.step_at(shipment.timing(problem, part.timing).launch_s?);
+                Some(Outlay {
+                    step,
+                    year: schedule.year(step),
+                    vehicle: shipment.vehicle,
+                    cost: shipment.cost(problem, part.option.candidate),
+                })
+            };
+            let outlays = part.option.shipments().iter().filter_map(outlay).collect();
+            Column { outlays, cost: part.option.cost(problem), ..part }
+        };
+        self.repriced(problem, column.changed(&with_outlays))
     }
 
     /// With nothing to buy, and each service to be met at one instant by what is launched at the start.
@@ -133,8 +148,11 @@ impl Model {
     }
 
     fn present_cost(&self, problem: &Problem, column: &Column) -> f64 {
-        let discount = (1.0 + problem.mission.discount_rate).powf(-column.timing.launch_s.unwrap_or(0.0) / YEAR_S);
-        column.cost * discount - self.rebate(column.entry) * f64::from(column.option.satellites())
+        let discounted = |schedule: &Schedule| {
+            column.outlays.iter().map(|each| each.cost * problem.mission.discount(schedule.elapsed_s(each.step))).sum()
+        };
+        let cost = self.schedule.as_ref().filter(|_| !column.outlays.is_empty()).map_or(column.cost, discounted);
+        cost - self.rebate(column.entry) * f64::from(column.option.satellites())
     }
 
     pub fn rebate(&self, entry: usize) -> f64 {
@@ -144,24 +162,28 @@ impl Model {
     /// No satellite of a candidate adds less to the price, since at best it has one seat on a full launch.
     pub fn least_price_each(&self, problem: &Problem, candidate: usize, objective: Objective) -> f64 {
         let own = &problem.candidates[candidate];
-        let loads = problem
-            .vehicles
-            .iter()
-            .filter_map(|vehicle| Some((f64::from(problem.launch_load(vehicle, own).ok()?), vehicle.cost)));
+        let loads =
+            problem.vehicles.iter().filter_map(|vehicle| Some((problem.launch_load(vehicle, own).ok()?, vehicle)));
         let unreached = if problem.vehicles.is_empty() { 0.0 } else { f64::INFINITY };
-        let per_seat = |price: fn(f64) -> f64| {
-            loads.clone().map(|(load, cost)| price(cost) / load).reduce(f64::min).unwrap_or(unreached)
+        let per_seat = |price: fn(&Vehicle, u32) -> f64| {
+            loads
+                .clone()
+                .map(|(load, vehicle)| price(vehicle, load) / f64::from(load))
+                .reduce(f64::min)
+                .unwrap_or(unreached)
         };
         match objective {
             Objective::Satellites => {
-                if per_seat(|_| 1.0).is_finite() {
+                if per_seat(|_, _| 1.0).is_finite() {
                     1.0
                 } else {
                     unreached
                 }
             }
-            Objective::Launches => per_seat(|_| 1.0),
-            Objective::Cost => problem.entries[own.entry].cost - self.rebate(own.entry) + per_seat(|cost| cost),
+            Objective::Launches => per_seat(|_, _| 1.0),
+            Objective::Cost => {
+                problem.entries[own.entry].cost - self.rebate(own.entry) + per_seat(Vehicle::launch_cost)
+            }
         }
     }
 

@@ -16,6 +16,7 @@ use super::program::{Constraint, Numbers, Program};
 use super::rows::Row;
 use super::terms::Terms;
 use crate::cutoff::Cutoff;
+use crate::design::Shipment;
 use crate::estimate::{Allowance, Depth, Estimator, GroupCopies, Need};
 use crate::limits;
 use crate::progress::Progress;
@@ -263,7 +264,8 @@ impl<'a> Relaxation<'a> {
                 limited.get(&column.entry),
                 column.option.satellites(),
                 &column.option.launches,
-                column.timing.launch_s.map(f64::to_bits),
+                column.outlays.iter().map(|outlay| (outlay.step, outlay.vehicle)).collect_vec(),
+                column.option.stock.iter().map(Shipment::satellites).collect_vec(),
             );
             let front = fronts.entry(kind).or_default();
             if !front.iter().any(|&other| matches(other, index)) {

@@ -9,6 +9,7 @@ use super::model::{Check, Model, Selection};
 use super::tangent::Tangent;
 use super::terms::Terms;
 use crate::cutoff::Cutoff;
+use crate::estimate::GroupCopies;
 use crate::estimate::{Aspect, ByMoment, Estimator, Moments, Need};
 use crate::problem::{Service, Target};
 use crate::progress::Progress;
@@ -170,7 +171,7 @@ impl Row {
         let fill_run = |viewpoint: &mut crate::estimate::Viewpoint, run: &&[usize]| {
             let cell = |&column: &usize| {
                 let column = &model.columns[column];
-                let survival = column.timing.survival(estimator.problem, at_s);
+                let group = GroupCopies::new(&column.option, column.timing, 1.0);
                 // A placed design is flown with what is given, which overstates what it adds. The exact check sees to that.
                 let placed = || column.groups(1.0).collect::<Vec<_>>();
                 match self.need {
@@ -178,8 +179,8 @@ impl Row {
                         vec![estimator.always_given(self.target, &placed(), at_s).into()]
                     }
                     _ if column.option.is_placed() => self.cell(&viewpoint.by_moment(&placed(), at_s)),
-                    Need::NeverOut => vec![viewpoint.least(&column.option, &(0..0), survival, 0.0).possible.into()],
-                    _ => self.cell(&viewpoint.option(&column.option, survival)),
+                    Need::NeverOut => vec![viewpoint.least(&group, at_s, 0.0).possible.into()],
+                    _ => self.cell(&viewpoint.group(&group, at_s, 1.0)),
                 }
             };
             let in_time = run.iter().take_while(|_| !cutoff.has_come());

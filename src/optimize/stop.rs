@@ -15,6 +15,8 @@ pub enum Stop {
     Unsettled,
     /// A local search for places found no better design, and its bound is not reached.
     Placement,
+    /// The same for top-ups.
+    TopUps,
     /// The margin is too wide to be worth widening, or to be told from a wider one.
     Ample,
     /// The bound is for the rows alone, and the design meets more than those.
@@ -32,7 +34,7 @@ impl Serialize for Stop {
             Self::TimeLimit => "time_limit",
             Self::Interrupted => "interrupted",
             Self::Gap => "gap",
-            Self::Nodes | Self::Rejections | Self::Placement | Self::Ample => "search_limit",
+            Self::Nodes | Self::Rejections | Self::Placement | Self::TopUps | Self::Ample => "search_limit",
             Self::Unsettled => "continuity_unsettled",
             Self::Tightened => "tightened",
         })

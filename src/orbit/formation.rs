@@ -138,6 +138,11 @@ impl Formation {
         self.planes * self.per_plane
     }
 
+    /// What has to be launched, if each plane gets so many spares.
+    pub fn with_spares(self, spares: u32) -> Self {
+        Self { per_plane: self.per_plane + spares, ..self }
+    }
+
     /// Whether its nodes cover only half a turn, so that its planes are not all alike.
     pub fn has_seam(&self) -> bool {
         matches!(self.phasing, Phasing::Walker { spread: Spread::Star, .. } | Phasing::Streets { .. })

@@ -31,6 +31,11 @@ pub struct Schedule {
 }
 
 impl Mission {
+    /// What a cost at this time is worth at the start, as a share.
+    pub fn discount(&self, at_s: f64) -> f64 {
+        (1.0 + self.discount_rate).powf(-at_s / YEAR_S)
+    }
+
     pub fn schedule(&self) -> Result<Schedule, InputError> {
         let (Some(start), Some(duration_s)) = (self.start, self.duration_s) else {
             return Err(InputError::new(
@@ -78,6 +83,11 @@ impl Schedule {
     /// From the mission's start to the start of a step.
     pub fn elapsed_s(&self, step: usize) -> f64 {
         seconds_between(self.dates[0], self.dates[step])
+    }
+
+    /// The step that a time from the mission's start lies in.
+    pub fn step_at(&self, at_s: f64) -> usize {
+        self.dates[1..self.steps()].partition_point(|&date| seconds_between(self.dates[0], date) <= at_s)
     }
 
     pub fn anniversary(&self, year: usize) -> NaiveDateTime {

@@ -6,11 +6,13 @@ mod fleet;
 mod mission;
 mod orbit_size;
 mod orbits;
+mod parking;
 pub(crate) mod read;
 mod region;
 mod requirement;
 mod satellite;
 mod service;
+mod upkeep;
 mod vehicle;
 
 use chrono::NaiveDateTime;
@@ -26,6 +28,7 @@ pub(crate) use fleet::{Fleet, NamedElements, Placed, PlacedPhases};
 pub(crate) use mission::{Injection, Mission, Schedule};
 pub(crate) use orbit_size::{Inclination, OrbitSize};
 pub(crate) use orbits::{Candidate, Entry, Family, Grouping};
+pub(crate) use parking::Parking;
 pub(crate) use region::{GridPoint, GroundCell, Region};
 pub(crate) use requirement::Requirement;
 pub(crate) use satellite::Satellite;
@@ -244,7 +247,11 @@ impl Problem {
 
     /// How many groups' planes one launch can fill. At a local time they are all one plane.
     pub(crate) fn planes_per_launch(&self, vehicle: &Vehicle, candidate: usize) -> u32 {
-        if let Placement::AtLocalTime(_) = self.placement_of(candidate) { u32::MAX } else { vehicle.planes_per_launch }
+        match self.placement_of(candidate) {
+            Placement::AtLocalTime(_) => u32::MAX,
+            _ if vehicle.reaches_other_planes(&self.candidates[candidate].orbit) => vehicle.planes_per_launch,
+            _ => 1,
+        }
     }
 
     /// From the epoch to the start of the simulation's window.

@@ -8,6 +8,7 @@ use crate::error::InputError;
 use crate::limits;
 use crate::orbit::{Formation, LocalTime, Orbit, Patterns, Placement};
 use crate::text::trimmed;
+use std::ops::RangeInclusive;
 
 /// One `[[orbit]]` table.
 #[derive(Debug, Clone)]
@@ -20,6 +21,8 @@ pub struct Entry {
     pub min: u32,
     pub max: Option<u32>,
     pub flying: Vec<Aged>,
+    /// The numbers of spares that each plane may go up with. With any, a plan may top its planes up too.
+    pub spares: Option<RangeInclusive<u32>>,
 }
 
 /// Satellites of an entry that are in orbit already.
@@ -192,6 +195,10 @@ impl Entry {
         } else {
             own
         }
+    }
+
+    pub fn spare_choices(&self) -> RangeInclusive<u32> {
+        self.spares.clone().unwrap_or(0..=0)
     }
 
     pub fn is_placed(&self) -> bool {

@@ -5,24 +5,35 @@ use std::collections::HashMap;
 use super::orbit_size::Inclination;
 use super::orbits::{Candidate, Entry};
 use super::satellite::Satellite;
+use crate::orbit::Orbit;
 use crate::orbit::Placement;
+use crate::problem::parking::Parking;
 use crate::text::trimmed;
+use chrono::NaiveDateTime;
 
 /// A candidate this near to a tabulated altitude or inclination is taken to be at it.
 const ROUNDING: f64 = 1e-6;
+/// An inclination that was typed as a number counts as sun-synchronous within this.
+const SSO_LEEWAY_DEG: f64 = 0.1;
 
 #[derive(Debug, Clone)]
 pub struct Vehicle {
     pub name: String,
     pub cost: f64,
+    /// For each satellite, on top of `cost`.
+    pub seat_cost: f64,
     pub payload: Payload,
     pub max_satellites: Option<u32>,
     pub planes_per_launch: u32,
     pub reliability: f64,
     pub launches_per_year: Option<u32>,
     pub site_latitude_deg: Option<f64>,
-    /// The ranges that it may fly to; any, if there are none.
+    /// The ranges that it may fly to. With none, and no sun-synchronous orbits either, it flies to any.
     pub inclinations_deg: Vec<(f64, f64)>,
+    pub flies_sun_synchronous: bool,
+    /// It flies once on each; at any time, if there are none.
+    pub dates: Vec<NaiveDateTime>,
+    pub parking: Option<Parking>,
 }
 
 #[derive(Debug, Clone)]
@@ -43,13 +54,25 @@ pub struct PerformancePoint {
 }
 
 impl Vehicle {
+    pub fn launch_cost(&self, satellites: u32) -> f64 {
+        self.cost + self.seat_cost * f64::from(satellites)
+    }
+
+    /// Whether it can leave satellites in several planes of an orbit. From a parking orbit that takes a drift.
+    pub fn reaches_other_planes(&self, orbit: &Orbit) -> bool {
+        self.parking.is_none_or(|parking| parking.drift_rad_s(orbit).is_some())
+    }
+
     pub(super) fn load(&self, satellite: &Satellite, entry: &Entry, candidate: &Candidate) -> Result<u32, String> {
         let tilt_deg = candidate.inclination_deg;
         if let Some(lat_deg) = self.site_latitude_deg.filter(|lat| tilt_deg.min(180.0 - tilt_deg) < lat.abs()) {
             return Err(format!("its site_latitude of {lat_deg}° cannot reach {}°", trimmed(tilt_deg, 2)));
         }
         let ranges = &self.inclinations_deg;
-        if !ranges.is_empty() && !ranges.iter().any(|&(from, to)| (from..=to).contains(&tilt_deg)) {
+        let is_near = |orbit: Orbit| (orbit.inclination_rad.to_degrees() - tilt_deg).abs() <= SSO_LEEWAY_DEG;
+        let is_listed = ranges.iter().any(|&(from, to)| (from..=to).contains(&tilt_deg))
+            || self.flies_sun_synchronous && candidate.orbit.sun_synchronous().is_some_and(is_near);
+        if (self.flies_sun_synchronous || !ranges.is_empty()) && !is_listed {
             return Err(format!("{}° is outside its inclinations", trimmed(tilt_deg, 2)));
         }
         let payload_kg = match &self.payload {
@@ -60,6 +83,8 @@ impl Vehicle {
                 *names.iter().find_map(|name| table.get(*name)).ok_or("its payload does not list this orbit")?
             }
             Payload::Performance(points) => {
+                let parked = self.parking.map(|parking| parking.in_place_of(candidate));
+                let candidate = parked.as_ref().unwrap_or(candidate);
                 interpolated_kg(points, candidate).ok_or_else(|| outside(points, candidate))?
             }
         };

@@ -6,6 +6,7 @@ use std::ops::Range;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::seating::seats;
 use crate::design::{InOrbit, Purchase, Timing};
 use crate::limits;
 use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Placement, Rates};
@@ -36,6 +37,15 @@ pub struct Drawn {
     /// From its launch.
     life_s: f64,
     is_lost_at_launch: bool,
+    /// It serves only after this, since until then it drifts to its plane or waits as a spare.
+    seated_s: f64,
+}
+
+impl Drawn {
+    /// Whether it ever serves.
+    pub fn has_slot(&self) -> bool {
+        self.seated_s < f64::INFINITY
+    }
 }
 
 pub struct Deployment<'a> {
@@ -48,6 +58,7 @@ pub struct Deployment<'a> {
 
 struct Sampler<'a> {
     problem: &'a Problem,
+    in_orbit: &'a InOrbit<'a>,
     injection: Injection,
     rng: &'a mut ChaCha8Rng,
     satellites: Vec<Drawn>,
@@ -62,7 +73,7 @@ impl<'a> Deployment<'a> {
         rng: &mut ChaCha8Rng,
     ) -> Self {
         let problem = in_orbit.problem;
-        let mut sampler = Sampler { problem, injection, rng, satellites: Vec::new() };
+        let mut sampler = Sampler { problem, in_orbit, injection, rng, satellites: Vec::new() };
         for (index, purchase) in purchases.iter().chain(&in_orbit.groups).enumerate() {
             (0..purchase.copies).for_each(|_| sampler.draw_group(index, purchase));
         }
@@ -71,7 +82,7 @@ impl<'a> Deployment<'a> {
         }
         let given = in_orbit.flying.motions.iter().zip(&in_orbit.flying.ages_s).enumerate();
         for (index, (motion, &age_s)) in given.filter(|(_, (motion, _))| matches!(motion, Motion::Sgp4(_))) {
-            sampler.add(motion.clone(), Origin::Given(index), Timing { launch_s: None, age_s });
+            sampler.add(motion.clone(), Origin::Given(index), Timing { age_s, ..Timing::default() });
         }
         Self { in_orbit, purchases, seed: sampler.rng.random(), satellites: sampler.satellites }
     }
@@ -93,8 +104,13 @@ impl<'a> Deployment<'a> {
         own.skip(lost.start).take(lost.len()).for_each(|drawn| drawn.is_lost_at_launch = true);
     }
 
-    /// The satellites that work `at_s` into the mission.
+    /// The satellites that serve `at_s` into the mission.
     pub fn working(&self, at_s: f64) -> impl Iterator<Item = &Drawn> {
+        self.alive(at_s).filter(move |drawn| drawn.seated_s < at_s)
+    }
+
+    /// The same, with spares and those that are still on their way.
+    pub fn alive(&self, at_s: f64) -> impl Iterator<Item = &Drawn> {
         self.satellites.iter().filter(move |drawn| {
             let is_there = match drawn.origin {
                 Origin::Bought(_) => drawn.timing.survival(self.in_orbit.problem, at_s) > 0.0,
@@ -162,8 +178,16 @@ impl Sampler<'_> {
             .problem
             .satellite
             .mean_life_s
+            .filter(|_| timing.kept.is_none())
             .map_or(f64::INFINITY, |mean_s| -mean_s * (1.0 - self.rng.random::<f64>()).ln());
-        self.satellites.push(Drawn { motion, origin, timing, life_s, is_lost_at_launch: false });
+        self.satellites.push(Drawn {
+            motion,
+            origin,
+            timing,
+            life_s,
+            is_lost_at_launch: false,
+            seated_s: f64::NEG_INFINITY,
+        });
         self.satellites.last_mut().expect("one was just added")
     }
 
@@ -188,21 +212,69 @@ impl Sampler<'_> {
     }
 
     fn draw_group(&mut self, index: usize, purchase: &Purchase) {
-        let (problem, mut launched) = (self.problem, Vec::new());
-        for launch in &purchase.option.launches {
-            let succeeds = self.rng.random::<f64>() < problem.vehicles[launch.vehicle].reliability;
-            launched.extend(std::iter::repeat_n(succeeds, launch.satellites as usize));
+        let (problem, Purchase { option, timing, .. }) = (self.problem, purchase);
+        let mut are_lost = Vec::new();
+        for launch in &option.launches {
+            let is_lost =
+                self.rng.random::<f64>() >= problem.vehicles[launch.vehicle].reliability && timing.kept.is_none();
+            are_lost.extend(std::iter::repeat_n(is_lost, launch.satellites as usize));
         }
-        let mut launched = launched.into_iter();
-        let mut placed = purchase.option.keplers(problem);
-        for &formation in &purchase.option.formations {
+        let (mut placed, mut slots, first) = (option.keplers(problem), Vec::new(), self.satellites.len());
+        for &formation in &option.formations {
             let keplers = match formation.phasing {
                 Phasing::Chosen => self.placed_plane(placed.by_ref().take(formation.per_plane as usize).collect()),
-                _ => self.formation(problem.candidates[purchase.option.candidate].orbit, formation),
+                _ => self.formation(problem.candidates[option.candidate].orbit, formation),
             };
-            for kepler in keplers {
-                self.add(Motion::Kepler(kepler), Origin::Bought(index), purchase.timing).is_lost_at_launch =
-                    launched.next() == Some(false);
+            if option.is_stocked() {
+                slots.extend(keplers.chunks(formation.per_plane as usize).map(<[Kepler]>::to_vec));
+            } else {
+                keplers
+                    .into_iter()
+                    .for_each(|kepler| _ = self.add(Motion::Kepler(kepler), Origin::Bought(index), *timing));
+            }
+        }
+        if option.is_stocked() {
+            return self.stock_planes(index, purchase, &slots, &are_lost);
+        }
+        self.satellites[first..]
+            .iter_mut()
+            .zip(are_lost)
+            .for_each(|(drawn, is_lost)| drawn.is_lost_at_launch = is_lost);
+        let arrivals_s =
+            if option.is_placed() { self.in_orbit.satellite_arrivals_s(option, *timing) } else { Vec::new() };
+        self.satellites[first..].iter_mut().zip(arrivals_s).for_each(|(drawn, arrival_s)| drawn.seated_s = arrival_s);
+    }
+
+    /// Follows each plane of a stocked group through the mission. `are_lost` is in the order of its shipments.
+    fn stock_planes(&mut self, index: usize, purchase: &Purchase, slots: &[Vec<Kepler>], are_lost: &[bool]) {
+        let (problem, Purchase { option, timing, .. }) = (self.problem, purchase);
+        let tickets = option.stock.iter().flat_map(|shipment| {
+            let own = shipment.timing(problem, *timing);
+            shipment
+                .loads
+                .iter()
+                .flat_map(move |load| std::iter::repeat_n((load.plane as usize, own), load.satellites as usize))
+        });
+        let mut by_plane = vec![Vec::new(); slots.len()];
+        for (number, ((plane, own), arrival_s)) in
+            tickets.zip(self.in_orbit.satellite_arrivals_s(option, *timing)).enumerate()
+        {
+            by_plane[plane].push((arrival_s, own, are_lost.get(number) == Some(&true)));
+        }
+        let service_life_s = if timing.kept.is_some() { f64::INFINITY } else { problem.satellite.service_life_s() };
+        for (mut arrivals, slots) in by_plane.into_iter().zip(slots) {
+            arrivals.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let (first, mut stays_s) = (self.satellites.len(), Vec::new());
+            for (arrival_s, own, is_lost) in arrivals {
+                let drawn = self.add(Motion::Kepler(slots[0]), Origin::Bought(index), own);
+                let end_s = own.launch_s.unwrap_or(0.0) + drawn.life_s.min(service_life_s);
+                (drawn.is_lost_at_launch, drawn.seated_s) = (is_lost, f64::INFINITY);
+                stays_s.push((arrival_s, if is_lost { arrival_s } else { end_s }));
+            }
+            for (drawn, seat) in self.satellites[first..].iter_mut().zip(seats(slots.len(), &stays_s, self.rng)) {
+                seat.into_iter().for_each(|(slot, seated_s)| {
+                    (drawn.motion, drawn.seated_s) = (Motion::Kepler(slots[slot]), seated_s)
+                });
             }
         }
     }
@@ -257,7 +329,7 @@ impl Sampler<'_> {
         if let PlacedPhases::Random { satellites } = plane.phases {
             keplers.extend((0..satellites).map(|_| self.uncontrolled(Kepler::new(plane.orbit, plane.node_rad, 0.0))));
         }
-        let timing = Timing { launch_s: None, age_s: seconds_between(plane.launched, epoch) };
+        let timing = Timing { age_s: seconds_between(plane.launched, epoch), ..Timing::default() };
         for kepler in keplers {
             self.add(Motion::Kepler(kepler.advanced(seconds_between(epoch, start))), Origin::Plane(index), timing);
         }

@@ -7,6 +7,7 @@ mod deployment;
 mod flight;
 mod matching;
 mod record;
+mod seating;
 mod trials;
 mod waits;
 

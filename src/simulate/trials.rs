@@ -100,9 +100,9 @@ impl<'a> Simulation<'a> {
         Deployment::draw(self.in_orbit, self.purchases, Injection::default(), &mut rng)
     }
 
-    /// How many satellites work in a trial.
+    /// How many satellites work in a trial, spares included.
     pub fn working(&self, trial: usize) -> usize {
-        self.deployment(trial).working(self.at_s).count()
+        self.deployment(trial).alive(self.at_s).count()
     }
 
     /// Of one trial; see [`Flight::work`].

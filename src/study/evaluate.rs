@@ -4,9 +4,11 @@ use super::assemble::describe::{add_design, blank_report};
 use super::assemble::sensitivity::add_sensitivities;
 use super::options::Options;
 use super::results::{Report, Status};
+use super::verify::accounts::Accounts;
 use super::verify::deployments::{add_predicted, add_verified};
 use super::verify::plan_review::{PlanReview, with_short_window};
 use crate::design::{Design, Purchase};
+use crate::design::{Dispatch, dispatches};
 use crate::error::{Error, InputError};
 use crate::estimate::Estimator;
 use crate::optimize::dated_checks;
@@ -64,11 +66,11 @@ fn judge_plan(problem: &Problem, design: &Design, options: &Options) -> Result<R
     let (progress, mut notes) = (options.progress(), Vec::new());
     let purchases = &design.purchases(problem, &mut notes)?;
     // Service is weakest just before a launch, so every launch begins a step.
-    let schedule = &problem.mission.schedule()?.split_at(purchases.iter().filter_map(|each| each.timing.launch_s))?;
+    let schedule = &problem.schedule()?.split_at(dispatches(problem, purchases).iter().map(Dispatch::launch_s))?;
     let (estimator, checks) = (&Estimator::in_steps(problem, Some(schedule)), &dated_checks(problem, schedule)?);
     let mut report = given_report(estimator, purchases, notes, options);
     let review = PlanReview { estimator, schedule, checks, purchases, allowed: None, series: 0 };
-    report.add_notes(review.overruns());
+    report.add_notes(Accounts::new(problem, schedule, purchases).overruns());
     if options.simulate {
         review.add_verified(&mut report, &progress)?;
     } else {

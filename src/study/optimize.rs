@@ -27,14 +27,7 @@ pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
 }
 
 fn keys_for_plan(problem: &Problem) -> Option<String> {
-    let keys = [
-        ("from", problem.services.iter().any(|service| service.from.is_some())),
-        ("until", problem.services.iter().any(|service| service.until.is_some())),
-        ("launches_per_year", problem.vehicles.iter().any(|vehicle| vehicle.launches_per_year.is_some())),
-        ("budget_per_year", problem.mission.budget_per_year.is_some()),
-        ("discount_rate", problem.mission.discount_rate > 0.0),
-    ];
-    let used: Vec<&str> = keys.into_iter().filter(|(_, is_used)| *is_used).map(|(key, _)| key).collect();
+    let used = problem.plan_keys();
     (!used.is_empty()).then(|| {
         format!("only `plan` goes by {}; here everything is launched at once, for every service", listed(used, 9))
     })

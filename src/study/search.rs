@@ -1,8 +1,10 @@
 //! What `optimize` and `plan` share: find the design, then check it.
 
+use super::assemble::describe::mix;
 use super::assemble::edges::edge_notes;
 use super::assemble::outcome;
 use super::assemble::sensitivity::{add_losses, add_sensitivities};
+use super::assemble::unbroken::chance_unbroken;
 use super::options::Options;
 use super::resize::{budget, tighten};
 use super::results::{Note, NoteKind, Report};
@@ -10,8 +12,11 @@ use super::trade::explain::explain;
 use super::verify::chosen::Chosen;
 use crate::error::Error;
 use crate::estimate::Estimator;
+use crate::optimize::{Conflicts, Designed, Hopeless};
 use crate::optimize::{Model, Optimizer, Outcome, Settings, Stop};
 use crate::problem::Problem;
+use crate::text::percent_at_least;
+use itertools::Itertools;
 
 pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Report, Error> {
     let (progress, settings) = (options.progress(), options.settings()?);
@@ -25,6 +30,9 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
         outcome = optimizer.solve(settings)?;
     }
     let mut report = outcome::report(&optimizer, settings, &outcome, options.naming);
+    if let Outcome::Infeasible(conflicts) = &outcome {
+        add_best_chance(&mut report, &optimizer, conflicts, settings)?;
+    }
     let Outcome::Designed(first) = outcome else {
         return Ok(report);
     };
@@ -49,4 +57,48 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
         add_sensitivities(&mut report, &estimator, &progress)
     }
     Ok(report)
+}
+
+/// Where failures rule out an availability of 1, says what chance of it the design has that would do without them.
+fn add_best_chance(
+    report: &mut Report,
+    optimizer: &Optimizer,
+    conflicts: &Conflicts,
+    settings: Settings,
+) -> Result<(), Error> {
+    let (problem, progress, is_plan) =
+        (optimizer.estimator().problem, optimizer.progress(), optimizer.model().schedule.is_some());
+    let unbroken = conflicts.each.iter().position(|conflict| conflict.hopeless == Some(Hopeless::NothingUnbroken));
+    let Some(conflict) = unbroken.filter(|_| problem.has_failures() && settings.budget.is_none()) else {
+        return Ok(());
+    };
+    let mut flawless = problem.without_failures();
+    flawless
+        .entries
+        .iter_mut()
+        .filter_map(|entry| entry.spares.as_mut())
+        .for_each(|spares| *spares = *spares.end()..=*spares.end());
+    let model = (if is_plan { Model::over_time } else { Model::at_once })(&flawless, optimizer.model().objective)?;
+    let estimator = Estimator::in_steps(&flawless, model.schedule.as_ref());
+    let quick = Settings { time_share: 0.25, breaks_ties: false, ..settings };
+    let Outcome::Designed(Designed { purchases, .. }) =
+        Optimizer::new(&estimator, model, progress).solve_quietly(quick)?
+    else {
+        return Ok(());
+    };
+    let (model, service) = (optimizer.model(), conflicts.each[conflict].services[0].service);
+    let plan = model.schedule.as_ref().map(|schedule| (schedule, &model.checks[..]));
+    let Some(chance) = chance_unbroken(optimizer.estimator(), &purchases, service, plan, &progress.cutoff) else {
+        return Ok(());
+    };
+    let mix = mix(problem, &purchases).iter().map(|entry| format!("{}={}", entry.orbit, entry.satellites)).join(",");
+    let spares =
+        if problem.entries.iter().any(|entry| entry.spares.is_some()) { ", with the most spares offered," } else { "" };
+    let more = if spares.is_empty() { ". With spares_per_plane, a shell's chance is far higher" } else { "" };
+    report.conflicts[conflict].chance_continuous = Some(chance);
+    report.note(format!(
+        "without failures {mix}{spares} would do. With them, its chance of never being out is at least {}{more}",
+        percent_at_least(chance)
+    ));
+    Ok(())
 }

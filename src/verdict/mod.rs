@@ -10,4 +10,4 @@ pub use confidence::CONFIDENCE;
 pub use epoch_mismatch::lag_s;
 pub use judge::Judge;
 pub use ruling::{Caveat, Ruling, Verdict};
-pub use trials::{Judged, USUAL_DEPLOYMENT_SHARE};
+pub use trials::{Judged, USUAL_DEPLOYMENT_SHARE, mission_share, passes};

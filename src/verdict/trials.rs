@@ -1,5 +1,6 @@
 //! What the trials show about each requirement.
 
+use super::confidence::CONFIDENCE;
 use super::confidence::{Estimate, Quantiles};
 use super::judge::Judge;
 use super::ruling::{Caveat, Ruling, Verdict};
@@ -32,7 +33,8 @@ pub struct Judgement {
     pub all_passing: Estimate,
 }
 
-fn passes(service: &Service, trial: &Trial) -> bool {
+/// Whether one deployment meets all of a service's requirements.
+pub fn passes(service: &Service, trial: &Trial) -> bool {
     trial.outage <= service.allowed_outage()
         && service.max_outage_s.is_none_or(|limit_s| trial.longest_s <= limit_s)
         && service.max_mean_outage_s.is_none_or(|limit_s| trial.out_s <= limit_s * trial.begun.max(1.0))
@@ -66,6 +68,15 @@ impl Judge<'_> {
     /// The share of deployments that must keep to `max_outage`.
     pub fn wanted_share(&self) -> f64 {
         self.problem.simulation.deployment_share.unwrap_or(USUAL_DEPLOYMENT_SHARE)
+    }
+}
+
+/// The share of whole missions that passed. Where nothing is left to chance, one tells all.
+pub fn mission_share(passed: usize, missions: usize, is_random: bool) -> Estimate {
+    if is_random {
+        Quantiles::new(CONFIDENCE, missions).share(passed, missions)
+    } else {
+        Estimate::exact(passed as f64)
     }
 }
 

@@ -11,6 +11,7 @@ use crate::problem::Problem;
 use crate::report::html;
 use crate::study::Options;
 use crate::study::trade::compare::{rank_classes, side_by_side};
+use crate::study::trade::vehicles::rank_vehicles;
 
 #[derive(clap::Args)]
 pub struct CompareCommand {
@@ -22,6 +23,9 @@ pub struct CompareCommand {
     /// A saved design to set beside others; may be repeated
     #[arg(long, value_name = "FILE")]
     design: Vec<PathBuf>,
+    /// What to rank, if no designs are given
+    #[arg(long, value_enum, conflicts_with_all = ["mix", "design"])]
+    by: Option<RankedBy>,
     /// Give predictions alone; classes are never simulated
     #[arg(long)]
     no_simulate: bool,
@@ -33,6 +37,14 @@ pub struct CompareCommand {
     output: ReportFlags,
 }
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum RankedBy {
+    /// Each orbit class alone, and their combinations (the default)
+    Orbit,
+    /// Each vehicle alone, and all of them
+    Vehicle,
+}
+
 impl CompareCommand {
     pub fn run(self) -> Result<Exit, Error> {
         let options = Options { simulate: !self.no_simulate, ..self.simulating.options() };
@@ -40,7 +52,8 @@ impl CompareCommand {
         self.output.prepare(&problem, Extras::default())?;
         if self.mix.is_empty() && self.design.is_empty() {
             refuse_unused(options.trials.map(|_| "--trials").as_slice(), "on classes, which are not simulated")?;
-            let ranking = rank_classes(&problem, &self.solving.onto(options))?;
+            let rank = if self.by == Some(RankedBy::Vehicle) { rank_vehicles } else { rank_classes };
+            let ranking = rank(&problem, &self.solving.onto(options))?;
             return self.output.show(&problem, &ranking, || html::of_ranking(&ranking));
         }
         refuse_unused(&self.solving.given(), "on designs that are given")?;

@@ -88,7 +88,13 @@ fn unphased_planes<'a>(planes: impl Iterator<Item = &'a [Stretch]>, formation: F
 }
 
 /// With `lots`, the plane is split between launches and their failures count here; otherwise it is taken as launched.
-fn one_plane(index: usize, stretches: &[Stretch], formation: Formation, makeup: &Makeup, lots: Option<&Lots>) -> Count {
+pub(super) fn one_plane(
+    index: usize,
+    stretches: &[Stretch],
+    formation: Formation,
+    makeup: &Makeup,
+    lots: Option<&Lots>,
+) -> Count {
     let mut count = Count::default();
     let (mut first, per_plane) = (index * formation.per_plane as usize, formation.per_plane as usize);
     if formation.phasing != Phasing::Random {

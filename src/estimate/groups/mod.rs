@@ -6,3 +6,5 @@ pub mod fixed;
 pub mod formation;
 pub mod odds;
 pub mod phase_histogram;
+pub mod slots_in_view;
+pub mod stock;

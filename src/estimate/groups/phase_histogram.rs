@@ -118,6 +118,20 @@ impl<'a> PhaseHistogram<'a> {
         self.in_view.fill(0);
     }
 
+    /// Shows each stretch of phase with its width and the count of each lot, and then each rise with its rate, the lot that it
+    /// is in, and the counts before it.
+    pub fn show(&mut self, mut visit: impl FnMut(f64, Option<usize>, &[usize])) {
+        self.walk(|width, counts, crossing| {
+            visit(width, None, counts);
+            if let Some(&PhaseCrossing { tally, enters, per_s, .. }) = crossing.filter(|crossing| crossing.per_s > 0.0)
+            {
+                let mut before = counts.to_vec();
+                before[tally] = before[tally].saturating_sub(usize::from(!enters));
+                visit(per_s / 2.0, Some(tally), &before);
+            }
+        });
+    }
+
     /// The fewest in view at any phase, of the planes added since the last call. There must be no lots.
     pub fn least(&mut self) -> usize {
         let mut least = usize::MAX;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use crate::design::{GroupOption, Timing};
+use crate::design::Timing;
 use crate::earth::Point;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator, design_key};
@@ -38,11 +38,8 @@ impl Estimator<'_> {
     /// A point of a region's areas that would not be shown unbroken even if no satellite failed.
     pub(super) fn hole(&self, service: usize, groups: &[GroupCopies], at_s: f64) -> Option<Point> {
         let (own, flying) = (&self.problem.services[service], self.flying_beside(groups).collect_vec());
-        let present = groups.iter().chain(&flying).filter(|each| each.timing.survival(self.problem, at_s) > 0.0);
-        let certain = present
-            .clone()
-            .map(|each| GroupOption { launches: Default::default(), ..each.option.clone() })
-            .collect_vec();
+        let present = groups.iter().chain(&flying).filter(|each| each.survival(&self.in_orbit, at_s) > 0.0);
+        let certain = present.clone().map(|each| each.option.flawless()).collect_vec();
         let new = present
             .zip(&certain)
             .map(|(each, option)| GroupCopies { option, timing: Timing::default(), ..each.clone() })

@@ -5,7 +5,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::assess::{Allowance, Depth, Need};
-use crate::design::GroupOption;
+use crate::design::{InOrbit, Remnant, Shipment};
 use crate::estimate::copies::{GroupCopies, fewer_of};
 use crate::estimate::estimator::Estimator;
 use crate::problem::Target;
@@ -21,38 +21,72 @@ pub enum Loss {
 }
 
 impl Loss {
-    /// The different sets of satellites that a group can lose so.
-    fn ways(self, option: &GroupOption) -> Vec<Range<usize>> {
-        let first = option.formations[0];
+    /// The different things that this loss can leave of a group.
+    fn ways(self, group: &GroupCopies, in_orbit: &InOrbit, at_s: f64) -> Vec<Remnant> {
+        let (option, first) = (group.option, group.option.formations[0]);
+        if option.is_stocked() {
+            return self.ways_from_stock(group, in_orbit, at_s);
+        }
         // The planes of a delta are all alike; those of a star or of streets differ by their distance from the seam.
-        let planes = if option.is_placed() {
-            option.formations.to_vec()
+        let distinct = if option.is_placed() {
+            usize::MAX
+        } else if first.has_seam() {
+            first.planes as usize
         } else {
-            vec![first; if first.has_seam() { first.planes as usize } else { 1 }]
+            1
         };
-        let planes = planes.iter().scan(0, |next, plane| {
-            *next += plane.per_plane as usize;
-            Some(*next - plane.per_plane as usize..*next)
+        let planes = option.plane_sizes().take(distinct).scan(0, |next, slots| {
+            *next += slots as usize;
+            Some(*next - slots as usize..*next)
         });
-        match self {
+        let missing: Vec<Range<usize>> = match self {
             Self::Plane => planes.collect(),
             Self::Satellite if option.is_placed() => planes.flatten().map(|each| each..each + 1).collect(),
             Self::Satellite => planes.map(|plane| plane.start..plane.start + 1).collect(),
-        }
+        };
+        missing.into_iter().map(|missing| Remnant { option: option.clone(), missing }).collect()
+    }
+
+    /// The satellite that a plane misses most is the one that came last.
+    fn ways_from_stock(self, group: &GroupCopies, in_orbit: &InOrbit, at_s: f64) -> Vec<Remnant> {
+        let option = group.option;
+        let has_come =
+            |shipment: &Shipment, load: usize| in_orbit.arrivals_s(option, group.timing, shipment)[load] < at_s;
+        let remnant = |plane: u32| {
+            let mut stock = option.stock.clone();
+            let own = option.stock.iter().enumerate().filter_map(|(index, shipment)| {
+                let load = shipment.loads.iter().position(|load| load.plane == plane)?;
+                has_come(shipment, load).then_some((shipment.date, index, load))
+            });
+            for (_, index, load) in own.sorted().rev().take(if let Self::Plane = self { usize::MAX } else { 1 }) {
+                let left = &mut stock[index].loads[load].satellites;
+                *left = if let Self::Plane = self { 0 } else { left.saturating_sub(1) };
+            }
+            Remnant { option: option.stocked(stock), missing: 0..0 }
+        };
+        (0..option.formations[0].planes).map(remnant).collect()
     }
 }
 
 impl Estimator<'_> {
     /// A service's outage after the loss that hurts it most; for a region, at the point that is then worst. Groups
     /// that fly already can be lost too, but not fleets or placed planes.
-    pub fn outage_after(&self, loss: Loss, target: Target, groups: &[GroupCopies], at_s: f64) -> Option<f64> {
-        let ways = self.losable(groups, at_s).flat_map(|(group, rest)| {
-            loss.ways(group.option).into_iter().map(move |missing| {
-                let copies = f64::from(group.option.satellites() as usize > missing.len());
-                [&rest[..], &[GroupCopies { copies, missing, ..group.clone() }]].concat()
+    pub fn outage_after<'a>(&'a self, loss: Loss, target: Target, groups: &'a [GroupCopies], at_s: f64) -> Option<f64> {
+        let with_remnants =
+            |(group, rest): (GroupCopies<'a>, _)| (loss.ways(&group, &self.in_orbit, at_s), group, rest);
+        let losable = self.losable(groups, at_s).map(with_remnants).collect_vec();
+        let ways = losable.iter().flat_map(|(remnants, group, rest): &(_, _, Vec<GroupCopies>)| {
+            remnants.iter().map(move |remnant| {
+                let copies = f64::from(remnant.option.satellites() as usize > remnant.missing.len());
+                [&rest[..], &[GroupCopies { copies, ..group.reduced_to(remnant) }]].concat()
             })
         });
-        let (ways, region) = (ways.collect_vec(), &self.problem.services[target.service].region);
+        self.worst_of(&ways.collect_vec(), target, at_s).map(|(_, outage)| outage)
+    }
+
+    /// Of some designs, the one that leaves a service the highest outage, and that outage. `target` is the likeliest place for it.
+    pub fn worst_of(&self, ways: &[Vec<GroupCopies>], target: Target, at_s: f64) -> Option<(usize, f64)> {
+        let region = &self.problem.services[target.service].region;
         let points = region.as_ref().zip(target.point).filter(|_| ways.len() > SEARCHED_LOSSES);
         let probes = points.map_or_else(
             || vec![target],
@@ -65,14 +99,16 @@ impl Estimator<'_> {
             self.measure(&probes, damaged, at_s);
             probes.iter().map(|&probe| self.figure(probe, Need::Availability, damaged, at_s)).fold(0.0, f64::max)
         };
-        let ranked = ways.iter().map(|damaged| (probed(damaged), damaged)).sorted_by(|a, b| b.0.total_cmp(&a.0));
-        let mut worst = None;
-        for (rank, (outage, damaged)) in ranked.enumerate() {
+        let ranked = ways.iter().map(probed).enumerate().sorted_by(|a, b| b.1.total_cmp(&a.1));
+        let mut worst: Option<(usize, f64)> = None;
+        for (rank, (way, outage)) in ranked.enumerate() {
             // Continuous coverage must be shown for every loss.
-            let is_searched = rank < SEARCHED_LOSSES || worst == Some(0.0) || self.has_slots(damaged);
+            let is_searched =
+                rank < SEARCHED_LOSSES || worst.is_some_and(|worst| worst.1 == 0.0) || self.has_slots(&ways[way]);
             let anywhere =
-                (region.is_some() && is_searched).then(|| self.worst_outage(target.service, damaged, at_s).outage);
-            worst = [worst, Some(outage), anywhere].into_iter().flatten().reduce(f64::max);
+                (region.is_some() && is_searched).then(|| self.worst_outage(target.service, &ways[way], at_s).outage);
+            let outage = outage.max(anywhere.unwrap_or(0.0));
+            worst = worst.filter(|worst| worst.1 >= outage).or(Some((way, outage)));
         }
         worst
     }
@@ -100,7 +136,7 @@ impl Estimator<'_> {
         groups: impl Iterator<Item = (T, GroupCopies<'s>)>,
         at_s: f64,
     ) -> impl Iterator<Item = (T, GroupCopies<'s>)> {
-        let survival = |(_, each): &(T, GroupCopies)| each.timing.survival(self.problem, at_s);
+        let survival = |(_, each): &(T, GroupCopies)| each.survival(&self.in_orbit, at_s);
         let serving = groups.filter(|group| survival(group) > 0.0);
         serving.sorted_by(|a, b| survival(b).total_cmp(&survival(a))).unique_by(|(_, each)| each.option)
     }

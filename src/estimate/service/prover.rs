@@ -193,12 +193,12 @@ impl Prover<'_> {
             return Least { effort: 1, ..Least::default() };
         };
         let (paths, mut total) = (viewpoint.service.paths, Least::default());
-        for GroupCopies { option, timing, copies, missing, .. } in self.groups.iter().filter(|each| each.copies > 0.0) {
+        for group in self.groups.iter().filter(|each| each.copies > 0.0) {
             if total.shown >= paths {
                 break;
             }
-            let one = viewpoint.least(option, missing, timing.survival(self.estimator.problem, self.at_s), roam_rad);
-            let copies = (copies.ceil() as u32).min(paths);
+            let one = viewpoint.least(group, self.at_s, roam_rad);
+            let copies = (group.copies.ceil() as u32).min(paths);
             total =
                 total + Least { shown: one.shown * copies, possible: one.possible * copies, effort: one.effort + 1 };
         }
@@ -247,9 +247,12 @@ impl Prover<'_> {
         let (problem, paths) = (self.estimator.problem, self.own().paths);
         let (mut bodies, mut still_km, mut has_others) =
             (Vec::new(), Vec::new(), problem.placed.iter().any(Placed::has_random_phases));
-        let is_certain = |each: &&GroupCopies| {
-            each.copies > 0.0 && each.timing.survival(problem, self.at_s) == 1.0 && !each.option.may_be_lost(problem)
+        let in_orbit = &self.estimator.in_orbit;
+        let is_certain = |each: &&GroupCopies| each.copies > 0.0 && each.is_certain(in_orbit, self.at_s);
+        let is_partial = |each: &GroupCopies| {
+            each.stock(in_orbit, self.at_s, 1.0).is_some_and(|stock| stock.has_certain_satellites() && !stock.is_full())
         };
+        has_others |= self.groups.iter().any(is_partial);
         for GroupCopies { option, copies, missing, .. } in self.groups.iter().filter(is_certain) {
             let (orbit, formation) = (&problem.candidates[option.candidate].orbit, option.formations[0]);
             if let Some(position_km) = orbit.slot_position_km() {

@@ -60,8 +60,9 @@ impl Estimator<'_> {
     /// The satellites that still work after a rare run of failures, as a share of the usual number.
     fn tail_risk_survivors(&self, groups: &[GroupCopies], at_s: f64, rarity: f64) -> f64 {
         let groups = self.flying_beside(groups).chain(groups.iter().cloned());
-        let groups = groups
-            .map(|each| (each.copies * f64::from(each.option.satellites()), each.timing.survival(self.problem, at_s)));
+        let groups = groups.map(|each| {
+            (each.copies * f64::from(each.option.plane_sizes().sum::<u32>()), each.survival(&self.in_orbit, at_s))
+        });
         let fixed = (self.in_orbit.fixed_satellites(at_s) as f64, self.problem.satellite.unfailed(at_s));
         let serving = groups.chain([fixed]).filter(|(_, survival)| *survival > 0.0);
         let (all, working) =
@@ -80,7 +81,7 @@ impl Estimator<'_> {
         let risk = |each: &GroupCopies| {
             let reliabilities =
                 each.option.launches.iter().map(|launch| self.problem.vehicles[launch.vehicle].reliability);
-            if each.timing.survival(self.problem, at_s) > 0.0 { 1.0 - reliabilities.product::<f64>() } else { 0.0 }
+            if each.survival(&self.in_orbit, at_s) > 0.0 { 1.0 - reliabilities.product::<f64>() } else { 0.0 }
         };
         let at_risk = || groups.iter().filter(|each| risk(each) > 0.0);
         let (exposed, usually_hit) =

@@ -3,3 +3,4 @@
 pub mod exchange;
 pub mod neighbourhood;
 pub mod repair;
+pub mod top_ups;

@@ -20,7 +20,6 @@ use crate::optimize::relaxation::Relaxation;
 use crate::optimize::terms::Terms;
 use crate::orbit::Formation;
 use crate::problem::{Problem, Schedule};
-use crate::time::YEAR_S;
 use crate::{limits, sky};
 
 /// Neighbouring tracks are merged into the best of them at each place, until there are no more than so many.
@@ -128,8 +127,8 @@ impl Relaxation<'_> {
             .fold(f64::INFINITY, f64::min);
         let mut at_once = self.for_model(self.estimator, self.model.bare(problem, youngest_s));
         let bound = at_once.time_in_view_bound(candidates, &terms.by_service(problem, &self.model), objective)?;
-        let years = if objective == Objective::Cost { schedule.elapsed_s(schedule.steps() - 1) / YEAR_S } else { 0.0 };
-        Ok(bound * (1.0 + problem.mission.discount_rate).powf(-years))
+        let last_s = if objective == Objective::Cost { schedule.elapsed_s(schedule.steps() - 1) } else { 0.0 };
+        Ok(bound * problem.mission.discount(last_s))
     }
 
     /// The new satellites' mean count in view is at least this, before failures.

@@ -19,8 +19,8 @@ pub struct Tariff {
 struct Rate {
     entry: usize,
     satellite: f64,
-    /// Of each vehicle that reaches it: its price, its load and its planes.
-    launches: Vec<[f64; 3]>,
+    /// Of each vehicle that reaches it: the prices of a launch and of a seat, its load and its planes.
+    launches: Vec<[f64; 4]>,
 }
 
 /// Where launches alone are counted, a satellite still costs this share of one, so that spare seats stay empty.
@@ -29,13 +29,14 @@ const SEAT_SHARE: f64 = 1e-4;
 impl Rate {
     /// A plane pays for whole launches, or for its share of one that it can share.
     fn plane(&self, satellites: f64) -> f64 {
-        let on = |&[price, load, planes]: &[f64; 3]| {
-            price
-                * if satellites > load / 2.0 {
-                    (satellites / load).ceil()
-                } else {
-                    (satellites / load).max(1.0 / planes)
-                }
+        let on = |&[price, seat, load, planes]: &[f64; 4]| {
+            seat * satellites
+                + price
+                    * if satellites > load / 2.0 {
+                        (satellites / load).ceil()
+                    } else {
+                        (satellites / load).max(1.0 / planes)
+                    }
         };
         satellites * self.satellite
             + if satellites == 0.0 { 0.0 } else { self.launches.iter().map(on).reduce(f64::min).unwrap_or(0.0) }
@@ -47,12 +48,17 @@ impl Tariff {
         let rate = |member: &Member| {
             let candidate = &problem.candidates[member.candidate];
             let launch = |vehicle: &Vehicle| {
-                let price = match brief.objective {
-                    Objective::Satellites => None,
-                    Objective::Launches => Some(1.0),
-                    Objective::Cost => Some(vehicle.cost),
+                let (price, seat) = match brief.objective {
+                    Objective::Satellites => return None,
+                    Objective::Launches => (1.0, 0.0),
+                    Objective::Cost => (vehicle.cost, vehicle.seat_cost),
                 };
-                Some([price?, problem.launch_load(vehicle, candidate).ok()?.into(), vehicle.planes_per_launch.into()])
+                Some([
+                    price,
+                    seat,
+                    problem.launch_load(vehicle, candidate).ok()?.into(),
+                    problem.planes_per_launch(vehicle, member.candidate).into(),
+                ])
             };
             let satellite = match brief.objective {
                 Objective::Satellites => 1.0,

@@ -31,6 +31,20 @@ const CAP_GROWTH: f64 = 1.2;
 impl Relaxation<'_> {
     /// `start` is a design known to meet the terms.
     pub fn cheapest(&mut self, terms: &Terms, aim: Aim, start: Option<Selection>) -> Result<Found, Error> {
+        if self.may_top_up(terms) {
+            self.cheapest_with_top_ups(terms, aim, start)
+        } else {
+            self.cheapest_as_offered(terms, aim, start)
+        }
+    }
+
+    /// Without top-ups, but for those that some column has already.
+    pub(super) fn cheapest_as_offered(
+        &mut self,
+        terms: &Terms,
+        aim: Aim,
+        start: Option<Selection>,
+    ) -> Result<Found, Error> {
         if self.placed_candidates().is_empty() {
             self.cheapest_unplaced(terms, aim, start)
         } else {

@@ -78,10 +78,14 @@ impl Relaxation<'_> {
         gap: f64,
         nodes: Option<i32>,
     ) -> Result<Widest, Error> {
-        if self.placed_candidates().is_empty() {
-            self.widest_unplaced(terms, start, gap, nodes)
+        let widest = match self.placed_candidates().is_empty() {
+            true => self.widest_unplaced(terms, start, gap, nodes)?,
+            false => self.widest_with_placed(terms, start, gap, nodes)?,
+        };
+        if self.may_top_up(terms) && widest.margin.is_finite() {
+            self.widened_by_top_ups(widest, terms, nodes.is_none())
         } else {
-            self.widest_with_placed(terms, start, gap, nodes)
+            Ok(widest)
         }
     }
 

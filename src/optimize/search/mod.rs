@@ -7,3 +7,4 @@ pub mod found;
 pub mod margin;
 mod placed;
 mod shells;
+mod upkeep;

@@ -153,9 +153,12 @@ impl Relaxation<'_> {
         else {
             return;
         };
-        for (step, &(column, _)) in itertools::iproduct!(0..schedule.steps(), &design) {
-            self.model.include(self.model.dated(problem, &at_once.model.columns[column], &schedule, step));
-        }
+        let undated = design.iter().map(|&(column, _)| at_once.model.columns[column].clone()).collect_vec();
+        self.model
+            .in_every_step(problem, &undated)
+            .into_iter()
+            .flatten()
+            .for_each(|column| _ = self.model.include(column));
     }
 
     pub(super) fn widest_with_placed(

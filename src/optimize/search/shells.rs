@@ -146,7 +146,7 @@ impl<'a> Relaxation<'a> {
             (0..problem.candidates.len()).filter(|&candidate| problem.entry_of(candidate).is_on_offer()).collect();
         scan.terms.level = (self.margin_of(Some(&design), terms) - RESOLUTION).clamp(0.0, AMPLE_FOR_TIES);
         scan.most_planes = option.formations[0].planes - 1;
-        self.first_sound(&mut scan, option.satellites(), f64::INFINITY).flatten().unwrap_or(design)
+        self.first_sound(&mut scan, option.formations[0].satellites(), f64::INFINITY).flatten().unwrap_or(design)
     }
 
     /// Those that the limits may allow.

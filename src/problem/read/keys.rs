@@ -78,6 +78,11 @@ pub const ORBIT: &[Key] = &[
     key("inclination", ANGLES, "Degrees or \"sso\": a value, a list or a range."),
     key("repeat", NAMES, "In place of altitude, revolutions/days of a repeating track, such as \"143/10\"; or a list."),
     key("eccentricity", ANGLES, "Of a repeat orbit with an arg_of_perigee: a value, a list or a range."),
+    key(
+        "spares_per_plane",
+        Either(&[Whole, Table(SPARES)]),
+        "For even planes and shells: a number, or { to = 6 } to choose.",
+    ),
     key("perigee", LENGTHS, "Altitude of an elliptical orbit's lowest point."),
     key("apogee", LENGTHS, "Altitude of its highest point."),
     key("arg_of_perigee", Marked, "Held at this angle; random if absent."),
@@ -181,9 +186,13 @@ pub const SATELLITE: &[Key] = &[
     key("mean_life", Quantity, "Mean time to failure."),
     key("design_life", Quantity, "The age at which all retire."),
 ];
+pub const SPARES: &[Key] = &[key("from", Whole, "The fewest to try (0)."), key("to", Whole, "The most to try.")];
 pub const VEHICLE: &[Key] = &[
     key("name", Text, "Its name in the manifest."),
-    key("cost", Number, "Of one launch."),
+    key("cost", Number, "Of one launch (0 with a cost_per_kg)."),
+    key("cost_per_kg", Number, "For each kilogram of satellites, on top of cost."),
+    key("dates", Either(&[Date, List(&Date)]), "For plan: it flies once on each of these, and on no other."),
+    key("parking_altitude", Quantity, "Satellites wait there until their node has drifted to their plane."),
     key("payload", Either(&[Quantity, Named(&Quantity)]), "Mass carried: to any orbit, or by orbit name."),
     key("performance", List(&Table(PERFORMANCE)), "Payloads to interpolate between."),
     key("max_satellites", Whole, "The dispenser's limit."),
@@ -191,7 +200,11 @@ pub const VEHICLE: &[Key] = &[
     key("reliability", Marked, "The chance that a launch succeeds (1)."),
     key("launches_per_year", Whole, "For plan."),
     key("site_latitude", Marked, "It reaches no inclination below this."),
-    key("inclinations", STRETCHES, "The range it may fly to, such as [50, 100], or a list of ranges."),
+    key(
+        "inclinations",
+        STRETCHES,
+        "The range it may fly to, such as [50, 100], or a list of ranges; \"sso\" is one too.",
+    ),
 ];
 pub const PERFORMANCE: &[Key] = &[
     key("altitude", Quantity, "Of a circular orbit."),

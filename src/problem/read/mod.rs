@@ -85,6 +85,7 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
     problem.vehicles = vehicles::read(top, &problem)?;
     vehicles::check_reach(top, &problem, &mut notes)?;
     settings::note_idle_keys(&problem, &mut notes);
+    vehicles::note_idle_keys(&problem, &mut notes);
     let named = root.source.named.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
     let files = named.iter().chain([&root.source.path]).filter_map(|path| path.canonicalize().ok()).collect();
     Ok(Problem { notes, files, ..problem })

@@ -144,7 +144,9 @@ pub fn of_ranking(ranking: &Ranking) -> Vec<Figure> {
     let names = ranking
         .options
         .iter()
-        .map(|each| if each.orbits.len() > 4 { format!("all {}", each.orbits.len()) } else { each.orbits.join(" + ") })
+        .map(|each| {
+            if each.offered().len() > 4 { format!("all {}", each.offered().len()) } else { each.offered().join(" + ") }
+        })
         .collect_vec();
     // One hopeless class must not squeeze all the others into a corner.
     let longest = 5.0 * value(0).unwrap_or(0.0).abs().max(1.0);
@@ -171,7 +173,9 @@ pub fn of_ranking(ranking: &Ranking) -> Vec<Figure> {
             continue;
         };
         let right = plot.at(value, 0.0).0;
-        plot.add(Shape::rect((left, y - 9.0), (right, y + 9.0), colour(usize::from(each.orbits.len() == 1))).tip(tip));
+        plot.add(
+            Shape::rect((left, y - 9.0), (right, y + 9.0), colour(usize::from(each.offered().len() == 1))).tip(tip),
+        );
         let is_inside = right > plot.figure.frame.right() - 50.0;
         let label = Shape::label(
             (right + if is_inside { -5.0 } else { 5.0 }, y),
@@ -180,10 +184,8 @@ pub fn of_ranking(ranking: &Ranking) -> Vec<Figure> {
         );
         plot.add(label.with("fill", if is_inside { "#fff" } else { INK }));
     }
-    plot.figure.add_legend([
-        (Mark::Patch(colour(0)), "a mix of classes".to_owned()),
-        (Mark::Patch(colour(1)), "one class alone".to_owned()),
-    ]);
+    plot.figure
+        .add_legend([(Mark::Patch(colour(0)), "a mix".to_owned()), (Mark::Patch(colour(1)), "one alone".to_owned())]);
     vec![plot.figure]
 }
 

@@ -13,6 +13,7 @@ use crate::optimize::{Goal, Objective};
 use crate::report::{Block, Table, csv};
 use crate::study::products::pictures::tightest;
 use crate::study::results::{Arrangement, MixEntry, Status};
+use crate::study::trade::compare::Compared;
 use crate::study::trade::compare::{Labelled, Optimum, Ranked, Ranking, SideBySide};
 use crate::study::trade::sweep::{Sweep, SweepPoint};
 use crate::text::{listed, money, percent};
@@ -87,16 +88,39 @@ fn no_design<'a>(option: &str, scope: &str, mut optima: impl Iterator<Item = &'a
     }
 }
 
+impl Ranking {
+    fn answer(&self, is_priced: bool) -> String {
+        let best = &self.options[0].optimum;
+        let Some(count) = best.satellites else {
+            return no_design("combination", &self.scope, self.options.iter().map(|each| &each.optimum));
+        };
+        let what = size(count, best.launches.unwrap_or(0), best.cost.filter(|_| is_priced));
+        let alone = match self.by {
+            _ if self.baseline.is_some() => "",
+            Compared::Orbit => " No class can do it alone.",
+            Compared::Vehicle => " No vehicle can do it alone.",
+        };
+        let is_short = best.worst_margin.is_some_and(|margin| margin < 0.0);
+        format!(
+            "{} {}: {what}.{alone}{}",
+            if self.is_proved() { "Optimal" } else { "Best found" },
+            self.scope,
+            if is_short { " It misses a requirement." } else { "" }
+        )
+    }
+}
+
 impl Page for Ranking {
     fn blocks(&self, _: Extent) -> Vec<Block> {
         let is_priced = self.options.iter().any(|each| each.optimum.is_priced());
         let is_varied = !self.options.iter().flat_map(|each| &each.optimum.mix).map(|entry| entry.phasing).all_equal();
         let saving = |saving: f64| if self.objective == Goal::Margin { margin(saving) } else { money(saving) };
         let row = |each: &Ranked| {
-            let offered = if each.orbits.len() > 4 {
-                format!("all {}", each.orbits.len())
+            let names = each.offered();
+            let offered = if names.len() > 4 {
+                format!("all {}", names.len())
             } else {
-                each.orbits.join(if each.orbits.concat().len() > SHORT_NAMES { "\n  + " } else { " + " })
+                names.join(if names.concat().len() > SHORT_NAMES { "\n  + " } else { " + " })
             };
             let saves = if self.baseline.is_some() { or_dash(each.saving, saving) } else { String::new() };
             let worst = or_blank(each.optimum.worst_margin.filter(|_| self.objective == Goal::Margin), margin);
@@ -107,40 +131,34 @@ impl Page for Ranking {
                 if is_varied { planes(&each.optimum.mix) } else { String::new() },
                 each.optimum.launches_cell(),
                 each.optimum.cost_cell(is_priced),
+                or_blank(each.optimum.discounted_cost, money),
                 worst,
                 saves,
                 each.optimum.reason(),
             ]
         };
-        let best = &self.options[0];
-        let answer = best.optimum.satellites.map_or_else(
-            || no_design("combination", &self.scope, self.options.iter().map(|each| &each.optimum)),
-            |count| {
-                let what = size(count, best.optimum.launches.unwrap_or(0), best.optimum.cost.filter(|_| is_priced));
-                let alone = if self.baseline.is_none() { " No class can do it alone." } else { "" };
-                let is_short = best.optimum.worst_margin.is_some_and(|margin| margin < 0.0);
-                format!(
-                    "{} {}: {what}.{alone}{}",
-                    if self.is_proved() { "Optimal" } else { "Best found" },
-                    self.scope,
-                    if is_short { " It misses a requirement." } else { "" }
-                )
-            },
-        );
+        let (best, answer) = (&self.options[0], self.answer(is_priced));
         let mix =
             (!best.optimum.mix.is_empty()).then(|| Block::Line(format!("Its mix: {}", best.optimum.mix_text(","))));
         let baseline = self.baseline.as_ref().map(|baseline| {
-            Block::Line(format!("Savings are in {}, against {baseline} alone.", self.objective.word()))
+            let is_discounted =
+                self.objective == Goal::Least(Objective::Cost) && best.optimum.discounted_cost.is_some();
+            Block::Line(format!(
+                "Savings are in {}{}, against {baseline} alone.",
+                if is_discounted { "discounted " } else { "" },
+                self.objective.word()
+            ))
         });
         let table = Table::new(
             "",
             [
-                "=Orbits offered",
+                if self.by == Compared::Orbit { "=Orbits offered" } else { "=Vehicles offered" },
                 "<Placed",
                 "Satellites",
                 "Planes",
                 "Launches",
                 "Cost",
+                "Discounted",
                 "Worst margin",
                 "Saves",
                 "<Driving requirement",

@@ -2,14 +2,14 @@
 
 use std::io::{self, Write};
 
-use itertools::Itertools;
 
 use super::headline::{self, verdict_key, verdict_word};
+use super::manifest;
 use super::{Extent, Page, USUAL_ROWS, details, margin, or_blank, or_dash, outages, schedule, titled};
 use crate::problem::Requirement;
 use crate::report::{Block, Table, csv};
 use crate::study::products::pictures::tightest;
-use crate::study::results::{Arrangement, LaunchEntry, MixEntry, PlacedSatellite, Report, ServiceReport, Simulated};
+use crate::study::results::{Arrangement, MixEntry, PlacedSatellite, Report, ServiceReport, Simulated};
 use crate::text::{counted, exact_percent, listed, money, percent, trimmed};
 use crate::verdict::Verdict;
 
@@ -27,7 +27,7 @@ impl Page for Report {
             headline::resizing(self).map(Block::Text),
             mix_table(self).block(),
             placements(self, extent).block(),
-            manifest(self, extent).block(),
+            manifest::table(self, extent).block(),
             service_table(self, &shown, extent).block(),
             outages::dilution(&shown).block(),
             outages::revisits(self, &shown).block(),
@@ -46,7 +46,19 @@ impl Page for Report {
         if self.is_planned {
             return csv::write(
                 out,
-                &["date", "vehicle", "orbit", "satellites", "cost"],
+                &[
+                    "date",
+                    "vehicle",
+                    "orbit",
+                    "satellites",
+                    "cost",
+                    "group",
+                    "planes",
+                    "satellites_by_plane",
+                    "top_up",
+                    "drift_s",
+                    "raise_m_s",
+                ],
                 self.launches.iter().map(csv::record),
             );
         }
@@ -111,7 +123,10 @@ fn mix_table(report: &Report) -> Table {
             entry.satellites.to_string(),
             format!("{altitude} km"),
             format!("{}°", trimmed(entry.inclination_deg, 2)),
-            grouping(entry),
+            grouping(entry)
+                + &or_blank(entry.spares_per_plane.filter(|&spares| spares > 0), |spares| {
+                    format!(", {} a plane", counted(spares, "spare"))
+                }),
             cost,
         ]
     };
@@ -132,38 +147,6 @@ fn placements(report: &Report, extent: Extent) -> Table {
     Table::new("", ["<Launched", "=Placed in", "Node (RAAN)", "Mean anomaly", "Track"])
         .with_rows(report.placements.iter().take(shown).map(row))
         .with_footnote(extent.left_out(shown, report.placements.len(), "the first") + &when)
-}
-
-fn manifest(report: &Report, extent: Extent) -> Table {
-    let alike =
-        report.launches.iter().counts_by(|launch| (&launch.date, &launch.vehicle, &launch.orbit, launch.satellites));
-    let distinct =
-        report.launches.iter().unique_by(|launch| (&launch.date, &launch.vehicle, &launch.orbit, launch.satellites));
-    let shown = alike.len().min(extent.rows(2 * USUAL_ROWS));
-    let row = |launch: &LaunchEntry| {
-        let count = alike[&(&launch.date, &launch.vehicle, &launch.orbit, launch.satellites)];
-        let (date, vehicle) = (launch.date.clone().unwrap_or_default(), launch.vehicle.clone().unwrap_or_default());
-        [
-            date,
-            vehicle,
-            launch.orbit.clone(),
-            or_blank(launch.vehicle.as_ref(), |_| count.to_string()),
-            launch.satellites.to_string(),
-            money(launch.cost * count as f64),
-        ]
-    };
-    let per_launch = if report.launches.iter().any(|launch| launch.vehicle.is_some()) {
-        "Satellites per launch"
-    } else {
-        "Satellites"
-    };
-    let split = report.launch_cost.zip(report.satellite_cost).filter(|(launches, _)| *launches > 0.0);
-    let split = or_blank(split, |(launches, satellites)| {
-        format!("Of the cost, {} is for launches and {} for satellites.", money(launches), money(satellites))
-    });
-    Table::new("", ["<Date", "<Vehicle", "=Orbit", "Launches", per_launch, "Cost"])
-        .with_rows(distinct.take(shown).map(row))
-        .with_footnote(extent.left_out(shown, alike.len(), "the first") + &split)
 }
 
 /// The mean, and the wider side of its interval.

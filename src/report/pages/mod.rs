@@ -6,6 +6,7 @@ mod design;
 mod details;
 mod headline;
 mod listings;
+mod manifest;
 mod motion;
 mod outages;
 mod schedule;

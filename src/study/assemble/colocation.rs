@@ -35,10 +35,11 @@ fn stacks(estimator: &Estimator, purchases: &[Purchase]) -> Vec<(String, Option<
     let twins = placed.duplicates_by(|(_, kepler)| place(kepler)).map(|(plane, _)| (plane.name.clone(), None));
     let chosen = purchases
         .iter()
-        .flat_map(|each| (0..each.copies).flat_map(|_| &each.option.slots).map(move |slot| (&each.option, slot)));
+        .flat_map(|each| (0..each.copies).flat_map(|_| &each.option.slots).map(move |slot| (each, slot)));
+    // A satellite that takes the place of one launched earlier is its replacement.
     let chosen_twins = chosen
-        .duplicates_by(|(option, slot)| (option.candidate, **slot))
-        .map(|(option, _)| (option.orbit_name(problem), None));
+        .duplicates_by(|(each, slot)| (each.option.candidate, **slot, each.timing.launch_s.map(f64::to_bits)))
+        .map(|(each, _)| (each.option.orbit_name(problem), None));
     bought.chain(twins).chain(chosen_twins).unique().collect()
 }
 

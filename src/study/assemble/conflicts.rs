@@ -39,7 +39,7 @@ impl ConflictWriter<'_> {
             );
             let services = conflict.services.iter().map(|reached| self.reach(reached)).collect_vec();
             let message = self.cause(conflict, &limits) + &self.consolation(conflict, &services);
-            ConflictReport { message, services, limits, earliest_date: earliest_date.clone() }
+            ConflictReport { message, services, limits, earliest_date: earliest_date.clone(), chance_continuous: None }
         };
         let mut reports = conflicts.each.iter().map(report).collect_vec();
         let may_wait =
@@ -191,7 +191,7 @@ fn way_into_view<'a>(problem: &Problem, services: impl Iterator<Item = &'a Servi
 
 fn way_to_unbroken(problem: &Problem) -> String {
     if problem.satellite.unfailed(problem.end_of_life_s()) < 1.0 {
-        return "Any satellite with a mean_life can fail, so leave that out".into();
+        return "Any satellite with a mean_life can fail, and so can any spare, so leave that out".into();
     }
     if !problem.vehicles.is_empty() && problem.vehicles.iter().all(|vehicle| vehicle.reliability < 1.0) {
         return "Any launch with a reliability below 1 can be lost, so leave that out".into();

@@ -3,14 +3,15 @@
 use itertools::Itertools;
 
 use super::figures::tidy;
+use super::manifest::manifest;
 use super::placed::{placement_notes, placements};
 use crate::design::{self, Design, Purchase};
+use crate::design::{Dispatch, dispatches};
 use crate::estimate::Estimator;
 use crate::orbit::Formation;
 use crate::problem::Problem;
 use crate::setting::Naming;
-use crate::study::results::{Arrangement, FORMAT, LaunchEntry, MixEntry, Note, Report, Status};
-use crate::time::{YEAR_S, after, iso_date};
+use crate::study::results::{Arrangement, FORMAT, MixEntry, Note, Report, Status};
 
 /// A report with no design yet.
 pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Report {
@@ -46,6 +47,8 @@ pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Re
         explanation: None,
         years: Vec::new(),
         steps: Vec::new(),
+        growth: Vec::new(),
+        risk: None,
         notes: Vec::new(),
         typed_notes: problem
             .notes
@@ -69,19 +72,20 @@ pub fn total(purchases: &[Purchase], each: impl Fn(&Purchase) -> f64) -> f64 {
 }
 
 pub fn add_design(report: &mut Report, problem: &Problem, purchases: &[Purchase]) {
-    let rate = problem.mission.discount_rate;
-    let discount = |purchase: &Purchase| (1.0 + rate).powf(-purchase.timing.launch_s.unwrap_or(0.0) / YEAR_S);
     let is_dated = purchases.iter().any(|purchase| purchase.timing.launch_s.is_some());
     report.satellites = Some(design::satellites(purchases));
     report.cost = Some(total(purchases, |purchase| purchase.option.cost(problem)));
     report.satellite_cost = Some(total(purchases, |purchase| purchase.option.satellite_cost(problem)));
     report.launch_cost = Some(total(purchases, |purchase| purchase.option.launch_cost(problem)));
-    report.discounted_cost = (rate > 0.0 && is_dated)
-        .then(|| total(purchases, |purchase| purchase.option.cost(problem) * discount(purchase)));
+    let discounted = |each: &Dispatch| {
+        f64::from(each.purchase.copies) * each.cost(problem) * problem.mission.discount(each.launch_s())
+    };
+    report.discounted_cost = (problem.mission.discount_rate > 0.0 && is_dated)
+        .then(|| tidy(dispatches(problem, purchases).iter().map(discounted).sum()));
     report.mix = mix(problem, purchases);
     report.placements = placements(problem, purchases);
     report.add_notes(placement_notes(problem, purchases));
-    report.launches = purchases.iter().flat_map(|purchase| launches(problem, purchase)).collect();
+    report.launches = manifest(problem, purchases).into_iter().map(|line| line.entry).collect();
     report.design = Some(Design::from_purchases(problem, purchases));
     report.purchases = purchases.to_vec();
 }
@@ -110,6 +114,7 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
             groups: groups(&purchases),
             planes_per_group: common(|formation| formation.planes),
             per_plane: common(|formation| formation.per_plane),
+            spares_per_plane: purchases.iter().map(|purchase| purchase.option.spares).all_equal_value().ok(),
             phasing: Arrangement::of(candidate.orbit.placement, first.phasing),
             walker: first.pattern(),
             spacing_deg: first.spacing_deg(),
@@ -125,25 +130,6 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
         }
     };
     by_orbit.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)).map(entry).collect()
-}
-
-fn launches(problem: &Problem, purchase: &Purchase) -> Vec<LaunchEntry> {
-    let date = purchase.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s)));
-    let (orbit, each_cost) = (purchase.option.orbit_name(problem), problem.entry_of(purchase.option.candidate).cost);
-    let entry = |vehicle: Option<usize>, satellites: u64| LaunchEntry {
-        date: date.clone(),
-        vehicle: vehicle.map(|vehicle| problem.vehicles[vehicle].name.clone()),
-        orbit: orbit.clone(),
-        satellites,
-        cost: tidy(satellites as f64 * each_cost + vehicle.map_or(0.0, |vehicle| problem.vehicles[vehicle].cost)),
-    };
-    if purchase.option.launches.is_empty() {
-        return date.iter().map(|_| entry(None, purchase.satellites())).collect();
-    }
-    (0..purchase.copies)
-        .flat_map(|_| &purchase.option.launches)
-        .map(|launch| entry(Some(launch.vehicle), launch.satellites.into()))
-        .collect()
 }
 
 /// Placed satellites that share a node are one plane, whichever launch or year took them.

@@ -20,6 +20,7 @@ pub fn edge_notes(problem: &Problem, model: &Model, purchases: &[Purchase], nami
         let own =
             purchases.iter().filter(|each| problem.candidates[each.option.candidate].entry == index).collect_vec();
         notes.extend(at_search_cap(entry, &own, purchases));
+        notes.extend(at_most_spares(entry, &own));
         let offered = problem.candidates.iter().filter(|candidate| candidate.entry == index).collect_vec();
         let used = own.iter().map(|each| &problem.candidates[each.option.candidate]).collect_vec();
         notes.extend(at_range_edges(entry, &offered, &used).filter(|_| may_shrink));
@@ -30,7 +31,8 @@ pub fn edge_notes(problem: &Problem, model: &Model, purchases: &[Purchase], nami
 
 fn at_search_cap(entry: &Entry, own: &[&Purchase], all: &[Purchase]) -> Option<String> {
     let (Grouping::Search(Patterns { most, .. }), name) = (entry.grouping, &entry.name) else { return None };
-    let (satellites, shells) = (crate::design::satellites(all), own.iter().map(|each| each.copies).sum::<u32>());
+    let slots = |each: &Purchase| u64::from(each.copies) * u64::from(each.option.plane_sizes().sum::<u32>());
+    let (satellites, shells) = (all.iter().map(slots).sum::<u64>(), own.iter().map(|each| each.copies).sum::<u32>());
     if satellites > u64::from(most) + 1 {
         let stacked = if shells > 1 {
             format!("the design stacks {shells} shells of {name}, and none")
@@ -41,9 +43,19 @@ fn at_search_cap(entry: &Entry, own: &[&Purchase], all: &[Purchase]) -> Option<S
             "{stacked} may have more than {most} satellites; one larger shell may do better, so raise its max_satellites to {satellites}"
         ));
     }
-    own.iter().any(|each| each.option.satellites() == most).then(|| {
+    own.iter().any(|each| each.option.formations[0].satellites() == most).then(|| {
         format!(
             "the shell of {name} is as large as its max_satellites of {most} allows; raise that to try larger ones too"
+        )
+    })
+}
+
+fn at_most_spares(entry: &Entry, own: &[&Purchase]) -> Option<String> {
+    let (fewest, most) = entry.spare_choices().into_inner();
+    (fewest < most && own.iter().any(|each| each.option.spares == most)).then(|| {
+        format!(
+            "{} has the most spares_per_plane offered ({most}); raise that to see whether a better design lies beyond",
+            entry.name
         )
     })
 }

@@ -105,6 +105,9 @@ fn stop_reason(stop: Stop, settings: Settings, naming: Naming) -> String {
             "places are chosen by a local search, which a longer {} lets go on for longer",
             naming.of(Setting::TimeLimit)
         ),
+        Stop::TopUps => {
+            "top-ups are chosen by a local search, and the bound is that of planes which stay full for nothing".into()
+        }
         Stop::Ample => "its outages are too small to compare with those of others".into(),
         Stop::Tightened => "the requirements were tightened by simulation".into(),
     }

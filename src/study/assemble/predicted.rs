@@ -66,6 +66,7 @@ pub fn predicted_service(judge: Judge, assessment: &Assessment, at_s: f64, allow
             mean_uptime_s: existing(assessment.mean_uptime_s).filter(|_| are_outages_gaps),
             after_satellite_loss: None,
             after_plane_loss: None,
+            chance_continuous: None,
         },
         simulated: None,
     }

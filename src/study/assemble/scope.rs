@@ -5,6 +5,7 @@ use itertools::Itertools;
 use crate::orbit::{Formation, LISTED_SPACINGS, PatternKind, Patterns, Phasing, Placement};
 use crate::problem::{Candidate, Entry, Grouping, Problem, Schedule};
 use crate::text::{counted, listed};
+use std::ops::RangeInclusive;
 
 /// More ways of placing than this are summed up, so that a headline stays readable.
 const MOST_WAYS: usize = 3;
@@ -27,7 +28,25 @@ pub fn scope(problem: &Problem, schedule: Option<&Schedule>) -> String {
     let ways = if ways.len() > MOST_WAYS { "in the groups that the problem gives".into() } else { ways.join(" or ") };
     let limits = limit_keys(problem, schedule);
     let limits = if limits.is_empty() { String::new() } else { format!(", within the {} given", listed(limits, 9)) };
-    format!("{orbits}, placed {ways}{limits}")
+    format!("{orbits}, placed {ways}{}{limits}", upkeep(problem, schedule.is_some()))
+}
+
+/// What is said of spares and, in a plan, of groups that take several launches.
+fn upkeep(problem: &Problem, is_plan: bool) -> String {
+    let offered = || problem.entries.iter().filter(|entry| entry.is_on_offer());
+    let spares =
+        match offered().filter_map(|entry| entry.spares.clone()).all_equal_value().map(RangeInclusive::into_inner) {
+            Ok((fewest, most)) if fewest == most => format!(", with {} a plane", counted(most, "spare")),
+            Ok((fewest, most)) => format!(", with {fewest} to {most} spares a plane"),
+            Err(_) if offered().any(|entry| entry.spares.is_some()) => ", with the spares offered".into(),
+            Err(_) => String::new(),
+        };
+    let top_ups = if is_plan && problem.has_top_ups() { " and top-ups" } else { "" };
+    let is_spread = is_plan && offered().any(|entry| entry.grouping != Grouping::Loose);
+    format!(
+        "{spares}{top_ups}{}",
+        if is_spread { ", each group launched in one step or as late as it can be" } else { "" }
+    )
 }
 
 fn way(problem: &Problem, candidate: &Candidate, is_plan: bool) -> String {
@@ -98,6 +117,7 @@ fn limit_keys(problem: &Problem, schedule: Option<&Schedule>) -> Vec<&'static st
             "launches_per_year",
             schedule.is_some() && problem.vehicles.iter().any(|each| each.launches_per_year.is_some()),
         ),
+        ("dates", schedule.is_some() && problem.vehicles.iter().any(|each| !each.dates.is_empty())),
         ("budget_per_year", schedule.and(problem.mission.budget_per_year).is_some()),
     ];
     keys.into_iter().filter(|(_, is_set)| *is_set).map(|(key, _)| key).collect()

@@ -48,7 +48,7 @@ impl Drifting<'_> {
             problem.injection,
             &mut trial_rng(problem.simulation.seed, trial as u64),
         );
-        let keplers = deployment.satellites.iter().filter_map(|drawn| {
+        let keplers = deployment.satellites.iter().filter(|drawn| drawn.has_slot()).filter_map(|drawn| {
             if let Motion::Kepler(kepler) = drawn.motion { Some((drawn.origin, kepler)) } else { None }
         });
         let by_plane = keplers.chunk_by(|(origin, kepler)| (*origin, kepler.node_rad.to_bits()));

@@ -24,6 +24,10 @@ pub fn program(problem: &Problem, model: Model, options: &Options) -> Result<(Re
         let cause = format!("the places of {} come from a local search, and no program stands behind them", entry.name);
         return Err(InputError::new(cause, "export the program of a problem without optimized phasing").into());
     }
+    if model.schedule.is_some() && problem.has_top_ups() {
+        let cause = "top-ups come from a local search, and no program stands behind them";
+        return Err(InputError::new(cause, "export the program of a plan without spares_per_plane").into());
+    }
     let (progress, is_plan) = (options.started().progress(), model.schedule.is_some());
     let estimator = Estimator::in_steps(problem, model.schedule.as_ref());
     let (mut optimizer, settings) =

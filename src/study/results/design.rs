@@ -16,6 +16,8 @@ pub struct MixEntry {
     /// `None` where the groups differ.
     pub(crate) planes_per_group: Option<u32>,
     pub(crate) per_plane: Option<u32>,
+    /// That each plane first goes up with.
+    pub(crate) spares_per_plane: Option<u32>,
     pub(crate) phasing: Arrangement,
     pub(crate) walker: Option<String>,
     /// Between the planes of streets.
@@ -48,6 +50,16 @@ pub struct LaunchEntry {
     pub satellites: u64,
     /// Of the launch and its satellites.
     pub(crate) cost: f64,
+    /// Which of the orbit's shells or kept planes it fills, counted from 1; `None` for other groups.
+    pub(crate) group: Option<u64>,
+    /// The planes that it fills, counted from 1 within that group or among the orbit's placed satellites. None, if it makes planes of its own.
+    pub(crate) planes: Vec<u32>,
+    /// For each of those.
+    pub(crate) satellites_by_plane: Vec<u32>,
+    pub(crate) top_up: bool,
+    /// From a parking orbit: the longest wait there, and each satellite's change of speed to leave it.
+    pub(crate) drift_s: Option<f64>,
+    pub(crate) raise_m_s: Option<f64>,
 }
 
 /// Where one placed satellite is when the simulation's window starts.

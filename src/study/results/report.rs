@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::design::{LaunchEntry, MixEntry, PhasedAlternative, PlacedSatellite};
 use super::note::Note;
+use super::schedule::{Growth, Risk};
 use super::schedule::{Step, Year};
 use super::search::{ConflictReport, Explanation, Tightening};
 use super::service::{ServiceReport, SimulationRun};
@@ -88,6 +89,8 @@ pub struct Report {
     pub(crate) explanation: Option<Explanation>,
     pub(crate) years: Vec<Year>,
     pub(crate) steps: Vec<Step>,
+    pub(crate) growth: Vec<Growth>,
+    pub(crate) risk: Option<Risk>,
     /// What the user should know, beyond the figures. If there is no design, these say why.
     pub notes: Vec<String>,
     /// The notes with their kinds. [`Report::published`] makes `notes` from these.

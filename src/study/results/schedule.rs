@@ -49,3 +49,44 @@ impl Band {
         Self { mean: values.iter().sum::<f64>() / values.len() as f64, p05, median, p95 }
     }
 }
+
+/// The service once a launch is up, without any that come after it.
+#[derive(Debug, Clone, Serialize)]
+pub struct Growth {
+    /// Its place in the manifest, from zero.
+    pub launch: usize,
+    /// That have been launched so far.
+    pub satellites: u64,
+    /// The end of the first step in which all its satellites serve.
+    pub date: String,
+    /// The availability of each service then.
+    pub predicted: Vec<f64>,
+}
+
+/// How a single mission can go, where the plan holds as a mean over missions.
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct Risk {
+    /// For each service; empty without a simulation.
+    pub services: Vec<MissionShare>,
+    pub all_services: Option<MissionShare>,
+    pub worst_launch: Option<WorstLaunch>,
+}
+
+/// The share of the simulated missions that meet a service in every step in which it is due.
+#[derive(Debug, Clone, Serialize)]
+pub struct MissionShare {
+    pub missions_meeting: f64,
+    pub missions_meeting_ci: [f64; 2],
+}
+
+/// The launch whose loss leaves the least margin, with the service and the step's end at which it does.
+#[derive(Debug, Clone, Serialize)]
+pub struct WorstLaunch {
+    /// Its place in the manifest, from zero.
+    pub launch: usize,
+    pub service: String,
+    pub date: String,
+    pub planned: f64,
+    /// If it is lost.
+    pub predicted: f64,
+}

@@ -80,6 +80,8 @@ pub struct ConflictReport {
     pub services: Vec<Reach>,
     pub limits: Vec<String>,
     pub earliest_date: Option<String>,
+    /// Where only failures stand in the way: a lower bound on the chance of no outage, for the design that would do without them.
+    pub chance_continuous: Option<f64>,
 }
 
 /// The best that a service in conflict can have.

@@ -102,6 +102,8 @@ pub struct Predicted {
     pub mean_uptime_s: Option<f64>,
     pub(crate) after_satellite_loss: Option<f64>,
     pub(crate) after_plane_loss: Option<f64>,
+    /// Where failures rule out an availability of 1: a lower bound on the chance that there is still no outage.
+    pub(crate) chance_continuous: Option<f64>,
 }
 
 /// A service in the simulation.

@@ -27,6 +27,8 @@ pub struct Optimum {
     pub status: Status,
     pub satellites: Option<u64>,
     pub cost: Option<f64>,
+    /// Of a plan with a discount rate, whose objective it is.
+    pub discounted_cost: Option<f64>,
     pub launches: Option<usize>,
     pub bound: Option<f64>,
     pub worst_margin: Option<f64>,
@@ -47,6 +49,7 @@ impl Optimum {
             status: report.status,
             satellites: report.satellites,
             cost: report.cost,
+            discounted_cost: report.discounted_cost,
             launches: (!report.launches.is_empty()).then_some(report.launches.len()),
             bound: report.bound,
             worst_margin: report.worst_margin(),
@@ -71,7 +74,7 @@ impl Optimum {
         match goal {
             Goal::Least(Objective::Satellites) => self.satellites.map(|count| count as f64),
             Goal::Least(Objective::Launches) => self.satellites.map(|_| self.launches.unwrap_or(0) as f64),
-            Goal::Least(Objective::Cost) => self.cost,
+            Goal::Least(Objective::Cost) => self.discounted_cost.or(self.cost),
             // A service that must never be out has no margin, so it is held against a tiny outage instead.
             Goal::Margin => self
                 .worst_margin
@@ -85,13 +88,22 @@ impl Optimum {
     }
 }
 
+/// What the options of a ranking differ in.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Compared {
+    Orbit,
+    Vehicle,
+}
+
 #[derive(Debug, Clone, Serialize)]
 pub struct Ranking {
     pub format: u32,
     pub title: Option<String>,
     pub objective: Goal,
+    pub by: Compared,
     pub scope: String,
-    /// The best class on its own, which savings are counted from.
+    /// The best class or vehicle on its own, which savings are counted from.
     pub baseline: Option<String>,
     pub options: Vec<Ranked>,
     pub notes: Vec<String>,
@@ -100,18 +112,29 @@ pub struct Ranking {
 impl Ranking {
     /// Whether the search over all the orbits at once was proved, so that nothing beats the first option.
     pub fn is_proved(&self) -> bool {
-        let whole = self.options.iter().max_by_key(|each| each.orbits.len());
+        let whole = self.options.iter().max_by_key(|each| each.offered().len());
         whole.is_some_and(|whole| whole.optimum.status == Status::Optimal)
     }
 }
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Ranked {
+    /// All of them, where vehicles are compared.
     pub orbits: Vec<String>,
+    /// Only where they are compared.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub vehicles: Vec<String>,
     /// Negative where it costs more.
     pub saving: Option<f64>,
     #[serde(flatten)]
     pub optimum: Optimum,
+}
+
+impl Ranked {
+    /// The classes or vehicles that tell it from the other options.
+    pub fn offered(&self) -> &[String] {
+        if self.vehicles.is_empty() { &self.orbits } else { &self.vehicles }
+    }
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -203,11 +226,13 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
         notes.push(format!("every option also has {}, which a count or min requires", crate::text::listed(forced, 9)));
     }
     progress.begin("comparing", subsets.len() as u64);
-    let mut ranked = vec![Ranked { orbits: classes.clone(), saving: None, optimum: Optimum::of(&whole) }];
+    let mut ranked =
+        vec![Ranked { orbits: classes.clone(), vehicles: Vec::new(), saving: None, optimum: Optimum::of(&whole) }];
     for (parts_left, orbits) in (1..=subsets.len()).rev().zip(subsets) {
         let part = offering(problem, |candidate| is_forced(candidate) || orbits.contains(&class_of(candidate)));
         ranked.push(Ranked {
             orbits,
+            vehicles: Vec::new(),
             saving: None,
             optimum: Optimum::of(&optimize(&part, &options.for_part(parts_left))?),
         });
@@ -218,6 +243,7 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
         format: FORMAT,
         title: problem.title.clone(),
         objective,
+        by: Compared::Orbit,
         scope: scope(problem, None),
         baseline,
         options: ranked,
@@ -226,27 +252,30 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
 }
 
 /// Sorts the options, and counts their savings from the best class on its own. Returns that class.
-fn rank(ranked: &mut [Ranked], goal: Goal) -> Option<String> {
+pub(super) fn rank(ranked: &mut [Ranked], goal: Goal) -> Option<String> {
     let badness = |each: &Ranked| each.optimum.badness(goal);
     let cost = |each: &Ranked| each.optimum.cost.unwrap_or(f64::INFINITY);
     let order = |a: &Ranked, b: &Ranked| {
-        badness(a).total_cmp(&badness(b)).then(cost(a).total_cmp(&cost(b))).then(a.orbits.len().cmp(&b.orbits.len()))
+        badness(a)
+            .total_cmp(&badness(b))
+            .then(cost(a).total_cmp(&cost(b)))
+            .then(a.offered().len().cmp(&b.offered().len()))
     };
     // A search that was cut short may have missed a design that one with fewer orbits found.
     for index in 0..ranked.len() {
         let own = &ranked[index];
-        let parts = ranked.iter().filter(|part| part.orbits.iter().all(|orbit| own.orbits.contains(orbit)));
+        let parts = ranked.iter().filter(|part| part.offered().iter().all(|name| own.offered().contains(name)));
         if let Some(best) = parts.min_by(|a, b| order(a, b)).filter(|best| badness(best) < badness(own)) {
             ranked[index].optimum =
                 Optimum { status: Status::Feasible, bound: own.optimum.bound, ..best.optimum.clone() };
         }
     }
     ranked.sort_by(order);
-    let baseline = ranked.iter().find(|each| each.orbits.len() == 1 && badness(each).is_finite())?.clone();
+    let baseline = ranked.iter().find(|each| each.offered().len() == 1 && badness(each).is_finite())?.clone();
     for each in ranked {
         each.saving = Some(badness(&baseline) - badness(each)).filter(|saving| saving.is_finite()).map(tidy);
     }
-    Some(baseline.orbits.concat())
+    Some(baseline.offered().concat())
 }
 
 /// The problem with only some candidates to buy. Whatever flies already stays.

@@ -5,3 +5,4 @@ pub mod explain;
 pub mod phased;
 pub mod sweep;
 pub mod variation;
+pub mod vehicles;

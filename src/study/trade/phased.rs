@@ -289,7 +289,7 @@ impl ShellSearch<'_> {
 fn cheapest_shell(problem: &Problem, candidate: usize, formation: Formation) -> Option<Vec<Purchase>> {
     let options = match problem.vehicles[..] {
         [] => vec![GroupOption::unlaunched(candidate, formation)],
-        _ => cheapest_options(problem, candidate, Some(formation), formation.satellites())?,
+        _ => cheapest_options(problem, candidate, Some(formation), 0, formation.satellites())?,
     };
     Some(options.into_iter().map(|option| Purchase { option, timing: Timing::default(), copies: 1 }).collect())
 }

@@ -13,6 +13,7 @@ use crate::sky::{AccessInterval, Interval};
 use crate::study::assemble::notes::{note_not_simulated, note_unsimulated};
 use crate::study::assemble::predicted::{add_predictions, assess_all};
 use crate::study::assemble::simulated::add_simulation;
+use crate::study::assemble::unbroken::add_chances;
 use crate::study::results::Report;
 use crate::verdict::Judge;
 
@@ -66,6 +67,7 @@ pub fn predict_and_simulate<'a>(
 pub fn add_predicted(report: &mut Report, estimator: &Estimator, allowed: Option<&[f64]>, progress: &Progress) {
     let assessments = assess_all(estimator, &report.purchases, estimator.problem.end_of_life_s(), progress);
     add_predictions(report, estimator, &assessments, allowed);
+    add_chances(report, estimator, None, &progress.cutoff);
     note_unsimulated(report, estimator.problem);
 }
 
@@ -84,5 +86,6 @@ pub fn add_verified(
         Some(simulation) => add_simulation(report, estimator.problem, &simulation, &assessments),
         None => note_not_simulated(report, estimator.problem, &progress.cutoff),
     }
+    add_chances(report, estimator, None, &progress.cutoff);
     Ok(())
 }

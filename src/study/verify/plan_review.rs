@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 
+use super::accounts::Accounts;
 use super::deployments::TIME_SHARE;
 use crate::design::{Design, Purchase};
 use crate::error::InputError;
@@ -12,18 +13,22 @@ use crate::optimize::Check;
 use crate::problem::{Problem, Schedule, Target};
 use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, Simulation, TICKS_PER_TRIAL, affordable_trials};
-use crate::study::assemble::describe::total;
-use crate::study::assemble::figures::{availability, tidy};
+use crate::study::assemble::figures::availability;
+use crate::study::assemble::launch_effects::LaunchEffects;
 use crate::study::assemble::notes::{
     cut_short_note, epoch_notes, note_drifted_planes, note_not_simulated, note_sampled_regions, note_undecided,
     note_unsimulated,
 };
 use crate::study::assemble::predicted::{assess_all, predicted_service};
 use crate::study::assemble::simulated::{add_simulated, simulation_run};
-use crate::study::results::{Band, Report, ServiceReport, Step, StepService, Year};
-use crate::text::{amount, listed};
+use crate::study::assemble::unbroken::add_chances;
+use crate::study::results::{Band, Report, ServiceReport, Step, StepService};
+use crate::study::results::{MissionShare, Risk};
+use crate::text::listed;
 use crate::time::{DAY_S, iso_date};
 use crate::verdict::{CONFIDENCE, Judge, Verdict};
+use crate::verdict::{mission_share, passes};
+use std::collections::BTreeSet;
 
 /// The default effort over all the steps, and the missions that it may come to. Those wanted show a 5th percentile.
 const MISSIONS_WORK: f64 = 2.0 * DEFAULT_WORK;
@@ -65,8 +70,9 @@ impl PlanReview<'_> {
 
     /// Adds the predictions, with each service in its worst step.
     pub fn add_predicted(&self, report: &mut Report, progress: &Progress) {
-        self.add_predictions(report, &self.assess(progress));
-        self.add_notes(report);
+        let assessments = self.assess(progress);
+        self.add_predictions(report, &assessments);
+        self.add_details(report, &assessments, progress);
         note_unsimulated(report, self.estimator.problem);
     }
 
@@ -79,11 +85,14 @@ impl PlanReview<'_> {
             Some(()) => *report = simulated,
             None => note_not_simulated(report, self.estimator.problem, &progress.cutoff),
         }
-        self.add_notes(report);
+        self.add_details(report, &assessments, progress);
         Ok(())
     }
 
-    fn add_notes(&self, report: &mut Report) {
+    fn add_details(&self, report: &mut Report, assessments: &[Vec<Assessment>], progress: &Progress) {
+        let Self { estimator, schedule, checks, purchases, .. } = *self;
+        add_chances(report, estimator, Some((schedule, checks)), &progress.cutoff);
+        LaunchEffects { estimator, schedule, checks, purchases, assessments }.add_to(report, progress);
         report.add_notes(epoch_notes(self.estimator.problem, self.end_s(self.schedule.steps() - 1)));
         report.add_notes(self.late_starts());
         note_drifted_planes(report, self.judge());
@@ -111,43 +120,8 @@ impl PlanReview<'_> {
         })
     }
 
-    /// Where launches that were not planned under these limits break them.
-    pub fn overruns(&self) -> Vec<String> {
-        let problem = self.estimator.problem;
-        let mut overruns = Vec::new();
-        for (year, steps) in &(0..self.schedule.steps()).chunk_by(|&step| self.schedule.year(step)) {
-            let purchases = steps.flat_map(|step| self.launched_in(step)).collect_vec();
-            let start = iso_date(self.schedule.anniversary(year));
-            let mut check = |used: f64, most: Option<f64>, key: String| {
-                let broken = most.filter(|&most| used > most * (1.0 + 1e-9));
-                overruns.extend(broken.map(|most| {
-                    format!(
-                        "in the year from {start} the design needs {}, where {key} is {}",
-                        amount(used),
-                        amount(most)
-                    )
-                }));
-            };
-            let spent = total(&purchases, |purchase| purchase.option.cost(problem));
-            check(spent, problem.mission.budget_per_year, "budget_per_year".into());
-            for (index, vehicle) in problem.vehicles.iter().enumerate() {
-                let own = |purchase: &Purchase| {
-                    purchase.option.launches.iter().filter(|each| each.vehicle == index).count() as f64
-                };
-                let key = format!("launches_per_year of {}", vehicle.name);
-                check(total(&purchases, own), vehicle.launches_per_year.map(f64::from), key);
-            }
-        }
-        overruns
-    }
-
     fn end_s(&self, step: usize) -> f64 {
         self.schedule.elapsed_s(step + 1)
-    }
-
-    fn launched_in(&self, step: usize) -> Vec<Purchase> {
-        let start_s = self.schedule.elapsed_s(step);
-        self.purchases.iter().filter(|purchase| purchase.timing.launch_s.unwrap_or(0.0) == start_s).cloned().collect()
     }
 
     fn predicted(&self, service: usize, step: usize, assessments: &[Vec<Assessment>]) -> ServiceReport {
@@ -181,12 +155,13 @@ impl PlanReview<'_> {
         report.services =
             tightest.iter().enumerate().map(|(index, &step)| self.predicted(index, step, assessments)).collect();
         report.targets = tightest.iter().enumerate().map(|(index, &step)| assessments[step][index].target).collect();
+        let accounts = Accounts::new(problem, self.schedule, self.purchases);
         let step = |(step, assessments): (usize, &Vec<Assessment>)| Step {
             start: iso_date(self.schedule.dates[step]),
             end: iso_date(self.schedule.dates[step + 1]),
             end_s: self.end_s(step),
-            launched: crate::design::satellites(&self.launched_in(step)),
-            expected_satellites: self.expected_satellites(self.end_s(step)),
+            launched: accounts.satellites(&[step]),
+            expected_satellites: accounts.expected_satellites(&self.estimator.in_orbit, self.end_s(step)),
             simulated_satellites: None,
             services: (problem.services.iter().zip(assessments).enumerate())
                 .map(|(index, (service, assessment))| StepService {
@@ -198,40 +173,8 @@ impl PlanReview<'_> {
                 .collect(),
         };
         report.steps = assessments.iter().enumerate().map(step).collect();
-        report.years = (0..self.schedule.steps())
-            .chunk_by(|&step| self.schedule.year(step))
-            .into_iter()
-            .map(|(year, steps)| self.year(year, steps))
-            .collect();
+        report.years = accounts.years();
         tightest
-    }
-
-    fn year(&self, year: usize, steps: impl Iterator<Item = usize>) -> Year {
-        let purchases: Vec<Purchase> = steps.flat_map(|step| self.launched_in(step)).collect();
-        Year {
-            start: iso_date(self.schedule.anniversary(year)),
-            launches: total(&purchases, |purchase| purchase.option.launches.len() as f64) as u64,
-            satellites: crate::design::satellites(&purchases),
-            cost: total(&purchases, |purchase| purchase.option.cost(self.estimator.problem)),
-        }
-    }
-
-    fn expected_satellites(&self, at_s: f64) -> f64 {
-        let (estimator, problem) = (self.estimator, self.estimator.problem);
-        let delivered = |purchase: &Purchase| {
-            let lost: f64 = purchase
-                .option
-                .launches
-                .iter()
-                .map(|launch| f64::from(launch.satellites) * (1.0 - problem.vehicles[launch.vehicle].reliability))
-                .sum();
-            (f64::from(purchase.option.satellites()) - lost) * purchase.timing.survival(problem, at_s)
-        };
-        tidy(
-            total(self.purchases, delivered)
-                + total(&estimator.in_orbit.groups, delivered)
-                + estimator.in_orbit.fixed_satellites(at_s) as f64 * problem.satellite.unfailed(at_s),
-        )
     }
 
     /// Shows `look` the missions after each step, and returns their number; `None` if the cutoff left no time for one in
@@ -280,7 +223,14 @@ impl PlanReview<'_> {
     ) -> Result<Option<()>, InputError> {
         let (problem, steps) = (self.estimator.problem, self.schedule.steps());
         let (mut shown, mut is_cut_short) = (vec![None; problem.services.len()], false);
+        let (mut failed, mut is_random) = (vec![BTreeSet::new(); problem.services.len()], false);
         let missions = self.fly(assessments, progress, |step, simulation| {
+            is_random |= simulation.is_random;
+            for index in self.due_in(step).into_iter().positions(|is_due| is_due) {
+                failed[index].extend(
+                    simulation.records[index].trials.iter().positions(|trial| !passes(&problem.services[index], trial)),
+                );
+            }
             report.steps[step].simulated_satellites =
                 Some(Band::of((0..simulation.trials()).map(|trial| simulation.working(trial) as f64)));
             for (service, record) in report.steps[step].services.iter_mut().zip(&simulation.records) {
@@ -307,8 +257,19 @@ impl PlanReview<'_> {
         })?;
         Ok(missions.map(|missions| {
             report.add_notes(is_cut_short.then(|| cut_short_note(&progress.cutoff, missions, report.naming)));
+            report.risk = Some(risk(&failed, missions, is_random));
             note_undecided(report, problem, missions);
             note_sampled_regions(report);
         }))
     }
+}
+
+/// From the missions in which each service has failed in some step.
+fn risk(failed: &[BTreeSet<usize>], missions: usize, is_random: bool) -> Risk {
+    let share = |failed: &BTreeSet<usize>| {
+        let share = mission_share(missions - failed.range(..missions).count(), missions, is_random);
+        MissionShare { missions_meeting: share.value, missions_meeting_ci: [share.low, share.high] }
+    };
+    let any = failed.iter().flatten().copied().collect();
+    Risk { services: failed.iter().map(share).collect(), all_services: Some(share(&any)), worst_launch: None }
 }

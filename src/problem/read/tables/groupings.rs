@@ -5,6 +5,7 @@ use crate::orbit::{Formation, PatternKind, Patterns, Phasing, RepeatCycle, Sprea
 use crate::problem::orbits::Grouping;
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
+use std::ops::RangeInclusive;
 
 const SEARCH_KEYS: [&str; 4] = ["max_satellites", "max_planes", "min_per_plane", "max_per_plane"];
 
@@ -114,4 +115,32 @@ fn placed(table: KeyTable) -> Read<Grouping> {
         .map_err(|error| item.blame(error))
     };
     table.optional("repeat", |node| node.each(check)).map(|_| Grouping::Placed)
+}
+
+pub fn spares(table: KeyTable, grouping: Grouping) -> Read<Option<RangeInclusive<u32>>> {
+    table.exclusive("spares_per_plane", &["flying"], "only planes that are bought get spares")?;
+    let has_slots = match grouping {
+        Grouping::Fixed(formation) => formation.is_controlled(),
+        Grouping::Search(_) => true,
+        Grouping::Loose | Grouping::Placed => false,
+    };
+    if !has_slots {
+        let fix =
+            "use it with walker, streets or phasing = \"even\"; other groups get more satellites in place of spares";
+        table.refuse("spares_per_plane", "a spare needs a plane of evenly spaced slots to step into", fix)?;
+    }
+    let count = |node: &Node| node.whole(0..=limits::SPARES_PER_PLANE);
+    let choices = |node: &Node| {
+        if !node.is_table() {
+            return count(node).map(|spares| spares..=spares);
+        }
+        let range = node.table(keys::SPARES)?;
+        let choices = range.optional("from", count)?.unwrap_or(0)..=count(range.required("to", "6")?)?;
+        if choices.is_empty() {
+            Err(node.error("this range ends before it begins", "make `to` at least `from`"))
+        } else {
+            Ok(choices)
+        }
+    };
+    table.optional("spares_per_plane", choices)
 }

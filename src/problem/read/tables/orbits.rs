@@ -46,12 +46,19 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
     }
     table.exclusive("count", &["min", "max"], "a count is fixed")?;
     let grouping = groupings::read(table)?;
-    let group = if let Grouping::Fixed(formation) = grouping { formation.satellites() } else { 1 };
+    let spares = groupings::spares(table, grouping)?;
+    let sizes = match grouping {
+        Grouping::Fixed(formation) => {
+            spares.clone().unwrap_or(0..=0).map(|spares| formation.with_spares(spares).satellites()).collect()
+        }
+        _ => vec![1],
+    };
+    let (group, with_spares) = (sizes[0], if spares.is_some() { ", spares included" } else { "" });
     let satellites = |node: &Node| node.whole(0..=limits::SATELLITES);
     let whole_groups = |node: &Node| match satellites(node)? {
-        count if count % group == 0 => Ok(count),
+        count if sizes.iter().any(|size| count % size == 0) => Ok(count),
         count => Err(node.error(
-            format!("{count} is no multiple of the {group} satellites in a group of {name}"),
+            format!("{count} is no multiple of the {group} satellites in a group of {name}{with_spares}"),
             format!("use {} or {}", count / group * group, count.next_multiple_of(group)),
         )),
     };
@@ -61,8 +68,10 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
         Ok(Aged { satellites, age_s: table.optional("age", Node::age_s)?.unwrap_or(0.0) })
     };
     let (min, max) = (table.optional("min", satellites)?.unwrap_or(0), table.optional("max", satellites)?);
-    if let Some((node, max)) = table.get("max").zip(max).filter(|&(_, max)| min.next_multiple_of(group) > max) {
-        let groups = if group > 1 { format!(" in groups of {group}") } else { String::new() };
+    if let Some((node, max)) =
+        table.get("max").zip(max).filter(|&(_, max)| sizes.iter().all(|&size| min.next_multiple_of(size) > max))
+    {
+        let groups = if group > 1 { format!(" in groups of {group}{with_spares}") } else { String::new() };
         return Err(
             node.error(format!("no count{groups} lies between min = {min} and max = {max}"), "raise max or lower min")
         );
@@ -74,6 +83,7 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
         count: table.optional("count", whole_groups)?,
         min,
         max,
+        spares,
         flying: table.list("flying").iter().map(aged).collect::<Read<_>>()?,
         name,
     })

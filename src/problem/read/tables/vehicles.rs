@@ -5,12 +5,18 @@ use std::collections::{HashMap, HashSet};
 use super::orbits;
 use super::shared::{Names, stretches};
 use crate::problem::Problem;
+use crate::problem::orbit_size::Inclination;
+use crate::problem::orbits::Candidate;
 use crate::problem::orbits::Family;
+use crate::problem::parking::Parking;
 use crate::problem::read::keys;
+use crate::problem::read::node::Value;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::vehicle::{Payload, PerformancePoint, Vehicle};
 use crate::text::{counted, listed, suggestion};
+use crate::time::iso_date;
 use crate::{limits, units};
+use itertools::Itertools;
 
 pub fn read(top: KeyTable, problem: &Problem) -> Read<Vec<Vehicle>> {
     let mut names = Names::default();
@@ -18,27 +24,57 @@ pub fn read(top: KeyTable, problem: &Problem) -> Read<Vec<Vehicle>> {
         let table = node.table(keys::VEHICLE)?;
         let name = table.required("name", "\"Medium\"")?.name()?;
         names.claim(&name, table, "vehicle")?;
-        let inclinations =
-            |node: &Node| match stretches(node, "[50, 100] for 50° to 100°", |end| end.angle_deg(0.0..=180.0))? {
-                ranges if ranges.iter().any(|(from, to)| to < from) => {
-                    Err(node.error("a range ends before it begins", "put the lower inclination first"))
-                }
-                ranges => Ok(ranges),
-            };
+        let (inclinations_deg, flies_sun_synchronous) =
+            table.optional("inclinations", inclinations)?.unwrap_or_default();
+        let seat_cost = |node: &Node| Ok(node.cost()? * satellite_mass_kg(node, problem)?);
+        let seat_cost = table.optional("cost_per_kg", seat_cost)?;
+        let cost =
+            if seat_cost.is_some() { table.get("cost") } else { Some(table.required("cost", "8, or a cost_per_kg")?) };
+        let parking = |node: &Node| {
+            node.altitude_km()
+                .map(|altitude_km| Parking { altitude_km, radius_km: problem.earth.radius_km() + altitude_km })
+        };
         Ok(Vehicle {
             name,
-            cost: table.required("cost", "8")?.cost()?,
+            cost: cost.map_or(Ok(0.0), Node::cost)?,
+            seat_cost: seat_cost.unwrap_or(0.0),
             payload: payload(table, problem)?,
             max_satellites: table.optional("max_satellites", |node| node.whole(1..=limits::LAUNCH_SATELLITES))?,
             planes_per_launch: table.optional("planes_per_launch", |node| node.whole(1..=100))?.unwrap_or(1),
             reliability: table.optional("reliability", Node::chance)?.unwrap_or(1.0),
             launches_per_year: table.optional("launches_per_year", |node| node.whole(0..=100_000))?,
             site_latitude_deg: table.optional("site_latitude", |node| node.parsed(units::latitude_deg))?,
-            inclinations_deg: table.optional("inclinations", inclinations)?.unwrap_or_default(),
+            inclinations_deg,
+            flies_sun_synchronous,
+            dates: table.optional("dates", |node| node.each(Node::date))?.unwrap_or_default(),
+            parking: table.optional("parking_altitude", parking)?,
         })
     };
     limits::at_most(top.list("vehicle").len() as f64, 100.0, "vehicles", "keep the vehicles that are on offer")?;
     top.list("vehicle").iter().map(vehicle).collect()
+}
+
+/// The ranges, and whether "sso" is among them.
+fn inclinations(node: &Node) -> Read<(Vec<(f64, f64)>, bool)> {
+    let is_sso = |item: &Node| orbits::inclination(item).is_ok_and(|own| own == Inclination::SunSynchronous);
+    let items = if node.is_list() { node.items() } else { std::slice::from_ref(node) };
+    let (has_sso, others) =
+        (items.iter().any(is_sso), items.iter().filter(|item| !is_sso(item)).cloned().collect_vec());
+    if has_sso && others.is_empty() {
+        return Ok((Vec::new(), true));
+    }
+    let rest = if has_sso { &Node { value: Value::List(others), ..node.clone() } } else { node };
+    match stretches(rest, "[50, 100] for 50° to 100°", |end| end.angle_deg(0.0..=180.0))? {
+        ranges if ranges.iter().any(|(from, to)| to < from) => {
+            Err(node.error("a range ends before it begins", "put the lower inclination first"))
+        }
+        ranges => Ok((ranges, has_sso)),
+    }
+}
+
+fn satellite_mass_kg(needing: &Node, problem: &Problem) -> Read<f64> {
+    let cause = format!("a {} needs the satellite's mass", needing.key.replace("performance", "payload"));
+    problem.satellite.mass_kg.ok_or_else(|| needing.key_error(cause, "add [satellite] with mass = \"200 kg\""))
 }
 
 fn payload(table: KeyTable, problem: &Problem) -> Read<Payload> {
@@ -49,9 +85,7 @@ fn payload(table: KeyTable, problem: &Problem) -> Read<Payload> {
         }
         return Ok(Payload::Unweighed);
     };
-    if problem.satellite.mass_kg.is_none() {
-        return Err(node.key_error("a payload needs the satellite's mass", "add [satellite] with mass = \"200 kg\""));
-    }
+    satellite_mass_kg(node, problem)?;
     if &*node.key == "performance" {
         return performance(node).map(Payload::Performance);
     }
@@ -154,4 +188,31 @@ pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) ->
         }
     }
     first_fault.filter(|_| !any_reached).map_or(Ok(()), Err)
+}
+
+/// Names the dates that the mission leaves out, and the orbits in which parking fills no other plane.
+pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
+    let span = problem.mission.schedule().ok().map(|schedule| schedule.dates[0]..schedule.dates[schedule.steps()]);
+    for vehicle in &problem.vehicles {
+        let outside = vehicle.dates.iter().filter(|date| span.as_ref().is_some_and(|span| !span.contains(date)));
+        let outside = outside.map(|&date| iso_date(date)).collect_vec();
+        if !outside.is_empty() {
+            notes.push(format!(
+                "{} flies outside the mission on {}, which no plan uses",
+                vehicle.name,
+                listed(outside, 4)
+            ));
+        }
+        let is_stuck = |each: &&Candidate| {
+            !vehicle.reaches_other_planes(&each.orbit) && problem.launch_load(vehicle, each).is_ok()
+        };
+        let stuck = problem.candidates.iter().filter(is_stuck).map(|each| &each.name).collect_vec();
+        if vehicle.planes_per_launch > 1 && !stuck.is_empty() {
+            notes.push(format!(
+                "from the parking_altitude of {}, nodes hardly drift against {}, so a launch fills one plane there",
+                vehicle.name,
+                listed(stuck, 3)
+            ));
+        }
+    }
 }

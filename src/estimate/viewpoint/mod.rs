@@ -1,26 +1,28 @@
 //! The counts that one target gets from formations, options and whole designs.
 
+mod least;
+mod stocked;
+
 use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::aspect::Aspect;
-use super::copies::GroupCopies;
-use super::count::Count;
-use super::estimator::{CountCache, Estimator, key};
-use super::geometry::chain::NodeSweep;
-use super::geometry::plane::sees_slot;
-use super::geometry::sweep::{self, Detail};
-use super::geometry::{pass_rate, single};
-use super::groups::continuity::{ContinuityProof, Least};
-use super::groups::formation::{formation_count, node_divisions};
-use super::groups::phase_histogram::{Lots, Makeup};
-use super::moments::{ByMoment, Moments};
 use crate::design::GroupOption;
 use crate::earth::sidereal_angle_rad;
-use crate::orbit::{Formation, Orbit, Patterns, Phasing, Placement};
+use crate::estimate::aspect::Aspect;
+use crate::estimate::copies::GroupCopies;
+use crate::estimate::count::Count;
+use crate::estimate::estimator::{CountCache, Estimator, key};
+use crate::estimate::geometry::chain::NodeSweep;
+use crate::estimate::geometry::plane::sees_slot;
+use crate::estimate::geometry::sweep::{self, Detail};
+use crate::estimate::geometry::{pass_rate, single};
+use crate::estimate::groups::formation::{formation_count, node_divisions};
+use crate::estimate::groups::phase_histogram::{Lots, Makeup};
+use crate::estimate::moments::{ByMoment, Moments};
+use crate::orbit::{Formation, Orbit, Patterns, Placement};
 use crate::problem::{Grouping, Service, Target};
 use crate::view::View;
 
@@ -28,8 +30,6 @@ use crate::view::View;
 const LARGEST_KEPT_SEARCH: u32 = 24;
 /// Counts by the clock take 100 kB each, so they are kept for no more targets than this.
 const MOST_CLOCKED_TARGETS: usize = 400;
-/// A mean count below this is below one, whatever the error of p.
-const SURELY_BELOW_ONE: f64 = 0.999;
 
 /// About the work of one p, for each site.
 const QUADRATURE_WORK: usize = 30;
@@ -132,22 +132,9 @@ impl<'e> Viewpoint<'e> {
     }
 
     fn swept(&mut self, candidate: usize, formation: Formation, makeup: &Makeup) -> ByMoment {
-        let (orbit, detail, divisions) = (self.orbit(candidate), &self.detail, node_divisions(formation));
+        let kept = self.take_sweeps(candidate, formation);
+        let (orbit, detail, longitudes) = (self.orbit(candidate), &self.detail, kept.longitudes);
         let is_clocked = self.estimator.problem.shared_node_rad(orbit).is_some();
-        let longitudes = sweep::longitudes(&self.view, orbit, divisions);
-        let fits = |kept: &KeptSweeps| {
-            (kept.candidate, kept.longitudes) == (candidate, longitudes)
-                && kept.by_moment[0][0].len().is_multiple_of(divisions as usize)
-        };
-        let kept = self.sweeps.take().filter(fits).unwrap_or_else(|| {
-            self.estimator.meter.spend(sweep::work(&self.view, orbit, longitudes, detail));
-            KeptSweeps {
-                candidate,
-                longitudes,
-                by_moment: self.sweeps_by_moment(candidate, [longitudes, divisions as usize]),
-            }
-        });
-        self.estimator.meter.spend(kept.by_moment.iter().flatten().map(Vec::len).sum());
         let count = |sweeps: &Vec<NodeSweep>| {
             let mut count = formation_count(sweeps, formation, makeup);
             // Where no sampled longitude has so few, a gap may still hide between two. It is ruled out, or allowed for.
@@ -168,10 +155,35 @@ impl<'e> Viewpoint<'e> {
         };
         let counts = kept.by_moment.iter().map(count).collect();
         self.sweeps = Some(kept);
-        match self.moments.as_deref().filter(|_| !is_clocked) {
+        self.for_each_moment(candidate, counts)
+    }
+
+    /// From the counts of a candidate's sweeps.
+    fn for_each_moment(&self, candidate: usize, counts: ByMoment) -> ByMoment {
+        match self
+            .moments
+            .as_deref()
+            .filter(|_| self.estimator.problem.shared_node_rad(self.orbit(candidate)).is_none())
+        {
             Some(moments) => moments.by_class(counts),
             None => counts,
         }
+    }
+
+    /// Those that were kept, if they fit the formation. The caller puts them back.
+    fn take_sweeps(&mut self, candidate: usize, formation: Formation) -> KeptSweeps {
+        let (orbit, divisions) = (self.orbit(candidate), node_divisions(formation) as usize);
+        let longitudes = sweep::longitudes(&self.view, orbit, divisions as u32);
+        let fits = |kept: &KeptSweeps| {
+            (kept.candidate, kept.longitudes) == (candidate, longitudes)
+                && kept.by_moment[0][0].len().is_multiple_of(divisions)
+        };
+        let kept = self.sweeps.take().filter(fits).unwrap_or_else(|| {
+            self.estimator.meter.spend(sweep::work(&self.view, orbit, longitudes, &self.detail));
+            KeptSweeps { candidate, longitudes, by_moment: self.sweeps_by_moment(candidate, [longitudes, divisions]) }
+        });
+        self.estimator.meter.spend(kept.by_moment.iter().flatten().map(Vec::len).sum());
+        kept
     }
 
     /// For a plane at a local time, those of each moment; otherwise those of each class of sunlight.
@@ -225,25 +237,6 @@ impl<'e> Viewpoint<'e> {
         chance
     }
 
-    fn proof<'a>(
-        &'a self,
-        candidate: usize,
-        formation: Formation,
-        missing: &'a Range<usize>,
-        roam_rad: f64,
-    ) -> ContinuityProof<'a> {
-        ContinuityProof {
-            view: &self.view,
-            orbit: self.orbit(candidate),
-            formation,
-            places_rad: None,
-            missing,
-            wait_s: self.aspect.wait_s(self.service),
-            roam_rad,
-            meter: &self.estimator.meter,
-        }
-    }
-
     fn remembered(&mut self, option: &GroupOption, formation: Formation, missing: Range<usize>) -> ByMoment {
         let (estimator, problem) = (self.estimator, self.estimator.problem);
         let is_split = option.launches.len() > 1 && option.may_be_lost(problem);
@@ -279,12 +272,14 @@ impl<'e> Viewpoint<'e> {
         count
     }
 
-    /// One group whose satellites each work with chance `survival`, for counts below the service's paths.
-    pub fn option(&mut self, option: &GroupOption, survival: f64) -> ByMoment {
-        self.damaged(option, survival, &(0..0))
+    /// One copy of a group with this share of its usual survival, for counts below the service's paths.
+    pub fn group(&mut self, group: &GroupCopies, at_s: f64, share: f64) -> ByMoment {
+        self.stocked(group, at_s, share).unwrap_or_else(|| {
+            self.damaged(group.option, share * group.timing.survival(self.estimator.problem, at_s), &group.missing)
+        })
     }
 
-    /// The same, without some satellites of its first formation.
+    /// One whose satellites each work with chance `survival`, without some of its first formation.
     fn damaged(&mut self, option: &GroupOption, survival: f64, missing: &Range<usize>) -> ByMoment {
         let keep = self.keep();
         if survival == 0.0 {
@@ -334,36 +329,14 @@ impl<'e> Viewpoint<'e> {
         let all = estimator
             .flying_beside(groups)
             .chain(groups.iter().filter(|each| each.copies > 0.0 && !each.option.is_placed()).cloned());
-        all.fold(start, |sum, GroupCopies { option, timing, copies, missing, .. }| {
-            let one = self.damaged(option, share * timing.survival(estimator.problem, at_s), &missing);
+        all.fold(start, |sum, group| {
+            let (one, copies) = (self.group(&group, at_s, share), group.copies);
             let all_copies = |one: &Count| {
                 let is_partial = keep == 1 && one.share_of(0) > 0.0;
                 if is_partial { one.none_of(copies) } else { one.repeated(copies.ceil() as u32, keep) }
             };
             sum.and(&one.map(all_copies), keep)
         })
-    }
-
-    /// Bounds on how many of a group are always usable, with the region's point anywhere within `roam_rad`.
-    pub fn least(&mut self, option: &GroupOption, missing: &Range<usize>, survival: f64, roam_rad: f64) -> Least {
-        let mut total = Least::default();
-        if survival < 1.0
-            || option.may_be_lost(self.estimator.problem)
-            || !self.estimator.problem.has_proofs(self.service)
-        {
-            return total;
-        }
-        let has_chance = self.orbit(option.candidate).placement.is_random();
-        for (formation, missing) in with_losses(option, missing) {
-            // The least count cannot pass the mean count, which costs next to nothing.
-            let is_plain = has_chance && self.service.max_wait_s.is_none() && formation.phasing != Phasing::Random;
-            if is_plain && self.chance_at_most(option.candidate) * f64::from(formation.satellites()) < SURELY_BELOW_ONE
-            {
-                continue;
-            }
-            total = total + self.proof(option.candidate, formation, &missing, roam_rad).least(self.service.paths);
-        }
-        total
     }
 }
 

@@ -1,0 +1,170 @@
+//! A group's launches, as a design file spells them.
+
+use itertools::Itertools;
+
+use super::shipment::{PlaneLoad, Shipment};
+use super::{GroupOption, Launch, NamedGroup, NamedLaunch, NamedShipment};
+use crate::error::InputError;
+use crate::limits;
+use crate::problem::Problem;
+use crate::text::suggestion;
+use crate::time::{iso_date, seconds_between};
+use crate::units::utc;
+
+impl NamedGroup {
+    /// With nothing else filled in.
+    pub(super) fn with_manifest(problem: &Problem, option: &GroupOption) -> Self {
+        let name = |vehicle: usize| problem.vehicles[vehicle].name.clone();
+        let launch = |launch: &Launch| NamedLaunch { vehicle: name(launch.vehicle), satellites: launch.satellites };
+        let shipment = |each: &Shipment| NamedShipment {
+            vehicle: each.vehicle.map(name),
+            date: each.date.map(iso_date),
+            planes: each.loads.iter().map(|load| load.plane + 1).collect(),
+            satellites: each.loads.iter().map(|load| load.satellites).collect(),
+            top_up: each.is_top_up,
+        };
+        Self {
+            launches: option.launches.iter().filter(|_| !option.is_stocked()).map(launch).collect(),
+            spares_per_plane: Some(option.spares).filter(|&spares| spares > 0),
+            shipments: option.stock.iter().map(shipment).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// Some planes, on the launches that the file names.
+    pub(super) fn launched(&self, problem: &Problem, mut option: GroupOption) -> Result<GroupOption, InputError> {
+        let (size, per_plane, mut launched) = (option.satellites(), option.formations[0].per_plane, 0u32);
+        for &NamedLaunch { ref vehicle, satellites } in &self.launches {
+            let planes = match self.launches.len() {
+                1 => option.plane_sizes().count() as u32,
+                _ => satellites.div_ceil(per_plane),
+            };
+            let vehicle = able_vehicle(problem, &option, vehicle, satellites, planes)?;
+            let whole_planes = launched.is_multiple_of(per_plane) && satellites.is_multiple_of(per_plane);
+            if self.launches.len() > 1 && !whole_planes && launched % per_plane + satellites > per_plane {
+                return Err(damaged("a launch carries whole planes or a part of one"));
+            }
+            launched = launched.saturating_add(satellites);
+            option.launches.push(Launch { vehicle, satellites });
+        }
+        if launched != 0 && launched != size {
+            return Err(damaged(&format!("its launches carry {launched} satellites, and a group has {size}")));
+        }
+        Ok(if self.places.is_empty() { option.setting_aside(0, problem) } else { option })
+    }
+
+    /// The same, on the shipments that it names.
+    pub(super) fn shipped(&self, problem: &Problem, planes: &GroupOption) -> Result<GroupOption, InputError> {
+        let is_fixed = !self.places.is_empty() || problem.placement_of(planes.candidate).longitude_deg().is_some();
+        if self.shipments.is_empty() || !self.launches.is_empty() || is_fixed {
+            return Err(damaged(
+                "a group with spares or shipments is a shell or a plane, and has shipments in place of launches",
+            ));
+        }
+        let stock: Vec<Shipment> =
+            self.shipments.iter().map(|each| self.shipment(problem, planes, each)).try_collect()?;
+        if !stock.iter().map(|each| each.vehicle.is_some()).all_equal() {
+            return Err(damaged("only some of its shipments name a vehicle"));
+        }
+        let size: u64 = stock.iter().map(|each| u64::from(each.satellites())).sum();
+        limits::at_most(size as f64, limits::SATELLITES.into(), "satellites", "use a smaller design")?;
+        let option = GroupOption { spares: self.spares_per_plane.unwrap_or(0), ..planes.stocked(stock) };
+        let is_even = option.stock[0].loads.iter().map(|load| load.satellites).all_equal();
+        let is_whole =
+            option.formations.iter().all_equal() && option.stock[0].loads.len() == option.plane_sizes().count();
+        if option.formations.len() > 1 && !(is_even && is_whole) {
+            return Err(damaged("groups that share a launch must be alike"));
+        }
+        let what = "launches that may be lost, and that tie the same planes together,";
+        limits::at_most(
+            option.most_shared_risks(problem) as f64,
+            limits::SHARED_RISKS as f64,
+            what,
+            "send some of them to single planes",
+        )?;
+        Ok(option)
+    }
+
+    fn shipment(&self, problem: &Problem, option: &GroupOption, named: &NamedShipment) -> Result<Shipment, InputError> {
+        let (NamedShipment { vehicle, date, planes, satellites, top_up }, count) =
+            (named, option.plane_sizes().count() as u32);
+        if planes.is_empty() || !planes.iter().all_unique() || !planes.iter().all(|plane| (1..=count).contains(plane)) {
+            return Err(damaged(&format!("a shipment names one or more of the planes 1 to {count}, each once")));
+        }
+        if planes.len() != satellites.len()
+            || !satellites.iter().all(|load| (1..=limits::GROUP_SATELLITES).contains(load))
+        {
+            return Err(damaged("a shipment has a number of satellites for each of its planes"));
+        }
+        if let Some(date) = date {
+            let first = self.date.as_deref().ok_or_else(|| damaged("a shipment has a date, and its group has none"))?;
+            if launch_s(problem, date)? < launch_s(problem, first)? {
+                return Err(damaged(&format!("its shipment on {date} comes before the group's own date")));
+            }
+        }
+        let able = |name: &str| able_vehicle(problem, option, name, satellites.iter().sum(), planes.len() as u32);
+        Ok(Shipment {
+            date: date.as_deref().map(utc).transpose()?,
+            vehicle: vehicle.as_deref().map(able).transpose()?,
+            loads: planes
+                .iter()
+                .zip(satellites)
+                .map(|(plane, &satellites)| PlaneLoad { plane: plane - 1, satellites })
+                .collect(),
+            is_top_up: *top_up,
+        })
+    }
+}
+
+/// The vehicle with this name, if one launch of it can take so many satellites to so many planes of a group.
+fn able_vehicle(
+    problem: &Problem,
+    option: &GroupOption,
+    name: &str,
+    satellites: u32,
+    planes: u32,
+) -> Result<usize, InputError> {
+    let names = || problem.vehicles.iter().map(|vehicle| vehicle.name.as_str());
+    let unknown = || InputError::new(format!("the problem has no vehicle `{name}`"), suggestion(name, names()));
+    let index = names().position(|known| known == name).ok_or_else(unknown)?;
+    let (vehicle, candidate) = (&problem.vehicles[index], &problem.candidates[option.candidate]);
+    let load = problem
+        .launch_load(vehicle, candidate)
+        .map_err(|why| damaged(&format!("{name} cannot launch there: {why}")))?;
+    if !(1..=load).contains(&satellites) {
+        return Err(damaged(&format!("{name} carries 1 to {load} satellites there, not {satellites}")));
+    }
+    let most = problem.planes_per_launch(vehicle, option.candidate);
+    if planes > most {
+        return Err(damaged(&format!("a launch of {name} fills {planes} planes, and its planes_per_launch is {most}")));
+    }
+    let is_at_random = candidate.orbit.placement == crate::orbit::Placement::AtRandom;
+    if vehicle.parking.is_some() && is_at_random && option.formations.len() > 1 {
+        return Err(damaged(&format!(
+            "a launch of {name} fills unrelated planes, and from a parking_altitude it reaches only those of one group"
+        )));
+    }
+    Ok(index)
+}
+
+pub(super) fn damaged(cause: &str) -> InputError {
+    InputError::new(cause, "save the design again, or remove its formations and launches")
+}
+
+pub(super) fn launch_s(problem: &Problem, date: &str) -> Result<f64, InputError> {
+    let schedule = problem.mission.schedule().map_err(|error| error.about("the design has launch dates"))?;
+    let launch_s = seconds_between(schedule.dates[0], utc(date)?);
+    if launch_s < 0.0 {
+        return Err(InputError::new(
+            format!("its launch on {date} is before mission.start"),
+            "move the mission's start back",
+        ));
+    }
+    if launch_s >= schedule.elapsed_s(schedule.steps()) {
+        return Err(InputError::new(
+            format!("its launch on {date} is after the mission ends"),
+            "lengthen mission.duration",
+        ));
+    }
+    Ok(launch_s)
+}

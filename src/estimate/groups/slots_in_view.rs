@@ -1,0 +1,88 @@
+//! How many slots of each plane are in view together. That is geometry alone, so it serves for any way of filling them.
+
+use std::f64::consts::TAU;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::formation::one_plane;
+use super::phase_histogram::{Lots, Makeup, PhaseHistogram};
+use crate::estimate::count::Count;
+use crate::estimate::geometry::chain::NodeSweep;
+use crate::orbit::Formation;
+
+/// For some share of the time, the planes in view, each with the count of its slots. Those are independent there.
+pub struct Outlook {
+    pub weight: f64,
+    pub planes: Vec<(usize, Count)>,
+}
+
+pub struct SlotsInView {
+    pub outlooks: Vec<Outlook>,
+    /// A delta looks the same when it is turned by a plane, so each of those stands for so many turns of its planes.
+    pub turns: usize,
+    /// No count reaches this.
+    pub beyond: usize,
+}
+
+/// The plane in which a slot is rising, if any, and the planes with slots in view.
+type SlotCounts = (Option<usize>, SmallVec<[(usize, usize); 6]>);
+
+impl SlotsInView {
+    pub fn new(sweeps: &[NodeSweep], formation: Formation) -> Self {
+        let (planes, per_plane) = (formation.planes as usize, formation.per_plane as usize);
+        let by_plane = Lots {
+            of_satellite: (0..planes * per_plane).map(|slot| slot / per_plane).collect(),
+            reliability: vec![1.0; planes],
+        };
+        let mut histogram = PhaseHistogram::new(formation.per_plane, Some(&by_plane), &(0..0));
+        let (mut outlooks, mut tallies) = (Vec::new(), FxHashMap::<SlotCounts, f64>::default());
+        for sweep in sweeps {
+            let stride = (formation.node_step_rad() / TAU * sweep.len() as f64).round() as usize;
+            let turns = if formation.has_seam() { sweep.len() } else { stride };
+            let weight = 1.0 / (turns * sweeps.len()) as f64;
+            for turn in 0..turns {
+                let all = (0..planes).map(|plane| (plane, &sweep[(turn + plane * stride) % sweep.len()][..]));
+                let in_view = all.filter(|(_, stretches)| !stretches.is_empty());
+                if !formation.moves_as_one() {
+                    let count =
+                        |(plane, stretches)| (plane, one_plane(plane, stretches, formation, &Makeup::default(), None));
+                    outlooks.push(Outlook { weight, planes: in_view.map(count).collect() });
+                    continue;
+                }
+                in_view.for_each(|(plane, stretches)| {
+                    histogram.add_plane(plane, formation.phase_step_rad() * plane as f64, stretches.iter().copied())
+                });
+                histogram.show(|share, rising, counts| {
+                    let seen =
+                        counts.iter().copied().enumerate().filter(|&(plane, slots)| slots > 0 || rising == Some(plane));
+                    if share > 0.0 {
+                        *tallies.entry((rising, seen.collect())).or_default() += weight * share;
+                    }
+                });
+            }
+        }
+        outlooks.extend(sweeps.is_empty().then(|| Outlook { weight: 1.0, planes: Vec::new() }));
+        outlooks.extend(tallies.into_iter().map(|(counts, weight)| Outlook::certain(weight, counts)));
+        let counts = outlooks
+            .iter()
+            .flat_map(|each| &each.planes)
+            .map(|(_, count)| count.share.len().max(count.rise_per_s.len() + 1));
+        Self { beyond: counts.max().unwrap_or(0), outlooks, turns: if formation.has_seam() { 1 } else { planes } }
+    }
+}
+
+impl Outlook {
+    fn certain(weight: f64, (rising, planes): SlotCounts) -> Self {
+        let count = |(plane, slots): (usize, usize)| {
+            let mut count = Count::default();
+            if rising == Some(plane) {
+                count.add_rise(slots, 1.0)
+            } else {
+                count.add_share(slots, 1.0)
+            }
+            (plane, count)
+        };
+        Self { weight, planes: planes.into_iter().map(count).collect() }
+    }
+}

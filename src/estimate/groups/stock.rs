@@ -1,0 +1,219 @@
+//! How many slots of each plane are filled, and so how many of those in view.
+//!
+//! A plane of k slots with w working satellites has min(w, k) filled, and any of them is as likely to be empty as another.
+//! Planes are independent once it is known which of the launches that they share have arrived.
+
+use itertools::Itertools;
+use smallvec::SmallVec;
+
+use super::slots_in_view::SlotsInView;
+use crate::design::{GroupOption, InOrbit, Timing};
+use crate::estimate::count::Count;
+
+/// Satellites that have come to one plane on one launch.
+#[derive(Clone, Copy)]
+struct Arrived {
+    satellites: u32,
+    survival: f64,
+    reliability: f64,
+    /// Which of its block's shared launches that is.
+    shared: Option<usize>,
+}
+
+struct PlaneStock {
+    block: usize,
+    /// For each outcome of its block's launches, the chance of each count that leaves a slot empty.
+    short: Vec<Count>,
+}
+
+pub struct Stock {
+    slots: usize,
+    planes: Vec<PlaneStock>,
+    /// For the first plane of each block, the chance of each outcome. Bit n of its index is set where the nth launch is lost.
+    outcomes: Vec<Vec<f64>>,
+}
+
+impl Stock {
+    /// At an instant, and with this share of the usual survival.
+    pub fn new(in_orbit: &InOrbit, option: &GroupOption, timing: Timing, at_s: f64, share: f64) -> Self {
+        let (problem, slots) = (in_orbit.problem, option.formations[0].per_plane as usize);
+        let blocks = option.risk_blocks(problem);
+        let (mut arrived, mut outcomes) = (vec![Vec::new(); blocks.len()], vec![vec![1.0]; blocks.len()]);
+        for shipment in option.shipments().iter() {
+            let survival = share * shipment.timing(problem, timing).survival(problem, at_s);
+            if survival == 0.0 {
+                continue;
+            }
+            let (reliability, mut shared) =
+                (if timing.kept.is_some() { 1.0 } else { shipment.reliability(problem) }, None);
+            if reliability < 1.0 && shipment.loads.len() > 1 {
+                let own = &mut outcomes[blocks[shipment.loads[0].plane as usize]];
+                shared = Some(own.len().ilog2() as usize);
+                *own = [reliability, 1.0 - reliability]
+                    .iter()
+                    .flat_map(|chance| own.iter().map(move |before| before * chance))
+                    .collect();
+            }
+            for (load, _) in
+                shipment.loads.iter().zip(in_orbit.arrivals_s(option, timing, shipment)).filter(|each| each.1 < at_s)
+            {
+                arrived[load.plane as usize].push(Arrived {
+                    satellites: load.satellites,
+                    survival,
+                    reliability,
+                    shared,
+                });
+            }
+        }
+        let plane = |(&block, arrived): (&usize, &Vec<Arrived>)| PlaneStock {
+            block,
+            short: (0..outcomes[block].len()).map(|outcome| working(arrived, outcome, slots)).collect(),
+        };
+        Self { slots, planes: blocks.iter().zip(&arrived).map(plane).collect(), outcomes }
+    }
+
+    fn shorts(&self) -> impl Iterator<Item = (f64, &Count)> {
+        self.planes.iter().flat_map(|plane| self.outcomes[plane.block].iter().copied().zip(&plane.short))
+    }
+
+    /// Whether every slot is filled for certain.
+    pub fn is_full(&self) -> bool {
+        self.shorts().all(|(_, short)| short.least().is_none())
+    }
+
+    /// Whether any plane is sure to have a satellite.
+    pub fn has_certain_satellites(&self) -> bool {
+        self.planes.iter().any(|plane| plane.short.iter().all(|short| short.share_of(0) == 0.0))
+    }
+
+    /// The chance that a slot is filled. It is 1 only if they all are for certain.
+    pub fn filled_share(&self) -> f64 {
+        let empty = |short: &Count| {
+            short.share.iter().enumerate().map(|(filled, share)| share * (self.slots - filled) as f64).sum::<f64>()
+        };
+        let empty: f64 = self.shorts().map(|(chance, short)| chance * empty(short)).sum();
+        (1.0 - empty / (self.slots * self.planes.len()) as f64)
+            .clamp(0.0, if self.is_full() { 1.0 } else { 1.0 - f64::EPSILON })
+    }
+
+    /// The chance that some planes have no empty slot.
+    pub fn chance_full(&self, is_asked: impl Fn(usize) -> bool) -> f64 {
+        let asked = self.planes.iter().enumerate().filter(|(index, _)| is_asked(*index)).map(|(_, plane)| plane);
+        let of_block = |planes: &[&PlaneStock]| {
+            let full = |outcome: usize| {
+                planes.iter().map(|plane| (1.0 - plane.short[outcome].short_of(self.slots)).max(0.0)).product::<f64>()
+            };
+            self.outcomes[planes[0].block]
+                .iter()
+                .enumerate()
+                .map(|(outcome, chance)| chance * full(outcome))
+                .sum::<f64>()
+        };
+        asked
+            .sorted_by_key(|plane| plane.block)
+            .collect_vec()
+            .chunk_by(|a, b| a.block == b.block)
+            .map(of_block)
+            .product()
+    }
+
+    /// The usable satellites among each of these sets of slots, for counts below `keep`.
+    pub fn counts<'a>(&'a self, all: &'a [SlotsInView], keep: usize) -> impl Iterator<Item = Count> + 'a {
+        let beyond = all.iter().map(|each| each.beyond).max().unwrap_or(0);
+        let fillings = |plane: &PlaneStock| {
+            plane.short.iter().map(|short| Filling::new(short, self.slots, beyond, keep)).collect_vec()
+        };
+        let fillings = self.planes.iter().map(fillings).collect_vec();
+        let is_even = self.planes.iter().all(|plane| plane.short.len() == 1 && plane.short == self.planes[0].short);
+        all.iter().map(move |in_view| {
+            let (mut total, turns) = (Count::default(), if is_even { 1 } else { in_view.turns });
+            for (outlook, turn) in itertools::iproduct!(&in_view.outlooks, 0..turns) {
+                let turned = outlook.planes.iter().map(|(plane, slots)| ((plane + turn) % self.planes.len(), slots));
+                total.add_scaled(outlook.weight / turns as f64, &self.together(turned.collect(), &fillings, keep));
+            }
+            total
+        })
+    }
+
+    fn together(&self, mut planes: SmallVec<[(usize, &Count); 8]>, fillings: &[Vec<Filling>], keep: usize) -> Count {
+        let block = |seen: &(usize, &Count)| self.planes[seen.0].block;
+        planes.sort_by_key(block);
+        let of_block = |planes: &[(usize, &Count)]| {
+            let given = |outcome: usize| {
+                let each = planes.iter().map(|(plane, slots)| fillings[*plane][outcome].of(slots));
+                each.reduce(|sum, own| sum.and(&own, keep)).unwrap_or_default()
+            };
+            let chances = &self.outcomes[block(&planes[0])];
+            if chances.len() == 1 {
+                return given(0);
+            }
+            let mut mixed = Count::default();
+            chances.iter().enumerate().for_each(|(outcome, &chance)| mixed.add_scaled(chance, &given(outcome)));
+            mixed
+        };
+        planes
+            .chunk_by(|a, b| block(a) == block(b))
+            .map(of_block)
+            .reduce(|sum, own| sum.and(&own, keep))
+            .unwrap_or_else(|| Count::exactly(0))
+    }
+}
+
+/// The satellites that work in one plane, for counts below its slots.
+fn working(arrived: &[Arrived], outcome: usize, slots: usize) -> Count {
+    let present = arrived.iter().filter(|each| each.shared.is_none_or(|launch| outcome >> launch & 1 == 0));
+    present.fold(Count::exactly(0), |sum, each| {
+        let mut own = Count::default();
+        own.add_independent(1.0, each.satellites as usize, each.survival, 0.0);
+        sum.and(&own.if_launched(if each.shared.is_some() { 1.0 } else { each.reliability }), slots)
+    })
+}
+
+/// For each number of a plane's slots, the chance that so many of them are filled, up to `keep`.
+struct Filling {
+    keep: usize,
+    chances: Vec<f64>,
+}
+
+impl Filling {
+    fn new(short: &Count, slots: usize, beyond: usize, keep: usize) -> Self {
+        let (mut chances, mut drawn) = (vec![0.0; beyond * (keep + 1)], vec![0.0; keep + 1]);
+        let full = (1.0 - short.short_of(slots)).max(0.0);
+        for (filled, chance) in
+            short.share.iter().copied().enumerate().chain([(slots, full)]).filter(|each| each.1 > 0.0)
+        {
+            drawn.fill(0.0);
+            drawn[0] = chance;
+            // The slots are drawn one by one, without replacement.
+            for (looked_at, row) in chances.chunks_mut(keep + 1).enumerate().take(slots + 1) {
+                row.iter_mut().zip(&drawn).for_each(|(sum, own)| *sum += own);
+                let next_is_filled =
+                    |found: usize| (filled.saturating_sub(found) as f64 / (slots - looked_at).max(1) as f64).min(1.0);
+                for found in (0..=keep).rev() {
+                    let from_fewer = found.checked_sub(1).map_or(0.0, |fewer| drawn[fewer] * next_is_filled(fewer));
+                    drawn[found] = drawn[found] * (1.0 - next_is_filled(found)) + from_fewer;
+                }
+            }
+        }
+        Self { keep, chances }
+    }
+
+    /// The count of satellites, from that of slots.
+    fn of(&self, slots: &Count) -> Count {
+        let (mut count, row) =
+            (Count::default(), |slots: usize| &self.chances[slots * (self.keep + 1)..][..=self.keep]);
+        for (in_view, &share) in slots.share.iter().enumerate().filter(|each| *each.1 > 0.0) {
+            row(in_view)[..self.keep]
+                .iter()
+                .enumerate()
+                .for_each(|(filled, chance)| count.add_share(filled, share * chance));
+        }
+        // The slot that rises is any one of those that are then in view, and counts if it is filled.
+        for (before, &per_s) in slots.rise_per_s.iter().enumerate().filter(|each| *each.1 > 0.0) {
+            for (filled, chance) in row(before + 1).iter().enumerate().skip(1) {
+                count.add_rise(filled - 1, per_s * chance * filled as f64 / (before + 1) as f64);
+            }
+        }
+        count
+    }
+}

@@ -1,0 +1,67 @@
+//! Bounds on how many satellites of one group are always usable.
+
+use std::ops::Range;
+
+use super::{Viewpoint, with_losses};
+use crate::design::GroupOption;
+use crate::estimate::copies::GroupCopies;
+use crate::estimate::groups::continuity::{ContinuityProof, Least};
+use crate::orbit::{Formation, Phasing};
+
+/// A mean count below this is below one, whatever the error of p.
+const SURELY_BELOW_ONE: f64 = 0.999;
+
+impl Viewpoint<'_> {
+    pub(super) fn proof<'a>(
+        &'a self,
+        candidate: usize,
+        formation: Formation,
+        missing: &'a Range<usize>,
+        roam_rad: f64,
+    ) -> ContinuityProof<'a> {
+        ContinuityProof {
+            view: &self.view,
+            orbit: self.orbit(candidate),
+            formation,
+            places_rad: None,
+            missing,
+            wait_s: self.aspect.wait_s(self.service),
+            roam_rad,
+            meter: &self.estimator.meter,
+        }
+    }
+
+    /// Of one copy, with the region's point anywhere within `roam_rad`.
+    pub fn least(&mut self, group: &GroupCopies, at_s: f64, roam_rad: f64) -> Least {
+        let in_orbit = &self.estimator.in_orbit;
+        if group.is_certain(in_orbit, at_s) {
+            return self.least_of_whole(group.option, &group.missing, roam_rad);
+        }
+        if !group.stock(in_orbit, at_s, 1.0).is_some_and(|stock| stock.has_certain_satellites()) {
+            return Least::default();
+        }
+        // Nothing is proved of a part of a shell, but a gap in it can be seen.
+        let whole = self.least_of_whole(group.option, &(0..0), roam_rad);
+        let seen = if roam_rad == 0.0 { self.sampled_least(group, at_s) } else { whole.possible };
+        Least { shown: 0, possible: whole.possible.min(seen), effort: whole.effort }
+    }
+
+    /// The same, if every slot but the missing ones is filled.
+    pub fn least_of_whole(&mut self, option: &GroupOption, missing: &Range<usize>, roam_rad: f64) -> Least {
+        let mut total = Least::default();
+        if !self.estimator.problem.has_proofs(self.service) {
+            return total;
+        }
+        let has_chance = self.orbit(option.candidate).placement.is_random();
+        for (formation, missing) in with_losses(option, missing) {
+            // The least count cannot pass the mean count, which costs next to nothing.
+            let is_plain = has_chance && self.service.max_wait_s.is_none() && formation.phasing != Phasing::Random;
+            if is_plain && self.chance_at_most(option.candidate) * f64::from(formation.satellites()) < SURELY_BELOW_ONE
+            {
+                continue;
+            }
+            total = total + self.proof(option.candidate, formation, &missing, roam_rad).least(self.service.paths);
+        }
+        total
+    }
+}

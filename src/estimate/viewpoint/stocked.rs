@@ -1,0 +1,88 @@
+//! The count of a group whose slots are filled from a stock of satellites.
+
+use std::sync::Arc;
+
+use super::Viewpoint;
+use crate::design::{GroupOption, Shipment};
+use crate::estimate::copies::GroupCopies;
+use crate::estimate::count::Count;
+use crate::estimate::estimator::{SlotGeometry, key};
+use crate::estimate::groups::phase_histogram::Makeup;
+use crate::estimate::groups::slots_in_view::SlotsInView;
+use crate::estimate::groups::stock::Stock;
+use crate::estimate::moments::ByMoment;
+use crate::orbit::Formation;
+
+/// Stands for a gap that no sample has shown, in a shell that is not whole.
+const UNSEEN_GAP: f64 = 1e-9;
+
+impl Viewpoint<'_> {
+    /// `None` unless the group is stocked.
+    pub(super) fn stocked(&mut self, group: &GroupCopies, at_s: f64, share: f64) -> Option<ByMoment> {
+        let (option, keep) = (group.option, self.keep());
+        if option.is_stocked() && option.formations.len() > 1 {
+            return Some(self.sharing_a_launch(group, at_s, share));
+        }
+        let stock = group.stock(&self.estimator.in_orbit, at_s, share)?;
+        if stock.filled_share() == 0.0 {
+            return Some(Count::exactly(0).into());
+        }
+        if stock.is_full() {
+            return Some(self.damaged(&option.flawless(), 1.0, &(0..0)));
+        }
+        let (sampled, geometry) = self.sampled(option, &stock);
+        let moments = self.moments.as_ref().map_or(1, |moments| moments.lit.len());
+        let floored = |moment: usize| {
+            // The full shell allows for gaps between the samples, and a part of it does no better.
+            let (own, full) = (sampled.at(moment), geometry.full.at(moment));
+            let mut count =
+                if full.short_of(keep) > own.short_of(keep) { full.thinned(1.0, keep) } else { own.clone() };
+            count.add_share(0, if count.short_of(keep) == 0.0 { UNSEEN_GAP } else { 0.0 });
+            count
+        };
+        Some((0..moments).map(floored).collect())
+    }
+
+    /// The fewest usable satellites at any sample, up to the service's paths.
+    pub(super) fn sampled_least(&mut self, group: &GroupCopies, at_s: f64) -> u32 {
+        let stock = Stock::new(&self.estimator.in_orbit, group.option, group.timing, at_s, 1.0);
+        self.sampled(group.option, &stock).0.at(0).least().map_or(self.service.paths, |least| least as u32)
+    }
+
+    fn sampled(&mut self, option: &GroupOption, stock: &Stock) -> (ByMoment, Arc<SlotGeometry>) {
+        let geometry = self.slot_geometry(option.candidate, option.formations[0]);
+        self.estimator.meter.spend(geometry.in_view.iter().map(|each| each.outlooks.len() * each.turns).sum());
+        let counts = stock.counts(&geometry.in_view, self.keep()).collect();
+        (self.for_each_moment(option.candidate, counts), geometry)
+    }
+
+    fn slot_geometry(&mut self, candidate: usize, formation: Formation) -> Arc<SlotGeometry> {
+        let estimator = self.estimator;
+        estimator.slots.get_or(&estimator.meter, (key(self.target), self.aspect, candidate, formation), || {
+            let full = self.made_up(candidate, formation, &Makeup::default());
+            if self.chance_at_most(candidate) == 0.0 || estimator.meter.must_give_up() {
+                return Arc::new(SlotGeometry { in_view: vec![SlotsInView::new(&[], formation)], full });
+            }
+            let kept = self.take_sweeps(candidate, formation);
+            let in_view = kept.by_moment.iter().map(|sweeps| SlotsInView::new(sweeps, formation)).collect();
+            self.sweeps = Some(kept);
+            Arc::new(SlotGeometry { in_view, full })
+        })
+    }
+
+    /// Formations that are alike and share their one launch are independent once that has arrived.
+    fn sharing_a_launch(&mut self, group: &GroupCopies, at_s: f64, share: f64) -> ByMoment {
+        let (GroupOption { candidate, formations, stock, .. }, keep) = (group.option, self.keep());
+        let one = |index: u32| {
+            let planes = index * formations[0].planes..(index + 1) * formations[0].planes;
+            let mut own = Shipment { vehicle: None, ..stock[0].clone() };
+            own.loads.retain(|load| planes.contains(&load.plane));
+            own.loads.iter_mut().for_each(|load| load.plane -= planes.start);
+            let option = GroupOption::unlaunched(*candidate, formations[0]).stocked(vec![own]);
+            self.group(&GroupCopies::new(&option, group.timing, 1.0), at_s, share)
+        };
+        let all = (0..formations.len() as u32).map(one).reduce(|sum, own| sum.and(&own, keep));
+        let reliability = stock[0].reliability(self.estimator.problem);
+        all.unwrap_or_else(|| Count::exactly(0).into()).map(|count| count.clone().if_launched(reliability))
+    }
+}

@@ -1,0 +1,194 @@
+//! One shell with its top-ups, and the changes that can be made to it.
+
+use itertools::Itertools;
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use rand_chacha::ChaCha8Rng;
+
+use crate::design::{InOrbit, PlaneLoad, Shipment, Timing};
+use crate::limits;
+use crate::optimize::column::Column;
+use crate::optimize::model::Model;
+use crate::problem::{Problem, Schedule};
+
+/// A new top-up is tried in so many of the planes that lack most.
+const NEEDIEST_PLANES: usize = 10;
+/// So many other first launches of a shell are tried at a time.
+const MOST_SIBLINGS: usize = 10;
+
+/// One shell or plane.
+#[derive(Clone)]
+pub struct Kept {
+    /// The column of its first launches.
+    pub first: usize,
+    pub top_ups: Vec<Shipment>,
+}
+
+/// What changes to a shell are made from.
+pub struct Workshop<'a> {
+    pub in_orbit: &'a InOrbit<'a>,
+    pub model: &'a Model,
+    pub schedule: &'a Schedule,
+}
+
+impl Workshop<'_> {
+    fn problem(&self) -> &Problem {
+        self.in_orbit.problem
+    }
+
+    /// `None` if a top-up would come before its plane is up, or tie too many planes together.
+    pub fn column(&self, shell: &Kept) -> Option<Column> {
+        let (problem, first) = (self.problem(), &self.model.columns[shell.first]);
+        if shell.top_ups.is_empty() {
+            return Some(first.clone());
+        }
+        let (shipments, mut up_s) =
+            (first.option.shipments(), vec![0.0f64; first.option.formations[0].planes as usize]);
+        for shipment in shipments.iter() {
+            for (load, arrival_s) in
+                shipment.loads.iter().zip(self.in_orbit.arrivals_s(&first.option, first.timing, shipment))
+            {
+                up_s[load.plane as usize] = up_s[load.plane as usize].max(arrival_s);
+            }
+        }
+        let is_after = |top_up: &Shipment| {
+            top_up
+                .loads
+                .iter()
+                .all(|load| top_up.timing(problem, first.timing).launch_s >= Some(up_s[load.plane as usize]))
+        };
+        shell.top_ups.iter().all(is_after).then_some(())?;
+        let option = first.option.stocked(shipments.iter().chain(shell.top_ups.iter().sorted()).cloned().collect());
+        (option.most_shared_risks(problem) <= limits::SHARED_RISKS / 2)
+            .then(|| self.model.scheduled(problem, Column { option, ..first.clone() }))
+    }
+
+    /// For each plane, how many satellites it is expected to lack at an instant, of its slots and the most spares that it may have.
+    fn room(&self, column: &Column, at_s: f64) -> Vec<f64> {
+        let (problem, option) = (self.problem(), &column.option);
+        let most = option.formations[0].with_spares(*problem.entries[column.entry].spare_choices().end());
+        let mut room = vec![f64::from(most.per_plane); most.planes as usize];
+        for shipment in option.shipments().iter() {
+            let works = shipment.reliability(problem) * shipment.timing(problem, column.timing).survival(problem, at_s);
+            shipment.loads.iter().for_each(|load| room[load.plane as usize] -= works * f64::from(load.satellites));
+        }
+        room
+    }
+
+    /// Launches that would help in a step. They have no dates yet.
+    pub fn top_ups(&self, column: &Column, step: usize, rng: &mut ChaCha8Rng) -> Vec<Shipment> {
+        let (problem, candidate) = (self.problem(), column.option.candidate);
+        let room = self.room(column, self.schedule.elapsed_s(step + 1));
+        let blurred = room.iter().map(|room| room + rng.random_range(0.0..0.5)).enumerate();
+        let neediest =
+            blurred.k_largest_by(NEEDIEST_PLANES, |a, b| a.1.total_cmp(&b.1)).map(|each| each.0).collect_vec();
+        let reaching = problem.vehicles.iter().enumerate().filter_map(|(index, vehicle)| {
+            let seats = problem.launch_load(vehicle, &problem.candidates[candidate]).ok()?;
+            Some((Some(index), seats, room.len().min(problem.planes_per_launch(vehicle, candidate) as usize)))
+        });
+        let carriers = reaching.chain(problem.vehicles.is_empty().then_some((None, u32::MAX, 1)));
+        let shipments = itertools::iproduct!(carriers, &neediest).flat_map(|((vehicle, seats, planes), &first)| {
+            let room = &room;
+            [(seats, planes), (seats, 1), (1, 1)].into_iter().map(move |(seats, planes)| {
+                let loads = shared_out(seats, (first..first + planes).map(|plane| plane % room.len()), room);
+                Shipment { date: None, vehicle, loads: loads.into(), is_top_up: true }
+            })
+        });
+        shipments.filter(|shipment| !shipment.loads.is_empty()).unique().collect()
+    }
+
+    /// The last step from which a top-up serves in another.
+    pub fn deadline(&self, column: &Column, top_up: &Shipment, step: usize) -> Option<usize> {
+        let arrives = |&launched: &usize| {
+            let timing = Timing::launched(Some(self.schedule.elapsed_s(launched)));
+            self.in_orbit
+                .arrivals_s(&column.option, timing, top_up)
+                .iter()
+                .all(|&arrival_s| arrival_s <= self.schedule.elapsed_s(step))
+        };
+        (0..=step).rfind(arrives)
+    }
+
+    /// The same shell with other spares or launches, whose last launch is at most so many steps earlier or later.
+    pub fn siblings(&self, shell: &Kept, family: &[usize], steps: usize, rng: &mut ChaCha8Rng) -> Vec<Kept> {
+        let last = self.model.columns[shell.first].last_step();
+        let near = family
+            .iter()
+            .filter(|&&other| other != shell.first && self.model.columns[other].last_step().abs_diff(last) <= steps);
+        near.collect_vec().sample(rng, MOST_SIBLINGS).map(|&&first| Kept { first, ..shell.clone() }).collect()
+    }
+
+    /// The shell with one top-up a step earlier or later, or in other planes.
+    pub fn shifted(&self, shell: &Kept, rng: &mut ChaCha8Rng) -> Option<Kept> {
+        let (mut shifted, planes) = (shell.clone(), self.model.columns[shell.first].option.formations[0].planes);
+        let top_up = shifted.top_ups.get_mut(rng.random_range(0..shell.top_ups.len().max(1)))?;
+        if rng.random_bool(0.5) {
+            let step =
+                self.schedule.dates.binary_search(&top_up.date?).ok()?.checked_add_signed(*[-1, 1].choose(rng)?)?;
+            top_up.date = Some(*self.schedule.dates[..self.schedule.steps()].get(step)?);
+        } else {
+            let turn = rng.random_range(0..planes);
+            top_up.loads.iter_mut().for_each(|load| load.plane = (load.plane + turn) % planes);
+        }
+        Some(shifted)
+    }
+
+    /// The shell with one more satellite on a top-up that has a seat for it, in each way.
+    pub fn fuller(&self, shell: &Kept) -> Vec<Kept> {
+        let (problem, first) = (self.problem(), &self.model.columns[shell.first]);
+        let most = first.option.formations[0].per_plane + problem.entries[first.entry].spare_choices().end();
+        let seats = |vehicle: usize| {
+            problem.launch_load(&problem.vehicles[vehicle], &problem.candidates[first.option.candidate]).unwrap_or(0)
+        };
+        let has_seat = |&(index, load): &(usize, usize)| {
+            let top_up = &shell.top_ups[index];
+            top_up.loads[load].satellites < most
+                && top_up.vehicle.is_none_or(|vehicle| top_up.satellites() < seats(vehicle))
+        };
+        shell.loads().filter(has_seat).map(|place| shell.with_load(place, |satellites| satellites + 1)).collect()
+    }
+}
+
+impl Kept {
+    /// The place of each top-up, with that of each of its loads.
+    pub fn loads(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.top_ups
+            .iter()
+            .enumerate()
+            .flat_map(|(index, top_up)| (0..top_up.loads.len()).map(move |load| (index, load)))
+    }
+
+    pub fn with_load(&self, (index, load): (usize, usize), change: impl Fn(u32) -> u32) -> Self {
+        let mut changed = self.clone();
+        let satellites = &mut changed.top_ups[index].loads[load].satellites;
+        *satellites = change(*satellites);
+        changed.top_ups[index].loads.retain(|load| load.satellites > 0);
+        changed.top_ups.retain(|top_up| !top_up.loads.is_empty());
+        changed
+    }
+
+    pub fn without(&self, top_up: usize) -> Self {
+        let mut fewer = self.clone();
+        fewer.top_ups.remove(top_up);
+        fewer
+    }
+}
+
+/// Each seat goes to the plane that then lacks most.
+fn shared_out(seats: u32, planes: impl Iterator<Item = usize>, room: &[f64]) -> Vec<PlaneLoad> {
+    let mut loads = planes.sorted().map(|plane| PlaneLoad { plane: plane as u32, satellites: 0 }).collect_vec();
+    let lack = |load: &PlaneLoad| room[load.plane as usize] - f64::from(load.satellites);
+    for _ in 0..seats {
+        let Some(load) = loads.iter_mut().filter(|load| lack(load) > 1e-9).max_by(|a, b| lack(a).total_cmp(&lack(b)))
+        else {
+            break;
+        };
+        load.satellites += 1;
+    }
+    loads.retain(|load| load.satellites > 0);
+    loads
+}
+
+pub fn can_be_topped_up(problem: &Problem, column: &Column) -> bool {
+    problem.entries[column.entry].spares.is_some() && column.option.formations.len() == 1
+}

@@ -1,0 +1,143 @@
+//! The dates on which the launches of one group may go: all in one step, or plane by plane, as late as the limits allow.
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+
+use super::column::{Column, Outlay};
+use super::limit::Limit;
+use crate::design::{Shipment, Timing};
+use crate::problem::{Problem, Schedule};
+
+/// A group is shared out among the dates on which services begin in no more than so many ways.
+const MOST_STAGINGS: f64 = 300.0;
+
+/// Launches that go in one step: one of a shell, or those of one part of a placed design.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Stage {
+    /// Each vehicle, with the bits of that launch's cost.
+    launches: Vec<(Option<usize>, u64)>,
+    wait_s: u64,
+}
+
+pub struct RollOut<'a> {
+    problem: &'a Problem,
+    schedule: &'a Schedule,
+    limits: &'a [Limit],
+    years: Vec<usize>,
+    /// The steps in which some service is first due.
+    openings: Vec<usize>,
+    /// The step of each stage, in each way to spread them. The patterns of a search share these.
+    known: HashMap<(Vec<Stage>, bool), Vec<Vec<usize>>>,
+}
+
+impl<'a> RollOut<'a> {
+    pub fn new(problem: &'a Problem, schedule: &'a Schedule, limits: &'a [Limit], openings: Vec<usize>) -> Self {
+        let years = (0..schedule.steps()).map(|step| schedule.year(step)).collect();
+        Self { problem, schedule, limits, years, openings, known: HashMap::new() }
+    }
+
+    fn timing(&self, step: usize) -> Timing {
+        Timing::launched(Some(self.schedule.elapsed_s(step)))
+    }
+
+    /// A column with each set of dates that it may have. They are not priced yet.
+    pub fn of(&mut self, column: &Column) -> Vec<Column> {
+        let whole = |step: usize| column.clone().changed(&|part| Column { timing: self.timing(step), ..part });
+        let mut columns = (0..self.schedule.steps()).map(whole).collect_vec();
+        let shipments = far_apart(&column.option.shipments());
+        let stage = |part: &Column, shipments: &[Shipment]| Stage {
+            launches: shipments
+                .iter()
+                .map(|each| (each.vehicle, each.cost(self.problem, part.option.candidate).to_bits()))
+                .collect(),
+            wait_s: shipments.iter().flat_map(|each| part.option.waits_s(self.problem, each)).fold(0.0, f64::max).ceil()
+                as u64,
+        };
+        let stages = match column.option.is_placed() {
+            true => column.parts().map(|part| stage(part, &part.option.shipments())).collect_vec(),
+            false => shipments.chunks(1).map(|one| stage(column, one)).collect(),
+        };
+        if stages.len() > 1 {
+            // A search has too many patterns to stage each in every way.
+            let key = (stages, !column.is_searched);
+            let spreads = self.known.remove(&key).unwrap_or_else(|| self.spreads(&key.0, key.1));
+            columns.extend(spreads.iter().map(|steps| self.dated(column, &shipments, steps)));
+            self.known.insert(key, spreads);
+        }
+        columns
+    }
+
+    fn dated(&self, column: &Column, shipments: &[Shipment], steps: &[usize]) -> Column {
+        if column.option.is_placed() {
+            let mut parts = column.parts().zip(steps).map(|(part, &step)| Column {
+                timing: self.timing(step),
+                rest: Vec::new(),
+                ..part.clone()
+            });
+            return parts.next().map_or_else(|| column.clone(), |first| Column { rest: parts.collect(), ..first });
+        }
+        let stock = shipments
+            .iter()
+            .zip(steps)
+            .map(|(shipment, &step)| Shipment { date: Some(self.schedule.dates[step]), ..shipment.clone() });
+        let option = column.option.stocked(stock.sorted_by_key(|shipment| shipment.date).collect());
+        Column { option, timing: self.timing(steps.iter().copied().min().unwrap_or(0)), ..column.clone() }
+    }
+
+    /// Those that take more than one step: to be up by any one step, or with `is_staged`, partly by each opening.
+    fn spreads(&self, stages: &[Stage], is_staged: bool) -> Vec<Vec<usize>> {
+        let by_one_step = (0..self.schedule.steps()).map(|step| vec![step; stages.len()]);
+        let stagings = if is_staged && self.openings.len() > 1 { self.stagings(stages) } else { Vec::new() };
+        let spreads = by_one_step.chain(stagings).filter_map(|deadlines| self.as_late_as_allowed(stages, &deadlines));
+        spreads.filter(|steps| !steps.iter().all_equal()).unique().collect()
+    }
+
+    /// For each stage, the last step from which it arrives in time for one of the openings.
+    fn stagings(&self, stages: &[Stage]) -> Vec<Vec<usize>> {
+        let ways =
+            |runs: usize| (1..self.openings.len()).map(|index| (runs + index) as f64 / index as f64).product::<f64>();
+        let runs = (1..=stages.len()).take_while(|&runs| runs == 1 || ways(runs) <= MOST_STAGINGS).count();
+        let deadlines = |openings: Vec<&usize>| {
+            let deadline = |(index, stage): (usize, &Stage)| {
+                let latest_s = self.schedule.elapsed_s(*openings[index * runs / stages.len()]) - stage.wait_s as f64;
+                (latest_s >= 0.0).then(|| self.schedule.step_at(latest_s))
+            };
+            stages.iter().enumerate().map(deadline).collect::<Option<Vec<usize>>>()
+        };
+        self.openings.iter().combinations_with_replacement(runs).filter_map(deadlines).collect()
+    }
+
+    /// `None` if the limits leave no room for some stage by its deadline.
+    fn as_late_as_allowed(&self, stages: &[Stage], deadlines: &[usize]) -> Option<Vec<usize>> {
+        let (mut room, mut steps) = (self.limits.iter().map(Limit::ceiling).collect_vec(), deadlines.to_vec());
+        for (stage, step) in stages.iter().zip(&mut steps).rev() {
+            let usage = |limit: &Limit, step: usize| {
+                let outlay = |&(vehicle, cost): &(_, u64)| Outlay {
+                    step,
+                    year: self.years[step],
+                    vehicle,
+                    cost: f64::from_bits(cost),
+                };
+                stage.launches.iter().map(|launch| limit.usage_by(&outlay(launch))).sum::<f64>()
+            };
+            *step = (0..=*step)
+                .rfind(|&step| self.limits.iter().zip(&room).all(|(limit, room)| usage(limit, step) <= *room))?;
+            self.limits.iter().zip(&mut room).for_each(|(limit, room)| *room -= usage(limit, *step));
+        }
+        Some(steps)
+    }
+}
+
+/// In an order that always fills the plane furthest from those that are up, so that a part of a shell serves evenly.
+fn far_apart(shipments: &[Shipment]) -> Vec<Shipment> {
+    let runs = shipments.chunk_by(|a, b| a.loads[0].plane == b.loads[0].plane).collect_vec();
+    let (mut distances, mut ordered) = (vec![usize::MAX; runs.len()], Vec::new());
+    while let Some(next) = (0..runs.len()).rev().filter(|&run| distances[run] > 0).max_by_key(|&run| distances[run]) {
+        ordered.extend_from_slice(runs[next]);
+        for (run, distance) in distances.iter_mut().enumerate() {
+            *distance = (*distance).min(run.abs_diff(next)).min(runs.len() - run.abs_diff(next));
+        }
+    }
+    ordered
+}

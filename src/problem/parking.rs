@@ -1,0 +1,63 @@
+//! A circular orbit in which satellites wait while their node drifts to that of their plane.
+
+use std::f64::consts::TAU;
+
+use super::orbits::Candidate;
+use crate::earth::MU_KM3_S2;
+use crate::orbit::Orbit;
+use crate::time::YEAR_S;
+
+/// A drift of less than a degree a year reaches no other plane.
+const SLOWEST_DRIFT_RAD_S: f64 = TAU / 360.0 / YEAR_S;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Parking {
+    pub altitude_km: f64,
+    pub radius_km: f64,
+}
+
+impl Parking {
+    fn below(self, orbit: &Orbit) -> Orbit {
+        Orbit::circular(self.radius_km, orbit.inclination_rad)
+    }
+
+    /// The orbit that the vehicle itself has to reach.
+    pub(super) fn in_place_of(self, candidate: &Candidate) -> Candidate {
+        Candidate {
+            orbit: self.below(&candidate.orbit),
+            perigee_km: self.altitude_km,
+            apogee_km: self.altitude_km,
+            ..candidate.clone()
+        }
+    }
+
+    /// How fast its node moves east of an orbit's; `None` if that is of no use.
+    pub fn drift_rad_s(self, orbit: &Orbit) -> Option<f64> {
+        let drift_rad_s = self.below(orbit).rates().node_rad_s - orbit.rates().node_rad_s;
+        (drift_rad_s.abs() >= SLOWEST_DRIFT_RAD_S && !orbit.is_equatorial_ring()).then_some(drift_rad_s)
+    }
+
+    /// For planes with these nodes. The launch goes to the one from which the last is reached soonest.
+    pub fn waits_s(self, orbit: &Orbit, nodes_rad: &[f64]) -> Vec<f64> {
+        let Some(drift_rad_s) = self.drift_rad_s(orbit) else { return vec![0.0; nodes_rad.len()] };
+        let wait_s = |from_rad: f64, to_rad: f64| {
+            ((to_rad - from_rad) * drift_rad_s.signum()).rem_euclid(TAU) / drift_rad_s.abs()
+        };
+        let from = |&first_rad: &f64| {
+            nodes_rad.iter().map(|&node_rad| wait_s(first_rad, node_rad).abs()).collect::<Vec<f64>>()
+        };
+        let longest_s = |waits_s: &Vec<f64>| waits_s.iter().copied().fold(0.0, f64::max).round();
+        nodes_rad.iter().map(from).min_by(|a, b| longest_s(a).total_cmp(&longest_s(b))).unwrap_or_default()
+    }
+
+    /// The two burns of a Hohmann transfer to an orbit's apogee.
+    pub fn raise_m_s(self, orbit: &Orbit) -> f64 {
+        let speed_km_s =
+            |radius_km: f64, semi_major_km: f64| (MU_KM3_S2 * (2.0 / radius_km - 1.0 / semi_major_km)).sqrt();
+        let (start_km, end_km) = (self.radius_km, orbit.apogee_radius_km());
+        let transfer_km = start_km.midpoint(end_km);
+        let first_km_s = speed_km_s(start_km, transfer_km) - speed_km_s(start_km, start_km);
+        let second_km_s = speed_km_s(end_km, orbit.semi_major_km) - speed_km_s(end_km, transfer_km);
+        1e3 * (first_km_s.abs() + second_km_s.abs())
+    }
+}

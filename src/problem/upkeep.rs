@@ -1,0 +1,49 @@
+//! What a problem says of launching over time, and of making up for losses.
+
+use super::Problem;
+use super::mission::Schedule;
+use crate::error::InputError;
+use crate::time::seconds_between;
+
+impl Problem {
+    /// The mission's steps, with one more from each date on which a vehicle flies.
+    pub(crate) fn schedule(&self) -> Result<Schedule, InputError> {
+        let schedule = self.mission.schedule()?;
+        let (start, end) = (schedule.dates[0], schedule.dates[schedule.steps()]);
+        let dates = self.vehicles.iter().flat_map(|vehicle| &vehicle.dates).filter(|date| (start..end).contains(date));
+        schedule.split_at(dates.map(|&date| seconds_between(start, date)))
+    }
+
+    /// The keys that it uses, and that only a plan goes by.
+    pub(crate) fn plan_keys(&self) -> Vec<&'static str> {
+        let keys = [
+            ("from", self.services.iter().any(|service| service.from.is_some())),
+            ("until", self.services.iter().any(|service| service.until.is_some())),
+            ("launches_per_year", self.vehicles.iter().any(|vehicle| vehicle.launches_per_year.is_some())),
+            ("dates", self.vehicles.iter().any(|vehicle| !vehicle.dates.is_empty())),
+            ("budget_per_year", self.mission.budget_per_year.is_some()),
+            ("discount_rate", self.mission.discount_rate > 0.0),
+        ];
+        keys.into_iter().filter(|(_, is_used)| *is_used).map(|(key, _)| key).collect()
+    }
+
+    /// Whether any satellite can fail before the mission ends, or any launch be lost.
+    pub(crate) fn has_failures(&self) -> bool {
+        self.satellite.unfailed(self.end_of_life_s()) < 1.0
+            || self.vehicles.iter().any(|vehicle| vehicle.reliability < 1.0)
+    }
+
+    /// Satellites still retire in it.
+    pub(crate) fn without_failures(&self) -> Self {
+        let mut flawless = self.clone();
+        flawless.satellite.mean_life_s = None;
+        flawless.vehicles.iter_mut().for_each(|vehicle| vehicle.reliability = 1.0);
+        flawless
+    }
+
+    /// Whether a plan has any planes to top up, and any reason to.
+    pub(crate) fn has_top_ups(&self) -> bool {
+        let has_losses = self.has_failures() || self.satellite.is_retired(self.end_of_life_s());
+        has_losses && self.entries.iter().any(|entry| entry.is_on_offer() && entry.spares.is_some())
+    }
+}

@@ -1,0 +1,51 @@
+//! Each vehicle alone, against the mix of them all.
+
+use itertools::Itertools;
+
+use super::compare::{Compared, Optimum, Ranked, Ranking, rank};
+use crate::error::{Error, InputError};
+use crate::optimize::{Goal, Objective};
+use crate::problem::Problem;
+use crate::study::optimize::optimize;
+use crate::study::options::Options;
+use crate::study::plan::plan;
+use crate::study::results::{FORMAT, NoteKind, Report};
+
+/// A problem with a mission that has steps, dates or yearly limits is planned; any other is launched at once.
+pub fn rank_vehicles(problem: &Problem, options: &Options) -> Result<Ranking, Error> {
+    if problem.vehicles.len() < 2 {
+        return Err(InputError::new("there are fewer than two vehicles to choose between", "add a [[vehicle]]").into());
+    }
+    let is_plan =
+        problem.mission.schedule().is_ok() && (problem.mission.step_s.is_some() || !problem.plan_keys().is_empty());
+    let (solve, options) = (if is_plan { plan } else { optimize }, &options.started());
+    let orbits =
+        problem.entries.iter().filter(|entry| entry.is_on_offer()).map(|entry| entry.name.clone()).collect_vec();
+    let option = |offered: &Problem, report: &Report| Ranked {
+        orbits: orbits.clone(),
+        vehicles: offered.vehicles.iter().map(|vehicle| vehicle.name.clone()).collect(),
+        saving: None,
+        optimum: Optimum::of(report),
+    };
+    let (whole, progress) = (solve(problem, &options.for_part(3))?, options.progress());
+    let mut ranked = vec![option(problem, &whole)];
+    progress.begin("comparing", problem.vehicles.len() as u64);
+    for (parts_left, vehicle) in (1..=problem.vehicles.len()).rev().zip(&problem.vehicles) {
+        let alone = Problem { vehicles: vec![vehicle.clone()], ..problem.clone() };
+        ranked.push(option(&alone, &solve(&alone, &options.for_part(parts_left))?));
+        progress.advance(1);
+    }
+    let objective = whole.objective.unwrap_or(Goal::Least(Objective::Cost));
+    let mut notes = whole.notes_where(|note| note.kind != NoteKind::Conflict);
+    notes.extend(is_plan.then(|| "each option is a plan over the mission, as `plan` makes it".to_owned()));
+    Ok(Ranking {
+        format: FORMAT,
+        title: problem.title.clone(),
+        objective,
+        by: Compared::Vehicle,
+        scope: whole.scope.clone().unwrap_or_default(),
+        baseline: rank(&mut ranked, objective),
+        options: ranked,
+        notes,
+    })
+}
