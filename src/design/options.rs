@@ -274,7 +274,8 @@ mod tests {
 
     #[test]
     fn a_plane_too_big_for_one_launch_takes_the_cheapest_mix() {
-        let carrier = |vehicle, load, cost| Carrier { vehicle, load, planes: 1, price: [cost, 1.0] };
+        let carrier =
+            |vehicle, load, cost| Carrier { vehicle, load, planes: 1, fare: Fare::flat([cost, 1.0]), drifts: false };
         let formation = Formation::walker("40/2/0", Spread::Delta).unwrap();
         let launches = cheapest_manifest(formation, &[carrier(0, 16, 10.0), carrier(1, 4, 4.0)]).unwrap();
         let loads: Vec<_> = launches.iter().map(|launch| (launch.vehicle, launch.satellites)).collect();

@@ -9,6 +9,7 @@ mod heuristics;
 mod inspection;
 #[allow(unsafe_code)]
 mod interrupt;
+mod launch_cuts;
 mod limit;
 mod model;
 mod objective;

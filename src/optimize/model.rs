@@ -197,8 +197,10 @@ impl Model {
         self.columns
             .iter()
             .position(|known| {
-                known.timing == column.timing
-                    && known.parts().map(|part| &part.option).eq(column.parts().map(|part| &part.option))
+                known
+                    .parts()
+                    .map(|part| (part.timing, &part.option))
+                    .eq(column.parts().map(|part| (part.timing, &part.option)))
             })
             .unwrap_or_else(|| {
                 self.columns.push(column);

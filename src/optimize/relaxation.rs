@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::envelope::Inequality;
 use super::inspection::{Finding, Inspection};
+use super::launch_cuts::LaunchCut;
 use super::limit::{Bounded, Limit};
 use super::model::{Model, Selection};
 use super::objective::{Goal, Objective};
@@ -20,6 +21,7 @@ use crate::design::Shipment;
 use crate::estimate::{Allowance, Depth, Estimator, GroupCopies, Need};
 use crate::limits;
 use crate::progress::Progress;
+use std::ops::Range;
 
 /// The solver drops smaller coefficients, which could cut off a sound design; they are raised to this instead.
 const SMALLEST_WEIGHT: f64 = 1e-8;
@@ -51,6 +53,8 @@ pub struct Formulation {
     pub rows: Vec<usize>,
     /// The margin gained, where that is the goal.
     pub rise: Option<usize>,
+    /// The constraints that are limits. Those before are needs, and those after only cut off what the others would let through.
+    pub limits: Range<usize>,
     /// The constraints from this one on exclude rejected designs.
     pub first_exclusion: usize,
 }
@@ -59,6 +63,7 @@ pub struct Relaxation<'a> {
     pub estimator: &'a Estimator<'a>,
     pub model: Model,
     pub rows: Vec<Row>,
+    pub(super) cuts: Vec<LaunchCut>,
     rejected: Vec<Rejected>,
     /// A design was set aside without being shown to fail, so later bounds prove nothing.
     pub is_unproved: bool,
@@ -78,6 +83,7 @@ impl<'a> Relaxation<'a> {
             estimator,
             model,
             rows: Vec::new(),
+            cuts: Vec::new(),
             rejected: Vec::new(),
             is_unproved: false,
             cutoff: progress.cutoff.clone(),
@@ -300,6 +306,7 @@ impl<'a> Relaxation<'a> {
         for earlier in rows.iter().flat_map(|&row| self.rows[row].earlier_inequalities(&columns, terms)) {
             require(earlier, None, &mut program);
         }
+        let first_limit = program.constraints.len();
         let largest = Limit::at_most(Bounded::Total(Objective::Satellites), limits::SATELLITES.into());
         for limit in terms.limits.iter().chain([&largest]) {
             let usages = columns.iter().map(|&column| limit.usage(&self.model.columns[column])).enumerate();
@@ -309,13 +316,17 @@ impl<'a> Relaxation<'a> {
                 most: limit.ceiling(),
             });
         }
+        let limits = first_limit..program.constraints.len();
+        if goal != Goal::Margin {
+            self.launch_cuts(&columns, terms)?.into_iter().for_each(|cut| require(cut, None, &mut program));
+        }
         let first_exclusion = program.constraints.len();
         let applies = |each: &&Rejected| {
             let (now, then) = (terms.allowance(self.rows[each.row].check), each.allowance);
             self.rows[each.row].is_among(terms) && now.outage <= then.outage && now.stretch <= then.stretch
         };
         self.rejected.iter().filter(applies).for_each(|rejected| self.exclude(rejected, &columns, &mut program));
-        Some(Formulation { program, columns, rows, rise, first_exclusion })
+        Some(Formulation { program, columns, rows, rise, limits, first_exclusion })
     }
 
     /// The same, and `None` also if no time is left to solve it.

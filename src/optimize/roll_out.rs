@@ -14,7 +14,7 @@ const MOST_STAGINGS: f64 = 300.0;
 
 /// Launches that go in one step: one of a shell, or those of one part of a placed design.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Stage {
+struct Tranche {
     /// Each vehicle, with the bits of that launch's cost.
     launches: Vec<(Option<usize>, u64)>,
     wait_s: u64,
@@ -27,8 +27,8 @@ pub struct RollOut<'a> {
     years: Vec<usize>,
     /// The steps in which some service is first due.
     openings: Vec<usize>,
-    /// The step of each stage, in each way to spread them. The patterns of a search share these.
-    known: HashMap<(Vec<Stage>, bool), Vec<Vec<usize>>>,
+    /// The step of each tranche, in each way to spread them. The patterns of a search share these.
+    known: HashMap<(Vec<Tranche>, bool), Vec<Vec<usize>>>,
 }
 
 impl<'a> RollOut<'a> {
@@ -46,7 +46,7 @@ impl<'a> RollOut<'a> {
         let whole = |step: usize| column.clone().changed(&|part| Column { timing: self.timing(step), ..part });
         let mut columns = (0..self.schedule.steps()).map(whole).collect_vec();
         let shipments = far_apart(&column.option.shipments());
-        let stage = |part: &Column, shipments: &[Shipment]| Stage {
+        let tranche = |part: &Column, shipments: &[Shipment]| Tranche {
             launches: shipments
                 .iter()
                 .map(|each| (each.vehicle, each.cost(self.problem, part.option.candidate).to_bits()))
@@ -54,13 +54,13 @@ impl<'a> RollOut<'a> {
             wait_s: shipments.iter().flat_map(|each| part.option.waits_s(self.problem, each)).fold(0.0, f64::max).ceil()
                 as u64,
         };
-        let stages = match column.option.is_placed() {
-            true => column.parts().map(|part| stage(part, &part.option.shipments())).collect_vec(),
-            false => shipments.chunks(1).map(|one| stage(column, one)).collect(),
+        let tranches = match column.option.is_placed() {
+            true => column.parts().map(|part| tranche(part, &part.option.shipments())).collect_vec(),
+            false => shipments.chunks(1).map(|one| tranche(column, one)).collect(),
         };
-        if stages.len() > 1 {
+        if tranches.len() > 1 {
             // A search has too many patterns to stage each in every way.
-            let key = (stages, !column.is_searched);
+            let key = (tranches, !column.is_searched);
             let spreads = self.known.remove(&key).unwrap_or_else(|| self.spreads(&key.0, key.1));
             columns.extend(spreads.iter().map(|steps| self.dated(column, &shipments, steps)));
             self.known.insert(key, spreads);
@@ -86,32 +86,33 @@ impl<'a> RollOut<'a> {
     }
 
     /// Those that take more than one step: to be up by any one step, or with `is_staged`, partly by each opening.
-    fn spreads(&self, stages: &[Stage], is_staged: bool) -> Vec<Vec<usize>> {
-        let by_one_step = (0..self.schedule.steps()).map(|step| vec![step; stages.len()]);
-        let stagings = if is_staged && self.openings.len() > 1 { self.stagings(stages) } else { Vec::new() };
-        let spreads = by_one_step.chain(stagings).filter_map(|deadlines| self.as_late_as_allowed(stages, &deadlines));
+    fn spreads(&self, tranches: &[Tranche], is_staged: bool) -> Vec<Vec<usize>> {
+        let by_one_step = (0..self.schedule.steps()).map(|step| vec![step; tranches.len()]);
+        let stagings = if is_staged && self.openings.len() > 1 { self.stagings(tranches) } else { Vec::new() };
+        let spreads = by_one_step.chain(stagings).filter_map(|deadlines| self.as_late_as_allowed(tranches, &deadlines));
         spreads.filter(|steps| !steps.iter().all_equal()).unique().collect()
     }
 
-    /// For each stage, the last step from which it arrives in time for one of the openings.
-    fn stagings(&self, stages: &[Stage]) -> Vec<Vec<usize>> {
+    /// For each tranche, the last step from which it arrives in time for one of the openings.
+    fn stagings(&self, tranches: &[Tranche]) -> Vec<Vec<usize>> {
         let ways =
             |runs: usize| (1..self.openings.len()).map(|index| (runs + index) as f64 / index as f64).product::<f64>();
-        let runs = (1..=stages.len()).take_while(|&runs| runs == 1 || ways(runs) <= MOST_STAGINGS).count();
+        let runs = (1..=tranches.len()).take_while(|&runs| runs == 1 || ways(runs) <= MOST_STAGINGS).count();
         let deadlines = |openings: Vec<&usize>| {
-            let deadline = |(index, stage): (usize, &Stage)| {
-                let latest_s = self.schedule.elapsed_s(*openings[index * runs / stages.len()]) - stage.wait_s as f64;
+            let deadline = |(index, tranche): (usize, &Tranche)| {
+                let latest_s =
+                    self.schedule.elapsed_s(*openings[index * runs / tranches.len()]) - tranche.wait_s as f64;
                 (latest_s >= 0.0).then(|| self.schedule.step_at(latest_s))
             };
-            stages.iter().enumerate().map(deadline).collect::<Option<Vec<usize>>>()
+            tranches.iter().enumerate().map(deadline).collect::<Option<Vec<usize>>>()
         };
         self.openings.iter().combinations_with_replacement(runs).filter_map(deadlines).collect()
     }
 
-    /// `None` if the limits leave no room for some stage by its deadline.
-    fn as_late_as_allowed(&self, stages: &[Stage], deadlines: &[usize]) -> Option<Vec<usize>> {
+    /// `None` if the limits leave no room for some tranche by its deadline.
+    fn as_late_as_allowed(&self, tranches: &[Tranche], deadlines: &[usize]) -> Option<Vec<usize>> {
         let (mut room, mut steps) = (self.limits.iter().map(Limit::ceiling).collect_vec(), deadlines.to_vec());
-        for (stage, step) in stages.iter().zip(&mut steps).rev() {
+        for (tranche, step) in tranches.iter().zip(&mut steps).rev() {
             let usage = |limit: &Limit, step: usize| {
                 let outlay = |&(vehicle, cost): &(_, u64)| Outlay {
                     step,
@@ -119,7 +120,7 @@ impl<'a> RollOut<'a> {
                     vehicle,
                     cost: f64::from_bits(cost),
                 };
-                stage.launches.iter().map(|launch| limit.usage_by(&outlay(launch))).sum::<f64>()
+                tranche.launches.iter().map(|launch| limit.usage_by(&outlay(launch))).sum::<f64>()
             };
             *step = (0..=*step)
                 .rfind(|&step| self.limits.iter().zip(&room).all(|(limit, room)| usage(limit, step) <= *room))?;

@@ -12,13 +12,13 @@ use crate::estimate::geometry::chain::NodeSweep;
 use crate::orbit::Formation;
 
 /// For some share of the time, the planes in view, each with the count of its slots. Those are independent there.
-pub struct Outlook {
+pub struct Alignment {
     pub weight: f64,
     pub planes: Vec<(usize, Count)>,
 }
 
 pub struct SlotsInView {
-    pub outlooks: Vec<Outlook>,
+    pub alignments: Vec<Alignment>,
     /// A delta looks the same when it is turned by a plane, so each of those stands for so many turns of its planes.
     pub turns: usize,
     /// No count reaches this.
@@ -36,7 +36,7 @@ impl SlotsInView {
             reliability: vec![1.0; planes],
         };
         let mut histogram = PhaseHistogram::new(formation.per_plane, Some(&by_plane), &(0..0));
-        let (mut outlooks, mut tallies) = (Vec::new(), FxHashMap::<SlotCounts, f64>::default());
+        let (mut alignments, mut tallies) = (Vec::new(), FxHashMap::<SlotCounts, f64>::default());
         for sweep in sweeps {
             let stride = (formation.node_step_rad() / TAU * sweep.len() as f64).round() as usize;
             let turns = if formation.has_seam() { sweep.len() } else { stride };
@@ -47,7 +47,7 @@ impl SlotsInView {
                 if !formation.moves_as_one() {
                     let count =
                         |(plane, stretches)| (plane, one_plane(plane, stretches, formation, &Makeup::default(), None));
-                    outlooks.push(Outlook { weight, planes: in_view.map(count).collect() });
+                    alignments.push(Alignment { weight, planes: in_view.map(count).collect() });
                     continue;
                 }
                 in_view.for_each(|(plane, stretches)| {
@@ -62,17 +62,17 @@ impl SlotsInView {
                 });
             }
         }
-        outlooks.extend(sweeps.is_empty().then(|| Outlook { weight: 1.0, planes: Vec::new() }));
-        outlooks.extend(tallies.into_iter().map(|(counts, weight)| Outlook::certain(weight, counts)));
-        let counts = outlooks
+        alignments.extend(sweeps.is_empty().then(|| Alignment { weight: 1.0, planes: Vec::new() }));
+        alignments.extend(tallies.into_iter().map(|(counts, weight)| Alignment::certain(weight, counts)));
+        let counts = alignments
             .iter()
             .flat_map(|each| &each.planes)
             .map(|(_, count)| count.share.len().max(count.rise_per_s.len() + 1));
-        Self { beyond: counts.max().unwrap_or(0), outlooks, turns: if formation.has_seam() { 1 } else { planes } }
+        Self { beyond: counts.max().unwrap_or(0), alignments, turns: if formation.has_seam() { 1 } else { planes } }
     }
 }
 
-impl Outlook {
+impl Alignment {
     fn certain(weight: f64, (rising, planes): SlotCounts) -> Self {
         let count = |(plane, slots): (usize, usize)| {
             let mut count = Count::default();

@@ -127,9 +127,9 @@ impl Stock {
         let is_even = self.planes.iter().all(|plane| plane.short.len() == 1 && plane.short == self.planes[0].short);
         all.iter().map(move |in_view| {
             let (mut total, turns) = (Count::default(), if is_even { 1 } else { in_view.turns });
-            for (outlook, turn) in itertools::iproduct!(&in_view.outlooks, 0..turns) {
-                let turned = outlook.planes.iter().map(|(plane, slots)| ((plane + turn) % self.planes.len(), slots));
-                total.add_scaled(outlook.weight / turns as f64, &self.together(turned.collect(), &fillings, keep));
+            for (alignment, turn) in itertools::iproduct!(&in_view.alignments, 0..turns) {
+                let turned = alignment.planes.iter().map(|(plane, slots)| ((plane + turn) % self.planes.len(), slots));
+                total.add_scaled(alignment.weight / turns as f64, &self.together(turned.collect(), &fillings, keep));
             }
             total
         })

@@ -51,7 +51,7 @@ impl Viewpoint<'_> {
 
     fn sampled(&mut self, option: &GroupOption, stock: &Stock) -> (ByMoment, Arc<SlotGeometry>) {
         let geometry = self.slot_geometry(option.candidate, option.formations[0]);
-        self.estimator.meter.spend(geometry.in_view.iter().map(|each| each.outlooks.len() * each.turns).sum());
+        self.estimator.meter.spend(geometry.in_view.iter().map(|each| each.alignments.len() * each.turns).sum());
         let counts = stock.counts(&geometry.in_view, self.keep()).collect();
         (self.for_each_moment(option.candidate, counts), geometry)
     }

@@ -1,6 +1,8 @@
 //! Ways to find good designs quickly. They give the searches something to beat, and prove nothing.
 
+mod annealing;
 pub mod exchange;
-pub mod neighbourhood;
+pub mod replanning;
+
 pub mod repair;
 pub mod top_ups;

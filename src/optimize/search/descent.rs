@@ -22,10 +22,12 @@ const ROUGH_GAP: f64 = 0.01;
 /// After so many, it is worth looking for a sound design close above the bound.
 pub const PATIENCE: usize = 6;
 /// The shares of the time left that one solve may take: a last one, one that may be rejected, and one of a plan that
-/// gains more from a neighbourhood search if it does not yield at once.
+/// gains more from annealing if it does not yield at once.
 const FINAL_TIME_SHARE: f64 = 0.9;
 const ROUGH_TIME_SHARE: f64 = 0.6;
 const STALLING_TIME_SHARE: f64 = 0.1;
+/// A fractional plan is cut and solved again so often. Later rounds add next to nothing to the bound.
+const CUT_ROUNDS: usize = 4;
 /// A fractional design that misses by less is as good as the rows can make it.
 const FRACTIONAL_TOLERANCE: f64 = 1e-4;
 /// The solver's bound may be this much too high, which must not be rounded up to the next whole price.
@@ -50,7 +52,8 @@ struct Descent<'r, 'a> {
     /// The rejections that there were at the start, and how many more are allowed.
     first_rejection: usize,
     most_rejections: usize,
-    may_search_neighbourhoods: bool,
+    may_replan: bool,
+    cut_rounds_left: usize,
     /// Whether the last solve used up its share of the time.
     has_stalled: bool,
 }
@@ -70,8 +73,9 @@ impl Relaxation<'_> {
             // A Walker search pays too much for each row to look for them with fractions.
             stage: if self.model.has_search() { Stage::Rough } else { Stage::Fractional },
             first_rejection: self.rejections(),
-            may_search_neighbourhoods: self.model.schedule.is_some(),
+            may_replan: self.model.schedule.is_some(),
             has_stalled: false,
+            cut_rounds_left: if self.model.schedule.is_some() { CUT_ROUNDS } else { 0 },
             relaxation: self,
             offered,
             terms,
@@ -132,9 +136,9 @@ impl Descent<'_, '_> {
     fn step(&mut self) -> Result<ControlFlow<()>, Error> {
         let (terms, objective) = (self.terms, self.aim.objective);
         self.relaxation.progress.set_standing(|| self.standing());
-        if let Some(best) = self.found.best.take_if(|_| self.may_search_neighbourhoods && self.has_stalled) {
-            self.found.best = Some(self.relaxation.improved_by_neighbourhoods(best, self.offered, terms, objective)?);
-            self.may_search_neighbourhoods = false;
+        if let Some(best) = self.found.best.take_if(|_| self.may_replan && self.has_stalled) {
+            self.found.best = Some(self.relaxation.replanned(best, self.offered, terms, objective)?);
+            self.may_replan = false;
             return Ok(Continue(()));
         }
         let Some(formulation) = self.relaxation.formulate_in_time(self.offered, terms, Goal::Least(objective)) else {
@@ -160,7 +164,7 @@ impl Descent<'_, '_> {
 
     fn effort(&self) -> Effort {
         let rough_gap = self.aim.gap.max(ROUGH_GAP);
-        let may_stall = self.may_search_neighbourhoods && self.found.best.is_some();
+        let may_stall = self.may_replan && self.found.best.is_some();
         let (time_share, relative_gap, numbers) = match self.stage {
             Stage::Fractional => (FINAL_TIME_SHARE, rough_gap, Numbers::Fractional),
             Stage::Rough if may_stall => (STALLING_TIME_SHARE, rough_gap, Numbers::Whole),
@@ -205,8 +209,12 @@ impl Descent<'_, '_> {
         if inspection.below(-FRACTIONAL_TOLERANCE).next().is_some() && self.relaxation.add_rows(inspection, 0.0) {
             return;
         }
-        self.stage = Stage::Rough;
         self.relaxation.add_rows(inspection, NEARLY_BINDING);
+        if self.cut_rounds_left > 0 && self.relaxation.add_launch_cuts(&selection, self.terms) {
+            self.cut_rounds_left -= 1;
+        } else {
+            self.stage = Stage::Rough;
+        }
         // On a long plan the solver can use up its time before it has any design at all.
         if self.relaxation.model.schedule.is_some() && self.found.best.is_none() {
             self.found.best = self.relaxation.rounded(selection, &formulation.columns, self.terms, self.aim.objective);

@@ -22,6 +22,7 @@ const UNPLACED_TIME_SHARE: f64 = 0.3;
 const PLACING_TIME_SHARE: f64 = 0.8;
 /// Where designs can be mixed, each of so few services or kinds of service also gets one of its own, with less patience.
 const MOST_SERVICES_APART: usize = 6;
+const APART_TIME_SHARE: f64 = 0.3;
 
 impl Relaxation<'_> {
     pub(super) fn placed_candidates(&self) -> Vec<usize> {
@@ -72,7 +73,14 @@ impl Relaxation<'_> {
         let (candidates, is_plan) = (self.placed_candidates(), self.model.schedule.is_some());
         let mut found =
             Found { best: start, bound: self.time_in_view_bound(&candidates, terms, aim.objective)?, stop: None };
-        if self.has_unplaced_offers() && !found.settle(&self.model, aim) {
+        let (listed, may_mix) =
+            (self.model.columns.len(), self.model.listed > 0 || in_step(self.estimator.problem, &candidates).len() > 1);
+        if may_mix && !found.settle(&self.model, aim) {
+            self.for_share(APART_TIME_SHARE, |search| {
+                search.offer_placed_for_each_service(&candidates, terms, aim.objective)
+            });
+        }
+        if (self.has_unplaced_offers() || self.model.columns.len() > listed) && !found.settle(&self.model, aim) {
             found.best = self
                 .for_share(UNPLACED_TIME_SHARE, |search| search.cheapest_unplaced(terms, aim, found.best.clone()))?
                 .best;
@@ -80,8 +88,8 @@ impl Relaxation<'_> {
         if found.settle(&self.model, aim) {
             return Ok(found);
         }
-        let may_mix = self.model.listed > 0 || is_plan || in_step(self.estimator.problem, &candidates).len() > 1;
-        let (known, share) = (self.model.columns.len(), if may_mix { PLACING_TIME_SHARE } else { 1.0 });
+        let (known, share) =
+            (self.model.columns.len(), if self.model.listed > 0 || is_plan { PLACING_TIME_SHARE } else { 1.0 });
         let brief = Brief {
             candidates: &candidates,
             terms,
@@ -95,13 +103,8 @@ impl Relaxation<'_> {
         } else if let Some(best) = self.for_share(share, |search| search.place_cheapest(&brief)) {
             found.best = Some(best);
         }
-        if !found.settle(&self.model, aim) && may_mix {
-            self.offer_placed_for_each_service(&candidates, terms, aim.objective);
-            found.best = if self.model.columns.len() > known {
-                self.cheapest_mix(terms, aim, found.best.take())?.best
-            } else {
-                found.best
-            };
+        if !found.settle(&self.model, aim) && (self.model.listed > 0 || is_plan) && self.model.columns.len() > known {
+            found.best = self.cheapest_mix(terms, aim, found.best.take())?.best;
         }
         found.stop = Some(if self.cutoff.has_come() { Stop::TimeLimit } else { Stop::Placement });
         found.settle(&self.model, aim);
@@ -122,11 +125,11 @@ impl Relaxation<'_> {
         }
         let checks_of = |own| (0..terms.checks.len()).map(|check| terms.checks[check] && kind(&check) == own).collect();
         let (parts, patience_s) = (kinds.into_iter().map(checks_of).collect_vec(), self.patience_s);
-        self.patience_s /= 2.0 * parts.len() as f64;
+        self.patience_s /= 4.0 * parts.len() as f64;
         for (parts_left, checks) in (1..=parts.len()).rev().zip(parts) {
             let alone = Terms { checks, limits: Vec::new(), ..terms.clone() };
             let brief = Brief { candidates, terms: &alone, objective, base: &Vec::new(), start: None, enough: 0.0 };
-            self.for_share(1.0 / (parts_left + 1) as f64, |search| search.place_cheapest(&brief));
+            self.for_share(1.0 / parts_left as f64, |search| search.place_cheapest(&brief));
         }
         self.patience_s = patience_s;
     }

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 
-
 use super::headline::{self, verdict_key, verdict_word};
 use super::manifest;
 use super::{Extent, Page, USUAL_ROWS, details, margin, or_blank, or_dash, outages, schedule, titled};
@@ -44,23 +43,21 @@ impl Page for Report {
     /// A plan's manifest; otherwise a row for each service, with the design in the last columns.
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         if self.is_planned {
-            return csv::write(
-                out,
-                &[
-                    "date",
-                    "vehicle",
-                    "orbit",
-                    "satellites",
-                    "cost",
-                    "group",
-                    "planes",
-                    "satellites_by_plane",
-                    "top_up",
-                    "drift_s",
-                    "raise_m_s",
-                ],
-                self.launches.iter().map(csv::record),
-            );
+            let keys = [
+                "date",
+                "vehicle",
+                "orbit",
+                "satellites",
+                "cost",
+                "group",
+                "planes",
+                "satellites_by_plane",
+                "top_up",
+                "drift_s",
+                "raise_m_s",
+            ];
+            let has_planes = self.launches.iter().any(|launch| !launch.planes.is_empty() || launch.drift_s.is_some());
+            return csv::write(out, if has_planes { &keys } else { &keys[..5] }, self.launches.iter().map(csv::record));
         }
         csv::write_all(
             out,

@@ -1,0 +1,184 @@
+//! Simulated annealing on a plan's program. A few launches at a time are moved, swapped, merged or split, and each
+//! constraint that stays broken weighs more and more.
+
+use itertools::Itertools;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use wide::f32x8;
+
+use crate::cutoff::Cutoff;
+use crate::optimize::program::Constraint;
+
+/// The moves of one run, for each launch of the plan that it must beat, and the most in all.
+const MOVES_PER_LAUNCH: usize = 80_000;
+const MOST_MOVES: usize = 3_000_000;
+/// As shares of a launch's mean price, at the start and at the end.
+const TEMPERATURES: (f64, f64) = (0.035, 0.006);
+/// A constraint first weighs so many times a step's share of the plan's price.
+const FIRST_WEIGHT: f64 = 1.5;
+/// After so many moves, the weight of each that is broken grows by this factor, and that of the others shrinks by that one.
+const MOVES_BETWEEN_WEIGHINGS: usize = 500;
+const WEIGHT_FACTORS: (f32, f32) = (1.02, 0.998);
+/// How many launches a move takes out and puts in. Each of these is as likely as another.
+const MOVES: [(usize, usize); 14] =
+    [(0, 1), (1, 0), (1, 1), (1, 1), (1, 1), (1, 1), (1, 1), (2, 2), (2, 2), (2, 2), (2, 1), (1, 2), (3, 2), (2, 3)];
+/// A launch moves by up to so many steps at a time.
+const REACH: usize = 3;
+/// Single precision must neither let a need through nor break a limit that is only just kept.
+const ROUNDING: f64 = 2e-6;
+
+/// One variable of the program.
+pub struct Choice {
+    pub price: f64,
+    pub step: usize,
+    /// The same for choices that differ in their date alone.
+    pub kind: usize,
+}
+
+pub struct Annealer {
+    choices: Vec<Choice>,
+    /// For each step, its choices, the most promising first.
+    by_step: Vec<Vec<usize>>,
+    by_kind: FxHashMap<(usize, usize), usize>,
+    /// Every constraint as one that asks for at least so much, and what each choice gives to each.
+    needs: Vec<f32x8>,
+    gains: Vec<Vec<f32x8>>,
+    /// Of the plan to beat.
+    launches: usize,
+    price: f64,
+}
+
+fn packed(values: Vec<f64>) -> Vec<f32x8> {
+    values
+        .chunks(8)
+        .map(|some| f32x8::from(std::array::from_fn(|lane| some.get(lane).map_or(0.0, |&value| value as f32))))
+        .collect()
+}
+
+impl Annealer {
+    /// `promise` ranks the choices. The services' rows must be scaled to a need of about one.
+    pub fn new(
+        choices: Vec<Choice>,
+        promise: &[f64],
+        [rows, limits]: [&[Constraint]; 2],
+        (launches, price): (usize, f64),
+    ) -> Self {
+        // Breaking a limit by one launch is as bad as lacking one.
+        let unit = |limit: &Constraint| {
+            1.0 / (launches as f64 * limit.terms.iter().map(|term| term.1).fold(f64::MIN_POSITIVE, f64::max))
+        };
+        let limits =
+            limits.iter().flat_map(|limit| [(limit, unit(limit), limit.least), (limit, -unit(limit), limit.most)]);
+        let limits = limits
+            .filter(|side| side.2.is_finite() && !side.0.terms.is_empty())
+            .map(|(limit, scale, bound)| (limit, scale, scale * bound - ROUNDING));
+        let sides = rows.iter().map(|row| (row, 1.0, row.least + ROUNDING)).chain(limits).collect_vec();
+        let mut gains = vec![vec![0.0; sides.len()]; choices.len()];
+        for (index, (constraint, scale, _)) in sides.iter().enumerate() {
+            constraint.terms.iter().for_each(|&(choice, weight)| gains[choice][index] = scale * weight);
+        }
+        let mut by_step = vec![Vec::new(); choices.iter().map(|choice| choice.step + 1).max().unwrap_or(1)];
+        (0..choices.len())
+            .sorted_by(|&a, &b| promise[b].total_cmp(&promise[a]))
+            .for_each(|index| by_step[choices[index].step].push(index));
+        Self {
+            by_kind: choices.iter().enumerate().map(|(index, choice)| ((choice.kind, choice.step), index)).collect(),
+            needs: packed(sides.iter().map(|side| side.2).collect()),
+            gains: gains.into_iter().map(packed).collect(),
+            choices,
+            by_step,
+            launches,
+            price,
+        }
+    }
+
+    /// The cheapest plan that one run meets and that keeps every constraint, as a choice for each launch.
+    pub fn run(&self, seed: u64, cutoff: &Cutoff) -> Option<Vec<usize>> {
+        let (mut rng, moves) = (ChaCha8Rng::seed_from_u64(seed), (MOVES_PER_LAUNCH * self.launches).min(MOST_MOVES));
+        let least_weight = f32x8::splat((FIRST_WEIGHT * self.price / self.by_step.len() as f64) as f32);
+        let (mut plan, mut weights, mut best) =
+            (Vec::<usize>::new(), vec![least_weight; self.needs.len()], (f64::INFINITY, None));
+        let (mut lacks, mut tried) = (self.needs.clone(), self.needs.clone());
+        for done in (0..moves).step_by(MOVES_BETWEEN_WEIGHINGS).take_while(|_| !cutoff.has_come()) {
+            let cooled = (TEMPERATURES.1 / TEMPERATURES.0).powf(done as f64 / moves as f64);
+            let temperature = TEMPERATURES.0 * cooled * self.price / self.launches as f64;
+            lacks.copy_from_slice(&self.needs);
+            self.apply(&mut lacks, [], plan.iter().copied());
+            for (weight, lack) in weights.iter_mut().zip(&lacks) {
+                let factors = lack.to_array().map(|lack| if lack > 0.0 { WEIGHT_FACTORS.0 } else { WEIGHT_FACTORS.1 });
+                *weight = (*weight * f32x8::from(factors)).max(least_weight).min(least_weight * 1e6);
+            }
+            let mut penalty = penalty_of(&lacks, &weights);
+            for _ in 0..MOVES_BETWEEN_WEIGHINGS {
+                let (taken, added) = self.propose(&plan, &mut rng);
+                tried.copy_from_slice(&lacks);
+                let dearer_by = self.apply(&mut tried, taken.iter().map(|&place| plan[place]), added.iter().copied());
+                let new_penalty = penalty_of(&tried, &weights);
+                if dearer_by + new_penalty - penalty < -temperature * rng.random::<f64>().ln() {
+                    std::mem::swap(&mut lacks, &mut tried);
+                    taken.iter().rev().for_each(|&place| _ = plan.remove(place));
+                    plan.extend(added);
+                    plan.sort_by_key(|&choice| self.choices[choice].step);
+                    penalty = new_penalty;
+                    let price: f64 = plan.iter().map(|&choice| self.choices[choice].price).sum();
+                    best = if penalty == 0.0 && price < best.0 { (price, Some(plan.clone())) } else { best };
+                }
+            }
+        }
+        best.1
+    }
+
+    /// Returns the change in price.
+    fn apply(
+        &self,
+        lacks: &mut [f32x8],
+        taken: impl IntoIterator<Item = usize>,
+        added: impl Iterator<Item = usize>,
+    ) -> f64 {
+        let signed = taken.into_iter().map(|choice| (choice, -1.0f32)).chain(added.map(|choice| (choice, 1.0)));
+        signed.fold(0.0, |change, (choice, sign)| {
+            lacks.iter_mut().zip(&self.gains[choice]).for_each(|(lack, gain)| *lack -= *gain * sign);
+            change + f64::from(sign) * self.choices[choice].price
+        })
+    }
+
+    /// Places in the plan to take out, in order, and choices to put in near them.
+    fn propose(&self, plan: &[usize], rng: &mut ChaCha8Rng) -> (SmallVec<[usize; 3]>, SmallVec<[usize; 3]>) {
+        let ((out, into), first) = (MOVES[rng.random_range(0..MOVES.len())], rng.random_range(0..plan.len().max(1)));
+        // Most are neighbours in time, but a satellite and its replacement lie a lifetime apart.
+        let place = |next: usize| {
+            if next == 0 || rng.random_bool(0.7) {
+                (first + next) % plan.len()
+            } else {
+                rng.random_range(0..plan.len())
+            }
+        };
+        let mut taken: SmallVec<[usize; 3]> = (0..out.min(plan.len())).map(place).collect();
+        taken.sort_unstable();
+        taken.dedup();
+        let choice = |next: usize| {
+            let model = taken.get(next % taken.len().max(1)).map(|&place| &self.choices[plan[place]]);
+            let near = model.map_or_else(|| rng.random_range(0..self.by_step.len()), |model| model.step);
+            let step = (near + rng.random_range(0..=2 * REACH)).saturating_sub(REACH).min(self.by_step.len() - 1);
+            match model.filter(|_| rng.random_bool(0.5)) {
+                Some(model) => self.by_kind.get(&(model.kind, step)).copied(),
+                None => self.by_step[step]
+                    .get((rng.random::<f64>().powi(6) * self.by_step[step].len() as f64) as usize)
+                    .copied(),
+            }
+        };
+        let added = (0..into).filter_map(choice).collect();
+        (taken, added)
+    }
+}
+
+fn penalty_of(lacks: &[f32x8], weights: &[f32x8]) -> f64 {
+    lacks
+        .iter()
+        .zip(weights)
+        .fold(f32x8::ZERO, |sum, (lack, weight)| sum + lack.fast_max(f32x8::ZERO) * *weight)
+        .reduce_add()
+        .into()
+}
