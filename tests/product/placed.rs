@@ -183,7 +183,7 @@ fn tracks_with_different_cycles_each_serve_their_own_service() {
 #[test]
 fn a_budget_that_buys_too_little_never_reads_as_continuous() {
     let case = site(0.0, RING, &(swath(36.0) + "availability = 1"));
-    let sweep = case.run(&format!("sweep --vary budget=1,2 {QUICK}")).stdout;
+    let sweep = case.run(&format!("sweep --vary budget --values 1,2 {QUICK}")).stdout;
     assert!(sweep.contains("availability runs from 10") && !sweep.contains("continuous"), "{sweep}");
     case.fails(&format!("optimize --budget 0.5 {QUICK}"), 3, &["--budget 0.5"]);
 }

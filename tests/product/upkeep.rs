@@ -111,7 +111,7 @@ fn a_shell_goes_up_plane_by_plane_and_its_parts_serve_as_predicted() {
     let vehicle = "[[vehicle]]\nname = 'v'\ncost = 10\nmax_satellites = 4\nlaunches_per_year = 1\n";
     let case = shell(
         "walker = '12/3/1'",
-        &format!("availability = 0.98\nfrom = 2033-01-01\n{vehicle}{}discount_rate = 0.1", mission(5)),
+        &format!("availability = 0.999\nfrom = 2033-01-01\n{vehicle}{}discount_rate = 0.1", mission(5)),
     );
     let report = case.json("plan --trials 400 --save plan.toml");
     assert_eq!(dates(&report), [("2031-01-01", 4), ("2032-01-01", 4), ("2033-01-01", 4)]);
@@ -196,7 +196,8 @@ fn top_ups_that_share_risky_launches_fly_as_predicted() {
 
 #[test]
 fn a_date_that_no_top_up_can_keep_is_infeasible() {
-    let rest = "availability = 0.98\n[satellite]\nmean_life = '40 yr'\n[[vehicle]]\nname = 'v'\ncost = 9\nmax_satellites = 6\nlaunches_per_year = 1\n";
+    // Two planes give 99.73% at best, so the third launch must be waited for.
+    let rest = "availability = 0.998\n[satellite]\nmean_life = '40 yr'\n[[vehicle]]\nname = 'v'\ncost = 9\nmax_satellites = 6\nlaunches_per_year = 1\n";
     let case = shell("walker = '12/3/1'\nspares_per_plane = { to = 2 }", &(rest.to_owned() + &mission(5)));
     assert_eq!(
         case.fails("plan --time-limit 10s", 3, &["launches_per_year = 1"])["conflicts"][0]["earliest_date"],

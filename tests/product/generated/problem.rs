@@ -167,7 +167,7 @@ impl Generator {
 
     fn satellite(&mut self, has_capacity: bool) -> String {
         [
-            format!("[satellite]\n{}", if has_capacity { "capacity = 1\n" } else { "" }),
+            format!("[satellite]\nmass = '50 kg'\n{}", if has_capacity { "capacity = 1\n" } else { "" }),
             self.maybe(0.3, |rng| format!("mean_life = '{} yr'", rng.random_range(4..30))),
             self.maybe(0.1, |rng| format!("design_life = '{} yr'", rng.random_range(3..6))),
         ]
@@ -179,6 +179,8 @@ impl Generator {
         [
             format!("[[vehicle]]\nname = 'v'\ncost = {}\nmax_satellites = {load}\n", self.rng.random_range(1..6)),
             self.maybe(0.4, |_| "planes_per_launch = 2".into()),
+self.maybe(0.2, |_| "parking_altitude = '500 km'".into()),
+self.maybe(0.2, |_| "cost_per_kg = 0.01".into()),
             self.maybe(0.5, |rng| format!("reliability = 0.{}", rng.random_range(70..99))),
         ]
         .concat()
@@ -278,13 +280,13 @@ impl Generator {
             ("walker = '6/3/1'\n", 6),
             ("streets = { planes = 2, per_plane = 3, spacing = 97.5 }\n", 6),
             ("walker = '12/3/1'\n", 12),
+("walker = '6/2/1'\nspares_per_plane = 1\n", 8),
             ("walker = { pattern = '8/2/1', star = true }\n", 8),
         ];
         let (grouping, size) =
             if self.rng.random_bool(0.5) { ("", 1) } else { *groupings.choose(&mut self.rng).unwrap() };
         let (names, flying) = match candidates.len() {
-            1 => {
-                (vec![name.into()], self.maybe(0.12, |_| format!("flying = [{{ satellites = {size}, age = '2 yr' }}]")))
+            1 => { (vec![name.into()], self.maybe(if grouping.contains("spares") { 0.0 } else { 0.12 }, |_| format!("flying = [{{ satellites = {size}, age = '2 yr' }}]")))
             }
             _ => (candidates, String::new()),
         };
