@@ -6,10 +6,19 @@ use crate::error::InputError;
 use crate::time::DAY_S;
 
 pub const FILE_BYTES: u64 = 64 << 20;
+/// Of all that is taken out of one archive or workbook.
+pub const UNPACKED_BYTES: u64 = 256 << 20;
+/// The newest problem file format that this version reads.
+pub const PROBLEM_FORMAT: u32 = 1;
 pub const NESTING: usize = 64;
+/// Rows × columns of a workbook's sheet.
+pub const SHEET_CELLS: usize = 20_000_000;
 pub const STATIONS: usize = 100_000;
 pub const SERVICES: usize = 100_000;
 pub const STATIONS_PER_SERVICE: usize = 200;
+pub const GATEWAYS: usize = 10_000;
+/// Of all the services together, with each pattern counted as the stations that it matches.
+pub const STATION_USES: usize = 20_000_000;
 pub const RELAYS: usize = 32;
 pub const PATHS: u32 = 64;
 pub const CANDIDATES: usize = 100_000;

@@ -3,6 +3,7 @@
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
 
 use crate::error::InputError;
+use crate::text::duration;
 use crate::time::{DAY_S, HOUR_S, YEAR_S};
 
 /// A kind of quantity: its units, each with its spellings and its size in the base unit.
@@ -44,6 +45,18 @@ pub const SPEED_M_S: Dimension =
     Dimension { example: "0.5 m/s", units: &[(&["m/s"], 1.0), (&["cm/s"], 0.01), (&["ft/s"], 0.3048)] };
 
 impl Dimension {
+    pub fn spellings(&self) -> impl Iterator<Item = &'static str> {
+        self.units.iter().flat_map(|(spellings, _)| spellings.iter().copied())
+    }
+
+    /// A value in the base unit, as a message gives it.
+    pub fn shown(&self, value: f64) -> String {
+        match self.units[0].0[0] {
+            "s" => duration(value),
+            base => format!("{value} {base}"),
+        }
+    }
+
     /// Reads a number and its unit into the base unit.
     pub fn parse(&self, text: &str) -> Result<f64, InputError> {
         let text = as_typed(text).to_lowercase();

@@ -45,29 +45,27 @@ impl Flying {
 
     fn add_fleet(&mut self, fleet: &Fleet, problem: &Problem) {
         let (start, duration_s) = (problem.simulation.start, problem.flown_duration_s());
-        let prepared: Vec<_> =
-            fleet.sets.par_iter().map(|set| ElementSet::new(&set.elements, start, duration_s)).collect();
-        let mut stale = Vec::new();
         let mission_left_s = problem.mission.duration_s.map_or(0.0, |all_s| all_s - problem.before_window_s());
-        for (NamedElements { name, elements }, prepared) in fleet.sets.iter().zip(prepared) {
-            let mut tell = |what: String| self.notes.push(format!("fleet {}: {name} {what}", fleet.name));
+        let prepare = |listed: &NamedElements| {
+            let stated_s = listed.decay.map(|date| seconds_between(start, date));
+            let mut set = ElementSet::new(&listed.elements, start, duration_s)?;
+            let in_time_s = stated_s.filter(|&stated_s| stated_s < duration_s.max(mission_left_s));
+            set.decay_s = set.decay_s.into_iter().chain(in_time_s).reduce(f64::min);
+            Ok(set)
+        };
+        let prepared: Vec<Result<_, String>> = fleet.sets.par_iter().map(prepare).collect();
+        let (mut stale, mut fates) = (Vec::new(), Vec::new());
+        for (NamedElements { name, elements, .. }, prepared) in fleet.sets.iter().zip(prepared) {
+            let instant = |decay_s: f64| iso_instant(after(start, decay_s.round()));
             match prepared {
-                Err(why) => tell(format!("is left out, since SGP4 cannot fly it: {why}")),
-                Ok(ElementSet { decay_s: Some(..=0.0), .. }) => {
-                    tell("has decayed before the window, and is left out".into())
-                }
+                Err(why) => fates.push((Fate::Unflyable, name, why)),
+                Ok(ElementSet { decay_s: Some(..=0.0), .. }) => fates.push((Fate::Gone, name, String::new())),
                 // The window stands for the instants that are judged, and by then it is gone.
-                Ok(ElementSet { decay_s: Some(decay_s), .. }) if decay_s < mission_left_s => tell(format!(
-                    "decays at {}, before the mission ends, and is left out",
-                    iso_instant(after(start, decay_s.round()))
-                )),
+                Ok(ElementSet { decay_s: Some(decay_s), .. }) if decay_s < mission_left_s => {
+                    fates.push((Fate::GoneByTheEnd, name, instant(decay_s)));
+                }
                 Ok(set) => {
-                    if let Some(decay_s) = set.decay_s {
-                        tell(format!(
-                            "decays at {}, and counts until then",
-                            iso_instant(after(start, decay_s.round()))
-                        ));
-                    }
+                    fates.extend(set.decay_s.map(|decay_s| (Fate::Falling, name, instant(decay_s))));
                     let epoch_s = seconds_between(start, elements.datetime);
                     let furthest_s = epoch_s.abs().max((problem.simulation.duration_s - epoch_s).abs());
                     if furthest_s > STALE_S {
@@ -77,6 +75,9 @@ impl Flying {
                 }
             }
         }
+        fates.sort_by_key(|(fate, ..)| *fate);
+        self.notes
+            .extend(fates.chunk_by(|a, b| a.0 == b.0).map(|alike| format!("fleet {}: {}", fleet.name, told(alike))));
         if !stale.is_empty() {
             self.notes.push(format!(
                 "fleet {}: the window reaches more than 14 days from the epoch of {}, so pass times are stale: {}",
@@ -86,4 +87,41 @@ impl Flying {
             ));
         }
     }
+}
+
+/// Why a satellite does not count throughout.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fate {
+    Unflyable,
+    Gone,
+    GoneByTheEnd,
+    Falling,
+}
+
+/// One sentence for the satellites of one fate, each with its name and its reason or date.
+fn told(alike: &[(Fate, &String, String)]) -> String {
+    let (fate, name, detail) = &alike[0];
+    let (of_one, of_several) = match fate {
+        Fate::Unflyable => {
+            (format!("is left out, since SGP4 cannot fly it: {detail}"), "are left out, since SGP4 cannot fly them")
+        }
+        Fate::Gone => (
+            "has decayed before the window, and is left out".into(),
+            "have decayed before the window, and are left out",
+        ),
+        Fate::GoneByTheEnd => (
+            format!("decays at {detail}, before the mission ends, and is left out"),
+            "decay before the mission ends, and are left out",
+        ),
+        Fate::Falling => {
+            (format!("decays at {detail}, and counts until then"), "decay in the window, and each counts until then")
+        }
+    };
+    if alike.len() == 1 {
+        return format!("{name} {of_one}");
+    }
+    let each = alike
+        .iter()
+        .map(|(_, name, detail)| if detail.is_empty() { (*name).clone() } else { format!("{name} ({detail})") });
+    format!("{} satellites {of_several}: {}", alike.len(), listed(each, 10))
 }

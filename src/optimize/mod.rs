@@ -32,7 +32,7 @@ pub use objective::{Goal, Objective};
 pub use optimizer::{Optimizer, Settings};
 pub use outcome::{Bound, Designed, Outcome};
 pub use placement::in_step;
-pub use program::Program;
+pub use program::{Numbers, Program};
 pub use search::conflict::{Conflict, Conflicts, Hopeless, Reached};
 pub use search::margin::LEAST_OUTAGE;
 pub use stop::{Stop, reaches_bound};

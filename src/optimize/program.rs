@@ -5,15 +5,19 @@ use std::time::Instant;
 
 use good_lp::{Expression, ProblemVariables, SolverModel, variable};
 use highs::{HighsModelStatus, HighsSolutionStatus};
+use itertools::Itertools;
 
 use super::interrupt;
 use crate::cutoff::Cutoff;
-use crate::error::Error;
+use crate::error::{Error, InputError};
 
 /// Presolve does not watch the clock, and on a dense program larger than this it can outlast the time limit.
 const MOST_PRESOLVED_TERMS: usize = 400_000;
 /// Within these ranges the solver's absolute tolerances do no harm, and nothing is scaled.
 const HANDY_COSTS: Range<f64> = 0.5..1e3;
+/// HiGHS can fail on costs above this. To get below it the least is scaled down, to each of these in turn.
+const LARGEST_HANDY_COST: f64 = 1e6;
+const LEAST_SCALED_COSTS: [f64; 3] = [0.03, 1e-3, 1e-4];
 const HANDY_COEFFICIENTS: Range<f64> = 1e-3..1e6;
 
 #[derive(Debug, Clone)]
@@ -73,7 +77,9 @@ pub struct Answer {
 }
 
 impl Answer {
-    fn evident(ending: Ending, values: Option<Vec<f64>>, bound: f64) -> Self {
+    const INFEASIBLE: Self = Self::evident(Ending::Infeasible, None, f64::INFINITY);
+
+    const fn evident(ending: Ending, values: Option<Vec<f64>>, bound: f64) -> Self {
         Self { ending, values, bound, reduced_costs: Vec::new() }
     }
 }
@@ -91,17 +97,46 @@ impl Program {
 
     pub fn solve(&self, effort: Effort, start: Option<&[f64]>, cutoff: &Cutoff) -> Result<Answer, Error> {
         let begun = Instant::now();
-        let infeasible = Answer::evident(Ending::Infeasible, None, f64::INFINITY);
+
         if self.constraints.iter().any(|row| row.terms.is_empty() && (row.least > 0.0 || row.most < 0.0)) {
-            return Ok(infeasible);
+            return Ok(Answer::INFEASIBLE);
         }
         if self.constraints.iter().all(|row| row.least <= 0.0 && row.most >= 0.0)
             && self.variables.iter().all(|each| each.cost >= 0.0)
         {
             return Ok(Answer::evident(Ending::WithinGap, Some(vec![0.0; self.variables.len()]), 0.0));
         }
-        // The solver's tolerances are absolute, so costs are brought near to one.
-        let cost_unit = unit_of(self.variables.iter().map(|each| each.cost));
+        let Some((least, most)) =
+            self.variables.iter().map(|each| each.cost.abs()).filter(|&cost| cost > 0.0).minmax().into_option()
+        else {
+            return self.solve_in(1.0, effort, start, cutoff);
+        };
+        let mut outcome = Err(Error::Solver(String::new()));
+        for cost_unit in LEAST_SCALED_COSTS.map(|floor| unit_of(least, most, floor)).into_iter().dedup() {
+            let seconds = effort.seconds - begun.elapsed().as_secs_f64();
+            outcome = self.solve_in(cost_unit, Effort { seconds, ..effort }, start, cutoff);
+            if outcome.is_ok() || most / least < LARGEST_HANDY_COST {
+                return outcome;
+            }
+        }
+        outcome.map_err(|_| {
+            let cause = format!(
+                "the prices are too far apart for the solver: one choice costs {:.0e} times another",
+                most / least
+            );
+            InputError::new(cause, "give every cost in one currency and unit; a satellite without a cost has one of 1")
+                .into()
+        })
+    }
+
+    fn solve_in(
+        &self,
+        cost_unit: f64,
+        effort: Effort,
+        start: Option<&[f64]>,
+        cutoff: &Cutoff,
+    ) -> Result<Answer, Error> {
+        let begun = Instant::now();
         let mut model = self.for_highs(cost_unit, effort.numbers)?;
         let is_mip = effort.numbers == Numbers::Whole && self.variables.iter().any(|each| each.is_whole);
         self.set_options(&mut model, effort);
@@ -112,7 +147,7 @@ impl Program {
         let ending = match solved.status() {
             HighsModelStatus::Optimal => Ending::WithinGap,
             // Every variable is bounded, so the program cannot be unbounded.
-            HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => return Ok(infeasible),
+            HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => return Ok(Answer::INFEASIBLE),
             HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => Ending::OutOfTime,
             HighsModelStatus::ReachedSolutionLimit => Ending::OutOfNodes,
             other => return Err(failure(other)),
@@ -136,7 +171,7 @@ impl Program {
             && !cutoff.has_come()
             && solution.as_ref().is_some_and(|found| is_underpriced(found.columns()))
         {
-            return self.solve(Effort { seconds, ..effort }, None, cutoff);
+            return self.solve_in(cost_unit, Effort { seconds, ..effort }, None, cutoff);
         }
         let duals = solution.iter().filter(|_| !is_mip).flat_map(|solution| solution.dual_columns());
         Ok(Answer {
@@ -195,12 +230,12 @@ impl Program {
     }
 }
 
-/// A power of two near the smallest value that is not zero, unless the values are of a handy size already.
-fn unit_of(values: impl Iterator<Item = f64>) -> f64 {
-    match values.map(f64::abs).filter(|&value| value > 0.0).min_by(f64::total_cmp) {
-        Some(least) if !HANDY_COSTS.contains(&least) => least.log2().floor().exp2(),
-        _ => 1.0,
-    }
+/// The solver's tolerances are absolute, so costs are brought near to one, by a power of two. Where they lie far apart,
+/// the least may go down to `floor`.
+fn unit_of(least: f64, most: f64, floor: f64) -> f64 {
+    let power_below = |value: f64| value.log2().floor().exp2();
+    let for_least = if HANDY_COSTS.contains(&least) { 1.0 } else { power_below(least) };
+    for_least.max(power_below((2.0 * most / LARGEST_HANDY_COST).min(least / floor)))
 }
 
 fn failure(status: impl std::fmt::Debug) -> Error {

@@ -34,6 +34,11 @@ fn third_way_weights() -> [f64; STENCIL] {
     })
 }
 
+/// The digit that ends a line of a two-line set.
+pub fn line_checksum(line: &str) -> u32 {
+    line.chars().map(|c| c.to_digit(10).unwrap_or(u32::from(c == '-'))).sum::<u32>() % 10
+}
+
 #[derive(Debug)]
 pub struct ElementSet {
     constants: Constants,

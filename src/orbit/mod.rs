@@ -8,7 +8,7 @@ mod placement;
 mod repeat;
 mod shape;
 
-pub use element_set::ElementSet;
+pub use element_set::{ElementSet, line_checksum};
 pub use formation::{Formation, Phasing, Spread};
 pub use motion::{Clock, Kepler, Motion};
 pub use patterns::{LISTED_SPACINGS, PatternKind, Patterns};

@@ -18,6 +18,8 @@ pub struct Fleet {
 pub struct NamedElements {
     pub name: String,
     pub elements: sgp4::Elements,
+    /// As its file states it.
+    pub decay: Option<NaiveDateTime>,
 }
 
 /// One `[[plane]]` table.

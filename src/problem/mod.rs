@@ -3,6 +3,7 @@
 mod change;
 mod conditions;
 mod fleet;
+mod gateways;
 mod mission;
 mod orbit_size;
 mod orbits;
@@ -119,10 +120,8 @@ impl Problem {
 
     /// With these in place of the service's own ends.
     pub(crate) fn view_from(&self, service: usize, ends: Vec<Site>) -> View {
-        View::from_places(
-            ends,
-            self.services[service].gateways.iter().map(|&station| self.stations[station].site.clone()),
-        )
+        let gateways = self.gateways_in_reach(service, &ends).into_iter().cloned().collect_vec();
+        View::from_places(ends, gateways)
     }
 
     /// Who can take what a satellite has picked up, if the service is one of delivery.
@@ -133,7 +132,8 @@ impl Problem {
 
     /// A service's view, for the properties of its conditions. Those are the same at every point of a region.
     pub(crate) fn typical_view(&self, service: usize) -> View {
-        self.view(Target { service, point: Some(Point { lat_deg: 0.0, lon_deg: 0.0 }) })
+        let gateways = self.services[service].gateways.iter().map(|&station| self.stations[station].site.clone());
+        View::from_places(self.ends(Target { service, point: Some(Point { lat_deg: 0.0, lon_deg: 0.0 }) }), gateways)
     }
 
     /// Whether raising a circular orbit can only help every service. It makes passes longer and rarer, too.

@@ -1,6 +1,9 @@
-//! An area to be served: its outline, and a grid over it.
+//! Areas, routes and points to be served, and a grid over them.
 
-use geo::{Area, BoundingRect, Closest, ClosestPoint, Coord, InteriorPoint, Intersects, LineString, Polygon, Rect};
+use geo::{
+    Area, BoundingRect, Closest, ClosestPoint, Coord, Euclidean, Geometry, InteriorPoint, Intersects, Length,
+    LineString, Polygon, Rect,
+};
 use itertools::Itertools;
 
 use crate::earth::Point;
@@ -18,8 +21,8 @@ const MOST_SPREAD_AMONG: usize = 4000;
 
 #[derive(Debug, Clone)]
 pub struct Region {
-    /// Drawn with straight lines in longitude (x) and latitude (y), each with its bounding box.
-    areas: Vec<(Polygon, Rect)>,
+    /// Areas and routes, drawn with straight lines in longitude (x) and latitude (y), each with its bounding box.
+    parts: Vec<(Geometry, Rect)>,
     /// Places that belong to the region on their own.
     pub spots: Vec<Point>,
     pub grid: Vec<GridPoint>,
@@ -47,7 +50,7 @@ fn point_at(coord: Coord) -> Point {
 }
 
 /// In square degrees at the equator, close enough to choose a spacing by.
-fn rough_area(area: &Polygon, bounds: &Rect) -> f64 {
+fn rough_area(area: &impl Area<f64>, bounds: &Rect) -> f64 {
     let sines = bounds.max().y.to_radians().sin() - bounds.min().y.to_radians().sin();
     if bounds.height() > 0.0 { area.unsigned_area() * sines / bounds.height().to_radians() } else { 0.0 }
 }
@@ -61,48 +64,55 @@ impl Region {
     }
 
     pub fn new(
-        areas: Vec<Polygon>,
+        parts: Vec<Geometry>,
         spots: Vec<Point>,
         spacing_deg: Option<f64>,
         mask_deg: f64,
     ) -> Result<Self, InputError> {
-        let areas: Vec<_> =
-            areas.into_iter().filter_map(|area| area.bounding_rect().map(|bounds| (area, bounds))).collect();
-        let size: f64 = areas.iter().map(|(area, bounds)| rough_area(area, bounds)).sum();
-        let rim_deg: f64 = areas.iter().map(|(_, bounds)| 2.0 * (bounds.width() + bounds.height())).sum();
+        let parts: Vec<_> =
+            parts.into_iter().filter_map(|part| part.bounding_rect().map(|bounds| (part, bounds))).collect();
+        let size: f64 = parts.iter().map(|(part, bounds)| rough_area(part, bounds)).sum();
+        let rim_of = |(part, bounds): &(Geometry, Rect)| match part {
+            Geometry::LineString(route) => Euclidean.length(route),
+            _ => 2.0 * (bounds.width() + bounds.height()),
+        };
+        let rim_deg: f64 = parts.iter().map(rim_of).sum();
         let spacing_deg = spacing_deg.unwrap_or_else(|| {
             (size / USUAL_POINTS).sqrt().max(rim_deg / USUAL_POINTS).clamp(USUAL_SPACING_DEG.0, USUAL_SPACING_DEG.1)
         });
-        let boxes: f64 = areas.iter().map(|(_, bounds)| rough_area(&bounds.to_polygon(), bounds)).sum();
+        let areas = parts.iter().filter(|(part, _)| matches!(part, Geometry::Polygon(_)));
+        let boxes: f64 = areas.map(|(_, bounds)| rough_area(bounds, bounds)).sum();
         let points = boxes / (spacing_deg * spacing_deg) + rim_deg / spacing_deg + spots.len() as f64;
         limits::at_most(points, limits::GRID_POINTS as f64, "grid points", "use a larger spacing")?;
 
         let mut grid: Vec<GridPoint> = Vec::new();
-        for (area, bounds) in &areas {
-            let before = grid.len();
-            fill_interior(area, bounds, spacing_deg, &mut grid);
-            if grid.len() == before {
-                let inside = area.interior_point().map(|inside| point_at(inside.0));
-                grid.extend(inside.map(|point| GridPoint { point, weight: rough_area(area, bounds) }));
+        for (part, bounds) in &parts {
+            match part {
+                Geometry::Polygon(area) => fill_area(area, bounds, spacing_deg, &mut grid),
+                Geometry::LineString(route) => {
+                    let ends = route.0.first().into_iter().chain(route.0.last());
+                    grid.extend(ends.map(|&end| GridPoint { point: point_at(end), weight: 0.0 }));
+                }
+                _ => {}
             }
-            for ring in std::iter::once(area.exterior()).chain(area.interiors()) {
-                trace_outline(ring, spacing_deg, &mut grid);
-            }
+            lines_of(part).for_each(|line| trace_outline(line, spacing_deg, &mut grid));
         }
         let has_area = grid.iter().any(|each| each.weight > 0.0);
         grid.extend(spots.iter().map(|&point| GridPoint { point, weight: 0.0 }));
         if !has_area {
             grid.iter_mut().for_each(|each| each.weight = 1.0);
         }
-        Ok(Self { areas, spots, grid, spacing_deg, mask_deg })
+        Ok(Self { parts, spots, grid, spacing_deg, mask_deg })
     }
 
-    pub fn outlines(&self) -> impl Iterator<Item = &Polygon> {
-        self.areas.iter().map(|(area, _)| area)
+    /// The rings of its areas, and its routes.
+    pub fn outlines(&self) -> impl Iterator<Item = &LineString> {
+        self.parts.iter().flat_map(|(part, _)| lines_of(part))
     }
 
-    pub fn has_area(&self) -> bool {
-        !self.areas.is_empty()
+    /// Whether it has more than single points.
+    pub fn has_extent(&self) -> bool {
+        !self.parts.is_empty()
     }
 
     /// A point of the grid, away from the outline if any is.
@@ -120,11 +130,11 @@ impl Region {
             .collect()
     }
 
-    /// The point itself if it lies in an area, or else the nearest point that does.
+    /// The point itself if it lies in an area or on a route, or else the nearest point that does.
     pub fn nearest(&self, point: Point) -> Option<Point> {
         let squeeze = point.lat_deg.to_radians().cos();
         let mut best: Option<(f64, Coord)> = None;
-        for ((area, bounds), turn_deg) in itertools::iproduct!(&self.areas, TURNS_DEG) {
+        for ((area, bounds), turn_deg) in itertools::iproduct!(&self.parts, TURNS_DEG) {
             let from = Coord { x: point.lon_deg + turn_deg, y: point.lat_deg };
             let distance = |to: Coord| ((to.x - from.x) * squeeze.max(0.01)).hypot(to.y - from.y);
             let (low, high) = (bounds.min(), bounds.max());
@@ -144,9 +154,9 @@ impl Region {
         best.map(|(_, coord)| point_at(coord))
     }
 
-    /// Cells that cover the areas between them.
+    /// Cells that cover the areas and routes between them.
     pub fn covering_cells(&self) -> impl Iterator<Item = GroundCell> {
-        self.areas.iter().map(|(_, bounds)| GroundCell {
+        self.parts.iter().map(|(_, bounds)| GroundCell {
             centre: point_at(bounds.center()),
             half_lat_deg: bounds.height() / 2.0,
             half_lon_deg: bounds.width() / 2.0,
@@ -156,15 +166,17 @@ impl Region {
     /// A box over the areas' latitudes that is so wide, unless they are hardly wider themselves.
     pub fn wedge(&self, width_deg: f64) -> Option<Self> {
         let lat_deg =
-            self.areas.iter().flat_map(|(_, bounds)| [bounds.min().y, bounds.max().y]).minmax().into_option()?;
+            self.parts.iter().flat_map(|(_, bounds)| [bounds.min().y, bounds.max().y]).minmax().into_option()?;
         let outline = Self::outline_of_box(lat_deg.into(), [0.0, width_deg]);
         let is_smaller =
-            self.areas.iter().map(|(area, _)| area.unsigned_area()).sum::<f64>() > 2.0 * outline.unsigned_area();
-        Self::new(vec![outline], Vec::new(), Some(USUAL_SPACING_DEG.1), self.mask_deg).ok().filter(|_| is_smaller)
+            self.parts.iter().map(|(area, _)| area.unsigned_area()).sum::<f64>() > 2.0 * outline.unsigned_area();
+        Self::new(vec![outline.into()], Vec::new(), Some(USUAL_SPACING_DEG.1), self.mask_deg)
+            .ok()
+            .filter(|_| is_smaller)
     }
 
     pub fn touches(&self, cell: GroundCell) -> bool {
-        itertools::iproduct!(&self.areas, TURNS_DEG).any(|((area, bounds), turn_deg)| {
+        itertools::iproduct!(&self.parts, TURNS_DEG).any(|((area, bounds), turn_deg)| {
             let centre = Coord { x: cell.centre.lon_deg + turn_deg, y: cell.centre.lat_deg };
             let half = Coord { x: cell.half_lon_deg + 1e-9, y: cell.half_lat_deg + 1e-9 };
             let rect = Rect::new(centre - half, centre + half);
@@ -194,6 +206,25 @@ fn cosine_between(a: Point, b: Point) -> f64 {
     sin_a * sin_b + cos_a * cos_b * (a.lon_deg - b.lon_deg).to_radians().cos()
 }
 
+fn lines_of(part: &Geometry) -> impl Iterator<Item = &LineString> {
+    let (first, holes) = match part {
+        Geometry::Polygon(area) => (Some(area.exterior()), area.interiors()),
+        Geometry::LineString(route) => (Some(route), &[][..]),
+        _ => (None, &[][..]),
+    };
+    first.into_iter().chain(holes)
+}
+
+/// Even an islet gets a point.
+fn fill_area(area: &Polygon, bounds: &Rect, spacing_deg: f64, grid: &mut Vec<GridPoint>) {
+    let before = grid.len();
+    fill_interior(area, bounds, spacing_deg, grid);
+    if grid.len() == before {
+        let inside = area.interior_point().map(|inside| point_at(inside.0));
+        grid.extend(inside.map(|point| GridPoint { point, weight: rough_area(area, bounds) }));
+    }
+}
+
 /// Rows of cells of about equal area, with a point at the centre of each that lies inside.
 fn fill_interior(area: &Polygon, bounds: &Rect, spacing_deg: f64, grid: &mut Vec<GridPoint>) {
     let rows = (bounds.height() / spacing_deg).round();
@@ -213,7 +244,7 @@ fn fill_interior(area: &Polygon, bounds: &Rect, spacing_deg: f64, grid: &mut Vec
     }
 }
 
-/// Points a spacing apart along a ring, and its four extremes.
+/// Points a spacing apart along a ring or a route, and its four extremes.
 fn trace_outline(ring: &LineString, spacing_deg: f64, grid: &mut Vec<GridPoint>) {
     let mut keep = |coord: Coord| grid.push(GridPoint { point: point_at(coord), weight: 0.0 });
     for key in [|c: &Coord| c.x, |c: &Coord| -c.x, |c: &Coord| c.y, |c: &Coord| -c.y] {
@@ -240,7 +271,7 @@ mod tests {
     #[test]
     fn a_box_across_the_date_line_keeps_to_its_side() {
         let region =
-            Region::new(vec![Region::outline_of_box([0.0, 30.0], [170.0, -170.0])], vec![], None, 10.0).unwrap();
+            Region::new(vec![Region::outline_of_box([0.0, 30.0], [170.0, -170.0]).into()], vec![], None, 10.0).unwrap();
         assert!(region.grid.iter().all(|each| each.point.lon_deg.abs() >= 170.0));
         let area: f64 = region.grid.iter().map(|each| each.weight).sum();
         assert!((area / (20.0 * 0.5f64.to_degrees()) - 1.0).abs() < 1e-4);

@@ -89,6 +89,15 @@ impl<T> Ends<T> {
         &self.all
     }
 
+    pub fn alternatives(&self) -> &[T] {
+        &self.all[self.needed..]
+    }
+
+    /// One of the ends that are all needed.
+    pub fn first_needed(&self) -> Option<&T> {
+        self.all[..self.needed].first()
+    }
+
     pub fn map<U>(&self, change: impl FnMut(&T) -> U) -> Ends<U> {
         Ends { all: self.all.iter().map(change).collect(), needed: self.needed, at_last_place: self.at_last_place }
     }

@@ -128,17 +128,10 @@ fn the_program_holds_the_log_linear_row() {
 }
 
 #[test]
-fn the_schema_knows_the_keys_that_the_reader_knows() {
-    let schema = parsed(Case::new("").text("export --to schema"));
-    let orbit = &schema["properties"]["orbit"]["items"];
-    assert_eq!(
-        (&orbit["additionalProperties"], &orbit["properties"]["phasing"]["enum"]),
-        (&json!(false), &json!(["random", "even", "optimized"]))
-    );
-    for key in orbit["properties"].as_object().unwrap().keys() {
-        let run = Case::new(format!("[[orbit]]\n{key} = []")).run("optimize");
-        assert!(run.exit == 2 && !run.stderr.contains("unknown key"), "{key}");
-    }
+fn a_fleet_that_needs_nothing_more_has_a_program_with_a_variable_and_a_row() {
+    let case = Case::new([PAPER, &placed("ring", 90, "phases = [0, 90, 180, 270]"), &link("Maine", 0.1, "")].concat());
+    let program = case.text("export --to lp");
+    assert!(program.contains("total:\n  +0 n1_nothing\nSubject To\n r"), "{program}");
 }
 
 #[test]

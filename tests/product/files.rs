@@ -1,6 +1,6 @@
-//! Spreadsheets and outlines, as people save them.
+//! Spreadsheets, as people save them.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::*;
 
@@ -67,7 +67,10 @@ fn an_ambiguous_sheet_is_refused_with_its_cause() {
         ("name,lat deg,lat min,lon\nMaine,45,30,-70\n", &["`lat min`", "one cell"]),
         ("name,lat (dd.mm),lon\nMaine,45.30,-70\n", &["dd.mm", "decimal degrees"]),
         ("name,lat,lon\n\nMaine,-170,45\n", &["sites.csv:3", "swapped"]),
-        ("name,lat,lon\nMaine,45,-70\nMaine,51,-5\n", &["sites.csv:3", "already"]),
+        (
+            "name,lat,lon\nMaine,45,-70\nMaine,51,-5\n",
+            &["2 stations are named `Maine`", "`Maine@45N70W` and `Maine@51N5W`"],
+        ),
     ];
     for (sheet, says) in faults {
         Case::new(imported("stations = 'sites.csv'")).with("sites.csv", sheet).fails("visibility", 2, says);
@@ -114,84 +117,4 @@ fn a_problem_pasted_from_a_document_reads_as_typed() {
     {
         assert_near(predicted(&Case::new(form).json("optimize --no-simulate"), 0), 0.999_140_2, 1e-6);
     }
-}
-
-/// The region's figures from one slot over 180°, or from polar satellites.
-fn served(region: &str, file: impl AsRef<[u8]>, mix: &str) -> Value {
-    let orbits = orbit("polar", 90, "") + "[[orbit]]\nname = 'geo'\nlongitude = 180\n";
-    Case::new(format!("{orbits}[[service]]\navailability = 0.5\nregion = {{ {region} }}"))
-        .with("shape", file)
-        .json(&format!("evaluate --mix {mix}"))["services"][0]
-        .clone()
-}
-
-fn ring(west: f64, south: f64, east: f64, north: f64) -> Value {
-    json!([[west, south], [east, south], [east, north], [west, north], [west, south]])
-}
-
-fn polygons(rings: Value) -> String {
-    json!({ "type": "MultiPolygon", "coordinates": rings }).to_string()
-}
-
-#[test]
-fn an_outline_at_180_degrees_is_on_the_right_side_however_it_is_written() {
-    let split = json!([[ring(170.0, -20.0, 180.0, -10.0)], [ring(-180.0, -20.0, -170.0, -10.0)]]);
-    for rings in [split, json!([[ring(170.0, -20.0, -170.0, -10.0)]]), json!([[ring(170.0, -20.0, 190.0, -10.0)]])] {
-        assert_eq!(served("file = 'shape'", polygons(rings), "geo=1")["predicted"]["availability"], 1.0);
-    }
-}
-
-#[test]
-fn an_outline_round_a_pole_is_its_cap() {
-    let cap = served("lat = [-90, -70], spacing = 1", "", "polar=3");
-    let circling = json!([[[[0, -70], [120, -70], [179, -70], [-120, -70], [0, -70]]]]);
-    let end_to_end = json!([[[[-180, -70], [-60, -70], [60, -70], [180, -70], [-180, -70]]]]);
-    let in_quarters = json!([[[[0, -70], [90, -70], [180, -70], [-90, -70], [0, -70]]]]);
-    for rings in [json!([[ring(-180.0, -90.0, 180.0, -70.0)]]), circling, in_quarters, end_to_end] {
-        let outline = served("file = 'shape', spacing = 1", polygons(rings), "polar=3");
-        assert_near(&outline["region"]["mean_availability"], number(&cap["region"]["mean_availability"]), 1e-4);
-        assert_near(&outline["region"]["worst_lat_deg"], -70.0, 1e-6);
-    }
-}
-
-#[test]
-fn a_hole_is_left_out_and_an_islet_is_not() {
-    // Polar satellites serve the equator worst; a hole as wide as the outline takes it away.
-    let holed = served(
-        "file = 'shape'",
-        polygons(json!([[ring(0.0, -40.0, 20.0, 40.0), ring(0.01, -30.0, 19.99, 30.0)]])),
-        "polar=3",
-    );
-    assert_near(
-        &holed["region"]["mean_availability"],
-        number(&served("lat = [30, 40]", "", "polar=3")["region"]["mean_availability"]),
-        2e-3,
-    );
-    let with_islet = served(
-        "file = 'shape', spacing = 5",
-        polygons(json!([[ring(0.0, 50.0, 20.0, 60.0)], [ring(5.0, 20.0, 5.01, 20.01)]])),
-        "polar=3",
-    );
-    assert_near(&with_islet["region"]["worst_lat_deg"], 20.0, 1e-6);
-}
-
-#[test]
-fn where_picks_features_and_a_sheet_gives_points() {
-    let feature = |name: &str, south: f64| json!({ "type": "Feature", "properties": { "NAME": name }, "geometry": { "type": "Polygon", "coordinates": [ring(0.0, south, 5.0, south + 5.0)] } });
-    let countries =
-        json!({ "type": "FeatureCollection", "features": [feature("Northia", 50.0), feature("Midland", 20.0)] })
-            .to_string();
-    assert_near(
-        &served("file = 'shape', where = { NAME = 'Northia' }", &countries, "polar=3")["region"]["worst_lat_deg"],
-        50.0,
-        1e-6,
-    );
-    assert_near(
-        &served("file = 'shape'", "lon,lat\n10,60\n20,33.3\n", "polar=3")["region"]["worst_lat_deg"],
-        33.3,
-        0.0,
-    );
-    let problem = orbit("polar", 90, "")
-        + "[[service]]\navailability = 0.5\nregion = { file = 'shape', where = { NAME = 'Nortia' } }";
-    Case::new(problem).with("shape", countries).fails("optimize", 2, &["Northia"]);
 }

@@ -259,3 +259,95 @@ fn a_satellite_that_decays_does_not_serve_at_the_end_of_the_mission() {
         case("[mission]\nstart = 2026-04-27\nduration = '3 yr'").fails("evaluate", 0, &["before the mission ends"]);
     assert_eq!(predicted(&later, 0), 0.0);
 }
+
+/// With the checksums made right again.
+fn edited(set: &str, changes: &[(&str, &str)]) -> String {
+    let text = changes.iter().fold(set.to_owned(), |text, (from, to)| {
+        assert!(text.contains(from), "{from}");
+        text.replace(from, to)
+    });
+    let sum = |line: &str| line.chars().map(|c| c.to_digit(10).unwrap_or((c == '-').into())).sum::<u32>() % 10;
+    text.lines().map(|line| format!("{}{}\n", &line[..68], sum(&line[..68]))).collect()
+}
+
+#[test]
+fn sets_that_python_sgp4_flies_are_flown() {
+    let dragged = edited(LOW, &[("00000-0 0", "12345-4 0")]);
+    let forms = [
+        edited(&dragged, &[(" .00000000  00000-0", &" ".repeat(19)), ("0  999", "      "), ("    0", "     ")]),
+        edited(&dragged, &[(" 00000-0", " 00000 0"), ("T0001", "   -1"), (" 0002000", "    2000")]),
+        edited(&dragged, &[(" 40.0000", "-320.000")]),
+        dragged.lines().map(|line| line[..68].to_owned() + "\n").collect(),
+        format!("# sorted by mean motion\nMEAN_MOTION = 15.55, or so\n[LOW]\n{dragged}"),
+    ];
+    let expected = windows(&alps(&dragged).json("passes"));
+    assert_ne!(expected, windows(&alps(LOW).json("passes")));
+    forms.iter().for_each(|form| assert_windows(windows(&alps(form).json("passes")), &expected, 0.002));
+    alps(LOW.replace("9998", "9993")).fails("passes", 2, &["line 1 has the checksum 3, and its digits give 8"]);
+}
+
+#[test]
+fn one_number_is_one_satellite_only_if_the_rest_agrees() {
+    let later = ("26117.0", "26127.0");
+    let designated = |designator: &str| edited(LOW, &[("U         ", &format!("U {designator}  "))]);
+    let pairs = [
+        (LOW.to_owned(), edited(LOW, &[(" 10.0000", " 13.0000")]), 2),
+        (format!("A\n{LOW}"), format!("B\n{}", edited(LOW, &[later])), 2),
+        (LOW.to_owned(), edited(LOW, &[later, ("97.0000", "53.0000")]), 2),
+        (designated("26001A"), edited(&designated("26002A"), &[later]), 2),
+        (
+            format!("OBJECT A\n{}", designated("26001A")),
+            format!("NAMED\n{}", edited(&designated("26001A"), &[later])),
+            1,
+        ),
+        (format!("ISS\n{LOW}"), format!("ISS (ZARYA)\n{}", edited(LOW, &[later])), 1),
+        // A tenth of a day is 1.555 revolutions.
+        (LOW.to_owned(), edited(LOW, &[("26117.0", "26117.1"), (" 10.0000", "209.8000")]), 1),
+    ];
+    for (first, second, satellites) in pairs {
+        assert_eq!(alps(format!("{first}{second}")).json("evaluate")["flying"], satellites, "{first}{second}");
+    }
+}
+
+#[test]
+fn two_exports_are_two_fleets() {
+    let export = |keys: &str| {
+        let design = [PAPER, &orbit("o", 60, "count = 3"), &link("Maine", 0.5, ""), "[simulation]\n", keys].concat();
+        Case::new(design).text("export --to tle")
+    };
+    let first = export("start = 2026-04-27");
+    for (keys, satellites) in
+        [("start = 2026-04-27\nseed = 2", 6), ("start = 2026-04-25\nseed = 2", 6), ("start = 2026-04-27", 3)]
+    {
+        assert_eq!(alps(first.clone() + &export(keys)).json("evaluate")["flying"], satellites, "{keys}");
+    }
+}
+
+#[test]
+fn of_a_history_the_set_nearest_a_given_start_is_flown() {
+    let history = ["26087.0", "26117.0", "26147.0"].map(|epoch| edited(LOW, &[("26117.0", epoch)])).concat();
+    assert_eq!(windows(&alps(history).json("passes")), windows(&alps(LOW).json("passes")));
+}
+
+#[test]
+fn a_stated_decay_ends_a_satellite_and_one_note_tells_of_all() {
+    let decaying = |number: u32, date: &str| {
+        let mut set = omm("2026-04-27T00:00:00");
+        set.extend([("DECAY_DATE", json!(date)), ("NORAD_CAT_ID", json!(number))]);
+        set
+    };
+    let before_noon: Vec<_> =
+        windows(&alps(LOW).json("passes")).into_iter().filter(|pass| pass[1] < 43_200.0).collect();
+    let sets: Vec<_> =
+        (1..=30).map(|number| decaying(number, "2026-04-20")).chain([decaying(31, "2026-04-27 12:00:00")]).collect();
+    let case = alps(as_json(&sets));
+    assert_windows(windows(&case.json("passes")), &before_noon, 0.002);
+    let report = case.fails("evaluate", 0, &["30 satellites have decayed", "LOW (31) decays at 2026-04-27T12:00"]);
+    assert_eq!(list(&report["notes"]).iter().filter(|note| note.to_string().contains("decay")).count(), 2);
+}
+
+#[test]
+fn a_node_that_looks_like_a_time_points_to_ltan() {
+    let plane = placed("p", 98, "phases = [0]").replace("node = 0", "node = '10:30'");
+    Case::new([PAPER, &plane, &link("Maine", 0.5, "")].concat()).fails("passes", 0, &["10.5°", "ltan = \"10:30\""]);
+}

@@ -36,6 +36,14 @@ fn format_2_opens_with_its_places_and_streets() {
 }
 
 #[test]
+fn format_2_opens_with_its_spares_and_shipments() {
+    let problem = std::fs::read(in_repository("tests/formats/2/roll-out.toml")).unwrap();
+    let report = released(2, "shipments.toml").with("problem.toml", problem).json("evaluate --design design");
+    assert_eq!(dates(&report), [("2030-01-01", 4), ("2031-01-01", 4), ("2033-01-01", 1)]);
+    assert_eq!([&report["satellites"], &report["cost"]].map(number), [9.0, 39.0]);
+}
+
+#[test]
 fn a_saved_design_gives_back_the_report_that_it_came_from() {
     for (name, file) in [("atlas-agena", "design.toml"), ("worldwide-phased", "design.json"), ("arctic", "design")] {
         let case = Case::shipped(name);

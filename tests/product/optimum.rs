@@ -413,3 +413,24 @@ fn a_note_is_not_mistaken_for_the_reason_of_an_infeasible_problem() {
     let case = Case::new([PAPER, &orbit("polar", 90, "max = 3"), &link("Maine", 0.99, "from = 2031-01-01")].concat());
     case.fails("optimize", 3, &["note: only `plan`", "infeasible: Maine at 99%"]);
 }
+
+#[test]
+fn prices_that_lie_far_apart_give_the_optimum_or_are_blamed() {
+    // The link needs 18 of these satellites, and only two are cheap.
+    let case = |dear: f64| {
+        let offers = [
+            ("cheap", "max = 2".to_owned()),
+            ("dear", format!("cost = {dear}")),
+            ("dearer", format!("cost = {}", 1.4 * dear)),
+        ];
+        Case::new(
+            [PAPER, &offers.map(|(name, keys)| orbit(name, 90, &keys)).concat(), &link("Maine-London", 0.99, "")]
+                .concat(),
+        )
+    };
+    for dear in [1e4, 3e8, 1e10, 5e12, 5e14] {
+        let report = case(dear).json("optimize --no-simulate");
+        assert_eq!(report["satellites"], 18, "{dear}");
+        assert_near(&report["cost"], 16.0 * dear + 2.0, 1e-12 * dear);
+    }
+}

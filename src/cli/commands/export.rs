@@ -142,10 +142,16 @@ impl ExportCommand {
         if self.to == ExportKind::Tle {
             element_sets::check_two_line(&fitted.sets)?;
         }
-        tell_notes(&[format!(
-            "SGP4 keeps these satellites within about {:.0} km of the designed orbits over the simulation's window",
-            fitted.worst_km.ceil()
-        )]);
+        tell_notes(&[
+            format!(
+                "SGP4 keeps these satellites within about {:.0} km of the designed orbits over the simulation's window",
+                fitted.worst_km.ceil()
+            ),
+            format!(
+                "their numbers, from {}, and their designators are made up; a real object may have one of those numbers",
+                fit::FIRST_NUMBER
+            ),
+        ]);
         self.write(|out| write_sets(out, &fitted.sets))
     }
 

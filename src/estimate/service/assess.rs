@@ -204,7 +204,7 @@ impl Estimator<'_> {
             peaks.sort_by(|a, b| b.badness.total_cmp(&a.badness));
         }
         if need == Need::Availability
-            && region.has_area()
+            && region.has_extent()
             && (self.problem.has_proofs(&self.problem.services[service]) || !self.problem.has_unplaced_entries())
             && (peaks[0].badness == 0.0 || self.has_slots(groups))
         {

@@ -74,7 +74,7 @@ impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
     /// Moves each peak to a worse neighbour while there is one, and otherwise looks closer. Worst first.
     pub fn refine(&self, peaks: Vec<Scored>) -> Vec<Scored> {
         let mut climbers: Vec<(Scored, f64)> = peaks.into_iter().map(|peak| (peak, 0.5)).collect();
-        for _ in 0..if self.region.has_area() { MOST_CLIMBS } else { 0 } {
+        for _ in 0..if self.region.has_extent() { MOST_CLIMBS } else { 0 } {
             let around: Vec<Vec<Point>> =
                 climbers.iter().map(|&(peak, step)| self.neighbours(peak.point, step)).collect();
             if around.iter().all(Vec::is_empty) {

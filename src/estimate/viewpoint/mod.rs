@@ -33,6 +33,8 @@ const MOST_CLOCKED_TARGETS: usize = 400;
 
 /// About the work of one p, for each site.
 const QUADRATURE_WORK: usize = 30;
+/// The quadrature's work grows with the cube of the sites, so a view with more is swept instead.
+const MOST_INTEGRATED_SITES: usize = 32;
 
 pub struct Viewpoint<'e> {
     estimator: &'e Estimator<'e>,
@@ -116,8 +118,10 @@ impl<'e> Viewpoint<'e> {
                 .all(|view| sees_slot(view, orbit, lon_deg.to_radians(), 0.0));
             return Count::exactly(if sees { present as usize } else { 0 }).into();
         }
-        let has_closed_form =
-            self.view.has_closed_form() && detail.wait_s().is_none() && orbit.placement == Placement::AtRandom;
+        let has_closed_form = self.view.has_closed_form()
+            && self.view.all().len() <= MOST_INTEGRATED_SITES
+            && detail.wait_s().is_none()
+            && orbit.placement == Placement::AtRandom;
         if formation.satellites() == 1 && has_closed_form {
             self.estimator.meter.spend(QUADRATURE_WORK * self.view.all().len());
             let passes_per_s = matches!(detail, Detail::Rates).then(|| pass_rate::passes_per_s(&self.view, orbit));
@@ -204,11 +208,14 @@ impl<'e> Viewpoint<'e> {
         }
     }
 
-    /// All the points of a region share its stations and gateways, so those are swept only once.
+    /// All the points of a region share its stations and gateways, so those are swept only once, unless each point has
+    /// its own few gateways of a large network.
     fn sweeps(&self, candidate: usize, longitudes: usize, detail: &Detail) -> Vec<NodeSweep> {
         let (view, orbit) = (&self.view, self.orbit(candidate));
 
-        if self.target.point.is_none() || view.all().len() == 1 || !matches!(detail, Detail::Shares) {
+        let has_own_gateways = view.alternatives().len() < self.service.gateways.len();
+        if self.target.point.is_none() || view.all().len() == 1 || has_own_gateways || !matches!(detail, Detail::Shares)
+        {
             return sweep::sweeps(view, orbit, longitudes, detail);
         }
         let (point, anchors) = view.clone().split_region_point();
@@ -228,11 +235,16 @@ impl<'e> Viewpoint<'e> {
         self.service.max_wait_s.is_none().then(|| count.at(0).share_of(1))
     }
 
-    /// p under the masks alone; further conditions only take away from it.
+    /// p under the masks alone, and of one end alone if there are many. All else only takes away from it.
     pub fn chance_at_most(&mut self, candidate: usize) -> f64 {
         let known = self.chance.filter(|(known, _)| *known == candidate);
-        let chance =
-            known.map_or_else(|| single::chance_in_view(&self.view, self.orbit(candidate)), |(_, chance)| chance);
+        let (view, orbit) = (&self.view, self.orbit(candidate));
+        let worked_out = || match view.first_needed() {
+            _ if view.all().len() <= MOST_INTEGRATED_SITES => single::chance_in_view(view, orbit),
+            Some(site) => single::chance_in_view(&View::new(vec![site.clone()], []), orbit),
+            None => 1.0,
+        };
+        let chance = known.map_or_else(worked_out, |(_, chance)| chance);
         self.chance = Some((candidate, chance));
         chance
     }

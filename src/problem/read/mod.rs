@@ -2,6 +2,7 @@
 
 mod formats;
 pub(crate) mod keys;
+pub(crate) mod measure;
 mod node;
 mod source;
 mod tables;
@@ -11,15 +12,13 @@ use std::path::Path;
 use super::Problem;
 use crate::earth::Earth;
 use crate::error::InputError;
+use crate::limits::PROBLEM_FORMAT;
 use formats::toml_tree;
 use node::{Node, Read};
 use tables::{fleets, orbits, planes, services, settings, stations, vehicles};
 
 pub(crate) use formats::toml_tree::syntax_error;
 pub(crate) use source::Source;
-
-/// The newest problem file format that this version reads.
-const FORMAT: u32 = 1;
 
 impl Problem {
     /// Reads a problem file, and the files that it names.
@@ -38,25 +37,24 @@ impl Problem {
 fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
     // The version comes first, since a newer file may well have keys that are unknown here.
     if let Some(format) = root.fields()?.iter().find(|field| &*field.key == "format") {
-        let version = format.whole(1..=u32::MAX)?;
-        if version > FORMAT {
-            let cause = format!("this file has format {version}, and this orbitmix reads up to format {FORMAT}");
+        let version = format.measured(keys::FORMAT)? as u32;
+        if version > PROBLEM_FORMAT {
+            let cause =
+                format!("this file has format {version}, and this orbitmix reads up to format {PROBLEM_FORMAT}");
             return Err(format.error(cause, "use a newer orbitmix"));
         }
     }
     let top = root.table(keys::TOP)?;
-    let earth = top.optional("earth", |node| node.choice(&[("wgs84", Earth::Wgs84), ("sphere", Earth::Sphere)]))?;
-    let earth = earth.unwrap_or(Earth::Wgs84);
-    let mask_deg = top.optional("min_elevation", Node::mask_deg)?.unwrap_or(10.0);
-    let import = top.optional("import", |node| node.table(keys::IMPORT))?;
+    let earth = top.defaulted("earth", |node| node.choice(&[("wgs84", Earth::Wgs84), ("sphere", Earth::Sphere)]))?;
+    let (mask_deg, import) = (top.value("min_elevation")?, top.section("import", keys::IMPORT)?);
 
-    let stations = stations::read(top, import, earth, mask_deg, &mut notes)?;
+    let (stations, directory) = stations::read(top, import, earth, mask_deg, &mut notes)?;
     let (satellite, satellite_cost) = settings::satellite(top)?;
     let (entries, candidates) = orbits::read(top, earth, satellite_cost)?;
     let mission = settings::mission(top)?;
-    let fleets = fleets::read_fleets(top, &satellite, &mission, &mut notes)?;
+    let fleets = fleets::read(top, &satellite, &mission, settings::given_start(top)?, &mut notes)?;
     let simulation = settings::simulation(top, &mission, &fleets)?;
-    let placed = planes::read(top, earth, mission.start.unwrap_or(simulation.start))?;
+    let placed = planes::read(top, earth, mission.start.unwrap_or(simulation.start), &mut notes)?;
     let mut problem = Problem {
         title: top.optional("title", Node::name)?,
         earth,
@@ -76,7 +74,7 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
         files: Vec::new(),
         text: root.source.text.as_str().into(),
     };
-    problem.services = services::read(top, import, &problem, mask_deg, &mut notes)?;
+    problem.services = services::read(top, import, &problem, &directory, &mut notes)?;
     problem.fit_window();
     if problem.entries.is_empty() && !problem.has_fixed_satellites() {
         let fix = "add an [[orbit]] with a name, an altitude and an inclination, or a [[fleet]]; `orbitmix init` writes an example";

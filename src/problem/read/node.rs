@@ -1,17 +1,17 @@
 //! Values that remember where they were written, so that every error can point there.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use chrono::NaiveDateTime;
 
-use super::keys::Key;
+use super::keys::{self, Absence, Key};
+use super::measure::Measure;
 use super::source::Source;
 use crate::error::InputError;
-use crate::text::{duration, suggestion};
-use crate::time::YEAR_S;
-use crate::{limits, units};
+use crate::text::suggestion;
+use crate::units;
 
 pub type Read<T> = Result<T, InputError>;
 
@@ -37,6 +37,7 @@ pub enum Value {
 pub struct KeyTable<'a> {
     pub node: &'a Node,
     fields: &'a [Node],
+    keys: &'static [Key],
 }
 
 impl Node {
@@ -75,13 +76,13 @@ impl Node {
         }
     }
 
-    pub fn table(&self, keys: &[Key]) -> Read<KeyTable<'_>> {
+    pub fn table(&self, keys: &'static [Key]) -> Read<KeyTable<'_>> {
         let fields = self.fields()?;
         match fields.iter().find(|field| !keys.iter().any(|key| key.name == &*field.key)) {
-            None => Ok(KeyTable { node: self, fields }),
+            None => Ok(KeyTable { node: self, fields, keys }),
             Some(field) => {
                 let near = suggestion(&field.key, keys.iter().map(|key| key.name));
-                let fix = super::keys::home_of(&field.key).map_or(near, |home| format!("that key belongs {home}"));
+                let fix = keys::home_of(&field.key).map_or(near, |home| format!("that key belongs {home}"));
                 Err(field.key_error(format!("unknown key `{}`", field.key), fix))
             }
         }
@@ -144,97 +145,20 @@ impl Node {
         self.choice(&[("true", true), ("false", false)])
     }
 
-    fn within(&self, value: f64, range: RangeInclusive<f64>, show: impl Fn(f64) -> String) -> Read<f64> {
-        if range.contains(&value) {
-            return Ok(value);
-        }
-        let (low, high) = (show(*range.start()), show(*range.end()));
-        Err(self.error(format!("{} is out of range", self.text()?), format!("the limits are {low} and {high}")))
-    }
-
-    pub fn whole(&self, range: RangeInclusive<u32>) -> Read<u32> {
-        let value = self.parsed(units::number)?;
-        if value.fract() != 0.0 {
-            return Err(self.error(format!("{value} is not a whole number"), "write a whole number"));
-        }
-        let range = f64::from(*range.start())..=f64::from(*range.end());
-        Ok(self.within(value, range, |limit| limit.to_string())? as u32)
-    }
-
-    pub fn cost(&self) -> Read<f64> {
-        match self.parsed(units::number)? {
-            cost if cost < 0.0 => Err(self.error(format!("{cost} is negative"), "give an amount of zero or more")),
-            cost => self.within(cost, 0.0..=1e15, |limit| format!("{limit:e}")),
-        }
-    }
-
-    pub fn probability(&self) -> Read<f64> {
-        self.parsed(units::probability)
-    }
-
-    /// A probability above zero.
-    pub fn chance(&self) -> Read<f64> {
-        match self.probability()? {
-            ..limits::LEAST_SHARE => {
-                Err(self.error("this is zero, or next to it", "give a share above 0, such as 0.99 or \"99%\""))
-            }
-            share => Ok(share),
-        }
-    }
-
-    pub fn angle_deg(&self, range: RangeInclusive<f64>) -> Read<f64> {
-        self.within(self.parsed(units::angle_deg)?, range, |limit| format!("{limit}°"))
-    }
-
-    /// Hours, as a number or as on a clock.
-    pub fn hour_of_day(&self) -> Read<f64> {
-        let hour = self.text().ok().and_then(units::clock_hours).filter(|hour| (0.0..=24.0).contains(hour));
-        hour.ok_or_else(|| self.error("this is no time of day", "write it as on a clock, such as \"10:30\""))
-    }
-
-    pub fn mask_deg(&self) -> Read<f64> {
-        self.angle_deg(limits::MASK_DEG)
-    }
-
-    pub fn length_km(&self, range: RangeInclusive<f64>) -> Read<f64> {
-        self.within(self.parsed(|text| units::LENGTH_KM.parse(text))?, range, |limit| format!("{limit} km"))
-    }
-
-    pub fn altitude_km(&self) -> Read<f64> {
-        self.length_km(limits::ALTITUDE_KM)
-    }
-
-    pub fn mass_kg(&self, least_kg: f64) -> Read<f64> {
-        self.within(self.parsed(|text| units::MASS_KG.parse(text))?, least_kg..=1e7, |limit| format!("{limit} kg"))
-    }
-
-    pub fn speed_m_s(&self) -> Read<f64> {
-        self.within(self.parsed(|text| units::SPEED_M_S.parse(text))?, -20.0..=20.0, |limit| format!("{limit} m/s"))
-    }
-
-    pub fn duration_s(&self, range: RangeInclusive<f64>) -> Read<f64> {
-        self.within(self.parsed(|text| units::DURATION_S.parse(text))?, range, duration)
-    }
-
-    /// A duration from one second up to the longest that is allowed.
-    pub fn span_s(&self) -> Read<f64> {
-        self.duration_s(1.0..=limits::DURATION_YEARS * YEAR_S)
-    }
-
-    pub fn age_s(&self) -> Read<f64> {
-        self.duration_s(0.0..=limits::DURATION_YEARS * YEAR_S)
+    pub fn measured(&self, measure: Measure) -> Read<f64> {
+        self.parsed(|text| measure.read(text))
     }
 
     pub fn date(&self) -> Read<NaiveDateTime> {
         self.parsed(units::utc)
     }
 
-    /// Loads the file that this value names, relative to the file that it stands in.
-    pub fn file(&self, notes: &mut Vec<String>) -> Read<Arc<Source>> {
+    /// The file that this value names, relative to the file that it stands in.
+    pub fn path(&self) -> Read<PathBuf> {
         let folder = self.source.path.parent().map(PathBuf::from).unwrap_or_default();
         let path = folder.join(self.text()?);
-        self.source.named.lock().unwrap_or_else(std::sync::PoisonError::into_inner).push(path.clone());
-        Source::load(&path, notes).map(Source::shared).map_err(|error| self.blame(error))
+        self.source.remember(&path);
+        Ok(path)
     }
 }
 
@@ -245,6 +169,52 @@ impl<'a> KeyTable<'a> {
 
     pub fn optional<T>(&self, key: &str, read: impl FnOnce(&'a Node) -> Read<T>) -> Read<Option<T>> {
         self.get(key).map(read).transpose()
+    }
+
+    /// The table under a key, or an empty one.
+    pub fn section(&self, key: &str, keys: &'static [Key]) -> Read<Self> {
+        self.get(key).map_or(Ok(Self { fields: &[], keys, ..*self }), |node| node.table(keys))
+    }
+
+    /// Reads a key, or its default in its place.
+    pub fn defaulted<T>(&self, key: &str, read: impl FnOnce(&Node) -> Read<T>) -> Read<T> {
+        match (self.get(key), self.keys.iter().find(|known| known.name == key).map(|known| known.absence)) {
+            (None, Some(Absence::Default(text))) => read(&Node {
+                source: self.node.source.clone(),
+                key: key.into(),
+                key_bytes: self.node.key_bytes.clone(),
+                bytes: self.node.bytes.clone(),
+                value: Value::Scalar(text.to_owned()),
+            }),
+            _ => read(self.required(key, "…")?),
+        }
+    }
+
+    fn measure(&self, key: &str) -> Measure {
+        keys::measure_of(self.keys, key).expect("the key tables give this key a measure")
+    }
+
+    /// The number under a key, if it is written.
+    pub fn given(&self, key: &str) -> Read<Option<f64>> {
+        self.optional(key, |node| node.measured(self.measure(key)))
+    }
+
+    /// The number under a key that has a default.
+    pub fn value(&self, key: &str) -> Read<f64> {
+        self.defaulted(key, |node| node.measured(self.measure(key)))
+    }
+
+    /// The number under a key that must be written.
+    pub fn needed(&self, key: &str, example: &str) -> Read<f64> {
+        self.required(key, example)?.measured(self.measure(key))
+    }
+
+    pub fn given_count(&self, key: &str) -> Read<Option<u32>> {
+        Ok(self.given(key)?.map(|whole| whole as u32))
+    }
+
+    pub fn count(&self, key: &str) -> Read<u32> {
+        Ok(self.value(key)? as u32)
     }
 
     /// Fails if the key is given.

@@ -3,10 +3,11 @@
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::formats::kind::FileKind;
 use crate::error::{InputError, Place};
 use crate::limits;
 
@@ -21,21 +22,16 @@ pub struct Source {
 
 impl Source {
     pub fn load(path: &Path, notes: &mut Vec<String>) -> Result<Self, InputError> {
+        Self::decode(path, &bytes_of(path)?, notes)
+    }
+
+    pub fn decode(path: &Path, bytes: &[u8], notes: &mut Vec<String>) -> Result<Self, InputError> {
         let name = path.display();
-        let mut bytes = Vec::new();
-        std::fs::File::open(path).and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes)).map_err(
-            |error| {
-                InputError::new(
-                    format!("cannot read {name}: {error}"),
-                    "check the path; one in a problem file is relative to that file",
-                )
-            },
-        )?;
-        if bytes.len() as u64 > limits::FILE_BYTES {
-            let cause = format!("{name} is past the limit of {} MiB for a file", limits::FILE_BYTES >> 20);
-            return Err(InputError::new(cause, "keep only what the problem needs, or simplify the outlines"));
+        if let Some(kind) = FileKind::of_bytes(bytes) {
+            let cause = format!("{name} is {}, and text is needed here", kind.name());
+            return Err(InputError::new(cause, "unpack it, or save it as text"));
         }
-        let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked_encoding(&bytes), 0));
+        let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
         let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
         if damaged || text.contains('\0') {
             let fix = "save it as UTF-8 text; from a spreadsheet, choose CSV";
@@ -61,6 +57,11 @@ impl Source {
 
     pub fn shared(self) -> Arc<Self> {
         Arc::new(self)
+    }
+
+    /// Notes a file that this one needs, so that no output is written over it.
+    pub fn remember(&self, path: &Path) {
+        self.named.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
     }
 
     pub fn name(&self) -> String {
@@ -89,6 +90,38 @@ impl Source {
             InputError::new(cause, fix).at(self.place(at..at + 1))
         })
     }
+
+    /// Parses the text as XML.
+    pub fn xml(&self, fix: &str) -> Result<roxmltree::Document<'_>, InputError> {
+        let text = self.text.trim_start();
+        let document = roxmltree::Document::parse(text).map_err(|error| {
+            let blank_lines = self.text[..self.text.len() - text.len()].matches('\n').count();
+            InputError::new(format!("this XML cannot be read: {error}"), fix)
+                .at(self.line(blank_lines + error.pos().row as usize))
+        })?;
+        if document.descendants().any(|node| node.ancestors().nth(limits::NESTING).is_some()) {
+            let cause = format!("the XML is nested past the limit of {} levels", limits::NESTING);
+            return Err(InputError::new(cause, fix).at(self.line(1)));
+        }
+        Ok(document)
+    }
+}
+
+pub fn bytes_of(path: &Path) -> Result<Vec<u8>, InputError> {
+    let (name, mut bytes) = (path.display(), Vec::new());
+    std::fs::File::open(path).and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes)).map_err(
+        |error| {
+            InputError::new(
+                format!("cannot read {name}: {error}"),
+                "check the path; one in a problem file is relative to that file",
+            )
+        },
+    )?;
+    if bytes.len() as u64 > limits::FILE_BYTES {
+        let cause = format!("{name} is past the limit of {} MiB for a file", limits::FILE_BYTES >> 20);
+        return Err(InputError::new(cause, "keep only what the problem needs, or simplify the outlines"));
+    }
+    Ok(bytes)
 }
 
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {

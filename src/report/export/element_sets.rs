@@ -7,6 +7,7 @@ use serde_json::json;
 use sgp4::Elements;
 
 use crate::error::InputError;
+use crate::orbit::line_checksum;
 use crate::report::csv;
 use crate::report::template::fill;
 use crate::text::printable;
@@ -36,8 +37,10 @@ pub fn write_two_line(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> 
         let day = f64::from(set.datetime.ordinal())
             + (f64::from(time.num_seconds_from_midnight()) + f64::from(time.nanosecond()) / 1e9) / DAY_S;
         let angle = |degrees: f64| format!("{:8.4}", (degrees * 1e4).round() / 1e4 % 360.0);
+        let designator = set.international_designator.as_deref().and_then(|text| text.get(2..)).unwrap_or_default();
         let first = format!(
-            "1 {number}U          {:02}{day:012.8}  .00000000  00000-0  00000-0 0    1",
+            "1 {number}U {:<8} {:02}{day:012.8}  .00000000  00000-0  00000-0 0    1",
+            designator.replace('-', ""),
             set.datetime.year() % 100
         );
         let second = format!(
@@ -53,18 +56,14 @@ pub fn write_two_line(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> 
         let name = printable(set.object_name.as_deref().unwrap_or_default());
         let mark =
             if ["0 ", "1 ", "2 ", "#", "[", "{", "<"].iter().any(|start| name.starts_with(start)) { "0 " } else { "" };
-        writeln!(out, "{mark}{name}\n{first}{}\n{second}{}", checksum(&first), checksum(&second))?;
+        writeln!(out, "{mark}{name}\n{first}{}\n{second}{}", line_checksum(&first), line_checksum(&second))?;
     }
     Ok(())
 }
 
-fn checksum(line: &str) -> u32 {
-    line.chars().map(|c| c.to_digit(10).unwrap_or(u32::from(c == '-'))).sum::<u32>() % 10
-}
-
 fn message(set: &Elements) -> csv::Record {
     csv::record(&json!({
-        "OBJECT_NAME": set.object_name, "OBJECT_ID": "UNKNOWN",
+        "OBJECT_NAME": set.object_name, "OBJECT_ID": set.international_designator,
         "CENTER_NAME": "EARTH", "REF_FRAME": "TEME", "TIME_SYSTEM": "UTC", "MEAN_ELEMENT_THEORY": "SGP4",
         "EPOCH": set.datetime.format("%Y-%m-%dT%H:%M:%S%.6f").to_string(),
         "MEAN_MOTION": set.mean_motion, "ECCENTRICITY": set.eccentricity, "INCLINATION": set.inclination,

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use crate::optimize::Numbers;
 use crate::study::products::program::Described;
 
 /// One-sided constraints, as both formats like them.
@@ -42,7 +43,22 @@ fn parts(described: &Described) -> (Vec<String>, Vec<Side<'_>>) {
     (variables, sides.collect())
 }
 
+/// Some readers refuse a program without a variable or a row, as that of a fleet that needs nothing more is.
+fn padded(described: &Described) -> Described {
+    let (mut padded, is_bare) =
+        (described.clone(), described.program.constraints.iter().all(|row| row.terms.is_empty()));
+    if padded.program.variables.is_empty() {
+        padded.program.add_variable(0.0, 0.0, Numbers::Whole);
+        padded.variables = vec!["nothing".into()];
+    }
+    if is_bare {
+        padded.program.at_least(vec![(0, 1.0)], 0.0);
+    }
+    padded
+}
+
 pub fn write_lp(out: &mut dyn Write, described: &Described) -> io::Result<()> {
+    let described = &padded(described);
     let ((names, sides), variables) = (parts(described), &described.program.variables);
     let term = |out: &mut dyn Write, &(variable, coefficient): &(usize, f64)| {
         writeln!(out, "  {coefficient:+} {}", names[variable])
@@ -70,6 +86,7 @@ pub fn write_lp(out: &mut dyn Write, described: &Described) -> io::Result<()> {
 }
 
 pub fn write_mps(out: &mut dyn Write, described: &Described) -> io::Result<()> {
+    let described = &padded(described);
     let ((names, sides), variables) = (parts(described), &described.program.variables);
     writeln!(out, "NAME orbitmix\nROWS\n N total")?;
     sides.iter().try_for_each(|side| writeln!(out, " {} {}", if side.is_lower { 'G' } else { 'L' }, side.name))?;

@@ -1,43 +1,118 @@
-//! A JSON Schema of the problem file, for editors. It checks keys and kinds of value; the reader checks the rest.
+//! A JSON Schema of the problem file, for editors. It checks each key by itself; the reader also checks how they combine.
 
+use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use crate::problem::read::keys::{Key, TOP, ValueKind};
+use crate::problem::read::keys::{Absence, Key, RANGE, STRETCH, TOP, ValueKind};
+use crate::problem::read::measure::Measure;
+use crate::units::{Dimension, LENGTH_KM};
+
+/// A number in quotes, which may have a typographic sign or spaces between its thousands.
+const NUMBER: &str = "[^A-Za-z0-9%,]*[0-9][^A-Za-z%,]*([eE][^A-Za-z%,]+)?";
+const SHARE: &str =
+    r"\+?(0*1(\.0*)?|0*\.[0-9]+|0+\.?|[0-9.]+[eE]-[0-9]+|(100(\.0*)?|[0-9]{1,2}\.?|[0-9]{0,2}\.[0-9]+)\s*%)";
 
 pub fn schema() -> Value {
-    let mut schema = json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "orbitmix problem" });
-    merge(&mut schema, of_table(TOP));
-    schema
+    let head = json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "orbitmix problem" });
+    merged(head, of_kind(&ValueKind::Table(TOP), "#"))
 }
 
-fn merge(into: &mut Value, from: Value) {
-    if let (Value::Object(into), Value::Object(from)) = (into, from) {
+fn merged(mut into: Value, from: Value) -> Value {
+    if let (Value::Object(into), Value::Object(from)) = (&mut into, from) {
         into.extend(from);
     }
+    into
 }
 
-fn of_table(keys: &[Key]) -> Value {
-    let property = |key: &Key| {
-        let mut property = json!({ "description": key.meaning });
-        merge(&mut property, of_kind(&key.kind));
-        (key.name.to_owned(), property)
-    };
-    json!({ "type": "object", "properties": keys.iter().map(property).collect::<Map<_, _>>(), "additionalProperties": false })
-}
-
-fn of_kind(kind: &ValueKind) -> Value {
-    match kind {
-        ValueKind::Text => json!({ "type": "string" }),
-        ValueKind::Word(words) => json!({ "enum": words }),
-        ValueKind::Flag => json!({ "type": "boolean" }),
-        ValueKind::Whole => json!({ "type": "integer", "minimum": 0 }),
-        ValueKind::Number => json!({ "type": "number", "minimum": 0 }),
-        ValueKind::Marked => json!({ "type": ["number", "string"] }),
-        ValueKind::Quantity => json!({ "type": "string", "pattern": "[0-9.]\\s*[A-Za-z][A-Za-z/ ]*$" }),
-        ValueKind::Date => json!({ "type": "string", "pattern": "^[0-9]{4}-" }),
-        ValueKind::List(item) => json!({ "type": "array", "items": of_kind(item) }),
-        ValueKind::Table(keys) => of_table(keys),
-        ValueKind::Named(value) => json!({ "type": "object", "additionalProperties": of_kind(value) }),
-        ValueKind::Either(kinds) => json!({ "anyOf": kinds.iter().map(of_kind).collect::<Vec<_>>() }),
+fn of_table(keys: &[Key], of_key: impl Fn(&Key) -> Value) -> Value {
+    let (mut properties, mut required, mut alternatives) = (Map::new(), Vec::new(), Vec::new());
+    for key in keys {
+        let mut property = merged(json!({ "description": key.meaning }), of_key(key));
+        match key.absence {
+            Absence::Allowed => {}
+            Absence::Default(text) => property["default"] = serde_json::from_str(text).unwrap_or(json!(text)),
+            Absence::Refused([]) => required.push(key.name),
+            Absence::Refused(others) => {
+                let each = [&key.name].into_iter().chain(others).map(|name| json!({ "required": [name] }));
+                alternatives.push(json!({ "anyOf": each.collect_vec() }));
+            }
+        }
+        properties.insert(key.name.to_owned(), property);
     }
+    let table =
+        json!({ "type": "object", "properties": properties, "required": required, "additionalProperties": false });
+    if alternatives.is_empty() { table } else { merged(table, json!({ "allOf": alternatives })) }
+}
+
+/// `pointer` is where the result will stand in the schema.
+fn of_kind(kind: &ValueKind, pointer: &str) -> Value {
+    let pair = |first, second| json!({ "type": "array", "items": [of_measure(first), of_measure(second)], "minItems": 2, "maxItems": 2 });
+    match *kind {
+        ValueKind::Text => json!({ "type": ["string", "number", "boolean"] }),
+        ValueKind::Word(words) => {
+            json!({ "anyOf": [{ "enum": words }, matching(&in_any_case(words.iter().copied()))] })
+        }
+        ValueKind::Flag => json!({ "anyOf": [{ "type": "boolean" }, matching(&in_any_case(["true", "false"]))] }),
+        ValueKind::Date => matching("(19|2[0-2])[0-9]{2}([^A-Za-z0-9/.]|[0-9]{4}[Tt ]).*"),
+        ValueKind::Measured(measure) => of_measure(measure),
+        ValueKind::Ranged(value, step) => {
+            let range = of_table(RANGE, |key| of_measure(if key.name == "step" { step } else { value }));
+            json!({ "anyOf": [of_measure(value), range] })
+        }
+        ValueKind::Stretch(end) => {
+            json!({ "anyOf": [pair(end, end), of_table(STRETCH, |_| of_measure(end)), matching(".*[0-9].*[-–,].*[0-9].*")] })
+        }
+        ValueKind::Pair(first, second) => pair(first, second),
+        ValueKind::List(item) => {
+            let pointer = format!("{pointer}/items");
+            json!({ "items": of_kind(item, &pointer), "anyOf": [{ "type": "array" }, { "$ref": pointer }] })
+        }
+        ValueKind::Table(keys) => {
+            of_table(keys, |key| of_kind(&key.kind, &format!("{pointer}/properties/{}", key.name)))
+        }
+        ValueKind::Named(value) => {
+            json!({ "type": "object", "additionalProperties": of_kind(value, &format!("{pointer}/additionalProperties")) })
+        }
+        ValueKind::Either(kinds) => {
+            let each = kinds.iter().enumerate().map(|(index, kind)| of_kind(kind, &format!("{pointer}/anyOf/{index}")));
+            json!({ "anyOf": each.collect_vec() })
+        }
+    }
+}
+
+/// A bare number is held to its range, and text to its form.
+fn of_measure(measure: Measure) -> Value {
+    let range = measure.range();
+    let bare_or = |kind: &str, pattern: &str| {
+        let bare = json!({ "type": [kind, "string"], "minimum": range.start(), "maximum": range.end() });
+        merged(matching(pattern), bare)
+    };
+    let with_unit = |dimension: &Dimension| format!("{NUMBER}{}", in_any_case(dimension.spellings()));
+    let degrees = |letters: &str| {
+        let mark = format!("([^A-Za-z%,]|[eE{letters}]|{})*", in_any_case(["degrees", "deg"]));
+        format!("{mark}[0-9]{mark}")
+    };
+    match measure {
+        Measure::Whole(..) => bare_or("integer", NUMBER),
+        Measure::Number(..) => bare_or("number", NUMBER),
+        Measure::Angle(..) => bare_or("number", &degrees("")),
+        Measure::Latitude => bare_or("number", &degrees("NnSs")),
+        Measure::Longitude => bare_or("number", &degrees("Ww")),
+        Measure::Share(..) => bare_or("number", SHARE),
+        Measure::TimeOfDay => bare_or("number", r"[0-9.]+(\s*:\s*[0-9.]+){0,2}"),
+        Measure::Quantity(dimension, ..) => matching(&with_unit(dimension)),
+        Measure::Height => {
+            json!({ "anyOf": [matching(&format!(r"{}|0+\.?0*", with_unit(&LENGTH_KM))), { "const": 0 }] })
+        }
+    }
+}
+
+fn matching(pattern: &str) -> Value {
+    json!({ "type": "string", "pattern": format!(r"^\s*({pattern})\s*$") })
+}
+
+/// A schema's patterns have no flag for this.
+fn in_any_case<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
+    let letter = |c: char| if c.is_ascii_lowercase() { format!("[{c}{}]", c.to_ascii_uppercase()) } else { c.into() };
+    format!("({})", words.into_iter().map(|word| word.chars().map(letter).join("")).join("|"))
 }

@@ -40,7 +40,7 @@ pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
         "centre": facing(problem, bounds),
         "satellites": scene.satellites.iter().map(satellite).collect_vec(),
         "stations": used.unique().take(MOST_STATIONS).map(station).collect_vec(),
-        "regions": outlines.map(|area| area.exterior().coords().map(|each| [each.x, each.y]).collect_vec()).collect_vec(),
+        "regions": outlines.map(|line| line.coords().map(|each| [each.x, each.y]).collect_vec()).collect_vec(),
         "land": land().collect_vec(),
     });
     let frame = Frame { left: 0.0, top: 0.0, width: WIDTH, height: HEIGHT };

@@ -185,8 +185,7 @@ impl Map {
 
     pub fn add_region(&mut self, service: &Service, stroke: &str) {
         let Some(region) = &service.region else { return };
-        let rings = region.outlines().flat_map(|area| std::iter::once(area.exterior()).chain(area.interiors()));
-        let outline = self.project(rings.map(|ring| ring.coords().map(|each| (each.x, each.y)).collect()));
+        let outline = self.project(region.outlines().map(|ring| ring.coords().map(|each| (each.x, each.y)).collect()));
         self.add(Shape::lines(outline, stroke, 1.8).tip(&service.name));
         let spots =
             region.spots.iter().take(MOST_MARKS).filter_map(|spot| self.spot(spot.lat_deg, spot.lon_deg)).collect_vec();

@@ -46,7 +46,7 @@ impl MapBounds {
             .chain([(lons.first()? + 360.0 - lons.last()?, lons[0])]);
         let (gap_deg, west_deg) = gaps.max_by(|a, b| a.0.total_cmp(&b.0))?;
         let (width_deg, height_deg) = (360.0 - gap_deg, lats[lats.len() - 1] - lats[0]);
-        let mut outlines = regions.clone().flat_map(Region::outlines).filter_map(|area| area.bounding_rect());
+        let mut outlines = regions.clone().flat_map(Region::outlines).filter_map(|line| line.bounding_rect());
         if width_deg > WORLDWIDE_DEG || outlines.any(|bounds| bounds.width() > WORLDWIDE_DEG) {
             return None;
         }

@@ -1,9 +1,12 @@
 //! Element sets with which SGP4 flies a designed satellite as nearly as it can.
 
 use std::f64::consts::TAU;
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use chrono::Datelike;
 use rayon::prelude::*;
+use rustc_hash::FxBuildHasher;
 use sgp4::{Classification, Elements};
 
 use super::sample::SampleDeployment;
@@ -14,8 +17,8 @@ use crate::orbit::{Clock, ElementSet, Kepler, Motion};
 use crate::sky::Envelope;
 use crate::time::DAY_S;
 
-/// Numbers from here on are kept for objects that are not in the catalogue.
-const FIRST_NUMBER: u64 = 80_000;
+/// The catalogue keeps the numbers from here to 89999 for objects that it has not identified.
+pub const FIRST_NUMBER: u64 = 80_000;
 const SAMPLES: u32 = 97;
 
 pub struct Fitted {
@@ -90,7 +93,18 @@ fn fit(name: &str, norad_id: u64, kepler: &Kepler, clock: &Clock, duration_s: f6
         remove_lag(&mut elements, kepler, &flown, clock, span_s);
     }
     let worst_km = worst_stray_km(kepler, &fly(&elements, duration_s)?, clock, duration_s);
-    Ok((elements, worst_km))
+    Ok((Elements { international_designator: Some(designator(&elements)), ..elements }, worst_km))
+}
+
+/// Made from the orbit, so that two exports can be told apart. No year has had 900 launches.
+fn designator(elements: &Elements) -> String {
+    const LETTERS: &[u8] = b"ABCDEFGHJKLMNPQRSTUVWXYZ";
+    let orbit = [elements.mean_motion, elements.inclination, elements.right_ascension, elements.mean_anomaly];
+    let hash =
+        FxBuildHasher.hash_one((&elements.object_name, elements.datetime, orbit.map(|part| (part * 1e4) as i64)));
+    let [launch, piece @ ..] = [0, 16, 32, 48].map(|shift| usize::from((hash >> shift) as u16));
+    let piece = piece.map(|letter| char::from(LETTERS[letter % LETTERS.len()]));
+    format!("{}-{}{}", elements.datetime.year(), 900 + launch % 100, String::from_iter(piece))
 }
 
 /// Fits a straight line to the lag behind the designed satellite, and takes that out of the elements.

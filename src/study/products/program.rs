@@ -12,6 +12,7 @@ use crate::text::counted;
 use crate::time::{after, iso_date};
 
 /// The program, with words for its first variables and constraints; the rest are limits and helpers.
+#[derive(Clone)]
 pub struct Described {
     pub program: Program,
     pub variables: Vec<String>,

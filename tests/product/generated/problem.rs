@@ -179,8 +179,8 @@ impl Generator {
         [
             format!("[[vehicle]]\nname = 'v'\ncost = {}\nmax_satellites = {load}\n", self.rng.random_range(1..6)),
             self.maybe(0.4, |_| "planes_per_launch = 2".into()),
-self.maybe(0.2, |_| "parking_altitude = '500 km'".into()),
-self.maybe(0.2, |_| "cost_per_kg = 0.01".into()),
+            self.maybe(0.2, |_| "parking_altitude = '500 km'".into()),
+            self.maybe(0.2, |_| "cost_per_kg = 0.01".into()),
             self.maybe(0.5, |rng| format!("reliability = 0.{}", rng.random_range(70..99))),
         ]
         .concat()
@@ -280,14 +280,18 @@ self.maybe(0.2, |_| "cost_per_kg = 0.01".into()),
             ("walker = '6/3/1'\n", 6),
             ("streets = { planes = 2, per_plane = 3, spacing = 97.5 }\n", 6),
             ("walker = '12/3/1'\n", 12),
-("walker = '6/2/1'\nspares_per_plane = 1\n", 8),
+            ("walker = '6/2/1'\nspares_per_plane = 1\n", 8),
             ("walker = { pattern = '8/2/1', star = true }\n", 8),
         ];
         let (grouping, size) =
             if self.rng.random_bool(0.5) { ("", 1) } else { *groupings.choose(&mut self.rng).unwrap() };
         let (names, flying) = match candidates.len() {
-            1 => { (vec![name.into()], self.maybe(if grouping.contains("spares") { 0.0 } else { 0.12 }, |_| format!("flying = [{{ satellites = {size}, age = '2 yr' }}]")))
-            }
+            1 => (
+                vec![name.into()],
+                self.maybe(if grouping.contains("spares") { 0.0 } else { 0.12 }, |_| {
+                    format!("flying = [{{ satellites = {size}, age = '2 yr' }}]")
+                }),
+            ),
             _ => (candidates, String::new()),
         };
         let max = if size == 1 { 4 } else { 2 * size };

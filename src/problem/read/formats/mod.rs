@@ -1,10 +1,11 @@
-//! The formats of the files: TOML, sheets, element sets and outlines.
+//! The formats of the files: TOML, sheets, map features and element sets.
 
-pub mod columns;
+mod archive;
+mod contents;
 pub mod element_sets;
-pub mod hemispheres;
-pub mod omm;
-pub mod outlines;
-pub mod parsed_set;
-pub mod sheet;
+pub mod features;
+pub mod import;
+pub mod kind;
+mod layers;
+pub mod sheets;
 pub mod toml_tree;

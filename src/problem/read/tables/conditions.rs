@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use super::shared::stretches;
 use crate::problem::conditions::Conditions;
-use crate::problem::read::node::{KeyTable, Node, Read};
+use crate::problem::read::measure;
+use crate::problem::read::node::{KeyTable, Read};
 use crate::problem::service::Service;
 use crate::sky::DopLimits;
 use crate::view::{GsoAvoidance, LookSide, Radar};
-use crate::{limits, units};
 
 pub fn read(table: KeyTable) -> Read<Conditions> {
-    let gso_avoidance_deg = table.optional("gso_avoidance", |node| node.angle_deg(limits::GSO_AVOIDANCE_DEG))?;
-    let sun_deg = |key: &str| table.optional(key, |node| node.angle_deg(-89.0..=89.0));
-    let (min_sun_elevation_deg, max_sun_elevation_deg) = (sun_deg("min_sun_elevation")?, sun_deg("max_sun_elevation")?);
+    let gso_avoidance_deg = table.given("gso_avoidance")?;
+    let (min_sun_elevation_deg, max_sun_elevation_deg) =
+        (table.given("min_sun_elevation")?, table.given("max_sun_elevation")?);
     if let Some(node) = table.get("max_sun_elevation").filter(|_| max_sun_elevation_deg <= min_sun_elevation_deg) {
         return Err(
             node.error("this is not above min_sun_elevation", "swap the two, or make day and night two services")
@@ -23,9 +23,9 @@ pub fn read(table: KeyTable) -> Read<Conditions> {
         radar: radar(table)?,
         min_sun_elevation_deg,
         max_sun_elevation_deg,
-        max_off_nadir_deg: table.optional("max_off_nadir", |node| node.angle_deg(limits::OFF_NADIR_DEG))?,
-        swath_km: table.optional("swath", |node| node.length_km(limits::SWATH_KM))?,
-        max_range_km: table.optional("max_range", |node| node.length_km(limits::ALTITUDE_KM))?,
+        max_off_nadir_deg: table.given("max_off_nadir")?,
+        swath_km: table.given("swath")?,
+        max_range_km: table.given("max_range")?,
         gso_avoidance: gso_avoidance_deg
             .filter(|&degrees| degrees > 0.0)
             .map(|degrees| Arc::new(GsoAvoidance::new(degrees))),
@@ -40,7 +40,7 @@ fn radar(table: KeyTable) -> Read<Option<Radar>> {
             .refuse("look", "only a radar looks to a side", "add its incidence, such as [29, 46]")
             .map(|()| None);
     };
-    let [band] = stretches(node, "[29, 46]", |angle| angle.angle_deg(0.0..=90.0))?[..] else {
+    let [band] = stretches(node, "[29, 46]", |angle| angle.measured(measure::INCIDENCE))?[..] else {
         return Err(node.error("a radar has one band of incidence", "write its least and greatest, such as [29, 46]"));
     };
     let incidence_deg = <[f64; 2]>::from(band);
@@ -51,10 +51,7 @@ fn radar(table: KeyTable) -> Read<Option<Radar>> {
         ));
     }
     let sides = [("right", LookSide::Right), ("left", LookSide::Left), ("both", LookSide::Both)];
-    Ok(Some(Radar {
-        incidence_deg,
-        side: table.optional("look", |node| node.choice(&sides))?.unwrap_or(LookSide::Both),
-    }))
+    Ok(Some(Radar { incidence_deg, side: table.defaulted("look", |node| node.choice(&sides))? }))
 }
 
 pub fn check_radar(table: KeyTable, service: &Service) -> Read<()> {
@@ -94,14 +91,7 @@ pub fn refuse_with_capacity(table: KeyTable) -> Read<()> {
 const DOP_KEYS: [&str; 3] = ["max_pdop", "max_gdop", "max_hdop"];
 
 pub fn dop_limits(table: KeyTable) -> Read<Option<DopLimits>> {
-    let limit = |node: &Node| match node.parsed(units::number)? {
-        value if limits::DOP.contains(&value) => Ok(value),
-        _ => Err(node.error(
-            "this is out of range",
-            format!("the limits are {} and {}", limits::DOP.start(), limits::DOP.end()),
-        )),
-    };
-    let [position, geometric, horizontal] = DOP_KEYS.map(|key| table.optional(key, limit));
+    let [position, geometric, horizontal] = DOP_KEYS.map(|key| table.given(key));
     let limits = DopLimits { position: position?, geometric: geometric?, horizontal: horizontal? };
     Ok(limits.position.or(limits.geometric).or(limits.horizontal).map(|_| limits))
 }

@@ -1,6 +1,5 @@
 //! `[[fleet]]`.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use chrono::NaiveDateTime;
@@ -9,19 +8,31 @@ use itertools::Itertools;
 use super::shared::Names;
 use crate::problem::fleet::{Fleet, NamedElements};
 use crate::problem::mission::Mission;
-use crate::problem::read::formats::element_sets;
+use crate::problem::read::formats::element_sets::listed::ListedSet;
+use crate::problem::read::formats::element_sets::{self, catalogue};
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
+use crate::problem::read::source::Source;
 use crate::problem::satellite::Satellite;
 use crate::text::{counted, listed};
 
-pub fn read_fleets(
+const MOST_NAMED: usize = 10;
+
+/// A satellite, in the first fleet that lists it. Counting it in two would promise paths that are not there.
+struct FleetMember {
+    fleet: usize,
+    number: i64,
+    set: NamedElements,
+}
+
+pub fn read(
     top: KeyTable,
     satellite: &Satellite,
     mission: &Mission,
+    start: Option<NaiveDateTime>,
     notes: &mut Vec<String>,
 ) -> Read<Vec<Fleet>> {
-    let (mut names, mut fleets, mut owners) = (Names::default(), Vec::new(), HashMap::new());
+    let (mut names, mut fleets, mut sets) = (Names::default(), Vec::new(), Vec::new());
     for node in top.list("fleet") {
         let table = node.table(keys::FLEET)?;
         let file = table.required("file", "\"fleet.tle\"")?;
@@ -30,96 +41,93 @@ pub fn read_fleets(
         if satellite.design_life_s.is_some() && mission.duration_s.is_some() {
             table.required("age", "\"3 yr\", since design_life retires satellites by age")?;
         }
-        let source = file.file(notes)?;
-        let mut sets = element_sets::read(&source, notes)?;
-        if let Some(wanted) = table.get("match") {
-            let (text, examples) = (wanted.text()?.to_lowercase(), listed(sets.iter().map(|set| &set.name), 3));
-            sets.retain(|set| set.name.to_lowercase().contains(&text));
-            if sets.is_empty() {
-                return Err(wanted.error(
-                    format!("no name in {} holds this text", source.name()),
-                    format!("its names are {examples}"),
-                ));
-            }
-        }
-        // Counting one satellite in two fleets would promise paths that are not there.
-        let (mut own, mut shared) = (Vec::new(), Vec::new());
-        for set in newest_of_each(sets, &name, notes) {
-            let (fleet, place) = *owners.entry(identity(&set.elements)).or_insert((fleets.len(), own.len()));
-            match fleets.get_mut(fleet) {
-                None => own.push(set),
-                Some(Fleet { sets, .. }) => {
-                    shared.push(set.name);
-                    if set.elements.datetime > sets[place].elements.datetime {
-                        Arc::make_mut(sets)[place].elements = set.elements;
-                    }
-                }
-            }
-        }
-        if !shared.is_empty() {
-            notes.push(format!(
-                "fleet {name}: an earlier fleet has the same satellites, so these count once, by their newest sets: {}",
-                listed(shared, usize::MAX)
-            ));
-        }
-        fleets.push(Fleet { name, age_s: table.optional("age", Node::age_s)?.unwrap_or(0.0), sets: Arc::new(own) });
+        sets.extend(matching_sets(file, table.get("match"), notes)?.into_iter().map(|set| (fleets.len(), set)));
+        fleets.push(Fleet { name, age_s: table.value("age")?, sets: Arc::default() });
     }
+    let mut members = members(&sets, &fleets, start, notes);
+    tell_apart(&mut members, notes);
+    members.into_iter().for_each(|member| Arc::make_mut(&mut fleets[member.fleet].sets).push(member.set));
     Ok(fleets)
 }
 
-#[derive(PartialEq, Eq, Hash)]
-enum Identity {
-    Number(u64),
-    /// Without one, only the very same orbit is the same satellite.
-    Elements(NaiveDateTime, [u64; 5]),
-}
-
-fn identity(set: &sgp4::Elements) -> Identity {
-    let orbit = [set.mean_motion, set.inclination, set.right_ascension, set.argument_of_perigee, set.mean_anomaly];
-    match set.norad_id {
-        0 => Identity::Elements(set.datetime, orbit.map(f64::to_bits)),
-        number => Identity::Number(number),
-    }
-}
-
-/// Keeps the newest set of each satellite, and tells apart different satellites of one name.
-fn newest_of_each(sets: Vec<NamedElements>, fleet: &str, notes: &mut Vec<String>) -> Vec<NamedElements> {
-    let (mut kept, mut places, mut repeated) = (Vec::<NamedElements>::new(), HashMap::new(), Vec::new());
-    for set in sets {
-        let place = *places.entry(identity(&set.elements)).or_insert(kept.len());
-        match kept.get_mut(place) {
-            None => kept.push(set),
-            Some(earlier) => {
-                repeated.push(set.name.clone());
-                if set.elements.datetime > earlier.elements.datetime {
-                    *earlier = set;
-                }
-            }
+fn matching_sets(file: &Node, wanted: Option<&Node>, notes: &mut Vec<String>) -> Read<Vec<ListedSet>> {
+    let source = Source::load(&file.path()?, notes).map_err(|error| file.blame(error))?;
+    let mut sets = element_sets::read(&source, notes)?;
+    if let Some(wanted) = wanted {
+        let (text, examples) = (wanted.text()?.to_lowercase(), listed(sets.iter().map(ListedSet::name), 3));
+        sets.retain(|set| set.name().to_lowercase().contains(&text));
+        if sets.is_empty() {
+            return Err(wanted
+                .error(format!("no name in {} holds this text", source.name()), format!("its names are {examples}")));
         }
     }
-    if !repeated.is_empty() {
-        let sets = counted(repeated.len(), "repeated set");
+    Ok(sets)
+}
+
+/// Each satellite once, by its set that is nearest a given start, or else by its newest.
+fn members(
+    sets: &[(usize, ListedSet)],
+    fleets: &[Fleet],
+    start: Option<NaiveDateTime>,
+    notes: &mut Vec<String>,
+) -> Vec<FleetMember> {
+    let aim = start.unwrap_or(NaiveDateTime::MAX);
+    let remoteness = |set: &&ListedSet| (set.elements.datetime - aim).abs();
+    let (mut repeated, mut shared) = (vec![Vec::new(); fleets.len()], vec![Vec::new(); fleets.len()]);
+    let member = |own: Vec<usize>| {
+        let ((fleet, first), all) = (&sets[own[0]], || own.iter().map(|&index| &sets[index]));
+        for ((before, _), (other, set)) in all().tuple_windows() {
+            let told = if before == other { &mut repeated } else { &mut shared };
+            told[*other].push(set.name());
+        }
+        let flown = all().map(|(_, set)| set).min_by_key(remoteness).unwrap_or(first);
+        let named =
+            all().filter(|(other, _)| other == fleet).map(|(_, set)| set).min_by_key(remoteness).unwrap_or(first);
+        let decay = all().filter_map(|(_, set)| set.decay).min();
+        let set = NamedElements { name: named.name(), elements: flown.elements.clone(), decay };
+        FleetMember { fleet: *fleet, number: first.number, set }
+    };
+    let members =
+        catalogue::satellites(&sets.iter().map(|(_, set)| set).collect_vec()).into_iter().map(member).collect();
+    let choice = if start.is_some() { "the set nearest the start" } else { "the newest set" };
+    for ((Fleet { name, .. }, repeated), shared) in fleets.iter().zip(repeated).zip(shared) {
+        if !repeated.is_empty() {
+            let (sets, names) = (counted(repeated.len(), "repeated set"), listed(repeated.iter().unique(), MOST_NAMED));
+            notes.push(format!("fleet {name}: {sets}; of each satellite {choice} is flown: {names}"));
+        }
+        if !shared.is_empty() {
+            let (count, names) = (counted(shared.len(), "satellite"), listed(shared, MOST_NAMED));
+            notes.push(format!(
+                "fleet {name}: an earlier fleet has {count} of this one; each counts once, by {choice}: {names}"
+            ));
+        }
+    }
+    members
+}
+
+/// Gives different satellites of one name their own names, and says where a number does not show that they differ.
+fn tell_apart(members: &mut [FleetMember], notes: &mut Vec<String>) {
+    let by_number = members.iter().counts_by(|member| member.number);
+    let in_fleet = members.iter().counts_by(|member| (member.fleet, member.set.name.clone()));
+    let alike = members.iter().counts_by(|member| (member.number, member.set.name.clone()));
+    let (mut doubtful, mut marked) = (Vec::new(), 0);
+    for FleetMember { fleet, number, set } in members {
+        let has_double = alike[&(*number, set.name.clone())] > 1;
+        if has_double || (*number != 0 && by_number[number] > 1) {
+            doubtful.push(set.name.clone());
+        }
+        if has_double {
+            marked += 1;
+            set.name = format!("{} (set {marked})", set.name);
+        } else if in_fleet[&(*fleet, set.name.clone())] > 1 {
+            set.name = format!("{} ({number})", set.name);
+        }
+    }
+    if !doubtful.is_empty() {
         notes.push(format!(
-            "fleet {fleet}: {sets}; the newest of each satellite is used: {}",
-            listed(repeated, usize::MAX)
+            "{} count as different satellites, by their designators, names or orbits, though no catalogue number tells them apart: {}",
+            counted(doubtful.len(), "set"),
+            listed(doubtful.iter().unique(), MOST_NAMED)
         ));
     }
-    let uses = kept.iter().map(|set| set.name.clone()).counts();
-    let mut unnumbered = Vec::new();
-    for set in kept.iter_mut().filter(|set| uses[&set.name] > 1) {
-        let mark = if set.elements.norad_id == 0 {
-            unnumbered.push(set.name.clone());
-            format!("set {}", unnumbered.len())
-        } else {
-            set.elements.norad_id.to_string()
-        };
-        set.name = format!("{} ({mark})", set.name);
-    }
-    if !unnumbered.is_empty() {
-        notes.push(format!(
-            "fleet {fleet}: sets of one name without a catalogue number count as different satellites: {}",
-            listed(unnumbered.iter().unique(), 5)
-        ));
-    }
-    kept
 }

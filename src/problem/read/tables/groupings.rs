@@ -3,8 +3,8 @@
 use crate::limits;
 use crate::orbit::{Formation, PatternKind, Patterns, Phasing, RepeatCycle, Spread};
 use crate::problem::orbits::Grouping;
-use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
+use crate::problem::read::{keys, measure};
 use std::ops::RangeInclusive;
 
 const SEARCH_KEYS: [&str; 4] = ["max_satellites", "max_planes", "min_per_plane", "max_per_plane"];
@@ -14,7 +14,7 @@ pub fn read(table: KeyTable) -> Read<Grouping> {
     table.exclusive("walker", &planar, "a Walker pattern sets the planes and their phasing")?;
     table.exclusive("streets", &[&planar[..], &["walker"]].concat(), "streets set the planes and their phasing")?;
     let phasings = [("random", Phasing::Random), ("even", Phasing::Even), ("optimized", Phasing::Chosen)];
-    let phasing = table.optional("phasing", |node| node.choice(&phasings))?.unwrap_or(Phasing::Random);
+    let phasing = table.defaulted("phasing", |node| node.choice(&phasings))?;
     if phasing == Phasing::Chosen {
         return placed(table);
     }
@@ -29,8 +29,7 @@ pub fn read(table: KeyTable) -> Read<Grouping> {
     let Some(last) = planar.iter().filter_map(|key| table.get(key)).next_back() else {
         return Ok(Grouping::Loose);
     };
-    let size = |key: &str| Ok(table.optional(key, |node| node.whole(1..=limits::GROUP_SATELLITES))?.unwrap_or(1));
-    let (per_plane, planes): (u32, u32) = (size("per_plane")?, size("planes_per_group")?);
+    let (per_plane, planes) = (table.count("per_plane")?, table.count("planes_per_group")?);
     let satellites = f64::from(per_plane) * f64::from(planes);
     limits::at_most(satellites, limits::GROUP_SATELLITES.into(), "satellites in a group", "use smaller groups")
         .map_err(|error| last.blame(error))?;
@@ -51,7 +50,7 @@ fn walker(node: &Node) -> Read<Grouping> {
     }
     let table = node.table(keys::WALKER)?;
     table.exclusive("pattern", &SEARCH_KEYS, "one fixes the pattern and the other searches for it")?;
-    let is_star = table.optional("star", Node::flag)? == Some(true);
+    let is_star = table.defaulted("star", Node::flag)?;
     if SEARCH_KEYS.iter().any(|key| table.get(key).is_some()) {
         return search(table, if is_star { PatternKind::DeltasAndStars } else { PatternKind::Deltas });
     }
@@ -66,20 +65,19 @@ fn streets(node: &Node) -> Read<Grouping> {
     if SEARCH_KEYS.iter().any(|key| table.get(key).is_some()) {
         return search(table, PatternKind::Streets);
     }
-    let count = |key: &str, example: &str| table.required(key, example)?.whole(1..=limits::GROUP_SATELLITES);
+    let count = |key: &str, example: &str| table.needed(key, example).map(|whole| whole as u32);
     let (planes, per_plane) = (count("planes", "6, or search with max_satellites = 100")?, count("per_plane", "11")?);
-    let spacing_deg = table.required("spacing", "31.6")?.angle_deg(0.0..=180.0)?;
+    let spacing_deg = table.needed("spacing", "31.6")?;
     Formation::streets(planes, per_plane, spacing_deg).map(Grouping::Fixed).map_err(|error| node.blame(error))
 }
 
 fn search(table: KeyTable, kind: PatternKind) -> Read<Grouping> {
-    let count = |node: &Node| node.whole(1..=limits::SEARCHED_SATELLITES);
     let patterns = Patterns {
         kind,
-        most: count(table.required("max_satellites", "100")?)?,
-        most_planes: table.optional("max_planes", count)?,
-        least_per_plane: table.optional("min_per_plane", count)?,
-        most_per_plane: table.optional("max_per_plane", count)?,
+        most: table.needed("max_satellites", "100")? as u32,
+        most_planes: table.given_count("max_planes")?,
+        least_per_plane: table.given_count("min_per_plane")?,
+        most_per_plane: table.given_count("max_per_plane")?,
     };
     if (1..=patterns.most).all(|total| patterns.layouts(total).next().is_none()) {
         return Err(table.node.error(
@@ -129,13 +127,13 @@ pub fn spares(table: KeyTable, grouping: Grouping) -> Read<Option<RangeInclusive
             "use it with walker, streets or phasing = \"even\"; other groups get more satellites in place of spares";
         table.refuse("spares_per_plane", "a spare needs a plane of evenly spaced slots to step into", fix)?;
     }
-    let count = |node: &Node| node.whole(0..=limits::SPARES_PER_PLANE);
+
     let choices = |node: &Node| {
         if !node.is_table() {
-            return count(node).map(|spares| spares..=spares);
+            return node.measured(measure::SPARES).map(|spares| spares as u32..=spares as u32);
         }
         let range = node.table(keys::SPARES)?;
-        let choices = range.optional("from", count)?.unwrap_or(0)..=count(range.required("to", "6")?)?;
+        let choices = range.count("from")?..=range.needed("to", "6")? as u32;
         if choices.is_empty() {
             Err(node.error("this range ends before it begins", "make `to` at least `from`"))
         } else {

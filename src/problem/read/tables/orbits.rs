@@ -8,6 +8,7 @@ use crate::orbit::{LocalTime, RepeatCycle};
 use crate::problem::orbit_size::{Inclination, OrbitSize};
 use crate::problem::orbits::{Aged, Candidate, Entry, Family, Grouping};
 use crate::problem::read::keys;
+use crate::problem::read::measure::{self, Measure};
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::text::trimmed;
 use crate::{limits, units};
@@ -54,8 +55,7 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
         _ => vec![1],
     };
     let (group, with_spares) = (sizes[0], if spares.is_some() { ", spares included" } else { "" });
-    let satellites = |node: &Node| node.whole(0..=limits::SATELLITES);
-    let whole_groups = |node: &Node| match satellites(node)? {
+    let whole_groups = |node: &Node| match node.measured(measure::SATELLITES)? as u32 {
         count if sizes.iter().any(|size| count % size == 0) => Ok(count),
         count => Err(node.error(
             format!("{count} is no multiple of the {group} satellites in a group of {name}{with_spares}"),
@@ -65,9 +65,9 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
     let aged = |node: &Node| {
         let table = node.table(keys::FLYING)?;
         let satellites = whole_groups(table.required("satellites", "6")?)?;
-        Ok(Aged { satellites, age_s: table.optional("age", Node::age_s)?.unwrap_or(0.0) })
+        Ok(Aged { satellites, age_s: table.value("age")? })
     };
-    let (min, max) = (table.optional("min", satellites)?.unwrap_or(0), table.optional("max", satellites)?);
+    let (min, max) = (table.count("min")?, table.given_count("max")?);
     if let Some((node, max)) =
         table.get("max").zip(max).filter(|&(_, max)| sizes.iter().all(|&size| min.next_multiple_of(size) > max))
     {
@@ -79,7 +79,7 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
     Ok(Entry {
         family: family(table)?,
         grouping,
-        cost: table.optional("cost", Node::cost)?.unwrap_or(satellite_cost),
+        cost: table.given("cost")?.unwrap_or(satellite_cost),
         count: table.optional("count", whole_groups)?,
         min,
         max,
@@ -106,12 +106,9 @@ fn family(table: KeyTable) -> Read<Family> {
         )?;
         table.exclusive(key, &["node_longitude"], "each of them places the node")?;
     }
-    let angle_step = |step: &Node| step.angle_deg(0.0..=360.0);
+
     let longitudes_deg = |node: &Node| {
-        Ok(values(node, |lon| lon.parsed(units::longitude_deg), angle_step)?
-            .into_iter()
-            .map(units::wrapped_lon_deg)
-            .collect())
+        Ok(values(node, Measure::Longitude, measure::AZIMUTH)?.into_iter().map(units::wrapped_lon_deg).collect())
     };
     if let Some(node) = table.get("longitude") {
         return Ok(Family::Slots { lons_deg: longitudes_deg(node)? });
@@ -121,28 +118,22 @@ fn family(table: KeyTable) -> Read<Family> {
         if !item.is_table() {
             return Ok(vec![inclination(item)?]);
         }
-        Ok(values(item, |degrees| degrees.angle_deg(0.0..=180.0), angle_step)?
-            .into_iter()
-            .map(Inclination::Degrees)
-            .collect())
+        Ok(values(item, measure::INCLINATION, measure::AZIMUTH)?.into_iter().map(Inclination::Degrees).collect())
     })?;
     Ok(Family::Grid {
         sizes,
         inclinations: inclinations.concat(),
-        perigee_argument_deg: perigee_argument_deg(table)?,
+        perigee_argument_deg: table.given("arg_of_perigee")?,
         local_times: local_times(table)?,
         track_lons_deg: table.optional("node_longitude", longitudes_deg)?.unwrap_or_default(),
     })
 }
 
-pub fn perigee_argument_deg(table: KeyTable) -> Read<Option<f64>> {
-    table.optional("arg_of_perigee", |node| node.angle_deg(-360.0..=360.0))
-}
-
 pub fn local_times(table: KeyTable) -> Read<Vec<LocalTime>> {
     table.exclusive("ltan", &["ltdn"], "each of them places the node")?;
     let is_descending = table.get("ltdn").is_some();
-    let times = |node: &Node| node.each(|item| Ok(LocalTime { hour: item.hour_of_day()?, is_descending }));
+    let times =
+        |node: &Node| node.each(|item| Ok(LocalTime { hour: item.measured(Measure::TimeOfDay)?, is_descending }));
     Ok(table.optional(if is_descending { "ltdn" } else { "ltan" }, times)?.unwrap_or_default())
 }
 
@@ -160,7 +151,7 @@ pub fn sizes(table: KeyTable) -> Read<Vec<OrbitSize>> {
     if let Some(node) = table.get("eccentricity") {
         return Err(node.error("only a repeat orbit takes an eccentricity", "add a repeat, or give perigee and apogee"));
     }
-    let altitudes_km = |node: &Node| values(node, Node::altitude_km, |step| step.length_km(0.0..=1.5e6));
+    let altitudes_km = |node: &Node| values(node, measure::ALTITUDE, measure::ALTITUDE_STEP);
     if ["perigee", "apogee", "arg_of_perigee"].iter().all(|key| table.get(key).is_none()) {
         return Ok(altitudes_km(table.required("altitude", "\"550 km\"")?)?
             .into_iter()
@@ -182,17 +173,15 @@ pub fn sizes(table: KeyTable) -> Read<Vec<OrbitSize>> {
 
 fn repeats(table: KeyTable, node: &Node) -> Read<Vec<OrbitSize>> {
     let cycles = node.each(|item| item.parsed(RepeatCycle::parse))?;
-    let eccentricity = |item: &Node| match item.parsed(units::number)? {
-        value if (0.0..1.0).contains(&value) => Ok(value),
-        _ => Err(item.error("this is no eccentricity", "write a number from 0 up to 1, such as 0.72")),
-    };
+
     // A perigee that drifts would change the track from one cycle to the next.
     if table.get("eccentricity").or(table.get("arg_of_perigee")).is_some() {
         table.required("eccentricity", "0.72")?;
         table.required("arg_of_perigee", "270")?;
     }
-    let eccentricities =
-        table.optional("eccentricity", |node| values(node, eccentricity, eccentricity))?.unwrap_or(vec![0.0]);
+    let eccentricities = table
+        .optional("eccentricity", |node| values(node, measure::ECCENTRICITY, measure::ECCENTRICITY))?
+        .unwrap_or(vec![0.0]);
     within_candidate_limit(node, cycles.len() as f64 * eccentricities.len() as f64)?;
     Ok(itertools::iproduct!(cycles, eccentricities)
         .map(|(cycle, eccentricity)| OrbitSize::Repeat { cycle, eccentricity })
@@ -200,13 +189,10 @@ fn repeats(table: KeyTable, node: &Node) -> Read<Vec<OrbitSize>> {
 }
 
 pub fn inclination(node: &Node) -> Read<Inclination> {
-    if ["sso", "sun-synchronous"]
-        .iter()
-        .any(|word| node.text().is_ok_and(|text| text.trim().eq_ignore_ascii_case(word)))
-    {
+    if keys::SUN_SYNCHRONOUS.iter().any(|word| node.text().is_ok_and(|text| text.trim().eq_ignore_ascii_case(word))) {
         return Ok(Inclination::SunSynchronous);
     }
-    node.angle_deg(0.0..=180.0).map(Inclination::Degrees)
+    node.measured(measure::INCLINATION).map(Inclination::Degrees)
 }
 
 fn within_candidate_limit(node: &Node, count: f64) -> Read<()> {
@@ -215,15 +201,15 @@ fn within_candidate_limit(node: &Node, count: f64) -> Read<()> {
 }
 
 /// A value, a range, or a list of either.
-fn values(node: &Node, value: impl Fn(&Node) -> Read<f64>, step: impl Fn(&Node) -> Read<f64>) -> Read<Vec<f64>> {
+fn values(node: &Node, value: Measure, step: Measure) -> Read<Vec<f64>> {
     let mut total = 0.0;
     let expand = |item: &Node| {
         if !item.is_table() {
-            return Ok(vec![value(item)?]);
+            return Ok(vec![item.measured(value)?]);
         }
         let range = item.table(keys::RANGE)?;
-        let (from, to) = (value(range.required("from", "…")?)?, value(range.required("to", "…")?)?);
-        let steps = Steps::new(from, to, step(range.required("step", "…")?)?).ok_or_else(|| {
+        let part = |key: &str, measure: Measure| range.required(key, "…")?.measured(measure);
+        let steps = Steps::new(part("from", value)?, part("to", value)?, part("step", step)?).ok_or_else(|| {
             item.error("this range never reaches its end", "make `to` at least `from`, and `step` above zero")
         })?;
         total += steps.count();

@@ -5,13 +5,15 @@ use chrono::NaiveDateTime;
 use super::orbits;
 use super::shared::Names;
 use crate::earth::{Earth, right_ascension_at_local_time_rad, sidereal_angle_rad};
+use crate::limits;
 use crate::orbit::Orbit;
 use crate::problem::fleet::{Placed, PlacedPhases};
 use crate::problem::read::keys;
+use crate::problem::read::measure::{self, Measure};
 use crate::problem::read::node::{KeyTable, Node, Read};
-use crate::{limits, units};
+use crate::text::trimmed;
 
-pub fn read(top: KeyTable, earth: Earth, epoch: NaiveDateTime) -> Read<Vec<Placed>> {
+pub fn read(top: KeyTable, earth: Earth, epoch: NaiveDateTime, notes: &mut Vec<String>) -> Read<Vec<Placed>> {
     let (mut names, mut satellites) = (Names::default(), 0.0);
     let plane = |(index, node): (usize, &Node)| {
         let table = node.table(keys::PLANE)?;
@@ -25,12 +27,25 @@ pub fn read(top: KeyTable, earth: Earth, epoch: NaiveDateTime) -> Read<Vec<Place
             phases,
             launched: table.optional("launched", Node::date)?.unwrap_or(epoch),
         };
+        notes.extend(clock_read_as_angle(table, &plane));
         satellites += f64::from(plane.satellites());
         limits::at_most(satellites, limits::SATELLITES.into(), "satellites", "place fewer")
             .map_err(|error| node.blame(error))?;
         Ok(plane)
     };
     top.list("plane").iter().enumerate().map(plane).collect()
+}
+
+/// "10:30" is degrees and minutes, but it is also how a local time is written.
+fn clock_read_as_angle(table: KeyTable, plane: &Placed) -> Option<String> {
+    let text = table.get("node")?.text().ok().filter(|text| text.contains(':'))?;
+    Measure::TimeOfDay.read(text).ok().map(|degrees| {
+        format!(
+            "{}: node = \"{text}\" is read as a right ascension of {}°; for a local time, write ltan = \"{text}\" in its place",
+            plane.name,
+            trimmed(degrees, 4)
+        )
+    })
 }
 
 fn plane_orbit(table: KeyTable, earth: Earth) -> Read<Orbit> {
@@ -43,7 +58,7 @@ fn plane_orbit(table: KeyTable, earth: Earth) -> Read<Orbit> {
     }
     table.exclusive("arg_of_perigee", &["separation_speeds"], "dispersal is modelled on circular orbits only")?;
     let tilt = table.required("inclination", "53")?;
-    size.orbit(earth, orbits::inclination(tilt)?, orbits::perigee_argument_deg(table)?.map(f64::to_radians))
+    size.orbit(earth, orbits::inclination(tilt)?, table.given("arg_of_perigee")?.map(f64::to_radians))
         .map_err(|error| table.get("repeat").unwrap_or(tilt).blame(error))
 }
 
@@ -58,12 +73,12 @@ fn node_rad(table: KeyTable, orbit: &Orbit, phases: &PlacedPhases, epoch: NaiveD
                 "give the plane its phases",
             ));
         };
-        let track_lon_rad = node.parsed(units::longitude_deg)?.to_radians();
+        let track_lon_rad = node.measured(Measure::Longitude)?.to_radians();
         return Ok(orbit.node_lon_on_track_rad(track_lon_rad, phases_rad[0]) + sidereal_angle_rad(epoch));
     }
     match orbits::local_times(table)?.first() {
         Some(time) => Ok(right_ascension_at_local_time_rad(epoch, time.ascending_h())),
-        None => Ok(table.required("node", "120, or ltan = \"10:30\"")?.angle_deg(-360.0..=360.0)?.to_radians()),
+        None => Ok(table.needed("node", "120, or ltan = \"10:30\"")?.to_radians()),
     }
 }
 
@@ -76,13 +91,12 @@ fn phases(table: KeyTable) -> Read<PlacedPhases> {
     table.exclusive("phases", &["separation_speeds"], "the speeds decide the phases")?;
     if let Some(node) = table.get("phases") {
         return Ok(PlacedPhases::Given {
-            phases_rad: node.each(|phase| Ok(phase.angle_deg(-360.0..=360.0)?.to_radians()))?,
+            phases_rad: node.each(|phase| Ok(phase.measured(measure::TURN)?.to_radians()))?,
         });
     }
     if let Some(node) = table.get("separation_speeds") {
-        return Ok(PlacedPhases::Released { speeds_m_s: node.each(Node::speed_m_s)? });
+        return Ok(PlacedPhases::Released { speeds_m_s: node.each(|speed| speed.measured(measure::PUSH))? });
     }
-    let satellites =
-        table.required("satellites", "4, or phases = [0, 90, 180, 270]")?.whole(1..=limits::LAUNCH_SATELLITES)?;
+    let satellites = table.needed("satellites", "4, or phases = [0, 90, 180, 270]")? as u32;
     Ok(PlacedPhases::Random { satellites })
 }

@@ -1,42 +1,40 @@
-//! `[[service]]`, and services imported from CSV.
+//! `[[service]]`, and services imported from a file.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use super::directory::StationDirectory;
 use super::shared::{Names, stretches};
 use super::{conditions, regions};
 use crate::error::InputError;
 use crate::problem::Problem;
-use crate::problem::read::formats::columns::{Layout, SERVICES};
-use crate::problem::read::formats::sheet;
+use crate::problem::read::formats::import;
+use crate::problem::read::formats::sheets::columns::{Layout, SERVICES};
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::service::{Service, Sharing};
-use crate::text::{duration, suggestion};
-use crate::time::DAY_S;
+use crate::text::duration;
+
 use crate::{limits, units};
 
 pub fn read(
     top: KeyTable,
-    import: Option<KeyTable>,
+    import: KeyTable,
     problem: &Problem,
-    mask_deg: f64,
+    directory: &StationDirectory,
     notes: &mut Vec<String>,
 ) -> Read<Vec<Service>> {
-    let index = problem.stations.iter().enumerate().map(|(index, station)| (station.name.as_str(), index)).collect();
-    let reader = Reader { problem, index, mask_deg };
-    let layout = Layout { is_name: &|text| reader.index.contains_key(text), ..SERVICES };
-    let imported = match import.and_then(|import| import.get("services")) {
-        Some(node) => sheet::import(node, &layout, notes)?,
-        None => Vec::new(),
-    };
+    let reader = Reader { directory, mask_deg: problem.mask_deg };
+    let layout = Layout { is_name: &|text| directory.has(text), ..SERVICES };
+    let imported = import.optional("services", |node| import::rows(node, &layout, notes))?.unwrap_or_default();
     let nodes: Vec<&Node> = top.list("service").iter().chain(&imported).collect();
     if nodes.is_empty() {
         let fix = "add a [[service]] with its stations and an availability; `orbitmix init` writes an example";
         return Err(InputError::new(format!("{} has no service", top.node.source.name()), fix));
     }
     limits::at_most(nodes.len() as f64, limits::SERVICES as f64, "services", "keep the hardest services of each kind")?;
-    let (mut services, mut names, mut grid_points) = (Vec::new(), Names::default(), 0);
+    let (mut services, mut names, mut stems) = (Vec::new(), Names::default(), Vec::new());
+    let (mut grid_points, mut station_uses) = (0, 0);
     for node in &nodes {
         let table = node.table(keys::SERVICE)?;
         let service = reader.service(table, notes)?;
@@ -52,15 +50,23 @@ pub fn read(
             "use larger spacings",
         )
         .map_err(|error| node.blame(error))?;
+        station_uses += service.all_stations().count();
+        limits::at_most(
+            station_uses as f64,
+            limits::STATION_USES as f64,
+            "stations in all services",
+            "use narrower patterns",
+        )
+        .map_err(|error| node.blame(error))?;
+        stems.push(name_stem(table));
         services.push(service);
     }
-    name_the_unnamed(&mut services, problem, names.0);
+    name_the_unnamed(&mut services, &stems, names.0);
     Ok(services)
 }
 
 struct Reader<'a> {
-    problem: &'a Problem,
-    index: HashMap<&'a str, usize>,
+    directory: &'a StationDirectory,
     mask_deg: f64,
 }
 
@@ -68,9 +74,17 @@ impl Reader<'_> {
     fn service(&self, table: KeyTable, notes: &mut Vec<String>) -> Read<Service> {
         let mut used = HashSet::new();
         let stations = self.stations(table, "stations", limits::STATIONS_PER_SERVICE, &mut used)?;
-        let gateways = self.stations(table, "gateways", limits::STATIONS_PER_SERVICE, &mut used)?;
+        let gateways = self.stations(table, "gateways", limits::GATEWAYS, &mut used)?;
         let relays = self.stations(table, "relays", limits::RELAYS, &mut used)?;
-        let deliver_to = self.stations(table, "deliver_to", limits::STATIONS_PER_SERVICE, &mut used)?;
+        let deliver_to = self.stations(table, "deliver_to", limits::GATEWAYS, &mut used)?;
+        let is_pattern = |item: &Node| item.text().is_ok_and(|name| self.directory.is_pattern(name.trim()));
+        if stations.len() > 2 && table.list("stations").iter().any(is_pattern) {
+            notes.push(format!(
+                "all {} of the stations {} must see one satellite at once; if any one will do, list them as gateways",
+                stations.len(),
+                name_stem(table)
+            ));
+        }
         let dop_limits = conditions::dop_limits(table)?;
         let region =
             table.optional("region", |node| regions::read(node, table.get("spacing"), self.mask_deg, notes))?;
@@ -83,10 +97,7 @@ impl Reader<'_> {
             }
         }
         let sharings = [("ordered", Sharing::Ordered), ("equal", Sharing::Equal)];
-        // A fix has four unknowns.
-        let fewest_paths = if dop_limits.is_some() { 4 } else { 1 };
-        let revisit_s = table.optional("max_revisit", |node| node.duration_s(limits::REVISIT_S))?;
-        let look_ahead_s = |node: &Node| node.duration_s(0.0..=30.0 * DAY_S);
+        let revisit_s = table.given("max_revisit")?;
         Ok(Service {
             name: table.optional("name", Node::name)?.unwrap_or_default(),
             stations,
@@ -97,17 +108,17 @@ impl Reader<'_> {
             conditions: conditions::read(table)?,
             availability: match table.get("availability") {
                 None if revisit_s.is_some() => 1.0,
-                _ => table.required("availability", "\"99.9%\"")?.chance()?,
+                _ => table.needed("availability", "\"99.9%\"")?,
             },
-            paths: table.optional("paths", |node| node.whole(fewest_paths..=limits::PATHS))?.unwrap_or(fewest_paths),
-            sharing: table.optional("path_sharing", |node| node.choice(&sharings))?.unwrap_or(Sharing::Ordered),
-            max_wait_s: table.optional("max_wait", look_ahead_s)?.filter(|&wait_s| wait_s > 0.0).or(revisit_s),
+            paths: paths(table, dop_limits.is_some())?,
+            sharing: table.defaulted("path_sharing", |node| node.choice(&sharings))?,
+            max_wait_s: table.given("max_wait")?.filter(|&wait_s| wait_s > 0.0).or(revisit_s),
             is_revisit: revisit_s.is_some(),
-            max_mean_outage_s: table.optional("max_mean_outage", Node::span_s)?,
-            max_outage_s: table.optional("max_outage", Node::span_s)?,
-            guard_s: table.optional("guard", look_ahead_s)?.filter(|&guard_s| guard_s > 0.0),
+            max_mean_outage_s: table.given("max_mean_outage")?,
+            max_outage_s: table.given("max_outage")?,
+            guard_s: table.given("guard")?.filter(|&guard_s| guard_s > 0.0),
             busy_hours: table.optional("busy_hours", busy_hours)?.unwrap_or_default(),
-            rank: table.optional("rank", |node| node.whole(1..=1_000_000))?.unwrap_or(1),
+            rank: table.count("rank")?,
             relays,
             from: table.optional("from", Node::date)?,
             until: table.optional("until", Node::date)?,
@@ -118,21 +129,34 @@ impl Reader<'_> {
         let Some(node) = table.get(key) else {
             return Ok(Vec::new());
         };
-        limits::at_most(node.items().len() as f64, most as f64, key, "split the service")
-            .map_err(|error| node.blame(error))?;
-        node.each(|item| {
-            let name = item.text()?.trim();
-            let known = || self.problem.stations.iter().map(|station| station.name.as_str());
-            let index = self
-                .index
-                .get(name)
-                .ok_or_else(|| item.error(format!("unknown station `{name}`"), suggestion(name, known())))?;
-            if !used.insert(*index) {
+        let found = node.each(|item| {
+            let (mut found, name) = (self.directory.find(item)?, item.text()?.trim());
+            // A pattern takes the stations that have no part in the service yet.
+            found.retain(|&station| used.insert(station));
+            if found.is_empty() {
                 return Err(item.error(format!("`{name}` is named twice in this service"), "name each station once"));
             }
-            Ok(*index)
-        })
+            Ok(found)
+        })?;
+        let stations = found.concat();
+        limits::at_most(stations.len() as f64, most as f64, key, "split the service")
+            .map_err(|error| node.blame(error))?;
+        Ok(stations)
     }
+}
+
+fn paths(table: KeyTable, is_position_fix: bool) -> Read<u32> {
+    const UNKNOWNS_OF_A_FIX: u32 = 4;
+    let paths = table.count("paths")?;
+    if is_position_fix && paths < UNKNOWNS_OF_A_FIX {
+        table.refuse(
+            "paths",
+            "this is out of range: a position fix needs four satellites",
+            "write 4 or more, or leave it out",
+        )?;
+        return Ok(UNKNOWNS_OF_A_FIX);
+    }
+    Ok(paths)
 }
 
 fn busy_hours(node: &Node) -> Read<Vec<(f64, f64)>> {
@@ -225,15 +249,18 @@ fn check_provable(table: KeyTable, service: &Service, problem: &Problem) -> Read
     Ok(())
 }
 
-fn name_the_unnamed(services: &mut [Service], problem: &Problem, mut taken: HashSet<String>) {
+/// From its stations as they are written, so that a pattern stands for all that it matches.
+fn name_stem(table: KeyTable) -> String {
+    let names =
+        |key: &str| table.list(key).iter().filter_map(|item| item.text().ok()).map(str::trim).collect::<Vec<_>>();
+    let mut parts = names("stations");
+    parts.extend(table.get("region").map(|_| "region"));
+    if parts.is_empty() { names("gateways").join("/") } else { parts.join("-") }
+}
+
+fn name_the_unnamed(services: &mut [Service], stems: &[String], mut taken: HashSet<String>) {
     let mut repeats: HashMap<String, u32> = HashMap::new();
-    for service in services.iter_mut().filter(|service| service.name.is_empty()) {
-        let names = |stations: &[usize]| {
-            stations.iter().map(|&station| problem.stations[station].name.as_str()).collect::<Vec<_>>()
-        };
-        let mut parts = names(&service.stations);
-        parts.extend(service.region.as_ref().map(|_| "region"));
-        let stem = if parts.is_empty() { names(&service.gateways).join("/") } else { parts.join("-") };
+    for (service, stem) in services.iter_mut().zip(stems).filter(|(service, _)| service.name.is_empty()) {
         let repeat = repeats.entry(stem.clone()).or_default();
         while service.name.is_empty() || !taken.insert(service.name.clone()) {
             *repeat += 1;

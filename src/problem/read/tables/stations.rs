@@ -1,63 +1,62 @@
-//! `[stations]`, and stations imported from CSV.
+//! `[stations]`, and stations imported from a file.
 
 use std::sync::Arc;
 
-use super::shared::Names;
+use super::directory::StationDirectory;
 use crate::earth::{Earth, Point};
 use crate::problem::Station;
-use crate::problem::read::formats::{columns, sheet};
-use crate::problem::read::keys;
-use crate::problem::read::node::{KeyTable, Node, Read};
+use crate::problem::read::formats::import;
+use crate::problem::read::formats::sheets::columns;
+use crate::problem::read::node::{KeyTable, Node, Read, Value};
+use crate::problem::read::{keys, measure};
 use crate::view::{Horizon, Site};
 use crate::{limits, units};
 
 pub fn read(
     top: KeyTable,
-    import: Option<KeyTable>,
+    import: KeyTable,
     earth: Earth,
     mask_deg: f64,
     notes: &mut Vec<String>,
-) -> Read<Vec<Station>> {
+) -> Read<(Vec<Station>, StationDirectory)> {
     let written = top.optional("stations", Node::fields)?.unwrap_or_default();
-    let imported = match import.and_then(|import| import.get("stations")) {
-        Some(node) => sheet::import(node, &columns::STATIONS, notes)?.into_iter().map(sheet::keyed_by_name).collect(),
-        None => Ok(Vec::new()),
-    }?;
+    let rows = import.optional("stations", |node| import::rows(node, &columns::STATIONS, notes))?.unwrap_or_default();
+    let imported = rows.into_iter().map(keyed_by_name).collect::<Read<Vec<_>>>()?;
     let count = written.len() + imported.len();
     limits::at_most(count as f64, limits::STATIONS as f64, "stations", "keep the stations that services use")?;
-    let mut names = Names::default();
     let station = |node: &Node| {
         let table = node.table(keys::STATION)?;
         let name = node.key.trim().to_owned();
         if name.is_empty() {
             return Err(node.key_error("a station's name is empty", "give it a name"));
         }
-        names.claim(&name, table, "station")?;
-        let mask_deg = table.optional("min_elevation", Node::mask_deg)?.unwrap_or(mask_deg);
-        let mut site = Site::new(earth, point(table)?, table.optional("height", height_km)?.unwrap_or(0.0), mask_deg);
+        let mask_deg = table.given("min_elevation")?.unwrap_or(mask_deg);
+        let mut site = Site::new(earth, point(table)?, table.value("height")?, mask_deg);
         if let Some(horizon) = table.optional("horizon", horizon)? {
             site.further.push(Arc::new(horizon));
         }
         Ok(Station { name, site })
     };
-    written.iter().chain(&imported).map(station).collect()
+    let mut stations = written.iter().chain(&imported).map(station).collect::<Read<_>>()?;
+    let directory = StationDirectory::new(&mut stations);
+    Ok((stations, directory))
+}
+
+/// Turns a row into a table under its name, as `[stations]` has them.
+fn keyed_by_name(row: Node) -> Read<Node> {
+    let (names, others): (Vec<Node>, Vec<Node>) =
+        row.fields()?.iter().cloned().partition(|field| &*field.key == "name");
+    let key = names.first().map_or(Ok("unnamed"), Node::text)?.into();
+    Ok(Node { key, value: Value::Table(others), ..row })
 }
 
 pub fn point(table: KeyTable) -> Read<Point> {
-    Ok(Point {
-        lat_deg: table.required("lat", "45.0")?.parsed(units::latitude_deg)?,
-        lon_deg: units::wrapped_lon_deg(table.required("lon", "-70.0")?.parsed(units::longitude_deg)?),
-    })
-}
-
-fn height_km(node: &Node) -> Read<f64> {
-    // Zero is the same in every unit.
-    if node.parsed(units::number).is_ok_and(|bare| bare == 0.0) { Ok(0.0) } else { node.length_km(-1.0..=50.0) }
+    Ok(Point { lat_deg: table.needed("lat", "45.0")?, lon_deg: units::wrapped_lon_deg(table.needed("lon", "-70.0")?) })
 }
 
 fn horizon(node: &Node) -> Read<Horizon> {
     let corner = |item: &Node| match item.items() {
-        [azimuth, elevation] => Ok((azimuth.angle_deg(0.0..=360.0)?, elevation.mask_deg()?)),
+        [azimuth, elevation] => Ok((azimuth.measured(measure::AZIMUTH)?, elevation.measured(measure::SKYLINE)?)),
         _ => Err(item.error("each corner is [azimuth, elevation]", "write horizon = [[0, 5], [90, 20], [180, 5]]")),
     };
     let mut corners = node.each(corner)?;

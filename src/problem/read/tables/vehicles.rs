@@ -4,18 +4,19 @@ use std::collections::{HashMap, HashSet};
 
 use super::orbits;
 use super::shared::{Names, stretches};
+use crate::limits;
 use crate::problem::Problem;
 use crate::problem::orbit_size::Inclination;
 use crate::problem::orbits::Candidate;
 use crate::problem::orbits::Family;
 use crate::problem::parking::Parking;
 use crate::problem::read::keys;
+use crate::problem::read::measure;
 use crate::problem::read::node::Value;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::vehicle::{Payload, PerformancePoint, Vehicle};
 use crate::text::{counted, listed, suggestion};
 use crate::time::iso_date;
-use crate::{limits, units};
 use itertools::Itertools;
 
 pub fn read(top: KeyTable, problem: &Problem) -> Read<Vec<Vehicle>> {
@@ -26,28 +27,28 @@ pub fn read(top: KeyTable, problem: &Problem) -> Read<Vec<Vehicle>> {
         names.claim(&name, table, "vehicle")?;
         let (inclinations_deg, flies_sun_synchronous) =
             table.optional("inclinations", inclinations)?.unwrap_or_default();
-        let seat_cost = |node: &Node| Ok(node.cost()? * satellite_mass_kg(node, problem)?);
+        let seat_cost = |node: &Node| Ok(node.measured(measure::COST)? * satellite_mass_kg(node, problem)?);
         let seat_cost = table.optional("cost_per_kg", seat_cost)?;
-        let cost =
-            if seat_cost.is_some() { table.get("cost") } else { Some(table.required("cost", "8, or a cost_per_kg")?) };
-        let parking = |node: &Node| {
-            node.altitude_km()
-                .map(|altitude_km| Parking { altitude_km, radius_km: problem.earth.radius_km() + altitude_km })
+        let cost = if seat_cost.is_some() {
+            table.given("cost")?.unwrap_or(0.0)
+        } else {
+            table.needed("cost", "8, or a cost_per_kg")?
         };
+        let parking = |altitude_km: f64| Parking { altitude_km, radius_km: problem.earth.radius_km() + altitude_km };
         Ok(Vehicle {
             name,
-            cost: cost.map_or(Ok(0.0), Node::cost)?,
+            cost,
             seat_cost: seat_cost.unwrap_or(0.0),
             payload: payload(table, problem)?,
-            max_satellites: table.optional("max_satellites", |node| node.whole(1..=limits::LAUNCH_SATELLITES))?,
-            planes_per_launch: table.optional("planes_per_launch", |node| node.whole(1..=100))?.unwrap_or(1),
-            reliability: table.optional("reliability", Node::chance)?.unwrap_or(1.0),
-            launches_per_year: table.optional("launches_per_year", |node| node.whole(0..=100_000))?,
-            site_latitude_deg: table.optional("site_latitude", |node| node.parsed(units::latitude_deg))?,
+            max_satellites: table.given_count("max_satellites")?,
+            planes_per_launch: table.count("planes_per_launch")?,
+            reliability: table.value("reliability")?,
+            launches_per_year: table.given_count("launches_per_year")?,
+            site_latitude_deg: table.given("site_latitude")?,
             inclinations_deg,
             flies_sun_synchronous,
             dates: table.optional("dates", |node| node.each(Node::date))?.unwrap_or_default(),
-            parking: table.optional("parking_altitude", parking)?,
+            parking: table.given("parking_altitude")?.map(parking),
         })
     };
     limits::at_most(top.list("vehicle").len() as f64, 100.0, "vehicles", "keep the vehicles that are on offer")?;
@@ -64,7 +65,7 @@ fn inclinations(node: &Node) -> Read<(Vec<(f64, f64)>, bool)> {
         return Ok((Vec::new(), true));
     }
     let rest = if has_sso { &Node { value: Value::List(others), ..node.clone() } } else { node };
-    match stretches(rest, "[50, 100] for 50° to 100°", |end| end.angle_deg(0.0..=180.0))? {
+    match stretches(rest, "[50, 100] for 50° to 100°", |end| end.measured(measure::INCLINATION))? {
         ranges if ranges.iter().any(|(from, to)| to < from) => {
             Err(node.error("a range ends before it begins", "put the lower inclination first"))
         }
@@ -90,7 +91,7 @@ fn payload(table: KeyTable, problem: &Problem) -> Read<Payload> {
         return performance(node).map(Payload::Performance);
     }
     if !node.is_table() {
-        return node.mass_kg(0.0).map(Payload::AnywhereKg);
+        return node.measured(measure::PAYLOAD).map(Payload::AnywhereKg);
     }
     let entries = || problem.entries.iter().map(|entry| entry.name.as_str());
     let known: HashSet<&str> =
@@ -101,25 +102,21 @@ fn payload(table: KeyTable, problem: &Problem) -> Read<Payload> {
                 field.key_error(format!("payload: unknown orbit `{}`", field.key), suggestion(&field.key, entries()))
             );
         }
-        Ok((field.key.to_string(), field.mass_kg(0.0)?))
+        Ok((field.key.to_string(), field.measured(measure::PAYLOAD)?))
     });
     by_orbit.collect::<Read<HashMap<_, _>>>().map(Payload::ByOrbitKg)
 }
 
 fn performance(node: &Node) -> Read<Vec<PerformancePoint>> {
-    const ROW: &str = "write performance = [{ altitude = \"500 km\", inclination = 53, payload = \"1000 kg\" }, …]";
-    if !node.is_list() {
-        return Err(node.error("this must be a list of points", ROW));
-    }
     limits::at_most(node.items().len() as f64, 2000.0, "points", "use a coarser table")
         .map_err(|error| node.blame(error))?;
     let mut points: Vec<PerformancePoint> = Vec::new();
     node.each(|item| {
         let table = item.table(keys::PERFORMANCE)?;
         let point = PerformancePoint {
-            altitude_km: table.required("altitude", "\"500 km\"")?.altitude_km()?,
+            altitude_km: table.needed("altitude", "\"500 km\"")?,
             inclination: orbits::inclination(table.required("inclination", "53")?)?,
-            payload_kg: table.required("payload", "\"1000 kg\"")?.mass_kg(0.0)?,
+            payload_kg: table.needed("payload", "\"1000 kg\"")?,
         };
         if points.iter().any(|other| (other.altitude_km, other.inclination) == (point.altitude_km, point.inclination)) {
             return Err(item.error("this altitude and inclination are listed twice", "keep one of the two points"));

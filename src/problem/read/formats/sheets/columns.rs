@@ -1,7 +1,8 @@
 //! The columns that each kind of sheet may have, and how a file's titles are matched to them.
 
-use super::hemispheres::is_hemisphere;
+use super::hemispheres::{self, Coordinate, is_hemisphere};
 use crate::error::InputError;
+use crate::problem::read::keys::{self, Key};
 use crate::problem::read::node::{Node, Read};
 use crate::problem::read::source::Source;
 use crate::text::{listed, suggestion};
@@ -10,17 +11,22 @@ use crate::text::{listed, suggestion};
 pub const UNTITLED: &str = "untitled";
 
 /// The columns that a kind of sheet may have.
+#[derive(Clone, Copy)]
 pub struct Layout<'a> {
     /// Whether a text is a station's name, which may itself hold a separator.
     pub is_name: &'a dyn Fn(&str) -> bool,
     pub columns: &'static [SheetColumn],
     pub required: &'static [&'static str],
+    /// Of the table that each row stands for.
+    pub keys: &'static [Key],
+    /// Map files and JSON have no place for a unit, and this one by custom.
+    pub has_heights_in_metres: bool,
 }
 
 pub struct SheetColumn {
     pub key: &'static str,
     /// In lower case, without spaces or marks; the better spelling first.
-    spellings: &'static [&'static str],
+    pub spellings: &'static [&'static str],
     pub content: Content,
 }
 
@@ -41,7 +47,13 @@ const LAT: SheetColumn = column("lat", &["lat", "latitude", "latdeg", "latituded
 const LON: SheetColumn =
     column("lon", &["lon", "longitude", "lng", "long", "londeg", "longitudedeg", "londd"], Content::Small);
 
-pub const POINTS: Layout = Layout { columns: &[LAT, LON], required: &["lat", "lon"], is_name: &|_| false };
+pub const POINTS: Layout = Layout {
+    columns: &[LAT, LON],
+    required: &["lat", "lon"],
+    is_name: &|_| false,
+    keys: keys::STATION,
+    has_heights_in_metres: false,
+};
 pub const STATIONS: Layout = Layout {
     columns: &[
         column(
@@ -101,6 +113,7 @@ pub const SERVICES: Layout = Layout {
         column("until", &["until"], Content::Text),
     ],
     required: &["stations", "availability"],
+    keys: keys::SERVICE,
     ..POINTS
 };
 
@@ -109,17 +122,35 @@ pub struct Heading {
     pub index: usize,
     pub column: &'static SheetColumn,
     /// Lower is better, where two columns could serve.
-    preference: usize,
+    pub preference: usize,
     /// What the header adds to a bare number: "m" from "Height (m)".
     pub unit: String,
 }
 
-fn squeezed(title: &str) -> String {
+/// One entry of `columns = { key = "title" }`. An empty title says that no column holds the key.
+pub struct Renaming {
+    pub column: &'static SheetColumn,
+    pub title: String,
+}
+
+impl Renaming {
+    /// The file's title if this names it, with the unit that this adds.
+    fn applied<'a>(&'a self, title: &'a str) -> Option<&'a str> {
+        let stem = |title: &str| squeezed(title.split(['(', '[']).next().unwrap_or_default());
+        match squeezed(&self.title) {
+            own if own.is_empty() => None,
+            own if own == stem(title) || own == squeezed(title) => Some(title),
+            _ => (stem(&self.title) == squeezed(title)).then_some(&self.title),
+        }
+    }
+}
+
+pub fn squeezed(title: &str) -> String {
     title.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
 impl Layout<'_> {
-    pub fn renamings(&self, node: &Node) -> Read<Vec<(&'static SheetColumn, String)>> {
+    pub fn renamings(&self, node: &Node) -> Read<Vec<Renaming>> {
         let renaming = |field: &Node| {
             let column = self.columns.iter().find(|column| column.key == &*field.key).ok_or_else(|| {
                 field.key_error(
@@ -127,25 +158,26 @@ impl Layout<'_> {
                     suggestion(&field.key, self.columns.iter().map(|column| column.key)),
                 )
             })?;
-            Ok((column, squeezed(field.text()?)))
+            Ok(Renaming { column, title: field.text()?.to_owned() })
         };
         node.fields()?.iter().map(renaming).collect()
     }
 
-    pub fn headings(&self, titles: &[String], renamed: &[(&'static SheetColumn, String)]) -> Vec<Heading> {
+    pub fn headings(&self, titles: &[String], renamed: &[Renaming]) -> Vec<Heading> {
         let heading = |(index, title): (usize, &String)| {
+            let by_user = renamed.iter().find_map(|each| Some((each.column, each.applied(title)?)));
+            let title = by_user.map_or(title.as_str(), |(_, title)| title);
             let (stem, bracketed) = title.split_once(['(', '[']).unwrap_or((title, ""));
             let (word, whole) = (squeezed(stem), squeezed(title));
-            let by_user =
-                renamed.iter().find(|(_, name)| *name == word || *name == whole).map(|(column, _)| (*column, 0));
             let spelled = |word: &str| {
                 let mut free =
-                    self.columns.iter().filter(|column| !renamed.iter().any(|(taken, _)| taken.key == column.key));
+                    self.columns.iter().filter(|column| !renamed.iter().any(|taken| taken.column.key == column.key));
                 free.find_map(|column| {
                     Some((column, 1 + column.spellings.iter().position(|spelling| *spelling == word)?))
                 })
             };
-            let (column, preference) = by_user.or_else(|| spelled(&word)).or_else(|| spelled(&whole))?;
+            let (column, preference) =
+                by_user.map(|(column, _)| (column, 0)).or_else(|| spelled(&word)).or_else(|| spelled(&whole))?;
             let unit = match bracketed.trim_end_matches([')', ']']).trim() {
                 "" if stem.trim_end().ends_with('%') => "%",
                 "" if column.content == Content::Quantity && column.key == "height" && word.ends_with('m') => "m",
@@ -172,87 +204,28 @@ impl Layout<'_> {
     pub fn no_header(&self, source: &Source) -> InputError {
         let keys = listed(self.required, 9);
         let quoted = self.required.iter().map(|key| format!("\"{key}\"")).collect::<Vec<_>>().join(", ");
-        let fix =
-            format!("add a header row, or name the columns in their order: {{ file = \"…\", columns = [{quoted}] }}");
+        let fix = format!(
+            "add a header row, or name the columns in their order: {{ file = \"…\", columns = [{quoted}] }}; \
+             or give the titles that it has: columns = {{ {} = \"…\" }}",
+            self.required[0]
+        );
         InputError::new(format!("no header names the columns {keys}"), fix).at(source.line(1))
     }
 }
 
-/// Keeps the best heading for each column, and says which columns are skipped.
-pub fn choose_columns(
-    titles: &[String],
-    mut headings: Vec<Heading>,
-    source: &Source,
-    notes: &mut Vec<String>,
-) -> Read<Vec<Heading>> {
-    headings.sort_by_key(|heading| heading.preference);
-    let mut chosen: Vec<Heading> = Vec::new();
-    for heading in headings {
-        match chosen.iter().find(|other| other.column.spellings == heading.column.spellings) {
-            None => chosen.push(heading),
-            Some(other) if heading.column.key == "name" && other.preference < heading.preference => {}
-            Some(other) => {
-                let cause = format!(
-                    "{}: `{}` and `{}` both give {}",
-                    source.name(),
-                    titles[other.index],
-                    titles[heading.index],
-                    heading.column.key
-                );
-                return Err(InputError::new(cause, "remove or rename one of the two columns"));
-            }
-        }
+/// Gives a cell the unit or the hemisphere that its header states.
+pub fn with_unit(cell: &str, unit: &str, column: &SheetColumn) -> Read<String> {
+    match column.key {
+        "lat" => hemispheres::signed(cell, unit, Coordinate::Latitude),
+        "lon" => hemispheres::signed(cell, unit, Coordinate::Longitude),
+        _ if unit.is_empty() || crate::units::number(cell).is_err() => Ok(cell.to_owned()),
+        _ if column.content == Content::Quantity || unit == "%" => Ok(format!("{cell} {unit}")),
+        "min_elevation" => hemispheres::check_is_degrees(unit).map(|()| cell.to_owned()),
+        _ if ["percent", "in percent", "in %"].contains(&&*unit.to_lowercase()) => Ok(format!("{cell}%")),
+        "availability" if unit.to_lowercase().contains("percent") => Err(InputError::new(
+            format!("the header's `{unit}` leaves the unit open"),
+            "write (%), or a % in each cell",
+        )),
+        _ => Ok(cell.to_owned()),
     }
-    chosen.sort_by_key(|heading| heading.index);
-    let is_skipped =
-        |(index, title): &(usize, &String)| !title.is_empty() && !chosen.iter().any(|heading| heading.index == *index);
-    let skipped: Vec<&String> = titles.iter().enumerate().filter(is_skipped).map(|(_, title)| title).collect();
-    // A title that was merged over several cells is saved in the first of them.
-    let merged = chosen
-        .iter()
-        .filter(|heading| matches!(heading.column.key, "lat" | "lon" | "stations" | "gateways" | "relays"));
-    let mut beside_merged =
-        merged.filter_map(|heading| titles[heading.index + 1..].iter().find(|title| !title.is_empty()));
-    let part = skipped.iter().copied().find(|title| is_part_of_a_value(title, &chosen));
-    if let Some(title) = part.or_else(|| beside_merged.find(|title| title.starts_with(UNTITLED))) {
-        let cause = format!("{}: the column `{title}` holds part of a value, and cannot be skipped", source.name());
-        let fix = "write each coordinate in one cell, such as 33°52'S, and a link's stations in one, such as A;B;C; or give the column a title that says what else it is";
-        return Err(InputError::new(cause, fix));
-    }
-    if !skipped.is_empty() {
-        notes.push(format!(
-            "{}: skipped the column{} {}",
-            source.name(),
-            if skipped.len() == 1 { "" } else { "s" },
-            listed(skipped, 20)
-        ));
-    }
-    Ok(chosen)
-}
-
-/// Whether leaving this column out would change what the chosen ones mean: a hemisphere, minutes, or one more station.
-fn is_part_of_a_value(title: &str, chosen: &[Heading]) -> bool {
-    let (word, has) = (squeezed(title), |key: &str| chosen.iter().any(|heading| heading.column.key == key));
-    let after = |stems: &[&str]| stems.iter().find_map(|stem| word.strip_prefix(stem));
-    let of_coordinate = after(&["latitude", "longitude", "lat", "long", "lon", "lng"]);
-    let is_side = matches!(of_coordinate.unwrap_or(&word), "ns" | "ew" | "we" | "hem" | "hemi" | "hemisphere");
-    let is_fraction = matches!(
-        of_coordinate,
-        Some(
-            "m" | "min"
-                | "mins"
-                | "minutes"
-                | "s"
-                | "sec"
-                | "secs"
-                | "seconds"
-                | "dir"
-                | "direction"
-                | "ref"
-                | "sign"
-                | "h"
-        )
-    );
-    let is_station = after(&["station", "site"]).is_some_and(|rest| rest.len() == 1);
-    (has("lat") && (is_side || is_fraction)) || (has("stations") && is_station)
 }

@@ -1,0 +1,123 @@
+//! Opening a file of places, whatever its format.
+
+use std::path::Path;
+
+use itertools::Itertools;
+
+use super::archive::Archive;
+use super::features::feature::FeatureSet;
+use super::features::{json, kml, shapefile};
+use super::kind::FileKind;
+use super::layers;
+use super::sheets::workbook;
+use crate::error::InputError;
+use crate::problem::read::node::{Node, Read};
+use crate::problem::read::source::{Source, bytes_of};
+
+/// An archive's files with the first of these endings that it has are its layers. The others only go with them.
+const LAYER_ENDINGS: [&[&str]; 2] = [&["shp", "kml", "geojson"], &["csv", "tsv", "json"]];
+
+pub enum Contents {
+    Sheet(Source),
+    Features(FeatureSet),
+}
+
+/// `is_wanted` picks a workbook's sheet, where no layer is given.
+pub fn open(
+    file: &Node,
+    layer: Option<&Node>,
+    is_wanted: &dyn Fn(&Source) -> bool,
+    notes: &mut Vec<String>,
+) -> Read<Contents> {
+    let path = file.path()?;
+    let mut beside = |ending: &str| {
+        let spellings = [ending.to_owned(), ending.to_uppercase()].map(|ending| path.with_extension(ending));
+        let found = spellings.iter().find(|other| other.is_file());
+        found.inspect(|other| file.source.remember(other)).map(|other| bytes_of(other)).transpose()
+    };
+    let opened = bytes_of(&path).and_then(|bytes| match FileKind::of_bytes(&bytes) {
+        Some(FileKind::Zip) => unzipped(&path, &bytes, layer, is_wanted, notes),
+        _ => plain(&path, &bytes, layer, &mut beside, notes),
+    });
+    opened.map_err(|error| file.blame(error))
+}
+
+fn plain(
+    path: &Path,
+    bytes: &[u8],
+    layer: Option<&Node>,
+    beside: &mut dyn FnMut(&str) -> Read<Option<Vec<u8>>>,
+    notes: &mut Vec<String>,
+) -> Read<Contents> {
+    match FileKind::of_bytes(bytes) {
+        Some(FileKind::Shapefile) if !has_ending(path, &["shx"]) => {
+            return layers::refuse(layer)
+                .and_then(|()| shapefile::read(path, bytes, beside, notes))
+                .map(Contents::Features);
+        }
+        _ if has_ending(path, &["shx", "dbf", "prj"]) && beside("shp")?.is_some() => {
+            let cause = format!("{} is only a part of a shapefile", path.display());
+            return Err(InputError::new(cause, "name the .shp file beside it"));
+        }
+        Some(kind) => return Err(not_read(path, kind.name())),
+        None => {}
+    }
+    let source = Source::decode(path, bytes, notes)?;
+    match FileKind::of_text(&source.text) {
+        FileKind::Json => json::read(&source, layer, notes).map(Contents::Features),
+        FileKind::Kml => layers::refuse(layer).and_then(|()| kml::read(&source, notes)).map(Contents::Features),
+        FileKind::Lines => layers::refuse(layer).map(|()| Contents::Sheet(source)),
+        other => Err(not_read(path, other.name())),
+    }
+}
+
+fn unzipped(
+    path: &Path,
+    bytes: &[u8],
+    layer: Option<&Node>,
+    is_wanted: &dyn Fn(&Source) -> bool,
+    notes: &mut Vec<String>,
+) -> Read<Contents> {
+    let mut archive = Archive::open(path, bytes)?;
+    if archive.position("xl/workbook.xml").is_some() {
+        archive.check_size()?;
+        let (names, mut sheets): (Vec<String>, Vec<Source>) = workbook::sheets(path, bytes)?.into_iter().unzip();
+        let names = names.iter().map(String::as_str).collect_vec();
+        let chosen = layers::choose(path, &names, layer, |index| is_wanted(&sheets[index]), notes)?;
+        return Ok(Contents::Sheet(sheets.swap_remove(chosen)));
+    }
+    let foreign = [
+        ("content.xml", "an OpenDocument file"),
+        ("xl/workbook.bin", "an xlsb workbook"),
+        ("word/document.xml", "a Word document"),
+    ];
+    if let Some((_, name)) = foreign.iter().find(|(member, _)| archive.position(member).is_some()) {
+        return Err(not_read(path, name));
+    }
+    let with_endings = |endings: &[&str]| {
+        // macOS adds a file of attributes under each name.
+        let is_layer = |name: &String| has_ending(Path::new(name), endings) && !name.starts_with("__MACOSX");
+        archive.names.iter().positions(is_layer).collect_vec()
+    };
+    let members = LAYER_ENDINGS.into_iter().map(with_endings).find(|members| !members.is_empty());
+    let members = members.ok_or_else(|| not_read(path, "an archive with no shapefile, KML, JSON or CSV file in it"))?;
+    let names = members.iter().map(|&member| archive.names[member].as_str()).collect_vec();
+    let member = members[layers::choose(path, &names, layer, |_| true, notes)?];
+    let (name, bytes) = (archive.names[member].clone(), archive.unpack(member)?);
+    let mut beside = |ending: &str| {
+        let other = archive.position(&Path::new(&name).with_extension(ending).to_string_lossy());
+        other.map(|other| archive.unpack(other)).transpose()
+    };
+    plain(Path::new(&format!("{}/{name}", path.display())), &bytes, None, &mut beside, notes)
+}
+
+fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    path.extension().is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+}
+
+fn not_read(path: &Path, what: &str) -> InputError {
+    InputError::new(
+        format!("{} is {what}, which is not read here", path.display()),
+        "save it as CSV, xlsx, GeoJSON, KML, KMZ or a shapefile",
+    )
+}

@@ -1,0 +1,81 @@
+//! Features as every map format leaves them.
+
+use geo::Coord;
+use itertools::Itertools;
+
+use crate::error::InputError;
+use crate::problem::read::node::{Node, Read};
+use crate::text::suggestion;
+
+/// Web maps draw on copies of the world to either side. A larger longitude is not in degrees.
+const FURTHEST_LON_DEG: f64 = 3600.0;
+
+pub struct FeatureSet {
+    /// The file, for messages.
+    pub name: String,
+    /// Whether its format has shapes.
+    pub is_drawn: bool,
+    pub features: Vec<MapFeature>,
+}
+
+#[derive(Default)]
+pub struct MapFeature {
+    pub properties: Vec<(String, String)>,
+    pub shapes: Vec<Drawn>,
+}
+
+/// In longitude (x) and latitude (y), as written.
+pub enum Drawn {
+    Spot {
+        at: Coord,
+        height_m: Option<f64>,
+    },
+    Route(Vec<Coord>),
+    /// The outer ring, and then its holes.
+    Area(Vec<Vec<Coord>>),
+}
+
+pub fn coordinate(position: &[f64]) -> Read<Coord> {
+    match *position {
+        // Published outlines overshoot the poles by rounding.
+        [x, y, ..] if x.abs() <= FURTHEST_LON_DEG && y.abs() <= 90.001 => Ok(Coord { x, y: y.clamp(-90.0, 90.0) }),
+        _ => Err(InputError::new(
+            format!("{position:?} is not a longitude and a latitude in degrees"),
+            "put longitude first, and export projected data as WGS 84 (EPSG:4326)",
+        )),
+    }
+}
+
+impl MapFeature {
+    fn property(&self, key: &str) -> Option<&str> {
+        let exact = self.properties.iter().find(|(own, _)| own == key);
+        exact
+            .or_else(|| self.properties.iter().find(|(own, _)| own.eq_ignore_ascii_case(key)))
+            .map(|(_, value)| value.trim())
+    }
+}
+
+impl FeatureSet {
+    /// Keeps the features whose property has one of the wanted values; each of them must be found.
+    pub fn matching(mut self, condition: &Node) -> Read<Self> {
+        let values = self.features.iter().filter_map(|feature| feature.property(&condition.key)).unique().collect_vec();
+        if values.is_empty() {
+            let keys = self.features.iter().flat_map(|feature| &feature.properties).map(|(key, _)| key.as_str());
+            let fix = suggestion(&condition.key, keys.unique());
+            return Err(condition.key_error(format!("no feature has the property `{}`", condition.key), fix));
+        }
+        let same = |a: &str, b: &str| {
+            a.to_lowercase() == b.to_lowercase() || a.parse::<f64>().is_ok_and(|number| b.parse() == Ok(number))
+        };
+        let wanted = condition.each(|item| match item.text()?.trim() {
+            text if values.iter().any(|value| same(value, text)) => Ok(text.to_owned()),
+            text => {
+                Err(item.error(format!("no feature has the value `{text}`"), suggestion(text, values.iter().copied())))
+            }
+        })?;
+        self.features.retain(|feature| {
+            feature.property(&condition.key).is_some_and(|value| wanted.iter().any(|text| same(value, text)))
+        });
+        Ok(self)
+    }
+}

@@ -1,0 +1,9 @@
+//! Things with properties and shapes: GeoJSON, lists in JSON, KML and shapefiles.
+
+pub mod feature;
+mod geojson;
+pub mod json;
+pub mod kml;
+pub mod outlines;
+pub mod shapefile;
+pub mod tabulate;

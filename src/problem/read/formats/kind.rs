@@ -1,0 +1,74 @@
+//! Telling a file's format by its content.
+
+/// The bytes that a file starts with, and what that makes it.
+const SIGNATURES: [(&[u8], FileKind); 13] = [
+    (b"PK\x03\x04", FileKind::Zip),
+    (b"PK\x05\x06", FileKind::Zip),
+    (b"\0\0\x27\x0a", FileKind::Shapefile),
+    (b"\xd0\xcf\x11\xe0", FileKind::Foreign("an xls workbook, or an Office file with a password")),
+    (b"SQLite format 3\0", FileKind::Foreign("a GeoPackage or another SQLite database")),
+    (b"%PDF-", FileKind::Foreign("a PDF")),
+    (b"\x1f\x8b", FileKind::Foreign("packed with gzip")),
+    (b"7z\xbc\xaf", FileKind::Foreign("a 7z archive")),
+    (b"Rar!\x1a", FileKind::Foreign("a RAR archive")),
+    (b"PAR1\x15", FileKind::Foreign("a Parquet table")),
+    (b"fgb\x03", FileKind::Foreign("a FlatGeobuf")),
+    (b"II*\0", FileKind::Foreign("a TIFF image")),
+    (b"\x89PNG", FileKind::Foreign("a PNG image")),
+];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum FileKind {
+    /// A sheet, two-line sets or KVN.
+    Lines,
+    Json,
+    Kml,
+    Xml,
+    Zip,
+    Shapefile,
+    /// One that nothing here reads, as "the file is …" goes on.
+    Foreign(&'static str),
+}
+
+impl FileKind {
+    /// `None` if it may be text.
+    pub fn of_bytes(bytes: &[u8]) -> Option<Self> {
+        SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature)).map(|(_, kind)| *kind)
+    }
+
+    /// A title or a name may start with a bracket too, so what follows that counts as well.
+    pub fn of_text(text: &str) -> Self {
+        let text = text.trim();
+        let opens = |bracket: char, next: &[char]| {
+            text.strip_prefix(bracket).is_some_and(|rest| rest.starts_with('\n') || rest.trim_start().starts_with(next))
+        };
+        if opens('{', &['"', '\'', '}']) || opens('[', &['{', '[', ']', '"']) {
+            return Self::Json;
+        }
+        if !text.starts_with('<') || !(text.starts_with("<?xml") || text.contains("</") || text.ends_with("/>")) {
+            return Self::Lines;
+        }
+        let first_tag = text.split('<').skip(1).find(|tag| !tag.starts_with(['?', '!'])).unwrap_or_default();
+        let name = first_tag.split([' ', '\t', '\n', '>', '/']).next().and_then(|name| name.rsplit(':').next());
+        match name.unwrap_or_default().to_lowercase().as_str() {
+            "kml" | "document" | "folder" | "placemark" => Self::Kml,
+            "html" | "head" | "body" | "table" | "meta" => Self::Foreign("a web page"),
+            "gpx" => Self::Foreign("GPX"),
+            "featurecollection" => Self::Foreign("GML"),
+            "workbook" => Self::Foreign("an XML workbook"),
+            _ => Self::Xml,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lines => "plain text",
+            Self::Json => "JSON",
+            Self::Kml => "KML",
+            Self::Xml => "XML",
+            Self::Zip => "a zip archive or a workbook",
+            Self::Shapefile => "a shapefile",
+            Self::Foreign(name) => name,
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! Which of a sheet's columns are read, and what the user is told of the others.
+
+use itertools::Itertools;
+
+use super::columns::{Content, Heading, Layout, Renaming, UNTITLED, squeezed, with_unit};
+use super::rows::SheetRow;
+use super::titles;
+use crate::error::InputError;
+use crate::problem::read::keys;
+use crate::problem::read::node::Read;
+use crate::problem::read::source::Source;
+use crate::text::{counted, listed};
+use crate::units;
+
+pub struct ColumnChoice<'a> {
+    pub source: &'a Source,
+    pub layout: &'a Layout<'a>,
+    pub titles: &'a [String],
+    pub renamed: &'a [Renaming],
+}
+
+impl ColumnChoice<'_> {
+    /// Whether the titles, in whatever words, name all the columns that are needed.
+    pub fn has_required(&self) -> bool {
+        let mut headings = self.layout.headings(self.titles, self.renamed);
+        headings.extend(self.in_other_words(&headings));
+        self.layout.missing(&headings).is_none()
+    }
+
+    /// The columns to read. In one that was found by its words, cells such as "n/a" are emptied.
+    pub fn made(&self, rows: &mut [SheetRow], notes: &mut Vec<String>) -> Read<Vec<Heading>> {
+        let mut chosen = self.best_spelled()?;
+        let lacks_required = self.layout.missing(&chosen).is_some();
+        for heading in self.in_other_words(&chosen) {
+            let is_required = self.layout.required.contains(&heading.column.key) || heading.column.key == "max_revisit";
+            if (lacks_required && is_required) || self.has_values(&heading, rows) {
+                notes.push(self.told_as_read(&heading, rows, is_required));
+                chosen.push(heading);
+            }
+        }
+        chosen.sort_by_key(|heading| heading.index);
+        for heading in chosen.iter_mut().filter(|heading| self.is_in_metres_by_custom(heading)) {
+            if cells(heading.index, rows).any(|cell| units::number(cell).is_ok_and(|height| height != 0.0)) {
+                notes.push(format!(
+                    "{}: `{}` has no unit, and is read in metres",
+                    self.source.name(),
+                    self.titles[heading.index]
+                ));
+            }
+            heading.unit = "m".into();
+        }
+        self.refuse_parts_of_values(&chosen)?;
+        self.tell_skipped(&chosen, rows, notes);
+        Ok(chosen)
+    }
+
+    fn best_spelled(&self) -> Read<Vec<Heading>> {
+        let mut chosen: Vec<Heading> = Vec::new();
+        for heading in self.layout.headings(self.titles, self.renamed).into_iter().sorted_by_key(|each| each.preference)
+        {
+            match chosen.iter().find(|other| other.column.spellings == heading.column.spellings) {
+                None => chosen.push(heading),
+                Some(other) if heading.column.key == "name" && other.preference < heading.preference => {}
+                Some(other) => {
+                    let [first, second] = [other.index, heading.index].map(|index| &self.titles[index]);
+                    let cause =
+                        format!("{}: `{first}` and `{second}` both give {}", self.source.name(), heading.column.key);
+                    return Err(InputError::new(cause, "remove or rename one of the two columns"));
+                }
+            }
+        }
+        Ok(chosen)
+    }
+
+    fn skipped<'s>(&'s self, chosen: &'s [Heading]) -> impl Iterator<Item = (usize, &'s String)> {
+        let all = self.titles.iter().enumerate();
+        all.filter(|(index, title)| !title.is_empty() && !chosen.iter().any(|heading| heading.index == *index))
+    }
+
+    /// Whether neither a column nor the user has said where a key is.
+    fn is_open(&self, key: &str, chosen: &[Heading]) -> bool {
+        let settled = chosen.iter().map(|heading| heading.column).chain(self.renamed.iter().map(|each| each.column));
+        self.layout.columns.iter().any(|column| column.key == key)
+            && settled.into_iter().all(|column| column.key != key)
+    }
+
+    /// For each open key, the column that plainly holds it, if only one does.
+    fn in_other_words(&self, spelled: &[Heading]) -> Vec<Heading> {
+        let heading = |(index, title): (usize, &String)| {
+            let (key, unit) = titles::plain_meaning(title).filter(|(key, _)| self.is_open(key, spelled))?;
+            // A second title about a coordinate may hold its minutes, or another place's.
+            let is_alone = !matches!(key, "lat" | "lon")
+                || self.skipped(spelled).filter(|(_, other)| titles::possible_keys(other).contains(&key)).count() == 1;
+            let column = self.layout.columns.iter().find(|column| column.key == key).filter(|_| is_alone)?;
+            Some(Heading { index, column, preference: usize::MAX, unit })
+        };
+        let mut found = self.skipped(spelled).filter_map(heading).collect_vec();
+        let claims = found.iter().counts_by(|heading| heading.column.key);
+        found.retain(|heading| claims[heading.column.key] == 1);
+        found
+    }
+
+    fn is_in_metres_by_custom(&self, heading: &Heading) -> bool {
+        self.layout.has_heights_in_metres && heading.column.key == "height" && heading.unit.is_empty()
+    }
+
+    /// Whether it has figures, and each of them is a value of its key.
+    fn has_values(&self, heading: &Heading, rows: &[SheetRow]) -> bool {
+        let Some(measure) = keys::measure_of(self.layout.keys, heading.column.key) else { return false };
+        let unit = if self.is_in_metres_by_custom(heading) { "m" } else { &heading.unit };
+        let has_decimal_commas = heading.column.content == Content::Small;
+        let is_value = |cell: &str| {
+            let cell = if has_decimal_commas { cell.replace(',', ".") } else { cell.to_owned() };
+            with_unit(&cell, unit, heading.column).and_then(|text| measure.read(&text)).is_ok()
+        };
+        let mut figures = cells(heading.index, rows).filter(|cell| has_digit(cell)).peekable();
+        figures.peek().is_some() && figures.all(is_value)
+    }
+
+    fn told_as_read(&self, heading: &Heading, rows: &mut [SheetRow], is_required: bool) -> String {
+        let own = rows.iter_mut().filter_map(|row| row.cells.get_mut(heading.index));
+        let emptied =
+            own.filter(|cell| !is_required && !cell.is_empty() && !has_digit(cell)).map(std::mem::take).collect_vec();
+        let but = match emptied.len() {
+            0 => String::new(),
+            count => format!(
+                ", and {} with no figure as empty: {}",
+                counted(count, "cell"),
+                listed(emptied.iter().unique(), 3)
+            ),
+        };
+        format!(
+            "{}: read the column `{}` as {}{but}",
+            self.source.name(),
+            self.titles[heading.index],
+            heading.column.key
+        )
+    }
+
+    fn refuse_parts_of_values(&self, chosen: &[Heading]) -> Read<()> {
+        // A title that was merged over several cells is saved in the first of them.
+        let merged = chosen
+            .iter()
+            .filter(|heading| matches!(heading.column.key, "lat" | "lon" | "stations" | "gateways" | "relays"));
+        let mut beside_merged =
+            merged.filter_map(|heading| self.titles[heading.index + 1..].iter().find(|title| !title.is_empty()));
+        let part = self.skipped(chosen).map(|(_, title)| title).find(|title| is_part_of_a_value(title, chosen));
+        let Some(title) = part.or_else(|| beside_merged.find(|title| title.starts_with(UNTITLED))) else {
+            return Ok(());
+        };
+        let cause =
+            format!("{}: the column `{title}` holds part of a value, and cannot be skipped", self.source.name());
+        let fix = "write each coordinate in one cell, such as 33°52'S, and a link's stations in one, such as A;B;C; or give the column a title that says what else it is";
+        Err(InputError::new(cause, fix))
+    }
+
+    fn tell_skipped(&self, chosen: &[Heading], rows: &[SheetRow], notes: &mut Vec<String>) {
+        let (name, mut others) = (self.source.name(), Vec::new());
+        for (index, title) in self.skipped(chosen) {
+            match self.doubt(title, chosen).filter(|_| cells(index, rows).any(has_digit)) {
+                Some(doubt) => notes.push(format!("{name}: warning: the column `{title}` was skipped, {doubt}")),
+                None => others.push(title),
+            }
+        }
+        if !others.is_empty() {
+            let ending = if others.len() == 1 { "" } else { "s" };
+            notes.push(format!("{name}: skipped the column{ending} {}", listed(others, 20)));
+        }
+        for Renaming { column, title } in self.renamed.iter().filter(|each| !each.title.trim().is_empty()) {
+            if chosen.iter().all(|heading| heading.column.key != column.key) {
+                notes
+                    .push(format!("{name}: warning: no column has the title `{title}`, so {} is not read", column.key));
+            }
+        }
+    }
+
+    /// Why skipping a column may change the answer, and how to settle that.
+    fn doubt(&self, title: &str, chosen: &[Heading]) -> Option<String> {
+        let open = titles::possible_keys(title).into_iter().filter(|key| self.is_open(key, chosen)).collect_vec();
+        let line = |key: &&str| format!("columns = {{ {key} = {:?} }}", titles::with_usual_unit(title, key));
+        if !open.is_empty() {
+            let none = open.iter().map(|key| format!("{key} = \"\"")).join(", ");
+            return Some(format!(
+                "but may hold {}. To read it, write {} beside the file; if it holds something else, columns = {{ {none} }}",
+                open.join(" or "),
+                open.iter().map(line).join(" or ")
+            ));
+        }
+        let (key, _) =
+            titles::plain_meaning(title).filter(|(key, _)| self.layout.columns.iter().all(|own| own.key != *key))?;
+        match key {
+            "min_elevation" => Some("since a mask is set for a station, or for a whole region".into()),
+            "name" | "lat" | "lon" | "height" => None,
+            _ => Some(format!("since {key} is set for a service")),
+        }
+    }
+}
+
+fn cells(index: usize, rows: &[SheetRow]) -> impl Iterator<Item = &str> {
+    rows.iter().filter_map(move |row| row.cells.get(index)).map(String::as_str)
+}
+
+fn has_digit(cell: &str) -> bool {
+    cell.contains(|c: char| c.is_ascii_digit())
+}
+
+/// Whether leaving this column out would change what the chosen ones mean: a hemisphere, minutes, or one more station.
+fn is_part_of_a_value(title: &str, chosen: &[Heading]) -> bool {
+    let (word, has) = (squeezed(title), |key: &str| chosen.iter().any(|heading| heading.column.key == key));
+    let after = |stems: &[&str]| stems.iter().find_map(|stem| word.strip_prefix(stem));
+    let of_coordinate = after(&["latitude", "longitude", "lat", "long", "lon", "lng"]);
+    let is_side = matches!(of_coordinate.unwrap_or(&word), "ns" | "ew" | "we" | "hem" | "hemi" | "hemisphere");
+    let is_fraction = matches!(
+        of_coordinate,
+        Some(
+            "m" | "min"
+                | "mins"
+                | "minutes"
+                | "s"
+                | "sec"
+                | "secs"
+                | "seconds"
+                | "dir"
+                | "direction"
+                | "ref"
+                | "sign"
+                | "h"
+        )
+    );
+    let is_station = after(&["station", "site"]).is_some_and(|rest| rest.len() == 1);
+    (has("lat") && (is_side || is_fraction)) || (has("stations") && is_station)
+}

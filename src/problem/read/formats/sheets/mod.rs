@@ -1,0 +1,9 @@
+//! Tables of rows: CSV and workbooks, and what their columns mean.
+
+mod choice;
+pub mod columns;
+mod hemispheres;
+pub mod rows;
+pub mod sheet;
+pub mod titles;
+pub mod workbook;
