@@ -230,6 +230,12 @@ impl Model {
         selection.iter().fold(0.0, |sum, &(column, copies)| sum + copies * each(&self.columns[column]))
     }
 
+    /// For each column, the step of its first launch.
+    pub fn first_steps(&self, columns: &[usize]) -> Vec<usize> {
+        let outlays = |column: usize| self.columns[column].parts().flat_map(|part| &part.outlays);
+        columns.iter().map(|&column| outlays(column).map(|outlay| outlay.step).min().unwrap_or(0)).collect()
+    }
+
     pub fn price(&self, selection: &Selection, objective: Objective) -> f64 {
         self.total(selection, |column| column.price(objective))
     }

@@ -210,6 +210,16 @@ impl<'a> Relaxation<'a> {
         inspection.holds() && self.broken_limit(selection, terms).is_none()
     }
 
+    /// Those whose rows are all among the terms. `None` if the cutoff came first.
+    fn launch_cuts(&mut self, columns: &[usize], terms: &Terms) -> Option<Vec<Inequality>> {
+        let rows = self.cuts.iter().flat_map(LaunchCut::rows);
+        let needed = rows.filter(|&row| self.rows[row].is_among(terms)).unique().collect_vec();
+        let known =
+            needed.into_iter().map(|row| Some((row, self.inequality(row, columns, terms)?))).collect::<Option<_>>()?;
+        let first_steps = if self.cuts.is_empty() { Vec::new() } else { self.model.first_steps(columns) };
+        Some(self.cuts.iter().filter_map(|cut| cut.inequality(&known, &first_steps)).collect())
+    }
+
     /// A row's inequality over some columns; `None` if the cutoff came first.
     pub fn inequality(&mut self, row: usize, columns: &[usize], terms: &Terms) -> Option<Inequality> {
         let row = &mut self.rows[row];

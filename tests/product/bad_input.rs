@@ -1,9 +1,12 @@
 //! Bad input gets its place, cause and fix, and nothing makes a reader panic.
 
+use std::sync::LazyLock;
+
 use orbitmix::{Design, Problem};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+use crate::packed::{shapefile, workbook};
 use crate::support::*;
 
 #[test]
@@ -94,7 +97,7 @@ fn absurd_files_are_refused_by_a_stated_limit() {
 
 const EVERY_FILE: &str = "[import]\nstations = 'stations'\nservices = 'services'\n[[fleet]]\nfile = 'tle'\n[[fleet]]\nfile = 'omm'
     [[orbit]]\nname = 'o'\naltitude = '900 km'\ninclination = 50\n[[service]]\navailability = 0.5\nregion = { file = 'outline' }";
-const SAMPLES: [(&str, &str); 9] = [
+const SAMPLES: [(&str, &str); 13] = [
     ("stations", "Title\nname;lat;lon;height (m)\na;45,5;\"70°30′W\";12\nb;1;2;3\n"),
     ("services", "name,stations,availability (%),max_wait,busy_hours,from\ns,a;b,99,3 min,13:00-17:00,2030-01-01\n"),
     (
@@ -125,7 +128,23 @@ const SAMPLES: [(&str, &str); 9] = [
         "omm",
         "<omm><EPOCH>2026-04-27</EPOCH><MEAN_MOTION>15</MEAN_MOTION><ECCENTRICITY>0</ECCENTRICITY><INCLINATION>6</INCLINATION><RA_OF_ASC_NODE>1</RA_OF_ASC_NODE><ARG_OF_PERICENTER>2</ARG_OF_PERICENTER><MEAN_ANOMALY>3</MEAN_ANOMALY><BSTAR>0</BSTAR></omm>",
     ),
+    (
+        "stations",
+        "<kml><Placemark><name>a</name><Data name='min_el'><value>5</value></Data><Point><coordinates>1,2,3</coordinates></Point></Placemark><Placemark><name>b</name><Point><coordinates>4,5</coordinates></Point></Placemark></kml>",
+    ),
+    ("stations", r#"{"all":[{"name":"a","at":{"x":[1]},"lat":1,"lon":2,"alt":3},{"name":"b","lat":"4 N","lon":5}]}"#),
+    (
+        "outline",
+        "<kml><Placemark><LineString><coordinates>170,0 -170,9 -170,80</coordinates></LineString></Placemark></kml>",
+    ),
+    ("outline", r#"{"type":"MultiLineString","coordinates":[[[170,0],[-170,0],[400,9]],[[1,2],[1,2]]]}"#),
 ];
+
+static BINARY_SAMPLES: LazyLock<Vec<(&str, Vec<u8>)>> = LazyLock::new(|| {
+    let corners = [(0.0, 0.0), (0.0, 9.0), (9.0, 9.0)].map(|(x, y)| shapefile::Point::new(x, y));
+    let outline = shapefile::Polygon::new(shapefile::PolygonRing::Outer(corners.into()));
+    [shapefile(&[(outline, "A", 5.0)]), vec![("book", workbook(&[("Sites", "name,lat,lon\na,1,2")]))]].concat()
+});
 
 /// Places in a text, each with how much to cut there and what to put in.
 fn edits() -> impl Strategy<Value = Vec<(prop::sample::Index, usize, Vec<u8>)>> {
@@ -186,6 +205,16 @@ proptest! {
         let text = std::fs::read_to_string(in_repository(&format!("problems/{which}.toml"))).unwrap();
         let code: String = text.lines().map(|line| line.split('#').next().unwrap().trim().to_owned() + "\n").collect();
         assert_handled(Problem::from_toml(&String::from_utf8_lossy(&edited(code.as_bytes(), edits))));
+    }
+
+    #[test]
+    fn no_damage_to_a_shapefile_or_a_workbook_makes_it_panic(which in 0..4usize, at in any::<prop::sample::Index>(), byte in any::<u8>()) {
+        let mut files = BINARY_SAMPLES.clone();
+        *at.get_mut(&mut files[which].1) = byte;
+        let problem = orbit("o", 50, "") + "[import]\nstations = 'book'\n[[service]]\navailability = 0.5\nregion = { file = 'map.shp', spacing = 30 }";
+        let case = files.iter().fold(Case::new(problem), |case, (name, bytes)| case.with(name, bytes));
+        let is_read = assert_handled(Problem::load(case.path("problem.toml"))).is_some();
+        prop_assert!(is_read || files != *BINARY_SAMPLES);
     }
 
     #[test]

@@ -336,11 +336,12 @@ fn a_stated_decay_ends_a_satellite_and_one_note_tells_of_all() {
         set.extend([("DECAY_DATE", json!(date)), ("NORAD_CAT_ID", json!(number))]);
         set
     };
-    let before_noon: Vec<_> =
-        windows(&alps(LOW).json("passes")).into_iter().filter(|pass| pass[1] < 43_200.0).collect();
+    let morning = Case::new(problem("lat = 47, lon = 9", "2026-04-27", "12 h")).with("sets", LOW);
+    let before_noon = windows(&morning.json("passes"));
     let sets: Vec<_> =
         (1..=30).map(|number| decaying(number, "2026-04-20")).chain([decaying(31, "2026-04-27 12:00:00")]).collect();
     let case = alps(as_json(&sets));
+    assert_eq!(before_noon.len(), 2);
     assert_windows(windows(&case.json("passes")), &before_noon, 0.002);
     let report = case.fails("evaluate", 0, &["30 satellites have decayed", "LOW (31) decays at 2026-04-27T12:00"]);
     assert_eq!(list(&report["notes"]).iter().filter(|note| note.to_string().contains("decay")).count(), 2);

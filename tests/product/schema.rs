@@ -81,7 +81,10 @@ fn the_schema_takes_what_the_reader_takes_and_refuses_its_faults_of_kind() {
         // Each key is tried once for each form that its value has.
         all.retain(|pointer| {
             let form = std::mem::discriminant(sample.pointer(pointer).unwrap());
-            seen.insert((pointer.replace(char::is_numeric, ""), form))
+            let unnamed = pointer
+                .strip_prefix("/stations/")
+                .map_or(pointer.as_str(), |rest| rest.trim_start_matches(|c| c != '/'));
+            seen.insert((unnamed.replace(char::is_numeric, ""), form))
         });
         for (pointer, problem) in
             all.iter().flat_map(|pointer| changed(&sample, pointer).into_iter().map(move |each| (pointer, each)))

@@ -44,7 +44,7 @@ fn a_column_that_plainly_holds_a_mask_or_a_height_is_read() {
     assert_hill("", "Gateway name,site_lat,site_lon,altitude_ft\nHill,10,11,10000\n", 10.0, 3.048, &[]);
     assert_hill(
         "",
-        "name,lat,lon,height,mask\n,deg S,deg,km,deg\nHill,-10,11,3,25\nSource: us\n",
+        "name,lat,lon,height,mask\n,deg S,deg,km,deg\nHill,10,11,3,25\nSource: us\n",
         25.0,
         3.0,
         &["line 4"],

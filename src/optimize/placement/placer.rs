@@ -57,6 +57,7 @@ struct Placer<'s, 'a> {
     campaigns: Vec<Campaign>,
     /// Those that are still searched, in turn.
     active: VecDeque<usize>,
+    turns: usize,
     pending: Vec<Pending>,
     /// Since the last better design.
     idle_work: f64,
@@ -78,6 +79,7 @@ impl<'a> Relaxation<'a> {
             places,
             active: (0..campaigns.len()).collect(),
             campaigns,
+            turns: 0,
             pending: Vec::new(),
             idle_work: 0.0,
             round_work: 0.0,
@@ -214,7 +216,9 @@ impl Placer<'_, '_> {
         // A turn that ends early has at least cost an inspection.
         let work = TURN_WORK as f64 / if meets { 8.0 } else { 1.0 };
         (self.idle_work, self.round_work) = (self.idle_work + work, self.round_work + work);
-        self.active.rotate_left(usize::from(!meets));
+        // A family that keeps gaining keeps its turn, but only once all have had one: another may need far fewer.
+        self.turns += 1;
+        self.active.rotate_left(usize::from(!meets || self.turns < self.campaigns.len()));
         let round_work =
             (ROUND_SHARE * self.search.patience_s * WORK_PER_S).max((2 * TURN_WORK * self.active.len()) as f64);
         if self.active.len() > 2 && self.round_work > round_work {

@@ -2,7 +2,8 @@
 
 pub mod cheapest;
 pub mod conflict;
-pub mod descent;
+pub mod cutting;
+mod descent;
 pub mod found;
 pub mod margin;
 mod placed;

@@ -1,7 +1,7 @@
 //! Every key of the problem file, with its kind, range and default. The reader and the JSON Schema both go by these
 //! tables.
 
-use ValueKind::{Date, Either, Flag, List, Measured, Named, Pair, Ranged, Stretch, Table, Text, Word};
+use ValueKind::{Date, Either, Flag, List, Measured, Named, Pair, Ranged, Several, Stretch, Table, Text, Word};
 
 use super::measure::{self, Measure, angle, length, time, whole};
 use crate::limits;
@@ -39,6 +39,8 @@ pub enum ValueKind {
     Pair(Measure, Measure),
     /// A single item counts as a list of one.
     List(&'static ValueKind),
+    /// A list of at least so many.
+    Several(usize, &'static ValueKind),
     Table(&'static [Key]),
     /// A table keyed by the user's own names.
     Named(&'static ValueKind),
@@ -299,7 +301,7 @@ pub const VEHICLE: &[Key] = &[
     value("site_latitude", Measure::Latitude, "It reaches no inclination below this."),
     key(
         "inclinations",
-        Either(&[REACH, List(&Either(&[REACH, TILT]))]),
+        Either(&[REACH, List(&Either(&[REACH, Word(SUN_SYNCHRONOUS)])), Several(3, &TILT)]),
         "The range it may fly to, such as [50, 100], or a list of ranges; \"sso\" is one too.",
     ),
 ];

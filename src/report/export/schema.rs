@@ -8,7 +8,7 @@ use crate::problem::read::measure::Measure;
 use crate::units::{Dimension, LENGTH_KM};
 
 /// A number in quotes, which may have a typographic sign or spaces between its thousands.
-const NUMBER: &str = "[^A-Za-z0-9%,]*[0-9][^A-Za-z%,]*([eE][^A-Za-z%,]+)?";
+const NUMBER: &str = r"[^A-Za-z0-9%,]*[0-9][0-9._\s]*([eE][^A-Za-z0-9%,]?[0-9]+\s*)?";
 const SHARE: &str =
     r"\+?(0*1(\.0*)?|0*\.[0-9]+|0+\.?|[0-9.]+[eE]-[0-9]+|(100(\.0*)?|[0-9]{1,2}\.?|[0-9]{0,2}\.[0-9]+)\s*%)";
 
@@ -67,6 +67,9 @@ fn of_kind(kind: &ValueKind, pointer: &str) -> Value {
             let pointer = format!("{pointer}/items");
             json!({ "items": of_kind(item, &pointer), "anyOf": [{ "type": "array" }, { "$ref": pointer }] })
         }
+        ValueKind::Several(least, item) => {
+            json!({ "type": "array", "minItems": least, "items": of_kind(item, &format!("{pointer}/items")) })
+        }
         ValueKind::Table(keys) => {
             of_table(keys, |key| of_kind(&key.kind, &format!("{pointer}/properties/{}", key.name)))
         }
@@ -89,8 +92,8 @@ fn of_measure(measure: Measure) -> Value {
     };
     let with_unit = |dimension: &Dimension| format!("{NUMBER}{}", in_any_case(dimension.spellings()));
     let degrees = |letters: &str| {
-        let mark = format!("([^A-Za-z%,]|[eE{letters}]|{})*", in_any_case(["degrees", "deg"]));
-        format!("{mark}[0-9]{mark}")
+        let word = format!("[eE{letters}]|{}", in_any_case(["degrees", "deg"]));
+        format!("([^A-Za-z0-9%,]|{word})*[0-9]([^A-Za-z%,-]|[eE]-|{word})*")
     };
     match measure {
         Measure::Whole(..) => bare_or("integer", NUMBER),

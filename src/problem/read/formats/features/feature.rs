@@ -21,11 +21,11 @@ pub struct FeatureSet {
 #[derive(Default)]
 pub struct MapFeature {
     pub properties: Vec<(String, String)>,
-    pub shapes: Vec<Drawn>,
+    pub shapes: Vec<MapShape>,
 }
 
 /// In longitude (x) and latitude (y), as written.
-pub enum Drawn {
+pub enum MapShape {
     Spot {
         at: Coord,
         height_m: Option<f64>,

@@ -4,7 +4,7 @@ use geojson::{Feature, GeoJson, Geometry, GeometryValue, Position};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::feature::{Drawn, MapFeature, coordinate};
+use super::feature::{MapFeature, MapShape, coordinate};
 use crate::error::InputError;
 use crate::problem::read::node::Read;
 use crate::problem::read::source::Source;
@@ -74,18 +74,18 @@ pub fn add_property(key: String, value: &Value, properties: &mut Vec<(String, St
     }
 }
 
-fn add_shapes(geometry: &Geometry, shapes: &mut Vec<Drawn>) -> Read<()> {
+fn add_shapes(geometry: &Geometry, shapes: &mut Vec<MapShape>) -> Read<()> {
     let spot =
-        |at: &Position| Ok(Drawn::Spot { at: coordinate(at.as_slice())?, height_m: at.as_slice().get(2).copied() });
+        |at: &Position| Ok(MapShape::Spot { at: coordinate(at.as_slice())?, height_m: at.as_slice().get(2).copied() });
     let line =
         |positions: &Vec<Position>| positions.iter().map(|at| coordinate(at.as_slice())).collect::<Read<Vec<_>>>();
-    let area = |rings: &Vec<Vec<Position>>| rings.iter().map(line).collect::<Read<_>>().map(Drawn::Area);
-    let own: Vec<Read<Drawn>> = match &geometry.value {
+    let area = |rings: &Vec<Vec<Position>>| rings.iter().map(line).collect::<Read<_>>().map(MapShape::Area);
+    let own: Vec<Read<MapShape>> = match &geometry.value {
         GeometryValue::Point { coordinates } => vec![spot(coordinates)],
         GeometryValue::MultiPoint { coordinates } => coordinates.iter().map(spot).collect(),
-        GeometryValue::LineString { coordinates } => vec![line(coordinates).map(Drawn::Route)],
+        GeometryValue::LineString { coordinates } => vec![line(coordinates).map(MapShape::Route)],
         GeometryValue::MultiLineString { coordinates } => {
-            coordinates.iter().map(|each| line(each).map(Drawn::Route)).collect()
+            coordinates.iter().map(|each| line(each).map(MapShape::Route)).collect()
         }
         GeometryValue::Polygon { coordinates } => vec![area(coordinates)],
         GeometryValue::MultiPolygon { coordinates } => coordinates.iter().map(area).collect(),

@@ -4,7 +4,7 @@ use geo::{Coord, Densify, Haversine, Length, LineString};
 use itertools::Itertools;
 use roxmltree::Node as Element;
 
-use super::feature::{Drawn, FeatureSet, MapFeature, coordinate};
+use super::feature::{FeatureSet, MapFeature, MapShape, coordinate};
 use crate::error::InputError;
 use crate::limits;
 use crate::problem::read::node::Read;
@@ -74,7 +74,7 @@ fn properties(placemark: Element) -> Vec<(String, String)> {
 }
 
 /// `pieces` counts those of all the lines so far.
-fn shape(element: Element, pieces: &mut f64) -> Read<Option<Drawn>> {
+fn shape(element: Element, pieces: &mut f64) -> Read<Option<MapShape>> {
     let corners =
         |element: Element| positions(element)?.iter().map(|each| coordinate(each)).collect::<Read<Vec<Coord>>>();
     Ok(match element.tag_name().name() {
@@ -82,7 +82,7 @@ fn shape(element: Element, pieces: &mut f64) -> Read<Option<Drawn>> {
             // In any other mode the altitude counts from the ground, or not at all.
             let is_absolute = child_text(element, "altitudeMode").is_some_and(|mode| mode == "absolute");
             let spot = |at: &Vec<f64>| {
-                Ok(Drawn::Spot { at: coordinate(at)?, height_m: at.get(2).copied().filter(|_| is_absolute) })
+                Ok(MapShape::Spot { at: coordinate(at)?, height_m: at.get(2).copied().filter(|_| is_absolute) })
             };
             positions(element)?.first().map(spot).transpose()?
         }
@@ -90,14 +90,14 @@ fn shape(element: Element, pieces: &mut f64) -> Read<Option<Drawn>> {
             let line = LineString::new(corners(element)?);
             *pieces += Haversine.length(&line) / PIECE_M;
             limits::at_most(*pieces, limits::GRID_POINTS as f64, "points along lines", "keep fewer lines")?;
-            Some(Drawn::Route(Haversine.densify(&line, PIECE_M).0))
+            Some(MapShape::Route(Haversine.densify(&line, PIECE_M).0))
         }
         "Polygon" => {
             let sides = ["outerBoundaryIs", "innerBoundaryIs"].into_iter().flat_map(|side| within(element, side));
-            Some(Drawn::Area(sides.flat_map(|side| within(side, "LinearRing")).map(corners).collect::<Read<_>>()?))
+            Some(MapShape::Area(sides.flat_map(|side| within(side, "LinearRing")).map(corners).collect::<Read<_>>()?))
         }
         "LinearRing" if !element.ancestors().any(|outer| is(outer, "Polygon")) => {
-            Some(Drawn::Area(vec![corners(element)?]))
+            Some(MapShape::Area(vec![corners(element)?]))
         }
         _ => None,
     })

@@ -3,7 +3,7 @@
 use geo::{BoundingRect, Coord, Geometry, LineString, Polygon, Translate};
 use itertools::Itertools;
 
-use super::feature::{Drawn, FeatureSet};
+use super::feature::{FeatureSet, MapShape};
 use crate::earth::Point;
 use crate::error::InputError;
 use crate::problem::read::node::Read;
@@ -59,11 +59,11 @@ fn on_turn_of(line: LineString, lon_deg: f64) -> LineString {
 }
 
 impl Outlines {
-    fn add(&mut self, shape: Drawn) -> Read<()> {
+    fn add(&mut self, shape: MapShape) -> Read<()> {
         match shape {
-            Drawn::Spot { at, .. } => self.add_spot(at),
-            Drawn::Route(corners) => self.add_route(&corners),
-            Drawn::Area(rings) => {
+            MapShape::Spot { at, .. } => self.add_spot(at),
+            MapShape::Route(corners) => self.add_route(&corners),
+            MapShape::Area(rings) => {
                 let rings = rings.iter().filter(|ring| !ring.is_empty()).map(|ring| self.ring(ring));
                 let mut rings = rings.collect::<Read<Vec<_>>>()?.into_iter();
                 if let Some(exterior) = rings.next().map(|ring| on_turn_of(ring, 0.0)) {

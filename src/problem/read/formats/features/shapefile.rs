@@ -11,7 +11,7 @@ use shapefile::dbase::{self, FieldIndex, FieldValue};
 use shapefile::record::traits::HasXY;
 use shapefile::{PolygonRing, Shape, ShapeReader};
 
-use super::feature::{Drawn, FeatureSet, MapFeature, coordinate};
+use super::feature::{FeatureSet, MapFeature, MapShape, coordinate};
 use crate::error::InputError;
 use crate::problem::read::node::Read;
 
@@ -121,15 +121,15 @@ fn shown(value: FieldValue) -> String {
     text.unwrap_or_default()
 }
 
-fn corner_count(shape: &Drawn) -> usize {
+fn corner_count(shape: &MapShape) -> usize {
     match shape {
-        Drawn::Spot { .. } => 1,
-        Drawn::Route(corners) => corners.len(),
-        Drawn::Area(rings) => rings.iter().map(Vec::len).sum(),
+        MapShape::Spot { .. } => 1,
+        MapShape::Route(corners) => corners.len(),
+        MapShape::Area(rings) => rings.iter().map(Vec::len).sum(),
     }
 }
 
-fn drawn(shape: Shape) -> Read<Vec<Drawn>> {
+fn drawn(shape: Shape) -> Read<Vec<MapShape>> {
     match shape {
         Shape::NullShape => Ok(Vec::new()),
         Shape::Point(at) => spots(&[at], |_| None),
@@ -152,17 +152,21 @@ fn corners(points: &[impl HasXY]) -> Read<Vec<Coord>> {
     points.iter().map(|at| coordinate(&[at.x(), at.y()])).collect()
 }
 
-fn spots<P: HasXY>(points: &[P], height_m: fn(&P) -> Option<f64>) -> Read<Vec<Drawn>> {
-    Ok(corners(points)?.into_iter().zip(points).map(|(at, own)| Drawn::Spot { at, height_m: height_m(own) }).collect())
+fn spots<P: HasXY>(points: &[P], height_m: fn(&P) -> Option<f64>) -> Read<Vec<MapShape>> {
+    Ok(corners(points)?
+        .into_iter()
+        .zip(points)
+        .map(|(at, own)| MapShape::Spot { at, height_m: height_m(own) })
+        .collect())
 }
 
-fn routes(parts: &[Vec<impl HasXY>]) -> Read<Vec<Drawn>> {
-    parts.iter().map(|part| corners(part).map(Drawn::Route)).collect()
+fn routes(parts: &[Vec<impl HasXY>]) -> Read<Vec<MapShape>> {
+    parts.iter().map(|part| corners(part).map(MapShape::Route)).collect()
 }
 
 /// Rings come in any order, so each hole goes to the smallest outline round it. One that has none is an outline that
 /// winds the wrong way.
-fn areas(rings: &[PolygonRing<impl HasXY>]) -> Read<Vec<Drawn>> {
+fn areas(rings: &[PolygonRing<impl HasXY>]) -> Read<Vec<MapShape>> {
     let (outer, inner): (Vec<_>, Vec<_>) = rings.iter().partition(|ring| matches!(ring, PolygonRing::Outer(_)));
     let mut areas = outer.iter().map(|ring| Ok(vec![corners(ring.points())?])).collect::<Read<Vec<_>>>()?;
     let outlines = areas.iter().map(|rings| Polygon::new(rings[0].clone().into(), Vec::new()));
@@ -178,5 +182,5 @@ fn areas(rings: &[PolygonRing<impl HasXY>]) -> Read<Vec<Drawn>> {
             None => areas.push(vec![hole]),
         }
     }
-    Ok(areas.into_iter().map(Drawn::Area).collect())
+    Ok(areas.into_iter().map(MapShape::Area).collect())
 }

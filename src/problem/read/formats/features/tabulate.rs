@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use super::feature::{Drawn, FeatureSet, MapFeature};
+use super::feature::{FeatureSet, MapFeature, MapShape};
 use crate::error::InputError;
 use crate::limits;
 use crate::problem::read::formats::sheets::columns::Layout;
@@ -17,11 +17,11 @@ use crate::units::wrapped_lon_deg;
 /// The latitude, the longitude and the height of each of a feature's points.
 fn spots(feature: &MapFeature) -> impl Iterator<Item = [String; 3]> {
     feature.shapes.iter().filter_map(|shape| match shape {
-        Drawn::Spot { at, height_m } => {
+        MapShape::Spot { at, height_m } => {
             let height = height_m.filter(|&height_m| height_m != 0.0).map(|height_m| height_m.to_string());
             Some([at.y.to_string(), wrapped_lon_deg(at.x).to_string(), height.unwrap_or_default()])
         }
-        Drawn::Route(_) | Drawn::Area(_) => None,
+        MapShape::Route(_) | MapShape::Area(_) => None,
     })
 }
 
