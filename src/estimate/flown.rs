@@ -131,7 +131,8 @@ impl Estimator<'_> {
     fn fly(&self, targets: &[Target], groups: &[GroupCopies], at_s: f64) -> Vec<Arc<Measured>> {
         let (simulation, satellites) = (&self.problem.simulation, self.motions_for_flight(targets.len(), groups, at_s));
         if self.meter.has_given_up() {
-            return vec![Arc::new(Measured { plain: Count::exactly(0), waited: None }); targets.len()];
+            let nothing = Arc::new(Measured { plain: Count::exactly(0), waited: None });
+            return vec![nothing; targets.len()];
         }
         let watches =
             targets.iter().map(|&target| Watch::of(self.problem, target.service, self.view(target))).collect_vec();

@@ -75,20 +75,7 @@ impl Relaxation<'_> {
                     .flat_map(|member| placed_offers(problem, &family, member, witnesses, &asks, merged)),
             );
         }
-        let others = (0..problem.candidates.len())
-            .filter(|&candidate| !problem.entry_of(candidate).is_placed() && problem.entry_of(candidate).is_on_offer());
-        let share = |candidate, witness: &Witness| {
-            1.0 - self
-                .estimator
-                .viewpoint(witness.target, Aspect::Served)
-                .formation(candidate, Formation::SINGLE)
-                .share_of(0)
-        };
-        let at_random = |candidate| Offer {
-            candidate,
-            shares: witnesses.iter().map(|witness| share(candidate, witness) * (1.0 + 1e-2)).collect(),
-        };
-        let Some(others) = self.estimator.meter.before(&cutoff, || others.map(at_random).collect_vec()) else {
+        let Some(others) = self.estimator.meter.before(&cutoff, || self.unplaced_offers(witnesses)) else {
             return Ok(0.0);
         };
         offers.extend(others);
@@ -107,6 +94,24 @@ impl Relaxation<'_> {
             offers.iter().all(|offer| self.model.least_price_each(problem, offer.candidate, objective).fract() == 0.0)
                 && problem.vehicles.is_empty();
         Ok(if is_whole || objective != Objective::Cost { (bound - 1e-6).ceil() } else { bound })
+    }
+
+    fn unplaced_offers(&self, witnesses: &[Witness]) -> Vec<Offer> {
+        let problem = self.estimator.problem;
+        let others = (0..problem.candidates.len())
+            .filter(|&candidate| !problem.entry_of(candidate).is_placed() && problem.entry_of(candidate).is_on_offer());
+        let share = |candidate, witness: &Witness| {
+            1.0 - self
+                .estimator
+                .viewpoint(witness.target, Aspect::Served)
+                .formation(candidate, Formation::SINGLE)
+                .share_of(0)
+        };
+        let at_random = |candidate| Offer {
+            candidate,
+            shares: witnesses.iter().map(|witness| share(candidate, witness) * (1.0 + 1e-2)).collect(),
+        };
+        others.map(at_random).collect()
     }
 
     /// A plan must buy at least what would do if no satellite were ever older than a step, and all were paid for last.

@@ -105,7 +105,7 @@ impl Relaxation<'_> {
     }
 
     /// Drops each limit, then each service, that the rest stays infeasible without.
-    fn conflict(&mut self, all: &Terms) -> Result<Conflict, Error> {
+    fn irreducible(&mut self, all: &Terms) -> Result<Terms, Error> {
         // Only services with a row can have had a part in the proof.
         let suspects = self.services(all);
         let mut terms = self.with_services(all, |service| suspects.contains(&service));
@@ -124,6 +124,11 @@ impl Relaxation<'_> {
             let without = self.with_services(&terms, |service| service != dropped);
             terms = if self.is_infeasible(&without)? { without } else { terms };
         }
+        Ok(terms)
+    }
+
+    fn conflict(&mut self, all: &Terms) -> Result<Conflict, Error> {
+        let terms = self.irreducible(all)?;
         let services = self.services(&terms);
         let unhelped = self
             .rows

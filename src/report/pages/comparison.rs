@@ -108,6 +108,18 @@ impl Ranking {
             if is_short { " It misses a requirement." } else { "" }
         )
     }
+
+    fn savings_line(&self) -> Option<Block> {
+        self.baseline.as_ref().map(|baseline| {
+            let is_discounted =
+                self.objective == Goal::Least(Objective::Cost) && self.options[0].optimum.discounted_cost.is_some();
+            Block::Line(format!(
+                "Savings are in {}{}, against {baseline} alone.",
+                if is_discounted { "discounted " } else { "" },
+                self.objective.word()
+            ))
+        })
+    }
 }
 
 impl Page for Ranking {
@@ -140,15 +152,7 @@ impl Page for Ranking {
         let (best, answer) = (&self.options[0], self.answer(is_priced));
         let mix =
             (!best.optimum.mix.is_empty()).then(|| Block::Line(format!("Its mix: {}", best.optimum.mix_text(","))));
-        let baseline = self.baseline.as_ref().map(|baseline| {
-            let is_discounted =
-                self.objective == Goal::Least(Objective::Cost) && best.optimum.discounted_cost.is_some();
-            Block::Line(format!(
-                "Savings are in {}{}, against {baseline} alone.",
-                if is_discounted { "discounted " } else { "" },
-                self.objective.word()
-            ))
-        });
+        let baseline = self.savings_line();
         let table = Table::new(
             "",
             [

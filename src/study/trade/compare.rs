@@ -226,16 +226,12 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
         notes.push(format!("every option also has {}, which a count or min requires", crate::text::listed(forced, 9)));
     }
     progress.begin("comparing", subsets.len() as u64);
-    let mut ranked =
-        vec![Ranked { orbits: classes.clone(), vehicles: Vec::new(), saving: None, optimum: Optimum::of(&whole) }];
+    let option =
+        |orbits, report: &Report| Ranked { orbits, vehicles: Vec::new(), saving: None, optimum: Optimum::of(report) };
+    let mut ranked = vec![option(classes.clone(), &whole)];
     for (parts_left, orbits) in (1..=subsets.len()).rev().zip(subsets) {
         let part = offering(problem, |candidate| is_forced(candidate) || orbits.contains(&class_of(candidate)));
-        ranked.push(Ranked {
-            orbits,
-            vehicles: Vec::new(),
-            saving: None,
-            optimum: Optimum::of(&optimize(&part, &options.for_part(parts_left))?),
-        });
+        ranked.push(option(orbits, &optimize(&part, &options.for_part(parts_left))?));
         progress.advance(1);
     }
     let baseline = rank(&mut ranked, objective);

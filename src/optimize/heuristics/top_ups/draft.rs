@@ -141,7 +141,7 @@ impl<'a> Bench<'a> {
                 .iter()
                 .sorted()
                 .zip_longest(b.top_ups.iter().sorted())
-                .find(|pair| pair.clone().left() != pair.clone().right())?;
+                .find(|pair| pair.left() != pair.right())?;
             differing.map_any(|each: &Shipment| each.date, |each| each.date).reduce(Ord::min)
         };
         let (schedule, date) = (self.workshop.schedule, before.iter().zip(after).filter_map(first_of).min());
