@@ -1,39 +1,52 @@
-# Everything uses the release profile, because HiGHS is compiled once for each profile.
+# Tests and lint take the same profile and packages, because HiGHS is compiled once for each such choice.
 CARGO := cargo
-FLAGS := --release --locked
+FLAGS := --release --locked --workspace
+TOOLS := target/python/bin
 
 SEEDS := 0..2000
 
-.PHONY: build demo test soak lint bench tools
+.PHONY: build demo test test-prebuilt soak lint bench dist tools
 
 build: tools
 	$(CARGO) build $(FLAGS)
 
-demo: build
-	$(CARGO) run $(FLAGS) --quiet -- optimize problems/worldwide.toml
+demo:
+	scripts/with-prebuilt-highs $(CARGO) run --profile demo --locked --features system-highs -- optimize problems/worldwide.toml
 
 test: tools
 	@scripts/install-tools browser
+	@scripts/python-with pytest mypy pandas pandas-stubs matplotlib
+	$(CARGO) build $(FLAGS) --lib --bins --tests
 	$(CARGO) test $(FLAGS)
+	install $$(ls target/release/liborbitmix_python.so target/release/liborbitmix_python.dylib 2>/dev/null) python/orbitmix/_native.abi3.so
+	$(TOOLS)/pytest -q
+
+test-prebuilt:
+	scripts/with-prebuilt-highs $(MAKE) test FLAGS="$(FLAGS) --features orbitmix/system-highs"
 
 soak: tools
 	SEEDS=$(SEEDS) $(CARGO) test $(FLAGS) --test product -- --ignored --nocapture soak
 
 lint: tools
-	$(CARGO) fmt --check
+	$(CARGO) fmt --all --check
 	$(CARGO) clippy $(FLAGS) --all-targets -- -D warnings
-	@scripts/python-with ruff mypy numpy
-	target/python/bin/ruff check --line-length 120 benches
-	target/python/bin/ruff format --line-length 120 --check benches
-	target/python/bin/mypy --strict --allow-untyped-calls --ignore-missing-imports --cache-dir target/mypy benches
+	@scripts/python-with ruff mypy pandas pandas-stubs matplotlib
+	$(TOOLS)/ruff check
+	$(TOOLS)/ruff format --check
+	$(TOOLS)/mypy
 
 bench: build
 	@scripts/python-with numpy scipy astroz sgp4 skyfield highspy tatc
-	target/python/bin/python -B benches/speed.py
-	target/python/bin/python -B benches/scale.py
-	target/python/bin/python -B benches/accuracy.py
-	target/python/bin/python -B benches/payloads.py
-	target/python/bin/python -B benches/designs.py
+	$(TOOLS)/python -B benches/speed.py
+	$(TOOLS)/python -B benches/scale.py
+	$(TOOLS)/python -B benches/accuracy.py
+	$(TOOLS)/python -B benches/payloads.py
+	$(TOOLS)/python -B benches/designs.py
+
+dist: build
+	@scripts/python-with maturin
+	$(TOOLS)/maturin build --release --out dist
+	install -s target/release/orbitmix dist/orbitmix
 
 tools:
 	@scripts/install-tools compiler

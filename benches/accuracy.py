@@ -9,8 +9,9 @@ from typing import Any
 
 import highspy
 import numpy as np
-from harness import ROOT, Place, run, services, stations, table
 from skyfield.api import EarthSatellite, load, wgs84
+
+from harness import ROOT, Place, run, services, stations, table
 
 SITES = [(47.0, 9.0), (-33.9, 151.2), (78.2, 15.4)]
 DAYS = 3

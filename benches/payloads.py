@@ -4,10 +4,11 @@ import time
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
-from harness import median_run, random_places, run, stations, table
 from shapely import Point
 from tatc.analysis import collect_observations
 from tatc.schemas import GeneralPerturbationsOrbit, Instrument, Satellite
+
+from harness import median_run, random_places, run, stations, table
 
 START = datetime(2030, 1, 1, tzinfo=UTC)
 CONDITIONS = [

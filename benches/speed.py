@@ -10,9 +10,10 @@ from itertools import repeat
 
 import numpy as np
 from astroz.api import Satrec, SatrecArray
-from harness import Floats, Place, directions, median_run, random_links, random_places, run, services, stations, table
 from scipy.optimize import LinearConstraint, milp
 from skyfield.api import EarthSatellite, load, wgs84
+
+from harness import Floats, Place, directions, median_run, random_links, random_places, run, services, stations, table
 
 START_JULIAN_DAY = 2462502.5  # 2030-01-01, where a simulation starts by default
 START_SIDEREAL_DEG = 280.46061837 + 360.98564736629 * (START_JULIAN_DAY - 2451545)

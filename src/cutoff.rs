@@ -14,9 +14,9 @@ pub struct Cutoff {
 }
 
 impl Cutoff {
-    /// It comes once the flag is set.
-    pub fn on_interrupt(flag: Arc<AtomicBool>) -> Self {
-        Self { interrupt: Some(flag), ..Self::default() }
+    /// The same, but it also comes once the flag is set.
+    pub fn or_on(&self, flag: Arc<AtomicBool>) -> Self {
+        Self { interrupt: Some(flag), ..self.clone() }
     }
 
     /// The same, but no later than so long from now.
@@ -64,7 +64,7 @@ mod tests {
     #[test]
     fn a_cutoff_comes_at_its_deadline_or_on_an_interrupt_but_not_within_its_grace() {
         let (flag, hour) = (Arc::new(AtomicBool::new(false)), Duration::from_secs(3600));
-        let cutoff = Cutoff::on_interrupt(flag.clone()).within(hour).within(Duration::MAX);
+        let cutoff = Cutoff::default().or_on(flag.clone()).within(hour).within(Duration::MAX);
         assert!((1700.0..=1800.0).contains(&cutoff.share(0.5).seconds_left()));
         assert!(!cutoff.has_come() && cutoff.sooner_by(hour).has_come() && !Cutoff::default().share(0.5).has_come());
         flag.store(true, Ordering::Relaxed);

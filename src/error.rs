@@ -18,6 +18,9 @@ pub enum Error {
     /// The solver failed on a valid problem.
     #[error("the solver failed: {0}")]
     Solver(String),
+    /// The job was cancelled, and is of a kind that has no result until it ends.
+    #[error("the job was cancelled")]
+    Cancelled,
     /// A file could not be written. An older file of that name is left whole.
     #[error("cannot write {}: {source}", printable(&path.display().to_string()))]
     Write {
@@ -96,6 +99,11 @@ impl InputError {
     /// How to put it right.
     pub fn fix(&self) -> &str {
         &self.fix
+    }
+
+    /// The file at fault, if the fault lies in one. A problem from text is called `problem`.
+    pub fn file(&self) -> Option<&str> {
+        self.place.as_ref().map(|place| place.file.as_str())
     }
 
     /// The line at fault, counted from 1, if the fault lies in a file.

@@ -19,9 +19,19 @@
 //! # Ok::<(), orbitmix::Error>(())
 //! ```
 //!
-//! A [`Report`] implements `serde::Serialize`, and serialises to the command's JSON output, which has more detail than
+//! | To | Use |
+//! |---|---|
+//! | State a problem | [`Problem::load`], [`Problem::from_toml`], or the types of [`build`] |
+//! | Find a design | [`optimize`], [`plan`] |
+//! | Judge one | [`evaluate`], [`simulate`], [`passes`], [`drift`], [`disperse`] |
+//! | Study the trades | [`visibility`], [`sweep`], [`compare_orbits`], [`compare_vehicles`], [`compare_designs`] |
+//! | Write a result | [`Output`], [`export`], [`Design::save`] |
+//! | Watch or cancel a job | [`Monitor`] |
+//!
+//! Every result implements `serde::Serialize`, and serialises to the command's JSON output, which has more detail than
 //! its public fields.
 
+mod api;
 mod cli;
 mod cutoff;
 mod design;
@@ -30,6 +40,7 @@ mod error;
 mod estimate;
 mod files;
 mod limits;
+mod monitor;
 mod numeric;
 mod optimize;
 mod orbit;
@@ -47,16 +58,33 @@ mod units;
 mod verdict;
 mod view;
 
+pub use api::export::{ExportKind, ExportRequest, Exported, STARTER_PROBLEM, export, schema};
+pub use api::output::Output;
+pub use api::{build, parse};
 #[doc(hidden)]
-pub use cli::run as run_command_line;
+pub use cli::{run as run_command_line, run_with as run_command_line_with};
 pub use design::Design;
 pub use error::{Error, InputError};
-pub use optimize::Objective;
+pub use monitor::{JobProgress, Monitor};
+pub use optimize::{Objective, StopReason};
 pub use problem::Problem;
 pub use study::Options;
-pub use study::evaluate::{evaluate, simulate};
+pub use study::evaluate::{evaluate, judge, simulate};
+pub use study::evolution::dispersal::{ReleaseSearch, disperse};
+pub use study::evolution::drift::drift;
+pub use study::evolution::repair::RepairOptions;
 pub use study::optimize::optimize;
+pub use study::passes::{Passes, passes};
 pub use study::plan::plan;
-pub use study::results::{LaunchEntry, MixEntry, Predicted, Report, ServiceReport, Simulated, Status};
-pub use study::visibility::{Visibility, visibility};
+pub use study::products::sample::Pass;
+pub use study::results::{
+    Band, ConflictReport, Dispersal, Drift, Explanation, LaunchEntry, Meeting, MixEntry, PlaneDrift, PlaneSpreading,
+    Predicted, Reach, Repair, Repaired, Report, ServiceDrift, ServicePrice, ServiceReport, ServiceSpreading, Simulated,
+    Spreading, Status, Step, StepService, UnusedOrbit, WorstDays, YearOfService,
+};
+pub use study::trade::compare::{Labelled, Optimum, Ranked, Ranking, SideBySide, compare_designs, compare_orbits};
+pub use study::trade::sweep::{Sweep, SweepPoint, sweep};
+pub use study::trade::variation::{Parameter, Variation};
+pub use study::trade::vehicles::compare_vehicles;
+pub use study::visibility::{Visibilities, Visibility, visibility, visibility_table};
 pub use verdict::Verdict;

@@ -6,18 +6,21 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use crate::cutoff::Cutoff;
+use crate::error::Error;
+use crate::monitor::Monitor;
 
 const QUIET_START: Duration = Duration::from_millis(700);
 const TICK: Duration = Duration::from_millis(200);
 
 pub struct Progress {
     bar: Option<ProgressBar>,
+    monitor: Option<Monitor>,
     pub cutoff: Cutoff,
 }
 
 impl Progress {
     pub fn hidden() -> Self {
-        Self { bar: None, cutoff: Cutoff::default() }
+        Self { bar: None, monitor: None, cutoff: Cutoff::default() }
     }
 
     pub fn shown() -> Self {
@@ -36,7 +39,7 @@ impl Progress {
                 }
             });
         }
-        Self { bar, cutoff: Cutoff::default() }
+        Self { bar, monitor: None, cutoff: Cutoff::default() }
     }
 
     pub fn until(mut self, cutoff: Cutoff) -> Self {
@@ -44,29 +47,48 @@ impl Progress {
         self
     }
 
+    pub fn watched_by(self, monitor: Option<Monitor>) -> Self {
+        Self { monitor, ..self }
+    }
+
+    /// For a job whose parts simply stop early when it is cancelled, so that what they leave must not be shown.
+    pub fn unless_cancelled<T>(&self, result: T) -> Result<T, Error> {
+        if self.cutoff.is_interrupted() { Err(Error::Cancelled) } else { Ok(result) }
+    }
+
     /// The same bar, for work that may take only a share of the time left.
     pub fn part(&self, share: f64) -> Self {
-        Self { bar: self.bar.clone(), cutoff: self.cutoff.share(share) }
+        Self { bar: self.bar.clone(), monitor: self.monitor.clone(), cutoff: self.cutoff.share(share) }
     }
 
     /// Says where a search stands, ahead of the step that it is at.
     pub fn set_standing(&self, standing: impl FnOnce() -> String) {
-        if let Some(bar) = &self.bar {
-            bar.set_prefix(
-                Some(standing()).filter(|text| !text.is_empty()).map_or_else(String::new, |text| text + ": "),
-            );
+        if self.bar.is_none() && self.monitor.is_none() {
+            return;
         }
+        let text = standing();
+        self.bar
+            .iter()
+            .for_each(|bar| bar.set_prefix(if text.is_empty() { String::new() } else { format!("{text}: ") }));
+        self.monitor.iter().for_each(|monitor| monitor.shared().standing.clone_from(&text));
     }
 
     pub fn begin(&self, label: impl Into<String>, steps: u64) {
+        let (label, steps) = (label.into(), steps.max(1));
+        if let Some(mut shared) = self.monitor.as_ref().map(Monitor::shared) {
+            (shared.stage, shared.done, shared.total) = (label.clone(), 0, steps);
+        }
         if let Some(bar) = &self.bar {
-            bar.set_message(label.into());
-            bar.set_length(steps.max(1));
+            bar.set_message(label);
+            bar.set_length(steps);
             bar.set_position(0);
         }
     }
 
     pub fn advance(&self, steps: u64) {
         self.bar.iter().for_each(|bar| bar.inc(steps));
+        if let Some(mut shared) = self.monitor.as_ref().map(Monitor::shared) {
+            shared.done = shared.total.min(shared.done + steps);
+        }
     }
 }

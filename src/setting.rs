@@ -13,6 +13,7 @@ pub enum Setting {
     Mix,
     NoSimulate,
     Only,
+    Plan,
     Seed,
     SpreadWithin,
     TimeLimit,
@@ -28,7 +29,7 @@ pub struct Naming(pub fn(Setting) -> &'static str);
 impl Naming {
     /// As a program that uses the library knows them.
     pub const LIBRARY: Self = Self(|setting| match setting {
-        Setting::All => "all",
+        Setting::All => "the full text",
         Setting::At => "at",
         Setting::Budget => "budget",
         Setting::Design => "design",
@@ -39,6 +40,7 @@ impl Naming {
         Setting::Mix => "mix",
         Setting::NoSimulate => "simulate = false",
         Setting::Only => "only",
+        Setting::Plan => "plan",
         Setting::Seed => "seed",
         Setting::SpreadWithin => "spread_within",
         Setting::TimeLimit => "time_limit",

@@ -3,7 +3,7 @@
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
 
 use crate::error::InputError;
-use crate::text::duration;
+use crate::text::{duration, suggestion};
 use crate::time::{DAY_S, HOUR_S, YEAR_S};
 
 /// A kind of quantity: its units, each with its spellings and its size in the base unit.
@@ -77,6 +77,16 @@ impl Dimension {
             None => Err(InputError::new(format!("`{unit}` is not a unit that fits here"), fix)),
         }
     }
+}
+
+/// One of a few words, in any letter case.
+pub fn one_of<'a, T>(text: &str, choices: impl IntoIterator<Item = (&'a str, T)>) -> Result<T, InputError> {
+    let (text, mut words) = (text.trim(), Vec::new());
+    let found =
+        choices.into_iter().inspect(|(word, _)| words.push(*word)).find(|(word, _)| word.eq_ignore_ascii_case(text));
+    found
+        .map(|(_, choice)| choice)
+        .ok_or_else(|| InputError::new(format!("`{text}` is not one of its choices"), suggestion(text, words)))
 }
 
 /// Undoes what word processors do to minus signs and spaces.

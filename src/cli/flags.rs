@@ -7,14 +7,13 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::interrupt::watch_for_interrupt;
-use crate::cutoff::Cutoff;
+use crate::api::parse;
 use crate::design::Design;
 use crate::error::InputError;
 use crate::optimize::Objective;
 use crate::problem::Problem;
 use crate::setting::{Naming, Setting};
 use crate::study::Options;
-use crate::units::{self, DURATION_S};
 
 /// The flag of each setting that a message can name.
 pub const FLAGS: Naming = Naming(|setting| match setting {
@@ -29,6 +28,7 @@ pub const FLAGS: Naming = Naming(|setting| match setting {
     Setting::Mix => "--mix",
     Setting::NoSimulate => "--no-simulate",
     Setting::Only => "--only",
+    Setting::Plan => "--plan",
     Setting::Seed => "--seed",
     Setting::SpreadWithin => "--spread-within",
     Setting::TimeLimit => "--time-limit",
@@ -43,19 +43,11 @@ pub fn for_clap<T>(parsed: Result<T, InputError>) -> Result<T, String> {
 }
 
 pub fn duration(text: &str) -> Result<Duration, String> {
-    Duration::try_from_secs_f64(for_clap(DURATION_S.parse(text))?)
-        .map_err(|_| "give a duration of zero or more, such as 3d".to_owned())
-}
-
-/// A bare number is seconds, as with every solver.
-fn time_limit(text: &str) -> Result<Duration, String> {
-    if units::number(text).is_ok() { duration(&format!("{text} s")) } else { duration(text) }
+    for_clap(parse::duration(text))
 }
 
 fn objective() -> impl TypedValueParser<Value = Objective> {
-    const ALL: [Objective; 3] = [Objective::Satellites, Objective::Launches, Objective::Cost];
-    PossibleValuesParser::new(ALL.map(Objective::word))
-        .try_map(|word| ALL.into_iter().find(|each| each.word() == word).ok_or("unknown"))
+    PossibleValuesParser::new(Objective::ALL.map(Objective::word)).try_map(|word| for_clap(word.parse()))
 }
 
 #[derive(Args, Default)]
@@ -105,13 +97,13 @@ pub struct SearchFlags {
     #[arg(long, value_parser = objective())]
     objective: Option<Objective>,
     /// Spend at most this much of the objective, on the best worst margin
-    #[arg(long, value_name = "AMOUNT", value_parser = |text: &str| for_clap(units::number(text)))]
-    pub budget: Option<f64>,
+    #[arg(long, value_name = "AMOUNT", value_parser = |text: &str| for_clap(parse::number(text)))]
+    budget: Option<f64>,
     /// Answer within this time, such as 30s or 5min [default: 60s; in a sweep, for each value]
-    #[arg(long, value_name = "DURATION", value_parser = time_limit)]
+    #[arg(long, value_name = "DURATION", value_parser = |text: &str| for_clap(parse::time_limit(text)))]
     time_limit: Option<Duration>,
     /// Stop within this share of the bound, such as 0.01 or 1% [default: 0]
-    #[arg(long, value_name = "SHARE", value_parser = |text: &str| for_clap(units::probability(text)))]
+    #[arg(long, value_name = "SHARE", value_parser = |text: &str| for_clap(parse::share(text)))]
     gap: Option<f64>,
 }
 
@@ -119,8 +111,8 @@ impl SearchFlags {
     /// Starts the clock. From here on, one Ctrl-C ends the search and a second one the program.
     pub fn onto(&self, options: Options) -> Options {
         let (time_limit, gap) = (self.time_limit.unwrap_or(options.time_limit), self.gap.unwrap_or(options.gap));
-        let cutoff = Cutoff::on_interrupt(watch_for_interrupt());
-        Options { objective: self.objective, budget: self.budget, time_limit, gap, cutoff, ..options }.started()
+        let monitor = Some(watch_for_interrupt());
+        Options { objective: self.objective, budget: self.budget, time_limit, gap, monitor, ..options }.started()
     }
 
     /// The flags that were given.
@@ -153,11 +145,11 @@ pub struct DesignFlags {
 
 impl DesignFlags {
     pub fn design(&self, problem: &Problem) -> Result<Design, InputError> {
-        match (&self.mix, &self.design) {
-            (Some(text), _) => mix(text),
-            (_, Some(path)) => Design::load(path),
-            _ => Design::counted(problem, FLAGS),
-        }
+        self.named()?.map_or_else(|| Design::counted(problem, FLAGS), Ok)
+    }
+
+    pub fn named(&self) -> Result<Option<Design>, InputError> {
+        self.mix.as_deref().map(mix).or_else(|| self.design.as_ref().map(Design::load)).transpose()
     }
 
     pub fn given(&self) -> Vec<&'static str> {
@@ -166,32 +158,5 @@ impl DesignFlags {
 }
 
 pub fn mix(text: &str) -> Result<Design, InputError> {
-    let (mut mix, mut pending) = (Vec::<(String, u32)>::new(), String::new());
-    let fault = |cause: String| {
-        InputError::new(
-            format!("--mix: {cause}"),
-            "write each orbit once with its satellites, such as polar=12,inclined=12",
-        )
-    };
-    // An orbit's name may hold a comma, so a part without a count belongs to the next.
-    for part in text.split(',') {
-        pending += part;
-        let Some((name, count)) = pending.rsplit_once('=') else {
-            pending += ",";
-            continue;
-        };
-        let count = count
-            .trim()
-            .parse()
-            .map_err(|_| fault(format!("`{}` is not a whole number of satellites", count.trim())))?;
-        if mix.iter().any(|(known, _)| known == name.trim()) {
-            return Err(fault(format!("{} is given twice", name.trim())));
-        }
-        mix.push((name.trim().to_owned(), count));
-        pending.clear();
-    }
-    if mix.is_empty() || pending.contains(|c: char| c != ',' && !c.is_whitespace()) {
-        return Err(fault(format!("`{}` has no number of satellites", pending.trim_end_matches(','))));
-    }
-    Ok(Design::from_mix(mix))
+    parse::mix(text).map_err(|error| error.about("--mix"))
 }

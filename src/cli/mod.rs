@@ -6,6 +6,7 @@ mod flags;
 mod interrupt;
 mod output;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -92,7 +93,14 @@ enum Command {
 
 /// Runs the `orbitmix` command on the process's arguments.
 pub fn run() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    run_with(std::env::args_os().skip(1)).into()
+}
+
+/// The same on the arguments that follow the command's name, for a process that is not the command's own.
+pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let words: Vec<OsString> = std::iter::once("orbitmix".into()).chain(arguments).collect();
+    output::remember_command_line(&words);
+    let outcome = match Arguments::parse_from(words).command {
         Command::Optimize(command) => command.run(),
         Command::Visibility(command) => command.run(),
         Command::Evaluate(command) => command.run(),
@@ -111,7 +119,7 @@ pub fn run() -> ExitCode {
         output::tell(&format!("error: {error}"));
         if matches!(error, Error::Input(_)) { Exit::BadInput } else { Exit::Failed }
     });
-    ExitCode::from(exit as u8)
+    exit as u8
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<Exit, Error> {

@@ -1,27 +1,27 @@
 //! Results to standard output and files, and messages to standard error.
 
+use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::sync::OnceLock;
 
 use clap::{Args, ValueEnum};
 use itertools::Itertools;
 
 use super::exit::Exit;
 use super::flags::FLAGS;
+use crate::api::output::{Illustrated, html_page};
 use crate::error::{Error, InputError};
 use crate::files::write_whole;
 use crate::problem::Problem;
-use crate::progress::Progress;
-use crate::report::html::{self, Figure};
-use crate::report::pages::{Extent, Page, calendar};
+use crate::report::pages::{Extent, Page};
 use crate::report::{Block, terminal, write_json};
 use crate::study::Options;
-use crate::study::products::pictures;
 use crate::study::results::{Note, Report, Status};
 use crate::text::printable;
 
-const PAGE_GRACE: Duration = Duration::from_secs(3);
+/// As a shell would take it, for a page to show.
+static COMMAND_LINE: OnceLock<String> = OnceLock::new();
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
@@ -57,6 +57,14 @@ pub struct Extras {
     pub calendar: bool,
 }
 
+pub fn remember_command_line(words: &[OsString]) {
+    let quoted = |word: &OsString| match word.to_string_lossy() {
+        word if word.chars().all(|c| c.is_alphanumeric() || "-_./=,@%:".contains(c)) => word.into_owned(),
+        word => format!("'{}'", word.replace('\'', "'\\''")),
+    };
+    COMMAND_LINE.get_or_init(|| words.iter().map(quoted).join(" "));
+}
+
 /// With nowhere left to report to, a failure to write here is let go.
 pub fn tell(message: &str) {
     writeln!(io::stderr(), "{message}").ok();
@@ -79,12 +87,7 @@ pub fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result
 
 /// Refuses to write a result over a file that it was made from.
 pub fn protect(problem: &Problem, written: Option<&Path>) -> Result<(), InputError> {
-    match written.filter(|path| path.canonicalize().is_ok_and(|path| problem.files.contains(&path))) {
-        Some(path) => {
-            Err(InputError::new(format!("{} is an input of this run", path.display()), "write to another file"))
-        }
-        None => Ok(()),
-    }
+    written.map_or(Ok(()), |path| problem.protect_inputs(path))
 }
 
 impl OutputFlags {
@@ -100,7 +103,7 @@ impl OutputFlags {
                 out.write_all(terminal::render(&[page.blocks(extent), more].concat(), terminal::width()).as_bytes())
             }
             Format::Json => write_json(out, page),
-            Format::Csv => page.write_csv(out),
+            Format::Csv => page.records().write(out),
         })
     }
 }
@@ -121,36 +124,19 @@ impl ReportFlags {
         protect(problem, self.html.as_deref())
     }
 
-    pub fn show(
-        &self,
-        problem: &Problem,
-        page: &impl Page,
-        figures: impl FnOnce() -> Vec<Figure>,
-    ) -> Result<Exit, Error> {
+    pub fn show(&self, problem: &Problem, page: &impl Illustrated, options: &Options) -> Result<Exit, Error> {
         self.output.write(page, self.extent(), Vec::new())?;
         tell_notes(page.notes());
-        self.write_html(problem, page, || Ok(figures())).map(|()| Exit::Done)
+        self.write_html(problem, page, options).map(|()| Exit::Done)
     }
 
-    fn write_html(
-        &self,
-        problem: &Problem,
-        page: &impl Page,
-        figures: impl FnOnce() -> Result<Vec<Figure>, Error>,
-    ) -> Result<(), Error> {
-        let Some(path) = &self.html else {
+    fn write_html(&self, problem: &Problem, page: &impl Illustrated, options: &Options) -> Result<(), Error> {
+        let (Some(path), mut notes) = (&self.html, Vec::new()) else {
             return Ok(());
         };
-        let quoted = |word: String| {
-            if word.chars().all(|c| c.is_alphanumeric() || "-_./=,@%:".contains(c)) {
-                word
-            } else {
-                format!("'{}'", word.replace('\'', "'\\''"))
-            }
-        };
-        let words = std::env::args_os().skip(1).map(|word| quoted(word.to_string_lossy().into_owned()));
-        let command = std::iter::once("orbitmix".to_owned()).chain(words).collect::<Vec<_>>().join(" ");
-        write_whole(path, html::page(problem, page, &figures()?, &command).as_bytes())
+        let html = html_page(page, problem, options, COMMAND_LINE.get().map_or("", String::as_str), &mut notes)?;
+        tell_notes(&notes);
+        write_whole(path, html.as_bytes())
     }
 
     /// Shows a design's report, and returns the exit code of a report without a design.
@@ -161,27 +147,10 @@ impl ReportFlags {
         options: &Options,
         extras: Extras,
     ) -> Result<Exit, Error> {
-        let (problem, has_design) = (options.applied(problem)?, report.design().is_some());
-        let calendars = if extras.calendar && has_design { pictures::calendars(&problem, report)? } else { Vec::new() };
-        let block = |each: &pictures::Calendar| {
-            calendar::block(&problem.services[each.service].name, each, problem.simulation.start)
-        };
-        let when = (extras.calendar && !report.steps.is_empty())
-            .then(|| Block::Text("The calendars show the satellites that work when the mission ends.".into()));
-        self.output.write(report, self.extent(), when.into_iter().chain(calendars.iter().map(block)).collect())?;
+        let calendars = if extras.calendar { report.calendar_blocks(problem, options)? } else { Vec::new() };
+        self.output.write(report, self.extent(), calendars)?;
         let exit = tell_outcome(report);
-        self.write_html(&problem, report, || {
-            // The page gets a moment even after a search that has used up its time.
-            let progress = Progress::shown().until(options.cutoff.with_grace(PAGE_GRACE));
-            let pictures = has_design.then(|| pictures::pictures(&problem, report, &progress)).transpose()?;
-            if pictures.as_ref().is_some_and(|pictures| pictures.is_cut_short) {
-                tell_notes(&[
-                    "the page lacks a coverage map, for want of time; `evaluate` with --html draws them all".into()
-                ]);
-            }
-            Ok(html::of_report(&problem, report, pictures.as_ref()))
-        })?;
-        Ok(exit)
+        self.write_html(problem, report, options).map(|()| exit)
     }
 }
 

@@ -35,4 +35,4 @@ pub use placement::in_step;
 pub use program::{Numbers, Program};
 pub use search::conflict::{Conflict, Conflicts, Hopeless, Reached};
 pub use search::margin::LEAST_OUTAGE;
-pub use stop::{Stop, reaches_bound};
+pub use stop::{Stop, StopReason, reaches_bound};

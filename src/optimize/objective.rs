@@ -3,6 +3,7 @@
 use crate::design::{GroupOption, LaunchPrice};
 use crate::error::InputError;
 use crate::problem::Problem;
+use crate::units::one_of;
 
 /// What is minimised.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
@@ -17,7 +18,17 @@ pub enum Objective {
     Cost,
 }
 
+impl std::str::FromStr for Objective {
+    type Err = InputError;
+
+    fn from_str(text: &str) -> Result<Self, InputError> {
+        one_of(text, Self::ALL.map(|objective| (objective.word(), objective)))
+    }
+}
+
 impl Objective {
+    pub(crate) const ALL: [Self; 3] = [Self::Satellites, Self::Launches, Self::Cost];
+
     pub(crate) fn word(self) -> &'static str {
         match self {
             Self::Satellites => "satellites",

@@ -28,15 +28,34 @@ pub fn reaches_bound(price: f64, bound: f64) -> bool {
     price <= bound * (1.0 + 1e-9)
 }
 
-impl Serialize for Stop {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(match self {
-            Self::TimeLimit => "time_limit",
-            Self::Interrupted => "interrupted",
-            Self::Gap => "gap",
-            Self::Nodes | Self::Rejections | Self::Placement | Self::TopUps | Self::Ample => "search_limit",
-            Self::Unsettled => "continuity_unsettled",
-            Self::Tightened => "tightened",
-        })
+/// Why a design is not proved best.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum StopReason {
+    /// The time limit came.
+    TimeLimit,
+    /// The search was cancelled.
+    Interrupted,
+    /// The design is within the gap that was asked for.
+    Gap,
+    /// The search ran out of its own effort, as a local search does.
+    SearchLimit,
+    /// A cheaper design could be shown neither to be unbroken nor to have a gap.
+    ContinuityUnsettled,
+    /// The design was enlarged for requirements that only the simulation can check.
+    Tightened,
+}
+
+impl Stop {
+    pub fn reason(self) -> StopReason {
+        match self {
+            Self::TimeLimit => StopReason::TimeLimit,
+            Self::Interrupted => StopReason::Interrupted,
+            Self::Gap => StopReason::Gap,
+            Self::Nodes | Self::Rejections | Self::Placement | Self::TopUps | Self::Ample => StopReason::SearchLimit,
+            Self::Unsettled => StopReason::ContinuityUnsettled,
+            Self::Tightened => StopReason::Tightened,
+        }
     }
 }

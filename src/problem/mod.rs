@@ -20,6 +20,7 @@ use chrono::NaiveDateTime;
 use itertools::Itertools;
 
 use crate::earth::{Earth, Point, right_ascension_at_local_time_rad};
+use crate::error::InputError;
 use crate::limits;
 use crate::orbit::{Orbit, PatternKind, Placement};
 use crate::time::seconds_between;
@@ -90,6 +91,22 @@ impl Problem {
     /// What the user should know about how the files were read.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// Its text as a problem file. The files that it names are not part of that.
+    pub fn to_toml(&self) -> &str {
+        &self.text
+    }
+
+    /// Refuses a path that is one of the files that the problem was read from, before something is written there.
+    pub fn protect_inputs(&self, written: &std::path::Path) -> Result<(), InputError> {
+        if written.canonicalize().is_ok_and(|path| self.files.contains(&path)) {
+            return Err(InputError::new(
+                format!("{} is an input of this run", written.display()),
+                "write to another file",
+            ));
+        }
+        Ok(())
     }
 
     pub(crate) fn entry_of(&self, candidate: usize) -> &Entry {

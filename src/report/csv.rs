@@ -53,32 +53,50 @@ fn cell(value: Option<&Value>) -> String {
     }
 }
 
-/// Records that may differ in their keys. `usual_keys` head an empty table.
-pub fn write_all(out: &mut dyn Write, records: Vec<Record>, usual_keys: &[&str]) -> io::Result<()> {
-    let keys = itertools::Itertools::unique(records.iter().flat_map(Record::keys)).cloned().collect::<Vec<_>>();
-    // A part that is absent from one record is a null there, and its own keys in the others.
-    let is_absent_part = |key: &String| {
-        keys.iter().any(|other| other.starts_with(&format!("{key}_")))
-            && records.iter().all(|record| record.get(key).is_none_or(Value::is_null))
-    };
-    let keys: Vec<&str> = keys.iter().filter(|key| !is_absent_part(key)).map(String::as_str).collect();
-    write(out, if keys.is_empty() { usual_keys } else { &keys }, records.iter())
+/// A table whose rows are made as they are needed.
+pub struct Records<'a> {
+    keys: Vec<String>,
+    rows: Box<dyn Iterator<Item = Record> + 'a>,
 }
 
-/// Records that all have these keys, written as they come.
-pub fn write(
-    out: &mut dyn Write,
-    keys: &[&str],
-    records: impl Iterator<Item = impl std::borrow::Borrow<Record>>,
-) -> io::Result<()> {
-    // The kind of a failure must survive, so that a closed pipe is known for one.
-    let plain = |error: csv::Error| {
-        if let csv::ErrorKind::Io(cause) = error.kind() { cause.kind().into() } else { io::Error::other(error) }
-    };
-    let mut writer = csv::Writer::from_writer(out);
-    writer.write_record(keys).map_err(plain)?;
-    for record in records {
-        writer.write_record(keys.iter().map(|&key| cell(record.borrow().get(key)))).map_err(plain)?;
+impl<'a> Records<'a> {
+    /// Records that all have these keys.
+    pub fn new(keys: &[&str], rows: impl Iterator<Item = Record> + 'a) -> Self {
+        Self { keys: keys.iter().map(|&key| key.to_owned()).collect(), rows: Box::new(rows) }
     }
-    writer.flush()
+
+    /// Records that may differ in their keys. `usual_keys` head an empty table.
+    pub fn of_all(records: Vec<Record>, usual_keys: &[&str]) -> Self {
+        let keys = itertools::Itertools::unique(records.iter().flat_map(Record::keys)).cloned().collect::<Vec<_>>();
+        // A part that is absent from one record is a null there, and its own keys in the others.
+        let is_absent_part = |key: &String| {
+            keys.iter().any(|other| other.starts_with(&format!("{key}_")))
+                && records.iter().all(|record| record.get(key).is_none_or(Value::is_null))
+        };
+        let keys: Vec<&str> = keys.iter().filter(|key| !is_absent_part(key)).map(String::as_str).collect();
+        Self::new(if keys.is_empty() { usual_keys } else { &keys }, records.into_iter())
+    }
+
+    pub fn write(self, out: &mut dyn Write) -> io::Result<()> {
+        // The kind of a failure must survive, so that a closed pipe is known for one.
+        let plain = |error: csv::Error| {
+            if let csv::ErrorKind::Io(cause) = error.kind() { cause.kind().into() } else { io::Error::other(error) }
+        };
+        let mut writer = csv::Writer::from_writer(out);
+        writer.write_record(&self.keys).map_err(plain)?;
+        for record in self.rows {
+            writer.write_record(self.keys.iter().map(|key| cell(record.get(key)))).map_err(plain)?;
+        }
+        writer.flush()
+    }
+
+    /// `columns` and `data`, in which text stays text and numbers stay numbers.
+    pub fn into_json(self) -> Value {
+        let cells =
+            |mut record: Record| self.keys.iter().map(|key| record.swap_remove(key).unwrap_or_default()).collect();
+        Value::from_iter([
+            ("columns", self.keys.clone().into()),
+            ("data", self.rows.map::<Value, _>(cells).collect::<Value>()),
+        ])
+    }
 }

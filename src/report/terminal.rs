@@ -5,7 +5,7 @@ use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, LineStyle
 use super::{Block, CellContent, Table};
 use crate::text::printable;
 
-const USUAL_WIDTH: u16 = 80;
+pub const USUAL_WIDTH: u16 = 80;
 const PADDING: u16 = 2;
 /// A column of words that is narrower than this is never wrapped.
 const SHORT_WORDS: u16 = 12;

@@ -16,16 +16,43 @@ use crate::problem::Problem;
 
 /// Predicts the service that a design gives, at the end of the mission if the problem has one. A design from
 /// [`plan`](crate::plan) is judged at every step.
+///
+/// ```
+/// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
+/// let report = orbitmix::evaluate(&problem, &orbitmix::Design::from_mix([("polar", 18)]))?;
+/// assert!((report.services[0].predicted.availability - (1.0 - 0.77f64.powi(18))).abs() < 1e-4);
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
 pub fn evaluate(problem: &Problem, design: &Design) -> Result<Report, Error> {
     Ok(judge_design(problem, design, &Options { simulate: false, ..Options::default() })?)
 }
 
 /// Predicts the service that a design gives, and simulates it.
+///
+/// ```
+/// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
+/// let report = orbitmix::simulate(&problem, &orbitmix::Design::from_mix([("polar", 9)]), &orbitmix::Options::default())?;
+/// assert!(report.services[0].simulated.as_ref().is_some_and(|simulated| simulated.outages > 0));
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
 pub fn simulate(problem: &Problem, design: &Design, options: &Options) -> Result<Report, Error> {
     Ok(judge_design(problem, design, &Options { simulate: true, ..options.clone() })?)
 }
 
-/// Simulates the design if the options say so.
+/// [`simulate`] if the options say so, and otherwise [`evaluate`] with their window and their monitor.
+///
+/// ```
+/// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
+/// let mut options = orbitmix::Options::default();
+/// options.simulate = false;
+/// let report = orbitmix::judge(&problem, &orbitmix::Design::from_mix([("polar", 9)]), &options)?;
+/// assert!(report.services[0].simulated.is_none());
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
+pub fn judge(problem: &Problem, design: &Design, options: &Options) -> Result<Report, Error> {
+    Ok(judge_design(problem, design, options)?)
+}
+
 pub fn judge_design(problem: &Problem, design: &Design, options: &Options) -> Result<Report, InputError> {
     let problem = options.applied(problem)?;
     let judged = if design.is_plan() {

@@ -5,6 +5,7 @@ pub mod evaluate;
 pub mod evolution;
 pub mod optimize;
 pub mod options;
+pub mod passes;
 pub mod plan;
 pub mod products;
 pub mod resize;

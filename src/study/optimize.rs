@@ -12,6 +12,13 @@ use crate::text::listed;
 /// Finds the cheapest design that meets every service, and simulates it.
 ///
 /// A problem without a solution is not an error: see [`Report::status`] and [`Report::notes`].
+///
+/// ```
+/// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
+/// let report = orbitmix::optimize(&problem, &orbitmix::Options::default())?;
+/// assert_eq!((report.status, report.gap, report.stopped), (orbitmix::Status::Optimal, Some(0.0), None));
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
 pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
     let (problem, options) = (&*options.applied(problem)?, &options.started());
     let objective = Objective::of(problem, options.objective)?;

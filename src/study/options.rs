@@ -6,10 +6,11 @@ use std::time::Duration;
 use crate::cutoff::Cutoff;
 use crate::error::InputError;
 use crate::limits;
+use crate::monitor::Monitor;
 use crate::optimize::{Objective, Settings};
 use crate::problem::Problem;
 use crate::progress::Progress;
-use crate::setting::Naming;
+use crate::setting::{Naming, Setting};
 use crate::text::duration;
 use crate::time::YEAR_S;
 
@@ -35,7 +36,10 @@ pub struct Options {
     pub seed: Option<u64>,
     /// Whether a long run shows a progress bar, if standard error is a terminal.
     pub progress: bool,
-    pub(crate) explain: bool,
+    /// Whether [`optimize`](crate::optimize) also prices each service and each unused orbit.
+    pub explain: bool,
+    /// For watching or cancelling the job from another thread.
+    pub monitor: Option<Monitor>,
     pub(crate) naming: Naming,
     /// Of the larger job that this is a part of.
     pub(crate) cutoff: Cutoff,
@@ -56,6 +60,7 @@ impl Default for Options {
             seed: None,
             progress: false,
             explain: false,
+            monitor: None,
             naming: Naming::LIBRARY,
             cutoff: Cutoff::default(),
             is_part: false,
@@ -101,12 +106,29 @@ impl Options {
     }
 
     pub(crate) fn progress(&self) -> Progress {
-        if self.progress { Progress::shown() } else { Progress::hidden() }.until(self.cutoff.clone())
+        let progress = if self.progress { Progress::shown() } else { Progress::hidden() };
+        progress.watched_by(self.monitor.clone().filter(|_| !self.is_part)).until(self.cutoff_or_cancel())
+    }
+
+    fn cutoff_or_cancel(&self) -> Cutoff {
+        self.monitor
+            .as_ref()
+            .map_or_else(|| self.cutoff.clone(), |monitor| self.cutoff.or_on(monitor.is_cancelled.clone()))
+    }
+
+    /// Started, for searches that are ranked and not simulated.
+    pub(crate) fn for_ranking(&self) -> Result<Self, InputError> {
+        if self.trials.is_some() {
+            let cause =
+                format!("{} has no effect on classes, which are not simulated", self.naming.of(Setting::Trials));
+            return Err(InputError::new(cause, "leave it out"));
+        }
+        Ok(self.started())
     }
 
     /// The same options, with the time limit running from now.
     pub(crate) fn started(&self) -> Self {
-        Self { cutoff: self.cutoff.within(self.time_limit), ..self.clone() }
+        Self { cutoff: self.cutoff_or_cancel().within(self.time_limit), ..self.clone() }
     }
 
     /// For one of several searches that share the time left. It is neither simulated nor shown.
@@ -114,7 +136,7 @@ impl Options {
         // Most parts end early, so each may take twice its share.
         let cutoff = self.cutoff.share(2.0 / (parts_left + 1) as f64);
         let time_limit = Duration::try_from_secs_f64(cutoff.seconds_left()).unwrap_or(self.time_limit);
-        Self { simulate: false, progress: false, is_part: true, cutoff, time_limit, ..self.clone() }
+        Self { simulate: false, progress: false, explain: false, is_part: true, cutoff, time_limit, ..self.clone() }
     }
 
     pub(crate) fn settings(&self) -> Result<Settings, InputError> {

@@ -4,8 +4,10 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::assemble::figures::existing;
+use super::options::Options;
+use super::results::FORMAT;
 use crate::design::{GroupOption, Timing};
-use crate::error::Error;
+use crate::error::{Error, InputError};
 use crate::estimate::{Aspect, Estimator, GroupCopies};
 use crate::limits;
 use crate::orbit::{Formation, Placement};
@@ -24,18 +26,52 @@ pub struct Visibility {
     pub p: f64,
     /// The mean time from one pass to the next; `None` if it never rises.
     pub pass_interval_s: Option<f64>,
-    pub(crate) mean_pass_s: Option<f64>,
+    /// The mean length of a pass.
+    pub mean_pass_s: Option<f64>,
     /// The chance that it is usable within the service's `max_wait`.
-    pub(crate) p_within_wait: Option<f64>,
+    pub p_within_wait: Option<f64>,
     pub(crate) worst_lat_deg: Option<f64>,
     pub(crate) worst_lon_deg: Option<f64>,
     /// Over the region, weighted by area.
     pub(crate) mean_p: Option<f64>,
 }
 
+/// What `visibility` shows: its rows, with their notes.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Visibilities {
+    pub(crate) format: u32,
+    /// For each service, and then each candidate.
+    pub visibility: Vec<Visibility>,
+    /// What the figures leave out.
+    pub notes: Vec<String>,
+}
+
 /// p and the time between passes, for each service and then each candidate.
+///
+/// ```
+/// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
+/// assert!((orbitmix::visibility(&problem)?[0].p - 0.23).abs() < 0.001);
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
 pub fn visibility(problem: &Problem) -> Result<Vec<Visibility>, Error> {
     tabulate(problem, &Progress::hidden())
+}
+
+/// The same as [`visibility`], as an [`Output`](crate::Output) and under the options' monitor.
+///
+/// ```
+/// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
+/// let table = orbitmix::visibility_table(&problem, &orbitmix::Options::default())?;
+/// assert!(orbitmix::Output::to_csv(&table).starts_with("service,orbit,p,"));
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
+pub fn visibility_table(problem: &Problem, options: &Options) -> Result<Visibilities, Error> {
+    if problem.candidates.is_empty() {
+        let cause = "p is for the orbits on offer, and there is no [[orbit]]";
+        return Err(InputError::new(cause, "for a fleet, use `evaluate` or `passes`").into());
+    }
+    Ok(Visibilities { format: FORMAT, visibility: tabulate(problem, &options.progress())?, notes: notes(problem) })
 }
 
 pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility>, Error> {
@@ -79,7 +115,8 @@ pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility
             mean_p: worst.and_then(|worst| worst.region_mean_outage).map(|outage| (1.0 - outage).max(0.0)),
         }
     };
-    Ok((0..candidates * services).into_par_iter().map(row).collect())
+    let rows = (0..candidates * services).into_par_iter().map(|index| progress.unless_cancelled(index).map(row));
+    rows.collect()
 }
 
 /// A satellite that is not placed yet counts as the mean over its places.
@@ -92,8 +129,7 @@ fn place_at_random(problem: &mut Problem) {
     }
 }
 
-/// What the figures leave out.
-pub fn notes(problem: &Problem) -> Vec<String> {
+fn notes(problem: &Problem) -> Vec<String> {
     let mean = "for satellites that are to be placed, p is the mean over all places, whatever their node_longitude; a chosen place can do far better";
     problem.notes.iter().cloned().chain(problem.has_placed_entries().then(|| mean.to_owned())).collect()
 }

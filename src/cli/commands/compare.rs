@@ -8,10 +8,10 @@ use crate::cli::output::{Extras, ReportFlags};
 use crate::design::Design;
 use crate::error::Error;
 use crate::problem::Problem;
-use crate::report::html;
+
 use crate::study::Options;
-use crate::study::trade::compare::{rank_classes, side_by_side};
-use crate::study::trade::vehicles::rank_vehicles;
+use crate::study::trade::compare::{compare_designs, compare_orbits};
+use crate::study::trade::vehicles::compare_vehicles;
 
 #[derive(clap::Args)]
 pub struct CompareCommand {
@@ -48,19 +48,18 @@ enum RankedBy {
 impl CompareCommand {
     pub fn run(self) -> Result<Exit, Error> {
         let options = Options { simulate: !self.no_simulate, ..self.simulating.options() };
-        let problem = options.applied(&Problem::load(&self.problem)?)?.into_owned();
+        let problem = Problem::load(&self.problem)?;
         self.output.prepare(&problem, Extras::default())?;
         if self.mix.is_empty() && self.design.is_empty() {
-            refuse_unused(options.trials.map(|_| "--trials").as_slice(), "on classes, which are not simulated")?;
-            let rank = if self.by == Some(RankedBy::Vehicle) { rank_vehicles } else { rank_classes };
-            let ranking = rank(&problem, &self.solving.onto(options))?;
-            return self.output.show(&problem, &ranking, || html::of_ranking(&ranking));
+            let rank = if self.by == Some(RankedBy::Vehicle) { compare_vehicles } else { compare_orbits };
+            let options = self.solving.onto(options);
+            return self.output.show(&problem, &rank(&problem, &options)?, &options);
         }
         refuse_unused(&self.solving.given(), "on designs that are given")?;
         let mixes = self.mix.iter().map(|text| Ok((text.clone(), flags::mix(text)?)));
         let saved =
             self.design.iter().map(|path| Design::load(path).map(|design| (path.display().to_string(), design)));
-        let comparison = side_by_side(&problem, mixes.chain(saved).collect::<Result<_, _>>()?, &options)?;
-        self.output.show(&problem, &comparison, || html::of_side_by_side(&comparison))
+        let designs = mixes.chain(saved).collect::<Result<Vec<_>, _>>()?;
+        self.output.show(&problem, &compare_designs(&problem, &designs, &options)?, &options)
     }
 }

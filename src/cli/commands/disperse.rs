@@ -3,15 +3,14 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::api::parse;
 use crate::cli::exit::Exit;
 use crate::cli::flags::{self, SimulationFlags, for_clap};
 use crate::cli::output::OutputFlags;
 use crate::error::Error;
 use crate::problem::Problem;
 use crate::study::Options;
-use crate::study::evolution::dispersal::{SearchRange, disperse};
-use crate::time::YEAR_S;
-use crate::units::SPEED_M_S;
+use crate::study::evolution::dispersal::{ReleaseSearch, disperse};
 
 #[derive(clap::Args)]
 pub struct DisperseCommand {
@@ -21,7 +20,7 @@ pub struct DisperseCommand {
     #[arg(long)]
     search: bool,
     /// The fastest push on offer, such as 1m/s [default: the fastest given]
-    #[arg(long, value_name = "SPEED", requires = "search", value_parser = speed)]
+    #[arg(long, value_name = "SPEED", requires = "search", value_parser = |text: &str| for_clap(parse::speed_m_s(text)))]
     max_speed: Option<f64>,
     /// The longest wait between two launches [default: 6 month]
     #[arg(long, value_name = "DURATION", requires = "search", value_parser = flags::duration)]
@@ -36,17 +35,14 @@ pub struct DisperseCommand {
     output: OutputFlags,
 }
 
-fn speed(text: &str) -> Result<f64, String> {
-    Some(for_clap(SPEED_M_S.parse(text))?)
-        .filter(|speed| (0.001..=20.0).contains(speed))
-        .ok_or_else(|| "the limits are 0.001 m/s and 20 m/s".to_owned())
-}
-
 impl DisperseCommand {
     pub fn run(self) -> Result<Exit, Error> {
-        let [max_interval_s, spread_within_s] =
-            [self.max_interval, self.spread_within].map(|given| given.map_or(YEAR_S / 2.0, |each| each.as_secs_f64()));
-        let range = SearchRange { max_speed_m_s: self.max_speed, max_interval_s, spread_within_s };
+        let usual = ReleaseSearch::default();
+        let range = ReleaseSearch {
+            max_speed_m_s: self.max_speed,
+            max_interval: self.max_interval.unwrap_or(usual.max_interval),
+            spread_within: self.spread_within.unwrap_or(usual.spread_within),
+        };
         let options = Options { seed: self.seed, ..SimulationFlags::default().options() };
         self.output.show(&disperse(&Problem::load(&self.problem)?, self.search.then_some(&range), &options)?)
     }

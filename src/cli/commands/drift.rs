@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::api::parse;
 use crate::cli::exit::Exit;
 use crate::cli::flags::{self, DesignFlags, SimulationFlags, for_clap};
 use crate::cli::output::OutputFlags;
-use crate::error::{Error, InputError};
+use crate::error::Error;
 use crate::problem::Problem;
 use crate::study::Options;
 use crate::study::evolution::drift::drift;
 use crate::study::evolution::repair::RepairOptions;
-use crate::{limits, units};
 
 #[derive(clap::Args)]
 pub struct DriftCommand {
@@ -21,10 +21,10 @@ pub struct DriftCommand {
     #[arg(long, value_name = "DURATION", value_parser = flags::duration)]
     at: Option<Duration>,
     /// Satellites in the added plane [default: as in the others]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(limits::LAUNCH_SATELLITES)))]
+    #[arg(long, value_name = "N")]
     add: Option<u32>,
     /// Hold the added plane to this inclination, and search its node alone
-    #[arg(long, value_name = "DEGREES", value_parser = |text: &str| for_clap(units::angle_deg(text)))]
+    #[arg(long, value_name = "DEGREES", value_parser = |text: &str| for_clap(parse::angle_deg(text)))]
     inclination: Option<f64>,
     /// Missions to draw [default: what a few seconds allow]
     #[arg(long, value_name = "N")]
@@ -41,14 +41,7 @@ pub struct DriftCommand {
 impl DriftCommand {
     pub fn run(self) -> Result<Exit, Error> {
         let problem = Problem::load(&self.problem)?;
-        let repair = RepairOptions {
-            after_s: self.at.map(|at| at.as_secs_f64()),
-            satellites: self.add,
-            inclination_deg: self.inclination,
-        };
-        if self.inclination.is_some_and(|degrees| !(0.0..=180.0).contains(&degrees)) {
-            return Err(InputError::new("--inclination is out of range", "the limits are 0° and 180°").into());
-        }
+        let repair = RepairOptions { at: self.at, satellites: self.add, inclination_deg: self.inclination };
         let options = Options { trials: self.trials, seed: self.seed, ..SimulationFlags::default().options() };
         self.output.show(&drift(&problem, &self.given.design(&problem)?, &repair, &options)?)
     }

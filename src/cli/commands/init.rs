@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
+use crate::api::export::STARTER_PROBLEM;
 use crate::cli::exit::Exit;
 use crate::cli::output;
 use crate::error::{Error, InputError};
 use crate::files::write_whole;
 use crate::text::printable;
-
-const STARTER: &str = include_str!("starter.toml");
 
 #[derive(clap::Args)]
 pub struct InitCommand {
@@ -22,7 +21,7 @@ pub struct InitCommand {
 impl InitCommand {
     pub fn run(self) -> Result<Exit, Error> {
         let Some(path) = self.file.filter(|path| path.as_os_str() != "-") else {
-            return output::to_stdout(|out| out.write_all(STARTER.as_bytes())).map(|()| Exit::Done);
+            return output::to_stdout(|out| out.write_all(STARTER_PROBLEM.as_bytes())).map(|()| Exit::Done);
         };
         if path.exists() && !self.force {
             return Err(InputError::new(
@@ -31,7 +30,7 @@ impl InitCommand {
             )
             .into());
         }
-        write_whole(&path, STARTER.as_bytes())?;
+        write_whole(&path, STARTER_PROBLEM.as_bytes())?;
         output::tell(&printable(&format!("wrote {0}; next: orbitmix optimize {0}", path.display())));
         Ok(Exit::Done)
     }

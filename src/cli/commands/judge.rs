@@ -10,7 +10,7 @@ use crate::cli::output::{self, Extras, ReportFlags};
 use crate::error::Error;
 use crate::problem::Problem;
 use crate::study::Options;
-use crate::study::evaluate::judge_design;
+use crate::study::evaluate::judge;
 
 #[derive(Args)]
 pub struct EvaluateCommand {
@@ -54,7 +54,7 @@ impl EvaluateCommand {
         let problem = Problem::load(&self.problem)?;
         self.output.prepare(&problem, extras)?;
         output::protect(&problem, self.save.as_deref())?;
-        let report = judge_design(&problem, &self.given.design(&problem)?, options)?;
+        let report = judge(&problem, &self.given.design(&problem)?, options)?;
         self.output.show_report(&problem, &report, options, extras)?;
         self.save.as_ref().zip(report.design()).map_or(Ok(()), |(path, design)| design.save(path))?;
         Ok(if self.check { output::missed(&report) } else { Exit::Done })

@@ -3,13 +3,11 @@
 use std::path::PathBuf;
 
 use crate::cli::exit::Exit;
-use crate::cli::flags::{DesignFlags, FLAGS, WindowFlags};
+use crate::cli::flags::{DesignFlags, WindowFlags};
 use crate::cli::output::OutputFlags;
 use crate::error::Error;
 use crate::problem::Problem;
-use crate::progress::Progress;
-use crate::report::pages;
-use crate::study::products::sample::SampleDeployment;
+use crate::study::passes::passes;
 
 #[derive(clap::Args)]
 pub struct PassesCommand {
@@ -25,11 +23,7 @@ pub struct PassesCommand {
 
 impl PassesCommand {
     pub fn run(self) -> Result<Exit, Error> {
-        let (problem, progress) = (Problem::load(&self.problem)?, Progress::shown());
-        let problem = self.window.options().applied(&problem)?;
-        let sample = SampleDeployment::of_design(&problem, &self.given.design(&problem)?, true, FLAGS, &progress)?;
-        let passes = sample.passes(&progress)?;
-        drop(progress);
-        self.output.show(&pages::Passes::new(passes, sample.notes))
+        let problem = Problem::load(&self.problem)?;
+        self.output.show(&passes(&problem, &self.given.design(&problem)?, &self.window.options())?)
     }
 }

@@ -2,16 +2,15 @@
 
 use std::path::PathBuf;
 
-use clap::builder::PossibleValue;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::cli::exit::Exit;
-use crate::cli::flags::{SearchFlags, SimulationFlags, refuse_unused};
+use crate::cli::flags::{SearchFlags, SimulationFlags, for_clap, refuse_unused};
 use crate::cli::output::{Extras, ReportFlags};
 use crate::error::{Error, InputError};
-use crate::limits;
-use crate::numeric::Steps;
+
 use crate::problem::Problem;
-use crate::report::html;
+
 use crate::study::Options;
 use crate::study::trade::sweep::sweep;
 use crate::study::trade::variation::{Parameter, Variation};
@@ -21,7 +20,7 @@ pub struct SweepCommand {
     /// The problem file
     problem: PathBuf,
     /// What to vary
-    #[arg(long)]
+    #[arg(long, value_parser = parameter())]
     vary: Parameter,
     /// The values, such as 99%,99.9% or 500km,800km
     #[arg(
@@ -53,32 +52,9 @@ pub struct SweepCommand {
     output: ReportFlags,
 }
 
-impl clap::ValueEnum for Parameter {
-    fn value_variants<'a>() -> &'a [Self] {
-        &[
-            Self::Availability,
-            Self::Altitude,
-            Self::Inclination,
-            Self::Elevation,
-            Self::Budget,
-            Self::Revisit,
-            Self::Swath,
-            Self::OffNadir,
-        ]
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(match self {
-            Self::Availability => "availability".into(),
-            Self::Altitude => "altitude".into(),
-            Self::Inclination => "inclination".into(),
-            Self::Elevation => PossibleValue::new("elevation").aliases(["min_elevation", "min-elevation", "mask"]),
-            Self::Budget => "budget".into(),
-            Self::Revisit => PossibleValue::new("revisit").aliases(["max_revisit", "wait", "max_wait"]),
-            Self::Swath => "swath".into(),
-            Self::OffNadir => PossibleValue::new("off-nadir").aliases(["off_nadir", "max_off_nadir"]),
-        })
-    }
+fn parameter() -> impl TypedValueParser<Value = Parameter> {
+    let each = Parameter::NAMES.map(|(_, names)| PossibleValue::new(names[0]).aliases(&names[1..]));
+    PossibleValuesParser::new(each).try_map(|name| for_clap(name.parse()))
 }
 
 impl SweepCommand {
@@ -87,29 +63,26 @@ impl SweepCommand {
             parameter: self.vary,
             values: self.values()?,
             only: self.only.clone(),
-            p_alone: self.visibility,
+            visibility: self.visibility,
         };
         refuse_unused(&if self.visibility { self.solving.given() } else { Vec::new() }, "on p")?;
         let problem = Problem::load(&self.problem)?;
         self.output.prepare(&problem, Extras::default())?;
-        let usual = SimulationFlags::default().options();
-        let options = Options { time_limit: usual.time_limit * variation.values.len() as u32, ..usual };
-        let sweep = sweep(&problem, &variation, &if self.visibility { options } else { self.solving.onto(options) })?;
-        self.output.show(&problem, &sweep, || html::of_sweep(&sweep))
+        let usual = Options { time_limit: variation.usual_time_limit(), ..SimulationFlags::default().options() };
+        let options = if self.visibility { usual } else { self.solving.onto(usual) };
+        self.output.show(&problem, &sweep(&problem, &variation, &options)?, &options)
     }
 
     fn values(&self) -> Result<Vec<f64>, InputError> {
-        let read = |flag: &str, text: &str| self.vary.parse_value(text).map_err(|error| error.about(flag));
-        let within_limit =
-            |count: f64| limits::at_most(count, limits::SWEEP_VALUES as f64, "values", "use a larger --step");
-        let (Some(from), Some(to), Some(step)) = (&self.from, &self.to, &self.step) else {
-            within_limit(self.values.len() as f64)?;
-            return self.values.iter().map(|text| read("--values", text)).collect();
-        };
-        let (from, to) = (read("--from", from)?, read("--to", to)?);
-        let range = Steps::new(from, to, self.vary.parse_step(step).map_err(|error| error.about("--step"))?);
-        let range = range.ok_or_else(|| InputError::new("--to is below --from", "swap the two"))?;
-        within_limit(range.count())?;
-        Ok(range.values())
+        match (&self.from, &self.to, &self.step) {
+            (Some(from), Some(to), Some(step)) => {
+                self.vary.parse_range(from, to, step).map_err(|error| error.about("--from, --to and --step"))
+            }
+            _ => self
+                .values
+                .iter()
+                .map(|text| self.vary.parse_value(text).map_err(|error| error.about("--values")))
+                .collect(),
+        }
     }
 }

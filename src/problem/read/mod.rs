@@ -7,7 +7,8 @@ mod node;
 mod source;
 mod tables;
 
-use std::path::Path;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
 use super::Problem;
 use crate::earth::Earth;
@@ -30,7 +31,11 @@ impl Problem {
 
     /// Reads a problem from its text. Paths in it are relative to the working directory.
     pub fn from_toml(text: &str) -> Result<Self, InputError> {
-        problem(&toml_tree::parse(Source::new(Path::new("problem"), text))?, Vec::new())
+        Self::with_files(text, HashMap::new())
+    }
+
+    pub(crate) fn with_files(text: &str, in_memory: HashMap<PathBuf, Vec<u8>>) -> Result<Self, InputError> {
+        problem(&toml_tree::parse(Source { in_memory, ..Source::new(Path::new("problem"), text) })?, Vec::new())
     }
 }
 

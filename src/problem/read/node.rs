@@ -129,16 +129,8 @@ impl Node {
         }
     }
 
-    /// One of a few words, in any letter case.
     pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Read<T> {
-        let text = self.text()?.trim();
-        let found = choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(text));
-        found.map(|(_, choice)| *choice).ok_or_else(|| {
-            self.error(
-                format!("`{text}` is not one of its choices"),
-                suggestion(text, choices.iter().map(|(word, _)| *word)),
-            )
-        })
+        self.parsed(|text| units::one_of(text, choices.iter().copied()))
     }
 
     pub fn flag(&self) -> Read<bool> {
@@ -153,12 +145,12 @@ impl Node {
         self.parsed(units::utc)
     }
 
-    /// The file that this value names, relative to the file that it stands in.
-    pub fn path(&self) -> Read<PathBuf> {
+    /// The file that this value names, relative to the file that it stands in, and its content.
+    pub fn file(&self) -> Read<(PathBuf, Vec<u8>)> {
         let folder = self.source.path.parent().map(PathBuf::from).unwrap_or_default();
         let path = folder.join(self.text()?);
-        self.source.remember(&path);
-        Ok(path)
+        let bytes = self.source.named_file(&path).map_err(|error| self.blame(error))?;
+        Ok((path, bytes))
     }
 }
 

@@ -1,5 +1,6 @@
 //! A file's text, whatever it was saved as.
 
+use std::collections::HashMap;
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -18,6 +19,8 @@ pub struct Source {
     pub text: String,
     /// The files that this one names, as they are loaded.
     pub named: Mutex<Vec<PathBuf>>,
+    /// Files that a program has handed in, by the names that this one gives them.
+    pub in_memory: HashMap<PathBuf, Vec<u8>>,
 }
 
 impl Source {
@@ -52,16 +55,20 @@ impl Source {
         } else {
             text.to_owned()
         };
-        Self { path: path.to_owned(), text, named: Mutex::default() }
+        Self { path: path.to_owned(), text, named: Mutex::default(), in_memory: HashMap::new() }
     }
 
     pub fn shared(self) -> Arc<Self> {
         Arc::new(self)
     }
 
-    /// Notes a file that this one needs, so that no output is written over it.
-    pub fn remember(&self, path: &Path) {
+    /// The content of a file that this one needs. The file is noted, so that no output is written over it.
+    pub fn named_file(&self, path: &Path) -> Result<Vec<u8>, InputError> {
+        if let Some(bytes) = self.in_memory.get(path) {
+            return Ok(bytes.clone());
+        }
         self.named.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
+        bytes_of(path)
     }
 
     pub fn name(&self) -> String {
@@ -107,7 +114,7 @@ impl Source {
     }
 }
 
-pub fn bytes_of(path: &Path) -> Result<Vec<u8>, InputError> {
+fn bytes_of(path: &Path) -> Result<Vec<u8>, InputError> {
     let (name, mut bytes) = (path.display(), Vec::new());
     std::fs::File::open(path).and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes)).map_err(
         |error| {

@@ -78,7 +78,7 @@ pub fn write_omm_json(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> 
 }
 
 pub fn write_omm_csv(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> {
-    csv::write_all(out, sets.iter().map(message).collect(), &[])
+    csv::Records::of_all(sets.iter().map(message).collect(), &[]).write(out)
 }
 
 pub fn write_omm_xml(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> {

@@ -24,5 +24,5 @@ pub fn write(out: &mut dyn Write, sample: &SampleDeployment) -> io::Result<()> {
             "mean_anomaly_deg": degrees(kepler.phase_rad),
         }))
     };
-    csv::write_all(out, sample.keplers().map(record).collect(), &[])
+    csv::Records::of_all(sample.keplers().map(record).collect(), &[]).write(out)
 }

@@ -57,7 +57,14 @@ pub fn page(problem: &Problem, result: &impl Page, figures: &[Figure], command: 
     make_printable(&mut context);
     context["globe_script"] =
         figures.iter().any(|figure| figure.globe.is_some()).then_some(include_str!("globe.js")).into();
-    fill("page.html", include_str!("page.html"), &context)
+    fill("page.html", concat!(include_str!("blocks.html"), include_str!("page.html")), &context)
+}
+
+/// The main tables and the notes, to stand inside another page.
+pub fn fragment(result: &impl Page, extent: Extent) -> String {
+    let mut context = json!({ "blocks": result.blocks(extent), "notes": result.notes() });
+    make_printable(&mut context);
+    fill("fragment.html", concat!(include_str!("blocks.html"), include_str!("fragment.html")), &context)
 }
 
 /// Escaping leaves control characters in, and one that reverses the text would reverse the figures after it.

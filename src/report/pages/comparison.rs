@@ -1,7 +1,5 @@
 //! The pages of `compare` and `sweep`.
 
-use std::io::{self, Write};
-
 use itertools::Itertools;
 use serde_json::json;
 
@@ -10,6 +8,7 @@ use super::headline::{size, verdict_key, verdict_word};
 use super::listings::chance;
 use super::{Extent, Page, USUAL_ROWS, margin, or_blank, or_dash, time, titled};
 use crate::optimize::{Goal, Objective};
+use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
 use crate::study::products::pictures::tightest;
 use crate::study::results::{Arrangement, MixEntry, Status};
@@ -25,7 +24,7 @@ const UNLOADED: &str =
     "How the launches are loaded matters too, and a mix does not say: `optimize` gives the manifest.";
 
 impl Optimum {
-    pub fn mix_text(&self, separator: &str) -> String {
+    pub(crate) fn mix_text(&self, separator: &str) -> String {
         self.mix.iter().map(|entry| format!("{}={}", entry.orbit, entry.satellites)).join(separator)
     }
 
@@ -180,8 +179,8 @@ impl Page for Ranking {
         )
     }
 
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        csv::write_all(out, self.options.iter().map(|each| each.optimum.record(each)).collect(), &[])
+    fn records(&self) -> Records<'_> {
+        Records::of_all(self.options.iter().map(|each| each.optimum.record(each)).collect(), &[])
     }
 
     fn notes(&self) -> &[String] {
@@ -259,14 +258,14 @@ impl Page for SideBySide {
         )
     }
 
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn records(&self) -> Records<'_> {
         let records = self.designs.iter().flat_map(|Labelled { name, report }| {
             report
                 .services
                 .iter()
                 .map(move |service| csv::joined(&json!({ "design": name }), &service_record(report, service)))
         });
-        csv::write_all(out, records.collect(), &[])
+        Records::of_all(records.collect(), &[])
     }
 
     fn notes(&self) -> &[String] {
@@ -361,13 +360,13 @@ impl Page for Sweep {
         )
     }
 
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn records(&self) -> Records<'_> {
         let records = self.points.iter().flat_map(|point| {
             let head = json!({ self.parameter: point.value });
             let optimum = point.optimum.as_ref().map(|optimum| optimum.record(&csv::joined(&head, optimum)));
             optimum.into_iter().chain(point.visibility.iter().map(move |each| csv::joined(&head, each)))
         });
-        csv::write_all(out, records.collect(), &[self.parameter])
+        Records::of_all(records.collect(), &[self.parameter])
     }
 
     fn notes(&self) -> &[String] {

@@ -1,11 +1,10 @@
 //! A design's report: the answer, the mix, and each service.
 
-use std::io::{self, Write};
-
 use super::headline::{self, verdict_key, verdict_word};
 use super::manifest;
 use super::{Extent, Page, USUAL_ROWS, details, margin, or_blank, or_dash, outages, schedule, titled};
 use crate::problem::Requirement;
+use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
 use crate::study::products::pictures::tightest;
 use crate::study::results::{Arrangement, MixEntry, PlacedSatellite, Report, ServiceReport, Simulated};
@@ -41,7 +40,7 @@ impl Page for Report {
     }
 
     /// A plan's manifest; otherwise a row for each service, with the design in the last columns.
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn records(&self) -> Records<'_> {
         if self.is_planned {
             let keys = [
                 "date",
@@ -57,10 +56,9 @@ impl Page for Report {
                 "raise_m_s",
             ];
             let has_planes = self.launches.iter().any(|launch| !launch.planes.is_empty() || launch.drift_s.is_some());
-            return csv::write(out, if has_planes { &keys } else { &keys[..5] }, self.launches.iter().map(csv::record));
+            return Records::new(if has_planes { &keys } else { &keys[..5] }, self.launches.iter().map(csv::record));
         }
-        csv::write_all(
-            out,
+        Records::of_all(
             self.services.iter().map(|service| service_record(self, service)).collect(),
             &["name", "required", "verdict"],
         )

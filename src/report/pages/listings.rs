@@ -1,28 +1,13 @@
 //! Results that are long lists: visibility and passes.
 
-use std::io::{self, Write};
-
-use serde::Serialize;
-
 use super::{Extent, Page, or_blank, time};
+use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
+use crate::study::passes::Passes;
 use crate::study::products::sample::Pass;
-use crate::study::results::FORMAT;
-use crate::study::visibility::Visibility;
+
+use crate::study::visibility::{Visibilities, Visibility};
 use crate::text::{counted, duration, place};
-
-#[derive(Serialize)]
-pub struct Visibilities {
-    format: u32,
-    visibility: Vec<Visibility>,
-    notes: Vec<String>,
-}
-
-impl Visibilities {
-    pub fn new(visibility: Vec<Visibility>, notes: Vec<String>) -> Self {
-        Self { format: FORMAT, visibility, notes }
-    }
-}
 
 pub fn chance(p: f64) -> String {
     match p {
@@ -55,7 +40,7 @@ impl Page for Visibilities {
             .collect()
     }
 
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn records(&self) -> Records<'_> {
         let keys = [
             "service",
             "orbit",
@@ -67,25 +52,11 @@ impl Page for Visibilities {
             "worst_lon_deg",
             "mean_p",
         ];
-        csv::write(out, &keys, self.visibility.iter().map(csv::record))
+        Records::new(&keys, self.visibility.iter().map(csv::record))
     }
 
     fn notes(&self) -> &[String] {
         &self.notes
-    }
-}
-
-#[derive(Serialize)]
-pub struct Passes {
-    format: u32,
-    count: usize,
-    passes: Vec<Pass>,
-    notes: Vec<String>,
-}
-
-impl Passes {
-    pub fn new(passes: Vec<Pass>, notes: Vec<String>) -> Self {
-        Self { format: FORMAT, count: passes.len(), passes, notes }
     }
 }
 
@@ -105,12 +76,8 @@ impl Page for Passes {
         [Block::Answer(counted(self.count, "pass") + ".")].into_iter().chain(table.block()).collect()
     }
 
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        csv::write(
-            out,
-            &["service", "satellite", "start", "end", "start_s", "end_s"],
-            self.passes.iter().map(csv::record),
-        )
+    fn records(&self) -> Records<'_> {
+        Records::new(&["service", "satellite", "start", "end", "start_s", "end_s"], self.passes.iter().map(csv::record))
     }
 
     fn notes(&self) -> &[String] {

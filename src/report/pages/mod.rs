@@ -11,15 +11,12 @@ mod motion;
 mod outages;
 mod schedule;
 
-use std::io::{self, Write};
-
 use serde::Serialize;
 
 use super::Block;
+use crate::report::csv::Records;
 use crate::setting::{Naming, Setting};
 use crate::text::{duration, percent, significant};
-
-pub use listings::{Passes, Visibilities};
 
 /// Past so many rows a table shows only the ones that matter most, unless all are asked for.
 const USUAL_ROWS: usize = 25;
@@ -56,7 +53,7 @@ impl Extent {
 pub trait Page: Serialize {
     fn blocks(&self, extent: Extent) -> Vec<Block>;
 
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()>;
+    fn records(&self) -> Records<'_>;
 
     fn notes(&self) -> &[String];
 }

@@ -1,11 +1,10 @@
 //! The pages of `drift` and `disperse`.
 
-use std::io::{self, Write};
-
 use itertools::Itertools;
 use serde_json::json;
 
 use super::{Extent, Page, or_dash, time, titled};
+use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
 use crate::study::results::{
     Dispersal, Drift, Meeting, PlaneDrift, PlaneSpreading, Repair, Repaired, ServiceDrift, ServiceSpreading, Spreading,
@@ -100,11 +99,11 @@ impl Page for Drift {
         )
     }
 
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn records(&self) -> Records<'_> {
         let records = self.services.iter().flat_map(|service| {
             service.years.iter().map(|year| csv::joined(&json!({ "service": service.name }), year))
         });
-        csv::write_all(out, records.collect(), &[])
+        Records::of_all(records.collect(), &[])
     }
 
     fn notes(&self) -> &[String] {
@@ -161,16 +160,12 @@ impl Page for Dispersal {
         titled(&self.title, opening.map(Some).into_iter().chain(tables))
     }
 
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn records(&self) -> Records<'_> {
         let choices = [("given", Some(&self.given)), ("searched", self.searched.as_ref())];
         let planes = choices.into_iter().flat_map(|(choice, each)| {
             each.into_iter().flat_map(|each| &each.planes).map(move |plane| (choice, plane))
         });
-        csv::write_all(
-            out,
-            planes.map(|(choice, plane)| csv::joined(&json!({ "choice": choice }), plane)).collect(),
-            &[],
-        )
+        Records::of_all(planes.map(|(choice, plane)| csv::joined(&json!({ "choice": choice }), plane)).collect(), &[])
     }
 
     fn notes(&self) -> &[String] {

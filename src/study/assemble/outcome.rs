@@ -34,7 +34,7 @@ pub fn report(optimizer: &Optimizer, settings: Settings, outcome: &Outcome, nami
             let is_whole = matches!(goal, Goal::Least(Objective::Satellites | Objective::Launches));
             report.bound =
                 stated(*bound).map(|bound| if is_whole { (bound - WHOLE_TOLERANCE).ceil().max(0.0) } else { bound });
-            report.stopped = Some(*stop);
+            report.stopped = Some(stop.reason());
             let ruled_out = report.bound.filter(|&bound| bound > 0.0 && goal != Goal::Margin);
             let ruled_out = ruled_out.map_or_else(String::new, |bound| {
                 format!("; it ruled out all below {} ({})", money_at_least(bound), goal.word())
@@ -55,7 +55,7 @@ pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, s
     add_design(report, problem, &designed.purchases);
     report.status = if designed.stop.is_none() { Status::Optimal } else { Status::Feasible };
     (report.bound, report.gap) = (stated(designed.bound), Some(designed.gap()).filter(|gap| gap.is_finite()));
-    (report.stopped, report.best_margin_proved) = (designed.stop, Some(designed.has_best_margin));
+    (report.stopped, report.best_margin_proved) = (designed.stop.map(Stop::reason), Some(designed.has_best_margin));
     let revisits = problem
         .services
         .iter()

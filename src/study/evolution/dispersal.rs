@@ -1,13 +1,17 @@
 //! `disperse`: satellites that leave one launch with small pushes, and the pushes and launch dates that keep them apart.
 
+use std::time::Duration;
+
 use itertools::Itertools;
 
 use super::bunching::{MOST_RELEASED, Release, ReleaseScorer};
 use super::history::{History, for_the_mission};
 use super::planes::families;
-use crate::error::InputError;
+use crate::cutoff::Cutoff;
+use crate::error::{Error, InputError};
 use crate::estimate::Estimator;
 use crate::problem::{Placed, PlacedPhases, Problem, Service, Target};
+use crate::progress::Progress;
 use crate::setting::Setting;
 use crate::study::assemble::figures::availability;
 use crate::study::assemble::predicted::assess_all;
@@ -15,17 +19,49 @@ use crate::study::options::Options;
 use crate::study::results::{Dispersal, FORMAT, PlaneSpreading, ServiceSpreading, Spreading};
 use crate::time::{DAY_S, YEAR_S, after, iso_date, seconds_between};
 
-#[derive(Debug, Clone, Default)]
-pub struct SearchRange {
-    /// By default, the fastest that the problem gives.
+/// The speeds and launch dates that [`disperse`] may choose among.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct ReleaseSearch {
+    /// The fastest push on offer; by default, the fastest that the problem gives.
     pub max_speed_m_s: Option<f64>,
-    pub max_interval_s: f64,
-    /// Speeds that take longer than this to spread a plane are passed over.
-    pub spread_within_s: f64,
+    /// The longest wait between two launches; half a year by default.
+    pub max_interval: Duration,
+    /// Speeds that take longer than this to spread a plane are passed over; half a year by default.
+    pub spread_within: Duration,
 }
 
-pub fn disperse(problem: &Problem, search: Option<&SearchRange>, options: &Options) -> Result<Dispersal, InputError> {
-    let (mut notes, progress) = (problem.notes.clone(), options.progress());
+impl Default for ReleaseSearch {
+    fn default() -> Self {
+        let half_year = Duration::from_secs_f64(YEAR_S / 2.0);
+        Self { max_speed_m_s: None, max_interval: half_year, spread_within: half_year }
+    }
+}
+
+/// Follows satellites as they spread from their launches and, with a search, looks for better speeds and dates.
+///
+/// ```
+/// let problem = orbitmix::Problem::load("problems/dispersal.toml")?;
+/// let dispersal = orbitmix::disperse(&problem, None, &orbitmix::Options::default())?;
+/// assert!(dispersal.given.planes[0].spread_after_s.is_some());
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
+pub fn disperse(problem: &Problem, search: Option<&ReleaseSearch>, options: &Options) -> Result<Dispersal, Error> {
+    if search.and_then(|search| search.max_speed_m_s).is_some_and(|speed_m_s| !(0.001..=20.0).contains(&speed_m_s)) {
+        let cause = format!("{} is out of range", options.naming.of(Setting::MaxSpeed));
+        return Err(InputError::new(cause, "the limits are 0.001 m/s and 20 m/s").into());
+    }
+    let progress = options.progress();
+    progress.unless_cancelled(release_and_follow(problem, search, options, &progress))?.map_err(Error::from)
+}
+
+fn release_and_follow(
+    problem: &Problem,
+    search: Option<&ReleaseSearch>,
+    options: &Options,
+    progress: &Progress,
+) -> Result<Dispersal, InputError> {
+    let mut notes = problem.notes.clone();
     let (mut flown, _) = for_the_mission(&*options.applied(problem)?, &mut notes)?;
     let given = releases(&flown)?;
     if !flown.entries.is_empty() {
@@ -37,14 +73,14 @@ pub fn disperse(problem: &Problem, search: Option<&SearchRange>, options: &Optio
     let most_m_s =
         search.and_then(|search| search.max_speed_m_s).unwrap_or(if given_m_s > 0.0 { given_m_s } else { 1.0 });
     let (duration_s, seed) = (flown.end_of_life_s(), flown.simulation.seed);
-    let spread_within_s = search.map_or(duration_s, |search| search.spread_within_s);
+    let spread_within_s = search.map_or(duration_s, |search| search.spread_within.as_secs_f64());
     let scorer = ReleaseScorer::new(&given, most_m_s.max(given_m_s), duration_s, spread_within_s, seed);
     let families = families(&flown.placed, |plane| plane.orbit);
     let searched = search.map(|search| {
         progress.begin("searching", families.len() as u64);
         let mut searched = given.clone();
-        for family in &families {
-            let longest_interval_s = search.max_interval_s.min(duration_s / (2 * family.len()) as f64);
+        for family in families.iter().take_while(|_| !progress.cutoff.has_come()) {
+            let longest_interval_s = search.max_interval.as_secs_f64().min(duration_s / (2 * family.len()) as f64);
             let best = scorer.improved(members(family, &given), most_m_s, longest_interval_s, seed);
             family.iter().zip(best).for_each(|(&plane, release)| searched[plane] = release);
             progress.advance(1);
@@ -63,10 +99,10 @@ pub fn disperse(problem: &Problem, search: Option<&SearchRange>, options: &Optio
     let last_launch_s =
         given.iter().chain(searched.iter().flatten()).map(|release| release.launch_s).fold(0.0, f64::max);
     flown.simulation.start = after(flown.epoch(), last_launch_s);
-    let targets = assess_all(&Estimator::new(&flown), &[], 0.0, &progress).iter().map(|each| each.target).collect_vec();
+    let targets = assess_all(&Estimator::new(&flown), &[], 0.0, progress).iter().map(|each| each.target).collect_vec();
     let follow = |releases: &Vec<Release>| {
         let scores = families.iter().map(|family| scorer.score(&members(family, releases)));
-        spreading(&flown, &targets, releases, scores.sum::<f64>() / families.len() as f64)
+        spreading(&flown, &targets, releases, scores.sum::<f64>() / families.len() as f64, &progress.cutoff)
     };
     let (given, searched) = (follow(&given)?, searched.as_ref().map(follow).transpose()?);
     Ok(Dispersal { format: FORMAT, title: problem.title.clone(), given, searched, notes })
@@ -104,6 +140,7 @@ fn spreading(
     targets: &[Target],
     releases: &[Release],
     bunching: f64,
+    cutoff: &Cutoff,
 ) -> Result<Spreading, InputError> {
     let (epoch, start_s, end_s) = (problem.epoch(), problem.before_window_s(), problem.end_of_life_s());
     let placed = |(plane, release): (&Placed, &Release)| Placed {
@@ -114,7 +151,7 @@ fn spreading(
     let planes: Vec<Placed> = problem.placed.iter().zip(releases).map(placed).collect();
     let satellites =
         planes.iter().flat_map(|plane| plane.keplers(epoch)).map(|kepler| kepler.advanced(start_s)).collect_vec();
-    let history = History::fly(problem, targets, &satellites, (((end_s - start_s) / DAY_S) as usize).max(1))?;
+    let history = History::fly(problem, targets, &satellites, (((end_s - start_s) / DAY_S) as usize).max(1), cutoff)?;
     let service = |(index, service): (usize, &Service)| ServiceSpreading {
         name: service.name.clone(),
         availability: availability(history.whole_outage(index)),

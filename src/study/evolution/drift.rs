@@ -9,7 +9,7 @@ use super::history::{History, for_the_mission};
 use super::planes::{DrawnPlane, Drifting, families, satellites_of};
 use super::repair::{self, RepairOptions};
 use crate::design::Design;
-use crate::error::InputError;
+use crate::error::{Error, InputError};
 use crate::estimate::Estimator;
 use crate::numeric::dot;
 use crate::orbit::Motion;
@@ -41,13 +41,30 @@ struct Course {
     half_year_outages: Vec<f64>,
 }
 
-pub fn drift(
+/// Follows planes as they drift over the mission, and finds the one added plane that best repairs their service.
+///
+/// ```
+/// let problem = orbitmix::Problem::load("problems/bunched.toml")?;
+/// let (mut repair, mut options) = (orbitmix::RepairOptions::default(), orbitmix::Options::default());
+/// (repair.inclination_deg, options.trials) = (Some(90.0), Some(2));
+/// let drift = orbitmix::drift(&problem, &orbitmix::Design::from_counts(&problem)?, &repair, &options)?;
+/// assert!(drift.repair.is_some_and(|added| added.services[0].repaired > added.services[0].bunched));
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
+pub fn drift(problem: &Problem, design: &Design, repair: &RepairOptions, options: &Options) -> Result<Drift, Error> {
+    repair.check()?;
+    let progress = options.progress();
+    progress.unless_cancelled(follow(problem, design, repair, options, &progress))?.map_err(Error::from)
+}
+
+fn follow(
     problem: &Problem,
     design: &Design,
     repair: &RepairOptions,
     options: &Options,
+    progress: &Progress,
 ) -> Result<Drift, InputError> {
-    let (mut notes, progress, naming) = (problem.notes.clone(), options.progress(), options.naming);
+    let (mut notes, naming) = (problem.notes.clone(), options.naming);
     if let Some((service, key)) =
         problem.services.iter().find_map(|each| Some((each, each.conditions.sun_keys().next()?)))
     {
@@ -57,7 +74,7 @@ pub fn drift(
         ));
     }
     let (problem, days) = for_the_mission(&*options.applied(problem)?, &mut notes)?;
-    let asked_start_s = repair.after_s.map(|after_s| into_window_s(&problem, after_s, naming)).transpose()?;
+    let asked_start_s = repair.at.map(|at| into_window_s(&problem, at.as_secs_f64(), naming)).transpose()?;
     let (estimator, purchases) = (Estimator::new(&problem), design.purchases(&problem, &mut notes)?);
     if purchases.iter().any(|purchase| purchase.timing.launch_s.is_some()) {
         return Err(InputError::new(
@@ -65,7 +82,7 @@ pub fn drift(
             format!("give a design from `optimize`, or a {}", naming.of(Setting::Mix)),
         ));
     }
-    let targets = assess_all(&estimator, &purchases, 0.0, &progress).iter().map(|each| each.target).collect();
+    let targets = assess_all(&estimator, &purchases, 0.0, progress).iter().map(|each| each.target).collect();
     let drifting = Drifting { estimator: &estimator, purchases: &purchases, targets };
     let first = drifting.planes(0);
     if first.is_empty() {
@@ -74,7 +91,7 @@ pub fn drift(
             format!("give a {}, or place planes with [[plane]]", naming.of(Setting::Mix)),
         ));
     }
-    let flown = fly_missions(&drifting, days, &progress)?;
+    let flown = fly_missions(&drifting, days, progress)?;
     if !drifting.has_fixed_planes() {
         notes.push(format!(
             "the planes and the repair are those of the first trial, from seed {}; years are over all trials",
@@ -91,7 +108,7 @@ pub fn drift(
         planes: first.iter().map(|plane| describe(&problem, plane)).collect(),
         meetings: meetings(&problem, &first, days),
         services: (0..problem.services.len()).map(|service| service_drift(&problem, service, &flown, days)).collect(),
-        repair: repair::best_plane(&drifting, &first, repair_s, repair, &progress, &mut notes)?,
+        repair: repair::best_plane(&drifting, &first, repair_s, repair, progress, &mut notes)?,
         notes,
     })
 }
@@ -108,7 +125,8 @@ fn fly_missions(drifting: &Drifting, days: usize, progress: &Progress) -> Result
     flight.check_size(motions.len(), trials)?;
     progress.begin("flying the mission", trials as u64);
     let fly = |trial: usize| {
-        let history = History::fly(problem, &drifting.targets, &satellites_of(&drifting.planes(trial)), days)?;
+        let history =
+            History::fly(problem, &drifting.targets, &satellites_of(&drifting.planes(trial)), days, &progress.cutoff)?;
         let course = |service: usize| Course {
             yearly_outages: year_ranges(days).into_iter().map(|year| history.outage(service, year)).collect(),
             worst_days: history.worst_days(problem, service),

@@ -1,5 +1,6 @@
 //! Given satellites flown through years, with each service's time out day by day.
 
+use crate::cutoff::Cutoff;
 use crate::error::InputError;
 use crate::orbit::{Kepler, Motion};
 use crate::problem::{Problem, Target};
@@ -16,8 +17,15 @@ pub struct History(Vec<Vec<f64>>);
 
 impl History {
     /// The satellites' angles hold at the simulation's start.
-    pub fn fly(problem: &Problem, targets: &[Target], satellites: &[Kepler], days: usize) -> Result<Self, InputError> {
-        let flight = Flight::new(problem, targets, days as f64 * DAY_S);
+    pub fn fly(
+        problem: &Problem,
+        targets: &[Target],
+        satellites: &[Kepler],
+        days: usize,
+        cutoff: &Cutoff,
+    ) -> Result<Self, InputError> {
+        let mut flight = Flight::new(problem, targets, days as f64 * DAY_S);
+        flight.cutoff = cutoff.clone();
         flight.check_size(satellites.len(), 1)?;
         let mut out_s = vec![vec![0.0; days]; targets.len()];
         let book = |service: usize, outages: &[Interval]| {

@@ -1,6 +1,7 @@
 //! The one added plane that best repairs a bunched system: searched with the estimates, then checked by simulation.
 
 use std::f64::consts::TAU;
+use std::time::Duration;
 
 use itertools::Itertools;
 use rand::RngExt;
@@ -10,6 +11,7 @@ use super::history::History;
 use super::planes::{DrawnPlane, Drifting, satellites_of};
 use crate::error::InputError;
 use crate::estimate::{Count, Detail, PlaneCounts};
+use crate::limits;
 use crate::orbit::{Kepler, Motion, Orbit};
 use crate::problem::{CONTINUOUS_STAND_IN, Problem, Service, Target};
 use crate::progress::Progress;
@@ -33,12 +35,29 @@ const INCLINATION_STEP_DEG: usize = 2;
 const NODE_STEP_DEG: usize = 3;
 const TRIALS: (f64, f64) = (2.0, 64.0);
 
+/// What is given of the plane that [`drift`](crate::drift) adds. It searches for the rest.
 #[derive(Debug, Clone, Default)]
+#[non_exhaustive]
 pub struct RepairOptions {
     /// From the mission's start; by default, when service is worst.
-    pub after_s: Option<f64>,
+    pub at: Option<Duration>,
+    /// By default, as many as in the other planes.
     pub satellites: Option<u32>,
+    /// By default it is searched for.
     pub inclination_deg: Option<f64>,
+}
+
+impl RepairOptions {
+    pub(super) fn check(&self) -> Result<(), InputError> {
+        if self.inclination_deg.is_some_and(|degrees| !(0.0..=180.0).contains(&degrees)) {
+            return Err(InputError::new("the added plane's inclination is out of range", "the limits are 0° and 180°"));
+        }
+        if self.satellites.is_some_and(|count| !(1..=limits::LAUNCH_SATELLITES).contains(&count)) {
+            let fix = format!("the limits are 1 and {}", limits::LAUNCH_SATELLITES);
+            return Err(InputError::new("the added plane's number of satellites is out of range", fix));
+        }
+        Ok(())
+    }
 }
 
 /// One service's view of the planes, with their phases taken as random.
@@ -176,7 +195,12 @@ pub fn best_plane(
     let bunched: Vec<Vec<Count>> = outlooks.par_iter().map(|each| each.together(planes, start_s)).collect();
     progress.begin("searching for a repair", tilts_deg.len() as u64);
     let at_tilt = |&tilt_deg: &f64| best_node(&outlooks, &bunched, radius_km, tilt_deg, satellites);
-    let found: Vec<Addition> = tilts_deg.par_iter().filter_map(at_tilt).inspect(|_| progress.advance(1)).collect();
+    let found: Vec<Addition> = tilts_deg
+        .par_iter()
+        .filter(|_| !progress.cutoff.has_come())
+        .filter_map(at_tilt)
+        .inspect(|_| progress.advance(1))
+        .collect();
     let Some(Addition { inclination_deg, node_deg, .. }) =
         found.into_iter().max_by(|a, b| a.margin.total_cmp(&b.margin))
     else {
@@ -217,7 +241,7 @@ fn simulate_repair(
         progress.advance(1);
         [at_start, bunched, repaired]
             .iter()
-            .map(|each| History::fly(problem, &drifting.targets, each, HALF_YEAR_DAYS))
+            .map(|each| History::fly(problem, &drifting.targets, each, HALF_YEAR_DAYS, &progress.cutoff))
             .collect::<Result<Vec<_>, _>>()
     };
     let flown: Vec<Vec<History>> = (0..trials).into_par_iter().map(fly).collect::<Result<_, _>>()?;

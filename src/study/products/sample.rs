@@ -17,13 +17,21 @@ use crate::study::assemble::notes::epoch_notes;
 use crate::study::assemble::predicted::assess_all;
 use crate::time::{after, iso_instant};
 
+/// A window in which one satellite can serve one service.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Pass {
+    /// The service's name.
     pub service: String,
+    /// The satellite's name.
     pub satellite: String,
+    /// ISO 8601, in UTC.
     pub start: String,
+    /// ISO 8601, in UTC.
     pub end: String,
+    /// From the start of the simulation's window.
     pub start_s: f64,
+    /// From the same instant.
     pub end_s: f64,
 }
 
@@ -194,7 +202,7 @@ impl<'p> SampleDeployment<'p> {
         let (mut found, mut count) = (std::collections::HashMap::<(usize, u32), Vec<Interval>>::new(), 0);
         let is_too_many = std::sync::atomic::AtomicBool::new(false);
         let in_span = |span| {
-            if is_too_many.load(std::sync::atomic::Ordering::Relaxed) {
+            if is_too_many.load(std::sync::atomic::Ordering::Relaxed) || progress.cutoff.is_interrupted() {
                 Vec::new()
             } else {
                 flight.access.accesses(&self.motions, &flight.clock, span)

@@ -2,7 +2,7 @@
 
 use super::tighten;
 use crate::error::Error;
-use crate::optimize::{Bounded, Limit, Optimizer, Outcome, Settings, Stop};
+use crate::optimize::{Bounded, Limit, Optimizer, Outcome, Settings, StopReason};
 use crate::setting::Naming;
 use crate::study::assemble::outcome;
 use crate::study::results::{NoteKind, Report, Status};
@@ -23,7 +23,7 @@ pub fn reconsider(optimizer: &mut Optimizer, settings: Settings, report: &mut Re
             "the design with the best predicted margin falls short on {keys}, so this one was sized by simulation"
         ));
         let gap = report.bound.zip(other.worst_margin()).map(|(bound, margin)| (bound - margin) / (1.0 + margin));
-        let (status, stopped, best_margin_proved) = (Status::Feasible, Some(Stop::Tightened), Some(false));
+        let (status, stopped, best_margin_proved) = (Status::Feasible, Some(StopReason::Tightened), Some(false));
         *report = Report {
             status,
             objective: report.objective,

@@ -9,7 +9,7 @@ use super::schedule::{Step, Year};
 use super::search::{ConflictReport, Explanation, Tightening};
 use super::service::{ServiceReport, SimulationRun};
 use crate::design::{Design, Purchase};
-use crate::optimize::{Goal, Stop};
+use crate::optimize::{Goal, StopReason};
 use crate::problem::Target;
 use crate::setting::Naming;
 use crate::verdict::Verdict;
@@ -56,13 +56,13 @@ pub struct Report {
     pub status: Status,
     pub(crate) objective: Option<Goal>,
     /// What was searched, and so what the status and the bound speak of.
-    pub(crate) scope: Option<String>,
+    pub scope: Option<String>,
     /// No design that the problem offers does better on the objective. Under a budget it bounds the worst margin from above.
     pub bound: Option<f64>,
     /// The share of the objective's value that the bound leaves open.
-    pub(crate) gap: Option<f64>,
+    pub gap: Option<f64>,
     /// Why the design is not proved best.
-    pub(crate) stopped: Option<Stop>,
+    pub stopped: Option<StopReason>,
     pub(crate) best_margin_proved: Option<bool>,
     /// How many satellites the design has; `None` if there is no design.
     pub satellites: Option<u64>,
@@ -70,7 +70,8 @@ pub struct Report {
     pub cost: Option<f64>,
     pub(crate) satellite_cost: Option<f64>,
     pub(crate) launch_cost: Option<f64>,
-    pub(crate) discounted_cost: Option<f64>,
+    /// Of a plan with a discount rate, whose objective it is.
+    pub discounted_cost: Option<f64>,
     /// Satellites that fly already, and are not counted above.
     pub(crate) flying: u64,
     /// The time into the mission that the figures are for.
@@ -85,10 +86,13 @@ pub struct Report {
     pub(crate) phased_alternative: Option<PhasedAlternative>,
     pub(crate) simulation: Option<SimulationRun>,
     pub(crate) tightening: Option<Tightening>,
-    pub(crate) conflicts: Vec<ConflictReport>,
-    pub(crate) explanation: Option<Explanation>,
+    /// If there is no design: services and limits that cannot all hold.
+    pub conflicts: Vec<ConflictReport>,
+    /// Only with [`Options::explain`](crate::Options::explain).
+    pub explanation: Option<Explanation>,
     pub(crate) years: Vec<Year>,
-    pub(crate) steps: Vec<Step>,
+    /// A plan's service over time.
+    pub steps: Vec<Step>,
     pub(crate) growth: Vec<Growth>,
     pub(crate) risk: Option<Risk>,
     /// What the user should know, beyond the figures. If there is no design, these say why.
@@ -98,6 +102,9 @@ pub struct Report {
     pub(crate) typed_notes: Vec<Note>,
     #[serde(skip)]
     pub(crate) naming: Naming,
+    /// Shared with its problem, and so a mark of which that is.
+    #[serde(skip)]
+    pub(crate) problem_text: std::sync::Arc<str>,
     #[serde(skip)]
     pub(crate) design: Option<Design>,
     #[serde(skip)]

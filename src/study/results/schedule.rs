@@ -14,36 +14,52 @@ pub struct Year {
 
 /// The system at the end of a step, when it is weakest.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Step {
+    /// ISO 8601.
     pub start: String,
+    /// The date that the figures are for.
     pub end: String,
-    pub end_s: f64,
+    pub(crate) end_s: f64,
+    /// The satellites that go up at its start.
     pub launched: u64,
+    /// The mean number that work.
     pub expected_satellites: f64,
-    pub simulated_satellites: Option<Band>,
+    pub(crate) simulated_satellites: Option<Band>,
+    /// In the problem's order.
     pub services: Vec<StepService>,
 }
 
+/// One service at the end of a step.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct StepService {
+    /// The service's name.
     pub name: String,
     /// `None` where the service is not due.
     pub required: Option<f64>,
+    /// Its availability by the model.
     pub predicted: f64,
+    /// `None` without a simulation.
     pub simulated: Option<Band>,
 }
 
-/// Over the simulated missions.
+/// A figure over the simulated missions.
 #[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
 pub struct Band {
+    /// The mean.
     pub mean: f64,
+    /// One mission in twenty is lower.
     pub p05: f64,
+    /// The median.
     pub median: f64,
+    /// One in twenty is higher.
     pub p95: f64,
 }
 
 impl Band {
-    pub fn of(values: impl Iterator<Item = f64>) -> Self {
+    pub(crate) fn of(values: impl Iterator<Item = f64>) -> Self {
         let values = sorted(values);
         let [p05, median, p95] = [0.05, 0.5, 0.95].map(|share| quantile(&values, share));
         Self { mean: values.iter().sum::<f64>() / values.len() as f64, p05, median, p95 }

@@ -21,26 +21,36 @@ use crate::text::trimmed;
 const EXHAUSTIVE: usize = 4;
 const MOST_CLASSES: usize = 24;
 
-/// An optimum in brief.
+/// The outcome of one search, in brief. Its fields are those of a [`Report`].
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Optimum {
+    /// What is known about the design.
     pub status: Status,
+    /// `None` if there is no design.
     pub satellites: Option<u64>,
+    /// Undiscounted.
     pub cost: Option<f64>,
     /// Of a plan with a discount rate, whose objective it is.
     pub discounted_cost: Option<f64>,
+    /// `None` without vehicles.
     pub launches: Option<usize>,
+    /// No design does better on the objective.
     pub bound: Option<f64>,
+    /// The least of any service.
     pub worst_margin: Option<f64>,
+    /// The least that is predicted for any service.
     pub worst_availability: Option<f64>,
+    /// The orbits that are used.
     pub mix: Vec<MixEntry>,
+    /// The services that would be missed with one group fewer.
     pub binding: Vec<String>,
     /// The services and limits that make it infeasible.
     pub ruled_out_by: Vec<String>,
 }
 
 impl Optimum {
-    pub fn of(report: &Report) -> Self {
+    pub(crate) fn of(report: &Report) -> Self {
         let conflicts = report
             .conflicts
             .iter()
@@ -70,7 +80,7 @@ impl Optimum {
     }
 
     /// The objective's value.
-    pub fn value(&self, goal: Goal) -> Option<f64> {
+    pub(crate) fn value(&self, goal: Goal) -> Option<f64> {
         match goal {
             Goal::Least(Objective::Satellites) => self.satellites.map(|count| count as f64),
             Goal::Least(Objective::Launches) => self.satellites.map(|_| self.launches.unwrap_or(0) as f64),
@@ -96,70 +106,96 @@ pub enum Compared {
     Vehicle,
 }
 
+/// Orbit classes or vehicles, alone and together.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Ranking {
-    pub format: u32,
-    pub title: Option<String>,
-    pub objective: Goal,
-    pub by: Compared,
+    pub(crate) format: u32,
+    pub(crate) title: Option<String>,
+    pub(crate) objective: Goal,
+    pub(crate) by: Compared,
+    /// What was searched.
     pub scope: String,
     /// The best class or vehicle on its own, which savings are counted from.
     pub baseline: Option<String>,
+    /// The best first.
     pub options: Vec<Ranked>,
+    /// What the user should know, beyond the figures.
     pub notes: Vec<String>,
 }
 
 impl Ranking {
     /// Whether the search over all the orbits at once was proved, so that nothing beats the first option.
-    pub fn is_proved(&self) -> bool {
+    pub(crate) fn is_proved(&self) -> bool {
         let whole = self.options.iter().max_by_key(|each| each.offered().len());
         whole.is_some_and(|whole| whole.optimum.status == Status::Optimal)
     }
 }
 
+/// The best design with only some orbit classes or vehicles on offer.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Ranked {
-    /// All of them, where vehicles are compared.
+    /// The classes; all of them, where vehicles are compared.
     pub orbits: Vec<String>,
-    /// Only where they are compared.
+    /// The vehicles, only where they are compared.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub vehicles: Vec<String>,
-    /// Negative where it costs more.
+    /// Against the baseline, in the objective's unit; negative where it costs more.
     pub saving: Option<f64>,
+    /// The design.
     #[serde(flatten)]
     pub optimum: Optimum,
 }
 
 impl Ranked {
     /// The classes or vehicles that tell it from the other options.
-    pub fn offered(&self) -> &[String] {
+    pub(crate) fn offered(&self) -> &[String] {
         if self.vehicles.is_empty() { &self.orbits } else { &self.vehicles }
     }
 }
 
+/// Given designs, judged on one problem.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct SideBySide {
-    pub format: u32,
-    pub title: Option<String>,
+    pub(crate) format: u32,
+    pub(crate) title: Option<String>,
+    /// In the order given.
     pub designs: Vec<Labelled>,
+    /// What the user should know, beyond the figures.
     pub notes: Vec<String>,
 }
 
+/// One of the designs that are compared.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Labelled {
+    /// The name that it was given.
     pub name: String,
+    /// How well it serves.
     #[serde(flatten)]
     pub report: Report,
 }
 
-pub fn side_by_side(
+/// Judges designs side by side. They are simulated unless the options say not to.
+///
+/// ```
+/// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
+/// let designs = [9, 18].map(|count| (format!("{count} polar"), orbitmix::Design::from_mix([("polar", count)])));
+/// let both = orbitmix::compare_designs(&problem, &designs, &orbitmix::Options::default())?;
+/// assert_eq!(both.designs[0].report.services[0].verdict, orbitmix::Verdict::Missed);
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
+pub fn compare_designs(
     problem: &Problem,
-    designs: Vec<(String, Design)>,
+    designs: &[(String, Design)],
     options: &Options,
-) -> Result<SideBySide, InputError> {
-    let judge =
-        |(name, design): (String, Design)| Ok(Labelled { name, report: judge_design(problem, &design, options)? });
-    let designs: Vec<Labelled> = designs.into_iter().map(judge).collect::<Result<_, InputError>>()?;
+) -> Result<SideBySide, Error> {
+    let judge = |(name, design): &(String, Design)| {
+        Ok(Labelled { name: name.clone(), report: judge_design(problem, design, options)? })
+    };
+    let designs: Vec<Labelled> = designs.iter().map(judge).collect::<Result<_, InputError>>()?;
     let notes = designs.iter().flat_map(|design| &design.report.notes).unique().cloned().collect();
     Ok(SideBySide { format: FORMAT, title: problem.title.clone(), designs, notes })
 }
@@ -185,7 +221,15 @@ fn class_of(problem: &Problem) -> impl Fn(&Candidate) -> String {
     }
 }
 
-pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Error> {
+/// Finds the best design for each orbit class alone, and for their combinations. None is simulated.
+///
+/// ```
+/// let problem = orbitmix::Problem::load("problems/worldwide.toml")?;
+/// let ranking = orbitmix::compare_orbits(&problem, &orbitmix::Options::default())?;
+/// assert_eq!(ranking.options[0].optimum.satellites, Some(45));
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
+pub fn compare_orbits(problem: &Problem, options: &Options) -> Result<Ranking, Error> {
     let class_of = class_of(problem);
     // An entry that must have satellites is part of every option.
     let has_several = entries_on_offer(problem) > 1;
@@ -203,7 +247,7 @@ pub fn rank_classes(problem: &Problem, options: &Options) -> Result<Ranking, Err
         )
         .into());
     }
-    let options = &options.started();
+    let options = &options.for_ranking()?;
     let progress = options.progress();
     // The whole is the hardest, and counts as much as all its parts.
     let whole = optimize(problem, &options.for_part(3))?;

@@ -15,30 +15,49 @@ use crate::study::results::{FORMAT, NoteKind};
 use crate::study::visibility::{self, Visibility};
 use crate::text::listed;
 
+/// The outcome at each value of one parameter.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Sweep {
-    pub format: u32,
-    pub title: Option<String>,
+    pub(crate) format: u32,
+    pub(crate) title: Option<String>,
     /// With its unit.
-    pub parameter: &'static str,
-    pub objective: Option<Goal>,
-    /// At the first value; `None` where only p is given.
+    pub(crate) parameter: &'static str,
+    pub(crate) objective: Option<Goal>,
+    /// What was searched at the first value; `None` where only p is given.
     pub scope: Option<String>,
+    /// One for each value.
     pub points: Vec<SweepPoint>,
+    /// What the user should know, beyond the figures.
     pub notes: Vec<String>,
     #[serde(skip)]
-    pub varied: Parameter,
+    pub(crate) varied: Parameter,
 }
 
+/// The outcome at one value.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct SweepPoint {
+    /// In the [`Parameter`]'s unit.
     pub value: f64,
+    /// `None` where only p is given.
     #[serde(flatten)]
     pub optimum: Option<Optimum>,
+    /// Empty unless only p is given.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub visibility: Vec<Visibility>,
 }
 
+/// Varies one parameter, and finds the best design or p at each value. The time limit is for all of them together.
+///
+/// ```
+/// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
+/// let nines = orbitmix::Variation::new(orbitmix::Parameter::Availability, [0.9, 0.99, 0.999]);
+/// let sweep = orbitmix::sweep(&problem, &nines, &orbitmix::Options::default())?;
+/// let counts: Vec<_> = sweep.points.iter().filter_map(|point| point.optimum.as_ref()?.satellites).collect();
+/// assert_eq!(counts, [9, 18, 27]);
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
 pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Result<Sweep, Error> {
     variation.check(problem, options)?;
     let options = &options.started();
@@ -49,11 +68,11 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
     for (parts_left, &value) in (1..=variation.values.len()).rev().zip(&variation.values) {
         let shown = variation.parameter.show(value);
         let varied = variation.applied(problem, value).map_err(|error| error.about(&format!("at {shown}")))?;
-        if variation.p_alone {
+        if variation.visibility {
             points.push(SweepPoint {
                 value,
                 optimum: None,
-                visibility: visibility::tabulate(&varied, &Progress::hidden())?,
+                visibility: visibility::tabulate(&varied, &Progress::hidden().until(options.cutoff.clone()))?,
             });
         } else {
             let budget = (variation.parameter == Parameter::Budget).then_some(value).or(options.budget);

@@ -1,39 +1,78 @@
 //! A problem with one parameter changed.
 
+use std::str::FromStr;
 use std::sync::Arc;
+use std::time::Duration;
 
 use itertools::Itertools;
 
 use crate::error::InputError;
+use crate::numeric::Steps;
 use crate::problem::{Family, Inclination, OrbitSize, Payload, Problem, Service};
 use crate::setting::Setting;
 use crate::study::options::Options;
 use crate::text::{amount, duration, exact_percent, listed, suggestion, trimmed};
+use crate::units::one_of;
 use crate::view::Mask;
 use crate::{limits, units};
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+/// What a sweep can vary.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Parameter {
+    /// As a share.
     Availability,
+    /// In km.
     Altitude,
+    /// In degrees.
     Inclination,
+    /// The mask, in degrees.
     Elevation,
+    /// In the objective's unit.
     Budget,
+    /// `max_revisit` or `max_wait`, in seconds.
     Revisit,
+    /// In km.
     Swath,
+    /// In degrees.
     OffNadir,
 }
 
 /// What is varied, and over which part of the problem.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Variation {
+    /// What is varied.
     pub parameter: Parameter,
+    /// In its unit.
     pub values: Vec<f64>,
     /// Orbits for an altitude or inclination, and otherwise services; all of them if there are none.
     pub only: Vec<String>,
-    pub p_alone: bool,
+    /// Whether p is given at each value, in place of the best design.
+    pub visibility: bool,
+}
+
+impl FromStr for Parameter {
+    type Err = InputError;
+
+    fn from_str(text: &str) -> Result<Self, InputError> {
+        one_of(text, Self::NAMES.iter().flat_map(|(parameter, names)| names.iter().map(|name| (*name, *parameter))))
+    }
 }
 
 impl Parameter {
+    /// The usual name of each comes first.
+    pub(crate) const NAMES: [(Self, &[&str]); 8] = [
+        (Self::Availability, &["availability"]),
+        (Self::Altitude, &["altitude"]),
+        (Self::Inclination, &["inclination"]),
+        (Self::Elevation, &["elevation", "min_elevation", "min-elevation", "mask"]),
+        (Self::Budget, &["budget"]),
+        (Self::Revisit, &["revisit", "max_revisit", "wait", "max_wait"]),
+        (Self::Swath, &["swath"]),
+        (Self::OffNadir, &["off-nadir", "off_nadir", "max_off_nadir"]),
+    ];
+
     fn read(self, text: &str) -> Result<f64, InputError> {
         match self {
             Self::Availability => units::probability(text),
@@ -44,12 +83,24 @@ impl Parameter {
         }
     }
 
-    pub fn parse_step(self, text: &str) -> Result<f64, InputError> {
-        let step = Some(self.read(text)?).filter(|&step| step > 0.0);
-        step.ok_or_else(|| InputError::new(format!("a step of {text} goes nowhere"), "give a step above zero"))
+    /// Reads values in equal steps, written as in a problem file: `parse_range("500 km", "800 km", "100 km")`.
+    pub fn parse_range(self, from: &str, to: &str, step: &str) -> Result<Vec<f64>, InputError> {
+        let size = Some(self.read(step)?).filter(|&size| size > 0.0);
+        let size =
+            size.ok_or_else(|| InputError::new(format!("a step of {step} goes nowhere"), "give a step above zero"))?;
+        let range = Steps::new(self.parse_value(from)?, self.parse_value(to)?, size);
+        let range =
+            range.ok_or_else(|| InputError::new(format!("the end, {to}, is below the start"), "swap the two"))?;
+        limits::at_most(range.count(), limits::SWEEP_VALUES as f64, "values", "use a larger step")?;
+        Ok(range.values())
     }
 
+    /// Reads a value as it is written in a problem file, such as `"550 km"` or `"99%"`.
     pub fn parse_value(self, text: &str) -> Result<f64, InputError> {
+        self.in_range(self.read(text)?, text)
+    }
+
+    fn in_range(self, value: f64, text: &str) -> Result<f64, InputError> {
         let range = match self {
             Self::Availability => limits::LEAST_SHARE..=1.0,
             Self::Altitude => limits::ALTITUDE_KM,
@@ -60,7 +111,7 @@ impl Parameter {
             Self::Swath => limits::SWATH_KM,
             Self::OffNadir => limits::OFF_NADIR_DEG,
         };
-        match self.read(text)? {
+        match value {
             value if range.contains(&value) => Ok(value),
             _ if self == Self::Budget => {
                 Err(InputError::new(format!("a budget of {text} is out of range"), "give one above zero"))
@@ -72,7 +123,7 @@ impl Parameter {
         }
     }
 
-    pub fn show(self, value: f64) -> String {
+    pub(crate) fn show(self, value: f64) -> String {
         match self {
             Self::Availability => exact_percent(value),
             Self::Altitude | Self::Swath => format!("{} km", trimmed(value, 3)),
@@ -82,7 +133,7 @@ impl Parameter {
         }
     }
 
-    pub fn key(self) -> &'static str {
+    pub(crate) fn key(self) -> &'static str {
         match self {
             Self::Availability => "availability",
             Self::Altitude => "altitude_km",
@@ -95,7 +146,7 @@ impl Parameter {
         }
     }
 
-    pub fn heading(self) -> &'static str {
+    pub(crate) fn heading(self) -> &'static str {
         match self {
             Self::Availability => "Availability",
             Self::Altitude => "Altitude",
@@ -135,17 +186,27 @@ fn with_own_masks(problem: &Problem) -> Vec<&str> {
 }
 
 impl Variation {
+    /// Over the whole problem, for the best design at each value.
+    pub fn new(parameter: Parameter, values: impl IntoIterator<Item = f64>) -> Self {
+        Self { parameter, values: values.into_iter().collect(), only: Vec::new(), visibility: false }
+    }
+
+    /// The usual time limit for each of its values.
+    pub fn usual_time_limit(&self) -> Duration {
+        Options::default().time_limit * self.values.len() as u32
+    }
+
     fn applies_to(&self, name: &String) -> bool {
         self.only.is_empty() || self.only.contains(name)
     }
 
-    pub fn moves_orbits(&self) -> bool {
+    pub(crate) fn moves_orbits(&self) -> bool {
         matches!(self.parameter, Parameter::Altitude | Parameter::Inclination)
     }
 
     /// What does not follow the parameter.
-    pub fn notes(&self, problem: &Problem) -> Vec<String> {
-        let is_launched = self.moves_orbits() && !self.p_alone;
+    pub(crate) fn notes(&self, problem: &Problem) -> Vec<String> {
+        let is_launched = self.moves_orbits() && !self.visibility;
         let masked = with_own_masks(problem).into_iter().filter(|_| self.parameter == Parameter::Elevation);
         let flying = problem
             .entries
@@ -179,7 +240,12 @@ impl Variation {
         apply.map(|(what, names)| format!("{what}: {}", listed(names, 5))).collect()
     }
 
-    pub fn check(&self, problem: &Problem, options: &Options) -> Result<(), InputError> {
+    pub(crate) fn check(&self, problem: &Problem, options: &Options) -> Result<(), InputError> {
+        if self.values.is_empty() {
+            return Err(InputError::new("there are no values to sweep", "give at least one"));
+        }
+        limits::at_most(self.values.len() as f64, limits::SWEEP_VALUES as f64, "values", "give fewer")?;
+        self.values.iter().try_for_each(|&value| self.parameter.in_range(value, &value.to_string()).map(drop))?;
         let known: Vec<&str> = match self.parameter {
             parameter if parameter.is_of_services() => {
                 problem.services.iter().map(|service| service.name.as_str()).collect()
@@ -204,7 +270,8 @@ impl Variation {
                 suggestion(unknown, known),
             ));
         }
-        if self.p_alone && matches!(self.parameter, Parameter::Availability | Parameter::Revisit | Parameter::Budget) {
+        if self.visibility && matches!(self.parameter, Parameter::Availability | Parameter::Revisit | Parameter::Budget)
+        {
             return Err(InputError::new(
                 "p does not depend on availability, revisit or budget",
                 format!(
@@ -222,7 +289,7 @@ impl Variation {
         Ok(())
     }
 
-    pub fn applied(&self, problem: &Problem, value: f64) -> Result<Problem, InputError> {
+    pub(crate) fn applied(&self, problem: &Problem, value: f64) -> Result<Problem, InputError> {
         let mut problem = problem.clone();
         match self.parameter {
             Parameter::Budget => {}
@@ -272,7 +339,7 @@ impl Variation {
         let (mut has_moved, mut left_behind) = (false, Vec::new());
         for entry in problem.entries.iter_mut().filter(|entry| self.applies_to(&entry.name)) {
             // Satellites that fly already cannot move, unless only the geometry is asked about.
-            let stays = !self.p_alone && !entry.flying.is_empty();
+            let stays = !self.visibility && !entry.flying.is_empty();
             let mut unmoved = entry.clone();
             match (&mut entry.family, self.parameter) {
                 _ if stays && !unmoved.is_on_offer() => continue,

@@ -11,14 +11,31 @@ use crate::study::options::Options;
 use crate::study::plan::plan;
 use crate::study::results::{FORMAT, NoteKind, Report};
 
-/// A problem with a mission that has steps, dates or yearly limits is planned; any other is launched at once.
-pub fn rank_vehicles(problem: &Problem, options: &Options) -> Result<Ranking, Error> {
+/// Finds the best design for each vehicle alone, and for all of them. A mission with steps, dates or yearly limits is
+/// planned; any other is launched at once.
+///
+/// ```
+/// let problem = orbitmix::Problem::from_toml(&(std::fs::read_to_string("problems/maine-london.toml").unwrap() + r#"
+///     [[vehicle]]
+///     name = "Small"
+///     cost = 2
+///     max_satellites = 1
+///     [[vehicle]]
+///     name = "Large"
+///     cost = 5
+///     max_satellites = 4
+/// "#))?;
+/// let ranking = orbitmix::compare_vehicles(&problem, &orbitmix::Options::default())?;
+/// assert!(ranking.options.iter().any(|option| option.vehicles.len() > 1));
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
+pub fn compare_vehicles(problem: &Problem, options: &Options) -> Result<Ranking, Error> {
     if problem.vehicles.len() < 2 {
         return Err(InputError::new("there are fewer than two vehicles to choose between", "add a [[vehicle]]").into());
     }
     let is_plan =
         problem.mission.schedule().is_ok() && (problem.mission.step_s.is_some() || !problem.plan_keys().is_empty());
-    let (solve, options) = (if is_plan { plan } else { optimize }, &options.started());
+    let (solve, options) = (if is_plan { plan } else { optimize }, &options.for_ranking()?);
     let orbits =
         problem.entries.iter().filter(|entry| entry.is_on_offer()).map(|entry| entry.name.clone()).collect_vec();
     let option = |offered: &Problem, report: &Report| Ranked {

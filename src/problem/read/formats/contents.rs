@@ -12,7 +12,7 @@ use super::layers;
 use super::sheets::workbook;
 use crate::error::InputError;
 use crate::problem::read::node::{Node, Read};
-use crate::problem::read::source::{Source, bytes_of};
+use crate::problem::read::source::Source;
 
 /// An archive's files with the first of these endings that it has are its layers. The others only go with them.
 const LAYER_ENDINGS: [&[&str]; 2] = [&["shp", "kml", "geojson"], &["csv", "tsv", "json"]];
@@ -29,16 +29,16 @@ pub fn open(
     is_wanted: &dyn Fn(&Source) -> bool,
     notes: &mut Vec<String>,
 ) -> Read<Contents> {
-    let path = file.path()?;
+    let (path, bytes) = file.file()?;
     let mut beside = |ending: &str| {
         let spellings = [ending.to_owned(), ending.to_uppercase()].map(|ending| path.with_extension(ending));
         let found = spellings.iter().find(|other| other.is_file());
-        found.inspect(|other| file.source.remember(other)).map(|other| bytes_of(other)).transpose()
+        found.map(|other| file.source.named_file(other)).transpose()
     };
-    let opened = bytes_of(&path).and_then(|bytes| match FileKind::of_bytes(&bytes) {
+    let opened = match FileKind::of_bytes(&bytes) {
         Some(FileKind::Zip) => unzipped(&path, &bytes, layer, is_wanted, notes),
         _ => plain(&path, &bytes, layer, &mut beside, notes),
-    });
+    };
     opened.map_err(|error| file.blame(error))
 }
 

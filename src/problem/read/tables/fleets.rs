@@ -51,7 +51,8 @@ pub fn read(
 }
 
 fn matching_sets(file: &Node, wanted: Option<&Node>, notes: &mut Vec<String>) -> Read<Vec<ListedSet>> {
-    let source = Source::load(&file.path()?, notes).map_err(|error| file.blame(error))?;
+    let (path, bytes) = file.file()?;
+    let source = Source::decode(&path, &bytes, notes).map_err(|error| file.blame(error))?;
     let mut sets = element_sets::read(&source, notes)?;
     if let Some(wanted) = wanted {
         let (text, examples) = (wanted.text()?.to_lowercase(), listed(sets.iter().map(ListedSet::name), 3));

@@ -1,0 +1,80 @@
+"""The keywords that several commands share."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias, TypeVar
+
+from . import _native
+from ._values import Path, text
+from ._waiting import wait_for
+from .design import Design
+from .errors import InputError
+from .problem import Problem
+from .results import Report, Result
+
+R = TypeVar("R", bound=Result)
+T = TypeVar("T")
+
+GivenDesign: TypeAlias = Design | Report | Path
+"""A design, the report that has one, or a saved file."""
+
+SEARCH = ("objective", "budget", "time_limit", "gap")
+SIMULATION = ("duration", "trials", "seed")
+
+
+def as_design(given: GivenDesign) -> Design:
+    if isinstance(given, Report):
+        return given._required_design()
+    return given if isinstance(given, Design) else Design.load(given)
+
+
+class Call:
+    """One call of a command, made from its `locals()`. A keyword that the command lacks counts as not given."""
+
+    def __init__(self, keywords: dict[str, Any]) -> None:
+        self.given = {keyword: value for keyword, value in keywords.items() if value is not None}
+        problem = keywords["problem"]
+        self.problem = problem if isinstance(problem, Problem) else Problem.load(problem)
+        for keyword in self.given.keys() & {"save", "html", "output"}:
+            self.problem._native.protect_inputs(self.given[keyword])
+
+    def texts(self, keywords: Iterable[str]) -> dict[str, str]:
+        return {keyword: text(self.given[keyword], keyword) for keyword in keywords if keyword in self.given}
+
+    def refuse_unused(self, keywords: Iterable[str], why: str) -> None:
+        for keyword in keywords:
+            if keyword in self.given:
+                raise InputError(f"{keyword} has no effect {why}", "leave it out")
+
+    def named_design(self) -> _native.Design | None:
+        if "mix" in self.given:
+            self.refuse_unused(["design"], "beside mix")
+            return Design(self.given["mix"])._native
+        return as_design(self.given["design"])._native if "design" in self.given else None
+
+    def design(self) -> _native.Design:
+        return self.named_design() or _native.Design.from_counts(self.problem._native)
+
+    def wait_for(self, job: Callable[[_native.Options], T], variation: _native.Variation | None = None) -> T:
+        texts, explain = self.texts(SEARCH + SIMULATION), bool(self.given.get("explain"))
+        simulate = bool(self.given.get("simulate")) and not self.given.get("no_simulate")
+        return wait_for(
+            lambda monitor: job(_native.Options(texts, simulate, explain, monitor, variation)),
+            self.given.get("progress"),
+        )
+
+    def run(self, kind: type[R], job: Callable[..., _native.Outcome], *arguments: object) -> R:
+        """Runs a native job on the problem, the arguments and the options, and writes the files asked for."""
+        variation = next((each for each in arguments if isinstance(each, _native.Variation)), None)
+        result = self.wait_for(
+            lambda options: kind(job(self.problem._native, *arguments, options), self.problem), variation
+        )
+        try:
+            if "save" in self.given and isinstance(result, Report) and result.design:
+                result.save(self.given["save"])
+            if "html" in self.given:
+                result.save_html(self.given["html"])
+        except OSError as error:
+            # A search is not lost to a slip in a file's name.
+            vars(error)["result"] = result
+            raise
+        return result

@@ -1,0 +1,75 @@
+"""Python's values, as a problem file or a flag would have them."""
+
+import datetime
+import math
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any, SupportsFloat, TypeAlias
+
+from .errors import InputError
+
+Path: TypeAlias = str | os.PathLike[str]
+Quantity: TypeAlias = str | SupportsFloat | datetime.timedelta
+"""A number, or text with its unit such as "550 km", "3 d" or "99.9%"."""
+
+_LARGEST_INTEGER = 2**63 - 1
+
+
+def is_of(value: object, module: str, *kinds: str) -> bool:
+    """Whether a value is of a package that may not be installed. If it is, that package has been imported."""
+    imported = sys.modules.get(module)
+    return imported is not None and isinstance(value, tuple(getattr(imported, kind) for kind in kinds))
+
+
+def is_list(value: object) -> bool:
+    is_lone_array = is_of(value, "numpy", "ndarray") and getattr(value, "ndim", 0) == 0
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping) and not is_lone_array
+
+
+def listed(value: Any) -> list[Any]:
+    """None, one value or several, as a list."""
+    return [] if value is None else list(value) if is_list(value) else [value]
+
+
+def scalar(value: Any, place: str) -> str | int | float:
+    # Its number alone would be taken in the wrong unit.
+    if (hasattr(value, "unit") or hasattr(value, "units")) and not isinstance(
+        value, datetime.timedelta | datetime.date
+    ):
+        raise InputError(f"{place}: {value} has a unit of another package", 'write it as text, such as "550 km"')
+    if is_of(value, "numpy", "generic", "ndarray"):
+        value = _from_numpy(value[()])
+    match value:
+        case bool():
+            return value
+        case str():
+            return str.__str__(value)
+        case Integral():
+            return int(value) if abs(int(value)) <= _LARGEST_INTEGER else str(value)
+        case Real():
+            # JSON has no NaN. As text it reaches the reader, which refuses it with its place.
+            return float(value) if math.isfinite(value) else str(value)
+        case datetime.timedelta():
+            return f"{value.total_seconds()} s"
+        case datetime.date() | datetime.time():
+            return value.isoformat()
+        case os.PathLike():
+            return os.fsdecode(value)
+    raise InputError(f"{place}: cannot use a value of type {type(value).__name__}", "give a number, text or a date")
+
+
+def _from_numpy(value: Any) -> object:
+    match value.dtype.kind:
+        case "f":
+            # The digits that were typed: a float32 of 0.999 is not to become 0.9990000129.
+            return float(str(value))
+        case "m" | "M":
+            return value.astype(f"{value.dtype.kind}8[us]").item()
+    return value.item()
+
+
+def text(value: object, keyword: str) -> str:
+    plain = scalar(value, keyword)
+    return str(int(plain) if isinstance(plain, float) and plain.is_integer() else plain)

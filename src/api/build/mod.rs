@@ -1,0 +1,29 @@
+//! Building a [`Problem`](crate::Problem) in code.
+//!
+//! Each type is a table of the problem file, and each method sets the key of its name; the manual's page on that file
+//! says what they mean. [`ProblemSpec::build`] checks them as it would a file.
+//!
+//! ```
+//! use orbitmix::build::{EarthModel, Length, OrbitSpec, ProblemSpec, ServiceSpec, StationSpec};
+//!
+//! let problem = ProblemSpec::default()
+//!     .earth(EarthModel::Sphere)
+//!     .min_elevation_deg(7.5)
+//!     .station("Maine", StationSpec::new(45.0, -70.0))
+//!     .station("London", StationSpec::new(51.0, -5.0))
+//!     .orbit(OrbitSpec::new("polar").altitude(&[Length::nmi(6000.0)]).inclination_deg(&[90.0]))
+//!     .service(ServiceSpec::default().stations(&["Maine", "London"]).availability(0.99))
+//!     .build()?;
+//! assert_eq!(orbitmix::optimize(&problem, &orbitmix::Options::default())?.satellites, Some(18));
+//! # Ok::<(), orbitmix::Error>(())
+//! ```
+
+mod tables;
+mod values;
+
+pub use tables::{
+    FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, MissionSpec, OrbitSpec, PerformanceSpec, PlaneSpec, ProblemSpec,
+    RegionSpec, SatelliteSpec, ServiceSpec, SheetSpec, SimulationSpec, StationSpec, StreetsSpec, VehicleSpec,
+    WalkerSpec,
+};
+pub use values::{EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed, TimeSpan};

@@ -1,0 +1,89 @@
+//! Quantities with their units, and the words that keys choose among.
+
+use serde::Serialize;
+
+macro_rules! quantity {
+    ($(#[$doc:meta])* $name:ident: $($method:ident = $unit:literal),*) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy)]
+        pub struct $name(f64, &'static str);
+
+        impl $name {$(
+            #[doc = concat!("In `", $unit, "`.")]
+            pub const fn $method(amount: f64) -> Self {
+                Self(amount, $unit)
+            }
+        )*}
+
+        impl Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(&format_args!("{} {}", self.0, self.1))
+            }
+        }
+    };
+}
+
+quantity! {
+    /// A length.
+    Length: km = "km", m = "m", nmi = "nmi"
+}
+quantity! {
+    /// A mass.
+    Mass: kg = "kg", tonnes = "t"
+}
+quantity! {
+    /// A speed.
+    Speed: m_per_s = "m/s"
+}
+quantity! {
+    /// A duration. A year is 365.25 days, and a month a twelfth of that.
+    TimeSpan: seconds = "s", minutes = "min", hours = "h", days = "d", months = "month", years = "yr"
+}
+
+/// The Earth's figure.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum EarthModel {
+    /// The ellipsoid.
+    Wgs84,
+    /// A sphere of 6371 km.
+    Sphere,
+}
+
+/// How satellites stand to each other in their planes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum PlanePhasing {
+    /// Left to chance.
+    Random,
+    /// Kept evenly spaced.
+    Even,
+    /// Each placed by the optimiser.
+    Optimized,
+}
+
+/// What is held to the requirement, where a service has several paths.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum PathSharing {
+    /// The last path.
+    Ordered,
+    /// The mean over the paths.
+    Equal,
+}
+
+/// The side of its ground track that a radar looks to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum RadarLook {
+    /// To the right.
+    Right,
+    /// To the left.
+    Left,
+    /// To either side.
+    Both,
+}

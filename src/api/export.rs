@@ -1,0 +1,259 @@
+//! Files for other tools.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::str::FromStr;
+
+use serde_json::json;
+use sgp4::Elements;
+
+use super::output::written;
+use crate::design::Design;
+use crate::error::{Error, InputError};
+use crate::files::write_whole;
+use crate::optimize::{Model, Objective};
+use crate::problem::Problem;
+use crate::report::csv::{self, Records};
+use crate::report::export::{czml, element_sets, elements, geojson, program, schema};
+use crate::report::{write_compact_json, write_json};
+use crate::setting::Setting;
+use crate::study::products::sample::{SampleDeployment, to_millisecond};
+use crate::study::products::{fit, maps};
+use crate::study::results::Report;
+use crate::study::{self, Options};
+use crate::time::{after, iso_instant};
+use crate::units::one_of;
+
+/// A commented problem file to start from.
+pub const STARTER_PROBLEM: &str = include_str!("starter.toml");
+
+/// What can be exported.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ExportKind {
+    /// The design's satellites as three-line element sets.
+    Tle,
+    /// The same as OMM in JSON.
+    Omm,
+    /// The same as OMM in CSV.
+    OmmCsv,
+    /// The same as OMM in XML.
+    OmmXml,
+    /// The design's mean elements as CSV.
+    Elements,
+    /// Satellites and stations for Cesium.
+    Czml,
+    /// Predicted coverage as a grid of boxes.
+    Geojson,
+    /// One deployment's outages as CSV.
+    Outages,
+    /// The mixed-integer program in LP format.
+    Lp,
+    /// The same in free MPS format.
+    Mps,
+    /// A JSON Schema of the problem file.
+    Schema,
+}
+
+impl ExportKind {
+    /// Each with its name, and a line for a list of them.
+    pub(crate) const ALL: [(Self, &str, &str); 11] = [
+        (Self::Tle, "tle", "The design's satellites as three-line element sets"),
+        (Self::Omm, "omm", "The same as OMM in JSON"),
+        (Self::OmmCsv, "omm-csv", "The same as OMM in CSV"),
+        (Self::OmmXml, "omm-xml", "The same as OMM in XML"),
+        (Self::Elements, "elements", "The design's mean elements as CSV, a row a satellite"),
+        (Self::Czml, "czml", "Satellites and stations for Cesium"),
+        (Self::Geojson, "geojson", "Predicted coverage as a grid of boxes"),
+        (Self::Outages, "outages", "One deployment's outages as CSV"),
+        (Self::Lp, "lp", "The mixed-integer program in LP format"),
+        (Self::Mps, "mps", "The same in free MPS format"),
+        (Self::Schema, "schema", "A JSON Schema of the problem file"),
+    ];
+
+    /// Whether it is a program, which takes a search and no design.
+    pub fn is_program(self) -> bool {
+        matches!(self, Self::Lp | Self::Mps)
+    }
+}
+
+impl FromStr for ExportKind {
+    type Err = InputError;
+
+    fn from_str(text: &str) -> Result<Self, InputError> {
+        one_of(text, Self::ALL.map(|(kind, name, _)| (name, kind)))
+    }
+}
+
+/// What to export, and of what.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct ExportRequest {
+    /// The format.
+    pub kind: ExportKind,
+    /// By default, that of the problem's `count` keys. A program and the schema take none.
+    pub design: Option<Design>,
+    /// Whether a program is that of `plan`, in place of that of `optimize`.
+    pub plan: bool,
+}
+
+impl From<ExportKind> for ExportRequest {
+    fn from(kind: ExportKind) -> Self {
+        Self { kind, design: None, plan: false }
+    }
+}
+
+/// The content of an exported file.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Exported {
+    /// `None` for the program of a problem that has no design; the notes then say why.
+    pub text: Option<String>,
+    /// What the user should know about it.
+    pub notes: Vec<String>,
+    /// For a program: the search that found its constraints.
+    pub search: Option<Report>,
+}
+
+impl Exported {
+    fn of(notes: Vec<String>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Self {
+        Self { text: Some(written(write)), notes, search: None }
+    }
+
+    /// Writes the text. If the write fails, an older file there stays whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let no_design = || InputError::new("there is no program, since there is no design", self.notes.join("; "));
+        write_whole(path.as_ref(), self.text.as_ref().ok_or_else(no_design)?.as_bytes())
+    }
+}
+
+/// A JSON Schema of the problem file.
+///
+/// ```
+/// assert!(orbitmix::schema().text.is_some_and(|text| text.contains("max_revisit")));
+/// ```
+pub fn schema() -> Exported {
+    Exported::of(Vec::new(), |out| write_json(out, &schema::schema()))
+}
+
+/// Writes a design's satellites, coverage or outages, or a problem's program, for other tools.
+///
+/// ```
+/// use orbitmix::{Design, ExportKind, ExportRequest, Options, Problem};
+///
+/// let mut request = ExportRequest::from(ExportKind::Tle);
+/// request.design = Some(Design::from_mix([("polar", 4)]));
+/// let sets = orbitmix::export(&Problem::load("problems/maine-london.toml")?, &request, &Options::default())?;
+/// assert_eq!(sets.text.unwrap().lines().count(), 12);
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
+pub fn export(problem: &Problem, request: &ExportRequest, options: &Options) -> Result<Exported, Error> {
+    let (kind, options) = (request.kind, &Options { simulate: false, ..options.clone() });
+    let unused = [
+        (request.plan && !kind.is_program(), Setting::Plan, "except on lp and mps"),
+        (
+            request.design.is_some() && (kind.is_program() || kind == ExportKind::Schema),
+            Setting::Design,
+            "on the program or the schema",
+        ),
+        (
+            options.budget.is_some() && kind.is_program(),
+            Setting::Budget,
+            "on the program, which minimises the objective",
+        ),
+    ];
+    if let Some((_, setting, why)) = unused.iter().find(|(is_unused, ..)| *is_unused) {
+        return Err(
+            InputError::new(format!("{} has no effect {why}", options.naming.of(*setting)), "leave it out").into()
+        );
+    }
+    let problem = options.applied(problem)?;
+    match kind {
+        ExportKind::Schema => Ok(schema()),
+        ExportKind::Lp | ExportKind::Mps => of_program(&problem, request, options),
+        _ => {
+            let design = request.design.clone().map_or_else(|| Design::counted(&problem, options.naming), Ok)?;
+            of_design(&problem, &design, kind, options)
+        }
+    }
+}
+
+fn of_program(problem: &Problem, request: &ExportRequest, options: &Options) -> Result<Exported, Error> {
+    let objective = Objective::of(problem, options.objective)?;
+    let model = if request.plan { Model::over_time(problem, objective) } else { Model::at_once(problem, objective) }?;
+    let (report, described) = study::products::program::program(problem, model, &options.started())?;
+    let write = if request.kind == ExportKind::Lp { program::write_lp } else { program::write_mps };
+    let text = described.map(|described| written(|out| write(out, &described)));
+    Ok(Exported { text, notes: report.notes.clone(), search: Some(report) })
+}
+
+fn of_design(problem: &Problem, design: &Design, kind: ExportKind, options: &Options) -> Result<Exported, Error> {
+    let progress = options.progress();
+    if kind == ExportKind::Geojson {
+        let mut notes = problem.notes.clone();
+        let coverages = progress.unless_cancelled(maps::all_coverages(problem, design, &progress, &mut notes)?)?;
+        return Ok(Exported::of(notes, |out| write_compact_json(out, &geojson::collection(problem, &coverages))));
+    }
+    let is_flown = matches!(kind, ExportKind::Outages | ExportKind::Czml);
+    let sample = progress.unless_cancelled(SampleDeployment::of_design(
+        problem,
+        design,
+        is_flown,
+        options.naming,
+        &progress,
+    )?)?;
+    let mut notes = sample.notes.clone();
+    Ok(match kind {
+        ExportKind::Czml => {
+            let paths = sample.paths()?;
+            Exported::of(notes, |out| write_compact_json(out, &czml::document(&sample, &paths)))
+        }
+        ExportKind::Elements => {
+            sample.require_keplers()?;
+            notes.extend(
+                (!problem.fleets.is_empty()).then(|| "fleets have element sets of their own, and are left out".into()),
+            );
+            Exported::of(notes, |out| elements::write(out, &sample))
+        }
+        ExportKind::Outages => of_outages(&sample)?,
+        ExportKind::Tle => of_element_sets(&sample, kind, element_sets::write_two_line)?,
+        ExportKind::OmmCsv => of_element_sets(&sample, kind, element_sets::write_omm_csv)?,
+        ExportKind::OmmXml => of_element_sets(&sample, kind, element_sets::write_omm_xml)?,
+        _ => of_element_sets(&sample, kind, element_sets::write_omm_json)?,
+    })
+}
+
+fn of_element_sets(
+    sample: &SampleDeployment,
+    kind: ExportKind,
+    write: fn(&mut dyn Write, &[Elements]) -> io::Result<()>,
+) -> Result<Exported, InputError> {
+    let fitted = fit::element_sets(sample)?;
+    if kind == ExportKind::Tle {
+        element_sets::check_two_line(&fitted.sets)?;
+    }
+    let own = [
+        format!(
+            "SGP4 keeps these satellites within about {:.0} km of the designed orbits over the simulation's window",
+            fitted.worst_km.ceil()
+        ),
+        format!(
+            "their numbers, from {}, and their designators are made up; a real object may have one of those numbers",
+            fit::FIRST_NUMBER
+        ),
+    ];
+    Ok(Exported::of([&sample.notes[..], &own].concat(), |out| write(out, &fitted.sets)))
+}
+
+fn of_outages(sample: &SampleDeployment) -> Result<Exported, InputError> {
+    let (simulation, outages) = (&sample.problem.simulation, sample.outages(sample.problem.simulation.duration_s)?);
+    let records = sample.problem.services.iter().zip(&outages).flat_map(|(service, own)| {
+        own.iter().map(|outage| {
+            let [start, end] = [outage.start_s, outage.end_s].map(|time_s| iso_instant(after(simulation.start, time_s)));
+            let [start_s, end_s, length_s] = [outage.start_s, outage.end_s, outage.length_s()].map(to_millisecond);
+            csv::record(&json!({ "service": service.name, "start": start, "end": end, "start_s": start_s, "end_s": end_s, "length_s": length_s }))
+        })
+    });
+    let records = Records::new(&["service", "start", "end", "start_s", "end_s", "length_s"], records);
+    Ok(Exported::of(sample.notes.clone(), |out| records.write(out)))
+}

@@ -1,0 +1,200 @@
+//! Every result in every format.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::error::{Error, InputError};
+use crate::files::write_whole;
+use crate::problem::Problem;
+use crate::report::html::{self, Figure};
+use crate::report::pages::{Extent, Page, calendar};
+use crate::report::terminal::{self, USUAL_WIDTH};
+use crate::report::{Block, write_json};
+use crate::setting::Naming;
+use crate::study::Options;
+use crate::study::passes::Passes;
+use crate::study::products::pictures;
+use crate::study::results::{Dispersal, Drift, Report};
+use crate::study::trade::compare::{Ranking, SideBySide};
+use crate::study::trade::sweep::Sweep;
+use crate::study::visibility::Visibilities;
+
+/// The page gets a moment even after a search that has used up its time.
+const PAGE_GRACE: Duration = Duration::from_secs(3);
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// The formats of the command, for the result of any job.
+///
+/// ```
+/// use orbitmix::{Design, Options, Output, Problem};
+///
+/// let problem = Problem::load("problems/maine-london.toml")?;
+/// let report = orbitmix::evaluate(&problem, &Design::from_mix([("polar", 27)]))?;
+/// assert!(report.to_text().contains("Given: 27 satellites."));
+/// assert!(report.to_html(&problem, &Options::default())?.contains("<svg"));
+/// # Ok::<(), orbitmix::Error>(())
+/// ```
+pub trait Output: sealed::Sealed {
+    /// The main tables as plain text, without the notes.
+    fn to_text(&self) -> String;
+
+    /// The same, with every row and table.
+    fn to_full_text(&self) -> String;
+
+    /// The command's JSON.
+    fn to_json(&self) -> String;
+
+    /// The command's CSV.
+    fn to_csv(&self) -> String;
+
+    /// The CSV's table as JSON with `columns` and `data`, in which each cell keeps its type.
+    fn to_json_table(&self) -> String;
+
+    /// The main tables and the notes, to stand inside another page.
+    fn to_html_fragment(&self) -> String;
+
+    /// A self-contained page with figures. It takes the problem and the options that the result came from.
+    fn to_html(&self, problem: &Problem, options: &Options) -> Result<String, Error>;
+
+    /// Writes that page. If the write fails, an older file there stays whole.
+    fn save_html(&self, path: &Path, problem: &Problem, options: &Options) -> Result<(), Error> {
+        problem.protect_inputs(path)?;
+        write_whole(path, self.to_html(problem, options)?.as_bytes())
+    }
+}
+
+macro_rules! outputs {
+    ($($result:ty),*) => {$(
+        impl sealed::Sealed for $result {}
+
+        impl Output for $result {
+            fn to_text(&self) -> String {
+                terminal::render(&self.blocks(Extent::Brief(Naming::LIBRARY)), USUAL_WIDTH)
+            }
+
+            fn to_full_text(&self) -> String {
+                terminal::render(&self.blocks(Extent::All), USUAL_WIDTH)
+            }
+
+            fn to_json(&self) -> String {
+                written(|out| write_json(out, self))
+            }
+
+            fn to_csv(&self) -> String {
+                written(|out| self.records().write(out))
+            }
+
+            fn to_json_table(&self) -> String {
+                self.records().into_json().to_string()
+            }
+
+            fn to_html_fragment(&self) -> String {
+                html::fragment(self, Extent::Brief(Naming::LIBRARY))
+            }
+
+            fn to_html(&self, problem: &Problem, options: &Options) -> Result<String, Error> {
+                html_page(self, problem, options, "", &mut Vec::new())
+            }
+        }
+    )*};
+}
+
+outputs!(Report, Visibilities, Passes, Ranking, SideBySide, Sweep, Drift, Dispersal);
+
+pub fn written(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> String {
+    let mut bytes = Vec::new();
+    write(&mut bytes).expect("memory takes all that is written to it");
+    String::from_utf8(bytes).expect("every format is UTF-8")
+}
+
+/// `command` is the command line that made it, if one did. The notes say what the page lacks.
+pub fn html_page(
+    result: &impl Illustrated,
+    problem: &Problem,
+    options: &Options,
+    command: &str,
+    notes: &mut Vec<String>,
+) -> Result<String, Error> {
+    let problem = options.applied(problem)?;
+    Ok(html::page(&problem, result, &result.figures(&problem, options, notes)?, command))
+}
+
+/// A result with the figures of its page, if it has any.
+pub trait Illustrated: Page {
+    fn figures(&self, _: &Problem, _: &Options, _notes: &mut Vec<String>) -> Result<Vec<Figure>, Error> {
+        Ok(Vec::new())
+    }
+}
+
+impl Illustrated for Visibilities {}
+impl Illustrated for Passes {}
+impl Illustrated for Drift {}
+impl Illustrated for Dispersal {}
+
+impl Illustrated for Ranking {
+    fn figures(&self, _: &Problem, _: &Options, _: &mut Vec<String>) -> Result<Vec<Figure>, Error> {
+        Ok(html::of_ranking(self))
+    }
+}
+
+impl Illustrated for SideBySide {
+    fn figures(&self, _: &Problem, _: &Options, _: &mut Vec<String>) -> Result<Vec<Figure>, Error> {
+        Ok(html::of_side_by_side(self))
+    }
+}
+
+impl Illustrated for Sweep {
+    fn figures(&self, _: &Problem, _: &Options, _: &mut Vec<String>) -> Result<Vec<Figure>, Error> {
+        Ok(html::of_sweep(self))
+    }
+}
+
+impl Illustrated for Report {
+    fn figures(&self, problem: &Problem, options: &Options, notes: &mut Vec<String>) -> Result<Vec<Figure>, Error> {
+        self.check_is_of(problem)?;
+        let progress = options.progress();
+        let cutoff = progress.cutoff.with_grace(PAGE_GRACE);
+        let progress = progress.until(cutoff);
+        let pictures = self.design().map(|_| pictures::pictures(problem, self, &progress)).transpose()?;
+        if pictures.as_ref().is_some_and(|pictures| pictures.is_cut_short) {
+            notes.push("the page lacks a coverage map, for want of time; the page of `evaluate` has them all".into());
+        }
+        Ok(html::of_report(problem, self, pictures.as_ref()))
+    }
+}
+
+impl Report {
+    /// A typical deployment's outages by day and hour, as plain text; empty if there is no design. It takes the problem
+    /// and the options that the report came from.
+    pub fn to_calendar(&self, problem: &Problem, options: &Options) -> Result<String, Error> {
+        Ok(terminal::render(&self.calendar_blocks(problem, options)?, USUAL_WIDTH))
+    }
+
+    pub(crate) fn calendar_blocks(&self, problem: &Problem, options: &Options) -> Result<Vec<Block>, Error> {
+        self.check_is_of(problem)?;
+        let problem = options.applied(problem)?;
+        let calendars = if self.design().is_some() { pictures::calendars(&problem, self)? } else { Vec::new() };
+        let block = |each: &pictures::Calendar| {
+            calendar::block(&problem.services[each.service].name, each, problem.simulation.start)
+        };
+        let when = (!self.steps.is_empty())
+            .then(|| Block::Text("The calendars show the satellites that work when the mission ends.".into()));
+        Ok(when.into_iter().chain(calendars.iter().map(block)).collect())
+    }
+
+    /// A report refers to its problem's orbits and services by their places.
+    fn check_is_of(&self, problem: &Problem) -> Result<(), InputError> {
+        if !Arc::ptr_eq(&self.problem_text, &problem.text) {
+            return Err(InputError::new(
+                "this report comes from another problem",
+                "give the one that it was made from, or a clone of that",
+            ));
+        }
+        Ok(())
+    }
+}
