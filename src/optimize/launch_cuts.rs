@@ -57,9 +57,17 @@ mod tests {
 
     use super::*;
 
+    /// Where a tenth fails in a step, a tenth of a launch meets the row, and only a whole one the cut.
     #[test]
-    fn no_whole_plan_that_meets_the_rows_breaks_a_cut_and_slivers_do() {
-        let (mut rng, first_steps, mut slivers_cut) =
+    fn a_sliver_of_a_launch_earns_next_to_nothing() {
+        let [earlier, own] = [[1.0, 0.0], [0.9, 1.0]].map(|weights| Inequality { weights: weights.into(), least: 1.0 });
+        let cut = strengthened(own, &[(Credit { earlier_row: 0, launch_step: 1, share: 0.9 }, &earlier)], &[0, 1]);
+        assert_eq!((cut.weights, cut.least), (vec![0.9, 1.0 - 0.9], 1.0));
+    }
+
+    #[test]
+    fn no_whole_plan_that_meets_the_rows_breaks_a_cut() {
+        let (mut rng, first_steps, mut whole_plans) =
             (rand_chacha::ChaCha8Rng::seed_from_u64(1), [0, 0, 1, 1, 2, 2], 0);
         for _ in 0..300 {
             let mut row = |step: usize| Inequality {
@@ -74,16 +82,17 @@ mod tests {
                 (Credit { earlier_row: 0, launch_step: step, share: rng.random_range(0.3..1.1) }, &rows[step - 1])
             });
             let cut = strengthened(rows[2].clone(), &credits, &first_steps);
-            for plan in std::iter::repeat_n([0.0, 0.3, 1.0, 2.0], 6).multi_cartesian_product() {
+            for plan in std::iter::repeat_n([0.0, 1.0, 2.0], 6).multi_cartesian_product() {
                 let meets = |row: &Inequality| {
                     row.weights.iter().zip(&plan).map(|(weight, copies)| weight * copies).sum::<f64>()
                         >= row.least - 1e-12
                 };
-                let is_cut = rows.iter().all(meets) && !meets(&cut);
-                assert!(!is_cut || plan.contains(&0.3), "{plan:?}");
-                slivers_cut += usize::from(is_cut);
+                if rows.iter().all(meets) {
+                    assert!(meets(&cut), "{plan:?}");
+                    whole_plans += 1;
+                }
             }
         }
-        assert!(slivers_cut > 100);
+        assert!(whole_plans > 0);
     }
 }

@@ -178,8 +178,9 @@ pub fn possible_keys(title: &str) -> Vec<&'static str> {
         return vec!["min_sun_elevation", "max_sun_elevation"];
     }
     let may_mean = |(key, kind, _, ideas): &&Meaning| {
-        // The letters after a coordinate stand for its parts.
-        (words.allows(*kind) || matches!(*key, "lat" | "lon")) && words.ideas.iter().any(|idea| has(ideas, idea))
+        // The letters after a coordinate stand for its parts, and one beside unknown words may be no unit, as in "S-band".
+        let may_have_unit = words.allows(*kind) || words.has_unknown || matches!(*key, "lat" | "lon");
+        may_have_unit && words.ideas.iter().any(|idea| has(ideas, idea))
     };
     match plain_meaning(title) {
         Some((key, _)) => vec![key],
