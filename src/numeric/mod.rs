@@ -3,6 +3,7 @@
 mod lanes;
 mod quadrature;
 mod roots;
+pub mod trig;
 
 pub use lanes::{Lanes, with_widest_instructions};
 pub use quadrature::{integrate, lane_by_lane, smooth_step};

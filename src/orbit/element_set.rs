@@ -1,19 +1,19 @@
 //! A real satellite, flown with SGP4 over a stated window.
 
-use chrono::NaiveDateTime;
-use sgp4::{Constants, Elements, MinutesSinceEpoch, Prediction};
-use wide::f64x4;
+use std::f64::consts::TAU;
 
+use chrono::NaiveDateTime;
+use sgp4::{Constants, Elements, MinutesSinceEpoch, Prediction, ResonanceState};
+
+use super::revolutions;
 use crate::earth::{EQUATORIAL_RADIUS_KM, MU_KM3_S2};
-use crate::numeric::{Vector, dot, norm};
+use crate::numeric::{Vector, dot, minus, norm};
 use crate::time::{HOUR_S, seconds_between};
 
 /// A satellite whose perigee is lower than this is taken to have come down.
 const LOWEST_PERIGEE_KM: f64 = 70.0;
 const SURVEY_STEP_S: f64 = 6.0 * HOUR_S;
 
-/// The SGP4 positions that each interpolated one is made from.
-const STENCIL: usize = 32;
 /// The samples between the epoch and the window, and the fewest and most within it.
 const LEAD_IN_SAMPLES: u32 = 32;
 const SURVEY_STEPS: (f64, f64) = (4.0, 2000.0);
@@ -21,18 +21,10 @@ const SURVEY_STEPS: (f64, f64) = (4.0, 2000.0);
 const APSIS_SWING: f64 = 0.005;
 /// Past the Earth's sphere of influence, an apogee means that SGP4 has diverged.
 const HIGHEST_APOGEE_KM: f64 = 2e6;
-/// Interpolation keeps to 25 m on an orbit this round and this far above the worst drag, with nodes this close.
-const SMOOTH_RADIUS_RATIO: f64 = 1.02;
-const SMOOTH_ALTITUDE_KM: f64 = 250.0;
-const SMOOTH_STRIDE_RAD: f64 = 0.78;
-
-/// Lagrange's weights for the point a third of the way across the stencil's middle step.
-fn third_way_weights() -> [f64; STENCIL] {
-    let at = (STENCIL / 2 - 1) as f64 + 1.0 / 3.0;
-    std::array::from_fn(|own| {
-        (0..STENCIL).filter(|&k| k != own).map(|k| (at - k as f64) / (own as f64 - k as f64)).product()
-    })
-}
+/// With fewer revolutions there is nothing to gain from interpolating between them, nor with steps that slip further
+/// than this against them, from the first to the last.
+const FEWEST_REVOLUTIONS: f64 = 6.0;
+const MOST_SLIP_REVOLUTIONS: f64 = 0.1;
 
 /// The digit that ends a line of a two-line set.
 pub fn line_checksum(line: &str) -> u32 {
@@ -109,51 +101,53 @@ impl ElementSet {
         MinutesSinceEpoch((time_s - self.epoch_s) / 60.0)
     }
 
-    /// Positions in the TEME frame. On a nearly circular orbit only every third comes from SGP4, and the others are
-    /// interpolated to within 25 m.
-    pub fn trace_inertial(&self, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
+    /// The time after which the satellite is nearest to where it was, if it makes enough revolutions in a span for that to
+    /// be of use.
+    pub fn period_if_repeated_s(&self, start_s: f64, length_s: f64) -> Option<f64> {
+        let kepler_s = |radius_km: f64| TAU * (radius_km.powi(3) / MU_KM3_S2).sqrt();
         let (low_km, high_km) = self.radius_range_km;
-        let stride_rad = 3.0 * step_s * (MU_KM3_S2 / low_km.powi(3)).sqrt();
-        let is_smooth = high_km / low_km < SMOOTH_RADIUS_RATIO
-            && low_km > EQUATORIAL_RADIUS_KM + SMOOTH_ALTITUDE_KM
-            && stride_rad < SMOOTH_STRIDE_RAD;
-        if !is_smooth || positions_km.len() < 2 * STENCIL {
-            return self.propagate(first_s, step_s, positions_km);
+        let rough_s = kepler_s(low_km.midpoint(high_km));
+        if self.decay_s.is_some() || length_s < FEWEST_REVOLUTIONS * rough_s {
+            return None;
         }
-        let mut nodes = vec![[0.0; 3]; positions_km.len() / 3 + STENCIL];
-        self.propagate(first_s - 3.0 * step_s * (STENCIL / 2 - 1) as f64, 3.0 * step_s, &mut nodes);
-        let nodes: Vec<f64x4> = nodes.iter().map(|&[x, y, z]| f64x4::from_array([x, y, z, 0.0])).collect();
-        // The weights two thirds of the way are those of one third reversed, so sums and differences serve both.
-        let weights = third_way_weights();
-        let halves: [(f64, f64); STENCIL / 2] = std::array::from_fn(|k| {
-            ((weights[k] + weights[STENCIL - 1 - k]) / 2.0, (weights[k] - weights[STENCIL - 1 - k]) / 2.0)
+        let (middle_s, mut resonance) = (start_s + length_s / 2.0, self.constants.initial_state());
+        let from = self.predict(middle_s, &mut resonance)?;
+        let closer = |period_s: f64, mut resonance| {
+            let Prediction { position, velocity } = self.predict(middle_s + period_s, &mut resonance)?;
+            Some(period_s - dot(minus(position, from.position), velocity) / dot(velocity, velocity))
+        };
+        closer(closer(rough_s, resonance)?, resonance).filter(|period_s| (period_s / rough_s - 1.0).abs() < 0.5)
+    }
+
+    /// Positions in the TEME frame. Where the steps divide a revolution, most revolutions are interpolated, to within 25 m.
+    pub fn trace_inertial(&self, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
+        let (length_s, mut resonance) = (step_s * positions_km.len() as f64, self.constants.initial_state());
+        let steps_each = self.period_if_repeated_s(first_s, length_s).and_then(|period_s| {
+            let steps = (period_s / step_s).round();
+            let slip = (steps * step_s / period_s - 1.0).abs() * length_s / period_s;
+            (slip < MOST_SLIP_REVOLUTIONS).then_some(steps as usize)
         });
-        for (three, around) in positions_km.chunks_mut(3).zip(nodes.array_windows::<STENCIL>()) {
-            let (mut mean, mut lean) = (f64x4::ZERO, f64x4::ZERO);
-            for (k, (even, odd)) in halves.iter().enumerate() {
-                mean += (around[k] + around[STENCIL - 1 - k]) * *even;
-                lean += (around[k] - around[STENCIL - 1 - k]) * *odd;
-            }
-            for (position, lanes) in three.iter_mut().zip([around[STENCIL / 2 - 1], mean + lean, mean - lean]) {
-                let [x, y, z, _] = lanes.to_array();
-                *position = [x, y, z];
-            }
+        let Some(steps_each) = steps_each else { return self.propagate(first_s, step_s, resonance, positions_km) };
+        // This takes the resonance up to the start once, for every revolution to go on from there.
+        self.predict(first_s, &mut resonance);
+        revolutions::fill(steps_each, positions_km, |first, positions_km| {
+            self.propagate(first_s + step_s * first as f64, step_s, resonance, positions_km)
+        });
+    }
+
+    /// The resonance integrator only runs away from the epoch, so its state is of use only after it.
+    fn predict(&self, time_s: f64, resonance: &mut Option<ResonanceState>) -> Option<Prediction> {
+        match self.minutes(time_s) {
+            minutes if minutes.0 > 0.0 => self.constants.propagate_from_state(minutes, resonance.as_mut(), true).ok(),
+            minutes => self.constants.propagate_afspc_compatibility_mode(minutes).ok(),
         }
     }
 
     /// Just past a decay, where SGP4 has no position, the last one is repeated.
-    fn propagate(&self, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
-        // The resonance integrator only runs away from the epoch, so its state is of use only after it.
-        let mut resonance = self.constants.initial_state();
+    fn propagate(&self, first_s: f64, step_s: f64, mut resonance: Option<ResonanceState>, positions_km: &mut [Vector]) {
         let mut last = [0.0; 3];
         for (k, position) in positions_km.iter_mut().enumerate() {
-            let minutes = self.minutes(first_s + step_s * k as f64);
-            let prediction = if minutes.0 > 0.0 {
-                self.constants.propagate_from_state(minutes, resonance.as_mut(), true)
-            } else {
-                self.constants.propagate_afspc_compatibility_mode(minutes)
-            };
-            last = prediction.map_or(last, |prediction| prediction.position);
+            last = self.predict(first_s + step_s * k as f64, &mut resonance).map_or(last, |now| now.position);
             *position = last;
         }
     }
@@ -162,7 +156,6 @@ impl ElementSet {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numeric::minus;
 
     /// The positions are python-sgp4's, three days on. With WGS-84's constants they would be tens of metres off.
     #[test]
@@ -197,23 +190,20 @@ mod tests {
             Elements::from_tle(None, first, b"2 90004  43.0000  10.0000 0005000   0.0000   0.0000 15.10000000    05")
                 .unwrap();
         let mut interpolated = 0;
-        for (mean_motion, inclination, eccentricity) in
-            itertools::iproduct!([1.0027, 2.0, 12.0, 15.6], [0.1, 53.0, 98.0], [0.0, 0.002, 0.005, 0.02])
-        {
-            let set = ElementSet::new(
-                &Elements { mean_motion, inclination, eccentricity, drag_term: 1e-4, ..base.clone() },
-                base.datetime,
-                9e4,
-            )
-            .unwrap();
-            let step_s = 0.259 * (set.radius_range_km.0.powi(3) / MU_KM3_S2).sqrt();
-            let (mut traced, mut exact) = ([[0.0; 3]; 200], [[0.0; 3]; 200]);
+        let orbits =
+            itertools::iproduct!([1.0027, 2.0056, 5.0, 12.0, 15.9], [0.1, 8.0, 63.4, 98.0], [0.0, 0.002, 0.1, 0.7]);
+        for ((mean_motion, inclination, eccentricity), drag_term) in orbits.zip([0.0, 1e-4, 2e-3].into_iter().cycle()) {
+            let elements = Elements { mean_motion, inclination, eccentricity, drag_term, ..base.clone() };
+            let (start, length_s) = (base.datetime + chrono::Days::new(3), 60.0 * 86_400.0 / mean_motion);
+            let Ok(set) = ElementSet::new(&elements, start, length_s) else { continue };
+            let step_s = set.period_if_repeated_s(0.0, length_s).unwrap_or(5400.0) / 30.0;
+            let (mut traced, mut exact) = ([[0.0; 3]; 1790], [[0.0; 3]; 1790]);
             set.trace_inertial(0.0, step_s, &mut traced);
-            set.propagate(0.0, step_s, &mut exact);
+            set.propagate(0.0, step_s, set.constants.initial_state(), &mut exact);
             let worst_km = traced.iter().zip(exact).map(|(a, b)| norm(minus(*a, b))).fold(0.0, f64::max);
             assert!(worst_km < 0.025, "{mean_motion} {inclination} {eccentricity}: {worst_km} km");
-            interpolated += usize::from(worst_km > 0.0);
+            interpolated += usize::from(worst_km > 1e-6);
         }
-        assert!(interpolated >= 20);
+        assert!(interpolated >= 20, "{interpolated}");
     }
 }

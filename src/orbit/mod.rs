@@ -6,11 +6,12 @@ mod motion;
 mod patterns;
 mod placement;
 mod repeat;
+mod revolutions;
 mod shape;
 
 pub use element_set::{ElementSet, line_checksum};
 pub use formation::{Formation, Phasing, Spread};
-pub use motion::{Clock, Kepler, Motion};
+pub use motion::{Clock, Kepler, Motion, Ring};
 pub use patterns::{LISTED_SPACINGS, PatternKind, Patterns};
 pub use placement::{LocalTime, Placement};
 pub use repeat::RepeatCycle;

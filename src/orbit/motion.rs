@@ -44,6 +44,20 @@ pub enum Motion {
     Sgp4(Arc<ElementSet>),
 }
 
+/// A circular orbit, with its angles at one instant.
+#[derive(Debug, Clone, Copy)]
+pub struct Ring {
+    pub radius_km: f64,
+    pub sin_tilt: f64,
+    pub cos_tilt: f64,
+    pub node_lon_rad: f64,
+    /// From the node.
+    pub phase_rad: f64,
+    pub phase_rad_s: f64,
+    /// The Earth's turn under the node for each turn of the satellite.
+    pub ground_turns: f64,
+}
+
 impl Kepler {
     pub fn new(orbit: Orbit, node_rad: f64, phase_rad: f64) -> Self {
         let perigee_rad = orbit.perigee_argument_rad.unwrap_or(0.0);
@@ -106,6 +120,29 @@ impl Motion {
                 }
             }
         }
+    }
+
+    /// `None` unless the orbit is exactly circular.
+    pub fn ring(&self, clock: &Clock, time_s: f64) -> Option<Ring> {
+        let Self::Kepler(kepler) = self else { return None };
+        let Kepler { orbit, rates, node_rad, phase_rad, .. } = kepler.advanced(time_s);
+        let (sin_tilt, cos_tilt) = orbit.inclination_rad.sin_cos();
+        orbit.is_circular().then(|| Ring {
+            radius_km: orbit.semi_major_km,
+            sin_tilt,
+            cos_tilt,
+            node_lon_rad: signed_angle(node_rad - clock.sidereal_rad(time_s)),
+            phase_rad,
+            phase_rad_s: rates.phase_rad_s,
+            ground_turns: rates.ground_rad_s() / rates.phase_rad_s,
+        })
+    }
+
+    /// Into how many steps of at most `longest_s` a span is cut, so that it is quickest to trace.
+    pub fn steps(&self, start_s: f64, length_s: f64, longest_s: f64) -> usize {
+        let period_s = if let Self::Sgp4(set) = self { set.period_if_repeated_s(start_s, length_s) } else { None };
+        let dividing_period = period_s.map(|period_s| (length_s / period_s * (period_s / longest_s).ceil()).round());
+        (length_s / longest_s).ceil().max(dividing_period.unwrap_or(1.0)) as usize
     }
 
     pub fn position_km(&self, clock: &Clock, time_s: f64) -> Vector {

@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use super::intervals::{Interval, intersection};
 use super::passes::PassFinder;
 use super::sunlight::SunDays;
-use super::track::{Envelope, STENCIL, Track};
-use crate::numeric::with_widest_instructions;
+use super::track::{Envelope, STENCIL};
+
 use crate::orbit::{Clock, Motion};
 use crate::view::{Ends, Site, View};
 
@@ -52,8 +52,7 @@ impl AccessCalculator {
     /// For each view, its access intervals within `span`, in the order of the satellites.
     pub fn accesses(&self, satellites: &[Motion], clock: &Clock, span: Interval) -> Vec<Vec<AccessInterval>> {
         let mut accesses = vec![Vec::new(); self.views.len()];
-        let (mut track, mut finder, mut passes) =
-            (Track::default(), PassFinder::default(), vec![Vec::new(); self.sites.len()]);
+        let (mut finder, mut passes) = (PassFinder::default(), vec![Vec::new(); self.sites.len()]);
         let with_sun = self.sites.iter().enumerate().filter(|(_, site)| site.sun_elevations_deg.is_some());
         let days = LazyCell::new(|| SunDays::over(clock, span));
         let lit: Vec<_> = with_sun.map(|(index, site)| (index, days.sunlit(site))).collect();
@@ -62,15 +61,8 @@ impl AccessCalculator {
             if aloft.length_s() == 0.0 {
                 continue;
             }
-            track.fly(motion, clock, aloft);
-            with_widest_instructions(
-                #[inline(always)]
-                || {
-                    for (site, passes) in self.sites.iter().zip(&mut passes) {
-                        finder.find(&track, site, passes);
-                    }
-                },
-            );
+            let mut followed = finder.follow(motion, clock, aloft);
+            self.sites.iter().zip(&mut passes).for_each(|(site, passes)| followed.find(site, passes));
             for (site, lit) in &lit {
                 passes[*site] = intersection(&passes[*site], lit);
             }
@@ -86,7 +78,7 @@ impl AccessCalculator {
     pub fn spans(&self, satellites: &[Motion], duration_s: f64) -> Spans {
         const STEPS_IN_MEMORY: f64 = 3e7;
         // A shorter span spends too much on the interpolation's margins, and a longer one outgrows the cache.
-        const STEPS_IN_SPAN: (f64, f64) = (24.0, 1000.0);
+        const STEPS_IN_SPAN: (f64, f64) = (24.0, 2000.0);
         let steps_s = satellites.iter().map(|motion| Envelope::of(motion).longest_step_s);
         let (shortest_s, steps_per_s) =
             steps_s.fold((duration_s, 0.0), |(least, sum), step_s| (least.min(step_s), sum + 1.0 / step_s));

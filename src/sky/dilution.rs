@@ -51,7 +51,7 @@ pub struct Dilution<'a> {
 }
 
 /// A usable satellite, with the piece of its track that was last needed.
-struct Followed {
+struct InUse {
     access: AccessInterval,
     piece: Piece,
     until_s: f64,
@@ -68,7 +68,7 @@ impl Dilution<'_> {
         shares: &mut PdopShares,
     ) -> Vec<Interval> {
         let (mut poor, mut coming, mut open, mut directions) =
-            (Vec::new(), accesses.to_vec(), Vec::<Followed>::new(), Vec::new());
+            (Vec::new(), accesses.to_vec(), Vec::<InUse>::new(), Vec::new());
         coming.sort_by(|a, b| b.during.start_s.total_cmp(&a.during.start_s));
         levels(span, accesses.iter().map(|access| access.during), |Level { during, .. }| {
             let risen = std::iter::from_fn(|| coming.pop_if(|next| next.during.start_s <= during.start_s));
@@ -90,14 +90,14 @@ impl Dilution<'_> {
         poor
     }
 
-    fn followed(&self, access: AccessInterval, time_s: f64) -> Followed {
+    fn followed(&self, access: AccessInterval, time_s: f64) -> InUse {
         let track = &self.tracks[access.satellite as usize];
         let step = track.step_at(time_s);
-        Followed { access, piece: track.piece(step), until_s: track.time_s(step + 1) }
+        InUse { access, piece: track.piece(step), until_s: track.time_s(step + 1) }
     }
 
     /// The DOP now, whether it keeps the limits, and for how long that cannot change. `directions` is working space.
-    fn look(&self, usable: &mut [Followed], time_s: f64, directions: &mut Vec<Vector>) -> (Dop, bool, f64) {
+    fn look(&self, usable: &mut [InUse], time_s: f64, directions: &mut Vec<Vector>) -> (Dop, bool, f64) {
         let (mut rates_squared, mut longest_s) = (0.0, STEP_S.1);
         directions.clear();
         for each in usable {

@@ -2,12 +2,16 @@
 
 mod access;
 mod crossings;
+mod culminations;
 mod delivery;
 mod dilution;
 mod dop;
+mod hump;
 mod intervals;
 mod passes;
+mod skyline;
 mod smooth;
+mod stepping;
 mod sunlight;
 mod track;
 mod trimming;

@@ -1,215 +1,117 @@
-//! Rise and set times of one satellite at one site. Bounds on the path's curvature, not a step, rule passes out.
+//! When one site can use one satellite: the passes through its cap, less what its other conditions rule out.
 
-use super::crossings::{Crossings, ROOT_TOLERANCE_S};
-use super::intervals::{Interval, append};
-use super::track::{Envelope, Piece, Track};
-use super::trimming::trim;
-use crate::earth::MU_KM3_S2;
-use crate::numeric::{Vector, dot, minus, norm};
-use crate::view::Site;
+use super::culminations::Culminations;
+use super::hump::Hump;
+use super::intervals::{Interval, intersection, union, without};
+use super::skyline::keep_above_skyline;
+use super::stepping::Stepping;
+use super::track::Track;
+use super::trimming::{keep_looks, keep_where_holds, keep_where_smooth_holds};
+use crate::numeric::with_widest_instructions;
+use crate::orbit::{Clock, Motion, Ring};
+use crate::view::{EdgeForm, Horizon, Site};
 
-/// Halving alone would reach the tolerance in half as many.
-const MOST_ROOT_STEPS: usize = 60;
-
-/// A step that holds exactly one rise or set.
-struct Crossing {
-    step: usize,
-    from: MaskSight,
-    to: MaskSight,
-    /// Its place among the edges.
-    edge: usize,
-}
-
-/// Working space, kept from one search to the next.
+/// Working space, kept from one satellite to the next.
 #[derive(Default)]
 pub struct PassFinder {
-    /// Rises and sets in turn.
-    edges_s: Vec<f64>,
-    steps: Vec<usize>,
-    crossings: Vec<Crossing>,
-    pieces: Vec<Piece>,
+    track: Track,
+    stepping: Stepping,
+    culminations: Culminations,
     untrimmed: Vec<Interval>,
 }
 
+/// One satellite over a span. Its track and its anchors are worked out only if a site needs them.
+pub struct Followed<'a> {
+    space: &'a mut PassFinder,
+    motion: &'a Motion,
+    clock: &'a Clock,
+    span: Interval,
+    ring: Option<Ring>,
+    is_flown: bool,
+    is_anchored: bool,
+}
+
 impl PassFinder {
-    /// Replaces `passes` with the intervals in which the site sees the satellite.
-    #[inline(always)]
-    pub fn find(&mut self, track: &Track, site: &Site, passes: &mut Vec<Interval>) {
+    pub fn follow<'a>(&'a mut self, motion: &'a Motion, clock: &'a Clock, span: Interval) -> Followed<'a> {
+        let ring = motion.ring(clock, span.start_s);
+        Followed { space: self, motion, clock, span, ring, is_flown: false, is_anchored: false }
+    }
+}
+
+impl Followed<'_> {
+    /// Replaces `passes` with the intervals in which the site can use the satellite.
+    pub fn find(&mut self, site: &Site, passes: &mut Vec<Interval>) {
+        let skylines = || site.further.iter().filter_map(|each| each.edge_form().skyline());
+        match skylines().map(Horizon::lowest).max_by(|a, b| a.sin.total_cmp(&b.sin)) {
+            Some(lowest) => self.find_in_cap(&site.cap_above(lowest), passes),
+            None => self.find_in_cap(site, passes),
+        }
+        for horizon in skylines() {
+            let mut clear = Vec::new();
+            self.find_in_cap(&site.cap_above(horizon.highest()), &mut clear);
+            let clear = intersection(passes, &clear);
+            *passes = intersection(passes, &without(self.span, &clear));
+            self.trim(passes, |track, pass, kept| keep_above_skyline(track, &site.observer, horizon, pass, kept));
+            *passes = union(passes.drain(..).chain(clear));
+        }
+        if let Some(radar) = site.radar {
+            self.trim(passes, |track, pass, kept| keep_looks(track, site, radar, pass, kept));
+        }
+        for condition in &site.further {
+            match condition.edge_form() {
+                EdgeForm::Skyline(_) => {}
+                EdgeForm::Smooth(smooth) => {
+                    self.trim(passes, |track, pass, kept| keep_where_smooth_holds(track, site, smooth, pass, kept))
+                }
+                EdgeForm::Any => {
+                    self.trim(passes, |track, pass, kept| keep_where_holds(track, site, &**condition, pass, kept))
+                }
+            }
+        }
+    }
+
+    /// Under the mask and the footprint alone.
+    fn find_in_cap(&mut self, site: &Site, passes: &mut Vec<Interval>) {
+        if let Some((ring, hump)) = self.ring.as_ref().and_then(|ring| Some((ring, Hump::new(ring, site)?))) {
+            let (culminations, span) = (&mut self.space.culminations, self.span);
+            let is_anchored = std::mem::replace(&mut self.is_anchored, true);
+            return with_widest_instructions(
+                #[inline(always)]
+                || {
+                    if !is_anchored {
+                        culminations.anchor(ring, span);
+                    }
+                    culminations.find(ring, span, &hump, site.observer.up, passes);
+                },
+            );
+        }
+        self.fly();
+        let PassFinder { track, stepping, .. } = &mut *self.space;
         let radii_km = [track.envelope.lowest_radius_km, track.envelope.highest_radius_km];
         let enclosing = (!site.footprint.is_empty()).then(|| site.enclosing(radii_km));
-        let finder = Finder::new(enclosing.as_ref().unwrap_or(site), track);
-        self.bracket(track, &finder);
-        // Each crossing is a long chain of dependent operations. In loops of their own, the processor overlaps several.
-        self.pieces.clear();
-        for crossing in &self.crossings {
-            self.pieces.push(track.piece(crossing.step));
-        }
-        for (crossing, piece) in self.crossings.iter().zip(&self.pieces) {
-            self.edges_s[crossing.edge] = finder.guess_s(piece, crossing.from, crossing.to);
-        }
-        for (crossing, piece) in self.crossings.iter().zip(&self.pieces) {
-            self.edges_s[crossing.edge] =
-                finder.crossing_s(piece, crossing.from, crossing.to, self.edges_s[crossing.edge]);
-        }
-        passes.clear();
-        for &[rise_s, set_s] in self.edges_s.as_chunks::<2>().0 {
-            append(passes, Interval::new(rise_s, set_s));
-        }
-        trim(track, site, passes, &mut self.untrimmed);
-    }
-
-    /// Finds every edge, leaving the time of those that have a step to themselves for later.
-    #[inline(always)]
-    fn bracket(&mut self, track: &Track, finder: &Finder) {
-        let Self { edges_s, steps, crossings, .. } = self;
-        let mut last = (0, finder.at_node(track, 0));
-        edges_s.clear();
-        crossings.clear();
-        edges_s.extend((last.1.margin_km >= 0.0).then_some(last.1.time_s));
-        track.steps_reaching(finder.site.observer.up, finder.screen_km, steps);
-        for &step in steps.iter() {
-            let (from, to) =
-                (if last.0 == step { last.1 } else { finder.at_node(track, step) }, finder.at_node(track, step + 1));
-            last = (step + 1, to);
-            match finder.judge(from, to) {
-                Crossings::None => {}
-                Crossings::One => {
-                    crossings.push(Crossing { step, from, to, edge: edges_s.len() });
-                    edges_s.push(from.time_s);
-                }
-                Crossings::Unsure => finder.halve(&track.piece(step), from, to, edges_s),
-            }
-        }
-        edges_s.extend((edges_s.len() % 2 == 1).then(|| track.time_s(track.steps)));
-    }
-}
-
-/// The satellite as the site sees it at one instant.
-#[derive(Clone, Copy)]
-struct MaskSight {
-    time_s: f64,
-    range_km: f64,
-    /// The mask's linear margin.
-    margin_km: f64,
-}
-
-struct Finder<'a> {
-    site: &'a Site,
-    envelope: Envelope,
-    least_range_km: f64,
-    /// A step with neither end this far along the site's vertical, from the Earth's centre, is out of view.
-    screen_km: f64,
-    /// Whether gravity bends the margin downwards throughout every other step, so that it peaks once at most.
-    is_concave: bool,
-}
-
-impl<'a> Finder<'a> {
-    fn new(site: &'a Site, track: &Track) -> Self {
-        let (envelope, step_s) = (track.envelope, track.step_s);
-        let Envelope { lowest_radius_km, highest_radius_km, acceleration_km_s2, .. } = envelope;
-        let range_km = if site.mask.sin >= 0.0 {
-            lowest_radius_km - site.observer.pivot_z_km.abs()
-        } else {
-            highest_radius_km + site.observer.pivot_z_km.abs()
-        };
-        let least_height_km = site.floor_km(range_km * range_km);
-        let screen_km = least_height_km - acceleration_km_s2 * step_s * step_s / 8.0;
-        let least_pull_km_s2 = MU_KM3_S2 * (screen_km - envelope.speed_km_s * step_s) / highest_radius_km.powi(3);
-        Self {
-            site,
-            envelope,
-            least_range_km: (lowest_radius_km - norm(site.observer.position_km)).max(1.0),
-            screen_km,
-            is_concave: site.mask.sin >= 0.0
-                && least_pull_km_s2 > envelope.besides_gravity_km_s2 + site.mask.sin * acceleration_km_s2,
+        with_widest_instructions(
+            #[inline(always)]
+            || stepping.find(track, enclosing.as_ref().unwrap_or(site), passes),
+        );
+        for limit in &site.footprint {
+            self.trim(passes, |track, pass, kept| keep_where_smooth_holds(track, site, limit, pass, kept));
         }
     }
 
-    #[inline(always)]
-    fn sight(&self, time_s: f64, position_km: Vector) -> MaskSight {
-        let line = minus(position_km, self.site.observer.position_km);
-        let range_km = norm(line);
-        MaskSight {
-            time_s,
-            range_km,
-            margin_km: self.site.mask.linear_margin(dot(self.site.observer.up, line), range_km),
+    fn fly(&mut self) {
+        if !std::mem::replace(&mut self.is_flown, true) {
+            self.space.track.fly(self.motion, self.clock, self.span);
         }
     }
 
-    #[inline(always)]
-    fn at_node(&self, track: &Track, node: usize) -> MaskSight {
-        self.sight(track.time_s(node), track.position_km(node))
-    }
-
-    /// A bound on the margin's second derivative between two sights.
-    #[inline(always)]
-    fn bend_km_s2(&self, from: MaskSight, to: MaskSight) -> f64 {
-        let Envelope { speed_km_s, acceleration_km_s2, .. } = self.envelope;
-        let nearest_km = (from.range_km + to.range_km - speed_km_s * (to.time_s - from.time_s)) / 2.0;
-        let range_bend = acceleration_km_s2 + speed_km_s * speed_km_s / nearest_km.max(self.least_range_km);
-        acceleration_km_s2 + self.site.mask.sin.abs() * range_bend
-    }
-
-    #[inline(always)]
-    fn judge(&self, from: MaskSight, to: MaskSight) -> Crossings {
-        match (from.margin_km >= 0.0, to.margin_km >= 0.0) {
-            (true, true) if self.is_concave => return Crossings::None,
-            (true, false) | (false, true) if self.is_concave => return Crossings::One,
-            _ => {}
+    /// Replaces each pass with the parts of it that `keep` adds.
+    fn trim(&mut self, passes: &mut Vec<Interval>, keep: impl Fn(&Track, Interval, &mut Vec<Interval>)) {
+        if !passes.is_empty() {
+            self.fly();
+            let PassFinder { track, untrimmed, .. } = &mut *self.space;
+            std::mem::swap(passes, untrimmed);
+            untrimmed.drain(..).for_each(|pass| keep(track, pass, passes));
         }
-        Crossings::between([from.margin_km, to.margin_km], to.time_s - from.time_s, self.bend_km_s2(from, to))
-    }
-
-    fn halve(&self, piece: &Piece, from: MaskSight, to: MaskSight, edges_s: &mut Vec<f64>) {
-        let middle_s = (from.time_s + to.time_s) / 2.0;
-        let middle = self.sight(middle_s, piece.position_km(middle_s));
-        for (from, to) in [(from, middle), (middle, to)] {
-            match self.judge(from, to) {
-                Crossings::None => {}
-                Crossings::One => edges_s.push(self.crossing_s(piece, from, to, self.guess_s(piece, from, to))),
-                Crossings::Unsure => self.halve(piece, from, to, edges_s),
-            }
-        }
-    }
-
-    /// Where a parabola through the path's heights reaches the mask, were the radius not to change.
-    #[inline(always)]
-    fn guess_s(&self, piece: &Piece, from: MaskSight, to: MaskSight) -> f64 {
-        let (site, (middle_s, step_s, [middle, slope, bend])) = (self.site, piece.parabola());
-        let range_squared =
-            dot(middle, middle) + site.observer.pivot_z_km * (site.observer.pivot_z_km - 2.0 * middle[2]);
-        let c = dot(site.observer.up, middle) - site.floor_km(range_squared);
-        let (a, b) = (dot(site.observer.up, bend), dot(site.observer.up, slope));
-        let root = (b * b - 4.0 * a * c).sqrt();
-        middle_s - step_s * 2.0 * c / (b + root.copysign(to.margin_km - from.margin_km))
-    }
-
-    /// Newton's method, kept inside its bracket.
-    #[inline(always)]
-    fn crossing_s(&self, piece: &Piece, from: MaskSight, to: MaskSight, mut time_s: f64) -> f64 {
-        let bend_km_s2 = self.bend_km_s2(from, to);
-        let (mut early_s, mut late_s) = (from.time_s, to.time_s);
-        if !(early_s..=late_s).contains(&time_s) {
-            time_s = early_s + (late_s - early_s) * from.margin_km / (from.margin_km - to.margin_km);
-        }
-        for _ in 0..MOST_ROOT_STEPS {
-            let (position, velocity) = (piece.position_km(time_s), piece.velocity_km_s(time_s));
-            let sight = self.sight(time_s, position);
-            let range_km_s = dot(minus(position, self.site.observer.position_km), velocity) / sight.range_km;
-            let slope_km_s = self.site.mask.linear_margin(dot(self.site.observer.up, velocity), range_km_s);
-            let step_s = sight.margin_km / slope_km_s;
-            let (next_s, is_close) =
-                (time_s - step_s, bend_km_s2 * step_s * step_s < 2.0 * ROOT_TOLERANCE_S * slope_km_s.abs());
-            if is_close && (early_s..=late_s).contains(&next_s) {
-                return next_s;
-            }
-            *(if (sight.margin_km >= 0.0) == (from.margin_km >= 0.0) { &mut early_s } else { &mut late_s }) = time_s;
-            time_s = if (early_s..=late_s).contains(&next_s) { next_s } else { (early_s + late_s) / 2.0 };
-            if late_s - early_s < ROOT_TOLERANCE_S {
-                break;
-            }
-        }
-        time_s
     }
 }
 
@@ -221,8 +123,8 @@ mod tests {
 
     use super::*;
     use crate::earth::{Earth, Point};
-    use crate::orbit::{Clock, Kepler, Motion, Orbit};
-    use crate::view::{FootprintLimit, Horizon};
+    use crate::orbit::{Kepler, Orbit};
+    use crate::view::FootprintLimit;
 
     #[test]
     fn passes_agree_with_elevation_sampled_every_second() {
@@ -252,9 +154,8 @@ mod tests {
             if !site.footprint.is_empty() {
                 site.observer = site.observer.geocentric();
             }
-            let (mut track, mut passes) = (Track::default(), Vec::new());
-            track.fly(&motion, &clock, Interval::new(0.0, 60_000.0));
-            PassFinder::default().find(&track, &site, &mut passes);
+            let mut passes = Vec::new();
+            PassFinder::default().follow(&motion, &clock, Interval::new(0.0, 60_000.0)).find(&site, &mut passes);
             found += passes.len();
 
             let mut positions = vec![[0.0; 3]; 60_000];
@@ -272,5 +173,40 @@ mod tests {
             }
         }
         assert!(found > 100);
+    }
+
+    /// The two share no formula for the path. Of passes so shallow that a metre moves their edges, either may lack some.
+    #[test]
+    fn the_closed_form_finds_the_passes_that_stepping_does() {
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(2);
+        let (clock, mut compared) = (Clock::new(crate::units::utc("2030-01-01").unwrap()), 0);
+        for case in 0..20_000 {
+            let inclination_rad = [0.0, 90.0, rng.random_range(0.0..180.0f64)].map(f64::to_radians)[(case % 9).min(2)];
+            let orbit = Orbit::circular(6530.0 + 4000.0 * rng.random::<f64>().powi(2), inclination_rad);
+            let motion = Motion::Kepler(Kepler::new(orbit, rng.random_range(0.0..6.0), rng.random_range(0.0..6.0)));
+            let lat_deg = [0.0, 90.0, rng.random_range(-90.0..90.0)][(case % 11).min(2)];
+            let (point, earth) = (Point { lat_deg, lon_deg: 20.0 }, [Earth::Sphere, Earth::Wgs84][(case % 4).min(1)]);
+            let site = Site::new(earth, point, rng.random_range(0.0..5.0), 95.0 * rng.random::<f64>().powi(2) - 8.0);
+            let (mut finder, mut found) = (PassFinder::default(), [Vec::new(), Vec::new()]);
+            let mut followed = finder.follow(&motion, &clock, Interval::new(7e6, 7.3e6));
+            if Hump::new(&followed.ring.unwrap(), &site).is_none() {
+                continue;
+            }
+            followed.find(&site, &mut found[0]);
+            followed.ring = None;
+            followed.find(&site, &mut found[1]);
+            let is_clear = |pass: &&Interval| {
+                let margin_rad = |time_s: f64| site.margin_rad(motion.position_km(&clock, time_s));
+                margin_rad(pass.start_s.midpoint(pass.end_s)) > 1e-3
+            };
+            for [own, other] in [[&found[0], &found[1]], [&found[1], &found[0]]] {
+                for pass in own.iter().filter(is_clear) {
+                    let apart_s = |to: &Interval| (pass.start_s - to.start_s).abs().max((pass.end_s - to.end_s).abs());
+                    assert!(other.iter().any(|to| apart_s(to) < 0.05), "case {case}: {pass:?}");
+                    compared += 1;
+                }
+            }
+        }
+        assert!(compared > 200_000, "{compared}");
     }
 }

@@ -73,7 +73,7 @@ impl Track {
 
     pub fn fly(&mut self, motion: &Motion, clock: &Clock, span: Interval) {
         self.envelope = Envelope::of(motion);
-        self.steps = (span.length_s() / self.envelope.longest_step_s).ceil().max(1.0) as usize;
+        self.steps = motion.steps(span.start_s, span.length_s(), self.envelope.longest_step_s);
         self.step_s = span.length_s() / self.steps as f64;
         (self.start_s, self.end_s) = (span.start_s, span.end_s);
         self.traced_km.resize(self.steps + STENCIL - 1, [0.0; 3]);

@@ -1,36 +1,13 @@
 //! The parts of a pass above the mask in which a site's other conditions hold.
 
-use smallvec::SmallVec;
-
 use super::crossings::{ROOT_TOLERANCE_S, SHORTEST_S};
 use super::intervals::{Interval, append};
 use super::smooth::SmoothEdges;
 use super::track::{Piece, Track};
 use crate::numeric::bracketed_root;
-use crate::view::{Radar, Site, Smooth, Standing};
+use crate::view::{Condition, Radar, Site, Smooth};
 
-/// `spare` is working space.
-pub fn trim(track: &Track, site: &Site, passes: &mut Vec<Interval>, spare: &mut Vec<Interval>) {
-    for &limit in &site.footprint {
-        std::mem::swap(passes, spare);
-        spare.drain(..).for_each(|pass| keep_where_smooth_holds(track, site, &limit, pass, passes));
-    }
-    if let Some(radar) = site.radar {
-        std::mem::swap(passes, spare);
-        spare.drain(..).for_each(|pass| keep_looks(track, site, radar, pass, passes));
-    }
-    if let Some(smooth) = site.further.iter().map(|each| each.as_smooth()).collect::<Option<SmallVec<[_; 2]>>>() {
-        for condition in smooth {
-            std::mem::swap(passes, spare);
-            spare.drain(..).for_each(|pass| keep_where_smooth_holds(track, site, condition, pass, passes));
-        }
-    } else {
-        std::mem::swap(passes, spare);
-        spare.drain(..).for_each(|pass| keep_where_further_hold(track, site, pass, passes));
-    }
-}
-
-fn keep_where_smooth_holds<S: Smooth + ?Sized>(
+pub fn keep_where_smooth_holds<S: Smooth + ?Sized>(
     track: &Track,
     site: &Site,
     condition: &S,
@@ -52,7 +29,7 @@ fn keep_where_smooth_holds<S: Smooth + ?Sized>(
 }
 
 /// The range has at most one turning point in a step, since a step is a twentieth of a turn or less.
-fn keep_looks(track: &Track, site: &Site, radar: Radar, pass: Interval, kept: &mut Vec<Interval>) {
+pub fn keep_looks(track: &Track, site: &Site, radar: Radar, pass: Interval, kept: &mut Vec<Interval>) {
     for (piece, part) in pieces(track, pass) {
         let receding =
             |time_s: f64| Radar::receding_km2_s(&site.observer, piece.position_km(time_s), piece.velocity_km_s(time_s));
@@ -67,20 +44,28 @@ fn keep_looks(track: &Track, site: &Site, radar: Radar, pass: Interval, kept: &m
 }
 
 /// A pass, step by step.
-fn pieces(track: &Track, pass: Interval) -> impl Iterator<Item = (Piece, Interval)> {
+pub fn pieces(track: &Track, pass: Interval) -> impl Iterator<Item = (Piece, Interval)> {
     let part = move |step: usize| pass.within(Interval::new(track.time_s(step), track.time_s(step + 1)));
     (track.step_at(pass.start_s)..=track.step_at(pass.end_s)).map(move |step| (track.piece(step), part(step)))
 }
 
-/// Steps no further than the conditions can change.
-fn keep_where_further_hold(track: &Track, site: &Site, pass: Interval, passes: &mut Vec<Interval>) {
+/// Steps no further than the condition can change.
+pub fn keep_where_holds(
+    track: &Track,
+    site: &Site,
+    condition: &dyn Condition,
+    pass: Interval,
+    kept: &mut Vec<Interval>,
+) {
     let mut time_s = pass.start_s;
     for (piece, part) in pieces(track, pass) {
         while time_s < part.end_s {
-            let Standing { holds, steady_km } = site.further_standing(piece.position_km(time_s));
+            let sight = site.observer.sight(piece.position_km(time_s));
+            let margin_rad = condition.margin_rad(&sight);
+            let steady_km = condition.rate(&sight).distance_km(margin_rad.abs());
             let next_s = (time_s + (steady_km / track.envelope.speed_km_s).max(SHORTEST_S)).min(pass.end_s);
-            if holds {
-                append(passes, Interval::new(time_s, next_s));
+            if margin_rad >= 0.0 {
+                append(kept, Interval::new(time_s, next_s));
             }
             time_s = next_s;
         }

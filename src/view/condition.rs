@@ -3,6 +3,8 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use super::horizon::Horizon;
+use super::mask::Mask;
 use super::observer::{Observer, RateBound, Sight};
 use crate::numeric::Vector;
 
@@ -30,13 +32,8 @@ pub trait Condition: Debug + Send + Sync {
     }
 
     /// The same condition in a form whose edges are quicker to find.
-    fn as_smooth(&self) -> Option<&dyn Smooth> {
-        None
-    }
-
-    /// How far the satellite can move before a margin, which is this now, may change its sign.
-    fn steady_km(&self, sight: &Sight, margin_rad: f64) -> f64 {
-        self.rate(sight).distance_km(margin_rad.abs())
+    fn edge_form(&self) -> EdgeForm<'_> {
+        EdgeForm::Any
     }
 
     /// A lower and an upper bound on the margin anywhere within a distance of the satellite.
@@ -44,6 +41,33 @@ pub trait Condition: Debug + Send + Sync {
         let (margin_rad, rate) = (self.margin_rad(sight), self.rate(sight));
         let change_rad = if within_km <= rate.within_km { rate.rad_per_km * within_km } else { f64::INFINITY };
         [margin_rad - change_rad, margin_rad + change_rad]
+    }
+}
+
+impl Condition for Mask {
+    fn margin_rad(&self, sight: &Sight) -> f64 {
+        sight.elevation_rad - self.elevation_rad
+    }
+
+    fn rate(&self, sight: &Sight) -> RateBound {
+        sight.turn_rate()
+    }
+
+    fn properties(&self) -> Properties {
+        Properties { favours_height: true, relative_work: 1.0 }
+    }
+}
+
+/// What the search for a condition's edges may assume.
+pub enum EdgeForm<'a> {
+    Any,
+    Smooth(&'a dyn Smooth),
+    Skyline(&'a Horizon),
+}
+
+impl<'a> EdgeForm<'a> {
+    pub fn skyline(self) -> Option<&'a Horizon> {
+        if let Self::Skyline(horizon) = self { Some(horizon) } else { None }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::condition::{Condition, PathBounds, Properties, Smooth};
+use super::condition::{Condition, EdgeForm, PathBounds, Properties, Smooth};
 use super::observer::{Observer, RateBound, Sight};
 use crate::earth::geostationary_radius_km;
 use crate::numeric::{Vector, minus};
@@ -94,8 +94,8 @@ impl Condition for GsoAvoidance {
         Some(Arc::new(Self::down_to(self.least_angle_rad + spare_rad, self.depth_km)))
     }
 
-    fn as_smooth(&self) -> Option<&dyn Smooth> {
-        (self.least_angle_rad < WIDEST_RAD).then_some(self)
+    fn edge_form(&self) -> EdgeForm<'_> {
+        if self.least_angle_rad < WIDEST_RAD { EdgeForm::Smooth(self) } else { EdgeForm::Any }
     }
 }
 

@@ -1,96 +1,119 @@
-//! A skyline that a satellite must clear.
+//! A skyline: elevations by azimuth, joined by straight lines all the way round.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::{PI, TAU};
 
-use super::condition::{Condition, Properties};
-use super::observer::{RateBound, Sight};
+use itertools::Itertools;
 
-/// A skyline: elevations by azimuth, joined by straight lines all the way round.
+use super::mask::Mask;
+
+/// The sides are indexed by so many equal parts of a turn.
+const SECTORS: usize = 256;
+
 #[derive(Debug)]
 pub struct Horizon {
-    /// Azimuth and elevation, sorted, with one more at each end to close the circle.
-    corners_rad: Vec<(f64, f64)>,
-    highest_rad: f64,
-    /// The largest change of elevation for a change of azimuth.
+    /// Sorted, and repeated for some turns each way, so that no range of azimuths needs wrapping.
+    sides: Vec<SkylineSide>,
+    /// For each sector from a turn before north, the side that holds its start.
+    first_sides: Vec<u32>,
+    extremes: [Mask; 2],
     steepest: f64,
+}
+
+/// From one corner to the next.
+#[derive(Debug, Clone, Copy)]
+struct SkylineSide {
+    azimuth_rad: f64,
+    elevation_rad: f64,
+    slope: f64,
+}
+
+fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    values.fold([f64::MAX, f64::MIN], |[least, most], each| {
+        [if each < least { each } else { least }, if each > most { each } else { most }]
+    })
 }
 
 impl Horizon {
     /// Takes at least one corner, with distinct azimuths from 0 up to 360.
     pub fn new(corners_deg: &[(f64, f64)]) -> Self {
-        let mut corners: Vec<_> = corners_deg.iter().map(|(az, el)| (az.to_radians(), el.to_radians())).collect();
-        corners.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (first, last) = (corners[0], corners[corners.len() - 1]);
-        corners.insert(0, (last.0 - TAU, last.1));
-        corners.push((first.0 + TAU, first.1));
-        let slopes = corners.windows(2).map(|pair| ((pair[1].1 - pair[0].1) / (pair[1].0 - pair[0].0)).abs());
+        let sorted = corners_deg.iter().sorted_by(|a, b| a.0.total_cmp(&b.0));
+        let corners_rad = (-2..=3).cartesian_product(sorted).map(|(turn, &(azimuth_deg, elevation_deg))| {
+            (azimuth_deg.to_radians() + TAU * f64::from(turn), elevation_deg.to_radians())
+        });
+        let side = |((azimuth_rad, elevation_rad), next): (_, (f64, f64))| SkylineSide {
+            azimuth_rad,
+            elevation_rad,
+            slope: (next.1 - elevation_rad) / (next.0 - azimuth_rad),
+        };
+        let sides: Vec<SkylineSide> = corners_rad.tuple_windows().map(side).collect();
+        let first_side = |sector: usize| {
+            let start_rad = TAU * (sector as f64 / SECTORS as f64 - 1.0);
+            sides.partition_point(|side| side.azimuth_rad <= start_rad) as u32 - 1
+        };
         Self {
-            highest_rad: corners.iter().map(|corner| corner.1).fold(f64::MIN, f64::max),
-            steepest: slopes.fold(0.0, f64::max),
-            corners_rad: corners,
+            first_sides: (0..=2 * SECTORS).map(first_side).collect(),
+            extremes: extremes(corners_deg.iter().map(|corner| corner.1)).map(Mask::new),
+            steepest: sides.iter().map(|side| side.slope.abs()).fold(0.0, f64::max),
+            sides,
         }
     }
 
-    /// The lowest and highest elevation within so much of an azimuth.
-    fn range_rad(&self, azimuth_rad: f64, aside_rad: f64) -> [f64; 2] {
-        let (from_rad, corners) =
-            ((azimuth_rad - aside_rad).rem_euclid(TAU), &self.corners_rad[1..self.corners_rad.len() - 1]);
-        let (before, onwards) = corners.split_at(corners.partition_point(|corner| corner.0 < from_rad));
-        let in_turn = onwards.iter().copied().chain(before.iter().map(|corner| (corner.0 + TAU, corner.1)));
-        let inside = in_turn.take_while(|corner| corner.0 <= from_rad + 2.0 * aside_rad).map(|corner| corner.1);
-        let ends = [from_rad, from_rad + 2.0 * aside_rad].map(|end_rad| self.elevation_rad(end_rad));
-        inside.chain(ends).fold([f64::MAX, f64::MIN], |[lowest, highest], each| [lowest.min(each), highest.max(each)])
+    pub fn lowest(&self) -> Mask {
+        self.extremes[0]
     }
 
-    fn elevation_rad(&self, azimuth_rad: f64) -> f64 {
-        let azimuth = azimuth_rad - TAU * (azimuth_rad / TAU).floor();
-        let next = self.corners_rad.partition_point(|corner| corner.0 <= azimuth).clamp(1, self.corners_rad.len() - 1);
-        let (a, b) = (self.corners_rad[next - 1], self.corners_rad[next]);
-        a.1 + (b.1 - a.1) * (azimuth - a.0) / (b.0 - a.0)
+    pub fn highest(&self) -> Mask {
+        self.extremes[1]
+    }
+
+    /// The largest change of elevation for a change of azimuth.
+    pub fn steepest(&self) -> f64 {
+        self.steepest
+    }
+
+    /// From the one that holds an azimuth within a turn of north.
+    #[inline(always)]
+    fn sides_from(&self, azimuth_rad: f64) -> &[SkylineSide] {
+        let sector = ((azimuth_rad * (SECTORS as f64 / TAU) + SECTORS as f64) as u32 as usize).min(2 * SECTORS);
+        let mut first = self.first_sides[sector] as usize;
+        while self.sides[first + 1].azimuth_rad <= azimuth_rad {
+            first += 1;
+        }
+        &self.sides[first..]
+    }
+
+    /// Those within so much of an azimuth.
+    #[inline(always)]
+    fn sides_near(&self, azimuth_rad: f64, aside_rad: f64) -> impl Iterator<Item = &SkylineSide> {
+        let (azimuth_rad, aside_rad) = (within_half_turn(azimuth_rad), aside_rad.min(PI));
+        self.sides_from(azimuth_rad - aside_rad)
+            .iter()
+            .take_while(move |side| side.azimuth_rad <= azimuth_rad + aside_rad)
+    }
+
+    /// At an azimuth within a turn of north.
+    #[inline(always)]
+    pub fn elevation_rad(&self, azimuth_rad: f64) -> f64 {
+        let side = &self.sides_from(azimuth_rad)[0];
+        side.elevation_rad + side.slope * (azimuth_rad - side.azimuth_rad)
+    }
+
+    /// The lowest and highest elevation within up to half a turn of an azimuth.
+    pub fn range_rad(&self, azimuth_rad: f64, aside_rad: f64) -> [f64; 2] {
+        let inside = self.sides_near(azimuth_rad, aside_rad).skip(1).map(|side| side.elevation_rad);
+        extremes(inside.chain([-aside_rad, aside_rad].map(|off_rad| self.elevation_rad(azimuth_rad + off_rad))))
+    }
+
+    /// The least and greatest slope within so much of an azimuth.
+    #[inline(always)]
+    pub fn slopes(&self, azimuth_rad: f64, aside_rad: f64) -> [f64; 2] {
+        extremes(self.sides_near(azimuth_rad, aside_rad).map(|side| side.slope))
     }
 }
 
-impl Condition for Horizon {
-    fn margin_rad(&self, sight: &Sight) -> f64 {
-        sight.elevation_rad - self.elevation_rad(sight.azimuth_rad())
-    }
-
-    /// The azimuth turns faster near the zenith, so the bound holds only until the satellite is half as far from it.
-    fn rate(&self, sight: &Sight) -> RateBound {
-        const LEAST_COSINE: f64 = 1e-6;
-        let turn = sight.turn_rate();
-        RateBound {
-            rad_per_km: turn.rad_per_km * (1.0 + self.steepest * 2.0 / sight.cos_elevation.max(LEAST_COSINE)),
-            within_km: turn.distance_km(sight.cos_elevation / 2.0),
-        }
-    }
-
-    /// Raising a satellite moves it in azimuth a little on the ellipsoid, which can take it behind a cliff.
-    fn properties(&self) -> Properties {
-        Properties { favours_height: false, relative_work: 50.0 }
-    }
-
-    /// Above the highest corner, the azimuth does not matter.
-    fn steady_km(&self, sight: &Sight, margin_rad: f64) -> f64 {
-        let above_all_km = sight.turn_rate().distance_km(sight.elevation_rad - self.highest_rad);
-        self.rate(sight).distance_km(margin_rad.abs()).max(above_all_km)
-    }
-
-    /// Only the corners in reach count, so one cliff does not blur the whole skyline.
-    fn margin_range_rad(&self, sight: &Sight, within_km: f64) -> [f64; 2] {
-        let sin_spread = within_km / sight.range_km;
-        if sin_spread >= 1.0 {
-            return [-PI, PI];
-        }
-        let (elevation_rad, spread_rad) = (sight.elevation_rad, sin_spread.asin());
-        if elevation_rad - spread_rad >= self.highest_rad {
-            return [0.0, PI];
-        }
-        let reaches_zenith = elevation_rad.abs() + spread_rad >= FRAC_PI_2;
-        let aside_rad = if reaches_zenith { PI } else { (sin_spread / sight.cos_elevation).min(1.0).asin() };
-        let [lowest_rad, highest_rad] = self.range_rad(sight.azimuth_rad(), aside_rad);
-        [elevation_rad - spread_rad - highest_rad, elevation_rad + spread_rad - lowest_rad]
-    }
+/// Of an azimuth that is within a turn and a half of north.
+fn within_half_turn(azimuth_rad: f64) -> f64 {
+    if azimuth_rad.abs() > PI { azimuth_rad - TAU.copysign(azimuth_rad) } else { azimuth_rad }
 }
 
 #[cfg(test)]

@@ -1,8 +1,5 @@
 //! The elevation mask, which every site has.
 
-use super::condition::{Condition, Properties};
-use super::observer::{RateBound, Sight};
-
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Mask {
     pub elevation_rad: f64,
@@ -22,19 +19,5 @@ impl Mask {
     #[inline(always)]
     pub fn linear_margin(&self, height: f64, range: f64) -> f64 {
         height - self.sin * range
-    }
-}
-
-impl Condition for Mask {
-    fn margin_rad(&self, sight: &Sight) -> f64 {
-        sight.elevation_rad - self.elevation_rad
-    }
-
-    fn rate(&self, sight: &Sight) -> RateBound {
-        sight.turn_rate()
-    }
-
-    fn properties(&self) -> Properties {
-        Properties { favours_height: true, relative_work: 1.0 }
     }
 }

@@ -1,5 +1,6 @@
 //! When a satellite is usable: the conditions at each site, and the sites that a service needs.
 
+mod above_horizon;
 mod cap;
 mod cell;
 mod condition;
@@ -15,7 +16,7 @@ mod site;
 mod tests;
 
 pub use cap::{Cap, LatitudeRing, Sloped};
-pub use condition::{PathBounds, Smooth};
+pub use condition::{Condition, EdgeForm, PathBounds, Smooth};
 pub use ends::{Ends, Usable, View};
 pub use footprint::FootprintLimit;
 pub use gso::GsoAvoidance;
@@ -23,4 +24,4 @@ pub use horizon::Horizon;
 pub use mask::Mask;
 pub use observer::{Observer, RateBound};
 pub use radar::{LookSide, Radar};
-pub use site::{Site, Standing};
+pub use site::Site;

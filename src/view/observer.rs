@@ -75,6 +75,12 @@ impl Observer {
         }
     }
 
+    #[inline(always)]
+    pub fn east_and_north(&self, [x, y, z]: Vector) -> [f64; 2] {
+        let (sin_lon, cos_lon) = self.lon_sin_cos;
+        [y * cos_lon - x * sin_lon, z * self.cos_lat - (x * cos_lon + y * sin_lon) * self.sin_lat]
+    }
+
     /// A line of sight as a unit vector: away from the Earth's axis, east, and along the axis.
     pub fn direction_from_meridian(&self, line_km @ [x, y, z]: Vector) -> Vector {
         let ((sin_lon, cos_lon), per_km) = (self.lon_sin_cos, 1.0 / norm(line_km));
@@ -89,9 +95,8 @@ impl Observer {
 
 impl Sight<'_> {
     pub fn azimuth_rad(&self) -> f64 {
-        let Observer { lon_sin_cos: (sin_lon, cos_lon), sin_lat, cos_lat, .. } = *self.observer;
-        let east_km = dot([-sin_lon, cos_lon, 0.0], self.line_km);
-        east_km.atan2(dot([-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat], self.line_km))
+        let [east_km, north_km] = self.observer.east_and_north(self.line_km);
+        east_km.atan2(north_km)
     }
 
     /// How fast the line of sight can turn as the satellite moves.

@@ -40,12 +40,6 @@ pub struct SiteKey {
     radar: Option<([u64; 2], LookSide)>,
 }
 
-/// Whether the further conditions hold, and how far the satellite can move before that may change.
-pub struct Standing {
-    pub holds: bool,
-    pub steady_km: f64,
-}
-
 impl Site {
     pub fn new(earth: Earth, point: Point, height_km: f64, mask_deg: f64) -> Self {
         Self::plain(Observer::new(earth, point, height_km), Mask::new(mask_deg))
@@ -67,6 +61,13 @@ impl Site {
         if least.sin > self.mask.sin {
             self.mask = least;
         }
+    }
+
+    /// The mask, raised to at least this, and the footprint alone.
+    pub fn cap_above(&self, least: Mask) -> Self {
+        let mut cap = Self { footprint: self.footprint.clone(), ..Self::plain(self.observer.clone(), self.mask) };
+        cap.raise_mask(least);
+        cap
     }
 
     /// A site with a mask alone, as high as it can be and still see all that this one does between two radii.
@@ -132,22 +133,6 @@ impl Site {
             sun_elevations: sun_elevations_deg.map(|limits| limits.map(f64::to_bits)),
             radar: radar.map(|radar| (radar.incidence_deg.map(f64::to_bits), radar.side)),
         }
-    }
-
-    /// One condition is enough to end service, and every one that fails must recover to begin it.
-    pub fn further_standing(&self, satellite_km: Vector) -> Standing {
-        let sight = self.observer.sight(satellite_km);
-        let (mut holds, mut holds_for_km, mut fails_for_km) = (true, f64::INFINITY, 0.0f64);
-        for condition in &self.further {
-            let margin_rad = condition.margin_rad(&sight);
-            let steady_km = condition.steady_km(&sight, margin_rad);
-            if margin_rad >= 0.0 {
-                holds_for_km = holds_for_km.min(steady_km);
-            } else {
-                (holds, fails_for_km) = (false, fails_for_km.max(steady_km));
-            }
-        }
-        Standing { holds, steady_km: if holds { holds_for_km } else { fails_for_km } }
     }
 
     /// Bounds on the least margin of the further conditions, anywhere within a distance of the satellite.

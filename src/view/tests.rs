@@ -59,7 +59,7 @@ fn every_condition_keeps_to_its_bounds() {
             let (margin_rad, rate) = (after(0.0), condition.rate(&sight));
             let km = rate.within_km * share;
             assert!((after(km) - margin_rad).abs() <= rate.rad_per_km * km + 1e-12, "{condition:?}");
-            assert_eq!(after(condition.steady_km(&sight, margin_rad)) >= 0.0, margin_rad >= 0.0, "{condition:?}");
+
             let km = 2.0 * sight.range_km * share.powi(3);
             let [least_rad, most_rad] = condition.margin_range_rad(&sight, km);
             assert!((least_rad - 1e-12..=most_rad + 1e-12).contains(&after(km)), "{condition:?}");

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::arcs::{Arc, Arcs, SEAM_OVERLAP_RAD};
 use crate::numeric::{Vector, norm};
 use crate::sky::{Envelope, SmoothEdges};
-use crate::view::{Site, Smooth};
+use crate::view::{EdgeForm, Site, Smooth};
 
 /// Half the shortest stretch: where an edge is interpolated in it, and where it is given up.
 const INTERPOLATED_RAD: f64 = 1e-3;
@@ -28,17 +28,10 @@ pub struct Trimmer<'a, F> {
 impl<F: Fn(f64) -> Vector> Trimmer<'_, F> {
     pub fn clear_parts(&self, within: Arc) -> Arcs {
         let mut runs = Vec::new();
-        match self
-            .site
-            .further
-            .iter()
-            .exactly_one()
-            .ok()
-            .and_then(|only| only.as_smooth())
-            .filter(|_| self.is_circular && self.turn_rad == 0.0)
-        {
-            Some(condition) => runs = self.where_smooth_holds(condition, within),
-            None => self.add_clear(within.start, within.end(), &mut runs),
+        let only = self.site.further.iter().exactly_one().ok().filter(|_| self.is_circular && self.turn_rad == 0.0);
+        match only.map(|only| only.edge_form()) {
+            Some(EdgeForm::Smooth(condition)) => runs = self.where_smooth_holds(condition, within),
+            _ => self.add_clear(within.start, within.end(), &mut runs),
         }
 
         runs.iter()

@@ -1,0 +1,63 @@
+//! Trigonometry without calls or branches, so that a loop over it runs in vectors, with the same results everywhere.
+
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
+
+/// Adding this and taking it away rounds to a whole number.
+const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+
+/// Taylor's terms in the square of the angle: those of the cosine from a power of 0, and of the sine from 1.
+const fn taylor_terms(mut power: usize) -> [f64; 8] {
+    let (mut terms, mut k) = ([1.0; 8], 1);
+    while k < terms.len() {
+        terms[k] = -terms[k - 1] / ((power + 1) * (power + 2)) as f64;
+        (k, power) = (k + 1, power + 2);
+    }
+    terms
+}
+
+#[inline(always)]
+fn polynomial(terms: [f64; 8], x: f64) -> f64 {
+    let square = x * x;
+    let cubic = |at: usize| (terms[at] + terms[at + 1] * x) + (terms[at + 2] + terms[at + 3] * x) * square;
+    cubic(0) + cubic(4) * (square * square)
+}
+
+/// Good to 2e-10.
+#[inline(always)]
+pub fn sin_cos(angle_rad: f64) -> (f64, f64) {
+    let turns = angle_rad * (1.0 / TAU);
+    let half_rad = PI * (turns - ((turns + ROUNDER) - ROUNDER));
+    let square = half_rad * half_rad;
+    let (sin, cos) =
+        (half_rad * polynomial(const { taylor_terms(1) }, square), polynomial(const { taylor_terms(0) }, square));
+    (2.0 * sin * cos, 1.0 - 2.0 * sin * sin)
+}
+
+/// Good to 2e-8.
+#[inline(always)]
+pub fn atan2(y: f64, x: f64) -> f64 {
+    const TERMS: [f64; 8] = [1.0, -1.0 / 3.0, 0.2, -1.0 / 7.0, 1.0 / 9.0, -1.0 / 11.0, 1.0 / 13.0, -1.0 / 15.0];
+    const TAN_SIXTEENTH_TURN: f64 = std::f64::consts::SQRT_2 - 1.0;
+    let is_steep = y.abs() > x.abs();
+    let (short, long) = if is_steep { (x.abs(), y.abs()) } else { (y.abs(), x.abs()) };
+    // The series converges quickly within a sixteenth of a turn of an axis or of a diagonal.
+    let (from_rad, rise, run) =
+        if short > TAN_SIXTEENTH_TURN * long { (FRAC_PI_4, short - long, short + long) } else { (0.0, short, long) };
+    let tan = rise / (run + f64::MIN_POSITIVE);
+    let octant_rad = from_rad + tan * polynomial(TERMS, tan * tan);
+    let quadrant_rad = if is_steep { FRAC_PI_2 - octant_rad } else { octant_rad };
+    (if x < 0.0 { PI - quadrant_rad } else { quadrant_rad }).copysign(y)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn they_agree_with_the_standard_library() {
+        for angle_rad in (-100_000..100_000).map(|step| f64::from(step) * 0.0137) {
+            let (sin, cos) = super::sin_cos(angle_rad);
+            assert!((sin - angle_rad.sin()).abs() < 2e-10 && (cos - angle_rad.cos()).abs() < 2e-10, "{angle_rad}");
+            assert!((super::atan2(3.0 * sin, 3.0 * cos) - sin.atan2(cos)).abs() < 2e-8, "{angle_rad}");
+        }
+        assert_eq!(super::atan2(0.0, 0.0), 0.0);
+    }
+}

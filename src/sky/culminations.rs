@@ -1,0 +1,150 @@
+//! Rise and set times on a low circular orbit, worked outwards from the peak of each pass, many passes to a vector.
+//!
+//! Every time is checked against the bounds of its [`Hump`], and the few that fail are found again by bracketing.
+
+use std::f64::consts::FRAC_PI_2;
+
+use super::crossings::ROOT_TOLERANCE_S;
+use super::hump::{Curve, Hump, HumpBounds, angle_from_axis};
+use super::intervals::{Interval, append};
+use crate::numeric::{Vector, trig};
+use crate::orbit::Ring;
+
+/// Anchors are screened, and passes refined, so many at a time.
+const BLOCK: usize = 16;
+const LANES: usize = 8;
+/// Covers the rounding of the screen.
+const SINGLE_PRECISION: f32 = 1e-5;
+
+/// Where the satellite is and where it is heading, axis by axis.
+type AnchorBlock = [[[f32; BLOCK]; 3]; 2];
+
+/// One satellite over a span.
+#[derive(Default)]
+pub struct Culminations {
+    /// A quarter of a turn apart, from one before the span to one after it.
+    anchors: Vec<AnchorBlock>,
+    count: usize,
+    guesses_rad: Vec<f64>,
+}
+
+fn turned_at_anchor_rad(anchor: i32) -> f64 {
+    f64::from(anchor - 1) * FRAC_PI_2
+}
+
+impl Culminations {
+    #[inline(always)]
+    pub fn anchor(&mut self, ring: &Ring, span: Interval) {
+        self.count = (span.length_s() * ring.phase_rad_s / FRAC_PI_2) as usize + 4;
+        self.anchors.resize(self.count.div_ceil(BLOCK), Default::default());
+        for (index, [place, heading]) in self.anchors.iter_mut().enumerate() {
+            for k in 0..BLOCK {
+                let turned_rad = turned_at_anchor_rad((index * BLOCK + k) as i32);
+                let (sin, cos) = trig::sin_cos(ring.phase_rad + turned_rad);
+                let (sin_node, cos_node) = trig::sin_cos(ring.node_lon_rad - ring.ground_turns * turned_rad);
+                let (node, apex) =
+                    ([cos_node, sin_node, 0.0], [-sin_node * ring.cos_tilt, cos_node * ring.cos_tilt, ring.sin_tilt]);
+                for axis in 0..3 {
+                    place[axis][k] = (node[axis] * cos + apex[axis] * sin) as f32;
+                    heading[axis][k] = (apex[axis] * cos - node[axis] * sin) as f32;
+                }
+            }
+        }
+    }
+
+    /// Replaces `passes` with the intervals in which the satellite is in the cap of a site with this vertical.
+    #[inline(always)]
+    pub fn find(&mut self, ring: &Ring, span: Interval, hump: &Hump, up: Vector, passes: &mut Vec<Interval>) {
+        self.guess_peaks(hump.bounds, up);
+        let (tolerance_rad, s_per_rad) = (ROOT_TOLERANCE_S * ring.phase_rad_s, 1.0 / ring.phase_rad_s);
+        let count = self.guesses_rad.len();
+        self.guesses_rad.resize(count.next_multiple_of(LANES), 0.0);
+        passes.clear();
+        for (index, guesses_rad) in self.guesses_rad.as_chunks::<LANES>().0.iter().enumerate() {
+            let Refined { edges_rad: [rises_rad, sets_rad], highest } = refined(hump, guesses_rad, tolerance_rad);
+            for k in (0..LANES.min(count - index * LANES)).filter(|&k| highest[k] >= 0.0) {
+                let is_sure = rises_rad[k] < sets_rad[k];
+                let edges_rad = is_sure.then_some([rises_rad[k], sets_rad[k]]);
+                if let Some([rise, set]) = edges_rad.or_else(|| hump.bracketed_pass(guesses_rad[k], tolerance_rad)) {
+                    // Two anchors may find one pass, which this joins again.
+                    let pass = Interval::new(span.start_s + rise * s_per_rad, span.start_s + set * s_per_rad);
+                    append(passes, pass.within(span));
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn guess_peaks(&mut self, bounds: HumpBounds, up: Vector) {
+        let (x, y, z) = (up[0] as f32, up[1] as f32, up[2] as f32);
+        let least_squared = bounds.least_in_plane_squared as f32 - SINGLE_PRECISION;
+        let most_tangent = bounds.most_tangent as f32 + SINGLE_PRECISION;
+        self.guesses_rad.clear();
+        for (index, [place, heading]) in self.anchors.iter().enumerate() {
+            let (mut angles_rad, mut near) = ([0.0; BLOCK], 0u32);
+            for k in 0..BLOCK {
+                let along = place[0][k] * x + place[1][k] * y + place[2][k] * z;
+                let across = heading[0][k] * x + heading[1][k] * y + heading[2][k] * z;
+                let is_near = (along * along + across * across > least_squared) & (across.abs() < most_tangent * along);
+                near |= u32::from(is_near) << k;
+                angles_rad[k] = angle_from_axis(along, across);
+            }
+            near &= (1 << BLOCK.min(self.count - index * BLOCK)) - 1;
+            while near != 0 {
+                let k = near.trailing_zeros() as usize % BLOCK;
+                self.guesses_rad.push(turned_at_anchor_rad((index * BLOCK + k) as i32) + f64::from(angles_rad[k]));
+                near &= near - 1;
+            }
+        }
+    }
+}
+
+struct Refined {
+    /// Rises and sets; not a number where one is not shown to be within the tolerance.
+    edges_rad: [[f64; LANES]; 2],
+    /// A bound on the margin of a pass that peaks near the guess.
+    highest: [f64; LANES],
+}
+
+#[inline(always)]
+fn refined(hump: &Hump, guesses_rad: &[f64; LANES], tolerance_rad: f64) -> Refined {
+    let HumpBounds { slack_rad, least_bend, .. } = hump.bounds;
+    let (mut peaks_rad, mut halves_rad, mut highest) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+    for k in 0..LANES {
+        let Curve { slope, bend, .. } = hump.at(guesses_rad[k]);
+        let step_rad = -slope / bend;
+        peaks_rad[k] = guesses_rad[k] + if step_rad.abs() < slack_rad { step_rad } else { 0.0 };
+    }
+    for k in 0..LANES {
+        let Curve { margin, slope, bend } = hump.at(peaks_rad[k]);
+        highest[k] = margin + slope * slope * (0.5 / least_bend);
+        // A parabola's half width, stretched to that of a cosine.
+        let squared = (2.0 * margin / bend).abs();
+        halves_rad[k] = squared.sqrt() * (1.0 + squared * (1.0 / 24.0));
+    }
+    let mut edges_rad = [[0.0; LANES]; 2];
+    for (side, edges_rad) in [-1.0, 1.0].into_iter().zip(&mut edges_rad) {
+        for k in 0..LANES {
+            edges_rad[k] = edge_rad(hump, peaks_rad[k], side, halves_rad[k], tolerance_rad);
+        }
+    }
+    Refined { edges_rad, highest }
+}
+
+/// One step of Halley's method, from half a pass before (−1) or after (1) its peak.
+#[inline(always)]
+fn edge_rad(hump: &Hump, peak_rad: f64, side: f64, half_rad: f64, tolerance_rad: f64) -> f64 {
+    let HumpBounds { most_bend, most_jerk, reach_rad, .. } = hump.bounds;
+    let Curve { margin, slope, bend } = hump.at(peak_rad + side * half_rad);
+    let step_rad = margin * slope / (0.5 * margin * bend - slope * slope);
+    let unforeseen = most_jerk * step_rad * step_rad;
+    let most_left =
+        (margin + step_rad * (slope + 0.5 * bend * step_rad)).abs() + unforeseen * step_rad.abs() * (1.0 / 6.0);
+    let least_fall = -side * (slope + bend * step_rad) - 0.5 * unforeseen - most_bend * tolerance_rad;
+    let offset_rad = side * half_rad + step_rad;
+    if (most_left < tolerance_rad * least_fall) & (offset_rad.abs() < reach_rad) {
+        peak_rad + offset_rad
+    } else {
+        f64::NAN
+    }
+}

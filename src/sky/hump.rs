@@ -1,0 +1,154 @@
+//! How far a satellite on a low circular orbit is above a site's cap, in closed form, and the bounds that this obeys.
+//!
+//! Lengths are in orbit radii, and time is the angle that the satellite has turned since the span began. Its height along
+//! the site's vertical is a sum of three sinusoids of nearly its own rate, so round each pass the margin is one hump.
+
+use std::f64::consts::FRAC_PI_4;
+
+use crate::numeric::{bracketed_root, trig};
+use crate::orbit::Ring;
+use crate::view::Site;
+
+/// The most that [`angle_from_axis`] is out, for the angles that it is given.
+const GUESS_ERROR_RAD: f64 = 0.03;
+
+/// The margin and its first two derivatives.
+#[derive(Clone, Copy)]
+pub struct Curve {
+    pub margin: f64,
+    pub slope: f64,
+    pub bend: f64,
+}
+
+pub struct Hump {
+    phase_rad: f64,
+    /// The site's longitude from the node, and how fast that grows.
+    longitude_rad: f64,
+    ground_turns: f64,
+    /// The amplitudes of the terms in phase less longitude, in their sum, and in phase alone.
+    amplitudes: [f64; 3],
+    /// The cap's floor is `level + sin_mask · √(slant_squared − lift · sin(phase))`. On a sphere there is no lift.
+    level: f64,
+    sin_mask: f64,
+    slant_squared: f64,
+    lift: f64,
+    pub bounds: HumpBounds,
+}
+
+/// They are for a search from anchors a quarter of a turn apart.
+#[derive(Clone, Copy)]
+pub struct HumpBounds {
+    /// A pass can peak within an eighth of a turn of an anchor only if so much of the vertical, squared, lies in the
+    /// orbit's plane there, and that part has no larger a tangent from the satellite.
+    pub least_in_plane_squared: f64,
+    pub most_tangent: f64,
+    /// The peak is then within this of where the satellite passes that part.
+    pub slack_rad: f64,
+    /// Within twice that of a pass's peak, the margin bends down at least so much.
+    pub least_bend: f64,
+    pub most_bend: f64,
+    pub most_jerk: f64,
+    /// Within this of a pass's peak, the margin is concave and the pass is over.
+    pub reach_rad: f64,
+}
+
+/// Snell's approximation to the angle of a vector that is ahead of the axis.
+#[inline(always)]
+pub fn angle_from_axis(along: f32, across: f32) -> f32 {
+    3.0 * across / (2.0 * (along * along + across * across).sqrt() + along)
+}
+
+impl HumpBounds {
+    /// `floor` is the cap's lowest, and `wobble` bounds its derivatives. `None` where they show too little.
+    #[inline(always)]
+    fn new(floor: f64, wobble: f64, ground_turns: f64, sin_tilt: f64) -> Option<Self> {
+        let (spin, drift) = (ground_turns.abs(), ground_turns.abs() * FRAC_PI_4);
+        // The margin's second derivative is at most −(margin + depth).
+        let depth = floor - spin * (2.0 + spin) - wobble;
+        let most_bend = (1.0 + spin).powi(2) + wobble;
+        let reach_squared = 2.0 * depth / most_bend;
+        let tan_slack = (spin + drift + wobble) / (floor - drift);
+        let slack_rad = tan_slack + GUESS_ERROR_RAD;
+        let least_bend = depth - 2.0 * most_bend * slack_rad * slack_rad;
+        // So the margin falls from its peak at least as fast as a cosine does, whose series this bounds.
+        let cos_reach = 1.0 - reach_squared / 2.0 * (1.0 - reach_squared / 12.0);
+        let most_across = (1.0 - floor * floor).max(0.0).sqrt() + drift * sin_tilt;
+        (least_bend > 0.0 && cos_reach * (depth + 1.0 - floor) < depth).then(|| Self {
+            least_in_plane_squared: 1.0 - most_across * most_across,
+            most_tangent: (1.0 + tan_slack) / (1.0 - tan_slack),
+            slack_rad,
+            least_bend,
+            most_bend,
+            most_jerk: (1.0 + spin).powi(3) + wobble,
+            reach_rad: reach_squared.sqrt(),
+        })
+    }
+}
+
+impl Hump {
+    /// `None` if the orbit is too high, or too near the ground, for its passes to be shown to be single humps.
+    #[inline(always)]
+    pub fn new(ring: &Ring, site: &Site) -> Option<Self> {
+        /// Up to this share of its squared slant range, the floor's higher derivatives add 40% to its first.
+        const MOST_LIFT: f64 = 0.2;
+        let (at, per_km) = (&site.observer, 1.0 / ring.radius_km);
+        let (pivot_z, horizontal) = (at.pivot_z_km * per_km, at.pivot_distance_km * site.mask.cos * per_km);
+        let (slant_squared, lift) = (1.0 + pivot_z * pivot_z - horizontal * horizontal, 2.0 * pivot_z * ring.sin_tilt);
+        let (level, sin_mask) = match pivot_z {
+            0.0 => (site.floor_km(ring.radius_km * ring.radius_km) * per_km, 0.0),
+            _ => (horizontal * site.mask.cos + pivot_z * at.sin_lat, site.mask.sin),
+        };
+        let least_squared = slant_squared - lift.abs();
+        if lift.abs() >= MOST_LIFT * least_squared || (pivot_z != 0.0 && !site.footprint.is_empty()) {
+            return None;
+        }
+        let floor = level + sin_mask * (slant_squared - lift.copysign(sin_mask)).sqrt();
+        let wobble = 0.7 * (sin_mask * lift).abs() / least_squared.sqrt();
+        Some(Self {
+            bounds: HumpBounds::new(floor, wobble, ring.ground_turns, ring.sin_tilt)?,
+            phase_rad: ring.phase_rad,
+            longitude_rad: at.lon_rad - ring.node_lon_rad,
+            ground_turns: ring.ground_turns,
+            amplitudes: [
+                at.cos_lat * (1.0 + ring.cos_tilt) / 2.0,
+                at.cos_lat * (1.0 - ring.cos_tilt) / 2.0,
+                at.sin_lat * ring.sin_tilt,
+            ],
+            level,
+            sin_mask,
+            slant_squared,
+            lift,
+        })
+    }
+
+    #[inline(always)]
+    pub fn at(&self, turned_rad: f64) -> Curve {
+        let (sin, cos) = trig::sin_cos(self.phase_rad + turned_rad);
+        let (sin_lon, cos_lon) = trig::sin_cos(self.longitude_rad + self.ground_turns * turned_rad);
+        let ([less, plus, alone], slow, fast) = (self.amplitudes, 1.0 - self.ground_turns, 1.0 + self.ground_turns);
+        let [cos_less, cos_plus] = [less * (cos * cos_lon + sin * sin_lon), plus * (cos * cos_lon - sin * sin_lon)];
+        let [sin_less, sin_plus] = [less * (sin * cos_lon - cos * sin_lon), plus * (sin * cos_lon + cos * sin_lon)];
+        let slant = (self.slant_squared - self.lift * sin).sqrt();
+        let per_slant = 1.0 / slant;
+        let give = self.lift / 2.0 * per_slant;
+        Curve {
+            margin: cos_less + cos_plus + alone * sin - self.level - self.sin_mask * slant,
+            slope: (alone + self.sin_mask * give) * cos - slow * sin_less - fast * sin_plus,
+            bend: self.sin_mask * give * (give * per_slant * cos * cos - sin)
+                - (slow * slow * cos_less + fast * fast * cos_plus + alone * sin),
+        }
+    }
+
+    /// The rise and set of the pass that peaks within the slack of a guess, by bracketing alone.
+    #[cold]
+    pub fn bracketed_pass(&self, guess_rad: f64, tolerance_rad: f64) -> Option<[f64; 2]> {
+        let root = |of: &dyn Fn(f64) -> f64, [from, to]: [f64; 2]| {
+            let (from, to) = ((from, of(from)), (to, of(to)));
+            (from.1 >= 0.0 && to.1 < 0.0).then(|| bracketed_root(&of, from, to, tolerance_rad))
+        };
+        let HumpBounds { slack_rad, reach_rad, .. } = self.bounds;
+        let peak_rad = root(&|at| self.at(at).slope, [guess_rad - slack_rad, guess_rad + slack_rad])?;
+        let edge = |side: f64| root(&|at| self.at(at).margin, [peak_rad, peak_rad + side * reach_rad]);
+        Some([edge(-1.0)?, edge(1.0)?])
+    }
+}
