@@ -4,14 +4,17 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use itertools::izip;
+
 use super::crossings::ROOT_TOLERANCE_S;
 use super::hump::{Curve, Hump, HumpBounds, angle_from_axis};
 use super::intervals::{Interval, append};
 use crate::numeric::{Vector, trig};
 use crate::orbit::Ring;
 
-/// Anchors are screened, and passes refined, so many at a time.
+/// Anchors are screened so many at a time.
 const BLOCK: usize = 16;
+/// Guesses are padded to fill the widest vectors.
 const LANES: usize = 8;
 /// Covers the rounding of the screen.
 const SINGLE_PRECISION: f32 = 1e-5;
@@ -26,6 +29,7 @@ pub struct Culminations {
     anchors: Vec<AnchorBlock>,
     count: usize,
     guesses_rad: Vec<f64>,
+    refined: Refined,
 }
 
 fn turned_at_anchor_rad(anchor: i32) -> f64 {
@@ -59,17 +63,21 @@ impl Culminations {
         let (tolerance_rad, s_per_rad) = (ROOT_TOLERANCE_S * ring.phase_rad_s, 1.0 / ring.phase_rad_s);
         let count = self.guesses_rad.len();
         self.guesses_rad.resize(count.next_multiple_of(LANES), 0.0);
+        self.refined.refine(hump, &self.guesses_rad, tolerance_rad);
         passes.clear();
-        for (index, guesses_rad) in self.guesses_rad.as_chunks::<LANES>().0.iter().enumerate() {
-            let Refined { edges_rad: [rises_rad, sets_rad], highest } = refined(hump, guesses_rad, tolerance_rad);
-            for k in (0..LANES.min(count - index * LANES)).filter(|&k| highest[k] >= 0.0) {
-                let is_sure = rises_rad[k] < sets_rad[k];
-                let edges_rad = is_sure.then_some([rises_rad[k], sets_rad[k]]);
-                if let Some([rise, set]) = edges_rad.or_else(|| hump.bracketed_pass(guesses_rad[k], tolerance_rad)) {
-                    // Two anchors may find one pass, which this joins again.
-                    let pass = Interval::new(span.start_s + rise * s_per_rad, span.start_s + set * s_per_rad);
-                    append(passes, pass.within(span));
-                }
+        let Refined { edges_rad: [rises_rad, sets_rad], highest, .. } = &self.refined;
+        for (&guess_rad, &highest, &rise_rad, &set_rad) in
+            izip!(&self.guesses_rad[..count], highest, rises_rad, sets_rad)
+        {
+            let edges_rad = match highest {
+                ..0.0 => None,
+                _ if rise_rad < set_rad => Some([rise_rad, set_rad]),
+                _ => hump.bracketed_pass(guess_rad, tolerance_rad),
+            };
+            if let Some([rise_rad, set_rad]) = edges_rad {
+                // Two anchors may find one pass, which this joins again.
+                let pass = Interval::new(span.start_s + rise_rad * s_per_rad, span.start_s + set_rad * s_per_rad);
+                append(passes, pass.within(span));
             }
         }
     }
@@ -99,36 +107,44 @@ impl Culminations {
     }
 }
 
+/// For each guess.
+#[derive(Default)]
 struct Refined {
-    /// Rises and sets; not a number where one is not shown to be within the tolerance.
-    edges_rad: [[f64; LANES]; 2],
+    peaks_rad: Vec<f64>,
+    halves_rad: Vec<f64>,
     /// A bound on the margin of a pass that peaks near the guess.
-    highest: [f64; LANES],
+    highest: Vec<f64>,
+    /// Rises and sets; not a number where one is not shown to be within the tolerance.
+    edges_rad: [Vec<f64>; 2],
 }
 
-#[inline(always)]
-fn refined(hump: &Hump, guesses_rad: &[f64; LANES], tolerance_rad: f64) -> Refined {
-    let HumpBounds { slack_rad, least_bend, .. } = hump.bounds;
-    let (mut peaks_rad, mut halves_rad, mut highest) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
-    for k in 0..LANES {
-        let Curve { slope, bend, .. } = hump.at(guesses_rad[k]);
-        let step_rad = -slope / bend;
-        peaks_rad[k] = guesses_rad[k] + if step_rad.abs() < slack_rad { step_rad } else { 0.0 };
-    }
-    for k in 0..LANES {
-        let Curve { margin, slope, bend } = hump.at(peaks_rad[k]);
-        highest[k] = margin + slope * slope * (0.5 / least_bend);
-        // A parabola's half width, stretched to that of a cosine.
-        let squared = (2.0 * margin / bend).abs();
-        halves_rad[k] = squared.sqrt() * (1.0 + squared * (1.0 / 24.0));
-    }
-    let mut edges_rad = [[0.0; LANES]; 2];
-    for (side, edges_rad) in [-1.0, 1.0].into_iter().zip(&mut edges_rad) {
-        for k in 0..LANES {
-            edges_rad[k] = edge_rad(hump, peaks_rad[k], side, halves_rad[k], tolerance_rad);
+impl Refined {
+    /// Each stage is a plain loop over slices, which the compiler turns into vectors.
+    #[inline(always)]
+    fn refine(&mut self, hump: &Hump, guesses_rad: &[f64], tolerance_rad: f64) {
+        let (hump @ Hump { bounds: HumpBounds { slack_rad, least_bend, .. }, .. }, count) = (*hump, guesses_rad.len());
+        let Self { peaks_rad, halves_rad, highest, edges_rad: [rises_rad, sets_rad] } = self;
+        for each in [&mut *peaks_rad, halves_rad, highest, rises_rad, sets_rad] {
+            each.resize(count, 0.0);
+        }
+        for (peak_rad, &guess_rad) in peaks_rad.iter_mut().zip(guesses_rad) {
+            let Curve { slope, bend, .. } = hump.at(guess_rad);
+            let step_rad = -slope / bend;
+            *peak_rad = guess_rad + if step_rad.abs() < slack_rad { step_rad } else { 0.0 };
+        }
+        for (&peak_rad, half_rad, highest) in izip!(&*peaks_rad, &mut *halves_rad, highest) {
+            let Curve { margin, slope, bend } = hump.at(peak_rad);
+            *highest = margin + slope * slope * (0.5 / least_bend);
+            // A parabola's half width, stretched to that of a cosine.
+            let squared = (2.0 * margin / bend).abs();
+            *half_rad = squared.sqrt() * (1.0 + squared * (1.0 / 24.0));
+        }
+        for (edges_rad, side) in [(rises_rad, -1.0), (sets_rad, 1.0)] {
+            for (own_rad, &peak_rad, &half_rad) in izip!(edges_rad, &*peaks_rad, &*halves_rad) {
+                *own_rad = edge_rad(&hump, peak_rad, side, half_rad, tolerance_rad);
+            }
         }
     }
-    Refined { edges_rad, highest }
 }
 
 /// One step of Halley's method, from half a pass before (−1) or after (1) its peak.

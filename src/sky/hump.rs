@@ -20,6 +20,7 @@ pub struct Curve {
     pub bend: f64,
 }
 
+#[derive(Clone, Copy)]
 pub struct Hump {
     phase_rad: f64,
     /// The site's longitude from the node, and how fast that grows.

@@ -1,6 +1,7 @@
 //! Sets of time, as sorted lists of intervals that do not touch.
 
 use std::borrow::Cow;
+use std::hint::select_unpredictable;
 
 use crate::view::Usable;
 
@@ -25,9 +26,44 @@ impl Interval {
     }
 }
 
-/// Sorts as the times do, at the cost of comparing integers. No time is negative.
-fn order(time_s: f64) -> i64 {
-    time_s.to_bits() as i64
+/// Many times are spread nearly evenly, so dealing them into as many equal slots leaves little to compare.
+fn sort_by_time<T: Copy>(items: &mut Vec<T>, time_s: impl Fn(&T) -> f64) {
+    const FEWEST_DEALT: usize = 64;
+    const MOST_IN_SLOT: u32 = 48;
+    // No time is negative, so they sort as their bits do.
+    let compare = |items: &mut [T]| items.sort_unstable_by_key(|item| time_s(item).to_bits() as i64);
+    if items.len() < FEWEST_DEALT {
+        return compare(items);
+    }
+    let (first_s, last_s) = items.iter().map(&time_s).fold((f64::MAX, f64::MIN), |(first_s, last_s), each_s| {
+        (if each_s < first_s { each_s } else { first_s }, if each_s > last_s { each_s } else { last_s })
+    });
+    let slots = 2 * items.len();
+    let slots_per_s = slots as f64 / (last_s - first_s + 1.0);
+    let slot = |item: &T| (((time_s(item) - first_s) * slots_per_s) as u32 as usize).min(slots - 1);
+    let (mut places, mut dealt, mut taken) = (vec![0u32; slots], items.clone(), 0);
+    items.iter().for_each(|item| places[slot(item)] += 1);
+    let is_crowded = places.iter().fold(0, |most, &count| count.max(most)) > MOST_IN_SLOT;
+    for place in &mut places {
+        (*place, taken) = (taken, taken + *place);
+    }
+    for item in items.iter() {
+        let place = &mut places[slot(item)];
+        dealt[*place as usize] = *item;
+        *place += 1;
+    }
+    if is_crowded {
+        let mut from = 0;
+        places.iter().for_each(|&to| compare(&mut dealt[std::mem::replace(&mut from, to as usize)..to as usize]));
+    }
+    for next in 1..dealt.len() {
+        let mut at = next;
+        while at > 0 && time_s(&dealt[at]) < time_s(&dealt[at - 1]) {
+            dealt.swap(at, at - 1);
+            at -= 1;
+        }
+    }
+    *items = dealt;
 }
 
 /// Adds an interval that starts no earlier than the last, joining the two if they touch.
@@ -45,10 +81,21 @@ pub fn total_s(set: &[Interval]) -> f64 {
 
 /// The set that any of these intervals cover, in whatever order they come.
 pub fn union(intervals: impl IntoIterator<Item = Interval>) -> Vec<Interval> {
-    let mut intervals: Vec<Interval> = intervals.into_iter().collect();
-    intervals.sort_unstable_by_key(|interval| order(interval.start_s));
-    let mut set = Vec::new();
-    intervals.into_iter().for_each(|interval| append(&mut set, interval));
+    let mut set: Vec<Interval> = intervals.into_iter().filter(|interval| interval.end_s > interval.start_s).collect();
+    sort_by_time(&mut set, |interval| interval.start_s);
+    let Some(&(mut open)) = set.first() else { return set };
+    // Whether the next one touches is a coin toss to the processor, so this has no branch on it.
+    let mut closed = 0;
+    for index in 1..set.len() {
+        let next = set[index];
+        let is_apart = next.start_s > open.end_s;
+        set[closed] = open;
+        closed += usize::from(is_apart);
+        open.start_s = f64::from_bits(select_unpredictable(is_apart, next.start_s.to_bits(), open.start_s.to_bits()));
+        open.end_s = if next.end_s > open.end_s { next.end_s } else { open.end_s };
+    }
+    set[closed] = open;
+    set.truncate(closed + 1);
     set
 }
 
@@ -99,8 +146,8 @@ pub struct Level {
 /// Walks through `span`, telling how many of the intervals are open. They must lie within it.
 pub fn levels(span: Interval, intervals: impl Iterator<Item = Interval>, mut visit: impl FnMut(Level)) {
     let (mut starts, mut ends): (Vec<f64>, Vec<f64>) = intervals.map(|each| (each.start_s, each.end_s)).unzip();
-    starts.sort_unstable_by_key(|&time_s| order(time_s));
-    ends.sort_unstable_by_key(|&time_s| order(time_s));
+    sort_by_time(&mut starts, |&time_s| time_s);
+    sort_by_time(&mut ends, |&time_s| time_s);
     let (mut opened, mut closed, mut now_s) = (0, 0, span.start_s);
     while now_s < span.end_s {
         opened += starts[opened..].iter().take_while(|&&start_s| start_s <= now_s).count();
@@ -118,6 +165,16 @@ mod tests {
 
     fn set(pairs: &[(f64, f64)]) -> Vec<Interval> {
         pairs.iter().map(|&(start, end)| Interval::new(start, end)).collect()
+    }
+
+    #[test]
+    fn times_sort_however_they_bunch() {
+        for power in [0, 1, 30] {
+            let mut times_s: Vec<f64> = (0..1000).map(|k| 9e4 * crate::numeric::even_point(k)[0].powi(power)).collect();
+            let expected_s = crate::numeric::sorted(times_s.clone());
+            sort_by_time(&mut times_s, |&time_s| time_s);
+            assert_eq!(times_s, expected_s);
+        }
     }
 
     #[test]

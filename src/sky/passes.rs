@@ -3,10 +3,10 @@
 use super::culminations::Culminations;
 use super::hump::Hump;
 use super::intervals::{Interval, intersection, union, without};
-use super::skyline::keep_above_skyline;
+
 use super::stepping::Stepping;
 use super::track::Track;
-use super::trimming::{keep_looks, keep_where_holds, keep_where_smooth_holds};
+use super::trimming::{above_skyline, keep_looks, keep_where_holds, keep_where_smooth_holds};
 use crate::numeric::with_widest_instructions;
 use crate::orbit::{Clock, Motion, Ring};
 use crate::view::{EdgeForm, Horizon, Site};
@@ -50,9 +50,11 @@ impl Followed<'_> {
             let mut clear = Vec::new();
             self.find_in_cap(&site.cap_above(horizon.highest()), &mut clear);
             let clear = intersection(passes, &clear);
-            *passes = intersection(passes, &without(self.span, &clear));
-            self.trim(passes, |track, pass, kept| keep_above_skyline(track, &site.observer, horizon, pass, kept));
-            *passes = union(passes.drain(..).chain(clear));
+            let doubtful = intersection(passes, &without(self.span, &clear));
+            if !doubtful.is_empty() {
+                self.fly();
+                *passes = union(above_skyline(&self.space.track, site, horizon, &doubtful).into_iter().chain(clear));
+            }
         }
         if let Some(radar) = site.radar {
             self.trim(passes, |track, pass, kept| keep_looks(track, site, radar, pass, kept));

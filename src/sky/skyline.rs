@@ -1,121 +1,140 @@
-//! The parts of a pass that clear a skyline. Over a short stretch, azimuth and elevation change at nearly steady rates,
-//! so the slopes of the skyline there bound how fast the margin changes.
+//! The parts of a path that clear a skyline. Stretches are cut until each is shown to hold no edge or one, all of them
+//! round by round, so that the trigonometry runs in vectors.
 
-use std::f64::consts::{PI, TAU};
-
-use super::crossings::{Crossings, ROOT_TOLERANCE_S, SHORTEST_S};
+use super::bearing::{Bearing, Between, margin_rates_rad_s};
+use super::crossings::{ROOT_TOLERANCE_S, SHORTEST_S};
 use super::intervals::{Interval, append};
-use super::track::{Envelope, Piece, Track};
-use super::trimming::pieces;
-use crate::numeric::{bracketed_root, dot, minus, trig};
+use super::track::Envelope;
+use crate::numeric::{Vector, dot, minus, trig, with_widest_instructions};
 use crate::view::{Horizon, Observer};
 
+const LANES: usize = 8;
+/// Secants usually end within so many rounds. After those every other round halves.
+const PATIENT_ROUNDS: usize = 8;
+
+pub struct SkylineEdges<'a, P> {
+    pub place: &'a Observer,
+    pub horizon: &'a Horizon,
+    pub envelope: &'a Envelope,
+    /// Against the part of the path, and the time.
+    pub position_km: P,
+}
+
 #[derive(Clone, Copy)]
-struct Bearing {
-    time_s: f64,
-    range_km: f64,
-    azimuth_rad: f64,
-    elevation_rad: f64,
-    cos_elevation: f64,
-    margin_rad: f64,
+struct OpenStretch {
+    part: usize,
+    /// Places among the bearings.
+    ends: [usize; 2],
+    /// The margin's rate, once that is known to keep its sign.
+    steady_rad_s: Option<Between>,
 }
 
-struct SkyPath<'a> {
-    place: &'a Observer,
-    horizon: &'a Horizon,
-    envelope: &'a Envelope,
-    piece: &'a Piece,
+enum Finding {
+    NoEdge,
+    Edge(f64),
+    CutAt(f64),
 }
 
-pub fn keep_above_skyline(
-    track: &Track,
-    place: &Observer,
-    horizon: &Horizon,
-    pass: Interval,
-    kept: &mut Vec<Interval>,
-) {
-    let mut last = None;
-    for (piece, part) in pieces(track, pass) {
-        let path = SkyPath { place, horizon, envelope: &track.envelope, piece: &piece };
-        let (from, to) = (last.unwrap_or_else(|| path.bearing(part.start_s)), path.bearing(part.end_s));
-        path.keep_above(&from, &to, kept);
-        last = Some(to);
+impl<P: Fn(usize, f64) -> Vector> SkylineEdges<'_, P> {
+    /// The parts must be in order.
+    pub fn clear_within(&self, parts: &[Interval]) -> Vec<Interval> {
+        let mut edges_s = with_widest_instructions(
+            #[inline(always)]
+            || self.edges_s(parts),
+        );
+        edges_s.sort_unstable_by(f64::total_cmp);
+        let mut clear = Vec::with_capacity(edges_s.len() / 2);
+        edges_s.as_chunks().0.iter().for_each(|&[from_s, to_s]| append(&mut clear, Interval::new(from_s, to_s)));
+        clear
     }
-}
 
-impl SkyPath<'_> {
+    /// With the ends of the parts, where those are clear.
     #[inline(always)]
-    fn bearing(&self, time_s: f64) -> Bearing {
-        let line_km = minus(self.piece.position_km(time_s), self.place.position_km);
-        let ([east_km, north_km], up_km) = (self.place.east_and_north(line_km), dot(self.place.up, line_km));
-        let (range_km, flat_km) = (dot(line_km, line_km).sqrt(), (east_km * east_km + north_km * north_km).sqrt());
-        let (azimuth_rad, elevation_rad) = (trig::atan2(east_km, north_km), trig::atan2(up_km, flat_km));
-        let margin_rad = elevation_rad - self.horizon.elevation_rad(azimuth_rad);
-        Bearing { time_s, range_km, azimuth_rad, elevation_rad, cos_elevation: flat_km / range_km, margin_rad }
-    }
-
-    /// The least and greatest rate of the margin; `None` where the path may come too near the zenith or the place.
-    fn rates_rad_s(&self, from: &Bearing, to: &Bearing) -> Option<[f64; 2]> {
-        let (Envelope { speed_km_s, acceleration_km_s2, .. }, length_s) = (*self.envelope, to.time_s - from.time_s);
-        let per_km = 2.0 / (from.range_km + to.range_km - speed_km_s * length_s);
-        let (turn_rad_s, per_s) = (speed_km_s * per_km, 1.0 / length_s);
-        let most_sin = (from.elevation_rad.abs() + to.elevation_rad.abs() + turn_rad_s * length_s).min(2.0) / 2.0;
-        let least_cos = (from.cos_elevation + to.cos_elevation - most_sin * turn_rad_s * length_s) / 2.0;
-        if per_km < 0.0 || turn_rad_s * length_s >= PI * least_cos {
-            return None;
-        }
-        // Either angle bends with the line of sight, and with the meridians of the sky as they close towards the zenith.
-        let secant = 1.0 / least_cos;
-        let bend_rad_s2 = acceleration_km_s2 * per_km + turn_rad_s * turn_rad_s * (1.0 + most_sin * secant);
-        let (climb_spread_rad_s, swing_spread_rad_s) =
-            (bend_rad_s2 * length_s / 2.0, bend_rad_s2 * length_s / 2.0 * secant);
-        let swing_rad = to.azimuth_rad - from.azimuth_rad;
-        let swing_rad = if swing_rad.abs() > PI { swing_rad - TAU.copysign(swing_rad) } else { swing_rad };
-        let aside_rad = swing_rad.abs() / 2.0 + swing_spread_rad_s * length_s / 4.0;
-        let [least_slope, most_slope] = self.horizon.slopes(from.azimuth_rad + swing_rad / 2.0, aside_rad);
-        let (climb_rad_s, swing_rad_s) = ((to.elevation_rad - from.elevation_rad) * per_s, swing_rad * per_s);
-        let (slope, slope_spread) = ((most_slope + least_slope) / 2.0, (most_slope - least_slope) / 2.0);
-        let spread_rad_s =
-            climb_spread_rad_s + slope_spread * swing_rad_s.abs() + (slope.abs() + slope_spread) * swing_spread_rad_s;
-        Some([-spread_rad_s, spread_rad_s].map(|off| climb_rad_s - slope * swing_rad_s + off))
-    }
-
-    /// With the least steepness of the margin, where it crosses once.
-    fn judge(&self, from: &Bearing, to: &Bearing) -> (Crossings, f64) {
-        let (is_above, length_s) = (from.margin_rad >= 0.0, to.time_s - from.time_s);
-        let by_signs = if is_above == (to.margin_rad >= 0.0) { Crossings::None } else { Crossings::One };
-        if length_s < SHORTEST_S {
-            return (by_signs, 0.0);
-        }
-        let Some([least, most]) = self.rates_rad_s(from, to) else { return (Crossings::Unsure, 0.0) };
-        if least > 0.0 || most < 0.0 {
-            return (by_signs, least.abs().min(most.abs()));
-        }
-        let (towards, away) = if is_above { (-least, most) } else { (most, -least) };
-        let has_time = from.margin_rad.abs() * away + to.margin_rad.abs() * towards <= length_s * towards * away;
-        (if matches!(by_signs, Crossings::None) && !has_time { Crossings::None } else { Crossings::Unsure }, 0.0)
-    }
-
-    fn keep_above(&self, from: &Bearing, to: &Bearing, kept: &mut Vec<Interval>) {
-        match self.judge(from, to) {
-            (Crossings::None, _) if from.margin_rad >= 0.0 => append(kept, Interval::new(from.time_s, to.time_s)),
-            (Crossings::None, _) => {}
-            (Crossings::One, least_rad_s) => {
-                // A margin that is gone within the tolerance counts as none, which ends the search.
-                let margin_rad = |time_s: f64| {
-                    Some(self.bearing(time_s).margin_rad)
-                        .filter(|own| own.abs() > ROOT_TOLERANCE_S * least_rad_s)
-                        .unwrap_or(0.0)
-                };
-                let ends = [from, to].map(|end| (end.time_s, end.margin_rad));
-                let edge_s = bracketed_root(&margin_rad, ends[0], ends[1], ROOT_TOLERANCE_S);
-                let (start_s, end_s) = if from.margin_rad >= 0.0 { (from.time_s, edge_s) } else { (edge_s, to.time_s) };
-                append(kept, Interval::new(start_s, end_s));
+    fn edges_s(&self, parts: &[Interval]) -> Vec<f64> {
+        let mut wanted: Vec<_> = (0..2 * parts.len())
+            .map(|end| (end / 2, [parts[end / 2].start_s, parts[end / 2].end_s][end % 2]))
+            .collect();
+        let (mut bearings, mut edges_s) = (Vec::with_capacity(8 * parts.len()), Vec::with_capacity(4 * parts.len()));
+        self.add_bearings(&wanted, &mut bearings);
+        edges_s.extend(bearings.iter().filter(|end| end.margin_rad >= 0.0).map(|end| end.time_s));
+        let whole = |part: usize| OpenStretch { part, ends: [2 * part, 2 * part + 1], steady_rad_s: None };
+        let (mut open, mut next, mut round) =
+            ((0..parts.len()).map(whole).collect::<Vec<_>>(), Vec::with_capacity(2 * parts.len()), 0);
+        while !open.is_empty() {
+            wanted.clear();
+            for mut stretch in open.drain(..) {
+                let ([from, to], cut) = (stretch.ends, bearings.len() + wanted.len());
+                match self.examine(&bearings[from], &bearings[to], &mut stretch.steady_rad_s, round) {
+                    Finding::NoEdge => {}
+                    Finding::Edge(time_s) => edges_s.push(time_s),
+                    Finding::CutAt(time_s) => {
+                        wanted.push((stretch.part, time_s));
+                        next.push(OpenStretch { ends: [from, cut], ..stretch });
+                        next.push(OpenStretch { ends: [cut, to], ..stretch });
+                    }
+                }
             }
-            (Crossings::Unsure, _) => {
-                let middle = self.bearing(from.time_s.midpoint(to.time_s));
-                self.keep_above(from, &middle, kept);
-                self.keep_above(&middle, to, kept);
+            self.add_bearings(&wanted, &mut bearings);
+            std::mem::swap(&mut open, &mut next);
+            round += 1;
+        }
+        edges_s
+    }
+
+    #[inline(always)]
+    fn examine(&self, from: &Bearing, to: &Bearing, steady_rad_s: &mut Option<Between>, round: usize) -> Finding {
+        let (is_above, length_s) = (from.margin_rad >= 0.0, to.time_s - from.time_s);
+        let (crosses, is_short) = (is_above != (to.margin_rad >= 0.0), length_s < SHORTEST_S);
+        let (before_rad, after_rad, middle_s) =
+            (from.margin_rad.abs(), to.margin_rad.abs(), from.time_s + length_s / 2.0);
+        if steady_rad_s.is_none() && !is_short {
+            let Some([least, most]) = margin_rates_rad_s(from, to, self.horizon, self.envelope) else {
+                return Finding::CutAt(middle_s);
+            };
+            if least <= 0.0 && most >= 0.0 {
+                let (towards, away) = if is_above { (-least, most) } else { (most, -least) };
+                let has_time = before_rad * away + after_rad * towards <= length_s * towards * away;
+                return if crosses || has_time { Finding::CutAt(middle_s) } else { Finding::NoEdge };
+            }
+            *steady_rad_s = Some(if least > 0.0 { [least, most] } else { [-most, -least] });
+        }
+        if !crosses {
+            return Finding::NoEdge;
+        }
+        // The secant's rate and the true one both lie between these, which bounds its error from the nearer end.
+        let secant_s = from.time_s + length_s * before_rad / (before_rad + after_rad);
+        let is_close =
+            |[least, most]: Between| before_rad.min(after_rad) * (most - least) < ROOT_TOLERANCE_S * least * most;
+        match *steady_rad_s {
+            _ if length_s < ROOT_TOLERANCE_S => Finding::Edge(middle_s),
+            Some(rates) if is_close(rates) => Finding::Edge(secant_s.min(to.time_s)),
+            Some(_) if round < PATIENT_ROUNDS || round.is_multiple_of(2) => Finding::CutAt(secant_s.min(to.time_s)),
+            _ => Finding::CutAt(middle_s),
+        }
+    }
+
+    #[inline(always)]
+    fn add_bearings(&self, wanted: &[(usize, f64)], bearings: &mut Vec<Bearing>) {
+        for wanted in wanted.chunks(LANES) {
+            let [mut east, mut north, mut up, mut flat, mut range, mut azimuth, mut elevation] = [[1.0; LANES]; 7];
+            for (k, &(part, time_s)) in wanted.iter().enumerate() {
+                let line_km = minus((self.position_km)(part, time_s), self.place.position_km);
+                ([east[k], north[k]], up[k]) = (self.place.east_and_north(line_km), dot(self.place.up, line_km));
+            }
+            for k in 0..LANES {
+                let flat_squared = east[k] * east[k] + north[k] * north[k];
+                (flat[k], range[k]) = (flat_squared.sqrt(), (flat_squared + up[k] * up[k]).sqrt());
+                (azimuth[k], elevation[k]) = (trig::atan2(east[k], north[k]), trig::atan2(up[k], flat[k]));
+            }
+            for (k, &(_, time_s)) in wanted.iter().enumerate() {
+                bearings.push(Bearing {
+                    time_s,
+                    line_km: [east[k], north[k], up[k]],
+                    flat_km: flat[k],
+                    range_km: range[k],
+                    azimuth_rad: azimuth[k],
+                    margin_rad: elevation[k] - self.horizon.elevation_rad(azimuth[k]),
+                });
             }
         }
     }

@@ -2,10 +2,11 @@
 
 use super::crossings::{ROOT_TOLERANCE_S, SHORTEST_S};
 use super::intervals::{Interval, append};
+use super::skyline::SkylineEdges;
 use super::smooth::SmoothEdges;
 use super::track::{Piece, Track};
-use crate::numeric::bracketed_root;
-use crate::view::{Condition, Radar, Site, Smooth};
+use crate::numeric::{bracketed_root, with_widest_instructions};
+use crate::view::{Condition, Horizon, Radar, Site, Smooth};
 
 pub fn keep_where_smooth_holds<S: Smooth + ?Sized>(
     track: &Track,
@@ -43,10 +44,29 @@ pub fn keep_looks(track: &Track, site: &Site, radar: Radar, pass: Interval, kept
     }
 }
 
+pub fn above_skyline(track: &Track, site: &Site, horizon: &Horizon, passes: &[Interval]) -> Vec<Interval> {
+    let (steps, parts): (Vec<usize>, Vec<Interval>) = passes.iter().flat_map(|&pass| steps(track, pass)).unzip();
+    let mut pieces = Vec::with_capacity(steps.len());
+    with_widest_instructions(
+        #[inline(always)]
+        || {
+            for &step in &steps {
+                pieces.push(track.piece(step));
+            }
+        },
+    );
+    let position_km = |part: usize, time_s: f64| pieces[part].position_km(time_s);
+    SkylineEdges { place: &site.observer, horizon, envelope: &track.envelope, position_km }.clear_within(&parts)
+}
+
 /// A pass, step by step.
-pub fn pieces(track: &Track, pass: Interval) -> impl Iterator<Item = (Piece, Interval)> {
+fn steps(track: &Track, pass: Interval) -> impl Iterator<Item = (usize, Interval)> {
     let part = move |step: usize| pass.within(Interval::new(track.time_s(step), track.time_s(step + 1)));
-    (track.step_at(pass.start_s)..=track.step_at(pass.end_s)).map(move |step| (track.piece(step), part(step)))
+    (track.step_at(pass.start_s)..=track.step_at(pass.end_s)).map(move |step| (step, part(step)))
+}
+
+fn pieces(track: &Track, pass: Interval) -> impl Iterator<Item = (Piece, Interval)> {
+    steps(track, pass).map(|(step, part)| (track.piece(step), part))
 }
 
 /// Steps no further than the condition can change.

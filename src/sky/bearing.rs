@@ -1,0 +1,88 @@
+//! A satellite's azimuth and elevation, and bounds on how fast its height above a skyline changes between two of them.
+//!
+//! A straight path would cross the sky on a great circle, along which the rates of both angles have closed forms. Gravity
+//! takes the real path only a little way from its chord.
+
+use std::f64::consts::{PI, TAU};
+
+use super::track::Envelope;
+use crate::numeric::Vector;
+use crate::view::Horizon;
+
+#[derive(Clone, Copy)]
+pub struct Bearing {
+    pub time_s: f64,
+    /// East, north and up.
+    pub line_km: Vector,
+    pub flat_km: f64,
+    pub range_km: f64,
+    pub azimuth_rad: f64,
+    /// Of the elevation over the skyline.
+    pub margin_rad: f64,
+}
+
+/// A least and a greatest value.
+pub type Between = [f64; 2];
+
+#[inline(always)]
+fn ordered(a: f64, b: f64) -> Between {
+    [if a < b { a } else { b }, if a < b { b } else { a }]
+}
+
+#[inline(always)]
+fn widened([least, most]: Between, by: f64) -> Between {
+    [least - by, most + by]
+}
+
+#[inline(always)]
+fn product(a: Between, b: Between) -> Between {
+    let (first, second) = (ordered(a[0] * b[0], a[0] * b[1]), ordered(a[1] * b[0], a[1] * b[1]));
+    [ordered(first[0], second[0])[0], ordered(first[1], second[1])[1]]
+}
+
+/// The margin's rate; `None` where the path may come too near the zenith.
+#[inline(always)]
+pub fn margin_rates_rad_s(from: &Bearing, to: &Bearing, horizon: &Horizon, envelope: &Envelope) -> Option<Between> {
+    let length_s = to.time_s - from.time_s;
+    let (off_chord_km, travel_km) =
+        (envelope.acceleration_km_s2 * length_s * length_s / 8.0, envelope.speed_km_s * length_s);
+    let swing_rad = to.azimuth_rad - from.azimuth_rad;
+    let swing_rad = if swing_rad.abs() > PI { swing_rad - TAU.copysign(swing_rad) } else { swing_rad };
+    // A bound on the cosine of half the swing: by so much does a sinusoid in the azimuth bulge between the ends.
+    let sag = 1.0 - swing_rad * swing_rad / 8.0;
+    let least_flat_km = ordered(from.flat_km, to.flat_km)[0] * sag - off_chord_km;
+    if least_flat_km <= off_chord_km {
+        return None;
+    }
+    let (bulge, per_flat_km) = (1.0 / sag, 1.0 / least_flat_km);
+    let most_range_km = ordered(from.range_km, to.range_km)[1] + off_chord_km;
+    let least_range_km = ordered(least_flat_km, (from.range_km + to.range_km - travel_km) / 2.0)[1];
+    let off_azimuth_rad = off_chord_km * per_flat_km;
+
+    // The line of sight's cross product with its velocity, times the length, is that of the two ends, but for this.
+    let off_area_km2 = off_chord_km * (4.0 * most_range_km + travel_km);
+    let ([east, north, up], [next_east, next_north, next_up]) = (from.line_km, to.line_km);
+    let (by_east, by_north) = (east * next_up - up * next_east, north * next_up - up * next_north);
+    let (per_km, next_per_km) = (1.0 / from.flat_km, 1.0 / to.flat_km);
+
+    // Each of these is an angle's rate, times the length and the squared range.
+    let climb = ordered(
+        (east * by_east + north * by_north) * per_km,
+        (next_east * by_east + next_north * by_north) * next_per_km,
+    );
+    let off_climb =
+        ordered(-climb[0], climb[1])[1] * (bulge - 1.0) + (by_east.abs() + by_north.abs()) * off_azimuth_rad;
+    let climb = widened(climb, off_climb + off_area_km2);
+    let [least_tan, most_tan] = ordered((up * per_km).abs(), (next_up * next_per_km).abs());
+    let tans = widened(
+        [if up * next_up > 0.0 { least_tan } else { 0.0 }, most_tan * bulge],
+        off_azimuth_rad * most_range_km * per_flat_km,
+    );
+    let secants_squared = [1.0 + ordered(0.0, tans[0])[1] * tans[0], 1.0 + tans[1] * tans[1]];
+    let swing = product(widened([north * next_east - east * next_north; 2], off_area_km2), secants_squared);
+
+    let slopes = horizon.slopes(from.azimuth_rad + swing_rad / 2.0, swing_rad.abs() / 2.0 + off_azimuth_rad);
+    let skyline = product(slopes, swing);
+    let scales = [1.0 / (most_range_km * most_range_km * length_s), 1.0 / (least_range_km * least_range_km * length_s)];
+    Some(product([climb[0] - skyline[1], climb[1] - skyline[0]], scales))
+}
