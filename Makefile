@@ -39,6 +39,7 @@ bench: build
 	@scripts/python-with numpy scipy astroz sgp4 skyfield highspy tatc
 	$(TOOLS)/python -B benches/speed.py
 	$(TOOLS)/python -B benches/scale.py
+	$(TOOLS)/python -B benches/growth.py
 	$(TOOLS)/python -B benches/accuracy.py
 	$(TOOLS)/python -B benches/payloads.py
 	$(TOOLS)/python -B benches/designs.py

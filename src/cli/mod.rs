@@ -98,6 +98,7 @@ pub fn run() -> ExitCode {
 
 /// The same on the arguments that follow the command's name, for a process that is not the command's own.
 pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    keep_freed_memory();
     let words: Vec<OsString> = std::iter::once("orbitmix".into()).chain(arguments).collect();
     output::remember_command_line(&words);
     let outcome = match Arguments::parse_from(words).command {
@@ -120,6 +121,12 @@ pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         if matches!(error, Error::Input(_)) { Exit::BadInput } else { Exit::Failed }
     });
     exit as u8
+}
+
+/// Once glibc has seen a block this large freed, it stops handing smaller ones back to the system, only to fault them in
+/// again for the next span. That is a sixth of a short simulation's time.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<Exit, Error> {

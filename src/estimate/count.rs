@@ -177,11 +177,17 @@ impl Count {
         count
     }
 
+    pub fn keep_below(&mut self, keep: usize) {
+        self.share.truncate(keep);
+        self.rise_per_s.truncate(keep);
+    }
+
     /// The count when each satellite works with chance `survival`, for counts below `keep`. Needs the whole distribution.
     pub fn thinned(&self, survival: f64, keep: usize) -> Self {
         if survival >= 1.0 {
-            let head = |series: &Series| Series::from_slice(&series[..keep.min(series.len())]);
-            return Self { share: head(&self.share), rise_per_s: head(&self.rise_per_s) };
+            let mut kept = self.clone();
+            kept.keep_below(keep);
+            return kept;
         }
         let mut thinned = Self { share: smallvec![TINY], rise_per_s: Series::new() };
         for (usable, &share) in self.share.iter().enumerate() {

@@ -22,6 +22,9 @@ use crate::view::{Mask, Site, View};
 /// A target as a key: its service, and its point's bits.
 type TargetKey = (usize, u64, u64);
 
+/// With whether the counts are only a sketch.
+pub(super) type CountsKey = (TargetKey, Aspect, bool);
+
 /// The given satellites in service, and a digest of the placed ones.
 pub(super) type FlownKey = (Cohort, u64);
 
@@ -84,8 +87,8 @@ pub struct Estimator<'p> {
     /// Of the designs asked about, since the search and the report ask the same.
     pub(super) continuities: Cache<DesignKey, Continuity, 1000>,
     pub(super) snapshots: Cache<DesignKey, Arc<Vec<Snapshots>>, 4>,
-    pub(super) counts: Cache<(TargetKey, Aspect), Arc<CountCache>>,
-    pub(super) slots: Cache<(TargetKey, Aspect, usize, Formation), Arc<SlotGeometry>, 4000>,
+    pub(super) counts: Cache<CountsKey, Arc<CountCache>>,
+    pub(super) slots: Cache<(CountsKey, usize, Formation), Arc<SlotGeometry>, 4000>,
     moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
     pub(super) measured: Cache<(TargetKey, FlownKey), Arc<Measured>>,
     pub(super) random_planes: Cache<(TargetKey, Aspect, Vec<bool>), Arc<ByMoment>, 4000>,

@@ -232,7 +232,7 @@ impl Estimator<'_> {
                     .clone()
                     .into(),
             }
-            .map(|count| count.thinned(left, keep));
+            .thinned(left, keep);
         }
         let used = problem.placed.iter().map(|plane| self.in_orbit.is_random_and_serving(plane, at_s)).collect_vec();
         let planes =
@@ -249,6 +249,6 @@ impl Estimator<'_> {
         };
         let planes =
             ByMoment::clone(&self.random_planes.get_or(&self.meter, (key(target), aspect, used), count_planes));
-        count.and(&planes.map(|count| count.thinned(survival, keep)), keep)
+        count.and(&planes.thinned(survival, keep), keep)
     }
 }

@@ -254,7 +254,20 @@ impl ByMoment {
     }
 
     /// The sum of two independent groups, for counts below `keep`.
-    pub fn and(&self, other: &Self, keep: usize) -> Self {
-        (0..self.0.len().max(other.0.len())).map(|moment| self.at(moment).and(other.at(moment), keep)).collect()
+    pub fn and(mut self, other: &Self, keep: usize) -> Self {
+        while self.0.len() < other.0.len() {
+            self.0.push(self.at(usize::MAX).clone());
+        }
+        self.0.iter_mut().enumerate().for_each(|(moment, count)| *count = count.and(other.at(moment), keep));
+        self
+    }
+
+    /// When each satellite works with chance `survival`, for counts below `keep`.
+    pub fn thinned(mut self, survival: f64, keep: usize) -> Self {
+        if survival < 1.0 {
+            return self.map(|count| count.thinned(survival, keep));
+        }
+        self.0.iter_mut().for_each(|count| count.keep_below(keep));
+        self
     }
 }

@@ -6,7 +6,7 @@ mod roots;
 pub mod trig;
 
 pub use lanes::{Lanes, with_widest_instructions};
-pub use quadrature::{integrate, lane_by_lane, smooth_step};
+pub use quadrature::{RulePoints, integrate, point_by_point, smooth_step};
 pub use roots::{bracketed_root, find_roots};
 
 /// Steps of this share of a turn spread out evenly, however many are taken.

@@ -1,9 +1,9 @@
-//! Adaptive Gauss–Kronrod quadrature for integrands with square-root ends, four points at a time.
+//! Adaptive Gauss–Kronrod quadrature for integrands with square-root ends, all the points of a rule at a time.
 
-use wide::f64x4;
+use std::array::from_fn;
 
 /// The 15-point Kronrod rule on [-1, 1], from one end to the centre: node, its weight, and its weight in the 7-point
-/// Gauss rule. The centre is taken twice, at half its weights, to fill the lanes.
+/// Gauss rule. The centre is taken twice, at half its weights, to fill the vectors.
 const RULE: [(f64, f64, f64); 8] = [
     (0.991_455_371_120_812_6, 0.022_935_322_010_529_22, 0.0),
     (0.949_107_912_342_758_5, 0.063_092_092_629_978_55, 0.129_484_966_168_869_7),
@@ -21,32 +21,37 @@ pub fn smooth_step(t: f64) -> f64 {
     t * t * (3.0 - 2.0 * t)
 }
 
-/// Makes a function of one number into one of four.
-pub fn lane_by_lane(f: impl Fn(f64) -> f64) -> impl Fn(f64x4) -> f64x4 {
-    move |lanes| f64x4::from_array(lanes.to_array().map(&f))
+/// The places at which an integrand is wanted, or its values there.
+pub type RulePoints = [f64; 2 * RULE.len()];
+
+/// Makes a function of one number into one of all the points.
+pub fn point_by_point(f: impl Fn(f64) -> f64) -> impl Fn(RulePoints) -> RulePoints {
+    move |points| points.map(&f)
 }
 
 /// The integral of `f` from `a` to `b`. `tolerance` bounds the Gauss rule's error on each part; the Kronrod value
 /// that is returned is far closer.
-pub fn integrate(f: impl Fn(f64x4) -> f64x4, a: f64, b: f64, tolerance: f64) -> f64 {
-    let flattened = |t: f64x4| f(a + (b - a) * t * t * (3.0 - 2.0 * t)) * (6.0 * (b - a) * t * (1.0 - t));
+pub fn integrate(f: impl Fn(RulePoints) -> RulePoints, a: f64, b: f64, tolerance: f64) -> f64 {
+    let flattened = |shares: RulePoints| {
+        let values = f(from_fn(|k| a + (b - a) * smooth_step(shares[k])));
+        from_fn(|k| values[k] * (6.0 * (b - a) * shares[k] * (1.0 - shares[k])))
+    };
     refine(&flattened, 0.5, 0.5, tolerance, MOST_HALVINGS)
 }
 
-fn refine(f: &impl Fn(f64x4) -> f64x4, centre: f64, half: f64, tolerance: f64, halvings: u32) -> f64 {
-    let (mut kronrod, mut gauss) = (f64x4::ZERO, f64x4::ZERO);
-    for four in RULE.as_chunks::<4>().0 {
-        let offsets = half * f64x4::from_array(four.map(|row| row.0));
-        let pairs = f(centre - offsets) + f(centre + offsets);
-        kronrod += pairs * f64x4::from_array(four.map(|row| row.1));
-        gauss += pairs * f64x4::from_array(four.map(|row| row.2));
+fn refine(f: &impl Fn(RulePoints) -> RulePoints, centre: f64, half: f64, tolerance: f64, halvings: u32) -> f64 {
+    let values = f(from_fn(|k| centre + half * RULE[k % RULE.len()].0 * if k < RULE.len() { -1.0 } else { 1.0 }));
+    let (mut kronrod, mut gauss) = (0.0, 0.0);
+    for (k, (_, kronrod_weight, gauss_weight)) in RULE.into_iter().enumerate() {
+        let pair = values[k] + values[k + RULE.len()];
+        (kronrod, gauss) = (kronrod + pair * kronrod_weight, gauss + pair * gauss_weight);
     }
-    if halvings > 0 && (kronrod - gauss).reduce_add().abs() * half > tolerance {
+    if halvings > 0 && (kronrod - gauss).abs() * half > tolerance {
         let quarter = half / 2.0;
         return refine(f, centre - quarter, quarter, tolerance, halvings - 1)
             + refine(f, centre + quarter, quarter, tolerance, halvings - 1);
     }
-    kronrod.reduce_add() * half
+    kronrod * half
 }
 
 #[cfg(test)]
@@ -55,12 +60,12 @@ mod tests {
 
     #[test]
     fn a_half_circle_has_its_area() {
-        let area = integrate(lane_by_lane(|x| (1.0 - x * x).max(0.0).sqrt()), -1.0, 1.0, 1e-8);
+        let area = integrate(point_by_point(|x| (1.0 - x * x).max(0.0).sqrt()), -1.0, 1.0, 1e-8);
         assert!((area - std::f64::consts::FRAC_PI_2).abs() < 1e-12);
     }
 
     #[test]
     fn a_kink_inside_is_resolved() {
-        assert!((integrate(|x| (x - 0.3).abs(), 0.0, 1.0, 1e-10) - 0.29).abs() < 1e-9);
+        assert!((integrate(point_by_point(|x| (x - 0.3).abs()), 0.0, 1.0, 1e-10) - 0.29).abs() < 1e-9);
     }
 }

@@ -30,8 +30,22 @@ pub fn find_roots(f: impl Fn(f64) -> f64, a: f64, b: f64, steps: usize, mut foun
     }
     for pair in samples.windows(2) {
         if (pair[0].1 >= 0.0) != (pair[1].1 >= 0.0) {
-            found(bracketed_root(&f, pair[0], pair[1], ROUNDING));
+            found(root_of_near_parabola(&f, pair[0], pair[1]));
         }
+    }
+}
+
+/// A parabola through the ends and the middle often gives the root to rounding, and otherwise a better bracket.
+fn root_of_near_parabola(f: &impl Fn(f64) -> f64, low: Evaluation, high: Evaluation) -> f64 {
+    let (middle_x, half) = (low.0.midpoint(high.0), (high.0 - low.0) / 2.0);
+    let middle = f(middle_x);
+    let (slope, bend) = ((high.1 - low.1) / 2.0, (high.1 + low.1) / 2.0 - middle);
+    let steepness = (slope * slope - 4.0 * bend * middle).max(0.0).sqrt();
+    let guess_x = (middle_x - half * 2.0 * middle / (slope + steepness.copysign(slope))).clamp(low.0, high.0);
+    match f(guess_x) {
+        value if value.abs() * half <= ROUNDING * steepness => guess_x,
+        value if (value >= 0.0) == (low.1 >= 0.0) => bracketed_root(f, high, (guess_x, value), ROUNDING),
+        value => bracketed_root(f, low, (guess_x, value), ROUNDING),
     }
 }
 

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use itertools::Itertools;
 
-use super::motion::Kepler;
+use super::motion::{Kepler, Rotor};
 use super::shape::{Orbit, Rates};
 use crate::earth::SPIN_RAD_S;
 use crate::error::InputError;
@@ -181,6 +181,9 @@ impl Formation {
         positions_km: &mut Vec<Vector>,
     ) {
         let (first, spacing_rad) = (positions_km.len(), TAU / f64::from(self.per_plane));
+        if orbit.is_circular() {
+            return self.add_circular_positions(orbit, node_rad, phase_rad, positions_km);
+        }
         positions_km.resize(first + self.satellites() as usize, [0.0; 3]);
         for (plane, ring_km) in (0..).map(f64::from).zip(positions_km[first..].chunks_mut(self.per_plane as usize)) {
             Kepler {
@@ -192,6 +195,22 @@ impl Formation {
                 phase_rad: phase_rad + self.phase_step_rad() * plane,
             }
             .trace(0.0, 0.0, 1.0, ring_km);
+        }
+    }
+
+    /// Proofs ask for millions of poses, so this takes no trigonometry for each plane.
+    fn add_circular_positions(&self, orbit: &Orbit, node_rad: f64, phase_rad: f64, positions_km: &mut Vec<Vector>) {
+        let (sin_tilt, cos_tilt) = orbit.inclination_rad.sin_cos();
+        let (mut nodes, mut leads) =
+            (Rotor::new(node_rad, self.node_step_rad()), Rotor::new(phase_rad, self.phase_step_rad()));
+        let first_slot = Rotor::new(0.0, TAU / f64::from(self.per_plane));
+        for _ in 0..self.planes {
+            let ([cos, sin], [lead_x, lead_y], mut slots) =
+                (nodes.turn(1.0, 0.0), leads.turn(orbit.semi_major_km, 0.0), first_slot);
+            positions_km.extend((0..self.per_plane).map(|_| {
+                let [along, across] = slots.turn(lead_x, lead_y);
+                [along * cos - across * cos_tilt * sin, along * sin + across * cos_tilt * cos, across * sin_tilt]
+            }));
         }
     }
 

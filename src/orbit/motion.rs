@@ -169,18 +169,19 @@ impl Motion {
 }
 
 /// An angle that grows by equal steps, kept as its cosine and sine so that a step costs no trigonometry.
-struct Rotor {
+#[derive(Clone, Copy)]
+pub(super) struct Rotor {
     now: (f64, f64),
     step: (f64, f64),
 }
 
 impl Rotor {
-    fn new(angle_rad: f64, step_rad: f64) -> Self {
+    pub fn new(angle_rad: f64, step_rad: f64) -> Self {
         Self { now: angle_rad.sin_cos(), step: step_rad.sin_cos() }
     }
 
     /// Turns a vector by the present angle, then steps on.
-    fn turn(&mut self, x: f64, y: f64) -> [f64; 2] {
+    pub fn turn(&mut self, x: f64, y: f64) -> [f64; 2] {
         let ((sin, cos), (step_sin, step_cos)) = (self.now, self.step);
         self.now = (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin);
         [x * cos - y * sin, x * sin + y * cos]

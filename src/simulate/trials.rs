@@ -59,13 +59,18 @@ impl<'a> Simulation<'a> {
         at_s: f64,
         series: u32,
     ) -> Self {
+        let mut flight = Flight::new(in_orbit.problem, targets, in_orbit.problem.simulation.duration_s);
+        let is_random = Deployment::is_random(in_orbit, purchases, at_s);
+        if is_random {
+            flight.access.remember_fleets();
+        }
         Self {
             in_orbit,
             purchases,
             at_s,
-            flight: Flight::new(in_orbit.problem, targets, in_orbit.problem.simulation.duration_s),
+            flight,
             first_trial: u64::from(series) << 32,
-            is_random: Deployment::is_random(in_orbit, purchases, at_s),
+            is_random,
             is_cut_short: false,
             targets: targets.to_vec(),
             records: targets.iter().map(|_| ServiceRecord::default()).collect(),

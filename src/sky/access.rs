@@ -6,6 +6,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
+use super::fleet_memory::{FleetMemory, Recall};
 use super::intervals::{Interval, intersection};
 use super::passes::PassFinder;
 use super::sunlight::SunDays;
@@ -26,6 +27,7 @@ pub struct AccessCalculator {
     sites: Vec<Site>,
     /// By index into the sites.
     views: Vec<Ends<usize>>,
+    memory: Option<FleetMemory>,
 }
 
 impl AccessCalculator {
@@ -37,7 +39,12 @@ impl AccessCalculator {
                 sites.len() - 1
             })
         };
-        Self { views: views.into_iter().map(|view| view.map(&mut index)).collect(), sites }
+        Self { views: views.into_iter().map(|view| view.map(&mut index)).collect(), sites, memory: None }
+    }
+
+    /// For trial after trial, in each of which a real satellite makes the same passes.
+    pub fn remember_fleets(&mut self) {
+        self.memory.get_or_insert_default();
     }
 
     pub fn sites(&self) -> usize {
@@ -61,15 +68,27 @@ impl AccessCalculator {
             if aloft.length_s() == 0.0 {
                 continue;
             }
+            let memory = self.memory.as_ref().and_then(|memory| memory.of(motion, aloft));
+            if let Some(known) = memory.as_ref().and_then(Recall::known) {
+                known
+                    .iter()
+                    .for_each(|&(view, during)| accesses[view as usize].push(AccessInterval { during, satellite }));
+                continue;
+            }
             let mut followed = finder.follow(motion, clock, aloft);
             self.sites.iter().zip(&mut passes).for_each(|(site, passes)| followed.find(site, passes));
             for (site, lit) in &lit {
                 passes[*site] = intersection(&passes[*site], lit);
             }
-            for (view, accesses) in self.views.iter().zip(&mut accesses) {
+            let mut found = Vec::new();
+            for ((index, view), accesses) in (0..).zip(&self.views).zip(&mut accesses) {
                 let usable = view.combine(|_, &site| Cow::Borrowed(&passes[site][..]));
                 accesses.extend(usable.iter().map(|&during| AccessInterval { during, satellite }));
+                if memory.is_some() {
+                    found.extend(usable.iter().map(|&during| (index, during)));
+                }
             }
+            memory.into_iter().for_each(|memory| memory.keep(&found));
         }
         accesses
     }

@@ -7,6 +7,7 @@ mod culminations;
 mod delivery;
 mod dilution;
 mod dop;
+mod fleet_memory;
 mod hump;
 mod intervals;
 mod passes;

@@ -2,12 +2,10 @@
 
 use std::f64::consts::PI;
 
-use wide::f64x4;
-
 use super::mask::Mask;
 use super::radar::Radar;
 use super::site::Site;
-use crate::numeric::{Vector, dot, lane_by_lane};
+use crate::numeric::{Vector, dot, trig, with_widest_instructions};
 
 /// Keeps the square root real for a satellite that is no higher than the site's horizontal can reach.
 const LEAST_SLANT_SQUARED_KM2: f64 = 1e-6;
@@ -66,14 +64,20 @@ impl Site {
     /// the pivot. Every other closed form follows from this one.
     #[inline(always)]
     pub fn clearance(&self, pivot_range_squared: f64) -> Sloped {
-        let level_km = self.observer.pivot_distance_km * self.mask.cos;
-        let slant_km = (pivot_range_squared - level_km * level_km).max(LEAST_SLANT_SQUARED_KM2).sqrt();
-        let mut km = level_km * self.mask.cos + self.mask.sin * slant_km;
+        let mut clearance = self.mask_clearance(pivot_range_squared);
         // A footprint's pivot is the Earth's centre, where the slope is not used.
         for limit in &self.footprint {
-            km = km.max(limit.clearance_km(self.observer.pivot_distance_km, pivot_range_squared.sqrt()));
+            clearance.km =
+                clearance.km.max(limit.clearance_km(self.observer.pivot_distance_km, pivot_range_squared.sqrt()));
         }
-        Sloped { km, slope: self.mask.sin / (2.0 * slant_km) }
+        clearance
+    }
+
+    #[inline(always)]
+    fn mask_clearance(&self, pivot_range_squared: f64) -> Sloped {
+        let level_km = self.observer.pivot_distance_km * self.mask.cos;
+        let slant_km = (pivot_range_squared - level_km * level_km).max(LEAST_SLANT_SQUARED_KM2).sqrt();
+        Sloped { km: level_km * self.mask.cos + self.mask.sin * slant_km, slope: self.mask.sin / (2.0 * slant_km) }
     }
 
     /// The same height, counted from the Earth's centre.
@@ -107,20 +111,24 @@ impl Site {
         }
     }
 
-    /// The half widths of four cuts at one radius. Large problems spend their time here.
-    #[inline]
-    pub fn half_widths_rad(&self, radius_km: f64, sin_lat: f64x4) -> f64x4 {
+    /// Turns the sines of latitudes into the half widths of their cuts, at one radius. Large problems spend their time here.
+    pub fn to_half_widths_rad(&self, radius_km: f64, sin_lats: &mut [f64]) {
         // Keeps the ratio finite for a ring at a pole.
         const LEAST_COSINE_SQUARED: f64 = 1e-200;
-        let (at, z_km) = (&self.observer, radius_km * sin_lat);
-        let clearance_km = if at.pivot_z_km == 0.0 {
-            f64x4::splat(self.clearance(radius_km * radius_km).km)
-        } else {
-            lane_by_lane(|z_km| self.clearance(at.pivot_range_squared(radius_km, z_km)).km)(z_km)
-        };
-        let cos_lat = ((1.0 - sin_lat) * (1.0 + sin_lat)).fast_max(f64x4::splat(LEAST_COSINE_SQUARED)).sqrt();
-        let ratio = (clearance_km - (z_km - at.pivot_z_km) * at.sin_lat) / (radius_km * at.cos_lat * cos_lat);
-        ratio.fast_max(-f64x4::ONE).fast_min(f64x4::ONE).acos()
+        let at = &self.observer;
+        with_widest_instructions(
+            #[inline(always)]
+            || {
+                let fixed_km = (at.pivot_z_km == 0.0).then(|| self.clearance(radius_km * radius_km).km);
+                for each in sin_lats {
+                    let (z_km, cos_squared) = (radius_km * *each, (1.0 - *each) * (1.0 + *each));
+                    let clearance_km =
+                        fixed_km.unwrap_or_else(|| self.mask_clearance(at.pivot_range_squared(radius_km, z_km)).km);
+                    let supply_km = radius_km * at.cos_lat * cos_squared.max(LEAST_COSINE_SQUARED).sqrt();
+                    *each = trig::acos((clearance_km - (z_km - at.pivot_z_km) * at.sin_lat) / supply_km);
+                }
+            },
+        );
     }
 
     /// The height above the equator at which the cap ends, along the site's meridian to the north (1) or south (-1).

@@ -88,6 +88,7 @@ impl Observer {
     }
 
     /// The squared distance from the pivot to a satellite at this radius and height above the equator.
+    #[inline(always)]
     pub fn pivot_range_squared(&self, radius_km: f64, z_km: f64) -> f64 {
         radius_km * radius_km + self.pivot_z_km * (self.pivot_z_km - 2.0 * z_km)
     }

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use wide::f64x4;
 
 use super::cap::{Cap, LatitudeRing};
 use super::condition::{Condition, PathBounds, Smooth};
@@ -100,7 +99,9 @@ fn each_closed_form_of_the_mask_agrees_with_its_margin() {
             half_width_rad - signed_angle(position_km[1].atan2(position_km[0]) - at.lon_rad).abs(),
         ];
         assert_eq!(forms.map(|margin| margin >= 0.0), [sees; 4], "{site:?} {position_km:?}");
-        assert!((site.half_widths_rad(radius_km, f64x4::splat(sin_lat)).to_array()[0] - half_width_rad).abs() < 1e-9);
+        let mut in_vectors = [sin_lat];
+        site.to_half_widths_rad(radius_km, &mut in_vectors);
+        assert!((in_vectors[0] - half_width_rad).abs() < 1e-9);
         seen += usize::from(sees);
     }
     assert!((2000..18_000).contains(&seen));

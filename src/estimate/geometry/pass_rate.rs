@@ -1,12 +1,12 @@
 //! How often one satellite comes into view: the distance that the edges of the view travel against its ground track.
 
-use std::f64::consts::{PI, TAU};
+use std::array::from_fn;
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use smallvec::SmallVec;
-use wide::f64x4;
 
-use super::path::OrbitPath;
-use crate::numeric::{lane_by_lane, signed_angle, smooth_step};
+use super::path::{OrbitPath, sines};
+use crate::numeric::{signed_angle, smooth_step, trig, with_widest_instructions};
 use crate::orbit::Orbit;
 use crate::view::{LatitudeRing, Site, View};
 
@@ -37,8 +37,8 @@ pub fn passes_per_s(view: &View, orbit: &Orbit) -> f64 {
     orbit.perigee_argument_rad.map_or_else(any_argument, held)
 }
 
-/// Values along an edge, the last repeated to fill the lanes.
-type EdgeSamples = [f64x4; (EDGE_SAMPLES + 1).div_ceil(4)];
+/// Values along an edge, the last repeated to fill the vectors.
+type EdgeSamples = [f64; (EDGE_SAMPLES + 1).next_multiple_of(8)];
 
 impl OrbitPath<'_> {
     /// How far the boundary of the view moves against the ground track in one orbit, in longitude, all edges together.
@@ -50,8 +50,7 @@ impl OrbitPath<'_> {
             let anomaly = |k: usize| {
                 from + (to - from) * smooth_step((k as f64 / EDGE_SAMPLES as f64).min(1.0)).clamp(HAIR, 1.0 - HAIR)
             };
-            let anomalies: EdgeSamples =
-                std::array::from_fn(|four| f64x4::from_array(std::array::from_fn(|lane| anomaly(4 * four + lane))));
+            let anomalies: EdgeSamples = from_fn(anomaly);
             let edges = self.edges(self.ring((from + to) / 2.0));
             travel_rad += if self.orbit.is_circular() {
                 self.circular_travel_rad(&edges, anomalies, ground_turns)
@@ -65,12 +64,19 @@ impl OrbitPath<'_> {
 
     /// On its way back a circular orbit meets the mirror image of each edge, so an edge's side makes no difference.
     fn circular_travel_rad(&self, edges: &[(&Site, f64)], anomalies: EdgeSamples, ground_turns: f64) -> f64 {
-        let (cos_tilt, turns) = (self.orbit.inclination_rad.cos(), anomalies.map(f64x4::sin_cos));
-        let track_rad: EdgeSamples =
-            std::array::from_fn(|k| (cos_tilt * turns[k].0 / turns[k].1).atan() - ground_turns * anomalies[k]);
+        let (cos_tilt, mut track_rad) = (self.orbit.inclination_rad.cos(), EdgeSamples::default());
+        let (sines, cosines) = (sines(anomalies), sines(anomalies.map(|anomaly_rad| FRAC_PI_2 - anomaly_rad.abs())));
+        with_widest_instructions(
+            #[inline(always)]
+            || {
+                for (k, own_rad) in track_rad.iter_mut().enumerate() {
+                    *own_rad = trig::atan2(cos_tilt * sines[k], cosines[k]) - ground_turns * anomalies[k];
+                }
+            },
+        );
         let both_ways = |same_site: &[(&Site, f64)]| {
-            let edge_rad = turns.map(|(sines, _)| self.half_widths_rad(same_site[0].0, sines));
-            let one_way = |mirror: f64| variation(std::array::from_fn(|k| mirror * edge_rad[k] - track_rad[k]));
+            let edge_rad = self.half_widths_rad(same_site[0].0, sines);
+            let one_way = |mirror: f64| variation(from_fn(|k| mirror * edge_rad[k] - track_rad[k]));
             same_site.len() as f64 * (one_way(1.0) + one_way(-1.0))
         };
         edges.chunk_by(|a, b| std::ptr::eq(a.0, b.0)).map(both_ways).sum()
@@ -78,17 +84,16 @@ impl OrbitPath<'_> {
 
     fn elliptical_travel_rad(&self, edges: &[(&Site, f64)], anomalies: EdgeSamples, ground_turns: f64) -> f64 {
         let cos_tilt = self.orbit.inclination_rad.cos();
-        let track_rad = anomalies.map(lane_by_lane(|anomaly_rad| {
+        let track_rad = anomalies.map(|anomaly_rad| {
             let from_node = anomaly_rad + self.argument_rad();
             let steady = from_node * cos_tilt.signum();
             let (sin, cos) = from_node.sin_cos();
             steady + signed_angle((cos_tilt * sin).atan2(cos) - steady)
                 - ground_turns * self.orbit.mean_anomaly_rad(anomaly_rad)
-        }));
-        let rings = anomalies.map(|four| four.to_array().map(|anomaly_rad| self.ring(anomaly_rad)));
+        });
+        let rings = anomalies.map(|anomaly_rad| self.ring(anomaly_rad));
         let along = |&(site, side): &(&Site, f64)| {
-            let edge_rad = rings.map(|four| f64x4::from_array(four.map(|ring| side * site.cut(ring).half_width_rad())));
-            variation(std::array::from_fn(|k| edge_rad[k] - track_rad[k]))
+            variation(from_fn(|k| side * site.cut(rings[k]).half_width_rad() - track_rad[k]))
         };
         edges.iter().map(along).sum()
     }
@@ -125,7 +130,6 @@ impl OrbitPath<'_> {
 
 /// The distance that a smooth function travels up and down, from parabolas through its samples three at a time.
 fn variation(samples: EdgeSamples) -> f64 {
-    let samples = samples.map(f64x4::to_array);
     let across = |three: &[f64]| {
         let (slope, bend) = ((three[2] - three[0]) / 2.0, (three[2] + three[0]) / 2.0 - three[1]);
         if slope.abs() >= 2.0 * bend.abs() {
@@ -134,5 +138,5 @@ fn variation(samples: EdgeSamples) -> f64 {
         let turn = three[1] - slope * slope / (4.0 * bend);
         (three[0] - turn).abs() + (three[2] - turn).abs()
     };
-    samples.as_flattened()[..=EDGE_SAMPLES].windows(3).step_by(2).map(across).sum()
+    samples[..=EDGE_SAMPLES].windows(3).step_by(2).map(across).sum()
 }

@@ -6,10 +6,9 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use smallvec::SmallVec;
-use wide::f64x4;
 
 use super::arcs::{self, Arc, Arcs};
-use crate::numeric::{find_roots, signed_angle};
+use crate::numeric::{find_roots, signed_angle, trig, with_widest_instructions};
 use crate::orbit::Orbit;
 use crate::view::{LatitudeRing, Site, View};
 
@@ -27,6 +26,15 @@ pub struct OrbitPath<'a> {
     pub view: &'a View,
     pub orbit: Orbit,
     sin_tilt: f64,
+}
+
+/// Of the anomalies of a circular orbit's path.
+pub fn sines<const N: usize>(mut anomalies_rad: [f64; N]) -> [f64; N] {
+    with_widest_instructions(
+        #[inline(always)]
+        || anomalies_rad.iter_mut().for_each(|each| *each = trig::sin_of_acute(*each)),
+    );
+    anomalies_rad
 }
 
 type Anomalies = SmallVec<[f64; 12]>;
@@ -64,10 +72,12 @@ impl<'a> OrbitPath<'a> {
         LatitudeRing::new(radius_km, self.sin_tilt * (anomaly_rad + self.argument_rad()).sin())
     }
 
-    /// Of a site's cuts, at four sines of a circular orbit's anomaly.
+    /// Of a site's cuts, at these sines of a circular orbit's anomaly.
     #[inline]
-    pub fn half_widths_rad(&self, site: &Site, sines: f64x4) -> f64x4 {
-        site.half_widths_rad(self.orbit.semi_major_km, self.sin_tilt * sines)
+    pub fn half_widths_rad<const N: usize>(&self, site: &Site, sines: [f64; N]) -> [f64; N] {
+        let mut values = sines.map(|sine| self.sin_tilt * sine);
+        site.to_half_widths_rad(self.orbit.semi_major_km, &mut values);
+        values
     }
 
     /// The stretches of the orbit that are in view from some longitude, over each of which the integrand is smooth.

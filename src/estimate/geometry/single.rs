@@ -2,10 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use wide::f64x4;
-
-use super::path::OrbitPath;
-use crate::numeric::{integrate, lane_by_lane};
+use super::path::{OrbitPath, sines};
+use crate::numeric::{RulePoints, integrate, point_by_point};
 use crate::orbit::Orbit;
 use crate::view::{Site, View};
 
@@ -29,7 +27,7 @@ pub fn chance_in_view(view: &View, orbit: &Orbit) -> f64 {
     };
     let boundary_rad = |piece: u32| PI * f64::from(piece) / f64::from(RADIUS_PIECES);
     let over = |piece: u32| {
-        integrate(lane_by_lane(at_anomaly), boundary_rad(piece), boundary_rad(piece + 1), RADIUS_TOLERANCE)
+        integrate(point_by_point(at_anomaly), boundary_rad(piece), boundary_rad(piece + 1), RADIUS_TOLERANCE)
     };
     (0..RADIUS_PIECES).map(over).sum::<f64>() / PI
 }
@@ -43,26 +41,34 @@ impl OrbitPath<'_> {
         };
         let tolerance = TOLERANCE * TAU * TAU * if is_circular { 1.0 } else { ELLIPSE_TIGHTENING };
         let over = |&(from, to): &(f64, f64)| match (self.view.all(), self.view.as_link()) {
-            ([only], _) if is_circular => {
-                integrate(|at| 4.0 * self.half_widths_rad(only, at.sin()), from, to, tolerance)
-            }
-            (_, Some([first, second])) if is_circular => {
-                integrate(|at| 2.0 * self.link_lengths_rad(first, second, at.sin()), from, to, tolerance)
-            }
-            _ => integrate(lane_by_lane(weighted_length), from, to, tolerance),
+            ([only], _) if is_circular => integrate(
+                |at| self.half_widths_rad(only, sines(at)).map(|half_rad| 4.0 * half_rad),
+                from,
+                to,
+                tolerance,
+            ),
+            (_, Some([first, second])) if is_circular => integrate(
+                |at| self.link_lengths_rad(first, second, sines(at)).map(|length_rad| 2.0 * length_rad),
+                from,
+                to,
+                tolerance,
+            ),
+            _ => integrate(point_by_point(weighted_length), from, to, tolerance),
         };
         (self.pieces().iter().map(over).fold(0.0, |sum, part| sum + part) / (TAU * TAU)).clamp(0.0, 1.0)
     }
 
     /// Two arcs can meet at both their ends.
     #[inline]
-    fn link_lengths_rad(&self, first: &Site, second: &Site, sines: f64x4) -> f64x4 {
+    fn link_lengths_rad(&self, first: &Site, second: &Site, sines: RulePoints) -> RulePoints {
         let (a, b, apart) = (
             self.half_widths_rad(first, sines),
             self.half_widths_rad(second, sines),
             (first.observer.lon_rad - second.observer.lon_rad).abs(),
         );
-        ((a + b - apart).fast_max(f64x4::ZERO) + (a + b + apart - TAU).fast_max(f64x4::ZERO))
-            .fast_min(2.0 * a.fast_min(b))
+        std::array::from_fn(|k| {
+            let (a, b) = (a[k], b[k]);
+            ((a + b - apart).max(0.0) + (a + b + apart - TAU).max(0.0)).min(2.0 * a.min(b))
+        })
     }
 }

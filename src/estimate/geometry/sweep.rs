@@ -22,6 +22,7 @@ const LONGITUDES: (f64, f64) = (2048.0, 16_384.0);
 /// A narrow footprint gets more all the same, so that about five cross it and none of its passes is stepped over.
 const LEAST_BY_CAP_RAD: f64 = 16.0;
 const MOST_FOR_NARROW_CAP: f64 = 262_144.0;
+const SKETCH_THINNING: usize = 4;
 const FEWEST_PER_PLANE: usize = 8;
 /// With some fifty moments or more, these keep the average good to about 1e-3.
 const STARTS_PER_MOMENT: usize = 192;
@@ -55,11 +56,12 @@ impl Detail {
 }
 
 /// How many longitudes resolve this view. It is a multiple of `multiple_of`.
-pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32) -> usize {
+pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32, is_sketch: bool) -> usize {
     let radius_km = orbit.perigee_radius_km();
     let smallest_rad = view.all().iter().map(|site| site.narrowest_rad(radius_km)).fold(TAU, f64::min);
     let wanted = (LONGITUDES_BY_CAP_RAD / smallest_rad).clamp(LONGITUDES.0, LONGITUDES.1) as usize;
     let shared = if orbit.perigee_argument_rad.is_some() { wanted } else { wanted / THINNING_PER_ARGUMENT };
+    let shared = if is_sketch { shared / SKETCH_THINNING } else { shared };
     let shared = shared.max((LEAST_BY_CAP_RAD / smallest_rad).min(MOST_FOR_NARROW_CAP) as usize);
     shared.next_multiple_of(multiple_of as usize).max(FEWEST_PER_PLANE * multiple_of as usize)
 }
@@ -68,9 +70,11 @@ pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32) -> usize {
 pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) -> usize {
     // Following arcs from one longitude to the next takes a few looks' time.
     const FOLLOWING_WORK: usize = 6;
-    const DELIVERING_WORK: usize = 100;
+    const LONGITUDES_PER_DELIVERING_LOOK: usize = 20;
     let following = if matches!(detail, Detail::Shares) { 0 } else { FOLLOWING_WORK };
-    let delivering = detail.downlinks().map_or(0, |to| look_work(to, orbit) + DELIVERING_WORK);
+    let delivering = detail
+        .downlinks()
+        .map_or(0, |to| look_work(to, orbit) + longitudes.min(LONGITUDES.0 as usize) / LONGITUDES_PER_DELIVERING_LOOK);
     longitudes * held_orbits(orbit).len() * (look_work(view, orbit) + following + delivering)
 }
 
@@ -142,7 +146,7 @@ pub fn clocked_sweeps(
     moments: &Moments,
 ) -> Vec<Vec<NodeSweep>> {
     let (longitudes, ground_rad_s) =
-        (longitudes(view, orbit, 1).max(LONGITUDES.0 as usize), orbit.rates().ground_rad_s());
+        (longitudes(view, orbit, 1, false).max(LONGITUDES.0 as usize), orbit.rates().ground_rad_s());
     let plain = detail.wait_s().is_none().then(|| sweeps(view, orbit, longitudes, detail));
     let mut by_moment = vec![Vec::new(); moments.lit.len()];
     for (index, held) in held_orbits(orbit).into_iter().enumerate() {

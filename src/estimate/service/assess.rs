@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::snapshots::{Precision, Sampled};
-use super::worst::{PeakSearch, Scored};
+use super::worst::{PeakSearch, Scored, sharp_where_worst};
 use crate::earth::Point;
 use crate::estimate::aspect::Aspect;
 use crate::estimate::copies::GroupCopies;
@@ -105,6 +105,12 @@ impl Estimator<'_> {
         self.options(groups).any(|option| self.problem.placement_of(option.candidate).longitude_deg().is_some())
     }
 
+    /// Whether a figure takes sweeps of planes, and not only single integrals or flights.
+    fn has_sweeps(&self, service: usize, groups: &[GroupCopies]) -> bool {
+        let has_wait = self.problem.services[service].max_wait_s.is_some();
+        self.options(groups).any(|option| !option.is_placed() && (has_wait || option.formations[0].satellites() > 1))
+    }
+
     /// Whether a region's service is the same at every longitude.
     pub fn by_latitude(&self, service: usize, groups: &[GroupCopies]) -> bool {
         self.is_zonal(service, groups) && self.in_orbit.flying.motions.is_empty()
@@ -134,8 +140,8 @@ impl Estimator<'_> {
 
     /// Too few usable satellites, or too high a DOP. A fine figure of zero has been proved.
     pub fn outage(&self, target: Target, groups: &[GroupCopies], at_s: f64, precision: Precision) -> f64 {
-        let too_few = self.problem.services[target.service]
-            .outage(&self.viewpoint(target, Aspect::Served).design(groups, at_s).share);
+        let mut viewpoint = self.viewpoint(target, Aspect::Served).sketched(precision == Precision::Sketch);
+        let too_few = viewpoint.service.outage(&viewpoint.design(groups, at_s).share);
         let Sampled { share, error } =
             if too_few < 1.0 { self.poor_geometry(target, groups, at_s, precision) } else { Sampled::default() };
         let is_unseen = share == 0.0
@@ -182,7 +188,7 @@ impl Estimator<'_> {
             targets
                 .par_iter()
                 .map(|&target| {
-                    if is_sampled {
+                    if is_sampled || precision == Precision::Sketch {
                         self.outage(target, groups, at_s, precision)
                     } else {
                         self.figure(target, need, groups, at_s)
@@ -194,7 +200,15 @@ impl Estimator<'_> {
         let search = PeakSearch {
             region,
             by_latitude: self.by_latitude(service, groups),
-            badness: |points: &[Point]| figures(points, Precision::Rough),
+            badness: |points: &[Point]| {
+                let rough = |points: &[Point]| figures(points, Precision::Rough);
+                let may_sketch = need == Need::Availability && !is_sampled && self.has_sweeps(service, groups);
+                if may_sketch {
+                    sharp_where_worst(points, |points| figures(points, Precision::Sketch), rough)
+                } else {
+                    rough(points)
+                }
+            },
         };
         let (mut peaks, mean) = search.scan();
         if is_sampled {

@@ -29,7 +29,9 @@ const STATED_ERRORS: f64 = 2.6;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Precision {
-    /// Enough to rank places, or to draw a map.
+    /// Enough to draw a map, or to pass over places that are far from the worst. Planes are tried at fewer nodes.
+    Sketch,
+    /// Enough to rank places. DOP is tried at fewer instants.
     Rough,
     Fine,
 }
@@ -125,7 +127,7 @@ impl Estimator<'_> {
         };
         let shares = snapshots
             .iter()
-            .step_by(if precision == Precision::Rough { ROUGH_STRIDE } else { 1 })
+            .step_by(if precision == Precision::Fine { 1 } else { ROUGH_STRIDE })
             .map(poor_share)
             .collect_vec();
         self.meter.spend(2 * shares.len() * INSTANTS_PER_DEPLOYMENT);

@@ -1,5 +1,7 @@
 //! The worst points of a region: found on its grid, then followed uphill between the grid's points.
 
+use itertools::Itertools;
+
 use crate::earth::Point;
 use crate::problem::{GridPoint, Region};
 
@@ -18,6 +20,32 @@ const MOST_CLIMBS: usize = 40;
 pub struct Scored {
     pub point: Point,
     pub badness: f64,
+}
+
+/// The badness of many points: sketched, and then sharp wherever it is near the worst, and at a sample. If the two disagree
+/// anywhere there, it is sharp everywhere.
+pub fn sharp_where_worst(
+    points: &[Point],
+    sketch: impl Fn(&[Point]) -> Vec<f64>,
+    sharp: impl Fn(&[Point]) -> Vec<f64>,
+) -> Vec<f64> {
+    const FEWEST_SKETCHED: usize = 1000;
+    const SAMPLE_STRIDE: usize = 97;
+    const NEAR_SHARE: f64 = 0.9;
+    const AGREEMENT_SHARE: f64 = 0.01;
+    if points.len() < FEWEST_SKETCHED {
+        return sharp(points);
+    }
+    let mut badness = sketch(points);
+    let worst = badness.iter().copied().fold(0.0, f64::max);
+    let chosen =
+        (0..points.len()).filter(|&at| badness[at] >= NEAR_SHARE * worst || at % SAMPLE_STRIDE == 0).collect_vec();
+    for (&at, own) in chosen.iter().zip(sharp(&chosen.iter().map(|&at| points[at]).collect_vec())) {
+        if (std::mem::replace(&mut badness[at], own) - own).abs() > AGREEMENT_SHARE * worst {
+            return sharp(points);
+        }
+    }
+    badness
 }
 
 pub struct PeakSearch<'a, F> {
@@ -107,5 +135,19 @@ impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
             lon_deg: crate::units::wrapped_lon_deg(centre.lon_deg + east * east_deg),
         });
         moved.filter_map(|point| self.region.nearest(point)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sketch_decides_nothing_near_the_worst_and_is_dropped_if_it_is_poor() {
+        let points = (0..2000).map(|step| Point { lat_deg: f64::from(step) / 25.0, lon_deg: 0.0 }).collect_vec();
+        let scaled = |by: f64| move |points: &[Point]| points.iter().map(|point| by * point.lat_deg).collect_vec();
+        let (sharp, mixed) = (scaled(1.0)(&points), sharp_where_worst(&points, scaled(1.005), scaled(1.0)));
+        assert!(mixed[1810..] == sharp[1810..] && mixed[1000] == 1.005 * sharp[1000]);
+        assert_eq!(sharp_where_worst(&points, scaled(0.9), scaled(1.0)), sharp);
     }
 }

@@ -14,7 +14,7 @@ use crate::earth::sidereal_angle_rad;
 use crate::estimate::aspect::Aspect;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::count::Count;
-use crate::estimate::estimator::{CountCache, Estimator, key};
+use crate::estimate::estimator::{CountCache, CountsKey, Estimator, key};
 use crate::estimate::geometry::chain::NodeSweep;
 use crate::estimate::geometry::plane::sees_slot;
 use crate::estimate::geometry::sweep::{self, Detail};
@@ -50,6 +50,7 @@ pub struct Viewpoint<'e> {
     sweeps: Option<KeptSweeps>,
     /// The last p worked out, with its candidate.
     chance: Option<(usize, f64)>,
+    is_sketch: bool,
 }
 
 struct KeptSweeps {
@@ -73,6 +74,7 @@ impl Estimator<'_> {
             cache: None,
             sweeps: None,
             chance: None,
+            is_sketch: false,
         }
     }
 }
@@ -84,6 +86,15 @@ impl<'e> Viewpoint<'e> {
             return Some(self);
         }
         Some(Self { view: self.view.over_cell(roam_rad)?, ..self })
+    }
+
+    /// Its sweeps take a quarter of the longitudes.
+    pub fn sketched(self, is_sketch: bool) -> Self {
+        Self { is_sketch, ..self }
+    }
+
+    fn counts_key(&self) -> CountsKey {
+        (key(self.target), self.aspect, self.is_sketch)
     }
 
     fn orbit(&self, candidate: usize) -> &'e Orbit {
@@ -177,7 +188,7 @@ impl<'e> Viewpoint<'e> {
     /// Those that were kept, if they fit the formation. The caller puts them back.
     fn take_sweeps(&mut self, candidate: usize, formation: Formation) -> KeptSweeps {
         let (orbit, divisions) = (self.orbit(candidate), node_divisions(formation) as usize);
-        let longitudes = sweep::longitudes(&self.view, orbit, divisions as u32);
+        let longitudes = sweep::longitudes(&self.view, orbit, divisions as u32, self.is_sketch);
         let fits = |kept: &KeptSweeps| {
             (kept.candidate, kept.longitudes) == (candidate, longitudes)
                 && kept.by_moment[0][0].len().is_multiple_of(divisions)
@@ -230,7 +241,7 @@ impl<'e> Viewpoint<'e> {
 
     /// A lone satellite's p, if it was worked out for the availability already.
     fn served_chance(&self, candidate: usize, formation: Formation) -> Option<f64> {
-        let cache = self.estimator.counts.get(&(key(self.target), Aspect::Served))?;
+        let cache = self.estimator.counts.get(&(key(self.target), Aspect::Served, false))?;
         let count = cache.get(&(candidate, formation, SmallVec::new()))?;
         self.service.max_wait_s.is_none().then(|| count.at(0).share_of(1))
     }
@@ -271,13 +282,12 @@ impl<'e> Viewpoint<'e> {
         let is_searched = matches!(problem.entry_of(option.candidate).grouping, Grouping::Search(Patterns { most, .. }) if most > LARGEST_KEPT_SEARCH);
         let is_bulky = problem.is_estimated_by_clock(self.service)
             && estimator.counts.len() > MOST_CLOCKED_TARGETS
-            && estimator.counts.get(&(key(self.target), self.aspect)).is_none();
+            && estimator.counts.get(&self.counts_key()).is_none();
         if !missing.is_empty() || is_bulky || (is_searched && problem.mission.step_s.is_none()) {
             return compute(self);
         }
-        let own = || {
-            estimator.counts.get_or(&estimator.meter, (key(self.target), self.aspect), || Arc::new(CountCache::new()))
-        };
+        let counts_key = self.counts_key();
+        let own = || estimator.counts.get_or(&estimator.meter, counts_key, || Arc::new(CountCache::new()));
         let cache = self.cache.take().unwrap_or_else(own);
         let count = cache.get_or(&estimator.meter, (option.candidate, formation, launches), || compute(self));
         self.cache = Some(cache);
@@ -297,9 +307,8 @@ impl<'e> Viewpoint<'e> {
         if survival == 0.0 {
             return Count::exactly(0).into();
         }
-        let parts = with_losses(option, missing).map(|(formation, missing)| {
-            self.remembered(option, formation, missing).map(|count| count.thinned(survival, keep))
-        });
+        let parts = with_losses(option, missing)
+            .map(|(formation, missing)| self.remembered(option, formation, missing).thinned(survival, keep));
         let whole = parts.reduce(|sum, part| sum.and(&part, keep)).unwrap_or_else(|| Count::default().into());
         match option.launches[..] {
             [only] => {

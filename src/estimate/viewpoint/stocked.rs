@@ -6,7 +6,7 @@ use super::Viewpoint;
 use crate::design::{GroupOption, Shipment};
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::count::Count;
-use crate::estimate::estimator::{SlotGeometry, key};
+use crate::estimate::estimator::SlotGeometry;
 use crate::estimate::groups::phase_histogram::Makeup;
 use crate::estimate::groups::slots_in_view::SlotsInView;
 use crate::estimate::groups::stock::Stock;
@@ -58,7 +58,7 @@ impl Viewpoint<'_> {
 
     fn slot_geometry(&mut self, candidate: usize, formation: Formation) -> Arc<SlotGeometry> {
         let estimator = self.estimator;
-        estimator.slots.get_or(&estimator.meter, (key(self.target), self.aspect, candidate, formation), || {
+        estimator.slots.get_or(&estimator.meter, (self.counts_key(), candidate, formation), || {
             let full = self.made_up(candidate, formation, &Makeup::default());
             if self.chance_at_most(candidate) == 0.0 || estimator.meter.must_give_up() {
                 return Arc::new(SlotGeometry { in_view: vec![SlotsInView::new(&[], formation)], full });

@@ -32,13 +32,20 @@ pub fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progres
     let (groups, cutoff) = (GroupCopies::of(&report.purchases), progress.cutoff.with_grace(GRACE));
     progress.begin("trying losses", report.services.len() as u64);
     let has_planes = estimator.options(&groups).any(|option| option.formations[0].per_plane > 1);
+    let are_lone = groups.iter().all(|each| each.option.satellites() == 1) && estimator.in_orbit.groups.is_empty();
     let with_losses = |service: &ServiceReport| {
         let (Basis { target, at_s, allowed }, mut service) = (service.basis, service.clone());
-        let after = |loss| estimator.outage_after(loss, target, &groups, at_s).map(availability);
-        let predicted = &mut service.predicted;
-        predicted.after_satellite_loss = after(Loss::Satellite);
-        predicted.after_plane_loss = if has_planes { after(Loss::Plane) } else { predicted.after_satellite_loss };
-        service.binding = allowed.map(|allowed| estimator.binds(target, &groups, at_s, allowed));
+        let after = |loss| estimator.outage_after(loss, target, &groups, at_s);
+        let (predicted, less_one) = (&mut service.predicted, after(Loss::Satellite));
+        predicted.after_satellite_loss = less_one.map(availability);
+        predicted.after_plane_loss = if has_planes { after(Loss::Plane) } else { less_one }.map(availability);
+        // Where each group is one satellite, its loss has just been worked out.
+        let known = less_one.filter(|&outage| {
+            are_lone && outage > 0.0 && target.point.is_none() && service.max_mean_outage_s.is_none()
+        });
+        let binds =
+            |allowed| known.map_or_else(|| estimator.binds(target, &groups, at_s, allowed), |outage| outage > allowed);
+        service.binding = allowed.map(binds);
         progress.advance(1);
         service
     };

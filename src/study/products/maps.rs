@@ -11,6 +11,7 @@ use crate::earth::Point;
 use crate::error::InputError;
 use crate::estimate::{Estimator, GroupCopies, Precision};
 use crate::limits;
+use crate::numeric::even_point;
 use crate::problem::{Problem, Region, Service, Sharing, Target};
 use crate::progress::Progress;
 use crate::study::assemble::figures::availability;
@@ -19,6 +20,9 @@ use crate::units::wrapped_lon_deg;
 
 /// Satellites × days × points of one map; a few seconds.
 const MOST_MAP_WORK: f64 = 4e6;
+/// The meter's work for a sketched map, which is also a few seconds. It is foreseen from so many points.
+const MOST_SKETCH_LOOKS: f64 = 6e7;
+const PROBES: usize = 4;
 /// Round a region.
 const LEAST_BORDER_DEG: f64 = 2.0;
 
@@ -128,6 +132,7 @@ pub fn coverage(
     purchases: &[Purchase],
     service: usize,
     elsewhere: MapBounds,
+    precision: Precision,
     progress: &Progress,
 ) -> Result<Option<Coverage>, InputError> {
     let roaming = &problem.services[service];
@@ -150,10 +155,20 @@ pub fn coverage(
     let alone = Problem { services: vec![roaming], ..problem.clone() };
     let (estimator, groups, at_s) = (Estimator::new(&alone), GroupCopies::of(purchases), problem.end_of_life_s());
     let by_latitude = estimator.by_latitude(0, &groups);
+    let figure = |&target: &Target| availability(estimator.outage(target, &groups, at_s, precision));
+    let field = if precision == Precision::Sketch && !by_latitude {
+        let probes =
+            (0..PROBES).map(|k| field.point((even_point(k)[0] * (field.rows * field.columns) as f64) as usize));
+        let probe = || probes.for_each(|point| _ = figure(&Target { service: 0, point: Some(point) }));
+        estimator.meter.before(&progress.cutoff, probe);
+        field.coarsened(MOST_SKETCH_LOOKS * PROBES as f64 / estimator.meter.work() as f64)
+    } else {
+        field
+    };
     let points = field.points().into_iter().step_by(if by_latitude { field.columns } else { 1 });
     let targets: Vec<Target> = points.map(|point| Target { service: 0, point: Some(point) }).collect();
     progress.begin("mapping", targets.len() as u64);
-    let figure = |&target: &Target| availability(estimator.outage(target, &groups, at_s, Precision::Rough));
+
     let all = || {
         estimator.measure(&targets, &groups, at_s);
         targets.par_iter().map(figure).inspect(|_| progress.advance(1)).collect::<Vec<f64>>()
@@ -215,6 +230,8 @@ pub fn all_coverages(
     )?;
     distinct
         .into_iter()
-        .filter_map(|service| coverage(problem, &purchases, service, MapBounds::WORLD, progress).transpose())
+        .filter_map(|service| {
+            coverage(problem, &purchases, service, MapBounds::WORLD, Precision::Rough, progress).transpose()
+        })
         .collect()
 }

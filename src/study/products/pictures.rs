@@ -9,7 +9,7 @@ use super::sample::SampleDeployment;
 use super::scene::Scene;
 use super::survey::{Survey, Surveyed, survey};
 use crate::error::InputError;
-use crate::estimate::Estimator;
+use crate::estimate::{Estimator, Precision};
 use crate::problem::{Problem, Service};
 use crate::progress::Progress;
 use crate::simulate::DEFAULT_WORK;
@@ -102,7 +102,7 @@ pub fn pictures(problem: &Problem, report: &Report, progress: &Progress) -> Resu
 
     let mapped = regions.iter().copied().chain(hubs).take(regions.len().clamp(2, 4));
     let coverages: Vec<Option<Coverage>> = mapped
-        .map(|service| maps::coverage(problem, &report.purchases, service, bounds, progress))
+        .map(|service| maps::coverage(problem, &report.purchases, service, bounds, Precision::Sketch, progress))
         .collect::<Result<_, _>>()?;
     let surveys = surveys(problem, report, &featured, bounds, progress)?;
     Ok(Pictures {
