@@ -31,7 +31,7 @@ class Run:
         return json.loads(self.text)
 
 
-def run(problem: str, line: str, files: Mapping[str, str] | None = None, threads: int | None = None) -> Run:
+def run(problem: str, line: str, files: Mapping[str, str] | None = None, threads: int | None = None, exits: Sequence[int] = (0,)) -> Run:
     """Runs `line`, with the problem put after its first word, as a process of its own."""
     with tempfile.TemporaryDirectory() as folder:
         for name, text in {"problem.toml": problem, **(files or {})}.items():
@@ -48,7 +48,7 @@ def run(problem: str, line: str, files: Mapping[str, str] | None = None, threads
                 peak_mb = max(peak_mb, resident_peak_mb(child.pid))
                 time.sleep(0.002)
             wall_s = time.perf_counter() - begun
-        if ended[1] != 0:
+        if os.waitstatus_to_exitcode(ended[1]) not in exits:
             raise SystemExit(f"{line} failed: {Path(folder, 'err').read_text()}")
         return Run(Path(folder, "out").read_text(), ended[2].ru_utime + ended[2].ru_stime, wall_s, peak_mb)
 

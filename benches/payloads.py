@@ -20,7 +20,11 @@ CONDITIONS = [
     "min_sun_elevation = 10",
     "deliver_to = ['s10']\nmax_wait = '1 h'",
     "max_pdop = 6",
+    "horizon",
 ]
+
+
+SKYLINE = [[0, 12], [60, 25], [130, 8], [200, 15], [290, 30]]
 
 
 def sites(count: int, keys: str) -> str:
@@ -29,7 +33,10 @@ def sites(count: int, keys: str) -> str:
 
 def simulation_s(orbit: str, keys: str) -> float:
     """The CPU time of ten trials, as the difference of two runs, which leaves the prediction out."""
-    problem = f"{stations(random_places(11, seed=1))}{sites(10, keys)}[[orbit]]\nname = 'o'\n{orbit}\n"
+    places = stations(random_places(11, seed=1))
+    if keys == "horizon":
+        places, keys = places.replace(" }", f", horizon = {SKYLINE} }}"), ""
+    problem = f"{places}{sites(10, keys)}[[orbit]]\nname = 'o'\n{orbit}\n"
     few, many = (median_run(problem, f"simulate --duration 30d --trials {count}").cpu_s for count in (2, 12))
     return many - few
 

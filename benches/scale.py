@@ -47,6 +47,22 @@ def walker_search() -> str:
     return f"min_elevation = 15\n[[orbit]]\nname = 'o'\n{orbit}[[service]]\n{region}"
 
 
+def region_with_hub() -> str:
+    orbit = "altitude = ['4000 km', '8000 km']\ninclination = [30, 55, 80]\nper_plane = 4\nphasing = 'even'\n"
+    service = "stations = ['s0']\nregion = { lat = [30, 70], lon = [-25, 50], spacing = 0.4 }\navailability = 0.99\n"
+    return f"{stations([(48, 11)])}[[orbit]]\nname = 'o'\n{orbit}[[service]]\n{service}"
+
+
+def resized_fleet() -> Run:
+    """Satellites are added to 66 that fly by SGP4, until the simulation shows no long outage."""
+    head = "min_elevation = 15\n" + stations([(0, -78), (6.5, 3.4)])
+    head += "".join(services([[k]], [0.9]) + "max_outage = '6 min'\n" for k in range(2))
+    orbit = "[[orbit]]\nname = 'o'\naltitude = '780 km'\n"
+    sets = run(f"{head}{orbit}inclination = 86.4\nwalker = '66/6/1'\ncount = 66\n", "export --to tle").text
+    problem = f"{head}{orbit}inclination = [0, 30, 86.4]\n[[fleet]]\nfile = 'sets'\n"
+    return run(problem, "optimize --format json", {"sets": sets})
+
+
 def row(name: str, measured: Run) -> list[str]:
     report = measured.json()
     result = report["status"] + (f", gap {report['gap']:.2%}" if report["status"] == "feasible" else "")
@@ -64,9 +80,11 @@ def main() -> None:
         ("10,000 links, 1,000 candidates", network(10_000, priced=False), optimize),
         ("The same with unequal costs, `--gap 0.5%`", network(10_000, priced=True), optimize + " --gap 0.5%"),
         ("Walker search to 100 satellites, 21 inclinations", walker_search(), optimize),
+        ("A region of 14,000 points with a hub, from even planes", region_with_hub(), optimize),
         ("15-year plan in quarters, `--gap 1%`", programme(), "plan --no-simulate --gap 1% --format json"),
     ]
-    table(["Job", "Time", "Memory", "Result"], [row(name, run(problem, line)) for name, problem, line in jobs])
+    rows = [row(name, run(problem, line)) for name, problem, line in jobs]
+    table(["Job", "Time", "Memory", "Result"], [*rows, row("Resizing a real fleet for `max_outage`", resized_fleet())])
     # In pairs, since a shared machine's speed wanders.
     pairs = [[run(low_shell(66, 10, "5 yr"), simulate, threads=count).wall_s for count in (1, 2)] for _ in range(21)]
     low, middle, high = quantiles((one / two for one, two in pairs), n=4)

@@ -31,7 +31,7 @@ def watching(altitude_km: int, revisit: str = "3 h") -> orbitmix.Problem:
 # Each row is a search of every Walker pattern at 55° with up to 40 satellites. "optimal" speaks of those patterns.
 
 # %%
-revisits = ["2 h", "3 h", "4 h", "6 h", "12 h"]
+revisits = ["3 h", "4 h", "6 h", "12 h"]
 sweeps = {km: orbitmix.sweep(watching(km), vary="revisit", values=revisits) for km in (600, 900, 1200)}
 trade = pd.concat(sweep.to_pandas().assign(altitude_km=km) for km, sweep in sweeps.items())
 trade["revisit_h"] = trade["max_revisit_s"] / 3600

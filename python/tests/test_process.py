@@ -1,9 +1,11 @@
 """The package in a process: signals, threads, forks, and what it needs installed."""
 
 import os
+import shutil
 import signal
 import threading
 import time
+from pathlib import Path
 
 import pytest
 
@@ -84,7 +86,16 @@ def test_the_trade_study_runs(python, tmp_path):
     run = python(os.path.abspath("examples/trade_study.py"), cwd=tmp_path)
     assert run.returncode == 0, run.stderr
     assert (tmp_path / "trade_study.png").read_bytes().startswith(b"\x89PNG")
-    rows = [line.split() for line in run.stdout.splitlines()[1:16]]
+    rows = [line.split() for line in run.stdout.splitlines()[1:13]]
     for altitude in "600", "900", "1200":
         counts = [float(row[3]) for row in rows if row[0] == altitude and row[2] == "optimal"]
         assert len(counts) >= 3 and counts == sorted(counts, reverse=True)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/libraries.md"])
+def test_the_manuals_python_runs(python, page, tmp_path):
+    code = Path(page).read_text().split("```python")[1].split("```")[0]
+    shutil.copytree("problems", tmp_path / "problems")
+    run = python("-c", code, cwd=tmp_path)
+    assert run.stdout.startswith("optimal "), run.stderr
+    assert "# optimal" not in code or f"# {run.stdout}" in code

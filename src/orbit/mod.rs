@@ -11,7 +11,7 @@ mod shape;
 
 pub use element_set::{ElementSet, line_checksum};
 pub use formation::{Formation, Phasing, Spread};
-pub use motion::{Clock, Kepler, Motion, Ring};
+pub use motion::{Circle, Clock, Kepler, Motion};
 pub use patterns::{LISTED_SPACINGS, PatternKind, Patterns};
 pub use placement::{LocalTime, Placement};
 pub use repeat::RepeatCycle;

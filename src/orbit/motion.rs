@@ -46,7 +46,7 @@ pub enum Motion {
 
 /// A circular orbit, with its angles at one instant.
 #[derive(Debug, Clone, Copy)]
-pub struct Ring {
+pub struct Circle {
     pub radius_km: f64,
     pub sin_tilt: f64,
     pub cos_tilt: f64,
@@ -123,11 +123,11 @@ impl Motion {
     }
 
     /// `None` unless the orbit is exactly circular.
-    pub fn ring(&self, clock: &Clock, time_s: f64) -> Option<Ring> {
+    pub fn circle(&self, clock: &Clock, time_s: f64) -> Option<Circle> {
         let Self::Kepler(kepler) = self else { return None };
         let Kepler { orbit, rates, node_rad, phase_rad, .. } = kepler.advanced(time_s);
         let (sin_tilt, cos_tilt) = orbit.inclination_rad.sin_cos();
-        orbit.is_circular().then(|| Ring {
+        orbit.is_circular().then(|| Circle {
             radius_km: orbit.semi_major_km,
             sin_tilt,
             cos_tilt,

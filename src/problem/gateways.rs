@@ -17,7 +17,8 @@ const RADIUS_SPARE: f64 = 1.02;
 const ANGLE_SPARE_RAD: f64 = 0.02;
 
 impl Problem {
-    /// Leaves out the gateways that no satellite on offer or in orbit could see together with all these ends.
+    /// Leaves out the gateways that no satellite on offer or in orbit could see together with all these ends. The
+    /// nearest come first, since a few of those often leave the rest nothing to add.
     pub(super) fn gateways_in_reach(&self, service: usize, ends: &[Site]) -> Vec<&Site> {
         let all = self.services[service].gateways.iter().map(|&station| &self.stations[station].site).collect_vec();
         if all.len() <= FEW_GATEWAYS || ends.is_empty() {
@@ -31,7 +32,14 @@ impl Problem {
         };
         let reaches = ends.iter().map(|end| (end.observer.up, least_cosine(end))).collect_vec();
         let is_in_reach = |site: &&Site| reaches.iter().all(|&(up, cosine)| dot(up, site.observer.up) >= cosine);
-        match all.iter().copied().filter(is_in_reach).collect_vec() {
+        let nearness = |site: &Site| dot(ends[ends.len() - 1].observer.up, site.observer.up);
+        match all
+            .iter()
+            .copied()
+            .filter(is_in_reach)
+            .sorted_by(|a, b| nearness(b).total_cmp(&nearness(a)))
+            .collect_vec()
+        {
             // A view without gateways would need none, so one that is out of reach stays.
             kept if kept.is_empty() => vec![all[0]],
             kept => kept,

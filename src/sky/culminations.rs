@@ -10,7 +10,7 @@ use super::crossings::ROOT_TOLERANCE_S;
 use super::hump::{Curve, Hump, HumpBounds, angle_from_axis};
 use super::intervals::{Interval, append};
 use crate::numeric::{Vector, trig};
-use crate::orbit::Ring;
+use crate::orbit::Circle;
 
 /// Anchors are screened so many at a time.
 const BLOCK: usize = 16;
@@ -38,16 +38,18 @@ fn turned_at_anchor_rad(anchor: i32) -> f64 {
 
 impl Culminations {
     #[inline(always)]
-    pub fn anchor(&mut self, ring: &Ring, span: Interval) {
-        self.count = (span.length_s() * ring.phase_rad_s / FRAC_PI_2) as usize + 4;
+    pub fn anchor(&mut self, circle: &Circle, span: Interval) {
+        self.count = (span.length_s() * circle.phase_rad_s / FRAC_PI_2) as usize + 4;
         self.anchors.resize(self.count.div_ceil(BLOCK), Default::default());
         for (index, [place, heading]) in self.anchors.iter_mut().enumerate() {
             for k in 0..BLOCK {
                 let turned_rad = turned_at_anchor_rad((index * BLOCK + k) as i32);
-                let (sin, cos) = trig::sin_cos(ring.phase_rad + turned_rad);
-                let (sin_node, cos_node) = trig::sin_cos(ring.node_lon_rad - ring.ground_turns * turned_rad);
-                let (node, apex) =
-                    ([cos_node, sin_node, 0.0], [-sin_node * ring.cos_tilt, cos_node * ring.cos_tilt, ring.sin_tilt]);
+                let (sin, cos) = trig::sin_cos(circle.phase_rad + turned_rad);
+                let (sin_node, cos_node) = trig::sin_cos(circle.node_lon_rad - circle.ground_turns * turned_rad);
+                let (node, apex) = (
+                    [cos_node, sin_node, 0.0],
+                    [-sin_node * circle.cos_tilt, cos_node * circle.cos_tilt, circle.sin_tilt],
+                );
                 for axis in 0..3 {
                     place[axis][k] = (node[axis] * cos + apex[axis] * sin) as f32;
                     heading[axis][k] = (apex[axis] * cos - node[axis] * sin) as f32;
@@ -58,9 +60,9 @@ impl Culminations {
 
     /// Replaces `passes` with the intervals in which the satellite is in the cap of a site with this vertical.
     #[inline(always)]
-    pub fn find(&mut self, ring: &Ring, span: Interval, hump: &Hump, up: Vector, passes: &mut Vec<Interval>) {
+    pub fn find(&mut self, circle: &Circle, span: Interval, hump: &Hump, up: Vector, passes: &mut Vec<Interval>) {
         self.guess_peaks(hump.bounds, up);
-        let (tolerance_rad, s_per_rad) = (ROOT_TOLERANCE_S * ring.phase_rad_s, 1.0 / ring.phase_rad_s);
+        let (tolerance_rad, s_per_rad) = (ROOT_TOLERANCE_S * circle.phase_rad_s, 1.0 / circle.phase_rad_s);
         let count = self.guesses_rad.len();
         self.guesses_rad.resize(count.next_multiple_of(LANES), 0.0);
         self.refined.refine(hump, &self.guesses_rad, tolerance_rad);

@@ -6,7 +6,7 @@
 use std::f64::consts::FRAC_PI_4;
 
 use crate::numeric::{bracketed_root, trig};
-use crate::orbit::Ring;
+use crate::orbit::Circle;
 use crate::view::Site;
 
 /// The most that [`angle_from_axis`] is out, for the angles that it is given.
@@ -89,14 +89,15 @@ impl HumpBounds {
 impl Hump {
     /// `None` if the orbit is too high, or too near the ground, for its passes to be shown to be single humps.
     #[inline(always)]
-    pub fn new(ring: &Ring, site: &Site) -> Option<Self> {
+    pub fn new(circle: &Circle, site: &Site) -> Option<Self> {
         /// Up to this share of its squared slant range, the floor's higher derivatives add 40% to its first.
         const MOST_LIFT: f64 = 0.2;
-        let (at, per_km) = (&site.observer, 1.0 / ring.radius_km);
+        let (at, per_km) = (&site.observer, 1.0 / circle.radius_km);
         let (pivot_z, horizontal) = (at.pivot_z_km * per_km, at.pivot_distance_km * site.mask.cos * per_km);
-        let (slant_squared, lift) = (1.0 + pivot_z * pivot_z - horizontal * horizontal, 2.0 * pivot_z * ring.sin_tilt);
+        let (slant_squared, lift) =
+            (1.0 + pivot_z * pivot_z - horizontal * horizontal, 2.0 * pivot_z * circle.sin_tilt);
         let (level, sin_mask) = match pivot_z {
-            0.0 => (site.floor_km(ring.radius_km * ring.radius_km) * per_km, 0.0),
+            0.0 => (site.floor_km(circle.radius_km * circle.radius_km) * per_km, 0.0),
             _ => (horizontal * site.mask.cos + pivot_z * at.sin_lat, site.mask.sin),
         };
         let least_squared = slant_squared - lift.abs();
@@ -106,14 +107,14 @@ impl Hump {
         let floor = level + sin_mask * (slant_squared - lift.copysign(sin_mask)).sqrt();
         let wobble = 0.7 * (sin_mask * lift).abs() / least_squared.sqrt();
         Some(Self {
-            bounds: HumpBounds::new(floor, wobble, ring.ground_turns, ring.sin_tilt)?,
-            phase_rad: ring.phase_rad,
-            longitude_rad: at.lon_rad - ring.node_lon_rad,
-            ground_turns: ring.ground_turns,
+            bounds: HumpBounds::new(floor, wobble, circle.ground_turns, circle.sin_tilt)?,
+            phase_rad: circle.phase_rad,
+            longitude_rad: at.lon_rad - circle.node_lon_rad,
+            ground_turns: circle.ground_turns,
             amplitudes: [
-                at.cos_lat * (1.0 + ring.cos_tilt) / 2.0,
-                at.cos_lat * (1.0 - ring.cos_tilt) / 2.0,
-                at.sin_lat * ring.sin_tilt,
+                at.cos_lat * (1.0 + circle.cos_tilt) / 2.0,
+                at.cos_lat * (1.0 - circle.cos_tilt) / 2.0,
+                at.sin_lat * circle.sin_tilt,
             ],
             level,
             sin_mask,

@@ -1,9 +1,10 @@
 //! When satellites are in view, found from their positions and elevation angles.
 
 mod access;
-mod bearing;
+
 mod crossings;
 mod culminations;
+mod cutting;
 mod delivery;
 mod dilution;
 mod dop;
@@ -23,7 +24,7 @@ pub use delivery::{Delivery, deliveries};
 pub use dilution::{Dilution, PdopShares};
 pub use dop::{Dop, DopLimits};
 pub use intervals::{Interval, Level, append, intersection, levels, total_s, union, without};
-pub use skyline::SkylineEdges;
-pub use smooth::SmoothEdges;
+
 pub use sunlight::sunlit;
 pub use track::{Envelope, Track};
+pub use trimming::where_form_holds;

@@ -6,9 +6,9 @@ use super::intervals::{Interval, intersection, union, without};
 
 use super::stepping::Stepping;
 use super::track::Track;
-use super::trimming::{above_skyline, keep_looks, keep_where_holds, keep_where_smooth_holds};
+use super::trimming::{keep_looks, keep_where_holds, trimmed_by_form};
 use crate::numeric::with_widest_instructions;
-use crate::orbit::{Clock, Motion, Ring};
+use crate::orbit::{Circle, Clock, Motion};
 use crate::view::{EdgeForm, Horizon, Site};
 
 /// Working space, kept from one satellite to the next.
@@ -26,47 +26,41 @@ pub struct Followed<'a> {
     motion: &'a Motion,
     clock: &'a Clock,
     span: Interval,
-    ring: Option<Ring>,
+    circle: Option<Circle>,
     is_flown: bool,
     is_anchored: bool,
 }
 
 impl PassFinder {
     pub fn follow<'a>(&'a mut self, motion: &'a Motion, clock: &'a Clock, span: Interval) -> Followed<'a> {
-        let ring = motion.ring(clock, span.start_s);
-        Followed { space: self, motion, clock, span, ring, is_flown: false, is_anchored: false }
+        let circle = motion.circle(clock, span.start_s);
+        Followed { space: self, motion, clock, span, circle, is_flown: false, is_anchored: false }
     }
 }
 
 impl Followed<'_> {
     /// Replaces `passes` with the intervals in which the site can use the satellite.
     pub fn find(&mut self, site: &Site, passes: &mut Vec<Interval>) {
-        let skylines = || site.further.iter().filter_map(|each| each.edge_form().skyline());
-        match skylines().map(Horizon::lowest).max_by(|a, b| a.sin.total_cmp(&b.sin)) {
+        let skylines = site.further.iter().filter_map(|each| each.edge_form()?.skyline());
+        match skylines.map(Horizon::lowest).max_by(|a, b| a.sin.total_cmp(&b.sin)) {
             Some(lowest) => self.find_in_cap(&site.cap_above(lowest), passes),
             None => self.find_in_cap(site, passes),
-        }
-        for horizon in skylines() {
-            let mut clear = Vec::new();
-            self.find_in_cap(&site.cap_above(horizon.highest()), &mut clear);
-            let clear = intersection(passes, &clear);
-            let doubtful = intersection(passes, &without(self.span, &clear));
-            if !doubtful.is_empty() {
-                self.fly();
-                *passes = union(above_skyline(&self.space.track, site, horizon, &doubtful).into_iter().chain(clear));
-            }
         }
         if let Some(radar) = site.radar {
             self.trim(passes, |track, pass, kept| keep_looks(track, site, radar, pass, kept));
         }
         for condition in &site.further {
             match condition.edge_form() {
-                EdgeForm::Skyline(_) => {}
-                EdgeForm::Smooth(smooth) => {
-                    self.trim(passes, |track, pass, kept| keep_where_smooth_holds(track, site, smooth, pass, kept))
-                }
-                EdgeForm::Any => {
-                    self.trim(passes, |track, pass, kept| keep_where_holds(track, site, &**condition, pass, kept))
+                None => self.trim(passes, |track, pass, kept| keep_where_holds(track, site, &**condition, pass, kept)),
+                Some(form @ EdgeForm::Smooth(_)) => self.trim_by_form(site, form, passes),
+                // Above its highest corner the azimuth does not matter.
+                Some(form @ EdgeForm::Skyline(horizon)) => {
+                    let mut clear = Vec::new();
+                    self.find_in_cap(&site.cap_above(horizon.highest()), &mut clear);
+                    let clear = intersection(passes, &clear);
+                    *passes = intersection(passes, &without(self.span, &clear));
+                    self.trim_by_form(site, form, passes);
+                    *passes = union(passes.drain(..).chain(clear));
                 }
             }
         }
@@ -74,16 +68,16 @@ impl Followed<'_> {
 
     /// Under the mask and the footprint alone.
     fn find_in_cap(&mut self, site: &Site, passes: &mut Vec<Interval>) {
-        if let Some((ring, hump)) = self.ring.as_ref().and_then(|ring| Some((ring, Hump::new(ring, site)?))) {
+        if let Some((circle, hump)) = self.circle.as_ref().and_then(|circle| Some((circle, Hump::new(circle, site)?))) {
             let (culminations, span) = (&mut self.space.culminations, self.span);
             let is_anchored = std::mem::replace(&mut self.is_anchored, true);
             return with_widest_instructions(
                 #[inline(always)]
                 || {
                     if !is_anchored {
-                        culminations.anchor(ring, span);
+                        culminations.anchor(circle, span);
                     }
-                    culminations.find(ring, span, &hump, site.observer.up, passes);
+                    culminations.find(circle, span, &hump, site.observer.up, passes);
                 },
             );
         }
@@ -96,13 +90,20 @@ impl Followed<'_> {
             || stepping.find(track, enclosing.as_ref().unwrap_or(site), passes),
         );
         for limit in &site.footprint {
-            self.trim(passes, |track, pass, kept| keep_where_smooth_holds(track, site, limit, pass, kept));
+            self.trim_by_form(site, EdgeForm::Smooth(limit), passes);
         }
     }
 
     fn fly(&mut self) {
         if !std::mem::replace(&mut self.is_flown, true) {
             self.space.track.fly(self.motion, self.clock, self.span);
+        }
+    }
+
+    fn trim_by_form(&mut self, site: &Site, form: EdgeForm, passes: &mut Vec<Interval>) {
+        if !passes.is_empty() {
+            self.fly();
+            *passes = trimmed_by_form(&self.space.track, site, form, passes);
         }
     }
 
@@ -126,7 +127,7 @@ mod tests {
     use super::*;
     use crate::earth::{Earth, Point};
     use crate::orbit::{Kepler, Orbit};
-    use crate::view::FootprintLimit;
+    use crate::view::{FootprintLimit, GsoAvoidance};
 
     #[test]
     fn passes_agree_with_elevation_sampled_every_second() {
@@ -177,6 +178,41 @@ mod tests {
         assert!(found > 100);
     }
 
+    /// Rough skylines with cliffs, on any orbit, against the condition itself at instants that the search never saw.
+    #[test]
+    fn no_edge_of_a_skyline_or_of_the_arc_is_missed() {
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(3);
+        let (clock, mut edges) = (Clock::new(crate::units::utc("2030-01-01").unwrap()), 0);
+        for case in 0..400 {
+            let perigee = 6600.0 + 20_000.0 * rng.random::<f64>().powi(6);
+            let apogee = perigee + if case % 5 == 0 { rng.random_range(0.0..30_000.0) } else { 0.0 };
+            let orbit = Orbit::elliptical(perigee, apogee, rng.random_range(0.0..3.1), None);
+            let motion = Motion::Kepler(Kepler::new(orbit, rng.random_range(0.0..6.0), rng.random_range(0.0..6.0)));
+            let point = Point { lat_deg: rng.random_range(-70.0..70.0), lon_deg: 0.0 };
+            let mut site = Site::new(Earth::Wgs84, point, 0.0, rng.random_range(-5.0..10.0));
+            let (corners, highest_deg) = ([2, 5, 12, 200][case % 4], rng.random_range(5.0..90.0));
+            let mut corner = |_| (rng.random_range(0.0..360.0), rng.random_range(-5.0..highest_deg));
+            site.further.push(Arc::new(Horizon::new(&(0..corners).map(&mut corner).collect::<Vec<_>>())));
+            if case % 3 == 0 {
+                site.further.push(Arc::new(GsoAvoidance::new(rng.random_range(0.5..40.0))));
+            }
+            let (mut passes, mut positions) = (Vec::new(), vec![[0.0; 3]; 40_000]);
+            PassFinder::default().follow(&motion, &clock, Interval::new(0.0, 40_000.0)).find(&site, &mut passes);
+            motion.trace(&clock, 0.37, 1.0, &mut positions);
+            let ends_s: Vec<f64> = passes.iter().flat_map(|pass| [pass.start_s, pass.end_s]).collect();
+            for (time_s, &position) in (0..).map(|second| f64::from(second) + 0.37).zip(&positions) {
+                let is_inside = ends_s.partition_point(|&end_s| end_s < time_s) % 2 == 1;
+                let is_at_edge = || ends_s.iter().any(|end_s| (end_s - time_s).abs() < 0.1);
+                // A spike that is crossed within 0.02 s may go unseen.
+                let differs = |off_s: f64| site.sees(motion.position_km(&clock, time_s + off_s)) != is_inside;
+                let is_wrong = site.sees(position) != is_inside && !is_at_edge() && (differs(-0.02) || differs(0.02));
+                assert!(!is_wrong, "case {case} at {time_s}");
+            }
+            edges += ends_s.len();
+        }
+        assert!(edges > 2000, "{edges}");
+    }
+
     /// The two share no formula for the path. Of passes so shallow that a metre moves their edges, either may lack some.
     #[test]
     fn the_closed_form_finds_the_passes_that_stepping_does() {
@@ -191,11 +227,11 @@ mod tests {
             let site = Site::new(earth, point, rng.random_range(0.0..5.0), 95.0 * rng.random::<f64>().powi(2) - 8.0);
             let (mut finder, mut found) = (PassFinder::default(), [Vec::new(), Vec::new()]);
             let mut followed = finder.follow(&motion, &clock, Interval::new(7e6, 7.3e6));
-            if Hump::new(&followed.ring.unwrap(), &site).is_none() {
+            if Hump::new(&followed.circle.unwrap(), &site).is_none() {
                 continue;
             }
             followed.find(&site, &mut found[0]);
-            followed.ring = None;
+            followed.circle = None;
             followed.find(&site, &mut found[1]);
             let is_clear = |pass: &&Interval| {
                 let margin_rad = |time_s: f64| site.margin_rad(motion.position_km(&clock, time_s));

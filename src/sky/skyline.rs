@@ -1,124 +1,42 @@
-//! The parts of a path that clear a skyline. Stretches are cut until each is shown to hold no edge or one, all of them
-//! round by round, so that the trigonometry runs in vectors.
+//! A satellite's elevation over a skyline, and bounds on how fast that changes.
+//!
+//! A straight path would cross the sky on a great circle, along which the rates of azimuth and elevation have closed forms.
+//! Gravity takes the real path only a little way from its chord.
 
-use super::bearing::{Bearing, Between, margin_rates_rad_s};
-use super::crossings::{ROOT_TOLERANCE_S, SHORTEST_S};
-use super::intervals::{Interval, append};
+use std::f64::consts::{PI, TAU};
+
+use super::cutting::{Between, Course, PathInstant, PathMargin, Probe};
 use super::track::Envelope;
-use crate::numeric::{Vector, dot, minus, trig, with_widest_instructions};
+use crate::numeric::{Vector, dot, minus, trig};
 use crate::view::{Horizon, Observer};
 
 const LANES: usize = 8;
-/// Secants usually end within so many rounds. After those every other round halves.
-const PATIENT_ROUNDS: usize = 8;
 
-pub struct SkylineEdges<'a, P> {
-    pub place: &'a Observer,
+pub struct SkylineMargin<'a, P> {
     pub horizon: &'a Horizon,
+    pub place: &'a Observer,
     pub envelope: &'a Envelope,
-    /// Against the part of the path, and the time.
     pub position_km: P,
 }
 
 #[derive(Clone, Copy)]
-struct OpenStretch {
-    part: usize,
-    /// Places among the bearings.
-    ends: [usize; 2],
-    /// The margin's rate, once that is known to keep its sign.
-    steady_rad_s: Option<Between>,
+pub struct Bearing {
+    /// East, north and up.
+    line_km: Vector,
+    flat_km: f64,
+    range_km: f64,
+    azimuth_rad: f64,
 }
 
-enum Finding {
-    NoEdge,
-    Edge(f64),
-    CutAt(f64),
-}
-
-impl<P: Fn(usize, f64) -> Vector> SkylineEdges<'_, P> {
-    /// The parts must be in order.
-    pub fn clear_within(&self, parts: &[Interval]) -> Vec<Interval> {
-        let mut edges_s = with_widest_instructions(
-            #[inline(always)]
-            || self.edges_s(parts),
-        );
-        edges_s.sort_unstable_by(f64::total_cmp);
-        let mut clear = Vec::with_capacity(edges_s.len() / 2);
-        edges_s.as_chunks().0.iter().for_each(|&[from_s, to_s]| append(&mut clear, Interval::new(from_s, to_s)));
-        clear
-    }
-
-    /// With the ends of the parts, where those are clear.
-    #[inline(always)]
-    fn edges_s(&self, parts: &[Interval]) -> Vec<f64> {
-        let mut wanted: Vec<_> = (0..2 * parts.len())
-            .map(|end| (end / 2, [parts[end / 2].start_s, parts[end / 2].end_s][end % 2]))
-            .collect();
-        let (mut bearings, mut edges_s) = (Vec::with_capacity(8 * parts.len()), Vec::with_capacity(4 * parts.len()));
-        self.add_bearings(&wanted, &mut bearings);
-        edges_s.extend(bearings.iter().filter(|end| end.margin_rad >= 0.0).map(|end| end.time_s));
-        let whole = |part: usize| OpenStretch { part, ends: [2 * part, 2 * part + 1], steady_rad_s: None };
-        let (mut open, mut next, mut round) =
-            ((0..parts.len()).map(whole).collect::<Vec<_>>(), Vec::with_capacity(2 * parts.len()), 0);
-        while !open.is_empty() {
-            wanted.clear();
-            for mut stretch in open.drain(..) {
-                let ([from, to], cut) = (stretch.ends, bearings.len() + wanted.len());
-                match self.examine(&bearings[from], &bearings[to], &mut stretch.steady_rad_s, round) {
-                    Finding::NoEdge => {}
-                    Finding::Edge(time_s) => edges_s.push(time_s),
-                    Finding::CutAt(time_s) => {
-                        wanted.push((stretch.part, time_s));
-                        next.push(OpenStretch { ends: [from, cut], ..stretch });
-                        next.push(OpenStretch { ends: [cut, to], ..stretch });
-                    }
-                }
-            }
-            self.add_bearings(&wanted, &mut bearings);
-            std::mem::swap(&mut open, &mut next);
-            round += 1;
-        }
-        edges_s
-    }
+impl<P: Fn(PathInstant) -> Vector> PathMargin for SkylineMargin<'_, P> {
+    type Detail = Bearing;
 
     #[inline(always)]
-    fn examine(&self, from: &Bearing, to: &Bearing, steady_rad_s: &mut Option<Between>, round: usize) -> Finding {
-        let (is_above, length_s) = (from.margin_rad >= 0.0, to.time_s - from.time_s);
-        let (crosses, is_short) = (is_above != (to.margin_rad >= 0.0), length_s < SHORTEST_S);
-        let (before_rad, after_rad, middle_s) =
-            (from.margin_rad.abs(), to.margin_rad.abs(), from.time_s + length_s / 2.0);
-        if steady_rad_s.is_none() && !is_short {
-            let Some([least, most]) = margin_rates_rad_s(from, to, self.horizon, self.envelope) else {
-                return Finding::CutAt(middle_s);
-            };
-            if least <= 0.0 && most >= 0.0 {
-                let (towards, away) = if is_above { (-least, most) } else { (most, -least) };
-                let has_time = before_rad * away + after_rad * towards <= length_s * towards * away;
-                return if crosses || has_time { Finding::CutAt(middle_s) } else { Finding::NoEdge };
-            }
-            *steady_rad_s = Some(if least > 0.0 { [least, most] } else { [-most, -least] });
-        }
-        if !crosses {
-            return Finding::NoEdge;
-        }
-        // The secant's rate and the true one both lie between these, which bounds its error from the nearer end.
-        let secant_s = from.time_s + length_s * before_rad / (before_rad + after_rad);
-        let is_close =
-            |[least, most]: Between| before_rad.min(after_rad) * (most - least) < ROOT_TOLERANCE_S * least * most;
-        match *steady_rad_s {
-            _ if length_s < ROOT_TOLERANCE_S => Finding::Edge(middle_s),
-            Some(rates) if is_close(rates) => Finding::Edge(secant_s.min(to.time_s)),
-            Some(_) if round < PATIENT_ROUNDS || round.is_multiple_of(2) => Finding::CutAt(secant_s.min(to.time_s)),
-            _ => Finding::CutAt(middle_s),
-        }
-    }
-
-    #[inline(always)]
-    fn add_bearings(&self, wanted: &[(usize, f64)], bearings: &mut Vec<Bearing>) {
+    fn add_probes(&self, wanted: &[PathInstant], probes: &mut Vec<Probe<Bearing>>) {
         for wanted in wanted.chunks(LANES) {
             let [mut east, mut north, mut up, mut flat, mut range, mut azimuth, mut elevation] = [[1.0; LANES]; 7];
-            for (k, &(part, time_s)) in wanted.iter().enumerate() {
-                let line_km = minus((self.position_km)(part, time_s), self.place.position_km);
+            for (k, &instant) in wanted.iter().enumerate() {
+                let line_km = minus((self.position_km)(instant), self.place.position_km);
                 ([east[k], north[k]], up[k]) = (self.place.east_and_north(line_km), dot(self.place.up, line_km));
             }
             for k in 0..LANES {
@@ -127,15 +45,93 @@ impl<P: Fn(usize, f64) -> Vector> SkylineEdges<'_, P> {
                 (azimuth[k], elevation[k]) = (trig::atan2(east[k], north[k]), trig::atan2(up[k], flat[k]));
             }
             for (k, &(_, time_s)) in wanted.iter().enumerate() {
-                bearings.push(Bearing {
-                    time_s,
-                    line_km: [east[k], north[k], up[k]],
-                    flat_km: flat[k],
-                    range_km: range[k],
-                    azimuth_rad: azimuth[k],
-                    margin_rad: elevation[k] - self.horizon.elevation_rad(azimuth[k]),
-                });
+                let line_km = [east[k], north[k], up[k]];
+                let detail = Bearing { line_km, flat_km: flat[k], range_km: range[k], azimuth_rad: azimuth[k] };
+                probes.push(Probe { time_s, margin: elevation[k] - self.horizon.elevation_rad(azimuth[k]), detail });
             }
         }
     }
+
+    #[inline(always)]
+    fn course(&self, from: &Probe<Bearing>, to: &Probe<Bearing>) -> Course {
+        let length_s = to.time_s - from.time_s;
+        match margin_rates_rad_s(&from.detail, &to.detail, length_s, self.horizon, self.envelope) {
+            Some([least, most]) if least > 0.0 => Course::Steady([least, most]),
+            Some([least, most]) if most < 0.0 => Course::Steady([-most, -least]),
+            Some([least, most]) => {
+                let (towards, away) = if from.margin >= 0.0 { (-least, most) } else { (most, -least) };
+                let has_time = from.margin.abs() * away + to.margin.abs() * towards <= length_s * towards * away;
+                if has_time { Course::Unknown } else { Course::KeepsSign }
+            }
+            None => Course::Unknown,
+        }
+    }
+}
+
+#[inline(always)]
+fn ordered(a: f64, b: f64) -> Between {
+    [if a < b { a } else { b }, if a < b { b } else { a }]
+}
+
+#[inline(always)]
+fn widened([least, most]: Between, by: f64) -> Between {
+    [least - by, most + by]
+}
+
+#[inline(always)]
+fn product(a: Between, b: Between) -> Between {
+    let (first, second) = (ordered(a[0] * b[0], a[0] * b[1]), ordered(a[1] * b[0], a[1] * b[1]));
+    [ordered(first[0], second[0])[0], ordered(first[1], second[1])[1]]
+}
+
+/// The margin's rate; `None` where the path may come too near the zenith.
+#[inline(always)]
+fn margin_rates_rad_s(
+    from: &Bearing,
+    to: &Bearing,
+    length_s: f64,
+    horizon: &Horizon,
+    envelope: &Envelope,
+) -> Option<Between> {
+    let (off_chord_km, travel_km) =
+        (envelope.acceleration_km_s2 * length_s * length_s / 8.0, envelope.speed_km_s * length_s);
+    let swing_rad = to.azimuth_rad - from.azimuth_rad;
+    let swing_rad = if swing_rad.abs() > PI { swing_rad - TAU.copysign(swing_rad) } else { swing_rad };
+    // A bound on the cosine of half the swing: by so much does a sinusoid in the azimuth bulge between the ends.
+    let sag = 1.0 - swing_rad * swing_rad / 8.0;
+    let least_flat_km = ordered(from.flat_km, to.flat_km)[0] * sag - off_chord_km;
+    if least_flat_km <= off_chord_km {
+        return None;
+    }
+    let (bulge, per_flat_km) = (1.0 / sag, 1.0 / least_flat_km);
+    let most_range_km = ordered(from.range_km, to.range_km)[1] + off_chord_km;
+    let least_range_km = ordered(least_flat_km, (from.range_km + to.range_km - travel_km) / 2.0)[1];
+    let off_azimuth_rad = off_chord_km * per_flat_km;
+
+    // The line of sight's cross product with its velocity, times the length, is that of the two ends, but for this.
+    let off_area_km2 = off_chord_km * (4.0 * most_range_km + travel_km);
+    let ([east, north, up], [next_east, next_north, next_up]) = (from.line_km, to.line_km);
+    let (by_east, by_north) = (east * next_up - up * next_east, north * next_up - up * next_north);
+    let (per_km, next_per_km) = (1.0 / from.flat_km, 1.0 / to.flat_km);
+
+    // Each of these is an angle's rate, times the length and the squared range.
+    let climb = ordered(
+        (east * by_east + north * by_north) * per_km,
+        (next_east * by_east + next_north * by_north) * next_per_km,
+    );
+    let off_climb =
+        ordered(-climb[0], climb[1])[1] * (bulge - 1.0) + (by_east.abs() + by_north.abs()) * off_azimuth_rad;
+    let climb = widened(climb, off_climb + off_area_km2);
+    let [least_tan, most_tan] = ordered((up * per_km).abs(), (next_up * next_per_km).abs());
+    let tans = widened(
+        [if up * next_up > 0.0 { least_tan } else { 0.0 }, most_tan * bulge],
+        off_azimuth_rad * most_range_km * per_flat_km,
+    );
+    let secants_squared = [1.0 + ordered(0.0, tans[0])[1] * tans[0], 1.0 + tans[1] * tans[1]];
+    let swing = product(widened([north * next_east - east * next_north; 2], off_area_km2), secants_squared);
+
+    let slopes = horizon.slopes(from.azimuth_rad + swing_rad / 2.0, swing_rad.abs() / 2.0 + off_azimuth_rad);
+    let skyline = product(slopes, swing);
+    let scales = [1.0 / (most_range_km * most_range_km * length_s), 1.0 / (least_range_km * least_range_km * length_s)];
+    Some(product([climb[0] - skyline[1], climb[1] - skyline[0]], scales))
 }

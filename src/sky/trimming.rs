@@ -1,32 +1,46 @@
 //! The parts of a pass above the mask in which a site's other conditions hold.
 
 use super::crossings::{ROOT_TOLERANCE_S, SHORTEST_S};
+use super::cutting::{PathInstant, where_holds};
 use super::intervals::{Interval, append};
-use super::skyline::SkylineEdges;
-use super::smooth::SmoothEdges;
-use super::track::{Piece, Track};
-use crate::numeric::{bracketed_root, with_widest_instructions};
-use crate::view::{Condition, Horizon, Radar, Site, Smooth};
+use super::skyline::SkylineMargin;
+use super::smooth::SmoothMargin;
+use super::track::{Envelope, Piece, Track};
+use crate::numeric::{Vector, bracketed_root, with_widest_instructions};
+use crate::view::{Condition, EdgeForm, Observer, Radar, Site};
 
-pub fn keep_where_smooth_holds<S: Smooth + ?Sized>(
-    track: &Track,
-    site: &Site,
-    condition: &S,
-    pass: Interval,
-    kept: &mut Vec<Interval>,
-) {
-    let mut last = None;
-    for (piece, part) in pieces(track, pass) {
-        let edges = SmoothEdges {
-            condition,
-            place: &site.observer,
-            envelope: &track.envelope,
-            position_km: |time_s| piece.position_km(time_s),
-        };
-        let (from, to) = (last.unwrap_or_else(|| edges.probe(part.start_s)), edges.probe(part.end_s));
-        edges.keep_inside(from, to, kept);
-        last = Some(to);
+/// The parts of a path in which a condition holds, which are given as times.
+pub fn where_form_holds(
+    form: EdgeForm,
+    (place, envelope): (&Observer, &Envelope),
+    position_km: impl Fn(PathInstant) -> Vector,
+    parts: &[Interval],
+) -> Vec<Interval> {
+    match form {
+        EdgeForm::Smooth(condition) => where_holds(&SmoothMargin { condition, place, envelope, position_km }, parts),
+        EdgeForm::Skyline(horizon) => where_holds(&SkylineMargin { horizon, place, envelope, position_km }, parts),
     }
+}
+
+/// The same for passes along a track.
+pub fn trimmed_by_form(track: &Track, site: &Site, form: EdgeForm, passes: &[Interval]) -> Vec<Interval> {
+    let (steps, parts): (Vec<usize>, Vec<Interval>) = passes.iter().flat_map(|&pass| steps(track, pass)).unzip();
+    let mut pieces = Vec::with_capacity(steps.len());
+    with_widest_instructions(
+        #[inline(always)]
+        || {
+            for &step in &steps {
+                pieces.push(track.piece(step));
+            }
+        },
+    );
+    where_form_holds(
+        form,
+        (&site.observer, &track.envelope),
+        #[inline(always)]
+        |(part, time_s): PathInstant| pieces[part].position_km(time_s),
+        &parts,
+    )
 }
 
 /// The range has at most one turning point in a step, since a step is a twentieth of a turn or less.
@@ -42,21 +56,6 @@ pub fn keep_looks(track: &Track, site: &Site, radar: Radar, pass: Interval, kept
             }
         }
     }
-}
-
-pub fn above_skyline(track: &Track, site: &Site, horizon: &Horizon, passes: &[Interval]) -> Vec<Interval> {
-    let (steps, parts): (Vec<usize>, Vec<Interval>) = passes.iter().flat_map(|&pass| steps(track, pass)).unzip();
-    let mut pieces = Vec::with_capacity(steps.len());
-    with_widest_instructions(
-        #[inline(always)]
-        || {
-            for &step in &steps {
-                pieces.push(track.piece(step));
-            }
-        },
-    );
-    let position_km = |part: usize, time_s: f64| pieces[part].position_km(time_s);
-    SkylineEdges { place: &site.observer, horizon, envelope: &track.envelope, position_km }.clear_within(&parts)
 }
 
 /// A pass, step by step.

@@ -26,8 +26,8 @@ impl Condition for Horizon {
         Properties { favours_height: false, relative_work: 5.0 }
     }
 
-    fn edge_form(&self) -> EdgeForm<'_> {
-        EdgeForm::Skyline(self)
+    fn edge_form(&self) -> Option<EdgeForm<'_>> {
+        Some(EdgeForm::Skyline(self))
     }
 
     /// Only the corners in reach count, so one cliff does not blur the whole skyline.

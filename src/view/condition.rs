@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::horizon::Horizon;
 use super::mask::Mask;
 use super::observer::{Observer, RateBound, Sight};
-use crate::numeric::Vector;
+use crate::numeric::{Vector, with_widest_instructions};
 
 /// One requirement on where a satellite is, the same at every longitude. Three methods are enough for the estimates, the proofs and the simulator;
 /// the others may be overridden with sharper bounds.
@@ -32,8 +32,8 @@ pub trait Condition: Debug + Send + Sync {
     }
 
     /// The same condition in a form whose edges are quicker to find.
-    fn edge_form(&self) -> EdgeForm<'_> {
-        EdgeForm::Any
+    fn edge_form(&self) -> Option<EdgeForm<'_>> {
+        None
     }
 
     /// A lower and an upper bound on the margin anywhere within a distance of the satellite.
@@ -59,8 +59,8 @@ impl Condition for Mask {
 }
 
 /// What the search for a condition's edges may assume.
+#[derive(Clone, Copy)]
 pub enum EdgeForm<'a> {
-    Any,
     Smooth(&'a dyn Smooth),
     Skyline(&'a Horizon),
 }
@@ -75,6 +75,18 @@ impl<'a> EdgeForm<'a> {
 pub trait Smooth {
     /// It holds where this is not negative. The unit is its own.
     fn margin(&self, place: &Observer, satellite_km: Vector) -> f64;
+
+    /// The same for many positions, in vectors if `margin` is inlined and has no branch.
+    fn margins(&self, place: &Observer, satellites_km: &[Vector], margins: &mut [f64]) {
+        with_widest_instructions(
+            #[inline(always)]
+            || {
+                for (own, &satellite_km) in margins.iter_mut().zip(satellites_km) {
+                    *own = self.margin(place, satellite_km);
+                }
+            },
+        );
+    }
 
     /// A bound on that margin's second derivative.
     fn bend_per_s2(&self, path: PathBounds) -> f64;

@@ -10,6 +10,11 @@ pub trait Usable: Sized {
     /// Nowhere, if there are none.
     fn any(alternatives: impl Iterator<Item = Self>) -> Self;
 
+    /// It may stop once the alternatives so far take nothing away.
+    fn and_any(self, alternatives: impl Iterator<Item = Self>) -> Self {
+        self.and(Self::any(alternatives))
+    }
+
     /// Whether no `and` can change it, so that the other ends need not be looked at.
     fn is_nowhere(&self) -> bool;
 }
@@ -82,7 +87,7 @@ impl<T> Ends<T> {
             }
             usable = usable.and(own(index));
         }
-        if alternatives.is_empty() || usable.is_nowhere() { usable } else { usable.and(S::any(alternatives.map(own))) }
+        if alternatives.is_empty() || usable.is_nowhere() { usable } else { usable.and_any(alternatives.map(own)) }
     }
 
     pub fn all(&self) -> &[T] {

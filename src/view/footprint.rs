@@ -39,7 +39,7 @@ impl FootprintLimit {
     }
 
     /// The limit by its definition: it holds where this is not negative.
-    #[inline]
+    #[inline(always)]
     pub fn margin_km(self, place_km: Vector, satellite_km: Vector) -> f64 {
         let line_km = minus(satellite_km, place_km);
         match self {
@@ -106,7 +106,7 @@ impl FootprintLimit {
 }
 
 impl Smooth for FootprintLimit {
-    #[inline]
+    #[inline(always)]
     fn margin(&self, place: &Observer, satellite_km: Vector) -> f64 {
         self.margin_km(place.position_km, satellite_km)
     }

@@ -40,15 +40,14 @@ impl GsoAvoidance {
     }
 
     /// The cosine of the angle to the nearest part of the arc that counts, if any is near.
+    #[inline(always)]
     fn nearest_cosine(&self, at: &Observer, line_km: Vector) -> Option<f64> {
         // In axes through the place's meridian, a point of the arc is its radius times (cos, sin, 0).
         let (radius_km, [x, y, z]) = (self.arc_radius_km, at.direction_from_meridian(line_km));
         let (out_km, up_km) = (at.pivot_distance_km * at.cos_lat, at.position_km[2]);
         let horizon_km = out_km * at.cos_lat + up_km * at.sin_lat - self.depth_km;
         let (end_cos, flat) = ((horizon_km / (radius_km * at.cos_lat)).max(-1.0), x * x + y * y);
-        if end_cos > 1.0 || flat < LEAST_EQUATORIAL_PART.powi(2) {
-            return None;
-        }
+
         let (squares, pull) = (radius_km * radius_km + out_km * out_km + up_km * up_km, 2.0 * radius_km * out_km);
         let along = |cos: f64, sin: f64| radius_km * (x * cos + y * sin) - (x * out_km + z * up_km);
         // The first guess is where the line of sight passes over or under the arc.
@@ -65,7 +64,9 @@ impl GsoAvoidance {
         if cos < end_cos {
             (cos, sin) = (end_cos, (1.0 - end_cos * end_cos).sqrt().copysign(y));
         }
-        Some(along(cos, sin) / (squares - pull * cos).sqrt())
+        // Leaving this to the end keeps the function free of branches.
+        ((end_cos <= 1.0) & (flat >= LEAST_EQUATORIAL_PART.powi(2)))
+            .then_some(along(cos, sin) / (squares - pull * cos).sqrt())
     }
 }
 
@@ -94,13 +95,14 @@ impl Condition for GsoAvoidance {
         Some(Arc::new(Self::down_to(self.least_angle_rad + spare_rad, self.depth_km)))
     }
 
-    fn edge_form(&self) -> EdgeForm<'_> {
-        if self.least_angle_rad < WIDEST_RAD { EdgeForm::Smooth(self) } else { EdgeForm::Any }
+    fn edge_form(&self) -> Option<EdgeForm<'_>> {
+        (self.least_angle_rad < WIDEST_RAD).then_some(EdgeForm::Smooth(self))
     }
 }
 
 /// The angle has a kink on the arc, and its cosine has none.
 impl Smooth for GsoAvoidance {
+    #[inline(always)]
     fn margin(&self, place: &Observer, satellite_km: Vector) -> f64 {
         self.least_sin_cos.1
             - self.nearest_cosine(place, minus(satellite_km, place.position_km)).unwrap_or(0.0).max(WIDEST_RAD.cos())

@@ -82,9 +82,10 @@ impl Observer {
     }
 
     /// A line of sight as a unit vector: away from the Earth's axis, east, and along the axis.
+    #[inline(always)]
     pub fn direction_from_meridian(&self, line_km @ [x, y, z]: Vector) -> Vector {
         let ((sin_lon, cos_lon), per_km) = (self.lon_sin_cos, 1.0 / norm(line_km));
-        [x * cos_lon + y * sin_lon, y * cos_lon - x * sin_lon, z].map(|part| part * per_km)
+        [(x * cos_lon + y * sin_lon) * per_km, (y * cos_lon - x * sin_lon) * per_km, z * per_km]
     }
 
     /// The squared distance from the pivot to a satellite at this radius and height above the equator.

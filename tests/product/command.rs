@@ -135,7 +135,7 @@ fn every_command_has_an_example_and_completes() {
 
 #[test]
 fn every_shipped_problem_reads_without_a_note() {
-    for entry in std::fs::read_dir(in_repository("problems")).unwrap() {
-        assert_eq!(orbitmix::Problem::load(entry.unwrap().path()).unwrap().notes(), [""; 0]);
+    for path in shipped_problems() {
+        assert_eq!(orbitmix::Problem::load(path).unwrap().notes(), [""; 0]);
     }
 }

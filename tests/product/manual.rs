@@ -63,3 +63,15 @@ fn the_reference_has_every_key() {
     });
     assert_eq!(all, [""; 0]);
 }
+
+#[test]
+fn each_problem_is_in_the_index_and_names_its_command() {
+    let index = std::fs::read_to_string(in_repository("problems/README.md")).unwrap();
+    assert_eq!(index.matches(".toml)").count(), shipped_problems().len());
+    for path in shipped_problems() {
+        let (name, text) = (path.file_name().unwrap().display(), std::fs::read_to_string(&path).unwrap());
+        let command = text.lines().find(|line| line.starts_with("# Try: orbitmix "));
+        assert!(index.contains(&format!("({name})")), "{name}");
+        assert!(command.is_some_and(|line| line.contains(&format!(" problems/{name}"))), "{name}");
+    }
+}

@@ -36,10 +36,8 @@ fn as_json(value: toml::Value) -> Value {
 }
 
 fn samples() -> Vec<Value> {
-    let paths = std::fs::read_dir(in_repository("problems")).unwrap().map(|entry| entry.unwrap().path());
-    let mut paths: Vec<_> =
-        paths.chain(["1", "2"].map(|format| in_repository(&format!("tests/formats/{format}/problem.toml")))).collect();
-    paths.sort();
+    let mut paths = shipped_problems();
+    paths.extend(["1", "2"].map(|format| in_repository(&format!("tests/formats/{format}/problem.toml"))));
     paths.iter().map(|path| as_json(toml::from_str(&std::fs::read_to_string(path).unwrap()).unwrap())).collect()
 }
 

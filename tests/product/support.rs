@@ -152,3 +152,10 @@ pub fn dates(report: &Value) -> Vec<(&str, u64)> {
         .map(|launch| (launch["date"].as_str().unwrap(), launch["satellites"].as_u64().unwrap()))
         .collect()
 }
+
+pub fn shipped_problems() -> Vec<PathBuf> {
+    let paths = std::fs::read_dir(in_repository("problems")).unwrap().map(|entry| entry.unwrap().path());
+    let mut paths: Vec<PathBuf> = paths.filter(|path| path.extension().is_some_and(|kind| kind == "toml")).collect();
+    paths.sort();
+    paths
+}

@@ -93,6 +93,19 @@ impl Usable for Arcs {
         union(alternatives.flatten())
     }
 
+    fn and_any(self, alternatives: impl Iterator<Item = Self>) -> Self {
+        let mut reached = Self::new();
+        for more in alternatives {
+            if !covers(&reached, &more) {
+                reached = union(reached.into_iter().chain(more));
+                if covers(&reached, &self) {
+                    return self;
+                }
+            }
+        }
+        self.and(reached)
+    }
+
     fn is_nowhere(&self) -> bool {
         self.is_empty()
     }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::arcs::{Arc, Arcs, SEAM_OVERLAP_RAD};
 use crate::numeric::{Vector, norm};
-use crate::sky::{Envelope, Interval, SkylineEdges, SmoothEdges};
+use crate::sky::{Envelope, Interval, where_form_holds};
 use crate::view::{EdgeForm, Site};
 
 /// Half the shortest stretch: where an edge is interpolated in it, and where it is given up.
@@ -28,11 +28,14 @@ pub struct Trimmer<'a, F> {
 impl<F: Fn(f64) -> Vector> Trimmer<'_, F> {
     pub fn clear_parts(&self, within: Arc) -> Arcs {
         let only = self.site.further.iter().exactly_one().ok().filter(|_| self.is_circular && self.turn_rad == 0.0);
-        let runs = only.and_then(|only| self.clear_on_circle(only.edge_form(), within)).unwrap_or_else(|| {
-            let mut runs = Vec::new();
-            self.add_clear(within.start, within.end(), &mut runs);
-            runs
-        });
+        let runs = only
+            .and_then(|only| only.edge_form())
+            .map(|form| self.clear_on_circle(form, within))
+            .unwrap_or_else(|| {
+                let mut runs = Vec::new();
+                self.add_clear(within.start, within.end(), &mut runs);
+                runs
+            });
 
         runs.iter()
             .map(|&[from, to]| Arc::new(from, to - from + if to == within.end() { SEAM_OVERLAP_RAD } else { 0.0 }))
@@ -40,7 +43,7 @@ impl<F: Fn(f64) -> Vector> Trimmer<'_, F> {
     }
 
     /// The circle is flown at a rate that suits the tolerances of the search.
-    fn clear_on_circle(&self, form: EdgeForm, within: Arc) -> Option<Vec<[f64; 2]>> {
+    fn clear_on_circle(&self, form: EdgeForm, within: Arc) -> Vec<[f64; 2]> {
         const SECONDS_PER_RAD: f64 = 1024.0;
         let speed_km_s = self.pace_km / SECONDS_PER_RAD;
         let envelope = &Envelope {
@@ -49,22 +52,10 @@ impl<F: Fn(f64) -> Vector> Trimmer<'_, F> {
             acceleration_km_s2: speed_km_s / SECONDS_PER_RAD,
             ..Envelope::default()
         };
-        let position_km = |time_s: f64| (self.position_km)(time_s / SECONDS_PER_RAD);
-        let (place, [from_s, to_s]) =
-            (&self.site.observer, [within.start, within.end()].map(|rad| rad * SECONDS_PER_RAD));
-        let clear = match form {
-            EdgeForm::Any => return None,
-            EdgeForm::Smooth(condition) => {
-                let (edges, mut kept) = (SmoothEdges { condition, place, envelope, position_km }, Vec::new());
-                edges.keep_inside(edges.probe(from_s), edges.probe(to_s), &mut kept);
-                kept
-            }
-            EdgeForm::Skyline(horizon) => {
-                let edges = SkylineEdges { place, horizon, envelope, position_km: |_, time_s| position_km(time_s) };
-                edges.clear_within(&[Interval::new(from_s, to_s)])
-            }
-        };
-        Some(clear.iter().map(|each| [each.start_s, each.end_s].map(|time_s| time_s / SECONDS_PER_RAD)).collect())
+        let position_km = |(_, time_s): (usize, f64)| (self.position_km)(time_s / SECONDS_PER_RAD);
+        let whole = Interval::new(within.start * SECONDS_PER_RAD, within.end() * SECONDS_PER_RAD);
+        let clear = where_form_holds(form, (&self.site.observer, envelope), position_km, &[whole]);
+        clear.iter().map(|each| [each.start_s, each.end_s].map(|time_s| time_s / SECONDS_PER_RAD)).collect()
     }
 
     fn add_clear(&self, from: f64, to: f64, runs: &mut Vec<[f64; 2]>) {

@@ -9,6 +9,7 @@ use crate::earth::Point;
 use crate::estimate::aspect::Aspect;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator};
+use crate::estimate::viewpoint::MOST_INTEGRATED_SITES;
 use crate::orbit::Orbit;
 use crate::problem::{Region, Target};
 use crate::time::DAY_S;
@@ -107,8 +108,9 @@ impl Estimator<'_> {
 
     /// Whether a figure takes sweeps of planes, and not only single integrals or flights.
     fn has_sweeps(&self, service: usize, groups: &[GroupCopies]) -> bool {
-        let has_wait = self.problem.services[service].max_wait_s.is_some();
-        self.options(groups).any(|option| !option.is_placed() && (has_wait || option.formations[0].satellites() > 1))
+        let service = &self.problem.services[service];
+        let is_swept = service.max_wait_s.is_some() || service.gateways.len() >= MOST_INTEGRATED_SITES;
+        self.options(groups).any(|option| !option.is_placed() && (is_swept || option.formations[0].satellites() > 1))
     }
 
     /// Whether a region's service is the same at every longitude.

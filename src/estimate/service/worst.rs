@@ -29,7 +29,7 @@ pub fn sharp_where_worst(
     sketch: impl Fn(&[Point]) -> Vec<f64>,
     sharp: impl Fn(&[Point]) -> Vec<f64>,
 ) -> Vec<f64> {
-    const FEWEST_SKETCHED: usize = 1000;
+    const FEWEST_SKETCHED: usize = 300;
     const SAMPLE_STRIDE: usize = 97;
     const NEAR_SHARE: f64 = 0.9;
     const AGREEMENT_SHARE: f64 = 0.01;

@@ -34,7 +34,7 @@ const MOST_CLOCKED_TARGETS: usize = 400;
 /// About the work of one p, for each site.
 const QUADRATURE_WORK: usize = 30;
 /// The quadrature's work grows with the cube of the sites, so a view with more is swept instead.
-const MOST_INTEGRATED_SITES: usize = 32;
+pub const MOST_INTEGRATED_SITES: usize = 32;
 
 pub struct Viewpoint<'e> {
     estimator: &'e Estimator<'e>,
