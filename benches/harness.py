@@ -31,7 +31,13 @@ class Run:
         return json.loads(self.text)
 
 
-def run(problem: str, line: str, files: Mapping[str, str] | None = None, threads: int | None = None, exits: Sequence[int] = (0,)) -> Run:
+def run(
+    problem: str,
+    line: str,
+    files: Mapping[str, str] | None = None,
+    threads: int | None = None,
+    exits: Sequence[int] = (0,),
+) -> Run:
     """Runs `line`, with the problem put after its first word, as a process of its own."""
     with tempfile.TemporaryDirectory() as folder:
         for name, text in {"problem.toml": problem, **(files or {})}.items():

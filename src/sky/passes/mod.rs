@@ -1,15 +1,26 @@
 //! When one site can use one satellite: the passes through its cap, less what its other conditions rule out.
 
-use super::culminations::Culminations;
-use super::hump::Hump;
-use super::intervals::{Interval, intersection, union, without};
+mod crossings;
+mod culminations;
+mod cutting;
+mod hump;
+mod skyline;
+mod smooth;
+mod stepping;
+mod trimming;
 
-use super::stepping::Stepping;
-use super::track::Track;
-use super::trimming::{keep_looks, keep_where_holds, trimmed_by_form};
+pub use trimming::where_form_holds;
+
+use crate::sky::intervals::{Interval, intersection, union, without};
+use culminations::Culminations;
+use hump::Hump;
+
 use crate::numeric::with_widest_instructions;
 use crate::orbit::{Circle, Clock, Motion};
+use crate::sky::track::Track;
 use crate::view::{EdgeForm, Horizon, Site};
+use stepping::Stepping;
+use trimming::{keep_looks, keep_where_holds, trimmed_by_form};
 
 /// Working space, kept from one satellite to the next.
 #[derive(Default)]

@@ -2,8 +2,8 @@
 
 use super::crossings::Crossings;
 use super::cutting::{Course, PathInstant, PathMargin, Probe};
-use super::track::Envelope;
 use crate::numeric::{Vector, minus, norm};
+use crate::sky::track::Envelope;
 use crate::view::{Observer, PathBounds, Smooth};
 
 const LANES: usize = 8;

@@ -2,8 +2,8 @@
 //! of them round by round, so that the margin is worked out in vectors.
 
 use super::crossings::{ROOT_TOLERANCE_S, SHORTEST_S};
-use super::intervals::{Interval, append};
 use crate::numeric::with_widest_instructions;
+use crate::sky::intervals::{Interval, append};
 
 /// Secants usually end within so many rounds. After those every other round halves.
 const PATIENT_ROUNDS: usize = 8;

@@ -8,9 +8,9 @@ use itertools::izip;
 
 use super::crossings::ROOT_TOLERANCE_S;
 use super::hump::{Curve, Hump, HumpBounds, angle_from_axis};
-use super::intervals::{Interval, append};
 use crate::numeric::{Vector, trig};
 use crate::orbit::Circle;
+use crate::sky::intervals::{Interval, append};
 
 /// Anchors are screened so many at a time.
 const BLOCK: usize = 16;

@@ -1,8 +1,8 @@
 //! Rise and set times along any track. Bounds on the path's curvature, not a step, rule passes out.
 
 use super::crossings::{Crossings, ROOT_TOLERANCE_S};
-use super::intervals::{Interval, append};
-use super::track::{Envelope, Piece, Track};
+use crate::sky::intervals::{Interval, append};
+use crate::sky::track::{Envelope, Piece, Track};
 
 use crate::earth::MU_KM3_S2;
 use crate::numeric::{Vector, dot, minus, norm};

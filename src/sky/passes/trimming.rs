@@ -2,11 +2,11 @@
 
 use super::crossings::{ROOT_TOLERANCE_S, SHORTEST_S};
 use super::cutting::{PathInstant, where_holds};
-use super::intervals::{Interval, append};
 use super::skyline::SkylineMargin;
 use super::smooth::SmoothMargin;
-use super::track::{Envelope, Piece, Track};
 use crate::numeric::{Vector, bracketed_root, with_widest_instructions};
+use crate::sky::intervals::{Interval, append};
+use crate::sky::track::{Envelope, Piece, Track};
 use crate::view::{Condition, EdgeForm, Observer, Radar, Site};
 
 /// The parts of a path in which a condition holds, which are given as times.

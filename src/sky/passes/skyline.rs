@@ -6,8 +6,8 @@
 use std::f64::consts::{PI, TAU};
 
 use super::cutting::{Between, Course, PathInstant, PathMargin, Probe};
-use super::track::Envelope;
 use crate::numeric::{Vector, dot, minus, trig};
+use crate::sky::track::Envelope;
 use crate::view::{Horizon, Observer};
 
 const LANES: usize = 8;
