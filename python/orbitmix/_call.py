@@ -1,10 +1,11 @@
 """The keywords that several commands share."""
 
-from collections.abc import Callable, Iterable
+import os
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias, TypeVar
 
 from . import _native
-from ._values import Path, text
+from ._values import Path, listed, text
 from ._waiting import wait_for
 from .design import Design
 from .errors import InputError
@@ -24,6 +25,8 @@ SIMULATION = ("duration", "trials", "seed")
 def as_design(given: GivenDesign) -> Design:
     if isinstance(given, Report):
         return given._required_design()
+    if isinstance(given, Mapping):
+        raise InputError("design: this is a mix", "give it as mix")
     return given if isinstance(given, Design) else Design.load(given)
 
 
@@ -33,9 +36,23 @@ class Call:
     def __init__(self, keywords: dict[str, Any]) -> None:
         self.given = {keyword: value for keyword, value in keywords.items() if value is not None}
         problem = keywords["problem"]
+        if isinstance(problem, Mapping):
+            problem = Problem(**problem)
         self.problem = problem if isinstance(problem, Problem) else Problem.load(problem)
+        self.simulate = bool(self.given.get("simulate")) and not self.given.get("no_simulate")
+        self.refuse_unused([] if self.simulate else ["trials"], "without a simulation")
+        if not callable(self.given.get("progress", print)):
+            raise InputError("progress: this is not a function", "give one such as print")
+        self._protect_files()
+
+    def _protect_files(self) -> None:
         for keyword in self.given.keys() & {"save", "html", "output"}:
             self.problem._native.protect_inputs(self.given[keyword])
+        designs = [*listed(self.given.get("design")), self.given.get("save")]
+        paths = {os.path.realpath(each) for each in designs if isinstance(each, str | os.PathLike)}
+        for keyword in self.given.keys() & {"html", "output"}:
+            if os.path.realpath(self.given[keyword]) in paths:
+                raise InputError(f"{keyword} is also the design's file", "write to another file")
 
     def texts(self, keywords: Iterable[str]) -> dict[str, str]:
         return {keyword: text(self.given[keyword], keyword) for keyword in keywords if keyword in self.given}
@@ -56,9 +73,8 @@ class Call:
 
     def wait_for(self, job: Callable[[_native.Options], T], variation: _native.Variation | None = None) -> T:
         texts, explain = self.texts(SEARCH + SIMULATION), bool(self.given.get("explain"))
-        simulate = bool(self.given.get("simulate")) and not self.given.get("no_simulate")
         return wait_for(
-            lambda monitor: job(_native.Options(texts, simulate, explain, monitor, variation)),
+            lambda monitor: job(_native.Options(texts, self.simulate, explain, monitor, variation)),
             self.given.get("progress"),
         )
 

@@ -5,6 +5,7 @@ import math
 import os
 import sys
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, SupportsFloat, TypeAlias
 
@@ -39,7 +40,9 @@ def scalar(value: Any, place: str) -> str | int | float:
         value, datetime.timedelta | datetime.date
     ):
         raise InputError(f"{place}: {value} has a unit of another package", 'write it as text, such as "550 km"')
-    if is_of(value, "numpy", "generic", "ndarray"):
+    if is_of(value, "numpy", "timedelta64") and "[" not in value.dtype.name:
+        raise InputError(f"{place}: this timedelta64 has no unit", 'give one, as in timedelta64(30, "m")')
+    if is_of(value, "numpy", "generic", "ndarray") and not getattr(value, "mask", False):
         value = _from_numpy(value[()])
     match value:
         case bool():
@@ -48,16 +51,22 @@ def scalar(value: Any, place: str) -> str | int | float:
             return str.__str__(value)
         case Integral():
             return int(value) if abs(int(value)) <= _LARGEST_INTEGER else str(value)
+        case Real() if math.isfinite(value):
+            return float(value)
         case Real():
-            # JSON has no NaN. As text it reaches the reader, which refuses it with its place.
-            return float(value) if math.isfinite(value) else str(value)
+            raise InputError(f"{place}: {value} is not a number", "give a number, or None to leave a key out")
+        case Decimal():
+            return str(value)
         case datetime.timedelta():
             return f"{value.total_seconds()} s"
-        case datetime.date() | datetime.time():
+        case datetime.date() | datetime.time() if value == value:
             return value.isoformat()
         case os.PathLike():
             return os.fsdecode(value)
-    raise InputError(f"{place}: cannot use a value of type {type(value).__name__}", "give a number, text or a date")
+    raise InputError(
+        f"{place}: cannot use a value of type {type(value).__name__}",
+        "give a number, text or a date, or None to leave a key out",
+    )
 
 
 def _from_numpy(value: Any) -> object:

@@ -1,7 +1,7 @@
 """A function for each command, with a keyword for each flag. `orbitmix COMMAND --help` says what those mean."""
 
 from collections.abc import Iterable, Mapping
-from typing import Literal, SupportsIndex, TypeAlias
+from typing import Any, Literal, SupportsIndex, TypeAlias, overload
 
 from . import _native
 from ._call import SEARCH, Call, GivenDesign, as_design
@@ -12,6 +12,8 @@ from .errors import InputError
 from .problem import Problem
 from .results import Dispersal, Drift, Exported, Passes, Ranking, Report, SideBySide, Sweep, Visibilities
 
+Mixes: TypeAlias = Mix | Iterable[Mix]
+Designs: TypeAlias = GivenDesign | Iterable[GivenDesign] | Mapping[str, GivenDesign]
 Objective: TypeAlias = Literal["satellites", "cost", "launches"]
 
 
@@ -32,7 +34,10 @@ def optimize(
     html: Path | None = None,
     progress: Watcher | None = None,
 ) -> Report:
-    """Finds the cheapest design, and checks it by simulation. With a `budget`, finds the best worst margin."""
+    """Finds the cheapest design, and checks it by simulation. With a `budget`, finds the best worst margin.
+
+    The keywords are the flags of `orbitmix optimize --help`, so `no_simulate=True` is `simulate=False`.
+    """
     return Call(locals()).run(Report, _native.optimize)
 
 
@@ -110,11 +115,17 @@ def passes(
     return call.run(Passes, _native.passes, call.design())
 
 
-def compare(
+@overload
+def compare(problem: Problem | Path, *, mix: Mixes, **keywords: Any) -> SideBySide: ...
+@overload
+def compare(problem: Problem | Path, *, design: Designs, **keywords: Any) -> SideBySide: ...
+@overload
+def compare(problem: Problem | Path, **keywords: Any) -> Ranking: ...
+def compare(  # type: ignore[misc]
     problem: Problem | Path,
     *,
-    mix: Mix | Iterable[Mix] | None = None,
-    design: GivenDesign | Iterable[GivenDesign] | Mapping[str, GivenDesign] | None = None,
+    mix: Mixes | None = None,
+    design: Designs | None = None,
     by: Literal["orbit", "vehicle"] | None = None,
     objective: Objective | None = None,
     budget: Quantity | None = None,
@@ -135,7 +146,8 @@ def compare(
             raise InputError(f"by: cannot rank by {by!r}", 'give "orbit" or "vehicle"')
         return call.run(Ranking, _native.compare_vehicles if by == "vehicle" else _native.compare_orbits)
     call.refuse_unused([*SEARCH, "by"], "on designs that are given")
-    designs = [(_name_of_mix(each), Design(each)._native) for each in listed(mix)]
+    mixes: list[Any] = [mix] if hasattr(mix, "items") else listed(mix)
+    designs = [(_name_of_mix(each), Design(each)._native) for each in mixes]
     named = design.items() if isinstance(design, Mapping) else map(_with_name, enumerate(listed(design), 1))
     designs += [(str(name), as_design(each)._native) for name, each in named]
     return call.run(SideBySide, _native.compare_designs, designs)
@@ -175,7 +187,9 @@ def sweep(
     call.refuse_unused(SEARCH if visibility else [], "on p")
     texts = values.split(",") if isinstance(values, str) else [text(each, "values") for each in listed(values)]
     steps = (ends["from_"], ends["to"], ends["step"]) if ends else None
-    return call.run(Sweep, _native.sweep, _native.Variation(vary, texts, steps, listed(only), visibility))
+    return call.run(
+        Sweep, _native.sweep, _native.Variation(vary, texts, steps, [str(name) for name in listed(only)], visibility)
+    )
 
 
 def drift(
@@ -230,16 +244,15 @@ def export(
 ) -> Exported:
     """Gives element sets, CZML, coverage, outages, the MIP or the schema, and writes it to any `output`."""
     if problem is None:
-        if to != "schema":
+        if to != "schema" or any((plan, mix, design, duration, seed, objective, budget, time_limit, gap)):
             raise InputError("this export needs a problem", "give one before `to`")
-        exported = Exported(_native.schema())
+        exported = Exported(_native.schema(), None)
     else:
         call = Call(locals())
         call.refuse_unused([] if to in ("lp", "mps") else SEARCH, "except on lp and mps")
         named = call.named_design()
-        exported = call.wait_for(
-            lambda options: Exported(_native.export(call.problem._native, to, named, plan, options))
-        )
+        native = call.wait_for(lambda options: _native.export(call.problem._native, to, named, plan, options))
+        exported = Exported(native, call.problem)
     if output is not None:
         exported.save(output)
     return exported

@@ -46,5 +46,8 @@ class Design:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Design) and self._native == other._native
 
+    def __deepcopy__(self, _: object) -> Design:
+        return self
+
     def __repr__(self) -> str:
         return f"<orbitmix.Design of {self.satellites} satellites>"

@@ -158,13 +158,15 @@ class Dispersal(Result):
 class Exported:
     """A file's content, from `export`. Its `text` is None for the program of a problem that has no design."""
 
-    def __init__(self, native: _native.Exported) -> None:
-        self._native = native
+    def __init__(self, native: _native.Exported, problem: Problem | None) -> None:
+        self._native, self._problem = native, problem
         self.text = native.text()
         self.notes = native.notes()
 
     def save(self, path: Path) -> None:
         """Writes the text. If the write fails, an older file there stays whole."""
+        if self._problem:
+            self._problem._native.protect_inputs(path)
         self._native.save(path)
 
     def __repr__(self) -> str:

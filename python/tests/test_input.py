@@ -25,6 +25,9 @@ def p_of(keys):
         SITES.set_index("name"),
         SITES.set_index("name", drop=False),
         SITES.set_index("name").rename_axis(None),
+        SITES.rename(columns={"name": "site"}).set_axis(["London", "Maine"]),
+        SITES.set_axis([0.5, 1.5]),
+        SITES.set_index(["name", "lat"]),
         SITES.rename(columns={"name": "Station", "lat": "Latitude", "lon": "Longitude"}),
         SITES.assign(min_elevation=[np.nan, 7.5]).astype({"lat": "float32"}),
     ],
@@ -38,6 +41,22 @@ def test_a_frame_in_place_of_a_file(keys):
     assert p_of({**keys, "stations": None, "import_": {"stations": sheet}}) == p_of(keys)
     links = pd.DataFrame({"stations": [["Maine", "London"]], "availability": [0.99]})
     assert p_of({**keys, "service": links}) == p_of(keys)
+
+
+def test_a_frame_of_tables_leaves_out_its_empty_cells(keys):
+    walled = SITES.assign(horizon=[[[0, 60], [180, 60]], None])
+    masked = SITES.assign(min_elevation=[60, None])
+    assert p_of({**keys, "stations": walled}) == pytest.approx(p_of({**keys, "stations": masked}), abs=1e-4)
+    orbits = [*keys["orbit"], {"name": "slot", "longitude": -30}]
+    assert p_of({**keys, "orbit": pd.DataFrame(orbits)}) == p_of({**keys, "orbit": orbits})
+    waits = pd.DataFrame({"stations": ["Maine", "London"], "availability": 0.9, "max_wait": [pd.Timedelta("1h"), None]})
+    report = orbitmix.evaluate(Problem(**{**keys, "service": waits}), mix="polar=2")
+    assert [each.max_wait_s for each in report.services] == [3600, None]
+
+
+def test_a_frame_whose_columns_would_shift_is_refused(keys):
+    with pytest.raises(InputError, match="MultiIndex"):
+        Problem(**{**keys, "stations": pd.concat({"a": SITES})})
 
 
 def test_a_fault_in_a_frame_shows_its_row(keys):
@@ -82,6 +101,8 @@ class WithUnit(float):
         ("inclination", WithUnit(1.5), "unit"),
         ("inclination", 10**30, "range"),
         ("inclination", pd.NA, "NAType"),
+        ("inclination", np.ma.masked, "Masked"),
+        ("inclination", np.timedelta64(30), "no unit"),
         ("inclinaton", 90, "inclination"),
     ],
 )
@@ -103,6 +124,10 @@ def test_bad_values_are_refused(keys, key, value, says):
         ("evaluate", {"mix": {"pollar": 3}}, "polar"),
         ("evaluate", {"mix": "polar=3", "design": "saved.toml"}, "no effect"),
         ("compare", {"mix": "polar=3", "budget": 5}, "no effect"),
+        ("compare", {"mix": []}, "no designs"),
+        ("optimize", {"simulate": False, "trials": 5}, "no effect"),
+        ("optimize", {"progress": True}, "function"),
+        ("optimize", {"save": "same", "html": "./same"}, "another file"),
         ("compare", {"by": "vehicles"}, "vehicle"),
         ("sweep", {"vary": "altitude", "values": [500]}, "unit"),
         ("sweep", {"vary": "elevation", "values": []}, "value"),
@@ -121,6 +146,8 @@ def test_nothing_is_lost_to_a_path(link, tmp_path):
     path.write_text(link.to_toml())
     with pytest.raises(InputError, match="input of this run"):
         orbitmix.optimize(path, save=path)
+    with pytest.raises(InputError, match="input of this run"):
+        orbitmix.export(path, to="tle", mix="polar=3").save(path)
     with pytest.raises(FileNotFoundError) as raised:
         orbitmix.optimize(path, simulate=False, save=tmp_path / "absent" / "design.toml")
     assert raised.value.result.satellites == 18

@@ -140,7 +140,7 @@ pub struct DesignFlags {
     mix: Option<String>,
     /// A file written by --save
     #[arg(long, value_name = "FILE")]
-    design: Option<PathBuf>,
+    pub design: Option<PathBuf>,
 }
 
 impl DesignFlags {

@@ -90,6 +90,20 @@ pub fn protect(problem: &Problem, written: Option<&Path>) -> Result<(), InputErr
     written.map_or(Ok(()), |path| problem.protect_inputs(path))
 }
 
+/// Refuses to write another kind of file where a design is read from or saved to.
+pub fn protect_designs<'a>(
+    designs: impl IntoIterator<Item = &'a PathBuf>,
+    written: Option<&Path>,
+) -> Result<(), InputError> {
+    let whole = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    match written.filter(|written| designs.into_iter().any(|design| whole(design) == whole(written))) {
+        Some(path) => {
+            Err(InputError::new(format!("{} is also a design's file", path.display()), "write to another file"))
+        }
+        None => Ok(()),
+    }
+}
+
 impl OutputFlags {
     pub fn show(&self, page: &impl Page) -> Result<Exit, Error> {
         self.write(page, Extent::Brief(FLAGS), Vec::new())?;
@@ -122,6 +136,10 @@ impl ReportFlags {
         let is_unused = extras.calendar && self.output.format != Format::Table;
         super::flags::refuse_unused(is_unused.then_some("--calendar").as_slice(), "on JSON or CSV")?;
         protect(problem, self.html.as_deref())
+    }
+
+    pub fn protect_designs<'a>(&self, designs: impl IntoIterator<Item = &'a PathBuf>) -> Result<(), InputError> {
+        protect_designs(designs, self.html.as_deref())
     }
 
     pub fn show(&self, problem: &Problem, page: &impl Illustrated, options: &Options) -> Result<Exit, Error> {

@@ -16,9 +16,10 @@ pub fn with_widest_instructions<T>(work: impl FnOnce() -> T) -> T {
 pub struct Lanes([f64; 4]);
 
 impl Lanes {
+    /// A vector, padded with the number that follows it.
     #[inline(always)]
-    pub fn new([x, y, z]: Vector) -> Self {
-        Self([x, y, z, 0.0])
+    pub fn of_first(parts: &[f64]) -> Self {
+        Self([parts[0], parts[1], parts[2], parts[3]])
     }
 
     #[inline(always)]

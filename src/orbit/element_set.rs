@@ -8,11 +8,13 @@ use sgp4::{Constants, Elements, MinutesSinceEpoch, Prediction, ResonanceState};
 use super::revolutions;
 use crate::earth::{EQUATORIAL_RADIUS_KM, MU_KM3_S2};
 use crate::numeric::{Vector, dot, minus, norm};
-use crate::time::{HOUR_S, seconds_between};
+use crate::time::{DAY_S, HOUR_S, seconds_between};
 
 /// A satellite whose perigee is lower than this is taken to have come down.
 const LOWEST_PERIGEE_KM: f64 = 70.0;
 const SURVEY_STEP_S: f64 = 6.0 * HOUR_S;
+/// Far above the air, only the Sun and the Moon move the apsides.
+const HIGH_SURVEY_STEP_S: f64 = DAY_S;
 
 /// The samples between the epoch and the window, and the fewest and most within it.
 const LEAD_IN_SAMPLES: u32 = 32;
@@ -25,6 +27,8 @@ const HIGHEST_APOGEE_KM: f64 = 2e6;
 /// than this against them, from the first to the last.
 const FEWEST_REVOLUTIONS: f64 = 6.0;
 const MOST_SLIP_REVOLUTIONS: f64 = 0.1;
+/// One polynomial can follow the Moon's pull for about so long.
+const LONGEST_STRETCH_S: f64 = 21.0 * DAY_S;
 
 /// The digit that ends a line of a two-line set.
 pub fn line_checksum(line: &str) -> u32 {
@@ -58,7 +62,10 @@ impl ElementSet {
     fn survey(&mut self, duration_s: f64) {
         let lead_in =
             (0..LEAD_IN_SAMPLES).map(|k| self.epoch_s.min(0.0) * (1.0 - f64::from(k) / f64::from(LEAD_IN_SAMPLES)));
-        let steps = (duration_s / SURVEY_STEP_S).ceil().clamp(SURVEY_STEPS.0, SURVEY_STEPS.1);
+        let is_high = self.apsides_km(0.0).is_some_and(|(perigee_km, _)| perigee_km > 2.0 * EQUATORIAL_RADIUS_KM);
+        let steps = (duration_s / if is_high { HIGH_SURVEY_STEP_S } else { SURVEY_STEP_S })
+            .ceil()
+            .clamp(SURVEY_STEPS.0, SURVEY_STEPS.1);
         let window = (0..=steps as u32).map(|k| duration_s * f64::from(k) / steps);
         let (mut lowest_km, mut highest_km, mut last_up_s) = (f64::INFINITY, 0.0f64, 0.0);
         for time_s in lead_in.chain(window) {
@@ -128,11 +135,16 @@ impl ElementSet {
             (slip < MOST_SLIP_REVOLUTIONS).then_some(steps as usize)
         });
         let Some(steps_each) = steps_each else { return self.propagate(first_s, step_s, resonance, positions_km) };
-        // This takes the resonance up to the start once, for every revolution to go on from there.
-        self.predict(first_s, &mut resonance);
-        revolutions::fill(steps_each, positions_km, |first, positions_km| {
-            self.propagate(first_s + step_s * first as f64, step_s, resonance, positions_km)
-        });
+        let stretches = (length_s / LONGEST_STRETCH_S).ceil() as usize;
+        let stretch_steps = positions_km.len().div_ceil(stretches).next_multiple_of(steps_each);
+        for (index, stretch_km) in positions_km.chunks_mut(stretch_steps).enumerate() {
+            let time_s = |step: usize| first_s + step_s * (index * stretch_steps + step) as f64;
+            // This takes the resonance up to the stretch once, for every revolution to go on from there.
+            self.predict(time_s(0), &mut resonance);
+            revolutions::fill(steps_each, stretch_km, |first, own_km| {
+                self.propagate(time_s(first), step_s, resonance, own_km)
+            });
+        }
     }
 
     /// The resonance integrator only runs away from the epoch, so its state is of use only after it.

@@ -8,7 +8,7 @@ use chrono::NaiveDateTime;
 use super::element_set::ElementSet;
 use super::shape::{Orbit, Rates};
 use crate::earth::{SPIN_RAD_S, sidereal_angle_rad};
-use crate::numeric::{Vector, signed_angle};
+use crate::numeric::{Vector, signed_angle, trig, with_widest_instructions};
 
 /// The instant that times are counted from.
 #[derive(Debug, Clone, Copy)]
@@ -83,20 +83,32 @@ impl Kepler {
     pub(super) fn trace(&self, sidereal_rad: f64, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
         let now = self.advanced(first_s);
         let (sin_tilt, cos_tilt) = self.orbit.inclination_rad.sin_cos();
+        if self.orbit.is_circular() {
+            let (radius_km, phase_step_rad, node_step_rad) =
+                (self.orbit.semi_major_km, self.rates.phase_rad_s * step_s, -self.rates.ground_rad_s() * step_s);
+            return with_widest_instructions(
+                #[inline(always)]
+                || {
+                    for (k, position) in positions_km.iter_mut().enumerate() {
+                        let steps = f64::from(k as i32);
+                        let (sin, cos) = trig::sin_cos(now.phase_rad + phase_step_rad * steps);
+                        let (sin_node, cos_node) = trig::sin_cos(now.node_rad - sidereal_rad + node_step_rad * steps);
+                        let (along_km, across_km) = (radius_km * cos, radius_km * sin * cos_tilt);
+                        *position = [
+                            along_km * cos_node - across_km * sin_node,
+                            along_km * sin_node + across_km * cos_node,
+                            radius_km * sin * sin_tilt,
+                        ];
+                    }
+                },
+            );
+        }
         let mut node = Rotor::new(now.node_rad - sidereal_rad, -self.rates.ground_rad_s() * step_s);
         let mut place = |along_km: f64, across_km: f64| {
             let [x, y] = node.turn(along_km, across_km * cos_tilt);
             [x, y, across_km * sin_tilt]
         };
         let (a, e) = (self.orbit.semi_major_km, self.orbit.eccentricity);
-        if self.orbit.is_circular() {
-            let mut phase = Rotor::new(now.phase_rad, self.rates.phase_rad_s * step_s);
-            for position in positions_km {
-                let [along, across] = phase.turn(a, 0.0);
-                *position = place(along, across);
-            }
-            return;
-        }
         let mut perigee = Rotor::new(now.perigee_rad, self.rates.perigee_rad_s * step_s);
         for (k, position) in positions_km.iter_mut().enumerate() {
             let mean_rad = now.phase_rad + self.rates.phase_rad_s * step_s * k as f64;

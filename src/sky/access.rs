@@ -102,7 +102,9 @@ impl AccessCalculator {
         let (shortest_s, steps_per_s) =
             steps_s.fold((duration_s, 0.0), |(least, sum), step_s| (least.min(step_s), sum + 1.0 / step_s));
         let affordable_s = STEPS_IN_MEMORY / (steps_per_s * self.views.len() as f64);
-        let length_s = affordable_s.clamp(STEPS_IN_SPAN.0 * shortest_s, STEPS_IN_SPAN.1 * shortest_s);
+        // The more revolutions a span has, the smaller is the share of them that SGP4 must fly.
+        let stretch = if satellites.iter().any(|motion| matches!(motion, Motion::Sgp4(_))) { 2.0 } else { 1.0 };
+        let length_s = affordable_s.clamp(STEPS_IN_SPAN.0 * shortest_s, stretch * STEPS_IN_SPAN.1 * shortest_s);
         Spans { duration_s, count: (duration_s / length_s).ceil().max(1.0) as usize }
     }
 }

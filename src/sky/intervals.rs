@@ -148,14 +148,17 @@ pub fn levels(span: Interval, intervals: impl Iterator<Item = Interval>, mut vis
     let (mut starts, mut ends): (Vec<f64>, Vec<f64>) = intervals.map(|each| (each.start_s, each.end_s)).unzip();
     sort_by_time(&mut starts, |&time_s| time_s);
     sort_by_time(&mut ends, |&time_s| time_s);
+    starts.push(f64::INFINITY);
+    ends.push(f64::INFINITY);
     let (mut opened, mut closed, mut now_s) = (0, 0, span.start_s);
     while now_s < span.end_s {
-        opened += starts[opened..].iter().take_while(|&&start_s| start_s <= now_s).count();
-        closed += ends[closed..].iter().take_while(|&&end_s| end_s <= now_s).count();
-        let next = |times: &[f64], index: usize| times.get(index).copied().unwrap_or(span.end_s);
-        let next_s = next(&starts, opened).min(next(&ends, closed));
-        visit(Level { during: Interval::new(now_s, next_s), open: opened - closed });
-        now_s = next_s;
+        let is_start = starts[opened] <= ends[closed];
+        let next_s = starts[opened].min(ends[closed]).min(span.end_s);
+        if next_s > now_s {
+            visit(Level { during: Interval::new(now_s, next_s), open: opened - closed });
+            now_s = next_s;
+        }
+        (opened, closed) = (opened + usize::from(is_start), closed + usize::from(!is_start));
     }
 }
 

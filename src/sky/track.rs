@@ -1,8 +1,10 @@
 //! One satellite's path over a span: propagated once on a grid, and interpolated for every site that needs more.
 
+use itertools::izip;
+
 use super::intervals::Interval;
 use crate::earth::{MU_KM3_S2, SPIN_RAD_S};
-use crate::numeric::{Lanes, Vector};
+use crate::numeric::{Lanes, Vector, with_widest_instructions};
 use crate::orbit::{Clock, Motion};
 
 /// Positions in the stencil of one piece, and how many of them come before its start.
@@ -53,7 +55,7 @@ pub struct Track {
     start_s: f64,
     end_s: f64,
     traced_km: Vec<Vector>,
-    positions_km: Vec<Lanes>,
+
     /// The nodes again, in single precision and axis by axis, for screening many at once.
     blocks_km: Vec<[[f32; BLOCK]; 3]>,
 }
@@ -76,16 +78,25 @@ impl Track {
         self.steps = motion.steps(span.start_s, span.length_s(), self.envelope.longest_step_s);
         self.step_s = span.length_s() / self.steps as f64;
         (self.start_s, self.end_s) = (span.start_s, span.end_s);
-        self.traced_km.resize(self.steps + STENCIL - 1, [0.0; 3]);
-        motion.trace(clock, span.start_s - LEAD as f64 * self.step_s, self.step_s, &mut self.traced_km);
-        self.positions_km.clear();
-        self.positions_km.extend(self.traced_km.iter().map(|&position| Lanes::new(position)));
+        // One more is kept, for the last node's fourth lane.
+        self.traced_km.resize(self.steps + STENCIL, [0.0; 3]);
+        motion.trace(
+            clock,
+            span.start_s - LEAD as f64 * self.step_s,
+            self.step_s,
+            &mut self.traced_km[..self.steps + STENCIL - 1],
+        );
         self.blocks_km.resize(self.steps / BLOCK + 1, [[0.0; BLOCK]; 3]);
-        for (block, nodes) in self.blocks_km.iter_mut().zip(self.traced_km[LEAD..].chunks(BLOCK)) {
-            for (k, node) in nodes.iter().enumerate() {
-                [block[0][k], block[1][k], block[2][k]] = [node[0] as f32, node[1] as f32, node[2] as f32];
-            }
-        }
+        with_widest_instructions(
+            #[inline(always)]
+            || {
+                for ([xs, ys, zs], nodes) in self.blocks_km.iter_mut().zip(self.traced_km[LEAD..].chunks(BLOCK)) {
+                    for (node, x, y, z) in izip!(nodes, xs, ys, zs) {
+                        [*x, *y, *z] = [node[0] as f32, node[1] as f32, node[2] as f32];
+                    }
+                }
+            },
+        );
     }
 
     #[inline(always)]
@@ -102,21 +113,24 @@ impl Track {
         self.traced_km[node + LEAD]
     }
 
-    /// Lists the steps with an end that reaches `height_km` along `direction`.
+    /// Lists the steps with an end that is above the lower height along `direction`, and one that is below the upper.
     #[inline(always)]
-    pub fn steps_reaching(&self, direction: Vector, height_km: f64, found: &mut Vec<usize>) {
+    pub fn steps_between(&self, direction: Vector, [lower_km, upper_km]: [f64; 2], found: &mut Vec<usize>) {
         let (x, y, z) = (direction[0] as f32, direction[1] as f32, direction[2] as f32);
-        let height = (height_km - 1e-6 * self.envelope.highest_radius_km) as f32;
+        let rounding_km = 1e-6 * self.envelope.highest_radius_km;
+        let (lower, upper) = ((lower_km - rounding_km) as f32, (upper_km + rounding_km) as f32);
         // Steps are counted from one here, so that a node's bit marks the step before it and the next bit the one after.
-        let mut carried = 0;
+        let (mut was_above, mut was_below) = (0, 0);
         found.clear();
         for (index, [xs, ys, zs]) in self.blocks_km.iter().enumerate() {
-            let mut nodes = 0u32;
+            let (mut above, mut below) = (0u32, 0u32);
             for k in 0..BLOCK {
-                nodes |= u32::from(xs[k] * x + ys[k] * y + zs[k] * z > height) << k;
+                let height = xs[k] * x + ys[k] * y + zs[k] * z;
+                above |= u32::from(height > lower) << k;
+                below |= u32::from(height < upper) << k;
             }
-            let mut steps = nodes | nodes << 1 | carried;
-            carried = nodes >> (BLOCK - 1);
+            let mut steps = (above | above << 1 | was_above) & (below | below << 1 | was_below);
+            (was_above, was_below) = (above >> (BLOCK - 1), below >> (BLOCK - 1));
             while steps != 0 {
                 let step = (index * BLOCK + steps.trailing_zeros() as usize).wrapping_sub(1);
                 if step < self.steps {
@@ -130,7 +144,10 @@ impl Track {
     /// The polynomial through the eight positions around a step.
     #[inline(always)]
     pub fn piece(&self, step: usize) -> Piece {
-        let nodes = &self.positions_km[step..step + STENCIL];
+        let (parts, mut nodes) = (self.traced_km[step..=step + STENCIL].as_flattened(), [Lanes::default(); STENCIL]);
+        for (k, node) in nodes.iter_mut().enumerate() {
+            *node = Lanes::of_first(&parts[3 * k..]);
+        }
         let sums = [nodes[4] + nodes[3], nodes[5] + nodes[2], nodes[6] + nodes[1], nodes[7] + nodes[0]];
         let differences = [nodes[4] - nodes[3], nodes[5] - nodes[2], nodes[6] - nodes[1], nodes[7] - nodes[0]];
         Piece {

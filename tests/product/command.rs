@@ -139,3 +139,19 @@ fn every_shipped_problem_reads_without_a_note() {
         assert_eq!(orbitmix::Problem::load(path).unwrap().notes(), [""; 0]);
     }
 }
+
+#[test]
+fn no_page_or_export_replaces_a_design() {
+    let case = Case::shipped("maine-london");
+    case.text("evaluate --mix polar=3 --save d.toml");
+    let saved = case.read("d.toml");
+    for line in [
+        "export --design d.toml --to tle --output ./d.toml",
+        "evaluate --design d.toml --html d.toml",
+        "compare --design d.toml --html d.toml",
+        "optimize --save new --html new",
+    ] {
+        case.fails(line, 2, &["also a design's file"]);
+    }
+    assert_eq!(case.read("d.toml"), saved);
+}

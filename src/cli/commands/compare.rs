@@ -50,6 +50,7 @@ impl CompareCommand {
         let options = Options { simulate: !self.no_simulate, ..self.simulating.options() };
         let problem = Problem::load(&self.problem)?;
         self.output.prepare(&problem, Extras::default())?;
+        self.output.protect_designs(&self.design)?;
         if self.mix.is_empty() && self.design.is_empty() {
             let rank = if self.by == Some(RankedBy::Vehicle) { compare_vehicles } else { compare_orbits };
             let options = self.solving.onto(options);

@@ -55,6 +55,7 @@ impl ExportCommand {
             .ok_or_else(|| InputError::new("this export needs a problem file", "name one after `export`"))?;
         let (problem, options) = (Problem::load(path)?, self.window.options());
         output::protect(&problem, self.output.as_deref())?;
+        output::protect_designs(&self.given.design, self.output.as_deref())?;
         let request = ExportRequest { kind: self.to, design: self.given.named()?, plan: self.plan };
         self.write(&export(&problem, &request, &if is_program { self.solving.onto(options) } else { options })?)
     }

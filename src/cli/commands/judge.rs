@@ -54,6 +54,7 @@ impl EvaluateCommand {
         let problem = Problem::load(&self.problem)?;
         self.output.prepare(&problem, extras)?;
         output::protect(&problem, self.save.as_deref())?;
+        self.output.protect_designs(self.save.iter().chain(&self.given.design))?;
         let report = judge(&problem, &self.given.design(&problem)?, options)?;
         self.output.show_report(&problem, &report, options, extras)?;
         self.save.as_ref().zip(report.design()).map_or(Ok(()), |(path, design)| design.save(path))?;

@@ -69,6 +69,7 @@ impl SearchCommand {
         let problem = Problem::load(&self.problem)?;
         self.output.prepare(&problem, extras)?;
         output::protect(&problem, self.save.as_deref())?;
+        self.output.protect_designs(&self.save)?;
         let options = self.solving.onto(Options { simulate: !self.no_simulate, ..self.simulating.options() });
         let report = search(&problem, &options)?;
         // A failure to save must not lose the result, nor a failure to show it the saved design.

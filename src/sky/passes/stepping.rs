@@ -62,7 +62,7 @@ impl Stepping {
         edges_s.clear();
         crossings.clear();
         edges_s.extend((last.1.margin_km >= 0.0).then_some(last.1.time_s));
-        track.steps_reaching(finder.site.observer.up, finder.screen_km, steps);
+        track.steps_between(finder.site.observer.up, finder.screen_km, steps);
         for &step in steps.iter() {
             let (from, to) =
                 (if last.0 == step { last.1 } else { finder.at_node(track, step) }, finder.at_node(track, step + 1));
@@ -93,8 +93,9 @@ struct Finder<'a> {
     site: &'a Site,
     envelope: Envelope,
     least_range_km: f64,
-    /// A step with neither end this far along the site's vertical, from the Earth's centre, is out of view.
-    screen_km: f64,
+    /// Heights along the site's vertical, from the Earth's centre. A step with both ends below the first is out of view, and
+    /// one with both above the second is in view.
+    screen_km: [f64; 2],
     /// Whether gravity bends the margin downwards throughout every other step, so that it peaks once at most.
     is_concave: bool,
 }
@@ -103,14 +104,12 @@ impl<'a> Finder<'a> {
     fn new(site: &'a Site, track: &Track) -> Self {
         let (envelope, step_s) = (track.envelope, track.step_s);
         let Envelope { lowest_radius_km, highest_radius_km, acceleration_km_s2, .. } = envelope;
-        let range_km = if site.mask.sin >= 0.0 {
-            lowest_radius_km - site.observer.pivot_z_km.abs()
-        } else {
-            highest_radius_km + site.observer.pivot_z_km.abs()
-        };
-        let least_height_km = site.floor_km(range_km * range_km);
-        let screen_km = least_height_km - acceleration_km_s2 * step_s * step_s / 8.0;
-        let least_pull_km_s2 = MU_KM3_S2 * (screen_km - envelope.speed_km_s * step_s) / highest_radius_km.powi(3);
+        let pivot_km = site.observer.pivot_z_km.abs();
+        let [near_km, far_km] = [lowest_radius_km - pivot_km, highest_radius_km + pivot_km]
+            .map(|range_km| site.floor_km(range_km * range_km));
+        let sag_km = acceleration_km_s2 * step_s * step_s / 8.0;
+        let screen_km = [near_km.min(far_km) - sag_km, near_km.max(far_km) + sag_km];
+        let least_pull_km_s2 = MU_KM3_S2 * (screen_km[0] - envelope.speed_km_s * step_s) / highest_radius_km.powi(3);
         Self {
             site,
             envelope,

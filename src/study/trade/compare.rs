@@ -192,6 +192,9 @@ pub fn compare_designs(
     designs: &[(String, Design)],
     options: &Options,
 ) -> Result<SideBySide, Error> {
+    if designs.is_empty() {
+        return Err(InputError::new("there are no designs to compare", "give at least one").into());
+    }
     let judge = |(name, design): &(String, Design)| {
         Ok(Labelled { name: name.clone(), report: judge_design(problem, design, options)? })
     };
