@@ -22,7 +22,7 @@ pub struct Probe<T> {
 }
 
 /// What is known of a margin between two probes.
-pub enum Course {
+pub enum Trend {
     KeepsSign,
     /// It only rises or only falls, so fast.
     Steady(Between),
@@ -34,7 +34,7 @@ pub trait PathMargin {
 
     fn add_probes(&self, wanted: &[PathInstant], probes: &mut Vec<Probe<Self::Detail>>);
 
-    fn course(&self, from: &Probe<Self::Detail>, to: &Probe<Self::Detail>) -> Course;
+    fn trend(&self, from: &Probe<Self::Detail>, to: &Probe<Self::Detail>) -> Trend;
 }
 
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ struct OpenStretch {
     part: usize,
     /// Places among the probes.
     ends: [usize; 2],
-    /// Once its course is known to be steady.
+    /// Once its trend is known to be steady.
     rates: Option<Between>,
 }
 
@@ -107,9 +107,9 @@ fn examine<M: PathMargin>(
     let (crosses, length_s) = ((from.margin >= 0.0) != (to.margin >= 0.0), to.time_s - from.time_s);
     let (before, after, middle_s) = (from.margin.abs(), to.margin.abs(), from.time_s + length_s / 2.0);
     if rates.is_none() && length_s >= SHORTEST_S {
-        match margin.course(from, to) {
-            Course::Steady(own) => *rates = Some(own),
-            Course::KeepsSign if !crosses => {}
+        match margin.trend(from, to) {
+            Trend::Steady(own) => *rates = Some(own),
+            Trend::KeepsSign if !crosses => {}
             _ => return Examined::CutAt(middle_s),
         }
     }

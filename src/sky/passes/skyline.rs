@@ -5,7 +5,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::cutting::{Between, Course, PathInstant, PathMargin, Probe};
+use super::cutting::{Between, PathInstant, PathMargin, Probe, Trend};
 use crate::numeric::{Vector, dot, minus, trig};
 use crate::sky::track::Envelope;
 use crate::view::{Horizon, Observer};
@@ -53,17 +53,17 @@ impl<P: Fn(PathInstant) -> Vector> PathMargin for SkylineMargin<'_, P> {
     }
 
     #[inline(always)]
-    fn course(&self, from: &Probe<Bearing>, to: &Probe<Bearing>) -> Course {
+    fn trend(&self, from: &Probe<Bearing>, to: &Probe<Bearing>) -> Trend {
         let length_s = to.time_s - from.time_s;
         match margin_rates_rad_s(&from.detail, &to.detail, length_s, self.horizon, self.envelope) {
-            Some([least, most]) if least > 0.0 => Course::Steady([least, most]),
-            Some([least, most]) if most < 0.0 => Course::Steady([-most, -least]),
+            Some([least, most]) if least > 0.0 => Trend::Steady([least, most]),
+            Some([least, most]) if most < 0.0 => Trend::Steady([-most, -least]),
             Some([least, most]) => {
                 let (towards, away) = if from.margin >= 0.0 { (-least, most) } else { (most, -least) };
                 let has_time = from.margin.abs() * away + to.margin.abs() * towards <= length_s * towards * away;
-                if has_time { Course::Unknown } else { Course::KeepsSign }
+                if has_time { Trend::Unknown } else { Trend::KeepsSign }
             }
-            None => Course::Unknown,
+            None => Trend::Unknown,
         }
     }
 }

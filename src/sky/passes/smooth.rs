@@ -1,7 +1,7 @@
 //! A smooth condition's margin along a path. A bound on its curvature, not a step, rules short breaks out.
 
 use super::crossings::Crossings;
-use super::cutting::{Course, PathInstant, PathMargin, Probe};
+use super::cutting::{PathInstant, PathMargin, Probe, Trend};
 use crate::numeric::{Vector, minus, norm};
 use crate::sky::track::Envelope;
 use crate::view::{Observer, PathBounds, Smooth};
@@ -38,7 +38,7 @@ impl<P: Fn(PathInstant) -> Vector> PathMargin for SmoothMargin<'_, P> {
     }
 
     #[inline(always)]
-    fn course(&self, from: &Probe<f64>, to: &Probe<f64>) -> Course {
+    fn trend(&self, from: &Probe<f64>, to: &Probe<f64>) -> Trend {
         let (envelope, length_s) = (self.envelope, to.time_s - from.time_s);
         let nearest_km = (from.detail + to.detail - envelope.speed_km_s * length_s) / 2.0;
         let bend_per_s2 = self.condition.bend_per_s2(PathBounds {
@@ -48,12 +48,12 @@ impl<P: Fn(PathInstant) -> Vector> PathMargin for SmoothMargin<'_, P> {
             least_range_km: nearest_km.max(envelope.lowest_radius_km - norm(self.place.position_km)).max(1.0),
         });
         match Crossings::between([from.margin, to.margin], length_s, bend_per_s2) {
-            Crossings::None => Course::KeepsSign,
+            Crossings::None => Trend::KeepsSign,
             Crossings::One => {
                 let (mean, spread) = ((to.margin - from.margin).abs() / length_s, bend_per_s2 * length_s / 2.0);
-                Course::Steady([mean - spread, mean + spread])
+                Trend::Steady([mean - spread, mean + spread])
             }
-            Crossings::Unsure => Course::Unknown,
+            Crossings::Unsure => Trend::Unknown,
         }
     }
 }
