@@ -91,7 +91,7 @@ pub struct Estimator<'p> {
     pub(super) slots: Cache<(CountsKey, usize, Formation), Arc<SlotGeometry>, 4000>,
     moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
     pub(super) measured: Cache<(TargetKey, FlownKey), Arc<Measured>>,
-    pub(super) random_planes: Cache<(TargetKey, Aspect, Vec<bool>), Arc<ByMoment>, 4000>,
+    pub(super) random_planes: Cache<(CountsKey, Vec<bool>), Arc<ByMoment>, 4000>,
     /// What is measured, where the clock matters.
     pub(super) clocked: Cache<(TargetKey, Aspect, FlownKey), Arc<ByMoment>, 1500>,
     /// A region's stations and gateways alone, by service, candidate and longitudes. Each can take a megabyte.

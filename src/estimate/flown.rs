@@ -201,7 +201,7 @@ impl Estimator<'_> {
         &self,
         target: Target,
         view: &View,
-        aspect: Aspect,
+        (aspect, is_sketch): (Aspect, bool),
         groups: &[GroupCopies],
         at_s: f64,
         share: f64,
@@ -244,11 +244,14 @@ impl Estimator<'_> {
         let count_planes = || {
             Arc::new(match &moments {
                 Some(moments) => fixed::random_planes_by_moment(problem, &planes, view, &detail, moments),
-                None => fixed::random_planes(problem, &planes, view, &detail).into(),
+                None => fixed::random_planes(problem, &planes, view, &detail, is_sketch).into(),
             })
         };
-        let planes =
-            ByMoment::clone(&self.random_planes.get_or(&self.meter, (key(target), aspect, used), count_planes));
+        let planes = ByMoment::clone(&self.random_planes.get_or(
+            &self.meter,
+            ((key(target), aspect, is_sketch), used),
+            count_planes,
+        ));
         count.and(&planes.thinned(survival, keep), keep)
     }
 }

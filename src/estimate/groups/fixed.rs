@@ -203,8 +203,8 @@ impl PlaneCounts {
     }
 }
 
-pub fn random_planes(problem: &Problem, planes: &[&Placed], view: &View, detail: &Detail) -> Count {
-    let longitudes = planes.iter().map(|plane| sweep::longitudes(view, &plane.orbit, 1, false)).max().unwrap_or(1);
+pub fn random_planes(problem: &Problem, planes: &[&Placed], view: &View, detail: &Detail, is_sketch: bool) -> Count {
+    let longitudes = planes.iter().map(|plane| sweep::longitudes(view, &plane.orbit, 1, is_sketch)).max().unwrap_or(1);
     let counts: Vec<_> = planes
         .iter()
         .map(|plane| PlaneCounts::new(view, &plane.orbit, plane.satellites(), longitudes, detail))

@@ -325,7 +325,7 @@ impl Estimator<'_> {
 
     /// The fewest of the fleets, planes and placed satellites that are ever usable.
     pub(super) fn fixed_least(&self, target: Target, groups: &[GroupCopies], at_s: f64) -> u32 {
-        let count = self.fixed_count(target, &self.view(target), Aspect::Served, groups, at_s, 1.0);
+        let count = self.fixed_count(target, &self.view(target), (Aspect::Served, false), groups, at_s, 1.0);
         count.at(0).least().map_or(self.problem.services[target.service].paths, |least| least as u32)
     }
 }

@@ -341,7 +341,14 @@ impl<'e> Viewpoint<'e> {
     }
 
     fn design_by_moment(&mut self, groups: &[GroupCopies], at_s: f64, fixed_share: f64, share: f64) -> ByMoment {
-        let fixed = self.estimator.fixed_count(self.target, &self.view, self.aspect, groups, at_s, fixed_share);
+        let fixed = self.estimator.fixed_count(
+            self.target,
+            &self.view,
+            (self.aspect, self.is_sketch),
+            groups,
+            at_s,
+            fixed_share,
+        );
         self.with_chance_groups(fixed, groups, at_s, share)
     }
 

@@ -22,6 +22,9 @@ use crate::view::{EdgeForm, Horizon, Site};
 use stepping::Stepping;
 use trimming::{keep_looks, keep_where_holds, trimmed_by_form};
 
+/// Over less than a few turns, setting the closed form up for each site takes longer than stepping does.
+const LEAST_CLOSED_FORM_RAD: f64 = 20.0;
+
 /// Working space, kept from one satellite to the next.
 #[derive(Default)]
 pub struct PassFinder {
@@ -44,7 +47,8 @@ pub struct Followed<'a> {
 
 impl PassFinder {
     pub fn follow<'a>(&'a mut self, motion: &'a Motion, clock: &'a Clock, span: Interval) -> Followed<'a> {
-        let circle = motion.circle(clock, span.start_s);
+        let circle =
+            motion.circle(clock, span.start_s).filter(|own| own.phase_rad_s * span.length_s() > LEAST_CLOSED_FORM_RAD);
         Followed { space: self, motion, clock, span, circle, is_flown: false, is_anchored: false }
     }
 }
