@@ -336,3 +336,20 @@ fn an_elliptical_plane_crosses_the_equator_at_its_node_longitude() {
     };
     assert_eq!([40, 41, 220].map(passes), [3, 0, 3]);
 }
+
+#[test]
+fn planes_serve_a_regions_point_within_a_footprint_as_they_serve_a_station_there() {
+    for limit in ["max_off_nadir = 12", "swath = '5000 km'", "max_range = '9000 km'"] {
+        let text = format!(
+            "stations.a = {{ lat = 40, lon = 10 }}
+            orbit = [{{ name = 'o', altitude = '7000 km', inclination = 60, per_plane = 4, phasing = 'even', count = 8 }}]
+            service = [
+                {{ stations = ['a'], availability = 0.01, {limit} }},
+                {{ region = {{ lat = [40, 40] }}, availability = 0.01, {limit} }},
+            ]"
+        );
+        let report = Case::new(&text).json("evaluate");
+        let [station, region] = [0, 1].map(|index| number(&report["services"][index]["predicted"]["availability"]));
+        assert!(station > 0.05 && (station - region).abs() < 1e-4, "{limit}: {station} and {region}");
+    }
+}

@@ -225,8 +225,9 @@ impl<'e> Viewpoint<'e> {
         let (view, orbit) = (&self.view, self.orbit(candidate));
 
         let has_own_gateways = view.alternatives().len() < self.service.gateways.len();
-        if self.target.point.is_none() || view.all().len() == 1 || has_own_gateways || !matches!(detail, Detail::Shares)
-        {
+        // A footprint makes the point two sites, so their number does not tell.
+        let has_anchors = (0..view.all().len()).any(|index| !view.is_region_point(index));
+        if self.target.point.is_none() || !has_anchors || has_own_gateways || !matches!(detail, Detail::Shares) {
             return sweep::sweeps(view, orbit, longitudes, detail);
         }
         let (point, anchors) = view.clone().split_region_point();
