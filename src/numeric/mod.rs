@@ -43,6 +43,7 @@ pub fn even_point(index: usize) -> [f64; 3] {
 }
 
 /// The same direction, from -π to π.
+#[inline(always)]
 pub fn signed_angle(angle_rad: f64) -> f64 {
     angle_rad - std::f64::consts::TAU * (angle_rad / std::f64::consts::TAU).round()
 }

@@ -5,6 +5,7 @@ use std::f64::consts::{PI, TAU};
 use itertools::Itertools;
 
 use super::mask::Mask;
+use crate::numeric::signed_angle;
 
 /// The sides are indexed by so many equal parts of a turn.
 const SECTORS: usize = 256;
@@ -85,7 +86,7 @@ impl Horizon {
     /// Those within so much of an azimuth.
     #[inline(always)]
     fn sides_near(&self, azimuth_rad: f64, aside_rad: f64) -> impl Iterator<Item = &SkylineSide> {
-        let (azimuth_rad, aside_rad) = (within_half_turn(azimuth_rad), aside_rad.min(PI));
+        let (azimuth_rad, aside_rad) = (signed_angle(azimuth_rad), aside_rad.min(PI));
         self.sides_from(azimuth_rad - aside_rad)
             .iter()
             .take_while(move |side| side.azimuth_rad <= azimuth_rad + aside_rad)
@@ -109,11 +110,6 @@ impl Horizon {
     pub fn slopes(&self, azimuth_rad: f64, aside_rad: f64) -> [f64; 2] {
         extremes(self.sides_near(azimuth_rad, aside_rad).map(|side| side.slope))
     }
-}
-
-/// Of an azimuth that is within a turn and a half of north.
-fn within_half_turn(azimuth_rad: f64) -> f64 {
-    if azimuth_rad.abs() > PI { azimuth_rad - TAU.copysign(azimuth_rad) } else { azimuth_rad }
 }
 
 #[cfg(test)]

@@ -11,14 +11,13 @@ mod trimming;
 
 pub use trimming::where_form_holds;
 
-use crate::sky::intervals::{Interval, intersection, union, without};
-use culminations::Culminations;
-use hump::Hump;
-
 use crate::numeric::with_widest_instructions;
 use crate::orbit::{Circle, Clock, Motion};
+use crate::sky::intervals::{Interval, intersection, union, without};
 use crate::sky::track::Track;
 use crate::view::{EdgeForm, Horizon, Site};
+use culminations::Culminations;
+use hump::Hump;
 use stepping::Stepping;
 use trimming::{keep_looks, keep_where_holds, trimmed_by_form};
 

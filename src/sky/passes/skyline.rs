@@ -3,10 +3,8 @@
 //! A straight path would cross the sky on a great circle, along which the rates of azimuth and elevation have closed forms.
 //! Gravity takes the real path only a little way from its chord.
 
-use std::f64::consts::{PI, TAU};
-
 use super::cutting::{Between, PathInstant, PathMargin, Probe, Trend};
-use crate::numeric::{Vector, dot, minus, trig};
+use crate::numeric::{Vector, dot, minus, signed_angle, trig};
 use crate::sky::track::Envelope;
 use crate::view::{Horizon, Observer};
 
@@ -95,8 +93,7 @@ fn margin_rates_rad_s(
 ) -> Option<Between> {
     let (off_chord_km, travel_km) =
         (envelope.acceleration_km_s2 * length_s * length_s / 8.0, envelope.speed_km_s * length_s);
-    let swing_rad = to.azimuth_rad - from.azimuth_rad;
-    let swing_rad = if swing_rad.abs() > PI { swing_rad - TAU.copysign(swing_rad) } else { swing_rad };
+    let swing_rad = signed_angle(to.azimuth_rad - from.azimuth_rad);
     // A bound on the cosine of half the swing: by so much does a sinusoid in the azimuth bulge between the ends.
     let sag = 1.0 - swing_rad * swing_rad / 8.0;
     let least_flat_km = ordered(from.flat_km, to.flat_km)[0] * sag - off_chord_km;
