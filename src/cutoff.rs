@@ -1,22 +1,31 @@
 //! When work must stop: at a deadline, or as soon as the user asks.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 /// The default never comes.
 #[derive(Debug, Clone, Default)]
 pub struct Cutoff {
     deadline: Option<Instant>,
-    interrupt: Option<Arc<AtomicBool>>,
-    /// Neither of them counts before this.
-    grace_ends: Option<Instant>,
+    interrupt: Option<Arc<Interrupt>>,
+    /// The cutoff comes this long after the deadline or the interrupt.
+    grace: Duration,
+}
+
+#[derive(Debug)]
+struct Interrupt {
+    flag: Arc<AtomicBool>,
+    first_seen: OnceLock<Instant>,
 }
 
 impl Cutoff {
     /// The same, but it also comes once the flag is set.
     pub fn or_on(&self, flag: Arc<AtomicBool>) -> Self {
-        Self { interrupt: Some(flag), ..self.clone() }
+        if self.interrupt.as_ref().is_some_and(|known| Arc::ptr_eq(&known.flag, &flag)) {
+            return self.clone();
+        }
+        Self { interrupt: Some(Arc::new(Interrupt { flag, first_seen: OnceLock::new() })), ..self.clone() }
     }
 
     /// The same, but no later than so long from now.
@@ -25,7 +34,8 @@ impl Cutoff {
         Self { deadline, ..self.clone() }
     }
 
-    /// The same, with only a share of the time that is left.
+    /// The same, with only a share of the time that is left. It keeps one slow part of a job from
+    /// starving the next. Whatever it cuts short must say so.
     pub fn share(&self, share: f64) -> Self {
         Duration::try_from_secs_f64(self.seconds_left() * share).map_or_else(|_| self.clone(), |time| self.within(time))
     }
@@ -36,20 +46,25 @@ impl Cutoff {
         Self { deadline: self.deadline.map(sooner), ..self.clone() }
     }
 
-    /// The same, but no sooner than so long from now.
-    pub fn with_grace(&self, time: Duration) -> Self {
-        Self { grace_ends: Some(Instant::now() + time), ..self.clone() }
+    /// The same, so much later. Every grace counts from the one deadline, so they never add up.
+    pub fn with_grace(&self, grace: Duration) -> Self {
+        Self { grace, ..self.clone() }
+    }
+
+    fn interrupted_at(&self) -> Option<Instant> {
+        let interrupt = self.interrupt.as_ref().filter(|each| each.flag.load(Ordering::Relaxed))?;
+        Some(*interrupt.first_seen.get_or_init(Instant::now))
     }
 
     pub fn is_interrupted(&self) -> bool {
-        self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+        self.interrupted_at().is_some()
     }
 
     /// Infinite without a deadline.
     pub fn seconds_left(&self) -> f64 {
-        let until = |instant: Instant| instant.saturating_duration_since(Instant::now()).as_secs_f64();
-        let own_s = if self.is_interrupted() { 0.0 } else { self.deadline.map_or(f64::INFINITY, until) };
-        own_s.max(self.grace_ends.map_or(0.0, until))
+        let end = [self.deadline, self.interrupted_at()].into_iter().flatten().min();
+        let end = end.and_then(|end| end.checked_add(self.grace));
+        end.map_or(f64::INFINITY, |end| end.saturating_duration_since(Instant::now()).as_secs_f64())
     }
 
     pub fn has_come(&self) -> bool {
@@ -61,13 +76,21 @@ impl Cutoff {
 mod tests {
     use super::*;
 
+    const HOUR: Duration = Duration::from_secs(3600);
+
     #[test]
     fn a_cutoff_comes_at_its_deadline_or_on_an_interrupt_but_not_within_its_grace() {
-        let (flag, hour) = (Arc::new(AtomicBool::new(false)), Duration::from_secs(3600));
-        let cutoff = Cutoff::default().or_on(flag.clone()).within(hour).within(Duration::MAX);
+        let flag = Arc::new(AtomicBool::new(false));
+        let cutoff = Cutoff::default().or_on(flag.clone()).within(HOUR).within(Duration::MAX);
         assert!((1700.0..=1800.0).contains(&cutoff.share(0.5).seconds_left()));
-        assert!(!cutoff.has_come() && cutoff.sooner_by(hour).has_come() && !Cutoff::default().share(0.5).has_come());
+        assert!(!cutoff.has_come() && cutoff.sooner_by(HOUR).has_come() && !Cutoff::default().share(0.5).has_come());
         flag.store(true, Ordering::Relaxed);
-        assert!(cutoff.has_come() && !cutoff.with_grace(hour).has_come());
+        assert!(cutoff.has_come() && !cutoff.with_grace(HOUR).has_come());
+    }
+
+    #[test]
+    fn a_grace_that_is_asked_for_late_does_not_move_the_end() {
+        let passed = Cutoff::default().within(Duration::ZERO).sooner_by(Duration::from_secs(2));
+        assert!(passed.with_grace(Duration::from_secs(1)).has_come());
     }
 }

@@ -18,9 +18,15 @@ pub enum Error {
     /// The solver failed on a valid problem.
     #[error("the solver failed: {0}")]
     Solver(String),
+    /// The program caught itself in a contradiction, and gives no answer in place of a wrong one.
+    #[error("internal error: {0}. Please report it, with the problem file")]
+    Internal(String),
     /// The job was cancelled, and is of a kind that has no result until it ends.
     #[error("the job was cancelled")]
     Cancelled,
+    /// The time limit came, and the job is of a kind that has no result until it ends.
+    #[error("the time limit came before the job had any result")]
+    OutOfTime,
     /// A file could not be written. An older file of that name is left whole.
     #[error("cannot write {}: {source}", printable(&path.display().to_string()))]
     Write {

@@ -28,10 +28,12 @@ pub const GRID_POINTS: usize = 2_000_000;
 pub const SATELLITES: u32 = 1_000_000;
 pub const GROUP_SATELLITES: u32 = 50_000;
 pub const SEARCHED_SATELLITES: u32 = 5_000;
-pub const PLACED_SATELLITES: usize = 1_000;
-pub const PLACED_CYCLE_DAYS: u32 = 64;
+pub const OPTIMIZED_SATELLITES: usize = 1_000;
+pub const OPTIMIZED_CYCLE_DAYS: u32 = 64;
 /// Larger shells of a search are tried alone, and not in mixes.
 pub const MIXED_SHELL_SATELLITES: u32 = 150;
+/// The same under a limit on DOP, where each mix has to be ruled out by itself.
+pub const MIXED_DOP_SHELL_SATELLITES: u32 = 12;
 pub const LAUNCH_SATELLITES: u32 = 1_000;
 pub const SPARES_PER_PLANE: u32 = 50;
 /// Launches that may be lost and that tie some planes together. Each doubles the work of predicting those planes.

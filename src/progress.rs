@@ -51,14 +51,13 @@ impl Progress {
         Self { monitor, ..self }
     }
 
-    /// For a job whose parts simply stop early when it is cancelled, so that what they leave must not be shown.
-    pub fn unless_cancelled<T>(&self, result: T) -> Result<T, Error> {
-        if self.cutoff.is_interrupted() { Err(Error::Cancelled) } else { Ok(result) }
+    /// For a job whose parts simply stop at the cutoff, so that what they leave must not be shown.
+    pub fn unless_cut_short<T>(&self, result: T) -> Result<T, Error> {
+        if self.cutoff.has_come() { Err(self.why_cut_short()) } else { Ok(result) }
     }
 
-    /// The same bar, for work that may take only a share of the time left.
-    pub fn part(&self, share: f64) -> Self {
-        Self { bar: self.bar.clone(), monitor: self.monitor.clone(), cutoff: self.cutoff.share(share) }
+    pub fn why_cut_short(&self) -> Error {
+        if self.cutoff.is_interrupted() { Error::Cancelled } else { Error::OutOfTime }
     }
 
     /// Says where a search stands, ahead of the step that it is at.

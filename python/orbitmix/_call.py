@@ -18,7 +18,7 @@ T = TypeVar("T")
 GivenDesign: TypeAlias = Design | Report | Path
 """A design, the report that has one, or a saved file."""
 
-SEARCH = ("objective", "budget", "time_limit", "gap")
+SEARCH = ("objective", "budget", "gap")
 SIMULATION = ("duration", "trials", "seed")
 
 
@@ -72,7 +72,7 @@ class Call:
         return self.named_design() or _native.Design.from_counts(self.problem._native)
 
     def wait_for(self, job: Callable[[_native.Options], T], variation: _native.Variation | None = None) -> T:
-        texts, explain = self.texts(SEARCH + SIMULATION), bool(self.given.get("explain"))
+        texts, explain = self.texts([*SEARCH, *SIMULATION, "time_limit"]), bool(self.given.get("explain"))
         return wait_for(
             lambda monitor: job(_native.Options(texts, self.simulate, explain, monitor, variation)),
             self.given.get("progress"),

@@ -66,6 +66,7 @@ def evaluate(
     *,
     mix: Mix | None = None,
     design: GivenDesign | None = None,
+    time_limit: Quantity | None = None,
     save: Path | None = None,
     html: Path | None = None,
     progress: Watcher | None = None,
@@ -83,6 +84,7 @@ def simulate(
     duration: Quantity | None = None,
     trials: SupportsIndex | None = None,
     seed: SupportsIndex | None = None,
+    time_limit: Quantity | None = None,
     save: Path | None = None,
     html: Path | None = None,
     progress: Watcher | None = None,
@@ -95,6 +97,7 @@ def simulate(
 def visibility(
     problem: Problem | Path,
     *,
+    time_limit: Quantity | None = None,
     progress: Watcher | None = None,
 ) -> Visibilities:
     """Gives p and the time between passes, for each service and orbit."""
@@ -108,6 +111,7 @@ def passes(
     design: GivenDesign | None = None,
     duration: Quantity | None = None,
     seed: SupportsIndex | None = None,
+    time_limit: Quantity | None = None,
     progress: Watcher | None = None,
 ) -> Passes:
     """Lists the windows in which each satellite serves each service."""
@@ -202,6 +206,7 @@ def drift(
     inclination: Quantity | None = None,
     trials: SupportsIndex | None = None,
     seed: SupportsIndex | None = None,
+    time_limit: Quantity | None = None,
     progress: Watcher | None = None,
 ) -> Drift:
     """Follows planes as they drift over the years, and finds the plane that repairs them."""
@@ -217,6 +222,7 @@ def disperse(
     max_interval: Quantity | None = None,
     spread_within: Quantity | None = None,
     seed: SupportsIndex | None = None,
+    time_limit: Quantity | None = None,
     progress: Watcher | None = None,
 ) -> Dispersal:
     """Follows satellites as they spread from one launch and, with `search`, looks for better speeds and dates."""
@@ -244,7 +250,7 @@ def export(
 ) -> Exported:
     """Gives element sets, CZML, coverage, outages, the MIP or the schema, and writes it to any `output`."""
     if problem is None:
-        if to != "schema" or any((plan, mix, design, duration, seed, objective, budget, time_limit, gap)):
+        if to != "schema" or any((plan, mix, design, duration, seed, objective, budget, gap)):
             raise InputError("this export needs a problem", "give one before `to`")
         exported = Exported(_native.schema(), None)
     else:

@@ -424,6 +424,7 @@ class Optimum(Record):
     discounted_cost: float | None
     launches: int | None
     bound: float | None
+    stopped: str | None
     worst_margin: float | None
     worst_availability: float | None
     mix: list[MixEntry]

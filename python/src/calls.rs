@@ -1,7 +1,7 @@
 //! Calling the library, and raising its errors.
 
 use orbitmix::{Error, InputError};
-use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError, PyTimeoutError};
 use pyo3::prelude::*;
 
 mod raised {
@@ -29,6 +29,7 @@ fn exception(error: Error) -> PyErr {
         }
         Error::Write { ref source, .. } => std::io::Error::new(source.kind(), error.to_string()).into(),
         Error::Cancelled => PyKeyboardInterrupt::new_err(()),
+        Error::OutOfTime => PyTimeoutError::new_err(error.to_string()),
         other => raised::SolverError::new_err(other.to_string()),
     }
 }

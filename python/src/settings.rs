@@ -47,7 +47,8 @@ impl Options {
     ) -> PyResult<Self> {
         let mut options = orbitmix::Options::default();
         let usual_time_limit = variation.map_or(options.time_limit, |variation| variation.0.usual_time_limit());
-        options.time_limit = given.read("time_limit", parse::time_limit)?.unwrap_or(usual_time_limit);
+        options.job_time_limit = given.read("time_limit", parse::time_limit)?;
+        options.time_limit = options.job_time_limit.unwrap_or(usual_time_limit);
         options.objective = given.read("objective", str::parse)?;
         options.budget = given.read("budget", parse::number)?;
         options.gap = given.read("gap", parse::share)?.unwrap_or(options.gap);

@@ -99,3 +99,8 @@ def test_the_manuals_python_runs(python, page, tmp_path):
     run = python("-c", code, cwd=tmp_path)
     assert run.stdout.startswith("optimal "), run.stderr
     assert "# optimal" not in code or f"# {run.stdout}" in code
+
+
+def test_a_time_limit_ends_a_job_that_is_no_search():
+    with pytest.raises(TimeoutError):
+        orbitmix.drift("problems/bunched.toml", trials=10_000, time_limit="0.2s")

@@ -8,6 +8,7 @@ use serde_json::json;
 use sgp4::Elements;
 
 use super::output::written;
+use crate::cutoff::Cutoff;
 use crate::design::Design;
 use crate::error::{Error, InputError};
 use crate::files::write_whole;
@@ -191,11 +192,11 @@ fn of_design(problem: &Problem, design: &Design, kind: ExportKind, options: &Opt
     let progress = options.progress();
     if kind == ExportKind::Geojson {
         let mut notes = problem.notes.clone();
-        let coverages = progress.unless_cancelled(maps::all_coverages(problem, design, &progress, &mut notes)?)?;
+        let coverages = progress.unless_cut_short(maps::all_coverages(problem, design, &progress, &mut notes)?)?;
         return Ok(Exported::of(notes, |out| write_compact_json(out, &geojson::collection(problem, &coverages))));
     }
     let is_flown = matches!(kind, ExportKind::Outages | ExportKind::Czml);
-    let sample = progress.unless_cancelled(SampleDeployment::of_design(
+    let sample = progress.unless_cut_short(SampleDeployment::of_design(
         problem,
         design,
         is_flown,
@@ -203,7 +204,8 @@ fn of_design(problem: &Problem, design: &Design, kind: ExportKind, options: &Opt
         &progress,
     )?)?;
     let mut notes = sample.notes.clone();
-    Ok(match kind {
+    let cutoff = &progress.cutoff;
+    let exported = match kind {
         ExportKind::Czml => {
             let paths = sample.paths()?;
             Exported::of(notes, |out| write_compact_json(out, &czml::document(&sample, &paths)))
@@ -215,20 +217,22 @@ fn of_design(problem: &Problem, design: &Design, kind: ExportKind, options: &Opt
             );
             Exported::of(notes, |out| elements::write(out, &sample))
         }
-        ExportKind::Outages => of_outages(&sample)?,
-        ExportKind::Tle => of_element_sets(&sample, kind, element_sets::write_two_line)?,
-        ExportKind::OmmCsv => of_element_sets(&sample, kind, element_sets::write_omm_csv)?,
-        ExportKind::OmmXml => of_element_sets(&sample, kind, element_sets::write_omm_xml)?,
-        _ => of_element_sets(&sample, kind, element_sets::write_omm_json)?,
-    })
+        ExportKind::Outages => of_outages(&sample, cutoff)?,
+        ExportKind::Tle => of_element_sets(&sample, kind, cutoff, element_sets::write_two_line)?,
+        ExportKind::OmmCsv => of_element_sets(&sample, kind, cutoff, element_sets::write_omm_csv)?,
+        ExportKind::OmmXml => of_element_sets(&sample, kind, cutoff, element_sets::write_omm_xml)?,
+        _ => of_element_sets(&sample, kind, cutoff, element_sets::write_omm_json)?,
+    };
+    progress.unless_cut_short(exported)
 }
 
 fn of_element_sets(
     sample: &SampleDeployment,
     kind: ExportKind,
+    cutoff: &Cutoff,
     write: fn(&mut dyn Write, &[Elements]) -> io::Result<()>,
 ) -> Result<Exported, InputError> {
-    let fitted = fit::element_sets(sample)?;
+    let fitted = fit::element_sets(sample, cutoff)?;
     if kind == ExportKind::Tle {
         element_sets::check_two_line(&fitted.sets)?;
     }
@@ -245,8 +249,9 @@ fn of_element_sets(
     Ok(Exported::of([&sample.notes[..], &own].concat(), |out| write(out, &fitted.sets)))
 }
 
-fn of_outages(sample: &SampleDeployment) -> Result<Exported, InputError> {
-    let (simulation, outages) = (&sample.problem.simulation, sample.outages(sample.problem.simulation.duration_s)?);
+fn of_outages(sample: &SampleDeployment, cutoff: &Cutoff) -> Result<Exported, InputError> {
+    let (simulation, outages) =
+        (&sample.problem.simulation, sample.outages(sample.problem.simulation.duration_s, cutoff)?);
     let records = sample.problem.services.iter().zip(&outages).flat_map(|(service, own)| {
         own.iter().map(|outage| {
             let [start, end] = [outage.start_s, outage.end_s].map(|time_s| iso_instant(after(simulation.start, time_s)));

@@ -22,7 +22,7 @@ use crate::study::trade::sweep::Sweep;
 use crate::study::visibility::Visibilities;
 
 /// The page gets a moment even after a search that has used up its time.
-const PAGE_GRACE: Duration = Duration::from_secs(3);
+const PAGE_GRACE: Duration = Duration::from_millis(1500);
 
 mod sealed {
     pub trait Sealed {}
@@ -160,9 +160,15 @@ impl Illustrated for Report {
         let progress = options.progress();
         let cutoff = progress.cutoff.with_grace(PAGE_GRACE);
         let progress = progress.until(cutoff);
-        let pictures = self.design().map(|_| pictures::pictures(problem, self, &progress)).transpose()?;
+        let pictures = self
+            .design()
+            .filter(|_| self.is_predicted())
+            .map(|_| pictures::pictures(problem, self, &progress))
+            .transpose()?;
         if pictures.as_ref().is_some_and(|pictures| pictures.is_cut_short) {
-            notes.push("the page lacks a coverage map, for want of time; the page of `evaluate` has them all".into());
+            notes.push(
+                "the page lacks a map or a calendar, for want of time; the page of `evaluate` has them all".into(),
+            );
         }
         Ok(html::of_report(problem, self, pictures.as_ref()))
     }
@@ -178,7 +184,13 @@ impl Report {
     pub(crate) fn calendar_blocks(&self, problem: &Problem, options: &Options) -> Result<Vec<Block>, Error> {
         self.check_is_of(problem)?;
         let problem = options.applied(problem)?;
-        let calendars = if self.design().is_some() { pictures::calendars(&problem, self)? } else { Vec::new() };
+        if self.design().is_none() || !self.is_predicted() {
+            return Ok(Vec::new());
+        }
+        let Some(calendars) = pictures::calendars(&problem, self, &options.progress().cutoff.with_grace(PAGE_GRACE))?
+        else {
+            return Ok(vec![Block::Text("The time limit came before the calendars were flown.".into())]);
+        };
         let block = |each: &pictures::Calendar| {
             calendar::block(&problem.services[each.service].name, each, problem.simulation.start)
         };

@@ -99,7 +99,7 @@ pub struct SearchFlags {
     /// Spend at most this much of the objective, on the best worst margin
     #[arg(long, value_name = "AMOUNT", value_parser = |text: &str| for_clap(parse::number(text)))]
     budget: Option<f64>,
-    /// Answer within this time, such as 30s or 5min [default: 60s; in a sweep, for each value]
+    /// Answer within this time, such as 30s or 5min [default: 60s for a search; in a sweep, for each value]
     #[arg(long, value_name = "DURATION", value_parser = |text: &str| for_clap(parse::time_limit(text)))]
     time_limit: Option<Duration>,
     /// Stop within this share of the bound, such as 0.01 or 1% [default: 0]
@@ -115,15 +115,35 @@ impl SearchFlags {
         Options { objective: self.objective, budget: self.budget, time_limit, gap, monitor, ..options }.started()
     }
 
-    /// The flags that were given.
+    /// The same for a run of the command that is no search, where only the time limit applies.
+    pub fn without_search(&self, options: Options) -> Options {
+        TimeFlag { time_limit: self.time_limit }.onto(options)
+    }
+
+    /// The flags that were given, and that only a search takes.
     pub fn given(&self) -> Vec<&'static str> {
         let flags = [
             ("--objective", self.objective.is_some()),
             ("--budget", self.budget.is_some()),
-            ("--time-limit", self.time_limit.is_some()),
             ("--gap", self.gap.is_some()),
         ];
         flags.into_iter().filter(|(_, is_given)| *is_given).map(|(flag, _)| flag).collect()
+    }
+}
+
+/// For a command that is no search.
+#[derive(Args)]
+#[command(next_help_heading = "Time")]
+pub struct TimeFlag {
+    /// End within this time, such as 30s or 5min [default: none]
+    #[arg(long, value_name = "DURATION", value_parser = |text: &str| for_clap(parse::time_limit(text)))]
+    time_limit: Option<Duration>,
+}
+
+impl TimeFlag {
+    /// Starts the clock.
+    pub fn onto(&self, options: Options) -> Options {
+        Options { job_time_limit: self.time_limit, ..options }.job_started()
     }
 }
 

@@ -17,7 +17,7 @@ use crate::problem::Problem;
 use crate::report::pages::{Extent, Page};
 use crate::report::{Block, terminal, write_json};
 use crate::study::Options;
-use crate::study::results::{Note, Report, Status};
+use crate::study::results::{FORMAT, Note, Report, Status};
 use crate::text::printable;
 
 /// As a shell would take it, for a page to show.
@@ -109,6 +109,21 @@ impl OutputFlags {
         self.write(page, Extent::Brief(FLAGS), Vec::new())?;
         tell_notes(page.notes());
         Ok(Exit::Done)
+    }
+
+    /// The same for a job that has no result if the time limit comes first. In JSON, the keys of its
+    /// figures are then null.
+    pub fn show_or_nulls(&self, result: Result<impl Page, Error>, keys: &[&str]) -> Result<Exit, Error> {
+        let Err(Error::OutOfTime) = result else { return self.show(&result?) };
+        let note = "the time limit (see --time-limit) came before anything was worked out";
+        if self.format == Format::Json {
+            let mut nulls = serde_json::json!({ "format": FORMAT });
+            keys.iter().for_each(|&key| nulls[key] = serde_json::Value::Null);
+            nulls["notes"] = [note].into();
+            to_stdout(|out| write_json(out, &nulls))?;
+        }
+        tell_notes(&[note.into()]);
+        Ok(Exit::Failed)
     }
 
     fn write(&self, page: &impl Page, extent: Extent, more: Vec<Block>) -> Result<(), Error> {

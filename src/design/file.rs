@@ -10,7 +10,7 @@ use crate::error::{Error, InputError};
 use crate::files::write_whole;
 use crate::problem::read::{Source, syntax_error};
 
-/// The newest design file format that this version reads. It added streets, placed satellites and shipments, and a design
+/// The newest design file format that this version reads. It added streets, optimised satellites and shipments, and a design
 /// without those is still written as the first, which older versions read too.
 const FORMAT: u32 = 2;
 const FIX: &str = "give a design that orbitmix has saved";

@@ -1,4 +1,4 @@
-//! The satellites whose positions are given: element sets, and placed planes with their phases.
+//! The satellites whose positions are given: element sets, and fixed planes with their phases.
 
 use std::sync::Arc;
 
@@ -27,7 +27,7 @@ impl Flying {
         let mut flying = Self::default();
         problem.fleets.iter().for_each(|fleet| flying.add_fleet(fleet, problem));
         let since_epoch_s = problem.before_window_s();
-        for plane in &problem.placed {
+        for plane in &problem.fixed_planes {
             for (index, kepler) in plane.keplers(problem.epoch()).iter().enumerate() {
                 let motion = Motion::Kepler(kepler.advanced(since_epoch_s));
                 let age_s = seconds_between(plane.launched, problem.epoch());

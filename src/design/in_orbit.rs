@@ -4,7 +4,7 @@ use super::Purchase;
 use super::flying::Flying;
 use super::shipment::Shipment;
 use super::{GroupOption, Timing};
-use crate::problem::{Placed, Problem, Schedule};
+use crate::problem::{FixedPlane, Problem, Schedule};
 use crate::time::seconds_between;
 
 pub struct InOrbit<'p> {
@@ -70,22 +70,22 @@ impl<'p> InOrbit<'p> {
             let loads = shipment.loads.clone().into_iter().zip(self.arrivals_s(option, timing, shipment));
             loads.flat_map(|(load, arrival_s)| std::iter::repeat_n(arrival_s, load.satellites as usize))
         };
-        option.shipments().iter().flat_map(of_shipment).collect()
+        option.shipments.iter().flat_map(of_shipment).collect()
     }
 
-    /// How many satellites the fleets and placed planes have in service, before failures.
+    /// How many satellites the fleets and fixed planes have in service, before failures.
     pub fn fixed_satellites(&self, at_s: f64) -> usize {
         self.cohort(at_s).serving
             + self
                 .problem
-                .placed
+                .fixed_planes
                 .iter()
                 .filter(|plane| self.is_random_and_serving(plane, at_s))
                 .map(|plane| plane.satellites() as usize)
                 .sum::<usize>()
     }
 
-    pub fn is_random_and_serving(&self, plane: &Placed, at_s: f64) -> bool {
+    pub fn is_random_and_serving(&self, plane: &FixedPlane, at_s: f64) -> bool {
         plane.has_random_phases() && self.in_service(seconds_between(plane.launched, self.problem.epoch()), at_s)
     }
 

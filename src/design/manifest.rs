@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::shipment::{PlaneLoad, Shipment};
-use super::{GroupOption, Launch, NamedGroup, NamedLaunch, NamedShipment};
+use super::{GroupOption, Launch, Layout, NamedGroup, NamedLaunch, NamedShipment};
 use crate::error::InputError;
 use crate::limits;
 use crate::problem::Problem;
@@ -15,7 +15,7 @@ impl NamedGroup {
     /// With nothing else filled in.
     pub(super) fn with_manifest(problem: &Problem, option: &GroupOption) -> Self {
         let name = |vehicle: usize| problem.vehicles[vehicle].name.clone();
-        let launch = |launch: &Launch| NamedLaunch { vehicle: name(launch.vehicle), satellites: launch.satellites };
+        let launch = |launch: Launch| NamedLaunch { vehicle: name(launch.vehicle), satellites: launch.satellites };
         let shipment = |each: &Shipment| NamedShipment {
             vehicle: each.vehicle.map(name),
             date: each.date.map(iso_date),
@@ -23,33 +23,37 @@ impl NamedGroup {
             satellites: each.loads.iter().map(|load| load.satellites).collect(),
             top_up: each.is_top_up,
         };
-        Self {
-            launches: option.launches.iter().filter(|_| !option.is_stocked()).map(launch).collect(),
-            spares_per_plane: Some(option.spares).filter(|&spares| spares > 0),
-            shipments: option.stock.iter().map(shipment).collect(),
-            ..Self::default()
+        match option.layout {
+            Layout::Stocked { spares, .. } => Self {
+                spares_per_plane: Some(spares).filter(|&spares| spares > 0),
+                shipments: option.shipments.iter().map(shipment).collect(),
+                ..Self::default()
+            },
+            _ => Self { launches: option.launches().map(launch).collect(), ..Self::default() },
         }
     }
 
     /// Some planes, on the launches that the file names.
-    pub(super) fn launched(&self, problem: &Problem, mut option: GroupOption) -> Result<GroupOption, InputError> {
-        let (size, per_plane, mut launched) = (option.satellites(), option.formations[0].per_plane, 0u32);
+    pub(super) fn launched(&self, problem: &Problem, option: &GroupOption) -> Result<GroupOption, InputError> {
+        let mut launches = Vec::new();
+        let (size, per_plane, mut launched) = (option.satellites(), option.formations()[0].per_plane, 0u32);
         for &NamedLaunch { ref vehicle, satellites } in &self.launches {
             let planes = match self.launches.len() {
                 1 => option.plane_sizes().count() as u32,
                 _ => satellites.div_ceil(per_plane),
             };
-            let vehicle = able_vehicle(problem, &option, vehicle, satellites, planes)?;
+            let vehicle = able_vehicle(problem, option, vehicle, satellites, planes)?;
             let whole_planes = launched.is_multiple_of(per_plane) && satellites.is_multiple_of(per_plane);
             if self.launches.len() > 1 && !whole_planes && launched % per_plane + satellites > per_plane {
                 return Err(damaged("a launch carries whole planes or a part of one"));
             }
             launched = launched.saturating_add(satellites);
-            option.launches.push(Launch { vehicle, satellites });
+            launches.push(Launch { vehicle, satellites });
         }
         if launched != 0 && launched != size {
             return Err(damaged(&format!("its launches carry {launched} satellites, and a group has {size}")));
         }
+        let option = GroupOption::new(option.candidate, option.formations().into(), &launches);
         Ok(if self.places.is_empty() { option.setting_aside(0, problem) } else { option })
     }
 
@@ -68,11 +72,11 @@ impl NamedGroup {
         }
         let size: u64 = stock.iter().map(|each| u64::from(each.satellites())).sum();
         limits::at_most(size as f64, limits::SATELLITES.into(), "satellites", "use a smaller design")?;
-        let option = GroupOption { spares: self.spares_per_plane.unwrap_or(0), ..planes.stocked(stock) };
-        let is_even = option.stock[0].loads.iter().map(|load| load.satellites).all_equal();
+        let option = planes.stocked(self.spares_per_plane.unwrap_or(0), stock);
+        let is_even = option.shipments[0].loads.iter().map(|load| load.satellites).all_equal();
         let is_whole =
-            option.formations.iter().all_equal() && option.stock[0].loads.len() == option.plane_sizes().count();
-        if option.formations.len() > 1 && !(is_even && is_whole) {
+            option.formations().iter().all_equal() && option.shipments[0].loads.len() == option.plane_sizes().count();
+        if option.formations().len() > 1 && !(is_even && is_whole) {
             return Err(damaged("groups that share a launch must be alike"));
         }
         let what = "launches that may be lost, and that tie the same planes together,";
@@ -139,7 +143,7 @@ fn able_vehicle(
         return Err(damaged(&format!("a launch of {name} fills {planes} planes, and its planes_per_launch is {most}")));
     }
     let is_at_random = candidate.orbit.placement == crate::orbit::Placement::AtRandom;
-    if vehicle.parking.is_some() && is_at_random && option.formations.len() > 1 {
+    if vehicle.parking.is_some() && is_at_random && option.formations().len() > 1 {
         return Err(damaged(&format!(
             "a launch of {name} fills unrelated planes, and from a parking_altitude it reaches only those of one group"
         )));

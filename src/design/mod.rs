@@ -1,28 +1,34 @@
 //! Designs: how many of which groups, launched how and when.
 
+mod dispatch;
 mod file;
 mod flying;
+mod group;
 mod in_orbit;
+mod logistics;
 mod manifest;
 mod naming;
+mod optimized;
 mod options;
-mod placed;
 mod resolve;
 mod shipment;
 mod slot;
+mod timing;
 
 use serde::{Deserialize, Serialize};
-use smallvec::SmallVec;
 
-use crate::orbit::{Formation, Kepler};
 use crate::problem::Problem;
 
+pub(crate) use dispatch::{Dispatch, dispatches};
 pub(crate) use flying::Flying;
+pub(crate) use group::{GroupOption, Launch, Layout};
 pub(crate) use in_orbit::{Cohort, InOrbit};
-pub(crate) use options::{LaunchPrice, cheapest_options, enumerate_options, options_of_one};
-pub(crate) use placed::placed_options;
-pub(crate) use shipment::{Dispatch, PlaneLoad, Remnant, Shipment, dispatches};
+pub(crate) use logistics::Remnant;
+pub(crate) use optimized::optimized_options;
+pub(crate) use options::{LaunchPrice, enumerate_options, options_of_one};
+pub(crate) use shipment::{PlaneLoad, Shipment};
 pub(crate) use slot::OrbitSlot;
+pub(crate) use timing::Timing;
 
 /// A constellation, by the names of a problem's orbits and vehicles.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -142,118 +148,6 @@ impl Design {
     /// How many satellites it has.
     pub fn satellites(&self) -> u64 {
         self.groups.iter().map(|group| u64::from(group.satellites)).sum()
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Launch {
-    pub vehicle: usize,
-    pub satellites: u32,
-}
-
-/// An option to buy: a group that is placed, and lost, independently of all others.
-///
-/// One launch may carry several formations. One formation may take several launches, which then fill it plane by
-/// plane, each carrying whole planes or a part of one.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct GroupOption {
-    pub candidate: usize,
-    pub formations: SmallVec<[Formation; 1]>,
-    pub launches: SmallVec<[Launch; 1]>,
-    /// Of satellites that are placed, plane by plane. They keep to the clock, so only their losses are independent.
-    pub slots: Vec<OrbitSlot>,
-    /// That each plane first goes up with.
-    pub spares: u32,
-    /// Where planes have spares, are topped up, or are not all filled at one time: what each launch brings to which plane.
-    /// Such a group is stocked, and its satellites take whichever slots of their planes are empty.
-    pub stock: Vec<Shipment>,
-}
-
-impl GroupOption {
-    pub fn unlaunched(candidate: usize, formation: Formation) -> Self {
-        Self::new(candidate, [formation].into(), SmallVec::new())
-    }
-
-    pub fn new(candidate: usize, formations: SmallVec<[Formation; 1]>, launches: SmallVec<[Launch; 1]>) -> Self {
-        Self { candidate, formations, launches, slots: Vec::new(), spares: 0, stock: Vec::new() }
-    }
-
-    pub fn is_placed(&self) -> bool {
-        !self.slots.is_empty()
-    }
-
-    /// The satellites that are placed, as the window starts.
-    pub fn keplers(&self, problem: &Problem) -> impl Iterator<Item = Kepler> {
-        self.slots
-            .iter()
-            .map(|slot| slot.kepler(problem.candidates[self.candidate].orbit).advanced(problem.before_window_s()))
-    }
-
-    /// With its spares and top-ups.
-    pub fn satellites(&self) -> u32 {
-        if self.is_stocked() {
-            self.stock.iter().map(Shipment::satellites).sum()
-        } else {
-            self.formations.iter().map(Formation::satellites).sum()
-        }
-    }
-
-    pub fn satellite_cost(&self, problem: &Problem) -> f64 {
-        f64::from(self.satellites()) * problem.entry_of(self.candidate).cost
-    }
-
-    pub fn launch_cost(&self, problem: &Problem) -> f64 {
-        self.launches
-            .iter()
-            .map(|launch| problem.vehicles[launch.vehicle].launch_cost(launch.satellites))
-            .fold(0.0, |sum, cost| sum + cost)
-    }
-
-    pub fn cost(&self, problem: &Problem) -> f64 {
-        self.satellite_cost(problem) + self.launch_cost(problem)
-    }
-
-    pub fn may_be_lost(&self, problem: &Problem) -> bool {
-        self.launches.iter().any(|launch| problem.vehicles[launch.vehicle].reliability < 1.0)
-    }
-
-    /// The candidate's name, with the pattern where a search chose it.
-    pub fn orbit_name(&self, problem: &Problem) -> String {
-        let name = &problem.candidates[self.candidate].name;
-        problem
-            .entry_of(self.candidate)
-            .patterns()
-            .and(self.formations[0].name())
-            .map_or_else(|| name.clone(), |pattern| format!("{name}@{pattern}"))
-    }
-}
-
-/// When a group enters service.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub(crate) struct Timing {
-    /// From the mission's start; `None` outside a plan, where everything is there at the start.
-    pub launch_s: Option<f64>,
-    /// Of satellites that were flying before the start.
-    pub age_s: f64,
-    /// A search's stand-in for top-ups, which no design has: each slot that has been filled stays so with this chance.
-    pub kept: Option<f64>,
-}
-
-impl Timing {
-    pub fn launched(launch_s: Option<f64>) -> Self {
-        Self { launch_s, ..Self::default() }
-    }
-
-    /// The chance that a satellite works `at_s` into the mission. One launched at that very instant does not yet.
-    pub fn survival(&self, problem: &Problem, at_s: f64) -> f64 {
-        let aloft_s = at_s - self.launch_s.unwrap_or(0.0);
-        let is_absent = self.launch_s.is_some() && aloft_s <= 0.0;
-        match self.kept {
-            _ if is_absent => 0.0,
-            Some(kept) => kept,
-            None if problem.satellite.is_retired(self.age_s + aloft_s) => 0.0,
-            None => problem.satellite.unfailed(aloft_s),
-        }
     }
 }
 

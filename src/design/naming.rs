@@ -70,19 +70,19 @@ impl NamedGroup {
         candidate: usize,
         formations: &[Formation],
     ) -> Result<Vec<OrbitSlot>, InputError> {
-        let (is_placed, again) = (problem.entry_of(candidate).is_placed(), "save the design again");
-        if self.places.is_empty() && is_placed && self.satellites > 0 {
+        let (is_optimized, again) = (problem.entry_of(candidate).is_optimized(), "save the design again");
+        if self.places.is_empty() && is_optimized && self.satellites > 0 {
             let fix = "save the design that `optimize` finds, and give that; or type them in as [[plane]] tables";
             return Err(InputError::new("these satellites need places, which a count does not give", fix));
         }
-        if !self.places.is_empty() && !is_placed {
+        if !self.places.is_empty() && !is_optimized {
             return Err(InputError::new(
                 "the design places these satellites, and the problem does not",
                 "give the orbit phasing = \"optimized\"",
             ));
         }
         let mut rest = &self.places[..];
-        for formation in formations.iter().filter(|each| each.phasing == Phasing::Chosen || is_placed) {
+        for formation in formations.iter().filter(|each| each.phasing == Phasing::Chosen || is_optimized) {
             let plane = rest
                 .split_off(..formation.per_plane as usize)
                 .filter(|plane| plane.iter().map(|place| place.node_deg).all_equal());

@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use smallvec::SmallVec;
 
-use super::{GroupOption, Launch};
+use super::{GroupOption, Launch, Layout};
 use crate::orbit::Formation;
-use crate::problem::{Grouping, Problem};
+use crate::problem::{Grouping, Problem, Shortcut};
 use itertools::Itertools;
 
 /// What a mixed set of launches is chosen by.
@@ -66,20 +66,24 @@ fn carriers(problem: &Problem, candidate: usize, by: LaunchPrice) -> Vec<Carrier
     reaching.collect()
 }
 
-/// Calls `offer` with each option of a candidate, until it returns false. A search goes up to shells of `largest_shell`.
+/// Calls `offer` with each option of a candidate, until it returns false. A plan may launch the planes of a
+/// group at different times.
 pub fn enumerate_options(
     problem: &Problem,
     candidate: usize,
     by: LaunchPrice,
-    largest_shell: u32,
+    is_plan: bool,
     mut offer: impl FnMut(GroupOption) -> bool,
 ) -> bool {
-    let grouping = problem.entry_of(candidate).grouping;
+    let entry = problem.entry_of(candidate);
+    let grouping = entry.grouping;
     let formations: Box<dyn Iterator<Item = Formation>> = match grouping {
         Grouping::Search(patterns) => {
-            let (patterns, own) = (patterns.up_to(largest_shell), &problem.candidates[candidate]);
-            // Launches tell apart patterns that fly alike, and so do apogees that point different ways.
-            if own.inclination_deg % 180.0 != 0.0 || !own.orbit.is_circular() || !problem.vehicles.is_empty() {
+            let patterns = patterns.up_to(problem.mixed_shell_size(entry, is_plan));
+            let own = &problem.candidates[candidate];
+            // Patterns that fly alike still differ wherever it matters which plane a satellite is in.
+            let do_planes_matter = is_plan || !problem.vehicles.is_empty() || entry.spares.is_some();
+            if !own.orbit.is_equatorial_ring() || do_planes_matter || !Shortcut::MergeEquatorialRings.is_on() {
                 Box::new(patterns)
             } else {
                 let (tilt_rad, mut rings) = (own.orbit.inclination_rad, HashSet::new());
@@ -88,7 +92,7 @@ pub fn enumerate_options(
                 }))
             }
         }
-        Grouping::Placed => return true,
+        Grouping::Optimized => return true,
         _ => Box::new(std::iter::once(problem.entry_of(candidate).formation())),
     };
     let (carriers, choices) = (carriers(problem, candidate, by), problem.entry_of(candidate).spare_choices());
@@ -102,11 +106,14 @@ pub fn enumerate_options(
     let mut known = HashMap::new();
     formations.flat_map(|formation| choices.clone().map(move |spares| (formation.with_spares(spares), spares))).all(
         |(padded, spares)| {
-            let manifests =
-                known.entry((padded.planes, padded.per_plane)).or_insert_with(|| manifests(problem, padded, &carriers));
-            manifests
-                .iter()
-                .all(|launches| offer(carrying(candidate, padded, launches.clone()).setting_aside(spares, problem)))
+            let alike = known.entry((padded.planes, padded.per_plane)).or_insert_with(|| {
+                let manifests = manifests(problem, padded, &carriers);
+                manifests.iter().map(|launches| carrying(candidate, padded, launches)).collect_vec()
+            });
+            alike.iter().all(|other| {
+                let layout = Layout::Filled { formations: other.formations().iter().map(|_| padded).collect() };
+                offer(GroupOption { layout, ..other.clone() }.setting_aside(spares, problem))
+            })
         },
     )
 }
@@ -118,8 +125,8 @@ pub fn options_of_one(problem: &Problem, candidate: usize, formation: Formation,
         let padded = formation.with_spares(spares);
         let options = manifests(problem, padded, &carriers)
             .into_iter()
-            .map(move |launches| carrying(candidate, padded, launches));
-        options.filter(|option| option.formations.len() == 1).map(move |option| option.setting_aside(spares, problem))
+            .map(move |launches| carrying(candidate, padded, &launches));
+        options.filter(|option| option.formations().len() == 1).map(move |option| option.setting_aside(spares, problem))
     };
     problem.entry_of(candidate).spare_choices().flat_map(with_spares).collect()
 }
@@ -140,19 +147,19 @@ pub fn cheapest_options(
         );
     };
     let priced = manifests(problem, padded, &carriers).into_iter().map(|launches| {
-        let option = carrying(candidate, padded, launches);
-        let fare = match option.launches[..] {
+        let option = carrying(candidate, padded, &launches);
+        let fare = match launches[..] {
             [only] => {
                 let vehicle = &problem.vehicles[only.vehicle];
                 Fare { fixed: [vehicle.cost, 1.0], each: [vehicle.seat_cost, 0.0] }.in_lots_of(padded.satellites())
             }
-            _ => Fare::flat([option.launch_cost(problem), option.launches.len() as f64]),
+            _ => Fare::flat([option.launch_cost(problem), launches.len() as f64]),
         };
-        (option.formations.len() as u32, fare, option)
+        (option.formations().len() as u32, fare, option)
     });
     let chosen = cover(satellites / padded.satellites(), priced.collect())?;
-    let trimmed = chosen.into_iter().map(|(groups, option)| match option.launches[..] {
-        [launch] => carrying(candidate, padded, [Launch { satellites: groups * padded.satellites(), ..launch }].into()),
+    let trimmed = chosen.into_iter().map(|(groups, option)| match option.launches().collect_vec()[..] {
+        [launch] => carrying(candidate, padded, &[Launch { satellites: groups * padded.satellites(), ..launch }]),
         _ => option,
     });
     Some(trimmed.map(|option| option.setting_aside(spares, problem)).collect())
@@ -180,7 +187,7 @@ impl Carrier {
             Some(planes) => [Formation { planes, ..Formation::random_plane(load / planes) }].into(),
             None => (0..planes).map(|plane| Formation::random_plane((load + planes - 1 - plane) / planes)).collect(),
         };
-        GroupOption::new(candidate, formations, [self.launch(load)].into())
+        GroupOption::new(candidate, formations, &[self.launch(load)])
     }
 
     /// Itself; and where more planes mean a longer wait, itself filling fewer.
@@ -201,7 +208,7 @@ impl Carrier {
     }
 }
 
-fn carrying(candidate: usize, formation: Formation, launches: SmallVec<[Launch; 1]>) -> GroupOption {
+fn carrying(candidate: usize, formation: Formation, launches: &[Launch]) -> GroupOption {
     let copies = launches.iter().map(|launch| launch.satellites).sum::<u32>() / formation.satellites();
     GroupOption::new(candidate, std::iter::repeat_n(formation, copies.max(1) as usize).collect(), launches)
 }

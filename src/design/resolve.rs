@@ -2,10 +2,11 @@
 
 use itertools::Itertools;
 
+use super::group::Formations;
 use super::manifest::{damaged, launch_s};
+use super::optimized::optimized_options;
 use super::options::{LaunchPrice, cheapest_options};
-use super::placed::placed_options;
-use super::{Design, GroupOption, NamedFormation, NamedGroup, NamedPlace, Purchase, Timing};
+use super::{Design, GroupOption, Layout, NamedFormation, NamedGroup, NamedPlace, Purchase, Timing};
 use crate::error::InputError;
 use crate::limits;
 use crate::orbit::{Formation, LocalTime, PatternKind, Phasing, Placement};
@@ -28,7 +29,7 @@ impl Design {
             let Some(count) = entry.count else { continue };
             let mut candidates = problem.candidates.iter().filter(|candidate| candidate.entry == index);
             match candidates.next() {
-                Some(first) if entry.is_placed() => mix.push((first.name.clone(), count)),
+                Some(first) if entry.is_optimized() => mix.push((first.name.clone(), count)),
                 Some(only) if only.name == entry.name => mix.push((entry.name.clone(), count)),
                 Some(first) if count > 0 => {
                     let cause = format!("{} has a count, but several candidates to put it in", entry.name);
@@ -45,7 +46,7 @@ impl Design {
             }
         }
         if let Some(first) = problem.candidates.first().filter(|_| mix.is_empty() && !problem.has_flying_satellites()) {
-            if problem.entries[first.entry].is_placed() {
+            if problem.entries[first.entry].is_optimized() {
                 return Err(InputError::new(
                     "no design is given",
                     format!("save the one that `optimize` finds, and give it with {} FILE", naming.of(Setting::Design)),
@@ -77,10 +78,10 @@ impl Design {
                 longitude_deg: candidate.orbit.placement.longitude_deg(),
                 ltan_h: candidate.orbit.placement.local_time().map(LocalTime::ascending_h),
                 date: purchase.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
-                formations: purchase.option.formations.iter().map(NamedFormation::from).collect(),
+                formations: purchase.option.formations().iter().map(NamedFormation::from).collect(),
 
-                epoch: purchase.option.is_placed().then(|| iso_instant(problem.epoch())),
-                places: purchase.option.slots.iter().map(NamedPlace::from).collect(),
+                epoch: purchase.option.chosen_slots().map(|_| iso_instant(problem.epoch())),
+                places: purchase.option.chosen_slots().into_iter().flatten().map(NamedPlace::from).collect(),
                 ..NamedGroup::with_manifest(problem, &purchase.option)
             }
         };
@@ -141,7 +142,7 @@ fn find(problem: &Problem, name: &str) -> Result<(usize, Option<Formation>), Inp
             Err(InputError::new("this orbit is a search", fix))
         }
         (Grouping::Search(_), pattern) => Ok((index, pattern)),
-        (Grouping::Loose | Grouping::Placed, None) => Ok((index, None)),
+        (Grouping::Loose | Grouping::Optimized, None) => Ok((index, None)),
         (Grouping::Fixed(formation), pattern) if pattern.is_none_or(|pattern| pattern == formation) => {
             Ok((index, Some(formation)))
         }
@@ -165,18 +166,17 @@ impl NamedGroup {
         } else {
             self.option(problem, candidate)?
         };
-        let option = GroupOption {
-            slots: self.slots(problem, candidate, if self.satellites == 0 { &[] } else { &option.formations })?,
-            ..option
-        };
+        let slots = self.slots(problem, candidate, if self.satellites == 0 { &[] } else { option.formations() })?;
+        let option = if slots.is_empty() { option } else { option.in_slots(slots) };
+        let has_launches = option.launches().next().is_some();
         let is_offered = |saved: &Formation| {
             formation.map_or(
-                (saved.planes == 1 || option.is_stocked())
+                (saved.planes == 1 || matches!(option.layout, Layout::Stocked { .. }))
                     && matches!(saved.phasing, Phasing::Random | Phasing::Chosen),
                 |offered| offered == *saved,
             )
         };
-        if !option.formations.iter().all(is_offered) {
+        if !option.formations().iter().all(is_offered) {
             notes.push(format!(
                 "{} is now grouped otherwise than when the design was saved; the design's planes and phasing are used",
                 self.orbit
@@ -193,8 +193,8 @@ impl NamedGroup {
         if self.satellites == 0 {
             return Ok(Vec::new());
         }
-        if option.stock.iter().any(|each| each.date.is_some() || each.is_top_up)
-            && option.launches.is_empty()
+        if option.shipments.iter().any(|each| each.date.is_some() || each.is_top_up)
+            && !has_launches
             && !problem.vehicles.is_empty()
         {
             return Err(InputError::new(
@@ -202,10 +202,10 @@ impl NamedGroup {
                 "plan again with these vehicles",
             ));
         }
-        if problem.vehicles.is_empty() || !option.launches.is_empty() {
+        if problem.vehicles.is_empty() || has_launches {
             return Ok(vec![Purchase { option, timing, copies: self.satellites / size }]);
         }
-        let formation = Some(option.formations[0]).filter(|&saved| formation.is_some() || saved != Formation::SINGLE);
+        let formation = Some(option.formations()[0]).filter(|&saved| formation.is_some() || saved != Formation::SINGLE);
         let counted = self
             .on_cheapest_launches(problem, &option, formation, notes)?
             .into_iter()
@@ -241,11 +241,11 @@ impl NamedGroup {
         notes: &mut Vec<String>,
     ) -> Result<Vec<GroupOption>, InputError> {
         let (candidate, now) = (option.candidate, &problem.candidates[option.candidate]);
-        let options = if option.is_placed() {
-            let satellites = option.slots.iter().cycle().take(self.satellites as usize).map(|&slot| (candidate, slot));
-            placed_options(problem, &satellites.collect_vec(), LaunchPrice::Cost, false)
+        let options = if let Some(slots) = option.chosen_slots() {
+            let satellites = slots.iter().cycle().take(self.satellites as usize).map(|&slot| (candidate, slot));
+            optimized_options(problem, &satellites.collect_vec(), LaunchPrice::Cost, false)
         } else {
-            cheapest_options(problem, candidate, formation, option.spares, self.satellites)
+            cheapest_options(problem, candidate, formation, option.spares(), self.satellites)
         };
         let options = options.ok_or_else(|| {
             let reasons = problem
@@ -290,28 +290,29 @@ impl NamedGroup {
 
     /// The option that a design file spells out.
     fn option(&self, problem: &Problem, candidate: usize) -> Result<GroupOption, InputError> {
-        let formations = self.formations.iter().map(NamedFormation::formation).collect::<Option<_>>();
+        let formations = self.formations.iter().map(NamedFormation::formation).collect::<Option<Formations>>();
         let formations = formations.ok_or_else(|| damaged("a formation is impossible"))?;
-        let option = GroupOption::new(candidate, formations, Default::default());
-        let size: u64 = option.formations.iter().map(|formation| u64::from(formation.satellites())).sum();
+        let size: u64 = formations.iter().map(|formation| u64::from(formation.satellites())).sum();
         if size == 0
             || size > limits::GROUP_SATELLITES.into()
-            || (option.formations.len() > 1 && self.launches.len() + self.shipments.len() != 1)
+            || (formations.len() > 1 && self.launches.len() + self.shipments.len() != 1)
         {
             return Err(damaged("a group is one formation, or several on one launch"));
         }
+        let option = GroupOption::new(candidate, formations, &[]);
         if matches!(problem.placement_of(candidate), Placement::Slot { .. })
-            && (self.launches.len() > 1 || option.formations.iter().any(|each| each.planes > 1 || each.is_controlled()))
+            && (self.launches.len() > 1
+                || option.formations().iter().any(|each| each.planes > 1 || each.is_controlled()))
         {
             return Err(damaged("a group in a geostationary slot is loose satellites from one launch"));
         }
         if problem.placement_of(candidate).local_time().is_some()
-            && option.formations.iter().any(|each| each.planes > 1)
+            && option.formations().iter().any(|each| each.planes > 1)
         {
             return Err(damaged("a group at a local time has one plane"));
         }
         if self.shipments.is_empty() && self.spares_per_plane.is_none() {
-            self.launched(problem, option)
+            self.launched(problem, &option)
         } else {
             self.shipped(problem, &option)
         }

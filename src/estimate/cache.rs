@@ -3,6 +3,7 @@
 use std::sync::{PoisonError, RwLock};
 
 use super::meter::Meter;
+use crate::problem::Shortcut;
 
 /// A map that threads share. It empties itself when it grows large.
 pub struct Cache<K, V, const MOST: usize = 300_000>(RwLock<rustc_hash::FxHashMap<K, V>>);
@@ -13,6 +14,9 @@ impl<K: std::hash::Hash + Eq, V: Clone, const MOST: usize> Cache<K, V, MOST> {
     }
 
     pub fn get(&self, key: &K) -> Option<V> {
+        if !Shortcut::Remember.is_on() {
+            return None;
+        }
         self.0.read().unwrap_or_else(PoisonError::into_inner).get(key).cloned()
     }
 

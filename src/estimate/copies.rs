@@ -1,7 +1,7 @@
 //! A design as the estimates see it.
 
 use super::groups::stock::Stock;
-use crate::design::{GroupOption, Purchase, Timing};
+use crate::design::{GroupOption, Layout, Purchase, Timing};
 use crate::design::{InOrbit, Remnant};
 
 /// Copies of one option. Their number is whole except in a relaxation.
@@ -14,11 +14,53 @@ pub struct GroupCopies<'a> {
     pub missing: std::ops::Range<usize>,
     /// Of the groups in orbit already, the one of which this stands in for a copy. It then comes last in its list.
     pub replaces: Option<usize>,
+    /// A search's stand-in for top-ups: each slot that has been filled stays so with this chance.
+    pub assumed_fill: Option<f64>,
+}
+
+/// The whole of a [`GroupCopies`], as the key of a cache.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct CopiesKey {
+    option: GroupOption,
+    figures: [Option<u64>; 4],
+    missing: std::ops::Range<usize>,
+    replaces: Option<usize>,
 }
 
 impl<'a> GroupCopies<'a> {
     pub fn new(option: &'a GroupOption, timing: Timing, copies: f64) -> Self {
-        Self { option, timing, copies, missing: 0..0, replaces: None }
+        Self { option, timing, copies, missing: 0..0, replaces: None, assumed_fill: None }
+    }
+
+    pub fn key(&self) -> CopiesKey {
+        // Naming every field makes a new one a compile error here.
+        let Self { option, timing: Timing { launch_s, age_s }, copies, missing, replaces, assumed_fill } = self;
+        CopiesKey {
+            option: (*option).clone(),
+            figures: [*launch_s, Some(*age_s), Some(*copies), *assumed_fill].map(|figure| figure.map(f64::to_bits)),
+            missing: missing.clone(),
+            replaces: *replaces,
+        }
+    }
+
+    /// Whether its satellites have known positions, so that they are flown and not averaged over.
+    pub fn is_flown(&self) -> bool {
+        matches!(self.option.layout, Layout::Optimized { .. })
+    }
+
+    fn has_stock(&self) -> bool {
+        matches!(self.option.layout, Layout::Stocked { .. }) || self.assumed_fill.is_some()
+    }
+
+    /// A real purchase that gives at least as much at an instant, for drawing deployments from.
+    pub fn as_purchase(&self, at_s: f64) -> Purchase {
+        let copies = self.copies.ceil() as u32;
+        if self.assumed_fill.is_some() && self.timing.is_launched(at_s) {
+            // Satellites that have only just been launched fill every slot.
+            let timing = Timing::launched(Some(at_s.next_down()));
+            return Purchase { option: self.option.flawless(), timing, copies };
+        }
+        Purchase { option: self.option.clone(), timing: self.timing, copies }
     }
 
     /// One copy of what a loss has left of it.
@@ -26,14 +68,14 @@ impl<'a> GroupCopies<'a> {
         GroupCopies {
             missing: remnant.missing.clone(),
             replaces: self.replaces,
+            assumed_fill: self.assumed_fill,
             ..GroupCopies::new(&remnant.option, self.timing, 1.0)
         }
     }
 
     /// `None` where each satellite has a slot of its own, and all are there from one time on.
     pub fn stock(&self, in_orbit: &InOrbit, at_s: f64, share: f64) -> Option<Stock> {
-        (self.option.is_stocked() || self.timing.kept.is_some())
-            .then(|| Stock::new(in_orbit, self.option, self.timing, at_s, share))
+        self.has_stock().then(|| Stock::new(in_orbit, self.option, self.timing, self.assumed_fill, at_s, share))
     }
 
     /// The chance that a satellite works if its launch has arrived; of a stocked group, that a slot is filled.
@@ -44,8 +86,7 @@ impl<'a> GroupCopies<'a> {
 
     /// Whether all its satellites are sure to serve, but for the missing ones.
     pub fn is_certain(&self, in_orbit: &InOrbit, at_s: f64) -> bool {
-        let is_launched =
-            self.option.is_stocked() || self.timing.kept.is_some() || !self.option.may_be_lost(in_orbit.problem);
+        let is_launched = self.has_stock() || !self.option.may_be_lost(in_orbit.problem);
         is_launched && self.survival(in_orbit, at_s) == 1.0
     }
 

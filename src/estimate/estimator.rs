@@ -1,19 +1,19 @@
 //! The estimates of one problem, and what they remember.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use smallvec::SmallVec;
+use itertools::Itertools;
 
 use super::aspect::Aspect;
 use super::cache::Cache;
-use super::copies::GroupCopies;
+use super::copies::{CopiesKey, GroupCopies};
 use super::geometry::chain::NodeSweep;
 use super::groups::fixed::Measured;
 use super::groups::slots_in_view::SlotsInView;
 use super::meter::Meter;
 use super::moments::{ByMoment, Moments};
-use crate::design::{Cohort, GroupOption, InOrbit, Launch};
+use crate::design::{Cohort, GroupOption, InOrbit, Shipment};
+use crate::earth::Point;
 use crate::orbit::{Clock, Formation};
 use crate::problem::{Problem, Schedule, Target};
 use crate::sky::{self, Interval};
@@ -25,16 +25,17 @@ type TargetKey = (usize, u64, u64);
 /// With whether the counts are only a sketch.
 pub(super) type CountsKey = (TargetKey, Aspect, bool);
 
-/// The given satellites in service, and a digest of the placed ones.
-pub(super) type FlownKey = (Cohort, u64);
+/// All that decides a flight: the given satellites in service, each optimised group with its
+/// satellites that are present, and the instant if their chances of working differ.
+pub(super) type FlownKey = (Cohort, Arc<[(CopiesKey, Vec<bool>)]>, Option<u64>);
 
 pub(super) fn key(target: Target) -> TargetKey {
     let (lat_deg, lon_deg) = target.point.map_or((0.0, 0.0), |point| (point.lat_deg, point.lon_deg));
     (target.service, lat_deg.to_bits(), lon_deg.to_bits())
 }
 
-/// The launches are part of the key only where they split the formation and may fail.
-type FormationKey = (usize, Formation, SmallVec<[Launch; 1]>);
+/// A candidate and a formation, with its shipments where those split it and may fail.
+type FormationKey = (usize, Formation, Option<Arc<[Shipment]>>);
 
 /// What is known for one target. Each has its own lock, so threads seldom meet.
 pub type CountCache = Cache<FormationKey, ByMoment>;
@@ -48,19 +49,11 @@ pub enum Continuity {
     Unsettled(Target),
 }
 
-/// A service, an instant, and each group's option, survival, launch, copies, missing satellites and the group that it replaces.
-pub type DesignKey = (usize, u64, Vec<(GroupOption, [u64; 3], Range<usize>, Option<usize>)>);
+/// A service, an instant, and the groups of a design.
+pub type DesignKey = (usize, u64, Vec<CopiesKey>);
 
-pub(super) fn design_key(problem: &Problem, service: usize, groups: &[GroupCopies], at_s: f64) -> DesignKey {
-    let key = |each: &GroupCopies| {
-        (
-            each.option.clone(),
-            [each.timing.survival(problem, at_s), each.timing.launch_s.unwrap_or(-1.0), each.copies].map(f64::to_bits),
-            each.missing.clone(),
-            each.replaces,
-        )
-    };
-    (service, at_s.to_bits(), groups.iter().map(key).collect())
+pub(super) fn design_key(service: usize, groups: &[GroupCopies], at_s: f64) -> DesignKey {
+    (service, at_s.to_bits(), groups.iter().map(GroupCopies::key).collect())
 }
 
 /// One deployment at evenly spread instants of the window.
@@ -90,6 +83,7 @@ pub struct Estimator<'p> {
     pub(super) counts: Cache<CountsKey, Arc<CountCache>>,
     pub(super) slots: Cache<(CountsKey, usize, Formation), Arc<SlotGeometry>, 4000>,
     moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
+    darkest: Cache<usize, Option<(Target, f64)>>,
     pub(super) measured: Cache<(TargetKey, FlownKey), Arc<Measured>>,
     pub(super) random_planes: Cache<(CountsKey, Vec<bool>), Arc<ByMoment>, 4000>,
     /// What is measured, where the clock matters.
@@ -123,8 +117,27 @@ impl<'p> Estimator<'p> {
         self.problem.view_from(target.service, self.ends(target))
     }
 
+    /// Of some places of a service, the one where the Sun alone causes most outage, and that outage.
+    /// `None` if the time makes no difference to it.
+    pub fn darkest(&self, service: usize) -> Option<(Target, f64)> {
+        const SPREAD_POINTS: usize = 12;
+        let own = &self.problem.services[service];
+        let search = || {
+            let points = own.region.as_ref().map_or(vec![None], |region| {
+                // The longest nights and days are at the highest latitudes.
+                let extremes =
+                    region.grid.iter().map(|each| each.point).minmax_by(|a, b| a.lat_deg.total_cmp(&b.lat_deg));
+                let extremes = extremes.into_option().into_iter().flat_map(<[Point; 2]>::from);
+                extremes.chain(region.spread_from(region.middle(), SPREAD_POINTS)).map(Some).collect()
+            });
+            let targets = points.into_iter().map(|point| Target { service, point });
+            targets.map(|target| (target, self.unlit_share(target))).max_by(|a, b| a.1.total_cmp(&b.1))
+        };
+        own.properties().depends_on_time.then(|| self.darkest.get_or(&self.meter, service, search)).flatten()
+    }
+
     /// The share of instants from which the Sun rules out the whole wait.
-    pub fn unlit_share(&self, target: Target) -> f64 {
+    fn unlit_share(&self, target: Target) -> f64 {
         let (problem, service) = (self.problem, &self.problem.services[target.service]);
         Moments::unlit_share(
             &self.sunlit(target),
@@ -161,6 +174,7 @@ impl<'p> Estimator<'p> {
             counts: Cache::new(),
             slots: Cache::new(),
             moments: Cache::new(),
+            darkest: Cache::new(),
             measured: Cache::new(),
             random_planes: Cache::new(),
             clocked: Cache::new(),

@@ -1,8 +1,7 @@
-//! The satellites whose positions are known: fleets, planes with given phases, and a design's placed ones.
+//! The satellites whose positions are known: fleets, planes with given phases, and a design's optimised ones.
 //!
 //! They keep to one clock, so they are flown together over the window, as one group.
 
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -13,31 +12,31 @@ use super::copies::GroupCopies;
 use super::count::Count;
 use super::estimator::{Estimator, FlownKey, key};
 use super::groups::fixed::{self, Measured, Watch};
-use super::groups::odds::{Batch, Odds};
+use super::groups::reliability::{Batch, Reliability};
 use super::moments::ByMoment;
 use crate::design::Flying;
 use crate::earth::Point;
 use crate::orbit::{Clock, Motion};
-use crate::problem::{Problem, Region, Target};
+use crate::problem::{Problem, Region, Shortcut, Target};
 use crate::view::View;
 
 /// So many share each propagation of the satellites; more would only take memory and leave a core idle.
 const TARGETS_PER_FLIGHT: usize = 1000;
 
-fn placed<'g>(
+fn optimized<'g>(
     problem: &'g Problem,
     groups: &'g [GroupCopies<'g>],
     at_s: f64,
 ) -> impl Iterator<Item = (&'g GroupCopies<'g>, f64)> + Clone {
     let survivals = groups
         .iter()
-        .filter(|each| each.option.is_placed() && each.copies > 0.0)
+        .filter(|each| each.is_flown() && each.copies > 0.0)
         .map(move |each| (each, each.timing.survival(problem, at_s)));
     survivals.filter(|(_, survival)| *survival > 0.0)
 }
 
 impl Estimator<'_> {
-    /// For each satellite of a placed group, whether it is neither missing nor still drifting to its plane.
+    /// For each satellite of an optimised group, whether it is neither missing nor still drifting to its plane.
     fn presence(&self, group: &GroupCopies, at_s: f64) -> Vec<bool> {
         let arrivals_s = self.in_orbit.satellite_arrivals_s(group.option, group.timing).into_iter().enumerate();
         arrivals_s.map(|(index, arrival_s)| arrival_s < at_s && !group.missing.contains(&index)).collect()
@@ -50,7 +49,7 @@ impl Estimator<'_> {
         let serving =
             motions.iter().zip(ages_s).filter(|(_, age_s)| are_given_wanted && self.in_orbit.in_service(**age_s, at_s));
         let mut flown: Vec<Motion> = serving.map(|(motion, _)| motion.clone()).collect();
-        for (each, survival) in placed(self.problem, groups, at_s) {
+        for (each, survival) in optimized(self.problem, groups, at_s) {
             let is_wanted = !only_certain || survival == 1.0 && !each.option.may_be_lost(self.problem);
             let present = each
                 .option
@@ -65,57 +64,49 @@ impl Estimator<'_> {
 
     /// Whether each works with the same chance, and by itself. Their count can then be thinned afterwards.
     fn are_alike(&self, groups: &[GroupCopies], at_s: f64) -> bool {
-        placed(self.problem, groups, at_s).all(|(each, survival)| {
+        optimized(self.problem, groups, at_s).all(|(each, survival)| {
             survival == self.problem.satellite.unfailed(at_s) && !each.option.may_be_lost(self.problem)
         })
     }
 
     /// In the order of the motions; `None` if they are alike.
-    fn odds(&self, groups: &[GroupCopies], at_s: f64) -> Option<Odds> {
-        let (problem, mut odds) = (self.problem, (!self.are_alike(groups, at_s)).then(Odds::default)?);
-        odds.add(
+    fn reliability(&self, groups: &[GroupCopies], at_s: f64) -> Option<Reliability> {
+        let (problem, mut reliability) = (self.problem, (!self.are_alike(groups, at_s)).then(Reliability::default)?);
+        reliability.add(
             self.flown_motions(&[], at_s, false).len(),
             Batch { reliability: 1.0, survival: problem.satellite.unfailed(at_s) },
         );
         for (each, survival) in
-            placed(problem, groups, at_s).flat_map(|own| std::iter::repeat_n(own, own.0.copies.ceil() as usize))
+            optimized(problem, groups, at_s).flat_map(|own| std::iter::repeat_n(own, own.0.copies.ceil() as usize))
         {
             let mut presence = self.presence(each, at_s).into_iter();
-            for shipment in each.option.shipments().iter() {
+            for shipment in each.option.shipments.iter() {
                 let present = presence.by_ref().take(shipment.satellites() as usize).filter(|is_there| *is_there);
-                odds.add(present.count(), Batch { reliability: shipment.reliability(problem), survival });
+                reliability.add(present.count(), Batch { reliability: shipment.reliability(problem), survival });
             }
         }
-        Some(odds)
+        Some(reliability)
     }
 
     fn flown_key(&self, groups: &[GroupCopies], at_s: f64) -> FlownKey {
-        let (mut digest, are_alike) = (std::hash::DefaultHasher::new(), self.are_alike(groups, at_s));
-        for (each, survival) in placed(self.problem, groups, at_s) {
-            (
-                each.option,
-                each.copies.to_bits(),
-                self.presence(each, at_s),
-                (!are_alike).then_some([survival, at_s].map(f64::to_bits)),
-            )
-                .hash(&mut digest);
-        }
-        (self.in_orbit.cohort(at_s), digest.finish())
+        let optimized = optimized(self.problem, groups, at_s).map(|(each, _)| (each.key(), self.presence(each, at_s)));
+        let instant = (!self.are_alike(groups, at_s)).then_some(at_s.to_bits());
+        (self.in_orbit.cohort(at_s), optimized.collect(), instant)
     }
 
     pub(super) fn has_flown(&self, groups: &[GroupCopies]) -> bool {
-        !self.in_orbit.flying.motions.is_empty() || groups.iter().any(|each| each.option.is_placed())
+        !self.in_orbit.flying.motions.is_empty() || groups.iter().any(|each| each.is_flown())
     }
 
     /// Flies them for all of these targets at once, which is far cheaper than one at a time.
     pub fn measure(&self, targets: &[Target], groups: &[GroupCopies], at_s: f64) {
-        if !self.has_flown(groups) {
+        if !self.has_flown(groups) || !Shortcut::Remember.is_on() {
             return;
         }
         let flown = self.flown_key(groups, at_s);
         let is_missing = |target: &Target| {
             !self.problem.is_estimated_by_clock(&self.problem.services[target.service])
-                && self.measured.get(&(key(*target), flown)).is_none()
+                && self.measured.get(&(key(*target), flown.clone())).is_none()
         };
         let missing: Vec<Target> = targets.iter().copied().filter(is_missing).collect();
         missing.par_chunks(TARGETS_PER_FLIGHT).for_each(|targets| drop(self.fly(targets, groups, at_s)));
@@ -138,15 +129,18 @@ impl Estimator<'_> {
             targets.iter().map(|&target| Watch::of(self.problem, target.service, self.view(target))).collect_vec();
         let measured = fixed::measure(
             &satellites,
-            self.odds(groups, at_s).as_ref(),
+            self.reliability(groups, at_s).as_ref(),
             Clock::new(simulation.start),
             simulation.duration_s,
             &watches,
+            &self.meter,
         );
         let flown = self.flown_key(groups, at_s);
         let keep = |(&target, measured): (&Target, Measured)| {
             let measured = Arc::new(measured);
-            self.measured.insert((key(target), flown), measured.clone());
+            if !self.meter.has_given_up() {
+                self.measured.insert((key(target), flown.clone()), measured.clone());
+            }
             measured
         };
         targets.iter().zip(measured).map(keep).collect()
@@ -178,6 +172,7 @@ impl Estimator<'_> {
                 Clock::new(simulation.start),
                 simulation.duration_s,
                 &points.iter().map(watch).collect_vec(),
+                &self.meter,
             );
             let waiting = points
                 .iter()
@@ -209,7 +204,7 @@ impl Estimator<'_> {
         let (problem, service) = (self.problem, &self.problem.services[target.service]);
         let (mut count, keep, survival) =
             (ByMoment::from(Count::exactly(0)), service.paths as usize, share * problem.satellite.unfailed(at_s));
-        if !self.has_flown(groups) && problem.placed.is_empty() {
+        if !self.has_flown(groups) && problem.fixed_planes.is_empty() {
             return count;
         }
         let moments = self.moments(target, aspect);
@@ -220,8 +215,17 @@ impl Estimator<'_> {
                 Some(moments) => {
                     ByMoment::clone(&self.clocked.get_or(&self.meter, (key(target), aspect, flown), || {
                         let satellites = self.motions_for_flight(1, groups, at_s);
-                        let odds = self.odds(groups, at_s).unwrap_or_else(|| Odds::certain(satellites.len()));
-                        Arc::new(fixed::measure_by_moment(problem, &satellites, &odds, target, aspect, moments))
+                        let reliability =
+                            self.reliability(groups, at_s).unwrap_or_else(|| Reliability::certain(satellites.len()));
+                        Arc::new(fixed::measure_by_moment(
+                            problem,
+                            &satellites,
+                            &reliability,
+                            target,
+                            aspect,
+                            moments,
+                            &self.meter,
+                        ))
                     }))
                 }
                 None => self
@@ -234,17 +238,23 @@ impl Estimator<'_> {
             }
             .thinned(left, keep);
         }
-        let used = problem.placed.iter().map(|plane| self.in_orbit.is_random_and_serving(plane, at_s)).collect_vec();
-        let planes =
-            problem.placed.iter().zip(&used).filter(|(_, is_used)| **is_used).map(|(plane, _)| plane).collect_vec();
+        let used =
+            problem.fixed_planes.iter().map(|plane| self.in_orbit.is_random_and_serving(plane, at_s)).collect_vec();
+        let planes = problem
+            .fixed_planes
+            .iter()
+            .zip(&used)
+            .filter(|(_, is_used)| **is_used)
+            .map(|(plane, _)| plane)
+            .collect_vec();
         if planes.is_empty() {
             return count;
         }
         let detail = aspect.detail(problem, service);
         let count_planes = || {
             Arc::new(match &moments {
-                Some(moments) => fixed::random_planes_by_moment(problem, &planes, view, &detail, moments),
-                None => fixed::random_planes(problem, &planes, view, &detail, is_sketch).into(),
+                Some(moments) => fixed::random_planes_by_moment(problem, &planes, view, &detail, moments, &self.meter),
+                None => fixed::random_planes(problem, &planes, view, &detail, is_sketch, &self.meter).into(),
             })
         };
         let planes = ByMoment::clone(&self.random_planes.get_or(

@@ -48,6 +48,17 @@ impl Meter {
         must
     }
 
+    /// For a long loop: the same function, which gives only defaults once the meter has given up.
+    pub(super) fn unless_given_up<A, T: Default>(&self, work: impl Fn(A) -> T) -> impl FnMut(A) -> T {
+        const CALLS_BETWEEN_LOOKS: usize = 64;
+        let (mut calls, mut has_given_up) = (0, false);
+        move |argument| {
+            has_given_up = has_given_up || calls % CALLS_BETWEEN_LOOKS == 0 && self.must_give_up();
+            calls += 1;
+            if has_given_up { T::default() } else { work(argument) }
+        }
+    }
+
     /// While this is so, no result may be remembered.
     pub(super) fn has_given_up(&self) -> bool {
         self.has_given_up.load(Relaxed)

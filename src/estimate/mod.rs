@@ -10,6 +10,7 @@ mod geometry;
 mod groups;
 mod meter;
 mod moments;
+mod nominal_work;
 mod screen;
 mod service;
 #[cfg(test)]
@@ -22,8 +23,9 @@ pub use count::Count;
 pub use estimator::{Continuity, Estimator};
 pub use geometry::sweep::Detail;
 pub use groups::fixed::{Measured, PlaneCounts};
+pub use meter::Meter;
 pub use moments::{ByMoment, Moments};
-pub use screen::ShellScreen;
+pub use screen::{ShellLayout, ShellScreen, TestPoint};
 pub use service::assess::{Allowance, Assessment, Depth, Need, Slack};
 pub use service::losses::Loss;
 pub use service::snapshots::Precision;

@@ -1,7 +1,10 @@
 //! Rules shells out quickly, at places where others have failed. What it lets through may still fail.
 
-use std::collections::VecDeque;
+use std::collections::HashMap;
 use std::f64::consts::TAU;
+
+use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::aspect::Aspect;
 use super::copies::GroupCopies;
@@ -14,7 +17,7 @@ use super::groups::phase_histogram::PhaseHistogram;
 use crate::design::{GroupOption, Timing};
 use crate::numeric::even_point;
 use crate::orbit::{Formation, Orbit};
-use crate::problem::Target;
+use crate::problem::{Problem, Shortcut, Target};
 use crate::view::View;
 
 /// Continuous coverage is first tried at so many pairs of a place and a node: over a region, and at a single place.
@@ -24,22 +27,24 @@ const SPREAD_POSES: usize = 16;
 /// An outage is first sampled at so many nodes. That is smooth, so a mean of twice what is allowed, and of one more node
 /// that is out for half the time, rules a shell out.
 const SAMPLED_NODES: usize = 256;
-/// Then each need is tried in full at no more than so many places that have failed, the latest first.
-const MOST_PLACES: usize = 24;
-
-pub struct ShellScreen<'e> {
-    estimator: &'e Estimator<'e>,
-    watched: Vec<FailedService>,
+/// A place at which shells are tried, and the outage that is allowed there.
+#[derive(Clone, Copy)]
+pub struct TestPoint {
+    pub target: Target,
+    pub at_s: f64,
+    pub allowed: f64,
 }
 
-/// A service that some shell has failed.
-struct FailedService {
-    /// The caller's name for it.
-    check: usize,
-    at_s: f64,
-    places: VecDeque<Target>,
-    /// Where it must never be out, even for a moment.
-    poses: Vec<Pose>,
+/// Shells of one candidate that differ in phasing or spacing alone.
+pub struct ShellLayout {
+    pub candidate: usize,
+    pub shells: Vec<Formation>,
+}
+
+#[derive(Default)]
+pub struct ShellScreen {
+    /// For each service that must never be out, even for a moment.
+    poses: HashMap<usize, Vec<Pose>>,
 }
 
 struct Pose {
@@ -50,147 +55,146 @@ struct Pose {
     needed: usize,
 }
 
-impl<'e> ShellScreen<'e> {
-    pub fn new(estimator: &'e Estimator<'e>) -> Self {
-        Self { estimator, watched: Vec::new() }
-    }
-
-    pub fn learn(&mut self, check: usize, target: Target, at_s: f64) {
-        let known = self.watched.iter().position(|each| each.check == check);
-        let mut service = match known {
-            Some(index) => self.watched.remove(index),
-            None => FailedService {
-                check,
-                at_s,
-                places: VecDeque::new(),
-                poses: self.poses(&self.usual_places(target), at_s),
-            },
-        };
-        service.places.retain(|known| *known != target);
-        service.places.push_front(target);
-        service.places.truncate(MOST_PLACES);
-        self.watched.insert(0, service);
-    }
-
-    fn usual_places(&self, target: Target) -> Vec<Target> {
-        let problem = self.estimator.problem;
-        let Some(region) =
-            problem.services[target.service].region.as_ref().filter(|_| !problem.has_flying_satellites())
-        else {
-            return vec![target; POSES.1];
-        };
-        let scattered =
-            (0..POSES.0).map(|index| region.grid[(even_point(index)[2] * region.grid.len() as f64) as usize].point);
-        let points = region.spread_from(region.middle(), SPREAD_POSES).into_iter().chain(scattered);
-        points.map(|point| Target { point: Some(point), ..target }).collect()
-    }
-
-    /// None for a service that can wait.
-    fn poses(&self, targets: &[Target], at_s: f64) -> Vec<Pose> {
-        let (estimator, service) = (self.estimator, &self.estimator.problem.services[targets[0].service]);
-        let given =
-            if estimator.problem.has_flying_satellites() { estimator.always_given(targets[0], &[], at_s) } else { 0 };
-        let pose = |(index, &target): (usize, &Target)| {
-            let [node_rad, perigee_rad, _] = even_point(index).map(|share| TAU * share);
-            Pose {
-                view: estimator.view(target),
-                node_rad,
-                perigee_rad,
-                needed: service.paths.saturating_sub(given) as usize,
+impl ShellScreen {
+    /// Keeps the shells that may meet every service. Those that have been screened before are tried
+    /// only at the poses of a service that is new.
+    pub fn sift(
+        &mut self,
+        estimator: &Estimator,
+        points: &[TestPoint],
+        layouts: &mut [ShellLayout],
+        are_unscreened: bool,
+    ) {
+        if !Shortcut::ScreenShells.is_on() {
+            return;
+        }
+        let mut posed = Vec::new();
+        for point in points.iter().filter(|point| point.allowed == 0.0).unique_by(|point| point.target.service) {
+            let service = point.target.service;
+            if are_unscreened || !self.poses.contains_key(&service) {
+                posed.push(service);
             }
-        };
-        targets.iter().enumerate().filter(|_| service.max_wait_s.is_none()).map(pose).collect()
-    }
-
-    /// Keeps the shells that may meet every service. They must differ in phasing or spacing alone. `allowed` gives a check's outage.
-    /// Shells that have passed before need only the `latest` lesson.
-    pub fn retain(&self, candidate: usize, shells: &mut Vec<Formation>, latest: bool, allowed: impl Fn(usize) -> f64) {
-        let taken = if latest { 1 } else { usize::MAX };
-        for watched in self.watched.iter().take(taken) {
-            let allowed = allowed(watched.check);
-            for pose in watched.poses.iter().filter(|_| allowed == 0.0 && (!latest || watched.places.len() == 1)) {
-                if shells.is_empty() {
+            self.poses.entry(service).or_insert_with(|| poses(estimator, point));
+        }
+        layouts.par_iter_mut().with_max_len(1).for_each(|ShellLayout { candidate, shells }| {
+            let orbit = &estimator.problem.candidates[*candidate].orbit;
+            for pose in posed.iter().flat_map(|service| &self.poses[service]) {
+                if shells.is_empty() || estimator.meter.must_give_up() {
                     return;
                 }
-                pose.retain(&self.estimator.problem.candidates[candidate].orbit, shells, |histogram| {
-                    histogram.least() >= pose.needed
-                });
+                pose.retain(orbit, shells, |histogram| histogram.least() >= pose.needed);
             }
-            for &target in watched.places.iter().take(taken) {
-                if shells.is_empty() || self.estimator.meter.must_give_up() {
+            for point in points {
+                if shells.is_empty() || estimator.meter.must_give_up() {
                     return;
                 }
-                self.retain_at(target, watched.at_s, candidate, shells, allowed);
+                retain_at(estimator, *point, *candidate, shells);
             }
-        }
+        });
     }
+}
 
-    fn retain_unless_clearly_out(&self, target: Target, candidate: usize, shells: &mut Vec<Formation>, allowed: f64) {
-        let (problem, mut outages) = (self.estimator.problem, vec![0.0; shells.len()]);
-        let (service, tolerated) = (&problem.services[target.service], 2.0 * allowed * SAMPLED_NODES as f64 + 0.5);
-        let mut pose = Pose { view: self.estimator.view(target), node_rad: 0.0, perigee_rad: 0.0, needed: 0 };
-        for index in 0..SAMPLED_NODES {
-            [pose.node_rad, pose.perigee_rad, _] = even_point(index).map(|share| TAU * share);
-            let (mut before, mut kept) = (std::mem::take(&mut outages).into_iter(), Vec::new());
-            pose.retain(&problem.candidates[candidate].orbit, shells, |histogram| {
-                let mut count = Count::default();
-                histogram.add_to(&mut count, 1.0, |_| ());
-                let outage = before.next().unwrap_or(0.0) + service.outage(&count.share);
-                kept.extend((outage <= tolerated).then_some(outage));
-                outage <= tolerated
-            });
-            outages = kept;
-        }
+fn usual_places(problem: &Problem, target: Target) -> Vec<Target> {
+    let region = problem.services[target.service].region.as_ref();
+    // What flies already helps each place differently, and is counted at this one alone.
+    let Some(region) = region.filter(|_| !problem.has_flying_satellites()) else {
+        return vec![target; POSES.1];
+    };
+    let scattered =
+        (0..POSES.0).map(|index| region.grid[(even_point(index)[2] * region.grid.len() as f64) as usize].point);
+    let points = region.spread_from(region.middle(), SPREAD_POSES).into_iter().chain(scattered);
+    points.map(|point| Target { point: Some(point), ..target }).collect()
+}
+
+fn poses(estimator: &Estimator, &TestPoint { target, at_s, .. }: &TestPoint) -> Vec<Pose> {
+    let problem = estimator.problem;
+    let service = &problem.services[target.service];
+    if !Shortcut::ScreenByInstants.suits(service) {
+        return Vec::new();
     }
+    let given = if problem.has_flying_satellites() { estimator.always_given(target, &[], at_s) } else { 0 };
+    let pose = |(index, target): (usize, Target)| {
+        let [node_rad, perigee_rad, _] = even_point(index).map(|share| TAU * share);
+        Pose {
+            view: estimator.view(target),
+            node_rad,
+            perigee_rad,
+            needed: service.paths.saturating_sub(given) as usize,
+        }
+    };
+    usual_places(problem, target).into_iter().enumerate().map(pose).collect()
+}
 
-    fn retain_at(&self, target: Target, at_s: f64, candidate: usize, shells: &mut Vec<Formation>, allowed: f64) {
-        let (estimator, problem) = (self.estimator, self.estimator.problem);
-        let (mut viewpoint, is_alone) = (estimator.viewpoint(target, Aspect::Served), !problem.has_flying_satellites());
-        let (service, satellites) = (viewpoint.service, f64::from(shells[0].satellites()));
-        // The time in view of all its satellites must at least add up to what is asked for.
-        if is_alone
-            && service.max_wait_s.is_none()
-            && viewpoint.chance_at_most(candidate) * satellites < 0.999 * (1.0 - allowed) * f64::from(service.paths)
-        {
-            return shells.clear();
+fn retain_unless_clearly_out(
+    estimator: &Estimator,
+    target: Target,
+    candidate: usize,
+    shells: &mut Vec<Formation>,
+    allowed: f64,
+) {
+    let (problem, mut outages) = (estimator.problem, vec![0.0; shells.len()]);
+    let (service, tolerated) = (&problem.services[target.service], 2.0 * allowed * SAMPLED_NODES as f64 + 0.5);
+    let mut pose = Pose { view: estimator.view(target), node_rad: 0.0, perigee_rad: 0.0, needed: 0 };
+    for index in (0..SAMPLED_NODES).take_while(|_| !estimator.meter.must_give_up()) {
+        [pose.node_rad, pose.perigee_rad, _] = even_point(index).map(|share| TAU * share);
+        let (mut before, mut kept) = (std::mem::take(&mut outages).into_iter(), Vec::new());
+        pose.retain(&problem.candidates[candidate].orbit, shells, |histogram| {
+            let mut count = Count::default();
+            histogram.add_to(&mut count, 1.0, |_| ());
+            let outage = before.next().unwrap_or(0.0) + service.outage(&count.share);
+            kept.extend((outage <= tolerated).then_some(outage));
+            outage <= tolerated
+        });
+        outages = kept;
+    }
+}
+
+fn retain_at(estimator: &Estimator, point: TestPoint, candidate: usize, shells: &mut Vec<Formation>) {
+    let TestPoint { target, at_s, allowed } = point;
+    let problem = estimator.problem;
+    let (mut viewpoint, is_alone) = (estimator.viewpoint(target, Aspect::Served), !problem.has_flying_satellites());
+    let (service, satellites) = (viewpoint.service, f64::from(shells[0].satellites()));
+    // The time in view of all its satellites must at least add up to what is asked for.
+    if is_alone
+        && Shortcut::ScreenByInstants.suits(service)
+        && viewpoint.chance_at_most(candidate) * satellites < 0.999 * (1.0 - allowed) * f64::from(service.paths)
+    {
+        return shells.clear();
+    }
+    if let Some(limits) = service.dop_limits.filter(|_| is_alone) {
+        let proof = FixProof {
+            site: &estimator.ends(target)[0],
+            limits,
+            paths: service.paths,
+            still_km: &[],
+            meter: &estimator.meter,
+        };
+        let orbit = &problem.candidates[candidate].orbit;
+        shells.retain(|&formation| !proof.clearly_misses(&Body::Shell { orbit, formation, missing: &(0..0) }, allowed));
+    }
+    if allowed > 0.0 {
+        if is_alone && Shortcut::ScreenByInstants.suits(service) {
+            retain_unless_clearly_out(estimator, target, candidate, shells, allowed);
         }
-        if let Some(limits) = service.dop_limits.filter(|_| is_alone) {
-            let proof = FixProof {
-                site: &estimator.ends(target)[0],
-                limits,
-                paths: service.paths,
-                still_km: &[],
-                meter: &estimator.meter,
-            };
-            let orbit = &problem.candidates[candidate].orbit;
-            shells.retain(|&formation| {
-                !proof.clearly_misses(&Body::Shell { orbit, formation, missing: &(0..0) }, allowed)
-            });
-        }
-        if allowed > 0.0 {
-            if is_alone && service.max_wait_s.is_none() {
-                self.retain_unless_clearly_out(target, candidate, shells, allowed);
-            }
-            let spares = *problem.entry_of(candidate).spare_choices().end();
-            let mut holds = |option: GroupOption, kept: Option<f64>| {
-                let timing = Timing { kept, ..Timing::default() };
-                service.outage(&viewpoint.design(&[GroupCopies::new(&option, timing, 1.0)], at_s).share) <= allowed
-            };
-            // No spares do more than keep every slot filled, which is far quicker to work out.
-            shells.retain(|&formation| spares == 0 || holds(GroupOption::unlaunched(candidate, formation), Some(1.0)));
-            shells.retain(|&formation| {
-                holds(
-                    GroupOption::unlaunched(candidate, formation.with_spares(spares)).setting_aside(spares, problem),
-                    None,
-                )
-            });
-        } else if service.dop_limits.is_none() {
-            let given = estimator.always_given(target, &[], at_s);
-            shells.retain(|&formation| {
-                given + viewpoint.least_of_whole(&GroupOption::unlaunched(candidate, formation), &(0..0), 0.0).possible
-                    >= service.paths
-            });
-        }
+        let spares = *problem.entry_of(candidate).spare_choices().end();
+        let mut holds = |option: GroupOption, assumed_fill: Option<f64>| {
+            let group = GroupCopies { assumed_fill, ..GroupCopies::new(&option, Timing::default(), 1.0) };
+            service.outage(&viewpoint.design(&[group], at_s).share) <= allowed
+        };
+        // No spares do more than keep every slot filled, which is far quicker to work out.
+        shells.retain(|&formation| spares == 0 || holds(GroupOption::unlaunched(candidate, formation), Some(1.0)));
+        shells.retain(|&formation| {
+            holds(
+                GroupOption::unlaunched(candidate, formation.with_spares(spares)).setting_aside(spares, problem),
+                None,
+            )
+        });
+    } else if service.properties().is_count {
+        let given = estimator.always_given(target, &[], at_s);
+        shells.retain(|&formation| {
+            given + viewpoint.least_of_whole(&GroupOption::unlaunched(candidate, formation), &(0..0), 0.0).possible
+                >= service.paths
+        });
     }
 }
 

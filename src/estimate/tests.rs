@@ -8,6 +8,7 @@ use super::geometry::pass_rate::passes_per_s;
 use super::geometry::single::chance_in_view;
 use super::geometry::sweep::{self, Detail};
 use super::groups::formation::formation_count;
+use super::meter::Meter;
 use crate::earth::{Earth, Point};
 use crate::orbit::{Formation, Orbit};
 use crate::view::{Mask, Site, View};
@@ -104,7 +105,7 @@ fn quadrature_and_sweep_agree_on_random_geometry() {
         let (view, orbit) = random_case(&mut rng, case);
         let longitudes = if orbit.is_circular() { 40_000 } else { 12_000 };
         let swept = formation_count(
-            &sweep::sweeps(&view, &orbit, longitudes, &Detail::Rates),
+            &sweep::sweeps(&view, &orbit, longitudes, &Detail::Rates, &Meter::default()),
             Formation::SINGLE,
             &Default::default(),
         );
@@ -142,7 +143,7 @@ fn p_agrees_with_elevations_on_a_lattice() {
 fn a_wait_shorter_than_every_gap_adds_the_pass_rate_times_the_wait() {
     let (view, orbit) = (link(Earth::Wgs84, &[(40.4, -3.7)], 10.0), Orbit::circular(6928.137, 97.6f64.to_radians()));
     let waited = formation_count(
-        &sweep::sweeps(&view, &orbit, 2048, &Detail::Within(1800.0)),
+        &sweep::sweeps(&view, &orbit, 2048, &Detail::Within(1800.0), &Meter::default()),
         Formation::SINGLE,
         &Default::default(),
     );
@@ -157,7 +158,8 @@ fn a_sweep_of_the_stations_narrowed_by_a_point_is_that_of_them_all() {
     let (point, stations) = whole.clone().split_region_point();
     let ellipse = |argument_rad| Orbit::elliptical(8000.0, 40_000.0, 1.1, argument_rad);
     for orbit in [Orbit::circular(PAPER_RADIUS_KM, 1.0), ellipse(Some(4.0)), ellipse(None)] {
-        let narrowed = sweep::narrowed(&sweep::sweeps(&stations, &orbit, 512, &Detail::Shares), &point, &orbit);
+        let narrowed =
+            sweep::narrowed(&sweep::sweeps(&stations, &orbit, 512, &Detail::Shares, &Meter::default()), &point, &orbit);
         let count = formation_count(&narrowed, Formation::SINGLE, &Default::default());
         assert!(count.share[1] > 0.01 && (count.share[1] - chance_in_view(&whole, &orbit)).abs() < 1e-4);
     }
@@ -174,7 +176,7 @@ fn the_general_rule_gives_the_p_of_the_closed_forms() {
             further: vec![std::sync::Arc::new(site.mask)],
             ..site.clone()
         });
-        let sweeps = sweep::sweeps(&general, &orbit, 2048, &Detail::Shares);
+        let sweeps = sweep::sweeps(&general, &orbit, 2048, &Detail::Shares, &Meter::default());
         let (swept, p) =
             (formation_count(&sweeps, Formation::SINGLE, &Default::default()), chance_in_view(&view, &orbit));
         assert!((swept.share_of(1) - p).abs() < 1e-4, "case {case}: {} against {p}", swept.share_of(1));

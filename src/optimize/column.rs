@@ -7,6 +7,7 @@ use crate::estimate::GroupCopies;
 use crate::limits;
 use crate::orbit::Placement;
 use crate::problem::{Grouping, Problem, Service};
+use itertools::Itertools;
 use smallvec::SmallVec;
 
 /// One thing that can be bought any number of times.
@@ -17,12 +18,17 @@ pub struct Column {
     pub entry: usize,
     /// In a plan, one for each shipment.
     pub outlays: SmallVec<[Outlay; 1]>,
+    /// These three follow from the option. They are kept since every program asks for them.
+    pub satellites: u32,
+    pub launches: u32,
     pub cost: f64,
     /// The cost, discounted to the mission's start.
     pub present_cost: f64,
     /// One of a Walker search's many patterns.
     pub is_searched: bool,
-    /// The other launches of a placed design, which is bought whole.
+    /// A search's stand-in for top-ups; see [`GroupCopies::assumed_fill`]. No purchase has it.
+    pub assumed_fill: Option<f64>,
+    /// The other launches of an optimised design, which is bought whole.
     pub rest: Vec<Column>,
 }
 
@@ -42,6 +48,8 @@ impl Column {
         let (cost, entry) = (option.cost(problem), problem.candidates[option.candidate].entry);
         let is_searched = matches!(problem.entries[entry].grouping, Grouping::Search(_));
         Self {
+            satellites: option.satellites(),
+            launches: option.launches().count() as u32,
             option,
             timing: Timing::default(),
             entry,
@@ -49,6 +57,7 @@ impl Column {
             cost,
             present_cost: cost,
             is_searched,
+            assumed_fill: None,
             rest: Vec::new(),
         }
     }
@@ -65,15 +74,18 @@ impl Column {
 
     pub fn price(&self, objective: Objective) -> f64 {
         let own = |part: &Self| match objective {
-            Objective::Satellites => part.option.satellites().into(),
-            Objective::Launches => part.option.launches.len() as f64,
+            Objective::Satellites => part.satellites.into(),
+            Objective::Launches => part.launches.into(),
             Objective::Cost => part.present_cost,
         };
         self.parts().map(own).sum()
     }
 
     pub fn groups(&self, copies: f64) -> impl Iterator<Item = GroupCopies<'_>> {
-        self.parts().map(move |part| GroupCopies::new(&part.option, part.timing, copies))
+        self.parts().map(move |part| GroupCopies {
+            assumed_fill: part.assumed_fill,
+            ..GroupCopies::new(&part.option, part.timing, copies)
+        })
     }
 
     /// Applies a change to each part.
@@ -92,8 +104,8 @@ pub fn columns(problem: &Problem, objective: Objective, steps: Option<usize>) ->
         if !entry.is_on_offer() {
             continue;
         }
-        let largest_shell = problem.mixed_shell_size(entry, steps.is_some());
-        let fits = enumerate_options(problem, index, objective.launch_price(), largest_shell, |option| {
+
+        let fits = enumerate_options(problem, index, objective.launch_price(), steps.is_some(), |option| {
             columns.push(Column::of(problem, option));
             columns.len() * steps.unwrap_or(1) <= limits::CHOICES
         });
@@ -143,18 +155,16 @@ fn refuse_unbounded_needs(problem: &Problem) -> Result<(), InputError> {
 /// is needed.
 fn without_lower_twins(problem: &Problem, mut columns: Vec<Column>) -> Vec<Column> {
     // A higher orbit is reached sooner or later from a parking orbit, and either may be the better.
-    if !problem.favours_height() || problem.vehicles.iter().any(|vehicle| vehicle.parking.is_some()) {
+    if !problem.may_drop_lower_orbits() || problem.vehicles.iter().any(|vehicle| vehicle.parking.is_some()) {
+        return columns;
+    }
+    let mut tilts = problem.candidates.iter().map(|each| (each.entry, each.orbit.inclination_rad.to_bits()));
+    if tilts.all_unique() {
         return columns;
     }
     let twin_key = |column: &Column| {
         let (option, orbit) = (&column.option, problem.candidates[column.option.candidate].orbit);
-        let key = (
-            column.entry,
-            orbit.inclination_rad.to_bits(),
-            option.formations.clone(),
-            option.launches.clone(),
-            option.spares,
-        );
+        let key = (column.entry, orbit.inclination_rad.to_bits(), option.layout.clone(), option.shipments.clone());
         (orbit.is_circular() && orbit.placement == Placement::AtRandom).then_some((key, orbit.semi_major_km))
     };
     let mut highest_km = rustc_hash::FxHashMap::default();

@@ -9,7 +9,7 @@ pub struct Finding {
     pub slack: Slack,
 }
 
-/// Worst first. Margins count from the level of the terms.
+/// Worst first. Margins count from the level of the requirements.
 #[derive(Debug, Clone)]
 pub struct Inspection {
     findings: Vec<Finding>,

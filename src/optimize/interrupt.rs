@@ -1,35 +1,62 @@
-//! Stops HiGHS in mid-solve when the user asks, so that it hands back its best answer and bound.
+//! Stops HiGHS in mid-solve, when its work is spent or the user asks, so that it hands back its best
+//! answer and bound.
 //!
 //! The `highs` crate has no wrapper for callbacks, so this is the project's only unsafe code.
 
+use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_void};
 
 use highs_sys::{Highs_setCallback, Highs_startCallback, HighsCallbackDataIn, HighsCallbackDataOut};
 
+use super::tuning::Work;
 use crate::cutoff::Cutoff;
 
 /// HiGHS's numbers for the callbacks that may interrupt the simplex method and the search for whole numbers.
-const INTERRUPT_CALLBACKS: [highs_sys::HighsInt; 2] = [1, 6];
+const SIMPLEX_INTERRUPT: c_int = 1;
+const MIP_INTERRUPT: c_int = 6;
 
-unsafe extern "C" fn poll(
-    _: c_int,
-    _: *const c_char,
-    _: *const HighsCallbackDataOut,
-    reply: *mut HighsCallbackDataIn,
-    cutoff: *mut c_void,
-) {
-    // SAFETY: `cutoff` is the reference that `solve` holds throughout, and HiGHS lends `reply` for this call alone.
-    if let (Some(cutoff), Some(reply)) = unsafe { (cutoff.cast::<Cutoff>().as_ref(), reply.as_mut()) } {
-        reply.user_interrupt = (cutoff.is_interrupted() && cutoff.has_come()).into();
+/// A node of the search takes about as long as so many iterations of the simplex method.
+const ITERATIONS_PER_NODE: f64 = 4.0;
+
+/// Counts a solve's work from HiGHS's own counts, which are the same in every run.
+pub struct Watch<'a> {
+    pub cutoff: &'a Cutoff,
+    pub work_per_iteration: f64,
+    /// Only a search for whole numbers is held to this.
+    pub most_work: Work,
+    pub work: Cell<Work>,
+}
+
+impl Watch<'_> {
+    pub fn is_spent(&self) -> bool {
+        self.work.get() > self.most_work
     }
 }
 
-pub fn solve(mut model: highs::Model, cutoff: &Cutoff) -> Result<highs::SolvedModel, highs::HighsStatus> {
-    // SAFETY: The model is alive, and the callback only reads `cutoff`. It is called only while the model is being
-    // solved, which ends within this function; no caller solves the result again.
+unsafe extern "C" fn poll(
+    kind: c_int,
+    _: *const c_char,
+    counts: *const HighsCallbackDataOut,
+    reply: *mut HighsCallbackDataIn,
+    watch: *mut c_void,
+) {
+    // SAFETY: `watch` is the reference that `solve` holds throughout, and HiGHS lends the other two for this call alone.
+    let lent = unsafe { (watch.cast::<Watch>().as_ref(), counts.as_ref(), reply.as_mut()) };
+    let (Some(watch), Some(counts), Some(reply)) = lent else { return };
+    let iterations = match kind {
+        MIP_INTERRUPT => counts.mip_total_lp_iterations as f64 + ITERATIONS_PER_NODE * counts.mip_node_count as f64,
+        _ => f64::from(counts.simplex_iteration_count),
+    };
+    watch.work.set(watch.work.get().max((iterations * watch.work_per_iteration) as Work));
+    reply.user_interrupt = (kind == MIP_INTERRUPT && watch.is_spent() || watch.cutoff.has_come()).into();
+}
+
+pub fn solve(mut model: highs::Model, watch: &Watch) -> Result<highs::SolvedModel, highs::HighsStatus> {
+    // SAFETY: The model is alive, and HiGHS runs on this thread alone. The callback is called only while the model is
+    // being solved, which ends within this function; no caller solves the result again.
     unsafe {
-        Highs_setCallback(model.as_mut_ptr(), Some(poll), std::ptr::from_ref(cutoff).cast_mut().cast());
-        for callback in INTERRUPT_CALLBACKS {
+        Highs_setCallback(model.as_mut_ptr(), Some(poll), std::ptr::from_ref(watch).cast_mut().cast());
+        for callback in [SIMPLEX_INTERRUPT, MIP_INTERRUPT] {
             Highs_startCallback(model.as_mut_ptr(), callback);
         }
     }

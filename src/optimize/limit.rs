@@ -6,7 +6,6 @@ use super::objective::Objective;
 use crate::problem::Problem;
 use crate::problem::Schedule;
 use crate::setting::{Naming, Setting};
-use crate::text::amount;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Bounded {
@@ -40,7 +39,7 @@ impl Limit {
 
     pub fn usage(&self, column: &Column) -> f64 {
         let own = |part: &Column| match self.on {
-            Bounded::Entry(entry) if entry == part.entry => part.option.satellites().into(),
+            Bounded::Entry(entry) if entry == part.entry => part.satellites.into(),
             _ => part.outlays.iter().fold(0.0, |sum, outlay| sum + self.usage_by(outlay)),
         };
         if let Bounded::Total(objective) = self.on { column.price(objective) } else { column.parts().map(own).sum() }
@@ -63,7 +62,8 @@ impl Limit {
 
     /// The key or setting that sets it. The years of a yearly limit share one name.
     pub fn name(&self, problem: &Problem, naming: Naming) -> String {
-        let most = amount(self.most);
+        // A limit that is rounded could read as one that the design keeps.
+        let most = self.most;
         match self.on {
             Bounded::Entry(entry) => {
                 let (key, value) = match problem.entries[entry].count {

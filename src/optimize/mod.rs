@@ -1,31 +1,42 @@
 //! Estimates in, a design out.
 //!
-//! The programs handed to the solver are always relaxations, so their bounds hold for the real problem; and no design
-//! is returned until it has passed an exact check outside the solver.
+//! `master` has the search loop, and `sources` what it draws on. A bound counts only if its program
+//! is a relaxation, and no design is kept until it has passed an exact check outside the solver.
 
 mod column;
+mod conflict;
+mod context;
 mod envelope;
+mod formulation;
+mod hard_places;
 mod heuristics;
 mod inspection;
 #[allow(unsafe_code)]
 mod interrupt;
+mod launch_cut_search;
 mod launch_cuts;
 mod limit;
+mod master;
 mod model;
 mod objective;
 mod optimizer;
 mod outcome;
 mod placement;
 mod program;
+mod pruning;
 mod relaxation;
+mod requirements;
 mod roll_out;
 mod rows;
-mod search;
+mod sources;
 mod stop;
 mod tangent;
-mod terms;
+mod task;
+mod ties;
+mod tuning;
 
 pub use column::Column;
+pub use conflict::{Conflict, Conflicts, Hopeless, Reached};
 pub use limit::{Bounded, Limit};
 pub use model::{Check, Favoured, Model, dated_checks};
 pub use objective::{Goal, Objective};
@@ -33,6 +44,6 @@ pub use optimizer::{Optimizer, Settings};
 pub use outcome::{Bound, Designed, Outcome};
 pub use placement::in_step;
 pub use program::{Numbers, Program};
-pub use search::conflict::{Conflict, Conflicts, Hopeless, Reached};
-pub use search::margin::LEAST_OUTAGE;
 pub use stop::{Stop, StopReason, reaches_bound};
+pub use task::LEAST_OUTAGE;
+pub use tuning::TUNING;

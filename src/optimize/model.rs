@@ -64,16 +64,7 @@ impl Model {
             ));
         }
         let columns = columns(problem, objective, None)?;
-        let checks = (0..problem.services.len()).map(|service| Check { service, at_s, step: 0 }).collect();
-        Ok(Self {
-            listed: columns.len(),
-            columns,
-            favoured: None,
-            checks,
-            limits: entry_limits(problem),
-            objective,
-            schedule: None,
-        })
+        Ok(Self { listed: columns.len(), columns, ..Self::unlisted(problem, objective, at_s) })
     }
 
     /// Launches go at the start of a step, and services must hold at its end.
@@ -127,24 +118,28 @@ impl Model {
                     cost: shipment.cost(problem, part.option.candidate),
                 })
             };
-            let outlays = part.option.shipments().iter().filter_map(outlay).collect();
-            Column { outlays, cost: part.option.cost(problem), ..part }
+            let outlays = part.option.shipments.iter().filter_map(outlay).collect();
+            Column { outlays, timing: part.timing, ..Column::of(problem, part.option) }
         };
         self.repriced(problem, column.changed(&with_outlays))
     }
 
-    /// With nothing to buy, and each service to be met at one instant by what is launched at the start.
-    pub fn bare(&self, problem: &Problem, at_s: f64) -> Self {
-        let checks = (0..problem.services.len()).map(|service| Check { service, at_s, step: 0 }).collect();
+    /// With no column listed, and each service to be met at one instant by what is launched at the start.
+    pub fn unlisted(problem: &Problem, objective: Objective, at_s: f64) -> Self {
         Self {
             columns: Vec::new(),
             listed: 0,
-            favoured: self.favoured,
-            checks,
+            favoured: None,
+            checks: (0..problem.services.len()).map(|service| Check { service, at_s, step: 0 }).collect(),
             limits: entry_limits(problem),
-            objective: self.objective,
+            objective,
             schedule: None,
         }
+    }
+
+    /// The same, with this model's prices.
+    pub fn bare(&self, problem: &Problem, at_s: f64) -> Self {
+        Self { favoured: self.favoured, ..Self::unlisted(problem, self.objective, at_s) }
     }
 
     fn present_cost(&self, problem: &Problem, column: &Column) -> f64 {
@@ -152,7 +147,7 @@ impl Model {
             column.outlays.iter().map(|each| each.cost * problem.mission.discount(schedule.elapsed_s(each.step))).sum()
         };
         let cost = self.schedule.as_ref().filter(|_| !column.outlays.is_empty()).map_or(column.cost, discounted);
-        cost - self.rebate(column.entry) * f64::from(column.option.satellites())
+        cost - self.rebate(column.entry) * f64::from(column.satellites)
     }
 
     pub fn rebate(&self, entry: usize) -> f64 {
@@ -206,6 +201,23 @@ impl Model {
                 self.columns.push(column);
                 self.columns.len() - 1
             })
+    }
+
+    /// The columns that may be mixed. A shell that a search has found is tried only alone, unless it is in a plan.
+    pub fn mixable(&self) -> Vec<usize> {
+        let may_mix =
+            |&index: &usize| index < self.listed || self.schedule.is_some() || !self.columns[index].is_searched;
+        (0..self.columns.len()).filter(may_mix).collect()
+    }
+
+    /// Whether a design is one of a search's shells, and nothing else.
+    pub fn is_one_shell(&self, design: &Selection) -> bool {
+        matches!(design[..], [(column, 1.0)] if self.columns[column].is_searched)
+    }
+
+    /// Each column of a selection, with its copies.
+    pub fn bought<'s>(&'s self, selection: &'s Selection) -> impl Iterator<Item = (&'s Column, f64)> + Clone {
+        selection.iter().map(|&(column, copies)| (&self.columns[column], copies))
     }
 
     /// Whether any columns are the patterns of a Walker search.

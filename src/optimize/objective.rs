@@ -1,6 +1,6 @@
 //! What a search is for.
 
-use crate::design::{GroupOption, LaunchPrice};
+use crate::design::LaunchPrice;
 use crate::error::InputError;
 use crate::problem::Problem;
 use crate::units::one_of;
@@ -51,15 +51,6 @@ impl Objective {
 
     pub(crate) fn launch_price(self) -> LaunchPrice {
         if self == Self::Launches { LaunchPrice::Count } else { LaunchPrice::Cost }
-    }
-
-    /// Of one option, without discounting.
-    pub(crate) fn price(self, problem: &Problem, option: &GroupOption) -> f64 {
-        match self {
-            Self::Satellites => option.satellites().into(),
-            Self::Launches => option.launches.len() as f64,
-            Self::Cost => option.cost(problem),
-        }
     }
 }
 

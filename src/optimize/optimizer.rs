@@ -1,41 +1,42 @@
 //! One model, solved for the least price or for the best margin within a budget.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use super::conflict::{Conflicts, Diagnosis};
+use super::context::Context;
+use super::hard_places::HardPlace;
 use super::limit::{Bounded, Limit};
+use super::master::Master;
 use super::model::{Check, Favoured, Model, Selection};
 use super::objective::{Goal, Objective};
 use super::outcome::{Bound, Designed, Outcome};
 use super::program::Program;
-use super::relaxation::Relaxation;
-use super::search::conflict::Conflicts;
-use super::search::found::Aim;
-use super::search::margin::RESOLUTION;
-use super::stop::{Stop, reaches_bound};
-use super::terms::Terms;
+use super::requirements::Requirements;
+use super::sources::{self, Shells};
+use super::stop::Stop;
+use super::task::{Found, Incumbent, MARGIN_RESOLUTION, Task};
+use super::ties::{Tied, break_ties};
+use super::tuning::{Share, TUNING, Work, allowance};
 use crate::design::Purchase;
 use crate::error::Error;
 use crate::estimate::{Depth, Estimator, Need};
+use crate::problem::Target;
 use crate::progress::Progress;
 
-/// Ties are broken within so many of the solver's nodes, since proving the best of them can cost far more than the optimum.
-const TIE_NODES: i32 = 300;
-/// For the same reason they get a small part of the time limit.
-const TIE_TIME_DIVISOR: u32 = 6;
-/// A search for places gives up after this share of its time without a better design, counted in work.
-const PATIENCE_SHARE: f64 = 0.1;
 /// A conflict that was proved at the last moment still gets this long to be narrowed down.
-const CONFLICT_GRACE: Duration = Duration::from_secs(1);
-/// Working out a design's figures takes about as long as so many exact checks of it.
-const CHECKS_TO_REPORT: u32 = 3;
+const CONFLICT_GRACE: Duration = Duration::from_millis(500);
+
+/// An exported program has a row for every service, unless that takes more coefficients.
+const MOST_EXPORTED_COEFFICIENTS: usize = 2_000_000;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
-    /// For all the work, as the user gave it.
+    /// For all the work, as the user gave it. The counted work follows from it.
     pub time_limit: Duration,
-    /// The share of that which one search may take.
-    pub time_share: f64,
-    /// The end of the time limit, which no search may use.
+    /// Of that work, where the search is one of several. Without one, only the clock ends it unproved.
+    pub share: Option<Share>,
+    /// The end of the time limit, which is kept for checking the design.
     pub reserve: Duration,
     pub gap: f64,
     /// In the objective's unit. With one, the margin is maximised instead.
@@ -43,9 +44,17 @@ pub struct Settings {
     pub breaks_ties: bool,
 }
 
+impl Settings {
+    fn task(self, requirements: Requirements, goal: Goal) -> Task {
+        let allowance = self.share.unwrap_or(Share::WHOLE).of(allowance(self.time_limit));
+        let most_work = if self.share.is_some() { allowance } else { Work::MAX };
+        Task { gap: self.gap, most_work, ..Task::new(requirements, goal, allowance) }
+    }
+}
+
 /// Solves one model, again and again if the requirements change, keeping what it has learnt.
 pub struct Optimizer<'a> {
-    relaxation: Relaxation<'a>,
+    master: Master<'a>,
     /// For each check, the outage that the design is sized for. Outside a plan, the checks are the services.
     pub allowed: Vec<f64>,
     /// A service that is left out.
@@ -62,40 +71,31 @@ pub struct ProvingProgram {
 
 impl<'a> Optimizer<'a> {
     pub fn new(estimator: &'a Estimator<'a>, model: Model, progress: &'a Progress) -> Self {
-        let allowed = Terms::of(estimator.problem, &model).allowed;
-        Self { relaxation: Relaxation::new(estimator, model, progress), allowed, dropped: None, favoured: None }
+        let master = Master::new(Context::new(estimator, model, progress));
+        Self { allowed: master.task.requirements.allowed.clone(), master, dropped: None, favoured: None }
     }
 
     pub fn model(&self) -> &Model {
-        &self.relaxation.model
+        &self.master.context.model
     }
 
     pub fn estimator(&self) -> &'a Estimator<'a> {
-        self.relaxation.estimator
+        self.master.context.estimator
     }
 
     pub fn progress(&self) -> &'a Progress {
-        self.relaxation.progress
+        self.master.context.progress
     }
 
-    fn terms(&self, budget: Option<f64>) -> Terms {
+    fn requirements(&self, budget: Option<f64>) -> Requirements {
         let model = self.model();
         let mut limits = model.limits.clone();
-        limits.extend(self.favoured.map(|Favoured { entry, .. }| Limit {
-            on: Bounded::Entry(entry),
-            least: 1.0,
-            most: f64::INFINITY,
-        }));
+        let at_least_one =
+            |Favoured { entry, .. }| Limit { on: Bounded::Entry(entry), least: 1.0, most: f64::INFINITY };
+        limits.extend(self.favoured.map(at_least_one));
         limits.extend(budget.map(|budget| Limit::at_most(Bounded::Total(model.objective), budget)));
         let checks = model.checks.iter().map(|check| self.dropped != Some(check.service)).collect();
-        Terms { checks, limits, allowed: self.allowed.clone(), level: 0.0, outage_stretch: 1.0 }
-    }
-
-    /// Lets the next search take so long, short of the time that checking and reporting its design will need.
-    fn allow(&mut self, time: Duration, settings: Settings) {
-        let for_checks = (CHECKS_TO_REPORT * self.relaxation.slowest_check()).min(settings.time_limit / 2);
-        self.relaxation.cutoff = self.progress().cutoff.sooner_by(settings.reserve.max(for_checks)).within(time);
-        self.relaxation.patience_s = time.as_secs_f64() * PATIENCE_SHARE;
+        Requirements { checks, limits, allowed: self.allowed.clone(), level: 0.0, outage_stretch: 1.0 }
     }
 
     pub fn solve(&mut self, settings: Settings) -> Result<Outcome, Error> {
@@ -103,140 +103,126 @@ impl<'a> Optimizer<'a> {
         if !matches!(outcome, Outcome::Infeasible(_)) {
             return Ok(outcome);
         }
-        self.relaxation.cutoff = self.progress().cutoff.with_grace(CONFLICT_GRACE);
-        self.relaxation.patience_s /= f64::from(TIE_TIME_DIVISOR);
+        self.master.context.overrun_by(CONFLICT_GRACE);
         // A budget is infeasible only if it leaves some service with nothing at all.
-        let level = if settings.budget.is_some() { RESOLUTION - 1.0 } else { 0.0 };
-        self.relaxation.conflicts(&Terms { level, ..self.terms(settings.budget) }).map(Outcome::Infeasible)
+        let level = if settings.budget.is_some() { MARGIN_RESOLUTION - 1.0 } else { 0.0 };
+        let requirements = Requirements { level, ..self.requirements(settings.budget) };
+        let allowance = TUNING.side_question.of(allowance(settings.time_limit));
+        Diagnosis { master: &mut self.master, allowance }.conflicts(&requirements).map(Outcome::Infeasible)
     }
 
     /// The same, without finding out why a problem is infeasible.
     pub fn solve_quietly(&mut self, settings: Settings) -> Result<Outcome, Error> {
-        self.allow(share_of(settings.time_limit, settings.time_share), settings);
-        let (terms, objective) = (self.terms(settings.budget), self.model().objective);
-        let outcome = match (settings.budget, self.favoured) {
-            (Some(_), _) => self.within_budget(&terms, settings),
-            (None, None) => self.least_priced(&terms, objective, settings),
-            (None, favoured) => {
-                let problem = self.estimator().problem;
-                self.relaxation.model.favour(problem, favoured);
-                let outcome = self.least_priced(&terms, Objective::Cost, settings);
-                self.relaxation.model.favour(problem, None);
-                outcome
-            }
+        self.master.context.keep_back(settings.reserve, settings.time_limit / 2);
+        let problem = self.estimator().problem;
+        let goal = match (settings.budget, self.favoured) {
+            (Some(_), _) => Goal::Margin,
+            (None, Some(_)) => Goal::Least(Objective::Cost),
+            (None, None) => Goal::Least(self.model().objective),
         };
-        self.progress().set_standing(String::new);
-        let mut outcome = outcome?.unwrap_or(Outcome::Infeasible(Conflicts::default()));
-        if let Outcome::Designed(Designed { stop: Some(stop), .. }) | Outcome::Unsolved { stop, .. } = &mut outcome
-            && *stop == Stop::TimeLimit
-            && self.progress().cutoff.is_interrupted()
-        {
-            *stop = Stop::Interrupted;
+        let task = settings.task(self.requirements(settings.budget), goal);
+        if self.favoured.is_some() {
+            self.master.context.model.favour(problem, self.favoured);
         }
-        Ok(outcome)
+        let outcome = sources::search(&mut self.master, task.clone(), None)
+            .and_then(|found| self.outcome(&task, found, settings));
+        if self.favoured.is_some() {
+            self.master.context.model.favour(problem, None);
+        }
+        self.progress().set_standing(String::new);
+        outcome
     }
 
-    /// `None` if the terms are infeasible.
-    fn least_priced(
-        &mut self,
-        terms: &Terms,
-        objective: Objective,
-        settings: Settings,
-    ) -> Result<Option<Outcome>, Error> {
-        let found = self.relaxation.cheapest(terms, Aim { objective, gap: settings.gap }, None)?;
-        let Some(mut best) = found.best.clone() else {
-            let stop = found.stop.unwrap_or(Stop::TimeLimit);
-            return Ok((!found.is_infeasible()).then_some(Outcome::Unsolved { bound: Bound::Price(found.bound), stop }));
-        };
-        let (mut has_best_margin, mut may_be_dearer) = (false, false);
-        if settings.breaks_ties && found.stop != Some(Stop::TimeLimit) {
-            self.relaxation.cutoff = self.relaxation.cutoff.within(settings.time_limit / TIE_TIME_DIVISOR);
-            self.relaxation.patience_s /= f64::from(TIE_TIME_DIVISOR);
-            // Among designs as good as this, the cheapest; and among those, the one with the best worst margin.
-            let mut tied = self.no_worse_than(terms, &best, objective);
-            if objective != Objective::Cost && self.relaxation.estimator.problem.has_prices() {
-                let aim = Aim { objective: Objective::Cost, gap: 0.0 };
-                let cheapest = self.relaxation.cheapest(&tied, aim, Some(best.clone()))?;
-                (best, may_be_dearer) = (cheapest.best.unwrap_or(best), cheapest.stop.is_some());
-                tied = self.no_worse_than(&tied, &best, Objective::Cost);
+    fn outcome(&mut self, task: &Task, found: Found, settings: Settings) -> Result<Outcome, Error> {
+        let stop = found.stop.map(|stop| if found.is_cut_by_clock { Stop::by(&self.progress().cutoff) } else { stop });
+        let bound = match task.goal {
+            Goal::Least(_) => Bound::Price(found.bound),
+            Goal::Margin => {
+                Bound::Margin { reached: found.best.as_ref().map_or(-1.0, |best| -best.value), most: -found.bound }
             }
-            let widest = self.relaxation.widest(&tied, Some(best.clone()), 0.0, Some(TIE_NODES))?;
-            (best, has_best_margin) = (widest.best.unwrap_or(best), widest.stop.is_none());
-            best = self.relaxation.with_fewest_planes(best, &tied);
+        };
+        let Some(Incumbent { design, value, revisit_share }) = found.best else {
+            return Ok(stop.map_or(Outcome::Infeasible(Conflicts::default()), |stop| Outcome::Unsolved { bound, stop }));
+        };
+        let tied = match task.goal {
+            Goal::Least(objective) if settings.breaks_ties && !found.is_cut_by_clock => {
+                let task = Task { is_single_shell: found.has_skipped_mixes, ..task.clone() };
+                break_ties(&mut self.master, &task, objective, design)?
+            }
+            Goal::Least(_) => Tied::unbroken(design, false),
+            Goal::Margin if value.is_finite() => Tied::unbroken(design, stop.is_none()),
+            Goal::Margin => self.cheapest_without_outage(task, design)?,
+        };
+        let objective = if let Goal::Least(objective) = task.goal { objective } else { self.model().objective };
+        let price = self.model().price(&tied.design, objective);
+        // Breaking ties may find a cheaper design, which no proof may stand against.
+        if let Bound::Price(bound) = bound {
+            task.guard_bound(bound, price)?;
         }
-        let (purchases, price) = (self.model().purchases(&best), self.model().price(&best, objective));
-        let stop = found.stop.filter(|_| !reaches_bound(price, found.bound));
-        let bound = Bound::Price(if stop.is_none() { price } else { found.bound });
-        Ok(Some(Outcome::Designed(Designed {
-            purchases,
+        Ok(Outcome::Designed(Designed {
+            purchases: self.model().purchases(&tied.design),
             price,
             bound,
             stop,
-            has_best_margin,
-            may_be_dearer,
-            revisit_share: None,
-        })))
+            aborted: (found.is_cut_by_clock || tied.is_cut_by_clock).then(|| Stop::by(&self.progress().cutoff)),
+            has_skipped_mixes: found.has_skipped_mixes,
+            has_best_margin: tied.has_best_margin,
+            may_be_dearer: tied.may_be_dearer,
+            revisit_share,
+        }))
     }
 
-    fn no_worse_than(&self, terms: &Terms, selection: &Selection, objective: Objective) -> Terms {
-        let mut terms = terms.clone();
-        terms.limits.push(Limit::at_most(Bounded::Total(objective), self.model().price(selection, objective)));
-        terms
+    /// Where a budget buys a design that is never out, whatever is not needed for that is left unspent.
+    fn cheapest_without_outage(&mut self, task: &Task, design: Selection) -> Result<Tied, Error> {
+        let unbroken =
+            Requirements { allowed: vec![0.0; task.requirements.allowed.len()], ..task.requirements.clone() };
+        let task = Task { requirements: unbroken, goal: Goal::Least(self.model().objective), gap: 0.0, ..task.clone() };
+        let cheapest = sources::search(&mut self.master, task, Some(design.clone()))?;
+        let is_cut_by_clock = cheapest.is_cut_by_clock;
+        Ok(Tied { is_cut_by_clock, ..Tied::unbroken(cheapest.design().unwrap_or(design), true) })
     }
 
-    fn within_budget(&mut self, terms: &Terms, settings: Settings) -> Result<Option<Outcome>, Error> {
-        let widest = self.relaxation.widest(terms, None, settings.gap, None)?;
-        let most = if widest.stop.is_none() { widest.margin } else { widest.bound };
-        let bound = Bound::Margin { reached: widest.margin, most };
-        let Some(mut best) = widest.best else {
-            return Ok(widest.stop.map(|stop| Outcome::Unsolved { bound, stop }));
-        };
-        if widest.stop.is_none() && widest.margin.is_infinite() {
-            // Nothing is ever out, so whatever is not needed for that is left unspent.
-            let unbroken = Terms { allowed: vec![0.0; terms.allowed.len()], ..terms.clone() };
-            let cheapest = self.relaxation.cheapest(
-                &unbroken,
-                Aim { objective: self.model().objective, gap: 0.0 },
-                Some(best.clone()),
-            )?;
-            best = cheapest.best.unwrap_or(best);
-        }
-
-        let designed = Designed {
-            purchases: self.model().purchases(&best),
-            price: self.model().price(&best, self.model().objective),
-            bound,
-            stop: widest.stop,
-            has_best_margin: widest.stop.is_none(),
-            may_be_dearer: false,
-            revisit_share: self.relaxation.revisit_share.take(),
-        };
-        Ok(Some(Outcome::Designed(designed)))
+    /// Has shells tried first at this place. Outside a plan, its service is its check.
+    pub fn suspect(&mut self, target: Target) {
+        self.master.hard_places.record(HardPlace { check: target.service, target, need: Need::Availability });
     }
 
-    /// The program behind the last answer, whose objective came to `cap`. Every service gets a row, while those stay
-    /// few enough to write out. `None` if time ran out.
+    /// The cheapest single shell of some candidates and sizes that a short search finds below a price.
+    pub fn shell_below(
+        &mut self,
+        price: f64,
+        candidates: &[usize],
+        sizes: RangeInclusive<u32>,
+    ) -> Result<Option<Vec<Purchase>>, Error> {
+        let objective = self.model().objective;
+        let requirements = self.requirements(None).capped(objective, price * (1.0 - 1e-9));
+        let most_work = TUNING.phased_alternative.saturating_sub(self.master.context.work());
+        let task = Task { most_work, ..Task::new(requirements, Goal::Least(objective), most_work) };
+        let shells = Shells::new(&self.master.context, &task, candidates.to_vec()).within(sizes, u32::MAX);
+        let found = self.master.solve(task, None, vec![Box::new(shells)])?;
+        Ok(found.design().map(|design| self.model().purchases(&design)))
+    }
+
+    /// The program behind the last answer, whose objective came to `cap`. `None` if time ran out.
     pub fn proof(&mut self, cap: f64) -> Option<ProvingProgram> {
-        const MOST_COEFFICIENTS: usize = 2_000_000;
-        self.relaxation.cutoff = self.progress().cutoff.clone();
+        self.master.context.overrun_by(Duration::ZERO);
         let is_search = self.model().has_search();
-        let terms = self.terms(is_search.then_some(cap));
-        if !is_search && self.model().checks.len() * self.model().columns.len() <= MOST_COEFFICIENTS {
-            let inspection = self.relaxation.inspect(&Vec::new(), &terms, Depth::UntilMissed);
-            while self.relaxation.add_rows(&inspection, 0.0) {}
+        let requirements = self.requirements(is_search.then_some(cap));
+        let master = &mut self.master;
+        let columns = master.context.model.columns.len();
+        if !is_search && requirements.checks.len() * columns <= MOST_EXPORTED_COEFFICIENTS {
+            let inspection = master.context.inspect(&Vec::new(), &requirements, Depth::UntilMissed);
+            while master.add_rows(&inspection, 0.0) {}
         }
-        let all: Vec<usize> = (0..self.model().columns.len()).collect();
-        let formulation = self.relaxation.formulate(&all, &terms, Goal::Least(self.model().objective))?;
-        let rows = formulation
-            .rows
-            .iter()
-            .map(|&row| &self.relaxation.rows[row])
-            .map(|row| (self.model().checks[row.check], row.need));
-        let columns = self.model().purchases(&formulation.columns.iter().map(|&column| (column, 1.0)).collect());
-        Some(ProvingProgram { program: formulation.program, columns, rows: rows.collect() })
+        let model = &master.context.model;
+        let all: Vec<usize> = (0..columns).collect();
+        let formulation =
+            master.relaxation.formulate(&master.context, &all, &requirements, Goal::Least(model.objective))?;
+        let places = formulation.rows.iter().map(|&row| master.relaxation.rows[row].place);
+        Some(ProvingProgram {
+            rows: places.map(|place| (model.checks[place.check], place.need)).collect(),
+            columns: model.purchases(&formulation.columns.iter().map(|&column| (column, 1.0)).collect()),
+            program: formulation.program,
+        })
     }
-}
-
-fn share_of(time: Duration, share: f64) -> Duration {
-    Duration::try_from_secs_f64(time.as_secs_f64() * share).unwrap_or(time)
 }

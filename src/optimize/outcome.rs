@@ -1,6 +1,6 @@
 //! What a search ends with.
 
-use super::search::conflict::Conflicts;
+use super::conflict::Conflicts;
 use super::stop::Stop;
 use crate::design::Purchase;
 
@@ -9,6 +9,17 @@ pub enum Outcome {
     Designed(Designed),
     Infeasible(Conflicts),
     Unsolved { bound: Bound, stop: Stop },
+}
+
+impl Outcome {
+    /// Whether the clock or the user cut its search short.
+    pub fn is_aborted(&self) -> bool {
+        match self {
+            Self::Designed(designed) => designed.aborted.is_some(),
+            Self::Infeasible(_) => false,
+            Self::Unsolved { stop, .. } => matches!(stop, Stop::TimeLimit | Stop::Interrupted),
+        }
+    }
 }
 
 /// What no design can beat.
@@ -36,11 +47,16 @@ pub struct Designed {
     pub bound: Bound,
     /// `None` if the design is proved optimal.
     pub stop: Option<Stop>,
+    /// What cut the work short, if the clock or the user did. A design that is proved optimal may
+    /// then still differ from the one that a faster machine would choose among the ties.
+    pub aborted: Option<Stop>,
+    /// Whether the proof is for single shells, since their mixes were too many to settle.
+    pub has_skipped_mixes: bool,
     /// Whether no design of the same cost has a better worst margin.
     pub has_best_margin: bool,
     /// The objective is not cost, and the search for the cheapest of the ties was cut short.
     pub may_be_dearer: bool,
-    /// Under a budget, the share of each `max_revisit` that a placed design is shown to keep.
+    /// Under a budget, the share of each `max_revisit` that an optimised design is shown to keep.
     pub revisit_share: Option<f64>,
 }
 

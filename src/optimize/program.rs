@@ -1,18 +1,24 @@
 //! A mixed-integer program as plain data, and HiGHS to solve it. Only this and `interrupt` name the solver.
 
 use std::ops::Range;
-use std::time::Instant;
 
 use good_lp::{Expression, ProblemVariables, SolverModel, variable};
 use highs::{HighsModelStatus, HighsSolutionStatus};
 use itertools::Itertools;
 
-use super::interrupt;
+use super::interrupt::{self, Watch};
+use super::tuning::Work;
 use crate::cutoff::Cutoff;
 use crate::error::{Error, InputError};
 
 /// Presolve does not watch the clock, and on a dense program larger than this it can outlast the time limit.
 const MOST_PRESOLVED_TERMS: usize = 400_000;
+/// The work of one iteration of the simplex method: for any program, and for each of its terms.
+const WORK_PER_ITERATION: (f64, f64) = (25.0, 0.005);
+
+/// Setting a program up takes as long as so many iterations.
+const SETUP_ITERATIONS: f64 = 200.0;
+
 /// Within these ranges the solver's absolute tolerances do no harm, and nothing is scaled.
 const HANDY_COSTS: Range<f64> = 0.5..1e3;
 /// HiGHS can fail on costs above this. To get below it the least is scaled down, to each of these in turn.
@@ -45,10 +51,16 @@ pub struct Program {
 /// How hard to try.
 #[derive(Debug, Clone, Copy)]
 pub struct Effort {
-    pub seconds: f64,
+    /// For a search of whole numbers. A fractional program is solved to its end.
+    pub most_work: Work,
     pub relative_gap: f64,
     pub nodes: Option<i32>,
     pub numbers: Numbers,
+}
+
+impl Effort {
+    pub const FRACTIONAL: Self =
+        Self { most_work: Work::MAX, relative_gap: 0.0, nodes: None, numbers: Numbers::Fractional };
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -63,6 +75,7 @@ pub enum Ending {
     WithinGap,
     Infeasible,
     OutOfTime,
+    OutOfWork,
     OutOfNodes,
 }
 
@@ -74,13 +87,14 @@ pub struct Answer {
     pub bound: f64,
     /// Of each variable, where no whole numbers were needed; otherwise empty.
     pub reduced_costs: Vec<f64>,
+    pub work: Work,
 }
 
 impl Answer {
     const INFEASIBLE: Self = Self::evident(Ending::Infeasible, None, f64::INFINITY);
 
     const fn evident(ending: Ending, values: Option<Vec<f64>>, bound: f64) -> Self {
-        Self { ending, values, bound, reduced_costs: Vec::new() }
+        Self { ending, values, bound, reduced_costs: Vec::new(), work: 0 }
     }
 }
 
@@ -95,9 +109,11 @@ impl Program {
         self.constraints.push(Constraint { terms, least, most: f64::INFINITY });
     }
 
-    pub fn solve(&self, effort: Effort, start: Option<&[f64]>, cutoff: &Cutoff) -> Result<Answer, Error> {
-        let begun = Instant::now();
+    fn terms(&self) -> usize {
+        self.constraints.iter().map(|row| row.terms.len()).sum()
+    }
 
+    pub fn solve(&self, effort: Effort, start: Option<&[f64]>, cutoff: &Cutoff) -> Result<Answer, Error> {
         if self.constraints.iter().any(|row| row.terms.is_empty() && (row.least > 0.0 || row.most < 0.0)) {
             return Ok(Answer::INFEASIBLE);
         }
@@ -113,8 +129,7 @@ impl Program {
         };
         let mut outcome = Err(Error::Solver(String::new()));
         for cost_unit in LEAST_SCALED_COSTS.map(|floor| unit_of(least, most, floor)).into_iter().dedup() {
-            let seconds = effort.seconds - begun.elapsed().as_secs_f64();
-            outcome = self.solve_in(cost_unit, Effort { seconds, ..effort }, start, cutoff);
+            outcome = self.solve_in(cost_unit, effort, start, cutoff);
             if outcome.is_ok() || most / least < LARGEST_HANDY_COST {
                 return outcome;
             }
@@ -136,18 +151,23 @@ impl Program {
         start: Option<&[f64]>,
         cutoff: &Cutoff,
     ) -> Result<Answer, Error> {
-        let begun = Instant::now();
         let mut model = self.for_highs(cost_unit, effort.numbers)?;
         let is_mip = effort.numbers == Numbers::Whole && self.variables.iter().any(|each| each.is_whole);
-        self.set_options(&mut model, effort);
+        self.set_options(&mut model, effort, cutoff);
         if let Some(start) = start.filter(|_| is_mip) {
             model.try_set_solution(Some(start), None, None, None).map_err(failure)?;
         }
-        let solved = interrupt::solve(model, cutoff).map_err(failure)?;
+        let work_per_iteration = WORK_PER_ITERATION.0 + WORK_PER_ITERATION.1 * self.terms() as f64;
+        let watch = Watch { cutoff, work_per_iteration, most_work: effort.most_work, work: 0.into() };
+        let solved = interrupt::solve(model, &watch).map_err(failure)?;
+        let work = watch.work.get() + (SETUP_ITERATIONS * work_per_iteration) as Work;
         let ending = match solved.status() {
             HighsModelStatus::Optimal => Ending::WithinGap,
             // Every variable is bounded, so the program cannot be unbounded.
-            HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => return Ok(Answer::INFEASIBLE),
+            HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => {
+                return Ok(Answer { work, ..Answer::INFEASIBLE });
+            }
+            HighsModelStatus::ReachedInterrupt if watch.is_spent() => Ending::OutOfWork,
             HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => Ending::OutOfTime,
             HighsModelStatus::ReachedSolutionLimit => Ending::OutOfNodes,
             other => return Err(failure(other)),
@@ -165,13 +185,12 @@ impl Program {
             let cost: f64 = self.variables.iter().zip(values).map(|(each, value)| each.cost / cost_unit * value).sum();
             solved.objective_value() < cost - 1e-7 * (1.0 + cost.abs())
         };
-        let seconds = effort.seconds - begun.elapsed().as_secs_f64();
+
         if start.is_some()
-            && seconds > 0.0
             && !cutoff.has_come()
             && solution.as_ref().is_some_and(|found| is_underpriced(found.columns()))
         {
-            return self.solve_in(cost_unit, Effort { seconds, ..effort }, None, cutoff);
+            return self.solve_in(cost_unit, effort, None, cutoff);
         }
         let duals = solution.iter().filter(|_| !is_mip).flat_map(|solution| solution.dual_columns());
         Ok(Answer {
@@ -179,16 +198,17 @@ impl Program {
             reduced_costs: duals.map(|dual| dual * cost_unit).collect(),
             values: solution.map(|solution| solution.columns().to_vec()),
             bound: bound * cost_unit,
+            work,
         })
     }
 
-    fn set_options(&self, model: &mut highs::Model, effort: Effort) {
+    fn set_options(&self, model: &mut highs::Model, effort: Effort, cutoff: &Cutoff) {
         model.make_quiet();
         model.set_option("threads", 1);
-        model.set_option("time_limit", effort.seconds.max(1e-3));
+        model.set_option("time_limit", cutoff.seconds_left().max(1e-3));
         model.set_option("mip_rel_gap", effort.relative_gap);
         model.set_option("mip_abs_gap", 0.0);
-        if self.constraints.iter().map(|row| row.terms.len()).sum::<usize>() > MOST_PRESOLVED_TERMS {
+        if self.terms() > MOST_PRESOLVED_TERMS {
             model.set_option("presolve", "off");
         }
         // On programs this small it costs more than it finds. An installed HiGHS may be too old to have it.
@@ -253,7 +273,7 @@ mod tests {
         let mut program = Program::default();
         let terms = columns.map(|(cost, weight)| (program.add_variable(cost, 1e6, Numbers::Whole), weight));
         program.at_least(terms.into(), 0.7209);
-        let effort = Effort { seconds: 60.0, relative_gap: 0.0, nodes: None, numbers: Numbers::Whole };
+        let effort = Effort { most_work: Work::MAX, relative_gap: 0.0, nodes: None, numbers: Numbers::Whole };
         let answer = program.solve(effort, Some(&[0.0, 1.0, 3.0, 1.0]), &Cutoff::default()).unwrap();
         assert_eq!((answer.values.unwrap()[2].round(), answer.bound.round()), (4.0, 64.0));
     }

@@ -12,7 +12,7 @@ use crate::problem::{Problem, Schedule};
 /// A group is shared out among the dates on which services begin in no more than so many ways.
 const MOST_STAGINGS: f64 = 300.0;
 
-/// Launches that go in one step: one of a shell, or those of one part of a placed design.
+/// Launches that go in one step: one of a shell, or those of one part of an optimised design.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Tranche {
     /// Each vehicle, with the bits of that launch's cost.
@@ -45,7 +45,7 @@ impl<'a> RollOut<'a> {
     pub fn of(&mut self, column: &Column) -> Vec<Column> {
         let whole = |step: usize| column.clone().changed(&|part| Column { timing: self.timing(step), ..part });
         let mut columns = (0..self.schedule.steps()).map(whole).collect_vec();
-        let shipments = far_apart(&column.option.shipments());
+        let shipments = far_apart(&column.option.shipments);
         let tranche = |part: &Column, shipments: &[Shipment]| Tranche {
             launches: shipments
                 .iter()
@@ -54,8 +54,8 @@ impl<'a> RollOut<'a> {
             wait_s: shipments.iter().flat_map(|each| part.option.waits_s(self.problem, each)).fold(0.0, f64::max).ceil()
                 as u64,
         };
-        let tranches = match column.option.is_placed() {
-            true => column.parts().map(|part| tranche(part, &part.option.shipments())).collect_vec(),
+        let tranches = match column.option.chosen_slots().is_some() {
+            true => column.parts().map(|part| tranche(part, &part.option.shipments)).collect_vec(),
             false => shipments.chunks(1).map(|one| tranche(column, one)).collect(),
         };
         if tranches.len() > 1 {
@@ -69,7 +69,7 @@ impl<'a> RollOut<'a> {
     }
 
     fn dated(&self, column: &Column, shipments: &[Shipment], steps: &[usize]) -> Column {
-        if column.option.is_placed() {
+        if column.option.chosen_slots().is_some() {
             let mut parts = column.parts().zip(steps).map(|(part, &step)| Column {
                 timing: self.timing(step),
                 rest: Vec::new(),
@@ -81,7 +81,7 @@ impl<'a> RollOut<'a> {
             .iter()
             .zip(steps)
             .map(|(shipment, &step)| Shipment { date: Some(self.schedule.dates[step]), ..shipment.clone() });
-        let option = column.option.stocked(stock.sorted_by_key(|shipment| shipment.date).collect());
+        let option = column.option.restocked(stock.sorted_by_key(|shipment| shipment.date).collect());
         Column { option, timing: self.timing(steps.iter().copied().min().unwrap_or(0)), ..column.clone() }
     }
 

@@ -3,21 +3,21 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
+use super::context::Context;
 use super::envelope::{self, Inequality};
-use super::model::{Check, Model, Selection};
+use super::hard_places::HardPlace;
+use super::model::{Check, Selection};
+use super::requirements::Requirements;
 use super::tangent::Tangent;
-use super::terms::Terms;
-use crate::cutoff::Cutoff;
+use super::tuning::Work;
 use crate::estimate::GroupCopies;
-use crate::estimate::{Aspect, ByMoment, Estimator, Moments, Need};
-use crate::problem::{Service, Target};
-use crate::progress::Progress;
+use crate::estimate::{Aspect, ByMoment, Moments, Need};
+use crate::problem::Service;
 
 pub struct Row {
-    pub check: usize,
-    pub target: Target,
-    pub need: Need,
+    pub place: HardPlace,
     /// What flies already, in the same form as a cell.
     given: Vec<f64>,
     /// For each column that was asked about, `width` numbers: what one copy adds; or its distribution, for several paths;
@@ -45,7 +45,8 @@ fn shares(moments: &Moments) -> Vec<f64> {
 }
 
 impl Row {
-    pub fn new(estimator: &Estimator, model: &Model, check: usize, target: Target, need: Need) -> Self {
+    pub fn new(Context { estimator, model, .. }: &Context, place: HardPlace) -> Self {
+        let HardPlace { check, target, need } = place;
         let paths = estimator.problem.services[target.service].paths as usize;
         let mut viewpoint = estimator.viewpoint(target, aspect(need));
         let moments = viewpoint.moments.clone();
@@ -60,9 +61,7 @@ impl Row {
             .map(|moments| Tangent::at(&shares(moments), std::iter::empty(), 1.0).0)
             .collect();
         let mut row = Self {
-            check,
-            target,
-            need,
+            place,
             given: Vec::new(),
             cells: Vec::new(),
             places: Vec::new(),
@@ -84,7 +83,7 @@ impl Row {
         let mixed =
             self.moments.as_ref().filter(|_| self.tangents.is_empty()).map(|moments| moments.mixed_when_lit(counts));
         let count = mixed.as_ref().unwrap_or(counts.at(0));
-        match self.need {
+        match self.place.need {
             Need::MeanOutage => vec![1.0 / count.mean_outage_s(1)],
             _ if !self.tangents.is_empty() => (0..self.width).map(|moment| counts.at(moment).share_of(0)).collect(),
             _ if self.is_exact() => vec![(-count.share_of(0).ln()).max(0.0)],
@@ -92,8 +91,8 @@ impl Row {
         }
     }
 
-    pub fn is_among(&self, terms: &Terms) -> bool {
-        terms.includes(self.check, self.need)
+    pub fn is_among(&self, requirements: &Requirements) -> bool {
+        requirements.includes(self.place.check, self.place.need)
     }
 
     /// Whether the inequality is the need itself, and not a relaxation of it.
@@ -107,13 +106,10 @@ impl Row {
     }
 
     /// The outage that is allowed at the instants which the Sun leaves open; not above zero if it leaves too few.
-    fn allowed_when_lit(&self, terms: &Terms) -> f64 {
-        let (allowed, unlit) = (terms.allowed[self.check].powf(1.0 + terms.level), self.unlit_share());
-        (allowed - unlit) / (1.0 - unlit)
-    }
-
-    pub fn tangents(&self) -> usize {
-        self.tangents.len()
+    fn allowed_when_lit(&self, requirements: &Requirements) -> f64 {
+        let (allowed, unlit) =
+            (requirements.allowed[self.place.check].powf(1.0 + requirements.level), self.unlit_share());
+        if unlit < 1.0 { (allowed - unlit) / (1.0 - unlit) } else { 0.0 }
     }
 
     fn place_of(&self, column: usize) -> Option<usize> {
@@ -145,24 +141,22 @@ impl Row {
     }
 
     /// Works out the cells of these columns. False if the cutoff came first.
-    pub fn fill(
-        &mut self,
-        estimator: &Estimator,
-        model: &Model,
-        columns: &[usize],
-        cutoff: &Cutoff,
-        progress: &Progress,
-    ) -> bool {
-        let Check { service, at_s, .. } = model.checks[self.check];
+    pub fn fill(&mut self, context: &Context, columns: &[usize]) -> bool {
+        let Context { estimator, model, cutoff, progress, .. } = context;
+        let Check { service, at_s, .. } = model.checks[self.place.check];
         let mut missing: Vec<usize> = columns.iter().copied().filter(|&column| self.gain(column).is_nan()).collect();
         if missing.is_empty() {
             return true;
         }
         // Formations of one orbit with as many planes share their geometry.
         let geometry = |&column: &usize| {
-            (model.columns[column].option.candidate, model.columns[column].option.formations[0].planes)
+            (model.columns[column].option.candidate, model.columns[column].option.formations()[0].planes)
         };
         missing.sort_by_key(geometry);
+        let nominal_us = |&column: &usize| estimator.nominal_count_us(service, &model.columns[column].option);
+        // The steps of a plan share their counts.
+        let steps = model.schedule.as_ref().map_or(1, |schedule| schedule.steps() * schedule.steps());
+        context.spend(missing.len() as Work + missing.iter().map(nominal_us).sum::<f64>() as Work / steps as Work);
         progress.begin(
             format!("estimating {}", crate::text::printable(&estimator.problem.services[service].name)),
             missing.len() as u64,
@@ -170,17 +164,13 @@ impl Row {
         let runs: Vec<&[usize]> = missing.chunk_by(|a, b| geometry(a) == geometry(b)).collect();
         let fill_run = |viewpoint: &mut crate::estimate::Viewpoint, run: &&[usize]| {
             let cell = |&column: &usize| {
-                let column = &model.columns[column];
-                let group = GroupCopies::new(&column.option, column.timing, 1.0);
-                // A placed design is flown with what is given, which overstates what it adds. The exact check sees to that.
-                let placed = || column.groups(1.0).collect::<Vec<_>>();
-                match self.need {
-                    Need::NeverOut if column.option.is_placed() => {
-                        vec![estimator.always_given(self.target, &placed(), at_s).into()]
-                    }
-                    _ if column.option.is_placed() => self.cell(&viewpoint.by_moment(&placed(), at_s)),
-                    Need::NeverOut => vec![viewpoint.least(&group, at_s, 0.0).possible.into()],
-                    _ => self.cell(&viewpoint.group(&group, at_s, 1.0)),
+                let groups: SmallVec<[GroupCopies; 1]> = model.columns[column].groups(1.0).collect();
+                // Optimised satellites are flown with those that are given, which overstates what they add. The exact check sees to that.
+                match (self.place.need, groups[0].is_flown()) {
+                    (Need::NeverOut, true) => vec![estimator.always_given(self.place.target, &groups, at_s).into()],
+                    (Need::NeverOut, false) => vec![viewpoint.least(&groups[0], at_s, 0.0).possible.into()],
+                    (_, true) => self.cell(&viewpoint.by_moment(&groups, at_s)),
+                    (_, false) => self.cell(&viewpoint.group(&groups[0], at_s, 1.0)),
                 }
             };
             let in_time = run.iter().take_while(|_| !cutoff.has_come());
@@ -188,8 +178,11 @@ impl Row {
             progress.advance(run.len() as u64);
             cells
         };
-        let fill =
-            || runs.par_iter().map_init(|| estimator.viewpoint(self.target, aspect(self.need)), fill_run).collect();
+        let fill = || {
+            runs.par_iter()
+                .map_init(|| estimator.viewpoint(self.place.target, aspect(self.place.need)), fill_run)
+                .collect()
+        };
         let filled: Vec<Vec<f64>> = estimator.meter.before(cutoff, fill).unwrap_or_default();
         self.places.resize(model.columns.len(), None);
         for (run, cells) in runs.iter().zip(&filled) {
@@ -201,21 +194,23 @@ impl Row {
         missing.iter().all(|&column| !self.gain(column).is_nan())
     }
 
-    pub fn inequality(&mut self, service: &Service, columns: &[usize], terms: &Terms) -> Inequality {
-        let (allowed, level) = (terms.allowed[self.check], terms.level);
-        if self.moments.is_some() && self.allowed_when_lit(terms) <= 0.0 {
+    pub fn inequality(&mut self, service: &Service, columns: &[usize], requirements: &Requirements) -> Inequality {
+        let (allowed, level) = (requirements.allowed[self.place.check], requirements.level);
+        if self.moments.is_some() && self.allowed_when_lit(requirements) <= 0.0 {
             return Inequality { weights: vec![0.0; columns.len()], least: 1.0 };
         }
         if let Some(latest) = self.tangents.last() {
-            return self.along(latest, columns, terms);
+            return self.along(latest, columns, requirements);
         }
         if !self.is_exact() {
-            return self.relaxed(service, columns, self.allowed_when_lit(terms), 1.0 + level);
+            return self.relaxed(service, columns, self.allowed_when_lit(requirements), 1.0 + level);
         }
-        let (whole, wanted) = match self.need {
+        let (whole, wanted) = match self.place.need {
             Need::Availability => (-allowed.ln(), 1.0 + level),
             Need::NeverOut => (service.paths.into(), 1.0),
-            Need::MeanOutage => (1.0 / service.max_mean_outage_s.unwrap_or(f64::INFINITY) / terms.outage_stretch, 1.0),
+            Need::MeanOutage => {
+                (1.0 / service.max_mean_outage_s.unwrap_or(f64::INFINITY) / requirements.outage_stretch, 1.0)
+            }
         };
         Inequality {
             weights: columns.iter().map(|&column| self.gain(column) / whole).collect(),
@@ -223,25 +218,25 @@ impl Row {
         }
     }
 
-    fn along(&self, tangent: &Tangent, columns: &[usize], terms: &Terms) -> Inequality {
+    fn along(&self, tangent: &Tangent, columns: &[usize], requirements: &Requirements) -> Inequality {
         let groups: Vec<&[f64]> = columns.iter().map(|&column| self.cell_of(column)).collect();
         let shares = self.moments.as_deref().map(shares).unwrap_or_default();
         let Inequality { weights, least } =
-            tangent.inequality(&shares, &self.given, &groups, self.allowed_when_lit(terms));
-        let whole = -terms.allowed[self.check].ln();
+            tangent.inequality(&shares, &self.given, &groups, self.allowed_when_lit(requirements));
+        let whole = -requirements.allowed[self.place.check].ln();
         Inequality { weights: weights.iter().map(|weight| weight / whole).collect(), least: least / whole }
     }
 
     /// The inequalities that hold besides the latest.
-    pub fn earlier_inequalities(&self, columns: &[usize], terms: &Terms) -> Vec<Inequality> {
-        let earlier = self.tangents.iter().rev().skip(1).filter(|_| self.allowed_when_lit(terms) > 0.0);
-        earlier.map(|tangent| self.along(tangent, columns, terms)).collect()
+    pub fn earlier_inequalities(&self, columns: &[usize], requirements: &Requirements) -> Vec<Inequality> {
+        let earlier = self.tangents.iter().rev().skip(1).filter(|_| self.allowed_when_lit(requirements) > 0.0);
+        earlier.map(|tangent| self.along(tangent, columns, requirements)).collect()
     }
 
     /// Adds the tangent at a design that has failed, if the row has such, and says whether that rules the design out.
-    pub fn add_tangent(&mut self, selection: &Selection, terms: &Terms) -> bool {
+    pub fn add_tangent(&mut self, selection: &Selection, requirements: &Requirements) -> bool {
         let Some(moments) = self.moments.as_deref().filter(|_| !self.tangents.is_empty()) else { return false };
-        let allowed = self.allowed_when_lit(terms);
+        let allowed = self.allowed_when_lit(requirements);
         if allowed <= 0.0 || selection.iter().any(|&(column, _)| self.gain(column).is_nan()) {
             return false;
         }

@@ -2,12 +2,16 @@
 
 use serde::Serialize;
 
+use crate::cutoff::Cutoff;
+
 /// Why a search ended before it had proved its answer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stop {
     TimeLimit,
     Interrupted,
     Gap,
+    /// The search has done the work that it was given.
+    Effort,
     Nodes,
     /// Too many near misses had to be ruled out one by one.
     Rejections,
@@ -28,7 +32,7 @@ pub fn reaches_bound(price: f64, bound: f64) -> bool {
     price <= bound * (1.0 + 1e-9)
 }
 
-/// Why a design is not proved best.
+/// Why a design is not proved best, or why another machine might have chosen another of its ties.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -48,12 +52,19 @@ pub enum StopReason {
 }
 
 impl Stop {
+    /// That of a search which a cutoff has ended.
+    pub fn by(cutoff: &Cutoff) -> Self {
+        if cutoff.is_interrupted() { Self::Interrupted } else { Self::TimeLimit }
+    }
+
     pub fn reason(self) -> StopReason {
         match self {
             Self::TimeLimit => StopReason::TimeLimit,
             Self::Interrupted => StopReason::Interrupted,
             Self::Gap => StopReason::Gap,
-            Self::Nodes | Self::Rejections | Self::Placement | Self::TopUps | Self::Ample => StopReason::SearchLimit,
+            Self::Effort | Self::Nodes | Self::Rejections | Self::Placement | Self::TopUps | Self::Ample => {
+                StopReason::SearchLimit
+            }
             Self::Unsettled => StopReason::ContinuityUnsettled,
             Self::Tightened => StopReason::Tightened,
         }

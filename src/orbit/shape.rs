@@ -26,7 +26,7 @@ pub struct Orbit {
 /// Secular rates under J2.
 #[derive(Debug, Clone, Copy)]
 pub struct Rates {
-    /// Of the mean anomaly; for a circular orbit, of the angle from the node.
+    /// Of the mean anomaly, which on a circular orbit is the angle from the node.
     pub phase_rad_s: f64,
     pub perigee_rad_s: f64,
     pub node_rad_s: f64,
@@ -180,9 +180,12 @@ impl Orbit {
         let anomaly_rad_s =
             kepler_rad_s + bulge_rad_s * (1.0 - self.eccentricity.powi(2)).sqrt() * (1.0 - 1.5 * sin * sin);
         let perigee_rad_s = bulge_rad_s * (2.0 - 2.5 * sin * sin);
+        // Holding the perigee stops the ellipse from turning, and does not slow the satellite. So the
+        // perigee's share of the motion from node to node goes to the anomaly.
+        let is_held = self.perigee_argument_rad.is_some();
         Rates {
-            phase_rad_s: anomaly_rad_s + if self.is_circular() { perigee_rad_s } else { 0.0 },
-            perigee_rad_s: if self.perigee_argument_rad.is_some() { 0.0 } else { perigee_rad_s },
+            phase_rad_s: anomaly_rad_s + if is_held { perigee_rad_s } else { 0.0 },
+            perigee_rad_s: if is_held { 0.0 } else { perigee_rad_s },
             node_rad_s: -bulge_rad_s * cos,
         }
     }

@@ -9,6 +9,7 @@ use super::orbits::Candidate;
 use super::service::Service;
 use super::vehicle::Payload;
 use crate::error::InputError;
+use crate::orbit::Orbit;
 use crate::text::duration;
 use crate::text::trimmed;
 use crate::time::YEAR_S;
@@ -18,34 +19,50 @@ impl Problem {
     pub(crate) fn fit_window(&mut self) {
         let needs_s = self.services.iter().map(|service| self.window_for_s(service));
         self.simulation.duration_s = needs_s.fold(self.simulation.duration_s, f64::max);
-        // Placed satellites repeat themselves, so whole cycles give their figures for good. Seasons matter more than that.
+        // Optimised satellites repeat themselves, so whole cycles give their figures for good. Seasons matter more than that.
         let is_free = !self.simulation.has_own_duration
-            && !self.services.iter().any(|service| service.conditions.depend_on_sun());
-        if let Some(cycle_s) = self.longest_placed_cycle_s().filter(|_| is_free) {
+            && !self.services.iter().any(|service| service.properties().depends_on_time);
+        if let Some(cycle_s) = self.longest_optimized_cycle_s().filter(|_| is_free) {
             self.simulation.duration_s = cycle_s * (self.simulation.duration_s / cycle_s - 1e-9).ceil();
         }
     }
 
-    /// Says so where the window is too short for placed satellites to repeat.
+    /// Says so where the window is too short for optimised satellites to repeat.
     pub(crate) fn short_window_note(&self) -> Option<String> {
         let cycle_s =
-            self.longest_placed_cycle_s().filter(|&cycle_s| cycle_s > self.simulation.duration_s * (1.0 + 1e-3))?;
+            self.longest_optimized_cycle_s().filter(|&cycle_s| cycle_s > self.simulation.duration_s * (1.0 + 1e-3))?;
         Some(format!(
             "the simulation is shorter than the repeat cycle of {}, so figures and verdicts leave a part of that out",
             duration(cycle_s)
         ))
     }
 
-    fn longest_placed_cycle_s(&self) -> Option<f64> {
-        let placed = self.candidates.iter().filter(|candidate| self.entries[candidate.entry].is_placed());
-        placed.filter_map(|candidate| candidate.orbit.cycle_s()).reduce(f64::max)
+    fn longest_optimized_cycle_s(&self) -> Option<f64> {
+        let optimized = self.candidates.iter().filter(|candidate| self.entries[candidate.entry].is_optimized());
+        optimized.filter_map(|candidate| candidate.orbit.cycle_s()).reduce(f64::max)
+    }
+
+    /// The orbits of the satellites that keep to the clock, so that they pass at certain local times.
+    pub(crate) fn clocked_orbits(&self) -> impl Iterator<Item = &Orbit> {
+        let optimized = self.candidates.iter().filter(|candidate| self.entries[candidate.entry].is_optimized());
+        let planes = self.fixed_planes.iter().map(|plane| &plane.orbit);
+        planes.chain(self.local_time_orbits()).chain(optimized.map(|candidate| &candidate.orbit))
+    }
+
+    /// The time that shows every way in which the Sun and the satellites meet. That is a year, or
+    /// the rest of the mission if a plane's local time drifts.
+    fn seasons_s(&self) -> f64 {
+        if self.clocked_orbits().all(Orbit::keeps_local_time) {
+            return YEAR_S;
+        }
+        (self.end_of_life_s() - self.before_window_s()).max(YEAR_S)
     }
 
     /// The window that one service would get.
     pub(crate) fn window_for_s(&self, service: &Service) -> f64 {
         // A gap counts only if the window holds the whole of it.
         const REVISITS: f64 = 4.0;
-        let seasons_s = service.conditions.depend_on_sun().then_some(YEAR_S);
+        let seasons_s = service.properties().depends_on_time.then(|| self.seasons_s());
         let needed_s = seasons_s.or(service.max_revisit_s().map(|gap_s| REVISITS * gap_s));
         needed_s.filter(|_| !self.simulation.has_own_duration).unwrap_or(0.0).max(self.simulation.duration_s)
     }

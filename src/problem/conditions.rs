@@ -40,10 +40,6 @@ impl Conditions {
         .flatten()
     }
 
-    pub fn depend_on_sun(&self) -> bool {
-        self.sun_keys().next().is_some()
-    }
-
     pub fn footprint(&self, earth: Earth) -> Vec<FootprintLimit> {
         let limits = [
             self.max_off_nadir_deg.map(|degrees| FootprintLimit::off_nadir(degrees.to_radians())),
@@ -56,9 +52,9 @@ impl Conditions {
     pub fn at(&self, mut site: Site, earth: Earth) -> Site {
         (site.footprint, site.radar) = (self.footprint(earth), self.radar);
         self.radar.into_iter().for_each(|radar| site.raise_mask(radar.mask()));
-        site.sun_elevations_deg = self
-            .depend_on_sun()
-            .then(|| [self.min_sun_elevation_deg.unwrap_or(-90.0), self.max_sun_elevation_deg.unwrap_or(90.0)]);
+        let has_sun = self.sun_keys().next().is_some();
+        site.sun_elevations_deg =
+            has_sun.then(|| [self.min_sun_elevation_deg.unwrap_or(-90.0), self.max_sun_elevation_deg.unwrap_or(90.0)]);
         site.further.extend(self.gso_avoidance.clone().map(|condition| condition as _));
         site
     }

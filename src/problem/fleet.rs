@@ -24,17 +24,17 @@ pub struct NamedElements {
 
 /// One `[[plane]]` table.
 #[derive(Debug, Clone)]
-pub struct Placed {
+pub struct FixedPlane {
     pub name: String,
     pub orbit: Orbit,
     /// Right ascension at the problem's epoch.
     pub node_rad: f64,
-    pub phases: PlacedPhases,
+    pub phases: FixedPhases,
     pub launched: NaiveDateTime,
 }
 
 #[derive(Debug, Clone)]
-pub enum PlacedPhases {
+pub enum FixedPhases {
     Random {
         satellites: u32,
     },
@@ -48,15 +48,15 @@ pub enum PlacedPhases {
     },
 }
 
-impl Placed {
+impl FixedPlane {
     pub fn has_random_phases(&self) -> bool {
-        matches!(self.phases, PlacedPhases::Random { .. })
+        matches!(self.phases, FixedPhases::Random { .. })
     }
 
     pub fn satellites(&self) -> u32 {
         match &self.phases {
-            PlacedPhases::Random { satellites } => *satellites,
-            PlacedPhases::Given { phases_rad: each } | PlacedPhases::Released { speeds_m_s: each } => each.len() as u32,
+            FixedPhases::Random { satellites } => *satellites,
+            FixedPhases::Given { phases_rad: each } | FixedPhases::Released { speeds_m_s: each } => each.len() as u32,
         }
     }
 
@@ -69,9 +69,9 @@ impl Placed {
     pub fn keplers(&self, epoch: NaiveDateTime) -> Vec<Kepler> {
         let at = |phase_rad: f64| Kepler::new(self.orbit, self.node_rad, phase_rad);
         match &self.phases {
-            PlacedPhases::Random { .. } => Vec::new(),
-            PlacedPhases::Given { phases_rad } => phases_rad.iter().copied().map(at).collect(),
-            PlacedPhases::Released { speeds_m_s } => {
+            FixedPhases::Random { .. } => Vec::new(),
+            FixedPhases::Given { phases_rad } => phases_rad.iter().copied().map(at).collect(),
+            FixedPhases::Released { speeds_m_s } => {
                 let released = |&speed_m_s: &f64| {
                     let mut kepler = at(0.0);
                     kepler.rates.phase_rad_s += self.drift_rad_s(speed_m_s);

@@ -47,7 +47,8 @@ impl Problem {
     }
 
     fn highest_radius_km(&self) -> f64 {
-        let orbits = self.candidates.iter().map(|each| &each.orbit).chain(self.placed.iter().map(|plane| &plane.orbit));
+        let orbits =
+            self.candidates.iter().map(|each| &each.orbit).chain(self.fixed_planes.iter().map(|plane| &plane.orbit));
         let designed = orbits.map(|orbit| orbit.apogee_radius_km() + self.injection.altitude_error_km);
         let flying = self.fleets.iter().flat_map(|fleet| fleet.sets.iter()).map(|set| {
             let motion_rad_s = set.elements.mean_motion * std::f64::consts::TAU / DAY_S;

@@ -8,11 +8,13 @@ mod mission;
 mod orbit_size;
 mod orbits;
 mod parking;
+mod properties;
 pub(crate) mod read;
 mod region;
 mod requirement;
 mod satellite;
 mod service;
+mod shortcuts;
 mod upkeep;
 mod vehicle;
 
@@ -26,7 +28,7 @@ use crate::orbit::{Orbit, PatternKind, Placement};
 use crate::time::seconds_between;
 use crate::view::{Site, View};
 
-pub(crate) use fleet::{Fleet, NamedElements, Placed, PlacedPhases};
+pub(crate) use fleet::{FixedPhases, FixedPlane, Fleet, NamedElements};
 pub(crate) use mission::{Injection, Mission, Schedule};
 pub(crate) use orbit_size::{Inclination, OrbitSize};
 pub(crate) use orbits::{Candidate, Entry, Family, Grouping};
@@ -35,6 +37,7 @@ pub(crate) use region::{GridPoint, GroundCell, Region};
 pub(crate) use requirement::Requirement;
 pub(crate) use satellite::Satellite;
 pub(crate) use service::{CONTINUOUS_STAND_IN, Service, Sharing};
+pub(crate) use shortcuts::Shortcut;
 pub(crate) use vehicle::{Payload, Vehicle};
 
 /// Places that need service, how good it must be, and the orbits and rockets on offer.
@@ -52,7 +55,7 @@ pub struct Problem {
     pub(crate) vehicles: Vec<Vehicle>,
     pub(crate) mission: Mission,
     pub(crate) fleets: Vec<Fleet>,
-    pub(crate) placed: Vec<Placed>,
+    pub(crate) fixed_planes: Vec<FixedPlane>,
     pub(crate) injection: Injection,
     pub(crate) simulation: SimulationSettings,
     pub(crate) notes: Vec<String>,
@@ -153,10 +156,10 @@ impl Problem {
         View::from_places(self.ends(Target { service, point: Some(Point { lat_deg: 0.0, lon_deg: 0.0 }) }), gateways)
     }
 
-    /// Whether raising a circular orbit can only help every service. It makes passes longer and rarer, too.
-    pub(crate) fn favours_height(&self) -> bool {
+    /// Whether raising a circular orbit can only help every service, at every one of its sites.
+    pub(crate) fn may_drop_lower_orbits(&self) -> bool {
         self.services.iter().enumerate().all(|(index, service)| {
-            !service.depends_on_pace()
+            Shortcut::DropLowerOrbits.suits(service)
                 && self.typical_view(index).all().iter().all(|site| site.properties().favours_height)
         })
     }
@@ -180,19 +183,21 @@ impl Problem {
         self.services.iter().flat_map(|service| self.simulated_only(service)).unique().collect()
     }
 
-    /// Whether any satellites are given outside the design: element sets or placed planes.
+    /// Whether any satellites are given outside the design: element sets or fixed planes.
     pub(crate) fn has_fixed_satellites(&self) -> bool {
-        !self.fleets.is_empty() || !self.placed.is_empty()
+        !self.fleets.is_empty() || !self.fixed_planes.is_empty()
     }
 
     /// Why an availability of 1 could not be proved for a service, if it asks for that.
     pub(crate) fn obstacle_to_proof(&self, service: &Service) -> Option<&'static str> {
         if !service.must_never_be_out() {
             None
-        } else if service.conditions.radar.is_some() && self.has_unplaced_entries() {
-            Some("incidence and satellites at random: looks are sampled, which shows nothing between the samples")
-        } else if service.delivery_wait_s().is_some() && self.has_unplaced_entries() {
-            Some("deliver_to and satellites at random: deliveries are sampled, which shows nothing between the samples")
+        } else if !service.properties().follows_from_position && self.has_listed_entries() {
+            Some(if service.deliver_to.is_empty() {
+                "incidence and satellites at random: looks are sampled, which shows nothing between the samples"
+            } else {
+                "deliver_to and satellites at random: deliveries are sampled, which shows nothing between the samples"
+            })
         } else if self.has_local_times() {
             Some("ltan or ltdn at random phases: the time of day is sampled, which shows nothing between the samples")
         } else {
@@ -203,44 +208,50 @@ impl Problem {
 
     /// Whether the geometry of a group can show that it never fails a service.
     pub(crate) fn has_proofs(&self, service: &Service) -> bool {
-        !self.is_estimated_by_moment(service)
-            && service.delivery_wait_s().is_none()
-            && service.conditions.radar.is_none()
+        !self.is_estimated_by_moment(service) && service.properties().follows_from_position
     }
 
     /// Whether a service's estimates must be conditioned on the time, because satellites that are left to chance share
     /// the Sun or a plane. Those that are flown need no such help.
     pub(crate) fn is_estimated_by_moment(&self, service: &Service) -> bool {
-        let has_chance = self.has_unplaced_entries() || self.placed.iter().any(Placed::has_random_phases);
-        self.has_local_times() || service.conditions.depend_on_sun() && has_chance
+        let has_chance = self.has_listed_entries() || self.fixed_planes.iter().any(FixedPlane::has_random_phases);
+        self.has_local_times() || service.properties().depends_on_time && has_chance
     }
 
     /// Whether those moments must also keep the time of day, since some satellites are tied to the clock.
     pub(crate) fn is_estimated_by_clock(&self, service: &Service) -> bool {
         self.is_estimated_by_moment(service)
-            && (self.has_local_times() || self.has_fixed_satellites() || self.has_placed_entries())
+            && (self.has_local_times() || self.has_fixed_satellites() || self.has_optimized_entries())
+    }
+
+    /// Whether the number of usable satellites decides every service.
+    pub(crate) fn are_all_counts(&self) -> bool {
+        self.services.iter().all(|service| service.properties().is_count)
     }
 
     /// The largest shell of an entry's search that is tried in mixes. Larger ones are tried alone.
     pub(crate) fn mixed_shell_size(&self, entry: &Entry, is_plan: bool) -> u32 {
-        let has_dop = self.services.iter().any(|service| service.dop_limits.is_some());
         // A plan replaces its shells, and a shell alone cannot stand in for satellites that another entry must have.
         let must_mix = is_plan || self.entries.iter().any(|other| other.name != entry.name && other.bounds().0 > 0);
+        // A fix that must always be had can be proved only for satellites that move as one body.
+        let needs_one_body = self.services.iter().any(|each| !each.properties().is_count && each.must_never_be_out());
         if must_mix {
             u32::MAX
-        } else if has_dop || entry.patterns().is_some_and(|patterns| patterns.kind == PatternKind::Streets) {
+        } else if needs_one_body || entry.patterns().is_some_and(|patterns| patterns.kind == PatternKind::Streets) {
             0
-        } else {
+        } else if self.are_all_counts() {
             limits::MIXED_SHELL_SATELLITES
+        } else {
+            limits::MIXED_DOP_SHELL_SATELLITES
         }
     }
 
-    pub(crate) fn has_placed_entries(&self) -> bool {
-        self.entries.iter().any(Entry::is_placed)
+    pub(crate) fn has_optimized_entries(&self) -> bool {
+        self.entries.iter().any(Entry::is_optimized)
     }
 
-    pub(crate) fn has_unplaced_entries(&self) -> bool {
-        !self.entries.iter().all(Entry::is_placed)
+    pub(crate) fn has_listed_entries(&self) -> bool {
+        !self.entries.iter().all(Entry::is_optimized)
     }
 
     pub(crate) fn has_local_times(&self) -> bool {
@@ -296,7 +307,7 @@ impl Problem {
         self.mission.duration_s.unwrap_or(0.0)
     }
 
-    /// The instant at which placed planes have the nodes that the file gives.
+    /// The instant at which fixed planes have the nodes that the file gives.
     pub(crate) fn epoch(&self) -> NaiveDateTime {
         self.mission.start.unwrap_or(self.simulation.start)
     }

@@ -56,7 +56,7 @@ pub enum Grouping {
     Fixed(Formation),
     Search(Patterns),
     /// The optimiser chooses the place of each.
-    Placed,
+    Optimized,
 }
 
 #[derive(Debug, Clone)]
@@ -190,7 +190,7 @@ impl Entry {
     }
 
     fn placement(&self, own: Placement) -> Placement {
-        if self.is_placed() {
+        if self.is_optimized() {
             Placement::Chosen { local_time: own.local_time(), track_lon_deg: own.track_lon_deg() }
         } else {
             own
@@ -201,13 +201,13 @@ impl Entry {
         self.spares.clone().unwrap_or(0..=0)
     }
 
-    pub fn is_placed(&self) -> bool {
-        self.grouping == Grouping::Placed
+    pub fn is_optimized(&self) -> bool {
+        self.grouping == Grouping::Optimized
     }
 
     /// Whether its satellites share planes at local times, with their phases left to chance.
     pub fn has_local_times(&self) -> bool {
-        !self.is_placed() && matches!(&self.family, Family::Grid { local_times, .. } if !local_times.is_empty())
+        !self.is_optimized() && matches!(&self.family, Family::Grid { local_times, .. } if !local_times.is_empty())
     }
 
     /// The fewest and most satellites that a design may have here.
@@ -236,7 +236,7 @@ impl Entry {
     pub fn formation(&self) -> Formation {
         match self.grouping {
             Grouping::Fixed(formation) => formation,
-            Grouping::Loose | Grouping::Search(_) | Grouping::Placed => Formation::SINGLE,
+            Grouping::Loose | Grouping::Search(_) | Grouping::Optimized => Formation::SINGLE,
         }
     }
 }

@@ -73,11 +73,6 @@ impl Service {
         [&self.stations, &self.gateways, &self.relays, &self.deliver_to].into_iter().flatten()
     }
 
-    /// Whether it matters how often satellites come and go, and not only for what share of the time they are there.
-    pub fn depends_on_pace(&self) -> bool {
-        self.max_wait_s.or(self.max_mean_outage_s).is_some()
-    }
-
     /// The share of the service that is out while `usable` satellites are.
     pub fn shortfall(&self, usable: usize) -> f64 {
         let missing = (self.paths as usize).saturating_sub(usable);
@@ -95,11 +90,6 @@ impl Service {
     /// Its stations, and its region as one more.
     pub fn places(&self) -> usize {
         self.stations.len() + usize::from(self.region.is_some())
-    }
-
-    /// Whether a station pins the service to a longitude.
-    pub fn is_anchored(&self) -> bool {
-        !self.stations.is_empty() || !self.gateways.is_empty() || !self.deliver_to.is_empty()
     }
 
     /// The share of satellites to spare at this outage; infinite if there is no outage at all.

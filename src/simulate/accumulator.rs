@@ -3,7 +3,7 @@
 use chrono::Timelike;
 
 use super::contention::handovers;
-use super::courier::{Contacts, Courier};
+use super::delivery_tracker::{Contacts, DeliveryTracker};
 use super::waits::Waits;
 use crate::orbit::Clock;
 use crate::problem::{Service, Sharing};
@@ -117,7 +117,7 @@ pub struct OutageAccumulator<'p> {
     paths: Vec<PathState>,
     open_direct: Option<(Interval, u32)>,
     held: Vec<usize>,
-    courier: Option<Courier>,
+    delivery_tracker: Option<DeliveryTracker>,
     /// The last path's outages that the latest call completed, cut to the window.
     completed: Vec<Interval>,
     pub tally: Tally,
@@ -135,7 +135,7 @@ impl<'p> OutageAccumulator<'p> {
             paths,
             open_direct: None,
             held: Vec::new(),
-            courier: service.delivery_wait_s().map(|_| Courier::default()),
+            delivery_tracker: service.delivery_wait_s().map(|_| DeliveryTracker::default()),
             completed: Vec::new(),
             tally,
         }
@@ -144,10 +144,10 @@ impl<'p> OutageAccumulator<'p> {
     /// Returns the outages that are now known to be over.
     pub fn add(&mut self, mut span_result: SpanResult) -> &[Interval] {
         self.completed.clear();
-        if let (Some(courier), Some(contacts), Some(wait_s)) =
-            (&mut self.courier, &span_result.contacts, self.service.max_wait_s)
+        if let (Some(delivery_tracker), Some(contacts), Some(wait_s)) =
+            (&mut self.delivery_tracker, &span_result.contacts, self.service.max_wait_s)
         {
-            span_result.outages = vec![courier.add(contacts, wait_s, self.window, &mut self.tally.waits)];
+            span_result.outages = vec![delivery_tracker.add(contacts, wait_s, self.window, &mut self.tally.waits)];
         }
         self.tally.pdop.add(&span_result.pdop);
         self.tally.alone_s += span_result.alone_s;
@@ -173,8 +173,11 @@ impl<'p> OutageAccumulator<'p> {
     /// Returns the last outage, if one was still open.
     pub fn close(&mut self) -> &[Interval] {
         self.completed.clear();
-        if let Some((mut courier, wait_s)) = self.courier.take().zip(self.service.max_wait_s) {
-            courier.close(wait_s, self.window, &mut self.tally.waits).into_iter().for_each(|late| self.extend(0, late));
+        if let Some((mut delivery_tracker, wait_s)) = self.delivery_tracker.take().zip(self.service.max_wait_s) {
+            delivery_tracker
+                .close(wait_s, self.window, &mut self.tally.waits)
+                .into_iter()
+                .for_each(|late| self.extend(0, late));
         }
         (0..self.paths.len()).for_each(|path| self.turn_to(path, None));
         self.turn_to_direct(None);

@@ -6,11 +6,12 @@ use std::ops::Range;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::seating::seats;
+use super::slot_assignment::assign_slots;
+use crate::design::Layout;
 use crate::design::{InOrbit, Purchase, Timing};
 use crate::limits;
 use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Placement, Rates};
-use crate::problem::{Injection, Placed, PlacedPhases, Problem};
+use crate::problem::{FixedPhases, FixedPlane, Injection, Problem};
 use crate::time::seconds_between;
 
 /// The random numbers of one trial. They depend on nothing else, so neither on the threads nor on the other trials.
@@ -77,8 +78,8 @@ impl<'a> Deployment<'a> {
         for (index, purchase) in purchases.iter().chain(&in_orbit.groups).enumerate() {
             (0..purchase.copies).for_each(|_| sampler.draw_group(index, purchase));
         }
-        for (index, plane) in problem.placed.iter().enumerate() {
-            sampler.draw_placed(index, plane);
+        for (index, plane) in problem.fixed_planes.iter().enumerate() {
+            sampler.draw_fixed_plane(index, plane);
         }
         let given = in_orbit.flying.motions.iter().zip(&in_orbit.flying.ages_s).enumerate();
         for (index, (motion, &age_s)) in given.filter(|(_, (motion, _))| matches!(motion, Motion::Sgp4(_))) {
@@ -94,7 +95,7 @@ impl<'a> Deployment<'a> {
             problem.placement_of(purchase.option.candidate).is_random() || purchase.option.may_be_lost(problem)
         };
         purchases.iter().chain(&in_orbit.groups).any(is_random)
-            || problem.placed.iter().any(|plane| plane.has_random_phases())
+            || problem.fixed_planes.iter().any(|plane| plane.has_random_phases())
             || problem.satellite.unfailed(at_s) < 1.0
     }
 
@@ -131,12 +132,12 @@ impl<'a> Deployment<'a> {
         self.working(at_s).map(motion).collect()
     }
 
-    /// The name of an element set, a placed plane or an orbit.
+    /// The name of an element set, a fixed plane or an orbit.
     pub fn stem(&self, origin: Origin) -> String {
         let in_orbit = self.in_orbit;
         match origin {
             Origin::Given(index) => in_orbit.flying.names[index].clone(),
-            Origin::Plane(index) => in_orbit.problem.placed[index].name.clone(),
+            Origin::Plane(index) => in_orbit.problem.fixed_planes[index].name.clone(),
             Origin::Bought(index) => {
                 let purchase =
                     self.purchases.get(index).unwrap_or_else(|| &in_orbit.groups[index - self.purchases.len()]);
@@ -145,7 +146,7 @@ impl<'a> Deployment<'a> {
         }
     }
 
-    /// Of the working satellites: the name of the orbit or placed plane, or that they are real.
+    /// Of the working satellites: the name of the orbit or fixed plane, or that they are real.
     pub fn classes(&self, at_s: f64) -> Vec<String> {
         let class =
             |drawn: &Drawn| if let Origin::Given(_) = drawn.origin { "fleet".into() } else { self.stem(drawn.origin) };
@@ -178,7 +179,6 @@ impl Sampler<'_> {
             .problem
             .satellite
             .mean_life_s
-            .filter(|_| timing.kept.is_none())
             .map_or(f64::INFINITY, |mean_s| -mean_s * (1.0 - self.rng.random::<f64>()).ln());
         self.satellites.push(Drawn {
             motion,
@@ -213,19 +213,19 @@ impl Sampler<'_> {
 
     fn draw_group(&mut self, index: usize, purchase: &Purchase) {
         let (problem, Purchase { option, timing, .. }) = (self.problem, purchase);
+        let is_stocked = matches!(option.layout, Layout::Stocked { .. });
         let mut are_lost = Vec::new();
-        for launch in &option.launches {
-            let is_lost =
-                self.rng.random::<f64>() >= problem.vehicles[launch.vehicle].reliability && timing.kept.is_none();
+        for launch in option.launches() {
+            let is_lost = self.rng.random::<f64>() >= problem.vehicles[launch.vehicle].reliability;
             are_lost.extend(std::iter::repeat_n(is_lost, launch.satellites as usize));
         }
         let (mut placed, mut slots, first) = (option.keplers(problem), Vec::new(), self.satellites.len());
-        for &formation in &option.formations {
+        for &formation in option.formations() {
             let keplers = match formation.phasing {
-                Phasing::Chosen => self.placed_plane(placed.by_ref().take(formation.per_plane as usize).collect()),
+                Phasing::Chosen => self.optimized_plane(placed.by_ref().take(formation.per_plane as usize).collect()),
                 _ => self.formation(problem.candidates[option.candidate].orbit, formation),
             };
-            if option.is_stocked() {
+            if is_stocked {
                 slots.extend(keplers.chunks(formation.per_plane as usize).map(<[Kepler]>::to_vec));
             } else {
                 keplers
@@ -233,22 +233,25 @@ impl Sampler<'_> {
                     .for_each(|kepler| _ = self.add(Motion::Kepler(kepler), Origin::Bought(index), *timing));
             }
         }
-        if option.is_stocked() {
+        if is_stocked {
             return self.stock_planes(index, purchase, &slots, &are_lost);
         }
         self.satellites[first..]
             .iter_mut()
             .zip(are_lost)
             .for_each(|(drawn, is_lost)| drawn.is_lost_at_launch = is_lost);
-        let arrivals_s =
-            if option.is_placed() { self.in_orbit.satellite_arrivals_s(option, *timing) } else { Vec::new() };
+        let arrivals_s = if option.chosen_slots().is_some() {
+            self.in_orbit.satellite_arrivals_s(option, *timing)
+        } else {
+            Vec::new()
+        };
         self.satellites[first..].iter_mut().zip(arrivals_s).for_each(|(drawn, arrival_s)| drawn.seated_s = arrival_s);
     }
 
     /// Follows each plane of a stocked group through the mission. `are_lost` is in the order of its shipments.
     fn stock_planes(&mut self, index: usize, purchase: &Purchase, slots: &[Vec<Kepler>], are_lost: &[bool]) {
         let (problem, Purchase { option, timing, .. }) = (self.problem, purchase);
-        let tickets = option.stock.iter().flat_map(|shipment| {
+        let tickets = option.shipments.iter().flat_map(|shipment| {
             let own = shipment.timing(problem, *timing);
             shipment
                 .loads
@@ -261,7 +264,7 @@ impl Sampler<'_> {
         {
             by_plane[plane].push((arrival_s, own, are_lost.get(number) == Some(&true)));
         }
-        let service_life_s = if timing.kept.is_some() { f64::INFINITY } else { problem.satellite.service_life_s() };
+        let service_life_s = problem.satellite.service_life_s();
         for (mut arrivals, slots) in by_plane.into_iter().zip(slots) {
             arrivals.sort_by(|a, b| a.0.total_cmp(&b.0));
             let (first, mut stays_s) = (self.satellites.len(), Vec::new());
@@ -271,7 +274,8 @@ impl Sampler<'_> {
                 (drawn.is_lost_at_launch, drawn.seated_s) = (is_lost, f64::INFINITY);
                 stays_s.push((arrival_s, if is_lost { arrival_s } else { end_s }));
             }
-            for (drawn, seat) in self.satellites[first..].iter_mut().zip(seats(slots.len(), &stays_s, self.rng)) {
+            for (drawn, seat) in self.satellites[first..].iter_mut().zip(assign_slots(slots.len(), &stays_s, self.rng))
+            {
                 seat.into_iter().for_each(|(slot, seated_s)| {
                     (drawn.motion, drawn.seated_s) = (Motion::Kepler(slots[slot]), seated_s)
                 });
@@ -310,7 +314,7 @@ impl Sampler<'_> {
         keplers
     }
 
-    fn placed_plane(&mut self, plane: Vec<Kepler>) -> Vec<Kepler> {
+    fn optimized_plane(&mut self, plane: Vec<Kepler>) -> Vec<Kepler> {
         let orbit = self.delivered(plane[0].orbit, Phasing::Chosen);
         plane
             .into_iter()
@@ -322,11 +326,11 @@ impl Sampler<'_> {
             .collect()
     }
 
-    fn draw_placed(&mut self, index: usize, plane: &Placed) {
+    fn draw_fixed_plane(&mut self, index: usize, plane: &FixedPlane) {
         let (epoch, start) = (self.problem.epoch(), self.problem.simulation.start);
-        let plane = Placed { orbit: self.delivered(plane.orbit, Phasing::Random), ..plane.clone() };
+        let plane = FixedPlane { orbit: self.delivered(plane.orbit, Phasing::Random), ..plane.clone() };
         let mut keplers = plane.keplers(epoch);
-        if let PlacedPhases::Random { satellites } = plane.phases {
+        if let FixedPhases::Random { satellites } = plane.phases {
             keplers.extend((0..satellites).map(|_| self.uncontrolled(Kepler::new(plane.orbit, plane.node_rad, 0.0))));
         }
         let timing = Timing { age_s: seconds_between(plane.launched, epoch), ..Timing::default() };

@@ -2,7 +2,7 @@
 
 use super::accumulator::{OutageAccumulator, SpanResult, Tally};
 use super::contention::{Granted, Links, contend};
-use super::courier::Contacts;
+use super::delivery_tracker::Contacts;
 use crate::cutoff::Cutoff;
 use crate::error::InputError;
 use crate::limits;

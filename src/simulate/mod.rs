@@ -2,12 +2,12 @@
 
 mod accumulator;
 mod contention;
-mod courier;
+mod delivery_tracker;
 mod deployment;
 mod flight;
 mod matching;
 mod record;
-mod seating;
+mod slot_assignment;
 mod trials;
 mod waits;
 

@@ -24,7 +24,7 @@ pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
     let objective = Objective::of(problem, options.objective)?;
     let mut report = search(problem, Model::at_once(problem, objective)?, options)?;
     if options.simulate && options.budget.is_none() {
-        add_phased_alternative(&mut report, problem, objective, &options.progress());
+        add_phased_alternative(&mut report, problem, objective, &options.progress())?;
     }
     report.typed_notes.splice(0..0, keys_for_plan(problem).map(Note::remark));
     if report.design.is_some() && problem.services.iter().any(|service| !service.relays.is_empty()) {

@@ -24,6 +24,10 @@ pub struct Options {
     pub budget: Option<f64>,
     /// For all the work of a search: finding the design, explaining it and checking it. A minute by default.
     pub time_limit: Duration,
+    /// Ends any job after so long, also one that is no search. There is none by default. What is not
+    /// worked out by then is missing from a [`Report`](crate::Report), and any other job fails with
+    /// [`Error::OutOfTime`](crate::Error::OutOfTime).
+    pub job_time_limit: Option<Duration>,
     /// Stop once the design is within this share of the bound.
     pub gap: f64,
     /// Whether a design that is found is simulated too. If it is placed at random, a phased one is then looked for.
@@ -53,6 +57,7 @@ impl Default for Options {
             objective: None,
             budget: None,
             time_limit: Duration::from_secs(60),
+            job_time_limit: None,
             gap: 0.0,
             simulate: true,
             duration: None,
@@ -111,9 +116,13 @@ impl Options {
     }
 
     fn cutoff_or_cancel(&self) -> Cutoff {
-        self.monitor
-            .as_ref()
-            .map_or_else(|| self.cutoff.clone(), |monitor| self.cutoff.or_on(monitor.is_cancelled.clone()))
+        let cutoff = self.cutoff.within(self.job_time_limit.unwrap_or(Duration::MAX));
+        self.monitor.as_ref().map_or_else(|| cutoff.clone(), |monitor| cutoff.or_on(monitor.is_cancelled.clone()))
+    }
+
+    /// The same options, with the limit on the whole job running from now.
+    pub(crate) fn job_started(&self) -> Self {
+        Self { cutoff: self.cutoff_or_cancel(), ..self.clone() }
     }
 
     /// Started, for searches that are ranked and not simulated.
@@ -128,14 +137,20 @@ impl Options {
 
     /// The same options, with the time limit running from now.
     pub(crate) fn started(&self) -> Self {
-        Self { cutoff: self.cutoff_or_cancel().within(self.time_limit), ..self.clone() }
+        // A part has its deadline already, which gains from the parts that have ended early.
+        let own = if self.is_part { Duration::MAX } else { self.time_limit };
+        Self { cutoff: self.cutoff_or_cancel().within(own), ..self.clone() }
     }
 
-    /// For one of several searches that share the time left. It is neither simulated nor shown.
-    pub(crate) fn for_part(&self, parts_left: usize) -> Self {
-        // Most parts end early, so each may take twice its share.
-        let cutoff = self.cutoff.share(2.0 / (parts_left + 1) as f64);
-        let time_limit = Duration::try_from_secs_f64(cutoff.seconds_left()).unwrap_or(self.time_limit);
+    /// For one of a job's searches, of which so many are left. It is neither simulated nor shown.
+    ///
+    /// Its work follows from the number of parts alone. Most parts end early, so each gets twice its
+    /// share, and is aborted at twice its share of the time that is left.
+    pub(crate) fn for_part(&self, parts: usize, parts_left: usize) -> Self {
+        let twice_share = |parts: usize| 2.0 / (parts + 1) as f64;
+        let time_limit = Duration::try_from_secs_f64(self.time_limit.as_secs_f64() * twice_share(parts));
+        let cutoff = self.cutoff.share(twice_share(parts_left));
+        let time_limit = time_limit.unwrap_or(self.time_limit);
         Self { simulate: false, progress: false, explain: false, is_part: true, cutoff, time_limit, ..self.clone() }
     }
 
@@ -150,7 +165,7 @@ impl Options {
         let reserve = self.time_limit / if self.simulate { 8 } else { 25 };
         Ok(Settings {
             time_limit: self.time_limit,
-            time_share: 1.0,
+            share: None,
             reserve,
             gap: self.gap,
             budget: self.budget,

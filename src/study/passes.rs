@@ -35,5 +35,5 @@ pub fn passes(problem: &Problem, design: &Design, options: &Options) -> Result<P
     let (problem, progress) = (Options { simulate: false, ..options.clone() }.applied(problem)?, options.progress());
     let sample = SampleDeployment::of_design(&problem, design, true, options.naming, &progress)?;
     let passes = sample.passes(&progress)?;
-    progress.unless_cancelled(Passes { format: FORMAT, count: passes.len(), passes, notes: sample.notes })
+    progress.unless_cut_short(Passes { format: FORMAT, count: passes.len(), passes, notes: sample.notes })
 }

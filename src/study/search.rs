@@ -13,7 +13,7 @@ use super::verify::chosen::Chosen;
 use crate::error::Error;
 use crate::estimate::Estimator;
 use crate::optimize::{Conflicts, Designed, Hopeless};
-use crate::optimize::{Model, Optimizer, Outcome, Settings, Stop};
+use crate::optimize::{Model, Optimizer, Outcome, Settings, Stop, TUNING};
 use crate::problem::Problem;
 use crate::text::percent_at_least;
 use itertools::Itertools;
@@ -23,10 +23,10 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
     let estimator = Estimator::in_steps(problem, model.schedule.as_ref());
     let mut optimizer = Optimizer::new(&estimator, model, &progress);
     let is_resized = options.simulate && tighten::is_needed(problem);
-    // Explaining and resizing solve again, so the first search leaves them half of the time, if it finds a design.
-    let time_share = if options.explain || is_resized { 0.5 } else { 1.0 };
-    let mut outcome = optimizer.solve(Settings { time_share, ..settings })?;
-    if time_share < 1.0 && matches!(outcome, Outcome::Unsolved { stop: Stop::TimeLimit, .. }) {
+    // Explaining and resizing solve again, so the first search leaves them most of the work, if it finds a design.
+    let share = (options.explain || is_resized).then_some(TUNING.first_of_several);
+    let mut outcome = optimizer.solve(Settings { share, ..settings })?;
+    if matches!(outcome, Outcome::Unsolved { stop: Stop::Effort, .. }) && share.is_some() {
         outcome = optimizer.solve(settings)?;
     }
     let mut report = outcome::report(&optimizer, settings, &outcome, options.naming);
@@ -39,22 +39,25 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
     if options.explain {
         explain(&mut optimizer, &first, settings, &mut report)?;
     }
+    // The report shares no remembered result with the search, so it checks the search's answer.
+    let fresh = Estimator::in_steps(problem, optimizer.model().schedule.as_ref());
     let (model, allowed) = (optimizer.model(), &optimizer.allowed);
-    let chosen = Chosen { estimator: &estimator, model, purchases: &first.purchases, allowed, series: 0 };
+    let is_sized = settings.budget.is_none();
+    let chosen = Chosen { estimator: &fresh, model, purchases: &first.purchases, allowed, is_sized, series: 0 };
     if !options.simulate {
-        chosen.add_predicted(&mut report, &progress);
-    } else if is_resized && settings.budget.is_none() {
-        tighten::close_the_loop(&mut optimizer, first, settings, &mut report)?;
+        chosen.add_predicted(&mut report, &progress)?;
+    } else if is_resized && is_sized {
+        tighten::close_the_loop(&mut optimizer, &fresh, first, settings, &mut report)?;
     } else {
         chosen.add_verified(&mut report, &progress)?;
-        budget::reconsider(&mut optimizer, settings, &mut report)?;
+        budget::reconsider(&mut optimizer, &fresh, settings, &mut report)?;
     }
     let edges = edge_notes(problem, optimizer.model(), &report.purchases, options.naming);
     report.typed_notes.extend(edges.into_iter().map(|text| Note { kind: NoteKind::AtLimit, text }));
     if options.is_part {
-        add_losses(&mut report, &estimator, &progress)
+        add_losses(&mut report, &fresh, &progress)
     } else {
-        add_sensitivities(&mut report, &estimator, &progress)
+        add_sensitivities(&mut report, &fresh, &progress)
     }
     Ok(report)
 }
@@ -80,7 +83,7 @@ fn add_best_chance(
         .for_each(|spares| *spares = *spares.end()..=*spares.end());
     let model = (if is_plan { Model::over_time } else { Model::at_once })(&flawless, optimizer.model().objective)?;
     let estimator = Estimator::in_steps(&flawless, model.schedule.as_ref());
-    let quick = Settings { time_share: 0.25, breaks_ties: false, ..settings };
+    let quick = Settings { share: Some(TUNING.side_question), breaks_ties: false, ..settings };
     let Outcome::Designed(Designed { purchases, .. }) =
         Optimizer::new(&estimator, model, progress).solve_quietly(quick)?
     else {

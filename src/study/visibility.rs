@@ -83,7 +83,7 @@ pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility
         "split the problem",
     )?;
     // One new satellite and one path, with nothing else in the sky.
-    let mut alone = Problem { fleets: Vec::new(), placed: Vec::new(), ..problem.clone() };
+    let mut alone = Problem { fleets: Vec::new(), fixed_planes: Vec::new(), ..problem.clone() };
     alone.entries.iter_mut().for_each(|entry| entry.flying.clear());
     alone.services.iter_mut().for_each(|service| (service.paths, service.max_wait_s) = (1, None));
     place_at_random(&mut alone);
@@ -115,13 +115,15 @@ pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility
             mean_p: worst.and_then(|worst| worst.region_mean_outage).map(|outage| (1.0 - outage).max(0.0)),
         }
     };
-    let rows = (0..candidates * services).into_par_iter().map(|index| progress.unless_cancelled(index).map(row));
-    rows.collect()
+    let rows =
+        || (0..candidates * services).into_par_iter().map(|index| progress.unless_cut_short(index).map(row)).collect();
+    let rows = estimator.meter.before(&progress.cutoff, || waiting.meter.before(&progress.cutoff, rows));
+    rows.flatten().ok_or_else(|| progress.why_cut_short())?
 }
 
 /// A satellite that is not placed yet counts as the mean over its places.
 fn place_at_random(problem: &mut Problem) {
-    problem.entries.iter_mut().filter(|entry| entry.is_placed()).for_each(|entry| entry.grouping = Grouping::Loose);
+    problem.entries.iter_mut().filter(|entry| entry.is_optimized()).for_each(|entry| entry.grouping = Grouping::Loose);
     for Candidate { orbit, .. } in &mut problem.candidates {
         if let Placement::Chosen { local_time, .. } = orbit.placement {
             orbit.placement = local_time.map_or(Placement::AtRandom, Placement::AtLocalTime);
@@ -131,5 +133,5 @@ fn place_at_random(problem: &mut Problem) {
 
 fn notes(problem: &Problem) -> Vec<String> {
     let mean = "for satellites that are to be placed, p is the mean over all places, whatever their node_longitude; a chosen place can do far better";
-    problem.notes.iter().cloned().chain(problem.has_placed_entries().then(|| mean.to_owned())).collect()
+    problem.notes.iter().cloned().chain(problem.has_optimized_entries().then(|| mean.to_owned())).collect()
 }

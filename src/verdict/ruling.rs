@@ -14,6 +14,9 @@ pub enum Verdict {
     Consistent,
     /// Shown not to hold.
     Missed,
+    /// The time limit came before it was worked out. It is `null` in JSON.
+    #[serde(untagged)]
+    Unknown,
 }
 
 impl Verdict {
@@ -32,7 +35,7 @@ impl Verdict {
 pub enum Caveat {
     /// Only some points of the region were flown, and the verdict rests on flying.
     RegionSampled,
-    /// The placed planes will lie otherwise than they do in the simulation's window.
+    /// The fixed planes will lie otherwise than they do in the simulation's window.
     PlanesDrift,
 }
 

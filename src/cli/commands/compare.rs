@@ -57,6 +57,7 @@ impl CompareCommand {
             return self.output.show(&problem, &rank(&problem, &options)?, &options);
         }
         refuse_unused(&self.solving.given(), "on designs that are given")?;
+        let options = self.solving.without_search(options);
         let mixes = self.mix.iter().map(|text| Ok((text.clone(), flags::mix(text)?)));
         let saved =
             self.design.iter().map(|path| Design::load(path).map(|design| (path.display().to_string(), design)));

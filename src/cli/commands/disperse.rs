@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::api::parse;
 use crate::cli::exit::Exit;
+use crate::cli::flags::TimeFlag;
 use crate::cli::flags::{self, SimulationFlags, for_clap};
 use crate::cli::output::OutputFlags;
 use crate::error::Error;
@@ -32,6 +33,8 @@ pub struct DisperseCommand {
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
     #[command(flatten)]
+    time: TimeFlag,
+    #[command(flatten)]
     output: OutputFlags,
 }
 
@@ -44,6 +47,8 @@ impl DisperseCommand {
             spread_within: self.spread_within.unwrap_or(usual.spread_within),
         };
         let options = Options { seed: self.seed, ..SimulationFlags::default().options() };
-        self.output.show(&disperse(&Problem::load(&self.problem)?, self.search.then_some(&range), &options)?)
+        let options = self.time.onto(options);
+        let result = disperse(&Problem::load(&self.problem)?, self.search.then_some(&range), &options);
+        self.output.show_or_nulls(result, &["given", "searched"])
     }
 }

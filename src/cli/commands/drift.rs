@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::api::parse;
 use crate::cli::exit::Exit;
+use crate::cli::flags::TimeFlag;
 use crate::cli::flags::{self, DesignFlags, SimulationFlags, for_clap};
 use crate::cli::output::OutputFlags;
 use crate::error::Error;
@@ -35,6 +36,8 @@ pub struct DriftCommand {
     #[command(flatten)]
     given: DesignFlags,
     #[command(flatten)]
+    time: TimeFlag,
+    #[command(flatten)]
     output: OutputFlags,
 }
 
@@ -43,6 +46,7 @@ impl DriftCommand {
         let problem = Problem::load(&self.problem)?;
         let repair = RepairOptions { at: self.at, satellites: self.add, inclination_deg: self.inclination };
         let options = Options { trials: self.trials, seed: self.seed, ..SimulationFlags::default().options() };
-        self.output.show(&drift(&problem, &self.given.design(&problem)?, &repair, &options)?)
+        let result = drift(&problem, &self.given.design(&problem)?, &repair, &self.time.onto(options));
+        self.output.show_or_nulls(result, &["trials", "planes", "meetings", "services", "repair"])
     }
 }

@@ -57,7 +57,11 @@ impl ExportCommand {
         output::protect(&problem, self.output.as_deref())?;
         output::protect_designs(&self.given.design, self.output.as_deref())?;
         let request = ExportRequest { kind: self.to, design: self.given.named()?, plan: self.plan };
-        self.write(&export(&problem, &request, &if is_program { self.solving.onto(options) } else { options })?)
+        self.write(&export(
+            &problem,
+            &request,
+            &if is_program { self.solving.onto(options) } else { self.solving.without_search(options) },
+        )?)
     }
 
     fn write(&self, exported: &Exported) -> Result<Exit, Error> {

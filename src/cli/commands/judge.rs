@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use crate::cli::exit::Exit;
-use crate::cli::flags::{DesignFlags, SimulationFlags};
+use crate::cli::flags::{DesignFlags, SimulationFlags, TimeFlag};
 use crate::cli::output::{self, Extras, ReportFlags};
 use crate::error::Error;
 use crate::problem::Problem;
@@ -24,6 +24,8 @@ pub struct EvaluateCommand {
     save: Option<PathBuf>,
     #[command(flatten)]
     given: DesignFlags,
+    #[command(flatten)]
+    time: TimeFlag,
     #[command(flatten)]
     output: ReportFlags,
 }
@@ -51,6 +53,7 @@ impl EvaluateCommand {
     }
 
     fn judge(&self, options: &Options, extras: Extras) -> Result<Exit, Error> {
+        let options = &self.time.onto(options.clone());
         let problem = Problem::load(&self.problem)?;
         self.output.prepare(&problem, extras)?;
         output::protect(&problem, self.save.as_deref())?;
@@ -58,6 +61,9 @@ impl EvaluateCommand {
         let report = judge(&problem, &self.given.design(&problem)?, options)?;
         self.output.show_report(&problem, &report, options, extras)?;
         self.save.as_ref().zip(report.design()).map_or(Ok(()), |(path, design)| design.save(path))?;
+        if !report.is_predicted() {
+            return Ok(Exit::Failed);
+        }
         Ok(if self.check { output::missed(&report) } else { Exit::Done })
     }
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::cli::exit::Exit;
+use crate::cli::flags::TimeFlag;
 use crate::cli::flags::{DesignFlags, WindowFlags};
 use crate::cli::output::OutputFlags;
 use crate::error::Error;
@@ -18,12 +19,15 @@ pub struct PassesCommand {
     #[command(flatten)]
     window: WindowFlags,
     #[command(flatten)]
+    time: TimeFlag,
+    #[command(flatten)]
     output: OutputFlags,
 }
 
 impl PassesCommand {
     pub fn run(self) -> Result<Exit, Error> {
+        let options = self.time.onto(self.window.options());
         let problem = Problem::load(&self.problem)?;
-        self.output.show(&passes(&problem, &self.given.design(&problem)?, &self.window.options())?)
+        self.output.show_or_nulls(passes(&problem, &self.given.design(&problem)?, &options), &["count", "passes"])
     }
 }

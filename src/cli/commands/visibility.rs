@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::cli::exit::Exit;
+use crate::cli::flags::TimeFlag;
 use crate::cli::flags::WindowFlags;
 use crate::cli::output::OutputFlags;
 use crate::error::Error;
@@ -14,11 +15,14 @@ pub struct VisibilityCommand {
     /// The problem file
     problem: PathBuf,
     #[command(flatten)]
+    time: TimeFlag,
+    #[command(flatten)]
     output: OutputFlags,
 }
 
 impl VisibilityCommand {
     pub fn run(self) -> Result<Exit, Error> {
-        self.output.show(&visibility_table(&Problem::load(&self.problem)?, &WindowFlags::default().options())?)
+        let options = self.time.onto(WindowFlags::default().options());
+        self.output.show_or_nulls(visibility_table(&Problem::load(&self.problem)?, &options), &["visibility"])
     }
 }

@@ -6,6 +6,7 @@ use super::arcs::Arcs;
 use super::chain::{Chain, NodeSample, NodeSweep, Stretches, still};
 use super::plane::{Narrowing, Tilted, look_work};
 use super::wait::WaitAhead;
+use crate::estimate::meter::Meter;
 use crate::estimate::moments::Moments;
 use crate::numeric::{GOLDEN_STEP, OFF_CENTRE};
 use crate::orbit::Orbit;
@@ -79,18 +80,20 @@ pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) -> u
 }
 
 /// One sweep for each argument of perigee that the orbit is averaged over.
-pub fn sweeps(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) -> Vec<NodeSweep> {
+pub fn sweeps(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail, meter: &Meter) -> Vec<NodeSweep> {
     let ground_rad_s = orbit.rates().ground_rad_s();
     let sweep = |held: (Orbit, f64)| match *detail {
         Detail::Shares => {
             let tilted = Tilted::new(&held.0);
             let at = |node_rad: f64| still(tilted.phases_in_view(view, node_rad, Narrowing::default()));
-            nodes_rad(longitudes, held.1).map(at).collect()
+            nodes_rad(longitudes, held.1).map(meter.unless_given_up(at)).collect()
         }
-        Detail::Rates => chain(view, orbit, held, longitudes).with_speeds(ground_rad_s / (TAU / longitudes as f64)),
+        Detail::Rates => {
+            chain(view, orbit, held, longitudes, meter).with_speeds(ground_rad_s / (TAU / longitudes as f64))
+        }
         Detail::Within(_) | Detail::Delivered { .. } => {
-            with_wait_ahead(view, orbit, held, longitudes, detail, |ahead| {
-                (0..longitudes).map(|start| still(ahead.served(start))).collect()
+            with_wait_ahead(view, orbit, held, longitudes, detail, meter, |ahead| {
+                (0..longitudes).map(meter.unless_given_up(|start| still(ahead.served(start)))).collect()
             })
         }
     };
@@ -103,10 +106,11 @@ fn with_wait_ahead<T>(
     held: (Orbit, f64),
     longitudes: usize,
     detail: &Detail,
+    meter: &Meter,
     job: impl FnOnce(WaitAhead) -> T,
 ) -> T {
-    let pickups = chain(view, orbit, held, longitudes);
-    let downlinks = detail.downlinks().map(|to| chain(to, orbit, held, longitudes));
+    let pickups = chain(view, orbit, held, longitudes, meter);
+    let downlinks = detail.downlinks().map(|to| chain(to, orbit, held, longitudes, meter));
     job(WaitAhead::new(&pickups, downlinks.as_ref(), orbit.rates().ground_rad_s(), detail.wait_s().unwrap_or(0.0)))
 }
 
@@ -118,19 +122,20 @@ pub fn sunlit_sweeps(
     [longitudes, multiple_of]: [usize; 2],
     detail: &Detail,
     moments: &Moments,
+    meter: &Meter,
 ) -> Vec<Vec<NodeSweep>> {
     let (held, mut by_class) = (held_orbits(orbit), vec![Vec::new(); moments.classes_s.len()]);
     let wanted = if by_class.len() == 1 { longitudes } else { STARTS_PER_MOMENT / held.len() };
     let starts = wanted.next_multiple_of(multiple_of).max(FEWEST_PER_PLANE * multiple_of);
     for held in held {
-        with_wait_ahead(view, orbit, held, longitudes, detail, |ahead| {
+        with_wait_ahead(view, orbit, held, longitudes, detail, meter, |ahead| {
             for (index, (&at_s, sweeps)) in moments.classes_s.iter().zip(&mut by_class).enumerate() {
                 let offset = ((GOLDEN_STEP * index as f64 + held.1).fract() * longitudes as f64) as usize;
                 let sunlight: Vec<Interval> = moments.sunlight_ahead(at_s).collect();
                 let from = |start: usize| {
                     still(ahead.served_in((start * longitudes + offset) / starts, sunlight.iter().copied()))
                 };
-                sweeps.push((0..starts).map(from).collect());
+                sweeps.push((0..starts).map(meter.unless_given_up(from)).collect());
             }
         });
     }
@@ -144,10 +149,11 @@ pub fn clocked_sweeps(
     node_lon_rad: f64,
     detail: &Detail,
     moments: &Moments,
+    meter: &Meter,
 ) -> Vec<Vec<NodeSweep>> {
     let (longitudes, ground_rad_s) =
         (longitudes(view, orbit, 1, false).max(LONGITUDES.0 as usize), orbit.rates().ground_rad_s());
-    let plain = detail.wait_s().is_none().then(|| sweeps(view, orbit, longitudes, detail));
+    let plain = detail.wait_s().is_none().then(|| sweeps(view, orbit, longitudes, detail, meter));
     let mut by_moment = vec![Vec::new(); moments.lit.len()];
     for (index, held) in held_orbits(orbit).into_iter().enumerate() {
         let mut fill = |stretches: &dyn Fn(usize, f64) -> Stretches| {
@@ -158,8 +164,9 @@ pub fn clocked_sweeps(
         };
         match &plain {
             Some(sweeps) => fill(&|start, _| sweeps[index][start].clone()),
-            None => with_wait_ahead(view, orbit, held, longitudes, detail, |ahead| {
-                fill(&|start, at_s| still(ahead.served_in(start, moments.sunlight_ahead(at_s))));
+            None => with_wait_ahead(view, orbit, held, longitudes, detail, meter, |ahead| {
+                let served = |start, at_s| still(ahead.served_in(start, moments.sunlight_ahead(at_s)));
+                fill(&|start, at_s| if meter.must_give_up() { Stretches::new() } else { served(start, at_s) });
             }),
         }
     }
@@ -170,16 +177,16 @@ fn nodes_rad(longitudes: usize, offset: f64) -> impl Iterator<Item = f64> {
     (0..longitudes).map(move |k| TAU / longitudes as f64 * (k as f64 + offset))
 }
 
-fn chain(view: &View, orbit: &Orbit, (held, offset): (Orbit, f64), longitudes: usize) -> Chain {
+fn chain(view: &View, orbit: &Orbit, (held, offset): (Orbit, f64), longitudes: usize, meter: &Meter) -> Chain {
     let (tilted, rates) = (Tilted::new(&held), orbit.rates());
-    let sample = |node_rad: f64| NodeSample {
+    let arcs = |node_rad: f64| tilted.phases_in_view(view, node_rad, Narrowing::default());
+    let sample = |node_rad: f64| NodeSample { node_rad, arcs: arcs(node_rad), index: None };
+    let mut arcs_in_time = meter.unless_given_up(arcs);
+    let regular = nodes_rad(longitudes, offset).enumerate().map(|(k, node_rad)| NodeSample {
         node_rad,
-        arcs: tilted.phases_in_view(view, node_rad, Narrowing::default()),
-        index: None,
-    };
-    let regular = nodes_rad(longitudes, offset)
-        .enumerate()
-        .map(|(k, node_rad)| NodeSample { index: Some(k), ..sample(node_rad) });
+        arcs: arcs_in_time(node_rad),
+        index: Some(k),
+    });
     Chain::new(regular.collect(), sample, (rates.phase_rad_s + rates.perigee_rad_s) / rates.ground_rad_s())
 }
 

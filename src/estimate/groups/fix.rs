@@ -165,6 +165,6 @@ impl FixProof<'_> {
             self.pose(body, std::array::from_fn(|axis| shares[axis] * extent[axis].0), &mut space);
             !self.has_fix(&mut space)
         };
-        (0..SCREENED_POSES).filter(is_out).nth(tolerated).is_some()
+        !self.meter.must_give_up() && (0..SCREENED_POSES).filter(is_out).nth(tolerated).is_some()
     }
 }

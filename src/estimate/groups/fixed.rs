@@ -1,19 +1,20 @@
 //! The satellites that are given outright. Those with known positions are one group, measured over the simulation's
-//! window. Placed planes with random phases are another, averaged over the Earth's turn under their nodes.
+//! window. Fixed planes with random phases are another, averaged over the Earth's turn under their nodes.
 
 use std::f64::consts::TAU;
 
 use super::formation::{add_random_plane, formation_count};
-use super::odds::Odds;
-use super::phase_histogram::Makeup;
+use super::phase_histogram::Losses;
+use super::reliability::Reliability;
 use crate::earth::sidereal_angle_rad;
 use crate::estimate::aspect::Aspect;
 use crate::estimate::count::Count;
 use crate::estimate::geometry::chain::{NodeSweep, Stretches};
 use crate::estimate::geometry::sweep::{self, Detail};
+use crate::estimate::meter::Meter;
 use crate::estimate::moments::{ByMoment, Moments};
 use crate::orbit::{Clock, Formation, Motion, Orbit};
-use crate::problem::{Placed, Problem, Target};
+use crate::problem::{FixedPlane, Problem, Target};
 use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
 use crate::view::View;
 
@@ -35,14 +36,14 @@ impl Measured {
     pub fn of_span(
         accesses: &[AccessInterval],
         waited: Option<Vec<AccessInterval>>,
-        odds: Option<&Odds>,
+        reliability: Option<&Reliability>,
         span: Interval,
         duration_s: f64,
     ) -> Self {
         let tally = |accesses: &[AccessInterval]| {
             let (mut count, mut before) = (Count::default(), None);
-            if let Some(odds) = odds {
-                odds.walk(span, accesses, |during, own| {
+            if let Some(reliability) = reliability {
+                reliability.walk(span, accesses, |during, own| {
                     count.add_stretch(during.length_s(), 1.0 / duration_s, own, true)
                 });
                 return count;
@@ -106,10 +107,11 @@ impl Watch {
 /// Flies the satellites once for all the places.
 pub fn measure(
     satellites: &[Motion],
-    odds: Option<&Odds>,
+    reliability: Option<&Reliability>,
     clock: Clock,
     duration_s: f64,
     watches: &[Watch],
+    meter: &Meter,
 ) -> Vec<Measured> {
     let access = AccessCalculator::new(
         watches.iter().map(|watch| &watch.view).chain(watches.iter().flat_map(|watch| &watch.downlinks)),
@@ -117,6 +119,9 @@ pub fn measure(
     let ahead_s = watches.iter().filter_map(|watch| watch.wait_s).fold(0.0, f64::max);
     let mut totals = vec![Measured::default(); watches.len()];
     let measure_span = |span: Interval| {
+        if meter.must_give_up() {
+            return Vec::new();
+        }
         let accesses = access.accesses(satellites, &clock, Interval::new(span.start_s, span.end_s + ahead_s));
         let mut downlinks = accesses[watches.len()..].iter().map(Vec::as_slice);
         let measured = |(own, watch): (&Vec<AccessInterval>, &Watch)| {
@@ -124,7 +129,7 @@ pub fn measure(
             Measured::of_span(
                 own,
                 watch.wait_s.map(|wait_s| within_wait(own, downlinks, wait_s)),
-                odds,
+                reliability,
                 span,
                 duration_s,
             )
@@ -141,10 +146,11 @@ pub fn measure(
 pub fn measure_by_moment(
     problem: &Problem,
     satellites: &[Motion],
-    odds: &Odds,
+    reliability: &Reliability,
     target: Target,
     aspect: Aspect,
     moments: &Moments,
+    meter: &Meter,
 ) -> ByMoment {
     let (service, duration_s) = (&problem.services[target.service], problem.simulation.duration_s);
     let (clock, wait_s, open_s) =
@@ -156,11 +162,14 @@ pub fn measure_by_moment(
         &[Some(problem.view(target)), problem.downlinks(service)].into_iter().flatten().collect::<Vec<_>>(),
     );
     let levels_in = |span: Interval| {
+        if meter.must_give_up() {
+            return Vec::new();
+        }
         let accesses =
             access.accesses(satellites, &clock, Interval::new(span.start_s, span.end_s + wait_s.unwrap_or(0.0)));
         let waited = wait_s.map(|wait_s| within_wait(&accesses[0], accesses.get(1).map(Vec::as_slice), wait_s));
         let mut stretches = Vec::new();
-        odds.walk(span, waited.as_ref().unwrap_or(&accesses[0]), |during, count| {
+        reliability.walk(span, waited.as_ref().unwrap_or(&accesses[0]), |during, count| {
             stretches.push((during, count.clone()))
         });
         stretches
@@ -187,8 +196,8 @@ pub fn measure_by_moment(
 pub struct PlaneCounts(Vec<Count>);
 
 impl PlaneCounts {
-    pub fn new(view: &View, orbit: &Orbit, satellites: u32, longitudes: usize, detail: &Detail) -> Self {
-        let sweep: NodeSweep = sweep::sweeps(view, orbit, longitudes, detail).swap_remove(0);
+    pub fn new(view: &View, orbit: &Orbit, satellites: u32, longitudes: usize, detail: &Detail, meter: &Meter) -> Self {
+        let sweep: NodeSweep = sweep::sweeps(view, orbit, longitudes, detail, meter).swap_remove(0);
         let count = |stretches: &Stretches| {
             let mut count = Count::default();
             add_random_plane(&mut count, 1.0, satellites, stretches);
@@ -203,11 +212,18 @@ impl PlaneCounts {
     }
 }
 
-pub fn random_planes(problem: &Problem, planes: &[&Placed], view: &View, detail: &Detail, is_sketch: bool) -> Count {
+pub fn random_planes(
+    problem: &Problem,
+    planes: &[&FixedPlane],
+    view: &View,
+    detail: &Detail,
+    is_sketch: bool,
+    meter: &Meter,
+) -> Count {
     let longitudes = planes.iter().map(|plane| sweep::longitudes(view, &plane.orbit, 1, is_sketch)).max().unwrap_or(1);
     let counts: Vec<_> = planes
         .iter()
-        .map(|plane| PlaneCounts::new(view, &plane.orbit, plane.satellites(), longitudes, detail))
+        .map(|plane| PlaneCounts::new(view, &plane.orbit, plane.satellites(), longitudes, detail, meter))
         .collect();
 
     let rates: Vec<f64> = planes.iter().map(|plane| plane.orbit.rates().node_rad_s).collect();
@@ -216,7 +232,7 @@ pub fn random_planes(problem: &Problem, planes: &[&Placed], view: &View, detail:
         .ceil()
         .clamp(1.0, (TAU / DRIFT_STEP_RAD).ceil());
     let mut total = Count::default();
-    for instant in 0..instants as usize {
+    for instant in (0..instants as usize).take_while(|_| !meter.must_give_up()) {
         let into_window_s = problem.simulation.duration_s * (instant as f64 + 0.5) / instants;
         let since_epoch_s = problem.before_window_s() + into_window_s;
         for turn in 0..longitudes {
@@ -234,10 +250,11 @@ pub fn random_planes(problem: &Problem, planes: &[&Placed], view: &View, detail:
 /// The same, moment by moment.
 pub fn random_planes_by_moment(
     problem: &Problem,
-    planes: &[&Placed],
+    planes: &[&FixedPlane],
     view: &View,
     detail: &Detail,
     moments: &Moments,
+    meter: &Meter,
 ) -> ByMoment {
     planes.iter().fold(Count::exactly(0).into(), |sum, plane| {
         let node_rad = plane.node_rad + plane.orbit.rates().node_rad_s * problem.before_window_s();
@@ -247,9 +264,10 @@ pub fn random_planes_by_moment(
             node_rad - sidereal_angle_rad(problem.simulation.start),
             detail,
             moments,
+            meter,
         );
         let count = |sweeps: &Vec<NodeSweep>| {
-            formation_count(sweeps, Formation::random_plane(plane.satellites()), &Makeup::default())
+            formation_count(sweeps, Formation::random_plane(plane.satellites()), &Losses::default())
         };
         sum.and(&by_moment.iter().map(count).collect(), usize::MAX)
     })

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 
-use super::phase_histogram::{Lots, Makeup, PhaseHistogram};
+use super::phase_histogram::{LaunchBatches, Losses, PhaseHistogram};
 use crate::estimate::count::Count;
 use crate::estimate::geometry::chain::{NodeSweep, Stretch};
 use crate::orbit::{Formation, Phasing};
@@ -25,15 +25,15 @@ pub fn node_divisions(formation: Formation) -> u32 {
     choices.min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(1)
 }
 
-pub fn formation_count(sweeps: &[NodeSweep], formation: Formation, makeup: &Makeup) -> Count {
+pub fn formation_count(sweeps: &[NodeSweep], formation: Formation, losses: &Losses) -> Count {
     let mut total = Count::default();
-    let mut histogram = PhaseHistogram::new(formation.per_plane, makeup.lots.as_ref(), &makeup.missing);
+    let mut histogram = PhaseHistogram::new(formation.per_plane, losses.batches.as_ref(), &losses.missing);
     let lead_rad = formation.phase_step_rad();
 
     for sweep in sweeps {
         let stride = (formation.node_step_rad() / TAU * sweep.len() as f64).round() as usize;
         // Turning a delta by one plane changes nothing, if its planes are all alike.
-        let turns = if formation.has_seam() || !makeup.is_uniform() { sweep.len() } else { stride };
+        let turns = if formation.has_seam() || !losses.is_uniform() { sweep.len() } else { stride };
         let weight = 1.0 / (turns * sweeps.len()) as f64;
         for turn in 0..turns {
             let planes = (0..formation.planes as usize).map(|plane| &sweep[(turn + plane * stride) % sweep.len()][..]);
@@ -44,10 +44,10 @@ pub fn formation_count(sweeps: &[NodeSweep], formation: Formation, makeup: &Make
                         histogram.add_plane(plane, lead_rad * plane as f64, stretches.iter().copied());
                     }
                 }),
-                Phasing::Random if formation.planes == 1 && makeup.is_uniform() => {
+                Phasing::Random if formation.planes == 1 && losses.is_uniform() => {
                     add_random_plane(&mut total, weight, formation.per_plane, &sweep[turn]);
                 }
-                _ => total.add_scaled(weight, &unphased_planes(planes, formation, makeup)),
+                _ => total.add_scaled(weight, &unphased_planes(planes, formation, losses)),
             }
         }
     }
@@ -66,50 +66,53 @@ pub fn add_random_plane(total: &mut Count, weight: f64, satellites: u32, stretch
 }
 
 /// Planes whose phases are independent of each other, at one longitude of the first node.
-fn unphased_planes<'a>(planes: impl Iterator<Item = &'a [Stretch]>, formation: Formation, makeup: &Makeup) -> Count {
+fn unphased_planes<'a>(planes: impl Iterator<Item = &'a [Stretch]>, formation: Formation, losses: &Losses) -> Count {
     let (mut total, mut launch, per_plane) = (Count::exactly(0), Count::exactly(0), formation.per_plane as usize);
     for (index, stretches) in planes.enumerate() {
         let (first, last) = (index * per_plane, (index + 1) * per_plane - 1);
-        let is_split = makeup.lots.as_ref().is_some_and(|lots| lots.of_satellite[first] != lots.of_satellite[last]);
+        let is_split =
+            losses.batches.as_ref().is_some_and(|batches| batches.of_satellite[first] != batches.of_satellite[last]);
         if !stretches.is_empty() {
             launch = launch.and(
-                &one_plane(index, stretches, formation, makeup, makeup.lots.as_ref().filter(|_| is_split)),
+                &one_plane(index, stretches, formation, losses, losses.batches.as_ref().filter(|_| is_split)),
                 usize::MAX,
             );
         }
-        if let Some(lots) =
-            makeup.lots.as_ref().filter(|lots| lots.of_satellite.get(last + 1) != Some(&lots.of_satellite[last]))
+        if let Some(batches) = losses
+            .batches
+            .as_ref()
+            .filter(|batches| batches.of_satellite.get(last + 1) != Some(&batches.of_satellite[last]))
         {
-            let reliability = if is_split { 1.0 } else { lots.reliability[lots.of_satellite[last]] };
+            let reliability = if is_split { 1.0 } else { batches.reliability[batches.of_satellite[last]] };
             total = total.and(&std::mem::replace(&mut launch, Count::exactly(0)).if_launched(reliability), usize::MAX);
         }
     }
     total.and(&launch, usize::MAX)
 }
 
-/// With `lots`, the plane is split between launches and their failures count here; otherwise it is taken as launched.
+/// With `batches`, the plane is split between launches and their failures count here; otherwise it is taken as launched.
 pub(super) fn one_plane(
     index: usize,
     stretches: &[Stretch],
     formation: Formation,
-    makeup: &Makeup,
-    lots: Option<&Lots>,
+    losses: &Losses,
+    batches: Option<&LaunchBatches>,
 ) -> Count {
     let mut count = Count::default();
     let (mut first, per_plane) = (index * formation.per_plane as usize, formation.per_plane as usize);
     if formation.phasing != Phasing::Random {
-        let mut histogram = PhaseHistogram::new(formation.per_plane, lots, &makeup.missing);
+        let mut histogram = PhaseHistogram::new(formation.per_plane, batches, &losses.missing);
         histogram.add_to(&mut count, 1.0, |histogram| histogram.add_plane(index, 0.0, stretches.iter().copied()));
         return count;
     }
-    let Some(lots) = lots else {
-        add_random_plane(&mut count, 1.0, makeup.present(first..first + per_plane), stretches);
+    let Some(batches) = batches else {
+        add_random_plane(&mut count, 1.0, losses.present(first..first + per_plane), stretches);
         return count;
     };
-    lots.of_satellite[first..first + per_plane].chunk_by(|a, b| a == b).fold(Count::exactly(0), |total, lot| {
+    batches.of_satellite[first..first + per_plane].chunk_by(|a, b| a == b).fold(Count::exactly(0), |total, batch| {
         let mut part = Count::default();
-        add_random_plane(&mut part, 1.0, makeup.present(first..first + lot.len()), stretches);
-        first += lot.len();
-        total.and(&part.if_launched(lots.reliability[lot[0]]), usize::MAX)
+        add_random_plane(&mut part, 1.0, losses.present(first..first + batch.len()), stretches);
+        first += batch.len();
+        total.and(&part.if_launched(batches.reliability[batch[0]]), usize::MAX)
     })
 }

@@ -4,7 +4,7 @@ pub mod continuity;
 pub mod fix;
 pub mod fixed;
 pub mod formation;
-pub mod odds;
 pub mod phase_histogram;
+pub mod reliability;
 pub mod slots_in_view;
 pub mod stock;

@@ -8,7 +8,7 @@ use crate::estimate::geometry::chain::Stretch;
 
 /// Which launch each satellite of a formation came on, where those launches may fail separately.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Lots {
+pub struct LaunchBatches {
     /// Plane by plane.
     pub of_satellite: Vec<usize>,
     pub reliability: Vec<f64>,
@@ -16,15 +16,15 @@ pub struct Lots {
 
 /// How a formation differs from a whole one that flies for certain.
 #[derive(Debug, Clone, Default)]
-pub struct Makeup {
-    pub lots: Option<Lots>,
+pub struct Losses {
+    pub batches: Option<LaunchBatches>,
     /// One satellite or one plane that is gone, counted plane by plane.
     pub missing: Range<usize>,
 }
 
-impl Makeup {
+impl Losses {
     pub fn is_uniform(&self) -> bool {
-        self.lots.is_none() && self.missing.is_empty()
+        self.batches.is_none() && self.missing.is_empty()
     }
 
     /// How many of these satellites are still there.
@@ -46,11 +46,11 @@ struct PhaseCrossing {
 /// Which satellite holds which place does not repeat, and is averaged over where it matters.
 pub struct PhaseHistogram<'a> {
     per_plane: usize,
-    lots: Option<&'a Lots>,
+    batches: Option<&'a LaunchBatches>,
     missing: Range<usize>,
     /// How many spacings the satellites have advanced.
     advance: usize,
-    /// At phase zero: of each lot; without lots, of the whole planes and of the one that lacks a satellite.
+    /// At phase zero: of each batch; without batches, of the whole planes and of the one that lacks a satellite.
     in_view: Vec<usize>,
     crossings: Vec<PhaseCrossing>,
     /// Kept for its memory.
@@ -58,11 +58,11 @@ pub struct PhaseHistogram<'a> {
 }
 
 impl<'a> PhaseHistogram<'a> {
-    pub fn new(per_plane: u32, lots: Option<&'a Lots>, missing: &Range<usize>) -> Self {
-        let in_view = vec![0; lots.map_or(2, |lots| lots.reliability.len())];
+    pub fn new(per_plane: u32, batches: Option<&'a LaunchBatches>, missing: &Range<usize>) -> Self {
+        let in_view = vec![0; batches.map_or(2, |batches| batches.reliability.len())];
         Self {
             per_plane: per_plane as usize,
-            lots,
+            batches,
             missing: missing.clone(),
             advance: 0,
             in_view,
@@ -73,26 +73,26 @@ impl<'a> PhaseHistogram<'a> {
 
     /// Adds a plane whose satellites lead by `lead_rad`.
     pub fn add_plane(&mut self, plane: usize, lead_rad: f64, stretches: impl IntoIterator<Item = Stretch>) {
-        let (per_plane, lots, advance, missing) = (self.per_plane, self.lots, self.advance, self.missing.clone());
+        let (per_plane, batches, advance, missing) = (self.per_plane, self.batches, self.advance, self.missing.clone());
         let (first_satellite, per_rad) = (plane * per_plane, per_plane as f64 / TAU);
         let is_hit = (first_satellite..first_satellite + per_plane).contains(&missing.start) && !missing.is_empty();
         if is_hit && missing.len() == per_plane {
             return;
         }
         let tally = |place: f64| {
-            let Some(lots) = lots else { return Some(usize::from(is_hit)) };
+            let Some(batches) = batches else { return Some(usize::from(is_hit)) };
             let satellite = first_satellite + (place + advance as f64).rem_euclid(per_plane as f64) as usize;
-            (!missing.contains(&satellite)).then(|| lots.of_satellite[satellite])
+            (!missing.contains(&satellite)).then(|| batches.of_satellite[satellite])
         };
         for Stretch { arc, crossing_rad_s } in stretches {
             let from = if arc.is_full() { 0.0 } else { (arc.start - lead_rad) * per_rad };
             let to = if arc.is_full() { per_plane as f64 } else { from + arc.length * per_rad };
             let (first, beyond) = (from.ceil(), to.ceil());
-            match lots {
+            match batches {
                 None => self.in_view[usize::from(is_hit)] += (beyond - first) as usize,
                 Some(_) => (0..(beyond - first) as usize)
                     .filter_map(|k| tally(first + k as f64))
-                    .for_each(|lot| self.in_view[lot] += 1),
+                    .for_each(|batch| self.in_view[batch] += 1),
             }
             for (edge, place, enters, rad_s) in
                 [(from, first - 1.0, true, crossing_rad_s[0]), (to, beyond - 1.0, false, crossing_rad_s[1])]
@@ -118,7 +118,7 @@ impl<'a> PhaseHistogram<'a> {
         self.in_view.fill(0);
     }
 
-    /// Shows each stretch of phase with its width and the count of each lot, and then each rise with its rate, the lot that it
+    /// Shows each stretch of phase with its width and the count of each batch, and then each rise with its rate, the batch that it
     /// is in, and the counts before it.
     pub fn show(&mut self, mut visit: impl FnMut(f64, Option<usize>, &[usize])) {
         self.walk(|width, counts, crossing| {
@@ -132,7 +132,7 @@ impl<'a> PhaseHistogram<'a> {
         });
     }
 
-    /// The fewest in view at any phase, of the planes added since the last call. There must be no lots.
+    /// The fewest in view at any phase, of the planes added since the last call. There must be no batches.
     pub fn least(&mut self) -> usize {
         let mut least = usize::MAX;
         self.walk(|width, counts, _| {
@@ -143,16 +143,16 @@ impl<'a> PhaseHistogram<'a> {
 
     /// Adds `weight` times the distribution over phase of the planes that `add_planes` adds.
     pub fn add_to(&mut self, total: &mut Count, weight: f64, add_planes: impl Fn(&mut Self)) {
-        let Some(lots) = self.lots else {
+        let Some(batches) = self.batches else {
             add_planes(self);
             return self.add_certain(total, weight);
         };
-        let are_alike = lots.of_satellite.chunks(self.per_plane).all(|plane| plane[0] == plane[self.per_plane - 1]);
+        let are_alike = batches.of_satellite.chunks(self.per_plane).all(|plane| plane[0] == plane[self.per_plane - 1]);
         let advances = if are_alike && self.missing.len().is_multiple_of(self.per_plane) { 1 } else { self.per_plane };
         for advance in 0..advances {
             self.advance = advance;
             add_planes(self);
-            self.add_uncertain(total, weight / advances as f64, lots);
+            self.add_uncertain(total, weight / advances as f64, batches);
         }
     }
 
@@ -171,22 +171,23 @@ impl<'a> PhaseHistogram<'a> {
         });
     }
 
-    fn add_uncertain(&mut self, total: &mut Count, weight: f64, lots: &Lots) {
+    fn add_uncertain(&mut self, total: &mut Count, weight: f64, batches: &LaunchBatches) {
         let mut launched = std::mem::take(&mut self.scratch);
         self.walk(|width, counts, crossing| {
             let lots_but = |skipped: Option<usize>| {
-                let present = counts.iter().enumerate().filter(move |&(lot, &count)| count > 0 && Some(lot) != skipped);
-                present.map(|(lot, &count)| (count, lots.reliability[lot]))
+                let present =
+                    counts.iter().enumerate().filter(move |&(batch, &count)| count > 0 && Some(batch) != skipped);
+                present.map(|(batch, &count)| (count, batches.reliability[batch]))
             };
             launched.set_to_launches(lots_but(None));
             total.add_scaled(weight * width, &launched);
-            if let Some(PhaseCrossing { tally: lot, enters, per_s, .. }) =
+            if let Some(PhaseCrossing { tally: batch, enters, per_s, .. }) =
                 crossing.filter(|crossing| crossing.per_s > 0.0)
             {
-                let own = counts[*lot].saturating_sub(usize::from(!enters));
-                launched.set_to_launches(lots_but(Some(*lot)));
+                let own = counts[*batch].saturating_sub(usize::from(!enters));
+                launched.set_to_launches(lots_but(Some(*batch)));
                 for (others, share) in launched.share.iter().enumerate() {
-                    total.add_rise(others + own, weight * share * lots.reliability[*lot] * per_s / 2.0);
+                    total.add_rise(others + own, weight * share * batches.reliability[*batch] * per_s / 2.0);
                 }
             }
         });

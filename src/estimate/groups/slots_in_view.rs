@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::formation::one_plane;
-use super::phase_histogram::{Lots, Makeup, PhaseHistogram};
+use super::phase_histogram::{LaunchBatches, Losses, PhaseHistogram};
 use crate::estimate::count::Count;
 use crate::estimate::geometry::chain::NodeSweep;
 use crate::orbit::Formation;
@@ -31,7 +31,7 @@ type SlotCounts = (Option<usize>, SmallVec<[(usize, usize); 6]>);
 impl SlotsInView {
     pub fn new(sweeps: &[NodeSweep], formation: Formation) -> Self {
         let (planes, per_plane) = (formation.planes as usize, formation.per_plane as usize);
-        let by_plane = Lots {
+        let by_plane = LaunchBatches {
             of_satellite: (0..planes * per_plane).map(|slot| slot / per_plane).collect(),
             reliability: vec![1.0; planes],
         };
@@ -46,7 +46,7 @@ impl SlotsInView {
                 let in_view = all.filter(|(_, stretches)| !stretches.is_empty());
                 if !formation.moves_as_one() {
                     let count =
-                        |(plane, stretches)| (plane, one_plane(plane, stretches, formation, &Makeup::default(), None));
+                        |(plane, stretches)| (plane, one_plane(plane, stretches, formation, &Losses::default(), None));
                     alignments.push(Alignment { weight, planes: in_view.map(count).collect() });
                     continue;
                 }

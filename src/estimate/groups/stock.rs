@@ -35,17 +35,26 @@ pub struct Stock {
 
 impl Stock {
     /// At an instant, and with this share of the usual survival.
-    pub fn new(in_orbit: &InOrbit, option: &GroupOption, timing: Timing, at_s: f64, share: f64) -> Self {
-        let (problem, slots) = (in_orbit.problem, option.formations[0].per_plane as usize);
+    pub fn new(
+        in_orbit: &InOrbit,
+        option: &GroupOption,
+        timing: Timing,
+        assumed_fill: Option<f64>,
+        at_s: f64,
+        share: f64,
+    ) -> Self {
+        let (problem, slots) = (in_orbit.problem, option.formations()[0].per_plane as usize);
         let blocks = option.risk_blocks(problem);
         let (mut arrived, mut outcomes) = (vec![Vec::new(); blocks.len()], vec![vec![1.0]; blocks.len()]);
-        for shipment in option.shipments().iter() {
-            let survival = share * shipment.timing(problem, timing).survival(problem, at_s);
+        for shipment in option.shipments.iter() {
+            let own = shipment.timing(problem, timing);
+            let survival =
+                share * assumed_fill.filter(|_| own.is_launched(at_s)).unwrap_or(own.survival(problem, at_s));
             if survival == 0.0 {
                 continue;
             }
             let (reliability, mut shared) =
-                (if timing.kept.is_some() { 1.0 } else { shipment.reliability(problem) }, None);
+                (if assumed_fill.is_some() { 1.0 } else { shipment.reliability(problem) }, None);
             if reliability < 1.0 && shipment.loads.len() > 1 {
                 let own = &mut outcomes[blocks[shipment.loads[0].plane as usize]];
                 shared = Some(own.len().ilog2() as usize);

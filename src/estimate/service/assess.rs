@@ -11,7 +11,7 @@ use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator};
 use crate::estimate::viewpoint::MOST_INTEGRATED_SITES;
 use crate::orbit::Orbit;
-use crate::problem::{Region, Target};
+use crate::problem::{Region, Shortcut, Target};
 use crate::time::DAY_S;
 
 /// Stands for an outage that was not found and could not be ruled out.
@@ -81,6 +81,26 @@ pub struct Assessment {
     pub holds: bool,
 }
 
+impl Assessment {
+    /// One whose figures were not worked out.
+    pub fn unknown(target: Target) -> Self {
+        Self {
+            target,
+            outage: f64::NAN,
+            sampling_error: 0.0,
+            plain_outage: f64::NAN,
+            mean_outage_s: f64::NAN,
+            mean_uptime_s: f64::NAN,
+            region_mean_outage: None,
+            worst_mean_outage_s: None,
+            longest_at: None,
+            unsettled: false,
+            tail_risk_outage: f64::NAN,
+            holds: false,
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct WorstOutage {
     pub target: Target,
@@ -110,7 +130,8 @@ impl Estimator<'_> {
     fn has_sweeps(&self, service: usize, groups: &[GroupCopies]) -> bool {
         let service = &self.problem.services[service];
         let is_swept = service.max_wait_s.is_some() || service.gateways.len() >= MOST_INTEGRATED_SITES;
-        self.options(groups).any(|option| !option.is_placed() && (is_swept || option.formations[0].satellites() > 1))
+        self.options(groups)
+            .any(|option| option.chosen_slots().is_none() && (is_swept || option.formations()[0].satellites() > 1))
     }
 
     /// Whether a region's service is the same at every longitude.
@@ -125,14 +146,15 @@ impl Estimator<'_> {
         let has_even_sun = !self.problem.is_estimated_by_moment(service)
             || (days.fract() == 0.0 || days > MANY_DAYS)
                 && self.problem.local_time_orbits().all(Orbit::keeps_local_time)
-                && self.problem.placed.iter().all(|plane| plane.orbit.keeps_local_time());
-        has_even_sun && !service.is_anchored() && !self.is_tied_to_ground(groups)
+                && self.problem.fixed_planes.iter().all(|plane| plane.orbit.keeps_local_time());
+        has_even_sun && Shortcut::FoldLongitudes.suits(service) && !self.is_tied_to_ground(groups)
     }
 
     /// The outage, or the mean length of one.
     pub fn figure(&self, target: Target, need: Need, groups: &[GroupCopies], at_s: f64) -> f64 {
         let service = &self.problem.services[target.service];
         match need {
+            _ if self.meter.must_give_up() => 1.0,
             Need::MeanOutage => {
                 self.viewpoint(target, Aspect::Timed).design(groups, at_s).mean_outage_s(service.paths as usize)
             }
@@ -142,6 +164,9 @@ impl Estimator<'_> {
 
     /// Too few usable satellites, or too high a DOP. A fine figure of zero has been proved.
     pub fn outage(&self, target: Target, groups: &[GroupCopies], at_s: f64, precision: Precision) -> f64 {
+        if self.meter.must_give_up() {
+            return 1.0;
+        }
         let mut viewpoint = self.viewpoint(target, Aspect::Served).sketched(precision == Precision::Sketch);
         let too_few = viewpoint.service.outage(&viewpoint.design(groups, at_s).share);
         let Sampled { share, error } =
@@ -182,7 +207,7 @@ impl Estimator<'_> {
             return WorstPlaces { peaks: vec![(target, self.figure(target, need, groups, at_s))], region_mean: None };
         };
         let at = |point: Point| Target { service, point: Some(point) };
-        let is_sampled = self.problem.services[service].dop_limits.is_some();
+        let is_sampled = !self.problem.services[service].properties().is_count;
         self.prepare_snapshots(service, groups, at_s);
         let figures = |points: &[Point], precision: Precision| -> Vec<f64> {
             let targets: Vec<Target> = points.iter().copied().map(at).collect();
@@ -204,7 +229,9 @@ impl Estimator<'_> {
             by_latitude: self.by_latitude(service, groups),
             badness: |points: &[Point]| {
                 let rough = |points: &[Point]| figures(points, Precision::Rough);
-                let may_sketch = need == Need::Availability && !is_sampled && self.has_sweeps(service, groups);
+                let may_sketch = need == Need::Availability
+                    && Shortcut::SketchRegion.suits(&self.problem.services[service])
+                    && self.has_sweeps(service, groups);
                 if may_sketch {
                     sharp_where_worst(points, |points| figures(points, Precision::Sketch), rough)
                 } else {
@@ -221,7 +248,7 @@ impl Estimator<'_> {
         }
         if need == Need::Availability
             && region.has_extent()
-            && (self.problem.has_proofs(&self.problem.services[service]) || !self.problem.has_unplaced_entries())
+            && (self.problem.has_proofs(&self.problem.services[service]) || !self.problem.has_listed_entries())
             && (peaks[0].badness == 0.0 || self.has_slots(groups))
         {
             // Where the grid is flat there is nothing to climb, so the geometry is asked for a hole.

@@ -16,7 +16,7 @@ const HOLE_EFFORT_SHARE: f64 = 0.125;
 impl Estimator<'_> {
     pub fn continuity(&self, service: usize, groups: &[GroupCopies], at_s: f64) -> Continuity {
         let groups = &self.flying_beside(groups).chain(groups.iter().cloned()).collect_vec();
-        self.continuities.get_or(&self.meter, design_key(self.problem, service, groups, at_s), || {
+        self.continuities.get_or(&self.meter, design_key(service, groups, at_s), || {
             let flown = self.flown_motions(groups, at_s, true);
             let (prover, region) =
                 (self.prover(service, groups, at_s, &flown), self.problem.services[service].region.as_deref());
@@ -42,7 +42,7 @@ impl Estimator<'_> {
         let certain = present.clone().map(|each| each.option.flawless()).collect_vec();
         let new = present
             .zip(&certain)
-            .map(|(each, option)| GroupCopies { option, timing: Timing::default(), ..each.clone() })
+            .map(|(each, option)| GroupCopies { option, timing: Timing::default(), assumed_fill: None, ..each.clone() })
             .collect_vec();
         // Real fleets take too long to fly past every cell, unless the service asks for that.
         let mut flown = self.flown_motions(groups, at_s, false);
@@ -54,10 +54,10 @@ impl Estimator<'_> {
         }
     }
 
-    /// An upper bound on how many are always usable, of the satellites that fly already and of some placed ones.
-    pub fn always_given(&self, target: Target, placed: &[GroupCopies], at_s: f64) -> u32 {
+    /// An upper bound on how many are always usable, of the satellites that fly already and of some optimised ones.
+    pub fn always_given(&self, target: Target, optimized: &[GroupCopies], at_s: f64) -> u32 {
         let groups = GroupCopies::of(&self.in_orbit.groups);
-        self.fixed_least(target, placed, at_s)
+        self.fixed_least(target, optimized, at_s)
             + self.prover(target.service, &groups, at_s, &[]).of_groups(target, 0.0).possible
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::assess::{Allowance, Depth, Need};
-use crate::design::{InOrbit, Remnant, Shipment};
+use crate::design::{InOrbit, Layout, Remnant, Shipment};
 use crate::estimate::copies::{GroupCopies, fewer_of};
 use crate::estimate::estimator::Estimator;
 use crate::problem::Target;
@@ -23,12 +23,12 @@ pub enum Loss {
 impl Loss {
     /// The different things that this loss can leave of a group.
     fn ways(self, group: &GroupCopies, in_orbit: &InOrbit, at_s: f64) -> Vec<Remnant> {
-        let (option, first) = (group.option, group.option.formations[0]);
-        if option.is_stocked() {
+        let (option, first) = (group.option, group.option.formations()[0]);
+        if let Layout::Stocked { .. } = option.layout {
             return self.ways_from_stock(group, in_orbit, at_s);
         }
         // The planes of a delta are all alike; those of a star or of streets differ by their distance from the seam.
-        let distinct = if option.is_placed() {
+        let distinct = if group.is_flown() {
             usize::MAX
         } else if first.has_seam() {
             first.planes as usize
@@ -41,7 +41,7 @@ impl Loss {
         });
         let missing: Vec<Range<usize>> = match self {
             Self::Plane => planes.collect(),
-            Self::Satellite if option.is_placed() => planes.flatten().map(|each| each..each + 1).collect(),
+            Self::Satellite if group.is_flown() => planes.flatten().map(|each| each..each + 1).collect(),
             Self::Satellite => planes.map(|plane| plane.start..plane.start + 1).collect(),
         };
         missing.into_iter().map(|missing| Remnant { option: option.clone(), missing }).collect()
@@ -53,8 +53,8 @@ impl Loss {
         let has_come =
             |shipment: &Shipment, load: usize| in_orbit.arrivals_s(option, group.timing, shipment)[load] < at_s;
         let remnant = |plane: u32| {
-            let mut stock = option.stock.clone();
-            let own = option.stock.iter().enumerate().filter_map(|(index, shipment)| {
+            let mut stock = option.shipments.to_vec();
+            let own = option.shipments.iter().enumerate().filter_map(|(index, shipment)| {
                 let load = shipment.loads.iter().position(|load| load.plane == plane)?;
                 has_come(shipment, load).then_some((shipment.date, index, load))
             });
@@ -62,15 +62,15 @@ impl Loss {
                 let left = &mut stock[index].loads[load].satellites;
                 *left = if let Self::Plane = self { 0 } else { left.saturating_sub(1) };
             }
-            Remnant { option: option.stocked(stock), missing: 0..0 }
+            Remnant { option: option.restocked(stock), missing: 0..0 }
         };
-        (0..option.formations[0].planes).map(remnant).collect()
+        (0..option.formations()[0].planes).map(remnant).collect()
     }
 }
 
 impl Estimator<'_> {
     /// A service's outage after the loss that hurts it most; for a region, at the point that is then worst. Groups
-    /// that fly already can be lost too, but not fleets or placed planes.
+    /// that fly already can be lost too, but not fleets or fixed planes.
     pub fn outage_after<'a>(&'a self, loss: Loss, target: Target, groups: &'a [GroupCopies], at_s: f64) -> Option<f64> {
         let with_remnants =
             |(group, rest): (GroupCopies<'a>, _)| (loss.ways(&group, &self.in_orbit, at_s), group, rest);

@@ -13,7 +13,7 @@ use crate::estimate::groups::continuity::{ContinuityProof, Least};
 use crate::estimate::groups::fix::{Body, FixProof};
 use crate::estimate::groups::fixed::{self, Watch};
 use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Placement};
-use crate::problem::{Placed, Region, Service, Target};
+use crate::problem::{FixedPlane, Region, Service, Shortcut, Target};
 use crate::sky::DopLimits;
 use crate::time::DAY_S;
 
@@ -31,7 +31,7 @@ const SEASON_RAD_S: f64 = 0.43 * PI / 180.0 / DAY_S;
 pub(super) struct Prover<'a> {
     estimator: &'a Estimator<'a>,
     service: usize,
-    /// The whole design, with the groups that fly already; and those of them that are not placed.
+    /// The whole design, with the groups that fly already; and those of them that are not optimised.
     design: &'a [GroupCopies<'a>],
     groups: Vec<GroupCopies<'a>>,
     at_s: f64,
@@ -111,11 +111,10 @@ impl Prover<'_> {
     /// Satellites in one orbit move as one body. If that serves at every longitude of its nodes and every phase, it always does.
     fn holds_in_every_pose(&self, region: &Region, effort_share: f64) -> bool {
         let (own, meter) = (self.own(), &self.estimator.meter);
-        let is_geometry_enough = !own.conditions.depend_on_sun()
-            && own.conditions.radar.is_none()
-            && own.deliver_to.is_empty()
-            && own.dop_limits.is_none();
-        let Some((orbit, keplers)) = shared_orbit(self.flown).filter(|_| is_geometry_enough) else { return false };
+        if !Shortcut::ProveByPoses.suits(own) {
+            return false;
+        }
+        let Some((orbit, keplers)) = shared_orbit(self.flown) else { return false };
         let places_rad = keplers.iter().map(|each| [each.node_rad, each.phase_rad]).collect_vec();
         let formation = Formation { planes: places_rad.len() as u32, per_plane: 1, phasing: Phasing::Chosen };
         let least = |&(target, roam_rad): &(Target, f64)| {
@@ -141,7 +140,7 @@ impl Prover<'_> {
                 region,
                 service: self.service,
                 paths: own.paths,
-                by_latitude: !own.is_anchored(),
+                by_latitude: Shortcut::FoldLongitudes.suits(own),
                 effort_share,
                 meter,
                 standings,
@@ -153,9 +152,10 @@ impl Prover<'_> {
     /// A track of n revolutions looks the same from every nth of a turn of longitude, up to a cycle later. So one such wedge
     /// stands for all, if the Sun has what a cycle's change of season can take from it to spare.
     fn wedge(&self, region: &Region) -> Option<(Self, Region)> {
-        let orbit = shared_repeat(self.flown).filter(|_| self.groups.is_empty() && !self.own().is_anchored())?;
+        let orbit = shared_repeat(self.flown)
+            .filter(|_| self.groups.is_empty() && Shortcut::FoldLongitudes.suits(self.own()))?;
         let (cycle_s, width_deg) = (orbit.cycle_s()?, 360.0 / f64::from(orbit.repeat?.in_lowest_terms().0));
-        let has_sun = self.own().conditions.depend_on_sun();
+        let has_sun = self.own().properties().depends_on_time;
         let prover = Self {
             duration_s: cycle_s + if has_sun { self.duration_s } else { 0.0 },
             sun_spare_rad: cycle_s * (SEASON_RAD_S + orbit.local_time_drift_rad_s().abs()),
@@ -166,13 +166,22 @@ impl Prover<'_> {
 
     /// For each place, with the angle that it may roam by.
     fn standings(&self, cells: &[(Target, f64)]) -> Vec<Least> {
-        if let Some(limits) = self.own().dop_limits {
-            return cells
-                .par_iter()
-                .with_max_len(1)
-                .map(|&(target, roam_rad)| self.of_fix(target, limits, roam_rad))
-                .collect();
+        let Some(limits) = self.own().dop_limits else { return self.counts(cells) };
+        let fixes = cells.par_iter().with_max_len(1).map(|&(target, roam_rad)| self.of_fix(target, limits, roam_rad));
+        if !self.own().properties().depends_on_time {
+            return fixes.collect();
         }
+        // The proof of a fix knows only geometry, so the count must show that the time allows it.
+        let both = |(fix, count): (Least, Least)| Least {
+            shown: fix.shown.min(count.shown),
+            possible: fix.possible.min(count.possible),
+            effort: fix.effort + count.effort,
+        };
+        fixes.zip(self.counts(cells)).map(both).collect()
+    }
+
+    /// The fewest usable satellites at each of those places.
+    fn counts(&self, cells: &[(Target, f64)]) -> Vec<Least> {
         let size = if self.flown.is_empty() { 1 } else { CELLS_PER_FLIGHT.min(cells.len().div_ceil(2).max(1)) };
         let of_chunk = |cells: &[(Target, f64)]| {
             let both = cells
@@ -186,7 +195,7 @@ impl Prover<'_> {
 
     /// Independent groups can be at their worst together, so their least counts add.
     pub(super) fn of_groups(&self, target: Target, roam_rad: f64) -> Least {
-        if self.groups.is_empty() {
+        if self.groups.is_empty() || self.estimator.meter.must_give_up() {
             return Least::default();
         }
         let Some(mut viewpoint) = self.estimator.viewpoint(target, Aspect::Served).over_cell(roam_rad) else {
@@ -235,6 +244,7 @@ impl Prover<'_> {
             Clock::new(problem.simulation.start),
             self.duration_s,
             &watches,
+            &estimator.meter,
         )) {
             let least = measured.count(Aspect::Served).least().unwrap_or(0) as u32;
             leasts[place] = Least { shown: least, possible: least, effort: work / WORK_PER_EFFORT + 1 };
@@ -244,9 +254,12 @@ impl Prover<'_> {
 
     /// One body must give the fix, with the geostationary satellites. Its gap is the design's only if there is no other.
     fn of_fix(&self, target: Target, limits: DopLimits, roam_rad: f64) -> Least {
+        if self.estimator.meter.must_give_up() {
+            return Least::default();
+        }
         let (problem, paths) = (self.estimator.problem, self.own().paths);
         let (mut bodies, mut still_km, mut has_others) =
-            (Vec::new(), Vec::new(), problem.placed.iter().any(Placed::has_random_phases));
+            (Vec::new(), Vec::new(), problem.fixed_planes.iter().any(FixedPlane::has_random_phases));
         let in_orbit = &self.estimator.in_orbit;
         let is_certain = |each: &&GroupCopies| each.copies > 0.0 && each.is_certain(in_orbit, self.at_s);
         let is_partial = |each: &GroupCopies| {
@@ -254,7 +267,7 @@ impl Prover<'_> {
         };
         has_others |= self.groups.iter().any(is_partial);
         for GroupCopies { option, copies, missing, .. } in self.groups.iter().filter(is_certain) {
-            let (orbit, formation) = (&problem.candidates[option.candidate].orbit, option.formations[0]);
+            let (orbit, formation) = (&problem.candidates[option.candidate].orbit, option.formations()[0]);
             if let Some(position_km) = orbit.slot_position_km() {
                 still_km.extend(std::iter::repeat_n(
                     position_km,
@@ -265,7 +278,7 @@ impl Prover<'_> {
             bodies.extend(formation.moves_as_one().then_some(Body::Shell { orbit, formation, missing }));
             has_others |= !formation.moves_as_one()
                 || *copies > 1.0
-                || option.formations.len() > 1
+                || option.formations().len() > 1
                 || orbit.placement != Placement::AtRandom;
         }
         if !self.flown.is_empty() || bodies.is_empty() {
@@ -308,14 +321,14 @@ impl Estimator<'_> {
         at_s: f64,
         flown: &'a [Motion],
     ) -> Prover<'a> {
-        let (window_s, has_sun) =
-            (self.problem.simulation.duration_s, self.problem.services[service].conditions.depend_on_sun());
-        let cycle_s = shared_repeat(flown).and_then(Orbit::cycle_s).filter(|_| !has_sun);
+        let window_s = self.problem.simulation.duration_s;
+        let is_cycle_enough = Shortcut::FlyOneCycle.suits(&self.problem.services[service]);
+        let cycle_s = shared_repeat(flown).and_then(Orbit::cycle_s).filter(|_| is_cycle_enough);
         Prover {
             estimator: self,
             service,
             design: groups,
-            groups: groups.iter().filter(|each| !each.option.is_placed()).cloned().collect(),
+            groups: groups.iter().filter(|each| !each.is_flown()).cloned().collect(),
             at_s,
             flown,
             duration_s: cycle_s.map_or(window_s, |cycle_s| cycle_s.min(window_s)),
@@ -323,7 +336,7 @@ impl Estimator<'_> {
         }
     }
 
-    /// The fewest of the fleets, planes and placed satellites that are ever usable.
+    /// The fewest of the fleets, planes and optimised satellites that are ever usable.
     pub(super) fn fixed_least(&self, target: Target, groups: &[GroupCopies], at_s: f64) -> u32 {
         let count = self.fixed_count(target, &self.view(target), (Aspect::Served, false), groups, at_s, 1.0);
         count.at(0).least().map_or(self.problem.services[target.service].paths, |least| least as u32)

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::design::Purchase;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Estimator, Snapshots, design_key};
 use crate::numeric::even_point;
@@ -45,11 +44,7 @@ pub struct Sampled {
 
 impl Estimator<'_> {
     fn snapshots(&self, groups: &[GroupCopies], at_s: f64) -> Arc<Vec<Snapshots>> {
-        let whole = |each: &GroupCopies| Purchase {
-            option: each.option.clone(),
-            timing: each.timing,
-            copies: each.copies.ceil() as u32,
-        };
+        let whole = |each: &GroupCopies| each.as_purchase(at_s);
         let (purchases, clock) = (groups.iter().map(whole).collect_vec(), Clock::new(self.problem.simulation.start));
         let motions = |number: usize| {
             let mut deployment =
@@ -78,7 +73,7 @@ impl Estimator<'_> {
             }
             Snapshots { first_s, satellites: motions.len(), positions_km }
         };
-        self.snapshots.get_or(&self.meter, design_key(self.problem, 0, groups, at_s), || {
+        self.snapshots.get_or(&self.meter, design_key(0, groups, at_s), || {
             let cost: usize =
                 motions(0).iter().map(|motion| if let Motion::Sgp4(_) = motion { SGP4_POSITIONS } else { 1 }).sum();
             let count = (MOST_POSITIONS / (INSTANTS_PER_DEPLOYMENT * cost.max(1))).clamp(DEPLOYMENTS.0, DEPLOYMENTS.1);

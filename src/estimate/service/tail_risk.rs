@@ -79,8 +79,7 @@ impl Estimator<'_> {
         outage: impl Fn(&[GroupCopies]) -> f64,
     ) -> Vec<GroupCopies<'s>> {
         let risk = |each: &GroupCopies| {
-            let reliabilities =
-                each.option.launches.iter().map(|launch| self.problem.vehicles[launch.vehicle].reliability);
+            let reliabilities = each.option.shipments.iter().map(|shipment| shipment.reliability(self.problem));
             if each.survival(&self.in_orbit, at_s) > 0.0 { 1.0 - reliabilities.product::<f64>() } else { 0.0 }
         };
         let at_risk = || groups.iter().filter(|each| risk(each) > 0.0);

@@ -7,6 +7,7 @@ use crate::design::GroupOption;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::groups::continuity::{ContinuityProof, Least};
 use crate::orbit::{Formation, Phasing};
+use crate::problem::Shortcut;
 
 /// A mean count below this is below one, whatever the error of p.
 const SURELY_BELOW_ONE: f64 = 0.999;
@@ -55,7 +56,8 @@ impl Viewpoint<'_> {
         let has_chance = self.orbit(option.candidate).placement.is_random();
         for (formation, missing) in with_losses(option, missing) {
             // The least count cannot pass the mean count, which costs next to nothing.
-            let is_plain = has_chance && self.service.max_wait_s.is_none() && formation.phasing != Phasing::Random;
+            let is_plain =
+                has_chance && Shortcut::ScreenByInstants.suits(self.service) && formation.phasing != Phasing::Random;
             if is_plain && self.chance_at_most(option.candidate) * f64::from(formation.satellites()) < SURELY_BELOW_ONE
             {
                 continue;

@@ -7,8 +7,6 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use crate::design::GroupOption;
 use crate::earth::sidereal_angle_rad;
 use crate::estimate::aspect::Aspect;
@@ -20,7 +18,7 @@ use crate::estimate::geometry::plane::sees_slot;
 use crate::estimate::geometry::sweep::{self, Detail};
 use crate::estimate::geometry::{pass_rate, single};
 use crate::estimate::groups::formation::{formation_count, node_divisions};
-use crate::estimate::groups::phase_histogram::{Lots, Makeup};
+use crate::estimate::groups::phase_histogram::{LaunchBatches, Losses};
 use crate::estimate::moments::{ByMoment, Moments};
 use crate::orbit::{Formation, Orbit, Patterns, Placement};
 use crate::problem::{Grouping, Service, Target};
@@ -107,7 +105,7 @@ impl<'e> Viewpoint<'e> {
 
     /// The whole distribution of one formation of new satellites. Nothing is remembered.
     pub fn formation(&mut self, candidate: usize, formation: Formation) -> Count {
-        let counts = self.made_up(candidate, formation, &Makeup::default());
+        let counts = self.count_with_losses(candidate, formation, &Losses::default());
         self.mixed(&counts)
     }
 
@@ -115,8 +113,8 @@ impl<'e> Viewpoint<'e> {
         self.moments.as_ref().map_or_else(|| counts.at(0).clone(), |moments| moments.mixed(counts))
     }
 
-    fn made_up(&mut self, candidate: usize, formation: Formation, makeup: &Makeup) -> ByMoment {
-        let present = makeup.present(0..formation.satellites() as usize);
+    fn count_with_losses(&mut self, candidate: usize, formation: Formation, losses: &Losses) -> ByMoment {
+        let present = losses.present(0..formation.satellites() as usize);
         if present == 0 || self.estimator.meter.must_give_up() {
             return Count::exactly(0).into();
         }
@@ -143,22 +141,22 @@ impl<'e> Viewpoint<'e> {
         if self.chance_at_most(candidate) == 0.0 {
             return Count::exactly(0).into();
         }
-        self.swept(candidate, formation, makeup)
+        self.swept(candidate, formation, losses)
     }
 
-    fn swept(&mut self, candidate: usize, formation: Formation, makeup: &Makeup) -> ByMoment {
+    fn swept(&mut self, candidate: usize, formation: Formation, losses: &Losses) -> ByMoment {
         let kept = self.take_sweeps(candidate, formation);
         let (orbit, detail, longitudes) = (self.orbit(candidate), &self.detail, kept.longitudes);
         let is_clocked = self.estimator.problem.shared_node_rad(orbit).is_some();
         let count = |sweeps: &Vec<NodeSweep>| {
-            let mut count = formation_count(sweeps, formation, makeup);
+            let mut count = formation_count(sweeps, formation, losses);
             // Where no sampled longitude has so few, a gap may still hide between two. It is ruled out, or allowed for.
             let sampled = count.least().unwrap_or(0).min(self.keep()) as u32;
             let may_prove = sampled > 0
                 && !is_clocked
                 && (self.aspect.wait_s(self.service).is_none() || self.estimator.problem.has_proofs(self.service));
             let shown =
-                if may_prove { self.proof(candidate, formation, &makeup.missing, 0.0).least(sampled).shown } else { 0 };
+                if may_prove { self.proof(candidate, formation, &losses.missing, 0.0).least(sampled).shown } else { 0 };
             if shown < sampled {
                 let hidden = f64::from(formation.planes) / (longitudes * longitudes) as f64;
                 count.add_share(shown as usize, hidden);
@@ -211,9 +209,10 @@ impl<'e> Viewpoint<'e> {
                 node_rad - sidereal_angle_rad(problem.simulation.start),
                 detail,
                 moments,
+                &self.estimator.meter,
             ),
-            (Some(moments), None) if detail.wait_s().is_some() && self.service.conditions.depend_on_sun() => {
-                sweep::sunlit_sweeps(view, orbit, [longitudes, divisions], detail, moments)
+            (Some(moments), None) if detail.wait_s().is_some() && self.service.properties().depends_on_time => {
+                sweep::sunlit_sweeps(view, orbit, [longitudes, divisions], detail, moments, &self.estimator.meter)
             }
             _ => vec![self.sweeps(candidate, longitudes, detail)],
         }
@@ -228,10 +227,10 @@ impl<'e> Viewpoint<'e> {
         // A footprint makes the point two sites, so their number does not tell.
         let has_anchors = (0..view.all().len()).any(|index| !view.is_region_point(index));
         if self.target.point.is_none() || !has_anchors || has_own_gateways || !matches!(detail, Detail::Shares) {
-            return sweep::sweeps(view, orbit, longitudes, detail);
+            return sweep::sweeps(view, orbit, longitudes, detail, &self.estimator.meter);
         }
         let (point, anchors) = view.clone().split_region_point();
-        let sweep_anchors = || Arc::new(sweep::sweeps(&anchors, orbit, longitudes, detail));
+        let sweep_anchors = || Arc::new(sweep::sweeps(&anchors, orbit, longitudes, detail, &self.estimator.meter));
         let shared = self.estimator.anchors.get_or(
             &self.estimator.meter,
             (self.target.service, candidate, longitudes),
@@ -243,7 +242,7 @@ impl<'e> Viewpoint<'e> {
     /// A lone satellite's p, if it was worked out for the availability already.
     fn served_chance(&self, candidate: usize, formation: Formation) -> Option<f64> {
         let cache = self.estimator.counts.get(&(key(self.target), Aspect::Served, false))?;
-        let count = cache.get(&(candidate, formation, SmallVec::new()))?;
+        let count = cache.get(&(candidate, formation, None))?;
         self.service.max_wait_s.is_none().then(|| count.at(0).share_of(1))
     }
 
@@ -263,21 +262,17 @@ impl<'e> Viewpoint<'e> {
 
     fn remembered(&mut self, option: &GroupOption, formation: Formation, missing: Range<usize>) -> ByMoment {
         let (estimator, problem) = (self.estimator, self.estimator.problem);
-        let is_split = option.launches.len() > 1 && option.may_be_lost(problem);
-        let launches = if is_split { option.launches.clone() } else { SmallVec::new() };
+        let is_split = option.shipments.len() > 1 && option.may_be_lost(problem);
+        let launches = is_split.then(|| option.shipments.clone());
         let compute = |viewpoint: &mut Self| {
-            let lots = is_split.then(|| Lots {
+            let batches = is_split.then(|| LaunchBatches {
                 of_satellite: (0..)
-                    .zip(&option.launches)
-                    .flat_map(|(lot, launch)| std::iter::repeat_n(lot, launch.satellites as usize))
+                    .zip(option.launches())
+                    .flat_map(|(batch, launch)| std::iter::repeat_n(batch, launch.satellites as usize))
                     .collect(),
-                reliability: option
-                    .launches
-                    .iter()
-                    .map(|launch| problem.vehicles[launch.vehicle].reliability)
-                    .collect(),
+                reliability: option.shipments.iter().map(|shipment| shipment.reliability(problem)).collect(),
             });
-            viewpoint.made_up(option.candidate, formation, &Makeup { lots, missing: missing.clone() })
+            viewpoint.count_with_losses(option.candidate, formation, &Losses { batches, missing: missing.clone() })
         };
         // A search has too many patterns to keep, and asks for each only once.
         let is_searched = matches!(problem.entry_of(option.candidate).grouping, Grouping::Search(Patterns { most, .. }) if most > LARGEST_KEPT_SEARCH);
@@ -311,9 +306,9 @@ impl<'e> Viewpoint<'e> {
         let parts = with_losses(option, missing)
             .map(|(formation, missing)| self.remembered(option, formation, missing).thinned(survival, keep));
         let whole = parts.reduce(|sum, part| sum.and(&part, keep)).unwrap_or_else(|| Count::default().into());
-        match option.launches[..] {
-            [only] => {
-                whole.map(|count| count.clone().if_launched(self.estimator.problem.vehicles[only.vehicle].reliability))
+        match &option.shipments[..] {
+            [only] if only.vehicle.is_some() => {
+                whole.map(|count| count.clone().if_launched(only.reliability(self.estimator.problem)))
             }
             _ => whole,
         }
@@ -357,7 +352,7 @@ impl<'e> Viewpoint<'e> {
         let (estimator, keep) = (self.estimator, self.keep());
         let all = estimator
             .flying_beside(groups)
-            .chain(groups.iter().filter(|each| each.copies > 0.0 && !each.option.is_placed()).cloned());
+            .chain(groups.iter().filter(|each| each.copies > 0.0 && !each.is_flown()).cloned());
         all.fold(start, |sum, group| {
             let (one, copies) = (self.group(&group, at_s, share), group.copies);
             let all_copies = |one: &Count| {
@@ -370,5 +365,5 @@ impl<'e> Viewpoint<'e> {
 }
 
 fn with_losses(option: &GroupOption, missing: &Range<usize>) -> impl Iterator<Item = (Formation, Range<usize>)> {
-    option.formations.iter().copied().zip(std::iter::once(missing.clone()).chain(std::iter::repeat(0..0)))
+    option.formations().iter().copied().zip(std::iter::once(missing.clone()).chain(std::iter::repeat(0..0)))
 }

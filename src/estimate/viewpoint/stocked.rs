@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Viewpoint;
-use crate::design::{GroupOption, Shipment};
+use crate::design::{GroupOption, Layout, Shipment};
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::count::Count;
 use crate::estimate::estimator::SlotGeometry;
-use crate::estimate::groups::phase_histogram::Makeup;
+use crate::estimate::groups::phase_histogram::Losses;
 use crate::estimate::groups::slots_in_view::SlotsInView;
 use crate::estimate::groups::stock::Stock;
 use crate::estimate::moments::ByMoment;
@@ -20,7 +20,7 @@ impl Viewpoint<'_> {
     /// `None` unless the group is stocked.
     pub(super) fn stocked(&mut self, group: &GroupCopies, at_s: f64, share: f64) -> Option<ByMoment> {
         let (option, keep) = (group.option, self.keep());
-        if option.is_stocked() && option.formations.len() > 1 {
+        if matches!(&option.layout, Layout::Stocked { formations, .. } if formations.len() > 1) {
             return Some(self.sharing_a_launch(group, at_s, share));
         }
         let stock = group.stock(&self.estimator.in_orbit, at_s, share)?;
@@ -45,12 +45,12 @@ impl Viewpoint<'_> {
 
     /// The fewest usable satellites at any sample, up to the service's paths.
     pub(super) fn sampled_least(&mut self, group: &GroupCopies, at_s: f64) -> u32 {
-        let stock = Stock::new(&self.estimator.in_orbit, group.option, group.timing, at_s, 1.0);
+        let stock = Stock::new(&self.estimator.in_orbit, group.option, group.timing, group.assumed_fill, at_s, 1.0);
         self.sampled(group.option, &stock).0.at(0).least().map_or(self.service.paths, |least| least as u32)
     }
 
     fn sampled(&mut self, option: &GroupOption, stock: &Stock) -> (ByMoment, Arc<SlotGeometry>) {
-        let geometry = self.slot_geometry(option.candidate, option.formations[0]);
+        let geometry = self.slot_geometry(option.candidate, option.formations()[0]);
         self.estimator.meter.spend(geometry.in_view.iter().map(|each| each.alignments.len() * each.turns).sum());
         let counts = stock.counts(&geometry.in_view, self.keep()).collect();
         (self.for_each_moment(option.candidate, counts), geometry)
@@ -59,7 +59,7 @@ impl Viewpoint<'_> {
     fn slot_geometry(&mut self, candidate: usize, formation: Formation) -> Arc<SlotGeometry> {
         let estimator = self.estimator;
         estimator.slots.get_or(&estimator.meter, (self.counts_key(), candidate, formation), || {
-            let full = self.made_up(candidate, formation, &Makeup::default());
+            let full = self.count_with_losses(candidate, formation, &Losses::default());
             if self.chance_at_most(candidate) == 0.0 || estimator.meter.must_give_up() {
                 return Arc::new(SlotGeometry { in_view: vec![SlotsInView::new(&[], formation)], full });
             }
@@ -72,13 +72,14 @@ impl Viewpoint<'_> {
 
     /// Formations that are alike and share their one launch are independent once that has arrived.
     fn sharing_a_launch(&mut self, group: &GroupCopies, at_s: f64, share: f64) -> ByMoment {
-        let (GroupOption { candidate, formations, stock, .. }, keep) = (group.option, self.keep());
+        let GroupOption { candidate, shipments: stock, .. } = group.option;
+        let (formations, keep) = (group.option.formations(), self.keep());
         let one = |index: u32| {
             let planes = index * formations[0].planes..(index + 1) * formations[0].planes;
             let mut own = Shipment { vehicle: None, ..stock[0].clone() };
             own.loads.retain(|load| planes.contains(&load.plane));
             own.loads.iter_mut().for_each(|load| load.plane -= planes.start);
-            let option = GroupOption::unlaunched(*candidate, formations[0]).stocked(vec![own]);
+            let option = GroupOption::unlaunched(*candidate, formations[0]).restocked(vec![own]);
             self.group(&GroupCopies::new(&option, group.timing, 1.0), at_s, share)
         };
         let all = (0..formations.len() as u32).map(one).reduce(|sum, own| sum.and(&own, keep));

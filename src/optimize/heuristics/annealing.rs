@@ -10,6 +10,7 @@ use wide::f32x8;
 
 use crate::cutoff::Cutoff;
 use crate::optimize::program::Constraint;
+use crate::optimize::tuning::Work;
 
 /// The moves of one run, for each launch of the plan that it must beat, and the most in all.
 const MOVES_PER_LAUNCH: usize = 80_000;
@@ -94,9 +95,18 @@ impl Annealer {
         }
     }
 
+    fn moves(&self) -> usize {
+        (MOVES_PER_LAUNCH * self.launches).min(MOST_MOVES)
+    }
+
+    /// Of one run. A move takes about a fifth of a unit, and more with every eight constraints.
+    pub fn work(&self) -> Work {
+        (self.moves() as f64 * (0.2 + 0.005 * self.needs.len() as f64)) as Work
+    }
+
     /// The cheapest plan that one run meets and that keeps every constraint, as a choice for each launch.
     pub fn run(&self, seed: u64, cutoff: &Cutoff) -> Option<Vec<usize>> {
-        let (mut rng, moves) = (ChaCha8Rng::seed_from_u64(seed), (MOVES_PER_LAUNCH * self.launches).min(MOST_MOVES));
+        let (mut rng, moves) = (ChaCha8Rng::seed_from_u64(seed), self.moves());
         let least_weight = f32x8::splat((FIRST_WEIGHT * self.price / self.by_step.len() as f64) as f32);
         let (mut plan, mut weights, mut best) =
             (Vec::<usize>::new(), vec![least_weight; self.needs.len()], (f64::INFINITY, None));

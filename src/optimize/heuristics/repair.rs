@@ -3,168 +3,151 @@
 use itertools::Itertools;
 
 use crate::error::Error;
-use crate::estimate::Depth;
 use crate::limits;
 use crate::optimize::envelope::Inequality;
+use crate::optimize::formulation::Formulation;
 use crate::optimize::inspection::Inspection;
 use crate::optimize::limit::Limit;
+use crate::optimize::master::Master;
 use crate::optimize::model::Selection;
-use crate::optimize::objective::Objective;
 use crate::optimize::program::{Effort, Numbers};
-use crate::optimize::relaxation::{Formulation, Relaxation};
-use crate::optimize::terms::Terms;
+use crate::optimize::requirements::Requirements;
+use crate::optimize::tuning::TUNING;
 
 /// Rows are raised so often, by at least this much, and each program is solved only roughly.
 const MOST_RAISES: usize = 25;
 const LEAST_RAISE: f64 = 1e-4;
-const RAISED_GAP: f64 = 1e-3;
-const RAISED_NODES: i32 = 500;
+const RAISED_EFFORT: Effort =
+    Effort { most_work: TUNING.rough_solve, relative_gap: 1e-3, nodes: Some(500), numbers: Numbers::Whole };
+
 /// A repair is checked and resumed so often, and adds so many copies between two checks, before it is given up.
 const MOST_REPAIRS: usize = 30;
 const MOST_ADDED: usize = 1000;
 
-impl Relaxation<'_> {
-    /// Raises each row that lets a failing design through by what that design lacked, until the answer passes.
-    pub fn overshot(&mut self, formulation: &Formulation, terms: &Terms) -> Result<Option<Selection>, Error> {
-        let mut program = formulation.program.clone();
-        program.constraints.truncate(formulation.first_exclusion);
-        program.variables.truncate(formulation.columns.len());
-        for _ in 0..MOST_RAISES {
-            let effort = Effort {
-                seconds: self.seconds_left() / (2 * MOST_RAISES) as f64,
-                relative_gap: RAISED_GAP,
-                nodes: Some(RAISED_NODES),
-                numbers: Numbers::Whole,
-            };
-            if self.cutoff.has_come() {
-                break;
-            }
-            let Some(values) = program.solve(effort, None, &self.cutoff)?.values else { break };
-            let selection = formulation.selection(&values, Numbers::Whole);
-            let inspection = self.inspect(&selection, terms, Depth::UntilMissed);
-            let mut is_raised = false;
-            for finding in inspection.missed() {
-                if let Some(index) = formulation.rows.iter().position(|&row| Some(row) == self.row_of(finding)) {
-                    let row = &mut program.constraints[index];
-                    let reached: f64 = row.terms.iter().map(|&(variable, weight)| weight * values[variable]).sum();
-                    (row.least, is_raised) = (reached + (-0.5 * finding.slack.margin).max(LEAST_RAISE), true);
-                }
-            }
-            if !is_raised {
-                return Ok(self.repaired(selection, inspection, &formulation.columns, terms, self.model.objective));
-            }
-        }
-        Ok(None)
+/// So many designs of one column each are tried.
+const MOST_UNMIXED: usize = 8;
+
+/// Each way to repair proposes what it makes to the master.
+pub struct Repair<'r, 'a> {
+    pub master: &'r mut Master<'a>,
+    /// Those that may be added, in order.
+    pub columns: &'r [usize],
+    pub requirements: &'r Requirements,
+}
+
+impl Repair<'_, '_> {
+    fn inequality(&mut self, row: usize) -> Option<Inequality> {
+        self.master.relaxation.inequality(&self.master.context, row, self.columns, self.requirements)
     }
 
-    /// Sound designs that start from copies of one column. For several paths the rows are exact only for those.
-    pub fn unmixed(&mut self, formulation: &Formulation, terms: &Terms, objective: Objective) -> Vec<Selection> {
-        const TRIED: usize = 8;
-        let (columns, mut copies) = (&formulation.columns, vec![0.0; formulation.columns.len()]);
+    fn is_out_of_time(&self) -> bool {
+        self.master.context.cutoff.has_come()
+    }
+
+    /// Raises each row that lets a failing design through by what that design lacked, until the answer passes.
+    pub fn overshoot(&mut self, formulation: &Formulation) -> Result<(), Error> {
+        let mut program = formulation.program.clone();
+        program.constraints.truncate(formulation.first_no_good);
+        program.variables.truncate(formulation.columns.len());
+        for _ in 0..MOST_RAISES {
+            let Some(values) = self.master.context.solve(&program, RAISED_EFFORT, None)?.values else { break };
+            let design = formulation.selection(&values, Numbers::Whole);
+            let inspection = self.master.propose(design.clone())?;
+            let mut is_raised = false;
+            for finding in inspection.missed() {
+                let row = self.master.relaxation.row_of(finding);
+                if let Some(index) = formulation.rows.iter().position(|&own| Some(own) == row) {
+                    let row = &mut program.constraints[index];
+                    let reached: f64 = row.terms.iter().map(|&(variable, weight)| weight * values[variable]).sum();
+                    row.least = reached + (-0.5 * finding.slack.margin).max(LEAST_RAISE);
+                    is_raised = true;
+                }
+            }
+            if !is_raised || self.is_out_of_time() {
+                return self.add_until_sound(design, inspection);
+            }
+        }
+        Ok(())
+    }
+
+    /// Starts from copies of one column. For several paths the rows are exact only for those.
+    pub fn try_unmixed(&mut self, formulation: &Formulation) -> Result<(), Error> {
+        let mut copies = vec![0.0; self.columns.len()];
         for &row in &formulation.rows {
-            let Some(Inequality { weights, least }) = self.inequality(row, columns, terms) else { return Vec::new() };
-            let whole = if self.rows[row].is_exact() { least } else { least.max(1.0) };
+            let Some(Inequality { weights, least }) = self.inequality(row) else { return Ok(()) };
+            let whole = if self.master.relaxation.rows[row].is_exact() { least } else { least.max(1.0) };
             for (copies, weight) in copies.iter_mut().zip(weights).filter(|_| least > 0.0) {
                 *copies = (whole / weight).ceil().max(*copies);
             }
         }
-        let price = |bought: &(usize, f64)| self.model.columns[bought.0].price(objective) * bought.1;
-        let within_limits = columns.iter().copied().zip(copies).filter(|bought| {
-            (1.0..=f64::from(limits::SATELLITES)).contains(&bought.1)
-                && self.broken_limit(&vec![*bought], terms).is_none()
+        let model = &self.master.context.model;
+        let designs = self.columns.iter().copied().zip(copies).map(|bought| vec![bought]).filter(|design| {
+            (1.0..=f64::from(limits::SATELLITES)).contains(&design[0].1)
+                && self.requirements.broken_limit(model.bought(design)).is_none()
         });
-        let cheapest = within_limits.k_smallest_by(TRIED, |a, b| price(a).total_cmp(&price(b))).collect_vec();
-        let cutoff = self.cutoff.clone();
-        let in_time = cheapest.into_iter().take_while(|_| !cutoff.has_come());
-        in_time.filter_map(|bought| self.rounded(vec![bought], columns, terms, objective)).collect()
+        let price = |design: &Selection| model.price(design, self.master.objective());
+        for design in designs.k_smallest_by(MOST_UNMIXED, |a, b| price(a).total_cmp(&price(b))).collect_vec() {
+            if !self.is_out_of_time() {
+                self.round_down(design)?;
+            }
+        }
+        Ok(())
     }
 
     /// Rounds a fractional design down, and repairs that.
-    pub fn rounded(
-        &mut self,
-        mut selection: Selection,
-        columns: &[usize],
-        terms: &Terms,
-        objective: Objective,
-    ) -> Option<Selection> {
-        selection.iter_mut().for_each(|(_, copies)| *copies = (*copies + 1e-6).floor());
-        selection.retain(|(_, copies)| *copies > 0.0);
-        let inspection = self.inspect(&selection, terms, Depth::UntilMissed);
-        self.repaired(selection, inspection, columns, terms, objective)
-            .filter(|sound| self.broken_limit(sound, terms).is_none())
+    pub fn round_down(&mut self, mut design: Selection) -> Result<(), Error> {
+        design.iter_mut().for_each(|(_, copies)| *copies = (*copies + 1e-6).floor());
+        design.retain(|(_, copies)| *copies > 0.0);
+        let inspection = self.master.propose(design.clone())?;
+        self.add_until_sound(design, inspection)
     }
 
     /// Adds to a design that falls short, each time what covers most of the shortfall for its price, until it passes.
-    pub fn repaired(
-        &mut self,
-        mut selection: Selection,
-        mut inspection: Inspection,
-        columns: &[usize],
-        terms: &Terms,
-        objective: Objective,
-    ) -> Option<Selection> {
+    pub fn add_until_sound(&mut self, mut design: Selection, mut inspection: Inspection) -> Result<(), Error> {
         for _ in 0..MOST_REPAIRS {
-            self.add_rows(&inspection, 0.0);
+            self.master.add_rows(&inspection, 0.0);
             let mut shortfalls = Vec::new();
             for finding in inspection.missed() {
-                if let Some(row) = self.row_of(finding) {
-                    shortfalls.push((-finding.slack.margin, self.inequality(row, columns, terms)?.weights));
+                if let Some(row) = self.master.relaxation.row_of(finding) {
+                    let Some(inequality) = self.inequality(row) else { return Ok(()) };
+                    shortfalls.push((-finding.slack.margin, inequality.weights));
                 }
             }
-            if shortfalls.is_empty() {
-                return inspection.holds().then_some(selection);
-            }
-            if self.cutoff.has_come() {
+            if shortfalls.is_empty() || self.is_out_of_time() || !self.cover(&mut design, shortfalls) {
                 break;
             }
-            self.cover(&mut selection, shortfalls, columns, terms, objective)?;
-            inspection = self.inspect(&selection, terms, Depth::UntilMissed);
+            inspection = self.master.propose(design.clone())?;
         }
-        None
+        Ok(())
     }
 
-    /// Adds copies until each shortfall is covered by its weights. `None` if the limits leave nothing that helps.
-    fn cover(
-        &self,
-        selection: &mut Selection,
-        mut shortfalls: Vec<(f64, Vec<f64>)>,
-        columns: &[usize],
-        terms: &Terms,
-        objective: Objective,
-    ) -> Option<()> {
-        let spare = |limit: &Limit| limit.ceiling() - self.model.total(selection, |column| limit.usage(column));
-        let mut spares: Vec<f64> = terms.limits.iter().map(spare).collect();
+    /// Adds copies until each shortfall is covered by its weights. False if the limits leave nothing that helps.
+    fn cover(&self, design: &mut Selection, mut shortfalls: Vec<(f64, Vec<f64>)>) -> bool {
+        let model = &self.master.context.model;
+        let column = |index: usize| &model.columns[self.columns[index]];
+        let spare = |limit: &Limit| limit.ceiling() - model.total(design, |column| limit.usage(column));
+        let mut spares = self.requirements.limits.iter().map(|limit| (limit, spare(limit))).collect_vec();
         for _ in 0..MOST_ADDED {
+            self.master.context.spend((self.columns.len() * (shortfalls.len() + spares.len()) / 100) as u64);
             let worth = |index: usize| {
-                let covered: f64 = shortfalls.iter().map(|(short, weights)| weights[index].min(short.max(0.0))).sum();
-                (index, covered / self.model.columns[columns[index]].price(objective).max(1e-9))
+                let covered: f64 = shortfalls.iter().map(|(short, weights)| weights[index].min(*short)).sum();
+                (index, covered / column(index).price(self.master.objective()).max(1e-9))
             };
-            let fits = |&(index, _): &(usize, f64)| {
-                terms
-                    .limits
-                    .iter()
-                    .zip(&spares)
-                    .all(|(limit, spare)| limit.usage(&self.model.columns[columns[index]]) <= *spare)
-            };
-            let (index, _) = (0..columns.len())
-                .map(worth)
-                .filter(|(_, worth)| *worth > 0.0)
-                .filter(fits)
-                .max_by(|a, b| a.1.total_cmp(&b.1))?;
-            match selection.binary_search_by_key(&columns[index], |bought| bought.0) {
-                Ok(at) => selection[at].1 += 1.0,
-                Err(at) => selection.insert(at, (columns[index], 1.0)),
+            let fits =
+                |&(index, _): &(usize, f64)| spares.iter().all(|(limit, spare)| limit.usage(column(index)) <= *spare);
+            let helpful = (0..self.columns.len()).map(worth).filter(|(_, worth)| *worth > 0.0).filter(fits);
+            let Some((index, _)) = helpful.max_by(|a, b| a.1.total_cmp(&b.1)) else { return false };
+            match design.binary_search_by_key(&self.columns[index], |bought| bought.0) {
+                Ok(at) => design[at].1 += 1.0,
+                Err(at) => design.insert(at, (self.columns[index], 1.0)),
             }
-            spares
-                .iter_mut()
-                .zip(&terms.limits)
-                .for_each(|(spare, limit)| *spare -= limit.usage(&self.model.columns[columns[index]]));
+            spares.iter_mut().for_each(|(limit, spare)| *spare -= limit.usage(column(index)));
             shortfalls.iter_mut().for_each(|(short, weights)| *short -= weights[index]);
             shortfalls.retain(|(short, _)| *short > 0.0);
-            if shortfalls.is_empty() {
+            if shortfalls.is_empty() || self.is_out_of_time() {
                 break;
             }
         }
-        Some(())
+        true
     }
 }

@@ -1,121 +1,99 @@
 //! A cheaper plan by annealing, where the solver stalls. It proves nothing.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::annealing::{Annealer, Choice};
 use crate::error::Error;
-use crate::estimate::Depth;
-use crate::optimize::model::Selection;
-use crate::optimize::objective::{Goal, Objective};
-use crate::optimize::program::{Effort, Numbers};
-use crate::optimize::relaxation::Relaxation;
-use crate::optimize::terms::Terms;
+use crate::optimize::formulation::Formulation;
+use crate::optimize::master::Master;
+use crate::optimize::program::Effort;
+use crate::optimize::tuning::{TUNING, Work};
 
 /// The columns that the fractional plan finds least wasteful are annealed, and no more than so many.
 const MOST_COLUMNS: usize = 5000;
+
 /// So many runs go side by side, and so many rounds of them may find nothing better.
 const RUNS: u64 = 2;
 const MOST_IDLE_ROUNDS: usize = 8;
+
 /// A need with less margin than this gets its row, since annealing ranges widely.
 const WATCHED_MARGIN: f64 = 0.1;
-const TIME_SHARE: f64 = 0.75;
 
-impl Relaxation<'_> {
-    /// A sound plan that costs no more than `best`.
-    pub fn replanned(
-        &mut self,
-        mut best: Selection,
-        offered: &[usize],
-        terms: &Terms,
-        objective: Objective,
-    ) -> Result<Selection, Error> {
-        self.progress.begin("improving the plan", 1);
-        let (cutoff, promises) = (self.cutoff.share(TIME_SHARE), self.promises(offered, terms, objective)?);
-        let (columns, mut idle_rounds) = (promises.keys().copied().sorted().collect_vec(), 0);
-        for round in (0..).take_while(|_| !cutoff.has_come()) {
-            let Some((annealer, columns)) =
-                self.annealer(&columns, &promises, &best, terms, objective).filter(|_| idle_rounds < MOST_IDLE_ROUNDS)
-            else {
-                break;
-            };
-            let plans: Vec<Vec<usize>> = (RUNS * round..RUNS * (round + 1))
-                .into_par_iter()
-                .filter_map(|seed| annealer.run(seed, &cutoff))
-                .collect();
-            idle_rounds += 1;
-            for plan in plans {
-                let selection = plan
-                    .into_iter()
-                    .sorted()
-                    .dedup_with_count()
-                    .map(|(copies, choice)| (columns[choice], copies as f64))
-                    .collect_vec();
-                if self.model.price(&selection, objective) < self.model.price(&best, objective) * (1.0 - 1e-9) {
-                    let inspection = self.inspect(&selection, terms, Depth::UntilMissed);
-                    self.add_rows(&inspection, WATCHED_MARGIN);
-                    (best, idle_rounds) = if self.is_sound(&selection, &inspection, terms) {
-                        (selection, 0)
-                    } else {
-                        (best, idle_rounds)
-                    };
-                }
-            }
+pub struct Replanning {
+    /// For the best columns, the share of its price that the fractional plan finds each to be worth.
+    promises: BTreeMap<usize, f64>,
+    rounds: u64,
+    idle_rounds: usize,
+    /// The count of work at which it ends.
+    ends_at: Work,
+}
+
+fn formulate(master: &mut Master, columns: &[usize]) -> Option<Formulation> {
+    master.relaxation.formulate(&master.context, columns, &master.task.requirements, master.task.goal)
+}
+
+impl Replanning {
+    pub fn new(master: &mut Master, offered: &[usize]) -> Result<Self, Error> {
+        let mut promises = BTreeMap::new();
+        if let Some(whole) = formulate(master, offered) {
+            let wastes = master.context.solve(&whole.program, Effort::FRACTIONAL, None)?.reduced_costs;
+            let price = |column: usize| master.context.model.columns[column].price(master.objective());
+            let shares = whole.columns.iter().zip(wastes);
+            let shares = shares.map(|(&column, waste)| (column, 1.0 - waste / price(column).max(f64::MIN_POSITIVE)));
+            promises.extend(shares.k_largest_by(MOST_COLUMNS, |a, b| a.1.total_cmp(&b.1)));
         }
-        Ok(best)
+        let ends_at = master.context.work().saturating_add(TUNING.annealing.of(master.task.allowance));
+        Ok(Self { promises, rounds: 0, idle_rounds: 0, ends_at })
     }
 
-    /// For the best columns, the share of its price that the fractional plan finds each to be worth.
-    fn promises(
-        &mut self,
-        offered: &[usize],
-        terms: &Terms,
-        objective: Objective,
-    ) -> Result<HashMap<usize, f64>, Error> {
-        let Some(whole) = self.formulate(offered, terms, Goal::Least(objective)) else { return Ok(HashMap::new()) };
-        let effort = Effort {
-            seconds: self.seconds_left() * (1.0 - TIME_SHARE),
-            relative_gap: 0.0,
-            nodes: None,
-            numbers: Numbers::Fractional,
-        };
-        let share = |(&column, waste): (&usize, f64)| {
-            (column, 1.0 - waste / self.model.columns[column].price(objective).max(f64::MIN_POSITIVE))
-        };
-        let shares =
-            whole.columns.iter().zip(whole.program.solve(effort, None, &self.cutoff)?.reduced_costs).map(share);
-        Ok(shares.k_largest_by(MOST_COLUMNS, |a, b| a.1.total_cmp(&b.1)).collect())
+    /// Proposes the plans of one round that beat the best. Says whether another round is worth its work.
+    pub fn round(&mut self, master: &mut Master) -> Result<bool, Error> {
+        let Some((annealer, columns)) = self.annealer(master) else { return Ok(false) };
+        master.context.progress.begin("improving the plan", 1);
+        let seeds = RUNS * self.rounds..RUNS * (self.rounds + 1);
+        let cutoff = &master.context.cutoff;
+        let plans: Vec<Vec<usize>> = seeds.into_par_iter().filter_map(|seed| annealer.run(seed, cutoff)).collect();
+        master.context.spend(annealer.work());
+        self.rounds += 1;
+        self.idle_rounds += 1;
+        for plan in plans {
+            let counted = plan.into_iter().sorted().dedup_with_count();
+            let design = counted.map(|(copies, choice)| (columns[choice], copies as f64)).collect_vec();
+            let to_beat = master.best_value();
+            if master.context.model.price(&design, master.objective()) < to_beat * (1.0 - 1e-9) {
+                let inspection = master.propose(design)?;
+                master.add_rows(&inspection, WATCHED_MARGIN);
+            }
+            if master.best_value() < to_beat {
+                self.idle_rounds = 0;
+            }
+        }
+        Ok(self.idle_rounds < MOST_IDLE_ROUNDS && master.context.work() < self.ends_at)
     }
 
     /// Over the rows so far, with the column behind each of its choices.
-    fn annealer(
-        &mut self,
-        columns: &[usize],
-        promises: &HashMap<usize, f64>,
-        best: &Selection,
-        terms: &Terms,
-        objective: Objective,
-    ) -> Option<(Annealer, Vec<usize>)> {
-        let formulation = self
-            .formulate(columns, terms, Goal::Least(objective))
-            .filter(|each| !each.columns.is_empty() && !best.is_empty())?;
-        let (model, mut kinds) = (&self.model, HashMap::new());
+    fn annealer(&self, master: &mut Master) -> Option<(Annealer, Vec<usize>)> {
+        let formulation = formulate(master, &self.promises.keys().copied().collect_vec())?;
+        let model = &master.context.model;
+        let launches = model.total(&master.best()?.design, |_| 1.0) as usize;
+        if formulation.columns.is_empty() || launches == 0 {
+            return None;
+        }
+        let mut kinds = HashMap::new();
         let choice = |&column: &usize| {
-            let (column, known) = (&model.columns[column], kinds.len());
-            Choice {
-                price: column.price(objective),
-                step: column.last_step(),
-                kind: *kinds.entry(&column.option).or_insert(known),
-            }
+            let column = &model.columns[column];
+            let known = kinds.len();
+            let kind = *kinds.entry(&column.option).or_insert(known);
+            Choice { price: column.price(master.objective()), step: column.last_step(), kind }
         };
-        let promise = formulation.columns.iter().map(|column| promises[column]).collect_vec();
+        let choices = formulation.columns.iter().map(choice).collect();
+        let promises = formulation.columns.iter().map(|column| self.promises[column]).collect_vec();
         let (needs, limits) =
             formulation.program.constraints[..formulation.limits.end].split_at(formulation.limits.start);
-        let to_beat = (model.total(best, |_| 1.0) as usize, model.price(best, objective));
-        let annealer =
-            Annealer::new(formulation.columns.iter().map(choice).collect(), &promise, [needs, limits], to_beat);
+        let annealer = Annealer::new(choices, &promises, [needs, limits], (launches, master.best_value()));
         Some((annealer, formulation.columns))
     }
 }

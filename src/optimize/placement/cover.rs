@@ -1,25 +1,25 @@
-//! The witnesses whose need is a count of satellites, with the passes of every track there.
+//! The test points whose need is a count of satellites, with the passes of every track there.
 
 use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::brief::Ask;
-use super::family::{Spot, TrackFamily};
-use super::witness::{Reckoning, Recurrence, Sightings, Witness};
+use super::family::{TrackFamily, TrackSlot};
+use super::task::Ask;
+use super::test_point::{Recurrence, Sightings, TestPoint, WindowSpec};
 use crate::orbit::Motion;
 use crate::sky::{self, Interval, Level};
 
 /// No window is relied on for so long at each end, since the exact check finds its edges by itself.
 pub const LEAST_SPARE_S: f64 = 0.25;
-/// A witness weighs its time in about so many parts for each window, within these numbers.
+/// A test point weighs its time in about so many parts for each window, within these numbers.
 const BINS_PER_WINDOW: f64 = 6.0;
 const BINS: (f64, f64) = (48.0, 2048.0);
 /// Where it must never be out, even the shortest gap weighs as this share of a part.
 const LEAST_GAP_SHARE: f64 = 0.3;
 /// Where outages are allowed, a satellite that brings a count nearer to its paths is worth this share of one that completes it.
 const NEARER_SHARE: f64 = 0.1;
-/// The weight of a witness that may be out grows by this factor while it is missed, and shrinks by that one while it is not.
+/// The weight of a test point that may be out grows by this factor while it is missed, and shrinks by that one while it is not.
 const WEIGHT_FACTORS: (f64, f64) = (1.03, 0.99);
 const WEIGHT_RANGE: (f64, f64) = (0.02, 1e6);
 
@@ -29,7 +29,7 @@ pub struct Cover {
 }
 
 pub struct CoverPlace {
-    pub witness: Witness,
+    pub test_point: TestPoint,
     /// For each track.
     pub passes: Vec<Sightings>,
     /// What failures of the exact check have taught: a share of the allowed outage, and time at the ends of windows.
@@ -38,40 +38,40 @@ pub struct CoverPlace {
 }
 
 impl Cover {
-    pub fn extend(&mut self, family: &TrackFamily, witnesses: Vec<Witness>, spare_s: f64) {
+    pub fn extend(&mut self, family: &TrackFamily, test_points: Vec<TestPoint>, spare_s: f64) {
         let mut by_track =
-            track_passes(family, &witnesses, 0..family.tracks.len()).into_iter().map(Vec::into_iter).collect_vec();
-        let place = |witness| CoverPlace {
-            witness,
+            track_passes(family, &test_points, 0..family.tracks.len()).into_iter().map(Vec::into_iter).collect_vec();
+        let place = |test_point| CoverPlace {
+            test_point,
             passes: by_track.iter_mut().filter_map(Iterator::next).collect(),
             strictness: 1.0,
             spare_s,
         };
-        self.places.extend(witnesses.into_iter().map(place));
+        self.places.extend(test_points.into_iter().map(place));
     }
 }
 
-/// For each of some tracks, its passes at each witness over one cycle.
+/// For each of some tracks, its passes at each test point over one cycle.
 pub fn track_passes(
     family: &TrackFamily,
-    witnesses: &[Witness],
+    test_points: &[TestPoint],
     tracks: impl Iterator<Item = usize>,
 ) -> Vec<Vec<Sightings>> {
     let leaders = tracks
         .map(|track| family.leader(track))
-        .map(|spot| (Motion::Kepler(family.kepler(spot)), family.member(spot).cycle_s));
-    Witness::passes(witnesses, &leaders.collect_vec(), &family.clock)
+        .map(|slot| (Motion::Kepler(family.kepler(slot)), family.member(slot).cycle_s));
+    TestPoint::passes(test_points, &leaders.collect_vec(), &family.clock)
 }
 
 impl TrackFamily {
-    pub fn recurrence(&self, spot: Spot) -> Recurrence {
-        Recurrence { shift_s: spot.shift_s, cycle_s: self.member(spot).cycle_s }
+    pub fn recurrence(&self, slot: TrackSlot) -> Recurrence {
+        Recurrence { shift_s: slot.shift_s, cycle_s: self.member(slot).cycle_s }
     }
 }
 
-/// By what share of the time a witness misses what is asked, with these windows of all the satellites.
-pub fn excess(witness: &Witness, windows: impl Iterator<Item = Interval>, horizon_s: f64, allowed: f64) -> f64 {
-    let (mut out_s, outages) = (0.0, &witness.outages);
+/// By what share of the time a test point misses what is asked, with these windows of all the satellites.
+pub fn excess(test_point: &TestPoint, windows: impl Iterator<Item = Interval>, horizon_s: f64, allowed: f64) -> f64 {
+    let (mut out_s, outages) = (0.0, &test_point.outages);
     sky::levels(Interval::new(0.0, horizon_s), windows, |Level { during, open }| {
         out_s += during.length_s() * outages[open.min(outages.len() - 1)]
     });
@@ -111,7 +111,7 @@ impl Worth {
 
 /// One place as one search sees it: its windows, and the weights that it has learnt.
 pub struct Account {
-    pub reckoning: Reckoning,
+    pub spec: WindowSpec,
     allowed: f64,
     given: Vec<Interval>,
     /// For each satellite.
@@ -128,9 +128,8 @@ pub struct Account {
 
 impl Account {
     pub fn new(place: &CoverPlace, ask: Ask, horizon_s: f64, paths: usize, learnt: Option<Self>) -> Self {
-        let (outages, is_strict) = (&place.witness.outages, ask.allowed == 0.0);
-        let reckoning =
-            Reckoning { horizon_s, wait_s: ask.wait_s, spare_s: if is_strict { place.spare_s } else { 0.0 } };
+        let (outages, is_strict) = (&place.test_point.outages, ask.allowed == 0.0);
+        let spec = WindowSpec { horizon_s, wait_s: ask.wait_s, spare_s: if is_strict { place.spare_s } else { 0.0 } };
         let needed = outages.iter().position(|&outage| outage == 0.0).unwrap_or(paths);
         let guide = |(usable, outage): (usize, &f64)| {
             let missing = needed.saturating_sub(usable) as f64;
@@ -140,9 +139,9 @@ impl Account {
         let window_s = ask.wait_s + passes_s.iter().sum::<f64>() / passes_s.len().max(1) as f64;
         let bins = if is_strict { (BINS_PER_WINDOW * horizon_s / window_s).clamp(BINS.0, BINS.1) as usize } else { 1 };
         Self {
-            reckoning,
+            spec,
             allowed: ask.allowed * place.strictness,
-            given: place.witness.given_windows(reckoning),
+            given: place.test_point.given_windows(spec),
             windows: Vec::new(),
             guide: outages.iter().enumerate().map(guide).collect(),
             weights: learnt
@@ -161,7 +160,7 @@ impl Account {
 
     /// Counts the satellites at every instant. Returns the work that this took.
     pub fn count(&mut self, outages: &[f64]) -> usize {
-        let (horizon_s, mut out_s) = (self.reckoning.horizon_s, 0.0);
+        let (horizon_s, mut out_s) = (self.spec.horizon_s, 0.0);
         let Self { levels, gaps, .. } = self;
         levels.clear();
         gaps.clear();
@@ -185,7 +184,7 @@ impl Account {
     pub fn worth(&self, of_last: bool, worth: &mut Worth) -> usize {
         worth.pieces.clear();
         worth.total = 0.0;
-        let bin_s = self.reckoning.horizon_s / self.weights.len() as f64;
+        let bin_s = self.spec.horizon_s / self.weights.len() as f64;
         for &Level { during, open } in &self.levels {
             let Some(without) = open.checked_sub(of_last.into()) else { continue };
             let drop = self.guide(without) - self.guide(without + 1);
@@ -193,28 +192,32 @@ impl Account {
                 let part = during.within(Interval::new(bin_s * bin as f64, bin_s * (bin + 1) as f64));
                 let stress =
                     if self.allowed == 0.0 { (LEAST_GAP_SHARE * bin_s / during.length_s()).max(1.0) } else { 1.0 };
-                worth.add(part, drop * self.weights[bin] * stress / self.reckoning.horizon_s);
+                worth.add(part, drop * self.weights[bin] * stress / self.spec.horizon_s);
             }
         }
         self.levels.len() / 2 + worth.pieces.len()
     }
 
     fn bins(&self, during: Interval) -> Range<usize> {
-        let per_s = self.weights.len() as f64 / self.reckoning.horizon_s;
+        let per_s = self.weights.len() as f64 / self.spec.horizon_s;
         (during.start_s * per_s) as usize..((during.end_s * per_s).ceil() as usize).min(self.weights.len())
     }
 
-    /// What is missed weighs more from now on, which in time lifts the search out of any rut.
-    pub fn press(&mut self) {
+    /// Makes what is missed weigh more from now on, which in time lifts the search out of any rut.
+    /// Returns the work that this took.
+    pub fn press(&mut self) -> usize {
         if self.allowed > 0.0 {
-            self.weights[0] = (self.weights[0] * if self.excess > 0.0 { WEIGHT_FACTORS.0 } else { WEIGHT_FACTORS.1 })
-                .clamp(WEIGHT_RANGE.0, WEIGHT_RANGE.1);
-            return;
+            let factor = if self.excess > 0.0 { WEIGHT_FACTORS.0 } else { WEIGHT_FACTORS.1 };
+            self.weights[0] = (self.weights[0] * factor).clamp(WEIGHT_RANGE.0, WEIGHT_RANGE.1);
+            return 1;
         }
+        let mut touched = 0;
         for index in 0..self.gaps.len() {
             let bins = self.bins(self.gaps[index]);
+            touched += bins.len();
             self.weights[bins].iter_mut().for_each(|weight| *weight += 1.0);
         }
+        self.gaps.len() + touched / 16
     }
 
     pub fn forget(&mut self) {

@@ -35,14 +35,14 @@ pub struct Member {
 }
 
 #[derive(Clone, Copy)]
-pub struct GroundTrack {
+pub struct SearchContextTrack {
     pub member: usize,
     pub lon_rad: f64,
 }
 
 /// A satellite that crosses the equator northward at a longitude, so long after the window starts.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Spot {
+pub struct TrackSlot {
     pub track: usize,
     /// That of the track, unless no windows are kept for the tracks.
     pub lon_rad: f64,
@@ -51,11 +51,11 @@ pub struct Spot {
 
 pub struct TrackFamily {
     pub members: Vec<Member>,
-    pub tracks: Vec<GroundTrack>,
+    pub tracks: Vec<SearchContextTrack>,
     /// The time that must be covered: one cycle of all, or the window where that does not repeat.
     pub horizon_s: f64,
     pub clock: Clock,
-    /// Whether spots may lie between the tracks.
+    /// Whether slots may lie between the tracks.
     pub is_continuous: bool,
 }
 
@@ -81,7 +81,8 @@ pub fn in_step(problem: &Problem, candidates: &[usize]) -> Vec<Vec<usize>> {
     {
         let fits = |family: &&mut Vec<usize>| {
             orbit(candidate).nodal_day_s() / orbit(family[0]).nodal_day_s() < 1.0 + IN_STEP
-                && common_days(family.iter().chain([&candidate]).map(|&each| orbit(each))) <= limits::PLACED_CYCLE_DAYS
+                && common_days(family.iter().chain([&candidate]).map(|&each| orbit(each)))
+                    <= limits::OPTIMIZED_CYCLE_DAYS
         };
         match families.iter_mut().rev().find(fits) {
             Some(family) => family.push(candidate),
@@ -114,9 +115,10 @@ impl TrackFamily {
                 .unwrap_or(TRACK_COUNTS[0]);
             let first = tracks.len();
             match orbit.placement.track_lon_deg() {
-                Some(lon_deg) => tracks.push(GroundTrack { member, lon_rad: lon_deg.to_radians() }),
+                Some(lon_deg) => tracks.push(SearchContextTrack { member, lon_rad: lon_deg.to_radians() }),
                 None => tracks.extend(
-                    (0..count).map(|step| GroundTrack { member, lon_rad: width_rad * step as f64 / count as f64 }),
+                    (0..count)
+                        .map(|step| SearchContextTrack { member, lon_rad: width_rad * step as f64 / count as f64 }),
                 ),
             }
             let node_lon_rad = problem.shared_node_rad(&orbit).map(|node_rad| node_rad - clock.sidereal_rad(0.0));
@@ -137,55 +139,55 @@ impl TrackFamily {
         Self { members, tracks, horizon_s, clock, is_continuous: false }
     }
 
-    pub fn member(&self, spot: Spot) -> &Member {
-        &self.members[self.tracks[spot.track].member]
+    pub fn member(&self, slot: TrackSlot) -> &Member {
+        &self.members[self.tracks[slot.track].member]
     }
 
     /// As the window starts.
-    pub fn node_lon_rad(&self, spot: Spot) -> f64 {
-        spot.lon_rad + TAU * spot.shift_s / self.member(spot).day_s
+    pub fn node_lon_rad(&self, slot: TrackSlot) -> f64 {
+        slot.lon_rad + TAU * slot.shift_s / self.member(slot).day_s
     }
 
     /// As the window starts.
-    pub fn kepler(&self, spot: Spot) -> Kepler {
-        let orbit = self.member(spot).orbit;
-        let phase_rad = orbit.phase_at_node_rad() - orbit.rates().phase_rad_s * spot.shift_s;
-        Kepler::new(orbit, self.node_lon_rad(spot) + self.clock.sidereal_rad(0.0), signed_angle(phase_rad))
+    pub fn kepler(&self, slot: TrackSlot) -> Kepler {
+        let orbit = self.member(slot).orbit;
+        let phase_rad = orbit.phase_at_node_rad() - orbit.rates().phase_rad_s * slot.shift_s;
+        Kepler::new(orbit, self.node_lon_rad(slot) + self.clock.sidereal_rad(0.0), signed_angle(phase_rad))
     }
 
-    pub fn share_plane(&self, a: Spot, b: Spot) -> bool {
+    pub fn share_plane(&self, a: TrackSlot, b: TrackSlot) -> bool {
         self.tracks[a.track].member == self.tracks[b.track].member
             && (self.member(a).orbit.is_equatorial_ring()
                 || signed_angle(self.node_lon_rad(a) - self.node_lon_rad(b)).abs() < 1e-8)
     }
 
     /// The first satellite of a track, whatever its local time.
-    pub fn leader(&self, track: usize) -> Spot {
-        Spot { track, lon_rad: self.tracks[track].lon_rad, shift_s: 0.0 }
+    pub fn leader(&self, track: usize) -> TrackSlot {
+        TrackSlot { track, lon_rad: self.tracks[track].lon_rad, shift_s: 0.0 }
     }
 
     /// The place on a track that is nearest to a shift, and allowed.
-    pub fn on_track(&self, track: usize, shift_s: f64) -> Spot {
-        self.allowed(Spot { shift_s, ..self.leader(track) })
+    pub fn on_track(&self, track: usize, shift_s: f64) -> TrackSlot {
+        self.allowed(TrackSlot { shift_s, ..self.leader(track) })
     }
 
-    pub fn allowed(&self, spot: Spot) -> Spot {
-        let member = self.member(spot);
-        let spot = member.node_lon_rad.map_or(spot, |node_lon_rad| self.in_plane(spot, node_lon_rad));
-        Spot { shift_s: spot.shift_s.rem_euclid(member.cycle_s), ..spot }
+    pub fn allowed(&self, slot: TrackSlot) -> TrackSlot {
+        let member = self.member(slot);
+        let slot = member.node_lon_rad.map_or(slot, |node_lon_rad| self.in_plane(slot, node_lon_rad));
+        TrackSlot { shift_s: slot.shift_s.rem_euclid(member.cycle_s), ..slot }
     }
 
     /// The nearest place on the same track whose node has this longitude as the window starts.
-    pub fn in_plane(&self, spot: Spot, node_lon_rad: f64) -> Spot {
-        Spot {
-            shift_s: spot.shift_s
-                + signed_angle(node_lon_rad - self.node_lon_rad(spot)) / TAU * self.member(spot).day_s,
-            ..spot
+    pub fn in_plane(&self, slot: TrackSlot, node_lon_rad: f64) -> TrackSlot {
+        TrackSlot {
+            shift_s: slot.shift_s
+                + signed_angle(node_lon_rad - self.node_lon_rad(slot)) / TAU * self.member(slot).day_s,
+            ..slot
         }
     }
 
     /// The allowed place that is nearest to a satellite with this node and phase, as the window starts.
-    pub fn nearest(&self, member: usize, node_lon_rad: f64, phase_rad: f64) -> Spot {
+    pub fn nearest(&self, member: usize, node_lon_rad: f64, phase_rad: f64) -> TrackSlot {
         let Member { orbit, cycle_s, day_s, width_rad, tracks, .. } = &self.members[member];
         let (period_s, first_rad) = (TAU / orbit.rates().phase_rad_s, self.tracks[tracks.start].lon_rad);
         let step_rad = width_rad / tracks.len() as f64;
@@ -202,10 +204,10 @@ impl TrackFamily {
         } else {
             self.tracks[track].lon_rad
         };
-        self.allowed(self.in_plane(Spot { track, lon_rad, shift_s }, node_lon_rad))
+        self.allowed(self.in_plane(TrackSlot { track, lon_rad, shift_s }, node_lon_rad))
     }
 
-    pub fn random_spot(&self, rng: &mut ChaCha8Rng) -> Spot {
+    pub fn random_slot(&self, rng: &mut ChaCha8Rng) -> TrackSlot {
         let member = &self.members[rng.random_range(0..self.members.len())];
         self.on_track(rng.random_range(member.tracks.clone()), member.cycle_s * rng.random::<f64>())
     }

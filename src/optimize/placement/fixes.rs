@@ -1,9 +1,9 @@
-//! The witnesses that limit DOP. That is no count, so they are tried at single instants, and more are learnt as needed.
+//! The test points that limit DOP. That is no count, so they are tried at single instants, and more are learnt as needed.
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::brief::Ask;
+use super::task::Ask;
 use crate::numeric::{Vector, dot};
 use crate::orbit::{Clock, Kepler, Motion};
 use crate::problem::{Problem, Target};

@@ -5,17 +5,22 @@
 //! get the exact check, and `bound` holds for every placement.
 
 mod bound;
-mod brief;
-mod campaign;
+mod cheapest;
+mod cost_model;
 mod cover;
 mod family;
+mod family_search;
 mod fixes;
 mod placer;
 mod places;
 mod proposals;
-mod tariff;
+mod task;
+mod test_point;
 mod walk;
-mod witness;
+mod widest;
 
-pub use brief::{Brief, LOWEST_LEVEL};
+pub use bound::time_in_view_bound;
+pub use cheapest::CheapestPlacement;
 pub use family::in_step;
+pub use task::PlacementTask;
+pub use widest::WidestPlacement;

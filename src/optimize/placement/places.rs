@@ -3,12 +3,12 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::brief::{Ask, Brief};
 use super::family::TrackFamily;
 use super::fixes::FixPlace;
-use super::witness::Witness;
+use super::task::{Ask, PlacementTask};
+use super::test_point::TestPoint;
 use crate::limits;
-use crate::optimize::relaxation::Relaxation;
+use crate::optimize::context::Context;
 use crate::orbit::{Clock, Kepler, Motion};
 use crate::problem::{Problem, Target};
 use crate::time::DAY_S;
@@ -24,7 +24,7 @@ const FIRST_SERVICES: usize = 24;
 /// The places of a problem, which all its families share.
 pub struct Places {
     /// Those that are tried from the start come first.
-    pub witnesses: Vec<Witness>,
+    pub test_points: Vec<TestPoint>,
     pub first: usize,
     pub fixes: Vec<FixPlace>,
     /// The satellites with known positions that every design has.
@@ -36,32 +36,32 @@ pub struct Places {
 
 impl Places {
     /// With `counts_fixes`, a limit on DOP is taken as the count of satellites that it needs.
-    pub fn new(search: &Relaxation, brief: &Brief, longest_waits: &[Ask], counts_fixes: bool) -> Self {
-        let (estimator, problem) = (search.estimator, search.estimator.problem);
-        let due = search
+    pub fn new(context: &Context, task: &PlacementTask, longest_waits: &[Ask], counts_fixes: bool) -> Self {
+        let (estimator, problem) = (context.estimator, context.estimator.problem);
+        let due = context
             .model
             .checks
             .iter()
             .copied()
             .enumerate()
-            .filter(|(index, _)| brief.terms.checks[*index])
+            .filter(|(index, _)| task.requirements.checks[*index])
             .collect_vec();
-        let slots = search.model.groups(brief.base).into_iter().flat_map(|each| {
+        let slots = context.model.groups(&task.base).into_iter().flat_map(|each| {
             let kepler =
                 Kepler::in_slot(problem.candidates[each.option.candidate].orbit, &Clock::new(problem.simulation.start));
             std::iter::repeat_n(kepler.map(Motion::Kepler), each.copies as usize * each.option.satellites() as usize)
                 .flatten()
         });
         let flying = estimator.flown_motions(&[], due.first().map_or(0.0, |(_, check)| check.at_s), false);
-        let has_sun = due.iter().any(|(_, check)| problem.services[check.service].conditions.depend_on_sun());
+        let has_sun = due.iter().any(|(_, check)| problem.services[check.service].properties().depends_on_time);
         let mut places = Self {
-            witnesses: Vec::new(),
+            test_points: Vec::new(),
             first: 0,
             fixes: Vec::new(),
             repeats: flying.is_empty() && !has_sun,
             given: flying.into_iter().chain(slots).collect(),
             reach_s: problem.simulation.duration_s.max(
-                f64::from(limits::PLACED_CYCLE_DAYS)
+                f64::from(limits::OPTIMIZED_CYCLE_DAYS)
                     * DAY_S
                     * f64::from(u8::from(!has_sun && !problem.has_fixed_satellites())),
             ) + longest_waits.iter().map(|ask| ask.wait_s).fold(0.0, f64::max),
@@ -85,31 +85,36 @@ impl Places {
             }
         }
         places.first = first.len();
-        places.witnesses = places.witnesses_at(search, brief, &[first, later].concat());
+        places.test_points = places.test_points_at(context, task, &[first, later].concat());
         places
     }
 
-    pub fn witnesses_at(&self, search: &Relaxation, brief: &Brief, targets: &[(usize, Target)]) -> Vec<Witness> {
-        let problem = search.estimator.problem;
+    pub fn test_points_at(
+        &self,
+        context: &Context,
+        task: &PlacementTask,
+        targets: &[(usize, Target)],
+    ) -> Vec<TestPoint> {
+        let problem = context.estimator.problem;
         // Slots are flown with the given satellites, so they must not count twice.
-        let base = search
+        let base = context
             .model
-            .groups(brief.base)
+            .groups(&task.base)
             .into_iter()
             .filter(|each| problem.placement_of(each.option.candidate).is_random())
             .collect_vec();
-        let witness = |&(index, target): &(usize, Target)| {
-            Witness::new(search.estimator, (index, search.model.checks[index]), target, &base, self.reach_s)
+        let test_point = |&(index, target): &(usize, Target)| {
+            TestPoint::new(context.estimator, (index, context.model.checks[index]), target, &base, self.reach_s)
         };
-        let mut witnesses: Vec<Witness> = targets.par_iter().map(witness).collect();
-        Witness::meet(&mut witnesses, &self.given, &Clock::new(problem.simulation.start), self.reach_s);
-        witnesses
+        let mut test_points: Vec<TestPoint> = targets.par_iter().map(test_point).collect();
+        TestPoint::meet(&mut test_points, &self.given, &Clock::new(problem.simulation.start), self.reach_s);
+        test_points
     }
 
     pub fn family(&self, problem: &Problem, candidates: &[usize]) -> TrackFamily {
-        let views = self.witnesses[..self.first].iter().map(|witness| &witness.view).collect_vec();
+        let views = self.test_points[..self.first].iter().map(|test_point| &test_point.view).collect_vec();
         let mut family = TrackFamily::new(problem, candidates, &views, self.repeats);
-        family.is_continuous = self.witnesses.is_empty();
+        family.is_continuous = self.test_points.is_empty();
         family
     }
 }

@@ -8,8 +8,8 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::cover::LEAST_SPARE_S;
-use super::family::{Spot, TrackFamily};
-use super::witness::{Reckoning, Sightings};
+use super::family::{TrackFamily, TrackSlot};
+use super::test_point::{Sightings, WindowSpec};
 use crate::sky::Interval;
 
 /// A move near a place goes from half a turn down to this many powers of ten less.
@@ -19,17 +19,18 @@ const MOST_TRIES: usize = 32;
 
 impl TrackFamily {
     /// A place near another, at any scale: along its track, across it, along its plane, or all at once.
-    pub fn near(&self, spot: Spot, rng: &mut ChaCha8Rng) -> Spot {
-        let (member, scale_rad) = (self.member(spot), PI * 0.1f64.powf(DECADES * rng.random::<f64>()));
+    pub fn near(&self, slot: TrackSlot, rng: &mut ChaCha8Rng) -> TrackSlot {
+        let (member, scale_rad) = (self.member(slot), PI * 0.1f64.powf(DECADES * rng.random::<f64>()));
         let [east_rad, ahead_rad] = [(); 2].map(|()| scale_rad * rng.random_range(-1.0..1.0));
         if member.tracks.len() == 1 || rng.random_bool(0.3) {
-            return self.allowed(Spot { shift_s: spot.shift_s + ahead_rad / member.orbit.rates().phase_rad_s, ..spot });
+            return self
+                .allowed(TrackSlot { shift_s: slot.shift_s + ahead_rad / member.orbit.rates().phase_rad_s, ..slot });
         }
         let east_rad = if rng.random_bool(0.3) { 0.0 } else { east_rad };
         self.nearest(
-            self.tracks[spot.track].member,
-            self.node_lon_rad(spot) + east_rad,
-            self.kepler(spot).phase_rad + ahead_rad,
+            self.tracks[slot.track].member,
+            self.node_lon_rad(slot) + east_rad,
+            self.kepler(slot).phase_rad + ahead_rad,
         )
     }
 
@@ -39,22 +40,22 @@ impl TrackFamily {
         &self,
         passes: &[Sightings],
         gap: Interval,
-        reckoning: Reckoning,
-        known: &[Spot],
+        spec: WindowSpec,
+        known: &[TrackSlot],
         rng: &mut ChaCha8Rng,
-    ) -> Option<Spot> {
-        let own = known.choose(rng).filter(|_| rng.random_bool(0.4)).map(|spot| spot.track);
+    ) -> Option<TrackSlot> {
+        let own = known.choose(rng).filter(|_| rng.random_bool(0.4)).map(|slot| slot.track);
         let others = std::iter::repeat_with(|| rng.random_range(0..passes.len())).take(MOST_TRIES);
         let track = own.into_iter().chain(others).find(|&track| !passes[track].pickups.is_empty())?;
-        let (pass, overlap_s) = (passes[track].pickups.choose(rng)?, 2.0 * reckoning.spare_s + LEAST_SPARE_S);
-        let flush_s = [gap.start_s - overlap_s - pass.start_s + reckoning.wait_s, gap.end_s + overlap_s - pass.end_s];
+        let (pass, overlap_s) = (passes[track].pickups.choose(rng)?, 2.0 * spec.spare_s + LEAST_SPARE_S);
+        let flush_s = [gap.start_s - overlap_s - pass.start_s + spec.wait_s, gap.end_s + overlap_s - pass.end_s];
         let share = [0.0, 1.0, rng.random()][rng.random_range(0..3)];
         Some(self.on_track(track, flush_s[0] + share * (flush_s[1] - flush_s[0])))
     }
 
     /// So many satellites of one orbit: evenly along one track, or in a Walker pattern, at a random longitude and phase.
-    pub fn symmetric(&self, size: usize, rng: &mut ChaCha8Rng) -> Vec<Spot> {
-        let first = self.random_spot(rng);
+    pub fn symmetric(&self, size: usize, rng: &mut ChaCha8Rng) -> Vec<TrackSlot> {
+        let first = self.random_slot(rng);
         let (index, member) = (self.tracks[first.track].member, self.member(first));
         if member.tracks.len() == 1 || rng.random_bool(0.25) {
             return (0..size)

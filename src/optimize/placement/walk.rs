@@ -6,11 +6,11 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::brief::Ask;
+use super::cost_model::CostModel;
 use super::cover::{Account, Cover, CoverPlace, Worth};
-use super::family::{Spot, TrackFamily};
+use super::family::{TrackFamily, TrackSlot};
 use super::fixes::{FixAccount, Fixes};
-use super::tariff::Tariff;
+use super::task::Ask;
 use crate::cutoff::Cutoff;
 use crate::sky::Interval;
 
@@ -26,22 +26,24 @@ const SECOND_CHANCE: f64 = 0.03;
 const FIRST_STALE_STEPS: usize = 60;
 /// It then takes the best of so many symmetric designs.
 const SEEDS: usize = 48;
+/// The work of a step that changes nothing.
+const STEP_WORK: usize = 20;
 
 /// What the search works to. It does not change during a run.
-pub struct Ground<'a> {
+pub struct SearchContext<'a> {
     pub family: &'a TrackFamily,
     pub cover: &'a Cover,
     pub fixes: &'a Fixes,
-    pub tariff: &'a Tariff,
+    pub cost_model: &'a CostModel,
     pub asks: &'a [Ask],
     /// For each check.
     pub paths: &'a [usize],
-    /// No design may cost more, by the tariff.
+    /// No design may cost more, by the cost model.
     pub cap: f64,
 }
 
 pub struct Walk {
-    pub spots: Vec<Spot>,
+    pub slots: Vec<TrackSlot>,
     accounts: Vec<Account>,
     fixes: FixAccount,
     /// For each place.
@@ -61,7 +63,7 @@ pub struct Walk {
 impl Walk {
     pub fn new(seed: u64, restarts: bool) -> Self {
         Self {
-            spots: Vec::new(),
+            slots: Vec::new(),
             accounts: Vec::new(),
             fixes: FixAccount::default(),
             worths: Vec::new(),
@@ -76,8 +78,8 @@ impl Walk {
     }
 
     /// Goes on from a design.
-    pub fn resume(&mut self, spots: &[Spot]) {
-        (self.spots, self.least_excess) = (spots.to_vec(), f64::INFINITY);
+    pub fn resume(&mut self, slots: &[TrackSlot]) {
+        (self.slots, self.least_excess) = (slots.to_vec(), f64::INFINITY);
     }
 
     /// Has a symmetric design tried at the next step.
@@ -86,65 +88,65 @@ impl Walk {
     }
 
     /// By how much a design misses what is asked; zero if it does not.
-    pub fn excess_of(&mut self, ground: &Ground, spots: &[Spot]) -> f64 {
+    pub fn excess_of(&mut self, context: &SearchContext, slots: &[TrackSlot]) -> f64 {
         let mut learnt = std::mem::take(&mut self.accounts).into_iter();
         let account = |place: &CoverPlace| {
             Account::new(
                 place,
-                ground.asks[place.witness.check],
-                ground.family.horizon_s,
-                ground.paths[place.witness.check],
+                context.asks[place.test_point.check],
+                context.family.horizon_s,
+                context.paths[place.test_point.check],
                 learnt.next(),
             )
         };
-        self.accounts = ground.cover.places.iter().map(account).collect();
+        self.accounts = context.cover.places.iter().map(account).collect();
         self.worths.resize_with(self.accounts.len(), Worth::default);
-        self.load(ground, spots)
+        self.load(context, slots)
     }
 
-    fn load(&mut self, ground: &Ground, spots: &[Spot]) -> f64 {
-        self.spots.clear();
+    fn load(&mut self, context: &SearchContext, slots: &[TrackSlot]) -> f64 {
+        self.slots.clear();
         self.fixes.directions.clear();
         self.accounts.iter_mut().for_each(|account| account.windows.clear());
-        spots.iter().for_each(|&spot| self.add(ground, spot));
-        self.count(ground)
+        slots.iter().for_each(|&slot| self.add(context, slot));
+        self.count(context)
     }
 
     /// Searches for so much work. Returns the least excess that it saw, which is zero if its design now meets everything.
-    pub fn run(&mut self, ground: &Ground, work: usize, cutoff: &Cutoff) -> f64 {
-        let (mut excess, mut least) = (self.excess_of(ground, &self.spots.clone()), f64::INFINITY);
-        while ground.tariff.price(ground.family, &self.spots) > ground.cap {
-            self.take_one(ground, None);
-            excess = self.count(ground);
+    pub fn run(&mut self, context: &SearchContext, work: usize, cutoff: &Cutoff) -> f64 {
+        let (mut excess, mut least) = (self.excess_of(context, &self.slots.clone()), f64::INFINITY);
+        while context.cost_model.price(context.family, &self.slots) > context.cap {
+            self.take_one(context, None);
+            excess = self.count(context);
         }
         self.work = 0;
         while excess > 0.0 && self.work < work && !cutoff.has_come() {
-            excess = self.step(ground);
-            let patience = FIRST_STALE_STEPS * self.spots.len() * (1 << self.fresh_starts.trailing_zeros().min(10));
+            excess = self.step(context);
+            let patience = FIRST_STALE_STEPS * self.slots.len() * (1 << self.fresh_starts.trailing_zeros().min(10));
             self.stale_steps = if excess < self.least_excess && self.stale_steps != usize::MAX {
                 0
             } else {
                 self.stale_steps.saturating_add(1)
             };
             self.least_excess = self.least_excess.min(excess);
-            if excess > 0.0 && (self.restarts || !ground.fixes.rows.is_empty()) && self.stale_steps > patience {
-                excess = self.start_again(ground);
+            if excess > 0.0 && (self.restarts || !context.fixes.rows.is_empty()) && self.stale_steps > patience {
+                excess = self.start_again(context);
             }
             least = least.min(excess);
         }
         least.min(excess)
     }
 
-    fn start_again(&mut self, ground: &Ground) -> f64 {
-        let (family, size, mut best) = (ground.family, self.spots.len(), (f64::INFINITY, self.spots.clone()));
+    fn start_again(&mut self, context: &SearchContext) -> f64 {
+        let (family, size, mut best) = (context.family, self.slots.len(), (f64::INFINITY, self.slots.clone()));
         for _ in 0..if self.restarts { SEEDS } else { 0 } {
             // A symmetric design can do with fewer what no other can with more.
             let size = if self.rng.random_bool(0.7) { size } else { self.rng.random_range(size.div_ceil(2)..=size) };
             let seed = family.symmetric(size.max(1), &mut self.rng);
-            if (0..seed.len()).all(|known| ground.tariff.admits(family, &seed[..known], seed[known]))
-                && ground.tariff.price(family, &seed) <= ground.cap
+            if (0..seed.len()).all(|known| context.cost_model.admits(family, &seed[..known], seed[known]))
+                && context.cost_model.price(family, &seed) <= context.cap
             {
-                let excess = self.load(ground, &seed);
+                let excess = self.load(context, &seed);
                 best = if excess < best.0 { (excess, seed) } else { best };
             }
         }
@@ -154,34 +156,34 @@ impl Walk {
         self.accounts.iter_mut().for_each(Account::forget);
         self.fixes.forget();
         (self.stale_steps, self.fresh_starts, self.least_excess) = (0, self.fresh_starts + 1, f64::INFINITY);
-        self.load(ground, &best.1)
+        self.load(context, &best.1)
     }
 
-    fn add(&mut self, ground: &Ground, spot: Spot) {
-        for (account, place) in self.accounts.iter_mut().zip(&ground.cover.places) {
+    fn add(&mut self, context: &SearchContext, slot: TrackSlot) {
+        for (account, place) in self.accounts.iter_mut().zip(&context.cover.places) {
             let mut windows = Vec::new();
-            self.work += 4 + place.witness.windows(
-                &place.passes[spot.track],
-                ground.family.recurrence(spot),
-                account.reckoning,
+            self.work += 4 + place.test_point.windows(
+                &place.passes[slot.track],
+                context.family.recurrence(slot),
+                account.spec,
                 &mut windows,
             );
             account.windows.push(windows);
         }
-        self.fixes.add(ground.fixes, ground.family.kepler(spot));
-        self.spots.push(spot);
+        self.fixes.add(context.fixes, context.family.kepler(slot));
+        self.slots.push(slot);
     }
 
-    fn count(&mut self, ground: &Ground) -> f64 {
+    fn count(&mut self, context: &SearchContext) -> f64 {
         let counted = self
             .accounts
             .iter_mut()
-            .zip(&ground.cover.places)
-            .map(|(account, place)| account.count(&place.witness.outages));
-        self.work += counted.sum::<usize>() + self.fixes.count(ground.fixes, ground.asks);
+            .zip(&context.cover.places)
+            .map(|(account, place)| account.count(&place.test_point.outages));
+        self.work += counted.sum::<usize>() + self.fixes.count(context.fixes, context.asks);
         self.accounts.iter().map(|account| account.excess).sum::<f64>()
             + self.fixes.excess
-            + ground.tariff.lacking(ground.family, &self.spots) as f64
+            + context.cost_model.lacking(context.family, &self.slots) as f64
     }
 
     fn weigh(&mut self, of_last: bool) {
@@ -194,21 +196,21 @@ impl Walk {
     }
 
     /// Takes away the satellite that is missed least, but not the one to `keep`. The count must be up to date.
-    fn take_one(&mut self, ground: &Ground, keep: Option<usize>) -> Option<Spot> {
-        let choices = (0..self.spots.len()).filter(|&index| Some(index) != keep || self.spots.len() == 1).collect_vec();
-        let index = if !ground.fixes.rows.is_empty() || keep.is_some() && self.rng.random_bool(ANY_CHANCE) {
+    fn take_one(&mut self, context: &SearchContext, keep: Option<usize>) -> Option<TrackSlot> {
+        let choices = (0..self.slots.len()).filter(|&index| Some(index) != keep || self.slots.len() == 1).collect_vec();
+        let index = if !context.fixes.rows.is_empty() || keep.is_some() && self.rng.random_bool(ANY_CHANCE) {
             *choices.choose(&mut self.rng)?
         } else {
             self.weigh(true);
             let loss = |index: usize| {
-                let others = [&self.spots[..index], &self.spots[index + 1..]].concat();
+                let others = [&self.slots[..index], &self.slots[index + 1..]].concat();
                 let loss: f64 = self
                     .accounts
                     .iter()
                     .zip(&self.worths)
                     .map(|(account, worth)| worth.of(&account.windows[index]))
                     .sum();
-                (loss / ground.tariff.added_price(ground.family, &others, self.spots[index]), index)
+                (loss / context.cost_model.added_price(context.family, &others, self.slots[index]), index)
             };
             self.work +=
                 self.accounts.iter().flat_map(|account| &account.windows).map(|own| 1 + 3 * own.len()).sum::<usize>();
@@ -216,7 +218,7 @@ impl Walk {
         };
         self.accounts.iter_mut().for_each(|account| drop(account.windows.remove(index)));
         self.fixes.directions.remove(index);
-        Some(self.spots.remove(index))
+        Some(self.slots.remove(index))
     }
 
     /// A place that is missed, and an instant of one of its gaps.
@@ -228,118 +230,124 @@ impl Walk {
     }
 
     /// One exchange. The count must be up to date, and is so again afterwards.
-    fn step(&mut self, ground: &Ground) -> f64 {
+    fn step(&mut self, context: &SearchContext) -> f64 {
         let (mut miss, mut taken) = (self.some_miss(), None);
-        let mut excess = self.fill(ground, miss, None);
+        let mut excess = self.fill(context, miss, None);
         if excess.is_none() {
-            taken = self.take_one(ground, self.spots.len().checked_sub(1));
-            excess = Some(self.count(ground));
+            taken = self.take_one(context, self.slots.len().checked_sub(1));
+            excess = Some(self.count(context));
             if self.rng.random_bool(SECOND_CHANCE) {
-                self.take_one(ground, Some(usize::MAX));
-                excess = Some(self.count(ground));
+                self.take_one(context, Some(usize::MAX));
+                excess = Some(self.count(context));
             }
         }
-        while let Some(after) =
-            excess.filter(|&excess| excess > 0.0 || taken.is_some()).and_then(|_| self.fill(ground, miss, taken.take()))
+        while let Some(after) = excess
+            .filter(|&excess| excess > 0.0 || taken.is_some())
+            .and_then(|_| self.fill(context, miss, taken.take()))
         {
             (excess, miss) = (Some(after), self.some_miss());
         }
-        self.accounts.iter_mut().for_each(Account::press);
+        self.work += STEP_WORK + self.accounts.iter_mut().map(Account::press).sum::<usize>();
         self.fixes.press();
         excess.unwrap_or(f64::INFINITY)
     }
 
     /// Adds the satellite that gains most for its price, if one can be afforded and gains anything. Returns the excess then.
-    fn fill(&mut self, ground: &Ground, miss: Option<(usize, f64)>, taken: Option<Spot>) -> Option<f64> {
-        let (family, tariff) = (ground.family, ground.tariff);
-        let room = ground.cap - tariff.price(family, &self.spots);
-        self.work += self.spots.len();
-        if room < tariff.least_price() || self.spots.len() >= tariff.most_satellites {
+    fn fill(&mut self, context: &SearchContext, miss: Option<(usize, f64)>, taken: Option<TrackSlot>) -> Option<f64> {
+        let (family, cost_model) = (context.family, context.cost_model);
+        let room = context.cap - cost_model.price(family, &self.slots);
+        self.work += self.slots.len();
+        if room < cost_model.least_price() || self.slots.len() >= cost_model.most_satellites {
             return None;
         }
         self.weigh(false);
-        let mut best = (if tariff.lacking(family, &self.spots) > 0 { -1.0 } else { 0.0 }, None);
-        for spot in self.proposals(ground, miss, taken) {
-            self.consider(ground, spot, room, taken, &mut best);
+        let mut best = (if cost_model.lacking(family, &self.slots) > 0 { -1.0 } else { 0.0 }, None);
+        for slot in self.proposals(context, miss, taken) {
+            self.consider(context, slot, room, taken, &mut best);
         }
         for _ in 0..REFINED {
-            let spot = family.near(best.1?, &mut self.rng);
-            let spot = self.maybe_in_a_plane(ground, spot);
-            self.consider(ground, spot, room, taken, &mut best);
+            let slot = family.near(best.1?, &mut self.rng);
+            let slot = self.maybe_in_a_plane(context, slot);
+            self.consider(context, slot, room, taken, &mut best);
         }
-        self.add(ground, best.1?);
-        Some(self.count(ground))
+        self.add(context, best.1?);
+        Some(self.count(context))
     }
 
-    fn proposals(&mut self, ground: &Ground, miss: Option<(usize, f64)>, taken: Option<Spot>) -> Vec<Spot> {
-        let (family, known) = (ground.family, self.spots.iter().copied().chain(taken).collect_vec());
-        let mut spots = Vec::from_iter(taken.filter(|_| !ground.fixes.rows.is_empty()));
+    fn proposals(
+        &mut self,
+        context: &SearchContext,
+        miss: Option<(usize, f64)>,
+        taken: Option<TrackSlot>,
+    ) -> Vec<TrackSlot> {
+        let (family, known) = (context.family, self.slots.iter().copied().chain(taken).collect_vec());
+        let mut slots = Vec::from_iter(taken.filter(|_| !context.fixes.rows.is_empty()));
         let aim = miss.and_then(|(place, time_s)| {
             Some((place, *self.accounts[place].gaps.iter().find(|gap| gap.end_s >= time_s)?))
         });
         for (place, gap) in aim.into_iter().cycle().take(AIMED) {
-            spots.extend(family.aimed(
-                &ground.cover.places[place].passes,
+            slots.extend(family.aimed(
+                &context.cover.places[place].passes,
                 gap,
-                self.accounts[place].reckoning,
+                self.accounts[place].spec,
                 &known,
                 &mut self.rng,
             ));
         }
-        spots.extend(
+        slots.extend(
             taken
                 .into_iter()
                 .cycle()
                 .take(if self.is_strict(miss) { 0 } else { NEARBY })
-                .map(|spot| family.near(spot, &mut self.rng)),
+                .map(|slot| family.near(slot, &mut self.rng)),
         );
-        spots.extend((0..RANDOM).map(|_| family.random_spot(&mut self.rng)));
-        spots.into_iter().map(|spot| self.maybe_in_a_plane(ground, spot)).collect()
+        slots.extend((0..RANDOM).map(|_| family.random_slot(&mut self.rng)));
+        slots.into_iter().map(|slot| self.maybe_in_a_plane(context, slot)).collect()
     }
 
     /// Whether the miss is at a place that must never be out. Going back to where it was would then mend nothing.
     fn is_strict(&self, miss: Option<(usize, f64)>) -> bool {
-        miss.is_some_and(|(place, _)| self.accounts[place].reckoning.spare_s > 0.0)
+        miss.is_some_and(|(place, _)| self.accounts[place].spec.spare_s > 0.0)
     }
 
     /// Where launches are priced, half of the places tried are moved into the plane of another satellite.
-    fn maybe_in_a_plane(&mut self, ground: &Ground, spot: Spot) -> Spot {
-        let family = ground.family;
-        if !ground.tariff.prices_planes() || self.rng.random_bool(0.5) {
-            return spot;
+    fn maybe_in_a_plane(&mut self, context: &SearchContext, slot: TrackSlot) -> TrackSlot {
+        let family = context.family;
+        if !context.cost_model.prices_planes() || self.rng.random_bool(0.5) {
+            return slot;
         }
         let kin = self
-            .spots
+            .slots
             .iter()
-            .filter(|other| family.tracks[other.track].member == family.tracks[spot.track].member)
+            .filter(|other| family.tracks[other.track].member == family.tracks[slot.track].member)
             .collect_vec();
         kin.choose(&mut self.rng)
-            .map_or(spot, |&&other| family.allowed(family.in_plane(spot, family.node_lon_rad(other))))
+            .map_or(slot, |&&other| family.allowed(family.in_plane(slot, family.node_lon_rad(other))))
     }
 
     /// Keeps a place as the best, with its gain for its price, if it is.
     fn consider(
         &mut self,
-        ground: &Ground,
-        spot: Spot,
+        context: &SearchContext,
+        slot: TrackSlot,
         room: f64,
-        taken: Option<Spot>,
-        best: &mut (f64, Option<Spot>),
+        taken: Option<TrackSlot>,
+        best: &mut (f64, Option<TrackSlot>),
     ) {
-        let (family, price) = (ground.family, ground.tariff.added_price(ground.family, &self.spots, spot));
+        let (family, price) = (context.family, context.cost_model.added_price(context.family, &self.slots, slot));
         self.work += 12;
-        let is_undoing = taken == Some(spot) && ground.fixes.rows.is_empty();
-        if price > room || is_undoing || !ground.tariff.admits(family, &self.spots, spot) {
+        let is_undoing = taken == Some(slot) && context.fixes.rows.is_empty();
+        if price > room || is_undoing || !context.cost_model.admits(family, &self.slots, slot) {
             return;
         }
         let mut gain = 0.0;
         for (place, account, worth) in
-            itertools::izip!(&ground.cover.places, &self.accounts, &self.worths).filter(|each| !each.2.is_nothing())
+            itertools::izip!(&context.cover.places, &self.accounts, &self.worths).filter(|each| !each.2.is_nothing())
         {
-            self.work += place.witness.windows(
-                &place.passes[spot.track],
-                family.recurrence(spot),
-                account.reckoning,
+            self.work += place.test_point.windows(
+                &place.passes[slot.track],
+                family.recurrence(slot),
+                account.spec,
                 &mut self.windows,
             );
             gain += worth.of(&self.windows);
@@ -347,12 +355,12 @@ impl Walk {
         }
         // A place in a plane that is paid for is cheaper, though not so much better as the prices say.
         let discount = price.sqrt();
-        if !ground.fixes.rows.is_empty() {
-            let (own, work) = self.fixes.gain(ground.fixes, family.kepler(spot), best.0 * discount - gain);
+        if !context.fixes.rows.is_empty() {
+            let (own, work) = self.fixes.gain(context.fixes, family.kepler(slot), best.0 * discount - gain);
             (gain, self.work) = (gain + own, self.work + work);
         }
         if gain / discount > best.0 {
-            *best = (gain / discount, Some(spot));
+            *best = (gain / discount, Some(slot));
         }
     }
 }

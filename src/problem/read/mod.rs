@@ -59,7 +59,7 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
     let mission = settings::mission(top)?;
     let fleets = fleets::read(top, &satellite, &mission, settings::given_start(top)?, &mut notes)?;
     let simulation = settings::simulation(top, &mission, &fleets)?;
-    let placed = planes::read(top, earth, mission.start.unwrap_or(simulation.start), &mut notes)?;
+    let fixed_planes = planes::read(top, earth, mission.start.unwrap_or(simulation.start), &mut notes)?;
     let mut problem = Problem {
         title: top.optional("title", Node::name)?,
         earth,
@@ -72,7 +72,7 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
         vehicles: Vec::new(),
         mission,
         fleets,
-        placed,
+        fixed_planes,
         injection: settings::injection(top)?,
         simulation,
         notes: Vec::new(),

@@ -7,6 +7,7 @@ use super::design::{predicted_cell, service_record, with_interval};
 use super::headline::{size, verdict_key, verdict_word};
 use super::listings::chance;
 use super::{Extent, Page, USUAL_ROWS, margin, or_blank, or_dash, time, titled};
+use crate::optimize::StopReason;
 use crate::optimize::{Goal, Objective};
 use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
@@ -47,7 +48,8 @@ impl Optimum {
     fn reason(&self) -> String {
         match self.status {
             Status::Infeasible => format!("ruled out by {}", listed(&self.ruled_out_by, 2)),
-            Status::Unsolved => "no design in the time limit".to_owned(),
+            Status::Unsolved if self.stopped == Some(StopReason::TimeLimit) => "no design in the time limit".to_owned(),
+            Status::Unsolved => "no design was found".to_owned(),
             _ => listed(&self.binding, 2),
         }
     }
@@ -83,7 +85,7 @@ fn no_design<'a>(option: &str, scope: &str, mut optima: impl Iterator<Item = &'a
     if optima.all(|optimum| optimum.status == Status::Infeasible) {
         format!("Infeasible {scope}: no {option} has a design.")
     } else {
-        format!("Unsolved {scope}: no design was found in the time limit, though one may exist.")
+        format!("Unsolved {scope}: no design was found, though one may exist.")
     }
 }
 
@@ -94,8 +96,13 @@ impl Ranking {
             return no_design("combination", &self.scope, self.options.iter().map(|each| &each.optimum));
         };
         let what = size(count, best.launches.unwrap_or(0), best.cost.filter(|_| is_priced));
+        // A search that ran out of time has shown nothing about its option.
+        let mut alone = self.options.iter().filter(|each| each.offered().len() == 1);
         let alone = match self.by {
             _ if self.baseline.is_some() => "",
+            _ if alone.any(|each| each.optimum.status == Status::Unsolved) => {
+                " No design was found for any one alone, though one may exist."
+            }
             Compared::Orbit => " No class can do it alone.",
             Compared::Vehicle => " No vehicle can do it alone.",
         };

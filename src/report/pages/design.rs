@@ -7,7 +7,7 @@ use crate::problem::Requirement;
 use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
 use crate::study::products::pictures::tightest;
-use crate::study::results::{Arrangement, MixEntry, PlacedSatellite, Report, ServiceReport, Simulated};
+use crate::study::results::{Arrangement, MixEntry, OptimizedSatellite, Report, ServiceReport, Simulated};
 use crate::text::{counted, exact_percent, listed, money, percent, trimmed};
 use crate::verdict::Verdict;
 
@@ -16,8 +16,8 @@ impl Page for Report {
         if self.satellites.is_none() {
             return titled(&self.title, [Some(Block::Answer(headline::answer(self)))]);
         }
-        let shown: Vec<&ServiceReport> =
-            tightest(self, extent.rows(USUAL_ROWS)).into_iter().map(|index| &self.services[index]).collect();
+        let rows = if self.is_predicted() { extent.rows(USUAL_ROWS) } else { 0 };
+        let shown: Vec<&ServiceReport> = tightest(self, rows).into_iter().map(|index| &self.services[index]).collect();
         let opening = [
             Some(Block::Answer(headline::answer(self))),
             headline::alternative(self).map(Block::Answer),
@@ -131,7 +131,7 @@ fn mix_table(report: &Report) -> Table {
 
 fn placements(report: &Report, extent: Extent) -> Table {
     let shown = report.placements.len().min(extent.rows(USUAL_ROWS));
-    let row = |each: &PlacedSatellite| {
+    let row = |each: &OptimizedSatellite| {
         let [node, anomaly, track] =
             [each.node_deg, each.mean_anomaly_deg, each.node_longitude_deg].map(|degrees| format!("{degrees:.2}°"));
         [each.date.clone().unwrap_or_default(), each.orbit.clone(), node, anomaly, track]

@@ -185,7 +185,7 @@ fn losses(report: &Report, shown: &Shown) -> Table {
     };
     let caveats = [
         (!report.steps.is_empty()).then_some("In the step that gives each service its verdict."),
-        report.has_fixed_satellites.then_some("Fleets and placed planes are taken to lose none."),
+        report.has_fixed_satellites.then_some("Fleets and fixed planes are taken to lose none."),
     ];
     let footnote = caveats.into_iter().flatten().join(" ");
     Table::new("", ["<Availability after the worst loss of", "One satellite", "One plane"])

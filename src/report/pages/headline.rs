@@ -85,6 +85,7 @@ pub fn verdict_word(service: &ServiceReport) -> &'static str {
     match service.verdict {
         Verdict::Met => "met",
         Verdict::Missed => "missed",
+        Verdict::Unknown => "not worked out",
         Verdict::Consistent if service.simulated.is_some() && service.ruling.evidence == Verdict::Consistent => {
             "marginal"
         }
@@ -107,6 +108,9 @@ pub fn verdict_key<'a>(services: impl Iterator<Item = &'a ServiceReport>) -> Str
 }
 
 pub fn verdicts(report: &Report) -> String {
+    if !report.is_predicted() {
+        return "Services: not worked out in time.".into();
+    }
     let counts = report.services.iter().map(|service| (service.verdict, verdict_word(service))).counts();
     let tally = listed(counts.iter().sorted().map(|((_, word), count)| format!("{count} {word}")), 4);
     let when = or_blank(report.mission_time_s, |time_s| format!(", after {}", duration(time_s)));

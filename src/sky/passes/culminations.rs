@@ -1,13 +1,13 @@
 //! Rise and set times on a low circular orbit, worked outwards from the peak of each pass, many passes to a vector.
 //!
-//! Every time is checked against the bounds of its [`Hump`], and the few that fail are found again by bracketing.
+//! Every time is checked against the bounds of its [`PassMargin`], and the few that fail are found again by bracketing.
 
 use std::f64::consts::FRAC_PI_2;
 
 use itertools::izip;
 
 use super::crossings::ROOT_TOLERANCE_S;
-use super::hump::{Curve, Hump, HumpBounds, angle_from_axis};
+use super::pass_margin::{Curve, MarginBounds, PassMargin, angle_from_axis};
 use crate::numeric::{Vector, trig};
 use crate::orbit::Circle;
 use crate::sky::intervals::{Interval, append};
@@ -60,12 +60,19 @@ impl Culminations {
 
     /// Replaces `passes` with the intervals in which the satellite is in the cap of a site with this vertical.
     #[inline(always)]
-    pub fn find(&mut self, circle: &Circle, span: Interval, hump: &Hump, up: Vector, passes: &mut Vec<Interval>) {
-        self.guess_peaks(hump.bounds, up);
+    pub fn find(
+        &mut self,
+        circle: &Circle,
+        span: Interval,
+        pass_margin: &PassMargin,
+        up: Vector,
+        passes: &mut Vec<Interval>,
+    ) {
+        self.guess_peaks(pass_margin.bounds, up);
         let (tolerance_rad, s_per_rad) = (ROOT_TOLERANCE_S * circle.phase_rad_s, 1.0 / circle.phase_rad_s);
         let count = self.guesses_rad.len();
         self.guesses_rad.resize(count.next_multiple_of(LANES), 0.0);
-        self.refined.refine(hump, &self.guesses_rad, tolerance_rad);
+        self.refined.refine(pass_margin, &self.guesses_rad, tolerance_rad);
         passes.clear();
         let Refined { edges_rad: [rises_rad, sets_rad], highest, .. } = &self.refined;
         for (&guess_rad, &highest, &rise_rad, &set_rad) in
@@ -74,7 +81,7 @@ impl Culminations {
             let edges_rad = match highest {
                 ..0.0 => None,
                 _ if rise_rad < set_rad => Some([rise_rad, set_rad]),
-                _ => hump.bracketed_pass(guess_rad, tolerance_rad),
+                _ => pass_margin.bracketed_pass(guess_rad, tolerance_rad),
             };
             if let Some([rise_rad, set_rad]) = edges_rad {
                 // Two anchors may find one pass, which this joins again.
@@ -85,7 +92,7 @@ impl Culminations {
     }
 
     #[inline(always)]
-    fn guess_peaks(&mut self, bounds: HumpBounds, up: Vector) {
+    fn guess_peaks(&mut self, bounds: MarginBounds, up: Vector) {
         let (x, y, z) = (up[0] as f32, up[1] as f32, up[2] as f32);
         let least_squared = bounds.least_in_plane_squared as f32 - SINGLE_PRECISION;
         let most_tangent = bounds.most_tangent as f32 + SINGLE_PRECISION;
@@ -123,19 +130,20 @@ struct Refined {
 impl Refined {
     /// Each stage is a plain loop over slices, which the compiler turns into vectors.
     #[inline(always)]
-    fn refine(&mut self, hump: &Hump, guesses_rad: &[f64], tolerance_rad: f64) {
-        let (hump @ Hump { bounds: HumpBounds { slack_rad, least_bend, .. }, .. }, count) = (*hump, guesses_rad.len());
+    fn refine(&mut self, pass_margin: &PassMargin, guesses_rad: &[f64], tolerance_rad: f64) {
+        let (pass_margin @ PassMargin { bounds: MarginBounds { slack_rad, least_bend, .. }, .. }, count) =
+            (*pass_margin, guesses_rad.len());
         let Self { peaks_rad, halves_rad, highest, edges_rad: [rises_rad, sets_rad] } = self;
         for each in [&mut *peaks_rad, halves_rad, highest, rises_rad, sets_rad] {
             each.resize(count, 0.0);
         }
         for (peak_rad, &guess_rad) in peaks_rad.iter_mut().zip(guesses_rad) {
-            let Curve { slope, bend, .. } = hump.at(guess_rad);
+            let Curve { slope, bend, .. } = pass_margin.at(guess_rad);
             let step_rad = -slope / bend;
             *peak_rad = guess_rad + if step_rad.abs() < slack_rad { step_rad } else { 0.0 };
         }
         for (&peak_rad, half_rad, highest) in izip!(&*peaks_rad, &mut *halves_rad, highest) {
-            let Curve { margin, slope, bend } = hump.at(peak_rad);
+            let Curve { margin, slope, bend } = pass_margin.at(peak_rad);
             *highest = margin + slope * slope * (0.5 / least_bend);
             // A parabola's half width, stretched to that of a cosine.
             let squared = (2.0 * margin / bend).abs();
@@ -143,7 +151,7 @@ impl Refined {
         }
         for (edges_rad, side) in [(rises_rad, -1.0), (sets_rad, 1.0)] {
             for (own_rad, &peak_rad, &half_rad) in izip!(edges_rad, &*peaks_rad, &*halves_rad) {
-                *own_rad = edge_rad(&hump, peak_rad, side, half_rad, tolerance_rad);
+                *own_rad = edge_rad(&pass_margin, peak_rad, side, half_rad, tolerance_rad);
             }
         }
     }
@@ -151,9 +159,9 @@ impl Refined {
 
 /// One step of Halley's method, from half a pass before (−1) or after (1) its peak.
 #[inline(always)]
-fn edge_rad(hump: &Hump, peak_rad: f64, side: f64, half_rad: f64, tolerance_rad: f64) -> f64 {
-    let HumpBounds { most_bend, most_jerk, reach_rad, .. } = hump.bounds;
-    let Curve { margin, slope, bend } = hump.at(peak_rad + side * half_rad);
+fn edge_rad(pass_margin: &PassMargin, peak_rad: f64, side: f64, half_rad: f64, tolerance_rad: f64) -> f64 {
+    let MarginBounds { most_bend, most_jerk, reach_rad, .. } = pass_margin.bounds;
+    let Curve { margin, slope, bend } = pass_margin.at(peak_rad + side * half_rad);
     let step_rad = margin * slope / (0.5 * margin * bend - slope * slope);
     let unforeseen = most_jerk * step_rad * step_rad;
     let most_left =

@@ -3,7 +3,7 @@
 mod crossings;
 mod culminations;
 mod cutting;
-mod hump;
+mod pass_margin;
 mod skyline;
 mod smooth;
 mod stepping;
@@ -17,7 +17,7 @@ use crate::sky::intervals::{Interval, intersection, union, without};
 use crate::sky::track::Track;
 use crate::view::{EdgeForm, Horizon, Site};
 use culminations::Culminations;
-use hump::Hump;
+use pass_margin::PassMargin;
 use stepping::Stepping;
 use trimming::{keep_looks, keep_where_holds, trimmed_by_form};
 
@@ -82,7 +82,9 @@ impl Followed<'_> {
 
     /// Under the mask and the footprint alone.
     fn find_in_cap(&mut self, site: &Site, passes: &mut Vec<Interval>) {
-        if let Some((circle, hump)) = self.circle.as_ref().and_then(|circle| Some((circle, Hump::new(circle, site)?))) {
+        if let Some((circle, pass_margin)) =
+            self.circle.as_ref().and_then(|circle| Some((circle, PassMargin::new(circle, site)?)))
+        {
             let (culminations, span) = (&mut self.space.culminations, self.span);
             let is_anchored = std::mem::replace(&mut self.is_anchored, true);
             return with_widest_instructions(
@@ -91,7 +93,7 @@ impl Followed<'_> {
                     if !is_anchored {
                         culminations.anchor(circle, span);
                     }
-                    culminations.find(circle, span, &hump, site.observer.up, passes);
+                    culminations.find(circle, span, &pass_margin, site.observer.up, passes);
                 },
             );
         }
@@ -241,7 +243,7 @@ mod tests {
             let site = Site::new(earth, point, rng.random_range(0.0..5.0), 95.0 * rng.random::<f64>().powi(2) - 8.0);
             let (mut finder, mut found) = (PassFinder::default(), [Vec::new(), Vec::new()]);
             let mut followed = finder.follow(&motion, &clock, Interval::new(7e6, 7.3e6));
-            if Hump::new(&followed.circle.unwrap(), &site).is_none() {
+            if PassMargin::new(&followed.circle.unwrap(), &site).is_none() {
                 continue;
             }
             followed.find(&site, &mut found[0]);

@@ -20,7 +20,7 @@ fn stacks(estimator: &Estimator, purchases: &[Purchase]) -> Vec<(String, Option<
         let is_ring = orbit.is_circular() && orbit.inclination_rad.to_degrees() % 180.0 == 0.0;
         let is_doubled =
             |shell: &Formation| is_ring && !shell.has_seam() && shell.stacked_on_equator(orbit.inclination_rad) > 1;
-        in_slot.map(Purchase::satellites).sum::<u64>() > 1 || each.option.formations.iter().any(is_doubled)
+        in_slot.map(Purchase::satellites).sum::<u64>() > 1 || each.option.formations().iter().any(is_doubled)
     };
     let bought = all().filter(is_stacked).map(|each| (each.option.orbit_name(problem), Some(each.option.candidate)));
     let place = |kepler: &Kepler| {
@@ -29,13 +29,13 @@ fn stacks(estimator: &Estimator, purchases: &[Purchase]) -> Vec<(String, Option<
         [semi_major_km, inclination_rad, kepler.rates.phase_rad_s, angles[0], angles[1]].map(f64::to_bits)
     };
     let placed = problem
-        .placed
+        .fixed_planes
         .iter()
         .flat_map(|plane| plane.keplers(problem.epoch()).into_iter().map(move |kepler| (plane, kepler)));
     let twins = placed.duplicates_by(|(_, kepler)| place(kepler)).map(|(plane, _)| (plane.name.clone(), None));
-    let chosen = purchases
-        .iter()
-        .flat_map(|each| (0..each.copies).flat_map(|_| &each.option.slots).map(move |slot| (each, slot)));
+    let chosen = purchases.iter().flat_map(|each| {
+        (0..each.copies).flat_map(|_| each.option.chosen_slots().unwrap_or_default()).map(move |slot| (each, slot))
+    });
     // A satellite that takes the place of one launched earlier is its replacement.
     let chosen_twins = chosen
         .duplicates_by(|(each, slot)| (each.option.candidate, **slot, each.timing.launch_s.map(f64::to_bits)))

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::figures::tidy;
 use super::manifest::manifest;
-use super::placed::{placement_notes, placements};
+use super::placements::{placement_notes, placements};
 use crate::design::{self, Design, Purchase};
 use crate::design::{Dispatch, dispatches};
 use crate::estimate::Estimator;
@@ -16,7 +16,7 @@ use crate::study::results::{Arrangement, FORMAT, MixEntry, Note, Report, Status}
 /// A report with no design yet.
 pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Report {
     let problem = estimator.problem;
-    let random_planes = problem.placed.iter().filter(|plane| plane.has_random_phases());
+    let random_planes = problem.fixed_planes.iter().filter(|plane| plane.has_random_phases());
     let given = estimator.in_orbit.flying.motions.len() as u64
         + random_planes.map(|plane| u64::from(plane.satellites())).sum::<u64>();
     Report {
@@ -98,9 +98,9 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
         .into_group_map_by(|purchase| (purchase.option.candidate, purchase.option.orbit_name(problem)));
     let entry = |((candidate, orbit), purchases): ((usize, String), Vec<Purchase>)| {
         let candidate = &problem.candidates[candidate];
-        let formations = || purchases.iter().flat_map(|purchase| &purchase.option.formations);
+        let formations = || purchases.iter().flat_map(|purchase| purchase.option.formations());
         let common = |part: fn(&Formation) -> u32| formations().map(part).all_equal_value().ok();
-        let first = purchases[0].option.formations[0];
+        let first = purchases[0].option.formations()[0];
         let local_time = |is_descending: bool| {
             candidate
                 .orbit
@@ -115,7 +115,7 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
             groups: groups(&purchases),
             planes_per_group: common(|formation| formation.planes),
             per_plane: common(|formation| formation.per_plane),
-            spares_per_plane: purchases.iter().map(|purchase| purchase.option.spares).all_equal_value().ok(),
+            spares_per_plane: purchases.iter().map(|purchase| purchase.option.spares()).all_equal_value().ok(),
             phasing: Arrangement::of(candidate.orbit.placement, first.phasing),
             walker: first.pattern(),
             spacing_deg: first.spacing_deg(),
@@ -133,10 +133,14 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
     by_orbit.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)).map(entry).collect()
 }
 
-/// Placed satellites that share a node are one plane, whichever launch or year took them.
+/// Optimised satellites that share a node are one plane, whichever launch or year took them.
 fn groups(purchases: &[Purchase]) -> u64 {
-    let nodes = purchases.iter().flat_map(|purchase| &purchase.option.slots).map(|slot| slot.node_deg().to_bits());
-    let unplaced = purchases.iter().filter(|purchase| !purchase.option.is_placed());
+    let nodes = purchases
+        .iter()
+        .filter_map(|purchase| purchase.option.chosen_slots())
+        .flatten()
+        .map(|slot| slot.node_deg().to_bits());
+    let unplaced = purchases.iter().filter(|purchase| purchase.option.chosen_slots().is_none());
     nodes.unique().count() as u64
-        + unplaced.map(|purchase| u64::from(purchase.copies) * purchase.option.formations.len() as u64).sum::<u64>()
+        + unplaced.map(|purchase| u64::from(purchase.copies) * purchase.option.formations().len() as u64).sum::<u64>()
 }

@@ -43,7 +43,7 @@ fn at_search_cap(entry: &Entry, own: &[&Purchase], all: &[Purchase]) -> Option<S
             "{stacked} may have more than {most} satellites; one larger shell may do better, so raise its max_satellites to {satellites}"
         ));
     }
-    own.iter().any(|each| each.option.formations[0].satellites() == most).then(|| {
+    own.iter().any(|each| each.option.formations()[0].satellites() == most).then(|| {
         format!(
             "the shell of {name} is as large as its max_satellites of {most} allows; raise that to try larger ones too"
         )
@@ -52,7 +52,7 @@ fn at_search_cap(entry: &Entry, own: &[&Purchase], all: &[Purchase]) -> Option<S
 
 fn at_most_spares(entry: &Entry, own: &[&Purchase]) -> Option<String> {
     let (fewest, most) = entry.spare_choices().into_inner();
-    (fewest < most && own.iter().any(|each| each.option.spares == most)).then(|| {
+    (fewest < most && own.iter().any(|each| each.option.spares() == most)).then(|| {
         format!(
             "{} has the most spares_per_plane offered ({most}); raise that to see whether a better design lies beyond",
             entry.name

@@ -43,12 +43,13 @@ fn line(problem: &Problem, purchases: &[Purchase], batch: &[Dispatch], copies: s
     let (option, parking) = (&first.purchase.option, first.shipment.parking(problem));
     let is_kin = |other: &&Purchase| other.option.orbit_name(problem) == option.orbit_name(problem);
     let has_names =
-        option.formations.len() == 1 && (option.formations[0].planes > 1 || option.formations[0].is_controlled());
+        option.formations().len() == 1 && (option.formations()[0].planes > 1 || option.formations()[0].is_controlled());
     let nodes = || {
         purchases
             .iter()
             .filter(is_kin)
-            .flat_map(|each| &each.option.slots)
+            .filter_map(|each| each.option.chosen_slots())
+            .flatten()
             .map(|slot| slot.node_deg().to_bits())
             .sorted()
             .dedup()
@@ -59,7 +60,8 @@ fn line(problem: &Problem, purchases: &[Purchase], batch: &[Dispatch], copies: s
             .and_then(|slot| nodes().position(|node| node == slot.node_deg().to_bits()))
             .map_or(plane, |rank| rank as u32)
     };
-    let loads = batch.iter().flat_map(|each| &each.shipment.loads).filter(|_| has_names || option.is_placed());
+    let loads =
+        batch.iter().flat_map(|each| &each.shipment.loads).filter(|_| has_names || option.chosen_slots().is_some());
     let loads = loads.into_grouping_map_by(|load| number(load.plane)).fold(0, |sum, _, load| sum + load.satellites);
     let (planes, satellites_by_plane) = loads.into_iter().sorted().unzip();
     let earlier =
@@ -70,7 +72,7 @@ fn line(problem: &Problem, purchases: &[Purchase], batch: &[Dispatch], copies: s
         orbit: option.orbit_name(problem),
         satellites: u64::from(count) * batch.iter().map(|each| u64::from(each.shipment.satellites())).sum::<u64>(),
         cost: tidy(f64::from(count) * batch.iter().map(|each| each.cost(problem)).sum::<f64>()),
-        group: (has_names && !option.is_placed() && count == 1).then(|| earlier() + u64::from(copies.end)),
+        group: (has_names && option.chosen_slots().is_none() && count == 1).then(|| earlier() + u64::from(copies.end)),
         planes,
         satellites_by_plane,
         top_up: first.shipment.is_top_up,

@@ -9,7 +9,7 @@ pub mod launch_effects;
 pub mod manifest;
 pub mod notes;
 pub mod outcome;
-pub mod placed;
+pub mod placements;
 pub mod predicted;
 pub mod scope;
 pub mod sensitivity;

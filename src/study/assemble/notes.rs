@@ -72,16 +72,16 @@ pub fn note_sampled_regions(report: &mut Report) {
 
 pub fn note_drifted_planes(report: &mut Report, judge: Judge) {
     if judge.have_planes_drifted {
-        report.note("the placed planes drift over the mission, so no service is shown to be met; `drift` follows them");
+        report.note("the planes drift over the mission, which is longer than the simulation's window, so no service is shown to be met; `drift` follows them");
     }
 }
 
-/// What fleets and placed planes stand for at an instant of the mission.
+/// What fleets and fixed planes stand for at an instant of the mission.
 pub fn epoch_notes(problem: &Problem, at_s: f64) -> Vec<String> {
     let mut notes = Vec::new();
     if problem.has_fixed_satellites() && lag_s(problem, at_s).is_some() {
         notes.push(format!(
-            "fleets and placed planes lie as they do on {}, while launches, failures and retirement are counted to {}; \
+            "fleets and fixed planes lie as they do on {}, while launches, failures and retirement are counted to {}; \
              set simulation.start to fly another date",
             problem.simulation.start.date(),
             after(problem.epoch(), at_s).date()

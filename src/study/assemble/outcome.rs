@@ -22,7 +22,8 @@ pub fn report(optimizer: &Optimizer, settings: Settings, outcome: &Outcome, nami
     let mut report = blank_report(optimizer.estimator(), Status::Unsolved, naming);
     let goal = if settings.budget.is_some() { Goal::Margin } else { Goal::Least(model.objective) };
     (report.objective, report.is_planned) = (Some(goal), model.schedule.is_some());
-    report.scope = Some(scope(problem, model.schedule.as_ref()));
+    let has_skipped_mixes = matches!(outcome, Outcome::Designed(Designed { has_skipped_mixes: true, .. }));
+    report.scope = Some(scope(problem, model.schedule.as_ref(), !has_skipped_mixes));
     match outcome {
         Outcome::Infeasible(conflicts) => {
             report.status = Status::Infeasible;
@@ -55,7 +56,8 @@ pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, s
     add_design(report, problem, &designed.purchases);
     report.status = if designed.stop.is_none() { Status::Optimal } else { Status::Feasible };
     (report.bound, report.gap) = (stated(designed.bound), Some(designed.gap()).filter(|gap| gap.is_finite()));
-    (report.stopped, report.best_margin_proved) = (designed.stop.map(Stop::reason), Some(designed.has_best_margin));
+    (report.stopped, report.best_margin_proved) =
+        (designed.aborted.or(designed.stop).map(Stop::reason), Some(designed.has_best_margin));
     let revisits = problem
         .services
         .iter()
@@ -67,6 +69,10 @@ pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, s
         let text =
             format!("the shortest revisit found within the budget, shown at every point, is {}", listed(revisits, 6));
         report.typed_notes.push(Note { kind: NoteKind::AtLimit, text });
+    }
+    if let Some(aborted) = designed.aborted.filter(|_| designed.stop.is_none()) {
+        let why = stop_reason(aborted, settings, report.naming);
+        report.note(format!("another design may tie with this one and have more to spare: {why}"));
     }
     if designed.may_be_dearer {
         report.note(format!(
@@ -99,8 +105,14 @@ fn stop_reason(stop: Stop, settings: Settings, naming: Naming) -> String {
             exact_percent(settings.gap),
             gap_name = naming.of(Setting::Gap)
         ),
+        Stop::Effort => format!(
+            "the search did the work that it was given, which a longer {} adds to",
+            naming.of(Setting::TimeLimit)
+        ),
         Stop::Nodes | Stop::Rejections => "too many near misses had to be ruled out one by one".into(),
-        Stop::Unsettled => "a cheaper design could be shown neither to meet the requirements nor to miss them".into(),
+        Stop::Unsettled => {
+            "some design that would do better could be shown neither to meet the requirements nor to miss them".into()
+        }
         Stop::Placement => format!(
             "places are chosen by a local search, which a longer {} lets go on for longer",
             naming.of(Setting::TimeLimit)

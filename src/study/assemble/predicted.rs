@@ -1,27 +1,63 @@
 //! Each service's predicted figures, as a report gives them.
 
+use std::time::Duration;
+
 use rayon::prelude::*;
 
 use super::figures::{availability, existing};
-use super::notes::{epoch_notes, note_drifted_planes};
+use super::notes::{cutoff_name, epoch_notes, note_drifted_planes};
+use crate::cutoff::Cutoff;
 use crate::design::Purchase;
 use crate::earth::Point;
+use crate::error::Error;
 use crate::estimate::{Assessment, Estimator, GroupCopies};
-use crate::problem::Region;
+use crate::problem::{Problem, Region, Target};
 use crate::progress::Progress;
 use crate::study::results::{Basis, Predicted, RegionReport, Report, ServiceReport};
 use crate::text::duration;
-use crate::verdict::Judge;
+use crate::verdict::{Judge, Verdict};
 
-pub fn assess_all(estimator: &Estimator, purchases: &[Purchase], at_s: f64, progress: &Progress) -> Vec<Assessment> {
+/// A design that a search has found at the last moment still gets its figures.
+const PREDICTION_GRACE: Duration = Duration::from_secs(1);
+
+/// `None` if the cutoff comes first.
+pub fn assess_all(
+    estimator: &Estimator,
+    purchases: &[Purchase],
+    at_s: f64,
+    progress: &Progress,
+) -> Option<Vec<Assessment>> {
     let (groups, services) = (GroupCopies::of(purchases), estimator.problem.services.len());
     progress.begin("predicting", services as u64);
-    estimator.measure_stations(&groups, at_s);
-    (0..services)
-        .into_par_iter()
-        .map(|service| estimator.assess(service, &groups, at_s))
-        .inspect(|_| progress.advance(1))
-        .collect()
+    estimator.meter.before(&progress.cutoff.with_grace(PREDICTION_GRACE), || {
+        estimator.measure_stations(&groups, at_s);
+        let each = (0..services).into_par_iter().map(|service| estimator.assess(service, &groups, at_s));
+        each.inspect(|_| progress.advance(1)).collect()
+    })
+}
+
+/// Where each service is predicted to be worst.
+pub fn worst_targets(
+    estimator: &Estimator,
+    purchases: &[Purchase],
+    at_s: f64,
+    progress: &Progress,
+) -> Result<Vec<Target>, Error> {
+    let assessments = assess_all(estimator, purchases, at_s, progress).ok_or_else(|| progress.why_cut_short())?;
+    Ok(assessments.iter().map(|assessment| assessment.target).collect())
+}
+
+/// Lists the services with no figures, since the cutoff came before them.
+pub fn add_unpredicted(report: &mut Report, problem: &Problem, cutoff: &Cutoff) {
+    let unknown = |service: usize| {
+        let assessment = Assessment::unknown(Target { service, point: None });
+        let mut own = predicted_service(Judge::at_end(problem), &assessment, problem.end_of_life_s(), None);
+        (own.predicted.availability, own.predicted.plain_availability) = (f64::NAN, f64::NAN);
+        ServiceReport { verdict: Verdict::Unknown, ..own }
+    };
+    report.services = (0..problem.services.len()).map(unknown).collect();
+    let ended_by = cutoff_name(cutoff, report.naming);
+    report.note(format!("{ended_by} came before the services were worked out, so they have no figures and no verdict"));
 }
 
 /// A service by the prediction alone. `allowed` is the outage that an optimised design was sized for.
@@ -39,9 +75,9 @@ pub fn predicted_service(judge: Judge, assessment: &Assessment, at_s: f64, allow
             .filter(|margin| margin.is_finite() && !service.must_never_be_out()),
         verdict: ruling.verdict(),
         missed: ruling.missed.clone(),
+        basis: Basis { target, at_s, allowed, is_predicted_to_miss: ruling.evidence == Verdict::Missed },
         ruling,
         binding: None,
-        basis: Basis { target, at_s, allowed },
         lowest_elevation: None,
         paths: service.paths,
         max_wait_s: service.max_wait_s,

@@ -10,8 +10,8 @@ use std::ops::RangeInclusive;
 /// More ways of placing than this are summed up, so that a headline stays readable.
 const MOST_WAYS: usize = 3;
 
-/// "among the 3 orbits offered, placed at random".
-pub fn scope(problem: &Problem, schedule: Option<&Schedule>) -> String {
+/// "among the 3 orbits offered, placed at random". Without `has_mixes`, shells count only alone.
+pub fn scope(problem: &Problem, schedule: Option<&Schedule>, has_mixes: bool) -> String {
     let is_reached = |candidate: &Candidate| {
         problem.vehicles.is_empty()
             || problem.vehicles.iter().any(|vehicle| problem.launch_load(vehicle, candidate).is_ok())
@@ -24,8 +24,16 @@ pub fn scope(problem: &Problem, schedule: Option<&Schedule>) -> String {
         1 => format!("in the one orbit {how}"),
         count => format!("among the {count} orbits {how}"),
     };
-    let ways = reached.iter().map(|candidate| way(problem, candidate, schedule.is_some())).unique().collect_vec();
-    let ways = if ways.len() > MOST_WAYS { "in the groups that the problem gives".into() } else { ways.join(" or ") };
+    let ways =
+        reached.iter().map(|candidate| way(problem, candidate, schedule.is_some(), has_mixes)).unique().collect_vec();
+    let ways = if ways.len() > MOST_WAYS {
+        // What a search skips must be named, however long that makes the headline.
+        let searches = reached.iter().filter(|candidate| problem.entries[candidate.entry].patterns().is_some());
+        let searches = searches.map(|candidate| way(problem, candidate, schedule.is_some(), has_mixes)).unique();
+        std::iter::once("in the groups that the problem gives".into()).chain(searches).join(" or ")
+    } else {
+        ways.join(" or ")
+    };
     let limits = limit_keys(problem, schedule);
     let limits = if limits.is_empty() { String::new() } else { format!(", within the {} given", listed(limits, 9)) };
     format!("{orbits}, placed {ways}{}{limits}", upkeep(problem, schedule.is_some()))
@@ -45,11 +53,15 @@ fn upkeep(problem: &Problem, is_plan: bool) -> String {
     let is_spread = is_plan && offered().any(|entry| entry.grouping != Grouping::Loose);
     format!(
         "{spares}{top_ups}{}",
-        if is_spread { ", each group launched in one step or as late as it can be" } else { "" }
+        if is_spread {
+            ", each group launched in one step, or as late as it can be in one order of its planes"
+        } else {
+            ""
+        }
     )
 }
 
-fn way(problem: &Problem, candidate: &Candidate, is_plan: bool) -> String {
+fn way(problem: &Problem, candidate: &Candidate, is_plan: bool, has_mixes: bool) -> String {
     match (candidate.orbit.placement, problem.entries[candidate.entry].grouping) {
         (Placement::Slot { .. }, _) => "in geostationary slots".into(),
         (Placement::AtLocalTime(_), Grouping::Fixed(Formation { phasing: Phasing::Even, per_plane, .. })) => {
@@ -59,11 +71,12 @@ fn way(problem: &Problem, candidate: &Candidate, is_plan: bool) -> String {
         (_, Grouping::Loose) if problem.vehicles.is_empty() => "at random".into(),
         (_, Grouping::Loose) => "at random, launch by launch".into(),
         (_, Grouping::Search(patterns)) => {
-            searched(patterns, problem.mixed_shell_size(&problem.entries[candidate.entry], is_plan))
+            let mixed = problem.mixed_shell_size(&problem.entries[candidate.entry], is_plan);
+            searched(patterns, if has_mixes { mixed } else { 0 })
         }
         (Placement::Chosen { local_time: Some(_), .. }, _) => "one by one at the local times given".into(),
         (Placement::Chosen { track_lon_deg: Some(_), .. }, _) => "one by one on the tracks given".into(),
-        (_, Grouping::Placed) => "one by one".into(),
+        (_, Grouping::Optimized) => "one by one".into(),
         (_, Grouping::Fixed(Formation { planes, per_plane, phasing: Phasing::Streets { .. } })) => {
             format!("in streets of {planes} × {per_plane}")
         }

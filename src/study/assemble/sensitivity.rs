@@ -28,13 +28,16 @@ pub fn add_sensitivities(report: &mut Report, estimator: &Estimator, progress: &
 
 /// Also which services drive the design, and which paths are not separate.
 pub fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progress) {
+    if !report.is_predicted() {
+        return;
+    }
     note_colocation(report, estimator);
     let (groups, cutoff) = (GroupCopies::of(&report.purchases), progress.cutoff.with_grace(GRACE));
     progress.begin("trying losses", report.services.len() as u64);
-    let has_planes = estimator.options(&groups).any(|option| option.formations[0].per_plane > 1);
+    let has_planes = estimator.options(&groups).any(|option| option.formations()[0].per_plane > 1);
     let are_lone = groups.iter().all(|each| each.option.satellites() == 1) && estimator.in_orbit.groups.is_empty();
     let with_losses = |service: &ServiceReport| {
-        let (Basis { target, at_s, allowed }, mut service) = (service.basis, service.clone());
+        let (Basis { target, at_s, allowed, .. }, mut service) = (service.basis, service.clone());
         let after = |loss| estimator.outage_after(loss, target, &groups, at_s);
         let (predicted, less_one) = (&mut service.predicted, after(Loss::Satellite));
         predicted.after_satellite_loss = less_one.map(availability);
@@ -64,7 +67,7 @@ fn add_lowest_elevations(report: &mut Report, estimator: &Estimator, progress: &
         service.predicted.plain_availability == 1.0
             && service.max_wait_s.is_none()
             && !service.has_dop_limit
-            && !estimator.problem.services[service.basis.target.service].conditions.depend_on_sun()
+            && !estimator.problem.services[service.basis.target.service].properties().depends_on_time
             && estimator.problem.fleets.is_empty()
     };
     let continuous = report.services.iter_mut().filter(is_continuous).collect_vec();

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::cutoff::Cutoff;
-use crate::design::{GroupOption, Purchase};
+use crate::design::{GroupOption, Layout, Purchase};
 use crate::estimate::{Continuity, Estimator, GroupCopies};
 use crate::optimize::Check;
 use crate::problem::Schedule;
@@ -64,11 +64,11 @@ fn chance_full(estimator: &Estimator, ideal: &Estimator, group: &GroupCopies, in
     let (in_orbit, problem, option): (_, _, &GroupOption) = (&estimator.in_orbit, estimator.problem, group.option);
     let needed_s = instants_s.iter().copied().filter(|&at_s| group.is_certain(&ideal.in_orbit, at_s)).collect_vec();
     let Some(&last_s) = needed_s.last() else { return 1.0 };
-    if !option.is_stocked() {
-        let launched: f64 = option.shipments().iter().map(|shipment| shipment.reliability(problem)).product();
+    if !matches!(option.layout, Layout::Stocked { .. }) {
+        let launched: f64 = option.shipments.iter().map(|shipment| shipment.reliability(problem)).product();
         return launched * group.timing.survival(problem, last_s).powi(option.satellites() as i32);
     }
-    let arrivals = option.stock.iter().flat_map(|each| {
+    let arrivals = option.shipments.iter().flat_map(|each| {
         each.loads.iter().map(|load| load.plane as usize).zip(in_orbit.arrivals_s(option, group.timing, each))
     });
     let arrivals = arrivals.collect_vec();

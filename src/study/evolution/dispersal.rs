@@ -10,11 +10,11 @@ use super::planes::families;
 use crate::cutoff::Cutoff;
 use crate::error::{Error, InputError};
 use crate::estimate::Estimator;
-use crate::problem::{Placed, PlacedPhases, Problem, Service, Target};
+use crate::problem::{FixedPhases, FixedPlane, Problem, Service, Target};
 use crate::progress::Progress;
 use crate::setting::Setting;
 use crate::study::assemble::figures::availability;
-use crate::study::assemble::predicted::assess_all;
+use crate::study::assemble::predicted::worst_targets;
 use crate::study::options::Options;
 use crate::study::results::{Dispersal, FORMAT, PlaneSpreading, ServiceSpreading, Spreading};
 use crate::time::{DAY_S, YEAR_S, after, iso_date, seconds_between};
@@ -52,7 +52,7 @@ pub fn disperse(problem: &Problem, search: Option<&ReleaseSearch>, options: &Opt
         return Err(InputError::new(cause, "the limits are 0.001 m/s and 20 m/s").into());
     }
     let progress = options.progress();
-    progress.unless_cancelled(release_and_follow(problem, search, options, &progress))?.map_err(Error::from)
+    progress.unless_cut_short(release_and_follow(problem, search, options, &progress))?
 }
 
 fn release_and_follow(
@@ -60,7 +60,7 @@ fn release_and_follow(
     search: Option<&ReleaseSearch>,
     options: &Options,
     progress: &Progress,
-) -> Result<Dispersal, InputError> {
+) -> Result<Dispersal, Error> {
     let mut notes = problem.notes.clone();
     let (mut flown, _) = for_the_mission(&*options.applied(problem)?, &mut notes)?;
     let given = releases(&flown)?;
@@ -75,7 +75,7 @@ fn release_and_follow(
     let (duration_s, seed) = (flown.end_of_life_s(), flown.simulation.seed);
     let spread_within_s = search.map_or(duration_s, |search| search.spread_within.as_secs_f64());
     let scorer = ReleaseScorer::new(&given, most_m_s.max(given_m_s), duration_s, spread_within_s, seed);
-    let families = families(&flown.placed, |plane| plane.orbit);
+    let families = families(&flown.fixed_planes, |plane| plane.orbit);
     let searched = search.map(|search| {
         progress.begin("searching", families.len() as u64);
         let mut searched = given.clone();
@@ -99,7 +99,7 @@ fn release_and_follow(
     let last_launch_s =
         given.iter().chain(searched.iter().flatten()).map(|release| release.launch_s).fold(0.0, f64::max);
     flown.simulation.start = after(flown.epoch(), last_launch_s);
-    let targets = assess_all(&Estimator::new(&flown), &[], 0.0, progress).iter().map(|each| each.target).collect_vec();
+    let targets = worst_targets(&Estimator::new(&flown), &[], 0.0, progress)?;
     let follow = |releases: &Vec<Release>| {
         let scores = families.iter().map(|family| scorer.score(&members(family, releases)));
         spreading(&flown, &targets, releases, scores.sum::<f64>() / families.len() as f64, &progress.cutoff)
@@ -114,14 +114,14 @@ fn members(family: &[usize], releases: &[Release]) -> Vec<Release> {
 
 /// One for each `[[plane]]`.
 fn releases(problem: &Problem) -> Result<Vec<Release>, InputError> {
-    if problem.placed.is_empty() {
+    if problem.fixed_planes.is_empty() {
         return Err(InputError::new(
             "there is no [[plane]] to disperse",
             "add one with separation_speeds = [\"0 m/s\", \"0.3 m/s\", \"-0.5 m/s\"]",
         ));
     }
-    let release = |plane: &Placed| match &plane.phases {
-        PlacedPhases::Released { speeds_m_s } if (2..=MOST_RELEASED).contains(&speeds_m_s.len()) => Ok(Release {
+    let release = |plane: &FixedPlane| match &plane.phases {
+        FixedPhases::Released { speeds_m_s } if (2..=MOST_RELEASED).contains(&speeds_m_s.len()) => Ok(Release {
             launch_s: seconds_between(problem.epoch(), plane.launched),
             speeds_m_s: speeds_m_s.clone(),
             rad_per_m: plane.drift_rad_s(1.0),
@@ -131,7 +131,7 @@ fn releases(problem: &Problem) -> Result<Vec<Release>, InputError> {
             "give one for each satellite, such as [\"0 m/s\", \"0.3 m/s\", \"-0.5 m/s\"]",
         )),
     };
-    problem.placed.iter().map(release).collect()
+    problem.fixed_planes.iter().map(release).collect()
 }
 
 /// Flies the planes with these releases, from the start of the problem's window to the end of its mission.
@@ -143,12 +143,12 @@ fn spreading(
     cutoff: &Cutoff,
 ) -> Result<Spreading, InputError> {
     let (epoch, start_s, end_s) = (problem.epoch(), problem.before_window_s(), problem.end_of_life_s());
-    let placed = |(plane, release): (&Placed, &Release)| Placed {
+    let placed = |(plane, release): (&FixedPlane, &Release)| FixedPlane {
         launched: after(epoch, release.launch_s),
-        phases: PlacedPhases::Released { speeds_m_s: release.speeds_m_s.clone() },
+        phases: FixedPhases::Released { speeds_m_s: release.speeds_m_s.clone() },
         ..plane.clone()
     };
-    let planes: Vec<Placed> = problem.placed.iter().zip(releases).map(placed).collect();
+    let planes: Vec<FixedPlane> = problem.fixed_planes.iter().zip(releases).map(placed).collect();
     let satellites =
         planes.iter().flat_map(|plane| plane.keplers(epoch)).map(|kepler| kepler.advanced(start_s)).collect_vec();
     let history = History::fly(problem, targets, &satellites, (((end_s - start_s) / DAY_S) as usize).max(1), cutoff)?;
@@ -164,7 +164,7 @@ fn spreading(
     })
 }
 
-fn plane_spreading(plane: &Placed, release: &Release, duration_s: f64) -> PlaneSpreading {
+fn plane_spreading(plane: &FixedPlane, release: &Release, duration_s: f64) -> PlaneSpreading {
     let days = (0..)
         .map(|day| release.launch_s + f64::from(day) * DAY_S)
         .take_while(|&time_s| time_s <= duration_s.max(release.launch_s));

@@ -18,7 +18,7 @@ use crate::progress::Progress;
 use crate::setting::{Naming, Setting};
 use crate::simulate::{DEFAULT_WORK, Deployment, Flight};
 use crate::study::assemble::figures::{availability, tidy};
-use crate::study::assemble::predicted::assess_all;
+use crate::study::assemble::predicted::worst_targets;
 use crate::study::options::Options;
 use crate::study::results::{Drift, FORMAT, Meeting, PlaneDrift, ServiceDrift, WorstDays, YearOfService};
 use crate::time::{DAY_S, YEAR_S, after, iso_date};
@@ -54,7 +54,7 @@ struct Course {
 pub fn drift(problem: &Problem, design: &Design, repair: &RepairOptions, options: &Options) -> Result<Drift, Error> {
     repair.check()?;
     let progress = options.progress();
-    progress.unless_cancelled(follow(problem, design, repair, options, &progress))?.map_err(Error::from)
+    progress.unless_cut_short(follow(problem, design, repair, options, &progress))?
 }
 
 fn follow(
@@ -63,7 +63,7 @@ fn follow(
     repair: &RepairOptions,
     options: &Options,
     progress: &Progress,
-) -> Result<Drift, InputError> {
+) -> Result<Drift, Error> {
     let (mut notes, naming) = (problem.notes.clone(), options.naming);
     if let Some((service, key)) =
         problem.services.iter().find_map(|each| Some((each, each.conditions.sun_keys().next()?)))
@@ -71,7 +71,8 @@ fn follow(
         return Err(InputError::new(
             format!("drift cannot be combined with the {key} of {}", service.name),
             "leave that key out, since the seasons would hide the drift",
-        ));
+        )
+        .into());
     }
     let (problem, days) = for_the_mission(&*options.applied(problem)?, &mut notes)?;
     let asked_start_s = repair.at.map(|at| into_window_s(&problem, at.as_secs_f64(), naming)).transpose()?;
@@ -80,16 +81,18 @@ fn follow(
         return Err(InputError::new(
             "drift follows satellites that are all up at the start, and this design is a plan",
             format!("give a design from `optimize`, or a {}", naming.of(Setting::Mix)),
-        ));
+        )
+        .into());
     }
-    let targets = assess_all(&estimator, &purchases, 0.0, progress).iter().map(|each| each.target).collect();
+    let targets = worst_targets(&estimator, &purchases, 0.0, progress)?;
     let drifting = Drifting { estimator: &estimator, purchases: &purchases, targets };
     let first = drifting.planes(0);
     if first.is_empty() {
         return Err(InputError::new(
             "the design has no satellites",
             format!("give a {}, or place planes with [[plane]]", naming.of(Setting::Mix)),
-        ));
+        )
+        .into());
     }
     let flown = fly_missions(&drifting, days, progress)?;
     if !drifting.has_fixed_planes() {
@@ -170,7 +173,7 @@ fn worst_half_year_s(problem: &Problem, flown: &[Vec<Course>]) -> f64 {
     repair::worst_start_s(problem, &(0..problem.services.len()).map(means).collect_vec())
 }
 
-/// The window opens at the last launch of a placed plane.
+/// The window opens at the last launch of a fixed plane.
 fn into_window_s(problem: &Problem, after_start_s: f64, naming: Naming) -> Result<f64, InputError> {
     if problem.mission.duration_s.is_some_and(|duration_s| after_start_s > duration_s) {
         return Err(InputError::new(

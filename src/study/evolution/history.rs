@@ -61,7 +61,7 @@ impl History {
     }
 }
 
-/// The problem with its window moved to the last of its placed planes' launches, and the days from then to the
+/// The problem with its window moved to the last of its fixed planes' launches, and the days from then to the
 /// mission's end. Only Kepler orbits can be followed for years.
 pub fn for_the_mission(problem: &Problem, notes: &mut Vec<String>) -> Result<(Problem, usize), InputError> {
     if let Some(fleet) = problem.fleets.first() {
@@ -75,7 +75,7 @@ pub fn for_the_mission(problem: &Problem, notes: &mut Vec<String>) -> Result<(Pr
     };
     let (mut problem, epoch) = (problem.clone(), problem.epoch());
     problem.mission.start = Some(epoch);
-    problem.simulation.start = problem.placed.iter().map(|plane| plane.launched).fold(epoch, Ord::max);
+    problem.simulation.start = problem.fixed_planes.iter().map(|plane| plane.launched).fold(epoch, Ord::max);
     let days = ((duration_s - problem.before_window_s()) / DAY_S).floor();
     if days < 1.0 {
         return Err(InputError::new(

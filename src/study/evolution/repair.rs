@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::history::History;
 use super::planes::{DrawnPlane, Drifting, satellites_of};
 use crate::error::InputError;
+use crate::estimate::Meter;
 use crate::estimate::{Count, Detail, PlaneCounts};
 use crate::limits;
 use crate::orbit::{Kepler, Motion, Orbit};
@@ -69,7 +70,14 @@ struct Outlook<'a> {
 
 impl Outlook<'_> {
     fn counts(&self, orbit: &Orbit, satellites: u32) -> PlaneCounts {
-        PlaneCounts::new(&self.problem.view(self.target), orbit, satellites, LONGITUDES, &Detail::Shares)
+        PlaneCounts::new(
+            &self.problem.view(self.target),
+            orbit,
+            satellites,
+            LONGITUDES,
+            &Detail::Shares,
+            &Meter::default(),
+        )
     }
 
     fn paths(&self) -> usize {

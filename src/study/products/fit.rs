@@ -10,6 +10,7 @@ use rustc_hash::FxBuildHasher;
 use sgp4::{Classification, Elements};
 
 use super::sample::SampleDeployment;
+use crate::cutoff::Cutoff;
 use crate::earth::SPIN_RAD_S;
 use crate::error::InputError;
 use crate::numeric::{GOLDEN_STEP, dot, minus, norm};
@@ -27,8 +28,9 @@ pub struct Fitted {
     pub worst_km: f64,
 }
 
-/// For the design's and the placed planes' satellites; a fleet has its element sets already.
-pub fn element_sets(sample: &SampleDeployment) -> Result<Fitted, InputError> {
+/// For the design's and the fixed planes' satellites; a fleet has its element sets already. Some are missing if the
+/// cutoff comes first.
+pub fn element_sets(sample: &SampleDeployment, cutoff: &Cutoff) -> Result<Fitted, InputError> {
     let (clock, duration_s) = (Clock::new(sample.problem.simulation.start), sample.problem.simulation.duration_s);
     sample.require_keplers()?;
     let designed: Vec<(&String, &Kepler)> =
@@ -41,7 +43,8 @@ pub fn element_sets(sample: &SampleDeployment) -> Result<Fitted, InputError> {
             )
         })
     };
-    let fitted: Vec<(Elements, f64)> = designed.par_iter().enumerate().map(one).collect::<Result<_, _>>()?;
+    let fitted: Vec<(Elements, f64)> =
+        designed.par_iter().enumerate().filter(|_| !cutoff.has_come()).map(one).collect::<Result<_, _>>()?;
     Ok(Fitted {
         worst_km: fitted.iter().map(|(_, km)| *km).fold(0.0, f64::max),
         sets: fitted.into_iter().map(|(set, _)| set).collect(),

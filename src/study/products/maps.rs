@@ -136,18 +136,19 @@ pub fn coverage(
     progress: &Progress,
 ) -> Result<Option<Coverage>, InputError> {
     let roaming = &problem.services[service];
-    let has_groups = purchases.iter().any(|purchase| purchase.option.satellites() > 1 || purchase.option.is_placed())
-        || problem.has_flying_satellites()
-        || roaming.max_wait_s.is_some()
-        || roaming.dop_limits.is_some()
-        || problem.has_local_times();
+    let has_groups =
+        purchases.iter().any(|purchase| purchase.option.satellites() > 1 || purchase.option.chosen_slots().is_some())
+            || problem.has_flying_satellites()
+            || roaming.max_wait_s.is_some()
+            || roaming.dop_limits.is_some()
+            || problem.has_local_times();
     let bounds = match roaming.region.as_deref() {
         Some(region) => MapBounds::around(std::iter::once(region), &[], LEAST_BORDER_DEG),
         None => Some(elsewhere).filter(|bounds| *bounds != MapBounds::WORLD),
     };
     let field = match bounds {
         Some(bounds) => Field::across(bounds, if has_groups { COARSE } else { FINE }.region_steps),
-        None => Field::world(if has_groups && roaming.is_anchored() { COARSE } else { FINE }.world_step_deg),
+        None => Field::world(if has_groups && roaming.properties().is_anchored { COARSE } else { FINE }.world_step_deg),
     };
     let field = field.coarsened(MOST_MAP_WORK / fleet_days(problem, purchases));
     let roaming = roaming_service(problem, service)?;
@@ -195,8 +196,8 @@ pub(super) fn roaming_service(problem: &Problem, service: usize) -> Result<Servi
 /// Satellites that are given outright are flown past every point of a map.
 fn fleet_days(problem: &Problem, purchases: &[Purchase]) -> f64 {
     let sets: usize = problem.fleets.iter().map(|fleet| fleet.sets.len()).sum();
-    let placed: u32 = problem.placed.iter().map(|plane| plane.satellites()).sum();
-    let chosen: usize = purchases.iter().map(|each| each.option.slots.len()).sum();
+    let placed: u32 = problem.fixed_planes.iter().map(|plane| plane.satellites()).sum();
+    let chosen: usize = purchases.iter().filter_map(|each| each.option.chosen_slots()).map(<[_]>::len).sum();
     ((sets + chosen) as f64 + f64::from(placed)) * problem.flown_duration_s() / DAY_S
 }
 

@@ -8,6 +8,7 @@ use super::maps::{self, Coverage, Field};
 use super::sample::SampleDeployment;
 use super::scene::Scene;
 use super::survey::{Survey, Surveyed, survey};
+use crate::cutoff::Cutoff;
 use crate::error::InputError;
 use crate::estimate::{Estimator, Precision};
 use crate::problem::{Problem, Service};
@@ -53,8 +54,9 @@ pub fn tightest(report: &Report, most: usize) -> Vec<usize> {
 
 /// Thirty days; for satellites that are given outright, their window up to that long. One deployment can be far better
 /// or worse than most, so each service shows the one of the first few whose time out is nearest to their mean.
-pub fn calendars(problem: &Problem, report: &Report) -> Result<Vec<Calendar>, InputError> {
-    let duration_s = if problem.has_fixed_satellites() || problem.has_placed_entries() {
+/// `None` if the cutoff comes first.
+pub fn calendars(problem: &Problem, report: &Report, cutoff: &Cutoff) -> Result<Option<Vec<Calendar>>, InputError> {
+    let duration_s = if problem.has_fixed_satellites() || problem.has_optimized_entries() {
         problem.simulation.duration_s.min(CALENDAR_S)
     } else {
         CALENDAR_S
@@ -69,18 +71,21 @@ pub fn calendars(problem: &Problem, report: &Report) -> Result<Vec<Calendar>, In
         1
     };
     let fly = |trial| {
-        sample(trial).outages(duration_s).map(|outages| {
+        sample(trial).outages(duration_s, cutoff).map(|outages| {
             featured.iter().map(|&service| unforgiven(&problem.services[service], &outages[service])).collect_vec()
         })
     };
     let flown: Vec<Vec<Vec<Interval>>> = (0..trials).into_par_iter().map(fly).collect::<Result<_, _>>()?;
+    if cutoff.has_come() {
+        return Ok(None);
+    }
     let typical = |(index, &service): (usize, &usize)| {
         let mean_s = flown.iter().map(|trial| total_s(&trial[index])).sum::<f64>() / trials as f64;
         let off_s = |outages: &&Vec<Interval>| (total_s(outages) - mean_s).abs();
         let outages = flown.iter().map(|trial| &trial[index]).min_by(|a, b| off_s(a).total_cmp(&off_s(b)));
         Calendar { service, duration_s, outages: outages.cloned().unwrap_or_default() }
     };
-    Ok(featured.iter().enumerate().map(typical).collect())
+    Ok(Some(featured.iter().enumerate().map(typical).collect()))
 }
 
 pub fn pictures(problem: &Problem, report: &Report, progress: &Progress) -> Result<Pictures, InputError> {
@@ -105,10 +110,14 @@ pub fn pictures(problem: &Problem, report: &Report, progress: &Progress) -> Resu
         .map(|service| maps::coverage(problem, &report.purchases, service, bounds, Precision::Sketch, progress))
         .collect::<Result<_, _>>()?;
     let surveys = surveys(problem, report, &featured, bounds, progress)?;
+    let has_calendars = report.simulation.is_some() && report.steps.is_empty();
+    let calendars = if has_calendars { calendars(problem, report, &progress.cutoff)? } else { Some(Vec::new()) };
     Ok(Pictures {
         altitude_km,
         scene: Scene::of(problem, report),
-        is_cut_short: coverages.iter().any(Option::is_none) || surveys.iter().any(Option::is_none),
+        is_cut_short: coverages.iter().any(Option::is_none)
+            || surveys.iter().any(Option::is_none)
+            || calendars.is_none(),
         surveys: surveys.into_iter().flatten().collect(),
         mutual: fixed
             .iter()
@@ -118,11 +127,7 @@ pub fn pictures(problem: &Problem, report: &Report, progress: &Progress) -> Resu
             .map(mutual)
             .collect(),
         coverages: coverages.into_iter().flatten().collect(),
-        calendars: if report.simulation.is_some() && report.steps.is_empty() {
-            calendars(problem, report)?
-        } else {
-            Vec::new()
-        },
+        calendars: calendars.unwrap_or_default(),
     })
 }
 

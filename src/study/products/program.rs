@@ -21,7 +21,7 @@ pub struct Described {
 
 /// Solves first, since the rows that matter are found by solving. There is no program if there is no design.
 pub fn program(problem: &Problem, model: Model, options: &Options) -> Result<(Report, Option<Described>), Error> {
-    if let Some(entry) = problem.entries.iter().find(|entry| entry.is_placed() && entry.is_on_offer()) {
+    if let Some(entry) = problem.entries.iter().find(|entry| entry.is_optimized() && entry.is_on_offer()) {
         let cause = format!("the places of {} come from a local search, and no program stands behind them", entry.name);
         return Err(InputError::new(cause, "export the program of a problem without optimized phasing").into());
     }
@@ -48,7 +48,7 @@ pub fn program(problem: &Problem, model: Model, options: &Options) -> Result<(Re
     let date = |time_s: f64| format!(" on {}", iso_date(after(problem.epoch(), time_s)));
     let variable = |purchase: &crate::design::Purchase| {
         let vehicles = itertools::Itertools::unique(
-            purchase.option.launches.iter().map(|launch| problem.vehicles[launch.vehicle].name.as_str()),
+            purchase.option.launches().map(|launch| problem.vehicles[launch.vehicle].name.as_str()),
         );
         let by: String = vehicles.map(|name| format!(" by {name}")).collect();
         format!(

@@ -2,8 +2,9 @@
 
 use serde::Serialize;
 
+use crate::cutoff::Cutoff;
 use crate::design::{Design, Purchase};
-use crate::error::InputError;
+use crate::error::{Error, InputError};
 use crate::estimate::Estimator;
 use crate::limits;
 use crate::numeric::Vector;
@@ -14,7 +15,7 @@ use crate::setting::{Naming, Setting};
 use crate::simulate::{Deployment, Flight, trial_rng};
 use crate::sky::{self, AccessInterval, Interval};
 use crate::study::assemble::notes::epoch_notes;
-use crate::study::assemble::predicted::assess_all;
+use crate::study::assemble::predicted::worst_targets;
 use crate::time::{after, iso_instant};
 
 /// A window in which one satellite can serve one service.
@@ -90,12 +91,12 @@ impl<'p> SampleDeployment<'p> {
         is_flown: bool,
         naming: Naming,
         progress: &Progress,
-    ) -> Result<Self, InputError> {
+    ) -> Result<Self, Error> {
         let (estimator, at_s) = (Estimator::new(problem), problem.end_of_life_s());
         let mut notes = [&problem.notes[..], &estimator.in_orbit.flying.notes].concat();
         let purchases = design.purchases(problem, &mut notes)?;
         let targets = if is_flown && problem.services.iter().any(|service| service.region.is_some()) {
-            assess_all(&estimator, &purchases, at_s, progress).iter().map(|assessment| assessment.target).collect()
+            worst_targets(&estimator, &purchases, at_s, progress)?
         } else {
             (0..problem.services.len()).map(|service| Target { service, point: None }).collect()
         };
@@ -151,7 +152,7 @@ impl<'p> SampleDeployment<'p> {
         }
     }
 
-    /// The satellites of the design and of the placed planes, each with its index.
+    /// The satellites of the design and of the fixed planes, each with its index.
     pub fn keplers(&self) -> impl Iterator<Item = (usize, &Kepler)> {
         self.motions.iter().enumerate().filter_map(|(index, motion)| {
             if let Motion::Kepler(kepler) = motion { Some((index, kepler)) } else { None }
@@ -176,10 +177,12 @@ impl<'p> SampleDeployment<'p> {
         Ok(flight)
     }
 
-    /// Each service's outages, with contention and relays.
-    pub fn outages(&self, duration_s: f64) -> Result<Vec<Vec<Interval>>, InputError> {
+    /// They are not all there if the cutoff has come.
+    pub fn outages(&self, duration_s: f64, cutoff: &Cutoff) -> Result<Vec<Vec<Interval>>, InputError> {
         let mut outages = vec![Vec::new(); self.targets.len()];
-        self.flight(duration_s)?.find_outages(&self.motions, self.seed, |service, more| outages[service].extend(more));
+        let mut flight = self.flight(duration_s)?;
+        flight.cutoff = cutoff.clone();
+        flight.find_outages(&self.motions, self.seed, |service, more| outages[service].extend(more));
         Ok(outages)
     }
 
@@ -202,7 +205,7 @@ impl<'p> SampleDeployment<'p> {
         let (mut found, mut count) = (std::collections::HashMap::<(usize, u32), Vec<Interval>>::new(), 0);
         let is_too_many = std::sync::atomic::AtomicBool::new(false);
         let in_span = |span| {
-            if is_too_many.load(std::sync::atomic::Ordering::Relaxed) || progress.cutoff.is_interrupted() {
+            if is_too_many.load(std::sync::atomic::Ordering::Relaxed) || progress.cutoff.has_come() {
                 Vec::new()
             } else {
                 flight.access.accesses(&self.motions, &flight.clock, span)

@@ -2,6 +2,7 @@
 
 use super::tighten;
 use crate::error::Error;
+use crate::estimate::Estimator;
 use crate::optimize::{Bounded, Limit, Optimizer, Outcome, Settings, StopReason};
 use crate::setting::Naming;
 use crate::study::assemble::outcome;
@@ -10,13 +11,18 @@ use crate::text::listed;
 
 /// Where the simulated design in `report` misses such a requirement, takes one within the budget that does not, if
 /// closing the loop finds any.
-pub fn reconsider(optimizer: &mut Optimizer, settings: Settings, report: &mut Report) -> Result<(), Error> {
+pub fn reconsider(
+    optimizer: &mut Optimizer,
+    fresh: &Estimator,
+    settings: Settings,
+    report: &mut Report,
+) -> Result<(), Error> {
     let problem = optimizer.estimator().problem;
     let Some(budget) = settings.budget.filter(|_| tighten::is_needed(problem)) else { return Ok(()) };
     let keys = listed(problem.all_simulated_only(), 9);
     if report.is_missed()
         && report.worst_margin().is_none_or(|margin| margin >= 0.0)
-        && let Some(mut other) = sized_by_simulation(optimizer, settings, budget, report.naming)?
+        && let Some(mut other) = sized_by_simulation(optimizer, fresh, settings, budget, report.naming)?
     {
         other.typed_notes.retain(|note| note.kind != NoteKind::NotProved);
         other.note(format!(
@@ -42,6 +48,7 @@ pub fn reconsider(optimizer: &mut Optimizer, settings: Settings, report: &mut Re
 /// The cheapest design that passes the simulation, if it is within the budget.
 fn sized_by_simulation(
     optimizer: &mut Optimizer,
+    fresh: &Estimator,
     settings: Settings,
     budget: f64,
     naming: Naming,
@@ -52,7 +59,7 @@ fn sized_by_simulation(
     let mut report = outcome::report(optimizer, unlimited, &outcome, naming);
     let fits = match outcome {
         Outcome::Designed(first) if first.price <= ceiling => {
-            tighten::close_the_loop(optimizer, first, unlimited, &mut report)?.price <= ceiling
+            tighten::close_the_loop(optimizer, fresh, first, unlimited, &mut report)?.price <= ceiling
         }
         _ => false,
     };

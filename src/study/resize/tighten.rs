@@ -8,23 +8,21 @@ use super::shortfall::{Demand, Shortfalls, Sizing};
 use crate::design::{self, Purchase};
 use crate::error::Error;
 use crate::estimate::Estimator;
-use crate::optimize::{Bound, Designed, Model, Optimizer, Outcome, Settings, Stop, reaches_bound};
+use crate::optimize::{Bound, Designed, Model, Optimizer, Outcome, Settings, Stop, TUNING, reaches_bound};
 use crate::problem::{Problem, Service};
 use crate::setting::{Naming, Setting};
 use crate::study::assemble::describe::total;
 use crate::study::assemble::figures::tidy;
 use crate::study::assemble::notes::cutoff_name;
 use crate::study::assemble::outcome;
-use crate::study::assemble::placed::placement_notes;
+use crate::study::assemble::placements::placement_notes;
 use crate::study::results::{Reason, Report, Tightening};
 use crate::study::verify::chosen::Chosen;
 use crate::study::verify::deployments::predict_and_simulate;
 use crate::text::counted;
 
 const MOST_ROUNDS: usize = 12;
-/// Each round's search may take this share of the time limit, and its trials that share of what is left.
-const ROUND_TIME_SHARE: f64 = 0.15;
-const TRIALS_TIME_SHARE: f64 = 0.3;
+
 /// A design that passes its own trials and fails the fresh ones is sized again, at most twice.
 const LAST_SERIES: u32 = 2;
 /// Once so many guesses have fallen short, each further one reaches so many times as far. Overshoot is eased off later.
@@ -49,6 +47,8 @@ struct Attempt {
 
 struct Resizing<'a, 'o> {
     optimizer: &'o mut Optimizer<'a>,
+    /// It judges the designs, and shares no remembered result with the search.
+    fresh: &'o Estimator<'o>,
     settings: Settings,
     rounds: usize,
     is_blocked: bool,
@@ -63,6 +63,7 @@ pub fn is_needed(problem: &Problem) -> bool {
 /// Returns the design that it ends with.
 pub fn close_the_loop(
     optimizer: &mut Optimizer,
+    fresh: &Estimator,
     first: Designed,
     settings: Settings,
     report: &mut Report,
@@ -70,9 +71,10 @@ pub fn close_the_loop(
     let (problem, progress) = (optimizer.estimator().problem, optimizer.progress());
     let sizing = Sizing { allowed: optimizer.allowed.clone(), paths: own_paths(problem, optimizer.model()) };
     let mut attempt = Attempt { designed: first.clone(), sizing };
-    let each_round = Settings { time_share: ROUND_TIME_SHARE, ..settings };
+    let each_round = Settings { share: Some(TUNING.resizing_round), ..settings };
     let mut search = Resizing {
         optimizer,
+        fresh,
         settings: each_round,
         rounds: 0,
         is_blocked: false,
@@ -96,6 +98,9 @@ pub fn close_the_loop(
             *report = judged;
             break;
         }
+    }
+    if search.is_out_of_time {
+        report.stopped = Some(Stop::by(&progress.cutoff).reason());
     }
     report.add_notes(report.is_missed().then(|| search.excuse(report.naming)));
     let [before, after] = [&first, &attempt.designed].map(|designed| &designed.purchases);
@@ -228,7 +233,7 @@ impl Resizing<'_, '_> {
             optimizer.allowed = sizing.allowed.clone();
             optimizer.solve_quietly(self.settings)?
         };
-        self.is_out_of_time |= matches!(outcome, Outcome::Unsolved { stop: Stop::TimeLimit | Stop::Interrupted, .. });
+        self.is_out_of_time |= outcome.is_aborted();
         Ok(match outcome {
             Outcome::Designed(designed) => Some(Attempt { designed, sizing }),
             _ => None,
@@ -238,24 +243,31 @@ impl Resizing<'_, '_> {
     /// `None` if the simulation's own figures meet every requirement, or if there was no time to simulate.
     fn demand(&mut self, attempt: &Attempt, series: u32) -> Result<Option<Demand>, Error> {
         let chosen = self.chosen(attempt, series);
-        let progress = &self.optimizer.progress().part(TRIALS_TIME_SHARE);
+        let progress = self.optimizer.progress();
         let mut shortfalls = Shortfalls::new(chosen.estimator.problem);
-        let is_flown = if let Some(review) = chosen.as_plan() {
-            let assessments = review.assess(progress);
-            review
-                .fly(&assessments, progress, |step, simulation| shortfalls.add_step(&assessments[step], simulation))?
-                .is_some()
-        } else {
-            let (assessments, simulation) = predict_and_simulate(chosen.estimator, chosen.purchases, series, progress)?;
-            simulation.map(|simulation| shortfalls.add_step(&assessments, &simulation)).is_some()
-        };
+        let mut is_flown = false;
+        if let Some(review) = chosen.as_plan() {
+            if let Some(assessments) = review.assess(progress) {
+                let mut is_cut_short = false;
+                let missions = review.fly(&assessments, progress, |step, simulation| {
+                    is_cut_short |= simulation.is_cut_short;
+                    shortfalls.add_step(&assessments[step], simulation);
+                })?;
+                is_flown = missions.is_some() && !is_cut_short;
+            }
+        } else if let Some(checked) = predict_and_simulate(chosen.estimator, chosen.purchases, series, progress)?
+            && let Some(simulation) = checked.simulation
+        {
+            shortfalls.add_step(&checked.assessments, &simulation);
+            is_flown = !simulation.is_cut_short;
+        }
         let demand = is_flown.then(|| shortfalls.demand(&chosen.model.checks, &attempt.sizing)).flatten();
         self.is_out_of_time |= !is_flown;
         Ok(demand)
     }
 
     fn chosen<'c>(&'c self, Attempt { designed, sizing }: &'c Attempt, series: u32) -> Chosen<'c> {
-        let (estimator, model) = (self.optimizer.estimator(), self.optimizer.model());
-        Chosen { estimator, model, purchases: &designed.purchases, allowed: &sizing.allowed, series }
+        let (estimator, model) = (self.fresh, self.optimizer.model());
+        Chosen { estimator, model, purchases: &designed.purchases, allowed: &sizing.allowed, is_sized: true, series }
     }
 }

@@ -52,7 +52,7 @@ pub struct LaunchEntry {
     pub(crate) cost: f64,
     /// Which of the orbit's shells or kept planes it fills, counted from 1; `None` for other groups.
     pub(crate) group: Option<u64>,
-    /// The planes that it fills, counted from 1 within that group or among the orbit's placed satellites. None, if it makes planes of its own.
+    /// The planes that it fills, counted from 1 within that group or among the orbit's optimised satellites. None, if it makes planes of its own.
     pub(crate) planes: Vec<u32>,
     /// For each of those.
     pub(crate) satellites_by_plane: Vec<u32>,
@@ -62,9 +62,9 @@ pub struct LaunchEntry {
     pub(crate) raise_m_s: Option<f64>,
 }
 
-/// Where one placed satellite is when the simulation's window starts.
+/// Where one optimised satellite is when the simulation's window starts.
 #[derive(Debug, Clone, Serialize)]
-pub struct PlacedSatellite {
+pub struct OptimizedSatellite {
     pub orbit: String,
     /// Of its launch, in a plan.
     pub date: Option<String>,

@@ -9,7 +9,7 @@ mod schedule;
 mod search;
 mod service;
 
-pub use design::{Arrangement, LaunchEntry, MixEntry, PhasedAlternative, PlacedSatellite};
+pub use design::{Arrangement, LaunchEntry, MixEntry, OptimizedSatellite, PhasedAlternative};
 pub use dispersal::{Dispersal, PlaneSpreading, ServiceSpreading, Spreading};
 pub use drift::{Drift, Meeting, PlaneDrift, Repair, Repaired, ServiceDrift, WorstDays, YearOfService};
 pub use note::{Note, NoteKind};

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::design::{LaunchEntry, MixEntry, PhasedAlternative, PlacedSatellite};
+use super::design::{LaunchEntry, MixEntry, OptimizedSatellite, PhasedAlternative};
 use super::note::Note;
 use super::schedule::{Growth, Risk};
 use super::schedule::{Step, Year};
@@ -61,7 +61,8 @@ pub struct Report {
     pub bound: Option<f64>,
     /// The share of the objective's value that the bound leaves open.
     pub gap: Option<f64>,
-    /// Why the design is not proved best.
+    /// Why the design is not proved best. A design that is proved has it only if the clock cut the
+    /// choice among its ties short.
     pub stopped: Option<StopReason>,
     pub(crate) best_margin_proved: Option<bool>,
     /// How many satellites the design has; `None` if there is no design.
@@ -78,7 +79,7 @@ pub struct Report {
     pub(crate) mission_time_s: Option<f64>,
     /// The orbits that are used.
     pub mix: Vec<MixEntry>,
-    pub(crate) placements: Vec<PlacedSatellite>,
+    pub(crate) placements: Vec<OptimizedSatellite>,
     /// The manifest.
     pub launches: Vec<LaunchEntry>,
     /// In the problem's order.
@@ -146,6 +147,11 @@ impl Report {
     /// The worst verdict of any service.
     pub(crate) fn verdict(&self) -> Option<Verdict> {
         self.services.iter().map(|service| service.verdict).max()
+    }
+
+    /// False where the time limit came before the services were worked out.
+    pub(crate) fn is_predicted(&self) -> bool {
+        self.verdict() != Some(Verdict::Unknown)
     }
 
     pub(crate) fn is_missed(&self) -> bool {

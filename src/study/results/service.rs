@@ -61,6 +61,8 @@ pub struct Basis {
     pub at_s: f64,
     /// The outage that the design was sized for, if it was.
     pub allowed: Option<f64>,
+    /// Whatever a simulation then shows.
+    pub is_predicted_to_miss: bool,
 }
 
 /// The lowest elevation at which a place ever has to use a satellite, if it always takes the highest.
@@ -90,7 +92,8 @@ pub struct RegionReport {
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Predicted {
-    /// As the requirement counts it. It is 1 only where that is proved.
+    /// As the requirement counts it. It is 1 only where that is proved, and NaN (`null` in JSON) where the
+    /// time limit came first.
     pub availability: f64,
     /// With limits on DOP it is sampled, and may be this far off, at 99% confidence.
     pub(crate) sampling_error: Option<f64>,

@@ -5,12 +5,13 @@ use serde::Serialize;
 
 use crate::design::Design;
 use crate::error::{Error, InputError};
-use crate::optimize::{Goal, Objective};
+use crate::optimize::{Goal, Objective, Stop, StopReason};
 use crate::problem::CONTINUOUS_STAND_IN;
 use crate::problem::{Candidate, Problem};
 use crate::setting::Setting;
 use crate::study::assemble::figures::tidy;
-use crate::study::assemble::scope::scope;
+
+use crate::cutoff::Cutoff;
 use crate::study::evaluate::judge_design;
 use crate::study::optimize::optimize;
 use crate::study::options::Options;
@@ -37,6 +38,8 @@ pub struct Optimum {
     pub launches: Option<usize>,
     /// No design does better on the objective.
     pub bound: Option<f64>,
+    /// Why the design is not proved best, or why none was found.
+    pub stopped: Option<StopReason>,
     /// The least of any service.
     pub worst_margin: Option<f64>,
     /// The least that is predicted for any service.
@@ -50,6 +53,29 @@ pub struct Optimum {
 }
 
 impl Optimum {
+    /// Of a search that was never begun, since the cutoff had come.
+    pub(crate) fn unsearched(cutoff: &Cutoff) -> Self {
+        Self {
+            status: Status::Unsolved,
+            satellites: None,
+            cost: None,
+            discounted_cost: None,
+            launches: None,
+            bound: None,
+            stopped: Some(Stop::by(cutoff).reason()),
+            worst_margin: None,
+            worst_availability: None,
+            mix: Vec::new(),
+            binding: Vec::new(),
+            ruled_out_by: Vec::new(),
+        }
+    }
+
+    /// Runs a search, unless the job's cutoff has come.
+    pub(crate) fn in_time(options: &Options, search: impl FnOnce() -> Result<Report, Error>) -> Result<Self, Error> {
+        if options.cutoff.has_come() { Ok(Self::unsearched(&options.cutoff)) } else { Ok(Self::of(&search()?)) }
+    }
+
     pub(crate) fn of(report: &Report) -> Self {
         let conflicts = report
             .conflicts
@@ -62,11 +88,13 @@ impl Optimum {
             discounted_cost: report.discounted_cost,
             launches: (!report.launches.is_empty()).then_some(report.launches.len()),
             bound: report.bound,
+            stopped: report.stopped,
             worst_margin: report.worst_margin(),
             worst_availability: report
                 .services
                 .iter()
                 .map(|service| service.predicted.availability)
+                .filter(|availability| !availability.is_nan())
                 .min_by(f64::total_cmp),
             mix: report.mix.clone(),
             binding: report
@@ -195,10 +223,12 @@ pub fn compare_designs(
     if designs.is_empty() {
         return Err(InputError::new("there are no designs to compare", "give at least one").into());
     }
-    let judge = |(name, design): &(String, Design)| {
-        Ok(Labelled { name: name.clone(), report: judge_design(problem, design, options)? })
+    let options = &options.job_started();
+    let judge = |(name, design): &(String, Design)| match judge_design(problem, design, options)? {
+        report if report.is_predicted() => Ok(Labelled { name: name.clone(), report }),
+        _ => Err(options.progress().why_cut_short()),
     };
-    let designs: Vec<Labelled> = designs.iter().map(judge).collect::<Result<_, InputError>>()?;
+    let designs: Vec<Labelled> = designs.iter().map(judge).collect::<Result<_, Error>>()?;
     let notes = designs.iter().flat_map(|design| &design.report.notes).unique().cloned().collect();
     Ok(SideBySide { format: FORMAT, title: problem.title.clone(), designs, notes })
 }
@@ -253,7 +283,7 @@ pub fn compare_orbits(problem: &Problem, options: &Options) -> Result<Ranking, E
     let options = &options.for_ranking()?;
     let progress = options.progress();
     // The whole is the hardest, and counts as much as all its parts.
-    let whole = optimize(problem, &options.for_part(3))?;
+    let whole = optimize(problem, &options.for_part(3, 3))?;
     let objective = whole.objective.unwrap_or(Goal::Least(Objective::Cost));
     let mut notes = whole.notes_where(|note| note.kind != NoteKind::Conflict);
     let used: Vec<String> = whole
@@ -273,12 +303,15 @@ pub fn compare_orbits(problem: &Problem, options: &Options) -> Result<Ranking, E
         notes.push(format!("every option also has {}, which a count or min requires", crate::text::listed(forced, 9)));
     }
     progress.begin("comparing", subsets.len() as u64);
-    let option =
-        |orbits, report: &Report| Ranked { orbits, vehicles: Vec::new(), saving: None, optimum: Optimum::of(report) };
-    let mut ranked = vec![option(classes.clone(), &whole)];
-    for (parts_left, orbits) in (1..=subsets.len()).rev().zip(subsets) {
-        let part = offering(problem, |candidate| is_forced(candidate) || orbits.contains(&class_of(candidate)));
-        ranked.push(option(orbits, &optimize(&part, &options.for_part(parts_left))?));
+    let option = |orbits, optimum| Ranked { orbits, vehicles: Vec::new(), saving: None, optimum };
+    let mut ranked = vec![option(classes.clone(), Optimum::of(&whole))];
+    let parts = subsets.len();
+    for (parts_left, orbits) in (1..=parts).rev().zip(subsets) {
+        let optimum = Optimum::in_time(options, || {
+            let part = offering(problem, |candidate| is_forced(candidate) || orbits.contains(&class_of(candidate)));
+            optimize(&part, &options.for_part(parts, parts_left))
+        })?;
+        ranked.push(option(orbits, optimum));
         progress.advance(1);
     }
     let baseline = rank(&mut ranked, objective);
@@ -287,7 +320,7 @@ pub fn compare_orbits(problem: &Problem, options: &Options) -> Result<Ranking, E
         title: problem.title.clone(),
         objective,
         by: Compared::Orbit,
-        scope: scope(problem, None),
+        scope: whole.scope.unwrap_or_default(),
         baseline,
         options: ranked,
         notes,
@@ -309,8 +342,12 @@ pub(super) fn rank(ranked: &mut [Ranked], goal: Goal) -> Option<String> {
         let own = &ranked[index];
         let parts = ranked.iter().filter(|part| part.offered().iter().all(|name| own.offered().contains(name)));
         if let Some(best) = parts.min_by(|a, b| order(a, b)).filter(|best| badness(best) < badness(own)) {
-            ranked[index].optimum =
-                Optimum { status: Status::Feasible, bound: own.optimum.bound, ..best.optimum.clone() };
+            ranked[index].optimum = Optimum {
+                status: Status::Feasible,
+                bound: own.optimum.bound,
+                stopped: own.optimum.stopped,
+                ..best.optimum.clone()
+            };
         }
     }
     ranked.sort_by(order);

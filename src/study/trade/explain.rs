@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::design::{self, Purchase};
 use crate::error::{Error, InputError};
 use crate::estimate::{Allowance, Depth, GroupCopies};
-use crate::optimize::{Designed, Favoured, Objective, Optimizer, Outcome, Settings};
+use crate::optimize::{Designed, Favoured, Objective, Optimizer, Outcome, Settings, TUNING};
 use crate::problem::Problem;
 use crate::setting::Setting;
 use crate::study::assemble::figures::tidy;
@@ -13,8 +13,7 @@ use crate::study::results::{Explanation, Report, ServicePrice, UnusedOrbit};
 
 /// Only so many of the tightest services, and of the unused orbits, are explained.
 const MOST_EXPLAINED: usize = 30;
-/// There are many solves, so each gets a small part of the time limit.
-const SOLVE_TIME_SHARE: f64 = 0.1;
+
 /// A satellite must keep some cost, or there would be no end to adding it.
 const LARGEST_REBATE: f64 = 0.999;
 /// Dinkelbach's method usually ends in three or four.
@@ -39,7 +38,7 @@ pub fn explain(
         .into());
     }
     let problem = optimizer.estimator().problem;
-    let settings = Settings { time_share: SOLVE_TIME_SHARE, breaks_ties: false, ..settings };
+    let settings = Settings { share: Some(TUNING.explaining), breaks_ties: false, ..settings };
     let chosen = tightest_services(optimizer, best);
     let services = chosen
         .iter()
@@ -79,7 +78,9 @@ fn tightest_services(optimizer: &Optimizer, best: &Designed) -> Vec<usize> {
             estimator.slacks(service, &groups, estimator.problem.end_of_life_s(), allowance, Depth::UntilMissed);
         (service, slacks.iter().map(|slack| slack.margin).reduce(f64::min).unwrap_or(0.0))
     };
-    let ranked = (0..estimator.problem.services.len()).map(margin).sorted_by(|a, b| a.1.total_cmp(&b.1));
+    let margins = || (0..estimator.problem.services.len()).map(margin).collect_vec();
+    let margins = estimator.meter.before(&optimizer.progress().cutoff, margins).unwrap_or_default();
+    let ranked = margins.into_iter().sorted_by(|a, b| a.1.total_cmp(&b.1));
     ranked.take(MOST_EXPLAINED).map(|(service, _)| service).sorted().collect()
 }
 

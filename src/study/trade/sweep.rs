@@ -9,6 +9,7 @@ use crate::error::Error;
 use crate::optimize::Goal;
 use crate::problem::Problem;
 use crate::progress::Progress;
+use crate::study::assemble::notes::cutoff_name;
 use crate::study::optimize::optimize;
 use crate::study::options::Options;
 use crate::study::results::{FORMAT, NoteKind};
@@ -65,18 +66,28 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
     notes.extend(variation.notes(problem));
     progress.begin("sweeping", variation.values.len() as u64);
     let (mut points, mut unreached, mut scope, mut own_notes) = (Vec::new(), Vec::new(), None, Vec::new());
+    let mut unswept = Vec::new();
     for (parts_left, &value) in (1..=variation.values.len()).rev().zip(&variation.values) {
         let shown = variation.parameter.show(value);
+        if options.cutoff.has_come() {
+            let optimum = (!variation.visibility).then(|| Optimum::unsearched(&options.cutoff));
+            points.push(SweepPoint { value, optimum, visibility: Vec::new() });
+            unswept.push(shown);
+            continue;
+        }
         let varied = variation.applied(problem, value).map_err(|error| error.about(&format!("at {shown}")))?;
         if variation.visibility {
-            points.push(SweepPoint {
-                value,
-                optimum: None,
-                visibility: visibility::tabulate(&varied, &Progress::hidden().until(options.cutoff.clone()))?,
-            });
+            let rows = visibility::tabulate(&varied, &Progress::hidden().until(options.cutoff.clone()));
+            let visibility = match rows {
+                Err(Error::OutOfTime) => Vec::new(),
+                rows => rows?,
+            };
+            unswept.extend((visibility.is_empty() && options.cutoff.has_come()).then_some(shown));
+            points.push(SweepPoint { value, optimum: None, visibility });
         } else {
             let budget = (variation.parameter == Parameter::Budget).then_some(value).or(options.budget);
-            let report = optimize(&varied, &Options { budget, ..options.for_part(parts_left) })?;
+            let report =
+                optimize(&varied, &Options { budget, ..options.for_part(variation.values.len(), parts_left) })?;
             (objective, scope) = (report.objective, scope.or(report.scope.clone()));
             notes.extend(report.notes_where(|note| note.kind == NoteKind::Remark));
             own_notes.extend(
@@ -96,6 +107,9 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
         progress.advance(1);
     }
     notes.extend(by_values(own_notes));
+    if !unswept.is_empty() {
+        notes.push(format!("{} came before {}", cutoff_name(&options.cutoff, options.naming), listed(unswept, 4)));
+    }
     if variation.moves_orbits() && !unreached.is_empty() {
         notes.push(format!("no vehicle can launch to {}", listed(unreached, 5)));
     }
@@ -125,6 +139,7 @@ fn beyond_reach(problem: &Problem) -> Vec<&str> {
 
 /// Each note once, with the values at which it came up.
 fn by_values(notes: Vec<(String, String)>) -> Vec<String> {
-    let values_of = |text: &String| listed(notes.iter().filter(|note| note.0 == *text).map(|note| &note.1), 4);
-    notes.iter().map(|note| &note.0).unique().map(|text| format!("at {}, {text}", values_of(text))).collect()
+    let values = notes.iter().map(|(text, value)| (text, value)).into_group_map();
+    let told = |text: &String| format!("at {}, {text}", listed(&values[text], 4));
+    notes.iter().map(|note| &note.0).unique().map(told).collect()
 }

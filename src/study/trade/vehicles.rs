@@ -9,7 +9,7 @@ use crate::problem::Problem;
 use crate::study::optimize::optimize;
 use crate::study::options::Options;
 use crate::study::plan::plan;
-use crate::study::results::{FORMAT, NoteKind, Report};
+use crate::study::results::{FORMAT, NoteKind};
 
 /// Finds the best design for each vehicle alone, and for all of them. A mission with steps, dates or yearly limits is
 /// planned; any other is launched at once.
@@ -38,18 +38,19 @@ pub fn compare_vehicles(problem: &Problem, options: &Options) -> Result<Ranking,
     let (solve, options) = (if is_plan { plan } else { optimize }, &options.for_ranking()?);
     let orbits =
         problem.entries.iter().filter(|entry| entry.is_on_offer()).map(|entry| entry.name.clone()).collect_vec();
-    let option = |offered: &Problem, report: &Report| Ranked {
+    let option = |offered: &Problem, optimum| Ranked {
         orbits: orbits.clone(),
         vehicles: offered.vehicles.iter().map(|vehicle| vehicle.name.clone()).collect(),
         saving: None,
-        optimum: Optimum::of(report),
+        optimum,
     };
-    let (whole, progress) = (solve(problem, &options.for_part(3))?, options.progress());
-    let mut ranked = vec![option(problem, &whole)];
+    let (whole, progress) = (solve(problem, &options.for_part(3, 3))?, options.progress());
+    let mut ranked = vec![option(problem, Optimum::of(&whole))];
     progress.begin("comparing", problem.vehicles.len() as u64);
     for (parts_left, vehicle) in (1..=problem.vehicles.len()).rev().zip(&problem.vehicles) {
         let alone = Problem { vehicles: vec![vehicle.clone()], ..problem.clone() };
-        ranked.push(option(&alone, &solve(&alone, &options.for_part(parts_left))?));
+        let search = || solve(&alone, &options.for_part(problem.vehicles.len(), parts_left));
+        ranked.push(option(&alone, Optimum::in_time(options, search)?));
         progress.advance(1);
     }
     let objective = whole.objective.unwrap_or(Goal::Least(Objective::Cost));

@@ -11,22 +11,25 @@ use crate::progress::Progress;
 use crate::simulate::Simulation;
 use crate::sky::{AccessInterval, Interval};
 use crate::study::assemble::notes::{note_not_simulated, note_unsimulated};
-use crate::study::assemble::predicted::{add_predictions, assess_all};
+use crate::study::assemble::predicted::{add_predictions, add_unpredicted, assess_all};
 use crate::study::assemble::simulated::add_simulation;
 use crate::study::assemble::unbroken::add_chances;
 use crate::study::results::Report;
 use crate::verdict::Judge;
 
-/// Of the time that is left, the trials may take this share. The rest is for the figures that follow them.
-pub const TIME_SHARE: f64 = 0.8;
+/// The predictions of a design, and its simulation unless the cutoff left no time for a trial.
+pub struct Checked<'a> {
+    pub assessments: Vec<Assessment>,
+    pub simulation: Option<Simulation<'a>>,
+}
 
-/// Runs with different `series` share no random numbers. There is no simulation if the cutoff left no time for a trial.
+/// Runs with different `series` share no random numbers. `None` if the cutoff came before the predictions.
 pub fn predict_and_simulate<'a>(
     estimator: &'a Estimator<'a>,
     purchases: &'a [Purchase],
     series: u32,
     progress: &Progress,
-) -> Result<(Vec<Assessment>, Option<Simulation<'a>>), InputError> {
+) -> Result<Option<Checked<'a>>, InputError> {
     let (problem, at_s) = (estimator.problem, estimator.problem.end_of_life_s());
     let stations: Vec<Target> = (0..problem.services.len()).map(|service| Target { service, point: None }).collect();
     let mut simulation =
@@ -53,19 +56,23 @@ pub fn predict_and_simulate<'a>(
         for (&target, measured) in stations.iter().zip(measured).filter(|_| flown.is_some()) {
             estimator.remember(target, at_s, measured);
         }
-        return Ok((assess_all(estimator, purchases, at_s, progress), flown));
+        let assessments = assess_all(estimator, purchases, at_s, progress);
+        return Ok(assessments.map(|assessments| Checked { assessments, simulation: flown }));
     }
-    let assessments = assess_all(estimator, purchases, at_s, progress);
+    let Some(assessments) = assess_all(estimator, purchases, at_s, progress) else { return Ok(None) };
     let targets = pilot_run::targets(estimator, purchases, &assessments, series, &progress.cutoff);
-    let mut simulation = Simulation::new(&estimator.in_orbit, purchases, &targets, at_s, series)
-        .until(progress.cutoff.share(TIME_SHARE));
+    let mut simulation =
+        Simulation::new(&estimator.in_orbit, purchases, &targets, at_s, series).until(progress.cutoff.clone());
     simulation.run(progress, |so_far| Judge::at_end(problem).is_settled(so_far, &assessments));
-    Ok((assessments, Some(simulation).filter(|simulation| simulation.trials() > 0)))
+    Ok(Some(Checked { assessments, simulation: (simulation.trials() > 0).then_some(simulation) }))
 }
 
 /// Adds the predictions for the report's design. `allowed` has the outages that it was sized for, if it was.
 pub fn add_predicted(report: &mut Report, estimator: &Estimator, allowed: Option<&[f64]>, progress: &Progress) {
-    let assessments = assess_all(estimator, &report.purchases, estimator.problem.end_of_life_s(), progress);
+    let Some(assessments) = assess_all(estimator, &report.purchases, estimator.problem.end_of_life_s(), progress)
+    else {
+        return add_unpredicted(report, estimator.problem, &progress.cutoff);
+    };
     add_predictions(report, estimator, &assessments, allowed);
     add_chances(report, estimator, None, &progress.cutoff);
     note_unsimulated(report, estimator.problem);
@@ -80,7 +87,11 @@ pub fn add_verified(
     progress: &Progress,
 ) -> Result<(), InputError> {
     let purchases = report.purchases.clone();
-    let (assessments, simulation) = predict_and_simulate(estimator, &purchases, series, progress)?;
+    let Some(Checked { assessments, simulation }) = predict_and_simulate(estimator, &purchases, series, progress)?
+    else {
+        add_unpredicted(report, estimator.problem, &progress.cutoff);
+        return Ok(());
+    };
     add_predictions(report, estimator, &assessments, allowed);
     match simulation {
         Some(simulation) => add_simulation(report, estimator.problem, &simulation, &assessments),

@@ -17,8 +17,6 @@ const MOST_POINTS: usize = 24;
 const MOST_TRIALS: usize = 32;
 /// A pilot run has trials of its own, so that choosing a point cannot bias what is then measured there.
 const FIRST_SERIES: u32 = 1000;
-/// Most of the time that is left must go to the trials that count.
-const TIME_SHARE: f64 = 0.3;
 
 /// For each service its worst predicted point, unless another is seen to miss a requirement by more.
 pub fn targets(
@@ -39,7 +37,7 @@ pub fn targets(
     if most_points < 2 {
         return predicted;
     }
-    let cutoff = cutoff.share(TIME_SHARE);
+
     let simulation = |targets: &[Target]| {
         Simulation::new(&estimator.in_orbit, purchases, targets, problem.end_of_life_s(), FIRST_SERIES + series)
             .until(cutoff.clone())

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use itertools::Itertools;
 
 use super::accounts::Accounts;
-use super::deployments::TIME_SHARE;
+
 use crate::design::{Design, Purchase};
 use crate::error::InputError;
 use crate::estimate::{Assessment, Estimator};
@@ -19,7 +19,7 @@ use crate::study::assemble::notes::{
     cut_short_note, epoch_notes, note_drifted_planes, note_not_simulated, note_sampled_regions, note_undecided,
     note_unsimulated,
 };
-use crate::study::assemble::predicted::{assess_all, predicted_service};
+use crate::study::assemble::predicted::{add_unpredicted, assess_all, predicted_service};
 use crate::study::assemble::simulated::{add_simulated, simulation_run};
 use crate::study::assemble::unbroken::add_chances;
 use crate::study::results::{Band, Report, ServiceReport, Step, StepService};
@@ -40,11 +40,11 @@ pub fn with_short_window(mut problem: Cow<Problem>) -> Cow<Problem> {
     let needs_long_window = problem
         .services
         .iter()
-        .any(|service| service.max_outage_s.is_some() || service.is_revisit || service.conditions.depend_on_sun());
+        .any(|service| service.max_outage_s.is_some() || service.is_revisit || service.properties().depends_on_time);
     if !problem.simulation.has_own_duration
         && !problem.has_fixed_satellites()
         && !problem.has_local_times()
-        && !problem.has_placed_entries()
+        && !problem.has_optimized_entries()
         && !needs_long_window
     {
         problem.to_mut().simulation.duration_s = DAY_S;
@@ -70,7 +70,7 @@ impl PlanReview<'_> {
 
     /// Adds the predictions, with each service in its worst step.
     pub fn add_predicted(&self, report: &mut Report, progress: &Progress) {
-        let assessments = self.assess(progress);
+        let Some(assessments) = self.assess_for(report, progress) else { return };
         self.add_predictions(report, &assessments);
         self.add_details(report, &assessments, progress);
         note_unsimulated(report, self.estimator.problem);
@@ -78,7 +78,7 @@ impl PlanReview<'_> {
 
     /// Adds the predictions and simulated missions, and gives each service the verdict of its worst step.
     pub fn add_verified(&self, report: &mut Report, progress: &Progress) -> Result<(), InputError> {
-        let assessments = self.assess(progress);
+        let Some(assessments) = self.assess_for(report, progress) else { return Ok(()) };
         let tightest = self.add_predictions(report, &assessments);
         let mut simulated = report.clone();
         match self.add_simulation(&mut simulated, &assessments, &tightest, progress)? {
@@ -98,8 +98,18 @@ impl PlanReview<'_> {
         note_drifted_planes(report, self.judge());
     }
 
-    /// Each service at the end of each step.
-    pub fn assess(&self, progress: &Progress) -> Vec<Vec<Assessment>> {
+    /// The same as [`Self::assess`], but a report says so if the cutoff comes first.
+    fn assess_for(&self, report: &mut Report, progress: &Progress) -> Option<Vec<Vec<Assessment>>> {
+        report.design.iter_mut().for_each(Design::mark_as_plan);
+        let assessments = self.assess(progress);
+        if assessments.is_none() {
+            add_unpredicted(report, self.estimator.problem, &progress.cutoff);
+        }
+        assessments
+    }
+
+    /// Each service at the end of each step; `None` if the cutoff comes first.
+    pub fn assess(&self, progress: &Progress) -> Option<Vec<Vec<Assessment>>> {
         let at_step = |step| assess_all(self.estimator, self.purchases, self.end_s(step), progress);
         (0..self.schedule.steps()).map(at_step).collect()
     }
@@ -143,7 +153,6 @@ impl PlanReview<'_> {
     /// Returns each service's tightest step.
     fn add_predictions(&self, report: &mut Report, assessments: &[Vec<Assessment>]) -> Vec<usize> {
         let problem = self.estimator.problem;
-        report.design.iter_mut().for_each(Design::mark_as_plan);
         let due = self.checks.iter().map(|check| (check.service, check.step)).into_group_map();
         let worst_step = |service: usize| {
             // A limit on the mean outage can be missed in a step that is not the least available.
@@ -200,8 +209,7 @@ impl PlanReview<'_> {
         };
         let mut missions = problem.simulation.trials.map_or_else(affordable, |trials| trials as usize);
         progress.begin("simulating missions", TICKS_PER_TRIAL * (missions * steps) as u64);
-        let (cutoff, works) =
-            (progress.cutoff.share(TIME_SHARE), simulations.iter().map(Simulation::work).collect_vec());
+        let (cutoff, works) = (&progress.cutoff, simulations.iter().map(Simulation::work).collect_vec());
         for (step, simulation) in simulations.into_iter().enumerate() {
             let mut simulation = simulation.until(cutoff.share(works[step] / works[step..].iter().sum::<f64>()));
             simulation.run_exactly(missions, progress);

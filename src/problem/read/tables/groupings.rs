@@ -106,13 +106,13 @@ fn placed(table: KeyTable) -> Read<Grouping> {
         let days = item.parsed(RepeatCycle::parse)?.in_lowest_terms().1;
         limits::at_most(
             days.into(),
-            limits::PLACED_CYCLE_DAYS.into(),
+            limits::OPTIMIZED_CYCLE_DAYS.into(),
             "days in the cycle of placed satellites",
             "use a shorter repeat",
         )
         .map_err(|error| item.blame(error))
     };
-    table.optional("repeat", |node| node.each(check)).map(|_| Grouping::Placed)
+    table.optional("repeat", |node| node.each(check)).map(|_| Grouping::Optimized)
 }
 
 pub fn spares(table: KeyTable, grouping: Grouping) -> Read<Option<RangeInclusive<u32>>> {
@@ -120,7 +120,7 @@ pub fn spares(table: KeyTable, grouping: Grouping) -> Read<Option<RangeInclusive
     let has_slots = match grouping {
         Grouping::Fixed(formation) => formation.is_controlled(),
         Grouping::Search(_) => true,
-        Grouping::Loose | Grouping::Placed => false,
+        Grouping::Loose | Grouping::Optimized => false,
     };
     if !has_slots {
         let fix =

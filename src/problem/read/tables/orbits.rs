@@ -76,6 +76,17 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
             node.error(format!("no count{groups} lies between min = {min} and max = {max}"), "raise max or lower min")
         );
     }
+    if grouping == Grouping::Optimized {
+        for key in ["count", "min"] {
+            let check = |node: &Node| {
+                let (what, fix) = ("satellites to place one by one", "ask for fewer, or search shells with walker");
+                let wanted = node.measured(measure::SATELLITES)?;
+                limits::at_most(wanted, limits::OPTIMIZED_SATELLITES as f64, what, fix)
+                    .map_err(|error| node.blame(error))
+            };
+            table.optional(key, check)?;
+        }
+    }
     Ok(Entry {
         family: family(table)?,
         grouping,

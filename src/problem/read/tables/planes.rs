@@ -7,20 +7,20 @@ use super::shared::Names;
 use crate::earth::{Earth, right_ascension_at_local_time_rad, sidereal_angle_rad};
 use crate::limits;
 use crate::orbit::Orbit;
-use crate::problem::fleet::{Placed, PlacedPhases};
+use crate::problem::fleet::{FixedPhases, FixedPlane};
 use crate::problem::read::keys;
 use crate::problem::read::measure::{self, Measure};
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::text::trimmed;
 
-pub fn read(top: KeyTable, earth: Earth, epoch: NaiveDateTime, notes: &mut Vec<String>) -> Read<Vec<Placed>> {
+pub fn read(top: KeyTable, earth: Earth, epoch: NaiveDateTime, notes: &mut Vec<String>) -> Read<Vec<FixedPlane>> {
     let (mut names, mut satellites) = (Names::default(), 0.0);
     let plane = |(index, node): (usize, &Node)| {
         let table = node.table(keys::PLANE)?;
         let name = table.optional("name", Node::name)?.unwrap_or_else(|| format!("plane{}", index + 1));
         names.claim(&name, table, "plane")?;
         let (orbit, phases) = (plane_orbit(table, earth)?, phases(table)?);
-        let plane = Placed {
+        let plane = FixedPlane {
             name,
             orbit,
             node_rad: node_rad(table, &orbit, &phases, epoch)?,
@@ -37,7 +37,7 @@ pub fn read(top: KeyTable, earth: Earth, epoch: NaiveDateTime, notes: &mut Vec<S
 }
 
 /// "10:30" is degrees and minutes, but it is also how a local time is written.
-fn clock_read_as_angle(table: KeyTable, plane: &Placed) -> Option<String> {
+fn clock_read_as_angle(table: KeyTable, plane: &FixedPlane) -> Option<String> {
     let text = table.get("node")?.text().ok().filter(|text| text.contains(':'))?;
     Measure::TimeOfDay.read(text).ok().map(|degrees| {
         format!(
@@ -62,12 +62,12 @@ fn plane_orbit(table: KeyTable, earth: Earth) -> Read<Orbit> {
         .map_err(|error| table.get("repeat").unwrap_or(tilt).blame(error))
 }
 
-fn node_rad(table: KeyTable, orbit: &Orbit, phases: &PlacedPhases, epoch: NaiveDateTime) -> Read<f64> {
+fn node_rad(table: KeyTable, orbit: &Orbit, phases: &FixedPhases, epoch: NaiveDateTime) -> Read<f64> {
     table.exclusive("node", &["ltan", "ltdn", "node_longitude"], "each of them places the node")?;
     table.exclusive("node_longitude", &["ltan", "ltdn"], "each of them places the node")?;
     if let Some(node) = table.get("node_longitude") {
         table.required("repeat", "\"15/1\", since only a repeating track keeps its node_longitude")?;
-        let PlacedPhases::Given { phases_rad } = phases else {
+        let FixedPhases::Given { phases_rad } = phases else {
             return Err(node.error(
                 "a track belongs to one satellite, and these have no fixed places",
                 "give the plane its phases",
@@ -82,7 +82,7 @@ fn node_rad(table: KeyTable, orbit: &Orbit, phases: &PlacedPhases, epoch: NaiveD
     }
 }
 
-fn phases(table: KeyTable) -> Read<PlacedPhases> {
+fn phases(table: KeyTable) -> Read<FixedPhases> {
     table.exclusive(
         "satellites",
         &["phases", "separation_speeds"],
@@ -90,13 +90,13 @@ fn phases(table: KeyTable) -> Read<PlacedPhases> {
     )?;
     table.exclusive("phases", &["separation_speeds"], "the speeds decide the phases")?;
     if let Some(node) = table.get("phases") {
-        return Ok(PlacedPhases::Given {
+        return Ok(FixedPhases::Given {
             phases_rad: node.each(|phase| Ok(phase.measured(measure::TURN)?.to_radians()))?,
         });
     }
     if let Some(node) = table.get("separation_speeds") {
-        return Ok(PlacedPhases::Released { speeds_m_s: node.each(|speed| speed.measured(measure::PUSH))? });
+        return Ok(FixedPhases::Released { speeds_m_s: node.each(|speed| speed.measured(measure::PUSH))? });
     }
     let satellites = table.needed("satellites", "4, or phases = [0, 90, 180, 270]")? as u32;
-    Ok(PlacedPhases::Random { satellites })
+    Ok(FixedPhases::Random { satellites })
 }

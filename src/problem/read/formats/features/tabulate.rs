@@ -26,9 +26,9 @@ fn spots(feature: &MapFeature) -> impl Iterator<Item = [String; 3]> {
 }
 
 pub fn as_sheet(set: &FeatureSet, layout: &Layout, notes: &mut Vec<String>) -> Read<Source> {
-    let is_placed = set.features.iter().any(|feature| !feature.shapes.is_empty());
+    let is_optimized = set.features.iter().any(|feature| !feature.shapes.is_empty());
     let (kept, skipped): (Vec<_>, Vec<_>) =
-        set.features.iter().partition(|feature| !is_placed || spots(feature).next().is_some());
+        set.features.iter().partition(|feature| !is_optimized || spots(feature).next().is_some());
     if kept.is_empty() {
         let fix = "give points; lines and areas belong in a service's region";
         return Err(InputError::new(format!("{} holds no points", set.name), fix));
@@ -39,7 +39,7 @@ pub fn as_sheet(set: &FeatureSet, layout: &Layout, notes: &mut Vec<String>) -> R
     // A point's own position goes before what its properties say of it.
     let is_coordinate = |key: &str| titles::possible_keys(key).iter().any(|key| matches!(*key, "lat" | "lon"));
     let keys = kept.iter().flat_map(|feature| &feature.properties).map(|(key, _)| key).unique();
-    let keys = keys.filter(|key| !(is_placed && is_coordinate(key))).unique_by(|key| key.to_lowercase());
+    let keys = keys.filter(|key| !(is_optimized && is_coordinate(key))).unique_by(|key| key.to_lowercase());
     let mut header = keys.cloned().collect_vec();
     let size = header.len() as f64 * kept.len() as f64;
     limits::at_most(size, limits::SHEET_CELLS as f64, "features × properties", "keep the properties that matter")?;
@@ -51,7 +51,7 @@ pub fn as_sheet(set: &FeatureSet, layout: &Layout, notes: &mut Vec<String>) -> R
     };
     let has_heights =
         !gives("height") && kept.iter().flat_map(|feature| spots(feature)).any(|spot| !spot[2].is_empty());
-    let figures = if is_placed { 2 + usize::from(has_heights) } else { 0 };
+    let figures = if is_optimized { 2 + usize::from(has_heights) } else { 0 };
     if layout.required.contains(&"name") && !gives("name") {
         header.push("name".into());
     }
@@ -63,7 +63,7 @@ pub fn as_sheet(set: &FeatureSet, layout: &Layout, notes: &mut Vec<String>) -> R
         for (key, value) in feature.properties.iter().rev().filter(|(_, value)| !value.is_empty()) {
             columns.get(&key.to_lowercase()).into_iter().for_each(|&column| cells[column].clone_from(value));
         }
-        let places = if is_placed { spots(feature).collect() } else { vec![Default::default()] };
+        let places = if is_optimized { spots(feature).collect() } else { vec![Default::default()] };
         places.into_iter().map(move |spot: [String; 3]| [&cells[..], &spot[..figures]].concat())
     };
     rows::as_csv(

@@ -7,7 +7,7 @@ use crate::design::Purchase;
 use crate::earth::sidereal_angle_rad;
 use crate::orbit::Kepler;
 use crate::problem::Problem;
-use crate::study::results::PlacedSatellite;
+use crate::study::results::OptimizedSatellite;
 use crate::text::counted;
 use crate::text::duration;
 use crate::time::after;
@@ -18,11 +18,11 @@ use crate::units::wrapped_lon_deg;
 /// With so many planes for each satellite or more, nearly every one needs a launch or a plane change of its own.
 const MANY_PLANES: f64 = 0.7;
 
-pub fn placements(problem: &Problem, purchases: &[Purchase]) -> Vec<PlacedSatellite> {
+pub fn placements(problem: &Problem, purchases: &[Purchase]) -> Vec<OptimizedSatellite> {
     let start = problem.simulation.start;
     let degrees = |angle_rad: f64| (angle_rad.to_degrees() * 1e6).round().rem_euclid(360e6) / 1e6;
     let of = |purchase: &Purchase| {
-        let entry = |kepler: Kepler| PlacedSatellite {
+        let entry = |kepler: Kepler| OptimizedSatellite {
             orbit: purchase.option.orbit_name(problem),
             date: purchase.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
             epoch: iso_instant(start),
@@ -38,8 +38,12 @@ pub fn placements(problem: &Problem, purchases: &[Purchase]) -> Vec<PlacedSatell
 }
 
 pub fn placement_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String> {
-    let placed = || purchases.iter().map(|purchase| &purchase.option).filter(|option| option.is_placed());
-    let slots = || placed().flat_map(|option| option.slots.iter().map(|slot| (option.candidate, *slot))).unique();
+    let placed = || purchases.iter().map(|purchase| &purchase.option).filter(|option| option.chosen_slots().is_some());
+    let slots = || {
+        placed()
+            .flat_map(|option| option.chosen_slots().into_iter().flatten().map(|slot| (option.candidate, *slot)))
+            .unique()
+    };
     let (satellites, planes) =
         (slots().count(), slots().unique_by(|(candidate, slot)| (*candidate, slot.node_deg().to_bits())).count());
     let mut notes = Vec::new();

@@ -15,7 +15,7 @@ pub struct Contacts {
 }
 
 #[derive(Default)]
-pub struct Courier {
+pub struct DeliveryTracker {
     /// Each satellite's last pickup in the spans so far.
     carried_s: HashMap<u32, f64>,
     /// Every message from before this has landed.
@@ -23,7 +23,7 @@ pub struct Courier {
     flown_s: f64,
 }
 
-impl Courier {
+impl DeliveryTracker {
     /// Books the waits that end in this span, and returns the instants from which they were longer than `wait_s`.
     pub fn add(&mut self, contacts: &Contacts, wait_s: f64, window: Interval, waits: &mut Waits) -> Vec<Interval> {
         let of = |satellite: u32| {

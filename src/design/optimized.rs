@@ -12,7 +12,7 @@ use crate::problem::Problem;
 
 /// The cheapest way that is found to put up these satellites, each given with its candidate. With `must_arrive`, only
 /// vehicles that never fail are used. `None` if no vehicle will do for some.
-pub fn placed_options(
+pub fn optimized_options(
     problem: &Problem,
     satellites: &[(usize, OrbitSlot)],
     by: LaunchPrice,
@@ -23,7 +23,7 @@ pub fn placed_options(
         let (candidate, planes) = (own[0].0, planes(own.iter().map(|each| each.1)));
         let price = |options: &[GroupOption]| {
             let cost: f64 = options.iter().map(|option| option.launch_cost(problem)).sum();
-            by.ranked(cost, options.iter().map(|option| option.launches.len() as f64).sum())
+            by.ranked(cost, options.iter().map(|option| option.launches().count() as f64).sum())
         };
         let cheaper = |a: &[GroupOption], b: &[GroupOption]| price(a).partial_cmp(&price(b)).unwrap_or(Ordering::Equal);
         let alone = |plane: &Vec<OrbitSlot>| {
@@ -31,7 +31,7 @@ pub fn placed_options(
                 .into_iter()
                 .filter(|way| !(must_arrive && way.may_be_lost(problem)));
             let cheapest = ways.min_by(|a, b| cheaper(std::slice::from_ref(a), std::slice::from_ref(b)))?;
-            Some(GroupOption { slots: plane.clone(), ..cheapest })
+            Some(cheapest.in_slots(plane.clone()))
         };
         let apart: Vec<GroupOption> = planes.iter().map(alone).collect::<Option<_>>()?;
         let sharing = problem.vehicles.iter().positions(|vehicle| {
@@ -66,13 +66,16 @@ fn packed(problem: &Problem, vehicle: usize, planes: &[GroupOption]) -> Vec<Grou
     let load = problem.launch_load(own, &problem.candidates[planes[0].candidate]).unwrap_or(0);
     for plane in planes {
         let has_room = |launch: &&mut GroupOption| {
-            launch.satellites() + plane.satellites() <= load && (launch.formations.len() as u32) < own.planes_per_launch
+            launch.satellites() + plane.satellites() <= load
+                && (launch.formations().len() as u32) < own.planes_per_launch
         };
         match launches.iter_mut().find(has_room) {
             Some(launch) => {
-                launch.formations.push(plane.formations[0]);
-                launch.slots.extend(&plane.slots);
-                launch.launches = [Launch { vehicle, satellites: launch.satellites() }].into();
+                let formations = launch.formations().iter().chain(plane.formations()).copied().collect();
+                let slots = [&*launch, plane].into_iter().filter_map(GroupOption::chosen_slots).flatten();
+                let slots = slots.copied().collect_vec();
+                let shared = Launch { vehicle, satellites: slots.len() as u32 };
+                *launch = GroupOption::new(plane.candidate, formations, &[shared]).in_slots(slots);
             }
             None => launches.push(plane.clone()),
         }

@@ -18,32 +18,32 @@ const MOST_SIBLINGS: usize = 10;
 
 /// One shell or plane.
 #[derive(Clone)]
-pub struct Kept {
+pub struct ShellPlan {
     /// The column of its first launches.
     pub first: usize,
     pub top_ups: Vec<Shipment>,
 }
 
 /// What changes to a shell are made from.
-pub struct Workshop<'a> {
+pub struct Moves<'a> {
     pub in_orbit: &'a InOrbit<'a>,
     pub model: &'a Model,
     pub schedule: &'a Schedule,
 }
 
-impl Workshop<'_> {
+impl Moves<'_> {
     fn problem(&self) -> &Problem {
         self.in_orbit.problem
     }
 
     /// `None` if a top-up would come before its plane is up, or tie too many planes together.
-    pub fn column(&self, shell: &Kept) -> Option<Column> {
+    pub fn column(&self, shell: &ShellPlan) -> Option<Column> {
         let (problem, first) = (self.problem(), &self.model.columns[shell.first]);
         if shell.top_ups.is_empty() {
             return Some(first.clone());
         }
         let (shipments, mut up_s) =
-            (first.option.shipments(), vec![0.0f64; first.option.formations[0].planes as usize]);
+            (&first.option.shipments, vec![0.0f64; first.option.formations()[0].planes as usize]);
         for shipment in shipments.iter() {
             for (load, arrival_s) in
                 shipment.loads.iter().zip(self.in_orbit.arrivals_s(&first.option, first.timing, shipment))
@@ -58,7 +58,7 @@ impl Workshop<'_> {
                 .all(|load| top_up.timing(problem, first.timing).launch_s >= Some(up_s[load.plane as usize]))
         };
         shell.top_ups.iter().all(is_after).then_some(())?;
-        let option = first.option.stocked(shipments.iter().chain(shell.top_ups.iter().sorted()).cloned().collect());
+        let option = first.option.restocked(shipments.iter().chain(shell.top_ups.iter().sorted()).cloned().collect());
         (option.most_shared_risks(problem) <= limits::SHARED_RISKS / 2)
             .then(|| self.model.scheduled(problem, Column { option, ..first.clone() }))
     }
@@ -66,9 +66,9 @@ impl Workshop<'_> {
     /// For each plane, how many satellites it is expected to lack at an instant, of its slots and the most spares that it may have.
     fn room(&self, column: &Column, at_s: f64) -> Vec<f64> {
         let (problem, option) = (self.problem(), &column.option);
-        let most = option.formations[0].with_spares(*problem.entries[column.entry].spare_choices().end());
+        let most = option.formations()[0].with_spares(*problem.entries[column.entry].spare_choices().end());
         let mut room = vec![f64::from(most.per_plane); most.planes as usize];
-        for shipment in option.shipments().iter() {
+        for shipment in option.shipments.iter() {
             let works = shipment.reliability(problem) * shipment.timing(problem, column.timing).survival(problem, at_s);
             shipment.loads.iter().for_each(|load| room[load.plane as usize] -= works * f64::from(load.satellites));
         }
@@ -110,17 +110,17 @@ impl Workshop<'_> {
     }
 
     /// The same shell with other spares or launches, whose last launch is at most so many steps earlier or later.
-    pub fn siblings(&self, shell: &Kept, family: &[usize], steps: usize, rng: &mut ChaCha8Rng) -> Vec<Kept> {
+    pub fn siblings(&self, shell: &ShellPlan, family: &[usize], steps: usize, rng: &mut ChaCha8Rng) -> Vec<ShellPlan> {
         let last = self.model.columns[shell.first].last_step();
         let near = family
             .iter()
             .filter(|&&other| other != shell.first && self.model.columns[other].last_step().abs_diff(last) <= steps);
-        near.collect_vec().sample(rng, MOST_SIBLINGS).map(|&&first| Kept { first, ..shell.clone() }).collect()
+        near.collect_vec().sample(rng, MOST_SIBLINGS).map(|&&first| ShellPlan { first, ..shell.clone() }).collect()
     }
 
     /// The shell with one top-up a step earlier or later, or in other planes.
-    pub fn shifted(&self, shell: &Kept, rng: &mut ChaCha8Rng) -> Option<Kept> {
-        let (mut shifted, planes) = (shell.clone(), self.model.columns[shell.first].option.formations[0].planes);
+    pub fn shifted(&self, shell: &ShellPlan, rng: &mut ChaCha8Rng) -> Option<ShellPlan> {
+        let (mut shifted, planes) = (shell.clone(), self.model.columns[shell.first].option.formations()[0].planes);
         let top_up = shifted.top_ups.get_mut(rng.random_range(0..shell.top_ups.len().max(1)))?;
         if rng.random_bool(0.5) {
             let step =
@@ -134,9 +134,9 @@ impl Workshop<'_> {
     }
 
     /// The shell with one more satellite on a top-up that has a seat for it, in each way.
-    pub fn fuller(&self, shell: &Kept) -> Vec<Kept> {
+    pub fn fuller(&self, shell: &ShellPlan) -> Vec<ShellPlan> {
         let (problem, first) = (self.problem(), &self.model.columns[shell.first]);
-        let most = first.option.formations[0].per_plane + problem.entries[first.entry].spare_choices().end();
+        let most = first.option.formations()[0].per_plane + problem.entries[first.entry].spare_choices().end();
         let seats = |vehicle: usize| {
             problem.launch_load(&problem.vehicles[vehicle], &problem.candidates[first.option.candidate]).unwrap_or(0)
         };
@@ -149,7 +149,7 @@ impl Workshop<'_> {
     }
 }
 
-impl Kept {
+impl ShellPlan {
     /// The place of each top-up, with that of each of its loads.
     pub fn loads(&self) -> impl Iterator<Item = (usize, usize)> {
         self.top_ups
@@ -190,5 +190,5 @@ fn shared_out(seats: u32, planes: impl Iterator<Item = usize>, room: &[f64]) -> 
 }
 
 pub fn can_be_topped_up(problem: &Problem, column: &Column) -> bool {
-    problem.entries[column.entry].spares.is_some() && column.option.formations.len() == 1
+    problem.entries[column.entry].spares.is_some() && column.option.formations().len() == 1
 }

@@ -1,7 +1,7 @@
 //! How far a satellite on a low circular orbit is above a site's cap, in closed form, and the bounds that this obeys.
 //!
 //! Lengths are in orbit radii, and time is the angle that the satellite has turned since the span began. Its height along
-//! the site's vertical is a sum of three sinusoids of nearly its own rate, so round each pass the margin is one hump.
+//! the site's vertical is a sum of three sinusoids of nearly its own rate, so round each pass the margin has one peak.
 
 use std::f64::consts::FRAC_PI_4;
 
@@ -21,7 +21,7 @@ pub struct Curve {
 }
 
 #[derive(Clone, Copy)]
-pub struct Hump {
+pub struct PassMargin {
     phase_rad: f64,
     /// The site's longitude from the node, and how fast that grows.
     longitude_rad: f64,
@@ -33,12 +33,12 @@ pub struct Hump {
     sin_mask: f64,
     slant_squared: f64,
     lift: f64,
-    pub bounds: HumpBounds,
+    pub bounds: MarginBounds,
 }
 
 /// They are for a search from anchors a quarter of a turn apart.
 #[derive(Clone, Copy)]
-pub struct HumpBounds {
+pub struct MarginBounds {
     /// A pass can peak within an eighth of a turn of an anchor only if so much of the vertical, squared, lies in the
     /// orbit's plane there, and that part has no larger a tangent from the satellite.
     pub least_in_plane_squared: f64,
@@ -59,7 +59,7 @@ pub fn angle_from_axis(along: f32, across: f32) -> f32 {
     3.0 * across / (2.0 * (along * along + across * across).sqrt() + along)
 }
 
-impl HumpBounds {
+impl MarginBounds {
     /// `floor` is the cap's lowest, and `wobble` bounds its derivatives. `None` where they show too little.
     #[inline(always)]
     fn new(floor: f64, wobble: f64, ground_turns: f64, sin_tilt: f64) -> Option<Self> {
@@ -86,8 +86,8 @@ impl HumpBounds {
     }
 }
 
-impl Hump {
-    /// `None` if the orbit is too high, or too near the ground, for its passes to be shown to be single humps.
+impl PassMargin {
+    /// `None` if the orbit is too high, or too near the ground, for its passes to be shown to have one peak each.
     #[inline(always)]
     pub fn new(circle: &Circle, site: &Site) -> Option<Self> {
         /// Up to this share of its squared slant range, the floor's higher derivatives add 40% to its first.
@@ -107,7 +107,7 @@ impl Hump {
         let floor = level + sin_mask * (slant_squared - lift.copysign(sin_mask)).sqrt();
         let wobble = 0.7 * (sin_mask * lift).abs() / least_squared.sqrt();
         Some(Self {
-            bounds: HumpBounds::new(floor, wobble, circle.ground_turns, circle.sin_tilt)?,
+            bounds: MarginBounds::new(floor, wobble, circle.ground_turns, circle.sin_tilt)?,
             phase_rad: circle.phase_rad,
             longitude_rad: at.lon_rad - circle.node_lon_rad,
             ground_turns: circle.ground_turns,
@@ -148,7 +148,7 @@ impl Hump {
             let (from, to) = ((from, of(from)), (to, of(to)));
             (from.1 >= 0.0 && to.1 < 0.0).then(|| bracketed_root(&of, from, to, tolerance_rad))
         };
-        let HumpBounds { slack_rad, reach_rad, .. } = self.bounds;
+        let MarginBounds { slack_rad, reach_rad, .. } = self.bounds;
         let peak_rad = root(&|at| self.at(at).slope, [guess_rad - slack_rad, guess_rad + slack_rad])?;
         let edge = |side: f64| root(&|at| self.at(at).margin, [peak_rad, peak_rad + side * reach_rad]);
         Some([edge(-1.0)?, edge(1.0)?])

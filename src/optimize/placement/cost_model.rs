@@ -1,14 +1,14 @@
 //! About what a set of places costs. Launches are priced plane by plane; a design's own price is worked out when it is built.
 
-use super::brief::Brief;
-use super::family::{Member, Spot, TrackFamily};
+use super::family::{Member, TrackFamily, TrackSlot};
+use super::task::PlacementTask;
 use crate::limits;
 use crate::optimize::limit::Bounded;
 use crate::optimize::model::Model;
 use crate::optimize::objective::Objective;
 use crate::problem::{Problem, Vehicle};
 
-pub struct Tariff {
+pub struct CostModel {
     /// For each of a family's members.
     rates: Vec<Rate>,
     /// For each entry: the fewest and the most satellites.
@@ -43,12 +43,12 @@ impl Rate {
     }
 }
 
-impl Tariff {
-    pub fn new(problem: &Problem, model: &Model, family: &TrackFamily, brief: &Brief) -> Self {
+impl CostModel {
+    pub fn new(problem: &Problem, model: &Model, family: &TrackFamily, task: &PlacementTask) -> Self {
         let rate = |member: &Member| {
             let candidate = &problem.candidates[member.candidate];
             let launch = |vehicle: &Vehicle| {
-                let (price, seat) = match brief.objective {
+                let (price, seat) = match task.objective {
                     Objective::Satellites => return None,
                     Objective::Launches => (1.0, 0.0),
                     Objective::Cost => (vehicle.cost, vehicle.seat_cost),
@@ -60,7 +60,7 @@ impl Tariff {
                     problem.planes_per_launch(vehicle, member.candidate).into(),
                 ])
             };
-            let satellite = match brief.objective {
+            let satellite = match task.objective {
                 Objective::Satellites => 1.0,
                 Objective::Launches => SEAT_SHARE,
                 Objective::Cost => {
@@ -69,23 +69,25 @@ impl Tariff {
             };
             Rate { entry: candidate.entry, satellite, launches: problem.vehicles.iter().filter_map(launch).collect() }
         };
-        let mut tariff = Self {
+        let mut cost_model = Self {
             rates: family.members.iter().map(rate).collect(),
             counts: vec![(0, usize::MAX); problem.entries.len()],
-            most_satellites: limits::PLACED_SATELLITES,
+            most_satellites: limits::OPTIMIZED_SATELLITES,
         };
-        for limit in &brief.terms.limits {
-            let most = (limit.ceiling() - model.total(brief.base, |column| limit.usage(column))) as usize;
+        for limit in &task.requirements.limits {
+            let most = (limit.ceiling() - model.total(&task.base, |column| limit.usage(column))) as usize;
             match limit.on {
-                Bounded::Entry(entry) if problem.entries[entry].is_placed() => {
-                    tariff.counts[entry] =
-                        (tariff.counts[entry].0.max(limit.least as usize), tariff.counts[entry].1.min(most));
+                Bounded::Entry(entry) if problem.entries[entry].is_optimized() => {
+                    cost_model.counts[entry] =
+                        (cost_model.counts[entry].0.max(limit.least as usize), cost_model.counts[entry].1.min(most));
                 }
-                Bounded::Total(Objective::Satellites) => tariff.most_satellites = tariff.most_satellites.min(most),
+                Bounded::Total(Objective::Satellites) => {
+                    cost_model.most_satellites = cost_model.most_satellites.min(most)
+                }
                 _ => {}
             }
         }
-        tariff
+        cost_model
     }
 
     /// Whether it pays to share a plane.
@@ -93,20 +95,20 @@ impl Tariff {
         self.rates.iter().any(|rate| !rate.launches.is_empty())
     }
 
-    fn rate(&self, family: &TrackFamily, spot: Spot) -> &Rate {
-        &self.rates[family.tracks[spot.track].member]
+    fn rate(&self, family: &TrackFamily, slot: TrackSlot) -> &Rate {
+        &self.rates[family.tracks[slot.track].member]
     }
 
-    pub fn price(&self, family: &TrackFamily, spots: &[Spot]) -> f64 {
-        spots.iter().enumerate().map(|(index, &spot)| self.added_price(family, &spots[..index], spot)).sum()
+    pub fn price(&self, family: &TrackFamily, slots: &[TrackSlot]) -> f64 {
+        slots.iter().enumerate().map(|(index, &slot)| self.added_price(family, &slots[..index], slot)).sum()
     }
 
-    pub fn added_price(&self, family: &TrackFamily, others: &[Spot], spot: Spot) -> f64 {
-        let rate = self.rate(family, spot);
+    pub fn added_price(&self, family: &TrackFamily, others: &[TrackSlot], slot: TrackSlot) -> f64 {
+        let rate = self.rate(family, slot);
         let in_plane = if rate.launches.is_empty() {
             0
         } else {
-            others.iter().filter(|&&other| family.share_plane(other, spot)).count()
+            others.iter().filter(|&&other| family.share_plane(other, slot)).count()
         } as f64;
         rate.plane(in_plane + 1.0) - rate.plane(in_plane)
     }
@@ -117,18 +119,18 @@ impl Tariff {
     }
 
     /// How many satellites the entries still lack.
-    pub fn lacking(&self, family: &TrackFamily, spots: &[Spot]) -> usize {
+    pub fn lacking(&self, family: &TrackFamily, slots: &[TrackSlot]) -> usize {
         let wanted = self.counts.iter().enumerate().filter(|(_, (least, _))| *least > 0);
-        wanted.map(|(entry, (least, _))| least.saturating_sub(self.in_entry(family, spots, entry))).sum()
+        wanted.map(|(entry, (least, _))| least.saturating_sub(self.in_entry(family, slots, entry))).sum()
     }
 
-    fn in_entry(&self, family: &TrackFamily, spots: &[Spot], entry: usize) -> usize {
-        spots.iter().filter(|&&spot| self.rate(family, spot).entry == entry).count()
+    fn in_entry(&self, family: &TrackFamily, slots: &[TrackSlot], entry: usize) -> usize {
+        slots.iter().filter(|&&slot| self.rate(family, slot).entry == entry).count()
     }
 
     /// Whether the limits leave room for one more. An entry that lacks satellites goes first.
-    pub fn admits(&self, family: &TrackFamily, others: &[Spot], spot: Spot) -> bool {
-        let entry = self.rate(family, spot).entry;
+    pub fn admits(&self, family: &TrackFamily, others: &[TrackSlot], slot: TrackSlot) -> bool {
+        let entry = self.rate(family, slot).entry;
         let (least, most) = self.counts[entry];
         let own = if (least, most) == (0, usize::MAX) { 0 } else { self.in_entry(family, others, entry) };
         others.len() < self.most_satellites && own < most && (own < least || self.lacking(family, others) == 0)

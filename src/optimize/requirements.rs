@@ -1,5 +1,7 @@
 //! What a design is held to in one search.
 
+use super::column::Column;
+use super::inspection::Inspection;
 use super::limit::{Bounded, Limit};
 use super::model::Model;
 use super::objective::Objective;
@@ -7,7 +9,7 @@ use crate::estimate::{Allowance, Need};
 use crate::problem::Problem;
 
 #[derive(Debug, Clone)]
-pub struct Terms {
+pub struct Requirements {
     /// For each of the model's checks, whether it applies.
     pub checks: Vec<bool>,
     pub limits: Vec<Limit>,
@@ -19,7 +21,7 @@ pub struct Terms {
     pub outage_stretch: f64,
 }
 
-impl Terms {
+impl Requirements {
     /// Every check, at its service's own requirement, within the model's limits.
     pub fn of(problem: &Problem, model: &Model) -> Self {
         Self {
@@ -31,7 +33,7 @@ impl Terms {
         }
     }
 
-    /// A plan's terms as one check for each service, at its strictest, and without limits.
+    /// A plan's requirements as one check for each service, at its strictest, and without limits.
     pub fn by_service(&self, problem: &Problem, model: &Model) -> Self {
         let (mut checks, mut allowed) = (vec![false; problem.services.len()], vec![1.0f64; problem.services.len()]);
         for (index, check) in model.checks.iter().enumerate().filter(|(index, _)| self.checks[*index]) {
@@ -39,6 +41,30 @@ impl Terms {
                 (true, allowed[check.service].min(self.allowance(index).outage));
         }
         Self { checks, limits: Vec::new(), allowed, level: 0.0, outage_stretch: self.outage_stretch }
+    }
+
+    /// The checks that apply.
+    pub fn due(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.checks.len()).filter(|&check| self.checks[check])
+    }
+
+    /// The same, with one more limit.
+    pub fn capped(&self, objective: Objective, most: f64) -> Self {
+        let mut capped = self.clone();
+        capped.limits.push(Limit::at_most(Bounded::Total(objective), most));
+        capped
+    }
+
+    /// The first limit that so many copies of some columns break.
+    pub fn broken_limit<'c>(&self, bought: impl Iterator<Item = (&'c Column, f64)> + Clone) -> Option<&Limit> {
+        let usage = |limit: &Limit| bought.clone().map(|(column, copies)| copies * limit.usage(column)).sum::<f64>();
+        self.limits.iter().find(|limit| !(limit.least..=limit.ceiling()).contains(&usage(limit)))
+    }
+
+    /// The worst margin on availability in a check against these requirements, counted from the
+    /// requirement and not from their level.
+    pub fn margin_in(&self, inspection: &Inspection) -> f64 {
+        (1.0 + inspection.worst_margin(Need::Availability)) * (1.0 + self.level) - 1.0
     }
 
     pub fn allowance(&self, check: usize) -> Allowance {

@@ -15,7 +15,7 @@ use crate::view::View;
 const SEAM_S: f64 = 1e-3;
 
 #[derive(Clone)]
-pub struct Witness {
+pub struct TestPoint {
     pub check: usize,
     pub target: Target,
     pub view: View,
@@ -43,7 +43,7 @@ pub struct Recurrence {
 
 /// The time that counts, the wait, and how much of each end of a window is not relied on.
 #[derive(Clone, Copy)]
-pub struct Reckoning {
+pub struct WindowSpec {
     pub horizon_s: f64,
     pub wait_s: f64,
     pub spare_s: f64,
@@ -64,7 +64,7 @@ impl Recurrence {
     }
 }
 
-impl Witness {
+impl TestPoint {
     /// With `base` in orbit besides, and sunlight known up to `reach_s`. The given satellites are added by [`Self::meet`].
     pub fn new(
         estimator: &Estimator,
@@ -78,8 +78,8 @@ impl Witness {
         let (problem, service) = (estimator.problem, &estimator.problem.services[target.service]);
         let (mut ends, paths) = (problem.ends(target), service.paths as usize);
         let sunlit = service
-            .conditions
-            .depend_on_sun()
+            .properties()
+            .depends_on_time
             .then(|| sky::sunlit(&ends, &Clock::new(problem.simulation.start), Interval::new(0.0, reach_s)));
         // A track's passes repeat, and the Sun does not.
         ends.iter_mut().for_each(|site| site.sun_elevations_deg = None);
@@ -116,41 +116,42 @@ impl Witness {
         }
     }
 
-    /// Flies the satellites that are there already past each witness.
-    pub fn meet(witnesses: &mut [Self], given: &[Motion], clock: &Clock, reach_s: f64) {
-        let flown = Self::passes(witnesses, &given.iter().map(|motion| (motion.clone(), reach_s)).collect_vec(), clock);
+    /// Flies the satellites that are there already past each test point.
+    pub fn meet(test_points: &mut [Self], given: &[Motion], clock: &Clock, reach_s: f64) {
+        let flown =
+            Self::passes(test_points, &given.iter().map(|motion| (motion.clone(), reach_s)).collect_vec(), clock);
         for passes in flown {
-            witnesses
+            test_points
                 .iter_mut()
                 .zip(passes)
                 .filter(|(_, own)| !own.pickups.is_empty())
-                .for_each(|(witness, own)| witness.given.push(own));
+                .for_each(|(test_point, own)| test_point.given.push(own));
         }
     }
 
-    /// For each satellite, flown for so long: its passes at each witness.
-    pub fn passes(witnesses: &[Self], satellites: &[(Motion, f64)], clock: &Clock) -> Vec<Vec<Sightings>> {
+    /// For each satellite, flown for so long: its passes at each test point.
+    pub fn passes(test_points: &[Self], satellites: &[(Motion, f64)], clock: &Clock) -> Vec<Vec<Sightings>> {
         let access = AccessCalculator::new(
-            witnesses.iter().map(|each| &each.view).chain(witnesses.iter().flat_map(|each| &each.downlinks)),
+            test_points.iter().map(|each| &each.view).chain(test_points.iter().flat_map(|each| &each.downlinks)),
         );
         let fly = |(motion, duration_s): &(Motion, f64)| {
             let accesses = access.accesses(std::slice::from_ref(motion), clock, Interval::new(0.0, *duration_s));
             let mut times = accesses.iter().map(|own| own.iter().map(|access| access.during).collect_vec());
-            let pickups = times.by_ref().take(witnesses.len()).collect_vec();
-            let both = |(witness, pickups): (&Self, _)| Sightings {
+            let pickups = times.by_ref().take(test_points.len()).collect_vec();
+            let both = |(test_point, pickups): (&Self, _)| Sightings {
                 pickups,
-                downlinks: witness.downlinks.as_ref().and_then(|_| times.next()).unwrap_or_default(),
+                downlinks: test_point.downlinks.as_ref().and_then(|_| times.next()).unwrap_or_default(),
             };
-            witnesses.iter().zip(pickups).map(both).collect()
+            test_points.iter().zip(pickups).map(both).collect()
         };
         satellites.par_iter().map(fly).collect()
     }
 
     /// The windows of all the satellites that are there already.
-    pub fn given_windows(&self, reckoning: Reckoning) -> Vec<Interval> {
+    pub fn given_windows(&self, spec: WindowSpec) -> Vec<Interval> {
         let (mut all, mut own) = (Vec::new(), Vec::new());
         for passes in &self.given {
-            self.windows(passes, Recurrence { shift_s: 0.0, cycle_s: 1e15 }, reckoning, &mut own);
+            self.windows(passes, Recurrence { shift_s: 0.0, cycle_s: 1e15 }, spec, &mut own);
             all.extend_from_slice(&own);
         }
         all
@@ -161,10 +162,10 @@ impl Witness {
         &self,
         passes: &Sightings,
         recurrence: Recurrence,
-        reckoning: Reckoning,
+        spec: WindowSpec,
         windows: &mut Vec<Interval>,
     ) -> usize {
-        let Reckoning { horizon_s, wait_s, spare_s } = reckoning;
+        let WindowSpec { horizon_s, wait_s, spare_s } = spec;
         windows.clear();
         if passes.pickups.is_empty() {
             return 1;

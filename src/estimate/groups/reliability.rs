@@ -14,13 +14,13 @@ pub struct Batch {
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Odds {
+pub struct Reliability {
     /// Of each satellite.
     batch_of: Vec<usize>,
     batches: Vec<Batch>,
 }
 
-impl Odds {
+impl Reliability {
     pub fn certain(satellites: usize) -> Self {
         Self { batch_of: vec![0; satellites], batches: vec![Batch { reliability: 1.0, survival: 1.0 }] }
     }

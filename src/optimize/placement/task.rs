@@ -2,7 +2,7 @@
 
 use crate::optimize::model::{Check, Model, Selection};
 use crate::optimize::objective::Objective;
-use crate::optimize::terms::Terms;
+use crate::optimize::requirements::Requirements;
 use crate::problem::{CONTINUOUS_STAND_IN, Problem};
 
 /// At this level, a need counts as met as amply as can be told.
@@ -10,17 +10,13 @@ pub const AMPLE_LEVEL: f64 = 20.0;
 /// No wait is stretched further than at this level.
 pub const LOWEST_LEVEL: f64 = -0.97;
 
-#[derive(Clone, Copy)]
-pub struct Brief<'a> {
-    pub candidates: &'a [usize],
-    pub terms: &'a Terms,
+#[derive(Clone)]
+pub struct PlacementTask {
+    pub candidates: Vec<usize>,
+    pub requirements: Requirements,
     pub objective: Objective,
     /// Other groups that every design has.
-    pub base: &'a Selection,
-    /// A design that meets the terms, and that must be beaten.
-    pub start: Option<&'a Selection>,
-    /// A design that costs no more than this ends the search.
-    pub enough: f64,
+    pub base: Selection,
 }
 
 /// What one check asks for.
@@ -31,13 +27,19 @@ pub struct Ask {
 }
 
 impl Ask {
-    /// With a margin on top of the terms. A service that must never be out has none, so where `bends`, its revisit is shortened
+    /// With a margin on top of the requirements. A service that must never be out has none, so where `bends`, its revisit is shortened
     /// or stretched instead, or it is allowed an outage if the margin is negative.
-    pub fn of_each(problem: &Problem, model: &Model, terms: &Terms, level: f64, bends: bool) -> Vec<Self> {
-        let terms = Terms { level, ..terms.clone() };
+    pub fn of_each(
+        problem: &Problem,
+        model: &Model,
+        requirements: &Requirements,
+        level: f64,
+        bends: bool,
+    ) -> Vec<Self> {
+        let requirements = Requirements { level, ..requirements.clone() };
         let ask = |(index, check): (usize, &Check)| {
             let service = &problem.services[check.service];
-            let (allowed, wait_s) = (terms.allowance(index).outage, service.max_wait_s.unwrap_or(0.0));
+            let (allowed, wait_s) = (requirements.allowance(index).outage, service.max_wait_s.unwrap_or(0.0));
             match service.is_revisit {
                 _ if allowed > 0.0 || !bends => Self { allowed, wait_s },
                 true => Self { allowed, wait_s: wait_s / (1.0 + level.max(LOWEST_LEVEL)) },

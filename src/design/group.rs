@@ -1,0 +1,178 @@
+//! The one type for a group of satellites: its orbit, its layout and the shipments that bring it.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::shipment::{PlaneLoad, Shipment};
+use super::slot::OrbitSlot;
+use crate::orbit::{Formation, Kepler};
+use crate::problem::Problem;
+
+/// One launch may carry several formations.
+pub type Formations = SmallVec<[Formation; 1]>;
+
+/// A vehicle and its load, before that is shared out among planes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Launch {
+    pub vehicle: usize,
+    pub satellites: u32,
+}
+
+/// Where the satellites of a group are.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Layout {
+    /// Each satellite has a slot of its own, and all arrive at one time.
+    Filled { formations: Formations },
+    /// Satellites take whichever slots of their planes are empty. That is so where planes have
+    /// spares, are topped up, or are not all filled at one time.
+    Stocked {
+        formations: Formations,
+        /// The spares that each plane first goes up with.
+        spares: u32,
+    },
+    /// The optimiser has chosen each satellite's node and phase. They keep to the clock, so only
+    /// their losses are independent of other groups.
+    Optimized {
+        planes: Formations,
+        /// Plane by plane.
+        slots: Arc<[OrbitSlot]>,
+    },
+}
+
+/// An option to buy: a group that is deployed, and lost, independently of all others.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct GroupOption {
+    pub candidate: usize,
+    pub layout: Layout,
+    /// Never empty. The many patterns of a search that fill their planes alike share one list.
+    pub shipments: Arc<[Shipment]>,
+}
+
+fn plane_sizes(formations: &[Formation]) -> impl Iterator<Item = u32> + Clone {
+    formations.iter().flat_map(|each| std::iter::repeat_n(each.per_plane, each.planes as usize))
+}
+
+/// The launches fill the planes in order. Without any, each plane is a shipment of its own.
+fn filling(formations: &[Formation], launches: &[Launch]) -> Arc<[Shipment]> {
+    let planes = (0..).zip(plane_sizes(formations)).map(|(plane, satellites)| PlaneLoad { plane, satellites });
+    let shipment = |vehicle, loads| Shipment { date: None, vehicle, loads, is_top_up: false };
+    if launches.is_empty() {
+        return planes.map(|load| shipment(None, [load].into())).collect();
+    }
+    let mut planes = planes.peekable();
+    let loaded = |launch: &Launch| {
+        let mut loads = SmallVec::new();
+        let mut seats = launch.satellites;
+        while seats > 0
+            && let Some(next) = planes.peek_mut()
+        {
+            let satellites = seats.min(next.satellites);
+            loads.push(PlaneLoad { satellites, ..*next });
+            seats -= satellites;
+            next.satellites -= satellites;
+            planes.next_if(|next| next.satellites == 0);
+        }
+        shipment(Some(launch.vehicle), loads)
+    };
+    launches.iter().map(loaded).collect()
+}
+
+impl GroupOption {
+    pub fn unlaunched(candidate: usize, formation: Formation) -> Self {
+        Self::new(candidate, [formation].into(), &[])
+    }
+
+    /// Each launch must carry whole planes or a part of one.
+    pub fn new(candidate: usize, formations: Formations, launches: &[Launch]) -> Self {
+        Self { candidate, shipments: filling(&formations, launches), layout: Layout::Filled { formations } }
+    }
+
+    /// The same planes and shipments, with a satellite in each of these slots.
+    pub fn in_slots(self, slots: impl Into<Arc<[OrbitSlot]>>) -> Self {
+        Self { layout: Layout::Optimized { planes: self.formations().into(), slots: slots.into() }, ..self }
+    }
+
+    /// The same planes, stocked by these shipments.
+    pub fn stocked(&self, spares: u32, shipments: impl Into<Arc<[Shipment]>>) -> Self {
+        let layout = Layout::Stocked { formations: self.formations().into(), spares };
+        Self { candidate: self.candidate, layout, shipments: shipments.into() }
+    }
+
+    /// The same planes and first spares, on other shipments.
+    pub fn restocked(&self, shipments: Vec<Shipment>) -> Self {
+        self.stocked(self.spares(), shipments)
+    }
+
+    /// Its planes alone, with a satellite in every slot and no launch to lose.
+    pub fn flawless(&self) -> Self {
+        let filled = Self::new(self.candidate, self.formations().into(), &[]);
+        match &self.layout {
+            Layout::Optimized { slots, .. } => filled.in_slots(slots.clone()),
+            Layout::Filled { .. } | Layout::Stocked { .. } => filled,
+        }
+    }
+
+    pub fn formations(&self) -> &[Formation] {
+        match &self.layout {
+            Layout::Filled { formations } | Layout::Stocked { formations, .. } => formations,
+            Layout::Optimized { planes, .. } => planes,
+        }
+    }
+
+    /// The slots of each plane.
+    pub fn plane_sizes(&self) -> impl Iterator<Item = u32> + Clone {
+        plane_sizes(self.formations())
+    }
+
+    /// That each plane first goes up with.
+    pub fn spares(&self) -> u32 {
+        if let Layout::Stocked { spares, .. } = self.layout { spares } else { 0 }
+    }
+
+    /// `None` where nodes and phases are left to chance.
+    pub fn chosen_slots(&self) -> Option<&[OrbitSlot]> {
+        if let Layout::Optimized { slots, .. } = &self.layout { Some(slots) } else { None }
+    }
+
+    /// The satellites in those slots, as the window starts.
+    pub fn keplers(&self, problem: &Problem) -> impl Iterator<Item = Kepler> {
+        let orbit = problem.candidates[self.candidate].orbit;
+        let slots = self.chosen_slots().into_iter().flatten();
+        slots.map(move |slot| slot.kepler(orbit).advanced(problem.before_window_s()))
+    }
+
+    /// Its shipments that go on a vehicle.
+    pub fn launches(&self) -> impl Iterator<Item = Launch> + Clone {
+        self.shipments.iter().filter_map(|each| Some(Launch { vehicle: each.vehicle?, satellites: each.satellites() }))
+    }
+
+    /// With its spares and top-ups.
+    pub fn satellites(&self) -> u32 {
+        self.shipments.iter().map(Shipment::satellites).sum()
+    }
+
+    pub fn satellite_cost(&self, problem: &Problem) -> f64 {
+        f64::from(self.satellites()) * problem.entry_of(self.candidate).cost
+    }
+
+    pub fn launch_cost(&self, problem: &Problem) -> f64 {
+        let costs = self.launches().map(|launch| problem.vehicles[launch.vehicle].launch_cost(launch.satellites));
+        costs.fold(0.0, |sum, cost| sum + cost)
+    }
+
+    pub fn cost(&self, problem: &Problem) -> f64 {
+        self.satellite_cost(problem) + self.launch_cost(problem)
+    }
+
+    pub fn may_be_lost(&self, problem: &Problem) -> bool {
+        self.shipments.iter().any(|shipment| shipment.reliability(problem) < 1.0)
+    }
+
+    /// The candidate's name, with the pattern where a search chose it.
+    pub fn orbit_name(&self, problem: &Problem) -> String {
+        let name = &problem.candidates[self.candidate].name;
+        let pattern = problem.entry_of(self.candidate).patterns().and(self.formations()[0].name());
+        pattern.map_or_else(|| name.clone(), |pattern| format!("{name}@{pattern}"))
+    }
+}

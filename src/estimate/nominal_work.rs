@@ -1,0 +1,68 @@
+//! About how long estimates take, from their inputs alone.
+//!
+//! The meter counts what is really done, which depends on the threads and the caches. A search
+//! shares out its work by these figures, which are the same in every run. They are in microseconds
+//! of a usual machine, and good to a factor of a few.
+
+use super::copies::GroupCopies;
+use super::estimator::Estimator;
+use crate::design::GroupOption;
+use crate::time::DAY_S;
+
+/// For each site: one integral for p, one sweep of a plane's node, and one day of one satellite.
+const INTEGRAL_US: f64 = 2.0;
+const SWEEP_US: f64 = 150.0;
+const FLOWN_DAY_US: f64 = 5.0;
+
+/// A wait, a skyline, a random perigee and the time of day each make a sweep so many times slower.
+const SLOWDOWN: f64 = 5.0;
+
+/// Sampling DOP at one place, for each satellite.
+const DOP_US: f64 = 100.0;
+
+/// Combining a count that is known already.
+const LOOKUP_US: f64 = 1.0;
+
+/// The points that the climb to a region's worst takes, and the cells of a proof over it.
+const CLIMBED_POINTS: usize = 40;
+const PROVED_CELLS: usize = 200;
+
+impl Estimator<'_> {
+    /// Of one group's count at one place of a service.
+    pub fn nominal_count_us(&self, service: usize, option: &GroupOption) -> f64 {
+        let problem = self.problem;
+        let own = &problem.services[service];
+        let sites = (own.places() + own.gateways.len().min(8) + own.deliver_to.len()) as f64;
+        if let Some(slots) = option.chosen_slots() {
+            return sites * slots.len() as f64 * FLOWN_DAY_US * problem.flown_duration_s() / DAY_S;
+        }
+        let has_skyline = own.stations.iter().any(|&station| !problem.stations[station].site.has_closed_form());
+        let slowdowns = [
+            !own.properties().is_instantaneous,
+            has_skyline || own.conditions.gso_avoidance.is_some(),
+            problem.is_estimated_by_clock(own),
+        ];
+        let slowdowns = slowdowns.into_iter().filter(|applies| *applies).count() as i32;
+        if slowdowns == 0 && option.formations()[0].satellites() == 1 {
+            return sites * INTEGRAL_US;
+        }
+        let has_random_perigee = problem.candidates[option.candidate].orbit.perigee_argument_rad.is_none();
+        sites * SWEEP_US * SLOWDOWN.powi(slowdowns + i32::from(has_random_perigee))
+    }
+
+    /// Of the exact check of one service, at so many instants. Those share their counts.
+    pub fn nominal_check_us(&self, service: usize, groups: &[GroupCopies], instants: usize) -> f64 {
+        let own = &self.problem.services[service];
+        let points = own.region.as_ref().map_or(1, |region| match own.must_never_be_out() {
+            true => PROVED_CELLS,
+            false if self.by_latitude(service, groups) => region.grid.len().isqrt() + CLIMBED_POINTS,
+            false => region.grid.len() + CLIMBED_POINTS,
+        });
+        let of_group = |group: &GroupCopies| {
+            let satellites = group.copies * f64::from(group.option.satellites());
+            let dop_us = if own.properties().is_count { 0.0 } else { DOP_US * satellites };
+            self.nominal_count_us(service, group.option) + instants as f64 * (LOOKUP_US + dop_us)
+        };
+        points as f64 * (LOOKUP_US + groups.iter().map(of_group).sum::<f64>())
+    }
+}

@@ -1,0 +1,136 @@
+//! What every part of a search works with: the estimates, the model, the exact check, and the count
+//! of work.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::inspection::{Finding, Inspection};
+use super::model::{Model, Selection};
+use super::program::{Answer, Effort, Program};
+use super::requirements::Requirements;
+use super::tuning::Work;
+use crate::cutoff::Cutoff;
+use crate::error::Error;
+use crate::estimate::{Depth, Estimator, GroupCopies};
+use crate::problem::Problem;
+use crate::progress::Progress;
+
+/// The exact check has this long after the cutoff, so that the solver's last answer is not lost.
+const CHECK_GRACE: Duration = Duration::from_millis(500);
+
+/// Working out a design's figures takes about as long as so many exact checks of it.
+const CHECKS_TO_REPORT: u32 = 3;
+
+pub struct Context<'a> {
+    pub estimator: &'a Estimator<'a>,
+    pub model: Model,
+    pub progress: &'a Progress,
+    pub cutoff: Cutoff,
+    /// The least and the most of the time limit that is kept for the report.
+    reserve: Option<(Duration, Duration)>,
+    /// Shared with the searches of other models that this one starts.
+    tally: Arc<Tally>,
+}
+
+#[derive(Default)]
+struct Tally {
+    work: AtomicU64,
+    slowest_check_us: AtomicU64,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(estimator: &'a Estimator<'a>, model: Model, progress: &'a Progress) -> Self {
+        Self { estimator, model, progress, cutoff: progress.cutoff.clone(), reserve: None, tally: Arc::default() }
+    }
+
+    /// For another model, whose work counts as this one's.
+    pub fn for_model<'b>(&self, estimator: &'b Estimator<'b>, model: Model) -> Context<'b>
+    where
+        'a: 'b,
+    {
+        Context {
+            estimator,
+            model,
+            progress: self.progress,
+            cutoff: self.cutoff.clone(),
+            reserve: self.reserve,
+            tally: self.tally.clone(),
+        }
+    }
+
+    pub fn problem(&self) -> &'a Problem {
+        self.estimator.problem
+    }
+
+    /// All that has been counted so far.
+    pub fn work(&self) -> Work {
+        self.tally.work.load(Relaxed)
+    }
+
+    pub fn spend(&self, work: Work) {
+        self.tally.work.fetch_add(work, Relaxed);
+    }
+
+    /// Lets the search run until a moment after the time limit.
+    pub fn overrun_by(&mut self, grace: Duration) {
+        self.reserve = None;
+        self.cutoff = self.progress.cutoff.with_grace(grace);
+    }
+
+    /// Ends the search early enough to check its design afresh. That takes at least `least`, and
+    /// at most `most` however slow the checks are.
+    pub fn keep_back(&mut self, least: Duration, most: Duration) {
+        self.reserve = Some((least, most));
+        self.update_cutoff();
+    }
+
+    /// Allows for the slowest exact check so far.
+    pub fn update_cutoff(&mut self) {
+        if let Some((least, most)) = self.reserve {
+            let for_checks = CHECKS_TO_REPORT * Duration::from_micros(self.tally.slowest_check_us.load(Relaxed));
+            self.cutoff = self.progress.cutoff.sooner_by(for_checks.min(most).max(least));
+        }
+    }
+
+    pub fn solve(&self, program: &Program, effort: Effort, start: Option<&[f64]>) -> Result<Answer, Error> {
+        program.solve(effort, start, &self.cutoff).inspect(|answer| self.spend(answer.work))
+    }
+
+    /// The exact check.
+    pub fn inspect(&self, selection: &Selection, requirements: &Requirements, depth: Depth) -> Inspection {
+        self.inspect_groups(&self.model.groups(selection), requirements, depth)
+    }
+
+    /// The same, for groups that need not be columns.
+    pub fn inspect_groups(&self, groups: &[GroupCopies], requirements: &Requirements, depth: Depth) -> Inspection {
+        let begun = Instant::now();
+        let cutoff = self.cutoff.with_grace(CHECK_GRACE);
+        let findings = self.estimator.meter.before(&cutoff, || self.findings(groups, requirements, depth));
+        self.tally.slowest_check_us.fetch_max(begun.elapsed().as_micros() as u64, Relaxed);
+        findings.map_or_else(Inspection::unfinished, Inspection::new)
+    }
+
+    fn findings(&self, groups: &[GroupCopies], requirements: &Requirements, depth: Depth) -> Vec<Finding> {
+        let checks = &self.model.checks;
+        let due = requirements.due().collect_vec();
+        self.progress.begin("checking a design", due.len() as u64);
+        for (instants, service) in due.iter().map(|&check| checks[check].service).dedup_with_count() {
+            self.spend(self.estimator.nominal_check_us(service, groups, instants) as Work);
+        }
+        for at in due.iter().map(|&check| checks[check].at_s.to_bits()).unique() {
+            self.estimator.measure_stations(groups, f64::from_bits(at));
+        }
+        let inspect_one = |&check: &usize| {
+            let own = checks[check];
+            let slacks = self.estimator.slacks(own.service, groups, own.at_s, requirements.allowance(check), depth);
+            self.progress.advance(1);
+            slacks.into_iter().map(move |slack| Finding { check, slack })
+        };
+        due.par_iter().flat_map_iter(inspect_one).collect()
+    }
+}

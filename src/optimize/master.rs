@@ -1,0 +1,390 @@
+//! The one search loop. The master owns the best design, the bound and the hard places, and its
+//! sources take turns to raise the bound and to propose designs.
+//!
+//! Each source that gives a bound answers for its own part of the designs, and together those parts
+//! are all that the problem offers. So the bound of the search is the least of theirs.
+
+use itertools::Itertools;
+
+use super::column::Column;
+use super::context::Context;
+use super::hard_places::HardPlaces;
+use super::inspection::Inspection;
+use super::model::{Model, Selection};
+use super::objective::{Goal, Objective};
+use super::relaxation::Relaxation;
+use super::requirements::Requirements;
+use super::stop::Stop;
+use super::task::{Found, Incumbent, Task};
+use super::tuning::{TUNING, Work};
+use crate::error::Error;
+use crate::estimate::{Depth, GroupCopies};
+
+/// A way to find designs. Values are the task's: prices, or margins with their signs changed.
+pub trait Source {
+    /// No design of its part has a lower value, unless the master's best does too. It is infinite
+    /// if there is no such design, and `None` for a source that proves nothing.
+    fn bound(&self) -> Option<f64> {
+        None
+    }
+
+    /// Does one piece of work, and proposes what that finds.
+    fn advance(&mut self, master: &mut Master) -> Result<Turn, Error>;
+
+    /// Called once when the search ends, for whatever must not be lost or left rough.
+    fn finish(&mut self, _master: &mut Master) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// The work that the others do before its first turn.
+    fn delay(&self, _task: &Task) -> Work {
+        0
+    }
+
+    /// Whether its part may be left out of the proof of a single shell, with the report saying so.
+    fn is_optional(&self) -> bool {
+        false
+    }
+}
+
+pub type Sources = Vec<Box<dyn Source>>;
+
+/// How a source's turn has ended.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Turn {
+    Continue,
+    /// It can do no more. If its bound is not reached, this is why.
+    Done(Stop),
+}
+
+/// A source in a running search.
+struct Entrant {
+    source: Box<dyn Source>,
+    work: Work,
+    turn: Turn,
+}
+
+/// Copies of the model's columns, and one each of some that the model does not have yet.
+#[derive(Debug, Clone, Default)]
+pub struct Proposal {
+    pub known: Selection,
+    pub new: Vec<Column>,
+}
+
+impl From<Selection> for Proposal {
+    fn from(known: Selection) -> Self {
+        Self { known, new: Vec::new() }
+    }
+}
+
+impl Proposal {
+    pub fn columns<'s>(&'s self, model: &'s Model) -> impl Iterator<Item = (&'s Column, f64)> + Clone {
+        let known = self.known.iter().map(|&(column, copies)| (&model.columns[column], copies));
+        known.chain(self.new.iter().map(|column| (column, 1.0)))
+    }
+
+    pub fn groups<'s>(&'s self, model: &'s Model) -> Vec<GroupCopies<'s>> {
+        self.columns(model).flat_map(|(column, copies)| column.groups(copies)).collect()
+    }
+}
+
+/// Where the running search stands.
+#[derive(Default)]
+struct Standing {
+    best: Option<Incumbent>,
+    bound: f64,
+    /// The count of work when the search began, and when it last found a better design.
+    begun_at: Work,
+    improved_at: Work,
+    has_one_source: bool,
+}
+
+/// It keeps the rows and the hard places from one search of its model to the next.
+pub struct Master<'a> {
+    pub context: Context<'a>,
+    pub relaxation: Relaxation,
+    pub hard_places: HardPlaces,
+    /// Of the running search.
+    pub task: Task,
+    standing: Standing,
+}
+
+impl<'a> Master<'a> {
+    pub fn new(context: Context<'a>) -> Self {
+        let requirements = Requirements::of(context.problem(), &context.model);
+        Self {
+            task: Task::new(requirements, Goal::Least(context.model.objective), 0),
+            context,
+            relaxation: Relaxation::default(),
+            hard_places: HardPlaces::default(),
+            standing: Standing::default(),
+        }
+    }
+
+    /// A master of another model of the same problem, whose work counts as this one's.
+    pub fn for_model(&self, model: Model) -> Self {
+        Self::new(self.context.for_model(self.context.estimator, model))
+    }
+
+    /// Searches from a design that is known to meet the task, if there is one. A source may call
+    /// this for a question of its own, and the search that it serves then goes on as it was.
+    pub fn solve(&mut self, task: Task, start: Option<Incumbent>, sources: Sources) -> Result<Found, Error> {
+        let now = self.context.work();
+        let standing = Standing {
+            best: start,
+            bound: task.trivial_bound(),
+            begun_at: now,
+            improved_at: now,
+            has_one_source: false,
+        };
+        let outer_task = std::mem::replace(&mut self.task, task);
+        let outer_standing = std::mem::replace(&mut self.standing, standing);
+        let found = self.run(sources);
+        self.task = outer_task;
+        self.standing = outer_standing;
+        found
+    }
+
+    fn run(&mut self, sources: Sources) -> Result<Found, Error> {
+        let enter = |source: Box<dyn Source>| Entrant { work: source.delay(&self.task), source, turn: Turn::Continue };
+        let mut entrants = sources.into_iter().map(enter).collect_vec();
+        let stop = loop {
+            self.context.update_cutoff();
+            self.raise_bound(&entrants);
+            let active = entrants.iter().positions(|entrant| self.is_active(entrant)).collect_vec();
+            if let Some(ending) = self.ending(&entrants, &active) {
+                break ending;
+            }
+            self.standing.has_one_source = active.len() == 1;
+            self.context.progress.set_standing(|| self.task.standing(self.best(), self.standing.bound));
+
+            // The source that has had the least work goes next.
+            let next = active.into_iter().min_by_key(|&index| entrants[index].work).unwrap_or(0);
+            let entrant = &mut entrants[next];
+            let before = self.context.work();
+            entrant.turn = entrant.source.advance(self)?;
+            entrant.work += (self.context.work() - before).max(1);
+        };
+        entrants.iter_mut().try_for_each(|entrant| entrant.source.finish(self))?;
+        Ok(self.conclude(&entrants, stop))
+    }
+
+    fn raise_bound(&mut self, entrants: &[Entrant]) {
+        let least = least_bound(entrants.iter()).min(self.best_value());
+        self.standing.bound = self.standing.bound.max(least);
+    }
+
+    fn is_active(&self, entrant: &Entrant) -> bool {
+        entrant.turn == Turn::Continue && !entrant.source.bound().is_some_and(|bound| self.is_closed_by(bound))
+    }
+
+    /// Why the search ends now, if it does.
+    fn ending(&self, entrants: &[Entrant], active: &[usize]) -> Option<Stop> {
+        let Standing { begun_at, improved_at, bound, .. } = self.standing;
+        if self.is_closed_by(bound) {
+            return Some(Stop::Gap);
+        }
+        if self.task.is_ample(self.best_value()) {
+            return Some(Stop::Ample);
+        }
+        if self.context.cutoff.has_come() {
+            return Some(Stop::TimeLimit);
+        }
+        let overrun = if self.best().is_some() { 1 } else { TUNING.overrun_without_design };
+        let spent = self.context.work() - begun_at;
+        let has_tried_mixes =
+            entrants.iter().any(|each| each.source.is_optional() && each.work > TUNING.optional_mixes);
+        if spent > self.task.most_work.saturating_mul(overrun) || has_tried_mixes && self.is_best_single_shell(entrants)
+        {
+            return Some(Stop::Effort);
+        }
+        // Once the source with the lowest bound has given up, there will be no proof, and the others
+        // go on only while they find better designs.
+        let bounds = entrants.iter().filter_map(|entrant| Some((entrant.source.bound()?, entrant.turn)));
+        let is_idle = self.best().is_some() && self.context.work() - improved_at > 2 * self.task.patience();
+        match bounds.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((_, Turn::Done(stop))) if active.is_empty() || is_idle => Some(stop),
+            _ => active.is_empty().then_some(Stop::Effort),
+        }
+    }
+
+    /// Whether the best design is one shell, which only the optional sources could still beat.
+    fn is_best_single_shell(&self, entrants: &[Entrant]) -> bool {
+        let is_one_shell = self.best().is_some_and(|best| self.context.model.is_one_shell(&best.design));
+        let required = least_bound(entrants.iter().filter(|entrant| !entrant.source.is_optional()));
+        is_one_shell && self.task.proves(required, self.best_value())
+    }
+
+    fn conclude(&mut self, entrants: &[Entrant], stop: Stop) -> Found {
+        let value = self.best_value();
+        let is_proved = self.task.proves(self.standing.bound, value);
+        let has_skipped_mixes = !is_proved && self.is_best_single_shell(entrants);
+        Found {
+            best: self.standing.best.take(),
+            bound: if is_proved || has_skipped_mixes { value } else { self.standing.bound },
+            stop: (!is_proved && !has_skipped_mixes).then_some(stop),
+            has_skipped_mixes,
+            is_cut_by_clock: self.context.cutoff.has_come() && (value.is_finite() || !is_proved),
+        }
+    }
+
+    pub fn best(&self) -> Option<&Incumbent> {
+        self.standing.best.as_ref()
+    }
+
+    /// Infinite without a design.
+    pub fn best_value(&self) -> f64 {
+        self.best().map_or(f64::INFINITY, |best| best.value)
+    }
+
+    /// What prices are counted in, also where a margin is sought.
+    pub fn objective(&self) -> Objective {
+        if let Goal::Least(objective) = self.task.goal { objective } else { self.context.model.objective }
+    }
+
+    /// Whether nothing worth finding is left among designs with this bound.
+    pub fn is_closed_by(&self, bound: f64) -> bool {
+        self.task.is_within_gap(bound, self.best_value())
+    }
+
+    /// Whether a design of this value would end the search.
+    pub fn would_settle_for(&self, value: f64) -> bool {
+        self.task.is_within_gap(self.standing.bound, value)
+    }
+
+    /// The work that the search may still take, if no other source is waiting for a turn.
+    pub fn work_for_last_source(&self) -> Option<Work> {
+        let spent = self.context.work() - self.standing.begun_at;
+        self.standing.has_one_source.then(|| self.task.most_work.saturating_sub(spent))
+    }
+
+    /// What a design must meet to be of use now. Where a margin is sought, that is more than the best has.
+    pub fn wanted(&self) -> Requirements {
+        self.task.requirements_to_beat(self.best_value())
+    }
+
+    /// Gives a design the exact check, and keeps it if it is the best so far.
+    pub fn propose(&mut self, proposal: impl Into<Proposal>) -> Result<Inspection, Error> {
+        let proposal = proposal.into();
+        let wanted = self.wanted();
+        let inspection =
+            self.context.inspect_groups(&proposal.groups(&self.context.model), &wanted, Depth::UntilMissed);
+        self.submit(proposal, &inspection, &wanted)?;
+        Ok(inspection)
+    }
+
+    /// The same for a design that has had its exact check against these requirements. Says whether it is sound.
+    pub fn submit(
+        &mut self,
+        proposal: Proposal,
+        inspection: &Inspection,
+        requirements: &Requirements,
+    ) -> Result<bool, Error> {
+        if let Some(worst) = inspection.missed().next() {
+            self.hard_places.record(worst);
+        }
+        let columns = || proposal.columns(&self.context.model);
+        if !inspection.holds() || self.task.requirements.broken_limit(columns()).is_some() {
+            return Ok(false);
+        }
+        let value = match self.task.goal {
+            Goal::Least(objective) => {
+                columns().fold(0.0, |sum, (column, copies)| sum + copies * column.price(objective))
+            }
+            Goal::Margin => -requirements.margin_in(inspection),
+        };
+        self.accept(proposal, value, None).map(|()| true)
+    }
+
+    /// Keeps a design whose value is known, unless the best is better.
+    pub fn accept(&mut self, proposal: Proposal, value: f64, revisit_share: Option<f64>) -> Result<(), Error> {
+        self.task.guard_bound(self.standing.bound, value)?;
+        if value > self.best_value() {
+            return Ok(());
+        }
+        if value < self.best_value() {
+            self.standing.improved_at = self.context.work();
+        }
+        let Proposal { known: mut design, new } = proposal;
+        for column in new {
+            let index = self.context.model.include(column);
+            match design.iter_mut().find(|(known, _)| *known == index) {
+                Some((_, copies)) => *copies += 1.0,
+                None => design.push((index, 1.0)),
+            }
+        }
+        self.standing.best = Some(Incumbent { design, value, revisit_share });
+        Ok(())
+    }
+
+    /// Lets another source try to beat the best design, in a search of its own whose bound is not used.
+    pub fn delegate(&mut self, source: impl Source + 'static, most_work: Work) -> Result<(), Error> {
+        let task = Task { most_work, ..self.task.clone() };
+        match self.solve(task, self.best().cloned(), vec![Box::new(source)])?.best {
+            Some(best) => self.accept(best.design.into(), best.value, best.revisit_share),
+            None => Ok(()),
+        }
+    }
+
+    /// Makes rows of the worst needs with a margin below `below`, and says whether any was new.
+    pub fn add_rows(&mut self, inspection: &Inspection, below: f64) -> bool {
+        let places = self.relaxation.add_rows(&self.context, inspection, below);
+        places.iter().rev().for_each(|&place| self.hard_places.record(place));
+        !places.is_empty()
+    }
+}
+
+/// Without any source that gives a bound, there is none.
+fn least_bound<'e>(entrants: impl Iterator<Item = &'e Entrant>) -> f64 {
+    entrants.filter_map(|entrant| entrant.source.bound()).reduce(f64::min).unwrap_or(f64::NEG_INFINITY)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::estimate::Estimator;
+    use crate::problem::Problem;
+    use crate::progress::Progress;
+
+    /// Claims a bound, and then proposes so many of the model's first column.
+    struct Scripted {
+        bound: f64,
+        copies: f64,
+    }
+
+    impl Source for Scripted {
+        fn bound(&self) -> Option<f64> {
+            Some(self.bound)
+        }
+
+        fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {
+            master.propose(vec![(0, self.copies)])?;
+            Ok(Turn::Done(Stop::Placement))
+        }
+    }
+
+    /// The paper's link needs 18 polar satellites for 99%.
+    fn solve(scripts: &[(f64, f64)]) -> Result<Found, Error> {
+        let text = "earth = 'sphere'\nmin_elevation = 7.5
+            stations = { Maine = { lat = 45, lon = -70 }, London = { lat = 51, lon = -5 } }
+            orbit = [{ name = 'polar', altitude = '6000 nmi', inclination = 90 }]
+            service = [{ stations = ['Maine', 'London'], availability = 0.99 }]";
+        let problem = Problem::from_toml(text).unwrap();
+        let (estimator, progress) = (Estimator::new(&problem), Progress::hidden());
+        let model = Model::at_once(&problem, Objective::Satellites).unwrap();
+        let mut master = Master::new(Context::new(&estimator, model, &progress));
+        let sources = scripts.iter().map(|&(bound, copies)| Box::new(Scripted { bound, copies }) as _).collect();
+        master.solve(master.task.clone(), None, sources)
+    }
+
+    #[test]
+    fn a_bound_above_the_price_of_a_checked_design_is_an_error_and_no_proof() {
+        assert!(matches!(solve(&[(25.0, 18.0)]), Err(Error::Internal(_))));
+    }
+
+    #[test]
+    fn the_bound_is_the_least_of_the_sources_and_a_design_that_fails_is_not_kept() {
+        let found = solve(&[(18.0, 20.0), (12.0, 17.0)]).unwrap();
+        assert_eq!((found.best.unwrap().value, found.bound, found.stop), (20.0, 12.0, Some(Stop::Placement)));
+    }
+}

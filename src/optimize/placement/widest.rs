@@ -1,0 +1,139 @@
+//! The placement with the widest margin within the limits: each time that a design meets the test
+//! points, ask for a higher level.
+
+use super::family::TrackSlot;
+use super::placer::{Pending, Placer};
+use super::task::{AMPLE_LEVEL, Ask, LOWEST_LEVEL, PlacementTask};
+use crate::error::Error;
+use crate::estimate::Depth;
+use crate::optimize::context::Context;
+use crate::optimize::master::{Master, Proposal, Source, Turn};
+use crate::optimize::requirements::Requirements;
+use crate::optimize::stop::Stop;
+
+/// Each design must raise one plus the margin by this share, and is checked with twice that to spare.
+const LEVEL_STEP: f64 = 2e-3;
+
+/// A design's level is found by so many halvings, from one plus a margin of this.
+const HALVINGS: usize = 16;
+const LEAST_SHARE: f64 = 1e-4;
+
+pub struct WidestPlacement {
+    placer: Placer,
+    /// Whether services that must never be out get the best that can be had. If not, they must be met.
+    bends: bool,
+    /// The highest level that the exact check has shown.
+    shown: f64,
+    /// Where no level is shown, the design that came nearest to the requirements, with its excess.
+    nearest: Option<Pending>,
+}
+
+fn raised(level: f64, steps: f64) -> f64 {
+    (1.0 + level).max(1e-6) * (1.0 + steps * LEVEL_STEP) - 1.0
+}
+
+fn asks(context: &Context, requirements: &Requirements, level: f64, bends: bool) -> Vec<Ask> {
+    Ask::of_each(context.problem(), &context.model, requirements, level, bends)
+}
+
+impl WidestPlacement {
+    pub fn new(master: &Master, task: PlacementTask, bends: bool) -> Self {
+        let longest_waits = asks(&master.context, &task.requirements, if bends { LOWEST_LEVEL } else { 0.0 }, bends);
+        let shown = if bends { -1.0 } else { -f64::MIN_POSITIVE };
+        Self { placer: Placer::new(master, task, &longest_waits), bends, shown, nearest: None }
+    }
+
+    /// The highest level at which a design passes all the places; -1 if there is none.
+    fn level_of(&mut self, context: &Context, search: usize, slots: &[TrackSlot]) -> f64 {
+        let Placer { searches, places, task, .. } = &mut self.placer;
+        let asks = |share: f64| asks(context, &task.requirements, share - 1.0, self.bends);
+        let search = &mut searches[search];
+        loop {
+            let mut passes = |share: f64| search.excess_of(slots, &asks(share)) == 0.0;
+            if !passes(LEAST_SHARE) {
+                return -1.0;
+            }
+            let mut failed = 1.0 + AMPLE_LEVEL;
+            let mut passed = if passes(failed) { failed } else { LEAST_SHARE };
+            for _ in 0..if passed < failed { HALVINGS } else { 0 } {
+                let middle = (passed * failed).sqrt();
+                *if passes(middle) { &mut passed } else { &mut failed } = middle;
+            }
+            // Rounding must not put a design that meets its requirement just short of it.
+            if passed < 1.0 && failed > 1.0 && passes(1.0) {
+                passed = 1.0;
+            }
+            if context.cutoff.has_come() || search.inspect(places, slots, &asks(passed)) {
+                return passed - 1.0;
+            }
+        }
+    }
+
+    /// Gives the latest design the exact check, at a little less than its level.
+    fn check_pending(&mut self, master: &mut Master) -> Result<(), Error> {
+        let Some(pending) = std::mem::take(&mut self.placer.pending).pop() else { return Ok(()) };
+        let mut level = match pending.figure {
+            AMPLE_LEVEL.. => AMPLE_LEVEL,
+            figure @ 0.0.. => raised(figure, -2.0).max(0.0),
+            figure => raised(figure, -2.0),
+        };
+        let asks = asks(&master.context, &self.placer.task.requirements, level, self.bends);
+        let checked = self.placer.check(master, pending.search, &pending.slots, &asks);
+        let Some((design, _)) = checked.filter(|(_, inspection)| inspection.holds()) else {
+            self.nearest = Some(Pending { figure: 0.0, ..pending });
+            return Ok(());
+        };
+        self.shown = pending.figure;
+        self.placer.idle_work = 0;
+        let has_revisit = master.context.problem().services.iter().any(|service| service.is_revisit);
+        if level == AMPLE_LEVEL && !has_revisit {
+            level = margin_of(master, &design);
+        }
+        let revisit_share = self.bends.then(|| 1.0 / (1.0 + level.max(LOWEST_LEVEL)));
+        master.accept(design, -level, revisit_share)
+    }
+}
+
+fn margin_of(master: &Master, design: &Proposal) -> f64 {
+    let (context, requirements) = (&master.context, &master.task.requirements);
+    requirements.margin_in(&context.inspect_groups(&design.groups(&context.model), requirements, Depth::Thorough))
+}
+
+impl Source for WidestPlacement {
+    fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {
+        let context = &master.context;
+        let reached = self.placer.pending.last().map_or(self.shown, |pending| pending.figure);
+        let aim = if reached > -1.0 { raised(reached, 1.0) } else { 0.0 };
+        let [aimed, required] =
+            [aim, 0.0].map(|level| asks(context, &self.placer.task.requirements, level, self.bends));
+        let budget = self.placer.budget(context);
+        if reached < AMPLE_LEVEL
+            && !self.placer.is_spent(master)
+            && let Some((search, slots, _)) = self.placer.turn(master, &aimed, budget)
+        {
+            let level = self.level_of(context, search, &slots);
+            if level >= raised(reached, 0.5) {
+                self.placer.keep(Pending { search, slots, figure: level });
+                return Ok(Turn::Continue);
+            }
+            let excess = self.placer.searches[search].excess_of(&slots, &required);
+            if !slots.is_empty() && self.nearest.as_ref().is_none_or(|known| excess < known.figure) {
+                self.nearest = Some(Pending { search, slots, figure: excess });
+            }
+        }
+        self.check_pending(master)?;
+        let is_done = self.shown >= AMPLE_LEVEL || self.placer.is_spent(master);
+        Ok(if is_done { Turn::Done(Stop::Placement) } else { Turn::Continue })
+    }
+
+    /// Where some place is never served, the design that serves most is still an answer.
+    fn finish(&mut self, master: &mut Master) -> Result<(), Error> {
+        self.check_pending(master)?;
+        let Some(nearest) = self.nearest.take().filter(|_| self.bends && master.best().is_none()) else {
+            return Ok(());
+        };
+        let asks = asks(&master.context, &self.placer.task.requirements, LOWEST_LEVEL, true);
+        let checked = self.placer.check(master, nearest.search, &nearest.slots, &asks);
+        checked.map_or(Ok(()), |(design, _)| master.accept(design, 1.0, None))
+    }
+}

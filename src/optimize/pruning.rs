@@ -1,0 +1,68 @@
+//! Columns that can be left out of a program without changing its optimum.
+
+use std::collections::{HashMap, HashSet};
+
+use itertools::Itertools;
+
+use super::envelope::Inequality;
+use super::limit::Bounded;
+use super::model::Model;
+use super::objective::Objective;
+use super::requirements::Requirements;
+use super::rows::Row;
+use super::stop::reaches_bound;
+
+/// Fewer are left for the solver to thin out, so that a small program is exported whole.
+const MANY_COLUMNS: usize = 100;
+
+/// Drops the columns that no design under a cap can hold. Such a design would also pay for the rest
+/// of the row, at that row's best rate or more.
+pub fn affordable(
+    model: &Model,
+    columns: Vec<usize>,
+    row: &Inequality,
+    (objective, cap): (Objective, f64),
+) -> Vec<usize> {
+    let price = |column: usize| model.columns[column].price(objective);
+    let weighted = || columns.iter().copied().zip(row.weights.iter().copied());
+    let rates = weighted().map(|(column, weight)| price(column) / weight.min(row.least));
+    let best_rate = rates.filter(|rate| !rate.is_nan()).fold(f64::INFINITY, f64::min);
+    let fits = |&(column, weight): &(usize, f64)| {
+        row.least <= 0.0 || weight >= row.least || reaches_bound(price(column) + (row.least - weight) * best_rate, cap)
+    };
+    weighted().filter(fits).map(|(column, _)| column).collect()
+}
+
+/// Leaves out each column that another matches in every row and in cost, if the limits see no other
+/// difference between them. The rows must be exact.
+pub fn undominated(model: &Model, columns: Vec<usize>, rows: &[&Row], requirements: &Requirements) -> Vec<usize> {
+    if columns.len() < MANY_COLUMNS {
+        return columns;
+    }
+    let matches = |a: usize, b: usize| {
+        let [own, other] = [a, b].map(|column| &model.columns[column]);
+        own.present_cost <= other.present_cost
+            && own.cost <= other.cost
+            && rows.iter().all(|row| row.gain(a) >= row.gain(b))
+    };
+    let entry_of = |on: Bounded| if let Bounded::Entry(entry) = on { Some(entry) } else { None };
+    let limited: HashSet<usize> = requirements.limits.iter().filter_map(|limit| entry_of(limit.on)).collect();
+    let mut fronts: HashMap<_, Vec<usize>> = HashMap::new();
+    for index in columns {
+        let column = &model.columns[index];
+        let loads = column.outlays.iter().zip(column.option.shipments.iter());
+        let kind = (
+            // A column of several parts is like no other.
+            (!column.rest.is_empty()).then_some(index),
+            limited.get(&column.entry),
+            (column.satellites, column.launches),
+            loads.map(|(outlay, shipment)| (outlay.step, outlay.vehicle, shipment.satellites())).collect_vec(),
+        );
+        let front = fronts.entry(kind).or_default();
+        if !front.iter().any(|&other| matches(other, index)) {
+            front.retain(|&other| !matches(index, other));
+            front.push(index);
+        }
+    }
+    fronts.into_values().flatten().sorted().collect()
+}

@@ -1,0 +1,287 @@
+//! The cheapest mix of the model's columns, by row generation: solve over the rows so far, check the
+//! answer exactly, learn from it, and solve again.
+//!
+//! A Walker search has too many patterns to work out at once, so its price is capped, and the cap is
+//! raised each time that nothing lies below it.
+
+use crate::error::Error;
+use crate::estimate::Depth;
+use crate::numeric::sorted;
+use crate::optimize::formulation::Formulation;
+use crate::optimize::heuristics::repair::Repair;
+use crate::optimize::heuristics::replanning::Replanning;
+use crate::optimize::inspection::Inspection;
+use crate::optimize::launch_cut_search::add_launch_cuts;
+use crate::optimize::master::{Master, Source, Turn};
+use crate::optimize::model::{Model, Selection};
+use crate::optimize::objective::Objective;
+use crate::optimize::program::{Effort, Ending, Numbers};
+use crate::optimize::relaxation::Cut;
+use crate::optimize::requirements::Requirements;
+use crate::optimize::stop::Stop;
+use crate::optimize::tuning::{TUNING, Work};
+
+/// A need with less margin than this tends to bind in a later answer, so it gets its row at once.
+const NEARLY_BINDING: f64 = 0.02;
+
+/// Until a design has passed the exact check, closing the gap further would be wasted on the wrong rows.
+const ROUGH_GAP: f64 = 0.01;
+
+/// After so many near misses, it is worth looking for a sound design close above the bound.
+const FEW_NEAR_MISSES: usize = 6;
+
+/// A fractional plan is cut and solved again so often. Later rounds add next to nothing to the bound.
+const CUT_ROUNDS: usize = 4;
+
+/// A fractional design that misses by less is as good as the rows can make it.
+const FRACTIONAL_TOLERANCE: f64 = 1e-4;
+
+/// The solver's bound may be this much too high, which must not be rounded up to the next whole price.
+const BOUND_TOLERANCE: f64 = 1e-6;
+
+/// The first cap lets in about so many patterns, and each further one is so many times the last.
+const FIRST_PATTERNS: usize = 60;
+const CAP_GROWTH: f64 = 1.2;
+
+/// A stack of small shells is only something to beat, so it need be no nearer to the best stack.
+const STACKING_GAP: f64 = 0.05;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    /// Fractional designs find most rows at a fraction of the cost.
+    Fractional,
+    /// Whole numbers, to a loose gap.
+    Rough,
+    Final,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Proving,
+    /// See [`Source::is_optional`].
+    Optional,
+    /// It has only some of the columns, so its bound is of no use.
+    Stacking,
+}
+
+pub struct ListedColumns {
+    offered: Vec<usize>,
+    role: Role,
+    bound: f64,
+    stage: Stage,
+    cap: f64,
+    /// Of the Walker patterns, in order.
+    pattern_prices: Vec<f64>,
+    /// Under the present cap.
+    near_misses: usize,
+    cut_rounds_left: usize,
+    /// How often the solver has run out of work.
+    stalls: u32,
+    may_replan: bool,
+    replanning: Option<Replanning>,
+}
+
+impl ListedColumns {
+    pub fn new(model: &Model, objective: Objective) -> Self {
+        let offered = model.mixable();
+        let patterns = offered.iter().map(|&column| &model.columns[column]).filter(|column| column.is_searched);
+        let pattern_prices = sorted(patterns.map(|column| column.price(objective)));
+        let is_plan = model.schedule.is_some();
+        Self {
+            offered,
+            role: Role::Proving,
+            bound: 0.0,
+            // A Walker search pays too much for each row to look for them with fractions.
+            stage: if pattern_prices.is_empty() { Stage::Fractional } else { Stage::Rough },
+            cap: pattern_prices.get(FIRST_PATTERNS).copied().unwrap_or(f64::INFINITY),
+            pattern_prices,
+            near_misses: 0,
+            cut_rounds_left: if is_plan { CUT_ROUNDS } else { 0 },
+            stalls: 0,
+            may_replan: is_plan,
+            replanning: None,
+        }
+    }
+
+    pub fn optional_if(self, is_optional: bool) -> Self {
+        Self { role: if is_optional { Role::Optional } else { self.role }, ..self }
+    }
+
+    /// Stacks the smallest patterns of a large search into a first design, which is also the answer
+    /// if the search is cut short.
+    pub fn of_small_shells(model: &Model, objective: Objective) -> Option<Self> {
+        let mut all = Self::new(model, objective);
+        let small_price = all.pattern_prices.get(FIRST_PATTERNS).copied()?;
+        all.offered.retain(|&column| {
+            !model.columns[column].is_searched || model.columns[column].price(objective) <= small_price
+        });
+        Some(Self { role: Role::Stacking, cap: f64::INFINITY, may_replan: false, ..all })
+    }
+
+    fn gap(&self, master: &Master) -> f64 {
+        master.task.gap.max(if self.role == Role::Stacking { STACKING_GAP } else { 0.0 })
+    }
+
+    fn effort(&self, master: &Master) -> Effort {
+        let growth = TUNING.solve_growth.saturating_pow(self.stalls);
+        let turn_work: Work = TUNING.first_solve.min(master.task.patience()).max(1).saturating_mul(growth);
+        let whole = |most_work, relative_gap| Effort { most_work, relative_gap, nodes: None, numbers: Numbers::Whole };
+        match self.stage {
+            Stage::Fractional => Effort::FRACTIONAL,
+            Stage::Rough => whole(turn_work, self.gap(master).max(ROUGH_GAP)),
+            // A solve cannot be resumed, so it is cut short only if something else is waiting.
+            Stage::Final if self.may_replan => whole(turn_work, self.gap(master)),
+            Stage::Final => whole(master.work_for_last_source().unwrap_or(turn_work), self.gap(master)),
+        }
+    }
+
+    /// Takes in the bound of a program whose price was capped.
+    fn raise_bound(&mut self, master: &Master, bound: f64, cap: f64) -> Result<(), Error> {
+        let model = &master.context.model;
+        let are_whole =
+            self.offered.iter().all(|&column| model.columns[column].price(master.objective()).fract() == 0.0);
+        let bound = if are_whole { (bound - BOUND_TOLERANCE).ceil() } else { bound };
+        // If the best design is made of listed columns that were offered, it is a solution of the program.
+        let is_offered =
+            |&(column, _): &(usize, f64)| column < model.listed && self.offered.binary_search(&column).is_ok();
+        if let Some(best) = master.best().filter(|best| best.value <= cap && best.design.iter().all(is_offered)) {
+            master.task.guard_bound(bound, best.value)?;
+        }
+        self.bound = self.bound.max(bound.min(cap));
+        Ok(())
+    }
+
+    /// Goes on to dearer designs, after none was found under the cap.
+    fn raise_cap(&mut self, master: &Master) -> Turn {
+        if self.cap >= master.best_value() {
+            return Turn::Done(Stop::Unsettled);
+        }
+        let next = self.pattern_prices.iter().find(|&&price| price > self.cap);
+        self.cap = next.map_or(f64::INFINITY, |next| next.max(CAP_GROWTH * self.cap));
+        self.near_misses = 0;
+        self.stage = Stage::Rough;
+        Turn::Continue
+    }
+
+    fn learn_from_fractions(
+        &mut self,
+        master: &mut Master,
+        design: Selection,
+        columns: &[usize],
+        requirements: &Requirements,
+    ) -> Result<(), Error> {
+        let inspection = master.context.inspect(&design, requirements, Depth::UntilMissed);
+        if inspection.below(-FRACTIONAL_TOLERANCE).next().is_some() && master.add_rows(&inspection, 0.0) {
+            return Ok(());
+        }
+        master.add_rows(&inspection, NEARLY_BINDING);
+        if self.cut_rounds_left > 0 && add_launch_cuts(&mut master.relaxation, &master.context, &design, requirements) {
+            self.cut_rounds_left -= 1;
+        } else {
+            self.stage = Stage::Rough;
+        }
+        // On a long plan the solver can take long to find any design at all.
+        if master.context.model.schedule.is_some() && master.best().is_none() {
+            Repair { master, columns, requirements }.round_down(design)?;
+        }
+        Ok(())
+    }
+
+    /// Rules out a design that failed the exact check. Where the search looks hard, sound ones are made from it.
+    fn reject(
+        &mut self,
+        mut repair: Repair,
+        design: Selection,
+        inspection: Inspection,
+        program: &Formulation,
+    ) -> Result<Turn, Error> {
+        let is_near_miss = repair.master.relaxation.cut_off(&design, &inspection, repair.requirements) == Cut::NoGood;
+        repair.master.add_rows(&inspection, NEARLY_BINDING);
+        if self.stalls > 0 || is_near_miss || repair.master.context.model.schedule.is_some() {
+            repair.add_until_sound(design, inspection)?;
+        }
+        if !is_near_miss {
+            return Ok(Turn::Continue);
+        }
+        match self.near_misses {
+            0 => repair.try_unmixed(program)?,
+            FEW_NEAR_MISSES => repair.overshoot(program)?,
+            _ => {}
+        }
+        self.near_misses += 1;
+        let most = if self.role == Role::Stacking { FEW_NEAR_MISSES } else { TUNING.most_near_misses };
+        Ok(if self.near_misses > most { Turn::Done(Stop::Rejections) } else { Turn::Continue })
+    }
+}
+
+impl Source for ListedColumns {
+    fn bound(&self) -> Option<f64> {
+        (self.role != Role::Stacking).then_some(self.bound)
+    }
+
+    fn is_optional(&self) -> bool {
+        self.role == Role::Optional
+    }
+
+    fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {
+        if let Some(replanning) = &mut self.replanning {
+            if !replanning.round(master)? {
+                self.replanning = None;
+            }
+            return Ok(Turn::Continue);
+        }
+        let is_capped = self.pattern_prices.len() > FIRST_PATTERNS;
+        let cap = if is_capped { self.cap.min(master.best_value()) } else { f64::INFINITY };
+        let requirements =
+            if cap.is_finite() { master.task.requirements.capped(master.objective(), cap) } else { master.wanted() };
+        let Some(formulation) =
+            master.relaxation.formulate(&master.context, &self.offered, &requirements, master.task.goal)
+        else {
+            return Ok(Turn::Done(Stop::TimeLimit));
+        };
+        let effort = self.effort(master);
+        let start = master.best().and_then(|best| formulation.start(&best.design));
+        master.context.progress.begin("solving", 1);
+        let answer = master.context.solve(&formulation.program, effort, start.as_deref())?;
+        if formulation.is_relaxation {
+            self.raise_bound(master, answer.bound, cap)?;
+        }
+        if master.is_closed_by(self.bound) {
+            return Ok(Turn::Done(Stop::Gap));
+        }
+        if answer.ending == Ending::Infeasible {
+            return Ok(self.raise_cap(master));
+        }
+        if answer.ending == Ending::OutOfWork {
+            self.stalls += 1;
+            if self.may_replan && master.best().is_some() {
+                self.may_replan = false;
+                self.replanning = Some(Replanning::new(master, &self.offered)?);
+            }
+        }
+        let Some(values) = answer.values else { return Ok(Turn::Continue) };
+        let design = formulation.selection(&values, effort.numbers);
+        if self.stage == Stage::Fractional {
+            return self
+                .learn_from_fractions(master, design, &formulation.columns, &requirements)
+                .map(|()| Turn::Continue);
+        }
+        if let Some(&limit) = master.task.requirements.broken_limit(master.context.model.bought(&design)) {
+            let is_new = master.relaxation.keep_clear_of(limit);
+            return Ok(if is_new { Turn::Continue } else { Turn::Done(Stop::Unsettled) });
+        }
+        let is_known = master.best().is_some_and(|best| best.design == design);
+        if !is_known {
+            let inspection = master.propose(design.clone())?;
+            if !inspection.holds() {
+                let repair = Repair { master, columns: &formulation.columns, requirements: &requirements };
+                return self.reject(repair, design, inspection, &formulation);
+            }
+        }
+        if answer.ending == Ending::WithinGap && effort.relative_gap == self.gap(master) {
+            return Ok(Turn::Done(if formulation.is_relaxation { Stop::Gap } else { Stop::Unsettled }));
+        }
+        self.stage = Stage::Final;
+        Ok(Turn::Continue)
+    }
+}

@@ -1,0 +1,37 @@
+//! The sources of designs whose groups are launched as they are offered, without top-ups.
+
+use super::listed::ListedColumns;
+use super::listed_margin::ListedForMargin;
+use super::placement::{Placements, optimized_candidates};
+use super::shells::{Shells, lone_shell_candidates};
+use crate::optimize::context::Context;
+use crate::optimize::master::Sources;
+use crate::optimize::objective::Goal;
+use crate::optimize::task::Task;
+
+pub fn sources(context: &Context, task: &Task) -> Sources {
+    let model = &context.model;
+    let shells = lone_shell_candidates(context);
+    // Rows know only counts, so mixes of shells under a limit on DOP can seldom all be ruled out.
+    let are_counts = context.problem().are_all_counts();
+    let are_mixes_optional =
+        !are_counts && !shells.is_empty() && model.columns[..model.listed].iter().all(|column| column.is_searched);
+
+    let mut sources: Sources = Vec::new();
+    match task.goal {
+        _ if task.is_single_shell => {}
+        Goal::Least(objective) => {
+            sources.push(Box::new(ListedColumns::new(model, objective).optional_if(are_mixes_optional)));
+            sources.extend(ListedColumns::of_small_shells(model, objective).map(|source| Box::new(source) as _));
+        }
+        Goal::Margin => sources.push(Box::new(ListedForMargin::new(model).optional_if(are_mixes_optional))),
+    }
+    if !shells.is_empty() {
+        sources.push(Box::new(Shells::new(context, task, shells)));
+    }
+    let optimized = optimized_candidates(context);
+    if !optimized.is_empty() && !task.is_single_shell {
+        sources.push(Box::new(Placements::new(task, optimized)));
+    }
+    sources
+}

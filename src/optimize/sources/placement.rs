@@ -1,0 +1,237 @@
+//! Designs with satellites whose places are optimised. This is column generation: each placement
+//! that the local search finds becomes a column, which the program may add other groups to.
+
+use std::collections::VecDeque;
+
+use itertools::Itertools;
+
+use super::listed::ListedColumns;
+use super::listed_margin::ListedForMargin;
+use crate::design::options_of_one;
+use crate::error::Error;
+use crate::optimize::context::Context;
+use crate::optimize::limit::{Bounded, Limit};
+use crate::optimize::master::{Master, Source, Turn};
+use crate::optimize::model::Selection;
+use crate::optimize::objective::Goal;
+use crate::optimize::placement::{CheapestPlacement, PlacementTask, WidestPlacement, in_step, time_in_view_bound};
+use crate::optimize::requirements::Requirements;
+use crate::optimize::stop::Stop;
+use crate::optimize::task::{Found, Task};
+use crate::optimize::tuning::{Share, TUNING, Work};
+use crate::orbit::Formation;
+
+/// Where designs can be mixed, each of so few services or kinds of service also gets a placement of
+/// its own. Together they get one part in so many of the usual patience.
+const MOST_SERVICES_APART: usize = 6;
+const APART_PARTS: usize = 4;
+
+pub fn optimized_candidates(context: &Context) -> Vec<usize> {
+    let (problem, model) = (context.problem(), &context.model);
+    let is_offered = |&candidate: &usize| {
+        let entry = problem.entry_of(candidate);
+        entry.is_optimized()
+            && entry.is_on_offer()
+            && model.least_price_each(problem, candidate, model.objective).is_finite()
+    };
+    (0..problem.candidates.len()).filter(is_offered).collect()
+}
+
+enum Stage {
+    Bound,
+    /// One family of tracks may be best for one service, and another family or other groups for the rest.
+    PlaceApart,
+    Place,
+    /// Solves the program again with the columns that have been generated.
+    Mix,
+}
+
+pub struct Placements {
+    candidates: Vec<usize>,
+    bound: f64,
+    stages: VecDeque<Stage>,
+    /// The groups that other entries must have, whatever the services need.
+    base: Selection,
+    local_search: Option<Box<dyn Source>>,
+    /// The columns that the model had when it was last solved.
+    mixed_columns: usize,
+}
+
+impl Placements {
+    pub fn new(task: &Task, candidates: Vec<usize>) -> Self {
+        Self {
+            candidates,
+            bound: task.trivial_bound(),
+            stages: [Stage::Bound, Stage::PlaceApart, Stage::Mix, Stage::Place, Stage::Mix].into(),
+            base: Vec::new(),
+            local_search: None,
+            mixed_columns: 0,
+        }
+    }
+
+    fn placement(&self, master: &Master) -> PlacementTask {
+        let (candidates, base) = (self.candidates.clone(), self.base.clone());
+        PlacementTask {
+            candidates,
+            requirements: master.task.requirements.clone(),
+            objective: master.objective(),
+            base,
+        }
+    }
+
+    fn find_bound(&mut self, master: &mut Master) -> Result<(), Error> {
+        self.mixed_columns = master.context.model.columns.len();
+        let required = required_groups(master)?;
+        let is_possible = !required.is_infeasible() && self.affords_any(master, required.bound);
+        self.base = required.design().unwrap_or_default();
+        if !is_possible {
+            self.bound = f64::INFINITY;
+        } else if master.task.goal != Goal::Margin {
+            let most_work = TUNING.placement_bound.of(master.task.allowance);
+            self.bound = time_in_view_bound(&master.context, &self.placement(master), most_work)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the limits allow even one optimised satellite, beside other groups of at least this price.
+    fn affords_any(&self, master: &Master, others: f64) -> bool {
+        let (problem, model) = (master.context.problem(), &master.context.model);
+        let by = master.objective().launch_price();
+        // A plan may pay less, by launching later.
+        let is_plan = model.schedule.is_some();
+        let mut options =
+            self.candidates.iter().flat_map(|&candidate| options_of_one(problem, candidate, Formation::SINGLE, by));
+        is_plan
+            || options.any(|option| {
+                let one = model.priced(problem, option);
+                let taken = |limit: &Limit| if limit.on == Bounded::Total(master.objective()) { others } else { 0.0 };
+                master.task.requirements.limits.iter().all(|limit| taken(limit) + limit.usage(&one) <= limit.ceiling())
+            })
+    }
+
+    fn place_apart(&self, master: &mut Master) -> Result<(), Error> {
+        let (problem, model) = (master.context.problem(), &master.context.model);
+        let requirements = master.task.requirements.clone();
+        let are_few = requirements.due().count() <= MOST_SERVICES_APART;
+        let kind = |&check: &usize| {
+            let service = &problem.services[model.checks[check].service];
+            (are_few.then_some(check), service.max_wait_s.map(f64::to_bits), service.paths, service.must_never_be_out())
+        };
+        let parts = requirements.due().into_group_map_by(kind).into_values().sorted().collect_vec();
+        let may_mix = model.listed > 0 || in_step(problem, &self.candidates).len() > 1;
+        let is_priced_at_once = master.task.goal != Goal::Margin && model.schedule.is_none();
+        if !(may_mix && is_priced_at_once && (2..=MOST_SERVICES_APART).contains(&parts.len())) {
+            return Ok(());
+        }
+        let allowance = master.task.allowance / (APART_PARTS * parts.len()) as Work;
+        for part in parts {
+            let checks = (0..requirements.checks.len()).map(|check| part.contains(&check)).collect();
+            self.place_alone(master, Requirements { checks, limits: Vec::new(), ..requirements.clone() }, allowance)?;
+        }
+        Ok(())
+    }
+
+    /// The cheapest design of optimised satellites alone that is found for some requirements. It becomes a column.
+    fn place_alone(
+        &self,
+        master: &mut Master,
+        requirements: Requirements,
+        allowance: Work,
+    ) -> Result<Option<Selection>, Error> {
+        let placement =
+            PlacementTask { requirements: requirements.clone(), base: Vec::new(), ..self.placement(master) };
+        let task = Task::new(requirements, Goal::Least(master.objective()), allowance);
+        let search = Box::new(CheapestPlacement::new(master, placement));
+        Ok(master.solve(task, None, vec![search])?.design())
+    }
+
+    /// A plan may launch the design that lasts as long as its satellites can at any step, and again.
+    fn place_in_every_step(&self, master: &mut Master) -> Result<(), Error> {
+        let (problem, model) = (master.context.problem(), &master.context.model);
+        let ages_s =
+            model.schedule.iter().flat_map(|schedule| (1..=schedule.steps()).map(|step| schedule.elapsed_s(step)));
+        let Some(age_s) = ages_s.take_while(|&age_s| !problem.satellite.is_retired(age_s)).last() else {
+            return Ok(());
+        };
+        let mut at_once = master.for_model(model.bare(problem, age_s));
+        at_once.task.goal = Goal::Least(master.objective());
+        let design =
+            self.place_alone(&mut at_once, master.task.requirements.by_service(problem, model), master.task.allowance)?;
+        let undated = design.iter().flatten().map(|&(column, _)| at_once.context.model.columns[column].clone());
+        for column in model.in_every_step(problem, &undated.collect_vec()).into_iter().flatten() {
+            master.context.model.include(column);
+        }
+        Ok(())
+    }
+
+    fn place(&mut self, master: &mut Master) -> Result<(), Error> {
+        let is_brief = master.task.nodes.is_some();
+        match master.task.goal {
+            _ if master.context.model.schedule.is_some() && is_brief => {}
+            _ if master.context.model.schedule.is_some() => self.place_in_every_step(master)?,
+            Goal::Least(_) => {
+                self.local_search = Some(Box::new(CheapestPlacement::new(master, self.placement(master))))
+            }
+            // Without a limit on the total, more satellites would always widen the margin.
+            Goal::Margin if master.task.requirements.cap().is_none() => {}
+            Goal::Margin => {
+                self.local_search = Some(Box::new(WidestPlacement::new(master, self.placement(master), !is_brief)))
+            }
+        }
+        Ok(())
+    }
+
+    fn mix(&mut self, master: &mut Master) -> Result<(), Error> {
+        let model = &master.context.model;
+        let has_new = std::mem::replace(&mut self.mixed_columns, model.columns.len()) < model.columns.len();
+        let is_plan = model.schedule.is_some();
+        let has_others = model.listed > 0 || is_plan || !self.stages.is_empty();
+        // In a plan, this is the search for the dates.
+        let most_work = if is_plan { Share::WHOLE } else { TUNING.inner_search }.of(master.task.allowance);
+        match master.task.goal {
+            _ if !has_new || !has_others => Ok(()),
+            Goal::Least(objective) => master.delegate(ListedColumns::new(model, objective), most_work),
+            Goal::Margin if is_plan => master.delegate(ListedForMargin::new(model), most_work),
+            Goal::Margin => Ok(()),
+        }
+    }
+}
+
+/// The cheapest groups that other entries must have, whatever the services need.
+fn required_groups(master: &mut Master) -> Result<Found, Error> {
+    let (problem, requirements) = (master.context.problem(), &master.task.requirements);
+    let is_of_others =
+        |limit: &&Limit| matches!(limit.on, Bounded::Entry(entry) if !problem.entries[entry].is_optimized());
+    let limits = requirements.limits.iter().filter(is_of_others).copied().collect();
+    let bare = Requirements { checks: vec![false; requirements.checks.len()], limits, ..requirements.clone() };
+    let task = master.task.inner(bare, master.objective(), TUNING.inner_search);
+    let listed = Box::new(ListedColumns::new(&master.context.model, master.objective()));
+    master.solve(task, None, vec![listed])
+}
+
+impl Source for Placements {
+    fn bound(&self) -> Option<f64> {
+        Some(self.bound)
+    }
+
+    fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {
+        if let Some(search) = &mut self.local_search {
+            if search.advance(master)? != Turn::Continue {
+                self.finish(master)?;
+            }
+            return Ok(Turn::Continue);
+        }
+        match self.stages.pop_front() {
+            Some(Stage::Bound) => self.find_bound(master)?,
+            Some(Stage::PlaceApart) => self.place_apart(master)?,
+            Some(Stage::Place) => self.place(master)?,
+            Some(Stage::Mix) => self.mix(master)?,
+            None => return Ok(Turn::Done(Stop::Placement)),
+        }
+        Ok(Turn::Continue)
+    }
+
+    fn finish(&mut self, master: &mut Master) -> Result<(), Error> {
+        self.local_search.take().map_or(Ok(()), |mut search| search.finish(master))
+    }
+}

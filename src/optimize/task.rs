@@ -1,0 +1,155 @@
+//! What one search is asked, and what it ends with.
+//!
+//! A search minimises a value: the price, or else the worst margin with its sign changed.
+
+use itertools::Itertools;
+
+use super::model::Selection;
+use super::objective::{Goal, Objective};
+use super::requirements::Requirements;
+use super::stop::{Stop, reaches_bound};
+use super::tuning::{Share, TUNING, Work};
+use crate::error::Error;
+use crate::text::money;
+
+/// Margins closer than this count as equal.
+pub const MARGIN_RESOLUTION: f64 = 1e-5;
+
+/// No tie is worth breaking above this margin.
+pub const AMPLE_FOR_TIES: f64 = 20.0;
+
+/// Smaller outages cannot be told apart.
+pub const LEAST_OUTAGE: f64 = 1e-200;
+
+/// The solver's bounds are trusted to within these shares: of a price, and of one plus a margin.
+const PRICE_TOLERANCE: f64 = 1e-5;
+const MARGIN_TOLERANCE: f64 = 1e-3;
+
+#[derive(Debug, Clone)]
+pub struct Task {
+    pub requirements: Requirements,
+    pub goal: Goal,
+    /// A design within this share of the bound is good enough.
+    pub gap: f64,
+    /// The work that the local searches and the inner searches take their shares of.
+    pub allowance: Work,
+    /// The search ends after this much, or later if it has no design yet.
+    pub most_work: Work,
+    /// The solver's nodes for each solve, where a margin is sought only for a tie or a message.
+    pub nodes: Option<i32>,
+    /// Whether only shells that are tried alone are wanted.
+    pub is_single_shell: bool,
+}
+
+/// The best design so far.
+#[derive(Debug, Clone)]
+pub struct Incumbent {
+    pub design: Selection,
+    pub value: f64,
+    /// Under a budget, the share of each `max_revisit` that optimised satellites are shown to keep.
+    pub revisit_share: Option<f64>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Found {
+    pub best: Option<Incumbent>,
+    /// No design has a lower value. It is infinite if there is no design at all.
+    pub bound: f64,
+    /// `None` if the answer is proved.
+    pub stop: Option<Stop>,
+    /// Whether the proof is for single shells, since their mixes were too many to settle.
+    pub has_skipped_mixes: bool,
+    /// Whether a faster machine might have ended with another design.
+    pub is_cut_by_clock: bool,
+}
+
+impl Found {
+    pub const INFEASIBLE: Self =
+        Self { best: None, bound: f64::INFINITY, stop: None, has_skipped_mixes: false, is_cut_by_clock: false };
+
+    pub fn is_infeasible(&self) -> bool {
+        self.best.is_none() && self.bound == f64::INFINITY
+    }
+
+    pub fn design(self) -> Option<Selection> {
+        self.best.map(|best| best.design)
+    }
+}
+
+impl Task {
+    /// One that goes on until it is proved, or until its sources give up.
+    pub fn new(requirements: Requirements, goal: Goal, allowance: Work) -> Self {
+        Self { requirements, goal, gap: 0.0, allowance, most_work: Work::MAX, nodes: None, is_single_shell: false }
+    }
+
+    /// A question that comes up on the way, and gets a share of this task's allowance.
+    pub fn inner(&self, requirements: Requirements, objective: Objective, share: Share) -> Self {
+        Self { most_work: share.of(self.allowance), ..Self::new(requirements, Goal::Least(objective), self.allowance) }
+    }
+
+    /// How long a local search goes on without finding better.
+    pub fn patience(&self) -> Work {
+        TUNING.patience.of(self.allowance)
+    }
+
+    /// The bound that holds before any work is done.
+    pub fn trivial_bound(&self) -> f64 {
+        if self.goal == Goal::Margin { f64::NEG_INFINITY } else { 0.0 }
+    }
+
+    /// Whether a bound shows that nothing beats a value. An infinite value stands for no design.
+    pub fn proves(&self, bound: f64, value: f64) -> bool {
+        match self.goal {
+            Goal::Least(_) => reaches_bound(value, bound),
+            Goal::Margin => value <= bound + MARGIN_RESOLUTION,
+        }
+    }
+
+    pub fn is_within_gap(&self, bound: f64, value: f64) -> bool {
+        let scale = if self.goal == Goal::Margin { 1.0 - value } else { value };
+        self.proves(bound, value) || value.is_finite() && value - bound <= self.gap * scale
+    }
+
+    /// Whether a margin is too wide to be worth widening, or to be told from a wider one.
+    pub fn is_ample(&self, value: f64) -> bool {
+        let margin = -value;
+        let is_unresolved = |&allowed: &f64| allowed > 0.0 && allowed.powf(1.0 + margin) < LEAST_OUTAGE;
+        self.goal == Goal::Margin
+            && (self.nodes.is_some() && margin > AMPLE_FOR_TIES || self.requirements.allowed.iter().any(is_unresolved))
+    }
+
+    /// What a design must meet to beat one of this value.
+    pub fn requirements_to_beat(&self, value: f64) -> Requirements {
+        match self.goal {
+            Goal::Least(_) => self.requirements.clone(),
+            Goal::Margin => Requirements { level: (-value).max(-1.0) + MARGIN_RESOLUTION, ..self.requirements.clone() },
+        }
+    }
+
+    /// A design that has passed the exact check and still beats a bound shows that bound to be false.
+    pub fn guard_bound(&self, bound: f64, value: f64) -> Result<(), Error> {
+        let (tolerance, sign) = match self.goal {
+            Goal::Least(_) => (PRICE_TOLERANCE * value, 1.0),
+            Goal::Margin => (MARGIN_TOLERANCE * (2.0 - value), -1.0),
+        };
+        if bound - value > tolerance {
+            let [bound, value] = [bound, value].map(|figure| sign * figure);
+            let goal = self.goal.word();
+            return Err(Error::Internal(format!("a checked design with {value} ({goal}) beats the bound of {bound}")));
+        }
+        Ok(())
+    }
+
+    /// The best so far and the bound, for a line of progress.
+    pub fn standing(&self, best: Option<&Incumbent>, bound: f64) -> String {
+        let shown = |value: f64| match self.goal {
+            Goal::Least(_) => money(value),
+            Goal::Margin => format!("margin {:+.1}%", -100.0 * value),
+        };
+        let figures =
+            [("best", best.map(|best| best.value)), ("bound", (bound > self.trivial_bound()).then_some(bound))];
+        let known =
+            figures.into_iter().filter_map(|(name, value)| Some((name, value.filter(|each| each.is_finite())?)));
+        known.map(|(name, value)| format!("{name} {}", shown(value))).join(", ")
+    }
+}

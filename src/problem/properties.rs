@@ -1,0 +1,103 @@
+//! What may be assumed of a service. Shortcuts and proofs ask for these properties, and never for
+//! the keys behind them.
+
+use super::conditions::Conditions;
+use super::service::Service;
+
+/// They speak of the predicted figures. Requirements that only a simulation can check have no part.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Properties {
+    /// Raising a circular orbit never makes the service worse.
+    pub is_better_with_height: bool,
+    /// The number of usable satellites decides whether it is served, wherever in the sky they are.
+    pub is_count: bool,
+    /// At some times no satellite can serve it, as at night.
+    pub depends_on_time: bool,
+    /// A satellite's position alone says whether it is usable, without its velocity or its future.
+    pub follows_from_position: bool,
+    /// Each instant is judged by itself, with no wait for a satellite that comes later.
+    pub is_instantaneous: bool,
+    /// A station ties it to a longitude.
+    pub is_anchored: bool,
+}
+
+impl Properties {
+    /// Of a region that needs some number of satellites above a mask, and nothing else.
+    const PLAIN: Self = Self {
+        is_better_with_height: true,
+        is_count: true,
+        depends_on_time: false,
+        follows_from_position: true,
+        is_instantaneous: true,
+        is_anchored: false,
+    };
+}
+
+impl Service {
+    /// Every field of a service and of its conditions is named here, so a new one does not compile
+    /// until it says which properties it takes away. A station's own skyline answers through its
+    /// `Condition`.
+    pub fn properties(&self) -> Properties {
+        let Service {
+            stations,
+            gateways,
+            deliver_to,
+            conditions,
+            dop_limits,
+            max_wait_s,
+            max_mean_outage_s,
+            // These say how many satellites are needed, how often and where.
+            availability: _,
+            paths: _,
+            sharing: _,
+            region: _,
+            from: _,
+            until: _,
+            // Only the simulation judges these.
+            max_outage_s: _,
+            guard_s: _,
+            busy_hours: _,
+            rank: _,
+            relays: _,
+            // These change only the words of a report.
+            name: _,
+            is_revisit: _,
+        } = self;
+        let Conditions {
+            max_range_km,
+            gso_avoidance,
+            radar,
+            min_sun_elevation_deg,
+            max_sun_elevation_deg,
+            // A cone and a swath reach at least as far from a higher orbit.
+            max_off_nadir_deg: _,
+            swath_km: _,
+        } = conditions;
+
+        let mut properties = Properties::PLAIN;
+        properties.is_anchored = !(stations.is_empty() && gateways.is_empty() && deliver_to.is_empty());
+        if max_range_km.is_some() || gso_avoidance.is_some() {
+            properties.is_better_with_height = false;
+        }
+        if radar.is_some() || !deliver_to.is_empty() {
+            properties.is_better_with_height = false;
+            properties.follows_from_position = false;
+        }
+        if min_sun_elevation_deg.is_some() || max_sun_elevation_deg.is_some() {
+            properties.depends_on_time = true;
+        }
+        // Higher satellites may crowd the sky in a way that dilutes a fix more.
+        if dop_limits.is_some() {
+            properties.is_better_with_height = false;
+            properties.is_count = false;
+        }
+        // A higher orbit is slower, so its passes are rarer and the gaps between them longer.
+        if max_wait_s.is_some() || max_mean_outage_s.is_some() {
+            properties.is_better_with_height = false;
+        }
+        if max_wait_s.is_some() {
+            properties.is_instantaneous = false;
+        }
+        properties
+    }
+}

@@ -1,0 +1,57 @@
+//! The ways in which work is saved, each with the property that it rests on.
+//!
+//! A shortcut may change the time taken and nothing else. The tests of that law run the command
+//! again with `ORBITMIX_TEST_WITHOUT_SHORTCUTS` set, which turns all of them off.
+
+use std::sync::LazyLock;
+
+use super::service::Service;
+
+static ARE_ALL_OFF: LazyLock<bool> = LazyLock::new(|| std::env::var_os("ORBITMIX_TEST_WITHOUT_SHORTCUTS").is_some());
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Shortcut {
+    /// Of circular orbits that differ in altitude alone, offer only the highest.
+    DropLowerOrbits,
+    /// Of the Walker patterns that make the same ring over the equator, offer only one.
+    MergeEquatorialRings,
+    /// Leave a column out of a program if it is too dear to be in a better design, or if another
+    /// is at least as good in every constraint.
+    PruneColumns,
+    /// Rule a shell out by its count at places where others have failed.
+    ScreenShells,
+    /// Rule a shell out by the satellites that it has in view at single instants.
+    ScreenByInstants,
+    /// Rank the points of a large region by rough figures, and work out only the worst in full.
+    SketchRegion,
+    /// Let one meridian, or one wedge of a repeating track, stand for all longitudes.
+    FoldLongitudes,
+    /// Prove coverage for every node and phase of a formation, in place of flying it.
+    ProveByPoses,
+    /// Let one cycle of a repeating track stand for the whole window.
+    FlyOneCycle,
+    /// Keep results that may be asked for again.
+    Remember,
+}
+
+impl Shortcut {
+    /// Whether the properties of a service allow it.
+    pub fn suits(self, service: &Service) -> bool {
+        let service = service.properties();
+        let is_valid = match self {
+            Self::DropLowerOrbits => service.is_better_with_height,
+            Self::ScreenByInstants => service.is_instantaneous && service.follows_from_position,
+            Self::SketchRegion => service.is_count,
+            Self::FoldLongitudes => !service.is_anchored,
+            Self::ProveByPoses => service.is_count && service.follows_from_position && !service.depends_on_time,
+            Self::FlyOneCycle => !service.depends_on_time,
+            Self::MergeEquatorialRings | Self::PruneColumns | Self::ScreenShells | Self::Remember => true,
+        };
+        is_valid && self.is_on()
+    }
+
+    /// For a shortcut that rests on no property of the services.
+    pub fn is_on(self) -> bool {
+        !*ARE_ALL_OFF
+    }
+}
