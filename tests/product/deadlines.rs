@@ -1,7 +1,7 @@
 //! Work that would take far longer than a test can, and that the time limit or Ctrl-C must end.
 
 use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
@@ -83,4 +83,47 @@ fn a_search_that_is_stuck_on_near_misses_still_has_a_design() {
     let report = Case::new([PAPER, shells, &link("Miami", 0.98, "paths = 4")].concat())
         .json("optimize --no-simulate --time-limit 6s");
     assert!(number(predicted(&report, 0)) >= 0.98);
+}
+
+/// A proof of DOP over the world for 400 low satellites takes minutes.
+const ENDLESS_PROOF: &str = "service = [{ region.lat = [-90, 90], availability = 1, max_pdop = 6 }]
+orbit = [{ name = 'o', altitude = '1000 km', inclination = 80, walker = '400/20/1', count = 400 }]";
+
+/// A command ends within two seconds of its limit. Other tests run beside it, so it gets twice that.
+fn run_for_a_second(case: &Case, line: &str) -> Run {
+    let begun = Instant::now();
+    let run = case.run(&format!("{line} --time-limit 1s"));
+    assert!(begun.elapsed() < Duration::from_secs(5), "{line} took {:?}", begun.elapsed());
+    run
+}
+
+#[test]
+fn a_prediction_that_the_limit_cuts_gives_no_figure_and_no_verdict() {
+    let run = run_for_a_second(&Case::new(ENDLESS_PROOF), "evaluate --format json");
+    let report: Value = serde_json::from_str(&run.stdout).unwrap();
+    assert!(run.exit == 1 && run.stderr.contains("time limit"), "{}", run.stderr);
+    assert!(report["satellites"] == 400 && predicted(&report, 0).is_null(), "{report}");
+    assert!(report["services"][0]["verdict"].is_null());
+}
+
+#[test]
+fn commands_that_are_no_search_end_at_the_limit() {
+    let many = "[[orbit]]\nname = 'o'\naltitude = '300 km'\ninclination = 60\ncount = 400\n";
+    let long = "[mission]\nduration = '100 yr'\n[simulation]\nduration = '100 yr'";
+    let case = Case::new([PAPER, many, &link("Maine-Tokyo", 0.9, "relays = ['Seattle']"), long].concat());
+    for line in ["passes", "simulate --trials 3", "drift --trials 50", "export --to outages"] {
+        let run = run_for_a_second(&case, line);
+        assert!(run.stderr.contains("time limit") && run.exit <= 1, "{line}: {}", run.stderr);
+    }
+}
+
+#[test]
+fn a_study_that_runs_out_of_time_does_not_say_that_nothing_can_do_it() {
+    let sweep = "sweep --vary elevation --from 0 --to 49.95 --step 0.05";
+    for line in ["compare", sweep] {
+        let run = run_for_a_second(&Case::new(ENDLESS_SEARCH), line);
+        let said = (run.stdout + &run.stderr).to_lowercase();
+        assert!(said.contains("time limit") && !said.contains("can do it"), "{said}");
+        assert!(!said.contains("infeasible"), "{said}");
+    }
 }

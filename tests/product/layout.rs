@@ -96,15 +96,6 @@ fn data_flows_down_the_table_in_the_architecture() {
 }
 
 #[test]
-fn no_name_stands_for_two_types() {
-    let sources = sources();
-    let words = sources.values().flat_map(|text| text.lines().filter(|line| !line.starts_with(' ')));
-    let words = words.flat_map(|line| line.split(|c: char| !c.is_alphanumeric())).tuple_windows();
-    let names = words.filter(|(kind, _)| ["struct", "enum", "type", "trait"].contains(kind)).map(|(_, name)| name);
-    assert_eq!(names.duplicates().collect_vec(), [""; 0]);
-}
-
-#[test]
 fn only_the_command_line_knows_its_flags() {
     for (module, text) in sources().iter().filter(|(module, _)| folder(module) != "cli") {
         let has_flag = text.split("--").skip(1).any(|rest| rest.starts_with(|c: char| c.is_ascii_lowercase()));

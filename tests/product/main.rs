@@ -25,6 +25,7 @@ mod paper;
 mod payloads;
 mod placed;
 mod planning;
+mod proofs;
 mod rideshare;
 mod schema;
 mod services;

@@ -1,170 +1,128 @@
-//! What must be true of any problem.
+//! One seed's problem, held to the laws and to every command.
 
-use itertools::Itertools;
-use orbitmix::Problem;
+use std::time::{Duration, Instant};
+
+use orbitmix::Design;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
-use serde_json::Value;
+use rand_chacha::ChaCha8Rng;
+use serde_json::{Value, json};
 
-use super::enumeration::{self, Mix};
-use super::problem::Generated;
+use super::laws::{Subject, assert_flies_as_predicted};
+use super::problem::{Generated, has_any, may_be_proved};
+use super::trial::{Trial, spare_availability};
+use super::{draw, enumeration};
 use crate::support::*;
 
-/// Thousands of figures are compared, so each may lie two 99% half-widths off, which is over 5σ.
-const HALF_WIDTHS: f64 = 2.0;
-/// The estimates for groups are stated to be good to about this.
-const ESTIMATE_ERROR: f64 = 1e-4;
-
-/// Shows the problem beside the message of a check that fails.
-struct ShownOnPanic(String);
-
-impl Drop for ShownOnPanic {
-    fn drop(&mut self) {
-        if std::thread::panicking() {
-            eprintln!("{}", self.0);
-        }
-    }
-}
+/// A command ends within two seconds of its time limit. Other seeds run beside it, so it gets twice that.
+const TIME_LIMIT: Duration = Duration::from_secs(2);
+const OVERRUN: Duration = Duration::from_secs(4);
 
 pub fn check(seed: u64) {
-    let generated = Generated::new(seed);
-    let mixes = enumeration::every_mix(&generated);
-    let reference = mixes[mixes.len() / 2..].choose(&mut rng(seed)).unwrap();
-    let required = requirements_near(&generated, reference, seed);
-    let case = generated.case(&required);
-    let _shown = ShownOnPanic(case.read("problem.toml"));
-    let problem = Problem::load(case.path("problem.toml")).unwrap();
-    enumeration::evaluated(&problem, reference).design().unwrap().save(case.path("reference.toml")).unwrap();
+    let mut rng = rng(seed);
+    let lax = Trial::new(draw::problem(seed).requiring(|_| 0.5));
+    let mixes = enumeration::every_mix(&lax.generated, &mut rng);
+    let reference = Design::from_mix(mixes[mixes.len() / 2..].choose(&mut rng).map_or(Vec::new(), |mix| mix.0.clone()));
+    let reached = lax.evaluate(&reference).unwrap();
+    let trial = Trial::new(requiring_about(draw::problem(seed), &reached, &mut rng));
+    assert_flies_as_predicted(&trial, &reference);
 
-    assert_agrees(&generated, &case.json("simulate --design reference.toml --trials 300"));
-    let found = search(&case, "optimize");
-    enumeration::assert_matches(&generated, &problem, &found);
-    if generated.has_dates && search(&case, "plan")["satellites"].is_number() {
-        assert_agrees(&generated, &case.json("simulate --design found.toml --trials 300"));
+    for command in trial.commands() {
+        let subject = Subject { trial: &trial, command, answer: trial.search(command) };
+        subject.assert_no_design_beats_the_bound(&mixes, &mut rng);
+        subject.assert_design_is_judged_alike();
+        // Each of the other laws takes a search of its own, so the seeds take turns with them.
+        if seed.is_multiple_of(2) {
+            subject.assert_less_on_offer_is_no_better(&mut rng);
+            subject.assert_the_earth_is_symmetric(&mut rng);
+        } else {
+            subject.assert_shortcuts_change_nothing();
+            subject.assert_one_thread_gives_the_same();
+        }
     }
-    assert_no_panic(&case, seed);
-    if seed % 5 == 2 {
-        assert_placed_design_holds(&generated.with_placed(seed), &required);
-    }
-    if seed.is_multiple_of(4) {
-        assert_alternative_holds(&generated, &case);
+    reference.save(trial.case.path("reference.toml")).unwrap();
+    assert_commands_end_well(&trial.case, &mut rng);
+    if seed.is_multiple_of(4) && trial.commands().contains(&"optimize") {
+        assert_alternative_holds(&trial);
     }
 }
 
 /// Availabilities about those of a design, so that most problems can be met and some cannot.
-fn requirements_near(generated: &Generated, reference: &Mix, seed: u64) -> Vec<f64> {
-    let (case, mut rng) = (generated.case(&vec![0.5; generated.services.len()]), rng(seed));
-    let _shown = ShownOnPanic(case.read("problem.toml"));
-    let report = enumeration::evaluated(&Problem::load(case.path("problem.toml")).unwrap(), reference);
-    let required = generated.services.iter().zip(&report.services).map(|(service, reached)| {
-        let outage = 1.0 - reached.predicted.availability;
-        if outage < 0.01 && service.may_be_continuous {
+fn requiring_about(generated: Generated, reached: &Value, rng: &mut ChaCha8Rng) -> Generated {
+    let is_optimized = |entry: &Value| entry["phasing"] == "optimized";
+    let entries = generated.tables("orbit");
+    let has_local_times = entries.iter().any(|entry| !is_optimized(entry) && has_any(entry, &["ltan", "ltdn"]));
+    generated.requiring(|service| {
+        let own = list(&reached["services"]).iter().find(|own| own["name"] == service["name"]).unwrap();
+        let outage = 1.0 - number(&own["predicted"]["availability"]);
+        if outage < 0.01 && may_be_proved(service, false, has_local_times) {
             return 1.0;
         }
+        // No design of optimised satellites is known, so those get a need that a few of them can meet.
+        let outage = if entries.iter().all(is_optimized) { rng.random_range(0.1..0.8) } else { outage };
         ((1e4 * (1.0 - outage.powf(rng.random_range(0.6..1.05)))).floor() / 1e4).clamp(1e-4, 0.9999)
-    });
-    required.collect()
-}
-
-/// Runs `optimize` or `plan`, and holds the design that it saves to the figures that it gave.
-fn search(case: &Case, command: &str) -> Value {
-    let run = case.run(&format!("{command} --no-simulate --save found.toml --format json"));
-    assert!([0, 3].contains(&run.exit), "{command}: {}", run.stderr);
-    let found: Value = serde_json::from_str(&run.stdout).unwrap();
-    if run.exit == 0 {
-        let saved = case.json("evaluate --design found.toml");
-        for key in ["satellites", "cost", "mix", "steps"] {
-            assert_eq!(found[key], saved[key], "{command}: {key}");
-        }
-        for (found, saved) in list(&found["services"]).iter().zip_eq(list(&saved["services"])) {
-            assert_eq!([&found["predicted"], &found["verdict"]], [&saved["predicted"], &saved["verdict"]]);
-        }
-    }
-    found
-}
-
-/// The prediction leaves out contention and guard times, which can only lower a service, and relays, which raise it.
-fn assert_agrees(generated: &Generated, report: &Value) {
-    for (service, own) in generated.services.iter().zip_eq(list(&report["services"])) {
-        let (simulated, region) = (&own["simulated"], &own["region"]);
-        let [low, high] = [0, 1].map(|end| number(&simulated["availability_ci"][end]));
-        let mean = number(&simulated["availability"]);
-        let tolerance = HALF_WIDTHS
-            * ((high - mean).max(mean - low) + own["predicted"]["sampling_error"].as_f64().unwrap_or(0.0))
-            + ESTIMATE_ERROR;
-        let excess = mean - number(&own["predicted"]["availability"]);
-        let is_flown_elsewhere = ["lat", "lon"]
-            .iter()
-            .any(|axis| region[format!("worst_{axis}_deg")] != region[format!("simulated_{axis}_deg")]);
-        assert!(excess <= tolerance || service.has_relays || is_flown_elsewhere, "{own}");
-        assert!(excess >= -tolerance || service.may_fly_worse || generated.has_capacity, "{own}");
-        // The wait and the availability come from the same trials, so they must tell the same story.
-        if let Some(p95_s) = simulated["wait"]["p95_s"].as_f64().filter(|_| (mean - 0.95).abs() > 1e-3) {
-            assert_eq!(p95_s <= number(&own["max_wait_s"]), mean >= 0.95, "{own}");
-        }
-    }
+    })
 }
 
 /// A phased alternative must be cheaper, and meet the predictions' requirements once its entry searches shells.
-fn assert_alternative_holds(generated: &Generated, case: &Case) {
-    let report: Value = serde_json::from_str(&case.run("optimize --trials 10 --format json").stdout).unwrap();
+fn assert_alternative_holds(trial: &Trial) {
+    let run = trial.case.run("optimize --trials 10 --objective cost --time-limit 10s --format json");
+    let report: Value = serde_json::from_str(&run.stdout).unwrap_or_else(|_| panic!("{}", run.stderr));
     let phased = &report["phased_alternative"];
     let Some(name) = phased["mix"][0]["orbit"].as_str() else { return };
     assert!(number(&phased["cost"]) < number(&report["cost"]), "{phased}");
-    let required = list(&report["services"]).iter().map(|service| number(&service["required"])).collect_vec();
-    let advised = generated.with_walker_search(name.split('@').next().unwrap()).case(&required);
-    let given = advised.json(&format!("evaluate --mix {name}={}", phased["satellites"]));
-    assert_eq!(given["cost"], phased["cost"]);
-    assert!(list(&given["services"]).iter().all(|service| service["verdict"] != "missed"), "{given}");
-}
 
-/// A placed design must meet the predictions' requirements, keep to its bound, fly as predicted, and be the same once saved.
-fn assert_placed_design_holds(generated: &Generated, required: &[f64]) {
-    let case = generated.case(required);
-    let _shown = ShownOnPanic(case.read("problem.toml"));
-    let run = case.run("optimize --no-simulate --time-limit 4s --save found.toml --format json");
-    assert!([0, 1, 3].contains(&run.exit), "{}", run.stderr);
-    let found: Value = serde_json::from_str(&run.stdout).unwrap();
-    if run.exit == 0 {
-        let saved = case.json("simulate --design found.toml --trials 300");
-        assert!(
-            number(&found["bound"]) <= number(&found["cost"]) + 1e-9
-                && found["cost"] == saved["cost"]
-                && found["placements"] == saved["placements"]
-        );
-        assert!(
-            list(&saved["services"])
-                .iter()
-                .zip(required)
-                .all(|(own, required)| number(&own["predicted"]["availability"]) >= *required)
-        );
-        assert_agrees(generated, &saved);
+    // The note advises a copy of the entry that searches shells.
+    let mut advised = trial.generated.clone();
+    let entry = advised.tables_mut("orbit").find(|entry| entry["name"] == name.split('@').next().unwrap()).unwrap();
+    let mut copy = entry.clone();
+    copy.as_object_mut().unwrap().retain(|key, _| !["per_plane", "planes_per_group", "flying"].contains(&key.as_str()));
+    copy["walker"] = json!({ "max_satellites": phased["satellites"] });
+    entry["name"] = json!("flying");
+    entry.as_object_mut().unwrap().retain(|key, _| key != "min" && key != "count");
+    advised.keys["orbit"].as_array_mut().unwrap().push(copy);
+    let advised = Trial::new(advised);
+    let given = advised.evaluate(&Design::from_mix([(name, number(&phased["satellites"]) as u32)])).unwrap();
+    // A mix goes up on the cheapest launches, and the shell may need surer ones.
+    assert!(number(&given["cost"]) <= number(&phased["cost"]) + 1e-9, "{phased}");
+    if trial.generated.tables("vehicle").len() < 2 {
+        assert!(given["cost"] == phased["cost"] && spare_availability(&given) >= 0.0, "{given}");
     }
 }
 
-/// Each problem takes its turn with two of the other commands. They may refuse it, but must not fail.
-fn assert_no_panic(case: &Case, seed: u64) {
+/// Each problem takes its turn with two of the other commands. They may refuse it or run out of
+/// time, but must not fail or run on.
+fn assert_commands_end_well(case: &Case, rng: &mut ChaCha8Rng) {
     let lines = [
-        "optimize --trials 10 --time-limit 5",
+        "optimize --trials 10",
         "optimize --no-simulate --explain",
-        "optimize --budget 4 --trials 10 --time-limit 5",
-        "plan --trials 10 --time-limit 5",
+        "optimize --budget 4 --trials 10",
+        "optimize --budget 12 --no-simulate",
+        "plan --trials 10",
+        "plan --budget 12 --no-simulate",
         "simulate --design reference.toml --trials 3 --calendar --all",
         "evaluate --design reference.toml --format csv",
         "evaluate --design reference.toml --html page.html",
         "visibility",
         "passes --design reference.toml",
         "compare",
+        "compare --by vehicle",
         "sweep --vary elevation --values 0,20",
         "sweep --vary altitude --values 9000km,15000km",
         "drift --design reference.toml --trials 1 --inclination 50",
+        "disperse",
         "export --design reference.toml --to tle",
         "export --design reference.toml --to czml",
         "export --design reference.toml --to outages",
+        "export --design reference.toml --to geojson",
         "export --to lp",
     ];
-    for line in lines.sample(&mut rng(seed), 2) {
-        let run = case.run(line);
-        assert!([0, 2, 3, 4].contains(&run.exit), "{line}: {}", run.stderr);
+    for line in lines.sample(rng, 2) {
+        let begun = Instant::now();
+        let run = case.run(&format!("{line} --time-limit {}", TIME_LIMIT.as_secs()));
+        assert!(begun.elapsed() < TIME_LIMIT + OVERRUN, "{line} took {:?}", begun.elapsed());
+        let is_without_answer =
+            run.exit == 1 && ["time limit", "unsolved"].iter().any(|words| run.stderr.contains(words));
+        assert!([0, 2, 3, 4].contains(&run.exit) || is_without_answer, "{line}: {}", run.stderr);
     }
 }

@@ -1,10 +1,15 @@
 //! Small problems that mix features at random, each held to what must be true of any problem.
 //!
-//! Faults gather where features meet, so every new feature gets a draw in `problem`.
+//! Faults gather where features meet, so every new feature gets a draw in `draw`, which `keys` holds it to.
 
 mod checks;
+mod draw;
 mod enumeration;
+mod keys;
+mod laws;
 mod problem;
+mod recorded;
+mod trial;
 
 use std::ops::Range;
 use std::sync::Mutex;
