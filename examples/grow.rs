@@ -11,9 +11,13 @@ fn main() -> Result<(), Error> {
     options.trials = Some(2000);
 
     for satellites in [9, 18, 27] {
-        let report = orbitmix::simulate(&problem, &Design::from_mix([("polar", satellites)]), &options)?;
+        let report =
+            orbitmix::simulate(&problem, &Design::from_mix([("polar", satellites)]), &options)?;
         if let Some(simulated) = &report.services[0].simulated {
-            println!("{satellites}: {:.5}, longest outage {:.0} s", simulated.availability, simulated.max_outage_s);
+            println!(
+                "{satellites}: {:.5}, longest outage {:.0} s",
+                simulated.availability, simulated.max_outage_s
+            );
         }
     }
     Ok(())

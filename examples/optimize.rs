@@ -1,4 +1,5 @@
-//! Finds the best design for a problem file: `cargo run --release --example optimize problems/worldwide.toml`.
+//! Finds the best design for a problem file:
+//! `cargo run --release --example optimize problems/worldwide.toml`.
 
 use orbitmix::{Error, Options, Problem};
 
@@ -11,7 +12,10 @@ fn main() -> Result<(), Error> {
         println!("{} satellites in {}", entry.satellites, entry.orbit);
     }
     for service in &report.services {
-        println!("{}: {:?}, predicted {}", service.name, service.verdict, service.predicted.availability);
+        println!(
+            "{}: {:?}, predicted {}",
+            service.name, service.verdict, service.predicted.availability
+        );
     }
     report.notes.iter().for_each(|note| println!("note: {note}"));
     Ok(())

@@ -25,19 +25,24 @@ impl Cutoff {
         if self.interrupt.as_ref().is_some_and(|known| Arc::ptr_eq(&known.flag, &flag)) {
             return self.clone();
         }
-        Self { interrupt: Some(Arc::new(Interrupt { flag, first_seen: OnceLock::new() })), ..self.clone() }
+        Self {
+            interrupt: Some(Arc::new(Interrupt { flag, first_seen: OnceLock::new() })),
+            ..self.clone()
+        }
     }
 
     /// The same, but no later than so long from now.
     pub fn within(&self, time: Duration) -> Self {
-        let deadline = [self.deadline, Instant::now().checked_add(time)].into_iter().flatten().min();
+        let deadline =
+            [self.deadline, Instant::now().checked_add(time)].into_iter().flatten().min();
         Self { deadline, ..self.clone() }
     }
 
     /// The same, with only a share of the time that is left. It keeps one slow part of a job from
     /// starving the next. Whatever it cuts short must say so.
     pub fn share(&self, share: f64) -> Self {
-        Duration::try_from_secs_f64(self.seconds_left() * share).map_or_else(|_| self.clone(), |time| self.within(time))
+        Duration::try_from_secs_f64(self.seconds_left() * share)
+            .map_or_else(|_| self.clone(), |time| self.within(time))
     }
 
     /// The same, with so much kept back for later work.
@@ -83,7 +88,11 @@ mod tests {
         let flag = Arc::new(AtomicBool::new(false));
         let cutoff = Cutoff::default().or_on(flag.clone()).within(HOUR).within(Duration::MAX);
         assert!((1700.0..=1800.0).contains(&cutoff.share(0.5).seconds_left()));
-        assert!(!cutoff.has_come() && cutoff.sooner_by(HOUR).has_come() && !Cutoff::default().share(0.5).has_come());
+        assert!(
+            !cutoff.has_come()
+                && cutoff.sooner_by(HOUR).has_come()
+                && !Cutoff::default().share(0.5).has_come()
+        );
         flag.store(true, Ordering::Relaxed);
         assert!(cutoff.has_come() && !cutoff.with_grace(HOUR).has_come());
     }

@@ -52,7 +52,9 @@ pub fn sidereal_angle_rad(instant: NaiveDateTime) -> f64 {
 /// Greenwich mean sidereal angle (IAU 1982), taking UT1 as UTC.
 pub fn sidereal_angle_after_days_rad(days: f64) -> f64 {
     let centuries = days / 36_525.0;
-    (280.460_618_37 + 360.985_647_366_29 * days + 0.000_387_933 * centuries * centuries).to_radians().rem_euclid(TAU)
+    (280.460_618_37 + 360.985_647_366_29 * days + 0.000_387_933 * centuries * centuries)
+        .to_radians()
+        .rem_euclid(TAU)
 }
 
 /// Of the meridian that has this mean local time.
@@ -75,7 +77,8 @@ mod tests {
     #[test]
     fn sidereal_angle_matches_the_textbook() {
         // Meeus, Astronomical Algorithms, example 12.b.
-        let angle_deg = sidereal_angle_rad(crate::units::utc("1987-04-10T19:21:00").unwrap()).to_degrees();
+        let angle_deg =
+            sidereal_angle_rad(crate::units::utc("1987-04-10T19:21:00").unwrap()).to_degrees();
         assert!((angle_deg - 128.737_873_4).abs() < 1e-6);
     }
 }

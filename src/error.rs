@@ -64,7 +64,8 @@ impl Place {
         let from = line_start.max(text.floor_char_boundary(start.saturating_sub(CONTEXT_BYTES)));
         let to = line_end.min(text.floor_char_boundary(start + CONTEXT_BYTES));
         let end = text.floor_char_boundary(bytes.end).clamp(start, to);
-        let [before, marked, after] = [from..start, start..end, end..to].map(|part| printable(&text[part]));
+        let [before, marked, after] =
+            [from..start, start..end, end..to].map(|part| printable(&text[part]));
         Self {
             file: printable(file),
             line: text[..start].matches('\n').count() + 1,
@@ -128,7 +129,11 @@ impl fmt::Display for InputError {
             .line_start(place.line)
             .path(&place.file)
             .annotation(AnnotationKind::Primary.span(place.within_line.clone()));
-        let report = Level::ERROR.no_name().primary_title(cause).element(excerpt).element(Level::HELP.message(fix));
+        let report = Level::ERROR
+            .no_name()
+            .primary_title(cause)
+            .element(excerpt)
+            .element(Level::HELP.message(fix));
         out.write_str(&Renderer::plain().render(&[report]))
     }
 }

@@ -1,5 +1,5 @@
-//! Designs satellite constellations: the cheapest mix of orbits that gives some places the service they need, checked
-//! by simulation.
+//! Designs satellite constellations: the cheapest mix of orbits that gives some places the service
+//! they need, checked by simulation.
 //!
 //! ```
 //! use orbitmix::{Options, Problem, Status};
@@ -28,8 +28,8 @@
 //! | Write a result | [`Output`], [`export`], [`Design::save`] |
 //! | Watch or cancel a job | [`Monitor`] |
 //!
-//! Every result implements `serde::Serialize`, and serialises to the command's JSON output, which has more detail than
-//! its public fields.
+//! Every result implements `serde::Serialize`, and serialises to the command's JSON output, which
+//! has more detail than its public fields.
 
 mod api;
 mod cli;
@@ -78,11 +78,14 @@ pub use study::passes::{Passes, passes};
 pub use study::plan::plan;
 pub use study::products::sample::Pass;
 pub use study::results::{
-    Band, ConflictReport, Dispersal, Drift, Explanation, LaunchEntry, Meeting, MixEntry, PlaneDrift, PlaneSpreading,
-    Predicted, Reach, Repair, Repaired, Report, ServiceDrift, ServicePrice, ServiceReport, ServiceSpreading, Simulated,
-    Spreading, Status, Step, StepService, UnusedOrbit, WorstDays, YearOfService,
+    Band, ConflictReport, Dispersal, Drift, Explanation, LaunchEntry, Meeting, MixEntry,
+    PlaneDrift, PlaneSpreading, Predicted, Reach, Repair, Repaired, Report, ServiceDrift,
+    ServicePrice, ServiceReport, ServiceSpreading, Simulated, Spreading, Status, Step, StepService,
+    UnusedOrbit, WorstDays, YearOfService,
 };
-pub use study::trade::compare::{Labelled, Optimum, Ranked, Ranking, SideBySide, compare_designs, compare_orbits};
+pub use study::trade::compare::{
+    Labelled, Optimum, Ranked, Ranking, SideBySide, compare_designs, compare_orbits,
+};
 pub use study::trade::sweep::{Sweep, SweepPoint, sweep};
 pub use study::trade::variation::{Parameter, Variation};
 pub use study::trade::vehicles::compare_vehicles;

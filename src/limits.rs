@@ -36,7 +36,8 @@ pub const MIXED_SHELL_SATELLITES: u32 = 150;
 pub const MIXED_DOP_SHELL_SATELLITES: u32 = 12;
 pub const LAUNCH_SATELLITES: u32 = 1_000;
 pub const SPARES_PER_PLANE: u32 = 50;
-/// Launches that may be lost and that tie some planes together. Each doubles the work of predicting those planes.
+/// Launches that may be lost and that tie some planes together. Each doubles the work of predicting
+/// those planes.
 pub const SHARED_RISKS: usize = 8;
 pub const PLAN_STEPS: usize = 600;
 pub const TRIALS: u32 = 1_000_000;
@@ -64,5 +65,8 @@ pub fn at_most(asked: f64, limit: f64, what: &str, fix: &str) -> Result<(), Inpu
         return Ok(());
     }
     let shown = |size: f64| if size < 1e9 { format!("{size:.0}") } else { format!("{size:.1e}") };
-    Err(InputError::new(format!("{} {what} is past the limit of {}", shown(asked), shown(limit)), fix))
+    Err(InputError::new(
+        format!("{} {what} is past the limit of {}", shown(asked), shown(limit)),
+        fix,
+    ))
 }

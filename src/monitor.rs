@@ -3,7 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// A handle on a running job. Put a clone in [`Options::monitor`](crate::Options::monitor), and keep one.
+/// A handle on a running job. Put a clone in [`Options::monitor`](crate::Options::monitor), and
+/// keep one.
 ///
 /// ```
 /// use orbitmix::{Monitor, Options, Problem, StopReason};
@@ -41,8 +42,9 @@ pub struct JobProgress {
 }
 
 impl Monitor {
-    /// Asks the job to end, and every later one that gets this monitor. A search or a simulation returns what it has so
-    /// far, and says so; any other job fails with [`Error::Cancelled`](crate::Error::Cancelled).
+    /// Asks the job to end, and every later one that gets this monitor. A search or a simulation
+    /// returns what it has so far, and says so; any other job fails with
+    /// [`Error::Cancelled`](crate::Error::Cancelled).
     pub fn cancel(&self) {
         self.is_cancelled.store(true, Ordering::Relaxed);
     }

@@ -1,4 +1,5 @@
-//! How a job is going, and when it must end. The bar appears only on a terminal, and only once the job has proved slow.
+//! How a job is going, and when it must end. The bar appears only on a terminal, and only once the
+//! job has proved slow.
 
 use std::io::IsTerminal;
 use std::time::Duration;
@@ -25,10 +26,9 @@ impl Progress {
 
     pub fn shown() -> Self {
         let style = ProgressStyle::with_template("{spinner} {elapsed} {prefix}{wide_msg} {bar:10}");
-        let bar = style
-            .ok()
-            .filter(|_| std::io::stderr().is_terminal())
-            .map(|style| ProgressBar::hidden().with_style(style).with_finish(ProgressFinish::AndClear));
+        let bar = style.ok().filter(|_| std::io::stderr().is_terminal()).map(|style| {
+            ProgressBar::hidden().with_style(style).with_finish(ProgressFinish::AndClear)
+        });
         if let Some(waiting) = bar.as_ref().map(ProgressBar::downgrade) {
             // It has a thread of its own, since most of the work gives no sign of life.
             std::thread::spawn(move || {
@@ -66,9 +66,9 @@ impl Progress {
             return;
         }
         let text = standing();
-        self.bar
-            .iter()
-            .for_each(|bar| bar.set_prefix(if text.is_empty() { String::new() } else { format!("{text}: ") }));
+        self.bar.iter().for_each(|bar| {
+            bar.set_prefix(if text.is_empty() { String::new() } else { format!("{text}: ") })
+        });
         self.monitor.iter().for_each(|monitor| monitor.shared().standing.clone_from(&text));
     }
 

@@ -6,7 +6,8 @@ use crate::earth::{SPIN_RAD_S, days_since_j2000, sidereal_angle_after_days_rad};
 use crate::numeric::{Vector, minus};
 use crate::time::DAY_S;
 
-/// The Sun's direction from the Earth's centre through one day, in the frame that turns with the Earth.
+/// The Sun's direction from the Earth's centre through one day, in the frame that turns with the
+/// Earth.
 pub struct Sun {
     /// Among the stars, as a parabola in the part of the day that has gone. That is good to 1e-7.
     terms: [Vector; 3],
@@ -18,7 +19,8 @@ impl Sun {
     pub fn through_day(start: NaiveDateTime, day: f64) -> Self {
         let days = days_since_j2000(start) + day;
         let [first, middle, last] = [0.0, 0.5, 1.0].map(|part| among_the_stars(days + part));
-        let bend: Vector = std::array::from_fn(|axis| 2.0 * (first[axis] + last[axis]) - 4.0 * middle[axis]);
+        let bend: Vector =
+            std::array::from_fn(|axis| 2.0 * (first[axis] + last[axis]) - 4.0 * middle[axis]);
         Self {
             terms: [first, minus(minus(last, first), bend), bend],
             first_sidereal_rad: sidereal_angle_after_days_rad(days),
@@ -27,7 +29,8 @@ impl Sun {
 
     pub fn direction(&self, part: f64) -> Vector {
         let [first, slope, bend] = self.terms;
-        let [x, y, z]: Vector = std::array::from_fn(|axis| first[axis] + part * (slope[axis] + part * bend[axis]));
+        let [x, y, z]: Vector =
+            std::array::from_fn(|axis| first[axis] + part * (slope[axis] + part * bend[axis]));
         let (sin, cos) = (self.first_sidereal_rad + SPIN_RAD_S * DAY_S * part).sin_cos();
         [x * cos + y * sin, y * cos - x * sin, z]
     }
@@ -49,7 +52,8 @@ mod tests {
     #[test]
     fn the_sun_is_where_the_textbook_has_it() {
         // Meeus, Astronomical Algorithms, example 25.b: 13h 13m 30.749s, −7° 47′ 01.74″.
-        let [x, y, z] = among_the_stars(days_since_j2000(crate::units::utc("1992-10-12T23:59:01").unwrap()));
+        let [x, y, z] =
+            among_the_stars(days_since_j2000(crate::units::utc("1992-10-12T23:59:01").unwrap()));
         assert!((y.atan2(x).to_degrees() + 360.0 - 198.378_12).abs() < 0.01);
         assert!((z.asin().to_degrees() + 7.783_82).abs() < 0.01);
     }

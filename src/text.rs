@@ -25,12 +25,19 @@ pub fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> 
     let typed: String = typed.to_lowercase().chars().take(100).collect();
     let likeness = |word: &str| {
         let word = word.to_lowercase();
-        let shortened = typed.len() >= 3 && word.len() >= 3 && (word.contains(&typed) || typed.contains(&word));
-        strsim::normalized_damerau_levenshtein(&typed, &word).max(if shortened { 0.61 } else { 0.0 })
+        let shortened =
+            typed.len() >= 3 && word.len() >= 3 && (word.contains(&typed) || typed.contains(&word));
+        strsim::normalized_damerau_levenshtein(&typed, &word).max(if shortened {
+            0.61
+        } else {
+            0.0
+        })
     };
     match known.iter().rev().map(|word| (likeness(word), word)).max_by(|a, b| a.0.total_cmp(&b.0)) {
         Some((score, word)) if score >= 0.6 => format!("did you mean `{word}`?"),
-        Some(_) => format!("use one of {}", listed(known.iter().map(|word| format!("`{word}`")), 24)),
+        Some(_) => {
+            format!("use one of {}", listed(known.iter().map(|word| format!("`{word}`")), 24))
+        }
         None => "none is defined; add it first".to_owned(),
     }
 }
@@ -63,7 +70,8 @@ pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
 /// A number with at most `decimals` decimals and no trailing zeros.
 pub fn trimmed(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");
-    let text = if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
+    let text =
+        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
     if text == "-0" { "0" } else { text }.to_owned()
 }
 
@@ -87,18 +95,26 @@ fn money_rounded(value: f64, round: fn(f64) -> f64) -> String {
     if value < 0.0 {
         return format!("-{}", money_rounded(-value, round));
     }
-    let (unit, name) =
-        [(1e9, " billion"), (1e6, " million")].into_iter().find(|(unit, _)| value >= *unit).unwrap_or((1.0, ""));
+    let (unit, name) = [(1e9, " billion"), (1e6, " million")]
+        .into_iter()
+        .find(|(unit, _)| value >= *unit)
+        .unwrap_or((1.0, ""));
     let decimals = (3.0 - (value / unit).log10().floor()).clamp(0.0, 12.0);
-    let text = trimmed(round(value / unit * 10f64.powf(decimals)) / 10f64.powf(decimals), decimals as usize);
+    let text = trimmed(
+        round(value / unit * 10f64.powf(decimals)) / 10f64.powf(decimals),
+        decimals as usize,
+    );
     let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
     let mut grouped = whole.to_owned();
-    (1..whole.len()).rev().filter(|at| (whole.len() - at).is_multiple_of(3)).for_each(|at| grouped.insert(at, ','));
+    (1..whole.len())
+        .rev()
+        .filter(|at| (whole.len() - at).is_multiple_of(3))
+        .for_each(|at| grouped.insert(at, ','));
     grouped + fraction + name
 }
 
-/// A share of time as a percentage, with digits enough to show what it lacks of 100%. It is rounded down, so that a
-/// miss never reads as the requirement.
+/// A share of time as a percentage, with digits enough to show what it lacks of 100%. It is rounded
+/// down, so that a miss never reads as the requirement.
 pub fn percent(share: f64) -> String {
     let lack = 1.0 - share;
     match share {
@@ -109,7 +125,11 @@ pub fn percent(share: f64) -> String {
         _ => {
             let decimals = ((-lack.log10() - 1e-6).ceil() - 1.0).clamp(2.0, 7.0);
             let scale = 10f64.powf(decimals);
-            format!("{:.*}%", decimals as usize, (share * (1.0 + 1e-15) * 100.0 * scale).floor() / scale)
+            format!(
+                "{:.*}%",
+                decimals as usize,
+                (share * (1.0 + 1e-15) * 100.0 * scale).floor() / scale
+            )
         }
     }
 }
@@ -123,7 +143,10 @@ pub fn exact_percent(share: f64) -> String {
 pub fn percent_at_least(share: f64) -> String {
     let decimals = (1.0 - share.min(1.0 - share).clamp(1e-9, 0.1).log10()).floor() as i32 + 1;
     let scale = 10f64.powi(decimals);
-    format!("{}%", trimmed((share.min(1.0 - 1e-9) * scale).floor() / scale * 100.0, decimals as usize))
+    format!(
+        "{}%",
+        trimmed((share.min(1.0 - 1e-9) * scale).floor() / scale * 100.0, decimals as usize)
+    )
 }
 
 /// A duration in the unit that suits it.
@@ -184,7 +207,8 @@ mod tests {
 
     #[test]
     fn costs_are_rounded_as_people_do_and_bounds_never_up() {
-        let costs = [0.0, 0.012_345_6, 45.0, 112.5, 819.347_2, 1280.4, 999_999.0, 67_512_345.0, -2500.0];
+        let costs =
+            [0.0, 0.012_345_6, 45.0, 112.5, 819.347_2, 1280.4, 999_999.0, 67_512_345.0, -2500.0];
         assert_eq!(
             costs.map(money),
             ["0", "0.01235", "45", "112.5", "819.3", "1,280", "999,999", "67.51 million", "-2,500"]

@@ -41,8 +41,10 @@ pub const DURATION_S: Dimension = Dimension {
         (&["yr", "y", "yrs", "year", "years"], YEAR_S),
     ],
 };
-pub const SPEED_M_S: Dimension =
-    Dimension { example: "0.5 m/s", units: &[(&["m/s"], 1.0), (&["cm/s"], 0.01), (&["ft/s"], 0.3048)] };
+pub const SPEED_M_S: Dimension = Dimension {
+    example: "0.5 m/s",
+    units: &[(&["m/s"], 1.0), (&["cm/s"], 0.01), (&["ft/s"], 0.3048)],
+};
 
 impl Dimension {
     pub fn spellings(&self) -> impl Iterator<Item = &'static str> {
@@ -60,10 +62,13 @@ impl Dimension {
     /// Reads a number and its unit into the base unit.
     pub fn parse(&self, text: &str) -> Result<f64, InputError> {
         let text = as_typed(text).to_lowercase();
-        let unit_start = text.rfind(|c: char| c.is_ascii_digit() || c == '.').map_or(0, |at| at + 1);
+        let unit_start =
+            text.rfind(|c: char| c.is_ascii_digit() || c == '.').map_or(0, |at| at + 1);
         let (digits, unit) = (&text[..unit_start], text[unit_start..].trim());
-        let symbols = self.units.iter().map(|(spellings, _)| spellings[0]).collect::<Vec<_>>().join(", ");
-        let fix = format!("write a number and one of {symbols} in quotes, such as \"{}\"", self.example);
+        let symbols =
+            self.units.iter().map(|(spellings, _)| spellings[0]).collect::<Vec<_>>().join(", ");
+        let fix =
+            format!("write a number and one of {symbols} in quotes, such as \"{}\"", self.example);
         if digits.is_empty() {
             return Err(InputError::new(format!("`{text}` is not a number with a unit"), fix));
         }
@@ -80,13 +85,18 @@ impl Dimension {
 }
 
 /// One of a few words, in any letter case.
-pub fn one_of<'a, T>(text: &str, choices: impl IntoIterator<Item = (&'a str, T)>) -> Result<T, InputError> {
+pub fn one_of<'a, T>(
+    text: &str,
+    choices: impl IntoIterator<Item = (&'a str, T)>,
+) -> Result<T, InputError> {
     let (text, mut words) = (text.trim(), Vec::new());
-    let found =
-        choices.into_iter().inspect(|(word, _)| words.push(*word)).find(|(word, _)| word.eq_ignore_ascii_case(text));
-    found
-        .map(|(_, choice)| choice)
-        .ok_or_else(|| InputError::new(format!("`{text}` is not one of its choices"), suggestion(text, words)))
+    let found = choices
+        .into_iter()
+        .inspect(|(word, _)| words.push(*word))
+        .find(|(word, _)| word.eq_ignore_ascii_case(text));
+    found.map(|(_, choice)| choice).ok_or_else(|| {
+        InputError::new(format!("`{text}` is not one of its choices"), suggestion(text, words))
+    })
 }
 
 /// Undoes what word processors do to minus signs and spaces.
@@ -96,28 +106,42 @@ pub fn as_typed(text: &str) -> String {
         c if c.is_whitespace() => ' ',
         c => c,
     };
-    text.chars().filter(|c| !matches!(c, '\u{200b}' | '\u{feff}')).map(plain).collect::<String>().trim().to_owned()
+    text.chars()
+        .filter(|c| !matches!(c, '\u{200b}' | '\u{feff}'))
+        .map(plain)
+        .collect::<String>()
+        .trim()
+        .to_owned()
 }
 
 fn finite(value: f64, text: &str) -> Result<f64, InputError> {
     if value.is_finite() {
         return Ok(value);
     }
-    Err(InputError::new(format!("`{text}` is not a finite number"), "write an ordinary number, such as 12.5"))
+    Err(InputError::new(
+        format!("`{text}` is not a finite number"),
+        "write an ordinary number, such as 12.5",
+    ))
 }
 
-/// A plain number. A comma is refused, since "1,200" means two different things in different countries.
+/// A plain number. A comma is refused, since "1,200" means two different things in different
+/// countries.
 pub fn number(text: &str) -> Result<f64, InputError> {
     let text = as_typed(text);
     let groups: Vec<&str> = text.split([' ', '_']).collect();
-    let in_thousands = groups[1..].iter().all(|group| group.split('.').next().is_some_and(|whole| whole.len() == 3));
+    let in_thousands = groups[1..]
+        .iter()
+        .all(|group| group.split('.').next().is_some_and(|whole| whole.len() == 3));
     match groups.concat().parse::<f64>() {
         Ok(value) if in_thousands => finite(value, &text),
         _ if text.contains(',') => Err(InputError::new(
             format!("the comma in `{text}` could mark thousands or decimals"),
             "use a decimal point and no thousands separator, such as 1200.5",
         )),
-        _ => Err(InputError::new(format!("`{text}` is not a number"), "write a number, such as 12.5")),
+        _ => Err(InputError::new(
+            format!("`{text}` is not a number"),
+            "write a number, such as 12.5",
+        )),
     }
 }
 
@@ -125,7 +149,8 @@ pub fn number(text: &str) -> Result<f64, InputError> {
 pub fn probability(text: &str) -> Result<f64, InputError> {
     let text = as_typed(text);
     let share = match text.strip_suffix('%') {
-        // Shifting the decimal point gives the very number that the fraction would; dividing does not.
+        // Shifting the decimal point gives the very number that the fraction would; dividing does
+        // not.
         Some(percentage) => number(&format!("{}e-2", number(percentage)?))?,
         None => number(&text)?,
     };
@@ -144,15 +169,21 @@ pub fn probability(text: &str) -> Result<f64, InputError> {
 pub fn angle_deg(text: &str) -> Result<f64, InputError> {
     let typed = as_typed(text).to_lowercase().replace("degrees", "°").replace("deg", "°");
     let marks = ['°', 'º', '˚', '′', '\'', '’', '″', '"', '”', ':', ' '];
-    let (sign, unsigned) = typed.strip_prefix('-').map_or((1.0, typed.as_str()), |rest| (-1.0, rest));
+    let (sign, unsigned) =
+        typed.strip_prefix('-').map_or((1.0, typed.as_str()), |rest| (-1.0, rest));
     let parts: Vec<&str> = unsigned.split(marks).filter(|part| !part.is_empty()).collect();
     let values = parts.iter().map(|part| number(part)).collect::<Result<Vec<f64>, _>>();
-    let unreadable =
-        || InputError::new(format!("`{}` is not an angle", text.trim()), "write degrees, such as 44.5 or \"44°30′\"");
+    let unreadable = || {
+        InputError::new(
+            format!("`{}` is not an angle", text.trim()),
+            "write degrees, such as 44.5 or \"44°30′\"",
+        )
+    };
     let values = values.map_err(|error| if typed.contains(',') { error } else { unreadable() })?;
     // "30′" alone, or seconds straight after degrees, would otherwise be read a place too high.
     let has = |kind: &[char]| typed.contains(kind);
-    let skips_a_part = (has(&['′', '\'', '’']) && values.len() < 2) || (has(&['″', '"', '”']) && values.len() < 3);
+    let skips_a_part =
+        (has(&['′', '\'', '’']) && values.len() < 2) || (has(&['″', '"', '”']) && values.len() < 3);
     let well_formed = (1..=3).contains(&values.len())
         && !skips_a_part
         && values[0] >= 0.0
@@ -161,7 +192,12 @@ pub fn angle_deg(text: &str) -> Result<f64, InputError> {
     if !well_formed {
         return Err(unreadable());
     }
-    Ok(sign * values.iter().zip([1.0, 60.0, 3600.0]).map(|(part, per_degree)| part / per_degree).sum::<f64>())
+    Ok(sign
+        * values
+            .iter()
+            .zip([1.0, 60.0, 3600.0])
+            .map(|(part, per_degree)| part / per_degree)
+            .sum::<f64>())
 }
 
 /// An angle with an optional hemisphere letter before or after it.
@@ -169,7 +205,9 @@ fn coordinate_deg(text: &str, [positive, negative]: [char; 2]) -> Result<f64, In
     let typed = as_typed(text).to_uppercase();
     let compass = ['N', 'S', 'E', 'W'];
     let is_letter = |c: &char| compass.contains(c) && !typed.ends_with("DEGREES");
-    let Some(letter) = typed.chars().next_back().filter(is_letter).or(typed.chars().next().filter(is_letter)) else {
+    let Some(letter) =
+        typed.chars().next_back().filter(is_letter).or(typed.chars().next().filter(is_letter))
+    else {
         return angle_deg(text);
     };
     if letter != positive && letter != negative {
@@ -200,8 +238,11 @@ pub fn latitude_deg(text: &str) -> Result<f64, InputError> {
 
 /// "10:30", "10:30:00" or 10.5.
 pub fn clock_hours(text: &str) -> Option<f64> {
-    let parts: Vec<f64> = text.split(':').map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
-    let is_clock = parts.len() <= 3 && parts[1..].iter().all(|part| (0.0..60.0).contains(part)) && !text.contains('-');
+    let parts: Vec<f64> =
+        text.split(':').map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
+    let is_clock = parts.len() <= 3
+        && parts[1..].iter().all(|part| (0.0..60.0).contains(part))
+        && !text.contains('-');
     is_clock.then(|| parts.iter().rev().fold(0.0, |smaller, part| part + smaller / 60.0))
 }
 
@@ -218,20 +259,31 @@ pub fn longitude_deg(text: &str) -> Result<f64, InputError> {
 
 /// The same meridian, above -180 and up to 180.
 pub fn wrapped_lon_deg(lon_deg: f64) -> f64 {
-    if lon_deg > -180.0 && lon_deg <= 180.0 { lon_deg } else { 180.0 - (180.0 - lon_deg).rem_euclid(360.0) }
+    if lon_deg > -180.0 && lon_deg <= 180.0 {
+        lon_deg
+    } else {
+        180.0 - (180.0 - lon_deg).rem_euclid(360.0)
+    }
 }
 
 /// An ISO 8601 date, or date and time, in UTC.
 pub fn utc(text: &str) -> Result<NaiveDateTime, InputError> {
     let typed = as_typed(text).to_uppercase().replace(" UTC", "").replacen(' ', "T", 1);
     let unzoned = typed.strip_suffix('Z').unwrap_or(&typed);
-    let with_time = ["%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%dT%H:%M", "%Y-%jT%H:%M:%S%.f", "%Y%m%dT%H%M%S"];
+    let with_time =
+        ["%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%dT%H:%M", "%Y-%jT%H:%M:%S%.f", "%Y%m%dT%H%M%S"];
     with_time
         .iter()
         .find_map(|layout| DateTime::parse_from_str(&typed, &format!("{layout}%#z")).ok())
         .map(|zoned| zoned.naive_utc())
-        .or_else(|| with_time.iter().find_map(|layout| NaiveDateTime::parse_from_str(unzoned, layout).ok()))
-        .or_else(|| NaiveDate::parse_from_str(unzoned, "%Y-%m-%d").ok().map(|day| day.and_time(NaiveTime::MIN)))
+        .or_else(|| {
+            with_time.iter().find_map(|layout| NaiveDateTime::parse_from_str(unzoned, layout).ok())
+        })
+        .or_else(|| {
+            NaiveDate::parse_from_str(unzoned, "%Y-%m-%d")
+                .ok()
+                .map(|day| day.and_time(NaiveTime::MIN))
+        })
         .filter(|instant| (1900..2300).contains(&chrono::Datelike::year(instant)))
         .ok_or_else(|| {
             InputError::new(
@@ -264,12 +316,15 @@ mod tests {
 
     #[test]
     fn coordinates_read_as_an_atlas_prints_them() {
-        for (text, lat) in [("45°30′N", 45.5), ("S 0 30", -0.5), ("\u{2212}0°30'", -0.5), ("12:15:36 s", -12.26)] {
+        for (text, lat) in
+            [("45°30′N", 45.5), ("S 0 30", -0.5), ("\u{2212}0°30'", -0.5), ("12:15:36 s", -12.26)]
+        {
             assert!((latitude_deg(text).unwrap() - lat).abs() < 1e-12, "{text}");
         }
         assert_eq!(longitude_deg("70 W").unwrap(), -70.0);
         assert_eq!(longitude_deg("70 degrees").unwrap(), 70.0);
-        for text in ["45 E", "-45 S", "91", "45°75′", "45.5°30′", "30′", "45°30″", "", "N", "--4"] {
+        for text in ["45 E", "-45 S", "91", "45°75′", "45.5°30′", "30′", "45°30″", "", "N", "--4"]
+        {
             assert!(latitude_deg(text).is_err(), "{text}");
         }
     }
@@ -277,7 +332,12 @@ mod tests {
     #[test]
     fn dates_keep_their_time_of_day() {
         let noon = NaiveDate::from_ymd_opt(2026, 4, 27).unwrap().and_hms_opt(12, 0, 0).unwrap();
-        for text in ["2026-04-27T12:00:00Z", "2026-04-27 12:00", "2026-04-27T14:00:00+02:00", "2026-117T12:00:00"] {
+        for text in [
+            "2026-04-27T12:00:00Z",
+            "2026-04-27 12:00",
+            "2026-04-27T14:00:00+02:00",
+            "2026-117T12:00:00",
+        ] {
             assert_eq!(utc(text).unwrap(), noon, "{text}");
         }
         for text in ["2026-04-27T14:00+02", "2026-04-27T14:00:00+0200", "20260427T120000Z"] {

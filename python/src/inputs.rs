@@ -30,7 +30,9 @@ impl Problem {
         let keys: serde_json::Value =
             serde_json::from_str(keys).map_err(|error| PyValueError::new_err(error.to_string()))?;
         detached(py, || {
-            let with_file = |spec: ProblemSpec, (name, content): (String, String)| spec.with_file(&name, content);
+            let with_file = |spec: ProblemSpec, (name, content): (String, String)| {
+                spec.with_file(&name, content)
+            };
             files.into_iter().fold(ProblemSpec::from_keys(&keys)?, with_file).build().map(Self)
         })
     }
@@ -61,7 +63,8 @@ impl Design {
 
     #[staticmethod]
     fn from_mix(mix: Vec<(String, String)>) -> PyResult<Self> {
-        let counted = mix.into_iter().map(|(orbit, count)| Ok((orbit, about("mix", parse::count(&count))?)));
+        let counted =
+            mix.into_iter().map(|(orbit, count)| Ok((orbit, about("mix", parse::count(&count))?)));
         Ok(Self(orbitmix::Design::from_mix(counted.collect::<PyResult<Vec<_>>>()?)))
     }
 

@@ -36,12 +36,22 @@ pub fn compare_vehicles(py: Python, problem: &Problem, options: &Options) -> PyR
 }
 
 #[pyfunction]
-pub fn judge(py: Python, problem: &Problem, design: &Design, options: &Options) -> PyResult<Outcome> {
+pub fn judge(
+    py: Python,
+    problem: &Problem,
+    design: &Design,
+    options: &Options,
+) -> PyResult<Outcome> {
     Outcome::of(py, options, |options| orbitmix::judge(&problem.0, &design.0, options))
 }
 
 #[pyfunction]
-pub fn passes(py: Python, problem: &Problem, design: &Design, options: &Options) -> PyResult<Outcome> {
+pub fn passes(
+    py: Python,
+    problem: &Problem,
+    design: &Design,
+    options: &Options,
+) -> PyResult<Outcome> {
     Outcome::of(py, options, |options| orbitmix::passes(&problem.0, &design.0, options))
 }
 
@@ -52,23 +62,40 @@ pub fn compare_designs(
     designs: Vec<(String, PyRef<Design>)>,
     options: &Options,
 ) -> PyResult<Outcome> {
-    let designs: Vec<_> = designs.into_iter().map(|(name, design)| (name, design.0.clone())).collect();
+    let designs: Vec<_> =
+        designs.into_iter().map(|(name, design)| (name, design.0.clone())).collect();
     Outcome::of(py, options, |options| orbitmix::compare_designs(&problem.0, &designs, options))
 }
 
 #[pyfunction]
-pub fn sweep(py: Python, problem: &Problem, variation: &Variation, options: &Options) -> PyResult<Outcome> {
+pub fn sweep(
+    py: Python,
+    problem: &Problem,
+    variation: &Variation,
+    options: &Options,
+) -> PyResult<Outcome> {
     Outcome::of(py, options, |options| orbitmix::sweep(&problem.0, &variation.0, options))
 }
 
 #[pyfunction]
-pub fn drift(py: Python, problem: &Problem, design: &Design, repair: Keywords, options: &Options) -> PyResult<Outcome> {
+pub fn drift(
+    py: Python,
+    problem: &Problem,
+    design: &Design,
+    repair: Keywords,
+    options: &Options,
+) -> PyResult<Outcome> {
     let repair = repair.repair()?;
     Outcome::of(py, options, |options| orbitmix::drift(&problem.0, &design.0, &repair, options))
 }
 
 #[pyfunction]
-pub fn disperse(py: Python, problem: &Problem, search: Option<Keywords>, options: &Options) -> PyResult<Outcome> {
+pub fn disperse(
+    py: Python,
+    problem: &Problem,
+    search: Option<Keywords>,
+    options: &Options,
+) -> PyResult<Outcome> {
     let search = search.as_ref().map(Keywords::release_search).transpose()?;
     Outcome::of(py, options, |options| orbitmix::disperse(&problem.0, search.as_ref(), options))
 }

@@ -1,5 +1,6 @@
-//! The native half of the Python package: the library's types and jobs, one for one. `orbitmix/_native.pyi` declares
-//! them, and the Python files beside it give them the form that users see.
+//! The native half of the Python package: the library's types and jobs, one for one.
+//! `orbitmix/_native.pyi` declares them, and the Python files beside it give them the form that
+//! users see.
 
 mod calls;
 mod inputs;
@@ -13,8 +14,8 @@ mod _native {
     use crate::inputs::{Design, Problem};
     #[pymodule_export]
     use crate::jobs::{
-        compare_designs, compare_orbits, compare_vehicles, disperse, drift, export, judge, optimize, passes, plan,
-        run_command_line, schema, sweep, visibility,
+        compare_designs, compare_orbits, compare_vehicles, disperse, drift, export, judge,
+        optimize, passes, plan, run_command_line, schema, sweep, visibility,
     };
     #[pymodule_export]
     use crate::outputs::{Exported, Outcome};

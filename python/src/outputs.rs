@@ -32,7 +32,9 @@ impl Outcome {
     }
 
     fn report(&self) -> PyResult<&Report> {
-        (&*self.result as &dyn Any).downcast_ref().ok_or_else(|| PyTypeError::new_err("this is not a design's report"))
+        (&*self.result as &dyn Any)
+            .downcast_ref()
+            .ok_or_else(|| PyTypeError::new_err("this is not a design's report"))
     }
 
     /// The job's own monitor may have been cancelled.
@@ -69,7 +71,13 @@ impl Outcome {
         detached(py, || self.result.to_html(&problem.0, &self.options_under(monitor)))
     }
 
-    fn save_html(&self, py: Python, path: PathBuf, problem: &Problem, monitor: &Monitor) -> PyResult<()> {
+    fn save_html(
+        &self,
+        py: Python,
+        path: PathBuf,
+        problem: &Problem,
+        monitor: &Monitor,
+    ) -> PyResult<()> {
         detached(py, || self.result.save_html(&path, &problem.0, &self.options_under(monitor)))
     }
 

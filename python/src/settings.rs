@@ -11,7 +11,11 @@ use crate::calls::about;
 pub struct Keywords(HashMap<String, String>);
 
 impl Keywords {
-    fn read<T>(&self, keyword: &str, read: fn(&str) -> Result<T, InputError>) -> PyResult<Option<T>> {
+    fn read<T>(
+        &self,
+        keyword: &str,
+        read: fn(&str) -> Result<T, InputError>,
+    ) -> PyResult<Option<T>> {
         about(keyword, self.0.get(keyword).map(|text| read(text)).transpose())
     }
 
@@ -26,8 +30,10 @@ impl Keywords {
     pub fn release_search(&self) -> PyResult<ReleaseSearch> {
         let mut search = ReleaseSearch::default();
         search.max_speed_m_s = self.read("max_speed", parse::speed_m_s)?;
-        search.max_interval = self.read("max_interval", parse::duration)?.unwrap_or(search.max_interval);
-        search.spread_within = self.read("spread_within", parse::duration)?.unwrap_or(search.spread_within);
+        search.max_interval =
+            self.read("max_interval", parse::duration)?.unwrap_or(search.max_interval);
+        search.spread_within =
+            self.read("spread_within", parse::duration)?.unwrap_or(search.spread_within);
         Ok(search)
     }
 }
@@ -46,7 +52,8 @@ impl Options {
         variation: Option<&Variation>,
     ) -> PyResult<Self> {
         let mut options = orbitmix::Options::default();
-        let usual_time_limit = variation.map_or(options.time_limit, |variation| variation.0.usual_time_limit());
+        let usual_time_limit =
+            variation.map_or(options.time_limit, |variation| variation.0.usual_time_limit());
         options.job_time_limit = given.read("time_limit", parse::time_limit)?;
         options.time_limit = options.job_time_limit.unwrap_or(usual_time_limit);
         options.objective = given.read("objective", str::parse)?;
@@ -55,7 +62,8 @@ impl Options {
         options.duration = given.read("duration", parse::duration)?;
         options.trials = given.read("trials", parse::count)?;
         options.seed = given.read("seed", parse::seed)?;
-        (options.simulate, options.explain, options.monitor) = (simulate, explain, Some(monitor.0.clone()));
+        (options.simulate, options.explain, options.monitor) =
+            (simulate, explain, Some(monitor.0.clone()));
         Ok(Self(options))
     }
 }
@@ -75,8 +83,12 @@ impl Variation {
     ) -> PyResult<Self> {
         let parameter: Parameter = about("vary", vary.parse())?;
         let values = match steps {
-            Some((from, to, step)) => about("from_, to and step", parameter.parse_range(&from, &to, &step)),
-            None => about("values", values.iter().map(|text| parameter.parse_value(text)).collect()),
+            Some((from, to, step)) => {
+                about("from_, to and step", parameter.parse_range(&from, &to, &step))
+            }
+            None => {
+                about("values", values.iter().map(|text| parameter.parse_value(text)).collect())
+            }
         };
         let mut variation = orbitmix::Variation::new(parameter, values?);
         (variation.only, variation.visibility) = (only, visibility);

@@ -123,7 +123,9 @@ impl Exported {
 
     /// Writes the text. If the write fails, an older file there stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let no_design = || InputError::new("there is no program, since there is no design", self.notes.join("; "));
+        let no_design = || {
+            InputError::new("there is no program, since there is no design", self.notes.join("; "))
+        };
         write_whole(path.as_ref(), self.text.as_ref().ok_or_else(no_design)?.as_bytes())
     }
 }
@@ -148,7 +150,11 @@ pub fn schema() -> Exported {
 /// assert_eq!(sets.text.unwrap().lines().count(), 12);
 /// # Ok::<(), orbitmix::Error>(())
 /// ```
-pub fn export(problem: &Problem, request: &ExportRequest, options: &Options) -> Result<Exported, Error> {
+pub fn export(
+    problem: &Problem,
+    request: &ExportRequest,
+    options: &Options,
+) -> Result<Exported, Error> {
     let (kind, options) = (request.kind, &Options { simulate: false, ..options.clone() });
     let unused = [
         (request.plan && !kind.is_program(), Setting::Plan, "except on lp and mps"),
@@ -164,36 +170,58 @@ pub fn export(problem: &Problem, request: &ExportRequest, options: &Options) -> 
         ),
     ];
     if let Some((_, setting, why)) = unused.iter().find(|(is_unused, ..)| *is_unused) {
-        return Err(
-            InputError::new(format!("{} has no effect {why}", options.naming.of(*setting)), "leave it out").into()
-        );
+        return Err(InputError::new(
+            format!("{} has no effect {why}", options.naming.of(*setting)),
+            "leave it out",
+        )
+        .into());
     }
     let problem = options.applied(problem)?;
     match kind {
         ExportKind::Schema => Ok(schema()),
         ExportKind::Lp | ExportKind::Mps => of_program(&problem, request, options),
         _ => {
-            let design = request.design.clone().map_or_else(|| Design::counted(&problem, options.naming), Ok)?;
+            let design = request
+                .design
+                .clone()
+                .map_or_else(|| Design::counted(&problem, options.naming), Ok)?;
             of_design(&problem, &design, kind, options)
         }
     }
 }
 
-fn of_program(problem: &Problem, request: &ExportRequest, options: &Options) -> Result<Exported, Error> {
+fn of_program(
+    problem: &Problem,
+    request: &ExportRequest,
+    options: &Options,
+) -> Result<Exported, Error> {
     let objective = Objective::of(problem, options.objective)?;
-    let model = if request.plan { Model::over_time(problem, objective) } else { Model::at_once(problem, objective) }?;
-    let (report, described) = study::products::program::program(problem, model, &options.started())?;
+    let model = if request.plan {
+        Model::over_time(problem, objective)
+    } else {
+        Model::at_once(problem, objective)
+    }?;
+    let (report, described) =
+        study::products::program::program(problem, model, &options.started())?;
     let write = if request.kind == ExportKind::Lp { program::write_lp } else { program::write_mps };
     let text = described.map(|described| written(|out| write(out, &described)));
     Ok(Exported { text, notes: report.notes.clone(), search: Some(report) })
 }
 
-fn of_design(problem: &Problem, design: &Design, kind: ExportKind, options: &Options) -> Result<Exported, Error> {
+fn of_design(
+    problem: &Problem,
+    design: &Design,
+    kind: ExportKind,
+    options: &Options,
+) -> Result<Exported, Error> {
     let progress = options.progress();
     if kind == ExportKind::Geojson {
         let mut notes = problem.notes.clone();
-        let coverages = progress.unless_cut_short(maps::all_coverages(problem, design, &progress, &mut notes)?)?;
-        return Ok(Exported::of(notes, |out| write_compact_json(out, &geojson::collection(problem, &coverages))));
+        let coverages = progress
+            .unless_cut_short(maps::all_coverages(problem, design, &progress, &mut notes)?)?;
+        return Ok(Exported::of(notes, |out| {
+            write_compact_json(out, &geojson::collection(problem, &coverages))
+        }));
     }
     let is_flown = matches!(kind, ExportKind::Outages | ExportKind::Czml);
     let sample = progress.unless_cut_short(SampleDeployment::of_design(
@@ -213,7 +241,8 @@ fn of_design(problem: &Problem, design: &Design, kind: ExportKind, options: &Opt
         ExportKind::Elements => {
             sample.require_keplers()?;
             notes.extend(
-                (!problem.fleets.is_empty()).then(|| "fleets have element sets of their own, and are left out".into()),
+                (!problem.fleets.is_empty())
+                    .then(|| "fleets have element sets of their own, and are left out".into()),
             );
             Exported::of(notes, |out| elements::write(out, &sample))
         }
@@ -238,11 +267,13 @@ fn of_element_sets(
     }
     let own = [
         format!(
-            "SGP4 keeps these satellites within about {:.0} km of the designed orbits over the simulation's window",
+            "SGP4 keeps these satellites within about {:.0} km of the designed orbits over the \
+             simulation's window",
             fitted.worst_km.ceil()
         ),
         format!(
-            "their numbers, from {}, and their designators are made up; a real object may have one of those numbers",
+            "their numbers, from {}, and their designators are made up; a real object may have \
+             one of those numbers",
             fit::FIRST_NUMBER
         ),
     ];
@@ -254,11 +285,21 @@ fn of_outages(sample: &SampleDeployment, cutoff: &Cutoff) -> Result<Exported, In
         (&sample.problem.simulation, sample.outages(sample.problem.simulation.duration_s, cutoff)?);
     let records = sample.problem.services.iter().zip(&outages).flat_map(|(service, own)| {
         own.iter().map(|outage| {
-            let [start, end] = [outage.start_s, outage.end_s].map(|time_s| iso_instant(after(simulation.start, time_s)));
-            let [start_s, end_s, length_s] = [outage.start_s, outage.end_s, outage.length_s()].map(to_millisecond);
-            csv::record(&json!({ "service": service.name, "start": start, "end": end, "start_s": start_s, "end_s": end_s, "length_s": length_s }))
+            let [start, end] = [outage.start_s, outage.end_s]
+                .map(|time_s| iso_instant(after(simulation.start, time_s)));
+            let [start_s, end_s, length_s] =
+                [outage.start_s, outage.end_s, outage.length_s()].map(to_millisecond);
+            csv::record(&json!({
+                "service": service.name,
+                "start": start,
+                "end": end,
+                "start_s": start_s,
+                "end_s": end_s,
+                "length_s": length_s,
+            }))
         })
     });
-    let records = Records::new(&["service", "start", "end", "start_s", "end_s", "length_s"], records);
+    let records =
+        Records::new(&["service", "start", "end", "start_s", "end_s", "length_s"], records);
     Ok(Exported::of(sample.notes.clone(), |out| records.write(out)))
 }

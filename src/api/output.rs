@@ -58,7 +58,8 @@ pub trait Output: sealed::Sealed {
     /// The main tables and the notes, to stand inside another page.
     fn to_html_fragment(&self) -> String;
 
-    /// A self-contained page with figures. It takes the problem and the options that the result came from.
+    /// A self-contained page with figures. It takes the problem and the options that the result
+    /// came from.
     fn to_html(&self, problem: &Problem, options: &Options) -> Result<String, Error>;
 
     /// Writes that page. If the write fails, an older file there stays whole.
@@ -126,7 +127,12 @@ pub fn html_page(
 
 /// A result with the figures of its page, if it has any.
 pub trait Illustrated: Page {
-    fn figures(&self, _: &Problem, _: &Options, _notes: &mut Vec<String>) -> Result<Vec<Figure>, Error> {
+    fn figures(
+        &self,
+        _: &Problem,
+        _: &Options,
+        _notes: &mut Vec<String>,
+    ) -> Result<Vec<Figure>, Error> {
         Ok(Vec::new())
     }
 }
@@ -155,7 +161,12 @@ impl Illustrated for Sweep {
 }
 
 impl Illustrated for Report {
-    fn figures(&self, problem: &Problem, options: &Options, notes: &mut Vec<String>) -> Result<Vec<Figure>, Error> {
+    fn figures(
+        &self,
+        problem: &Problem,
+        options: &Options,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Figure>, Error> {
         self.check_is_of(problem)?;
         let progress = options.progress();
         let cutoff = progress.cutoff.with_grace(PAGE_GRACE);
@@ -167,7 +178,9 @@ impl Illustrated for Report {
             .transpose()?;
         if pictures.as_ref().is_some_and(|pictures| pictures.is_cut_short) {
             notes.push(
-                "the page lacks a map or a calendar, for want of time; the page of `evaluate` has them all".into(),
+                "the page lacks a map or a calendar, for want of time; the page of `evaluate` has \
+                 them all"
+                    .into(),
             );
         }
         Ok(html::of_report(problem, self, pictures.as_ref()))
@@ -175,27 +188,35 @@ impl Illustrated for Report {
 }
 
 impl Report {
-    /// A typical deployment's outages by day and hour, as plain text; empty if there is no design. It takes the problem
-    /// and the options that the report came from.
+    /// A typical deployment's outages by day and hour, as plain text; empty if there is no design.
+    /// It takes the problem and the options that the report came from.
     pub fn to_calendar(&self, problem: &Problem, options: &Options) -> Result<String, Error> {
         Ok(terminal::render(&self.calendar_blocks(problem, options)?, USUAL_WIDTH))
     }
 
-    pub(crate) fn calendar_blocks(&self, problem: &Problem, options: &Options) -> Result<Vec<Block>, Error> {
+    pub(crate) fn calendar_blocks(
+        &self,
+        problem: &Problem,
+        options: &Options,
+    ) -> Result<Vec<Block>, Error> {
         self.check_is_of(problem)?;
         let problem = options.applied(problem)?;
         if self.design().is_none() || !self.is_predicted() {
             return Ok(Vec::new());
         }
-        let Some(calendars) = pictures::calendars(&problem, self, &options.progress().cutoff.with_grace(PAGE_GRACE))?
+        let Some(calendars) =
+            pictures::calendars(&problem, self, &options.progress().cutoff.with_grace(PAGE_GRACE))?
         else {
-            return Ok(vec![Block::Text("The time limit came before the calendars were flown.".into())]);
+            return Ok(vec![Block::Text(
+                "The time limit came before the calendars were flown.".into(),
+            )]);
         };
         let block = |each: &pictures::Calendar| {
             calendar::block(&problem.services[each.service].name, each, problem.simulation.start)
         };
-        let when = (!self.steps.is_empty())
-            .then(|| Block::Text("The calendars show the satellites that work when the mission ends.".into()));
+        let when = (!self.steps.is_empty()).then(|| {
+            Block::Text("The calendars show the satellites that work when the mission ends.".into())
+        });
         Ok(when.into_iter().chain(calendars.iter().map(block)).collect())
     }
 

@@ -33,7 +33,12 @@ pub fn seed(text: &str) -> Result<u64, InputError> {
 }
 
 fn whole<N: FromStr + Display>(text: &str, most: N) -> Result<N, InputError> {
-    let unfit = |_| InputError::new(format!("`{text}` is not a whole number from 0 to {most}"), "give one such as 20");
+    let unfit = |_| {
+        InputError::new(
+            format!("`{text}` is not a whole number from 0 to {most}"),
+            "give one such as 20",
+        )
+    };
     text.trim().parse().map_err(unfit)
 }
 
@@ -54,8 +59,12 @@ pub fn speed_m_s(text: &str) -> Result<f64, InputError> {
 
 /// Such as `3 d`.
 pub fn duration(text: &str) -> Result<Duration, InputError> {
-    Duration::try_from_secs_f64(DURATION_S.parse(text)?)
-        .map_err(|_| InputError::new(format!("{text} is out of range"), "give a duration of zero or more, such as 3d"))
+    Duration::try_from_secs_f64(DURATION_S.parse(text)?).map_err(|_| {
+        InputError::new(
+            format!("{text} is out of range"),
+            "give a duration of zero or more, such as 3d",
+        )
+    })
 }
 
 /// A duration; or a bare number of seconds, as with every solver.
@@ -67,7 +76,10 @@ pub fn time_limit(text: &str) -> Result<Duration, InputError> {
 pub fn mix(text: &str) -> Result<Design, InputError> {
     let (mut mix, mut pending) = (Vec::<(String, u32)>::new(), String::new());
     let fault = |cause: String| {
-        InputError::new(cause, "write each orbit once with its satellites, such as polar=12,inclined=12")
+        InputError::new(
+            cause,
+            "write each orbit once with its satellites, such as polar=12,inclined=12",
+        )
     };
     // An orbit's name may hold a comma, so a part without a count belongs to the next.
     for part in text.split(',') {
@@ -76,10 +88,9 @@ pub fn mix(text: &str) -> Result<Design, InputError> {
             pending += ",";
             continue;
         };
-        let count = count
-            .trim()
-            .parse()
-            .map_err(|_| fault(format!("`{}` is not a whole number of satellites", count.trim())))?;
+        let count = count.trim().parse().map_err(|_| {
+            fault(format!("`{}` is not a whole number of satellites", count.trim()))
+        })?;
         if mix.iter().any(|(known, _)| known == name.trim()) {
             return Err(fault(format!("{} is given twice", name.trim())));
         }
@@ -87,7 +98,10 @@ pub fn mix(text: &str) -> Result<Design, InputError> {
         pending.clear();
     }
     if mix.is_empty() || pending.contains(|c: char| c != ',' && !c.is_whitespace()) {
-        return Err(fault(format!("`{}` has no number of satellites", pending.trim_end_matches(','))));
+        return Err(fault(format!(
+            "`{}` has no number of satellites",
+            pending.trim_end_matches(',')
+        )));
     }
     Ok(Design::from_mix(mix))
 }

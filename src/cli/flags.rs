@@ -47,7 +47,8 @@ pub fn duration(text: &str) -> Result<Duration, String> {
 }
 
 fn objective() -> impl TypedValueParser<Value = Objective> {
-    PossibleValuesParser::new(Objective::ALL.map(Objective::word)).try_map(|word| for_clap(word.parse()))
+    PossibleValuesParser::new(Objective::ALL.map(Objective::word))
+        .try_map(|word| for_clap(word.parse()))
 }
 
 #[derive(Args, Default)]
@@ -99,7 +100,8 @@ pub struct SearchFlags {
     /// Spend at most this much of the objective, on the best worst margin
     #[arg(long, value_name = "AMOUNT", value_parser = |text: &str| for_clap(parse::number(text)))]
     budget: Option<f64>,
-    /// Answer within this time, such as 30s or 5min [default: 60s for a search; in a sweep, for each value]
+    /// Answer within this time, such as 30s or 5min [default: 60s for a search; in a sweep, for
+    /// each value]
     #[arg(long, value_name = "DURATION", value_parser = |text: &str| for_clap(parse::time_limit(text)))]
     time_limit: Option<Duration>,
     /// Stop within this share of the bound, such as 0.01 or 1% [default: 0]
@@ -110,9 +112,18 @@ pub struct SearchFlags {
 impl SearchFlags {
     /// Starts the clock. From here on, one Ctrl-C ends the search and a second one the program.
     pub fn onto(&self, options: Options) -> Options {
-        let (time_limit, gap) = (self.time_limit.unwrap_or(options.time_limit), self.gap.unwrap_or(options.gap));
+        let (time_limit, gap) =
+            (self.time_limit.unwrap_or(options.time_limit), self.gap.unwrap_or(options.gap));
         let monitor = Some(watch_for_interrupt());
-        Options { objective: self.objective, budget: self.budget, time_limit, gap, monitor, ..options }.started()
+        Options {
+            objective: self.objective,
+            budget: self.budget,
+            time_limit,
+            gap,
+            monitor,
+            ..options
+        }
+        .started()
     }
 
     /// The same for a run of the command that is no search, where only the time limit applies.
@@ -149,7 +160,9 @@ impl TimeFlag {
 
 /// Refuses flags that would have no effect.
 pub fn refuse_unused(flags: &[&str], why: &str) -> Result<(), InputError> {
-    flags.first().map_or(Ok(()), |flag| Err(InputError::new(format!("{flag} has no effect {why}"), "leave it out")))
+    flags.first().map_or(Ok(()), |flag| {
+        Err(InputError::new(format!("{flag} has no effect {why}"), "leave it out"))
+    })
 }
 
 #[derive(Args)]

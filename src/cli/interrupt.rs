@@ -9,7 +9,8 @@ use crate::monitor::Monitor;
 pub fn watch_for_interrupt() -> Monitor {
     let monitor = Monitor::default();
     let is_set = &monitor.is_cancelled;
-    // The order matters: the first signal must find the flag unset. If either fails, Ctrl-C simply quits.
+    // The order matters: the first signal must find the flag unset. If either fails, Ctrl-C simply
+    // quits.
     flag::register_conditional_default(SIGINT, is_set.clone())
         .and_then(|_| flag::register(SIGINT, is_set.clone()))
         .ok();

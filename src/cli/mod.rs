@@ -15,8 +15,8 @@ use crate::error::Error;
 use commands::{compare, disperse, drift, export, init, judge, passes, search, sweep, visibility};
 use exit::Exit;
 
-/// Designs satellite constellations: the cheapest mix of orbits that gives your places the service they need, checked
-/// by simulation.
+/// Designs satellite constellations: the cheapest mix of orbits that gives your places the service
+/// they need, checked by simulation.
 #[derive(Parser)]
 #[command(name = "orbitmix", version, max_term_width = 100, after_help = AFTER_HELP)]
 struct Arguments {
@@ -36,33 +36,34 @@ enum Command {
     /// Find the cheapest design, and check it by simulation
     #[command(
         alias = "optimise",
-        after_help = "Example:\n  orbitmix optimize problems/worldwide.toml --save design.toml --html report.html"
+        after_help = "Example:\n  orbitmix optimize problems/worldwide.toml --save design.toml \
+                      --html report.html"
     )]
     Optimize(search::OptimizeCommand),
     /// Show p and the time between passes, for each service and orbit
     #[command(after_help = "Example:\n  orbitmix visibility problems/worldwide.toml --format csv")]
     Visibility(visibility::VisibilityCommand),
     /// Predict the service of a given design
-    #[command(after_help = "Example:\n  orbitmix evaluate problems/worldwide.toml --mix polar=12,inclined=12")]
+    #[command(after_help = "Example:\n  orbitmix evaluate problems/worldwide.toml --mix \
+                            polar=12,inclined=12")]
     Evaluate(judge::EvaluateCommand),
     /// Simulate a given design or a real fleet, beside the prediction
-    #[command(
-        after_help = "Example:\n  orbitmix simulate problems/maine-london.toml --mix polar=18 --duration 30d --trials 500"
-    )]
+    #[command(after_help = "Example:\n  orbitmix simulate problems/maine-london.toml --mix \
+                            polar=18 --duration 30d --trials 500")]
     Simulate(judge::SimulateCommand),
     /// List the windows in which each satellite serves each service
     #[command(after_help = "Example:\n  orbitmix passes problems/iridium-like.toml --duration 2h")]
     Passes(passes::PassesCommand),
     /// Rank the orbit classes and their mixes, or set designs side by side
-    #[command(
-        after_help = "Examples:\n  orbitmix compare problems/worldwide.toml\n  orbitmix compare problems/worldwide.toml --mix polar=45 --mix polar=30,equatorial=15"
-    )]
+    #[command(after_help = "Examples:\n  orbitmix compare problems/worldwide.toml\n  orbitmix \
+                            compare problems/worldwide.toml --mix polar=45 --mix \
+                            polar=30,equatorial=15")]
     Compare(compare::CompareCommand),
     /// Vary one parameter, and give the optimum or p at each value
-    #[command(
-        after_help = "Examples:\n  orbitmix sweep problems/worldwide.toml --vary availability --values 90%,99%,99.9%\n  \
-        orbitmix sweep problems/maine-london.toml --vary elevation --from 0 --to 20 --step 5 --visibility"
-    )]
+    #[command(after_help = "Examples:\n  orbitmix sweep problems/worldwide.toml --vary \
+                            availability --values 90%,99%,99.9%\n  orbitmix sweep \
+                            problems/maine-london.toml --vary elevation --from 0 --to 20 --step \
+                            5 --visibility")]
     Sweep(sweep::SweepCommand),
     /// Schedule the launches that build the system and keep it alive
     #[command(after_help = "Example:\n  orbitmix plan problems/programme.toml --gap 1%")]
@@ -74,17 +75,15 @@ enum Command {
     #[command(after_help = "Example:\n  orbitmix disperse problems/dispersal.toml --search")]
     Disperse(disperse::DisperseCommand),
     /// Write element sets, CZML, coverage, outages, the MIP or the schema, for other tools
-    #[command(
-        after_help = "Examples:\n  orbitmix export problems/galileo-like.toml --to tle\n  orbitmix export --to schema --output orbitmix.schema.json"
-    )]
+    #[command(after_help = "Examples:\n  orbitmix export problems/galileo-like.toml --to tle\n  \
+                            orbitmix export --to schema --output orbitmix.schema.json")]
     Export(export::ExportCommand),
     /// Write a commented starter problem
     #[command(after_help = "Example:\n  orbitmix init problem.toml")]
     Init(init::InitCommand),
     /// Write a completion script for a shell
-    #[command(
-        after_help = "Example:\n  orbitmix completions bash > ~/.local/share/bash-completion/completions/orbitmix"
-    )]
+    #[command(after_help = "Example:\n  orbitmix completions bash > \
+                            ~/.local/share/bash-completion/completions/orbitmix")]
     Completions {
         /// The shell to complete in
         shell: clap_complete::Shell,
@@ -96,7 +95,8 @@ pub fn run() -> ExitCode {
     run_with(std::env::args_os().skip(1)).into()
 }
 
-/// The same on the arguments that follow the command's name, for a process that is not the command's own.
+/// The same on the arguments that follow the command's name, for a process that is not the
+/// command's own.
 pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     keep_freed_memory();
     let words: Vec<OsString> = std::iter::once("orbitmix".into()).chain(arguments).collect();
@@ -123,8 +123,8 @@ pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     exit as u8
 }
 
-/// Once glibc has seen a block this large freed, it stops handing smaller ones back to the system, only to fault them in
-/// again for the next span. That is a sixth of a short simulation's time.
+/// Once glibc has seen a block this large freed, it stops handing smaller ones back to the system,
+/// only to fault them in again for the next span. That is a sixth of a short simulation's time.
 fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
 }

@@ -59,7 +59,9 @@ pub struct Extras {
 
 pub fn remember_command_line(words: &[OsString]) {
     let quoted = |word: &OsString| match word.to_string_lossy() {
-        word if word.chars().all(|c| c.is_alphanumeric() || "-_./=,@%:".contains(c)) => word.into_owned(),
+        word if word.chars().all(|c| c.is_alphanumeric() || "-_./=,@%:".contains(c)) => {
+            word.into_owned()
+        }
         word => format!("'{}'", word.replace('\'', "'\\''")),
     };
     COMMAND_LINE.get_or_init(|| words.iter().map(quoted).join(" "));
@@ -96,10 +98,13 @@ pub fn protect_designs<'a>(
     written: Option<&Path>,
 ) -> Result<(), InputError> {
     let whole = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    match written.filter(|written| designs.into_iter().any(|design| whole(design) == whole(written))) {
-        Some(path) => {
-            Err(InputError::new(format!("{} is also a design's file", path.display()), "write to another file"))
-        }
+    match written
+        .filter(|written| designs.into_iter().any(|design| whole(design) == whole(written)))
+    {
+        Some(path) => Err(InputError::new(
+            format!("{} is also a design's file", path.display()),
+            "write to another file",
+        )),
         None => Ok(()),
     }
 }
@@ -111,9 +116,13 @@ impl OutputFlags {
         Ok(Exit::Done)
     }
 
-    /// The same for a job that has no result if the time limit comes first. In JSON, the keys of its
-    /// figures are then null.
-    pub fn show_or_nulls(&self, result: Result<impl Page, Error>, keys: &[&str]) -> Result<Exit, Error> {
+    /// The same for a job that has no result if the time limit comes first. In JSON, the keys of
+    /// its figures are then null.
+    pub fn show_or_nulls(
+        &self,
+        result: Result<impl Page, Error>,
+        keys: &[&str],
+    ) -> Result<Exit, Error> {
         let Err(Error::OutOfTime) = result else { return self.show(&result?) };
         let note = "the time limit (see --time-limit) came before anything was worked out";
         if self.format == Format::Json {
@@ -128,9 +137,10 @@ impl OutputFlags {
 
     fn write(&self, page: &impl Page, extent: Extent, more: Vec<Block>) -> Result<(), Error> {
         to_stdout(|out| match self.format {
-            Format::Table => {
-                out.write_all(terminal::render(&[page.blocks(extent), more].concat(), terminal::width()).as_bytes())
-            }
+            Format::Table => out.write_all(
+                terminal::render(&[page.blocks(extent), more].concat(), terminal::width())
+                    .as_bytes(),
+            ),
             Format::Json => write_json(out, page),
             Format::Csv => page.records().write(out),
         })
@@ -149,25 +159,47 @@ impl ReportFlags {
     /// Checks what can be checked before the work is done.
     pub fn prepare(&self, problem: &Problem, extras: Extras) -> Result<(), InputError> {
         let is_unused = extras.calendar && self.output.format != Format::Table;
-        super::flags::refuse_unused(is_unused.then_some("--calendar").as_slice(), "on JSON or CSV")?;
+        super::flags::refuse_unused(
+            is_unused.then_some("--calendar").as_slice(),
+            "on JSON or CSV",
+        )?;
         protect(problem, self.html.as_deref())
     }
 
-    pub fn protect_designs<'a>(&self, designs: impl IntoIterator<Item = &'a PathBuf>) -> Result<(), InputError> {
+    pub fn protect_designs<'a>(
+        &self,
+        designs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<(), InputError> {
         protect_designs(designs, self.html.as_deref())
     }
 
-    pub fn show(&self, problem: &Problem, page: &impl Illustrated, options: &Options) -> Result<Exit, Error> {
+    pub fn show(
+        &self,
+        problem: &Problem,
+        page: &impl Illustrated,
+        options: &Options,
+    ) -> Result<Exit, Error> {
         self.output.write(page, self.extent(), Vec::new())?;
         tell_notes(page.notes());
         self.write_html(problem, page, options).map(|()| Exit::Done)
     }
 
-    fn write_html(&self, problem: &Problem, page: &impl Illustrated, options: &Options) -> Result<(), Error> {
+    fn write_html(
+        &self,
+        problem: &Problem,
+        page: &impl Illustrated,
+        options: &Options,
+    ) -> Result<(), Error> {
         let (Some(path), mut notes) = (&self.html, Vec::new()) else {
             return Ok(());
         };
-        let html = html_page(page, problem, options, COMMAND_LINE.get().map_or("", String::as_str), &mut notes)?;
+        let html = html_page(
+            page,
+            problem,
+            options,
+            COMMAND_LINE.get().map_or("", String::as_str),
+            &mut notes,
+        )?;
         tell_notes(&notes);
         write_whole(path, html.as_bytes())
     }
@@ -180,7 +212,8 @@ impl ReportFlags {
         options: &Options,
         extras: Extras,
     ) -> Result<Exit, Error> {
-        let calendars = if extras.calendar { report.calendar_blocks(problem, options)? } else { Vec::new() };
+        let calendars =
+            if extras.calendar { report.calendar_blocks(problem, options)? } else { Vec::new() };
         self.output.write(report, self.extent(), calendars)?;
         let exit = tell_outcome(report);
         self.write_html(problem, report, options).map(|()| exit)
@@ -204,7 +237,13 @@ pub fn tell_outcome(report: &Report) -> Exit {
 pub fn missed(report: &Report) -> Exit {
     let missed = report.services.iter().filter(|service| service.verdict == crate::Verdict::Missed);
     let names: Vec<String> = missed
-        .map(|service| format!("{} ({})", service.name, service.missed.iter().map(|each| each.key()).join(", ")))
+        .map(|service| {
+            format!(
+                "{} ({})",
+                service.name,
+                service.missed.iter().map(|each| each.key()).join(", ")
+            )
+        })
         .collect();
     if names.is_empty() {
         return Exit::Done;

@@ -40,5 +40,10 @@ pub fn dispatches<'a>(problem: &Problem, purchases: &'a [Purchase]) -> Vec<Dispa
             shipment,
         })
     };
-    purchases.iter().enumerate().flat_map(of_purchase).sorted_by(|a, b| a.launch_s().total_cmp(&b.launch_s())).collect()
+    purchases
+        .iter()
+        .enumerate()
+        .flat_map(of_purchase)
+        .sorted_by(|a, b| a.launch_s().total_cmp(&b.launch_s()))
+        .collect()
 }

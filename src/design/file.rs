@@ -10,8 +10,9 @@ use crate::error::{Error, InputError};
 use crate::files::write_whole;
 use crate::problem::read::{Source, syntax_error};
 
-/// The newest design file format that this version reads. It added streets, optimised satellites and shipments, and a design
-/// without those is still written as the first, which older versions read too.
+/// The newest design file format that this version reads. It added streets, optimised satellites
+/// and shipments, and a design without those is still written as the first, which older versions
+/// read too.
 const FORMAT: u32 = 2;
 const FIX: &str = "give a design that orbitmix has saved";
 
@@ -46,29 +47,43 @@ impl Design {
         let source = Source::load(path.as_ref(), &mut Vec::new())?;
         let Version { format } = parse(&source)?;
         if !(1..=FORMAT).contains(&format) {
-            let cause = format!("{} has format {format}, and this orbitmix reads up to format {FORMAT}", source.name());
+            let cause = format!(
+                "{} has format {format}, and this orbitmix reads up to format {FORMAT}",
+                source.name()
+            );
             return Err(InputError::new(cause, "use a newer orbitmix"));
         }
         let DesignFile { group, plan, .. } = parse(&source)?;
         Ok(Self { groups: group, is_idle_plan: plan })
     }
 
-    /// Writes TOML, or JSON if the path ends in `.json`. If the write fails, an older file there stays whole.
+    /// Writes TOML, or JSON if the path ends in `.json`. If the write fails, an older file there
+    /// stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let formations = || self.groups.iter().flat_map(|group| &group.formations);
         let format = if self.groups.iter().any(|group| !group.shipments.is_empty())
-            || formations().any(|each| matches!(each.phasing, NamedPhasing::Streets | NamedPhasing::Optimized))
+            || formations()
+                .any(|each| matches!(each.phasing, NamedPhasing::Streets | NamedPhasing::Optimized))
         {
             FORMAT
         } else {
             1
         };
-        let (path, file) = (path.as_ref(), DesignFile { format, plan: self.is_idle_plan, group: self.groups.clone() });
-        let text = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
-            serde_json::to_string_pretty(&file).map(|text| text + "\n").map_err(std::io::Error::other)
-        } else {
-            toml::to_string(&file).map_err(std::io::Error::other)
-        };
-        write_whole(path, text.map_err(|source| Error::Write { path: path.to_owned(), source })?.as_bytes())
+        let (path, file) = (
+            path.as_ref(),
+            DesignFile { format, plan: self.is_idle_plan, group: self.groups.clone() },
+        );
+        let text =
+            if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
+                serde_json::to_string_pretty(&file)
+                    .map(|text| text + "\n")
+                    .map_err(std::io::Error::other)
+            } else {
+                toml::to_string(&file).map_err(std::io::Error::other)
+            };
+        write_whole(
+            path,
+            text.map_err(|source| Error::Write { path: path.to_owned(), source })?.as_bytes(),
+        )
     }
 }

@@ -45,7 +45,8 @@ impl Flying {
 
     fn add_fleet(&mut self, fleet: &Fleet, problem: &Problem) {
         let (start, duration_s) = (problem.simulation.start, problem.flown_duration_s());
-        let mission_left_s = problem.mission.duration_s.map_or(0.0, |all_s| all_s - problem.before_window_s());
+        let mission_left_s =
+            problem.mission.duration_s.map_or(0.0, |all_s| all_s - problem.before_window_s());
         let prepare = |listed: &NamedElements| {
             let stated_s = listed.decay.map(|date| seconds_between(start, date));
             let mut set = ElementSet::new(&listed.elements, start, duration_s)?;
@@ -59,15 +60,19 @@ impl Flying {
             let instant = |decay_s: f64| iso_instant(after(start, decay_s.round()));
             match prepared {
                 Err(why) => fates.push((Fate::Unflyable, name, why)),
-                Ok(ElementSet { decay_s: Some(..=0.0), .. }) => fates.push((Fate::Gone, name, String::new())),
+                Ok(ElementSet { decay_s: Some(..=0.0), .. }) => {
+                    fates.push((Fate::Gone, name, String::new()))
+                }
                 // The window stands for the instants that are judged, and by then it is gone.
                 Ok(ElementSet { decay_s: Some(decay_s), .. }) if decay_s < mission_left_s => {
                     fates.push((Fate::GoneByTheEnd, name, instant(decay_s)));
                 }
                 Ok(set) => {
-                    fates.extend(set.decay_s.map(|decay_s| (Fate::Falling, name, instant(decay_s))));
+                    fates
+                        .extend(set.decay_s.map(|decay_s| (Fate::Falling, name, instant(decay_s))));
                     let epoch_s = seconds_between(start, elements.datetime);
-                    let furthest_s = epoch_s.abs().max((problem.simulation.duration_s - epoch_s).abs());
+                    let furthest_s =
+                        epoch_s.abs().max((problem.simulation.duration_s - epoch_s).abs());
                     if furthest_s > STALE_S {
                         stale.push(format!("{name} ({:.0} d)", furthest_s / DAY_S));
                     }
@@ -76,11 +81,15 @@ impl Flying {
             }
         }
         fates.sort_by_key(|(fate, ..)| *fate);
-        self.notes
-            .extend(fates.chunk_by(|a, b| a.0 == b.0).map(|alike| format!("fleet {}: {}", fleet.name, told(alike))));
+        self.notes.extend(
+            fates
+                .chunk_by(|a, b| a.0 == b.0)
+                .map(|alike| format!("fleet {}: {}", fleet.name, told(alike))),
+        );
         if !stale.is_empty() {
             self.notes.push(format!(
-                "fleet {}: the window reaches more than 14 days from the epoch of {}, so pass times are stale: {}",
+                "fleet {}: the window reaches more than 14 days from the epoch of {}, so pass \
+                 times are stale: {}",
                 fleet.name,
                 counted(stale.len(), "element set"),
                 listed(stale, 5),
@@ -102,9 +111,10 @@ enum Fate {
 fn told(alike: &[(Fate, &String, String)]) -> String {
     let (fate, name, detail) = &alike[0];
     let (of_one, of_several) = match fate {
-        Fate::Unflyable => {
-            (format!("is left out, since SGP4 cannot fly it: {detail}"), "are left out, since SGP4 cannot fly them")
-        }
+        Fate::Unflyable => (
+            format!("is left out, since SGP4 cannot fly it: {detail}"),
+            "are left out, since SGP4 cannot fly them",
+        ),
         Fate::Gone => (
             "has decayed before the window, and is left out".into(),
             "have decayed before the window, and are left out",
@@ -113,15 +123,16 @@ fn told(alike: &[(Fate, &String, String)]) -> String {
             format!("decays at {detail}, before the mission ends, and is left out"),
             "decay before the mission ends, and are left out",
         ),
-        Fate::Falling => {
-            (format!("decays at {detail}, and counts until then"), "decay in the window, and each counts until then")
-        }
+        Fate::Falling => (
+            format!("decays at {detail}, and counts until then"),
+            "decay in the window, and each counts until then",
+        ),
     };
     if alike.len() == 1 {
         return format!("{name} {of_one}");
     }
-    let each = alike
-        .iter()
-        .map(|(_, name, detail)| if detail.is_empty() { (*name).clone() } else { format!("{name} ({detail})") });
+    let each = alike.iter().map(|(_, name, detail)| {
+        if detail.is_empty() { (*name).clone() } else { format!("{name} ({detail})") }
+    });
     format!("{} satellites {of_several}: {}", alike.len(), listed(each, 10))
 }

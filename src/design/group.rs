@@ -55,7 +55,9 @@ fn plane_sizes(formations: &[Formation]) -> impl Iterator<Item = u32> + Clone {
 
 /// The launches fill the planes in order. Without any, each plane is a shipment of its own.
 fn filling(formations: &[Formation], launches: &[Launch]) -> Arc<[Shipment]> {
-    let planes = (0..).zip(plane_sizes(formations)).map(|(plane, satellites)| PlaneLoad { plane, satellites });
+    let planes = (0..)
+        .zip(plane_sizes(formations))
+        .map(|(plane, satellites)| PlaneLoad { plane, satellites });
     let shipment = |vehicle, loads| Shipment { date: None, vehicle, loads, is_top_up: false };
     if launches.is_empty() {
         return planes.map(|load| shipment(None, [load].into())).collect();
@@ -85,12 +87,19 @@ impl GroupOption {
 
     /// Each launch must carry whole planes or a part of one.
     pub fn new(candidate: usize, formations: Formations, launches: &[Launch]) -> Self {
-        Self { candidate, shipments: filling(&formations, launches), layout: Layout::Filled { formations } }
+        Self {
+            candidate,
+            shipments: filling(&formations, launches),
+            layout: Layout::Filled { formations },
+        }
     }
 
     /// The same planes and shipments, with a satellite in each of these slots.
     pub fn in_slots(self, slots: impl Into<Arc<[OrbitSlot]>>) -> Self {
-        Self { layout: Layout::Optimized { planes: self.formations().into(), slots: slots.into() }, ..self }
+        Self {
+            layout: Layout::Optimized { planes: self.formations().into(), slots: slots.into() },
+            ..self
+        }
     }
 
     /// The same planes, stocked by these shipments.
@@ -144,7 +153,9 @@ impl GroupOption {
 
     /// Its shipments that go on a vehicle.
     pub fn launches(&self) -> impl Iterator<Item = Launch> + Clone {
-        self.shipments.iter().filter_map(|each| Some(Launch { vehicle: each.vehicle?, satellites: each.satellites() }))
+        self.shipments.iter().filter_map(|each| {
+            Some(Launch { vehicle: each.vehicle?, satellites: each.satellites() })
+        })
     }
 
     /// With its spares and top-ups.
@@ -157,7 +168,9 @@ impl GroupOption {
     }
 
     pub fn launch_cost(&self, problem: &Problem) -> f64 {
-        let costs = self.launches().map(|launch| problem.vehicles[launch.vehicle].launch_cost(launch.satellites));
+        let costs = self
+            .launches()
+            .map(|launch| problem.vehicles[launch.vehicle].launch_cost(launch.satellites));
         costs.fold(0.0, |sum, cost| sum + cost)
     }
 

@@ -26,7 +26,9 @@ pub struct Cohort {
 impl<'p> InOrbit<'p> {
     /// With a schedule, services are judged at the end of each of its steps.
     pub fn new(problem: &'p Problem, schedule: Option<&Schedule>) -> Self {
-        let starts_s = schedule.iter().flat_map(|schedule| (0..schedule.steps()).map(|step| schedule.elapsed_s(step)));
+        let starts_s = schedule
+            .iter()
+            .flat_map(|schedule| (0..schedule.steps()).map(|step| schedule.elapsed_s(step)));
         Self {
             problem,
             flying: Flying::new(problem),
@@ -39,14 +41,23 @@ impl<'p> InOrbit<'p> {
     pub fn in_service(&self, age_s: f64, at_s: f64) -> bool {
         let window_s = self.problem.before_window_s();
         let begun = self.step_starts_s.partition_point(|&start_s| start_s < at_s);
-        let launched_by_s = self.step_starts_s[..begun].last().copied().unwrap_or(at_s.max(window_s).max(0.0));
+        let launched_by_s =
+            self.step_starts_s[..begun].last().copied().unwrap_or(at_s.max(window_s).max(0.0));
         age_s + launched_by_s >= 0.0 && !self.problem.satellite.is_retired(age_s + at_s)
     }
 
-    /// A new satellite that has to drift for so long serves at the instants after this one. In a plan it then serves whole steps.
+    /// A new satellite that has to drift for so long serves at the instants after this one. In a
+    /// plan it then serves whole steps.
     pub fn arrival_s(&self, timing: Timing, wait_s: f64) -> f64 {
         match timing.launch_s {
-            None if self.problem.mission.duration_s.is_some_and(|duration_s| wait_s > duration_s) => f64::INFINITY,
+            None if self
+                .problem
+                .mission
+                .duration_s
+                .is_some_and(|duration_s| wait_s > duration_s) =>
+            {
+                f64::INFINITY
+            }
             None => -1.0,
             Some(launch_s) if wait_s == 0.0 || self.step_starts_s.is_empty() => launch_s + wait_s,
             Some(launch_s) => self
@@ -59,16 +70,28 @@ impl<'p> InOrbit<'p> {
     }
 
     /// The same for each load of a group's shipment.
-    pub fn arrivals_s(&self, option: &GroupOption, timing: Timing, shipment: &Shipment) -> Vec<f64> {
+    pub fn arrivals_s(
+        &self,
+        option: &GroupOption,
+        timing: Timing,
+        shipment: &Shipment,
+    ) -> Vec<f64> {
         let own = shipment.timing(self.problem, timing);
-        option.waits_s(self.problem, shipment).into_iter().map(|wait_s| self.arrival_s(own, wait_s)).collect()
+        option
+            .waits_s(self.problem, shipment)
+            .into_iter()
+            .map(|wait_s| self.arrival_s(own, wait_s))
+            .collect()
     }
 
     /// The same for each satellite of a group, in the order of its shipments.
     pub fn satellite_arrivals_s(&self, option: &GroupOption, timing: Timing) -> Vec<f64> {
         let of_shipment = |shipment: &Shipment| {
-            let loads = shipment.loads.clone().into_iter().zip(self.arrivals_s(option, timing, shipment));
-            loads.flat_map(|(load, arrival_s)| std::iter::repeat_n(arrival_s, load.satellites as usize))
+            let loads =
+                shipment.loads.clone().into_iter().zip(self.arrivals_s(option, timing, shipment));
+            loads.flat_map(|(load, arrival_s)| {
+                std::iter::repeat_n(arrival_s, load.satellites as usize)
+            })
         };
         option.shipments.iter().flat_map(of_shipment).collect()
     }
@@ -86,7 +109,8 @@ impl<'p> InOrbit<'p> {
     }
 
     pub fn is_random_and_serving(&self, plane: &FixedPlane, at_s: f64) -> bool {
-        plane.has_random_phases() && self.in_service(seconds_between(plane.launched, self.problem.epoch()), at_s)
+        plane.has_random_phases()
+            && self.in_service(seconds_between(plane.launched, self.problem.epoch()), at_s)
     }
 
     pub fn cohort(&self, at_s: f64) -> Cohort {

@@ -10,24 +10,33 @@ use super::slot::OrbitSlot;
 use crate::orbit::Formation;
 use crate::problem::Problem;
 
-/// What is left of a group after a loss: an option, less some of its satellites, counted plane by plane.
+/// What is left of a group after a loss: an option, less some of its satellites, counted plane by
+/// plane.
 pub struct Remnant {
     pub option: GroupOption,
     pub missing: Range<usize>,
 }
 
 impl GroupOption {
-    /// So many of the satellites in each of its planes become spares. It is stocked if it has any, or if some must drift.
+    /// So many of the satellites in each of its planes become spares. It is stocked if it has any,
+    /// or if some must drift.
     pub fn setting_aside(self, spares: u32, problem: &Problem) -> Self {
         let Layout::Filled { formations } = &self.layout else { return self };
         let drifts = |each: &Shipment| {
-            each.parking(problem).is_some() && self.waits_s(problem, each).iter().any(|&wait_s| wait_s > 0.0)
+            each.parking(problem).is_some()
+                && self.waits_s(problem, each).iter().any(|&wait_s| wait_s > 0.0)
         };
         if spares == 0 && !self.shipments.iter().any(drifts) {
             return self;
         }
         let smaller = |each: &Formation| Formation { per_plane: each.per_plane - spares, ..*each };
-        Self { layout: Layout::Stocked { formations: formations.iter().map(smaller).collect(), spares }, ..self }
+        Self {
+            layout: Layout::Stocked {
+                formations: formations.iter().map(smaller).collect(),
+                spares,
+            },
+            ..self
+        }
     }
 
     /// For each load of a shipment, how long it drifts before it reaches its plane.
@@ -52,8 +61,16 @@ impl GroupOption {
     pub fn risk_blocks(&self, problem: &Problem) -> Vec<usize> {
         let mut blocks = (0..self.plane_sizes().count()).collect_vec();
         for shipment in self.shipments.iter().filter(|each| each.is_shared_risk(problem)) {
-            let joined = shipment.loads.iter().map(|load| blocks[load.plane as usize]).sorted().collect_vec();
-            blocks.iter_mut().filter(|block| joined.contains(block)).for_each(|block| *block = joined[0]);
+            let joined = shipment
+                .loads
+                .iter()
+                .map(|load| blocks[load.plane as usize])
+                .sorted()
+                .collect_vec();
+            blocks
+                .iter_mut()
+                .filter(|block| joined.contains(block))
+                .for_each(|block| *block = joined[0]);
         }
         blocks
     }
@@ -62,10 +79,15 @@ impl GroupOption {
     pub fn most_shared_risks(&self, problem: &Problem) -> usize {
         let (blocks, shipments) = (self.risk_blocks(problem), &self.shipments);
         let shared = shipments.iter().filter(|each| each.is_shared_risk(problem));
-        shared.counts_by(|each| blocks[each.loads[0].plane as usize]).into_values().max().unwrap_or(0)
+        shared
+            .counts_by(|each| blocks[each.loads[0].plane as usize])
+            .into_values()
+            .max()
+            .unwrap_or(0)
     }
 
-    /// Without some of its shipments, which must follow each other if it is optimised. `None` if nothing is left.
+    /// Without some of its shipments, which must follow each other if it is optimised. `None` if
+    /// nothing is left.
     pub fn without(&self, is_lost: impl Fn(usize) -> bool) -> Option<Remnant> {
         let shipments = &self.shipments;
         let kept = shipments
@@ -74,7 +96,9 @@ impl GroupOption {
             .filter(|(index, _)| !is_lost(*index))
             .map(|(_, each)| each.clone())
             .collect_vec();
-        let satellites = |shipments: &[Shipment]| shipments.iter().map(Shipment::satellites).sum::<u32>() as usize;
+        let satellites = |shipments: &[Shipment]| {
+            shipments.iter().map(Shipment::satellites).sum::<u32>() as usize
+        };
         match (0..shipments.len()).find(|&index| is_lost(index)) {
             _ if kept.is_empty() => None,
             None => Some(Remnant { option: self.clone(), missing: 0..0 }),

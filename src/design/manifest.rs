@@ -15,7 +15,10 @@ impl NamedGroup {
     /// With nothing else filled in.
     pub(super) fn with_manifest(problem: &Problem, option: &GroupOption) -> Self {
         let name = |vehicle: usize| problem.vehicles[vehicle].name.clone();
-        let launch = |launch: Launch| NamedLaunch { vehicle: name(launch.vehicle), satellites: launch.satellites };
+        let launch = |launch: Launch| NamedLaunch {
+            vehicle: name(launch.vehicle),
+            satellites: launch.satellites,
+        };
         let shipment = |each: &Shipment| NamedShipment {
             vehicle: each.vehicle.map(name),
             date: each.date.map(iso_date),
@@ -34,35 +37,52 @@ impl NamedGroup {
     }
 
     /// Some planes, on the launches that the file names.
-    pub(super) fn launched(&self, problem: &Problem, option: &GroupOption) -> Result<GroupOption, InputError> {
+    pub(super) fn launched(
+        &self,
+        problem: &Problem,
+        option: &GroupOption,
+    ) -> Result<GroupOption, InputError> {
         let mut launches = Vec::new();
-        let (size, per_plane, mut launched) = (option.satellites(), option.formations()[0].per_plane, 0u32);
+        let (size, per_plane, mut launched) =
+            (option.satellites(), option.formations()[0].per_plane, 0u32);
         for &NamedLaunch { ref vehicle, satellites } in &self.launches {
             let planes = match self.launches.len() {
                 1 => option.plane_sizes().count() as u32,
                 _ => satellites.div_ceil(per_plane),
             };
             let vehicle = able_vehicle(problem, option, vehicle, satellites, planes)?;
-            let whole_planes = launched.is_multiple_of(per_plane) && satellites.is_multiple_of(per_plane);
-            if self.launches.len() > 1 && !whole_planes && launched % per_plane + satellites > per_plane {
+            let whole_planes =
+                launched.is_multiple_of(per_plane) && satellites.is_multiple_of(per_plane);
+            if self.launches.len() > 1
+                && !whole_planes
+                && launched % per_plane + satellites > per_plane
+            {
                 return Err(damaged("a launch carries whole planes or a part of one"));
             }
             launched = launched.saturating_add(satellites);
             launches.push(Launch { vehicle, satellites });
         }
         if launched != 0 && launched != size {
-            return Err(damaged(&format!("its launches carry {launched} satellites, and a group has {size}")));
+            return Err(damaged(&format!(
+                "its launches carry {launched} satellites, and a group has {size}"
+            )));
         }
         let option = GroupOption::new(option.candidate, option.formations().into(), &launches);
         Ok(if self.places.is_empty() { option.setting_aside(0, problem) } else { option })
     }
 
     /// The same, on the shipments that it names.
-    pub(super) fn shipped(&self, problem: &Problem, planes: &GroupOption) -> Result<GroupOption, InputError> {
-        let is_fixed = !self.places.is_empty() || problem.placement_of(planes.candidate).longitude_deg().is_some();
+    pub(super) fn shipped(
+        &self,
+        problem: &Problem,
+        planes: &GroupOption,
+    ) -> Result<GroupOption, InputError> {
+        let is_fixed = !self.places.is_empty()
+            || problem.placement_of(planes.candidate).longitude_deg().is_some();
         if self.shipments.is_empty() || !self.launches.is_empty() || is_fixed {
             return Err(damaged(
-                "a group with spares or shipments is a shell or a plane, and has shipments in place of launches",
+                "a group with spares or shipments is a shell or a plane, and has shipments in \
+                 place of launches",
             ));
         }
         let stock: Vec<Shipment> =
@@ -71,11 +91,16 @@ impl NamedGroup {
             return Err(damaged("only some of its shipments name a vehicle"));
         }
         let size: u64 = stock.iter().map(|each| u64::from(each.satellites())).sum();
-        limits::at_most(size as f64, limits::SATELLITES.into(), "satellites", "use a smaller design")?;
+        limits::at_most(
+            size as f64,
+            limits::SATELLITES.into(),
+            "satellites",
+            "use a smaller design",
+        )?;
         let option = planes.stocked(self.spares_per_plane.unwrap_or(0), stock);
         let is_even = option.shipments[0].loads.iter().map(|load| load.satellites).all_equal();
-        let is_whole =
-            option.formations().iter().all_equal() && option.shipments[0].loads.len() == option.plane_sizes().count();
+        let is_whole = option.formations().iter().all_equal()
+            && option.shipments[0].loads.len() == option.plane_sizes().count();
         if option.formations().len() > 1 && !(is_even && is_whole) {
             return Err(damaged("groups that share a launch must be alike"));
         }
@@ -89,11 +114,21 @@ impl NamedGroup {
         Ok(option)
     }
 
-    fn shipment(&self, problem: &Problem, option: &GroupOption, named: &NamedShipment) -> Result<Shipment, InputError> {
+    fn shipment(
+        &self,
+        problem: &Problem,
+        option: &GroupOption,
+        named: &NamedShipment,
+    ) -> Result<Shipment, InputError> {
         let (NamedShipment { vehicle, date, planes, satellites, top_up }, count) =
             (named, option.plane_sizes().count() as u32);
-        if planes.is_empty() || !planes.iter().all_unique() || !planes.iter().all(|plane| (1..=count).contains(plane)) {
-            return Err(damaged(&format!("a shipment names one or more of the planes 1 to {count}, each once")));
+        if planes.is_empty()
+            || !planes.iter().all_unique()
+            || !planes.iter().all(|plane| (1..=count).contains(plane))
+        {
+            return Err(damaged(&format!(
+                "a shipment names one or more of the planes 1 to {count}, each once"
+            )));
         }
         if planes.len() != satellites.len()
             || !satellites.iter().all(|load| (1..=limits::GROUP_SATELLITES).contains(load))
@@ -101,12 +136,19 @@ impl NamedGroup {
             return Err(damaged("a shipment has a number of satellites for each of its planes"));
         }
         if let Some(date) = date {
-            let first = self.date.as_deref().ok_or_else(|| damaged("a shipment has a date, and its group has none"))?;
+            let first = self
+                .date
+                .as_deref()
+                .ok_or_else(|| damaged("a shipment has a date, and its group has none"))?;
             if launch_s(problem, date)? < launch_s(problem, first)? {
-                return Err(damaged(&format!("its shipment on {date} comes before the group's own date")));
+                return Err(damaged(&format!(
+                    "its shipment on {date} comes before the group's own date"
+                )));
             }
         }
-        let able = |name: &str| able_vehicle(problem, option, name, satellites.iter().sum(), planes.len() as u32);
+        let able = |name: &str| {
+            able_vehicle(problem, option, name, satellites.iter().sum(), planes.len() as u32)
+        };
         Ok(Shipment {
             date: date.as_deref().map(utc).transpose()?,
             vehicle: vehicle.as_deref().map(able).transpose()?,
@@ -120,7 +162,8 @@ impl NamedGroup {
     }
 }
 
-/// The vehicle with this name, if one launch of it can take so many satellites to so many planes of a group.
+/// The vehicle with this name, if one launch of it can take so many satellites to so many planes of
+/// a group.
 fn able_vehicle(
     problem: &Problem,
     option: &GroupOption,
@@ -129,23 +172,30 @@ fn able_vehicle(
     planes: u32,
 ) -> Result<usize, InputError> {
     let names = || problem.vehicles.iter().map(|vehicle| vehicle.name.as_str());
-    let unknown = || InputError::new(format!("the problem has no vehicle `{name}`"), suggestion(name, names()));
+    let unknown = || {
+        InputError::new(format!("the problem has no vehicle `{name}`"), suggestion(name, names()))
+    };
     let index = names().position(|known| known == name).ok_or_else(unknown)?;
     let (vehicle, candidate) = (&problem.vehicles[index], &problem.candidates[option.candidate]);
     let load = problem
         .launch_load(vehicle, candidate)
         .map_err(|why| damaged(&format!("{name} cannot launch there: {why}")))?;
     if !(1..=load).contains(&satellites) {
-        return Err(damaged(&format!("{name} carries 1 to {load} satellites there, not {satellites}")));
+        return Err(damaged(&format!(
+            "{name} carries 1 to {load} satellites there, not {satellites}"
+        )));
     }
     let most = problem.planes_per_launch(vehicle, option.candidate);
     if planes > most {
-        return Err(damaged(&format!("a launch of {name} fills {planes} planes, and its planes_per_launch is {most}")));
+        return Err(damaged(&format!(
+            "a launch of {name} fills {planes} planes, and its planes_per_launch is {most}"
+        )));
     }
     let is_at_random = candidate.orbit.placement == crate::orbit::Placement::AtRandom;
     if vehicle.parking.is_some() && is_at_random && option.formations().len() > 1 {
         return Err(damaged(&format!(
-            "a launch of {name} fills unrelated planes, and from a parking_altitude it reaches only those of one group"
+            "a launch of {name} fills unrelated planes, and from a parking_altitude it reaches \
+             only those of one group"
         )));
     }
     Ok(index)
@@ -156,7 +206,8 @@ pub(super) fn damaged(cause: &str) -> InputError {
 }
 
 pub(super) fn launch_s(problem: &Problem, date: &str) -> Result<f64, InputError> {
-    let schedule = problem.mission.schedule().map_err(|error| error.about("the design has launch dates"))?;
+    let schedule =
+        problem.mission.schedule().map_err(|error| error.about("the design has launch dates"))?;
     let launch_s = seconds_between(schedule.dates[0], utc(date)?);
     if launch_s < 0.0 {
         return Err(InputError::new(

@@ -130,10 +130,14 @@ struct NamedShipment {
 }
 
 impl Design {
-    /// So many satellites in each named orbit. With vehicles on offer, they go up on the cheapest launches.
+    /// So many satellites in each named orbit. With vehicles on offer, they go up on the cheapest
+    /// launches.
     pub fn from_mix<N: Into<String>>(mix: impl IntoIterator<Item = (N, u32)>) -> Self {
-        let group =
-            |(orbit, satellites): (N, u32)| NamedGroup { orbit: orbit.into(), satellites, ..NamedGroup::default() };
+        let group = |(orbit, satellites): (N, u32)| NamedGroup {
+            orbit: orbit.into(),
+            satellites,
+            ..NamedGroup::default()
+        };
         Self { groups: mix.into_iter().map(group).collect(), is_idle_plan: false }
     }
 
@@ -166,8 +170,11 @@ impl Purchase {
 
     /// The groups that the problem says are flying already.
     pub fn flying(problem: &Problem) -> Vec<Self> {
-        let entries =
-            problem.candidates.iter().enumerate().map(|(candidate, _)| (candidate, problem.entry_of(candidate)));
+        let entries = problem
+            .candidates
+            .iter()
+            .enumerate()
+            .map(|(candidate, _)| (candidate, problem.entry_of(candidate)));
         let groups = entries.flat_map(|(candidate, entry)| {
             entry.flying.iter().map(move |aged| Self {
                 option: GroupOption::unlaunched(candidate, entry.formation()),

@@ -44,7 +44,9 @@ impl NamedFormation {
             (NamedPhasing::Delta, Some(shift)) if shift < self.planes => {
                 Phasing::Walker { shift, spread: Spread::Delta }
             }
-            (NamedPhasing::Star, Some(shift)) if shift < self.planes => Phasing::Walker { shift, spread: Spread::Star },
+            (NamedPhasing::Star, Some(shift)) if shift < self.planes => {
+                Phasing::Walker { shift, spread: Spread::Star }
+            }
             _ => return None,
         };
         let satellites = self.planes.checked_mul(self.per_plane)?;
@@ -70,10 +72,15 @@ impl NamedGroup {
         candidate: usize,
         formations: &[Formation],
     ) -> Result<Vec<OrbitSlot>, InputError> {
-        let (is_optimized, again) = (problem.entry_of(candidate).is_optimized(), "save the design again");
+        let (is_optimized, again) =
+            (problem.entry_of(candidate).is_optimized(), "save the design again");
         if self.places.is_empty() && is_optimized && self.satellites > 0 {
-            let fix = "save the design that `optimize` finds, and give that; or type them in as [[plane]] tables";
-            return Err(InputError::new("these satellites need places, which a count does not give", fix));
+            let fix = "save the design that `optimize` finds, and give that; or type them in as \
+                       [[plane]] tables";
+            return Err(InputError::new(
+                "these satellites need places, which a count does not give",
+                fix,
+            ));
         }
         if !self.places.is_empty() && !is_optimized {
             return Err(InputError::new(
@@ -82,7 +89,9 @@ impl NamedGroup {
             ));
         }
         let mut rest = &self.places[..];
-        for formation in formations.iter().filter(|each| each.phasing == Phasing::Chosen || is_optimized) {
+        for formation in
+            formations.iter().filter(|each| each.phasing == Phasing::Chosen || is_optimized)
+        {
             let plane = rest
                 .split_off(..formation.per_plane as usize)
                 .filter(|plane| plane.iter().map(|place| place.node_deg).all_equal());
@@ -90,7 +99,12 @@ impl NamedGroup {
                 .filter(|_| formation.phasing == Phasing::Chosen)
                 .ok_or_else(|| InputError::new("its places do not fit its planes", again))?;
         }
-        if !rest.is_empty() || self.places.iter().any(|place| !(place.node_deg + place.mean_anomaly_deg).is_finite()) {
+        if !rest.is_empty()
+            || self
+                .places
+                .iter()
+                .any(|place| !(place.node_deg + place.mean_anomaly_deg).is_finite())
+        {
             return Err(InputError::new("its places do not fit its planes", again));
         }
         let Some(epoch) = self.epoch.as_deref().map(utc).transpose()? else {
@@ -101,12 +115,15 @@ impl NamedGroup {
             };
         };
         let orbit = problem.candidates[candidate].orbit;
-        let saved =
-            |place: &NamedPlace| Kepler::new(orbit, place.node_deg.to_radians(), place.mean_anomaly_deg.to_radians());
+        let saved = |place: &NamedPlace| {
+            Kepler::new(orbit, place.node_deg.to_radians(), place.mean_anomaly_deg.to_radians())
+        };
         Ok(self
             .places
             .iter()
-            .map(|place| OrbitSlot::of(&saved(place).advanced(seconds_between(epoch, problem.epoch()))))
+            .map(|place| {
+                OrbitSlot::of(&saved(place).advanced(seconds_between(epoch, problem.epoch())))
+            })
             .collect())
     }
 }

@@ -10,8 +10,8 @@ use super::{GroupOption, Launch};
 use crate::orbit::{Formation, Phasing};
 use crate::problem::Problem;
 
-/// The cheapest way that is found to put up these satellites, each given with its candidate. With `must_arrive`, only
-/// vehicles that never fail are used. `None` if no vehicle will do for some.
+/// The cheapest way that is found to put up these satellites, each given with its candidate. With
+/// `must_arrive`, only vehicles that never fail are used. `None` if no vehicle will do for some.
 pub fn optimized_options(
     problem: &Problem,
     satellites: &[(usize, OrbitSlot)],
@@ -25,19 +25,24 @@ pub fn optimized_options(
             let cost: f64 = options.iter().map(|option| option.launch_cost(problem)).sum();
             by.ranked(cost, options.iter().map(|option| option.launches().count() as f64).sum())
         };
-        let cheaper = |a: &[GroupOption], b: &[GroupOption]| price(a).partial_cmp(&price(b)).unwrap_or(Ordering::Equal);
+        let cheaper = |a: &[GroupOption], b: &[GroupOption]| {
+            price(a).partial_cmp(&price(b)).unwrap_or(Ordering::Equal)
+        };
         let alone = |plane: &Vec<OrbitSlot>| {
             let ways = options_of_one(problem, candidate, formation(plane), by)
                 .into_iter()
                 .filter(|way| !(must_arrive && way.may_be_lost(problem)));
-            let cheapest = ways.min_by(|a, b| cheaper(std::slice::from_ref(a), std::slice::from_ref(b)))?;
+            let cheapest =
+                ways.min_by(|a, b| cheaper(std::slice::from_ref(a), std::slice::from_ref(b)))?;
             Some(cheapest.in_slots(plane.clone()))
         };
         let apart: Vec<GroupOption> = planes.iter().map(alone).collect::<Option<_>>()?;
         let sharing = problem.vehicles.iter().positions(|vehicle| {
-            problem.planes_per_launch(vehicle, candidate) > 1 && (vehicle.reliability == 1.0 || !must_arrive)
+            problem.planes_per_launch(vehicle, candidate) > 1
+                && (vehicle.reliability == 1.0 || !must_arrive)
         });
-        let ways = std::iter::once(apart.clone()).chain(sharing.map(|vehicle| packed(problem, vehicle, &apart)));
+        let ways = std::iter::once(apart.clone())
+            .chain(sharing.map(|vehicle| packed(problem, vehicle, &apart)));
         options.extend(ways.min_by(|a, b| cheaper(a, b))?);
     }
     Some(options)
@@ -60,7 +65,8 @@ fn formation(plane: &[OrbitSlot]) -> Formation {
     Formation { planes: 1, per_plane: plane.len() as u32, phasing: Phasing::Chosen }
 }
 
-/// Each plane goes on the first launch of a vehicle that has room for it. A plane that ends up alone keeps its own launches.
+/// Each plane goes on the first launch of a vehicle that has room for it. A plane that ends up
+/// alone keeps its own launches.
 fn packed(problem: &Problem, vehicle: usize, planes: &[GroupOption]) -> Vec<GroupOption> {
     let (own, mut launches) = (&problem.vehicles[vehicle], Vec::<GroupOption>::new());
     let load = problem.launch_load(own, &problem.candidates[planes[0].candidate]).unwrap_or(0);
@@ -71,8 +77,10 @@ fn packed(problem: &Problem, vehicle: usize, planes: &[GroupOption]) -> Vec<Grou
         };
         match launches.iter_mut().find(has_room) {
             Some(launch) => {
-                let formations = launch.formations().iter().chain(plane.formations()).copied().collect();
-                let slots = [&*launch, plane].into_iter().filter_map(GroupOption::chosen_slots).flatten();
+                let formations =
+                    launch.formations().iter().chain(plane.formations()).copied().collect();
+                let slots =
+                    [&*launch, plane].into_iter().filter_map(GroupOption::chosen_slots).flatten();
                 let slots = slots.copied().collect_vec();
                 let shared = Launch { vehicle, satellites: slots.len() as u32 };
                 *launch = GroupOption::new(plane.candidate, formations, &[shared]).in_slots(slots);

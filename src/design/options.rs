@@ -1,4 +1,5 @@
-//! Enumerates the options to buy for a candidate: what its groups are, and the launches that can carry them.
+//! Enumerates the options to buy for a candidate: what its groups are, and the launches that can
+//! carry them.
 
 use std::collections::{HashMap, HashSet};
 
@@ -59,15 +60,22 @@ impl Fare {
 fn carriers(problem: &Problem, candidate: usize, by: LaunchPrice) -> Vec<Carrier> {
     let reaching = problem.vehicles.iter().enumerate().filter_map(|(index, vehicle)| {
         let load = problem.launch_load(vehicle, &problem.candidates[candidate]).ok()?;
-        let fare = Fare { fixed: by.ranked(vehicle.cost, 1.0), each: by.ranked(vehicle.seat_cost, 0.0) };
+        let fare =
+            Fare { fixed: by.ranked(vehicle.cost, 1.0), each: by.ranked(vehicle.seat_cost, 0.0) };
         let planes = problem.planes_per_launch(vehicle, candidate);
-        Some(Carrier { vehicle: index, load, planes, fare, drifts: vehicle.parking.is_some() && planes != u32::MAX })
+        Some(Carrier {
+            vehicle: index,
+            load,
+            planes,
+            fare,
+            drifts: vehicle.parking.is_some() && planes != u32::MAX,
+        })
     });
     reaching.collect()
 }
 
-/// Calls `offer` with each option of a candidate, until it returns false. A plan may launch the planes of a
-/// group at different times.
+/// Calls `offer` with each option of a candidate, until it returns false. A plan may launch the
+/// planes of a group at different times.
 pub fn enumerate_options(
     problem: &Problem,
     candidate: usize,
@@ -81,21 +89,29 @@ pub fn enumerate_options(
         Grouping::Search(patterns) => {
             let patterns = patterns.up_to(problem.mixed_shell_size(entry, is_plan));
             let own = &problem.candidates[candidate];
-            // Patterns that fly alike still differ wherever it matters which plane a satellite is in.
-            let do_planes_matter = is_plan || !problem.vehicles.is_empty() || entry.spares.is_some();
-            if !own.orbit.is_equatorial_ring() || do_planes_matter || !Shortcut::MergeEquatorialRings.is_on() {
+            // Patterns that fly alike still differ wherever it matters which plane a satellite is
+            // in.
+            let do_planes_matter =
+                is_plan || !problem.vehicles.is_empty() || entry.spares.is_some();
+            if !own.orbit.is_equatorial_ring()
+                || do_planes_matter
+                || !Shortcut::MergeEquatorialRings.is_on()
+            {
                 Box::new(patterns)
             } else {
                 let (tilt_rad, mut rings) = (own.orbit.inclination_rad, HashSet::new());
                 Box::new(patterns.filter(move |pattern| {
-                    pattern.has_seam() || rings.insert((pattern.satellites(), pattern.stacked_on_equator(tilt_rad)))
+                    pattern.has_seam()
+                        || rings
+                            .insert((pattern.satellites(), pattern.stacked_on_equator(tilt_rad)))
                 }))
             }
         }
         Grouping::Optimized => return true,
         _ => Box::new(std::iter::once(problem.entry_of(candidate).formation())),
     };
-    let (carriers, choices) = (carriers(problem, candidate, by), problem.entry_of(candidate).spare_choices());
+    let (carriers, choices) =
+        (carriers(problem, candidate, by), problem.entry_of(candidate).spare_choices());
     if grouping == Grouping::Loose && !problem.vehicles.is_empty() {
         let loads = carriers
             .iter()
@@ -104,34 +120,46 @@ pub fn enumerate_options(
         return loads.unique().all(|option| offer(option.setting_aside(0, problem)));
     }
     let mut known = HashMap::new();
-    formations.flat_map(|formation| choices.clone().map(move |spares| (formation.with_spares(spares), spares))).all(
-        |(padded, spares)| {
+    formations
+        .flat_map(|formation| {
+            choices.clone().map(move |spares| (formation.with_spares(spares), spares))
+        })
+        .all(|(padded, spares)| {
             let alike = known.entry((padded.planes, padded.per_plane)).or_insert_with(|| {
                 let manifests = manifests(problem, padded, &carriers);
                 manifests.iter().map(|launches| carrying(candidate, padded, launches)).collect_vec()
             });
             alike.iter().all(|other| {
-                let layout = Layout::Filled { formations: other.formations().iter().map(|_| padded).collect() };
+                let layout = Layout::Filled {
+                    formations: other.formations().iter().map(|_| padded).collect(),
+                };
                 offer(GroupOption { layout, ..other.clone() }.setting_aside(spares, problem))
             })
-        },
-    )
+        })
 }
 
 /// The ways to put up one formation, with each number of spares that it may have.
-pub fn options_of_one(problem: &Problem, candidate: usize, formation: Formation, by: LaunchPrice) -> Vec<GroupOption> {
+pub fn options_of_one(
+    problem: &Problem,
+    candidate: usize,
+    formation: Formation,
+    by: LaunchPrice,
+) -> Vec<GroupOption> {
     let carriers = carriers(problem, candidate, by);
     let with_spares = |spares: u32| {
         let padded = formation.with_spares(spares);
         let options = manifests(problem, padded, &carriers)
             .into_iter()
             .map(move |launches| carrying(candidate, padded, &launches));
-        options.filter(|option| option.formations().len() == 1).map(move |option| option.setting_aside(spares, problem))
+        options
+            .filter(|option| option.formations().len() == 1)
+            .map(move |option| option.setting_aside(spares, problem))
     };
     problem.entry_of(candidate).spare_choices().flat_map(with_spares).collect()
 }
 
-/// The cheapest options that put up so many satellites, spares included; `None` if no vehicle reaches the candidate.
+/// The cheapest options that put up so many satellites, spares included; `None` if no vehicle
+/// reaches the candidate.
 pub fn cheapest_options(
     problem: &Problem,
     candidate: usize,
@@ -143,7 +171,10 @@ pub fn cheapest_options(
     let Some(padded) = formation.map(|formation| formation.with_spares(spares)) else {
         let loads = levelled(cover(satellites, carriers.iter().map(Carrier::way).collect())?);
         return Some(
-            loads.iter().map(|(load, carrier)| carrier.loose(candidate, *load).setting_aside(0, problem)).collect(),
+            loads
+                .iter()
+                .map(|(load, carrier)| carrier.loose(candidate, *load).setting_aside(0, problem))
+                .collect(),
         );
     };
     let priced = manifests(problem, padded, &carriers).into_iter().map(|launches| {
@@ -151,21 +182,28 @@ pub fn cheapest_options(
         let fare = match launches[..] {
             [only] => {
                 let vehicle = &problem.vehicles[only.vehicle];
-                Fare { fixed: [vehicle.cost, 1.0], each: [vehicle.seat_cost, 0.0] }.in_lots_of(padded.satellites())
+                Fare { fixed: [vehicle.cost, 1.0], each: [vehicle.seat_cost, 0.0] }
+                    .in_lots_of(padded.satellites())
             }
             _ => Fare::flat([option.launch_cost(problem), launches.len() as f64]),
         };
         (option.formations().len() as u32, fare, option)
     });
     let chosen = cover(satellites / padded.satellites(), priced.collect())?;
-    let trimmed = chosen.into_iter().map(|(groups, option)| match option.launches().collect_vec()[..] {
-        [launch] => carrying(candidate, padded, &[Launch { satellites: groups * padded.satellites(), ..launch }]),
-        _ => option,
-    });
+    let trimmed =
+        chosen.into_iter().map(|(groups, option)| match option.launches().collect_vec()[..] {
+            [launch] => carrying(
+                candidate,
+                padded,
+                &[Launch { satellites: groups * padded.satellites(), ..launch }],
+            ),
+            _ => option,
+        });
     Some(trimmed.map(|option| option.setting_aside(spares, problem)).collect())
 }
 
-/// Level loads spread the satellites over the planes, which serves better. That is free where all seats cost the same.
+/// Level loads spread the satellites over the planes, which serves better. That is free where all
+/// seats cost the same.
 fn levelled(mut launches: Vec<(u32, Carrier)>) -> Vec<(u32, Carrier)> {
     if launches.iter().map(|(_, carrier)| carrier.fare.each).all_equal() {
         let satellites: u32 = launches.iter_mut().map(|(load, _)| std::mem::take(load)).sum();
@@ -179,20 +217,27 @@ fn levelled(mut launches: Vec<(u32, Carrier)>) -> Vec<(u32, Carrier)> {
 }
 
 impl Carrier {
-    /// A load spread as evenly as it goes over as many planes as the vehicle can fill. Planes that are reached by drift are alike, and
-    /// evenly spaced.
+    /// A load spread as evenly as it goes over as many planes as the vehicle can fill. Planes that
+    /// are reached by drift are alike, and evenly spaced.
     fn loose(&self, candidate: usize, load: u32) -> GroupOption {
         let planes = if self.planes == u32::MAX { 1 } else { self.planes.min(load) };
-        let formations = match (1..=planes).rfind(|&planes| load.is_multiple_of(planes)).filter(|_| self.drifts) {
+        let formations = match (1..=planes)
+            .rfind(|&planes| load.is_multiple_of(planes))
+            .filter(|_| self.drifts)
+        {
             Some(planes) => [Formation { planes, ..Formation::random_plane(load / planes) }].into(),
-            None => (0..planes).map(|plane| Formation::random_plane((load + planes - 1 - plane) / planes)).collect(),
+            None => (0..planes)
+                .map(|plane| Formation::random_plane((load + planes - 1 - plane) / planes))
+                .collect(),
         };
         GroupOption::new(candidate, formations, &[self.launch(load)])
     }
 
     /// Itself; and where more planes mean a longer wait, itself filling fewer.
     fn with_fewer_planes(&self) -> impl Iterator<Item = Self> {
-        (if self.drifts { 1 } else { self.planes }..=self.planes).rev().map(|planes| Self { planes, ..*self })
+        (if self.drifts { 1 } else { self.planes }..=self.planes)
+            .rev()
+            .map(|planes| Self { planes, ..*self })
     }
 
     fn way(&self) -> (u32, Fare, Self) {
@@ -209,21 +254,35 @@ impl Carrier {
 }
 
 fn carrying(candidate: usize, formation: Formation, launches: &[Launch]) -> GroupOption {
-    let copies = launches.iter().map(|launch| launch.satellites).sum::<u32>() / formation.satellites();
-    GroupOption::new(candidate, std::iter::repeat_n(formation, copies.max(1) as usize).collect(), launches)
+    let copies =
+        launches.iter().map(|launch| launch.satellites).sum::<u32>() / formation.satellites();
+    GroupOption::new(
+        candidate,
+        std::iter::repeat_n(formation, copies.max(1) as usize).collect(),
+        launches,
+    )
 }
 
-/// Ways to launch a formation: on each vehicle alone, on the cheapest mix of them, or several copies on one launch.
-fn manifests(problem: &Problem, formation: Formation, carriers: &[Carrier]) -> Vec<SmallVec<[Launch; 1]>> {
+/// Ways to launch a formation: on each vehicle alone, on the cheapest mix of them, or several
+/// copies on one launch.
+fn manifests(
+    problem: &Problem,
+    formation: Formation,
+    carriers: &[Carrier],
+) -> Vec<SmallVec<[Launch; 1]>> {
     if problem.vehicles.is_empty() {
         return vec![SmallVec::new()];
     }
     let mut found: Vec<SmallVec<[Launch; 1]>> = Vec::new();
     for carrier in carriers {
         found.extend(
-            carrier.with_fewer_planes().filter_map(|carrier| cheapest_manifest(formation, &[carrier])).unique(),
+            carrier
+                .with_fewer_planes()
+                .filter_map(|carrier| cheapest_manifest(formation, &[carrier]))
+                .unique(),
         );
-        let copies = 2..=if carrier.drifts { 1 } else { carrier.whole_planes(formation) / formation.planes };
+        let copies =
+            2..=if carrier.drifts { 1 } else { carrier.whole_planes(formation) / formation.planes };
         found.extend(copies.map(|copies| [carrier.launch(copies * formation.satellites())].into()));
     }
     found.extend(cheapest_manifest(formation, carriers).filter(|mixed| !found.contains(mixed)));
@@ -232,13 +291,19 @@ fn manifests(problem: &Problem, formation: Formation, carriers: &[Carrier]) -> V
 
 fn cheapest_manifest(formation: Formation, carriers: &[Carrier]) -> Option<SmallVec<[Launch; 1]>> {
     let one_plane = cover(formation.per_plane, carriers.iter().map(Carrier::way).collect())?;
-    let price = one_plane.iter().fold([0.0; 2], |sum, (satellites, carrier)| plus(sum, carrier.fare.of(*satellites)));
+    let price = one_plane
+        .iter()
+        .fold([0.0; 2], |sum, (satellites, carrier)| plus(sum, carrier.fare.of(*satellites)));
     let mut ways = vec![(1, Fare::flat(price), None)];
     ways.extend(
         carriers
             .iter()
             .map(|carrier| {
-                (carrier.whole_planes(formation), carrier.fare.in_lots_of(formation.per_plane), Some(*carrier))
+                (
+                    carrier.whole_planes(formation),
+                    carrier.fare.in_lots_of(formation.per_plane),
+                    Some(*carrier),
+                )
             })
             .filter(|way| way.0 > 1),
     );
@@ -246,7 +311,8 @@ fn cheapest_manifest(formation: Formation, carriers: &[Carrier]) -> Option<Small
     for (planes, carrier) in cover(formation.planes, ways)? {
         match carrier {
             Some(carrier) => launches.push(carrier.launch(planes * formation.per_plane)),
-            None => launches.extend(one_plane.iter().map(|(satellites, carrier)| carrier.launch(*satellites))),
+            None => launches
+                .extend(one_plane.iter().map(|(satellites, carrier)| carrier.launch(*satellites))),
         }
     }
     Some(launches)
@@ -256,14 +322,20 @@ fn plus(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
     [a[0] + b[0], a[1] + b[1]]
 }
 
-/// The cheapest uses of `(capacity, fare, way)` that hold `amount`, each with the part that it takes.
+/// The cheapest uses of `(capacity, fare, way)` that hold `amount`, each with the part that it
+/// takes.
 fn cover<T: Clone>(amount: u32, ways: Vec<(u32, Fare, T)>) -> Option<Vec<(u32, T)>> {
     let mut best: Vec<([f64; 2], usize)> = vec![([0.0; 2], 0)];
     for filled in 1..=amount {
         let priced = ways.iter().enumerate().map(|(index, way)| {
-            (plus(best[filled.saturating_sub(way.0) as usize].0, way.1.of(filled.min(way.0))), index)
+            (
+                plus(best[filled.saturating_sub(way.0) as usize].0, way.1.of(filled.min(way.0))),
+                index,
+            )
         });
-        best.push(priced.min_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal))?);
+        best.push(
+            priced.min_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal))?,
+        );
     }
     let (mut left, mut uses) = (amount, Vec::new());
     while left > 0 {
@@ -281,11 +353,18 @@ mod tests {
 
     #[test]
     fn a_plane_too_big_for_one_launch_takes_the_cheapest_mix() {
-        let carrier =
-            |vehicle, load, cost| Carrier { vehicle, load, planes: 1, fare: Fare::flat([cost, 1.0]), drifts: false };
+        let carrier = |vehicle, load, cost| Carrier {
+            vehicle,
+            load,
+            planes: 1,
+            fare: Fare::flat([cost, 1.0]),
+            drifts: false,
+        };
         let formation = Formation::walker("40/2/0", Spread::Delta).unwrap();
-        let launches = cheapest_manifest(formation, &[carrier(0, 16, 10.0), carrier(1, 4, 4.0)]).unwrap();
-        let loads: Vec<_> = launches.iter().map(|launch| (launch.vehicle, launch.satellites)).collect();
+        let launches =
+            cheapest_manifest(formation, &[carrier(0, 16, 10.0), carrier(1, 4, 4.0)]).unwrap();
+        let loads: Vec<_> =
+            launches.iter().map(|launch| (launch.vehicle, launch.satellites)).collect();
         assert_eq!(loads, [(0, 16), (1, 4), (0, 16), (1, 4)]);
     }
 }

@@ -6,7 +6,9 @@ use super::group::Formations;
 use super::manifest::{damaged, launch_s};
 use super::optimized::optimized_options;
 use super::options::{LaunchPrice, cheapest_options};
-use super::{Design, GroupOption, Layout, NamedFormation, NamedGroup, NamedPlace, Purchase, Timing};
+use super::{
+    Design, GroupOption, Layout, NamedFormation, NamedGroup, NamedPlace, Purchase, Timing,
+};
 use crate::error::InputError;
 use crate::limits;
 use crate::orbit::{Formation, LocalTime, PatternKind, Phasing, Placement};
@@ -18,7 +20,8 @@ use crate::text::{suggestion, trimmed};
 use crate::time::{after, iso_date, iso_instant};
 
 impl Design {
-    /// The design that a problem's `count` keys give. It is empty if the problem has only satellites that fly already.
+    /// The design that a problem's `count` keys give. It is empty if the problem has only
+    /// satellites that fly already.
     pub fn from_counts(problem: &Problem) -> Result<Self, InputError> {
         Self::counted(problem, Naming::LIBRARY)
     }
@@ -27,12 +30,14 @@ impl Design {
         let mut mix = Vec::new();
         for (index, entry) in problem.entries.iter().enumerate() {
             let Some(count) = entry.count else { continue };
-            let mut candidates = problem.candidates.iter().filter(|candidate| candidate.entry == index);
+            let mut candidates =
+                problem.candidates.iter().filter(|candidate| candidate.entry == index);
             match candidates.next() {
                 Some(first) if entry.is_optimized() => mix.push((first.name.clone(), count)),
                 Some(only) if only.name == entry.name => mix.push((entry.name.clone(), count)),
                 Some(first) if count > 0 => {
-                    let cause = format!("{} has a count, but several candidates to put it in", entry.name);
+                    let cause =
+                        format!("{} has a count, but several candidates to put it in", entry.name);
                     return Err(InputError::new(
                         cause,
                         format!(
@@ -45,16 +50,25 @@ impl Design {
                 _ => {}
             }
         }
-        if let Some(first) = problem.candidates.first().filter(|_| mix.is_empty() && !problem.has_flying_satellites()) {
+        if let Some(first) = problem
+            .candidates
+            .first()
+            .filter(|_| mix.is_empty() && !problem.has_flying_satellites())
+        {
             if problem.entries[first.entry].is_optimized() {
                 return Err(InputError::new(
                     "no design is given",
-                    format!("save the one that `optimize` finds, and give it with {} FILE", naming.of(Setting::Design)),
+                    format!(
+                        "save the one that `optimize` finds, and give it with {} FILE",
+                        naming.of(Setting::Design)
+                    ),
                 ));
             }
-            let satellites = 12u32.next_multiple_of(problem.entries[first.entry].formation().satellites());
+            let satellites =
+                12u32.next_multiple_of(problem.entries[first.entry].formation().satellites());
             let fix = format!(
-                "give {mix_name} {}={satellites}, or {design_name} FILE, or a count in each [[orbit]]",
+                "give {mix_name} {}={satellites}, or {design_name} FILE, or a count in each \
+                 [[orbit]]",
                 example_name(problem, first),
                 mix_name = naming.of(Setting::Mix),
                 design_name = naming.of(Setting::Design)
@@ -77,27 +91,51 @@ impl Design {
                 arg_of_perigee_deg: problem.entries[candidate.entry].perigee_argument_deg(),
                 longitude_deg: candidate.orbit.placement.longitude_deg(),
                 ltan_h: candidate.orbit.placement.local_time().map(LocalTime::ascending_h),
-                date: purchase.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
+                date: purchase
+                    .timing
+                    .launch_s
+                    .map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
                 formations: purchase.option.formations().iter().map(NamedFormation::from).collect(),
 
                 epoch: purchase.option.chosen_slots().map(|_| iso_instant(problem.epoch())),
-                places: purchase.option.chosen_slots().into_iter().flatten().map(NamedPlace::from).collect(),
+                places: purchase
+                    .option
+                    .chosen_slots()
+                    .into_iter()
+                    .flatten()
+                    .map(NamedPlace::from)
+                    .collect(),
                 ..NamedGroup::with_manifest(problem, &purchase.option)
             }
         };
         Self { groups: purchases.iter().map(group).collect(), is_idle_plan: false }
     }
 
-    /// The design's groups in this problem. What differs from the problem's own terms goes into `notes`.
-    pub(crate) fn purchases(&self, problem: &Problem, notes: &mut Vec<String>) -> Result<Vec<Purchase>, InputError> {
-        limits::at_most(self.satellites() as f64, limits::SATELLITES.into(), "satellites", "use a smaller design")?;
+    /// The design's groups in this problem. What differs from the problem's own terms goes into
+    /// `notes`.
+    pub(crate) fn purchases(
+        &self,
+        problem: &Problem,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Purchase>, InputError> {
+        limits::at_most(
+            self.satellites() as f64,
+            limits::SATELLITES.into(),
+            "satellites",
+            "use a smaller design",
+        )?;
         let mut purchases: Vec<Purchase> = Vec::new();
         for group in &self.groups {
-            purchases.extend(group.purchases(problem, notes).map_err(|error| error.about(&group.orbit))?);
+            purchases.extend(
+                group.purchases(problem, notes).map_err(|error| error.about(&group.orbit))?,
+            );
         }
         for (index, entry) in problem.entries.iter().enumerate() {
-            let own = purchases.iter().filter(|purchase| problem.candidates[purchase.option.candidate].entry == index);
-            let (satellites, (least, most)) = (own.map(Purchase::satellites).sum::<u64>(), entry.bounds());
+            let own = purchases
+                .iter()
+                .filter(|purchase| problem.candidates[purchase.option.candidate].entry == index);
+            let (satellites, (least, most)) =
+                (own.map(Purchase::satellites).sum::<u64>(), entry.bounds());
             if satellites < least.into() || most.is_some_and(|most| satellites > most.into()) {
                 let key = if entry.count.is_some() {
                     "count"
@@ -106,7 +144,10 @@ impl Design {
                 } else {
                     "max"
                 };
-                notes.push(format!("the design's {satellites} satellites in {} do not keep to its {key}", entry.name));
+                notes.push(format!(
+                    "the design's {satellites} satellites in {} do not keep to its {key}",
+                    entry.name
+                ));
             }
         }
         *notes = notes.drain(..).unique().collect();
@@ -115,9 +156,9 @@ impl Design {
 }
 
 fn example_name(problem: &Problem, candidate: &Candidate) -> String {
-    let pattern = problem.entries[candidate.entry]
-        .patterns()
-        .map(|patterns| if patterns.kind == PatternKind::Streets { "@12/3/70@streets" } else { "@12/3/1" });
+    let pattern = problem.entries[candidate.entry].patterns().map(|patterns| {
+        if patterns.kind == PatternKind::Streets { "@12/3/70@streets" } else { "@12/3/1" }
+    });
     format!("{}{}", candidate.name, pattern.unwrap_or_default())
 }
 
@@ -129,21 +170,41 @@ fn find(problem: &Problem, name: &str) -> Result<(usize, Option<Formation>), Inp
     } else {
         Formation::from_name(name)?
     };
-    let by_entry =
-        || problem.candidates.iter().positions(|each| problem.entries[each.entry].name == stem).exactly_one().ok();
-    let Some(index) = problem.candidates.iter().position(|each| each.name == stem).or_else(by_entry) else {
+    let by_entry = || {
+        problem
+            .candidates
+            .iter()
+            .positions(|each| problem.entries[each.entry].name == stem)
+            .exactly_one()
+            .ok()
+    };
+    let Some(index) =
+        problem.candidates.iter().position(|each| each.name == stem).or_else(by_entry)
+    else {
         let is_entry = problem.entries.iter().any(|entry| entry.name == stem);
-        let cause = if is_entry { "this orbit has several candidates" } else { "the problem has no such orbit" };
-        return Err(InputError::new(cause, suggestion(stem, problem.candidates.iter().map(|each| each.name.as_str()))));
+        let cause = if is_entry {
+            "this orbit has several candidates"
+        } else {
+            "the problem has no such orbit"
+        };
+        return Err(InputError::new(
+            cause,
+            suggestion(stem, problem.candidates.iter().map(|each| each.name.as_str())),
+        ));
     };
     match (problem.entry_of(index).grouping, pattern) {
         (Grouping::Search(_), None) => {
-            let fix = format!("name a pattern, as in {}", example_name(problem, &problem.candidates[index]));
+            let fix = format!(
+                "name a pattern, as in {}",
+                example_name(problem, &problem.candidates[index])
+            );
             Err(InputError::new("this orbit is a search", fix))
         }
         (Grouping::Search(_), pattern) => Ok((index, pattern)),
         (Grouping::Loose | Grouping::Optimized, None) => Ok((index, None)),
-        (Grouping::Fixed(formation), pattern) if pattern.is_none_or(|pattern| pattern == formation) => {
+        (Grouping::Fixed(formation), pattern)
+            if pattern.is_none_or(|pattern| pattern == formation) =>
+        {
             Ok((index, Some(formation)))
         }
         _ => Err(InputError::new(
@@ -154,19 +215,32 @@ fn find(problem: &Problem, name: &str) -> Result<(usize, Option<Formation>), Inp
 }
 
 impl NamedGroup {
-    fn purchases(&self, problem: &Problem, notes: &mut Vec<String>) -> Result<Vec<Purchase>, InputError> {
+    fn purchases(
+        &self,
+        problem: &Problem,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Purchase>, InputError> {
         let (candidate, formation) = find(problem, &self.orbit)?;
         let now = &problem.candidates[candidate];
         notes.extend(self.changes(problem, now));
-        let timing = Timing::launched(self.date.as_deref().map(|date| launch_s(problem, date)).transpose()?);
-        let option = if self.formations.is_empty() && self.launches.is_empty() && self.shipments.is_empty() {
+        let timing =
+            Timing::launched(self.date.as_deref().map(|date| launch_s(problem, date)).transpose()?);
+        let option = if self.formations.is_empty()
+            && self.launches.is_empty()
+            && self.shipments.is_empty()
+        {
             let formation = formation.unwrap_or(Formation::SINGLE);
             let spares = self.spares_in(problem.entry_of(candidate), formation, notes);
-            GroupOption::unlaunched(candidate, formation.with_spares(spares)).setting_aside(spares, problem)
+            GroupOption::unlaunched(candidate, formation.with_spares(spares))
+                .setting_aside(spares, problem)
         } else {
             self.option(problem, candidate)?
         };
-        let slots = self.slots(problem, candidate, if self.satellites == 0 { &[] } else { option.formations() })?;
+        let slots = self.slots(
+            problem,
+            candidate,
+            if self.satellites == 0 { &[] } else { option.formations() },
+        )?;
         let option = if slots.is_empty() { option } else { option.in_slots(slots) };
         let has_launches = option.launches().next().is_some();
         let is_offered = |saved: &Formation| {
@@ -178,16 +252,22 @@ impl NamedGroup {
         };
         if !option.formations().iter().all(is_offered) {
             notes.push(format!(
-                "{} is now grouped otherwise than when the design was saved; the design's planes and phasing are used",
+                "{} is now grouped otherwise than when the design was saved; the design's planes \
+                 and phasing are used",
                 self.orbit
             ));
         }
         let size = option.satellites();
         if !self.satellites.is_multiple_of(size) {
-            let cause = format!("{} is no multiple of the {size} satellites in its group", self.satellites);
+            let cause =
+                format!("{} is no multiple of the {size} satellites in its group", self.satellites);
             return Err(InputError::new(
                 cause,
-                format!("use {} or {}", self.satellites / size * size, self.satellites.next_multiple_of(size)),
+                format!(
+                    "use {} or {}",
+                    self.satellites / size * size,
+                    self.satellites.next_multiple_of(size)
+                ),
             ));
         }
         if self.satellites == 0 {
@@ -205,22 +285,30 @@ impl NamedGroup {
         if problem.vehicles.is_empty() || has_launches {
             return Ok(vec![Purchase { option, timing, copies: self.satellites / size }]);
         }
-        let formation = Some(option.formations()[0]).filter(|&saved| formation.is_some() || saved != Formation::SINGLE);
+        let formation = Some(option.formations()[0])
+            .filter(|&saved| formation.is_some() || saved != Formation::SINGLE);
         let counted = self
             .on_cheapest_launches(problem, &option, formation, notes)?
             .into_iter()
             .sorted()
             .rev()
             .dedup_with_count();
-        Ok(counted.map(|(copies, option)| Purchase { option, timing, copies: copies as u32 }).collect())
+        Ok(counted
+            .map(|(copies, option)| Purchase { option, timing, copies: copies as u32 })
+            .collect())
     }
 
     /// The spares that a bare count means: those that make it the fewest whole groups.
     fn spares_in(&self, entry: &Entry, formation: Formation, notes: &mut Vec<String>) -> u32 {
         let choices = self.spares_per_plane.map_or(entry.spare_choices(), |spares| spares..=spares);
-        let size = |spares: u32| formation.with_spares(spares.min(limits::SPARES_PER_PLANE)).satellites();
-        let fitting = choices.clone().filter(|&spares| self.satellites.is_multiple_of(size(spares))).collect_vec();
-        let spares = fitting.last().copied().unwrap_or(*choices.start()).min(limits::SPARES_PER_PLANE);
+        let size =
+            |spares: u32| formation.with_spares(spares.min(limits::SPARES_PER_PLANE)).satellites();
+        let fitting = choices
+            .clone()
+            .filter(|&spares| self.satellites.is_multiple_of(size(spares)))
+            .collect_vec();
+        let spares =
+            fitting.last().copied().unwrap_or(*choices.start()).min(limits::SPARES_PER_PLANE);
         if fitting.len() > 1 && self.satellites > 0 {
             notes.push(format!(
                 "{} in {} is taken as {} with {} a plane; a saved design can say otherwise",
@@ -242,23 +330,27 @@ impl NamedGroup {
     ) -> Result<Vec<GroupOption>, InputError> {
         let (candidate, now) = (option.candidate, &problem.candidates[option.candidate]);
         let options = if let Some(slots) = option.chosen_slots() {
-            let satellites = slots.iter().cycle().take(self.satellites as usize).map(|&slot| (candidate, slot));
+            let satellites =
+                slots.iter().cycle().take(self.satellites as usize).map(|&slot| (candidate, slot));
             optimized_options(problem, &satellites.collect_vec(), LaunchPrice::Cost, false)
         } else {
             cheapest_options(problem, candidate, formation, option.spares(), self.satellites)
         };
         let options = options.ok_or_else(|| {
-            let reasons = problem
-                .vehicles
-                .iter()
-                .filter_map(|vehicle| Some(format!("{}: {}", vehicle.name, problem.launch_load(vehicle, now).err()?)));
+            let reasons = problem.vehicles.iter().filter_map(|vehicle| {
+                Some(format!("{}: {}", vehicle.name, problem.launch_load(vehicle, now).err()?))
+            });
             InputError::new(
                 format!("no vehicle can launch there ({})", reasons.format("; ")),
                 "offer one that can, or leave the orbit out",
             )
         })?;
         if formation.is_none() && options.iter().any(|option| option.satellites() > 1) {
-            notes.push(format!("{} goes up on the cheapest launches, and satellites on one launch share its planes; other loads serve differently, and only a saved design keeps them", self.orbit));
+            notes.push(format!(
+                "{} goes up on the cheapest launches, and satellites on one launch share its \
+                 planes; other loads serve differently, and only a saved design keeps them",
+                self.orbit
+            ));
         }
         Ok(options)
     }
@@ -272,25 +364,42 @@ impl NamedGroup {
             ("inclination", self.inclination_deg, Some(now.inclination_deg), "°"),
             ("longitude", self.longitude_deg, now.orbit.placement.longitude_deg(), "°"),
             ("arg_of_perigee", self.arg_of_perigee_deg, argument_deg, "°"),
-            ("ltan", self.ltan_h, now.orbit.placement.local_time().map(LocalTime::ascending_h), " h"),
+            (
+                "ltan",
+                self.ltan_h,
+                now.orbit.placement.local_time().map(LocalTime::ascending_h),
+                " h",
+            ),
         ];
-        let is_changed = |&(key, saved, now, _): &(&str, Option<f64>, Option<f64>, &str)| match saved {
-            Some(saved) => now.is_none_or(|now| (saved - now).abs() > 1e-6),
-            // A saved orbit without one had a random perigee or node.
-            None => ["arg_of_perigee", "ltan"].contains(&key) && now.is_some() && self.perigee_km.is_some(),
-        };
+        let is_changed =
+            |&(key, saved, now, _): &(&str, Option<f64>, Option<f64>, &str)| match saved {
+                Some(saved) => now.is_none_or(|now| (saved - now).abs() > 1e-6),
+                // A saved orbit without one had a random perigee or node.
+                None => {
+                    ["arg_of_perigee", "ltan"].contains(&key)
+                        && now.is_some()
+                        && self.perigee_km.is_some()
+                }
+            };
         let changes = figures.into_iter().filter(is_changed).map(|(key, _, now, unit)| {
-            now.map_or_else(|| format!("no {key}"), |now| format!("{key} {}{unit}", trimmed(now, 2)))
+            now.map_or_else(
+                || format!("no {key}"),
+                |now| format!("{key} {}{unit}", trimmed(now, 2)),
+            )
         });
         let changes = changes.format(", ").to_string();
         (!changes.is_empty()).then(|| {
-            format!("{} has changed since the design was saved, and is used as it is now: {changes}", self.orbit)
+            format!(
+                "{} has changed since the design was saved, and is used as it is now: {changes}",
+                self.orbit
+            )
         })
     }
 
     /// The option that a design file spells out.
     fn option(&self, problem: &Problem, candidate: usize) -> Result<GroupOption, InputError> {
-        let formations = self.formations.iter().map(NamedFormation::formation).collect::<Option<Formations>>();
+        let formations =
+            self.formations.iter().map(NamedFormation::formation).collect::<Option<Formations>>();
         let formations = formations.ok_or_else(|| damaged("a formation is impossible"))?;
         let size: u64 = formations.iter().map(|formation| u64::from(formation.satellites())).sum();
         if size == 0
@@ -304,7 +413,9 @@ impl NamedGroup {
             && (self.launches.len() > 1
                 || option.formations().iter().any(|each| each.planes > 1 || each.is_controlled()))
         {
-            return Err(damaged("a group in a geostationary slot is loose satellites from one launch"));
+            return Err(damaged(
+                "a group in a geostationary slot is loose satellites from one launch",
+            ));
         }
         if problem.placement_of(candidate).local_time().is_some()
             && option.formations().iter().any(|each| each.planes > 1)

@@ -46,12 +46,20 @@ impl Shipment {
 
     /// Of its satellites, in a group that has this timing.
     pub fn timing(&self, problem: &Problem, group: Timing) -> Timing {
-        Timing { launch_s: self.date.map(|date| seconds_between(problem.epoch(), date)).or(group.launch_s), ..group }
+        Timing {
+            launch_s: self
+                .date
+                .map(|date| seconds_between(problem.epoch(), date))
+                .or(group.launch_s),
+            ..group
+        }
     }
 
     /// With its satellites.
     pub fn cost(&self, problem: &Problem, candidate: usize) -> f64 {
-        let launch = self.vehicle.map_or(0.0, |vehicle| problem.vehicles[vehicle].launch_cost(self.satellites()));
+        let launch = self
+            .vehicle
+            .map_or(0.0, |vehicle| problem.vehicles[vehicle].launch_cost(self.satellites()));
         f64::from(self.satellites()) * problem.entry_of(candidate).cost + launch
     }
 }

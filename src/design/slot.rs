@@ -4,7 +4,8 @@ use crate::orbit::{Kepler, Orbit};
 
 const TURN_MICRODEG: f64 = 360e6;
 
-/// At the problem's epoch. Whole millionths of a degree are a few centimetres, and survive being saved.
+/// At the problem's epoch. Whole millionths of a degree are a few centimetres, and survive being
+/// saved.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct OrbitSlot {
     node_microdeg: u32,
@@ -13,7 +14,9 @@ pub struct OrbitSlot {
 
 impl OrbitSlot {
     pub fn of(kepler: &Kepler) -> Self {
-        let whole = |angle_rad: f64| (angle_rad.to_degrees() * 1e6).round().rem_euclid(TURN_MICRODEG) as u32;
+        let whole = |angle_rad: f64| {
+            (angle_rad.to_degrees() * 1e6).round().rem_euclid(TURN_MICRODEG) as u32
+        };
         let Kepler { orbit, node_rad, phase_rad, .. } = *kepler;
         let [node_rad, phase_rad] = if orbit.is_equatorial_ring() {
             [0.0, phase_rad + node_rad * orbit.inclination_rad.cos()]

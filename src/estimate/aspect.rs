@@ -20,9 +20,9 @@ impl Aspect {
         match (self, service.max_wait_s) {
             (Self::Timed, _) => Detail::Rates,
             (Self::Served, None) => Detail::Shares,
-            (Self::Served, Some(wait_s)) => {
-                problem.downlinks(service).map_or(Detail::Within(wait_s), |to| Detail::Delivered { wait_s, to })
-            }
+            (Self::Served, Some(wait_s)) => problem
+                .downlinks(service)
+                .map_or(Detail::Within(wait_s), |to| Detail::Delivered { wait_s, to }),
         }
     }
 }

@@ -12,7 +12,8 @@ pub struct GroupCopies<'a> {
     pub copies: f64,
     /// Satellites that each copy's first formation has lost, counted plane by plane.
     pub missing: std::ops::Range<usize>,
-    /// Of the groups in orbit already, the one of which this stands in for a copy. It then comes last in its list.
+    /// Of the groups in orbit already, the one of which this stands in for a copy. It then comes
+    /// last in its list.
     pub replaces: Option<usize>,
     /// A search's stand-in for top-ups: each slot that has been filled stays so with this chance.
     pub assumed_fill: Option<f64>,
@@ -34,10 +35,18 @@ impl<'a> GroupCopies<'a> {
 
     pub fn key(&self) -> CopiesKey {
         // Naming every field makes a new one a compile error here.
-        let Self { option, timing: Timing { launch_s, age_s }, copies, missing, replaces, assumed_fill } = self;
+        let Self {
+            option,
+            timing: Timing { launch_s, age_s },
+            copies,
+            missing,
+            replaces,
+            assumed_fill,
+        } = self;
         CopiesKey {
             option: (*option).clone(),
-            figures: [*launch_s, Some(*age_s), Some(*copies), *assumed_fill].map(|figure| figure.map(f64::to_bits)),
+            figures: [*launch_s, Some(*age_s), Some(*copies), *assumed_fill]
+                .map(|figure| figure.map(f64::to_bits)),
             missing: missing.clone(),
             replaces: *replaces,
         }
@@ -75,13 +84,17 @@ impl<'a> GroupCopies<'a> {
 
     /// `None` where each satellite has a slot of its own, and all are there from one time on.
     pub fn stock(&self, in_orbit: &InOrbit, at_s: f64, share: f64) -> Option<Stock> {
-        self.has_stock().then(|| Stock::new(in_orbit, self.option, self.timing, self.assumed_fill, at_s, share))
+        self.has_stock()
+            .then(|| Stock::new(in_orbit, self.option, self.timing, self.assumed_fill, at_s, share))
     }
 
-    /// The chance that a satellite works if its launch has arrived; of a stocked group, that a slot is filled.
+    /// The chance that a satellite works if its launch has arrived; of a stocked group, that a slot
+    /// is filled.
     pub fn survival(&self, in_orbit: &InOrbit, at_s: f64) -> f64 {
-        self.stock(in_orbit, at_s, 1.0)
-            .map_or_else(|| self.timing.survival(in_orbit.problem, at_s), |stock| stock.filled_share())
+        self.stock(in_orbit, at_s, 1.0).map_or_else(
+            || self.timing.survival(in_orbit.problem, at_s),
+            |stock| stock.filled_share(),
+        )
     }
 
     /// Whether all its satellites are sure to serve, but for the missing ones.
@@ -91,7 +104,10 @@ impl<'a> GroupCopies<'a> {
     }
 
     pub fn of(purchases: &'a [Purchase]) -> Vec<Self> {
-        purchases.iter().map(|purchase| Self::new(&purchase.option, purchase.timing, purchase.copies.into())).collect()
+        purchases
+            .iter()
+            .map(|purchase| Self::new(&purchase.option, purchase.timing, purchase.copies.into()))
+            .collect()
     }
 }
 

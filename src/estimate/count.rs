@@ -20,7 +20,10 @@ pub struct Count {
 /// The derived clone would push the numbers one by one.
 impl Clone for Count {
     fn clone(&self) -> Self {
-        Self { share: Series::from_slice(&self.share), rise_per_s: Series::from_slice(&self.rise_per_s) }
+        Self {
+            share: Series::from_slice(&self.share),
+            rise_per_s: Series::from_slice(&self.rise_per_s),
+        }
     }
 }
 
@@ -44,7 +47,8 @@ fn add_product(sum: &mut Series, a: &[f64], b: &[f64], keep: usize) {
     }
 }
 
-/// Calls `term` with each count below `keep` and its chance, of `trials` that each succeed with `chance`.
+/// Calls `term` with each count below `keep` and its chance, of `trials` that each succeed with
+/// `chance`.
 fn binomial(trials: usize, chance: f64, keep: usize, mut term: impl FnMut(usize, f64)) {
     if chance >= 1.0 {
         return if trials < keep {
@@ -53,7 +57,8 @@ fn binomial(trials: usize, chance: f64, keep: usize, mut term: impl FnMut(usize,
     }
     let (odds, mean) = (chance / (1.0 - chance), trials as f64 * chance);
     let mut value = (1.0 - chance).powi(trials as i32);
-    // Far below the mean the terms underflow, so they are carried as logarithms until they no longer do.
+    // Far below the mean the terms underflow, so they are carried as logarithms until they no
+    // longer do.
     let mut log_value = (value < TINY).then(|| trials as f64 * (-chance).ln_1p());
     for k in 0..keep.min(trials + 1) {
         term(k, if k == 0 { value.max(TINY) } else { value });
@@ -95,12 +100,15 @@ impl Count {
         add_at(&mut self.rise_per_s, usable, per_s);
     }
 
-    /// Adds `weight` times the count of satellites that are each in view with `chance`, rising `per_s` times a second.
+    /// Adds `weight` times the count of satellites that are each in view with `chance`, rising
+    /// `per_s` times a second.
     pub fn add_independent(&mut self, weight: f64, satellites: usize, chance: f64, per_s: f64) {
         binomial(satellites, chance, usize::MAX, |k, value| self.add_share(k, weight * value));
         if per_s > 0.0 {
             let any_per_s = weight * per_s * satellites as f64;
-            binomial(satellites - 1, chance, usize::MAX, |k, value| self.add_rise(k, any_per_s * value));
+            binomial(satellites - 1, chance, usize::MAX, |k, value| {
+                self.add_rise(k, any_per_s * value)
+            });
         }
     }
 
@@ -109,10 +117,16 @@ impl Count {
         add_product(&mut self.rise_per_s, &[weight], &other.rise_per_s, usize::MAX);
     }
 
-    /// Adds a stretch of time with this count, whose rises are whole events. `per_s` turns both into shares of all the time.
+    /// Adds a stretch of time with this count, whose rises are whole events. `per_s` turns both
+    /// into shares of all the time.
     pub fn add_stretch(&mut self, length_s: f64, per_s: f64, other: &Self, with_rises: bool) {
         add_product(&mut self.share, &[length_s * per_s], &other.share, usize::MAX);
-        add_product(&mut self.rise_per_s, &[per_s], if with_rises { &other.rise_per_s } else { &[] }, usize::MAX);
+        add_product(
+            &mut self.rise_per_s,
+            &[per_s],
+            if with_rises { &other.rise_per_s } else { &[] },
+            usize::MAX,
+        );
     }
 
     pub fn share_of(&self, usable: usize) -> f64 {
@@ -130,8 +144,11 @@ impl Count {
 
     /// The sum of two independent counts, for counts below `keep`.
     pub fn and(&self, other: &Self, keep: usize) -> Self {
-        if let Some(none) =
-            self.only_none().zip(other.only_none()).map(|(a, b)| a * b).filter(|&none| keep == 1 && none >= TINY)
+        if let Some(none) = self
+            .only_none()
+            .zip(other.only_none())
+            .map(|(a, b)| a * b)
+            .filter(|&none| keep == 1 && none >= TINY)
         {
             return Self::of_none(none);
         }
@@ -139,17 +156,21 @@ impl Count {
         add_product(&mut sum.share, &self.share, &other.share, keep);
         add_product(&mut sum.rise_per_s, &self.rise_per_s, &other.share, keep);
         add_product(&mut sum.rise_per_s, &self.share, &other.rise_per_s, keep);
-        if let Some((a, b)) =
-            self.least().zip(other.least()).filter(|(a, b)| sum.share.get(a + b).is_some_and(|&share| share < TINY))
+        if let Some((a, b)) = self
+            .least()
+            .zip(other.least())
+            .filter(|(a, b)| sum.share.get(a + b).is_some_and(|&share| share < TINY))
         {
             // The rate keeps its ratio to the share, which is what the mean outage is made of.
             sum.share[a + b] = TINY;
             if let Some(per_s) = sum.rise_per_s.get_mut(a + b) {
-                *per_s = TINY * (self.rise_from(a) / self.share[a] + other.rise_from(b) / other.share[b]);
+                *per_s = TINY
+                    * (self.rise_from(a) / self.share[a] + other.rise_from(b) / other.share[b]);
             }
         }
         if keep == usize::MAX {
-            let used = sum.share.iter().rposition(|&share| share > NEGLIGIBLE).map_or(1, |last| last + 1);
+            let used =
+                sum.share.iter().rposition(|&share| share > NEGLIGIBLE).map_or(1, |last| last + 1);
             sum.share.truncate(used);
             sum.rise_per_s.truncate(used);
         }
@@ -166,10 +187,12 @@ impl Count {
         if copies.is_multiple_of(2) { even } else { even.and(self, keep) }
     }
 
-    /// The same for a count of none alone, which must have some chance. The copies need not be whole.
+    /// The same for a count of none alone, which must have some chance. The copies need not be
+    /// whole.
     pub fn none_of(&self, copies: f64) -> Self {
         let one = self.share[0];
-        let none = if copies.fract() == 0.0 { one.powi(copies as i32) } else { one.powf(copies) }.max(TINY);
+        let none = if copies.fract() == 0.0 { one.powi(copies as i32) } else { one.powf(copies) }
+            .max(TINY);
         let mut count = Self::of_none(none);
         if let Some(per_s) = self.rise_per_s.first() {
             count.rise_per_s.push(none * copies * per_s / one);
@@ -182,7 +205,8 @@ impl Count {
         self.rise_per_s.truncate(keep);
     }
 
-    /// The count when each satellite works with chance `survival`, for counts below `keep`. Needs the whole distribution.
+    /// The count when each satellite works with chance `survival`, for counts below `keep`. Needs
+    /// the whole distribution.
     pub fn thinned(&self, survival: f64, keep: usize) -> Self {
         if survival >= 1.0 {
             let mut kept = self.clone();
@@ -194,7 +218,9 @@ impl Count {
             binomial(usable, survival, keep, |k, value| thinned.add_share(k, share * value));
         }
         for (usable, &per_s) in self.rise_per_s.iter().enumerate() {
-            binomial(usable, survival, keep, |k, value| thinned.add_rise(k, per_s * survival * value));
+            binomial(usable, survival, keep, |k, value| {
+                thinned.add_rise(k, per_s * survival * value)
+            });
         }
         thinned
     }
@@ -210,7 +236,8 @@ impl Count {
         mixed
     }
 
-    /// Becomes the shares of launches that each bring so many satellites with some chance, and otherwise none.
+    /// Becomes the shares of launches that each bring so many satellites with some chance, and
+    /// otherwise none.
     pub fn set_to_launches(&mut self, launches: impl Iterator<Item = (usize, f64)>) {
         self.share.clear();
         self.share.push(1.0);
@@ -220,8 +247,11 @@ impl Count {
             let shares = &mut self.share[..];
             for usable in (0..before).rev() {
                 let share = shares[usable];
-                shares[usable] =
-                    if share > 0.0 && reliability < 1.0 { (share * (1.0 - reliability)).max(TINY) } else { 0.0 };
+                shares[usable] = if share > 0.0 && reliability < 1.0 {
+                    (share * (1.0 - reliability)).max(TINY)
+                } else {
+                    0.0
+                };
                 shares[usable + satellites] += share * reliability;
             }
         }

@@ -30,7 +30,8 @@ pub(super) type CountsKey = (TargetKey, Aspect, bool);
 pub(super) type FlownKey = (Cohort, Arc<[(CopiesKey, Vec<bool>)]>, Option<u64>);
 
 pub(super) fn key(target: Target) -> TargetKey {
-    let (lat_deg, lon_deg) = target.point.map_or((0.0, 0.0), |point| (point.lat_deg, point.lon_deg));
+    let (lat_deg, lon_deg) =
+        target.point.map_or((0.0, 0.0), |point| (point.lat_deg, point.lon_deg));
     (target.service, lat_deg.to_bits(), lon_deg.to_bits())
 }
 
@@ -64,7 +65,8 @@ pub struct Snapshots {
     pub(super) positions_km: Vec<[f32; 3]>,
 }
 
-/// What a stocked formation offers a target: its slots at each moment or class of sunlight, and its count when they are all filled.
+/// What a stocked formation offers a target: its slots at each moment or class of sunlight, and its
+/// count when they are all filled.
 pub struct SlotGeometry {
     pub(super) in_view: Vec<SlotsInView>,
     pub(super) full: ByMoment,
@@ -88,7 +90,8 @@ pub struct Estimator<'p> {
     pub(super) random_planes: Cache<(CountsKey, Vec<bool>), Arc<ByMoment>, 4000>,
     /// What is measured, where the clock matters.
     pub(super) clocked: Cache<(TargetKey, Aspect, FlownKey), Arc<ByMoment>, 1500>,
-    /// A region's stations and gateways alone, by service, candidate and longitudes. Each can take a megabyte.
+    /// A region's stations and gateways alone, by service, candidate and longitudes. Each can take
+    /// a megabyte.
     pub(super) anchors: Cache<(usize, usize, usize), Arc<Vec<NodeSweep>>, 64>,
 }
 
@@ -109,7 +112,9 @@ impl<'p> Estimator<'p> {
 
     pub(super) fn ends(&self, target: Target) -> Vec<Site> {
         let mut ends = self.problem.ends(target);
-        self.least_mask.into_iter().for_each(|least| ends.iter_mut().for_each(|site| site.raise_mask(least)));
+        self.least_mask
+            .into_iter()
+            .for_each(|least| ends.iter_mut().for_each(|site| site.raise_mask(least)));
         ends
     }
 
@@ -117,23 +122,34 @@ impl<'p> Estimator<'p> {
         self.problem.view_from(target.service, self.ends(target))
     }
 
-    /// Of some places of a service, the one where the Sun alone causes most outage, and that outage.
-    /// `None` if the time makes no difference to it.
+    /// Of some places of a service, the one where the Sun alone causes most outage, and that
+    /// outage. `None` if the time makes no difference to it.
     pub fn darkest(&self, service: usize) -> Option<(Target, f64)> {
         const SPREAD_POINTS: usize = 12;
         let own = &self.problem.services[service];
         let search = || {
             let points = own.region.as_ref().map_or(vec![None], |region| {
                 // The longest nights and days are at the highest latitudes.
-                let extremes =
-                    region.grid.iter().map(|each| each.point).minmax_by(|a, b| a.lat_deg.total_cmp(&b.lat_deg));
+                let extremes = region
+                    .grid
+                    .iter()
+                    .map(|each| each.point)
+                    .minmax_by(|a, b| a.lat_deg.total_cmp(&b.lat_deg));
                 let extremes = extremes.into_option().into_iter().flat_map(<[Point; 2]>::from);
-                extremes.chain(region.spread_from(region.middle(), SPREAD_POINTS)).map(Some).collect()
+                extremes
+                    .chain(region.spread_from(region.middle(), SPREAD_POINTS))
+                    .map(Some)
+                    .collect()
             });
             let targets = points.into_iter().map(|point| Target { service, point });
-            targets.map(|target| (target, self.unlit_share(target))).max_by(|a, b| a.1.total_cmp(&b.1))
+            targets
+                .map(|target| (target, self.unlit_share(target)))
+                .max_by(|a, b| a.1.total_cmp(&b.1))
         };
-        own.properties().depends_on_time.then(|| self.darkest.get_or(&self.meter, service, search)).flatten()
+        own.properties()
+            .depends_on_time
+            .then(|| self.darkest.get_or(&self.meter, service, search))
+            .flatten()
     }
 
     /// The share of instants from which the Sun rules out the whole wait.
@@ -147,8 +163,10 @@ impl<'p> Estimator<'p> {
     }
 
     fn sunlit(&self, target: Target) -> Vec<Interval> {
-        let (clock, span) =
-            (Clock::new(self.problem.simulation.start), Interval::new(0.0, self.problem.flown_duration_s()));
+        let (clock, span) = (
+            Clock::new(self.problem.simulation.start),
+            Interval::new(0.0, self.problem.flown_duration_s()),
+        );
         sky::sunlit(&self.problem.ends(target), &clock, span)
     }
 
@@ -156,11 +174,19 @@ impl<'p> Estimator<'p> {
     pub(super) fn moments(&self, target: Target, aspect: Aspect) -> Option<Arc<Moments>> {
         let (problem, service) = (self.problem, &self.problem.services[target.service]);
         let sort = || {
-            let (window, wait_s) = (Interval::new(0.0, problem.simulation.duration_s), aspect.wait_s(service));
+            let (window, wait_s) =
+                (Interval::new(0.0, problem.simulation.duration_s), aspect.wait_s(service));
 
-            Arc::new(Moments::new(self.sunlit(target), window, wait_s, problem.is_estimated_by_clock(service)))
+            Arc::new(Moments::new(
+                self.sunlit(target),
+                window,
+                wait_s,
+                problem.is_estimated_by_clock(service),
+            ))
         };
-        problem.is_estimated_by_moment(service).then(|| self.moments.get_or(&self.meter, (key(target), aspect), sort))
+        problem
+            .is_estimated_by_moment(service)
+            .then(|| self.moments.get_or(&self.meter, (key(target), aspect), sort))
     }
 
     fn of(in_orbit: Arc<InOrbit<'p>>, least_mask: Option<Mask>) -> Self {
@@ -183,7 +209,10 @@ impl<'p> Estimator<'p> {
     }
 
     /// The groups that fly already, less the one that `groups` stands in for.
-    pub(super) fn flying_beside(&self, groups: &[GroupCopies]) -> impl Iterator<Item = GroupCopies<'_>> {
+    pub(super) fn flying_beside(
+        &self,
+        groups: &[GroupCopies],
+    ) -> impl Iterator<Item = GroupCopies<'_>> {
         let replaced = groups.last().and_then(|each| each.replaces);
         let left = self.in_orbit.groups.iter().enumerate().map(move |(index, purchase)| {
             GroupCopies::new(
@@ -196,7 +225,13 @@ impl<'p> Estimator<'p> {
     }
 
     /// Those of the groups, and those that fly already.
-    pub fn options<'s>(&'s self, groups: &'s [GroupCopies]) -> impl Iterator<Item = &'s GroupOption> {
-        groups.iter().map(|each| each.option).chain(self.in_orbit.groups.iter().map(|purchase| &purchase.option))
+    pub fn options<'s>(
+        &'s self,
+        groups: &'s [GroupCopies],
+    ) -> impl Iterator<Item = &'s GroupOption> {
+        groups
+            .iter()
+            .map(|each| each.option)
+            .chain(self.in_orbit.groups.iter().map(|purchase| &purchase.option))
     }
 }

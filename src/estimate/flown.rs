@@ -1,4 +1,5 @@
-//! The satellites whose positions are known: fleets, planes with given phases, and a design's optimised ones.
+//! The satellites whose positions are known: fleets, planes with given phases, and a design's
+//! optimised ones.
 //!
 //! They keep to one clock, so they are flown together over the window, as one group.
 
@@ -20,7 +21,8 @@ use crate::orbit::{Clock, Motion};
 use crate::problem::{Problem, Region, Shortcut, Target};
 use crate::view::View;
 
-/// So many share each propagation of the satellites; more would only take memory and leave a core idle.
+/// So many share each propagation of the satellites; more would only take memory and leave a core
+/// idle.
 const TARGETS_PER_FLIGHT: usize = 1000;
 
 fn optimized<'g>(
@@ -36,21 +38,33 @@ fn optimized<'g>(
 }
 
 impl Estimator<'_> {
-    /// For each satellite of an optimised group, whether it is neither missing nor still drifting to its plane.
+    /// For each satellite of an optimised group, whether it is neither missing nor still drifting
+    /// to its plane.
     fn presence(&self, group: &GroupCopies, at_s: f64) -> Vec<bool> {
-        let arrivals_s = self.in_orbit.satellite_arrivals_s(group.option, group.timing).into_iter().enumerate();
-        arrivals_s.map(|(index, arrival_s)| arrival_s < at_s && !group.missing.contains(&index)).collect()
+        let arrivals_s =
+            self.in_orbit.satellite_arrivals_s(group.option, group.timing).into_iter().enumerate();
+        arrivals_s
+            .map(|(index, arrival_s)| arrival_s < at_s && !group.missing.contains(&index))
+            .collect()
     }
 
     /// Those in service. With `only_certain`, those that may be absent are left out.
-    pub fn flown_motions(&self, groups: &[GroupCopies], at_s: f64, only_certain: bool) -> Vec<Motion> {
+    pub fn flown_motions(
+        &self,
+        groups: &[GroupCopies],
+        at_s: f64,
+        only_certain: bool,
+    ) -> Vec<Motion> {
         let Flying { motions, ages_s, .. } = &self.in_orbit.flying;
         let are_given_wanted = !only_certain || self.problem.satellite.unfailed(at_s) == 1.0;
-        let serving =
-            motions.iter().zip(ages_s).filter(|(_, age_s)| are_given_wanted && self.in_orbit.in_service(**age_s, at_s));
+        let serving = motions
+            .iter()
+            .zip(ages_s)
+            .filter(|(_, age_s)| are_given_wanted && self.in_orbit.in_service(**age_s, at_s));
         let mut flown: Vec<Motion> = serving.map(|(motion, _)| motion.clone()).collect();
         for (each, survival) in optimized(self.problem, groups, at_s) {
-            let is_wanted = !only_certain || survival == 1.0 && !each.option.may_be_lost(self.problem);
+            let is_wanted =
+                !only_certain || survival == 1.0 && !each.option.may_be_lost(self.problem);
             let present = each
                 .option
                 .keplers(self.problem)
@@ -62,34 +76,44 @@ impl Estimator<'_> {
         flown
     }
 
-    /// Whether each works with the same chance, and by itself. Their count can then be thinned afterwards.
+    /// Whether each works with the same chance, and by itself. Their count can then be thinned
+    /// afterwards.
     fn are_alike(&self, groups: &[GroupCopies], at_s: f64) -> bool {
         optimized(self.problem, groups, at_s).all(|(each, survival)| {
-            survival == self.problem.satellite.unfailed(at_s) && !each.option.may_be_lost(self.problem)
+            survival == self.problem.satellite.unfailed(at_s)
+                && !each.option.may_be_lost(self.problem)
         })
     }
 
     /// In the order of the motions; `None` if they are alike.
     fn reliability(&self, groups: &[GroupCopies], at_s: f64) -> Option<Reliability> {
-        let (problem, mut reliability) = (self.problem, (!self.are_alike(groups, at_s)).then(Reliability::default)?);
+        let (problem, mut reliability) =
+            (self.problem, (!self.are_alike(groups, at_s)).then(Reliability::default)?);
         reliability.add(
             self.flown_motions(&[], at_s, false).len(),
             Batch { reliability: 1.0, survival: problem.satellite.unfailed(at_s) },
         );
-        for (each, survival) in
-            optimized(problem, groups, at_s).flat_map(|own| std::iter::repeat_n(own, own.0.copies.ceil() as usize))
+        for (each, survival) in optimized(problem, groups, at_s)
+            .flat_map(|own| std::iter::repeat_n(own, own.0.copies.ceil() as usize))
         {
             let mut presence = self.presence(each, at_s).into_iter();
             for shipment in each.option.shipments.iter() {
-                let present = presence.by_ref().take(shipment.satellites() as usize).filter(|is_there| *is_there);
-                reliability.add(present.count(), Batch { reliability: shipment.reliability(problem), survival });
+                let present = presence
+                    .by_ref()
+                    .take(shipment.satellites() as usize)
+                    .filter(|is_there| *is_there);
+                reliability.add(
+                    present.count(),
+                    Batch { reliability: shipment.reliability(problem), survival },
+                );
             }
         }
         Some(reliability)
     }
 
     fn flown_key(&self, groups: &[GroupCopies], at_s: f64) -> FlownKey {
-        let optimized = optimized(self.problem, groups, at_s).map(|(each, _)| (each.key(), self.presence(each, at_s)));
+        let optimized = optimized(self.problem, groups, at_s)
+            .map(|(each, _)| (each.key(), self.presence(each, at_s)));
         let instant = (!self.are_alike(groups, at_s)).then_some(at_s.to_bits());
         (self.in_orbit.cohort(at_s), optimized.collect(), instant)
     }
@@ -109,24 +133,34 @@ impl Estimator<'_> {
                 && self.measured.get(&(key(*target), flown.clone())).is_none()
         };
         let missing: Vec<Target> = targets.iter().copied().filter(is_missing).collect();
-        missing.par_chunks(TARGETS_PER_FLIGHT).for_each(|targets| drop(self.fly(targets, groups, at_s)));
+        missing
+            .par_chunks(TARGETS_PER_FLIGHT)
+            .for_each(|targets| drop(self.fly(targets, groups, at_s)));
     }
 
     /// None, if the meter has given up.
     fn motions_for_flight(&self, targets: usize, groups: &[GroupCopies], at_s: f64) -> Vec<Motion> {
-        let satellites = if self.meter.must_give_up() { Vec::new() } else { self.flown_motions(groups, at_s, false) };
-        self.meter.spend(targets * fixed::flight_work(&satellites, self.problem.flown_duration_s()));
+        let satellites = if self.meter.must_give_up() {
+            Vec::new()
+        } else {
+            self.flown_motions(groups, at_s, false)
+        };
+        self.meter
+            .spend(targets * fixed::flight_work(&satellites, self.problem.flown_duration_s()));
         satellites
     }
 
     fn fly(&self, targets: &[Target], groups: &[GroupCopies], at_s: f64) -> Vec<Arc<Measured>> {
-        let (simulation, satellites) = (&self.problem.simulation, self.motions_for_flight(targets.len(), groups, at_s));
+        let (simulation, satellites) =
+            (&self.problem.simulation, self.motions_for_flight(targets.len(), groups, at_s));
         if self.meter.has_given_up() {
             let nothing = Arc::new(Measured { plain: Count::exactly(0), waited: None });
             return vec![nothing; targets.len()];
         }
-        let watches =
-            targets.iter().map(|&target| Watch::of(self.problem, target.service, self.view(target))).collect_vec();
+        let watches = targets
+            .iter()
+            .map(|&target| Watch::of(self.problem, target.service, self.view(target)))
+            .collect_vec();
         let measured = fixed::measure(
             &satellites,
             self.reliability(groups, at_s).as_ref(),
@@ -146,7 +180,8 @@ impl Estimator<'_> {
         targets.iter().zip(measured).map(keep).collect()
     }
 
-    /// Of some points of a region, one at which these satellites alone leave about the longest wait, up to `wait_s`.
+    /// Of some points of a region, one at which these satellites alone leave about the longest
+    /// wait, up to `wait_s`.
     pub(super) fn longest_waiting(
         &self,
         service: usize,
@@ -157,14 +192,21 @@ impl Estimator<'_> {
     ) -> Option<Point> {
         const TRIED: usize = 60;
         const HALVINGS: usize = 7;
-        let (simulation, mut points) =
-            (&self.problem.simulation, self.has_flown(groups).then(|| region.spread_from(region.middle(), TRIED))?);
-        let (satellites, mut passed_s, mut kept_s) = (self.motions_for_flight(2 * TRIED, groups, at_s), 0.0, wait_s);
+        let (simulation, mut points) = (
+            &self.problem.simulation,
+            self.has_flown(groups).then(|| region.spread_from(region.middle(), TRIED))?,
+        );
+        let (satellites, mut passed_s, mut kept_s) =
+            (self.motions_for_flight(2 * TRIED, groups, at_s), 0.0, wait_s);
         for _ in 0..HALVINGS {
             let tried_s = f64::midpoint(passed_s, kept_s);
             let watch = |&point: &Point| Watch {
                 wait_s: Some(tried_s),
-                ..Watch::of(self.problem, service, self.view(Target { service, point: Some(point) }))
+                ..Watch::of(
+                    self.problem,
+                    service,
+                    self.view(Target { service, point: Some(point) }),
+                )
             };
             let measured = fixed::measure(
                 &satellites,
@@ -180,7 +222,11 @@ impl Estimator<'_> {
                 .filter(|(_, own)| own.count(Aspect::Served).share_of(0) > 0.0)
                 .map(|(&point, _)| point)
                 .collect_vec();
-            if waiting.is_empty() { kept_s = tried_s } else { (points, passed_s) = (waiting, tried_s) }
+            if waiting.is_empty() {
+                kept_s = tried_s
+            } else {
+                (points, passed_s) = (waiting, tried_s)
+            }
         }
         points.first().copied()
     }
@@ -190,8 +236,8 @@ impl Estimator<'_> {
         self.measured.insert((key(target), self.flown_key(&[], at_s)), Arc::new(measured));
     }
 
-    /// Their count with that of the planes at random phases, for counts below the service's paths. Each satellite has this
-    /// share of its usual survival.
+    /// Their count with that of the planes at random phases, for counts below the service's paths.
+    /// Each satellite has this share of its usual survival.
     pub(super) fn fixed_count(
         &self,
         target: Target,
@@ -202,21 +248,29 @@ impl Estimator<'_> {
         share: f64,
     ) -> ByMoment {
         let (problem, service) = (self.problem, &self.problem.services[target.service]);
-        let (mut count, keep, survival) =
-            (ByMoment::from(Count::exactly(0)), service.paths as usize, share * problem.satellite.unfailed(at_s));
+        let (mut count, keep, survival) = (
+            ByMoment::from(Count::exactly(0)),
+            service.paths as usize,
+            share * problem.satellite.unfailed(at_s),
+        );
         if !self.has_flown(groups) && problem.fixed_planes.is_empty() {
             return count;
         }
         let moments = self.moments(target, aspect);
         if self.has_flown(groups) {
-            let (flown, left) =
-                (self.flown_key(groups, at_s), if self.are_alike(groups, at_s) { survival } else { share });
+            let (flown, left) = (
+                self.flown_key(groups, at_s),
+                if self.are_alike(groups, at_s) { survival } else { share },
+            );
             count = match &moments {
-                Some(moments) => {
-                    ByMoment::clone(&self.clocked.get_or(&self.meter, (key(target), aspect, flown), || {
+                Some(moments) => ByMoment::clone(&self.clocked.get_or(
+                    &self.meter,
+                    (key(target), aspect, flown),
+                    || {
                         let satellites = self.motions_for_flight(1, groups, at_s);
-                        let reliability =
-                            self.reliability(groups, at_s).unwrap_or_else(|| Reliability::certain(satellites.len()));
+                        let reliability = self
+                            .reliability(groups, at_s)
+                            .unwrap_or_else(|| Reliability::certain(satellites.len()));
                         Arc::new(fixed::measure_by_moment(
                             problem,
                             &satellites,
@@ -226,8 +280,8 @@ impl Estimator<'_> {
                             moments,
                             &self.meter,
                         ))
-                    }))
-                }
+                    },
+                )),
                 None => self
                     .measured
                     .get(&(key(target), flown))
@@ -238,8 +292,11 @@ impl Estimator<'_> {
             }
             .thinned(left, keep);
         }
-        let used =
-            problem.fixed_planes.iter().map(|plane| self.in_orbit.is_random_and_serving(plane, at_s)).collect_vec();
+        let used = problem
+            .fixed_planes
+            .iter()
+            .map(|plane| self.in_orbit.is_random_and_serving(plane, at_s))
+            .collect_vec();
         let planes = problem
             .fixed_planes
             .iter()
@@ -253,8 +310,18 @@ impl Estimator<'_> {
         let detail = aspect.detail(problem, service);
         let count_planes = || {
             Arc::new(match &moments {
-                Some(moments) => fixed::random_planes_by_moment(problem, &planes, view, &detail, moments, &self.meter),
-                None => fixed::random_planes(problem, &planes, view, &detail, is_sketch, &self.meter).into(),
+                Some(moments) => fixed::random_planes_by_moment(
+                    problem,
+                    &planes,
+                    view,
+                    &detail,
+                    moments,
+                    &self.meter,
+                ),
+                None => {
+                    fixed::random_planes(problem, &planes, view, &detail, is_sketch, &self.meter)
+                        .into()
+                }
             })
         };
         let planes = ByMoment::clone(&self.random_planes.get_or(

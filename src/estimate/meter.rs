@@ -6,7 +6,8 @@ use std::sync::{PoisonError, RwLock};
 
 use crate::cutoff::Cutoff;
 
-/// Work is counted in looks at one plane from one site, of which a core makes about ten million a second.
+/// Work is counted in looks at one plane from one site, of which a core makes about ten million a
+/// second.
 #[derive(Default)]
 pub struct Meter {
     work: AtomicU64,
@@ -16,8 +17,14 @@ pub struct Meter {
 }
 
 impl Meter {
-    /// What `job` gives, unless the cutoff came or it took more than `most_work`. Jobs must not overlap.
-    pub fn bounded<T>(&self, cutoff: &Cutoff, most_work: u64, job: impl FnOnce() -> T) -> Option<T> {
+    /// What `job` gives, unless the cutoff came or it took more than `most_work`. Jobs must not
+    /// overlap.
+    pub fn bounded<T>(
+        &self,
+        cutoff: &Cutoff,
+        most_work: u64,
+        job: impl FnOnce() -> T,
+    ) -> Option<T> {
         let set = |limits| *self.limits.write().unwrap_or_else(PoisonError::into_inner) = limits;
         set(Some((cutoff.clone(), self.work().saturating_add(most_work))));
         let result = job();
@@ -41,7 +48,9 @@ impl Meter {
     /// Whoever is told to give up may return anything, since the job's result is then thrown away.
     pub(super) fn must_give_up(&self) -> bool {
         let limits = self.limits.read().unwrap_or_else(PoisonError::into_inner);
-        let must = limits.as_ref().is_some_and(|(cutoff, most_work)| self.work() > *most_work || cutoff.has_come());
+        let must = limits
+            .as_ref()
+            .is_some_and(|(cutoff, most_work)| self.work() > *most_work || cutoff.has_come());
         if must {
             self.has_given_up.store(true, Relaxed);
         }
@@ -49,7 +58,10 @@ impl Meter {
     }
 
     /// For a long loop: the same function, which gives only defaults once the meter has given up.
-    pub(super) fn unless_given_up<A, T: Default>(&self, work: impl Fn(A) -> T) -> impl FnMut(A) -> T {
+    pub(super) fn unless_given_up<A, T: Default>(
+        &self,
+        work: impl Fn(A) -> T,
+    ) -> impl FnMut(A) -> T {
         const CALLS_BETWEEN_LOOKS: usize = 64;
         let (mut calls, mut has_given_up) = (0, false);
         move |argument| {

@@ -1,7 +1,9 @@
-//! The instants of the window, sorted into moments by the sunlight ahead of them, and by the clock where that matters.
+//! The instants of the window, sorted into moments by the sunlight ahead of them, and by the clock
+//! where that matters.
 //!
-//! Night falls on all satellites at once, and a plane at a local time passes a place with all its satellites. So groups are independent only at a given instant. Counts are therefore
-//! combined moment by moment, and only then averaged.
+//! Night falls on all satellites at once, and a plane at a local time passes a place with all its
+//! satellites. So groups are independent only at a given instant. Counts are therefore combined
+//! moment by moment, and only then averaged.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -12,12 +14,14 @@ use crate::time::DAY_S;
 
 /// Where the clock does not matter, the sunlight is looked at for so many instants.
 const INSTANTS: usize = 16_384;
-/// A class holds at most this share of the lit instants, and their sunlight differs by at most this ratio.
+/// A class holds at most this share of the lit instants, and their sunlight differs by at most this
+/// ratio.
 const LARGEST_SHARE: f64 = 1.0 / 48.0;
 const WIDEST_RATIO: f64 = 1.08;
 /// Less sunlight than this share of the most is as good as none, so it needs no finer classes.
 const FAINT_SHARE: f64 = 0.005;
-/// Where the clock matters, there are about so many moments, shared among at most so many runs of days.
+/// Where the clock matters, there are about so many moments, shared among at most so many runs of
+/// days.
 const CLOCK_MOMENTS: usize = 2048;
 const MOST_SEASONS: usize = 12;
 
@@ -67,35 +71,51 @@ impl ClockGrid {
     }
 
     fn cell(self, step: usize) -> usize {
-        (step / self.per_day).min(self.days - 1) * self.seasons / self.days * self.per_day + step % self.per_day
+        (step / self.per_day).min(self.days - 1) * self.seasons / self.days * self.per_day
+            + step % self.per_day
     }
 
     /// The parts of an interval, each with its cell.
     fn split(self, during: Interval) -> impl Iterator<Item = (usize, Interval)> {
-        let steps = (during.start_s / self.step_s) as usize..(during.end_s / self.step_s).ceil() as usize;
-        let whole = move |step: usize| Interval::new(self.step_s * step as f64, self.step_s * (step + 1) as f64);
-        steps.map(move |step| (self.cell(step), during.within(whole(step)))).filter(|part| part.1.length_s() > 0.0)
+        let steps =
+            (during.start_s / self.step_s) as usize..(during.end_s / self.step_s).ceil() as usize;
+        let whole = move |step: usize| {
+            Interval::new(self.step_s * step as f64, self.step_s * (step + 1) as f64)
+        };
+        steps
+            .map(move |step| (self.cell(step), during.within(whole(step))))
+            .filter(|part| part.1.length_s() > 0.0)
     }
 }
 
 /// Those from which there is any sunlight within the wait.
 fn open_instants(sunlit: &[Interval], window: Interval, wait_s: Option<f64>) -> Vec<Interval> {
-    sky::union(
-        sunlit
-            .iter()
-            .map(|each| Interval::new((each.start_s - wait_s.unwrap_or(0.0)).max(0.0), each.end_s).within(window)),
-    )
+    sky::union(sunlit.iter().map(|each| {
+        Interval::new((each.start_s - wait_s.unwrap_or(0.0)).max(0.0), each.end_s).within(window)
+    }))
 }
 
 impl Moments {
     /// `sunlit` must reach a wait past the window.
-    pub fn new(sunlit: Vec<Interval>, window: Interval, wait_s: Option<f64>, keeps_clock: bool) -> Self {
-        let (open, unlit_share, wait_s) =
-            (open_instants(&sunlit, window, wait_s), Self::unlit_share(&sunlit, window, wait_s), wait_s.unwrap_or(0.0));
+    pub fn new(
+        sunlit: Vec<Interval>,
+        window: Interval,
+        wait_s: Option<f64>,
+        keeps_clock: bool,
+    ) -> Self {
+        let (open, unlit_share, wait_s) = (
+            open_instants(&sunlit, window, wait_s),
+            Self::unlit_share(&sunlit, window, wait_s),
+            wait_s.unwrap_or(0.0),
+        );
         let dawns = open.iter().filter(|day| day.start_s > 0.0).count();
         let mut moments = Self {
             unlit_share,
-            lit: vec![Moment { share: 1.0, dawns_per_s: dawns as f64 / window.end_s, ..Moment::default() }],
+            lit: vec![Moment {
+                share: 1.0,
+                dawns_per_s: dawns as f64 / window.end_s,
+                ..Moment::default()
+            }],
             classes_s: vec![0.0],
             sunlit,
             wait_s,
@@ -121,19 +141,30 @@ impl Moments {
     pub fn sunlight_ahead(&self, now_s: f64) -> impl Iterator<Item = Interval> + Clone {
         let ahead = self.sunlit[self.sunlit.partition_point(|each| each.end_s <= now_s)..].iter();
         let within = ahead.take_while(move |each| each.start_s < now_s + self.wait_s);
-        within.map(move |each| Interval::new((each.start_s - now_s).max(0.0), (each.end_s - now_s).min(self.wait_s)))
+        within.map(move |each| {
+            Interval::new((each.start_s - now_s).max(0.0), (each.end_s - now_s).min(self.wait_s))
+        })
     }
 
     /// Each class of sunlight becomes a moment.
     fn cut_by_sunlight(&mut self, window: Interval) {
         // Evenly spaced instants could keep step with the day.
-        let instant_s = |k: usize| window.end_s * (k as f64 + (GOLDEN_STEP * k as f64).fract()) / INSTANTS as f64;
-        let lit_s: Vec<f64> =
-            (0..INSTANTS).map(instant_s).filter(|&at_s| self.sunlight_ahead(at_s).next().is_some()).collect();
-        let lit_s = if lit_s.is_empty() { vec![self.open[0].start_s.midpoint(self.open[0].end_s)] } else { lit_s };
+        let instant_s = |k: usize| {
+            window.end_s * (k as f64 + (GOLDEN_STEP * k as f64).fract()) / INSTANTS as f64
+        };
+        let lit_s: Vec<f64> = (0..INSTANTS)
+            .map(instant_s)
+            .filter(|&at_s| self.sunlight_ahead(at_s).next().is_some())
+            .collect();
+        let lit_s = if lit_s.is_empty() {
+            vec![self.open[0].start_s.midpoint(self.open[0].end_s)]
+        } else {
+            lit_s
+        };
         let share = 1.0 / lit_s.len() as f64;
-        let instants =
-            self.classified(lit_s.into_iter().map(|at_s| Moment { share, at_s, ..Moment::default() }).collect());
+        let instants = self.classified(
+            lit_s.into_iter().map(|at_s| Moment { share, at_s, ..Moment::default() }).collect(),
+        );
         self.lit = self
             .classes_s
             .iter()
@@ -149,8 +180,9 @@ impl Moments {
         let parts = || self.open.iter().flat_map(|&day| grid.split(day));
         let mut cells = vec![Moment::default(); grid.seasons * grid.per_day];
         parts().for_each(|(cell, part)| cells[cell].share += part.length_s() / open_s);
-        let to_go =
-            |(cell, each): (usize, &Moment)| each.share * open_s * (OFF_CENTRE + GOLDEN_STEP * cell as f64).fract();
+        let to_go = |(cell, each): (usize, &Moment)| {
+            each.share * open_s * (OFF_CENTRE + GOLDEN_STEP * cell as f64).fract()
+        };
         let mut to_go_s: Vec<f64> = cells.iter().enumerate().map(to_go).collect();
         for (cell, part) in parts() {
             if to_go_s[cell] >= 0.0 {
@@ -158,11 +190,17 @@ impl Moments {
             }
             to_go_s[cell] -= part.length_s();
         }
-        for (cell, _) in self.open.iter().filter(|day| day.start_s > 0.0).filter_map(|&day| grid.split(day).next()) {
+        for (cell, _) in self
+            .open
+            .iter()
+            .filter(|day| day.start_s > 0.0)
+            .filter_map(|&day| grid.split(day).next())
+        {
             cells[cell].dawns_per_s += 1.0 / window.end_s;
         }
-        let moment_of =
-            cells.iter().scan(0, |next, cell| Some(std::mem::replace(next, *next + usize::from(cell.share > 0.0))));
+        let moment_of = cells.iter().scan(0, |next, cell| {
+            Some(std::mem::replace(next, *next + usize::from(cell.share > 0.0)))
+        });
         self.clock = Some((grid, moment_of.collect()));
         cells.retain(|cell| cell.share > 0.0);
         self.lit = self.classified(cells);
@@ -170,16 +208,22 @@ impl Moments {
 
     /// Gives each its class, and keeps a typical instant of each class.
     fn classified(&mut self, mut moments: Vec<Moment>) -> Vec<Moment> {
-        let sunlight_s = |each: &Moment| self.sunlight_ahead(each.at_s).map(|lit| lit.length_s()).sum::<f64>();
+        let sunlight_s =
+            |each: &Moment| self.sunlight_ahead(each.at_s).map(|lit| lit.length_s()).sum::<f64>();
         let mut ranked: Vec<(f64, usize)> = moments.iter().map(sunlight_s).zip(0..).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut rest, fullest_s) = (&ranked[..], ranked[ranked.len() - 1].0);
         let is_even = ranked[0].0 >= fullest_s * (1.0 - 1e-9);
-        let largest = if is_even { ranked.len() } else { (LARGEST_SHARE * ranked.len() as f64).ceil() as usize };
+        let largest = if is_even {
+            ranked.len()
+        } else {
+            (LARGEST_SHARE * ranked.len() as f64).ceil() as usize
+        };
         self.classes_s.clear();
         while let Some(&(least_s, _)) = rest.first() {
             let most_s = (WIDEST_RATIO * least_s).max(FAINT_SHARE * fullest_s);
-            let (class, later) = rest.split_at(rest.partition_point(|each| each.0 <= most_s).min(largest));
+            let (class, later) =
+                rest.split_at(rest.partition_point(|each| each.0 <= most_s).min(largest));
             class.iter().for_each(|&(_, moment)| moments[moment].class = self.classes_s.len());
             self.classes_s.push(moments[class[class.len() / 2].1].at_s);
             rest = later;
@@ -187,13 +231,17 @@ impl Moments {
         moments
     }
 
-    /// The parts of an interval that the Sun leaves open, each with its moment. There are none without the clock.
+    /// The parts of an interval that the Sun leaves open, each with its moment. There are none
+    /// without the clock.
     pub fn split(&self, during: Interval) -> impl Iterator<Item = (usize, Interval)> {
-        let later = self.open[self.open.partition_point(|day| day.end_s <= during.start_s)..].iter();
-        let parts = later.take_while(move |day| day.start_s < during.end_s).map(move |day| day.within(during));
-        parts
-            .zip(self.clock.iter().cycle())
-            .flat_map(|(part, (grid, moment_of))| grid.split(part).map(|(cell, part)| (moment_of[cell], part)))
+        let later =
+            self.open[self.open.partition_point(|day| day.end_s <= during.start_s)..].iter();
+        let parts = later
+            .take_while(move |day| day.start_s < during.end_s)
+            .map(move |day| day.within(during));
+        parts.zip(self.clock.iter().cycle()).flat_map(|(part, (grid, moment_of))| {
+            grid.split(part).map(|(cell, part)| (moment_of[cell], part))
+        })
     }
 
     /// The counts of the classes of sunlight, for each moment.
@@ -208,7 +256,10 @@ impl Moments {
     /// The count at a random one of the instants that the Sun leaves open.
     pub fn mixed_when_lit(&self, counts: &ByMoment) -> Count {
         let mut total = Count::default();
-        self.lit.iter().enumerate().for_each(|(index, moment)| total.add_scaled(moment.share, counts.at(index)));
+        self.lit
+            .iter()
+            .enumerate()
+            .for_each(|(index, moment)| total.add_scaled(moment.share, counts.at(index)));
         total
     }
 
@@ -218,9 +269,14 @@ impl Moments {
         total.add_share(0, self.unlit_share);
         total.add_scaled(1.0 - self.unlit_share, &self.mixed_when_lit(counts));
         // At dawn the count jumps from none to whatever is in view.
-        for (index, moment) in self.lit.iter().enumerate().filter(|(_, moment)| moment.dawns_per_s > 0.0) {
+        for (index, moment) in
+            self.lit.iter().enumerate().filter(|(_, moment)| moment.dawns_per_s > 0.0)
+        {
             for usable in 0..total.rise_per_s.len() {
-                total.add_rise(usable, moment.dawns_per_s * (1.0 - counts.at(index).short_of(usable + 1)).max(0.0));
+                total.add_rise(
+                    usable,
+                    moment.dawns_per_s * (1.0 - counts.at(index).short_of(usable + 1)).max(0.0),
+                );
             }
         }
         total
@@ -258,7 +314,10 @@ impl ByMoment {
         while self.0.len() < other.0.len() {
             self.0.push(self.at(usize::MAX).clone());
         }
-        self.0.iter_mut().enumerate().for_each(|(moment, count)| *count = count.and(other.at(moment), keep));
+        self.0
+            .iter_mut()
+            .enumerate()
+            .for_each(|(moment, count)| *count = count.and(other.at(moment), keep));
         self
     }
 

@@ -36,7 +36,8 @@ impl Estimator<'_> {
         if let Some(slots) = option.chosen_slots() {
             return sites * slots.len() as f64 * FLOWN_DAY_US * problem.flown_duration_s() / DAY_S;
         }
-        let has_skyline = own.stations.iter().any(|&station| !problem.stations[station].site.has_closed_form());
+        let has_skyline =
+            own.stations.iter().any(|&station| !problem.stations[station].site.has_closed_form());
         let slowdowns = [
             !own.properties().is_instantaneous,
             has_skyline || own.conditions.gso_avoidance.is_some(),
@@ -46,7 +47,8 @@ impl Estimator<'_> {
         if slowdowns == 0 && option.formations()[0].satellites() == 1 {
             return sites * INTEGRAL_US;
         }
-        let has_random_perigee = problem.candidates[option.candidate].orbit.perigee_argument_rad.is_none();
+        let has_random_perigee =
+            problem.candidates[option.candidate].orbit.perigee_argument_rad.is_none();
         sites * SWEEP_US * SLOWDOWN.powi(slowdowns + i32::from(has_random_perigee))
     }
 
@@ -55,7 +57,9 @@ impl Estimator<'_> {
         let own = &self.problem.services[service];
         let points = own.region.as_ref().map_or(1, |region| match own.must_never_be_out() {
             true => PROVED_CELLS,
-            false if self.by_latitude(service, groups) => region.grid.len().isqrt() + CLIMBED_POINTS,
+            false if self.by_latitude(service, groups) => {
+                region.grid.len().isqrt() + CLIMBED_POINTS
+            }
             false => region.grid.len() + CLIMBED_POINTS,
         });
         let of_group = |group: &GroupCopies| {

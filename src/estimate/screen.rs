@@ -1,4 +1,5 @@
-//! Rules shells out quickly, at places where others have failed. What it lets through may still fail.
+//! Rules shells out quickly, at places where others have failed. What it lets through may still
+//! fail.
 
 use std::collections::HashMap;
 use std::f64::consts::TAU;
@@ -20,12 +21,13 @@ use crate::orbit::{Formation, Orbit};
 use crate::problem::{Problem, Shortcut, Target};
 use crate::view::View;
 
-/// Continuous coverage is first tried at so many pairs of a place and a node: over a region, and at a single place.
+/// Continuous coverage is first tried at so many pairs of a place and a node: over a region, and at
+/// a single place.
 const POSES: (usize, usize) = (1000, 200);
 /// The first of those are at the places of a region that are furthest apart.
 const SPREAD_POSES: usize = 16;
-/// An outage is first sampled at so many nodes. That is smooth, so a mean of twice what is allowed, and of one more node
-/// that is out for half the time, rules a shell out.
+/// An outage is first sampled at so many nodes. That is smooth, so a mean of twice what is allowed,
+/// and of one more node that is out for half the time, rules a shell out.
 const SAMPLED_NODES: usize = 256;
 /// A place at which shells are tried, and the outage that is allowed there.
 #[derive(Clone, Copy)]
@@ -69,7 +71,11 @@ impl ShellScreen {
             return;
         }
         let mut posed = Vec::new();
-        for point in points.iter().filter(|point| point.allowed == 0.0).unique_by(|point| point.target.service) {
+        for point in points
+            .iter()
+            .filter(|point| point.allowed == 0.0)
+            .unique_by(|point| point.target.service)
+        {
             let service = point.target.service;
             if are_unscreened || !self.poses.contains_key(&service) {
                 posed.push(service);
@@ -100,8 +106,8 @@ fn usual_places(problem: &Problem, target: Target) -> Vec<Target> {
     let Some(region) = region.filter(|_| !problem.has_flying_satellites()) else {
         return vec![target; POSES.1];
     };
-    let scattered =
-        (0..POSES.0).map(|index| region.grid[(even_point(index)[2] * region.grid.len() as f64) as usize].point);
+    let scattered = (0..POSES.0)
+        .map(|index| region.grid[(even_point(index)[2] * region.grid.len() as f64) as usize].point);
     let points = region.spread_from(region.middle(), SPREAD_POSES).into_iter().chain(scattered);
     points.map(|point| Target { point: Some(point), ..target }).collect()
 }
@@ -112,7 +118,8 @@ fn poses(estimator: &Estimator, &TestPoint { target, at_s, .. }: &TestPoint) -> 
     if !Shortcut::ScreenByInstants.suits(service) {
         return Vec::new();
     }
-    let given = if problem.has_flying_satellites() { estimator.always_given(target, &[], at_s) } else { 0 };
+    let given =
+        if problem.has_flying_satellites() { estimator.always_given(target, &[], at_s) } else { 0 };
     let pose = |(index, target): (usize, Target)| {
         let [node_rad, perigee_rad, _] = even_point(index).map(|share| TAU * share);
         Pose {
@@ -133,8 +140,10 @@ fn retain_unless_clearly_out(
     allowed: f64,
 ) {
     let (problem, mut outages) = (estimator.problem, vec![0.0; shells.len()]);
-    let (service, tolerated) = (&problem.services[target.service], 2.0 * allowed * SAMPLED_NODES as f64 + 0.5);
-    let mut pose = Pose { view: estimator.view(target), node_rad: 0.0, perigee_rad: 0.0, needed: 0 };
+    let (service, tolerated) =
+        (&problem.services[target.service], 2.0 * allowed * SAMPLED_NODES as f64 + 0.5);
+    let mut pose =
+        Pose { view: estimator.view(target), node_rad: 0.0, perigee_rad: 0.0, needed: 0 };
     for index in (0..SAMPLED_NODES).take_while(|_| !estimator.meter.must_give_up()) {
         [pose.node_rad, pose.perigee_rad, _] = even_point(index).map(|share| TAU * share);
         let (mut before, mut kept) = (std::mem::take(&mut outages).into_iter(), Vec::new());
@@ -149,15 +158,22 @@ fn retain_unless_clearly_out(
     }
 }
 
-fn retain_at(estimator: &Estimator, point: TestPoint, candidate: usize, shells: &mut Vec<Formation>) {
+fn retain_at(
+    estimator: &Estimator,
+    point: TestPoint,
+    candidate: usize,
+    shells: &mut Vec<Formation>,
+) {
     let TestPoint { target, at_s, allowed } = point;
     let problem = estimator.problem;
-    let (mut viewpoint, is_alone) = (estimator.viewpoint(target, Aspect::Served), !problem.has_flying_satellites());
+    let (mut viewpoint, is_alone) =
+        (estimator.viewpoint(target, Aspect::Served), !problem.has_flying_satellites());
     let (service, satellites) = (viewpoint.service, f64::from(shells[0].satellites()));
     // The time in view of all its satellites must at least add up to what is asked for.
     if is_alone
         && Shortcut::ScreenByInstants.suits(service)
-        && viewpoint.chance_at_most(candidate) * satellites < 0.999 * (1.0 - allowed) * f64::from(service.paths)
+        && viewpoint.chance_at_most(candidate) * satellites
+            < 0.999 * (1.0 - allowed) * f64::from(service.paths)
     {
         return shells.clear();
     }
@@ -170,7 +186,9 @@ fn retain_at(estimator: &Estimator, point: TestPoint, candidate: usize, shells: 
             meter: &estimator.meter,
         };
         let orbit = &problem.candidates[candidate].orbit;
-        shells.retain(|&formation| !proof.clearly_misses(&Body::Shell { orbit, formation, missing: &(0..0) }, allowed));
+        shells.retain(|&formation| {
+            !proof.clearly_misses(&Body::Shell { orbit, formation, missing: &(0..0) }, allowed)
+        });
     }
     if allowed > 0.0 {
         if is_alone && Shortcut::ScreenByInstants.suits(service) {
@@ -178,32 +196,49 @@ fn retain_at(estimator: &Estimator, point: TestPoint, candidate: usize, shells: 
         }
         let spares = *problem.entry_of(candidate).spare_choices().end();
         let mut holds = |option: GroupOption, assumed_fill: Option<f64>| {
-            let group = GroupCopies { assumed_fill, ..GroupCopies::new(&option, Timing::default(), 1.0) };
+            let group =
+                GroupCopies { assumed_fill, ..GroupCopies::new(&option, Timing::default(), 1.0) };
             service.outage(&viewpoint.design(&[group], at_s).share) <= allowed
         };
         // No spares do more than keep every slot filled, which is far quicker to work out.
-        shells.retain(|&formation| spares == 0 || holds(GroupOption::unlaunched(candidate, formation), Some(1.0)));
+        shells.retain(|&formation| {
+            spares == 0 || holds(GroupOption::unlaunched(candidate, formation), Some(1.0))
+        });
         shells.retain(|&formation| {
             holds(
-                GroupOption::unlaunched(candidate, formation.with_spares(spares)).setting_aside(spares, problem),
+                GroupOption::unlaunched(candidate, formation.with_spares(spares))
+                    .setting_aside(spares, problem),
                 None,
             )
         });
     } else if service.properties().is_count {
         let given = estimator.always_given(target, &[], at_s);
         shells.retain(|&formation| {
-            given + viewpoint.least_of_whole(&GroupOption::unlaunched(candidate, formation), &(0..0), 0.0).possible
+            given
+                + viewpoint
+                    .least_of_whole(&GroupOption::unlaunched(candidate, formation), &(0..0), 0.0)
+                    .possible
                 >= service.paths
         });
     }
 }
 
 impl Pose {
-    /// `is_kept` gets each shell's planes, and must empty the histogram. Their arcs are shared by all the phasings.
-    fn retain(&self, orbit: &Orbit, shells: &mut Vec<Formation>, mut is_kept: impl FnMut(&mut PhaseHistogram) -> bool) {
+    /// `is_kept` gets each shell's planes, and must empty the histogram. Their arcs are shared by
+    /// all the phasings.
+    fn retain(
+        &self,
+        orbit: &Orbit,
+        shells: &mut Vec<Formation>,
+        mut is_kept: impl FnMut(&mut PhaseHistogram) -> bool,
+    ) {
         let Some(per_plane) = shells.first().map(|shell| shell.per_plane) else { return };
-        let held = Orbit { perigee_argument_rad: orbit.perigee_argument_rad.or(Some(self.perigee_rad)), ..*orbit };
-        let (tilted, mut histogram) = (Tilted::new(&held), PhaseHistogram::new(per_plane, None, &(0..0)));
+        let held = Orbit {
+            perigee_argument_rad: orbit.perigee_argument_rad.or(Some(self.perigee_rad)),
+            ..*orbit
+        };
+        let (tilted, mut histogram) =
+            (Tilted::new(&held), PhaseHistogram::new(per_plane, None, &(0..0)));
         let (mut node_step_rad, mut in_view) = (f64::NAN, Vec::new());
         shells.retain(|shell| {
             if shell.node_step_rad() != node_step_rad {
@@ -223,7 +258,11 @@ impl Pose {
                     .collect();
             }
             in_view.iter().for_each(|(plane, stretches)| {
-                histogram.add_plane(*plane, shell.phase_step_rad() * *plane as f64, stretches.iter().copied())
+                histogram.add_plane(
+                    *plane,
+                    shell.phase_step_rad() * *plane as f64,
+                    stretches.iter().copied(),
+                )
             });
             is_kept(&mut histogram)
         });

@@ -16,8 +16,10 @@ use crate::view::{Mask, Site, View};
 const PAPER_RADIUS_KM: f64 = 6371.0 + 11_112.0;
 
 fn link(earth: Earth, places: &[(f64, f64)], mask_deg: f64) -> View {
-    let sites: Vec<Site> =
-        places.iter().map(|&(lat_deg, lon_deg)| Site::new(earth, Point { lat_deg, lon_deg }, 0.0, mask_deg)).collect();
+    let sites: Vec<Site> = places
+        .iter()
+        .map(|&(lat_deg, lon_deg)| Site::new(earth, Point { lat_deg, lon_deg }, 0.0, mask_deg))
+        .collect();
     View::new(sites, [])
 }
 
@@ -33,11 +35,15 @@ fn cap_rad(ground_km: f64, radius_km: f64, mask_deg: f64) -> f64 {
 
 #[test]
 fn a_pole_has_its_closed_form() {
-    for (radius_km, tilt_deg, lat_deg) in [(PAPER_RADIUS_KM, 90.0, -90.0), (6921.0, 97.6, 90.0), (26_560.0, 55.0, 90.0)]
+    for (radius_km, tilt_deg, lat_deg) in
+        [(PAPER_RADIUS_KM, 90.0, -90.0), (6921.0, 97.6, 90.0), (26_560.0, 55.0, 90.0)]
     {
-        let (view, orbit) =
-            (link(Earth::Sphere, &[(lat_deg, 12.0)], 7.5), Orbit::circular(radius_km, f64::to_radians(tilt_deg)));
-        let exact = (cap_rad(6371.0, radius_km, 7.5).cos() / orbit.inclination_rad.sin()).acos() / PI;
+        let (view, orbit) = (
+            link(Earth::Sphere, &[(lat_deg, 12.0)], 7.5),
+            Orbit::circular(radius_km, f64::to_radians(tilt_deg)),
+        );
+        let exact =
+            (cap_rad(6371.0, radius_km, 7.5).cos() / orbit.inclination_rad.sin()).acos() / PI;
         assert!((chance_in_view(&view, &orbit) - exact).abs() < 1e-12);
         assert!(
             (passes_per_s(&view, &orbit) * TAU / orbit.rates().phase_rad_s - 1.0).abs() < 1e-9,
@@ -48,20 +54,27 @@ fn a_pole_has_its_closed_form() {
 
 #[test]
 fn a_pole_of_the_ellipsoid_has_its_closed_form() {
-    let (view, orbit) = (link(Earth::Wgs84, &[(90.0, 0.0)], 10.0), Orbit::circular(7000.0, FRAC_PI_2));
+    let (view, orbit) =
+        (link(Earth::Wgs84, &[(90.0, 0.0)], 10.0), Orbit::circular(7000.0, FRAC_PI_2));
     let exact = cap_rad(6378.137 * (1.0 - 1.0 / 298.257_223_563), 7000.0, 10.0) / PI;
     assert!((chance_in_view(&view, &orbit) - exact).abs() < 1e-12);
 }
 
 #[test]
 fn an_equatorial_orbit_has_its_closed_form_and_the_papers_interval() {
-    let (view, orbit) =
-        (link(Earth::Sphere, &[(25.8, -80.2), (-22.9, -43.2)], 7.5), Orbit::circular(PAPER_RADIUS_KM, 0.0));
-    let half_rad = |lat_deg: f64| (cap_rad(6371.0, PAPER_RADIUS_KM, 7.5).cos() / lat_deg.to_radians().cos()).acos();
+    let (view, orbit) = (
+        link(Earth::Sphere, &[(25.8, -80.2), (-22.9, -43.2)], 7.5),
+        Orbit::circular(PAPER_RADIUS_KM, 0.0),
+    );
+    let half_rad = |lat_deg: f64| {
+        (cap_rad(6371.0, PAPER_RADIUS_KM, 7.5).cos() / lat_deg.to_radians().cos()).acos()
+    };
     let exact = (half_rad(25.8) + half_rad(22.9) - 37f64.to_radians()) / TAU;
     assert!((chance_in_view(&view, &orbit) - exact).abs() < 1e-12);
     let period_s = TAU * (PAPER_RADIUS_KM.powi(3) / 398_600.441_8).sqrt();
-    assert!((passes_per_s(&view, &orbit) * period_s / (1.0 - period_s / 86_164.1) - 1.0).abs() < 1e-3);
+    assert!(
+        (passes_per_s(&view, &orbit) * period_s / (1.0 - period_s / 86_164.1) - 1.0).abs() < 1e-3
+    );
 }
 
 #[test]
@@ -110,7 +123,11 @@ fn quadrature_and_sweep_agree_on_random_geometry() {
             &Default::default(),
         );
         let (p, per_s) = (chance_in_view(&view, &orbit), passes_per_s(&view, &orbit));
-        assert!((p - swept.share_of(1)).abs() < 1e-6, "case {case}: {p} against {}", swept.share_of(1));
+        assert!(
+            (p - swept.share_of(1)).abs() < 1e-6,
+            "case {case}: {p} against {}",
+            swept.share_of(1)
+        );
         assert!(
             (per_s - swept.rise_from(0)).abs() <= 1e-3 * per_s,
             "case {case}: {per_s} against {}",
@@ -124,7 +141,8 @@ fn p_agrees_with_elevations_on_a_lattice() {
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(3);
     for case in 0..12 {
         let (view, mut orbit) = random_case(&mut rng, case);
-        orbit.perigee_argument_rad = orbit.perigee_argument_rad.filter(|_| orbit.is_circular() || case % 2 == 0);
+        orbit.perigee_argument_rad =
+            orbit.perigee_argument_rad.filter(|_| orbit.is_circular() || case % 2 == 0);
         let clock = crate::orbit::Clock::new(crate::units::utc("2030-01-01").unwrap());
         let points = if orbit.perigee_argument_rad.is_some() { 500_000 } else { 3_000_000 };
         let seen = (0..points).filter(|&k| {
@@ -141,7 +159,10 @@ fn p_agrees_with_elevations_on_a_lattice() {
 
 #[test]
 fn a_wait_shorter_than_every_gap_adds_the_pass_rate_times_the_wait() {
-    let (view, orbit) = (link(Earth::Wgs84, &[(40.4, -3.7)], 10.0), Orbit::circular(6928.137, 97.6f64.to_radians()));
+    let (view, orbit) = (
+        link(Earth::Wgs84, &[(40.4, -3.7)], 10.0),
+        Orbit::circular(6928.137, 97.6f64.to_radians()),
+    );
     let waited = formation_count(
         &sweep::sweeps(&view, &orbit, 2048, &Detail::Within(1800.0), &Meter::default()),
         Formation::SINGLE,
@@ -153,19 +174,27 @@ fn a_wait_shorter_than_every_gap_adds_the_pass_rate_times_the_wait() {
 
 #[test]
 fn a_sweep_of_the_stations_narrowed_by_a_point_is_that_of_them_all() {
-    let whole =
-        with_needed(&link(Earth::Wgs84, &[(40.0, 170.0), (55.0, -175.0), (30.0, 150.0), (60.0, -150.0)], 5.0), 2);
+    let whole = with_needed(
+        &link(Earth::Wgs84, &[(40.0, 170.0), (55.0, -175.0), (30.0, 150.0), (60.0, -150.0)], 5.0),
+        2,
+    );
     let (point, stations) = whole.clone().split_region_point();
     let ellipse = |argument_rad| Orbit::elliptical(8000.0, 40_000.0, 1.1, argument_rad);
     for orbit in [Orbit::circular(PAPER_RADIUS_KM, 1.0), ellipse(Some(4.0)), ellipse(None)] {
-        let narrowed =
-            sweep::narrowed(&sweep::sweeps(&stations, &orbit, 512, &Detail::Shares, &Meter::default()), &point, &orbit);
+        let narrowed = sweep::narrowed(
+            &sweep::sweeps(&stations, &orbit, 512, &Detail::Shares, &Meter::default()),
+            &point,
+            &orbit,
+        );
         let count = formation_count(&narrowed, Formation::SINGLE, &Default::default());
-        assert!(count.share[1] > 0.01 && (count.share[1] - chance_in_view(&whole, &orbit)).abs() < 1e-4);
+        assert!(
+            count.share[1] > 0.01 && (count.share[1] - chance_in_view(&whole, &orbit)).abs() < 1e-4
+        );
     }
 }
 
-/// A mask can also be a further condition, which takes the path that every condition without a closed form takes.
+/// A mask can also be a further condition, which takes the path that every condition without a
+/// closed form takes.
 #[test]
 fn the_general_rule_gives_the_p_of_the_closed_forms() {
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(4);
@@ -177,8 +206,14 @@ fn the_general_rule_gives_the_p_of_the_closed_forms() {
             ..site.clone()
         });
         let sweeps = sweep::sweeps(&general, &orbit, 2048, &Detail::Shares, &Meter::default());
-        let (swept, p) =
-            (formation_count(&sweeps, Formation::SINGLE, &Default::default()), chance_in_view(&view, &orbit));
-        assert!((swept.share_of(1) - p).abs() < 1e-4, "case {case}: {} against {p}", swept.share_of(1));
+        let (swept, p) = (
+            formation_count(&sweeps, Formation::SINGLE, &Default::default()),
+            chance_in_view(&view, &orbit),
+        );
+        assert!(
+            (swept.share_of(1) - p).abs() < 1e-4,
+            "case {case}: {} against {p}",
+            swept.share_of(1)
+        );
     }
 }

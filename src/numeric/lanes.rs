@@ -1,5 +1,6 @@
-//! A vector padded to four numbers. It is plain arithmetic on an array, so inside [`with_widest_instructions`] the
-//! compiler can use whatever vector instructions the processor turns out to have, with the same results.
+//! A vector padded to four numbers. It is plain arithmetic on an array, so inside
+//! [`with_widest_instructions`] the compiler can use whatever vector instructions the processor
+//! turns out to have, with the same results.
 
 use std::ops::{Add, Mul, Sub};
 

@@ -13,7 +13,8 @@ pub use roots::{bracketed_root, find_roots};
 pub const GOLDEN_STEP: f64 = 0.618;
 /// Steps of these shares spread out evenly over a cube, or over any of its faces and edges.
 const EVEN_STEPS: [f64; 3] = [0.618_033_988_749_895, 0.414_213_562_373_095, 0.732_050_807_568_877];
-/// A share of an interval that avoids its round fractions, where symmetric problems have their special cases.
+/// A share of an interval that avoids its round fractions, where symmetric problems have their
+/// special cases.
 pub const OFF_CENTRE: f64 = 0.382;
 
 pub type Vector = [f64; 3];

@@ -1,9 +1,11 @@
-//! Adaptive Gauss–Kronrod quadrature for integrands with square-root ends, all the points of a rule at a time.
+//! Adaptive Gauss–Kronrod quadrature for integrands with square-root ends, all the points of a rule
+//! at a time.
 
 use std::array::from_fn;
 
-/// The 15-point Kronrod rule on [-1, 1], from one end to the centre: node, its weight, and its weight in the 7-point
-/// Gauss rule. The centre is taken twice, at half its weights, to fill the vectors.
+/// The 15-point Kronrod rule on [-1, 1], from one end to the centre: node, its weight, and its
+/// weight in the 7-point Gauss rule. The centre is taken twice, at half its weights, to fill the
+/// vectors.
 const RULE: [(f64, f64, f64); 8] = [
     (0.991_455_371_120_812_6, 0.022_935_322_010_529_22, 0.0),
     (0.949_107_912_342_758_5, 0.063_092_092_629_978_55, 0.129_484_966_168_869_7),
@@ -16,7 +18,8 @@ const RULE: [(f64, f64, f64); 8] = [
 ];
 const MOST_HALVINGS: u32 = 16;
 
-/// Maps 0..1 onto itself with flat ends, which turns a square root at either end into a smooth function.
+/// Maps 0..1 onto itself with flat ends, which turns a square root at either end into a smooth
+/// function.
 pub fn smooth_step(t: f64) -> f64 {
     t * t * (3.0 - 2.0 * t)
 }
@@ -29,8 +32,8 @@ pub fn point_by_point(f: impl Fn(f64) -> f64) -> impl Fn(RulePoints) -> RulePoin
     move |points| points.map(&f)
 }
 
-/// The integral of `f` from `a` to `b`. `tolerance` bounds the Gauss rule's error on each part; the Kronrod value
-/// that is returned is far closer.
+/// The integral of `f` from `a` to `b`. `tolerance` bounds the Gauss rule's error on each part; the
+/// Kronrod value that is returned is far closer.
 pub fn integrate(f: impl Fn(RulePoints) -> RulePoints, a: f64, b: f64, tolerance: f64) -> f64 {
     let flattened = |shares: RulePoints| {
         let values = f(from_fn(|k| a + (b - a) * smooth_step(shares[k])));
@@ -39,8 +42,16 @@ pub fn integrate(f: impl Fn(RulePoints) -> RulePoints, a: f64, b: f64, tolerance
     refine(&flattened, 0.5, 0.5, tolerance, MOST_HALVINGS)
 }
 
-fn refine(f: &impl Fn(RulePoints) -> RulePoints, centre: f64, half: f64, tolerance: f64, halvings: u32) -> f64 {
-    let values = f(from_fn(|k| centre + half * RULE[k % RULE.len()].0 * if k < RULE.len() { -1.0 } else { 1.0 }));
+fn refine(
+    f: &impl Fn(RulePoints) -> RulePoints,
+    centre: f64,
+    half: f64,
+    tolerance: f64,
+    halvings: u32,
+) -> f64 {
+    let values = f(from_fn(|k| {
+        centre + half * RULE[k % RULE.len()].0 * if k < RULE.len() { -1.0 } else { 1.0 }
+    }));
     let (mut kronrod, mut gauss) = (0.0, 0.0);
     for (k, (_, kronrod_weight, gauss_weight)) in RULE.into_iter().enumerate() {
         let pair = values[k] + values[k + RULE.len()];
@@ -66,6 +77,8 @@ mod tests {
 
     #[test]
     fn a_kink_inside_is_resolved() {
-        assert!((integrate(point_by_point(|x| (x - 0.3).abs()), 0.0, 1.0, 1e-10) - 0.29).abs() < 1e-9);
+        assert!(
+            (integrate(point_by_point(|x| (x - 0.3).abs()), 0.0, 1.0, 1e-10) - 0.29).abs() < 1e-9
+        );
     }
 }

@@ -5,16 +5,23 @@ use smallvec::SmallVec;
 /// A dip is given up after so many parabolas, or once one foresees its value to within this share.
 const MOST_PARABOLAS: usize = 16;
 const TRUSTED_ERROR: f64 = 0.05;
-/// Secants usually end within the first rounds. After those every other round halves, which reaches rounding in time.
+/// Secants usually end within the first rounds. After those every other round halves, which reaches
+/// rounding in time.
 const PATIENT_ROUNDS: usize = 8;
 const MOST_ROUNDS: usize = 120;
 const ROUNDING: f64 = 1e-14;
 
 type Evaluation = (f64, f64);
 
-/// Calls `found` for each sign change of `f` from `a` to `b`, in order. `f` must be close to a parabola over any
-/// two of the `steps` equal steps.
-pub fn find_roots(f: impl Fn(f64) -> f64, a: f64, b: f64, steps: usize, mut found: impl FnMut(f64)) {
+/// Calls `found` for each sign change of `f` from `a` to `b`, in order. `f` must be close to a
+/// parabola over any two of the `steps` equal steps.
+pub fn find_roots(
+    f: impl Fn(f64) -> f64,
+    a: f64,
+    b: f64,
+    steps: usize,
+    mut found: impl FnMut(f64),
+) {
     let at = |k: usize| if k == steps { b } else { a + (b - a) * k as f64 / steps as f64 };
     let mut samples: SmallVec<[Evaluation; 16]> = (0..=steps).map(|k| (at(k), f(at(k)))).collect();
     for k in 1..steps {
@@ -35,21 +42,26 @@ pub fn find_roots(f: impl Fn(f64) -> f64, a: f64, b: f64, steps: usize, mut foun
     }
 }
 
-/// A parabola through the ends and the middle often gives the root to rounding, and otherwise a better bracket.
+/// A parabola through the ends and the middle often gives the root to rounding, and otherwise a
+/// better bracket.
 fn root_of_near_parabola(f: &impl Fn(f64) -> f64, low: Evaluation, high: Evaluation) -> f64 {
     let (middle_x, half) = (low.0.midpoint(high.0), (high.0 - low.0) / 2.0);
     let middle = f(middle_x);
     let (slope, bend) = ((high.1 - low.1) / 2.0, (high.1 + low.1) / 2.0 - middle);
     let steepness = (slope * slope - 4.0 * bend * middle).max(0.0).sqrt();
-    let guess_x = (middle_x - half * 2.0 * middle / (slope + steepness.copysign(slope))).clamp(low.0, high.0);
+    let guess_x =
+        (middle_x - half * 2.0 * middle / (slope + steepness.copysign(slope))).clamp(low.0, high.0);
     match f(guess_x) {
         value if value.abs() * half <= ROUNDING * steepness => guess_x,
-        value if (value >= 0.0) == (low.1 >= 0.0) => bracketed_root(f, high, (guess_x, value), ROUNDING),
+        value if (value >= 0.0) == (low.1 >= 0.0) => {
+            bracketed_root(f, high, (guess_x, value), ROUNDING)
+        }
         value => bracketed_root(f, low, (guess_x, value), ROUNDING),
     }
 }
 
-/// Follows parabolas towards the extreme near three samples of one sign, and returns a sample of the other sign.
+/// Follows parabolas towards the extreme near three samples of one sign, and returns a sample of
+/// the other sign.
 fn dip_across_zero(f: &impl Fn(f64) -> f64, mut three: [Evaluation; 3]) -> Option<Evaluation> {
     let (low, high, positive) = (three[0].0, three[2].0, three[1].1 >= 0.0);
     for round in 0..MOST_PARABOLAS {
@@ -83,7 +95,8 @@ pub fn bracketed_root(
 ) -> f64 {
     for round in 1..MOST_ROUNDS {
         let secant = near - near_value * (near - far) / (near_value - far_value);
-        let next = if round > PATIENT_ROUNDS && round % 2 == 0 { (near + far) / 2.0 } else { secant };
+        let next =
+            if round > PATIENT_ROUNDS && round % 2 == 0 { (near + far) / 2.0 } else { secant };
         let value = f(next);
         if value == 0.0 || (near - far).abs() < tolerance {
             return next;
@@ -106,9 +119,18 @@ mod tests {
     fn a_close_pair_of_roots_between_samples_is_found() {
         for centre in [0.01, 0.3, 0.52, 0.99] {
             let mut roots = Vec::new();
-            find_roots(|x| (x - centre).cos() - 1e-3f64.cos(), 0.0, 1.0, 4, |root| roots.push(root));
+            find_roots(
+                |x| (x - centre).cos() - 1e-3f64.cos(),
+                0.0,
+                1.0,
+                4,
+                |root| roots.push(root),
+            );
             assert_eq!(roots.len(), 2, "{centre}");
-            assert!((roots[0] - (centre - 1e-3)).abs() < 1e-11 && (roots[1] - (centre + 1e-3)).abs() < 1e-11);
+            assert!(
+                (roots[0] - (centre - 1e-3)).abs() < 1e-11
+                    && (roots[1] - (centre + 1e-3)).abs() < 1e-11
+            );
         }
     }
 }

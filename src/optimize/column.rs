@@ -96,7 +96,11 @@ impl Column {
 }
 
 /// The columns that are listed in advance. A plan has so many steps.
-pub fn columns(problem: &Problem, objective: Objective, steps: Option<usize>) -> Result<Vec<Column>, InputError> {
+pub fn columns(
+    problem: &Problem,
+    objective: Objective,
+    steps: Option<usize>,
+) -> Result<Vec<Column>, InputError> {
     refuse_unbounded_needs(problem)?;
     let mut columns = Vec::new();
     for (index, candidate) in problem.candidates.iter().enumerate() {
@@ -105,15 +109,22 @@ pub fn columns(problem: &Problem, objective: Objective, steps: Option<usize>) ->
             continue;
         }
 
-        let fits = enumerate_options(problem, index, objective.launch_price(), steps.is_some(), |option| {
-            columns.push(Column::of(problem, option));
-            columns.len() * steps.unwrap_or(1) <= limits::CHOICES
-        });
+        let fits = enumerate_options(
+            problem,
+            index,
+            objective.launch_price(),
+            steps.is_some(),
+            |option| {
+                columns.push(Column::of(problem, option));
+                columns.len() * steps.unwrap_or(1) <= limits::CHOICES
+            },
+        );
         if !fits {
             return Err(too_many_choices());
         }
     }
-    let is_free = |column: &&Column| column.cost == 0.0 && problem.entries[column.entry].bounds().1.is_none();
+    let is_free =
+        |column: &&Column| column.cost == 0.0 && problem.entries[column.entry].bounds().1.is_none();
     if let Some(free) = columns.iter().find(is_free).filter(|_| objective == Objective::Cost) {
         let cause = format!(
             "satellites in {} have no cost, so there is no end to adding them",
@@ -126,16 +137,22 @@ pub fn columns(problem: &Problem, objective: Objective, steps: Option<usize>) ->
 
 pub fn too_many_choices() -> InputError {
     let cause = format!(
-        "the candidates, Walker patterns, spares, launch loads and steps make more choices than the limit of {}",
+        "the candidates, Walker patterns, spares, launch loads and steps make more choices than \
+         the limit of {}",
         limits::CHOICES
     );
     InputError::new(cause, "use fewer candidates, a smaller max_satellites or a longer step")
 }
 
-/// Planes at local times take turns, so no row that treats them as independent holds, and only one path has another.
+/// Planes at local times take turns, so no row that treats them as independent holds, and only one
+/// path has another.
 fn refuse_unbounded_needs(problem: &Problem) -> Result<(), InputError> {
     let key = |service: &Service| {
-        if service.paths > 1 { Some("several paths") } else { service.max_mean_outage_s.map(|_| "max_mean_outage") }
+        if service.paths > 1 {
+            Some("several paths")
+        } else {
+            service.max_mean_outage_s.map(|_| "max_mean_outage")
+        }
     };
     match problem
         .services
@@ -151,26 +168,40 @@ fn refuse_unbounded_needs(problem: &Problem) -> Result<(), InputError> {
     }
 }
 
-/// Where height can only help, of circular orbits that differ in altitude alone and cost the same, only the highest
-/// is needed.
+/// Where height can only help, of circular orbits that differ in altitude alone and cost the same,
+/// only the highest is needed.
 fn without_lower_twins(problem: &Problem, mut columns: Vec<Column>) -> Vec<Column> {
     // A higher orbit is reached sooner or later from a parking orbit, and either may be the better.
-    if !problem.may_drop_lower_orbits() || problem.vehicles.iter().any(|vehicle| vehicle.parking.is_some()) {
+    if !problem.may_drop_lower_orbits()
+        || problem.vehicles.iter().any(|vehicle| vehicle.parking.is_some())
+    {
         return columns;
     }
-    let mut tilts = problem.candidates.iter().map(|each| (each.entry, each.orbit.inclination_rad.to_bits()));
+    let mut tilts =
+        problem.candidates.iter().map(|each| (each.entry, each.orbit.inclination_rad.to_bits()));
     if tilts.all_unique() {
         return columns;
     }
     let twin_key = |column: &Column| {
         let (option, orbit) = (&column.option, problem.candidates[column.option.candidate].orbit);
-        let key = (column.entry, orbit.inclination_rad.to_bits(), option.layout.clone(), option.shipments.clone());
-        (orbit.is_circular() && orbit.placement == Placement::AtRandom).then_some((key, orbit.semi_major_km))
+        let key = (
+            column.entry,
+            orbit.inclination_rad.to_bits(),
+            option.layout.clone(),
+            option.shipments.clone(),
+        );
+        (orbit.is_circular() && orbit.placement == Placement::AtRandom)
+            .then_some((key, orbit.semi_major_km))
     };
     let mut highest_km = rustc_hash::FxHashMap::default();
     for (key, radius_km) in columns.iter().filter_map(twin_key) {
-        highest_km.entry(key).and_modify(|highest: &mut f64| *highest = highest.max(radius_km)).or_insert(radius_km);
+        highest_km
+            .entry(key)
+            .and_modify(|highest: &mut f64| *highest = highest.max(radius_km))
+            .or_insert(radius_km);
     }
-    columns.retain(|column| twin_key(column).is_none_or(|(key, radius_km)| highest_km[&key] == radius_km));
+    columns.retain(|column| {
+        twin_key(column).is_none_or(|(key, radius_km)| highest_km[&key] == radius_km)
+    });
     columns
 }

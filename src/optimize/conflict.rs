@@ -1,4 +1,5 @@
-//! Why a problem has no design: the fewest services and limits that conflict, and the best that can be had.
+//! Why a problem has no design: the fewest services and limits that conflict, and the best that can
+//! be had.
 
 use std::time::Duration;
 
@@ -22,7 +23,8 @@ use crate::problem::{CONTINUOUS_STAND_IN, Target};
 
 /// After one conflict's services are set aside, the rest are searched for another, up to this many.
 const MOST_CONFLICTS: usize = 8;
-/// So many of the hard places are looked at for one that no orbit sees, for so long past the cutoff.
+/// So many of the hard places are looked at for one that no orbit sees, for so long past the
+/// cutoff.
 const MOST_LOOKED_AT: usize = 8;
 const CAUSE_GRACE: Duration = Duration::from_secs(1);
 
@@ -60,7 +62,8 @@ pub struct Conflict {
 #[derive(Debug, Clone, Default)]
 pub struct Conflicts {
     pub each: Vec<Conflict>,
-    /// For a plan: the first step from which every service can be met. One that ends sooner is met in its last step.
+    /// For a plan: the first step from which every service can be met. One that ends sooner is met
+    /// in its last step.
     pub earliest_step: Option<usize>,
 }
 
@@ -92,7 +95,9 @@ impl Diagnosis<'_, '_> {
         loop {
             let conflict = self.conflict(&rest)?;
             let is_last = conflict.services.is_empty() || conflicts.len() + 1 == MOST_CONFLICTS;
-            rest = self.with_services(&rest, |service| !conflict.services.iter().any(|own| own.service == service));
+            rest = self.with_services(&rest, |service| {
+                !conflict.services.iter().any(|own| own.service == service)
+            });
             conflicts.push(conflict);
             if is_last || !self.is_infeasible(&rest)? {
                 break;
@@ -106,7 +111,11 @@ impl Diagnosis<'_, '_> {
     }
 
     fn task(&self, requirements: &Requirements, goal: Goal, gap: f64) -> Task {
-        Task { gap, most_work: self.allowance, ..Task::new(requirements.clone(), goal, self.allowance) }
+        Task {
+            gap,
+            most_work: self.allowance,
+            ..Task::new(requirements.clone(), goal, self.allowance)
+        }
     }
 
     fn any_design(&mut self, requirements: &Requirements) -> Result<Found, Error> {
@@ -119,7 +128,11 @@ impl Diagnosis<'_, '_> {
         Ok(self.any_design(requirements)?.is_infeasible())
     }
 
-    fn with_services(&self, requirements: &Requirements, keep: impl Fn(usize) -> bool) -> Requirements {
+    fn with_services(
+        &self,
+        requirements: &Requirements,
+        keep: impl Fn(usize) -> bool,
+    ) -> Requirements {
         let checks = requirements
             .checks
             .iter()
@@ -141,8 +154,12 @@ impl Diagnosis<'_, '_> {
             });
         }
         // The services at which designs have failed are nearly always enough, and far fewer.
-        let failed =
-            self.master.hard_places.since(Mark::default(), all).map(|place| place.target.service).collect_vec();
+        let failed = self
+            .master
+            .hard_places
+            .since(Mark::default(), all)
+            .map(|place| place.target.service)
+            .collect_vec();
         let mut requirements = self.with_services(all, |service| failed.contains(&service));
         if requirements.checks != all.checks
             && !self.is_infeasible(&requirements)?
@@ -152,12 +169,18 @@ impl Diagnosis<'_, '_> {
         }
         let suspects = self.services(&requirements);
         for limit in &all.limits {
-            let is_same = |other: &Limit| other.is_set_with(limit, self.master.context.estimator.problem);
+            let is_same =
+                |other: &Limit| other.is_set_with(limit, self.master.context.estimator.problem);
             if all.limits.iter().find(|other| is_same(other)) != Some(limit) {
                 continue;
             }
             let without = Requirements {
-                limits: requirements.limits.iter().copied().filter(|other| !is_same(other)).collect(),
+                limits: requirements
+                    .limits
+                    .iter()
+                    .copied()
+                    .filter(|other| !is_same(other))
+                    .collect(),
                 ..requirements.clone()
             };
             requirements = if self.is_infeasible(&without)? { without } else { requirements };
@@ -178,21 +201,34 @@ impl Diagnosis<'_, '_> {
             return None;
         }
         let context = &self.master.context;
-        let rows =
-            self.master.relaxation.rows.iter().filter(|row| row.is_among(requirements) && !row.is_helped_at_all());
+        let rows = self
+            .master
+            .relaxation
+            .rows
+            .iter()
+            .filter(|row| row.is_among(requirements) && !row.is_helped_at_all());
         let unhelped = rows.map(|row| row.place).min_by_key(|place| place.need == Need::MeanOutage);
         let shells = lone_shell_candidates(context);
         let listed = context.model.columns.iter().map(|column| column.option.candidate);
-        let offered = listed.chain(shells.iter().copied()).chain(optimized_candidates(context)).unique().collect_vec();
+        let offered = listed
+            .chain(shells.iter().copied())
+            .chain(optimized_candidates(context))
+            .unique()
+            .collect_vec();
         let is_unseen = |target: Target| {
             let mut viewpoint = context.estimator.viewpoint(target, Aspect::Served);
-            offered.iter().all(|&candidate| viewpoint.formation(candidate, Formation::SINGLE).share_of(1) == 0.0)
+            offered.iter().all(|&candidate| {
+                viewpoint.formation(candidate, Formation::SINGLE).share_of(1) == 0.0
+            })
         };
         let cutoff = context.cutoff.with_grace(CAUSE_GRACE);
-        let mut places = unhelped
-            .into_iter()
-            .chain(self.master.hard_places.since(Mark::default(), requirements).take(MOST_LOOKED_AT));
-        let unseen = context.estimator.meter.before(&cutoff, || places.find(|place| is_unseen(place.target)));
+        let mut places = unhelped.into_iter().chain(
+            self.master.hard_places.since(Mark::default(), requirements).take(MOST_LOOKED_AT),
+        );
+        let unseen = context
+            .estimator
+            .meter
+            .before(&cutoff, || places.find(|place| is_unseen(place.target)));
         if let Some(place) = unseen.flatten() {
             return Some((Hopeless::NeverInView, place.target.point));
         }
@@ -211,8 +247,10 @@ impl Diagnosis<'_, '_> {
         let services = self.services(&requirements);
         let (hopeless, point) = self.hopelessness(&requirements).unzip();
         let point = point.flatten();
-        let (limits, within_all) =
-            (requirements.limits.clone(), Requirements { limits: all.limits.clone(), ..requirements });
+        let (limits, within_all) = (
+            requirements.limits.clone(),
+            Requirements { limits: all.limits.clone(), ..requirements },
+        );
         let nearest = self.nearest(&within_all)?;
         let reached = |service: usize| Reached {
             service,
@@ -246,17 +284,24 @@ impl Diagnosis<'_, '_> {
             .map(|(check, _)| check)
     }
 
-    /// The first step such that a plan exists if each service waits for that step, or for its own last one.
+    /// The first step such that a plan exists if each service waits for that step, or for its own
+    /// last one.
     fn earliest_step(&mut self, requirements: &Requirements) -> Result<Option<usize>, Error> {
-        let last_steps = self.due(requirements).map(|check| (check.service, check.step)).into_grouping_map().max();
+        let last_steps = self
+            .due(requirements)
+            .map(|check| (check.service, check.step))
+            .into_grouping_map()
+            .max();
         let (mut late_enough, mut shown) =
             (self.due(requirements).map(|check| check.step + 1).max().unwrap_or(0), None);
         let mut too_early = self.due(requirements).map(|check| check.step).min().unwrap_or(0);
         while late_enough > too_early + 1 {
             let step = (too_early + late_enough) / 2;
             let checks = requirements.checks.iter().zip(&self.master.context.model.checks);
-            let checks = checks.map(|(due, check)| *due && check.step >= step.min(last_steps[&check.service]));
-            let found = self.any_design(&Requirements { checks: checks.collect(), ..requirements.clone() })?;
+            let checks = checks
+                .map(|(due, check)| *due && check.step >= step.min(last_steps[&check.service]));
+            let found = self
+                .any_design(&Requirements { checks: checks.collect(), ..requirements.clone() })?;
             match found.best {
                 Some(_) => (late_enough, shown) = (step, Some(step)),
                 None if found.is_infeasible() => too_early = step,
@@ -266,43 +311,68 @@ impl Diagnosis<'_, '_> {
         Ok(shown)
     }
 
-    /// The design with the best worst margin; or, where availability can be had, the one that has it with the
-    /// shortest outages.
+    /// The design with the best worst margin; or, where availability can be had, the one that has
+    /// it with the shortest outages.
     fn nearest(&mut self, requirements: &Requirements) -> Result<Nearest, Error> {
         let finite = |&allowed: &f64| if allowed == 0.0 { CONTINUOUS_STAND_IN } else { allowed };
         let allowed = requirements.allowed.iter().map(finite).collect();
-        let any_length = Requirements { allowed, outage_stretch: f64::INFINITY, ..requirements.clone() };
-        let task = Task { nodes: Some(TUNING.conflict_nodes), ..self.task(&any_length, Goal::Margin, REACH_GAP) };
+        let any_length =
+            Requirements { allowed, outage_stretch: f64::INFINITY, ..requirements.clone() };
+        let task = Task {
+            nodes: Some(TUNING.conflict_nodes),
+            ..self.task(&any_length, Goal::Margin, REACH_GAP)
+        };
         let widest = sources::search(self.master, task, None)?;
         let is_proved = matches!(widest.stop, None | Some(Stop::Gap)) && !widest.has_skipped_mixes;
         let Some(best) = widest.best else {
             // Where it is shown that nothing helps, the nearest design is the empty one.
             return Ok(Nearest { selection: is_proved.then(Selection::new), is_proved });
         };
-        let shortest =
-            if -best.value >= requirements.level { self.shortest_outages(requirements, &best.design)? } else { None };
+        let shortest = if -best.value >= requirements.level {
+            self.shortest_outages(requirements, &best.design)?
+        } else {
+            None
+        };
         Ok(shortest.unwrap_or(Nearest { selection: Some(best.design), is_proved }))
     }
 
     /// What a design gives a service in its worst checks.
-    fn at_worst(&self, service: usize, selection: &Selection, requirements: &Requirements) -> Option<Assessment> {
+    fn at_worst(
+        &self,
+        service: usize,
+        selection: &Selection,
+        requirements: &Requirements,
+    ) -> Option<Assessment> {
         let (groups, checks) = (
             self.master.context.model.groups(selection),
             self.due(requirements).filter(|check| check.service == service),
         );
         // The longest outages can come in another step than the least availability.
         let worse = |a: Assessment, b: Assessment| Assessment {
-            worst_mean_outage_s: a.worst_mean_outage_s.zip(b.worst_mean_outage_s).map(|(a, b)| a.max(b)),
+            worst_mean_outage_s: a
+                .worst_mean_outage_s
+                .zip(b.worst_mean_outage_s)
+                .map(|(a, b)| a.max(b)),
             ..if b.outage > a.outage { b } else { a }
         };
-        checks.map(|check| self.master.context.estimator.assess(service, &groups, check.at_s)).reduce(worse)
+        checks
+            .map(|check| self.master.context.estimator.assess(service, &groups, check.at_s))
+            .reduce(worse)
     }
 
-    /// The design that overruns the limits on mean outage least, if `start` overruns any and meets all else.
-    fn shortest_outages(&mut self, requirements: &Requirements, start: &Selection) -> Result<Option<Nearest>, Error> {
+    /// The design that overruns the limits on mean outage least, if `start` overruns any and meets
+    /// all else.
+    fn shortest_outages(
+        &mut self,
+        requirements: &Requirements,
+        start: &Selection,
+    ) -> Result<Option<Nearest>, Error> {
         let stretch_of = |search: &Self, selection: &Selection| {
-            let worst =
-                search.master.context.inspect(selection, requirements, Depth::Thorough).worst_margin(Need::MeanOutage);
+            let worst = search
+                .master
+                .context
+                .inspect(selection, requirements, Depth::Thorough)
+                .worst_margin(Need::MeanOutage);
             (1.0 / (1.0 + worst)).max(1.0)
         };
         let (mut best, mut too_short, mut enough) = (start.clone(), 1.0, stretch_of(self, start));
@@ -311,9 +381,13 @@ impl Diagnosis<'_, '_> {
         }
         while enough > too_short * (1.0 + LENGTH_RESOLUTION) {
             let outage_stretch = (too_short * enough).sqrt();
-            let found = self.any_design(&Requirements { outage_stretch, ..requirements.clone() })?;
+            let found =
+                self.any_design(&Requirements { outage_stretch, ..requirements.clone() })?;
             match found.best.clone() {
-                Some(better) => (enough, best) = (stretch_of(self, &better.design).min(outage_stretch), better.design),
+                Some(better) => {
+                    (enough, best) =
+                        (stretch_of(self, &better.design).min(outage_stretch), better.design)
+                }
                 None if found.is_infeasible() => too_short = outage_stretch,
                 None => return Ok(Some(Nearest { selection: Some(best), is_proved: false })),
             }

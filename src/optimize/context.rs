@@ -45,7 +45,14 @@ struct Tally {
 
 impl<'a> Context<'a> {
     pub fn new(estimator: &'a Estimator<'a>, model: Model, progress: &'a Progress) -> Self {
-        Self { estimator, model, progress, cutoff: progress.cutoff.clone(), reserve: None, tally: Arc::default() }
+        Self {
+            estimator,
+            model,
+            progress,
+            cutoff: progress.cutoff.clone(),
+            reserve: None,
+            tally: Arc::default(),
+        }
     }
 
     /// For another model, whose work counts as this one's.
@@ -92,34 +99,57 @@ impl<'a> Context<'a> {
     /// Allows for the slowest exact check so far.
     pub fn update_cutoff(&mut self) {
         if let Some((least, most)) = self.reserve {
-            let for_checks = CHECKS_TO_REPORT * Duration::from_micros(self.tally.slowest_check_us.load(Relaxed));
+            let for_checks =
+                CHECKS_TO_REPORT * Duration::from_micros(self.tally.slowest_check_us.load(Relaxed));
             self.cutoff = self.progress.cutoff.sooner_by(for_checks.min(most).max(least));
         }
     }
 
-    pub fn solve(&self, program: &Program, effort: Effort, start: Option<&[f64]>) -> Result<Answer, Error> {
+    pub fn solve(
+        &self,
+        program: &Program,
+        effort: Effort,
+        start: Option<&[f64]>,
+    ) -> Result<Answer, Error> {
         program.solve(effort, start, &self.cutoff).inspect(|answer| self.spend(answer.work))
     }
 
     /// The exact check.
-    pub fn inspect(&self, selection: &Selection, requirements: &Requirements, depth: Depth) -> Inspection {
+    pub fn inspect(
+        &self,
+        selection: &Selection,
+        requirements: &Requirements,
+        depth: Depth,
+    ) -> Inspection {
         self.inspect_groups(&self.model.groups(selection), requirements, depth)
     }
 
     /// The same, for groups that need not be columns.
-    pub fn inspect_groups(&self, groups: &[GroupCopies], requirements: &Requirements, depth: Depth) -> Inspection {
+    pub fn inspect_groups(
+        &self,
+        groups: &[GroupCopies],
+        requirements: &Requirements,
+        depth: Depth,
+    ) -> Inspection {
         let begun = Instant::now();
         let cutoff = self.cutoff.with_grace(CHECK_GRACE);
-        let findings = self.estimator.meter.before(&cutoff, || self.findings(groups, requirements, depth));
+        let findings =
+            self.estimator.meter.before(&cutoff, || self.findings(groups, requirements, depth));
         self.tally.slowest_check_us.fetch_max(begun.elapsed().as_micros() as u64, Relaxed);
         findings.map_or_else(Inspection::unfinished, Inspection::new)
     }
 
-    fn findings(&self, groups: &[GroupCopies], requirements: &Requirements, depth: Depth) -> Vec<Finding> {
+    fn findings(
+        &self,
+        groups: &[GroupCopies],
+        requirements: &Requirements,
+        depth: Depth,
+    ) -> Vec<Finding> {
         let checks = &self.model.checks;
         let due = requirements.due().collect_vec();
         self.progress.begin("checking a design", due.len() as u64);
-        for (instants, service) in due.iter().map(|&check| checks[check].service).dedup_with_count() {
+        for (instants, service) in due.iter().map(|&check| checks[check].service).dedup_with_count()
+        {
             self.spend(self.estimator.nominal_check_us(service, groups, instants) as Work);
         }
         for at in due.iter().map(|&check| checks[check].at_s.to_bits()).unique() {
@@ -127,7 +157,13 @@ impl<'a> Context<'a> {
         }
         let inspect_one = |&check: &usize| {
             let own = checks[check];
-            let slacks = self.estimator.slacks(own.service, groups, own.at_s, requirements.allowance(check), depth);
+            let slacks = self.estimator.slacks(
+                own.service,
+                groups,
+                own.at_s,
+                requirements.allowance(check),
+                depth,
+            );
             self.progress.advance(1);
             slacks.into_iter().map(move |slack| Finding { check, slack })
         };

@@ -1,9 +1,11 @@
-//! A linear inequality that is valid for a need of several paths, whatever the groups' distributions are.
+//! A linear inequality that is valid for a need of several paths, whatever the groups'
+//! distributions are.
 //!
-//! Each group gets a whole weight, in inverse proportion to the copies of it that would meet the need alone. A knapsack
-//! recursion then bounds from below, for each total weight, the chance of k or fewer satellites under *any* design of
-//! that weight. No design lighter than the first weight whose bound meets the need can meet it. That holds for any
-//! weights; good ones only make it tight.
+//! Each group gets a whole weight, in inverse proportion to the copies of it that would meet the
+//! need alone. A knapsack recursion then bounds from below, for each total weight, the chance of k
+//! or fewer satellites under *any* design of that weight. No design lighter than the first weight
+//! whose bound meets the need can meet it. That holds for any weights; good ones only make it
+//! tight.
 
 use std::collections::BTreeMap;
 
@@ -17,8 +19,8 @@ const WORK: f64 = 6e7;
 const MOST_CELLS: f64 = 8e6;
 /// The groups that differ in weight are seldom more than this, whatever their number.
 const DISTINCT_GROUPS: usize = 500;
-/// The weight of one copy of the best group, where that is affordable, and the least that is still of use. Rounding a
-/// weight up loses one part in so many.
+/// The weight of one copy of the best group, where that is affordable, and the least that is still
+/// of use. Rounding a weight up loses one part in so many.
 const FINE_WEIGHT: f64 = 500.0;
 const COARSE_WEIGHT: f64 = 4.0;
 /// Reaching the coarse weight may take so many times the usual work.
@@ -38,7 +40,8 @@ pub fn inequality(service: &Service, given: &[f64], groups: &[&[f64]], allowed: 
         return Inequality { weights: vec![0.0; groups.len()], least: 0.0 };
     }
     let paths = given.len();
-    let alone: Vec<f64> = groups.iter().map(|group| copies_needed(service, given, group, allowed)).collect();
+    let alone: Vec<f64> =
+        groups.iter().map(|group| copies_needed(service, given, group, allowed)).collect();
     let fewest = alone.iter().copied().fold(f64::INFINITY, f64::min);
     if fewest.is_infinite() {
         return Inequality { weights: vec![0.0; groups.len()], least: 1.0 };
@@ -57,9 +60,11 @@ pub fn inequality(service: &Service, given: &[f64], groups: &[&[f64]], allowed: 
         let best = best_of.entry(weight).or_insert_with(|| vec![1.0; paths]);
         best.iter_mut().zip(cumulative(group)).for_each(|(best, own)| *best = best.min(own));
     }
-    let differenced =
-        |below: &[f64]| (0..paths).map(|k| below[k] - if k > 0 { below[k - 1] } else { 0.0 }).collect::<Vec<f64>>();
-    let steps: Vec<(usize, Vec<f64>)> = best_of.iter().map(|(&weight, below)| (weight, differenced(below))).collect();
+    let differenced = |below: &[f64]| {
+        (0..paths).map(|k| below[k] - if k > 0 { below[k - 1] } else { 0.0 }).collect::<Vec<f64>>()
+    };
+    let steps: Vec<(usize, Vec<f64>)> =
+        best_of.iter().map(|(&weight, below)| (weight, differenced(below))).collect();
 
     let (mut bounds, mut weight): (Vec<f64>, usize) = (cumulative(given).collect(), 0);
     while weight < 2 * whole as usize
@@ -71,12 +76,20 @@ pub fn inequality(service: &Service, given: &[f64], groups: &[&[f64]], allowed: 
         for (step, shares) in steps.iter().take_while(|(step, _)| *step <= weight) {
             let before = &lighter[(weight - step) * paths..][..paths];
             for (k, bound) in now.iter_mut().enumerate() {
-                *bound = bound
-                    .min(shares[..=k].iter().zip(before[..=k].iter().rev()).map(|(share, below)| share * below).sum());
+                *bound = bound.min(
+                    shares[..=k]
+                        .iter()
+                        .zip(before[..=k].iter().rev())
+                        .map(|(share, below)| share * below)
+                        .sum(),
+                );
             }
         }
     }
-    Inequality { weights: weights.iter().map(|&each| each as f64 / whole).collect(), least: weight as f64 / whole }
+    Inequality {
+        weights: weights.iter().map(|&each| each as f64 / whole).collect(),
+        least: weight as f64 / whole,
+    }
 }
 
 fn cumulative(shares: &[f64]) -> impl Iterator<Item = f64> {
@@ -86,14 +99,17 @@ fn cumulative(shares: &[f64]) -> impl Iterator<Item = f64> {
     })
 }
 
-/// How many copies of one group meet the need, interpolated between whole numbers; infinite if it is of no use.
+/// How many copies of one group meet the need, interpolated between whole numbers; infinite if it
+/// is of no use.
 fn copies_needed(service: &Service, given: &[f64], group: &[f64], allowed: f64) -> f64 {
     if group[0] >= 1.0 {
         return f64::INFINITY;
     }
-    let [given, group] = [given, group].map(|shares| Count { share: shares.into(), ..Count::default() });
+    let [given, group] =
+        [given, group].map(|shares| Count { share: shares.into(), ..Count::default() });
     let paths = service.paths as usize;
-    let outage = |copies: u32| service.outage(&given.and(&group.repeated(copies, paths), paths).share);
+    let outage =
+        |copies: u32| service.outage(&given.and(&group.repeated(copies, paths), paths).share);
     let mut enough = 1;
     while outage(enough) > allowed {
         if enough > limits::SATELLITES {
@@ -125,8 +141,9 @@ mod tests {
         for case in 0..40 {
             let (paths, sharing) = (2 + case % 3, ["ordered", "equal"][case % 2]);
             let text = format!(
-                "orbit = [{{ name = 'o', altitude = '500 km', inclination = 0 }}]\n\
-                 service = [{{ region = {{ lat = [0, 0] }}, availability = 0.99, paths = {paths}, path_sharing = '{sharing}' }}]"
+                "orbit = [{{ name = 'o', altitude = '500 km', inclination = 0 }}]\nservice = [{{ \
+                 region = {{ lat = [0, 0] }}, availability = 0.99, paths = {paths}, path_sharing \
+                 = '{sharing}' }}]"
             );
             let service = &Problem::from_toml(&text).unwrap().services[0];
             let lumpy = |_| {
@@ -140,7 +157,10 @@ mod tests {
                 let each = groups.iter().zip([a, b, c]).map(|(group, copies)| {
                     Count { share: group[..].into(), ..Count::default() }.repeated(copies, paths)
                 });
-                if service.outage(&each.fold(Count::exactly(0), |sum, count| sum.and(&count, paths)).share) <= 0.01 {
+                if service.outage(
+                    &each.fold(Count::exactly(0), |sum, count| sum.and(&count, paths)).share,
+                ) <= 0.01
+                {
                     sound += 1;
                     assert!(
                         cut.weights

@@ -11,7 +11,8 @@ use super::objective::Goal;
 use super::program::{Constraint, Numbers, Program};
 use crate::limits;
 
-/// The solver drops smaller coefficients, which could cut off a sound design; they are raised to this instead.
+/// The solver drops smaller coefficients, which could cut off a sound design; they are raised to
+/// this instead.
 const SMALLEST_WEIGHT: f64 = 1e-8;
 
 /// The solver's values are whole to within this.
@@ -20,7 +21,8 @@ const WHOLE_TOLERANCE: f64 = 1e-7;
 /// The most that one solve may raise the margin by.
 pub const MOST_RISE: f64 = 10.0;
 
-/// A limit that the solver has overstepped is lowered by this share, which is well past its tolerance.
+/// A limit that the solver has overstepped is lowered by this share, which is well past its
+/// tolerance.
 const CLEARANCE: f64 = 2e-5;
 
 pub struct Formulation {
@@ -43,10 +45,16 @@ impl Formulation {
     pub fn new(model: &Model, columns: Vec<usize>, rows: Vec<usize>, goal: Goal) -> Self {
         let mut program = Program::default();
         for column in columns.iter().map(|&column| &model.columns[column]) {
-            let cost = if let Goal::Least(objective) = goal { column.price(objective) } else { 0.0 };
-            program.add_variable(cost, (limits::SATELLITES / column.satellites).into(), Numbers::Whole);
+            let cost =
+                if let Goal::Least(objective) = goal { column.price(objective) } else { 0.0 };
+            program.add_variable(
+                cost,
+                (limits::SATELLITES / column.satellites).into(),
+                Numbers::Whole,
+            );
         }
-        let rise = (goal == Goal::Margin).then(|| program.add_variable(-1.0, MOST_RISE, Numbers::Fractional));
+        let rise = (goal == Goal::Margin)
+            .then(|| program.add_variable(-1.0, MOST_RISE, Numbers::Fractional));
         Self { program, columns, rows, rise, limits: 0..0, first_no_good: 0, is_relaxation: true }
     }
 
@@ -55,13 +63,20 @@ impl Formulation {
         let rise = self.rise.filter(|_| rises);
         // More than the whole row is of no use, and clipping there loses no whole-number design.
         let enough = least + if rise.is_some() { MOST_RISE } else { 0.0 };
-        let useful = weights.into_iter().enumerate().filter(|&(_, weight)| weight > 0.0 && enough > 0.0);
-        let weighted = useful.map(|(variable, weight)| (variable, weight.min(enough).max(SMALLEST_WEIGHT)));
+        let useful =
+            weights.into_iter().enumerate().filter(|&(_, weight)| weight > 0.0 && enough > 0.0);
+        let weighted =
+            useful.map(|(variable, weight)| (variable, weight.min(enough).max(SMALLEST_WEIGHT)));
         let requirements = weighted.chain(rise.map(|rise| (rise, -1.0))).collect();
         self.program.at_least(requirements, (least - 1e-12).max(-MOST_RISE));
     }
 
-    pub fn add_limits<'l>(&mut self, model: &Model, limits: impl Iterator<Item = &'l Limit>, overstepped: &[Limit]) {
+    pub fn add_limits<'l>(
+        &mut self,
+        model: &Model,
+        limits: impl Iterator<Item = &'l Limit>,
+        overstepped: &[Limit],
+    ) {
         let first = self.program.constraints.len();
         for limit in limits {
             let usages = self.columns.iter().map(|&column| limit.usage(&model.columns[column]));
@@ -80,7 +95,9 @@ impl Formulation {
     /// A no-good cut: of some column that helps, a design must have more than this one has.
     pub fn exclude(&mut self, selection: &Selection, helps: impl Fn(usize) -> bool) {
         let mut ways = Vec::new();
-        for (variable, &column) in self.columns.iter().enumerate().filter(|(_, column)| helps(**column)) {
+        for (variable, &column) in
+            self.columns.iter().enumerate().filter(|(_, column)| helps(**column))
+        {
             let Some((_, copies)) = selection.iter().find(|(bought, _)| *bought == column) else {
                 ways.push((variable, 1.0));
                 continue;
@@ -95,13 +112,15 @@ impl Formulation {
     /// The purchase in a solver's values, rounded unless they are a relaxation's.
     pub fn selection(&self, values: &[f64], numbers: Numbers) -> Selection {
         let copies = values.iter().map(|&value| {
-            let is_partial = numbers == Numbers::Fractional && (value - value.round()).abs() > WHOLE_TOLERANCE;
+            let is_partial =
+                numbers == Numbers::Fractional && (value - value.round()).abs() > WHOLE_TOLERANCE;
             if is_partial { value } else { value.round() }
         });
         self.columns.iter().copied().zip(copies).filter(|&(_, copies)| copies > 0.0).collect()
     }
 
-    /// A purchase as a starting point, where the program has all its columns and no helper variables.
+    /// A purchase as a starting point, where the program has all its columns and no helper
+    /// variables.
     pub fn start(&self, selection: &Selection) -> Option<Vec<f64>> {
         let mut values = vec![0.0; self.columns.len() + usize::from(self.rise.is_some())];
         for (column, copies) in selection {
@@ -115,7 +134,8 @@ impl Formulation {
 /// number within a limit.
 fn largest_total(amounts: impl Iterator<Item = f64> + Clone, most: f64) -> Option<f64> {
     let is_whole = |value: f64| (value - value.round()).abs() <= 1e-13 * value;
-    let scale =
-        [1.0, 1e1, 1e2, 1e3, 1e4].into_iter().find(|scale| amounts.clone().all(|each| is_whole(each * scale)))?;
+    let scale = [1.0, 1e1, 1e2, 1e3, 1e4]
+        .into_iter()
+        .find(|scale| amounts.clone().all(|each| is_whole(each * scale)))?;
     Some((most * scale).floor() / scale)
 }

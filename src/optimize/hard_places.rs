@@ -39,11 +39,21 @@ impl HardPlaces {
     }
 
     /// Those of some requirements that were recorded since a mark: each once, and the latest first.
-    pub fn since<'s>(&'s self, mark: Mark, requirements: &'s Requirements) -> impl Iterator<Item = HardPlace> + 's {
+    pub fn since<'s>(
+        &'s self,
+        mark: Mark,
+        requirements: &'s Requirements,
+    ) -> impl Iterator<Item = HardPlace> + 's {
         let key = |place: &HardPlace| {
-            let point = place.target.point.map(|point| [point.lat_deg, point.lon_deg].map(f64::to_bits));
+            let point =
+                place.target.point.map(|point| [point.lat_deg, point.lon_deg].map(f64::to_bits));
             (place.check, place.need, point)
         };
-        self.0[mark.0..].iter().rev().copied().filter(|place| requirements.checks[place.check]).unique_by(key)
+        self.0[mark.0..]
+            .iter()
+            .rev()
+            .copied()
+            .filter(|place| requirements.checks[place.check])
+            .unique_by(key)
     }
 }

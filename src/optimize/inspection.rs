@@ -42,7 +42,9 @@ impl Inspection {
     /// Infinite if no service has that need, and the least there is if the check is unfinished.
     pub fn worst_margin(&self, need: Need) -> f64 {
         let worst = self.findings.iter().find(|finding| finding.slack.need == need);
-        worst.map_or(if self.is_finished { f64::INFINITY } else { -1.0 }, |finding| finding.slack.margin)
+        worst.map_or(if self.is_finished { f64::INFINITY } else { -1.0 }, |finding| {
+            finding.slack.margin
+        })
     }
 
     pub fn only(mut self, is_kept: impl Fn(&Slack) -> bool) -> Self {

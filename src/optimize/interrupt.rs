@@ -1,17 +1,20 @@
-//! Stops HiGHS in mid-solve, when its work is spent or the user asks, so that it hands back its best
-//! answer and bound.
+//! Stops HiGHS in mid-solve, when its work is spent or the user asks, so that it hands back its
+//! best answer and bound.
 //!
 //! The `highs` crate has no wrapper for callbacks, so this is the project's only unsafe code.
 
 use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_void};
 
-use highs_sys::{Highs_setCallback, Highs_startCallback, HighsCallbackDataIn, HighsCallbackDataOut};
+use highs_sys::{
+    Highs_setCallback, Highs_startCallback, HighsCallbackDataIn, HighsCallbackDataOut,
+};
 
 use super::tuning::Work;
 use crate::cutoff::Cutoff;
 
-/// HiGHS's numbers for the callbacks that may interrupt the simplex method and the search for whole numbers.
+/// HiGHS's numbers for the callbacks that may interrupt the simplex method and the search for whole
+/// numbers.
 const SIMPLEX_INTERRUPT: c_int = 1;
 const MIP_INTERRUPT: c_int = 6;
 
@@ -40,22 +43,35 @@ unsafe extern "C" fn poll(
     reply: *mut HighsCallbackDataIn,
     watch: *mut c_void,
 ) {
-    // SAFETY: `watch` is the reference that `solve` holds throughout, and HiGHS lends the other two for this call alone.
+    // SAFETY: `watch` is the reference that `solve` holds throughout, and HiGHS lends the other two
+    // for this call alone.
     let lent = unsafe { (watch.cast::<Watch>().as_ref(), counts.as_ref(), reply.as_mut()) };
     let (Some(watch), Some(counts), Some(reply)) = lent else { return };
     let iterations = match kind {
-        MIP_INTERRUPT => counts.mip_total_lp_iterations as f64 + ITERATIONS_PER_NODE * counts.mip_node_count as f64,
+        MIP_INTERRUPT => {
+            counts.mip_total_lp_iterations as f64
+                + ITERATIONS_PER_NODE * counts.mip_node_count as f64
+        }
         _ => f64::from(counts.simplex_iteration_count),
     };
     watch.work.set(watch.work.get().max((iterations * watch.work_per_iteration) as Work));
-    reply.user_interrupt = (kind == MIP_INTERRUPT && watch.is_spent() || watch.cutoff.has_come()).into();
+    reply.user_interrupt =
+        (kind == MIP_INTERRUPT && watch.is_spent() || watch.cutoff.has_come()).into();
 }
 
-pub fn solve(mut model: highs::Model, watch: &Watch) -> Result<highs::SolvedModel, highs::HighsStatus> {
-    // SAFETY: The model is alive, and HiGHS runs on this thread alone. The callback is called only while the model is
-    // being solved, which ends within this function; no caller solves the result again.
+pub fn solve(
+    mut model: highs::Model,
+    watch: &Watch,
+) -> Result<highs::SolvedModel, highs::HighsStatus> {
+    // SAFETY: The model is alive, and HiGHS runs on this thread alone. The callback is called only
+    // while the model is being solved, which ends within this function; no caller solves the result
+    // again.
     unsafe {
-        Highs_setCallback(model.as_mut_ptr(), Some(poll), std::ptr::from_ref(watch).cast_mut().cast());
+        Highs_setCallback(
+            model.as_mut_ptr(),
+            Some(poll),
+            std::ptr::from_ref(watch).cast_mut().cast(),
+        );
         for callback in [SIMPLEX_INTERRUPT, MIP_INTERRUPT] {
             Highs_startCallback(model.as_mut_ptr(), callback);
         }

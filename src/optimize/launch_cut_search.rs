@@ -30,16 +30,22 @@ pub fn add_launch_cuts(
     let exact = relaxation
         .rows
         .iter()
-        .positions(|row| row.is_exact() && row.place.need == Need::Availability && row.is_among(requirements))
+        .positions(|row| {
+            row.is_exact() && row.place.need == Need::Availability && row.is_among(requirements)
+        })
         .collect_vec();
     let known: HashMap<usize, Inequality> = exact
         .iter()
-        .filter_map(|&row| Some((row, relaxation.inequality(context, row, &columns, requirements)?)))
+        .filter_map(|&row| {
+            Some((row, relaxation.inequality(context, row, &columns, requirements)?))
+        })
         .collect();
-    let (first_steps, step_of) =
-        (context.model.first_steps(&columns), |row: usize| context.model.checks[relaxation.rows[row].place.check].step);
+    let (first_steps, step_of) = (context.model.first_steps(&columns), |row: usize| {
+        context.model.checks[relaxation.rows[row].place.check].step
+    });
     let violation = |cut: &Inequality| {
-        cut.least - cut.weights.iter().zip(&copies).map(|(weight, copies)| weight * copies).sum::<f64>()
+        cut.least
+            - cut.weights.iter().zip(&copies).map(|(weight, copies)| weight * copies).sum::<f64>()
     };
     let best_cut = |&row: &usize| {
         let own = known.get(&row).filter(|own| violation(own) > -MOST_SLACK)?;
@@ -48,7 +54,11 @@ pub fn add_launch_cuts(
             relaxation.rows[**other].place.target == relaxation.rows[row].place.target
                 && (1..=MOST_STEPS_BACK).contains(&step_of(row).saturating_sub(step_of(**other)))
         };
-        for &earlier_row in exact.iter().filter(is_earlier).sorted_by_key(|&&other| std::cmp::Reverse(step_of(other))) {
+        for &earlier_row in exact
+            .iter()
+            .filter(is_earlier)
+            .sorted_by_key(|&&other| std::cmp::Reverse(step_of(other)))
+        {
             let earlier = known.get(&earlier_row)?;
             let shares = own
                 .weights
@@ -57,15 +67,26 @@ pub fn add_launch_cuts(
                 .map(|(later, earlier)| later / earlier)
                 .filter(|share| share.is_normal());
             let with = |share: f64| {
-                [&credits[..], &[(Credit { earlier_row, launch_step: step_of(earlier_row) + 1, share }, earlier)]]
-                    .concat()
+                [
+                    &credits[..],
+                    &[(
+                        Credit { earlier_row, launch_step: step_of(earlier_row) + 1, share },
+                        earlier,
+                    )],
+                ]
+                .concat()
             };
-            let tried = shares.map(with).map(|more| (violation(&strengthened(own.clone(), &more, &first_steps)), more));
-            (most, credits) =
-                tried.filter(|each| each.0 > most + 1e-6).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((most, credits));
+            let tried = shares
+                .map(with)
+                .map(|more| (violation(&strengthened(own.clone(), &more, &first_steps)), more));
+            (most, credits) = tried
+                .filter(|each| each.0 > most + 1e-6)
+                .max_by(|a, b| a.0.total_cmp(&b.0))
+                .unwrap_or((most, credits));
         }
-        (most > LEAST_VIOLATION && !credits.is_empty())
-            .then(|| (most, LaunchCut { row, credits: credits.into_iter().map(|each| each.0).collect() }))
+        (most > LEAST_VIOLATION && !credits.is_empty()).then(|| {
+            (most, LaunchCut { row, credits: credits.into_iter().map(|each| each.0).collect() })
+        })
     };
     let in_time = exact.iter().take_while(|_| !context.cutoff.has_come());
     let cuts = in_time

@@ -1,8 +1,9 @@
 //! Cuts that make a fractional plan pay for whole launches.
 //!
-//! Such a plan buys, in every step, the sliver of a launch that just makes up for failures. But whatever met a service in the
-//! step before a launch still gives some share of that later, so the launch can be credited with no more than the rest. A
-//! sliver then earns next to nothing. These are the (l, S) inequalities of lot sizing, with decay.
+//! Such a plan buys, in every step, the sliver of a launch that just makes up for failures. But
+//! whatever met a service in the step before a launch still gives some share of that later, so the
+//! launch can be credited with no more than the rest. A sliver then earns next to nothing. These
+//! are the (l, S) inequalities of lot sizing, with decay.
 
 use std::collections::HashMap;
 
@@ -13,7 +14,8 @@ pub struct LaunchCut {
     pub credits: Vec<Credit>,
 }
 
-/// What is carried over to the cut's row from the one of the same place in the step before some launches.
+/// What is carried over to the cut's row from the one of the same place in the step before some
+/// launches.
 #[derive(Clone, Copy)]
 pub struct Credit {
     pub earlier_row: usize,
@@ -21,9 +23,14 @@ pub struct Credit {
     pub share: f64,
 }
 
-/// Take the earliest launch that is bought and that has its weight capped here. All that serves in the step before it is
-/// uncapped, and so weighs at least that share of the earlier row; the cap is the rest. So any share gives a valid cut.
-pub fn strengthened(mut own: Inequality, credits: &[(Credit, &Inequality)], first_steps: &[usize]) -> Inequality {
+/// Take the earliest launch that is bought and that has its weight capped here. All that serves in
+/// the step before it is uncapped, and so weighs at least that share of the earlier row; the cap is
+/// the rest. So any share gives a valid cut.
+pub fn strengthened(
+    mut own: Inequality,
+    credits: &[(Credit, &Inequality)],
+    first_steps: &[usize],
+) -> Inequality {
     for (credit, earlier) in credits {
         own.weights
             .iter_mut()
@@ -32,7 +39,11 @@ pub fn strengthened(mut own: Inequality, credits: &[(Credit, &Inequality)], firs
     }
     for (credit, earlier) in credits {
         let rest = (own.least - credit.share * earlier.least).max(0.0);
-        let launched = own.weights.iter_mut().zip(first_steps).filter(|(_, step)| **step == credit.launch_step);
+        let launched = own
+            .weights
+            .iter_mut()
+            .zip(first_steps)
+            .filter(|(_, step)| **step == credit.launch_step);
         launched.for_each(|(weight, _)| *weight = weight.min(rest));
     }
     own
@@ -44,9 +55,18 @@ impl LaunchCut {
     }
 
     /// `None` unless all its rows are known.
-    pub fn inequality(&self, known: &HashMap<usize, Inequality>, first_steps: &[usize]) -> Option<Inequality> {
-        let credits = self.credits.iter().map(|credit| Some((*credit, known.get(&credit.earlier_row)?)));
-        Some(strengthened(known.get(&self.row)?.clone(), &credits.collect::<Option<Vec<_>>>()?, first_steps))
+    pub fn inequality(
+        &self,
+        known: &HashMap<usize, Inequality>,
+        first_steps: &[usize],
+    ) -> Option<Inequality> {
+        let credits =
+            self.credits.iter().map(|credit| Some((*credit, known.get(&credit.earlier_row)?)));
+        Some(strengthened(
+            known.get(&self.row)?.clone(),
+            &credits.collect::<Option<Vec<_>>>()?,
+            first_steps,
+        ))
     }
 }
 
@@ -57,11 +77,17 @@ mod tests {
 
     use super::*;
 
-    /// Where a tenth fails in a step, a tenth of a launch meets the row, and only a whole one the cut.
+    /// Where a tenth fails in a step, a tenth of a launch meets the row, and only a whole one the
+    /// cut.
     #[test]
     fn a_sliver_of_a_launch_earns_next_to_nothing() {
-        let [earlier, own] = [[1.0, 0.0], [0.9, 1.0]].map(|weights| Inequality { weights: weights.into(), least: 1.0 });
-        let cut = strengthened(own, &[(Credit { earlier_row: 0, launch_step: 1, share: 0.9 }, &earlier)], &[0, 1]);
+        let [earlier, own] = [[1.0, 0.0], [0.9, 1.0]]
+            .map(|weights| Inequality { weights: weights.into(), least: 1.0 });
+        let cut = strengthened(
+            own,
+            &[(Credit { earlier_row: 0, launch_step: 1, share: 0.9 }, &earlier)],
+            &[0, 1],
+        );
         assert_eq!((cut.weights, cut.least), (vec![0.9, 1.0 - 0.9], 1.0));
     }
 
@@ -79,12 +105,19 @@ mod tests {
             };
             let rows = [row(0), row(1), row(2)];
             let credits = [1, 2].map(|step| {
-                (Credit { earlier_row: 0, launch_step: step, share: rng.random_range(0.3..1.1) }, &rows[step - 1])
+                (
+                    Credit { earlier_row: 0, launch_step: step, share: rng.random_range(0.3..1.1) },
+                    &rows[step - 1],
+                )
             });
             let cut = strengthened(rows[2].clone(), &credits, &first_steps);
             for plan in std::iter::repeat_n([0.0, 1.0, 2.0], 6).multi_cartesian_product() {
                 let meets = |row: &Inequality| {
-                    row.weights.iter().zip(&plan).map(|(weight, copies)| weight * copies).sum::<f64>()
+                    row.weights
+                        .iter()
+                        .zip(&plan)
+                        .map(|(weight, copies)| weight * copies)
+                        .sum::<f64>()
                         >= row.least - 1e-12
                 };
                 if rows.iter().all(meets) {

@@ -42,14 +42,22 @@ impl Limit {
             Bounded::Entry(entry) if entry == part.entry => part.satellites.into(),
             _ => part.outlays.iter().fold(0.0, |sum, outlay| sum + self.usage_by(outlay)),
         };
-        if let Bounded::Total(objective) = self.on { column.price(objective) } else { column.parts().map(own).sum() }
+        if let Bounded::Total(objective) = self.on {
+            column.price(objective)
+        } else {
+            column.parts().map(own).sum()
+        }
     }
 
     /// Nothing, unless it is a limit on a year or a date.
     pub fn usage_by(&self, outlay: &Outlay) -> f64 {
         match self.on {
-            Bounded::Launches { vehicle, year } => f64::from((Some(vehicle), year) == (outlay.vehicle, outlay.year)),
-            Bounded::Flights { vehicle, step } => f64::from((Some(vehicle), step) == (outlay.vehicle, outlay.step)),
+            Bounded::Launches { vehicle, year } => {
+                f64::from((Some(vehicle), year) == (outlay.vehicle, outlay.year))
+            }
+            Bounded::Flights { vehicle, step } => {
+                f64::from((Some(vehicle), step) == (outlay.vehicle, outlay.step))
+            }
             Bounded::Spending { year } if year == outlay.year => outlay.cost,
             _ => 0.0,
         }
@@ -76,9 +84,13 @@ impl Limit {
             Bounded::Launches { vehicle, .. } => {
                 format!("launches_per_year = {most} of {}", problem.vehicles[vehicle].name)
             }
-            Bounded::Flights { vehicle, .. } => format!("the dates of {}", problem.vehicles[vehicle].name),
+            Bounded::Flights { vehicle, .. } => {
+                format!("the dates of {}", problem.vehicles[vehicle].name)
+            }
             Bounded::Spending { .. } => format!("budget_per_year = {most}"),
-            Bounded::Total(objective) => format!("{} {most} ({})", naming.of(Setting::Budget), objective.word()),
+            Bounded::Total(objective) => {
+                format!("{} {most} ({})", naming.of(Setting::Budget), objective.word())
+            }
         }
     }
 
@@ -86,9 +98,15 @@ impl Limit {
     pub fn is_set_with(&self, other: &Self, problem: &Problem) -> bool {
         match (self.on, other.on) {
             (Bounded::Launches { vehicle: own, .. }, Bounded::Launches { vehicle, .. })
-            | (Bounded::Flights { vehicle: own, .. }, Bounded::Flights { vehicle, .. }) => own == vehicle,
+            | (Bounded::Flights { vehicle: own, .. }, Bounded::Flights { vehicle, .. }) => {
+                own == vehicle
+            }
             (Bounded::Spending { .. }, Bounded::Spending { .. }) => true,
-            (Bounded::Entry(own), Bounded::Entry(entry)) if problem.entries[own].count.is_some() => own == entry,
+            (Bounded::Entry(own), Bounded::Entry(entry))
+                if problem.entries[own].count.is_some() =>
+            {
+                own == entry
+            }
             _ => self == other,
         }
     }
@@ -98,7 +116,11 @@ pub fn entry_limits(problem: &Problem) -> Vec<Limit> {
     let mut limits = Vec::new();
     for (index, entry) in problem.entries.iter().enumerate() {
         let (on, (least, most)) = (Bounded::Entry(index), entry.bounds());
-        limits.extend((least > 0).then_some(Limit { on, least: least.into(), most: f64::INFINITY }));
+        limits.extend((least > 0).then_some(Limit {
+            on,
+            least: least.into(),
+            most: f64::INFINITY,
+        }));
         limits.extend(most.map(|most| Limit::at_most(on, most.into())));
     }
     limits
@@ -108,13 +130,22 @@ pub fn entry_limits(problem: &Problem) -> Vec<Limit> {
 pub fn calendar_limits(problem: &Problem, schedule: &Schedule) -> Vec<Limit> {
     let (mut limits, vehicles) = (Vec::new(), || problem.vehicles.iter().enumerate());
     for year in 0..=schedule.year(schedule.steps() - 1) {
-        let rates = vehicles().filter_map(|(vehicle, each)| Some((vehicle, each.launches_per_year?)));
-        limits.extend(rates.map(|(vehicle, most)| Limit::at_most(Bounded::Launches { vehicle, year }, most.into())));
-        limits.extend(problem.mission.budget_per_year.map(|most| Limit::at_most(Bounded::Spending { year }, most)));
+        let rates =
+            vehicles().filter_map(|(vehicle, each)| Some((vehicle, each.launches_per_year?)));
+        limits.extend(rates.map(|(vehicle, most)| {
+            Limit::at_most(Bounded::Launches { vehicle, year }, most.into())
+        }));
+        limits.extend(
+            problem
+                .mission
+                .budget_per_year
+                .map(|most| Limit::at_most(Bounded::Spending { year }, most)),
+        );
     }
-    for ((vehicle, each), step) in
-        itertools::iproduct!(vehicles().filter(|(_, each)| !each.dates.is_empty()), 0..schedule.steps())
-    {
+    for ((vehicle, each), step) in itertools::iproduct!(
+        vehicles().filter(|(_, each)| !each.dates.is_empty()),
+        0..schedule.steps()
+    ) {
         let flights = each.dates.iter().filter(|&&date| date == schedule.dates[step]).count();
         limits.push(Limit::at_most(Bounded::Flights { vehicle, step }, flights as f64));
     }

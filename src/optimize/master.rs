@@ -78,7 +78,10 @@ impl From<Selection> for Proposal {
 }
 
 impl Proposal {
-    pub fn columns<'s>(&'s self, model: &'s Model) -> impl Iterator<Item = (&'s Column, f64)> + Clone {
+    pub fn columns<'s>(
+        &'s self,
+        model: &'s Model,
+    ) -> impl Iterator<Item = (&'s Column, f64)> + Clone {
         let known = self.known.iter().map(|&(column, copies)| (&model.columns[column], copies));
         known.chain(self.new.iter().map(|column| (column, 1.0)))
     }
@@ -128,7 +131,12 @@ impl<'a> Master<'a> {
 
     /// Searches from a design that is known to meet the task, if there is one. A source may call
     /// this for a question of its own, and the search that it serves then goes on as it was.
-    pub fn solve(&mut self, task: Task, start: Option<Incumbent>, sources: Sources) -> Result<Found, Error> {
+    pub fn solve(
+        &mut self,
+        task: Task,
+        start: Option<Incumbent>,
+        sources: Sources,
+    ) -> Result<Found, Error> {
         let now = self.context.work();
         let standing = Standing {
             best: start,
@@ -146,7 +154,11 @@ impl<'a> Master<'a> {
     }
 
     fn run(&mut self, sources: Sources) -> Result<Found, Error> {
-        let enter = |source: Box<dyn Source>| Entrant { work: source.delay(&self.task), source, turn: Turn::Continue };
+        let enter = |source: Box<dyn Source>| Entrant {
+            work: source.delay(&self.task),
+            source,
+            turn: Turn::Continue,
+        };
         let mut entrants = sources.into_iter().map(enter).collect_vec();
         let stop = loop {
             self.context.update_cutoff();
@@ -156,7 +168,9 @@ impl<'a> Master<'a> {
                 break ending;
             }
             self.standing.has_one_source = active.len() == 1;
-            self.context.progress.set_standing(|| self.task.standing(self.best(), self.standing.bound));
+            self.context
+                .progress
+                .set_standing(|| self.task.standing(self.best(), self.standing.bound));
 
             // The source that has had the least work goes next.
             let next = active.into_iter().min_by_key(|&index| entrants[index].work).unwrap_or(0);
@@ -175,7 +189,8 @@ impl<'a> Master<'a> {
     }
 
     fn is_active(&self, entrant: &Entrant) -> bool {
-        entrant.turn == Turn::Continue && !entrant.source.bound().is_some_and(|bound| self.is_closed_by(bound))
+        entrant.turn == Turn::Continue
+            && !entrant.source.bound().is_some_and(|bound| self.is_closed_by(bound))
     }
 
     /// Why the search ends now, if it does.
@@ -192,16 +207,20 @@ impl<'a> Master<'a> {
         }
         let overrun = if self.best().is_some() { 1 } else { TUNING.overrun_without_design };
         let spent = self.context.work() - begun_at;
-        let has_tried_mixes =
-            entrants.iter().any(|each| each.source.is_optional() && each.work > TUNING.optional_mixes);
-        if spent > self.task.most_work.saturating_mul(overrun) || has_tried_mixes && self.is_best_single_shell(entrants)
+        let has_tried_mixes = entrants
+            .iter()
+            .any(|each| each.source.is_optional() && each.work > TUNING.optional_mixes);
+        if spent > self.task.most_work.saturating_mul(overrun)
+            || has_tried_mixes && self.is_best_single_shell(entrants)
         {
             return Some(Stop::Effort);
         }
-        // Once the source with the lowest bound has given up, there will be no proof, and the others
-        // go on only while they find better designs.
-        let bounds = entrants.iter().filter_map(|entrant| Some((entrant.source.bound()?, entrant.turn)));
-        let is_idle = self.best().is_some() && self.context.work() - improved_at > 2 * self.task.patience();
+        // Once the source with the lowest bound has given up, there will be no proof, and the
+        // others go on only while they find better designs.
+        let bounds =
+            entrants.iter().filter_map(|entrant| Some((entrant.source.bound()?, entrant.turn)));
+        let is_idle =
+            self.best().is_some() && self.context.work() - improved_at > 2 * self.task.patience();
         match bounds.min_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((_, Turn::Done(stop))) if active.is_empty() || is_idle => Some(stop),
             _ => active.is_empty().then_some(Stop::Effort),
@@ -210,7 +229,8 @@ impl<'a> Master<'a> {
 
     /// Whether the best design is one shell, which only the optional sources could still beat.
     fn is_best_single_shell(&self, entrants: &[Entrant]) -> bool {
-        let is_one_shell = self.best().is_some_and(|best| self.context.model.is_one_shell(&best.design));
+        let is_one_shell =
+            self.best().is_some_and(|best| self.context.model.is_one_shell(&best.design));
         let required = least_bound(entrants.iter().filter(|entrant| !entrant.source.is_optional()));
         is_one_shell && self.task.proves(required, self.best_value())
     }
@@ -239,7 +259,11 @@ impl<'a> Master<'a> {
 
     /// What prices are counted in, also where a margin is sought.
     pub fn objective(&self) -> Objective {
-        if let Goal::Least(objective) = self.task.goal { objective } else { self.context.model.objective }
+        if let Goal::Least(objective) = self.task.goal {
+            objective
+        } else {
+            self.context.model.objective
+        }
     }
 
     /// Whether nothing worth finding is left among designs with this bound.
@@ -258,7 +282,8 @@ impl<'a> Master<'a> {
         self.standing.has_one_source.then(|| self.task.most_work.saturating_sub(spent))
     }
 
-    /// What a design must meet to be of use now. Where a margin is sought, that is more than the best has.
+    /// What a design must meet to be of use now. Where a margin is sought, that is more than the
+    /// best has.
     pub fn wanted(&self) -> Requirements {
         self.task.requirements_to_beat(self.best_value())
     }
@@ -267,13 +292,17 @@ impl<'a> Master<'a> {
     pub fn propose(&mut self, proposal: impl Into<Proposal>) -> Result<Inspection, Error> {
         let proposal = proposal.into();
         let wanted = self.wanted();
-        let inspection =
-            self.context.inspect_groups(&proposal.groups(&self.context.model), &wanted, Depth::UntilMissed);
+        let inspection = self.context.inspect_groups(
+            &proposal.groups(&self.context.model),
+            &wanted,
+            Depth::UntilMissed,
+        );
         self.submit(proposal, &inspection, &wanted)?;
         Ok(inspection)
     }
 
-    /// The same for a design that has had its exact check against these requirements. Says whether it is sound.
+    /// The same for a design that has had its exact check against these requirements. Says whether
+    /// it is sound.
     pub fn submit(
         &mut self,
         proposal: Proposal,
@@ -297,7 +326,12 @@ impl<'a> Master<'a> {
     }
 
     /// Keeps a design whose value is known, unless the best is better.
-    pub fn accept(&mut self, proposal: Proposal, value: f64, revisit_share: Option<f64>) -> Result<(), Error> {
+    pub fn accept(
+        &mut self,
+        proposal: Proposal,
+        value: f64,
+        revisit_share: Option<f64>,
+    ) -> Result<(), Error> {
         self.task.guard_bound(self.standing.bound, value)?;
         if value > self.best_value() {
             return Ok(());
@@ -317,8 +351,13 @@ impl<'a> Master<'a> {
         Ok(())
     }
 
-    /// Lets another source try to beat the best design, in a search of its own whose bound is not used.
-    pub fn delegate(&mut self, source: impl Source + 'static, most_work: Work) -> Result<(), Error> {
+    /// Lets another source try to beat the best design, in a search of its own whose bound is not
+    /// used.
+    pub fn delegate(
+        &mut self,
+        source: impl Source + 'static,
+        most_work: Work,
+    ) -> Result<(), Error> {
         let task = Task { most_work, ..self.task.clone() };
         match self.solve(task, self.best().cloned(), vec![Box::new(source)])?.best {
             Some(best) => self.accept(best.design.into(), best.value, best.revisit_share),
@@ -336,7 +375,10 @@ impl<'a> Master<'a> {
 
 /// Without any source that gives a bound, there is none.
 fn least_bound<'e>(entrants: impl Iterator<Item = &'e Entrant>) -> f64 {
-    entrants.filter_map(|entrant| entrant.source.bound()).reduce(f64::min).unwrap_or(f64::NEG_INFINITY)
+    entrants
+        .filter_map(|entrant| entrant.source.bound())
+        .reduce(f64::min)
+        .unwrap_or(f64::NEG_INFINITY)
 }
 
 #[cfg(test)]
@@ -373,7 +415,10 @@ mod tests {
         let (estimator, progress) = (Estimator::new(&problem), Progress::hidden());
         let model = Model::at_once(&problem, Objective::Satellites).unwrap();
         let mut master = Master::new(Context::new(&estimator, model, &progress));
-        let sources = scripts.iter().map(|&(bound, copies)| Box::new(Scripted { bound, copies }) as _).collect();
+        let sources = scripts
+            .iter()
+            .map(|&(bound, copies)| Box::new(Scripted { bound, copies }) as _)
+            .collect();
         master.solve(master.task.clone(), None, sources)
     }
 
@@ -385,6 +430,9 @@ mod tests {
     #[test]
     fn the_bound_is_the_least_of_the_sources_and_a_design_that_fails_is_not_kept() {
         let found = solve(&[(18.0, 20.0), (12.0, 17.0)]).unwrap();
-        assert_eq!((found.best.unwrap().value, found.bound, found.stop), (20.0, 12.0, Some(Stop::Placement)));
+        assert_eq!(
+            (found.best.unwrap().value, found.bound, found.stop),
+            (20.0, 12.0, Some(Stop::Placement))
+        );
     }
 }

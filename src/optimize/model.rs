@@ -53,10 +53,13 @@ impl Model {
     /// Everything is launched at once, and must hold at the end of the mission.
     pub fn at_once(problem: &Problem, objective: Objective) -> Result<Self, InputError> {
         let at_s = problem.end_of_life_s();
-        if let Some(life_s) = problem.satellite.design_life_s.filter(|_| problem.satellite.is_retired(at_s)) {
+        if let Some(life_s) =
+            problem.satellite.design_life_s.filter(|_| problem.satellite.is_retired(at_s))
+        {
             return Err(InputError::new(
                 format!(
-                    "every satellite retires at its design_life of {}, before the mission.duration of {} ends",
+                    "every satellite retires at its design_life of {}, before the \
+                     mission.duration of {} ends",
                     duration(life_s),
                     duration(at_s)
                 ),
@@ -84,28 +87,39 @@ impl Model {
         Ok(Self { listed: model.columns.len(), ..model })
     }
 
-    /// The ways to launch some columns in a plan, in the order of their last launches. `None` if they are too many.
+    /// The ways to launch some columns in a plan, in the order of their last launches. `None` if
+    /// they are too many.
     pub fn in_every_step(&self, problem: &Problem, undated: &[Column]) -> Option<Vec<Column>> {
         let first_due = self.checks.iter().unique_by(|check| check.service).map(|check| check.step);
-        let mut roll_out =
-            RollOut::new(problem, self.schedule.as_ref()?, &self.limits, first_due.sorted().dedup().collect());
+        let mut roll_out = RollOut::new(
+            problem,
+            self.schedule.as_ref()?,
+            &self.limits,
+            first_due.sorted().dedup().collect(),
+        );
         let dated = undated.iter().flat_map(|column| roll_out.of(column)).take(limits::CHOICES + 1);
-        let dated = dated.map(|column| self.scheduled(problem, column)).sorted_by_key(Column::last_step).collect_vec();
+        let dated = dated
+            .map(|column| self.scheduled(problem, column))
+            .sorted_by_key(Column::last_step)
+            .collect_vec();
         (dated.len() <= limits::CHOICES).then_some(dated)
     }
 
     /// Takes a rebate off the columns of an entry, or puts the last one back on.
     pub fn favour(&mut self, problem: &Problem, favoured: Option<Favoured>) {
         self.favoured = favoured;
-        self.columns =
-            std::mem::take(&mut self.columns).into_iter().map(|column| self.repriced(problem, column)).collect();
+        self.columns = std::mem::take(&mut self.columns)
+            .into_iter()
+            .map(|column| self.repriced(problem, column))
+            .collect();
     }
 
     fn repriced(&self, problem: &Problem, column: Column) -> Column {
         column.changed(&|part| Column { present_cost: self.present_cost(problem, &part), ..part })
     }
 
-    /// A column that has been given its dates, with the outlays and the present cost that follow from those.
+    /// A column that has been given its dates, with the outlays and the present cost that follow
+    /// from those.
     pub fn scheduled(&self, problem: &Problem, column: Column) -> Column {
         let with_outlays = |part: Column| {
             let outlay = |shipment: &Shipment| {
@@ -124,13 +138,16 @@ impl Model {
         self.repriced(problem, column.changed(&with_outlays))
     }
 
-    /// With no column listed, and each service to be met at one instant by what is launched at the start.
+    /// With no column listed, and each service to be met at one instant by what is launched at the
+    /// start.
     pub fn unlisted(problem: &Problem, objective: Objective, at_s: f64) -> Self {
         Self {
             columns: Vec::new(),
             listed: 0,
             favoured: None,
-            checks: (0..problem.services.len()).map(|service| Check { service, at_s, step: 0 }).collect(),
+            checks: (0..problem.services.len())
+                .map(|service| Check { service, at_s, step: 0 })
+                .collect(),
             limits: entry_limits(problem),
             objective,
             schedule: None,
@@ -144,9 +161,17 @@ impl Model {
 
     fn present_cost(&self, problem: &Problem, column: &Column) -> f64 {
         let discounted = |schedule: &Schedule| {
-            column.outlays.iter().map(|each| each.cost * problem.mission.discount(schedule.elapsed_s(each.step))).sum()
+            column
+                .outlays
+                .iter()
+                .map(|each| each.cost * problem.mission.discount(schedule.elapsed_s(each.step)))
+                .sum()
         };
-        let cost = self.schedule.as_ref().filter(|_| !column.outlays.is_empty()).map_or(column.cost, discounted);
+        let cost = self
+            .schedule
+            .as_ref()
+            .filter(|_| !column.outlays.is_empty())
+            .map_or(column.cost, discounted);
         cost - self.rebate(column.entry) * f64::from(column.satellites)
     }
 
@@ -154,11 +179,19 @@ impl Model {
         self.favoured.filter(|each| each.entry == entry).map_or(0.0, |each| each.rebate)
     }
 
-    /// No satellite of a candidate adds less to the price, since at best it has one seat on a full launch.
-    pub fn least_price_each(&self, problem: &Problem, candidate: usize, objective: Objective) -> f64 {
+    /// No satellite of a candidate adds less to the price, since at best it has one seat on a full
+    /// launch.
+    pub fn least_price_each(
+        &self,
+        problem: &Problem,
+        candidate: usize,
+        objective: Objective,
+    ) -> f64 {
         let own = &problem.candidates[candidate];
-        let loads =
-            problem.vehicles.iter().filter_map(|vehicle| Some((problem.launch_load(vehicle, own).ok()?, vehicle)));
+        let loads = problem
+            .vehicles
+            .iter()
+            .filter_map(|vehicle| Some((problem.launch_load(vehicle, own).ok()?, vehicle)));
         let unreached = if problem.vehicles.is_empty() { 0.0 } else { f64::INFINITY };
         let per_seat = |price: fn(&Vehicle, u32) -> f64| {
             loads
@@ -177,7 +210,8 @@ impl Model {
             }
             Objective::Launches => per_seat(|_, _| 1.0),
             Objective::Cost => {
-                problem.entries[own.entry].cost - self.rebate(own.entry) + per_seat(Vehicle::launch_cost)
+                problem.entries[own.entry].cost - self.rebate(own.entry)
+                    + per_seat(Vehicle::launch_cost)
             }
         }
     }
@@ -203,10 +237,12 @@ impl Model {
             })
     }
 
-    /// The columns that may be mixed. A shell that a search has found is tried only alone, unless it is in a plan.
+    /// The columns that may be mixed. A shell that a search has found is tried only alone, unless
+    /// it is in a plan.
     pub fn mixable(&self) -> Vec<usize> {
-        let may_mix =
-            |&index: &usize| index < self.listed || self.schedule.is_some() || !self.columns[index].is_searched;
+        let may_mix = |&index: &usize| {
+            index < self.listed || self.schedule.is_some() || !self.columns[index].is_searched
+        };
         (0..self.columns.len()).filter(may_mix).collect()
     }
 
@@ -216,7 +252,10 @@ impl Model {
     }
 
     /// Each column of a selection, with its copies.
-    pub fn bought<'s>(&'s self, selection: &'s Selection) -> impl Iterator<Item = (&'s Column, f64)> + Clone {
+    pub fn bought<'s>(
+        &'s self,
+        selection: &'s Selection,
+    ) -> impl Iterator<Item = (&'s Column, f64)> + Clone {
         selection.iter().map(|&(column, copies)| (&self.columns[column], copies))
     }
 
@@ -239,13 +278,18 @@ impl Model {
     }
 
     pub fn total(&self, selection: &Selection, each: impl Fn(&Column) -> f64) -> f64 {
-        selection.iter().fold(0.0, |sum, &(column, copies)| sum + copies * each(&self.columns[column]))
+        selection
+            .iter()
+            .fold(0.0, |sum, &(column, copies)| sum + copies * each(&self.columns[column]))
     }
 
     /// For each column, the step of its first launch.
     pub fn first_steps(&self, columns: &[usize]) -> Vec<usize> {
         let outlays = |column: usize| self.columns[column].parts().flat_map(|part| &part.outlays);
-        columns.iter().map(|&column| outlays(column).map(|outlay| outlay.step).min().unwrap_or(0)).collect()
+        columns
+            .iter()
+            .map(|&column| outlays(column).map(|outlay| outlay.step).min().unwrap_or(0))
+            .collect()
     }
 
     pub fn price(&self, selection: &Selection, objective: Objective) -> f64 {
@@ -259,7 +303,8 @@ pub fn dated_checks(problem: &Problem, schedule: &Schedule) -> Result<Vec<Check>
     for (index, service) in problem.services.iter().enumerate() {
         let is_due = |&step: &usize| {
             let start = schedule.dates[step];
-            service.from.is_none_or(|from| start >= from) && service.until.is_none_or(|until| start < until)
+            service.from.is_none_or(|from| start >= from)
+                && service.until.is_none_or(|until| start < until)
         };
         let before = checks.len();
         checks.extend((0..schedule.steps()).filter(is_due).map(|step| Check {
@@ -268,12 +313,24 @@ pub fn dated_checks(problem: &Problem, schedule: &Schedule) -> Result<Vec<Check>
             step,
         }));
         if checks.len() == before {
-            let (first, last) = (iso_date(schedule.dates[0]), iso_date(schedule.dates[schedule.steps() - 1]));
-            let cause = format!("{} is due in no step: the steps start from {first} to {last}", service.name);
-            return Err(InputError::new(cause, "move its from and until dates, or lengthen the mission"));
+            let (first, last) =
+                (iso_date(schedule.dates[0]), iso_date(schedule.dates[schedule.steps() - 1]));
+            let cause = format!(
+                "{} is due in no step: the steps start from {first} to {last}",
+                service.name
+            );
+            return Err(InputError::new(
+                cause,
+                "move its from and until dates, or lengthen the mission",
+            ));
         }
     }
-    limits::at_most(checks.len() as f64, limits::CHOICES as f64, "services times steps", "use a longer step")?;
+    limits::at_most(
+        checks.len() as f64,
+        limits::CHOICES as f64,
+        "services times steps",
+        "use a longer step",
+    )?;
     Ok(checks)
 }
 
@@ -290,7 +347,9 @@ mod tests {
             orbit = [{ name = 'o', altitude = ['500 km', '900 km'], inclination = 60 }]
             service = [{ stations = ['a'], availability = 0.9 }]";
         let mut problem = Problem::from_toml(text).unwrap();
-        let offered = |problem: &Problem| Model::at_once(problem, Objective::Satellites).unwrap().columns.len();
+        let offered = |problem: &Problem| {
+            Model::at_once(problem, Objective::Satellites).unwrap().columns.len()
+        };
         assert_eq!(offered(&problem), 1);
         problem.stations[0].site.further.push(Arc::new(Horizon::new(&[(0.0, 20.0)])));
         assert_eq!(offered(&problem), 2);

@@ -34,7 +34,8 @@ const MOST_EXPORTED_COEFFICIENTS: usize = 2_000_000;
 pub struct Settings {
     /// For all the work, as the user gave it. The counted work follows from it.
     pub time_limit: Duration,
-    /// Of that work, where the search is one of several. Without one, only the clock ends it unproved.
+    /// Of that work, where the search is one of several. Without one, only the clock ends it
+    /// unproved.
     pub share: Option<Share>,
     /// The end of the time limit, which is kept for checking the design.
     pub reserve: Duration,
@@ -55,7 +56,8 @@ impl Settings {
 /// Solves one model, again and again if the requirements change, keeping what it has learnt.
 pub struct Optimizer<'a> {
     master: Master<'a>,
-    /// For each check, the outage that the design is sized for. Outside a plan, the checks are the services.
+    /// For each check, the outage that the design is sized for. Outside a plan, the checks are the
+    /// services.
     pub allowed: Vec<f64>,
     /// A service that is left out.
     pub dropped: Option<usize>,
@@ -72,7 +74,12 @@ pub struct ProvingProgram {
 impl<'a> Optimizer<'a> {
     pub fn new(estimator: &'a Estimator<'a>, model: Model, progress: &'a Progress) -> Self {
         let master = Master::new(Context::new(estimator, model, progress));
-        Self { allowed: master.task.requirements.allowed.clone(), master, dropped: None, favoured: None }
+        Self {
+            allowed: master.task.requirements.allowed.clone(),
+            master,
+            dropped: None,
+            favoured: None,
+        }
     }
 
     pub fn model(&self) -> &Model {
@@ -90,12 +97,21 @@ impl<'a> Optimizer<'a> {
     fn requirements(&self, budget: Option<f64>) -> Requirements {
         let model = self.model();
         let mut limits = model.limits.clone();
-        let at_least_one =
-            |Favoured { entry, .. }| Limit { on: Bounded::Entry(entry), least: 1.0, most: f64::INFINITY };
+        let at_least_one = |Favoured { entry, .. }| Limit {
+            on: Bounded::Entry(entry),
+            least: 1.0,
+            most: f64::INFINITY,
+        };
         limits.extend(self.favoured.map(at_least_one));
         limits.extend(budget.map(|budget| Limit::at_most(Bounded::Total(model.objective), budget)));
         let checks = model.checks.iter().map(|check| self.dropped != Some(check.service)).collect();
-        Requirements { checks, limits, allowed: self.allowed.clone(), level: 0.0, outage_stretch: 1.0 }
+        Requirements {
+            checks,
+            limits,
+            allowed: self.allowed.clone(),
+            level: 0.0,
+            outage_stretch: 1.0,
+        }
     }
 
     pub fn solve(&mut self, settings: Settings) -> Result<Outcome, Error> {
@@ -108,7 +124,9 @@ impl<'a> Optimizer<'a> {
         let level = if settings.budget.is_some() { MARGIN_RESOLUTION - 1.0 } else { 0.0 };
         let requirements = Requirements { level, ..self.requirements(settings.budget) };
         let allowance = TUNING.side_question.of(allowance(settings.time_limit));
-        Diagnosis { master: &mut self.master, allowance }.conflicts(&requirements).map(Outcome::Infeasible)
+        Diagnosis { master: &mut self.master, allowance }
+            .conflicts(&requirements)
+            .map(Outcome::Infeasible)
     }
 
     /// The same, without finding out why a problem is infeasible.
@@ -134,15 +152,20 @@ impl<'a> Optimizer<'a> {
     }
 
     fn outcome(&mut self, task: &Task, found: Found, settings: Settings) -> Result<Outcome, Error> {
-        let stop = found.stop.map(|stop| if found.is_cut_by_clock { Stop::by(&self.progress().cutoff) } else { stop });
+        let stop = found.stop.map(|stop| {
+            if found.is_cut_by_clock { Stop::by(&self.progress().cutoff) } else { stop }
+        });
         let bound = match task.goal {
             Goal::Least(_) => Bound::Price(found.bound),
-            Goal::Margin => {
-                Bound::Margin { reached: found.best.as_ref().map_or(-1.0, |best| -best.value), most: -found.bound }
-            }
+            Goal::Margin => Bound::Margin {
+                reached: found.best.as_ref().map_or(-1.0, |best| -best.value),
+                most: -found.bound,
+            },
         };
         let Some(Incumbent { design, value, revisit_share }) = found.best else {
-            return Ok(stop.map_or(Outcome::Infeasible(Conflicts::default()), |stop| Outcome::Unsolved { bound, stop }));
+            return Ok(stop.map_or(Outcome::Infeasible(Conflicts::default()), |stop| {
+                Outcome::Unsolved { bound, stop }
+            }));
         };
         let tied = match task.goal {
             Goal::Least(objective) if settings.breaks_ties && !found.is_cut_by_clock => {
@@ -153,7 +176,8 @@ impl<'a> Optimizer<'a> {
             Goal::Margin if value.is_finite() => Tied::unbroken(design, stop.is_none()),
             Goal::Margin => self.cheapest_without_outage(task, design)?,
         };
-        let objective = if let Goal::Least(objective) = task.goal { objective } else { self.model().objective };
+        let objective =
+            if let Goal::Least(objective) = task.goal { objective } else { self.model().objective };
         let price = self.model().price(&tied.design, objective);
         // Breaking ties may find a cheaper design, which no proof may stand against.
         if let Bound::Price(bound) = bound {
@@ -164,7 +188,8 @@ impl<'a> Optimizer<'a> {
             price,
             bound,
             stop,
-            aborted: (found.is_cut_by_clock || tied.is_cut_by_clock).then(|| Stop::by(&self.progress().cutoff)),
+            aborted: (found.is_cut_by_clock || tied.is_cut_by_clock)
+                .then(|| Stop::by(&self.progress().cutoff)),
             has_skipped_mixes: found.has_skipped_mixes,
             has_best_margin: tied.has_best_margin,
             may_be_dearer: tied.may_be_dearer,
@@ -172,11 +197,19 @@ impl<'a> Optimizer<'a> {
         }))
     }
 
-    /// Where a budget buys a design that is never out, whatever is not needed for that is left unspent.
+    /// Where a budget buys a design that is never out, whatever is not needed for that is left
+    /// unspent.
     fn cheapest_without_outage(&mut self, task: &Task, design: Selection) -> Result<Tied, Error> {
-        let unbroken =
-            Requirements { allowed: vec![0.0; task.requirements.allowed.len()], ..task.requirements.clone() };
-        let task = Task { requirements: unbroken, goal: Goal::Least(self.model().objective), gap: 0.0, ..task.clone() };
+        let unbroken = Requirements {
+            allowed: vec![0.0; task.requirements.allowed.len()],
+            ..task.requirements.clone()
+        };
+        let task = Task {
+            requirements: unbroken,
+            goal: Goal::Least(self.model().objective),
+            gap: 0.0,
+            ..task.clone()
+        };
         let cheapest = sources::search(&mut self.master, task, Some(design.clone()))?;
         let is_cut_by_clock = cheapest.is_cut_by_clock;
         Ok(Tied { is_cut_by_clock, ..Tied::unbroken(cheapest.design().unwrap_or(design), true) })
@@ -184,10 +217,15 @@ impl<'a> Optimizer<'a> {
 
     /// Has shells tried first at this place. Outside a plan, its service is its check.
     pub fn suspect(&mut self, target: Target) {
-        self.master.hard_places.record(HardPlace { check: target.service, target, need: Need::Availability });
+        self.master.hard_places.record(HardPlace {
+            check: target.service,
+            target,
+            need: Need::Availability,
+        });
     }
 
-    /// The cheapest single shell of some candidates and sizes that a short search finds below a price.
+    /// The cheapest single shell of some candidates and sizes that a short search finds below a
+    /// price.
     pub fn shell_below(
         &mut self,
         price: f64,
@@ -198,7 +236,8 @@ impl<'a> Optimizer<'a> {
         let requirements = self.requirements(None).capped(objective, price * (1.0 - 1e-9));
         let most_work = TUNING.phased_alternative.saturating_sub(self.master.context.work());
         let task = Task { most_work, ..Task::new(requirements, Goal::Least(objective), most_work) };
-        let shells = Shells::new(&self.master.context, &task, candidates.to_vec()).within(sizes, u32::MAX);
+        let shells =
+            Shells::new(&self.master.context, &task, candidates.to_vec()).within(sizes, u32::MAX);
         let found = self.master.solve(task, None, vec![Box::new(shells)])?;
         Ok(found.design().map(|design| self.model().purchases(&design)))
     }
@@ -216,12 +255,17 @@ impl<'a> Optimizer<'a> {
         }
         let model = &master.context.model;
         let all: Vec<usize> = (0..columns).collect();
-        let formulation =
-            master.relaxation.formulate(&master.context, &all, &requirements, Goal::Least(model.objective))?;
+        let formulation = master.relaxation.formulate(
+            &master.context,
+            &all,
+            &requirements,
+            Goal::Least(model.objective),
+        )?;
         let places = formulation.rows.iter().map(|&row| master.relaxation.rows[row].place);
         Some(ProvingProgram {
             rows: places.map(|place| (model.checks[place.check], place.need)).collect(),
-            columns: model.purchases(&formulation.columns.iter().map(|&column| (column, 1.0)).collect()),
+            columns: model
+                .purchases(&formulation.columns.iter().map(|&column| (column, 1.0)).collect()),
             program: formulation.program,
         })
     }

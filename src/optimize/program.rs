@@ -1,4 +1,5 @@
-//! A mixed-integer program as plain data, and HiGHS to solve it. Only this and `interrupt` name the solver.
+//! A mixed-integer program as plain data, and HiGHS to solve it. Only this and `interrupt` name the
+//! solver.
 
 use std::ops::Range;
 
@@ -11,7 +12,8 @@ use super::tuning::Work;
 use crate::cutoff::Cutoff;
 use crate::error::{Error, InputError};
 
-/// Presolve does not watch the clock, and on a dense program larger than this it can outlast the time limit.
+/// Presolve does not watch the clock, and on a dense program larger than this it can outlast the
+/// time limit.
 const MOST_PRESOLVED_TERMS: usize = 400_000;
 /// The work of one iteration of the simplex method: for any program, and for each of its terms.
 const WORK_PER_ITERATION: (f64, f64) = (25.0, 0.005);
@@ -21,7 +23,8 @@ const SETUP_ITERATIONS: f64 = 200.0;
 
 /// Within these ranges the solver's absolute tolerances do no harm, and nothing is scaled.
 const HANDY_COSTS: Range<f64> = 0.5..1e3;
-/// HiGHS can fail on costs above this. To get below it the least is scaled down, to each of these in turn.
+/// HiGHS can fail on costs above this. To get below it the least is scaled down, to each of these
+/// in turn.
 const LARGEST_HANDY_COST: f64 = 1e6;
 const LEAST_SCALED_COSTS: [f64; 3] = [0.03, 1e-3, 1e-4];
 const HANDY_COEFFICIENTS: Range<f64> = 1e-3..1e6;
@@ -113,22 +116,42 @@ impl Program {
         self.constraints.iter().map(|row| row.terms.len()).sum()
     }
 
-    pub fn solve(&self, effort: Effort, start: Option<&[f64]>, cutoff: &Cutoff) -> Result<Answer, Error> {
-        if self.constraints.iter().any(|row| row.terms.is_empty() && (row.least > 0.0 || row.most < 0.0)) {
+    pub fn solve(
+        &self,
+        effort: Effort,
+        start: Option<&[f64]>,
+        cutoff: &Cutoff,
+    ) -> Result<Answer, Error> {
+        if self
+            .constraints
+            .iter()
+            .any(|row| row.terms.is_empty() && (row.least > 0.0 || row.most < 0.0))
+        {
             return Ok(Answer::INFEASIBLE);
         }
         if self.constraints.iter().all(|row| row.least <= 0.0 && row.most >= 0.0)
             && self.variables.iter().all(|each| each.cost >= 0.0)
         {
-            return Ok(Answer::evident(Ending::WithinGap, Some(vec![0.0; self.variables.len()]), 0.0));
+            return Ok(Answer::evident(
+                Ending::WithinGap,
+                Some(vec![0.0; self.variables.len()]),
+                0.0,
+            ));
         }
-        let Some((least, most)) =
-            self.variables.iter().map(|each| each.cost.abs()).filter(|&cost| cost > 0.0).minmax().into_option()
+        let Some((least, most)) = self
+            .variables
+            .iter()
+            .map(|each| each.cost.abs())
+            .filter(|&cost| cost > 0.0)
+            .minmax()
+            .into_option()
         else {
             return self.solve_in(1.0, effort, start, cutoff);
         };
         let mut outcome = Err(Error::Solver(String::new()));
-        for cost_unit in LEAST_SCALED_COSTS.map(|floor| unit_of(least, most, floor)).into_iter().dedup() {
+        for cost_unit in
+            LEAST_SCALED_COSTS.map(|floor| unit_of(least, most, floor)).into_iter().dedup()
+        {
             outcome = self.solve_in(cost_unit, effort, start, cutoff);
             if outcome.is_ok() || most / least < LARGEST_HANDY_COST {
                 return outcome;
@@ -136,11 +159,15 @@ impl Program {
         }
         outcome.map_err(|_| {
             let cause = format!(
-                "the prices are too far apart for the solver: one choice costs {:.0e} times another",
+                "the prices are too far apart for the solver: one choice costs {:.0e} times \
+                 another",
                 most / least
             );
-            InputError::new(cause, "give every cost in one currency and unit; a satellite without a cost has one of 1")
-                .into()
+            InputError::new(
+                cause,
+                "give every cost in one currency and unit; a satellite without a cost has one of 1",
+            )
+            .into()
         })
     }
 
@@ -152,13 +179,15 @@ impl Program {
         cutoff: &Cutoff,
     ) -> Result<Answer, Error> {
         let mut model = self.for_highs(cost_unit, effort.numbers)?;
-        let is_mip = effort.numbers == Numbers::Whole && self.variables.iter().any(|each| each.is_whole);
+        let is_mip =
+            effort.numbers == Numbers::Whole && self.variables.iter().any(|each| each.is_whole);
         self.set_options(&mut model, effort, cutoff);
         if let Some(start) = start.filter(|_| is_mip) {
             model.try_set_solution(Some(start), None, None, None).map_err(failure)?;
         }
         let work_per_iteration = WORK_PER_ITERATION.0 + WORK_PER_ITERATION.1 * self.terms() as f64;
-        let watch = Watch { cutoff, work_per_iteration, most_work: effort.most_work, work: 0.into() };
+        let watch =
+            Watch { cutoff, work_per_iteration, most_work: effort.most_work, work: 0.into() };
         let solved = interrupt::solve(model, &watch).map_err(failure)?;
         let work = watch.work.get() + (SETUP_ITERATIONS * work_per_iteration) as Work;
         let ending = match solved.status() {
@@ -168,7 +197,9 @@ impl Program {
                 return Ok(Answer { work, ..Answer::INFEASIBLE });
             }
             HighsModelStatus::ReachedInterrupt if watch.is_spent() => Ending::OutOfWork,
-            HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => Ending::OutOfTime,
+            HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => {
+                Ending::OutOfTime
+            }
             HighsModelStatus::ReachedSolutionLimit => Ending::OutOfNodes,
             other => return Err(failure(other)),
         };
@@ -177,12 +208,18 @@ impl Program {
             _ if is_mip => solved.double_info_value(c"mip_dual_bound").map_err(failure)?,
             _ => f64::NEG_INFINITY,
         };
-        let is_usable =
-            ending == Ending::WithinGap || (is_mip && solved.primal_solution_status() == HighsSolutionStatus::Feasible);
+        let is_usable = ending == Ending::WithinGap
+            || (is_mip && solved.primal_solution_status() == HighsSolutionStatus::Feasible);
         let solution = is_usable.then(|| solved.get_solution());
-        // HiGHS 1.16.0 prices a start without the columns that presolve took out, and then searches only below that.
+        // HiGHS 1.16.0 prices a start without the columns that presolve took out, and then searches
+        // only below that.
         let is_underpriced = |values: &[f64]| {
-            let cost: f64 = self.variables.iter().zip(values).map(|(each, value)| each.cost / cost_unit * value).sum();
+            let cost: f64 = self
+                .variables
+                .iter()
+                .zip(values)
+                .map(|(each, value)| each.cost / cost_unit * value)
+                .sum();
             solved.objective_value() < cost - 1e-7 * (1.0 + cost.abs())
         };
 
@@ -192,7 +229,8 @@ impl Program {
         {
             return self.solve_in(cost_unit, effort, None, cutoff);
         }
-        let duals = solution.iter().filter(|_| !is_mip).flat_map(|solution| solution.dual_columns());
+        let duals =
+            solution.iter().filter(|_| !is_mip).flat_map(|solution| solution.dual_columns());
         Ok(Answer {
             ending,
             reduced_costs: duals.map(|dual| dual * cost_unit).collect(),
@@ -211,7 +249,8 @@ impl Program {
         if self.terms() > MOST_PRESOLVED_TERMS {
             model.set_option("presolve", "off");
         }
-        // On programs this small it costs more than it finds. An installed HiGHS may be too old to have it.
+        // On programs this small it costs more than it finds. An installed HiGHS may be too old to
+        // have it.
         model.try_set_option("mip_heuristic_run_feasibility_jump", false).ok();
         if let Some(nodes) = effort.nodes {
             model.set_option("mip_max_nodes", nodes);
@@ -223,22 +262,35 @@ impl Program {
         }
     }
 
-    /// good_lp's own solution drops the bound and folds distinct stops together, so its inner model is solved instead.
+    /// good_lp's own solution drops the bound and folds distinct stops together, so its inner model
+    /// is solved instead.
     fn for_highs(&self, cost_unit: f64, numbers: Numbers) -> Result<highs::Model, Error> {
         let mut all = ProblemVariables::new();
         let define = |each: &Variable| {
             let bounded = variable().clamp(0.0, each.most);
-            all.add(if each.is_whole && numbers == Numbers::Whole { bounded.integer() } else { bounded })
+            all.add(if each.is_whole && numbers == Numbers::Whole {
+                bounded.integer()
+            } else {
+                bounded
+            })
         };
         let handles: Vec<_> = self.variables.iter().map(define).collect();
-        let cost: Expression =
-            self.variables.iter().zip(&handles).map(|(each, &handle)| each.cost / cost_unit * handle).sum();
+        let cost: Expression = self
+            .variables
+            .iter()
+            .zip(&handles)
+            .map(|(each, &handle)| each.cost / cost_unit * handle)
+            .sum();
         let mut model = all.minimise(cost).using(good_lp::highs);
-        for Constraint { terms, least, most } in self.constraints.iter().filter(|row| !row.terms.is_empty()) {
+        for Constraint { terms, least, most } in
+            self.constraints.iter().filter(|row| !row.terms.is_empty())
+        {
             let largest = terms.iter().fold(0.0f64, |largest, term| largest.max(term.1.abs()));
             let unit = if HANDY_COEFFICIENTS.contains(&largest) { 1.0 } else { largest };
             let mut sum = Expression::with_capacity(terms.len());
-            terms.iter().for_each(|&(index, coefficient)| sum.add_mul(coefficient / unit, handles[index]));
+            terms
+                .iter()
+                .for_each(|&(index, coefficient)| sum.add_mul(coefficient / unit, handles[index]));
             if most.is_finite() {
                 model.add_constraint(sum.clone().leq(most / unit));
             }
@@ -250,8 +302,8 @@ impl Program {
     }
 }
 
-/// The solver's tolerances are absolute, so costs are brought near to one, by a power of two. Where they lie far apart,
-/// the least may go down to `floor`.
+/// The solver's tolerances are absolute, so costs are brought near to one, by a power of two. Where
+/// they lie far apart, the least may go down to `floor`.
 fn unit_of(least: f64, most: f64, floor: f64) -> f64 {
     let power_below = |value: f64| value.log2().floor().exp2();
     let for_least = if HANDY_COSTS.contains(&least) { 1.0 } else { power_below(least) };
@@ -271,10 +323,17 @@ mod tests {
     fn a_start_that_uses_a_dominated_column_does_not_hide_the_optimum() {
         let columns = [(10.0, 0.0704), (13.0, 0.1351), (16.0, 0.1937), (10.0, 0.0242)];
         let mut program = Program::default();
-        let terms = columns.map(|(cost, weight)| (program.add_variable(cost, 1e6, Numbers::Whole), weight));
+        let terms =
+            columns.map(|(cost, weight)| (program.add_variable(cost, 1e6, Numbers::Whole), weight));
         program.at_least(terms.into(), 0.7209);
-        let effort = Effort { most_work: Work::MAX, relative_gap: 0.0, nodes: None, numbers: Numbers::Whole };
-        let answer = program.solve(effort, Some(&[0.0, 1.0, 3.0, 1.0]), &Cutoff::default()).unwrap();
+        let effort = Effort {
+            most_work: Work::MAX,
+            relative_gap: 0.0,
+            nodes: None,
+            numbers: Numbers::Whole,
+        };
+        let answer =
+            program.solve(effort, Some(&[0.0, 1.0, 3.0, 1.0]), &Cutoff::default()).unwrap();
         assert_eq!((answer.values.unwrap()[2].round(), answer.bound.round()), (4.0, 64.0));
     }
 }

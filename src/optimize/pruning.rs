@@ -28,14 +28,21 @@ pub fn affordable(
     let rates = weighted().map(|(column, weight)| price(column) / weight.min(row.least));
     let best_rate = rates.filter(|rate| !rate.is_nan()).fold(f64::INFINITY, f64::min);
     let fits = |&(column, weight): &(usize, f64)| {
-        row.least <= 0.0 || weight >= row.least || reaches_bound(price(column) + (row.least - weight) * best_rate, cap)
+        row.least <= 0.0
+            || weight >= row.least
+            || reaches_bound(price(column) + (row.least - weight) * best_rate, cap)
     };
     weighted().filter(fits).map(|(column, _)| column).collect()
 }
 
 /// Leaves out each column that another matches in every row and in cost, if the limits see no other
 /// difference between them. The rows must be exact.
-pub fn undominated(model: &Model, columns: Vec<usize>, rows: &[&Row], requirements: &Requirements) -> Vec<usize> {
+pub fn undominated(
+    model: &Model,
+    columns: Vec<usize>,
+    rows: &[&Row],
+    requirements: &Requirements,
+) -> Vec<usize> {
     if columns.len() < MANY_COLUMNS {
         return columns;
     }
@@ -46,7 +53,8 @@ pub fn undominated(model: &Model, columns: Vec<usize>, rows: &[&Row], requiremen
             && rows.iter().all(|row| row.gain(a) >= row.gain(b))
     };
     let entry_of = |on: Bounded| if let Bounded::Entry(entry) = on { Some(entry) } else { None };
-    let limited: HashSet<usize> = requirements.limits.iter().filter_map(|limit| entry_of(limit.on)).collect();
+    let limited: HashSet<usize> =
+        requirements.limits.iter().filter_map(|limit| entry_of(limit.on)).collect();
     let mut fronts: HashMap<_, Vec<usize>> = HashMap::new();
     for index in columns {
         let column = &model.columns[index];
@@ -56,7 +64,9 @@ pub fn undominated(model: &Model, columns: Vec<usize>, rows: &[&Row], requiremen
             (!column.rest.is_empty()).then_some(index),
             limited.get(&column.entry),
             (column.satellites, column.launches),
-            loads.map(|(outlay, shipment)| (outlay.step, outlay.vehicle, shipment.satellites())).collect_vec(),
+            loads
+                .map(|(outlay, shipment)| (outlay.step, outlay.vehicle, shipment.satellites()))
+                .collect_vec(),
         );
         let front = fronts.entry(kind).or_default();
         if !front.iter().any(|&other| matches(other, index)) {

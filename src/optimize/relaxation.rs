@@ -21,7 +21,8 @@ use crate::estimate::{Allowance, Need};
 use crate::limits;
 use crate::problem::Shortcut;
 
-/// Few rows bind, so few are added at a time, or half as many as there are. In a plan, about one binds in each step.
+/// Few rows bind, so few are added at a time, or half as many as there are. In a plan, about one
+/// binds in each step.
 const ROWS_ADDED: usize = 8;
 const ROWS_ADDED_TO_PLAN: usize = 100;
 
@@ -51,12 +52,20 @@ impl Relaxation {
     }
 
     /// Makes rows of the worst needs with a margin below `below`, and returns their places.
-    pub fn add_rows(&mut self, context: &Context, inspection: &Inspection, below: f64) -> Vec<HardPlace> {
+    pub fn add_rows(
+        &mut self,
+        context: &Context,
+        inspection: &Inspection,
+        below: f64,
+    ) -> Vec<HardPlace> {
         let usual = if context.model.schedule.is_some() { ROWS_ADDED_TO_PLAN } else { ROWS_ADDED };
         // A row costs a Walker search dearly, so it takes one place of a region at a time.
         let is_search = context.model.has_search();
         let mut seen = HashSet::new();
-        let places = inspection.below(below).map(HardPlace::from).filter(|&place| self.row_of(place).is_none());
+        let places = inspection
+            .below(below)
+            .map(HardPlace::from)
+            .filter(|&place| self.row_of(place).is_none());
         let places = places.filter(|place| seen.insert((place.check, place.need)) || !is_search);
         let places = places.take(usual.max(self.rows.len() / 2)).collect_vec();
         for &place in &places {
@@ -69,16 +78,36 @@ impl Relaxation {
 
     /// Rules out a design that failed at a place that has a row already: by a tangent where that
     /// is enough, and otherwise by a no-good cut.
-    pub fn cut_off(&mut self, selection: &Selection, inspection: &Inspection, requirements: &Requirements) -> Cut {
-        let missed = inspection.missed().filter_map(|finding| Some((self.row_of(finding)?, finding))).collect_vec();
-        if missed.iter().filter(|(row, _)| self.rows[*row].add_tangent(selection, requirements)).count() > 0 {
+    pub fn cut_off(
+        &mut self,
+        selection: &Selection,
+        inspection: &Inspection,
+        requirements: &Requirements,
+    ) -> Cut {
+        let missed = inspection
+            .missed()
+            .filter_map(|finding| Some((self.row_of(finding)?, finding)))
+            .collect_vec();
+        if missed
+            .iter()
+            .filter(|(row, _)| self.rows[*row].add_tangent(selection, requirements))
+            .count()
+            > 0
+        {
             return Cut::Tangent;
         }
-        let Some(&(row, finding)) = missed.iter().find(|(_, each)| each.slack.certain).or(missed.first()) else {
+        let Some(&(row, finding)) =
+            missed.iter().find(|(_, each)| each.slack.certain).or(missed.first())
+        else {
             return Cut::None;
         };
         let allowance = requirements.allowance(finding.check);
-        self.no_goods.push(NoGood { row, allowance, selection: selection.clone(), is_certain: finding.slack.certain });
+        self.no_goods.push(NoGood {
+            row,
+            allowance,
+            selection: selection.clone(),
+            is_certain: finding.slack.certain,
+        });
         Cut::NoGood
     }
 
@@ -102,7 +131,10 @@ impl Relaxation {
         row.fill(context, columns).then(|| row.inequality(service, columns, requirements))
     }
 
-    fn no_goods_in<'s>(&'s self, requirements: &'s Requirements) -> impl Iterator<Item = &'s NoGood> {
+    fn no_goods_in<'s>(
+        &'s self,
+        requirements: &'s Requirements,
+    ) -> impl Iterator<Item = &'s NoGood> {
         self.no_goods.iter().filter(|no_good| {
             let row = &self.rows[no_good.row];
             let now = requirements.allowance(row.place.check);
@@ -124,7 +156,9 @@ impl Relaxation {
         let cap = requirements.cap().filter(|_| may_prune);
         let mut columns = offered.to_vec();
         if let Some((objective, cap)) = cap {
-            columns.retain(|&column| reaches_bound(context.model.columns[column].price(objective), cap));
+            columns.retain(|&column| {
+                reaches_bound(context.model.columns[column].price(objective), cap)
+            });
         }
         // Under a cap, each row leaves the next one fewer columns to work out.
         for &row in rows {
@@ -135,8 +169,8 @@ impl Relaxation {
             }
         }
         // One column can stand in for another only if the rows are all that tells them apart.
-        let is_linear =
-            rows.iter().all(|&row| self.rows[row].is_exact()) && self.no_goods_in(requirements).next().is_none();
+        let is_linear = rows.iter().all(|&row| self.rows[row].is_exact())
+            && self.no_goods_in(requirements).next().is_none();
         if may_prune && is_linear {
             let rows = rows.iter().map(|&row| &self.rows[row]).collect_vec();
             columns = pruning::undominated(&context.model, columns, &rows, requirements);
@@ -157,17 +191,26 @@ impl Relaxation {
         context.spend((offered.len() * (1 + rows.len() + requirements.limits.len()) / 20) as u64);
         let mut formulation = Formulation::new(&context.model, columns.clone(), rows.clone(), goal);
         for &row in &rows {
-            let inequality =
-                self.inequality(context, row, &columns, requirements).filter(|_| !context.cutoff.has_come())?;
+            let inequality = self
+                .inequality(context, row, &columns, requirements)
+                .filter(|_| !context.cutoff.has_come())?;
             let row = &self.rows[row];
-            let rises = row.place.need == Need::Availability && (inequality.least > 0.0 || row.is_exact());
+            let rises =
+                row.place.need == Need::Availability && (inequality.least > 0.0 || row.is_exact());
             formulation.require(inequality, rises);
         }
-        for earlier in rows.iter().flat_map(|&row| self.rows[row].earlier_inequalities(&columns, requirements)) {
+        for earlier in
+            rows.iter().flat_map(|&row| self.rows[row].earlier_inequalities(&columns, requirements))
+        {
             formulation.require(earlier, false);
         }
-        let largest = Limit::at_most(Bounded::Total(Objective::Satellites), limits::SATELLITES.into());
-        formulation.add_limits(&context.model, requirements.limits.iter().chain([&largest]), &self.overstepped);
+        let largest =
+            Limit::at_most(Bounded::Total(Objective::Satellites), limits::SATELLITES.into());
+        formulation.add_limits(
+            &context.model,
+            requirements.limits.iter().chain([&largest]),
+            &self.overstepped,
+        );
         if goal != Goal::Margin {
             self.launch_cuts_in(context, &columns, requirements)?
                 .into_iter()
@@ -175,7 +218,8 @@ impl Relaxation {
         }
         formulation.first_no_good = formulation.program.constraints.len();
         for no_good in self.no_goods_in(requirements) {
-            formulation.exclude(&no_good.selection, |column| self.rows[no_good.row].is_helped_by(column));
+            formulation
+                .exclude(&no_good.selection, |column| self.rows[no_good.row].is_helped_by(column));
             formulation.is_relaxation &= no_good.is_certain;
         }
         Some(formulation)
@@ -192,11 +236,19 @@ impl Relaxation {
             return Some(Vec::new());
         }
         let rows = self.launch_cuts.iter().flat_map(LaunchCut::rows);
-        let needed = rows.filter(|&row| self.rows[row].is_among(requirements)).unique().collect_vec();
-        let known = needed.into_iter().map(|row| Some((row, self.inequality(context, row, columns, requirements)?)));
+        let needed =
+            rows.filter(|&row| self.rows[row].is_among(requirements)).unique().collect_vec();
+        let known = needed
+            .into_iter()
+            .map(|row| Some((row, self.inequality(context, row, columns, requirements)?)));
         let known = known.collect::<Option<_>>()?;
         let first_steps = context.model.first_steps(columns);
-        Some(self.launch_cuts.iter().filter_map(|cut| cut.inequality(&known, &first_steps)).collect())
+        Some(
+            self.launch_cuts
+                .iter()
+                .filter_map(|cut| cut.inequality(&known, &first_steps))
+                .collect(),
+        )
     }
 }
 

@@ -27,7 +27,11 @@ impl Requirements {
         Self {
             checks: vec![true; model.checks.len()],
             limits: model.limits.clone(),
-            allowed: model.checks.iter().map(|check| problem.services[check.service].allowed_outage()).collect(),
+            allowed: model
+                .checks
+                .iter()
+                .map(|check| problem.services[check.service].allowed_outage())
+                .collect(),
             level: 0.0,
             outage_stretch: 1.0,
         }
@@ -35,12 +39,21 @@ impl Requirements {
 
     /// A plan's requirements as one check for each service, at its strictest, and without limits.
     pub fn by_service(&self, problem: &Problem, model: &Model) -> Self {
-        let (mut checks, mut allowed) = (vec![false; problem.services.len()], vec![1.0f64; problem.services.len()]);
-        for (index, check) in model.checks.iter().enumerate().filter(|(index, _)| self.checks[*index]) {
+        let (mut checks, mut allowed) =
+            (vec![false; problem.services.len()], vec![1.0f64; problem.services.len()]);
+        for (index, check) in
+            model.checks.iter().enumerate().filter(|(index, _)| self.checks[*index])
+        {
             (checks[check.service], allowed[check.service]) =
                 (true, allowed[check.service].min(self.allowance(index).outage));
         }
-        Self { checks, limits: Vec::new(), allowed, level: 0.0, outage_stretch: self.outage_stretch }
+        Self {
+            checks,
+            limits: Vec::new(),
+            allowed,
+            level: 0.0,
+            outage_stretch: self.outage_stretch,
+        }
     }
 
     /// The checks that apply.
@@ -56,8 +69,13 @@ impl Requirements {
     }
 
     /// The first limit that so many copies of some columns break.
-    pub fn broken_limit<'c>(&self, bought: impl Iterator<Item = (&'c Column, f64)> + Clone) -> Option<&Limit> {
-        let usage = |limit: &Limit| bought.clone().map(|(column, copies)| copies * limit.usage(column)).sum::<f64>();
+    pub fn broken_limit<'c>(
+        &self,
+        bought: impl Iterator<Item = (&'c Column, f64)> + Clone,
+    ) -> Option<&Limit> {
+        let usage = |limit: &Limit| {
+            bought.clone().map(|(column, copies)| copies * limit.usage(column)).sum::<f64>()
+        };
         self.limits.iter().find(|limit| !(limit.least..=limit.ceiling()).contains(&usage(limit)))
     }
 
@@ -69,8 +87,11 @@ impl Requirements {
 
     pub fn allowance(&self, check: usize) -> Allowance {
         let allowed = self.allowed[check];
-        let outage =
-            if self.level == 0.0 || allowed == 0.0 { allowed } else { allowed.powf(1.0 + self.level).max(1e-250) };
+        let outage = if self.level == 0.0 || allowed == 0.0 {
+            allowed
+        } else {
+            allowed.powf(1.0 + self.level).max(1e-250)
+        };
         Allowance { outage, stretch: self.outage_stretch }
     }
 
@@ -85,8 +106,14 @@ impl Requirements {
     /// The tightest limit on a total.
     pub fn cap(&self) -> Option<(Objective, f64)> {
         let totals = self.limits.iter().filter_map(|limit| {
-            if let Bounded::Total(objective) = limit.on { Some((objective, limit.most)) } else { None }
+            if let Bounded::Total(objective) = limit.on {
+                Some((objective, limit.most))
+            } else {
+                None
+            }
         });
-        totals.reduce(|first, other| if other.0 == first.0 && other.1 < first.1 { other } else { first })
+        totals.reduce(
+            |first, other| if other.0 == first.0 && other.1 < first.1 { other } else { first },
+        )
     }
 }

@@ -1,4 +1,5 @@
-//! The dates on which the launches of one group may go: all in one step, or plane by plane, as late as the limits allow.
+//! The dates on which the launches of one group may go: all in one step, or plane by plane, as late
+//! as the limits allow.
 
 use std::collections::HashMap;
 
@@ -32,7 +33,12 @@ pub struct RollOut<'a> {
 }
 
 impl<'a> RollOut<'a> {
-    pub fn new(problem: &'a Problem, schedule: &'a Schedule, limits: &'a [Limit], openings: Vec<usize>) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        schedule: &'a Schedule,
+        limits: &'a [Limit],
+        openings: Vec<usize>,
+    ) -> Self {
         let years = (0..schedule.steps()).map(|step| schedule.year(step)).collect();
         Self { problem, schedule, limits, years, openings, known: HashMap::new() }
     }
@@ -43,16 +49,23 @@ impl<'a> RollOut<'a> {
 
     /// A column with each set of dates that it may have. They are not priced yet.
     pub fn of(&mut self, column: &Column) -> Vec<Column> {
-        let whole = |step: usize| column.clone().changed(&|part| Column { timing: self.timing(step), ..part });
+        let whole = |step: usize| {
+            column.clone().changed(&|part| Column { timing: self.timing(step), ..part })
+        };
         let mut columns = (0..self.schedule.steps()).map(whole).collect_vec();
         let shipments = far_apart(&column.option.shipments);
         let tranche = |part: &Column, shipments: &[Shipment]| Tranche {
             launches: shipments
                 .iter()
-                .map(|each| (each.vehicle, each.cost(self.problem, part.option.candidate).to_bits()))
+                .map(|each| {
+                    (each.vehicle, each.cost(self.problem, part.option.candidate).to_bits())
+                })
                 .collect(),
-            wait_s: shipments.iter().flat_map(|each| part.option.waits_s(self.problem, each)).fold(0.0, f64::max).ceil()
-                as u64,
+            wait_s: shipments
+                .iter()
+                .flat_map(|each| part.option.waits_s(self.problem, each))
+                .fold(0.0, f64::max)
+                .ceil() as u64,
         };
         let tranches = match column.option.chosen_slots().is_some() {
             true => column.parts().map(|part| tranche(part, &part.option.shipments)).collect_vec(),
@@ -75,33 +88,49 @@ impl<'a> RollOut<'a> {
                 rest: Vec::new(),
                 ..part.clone()
             });
-            return parts.next().map_or_else(|| column.clone(), |first| Column { rest: parts.collect(), ..first });
+            return parts
+                .next()
+                .map_or_else(|| column.clone(), |first| Column { rest: parts.collect(), ..first });
         }
-        let stock = shipments
-            .iter()
-            .zip(steps)
-            .map(|(shipment, &step)| Shipment { date: Some(self.schedule.dates[step]), ..shipment.clone() });
-        let option = column.option.restocked(stock.sorted_by_key(|shipment| shipment.date).collect());
-        Column { option, timing: self.timing(steps.iter().copied().min().unwrap_or(0)), ..column.clone() }
+        let stock = shipments.iter().zip(steps).map(|(shipment, &step)| Shipment {
+            date: Some(self.schedule.dates[step]),
+            ..shipment.clone()
+        });
+        let option =
+            column.option.restocked(stock.sorted_by_key(|shipment| shipment.date).collect());
+        Column {
+            option,
+            timing: self.timing(steps.iter().copied().min().unwrap_or(0)),
+            ..column.clone()
+        }
     }
 
-    /// Those that take more than one step: to be up by any one step, or with `is_staged`, partly by each opening.
+    /// Those that take more than one step: to be up by any one step, or with `is_staged`, partly by
+    /// each opening.
     fn spreads(&self, tranches: &[Tranche], is_staged: bool) -> Vec<Vec<usize>> {
         let by_one_step = (0..self.schedule.steps()).map(|step| vec![step; tranches.len()]);
-        let stagings = if is_staged && self.openings.len() > 1 { self.stagings(tranches) } else { Vec::new() };
-        let spreads = by_one_step.chain(stagings).filter_map(|deadlines| self.as_late_as_allowed(tranches, &deadlines));
+        let stagings =
+            if is_staged && self.openings.len() > 1 { self.stagings(tranches) } else { Vec::new() };
+        let spreads = by_one_step
+            .chain(stagings)
+            .filter_map(|deadlines| self.as_late_as_allowed(tranches, &deadlines));
         spreads.filter(|steps| !steps.iter().all_equal()).unique().collect()
     }
 
     /// For each tranche, the last step from which it arrives in time for one of the openings.
     fn stagings(&self, tranches: &[Tranche]) -> Vec<Vec<usize>> {
-        let ways =
-            |runs: usize| (1..self.openings.len()).map(|index| (runs + index) as f64 / index as f64).product::<f64>();
-        let runs = (1..=tranches.len()).take_while(|&runs| runs == 1 || ways(runs) <= MOST_STAGINGS).count();
+        let ways = |runs: usize| {
+            (1..self.openings.len())
+                .map(|index| (runs + index) as f64 / index as f64)
+                .product::<f64>()
+        };
+        let runs = (1..=tranches.len())
+            .take_while(|&runs| runs == 1 || ways(runs) <= MOST_STAGINGS)
+            .count();
         let deadlines = |openings: Vec<&usize>| {
             let deadline = |(index, tranche): (usize, &Tranche)| {
-                let latest_s =
-                    self.schedule.elapsed_s(*openings[index * runs / tranches.len()]) - tranche.wait_s as f64;
+                let latest_s = self.schedule.elapsed_s(*openings[index * runs / tranches.len()])
+                    - tranche.wait_s as f64;
                 (latest_s >= 0.0).then(|| self.schedule.step_at(latest_s))
             };
             tranches.iter().enumerate().map(deadline).collect::<Option<Vec<usize>>>()
@@ -111,7 +140,8 @@ impl<'a> RollOut<'a> {
 
     /// `None` if the limits leave no room for some tranche by its deadline.
     fn as_late_as_allowed(&self, tranches: &[Tranche], deadlines: &[usize]) -> Option<Vec<usize>> {
-        let (mut room, mut steps) = (self.limits.iter().map(Limit::ceiling).collect_vec(), deadlines.to_vec());
+        let (mut room, mut steps) =
+            (self.limits.iter().map(Limit::ceiling).collect_vec(), deadlines.to_vec());
         for (tranche, step) in tranches.iter().zip(&mut steps).rev() {
             let usage = |limit: &Limit, step: usize| {
                 let outlay = |&(vehicle, cost): &(_, u64)| Outlay {
@@ -122,19 +152,26 @@ impl<'a> RollOut<'a> {
                 };
                 tranche.launches.iter().map(|launch| limit.usage_by(&outlay(launch))).sum::<f64>()
             };
-            *step = (0..=*step)
-                .rfind(|&step| self.limits.iter().zip(&room).all(|(limit, room)| usage(limit, step) <= *room))?;
-            self.limits.iter().zip(&mut room).for_each(|(limit, room)| *room -= usage(limit, *step));
+            *step = (0..=*step).rfind(|&step| {
+                self.limits.iter().zip(&room).all(|(limit, room)| usage(limit, step) <= *room)
+            })?;
+            self.limits
+                .iter()
+                .zip(&mut room)
+                .for_each(|(limit, room)| *room -= usage(limit, *step));
         }
         Some(steps)
     }
 }
 
-/// In an order that always fills the plane furthest from those that are up, so that a part of a shell serves evenly.
+/// In an order that always fills the plane furthest from those that are up, so that a part of a
+/// shell serves evenly.
 fn far_apart(shipments: &[Shipment]) -> Vec<Shipment> {
     let runs = shipments.chunk_by(|a, b| a.loads[0].plane == b.loads[0].plane).collect_vec();
     let (mut distances, mut ordered) = (vec![usize::MAX; runs.len()], Vec::new());
-    while let Some(next) = (0..runs.len()).rev().filter(|&run| distances[run] > 0).max_by_key(|&run| distances[run]) {
+    while let Some(next) =
+        (0..runs.len()).rev().filter(|&run| distances[run] > 0).max_by_key(|&run| distances[run])
+    {
         ordered.extend_from_slice(runs[next]);
         for (run, distance) in distances.iter_mut().enumerate() {
             *distance = (*distance).min(run.abs_diff(next)).min(runs.len() - run.abs_diff(next));

@@ -1,4 +1,5 @@
-//! One need of one service at one place and time, as a linear inequality that every sound design satisfies.
+//! One need of one service at one place and time, as a linear inequality that every sound design
+//! satisfies.
 
 use std::sync::Arc;
 
@@ -20,8 +21,9 @@ pub struct Row {
     pub place: HardPlace,
     /// What flies already, in the same form as a cell.
     given: Vec<f64>,
-    /// For each column that was asked about, `width` numbers: what one copy adds; or its distribution, for several paths;
-    /// or its chance of being out at each moment, where the Sun or the clock matters.
+    /// For each column that was asked about, `width` numbers: what one copy adds; or its
+    /// distribution, for several paths; or its chance of being out at each moment, where the Sun or
+    /// the clock matters.
     cells: Vec<f64>,
     /// Each column's place among those.
     places: Vec<Option<u32>>,
@@ -33,7 +35,8 @@ pub struct Row {
     tangents: Vec<Tangent>,
 }
 
-/// A tangent must cut a design off by this many nepers, or the solver's tolerance might let it through again.
+/// A tangent must cut a design off by this many nepers, or the solver's tolerance might let it
+/// through again.
 const CLEAR_CUT: f64 = 1e-4;
 
 fn aspect(need: Need) -> Aspect {
@@ -72,20 +75,28 @@ impl Row {
         };
         let given = viewpoint.by_moment(&[], model.checks[check].at_s);
         row.given = match need {
-            Need::NeverOut => vec![estimator.always_given(target, &[], model.checks[check].at_s).into()],
+            Need::NeverOut => {
+                vec![estimator.always_given(target, &[], model.checks[check].at_s).into()]
+            }
             _ => row.cell(&given),
         };
         row
     }
 
     fn cell(&self, counts: &ByMoment) -> Vec<f64> {
-        // With several paths only what flies already can differ between moments, so mixing those loses nothing.
-        let mixed =
-            self.moments.as_ref().filter(|_| self.tangents.is_empty()).map(|moments| moments.mixed_when_lit(counts));
+        // With several paths only what flies already can differ between moments, so mixing those
+        // loses nothing.
+        let mixed = self
+            .moments
+            .as_ref()
+            .filter(|_| self.tangents.is_empty())
+            .map(|moments| moments.mixed_when_lit(counts));
         let count = mixed.as_ref().unwrap_or(counts.at(0));
         match self.place.need {
             Need::MeanOutage => vec![1.0 / count.mean_outage_s(1)],
-            _ if !self.tangents.is_empty() => (0..self.width).map(|moment| counts.at(moment).share_of(0)).collect(),
+            _ if !self.tangents.is_empty() => {
+                (0..self.width).map(|moment| counts.at(moment).share_of(0)).collect()
+            }
             _ if self.is_exact() => vec![(-count.share_of(0).ln()).max(0.0)],
             _ => (0..self.width).map(|usable| count.share_of(usable)).collect(),
         }
@@ -105,10 +116,13 @@ impl Row {
         self.moments.as_ref().map_or(0.0, |moments| moments.unlit_share)
     }
 
-    /// The outage that is allowed at the instants which the Sun leaves open; not above zero if it leaves too few.
+    /// The outage that is allowed at the instants which the Sun leaves open; not above zero if it
+    /// leaves too few.
     fn allowed_when_lit(&self, requirements: &Requirements) -> f64 {
-        let (allowed, unlit) =
-            (requirements.allowed[self.place.check].powf(1.0 + requirements.level), self.unlit_share());
+        let (allowed, unlit) = (
+            requirements.allowed[self.place.check].powf(1.0 + requirements.level),
+            self.unlit_share(),
+        );
         if unlit < 1.0 { (allowed - unlit) / (1.0 - unlit) } else { 0.0 }
     }
 
@@ -121,7 +135,8 @@ impl Row {
         self.place_of(column).map_or(&[], |first| &self.cells[first..first + self.width])
     }
 
-    /// The first number of a column's cell, or NaN without one. Where the row is exact, more is better.
+    /// The first number of a column's cell, or NaN without one. Where the row is exact, more is
+    /// better.
     pub fn gain(&self, column: usize) -> f64 {
         self.place_of(column).map_or(f64::NAN, |first| self.cells[first])
     }
@@ -144,31 +159,49 @@ impl Row {
     pub fn fill(&mut self, context: &Context, columns: &[usize]) -> bool {
         let Context { estimator, model, cutoff, progress, .. } = context;
         let Check { service, at_s, .. } = model.checks[self.place.check];
-        let mut missing: Vec<usize> = columns.iter().copied().filter(|&column| self.gain(column).is_nan()).collect();
+        let mut missing: Vec<usize> =
+            columns.iter().copied().filter(|&column| self.gain(column).is_nan()).collect();
         if missing.is_empty() {
             return true;
         }
         // Formations of one orbit with as many planes share their geometry.
         let geometry = |&column: &usize| {
-            (model.columns[column].option.candidate, model.columns[column].option.formations()[0].planes)
+            (
+                model.columns[column].option.candidate,
+                model.columns[column].option.formations()[0].planes,
+            )
         };
         missing.sort_by_key(geometry);
-        let nominal_us = |&column: &usize| estimator.nominal_count_us(service, &model.columns[column].option);
+        let nominal_us =
+            |&column: &usize| estimator.nominal_count_us(service, &model.columns[column].option);
         // The steps of a plan share their counts.
-        let steps = model.schedule.as_ref().map_or(1, |schedule| schedule.steps() * schedule.steps());
-        context.spend(missing.len() as Work + missing.iter().map(nominal_us).sum::<f64>() as Work / steps as Work);
+        let steps =
+            model.schedule.as_ref().map_or(1, |schedule| schedule.steps() * schedule.steps());
+        context.spend(
+            missing.len() as Work
+                + missing.iter().map(nominal_us).sum::<f64>() as Work / steps as Work,
+        );
         progress.begin(
-            format!("estimating {}", crate::text::printable(&estimator.problem.services[service].name)),
+            format!(
+                "estimating {}",
+                crate::text::printable(&estimator.problem.services[service].name)
+            ),
             missing.len() as u64,
         );
         let runs: Vec<&[usize]> = missing.chunk_by(|a, b| geometry(a) == geometry(b)).collect();
         let fill_run = |viewpoint: &mut crate::estimate::Viewpoint, run: &&[usize]| {
             let cell = |&column: &usize| {
-                let groups: SmallVec<[GroupCopies; 1]> = model.columns[column].groups(1.0).collect();
-                // Optimised satellites are flown with those that are given, which overstates what they add. The exact check sees to that.
+                let groups: SmallVec<[GroupCopies; 1]> =
+                    model.columns[column].groups(1.0).collect();
+                // Optimised satellites are flown with those that are given, which overstates what
+                // they add. The exact check sees to that.
                 match (self.place.need, groups[0].is_flown()) {
-                    (Need::NeverOut, true) => vec![estimator.always_given(self.place.target, &groups, at_s).into()],
-                    (Need::NeverOut, false) => vec![viewpoint.least(&groups[0], at_s, 0.0).possible.into()],
+                    (Need::NeverOut, true) => {
+                        vec![estimator.always_given(self.place.target, &groups, at_s).into()]
+                    }
+                    (Need::NeverOut, false) => {
+                        vec![viewpoint.least(&groups[0], at_s, 0.0).possible.into()]
+                    }
                     (_, true) => self.cell(&viewpoint.by_moment(&groups, at_s)),
                     (_, false) => self.cell(&viewpoint.group(&groups[0], at_s, 1.0)),
                 }
@@ -180,7 +213,10 @@ impl Row {
         };
         let fill = || {
             runs.par_iter()
-                .map_init(|| estimator.viewpoint(self.place.target, aspect(self.place.need)), fill_run)
+                .map_init(
+                    || estimator.viewpoint(self.place.target, aspect(self.place.need)),
+                    fill_run,
+                )
                 .collect()
         };
         let filled: Vec<Vec<f64>> = estimator.meter.before(cutoff, fill).unwrap_or_default();
@@ -194,7 +230,12 @@ impl Row {
         missing.iter().all(|&column| !self.gain(column).is_nan())
     }
 
-    pub fn inequality(&mut self, service: &Service, columns: &[usize], requirements: &Requirements) -> Inequality {
+    pub fn inequality(
+        &mut self,
+        service: &Service,
+        columns: &[usize],
+        requirements: &Requirements,
+    ) -> Inequality {
         let (allowed, level) = (requirements.allowed[self.place.check], requirements.level);
         if self.moments.is_some() && self.allowed_when_lit(requirements) <= 0.0 {
             return Inequality { weights: vec![0.0; columns.len()], least: 1.0 };
@@ -203,14 +244,21 @@ impl Row {
             return self.along(latest, columns, requirements);
         }
         if !self.is_exact() {
-            return self.relaxed(service, columns, self.allowed_when_lit(requirements), 1.0 + level);
+            return self.relaxed(
+                service,
+                columns,
+                self.allowed_when_lit(requirements),
+                1.0 + level,
+            );
         }
         let (whole, wanted) = match self.place.need {
             Need::Availability => (-allowed.ln(), 1.0 + level),
             Need::NeverOut => (service.paths.into(), 1.0),
-            Need::MeanOutage => {
-                (1.0 / service.max_mean_outage_s.unwrap_or(f64::INFINITY) / requirements.outage_stretch, 1.0)
-            }
+            Need::MeanOutage => (
+                1.0 / service.max_mean_outage_s.unwrap_or(f64::INFINITY)
+                    / requirements.outage_stretch,
+                1.0,
+            ),
         };
         Inequality {
             weights: columns.iter().map(|&column| self.gain(column) / whole).collect(),
@@ -218,44 +266,74 @@ impl Row {
         }
     }
 
-    fn along(&self, tangent: &Tangent, columns: &[usize], requirements: &Requirements) -> Inequality {
+    fn along(
+        &self,
+        tangent: &Tangent,
+        columns: &[usize],
+        requirements: &Requirements,
+    ) -> Inequality {
         let groups: Vec<&[f64]> = columns.iter().map(|&column| self.cell_of(column)).collect();
         let shares = self.moments.as_deref().map(shares).unwrap_or_default();
         let Inequality { weights, least } =
             tangent.inequality(&shares, &self.given, &groups, self.allowed_when_lit(requirements));
         let whole = -requirements.allowed[self.place.check].ln();
-        Inequality { weights: weights.iter().map(|weight| weight / whole).collect(), least: least / whole }
+        Inequality {
+            weights: weights.iter().map(|weight| weight / whole).collect(),
+            least: least / whole,
+        }
     }
 
     /// The inequalities that hold besides the latest.
-    pub fn earlier_inequalities(&self, columns: &[usize], requirements: &Requirements) -> Vec<Inequality> {
-        let earlier = self.tangents.iter().rev().skip(1).filter(|_| self.allowed_when_lit(requirements) > 0.0);
+    pub fn earlier_inequalities(
+        &self,
+        columns: &[usize],
+        requirements: &Requirements,
+    ) -> Vec<Inequality> {
+        let earlier = self
+            .tangents
+            .iter()
+            .rev()
+            .skip(1)
+            .filter(|_| self.allowed_when_lit(requirements) > 0.0);
         earlier.map(|tangent| self.along(tangent, columns, requirements)).collect()
     }
 
-    /// Adds the tangent at a design that has failed, if the row has such, and says whether that rules the design out.
+    /// Adds the tangent at a design that has failed, if the row has such, and says whether that
+    /// rules the design out.
     pub fn add_tangent(&mut self, selection: &Selection, requirements: &Requirements) -> bool {
-        let Some(moments) = self.moments.as_deref().filter(|_| !self.tangents.is_empty()) else { return false };
+        let Some(moments) = self.moments.as_deref().filter(|_| !self.tangents.is_empty()) else {
+            return false;
+        };
         let allowed = self.allowed_when_lit(requirements);
         if allowed <= 0.0 || selection.iter().any(|&(column, _)| self.gain(column).is_nan()) {
             return false;
         }
         let groups = selection.iter().map(|&(column, copies)| (self.cell_of(column), copies));
-        let (tangent, log_outage) = Tangent::at(&shares(moments), groups.chain([(&self.given[..], 1.0)]), allowed);
+        let (tangent, log_outage) =
+            Tangent::at(&shares(moments), groups.chain([(&self.given[..], 1.0)]), allowed);
         self.tangents.push(tangent);
         log_outage > allowed.ln() + CLEAR_CUT
     }
 
-    fn relaxed(&mut self, service: &Service, columns: &[usize], allowed: f64, scale: f64) -> Inequality {
+    fn relaxed(
+        &mut self,
+        service: &Service,
+        columns: &[usize],
+        allowed: f64,
+        scale: f64,
+    ) -> Inequality {
         if let Some((_, _, known)) =
             self.last.as_ref().filter(|(outage, known, _)| *outage == allowed && known == columns)
         {
             return known.clone();
         }
         let groups: Vec<&[f64]> = columns.iter().map(|&column| self.cell_of(column)).collect();
-        let Inequality { weights, least } = envelope::inequality(service, &self.given, &groups, allowed);
-        let scaled =
-            Inequality { weights: weights.iter().map(|weight| weight * scale).collect(), least: least * scale };
+        let Inequality { weights, least } =
+            envelope::inequality(service, &self.given, &groups, allowed);
+        let scaled = Inequality {
+            weights: weights.iter().map(|weight| weight * scale).collect(),
+            least: least * scale,
+        };
         self.last = Some((allowed, columns.to_vec(), scaled.clone()));
         scaled
     }

@@ -62,9 +62,12 @@ impl Stop {
             Self::TimeLimit => StopReason::TimeLimit,
             Self::Interrupted => StopReason::Interrupted,
             Self::Gap => StopReason::Gap,
-            Self::Effort | Self::Nodes | Self::Rejections | Self::Placement | Self::TopUps | Self::Ample => {
-                StopReason::SearchLimit
-            }
+            Self::Effort
+            | Self::Nodes
+            | Self::Rejections
+            | Self::Placement
+            | Self::TopUps
+            | Self::Ample => StopReason::SearchLimit,
             Self::Unsettled => StopReason::ContinuityUnsettled,
             Self::Tightened => StopReason::Tightened,
         }

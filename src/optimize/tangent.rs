@@ -1,13 +1,15 @@
 //! Linear inequalities for a need that is averaged over moments.
 //!
-//! The outage is Σ w · exp(−gain), with a gain at each moment that is linear in the copies. For any weights π over the
-//! moments, its logarithm is at least −Σ π · (gain + log(π / w)). So each π gives a valid inequality, and the π in
-//! proportion to a design's own outage at each moment gives the tangent there.
+//! The outage is Σ w · exp(−gain), with a gain at each moment that is linear in the copies. For any
+//! weights π over the moments, its logarithm is at least −Σ π · (gain + log(π / w)). So each π
+//! gives a valid inequality, and the π in proportion to a design's own outage at each moment gives
+//! the tangent there.
 
 use super::envelope::Inequality;
 
-/// A group that is never out at some moment counts as this much better than is needed there, in nepers. That keeps
-/// every slope finite, and overstates an outage by 2e-9 of what is allowed at most.
+/// A group that is never out at some moment counts as this much better than is needed there, in
+/// nepers. That keeps every slope finite, and overstates an outage by 2e-9 of what is allowed at
+/// most.
 const AMPLE_GAIN: f64 = 20.0;
 const OVERSTATEMENT: f64 = 3e-9;
 
@@ -20,11 +22,18 @@ fn gains(outages: &[f64], allowed: f64) -> impl Iterator<Item = f64> {
 }
 
 impl Tangent {
-    /// At the design that has so many copies of each of these groups. Also gives the logarithm of its outage.
-    pub fn at<'a>(shares: &[f64], groups: impl Iterator<Item = (&'a [f64], f64)>, allowed: f64) -> (Self, f64) {
+    /// At the design that has so many copies of each of these groups. Also gives the logarithm of
+    /// its outage.
+    pub fn at<'a>(
+        shares: &[f64],
+        groups: impl Iterator<Item = (&'a [f64], f64)>,
+        allowed: f64,
+    ) -> (Self, f64) {
         let mut logs: Vec<f64> = shares.iter().map(|share| share.ln()).collect();
         for (outages, copies) in groups {
-            logs.iter_mut().zip(gains(outages, allowed)).for_each(|(log, gain)| *log -= copies * gain);
+            logs.iter_mut()
+                .zip(gains(outages, allowed))
+                .for_each(|(log, gain)| *log -= copies * gain);
         }
         let most = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         let total = most + logs.iter().map(|log| (log - most).exp()).sum::<f64>().ln();
@@ -32,9 +41,16 @@ impl Tangent {
     }
 
     /// In nepers. `given` and each of `groups` hold the chance of being out at each moment.
-    pub fn inequality(&self, shares: &[f64], given: &[f64], groups: &[&[f64]], allowed: f64) -> Inequality {
-        let gain =
-            |outages: &[f64]| gains(outages, allowed).zip(&self.0).map(|(gain, weight)| gain * weight).sum::<f64>();
+    pub fn inequality(
+        &self,
+        shares: &[f64],
+        given: &[f64],
+        groups: &[&[f64]],
+        allowed: f64,
+    ) -> Inequality {
+        let gain = |outages: &[f64]| {
+            gains(outages, allowed).zip(&self.0).map(|(gain, weight)| gain * weight).sum::<f64>()
+        };
         let used = self.0.iter().zip(shares).filter(|(weight, _)| **weight > 0.0);
         let divergence: f64 = used.map(|(weight, share)| weight * (weight / share).ln()).sum();
         Inequality {
@@ -52,13 +68,21 @@ mod tests {
     fn a_tangent_passes_every_sound_design_and_cuts_off_its_own() {
         let (shares, given, allowed) = ([0.2, 0.5, 0.3], [1.0, 0.9, 1.0], 0.05);
         let groups: [&[f64]; 2] = [&[0.9, 0.2, 0.0], &[0.5, 0.8, 1.0]];
-        let designs = || itertools::iproduct!(0..12, 0..12).map(|(a, b)| [f64::from(a), f64::from(b)]);
+        let designs =
+            || itertools::iproduct!(0..12, 0..12).map(|(a, b)| [f64::from(a), f64::from(b)]);
         let outage = |[a, b]: [f64; 2]| {
-            (0..3).map(|k| shares[k] * given[k] * groups[0][k].powf(a) * groups[1][k].powf(b)).sum::<f64>()
+            (0..3)
+                .map(|k| shares[k] * given[k] * groups[0][k].powf(a) * groups[1][k].powf(b))
+                .sum::<f64>()
         };
         for own in designs() {
-            let (tangent, _) = Tangent::at(&shares, groups.into_iter().zip(own).chain([(&given[..], 1.0)]), allowed);
-            let Inequality { weights, least } = tangent.inequality(&shares, &given, &groups, allowed);
+            let (tangent, _) = Tangent::at(
+                &shares,
+                groups.into_iter().zip(own).chain([(&given[..], 1.0)]),
+                allowed,
+            );
+            let Inequality { weights, least } =
+                tangent.inequality(&shares, &given, &groups, allowed);
             let passes = |[a, b]: [f64; 2]| a * weights[0] + b * weights[1] >= least;
             assert_eq!(passes(own), outage(own) <= allowed);
             assert!(designs().filter(|&design| outage(design) <= allowed).all(passes));

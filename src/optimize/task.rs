@@ -64,8 +64,13 @@ pub struct Found {
 }
 
 impl Found {
-    pub const INFEASIBLE: Self =
-        Self { best: None, bound: f64::INFINITY, stop: None, has_skipped_mixes: false, is_cut_by_clock: false };
+    pub const INFEASIBLE: Self = Self {
+        best: None,
+        bound: f64::INFINITY,
+        stop: None,
+        has_skipped_mixes: false,
+        is_cut_by_clock: false,
+    };
 
     pub fn is_infeasible(&self) -> bool {
         self.best.is_none() && self.bound == f64::INFINITY
@@ -79,12 +84,23 @@ impl Found {
 impl Task {
     /// One that goes on until it is proved, or until its sources give up.
     pub fn new(requirements: Requirements, goal: Goal, allowance: Work) -> Self {
-        Self { requirements, goal, gap: 0.0, allowance, most_work: Work::MAX, nodes: None, is_single_shell: false }
+        Self {
+            requirements,
+            goal,
+            gap: 0.0,
+            allowance,
+            most_work: Work::MAX,
+            nodes: None,
+            is_single_shell: false,
+        }
     }
 
     /// A question that comes up on the way, and gets a share of this task's allowance.
     pub fn inner(&self, requirements: Requirements, objective: Objective, share: Share) -> Self {
-        Self { most_work: share.of(self.allowance), ..Self::new(requirements, Goal::Least(objective), self.allowance) }
+        Self {
+            most_work: share.of(self.allowance),
+            ..Self::new(requirements, Goal::Least(objective), self.allowance)
+        }
     }
 
     /// How long a local search goes on without finding better.
@@ -113,20 +129,26 @@ impl Task {
     /// Whether a margin is too wide to be worth widening, or to be told from a wider one.
     pub fn is_ample(&self, value: f64) -> bool {
         let margin = -value;
-        let is_unresolved = |&allowed: &f64| allowed > 0.0 && allowed.powf(1.0 + margin) < LEAST_OUTAGE;
+        let is_unresolved =
+            |&allowed: &f64| allowed > 0.0 && allowed.powf(1.0 + margin) < LEAST_OUTAGE;
         self.goal == Goal::Margin
-            && (self.nodes.is_some() && margin > AMPLE_FOR_TIES || self.requirements.allowed.iter().any(is_unresolved))
+            && (self.nodes.is_some() && margin > AMPLE_FOR_TIES
+                || self.requirements.allowed.iter().any(is_unresolved))
     }
 
     /// What a design must meet to beat one of this value.
     pub fn requirements_to_beat(&self, value: f64) -> Requirements {
         match self.goal {
             Goal::Least(_) => self.requirements.clone(),
-            Goal::Margin => Requirements { level: (-value).max(-1.0) + MARGIN_RESOLUTION, ..self.requirements.clone() },
+            Goal::Margin => Requirements {
+                level: (-value).max(-1.0) + MARGIN_RESOLUTION,
+                ..self.requirements.clone()
+            },
         }
     }
 
-    /// A design that has passed the exact check and still beats a bound shows that bound to be false.
+    /// A design that has passed the exact check and still beats a bound shows that bound to be
+    /// false.
     pub fn guard_bound(&self, bound: f64, value: f64) -> Result<(), Error> {
         let (tolerance, sign) = match self.goal {
             Goal::Least(_) => (PRICE_TOLERANCE * value, 1.0),
@@ -135,7 +157,9 @@ impl Task {
         if bound - value > tolerance {
             let [bound, value] = [bound, value].map(|figure| sign * figure);
             let goal = self.goal.word();
-            return Err(Error::Internal(format!("a checked design with {value} ({goal}) beats the bound of {bound}")));
+            return Err(Error::Internal(format!(
+                "a checked design with {value} ({goal}) beats the bound of {bound}"
+            )));
         }
         Ok(())
     }
@@ -146,10 +170,13 @@ impl Task {
             Goal::Least(_) => money(value),
             Goal::Margin => format!("margin {:+.1}%", -100.0 * value),
         };
-        let figures =
-            [("best", best.map(|best| best.value)), ("bound", (bound > self.trivial_bound()).then_some(bound))];
-        let known =
-            figures.into_iter().filter_map(|(name, value)| Some((name, value.filter(|each| each.is_finite())?)));
+        let figures = [
+            ("best", best.map(|best| best.value)),
+            ("bound", (bound > self.trivial_bound()).then_some(bound)),
+        ];
+        let known = figures
+            .into_iter()
+            .filter_map(|(name, value)| Some((name, value.filter(|each| each.is_finite())?)));
         known.map(|(name, value)| format!("{name} {}", shown(value))).join(", ")
     }
 }

@@ -33,9 +33,15 @@ impl Tied {
 }
 
 /// `design` is the answer to a task, which minimised the objective.
-pub fn break_ties(master: &mut Master, task: &Task, objective: Objective, design: Selection) -> Result<Tied, Error> {
+pub fn break_ties(
+    master: &mut Master,
+    task: &Task,
+    objective: Objective,
+    design: Selection,
+) -> Result<Tied, Error> {
     let allowance = TUNING.side_question.of(task.allowance);
-    let requirements = task.requirements.capped(objective, master.context.model.price(&design, objective));
+    let requirements =
+        task.requirements.capped(objective, master.context.model.price(&design, objective));
     let mut task = Task { requirements, gap: 0.0, allowance, most_work: allowance, ..task.clone() };
     let mut tied = Tied::unbroken(design, false);
 
@@ -44,8 +50,9 @@ pub fn break_ties(master: &mut Master, task: &Task, objective: Objective, design
         let cheapest = sources::search(master, by_cost, Some(tied.design.clone()))?;
         tied.may_be_dearer = cheapest.stop.is_some();
         tied.take(cheapest);
-        task.requirements =
-            task.requirements.capped(Objective::Cost, master.context.model.price(&tied.design, Objective::Cost));
+        task.requirements = task
+            .requirements
+            .capped(Objective::Cost, master.context.model.price(&tied.design, Objective::Cost));
     }
 
     let by_margin = Task { goal: Goal::Margin, nodes: Some(TUNING.tie_nodes), ..task.clone() };
@@ -63,14 +70,20 @@ pub fn break_ties(master: &mut Master, task: &Task, objective: Objective, design
 
 /// Where a design is one listed shell, looks for another of its size in fewer planes. The search of
 /// single shells has tried those first already.
-fn with_fewer_planes(master: &mut Master, task: Task, design: &Selection) -> Result<Option<Found>, Error> {
+fn with_fewer_planes(
+    master: &mut Master,
+    task: Task,
+    design: &Selection,
+) -> Result<Option<Found>, Error> {
     let (problem, model) = (master.context.problem(), &master.context.model);
     if !model.is_one_shell(design) || design[0].0 >= model.listed || model.schedule.is_some() {
         return Ok(None);
     }
     let &[shell] = model.columns[design[0].0].option.formations() else { return Ok(None) };
-    let offered = (0..problem.candidates.len()).filter(|&candidate| problem.entry_of(candidate).is_on_offer());
+    let offered = (0..problem.candidates.len())
+        .filter(|&candidate| problem.entry_of(candidate).is_on_offer());
     let size = shell.satellites();
-    let shells = Shells::new(&master.context, &task, offered.collect()).within(size..=size, shell.planes - 1);
+    let shells = Shells::new(&master.context, &task, offered.collect())
+        .within(size..=size, shell.planes - 1);
     master.solve(task, None, vec![Box::new(shells)]).map(Some)
 }

@@ -28,7 +28,8 @@ pub enum Phasing {
     Even,
     /// Evenly spaced, and each plane leads the one before by `shift` · 360° / satellites.
     Walker { shift: u32, spread: Spread },
-    /// Evenly spaced, in planes that are so far apart and leave a narrower seam. Neighbours are half a slot apart.
+    /// Evenly spaced, in planes that are so far apart and leave a narrower seam. Neighbours are
+    /// half a slot apart.
     Streets { spacing_microdeg: u32 },
     /// Each satellite has a place that was chosen for it.
     Chosen,
@@ -52,18 +53,31 @@ impl Formation {
 
     /// Reads Walker's T/P/F.
     pub fn walker(pattern: &str, spread: Spread) -> Result<Self, InputError> {
-        let impossible = |why: String, fix: String| InputError::new(format!("the Walker pattern {pattern} {why}"), fix);
-        let numbers: Result<Vec<u32>, _> = pattern.split('/').map(|part| part.trim().parse()).collect();
-        let Ok(&[total @ 1..=u32::MAX, planes @ 1..=u32::MAX, shift]) = numbers.as_deref() else {
-            return Err(impossible("is not satellites/planes/phasing".into(), "write it like \"24/3/1\"".into()));
+        let impossible = |why: String, fix: String| {
+            InputError::new(format!("the Walker pattern {pattern} {why}"), fix)
         };
-        limits::at_most(total.into(), limits::GROUP_SATELLITES.into(), "satellites in a shell", "use a smaller shell")?;
+        let numbers: Result<Vec<u32>, _> =
+            pattern.split('/').map(|part| part.trim().parse()).collect();
+        let Ok(&[total @ 1..=u32::MAX, planes @ 1..=u32::MAX, shift]) = numbers.as_deref() else {
+            return Err(impossible(
+                "is not satellites/planes/phasing".into(),
+                "write it like \"24/3/1\"".into(),
+            ));
+        };
+        limits::at_most(
+            total.into(),
+            limits::GROUP_SATELLITES.into(),
+            "satellites in a shell",
+            "use a smaller shell",
+        )?;
         if total % planes != 0 {
-            let why = format!("is impossible: {total} satellites do not divide into {planes} planes");
+            let why =
+                format!("is impossible: {total} satellites do not divide into {planes} planes");
             return Err(impossible(why, "make the satellites a multiple of the planes".into()));
         }
         if shift >= planes {
-            let why = format!("is impossible: its phasing {shift} is not below its {planes} planes");
+            let why =
+                format!("is impossible: its phasing {shift} is not below its {planes} planes");
             return Err(impossible(why, format!("use a phasing from 0 to {}", planes - 1)));
         }
         Ok(Self { planes, per_plane: total / planes, phasing: Phasing::Walker { shift, spread } })
@@ -84,8 +98,12 @@ impl Formation {
             "use a smaller shell",
         )?;
         if !(1e-3..=widest_deg + 1e-6).contains(&spacing_deg) {
-            let cause = format!("{planes} planes that are {spacing_deg}° apart do not fit into 180°");
-            return Err(InputError::new(cause, format!("use a spacing above 0 and up to {}°", trimmed(widest_deg, 3))));
+            let cause =
+                format!("{planes} planes that are {spacing_deg}° apart do not fit into 180°");
+            return Err(InputError::new(
+                cause,
+                format!("use a spacing above 0 and up to {}°", trimmed(widest_deg, 3)),
+            ));
         }
         Ok(Self {
             planes,
@@ -96,19 +114,29 @@ impl Formation {
 
     /// Reads the end of a name that a search gave, and returns what comes before it too.
     pub fn from_name(name: &str) -> Result<(&str, Option<Self>), InputError> {
-        let (rest, kind) =
-            name.rsplit_once('@').filter(|(_, last)| ["star", "streets"].contains(last)).unwrap_or((name, ""));
-        let Some((stem, pattern)) = rest.rsplit_once('@').filter(|(_, last)| last.contains('/')) else {
+        let (rest, kind) = name
+            .rsplit_once('@')
+            .filter(|(_, last)| ["star", "streets"].contains(last))
+            .unwrap_or((name, ""));
+        let Some((stem, pattern)) = rest.rsplit_once('@').filter(|(_, last)| last.contains('/'))
+        else {
             return Ok((name, None));
         };
         if kind != "streets" {
-            return Ok((stem, Some(Self::walker(pattern, if kind == "star" { Spread::Star } else { Spread::Delta })?)));
+            return Ok((
+                stem,
+                Some(Self::walker(
+                    pattern,
+                    if kind == "star" { Spread::Star } else { Spread::Delta },
+                )?),
+            ));
         }
         let numbers = pattern.split('/').collect_tuple().and_then(|(total, planes, spacing)| {
             Some((total.parse::<u32>().ok()?, planes.parse().ok()?, spacing.parse().ok()?))
         });
-        let (total, planes, spacing_deg) =
-            numbers.filter(|&(total, planes, _)| planes > 0 && total.is_multiple_of(planes)).ok_or_else(|| {
+        let (total, planes, spacing_deg) = numbers
+            .filter(|&(total, planes, _)| planes > 0 && total.is_multiple_of(planes))
+            .ok_or_else(|| {
                 InputError::new(
                     format!("the streets {pattern} are not satellites/planes/spacing"),
                     "write them like 66/6/31.6",
@@ -120,7 +148,9 @@ impl Formation {
     /// What a search adds to a candidate's name.
     pub fn name(&self) -> Option<String> {
         match self.spacing_deg() {
-            Some(spacing_deg) => Some(format!("{}/{}/{spacing_deg}@streets", self.satellites(), self.planes)),
+            Some(spacing_deg) => {
+                Some(format!("{}/{}/{spacing_deg}@streets", self.satellites(), self.planes))
+            }
             None => Some(self.pattern()? + if self.has_seam() { "@star" } else { "" }),
         }
     }
@@ -145,19 +175,27 @@ impl Formation {
 
     /// Whether its nodes cover only half a turn, so that its planes are not all alike.
     pub fn has_seam(&self) -> bool {
-        matches!(self.phasing, Phasing::Walker { spread: Spread::Star, .. } | Phasing::Streets { .. })
+        matches!(
+            self.phasing,
+            Phasing::Walker { spread: Spread::Star, .. } | Phasing::Streets { .. }
+        )
     }
 
     /// T/P/F, for a Walker shell.
     pub fn pattern(&self) -> Option<String> {
         match self.phasing {
-            Phasing::Walker { shift, .. } => Some(format!("{}/{}/{shift}", self.satellites(), self.planes)),
+            Phasing::Walker { shift, .. } => {
+                Some(format!("{}/{}/{shift}", self.satellites(), self.planes))
+            }
             _ => None,
         }
     }
 
     pub fn node_step_rad(&self) -> f64 {
-        self.spacing_deg().map_or((if self.has_seam() { PI } else { TAU }) / f64::from(self.planes), f64::to_radians)
+        self.spacing_deg().map_or(
+            (if self.has_seam() { PI } else { TAU }) / f64::from(self.planes),
+            f64::to_radians,
+        )
     }
 
     /// Turning it by this about the Earth's axis changes nothing but its phase.
@@ -173,7 +211,8 @@ impl Formation {
         )
     }
 
-    /// Adds the satellites of one that moves as one, plane by plane. A held perigee overrides the argument given.
+    /// Adds the satellites of one that moves as one, plane by plane. A held perigee overrides the
+    /// argument given.
     pub fn add_positions(
         &self,
         orbit: &Orbit,
@@ -185,11 +224,18 @@ impl Formation {
             return self.add_circular_positions(orbit, node_rad, phase_rad, positions_km);
         }
         positions_km.resize(first + self.satellites() as usize, [0.0; 3]);
-        for (plane, ring_km) in (0..).map(f64::from).zip(positions_km[first..].chunks_mut(self.per_plane as usize)) {
+        for (plane, ring_km) in
+            (0..).map(f64::from).zip(positions_km[first..].chunks_mut(self.per_plane as usize))
+        {
             Kepler {
                 orbit: *orbit,
-                // One second of this motion is one place along the ring, and the ground stays under it.
-                rates: Rates { phase_rad_s: spacing_rad, perigee_rad_s: 0.0, node_rad_s: SPIN_RAD_S },
+                // One second of this motion is one place along the ring, and the ground stays under
+                // it.
+                rates: Rates {
+                    phase_rad_s: spacing_rad,
+                    perigee_rad_s: 0.0,
+                    node_rad_s: SPIN_RAD_S,
+                },
                 node_rad: node_rad + self.node_step_rad() * plane,
                 perigee_rad: orbit.perigee_argument_rad.unwrap_or(perigee_rad),
                 phase_rad: phase_rad + self.phase_step_rad() * plane,
@@ -199,17 +245,29 @@ impl Formation {
     }
 
     /// Proofs ask for millions of poses, so this takes no trigonometry for each plane.
-    fn add_circular_positions(&self, orbit: &Orbit, node_rad: f64, phase_rad: f64, positions_km: &mut Vec<Vector>) {
+    fn add_circular_positions(
+        &self,
+        orbit: &Orbit,
+        node_rad: f64,
+        phase_rad: f64,
+        positions_km: &mut Vec<Vector>,
+    ) {
         let (sin_tilt, cos_tilt) = orbit.inclination_rad.sin_cos();
-        let (mut nodes, mut leads) =
-            (Rotor::new(node_rad, self.node_step_rad()), Rotor::new(phase_rad, self.phase_step_rad()));
+        let (mut nodes, mut leads) = (
+            Rotor::new(node_rad, self.node_step_rad()),
+            Rotor::new(phase_rad, self.phase_step_rad()),
+        );
         let first_slot = Rotor::new(0.0, TAU / f64::from(self.per_plane));
         for _ in 0..self.planes {
             let ([cos, sin], [lead_x, lead_y], mut slots) =
                 (nodes.turn(1.0, 0.0), leads.turn(orbit.semi_major_km, 0.0), first_slot);
             positions_km.extend((0..self.per_plane).map(|_| {
                 let [along, across] = slots.turn(lead_x, lead_y);
-                [along * cos - across * cos_tilt * sin, along * sin + across * cos_tilt * cos, across * sin_tilt]
+                [
+                    along * cos - across * cos_tilt * sin,
+                    along * sin + across * cos_tilt * cos,
+                    across * sin_tilt,
+                ]
             }));
         }
     }
@@ -223,13 +281,18 @@ impl Formation {
         }
     }
 
-    /// In a circular orbit over the equator, a delta is an even ring with so many satellites at each place.
+    /// In a circular orbit over the equator, a delta is an even ring with so many satellites at
+    /// each place.
     pub fn stacked_on_equator(&self, inclination_rad: f64) -> u32 {
         let is_retrograde = inclination_rad.cos() < 0.0;
         let Phasing::Walker { shift, .. } = self.phasing else { return 1 };
-        // In units of a turn over the satellites: neighbours are `planes` apart, and each plane leads by this.
-        let lead = if is_retrograde { self.per_plane.abs_diff(shift) } else { self.per_plane + shift };
-        (1..=self.planes).rfind(|&each| self.planes.is_multiple_of(each) && lead.is_multiple_of(each)).unwrap_or(1)
+        // In units of a turn over the satellites: neighbours are `planes` apart, and each plane
+        // leads by this.
+        let lead =
+            if is_retrograde { self.per_plane.abs_diff(shift) } else { self.per_plane + shift };
+        (1..=self.planes)
+            .rfind(|&each| self.planes.is_multiple_of(each) && lead.is_multiple_of(each))
+            .unwrap_or(1)
     }
 
     /// Whether the satellites keep station, and so share one period exactly.
@@ -247,21 +310,32 @@ mod tests {
         let shell = Formation::walker("24/3/1", Spread::Delta).unwrap();
         assert!((shell.phase_step_rad().to_degrees() - 15.0).abs() < 1e-12);
         assert!((shell.node_step_rad().to_degrees() - 120.0).abs() < 1e-12);
-        assert!((Formation::walker("24/3/1", Spread::Star).unwrap().node_step_rad().to_degrees() - 60.0).abs() < 1e-12);
+        assert!(
+            (Formation::walker("24/3/1", Spread::Star).unwrap().node_step_rad().to_degrees()
+                - 60.0)
+                .abs()
+                < 1e-12
+        );
     }
 
     #[test]
     fn deltas_over_the_equator_stack_as_their_longitudes_do() {
-        for (shell, sense) in
-            itertools::iproduct!(crate::orbit::Patterns::deltas(16).up_to(16).collect::<Vec<_>>(), [1.0, -1.0])
-        {
-            let longitudes = itertools::iproduct!(0..shell.planes, 0..shell.per_plane).map(|(plane, slot)| {
-                let phase_rad =
-                    f64::from(plane) * shell.phase_step_rad() + TAU * f64::from(slot) / f64::from(shell.per_plane);
-                f64::from(plane) * shell.node_step_rad() + sense * phase_rad
-            });
+        for (shell, sense) in itertools::iproduct!(
+            crate::orbit::Patterns::deltas(16).up_to(16).collect::<Vec<_>>(),
+            [1.0, -1.0]
+        ) {
+            let longitudes =
+                itertools::iproduct!(0..shell.planes, 0..shell.per_plane).map(|(plane, slot)| {
+                    let phase_rad = f64::from(plane) * shell.phase_step_rad()
+                        + TAU * f64::from(slot) / f64::from(shell.per_plane);
+                    f64::from(plane) * shell.node_step_rad() + sense * phase_rad
+                });
             let with_first = longitudes.filter(|lon_rad| lon_rad.cos() > 1.0 - 1e-9).count();
-            assert_eq!(shell.stacked_on_equator(f64::acos(sense)) as usize, with_first, "{shell:?}");
+            assert_eq!(
+                shell.stacked_on_equator(f64::acos(sense)) as usize,
+                with_first,
+                "{shell:?}"
+            );
         }
     }
 }

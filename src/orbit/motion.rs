@@ -66,7 +66,11 @@ impl Kepler {
 
     /// The satellite of a geostationary slot.
     pub fn in_slot(orbit: Orbit, clock: &Clock) -> Option<Self> {
-        Some(Self::new(orbit, 0.0, orbit.placement.longitude_deg()?.to_radians() + clock.sidereal_rad(0.0)))
+        Some(Self::new(
+            orbit,
+            0.0,
+            orbit.placement.longitude_deg()?.to_radians() + clock.sidereal_rad(0.0),
+        ))
     }
 
     /// The same satellite with its angles taken `seconds` later.
@@ -80,19 +84,29 @@ impl Kepler {
     }
 
     /// Greenwich is at `sidereal_rad` at `first_s`.
-    pub(super) fn trace(&self, sidereal_rad: f64, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
+    pub(super) fn trace(
+        &self,
+        sidereal_rad: f64,
+        first_s: f64,
+        step_s: f64,
+        positions_km: &mut [Vector],
+    ) {
         let now = self.advanced(first_s);
         let (sin_tilt, cos_tilt) = self.orbit.inclination_rad.sin_cos();
         if self.orbit.is_circular() {
-            let (radius_km, phase_step_rad, node_step_rad) =
-                (self.orbit.semi_major_km, self.rates.phase_rad_s * step_s, -self.rates.ground_rad_s() * step_s);
+            let (radius_km, phase_step_rad, node_step_rad) = (
+                self.orbit.semi_major_km,
+                self.rates.phase_rad_s * step_s,
+                -self.rates.ground_rad_s() * step_s,
+            );
             return with_widest_instructions(
                 #[inline(always)]
                 || {
                     for (k, position) in positions_km.iter_mut().enumerate() {
                         let steps = f64::from(k as i32);
                         let (sin, cos) = trig::sin_cos(now.phase_rad + phase_step_rad * steps);
-                        let (sin_node, cos_node) = trig::sin_cos(now.node_rad - sidereal_rad + node_step_rad * steps);
+                        let (sin_node, cos_node) =
+                            trig::sin_cos(now.node_rad - sidereal_rad + node_step_rad * steps);
                         let (along_km, across_km) = (radius_km * cos, radius_km * sin * cos_tilt);
                         *position = [
                             along_km * cos_node - across_km * sin_node,
@@ -123,7 +137,9 @@ impl Motion {
     /// Fills in the positions at `first_s` and every `step_s` after it.
     pub fn trace(&self, clock: &Clock, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
         match self {
-            Self::Kepler(kepler) => kepler.trace(clock.sidereal_rad(first_s), first_s, step_s, positions_km),
+            Self::Kepler(kepler) => {
+                kepler.trace(clock.sidereal_rad(first_s), first_s, step_s, positions_km)
+            }
             Self::Sgp4(set) => {
                 set.trace_inertial(first_s, step_s, positions_km);
                 let mut earth = Rotor::new(-clock.sidereal_rad(first_s), -SPIN_RAD_S * step_s);
@@ -152,8 +168,13 @@ impl Motion {
 
     /// Into how many steps of at most `longest_s` a span is cut, so that it is quickest to trace.
     pub fn steps(&self, start_s: f64, length_s: f64, longest_s: f64) -> usize {
-        let period_s = if let Self::Sgp4(set) = self { set.period_if_repeated_s(start_s, length_s) } else { None };
-        let dividing_period = period_s.map(|period_s| (length_s / period_s * (period_s / longest_s).ceil()).round());
+        let period_s = if let Self::Sgp4(set) = self {
+            set.period_if_repeated_s(start_s, length_s)
+        } else {
+            None
+        };
+        let dividing_period =
+            period_s.map(|period_s| (length_s / period_s * (period_s / longest_s).ceil()).round());
         (length_s / longest_s).ceil().max(dividing_period.unwrap_or(1.0)) as usize
     }
 
@@ -166,7 +187,9 @@ impl Motion {
     /// Bounds on the distance from the Earth's centre.
     pub fn radius_range_km(&self) -> (f64, f64) {
         match self {
-            Self::Kepler(kepler) => (kepler.orbit.perigee_radius_km(), kepler.orbit.apogee_radius_km()),
+            Self::Kepler(kepler) => {
+                (kepler.orbit.perigee_radius_km(), kepler.orbit.apogee_radius_km())
+            }
             Self::Sgp4(set) => set.radius_range_km,
         }
     }
@@ -180,7 +203,8 @@ impl Motion {
     }
 }
 
-/// An angle that grows by equal steps, kept as its cosine and sine so that a step costs no trigonometry.
+/// An angle that grows by equal steps, kept as its cosine and sine so that a step costs no
+/// trigonometry.
 #[derive(Clone, Copy)]
 pub(super) struct Rotor {
     now: (f64, f64),

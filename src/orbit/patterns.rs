@@ -2,9 +2,11 @@
 
 use super::formation::{Formation, Phasing, Spread};
 
-/// Streets are tried at up to so many spacings, a round step apart. Where they are listed for mixes, so many of those are kept.
+/// Streets are tried at up to so many spacings, a round step apart. Where they are listed for
+/// mixes, so many of those are kept.
 const MOST_SPACINGS: u32 = 600;
-const SPACING_STEPS_MICRODEG: [u32; 8] = [1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000];
+const SPACING_STEPS_MICRODEG: [u32; 8] =
+    [1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000];
 pub const LISTED_SPACINGS: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -25,17 +27,26 @@ pub struct Patterns {
 
 impl Patterns {
     pub fn deltas(most: u32) -> Self {
-        Self { kind: PatternKind::Deltas, most, most_planes: None, least_per_plane: None, most_per_plane: None }
+        Self {
+            kind: PatternKind::Deltas,
+            most,
+            most_planes: None,
+            least_per_plane: None,
+            most_per_plane: None,
+        }
     }
 
-    /// Those of one size, fewest planes first. Each list differs in phasing or spacing alone. A star of one plane is a delta.
+    /// Those of one size, fewest planes first. Each list differs in phasing or spacing alone. A
+    /// star of one plane is a delta.
     pub fn layouts(self, total: u32) -> impl Iterator<Item = Vec<Formation>> {
         let per_plane = self.least_per_plane.unwrap_or(1)..=self.most_per_plane.unwrap_or(total);
-        let planes = (1..=total.min(self.most_planes.unwrap_or(total)))
-            .filter(move |&planes| total.is_multiple_of(planes) && per_plane.contains(&(total / planes)));
+        let planes = (1..=total.min(self.most_planes.unwrap_or(total))).filter(move |&planes| {
+            total.is_multiple_of(planes) && per_plane.contains(&(total / planes))
+        });
         planes.flat_map(move |planes| {
             let with = |phasing| Formation { planes, per_plane: total / planes, phasing };
-            let walker = |spread| (0..planes).map(|shift| with(Phasing::Walker { shift, spread })).collect();
+            let walker =
+                |spread| (0..planes).map(|shift| with(Phasing::Walker { shift, spread })).collect();
             match self.kind {
                 PatternKind::Streets if planes == 1 => Vec::new(),
                 PatternKind::Streets => vec![
@@ -43,7 +54,9 @@ impl Patterns {
                         .map(|spacing_microdeg| with(Phasing::Streets { spacing_microdeg }))
                         .collect(),
                 ],
-                PatternKind::DeltasAndStars if planes > 1 => vec![walker(Spread::Delta), walker(Spread::Star)],
+                PatternKind::DeltasAndStars if planes > 1 => {
+                    vec![walker(Spread::Delta), walker(Spread::Star)]
+                }
                 _ => vec![walker(Spread::Delta)],
             }
         })
@@ -51,17 +64,26 @@ impl Patterns {
 
     /// Those of up to so many satellites that are listed for mixes, smallest first.
     pub fn up_to(self, most: u32) -> impl Iterator<Item = Formation> {
-        (1..=most.min(self.most)).flat_map(move |total| self.layouts(total)).flat_map(move |alike| {
-            let stride = if self.kind == PatternKind::Streets { alike.len().div_ceil(LISTED_SPACINGS) } else { 1 };
-            alike.into_iter().step_by(stride)
-        })
+        (1..=most.min(self.most)).flat_map(move |total| self.layouts(total)).flat_map(
+            move |alike| {
+                let stride = if self.kind == PatternKind::Streets {
+                    alike.len().div_ceil(LISTED_SPACINGS)
+                } else {
+                    1
+                };
+                alike.into_iter().step_by(stride)
+            },
+        )
     }
 }
 
 /// From a seam as wide as the other spaces to none at all.
 fn spacings_microdeg(planes: u32) -> impl Iterator<Item = u32> {
     let (least, most) = (180_000_000 / planes, 180_000_000 / (planes - 1));
-    let step = SPACING_STEPS_MICRODEG.into_iter().find(|step| (most - least) / step <= MOST_SPACINGS).unwrap_or(1);
+    let step = SPACING_STEPS_MICRODEG
+        .into_iter()
+        .find(|step| (most - least) / step <= MOST_SPACINGS)
+        .unwrap_or(1);
     (least / step * step..=most).step_by(step as usize)
 }
 

@@ -6,11 +6,13 @@ use std::fmt;
 pub enum Placement {
     /// Its node and phase are left to chance, so in the long run it serves every longitude alike.
     AtRandom,
-    /// Every group shares the plane that has this local time at the problem's epoch. Phases are left to chance.
+    /// Every group shares the plane that has this local time at the problem's epoch. Phases are
+    /// left to chance.
     AtLocalTime(LocalTime),
     /// It stays over one point of the equator.
     Slot { lon_deg: f64 },
-    /// Each satellite's place is chosen: freely, in the plane at a local time, or on the track through a longitude.
+    /// Each satellite's place is chosen: freely, in the plane at a local time, or on the track
+    /// through a longitude.
     Chosen { local_time: Option<LocalTime>, track_lon_deg: Option<f64> },
 }
 
@@ -27,7 +29,8 @@ impl Placement {
         !self.is_tied_to_ground()
     }
 
-    /// Whether what the group gives a place depends on that place's longitude, and can end at a sharp edge.
+    /// Whether what the group gives a place depends on that place's longitude, and can end at a
+    /// sharp edge.
     pub fn is_tied_to_ground(self) -> bool {
         matches!(self, Self::Slot { .. } | Self::Chosen { .. })
     }

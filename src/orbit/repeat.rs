@@ -15,7 +15,9 @@ pub struct RepeatCycle {
 impl RepeatCycle {
     pub fn parse(text: &str) -> Result<Self, InputError> {
         let whole = |part: &str| part.trim().parse().ok().filter(|&count| count > 0);
-        let counts = text.split_once('/').and_then(|(revolutions, days)| whole(revolutions).zip(whole(days)));
+        let counts = text
+            .split_once('/')
+            .and_then(|(revolutions, days)| whole(revolutions).zip(whole(days)));
         let fix = "write revolutions/days in whole numbers, such as \"143/10\"";
         counts
             .map(|(revolutions, days)| Self { revolutions, days })

@@ -62,7 +62,8 @@ impl Orbit {
         }
         Self {
             semi_major_km: (perigee_radius_km + apogee_radius_km) / 2.0,
-            eccentricity: (apogee_radius_km - perigee_radius_km) / (apogee_radius_km + perigee_radius_km),
+            eccentricity: (apogee_radius_km - perigee_radius_km)
+                / (apogee_radius_km + perigee_radius_km),
             inclination_rad,
             perigee_argument_rad: argument_rad,
             placement: Placement::AtRandom,
@@ -70,14 +71,20 @@ impl Orbit {
         }
     }
 
-    /// The orbit that repeats, among those that `with_axis_km` makes. That may tilt it to suit its size, or have none.
-    pub fn repeating(cycle: RepeatCycle, with_axis_km: impl Fn(f64) -> Option<Self>) -> Option<Self> {
+    /// The orbit that repeats, among those that `with_axis_km` makes. That may tilt it to suit its
+    /// size, or have none.
+    pub fn repeating(
+        cycle: RepeatCycle,
+        with_axis_km: impl Fn(f64) -> Option<Self>,
+    ) -> Option<Self> {
         // Each round gains about two digits.
         const ROUNDS: usize = 12;
         let solved = (0..ROUNDS).try_fold(with_axis_km(cycle.kepler_axis_km())?, |orbit, _| {
             let rates = orbit.rates();
             let per_day = (rates.phase_rad_s + rates.perigee_rad_s) / rates.ground_rad_s();
-            with_axis_km(orbit.semi_major_km * (per_day / cycle.revolutions_per_day()).powf(2.0 / 3.0))
+            with_axis_km(
+                orbit.semi_major_km * (per_day / cycle.revolutions_per_day()).powf(2.0 / 3.0),
+            )
         })?;
         Some(Self { repeat: Some(cycle), ..solved })
     }
@@ -88,10 +95,14 @@ impl Orbit {
     }
 
     pub fn geostationary(lon_deg: f64) -> Self {
-        Self { placement: Placement::Slot { lon_deg }, ..Self::circular(geostationary_radius_km(), 0.0) }
+        Self {
+            placement: Placement::Slot { lon_deg },
+            ..Self::circular(geostationary_radius_km(), 0.0)
+        }
     }
 
-    /// The same orbit, tilted so that its node follows the mean sun; `None` if it is too high for that.
+    /// The same orbit, tilted so that its node follows the mean sun; `None` if it is too high for
+    /// that.
     pub fn sun_synchronous(self) -> Option<Self> {
         let sun_rad_s = TAU / TROPICAL_YEAR_S;
         let cos_inclination = sun_rad_s / Self { inclination_rad: 0.0, ..self }.rates().node_rad_s;
@@ -123,11 +134,12 @@ impl Orbit {
         TAU / self.rates().ground_rad_s()
     }
 
-    /// The longitude of the node, while a satellite whose track crosses the equator northward at `track_lon_rad` has this
-    /// phase. The perigee must be held.
+    /// The longitude of the node, while a satellite whose track crosses the equator northward at
+    /// `track_lon_rad` has this phase. The perigee must be held.
     pub fn node_lon_on_track_rad(&self, track_lon_rad: f64, phase_rad: f64) -> f64 {
         let (rates, at_node_rad) = (self.rates(), self.phase_at_node_rad());
-        track_lon_rad - rates.ground_rad_s() * (phase_rad - at_node_rad).rem_euclid(TAU) / rates.phase_rad_s
+        track_lon_rad
+            - rates.ground_rad_s() * (phase_rad - at_node_rad).rem_euclid(TAU) / rates.phase_rad_s
     }
 
     /// Of a geostationary satellite, in the frame that turns with the Earth.
@@ -167,7 +179,8 @@ impl Orbit {
 
     /// Mean anomaly spent for each radian of true anomaly at this radius.
     pub fn dwell(&self, radius_km: f64) -> f64 {
-        (radius_km / self.semi_major_km).powi(2) / (1.0 - self.eccentricity * self.eccentricity).sqrt()
+        (radius_km / self.semi_major_km).powi(2)
+            / (1.0 - self.eccentricity * self.eccentricity).sqrt()
     }
 
     pub fn rates(&self) -> Rates {
@@ -175,13 +188,14 @@ impl Orbit {
             return Rates { phase_rad_s: SPIN_RAD_S, perigee_rad_s: 0.0, node_rad_s: 0.0 };
         }
         let kepler_rad_s = (MU_KM3_S2 / self.semi_major_km.powi(3)).sqrt();
-        let bulge_rad_s = 1.5 * J2 * (EQUATORIAL_RADIUS_KM / self.semi_latus_km()).powi(2) * kepler_rad_s;
+        let bulge_rad_s =
+            1.5 * J2 * (EQUATORIAL_RADIUS_KM / self.semi_latus_km()).powi(2) * kepler_rad_s;
         let (sin, cos) = self.inclination_rad.sin_cos();
-        let anomaly_rad_s =
-            kepler_rad_s + bulge_rad_s * (1.0 - self.eccentricity.powi(2)).sqrt() * (1.0 - 1.5 * sin * sin);
+        let anomaly_rad_s = kepler_rad_s
+            + bulge_rad_s * (1.0 - self.eccentricity.powi(2)).sqrt() * (1.0 - 1.5 * sin * sin);
         let perigee_rad_s = bulge_rad_s * (2.0 - 2.5 * sin * sin);
-        // Holding the perigee stops the ellipse from turning, and does not slow the satellite. So the
-        // perigee's share of the motion from node to node goes to the anomaly.
+        // Holding the perigee stops the ellipse from turning, and does not slow the satellite. So
+        // the perigee's share of the motion from node to node goes to the anomaly.
         let is_held = self.perigee_argument_rad.is_some();
         Rates {
             phase_rad_s: anomaly_rad_s + if is_held { perigee_rad_s } else { 0.0 },
@@ -212,8 +226,9 @@ mod tests {
     #[test]
     fn sentinel_2_and_landsat_have_their_published_sizes() {
         for (cycle, axis_km) in [("143/10", 7164.3), ("233/16", 7077.7)] {
-            let orbit =
-                Orbit::repeating(RepeatCycle::parse(cycle).unwrap(), |km| Orbit::circular(km, 0.0).sun_synchronous());
+            let orbit = Orbit::repeating(RepeatCycle::parse(cycle).unwrap(), |km| {
+                Orbit::circular(km, 0.0).sun_synchronous()
+            });
             assert!((orbit.unwrap().semi_major_km - axis_km).abs() < 0.06, "{orbit:?}");
         }
     }

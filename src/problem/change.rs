@@ -19,32 +19,39 @@ impl Problem {
     pub(crate) fn fit_window(&mut self) {
         let needs_s = self.services.iter().map(|service| self.window_for_s(service));
         self.simulation.duration_s = needs_s.fold(self.simulation.duration_s, f64::max);
-        // Optimised satellites repeat themselves, so whole cycles give their figures for good. Seasons matter more than that.
+        // Optimised satellites repeat themselves, so whole cycles give their figures for good.
+        // Seasons matter more than that.
         let is_free = !self.simulation.has_own_duration
             && !self.services.iter().any(|service| service.properties().depends_on_time);
         if let Some(cycle_s) = self.longest_optimized_cycle_s().filter(|_| is_free) {
-            self.simulation.duration_s = cycle_s * (self.simulation.duration_s / cycle_s - 1e-9).ceil();
+            self.simulation.duration_s =
+                cycle_s * (self.simulation.duration_s / cycle_s - 1e-9).ceil();
         }
     }
 
     /// Says so where the window is too short for optimised satellites to repeat.
     pub(crate) fn short_window_note(&self) -> Option<String> {
-        let cycle_s =
-            self.longest_optimized_cycle_s().filter(|&cycle_s| cycle_s > self.simulation.duration_s * (1.0 + 1e-3))?;
+        let cycle_s = self
+            .longest_optimized_cycle_s()
+            .filter(|&cycle_s| cycle_s > self.simulation.duration_s * (1.0 + 1e-3))?;
         Some(format!(
-            "the simulation is shorter than the repeat cycle of {}, so figures and verdicts leave a part of that out",
+            "the simulation is shorter than the repeat cycle of {}, so figures and verdicts leave \
+             a part of that out",
             duration(cycle_s)
         ))
     }
 
     fn longest_optimized_cycle_s(&self) -> Option<f64> {
-        let optimized = self.candidates.iter().filter(|candidate| self.entries[candidate.entry].is_optimized());
+        let optimized =
+            self.candidates.iter().filter(|candidate| self.entries[candidate.entry].is_optimized());
         optimized.filter_map(|candidate| candidate.orbit.cycle_s()).reduce(f64::max)
     }
 
-    /// The orbits of the satellites that keep to the clock, so that they pass at certain local times.
+    /// The orbits of the satellites that keep to the clock, so that they pass at certain local
+    /// times.
     pub(crate) fn clocked_orbits(&self) -> impl Iterator<Item = &Orbit> {
-        let optimized = self.candidates.iter().filter(|candidate| self.entries[candidate.entry].is_optimized());
+        let optimized =
+            self.candidates.iter().filter(|candidate| self.entries[candidate.entry].is_optimized());
         let planes = self.fixed_planes.iter().map(|plane| &plane.orbit);
         planes.chain(self.local_time_orbits()).chain(optimized.map(|candidate| &candidate.orbit))
     }
@@ -64,11 +71,15 @@ impl Problem {
         const REVISITS: f64 = 4.0;
         let seasons_s = service.properties().depends_on_time.then(|| self.seasons_s());
         let needed_s = seasons_s.or(service.max_revisit_s().map(|gap_s| REVISITS * gap_s));
-        needed_s.filter(|_| !self.simulation.has_own_duration).unwrap_or(0.0).max(self.simulation.duration_s)
+        needed_s
+            .filter(|_| !self.simulation.has_own_duration)
+            .unwrap_or(0.0)
+            .max(self.simulation.duration_s)
     }
 
     pub(crate) fn expand_again(&mut self) -> Result<(), InputError> {
-        let expanded = self.entries.iter().enumerate().map(|(index, entry)| entry.expand(index, self.earth));
+        let expanded =
+            self.entries.iter().enumerate().map(|(index, entry)| entry.expand(index, self.earth));
         let candidates = expanded.flatten_ok().collect::<Result<_, _>>()?;
         let before = std::mem::replace(&mut self.candidates, candidates);
         rename_payloads(self, &before);
@@ -76,14 +87,21 @@ impl Problem {
     }
 }
 
-/// A candidate's name changes with its entry's other candidates; the payload that was given for its orbit must not.
+/// A candidate's name changes with its entry's other candidates; the payload that was given for its
+/// orbit must not.
 fn rename_payloads(problem: &mut Problem, before: &[Candidate]) {
     let orbit_of = |candidate: &Candidate| {
         let figures = [candidate.perigee_km, candidate.apogee_km, candidate.inclination_deg];
-        (candidate.entry, figures.map(|figure| trimmed(figure, 6)), format!("{:?}", candidate.orbit.placement))
+        (
+            candidate.entry,
+            figures.map(|figure| trimmed(figure, 6)),
+            format!("{:?}", candidate.orbit.placement),
+        )
     };
-    let gridded = before.iter().filter(|candidate| candidate.orbit.placement.longitude_deg().is_none());
-    let old_names: HashMap<_, _> = gridded.map(|candidate| (orbit_of(candidate), &candidate.name)).collect();
+    let gridded =
+        before.iter().filter(|candidate| candidate.orbit.placement.longitude_deg().is_none());
+    let old_names: HashMap<_, _> =
+        gridded.map(|candidate| (orbit_of(candidate), &candidate.name)).collect();
     for vehicle in &mut problem.vehicles {
         if let Payload::ByOrbitKg(table) = &mut vehicle.payload {
             let renamed = |candidate: &Candidate| {

@@ -53,8 +53,12 @@ impl Conditions {
         (site.footprint, site.radar) = (self.footprint(earth), self.radar);
         self.radar.into_iter().for_each(|radar| site.raise_mask(radar.mask()));
         let has_sun = self.sun_keys().next().is_some();
-        site.sun_elevations_deg =
-            has_sun.then(|| [self.min_sun_elevation_deg.unwrap_or(-90.0), self.max_sun_elevation_deg.unwrap_or(90.0)]);
+        site.sun_elevations_deg = has_sun.then(|| {
+            [
+                self.min_sun_elevation_deg.unwrap_or(-90.0),
+                self.max_sun_elevation_deg.unwrap_or(90.0),
+            ]
+        });
         site.further.extend(self.gso_avoidance.clone().map(|condition| condition as _));
         site
     }

@@ -56,7 +56,8 @@ impl FixedPlane {
     pub fn satellites(&self) -> u32 {
         match &self.phases {
             FixedPhases::Random { satellites } => *satellites,
-            FixedPhases::Given { phases_rad: each } | FixedPhases::Released { speeds_m_s: each } => each.len() as u32,
+            FixedPhases::Given { phases_rad: each }
+            | FixedPhases::Released { speeds_m_s: each } => each.len() as u32,
         }
     }
 
@@ -75,7 +76,10 @@ impl FixedPlane {
                 let released = |&speed_m_s: &f64| {
                     let mut kepler = at(0.0);
                     kepler.rates.phase_rad_s += self.drift_rad_s(speed_m_s);
-                    Kepler { phase_rad: kepler.rates.phase_rad_s * seconds_between(self.launched, epoch), ..kepler }
+                    Kepler {
+                        phase_rad: kepler.rates.phase_rad_s * seconds_between(self.launched, epoch),
+                        ..kepler
+                    }
                 };
                 speeds_m_s.iter().map(released).collect()
             }

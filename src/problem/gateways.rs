@@ -12,26 +12,38 @@ use crate::view::Site;
 const FEW_GATEWAYS: usize = 16;
 /// No station is nearer the Earth's centre.
 const LOWEST_GROUND_KM: f64 = 6355.0;
-/// These cover the swing of a real orbit about its mean, and the tilt of two verticals on the ellipsoid.
+/// These cover the swing of a real orbit about its mean, and the tilt of two verticals on the
+/// ellipsoid.
 const RADIUS_SPARE: f64 = 1.02;
 const ANGLE_SPARE_RAD: f64 = 0.02;
 
 impl Problem {
-    /// Leaves out the gateways that no satellite on offer or in orbit could see together with all these ends. The
-    /// nearest come first, since a few of those often leave the rest nothing to add.
+    /// Leaves out the gateways that no satellite on offer or in orbit could see together with all
+    /// these ends. The nearest come first, since a few of those often leave the rest nothing to
+    /// add.
     pub(super) fn gateways_in_reach(&self, service: usize, ends: &[Site]) -> Vec<&Site> {
-        let all = self.services[service].gateways.iter().map(|&station| &self.stations[station].site).collect_vec();
+        let all = self.services[service]
+            .gateways
+            .iter()
+            .map(|&station| &self.stations[station].site)
+            .collect_vec();
         if all.len() <= FEW_GATEWAYS || ends.is_empty() {
             return all;
         }
         let radius_km = self.highest_radius_km() * RADIUS_SPARE;
-        let cap_rad = |mask_rad: f64| (LOWEST_GROUND_KM * mask_rad.cos() / radius_km).min(1.0).acos() - mask_rad;
-        let widest_rad = cap_rad(all.iter().map(|site| site.mask.elevation_rad).fold(f64::MAX, f64::min));
+        let cap_rad = |mask_rad: f64| {
+            (LOWEST_GROUND_KM * mask_rad.cos() / radius_km).min(1.0).acos() - mask_rad
+        };
+        let widest_rad =
+            cap_rad(all.iter().map(|site| site.mask.elevation_rad).fold(f64::MAX, f64::min));
         let least_cosine = |end: &Site| {
-            (cap_rad(end.mask.elevation_rad) + widest_rad + ANGLE_SPARE_RAD).min(std::f64::consts::PI).cos()
+            (cap_rad(end.mask.elevation_rad) + widest_rad + ANGLE_SPARE_RAD)
+                .min(std::f64::consts::PI)
+                .cos()
         };
         let reaches = ends.iter().map(|end| (end.observer.up, least_cosine(end))).collect_vec();
-        let is_in_reach = |site: &&Site| reaches.iter().all(|&(up, cosine)| dot(up, site.observer.up) >= cosine);
+        let is_in_reach =
+            |site: &&Site| reaches.iter().all(|&(up, cosine)| dot(up, site.observer.up) >= cosine);
         let nearness = |site: &Site| dot(ends[ends.len() - 1].observer.up, site.observer.up);
         match all
             .iter()
@@ -47,9 +59,13 @@ impl Problem {
     }
 
     fn highest_radius_km(&self) -> f64 {
-        let orbits =
-            self.candidates.iter().map(|each| &each.orbit).chain(self.fixed_planes.iter().map(|plane| &plane.orbit));
-        let designed = orbits.map(|orbit| orbit.apogee_radius_km() + self.injection.altitude_error_km);
+        let orbits = self
+            .candidates
+            .iter()
+            .map(|each| &each.orbit)
+            .chain(self.fixed_planes.iter().map(|plane| &plane.orbit));
+        let designed =
+            orbits.map(|orbit| orbit.apogee_radius_km() + self.injection.altitude_error_km);
         let flying = self.fleets.iter().flat_map(|fleet| fleet.sets.iter()).map(|set| {
             let motion_rad_s = set.elements.mean_motion * std::f64::consts::TAU / DAY_S;
             (MU_KM3_S2 / motion_rad_s.powi(2)).cbrt() * (1.0 + set.elements.eccentricity)

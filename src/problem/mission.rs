@@ -16,7 +16,8 @@ pub struct Mission {
     pub discount_rate: f64,
 }
 
-/// The largest errors with which a launch delivers its plane; each is uniform between plus and minus this.
+/// The largest errors with which a launch delivers its plane; each is uniform between plus and
+/// minus this.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Injection {
     pub inclination_error_deg: f64,
@@ -40,7 +41,8 @@ impl Mission {
         let (Some(start), Some(duration_s)) = (self.start, self.duration_s) else {
             return Err(InputError::new(
                 "this needs a [mission] with a start and a duration",
-                "add [mission] with, say, start = 2030-01-01, duration = \"10 yr\" and step = \"1 yr\"",
+                "add [mission] with, say, start = 2030-01-01, duration = \"10 yr\" and step = \"1 \
+                 yr\"",
             ));
         };
         let step_s = self.step_s.unwrap_or(YEAR_S.min(duration_s));
@@ -49,7 +51,9 @@ impl Mission {
         limits::at_most(steps, limits::PLAN_STEPS as f64, "steps", &fix)?;
         let end = on_calendar(start, duration_s);
         let follows_calendar = whole_months(step_s).is_some();
-        let date = |step: usize| (if follows_calendar { on_calendar } else { after })(start, step_s * step as f64);
+        let date = |step: usize| {
+            (if follows_calendar { on_calendar } else { after })(start, step_s * step as f64)
+        };
         let mut dates: Vec<_> = (0..steps as usize).map(date).filter(|&date| date < end).collect();
         dates.push(end);
         Ok(Schedule { dates })
@@ -62,7 +66,8 @@ pub(super) fn whole_months(seconds: f64) -> Option<u32> {
 }
 
 fn on_calendar(start: NaiveDateTime, seconds: f64) -> NaiveDateTime {
-    whole_months(seconds).map_or_else(|| after(start, seconds), |months| start + Months::new(months))
+    whole_months(seconds)
+        .map_or_else(|| after(start, seconds), |months| start + Months::new(months))
 }
 
 impl Schedule {
@@ -76,7 +81,12 @@ impl Schedule {
         self.dates.extend(times_s.map(|time_s| after(start, time_s)));
         self.dates.sort_unstable();
         self.dates.dedup();
-        limits::at_most(self.steps() as f64, limits::PLAN_STEPS as f64, "steps", "launch on fewer dates")?;
+        limits::at_most(
+            self.steps() as f64,
+            limits::PLAN_STEPS as f64,
+            "steps",
+            "launch on fewer dates",
+        )?;
         Ok(self)
     }
 
@@ -87,7 +97,8 @@ impl Schedule {
 
     /// The step that a time from the mission's start lies in.
     pub fn step_at(&self, at_s: f64) -> usize {
-        self.dates[1..self.steps()].partition_point(|&date| seconds_between(self.dates[0], date) <= at_s)
+        self.dates[1..self.steps()]
+            .partition_point(|&date| seconds_between(self.dates[0], date) <= at_s)
     }
 
     pub fn anniversary(&self, year: usize) -> NaiveDateTime {

@@ -101,7 +101,8 @@ impl Problem {
         &self.text
     }
 
-    /// Refuses a path that is one of the files that the problem was read from, before something is written there.
+    /// Refuses a path that is one of the files that the problem was read from, before something is
+    /// written there.
     pub fn protect_inputs(&self, written: &std::path::Path) -> Result<(), InputError> {
         if written.canonicalize().is_ok_and(|path| self.files.contains(&path)) {
             return Err(InputError::new(
@@ -121,7 +122,11 @@ impl Problem {
     }
 
     /// How many satellites one launch of a vehicle takes to a candidate, or why it takes none.
-    pub(crate) fn launch_load(&self, vehicle: &Vehicle, candidate: &Candidate) -> Result<u32, String> {
+    pub(crate) fn launch_load(
+        &self,
+        vehicle: &Vehicle,
+        candidate: &Candidate,
+    ) -> Result<u32, String> {
         vehicle.load(&self.satellite, &self.entries[candidate.entry], candidate)
     }
 
@@ -130,7 +135,9 @@ impl Problem {
         let service = &self.services[target.service];
         let stations = service.stations.iter().map(|&station| self.stations[station].site.clone());
         let roaming = service.region.as_ref().zip(target.point);
-        let sites = stations.chain(roaming.map(|(region, point)| Site::new(self.earth, point, 0.0, region.mask_deg)));
+        let sites = stations.chain(
+            roaming.map(|(region, point)| Site::new(self.earth, point, 0.0, region.mask_deg)),
+        );
         sites.map(|site| service.conditions.at(site, self.earth)).collect()
     }
 
@@ -150,17 +157,28 @@ impl Problem {
         service.delivery_wait_s().map(|_| View::new(Vec::new(), sites))
     }
 
-    /// A service's view, for the properties of its conditions. Those are the same at every point of a region.
+    /// A service's view, for the properties of its conditions. Those are the same at every point of
+    /// a region.
     pub(crate) fn typical_view(&self, service: usize) -> View {
-        let gateways = self.services[service].gateways.iter().map(|&station| self.stations[station].site.clone());
-        View::from_places(self.ends(Target { service, point: Some(Point { lat_deg: 0.0, lon_deg: 0.0 }) }), gateways)
+        let gateways = self.services[service]
+            .gateways
+            .iter()
+            .map(|&station| self.stations[station].site.clone());
+        View::from_places(
+            self.ends(Target { service, point: Some(Point { lat_deg: 0.0, lon_deg: 0.0 }) }),
+            gateways,
+        )
     }
 
     /// Whether raising a circular orbit can only help every service, at every one of its sites.
     pub(crate) fn may_drop_lower_orbits(&self) -> bool {
         self.services.iter().enumerate().all(|(index, service)| {
             Shortcut::DropLowerOrbits.suits(service)
-                && self.typical_view(index).all().iter().all(|site| site.properties().favours_height)
+                && self
+                    .typical_view(index)
+                    .all()
+                    .iter()
+                    .all(|site| site.properties().favours_height)
         })
     }
 
@@ -175,7 +193,11 @@ impl Problem {
             (Requirement::MaxOutage, service.max_outage_s.is_some()),
             (Requirement::DeploymentShare, self.simulation.deployment_share.is_some()),
         ];
-        requirements.into_iter().filter(|(_, applies)| *applies).map(|(requirement, _)| requirement).collect()
+        requirements
+            .into_iter()
+            .filter(|(_, applies)| *applies)
+            .map(|(requirement, _)| requirement)
+            .collect()
     }
 
     /// The same, over all the services.
@@ -194,14 +216,21 @@ impl Problem {
             None
         } else if !service.properties().follows_from_position && self.has_listed_entries() {
             Some(if service.deliver_to.is_empty() {
-                "incidence and satellites at random: looks are sampled, which shows nothing between the samples"
+                "incidence and satellites at random: looks are sampled, which shows nothing \
+                 between the samples"
             } else {
-                "deliver_to and satellites at random: deliveries are sampled, which shows nothing between the samples"
+                "deliver_to and satellites at random: deliveries are sampled, which shows nothing \
+                 between the samples"
             })
         } else if self.has_local_times() {
-            Some("ltan or ltdn at random phases: the time of day is sampled, which shows nothing between the samples")
+            Some(
+                "ltan or ltdn at random phases: the time of day is sampled, which shows nothing \
+                 between the samples",
+            )
         } else {
-            self.is_estimated_by_moment(service).then_some( "limits on the Sun and satellites at random: daylight is sampled, which shows nothing between the samples",
+            self.is_estimated_by_moment(service).then_some(
+                "limits on the Sun and satellites at random: daylight is sampled, which shows \
+                 nothing between the samples",
             )
         }
     }
@@ -211,17 +240,21 @@ impl Problem {
         !self.is_estimated_by_moment(service) && service.properties().follows_from_position
     }
 
-    /// Whether a service's estimates must be conditioned on the time, because satellites that are left to chance share
-    /// the Sun or a plane. Those that are flown need no such help.
+    /// Whether a service's estimates must be conditioned on the time, because satellites that are
+    /// left to chance share the Sun or a plane. Those that are flown need no such help.
     pub(crate) fn is_estimated_by_moment(&self, service: &Service) -> bool {
-        let has_chance = self.has_listed_entries() || self.fixed_planes.iter().any(FixedPlane::has_random_phases);
+        let has_chance = self.has_listed_entries()
+            || self.fixed_planes.iter().any(FixedPlane::has_random_phases);
         self.has_local_times() || service.properties().depends_on_time && has_chance
     }
 
-    /// Whether those moments must also keep the time of day, since some satellites are tied to the clock.
+    /// Whether those moments must also keep the time of day, since some satellites are tied to the
+    /// clock.
     pub(crate) fn is_estimated_by_clock(&self, service: &Service) -> bool {
         self.is_estimated_by_moment(service)
-            && (self.has_local_times() || self.has_fixed_satellites() || self.has_optimized_entries())
+            && (self.has_local_times()
+                || self.has_fixed_satellites()
+                || self.has_optimized_entries())
     }
 
     /// Whether the number of usable satellites decides every service.
@@ -231,13 +264,20 @@ impl Problem {
 
     /// The largest shell of an entry's search that is tried in mixes. Larger ones are tried alone.
     pub(crate) fn mixed_shell_size(&self, entry: &Entry, is_plan: bool) -> u32 {
-        // A plan replaces its shells, and a shell alone cannot stand in for satellites that another entry must have.
-        let must_mix = is_plan || self.entries.iter().any(|other| other.name != entry.name && other.bounds().0 > 0);
+        // A plan replaces its shells, and a shell alone cannot stand in for satellites that another
+        // entry must have.
+        let must_mix = is_plan
+            || self.entries.iter().any(|other| other.name != entry.name && other.bounds().0 > 0);
         // A fix that must always be had can be proved only for satellites that move as one body.
-        let needs_one_body = self.services.iter().any(|each| !each.properties().is_count && each.must_never_be_out());
+        let needs_one_body = self
+            .services
+            .iter()
+            .any(|each| !each.properties().is_count && each.must_never_be_out());
         if must_mix {
             u32::MAX
-        } else if needs_one_body || entry.patterns().is_some_and(|patterns| patterns.kind == PatternKind::Streets) {
+        } else if needs_one_body
+            || entry.patterns().is_some_and(|patterns| patterns.kind == PatternKind::Streets)
+        {
             0
         } else if self.are_all_counts() {
             limits::MIXED_SHELL_SATELLITES
@@ -269,7 +309,10 @@ impl Problem {
 
     /// The right ascension of a plane at a local time, when the window starts.
     pub(crate) fn shared_node_rad(&self, orbit: &Orbit) -> Option<f64> {
-        let at_epoch_rad = right_ascension_at_local_time_rad(self.epoch(), orbit.placement.local_time()?.ascending_h());
+        let at_epoch_rad = right_ascension_at_local_time_rad(
+            self.epoch(),
+            orbit.placement.local_time()?.ascending_h(),
+        );
         Some(at_epoch_rad + orbit.rates().node_rad_s * self.before_window_s())
     }
 
@@ -277,7 +320,9 @@ impl Problem {
     pub(crate) fn planes_per_launch(&self, vehicle: &Vehicle, candidate: usize) -> u32 {
         match self.placement_of(candidate) {
             Placement::AtLocalTime(_) => u32::MAX,
-            _ if vehicle.reaches_other_planes(&self.candidates[candidate].orbit) => vehicle.planes_per_launch,
+            _ if vehicle.reaches_other_planes(&self.candidates[candidate].orbit) => {
+                vehicle.planes_per_launch
+            }
             _ => 1,
         }
     }
@@ -289,7 +334,8 @@ impl Problem {
 
     /// The window, and the time after it that waits and guards look ahead into.
     pub(crate) fn flown_duration_s(&self) -> f64 {
-        let look_ahead_s = self.services.iter().filter_map(|service| service.max_wait_s.or(service.guard_s));
+        let look_ahead_s =
+            self.services.iter().filter_map(|service| service.max_wait_s.or(service.guard_s));
         self.simulation.duration_s + look_ahead_s.fold(0.0, f64::max)
     }
 

@@ -29,7 +29,12 @@ impl OrbitSize {
         matches!(self, Self::Heights { perigee_km, apogee_km } if perigee_km == apogee_km)
     }
 
-    pub fn orbit(self, earth: Earth, inclination: Inclination, argument_rad: Option<f64>) -> Result<Orbit, InputError> {
+    pub fn orbit(
+        self,
+        earth: Earth,
+        inclination: Inclination,
+        argument_rad: Option<f64>,
+    ) -> Result<Orbit, InputError> {
         let with_radii = |perigee_km: f64, apogee_km: f64| match inclination {
             Inclination::Degrees(degrees) => {
                 Some(Orbit::elliptical(perigee_km, apogee_km, degrees.to_radians(), argument_rad))
@@ -43,13 +48,19 @@ impl OrbitSize {
                 with_radii(earth.radius_km() + perigee_km, earth.radius_km() + apogee_km)
             }
             Self::Repeat { cycle, eccentricity } => {
-                let radii_km = |axis_km: f64| [1.0 - eccentricity, 1.0 + eccentricity].map(|share| share * axis_km);
-                let orbit = Orbit::repeating(cycle, |axis_km| with_radii(radii_km(axis_km)[0], radii_km(axis_km)[1]));
-                // J2's rates mean nothing far inside the Earth, so such a cycle is judged without them.
+                let radii_km = |axis_km: f64| {
+                    [1.0 - eccentricity, 1.0 + eccentricity].map(|share| share * axis_km)
+                };
+                let orbit = Orbit::repeating(cycle, |axis_km| {
+                    with_radii(radii_km(axis_km)[0], radii_km(axis_km)[1])
+                });
+                // J2's rates mean nothing far inside the Earth, so such a cycle is judged without
+                // them.
                 let plain_km = cycle.kepler_axis_km();
                 let solved = orbit.filter(|_| radii_km(plain_km)[0] > 0.9 * earth.radius_km());
                 self.check_heights(
-                    radii_km(solved.map_or(plain_km, |orbit| orbit.semi_major_km)).map(|km| km - earth.radius_km()),
+                    radii_km(solved.map_or(plain_km, |orbit| orbit.semi_major_km))
+                        .map(|km| km - earth.radius_km()),
                 )?;
                 orbit
             }
@@ -63,20 +74,26 @@ impl OrbitSize {
     }
 
     fn check_heights(self, heights_km: [f64; 2]) -> Result<(), InputError> {
-        let Some(height_km) = heights_km.into_iter().find(|km| !limits::ALTITUDE_KM.contains(km)) else {
+        let Some(height_km) = heights_km.into_iter().find(|km| !limits::ALTITUDE_KM.contains(km))
+        else {
             return Ok(());
         };
-        let fix = "write revolutions/days, with at most about 16 revolutions a day, and fewer for an eccentric orbit";
-        Err(InputError::new(format!("the repeat {self} takes the orbit to an altitude of {height_km:.0} km"), fix))
+        let fix = "write revolutions/days, with at most about 16 revolutions a day, and fewer for \
+                   an eccentric orbit";
+        Err(InputError::new(
+            format!("the repeat {self} takes the orbit to an altitude of {height_km:.0} km"),
+            fix,
+        ))
     }
 
     /// Heights that were given are kept as they were written.
     pub fn heights_km(self, earth: Earth, orbit: &Orbit) -> (f64, f64) {
         match self {
             Self::Heights { perigee_km, apogee_km } => (perigee_km, apogee_km),
-            Self::Repeat { .. } => {
-                (orbit.perigee_radius_km() - earth.radius_km(), orbit.apogee_radius_km() - earth.radius_km())
-            }
+            Self::Repeat { .. } => (
+                orbit.perigee_radius_km() - earth.radius_km(),
+                orbit.apogee_radius_km() - earth.radius_km(),
+            ),
         }
     }
 }
@@ -85,12 +102,16 @@ impl OrbitSize {
 impl fmt::Display for OrbitSize {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match *self {
-            Self::Heights { perigee_km, .. } if self.is_one_altitude() => write!(out, "{}km", trimmed(perigee_km, 6)),
+            Self::Heights { perigee_km, .. } if self.is_one_altitude() => {
+                write!(out, "{}km", trimmed(perigee_km, 6))
+            }
             Self::Heights { perigee_km, apogee_km } => {
                 write!(out, "{}x{}km", trimmed(perigee_km, 6), trimmed(apogee_km, 6))
             }
             Self::Repeat { cycle, eccentricity: 0.0 } => write!(out, "{cycle}"),
-            Self::Repeat { cycle, eccentricity } => write!(out, "{cycle}e{}", trimmed(eccentricity, 6)),
+            Self::Repeat { cycle, eccentricity } => {
+                write!(out, "{cycle}e{}", trimmed(eccentricity, 6))
+            }
         }
     }
 }

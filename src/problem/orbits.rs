@@ -21,7 +21,8 @@ pub struct Entry {
     pub min: u32,
     pub max: Option<u32>,
     pub flying: Vec<Aged>,
-    /// The numbers of spares that each plane may go up with. With any, a plan may top its planes up too.
+    /// The numbers of spares that each plane may go up with. With any, a plan may top its planes up
+    /// too.
     pub spares: Option<RangeInclusive<u32>>,
 }
 
@@ -77,13 +78,22 @@ impl Family {
             Self::Slots { lons_deg } => {
                 Ok(lons_deg.iter().map(|&lon_deg| Candidate::in_slot(lon_deg, earth)).collect())
             }
-            Self::Grid { sizes, inclinations, perigee_argument_deg, local_times, track_lons_deg } => {
+            Self::Grid {
+                sizes,
+                inclinations,
+                perigee_argument_deg,
+                local_times,
+                track_lons_deg,
+            } => {
                 let mut members = Vec::new();
                 for (&size, &inclination) in itertools::iproduct!(sizes, inclinations) {
-                    let member = Candidate::at_random(size, inclination, *perigee_argument_deg, earth)?;
+                    let member =
+                        Candidate::at_random(size, inclination, *perigee_argument_deg, earth)?;
                     members.extend(local_times.iter().map(|&time| member.at_local_time(time)));
                     members.extend(track_lons_deg.iter().map(|&lon_deg| member.on_track(lon_deg)));
-                    members.extend((local_times.is_empty() && track_lons_deg.is_empty()).then_some(member));
+                    members.extend(
+                        (local_times.is_empty() && track_lons_deg.is_empty()).then_some(member),
+                    );
                 }
                 Ok(members)
             }
@@ -153,7 +163,11 @@ impl Candidate {
 
 impl Entry {
     pub fn perigee_argument_deg(&self) -> Option<f64> {
-        if let Family::Grid { perigee_argument_deg, .. } = self.family { perigee_argument_deg } else { None }
+        if let Family::Grid { perigee_argument_deg, .. } = self.family {
+            perigee_argument_deg
+        } else {
+            None
+        }
     }
 
     /// The entry's candidates. `index` is its place among the entries.
@@ -166,15 +180,25 @@ impl Entry {
             }
             Family::Slots { lons_deg } => lons_deg.len() as f64,
         };
-        limits::at_most(size, limits::CANDIDATES as f64, "candidates", "use a larger step or a narrower range")?;
+        limits::at_most(
+            size,
+            limits::CANDIDATES as f64,
+            "candidates",
+            "use a larger step or a narrower range",
+        )?;
         let keeps_name = size == 1.0 && !matches!(self.grouping, Grouping::Search(_));
         let named = |own: Candidate| Candidate {
-            name: if keeps_name { self.name.clone() } else { format!("{}@{}", self.name, own.name) },
+            name: if keeps_name {
+                self.name.clone()
+            } else {
+                format!("{}@{}", self.name, own.name)
+            },
             entry: index,
             orbit: Orbit { placement: self.placement(own.orbit.placement), ..own.orbit },
             ..own
         };
-        let candidates: Vec<Candidate> = self.family.members(earth)?.into_iter().map(named).collect();
+        let candidates: Vec<Candidate> =
+            self.family.members(earth)?.into_iter().map(named).collect();
         let mut names = HashSet::new();
         if let Some(twice) = candidates.iter().find(|candidate| !names.insert(&candidate.name)) {
             return Err(InputError::new(
@@ -207,7 +231,8 @@ impl Entry {
 
     /// Whether its satellites share planes at local times, with their phases left to chance.
     pub fn has_local_times(&self) -> bool {
-        !self.is_optimized() && matches!(&self.family, Family::Grid { local_times, .. } if !local_times.is_empty())
+        !self.is_optimized()
+            && matches!(&self.family, Family::Grid { local_times, .. } if !local_times.is_empty())
     }
 
     /// The fewest and most satellites that a design may have here.
@@ -224,7 +249,8 @@ impl Entry {
         (self.count, self.min, self.max) = (None, 0, Some(0));
     }
 
-    /// Moves the satellites that fly already to a closed entry of their own, so that this one can be changed.
+    /// Moves the satellites that fly already to a closed entry of their own, so that this one can
+    /// be changed.
     pub fn split_off_flying(&mut self) -> Option<Self> {
         let flying = Some(std::mem::take(&mut self.flying)).filter(|flying| !flying.is_empty())?;
         let mut own = Self { name: format!("{} (flying)", self.name), flying, ..self.clone() };

@@ -34,26 +34,36 @@ impl Parking {
     /// How fast its node moves east of an orbit's; `None` if that is of no use.
     pub fn drift_rad_s(self, orbit: &Orbit) -> Option<f64> {
         let drift_rad_s = self.below(orbit).rates().node_rad_s - orbit.rates().node_rad_s;
-        (drift_rad_s.abs() >= SLOWEST_DRIFT_RAD_S && !orbit.is_equatorial_ring()).then_some(drift_rad_s)
+        (drift_rad_s.abs() >= SLOWEST_DRIFT_RAD_S && !orbit.is_equatorial_ring())
+            .then_some(drift_rad_s)
     }
 
-    /// For planes with these nodes. The launch goes to the one from which the last is reached soonest.
+    /// For planes with these nodes. The launch goes to the one from which the last is reached
+    /// soonest.
     pub fn waits_s(self, orbit: &Orbit, nodes_rad: &[f64]) -> Vec<f64> {
         let Some(drift_rad_s) = self.drift_rad_s(orbit) else { return vec![0.0; nodes_rad.len()] };
         let wait_s = |from_rad: f64, to_rad: f64| {
             ((to_rad - from_rad) * drift_rad_s.signum()).rem_euclid(TAU) / drift_rad_s.abs()
         };
         let from = |&first_rad: &f64| {
-            nodes_rad.iter().map(|&node_rad| wait_s(first_rad, node_rad).abs()).collect::<Vec<f64>>()
+            nodes_rad
+                .iter()
+                .map(|&node_rad| wait_s(first_rad, node_rad).abs())
+                .collect::<Vec<f64>>()
         };
         let longest_s = |waits_s: &Vec<f64>| waits_s.iter().copied().fold(0.0, f64::max).round();
-        nodes_rad.iter().map(from).min_by(|a, b| longest_s(a).total_cmp(&longest_s(b))).unwrap_or_default()
+        nodes_rad
+            .iter()
+            .map(from)
+            .min_by(|a, b| longest_s(a).total_cmp(&longest_s(b)))
+            .unwrap_or_default()
     }
 
     /// The two burns of a Hohmann transfer to an orbit's apogee.
     pub fn raise_m_s(self, orbit: &Orbit) -> f64 {
-        let speed_km_s =
-            |radius_km: f64, semi_major_km: f64| (MU_KM3_S2 * (2.0 / radius_km - 1.0 / semi_major_km)).sqrt();
+        let speed_km_s = |radius_km: f64, semi_major_km: f64| {
+            (MU_KM3_S2 * (2.0 / radius_km - 1.0 / semi_major_km)).sqrt()
+        };
         let (start_km, end_km) = (self.radius_km, orbit.apogee_radius_km());
         let transfer_km = start_km.midpoint(end_km);
         let first_km_s = speed_km_s(start_km, transfer_km) - speed_km_s(start_km, start_km);

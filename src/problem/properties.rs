@@ -75,7 +75,8 @@ impl Service {
         } = conditions;
 
         let mut properties = Properties::PLAIN;
-        properties.is_anchored = !(stations.is_empty() && gateways.is_empty() && deliver_to.is_empty());
+        properties.is_anchored =
+            !(stations.is_empty() && gateways.is_empty() && deliver_to.is_empty());
         if max_range_km.is_some() || gso_avoidance.is_some() {
             properties.is_better_with_height = false;
         }

@@ -1,8 +1,8 @@
 //! Areas, routes and points to be served, and a grid over them.
 
 use geo::{
-    Area, BoundingRect, Closest, ClosestPoint, Coord, Euclidean, Geometry, InteriorPoint, Intersects, Length,
-    LineString, Polygon, Rect,
+    Area, BoundingRect, Closest, ClosestPoint, Coord, Euclidean, Geometry, InteriorPoint,
+    Intersects, Length, LineString, Polygon, Rect,
 };
 use itertools::Itertools;
 
@@ -13,7 +13,8 @@ use crate::units::wrapped_lon_deg;
 
 /// Longitudes of an outline run on past 180°, so a point is looked for on each of these turns.
 const TURNS_DEG: [f64; 3] = [0.0, 360.0, -360.0];
-/// Without a given spacing, the inside and the outline each get about so many points, within these spacings.
+/// Without a given spacing, the inside and the outline each get about so many points, within these
+/// spacings.
 const USUAL_POINTS: f64 = 1000.0;
 const USUAL_SPACING_DEG: (f64, f64) = (0.01, 2.0);
 /// A finer grid is thinned before a few spread-out points are chosen from it.
@@ -21,7 +22,8 @@ const MOST_SPREAD_AMONG: usize = 4000;
 
 #[derive(Debug, Clone)]
 pub struct Region {
-    /// Areas and routes, drawn with straight lines in longitude (x) and latitude (y), each with its bounding box.
+    /// Areas and routes, drawn with straight lines in longitude (x) and latitude (y), each with its
+    /// bounding box.
     parts: Vec<(Geometry, Rect)>,
     /// Places that belong to the region on their own.
     pub spots: Vec<Point>,
@@ -52,14 +54,24 @@ fn point_at(coord: Coord) -> Point {
 /// In square degrees at the equator, close enough to choose a spacing by.
 fn rough_area(area: &impl Area<f64>, bounds: &Rect) -> f64 {
     let sines = bounds.max().y.to_radians().sin() - bounds.min().y.to_radians().sin();
-    if bounds.height() > 0.0 { area.unsigned_area() * sines / bounds.height().to_radians() } else { 0.0 }
+    if bounds.height() > 0.0 {
+        area.unsigned_area() * sines / bounds.height().to_radians()
+    } else {
+        0.0
+    }
 }
 
 impl Region {
     /// A box that runs east from `west_deg`, across 180° if need be.
-    pub fn outline_of_box([south_deg, north_deg]: [f64; 2], [west_deg, east_deg]: [f64; 2]) -> Polygon {
-        let width_deg =
-            if east_deg >= west_deg { east_deg - west_deg } else { (east_deg - west_deg).rem_euclid(360.0) };
+    pub fn outline_of_box(
+        [south_deg, north_deg]: [f64; 2],
+        [west_deg, east_deg]: [f64; 2],
+    ) -> Polygon {
+        let width_deg = if east_deg >= west_deg {
+            east_deg - west_deg
+        } else {
+            (east_deg - west_deg).rem_euclid(360.0)
+        };
         Rect::new((west_deg, south_deg), (west_deg + width_deg.min(360.0), north_deg)).to_polygon()
     }
 
@@ -69,8 +81,10 @@ impl Region {
         spacing_deg: Option<f64>,
         mask_deg: f64,
     ) -> Result<Self, InputError> {
-        let parts: Vec<_> =
-            parts.into_iter().filter_map(|part| part.bounding_rect().map(|bounds| (part, bounds))).collect();
+        let parts: Vec<_> = parts
+            .into_iter()
+            .filter_map(|part| part.bounding_rect().map(|bounds| (part, bounds)))
+            .collect();
         let size: f64 = parts.iter().map(|(part, bounds)| rough_area(part, bounds)).sum();
         let rim_of = |(part, bounds): &(Geometry, Rect)| match part {
             Geometry::LineString(route) => Euclidean.length(route),
@@ -78,11 +92,15 @@ impl Region {
         };
         let rim_deg: f64 = parts.iter().map(rim_of).sum();
         let spacing_deg = spacing_deg.unwrap_or_else(|| {
-            (size / USUAL_POINTS).sqrt().max(rim_deg / USUAL_POINTS).clamp(USUAL_SPACING_DEG.0, USUAL_SPACING_DEG.1)
+            (size / USUAL_POINTS)
+                .sqrt()
+                .max(rim_deg / USUAL_POINTS)
+                .clamp(USUAL_SPACING_DEG.0, USUAL_SPACING_DEG.1)
         });
         let areas = parts.iter().filter(|(part, _)| matches!(part, Geometry::Polygon(_)));
         let boxes: f64 = areas.map(|(_, bounds)| rough_area(bounds, bounds)).sum();
-        let points = boxes / (spacing_deg * spacing_deg) + rim_deg / spacing_deg + spots.len() as f64;
+        let points =
+            boxes / (spacing_deg * spacing_deg) + rim_deg / spacing_deg + spots.len() as f64;
         limits::at_most(points, limits::GRID_POINTS as f64, "grid points", "use a larger spacing")?;
 
         let mut grid: Vec<GridPoint> = Vec::new();
@@ -126,8 +144,11 @@ impl Region {
         let mut grid = self.grid.clone();
         grid.sort_by(|a, b| a.point.lat_deg.total_cmp(&b.point.lat_deg));
         let rows = grid.chunk_by(|a, b| a.point.lat_deg == b.point.lat_deg);
-        rows.map(|row| GridPoint { point: row[row.len() / 2].point, weight: row.iter().map(|each| each.weight).sum() })
-            .collect()
+        rows.map(|row| GridPoint {
+            point: row[row.len() / 2].point,
+            weight: row.iter().map(|each| each.weight).sum(),
+        })
+        .collect()
     }
 
     /// The point itself if it lies in an area or on a route, or else the nearest point that does.
@@ -138,7 +159,8 @@ impl Region {
             let from = Coord { x: point.lon_deg + turn_deg, y: point.lat_deg };
             let distance = |to: Coord| ((to.x - from.x) * squeeze.max(0.01)).hypot(to.y - from.y);
             let (low, high) = (bounds.min(), bounds.max());
-            let to_bounds = distance(Coord { x: from.x.clamp(low.x, high.x), y: from.y.clamp(low.y, high.y) });
+            let to_bounds =
+                distance(Coord { x: from.x.clamp(low.x, high.x), y: from.y.clamp(low.y, high.y) });
             if best.is_some_and(|(least, _)| least <= to_bounds) {
                 continue;
             }
@@ -165,11 +187,15 @@ impl Region {
 
     /// A box over the areas' latitudes that is so wide, unless they are hardly wider themselves.
     pub fn wedge(&self, width_deg: f64) -> Option<Self> {
-        let lat_deg =
-            self.parts.iter().flat_map(|(_, bounds)| [bounds.min().y, bounds.max().y]).minmax().into_option()?;
+        let lat_deg = self
+            .parts
+            .iter()
+            .flat_map(|(_, bounds)| [bounds.min().y, bounds.max().y])
+            .minmax()
+            .into_option()?;
         let outline = Self::outline_of_box(lat_deg.into(), [0.0, width_deg]);
-        let is_smaller =
-            self.parts.iter().map(|(area, _)| area.unsigned_area()).sum::<f64>() > 2.0 * outline.unsigned_area();
+        let is_smaller = self.parts.iter().map(|(area, _)| area.unsigned_area()).sum::<f64>()
+            > 2.0 * outline.unsigned_area();
         Self::new(vec![outline.into()], Vec::new(), Some(USUAL_SPACING_DEG.1), self.mask_deg)
             .ok()
             .filter(|_| is_smaller)
@@ -191,8 +217,14 @@ impl Region {
         let mut chosen = vec![first];
         while chosen.len() < most {
             let last = chosen[chosen.len() - 1];
-            rest.iter_mut().for_each(|(point, nearness)| *nearness = nearness.max(cosine_between(*point, last)));
-            match rest.iter().filter(|(_, nearness)| *nearness < 1.0 - 1e-12).min_by(|a, b| a.1.total_cmp(&b.1)) {
+            rest.iter_mut().for_each(|(point, nearness)| {
+                *nearness = nearness.max(cosine_between(*point, last))
+            });
+            match rest
+                .iter()
+                .filter(|(_, nearness)| *nearness < 1.0 - 1e-12)
+                .min_by(|a, b| a.1.total_cmp(&b.1))
+            {
                 Some(&(furthest, _)) => chosen.push(furthest),
                 None => break,
             }
@@ -202,7 +234,8 @@ impl Region {
 }
 
 fn cosine_between(a: Point, b: Point) -> f64 {
-    let ((sin_a, cos_a), (sin_b, cos_b)) = (a.lat_deg.to_radians().sin_cos(), b.lat_deg.to_radians().sin_cos());
+    let ((sin_a, cos_a), (sin_b, cos_b)) =
+        (a.lat_deg.to_radians().sin_cos(), b.lat_deg.to_radians().sin_cos());
     sin_a * sin_b + cos_a * cos_b * (a.lon_deg - b.lon_deg).to_radians().cos()
 }
 
@@ -233,8 +266,8 @@ fn fill_interior(area: &Polygon, bounds: &Rect, spacing_deg: f64, grid: &mut Vec
         let y = bounds.min().y + height_deg * (row as f64 + 0.5);
         let width_deg = bounds.width() * y.to_radians().cos();
         let columns = (width_deg / spacing_deg).round().max(1.0);
-        let centres =
-            (0..columns as usize).map(|k| Coord { x: bounds.min().x + bounds.width() * (k as f64 + 0.5) / columns, y });
+        let centres = (0..columns as usize)
+            .map(|k| Coord { x: bounds.min().x + bounds.width() * (k as f64 + 0.5) / columns, y });
         let weight = height_deg * width_deg / columns;
         grid.extend(
             centres
@@ -248,7 +281,11 @@ fn fill_interior(area: &Polygon, bounds: &Rect, spacing_deg: f64, grid: &mut Vec
 fn trace_outline(ring: &LineString, spacing_deg: f64, grid: &mut Vec<GridPoint>) {
     let mut keep = |coord: Coord| grid.push(GridPoint { point: point_at(coord), weight: 0.0 });
     for key in [|c: &Coord| c.x, |c: &Coord| -c.x, |c: &Coord| c.y, |c: &Coord| -c.y] {
-        ring.coords().max_by(|a, b| key(a).total_cmp(&key(b))).copied().into_iter().for_each(&mut keep);
+        ring.coords()
+            .max_by(|a, b| key(a).total_cmp(&key(b)))
+            .copied()
+            .into_iter()
+            .for_each(&mut keep);
     }
     let mut since_last_deg = 0.0;
     for line in ring.lines() {
@@ -270,8 +307,13 @@ mod tests {
 
     #[test]
     fn a_box_across_the_date_line_keeps_to_its_side() {
-        let region =
-            Region::new(vec![Region::outline_of_box([0.0, 30.0], [170.0, -170.0]).into()], vec![], None, 10.0).unwrap();
+        let region = Region::new(
+            vec![Region::outline_of_box([0.0, 30.0], [170.0, -170.0]).into()],
+            vec![],
+            None,
+            10.0,
+        )
+        .unwrap();
         assert!(region.grid.iter().all(|each| each.point.lon_deg.abs() >= 170.0));
         let area: f64 = region.grid.iter().map(|each| each.weight).sum();
         assert!((area / (20.0 * 0.5f64.to_degrees()) - 1.0).abs() < 1e-4);

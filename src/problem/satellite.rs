@@ -14,8 +14,10 @@ pub struct Satellite {
 impl Satellite {
     /// The greatest age at which it serves.
     pub fn service_life_s(&self) -> f64 {
-        // Months on the calendar run up to three days over as many twelfths of a year, which must not cost a step.
-        let slack_s = |life_s: f64| (DAY_S * whole_months(life_s).map_or(1.0, |_| 3.0)).min(life_s * 2e-2);
+        // Months on the calendar run up to three days over as many twelfths of a year, which must
+        // not cost a step.
+        let slack_s =
+            |life_s: f64| (DAY_S * whole_months(life_s).map_or(1.0, |_| 3.0)).min(life_s * 2e-2);
         self.design_life_s.map_or(f64::INFINITY, |life_s| life_s + slack_s(life_s))
     }
 

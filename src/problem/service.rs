@@ -63,7 +63,8 @@ impl Service {
         self.max_wait_s.filter(|_| !self.deliver_to.is_empty())
     }
 
-    /// The end of each outage that does not count. A delivery's outages are those of lateness, so they count whole.
+    /// The end of each outage that does not count. A delivery's outages are those of lateness, so
+    /// they count whole.
     pub fn forgiven_s(&self) -> Option<f64> {
         self.max_wait_s.filter(|_| self.deliver_to.is_empty())
     }
@@ -84,7 +85,12 @@ impl Service {
 
     /// The outage, given the chance of each number of usable satellites.
     pub fn outage(&self, shares: &[f64]) -> f64 {
-        shares.iter().enumerate().take(self.paths as usize).map(|(usable, share)| share * self.shortfall(usable)).sum()
+        shares
+            .iter()
+            .enumerate()
+            .take(self.paths as usize)
+            .map(|(usable, share)| share * self.shortfall(usable))
+            .sum()
     }
 
     /// Its stations, and its region as one more.

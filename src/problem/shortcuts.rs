@@ -7,7 +7,8 @@ use std::sync::LazyLock;
 
 use super::service::Service;
 
-static ARE_ALL_OFF: LazyLock<bool> = LazyLock::new(|| std::env::var_os("ORBITMIX_TEST_WITHOUT_SHORTCUTS").is_some());
+static ARE_ALL_OFF: LazyLock<bool> =
+    LazyLock::new(|| std::env::var_os("ORBITMIX_TEST_WITHOUT_SHORTCUTS").is_some());
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Shortcut {
@@ -43,9 +44,14 @@ impl Shortcut {
             Self::ScreenByInstants => service.is_instantaneous && service.follows_from_position,
             Self::SketchRegion => service.is_count,
             Self::FoldLongitudes => !service.is_anchored,
-            Self::ProveByPoses => service.is_count && service.follows_from_position && !service.depends_on_time,
+            Self::ProveByPoses => {
+                service.is_count && service.follows_from_position && !service.depends_on_time
+            }
             Self::FlyOneCycle => !service.depends_on_time,
-            Self::MergeEquatorialRings | Self::PruneColumns | Self::ScreenShells | Self::Remember => true,
+            Self::MergeEquatorialRings
+            | Self::PruneColumns
+            | Self::ScreenShells
+            | Self::Remember => true,
         };
         is_valid && self.is_on()
     }

@@ -10,7 +10,11 @@ impl Problem {
     pub(crate) fn schedule(&self) -> Result<Schedule, InputError> {
         let schedule = self.mission.schedule()?;
         let (start, end) = (schedule.dates[0], schedule.dates[schedule.steps()]);
-        let dates = self.vehicles.iter().flat_map(|vehicle| &vehicle.dates).filter(|date| (start..end).contains(date));
+        let dates = self
+            .vehicles
+            .iter()
+            .flat_map(|vehicle| &vehicle.dates)
+            .filter(|date| (start..end).contains(date));
         schedule.split_at(dates.map(|&date| seconds_between(start, date)))
     }
 
@@ -19,7 +23,10 @@ impl Problem {
         let keys = [
             ("from", self.services.iter().any(|service| service.from.is_some())),
             ("until", self.services.iter().any(|service| service.until.is_some())),
-            ("launches_per_year", self.vehicles.iter().any(|vehicle| vehicle.launches_per_year.is_some())),
+            (
+                "launches_per_year",
+                self.vehicles.iter().any(|vehicle| vehicle.launches_per_year.is_some()),
+            ),
             ("dates", self.vehicles.iter().any(|vehicle| !vehicle.dates.is_empty())),
             ("budget_per_year", self.mission.budget_per_year.is_some()),
             ("discount_rate", self.mission.discount_rate > 0.0),

@@ -28,7 +28,8 @@ pub struct Vehicle {
     pub reliability: f64,
     pub launches_per_year: Option<u32>,
     pub site_latitude_deg: Option<f64>,
-    /// The ranges that it may fly to. With none, and no sun-synchronous orbits either, it flies to any.
+    /// The ranges that it may fly to. With none, and no sun-synchronous orbits either, it flies to
+    /// any.
     pub inclinations_deg: Vec<(f64, f64)>,
     pub flies_sun_synchronous: bool,
     /// It flies once on each; at any time, if there are none.
@@ -58,18 +59,30 @@ impl Vehicle {
         self.cost + self.seat_cost * f64::from(satellites)
     }
 
-    /// Whether it can leave satellites in several planes of an orbit. From a parking orbit that takes a drift.
+    /// Whether it can leave satellites in several planes of an orbit. From a parking orbit that
+    /// takes a drift.
     pub fn reaches_other_planes(&self, orbit: &Orbit) -> bool {
         self.parking.is_none_or(|parking| parking.drift_rad_s(orbit).is_some())
     }
 
-    pub(super) fn load(&self, satellite: &Satellite, entry: &Entry, candidate: &Candidate) -> Result<u32, String> {
+    pub(super) fn load(
+        &self,
+        satellite: &Satellite,
+        entry: &Entry,
+        candidate: &Candidate,
+    ) -> Result<u32, String> {
         let tilt_deg = candidate.inclination_deg;
-        if let Some(lat_deg) = self.site_latitude_deg.filter(|lat| tilt_deg.min(180.0 - tilt_deg) < lat.abs()) {
-            return Err(format!("its site_latitude of {lat_deg}° cannot reach {}°", trimmed(tilt_deg, 2)));
+        if let Some(lat_deg) =
+            self.site_latitude_deg.filter(|lat| tilt_deg.min(180.0 - tilt_deg) < lat.abs())
+        {
+            return Err(format!(
+                "its site_latitude of {lat_deg}° cannot reach {}°",
+                trimmed(tilt_deg, 2)
+            ));
         }
         let ranges = &self.inclinations_deg;
-        let is_near = |orbit: Orbit| (orbit.inclination_rad.to_degrees() - tilt_deg).abs() <= SSO_LEEWAY_DEG;
+        let is_near =
+            |orbit: Orbit| (orbit.inclination_rad.to_degrees() - tilt_deg).abs() <= SSO_LEEWAY_DEG;
         let is_listed = ranges.iter().any(|&(from, to)| (from..=to).contains(&tilt_deg))
             || self.flies_sun_synchronous && candidate.orbit.sun_synchronous().is_some_and(is_near);
         if (self.flies_sun_synchronous || !ranges.is_empty()) && !is_listed {
@@ -80,7 +93,10 @@ impl Vehicle {
             Payload::AnywhereKg(kg) => *kg,
             Payload::ByOrbitKg(table) => {
                 let names = [&candidate.name, &entry.name];
-                *names.iter().find_map(|name| table.get(*name)).ok_or("its payload does not list this orbit")?
+                *names
+                    .iter()
+                    .find_map(|name| table.get(*name))
+                    .ok_or("its payload does not list this orbit")?
             }
             Payload::Performance(points) => {
                 let parked = self.parking.map(|parking| parking.in_place_of(candidate));
@@ -93,26 +109,36 @@ impl Vehicle {
         let by_mass = (payload_kg / mass_kg * (1.0 + 1e-12)).floor() as u32;
         if by_mass == 0 {
             let (mass, payload) = (trimmed(mass_kg, 1), trimmed(payload_kg, 1));
-            return Err(format!("a satellite's mass of {mass} kg is too heavy for its payload of {payload} kg"));
+            return Err(format!(
+                "a satellite's mass of {mass} kg is too heavy for its payload of {payload} kg"
+            ));
         }
         Ok(by_mass.min(self.max_satellites.unwrap_or(u32::MAX)))
     }
 }
 
-/// Linear in altitude along each tabulated inclination, then linear between the two nearest inclinations.
+/// Linear in altitude along each tabulated inclination, then linear between the two nearest
+/// inclinations.
 fn interpolated_kg(points: &[PerformancePoint], candidate: &Candidate) -> Option<f64> {
     if !candidate.orbit.is_circular() {
         return None;
     }
     // The geostationary altitude is quoted to the kilometre, and above either figure of the Earth.
-    let leeway_km = if let Placement::Slot { .. } = candidate.orbit.placement { 10.0 } else { ROUNDING };
+    let leeway_km =
+        if let Placement::Slot { .. } = candidate.orbit.placement { 10.0 } else { ROUNDING };
     let along = |inclination: Inclination| {
         let curve = points.iter().filter(move |point| point.inclination == inclination);
-        between(curve.map(|point| point.altitude_km), candidate.perigee_km, leeway_km, |altitude_km| {
-            let is_here =
-                |point: &&PerformancePoint| point.inclination == inclination && point.altitude_km == altitude_km;
-            points.iter().find(is_here).map(|point| point.payload_kg)
-        })
+        between(
+            curve.map(|point| point.altitude_km),
+            candidate.perigee_km,
+            leeway_km,
+            |altitude_km| {
+                let is_here = |point: &&PerformancePoint| {
+                    point.inclination == inclination && point.altitude_km == altitude_km
+                };
+                points.iter().find(is_here).map(|point| point.payload_kg)
+            },
+        )
     };
     let tabulated = points.iter().filter_map(|point| match point.inclination {
         Inclination::Degrees(degrees) => Some(degrees),
@@ -121,11 +147,14 @@ fn interpolated_kg(points: &[PerformancePoint], candidate: &Candidate) -> Option
     if has_own_curve(points, candidate) {
         return along(Inclination::SunSynchronous);
     }
-    between(tabulated, candidate.inclination_deg, ROUNDING, |degrees| along(Inclination::Degrees(degrees)))
+    between(tabulated, candidate.inclination_deg, ROUNDING, |degrees| {
+        along(Inclination::Degrees(degrees))
+    })
 }
 
 fn has_own_curve(points: &[PerformancePoint], candidate: &Candidate) -> bool {
-    candidate.sun_synchronous && points.iter().any(|point| point.inclination == Inclination::SunSynchronous)
+    candidate.sun_synchronous
+        && points.iter().any(|point| point.inclination == Inclination::SunSynchronous)
 }
 
 fn outside(points: &[PerformancePoint], candidate: &Candidate) -> String {
@@ -135,11 +164,15 @@ fn outside(points: &[PerformancePoint], candidate: &Candidate) -> String {
     } else if has_own_curve(points, candidate) {
         format!("{altitude} is outside the sso curve of its performance table")
     } else {
-        format!("{altitude} at {}° is outside its performance table", trimmed(candidate.inclination_deg, 3))
+        format!(
+            "{altitude} at {}° is outside its performance table",
+            trimmed(candidate.inclination_deg, 3)
+        )
     }
 }
 
-/// Interpolates `value` between the knots on either side of `x`; there is nothing beyond the last knot.
+/// Interpolates `value` between the knots on either side of `x`; there is nothing beyond the last
+/// knot.
 fn between(
     knots: impl Iterator<Item = f64> + Clone,
     x: f64,

@@ -45,15 +45,25 @@ pub struct Table {
 }
 
 impl Table {
-    /// A header that starts with `<` marks a column of words, and one that starts with `=` a column of names.
-    pub fn new<H: AsRef<str>>(caption: impl Into<String>, headers: impl IntoIterator<Item = H>) -> Self {
+    /// A header that starts with `<` marks a column of words, and one that starts with `=` a column
+    /// of names.
+    pub fn new<H: AsRef<str>>(
+        caption: impl Into<String>,
+        headers: impl IntoIterator<Item = H>,
+    ) -> Self {
         let split = |header: H| match header.as_ref().split_at_checked(1) {
             Some(("<", rest)) => (rest.to_owned(), CellContent::Words),
             Some(("=", rest)) => (rest.to_owned(), CellContent::Names),
             _ => (header.as_ref().to_owned(), CellContent::Figures),
         };
         let (headers, contents) = headers.into_iter().map(split).unzip();
-        Self { caption: caption.into(), headers, contents, rows: Vec::new(), footnote: String::new() }
+        Self {
+            caption: caption.into(),
+            headers,
+            contents,
+            rows: Vec::new(),
+            footnote: String::new(),
+        }
     }
 
     /// Adds a column of figures under a header of the user's making.
@@ -93,7 +103,10 @@ pub fn write_json(out: &mut dyn std::io::Write, value: &impl Serialize) -> std::
 }
 
 /// For the long lists of numbers that only programs read.
-pub fn write_compact_json(out: &mut dyn std::io::Write, value: &impl Serialize) -> std::io::Result<()> {
+pub fn write_compact_json(
+    out: &mut dyn std::io::Write,
+    value: &impl Serialize,
+) -> std::io::Result<()> {
     serde_json::to_writer(&mut TerminalSafe(&mut *out), value)?;
     out.write_all(b"\n")
 }

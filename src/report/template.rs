@@ -6,7 +6,8 @@ use serde::Serialize;
 pub fn fill(name: &'static str, template: &'static str, context: &impl Serialize) -> String {
     let mut environment = minijinja::Environment::new();
     environment.add_template(name, template).expect("the template is part of the program");
-    let rendered =
-        environment.get_template(name).and_then(|template| template.render(minijinja::value::Serde(context)));
+    let rendered = environment
+        .get_template(name)
+        .and_then(|template| template.render(minijinja::value::Serde(context)));
     rendered.expect("the template fits its context") + "\n"
 }

@@ -1,6 +1,8 @@
 //! Pages as plain text.
 
-use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, LineStyle, TableStyle, Width};
+use comfy_table::{
+    CellAlignment, ColumnConstraint, ContentArrangement, LineStyle, TableStyle, Width,
+};
 
 use super::{Block, CellContent, Table};
 use crate::text::printable;
@@ -18,8 +20,9 @@ pub fn width() -> u16 {
 }
 
 pub fn wrapped(text: &str, width: u16) -> String {
-    let options =
-        textwrap::Options::new(width.into()).word_splitter(textwrap::WordSplitter::NoHyphenation).break_words(false);
+    let options = textwrap::Options::new(width.into())
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .break_words(false);
     textwrap::fill(&printable(text), options)
 }
 
@@ -29,15 +32,24 @@ pub fn render(blocks: &[Block], width: u16) -> String {
         let follows_on = index == 0
             || matches!(
                 (&blocks[index - 1], block),
-                (Block::Title(_) | Block::Answer(_), Block::Answer(_) | Block::Text(_) | Block::Line(_))
+                (
+                    Block::Title(_) | Block::Answer(_),
+                    Block::Answer(_) | Block::Text(_) | Block::Line(_)
+                )
             );
         page += if follows_on { "" } else { "\n" };
         page += &match block {
             Block::Title(text) | Block::Answer(text) | Block::Text(text) => wrapped(text, width),
             Block::Line(text) => printable(text),
-            Block::Verbatim(lines) => lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n"),
+            Block::Verbatim(lines) => {
+                lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n")
+            }
             Block::Table(table) => {
-                let parts = [wrapped(&table.caption, width), grid(table, width), wrapped(&table.footnote, width)];
+                let parts = [
+                    wrapped(&table.caption, width),
+                    grid(table, width),
+                    wrapped(&table.footnote, width),
+                ];
                 parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
             }
         };
@@ -49,8 +61,14 @@ pub fn render(blocks: &[Block], width: u16) -> String {
 fn grid(table: &Table, width: u16) -> String {
     // A link's name is one word, best broken where its stations meet.
     let cell = |(text, content): (&String, &CellContent)| match content {
-        CellContent::Names => comfy_table::Cell::new(text.lines().map(printable).collect::<Vec<_>>().join("\n")),
-        _ => comfy_table::Cell::new(printable(text)).set_delimiter(if text.contains(' ') { ' ' } else { '-' }),
+        CellContent::Names => {
+            comfy_table::Cell::new(text.lines().map(printable).collect::<Vec<_>>().join("\n"))
+        }
+        _ => comfy_table::Cell::new(printable(text)).set_delimiter(if text.contains(' ') {
+            ' '
+        } else {
+            '-'
+        }),
     };
     let mut grid = comfy_table::Table::new();
     grid.load_style(TableStyle::new().header_separator(LineStyle::none().fill('─')));
@@ -80,22 +98,32 @@ fn longest_word(table: &Table, column: usize) -> u16 {
     words.map(textwrap::core::display_width).max().unwrap_or(0).try_into().unwrap_or(u16::MAX)
 }
 
-/// Where a table is too wide, headers that are wider than their cells are broken first, those that gain most first.
+/// Where a table is too wide, headers that are wider than their cells are broken first, those that
+/// gain most first.
 fn fitted_headers(table: &Table, width: u16) -> Vec<String> {
     let widest = |text: &str| text.lines().map(textwrap::core::display_width).max().unwrap_or(0);
-    let cells = |column: usize| table.rows.iter().map(|row| widest(&row[column])).max().unwrap_or(0);
+    let cells =
+        |column: usize| table.rows.iter().map(|row| widest(&row[column])).max().unwrap_or(0);
     let mut headers: Vec<String> = table.headers.iter().map(|header| printable(header)).collect();
     let broken = |column: usize, header: &str| {
-        let at_spaces = header.match_indices(' ').map(|(at, _)| format!("{}\n{}", &header[..at], &header[at + 1..]));
-        at_spaces.min_by_key(|text| widest(text).max(cells(column))).unwrap_or_else(|| header.to_owned())
+        let at_spaces = header
+            .match_indices(' ')
+            .map(|(at, _)| format!("{}\n{}", &header[..at], &header[at + 1..]));
+        at_spaces
+            .min_by_key(|text| widest(text).max(cells(column)))
+            .unwrap_or_else(|| header.to_owned())
     };
     loop {
         let needs = |column: usize, header: &str| widest(header).max(cells(column));
-        let total: usize =
-            headers.iter().enumerate().map(|(column, header)| needs(column, header) + usize::from(PADDING)).sum();
+        let total: usize = headers
+            .iter()
+            .enumerate()
+            .map(|(column, header)| needs(column, header) + usize::from(PADDING))
+            .sum();
         let whole = headers.iter().enumerate().filter(|(_, header)| !header.contains('\n'));
-        let gains =
-            whole.map(|(column, header)| (needs(column, header) - needs(column, &broken(column, header)), column));
+        let gains = whole.map(|(column, header)| {
+            (needs(column, header) - needs(column, &broken(column, header)), column)
+        });
         match gains.max().filter(|(gain, _)| *gain > 0 && total > usize::from(width + PADDING)) {
             Some((_, column)) => headers[column] = broken(column, &headers[column]),
             None => return headers,

@@ -1,4 +1,5 @@
-//! One service's account through one trial. Spans arrive in order, and outages that cross their ends are joined.
+//! One service's account through one trial. Spans arrive in order, and outages that cross their
+//! ends are joined.
 
 use chrono::Timelike;
 
@@ -24,15 +25,18 @@ pub struct SpanResult {
     pub handovers: usize,
     /// The satellites held at the span's start, and at its end.
     pub held: [Vec<usize>; 2],
-    /// Where there are relays: each direct outage, with a bit for each relay that spans the whole of it.
+    /// Where there are relays: each direct outage, with a bit for each relay that spans the whole
+    /// of it.
     pub direct: Vec<(Interval, u32)>,
     pub bridged_s: Vec<f64>,
-    /// With `deliver_to`, these give the outages instead: the instants from which a message lands too late.
+    /// With `deliver_to`, these give the outages instead: the instants from which a message lands
+    /// too late.
     pub contacts: Option<Contacts>,
     pub pdop: PdopShares,
 }
 
-/// Sums over a trial, or over many. Times are means over the judged paths; outages are those of the last path.
+/// Sums over a trial, or over many. Times are means over the judged paths; outages are those of the
+/// last path.
 #[derive(Debug, Clone, Default)]
 pub struct Tally {
     /// Out as the requirement counts it: less what a wait forgives, or with the guard time.
@@ -52,7 +56,8 @@ pub struct Tally {
     pub busy_begun: u64,
     pub handovers: u64,
     pub direct_outages: u64,
-    /// For each relay: the direct outages that it spans and no relay before it does, and the time that it bridges.
+    /// For each relay: the direct outages that it spans and no relay before it does, and the time
+    /// that it bridges.
     pub saved: Vec<(u64, f64)>,
 }
 
@@ -72,7 +77,10 @@ impl Tally {
         self.handovers += other.handovers;
         self.direct_outages += other.direct_outages;
         self.saved.resize(other.saved.len(), (0, 0.0));
-        self.saved.iter_mut().zip(&other.saved).for_each(|(sum, more)| *sum = (sum.0 + more.0, sum.1 + more.1));
+        self.saved
+            .iter_mut()
+            .zip(&other.saved)
+            .for_each(|(sum, more)| *sum = (sum.0 + more.0, sum.1 + more.1));
     }
 }
 
@@ -85,22 +93,39 @@ pub struct BusyHours {
 
 impl BusyHours {
     pub fn new(service: &Service, clock: Clock) -> Self {
-        let split =
-            |&(from, to): &(f64, f64)| if from < to { [(from, to), (0.0, 0.0)] } else { [(from, 24.0), (0.0, to)] };
-        let daily =
-            service.busy_hours.iter().flat_map(split).map(|(from, to)| Interval::new(from * HOUR_S, to * HOUR_S));
-        Self { daily: sky::union(daily), start_of_day_s: clock.start.num_seconds_from_midnight().into() }
+        let split = |&(from, to): &(f64, f64)| {
+            if from < to { [(from, to), (0.0, 0.0)] } else { [(from, 24.0), (0.0, to)] }
+        };
+        let daily = service
+            .busy_hours
+            .iter()
+            .flat_map(split)
+            .map(|(from, to)| Interval::new(from * HOUR_S, to * HOUR_S));
+        Self {
+            daily: sky::union(daily),
+            start_of_day_s: clock.start.num_seconds_from_midnight().into(),
+        }
     }
 
     /// The busy time in an interval.
     pub fn within_s(&self, interval: Interval) -> f64 {
         let up_to = |time_s: f64| {
-            let (days, rest_s) =
-                ((time_s + self.start_of_day_s).div_euclid(DAY_S), (time_s + self.start_of_day_s).rem_euclid(DAY_S));
+            let (days, rest_s) = (
+                (time_s + self.start_of_day_s).div_euclid(DAY_S),
+                (time_s + self.start_of_day_s).rem_euclid(DAY_S),
+            );
             days * sky::total_s(&self.daily)
-                + self.daily.iter().map(|busy| busy.within(Interval::new(0.0, rest_s)).length_s()).sum::<f64>()
+                + self
+                    .daily
+                    .iter()
+                    .map(|busy| busy.within(Interval::new(0.0, rest_s)).length_s())
+                    .sum::<f64>()
         };
-        if self.daily.is_empty() { 0.0 } else { (up_to(interval.end_s) - up_to(interval.start_s)).max(0.0) }
+        if self.daily.is_empty() {
+            0.0
+        } else {
+            (up_to(interval.end_s) - up_to(interval.start_s)).max(0.0)
+        }
     }
 }
 
@@ -125,8 +150,10 @@ pub struct OutageAccumulator<'p> {
 
 impl<'p> OutageAccumulator<'p> {
     pub fn new(service: &'p Service, window: Interval, clock: Clock) -> Self {
-        let paths =
-            vec![PathState::default(); if service.sharing == Sharing::Equal { service.paths as usize } else { 1 }];
+        let paths = vec![
+            PathState::default();
+            if service.sharing == Sharing::Equal { service.paths as usize } else { 1 }
+        ];
         let tally = Tally { saved: vec![(0, 0.0); service.relays.len()], ..Tally::default() };
         Self {
             service,
@@ -147,15 +174,21 @@ impl<'p> OutageAccumulator<'p> {
         if let (Some(delivery_tracker), Some(contacts), Some(wait_s)) =
             (&mut self.delivery_tracker, &span_result.contacts, self.service.max_wait_s)
         {
-            span_result.outages = vec![delivery_tracker.add(contacts, wait_s, self.window, &mut self.tally.waits)];
+            span_result.outages =
+                vec![delivery_tracker.add(contacts, wait_s, self.window, &mut self.tally.waits)];
         }
         self.tally.pdop.add(&span_result.pdop);
         self.tally.alone_s += span_result.alone_s;
         self.tally.contended_s += span_result.contended_s;
         let [first, last] = span_result.held;
-        self.tally.handovers +=
-            (span_result.handovers + handovers(&std::mem::replace(&mut self.held, last), &first)) as u64;
-        self.tally.saved.iter_mut().zip(span_result.bridged_s).for_each(|(saved, bridged_s)| saved.1 += bridged_s);
+        self.tally.handovers += (span_result.handovers
+            + handovers(&std::mem::replace(&mut self.held, last), &first))
+            as u64;
+        self.tally
+            .saved
+            .iter_mut()
+            .zip(span_result.bridged_s)
+            .for_each(|(saved, bridged_s)| saved.1 += bridged_s);
         for (path, outages) in span_result.outages.iter().enumerate() {
             outages.iter().for_each(|&outage| self.extend(path, outage));
         }
@@ -173,7 +206,9 @@ impl<'p> OutageAccumulator<'p> {
     /// Returns the last outage, if one was still open.
     pub fn close(&mut self) -> &[Interval] {
         self.completed.clear();
-        if let Some((mut delivery_tracker, wait_s)) = self.delivery_tracker.take().zip(self.service.max_wait_s) {
+        if let Some((mut delivery_tracker, wait_s)) =
+            self.delivery_tracker.take().zip(self.service.max_wait_s)
+        {
             delivery_tracker
                 .close(wait_s, self.window, &mut self.tally.waits)
                 .into_iter()
@@ -186,22 +221,27 @@ impl<'p> OutageAccumulator<'p> {
 
     fn extend(&mut self, path: usize, outage: Interval) {
         match &mut self.paths[path].open {
-            Some(open) if outage.start_s - open.end_s < SHORTEST_OUTAGE_S => open.end_s = outage.end_s,
+            Some(open) if outage.start_s - open.end_s < SHORTEST_OUTAGE_S => {
+                open.end_s = outage.end_s
+            }
             _ => self.turn_to(path, Some(outage)),
         }
     }
 
     /// Books a path's open outage, and opens the next.
     fn turn_to(&mut self, path: usize, next: Option<Interval>) {
-        let Some(outage) =
-            std::mem::replace(&mut self.paths[path].open, next).filter(|outage| outage.length_s() >= SHORTEST_OUTAGE_S)
+        let Some(outage) = std::mem::replace(&mut self.paths[path].open, next)
+            .filter(|outage| outage.length_s() >= SHORTEST_OUTAGE_S)
         else {
             return;
         };
-        let (share, counted, tally) = (1.0 / self.paths.len() as f64, outage.within(self.window), &mut self.tally);
-        let guarded_from_s = (outage.start_s - self.service.guard_s.unwrap_or(0.0)).max(self.paths[path].last_end_s);
+        let (share, counted, tally) =
+            (1.0 / self.paths.len() as f64, outage.within(self.window), &mut self.tally);
+        let guarded_from_s =
+            (outage.start_s - self.service.guard_s.unwrap_or(0.0)).max(self.paths[path].last_end_s);
         let judged =
-            Interval::new(guarded_from_s, outage.end_s - self.service.forgiven_s().unwrap_or(0.0)).within(self.window);
+            Interval::new(guarded_from_s, outage.end_s - self.service.forgiven_s().unwrap_or(0.0))
+                .within(self.window);
         self.paths[path].last_end_s = outage.end_s;
         tally.judged_s += share * judged.length_s();
         tally.plain_s += share * counted.length_s();
@@ -214,7 +254,9 @@ impl<'p> OutageAccumulator<'p> {
             tally.begun += u64::from(counted.start_s > 0.0);
             tally.longest_s = tally.longest_s.max(counted.length_s());
             let onset = Interval::new(counted.start_s, counted.start_s + SHORTEST_OUTAGE_S);
-            tally.busy_begun += u64::from(counted.start_s > 0.0 && self.busy.within_s(onset) > SHORTEST_OUTAGE_S / 2.0);
+            tally.busy_begun += u64::from(
+                counted.start_s > 0.0 && self.busy.within_s(onset) > SHORTEST_OUTAGE_S / 2.0,
+            );
             self.completed.push(counted);
         }
     }
@@ -225,7 +267,11 @@ impl<'p> OutageAccumulator<'p> {
             closed.filter(|(outage, _)| outage.within(self.window).length_s() >= SHORTEST_OUTAGE_S)
         {
             self.tally.direct_outages += 1;
-            self.tally.saved.get_mut(spanning.trailing_zeros() as usize).into_iter().for_each(|saved| saved.0 += 1);
+            self.tally
+                .saved
+                .get_mut(spanning.trailing_zeros() as usize)
+                .into_iter()
+                .for_each(|saved| saved.0 += 1);
         }
     }
 }
@@ -237,7 +283,8 @@ mod tests {
 
     fn tally(keys: &str, spans: &[&[(f64, f64)]]) -> Tally {
         let text = format!(
-            "orbit = [{{ name = 'o', altitude = '500 km', inclination = 0 }}]\nservice = [{{ region = {{ lat = [0, 0] }}, availability = 0.9, {keys} }}]"
+            "orbit = [{{ name = 'o', altitude = '500 km', inclination = 0 }}]\nservice = [{{ \
+             region = {{ lat = [0, 0] }}, availability = 0.9, {keys} }}]"
         );
         let problem = Problem::from_toml(&text).unwrap();
         let mut accumulator = OutageAccumulator::new(
@@ -255,8 +302,10 @@ mod tests {
         accumulator.tally
     }
 
-    const SPANS: [&[(f64, f64)]; 2] =
-        [&[(0.0, 100.0), (150.0, 200.0), (3500.0, 5000.0)], &[(5000.0, 5100.0), (10_030.0, 10_100.0)]];
+    const SPANS: [&[(f64, f64)]; 2] = [
+        &[(0.0, 100.0), (150.0, 200.0), (3500.0, 5000.0)],
+        &[(5000.0, 5100.0), (10_030.0, 10_100.0)],
+    ];
 
     #[test]
     fn an_outage_across_two_spans_is_one_and_the_first_has_not_begun() {
@@ -267,8 +316,8 @@ mod tests {
 
     #[test]
     fn an_outage_belongs_to_the_hours_in_which_it_begins() {
-        let begun =
-            ["[0, 1]", "[1, 24]", "[0, 24]"].map(|hours| tally(&format!("busy_hours = {hours}"), &SPANS).busy_begun);
+        let begun = ["[0, 1]", "[1, 24]", "[0, 24]"]
+            .map(|hours| tally(&format!("busy_hours = {hours}"), &SPANS).busy_begun);
         assert_eq!(begun, [2, 0, 2]);
     }
 

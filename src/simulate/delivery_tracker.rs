@@ -24,16 +24,24 @@ pub struct DeliveryTracker {
 }
 
 impl DeliveryTracker {
-    /// Books the waits that end in this span, and returns the instants from which they were longer than `wait_s`.
-    pub fn add(&mut self, contacts: &Contacts, wait_s: f64, window: Interval, waits: &mut Waits) -> Vec<Interval> {
+    /// Books the waits that end in this span, and returns the instants from which they were longer
+    /// than `wait_s`.
+    pub fn add(
+        &mut self,
+        contacts: &Contacts,
+        wait_s: f64,
+        window: Interval,
+        waits: &mut Waits,
+    ) -> Vec<Interval> {
         let of = |satellite: u32| {
-            let [pickups, downlinks] =
-                [&contacts.pickups, &contacts.downlinks].map(|all| sky::of_satellite(all, satellite));
+            let [pickups, downlinks] = [&contacts.pickups, &contacts.downlinks]
+                .map(|all| sky::of_satellite(all, satellite));
             sky::deliveries(&pickups, &downlinks, self.carried_s.get(&satellite).copied())
         };
         let all = contacts.downlinks.iter().map(|access| access.satellite).dedup().flat_map(of);
         let in_order = all.sorted_by(|a, b| a.landed_s.total_cmp(&b.landed_s));
-        self.carried_s.extend(contacts.pickups.iter().map(|access| (access.satellite, access.during.end_s)));
+        self.carried_s
+            .extend(contacts.pickups.iter().map(|access| (access.satellite, access.during.end_s)));
         self.flown_s = contacts.span.end_s;
         in_order.filter_map(|delivery| self.land(delivery, wait_s, window, waits)).collect()
     }
@@ -48,7 +56,13 @@ impl DeliveryTracker {
         )
     }
 
-    fn land(&mut self, delivery: Delivery, wait_s: f64, window: Interval, waits: &mut Waits) -> Option<Interval> {
+    fn land(
+        &mut self,
+        delivery: Delivery,
+        wait_s: f64,
+        window: Interval,
+        waits: &mut Waits,
+    ) -> Option<Interval> {
         let waiting = Interval::new(self.cleared_s, delivery.picked_s);
         self.cleared_s = self.cleared_s.max(delivery.direct_until_s.unwrap_or(delivery.picked_s));
         waits.add_instants(waiting.within(window), delivery.landed_s);

@@ -1,4 +1,5 @@
-//! One draw of a design: where every satellite is, which launches are lost, and when each satellite fails.
+//! One draw of a design: where every satellite is, which launches are lost, and when each satellite
+//! fails.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -14,7 +15,8 @@ use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Placement, 
 use crate::problem::{FixedPhases, FixedPlane, Injection, Problem};
 use crate::time::seconds_between;
 
-/// The random numbers of one trial. They depend on nothing else, so neither on the threads nor on the other trials.
+/// The random numbers of one trial. They depend on nothing else, so neither on the threads nor on
+/// the other trials.
 pub fn trial_rng(seed: u64, trial: u64) -> ChaCha8Rng {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     rng.set_stream(trial);
@@ -82,8 +84,14 @@ impl<'a> Deployment<'a> {
             sampler.draw_fixed_plane(index, plane);
         }
         let given = in_orbit.flying.motions.iter().zip(&in_orbit.flying.ages_s).enumerate();
-        for (index, (motion, &age_s)) in given.filter(|(_, (motion, _))| matches!(motion, Motion::Sgp4(_))) {
-            sampler.add(motion.clone(), Origin::Given(index), Timing { age_s, ..Timing::default() });
+        for (index, (motion, &age_s)) in
+            given.filter(|(_, (motion, _))| matches!(motion, Motion::Sgp4(_)))
+        {
+            sampler.add(
+                motion.clone(),
+                Origin::Given(index),
+                Timing { age_s, ..Timing::default() },
+            );
         }
         Self { in_orbit, purchases, seed: sampler.rng.random(), satellites: sampler.satellites }
     }
@@ -92,7 +100,8 @@ impl<'a> Deployment<'a> {
     pub fn is_random(in_orbit: &InOrbit, purchases: &[Purchase], at_s: f64) -> bool {
         let problem = in_orbit.problem;
         let is_random = |purchase: &Purchase| {
-            problem.placement_of(purchase.option.candidate).is_random() || purchase.option.may_be_lost(problem)
+            problem.placement_of(purchase.option.candidate).is_random()
+                || purchase.option.may_be_lost(problem)
         };
         purchases.iter().chain(&in_orbit.groups).any(is_random)
             || problem.fixed_planes.iter().any(|plane| plane.has_random_phases())
@@ -117,14 +126,18 @@ impl<'a> Deployment<'a> {
                 Origin::Bought(_) => drawn.timing.survival(self.in_orbit.problem, at_s) > 0.0,
                 _ => self.in_orbit.in_service(drawn.timing.age_s, at_s),
             };
-            is_there && !drawn.is_lost_at_launch && drawn.life_s >= at_s - drawn.timing.launch_s.unwrap_or(0.0)
+            is_there
+                && !drawn.is_lost_at_launch
+                && drawn.life_s >= at_s - drawn.timing.launch_s.unwrap_or(0.0)
         })
     }
 
     /// The working satellites, those of the design having drifted since the mission's start.
     pub fn motions(&self, at_s: f64) -> Vec<Motion> {
         let motion = |drawn: &Drawn| match (&drawn.motion, drawn.origin) {
-            (Motion::Kepler(kepler), Origin::Bought(_)) if kepler.orbit.placement == Placement::AtRandom => {
+            (Motion::Kepler(kepler), Origin::Bought(_))
+                if kepler.orbit.placement == Placement::AtRandom =>
+            {
                 Motion::Kepler(kepler.advanced(at_s))
             }
             (motion, _) => motion.clone(),
@@ -139,8 +152,10 @@ impl<'a> Deployment<'a> {
             Origin::Given(index) => in_orbit.flying.names[index].clone(),
             Origin::Plane(index) => in_orbit.problem.fixed_planes[index].name.clone(),
             Origin::Bought(index) => {
-                let purchase =
-                    self.purchases.get(index).unwrap_or_else(|| &in_orbit.groups[index - self.purchases.len()]);
+                let purchase = self
+                    .purchases
+                    .get(index)
+                    .unwrap_or_else(|| &in_orbit.groups[index - self.purchases.len()]);
                 purchase.option.orbit_name(in_orbit.problem)
             }
         }
@@ -148,8 +163,13 @@ impl<'a> Deployment<'a> {
 
     /// Of the working satellites: the name of the orbit or fixed plane, or that they are real.
     pub fn classes(&self, at_s: f64) -> Vec<String> {
-        let class =
-            |drawn: &Drawn| if let Origin::Given(_) = drawn.origin { "fleet".into() } else { self.stem(drawn.origin) };
+        let class = |drawn: &Drawn| {
+            if let Origin::Given(_) = drawn.origin {
+                "fleet".into()
+            } else {
+                self.stem(drawn.origin)
+            }
+        };
         self.working(at_s).map(class).collect()
     }
 
@@ -191,17 +211,27 @@ impl Sampler<'_> {
         self.satellites.last_mut().expect("one was just added")
     }
 
-    /// The orbit as a launch delivers it. Satellites that keep station trim their altitude, but not their inclination.
+    /// The orbit as a launch delivers it. Satellites that keep station trim their altitude, but not
+    /// their inclination.
     fn delivered(&mut self, orbit: Orbit, phasing: Phasing) -> Orbit {
         let Injection { inclination_error_deg, altitude_error_km } = self.injection;
         if inclination_error_deg == 0.0 && altitude_error_km == 0.0 {
             return orbit;
         }
-        let (tilt_rad, lift_km) =
-            (self.either_way(inclination_error_deg.to_radians()), self.either_way(altitude_error_km));
-        let lowest_km = self.problem.earth.radius_km() + limits::ALTITUDE_KM.start() - orbit.perigee_radius_km();
-        let semi_major_km = orbit.semi_major_km + if phasing == Phasing::Random { lift_km.max(lowest_km) } else { 0.0 };
-        Orbit { semi_major_km, inclination_rad: orbit.inclination_rad + tilt_rad, repeat: None, ..orbit }
+        let (tilt_rad, lift_km) = (
+            self.either_way(inclination_error_deg.to_radians()),
+            self.either_way(altitude_error_km),
+        );
+        let lowest_km = self.problem.earth.radius_km() + limits::ALTITUDE_KM.start()
+            - orbit.perigee_radius_km();
+        let semi_major_km = orbit.semi_major_km
+            + if phasing == Phasing::Random { lift_km.max(lowest_km) } else { 0.0 };
+        Orbit {
+            semi_major_km,
+            inclination_rad: orbit.inclination_rad + tilt_rad,
+            repeat: None,
+            ..orbit
+        }
     }
 
     /// A satellite at a random phase, whose period is a little off.
@@ -219,18 +249,20 @@ impl Sampler<'_> {
             let is_lost = self.rng.random::<f64>() >= problem.vehicles[launch.vehicle].reliability;
             are_lost.extend(std::iter::repeat_n(is_lost, launch.satellites as usize));
         }
-        let (mut placed, mut slots, first) = (option.keplers(problem), Vec::new(), self.satellites.len());
+        let (mut placed, mut slots, first) =
+            (option.keplers(problem), Vec::new(), self.satellites.len());
         for &formation in option.formations() {
             let keplers = match formation.phasing {
-                Phasing::Chosen => self.optimized_plane(placed.by_ref().take(formation.per_plane as usize).collect()),
+                Phasing::Chosen => self
+                    .optimized_plane(placed.by_ref().take(formation.per_plane as usize).collect()),
                 _ => self.formation(problem.candidates[option.candidate].orbit, formation),
             };
             if is_stocked {
                 slots.extend(keplers.chunks(formation.per_plane as usize).map(<[Kepler]>::to_vec));
             } else {
-                keplers
-                    .into_iter()
-                    .for_each(|kepler| _ = self.add(Motion::Kepler(kepler), Origin::Bought(index), *timing));
+                keplers.into_iter().for_each(|kepler| {
+                    _ = self.add(Motion::Kepler(kepler), Origin::Bought(index), *timing)
+                });
             }
         }
         if is_stocked {
@@ -245,18 +277,27 @@ impl Sampler<'_> {
         } else {
             Vec::new()
         };
-        self.satellites[first..].iter_mut().zip(arrivals_s).for_each(|(drawn, arrival_s)| drawn.seated_s = arrival_s);
+        self.satellites[first..]
+            .iter_mut()
+            .zip(arrivals_s)
+            .for_each(|(drawn, arrival_s)| drawn.seated_s = arrival_s);
     }
 
-    /// Follows each plane of a stocked group through the mission. `are_lost` is in the order of its shipments.
-    fn stock_planes(&mut self, index: usize, purchase: &Purchase, slots: &[Vec<Kepler>], are_lost: &[bool]) {
+    /// Follows each plane of a stocked group through the mission. `are_lost` is in the order of its
+    /// shipments.
+    fn stock_planes(
+        &mut self,
+        index: usize,
+        purchase: &Purchase,
+        slots: &[Vec<Kepler>],
+        are_lost: &[bool],
+    ) {
         let (problem, Purchase { option, timing, .. }) = (self.problem, purchase);
         let tickets = option.shipments.iter().flat_map(|shipment| {
             let own = shipment.timing(problem, *timing);
-            shipment
-                .loads
-                .iter()
-                .flat_map(move |load| std::iter::repeat_n((load.plane as usize, own), load.satellites as usize))
+            shipment.loads.iter().flat_map(move |load| {
+                std::iter::repeat_n((load.plane as usize, own), load.satellites as usize)
+            })
         });
         let mut by_plane = vec![Vec::new(); slots.len()];
         for (number, ((plane, own), arrival_s)) in
@@ -274,8 +315,11 @@ impl Sampler<'_> {
                 (drawn.is_lost_at_launch, drawn.seated_s) = (is_lost, f64::INFINITY);
                 stays_s.push((arrival_s, if is_lost { arrival_s } else { end_s }));
             }
-            for (drawn, seat) in self.satellites[first..].iter_mut().zip(assign_slots(slots.len(), &stays_s, self.rng))
-            {
+            for (drawn, seat) in self.satellites[first..].iter_mut().zip(assign_slots(
+                slots.len(),
+                &stays_s,
+                self.rng,
+            )) {
                 seat.into_iter().for_each(|(slot, seated_s)| {
                     (drawn.motion, drawn.seated_s) = (Motion::Kepler(slots[slot]), seated_s)
                 });
@@ -294,8 +338,10 @@ impl Sampler<'_> {
         let mut keplers = Vec::with_capacity(formation.satellites() as usize);
         for index in (0..formation.planes).map(f64::from) {
             let node_rad = first_node_rad + formation.node_step_rad() * index;
-            let mut plane =
-                Kepler { perigee_rad, ..Kepler::new(self.delivered(orbit, formation.phasing), node_rad, 0.0) };
+            let mut plane = Kepler {
+                perigee_rad,
+                ..Kepler::new(self.delivered(orbit, formation.phasing), node_rad, 0.0)
+            };
             let lead_rad = match formation.phasing {
                 Phasing::Random => {
                     keplers.extend((0..formation.per_plane).map(|_| self.uncontrolled(plane)));
@@ -306,10 +352,10 @@ impl Sampler<'_> {
             };
             plane.rates.phase_rad_s = orbit.rates().phase_rad_s;
             let spacing_rad = TAU / f64::from(formation.per_plane);
-            keplers.extend(
-                (0..formation.per_plane)
-                    .map(|slot| Kepler { phase_rad: lead_rad + spacing_rad * f64::from(slot), ..plane }),
-            );
+            keplers.extend((0..formation.per_plane).map(|slot| Kepler {
+                phase_rad: lead_rad + spacing_rad * f64::from(slot),
+                ..plane
+            }));
         }
         keplers
     }
@@ -328,14 +374,22 @@ impl Sampler<'_> {
 
     fn draw_fixed_plane(&mut self, index: usize, plane: &FixedPlane) {
         let (epoch, start) = (self.problem.epoch(), self.problem.simulation.start);
-        let plane = FixedPlane { orbit: self.delivered(plane.orbit, Phasing::Random), ..plane.clone() };
+        let plane =
+            FixedPlane { orbit: self.delivered(plane.orbit, Phasing::Random), ..plane.clone() };
         let mut keplers = plane.keplers(epoch);
         if let FixedPhases::Random { satellites } = plane.phases {
-            keplers.extend((0..satellites).map(|_| self.uncontrolled(Kepler::new(plane.orbit, plane.node_rad, 0.0))));
+            keplers.extend(
+                (0..satellites)
+                    .map(|_| self.uncontrolled(Kepler::new(plane.orbit, plane.node_rad, 0.0))),
+            );
         }
         let timing = Timing { age_s: seconds_between(plane.launched, epoch), ..Timing::default() };
         for kepler in keplers {
-            self.add(Motion::Kepler(kepler.advanced(seconds_between(epoch, start))), Origin::Plane(index), timing);
+            self.add(
+                Motion::Kepler(kepler.advanced(seconds_between(epoch, start))),
+                Origin::Plane(index),
+                timing,
+            );
         }
     }
 }

@@ -8,12 +8,15 @@ use crate::error::InputError;
 use crate::limits;
 use crate::orbit::{Clock, Motion};
 use crate::problem::{Problem, Service, Sharing, Target};
-use crate::sky::{self, AccessCalculator, AccessInterval, Dilution, DopLimits, Interval, Level, Track};
+use crate::sky::{
+    self, AccessCalculator, AccessInterval, Dilution, DopLimits, Interval, Level, Track,
+};
 use crate::time::DAY_S;
 use crate::view::{Observer, View};
 
-/// Measured against one step of one satellite past one plain site, and each for one service: booking its outages in a
-/// step, matching it to a satellite, searching past one rival, and setting it up once in a trial.
+/// Measured against one step of one satellite past one plain site, and each for one service:
+/// booking its outages in a step, matching it to a satellite, searching past one rival, and setting
+/// it up once in a trial.
 const BOOKING_WORK: f64 = 0.5;
 const MATCHING_WORK: f64 = 2.0;
 const RIVAL_WORK: f64 = 0.05;
@@ -28,13 +31,15 @@ pub struct Flight<'p> {
     pub clock: Clock,
     /// The time that counts; waits and guards look ahead past it.
     pub window: Interval,
-    /// For each service, whether it is in use. One that is not takes no capacity, and is shown with the sky to itself.
+    /// For each service, whether it is in use. One that is not takes no capacity, and is shown with
+    /// the sky to itself.
     pub is_due: Vec<bool>,
     pub cutoff: Cutoff,
     ahead_s: f64,
     /// Of each service that has limits on DOP.
     fixes: Vec<Option<(Observer, DopLimits)>>,
-    /// For each service, the index among the views of its first hop, or of the stations that it delivers to.
+    /// For each service, the index among the views of its first hop, or of the stations that it
+    /// delivers to.
     first_hops: Vec<usize>,
 }
 
@@ -51,7 +56,9 @@ impl<'p> Flight<'p> {
             }
         }
         let fix = |(&target, service): (&Target, &Service)| {
-            service.dop_limits.and_then(|limits| Some((problem.ends(target).pop()?.observer, limits)))
+            service
+                .dop_limits
+                .and_then(|limits| Some((problem.ends(target).pop()?.observer, limits)))
         };
         Self {
             problem,
@@ -66,10 +73,12 @@ impl<'p> Flight<'p> {
         }
     }
 
-    /// Each service's tally, unless the cutoff comes first. `seed` decides whose turn it is under contention.
+    /// Each service's tally, unless the cutoff comes first. `seed` decides whose turn it is under
+    /// contention.
     ///
-    /// `inspect` sees each span's access intervals, service by service, on any thread. `after_span` gets what it made
-    /// of them in order, with the share flown. `on_outages` is told a service's outages as they become known.
+    /// `inspect` sees each span's access intervals, service by service, on any thread. `after_span`
+    /// gets what it made of them in order, with the share flown. `on_outages` is told a service's
+    /// outages as they become known.
     pub fn fly<T: Send>(
         &self,
         satellites: &[Motion],
@@ -79,23 +88,30 @@ impl<'p> Flight<'p> {
         mut on_outages: impl FnMut(usize, &[Interval]) + Send,
     ) -> Option<Vec<Tally>> {
         let services = &self.problem.services;
-        let mut accumulators: Vec<OutageAccumulator> =
-            services.iter().map(|service| OutageAccumulator::new(service, self.window, self.clock)).collect();
+        let mut accumulators: Vec<OutageAccumulator> = services
+            .iter()
+            .map(|service| OutageAccumulator::new(service, self.window, self.clock))
+            .collect();
         let flown_s = self.window.end_s + self.ahead_s;
         let fly_span = |span: Interval| {
             let accesses = self.access.accesses(satellites, &self.clock, span);
             let inspected = inspect(&accesses[..services.len()], span);
             (self.span_results(&accesses, satellites, span, seed), span.end_s / flown_s, inspected)
         };
-        let (in_time, mut is_whole) = (|span| (!self.cutoff.has_come()).then(|| fly_span(span)), true);
-        self.access.spans(satellites, flown_s).for_each(in_time, |flown| match flown.filter(|_| is_whole) {
-            Some((results, done, inspected)) => {
-                for (service, (accumulator, result)) in accumulators.iter_mut().zip(results).enumerate() {
-                    on_outages(service, accumulator.add(result));
+        let (in_time, mut is_whole) =
+            (|span| (!self.cutoff.has_come()).then(|| fly_span(span)), true);
+        self.access.spans(satellites, flown_s).for_each(in_time, |flown| {
+            match flown.filter(|_| is_whole) {
+                Some((results, done, inspected)) => {
+                    for (service, (accumulator, result)) in
+                        accumulators.iter_mut().zip(results).enumerate()
+                    {
+                        on_outages(service, accumulator.add(result));
+                    }
+                    after_span(done, inspected);
                 }
-                after_span(done, inspected);
+                None => is_whole = false,
             }
-            None => is_whole = false,
         });
         let close = |(service, mut accumulator): (usize, OutageAccumulator)| {
             on_outages(service, accumulator.close());
@@ -105,7 +121,12 @@ impl<'p> Flight<'p> {
     }
 
     /// The same flight, for its outages alone.
-    pub fn find_outages(&self, satellites: &[Motion], seed: u64, on_outages: impl FnMut(usize, &[Interval]) + Send) {
+    pub fn find_outages(
+        &self,
+        satellites: &[Motion],
+        seed: u64,
+        on_outages: impl FnMut(usize, &[Interval]) + Send,
+    ) {
         self.fly(satellites, seed, |_, _| (), |_, ()| (), on_outages);
     }
 
@@ -113,20 +134,29 @@ impl<'p> Flight<'p> {
     pub fn work(&self, satellites: &[Motion]) -> f64 {
         let services = self.problem.services.len() as f64;
         let is_contended = self.problem.satellite.capacity.is_some();
-        let matching = if is_contended { services * (MATCHING_WORK + services * RIVAL_WORK) } else { 0.0 };
+        let matching =
+            if is_contended { services * (MATCHING_WORK + services * RIVAL_WORK) } else { 0.0 };
         let fixes = self.fixes.iter().flatten().count() as f64;
-        let per_step = 1.0 + fixes * DILUTION_WORK + self.access.work() + services * BOOKING_WORK + matching;
-        SETTING_UP_WORK * services + per_step * sky::steps(satellites, self.window.end_s + self.ahead_s)
+        let per_step =
+            1.0 + fixes * DILUTION_WORK + self.access.work() + services * BOOKING_WORK + matching;
+        SETTING_UP_WORK * services
+            + per_step * sky::steps(satellites, self.window.end_s + self.ahead_s)
     }
 
     pub fn check_size(&self, satellites: usize, trials: usize) -> Result<(), InputError> {
-        let (fix, services) = ("use fewer trials or a shorter duration", self.problem.services.len());
+        let (fix, services) =
+            ("use fewer trials or a shorter duration", self.problem.services.len());
         let work = satellites as f64
             * self.access.sites().max(services) as f64
             * ((self.window.end_s + self.ahead_s) / DAY_S)
             * trials as f64;
         limits::at_most(work, limits::SIMULATION_WORK, "satellites × sites × days × trials", fix)?;
-        limits::at_most(services as f64 * trials as f64, limits::RESULT_ROWS as f64, "services × trials", fix)
+        limits::at_most(
+            services as f64 * trials as f64,
+            limits::RESULT_ROWS as f64,
+            "services × trials",
+            fix,
+        )
     }
 
     fn span_results(
@@ -146,12 +176,12 @@ impl<'p> Flight<'p> {
             }
         };
         let links: Vec<Links> = services.iter().enumerate().map(links_of).collect();
-        let granted = self
-            .problem
-            .satellite
-            .capacity
-            .map(|capacity| contend(services, &links, satellites.len(), capacity as usize, span, seed));
-        let granted = |index: usize| granted.as_ref().filter(|_| self.is_due[index]).map(|granted| &granted[index]);
+        let granted = self.problem.satellite.capacity.map(|capacity| {
+            contend(services, &links, satellites.len(), capacity as usize, span, seed)
+        });
+        let granted = |index: usize| {
+            granted.as_ref().filter(|_| self.is_due[index]).map(|granted| &granted[index])
+        };
         let tracks = if self.fixes.iter().any(Option::is_some) {
             Track::of_each(satellites, &self.clock, span)
         } else {
@@ -178,8 +208,16 @@ impl<'p> Flight<'p> {
         services.iter().zip(&links).enumerate().map(result).collect()
     }
 
-    fn span_result(&self, service: &Service, links: &Links, granted: Option<&Granted>, span: Interval) -> SpanResult {
-        let times = |accesses: &[AccessInterval]| accesses.iter().map(|access| access.during).collect::<Vec<_>>();
+    fn span_result(
+        &self,
+        service: &Service,
+        links: &Links,
+        granted: Option<&Granted>,
+        span: Interval,
+    ) -> SpanResult {
+        let times = |accesses: &[AccessInterval]| {
+            accesses.iter().map(|access| access.during).collect::<Vec<_>>()
+        };
         let counted_s = |levels: &[Vec<Interval>]| {
             levels.iter().flatten().map(|outage| outage.within(self.window).length_s()).sum::<f64>()
                 / levels.len() as f64
@@ -192,8 +230,9 @@ impl<'p> Flight<'p> {
         let mut span_result = SpanResult {
             alone_s,
             contended_s: if granted.is_some() { counted_s(&outages) } else { alone_s },
-            handovers: granted
-                .map_or(0, |granted| granted.handovers_s.iter().filter(|&&time_s| time_s < self.window.end_s).count()),
+            handovers: granted.map_or(0, |granted| {
+                granted.handovers_s.iter().filter(|&&time_s| time_s < self.window.end_s).count()
+            }),
             held: granted
                 .filter(|_| span.start_s < self.window.end_s)
                 .map(|granted| granted.held.clone())
@@ -204,14 +243,17 @@ impl<'p> Flight<'p> {
             let both_hops = |[out, back]: &[&[AccessInterval]; 2]| {
                 sky::intersection(&sky::union(times(out)), &sky::union(times(back)))
             };
-            let bridges =
-                granted.map_or_else(|| links.hops.iter().map(both_hops).collect(), |granted| granted.bridges.clone());
+            let bridges = granted.map_or_else(
+                || links.hops.iter().map(both_hops).collect(),
+                |granted| granted.bridges.clone(),
+            );
             outages[0] = self.bridge(&outages[0], &bridges, span, &mut span_result);
         }
         SpanResult { outages, ..span_result }
     }
 
-    /// What is left of the direct outages once the relays have served, noting what each relay would do alone.
+    /// What is left of the direct outages once the relays have served, noting what each relay would
+    /// do alone.
     fn bridge(
         &self,
         direct: &[Interval],
@@ -224,11 +266,17 @@ impl<'p> Flight<'p> {
                 .is_some_and(|bridge| bridge.start_s <= outage.start_s)
         };
         let relays_spanning = |outage: &Interval| {
-            (0..).zip(bridges).filter(|(_, own)| spans_outage(own, outage)).map(|(relay, _)| 1u32 << relay).sum()
+            (0..)
+                .zip(bridges)
+                .filter(|(_, own)| spans_outage(own, outage))
+                .map(|(relay, _)| 1u32 << relay)
+                .sum()
         };
-        span_result.direct = direct.iter().map(|outage| (*outage, relays_spanning(outage))).collect();
+        span_result.direct =
+            direct.iter().map(|outage| (*outage, relays_spanning(outage))).collect();
         let counted = sky::intersection(direct, &[self.window]);
-        span_result.bridged_s = bridges.iter().map(|own| sky::total_s(&sky::intersection(&counted, own))).collect();
+        span_result.bridged_s =
+            bridges.iter().map(|own| sky::total_s(&sky::intersection(&counted, own))).collect();
         sky::intersection(direct, &sky::without(span, &sky::union(bridges.concat())))
     }
 }

@@ -1,4 +1,5 @@
-//! Who gets which satellite: a maximum matching that honours priority, kept up as satellites come and go.
+//! Who gets which satellite: a maximum matching that honours priority, kept up as satellites come
+//! and go.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
@@ -32,7 +33,8 @@ pub struct Matching {
     holders: Vec<Vec<usize>>,
     capacity: usize,
     wanting: BTreeSet<usize>,
-    /// The clients whose satellites have changed since this was last emptied, each with what it held before.
+    /// The clients whose satellites have changed since this was last emptied, each with what it
+    /// held before.
     pub changed: Vec<(usize, Vec<usize>)>,
     /// The search that last reached each client, and from which client over which satellite.
     reached: Vec<(u64, usize, usize)>,
@@ -42,7 +44,15 @@ pub struct Matching {
 impl Matching {
     pub fn new(clients: Vec<Client>, satellites: usize, capacity: usize) -> Self {
         let (holders, reached) = (vec![Vec::new(); satellites], vec![(0, 0, 0); clients.len()]);
-        Self { clients, holders, capacity, wanting: BTreeSet::new(), changed: Vec::new(), reached, searches: 0 }
+        Self {
+            clients,
+            holders,
+            capacity,
+            wanting: BTreeSet::new(),
+            changed: Vec::new(),
+            reached,
+            searches: 0,
+        }
     }
 
     pub fn spare(&self, satellite: usize) -> usize {
@@ -80,17 +90,21 @@ impl Matching {
         self.holders[satellite].push(client);
     }
 
-    /// Serves as many as can be served, in order of priority, moving others only where that serves one more.
+    /// Serves as many as can be served, in order of priority, moving others only where that serves
+    /// one more.
     pub fn settle(&mut self) {
         self.wanting.retain(|&client| self.clients[client].wants_more());
-        let entry =
-            |clients: &[Client], client: usize| Reverse((clients[client].priority(clients[client].held.len()), client));
-        let mut queue: BinaryHeap<_> = self.wanting.iter().map(|&client| entry(&self.clients, client)).collect();
+        let entry = |clients: &[Client], client: usize| {
+            Reverse((clients[client].priority(clients[client].held.len()), client))
+        };
+        let mut queue: BinaryHeap<_> =
+            self.wanting.iter().map(|&client| entry(&self.clients, client)).collect();
         // What a failed search has reached has nothing to give to anyone later in the queue either.
         self.searches += 1;
         let dead_end = self.searches;
         while let Some(Reverse((priority, client))) = queue.pop() {
-            let is_current = priority.1 == self.clients[client].held.len() && self.clients[client].wants_more();
+            let is_current =
+                priority.1 == self.clients[client].held.len() && self.clients[client].wants_more();
             if is_current && self.reached[client].0 != dead_end {
                 let affected = self.serve(client, priority, dead_end).into_iter().flatten();
                 queue.extend(
@@ -102,8 +116,8 @@ impl Matching {
         }
     }
 
-    /// Looks for a chain of handovers that ends at a spare satellite, or else at the client with the least claim.
-    /// Returns the clients whose number of satellites changed.
+    /// Looks for a chain of handovers that ends at a spare satellite, or else at the client with
+    /// the least claim. Returns the clients whose number of satellites changed.
     fn serve(&mut self, client: usize, priority: Priority, dead_end: u64) -> [Option<usize>; 2] {
         self.searches += 1;
         let (search, mut visited, mut next) = (self.searches, vec![client], 0);
@@ -111,10 +125,14 @@ impl Matching {
         while let Some(&from) = visited.get(next) {
             next += 1;
             let usable = || {
-                self.clients[from].in_view.iter().filter(|(satellite, _)| !self.clients[from].held.contains(satellite))
+                self.clients[from]
+                    .in_view
+                    .iter()
+                    .filter(|(satellite, _)| !self.clients[from].held.contains(satellite))
             };
             // The one that sets last puts off the next handover.
-            if let Some(&(spare, _)) = usable().filter(|each| self.spare(each.0) > 0).max_by(|a, b| a.1.total_cmp(&b.1))
+            if let Some(&(spare, _)) =
+                usable().filter(|each| self.spare(each.0) > 0).max_by(|a, b| a.1.total_cmp(&b.1))
             {
                 self.take(from, spare);
                 self.pass_back(from, client);
@@ -129,8 +147,9 @@ impl Matching {
                 }
             }
         }
-        let claims =
-            visited[1..].iter().map(|&other| (self.clients[other].priority(self.clients[other].held.len() - 1), other));
+        let claims = visited[1..].iter().map(|&other| {
+            (self.clients[other].priority(self.clients[other].held.len() - 1), other)
+        });
         let Some((_, loser)) = claims.max().filter(|(claim, _)| *claim > priority) else {
             visited.iter().for_each(|&each| self.reached[each].0 = dead_end);
             return [None, None];
@@ -157,22 +176,32 @@ mod tests {
 
     use super::*;
 
-    /// Tries every assignment, and returns the numbers served under the one that is best in order of priority.
+    /// Tries every assignment, and returns the numbers served under the one that is best in order
+    /// of priority.
     fn brute_force(clients: &[Client], satellites: usize, capacity: usize) -> Vec<usize> {
         let choices = clients.iter().map(|client| {
-            client.in_view.iter().map(|each| each.0).powerset().filter(|set| set.len() <= client.paths).collect_vec()
+            client
+                .in_view
+                .iter()
+                .map(|each| each.0)
+                .powerset()
+                .filter(|set| set.len() <= client.paths)
+                .collect_vec()
         });
-        let fitting = choices
-            .multi_cartesian_product()
-            .filter(|sets| (0..satellites).all(|k| sets.iter().filter(|set| set.contains(&k)).count() <= capacity));
+        let fitting = choices.multi_cartesian_product().filter(|sets| {
+            (0..satellites).all(|k| sets.iter().filter(|set| set.contains(&k)).count() <= capacity)
+        });
         let claims = clients
             .iter()
             .enumerate()
-            .flat_map(|(index, client)| (0..client.paths).map(move |path| (client.priority(path), index)))
+            .flat_map(|(index, client)| {
+                (0..client.paths).map(move |path| (client.priority(path), index))
+            })
             .sorted()
             .collect_vec();
-        let served =
-            |sets: &Vec<Vec<usize>>| claims.iter().map(|&((_, path, _), index)| sets[index].len() > path).collect_vec();
+        let served = |sets: &Vec<Vec<usize>>| {
+            claims.iter().map(|&((_, path, _), index)| sets[index].len() > path).collect_vec()
+        };
         fitting.max_by_key(served).unwrap().iter().map(Vec::len).collect()
     }
 
@@ -190,7 +219,8 @@ mod tests {
             let mut matching = Matching::new((0..5).map(client).collect(), satellites, capacity);
             for _ in 0..25 {
                 for _ in 0..rng.random_range(1..=3) {
-                    let (client, satellite) = (rng.random_range(0..5), rng.random_range(0..satellites));
+                    let (client, satellite) =
+                        (rng.random_range(0..5), rng.random_range(0..satellites));
                     if matching.clients[client].in_view.iter().any(|each| each.0 == satellite) {
                         matching.set(client, satellite);
                     } else {
@@ -199,11 +229,18 @@ mod tests {
                 }
                 matching.settle();
                 let served = matching.clients.iter().map(|client| client.held.len()).collect_vec();
-                assert_eq!(served, brute_force(&matching.clients, satellites, capacity), "case {case}");
+                assert_eq!(
+                    served,
+                    brute_force(&matching.clients, satellites, capacity),
+                    "case {case}"
+                );
                 for client in &matching.clients {
                     assert!(
                         client.held.iter().all_unique()
-                            && client.held.iter().all(|held| client.in_view.iter().any(|each| each.0 == *held))
+                            && client
+                                .held
+                                .iter()
+                                .all(|held| client.in_view.iter().any(|each| each.0 == *held))
                     );
                 }
             }

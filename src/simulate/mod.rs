@@ -1,4 +1,5 @@
-//! A problem and a design in, outage statistics out. It works from positions and conditions, never from the estimates.
+//! A problem and a design in, outage statistics out. It works from positions and conditions, never
+//! from the estimates.
 
 mod accumulator;
 mod contention;

@@ -13,15 +13,18 @@ use crate::problem::{Injection, Target};
 use crate::progress::Progress;
 use crate::sky::{AccessInterval, Interval};
 
-/// Unless the trials are given, they stop at about this much of [`Flight::work`], which is a second or two.
+/// Unless the trials are given, they stop at about this much of [`Flight::work`], which is a second
+/// or two.
 pub const DEFAULT_WORK: f64 = 2.5e8;
-/// Fewer trials give a wide interval, so the default effort is stretched to reach so many, up to this many times.
+/// Fewer trials give a wide interval, so the default effort is stretched to reach so many, up to
+/// this many times.
 const WANTED_TRIALS: usize = 16;
 const MOST_STRETCH: f64 = 4.0;
 /// One trial gives no interval at all.
 const FEWEST_TRIALS: usize = 2;
 const MOST_TRIALS: usize = 50_000;
-/// The verdicts are first looked at after so many trials, and then each time that their number has grown so much.
+/// The verdicts are first looked at after so many trials, and then each time that their number has
+/// grown so much.
 const FIRST_LOOK: usize = 200;
 const LOOK_GROWTH: usize = 4;
 /// Trials are flown in batches that hold about so many tallies, within these numbers of trials.
@@ -51,7 +54,8 @@ pub struct Simulation<'a> {
 }
 
 impl<'a> Simulation<'a> {
-    /// Flies the satellites that work `at_s` into the mission. Runs with different `series` share no trial.
+    /// Flies the satellites that work `at_s` into the mission. Runs with different `series` share
+    /// no trial.
     pub fn new(
         in_orbit: &'a InOrbit<'a>,
         purchases: &'a [Purchase],
@@ -59,7 +63,8 @@ impl<'a> Simulation<'a> {
         at_s: f64,
         series: u32,
     ) -> Self {
-        let mut flight = Flight::new(in_orbit.problem, targets, in_orbit.problem.simulation.duration_s);
+        let mut flight =
+            Flight::new(in_orbit.problem, targets, in_orbit.problem.simulation.duration_s);
         let is_random = Deployment::is_random(in_orbit, purchases, at_s);
         if is_random {
             flight.access.remember_fleets();
@@ -101,7 +106,8 @@ impl<'a> Simulation<'a> {
     }
 
     fn deployment(&self, trial: usize) -> Deployment<'a> {
-        let mut rng = trial_rng(self.in_orbit.problem.simulation.seed, self.first_trial + trial as u64);
+        let mut rng =
+            trial_rng(self.in_orbit.problem.simulation.seed, self.first_trial + trial as u64);
         Deployment::draw(self.in_orbit, self.purchases, Injection::default(), &mut rng)
     }
 
@@ -116,18 +122,24 @@ impl<'a> Simulation<'a> {
     }
 
     pub fn check_size(&self) -> Result<(), InputError> {
-        let trials = self.in_orbit.problem.simulation.trials.map_or(FEWEST_TRIALS, |trials| trials as usize);
-        self.flight.check_size(self.deployment(0).satellites.len(), if self.is_random { trials } else { 1 })
+        let trials =
+            self.in_orbit.problem.simulation.trials.map_or(FEWEST_TRIALS, |trials| trials as usize);
+        self.flight.check_size(
+            self.deployment(0).satellites.len(),
+            if self.is_random { trials } else { 1 },
+        )
     }
 
-    /// Runs the trials that the problem asks for, or else as many as settle the matter within the usual effort.
+    /// Runs the trials that the problem asks for, or else as many as settle the matter within the
+    /// usual effort.
     pub fn run(&mut self, progress: &Progress, is_settled: impl Fn(&Self) -> bool) {
         let given = if self.is_random {
             self.in_orbit.problem.simulation.trials.map(|trials| trials as usize)
         } else {
             Some(1)
         };
-        let affordable = || affordable_trials(self.work(), DEFAULT_WORK, WANTED_TRIALS).min(MOST_TRIALS);
+        let affordable =
+            || affordable_trials(self.work(), DEFAULT_WORK, WANTED_TRIALS).min(MOST_TRIALS);
         let most = given.unwrap_or_else(affordable);
         progress.begin("simulating", most as u64 * TICKS_PER_TRIAL);
         let mut look = given.unwrap_or(FIRST_LOOK);
@@ -147,8 +159,10 @@ impl<'a> Simulation<'a> {
         while self.trials() < trials && !self.is_cut_short {
             let numbers = self.trials()..trials.min(self.trials() + batch);
             // Each thread takes the next trial, so that those flown before a cutoff are the first.
-            let mut flown: Vec<_> =
-                numbers.par_bridge().map(|trial| (trial, self.fly(trial, progress, |_, _| (), |()| ()))).collect();
+            let mut flown: Vec<_> = numbers
+                .par_bridge()
+                .map(|trial| (trial, self.fly(trial, progress, |_, _| (), |()| ())))
+                .collect();
             flown.sort_unstable_by_key(|(trial, _)| *trial);
             flown.into_iter().for_each(|(_, tallies)| self.record(tallies));
         }
@@ -168,7 +182,9 @@ impl<'a> Simulation<'a> {
 
     fn record(&mut self, tallies: Option<Vec<Tally>>) {
         self.is_cut_short |= tallies.is_none();
-        for (record, tally) in self.records.iter_mut().zip(tallies.filter(|_| !self.is_cut_short).iter().flatten()) {
+        for (record, tally) in
+            self.records.iter_mut().zip(tallies.filter(|_| !self.is_cut_short).iter().flatten())
+        {
             record.add_trial(tally, self.flight.window);
         }
     }
@@ -189,8 +205,9 @@ impl<'a> Simulation<'a> {
             progress.advance(ticks - std::mem::replace(&mut told, ticks));
             take(inspected);
         };
-        let keep =
-            |service: usize, outages: &[Interval]| self.records[service].add_lengths(outages, self.flight.window);
+        let keep = |service: usize, outages: &[Interval]| {
+            self.records[service].add_lengths(outages, self.flight.window)
+        };
         self.flight.fly(&deployment.motions(self.at_s), deployment.seed, inspect, after_span, keep)
     }
 }

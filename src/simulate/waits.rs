@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use crate::sky::Interval;
 
-/// Lengths are kept in classes that are this many times as long as the one before, starting from a millisecond.
+/// Lengths are kept in classes that are this many times as long as the one before, starting from a
+/// millisecond.
 const CLASS_RATIO: f64 = 1.005;
 const UNIT_S: f64 = 1e-3;
 
-/// An outage of length L has L − w of instants that wait longer than w. Sums of that are exact at the classes' edges.
+/// An outage of length L has L − w of instants that wait longer than w. Sums of that are exact at
+/// the classes' edges.
 #[derive(Debug, Clone, Default)]
 pub struct Waits {
     /// For each class, the number of lengths and their sum.
@@ -20,7 +22,8 @@ pub struct Waits {
 /// Over the instants of a window.
 #[derive(Debug, Clone, Copy)]
 pub struct WaitFigures {
-    /// `None` if some trial was out for the whole of its flight, since nothing then says how long its waits are.
+    /// `None` if some trial was out for the whole of its flight, since nothing then says how long
+    /// its waits are.
     pub mean_s: Option<f64>,
     /// `None` if one trial in twenty was.
     pub p95_s: Option<f64>,
@@ -29,7 +32,8 @@ pub struct WaitFigures {
 impl Waits {
     fn add_length(&mut self, length_s: f64, weight: f64) {
         if length_s >= UNIT_S {
-            let class = self.classes.entry((length_s / UNIT_S).log(CLASS_RATIO) as i32).or_default();
+            let class =
+                self.classes.entry((length_s / UNIT_S).log(CLASS_RATIO) as i32).or_default();
             *class = (class.0 + weight, class.1 + weight * length_s);
         }
     }
@@ -56,8 +60,8 @@ impl Waits {
         self.longest_s = self.longest_s.max(other.longest_s);
     }
 
-    /// A wait that the flight's end cuts would count as shorter than it is. So the share of waits longer than w is
-    /// taken only among the instants that have w of flight left.
+    /// A wait that the flight's end cuts would count as shorter than it is. So the share of waits
+    /// longer than w is taken only among the instants that have w of flight left.
     pub fn figures(&self, trials: f64, window_s: f64, flown_s: f64) -> WaitFigures {
         const TAIL: f64 = 0.05;
         let is_endless = self.longest_s >= flown_s - UNIT_S;
@@ -71,7 +75,8 @@ impl Waits {
             let share = (sum_s - count * wait_s) / (trials * window_s.min(flown_s - wait_s));
             mean_s += (share + share_above) / 2.0 * (above_s - wait_s);
             if share > TAIL && p95_s == Some(0.0) {
-                let crossing_s = wait_s + (above_s - wait_s) * (share - TAIL) / (share - share_above);
+                let crossing_s =
+                    wait_s + (above_s - wait_s) * (share - TAIL) / (share - share_above);
                 p95_s = (!is_endless || class < top).then_some(crossing_s);
             }
             (above_s, share_above) = (wait_s, share);
@@ -84,7 +89,8 @@ impl Waits {
 mod tests {
     use super::*;
 
-    /// Out for 900 s of every 1000, the mean wait is 900² / 2000, and one instant in twenty waits 850 s or more.
+    /// Out for 900 s of every 1000, the mean wait is 900² / 2000, and one instant in twenty waits
+    /// 850 s or more.
     #[test]
     fn regular_gaps_have_their_closed_form() {
         let (mut waits, window) = (Waits::default(), Interval::new(0.0, 10_000.0));
@@ -93,12 +99,18 @@ mod tests {
         }
         let figures = waits.figures(1.0, window.end_s, 11_000.0);
         assert!(
-            (figures.mean_s.unwrap() - 405.0).abs() < 0.1 && (figures.p95_s.unwrap() - 850.0).abs() < 0.1,
+            (figures.mean_s.unwrap() - 405.0).abs() < 0.1
+                && (figures.p95_s.unwrap() - 850.0).abs() < 0.1,
             "{figures:?}"
         );
         assert_eq!(waits.longest_s, 900.0);
         waits.add_outage(Interval::new(0.0, 11_000.0), window);
         let [few, many] = [2.0, 40.0].map(|trials| waits.figures(trials, window.end_s, 11_000.0));
-        assert!(few.mean_s.is_none() && few.p95_s.is_none() && many.mean_s.is_none() && many.p95_s.is_some());
+        assert!(
+            few.mean_s.is_none()
+                && few.p95_s.is_none()
+                && many.mean_s.is_none()
+                && many.p95_s.is_some()
+        );
     }
 }

@@ -1,4 +1,5 @@
-//! Access intervals of many satellites for many views, sharing the work of sites that views have in common.
+//! Access intervals of many satellites for many views, sharing the work of sites that views have in
+//! common.
 
 use std::borrow::Cow;
 use std::cell::LazyCell;
@@ -39,7 +40,11 @@ impl AccessCalculator {
                 sites.len() - 1
             })
         };
-        Self { views: views.into_iter().map(|view| view.map(&mut index)).collect(), sites, memory: None }
+        Self {
+            views: views.into_iter().map(|view| view.map(&mut index)).collect(),
+            sites,
+            memory: None,
+        }
     }
 
     /// For trial after trial, in each of which a real satellite makes the same passes.
@@ -57,10 +62,16 @@ impl AccessCalculator {
     }
 
     /// For each view, its access intervals within `span`, in the order of the satellites.
-    pub fn accesses(&self, satellites: &[Motion], clock: &Clock, span: Interval) -> Vec<Vec<AccessInterval>> {
+    pub fn accesses(
+        &self,
+        satellites: &[Motion],
+        clock: &Clock,
+        span: Interval,
+    ) -> Vec<Vec<AccessInterval>> {
         let mut accesses = vec![Vec::new(); self.views.len()];
         let (mut finder, mut passes) = (PassFinder::default(), vec![Vec::new(); self.sites.len()]);
-        let with_sun = self.sites.iter().enumerate().filter(|(_, site)| site.sun_elevations_deg.is_some());
+        let with_sun =
+            self.sites.iter().enumerate().filter(|(_, site)| site.sun_elevations_deg.is_some());
         let days = LazyCell::new(|| SunDays::over(clock, span));
         let lit: Vec<_> = with_sun.map(|(index, site)| (index, days.sunlit(site))).collect();
         for (satellite, motion) in (0..).zip(satellites) {
@@ -70,13 +81,16 @@ impl AccessCalculator {
             }
             let memory = self.memory.as_ref().and_then(|memory| memory.of(motion, aloft));
             if let Some(known) = memory.as_ref().and_then(Recall::known) {
-                known
-                    .iter()
-                    .for_each(|&(view, during)| accesses[view as usize].push(AccessInterval { during, satellite }));
+                known.iter().for_each(|&(view, during)| {
+                    accesses[view as usize].push(AccessInterval { during, satellite })
+                });
                 continue;
             }
             let mut followed = finder.follow(motion, clock, aloft);
-            self.sites.iter().zip(&mut passes).for_each(|(site, passes)| followed.find(site, passes));
+            self.sites
+                .iter()
+                .zip(&mut passes)
+                .for_each(|(site, passes)| followed.find(site, passes));
             for (site, lit) in &lit {
                 passes[*site] = intersection(&passes[*site], lit);
             }
@@ -93,18 +107,26 @@ impl AccessCalculator {
         accesses
     }
 
-    /// Cuts a window into spans whose access intervals fit in a few megabytes. The cut does not depend on the threads.
+    /// Cuts a window into spans whose access intervals fit in a few megabytes. The cut does not
+    /// depend on the threads.
     pub fn spans(&self, satellites: &[Motion], duration_s: f64) -> Spans {
         const STEPS_IN_MEMORY: f64 = 3e7;
-        // A shorter span spends too much on the interpolation's margins, and a longer one outgrows the cache.
+        // A shorter span spends too much on the interpolation's margins, and a longer one outgrows
+        // the cache.
         const STEPS_IN_SPAN: (f64, f64) = (24.0, 2000.0);
         let steps_s = satellites.iter().map(|motion| Envelope::of(motion).longest_step_s);
-        let (shortest_s, steps_per_s) =
-            steps_s.fold((duration_s, 0.0), |(least, sum), step_s| (least.min(step_s), sum + 1.0 / step_s));
+        let (shortest_s, steps_per_s) = steps_s.fold((duration_s, 0.0), |(least, sum), step_s| {
+            (least.min(step_s), sum + 1.0 / step_s)
+        });
         let affordable_s = STEPS_IN_MEMORY / (steps_per_s * self.views.len() as f64);
         // The more revolutions a span has, the smaller is the share of them that SGP4 must fly.
-        let stretch = if satellites.iter().any(|motion| matches!(motion, Motion::Sgp4(_))) { 2.0 } else { 1.0 };
-        let length_s = affordable_s.clamp(STEPS_IN_SPAN.0 * shortest_s, stretch * STEPS_IN_SPAN.1 * shortest_s);
+        let stretch = if satellites.iter().any(|motion| matches!(motion, Motion::Sgp4(_))) {
+            2.0
+        } else {
+            1.0
+        };
+        let length_s = affordable_s
+            .clamp(STEPS_IN_SPAN.0 * shortest_s, stretch * STEPS_IN_SPAN.1 * shortest_s);
         Spans { duration_s, count: (duration_s / length_s).ceil().max(1.0) as usize }
     }
 }
@@ -112,12 +134,18 @@ impl AccessCalculator {
 /// One satellite's part of a view's access intervals.
 pub fn of_satellite(accesses: &[AccessInterval], satellite: u32) -> Vec<Interval> {
     let own = &accesses[accesses.partition_point(|access| access.satellite < satellite)..];
-    own.iter().take_while(|access| access.satellite == satellite).map(|access| access.during).collect()
+    own.iter()
+        .take_while(|access| access.satellite == satellite)
+        .map(|access| access.during)
+        .collect()
 }
 
 /// How many positions it takes to fly these satellites for so long.
 pub fn steps(satellites: &[Motion], duration_s: f64) -> f64 {
-    satellites.iter().map(|motion| duration_s / Envelope::of(motion).longest_step_s + STENCIL as f64).sum()
+    satellites
+        .iter()
+        .map(|motion| duration_s / Envelope::of(motion).longest_step_s + STENCIL as f64)
+        .sum()
 }
 
 /// Equal, consecutive spans of a window that starts at zero.
@@ -133,15 +161,26 @@ impl Spans {
         Interval::new(boundary_s(index), boundary_s(index + 1))
     }
 
-    /// Works on spans in parallel and hands over their results in order, holding only a few at a time.
-    pub fn for_each<T: Send>(&self, work: impl Fn(Interval) -> T + Sync, mut take: impl FnMut(T) + Send) {
+    /// Works on spans in parallel and hands over their results in order, holding only a few at a
+    /// time.
+    pub fn for_each<T: Send>(
+        &self,
+        work: impl Fn(Interval) -> T + Sync,
+        mut take: impl FnMut(T) + Send,
+    ) {
         // Spans differ in work, so each thread gets several to even that out.
         const SPANS_PER_THREAD: usize = 8;
         let (batch, mut ready) = (SPANS_PER_THREAD * rayon::current_num_threads(), Vec::new());
         for first in (0..self.count).step_by(batch) {
             let indices = first..self.count.min(first + batch);
             // Handing over is serial, so it goes on beside the next batch.
-            let work_on_next = || indices.into_par_iter().with_max_len(1).map(|index| work(self.span(index))).collect();
+            let work_on_next = || {
+                indices
+                    .into_par_iter()
+                    .with_max_len(1)
+                    .map(|index| work(self.span(index)))
+                    .collect()
+            };
             ready = rayon::join(|| ready.into_iter().for_each(&mut take), work_on_next).1;
         }
         ready.into_iter().for_each(take);
@@ -159,9 +198,11 @@ mod tests {
     #[test]
     fn sites_at_one_place_share_their_work_only_under_the_same_conditions() {
         let plain = Site::new(Earth::Wgs84, Point { lat_deg: 45.0, lon_deg: 0.0 }, 0.0, 10.0);
-        let under = |mask_deg: f64| Site { further: vec![Arc::new(Mask::new(mask_deg))], ..plain.clone() };
+        let under =
+            |mask_deg: f64| Site { further: vec![Arc::new(Mask::new(mask_deg))], ..plain.clone() };
         let (lower, higher) = (under(20.0), under(30.0));
-        let views = [&plain, &lower, &higher, &plain, &higher].map(|site| View::new(vec![site.clone()], []));
+        let views = [&plain, &lower, &higher, &plain, &higher]
+            .map(|site| View::new(vec![site.clone()], []));
         assert_eq!(AccessCalculator::new(&views).sites(), 3);
     }
 }

@@ -1,7 +1,7 @@
 //! The DOP of a place, followed through time.
 //!
-//! It jumps where a satellite rises or sets, and can spike in between. So each step is only as long as a bound on the
-//! turning of the lines of sight shows to be safe.
+//! It jumps where a satellite rises or sets, and can spike in between. So each step is only as long
+//! as a bound on the turning of the lines of sight shows to be safe.
 
 use super::access::AccessInterval;
 use super::dop::{Dop, DopLimits};
@@ -33,7 +33,8 @@ impl PdopShares {
         self.0.iter_mut().zip(&other.0).for_each(|(own_s, more_s)| *own_s += more_s);
     }
 
-    /// The PDOP that is not passed for so long in all; `None` if there is a fix for less time than that.
+    /// The PDOP that is not passed for so long in all; `None` if there is a fix for less time than
+    /// that.
     pub fn kept_for(&self, mut time_s: f64) -> Option<f64> {
         let reached = self.0.iter().position(|own_s| {
             time_s -= own_s;
@@ -58,8 +59,8 @@ struct InUse {
 }
 
 impl Dilution<'_> {
-    /// The parts of a span in which four or more satellites are usable, and their geometry breaks a limit. The time within
-    /// `window` is added to `shares`.
+    /// The parts of a span in which four or more satellites are usable, and their geometry breaks a
+    /// limit. The time within `window` is added to `shares`.
     pub fn poor_geometry(
         &self,
         accesses: &[AccessInterval],
@@ -71,7 +72,8 @@ impl Dilution<'_> {
             (Vec::new(), accesses.to_vec(), Vec::<InUse>::new(), Vec::new());
         coming.sort_by(|a, b| b.during.start_s.total_cmp(&a.during.start_s));
         levels(span, accesses.iter().map(|access| access.during), |Level { during, .. }| {
-            let risen = std::iter::from_fn(|| coming.pop_if(|next| next.during.start_s <= during.start_s));
+            let risen =
+                std::iter::from_fn(|| coming.pop_if(|next| next.during.start_s <= during.start_s));
             open.extend(risen.map(|access| self.followed(access, during.start_s)));
             open.retain(|each| each.access.during.end_s > during.start_s);
             let mut time_s = during.start_s;
@@ -96,8 +98,14 @@ impl Dilution<'_> {
         InUse { access, piece: track.piece(step), until_s: track.time_s(step + 1) }
     }
 
-    /// The DOP now, whether it keeps the limits, and for how long that cannot change. `directions` is working space.
-    fn look(&self, usable: &mut [InUse], time_s: f64, directions: &mut Vec<Vector>) -> (Dop, bool, f64) {
+    /// The DOP now, whether it keeps the limits, and for how long that cannot change. `directions`
+    /// is working space.
+    fn look(
+        &self,
+        usable: &mut [InUse],
+        time_s: f64,
+        directions: &mut Vec<Vector>,
+    ) -> (Dop, bool, f64) {
         let (mut rates_squared, mut longest_s) = (0.0, STEP_S.1);
         directions.clear();
         for each in usable {

@@ -1,4 +1,5 @@
-//! The dilution of precision (DOP) of a position fix: all usable satellites, with equal weights and one clock.
+//! The dilution of precision (DOP) of a position fix: all usable satellites, with equal weights and
+//! one clock.
 
 use crate::numeric::{Vector, dot, minus};
 
@@ -21,10 +22,13 @@ pub struct Dop {
 }
 
 impl Dop {
-    /// Solving for the clock leaves the scatter of the directions about their mean, whose inverse is the covariance.
+    /// Solving for the clock leaves the scatter of the directions about their mean, whose inverse
+    /// is the covariance.
     pub fn of(directions: &[Vector], up: Vector) -> Self {
         let count = directions.len() as f64;
-        let mean: Vector = std::array::from_fn(|axis| directions.iter().map(|each| each[axis]).sum::<f64>() / count);
+        let mean: Vector = std::array::from_fn(|axis| {
+            directions.iter().map(|each| each[axis]).sum::<f64>() / count
+        });
         let mut rows = [[0.0; 3]; 3];
         for off in directions.iter().map(|&each| minus(each, mean)) {
             for (row, part) in rows.iter_mut().zip(off) {
@@ -35,12 +39,20 @@ impl Dop {
             let ([r, s], [c, d]) = ([a + 1, a + 2].map(|k| k % 3), [b + 1, b + 2].map(|k| k % 3));
             rows[r][c] * rows[s][d] - rows[r][d] * rows[s][c]
         };
-        let adjugate: [Vector; 3] = std::array::from_fn(|a| std::array::from_fn(|b| cofactor(a, b)));
+        let adjugate: [Vector; 3] =
+            std::array::from_fn(|a| std::array::from_fn(|b| cofactor(a, b)));
         let determinant = dot(rows[0], adjugate[0]);
         let position = (adjugate[0][0] + adjugate[1][1] + adjugate[2][2]) / determinant;
         // Rounding leaves a singular geometry with any determinant near zero.
-        if directions.len() < 4 || determinant < 1e-15 || !(0.0..HOPELESS_PDOP.powi(2)).contains(&position) {
-            return Self { position: f64::INFINITY, geometric: f64::INFINITY, horizontal: f64::INFINITY };
+        if directions.len() < 4
+            || determinant < 1e-15
+            || !(0.0..HOPELESS_PDOP.powi(2)).contains(&position)
+        {
+            return Self {
+                position: f64::INFINITY,
+                geometric: f64::INFINITY,
+                horizontal: f64::INFINITY,
+            };
         }
         let along = |axis: Vector| dot(axis, adjugate.map(|row| dot(row, axis))) / determinant;
         Self {
@@ -50,17 +62,22 @@ impl Dop {
         }
     }
 
-    /// Whether every limit holds, and how far the directions can move, in root sum of squares, before that may change.
+    /// Whether every limit holds, and how far the directions can move, in root sum of squares,
+    /// before that may change.
     pub fn standing(self, limits: DopLimits) -> (bool, f64) {
-        // The inverse of PDOP or GDOP moves no faster than the directions do, and the logarithm of HDOP no faster than
-        // PDOP times that.
+        // The inverse of PDOP or GDOP moves no faster than the directions do, and the logarithm of
+        // HDOP no faster than PDOP times that.
         let by_inverse = |dop: f64, limit: f64| 1.0 / dop - 1.0 / limit;
         let by_logarithm = |dop: f64, limit: f64| (limit - dop) / (limit.max(dop) * self.position);
         let margins = [
             limits.position.map(|limit| by_inverse(self.position, limit)),
             limits.geometric.map(|limit| by_inverse(self.geometric, limit)),
             limits.horizontal.map(|limit| {
-                if self.position.is_finite() { by_logarithm(self.horizontal, limit) } else { -f64::MIN_POSITIVE }
+                if self.position.is_finite() {
+                    by_logarithm(self.horizontal, limit)
+                } else {
+                    -f64::MIN_POSITIVE
+                }
             }),
         ];
         let least = margins.into_iter().flatten().fold(f64::INFINITY, f64::min);
@@ -79,8 +96,11 @@ mod tests {
     #[test]
     fn one_overhead_and_three_on_the_horizon_have_the_textbook_figures() {
         let half_root = 3f64.sqrt() / 2.0;
-        let dop = Dop::of(&[UP, [1.0, 0.0, 0.0], [-0.5, half_root, 0.0], [-0.5, -half_root, 0.0]], UP);
-        for (found, squared) in [(dop.horizontal, 4.0 / 3.0), (dop.position, 8.0 / 3.0), (dop.geometric, 3.0f64)] {
+        let dop =
+            Dop::of(&[UP, [1.0, 0.0, 0.0], [-0.5, half_root, 0.0], [-0.5, -half_root, 0.0]], UP);
+        for (found, squared) in
+            [(dop.horizontal, 4.0 / 3.0), (dop.position, 8.0 / 3.0), (dop.geometric, 3.0f64)]
+        {
             assert!((found - squared.sqrt()).abs() < 1e-12);
         }
         assert!(Dop::of(&[[0.6, 0.0, 0.8]; 4], UP).horizontal.is_infinite());
@@ -90,15 +110,22 @@ mod tests {
     fn no_limit_is_crossed_within_the_reach() {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
         for case in 0..30_000 {
-            let mut draw =
-                || (0..4 + case % 4).map(|_| [(); 3].map(|()| rng.random_range(-1.0..1.0))).collect::<Vec<Vector>>();
+            let mut draw = || {
+                (0..4 + case % 4)
+                    .map(|_| [(); 3].map(|()| rng.random_range(-1.0..1.0)))
+                    .collect::<Vec<Vector>>()
+            };
             let (here, push) = (draw(), draw());
             let only = |kind: usize| (case % 3 == kind).then_some(3.0);
             let limits = DopLimits { position: only(0), geometric: only(1), horizontal: only(2) };
             let (holds, reach) = Dop::of(&here, UP).standing(limits);
-            let scale = 0.999 * reach / push.iter().map(|each| dot(*each, *each)).sum::<f64>().sqrt();
-            let there: Vec<Vector> =
-                here.iter().zip(push).map(|(&own, push)| minus(own, push.map(|part| part * scale))).collect();
+            let scale =
+                0.999 * reach / push.iter().map(|each| dot(*each, *each)).sum::<f64>().sqrt();
+            let there: Vec<Vector> = here
+                .iter()
+                .zip(push)
+                .map(|(&own, push)| minus(own, push.map(|part| part * scale)))
+                .collect();
             assert_eq!(Dop::of(&there, UP).standing(limits).0, holds, "{here:?}");
         }
     }

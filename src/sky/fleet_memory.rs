@@ -36,17 +36,31 @@ impl FleetMemory {
     /// `None` for a designed satellite, which each trial places anew.
     pub fn of<'a>(&'a self, motion: &'a Motion, span: Interval) -> Option<Recall<'a>> {
         let Motion::Sgp4(set) = motion else { return None };
-        Some(Recall { memory: self, set, key: (Arc::as_ptr(set).addr(), [span.start_s, span.end_s].map(f64::to_bits)) })
+        Some(Recall {
+            memory: self,
+            set,
+            key: (Arc::as_ptr(set).addr(), [span.start_s, span.end_s].map(f64::to_bits)),
+        })
     }
 }
 
 impl Recall<'_> {
     pub fn known(&self) -> Option<ViewIntervals> {
-        Some(self.memory.flights.read().unwrap_or_else(PoisonError::into_inner).get(&self.key)?.1.clone())
+        Some(
+            self.memory
+                .flights
+                .read()
+                .unwrap_or_else(PoisonError::into_inner)
+                .get(&self.key)?
+                .1
+                .clone(),
+        )
     }
 
     pub fn keep(self, found: &[(u32, Interval)]) {
-        if self.memory.size.fetch_add(found.len() + ENTRY_INTERVALS, Ordering::Relaxed) < MOST_INTERVALS {
+        if self.memory.size.fetch_add(found.len() + ENTRY_INTERVALS, Ordering::Relaxed)
+            < MOST_INTERVALS
+        {
             let mut flights = self.memory.flights.write().unwrap_or_else(PoisonError::into_inner);
             flights.insert(self.key, (self.set.clone(), found.into()));
         }

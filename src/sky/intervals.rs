@@ -26,18 +26,24 @@ impl Interval {
     }
 }
 
-/// Many times are spread nearly evenly, so dealing them into as many equal slots leaves little to compare.
+/// Many times are spread nearly evenly, so dealing them into as many equal slots leaves little to
+/// compare.
 fn sort_by_time<T: Copy>(items: &mut Vec<T>, time_s: impl Fn(&T) -> f64) {
     const FEWEST_DEALT: usize = 64;
     const MOST_IN_SLOT: u32 = 48;
     // No time is negative, so they sort as their bits do.
-    let compare = |items: &mut [T]| items.sort_unstable_by_key(|item| time_s(item).to_bits() as i64);
+    let compare =
+        |items: &mut [T]| items.sort_unstable_by_key(|item| time_s(item).to_bits() as i64);
     if items.len() < FEWEST_DEALT {
         return compare(items);
     }
-    let (first_s, last_s) = items.iter().map(&time_s).fold((f64::MAX, f64::MIN), |(first_s, last_s), each_s| {
-        (if each_s < first_s { each_s } else { first_s }, if each_s > last_s { each_s } else { last_s })
-    });
+    let (first_s, last_s) =
+        items.iter().map(&time_s).fold((f64::MAX, f64::MIN), |(first_s, last_s), each_s| {
+            (
+                if each_s < first_s { each_s } else { first_s },
+                if each_s > last_s { each_s } else { last_s },
+            )
+        });
     let slots = 2 * items.len();
     let slots_per_s = slots as f64 / (last_s - first_s + 1.0);
     let slot = |item: &T| (((time_s(item) - first_s) * slots_per_s) as u32 as usize).min(slots - 1);
@@ -54,7 +60,9 @@ fn sort_by_time<T: Copy>(items: &mut Vec<T>, time_s: impl Fn(&T) -> f64) {
     }
     if is_crowded {
         let mut from = 0;
-        places.iter().for_each(|&to| compare(&mut dealt[std::mem::replace(&mut from, to as usize)..to as usize]));
+        places.iter().for_each(|&to| {
+            compare(&mut dealt[std::mem::replace(&mut from, to as usize)..to as usize])
+        });
     }
     for next in 1..dealt.len() {
         let mut at = next;
@@ -81,7 +89,8 @@ pub fn total_s(set: &[Interval]) -> f64 {
 
 /// The set that any of these intervals cover, in whatever order they come.
 pub fn union(intervals: impl IntoIterator<Item = Interval>) -> Vec<Interval> {
-    let mut set: Vec<Interval> = intervals.into_iter().filter(|interval| interval.end_s > interval.start_s).collect();
+    let mut set: Vec<Interval> =
+        intervals.into_iter().filter(|interval| interval.end_s > interval.start_s).collect();
     sort_by_time(&mut set, |interval| interval.start_s);
     let Some(&(mut open)) = set.first() else { return set };
     // Whether the next one touches is a coin toss to the processor, so this has no branch on it.
@@ -91,7 +100,11 @@ pub fn union(intervals: impl IntoIterator<Item = Interval>) -> Vec<Interval> {
         let is_apart = next.start_s > open.end_s;
         set[closed] = open;
         closed += usize::from(is_apart);
-        open.start_s = f64::from_bits(select_unpredictable(is_apart, next.start_s.to_bits(), open.start_s.to_bits()));
+        open.start_s = f64::from_bits(select_unpredictable(
+            is_apart,
+            next.start_s.to_bits(),
+            open.start_s.to_bits(),
+        ));
         open.end_s = if next.end_s > open.end_s { next.end_s } else { open.end_s };
     }
     set[closed] = open;
@@ -144,8 +157,13 @@ pub struct Level {
 }
 
 /// Walks through `span`, telling how many of the intervals are open. They must lie within it.
-pub fn levels(span: Interval, intervals: impl Iterator<Item = Interval>, mut visit: impl FnMut(Level)) {
-    let (mut starts, mut ends): (Vec<f64>, Vec<f64>) = intervals.map(|each| (each.start_s, each.end_s)).unzip();
+pub fn levels(
+    span: Interval,
+    intervals: impl Iterator<Item = Interval>,
+    mut visit: impl FnMut(Level),
+) {
+    let (mut starts, mut ends): (Vec<f64>, Vec<f64>) =
+        intervals.map(|each| (each.start_s, each.end_s)).unzip();
     sort_by_time(&mut starts, |&time_s| time_s);
     sort_by_time(&mut ends, |&time_s| time_s);
     starts.push(f64::INFINITY);
@@ -173,7 +191,8 @@ mod tests {
     #[test]
     fn times_sort_however_they_bunch() {
         for power in [0, 1, 30] {
-            let mut times_s: Vec<f64> = (0..1000).map(|k| 9e4 * crate::numeric::even_point(k)[0].powi(power)).collect();
+            let mut times_s: Vec<f64> =
+                (0..1000).map(|k| 9e4 * crate::numeric::even_point(k)[0].powi(power)).collect();
             let expected_s = crate::numeric::sorted(times_s.clone());
             sort_by_time(&mut times_s, |&time_s| time_s);
             assert_eq!(times_s, expected_s);

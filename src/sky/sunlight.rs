@@ -12,8 +12,8 @@ use crate::view::Site;
 /// The sine of the Sun's elevation is close to a parabola over two of so many steps of a day.
 const STEPS_PER_DAY: usize = 12;
 
-/// The Sun on each day that a span touches. Whole days are searched, so that an edge does not depend on how the time was
-/// cut into spans.
+/// The Sun on each day that a span touches. Whole days are searched, so that an edge does not
+/// depend on how the time was cut into spans.
 pub struct SunDays {
     span: Interval,
     days: Vec<(f64, Sun)>,
@@ -21,7 +21,8 @@ pub struct SunDays {
 
 impl SunDays {
     pub fn over(clock: &Clock, span: Interval) -> Self {
-        let days = ((span.start_s / DAY_S) as u32..(span.end_s / DAY_S).ceil() as u32).map(f64::from);
+        let days =
+            ((span.start_s / DAY_S) as u32..(span.end_s / DAY_S).ceil() as u32).map(f64::from);
         Self { span, days: days.map(|day| (day, Sun::through_day(clock.start, day))).collect() }
     }
 
@@ -37,7 +38,9 @@ impl SunDays {
             let sine = limit_deg.to_radians().sin();
             intersection(
                 &allowed,
-                &self.where_not_negative(|direction| side * (dot(site.observer.up, direction) - sine)),
+                &self.where_not_negative(|direction| {
+                    side * (dot(site.observer.up, direction) - sine)
+                }),
             )
         })
     }
@@ -46,8 +49,9 @@ impl SunDays {
         let mut set = Vec::new();
         for (day, sun) in &self.days {
             let mut opened = (margin(sun.direction(0.0)) >= 0.0).then_some(0.0);
-            let mut add =
-                |from: f64, to: f64| append(&mut set, Interval::new((day + from) * DAY_S, (day + to) * DAY_S));
+            let mut add = |from: f64, to: f64| {
+                append(&mut set, Interval::new((day + from) * DAY_S, (day + to) * DAY_S))
+            };
             find_roots(
                 |part| margin(sun.direction(part)),
                 0.0,
@@ -65,7 +69,11 @@ impl SunDays {
 }
 
 /// The parts of a span in which the Sun allows all of these sites.
-pub fn sunlit<'a>(sites: impl IntoIterator<Item = &'a Site>, clock: &Clock, span: Interval) -> Vec<Interval> {
+pub fn sunlit<'a>(
+    sites: impl IntoIterator<Item = &'a Site>,
+    clock: &Clock,
+    span: Interval,
+) -> Vec<Interval> {
     let (limited, days) = (
         sites.into_iter().filter(|site| site.sun_elevations_deg.is_some()),
         LazyCell::new(|| SunDays::over(clock, span)),

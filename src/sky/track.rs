@@ -1,4 +1,5 @@
-//! One satellite's path over a span: propagated once on a grid, and interpolated for every site that needs more.
+//! One satellite's path over a span: propagated once on a grid, and interpolated for every site
+//! that needs more.
 
 use itertools::izip;
 
@@ -12,7 +13,8 @@ pub const STENCIL: usize = 8;
 const LEAD: usize = 3;
 /// Nodes are screened so many at a time.
 const BLOCK: usize = 32;
-/// The most that the satellite may turn in one step. A circular orbit is then interpolated to 1e-7 of its radius.
+/// The most that the satellite may turn in one step. A circular orbit is then interpolated to 1e-7
+/// of its radius.
 const STEP_RAD: f64 = 0.3;
 
 /// Bounds that hold all along a path, in the frame that turns with the Earth.
@@ -40,9 +42,12 @@ impl Envelope {
             highest_radius_km: high_km,
             speed_km_s: SPARE * (inertial_km_s + SPIN_RAD_S * high_km),
             acceleration_km_s2: SPARE * (MU_KM3_S2 / (low_km * low_km) + turning_km_s2),
-            besides_gravity_km_s2: SPARE * turning_km_s2 + (SPARE - 1.0) * MU_KM3_S2 / (low_km * low_km),
-            // An eccentric path bends sharply at perigee, and needs shorter steps for the same error.
-            longest_step_s: STEP_RAD / ((inertial_km_s / low_km + SPIN_RAD_S) * (1.0 + 1.5 * eccentricity.sqrt())),
+            besides_gravity_km_s2: SPARE * turning_km_s2
+                + (SPARE - 1.0) * MU_KM3_S2 / (low_km * low_km),
+            // An eccentric path bends sharply at perigee, and needs shorter steps for the same
+            // error.
+            longest_step_s: STEP_RAD
+                / ((inertial_km_s / low_km + SPIN_RAD_S) * (1.0 + 1.5 * eccentricity.sqrt())),
         }
     }
 }
@@ -64,7 +69,8 @@ impl Track {
     /// Each satellite over a span, or for as much of it as it is aloft.
     pub fn of_each(satellites: &[Motion], clock: &Clock, span: Interval) -> Vec<Self> {
         let flown = |motion: &Motion| {
-            let (mut track, aloft) = (Self::default(), Interval::new(span.start_s, span.end_s.min(motion.end_s())));
+            let (mut track, aloft) =
+                (Self::default(), Interval::new(span.start_s, span.end_s.min(motion.end_s())));
             if aloft.length_s() > 0.0 {
                 track.fly(motion, clock, aloft);
             }
@@ -90,7 +96,9 @@ impl Track {
         with_widest_instructions(
             #[inline(always)]
             || {
-                for ([xs, ys, zs], nodes) in self.blocks_km.iter_mut().zip(self.traced_km[LEAD..].chunks(BLOCK)) {
+                for ([xs, ys, zs], nodes) in
+                    self.blocks_km.iter_mut().zip(self.traced_km[LEAD..].chunks(BLOCK))
+                {
                     for (node, x, y, z) in izip!(nodes, xs, ys, zs) {
                         [*x, *y, *z] = [node[0] as f32, node[1] as f32, node[2] as f32];
                     }
@@ -113,13 +121,20 @@ impl Track {
         self.traced_km[node + LEAD]
     }
 
-    /// Lists the steps with an end that is above the lower height along `direction`, and one that is below the upper.
+    /// Lists the steps with an end that is above the lower height along `direction`, and one that
+    /// is below the upper.
     #[inline(always)]
-    pub fn steps_between(&self, direction: Vector, [lower_km, upper_km]: [f64; 2], found: &mut Vec<usize>) {
+    pub fn steps_between(
+        &self,
+        direction: Vector,
+        [lower_km, upper_km]: [f64; 2],
+        found: &mut Vec<usize>,
+    ) {
         let (x, y, z) = (direction[0] as f32, direction[1] as f32, direction[2] as f32);
         let rounding_km = 1e-6 * self.envelope.highest_radius_km;
         let (lower, upper) = ((lower_km - rounding_km) as f32, (upper_km + rounding_km) as f32);
-        // Steps are counted from one here, so that a node's bit marks the step before it and the next bit the one after.
+        // Steps are counted from one here, so that a node's bit marks the step before it and the
+        // next bit the one after.
         let (mut was_above, mut was_below) = (0, 0);
         found.clear();
         for (index, [xs, ys, zs]) in self.blocks_km.iter().enumerate() {
@@ -144,12 +159,15 @@ impl Track {
     /// The polynomial through the eight positions around a step.
     #[inline(always)]
     pub fn piece(&self, step: usize) -> Piece {
-        let (parts, mut nodes) = (self.traced_km[step..=step + STENCIL].as_flattened(), [Lanes::default(); STENCIL]);
+        let (parts, mut nodes) =
+            (self.traced_km[step..=step + STENCIL].as_flattened(), [Lanes::default(); STENCIL]);
         for (k, node) in nodes.iter_mut().enumerate() {
             *node = Lanes::of_first(&parts[3 * k..]);
         }
-        let sums = [nodes[4] + nodes[3], nodes[5] + nodes[2], nodes[6] + nodes[1], nodes[7] + nodes[0]];
-        let differences = [nodes[4] - nodes[3], nodes[5] - nodes[2], nodes[6] - nodes[1], nodes[7] - nodes[0]];
+        let sums =
+            [nodes[4] + nodes[3], nodes[5] + nodes[2], nodes[6] + nodes[1], nodes[7] + nodes[0]];
+        let differences =
+            [nodes[4] - nodes[3], nodes[5] - nodes[2], nodes[6] - nodes[1], nodes[7] - nodes[0]];
         Piece {
             even: mixed(&EVEN_WEIGHTS, &sums),
             odd: mixed(&ODD_WEIGHTS, &differences),
@@ -175,7 +193,8 @@ enum Parity {
     Odd,
 }
 
-/// Lagrange's weights for nodes at ±1/2, ±3/2, ±5/2 and ±7/2: a row for each power, a column for each pair.
+/// Lagrange's weights for nodes at ±1/2, ±3/2, ±5/2 and ±7/2: a row for each power, a column for
+/// each pair.
 const fn lagrange_weights(parity: Parity) -> [[f64; 4]; 4] {
     const fn squared(pair: usize) -> f64 {
         (pair as f64 + 0.5) * (pair as f64 + 0.5)
@@ -185,8 +204,11 @@ const fn lagrange_weights(parity: Parity) -> [[f64; 4]; 4] {
     while pair < 4 {
         let (a, b, c) = (squared((pair + 1) % 4), squared((pair + 2) % 4), squared((pair + 3) % 4));
         let own = squared(pair);
-        let scale =
-            0.5 / ((own - a) * (own - b) * (own - c) * if let Parity::Odd = parity { pair as f64 + 0.5 } else { 1.0 });
+        let scale = 0.5
+            / ((own - a)
+                * (own - b)
+                * (own - c)
+                * if let Parity::Odd = parity { pair as f64 + 0.5 } else { 1.0 });
         weights[0][pair] = -a * b * c * scale;
         weights[1][pair] = (a * b + b * c + a * c) * scale;
         weights[2][pair] = -(a + b + c) * scale;
@@ -208,10 +230,15 @@ pub struct Piece {
 }
 
 impl Piece {
-    /// The middle of the step, its length, and the first three terms of the path in steps from the middle.
+    /// The middle of the step, its length, and the first three terms of the path in steps from the
+    /// middle.
     #[inline(always)]
     pub fn parabola(&self) -> (f64, f64, [Vector; 3]) {
-        (self.middle_s, self.step_s, [self.even[0].vector(), self.odd[0].vector(), self.even[1].vector()])
+        (
+            self.middle_s,
+            self.step_s,
+            [self.even[0].vector(), self.odd[0].vector(), self.even[1].vector()],
+        )
     }
 
     #[inline(always)]
@@ -226,7 +253,8 @@ impl Piece {
         let x = (time_s - self.middle_s) * self.per_second;
         let (y, even, odd) = (x * x, &self.even, &self.odd);
         let from_even = even[1] * (2.0 * x) + even[2] * (4.0 * x * y) + even[3] * (6.0 * x * y * y);
-        let from_odd = (odd[0] + odd[1] * (3.0 * y)) + (odd[2] * (5.0 * y * y) + odd[3] * (7.0 * y * y * y));
+        let from_odd =
+            (odd[0] + odd[1] * (3.0 * y)) + (odd[2] * (5.0 * y * y) + odd[3] * (7.0 * y * y * y));
         ((from_even + from_odd) * self.per_second).vector()
     }
 }
@@ -253,7 +281,11 @@ mod tests {
             (6600.0, 300_000.0),
             (42_164.0, 42_164.0),
         ] {
-            let motion = Motion::Kepler(Kepler::new(Orbit::elliptical(perigee, apogee, 2.9, None), 1.0, -0.01));
+            let motion = Motion::Kepler(Kepler::new(
+                Orbit::elliptical(perigee, apogee, 2.9, None),
+                1.0,
+                -0.01,
+            ));
             let mut track = Track::default();
             track.fly(&motion, &clock, Interval::new(0.0, 90_000.0));
             for step in 0..track.steps {

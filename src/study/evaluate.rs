@@ -14,8 +14,8 @@ use crate::estimate::Estimator;
 use crate::optimize::dated_checks;
 use crate::problem::Problem;
 
-/// Predicts the service that a design gives, at the end of the mission if the problem has one. A design from
-/// [`plan`](crate::plan) is judged at every step.
+/// Predicts the service that a design gives, at the end of the mission if the problem has one. A
+/// design from [`plan`](crate::plan) is judged at every step.
 ///
 /// ```
 /// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
@@ -39,7 +39,8 @@ pub fn simulate(problem: &Problem, design: &Design, options: &Options) -> Result
     Ok(judge_design(problem, design, &Options { simulate: true, ..options.clone() })?)
 }
 
-/// [`simulate`] if the options say so, and otherwise [`evaluate`] with their window and their monitor.
+/// [`simulate`] if the options say so, and otherwise [`evaluate`] with their window and their
+/// monitor.
 ///
 /// ```
 /// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
@@ -53,7 +54,11 @@ pub fn judge(problem: &Problem, design: &Design, options: &Options) -> Result<Re
     Ok(judge_design(problem, design, options)?)
 }
 
-pub fn judge_design(problem: &Problem, design: &Design, options: &Options) -> Result<Report, InputError> {
+pub fn judge_design(
+    problem: &Problem,
+    design: &Design,
+    options: &Options,
+) -> Result<Report, InputError> {
     let problem = options.applied(problem)?;
     let judged = if design.is_plan() {
         judge_plan(&with_short_window(problem), design, options)
@@ -63,22 +68,37 @@ pub fn judge_design(problem: &Problem, design: &Design, options: &Options) -> Re
     judged.map(Report::published)
 }
 
-fn given_report(estimator: &Estimator, purchases: &[Purchase], notes: Vec<String>, options: &Options) -> Report {
+fn given_report(
+    estimator: &Estimator,
+    purchases: &[Purchase],
+    notes: Vec<String>,
+    options: &Options,
+) -> Report {
     let mut report = blank_report(estimator, Status::Given, options.naming);
     report.add_notes(notes);
     add_design(&mut report, estimator.problem, purchases);
     report
 }
 
-fn judge_at_end(problem: &Problem, design: &Design, options: &Options) -> Result<Report, InputError> {
+fn judge_at_end(
+    problem: &Problem,
+    design: &Design,
+    options: &Options,
+) -> Result<Report, InputError> {
     let (progress, mut notes) = (options.progress(), Vec::new());
     let (purchases, estimator) = (design.purchases(problem, &mut notes)?, Estimator::new(problem));
     let mut report = given_report(&estimator, &purchases, notes, options);
     if problem.satellite.is_retired(problem.end_of_life_s()) && !purchases.is_empty() {
-        report.note("the design's satellites have reached their design_life by the end of the mission, and retired");
+        report.note(
+            "the design's satellites have reached their design_life by the end of the mission, \
+             and retired",
+        );
     }
     if problem.services.iter().any(|service| service.from.or(service.until).is_some()) {
-        report.note("this design has no launch dates, so every service is judged, whatever its from and until");
+        report.note(
+            "this design has no launch dates, so every service is judged, whatever its from and \
+             until",
+        );
     }
     if options.simulate {
         add_verified(&mut report, &estimator, None, 0, &progress)?;
@@ -93,8 +113,11 @@ fn judge_plan(problem: &Problem, design: &Design, options: &Options) -> Result<R
     let (progress, mut notes) = (options.progress(), Vec::new());
     let purchases = &design.purchases(problem, &mut notes)?;
     // Service is weakest just before a launch, so every launch begins a step.
-    let schedule = &problem.schedule()?.split_at(dispatches(problem, purchases).iter().map(Dispatch::launch_s))?;
-    let (estimator, checks) = (&Estimator::in_steps(problem, Some(schedule)), &dated_checks(problem, schedule)?);
+    let schedule = &problem
+        .schedule()?
+        .split_at(dispatches(problem, purchases).iter().map(Dispatch::launch_s))?;
+    let (estimator, checks) =
+        (&Estimator::in_steps(problem, Some(schedule)), &dated_checks(problem, schedule)?);
     let mut report = given_report(estimator, purchases, notes, options);
     let review = PlanReview { estimator, schedule, checks, purchases, allowed: None, series: 0 };
     report.add_notes(Accounts::new(problem, schedule, purchases).overruns());

@@ -27,8 +27,10 @@ pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
         add_phased_alternative(&mut report, problem, objective, &options.progress())?;
     }
     report.typed_notes.splice(0..0, keys_for_plan(problem).map(Note::remark));
-    if report.design.is_some() && problem.services.iter().any(|service| !service.relays.is_empty()) {
-        report.note("the design is sized for the direct paths; relays count only in the simulation");
+    if report.design.is_some() && problem.services.iter().any(|service| !service.relays.is_empty())
+    {
+        report
+            .note("the design is sized for the direct paths; relays count only in the simulation");
     }
     Ok(report.published())
 }
@@ -36,6 +38,9 @@ pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
 fn keys_for_plan(problem: &Problem) -> Option<String> {
     let used = problem.plan_keys();
     (!used.is_empty()).then(|| {
-        format!("only `plan` goes by {}; here everything is launched at once, for every service", listed(used, 9))
+        format!(
+            "only `plan` goes by {}; here everything is launched at once, for every service",
+            listed(used, 9)
+        )
     })
 }

@@ -18,19 +18,22 @@ use crate::time::YEAR_S;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Options {
-    /// What to minimise; by default the cost if the problem has prices, and otherwise the satellites.
+    /// What to minimise; by default the cost if the problem has prices, and otherwise the
+    /// satellites.
     pub objective: Option<Objective>,
     /// With a budget, in the objective's unit, the worst margin is maximised instead.
     pub budget: Option<f64>,
-    /// For all the work of a search: finding the design, explaining it and checking it. A minute by default.
+    /// For all the work of a search: finding the design, explaining it and checking it. A minute by
+    /// default.
     pub time_limit: Duration,
-    /// Ends any job after so long, also one that is no search. There is none by default. What is not
-    /// worked out by then is missing from a [`Report`](crate::Report), and any other job fails with
-    /// [`Error::OutOfTime`](crate::Error::OutOfTime).
+    /// Ends any job after so long, also one that is no search. There is none by default. What is
+    /// not worked out by then is missing from a [`Report`](crate::Report), and any other job fails
+    /// with [`Error::OutOfTime`](crate::Error::OutOfTime).
     pub job_time_limit: Option<Duration>,
     /// Stop once the design is within this share of the bound.
     pub gap: f64,
-    /// Whether a design that is found is simulated too. If it is placed at random, a phased one is then looked for.
+    /// Whether a design that is found is simulated too. If it is placed at random, a phased one is
+    /// then looked for.
     pub simulate: bool,
     /// In place of the problem's `simulation.duration`.
     pub duration: Option<Duration>,
@@ -80,10 +83,15 @@ impl Options {
         if let Some(duration_s) = self.duration.map(|each| each.as_secs_f64()) {
             if !(1.0..=limits::DURATION_YEARS * YEAR_S).contains(&duration_s) {
                 let fix = format!("the limits are 1 s and {} yr", limits::DURATION_YEARS);
-                return Err(InputError::new(format!("a duration of {} is out of range", duration(duration_s)), fix));
+                return Err(InputError::new(
+                    format!("a duration of {} is out of range", duration(duration_s)),
+                    fix,
+                ));
             }
-            if let Some(service) =
-                problem.services.iter().find(|service| self.simulate && service.max_outage_s >= Some(duration_s))
+            if let Some(service) = problem
+                .services
+                .iter()
+                .find(|service| self.simulate && service.max_outage_s >= Some(duration_s))
             {
                 let cause = format!(
                     "a simulation of {} is too short to break the max_outage of {}",
@@ -112,12 +120,16 @@ impl Options {
 
     pub(crate) fn progress(&self) -> Progress {
         let progress = if self.progress { Progress::shown() } else { Progress::hidden() };
-        progress.watched_by(self.monitor.clone().filter(|_| !self.is_part)).until(self.cutoff_or_cancel())
+        progress
+            .watched_by(self.monitor.clone().filter(|_| !self.is_part))
+            .until(self.cutoff_or_cancel())
     }
 
     fn cutoff_or_cancel(&self) -> Cutoff {
         let cutoff = self.cutoff.within(self.job_time_limit.unwrap_or(Duration::MAX));
-        self.monitor.as_ref().map_or_else(|| cutoff.clone(), |monitor| cutoff.or_on(monitor.is_cancelled.clone()))
+        self.monitor
+            .as_ref()
+            .map_or_else(|| cutoff.clone(), |monitor| cutoff.or_on(monitor.is_cancelled.clone()))
     }
 
     /// The same options, with the limit on the whole job running from now.
@@ -128,8 +140,10 @@ impl Options {
     /// Started, for searches that are ranked and not simulated.
     pub(crate) fn for_ranking(&self) -> Result<Self, InputError> {
         if self.trials.is_some() {
-            let cause =
-                format!("{} has no effect on classes, which are not simulated", self.naming.of(Setting::Trials));
+            let cause = format!(
+                "{} has no effect on classes, which are not simulated",
+                self.naming.of(Setting::Trials)
+            );
             return Err(InputError::new(cause, "leave it out"));
         }
         Ok(self.started())
@@ -144,24 +158,40 @@ impl Options {
 
     /// For one of a job's searches, of which so many are left. It is neither simulated nor shown.
     ///
-    /// Its work follows from the number of parts alone. Most parts end early, so each gets twice its
-    /// share, and is aborted at twice its share of the time that is left.
+    /// Its work follows from the number of parts alone. Most parts end early, so each gets twice
+    /// its share, and is aborted at twice its share of the time that is left.
     pub(crate) fn for_part(&self, parts: usize, parts_left: usize) -> Self {
         let twice_share = |parts: usize| 2.0 / (parts + 1) as f64;
-        let time_limit = Duration::try_from_secs_f64(self.time_limit.as_secs_f64() * twice_share(parts));
+        let time_limit =
+            Duration::try_from_secs_f64(self.time_limit.as_secs_f64() * twice_share(parts));
         let cutoff = self.cutoff.share(twice_share(parts_left));
         let time_limit = time_limit.unwrap_or(self.time_limit);
-        Self { simulate: false, progress: false, explain: false, is_part: true, cutoff, time_limit, ..self.clone() }
+        Self {
+            simulate: false,
+            progress: false,
+            explain: false,
+            is_part: true,
+            cutoff,
+            time_limit,
+            ..self.clone()
+        }
     }
 
     pub(crate) fn settings(&self) -> Result<Settings, InputError> {
         if !(0.0..=1.0).contains(&self.gap) {
-            return Err(InputError::new(format!("a gap of {} is not between 0 and 1", self.gap), "for 1% give 0.01"));
+            return Err(InputError::new(
+                format!("a gap of {} is not between 0 and 1", self.gap),
+                "for 1% give 0.01",
+            ));
         }
         if let Some(budget) = self.budget.filter(|budget| !(*budget > 0.0 && budget.is_finite())) {
-            return Err(InputError::new(format!("a budget of {budget} buys nothing"), "give an amount above zero"));
+            return Err(InputError::new(
+                format!("a budget of {budget} buys nothing"),
+                "give an amount above zero",
+            ));
         }
-        // The rest of the time limit is kept for checking the design, which takes longer with a simulation.
+        // The rest of the time limit is kept for checking the design, which takes longer with a
+        // simulation.
         let reserve = self.time_limit / if self.simulate { 8 } else { 25 };
         Ok(Settings {
             time_limit: self.time_limit,

@@ -21,7 +21,8 @@ pub struct Passes {
     pub notes: Vec<String>,
 }
 
-/// Lists the passes of a design and of the satellites that fly already, in the first deployment that a simulation draws.
+/// Lists the passes of a design and of the satellites that fly already, in the first deployment
+/// that a simulation draws.
 ///
 /// ```
 /// let problem = orbitmix::Problem::load("problems/iridium-like.toml")?;
@@ -32,8 +33,14 @@ pub struct Passes {
 /// # Ok::<(), orbitmix::Error>(())
 /// ```
 pub fn passes(problem: &Problem, design: &Design, options: &Options) -> Result<Passes, Error> {
-    let (problem, progress) = (Options { simulate: false, ..options.clone() }.applied(problem)?, options.progress());
+    let (problem, progress) =
+        (Options { simulate: false, ..options.clone() }.applied(problem)?, options.progress());
     let sample = SampleDeployment::of_design(&problem, design, true, options.naming, &progress)?;
     let passes = sample.passes(&progress)?;
-    progress.unless_cut_short(Passes { format: FORMAT, count: passes.len(), passes, notes: sample.notes })
+    progress.unless_cut_short(Passes {
+        format: FORMAT,
+        count: passes.len(),
+        passes,
+        notes: sample.notes,
+    })
 }

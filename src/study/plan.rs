@@ -8,7 +8,8 @@ use crate::error::Error;
 use crate::optimize::{Model, Objective};
 use crate::problem::Problem;
 
-/// Finds the cheapest launch schedule that starts each service on its date and keeps it up, and simulates whole missions.
+/// Finds the cheapest launch schedule that starts each service on its date and keeps it up, and
+/// simulates whole missions.
 ///
 /// A problem without a solution is not an error: see [`Report::status`] and [`Report::notes`].
 ///

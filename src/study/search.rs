@@ -23,7 +23,8 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
     let estimator = Estimator::in_steps(problem, model.schedule.as_ref());
     let mut optimizer = Optimizer::new(&estimator, model, &progress);
     let is_resized = options.simulate && tighten::is_needed(problem);
-    // Explaining and resizing solve again, so the first search leaves them most of the work, if it finds a design.
+    // Explaining and resizing solve again, so the first search leaves them most of the work, if it
+    // finds a design.
     let share = (options.explain || is_resized).then_some(TUNING.first_of_several);
     let mut outcome = optimizer.solve(Settings { share, ..settings })?;
     if matches!(outcome, Outcome::Unsolved { stop: Stop::Effort, .. }) && share.is_some() {
@@ -43,7 +44,14 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
     let fresh = Estimator::in_steps(problem, optimizer.model().schedule.as_ref());
     let (model, allowed) = (optimizer.model(), &optimizer.allowed);
     let is_sized = settings.budget.is_none();
-    let chosen = Chosen { estimator: &fresh, model, purchases: &first.purchases, allowed, is_sized, series: 0 };
+    let chosen = Chosen {
+        estimator: &fresh,
+        model,
+        purchases: &first.purchases,
+        allowed,
+        is_sized,
+        series: 0,
+    };
     if !options.simulate {
         chosen.add_predicted(&mut report, &progress)?;
     } else if is_resized && is_sized {
@@ -62,7 +70,8 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
     Ok(report)
 }
 
-/// Where failures rule out an availability of 1, says what chance of it the design has that would do without them.
+/// Where failures rule out an availability of 1, says what chance of it the design has that would
+/// do without them.
 fn add_best_chance(
     report: &mut Report,
     optimizer: &Optimizer,
@@ -71,8 +80,12 @@ fn add_best_chance(
 ) -> Result<(), Error> {
     let (problem, progress, is_plan) =
         (optimizer.estimator().problem, optimizer.progress(), optimizer.model().schedule.is_some());
-    let unbroken = conflicts.each.iter().position(|conflict| conflict.hopeless == Some(Hopeless::NothingUnbroken));
-    let Some(conflict) = unbroken.filter(|_| problem.has_failures() && settings.budget.is_none()) else {
+    let unbroken = conflicts
+        .each
+        .iter()
+        .position(|conflict| conflict.hopeless == Some(Hopeless::NothingUnbroken));
+    let Some(conflict) = unbroken.filter(|_| problem.has_failures() && settings.budget.is_none())
+    else {
         return Ok(());
     };
     let mut flawless = problem.without_failures();
@@ -81,7 +94,10 @@ fn add_best_chance(
         .iter_mut()
         .filter_map(|entry| entry.spares.as_mut())
         .for_each(|spares| *spares = *spares.end()..=*spares.end());
-    let model = (if is_plan { Model::over_time } else { Model::at_once })(&flawless, optimizer.model().objective)?;
+    let model = (if is_plan { Model::over_time } else { Model::at_once })(
+        &flawless,
+        optimizer.model().objective,
+    )?;
     let estimator = Estimator::in_steps(&flawless, model.schedule.as_ref());
     let quick = Settings { share: Some(TUNING.side_question), breaks_ties: false, ..settings };
     let Outcome::Designed(Designed { purchases, .. }) =
@@ -91,16 +107,29 @@ fn add_best_chance(
     };
     let (model, service) = (optimizer.model(), conflicts.each[conflict].services[0].service);
     let plan = model.schedule.as_ref().map(|schedule| (schedule, &model.checks[..]));
-    let Some(chance) = chance_unbroken(optimizer.estimator(), &purchases, service, plan, &progress.cutoff) else {
+    let Some(chance) =
+        chance_unbroken(optimizer.estimator(), &purchases, service, plan, &progress.cutoff)
+    else {
         return Ok(());
     };
-    let mix = mix(problem, &purchases).iter().map(|entry| format!("{}={}", entry.orbit, entry.satellites)).join(",");
-    let spares =
-        if problem.entries.iter().any(|entry| entry.spares.is_some()) { ", with the most spares offered," } else { "" };
-    let more = if spares.is_empty() { ". With spares_per_plane, a shell's chance is far higher" } else { "" };
+    let mix = mix(problem, &purchases)
+        .iter()
+        .map(|entry| format!("{}={}", entry.orbit, entry.satellites))
+        .join(",");
+    let spares = if problem.entries.iter().any(|entry| entry.spares.is_some()) {
+        ", with the most spares offered,"
+    } else {
+        ""
+    };
+    let more = if spares.is_empty() {
+        ". With spares_per_plane, a shell's chance is far higher"
+    } else {
+        ""
+    };
     report.conflicts[conflict].chance_continuous = Some(chance);
     report.note(format!(
-        "without failures {mix}{spares} would do. With them, its chance of never being out is at least {}{more}",
+        "without failures {mix}{spares} would do. With them, its chance of never being out is at \
+         least {}{more}",
         percent_at_least(chance)
     ));
     Ok(())

@@ -22,7 +22,8 @@ pub struct Visibility {
     pub service: String,
     /// The candidate's name.
     pub orbit: String,
-    /// The chance that it is usable at a random instant; for a region, at the point where that is least.
+    /// The chance that it is usable at a random instant; for a region, at the point where that is
+    /// least.
     pub p: f64,
     /// The mean time from one pass to the next; `None` if it never rises.
     pub pass_interval_s: Option<f64>,
@@ -71,7 +72,11 @@ pub fn visibility_table(problem: &Problem, options: &Options) -> Result<Visibili
         let cause = "p is for the orbits on offer, and there is no [[orbit]]";
         return Err(InputError::new(cause, "for a fleet, use `evaluate` or `passes`").into());
     }
-    Ok(Visibilities { format: FORMAT, visibility: tabulate(problem, &options.progress())?, notes: notes(problem) })
+    Ok(Visibilities {
+        format: FORMAT,
+        visibility: tabulate(problem, &options.progress())?,
+        notes: notes(problem),
+    })
 }
 
 pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility>, Error> {
@@ -93,12 +98,16 @@ pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility
     let row = |index: usize| {
         let (service, candidate) = (index / candidates, index % candidates);
         let option = GroupOption::unlaunched(candidate, Formation::SINGLE);
-        let worst = problem.services[service]
-            .region
-            .as_ref()
-            .map(|_| estimator.worst_outage(service, &[GroupCopies::new(&option, Timing::default(), 1.0)], 0.0));
+        let worst = problem.services[service].region.as_ref().map(|_| {
+            estimator.worst_outage(
+                service,
+                &[GroupCopies::new(&option, Timing::default(), 1.0)],
+                0.0,
+            )
+        });
         let target = worst.map_or(Target { service, point: None }, |worst| worst.target);
-        let count = estimator.viewpoint(target, Aspect::Timed).formation(candidate, Formation::SINGLE);
+        let count =
+            estimator.viewpoint(target, Aspect::Timed).formation(candidate, Formation::SINGLE);
         let (p, pass_interval_s) = (count.share_of(1), existing(1.0 / count.rise_from(0)));
         progress.advance(1);
         Visibility {
@@ -108,22 +117,37 @@ pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility
             pass_interval_s,
             mean_pass_s: pass_interval_s.map(|interval_s| p * interval_s),
             p_within_wait: problem.services[service].max_wait_s.map(|_| {
-                waiting.viewpoint(target, Aspect::Served).formation(candidate, Formation::SINGLE).share_of(1).min(1.0)
+                waiting
+                    .viewpoint(target, Aspect::Served)
+                    .formation(candidate, Formation::SINGLE)
+                    .share_of(1)
+                    .min(1.0)
             }),
             worst_lat_deg: target.point.map(|point| point.lat_deg),
             worst_lon_deg: target.point.map(|point| point.lon_deg),
-            mean_p: worst.and_then(|worst| worst.region_mean_outage).map(|outage| (1.0 - outage).max(0.0)),
+            mean_p: worst
+                .and_then(|worst| worst.region_mean_outage)
+                .map(|outage| (1.0 - outage).max(0.0)),
         }
     };
+    let rows = || {
+        (0..candidates * services)
+            .into_par_iter()
+            .map(|index| progress.unless_cut_short(index).map(row))
+            .collect()
+    };
     let rows =
-        || (0..candidates * services).into_par_iter().map(|index| progress.unless_cut_short(index).map(row)).collect();
-    let rows = estimator.meter.before(&progress.cutoff, || waiting.meter.before(&progress.cutoff, rows));
+        estimator.meter.before(&progress.cutoff, || waiting.meter.before(&progress.cutoff, rows));
     rows.flatten().ok_or_else(|| progress.why_cut_short())?
 }
 
 /// A satellite that is not placed yet counts as the mean over its places.
 fn place_at_random(problem: &mut Problem) {
-    problem.entries.iter_mut().filter(|entry| entry.is_optimized()).for_each(|entry| entry.grouping = Grouping::Loose);
+    problem
+        .entries
+        .iter_mut()
+        .filter(|entry| entry.is_optimized())
+        .for_each(|entry| entry.grouping = Grouping::Loose);
     for Candidate { orbit, .. } in &mut problem.candidates {
         if let Placement::Chosen { local_time, .. } = orbit.placement {
             orbit.placement = local_time.map_or(Placement::AtRandom, Placement::AtLocalTime);
@@ -132,6 +156,12 @@ fn place_at_random(problem: &mut Problem) {
 }
 
 fn notes(problem: &Problem) -> Vec<String> {
-    let mean = "for satellites that are to be placed, p is the mean over all places, whatever their node_longitude; a chosen place can do far better";
-    problem.notes.iter().cloned().chain(problem.has_optimized_entries().then(|| mean.to_owned())).collect()
+    let mean = "for satellites that are to be placed, p is the mean over all places, whatever \
+                their node_longitude; a chosen place can do far better";
+    problem
+        .notes
+        .iter()
+        .cloned()
+        .chain(problem.has_optimized_entries().then(|| mean.to_owned()))
+        .collect()
 }

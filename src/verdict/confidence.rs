@@ -1,4 +1,5 @@
-//! Confidence intervals over trials. Outages within one deployment are far from independent, so a trial is the unit.
+//! Confidence intervals over trials. Outages within one deployment are far from independent, so a
+//! trial is the unit.
 
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
@@ -40,8 +41,9 @@ impl Quantiles {
         Self { normal: Normal::standard().inverse_cdf(upper), student }
     }
 
-    /// The mean share of time out. It is skewed, and a run may see no bad deployment at all, so this is Fay and Feuer's
-    /// gamma interval: the upper end allows for one more trial that is worse than the mean by `unseen`, or as bad as the worst.
+    /// The mean share of time out. It is skewed, and a run may see no bad deployment at all, so
+    /// this is Fay and Feuer's gamma interval: the upper end allows for one more trial that is
+    /// worse than the mean by `unseen`, or as bad as the worst.
     pub fn outage(&self, shares: &[f64], unseen: f64) -> Estimate {
         let trials = shares.len() as f64;
         let mean = shares.iter().sum::<f64>() / trials;
@@ -50,38 +52,57 @@ impl Quantiles {
         }
         if mean > 0.5 {
             return self
-                .outage(&shares.iter().map(|share| 1.0 - share).collect::<Vec<_>>(), unseen.min(0.5))
+                .outage(
+                    &shares.iter().map(|share| 1.0 - share).collect::<Vec<_>>(),
+                    unseen.min(0.5),
+                )
                 .complement();
         }
-        let spread = shares.iter().map(|share| (share - mean).powi(2)).sum::<f64>() / (trials - 1.0);
+        let spread =
+            shares.iter().map(|share| (share - mean).powi(2)).sum::<f64>() / (trials - 1.0);
         let variance = spread / trials * (self.student / self.normal).powi(2);
-        let one_more = shares.iter().fold(unseen.min(1.0 - mean), |most, &share| most.max(share - mean)) / trials;
+        let one_more =
+            shares.iter().fold(unseen.min(1.0 - mean), |most, &share| most.max(share - mean))
+                / trials;
         let low = gamma_quantile(mean, variance, -self.normal);
         Estimate {
             value: mean,
             low,
-            high: gamma_quantile(mean + one_more, variance + one_more * one_more, self.normal).min(1.0),
+            high: gamma_quantile(mean + one_more, variance + one_more * one_more, self.normal)
+                .min(1.0),
         }
     }
 
     /// Wilson's interval for the share of trials that pass.
     pub fn share(&self, passed: usize, trials: usize) -> Estimate {
-        let (value, z_squared) = (passed as f64 / trials as f64, self.normal * self.normal / trials as f64);
+        let (value, z_squared) =
+            (passed as f64 / trials as f64, self.normal * self.normal / trials as f64);
         let centre = (value + z_squared / 2.0) / (1.0 + z_squared);
-        let half = (z_squared * value * (1.0 - value) + z_squared * z_squared / 4.0).sqrt() / (1.0 + z_squared);
-        Estimate { value, low: (centre - half).max(0.0), high: if passed == trials { 1.0 } else { centre + half } }
+        let half = (z_squared * value * (1.0 - value) + z_squared * z_squared / 4.0).sqrt()
+            / (1.0 + z_squared);
+        Estimate {
+            value,
+            low: (centre - half).max(0.0),
+            high: if passed == trials { 1.0 } else { centre + half },
+        }
     }
 
     /// The ratio of two sums over trials, by the delta method; `None` if the second is zero.
     pub fn ratio(&self, pairs: impl Iterator<Item = (f64, f64)> + Clone) -> Option<Estimate> {
-        let (top, bottom, trials) =
-            pairs.clone().fold((0.0, 0.0, 0.0), |sum, pair| (sum.0 + pair.0, sum.1 + pair.1, sum.2 + 1.0));
+        let (top, bottom, trials) = pairs
+            .clone()
+            .fold((0.0, 0.0, 0.0), |sum, pair| (sum.0 + pair.0, sum.1 + pair.1, sum.2 + 1.0));
         let value = top / bottom;
-        let residual = pairs.map(|pair| (pair.0 - value * pair.1).powi(2)).sum::<f64>() * trials / (trials - 1.0);
-        // A handful of outages can agree by chance; lengths of outages spread about as widely as their mean.
+        let residual = pairs.map(|pair| (pair.0 - value * pair.1).powi(2)).sum::<f64>() * trials
+            / (trials - 1.0);
+        // A handful of outages can agree by chance; lengths of outages spread about as widely as
+        // their mean.
         let least_error = if bottom < FEW_OUTAGES { value / bottom.sqrt() } else { 0.0 };
-        let half =
-            if trials < 2.0 { f64::INFINITY } else { self.student * (residual.sqrt() / bottom).max(least_error) };
+        let half = if trials < 2.0 {
+            f64::INFINITY
+        } else {
+            self.student * (residual.sqrt() / bottom).max(least_error)
+        };
         (bottom > 0.0).then(|| Estimate { value, low: (value - half).max(0.0), high: value + half })
     }
 }
@@ -106,10 +127,13 @@ mod tests {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(6);
         for trials in [10, 50, 400] {
             let quantiles = Quantiles::new(CONFIDENCE, trials);
-            // Nine deployments in ten have no outage, and the rest an exponential share with mean 0.01.
-            let mut draw = || if rng.random_bool(0.1) { -0.01 * rng.random::<f64>().ln() } else { 0.0 };
+            // Nine deployments in ten have no outage, and the rest an exponential share with mean
+            // 0.01.
+            let mut draw =
+                || if rng.random_bool(0.1) { -0.01 * rng.random::<f64>().ln() } else { 0.0 };
             let mut holds = || {
-                let estimate = quantiles.outage(&(0..trials).map(|_| draw()).collect::<Vec<_>>(), 0.01);
+                let estimate =
+                    quantiles.outage(&(0..trials).map(|_| draw()).collect::<Vec<_>>(), 0.01);
                 (estimate.low..=estimate.high).contains(&0.001)
             };
             assert!((0..2000).filter(|_| holds()).count() >= 1980, "{trials} trials");

@@ -1,4 +1,5 @@
-//! Given satellites are flown in the simulation's window, however late in the mission they are judged.
+//! Given satellites are flown in the simulation's window, however late in the mission they are
+//! judged.
 
 use itertools::Itertools;
 
@@ -20,7 +21,8 @@ pub fn lag_s(problem: &Problem, at_s: f64) -> Option<f64> {
         .filter(|&lag_s| lag_s > NEAR_S.max(problem.simulation.duration_s + CALENDAR_SLACK_S))
 }
 
-/// Whether the fixed planes will, so long after or before, lie otherwise than they do in the window.
+/// Whether the fixed planes will, so long after or before, lie otherwise than they do in the
+/// window.
 fn have_drifted(problem: &Problem, lag_s: Option<f64>) -> bool {
     let has_sun = problem.services.iter().any(|service| service.properties().depends_on_time);
     // Station keeping holds optimised tracks in step with each other, though not with the Sun.
@@ -32,7 +34,10 @@ fn have_drifted(problem: &Problem, lag_s: Option<f64>) -> bool {
         .map(Orbit::local_time_drift_rad_s)
         .chain(has_sun.then_some(0.0));
     let apart_rad_s = rates.minmax().into_option().map_or(0.0, |(least, most)| most - least);
-    let is_spreading = problem.fixed_planes.iter().any(|plane| matches!(plane.phases, FixedPhases::Released { .. }));
+    let is_spreading = problem
+        .fixed_planes
+        .iter()
+        .any(|plane| matches!(plane.phases, FixedPhases::Released { .. }));
     lag_s.is_some_and(|lag_s| is_spreading || (apart_rad_s * lag_s).to_degrees() > MOST_DRIFT_DEG)
 }
 

@@ -11,17 +11,20 @@ impl Condition for Horizon {
         sight.elevation_rad - self.elevation_rad(sight.azimuth_rad())
     }
 
-    /// The azimuth turns faster near the zenith, so the bound holds only until the satellite is half as far from it.
+    /// The azimuth turns faster near the zenith, so the bound holds only until the satellite is
+    /// half as far from it.
     fn rate(&self, sight: &Sight) -> RateBound {
         const LEAST_COSINE: f64 = 1e-6;
         let turn = sight.turn_rate();
         RateBound {
-            rad_per_km: turn.rad_per_km * (1.0 + self.steepest() * 2.0 / sight.cos_elevation.max(LEAST_COSINE)),
+            rad_per_km: turn.rad_per_km
+                * (1.0 + self.steepest() * 2.0 / sight.cos_elevation.max(LEAST_COSINE)),
             within_km: turn.distance_km(sight.cos_elevation / 2.0),
         }
     }
 
-    /// Raising a satellite moves it in azimuth a little on the ellipsoid, which can take it behind a cliff.
+    /// Raising a satellite moves it in azimuth a little on the ellipsoid, which can take it behind
+    /// a cliff.
     fn properties(&self) -> Properties {
         Properties { favours_height: false, relative_work: 5.0 }
     }
@@ -41,7 +44,8 @@ impl Condition for Horizon {
             return [0.0, PI];
         }
         let reaches_zenith = elevation_rad.abs() + spread_rad >= FRAC_PI_2;
-        let aside_rad = if reaches_zenith { PI } else { (sin_spread / sight.cos_elevation).min(1.0).asin() };
+        let aside_rad =
+            if reaches_zenith { PI } else { (sin_spread / sight.cos_elevation).min(1.0).asin() };
         let [lowest_rad, highest_rad] = self.range_rad(sight.azimuth_rad(), aside_rad);
         [elevation_rad - spread_rad - highest_rad, elevation_rad + spread_rad - lowest_rad]
     }

@@ -1,4 +1,5 @@
-//! Mask and footprint in closed form. At any one radius, the satellites that they allow fill a cap round the site's vertical.
+//! Mask and footprint in closed form. At any one radius, the satellites that they allow fill a cap
+//! round the site's vertical.
 
 use std::f64::consts::PI;
 
@@ -7,7 +8,8 @@ use super::radar::Radar;
 use super::site::Site;
 use crate::numeric::{Vector, dot, trig, with_widest_instructions};
 
-/// Keeps the square root real for a satellite that is no higher than the site's horizontal can reach.
+/// Keeps the square root real for a satellite that is no higher than the site's horizontal can
+/// reach.
 const LEAST_SLANT_SQUARED_KM2: f64 = 1e-6;
 
 /// A length that depends on another, and how fast it grows with that.
@@ -26,7 +28,8 @@ pub struct LatitudeRing {
     reach_km: f64,
 }
 
-/// A site sees the longitudes of a ring, counted from its own, at which `supply_km` · cosine ≥ `need_km`.
+/// A site sees the longitudes of a ring, counted from its own, at which `supply_km` · cosine ≥
+/// `need_km`.
 #[derive(Clone, Copy)]
 pub struct RingCut {
     pub need_km: f64,
@@ -60,15 +63,16 @@ impl RingCut {
 }
 
 impl Site {
-    /// How far up the vertical, from the pivot, a satellite must be to clear the mask, against its squared range from
-    /// the pivot. Every other closed form follows from this one.
+    /// How far up the vertical, from the pivot, a satellite must be to clear the mask, against its
+    /// squared range from the pivot. Every other closed form follows from this one.
     #[inline(always)]
     pub fn clearance(&self, pivot_range_squared: f64) -> Sloped {
         let mut clearance = self.mask_clearance(pivot_range_squared);
         // A footprint's pivot is the Earth's centre, where the slope is not used.
         for limit in &self.footprint {
-            clearance.km =
-                clearance.km.max(limit.clearance_km(self.observer.pivot_distance_km, pivot_range_squared.sqrt()));
+            clearance.km = clearance.km.max(
+                limit.clearance_km(self.observer.pivot_distance_km, pivot_range_squared.sqrt()),
+            );
         }
         clearance
     }
@@ -76,8 +80,12 @@ impl Site {
     #[inline(always)]
     fn mask_clearance(&self, pivot_range_squared: f64) -> Sloped {
         let level_km = self.observer.pivot_distance_km * self.mask.cos;
-        let slant_km = (pivot_range_squared - level_km * level_km).max(LEAST_SLANT_SQUARED_KM2).sqrt();
-        Sloped { km: level_km * self.mask.cos + self.mask.sin * slant_km, slope: self.mask.sin / (2.0 * slant_km) }
+        let slant_km =
+            (pivot_range_squared - level_km * level_km).max(LEAST_SLANT_SQUARED_KM2).sqrt();
+        Sloped {
+            km: level_km * self.mask.cos + self.mask.sin * slant_km,
+            slope: self.mask.sin / (2.0 * slant_km),
+        }
     }
 
     /// The same height, counted from the Earth's centre.
@@ -91,10 +99,13 @@ impl Site {
         (self.clearance(radius_km * radius_km).km / radius_km).clamp(-1.0, 1.0).acos()
     }
 
-    /// About the half width of the narrowest part of the sky that the closed forms or a radar's band mark out.
+    /// About the half width of the narrowest part of the sky that the closed forms or a radar's
+    /// band mark out.
     pub fn narrowest_rad(&self, radius_km: f64) -> f64 {
-        let inner_rad =
-            |radar: Radar| Self { mask: Mask::new(90.0 - radar.incidence_deg[0]), ..self.clone() }.cap_rad(radius_km);
+        let inner_rad = |radar: Radar| {
+            Self { mask: Mask::new(90.0 - radar.incidence_deg[0]), ..self.clone() }
+                .cap_rad(radius_km)
+        };
         let outer_rad = self.cap_rad(radius_km);
         self.radar
             .map(|radar| (outer_rad - inner_rad(radar)) / 2.0)
@@ -111,7 +122,8 @@ impl Site {
         }
     }
 
-    /// Turns the sines of latitudes into the half widths of their cuts, at one radius. Large problems spend their time here.
+    /// Turns the sines of latitudes into the half widths of their cuts, at one radius. Large
+    /// problems spend their time here.
     pub fn to_half_widths_rad(&self, radius_km: f64, sin_lats: &mut [f64]) {
         // Keeps the ratio finite for a ring at a pole.
         const LEAST_COSINE_SQUARED: f64 = 1e-200;
@@ -119,19 +131,25 @@ impl Site {
         with_widest_instructions(
             #[inline(always)]
             || {
-                let fixed_km = (at.pivot_z_km == 0.0).then(|| self.clearance(radius_km * radius_km).km);
+                let fixed_km =
+                    (at.pivot_z_km == 0.0).then(|| self.clearance(radius_km * radius_km).km);
                 for each in sin_lats {
                     let (z_km, cos_squared) = (radius_km * *each, (1.0 - *each) * (1.0 + *each));
-                    let clearance_km =
-                        fixed_km.unwrap_or_else(|| self.mask_clearance(at.pivot_range_squared(radius_km, z_km)).km);
-                    let supply_km = radius_km * at.cos_lat * cos_squared.max(LEAST_COSINE_SQUARED).sqrt();
-                    *each = trig::acos((clearance_km - (z_km - at.pivot_z_km) * at.sin_lat) / supply_km);
+                    let clearance_km = fixed_km.unwrap_or_else(|| {
+                        self.mask_clearance(at.pivot_range_squared(radius_km, z_km)).km
+                    });
+                    let supply_km =
+                        radius_km * at.cos_lat * cos_squared.max(LEAST_COSINE_SQUARED).sqrt();
+                    *each = trig::acos(
+                        (clearance_km - (z_km - at.pivot_z_km) * at.sin_lat) / supply_km,
+                    );
                 }
             },
         );
     }
 
-    /// The height above the equator at which the cap ends, along the site's meridian to the north (1) or south (-1).
+    /// The height above the equator at which the cap ends, along the site's meridian to the north
+    /// (1) or south (-1).
     pub fn cap_edge_z_km(&self, radius_km: f64, side: f64) -> f64 {
         // The pivot is so near the centre that each round gains two digits.
         const MOST_ROUNDS: usize = 30;
@@ -160,13 +178,22 @@ pub struct Cap<'a> {
 
 impl<'a> Cap<'a> {
     pub fn new(site: &'a Site, narrowing_rad: f64) -> Self {
-        // Past these a cap would pass half a turn, and the sine and cosine would stand for a smaller change.
+        // Past these a cap would pass half a turn, and the sine and cosine would stand for a
+        // smaller change.
         const NARROWINGS_RAD: (f64, f64) = (-1.5, 3.0);
         let narrowing_rad = narrowing_rad.clamp(NARROWINGS_RAD.0, NARROWINGS_RAD.1);
-        Self { site, narrowing_sin_cos: if narrowing_rad == 0.0 { (0.0, 1.0) } else { narrowing_rad.sin_cos() } }
+        Self {
+            site,
+            narrowing_sin_cos: if narrowing_rad == 0.0 {
+                (0.0, 1.0)
+            } else {
+                narrowing_rad.sin_cos()
+            },
+        }
     }
 
-    /// The least height along the site's vertical, from the Earth's centre, against the height above the equator.
+    /// The least height along the site's vertical, from the Earth's centre, against the height
+    /// above the equator.
     pub fn floor(&self, radius_km: f64, z_km: f64) -> Sloped {
         let (at, (sin, cos)) = (&self.site.observer, self.narrowing_sin_cos);
         let range_squared = at.pivot_range_squared(radius_km, z_km);
@@ -174,9 +201,13 @@ impl<'a> Cap<'a> {
         if sin != 0.0 {
             let aside_km = (range_squared - clearance_km * clearance_km).max(0.0).sqrt();
             let is_gone = aside_km * cos < clearance_km * sin || (cos < 0.0 && sin > 0.0);
-            clearance_km = if is_gone { 2.0 * radius_km } else { clearance_km * cos + aside_km * sin };
+            clearance_km =
+                if is_gone { 2.0 * radius_km } else { clearance_km * cos + aside_km * sin };
         }
-        Sloped { km: clearance_km + at.pivot_z_km * at.sin_lat, slope: -2.0 * at.pivot_z_km * slope }
+        Sloped {
+            km: clearance_km + at.pivot_z_km * at.sin_lat,
+            slope: -2.0 * at.pivot_z_km * slope,
+        }
     }
 
     /// How far a satellite is above the floor.

@@ -8,8 +8,9 @@ use super::mask::Mask;
 use super::observer::{Observer, RateBound, Sight};
 use crate::numeric::{Vector, with_widest_instructions};
 
-/// One requirement on where a satellite is, the same at every longitude. Three methods are enough for the estimates, the proofs and the simulator;
-/// the others may be overridden with sharper bounds.
+/// One requirement on where a satellite is, the same at every longitude. Three methods are enough
+/// for the estimates, the proofs and the simulator; the others may be overridden with sharper
+/// bounds.
 pub trait Condition: Debug + Send + Sync {
     /// The condition holds where this is not negative.
     fn margin_rad(&self, sight: &Sight) -> f64;
@@ -19,14 +20,15 @@ pub trait Condition: Debug + Send + Sync {
 
     fn properties(&self) -> Properties;
 
-    /// A condition at this place that implies this one at every place within an angle, were the satellite turned with
-    /// the place. Without one, nothing is proved between the points of a region.
+    /// A condition at this place that implies this one at every place within an angle, were the
+    /// satellite turned with the place. Without one, nothing is proved between the points of a
+    /// region.
     fn over_cell(&self, _roam_rad: f64) -> Option<Arc<dyn Condition>> {
         None
     }
 
-    /// The condition with an angle to spare on the line of sight. Without one, satellites that are flown prove nothing
-    /// between the points of a region.
+    /// The condition with an angle to spare on the line of sight. Without one, satellites that are
+    /// flown prove nothing between the points of a region.
     fn tightened(&self, _spare_rad: f64) -> Option<Arc<dyn Condition>> {
         None
     }
@@ -39,7 +41,8 @@ pub trait Condition: Debug + Send + Sync {
     /// A lower and an upper bound on the margin anywhere within a distance of the satellite.
     fn margin_range_rad(&self, sight: &Sight, within_km: f64) -> [f64; 2] {
         let (margin_rad, rate) = (self.margin_rad(sight), self.rate(sight));
-        let change_rad = if within_km <= rate.within_km { rate.rad_per_km * within_km } else { f64::INFINITY };
+        let change_rad =
+            if within_km <= rate.within_km { rate.rad_per_km * within_km } else { f64::INFINITY };
         [margin_rad - change_rad, margin_rad + change_rad]
     }
 }
@@ -95,10 +98,12 @@ pub trait Smooth {
 /// What shortcuts may assume of a condition. Each shortcut asks for the property that it rests on.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Properties {
-    /// A usable satellite stays usable when it is raised, so the optimiser may drop lower altitudes.
+    /// A usable satellite stays usable when it is raised, so the optimiser may drop lower
+    /// altitudes.
     pub favours_height: bool,
 
-    /// The time that finding passes takes, where a plain mask takes 1. It sets the default number of trials.
+    /// The time that finding passes takes, where a plain mask takes 1. It sets the default number
+    /// of trials.
     pub relative_work: f64,
 }
 

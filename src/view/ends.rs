@@ -3,7 +3,8 @@
 use super::site::Site;
 use crate::numeric::Vector;
 
-/// Where or when a satellite is usable, in whatever form a caller works: a truth, a margin, arcs or intervals.
+/// Where or when a satellite is usable, in whatever form a caller works: a truth, a margin, arcs or
+/// intervals.
 pub trait Usable: Sized {
     fn and(self, other: Self) -> Self;
 
@@ -54,7 +55,8 @@ pub struct Ends<T> {
     all: Vec<T>,
     /// The ends before this index are all needed; the rest are alternatives.
     needed: usize,
-    /// So many of the needed ends stand for the last place that was given, which is a region's point if there is one.
+    /// So many of the needed ends stand for the last place that was given, which is a region's
+    /// point if there is one.
     at_last_place: usize,
 }
 
@@ -87,7 +89,11 @@ impl<T> Ends<T> {
             }
             usable = usable.and(own(index));
         }
-        if alternatives.is_empty() || usable.is_nowhere() { usable } else { usable.and_any(alternatives.map(own)) }
+        if alternatives.is_empty() || usable.is_nowhere() {
+            usable
+        } else {
+            usable.and_any(alternatives.map(own))
+        }
     }
 
     pub fn all(&self) -> &[T] {
@@ -104,7 +110,11 @@ impl<T> Ends<T> {
     }
 
     pub fn map<U>(&self, change: impl FnMut(&T) -> U) -> Ends<U> {
-        Ends { all: self.all.iter().map(change).collect(), needed: self.needed, at_last_place: self.at_last_place }
+        Ends {
+            all: self.all.iter().map(change).collect(),
+            needed: self.needed,
+            at_last_place: self.at_last_place,
+        }
     }
 
     /// The two ends of a plain link.
@@ -137,7 +147,8 @@ impl View {
         Self { at_last_place, ..Self::new(needed, gateways) }
     }
 
-    /// The view with conditions at the region's point that carry over to every place within an angle, if there are such.
+    /// The view with conditions at the region's point that carry over to every place within an
+    /// angle, if there are such.
     pub fn over_cell(mut self, roam_rad: f64) -> Option<Self> {
         for site in &mut self.all[self.needed - self.at_last_place..self.needed] {
             *site = site.over_cell(roam_rad)?;

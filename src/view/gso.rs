@@ -7,13 +7,15 @@ use super::observer::{Observer, RateBound, Sight};
 use crate::earth::geostationary_radius_km;
 use crate::numeric::{Vector, minus};
 
-/// Larger angles count as this. Towards the celestial poles, no one point of the arc is clearly the nearest.
+/// Larger angles count as this. Towards the celestial poles, no one point of the arc is clearly the
+/// nearest.
 const WIDEST_RAD: f64 = 1.15;
 /// A line of sight with less than this along the equator's plane is further than that from the arc.
 const LEAST_EQUATORIAL_PART: f64 = 0.2;
 /// The angle is stationary at the nearest point, so these leave an error below 1e-9.
 const NEWTON_STEPS: usize = 2;
-/// The arc's radius over its least range, with some to spare: so much faster than a place does the arc move in its sky.
+/// The arc's radius over its least range, with some to spare: so much faster than a place does the
+/// arc move in its sky.
 const PARALLAX: f64 = 1.3;
 
 #[derive(Debug)]
@@ -42,21 +44,27 @@ impl GsoAvoidance {
     /// The cosine of the angle to the nearest part of the arc that counts, if any is near.
     #[inline(always)]
     fn nearest_cosine(&self, at: &Observer, line_km: Vector) -> Option<f64> {
-        // In axes through the place's meridian, a point of the arc is its radius times (cos, sin, 0).
+        // In axes through the place's meridian, a point of the arc is its radius times (cos, sin,
+        // 0).
         let (radius_km, [x, y, z]) = (self.arc_radius_km, at.direction_from_meridian(line_km));
         let (out_km, up_km) = (at.pivot_distance_km * at.cos_lat, at.position_km[2]);
         let horizon_km = out_km * at.cos_lat + up_km * at.sin_lat - self.depth_km;
         let (end_cos, flat) = ((horizon_km / (radius_km * at.cos_lat)).max(-1.0), x * x + y * y);
 
-        let (squares, pull) = (radius_km * radius_km + out_km * out_km + up_km * up_km, 2.0 * radius_km * out_km);
+        let (squares, pull) =
+            (radius_km * radius_km + out_km * out_km + up_km * up_km, 2.0 * radius_km * out_km);
         let along = |cos: f64, sin: f64| radius_km * (x * cos + y * sin) - (x * out_km + z * up_km);
         // The first guess is where the line of sight passes over or under the arc.
-        let reach_km =
-            (((x * out_km).powi(2) + flat * (radius_km * radius_km - out_km * out_km)).sqrt() - x * out_km) / flat;
+        let reach_km = (((x * out_km).powi(2) + flat * (radius_km * radius_km - out_km * out_km))
+            .sqrt()
+            - x * out_km)
+            / flat;
         let (mut cos, mut sin) = ((out_km + x * reach_km) / radius_km, y * reach_km / radius_km);
         for _ in 0..NEWTON_STEPS {
-            let (own, slope, range_squared) = (along(cos, sin), radius_km * (y * cos - x * sin), squares - pull * cos);
-            let bend = -radius_km * (x * cos + y * sin) * range_squared + pull * (slope * sin - own * cos) / 2.0;
+            let (own, slope, range_squared) =
+                (along(cos, sin), radius_km * (y * cos - x * sin), squares - pull * cos);
+            let bend = -radius_km * (x * cos + y * sin) * range_squared
+                + pull * (slope * sin - own * cos) / 2.0;
             let step = (own * pull * sin / 2.0 - slope * range_squared) / bend;
             let scale = 1.0 / (1.0 + step * step).sqrt();
             (cos, sin) = ((cos - sin * step) * scale, (sin + cos * step) * scale);
@@ -88,7 +96,10 @@ impl Condition for GsoAvoidance {
 
     fn over_cell(&self, roam_rad: f64) -> Option<Arc<dyn Condition>> {
         let spare_rad = PARALLAX * roam_rad;
-        Some(Arc::new(Self::down_to(self.least_angle_rad + spare_rad, self.depth_km + spare_rad * self.arc_radius_km)))
+        Some(Arc::new(Self::down_to(
+            self.least_angle_rad + spare_rad,
+            self.depth_km + spare_rad * self.arc_radius_km,
+        )))
     }
 
     fn tightened(&self, spare_rad: f64) -> Option<Arc<dyn Condition>> {
@@ -105,11 +116,15 @@ impl Smooth for GsoAvoidance {
     #[inline(always)]
     fn margin(&self, place: &Observer, satellite_km: Vector) -> f64 {
         self.least_sin_cos.1
-            - self.nearest_cosine(place, minus(satellite_km, place.position_km)).unwrap_or(0.0).max(WIDEST_RAD.cos())
+            - self
+                .nearest_cosine(place, minus(satellite_km, place.position_km))
+                .unwrap_or(0.0)
+                .max(WIDEST_RAD.cos())
     }
 
     fn bend_per_s2(&self, path: PathBounds) -> f64 {
-        // The line of sight bends by 2/√3 of its squared rate at most, and the rest is for the arc's own curve.
+        // The line of sight bends by 2/√3 of its squared rate at most, and the rest is for the
+        // arc's own curve.
         let turn_rad_s = path.speed_km_s / path.least_range_km;
         path.acceleration_km_s2 / path.least_range_km
             + (1.16 + 3.0 * self.least_sin_cos.0.powi(2)) * turn_rad_s * turn_rad_s

@@ -38,9 +38,10 @@ impl Horizon {
     /// Takes at least one corner, with distinct azimuths from 0 up to 360.
     pub fn new(corners_deg: &[(f64, f64)]) -> Self {
         let sorted = corners_deg.iter().sorted_by(|a, b| a.0.total_cmp(&b.0));
-        let corners_rad = (-2..=3).cartesian_product(sorted).map(|(turn, &(azimuth_deg, elevation_deg))| {
-            (azimuth_deg.to_radians() + TAU * f64::from(turn), elevation_deg.to_radians())
-        });
+        let corners_rad =
+            (-2..=3).cartesian_product(sorted).map(|(turn, &(azimuth_deg, elevation_deg))| {
+                (azimuth_deg.to_radians() + TAU * f64::from(turn), elevation_deg.to_radians())
+            });
         let side = |((azimuth_rad, elevation_rad), next): (_, (f64, f64))| SkylineSide {
             azimuth_rad,
             elevation_rad,
@@ -75,7 +76,8 @@ impl Horizon {
     /// From the one that holds an azimuth within a turn of north.
     #[inline(always)]
     fn sides_from(&self, azimuth_rad: f64) -> &[SkylineSide] {
-        let sector = ((azimuth_rad * (SECTORS as f64 / TAU) + SECTORS as f64) as u32 as usize).min(2 * SECTORS);
+        let sector = ((azimuth_rad * (SECTORS as f64 / TAU) + SECTORS as f64) as u32 as usize)
+            .min(2 * SECTORS);
         let mut first = self.first_sides[sector] as usize;
         while self.sides[first + 1].azimuth_rad <= azimuth_rad {
             first += 1;
@@ -102,7 +104,9 @@ impl Horizon {
     /// The lowest and highest elevation within up to half a turn of an azimuth.
     pub fn range_rad(&self, azimuth_rad: f64, aside_rad: f64) -> [f64; 2] {
         let inside = self.sides_near(azimuth_rad, aside_rad).skip(1).map(|side| side.elevation_rad);
-        extremes(inside.chain([-aside_rad, aside_rad].map(|off_rad| self.elevation_rad(azimuth_rad + off_rad))))
+        extremes(inside.chain(
+            [-aside_rad, aside_rad].map(|off_rad| self.elevation_rad(azimuth_rad + off_rad)),
+        ))
     }
 
     /// The least and greatest slope within so much of an azimuth.

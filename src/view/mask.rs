@@ -14,8 +14,9 @@ impl Mask {
         Self { elevation_rad, sin, cos }
     }
 
-    /// The margin in a form without trigonometry, with the same sign: range · (sine of elevation − sine of mask). It
-    /// is linear in the satellite's height above the site's horizontal and in its range, so their rates give its rate.
+    /// The margin in a form without trigonometry, with the same sign: range · (sine of elevation −
+    /// sine of mask). It is linear in the satellite's height above the site's horizontal and in its
+    /// range, so their rates give its rate.
     #[inline(always)]
     pub fn linear_margin(&self, height: f64, range: f64) -> f64 {
         height - self.sin * range

@@ -5,8 +5,8 @@ use crate::numeric::{Vector, dot, minus, norm};
 
 /// A place and its vertical, in the frame that turns with the Earth.
 ///
-/// Seen from the point where its vertical meets the Earth's axis (its *pivot*), a place on the ellipsoid is a place on
-/// a sphere. That keeps its view in closed form on both Earth models.
+/// Seen from the point where its vertical meets the Earth's axis (its *pivot*), a place on the
+/// ellipsoid is a place on a sphere. That keeps its view in closed form on both Earth models.
 #[derive(Debug, Clone)]
 pub struct Observer {
     pub point: Point,
@@ -35,7 +35,8 @@ impl Observer {
     pub fn new(earth: Earth, point: Point, height_km: f64) -> Self {
         let (sin_lat, cos_lat) = point.lat_deg.to_radians().sin_cos();
         let lon_rad = point.lon_deg.to_radians();
-        let normal_km = earth.radius_km() / (1.0 - earth.eccentricity_squared() * sin_lat * sin_lat).sqrt();
+        let normal_km =
+            earth.radius_km() / (1.0 - earth.eccentricity_squared() * sin_lat * sin_lat).sqrt();
         let pivot_z_km = -normal_km * earth.eccentricity_squared() * sin_lat;
         let pivot_distance_km = normal_km + height_km;
         let up = [cos_lat * lon_rad.cos(), cos_lat * lon_rad.sin(), sin_lat];
@@ -55,11 +56,16 @@ impl Observer {
         }
     }
 
-    /// The same place on a sphere round the Earth's centre, so that its vertical points away from that.
+    /// The same place on a sphere round the Earth's centre, so that its vertical points away from
+    /// that.
     pub fn geocentric(&self) -> Self {
         let ground_km = norm(self.position_km);
         let lat_deg = self.position_km[2].atan2(self.pivot_distance_km * self.cos_lat).to_degrees();
-        Self::new(Earth::Sphere, Point { lat_deg, ..self.point }, ground_km - Earth::Sphere.radius_km())
+        Self::new(
+            Earth::Sphere,
+            Point { lat_deg, ..self.point },
+            ground_km - Earth::Sphere.radius_km(),
+        )
     }
 
     pub fn sight(&self, satellite_km: Vector) -> Sight<'_> {
@@ -88,7 +94,8 @@ impl Observer {
         [(x * cos_lon + y * sin_lon) * per_km, (y * cos_lon - x * sin_lon) * per_km, z * per_km]
     }
 
-    /// The squared distance from the pivot to a satellite at this radius and height above the equator.
+    /// The squared distance from the pivot to a satellite at this radius and height above the
+    /// equator.
     #[inline(always)]
     pub fn pivot_range_squared(&self, radius_km: f64, z_km: f64) -> f64 {
         radius_km * radius_km + self.pivot_z_km * (self.pivot_z_km - 2.0 * z_km)
@@ -107,7 +114,8 @@ impl Sight<'_> {
     }
 }
 
-/// An angle changes no faster than this for each kilometre that the satellite moves, while it stays so near.
+/// An angle changes no faster than this for each kilometre that the satellite moves, while it stays
+/// so near.
 #[derive(Debug, Clone, Copy)]
 pub struct RateBound {
     pub rad_per_km: f64,

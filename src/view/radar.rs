@@ -28,7 +28,8 @@ impl Radar {
         Mask::new(90.0 - self.incidence_deg[1])
     }
 
-    /// Range times range rate, which rises through zero at closest approach. The velocity is against the ground.
+    /// Range times range rate, which rises through zero at closest approach. The velocity is
+    /// against the ground.
     pub fn receding_km2_s(place: &Observer, position_km: Vector, velocity_km_s: Vector) -> f64 {
         dot(minus(position_km, place.position_km), velocity_km_s)
     }
@@ -36,7 +37,8 @@ impl Radar {
     /// Whether a closest approach above the mask is a look.
     pub fn looks(self, place: &Observer, position_km: Vector, velocity_km_s: Vector) -> bool {
         let is_on_right = dot(cross(velocity_km_s, position_km), place.position_km) > 0.0;
-        let is_oblique = place.sight(position_km).elevation_rad.to_degrees() <= 90.0 - self.incidence_deg[0];
+        let is_oblique =
+            place.sight(position_km).elevation_rad.to_degrees() <= 90.0 - self.incidence_deg[0];
         is_oblique && self.side != if is_on_right { LookSide::Left } else { LookSide::Right }
     }
 }

@@ -10,11 +10,12 @@ use super::radar::{LookSide, Radar};
 use crate::earth::{Earth, Point};
 use crate::numeric::{Vector, dot, minus, norm};
 
-/// Stands for no mask, since it is below any that a user can set, even measured from the geocentric vertical.
+/// Stands for no mask, since it is below any that a user can set, even measured from the geocentric
+/// vertical.
 const NO_MASK_DEG: f64 = -11.0;
 
-/// The mask and the footprint have closed forms, which find where a satellite may be usable. The further conditions
-/// then trim that.
+/// The mask and the footprint have closed forms, which find where a satellite may be usable. The
+/// further conditions then trim that.
 #[derive(Debug, Clone)]
 pub struct Site {
     pub observer: Observer,
@@ -22,9 +23,11 @@ pub struct Site {
     /// In a `View`, only a site with a geocentric vertical has one.
     pub footprint: Vec<FootprintLimit>,
     pub further: Vec<Arc<dyn Condition>>,
-    /// The least and greatest elevation of the Sun at which it is served. That is a matter of time, so no margin has it.
+    /// The least and greatest elevation of the Sun at which it is served. That is a matter of time,
+    /// so no margin has it.
     pub sun_elevations_deg: Option<[f64; 2]>,
-    /// Keeps only the looks of each pass. They depend on the velocity, so no margin has them either.
+    /// Keeps only the looks of each pass. They depend on the velocity, so no margin has them
+    /// either.
     pub radar: Option<Radar>,
 }
 
@@ -46,10 +49,18 @@ impl Site {
     }
 
     pub(super) fn plain(observer: Observer, mask: Mask) -> Self {
-        Self { observer, mask, footprint: Vec::new(), further: Vec::new(), sun_elevations_deg: None, radar: None }
+        Self {
+            observer,
+            mask,
+            footprint: Vec::new(),
+            further: Vec::new(),
+            sun_elevations_deg: None,
+            radar: None,
+        }
     }
 
-    /// On the ellipsoid a footprint's cap has another axis than the mask's, so it becomes a site of its own.
+    /// On the ellipsoid a footprint's cap has another axis than the mask's, so it becomes a site of
+    /// its own.
     pub(super) fn split_off_footprint(&mut self) -> Option<Self> {
         (self.observer.pivot_z_km != 0.0 && !self.footprint.is_empty()).then(|| Self {
             footprint: std::mem::take(&mut self.footprint),
@@ -65,33 +76,47 @@ impl Site {
 
     /// The mask, raised to at least this, and the footprint alone.
     pub fn cap_above(&self, least: Mask) -> Self {
-        let mut cap = Self { footprint: self.footprint.clone(), ..Self::plain(self.observer.clone(), self.mask) };
+        let mut cap = Self {
+            footprint: self.footprint.clone(),
+            ..Self::plain(self.observer.clone(), self.mask)
+        };
         cap.raise_mask(least);
         cap
     }
 
-    /// A site with a mask alone, as high as it can be and still see all that this one does between two radii.
+    /// A site with a mask alone, as high as it can be and still see all that this one does between
+    /// two radii.
     pub fn enclosing(&self, radii_km: [f64; 2]) -> Self {
         // Keeps the edges of the footprint's passes clear of those of the mask.
         const SPARE_DEG: f64 = 0.01;
         let ground_km = self.observer.pivot_distance_km;
         let at_edge = |limit: FootprintLimit, radius_km: f64| {
             let height_km = limit.clearance_km(ground_km, radius_km).min(radius_km);
-            (height_km - ground_km) / (radius_km.powi(2) + ground_km * (ground_km - 2.0 * height_km)).sqrt()
+            (height_km - ground_km)
+                / (radius_km.powi(2) + ground_km * (ground_km - 2.0 * height_km)).sqrt()
         };
-        let lowest = |&limit: &FootprintLimit| at_edge(limit, radii_km[0]).min(at_edge(limit, radii_km[1]));
+        let lowest =
+            |&limit: &FootprintLimit| at_edge(limit, radii_km[0]).min(at_edge(limit, radii_km[1]));
         let sine = self.footprint.iter().map(lowest).fold(-1.0, f64::max);
         let raised = Mask::new(sine.min(1.0).asin().to_degrees() - SPARE_DEG);
-        Self::plain(self.observer.clone(), if raised.sin > self.mask.sin { raised } else { self.mask })
+        Self::plain(
+            self.observer.clone(),
+            if raised.sin > self.mask.sin { raised } else { self.mask },
+        )
     }
 
-    /// The least margin of any condition. The site can use the satellite where this is not negative.
+    /// The least margin of any condition. The site can use the satellite where this is not
+    /// negative.
     pub fn margin_rad(&self, satellite_km: Vector) -> f64 {
         let sight = self.observer.sight(satellite_km);
-        let in_footprint =
-            |limit: &FootprintLimit| limit.margin_km(self.observer.position_km, satellite_km) / sight.range_km;
-        let margins =
-            self.further.iter().map(|each| each.margin_rad(&sight)).chain(self.footprint.iter().map(in_footprint));
+        let in_footprint = |limit: &FootprintLimit| {
+            limit.margin_km(self.observer.position_km, satellite_km) / sight.range_km
+        };
+        let margins = self
+            .further
+            .iter()
+            .map(|each| each.margin_rad(&sight))
+            .chain(self.footprint.iter().map(in_footprint));
         margins.fold(self.mask.margin_rad(&sight), f64::min)
     }
 
@@ -105,12 +130,14 @@ impl Site {
         let line_km = minus(satellite_km, self.observer.position_km);
         let (height_km, range_km) = (dot(self.observer.up, line_km), norm(line_km));
         let is_plain = self.further.is_empty() && self.footprint.is_empty();
-        (self.mask.linear_margin(height_km, range_km) >= 0.0 && (is_plain || self.sees(satellite_km)))
-            .then(|| line_km.map(|part| part * (1.0 / range_km)))
+        (self.mask.linear_margin(height_km, range_km) >= 0.0
+            && (is_plain || self.sees(satellite_km)))
+        .then(|| line_km.map(|part| part * (1.0 / range_km)))
     }
 
     pub fn properties(&self) -> Properties {
-        let favours_height = self.radar.is_none() && self.footprint.iter().all(|limit| limit.favours_height());
+        let favours_height =
+            self.radar.is_none() && self.footprint.iter().all(|limit| limit.favours_height());
         self.further
             .iter()
             .map(|each| each.properties())
@@ -135,10 +162,12 @@ impl Site {
         }
     }
 
-    /// Bounds on the least margin of the further conditions, anywhere within a distance of the satellite.
+    /// Bounds on the least margin of the further conditions, anywhere within a distance of the
+    /// satellite.
     pub fn further_margin_range_rad(&self, satellite_km: Vector, within_km: f64) -> [f64; 2] {
         let sight = self.observer.sight(satellite_km);
         let ranges = self.further.iter().map(|each| each.margin_range_rad(&sight, within_km));
-        ranges.fold([f64::INFINITY; 2], |[least, most], [low, high]| [least.min(low), most.min(high)])
+        ranges
+            .fold([f64::INFINITY; 2], |[least, most], [low, high]| [least.min(low), most.min(high)])
     }
 }

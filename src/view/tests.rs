@@ -20,7 +20,8 @@ use crate::numeric::{Vector, dot, minus, norm, signed_angle};
 
 /// A new condition is added here.
 fn every_condition(rng: &mut ChaCha8Rng) -> Vec<Arc<dyn Condition>> {
-    let corners_deg = [0.0, 80.0, 81.0, 200.0].map(|azimuth_deg| (azimuth_deg, rng.random_range(0.0..60.0)));
+    let corners_deg =
+        [0.0, 80.0, 81.0, 200.0].map(|azimuth_deg| (azimuth_deg, rng.random_range(0.0..60.0)));
     vec![
         Arc::new(Mask::new(rng.random_range(-10.0..89.0))),
         Arc::new(Horizon::new(&corners_deg)),
@@ -39,7 +40,8 @@ fn moved(from_km: Vector, towards: Vector, by_km: f64) -> Vector {
 
 /// A site, and a satellite on its side of the Earth.
 fn scene(rng: &mut ChaCha8Rng) -> (Site, Vector) {
-    let point = Point { lat_deg: rng.random_range(-90.0..90.0), lon_deg: rng.random_range(-180.0..180.0) };
+    let point =
+        Point { lat_deg: rng.random_range(-90.0..90.0), lon_deg: rng.random_range(-180.0..180.0) };
     let earth = if rng.random_bool(0.5) { Earth::Wgs84 } else { Earth::Sphere };
     let site = Site::new(earth, point, rng.random_range(0.0..4.0), rng.random_range(-10.0..60.0));
     let above = moved(site.observer.up, direction(rng), rng.random::<f64>());
@@ -53,11 +55,16 @@ fn every_condition_keeps_to_its_bounds() {
     for _ in 0..20_000 {
         let (site, here_km) = scene(&mut rng);
         for condition in every_condition(&mut rng) {
-            let (sight, towards, share) = (site.observer.sight(here_km), direction(&mut rng), rng.random::<f64>());
-            let after = |km: f64| condition.margin_rad(&site.observer.sight(moved(here_km, towards, km)));
+            let (sight, towards, share) =
+                (site.observer.sight(here_km), direction(&mut rng), rng.random::<f64>());
+            let after =
+                |km: f64| condition.margin_rad(&site.observer.sight(moved(here_km, towards, km)));
             let (margin_rad, rate) = (after(0.0), condition.rate(&sight));
             let km = rate.within_km * share;
-            assert!((after(km) - margin_rad).abs() <= rate.rad_per_km * km + 1e-12, "{condition:?}");
+            assert!(
+                (after(km) - margin_rad).abs() <= rate.rad_per_km * km + 1e-12,
+                "{condition:?}"
+            );
 
             let km = 2.0 * sight.range_km * share.powi(3);
             let [least_rad, most_rad] = condition.margin_range_rad(&sight, km);
@@ -109,9 +116,12 @@ fn each_closed_form_of_the_mask_agrees_with_its_margin() {
 
 #[test]
 fn a_service_needs_all_its_stations_and_any_gateway() {
-    for (stations, gateways, pattern) in itertools::iproduct!(0..4, 0..4, 0..64u32).filter(|each| each.0 + each.1 > 0) {
+    for (stations, gateways, pattern) in
+        itertools::iproduct!(0..4, 0..4, 0..64u32).filter(|each| each.0 + each.1 > 0)
+    {
         let sees = |end: u32| pattern >> end & 1 == 1;
-        let expected = (0..stations).all(sees) && (gateways == 0 || (stations..stations + gateways).any(sees));
+        let expected =
+            (0..stations).all(sees) && (gateways == 0 || (stations..stations + gateways).any(sees));
         let ends = Ends::new((0..stations).collect(), stations..stations + gateways);
         assert_eq!(ends.combine(|_, &end| sees(end)), expected);
         assert_eq!(ends.combine(|_, &end| if sees(end) { 1.0 } else { -1.0 }) > 0.0, expected);
@@ -138,12 +148,23 @@ fn a_footprints_closed_form_and_its_margin_agree_with_its_angles() {
         let (line_km, share) = (minus(position_km, place_km), rng.random::<f64>());
         let (limit, holds) = match rng.random_range(0..3) {
             0 => (FootprintLimit::off_nadir(share), angle_rad(line_km, position_km) <= share),
-            1 => (FootprintLimit::swath(12_000.0 * share, 6000.0), angle_rad(place_km, position_km) <= share),
-            _ => (FootprintLimit::SlantRange { km: 30_000.0 * share }, norm(line_km) <= 30_000.0 * share),
+            1 => (
+                FootprintLimit::swath(12_000.0 * share, 6000.0),
+                angle_rad(place_km, position_km) <= share,
+            ),
+            _ => (
+                FootprintLimit::SlantRange { km: 30_000.0 * share },
+                norm(line_km) <= 30_000.0 * share,
+            ),
         };
         let view = View::from_places(vec![Site { footprint: vec![limit], ..site }], []);
-        let in_cap = view.combine(|_, site| Cap::new(site, 0.0).spare_km(norm(position_km), position_km));
-        assert_eq!([view.margin_rad(position_km) >= 0.0, in_cap >= 0.0], [is_above_mask && holds; 2], "{view:?}");
+        let in_cap =
+            view.combine(|_, site| Cap::new(site, 0.0).spare_km(norm(position_km), position_km));
+        assert_eq!(
+            [view.margin_rad(position_km) >= 0.0, in_cap >= 0.0],
+            [is_above_mask && holds; 2],
+            "{view:?}"
+        );
         inside += usize::from(is_above_mask && holds);
     }
     assert!((2000..18_000).contains(&inside));
@@ -156,11 +177,16 @@ fn the_angle_from_the_arc_is_the_least_over_its_visible_points() {
         let (Site { observer, .. }, position_km) = scene(&mut rng);
         let to_satellite = minus(position_km, observer.position_km);
         let to_arc = (0..20_000).map(|step| (TAU * f64::from(step) / 20_000.0).sin_cos());
-        let to_arc = to_arc.map(|(sin, cos)| minus([42_164.17 * cos, 42_164.17 * sin, 0.0], observer.position_km));
+        let to_arc = to_arc
+            .map(|(sin, cos)| minus([42_164.17 * cos, 42_164.17 * sin, 0.0], observer.position_km));
         let visible = to_arc.filter(|&line_km| dot(line_km, observer.up) >= 0.0);
         let least_rad = visible.map(|line_km| angle_rad(line_km, to_satellite)).fold(1.1, f64::min);
         let found_rad = GsoAvoidance::new(0.0).margin_rad(&observer.sight(position_km)).min(1.1);
-        assert!((found_rad - least_rad).abs() < 4e-4, "{found_rad} against {least_rad} at {:?}", observer.point);
+        assert!(
+            (found_rad - least_rad).abs() < 4e-4,
+            "{found_rad} against {least_rad} at {:?}",
+            observer.point
+        );
     }
 }
 
@@ -170,17 +196,26 @@ fn what_holds_over_a_cell_holds_at_its_edge() {
     let (mut rng, mut held) = (ChaCha8Rng::seed_from_u64(6), 0);
     for _ in 0..40_000 {
         let (roam_rad, lat_deg) = (rng.random_range(-0.05..0.05f64), rng.random_range(-87.0..87.0));
-        let footprint = vec![FootprintLimit::off_nadir(rng.random()), FootprintLimit::SlantRange { km: 3000.0 }];
+        let footprint = vec![
+            FootprintLimit::off_nadir(rng.random()),
+            FootprintLimit::SlantRange { km: 3000.0 },
+        ];
         let gso: Arc<dyn Condition> = Arc::new(GsoAvoidance::new(20.0));
         let [centre, edge] = [lat_deg, lat_deg + roam_rad.to_degrees()].map(|lat_deg| Site {
             footprint: footprint.clone(),
             further: vec![gso.clone()],
             ..Site::new(Earth::Wgs84, Point { lat_deg, lon_deg: 0.0 }, 0.0, -10.0)
         });
-        let [x, y, z] = moved(centre.observer.position_km, direction(&mut rng), rng.random_range(200.0..3200.0));
-        let turn_rad = edge.observer.geocentric().point.lat_deg - centre.observer.geocentric().point.lat_deg;
+        let [x, y, z] = moved(
+            centre.observer.position_km,
+            direction(&mut rng),
+            rng.random_range(200.0..3200.0),
+        );
+        let turn_rad =
+            edge.observer.geocentric().point.lat_deg - centre.observer.geocentric().point.lat_deg;
         let (sin, cos) = turn_rad.to_radians().sin_cos();
-        let is_held = centre.over_cell(roam_rad.abs()).unwrap().sees([x, y, z]) && norm([x, y, z]) > 6480.0;
+        let is_held =
+            centre.over_cell(roam_rad.abs()).unwrap().sees([x, y, z]) && norm([x, y, z]) > 6480.0;
         assert!(!is_held || edge.sees([x * cos - z * sin, y, z * cos + x * sin]), "{centre:?}");
         held += usize::from(is_held);
     }
@@ -191,7 +226,8 @@ fn what_holds_over_a_cell_holds_at_its_edge() {
 fn the_smooth_form_of_the_arc_keeps_the_same_part_of_a_path() {
     let mut rng = ChaCha8Rng::seed_from_u64(7);
     for _ in 0..4000 {
-        let ((site, here_km), arc) = (scene(&mut rng), GsoAvoidance::new(rng.random_range(0.5..60.0)));
+        let ((site, here_km), arc) =
+            (scene(&mut rng), GsoAvoidance::new(rng.random_range(0.5..60.0)));
         let (sight, towards) = (site.observer.sight(here_km), direction(&mut rng));
         let margin = |km: f64| arc.margin(&site.observer, moved(here_km, towards, km));
         assert_eq!(margin(0.0) >= 0.0, arc.margin_rad(&sight) >= 0.0);
@@ -204,7 +240,10 @@ fn the_smooth_form_of_the_arc_keeps_the_same_part_of_a_path() {
             least_range_km: sight.range_km - step_km,
         };
         let bend = (margin(step_km) + margin(-step_km) - 2.0 * margin(0.0)) / (step_km * step_km);
-        assert!(if margin(0.0) < 0.0 { bend.abs() } else { bend } <= arc.bend_per_s2(path), "{arc:?}");
+        assert!(
+            if margin(0.0) < 0.0 { bend.abs() } else { bend } <= arc.bend_per_s2(path),
+            "{arc:?}"
+        );
     }
 }
 
@@ -213,7 +252,8 @@ fn a_narrowed_site_uses_only_what_every_place_in_its_cell_can() {
     let (mut rng, mut usable) = (ChaCha8Rng::seed_from_u64(8), 0);
     for case in 0..200_000 {
         let ((plain, here_km), roam_rad) = (scene(&mut rng), 0.03 * rng.random::<f64>());
-        let (point, radius_km, mask_deg) = (plain.observer.point, norm(here_km), plain.mask.elevation_rad.to_degrees());
+        let (point, radius_km, mask_deg) =
+            (plain.observer.point, norm(here_km), plain.mask.elevation_rad.to_degrees());
         let footprints = [
             FootprintLimit::off_nadir(0.8 * 6371.0 / radius_km),
             FootprintLimit::swath(6000.0, 6371.0),
@@ -227,9 +267,11 @@ fn a_narrowed_site_uses_only_what_every_place_in_its_cell_can() {
         };
         let (north, east) = rng.random_range(0.0..TAU).sin_cos();
         let lat_deg = point.lat_deg + north * roam_rad.to_degrees();
-        let lon_deg =
-            point.lon_deg + east * roam_rad.to_degrees() / lat_deg.abs().min(point.lat_deg.abs()).to_radians().cos();
-        let by_cell = at(point).narrowed(roam_rad, [radius_km; 2]).is_some_and(|site| site.sees(here_km));
+        let lon_deg = point.lon_deg
+            + east * roam_rad.to_degrees()
+                / lat_deg.abs().min(point.lat_deg.abs()).to_radians().cos();
+        let by_cell =
+            at(point).narrowed(roam_rad, [radius_km; 2]).is_some_and(|site| site.sees(here_km));
         let by_sight = at(point)
             .over_cell(roam_rad)
             .is_some_and(|site| site.turn_while_usable_rad(here_km, 0.0, roam_rad).is_some());

@@ -5,18 +5,22 @@ use serde_json::Value;
 
 use crate::support::*;
 
-/// Every prediction must lie within its simulation's 99% interval made half as wide again, which is about 4σ.
+/// Every prediction must lie within its simulation's 99% interval made half as wide again, which is
+/// about 4σ.
 #[track_caller]
 fn assert_agrees(problem: &str, satellites: u32) -> Value {
-    let report = Case::new(problem).json(&format!("simulate --mix o={satellites} --duration 1d --trials 1500"));
+    let report = Case::new(problem)
+        .json(&format!("simulate --mix o={satellites} --duration 1d --trials 1500"));
     for service in list(&report["services"]) {
         for (key, interval, floor) in
             [("availability", "availability_ci", 1e-4), ("mean_outage_s", "mean_outage_ci_s", 0.0)]
         {
             let (predicted, simulated) = (&service["predicted"][key], &service["simulated"]);
             if key == "availability" || number(&simulated["outages"]) > 200.0 {
-                let half = (number(&simulated[interval][1]) - number(&simulated[interval][0])) / 2.0;
-                let tolerance = 1.5 * half + floor + if floor == 0.0 { 0.005 * number(predicted) } else { 0.0 };
+                let half =
+                    (number(&simulated[interval][1]) - number(&simulated[interval][0])) / 2.0;
+                let tolerance =
+                    1.5 * half + floor + if floor == 0.0 { 0.005 * number(predicted) } else { 0.0 };
                 assert!(
                     (number(predicted) - number(&simulated[key])).abs() <= tolerance,
                     "{key}: {predicted} against {simulated:#}\n{problem}"
@@ -45,7 +49,10 @@ fn single_satellites_on_random_geometry() {
         let shape = match case % 3 {
             0 => format!("altitude = '{low_km} km'"),
             1 => format!("perigee = '{low_km} km'\napogee = '30000 km'"),
-            _ => format!("perigee = '{low_km} km'\napogee = '25000 km'\narg_of_perigee = {}", rng.random_range(0..360)),
+            _ => format!(
+                "perigee = '{low_km} km'\napogee = '25000 km'\narg_of_perigee = {}",
+                rng.random_range(0..360)
+            ),
         };
         let problem = format!(
             "earth = '{}'\nmin_elevation = {}\n[stations]\n{stations}[[orbit]]\nname = 'o'\n{shape}\ninclination = {}\n{}",
@@ -94,8 +101,9 @@ fn every_kind_of_group() {
 #[test]
 fn elliptical_groups() {
     for keys in ["walker = '4/2/1'\narg_of_perigee = 270", "per_plane = 4\nphasing = 'even'"] {
-        let molniya =
-            format!("[[orbit]]\nname = 'o'\nperigee = '1000 km'\napogee = '30000 km'\ninclination = 63.4\n{keys}\n");
+        let molniya = format!(
+            "[[orbit]]\nname = 'o'\nperigee = '1000 km'\napogee = '30000 km'\ninclination = 63.4\n{keys}\n"
+        );
         assert_agrees(&[PAPER, &molniya, &mixed_services()].concat(), 4);
     }
 }
@@ -131,22 +139,37 @@ fn failures_and_lost_launches_in_every_way_of_loading() {
 #[test]
 fn a_skyline_takes_the_same_from_both() {
     let stations = "[stations]\nopen = { lat = 46, lon = 8 }\nvalley = { lat = 46, lon = 8, horizon = [[0, 10], [90, 40], [100, 15], [270, 35]] }\n";
-    let report =
-        assert_agrees(&[stations, &orbit("o", 70, ""), &link("open", 0.5, ""), &link("valley", 0.5, "")].concat(), 2);
+    let report = assert_agrees(
+        &[stations, &orbit("o", 70, ""), &link("open", 0.5, ""), &link("valley", 0.5, "")].concat(),
+        2,
+    );
     assert!(number(predicted(&report, 1)) < number(predicted(&report, 0)) - 0.05);
 }
 
 #[test]
 fn a_slot_is_in_view_always_or_never_unless_it_fails() {
-    let problem =
-        [PAPER, "[[orbit]]\nname = 'o'\nlongitude = '40 W'\n", &link("Maine-London", 0.5, ""), &link("Tokyo", 0.5, "")]
-            .concat();
+    let problem = [
+        PAPER,
+        "[[orbit]]\nname = 'o'\nlongitude = '40 W'\n",
+        &link("Maine-London", 0.5, ""),
+        &link("Tokyo", 0.5, ""),
+    ]
+    .concat();
     let report = Case::new(&problem).json("simulate --mix o=1");
     assert_eq!(
-        [predicted(&report, 0), simulated(&report, 0), predicted(&report, 1), simulated(&report, 1)].map(number),
+        [
+            predicted(&report, 0),
+            simulated(&report, 0),
+            predicted(&report, 1),
+            simulated(&report, 1)
+        ]
+        .map(number),
         [1.0, 1.0, 0.0, 0.0]
     );
-    let report = assert_agrees(&(problem + "[satellite]\nmean_life = '5 yr'\n[mission]\nduration = '5 yr'"), 2);
+    let report = assert_agrees(
+        &(problem + "[satellite]\nmean_life = '5 yr'\n[mission]\nduration = '5 yr'"),
+        2,
+    );
     assert_near(predicted(&report, 0), 1.0 - (1.0 - (-1f64).exp()).powi(2), 1e-12);
 }
 
@@ -154,12 +177,14 @@ fn a_slot_is_in_view_always_or_never_unless_it_fails() {
 #[test]
 fn the_loss_of_a_satellite_or_a_plane_from_a_shell() {
     let services = link("Seattle-Tokyo", 0.5, "") + &link("Miami", 0.5, "paths = 2");
-    let whole =
-        Case::new([PAPER, &orbit("o", 60, "walker = '12/3/1'"), &services].concat()).json("evaluate --mix o=12");
+    let whole = Case::new([PAPER, &orbit("o", 60, "walker = '12/3/1'"), &services].concat())
+        .json("evaluate --mix o=12");
     for (key, lost) in [("after_satellite_loss", 1), ("after_plane_loss", 4)] {
         let plane = |index: usize| {
-            let phases: Vec<usize> =
-                (0..4).map(|slot| 90 * slot + 30 * index).skip(if index == 0 { lost } else { 0 }).collect();
+            let phases: Vec<usize> = (0..4)
+                .map(|slot| 90 * slot + 30 * index)
+                .skip(if index == 0 { lost } else { 0 })
+                .collect();
             if phases.is_empty() {
                 String::new()
             } else {
@@ -169,10 +194,14 @@ fn the_loss_of_a_satellite_or_a_plane_from_a_shell() {
                 )
             }
         };
-        let flown =
-            Case::new([PAPER, &[0, 1, 2].map(plane).concat(), &services].concat()).json("simulate --duration 1000d");
+        let flown = Case::new([PAPER, &[0, 1, 2].map(plane).concat(), &services].concat())
+            .json("simulate --duration 1000d");
         (0..2).for_each(|service| {
-            assert_near(&whole["services"][service]["predicted"][key], number(simulated(&flown, service)), 1e-3)
+            assert_near(
+                &whole["services"][service]["predicted"][key],
+                number(simulated(&flown, service)),
+                1e-3,
+            )
         });
     }
 }

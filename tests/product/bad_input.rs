@@ -21,11 +21,19 @@ fn each_fault_is_pointed_at_with_its_fix() {
         ("'6000 nmi'", "6000 nmi", &["quotes"]),
         ("inclination = 90", "inclinaton = 90", &["inclinaton", "did you mean `inclination`"]),
         ("inclination = 90", "inclination = nan", &["inclination"]),
-        ("inclination = 90", "inclination = { from = 0, to = 90, step = 1e-9 }", &["limit of 100000"]),
+        (
+            "inclination = 90",
+            "inclination = { from = 0, to = 90, step = 1e-9 }",
+            &["limit of 100000"],
+        ),
         ("inclination = 90", "inclination = { from = 90, to = 0, step = 5 }", &["never reaches"]),
         ("name = 'polar'", "cost = -1\nname = 'polar'", &["cost", "negative"]),
         ("name = 'polar'", "count = 2.5\nname = 'polar'", &["whole"]),
-        ("name = 'polar'", "count = 10\nper_plane = 4\nname = 'polar'", &["no multiple", "8 or 12"]),
+        (
+            "name = 'polar'",
+            "count = 10\nper_plane = 4\nname = 'polar'",
+            &["no multiple", "8 or 12"],
+        ),
         ("name = 'polar'", "max = 3\nmin = 5\nname = 'polar'", &["min = 5"]),
         ("name = 'polar'", "walker = '24/5/1'\nname = 'polar'", &["24/5/1", "divide"]),
         ("name = 'polar'", "walker = '24/3/3'\nname = 'polar'", &["from 0 to 2"]),
@@ -35,8 +43,16 @@ fn each_fault_is_pointed_at_with_its_fix() {
         ("\"London\"]", "\"Maine\"]", &["twice"]),
         ("lat = 45", "lat = 145", &["swapped"]),
         ("earth = 'sphere'", "format = 2\nfuture = 1", &["format 2", "newer"]),
-        ("availability = 0.99", "max_wait = '1 h'\npaths = 2\navailability = 0.99", &["one path only"]),
-        ("availability = 0.99", "guard = '1 min'\nmax_wait = '1 h'\navailability = 0.99", &["cannot be combined"]),
+        (
+            "availability = 0.99",
+            "max_wait = '1 h'\npaths = 2\navailability = 0.99",
+            &["one path only"],
+        ),
+        (
+            "availability = 0.99",
+            "guard = '1 min'\nmax_wait = '1 h'\navailability = 0.99",
+            &["cannot be combined"],
+        ),
         (
             "availability = 0.99",
             "max_mean_outage = '2 h'\nmax_outage = '1 h'\navailability = 0.99",
@@ -47,7 +63,11 @@ fn each_fault_is_pointed_at_with_its_fix() {
             "region = { lat = [-90, 90], spacing = 0.001 }\navailability = 0.99",
             &["grid points", "limit"],
         ),
-        ("availability = 0.99", "region = { file = 'absent.json' }\navailability = 0.99", &["cannot read absent.json"]),
+        (
+            "availability = 0.99",
+            "region = { file = 'absent.json' }\navailability = 0.99",
+            &["cannot read absent.json"],
+        ),
     ];
     let good = atlantic(0.99, "");
     for (old, new, says) in faults {
@@ -82,7 +102,11 @@ fn bad_designs_and_flags_are_refused() {
 
 #[test]
 fn absurd_files_are_refused_by_a_stated_limit() {
-    Case::new(format!("title = {}{}", "[".repeat(100_000), "]".repeat(100_000))).fails("optimize", 2, &["limit"]);
+    Case::new(format!("title = {}{}", "[".repeat(100_000), "]".repeat(100_000))).fails(
+        "optimize",
+        2,
+        &["limit"],
+    );
     Case::new(format!("{}x = 1", "a.".repeat(100_000))).fails("optimize", 2, &["limit"]);
     let huge = Case::new("");
     std::fs::File::create(huge.path("problem.toml")).unwrap().set_len(1 << 32).unwrap();
@@ -92,14 +116,21 @@ fn absurd_files_are_refused_by_a_stated_limit() {
         Case::new(&fleet).with("sets", deep).fails("simulate", 2, &["limit"]);
     }
     let search = "[[orbit]]\nname = 'o'\naltitude = '900 km'\ninclination = { from = 1, to = 90, step = 0.01 }\nwalker = { max_satellites = 1000 }\n";
-    Case::new([PAPER, search, &link("Maine", 0.9, "")].concat()).fails("optimize", 2, &["limit of 1000000"]);
+    Case::new([PAPER, search, &link("Maine", 0.9, "")].concat()).fails(
+        "optimize",
+        2,
+        &["limit of 1000000"],
+    );
 }
 
 const EVERY_FILE: &str = "[import]\nstations = 'stations'\nservices = 'services'\n[[fleet]]\nfile = 'tle'\n[[fleet]]\nfile = 'omm'
     [[orbit]]\nname = 'o'\naltitude = '900 km'\ninclination = 50\n[[service]]\navailability = 0.5\nregion = { file = 'outline' }";
 const SAMPLES: [(&str, &str); 13] = [
     ("stations", "Title\nname;lat;lon;height (m)\na;45,5;\"70°30′W\";12\nb;1;2;3\n"),
-    ("services", "name,stations,availability (%),max_wait,busy_hours,from\ns,a;b,99,3 min,13:00-17:00,2030-01-01\n"),
+    (
+        "services",
+        "name,stations,availability (%),max_wait,busy_hours,from\ns,a;b,99,3 min,13:00-17:00,2030-01-01\n",
+    ),
     (
         "tle",
         "A\n1 T0001U          26117.00000000  .00000000  00000-0  00000-0 0  9998\n2 T0001  97.0000  40.0000 0002000   0.0000  10.0000 15.55000000    02\n",
@@ -132,18 +163,28 @@ const SAMPLES: [(&str, &str); 13] = [
         "stations",
         "<kml><Placemark><name>a</name><Data name='min_el'><value>5</value></Data><Point><coordinates>1,2,3</coordinates></Point></Placemark><Placemark><name>b</name><Point><coordinates>4,5</coordinates></Point></Placemark></kml>",
     ),
-    ("stations", r#"{"all":[{"name":"a","at":{"x":[1]},"lat":1,"lon":2,"alt":3},{"name":"b","lat":"4 N","lon":5}]}"#),
+    (
+        "stations",
+        r#"{"all":[{"name":"a","at":{"x":[1]},"lat":1,"lon":2,"alt":3},{"name":"b","lat":"4 N","lon":5}]}"#,
+    ),
     (
         "outline",
         "<kml><Placemark><LineString><coordinates>170,0 -170,9 -170,80</coordinates></LineString></Placemark></kml>",
     ),
-    ("outline", r#"{"type":"MultiLineString","coordinates":[[[170,0],[-170,0],[400,9]],[[1,2],[1,2]]]}"#),
+    (
+        "outline",
+        r#"{"type":"MultiLineString","coordinates":[[[170,0],[-170,0],[400,9]],[[1,2],[1,2]]]}"#,
+    ),
 ];
 
 static BINARY_SAMPLES: LazyLock<Vec<(&str, Vec<u8>)>> = LazyLock::new(|| {
     let corners = [(0.0, 0.0), (0.0, 9.0), (9.0, 9.0)].map(|(x, y)| shapefile::Point::new(x, y));
     let outline = shapefile::Polygon::new(shapefile::PolygonRing::Outer(corners.into()));
-    [shapefile(&[(outline, "A", 5.0)]), vec![("book", workbook(&[("Sites", "name,lat,lon\na,1,2")]))]].concat()
+    [
+        shapefile(&[(outline, "A", 5.0)]),
+        vec![("book", workbook(&[("Sites", "name,lat,lon\na,1,2")]))],
+    ]
+    .concat()
 });
 
 /// Places in a text, each with how much to cut there and what to put in.
@@ -192,7 +233,11 @@ fn edited(text: &[u8], edits: Vec<(prop::sample::Index, usize, Vec<u8>)>) -> Vec
 fn assert_handled<T>(outcome: Result<T, orbitmix::InputError>) -> Option<T> {
     outcome
         .inspect_err(|error| {
-            assert!(!error.cause().is_empty() && !error.fix().is_empty() && error.to_string().contains("help:"))
+            assert!(
+                !error.cause().is_empty()
+                    && !error.fix().is_empty()
+                    && error.to_string().contains("help:")
+            )
         })
         .ok()
 }

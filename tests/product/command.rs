@@ -13,7 +13,11 @@ fn the_result_is_the_same_on_any_number_of_threads() {
     ] {
         let case = Case::shipped(name);
         let on = |threads: &str| {
-            case.command(&format!("{line} --format json")).env("RAYON_NUM_THREADS", threads).output().unwrap().stdout
+            case.command(&format!("{line} --format json"))
+                .env("RAYON_NUM_THREADS", threads)
+                .output()
+                .unwrap()
+                .stdout
         };
         assert!(on("1").len() > 1000 && on("1") == on("5"), "{name}");
     }
@@ -34,11 +38,17 @@ fn tables_fit_80_columns_and_never_round_up_to_certainty() {
         ("arctic", "visibility"),
     ] {
         let text = Case::shipped(name).text(line);
-        assert!(text.lines().count() > 5 && text.lines().all(|line| line.chars().count() <= 80), "{text}");
+        assert!(
+            text.lines().count() > 5 && text.lines().all(|line| line.chars().count() <= 80),
+            "{text}"
+        );
     }
     let text = Case::shipped("maine-london").text("evaluate --mix polar=39");
     assert!(text.contains("99.9962%"), "{text}");
-    assert!(number(predicted(&Case::shipped("maine-london").json("evaluate --mix polar=9000"), 0)) < 1.0);
+    assert!(
+        number(predicted(&Case::shipped("maine-london").json("evaluate --mix polar=9000"), 0))
+            < 1.0
+    );
 }
 
 #[test]
@@ -55,7 +65,10 @@ fn csv_has_a_row_for_each_service() {
     let text = Case::shipped("two-links").text("simulate --mix polar=27 --trials 20 --format csv");
     let rows: Vec<std::collections::HashMap<String, String>> =
         csv::Reader::from_reader(text.as_bytes()).deserialize().map(Result::unwrap).collect();
-    assert_eq!((rows.len(), rows[1]["name"].as_str(), rows[1]["mix"].as_str()), (2, "Miami-Rio", "polar=27"));
+    assert_eq!(
+        (rows.len(), rows[1]["name"].as_str(), rows[1]["mix"].as_str()),
+        (2, "Miami-Rio", "polar=27")
+    );
     assert!(
         rows[1]["predicted_availability"].starts_with("0.886")
             && rows[1]["simulated_availability_ci_low"].starts_with("0.8")
@@ -90,7 +103,9 @@ fn a_failed_write_leaves_the_old_file_whole() {
     ]);
     let run = Run::from(limited.current_dir(case.path("")).output().unwrap());
     assert_eq!((run.exit, case.read("design.toml").as_str()), (1, "old"), "{}", run.stderr);
-    assert!(run.stdout.contains("45 satellites") && run.stderr.contains("cannot write design.toml"));
+    assert!(
+        run.stdout.contains("45 satellites") && run.stderr.contains("cannot write design.toml")
+    );
     assert_eq!(std::fs::read_dir(case.path("")).unwrap().count(), 2);
     case.fails("optimize --save problem.toml", 2, &["is an input"]);
 }
@@ -101,21 +116,29 @@ fn the_starter_problem_runs_with_its_comments_and_without() {
     assert_eq!((case.run("init").exit, case.read("problem.toml").as_str()), (2, "mine"));
     case.text("init --force");
     assert_eq!(case.json("optimize --no-simulate")["status"], "optimal");
-    let is_code = |line: &str| (line.contains(" = ") || line.starts_with("# [")) && !line.contains("walker");
+    let is_code =
+        |line: &str| (line.contains(" = ") || line.starts_with("# [")) && !line.contains("walker");
     let whole: String = case
         .read("problem.toml")
         .lines()
-        .map(|line| line.strip_prefix("# ").filter(|_| is_code(line)).unwrap_or(line).to_owned() + "\n")
+        .map(|line| {
+            line.strip_prefix("# ").filter(|_| is_code(line)).unwrap_or(line).to_owned() + "\n"
+        })
         .collect();
     assert!(
-        !list(&Case::new(whole.replace("max = 40", "max = 400")).json("optimize --no-simulate --gap 10%")["launches"])
-            .is_empty()
+        !list(
+            &Case::new(whole.replace("max = 40", "max = 400"))
+                .json("optimize --no-simulate --gap 10%")["launches"]
+        )
+        .is_empty()
     );
 }
 
 #[test]
 fn every_command_has_an_example_and_completes() {
-    let output = |arguments: &[&str]| Run::from(Command::new(BINARY).args(arguments).output().unwrap()).stdout;
+    let output = |arguments: &[&str]| {
+        Run::from(Command::new(BINARY).args(arguments).output().unwrap()).stdout
+    };
     let (help, completions) = (output(&["--help"]), output(&["completions", "bash"]));
     let listed = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
     let commands: Vec<&str> = listed
@@ -127,7 +150,8 @@ fn every_command_has_an_example_and_completes() {
     assert_eq!(commands.len(), 13);
     for command in commands {
         assert!(
-            output(&[command, "--help"]).contains(&format!("\n  orbitmix {command} ")) && completions.contains(command),
+            output(&[command, "--help"]).contains(&format!("\n  orbitmix {command} "))
+                && completions.contains(command),
             "{command}"
         );
     }

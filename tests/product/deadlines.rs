@@ -35,8 +35,15 @@ fn the_time_limit_ends_the_trials_too() {
     for command in ["optimize", "plan"] {
         let run = Case::new(&plan).run(&format!("{command} {line} --format json"));
         let report: Value = serde_json::from_str(&run.stdout).unwrap();
-        assert!(report["satellites"] == 9 && number(&report["simulation"]["trials"]) < 1e6, "{command}");
-        assert!(run.stderr.contains("the time limit (see --time-limit) ended the simulation after"), "{}", run.stderr);
+        assert!(
+            report["satellites"] == 9 && number(&report["simulation"]["trials"]) < 1e6,
+            "{command}"
+        );
+        assert!(
+            run.stderr.contains("the time limit (see --time-limit) ended the simulation after"),
+            "{}",
+            run.stderr
+        );
     }
 }
 
@@ -45,13 +52,20 @@ fn a_design_whose_one_trial_outlasts_the_limit_is_given_by_prediction() {
     let low = "[[orbit]]\nname = 'o'\naltitude = '300 km'\ninclination = 60\nmin = 9000\n";
     let run = Case::new([PAPER, low, &link("Maine", 0.9, "")].concat())
         .run("optimize --duration 100yr --trials 2 --time-limit 2");
-    assert!(run.stdout.contains("by prediction alone") && run.stderr.contains("is not simulated"), "{}", run.stderr);
+    assert!(
+        run.stdout.contains("by prediction alone") && run.stderr.contains("is not simulated"),
+        "{}",
+        run.stderr
+    );
 }
 
 #[test]
 fn a_search_without_a_design_says_which_sizes_it_has_ruled_out() {
-    let report =
-        Case::new(ENDLESS_SEARCH).fails("optimize --time-limit 3", 1, &["time limit of 3 s", "it ruled out all below"]);
+    let report = Case::new(ENDLESS_SEARCH).fails(
+        "optimize --time-limit 3",
+        1,
+        &["time limit of 3 s", "it ruled out all below"],
+    );
     assert!(report["status"] == "unsolved" && number(&report["bound"]) >= 5.0, "{report}");
 }
 
@@ -59,7 +73,13 @@ fn a_search_without_a_design_says_which_sizes_it_has_ruled_out() {
 fn interrupted(case: &Case, line: &str) -> Run {
     let child = case.command(line).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     std::thread::sleep(Duration::from_secs(4));
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -INT {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
     child.wait_with_output().unwrap().into()
 }
 
@@ -68,12 +88,21 @@ fn interrupted(case: &Case, line: &str) -> Run {
 fn ctrl_c_reports_what_is_known() {
     let run = interrupted(&Case::new(ENDLESS_SEARCH), "optimize --time-limit 1h --format json");
     let report: Value = serde_json::from_str(&run.stdout).unwrap();
-    assert!(run.exit == 1 && report["stopped"] == "interrupted" && number(&report["bound"]) >= 5.0, "{report}");
+    assert!(
+        run.exit == 1 && report["stopped"] == "interrupted" && number(&report["bound"]) >= 5.0,
+        "{report}"
+    );
 
-    let quarterly = Case::shipped("programme").read("problem.toml").replace("step = \"1 yr\"", "step = \"3 month\"");
+    let quarterly = Case::shipped("programme")
+        .read("problem.toml")
+        .replace("step = \"1 yr\"", "step = \"3 month\"");
     let run = interrupted(&Case::new(quarterly), "plan --time-limit 1h --format json");
     let report: Value = serde_json::from_str(&run.stdout).unwrap();
-    assert!(run.exit == 0 && report["status"] == "feasible" && report["stopped"] == "interrupted", "{}", run.stderr);
+    assert!(
+        run.exit == 0 && report["status"] == "feasible" && report["stopped"] == "interrupted",
+        "{}",
+        run.stderr
+    );
     assert!(list(&report["services"]).iter().all(|service| number(&service["margin"]) >= 0.0));
 }
 
@@ -89,7 +118,8 @@ fn a_search_that_is_stuck_on_near_misses_still_has_a_design() {
 const ENDLESS_PROOF: &str = "service = [{ region.lat = [-90, 90], availability = 1, max_pdop = 6 }]
 orbit = [{ name = 'o', altitude = '1000 km', inclination = 80, walker = '400/20/1', count = 400 }]";
 
-/// A command ends within two seconds of its limit. Other tests run beside it, so it gets twice that.
+/// A command ends within two seconds of its limit. Other tests run beside it, so it gets twice
+/// that.
 fn run_for_a_second(case: &Case, line: &str) -> Run {
     let begun = Instant::now();
     let run = case.run(&format!("{line} --time-limit 1s"));
@@ -110,7 +140,8 @@ fn a_prediction_that_the_limit_cuts_gives_no_figure_and_no_verdict() {
 fn commands_that_are_no_search_end_at_the_limit() {
     let many = "[[orbit]]\nname = 'o'\naltitude = '300 km'\ninclination = 60\ncount = 400\n";
     let long = "[mission]\nduration = '100 yr'\n[simulation]\nduration = '100 yr'";
-    let case = Case::new([PAPER, many, &link("Maine-Tokyo", 0.9, "relays = ['Seattle']"), long].concat());
+    let case =
+        Case::new([PAPER, many, &link("Maine-Tokyo", 0.9, "relays = ['Seattle']"), long].concat());
     for line in ["passes", "simulate --trials 3", "drift --trials 50", "export --to outages"] {
         let run = run_for_a_second(&case, line);
         assert!(run.stderr.contains("time limit") && run.exit <= 1, "{line}: {}", run.stderr);

@@ -35,7 +35,9 @@ fn exported_element_sets_have_the_designs_passes() {
         for pass in &designed {
             let is_same = |other: &Value| {
                 other["satellite"] == pass["satellite"]
-                    && ["start_s", "end_s"].iter().all(|end| (number(&other[end]) - number(&pass[end])).abs() < 15.0)
+                    && ["start_s", "end_s"]
+                        .iter()
+                        .all(|end| (number(&other[end]) - number(&pass[end])).abs() < 15.0)
             };
             assert!(list(&flown["passes"]).iter().any(is_same), "{kind}: {pass}");
         }
@@ -44,7 +46,8 @@ fn exported_element_sets_have_the_designs_passes() {
 
 #[test]
 fn walker_24_3_1_is_flown_with_15_degrees_from_plane_to_plane() {
-    for (keys, node_step_deg) in [("walker = '24/3/1'", 120.0), ("walker = { pattern = '24/3/1', star = true }", 60.0)]
+    for (keys, node_step_deg) in
+        [("walker = '24/3/1'", 120.0), ("walker = { pattern = '24/3/1', star = true }", 60.0)]
     {
         let sets = parsed(Case::new(shell(keys)).text("export --to omm --mix o=24"));
         let ahead = |key: &str, satellite: usize| {
@@ -70,7 +73,10 @@ fn czml_holds_earth_fixed_metres() {
     let rows = list(&packets[2]["position"]["cartesian"]);
     assert_near(&rows[rows.len() - 4], 86_400.0, 1e-6);
     rows.chunks(4).for_each(|row| {
-        row[1..].iter().zip([0.0, 42_164_170.0, 0.0]).for_each(|(metres, expected)| assert_near(metres, expected, 50.0))
+        row[1..]
+            .iter()
+            .zip([0.0, 42_164_170.0, 0.0])
+            .for_each(|(metres, expected)| assert_near(metres, expected, 50.0))
     });
 }
 
@@ -79,9 +85,14 @@ fn coverage_boxes_tile_the_globe_and_hold_the_prediction() {
     let problem = [PAPER, &orbit("o", 90, "count = 3"), &link("Pole", 0.5, "")].concat();
     let case = Case::new(problem);
     let collection = parsed(case.text("export --to geojson"));
-    let boxes: Vec<&Value> =
-        list(&collection["features"]).iter().filter(|feature| feature["geometry"]["type"] == "MultiPolygon").collect();
-    let rings = boxes.iter().flat_map(|feature| list(&feature["geometry"]["coordinates"])).map(|polygon| &polygon[0]);
+    let boxes: Vec<&Value> = list(&collection["features"])
+        .iter()
+        .filter(|feature| feature["geometry"]["type"] == "MultiPolygon")
+        .collect();
+    let rings = boxes
+        .iter()
+        .flat_map(|feature| list(&feature["geometry"]["coordinates"]))
+        .map(|polygon| &polygon[0]);
     assert!(
         rings
             .clone()
@@ -90,18 +101,27 @@ fn coverage_boxes_tile_the_globe_and_hold_the_prediction() {
     );
     assert_eq!(
         rings
-            .map(|ring| (number(&ring[2][0]) - number(&ring[0][0])) * (number(&ring[2][1]) - number(&ring[0][1])))
+            .map(|ring| (number(&ring[2][0]) - number(&ring[0][0]))
+                * (number(&ring[2][1]) - number(&ring[0][1])))
             .sum::<f64>(),
         360.0 * 180.0
     );
-    assert_near(&boxes[0]["properties"]["availability"], number(predicted(&case.json("evaluate"), 0)), 1e-12);
+    assert_near(
+        &boxes[0]["properties"]["availability"],
+        number(predicted(&case.json("evaluate"), 0)),
+        1e-12,
+    );
 }
 
 #[test]
 fn listed_outages_are_those_of_the_first_trial() {
     let case = Case::new(shell("count = 20"));
     let text = case.text("export --to outages");
-    let out_s: f64 = text.lines().skip(1).map(|row| row.rsplit(',').next().unwrap().parse::<f64>().unwrap()).sum();
+    let out_s: f64 = text
+        .lines()
+        .skip(1)
+        .map(|row| row.rsplit(',').next().unwrap().parse::<f64>().unwrap())
+        .sum();
     assert_near(simulated(&case.json("simulate --trials 1"), 0), 1.0 - out_s / 172_800.0, 1e-6);
 }
 
@@ -129,7 +149,10 @@ fn the_program_holds_the_log_linear_row() {
 
 #[test]
 fn a_fleet_that_needs_nothing_more_has_a_program_with_a_variable_and_a_row() {
-    let case = Case::new([PAPER, &placed("ring", 90, "phases = [0, 90, 180, 270]"), &link("Maine", 0.1, "")].concat());
+    let case = Case::new(
+        [PAPER, &placed("ring", 90, "phases = [0, 90, 180, 270]"), &link("Maine", 0.1, "")]
+            .concat(),
+    );
     let program = case.text("export --to lp");
     assert!(program.contains("total:\n  +0 n1_nothing\nSubject To\n r"), "{program}");
 }
@@ -151,7 +174,10 @@ fn names_stay_text_in_every_output() {
         "evaluate --mix x=1",
     ] {
         let run = case.run(line);
-        assert!(!(run.stdout.clone() + &run.stderr).contains(|c: char| c.is_control() && c != '\n'), "{line}");
+        assert!(
+            !(run.stdout.clone() + &run.stderr).contains(|c: char| c.is_control() && c != '\n'),
+            "{line}"
+        );
         if line.contains("csv") || line.contains("outages") {
             let cells: Vec<String> = csv::Reader::from_reader(run.stdout.as_bytes())
                 .records()

@@ -27,16 +27,22 @@ fn a_sheet_of_stations_reads_the_same_however_it_is_saved() {
         utf_16(clean, u16::to_be_bytes),
         b"Name;Latitude;Longitude\r\nMaine;45,0;-70,0\r\nPenzanc\xe9;51,0;-5,0\r\n".into(),
         "Ground stations,,\n,,\nLON,LAT,Station\n-70,45,Maine\n\n-5,51,Penzancé\n,,\n".into(),
-        "sep=;\nid;Site;Latitude (deg);lng;Owner\n1;Maine;45°00′N;290;us\n2;Penzancé;N 51;5 W;uk\n".into(),
+        "sep=;\nid;Site;Latitude (deg);lng;Owner\n1;Maine;45°00′N;290;us\n2;Penzancé;N 51;5 W;uk\n"
+            .into(),
         "name, lat, lon, Height (ft)\n Maine , \"45.0\", \u{2212}70, 0\nPenzancé,51°,-5°,\n".into(),
         "name,lat (°N),lon (°W)\nMaine,45,70\nPenzancé,\"51,0\",5\n".into(),
         "name,lat (south negative),lon (west negative)\nMaine,45,-70\nPenzancé,51,-5\n".into(),
         ",name,lat (+S/-N),lon (W)\n0,Maine,-45,70°00′\n1,Penzancé,-51,5°\n".into(),
     ];
     for form in forms {
-        let report =
-            Case::new(imported("stations = 'sites.csv'")).with("sites.csv", &form).json("evaluate --mix polar=27");
-        assert!((number(predicted(&report, 0)) - 0.999_140_2).abs() < 1e-6, "{}", String::from_utf8_lossy(&form));
+        let report = Case::new(imported("stations = 'sites.csv'"))
+            .with("sites.csv", &form)
+            .json("evaluate --mix polar=27");
+        assert!(
+            (number(predicted(&report, 0)) - 0.999_140_2).abs() < 1e-6,
+            "{}",
+            String::from_utf8_lossy(&form)
+        );
     }
 }
 
@@ -44,11 +50,16 @@ fn a_sheet_of_stations_reads_the_same_however_it_is_saved() {
 fn columns_can_be_named_where_the_header_is_missing_or_foreign() {
     let forms = [
         ("['id', 'name', 'lat', 'lon']", "1,Maine,45,-70\n2,Penzancé,51,-5"),
-        ("{ name = 'Ort', lat = 'Breite', lon = 'Länge' }", "Ort;Länge;Breite\nMaine;-70;45\nPenzancé;-5;51"),
+        (
+            "{ name = 'Ort', lat = 'Breite', lon = 'Länge' }",
+            "Ort;Länge;Breite\nMaine;-70;45\nPenzancé;-5;51",
+        ),
     ];
     for (columns, sheet) in forms {
-        let case = Case::new(imported(&format!("stations = {{ file = 'sites.csv', columns = {columns} }}")))
-            .with("sites.csv", sheet);
+        let case = Case::new(imported(&format!(
+            "stations = {{ file = 'sites.csv', columns = {columns} }}"
+        )))
+        .with("sites.csv", sheet);
         assert_near(predicted(&case.json("evaluate --mix polar=27"), 0), 0.999_140_2, 1e-6);
     }
 }
@@ -73,7 +84,11 @@ fn an_ambiguous_sheet_is_refused_with_its_cause() {
         ),
     ];
     for (sheet, says) in faults {
-        Case::new(imported("stations = 'sites.csv'")).with("sites.csv", sheet).fails("visibility", 2, says);
+        Case::new(imported("stations = 'sites.csv'")).with("sites.csv", sheet).fails(
+            "visibility",
+            2,
+            says,
+        );
     }
 }
 
@@ -84,22 +99,32 @@ fn services_come_from_a_sheet_too() {
         "Service,Stations,Availability (%),Paths,Notes\nsecond,\"Maine, London\",98,2,x\n",
         "station a;station b;availability;paths\nMaine;London;0,98;2\n",
     ] {
-        assert_eq!(Case::new(&problem).with("links.csv", sheet).json("optimize --no-simulate")["satellites"], 23);
+        assert_eq!(
+            Case::new(&problem).with("links.csv", sheet).json("optimize --no-simulate")["satellites"],
+            23
+        );
     }
     let case = |sheet: &str| Case::new(&problem).with("links.csv", sheet);
     case("Stations,,Availability\nMaine,London,0.9\n").fails("visibility", 2, &["`untitled 2`"]);
-    let busy =
-        case("stations,availability,busy_hours\nMaine,0.9,\"[13, 17]\"\n").json("simulate --mix polar=1 --trials 1");
+    let busy = case("stations,availability,busy_hours\nMaine,0.9,\"[13, 17]\"\n")
+        .json("simulate --mix polar=1 --trials 1");
     assert_eq!(busy["services"][0]["simulated"]["busy_hours"]["hours"], json!([[13.0, 17.0]]));
 }
 
 #[test]
 fn a_station_named_with_a_separator_is_not_taken_for_a_link() {
     let case = |other: &str| {
-        let sites = format!("name,lat,lon\n\"Washington, DC\",38.9,-77\nWashington,47,-120\n{other},10,-70\n");
-        Case::new(orbit("polar", 90, "") + "[import]\nstations = 'sites.csv'\nservices = 'links.csv'")
-            .with("sites.csv", sites)
-            .with("links.csv", "stations,availability\n\"Washington, DC\",0.9\n\"Washington, DC; Washington\",0.9\n")
+        let sites = format!(
+            "name,lat,lon\n\"Washington, DC\",38.9,-77\nWashington,47,-120\n{other},10,-70\n"
+        );
+        Case::new(
+            orbit("polar", 90, "") + "[import]\nstations = 'sites.csv'\nservices = 'links.csv'",
+        )
+        .with("sites.csv", sites)
+        .with(
+            "links.csv",
+            "stations,availability\n\"Washington, DC\",0.9\n\"Washington, DC; Washington\",0.9\n",
+        )
     };
     let report = case("Caracas").json("visibility");
     let names: Vec<_> = list(&report["visibility"]).iter().map(|row| &row["service"]).collect();
@@ -112,9 +137,14 @@ fn a_problem_pasted_from_a_document_reads_as_typed() {
     let pasted = atlantic(0.999, "")
         .replace("lat = 45, lon = -70", "lat = 45°, lon = \u{2212}70°")
         .replace("'6000 nmi'", "“6\u{a0}000 NMI”");
-    for form in
-        [pasted.clone().into_bytes(), utf_16(&format!("\u{feff}{}", pasted.replace('\n', "\r\n")), u16::to_le_bytes)]
-    {
-        assert_near(predicted(&Case::new(form).json("optimize --no-simulate"), 0), 0.999_140_2, 1e-6);
+    for form in [
+        pasted.clone().into_bytes(),
+        utf_16(&format!("\u{feff}{}", pasted.replace('\n', "\r\n")), u16::to_le_bytes),
+    ] {
+        assert_near(
+            predicted(&Case::new(form).json("optimize --no-simulate"), 0),
+            0.999_140_2,
+            1e-6,
+        );
     }
 }

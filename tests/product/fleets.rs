@@ -1,4 +1,5 @@
-//! Real satellites. The element sets are our own; the expected times come from python-sgp4, sampled every half second.
+//! Real satellites. The element sets are our own; the expected times come from python-sgp4, sampled
+//! every half second.
 
 use serde_json::{Value, json};
 
@@ -21,14 +22,21 @@ fn alps(sets: impl AsRef<[u8]>) -> Case {
 }
 
 fn windows(passes: &Value) -> Vec<[f64; 2]> {
-    list(&passes["passes"]).iter().map(|pass| [number(&pass["start_s"]), number(&pass["end_s"])]).collect()
+    list(&passes["passes"])
+        .iter()
+        .map(|pass| [number(&pass["start_s"]), number(&pass["end_s"])])
+        .collect()
 }
 
 #[track_caller]
 fn assert_windows(found: Vec<[f64; 2]>, expected: &[[f64; 2]], tolerance_s: f64) {
     assert_eq!(found.len(), expected.len(), "{found:?}");
     assert!(
-        found.as_flattened().iter().zip(expected.as_flattened()).all(|(a, b)| (a - b).abs() <= tolerance_s),
+        found
+            .as_flattened()
+            .iter()
+            .zip(expected.as_flattened())
+            .all(|(a, b)| (a - b).abs() <= tolerance_s),
         "{found:?}"
     );
 }
@@ -44,7 +52,13 @@ fn assert_passes(sets: &str, site: &str, start: &str, duration: &str, expected: 
 
 #[test]
 fn a_pass_under_way_is_cut_at_the_windows_start() {
-    assert_passes(LOW, "lat = 47, lon = 9, min_elevation = 5", "2026-04-27T11:01:22Z", "600 s", &[[0.0, 60.5]]);
+    assert_passes(
+        LOW,
+        "lat = 47, lon = 9, min_elevation = 5",
+        "2026-04-27T11:01:22Z",
+        "600 s",
+        &[[0.0, 60.5]],
+    );
 }
 
 #[test]
@@ -122,7 +136,11 @@ fn every_form_of_omm_is_the_same_orbit_and_keeps_its_time_of_day() {
         let fields = omm(epoch);
         let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         let each = |write: &dyn Fn(&str, String) -> String, separator: &str| {
-            fields.iter().map(|(key, value)| write(key, plain(value))).collect::<Vec<_>>().join(separator)
+            fields
+                .iter()
+                .map(|(key, value)| write(key, plain(value)))
+                .collect::<Vec<_>>()
+                .join(separator)
         };
         let forms = [
             json!([fields
@@ -131,7 +149,11 @@ fn every_form_of_omm_is_the_same_orbit_and_keeps_its_time_of_day() {
                 .collect::<serde_json::Map<_, _>>()])
             .to_string(),
             format!("{{{}}}", each(&|key, value| format!("\"{key}\": \"{value}\""), ",")),
-            format!("{}\r\n{}\r\n", each(&|key, _| key.to_owned(), ","), each(&|_, value| value, ",")),
+            format!(
+                "{}\r\n{}\r\n",
+                each(&|key, _| key.to_owned(), ","),
+                each(&|_, value| value, ",")
+            ),
             format!(
                 "<?xml version='1.0'?><ndm><omm><body>{}</body></omm></ndm>",
                 each(&|key, value| format!("<{key}>{value}</{key}>"), "")
@@ -139,12 +161,17 @@ fn every_form_of_omm_is_the_same_orbit_and_keeps_its_time_of_day() {
             format!(
                 "CCSDS_OMM_VERS = 2.0\nCOMMENT a = b\n{}",
                 each(
-                    &|key, value| format!("{key} = {value}{}", if key == "INCLINATION" { " [deg]" } else { "" }),
+                    &|key, value| format!(
+                        "{key} = {value}{}",
+                        if key == "INCLINATION" { " [deg]" } else { "" }
+                    ),
                     "\n"
                 )
             ),
         ];
-        forms.iter().for_each(|form| assert_windows(windows(&alps(form).json("passes")), &noon, 0.002));
+        forms
+            .iter()
+            .for_each(|form| assert_windows(windows(&alps(form).json("passes")), &noon, 0.002));
     }
 }
 
@@ -183,9 +210,11 @@ fn match_keeps_the_names_that_hold_its_text() {
 #[test]
 fn what_must_be_added_to_a_fleet_follows_from_its_own_outage() {
     let head = problem("lat = 52, lon = 12", "2026-04-27", "4 d");
-    let case = Case::new(head.replace("0.9", "0.999") + &orbit("new", 60, "")).with("sets", ECCENTRIC);
+    let case =
+        Case::new(head.replace("0.9", "0.999") + &orbit("new", 60, "")).with("sets", ECCENTRIC);
     let seen_s = 53_877.0 + 60_539.0 + 48_328.5 + 34_931.5 + 52_634.0 + 16_791.5;
-    let (outage, p) = (1.0 - seen_s / 345_600.0, number(&case.json("visibility")["visibility"][0]["p"]));
+    let (outage, p) =
+        (1.0 - seen_s / 345_600.0, number(&case.json("visibility")["visibility"][0]["p"]));
     let alone = case.json("simulate");
     assert_near(simulated(&alone, 0), 1.0 - outage, 2e-5);
     assert_near(&alone["services"][0]["simulated"]["max_outage_s"], 27_912.0, 1.0);
@@ -231,17 +260,26 @@ fn a_set_without_a_number_counts_once_however_often_it_is_listed() {
     let mut unnumbered = omm("2026-04-27T00:00:00");
     unnumbered.retain(|(key, _)| *key != "NORAD_CAT_ID");
     let mut other = unnumbered.clone();
-    other.iter_mut().filter(|(key, _)| *key == "MEAN_ANOMALY").for_each(|field| field.1 = json!(100));
+    other
+        .iter_mut()
+        .filter(|(key, _)| *key == "MEAN_ANOMALY")
+        .for_each(|field| field.1 = json!(100));
     assert_eq!(
-        alps(as_json(&[unnumbered.clone(), other, unnumbered])).fails("simulate", 0, &["1 repeated set"])["flying"],
+        alps(as_json(&[unnumbered.clone(), other, unnumbered])).fails(
+            "simulate",
+            0,
+            &["1 repeated set"]
+        )["flying"],
         2
     );
 }
 
 #[test]
 fn the_newest_set_is_flown_whichever_fleet_has_it() {
-    let [old, new] = ["2026-04-20T00:00:00", "2026-04-27T00:00:00"].map(|epoch| as_json(&[omm(epoch)]));
-    let two_fleets = problem("lat = 47, lon = 9", "2026-04-27", "1 d") + "[[fleet]]\nfile = 'newer'";
+    let [old, new] =
+        ["2026-04-20T00:00:00", "2026-04-27T00:00:00"].map(|epoch| as_json(&[omm(epoch)]));
+    let two_fleets =
+        problem("lat = 47, lon = 9", "2026-04-27", "1 d") + "[[fleet]]\nfile = 'newer'";
     let both = Case::new(two_fleets).with("sets", old).with("newer", &new).json("passes");
     assert_eq!(windows(&both), windows(&alps(new).json("passes")));
 }
@@ -252,11 +290,15 @@ fn a_satellite_that_decays_does_not_serve_at_the_end_of_the_mission() {
     falling.retain(|(key, _)| !["BSTAR", "MEAN_MOTION"].contains(key));
     falling.extend([("BSTAR", json!(0.01)), ("MEAN_MOTION", json!(16.1))]);
     let case = |mission: &str| {
-        Case::new(problem("lat = 47, lon = 9", "2026-04-27", "7 d") + mission).with("sets", as_json(&[falling.clone()]))
+        Case::new(problem("lat = 47, lon = 9", "2026-04-27", "7 d") + mission)
+            .with("sets", as_json(&[falling.clone()]))
     };
     assert!(number(predicted(&case("").fails("evaluate", 0, &["counts until then"]), 0)) > 0.0);
-    let later =
-        case("[mission]\nstart = 2026-04-27\nduration = '3 yr'").fails("evaluate", 0, &["before the mission ends"]);
+    let later = case("[mission]\nstart = 2026-04-27\nduration = '3 yr'").fails(
+        "evaluate",
+        0,
+        &["before the mission ends"],
+    );
     assert_eq!(predicted(&later, 0), 0.0);
 }
 
@@ -266,7 +308,9 @@ fn edited(set: &str, changes: &[(&str, &str)]) -> String {
         assert!(text.contains(from), "{from}");
         text.replace(from, to)
     });
-    let sum = |line: &str| line.chars().map(|c| c.to_digit(10).unwrap_or((c == '-').into())).sum::<u32>() % 10;
+    let sum = |line: &str| {
+        line.chars().map(|c| c.to_digit(10).unwrap_or((c == '-').into())).sum::<u32>() % 10
+    };
     text.lines().map(|line| format!("{}{}\n", &line[..68], sum(&line[..68]))).collect()
 }
 
@@ -274,7 +318,10 @@ fn edited(set: &str, changes: &[(&str, &str)]) -> String {
 fn sets_that_python_sgp4_flies_are_flown() {
     let dragged = edited(LOW, &[("00000-0 0", "12345-4 0")]);
     let forms = [
-        edited(&dragged, &[(" .00000000  00000-0", &" ".repeat(19)), ("0  999", "      "), ("    0", "     ")]),
+        edited(
+            &dragged,
+            &[(" .00000000  00000-0", &" ".repeat(19)), ("0  999", "      "), ("    0", "     ")],
+        ),
         edited(&dragged, &[(" 00000-0", " 00000 0"), ("T0001", "   -1"), (" 0002000", "    2000")]),
         edited(&dragged, &[(" 40.0000", "-320.000")]),
         dragged.lines().map(|line| line[..68].to_owned() + "\n").collect(),
@@ -282,14 +329,21 @@ fn sets_that_python_sgp4_flies_are_flown() {
     ];
     let expected = windows(&alps(&dragged).json("passes"));
     assert_ne!(expected, windows(&alps(LOW).json("passes")));
-    forms.iter().for_each(|form| assert_windows(windows(&alps(form).json("passes")), &expected, 0.002));
-    alps(LOW.replace("9998", "9993")).fails("passes", 2, &["line 1 has the checksum 3, and its digits give 8"]);
+    forms
+        .iter()
+        .for_each(|form| assert_windows(windows(&alps(form).json("passes")), &expected, 0.002));
+    alps(LOW.replace("9998", "9993")).fails(
+        "passes",
+        2,
+        &["line 1 has the checksum 3, and its digits give 8"],
+    );
 }
 
 #[test]
 fn one_number_is_one_satellite_only_if_the_rest_agrees() {
     let later = ("26117.0", "26127.0");
-    let designated = |designator: &str| edited(LOW, &[("U         ", &format!("U {designator}  "))]);
+    let designated =
+        |designator: &str| edited(LOW, &[("U         ", &format!("U {designator}  "))]);
     let pairs = [
         (LOW.to_owned(), edited(LOW, &[(" 10.0000", " 13.0000")]), 2),
         (format!("A\n{LOW}"), format!("B\n{}", edited(LOW, &[later])), 2),
@@ -305,27 +359,40 @@ fn one_number_is_one_satellite_only_if_the_rest_agrees() {
         (LOW.to_owned(), edited(LOW, &[("26117.0", "26117.1"), (" 10.0000", "209.8000")]), 1),
     ];
     for (first, second, satellites) in pairs {
-        assert_eq!(alps(format!("{first}{second}")).json("evaluate")["flying"], satellites, "{first}{second}");
+        assert_eq!(
+            alps(format!("{first}{second}")).json("evaluate")["flying"],
+            satellites,
+            "{first}{second}"
+        );
     }
 }
 
 #[test]
 fn two_exports_are_two_fleets() {
     let export = |keys: &str| {
-        let design = [PAPER, &orbit("o", 60, "count = 3"), &link("Maine", 0.5, ""), "[simulation]\n", keys].concat();
+        let design =
+            [PAPER, &orbit("o", 60, "count = 3"), &link("Maine", 0.5, ""), "[simulation]\n", keys]
+                .concat();
         Case::new(design).text("export --to tle")
     };
     let first = export("start = 2026-04-27");
-    for (keys, satellites) in
-        [("start = 2026-04-27\nseed = 2", 6), ("start = 2026-04-25\nseed = 2", 6), ("start = 2026-04-27", 3)]
-    {
-        assert_eq!(alps(first.clone() + &export(keys)).json("evaluate")["flying"], satellites, "{keys}");
+    for (keys, satellites) in [
+        ("start = 2026-04-27\nseed = 2", 6),
+        ("start = 2026-04-25\nseed = 2", 6),
+        ("start = 2026-04-27", 3),
+    ] {
+        assert_eq!(
+            alps(first.clone() + &export(keys)).json("evaluate")["flying"],
+            satellites,
+            "{keys}"
+        );
     }
 }
 
 #[test]
 fn of_a_history_the_set_nearest_a_given_start_is_flown() {
-    let history = ["26087.0", "26117.0", "26147.0"].map(|epoch| edited(LOW, &[("26117.0", epoch)])).concat();
+    let history =
+        ["26087.0", "26117.0", "26147.0"].map(|epoch| edited(LOW, &[("26117.0", epoch)])).concat();
     assert_eq!(windows(&alps(history).json("passes")), windows(&alps(LOW).json("passes")));
 }
 
@@ -338,17 +405,30 @@ fn a_stated_decay_ends_a_satellite_and_one_note_tells_of_all() {
     };
     let morning = Case::new(problem("lat = 47, lon = 9", "2026-04-27", "12 h")).with("sets", LOW);
     let before_noon = windows(&morning.json("passes"));
-    let sets: Vec<_> =
-        (1..=30).map(|number| decaying(number, "2026-04-20")).chain([decaying(31, "2026-04-27 12:00:00")]).collect();
+    let sets: Vec<_> = (1..=30)
+        .map(|number| decaying(number, "2026-04-20"))
+        .chain([decaying(31, "2026-04-27 12:00:00")])
+        .collect();
     let case = alps(as_json(&sets));
     assert_eq!(before_noon.len(), 2);
     assert_windows(windows(&case.json("passes")), &before_noon, 0.002);
-    let report = case.fails("evaluate", 0, &["30 satellites have decayed", "LOW (31) decays at 2026-04-27T12:00"]);
-    assert_eq!(list(&report["notes"]).iter().filter(|note| note.to_string().contains("decay")).count(), 2);
+    let report = case.fails(
+        "evaluate",
+        0,
+        &["30 satellites have decayed", "LOW (31) decays at 2026-04-27T12:00"],
+    );
+    assert_eq!(
+        list(&report["notes"]).iter().filter(|note| note.to_string().contains("decay")).count(),
+        2
+    );
 }
 
 #[test]
 fn a_node_that_looks_like_a_time_points_to_ltan() {
     let plane = placed("p", 98, "phases = [0]").replace("node = 0", "node = '10:30'");
-    Case::new([PAPER, &plane, &link("Maine", 0.5, "")].concat()).fails("passes", 0, &["10.5°", "ltan = \"10:30\""]);
+    Case::new([PAPER, &plane, &link("Maine", 0.5, "")].concat()).fails(
+        "passes",
+        0,
+        &["10.5°", "ltan = \"10:30\""],
+    );
 }

@@ -44,7 +44,10 @@ fn browser() -> String {
     let is_installed = |name: &&str| Command::new(name).arg("--version").output().is_ok();
     std::env::var("CHROMIUM")
         .ok()
-        .or(["chromium", "chromium-browser", "google-chrome"].into_iter().find(is_installed).map(str::to_owned))
+        .or(["chromium", "chromium-browser", "google-chrome"]
+            .into_iter()
+            .find(is_installed)
+            .map(str::to_owned))
         .expect("`make test` installs Chromium")
 }
 
@@ -52,8 +55,11 @@ fn browser() -> String {
 fn load(case: &Case, line: &str, titles: &[&str]) -> Value {
     let run = case.run(&format!("{line} --html page.html"));
     assert!([0, 3].contains(&run.exit), "{}", run.stderr);
-    std::fs::write(case.path("probed.html"), case.read("page.html").replace("</body>", &format!("{PROBE}</body>")))
-        .unwrap();
+    std::fs::write(
+        case.path("probed.html"),
+        case.read("page.html").replace("</body>", &format!("{PROBE}</body>")),
+    )
+    .unwrap();
     let mut browser = Command::new(browser());
     browser.args([
         "--headless",
@@ -83,12 +89,16 @@ fn load(case: &Case, line: &str, titles: &[&str]) -> Value {
             .unwrap(),
     );
     assert!(!loaded.stderr.contains(":CONSOLE"), "{}", loaded.stderr);
-    let encoded =
-        loaded.stdout.split_once("<title>").and_then(|(_, rest)| rest.split_once("</title>")).expect(&loaded.stderr).0;
+    let encoded = loaded
+        .stdout
+        .split_once("<title>")
+        .and_then(|(_, rest)| rest.split_once("</title>"))
+        .expect(&loaded.stderr)
+        .0;
     let mut parts = encoded.split('%');
-    let bytes = parts.next().unwrap().bytes().chain(
-        parts.flat_map(|part| [u8::from_str_radix(&part[..2], 16).unwrap()].into_iter().chain(part[2..].bytes())),
-    );
+    let bytes = parts.next().unwrap().bytes().chain(parts.flat_map(|part| {
+        [u8::from_str_radix(&part[..2], 16).unwrap()].into_iter().chain(part[2..].bytes())
+    }));
     let page: Value = serde_json::from_slice(&bytes.collect::<Vec<u8>>()).unwrap();
 
     assert_eq!([&page["fetched"], &page["links"], &page["scripts"]].map(number), [0.0, 0.0, 2.0]);
@@ -97,15 +107,23 @@ fn load(case: &Case, line: &str, titles: &[&str]) -> Value {
     assert_eq!(list(&page["saved"]), vec![Value::Bool(true); figures.len()]);
     for figure in figures {
         assert!(
-            number(&figure["shapes"]) > 8.0 && number(&figure["tips"]) > 1.0 && list(&figure["cut"]).is_empty(),
+            number(&figure["shapes"]) > 8.0
+                && number(&figure["tips"]) > 1.0
+                && list(&figure["cut"]).is_empty(),
             "{figure}"
         );
     }
     for title in titles {
-        assert!(figures.iter().any(|figure| figure["title"].as_str().unwrap().contains(title)), "{title} is missing");
+        assert!(
+            figures.iter().any(|figure| figure["title"].as_str().unwrap().contains(title)),
+            "{title} is missing"
+        );
     }
     assert!(
-        page["text"].as_str().unwrap().contains(&format!("orbitmix {} problem.toml", line.split(' ').next().unwrap()))
+        page["text"]
+            .as_str()
+            .unwrap()
+            .contains(&format!("orbitmix {} problem.toml", line.split(' ').next().unwrap()))
     );
     page
 }
@@ -120,14 +138,9 @@ fn an_optimum_has_its_answer_and_figures() {
         "Outage calendar",
     ];
     let page = load(&Case::shipped("worldwide"), "optimize --trials 50", &titles);
-    assert!(
-        page["text"]
-            .as_str()
-            .unwrap()
-            .lines()
-            .take(4)
-            .any(|line| line.starts_with("Optimal among the 3 orbits offered, placed at random: 45 satellites"))
-    );
+    assert!(page["text"].as_str().unwrap().lines().take(4).any(|line| {
+        line.starts_with("Optimal among the 3 orbits offered, placed at random: 45 satellites")
+    }));
 }
 
 #[test]
@@ -138,9 +151,14 @@ fn a_station_named_script_is_shown_as_text() {
         orbit("<script>", 60, "count = 5"),
         link(name, 0.5, "")
     );
-    let page =
-        load(&Case::new(problem.replace(name, "<script>")), "simulate --trials 20", &["Outage calendar: <script>"]);
-    assert!((0..2).all(|figure| list(&page["figures"][figure]["labels"]).contains(&"<script>".into())));
+    let page = load(
+        &Case::new(problem.replace(name, "<script>")),
+        "simulate --trials 20",
+        &["Outage calendar: <script>"],
+    );
+    assert!(
+        (0..2).all(|figure| list(&page["figures"][figure]["labels"]).contains(&"<script>".into()))
+    );
     assert!(page["text"].as_str().unwrap().starts_with("</title><img src=x>"));
 }
 
@@ -164,21 +182,31 @@ fn studies_and_plans_have_their_figures() {
     load(&case, "compare --mix polar=20 --mix polar=20,equatorial=9 --trials 20", &["Miami-Rio"]);
     load(&case, "sweep --vary availability --values 0.9,0.99,1", &["The frontier"]);
     load(&case, "sweep --vary elevation --values 0,10,20 --visibility", &["Maine-London"]);
-    load(&Case::shipped("programme"), "plan --gap 10% --trials 40", &["Launch timeline", "Over the mission: Tromso"]);
+    load(
+        &Case::shipped("programme"),
+        "plan --gap 10% --trials 40",
+        &["Launch timeline", "Over the mission: Tromso"],
+    );
     assert!(
-        load(&Case::new(atlantic(1.0, "")), "optimize", &["Stations"])["text"].as_str().unwrap().contains("Infeasible")
+        load(&Case::new(atlantic(1.0, "")), "optimize", &["Stations"])["text"]
+            .as_str()
+            .unwrap()
+            .contains("Infeasible")
     );
 }
 
-/// Seen from above the site, an equatorial ring is a line, and a satellite at longitude λ lies r · sin λ along it.
+/// Seen from above the site, an equatorial ring is a line, and a satellite at longitude λ lies r ·
+/// sin λ along it.
 #[test]
 fn the_globe_is_to_scale_moves_turns_and_stands_still_to_print() {
-    let problem = "earth = 'sphere'\nmin_elevation = 10\nstations.site = { lat = 0, lon = 0 }\n".to_owned()
+    let problem = "earth = 'sphere'\nmin_elevation = 10\nstations.site = { lat = 0, lon = 0 }\n"
+        .to_owned()
         + "[[orbit]]\nname = 'geo'\nlongitude = 30\ncount = 1\n[[orbit]]\nname = 'ring'\naltitude = '6371 km'\ninclination = 0\nwalker = '4/1/0'\ncount = 4\n"
         + &link("site", 0.5, "");
     let page = load(&Case::new(problem), "evaluate", &["The constellation", "ground tracks"]);
     let [start, later, turned] = ["start", "later", "turned"].map(|state| &page["globe"][state]);
-    let from_centre = |state: &Value, kind: &str| (number(&state[kind][0][0]) - 430.0) / number(&state["earth"]);
+    let from_centre =
+        |state: &Value, kind: &str| (number(&state[kind][0][0]) - 430.0) / number(&state["earth"]);
     for state in [start, later] {
         assert_near(&from_centre(state, "satellites").into(), 42_164.0 / 6371.0 * 0.5, 0.01);
         assert_near(&from_centre(state, "stations").into(), 0.0, 0.01);
@@ -191,5 +219,8 @@ fn the_globe_is_to_scale_moves_turns_and_stands_still_to_print() {
     assert_near(&from_centre(turned, "stations").into(), 0.3f64.sin(), 0.01);
     assert_eq!(page["globe"]["button"], serde_json::json!(["Pause", "Play"]));
     let map = list(&page["figures"][1]["labels"]);
-    assert!(map.contains(&"20°E".into()) && !map.contains(&"120°E".into()), "the map zooms in: {map:?}");
+    assert!(
+        map.contains(&"20°E".into()) && !map.contains(&"120°E".into()),
+        "the map zooms in: {map:?}"
+    );
 }

@@ -15,11 +15,15 @@ fn sources() -> BTreeMap<String, String> {
             let own = if stem == "mod" { module.to_owned() } else { format!("{module}::{stem}") };
             if path.is_dir() {
                 add(&path, &own, found);
-            } else if path.extension().is_some_and(|ending| ending == "rs") && !["lib", "main", "tests"].contains(&stem)
+            } else if path.extension().is_some_and(|ending| ending == "rs")
+                && !["lib", "main", "tests"].contains(&stem)
             {
                 let text = std::fs::read_to_string(&path).unwrap();
                 let lines = text.lines().take_while(|line| *line != "mod tests {");
-                found.insert(own, lines.filter(|line| !line.trim_start().starts_with("//")).join("\n"));
+                found.insert(
+                    own,
+                    lines.filter(|line| !line.trim_start().starts_with("//")).join("\n"),
+                );
             }
         }
     }
@@ -31,11 +35,16 @@ fn sources() -> BTreeMap<String, String> {
 
 /// The full paths that a file's `use` lines of one kind name. Braces do not nest in them.
 fn used(module: &str, text: &str, openings: &[&str]) -> Vec<String> {
-    let statements = openings.iter().flat_map(|opening| text.split(&format!("\n{opening} ")).skip(1).collect_vec());
+    let statements = openings
+        .iter()
+        .flat_map(|opening| text.split(&format!("\n{opening} ")).skip(1).collect_vec());
     let paths = statements.flat_map(|rest| {
         let statement = rest.split(';').next().unwrap().replace([' ', '\n', '}'], "");
         let (stem, names) = statement.split_once('{').unwrap_or(("", &statement));
-        names.split_terminator(',').map(|name| format!("{stem}{name}").replace("::self", "")).collect_vec()
+        names
+            .split_terminator(',')
+            .map(|name| format!("{stem}{name}").replace("::self", ""))
+            .collect_vec()
     });
     let absolute = |path: String| match path.strip_prefix("super") {
         Some(rest) => format!("{}{rest}", module.rsplit_once("::").unwrap().0),
@@ -51,7 +60,8 @@ fn home(path: &str, sources: &BTreeMap<String, String>) -> Option<String> {
         return Some(path.to_owned());
     }
     let (module, name) = path.rsplit_once("::")?;
-    let exports = used(module, &format!("\n{}", sources.get(module)?), &["pub use", "pub(crate) use"]);
+    let exports =
+        used(module, &format!("\n{}", sources.get(module)?), &["pub use", "pub(crate) use"]);
     let export = exports.iter().find(|export| export.ends_with(&format!("::{name}")));
     export.map_or(Some(module.to_owned()), |export| home(export, sources))
 }
@@ -59,7 +69,9 @@ fn home(path: &str, sources: &BTreeMap<String, String>) -> Option<String> {
 fn imports() -> BTreeMap<String, BTreeSet<String>> {
     let sources = sources();
     let of_file = |(module, text): (&String, &String)| {
-        let homes = used(module, &format!("\n{text}"), &["use"]).into_iter().filter_map(|path| home(&path, &sources));
+        let homes = used(module, &format!("\n{text}"), &["use"])
+            .into_iter()
+            .filter_map(|path| home(&path, &sources));
         (module.clone(), homes.filter(|home| home != module).collect())
     };
     sources.iter().map(of_file).collect()
@@ -74,7 +86,8 @@ fn no_files_import_each_other_in_a_circle() {
     let mut left = imports();
     // A file that imports nothing that is left, or that nothing imports, is in no circle.
     let is_loose = |module: &String, left: &BTreeMap<String, BTreeSet<String>>| {
-        !left[module].iter().any(|other| left.contains_key(other)) || !left.values().any(|own| own.contains(module))
+        !left[module].iter().any(|other| left.contains_key(other))
+            || !left.values().any(|own| own.contains(module))
     };
     while let Some(loose) = left.keys().find(|module| is_loose(module, &left)).cloned() {
         left.remove(&loose);
@@ -86,7 +99,10 @@ fn no_files_import_each_other_in_a_circle() {
 fn data_flows_down_the_table_in_the_architecture() {
     let page = std::fs::read_to_string(in_repository("ARCHITECTURE.md")).unwrap();
     let cells = page.lines().filter_map(|line| line.strip_prefix("| `")?.split(" | ").next());
-    let order = cells.flat_map(|cell| cell.split(", ")).map(|name| name.trim_matches(['`', '/'])).collect_vec();
+    let order = cells
+        .flat_map(|cell| cell.split(", "))
+        .map(|name| name.trim_matches(['`', '/']))
+        .collect_vec();
     let rank = |module: &str| order.iter().position(|name| *name == folder(module)).expect(module);
     for (module, homes) in imports() {
         for home in homes {
@@ -98,7 +114,8 @@ fn data_flows_down_the_table_in_the_architecture() {
 #[test]
 fn only_the_command_line_knows_its_flags() {
     for (module, text) in sources().iter().filter(|(module, _)| folder(module) != "cli") {
-        let has_flag = text.split("--").skip(1).any(|rest| rest.starts_with(|c: char| c.is_ascii_lowercase()));
+        let has_flag =
+            text.split("--").skip(1).any(|rest| rest.starts_with(|c: char| c.is_ascii_lowercase()));
         assert!(!has_flag && !text.contains("clap"), "{module}");
     }
 }

@@ -1,4 +1,5 @@
-//! The product as its users meet it: the command and the library. One binary, so that HiGHS is linked once.
+//! The product as its users meet it: the command and the library. One binary, so that HiGHS is
+//! linked once.
 
 mod agreement;
 mod answers;

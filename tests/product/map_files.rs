@@ -26,8 +26,15 @@ fn polygons(rings: Value) -> String {
 #[test]
 fn an_outline_at_180_degrees_is_on_the_right_side_however_it_is_written() {
     let split = json!([[ring(170.0, -20.0, 180.0, -10.0)], [ring(-180.0, -20.0, -170.0, -10.0)]]);
-    for rings in [split, json!([[ring(170.0, -20.0, -170.0, -10.0)]]), json!([[ring(170.0, -20.0, 190.0, -10.0)]])] {
-        assert_eq!(served("file = 'shape'", polygons(rings), "geo=1")["predicted"]["availability"], 1.0);
+    for rings in [
+        split,
+        json!([[ring(170.0, -20.0, -170.0, -10.0)]]),
+        json!([[ring(170.0, -20.0, 190.0, -10.0)]]),
+    ] {
+        assert_eq!(
+            served("file = 'shape'", polygons(rings), "geo=1")["predicted"]["availability"],
+            1.0
+        );
     }
 }
 
@@ -39,7 +46,11 @@ fn an_outline_round_a_pole_is_its_cap() {
     let in_quarters = json!([[[[0, -70], [90, -70], [180, -70], [-90, -70], [0, -70]]]]);
     for rings in [json!([[ring(-180.0, -90.0, 180.0, -70.0)]]), circling, in_quarters, end_to_end] {
         let outline = served("file = 'shape', spacing = 1", polygons(rings), "polar=3");
-        assert_near(&outline["region"]["mean_availability"], number(&cap["region"]["mean_availability"]), 1e-4);
+        assert_near(
+            &outline["region"]["mean_availability"],
+            number(&cap["region"]["mean_availability"]),
+            1e-4,
+        );
         assert_near(&outline["region"]["worst_lat_deg"], -70.0, 1e-6);
     }
 }
@@ -67,10 +78,18 @@ fn a_hole_is_left_out_and_an_islet_is_not() {
 
 #[test]
 fn where_picks_features_and_a_sheet_gives_points() {
-    let feature = |name: &str, south: f64| json!({ "type": "Feature", "properties": { "NAME": name }, "geometry": { "type": "Polygon", "coordinates": [ring(0.0, south, 5.0, south + 5.0)] } });
-    let countries =
-        json!({ "type": "FeatureCollection", "features": [feature("Northia", 50.0), feature("Midland", 20.0)] })
-            .to_string();
+    let feature = |name: &str, south: f64| {
+        json!({
+            "type": "Feature",
+            "properties": { "NAME": name },
+            "geometry": { "type": "Polygon", "coordinates": [ring(0.0, south, 5.0, south + 5.0)] },
+        })
+    };
+    let countries = json!({
+        "type": "FeatureCollection",
+        "features": [feature("Northia", 50.0), feature("Midland", 20.0)],
+    })
+    .to_string();
     assert_near(
         &served("file = 'shape', where = { NAME = 'Northia' }", &countries, "polar=3")["region"]["worst_lat_deg"],
         50.0,
@@ -90,13 +109,30 @@ fn where_picks_features_and_a_sheet_gives_points() {
 fn a_step_across_the_seam_closes_no_ring_over_a_pole() {
     let islands = [
         json!([[178, -17], [180, -17], [-180, -17], [-178, -17], [-178, -15], [178, -15]]),
-        json!([[-180, -15], [-178, -16], [-180, -17], [180, -17], [178, -16], [180, -15], [-180, -15]]),
-        json!([[-180, -15], [-178, -16], [-180, -16], [-180, -17], [180, -17], [180, -16], [178, -16], [180, -15]]),
+        json!([
+            [-180, -15],
+            [-178, -16],
+            [-180, -17],
+            [180, -17],
+            [178, -16],
+            [180, -15],
+            [-180, -15]
+        ]),
+        json!([
+            [-180, -15],
+            [-178, -16],
+            [-180, -16],
+            [-180, -17],
+            [180, -17],
+            [180, -16],
+            [178, -16],
+            [180, -15]
+        ]),
         json!([[538, -17], [542, -17], [542, -15], [538, -15]]),
     ];
     for island in islands {
         assert_eq!(
-            served("file = 'shape'", polygons(json!([[island]])), "geo=1")["predicted"]["availability"],
+            served("file = 'shape'", polygons(json!([[island],])), "geo=1")["predicted"]["availability"],
             1.0,
             "{island}"
         );
@@ -105,7 +141,9 @@ fn a_step_across_the_seam_closes_no_ring_over_a_pole() {
 
 #[test]
 fn a_band_stays_a_band_and_a_coast_that_steps_keeps_its_pole() {
-    let mean = |region: &str, file: String| number(&served(region, file, "polar=3")["region"]["mean_availability"]);
+    let mean = |region: &str, file: String| {
+        number(&served(region, file, "polar=3")["region"]["mean_availability"])
+    };
     let coast = json!([[-180, -70], [-60, -70.001], [60, -70], [180, -70], [-180, -70]]);
     for (ring, edges) in [(ring(-180.0, 30.0, 180.0, 50.0), "[30, 50]"), (coast, "[-90, -70]")] {
         let (drawn, boxed) = (
@@ -120,29 +158,44 @@ fn a_band_stays_a_band_and_a_coast_that_steps_keeps_its_pole() {
 fn a_route_is_served_between_its_corners_and_nowhere_else() {
     let line = |corners: Value| json!({ "type": "LineString", "coordinates": corners }).to_string();
     // Polar satellites serve the equator worst, and no corner or grid point is on it.
-    let crossing = served("file = 'shape', spacing = 7", line(json!([[-10, 40], [-40, -33]])), "polar=3");
+    let crossing =
+        served("file = 'shape', spacing = 7", line(json!([[-10, 40], [-40, -33]])), "polar=3");
     assert_near(&crossing["region"]["worst_lat_deg"], 0.0, 0.1);
-    let from_slot =
-        |corners: Value| number(&served("file = 'shape'", line(corners), "geo=1")["predicted"]["availability"]);
+    let from_slot = |corners: Value| {
+        number(&served("file = 'shape'", line(corners), "geo=1")["predicted"]["availability"])
+    };
     assert_eq!(from_slot(json!([[150, 10], [-150, 20]])), 1.0);
     assert_eq!(from_slot(json!([[150, 10], [30, 10], [-90, 10], [-150, 20]])), 0.0);
-    // The great circle between two points at 60°N, a quarter turn apart, reaches atan(tan 60° / cos 45°).
-    let flight = kml("<Placemark><LineString><coordinates>0,60 90,60</coordinates></LineString></Placemark>");
-    let problem =
-        orbit("ring", 0, "") + "[[service]]\navailability = 0.5\nregion = { file = 'shape', min_elevation = -5 }";
+    // The great circle between two points at 60°N, a quarter turn apart, reaches atan(tan 60° / cos
+    // 45°).
+    let flight = kml(
+        "<Placemark><LineString><coordinates>0,60 90,60</coordinates></LineString></Placemark>",
+    );
+    let problem = orbit("ring", 0, "")
+        + "[[service]]\navailability = 0.5\nregion = { file = 'shape', min_elevation = -5 }";
     let report = Case::new(problem).with("shape", flight).json("evaluate --mix ring=3");
-    assert_near(&report["services"][0]["region"]["worst_lat_deg"], 6f64.sqrt().atan().to_degrees(), 0.02);
+    assert_near(
+        &report["services"][0]["region"]["worst_lat_deg"],
+        6f64.sqrt().atan().to_degrees(),
+        0.02,
+    );
 }
 
 #[test]
 fn kml_and_shapefiles_give_the_outline_that_geojson_does() {
     let (outer, hole) = (ring(0.0, -40.0, 20.0, 40.0), ring(0.01, -30.0, 19.99, 30.0));
-    let expected = served("file = 'shape'", polygons(json!([[outer, hole]])), "polar=3")["region"].clone();
-    let corners =
-        |ring: &Value| list(ring).iter().map(|at| Point::new(number(&at[0]), number(&at[1]))).collect::<Vec<_>>();
+    let expected =
+        served("file = 'shape'", polygons(json!([[outer, hole]])), "polar=3")["region"].clone();
+    let corners = |ring: &Value| {
+        list(ring).iter().map(|at| Point::new(number(&at[0]), number(&at[1]))).collect::<Vec<_>>()
+    };
     let side = |tag: &str, ring: &Value| {
-        let positions: Vec<String> = corners(ring).iter().map(|at| format!("{},{},0", at.x, at.y)).collect();
-        format!("<{tag}><LinearRing><coordinates>{}</coordinates></LinearRing></{tag}>", positions.join("\n"))
+        let positions: Vec<String> =
+            corners(ring).iter().map(|at| format!("{},{},0", at.x, at.y)).collect();
+        format!(
+            "<{tag}><LinearRing><coordinates>{}</coordinates></LinearRing></{tag}>",
+            positions.join("\n")
+        )
     };
     let drawn = kml(&format!(
         "<Placemark><name>Ours</name><MultiGeometry><Polygon>{}{}</Polygon></MultiGeometry></Placemark>
@@ -150,15 +203,24 @@ fn kml_and_shapefiles_give_the_outline_that_geojson_does() {
         side("outerBoundaryIs", &outer),
         side("innerBoundaryIs", &hole)
     ));
-    let ours = Polygon::with_rings(vec![PolygonRing::Inner(corners(&hole)), PolygonRing::Outer(corners(&outer))]);
+    let ours = Polygon::with_rings(vec![
+        PolygonRing::Inner(corners(&hole)),
+        PolygonRing::Outer(corners(&outer)),
+    ]);
     let theirs = Polygon::new(PolygonRing::Outer(corners(&ring(90.0, 0.0, 99.0, 9.0))));
     let mut parts = shapefile(&[(theirs, "Theirs", 0.0), (ours, "Ours", 0.0)]);
     for form in [zipped(&[("doc.kml", &drawn)]), drawn.clone().into(), zipped(&parts)] {
         let found = served("file = 'shape', where = { name = 'Ours' }", form, "polar=3");
-        assert_near(&found["region"]["mean_availability"], number(&expected["mean_availability"]), 1e-9);
+        assert_near(
+            &found["region"]["mean_availability"],
+            number(&expected["mean_availability"]),
+            1e-9,
+        );
     }
     parts.push(("map.prj", br#"PROJCS["WGS_84_Pseudo_Mercator",GEOGCS["GCS_WGS_1984"]]"#.into()));
-    let problem = orbit("polar", 90, "") + "[[service]]\navailability = 0.5\nregion = { file = 'map.shp' }";
-    let beside = parts.iter().fold(Case::new(problem), |case, (name, bytes)| case.with(name, bytes));
+    let problem =
+        orbit("polar", 90, "") + "[[service]]\navailability = 0.5\nregion = { file = 'map.shp' }";
+    let beside =
+        parts.iter().fold(Case::new(problem), |case, (name, bytes)| case.with(name, bytes));
     beside.fails("visibility", 2, &["is projected", "WGS_84_Pseudo_Mercator"]);
 }

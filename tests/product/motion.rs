@@ -12,9 +12,14 @@ fn a_repair_goes_where_the_flown_service_is_worst() {
          mission = { start = 2030-01-01, duration = '8 yr' }",
     )
     .json("drift --trials 1");
-    let years = list(&report["services"][0]["years"]).iter().map(|year| number(&year["availability"]));
+    let years =
+        list(&report["services"][0]["years"]).iter().map(|year| number(&year["availability"]));
     let worst_year = years.fold(1.0, f64::min);
-    assert!(number(&report["repair"]["services"][0]["bunched"]) <= worst_year + 1e-3, "{}", report["repair"]);
+    assert!(
+        number(&report["repair"]["services"][0]["bunched"]) <= worst_year + 1e-3,
+        "{}",
+        report["repair"]
+    );
 }
 
 #[test]
@@ -26,10 +31,16 @@ fn injection_errors_set_planes_drifting_at_the_j2_rate() {
         "[mission]\nduration = '1 yr'\n[injection]\ninclination_error = 5",
     ]
     .concat();
-    for plane in list(&Case::new(problem).json("drift --mix o=12 --trials 2 --inclination 90")["planes"]) {
+    for plane in
+        list(&Case::new(problem).json("drift --mix o=12 --trials 2 --inclination 90")["planes"])
+    {
         let tilt_deg = number(&plane["inclination_deg"]);
         assert!(tilt_deg != 90.0 && (tilt_deg - 90.0).abs() <= 5.0);
-        assert_near(&plane["node_deg_per_year"], -94.2 * tilt_deg.to_radians().cos() / 28f64.to_radians().cos(), 0.05);
+        assert_near(
+            &plane["node_deg_per_year"],
+            -94.2 * tilt_deg.to_radians().cos() / 28f64.to_radians().cos(),
+            0.05,
+        );
     }
 }
 
@@ -51,8 +62,15 @@ fn the_dispersal_search_beats_what_it_is_given() {
     let report = Case::shipped("dispersal").json("disperse --search");
     let (given, searched) = (&report["given"], &report["searched"]);
     assert!(number(&searched["bunching"]) < number(&given["bunching"]));
-    assert!(number(&searched["services"][0]["availability"]) > number(&given["services"][0]["availability"]));
-    assert!(list(&searched["planes"]).iter().all(|plane| number(&plane["spread_after_s"]) <= 183.0 * 86_400.0));
+    assert!(
+        number(&searched["services"][0]["availability"])
+            > number(&given["services"][0]["availability"])
+    );
+    assert!(
+        list(&searched["planes"])
+            .iter()
+            .all(|plane| number(&plane["spread_after_s"]) <= 183.0 * 86_400.0)
+    );
 }
 
 #[test]

@@ -5,7 +5,8 @@ use rand::RngExt;
 
 use crate::support::*;
 
-const LINKS: [&str; 5] = ["Maine-London", "Miami-Rio", "Seattle-Hawaii", "London-Johannesburg", "Maine"];
+const LINKS: [&str; 5] =
+    ["Maine-London", "Miami-Rio", "Seattle-Hawaii", "London-Johannesburg", "Maine"];
 const MOST_PATHS: usize = 3;
 
 struct Class {
@@ -45,18 +46,27 @@ impl Class {
             .cartesian_product(1..=MOST_PATHS)
             .map(|(name, paths)| link(name, 0.5, &format!("paths = {paths}")))
             .join("");
-        let report = Case::new([PAPER, &keys, &probes].concat()).json(&format!("evaluate --mix o{index}={size}"));
+        let report = Case::new([PAPER, &keys, &probes].concat())
+            .json(&format!("evaluate --mix o{index}={size}"));
         let at_least = |link: usize, count: usize| {
             if count == 0 { 1.0 } else { number(predicted(&report, link * MOST_PATHS + count - 1)) }
         };
         let shares = (0..LINKS.len())
-            .map(|link| std::array::from_fn(|count| at_least(link, count) - at_least(link, count + 1)))
+            .map(|link| {
+                std::array::from_fn(|count| at_least(link, count) - at_least(link, count + 1))
+            })
             .collect();
-        let groups = if rng.random_bool(0.2) { 1 } else { 0 }..=(if rng.random_bool(0.3) { 12 } else { 44 }) / size;
+        let groups =
+            if rng.random_bool(0.2) { 1 } else { 0 }
+                ..=(if rng.random_bool(0.3) { 12 } else { 44 }) / size;
         Self {
             keys,
             size,
-            cost: if rng.random_bool(0.5) { 1.0 } else { f64::from(rng.random_range(80..150)) / 100.0 },
+            cost: if rng.random_bool(0.5) {
+                1.0
+            } else {
+                f64::from(rng.random_range(80..150)) / 100.0
+            },
             groups,
             shares,
         }
@@ -75,28 +85,44 @@ impl Class {
 
 /// The cost and the worst margin of a design, by the paper's equations 4 to 6.
 fn enumerate(classes: &[Class], needs: &[Need]) -> Vec<(f64, f64)> {
-    let convolve =
-        |a: [f64; MOST_PATHS], b: [f64; MOST_PATHS]| std::array::from_fn(|k| (0..=k).map(|i| a[i] * b[k - i]).sum());
-    let powers = |class: &Class, link: usize| {
-        std::iter::successors(Some([1.0, 0.0, 0.0]), |power| Some(convolve(*power, class.shares[link])))
-            .take(45)
-            .collect_vec()
+    let convolve = |a: [f64; MOST_PATHS], b: [f64; MOST_PATHS]| {
+        std::array::from_fn(|k| (0..=k).map(|i| a[i] * b[k - i]).sum())
     };
-    let powers =
-        needs.iter().map(|need| classes.iter().map(|class| powers(class, need.link)).collect_vec()).collect_vec();
+    let powers = |class: &Class, link: usize| {
+        std::iter::successors(Some([1.0, 0.0, 0.0]), |power| {
+            Some(convolve(*power, class.shares[link]))
+        })
+        .take(45)
+        .collect_vec()
+    };
+    let powers = needs
+        .iter()
+        .map(|need| classes.iter().map(|class| powers(class, need.link)).collect_vec())
+        .collect_vec();
     let judge = |groups: Vec<u32>| {
         let margins = needs.iter().zip(&powers).map(|(need, powers)| {
-            let shares = powers
-                .iter()
-                .zip(&groups)
-                .fold([1.0, 0.0, 0.0], |sum, (powers, &count)| convolve(sum, powers[count as usize]));
+            let shares =
+                powers.iter().zip(&groups).fold([1.0, 0.0, 0.0], |sum, (powers, &count)| {
+                    convolve(sum, powers[count as usize])
+                });
             let outage: f64 = (0..need.paths)
-                .map(|k| shares[k] * if need.is_equal { (need.paths - k) as f64 / need.paths as f64 } else { 1.0 })
+                .map(|k| {
+                    shares[k]
+                        * if need.is_equal {
+                            (need.paths - k) as f64 / need.paths as f64
+                        } else {
+                            1.0
+                        }
+                })
                 .sum();
             outage.ln() / (1.0 - need.availability).ln() - 1.0
         });
         (
-            classes.iter().zip(&groups).map(|(class, &count)| class.cost * f64::from(count * class.size)).sum(),
+            classes
+                .iter()
+                .zip(&groups)
+                .map(|(class, &count)| class.cost * f64::from(count * class.size))
+                .sum(),
             margins.fold(f64::INFINITY, f64::min),
         )
     };
@@ -104,7 +130,10 @@ fn enumerate(classes: &[Class], needs: &[Need]) -> Vec<(f64, f64)> {
 }
 
 fn worst_margin(report: &serde_json::Value) -> f64 {
-    list(&report["services"]).iter().filter_map(|service| service["margin"].as_f64()).fold(f64::INFINITY, f64::min)
+    list(&report["services"])
+        .iter()
+        .filter_map(|service| service["margin"].as_f64())
+        .fold(f64::INFINITY, f64::min)
 }
 
 fn agrees_with_enumeration(seed: u64, most_paths: usize, grouped: bool) {
@@ -129,8 +158,12 @@ fn agrees_with_enumeration(seed: u64, most_paths: usize, grouped: bool) {
                 ),
             )
         };
-        let problem =
-            [PAPER.to_owned(), classes.iter().map(Class::text).join(""), needs.iter().map(service).join("")].concat();
+        let problem = [
+            PAPER.to_owned(),
+            classes.iter().map(Class::text).join(""),
+            needs.iter().map(service).join(""),
+        ]
+        .concat();
         let (case, designs) = (Case::new(&problem), enumerate(&classes, &needs));
         let best_margin = |budget: f64| {
             designs
@@ -139,8 +172,11 @@ fn agrees_with_enumeration(seed: u64, most_paths: usize, grouped: bool) {
                 .map(|(_, margin)| *margin)
                 .fold(f64::MIN, f64::max)
         };
-        let Some(cheapest) =
-            designs.iter().filter(|(_, margin)| *margin >= 0.0).map(|(cost, _)| *cost).reduce(f64::min)
+        let Some(cheapest) = designs
+            .iter()
+            .filter(|(_, margin)| *margin >= 0.0)
+            .map(|(cost, _)| *cost)
+            .reduce(f64::min)
         else {
             assert_eq!(
                 case.fails("optimize --no-simulate", 3, &["cannot be met"])["status"],
@@ -151,15 +187,23 @@ fn agrees_with_enumeration(seed: u64, most_paths: usize, grouped: bool) {
         };
         let report = case.json("optimize --no-simulate");
         assert_eq!(report["status"], "optimal", "{problem}");
-        assert!((number(&report["cost"]) - cheapest).abs() < 1e-9, "{} against {cheapest}:\n{problem}", report["cost"]);
+        assert!(
+            (number(&report["cost"]) - cheapest).abs() < 1e-9,
+            "{} against {cheapest}:\n{problem}",
+            report["cost"]
+        );
         assert!(
             (worst_margin(&report).min(20.0) - best_margin(cheapest).min(20.0)).abs() < 1e-4,
             "the tie is broken badly:\n{problem}"
         );
         if round % 3 == 0 {
             let budget = (cheapest * 0.9).round();
-            let report = case.json(&format!("optimize --no-simulate --objective cost --budget {budget}"));
-            assert!((worst_margin(&report) - best_margin(budget)).abs() < 1e-4, "within {budget}:\n{problem}");
+            let report =
+                case.json(&format!("optimize --no-simulate --objective cost --budget {budget}"));
+            assert!(
+                (worst_margin(&report) - best_margin(budget)).abs() < 1e-4,
+                "within {budget}:\n{problem}"
+            );
         }
         solved += 1;
     }
@@ -190,10 +234,18 @@ fn pole_p() -> f64 {
 #[test]
 fn a_row_missed_inside_the_solvers_tolerance_is_still_missed() {
     for (factor, satellites) in [(1.0 - 1e-7, 13), (1.0 - 1e-10, 13), (1.0 + 1e-10, 12)] {
-        let problem =
-            [PAPER, &orbit("polar", 90, ""), &link("Pole", 1.0 - (1.0 - pole_p()).powi(12) * factor, "")].concat();
+        let problem = [
+            PAPER,
+            &orbit("polar", 90, ""),
+            &link("Pole", 1.0 - (1.0 - pole_p()).powi(12) * factor, ""),
+        ]
+        .concat();
         let report = Case::new(problem).json("optimize --no-simulate");
-        assert_eq!((&report["satellites"], &report["status"]), (&satellites.into(), &"optimal".into()), "{factor}");
+        assert_eq!(
+            (&report["satellites"], &report["status"]),
+            (&satellites.into(), &"optimal".into()),
+            "{factor}"
+        );
     }
 }
 
@@ -230,10 +282,12 @@ fn hard_problem() -> Case {
 
 #[test]
 fn a_stop_at_the_gap_is_not_called_optimal() {
-    let report = hard_problem().fails("optimize --no-simulate --gap 0.5", 0, &["not proved best", "--gap"]);
+    let report =
+        hard_problem().fails("optimize --no-simulate --gap 0.5", 0, &["not proved best", "--gap"]);
     assert_eq!((&report["status"], &report["stopped"]), (&"feasible".into(), &"gap".into()));
     assert!(
-        number(&report["bound"]) < number(&report["cost"]) && number(&report["cost"]) <= 2.0 * number(&report["bound"])
+        number(&report["bound"]) < number(&report["cost"])
+            && number(&report["cost"]) <= 2.0 * number(&report["bound"])
     );
     assert!(list(&report["services"]).iter().all(|service| service["verdict"] == "met"));
 }
@@ -241,7 +295,10 @@ fn a_stop_at_the_gap_is_not_called_optimal() {
 #[test]
 fn a_time_limit_near_zero_gives_no_invented_design() {
     let report = hard_problem().fails("optimize --time-limit 0s", 1, &["time limit"]);
-    assert_eq!((&report["status"], &report["satellites"]), (&"unsolved".into(), &serde_json::Value::Null));
+    assert_eq!(
+        (&report["status"], &report["satellites"]),
+        (&"unsolved".into(), &serde_json::Value::Null)
+    );
 }
 
 #[test]
@@ -257,7 +314,11 @@ fn an_infeasible_problem_names_its_conflict_and_the_best_reach() {
     let report = Case::new(problem).fails("optimize", 3, &["Pole", "max = 10 of polar"]);
     let conflict = &report["conflicts"][0];
     assert_eq!((list(&conflict["services"]).len(), list(&conflict["limits"]).len()), (1, 1));
-    assert_near(&conflict["services"][0]["best_availability"], 1.0 - (1.0 - pole_p()).powi(10), 1e-9);
+    assert_near(
+        &conflict["services"][0]["best_availability"],
+        1.0 - (1.0 - pole_p()).powi(10),
+        1e-9,
+    );
 }
 
 #[test]
@@ -284,7 +345,8 @@ fn costs_and_bounds_give_the_enumerated_optimum_in_any_unit() {
             orbit("equatorial", 0, &(cost(1.1) + "max = 6")),
         ];
         assert_near(
-            &Case::new([PAPER, &orbits.concat(), &five_links(0.995)].concat()).json("optimize --no-simulate")["cost"],
+            &Case::new([PAPER, &orbits.concat(), &five_links(0.995)].concat())
+                .json("optimize --no-simulate")["cost"],
             68.6 * unit,
             1e-9 * unit,
         );
@@ -301,8 +363,13 @@ fn a_range_of_altitudes_gives_what_separate_entries_give() {
         .enumerate()
         .map(|(k, altitude)| entry(&format!("o{k}"), altitude))
         .join("");
-    let [together, apart] = [entry("o", "{ from = '7000 km', to = '11000 km', step = '2000 km' }"), separate]
-        .map(|orbits| Case::new([PAPER, &orbits, &five_links(0.99)].concat()).json("optimize --no-simulate"));
+    let [together, apart] =
+        [entry("o", "{ from = '7000 km', to = '11000 km', step = '2000 km' }"), separate].map(
+            |orbits| {
+                Case::new([PAPER, &orbits, &five_links(0.99)].concat())
+                    .json("optimize --no-simulate")
+            },
+        );
     assert_eq!(together["satellites"], apart["satellites"]);
     assert!((worst_margin(&together) - worst_margin(&apart)).abs() < 1e-4);
 }
@@ -312,7 +379,8 @@ fn a_budget_that_leaves_a_service_with_nothing_names_that_service() {
     let services = [link("Miami", 0.9, ""), link("Maine-London", 0.9, "paths = 3")].concat();
     let case = Case::new([PAPER, &orbit("polar", 90, ""), &services].concat());
     let report = case.fails("optimize --budget 2", 3, &["--budget"]);
-    let names: Vec<_> = list(&report["conflicts"][0]["services"]).iter().map(|each| &each["name"]).collect();
+    let names: Vec<_> =
+        list(&report["conflicts"][0]["services"]).iter().map(|each| &each["name"]).collect();
     assert_eq!(names, ["Maine-London"]);
 }
 
@@ -322,15 +390,21 @@ fn a_tie_among_many_like_orbits_is_broken_nearly_as_well_as_a_proof_would() {
     let mut problem = "earth = 'sphere'\n[[orbit]]\nname = 'o'\naltitude = '12000 km'\n".to_owned()
         + "inclination = { from = 0, to = 90, step = 5 }\n[stations]\n";
     for k in 0..300 {
-        let (lat, turn_rad) = (rng.random_range(-50.0..50.0f64), rng.random_range(0.0..std::f64::consts::TAU));
+        let (lat, turn_rad) =
+            (rng.random_range(-50.0..50.0f64), rng.random_range(0.0..std::f64::consts::TAU));
         let (far_lat, far_lon) = (lat + 30.0 * turn_rad.sin(), 45.0 * turn_rad.cos());
-        problem += &format!("a{k} = {{ lat = {lat}, lon = 0 }}\nb{k} = {{ lat = {far_lat}, lon = {far_lon} }}\n");
+        problem += &format!(
+            "a{k} = {{ lat = {lat}, lon = 0 }}\nb{k} = {{ lat = {far_lat}, lon = {far_lon} }}\n"
+        );
     }
     problem.extend((0..300).map(|k| link(&format!("a{k}-b{k}"), 0.999, "")));
     let case = Case::new(problem);
     let swapped = case.json("optimize --no-simulate");
     let proved = case.json(&format!("optimize --no-simulate --budget {}", swapped["satellites"]));
-    assert_eq!((&swapped["best_margin_proved"], &proved["status"]), (&false.into(), &"optimal".into()));
+    assert_eq!(
+        (&swapped["best_margin_proved"], &proved["status"]),
+        (&false.into(), &"optimal".into())
+    );
     assert_near(&worst_margin(&swapped).into(), worst_margin(&proved), 5e-4);
 }
 
@@ -341,12 +415,15 @@ fn over_the_equator(orbit_keys: &str, service_keys: &str) -> Case {
     ))
 }
 
-/// Each satellite covers 108.5° of the ring. Three pairs give two paths 90.4% of the time, and an even ring of six 80.8%.
+/// Each satellite covers 108.5° of the ring. Three pairs give two paths 90.4% of the time, and an
+/// even ring of six 80.8%.
 #[test]
 fn a_search_over_the_equator_stacks_satellites_for_several_paths() {
-    let report =
-        over_the_equator("altitude = '8062 km'\nwalker = { max_satellites = 12 }", "paths = 2\navailability = 0.89")
-            .json("optimize --no-simulate");
+    let report = over_the_equator(
+        "altitude = '8062 km'\nwalker = { max_satellites = 12 }",
+        "paths = 2\navailability = 0.89",
+    )
+    .json("optimize --no-simulate");
     assert_eq!((number(&report["satellites"]), &report["status"]), (6.0, &"optimal".into()));
     assert_near(
         predicted(&report, 0),
@@ -355,11 +432,16 @@ fn a_search_over_the_equator_stacks_satellites_for_several_paths() {
     );
 }
 
-/// By brute force on Kepler's equation, 4/4/1 keeps a satellite above 10.5° within 5° of the equator.
+/// By brute force on Kepler's equation, 4/4/1 keeps a satellite above 10.5° within 5° of the
+/// equator.
 #[test]
 fn a_search_over_the_equator_points_apogees_different_ways() {
     let ellipse = "perigee = '1000 km'\napogee = '20000 km'\narg_of_perigee = 0\nwalker = { max_satellites = 8 }";
-    assert!(number(&over_the_equator(ellipse, "availability = 1").json("optimize --no-simulate")["satellites"]) <= 4.0);
+    assert!(
+        number(
+            &over_the_equator(ellipse, "availability = 1").json("optimize --no-simulate")["satellites"]
+        ) <= 4.0
+    );
 }
 
 #[test]
@@ -369,7 +451,10 @@ fn a_search_for_several_paths_beats_every_pattern_on_its_own() {
          service = [{ stations = ['a', 'b'], availability = 0.9, paths = 2 }]
          orbit = [{ name = 's', altitude = '8000 km', inclination = [80, 90], walker = { max_satellites = 9, star = true } }]",
     );
-    assert_eq!(case.json("evaluate --mix s@8000km@90@8/2/0@star=32")["services"][0]["verdict"], "met");
+    assert_eq!(
+        case.json("evaluate --mix s@8000km@90@8/2/0@star=32")["services"][0]["verdict"],
+        "met"
+    );
     let report = case.json("optimize --no-simulate --gap 25%");
     assert!(number(&report["satellites"]) <= 32.0 && number(&report["gap"]) <= 0.25, "{report}");
 }
@@ -381,36 +466,42 @@ fn a_service_that_cannot_be_unbroken_is_told_what_stands_in_the_way() {
         (format!("altitude = '8000 km'\n{search}"), "max_satellites of e"),
         ("altitude = '8000 km'".to_owned(), "geostationary slot"),
         (
-            format!("altitude = '8000 km'\n{search}\n[satellite]\nmean_life = '9 yr'\n[mission]\nduration = '1 yr'"),
+            format!(
+                "altitude = '8000 km'\n{search}\n[satellite]\nmean_life = '9 yr'\n[mission]\nduration = '1 yr'"
+            ),
             "mean_life",
         ),
     ];
     for (orbit_keys, cause) in cases {
         over_the_equator(&orbit_keys, "availability = 1").fails("optimize", 3, &[cause]);
     }
-    Case::new([PAPER, &link("Pole", 1.0, ""), "[[orbit]]\nname = 'geo'\nlongitude = 0"].concat()).fails(
-        "optimize",
-        3,
-        &["can ever serve it"],
-    );
+    Case::new([PAPER, &link("Pole", 1.0, ""), "[[orbit]]\nname = 'geo'\nlongitude = 0"].concat())
+        .fails("optimize", 3, &["can ever serve it"]);
 }
 
 #[test]
 fn the_best_reach_on_a_mean_outage_is_the_shortest_that_enumeration_finds() {
     let orbits = "[[orbit]]\nname = 'slow'\naltitude = '25000 km'\ninclination = 90\n[[orbit]]\nname = 'fast'\naltitude = '4000 km'\ninclination = 90\n";
-    let case = Case::new([PAPER, orbits, &link("Maine", 0.5, "max_mean_outage = '1 min'")].concat());
+    let case =
+        Case::new([PAPER, orbits, &link("Maine", 0.5, "max_mean_outage = '1 min'")].concat());
     let mean_outage_s = |slow: u32| {
         let report = case.json(&format!("evaluate --mix slow={slow},fast={}", 5 - slow));
         number(&report["services"][0]["predicted"]["mean_outage_s"])
     };
     let shortest_s = (0..=5).map(mean_outage_s).fold(f64::INFINITY, f64::min);
     let report = case.fails("optimize --budget 5", 3, &["best that can be reached"]);
-    assert_near(&report["conflicts"][0]["services"][0]["best_mean_outage_s"], shortest_s, 1e-3 * shortest_s);
+    assert_near(
+        &report["conflicts"][0]["services"][0]["best_mean_outage_s"],
+        shortest_s,
+        1e-3 * shortest_s,
+    );
 }
 
 #[test]
 fn a_note_is_not_mistaken_for_the_reason_of_an_infeasible_problem() {
-    let case = Case::new([PAPER, &orbit("polar", 90, "max = 3"), &link("Maine", 0.99, "from = 2031-01-01")].concat());
+    let case = Case::new(
+        [PAPER, &orbit("polar", 90, "max = 3"), &link("Maine", 0.99, "from = 2031-01-01")].concat(),
+    );
     case.fails("optimize", 3, &["note: only `plan`", "infeasible: Maine at 99%"]);
 }
 
@@ -424,8 +515,12 @@ fn prices_that_lie_far_apart_give_the_optimum_or_are_blamed() {
             ("dearer", format!("cost = {}", 1.4 * dear)),
         ];
         Case::new(
-            [PAPER, &offers.map(|(name, keys)| orbit(name, 90, &keys)).concat(), &link("Maine-London", 0.99, "")]
-                .concat(),
+            [
+                PAPER,
+                &offers.map(|(name, keys)| orbit(name, 90, &keys)).concat(),
+                &link("Maine-London", 0.99, ""),
+            ]
+            .concat(),
         )
     };
     for dear in [1e4, 3e8, 1e10, 5e12, 5e14] {

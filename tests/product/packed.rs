@@ -15,23 +15,38 @@ pub fn zipped(members: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
-/// Each sheet is given as CSV. A number with a % is stored as a share, and one after a = as a formula without a result.
+/// Each sheet is given as CSV. A number with a % is stored as a share, and one after a = as a
+/// formula without a result.
 pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     const OFFICE: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-    let cell = |row: usize, (text, column): (&str, char)| match (text.strip_suffix('%').map(str::parse::<f64>), text) {
+    let cell = |row: usize, (text, column): (&str, char)| match (
+        text.strip_suffix('%').map(str::parse::<f64>),
+        text,
+    ) {
         (_, "") => String::new(),
-        (Some(Ok(percent)), _) => format!("<c r='{column}{row}' s='1'><v>{}</v></c>", percent / 100.0),
+        (Some(Ok(percent)), _) => {
+            format!("<c r='{column}{row}' s='1'><v>{}</v></c>", percent / 100.0)
+        }
         _ if text.parse::<f64>().is_ok() => format!("<c r='{column}{row}'><v>{text}</v></c>"),
         _ if text.starts_with('=') => format!("<c r='{column}{row}'><f>{}</f></c>", &text[1..]),
         _ => format!("<c r='{column}{row}' t='inlineStr'><is><t>{text}</t></is></c>"),
     };
     let row = |(line, row): (&str, usize)| {
-        format!("<row r='{row}'>{}</row>", line.split(',').zip('A'..).map(|each| cell(row, each)).join(""))
+        format!(
+            "<row r='{row}'>{}</row>",
+            line.split(',').zip('A'..).map(|each| cell(row, each)).join("")
+        )
     };
     let numbered = || sheets.iter().zip(1..);
-    let listed = numbered().map(|((name, _), k)| format!("<sheet name='{name}' sheetId='{k}' r:id='r{k}'/>")).join("");
+    let listed = numbered()
+        .map(|((name, _), k)| format!("<sheet name='{name}' sheetId='{k}' r:id='r{k}'/>"))
+        .join("");
     let links = numbered()
-        .map(|(_, k)| format!("<Relationship Id='r{k}' Type='{OFFICE}/worksheet' Target='worksheets/{k}.xml'/>"))
+        .map(|(_, k)| {
+            format!(
+                "<Relationship Id='r{k}' Type='{OFFICE}/worksheet' Target='worksheets/{k}.xml'/>"
+            )
+        })
         .join("");
     let mut members = vec![
         (
@@ -50,7 +65,10 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     members.extend(numbered().map(|((_, rows), k)| {
         (
             format!("xl/worksheets/{k}.xml"),
-            format!("<worksheet><sheetData>{}</sheetData></worksheet>", rows.lines().zip(1..).map(row).join("")),
+            format!(
+                "<worksheet><sheetData>{}</sheetData></worksheet>",
+                rows.lines().zip(1..).map(row).join("")
+            ),
         )
     }));
     zipped(&members.iter().map(|(name, content)| (name.as_str(), content)).collect_vec())
@@ -59,11 +77,9 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
 /// The .shp, .shx and .dbf files of shapes with a NAME and a MIN_ELEV each.
 pub fn shapefile(features: &[(impl EsriShape, &str, f64)]) -> Vec<(&'static str, Vec<u8>)> {
     let folder = tempfile::tempdir().unwrap();
-    let table = TableWriterBuilder::new().add_character_field("NAME".try_into().unwrap(), 20).add_numeric_field(
-        "MIN_ELEV".try_into().unwrap(),
-        8,
-        2,
-    );
+    let table = TableWriterBuilder::new()
+        .add_character_field("NAME".try_into().unwrap(), 20)
+        .add_numeric_field("MIN_ELEV".try_into().unwrap(), 8, 2);
     let mut writer = shapefile::Writer::from_path(folder.path().join("map.shp"), table).unwrap();
     for (shape, name, mask_deg) in features {
         let mut record = Record::default();
@@ -72,7 +88,9 @@ pub fn shapefile(features: &[(impl EsriShape, &str, f64)]) -> Vec<(&'static str,
         writer.write_shape_and_record(shape, &record).unwrap();
     }
     drop(writer);
-    ["map.shp", "map.shx", "map.dbf"].map(|name| (name, std::fs::read(folder.path().join(name)).unwrap())).into()
+    ["map.shp", "map.shx", "map.dbf"]
+        .map(|name| (name, std::fs::read(folder.path().join(name)).unwrap()))
+        .into()
 }
 
 pub fn kml(placemarks: &str) -> String {

@@ -3,7 +3,8 @@
 use crate::payloads::site;
 use crate::support::*;
 
-/// Over the equator, this comes back to a site 12 times a day, and a swath of so many degrees is in view for that part of 360.
+/// Over the equator, this comes back to a site 12 times a day, and a swath of so many degrees is in
+/// view for that part of 360.
 const RING: &str = "repeat = '13/1'\ninclination = 0\nphasing = 'optimized'";
 const QUICK: &str = "--time-limit 8s";
 
@@ -21,7 +22,9 @@ fn a_ring_takes_as_many_as_its_footprints_go_into_a_turn_and_the_bound_shows_it(
     ] {
         let report = site(0.0, RING, &(swath(31.0) + needs)).json(&format!("optimize {QUICK}"));
         assert!(
-            report["status"] == "optimal" && report["satellites"] == satellites && report["mix"][0]["groups"] == 1,
+            report["status"] == "optimal"
+                && report["satellites"] == satellites
+                && report["mix"][0]["groups"] == 1,
             "{needs}: {report}"
         );
         assert!(report["services"][0]["verdict"] == "met", "{needs}");
@@ -31,14 +34,21 @@ fn a_ring_takes_as_many_as_its_footprints_go_into_a_turn_and_the_bound_shows_it(
 
 #[test]
 fn a_budget_buys_the_most_coverage_or_the_shortest_revisit() {
-    let covering =
-        site(0.0, RING, &(swath(31.0) + "availability = 1")).fails(&format!("optimize --budget 5 {QUICK}"), 4, &[]);
+    let covering = site(0.0, RING, &(swath(31.0) + "availability = 1")).fails(
+        &format!("optimize --budget 5 {QUICK}"),
+        4,
+        &[],
+    );
     assert_near(predicted(&covering, 0), 5.0 * 31.0 / 360.0, 1e-3);
-    let revisiting =
-        site(0.0, RING, &(swath(31.0) + "max_revisit = '2 h'")).json(&format!("optimize --budget 3 {QUICK}"));
+    let revisiting = site(0.0, RING, &(swath(31.0) + "max_revisit = '2 h'"))
+        .json(&format!("optimize --budget 3 {QUICK}"));
     let lap_s = number(&revisiting["simulation"]["duration_s"]) / 8.0 / 13.0;
     let shortest_s = lap_s * 13.0 / 12.0 * (1.0 / 3.0 - 31.0 / 360.0);
-    assert_near(&revisiting["services"][0]["simulated"]["wait"]["longest_s"], shortest_s * 1.01, shortest_s * 0.0101);
+    assert_near(
+        &revisiting["services"][0]["simulated"]["wait"]["longest_s"],
+        shortest_s * 1.01,
+        shortest_s * 0.0101,
+    );
     assert!(revisiting["notes"].to_string().contains("shortest revisit"));
 }
 
@@ -48,9 +58,8 @@ fn qzss_and_sentinel_2_are_found_and_proved_smallest() {
         let report = Case::shipped(name).json("optimize");
         assert!(report["status"] == "optimal" && report["satellites"] == satellites, "{name}");
         assert!(
-            list(&report["services"])
-                .iter()
-                .all(|service| service["verdict"] == "met" && service["simulated"]["availability"] == 1.0)
+            list(&report["services"]).iter().all(|service| service["verdict"] == "met"
+                && service["simulated"]["availability"] == 1.0)
         );
     }
 }
@@ -70,33 +79,48 @@ fn a_saved_design_keeps_its_places_in_every_command_and_on_another_date() {
         assert_near(&place["node_deg"], row[6].parse().unwrap(), 1e-6);
         assert_near(&place["mean_anomaly_deg"], row[8].parse().unwrap(), 1e-6);
     }
-    for line in
-        ["export --to tle", "export --to czml", "passes", "simulate --html page.html", "compare --design design.toml"]
-    {
+    for line in [
+        "export --to tle",
+        "export --to czml",
+        "passes",
+        "simulate --html page.html",
+        "compare --design design.toml",
+    ] {
         case.text(&format!("{line} --design design.toml"));
     }
     case.fails("evaluate --mix quasi-zenith=3", 2, &["need places"]);
     case.fails("export --to lp", 2, &["local search"]);
     let later = format!("simulation.start = 2031-05-17T09:00:00\n{}", case.read("problem.toml"));
-    assert_eq!(*simulated(&case.with("problem.toml", later).json("simulate --design design.toml"), 0), 1.0);
+    assert_eq!(
+        *simulated(&case.with("problem.toml", later).json("simulate --design design.toml"), 0),
+        1.0
+    );
 }
 
 #[test]
 fn placed_satellites_fill_the_gaps_of_a_plane() {
     let plane = "[[plane]]\nrepeat = '13/1'\ninclination = 0\nnode = 0\nphases = [0, 30, 60, 200]";
-    let report =
-        site(0.0, RING, &format!("{}availability = 1\n{plane}", swath(31.0))).json(&format!("optimize {QUICK}"));
+    let report = site(0.0, RING, &format!("{}availability = 1\n{plane}", swath(31.0)))
+        .json(&format!("optimize {QUICK}"));
     // The gaps of 109° and 129° take four and five.
-    assert!(report["satellites"] == 9 && *simulated(&report, 0) == 1.0 && number(&report["bound"]) <= 9.0);
+    assert!(
+        report["satellites"] == 9
+            && *simulated(&report, 0) == 1.0
+            && number(&report["bound"]) <= 9.0
+    );
 }
 
 #[test]
 fn failures_and_lost_launches_are_predicted_as_they_fly() {
     let risks = "[satellite]\nmean_life = '10 yr'\n[mission]\nduration = '2 yr'\n[[vehicle]]\nname = 'v'\ncost = 3\nmax_satellites = 3\nreliability = 0.9";
-    let case =
-        site(40.0, "repeat = '4/1'\ninclination = 50\nphasing = 'optimized'", &format!("availability = 0.85\n{risks}"));
+    let case = site(
+        40.0,
+        "repeat = '4/1'\ninclination = 50\nphasing = 'optimized'",
+        &format!("availability = 0.85\n{risks}"),
+    );
     let report = case.json(&format!("optimize --trials 3000 {QUICK}"));
-    let [low, high] = [0, 1].map(|end| number(&report["services"][0]["simulated"]["availability_ci"][end]));
+    let [low, high] =
+        [0, 1].map(|end| number(&report["services"][0]["simulated"]["availability_ci"][end]));
     assert!(
         number(predicted(&report, 0)) >= 0.85
             && (low..=high).contains(&number(predicted(&report, 0)))
@@ -120,13 +144,20 @@ fn a_slot_serves_one_service_and_placed_satellites_the_other() {
         .read("problem.toml")
         .replace("[stations]", "[stations]\nManaus = { lat = -3, lon = -60 }");
     let report = Case::new(problem + slot).json(&format!("optimize {QUICK}"));
-    assert!(report["satellites"] == 4 && report["mix"][1]["orbit"] == "geo" && report["status"] == "optimal");
+    assert!(
+        report["satellites"] == 4
+            && report["mix"][1]["orbit"] == "geo"
+            && report["status"] == "optimal"
+    );
 }
 
 #[test]
 fn a_fix_is_placed_and_proved() {
-    let case =
-        site(25.0, "repeat = '1/1'\ninclination = [0, 40]\nphasing = 'optimized'", "max_pdop = 5\navailability = 1");
+    let case = site(
+        25.0,
+        "repeat = '1/1'\ninclination = [0, 40]\nphasing = 'optimized'",
+        "max_pdop = 5\navailability = 1",
+    );
     let report = case.json(&format!("optimize {QUICK}"));
     assert!(
         number(&report["satellites"]) <= 6.0
@@ -138,8 +169,16 @@ fn a_fix_is_placed_and_proved() {
 
 #[test]
 fn what_no_placement_can_do_is_infeasible_and_what_cannot_be_placed_is_refused() {
-    site(70.0, RING, "availability = 0.5").fails("optimize", 3, &["no candidate orbit can ever serve it"]);
-    site(0.0, RING, "availability = 1\nmin_sun_elevation = 0").fails("optimize", 3, &["the Sun alone"]);
+    site(70.0, RING, "availability = 0.5").fails(
+        "optimize",
+        3,
+        &["no candidate orbit can ever serve it"],
+    );
+    site(0.0, RING, "availability = 1\nmin_sun_elevation = 0").fails(
+        "optimize",
+        3,
+        &["the Sun alone"],
+    );
     site(0.0, &format!("{RING}\nmax = 11"), &(swath(31.0) + "availability = 1")).fails(
         &format!("optimize {QUICK}"),
         3,
@@ -148,24 +187,32 @@ fn what_no_placement_can_do_is_infeasible_and_what_cannot_be_placed_is_refused()
     let refusals = [
         ("altitude = '600 km'\ninclination = 50\nphasing = 'optimized'", "repeating track"),
         ("repeat = '15/1'\ninclination = 50\nnode_longitude = 10", "optimized"),
-        ("repeat = '15/1'\ninclination = 50\nphasing = 'optimized'\nper_plane = 3", "chooses the planes"),
+        (
+            "repeat = '15/1'\ninclination = 50\nphasing = 'optimized'\nper_plane = 3",
+            "chooses the planes",
+        ),
         (
             "repeat = '15/1'\ninclination = 'sso'\nphasing = 'optimized'\nltan = '10:30'\nnode_longitude = 10",
             "places the node",
         ),
     ];
-    refusals
-        .into_iter()
-        .for_each(|(keys, says)| drop(site(0.0, keys, "availability = 0.5").fails("optimize", 2, &[says])));
+    refusals.into_iter().for_each(|(keys, says)| {
+        drop(site(0.0, keys, "availability = 0.5").fails("optimize", 2, &[says]))
+    });
 }
 
 #[test]
 fn a_plan_launches_the_placed_design_again_when_it_retires() {
-    let mission = "[satellite]\ndesign_life = '2 yr'\n[mission]\nstart = 2030-01-01\nduration = '4 yr'\n";
+    let mission =
+        "[satellite]\ndesign_life = '2 yr'\n[mission]\nstart = 2030-01-01\nduration = '4 yr'\n";
     let case = Case::new(Case::shipped("qzss").read("problem.toml") + mission);
     let report = case.json(&format!("plan {QUICK}"));
-    let launched = list(&report["steps"]).iter().map(|step| number(&step["launched"])).collect::<Vec<_>>();
-    assert!(launched == [3.0, 0.0, 3.0, 0.0] && report["services"][0]["verdict"] == "met", "{launched:?}");
+    let launched =
+        list(&report["steps"]).iter().map(|step| number(&step["launched"])).collect::<Vec<_>>();
+    assert!(
+        launched == [3.0, 0.0, 3.0, 0.0] && report["services"][0]["verdict"] == "met",
+        "{launched:?}"
+    );
 }
 
 /// One slot serves Singapore, and a satellite that is over the pole every 96 minutes serves that.
@@ -184,6 +231,9 @@ fn tracks_with_different_cycles_each_serve_their_own_service() {
 fn a_budget_that_buys_too_little_never_reads_as_continuous() {
     let case = site(0.0, RING, &(swath(36.0) + "availability = 1"));
     let sweep = case.run(&format!("sweep --vary budget --values 1,2 {QUICK}")).stdout;
-    assert!(sweep.contains("availability runs from 10") && !sweep.contains("continuous"), "{sweep}");
+    assert!(
+        sweep.contains("availability runs from 10") && !sweep.contains("continuous"),
+        "{sweep}"
+    );
     case.fails(&format!("optimize --budget 0.5 {QUICK}"), 3, &["--budget 0.5"]);
 }

@@ -33,7 +33,8 @@ fn under_a_limit_on_dop_a_lower_orbit_may_do_what_a_higher_cannot() {
 fn a_hundredth_candidate_does_not_undo_a_design_for_dop() {
     for most_deg in [99, 100] {
         let tilts = format!("{{ from = 1, to = {most_deg}, step = 1 }}");
-        let keys = format!("altitude = '23222 km', inclination = {tilts}, walker = '24/3/1', max = 24");
+        let keys =
+            format!("altitude = '23222 km', inclination = {tilts}, walker = '24/3/1', max = 24");
         assert_eq!(optimum(&navigation("max_pdop = 4, availability = 1", &keys))["satellites"], 24);
     }
 }
@@ -56,7 +57,9 @@ fn a_fix_that_needs_daylight_is_out_at_night() {
     let plane = |index: u32| {
         let phases: Vec<u32> = (0..8).map(|slot| 45 * slot + 15 * index).collect();
         let node = 120 * index;
-        format!("[[plane]]\naltitude = '23222 km'\ninclination = 56\nnode = {node}\nphases = {phases:?}\n")
+        format!(
+            "[[plane]]\naltitude = '23222 km'\ninclination = 56\nnode = {node}\nphases = {phases:?}\n"
+        )
     };
     let need = "simulation.duration = '1 d'
         [[service]]\nregion = { lat = [40, 42], lon = [0, 2] }
@@ -102,7 +105,8 @@ fn an_optimized_entry_does_not_undo_a_design_with_spares() {
         service = [{ stations = ['s'], availability = 0.999 }]
         [[orbit]]\nname = 'ring'\naltitude = '8000 km'\ninclination = 0
         per_plane = 4\nphasing = 'even'\nspares_per_plane.to = 6\nmax = 10\n";
-    let further = "[[orbit]]\nname = 'o'\nrepeat = '13/1'\ninclination = 0\nphasing = 'optimized'\nmax = 1";
+    let further =
+        "[[orbit]]\nname = 'o'\nrepeat = '13/1'\ninclination = 0\nphasing = 'optimized'\nmax = 1";
     let alone = number(&optimum(&ring)["satellites"]);
     let both = optimum(&(ring + further));
     assert!(number(&both["satellites"]) <= alone && number(&both["bound"]) <= alone, "{both}");

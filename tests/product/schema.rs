@@ -22,7 +22,10 @@ const NEEDED_BY_OTHERS: [&str; 7] =
     ["apogee", "arg_of_perigee", "eccentricity", "repeat", "age", "max_satellites", "perigee"];
 
 fn validator() -> jsonschema::Validator {
-    jsonschema::validator_for(&serde_json::from_str(&Case::new("").text("export --to schema")).unwrap()).unwrap()
+    jsonschema::validator_for(
+        &serde_json::from_str(&Case::new("").text("export --to schema")).unwrap(),
+    )
+    .unwrap()
 }
 
 /// As editors hand TOML to a validator, with dates as text.
@@ -30,20 +33,33 @@ fn as_json(value: toml::Value) -> Value {
     match value {
         toml::Value::Datetime(date) => date.to_string().into(),
         toml::Value::Array(items) => items.into_iter().map(as_json).collect(),
-        toml::Value::Table(fields) => fields.into_iter().map(|(key, value)| (key, as_json(value))).collect(),
+        toml::Value::Table(fields) => {
+            fields.into_iter().map(|(key, value)| (key, as_json(value))).collect()
+        }
         other => json!(other),
     }
 }
 
 fn samples() -> Vec<Value> {
     let mut paths = shipped_problems();
-    paths.extend(["1", "2"].map(|format| in_repository(&format!("tests/formats/{format}/problem.toml"))));
-    paths.iter().map(|path| as_json(toml::from_str(&std::fs::read_to_string(path).unwrap()).unwrap())).collect()
+    paths.extend(
+        ["1", "2"].map(|format| in_repository(&format!("tests/formats/{format}/problem.toml"))),
+    );
+    paths
+        .iter()
+        .map(|path| as_json(toml::from_str(&std::fs::read_to_string(path).unwrap()).unwrap()))
+        .collect()
 }
 
 fn pointers(value: &Value, pointer: String, found: &mut Vec<String>) {
-    let fields = value.as_object().into_iter().flatten().map(|(key, inner)| (key.replace('/', "~1"), inner));
-    let items = value.as_array().into_iter().flatten().enumerate().map(|(index, inner)| (index.to_string(), inner));
+    let fields =
+        value.as_object().into_iter().flatten().map(|(key, inner)| (key.replace('/', "~1"), inner));
+    let items = value
+        .as_array()
+        .into_iter()
+        .flatten()
+        .enumerate()
+        .map(|(index, inner)| (index.to_string(), inner));
     for (step, inner) in fields.chain(items) {
         found.push(format!("{pointer}/{step}"));
         pointers(inner, format!("{pointer}/{step}"), found);
@@ -56,15 +72,25 @@ fn changed(problem: &Value, pointer: &str) -> Vec<Value> {
     let text = old.as_str().map_or_else(|| old.to_string(), str::to_owned);
     let mut values = vec![json!(text.to_uppercase()), json!([old]), json!({ "odd": 1 })];
     values.extend(old.get(0).cloned());
-    values.extend([json!(99.9), json!(3), json!(-1), json!(1e20), json!(true), json!("3"), json!("99.9")]);
-    values.extend(["550 km", "2 h", "50%", "sso", "45°30′N", "2031-01-01", "soon"].map(Value::from));
+    values.extend([
+        json!(99.9),
+        json!(3),
+        json!(-1),
+        json!(1e20),
+        json!(true),
+        json!("3"),
+        json!("99.9"),
+    ]);
+    values
+        .extend(["550 km", "2 h", "50%", "sso", "45°30′N", "2031-01-01", "soon"].map(Value::from));
     let with = |value: Value| {
         let mut problem = problem.clone();
         *problem.pointer_mut(pointer).unwrap() = value;
         problem
     };
     let ((parent, key), mut without) = (pointer.rsplit_once('/').unwrap(), problem.clone());
-    let removed = without.pointer_mut(parent).unwrap().as_object_mut().and_then(|table| table.remove(key));
+    let removed =
+        without.pointer_mut(parent).unwrap().as_object_mut().and_then(|table| table.remove(key));
     values.into_iter().map(with).chain(removed.map(|_| without)).collect()
 }
 
@@ -84,11 +110,13 @@ fn the_schema_takes_what_the_reader_takes_and_refuses_its_faults_of_kind() {
                 .map_or(pointer.as_str(), |rest| rest.trim_start_matches(|c| c != '/'));
             seen.insert((unnamed.replace(char::is_numeric, ""), form))
         });
-        for (pointer, problem) in
-            all.iter().flat_map(|pointer| changed(&sample, pointer).into_iter().map(move |each| (pointer, each)))
-        {
-            let (cause, value) =
-                (Problem::from_toml(&toml::to_string(&problem).unwrap()).err(), problem.pointer(pointer));
+        for (pointer, problem) in all.iter().flat_map(|pointer| {
+            changed(&sample, pointer).into_iter().map(move |each| (pointer, each))
+        }) {
+            let (cause, value) = (
+                Problem::from_toml(&toml::to_string(&problem).unwrap()).err(),
+                problem.pointer(pointer),
+            );
             let is_of_kind = |cause: &str| {
                 FAULTS_OF_KIND.iter().any(|fault| cause.contains(fault))
                     || cause.contains("is out of range")
@@ -100,7 +128,10 @@ fn the_schema_takes_what_the_reader_takes_and_refuses_its_faults_of_kind() {
             let is_valid = validator.is_valid(&problem);
             refusals += usize::from(!is_valid);
             if cause.as_ref().map_or(!is_valid, |error| is_valid && is_of_kind(error.cause())) {
-                disagreements.push(format!("{pointer} = {value:?}: {:?}", cause.as_ref().map(|error| error.cause())));
+                disagreements.push(format!(
+                    "{pointer} = {value:?}: {:?}",
+                    cause.as_ref().map(|error| error.cause())
+                ));
             }
         }
     }

@@ -1,4 +1,5 @@
-//! Stations from the lists that people have. Satellites fly over the equator, where p has a closed form.
+//! Stations from the lists that people have. Satellites fly over the equator, where p has a closed
+//! form.
 
 use std::f64::consts::PI;
 
@@ -8,7 +9,8 @@ use serde_json::{Value, json};
 use crate::packed::*;
 use crate::support::*;
 
-const RING: &str = "earth = 'sphere'\n[[orbit]]\nname = 'ring'\naltitude = '2000 km'\ninclination = 0\n";
+const RING: &str =
+    "earth = 'sphere'\n[[orbit]]\nname = 'ring'\naltitude = '2000 km'\ninclination = 0\n";
 
 fn ring_chance(lat_deg: f64, mask_deg: f64, height_km: f64) -> f64 {
     let mask_rad = mask_deg.to_radians();
@@ -18,7 +20,8 @@ fn ring_chance(lat_deg: f64, mask_deg: f64, height_km: f64) -> f64 {
 
 fn listed(keys: &str, service: &str, file: impl AsRef<[u8]>) -> Case {
     let import = format!("[import]\nstations = {{ file = 'sites'{keys} }}\n");
-    Case::new(format!("{RING}{import}[[service]]\navailability = 0.5\n{service}")).with("sites", file)
+    Case::new(format!("{RING}{import}[[service]]\navailability = 0.5\n{service}"))
+        .with("sites", file)
 }
 
 fn chance(case: &Case, says: &[&str]) -> Value {
@@ -27,12 +30,18 @@ fn chance(case: &Case, says: &[&str]) -> Value {
 
 #[track_caller]
 fn assert_hill(keys: &str, file: impl AsRef<[u8]>, mask_deg: f64, height_km: f64, says: &[&str]) {
-    assert_near(&chance(&listed(keys, "stations = 'Hill'", file), says), ring_chance(10.0, mask_deg, height_km), 1e-8);
+    assert_near(
+        &chance(&listed(keys, "stations = 'Hill'", file), says),
+        ring_chance(10.0, mask_deg, height_km),
+        1e-8,
+    );
 }
 
 #[test]
 fn a_column_that_plainly_holds_a_mask_or_a_height_is_read() {
-    for title in ["Min_Elevation_Angle_deg", "minElev", "ELEV_MASK", "min_horizon", "Cut-off angle (°)"] {
+    for title in
+        ["Min_Elevation_Angle_deg", "minElev", "ELEV_MASK", "min_horizon", "Cut-off angle (°)"]
+    {
         assert_hill(
             "",
             format!("name,lat,lon,{title}\nHill,10,11,25\nDale,0,0,n/a\n"),
@@ -41,7 +50,13 @@ fn a_column_that_plainly_holds_a_mask_or_a_height_is_read() {
             &["as min_elevation", "n/a"],
         );
     }
-    assert_hill("", "Gateway name,site_lat,site_lon,altitude_ft\nHill,10,11,10000\n", 10.0, 3.048, &[]);
+    assert_hill(
+        "",
+        "Gateway name,site_lat,site_lon,altitude_ft\nHill,10,11,10000\n",
+        10.0,
+        3.048,
+        &[],
+    );
     assert_hill(
         "",
         "name,lat,lon,height,mask\n,deg S,deg,km,deg\nHill,10,11,3,25\nSource: us\n",
@@ -54,11 +69,13 @@ fn a_column_that_plainly_holds_a_mask_or_a_height_is_read() {
 #[test]
 fn a_column_that_only_may_is_warned_of_with_the_line_that_settles_it() {
     let sheet = "name,lat,lon,Elevation\nHill,10,11,25\n";
-    let lines = ["columns = { min_elevation = \"Elevation\" }", "columns = { height = \"Elevation (m)\" }"];
+    let lines =
+        ["columns = { min_elevation = \"Elevation\" }", "columns = { height = \"Elevation (m)\" }"];
     assert_hill("", sheet, 10.0, 0.0, &["warning", lines[0], lines[1]]);
     assert_hill(&format!(", {}", lines[0]), sheet, 25.0, 0.0, &[]);
     assert_hill(&format!(", {}", lines[1]), sheet, 10.0, 0.025, &[]);
-    let settled = listed(", columns = { min_elevation = '', height = '' }", "stations = 'Hill'", sheet);
+    let settled =
+        listed(", columns = { min_elevation = '', height = '' }", "stations = 'Hill'", sheet);
     assert!(!settled.run("visibility").stderr.contains("warning"));
     assert_hill(
         "",
@@ -67,16 +84,34 @@ fn a_column_that_only_may_is_warned_of_with_the_line_that_settles_it() {
         0.0,
         &["`min_el_uplink` was skipped, but"],
     );
-    assert_hill(", columns = { min_elevation = 'Maske' }", sheet, 10.0, 0.0, &["no column has the title `Maske`"]);
+    assert_hill(
+        ", columns = { min_elevation = 'Maske' }",
+        sheet,
+        10.0,
+        0.0,
+        &["no column has the title `Maske`"],
+    );
 }
 
 #[test]
 fn every_format_gives_the_same_station() {
     let point = json!({ "type": "Point", "coordinates": [371, 10, 3000] });
-    let feature =
-        json!({ "type": "Feature", "properties": { "Name": "Hill", "lat": 0, "mask": 25 }, "geometry": point });
-    let empty = json!({ "type": "Feature", "properties": null, "geometry": { "type": "Point", "coordinates": [] } });
-    let record = json!({ "name": "Hill", "location": { "lat": 10, "lng": 11 }, "altitude": 3000, "min_horizon": 25 });
+    let feature = json!({
+        "type": "Feature",
+        "properties": { "Name": "Hill", "lat": 0, "mask": 25 },
+        "geometry": point,
+    });
+    let empty = json!({
+        "type": "Feature",
+        "properties": null,
+        "geometry": { "type": "Point", "coordinates": [] },
+    });
+    let record = json!({
+        "name": "Hill",
+        "location": { "lat": 10, "lng": 11 },
+        "altitude": 3000,
+        "min_horizon": 25,
+    });
     let pin = kml("<Placemark><name><![CDATA[Hill]]></name><ExtendedData><Data name='mask'><value>25</value></Data></ExtendedData>
         <Point><altitudeMode>absolute</altitudeMode><coordinates> 11, 10, 3000 </coordinates></Point></Placemark>");
     let sheet = "Our sites\n\nSite,Latitude,Longitude,Height (m),Mask\nHill,10,11,3000,25";
@@ -84,7 +119,9 @@ fn every_format_gives_the_same_station() {
         json!({ "type": "FeatureCollection", "features": [empty, feature] }).to_string().into(),
         json!([record]).to_string().into(),
         json!({ "count": 1, "results": [record] }).to_string().into(),
-        json!({ "Hill": { "lat": "10 N", "lon": 11, "height": "3 km", "mask": 25 } }).to_string().into(),
+        json!({ "Hill": { "lat": "10 N", "lon": 11, "height": "3 km", "mask": 25 } })
+            .to_string()
+            .into(),
         zipped(&[("doc.kml", pin.as_str()), ("files/icon.png", "")]),
         pin.into(),
         workbook(&[("Read me", "Nothing here"), ("Sites", sheet)]),
@@ -97,12 +134,17 @@ fn every_format_gives_the_same_station() {
 #[test]
 fn a_workbook_is_read_as_it_is_shown() {
     let two = workbook(&[("Old", "name,lat,lon\nHill,50,0"), ("New", "name,lat,lon\nHill,10,11")]);
-    listed("", "stations = 'Hill'", &two).fails("visibility", 2, &["`Old` and `New`", "layer = \"Old\""]);
+    listed("", "stations = 'Hill'", &two).fails(
+        "visibility",
+        2,
+        &["`Old` and `New`", "layer = \"Old\""],
+    );
     assert_hill(", layer = 'new'", two, 10.0, 0.0, &[]);
     let unworked = workbook(&[("Sites", "name,lat,lon,mask\n\nHill,10,11,=20+5")]);
     listed("", "stations = 'Hill'", unworked).fails("visibility", 2, &["sites/Sites:3", "=20+5"]);
-    let needs = Case::new([PAPER, &orbit("polar", 90, ""), "[import]\nservices = 'needs'"].concat())
-        .with("needs", workbook(&[("Needs", "Stations,Uptime target (%)\nMaine;London,99%")]));
+    let needs =
+        Case::new([PAPER, &orbit("polar", 90, ""), "[import]\nservices = 'needs'"].concat())
+            .with("needs", workbook(&[("Needs", "Stations,Uptime target (%)\nMaine;London,99%")]));
     assert_eq!(needs.json("optimize --no-simulate")["satellites"], 18);
 }
 
@@ -118,7 +160,9 @@ fn a_file_of_another_format_is_refused_by_name() {
         (zipped(&[("content.xml", "")]), "OpenDocument"),
         (zipped(&[("doc.kml", vec![b' '; 257 << 20])]), "limit of 256 MiB"),
     ];
-    forms.iter().for_each(|(form, name)| drop(listed("", "stations = 'Hill'", form).fails("visibility", 2, &[name])));
+    forms.iter().for_each(|(form, name)| {
+        drop(listed("", "stations = 'Hill'", form).fails("visibility", 2, &[name]))
+    });
     assert_hill("", "[2026] Our sites\nname,lat,lon\nHill,10,11\n", 10.0, 0.0, &[]);
 }
 
@@ -126,8 +170,16 @@ fn a_file_of_another_format_is_refused_by_name() {
 fn a_repeated_name_matters_only_where_it_is_used() {
     let sheet = "city,lat,lng\nHill,10,11\nHill,10,11\nNewtown,5,20\nNewtown,-15,140\n";
     assert_hill("", sheet, 10.0, 0.0, &[]);
-    listed("", "stations = 'Newtown'", sheet).fails("visibility", 2, &["`Newtown@5N20E` and `Newtown@15S140E`"]);
-    assert_near(&chance(&listed("", "stations = 'Newtown@15S140E'", sheet), &[]), ring_chance(15.0, 10.0, 0.0), 1e-8);
+    listed("", "stations = 'Newtown'", sheet).fails(
+        "visibility",
+        2,
+        &["`Newtown@5N20E` and `Newtown@15S140E`"],
+    );
+    assert_near(
+        &chance(&listed("", "stations = 'Newtown@15S140E'", sheet), &[]),
+        ring_chance(15.0, 10.0, 0.0),
+        1e-8,
+    );
     let both = ring_chance(5.0, 10.0, 0.0) + ring_chance(15.0, 10.0, 0.0);
     assert_near(&chance(&listed("", "gateways = '*town'", sheet), &[]), both, 1e-8);
     listed("", "gateways = 'Old*'", sheet).fails("visibility", 2, &["no station matches `Old*`"]);
@@ -136,20 +188,33 @@ fn a_repeated_name_matters_only_where_it_is_used() {
 #[test]
 fn gateways_that_are_out_of_sight_change_nothing() {
     // The user's arc and the near gateway's overlap by what 50° leaves of their two half widths.
-    let far = (0..5000).map(|k| format!("G{k},{},{}\n", k % 100 - 50, 100.0 + f64::from(k) / 50.0)).join("");
+    let far = (0..5000)
+        .map(|k| format!("G{k},{},{}\n", k % 100 - 50, 100.0 + f64::from(k) / 50.0))
+        .join("");
     let sheet = format!("name,lat,lon\nUser,0,0\nNear,0,50\n{far}");
     let case = listed("", "stations = 'User'\ngateways = '*'", sheet);
     let expected = ring_chance(0.0, 10.0, 0.0) - 50.0 / 360.0;
     assert_near(&chance(&case, &[]), expected, 1e-8);
-    assert_near(simulated(&case.json("simulate --mix ring=1 --trials 4 --duration 100d"), 0), expected, 2e-4);
+    assert_near(
+        simulated(&case.json("simulate --mix ring=1 --trials 4 --duration 100d"), 0),
+        expected,
+        2e-4,
+    );
     let alone = case.read("sites").replace("Near,0,50\n", "");
     assert_eq!(chance(&case.with("sites", alone), &[]), 0.0);
 }
 
 #[test]
 fn a_large_network_serves_the_union_of_its_arcs() {
-    let sheet = format!("name,lat,lon\n{}", (0..=300).map(|k| format!("G{k},0,{}\n", f64::from(k) / 10.0)).join(""));
-    assert_near(&chance(&listed("", "gateways = 'G*'", sheet), &[]), ring_chance(0.0, 10.0, 0.0) + 30.0 / 360.0, 1e-5);
+    let sheet = format!(
+        "name,lat,lon\n{}",
+        (0..=300).map(|k| format!("G{k},0,{}\n", f64::from(k) / 10.0)).join("")
+    );
+    assert_near(
+        &chance(&listed("", "gateways = 'G*'", sheet), &[]),
+        ring_chance(0.0, 10.0, 0.0) + 30.0 / 360.0,
+        1e-5,
+    );
 }
 
 #[test]

@@ -17,7 +17,9 @@ Anchorage = { lat = 61.2, lon = -149.9 }\nPraia = { lat = 14.9, lon = -23.5 }\n"
 
 /// One of the paper's orbits, 6000 nmi up, with further keys.
 pub fn orbit(name: &str, inclination_deg: u32, keys: &str) -> String {
-    format!("[[orbit]]\nname = '{name}'\naltitude = '6000 nmi'\ninclination = {inclination_deg}\n{keys}\n")
+    format!(
+        "[[orbit]]\nname = '{name}'\naltitude = '6000 nmi'\ninclination = {inclination_deg}\n{keys}\n"
+    )
 }
 
 /// A service between stations named as in "Maine-London", with further keys.
@@ -30,7 +32,9 @@ pub fn link(stations: &str, availability: f64, keys: &str) -> String {
 
 /// A `[[plane]]`.
 pub fn placed(name: &str, inclination_deg: u32, keys: &str) -> String {
-    format!("[[plane]]\nname = '{name}'\naltitude = '6000 nmi'\ninclination = {inclination_deg}\nnode = 0\n{keys}\n")
+    format!(
+        "[[plane]]\nname = '{name}'\naltitude = '6000 nmi'\ninclination = {inclination_deg}\nnode = 0\n{keys}\n"
+    )
 }
 
 /// Maine to London from polar satellites.
@@ -63,7 +67,8 @@ pub struct Run {
 
 impl From<Output> for Run {
     fn from(output: Output) -> Self {
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         Self { exit: output.status.code().expect("no signal ends the command"), stdout, stderr }
     }
 }
@@ -116,9 +121,15 @@ impl Case {
     /// The JSON of a run that must end with this exit code, and say all of these things.
     #[track_caller]
     pub fn fails(&self, line: &str, exit: i32, says: &[&str]) -> Value {
-        let run = self.run(&if line.starts_with("export") { line.to_owned() } else { format!("{line} --format json") });
+        let run = self.run(&if line.starts_with("export") {
+            line.to_owned()
+        } else {
+            format!("{line} --format json")
+        });
         assert_eq!(run.exit, exit, "{line}: {}", run.stderr);
-        says.iter().for_each(|words| assert!(run.stderr.contains(words), "{words:?} is not in: {}", run.stderr));
+        says.iter().for_each(|words| {
+            assert!(run.stderr.contains(words), "{words:?} is not in: {}", run.stderr)
+        });
         serde_json::from_str(&run.stdout).unwrap_or_default()
     }
 }
@@ -134,7 +145,10 @@ pub fn list(value: &Value) -> &[Value] {
 
 #[track_caller]
 pub fn assert_near(value: &Value, expected: f64, tolerance: f64) {
-    assert!((number(value) - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
+    assert!(
+        (number(value) - expected).abs() <= tolerance,
+        "{value} is not within {tolerance} of {expected}"
+    );
 }
 
 pub fn predicted(report: &Value, service: usize) -> &Value {
@@ -154,8 +168,10 @@ pub fn dates(report: &Value) -> Vec<(&str, u64)> {
 }
 
 pub fn shipped_problems() -> Vec<PathBuf> {
-    let paths = std::fs::read_dir(in_repository("problems")).unwrap().map(|entry| entry.unwrap().path());
-    let mut paths: Vec<PathBuf> = paths.filter(|path| path.extension().is_some_and(|kind| kind == "toml")).collect();
+    let paths =
+        std::fs::read_dir(in_repository("problems")).unwrap().map(|entry| entry.unwrap().path());
+    let mut paths: Vec<PathBuf> =
+        paths.filter(|path| path.extension().is_some_and(|kind| kind == "toml")).collect();
     paths.sort();
     paths
 }

@@ -4,7 +4,8 @@ use serde_json::Value;
 
 use crate::support::*;
 
-/// A ring over the equator, whose satellites each serve a site there over so many degrees of a turn.
+/// A ring over the equator, whose satellites each serve a site there over so many degrees of a
+/// turn.
 fn ring(width_deg: f64, orbit: &str, rest: &str) -> Case {
     let swath_km = width_deg.to_radians() * 6371.0;
     Case::new(format!(
@@ -27,16 +28,17 @@ fn mission(years: u32) -> String {
 
 /// The chance that so many of some satellites work.
 fn binomial(satellites: u32, working: u32, survival: f64) -> f64 {
-    let ways: f64 = (0..working).map(|taken| f64::from(satellites - taken) / f64::from(taken + 1)).product();
+    let ways: f64 =
+        (0..working).map(|taken| f64::from(satellites - taken) / f64::from(taken + 1)).product();
     ways * survival.powi(working as i32) * (1.0 - survival).powi((satellites - working) as i32)
 }
 
 #[track_caller]
 fn assert_every_step_agrees(report: &Value, tolerance: f64) {
     for step in list(&report["steps"]) {
-        list(&step["services"])
-            .iter()
-            .for_each(|own| assert_near(&own["simulated"]["mean"], number(&own["predicted"]), tolerance));
+        list(&step["services"]).iter().for_each(|own| {
+            assert_near(&own["simulated"]["mean"], number(&own["predicted"]), tolerance)
+        });
         assert_near(
             &step["simulated_satellites"]["mean"],
             number(&step["expected_satellites"]),
@@ -48,7 +50,8 @@ fn assert_every_step_agrees(report: &Value, tolerance: f64) {
 /// The figure is from brute force on vectors.
 #[test]
 fn the_fewest_spares_are_chosen_and_fly_as_predicted() {
-    let life = "availability = 0.9772\n[satellite]\nmean_life = '20 yr'\n[mission]\nduration = '8 yr'";
+    let life =
+        "availability = 0.9772\n[satellite]\nmean_life = '20 yr'\n[mission]\nduration = '8 yr'";
     for walker in ["'12/3/1'", "{ max_satellites = 12, min_per_plane = 4 }"] {
         let case = shell(&format!("walker = {walker}\nspares_per_plane = {{ to = 6 }}"), life);
         let found = case.json("optimize --trials 2000 --duration 1d --save design.toml");
@@ -56,7 +59,8 @@ fn the_fewest_spares_are_chosen_and_fly_as_predicted() {
         assert_near(simulated(&found, 0), number(predicted(&found, 0)), 0.004);
         assert_eq!(case.json("evaluate --design design.toml")["mix"], found["mix"]);
     }
-    let given = shell("walker = '12/3/1'\nspares_per_plane = { to = 6 }", life).json("evaluate --mix o=18");
+    let given =
+        shell("walker = '12/3/1'\nspares_per_plane = { to = 6 }", life).json("evaluate --mix o=18");
     assert_eq!(given["mix"][0]["spares_per_plane"], 2);
     assert_near(predicted(&given, 0), 0.989_361_2, 1e-4);
 }
@@ -64,13 +68,19 @@ fn the_fewest_spares_are_chosen_and_fly_as_predicted() {
 #[test]
 fn a_ring_serves_as_much_as_its_slots_are_filled() {
     let life = "availability = 0.5\n[satellite]\nmean_life = '10 yr'\n[mission]\nduration = '5 yr'";
-    let report =
-        ring(50.0, "per_plane = 6\nspares_per_plane = 2\ncount = 8", life).json("simulate --trials 2000 --duration 1d");
-    let filled: f64 = (0..=8).map(|working| binomial(8, working, (-0.5f64).exp()) * f64::from(working.min(6))).sum();
+    let report = ring(50.0, "per_plane = 6\nspares_per_plane = 2\ncount = 8", life)
+        .json("simulate --trials 2000 --duration 1d");
+    let filled: f64 = (0..=8)
+        .map(|working| binomial(8, working, (-0.5f64).exp()) * f64::from(working.min(6)))
+        .sum();
     assert_near(predicted(&report, 0), filled * 50.0 / 360.0, 1e-6);
     assert_near(simulated(&report, 0), filled * 50.0 / 360.0, 0.012);
     let mean_outage_s = number(&report["services"][0]["predicted"]["mean_outage_s"]);
-    assert_near(&report["services"][0]["simulated"]["mean_outage_s"], mean_outage_s, 0.05 * mean_outage_s);
+    assert_near(
+        &report["services"][0]["simulated"]["mean_outage_s"],
+        mean_outage_s,
+        0.05 * mean_outage_s,
+    );
 }
 
 #[test]
@@ -86,10 +96,17 @@ fn spares_agree_with_the_simulation_for_every_kind_of_plane_and_need() {
         ("per_plane = 4\nphasing = 'even'\nltan = '09:00'", 10, ""),
         ("walker = '12/1/0'", 13, ""),
     ] {
-        let case = shell(&format!("{orbit}\nspares_per_plane = 1"), &format!("availability = 0.1\n{need}\n{risks}"));
+        let case = shell(
+            &format!("{orbit}\nspares_per_plane = 1"),
+            &format!("availability = 0.1\n{need}\n{risks}"),
+        );
         let report = case.json(&format!("simulate --mix o={count} --trials 2500 --duration 1d"));
-        let [low, high] = [0, 1].map(|end| number(&report["services"][0]["simulated"]["availability_ci"][end]));
-        assert!((low..=high).contains(&number(predicted(&report, 0))) && high - low < 0.05, "{orbit}: {report}");
+        let [low, high] =
+            [0, 1].map(|end| number(&report["services"][0]["simulated"]["availability_ci"][end]));
+        assert!(
+            (low..=high).contains(&number(predicted(&report, 0))) && high - low < 0.05,
+            "{orbit}: {report}"
+        );
     }
 }
 
@@ -100,8 +117,11 @@ fn with_failures_continuous_coverage_is_a_chance() {
     let chance: f64 = (6..=8).map(|working| binomial(8, working, (-0.2f64).exp())).sum();
     let searched = case.fails("optimize", 3, &["can fail", "o=8", "at least 83"]);
     assert_near(&searched["conflicts"][0]["chance_continuous"], chance, 1e-9);
-    let given =
-        case.fails("simulate --mix o=8 --trials 2000 --duration 1d", 0, &["an availability of 1 cannot be had"]);
+    let given = case.fails(
+        "simulate --mix o=8 --trials 2000 --duration 1d",
+        0,
+        &["an availability of 1 cannot be had"],
+    );
     assert_near(&given["services"][0]["predicted"]["chance_continuous"], chance, 1e-9);
     assert_near(&given["services"][0]["simulated"]["deployments"]["meeting"], chance, 0.03);
 }
@@ -111,15 +131,20 @@ fn a_shell_goes_up_plane_by_plane_and_its_parts_serve_as_predicted() {
     let vehicle = "[[vehicle]]\nname = 'v'\ncost = 10\nmax_satellites = 4\nlaunches_per_year = 1\n";
     let case = shell(
         "walker = '12/3/1'",
-        &format!("availability = 0.999\nfrom = 2033-01-01\n{vehicle}{}discount_rate = 0.1", mission(5)),
+        &format!(
+            "availability = 0.999\nfrom = 2033-01-01\n{vehicle}{}discount_rate = 0.1",
+            mission(5)
+        ),
     );
     let report = case.json("plan --trials 400 --save plan.toml");
     assert_eq!(dates(&report), [("2031-01-01", 4), ("2032-01-01", 4), ("2033-01-01", 4)]);
-    let mut planes: Vec<f64> = list(&report["launches"]).iter().map(|launch| number(&launch["planes"][0])).collect();
+    let mut planes: Vec<f64> =
+        list(&report["launches"]).iter().map(|launch| number(&launch["planes"][0])).collect();
     planes.sort_by(f64::total_cmp);
     assert!(report["status"] == "optimal" && planes == [1.0, 2.0, 3.0]);
     assert_every_step_agrees(&report, 0.01);
-    let one_ring = shell("per_plane = 4\nphasing = 'even'", "availability = 0.1").json("evaluate --mix o=4");
+    let one_ring =
+        shell("per_plane = 4\nphasing = 'even'", "availability = 0.1").json("evaluate --mix o=4");
     assert_near(&report["growth"][0]["predicted"][0], number(predicted(&one_ring, 0)), 1e-4);
     assert_eq!(report["growth"][2]["predicted"][0], *predicted(&report, 0));
     assert_eq!(
@@ -130,18 +155,21 @@ fn a_shell_goes_up_plane_by_plane_and_its_parts_serve_as_predicted() {
 
 #[test]
 fn only_the_planes_that_an_early_service_needs_go_early() {
-    let later =
-        "availability = 0.98\nfrom = 2034-01-01\n[[service]]\nname = 'early'\nstations = ['s']\navailability = 0.3\n";
-    let report =
-        shell("walker = '12/3/1'", &format!("{later}{}discount_rate = 0.1", mission(5))).json("plan --no-simulate");
+    let later = "availability = 0.98\nfrom = 2034-01-01\n[[service]]\nname = 'early'\nstations = ['s']\navailability = 0.3\n";
+    let report = shell("walker = '12/3/1'", &format!("{later}{}discount_rate = 0.1", mission(5)))
+        .json("plan --no-simulate");
     assert_eq!(dates(&report), [("2030-01-01", 4), ("2034-01-01", 8)]);
 }
 
 #[test]
 fn placed_satellites_go_up_over_several_years() {
-    let rest = format!("[[vehicle]]\nname = 'v'\ncost = 9\nmax_satellites = 1\nlaunches_per_year = 1\n{}", mission(4));
-    let problem =
-        Case::shipped("qzss").read("problem.toml").replace("availability = 1", "availability = 1\nfrom = 2032-01-01");
+    let rest = format!(
+        "[[vehicle]]\nname = 'v'\ncost = 9\nmax_satellites = 1\nlaunches_per_year = 1\n{}",
+        mission(4)
+    );
+    let problem = Case::shipped("qzss")
+        .read("problem.toml")
+        .replace("availability = 1", "availability = 1\nfrom = 2032-01-01");
     let report = Case::new(problem + &rest).json("plan --time-limit 10s");
     assert_eq!(dates(&report), [("2030-01-01", 1), ("2031-01-01", 1), ("2032-01-01", 1)]);
     assert_every_step_agrees(&report, 1e-4);
@@ -169,7 +197,11 @@ fn a_shell_is_topped_up_in_place_of_buying_another() {
         number(predicted(&report, 0)) >= 0.99
             && list(&report["years"]).iter().all(|year| number(&year["launches"]) <= 5.0)
     );
-    assert!(list(&report["launches"]).iter().any(|launch| launch["top_up"] == true && launch["planes"][0].is_number()));
+    assert!(
+        list(&report["launches"])
+            .iter()
+            .any(|launch| launch["top_up"] == true && launch["planes"][0].is_number())
+    );
     assert_eq!(case.json("evaluate --design plan.toml")["launches"], report["launches"]);
     case.fails("export --to lp --plan", 2, &["top-ups come from a local search"]);
 }
@@ -179,17 +211,26 @@ fn retired_satellites_are_replaced_in_their_own_slots() {
     let rest = format!("availability = 1\n[satellite]\ndesign_life = '2 yr'\n{}", mission(6));
     let report = ring(61.0, "per_plane = 6\nspares_per_plane = 0", &rest).json("plan --trials 20");
     assert_eq!(dates(&report), [("2030-01-01", 6), ("2032-01-01", 6), ("2034-01-01", 6)]);
-    assert!(report["mix"][0]["groups"] == 1 && *predicted(&report, 0) == 1.0 && *simulated(&report, 0) == 1.0);
+    assert!(
+        report["mix"][0]["groups"] == 1
+            && *predicted(&report, 0) == 1.0
+            && *simulated(&report, 0) == 1.0
+    );
 }
 
 #[test]
 fn top_ups_that_share_risky_launches_fly_as_predicted() {
     let rest = "availability = 0.9\nfrom = 2031-01-01\n[satellite]\nmean_life = '6 yr'\ndesign_life = '4 yr'
         [[vehicle]]\nname = 'v'\ncost = 4\nmax_satellites = 6\nplanes_per_launch = 2\nreliability = 0.9\n";
-    let report = shell("walker = '12/4/1'\nspares_per_plane = { to = 1 }\nmax = 60", &(rest.to_owned() + &mission(7)))
-        .json("plan --trials 1500 --time-limit 20s");
+    let report = shell(
+        "walker = '12/4/1'\nspares_per_plane = { to = 1 }\nmax = 60",
+        &(rest.to_owned() + &mission(7)),
+    )
+    .json("plan --trials 1500 --time-limit 20s");
     assert!(
-        list(&report["launches"]).iter().any(|launch| launch["top_up"] == true && list(&launch["planes"]).len() == 2)
+        list(&report["launches"])
+            .iter()
+            .any(|launch| launch["top_up"] == true && list(&launch["planes"]).len() == 2)
     );
     assert_every_step_agrees(&report, 0.015);
 }
@@ -198,14 +239,16 @@ fn top_ups_that_share_risky_launches_fly_as_predicted() {
 fn a_date_that_no_top_up_can_keep_is_infeasible() {
     // Two planes give 99.73% at best, so the third launch must be waited for.
     let rest = "availability = 0.998\n[satellite]\nmean_life = '40 yr'\n[[vehicle]]\nname = 'v'\ncost = 9\nmax_satellites = 6\nlaunches_per_year = 1\n";
-    let case = shell("walker = '12/3/1'\nspares_per_plane = { to = 2 }", &(rest.to_owned() + &mission(5)));
+    let case =
+        shell("walker = '12/3/1'\nspares_per_plane = { to = 2 }", &(rest.to_owned() + &mission(5)));
     assert_eq!(
         case.fails("plan --time-limit 10s", 3, &["launches_per_year = 1"])["conflicts"][0]["earliest_date"],
         "2032-01-01"
     );
 }
 
-/// A geostationary satellite serves all the time or not at all, so a mission passes if it arrives and lives.
+/// A geostationary satellite serves all the time or not at all, so a mission passes if it arrives
+/// and lives.
 #[test]
 fn risk_gives_the_share_of_missions_and_the_worst_loss() {
     let case = Case::new(format!(
@@ -215,7 +258,10 @@ fn risk_gives_the_share_of_missions_and_the_worst_loss() {
         satellite.mean_life = '10 yr'\nvehicle = [{{ name = 'v', cost = 1, max_satellites = 1, reliability = 0.9 }}]\n{}",
         mission(3)
     ));
-    let (report, lives) = (case.json("plan --trials 3000 --duration 1h --objective satellites"), 0.9 * (-0.3f64).exp());
+    let (report, lives) = (
+        case.json("plan --trials 3000 --duration 1h --objective satellites"),
+        0.9 * (-0.3f64).exp(),
+    );
     assert_near(&report["risk"]["services"][0]["missions_meeting"], lives, 0.025);
     let worst = &report["risk"]["worst_launch"];
     assert!(
@@ -223,8 +269,8 @@ fn risk_gives_the_share_of_missions_and_the_worst_loss() {
             && worst["predicted"] == 0.0
             && report["launches"][number(&worst["launch"]) as usize]["orbit"] == "near"
     );
-    let shares =
-        [&report["risk"]["services"][0], &report["risk"]["services"][1]].map(|own| number(&own["missions_meeting"]));
+    let shares = [&report["risk"]["services"][0], &report["risk"]["services"][1]]
+        .map(|own| number(&own["missions_meeting"]));
     assert_near(&report["risk"]["all_services"]["missions_meeting"], shares[0] * shares[1], 0.02);
 }
 
@@ -234,8 +280,14 @@ fn spares_are_refused_where_there_are_no_slots() {
         ("spares_per_plane = 1", "evenly spaced slots"),
         ("per_plane = 4\nspares_per_plane = 1", "evenly spaced slots"),
         ("walker = '12/3/1'\nspares_per_plane = { from = 3, to = 2 }", "ends before it begins"),
-        ("walker = '12/3/1'\nspares_per_plane = 2\ncount = 12", "18 satellites in a group of o, spares included"),
-        ("walker = '12/3/1'\nspares_per_plane = 2\nflying = [{ satellites = 12 }]", "only planes that are bought"),
+        (
+            "walker = '12/3/1'\nspares_per_plane = 2\ncount = 12",
+            "18 satellites in a group of o, spares included",
+        ),
+        (
+            "walker = '12/3/1'\nspares_per_plane = 2\nflying = [{ satellites = 12 }]",
+            "only planes that are bought",
+        ),
     ] {
         shell(keys, "availability = 0.5").fails("optimize", 2, &[says]);
     }

@@ -1,7 +1,7 @@
 //! Building a [`Problem`](crate::Problem) in code.
 //!
-//! Each type is a table of the problem file, and each method sets the key of its name; the manual's page on that file
-//! says what they mean. [`ProblemSpec::build`] checks them as it would a file.
+//! Each type is a table of the problem file, and each method sets the key of its name; the manual's
+//! page on that file says what they mean. [`ProblemSpec::build`] checks them as it would a file.
 //!
 //! ```
 //! use orbitmix::build::{EarthModel, Length, OrbitSpec, ProblemSpec, ServiceSpec, StationSpec};
@@ -22,8 +22,8 @@ mod tables;
 mod values;
 
 pub use tables::{
-    FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, MissionSpec, OrbitSpec, PerformanceSpec, PlaneSpec, ProblemSpec,
-    RegionSpec, SatelliteSpec, ServiceSpec, SheetSpec, SimulationSpec, StationSpec, StreetsSpec, VehicleSpec,
-    WalkerSpec,
+    FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, MissionSpec, OrbitSpec, PerformanceSpec,
+    PlaneSpec, ProblemSpec, RegionSpec, SatelliteSpec, ServiceSpec, SheetSpec, SimulationSpec,
+    StationSpec, StreetsSpec, VehicleSpec, WalkerSpec,
 };
 pub use values::{EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed, TimeSpan};

@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use serde::Serialize;
 use toml::{Table, Value};
 
-use super::values::{EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed, TimeSpan};
+use super::values::{
+    EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed, TimeSpan,
+};
 use crate::error::InputError;
 use crate::problem::Problem;
 
@@ -28,7 +30,8 @@ impl SpecKeys {
     }
 
     fn set_under(&mut self, key: &str, name: &str, value: impl Serialize) {
-        let mut named = if let Some(Value::Table(named)) = self.0.remove(key) { named } else { Table::new() };
+        let mut named =
+            if let Some(Value::Table(named)) = self.0.remove(key) { named } else { Table::new() };
         named.insert(name.into(), as_value(value));
         self.0.insert(key.into(), named.into());
     }
@@ -92,8 +95,8 @@ impl ProblemSpec {
         self
     }
 
-    /// Gives the content of a file that the problem names, so that it need not be on disk. Other paths are relative to
-    /// the working directory.
+    /// Gives the content of a file that the problem names, so that it need not be on disk. Other
+    /// paths are relative to the working directory.
     pub fn with_file(mut self, name: &str, content: impl Into<Vec<u8>>) -> Self {
         self.files.insert(name.into(), content.into());
         self
@@ -439,11 +442,19 @@ mod tests {
             ("SimulationSpec", keys::SIMULATION),
         ];
         for (name, keys) in tables {
-            let methods =
-                include_str!("tables.rs").split(&format!("    {name};\n")).nth(1).unwrap().split('}').next().unwrap();
+            let methods = include_str!("tables.rs")
+                .split(&format!("    {name};\n"))
+                .nth(1)
+                .unwrap()
+                .split('}')
+                .next()
+                .unwrap();
             let set: Vec<&str> = methods.split('"').skip(1).step_by(2).collect();
             assert!(set.iter().all(|own| keys.iter().any(|key| key.name == *own)), "{name}");
-            assert!(keys.iter().all(|key| set.contains(&key.name) || ELSEWHERE.contains(&key.name)), "{name}");
+            assert!(
+                keys.iter().all(|key| set.contains(&key.name) || ELSEWHERE.contains(&key.name)),
+                "{name}"
+            );
         }
     }
 }

@@ -52,15 +52,18 @@ impl CompareCommand {
         self.output.prepare(&problem, Extras::default())?;
         self.output.protect_designs(&self.design)?;
         if self.mix.is_empty() && self.design.is_empty() {
-            let rank = if self.by == Some(RankedBy::Vehicle) { compare_vehicles } else { compare_orbits };
+            let rank =
+                if self.by == Some(RankedBy::Vehicle) { compare_vehicles } else { compare_orbits };
             let options = self.solving.onto(options);
             return self.output.show(&problem, &rank(&problem, &options)?, &options);
         }
         refuse_unused(&self.solving.given(), "on designs that are given")?;
         let options = self.solving.without_search(options);
         let mixes = self.mix.iter().map(|text| Ok((text.clone(), flags::mix(text)?)));
-        let saved =
-            self.design.iter().map(|path| Design::load(path).map(|design| (path.display().to_string(), design)));
+        let saved = self
+            .design
+            .iter()
+            .map(|path| Design::load(path).map(|design| (path.display().to_string(), design)));
         let designs = mixes.chain(saved).collect::<Result<Vec<_>, _>>()?;
         self.output.show(&problem, &compare_designs(&problem, &designs, &options)?, &options)
     }

@@ -48,7 +48,8 @@ impl DisperseCommand {
         };
         let options = Options { seed: self.seed, ..SimulationFlags::default().options() };
         let options = self.time.onto(options);
-        let result = disperse(&Problem::load(&self.problem)?, self.search.then_some(&range), &options);
+        let result =
+            disperse(&Problem::load(&self.problem)?, self.search.then_some(&range), &options);
         self.output.show_or_nulls(result, &["given", "searched"])
     }
 }

@@ -44,9 +44,15 @@ pub struct DriftCommand {
 impl DriftCommand {
     pub fn run(self) -> Result<Exit, Error> {
         let problem = Problem::load(&self.problem)?;
-        let repair = RepairOptions { at: self.at, satellites: self.add, inclination_deg: self.inclination };
-        let options = Options { trials: self.trials, seed: self.seed, ..SimulationFlags::default().options() };
-        let result = drift(&problem, &self.given.design(&problem)?, &repair, &self.time.onto(options));
+        let repair =
+            RepairOptions { at: self.at, satellites: self.add, inclination_deg: self.inclination };
+        let options = Options {
+            trials: self.trials,
+            seed: self.seed,
+            ..SimulationFlags::default().options()
+        };
+        let result =
+            drift(&problem, &self.given.design(&problem)?, &repair, &self.time.onto(options));
         self.output.show_or_nulls(result, &["trials", "planes", "meetings", "services", "repair"])
     }
 }

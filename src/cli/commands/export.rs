@@ -40,19 +40,23 @@ pub struct ExportCommand {
 impl ExportCommand {
     pub fn run(self) -> Result<Exit, Error> {
         let is_program = self.to.is_program();
-        let solving = [self.solving.given(), Vec::from_iter(self.plan.then_some("--plan"))].concat();
+        let solving =
+            [self.solving.given(), Vec::from_iter(self.plan.then_some("--plan"))].concat();
         refuse_unused(if is_program { &[] } else { &solving }, "except on lp and mps")?;
         refuse_unused(
-            &if is_program || self.to == ExportKind::Schema { self.given.given() } else { Vec::new() },
+            &if is_program || self.to == ExportKind::Schema {
+                self.given.given()
+            } else {
+                Vec::new()
+            },
             "on the program or the schema",
         )?;
         if self.to == ExportKind::Schema {
             return self.write(&schema());
         }
-        let path = self
-            .problem
-            .as_ref()
-            .ok_or_else(|| InputError::new("this export needs a problem file", "name one after `export`"))?;
+        let path = self.problem.as_ref().ok_or_else(|| {
+            InputError::new("this export needs a problem file", "name one after `export`")
+        })?;
         let (problem, options) = (Problem::load(path)?, self.window.options());
         output::protect(&problem, self.output.as_deref())?;
         output::protect_designs(&self.given.design, self.output.as_deref())?;
@@ -60,7 +64,11 @@ impl ExportCommand {
         self.write(&export(
             &problem,
             &request,
-            &if is_program { self.solving.onto(options) } else { self.solving.without_search(options) },
+            &if is_program {
+                self.solving.onto(options)
+            } else {
+                self.solving.without_search(options)
+            },
         )?)
     }
 
@@ -71,7 +79,9 @@ impl ExportCommand {
         });
         match (&exported.text, &self.output) {
             (None, _) => Ok(exit),
-            (Some(text), None) => output::to_stdout(|out| out.write_all(text.as_bytes())).map(|()| Exit::Done),
+            (Some(text), None) => {
+                output::to_stdout(|out| out.write_all(text.as_bytes())).map(|()| Exit::Done)
+            }
             (Some(_), Some(path)) => exported.save(path).map(|()| Exit::Done),
         }
     }

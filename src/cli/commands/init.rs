@@ -21,7 +21,8 @@ pub struct InitCommand {
 impl InitCommand {
     pub fn run(self) -> Result<Exit, Error> {
         let Some(path) = self.file.filter(|path| path.as_os_str() != "-") else {
-            return output::to_stdout(|out| out.write_all(STARTER_PROBLEM.as_bytes())).map(|()| Exit::Done);
+            return output::to_stdout(|out| out.write_all(STARTER_PROBLEM.as_bytes()))
+                .map(|()| Exit::Done);
         };
         if path.exists() && !self.force {
             return Err(InputError::new(
@@ -31,7 +32,10 @@ impl InitCommand {
             .into());
         }
         write_whole(&path, STARTER_PROBLEM.as_bytes())?;
-        output::tell(&printable(&format!("wrote {0}; next: orbitmix optimize {0}", path.display())));
+        output::tell(&printable(&format!(
+            "wrote {0}; next: orbitmix optimize {0}",
+            path.display()
+        )));
         Ok(Exit::Done)
     }
 }

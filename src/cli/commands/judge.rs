@@ -49,7 +49,10 @@ impl SimulateCommand {
 
 impl EvaluateCommand {
     pub fn run(self) -> Result<Exit, Error> {
-        self.judge(&Options { simulate: false, ..SimulationFlags::default().options() }, Extras::default())
+        self.judge(
+            &Options { simulate: false, ..SimulationFlags::default().options() },
+            Extras::default(),
+        )
     }
 
     fn judge(&self, options: &Options, extras: Extras) -> Result<Exit, Error> {
@@ -60,7 +63,10 @@ impl EvaluateCommand {
         self.output.protect_designs(self.save.iter().chain(&self.given.design))?;
         let report = judge(&problem, &self.given.design(&problem)?, options)?;
         self.output.show_report(&problem, &report, options, extras)?;
-        self.save.as_ref().zip(report.design()).map_or(Ok(()), |(path, design)| design.save(path))?;
+        self.save
+            .as_ref()
+            .zip(report.design())
+            .map_or(Ok(()), |(path, design)| design.save(path))?;
         if !report.is_predicted() {
             return Ok(Exit::Failed);
         }

@@ -28,6 +28,9 @@ impl PassesCommand {
     pub fn run(self) -> Result<Exit, Error> {
         let options = self.time.onto(self.window.options());
         let problem = Problem::load(&self.problem)?;
-        self.output.show_or_nulls(passes(&problem, &self.given.design(&problem)?, &options), &["count", "passes"])
+        self.output.show_or_nulls(
+            passes(&problem, &self.given.design(&problem)?, &options),
+            &["count", "passes"],
+        )
     }
 }

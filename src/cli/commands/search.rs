@@ -53,7 +53,10 @@ impl OptimizeCommand {
         }
         self.search.run(
             |problem, options| {
-                study::optimize::optimize(problem, &Options { explain: self.explain, ..options.clone() })
+                study::optimize::optimize(
+                    problem,
+                    &Options { explain: self.explain, ..options.clone() },
+                )
             },
             Extras { calendar: self.calendar },
         )
@@ -65,15 +68,24 @@ impl SearchCommand {
         self.run(study::plan::plan, Extras::default())
     }
 
-    fn run(&self, search: impl Fn(&Problem, &Options) -> Result<Report, Error>, extras: Extras) -> Result<Exit, Error> {
+    fn run(
+        &self,
+        search: impl Fn(&Problem, &Options) -> Result<Report, Error>,
+        extras: Extras,
+    ) -> Result<Exit, Error> {
         let problem = Problem::load(&self.problem)?;
         self.output.prepare(&problem, extras)?;
         output::protect(&problem, self.save.as_deref())?;
         self.output.protect_designs(&self.save)?;
-        let options = self.solving.onto(Options { simulate: !self.no_simulate, ..self.simulating.options() });
+        let options =
+            self.solving.onto(Options { simulate: !self.no_simulate, ..self.simulating.options() });
         let report = search(&problem, &options)?;
         // A failure to save must not lose the result, nor a failure to show it the saved design.
-        let saved = self.save.as_ref().zip(report.design()).map_or(Ok(()), |(path, design)| design.save(path));
+        let saved = self
+            .save
+            .as_ref()
+            .zip(report.design())
+            .map_or(Ok(()), |(path, design)| design.save(path));
         let exit = self.output.show_report(&problem, &report, &options, extras)?;
         saved?;
         Ok(if report.simulation.is_some() { output::missed(&report) } else { exit })

@@ -68,16 +68,20 @@ impl SweepCommand {
         refuse_unused(&if self.visibility { self.solving.given() } else { Vec::new() }, "on p")?;
         let problem = Problem::load(&self.problem)?;
         self.output.prepare(&problem, Extras::default())?;
-        let usual = Options { time_limit: variation.usual_time_limit(), ..SimulationFlags::default().options() };
+        let usual = Options {
+            time_limit: variation.usual_time_limit(),
+            ..SimulationFlags::default().options()
+        };
         let options = if self.visibility { usual } else { self.solving.onto(usual) };
         self.output.show(&problem, &sweep(&problem, &variation, &options)?, &options)
     }
 
     fn values(&self) -> Result<Vec<f64>, InputError> {
         match (&self.from, &self.to, &self.step) {
-            (Some(from), Some(to), Some(step)) => {
-                self.vary.parse_range(from, to, step).map_err(|error| error.about("--from, --to and --step"))
-            }
+            (Some(from), Some(to), Some(step)) => self
+                .vary
+                .parse_range(from, to, step)
+                .map_err(|error| error.about("--from, --to and --step")),
             _ => self
                 .values
                 .iter()

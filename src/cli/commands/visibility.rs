@@ -23,6 +23,9 @@ pub struct VisibilityCommand {
 impl VisibilityCommand {
     pub fn run(self) -> Result<Exit, Error> {
         let options = self.time.onto(WindowFlags::default().options());
-        self.output.show_or_nulls(visibility_table(&Problem::load(&self.problem)?, &options), &["visibility"])
+        self.output.show_or_nulls(
+            visibility_table(&Problem::load(&self.problem)?, &options),
+            &["visibility"],
+        )
     }
 }

@@ -13,7 +13,8 @@ pub struct Arc {
     pub length: f64,
 }
 
-/// An arc that ends at a whole turn is lengthened by this, so that it joins one that starts at zero.
+/// An arc that ends at a whole turn is lengthened by this, so that it joins one that starts at
+/// zero.
 pub const SEAM_OVERLAP_RAD: f64 = 1e-12;
 
 /// Arcs that do not touch.
@@ -23,7 +24,11 @@ impl Arc {
     pub const FULL: Self = Self { start: 0.0, length: TAU };
 
     pub fn new(start: f64, length: f64) -> Self {
-        if length >= TAU { Self::FULL } else { Self { start: start - TAU * (start / TAU).floor(), length } }
+        if length >= TAU {
+            Self::FULL
+        } else {
+            Self { start: start - TAU * (start / TAU).floor(), length }
+        }
     }
 
     pub fn end(&self) -> f64 {
@@ -45,8 +50,9 @@ pub fn total_length(arcs: &[Arc]) -> f64 {
 
 /// Whether each of the parts lies inside one of the arcs.
 pub fn covers(arcs: &[Arc], parts: &[Arc]) -> bool {
-    let holds =
-        |arc: &Arc, part: &Arc| arc.is_full() || (part.start - arc.start).rem_euclid(TAU) + part.length <= arc.length;
+    let holds = |arc: &Arc, part: &Arc| {
+        arc.is_full() || (part.start - arc.start).rem_euclid(TAU) + part.length <= arc.length
+    };
     parts.iter().all(|part| arcs.iter().any(|arc| holds(arc, part)))
 }
 
@@ -68,7 +74,9 @@ fn at_least(threshold: i32, arcs: impl IntoIterator<Item = Arc>) -> Arcs {
         match (was_inside, depth >= threshold, opened) {
             (false, true, _) => opened = Some(angle),
             (true, false, None) => first_end = Some(angle),
-            (true, false, Some(start)) if angle > start => set.push(Arc { start, length: angle - start }),
+            (true, false, Some(start)) if angle > start => {
+                set.push(Arc { start, length: angle - start })
+            }
             _ => {}
         }
     }

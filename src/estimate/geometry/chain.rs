@@ -1,5 +1,5 @@
-//! Arcs of usable phases, followed from one longitude of the node to the next. That gives the speed of their ends,
-//! and what comes into view within a wait.
+//! Arcs of usable phases, followed from one longitude of the node to the next. That gives the speed
+//! of their ends, and what comes into view within a wait.
 
 use std::f64::consts::TAU;
 
@@ -8,13 +8,17 @@ use smallvec::SmallVec;
 use super::arcs::{self, Arc, Arcs};
 use crate::numeric::signed_angle;
 
-/// The gap between two samples is halved so often round a change of shape, which places it within 1e-8 rad.
+/// The gap between two samples is halved so often round a change of shape, which places it within
+/// 1e-8 rad.
 const HALVINGS: u32 = 18;
-/// An arc is taken for the one at the sample before if they overlap, or are no further apart than this.
+/// An arc is taken for the one at the sample before if they overlap, or are no further apart than
+/// this.
 const FOLLOWING_RAD: f64 = 0.1;
-/// A view seldom has more arcs at once, so older runs are not tried; the final union joins any that are missed.
+/// A view seldom has more arcs at once, so older runs are not tried; the final union joins any that
+/// are missed.
 const RECENT_RUNS: usize = 4;
-/// About the square root of the links in a wait, which balances whole blocks against the links at their ends.
+/// About the square root of the links in a wait, which balances whole blocks against the links at
+/// their ends.
 const BLOCK_LINKS: usize = 32;
 
 /// An arc of usable phases, with the speed at which satellites cross its two ends.
@@ -66,7 +70,8 @@ struct Link {
 }
 
 impl Link {
-    /// The phases that come into view while the node crosses this part of the link, from its east end.
+    /// The phases that come into view while the node crosses this part of the link, from its east
+    /// end.
     fn swept(&self, part: f64) -> impl Iterator<Item = [f64; 2]> {
         self.glides.iter().map(move |Glide { ends: [west, east], .. }| {
             let reached = [0, 1].map(|end| east[end] + (west[end] - east[end]) * part);
@@ -75,7 +80,8 @@ impl Link {
     }
 }
 
-/// Consecutive links with their phases joined once, since a long wait crosses the same ones from many starts.
+/// Consecutive links with their phases joined once, since a long wait crosses the same ones from
+/// many starts.
 struct LinkBlock {
     width_rad: f64,
     runs: Runs,
@@ -84,13 +90,17 @@ struct LinkBlock {
 impl LinkBlock {
     fn of(links: &[Link]) -> Self {
         let mut runs = Runs::new();
-        links.iter().rev().flat_map(|link| link.swept(1.0)).for_each(|swept| _ = extend_runs(&mut runs, swept));
+        links
+            .iter()
+            .rev()
+            .flat_map(|link| link.swept(1.0))
+            .for_each(|swept| _ = extend_runs(&mut runs, swept));
         Self { width_rad: links.iter().map(|link| link.width_rad).sum(), runs }
     }
 }
 
-/// Samples all the way round and back to the first, with more crowded round each place where an arc appears,
-/// vanishes or splits. Arcs can then be followed from each sample to the next.
+/// Samples all the way round and back to the first, with more crowded round each place where an arc
+/// appears, vanishes or splits. Arcs can then be followed from each sample to the next.
 pub struct Chain {
     samples: Vec<NodeSample>,
     /// The satellites' turns for each turn of the Earth under the node.
@@ -99,7 +109,11 @@ pub struct Chain {
 }
 
 impl Chain {
-    pub fn new(mut regular: Vec<NodeSample>, sample: impl Fn(f64) -> NodeSample, turns: f64) -> Self {
+    pub fn new(
+        mut regular: Vec<NodeSample>,
+        sample: impl Fn(f64) -> NodeSample,
+        turns: f64,
+    ) -> Self {
         fn close_in(
             west: &NodeSample,
             east: &NodeSample,
@@ -131,38 +145,55 @@ impl Chain {
             let distance = |other: &Arc| signed_angle(other.middle() - arc.middle()).abs();
             let nearest = east.arcs.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
             match nearest.filter(|next| {
-                west.has_shape_of(east) && distance(next) < FOLLOWING_RAD + (arc.length + next.length) / 2.0
+                west.has_shape_of(east)
+                    && distance(next) < FOLLOWING_RAD + (arc.length + next.length) / 2.0
             }) {
                 Some(next) => {
-                    let next_start = arc.middle() + signed_angle(next.middle() - arc.middle()) - next.length / 2.0;
+                    let next_start = arc.middle() + signed_angle(next.middle() - arc.middle())
+                        - next.length / 2.0;
                     Glide {
-                        ends: [moving(west, arc.start, arc.length), moving(east, next_start, next.length)],
+                        ends: [
+                            moving(west, arc.start, arc.length),
+                            moving(east, next_start, next.length),
+                        ],
                         followed: Some(arc.middle()),
                     }
                 }
-                None => Glide { ends: [west, east].map(|at| moving(at, arc.start, arc.length)), followed: None },
+                None => Glide {
+                    ends: [west, east].map(|at| moving(at, arc.start, arc.length)),
+                    followed: None,
+                },
             }
         };
         west.arcs.iter().map(glide).collect()
     }
 
-    /// Shares out the distance that each end travels against the satellites among the regular samples beside it.
+    /// Shares out the distance that each end travels against the satellites among the regular
+    /// samples beside it.
     pub fn with_speeds(&self, samples_per_s: f64) -> NodeSweep {
-        let regular = self.samples.iter().filter(|sample| sample.index.is_some()).take(self.regular);
+        let regular =
+            self.samples.iter().filter(|sample| sample.index.is_some()).take(self.regular);
         let mut sweep: NodeSweep = regular.map(|sample| still(sample.arcs.clone())).collect();
         for (cell, bounds) in self.regular_places().windows(2).enumerate() {
             for pair in self.samples[bounds[0]..=bounds[1]].windows(2) {
-                let takers = [0, 1].into_iter().filter(|&side| self.samples[bounds[side]].has_shape_of(&pair[0]));
+                let takers = [0, 1]
+                    .into_iter()
+                    .filter(|&side| self.samples[bounds[side]].has_shape_of(&pair[0]));
                 let share = samples_per_s / takers.clone().count() as f64;
-                for (Glide { ends, followed }, side) in itertools::iproduct!(self.glides(&pair[0], &pair[1]), takers) {
+                for (Glide { ends, followed }, side) in
+                    itertools::iproduct!(self.glides(&pair[0], &pair[1]), takers)
+                {
                     let Some(middle_rad) = followed else { continue };
-                    let distance = |stretch: &Stretch| signed_angle(stretch.arc.middle() - middle_rad).abs();
+                    let distance =
+                        |stretch: &Stretch| signed_angle(stretch.arc.middle() - middle_rad).abs();
                     let nearest = sweep[(cell + side) % self.regular]
                         .iter_mut()
                         .min_by(|a, b| distance(a).total_cmp(&distance(b)));
                     if let Some(stretch) = nearest.filter(|stretch| !stretch.arc.is_full()) {
-                        (0..2)
-                            .for_each(|end| stretch.crossing_rad_s[end] += (ends[1][end] - ends[0][end]).abs() * share);
+                        (0..2).for_each(|end| {
+                            stretch.crossing_rad_s[end] +=
+                                (ends[1][end] - ends[0][end]).abs() * share
+                        });
                     }
                 }
             }
@@ -186,7 +217,8 @@ impl Chain {
 
     /// Where the regular samples are, and the first of them again at the end.
     fn regular_places(&self) -> Vec<usize> {
-        itertools::Itertools::positions(self.samples.iter(), |sample| sample.index.is_some()).collect()
+        itertools::Itertools::positions(self.samples.iter(), |sample| sample.index.is_some())
+            .collect()
     }
 }
 
@@ -199,21 +231,23 @@ pub struct Lookahead<'a> {
 }
 
 impl Lookahead<'_> {
-    /// The phases at a regular sample that come into view while the node has moved west by an angle in these ranges.
-    /// Each range is moved to begin at the nearest sample.
+    /// The phases at a regular sample that come into view while the node has moved west by an angle
+    /// in these ranges. Each range is moved to begin at the nearest sample.
     pub fn during(&self, start: usize, ranges_rad: impl Iterator<Item = [f64; 2]>) -> Arcs {
         let (regular, step_rad) = (self.chain.regular, TAU / self.chain.regular as f64);
         let in_range = |[from_rad, to_rad]: [f64; 2]| {
             let steps = (from_rad / step_rad).round() as usize;
-            let later = self.within((start + regular - steps % regular) % regular, to_rad - from_rad);
-            later
-                .into_iter()
-                .map(move |arc| Arc::new(arc.start - self.chain.turns * step_rad * steps as f64, arc.length))
+            let later =
+                self.within((start + regular - steps % regular) % regular, to_rad - from_rad);
+            later.into_iter().map(move |arc| {
+                Arc::new(arc.start - self.chain.turns * step_rad * steps as f64, arc.length)
+            })
         };
         arcs::union(ranges_rad.flat_map(in_range))
     }
 
-    /// The phases at a regular sample that come into view before the node has moved `ahead_rad` west.
+    /// The phases at a regular sample that come into view before the node has moved `ahead_rad`
+    /// west.
     pub fn within(&self, start: usize, ahead_rad: f64) -> Arcs {
         let (Self { chain, links, blocks, .. }, mut link) = (self, self.places[start]);
         let (sample, mut runs, mut left_rad) = (&chain.samples[link], Runs::new(), ahead_rad);
@@ -223,7 +257,9 @@ impl Lookahead<'_> {
                 (link, origin_rad) = (links.len(), origin_rad + chain.turns * TAU);
             }
             let mut is_full = false;
-            let mut add = |swept: [f64; 2]| is_full |= extend_runs(&mut runs, swept.map(|end| end - origin_rad)) >= TAU;
+            let mut add = |swept: [f64; 2]| {
+                is_full |= extend_runs(&mut runs, swept.map(|end| end - origin_rad)) >= TAU
+            };
             let block = link.is_multiple_of(BLOCK_LINKS).then(|| &blocks[link / BLOCK_LINKS - 1]);
             if let Some(block) = block.filter(|block| block.width_rad <= left_rad) {
                 block.runs.iter().copied().for_each(&mut add);
@@ -237,11 +273,16 @@ impl Lookahead<'_> {
                 return [Arc::FULL].into_iter().collect();
             }
         }
-        arcs::union(runs.iter().map(|run| Arc::new(run[0], run[1] - run[0])).chain(sample.arcs.iter().copied()))
+        arcs::union(
+            runs.iter()
+                .map(|run| Arc::new(run[0], run[1] - run[0]))
+                .chain(sample.arcs.iter().copied()),
+        )
     }
 }
 
-/// Joins a range of phases to a recent run that it meets on the circle, or starts a new run. Returns that run's length.
+/// Joins a range of phases to a recent run that it meets on the circle, or starts a new run.
+/// Returns that run's length.
 fn extend_runs(runs: &mut Runs, [low, high]: [f64; 2]) -> f64 {
     for run in runs.iter_mut().rev().take(RECENT_RUNS) {
         let shift = TAU * ((run[0] + run[1] - low - high) / (2.0 * TAU)).round();

@@ -1,4 +1,5 @@
-//! How often one satellite comes into view: the distance that the edges of the view travel against its ground track.
+//! How often one satellite comes into view: the distance that the edges of the view travel against
+//! its ground track.
 
 use std::array::from_fn;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
@@ -41,14 +42,16 @@ pub fn passes_per_s(view: &View, orbit: &Orbit) -> f64 {
 type EdgeSamples = [f64; (EDGE_SAMPLES + 1).next_multiple_of(8)];
 
 impl OrbitPath<'_> {
-    /// How far the boundary of the view moves against the ground track in one orbit, in longitude, all edges together.
-    /// `ground_turns` is the Earth's turn under the node for each turn of the satellite.
+    /// How far the boundary of the view moves against the ground track in one orbit, in longitude,
+    /// all edges together. `ground_turns` is the Earth's turn under the node for each turn of the
+    /// satellite.
     fn boundary_travel_rad(&self, ground_turns: f64) -> f64 {
         let (mut travel_rad, mut polar_edges_rad) = (0.0, 0.0);
         for (from, to) in self.pieces() {
             // The ends are left out by a hair: an exactly polar orbit jumps in longitude there.
             let anomaly = |k: usize| {
-                from + (to - from) * smooth_step((k as f64 / EDGE_SAMPLES as f64).min(1.0)).clamp(HAIR, 1.0 - HAIR)
+                from + (to - from)
+                    * smooth_step((k as f64 / EDGE_SAMPLES as f64).min(1.0)).clamp(HAIR, 1.0 - HAIR)
             };
             let anomalies: EdgeSamples = from_fn(anomaly);
             let edges = self.edges(self.ring((from + to) / 2.0));
@@ -62,15 +65,23 @@ impl OrbitPath<'_> {
         travel_rad + polar_edges_rad * if self.orbit.is_circular() { 2.0 } else { 1.0 }
     }
 
-    /// On its way back a circular orbit meets the mirror image of each edge, so an edge's side makes no difference.
-    fn circular_travel_rad(&self, edges: &[(&Site, f64)], anomalies: EdgeSamples, ground_turns: f64) -> f64 {
+    /// On its way back a circular orbit meets the mirror image of each edge, so an edge's side
+    /// makes no difference.
+    fn circular_travel_rad(
+        &self,
+        edges: &[(&Site, f64)],
+        anomalies: EdgeSamples,
+        ground_turns: f64,
+    ) -> f64 {
         let (cos_tilt, mut track_rad) = (self.orbit.inclination_rad.cos(), EdgeSamples::default());
-        let (sines, cosines) = (sines(anomalies), sines(anomalies.map(|anomaly_rad| FRAC_PI_2 - anomaly_rad.abs())));
+        let (sines, cosines) =
+            (sines(anomalies), sines(anomalies.map(|anomaly_rad| FRAC_PI_2 - anomaly_rad.abs())));
         with_widest_instructions(
             #[inline(always)]
             || {
                 for (k, own_rad) in track_rad.iter_mut().enumerate() {
-                    *own_rad = trig::atan2(cos_tilt * sines[k], cosines[k]) - ground_turns * anomalies[k];
+                    *own_rad =
+                        trig::atan2(cos_tilt * sines[k], cosines[k]) - ground_turns * anomalies[k];
                 }
             },
         );
@@ -82,7 +93,12 @@ impl OrbitPath<'_> {
         edges.chunk_by(|a, b| std::ptr::eq(a.0, b.0)).map(both_ways).sum()
     }
 
-    fn elliptical_travel_rad(&self, edges: &[(&Site, f64)], anomalies: EdgeSamples, ground_turns: f64) -> f64 {
+    fn elliptical_travel_rad(
+        &self,
+        edges: &[(&Site, f64)],
+        anomalies: EdgeSamples,
+        ground_turns: f64,
+    ) -> f64 {
         let cos_tilt = self.orbit.inclination_rad.cos();
         let track_rad = anomalies.map(|anomaly_rad| {
             let from_node = anomaly_rad + self.argument_rad();
@@ -98,12 +114,14 @@ impl OrbitPath<'_> {
         edges.iter().map(along).sum()
     }
 
-    /// A site at a pole sees a whole ring or none of it, so the length in view jumps at its cap's edge.
+    /// A site at a pole sees a whole ring or none of it, so the length in view jumps at its cap's
+    /// edge.
     fn jump_rad(&self, anomaly_rad: f64) -> f64 {
         if self.view.all().iter().all(|site| site.observer.cos_lat > POLE_COSINE) {
             return 0.0;
         }
-        let [before, after] = [-HAIR, HAIR].map(|offset| self.length_in_view_rad(self.ring(anomaly_rad + offset)));
+        let [before, after] =
+            [-HAIR, HAIR].map(|offset| self.length_in_view_rad(self.ring(anomaly_rad + offset)));
         // Where both sides are in view, the piece on the other side counts the same jump.
         (after - before).abs() * if before > 0.0 && after > 0.0 { 0.5 } else { 1.0 }
     }
@@ -128,7 +146,8 @@ impl OrbitPath<'_> {
     }
 }
 
-/// The distance that a smooth function travels up and down, from parabolas through its samples three at a time.
+/// The distance that a smooth function travels up and down, from parabolas through its samples
+/// three at a time.
 fn variation(samples: EdgeSamples) -> f64 {
     let across = |three: &[f64]| {
         let (slope, bend) = ((three[2] - three[0]) / 2.0, (three[2] + three[0]) / 2.0 - three[1]);

@@ -1,7 +1,8 @@
 //! One satellite's path, cut into pieces over which its view changes smoothly.
 //!
-//! At each point of its orbit the satellite lies on a ring of latitude, at a uniform longitude. Each site sees one arc
-//! of that ring. A piece ends wherever an arc begins, closes or crosses another's end.
+//! At each point of its orbit the satellite lies on a ring of latitude, at a uniform longitude.
+//! Each site sees one arc of that ring. A piece ends wherever an arc begins, closes or crosses
+//! another's end.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -20,8 +21,8 @@ const SHORTEST_PIECE_RAD: f64 = 1e-13;
 /// Sites closer than this in longitude are on one meridian.
 const ONE_MERIDIAN_RAD: f64 = 1e-7;
 
-/// An orbit with its perigee held, followed by true anomaly. A circular one is followed from its southernmost point to
-/// its northernmost only, since the way back is the mirror image.
+/// An orbit with its perigee held, followed by true anomaly. A circular one is followed from its
+/// southernmost point to its northernmost only, since the way back is the mirror image.
 pub struct OrbitPath<'a> {
     pub view: &'a View,
     pub orbit: Orbit,
@@ -48,7 +49,10 @@ impl<'a> OrbitPath<'a> {
     pub fn in_view(&self, ring: LatitudeRing) -> Arcs {
         self.view.combine(|_, site| {
             let half_rad = site.cut(ring).half_width_rad();
-            (half_rad > 0.0).then(|| Arc::new(site.observer.lon_rad - half_rad, 2.0 * half_rad)).into_iter().collect()
+            (half_rad > 0.0)
+                .then(|| Arc::new(site.observer.lon_rad - half_rad, 2.0 * half_rad))
+                .into_iter()
+                .collect()
         })
     }
 
@@ -59,7 +63,8 @@ impl<'a> OrbitPath<'a> {
     fn is_in_view(&self, ring: LatitudeRing) -> bool {
         let Some([a, b]) = self.view.as_link() else { return self.length_in_view_rad(ring) > 0.0 };
         let (a_rad, b_rad) = (a.cut(ring).half_width_rad(), b.cut(ring).half_width_rad());
-        a_rad.min(b_rad) > 0.0 && a_rad + b_rad > signed_angle(a.observer.lon_rad - b.observer.lon_rad).abs()
+        a_rad.min(b_rad) > 0.0
+            && a_rad + b_rad > signed_angle(a.observer.lon_rad - b.observer.lon_rad).abs()
     }
 
     pub fn argument_rad(&self) -> f64 {
@@ -67,8 +72,11 @@ impl<'a> OrbitPath<'a> {
     }
 
     pub fn ring(&self, anomaly_rad: f64) -> LatitudeRing {
-        let radius_km =
-            if self.orbit.is_circular() { self.orbit.semi_major_km } else { self.orbit.radius_km(anomaly_rad) };
+        let radius_km = if self.orbit.is_circular() {
+            self.orbit.semi_major_km
+        } else {
+            self.orbit.radius_km(anomaly_rad)
+        };
         LatitudeRing::new(radius_km, self.sin_tilt * (anomaly_rad + self.argument_rad()).sin())
     }
 
@@ -80,18 +88,22 @@ impl<'a> OrbitPath<'a> {
         values
     }
 
-    /// The stretches of the orbit that are in view from some longitude, over each of which the integrand is smooth.
+    /// The stretches of the orbit that are in view from some longitude, over each of which the
+    /// integrand is smooth.
     pub fn pieces(&self) -> SmallVec<[(f64, f64); 8]> {
         let mut breaks = self.arc_breaks();
         breaks.sort_unstable_by(f64::total_cmp);
         let mut crossings = Anomalies::new();
-        for span in breaks.windows(2).filter(|span| self.view.all().len() > 1 && span[1] > span[0]) {
+        for span in breaks.windows(2).filter(|span| self.view.all().len() > 1 && span[1] > span[0])
+        {
             self.add_crossings(span[0], span[1], &mut crossings);
         }
         breaks.extend(crossings);
         breaks.sort_unstable_by(f64::total_cmp);
-        let spans =
-            breaks.windows(2).map(|span| (span[0], span[1])).filter(|(from, to)| to - from > SHORTEST_PIECE_RAD);
+        let spans = breaks
+            .windows(2)
+            .map(|span| (span[0], span[1]))
+            .filter(|(from, to)| to - from > SHORTEST_PIECE_RAD);
         spans.filter(|(from, to)| self.is_in_view(self.ring((from + to) / 2.0))).collect()
     }
 
@@ -99,17 +111,19 @@ impl<'a> OrbitPath<'a> {
     fn arc_breaks(&self) -> Anomalies {
         if self.orbit.is_circular() {
             let top_km = self.orbit.semi_major_km * self.sin_tilt;
-            let heights_km = self
-                .view
-                .all()
-                .iter()
-                .flat_map(|site| [-1.0, 1.0].map(|side| site.cap_edge_z_km(self.orbit.semi_major_km, side)));
-            let reached = heights_km.filter(|z_km| z_km.abs() < top_km).map(|z_km| (z_km / top_km).asin());
+            let heights_km = self.view.all().iter().flat_map(|site| {
+                [-1.0, 1.0].map(|side| site.cap_edge_z_km(self.orbit.semi_major_km, side))
+            });
+            let reached =
+                heights_km.filter(|z_km| z_km.abs() < top_km).map(|z_km| (z_km / top_km).asin());
             return reached.chain([-FRAC_PI_2, FRAC_PI_2]).collect();
         }
         let south_rad = -FRAC_PI_2 - self.argument_rad();
-        let mut breaks: Anomalies = [south_rad, south_rad + PI, south_rad + TAU].into_iter().collect();
-        for (site, side, from) in itertools::iproduct!(self.view.all(), [-1.0, 1.0], [south_rad, south_rad + PI]) {
+        let mut breaks: Anomalies =
+            [south_rad, south_rad + PI, south_rad + TAU].into_iter().collect();
+        for (site, side, from) in
+            itertools::iproduct!(self.view.all(), [-1.0, 1.0], [south_rad, south_rad + PI])
+        {
             let spare_km = |anomaly_rad: f64| {
                 let cut = site.cut(self.ring(anomaly_rad));
                 side * cut.supply_km - cut.need_km
@@ -136,13 +150,20 @@ impl<'a> OrbitPath<'a> {
             for b in &partial[..index] {
                 let apart = (a.observer.lon_rad - b.observer.lon_rad).sin_cos();
                 if self.orbit.is_circular() {
-                    // Against the sine of the anomaly the function is a parabola, or very nearly so.
+                    // Against the sine of the anomaly the function is a parabola, or very nearly
+                    // so.
                     let gap = |sine: f64| {
-                        ends_apart(LatitudeRing::new(self.orbit.semi_major_km, self.sin_tilt * sine), a, b, apart)
+                        ends_apart(
+                            LatitudeRing::new(self.orbit.semi_major_km, self.sin_tilt * sine),
+                            a,
+                            b,
+                            apart,
+                        )
                     };
                     find_roots(gap, from.sin(), to.sin(), 2, |sine| crossings.push(sine.asin()));
                 } else {
-                    let steps = ((to - from) / PI * ELLIPSE_STEPS as f64) as usize + FEWEST_CROSSING_STEPS;
+                    let steps =
+                        ((to - from) / PI * ELLIPSE_STEPS as f64) as usize + FEWEST_CROSSING_STEPS;
                     find_roots(
                         |anomaly| ends_apart(self.ring(anomaly), a, b, apart),
                         from,
@@ -165,5 +186,6 @@ fn ends_apart(ring: LatitudeRing, a: &Site, b: &Site, (sin_apart, cos_apart): (f
         return along;
     }
     along * along
-        - (b.observer.cos_lat * sin_apart).powi(2) * (own.supply_km * own.supply_km - own.need_km * own.need_km)
+        - (b.observer.cos_lat * sin_apart).powi(2)
+            * (own.supply_km * own.supply_km - own.need_km * own.need_km)
 }

@@ -7,9 +7,11 @@ use crate::numeric::{RulePoints, integrate, point_by_point};
 use crate::orbit::Orbit;
 use crate::view::{Site, View};
 
-/// On the Gauss rule's error in p. The Kronrod value that is used is within 1e-9 of the closed forms.
+/// On the Gauss rule's error in p. The Kronrod value that is used is within 1e-9 of the closed
+/// forms.
 const TOLERANCE: f64 = 2e-7;
-/// An ellipse's dwell makes the integrand less smooth, and the rule's estimate of its error less safe.
+/// An ellipse's dwell makes the integrand less smooth, and the rule's estimate of its error less
+/// safe.
 const ELLIPSE_TIGHTENING: f64 = 1e-3;
 /// p has kinks against the radius, so that integral starts from several pieces.
 const RADIUS_PIECES: u32 = 8;
@@ -23,11 +25,17 @@ pub fn chance_in_view(view: &View, orbit: &Orbit) -> f64 {
     // With a random perigee, the radius and the angle from the node are independent.
     let at_anomaly = |anomaly_rad: f64| {
         let radius_km = orbit.radius_km(anomaly_rad);
-        orbit.dwell(radius_km) * chance_in_view(view, &Orbit::circular(radius_km, orbit.inclination_rad))
+        orbit.dwell(radius_km)
+            * chance_in_view(view, &Orbit::circular(radius_km, orbit.inclination_rad))
     };
     let boundary_rad = |piece: u32| PI * f64::from(piece) / f64::from(RADIUS_PIECES);
     let over = |piece: u32| {
-        integrate(point_by_point(at_anomaly), boundary_rad(piece), boundary_rad(piece + 1), RADIUS_TOLERANCE)
+        integrate(
+            point_by_point(at_anomaly),
+            boundary_rad(piece),
+            boundary_rad(piece + 1),
+            RADIUS_TOLERANCE,
+        )
     };
     (0..RADIUS_PIECES).map(over).sum::<f64>() / PI
 }
@@ -37,7 +45,8 @@ impl OrbitPath<'_> {
         let is_circular = self.orbit.is_circular();
         let weighted_length = |anomaly_rad: f64| {
             let ring = self.ring(anomaly_rad);
-            self.length_in_view_rad(ring) * if is_circular { 2.0 } else { self.orbit.dwell(ring.radius_km) }
+            self.length_in_view_rad(ring)
+                * if is_circular { 2.0 } else { self.orbit.dwell(ring.radius_km) }
         };
         let tolerance = TOLERANCE * TAU * TAU * if is_circular { 1.0 } else { ELLIPSE_TIGHTENING };
         let over = |&(from, to): &(f64, f64)| match (self.view.all(), self.view.as_link()) {
@@ -48,14 +57,18 @@ impl OrbitPath<'_> {
                 tolerance,
             ),
             (_, Some([first, second])) if is_circular => integrate(
-                |at| self.link_lengths_rad(first, second, sines(at)).map(|length_rad| 2.0 * length_rad),
+                |at| {
+                    self.link_lengths_rad(first, second, sines(at))
+                        .map(|length_rad| 2.0 * length_rad)
+                },
                 from,
                 to,
                 tolerance,
             ),
             _ => integrate(point_by_point(weighted_length), from, to, tolerance),
         };
-        (self.pieces().iter().map(over).fold(0.0, |sum, part| sum + part) / (TAU * TAU)).clamp(0.0, 1.0)
+        (self.pieces().iter().map(over).fold(0.0, |sum, part| sum + part) / (TAU * TAU))
+            .clamp(0.0, 1.0)
     }
 
     /// Two arcs can meet at both their ends.

@@ -1,4 +1,5 @@
-//! The usable phases of a plane at evenly spread longitudes of its node, as the Earth turns under it.
+//! The usable phases of a plane at evenly spread longitudes of its node, as the Earth turns under
+//! it.
 
 use std::f64::consts::TAU;
 
@@ -18,9 +19,11 @@ const ARGUMENTS: usize = 24;
 const THINNING_PER_ARGUMENT: usize = 8;
 /// Over a cap's half angle, this puts about 150 longitudes across the cap.
 const LONGITUDES_BY_CAP_RAD: f64 = 450.0;
-/// The fewest keep the averages good to about 1e-4, and the most bound the time that a tiny cap takes.
+/// The fewest keep the averages good to about 1e-4, and the most bound the time that a tiny cap
+/// takes.
 const LONGITUDES: (f64, f64) = (2048.0, 16_384.0);
-/// A narrow footprint gets more all the same, so that about five cross it and none of its passes is stepped over.
+/// A narrow footprint gets more all the same, so that about five cross it and none of its passes is
+/// stepped over.
 const LEAST_BY_CAP_RAD: f64 = 16.0;
 const MOST_FOR_NARROW_CAP: f64 = 262_144.0;
 const SKETCH_THINNING: usize = 4;
@@ -59,9 +62,11 @@ impl Detail {
 /// How many longitudes resolve this view. It is a multiple of `multiple_of`.
 pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32, is_sketch: bool) -> usize {
     let radius_km = orbit.perigee_radius_km();
-    let smallest_rad = view.all().iter().map(|site| site.narrowest_rad(radius_km)).fold(TAU, f64::min);
+    let smallest_rad =
+        view.all().iter().map(|site| site.narrowest_rad(radius_km)).fold(TAU, f64::min);
     let wanted = (LONGITUDES_BY_CAP_RAD / smallest_rad).clamp(LONGITUDES.0, LONGITUDES.1) as usize;
-    let shared = if orbit.perigee_argument_rad.is_some() { wanted } else { wanted / THINNING_PER_ARGUMENT };
+    let shared =
+        if orbit.perigee_argument_rad.is_some() { wanted } else { wanted / THINNING_PER_ARGUMENT };
     let shared = if is_sketch { shared / SKETCH_THINNING } else { shared };
     let shared = shared.max((LEAST_BY_CAP_RAD / smallest_rad).min(MOST_FOR_NARROW_CAP) as usize);
     shared.next_multiple_of(multiple_of as usize).max(FEWEST_PER_PLANE * multiple_of as usize)
@@ -73,27 +78,36 @@ pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) -> u
     const FOLLOWING_WORK: usize = 6;
     const LONGITUDES_PER_DELIVERING_LOOK: usize = 20;
     let following = if matches!(detail, Detail::Shares) { 0 } else { FOLLOWING_WORK };
-    let delivering = detail
-        .downlinks()
-        .map_or(0, |to| look_work(to, orbit) + longitudes.min(LONGITUDES.0 as usize) / LONGITUDES_PER_DELIVERING_LOOK);
+    let delivering = detail.downlinks().map_or(0, |to| {
+        look_work(to, orbit)
+            + longitudes.min(LONGITUDES.0 as usize) / LONGITUDES_PER_DELIVERING_LOOK
+    });
     longitudes * held_orbits(orbit).len() * (look_work(view, orbit) + following + delivering)
 }
 
 /// One sweep for each argument of perigee that the orbit is averaged over.
-pub fn sweeps(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail, meter: &Meter) -> Vec<NodeSweep> {
+pub fn sweeps(
+    view: &View,
+    orbit: &Orbit,
+    longitudes: usize,
+    detail: &Detail,
+    meter: &Meter,
+) -> Vec<NodeSweep> {
     let ground_rad_s = orbit.rates().ground_rad_s();
     let sweep = |held: (Orbit, f64)| match *detail {
         Detail::Shares => {
             let tilted = Tilted::new(&held.0);
-            let at = |node_rad: f64| still(tilted.phases_in_view(view, node_rad, Narrowing::default()));
+            let at =
+                |node_rad: f64| still(tilted.phases_in_view(view, node_rad, Narrowing::default()));
             nodes_rad(longitudes, held.1).map(meter.unless_given_up(at)).collect()
         }
-        Detail::Rates => {
-            chain(view, orbit, held, longitudes, meter).with_speeds(ground_rad_s / (TAU / longitudes as f64))
-        }
+        Detail::Rates => chain(view, orbit, held, longitudes, meter)
+            .with_speeds(ground_rad_s / (TAU / longitudes as f64)),
         Detail::Within(_) | Detail::Delivered { .. } => {
             with_wait_ahead(view, orbit, held, longitudes, detail, meter, |ahead| {
-                (0..longitudes).map(meter.unless_given_up(|start| still(ahead.served(start)))).collect()
+                (0..longitudes)
+                    .map(meter.unless_given_up(|start| still(ahead.served(start))))
+                    .collect()
             })
         }
     };
@@ -111,11 +125,16 @@ fn with_wait_ahead<T>(
 ) -> T {
     let pickups = chain(view, orbit, held, longitudes, meter);
     let downlinks = detail.downlinks().map(|to| chain(to, orbit, held, longitudes, meter));
-    job(WaitAhead::new(&pickups, downlinks.as_ref(), orbit.rates().ground_rad_s(), detail.wait_s().unwrap_or(0.0)))
+    job(WaitAhead::new(
+        &pickups,
+        downlinks.as_ref(),
+        orbit.rates().ground_rad_s(),
+        detail.wait_s().unwrap_or(0.0),
+    ))
 }
 
-/// The same for each class of sunlight, counting only what comes into view in that. The classes share the longitudes out
-/// among themselves, each taking a multiple of `multiple_of`.
+/// The same for each class of sunlight, counting only what comes into view in that. The classes
+/// share the longitudes out among themselves, each taking a multiple of `multiple_of`.
 pub fn sunlit_sweeps(
     view: &View,
     orbit: &Orbit,
@@ -129,11 +148,16 @@ pub fn sunlit_sweeps(
     let starts = wanted.next_multiple_of(multiple_of).max(FEWEST_PER_PLANE * multiple_of);
     for held in held {
         with_wait_ahead(view, orbit, held, longitudes, detail, meter, |ahead| {
-            for (index, (&at_s, sweeps)) in moments.classes_s.iter().zip(&mut by_class).enumerate() {
-                let offset = ((GOLDEN_STEP * index as f64 + held.1).fract() * longitudes as f64) as usize;
+            for (index, (&at_s, sweeps)) in moments.classes_s.iter().zip(&mut by_class).enumerate()
+            {
+                let offset =
+                    ((GOLDEN_STEP * index as f64 + held.1).fract() * longitudes as f64) as usize;
                 let sunlight: Vec<Interval> = moments.sunlight_ahead(at_s).collect();
                 let from = |start: usize| {
-                    still(ahead.served_in((start * longitudes + offset) / starts, sunlight.iter().copied()))
+                    still(ahead.served_in(
+                        (start * longitudes + offset) / starts,
+                        sunlight.iter().copied(),
+                    ))
                 };
                 sweeps.push((0..starts).map(meter.unless_given_up(from)).collect());
             }
@@ -142,7 +166,8 @@ pub fn sunlit_sweeps(
     by_class
 }
 
-/// For each moment, sweeps of the one longitude that a plane's node has then. It has `node_lon_rad` as the window starts.
+/// For each moment, sweeps of the one longitude that a plane's node has then. It has `node_lon_rad`
+/// as the window starts.
 pub fn clocked_sweeps(
     view: &View,
     orbit: &Orbit,
@@ -151,22 +176,31 @@ pub fn clocked_sweeps(
     moments: &Moments,
     meter: &Meter,
 ) -> Vec<Vec<NodeSweep>> {
-    let (longitudes, ground_rad_s) =
-        (longitudes(view, orbit, 1, false).max(LONGITUDES.0 as usize), orbit.rates().ground_rad_s());
+    let (longitudes, ground_rad_s) = (
+        longitudes(view, orbit, 1, false).max(LONGITUDES.0 as usize),
+        orbit.rates().ground_rad_s(),
+    );
     let plain = detail.wait_s().is_none().then(|| sweeps(view, orbit, longitudes, detail, meter));
     let mut by_moment = vec![Vec::new(); moments.lit.len()];
     for (index, held) in held_orbits(orbit).into_iter().enumerate() {
         let mut fill = |stretches: &dyn Fn(usize, f64) -> Stretches| {
             for (moment, sweeps) in moments.lit.iter().zip(&mut by_moment) {
-                let steps = (node_lon_rad - ground_rad_s * moment.at_s) / TAU * longitudes as f64 - held.1;
-                sweeps.push(vec![stretches(steps.round().rem_euclid(longitudes as f64) as usize, moment.at_s)]);
+                let steps =
+                    (node_lon_rad - ground_rad_s * moment.at_s) / TAU * longitudes as f64 - held.1;
+                sweeps.push(vec![stretches(
+                    steps.round().rem_euclid(longitudes as f64) as usize,
+                    moment.at_s,
+                )]);
             }
         };
         match &plain {
             Some(sweeps) => fill(&|start, _| sweeps[index][start].clone()),
             None => with_wait_ahead(view, orbit, held, longitudes, detail, meter, |ahead| {
-                let served = |start, at_s| still(ahead.served_in(start, moments.sunlight_ahead(at_s)));
-                fill(&|start, at_s| if meter.must_give_up() { Stretches::new() } else { served(start, at_s) });
+                let served =
+                    |start, at_s| still(ahead.served_in(start, moments.sunlight_ahead(at_s)));
+                fill(&|start, at_s| {
+                    if meter.must_give_up() { Stretches::new() } else { served(start, at_s) }
+                });
             }),
         }
     }
@@ -177,7 +211,13 @@ fn nodes_rad(longitudes: usize, offset: f64) -> impl Iterator<Item = f64> {
     (0..longitudes).map(move |k| TAU / longitudes as f64 * (k as f64 + offset))
 }
 
-fn chain(view: &View, orbit: &Orbit, (held, offset): (Orbit, f64), longitudes: usize, meter: &Meter) -> Chain {
+fn chain(
+    view: &View,
+    orbit: &Orbit,
+    (held, offset): (Orbit, f64),
+    longitudes: usize,
+    meter: &Meter,
+) -> Chain {
     let (tilted, rates) = (Tilted::new(&held), orbit.rates());
     let arcs = |node_rad: f64| tilted.phases_in_view(view, node_rad, Narrowing::default());
     let sample = |node_rad: f64| NodeSample { node_rad, arcs: arcs(node_rad), index: None };
@@ -187,7 +227,11 @@ fn chain(view: &View, orbit: &Orbit, (held, offset): (Orbit, f64), longitudes: u
         arcs: arcs_in_time(node_rad),
         index: Some(k),
     });
-    Chain::new(regular.collect(), sample, (rates.phase_rad_s + rates.perigee_rad_s) / rates.ground_rad_s())
+    Chain::new(
+        regular.collect(),
+        sample,
+        (rates.phase_rad_s + rates.perigee_rad_s) / rates.ground_rad_s(),
+    )
 }
 
 /// What a further view leaves of these sweeps' shares.
@@ -196,7 +240,9 @@ pub fn narrowed(sweeps: &[NodeSweep], view: &View, orbit: &Orbit) -> Vec<NodeSwe
         let (tilted, step_rad) = (Tilted::new(&held), TAU / sweep.len() as f64);
         let shared = |(k, stretches): (usize, &Stretches)| {
             let known: Arcs = stretches.iter().map(|stretch| stretch.arc).collect();
-            let own = || tilted.phases_in_view(view, step_rad * (k as f64 + offset), Narrowing::default());
+            let own = || {
+                tilted.phases_in_view(view, step_rad * (k as f64 + offset), Narrowing::default())
+            };
             still(if known.is_nowhere() { known } else { known.and(own()) })
         };
         sweep.iter().enumerate().map(shared).collect()
@@ -208,7 +254,10 @@ pub fn narrowed(sweeps: &[NodeSweep], view: &View, orbit: &Orbit) -> Vec<NodeSwe
 fn held_orbits(orbit: &Orbit) -> Vec<(Orbit, f64)> {
     let held = |k: usize| {
         let argument_rad = TAU * (k as f64 + 0.5) / ARGUMENTS as f64;
-        (Orbit { perigee_argument_rad: Some(argument_rad), ..*orbit }, (GOLDEN_STEP * k as f64).fract())
+        (
+            Orbit { perigee_argument_rad: Some(argument_rad), ..*orbit },
+            (GOLDEN_STEP * k as f64).fract(),
+        )
     };
     match orbit.perigee_argument_rad {
         Some(_) => vec![(*orbit, OFF_CENTRE)],

@@ -1,5 +1,5 @@
-//! The parts of an orbit in which a site's further conditions hold. Stretches are halved until each is wholly inside
-//! or outside, so no mast or notch of a skyline can hide between samples.
+//! The parts of an orbit in which a site's further conditions hold. Stretches are halved until each
+//! is wholly inside or outside, so no mast or notch of a skyline can hide between samples.
 
 use itertools::Itertools;
 
@@ -20,14 +20,20 @@ pub struct Trimmer<'a, F> {
     /// It moves no further than this for each radian of that.
     pub pace_km: f64,
     pub is_circular: bool,
-    /// What is found stays clear if the orbit turns by this much about the Earth's centre. If it is negative, all that
-    /// such a turn could clear is found.
+    /// What is found stays clear if the orbit turns by this much about the Earth's centre. If it is
+    /// negative, all that such a turn could clear is found.
     pub turn_rad: f64,
 }
 
 impl<F: Fn(f64) -> Vector> Trimmer<'_, F> {
     pub fn clear_parts(&self, within: Arc) -> Arcs {
-        let only = self.site.further.iter().exactly_one().ok().filter(|_| self.is_circular && self.turn_rad == 0.0);
+        let only = self
+            .site
+            .further
+            .iter()
+            .exactly_one()
+            .ok()
+            .filter(|_| self.is_circular && self.turn_rad == 0.0);
         let runs = only
             .and_then(|only| only.edge_form())
             .map(|form| self.clear_on_circle(form, within))
@@ -38,7 +44,9 @@ impl<F: Fn(f64) -> Vector> Trimmer<'_, F> {
             });
 
         runs.iter()
-            .map(|&[from, to]| Arc::new(from, to - from + if to == within.end() { SEAM_OVERLAP_RAD } else { 0.0 }))
+            .map(|&[from, to]| {
+                Arc::new(from, to - from + if to == within.end() { SEAM_OVERLAP_RAD } else { 0.0 })
+            })
             .collect()
     }
 
@@ -55,13 +63,17 @@ impl<F: Fn(f64) -> Vector> Trimmer<'_, F> {
         let position_km = |(_, time_s): (usize, f64)| (self.position_km)(time_s / SECONDS_PER_RAD);
         let whole = Interval::new(within.start * SECONDS_PER_RAD, within.end() * SECONDS_PER_RAD);
         let clear = where_form_holds(form, (&self.site.observer, envelope), position_km, &[whole]);
-        clear.iter().map(|each| [each.start_s, each.end_s].map(|time_s| time_s / SECONDS_PER_RAD)).collect()
+        clear
+            .iter()
+            .map(|each| [each.start_s, each.end_s].map(|time_s| time_s / SECONDS_PER_RAD))
+            .collect()
     }
 
     fn add_clear(&self, from: f64, to: f64, runs: &mut Vec<[f64; 2]>) {
         let (middle, half_rad) = ((from + to) / 2.0, (to - from) / 2.0);
         let position_km = (self.position_km)(middle);
-        let (along_km, turned_km) = (half_rad * self.pace_km, self.turn_rad.abs() * norm(position_km));
+        let (along_km, turned_km) =
+            (half_rad * self.pace_km, self.turn_rad.abs() * norm(position_km));
         let is_finest = half_rad < FINEST_RAD.max(self.turn_rad.abs() / 4.0);
         let margins = |within_km: f64| self.site.further_margin_range_rad(position_km, within_km);
         let [least, most] = match self.turn_rad {
@@ -86,10 +98,13 @@ impl<F: Fn(f64) -> Vector> Trimmer<'_, F> {
     }
 
     fn interpolated(&self, from: f64, to: f64) -> Option<[f64; 2]> {
-        let [before, after] =
-            [from, to].map(|anomaly_rad| self.site.further_margin_range_rad((self.position_km)(anomaly_rad), 0.0)[0]);
+        let [before, after] = [from, to].map(|anomaly_rad| {
+            self.site.further_margin_range_rad((self.position_km)(anomaly_rad), 0.0)[0]
+        });
         let edge = from + (to - from) * before / (before - after);
-        (before >= 0.0 || after >= 0.0)
-            .then_some([if before >= 0.0 { from } else { edge }, if after >= 0.0 { to } else { edge }])
+        (before >= 0.0 || after >= 0.0).then_some([
+            if before >= 0.0 { from } else { edge },
+            if after >= 0.0 { to } else { edge },
+        ])
     }
 }

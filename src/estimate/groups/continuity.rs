@@ -1,8 +1,9 @@
-//! Proofs that a formation gives continuous coverage, at every instant and every point and not only at samples.
+//! Proofs that a formation gives continuous coverage, at every instant and every point and not only
+//! at samples.
 //!
-//! Turning the node or the perigee by an angle, or moving a site by one, moves that site's cap by no more than the angle.
-//! So what caps narrowed by a cell's size still cover is covered throughout the cell. Cells that this does not settle
-//! are split.
+//! Turning the node or the perigee by an angle, or moving a site by one, moves that site's cap by
+//! no more than the angle. So what caps narrowed by a cell's size still cover is covered throughout
+//! the cell. Cells that this does not settle are split.
 
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
@@ -78,8 +79,15 @@ impl AngleCell {
     fn halves(self) -> [Self; 2] {
         [-0.5, 0.5].map(|side| {
             let mut half = self;
-            let wider = if self.perigee.half_rad > self.node.half_rad { &mut half.perigee } else { &mut half.node };
-            *wider = Span { centre_rad: wider.centre_rad + side * wider.half_rad, half_rad: wider.half_rad / 2.0 };
+            let wider = if self.perigee.half_rad > self.node.half_rad {
+                &mut half.perigee
+            } else {
+                &mut half.node
+            };
+            *wider = Span {
+                centre_rad: wider.centre_rad + side * wider.half_rad,
+                half_rad: wider.half_rad / 2.0,
+            };
             half
         })
     }
@@ -89,7 +97,8 @@ pub struct ContinuityProof<'a> {
     pub view: &'a View,
     pub orbit: &'a Orbit,
     pub formation: Formation,
-    /// In place of the formation's own planes: the node and the phase of each satellite. Those of one plane come together.
+    /// In place of the formation's own planes: the node and the phase of each satellite. Those of
+    /// one plane come together.
     pub places_rad: Option<&'a [[f64; 2]]>,
     /// Satellites that are gone, counted plane by plane.
     pub missing: &'a Range<usize>,
@@ -103,7 +112,11 @@ impl ContinuityProof<'_> {
     pub fn least(&self, wanted: u32) -> Least {
         if let Placement::Slot { lon_deg } = self.orbit.placement {
             let sees = sees_slot(self.view, self.orbit, lon_deg.to_radians(), self.roam_rad);
-            let count = if sees { (self.formation.satellites() - self.missing.len() as u32).min(wanted) } else { 0 };
+            let count = if sees {
+                (self.formation.satellites() - self.missing.len() as u32).min(wanted)
+            } else {
+                0
+            };
             return Least { shown: count, possible: count, effort: 1 };
         }
         let period_rad = match self.places_rad {
@@ -113,10 +126,14 @@ impl ContinuityProof<'_> {
             _ => TAU,
         };
         let finest_rad = FINEST_RAD.max(self.roam_rad / 2.0);
-        let (mut least, mut seen, mut looks) = (Least { shown: wanted, possible: wanted, effort: 0 }, 0, 0);
+        let (mut least, mut seen, mut looks) =
+            (Least { shown: wanted, possible: wanted, effort: 0 }, 0, 0);
         let (perigee, most_cells) = match self.orbit.perigee_argument_rad {
             Some(held_rad) => (Span { centre_rad: held_rad, half_rad: 0.0 }, MOST_CELLS),
-            None => (Span { centre_rad: OFF_CENTRE * TAU, half_rad: TAU / 2.0 }, MOST_CELLS_WITH_PERIGEE),
+            None => (
+                Span { centre_rad: OFF_CENTRE * TAU, half_rad: TAU / 2.0 },
+                MOST_CELLS_WITH_PERIGEE,
+            ),
         };
         let mut cells = VecDeque::from([AngleCell {
             node: Span { centre_rad: OFF_CENTRE * period_rad, half_rad: period_rad / 2.0 },
@@ -134,7 +151,9 @@ impl ContinuityProof<'_> {
             if sure >= least.possible {
                 continue;
             }
-            if cell.node.half_rad.max(cell.perigee.half_rad) < finest_rad || seen + cells.len() > most_cells {
+            if cell.node.half_rad.max(cell.perigee.half_rad) < finest_rad
+                || seen + cells.len() > most_cells
+            {
                 least.shown = least.shown.min(sure);
             } else {
                 cells.extend(cell.halves());
@@ -161,7 +180,9 @@ impl ContinuityProof<'_> {
         if let Some(places_rad) = self.places_rad {
             for plane in places_rad.chunk_by(|a, b| a[0] == b[0]) {
                 let stretches = still(usable(plane[0][0]));
-                plane.iter().for_each(|&[_, phase_rad]| histogram.add_plane(0, phase_rad, stretches.iter().copied()));
+                plane.iter().for_each(|&[_, phase_rad]| {
+                    histogram.add_plane(0, phase_rad, stretches.iter().copied())
+                });
             }
             return histogram.least() as u32;
         }
@@ -174,14 +195,23 @@ impl ContinuityProof<'_> {
                     histogram.add_plane(plane, 0.0, stretches);
                     total += histogram.least() as u32;
                 }
-                _ => histogram.add_plane(plane, self.formation.phase_step_rad() * plane as f64, stretches),
+                _ => histogram.add_plane(
+                    plane,
+                    self.formation.phase_step_rad() * plane as f64,
+                    stretches,
+                ),
             }
         }
         total + histogram.least() as u32
     }
 
     /// With so much more for the node and for the perigee.
-    fn narrowing(&self, AngleCell { node, perigee }: AngleCell, claim: Claim, more_rad: [f64; 2]) -> Narrowing {
+    fn narrowing(
+        &self,
+        AngleCell { node, perigee }: AngleCell,
+        claim: Claim,
+        more_rad: [f64; 2],
+    ) -> Narrowing {
         let half_rad = |span: Span| if claim == Claim::Everywhere { span.half_rad } else { 0.0 };
         Narrowing {
             turn_rad: half_rad(node) + more_rad[0],
@@ -191,9 +221,17 @@ impl ContinuityProof<'_> {
     }
 
     /// For the plane whose node lies `east_rad` from the first.
-    fn usable_within(&self, wait_s: f64, cell: AngleCell, east_rad: f64, claim: Claim, looks: &mut usize) -> Arcs {
+    fn usable_within(
+        &self,
+        wait_s: f64,
+        cell: AngleCell,
+        east_rad: f64,
+        claim: Claim,
+        looks: &mut usize,
+    ) -> Arcs {
         let (rates, AngleCell { node, perigee }) = (self.orbit.rates(), cell);
-        // The satellite is in view all through `later_s` ± `either_way_s`, or at some time in it if that is negative.
+        // The satellite is in view all through `later_s` ± `either_way_s`, or at some time in it if
+        // that is negative.
         let in_view = |later_s: f64, either_way_s: f64| {
             *looks += 1;
             let narrowing = self.narrowing(
@@ -201,9 +239,16 @@ impl ContinuityProof<'_> {
                 claim,
                 [rates.ground_rad_s(), rates.perigee_rad_s].map(|rad_s| rad_s.abs() * either_way_s),
             );
-            let held =
-                Orbit { perigee_argument_rad: Some(perigee.centre_rad + rates.perigee_rad_s * later_s), ..*self.orbit };
-            phases_in_view(self.view, &held, node.centre_rad + east_rad - rates.ground_rad_s() * later_s, narrowing)
+            let held = Orbit {
+                perigee_argument_rad: Some(perigee.centre_rad + rates.perigee_rad_s * later_s),
+                ..*self.orbit
+            };
+            phases_in_view(
+                self.view,
+                &held,
+                node.centre_rad + east_rad - rates.ground_rad_s() * later_s,
+                narrowing,
+            )
         };
         let shortest_s = 2.0 * node.half_rad / rates.ground_rad_s();
         let [surely, perhaps] = within_wait(wait_s, shortest_s, rates.phase_rad_s, in_view);
@@ -213,24 +258,37 @@ impl ContinuityProof<'_> {
 
 /// The phases that surely come into view within a wait, and those that may.
 ///
-/// In each part of the wait the Earth is held still at the part's middle. Only the parts that could still add a phase
-/// are halved, which are those where a pass grazes the view or the wait ends.
-fn within_wait(wait_s: f64, shortest_s: f64, phase_rad_s: f64, mut in_view: impl FnMut(f64, f64) -> Arcs) -> [Arcs; 2] {
+/// In each part of the wait the Earth is held still at the part's middle. Only the parts that could
+/// still add a phase are halved, which are those where a pass grazes the view or the wait ends.
+fn within_wait(
+    wait_s: f64,
+    shortest_s: f64,
+    phase_rad_s: f64,
+    mut in_view: impl FnMut(f64, f64) -> Arcs,
+) -> [Arcs; 2] {
     let (mut surely, mut length_s) = (Arcs::new(), wait_s / f64::from(FIRST_WAIT_PARTS));
-    let mut starts_s: Vec<f64> = (0..FIRST_WAIT_PARTS).map(|part| length_s * f64::from(part)).collect();
+    let mut starts_s: Vec<f64> =
+        (0..FIRST_WAIT_PARTS).map(|part| length_s * f64::from(part)).collect();
     loop {
         let mut swept = |start_s: f64, either_way_s: f64| -> Arcs {
-            let (behind_rad, advance_rad) = (phase_rad_s * (start_s + length_s), phase_rad_s * length_s);
+            let (behind_rad, advance_rad) =
+                (phase_rad_s * (start_s + length_s), phase_rad_s * length_s);
             let arcs = in_view(start_s + length_s / 2.0, either_way_s);
-            arcs.iter().map(|arc| Arc::new(arc.start - behind_rad, arc.length + advance_rad)).collect()
+            arcs.iter()
+                .map(|arc| Arc::new(arc.start - behind_rad, arc.length + advance_rad))
+                .collect()
         };
         let mut open: Vec<(f64, Arcs)> =
             starts_s.iter().map(|&start_s| (start_s, swept(start_s, -length_s / 2.0))).collect();
         open.retain(|(_, perhaps)| !arcs::covers(&surely, perhaps));
-        surely = arcs::union(open.iter().flat_map(|(start_s, _)| swept(*start_s, length_s / 2.0)).chain(surely));
+        surely = arcs::union(
+            open.iter().flat_map(|(start_s, _)| swept(*start_s, length_s / 2.0)).chain(surely),
+        );
         open.retain(|(_, perhaps)| !arcs::covers(&surely, perhaps));
         if open.is_empty() || length_s <= shortest_s || open.len() > MOST_WAIT_PARTS {
-            let perhaps = arcs::union(open.into_iter().flat_map(|(_, perhaps)| perhaps).chain(surely.iter().copied()));
+            let perhaps = arcs::union(
+                open.into_iter().flat_map(|(_, perhaps)| perhaps).chain(surely.iter().copied()),
+            );
             return [surely, perhaps];
         }
         length_s /= 2.0;

@@ -1,7 +1,8 @@
 //! Proofs that a limit on DOP always holds, for satellites that move as one body.
 //!
-//! A further satellite never raises the DOP, and a bound says how far the lines of sight may turn before a limit is reached.
-//! So a cell of the body's poses is settled by the satellites that are usable throughout it. Other cells are split.
+//! A further satellite never raises the DOP, and a bound says how far the lines of sight may turn
+//! before a limit is reached. So a cell of the body's poses is settled by the satellites that are
+//! usable throughout it. Other cells are split.
 
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
@@ -24,19 +25,22 @@ const SCREENED_POSES: usize = 2048;
 
 /// Satellites whose positions all follow from a pose of up to three numbers.
 pub enum Body<'a> {
-    /// By the longitude of its first node, its phase and its argument of perigee. It must keep station as one.
+    /// By the longitude of its first node, its phase and its argument of perigee. It must keep
+    /// station as one.
     Shell { orbit: &'a Orbit, formation: Formation, missing: &'a Range<usize> },
     /// By the time.
     Flown { satellites: &'a [Motion], clock: Clock, duration_s: f64 },
 }
 
 impl Body<'_> {
-    /// For each number of the pose: its range from zero, and how far a satellite can move for each unit of it.
+    /// For each number of the pose: its range from zero, and how far a satellite can move for each
+    /// unit of it.
     fn extent(&self) -> [(f64, f64); 3] {
         match *self {
             Self::Shell { orbit, formation, missing } => {
                 let (e, apogee_km) = (orbit.eccentricity, orbit.apogee_radius_km());
-                let spacing_rad = TAU / f64::from(if missing.is_empty() { formation.per_plane } else { 1 });
+                let spacing_rad =
+                    TAU / f64::from(if missing.is_empty() { formation.per_plane } else { 1 });
                 [
                     (if missing.is_empty() { formation.node_period_rad() } else { TAU }, apogee_km),
                     (spacing_rad, orbit.semi_major_km * ((1.0 + e) / (1.0 - e)).sqrt()),
@@ -44,7 +48,10 @@ impl Body<'_> {
                 ]
             }
             Self::Flown { satellites, duration_s, .. } => [
-                (duration_s, satellites.iter().map(|each| Envelope::of(each).speed_km_s).fold(0.0, f64::max)),
+                (
+                    duration_s,
+                    satellites.iter().map(|each| Envelope::of(each).speed_km_s).fold(0.0, f64::max),
+                ),
                 (0.0, 0.0),
                 (0.0, 0.0),
             ],
@@ -92,10 +99,12 @@ impl FixProof<'_> {
     fn has_fix(&self, Workspace { positions_km, directions }: &mut Workspace) -> bool {
         directions.clear();
         directions.extend(positions_km.iter().filter_map(|&at| self.site.direction_if_usable(at)));
-        directions.len() >= self.paths as usize && Dop::of(directions, self.site.observer.up).standing(self.limits).0
+        directions.len() >= self.paths as usize
+            && Dop::of(directions, self.site.observer.up).standing(self.limits).0
     }
 
-    /// Whether there is still one if the body's satellites move so far, and the place so far. `site` must allow for that.
+    /// Whether there is still one if the body's satellites move so far, and the place so far.
+    /// `site` must allow for that.
     fn keeps_fix(
         &self,
         site: &Site,
@@ -104,12 +113,15 @@ impl FixProof<'_> {
         roam_rad: f64,
     ) -> bool {
         // The horizontal turns with the place.
-        let (level_rad, mut turns_squared) = (self.limits.horizontal.map_or(0.0, |_| roam_rad), 0.0);
+        let (level_rad, mut turns_squared) =
+            (self.limits.horizontal.map_or(0.0, |_| roam_rad), 0.0);
         directions.clear();
         for (index, &at) in positions_km.iter().enumerate() {
-            if let Some(turn_rad) =
-                site.turn_while_usable_rad(at, if index < self.still_km.len() { 0.0 } else { moved_km }, roam_rad)
-            {
+            if let Some(turn_rad) = site.turn_while_usable_rad(
+                at,
+                if index < self.still_km.len() { 0.0 } else { moved_km },
+                roam_rad,
+            ) {
                 directions.extend(site.direction_if_usable(at));
                 turns_squared += (turn_rad + level_rad).powi(2);
             }
@@ -118,14 +130,18 @@ impl FixProof<'_> {
             && matches!(Dop::of(directions, site.observer.up).standing(self.limits), (true, reach) if reach * reach >= turns_squared)
     }
 
-    /// `shown` holds with the place moved by up to `roam_rad`. Each bound is the service's paths, or zero.
+    /// `shown` holds with the place moved by up to `roam_rad`. Each bound is the service's paths,
+    /// or zero.
     pub fn least(&self, body: &Body, roam_rad: f64) -> Least {
         let (extent, mut space, mut effort) = (body.extent(), Workspace::default(), 0);
         let Some(over_cell) = self.site.over_cell(roam_rad) else {
             return Least { shown: 0, possible: self.paths, effort: 1 };
         };
         let finest_km = FINEST_KM.max(roam_rad * self.site.observer.pivot_distance_km / 2.0);
-        let mut cells = VecDeque::from([(extent.map(|(range, _)| range / 2.0), extent.map(|(range, _)| range / 2.0))]);
+        let mut cells = VecDeque::from([(
+            extent.map(|(range, _)| range / 2.0),
+            extent.map(|(range, _)| range / 2.0),
+        )]);
         let (shown, possible) = loop {
             let Some((centre, half)) = cells.pop_front() else { break (self.paths, self.paths) };
             let moves_km: [f64; 3] = std::array::from_fn(|axis| half[axis] * extent[axis].1);
@@ -146,7 +162,8 @@ impl FixProof<'_> {
             let widest = moves_km.iter().position_max_by(|a, b| a.total_cmp(b)).unwrap_or(0);
             for side in [-0.5, 0.5] {
                 let (mut centre, mut half) = (centre, half);
-                (centre[widest], half[widest]) = (centre[widest] + side * half[widest], half[widest] / 2.0);
+                (centre[widest], half[widest]) =
+                    (centre[widest] + side * half[widest], half[widest] / 2.0);
                 cells.push_back((centre, half));
             }
         };
@@ -154,11 +171,14 @@ impl FixProof<'_> {
         Least { shown, possible, effort: effort / 3 + 1 }
     }
 
-    /// Whether a sample of the body's poses shows that it is without a fix for more than a share of the time.
+    /// Whether a sample of the body's poses shows that it is without a fix for more than a share of
+    /// the time.
     pub fn clearly_misses(&self, body: &Body, allowed: f64) -> bool {
-        // An even sample is off by less than a random one, so four of that one's standard errors are safe.
+        // An even sample is off by less than a random one, so four of that one's standard errors
+        // are safe.
         let expected = allowed * SCREENED_POSES as f64;
-        let tolerated = if allowed == 0.0 { 0 } else { (expected + 4.0 * expected.sqrt()) as usize + 3 };
+        let tolerated =
+            if allowed == 0.0 { 0 } else { (expected + 4.0 * expected.sqrt()) as usize + 3 };
         let (extent, mut space) = (body.extent(), Workspace::default());
         let is_out = |&index: &usize| {
             let shares = even_point(index);

@@ -1,5 +1,6 @@
-//! The satellites that are given outright. Those with known positions are one group, measured over the simulation's
-//! window. Fixed planes with random phases are another, averaged over the Earth's turn under their nodes.
+//! The satellites that are given outright. Those with known positions are one group, measured over
+//! the simulation's window. Fixed planes with random phases are another, averaged over the Earth's
+//! turn under their nodes.
 
 use std::f64::consts::TAU;
 
@@ -18,7 +19,8 @@ use crate::problem::{FixedPlane, Problem, Target};
 use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
 use crate::view::View;
 
-/// Planes drift against each other, so the window is sampled once for each two degrees of that, up to a turn's worth.
+/// Planes drift against each other, so the window is sampled once for each two degrees of that, up
+/// to a turn's worth.
 const DRIFT_STEP_RAD: f64 = 0.035;
 
 /// So many steps of a flight take as long as one unit of the meter's work.
@@ -48,12 +50,15 @@ impl Measured {
                 });
                 return count;
             }
-            let inside =
-                accesses.iter().map(|access| access.during.within(span)).filter(|interval| interval.length_s() > 0.0);
+            let inside = accesses
+                .iter()
+                .map(|access| access.during.within(span))
+                .filter(|interval| interval.length_s() > 0.0);
             sky::levels(span, inside, |Level { during, open }| {
                 count.add_share(open, during.length_s() / duration_s);
                 // Falls are counted, as the simulator counts the outages that begin.
-                (open..before.replace(open).unwrap_or(0)).for_each(|level| count.add_rise(level, 1.0 / duration_s));
+                (open..before.replace(open).unwrap_or(0))
+                    .for_each(|level| count.add_rise(level, 1.0 / duration_s));
             });
             count
         };
@@ -72,14 +77,21 @@ impl Measured {
     }
 }
 
-/// Satellite by satellite, the instants from which it serves within the wait; with `downlinks`, from which it delivers.
-fn within_wait(accesses: &[AccessInterval], downlinks: Option<&[AccessInterval]>, wait_s: f64) -> Vec<AccessInterval> {
+/// Satellite by satellite, the instants from which it serves within the wait; with `downlinks`,
+/// from which it delivers.
+fn within_wait(
+    accesses: &[AccessInterval],
+    downlinks: Option<&[AccessInterval]>,
+    wait_s: f64,
+) -> Vec<AccessInterval> {
     let of = |own: &[AccessInterval]| {
         let passes: Vec<Interval> = own.iter().map(|access| access.during).collect();
         let contacts = downlinks.map(|all| sky::of_satellite(all, own[0].satellite));
         let deliveries = sky::deliveries(&passes, contacts.as_ref().unwrap_or(&passes), None);
-        let (satellite, served) =
-            (own[0].satellite, sky::union(deliveries.into_iter().map(|delivery| delivery.in_time_from(wait_s))));
+        let (satellite, served) = (
+            own[0].satellite,
+            sky::union(deliveries.into_iter().map(|delivery| delivery.in_time_from(wait_s))),
+        );
         served.into_iter().map(move |during| AccessInterval { during, satellite })
     };
     accesses.chunk_by(|a, b| a.satellite == b.satellite).flat_map(of).collect()
@@ -114,7 +126,10 @@ pub fn measure(
     meter: &Meter,
 ) -> Vec<Measured> {
     let access = AccessCalculator::new(
-        watches.iter().map(|watch| &watch.view).chain(watches.iter().flat_map(|watch| &watch.downlinks)),
+        watches
+            .iter()
+            .map(|watch| &watch.view)
+            .chain(watches.iter().flat_map(|watch| &watch.downlinks)),
     );
     let ahead_s = watches.iter().filter_map(|watch| watch.wait_s).fold(0.0, f64::max);
     let mut totals = vec![Measured::default(); watches.len()];
@@ -122,7 +137,8 @@ pub fn measure(
         if meter.must_give_up() {
             return Vec::new();
         }
-        let accesses = access.accesses(satellites, &clock, Interval::new(span.start_s, span.end_s + ahead_s));
+        let accesses =
+            access.accesses(satellites, &clock, Interval::new(span.start_s, span.end_s + ahead_s));
         let mut downlinks = accesses[watches.len()..].iter().map(Vec::as_slice);
         let measured = |(own, watch): (&Vec<AccessInterval>, &Watch)| {
             let downlinks = watch.downlinks.as_ref().and_then(|_| downlinks.next());
@@ -136,9 +152,9 @@ pub fn measure(
         };
         accesses.iter().zip(watches).map(measured).collect::<Vec<_>>()
     };
-    access
-        .spans(satellites, duration_s)
-        .for_each(measure_span, |parts| totals.iter_mut().zip(&parts).for_each(|(total, part)| total.add(part)));
+    access.spans(satellites, duration_s).for_each(measure_span, |parts| {
+        totals.iter_mut().zip(&parts).for_each(|(total, part)| total.add(part))
+    });
     totals
 }
 
@@ -153,21 +169,31 @@ pub fn measure_by_moment(
     meter: &Meter,
 ) -> ByMoment {
     let (service, duration_s) = (&problem.services[target.service], problem.simulation.duration_s);
-    let (clock, wait_s, open_s) =
-        (Clock::new(problem.simulation.start), aspect.wait_s(service), duration_s * (1.0 - moments.unlit_share));
+    let (clock, wait_s, open_s) = (
+        Clock::new(problem.simulation.start),
+        aspect.wait_s(service),
+        duration_s * (1.0 - moments.unlit_share),
+    );
     if satellites.is_empty() || open_s == 0.0 {
         return Count::exactly(0).into();
     }
     let access = AccessCalculator::new(
-        &[Some(problem.view(target)), problem.downlinks(service)].into_iter().flatten().collect::<Vec<_>>(),
+        &[Some(problem.view(target)), problem.downlinks(service)]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>(),
     );
     let levels_in = |span: Interval| {
         if meter.must_give_up() {
             return Vec::new();
         }
-        let accesses =
-            access.accesses(satellites, &clock, Interval::new(span.start_s, span.end_s + wait_s.unwrap_or(0.0)));
-        let waited = wait_s.map(|wait_s| within_wait(&accesses[0], accesses.get(1).map(Vec::as_slice), wait_s));
+        let accesses = access.accesses(
+            satellites,
+            &clock,
+            Interval::new(span.start_s, span.end_s + wait_s.unwrap_or(0.0)),
+        );
+        let waited = wait_s
+            .map(|wait_s| within_wait(&accesses[0], accesses.get(1).map(Vec::as_slice), wait_s));
         let mut stretches = Vec::new();
         reliability.walk(span, waited.as_ref().unwrap_or(&accesses[0]), |during, count| {
             stretches.push((during, count.clone()))
@@ -196,7 +222,14 @@ pub fn measure_by_moment(
 pub struct PlaneCounts(Vec<Count>);
 
 impl PlaneCounts {
-    pub fn new(view: &View, orbit: &Orbit, satellites: u32, longitudes: usize, detail: &Detail, meter: &Meter) -> Self {
+    pub fn new(
+        view: &View,
+        orbit: &Orbit,
+        satellites: u32,
+        longitudes: usize,
+        detail: &Detail,
+        meter: &Meter,
+    ) -> Self {
         let sweep: NodeSweep = sweep::sweeps(view, orbit, longitudes, detail, meter).swap_remove(0);
         let count = |stretches: &Stretches| {
             let mut count = Count::default();
@@ -208,7 +241,8 @@ impl PlaneCounts {
 
     /// At a turn of the Earth, counted in longitudes, for a plane with this node.
     pub fn at(&self, turn: usize, node_rad: f64) -> &Count {
-        &self.0[(turn + (node_rad.rem_euclid(TAU) / TAU * self.0.len() as f64).round() as usize) % self.0.len()]
+        &self.0[(turn + (node_rad.rem_euclid(TAU) / TAU * self.0.len() as f64).round() as usize)
+            % self.0.len()]
     }
 }
 
@@ -220,14 +254,21 @@ pub fn random_planes(
     is_sketch: bool,
     meter: &Meter,
 ) -> Count {
-    let longitudes = planes.iter().map(|plane| sweep::longitudes(view, &plane.orbit, 1, is_sketch)).max().unwrap_or(1);
+    let longitudes = planes
+        .iter()
+        .map(|plane| sweep::longitudes(view, &plane.orbit, 1, is_sketch))
+        .max()
+        .unwrap_or(1);
     let counts: Vec<_> = planes
         .iter()
-        .map(|plane| PlaneCounts::new(view, &plane.orbit, plane.satellites(), longitudes, detail, meter))
+        .map(|plane| {
+            PlaneCounts::new(view, &plane.orbit, plane.satellites(), longitudes, detail, meter)
+        })
         .collect();
 
     let rates: Vec<f64> = planes.iter().map(|plane| plane.orbit.rates().node_rad_s).collect();
-    let spread_rad_s = rates.iter().fold(f64::MIN, |a, &b| a.max(b)) - rates.iter().fold(f64::MAX, |a, &b| a.min(b));
+    let spread_rad_s = rates.iter().fold(f64::MIN, |a, &b| a.max(b))
+        - rates.iter().fold(f64::MAX, |a, &b| a.min(b));
     let instants = (spread_rad_s * problem.simulation.duration_s / DRIFT_STEP_RAD)
         .ceil()
         .clamp(1.0, (TAU / DRIFT_STEP_RAD).ceil());
@@ -236,8 +277,9 @@ pub fn random_planes(
         let into_window_s = problem.simulation.duration_s * (instant as f64 + 0.5) / instants;
         let since_epoch_s = problem.before_window_s() + into_window_s;
         for turn in 0..longitudes {
-            let each = itertools::izip!(planes, &counts, &rates)
-                .map(|(plane, counts, rate)| counts.at(turn, plane.node_rad + rate * since_epoch_s));
+            let each = itertools::izip!(planes, &counts, &rates).map(|(plane, counts, rate)| {
+                counts.at(turn, plane.node_rad + rate * since_epoch_s)
+            });
             total.add_scaled(
                 1.0 / (instants * longitudes as f64),
                 &each.fold(Count::exactly(0), |sum, count| sum.and(count, usize::MAX)),

@@ -1,4 +1,5 @@
-//! The distribution of a formation's usable satellites: exact in phase, and averaged over the node's longitude.
+//! The distribution of a formation's usable satellites: exact in phase, and averaged over the
+//! node's longitude.
 
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
@@ -8,8 +9,8 @@ use crate::estimate::count::Count;
 use crate::estimate::geometry::chain::{NodeSweep, Stretch};
 use crate::orbit::{Formation, Phasing};
 
-/// A sweep's length must be a multiple of this, so that every plane falls on one of its longitudes. Those of streets fall
-/// within about a hundredth of a degree of one.
+/// A sweep's length must be a multiple of this, so that every plane falls on one of its longitudes.
+/// Those of streets fall within about a hundredth of a degree of one.
 pub fn node_divisions(formation: Formation) -> u32 {
     const FOR_STREETS: RangeInclusive<u32> = 128..=256;
     let Some(spacing_deg) = formation.spacing_deg() else {
@@ -19,15 +20,18 @@ pub fn node_divisions(formation: Formation) -> u32 {
         let steps = spacing_deg / 360.0 * f64::from(*divisions);
         (steps - steps.round()).abs() + f64::from(steps < 0.5)
     };
-    let choices = FOR_STREETS.chain(
-        (*FOR_STREETS.end()..).take_while(|&divisions| f64::from(divisions) < (1440.0 / spacing_deg).min(4096.0)),
-    );
+    let choices =
+        FOR_STREETS
+            .chain((*FOR_STREETS.end()..).take_while(|&divisions| {
+                f64::from(divisions) < (1440.0 / spacing_deg).min(4096.0)
+            }));
     choices.min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(1)
 }
 
 pub fn formation_count(sweeps: &[NodeSweep], formation: Formation, losses: &Losses) -> Count {
     let mut total = Count::default();
-    let mut histogram = PhaseHistogram::new(formation.per_plane, losses.batches.as_ref(), &losses.missing);
+    let mut histogram =
+        PhaseHistogram::new(formation.per_plane, losses.batches.as_ref(), &losses.missing);
     let lead_rad = formation.phase_step_rad();
 
     for sweep in sweeps {
@@ -36,14 +40,24 @@ pub fn formation_count(sweeps: &[NodeSweep], formation: Formation, losses: &Loss
         let turns = if formation.has_seam() || !losses.is_uniform() { sweep.len() } else { stride };
         let weight = 1.0 / (turns * sweeps.len()) as f64;
         for turn in 0..turns {
-            let planes = (0..formation.planes as usize).map(|plane| &sweep[(turn + plane * stride) % sweep.len()][..]);
+            let planes = (0..formation.planes as usize)
+                .map(|plane| &sweep[(turn + plane * stride) % sweep.len()][..]);
             match formation.phasing {
-                _ if formation.moves_as_one() => histogram.add_to(&mut total, weight, |histogram| {
-                    for (plane, stretches) in planes.clone().enumerate().filter(|(_, stretches)| !stretches.is_empty())
-                    {
-                        histogram.add_plane(plane, lead_rad * plane as f64, stretches.iter().copied());
-                    }
-                }),
+                _ if formation.moves_as_one() => {
+                    histogram.add_to(&mut total, weight, |histogram| {
+                        for (plane, stretches) in planes
+                            .clone()
+                            .enumerate()
+                            .filter(|(_, stretches)| !stretches.is_empty())
+                        {
+                            histogram.add_plane(
+                                plane,
+                                lead_rad * plane as f64,
+                                stretches.iter().copied(),
+                            );
+                        }
+                    })
+                }
                 Phasing::Random if formation.planes == 1 && losses.is_uniform() => {
                     add_random_plane(&mut total, weight, formation.per_plane, &sweep[turn]);
                 }
@@ -59,38 +73,63 @@ pub fn add_random_plane(total: &mut Count, weight: f64, satellites: u32, stretch
     if stretches.is_empty() || satellites == 0 {
         return total.add_share(0, weight);
     }
-    let (length_rad, crossing_rad_s) = stretches.iter().fold((0.0, 0.0), |(length, speed), stretch| {
-        (length + stretch.arc.length, speed + stretch.crossing_rad_s[0] + stretch.crossing_rad_s[1])
-    });
-    total.add_independent(weight, satellites as usize, length_rad / TAU, crossing_rad_s / (2.0 * TAU));
+    let (length_rad, crossing_rad_s) =
+        stretches.iter().fold((0.0, 0.0), |(length, speed), stretch| {
+            (
+                length + stretch.arc.length,
+                speed + stretch.crossing_rad_s[0] + stretch.crossing_rad_s[1],
+            )
+        });
+    total.add_independent(
+        weight,
+        satellites as usize,
+        length_rad / TAU,
+        crossing_rad_s / (2.0 * TAU),
+    );
 }
 
 /// Planes whose phases are independent of each other, at one longitude of the first node.
-fn unphased_planes<'a>(planes: impl Iterator<Item = &'a [Stretch]>, formation: Formation, losses: &Losses) -> Count {
-    let (mut total, mut launch, per_plane) = (Count::exactly(0), Count::exactly(0), formation.per_plane as usize);
+fn unphased_planes<'a>(
+    planes: impl Iterator<Item = &'a [Stretch]>,
+    formation: Formation,
+    losses: &Losses,
+) -> Count {
+    let (mut total, mut launch, per_plane) =
+        (Count::exactly(0), Count::exactly(0), formation.per_plane as usize);
     for (index, stretches) in planes.enumerate() {
         let (first, last) = (index * per_plane, (index + 1) * per_plane - 1);
-        let is_split =
-            losses.batches.as_ref().is_some_and(|batches| batches.of_satellite[first] != batches.of_satellite[last]);
+        let is_split = losses
+            .batches
+            .as_ref()
+            .is_some_and(|batches| batches.of_satellite[first] != batches.of_satellite[last]);
         if !stretches.is_empty() {
             launch = launch.and(
-                &one_plane(index, stretches, formation, losses, losses.batches.as_ref().filter(|_| is_split)),
+                &one_plane(
+                    index,
+                    stretches,
+                    formation,
+                    losses,
+                    losses.batches.as_ref().filter(|_| is_split),
+                ),
                 usize::MAX,
             );
         }
-        if let Some(batches) = losses
-            .batches
-            .as_ref()
-            .filter(|batches| batches.of_satellite.get(last + 1) != Some(&batches.of_satellite[last]))
-        {
-            let reliability = if is_split { 1.0 } else { batches.reliability[batches.of_satellite[last]] };
-            total = total.and(&std::mem::replace(&mut launch, Count::exactly(0)).if_launched(reliability), usize::MAX);
+        if let Some(batches) = losses.batches.as_ref().filter(|batches| {
+            batches.of_satellite.get(last + 1) != Some(&batches.of_satellite[last])
+        }) {
+            let reliability =
+                if is_split { 1.0 } else { batches.reliability[batches.of_satellite[last]] };
+            total = total.and(
+                &std::mem::replace(&mut launch, Count::exactly(0)).if_launched(reliability),
+                usize::MAX,
+            );
         }
     }
     total.and(&launch, usize::MAX)
 }
 
-/// With `batches`, the plane is split between launches and their failures count here; otherwise it is taken as launched.
+/// With `batches`, the plane is split between launches and their failures count here; otherwise it
+/// is taken as launched.
 pub(super) fn one_plane(
     index: usize,
     stretches: &[Stretch],
@@ -99,20 +138,26 @@ pub(super) fn one_plane(
     batches: Option<&LaunchBatches>,
 ) -> Count {
     let mut count = Count::default();
-    let (mut first, per_plane) = (index * formation.per_plane as usize, formation.per_plane as usize);
+    let (mut first, per_plane) =
+        (index * formation.per_plane as usize, formation.per_plane as usize);
     if formation.phasing != Phasing::Random {
         let mut histogram = PhaseHistogram::new(formation.per_plane, batches, &losses.missing);
-        histogram.add_to(&mut count, 1.0, |histogram| histogram.add_plane(index, 0.0, stretches.iter().copied()));
+        histogram.add_to(&mut count, 1.0, |histogram| {
+            histogram.add_plane(index, 0.0, stretches.iter().copied())
+        });
         return count;
     }
     let Some(batches) = batches else {
         add_random_plane(&mut count, 1.0, losses.present(first..first + per_plane), stretches);
         return count;
     };
-    batches.of_satellite[first..first + per_plane].chunk_by(|a, b| a == b).fold(Count::exactly(0), |total, batch| {
-        let mut part = Count::default();
-        add_random_plane(&mut part, 1.0, losses.present(first..first + batch.len()), stretches);
-        first += batch.len();
-        total.and(&part.if_launched(batches.reliability[batch[0]]), usize::MAX)
-    })
+    batches.of_satellite[first..first + per_plane].chunk_by(|a, b| a == b).fold(
+        Count::exactly(0),
+        |total, batch| {
+            let mut part = Count::default();
+            add_random_plane(&mut part, 1.0, losses.present(first..first + batch.len()), stretches);
+            first += batch.len();
+            total.and(&part.if_launched(batches.reliability[batch[0]]), usize::MAX)
+        },
+    )
 }

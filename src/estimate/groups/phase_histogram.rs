@@ -42,15 +42,17 @@ struct PhaseCrossing {
     per_s: f64,
 }
 
-/// The places in view repeat each time the satellites advance by one spacing, so only that much phase is looked at.
-/// Which satellite holds which place does not repeat, and is averaged over where it matters.
+/// The places in view repeat each time the satellites advance by one spacing, so only that much
+/// phase is looked at. Which satellite holds which place does not repeat, and is averaged over
+/// where it matters.
 pub struct PhaseHistogram<'a> {
     per_plane: usize,
     batches: Option<&'a LaunchBatches>,
     missing: Range<usize>,
     /// How many spacings the satellites have advanced.
     advance: usize,
-    /// At phase zero: of each batch; without batches, of the whole planes and of the one that lacks a satellite.
+    /// At phase zero: of each batch; without batches, of the whole planes and of the one that lacks
+    /// a satellite.
     in_view: Vec<usize>,
     crossings: Vec<PhaseCrossing>,
     /// Kept for its memory.
@@ -72,16 +74,24 @@ impl<'a> PhaseHistogram<'a> {
     }
 
     /// Adds a plane whose satellites lead by `lead_rad`.
-    pub fn add_plane(&mut self, plane: usize, lead_rad: f64, stretches: impl IntoIterator<Item = Stretch>) {
-        let (per_plane, batches, advance, missing) = (self.per_plane, self.batches, self.advance, self.missing.clone());
+    pub fn add_plane(
+        &mut self,
+        plane: usize,
+        lead_rad: f64,
+        stretches: impl IntoIterator<Item = Stretch>,
+    ) {
+        let (per_plane, batches, advance, missing) =
+            (self.per_plane, self.batches, self.advance, self.missing.clone());
         let (first_satellite, per_rad) = (plane * per_plane, per_plane as f64 / TAU);
-        let is_hit = (first_satellite..first_satellite + per_plane).contains(&missing.start) && !missing.is_empty();
+        let is_hit = (first_satellite..first_satellite + per_plane).contains(&missing.start)
+            && !missing.is_empty();
         if is_hit && missing.len() == per_plane {
             return;
         }
         let tally = |place: f64| {
             let Some(batches) = batches else { return Some(usize::from(is_hit)) };
-            let satellite = first_satellite + (place + advance as f64).rem_euclid(per_plane as f64) as usize;
+            let satellite =
+                first_satellite + (place + advance as f64).rem_euclid(per_plane as f64) as usize;
             (!missing.contains(&satellite)).then(|| batches.of_satellite[satellite])
         };
         for Stretch { arc, crossing_rad_s } in stretches {
@@ -94,36 +104,47 @@ impl<'a> PhaseHistogram<'a> {
                     .filter_map(|k| tally(first + k as f64))
                     .for_each(|batch| self.in_view[batch] += 1),
             }
-            for (edge, place, enters, rad_s) in
-                [(from, first - 1.0, true, crossing_rad_s[0]), (to, beyond - 1.0, false, crossing_rad_s[1])]
-            {
+            for (edge, place, enters, rad_s) in [
+                (from, first - 1.0, true, crossing_rad_s[0]),
+                (to, beyond - 1.0, false, crossing_rad_s[1]),
+            ] {
                 if let Some(tally) = tally(place).filter(|_| !arc.is_full()) {
-                    self.crossings.push(PhaseCrossing { phase: edge - place, tally, enters, per_s: rad_s * per_rad });
+                    self.crossings.push(PhaseCrossing {
+                        phase: edge - place,
+                        tally,
+                        enters,
+                        per_s: rad_s * per_rad,
+                    });
                 }
             }
         }
     }
 
-    /// Walks through the phases, with each stretch's width and the counts in it, and the crossing that ends it.
-    /// The histogram is then empty again.
+    /// Walks through the phases, with each stretch's width and the counts in it, and the crossing
+    /// that ends it. The histogram is then empty again.
     fn walk(&mut self, mut visit: impl FnMut(f64, &[usize], Option<&PhaseCrossing>)) {
-        self.crossings.sort_unstable_by(|a, b| a.phase.total_cmp(&b.phase).then(b.enters.cmp(&a.enters)));
+        self.crossings
+            .sort_unstable_by(|a, b| a.phase.total_cmp(&b.phase).then(b.enters.cmp(&a.enters)));
         let mut phase = 0.0;
         for crossing in self.crossings.drain(..) {
             visit(crossing.phase - phase, &self.in_view, Some(&crossing));
             let count = &mut self.in_view[crossing.tally];
-            (*count, phase) = (if crossing.enters { *count + 1 } else { count.saturating_sub(1) }, crossing.phase);
+            (*count, phase) = (
+                if crossing.enters { *count + 1 } else { count.saturating_sub(1) },
+                crossing.phase,
+            );
         }
         visit(1.0 - phase, &self.in_view, None);
         self.in_view.fill(0);
     }
 
-    /// Shows each stretch of phase with its width and the count of each batch, and then each rise with its rate, the batch that it
-    /// is in, and the counts before it.
+    /// Shows each stretch of phase with its width and the count of each batch, and then each rise
+    /// with its rate, the batch that it is in, and the counts before it.
     pub fn show(&mut self, mut visit: impl FnMut(f64, Option<usize>, &[usize])) {
         self.walk(|width, counts, crossing| {
             visit(width, None, counts);
-            if let Some(&PhaseCrossing { tally, enters, per_s, .. }) = crossing.filter(|crossing| crossing.per_s > 0.0)
+            if let Some(&PhaseCrossing { tally, enters, per_s, .. }) =
+                crossing.filter(|crossing| crossing.per_s > 0.0)
             {
                 let mut before = counts.to_vec();
                 before[tally] = before[tally].saturating_sub(usize::from(!enters));
@@ -132,11 +153,13 @@ impl<'a> PhaseHistogram<'a> {
         });
     }
 
-    /// The fewest in view at any phase, of the planes added since the last call. There must be no batches.
+    /// The fewest in view at any phase, of the planes added since the last call. There must be no
+    /// batches.
     pub fn least(&mut self) -> usize {
         let mut least = usize::MAX;
         self.walk(|width, counts, _| {
-            least = if width > 0.0 { least.min(counts[0] + counts[1].saturating_sub(1)) } else { least }
+            least =
+                if width > 0.0 { least.min(counts[0] + counts[1].saturating_sub(1)) } else { least }
         });
         least
     }
@@ -147,8 +170,15 @@ impl<'a> PhaseHistogram<'a> {
             add_planes(self);
             return self.add_certain(total, weight);
         };
-        let are_alike = batches.of_satellite.chunks(self.per_plane).all(|plane| plane[0] == plane[self.per_plane - 1]);
-        let advances = if are_alike && self.missing.len().is_multiple_of(self.per_plane) { 1 } else { self.per_plane };
+        let are_alike = batches
+            .of_satellite
+            .chunks(self.per_plane)
+            .all(|plane| plane[0] == plane[self.per_plane - 1]);
+        let advances = if are_alike && self.missing.len().is_multiple_of(self.per_plane) {
+            1
+        } else {
+            self.per_plane
+        };
         for advance in 0..advances {
             self.advance = advance;
             add_planes(self);
@@ -156,7 +186,8 @@ impl<'a> PhaseHistogram<'a> {
         }
     }
 
-    /// Rises and sets are equally many, so each counts as half a rise. They are not wanted after a loss.
+    /// Rises and sets are equally many, so each counts as half a rise. They are not wanted after a
+    /// loss.
     fn add_certain(&mut self, total: &mut Count, weight: f64) {
         let per_plane = self.per_plane as f64;
         self.walk(|width, counts, crossing| {
@@ -166,7 +197,10 @@ impl<'a> PhaseHistogram<'a> {
                 total.add_share(places - 1, weight * width * is_one_empty);
             }
             if let Some(crossing) = crossing.filter(|crossing| crossing.per_s > 0.0) {
-                total.add_rise(places.saturating_sub(usize::from(!crossing.enters)), weight * crossing.per_s / 2.0);
+                total.add_rise(
+                    places.saturating_sub(usize::from(!crossing.enters)),
+                    weight * crossing.per_s / 2.0,
+                );
             }
         });
     }
@@ -175,8 +209,10 @@ impl<'a> PhaseHistogram<'a> {
         let mut launched = std::mem::take(&mut self.scratch);
         self.walk(|width, counts, crossing| {
             let lots_but = |skipped: Option<usize>| {
-                let present =
-                    counts.iter().enumerate().filter(move |&(batch, &count)| count > 0 && Some(batch) != skipped);
+                let present = counts
+                    .iter()
+                    .enumerate()
+                    .filter(move |&(batch, &count)| count > 0 && Some(batch) != skipped);
                 present.map(|(batch, &count)| (count, batches.reliability[batch]))
             };
             launched.set_to_launches(lots_but(None));
@@ -187,7 +223,10 @@ impl<'a> PhaseHistogram<'a> {
                 let own = counts[*batch].saturating_sub(usize::from(!enters));
                 launched.set_to_launches(lots_but(Some(*batch)));
                 for (others, share) in launched.share.iter().enumerate() {
-                    total.add_rise(others + own, weight * share * batches.reliability[*batch] * per_s / 2.0);
+                    total.add_rise(
+                        others + own,
+                        weight * share * batches.reliability[*batch] * per_s / 2.0,
+                    );
                 }
             }
         });

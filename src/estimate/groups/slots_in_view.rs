@@ -1,4 +1,5 @@
-//! How many slots of each plane are in view together. That is geometry alone, so it serves for any way of filling them.
+//! How many slots of each plane are in view together. That is geometry alone, so it serves for any
+//! way of filling them.
 
 use std::f64::consts::TAU;
 
@@ -11,7 +12,8 @@ use crate::estimate::count::Count;
 use crate::estimate::geometry::chain::NodeSweep;
 use crate::orbit::Formation;
 
-/// For some share of the time, the planes in view, each with the count of its slots. Those are independent there.
+/// For some share of the time, the planes in view, each with the count of its slots. Those are
+/// independent there.
 pub struct Alignment {
     pub weight: f64,
     pub planes: Vec<(usize, Count)>,
@@ -19,7 +21,8 @@ pub struct Alignment {
 
 pub struct SlotsInView {
     pub alignments: Vec<Alignment>,
-    /// A delta looks the same when it is turned by a plane, so each of those stands for so many turns of its planes.
+    /// A delta looks the same when it is turned by a plane, so each of those stands for so many
+    /// turns of its planes.
     pub turns: usize,
     /// No count reaches this.
     pub beyond: usize,
@@ -42,20 +45,29 @@ impl SlotsInView {
             let turns = if formation.has_seam() { sweep.len() } else { stride };
             let weight = 1.0 / (turns * sweeps.len()) as f64;
             for turn in 0..turns {
-                let all = (0..planes).map(|plane| (plane, &sweep[(turn + plane * stride) % sweep.len()][..]));
+                let all = (0..planes)
+                    .map(|plane| (plane, &sweep[(turn + plane * stride) % sweep.len()][..]));
                 let in_view = all.filter(|(_, stretches)| !stretches.is_empty());
                 if !formation.moves_as_one() {
-                    let count =
-                        |(plane, stretches)| (plane, one_plane(plane, stretches, formation, &Losses::default(), None));
+                    let count = |(plane, stretches)| {
+                        (plane, one_plane(plane, stretches, formation, &Losses::default(), None))
+                    };
                     alignments.push(Alignment { weight, planes: in_view.map(count).collect() });
                     continue;
                 }
                 in_view.for_each(|(plane, stretches)| {
-                    histogram.add_plane(plane, formation.phase_step_rad() * plane as f64, stretches.iter().copied())
+                    histogram.add_plane(
+                        plane,
+                        formation.phase_step_rad() * plane as f64,
+                        stretches.iter().copied(),
+                    )
                 });
                 histogram.show(|share, rising, counts| {
-                    let seen =
-                        counts.iter().copied().enumerate().filter(|&(plane, slots)| slots > 0 || rising == Some(plane));
+                    let seen = counts
+                        .iter()
+                        .copied()
+                        .enumerate()
+                        .filter(|&(plane, slots)| slots > 0 || rising == Some(plane));
                     if share > 0.0 {
                         *tallies.entry((rising, seen.collect())).or_default() += weight * share;
                     }
@@ -63,12 +75,17 @@ impl SlotsInView {
             }
         }
         alignments.extend(sweeps.is_empty().then(|| Alignment { weight: 1.0, planes: Vec::new() }));
-        alignments.extend(tallies.into_iter().map(|(counts, weight)| Alignment::certain(weight, counts)));
+        alignments
+            .extend(tallies.into_iter().map(|(counts, weight)| Alignment::certain(weight, counts)));
         let counts = alignments
             .iter()
             .flat_map(|each| &each.planes)
             .map(|(_, count)| count.share.len().max(count.rise_per_s.len() + 1));
-        Self { beyond: counts.max().unwrap_or(0), alignments, turns: if formation.has_seam() { 1 } else { planes } }
+        Self {
+            beyond: counts.max().unwrap_or(0),
+            alignments,
+            turns: if formation.has_seam() { 1 } else { planes },
+        }
     }
 }
 

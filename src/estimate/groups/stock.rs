@@ -1,7 +1,8 @@
 //! How many slots of each plane are filled, and so how many of those in view.
 //!
-//! A plane of k slots with w working satellites has min(w, k) filled, and any of them is as likely to be empty as another.
-//! Planes are independent once it is known which of the launches that they share have arrived.
+//! A plane of k slots with w working satellites has min(w, k) filled, and any of them is as likely
+//! to be empty as another. Planes are independent once it is known which of the launches that they
+//! share have arrived.
 
 use itertools::Itertools;
 use smallvec::SmallVec;
@@ -29,7 +30,8 @@ struct PlaneStock {
 pub struct Stock {
     slots: usize,
     planes: Vec<PlaneStock>,
-    /// For the first plane of each block, the chance of each outcome. Bit n of its index is set where the nth launch is lost.
+    /// For the first plane of each block, the chance of each outcome. Bit n of its index is set
+    /// where the nth launch is lost.
     outcomes: Vec<Vec<f64>>,
 }
 
@@ -45,11 +47,14 @@ impl Stock {
     ) -> Self {
         let (problem, slots) = (in_orbit.problem, option.formations()[0].per_plane as usize);
         let blocks = option.risk_blocks(problem);
-        let (mut arrived, mut outcomes) = (vec![Vec::new(); blocks.len()], vec![vec![1.0]; blocks.len()]);
+        let (mut arrived, mut outcomes) =
+            (vec![Vec::new(); blocks.len()], vec![vec![1.0]; blocks.len()]);
         for shipment in option.shipments.iter() {
             let own = shipment.timing(problem, timing);
-            let survival =
-                share * assumed_fill.filter(|_| own.is_launched(at_s)).unwrap_or(own.survival(problem, at_s));
+            let survival = share
+                * assumed_fill
+                    .filter(|_| own.is_launched(at_s))
+                    .unwrap_or(own.survival(problem, at_s));
             if survival == 0.0 {
                 continue;
             }
@@ -63,8 +68,11 @@ impl Stock {
                     .flat_map(|chance| own.iter().map(move |before| before * chance))
                     .collect();
             }
-            for (load, _) in
-                shipment.loads.iter().zip(in_orbit.arrivals_s(option, timing, shipment)).filter(|each| each.1 < at_s)
+            for (load, _) in shipment
+                .loads
+                .iter()
+                .zip(in_orbit.arrivals_s(option, timing, shipment))
+                .filter(|each| each.1 < at_s)
             {
                 arrived[load.plane as usize].push(Arrived {
                     satellites: load.satellites,
@@ -76,13 +84,17 @@ impl Stock {
         }
         let plane = |(&block, arrived): (&usize, &Vec<Arrived>)| PlaneStock {
             block,
-            short: (0..outcomes[block].len()).map(|outcome| working(arrived, outcome, slots)).collect(),
+            short: (0..outcomes[block].len())
+                .map(|outcome| working(arrived, outcome, slots))
+                .collect(),
         };
         Self { slots, planes: blocks.iter().zip(&arrived).map(plane).collect(), outcomes }
     }
 
     fn shorts(&self) -> impl Iterator<Item = (f64, &Count)> {
-        self.planes.iter().flat_map(|plane| self.outcomes[plane.block].iter().copied().zip(&plane.short))
+        self.planes
+            .iter()
+            .flat_map(|plane| self.outcomes[plane.block].iter().copied().zip(&plane.short))
     }
 
     /// Whether every slot is filled for certain.
@@ -98,7 +110,12 @@ impl Stock {
     /// The chance that a slot is filled. It is 1 only if they all are for certain.
     pub fn filled_share(&self) -> f64 {
         let empty = |short: &Count| {
-            short.share.iter().enumerate().map(|(filled, share)| share * (self.slots - filled) as f64).sum::<f64>()
+            short
+                .share
+                .iter()
+                .enumerate()
+                .map(|(filled, share)| share * (self.slots - filled) as f64)
+                .sum::<f64>()
         };
         let empty: f64 = self.shorts().map(|(chance, short)| chance * empty(short)).sum();
         (1.0 - empty / (self.slots * self.planes.len()) as f64)
@@ -107,10 +124,18 @@ impl Stock {
 
     /// The chance that some planes have no empty slot.
     pub fn chance_full(&self, is_asked: impl Fn(usize) -> bool) -> f64 {
-        let asked = self.planes.iter().enumerate().filter(|(index, _)| is_asked(*index)).map(|(_, plane)| plane);
+        let asked = self
+            .planes
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| is_asked(*index))
+            .map(|(_, plane)| plane);
         let of_block = |planes: &[&PlaneStock]| {
             let full = |outcome: usize| {
-                planes.iter().map(|plane| (1.0 - plane.short[outcome].short_of(self.slots)).max(0.0)).product::<f64>()
+                planes
+                    .iter()
+                    .map(|plane| (1.0 - plane.short[outcome].short_of(self.slots)).max(0.0))
+                    .product::<f64>()
             };
             self.outcomes[planes[0].block]
                 .iter()
@@ -127,24 +152,46 @@ impl Stock {
     }
 
     /// The usable satellites among each of these sets of slots, for counts below `keep`.
-    pub fn counts<'a>(&'a self, all: &'a [SlotsInView], keep: usize) -> impl Iterator<Item = Count> + 'a {
+    pub fn counts<'a>(
+        &'a self,
+        all: &'a [SlotsInView],
+        keep: usize,
+    ) -> impl Iterator<Item = Count> + 'a {
         let beyond = all.iter().map(|each| each.beyond).max().unwrap_or(0);
         let fillings = |plane: &PlaneStock| {
-            plane.short.iter().map(|short| Filling::new(short, self.slots, beyond, keep)).collect_vec()
+            plane
+                .short
+                .iter()
+                .map(|short| Filling::new(short, self.slots, beyond, keep))
+                .collect_vec()
         };
         let fillings = self.planes.iter().map(fillings).collect_vec();
-        let is_even = self.planes.iter().all(|plane| plane.short.len() == 1 && plane.short == self.planes[0].short);
+        let is_even = self
+            .planes
+            .iter()
+            .all(|plane| plane.short.len() == 1 && plane.short == self.planes[0].short);
         all.iter().map(move |in_view| {
             let (mut total, turns) = (Count::default(), if is_even { 1 } else { in_view.turns });
             for (alignment, turn) in itertools::iproduct!(&in_view.alignments, 0..turns) {
-                let turned = alignment.planes.iter().map(|(plane, slots)| ((plane + turn) % self.planes.len(), slots));
-                total.add_scaled(alignment.weight / turns as f64, &self.together(turned.collect(), &fillings, keep));
+                let turned = alignment
+                    .planes
+                    .iter()
+                    .map(|(plane, slots)| ((plane + turn) % self.planes.len(), slots));
+                total.add_scaled(
+                    alignment.weight / turns as f64,
+                    &self.together(turned.collect(), &fillings, keep),
+                );
             }
             total
         })
     }
 
-    fn together(&self, mut planes: SmallVec<[(usize, &Count); 8]>, fillings: &[Vec<Filling>], keep: usize) -> Count {
+    fn together(
+        &self,
+        mut planes: SmallVec<[(usize, &Count); 8]>,
+        fillings: &[Vec<Filling>],
+        keep: usize,
+    ) -> Count {
         let block = |seen: &(usize, &Count)| self.planes[seen.0].block;
         planes.sort_by_key(block);
         let of_block = |planes: &[(usize, &Count)]| {
@@ -157,7 +204,10 @@ impl Stock {
                 return given(0);
             }
             let mut mixed = Count::default();
-            chances.iter().enumerate().for_each(|(outcome, &chance)| mixed.add_scaled(chance, &given(outcome)));
+            chances
+                .iter()
+                .enumerate()
+                .for_each(|(outcome, &chance)| mixed.add_scaled(chance, &given(outcome)));
             mixed
         };
         planes
@@ -170,7 +220,8 @@ impl Stock {
 
 /// The satellites that work in one plane, for counts below its slots.
 fn working(arrived: &[Arrived], outcome: usize, slots: usize) -> Count {
-    let present = arrived.iter().filter(|each| each.shared.is_none_or(|launch| outcome >> launch & 1 == 0));
+    let present =
+        arrived.iter().filter(|each| each.shared.is_none_or(|launch| outcome >> launch & 1 == 0));
     present.fold(Count::exactly(0), |sum, each| {
         let mut own = Count::default();
         own.add_independent(1.0, each.satellites as usize, each.survival, 0.0);
@@ -188,18 +239,27 @@ impl Filling {
     fn new(short: &Count, slots: usize, beyond: usize, keep: usize) -> Self {
         let (mut chances, mut drawn) = (vec![0.0; beyond * (keep + 1)], vec![0.0; keep + 1]);
         let full = (1.0 - short.short_of(slots)).max(0.0);
-        for (filled, chance) in
-            short.share.iter().copied().enumerate().chain([(slots, full)]).filter(|each| each.1 > 0.0)
+        for (filled, chance) in short
+            .share
+            .iter()
+            .copied()
+            .enumerate()
+            .chain([(slots, full)])
+            .filter(|each| each.1 > 0.0)
         {
             drawn.fill(0.0);
             drawn[0] = chance;
             // The slots are drawn one by one, without replacement.
             for (looked_at, row) in chances.chunks_mut(keep + 1).enumerate().take(slots + 1) {
                 row.iter_mut().zip(&drawn).for_each(|(sum, own)| *sum += own);
-                let next_is_filled =
-                    |found: usize| (filled.saturating_sub(found) as f64 / (slots - looked_at).max(1) as f64).min(1.0);
+                let next_is_filled = |found: usize| {
+                    (filled.saturating_sub(found) as f64 / (slots - looked_at).max(1) as f64)
+                        .min(1.0)
+                };
                 for found in (0..=keep).rev() {
-                    let from_fewer = found.checked_sub(1).map_or(0.0, |fewer| drawn[fewer] * next_is_filled(fewer));
+                    let from_fewer = found
+                        .checked_sub(1)
+                        .map_or(0.0, |fewer| drawn[fewer] * next_is_filled(fewer));
                     drawn[found] = drawn[found] * (1.0 - next_is_filled(found)) + from_fewer;
                 }
             }
@@ -209,15 +269,17 @@ impl Filling {
 
     /// The count of satellites, from that of slots.
     fn of(&self, slots: &Count) -> Count {
-        let (mut count, row) =
-            (Count::default(), |slots: usize| &self.chances[slots * (self.keep + 1)..][..=self.keep]);
+        let (mut count, row) = (Count::default(), |slots: usize| {
+            &self.chances[slots * (self.keep + 1)..][..=self.keep]
+        });
         for (in_view, &share) in slots.share.iter().enumerate().filter(|each| *each.1 > 0.0) {
             row(in_view)[..self.keep]
                 .iter()
                 .enumerate()
                 .for_each(|(filled, chance)| count.add_share(filled, share * chance));
         }
-        // The slot that rises is any one of those that are then in view, and counts if it is filled.
+        // The slot that rises is any one of those that are then in view, and counts if it is
+        // filled.
         for (before, &per_s) in slots.rise_per_s.iter().enumerate().filter(|each| *each.1 > 0.0) {
             for (filled, chance) in row(before + 1).iter().enumerate().skip(1) {
                 count.add_rise(filled - 1, per_s * chance * filled as f64 / (before + 1) as f64);

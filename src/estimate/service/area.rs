@@ -8,7 +8,8 @@ use crate::estimate::groups::continuity::Least;
 use crate::estimate::meter::Meter;
 use crate::problem::{GroundCell, Region, Target};
 
-/// Cells are split no finer than this, and the whole proof looks at no more cells of node longitude.
+/// Cells are split no finer than this, and the whole proof looks at no more cells of node
+/// longitude.
 const FINEST_DEG: f64 = 2e-4;
 
 pub const MOST_EFFORT: usize = 4_000_000;
@@ -50,13 +51,18 @@ impl<F: Fn(&[(Target, f64)]) -> Vec<Least>> AreaProof<'_, F> {
             if let Some(gap) = at_points.iter().position(|least| least.possible < self.paths) {
                 return Continuity::Gap(inside[gap].0);
             }
-            let is_spent = effort as f64 > self.effort_share * MOST_EFFORT as f64 || self.meter.has_given_up();
-            if let Some(last) =
-                open.iter().position(|&cell| is_spent || self.extent_deg(cell).iter().all(|&half| half < FINEST_DEG))
-            {
+            let is_spent =
+                effort as f64 > self.effort_share * MOST_EFFORT as f64 || self.meter.has_given_up();
+            if let Some(last) = open.iter().position(|&cell| {
+                is_spent || self.extent_deg(cell).iter().all(|&half| half < FINEST_DEG)
+            }) {
                 return Continuity::Unsettled(inside[last].0);
             }
-            cells = open.iter().flat_map(|&cell| self.halves(cell)).filter(|&half| self.region.touches(half)).collect();
+            cells = open
+                .iter()
+                .flat_map(|&cell| self.halves(cell))
+                .filter(|&half| self.region.touches(half))
+                .collect();
         }
         Continuity::Shown
     }
@@ -77,7 +83,8 @@ impl<F: Fn(&[(Target, f64)]) -> Vec<Least>> AreaProof<'_, F> {
                 half.centre.lat_deg += side * half.half_lat_deg;
             } else {
                 half.half_lon_deg /= 2.0;
-                half.centre.lon_deg = crate::units::wrapped_lon_deg(half.centre.lon_deg + side * half.half_lon_deg);
+                half.centre.lon_deg =
+                    crate::units::wrapped_lon_deg(half.centre.lon_deg + side * half.half_lon_deg);
             }
             half
         })

@@ -16,7 +16,8 @@ use crate::time::DAY_S;
 
 /// Stands for an outage that was not found and could not be ruled out.
 const UNPROVED_OUTAGE: f64 = 1e-9;
-/// A smaller outage may be only the allowance for a gap that was not found, so the proof is asked which it is.
+/// A smaller outage may be only the allowance for a gap that was not found, so the proof is asked
+/// which it is.
 const MAY_BE_UNPROVED: f64 = 1e-3;
 
 /// In a longer window, a part of a day changes no figure by more than the estimates are good to.
@@ -76,7 +77,8 @@ pub struct Assessment {
     pub longest_at: Option<Point>,
     /// No gap was found in a service that must never be out, but none could be ruled out.
     pub unsettled: bool,
-    /// The outage after a rare run of failures or lost launches; zero where there are none to be had.
+    /// The outage after a rare run of failures or lost launches; zero where there are none to be
+    /// had.
     pub tail_risk_outage: f64,
     pub holds: bool,
 }
@@ -118,20 +120,24 @@ struct WorstPlaces {
 
 impl Estimator<'_> {
     fn is_tied_to_ground(&self, groups: &[GroupCopies]) -> bool {
-        self.options(groups).any(|option| self.problem.placement_of(option.candidate).is_tied_to_ground())
+        self.options(groups)
+            .any(|option| self.problem.placement_of(option.candidate).is_tied_to_ground())
     }
 
     /// A slot's edge is sharp enough to hide between any points that are sampled.
     pub(super) fn has_slots(&self, groups: &[GroupCopies]) -> bool {
-        self.options(groups).any(|option| self.problem.placement_of(option.candidate).longitude_deg().is_some())
+        self.options(groups)
+            .any(|option| self.problem.placement_of(option.candidate).longitude_deg().is_some())
     }
 
     /// Whether a figure takes sweeps of planes, and not only single integrals or flights.
     fn has_sweeps(&self, service: usize, groups: &[GroupCopies]) -> bool {
         let service = &self.problem.services[service];
-        let is_swept = service.max_wait_s.is_some() || service.gateways.len() >= MOST_INTEGRATED_SITES;
-        self.options(groups)
-            .any(|option| option.chosen_slots().is_none() && (is_swept || option.formations()[0].satellites() > 1))
+        let is_swept =
+            service.max_wait_s.is_some() || service.gateways.len() >= MOST_INTEGRATED_SITES;
+        self.options(groups).any(|option| {
+            option.chosen_slots().is_none() && (is_swept || option.formations()[0].satellites() > 1)
+        })
     }
 
     /// Whether a region's service is the same at every longitude.
@@ -141,8 +147,10 @@ impl Estimator<'_> {
 
     /// The same, were no satellites flown.
     pub(super) fn is_zonal(&self, service: usize, groups: &[GroupCopies]) -> bool {
-        let (service, days) = (&self.problem.services[service], self.problem.simulation.duration_s / DAY_S);
-        // A part of a day favours the longitudes that have the Sun or a plane then, and so does a plane that slips past the Sun.
+        let (service, days) =
+            (&self.problem.services[service], self.problem.simulation.duration_s / DAY_S);
+        // A part of a day favours the longitudes that have the Sun or a plane then, and so does a
+        // plane that slips past the Sun.
         let has_even_sun = !self.problem.is_estimated_by_moment(service)
             || (days.fract() == 0.0 || days > MANY_DAYS)
                 && self.problem.local_time_orbits().all(Orbit::keeps_local_time)
@@ -155,22 +163,33 @@ impl Estimator<'_> {
         let service = &self.problem.services[target.service];
         match need {
             _ if self.meter.must_give_up() => 1.0,
-            Need::MeanOutage => {
-                self.viewpoint(target, Aspect::Timed).design(groups, at_s).mean_outage_s(service.paths as usize)
-            }
+            Need::MeanOutage => self
+                .viewpoint(target, Aspect::Timed)
+                .design(groups, at_s)
+                .mean_outage_s(service.paths as usize),
             _ => self.outage(target, groups, at_s, Precision::Fine),
         }
     }
 
     /// Too few usable satellites, or too high a DOP. A fine figure of zero has been proved.
-    pub fn outage(&self, target: Target, groups: &[GroupCopies], at_s: f64, precision: Precision) -> f64 {
+    pub fn outage(
+        &self,
+        target: Target,
+        groups: &[GroupCopies],
+        at_s: f64,
+        precision: Precision,
+    ) -> f64 {
         if self.meter.must_give_up() {
             return 1.0;
         }
-        let mut viewpoint = self.viewpoint(target, Aspect::Served).sketched(precision == Precision::Sketch);
+        let mut viewpoint =
+            self.viewpoint(target, Aspect::Served).sketched(precision == Precision::Sketch);
         let too_few = viewpoint.service.outage(&viewpoint.design(groups, at_s).share);
-        let Sampled { share, error } =
-            if too_few < 1.0 { self.poor_geometry(target, groups, at_s, precision) } else { Sampled::default() };
+        let Sampled { share, error } = if too_few < 1.0 {
+            self.poor_geometry(target, groups, at_s, precision)
+        } else {
+            Sampled::default()
+        };
         let is_unseen = share == 0.0
             && error > 0.0
             && precision == Precision::Fine
@@ -178,7 +197,13 @@ impl Estimator<'_> {
         (too_few + if is_unseen { error / 4.0 } else { share }).min(1.0)
     }
 
-    fn sampling_error(&self, target: Target, outage: f64, groups: &[GroupCopies], at_s: f64) -> f64 {
+    fn sampling_error(
+        &self,
+        target: Target,
+        outage: f64,
+        groups: &[GroupCopies],
+        at_s: f64,
+    ) -> f64 {
         if outage == 0.0 || outage == 1.0 {
             0.0
         } else {
@@ -188,8 +213,14 @@ impl Estimator<'_> {
 
     /// Flies the given satellites for every service that has no region.
     pub fn measure_stations(&self, groups: &[GroupCopies], at_s: f64) {
-        let plain = itertools::Itertools::positions(self.problem.services.iter(), |service| service.region.is_none());
-        self.measure(&plain.map(|service| Target { service, point: None }).collect::<Vec<_>>(), groups, at_s);
+        let plain = itertools::Itertools::positions(self.problem.services.iter(), |service| {
+            service.region.is_none()
+        });
+        self.measure(
+            &plain.map(|service| Target { service, point: None }).collect::<Vec<_>>(),
+            groups,
+            at_s,
+        );
     }
 
     /// Peaks are refined unless `is_enough`
@@ -204,7 +235,10 @@ impl Estimator<'_> {
     ) -> WorstPlaces {
         let Some(region) = &self.problem.services[service].region else {
             let target = Target { service, point: None };
-            return WorstPlaces { peaks: vec![(target, self.figure(target, need, groups, at_s))], region_mean: None };
+            return WorstPlaces {
+                peaks: vec![(target, self.figure(target, need, groups, at_s))],
+                region_mean: None,
+            };
         };
         let at = |point: Point| Target { service, point: Some(point) };
         let is_sampled = !self.problem.services[service].properties().is_count;
@@ -241,17 +275,20 @@ impl Estimator<'_> {
         };
         let (mut peaks, mean) = search.scan();
         if is_sampled {
-            // The worst of many rough figures is too bad by luck, and climbing them would follow that luck.
+            // The worst of many rough figures is too bad by luck, and climbing them would follow
+            // that luck.
             let finer = badness(&peaks.iter().map(|peak| peak.point).collect_vec());
             peaks.iter_mut().zip(finer).for_each(|(peak, badness)| peak.badness = badness);
             peaks.sort_by(|a, b| b.badness.total_cmp(&a.badness));
         }
         if need == Need::Availability
             && region.has_extent()
-            && (self.problem.has_proofs(&self.problem.services[service]) || !self.problem.has_listed_entries())
+            && (self.problem.has_proofs(&self.problem.services[service])
+                || !self.problem.has_listed_entries())
             && (peaks[0].badness == 0.0 || self.has_slots(groups))
         {
-            // Where the grid is flat there is nothing to climb, so the geometry is asked for a hole.
+            // Where the grid is flat there is nothing to climb, so the geometry is asked for a
+            // hole.
             if let Some(point) = self.hole(service, groups, at_s) {
                 peaks.push(Scored { point, badness: badness(&[point])[0].max(UNPROVED_OUTAGE) });
                 peaks.sort_by(|a, b| b.badness.total_cmp(&a.badness));
@@ -262,7 +299,8 @@ impl Estimator<'_> {
         } else {
             search.refine(peaks)
         };
-        let peaks = peaks.into_iter().map(|Scored { point, badness }| (at(point), badness)).collect();
+        let peaks =
+            peaks.into_iter().map(|Scored { point, badness }| (at(point), badness)).collect();
         WorstPlaces { peaks, region_mean: Some(mean) }
     }
 
@@ -291,18 +329,25 @@ impl Estimator<'_> {
             return slacks;
         }
         for (target, outage) in self
-            .worst(service, Need::Availability, groups, at_s, |outage| depth == Depth::UntilMissed && outage > allowed)
+            .worst(service, Need::Availability, groups, at_s, |outage| {
+                depth == Depth::UntilMissed && outage > allowed
+            })
             .peaks
         {
-            // A sampled figure must hold with its error, and is known to miss only by more than that.
+            // A sampled figure must hold with its error, and is known to miss only by more than
+            // that.
             let error = self.sampling_error(target, outage, groups, at_s);
-            let (certain, outage) = (error == 0.0 || outage - error > allowed, (outage + error).min(1.0));
+            let (certain, outage) =
+                (error == 0.0 || outage - error > allowed, (outage + error).min(1.0));
             let margin = outage.ln() / allowed.ln() - 1.0;
             // The comparison decides; the logarithms could round a miss to zero.
-            let margin = if outage > allowed { margin.min(-f64::MIN_POSITIVE) } else { margin.max(0.0) };
+            let margin =
+                if outage > allowed { margin.min(-f64::MIN_POSITIVE) } else { margin.max(0.0) };
             slacks.push(Slack { target, need: Need::Availability, margin, certain });
         }
-        let limit_s = self.problem.services[service].max_mean_outage_s.map(|limit_s| limit_s * allowance.stretch);
+        let limit_s = self.problem.services[service]
+            .max_mean_outage_s
+            .map(|limit_s| limit_s * allowance.stretch);
         if let Some(limit_s) = limit_s.filter(|limit_s| limit_s.is_finite()) {
             let worst = self
                 .worst(service, Need::MeanOutage, groups, at_s, |mean_s| {
@@ -319,29 +364,48 @@ impl Estimator<'_> {
         slacks
     }
 
-    /// Where no point is ever out, the middle of a region stands for all. With a wait, it is the point among a few
-    /// that has a satellite in view least often, since that tends to wait longest.
-    fn least_covered(&self, service: usize, region: &Region, groups: &[GroupCopies], at_s: f64) -> Point {
+    /// Where no point is ever out, the middle of a region stands for all. With a wait, it is the
+    /// point among a few that has a satellite in view least often, since that tends to wait
+    /// longest.
+    fn least_covered(
+        &self,
+        service: usize,
+        region: &Region,
+        groups: &[GroupCopies],
+        at_s: f64,
+    ) -> Point {
         const TRIED: usize = 12;
-        let Some(wait_s) = self.problem.services[service].max_wait_s else { return region.middle() };
+        let Some(wait_s) = self.problem.services[service].max_wait_s else {
+            return region.middle();
+        };
         if let Some(point) = self.longest_waiting(service, region, groups, wait_s, at_s) {
             return point;
         }
         let outage = |point: Point| {
             (
                 point,
-                self.viewpoint(Target { service, point: Some(point) }, Aspect::Timed).design(groups, at_s).share_of(0),
+                self.viewpoint(Target { service, point: Some(point) }, Aspect::Timed)
+                    .design(groups, at_s)
+                    .share_of(0),
             )
         };
-        let outages: Vec<_> = region.spread_from(region.middle(), TRIED).into_par_iter().map(outage).collect();
-        outages.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(region.middle(), |(point, _)| point)
+        let outages: Vec<_> =
+            region.spread_from(region.middle(), TRIED).into_par_iter().map(outage).collect();
+        outages
+            .into_iter()
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map_or(region.middle(), |(point, _)| point)
     }
 
     /// An outage of zero has been proved, between grid points too.
     pub fn worst_outage(&self, index: usize, groups: &[GroupCopies], at_s: f64) -> WorstOutage {
         let service = &self.problem.services[index];
-        if service.must_never_be_out() && self.continuity(index, groups, at_s) == Continuity::Shown {
-            let point = service.region.as_ref().map(|region| self.least_covered(index, region, groups, at_s));
+        if service.must_never_be_out() && self.continuity(index, groups, at_s) == Continuity::Shown
+        {
+            let point = service
+                .region
+                .as_ref()
+                .map(|region| self.least_covered(index, region, groups, at_s));
             return WorstOutage {
                 target: Target { service: index, point },
                 outage: 0.0,
@@ -368,21 +432,28 @@ impl Estimator<'_> {
 
     pub fn assess(&self, index: usize, groups: &[GroupCopies], at_s: f64) -> Assessment {
         let service = &self.problem.services[index];
-        let WorstOutage { target, outage, region_mean_outage, unsettled } = self.worst_outage(index, groups, at_s);
-        let (timed, paths) = (self.viewpoint(target, Aspect::Timed).design(groups, at_s), service.paths as usize);
+        let WorstOutage { target, outage, region_mean_outage, unsettled } =
+            self.worst_outage(index, groups, at_s);
+        let (timed, paths) =
+            (self.viewpoint(target, Aspect::Timed).design(groups, at_s), service.paths as usize);
         let mean_outage_s = timed.mean_outage_s(paths);
         let longer_elsewhere = service
             .max_mean_outage_s
             .and(target.point)
             .map(|_| self.worst(index, Need::MeanOutage, groups, at_s, |_| false).peaks[0])
             .filter(|(_, longest_s)| *longest_s > mean_outage_s);
-        let worst_mean_outage_s =
-            service.max_mean_outage_s.map(|_| longer_elsewhere.map_or(mean_outage_s, |(_, longest_s)| longest_s));
+        let worst_mean_outage_s = service
+            .max_mean_outage_s
+            .map(|_| longer_elsewhere.map_or(mean_outage_s, |(_, longest_s)| longest_s));
         Assessment {
             target,
             outage,
             sampling_error: self.sampling_error(target, outage, groups, at_s),
-            plain_outage: if service.max_wait_s.is_some() { service.outage(&timed.share).min(1.0) } else { outage },
+            plain_outage: if service.max_wait_s.is_some() {
+                service.outage(&timed.share).min(1.0)
+            } else {
+                outage
+            },
             mean_outage_s,
             mean_uptime_s: (1.0 - timed.short_of(paths)).max(0.0) / timed.rise_from(paths - 1),
             region_mean_outage,
@@ -390,7 +461,8 @@ impl Estimator<'_> {
             longest_at: longer_elsewhere.and_then(|(there, _)| there.point),
             unsettled,
             tail_risk_outage: self.tail_risk_outage(target, groups, at_s),
-            holds: outage <= service.allowed_outage() && worst_mean_outage_s <= service.max_mean_outage_s,
+            holds: outage <= service.allowed_outage()
+                && worst_mean_outage_s <= service.max_mean_outage_s,
         }
     }
 }

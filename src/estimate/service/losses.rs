@@ -10,7 +10,8 @@ use crate::estimate::copies::{GroupCopies, fewer_of};
 use crate::estimate::estimator::Estimator;
 use crate::problem::Target;
 
-/// The losses are ranked at so many points of a region, and it is searched in full for the worst few.
+/// The losses are ranked at so many points of a region, and it is searched in full for the worst
+/// few.
 const PROBES: usize = 12;
 const SEARCHED_LOSSES: usize = 2;
 
@@ -27,7 +28,8 @@ impl Loss {
         if let Layout::Stocked { .. } = option.layout {
             return self.ways_from_stock(group, in_orbit, at_s);
         }
-        // The planes of a delta are all alike; those of a star or of streets differ by their distance from the seam.
+        // The planes of a delta are all alike; those of a star or of streets differ by their
+        // distance from the seam.
         let distinct = if group.is_flown() {
             usize::MAX
         } else if first.has_seam() {
@@ -41,7 +43,9 @@ impl Loss {
         });
         let missing: Vec<Range<usize>> = match self {
             Self::Plane => planes.collect(),
-            Self::Satellite if group.is_flown() => planes.flatten().map(|each| each..each + 1).collect(),
+            Self::Satellite if group.is_flown() => {
+                planes.flatten().map(|each| each..each + 1).collect()
+            }
             Self::Satellite => planes.map(|plane| plane.start..plane.start + 1).collect(),
         };
         missing.into_iter().map(|missing| Remnant { option: option.clone(), missing }).collect()
@@ -50,15 +54,18 @@ impl Loss {
     /// The satellite that a plane misses most is the one that came last.
     fn ways_from_stock(self, group: &GroupCopies, in_orbit: &InOrbit, at_s: f64) -> Vec<Remnant> {
         let option = group.option;
-        let has_come =
-            |shipment: &Shipment, load: usize| in_orbit.arrivals_s(option, group.timing, shipment)[load] < at_s;
+        let has_come = |shipment: &Shipment, load: usize| {
+            in_orbit.arrivals_s(option, group.timing, shipment)[load] < at_s
+        };
         let remnant = |plane: u32| {
             let mut stock = option.shipments.to_vec();
             let own = option.shipments.iter().enumerate().filter_map(|(index, shipment)| {
                 let load = shipment.loads.iter().position(|load| load.plane == plane)?;
                 has_come(shipment, load).then_some((shipment.date, index, load))
             });
-            for (_, index, load) in own.sorted().rev().take(if let Self::Plane = self { usize::MAX } else { 1 }) {
+            for (_, index, load) in
+                own.sorted().rev().take(if let Self::Plane = self { usize::MAX } else { 1 })
+            {
                 let left = &mut stock[index].loads[load].satellites;
                 *left = if let Self::Plane = self { 0 } else { left.saturating_sub(1) };
             }
@@ -69,23 +76,37 @@ impl Loss {
 }
 
 impl Estimator<'_> {
-    /// A service's outage after the loss that hurts it most; for a region, at the point that is then worst. Groups
-    /// that fly already can be lost too, but not fleets or fixed planes.
-    pub fn outage_after<'a>(&'a self, loss: Loss, target: Target, groups: &'a [GroupCopies], at_s: f64) -> Option<f64> {
-        let with_remnants =
-            |(group, rest): (GroupCopies<'a>, _)| (loss.ways(&group, &self.in_orbit, at_s), group, rest);
+    /// A service's outage after the loss that hurts it most; for a region, at the point that is
+    /// then worst. Groups that fly already can be lost too, but not fleets or fixed planes.
+    pub fn outage_after<'a>(
+        &'a self,
+        loss: Loss,
+        target: Target,
+        groups: &'a [GroupCopies],
+        at_s: f64,
+    ) -> Option<f64> {
+        let with_remnants = |(group, rest): (GroupCopies<'a>, _)| {
+            (loss.ways(&group, &self.in_orbit, at_s), group, rest)
+        };
         let losable = self.losable(groups, at_s).map(with_remnants).collect_vec();
         let ways = losable.iter().flat_map(|(remnants, group, rest): &(_, _, Vec<GroupCopies>)| {
             remnants.iter().map(move |remnant| {
-                let copies = f64::from(remnant.option.satellites() as usize > remnant.missing.len());
+                let copies =
+                    f64::from(remnant.option.satellites() as usize > remnant.missing.len());
                 [&rest[..], &[GroupCopies { copies, ..group.reduced_to(remnant) }]].concat()
             })
         });
         self.worst_of(&ways.collect_vec(), target, at_s).map(|(_, outage)| outage)
     }
 
-    /// Of some designs, the one that leaves a service the highest outage, and that outage. `target` is the likeliest place for it.
-    pub fn worst_of(&self, ways: &[Vec<GroupCopies>], target: Target, at_s: f64) -> Option<(usize, f64)> {
+    /// Of some designs, the one that leaves a service the highest outage, and that outage. `target`
+    /// is the likeliest place for it.
+    pub fn worst_of(
+        &self,
+        ways: &[Vec<GroupCopies>],
+        target: Target,
+        at_s: f64,
+    ) -> Option<(usize, f64)> {
         let region = &self.problem.services[target.service].region;
         let points = region.as_ref().zip(target.point).filter(|_| ways.len() > SEARCHED_LOSSES);
         let probes = points.map_or_else(
@@ -97,16 +118,20 @@ impl Estimator<'_> {
         );
         let probed = |damaged: &Vec<GroupCopies>| {
             self.measure(&probes, damaged, at_s);
-            probes.iter().map(|&probe| self.figure(probe, Need::Availability, damaged, at_s)).fold(0.0, f64::max)
+            probes
+                .iter()
+                .map(|&probe| self.figure(probe, Need::Availability, damaged, at_s))
+                .fold(0.0, f64::max)
         };
         let ranked = ways.iter().map(probed).enumerate().sorted_by(|a, b| b.1.total_cmp(&a.1));
         let mut worst: Option<(usize, f64)> = None;
         for (rank, (way, outage)) in ranked.enumerate() {
             // Continuous coverage must be shown for every loss.
-            let is_searched =
-                rank < SEARCHED_LOSSES || worst.is_some_and(|worst| worst.1 == 0.0) || self.has_slots(&ways[way]);
-            let anywhere =
-                (region.is_some() && is_searched).then(|| self.worst_outage(target.service, &ways[way], at_s).outage);
+            let is_searched = rank < SEARCHED_LOSSES
+                || worst.is_some_and(|worst| worst.1 == 0.0)
+                || self.has_slots(&ways[way]);
+            let anywhere = (region.is_some() && is_searched)
+                .then(|| self.worst_outage(target.service, &ways[way], at_s).outage);
             let outage = outage.max(anywhere.unwrap_or(0.0));
             worst = worst.filter(|worst| worst.1 >= outage).or(Some((way, outage)));
         }
@@ -138,10 +163,13 @@ impl Estimator<'_> {
     ) -> impl Iterator<Item = (T, GroupCopies<'s>)> {
         let survival = |(_, each): &(T, GroupCopies)| each.survival(&self.in_orbit, at_s);
         let serving = groups.filter(|group| survival(group) > 0.0);
-        serving.sorted_by(|a, b| survival(b).total_cmp(&survival(a))).unique_by(|(_, each)| each.option)
+        serving
+            .sorted_by(|a, b| survival(b).total_cmp(&survival(a)))
+            .unique_by(|(_, each)| each.option)
     }
 
-    /// Whether the design would miss the service without one of its groups. `target` is the likeliest place for that.
+    /// Whether the design would miss the service without one of its groups. `target` is the
+    /// likeliest place for that.
     pub fn binds(&self, target: Target, groups: &[GroupCopies], at_s: f64, allowed: f64) -> bool {
         let limit_s = self.problem.services[target.service].max_mean_outage_s;
         let fewer = self
@@ -150,7 +178,8 @@ impl Estimator<'_> {
             .collect_vec();
         let misses_there = |fewer: &Vec<GroupCopies>| {
             let figure = |need| self.figure(target, need, fewer, at_s);
-            figure(Need::Availability) > allowed || limit_s.is_some_and(|limit_s| figure(Need::MeanOutage) > limit_s)
+            figure(Need::Availability) > allowed
+                || limit_s.is_some_and(|limit_s| figure(Need::MeanOutage) > limit_s)
         };
         let misses_anywhere = |fewer: &Vec<GroupCopies>| {
             let slacks = self.slacks(
@@ -162,6 +191,7 @@ impl Estimator<'_> {
             );
             slacks.iter().any(|slack| slack.margin < 0.0)
         };
-        fewer.iter().any(misses_there) || (target.point.is_some() && fewer.iter().any(misses_anywhere))
+        fewer.iter().any(misses_there)
+            || (target.point.is_some() && fewer.iter().any(misses_anywhere))
     }
 }

@@ -31,7 +31,8 @@ const SEASON_RAD_S: f64 = 0.43 * PI / 180.0 / DAY_S;
 pub(super) struct Prover<'a> {
     estimator: &'a Estimator<'a>,
     service: usize,
-    /// The whole design, with the groups that fly already; and those of them that are not optimised.
+    /// The whole design, with the groups that fly already; and those of them that are not
+    /// optimised.
     design: &'a [GroupCopies<'a>],
     groups: Vec<GroupCopies<'a>>,
     at_s: f64,
@@ -44,11 +45,16 @@ pub(super) struct Prover<'a> {
 /// The orbit that all of these satellites keep station in, if there is one, and each of them.
 fn shared_orbit(satellites: &[Motion]) -> Option<(&Orbit, Vec<&Kepler>)> {
     let keplers = satellites.iter().map(|motion| match motion {
-        Motion::Kepler(kepler) if kepler.rates.phase_rad_s == kepler.orbit.rates().phase_rad_s => Some(kepler),
+        Motion::Kepler(kepler) if kepler.rates.phase_rad_s == kepler.orbit.rates().phase_rad_s => {
+            Some(kepler)
+        }
         _ => None,
     });
     let keplers: Vec<&Kepler> = keplers.collect::<Option<_>>()?;
-    let is_shared = keplers.iter().map(|each| Orbit { placement: Placement::AtRandom, ..each.orbit }).all_equal();
+    let is_shared = keplers
+        .iter()
+        .map(|each| Orbit { placement: Placement::AtRandom, ..each.orbit })
+        .all_equal();
     Some((&keplers.first()?.orbit, keplers)).filter(|_| is_shared)
 }
 
@@ -62,8 +68,10 @@ impl Prover<'_> {
     }
 
     pub(super) fn at_point(&self, target: Target) -> Continuity {
-        let (paths, fixed) = (self.own().paths, self.estimator.fixed_least(target, self.design, self.at_s));
-        let counted = self.of_groups(target, 0.0) + Least { shown: fixed, possible: fixed, effort: 0 };
+        let (paths, fixed) =
+            (self.own().paths, self.estimator.fixed_least(target, self.design, self.at_s));
+        let counted =
+            self.of_groups(target, 0.0) + Least { shown: fixed, possible: fixed, effort: 0 };
         match self
             .own()
             .dop_limits
@@ -93,8 +101,11 @@ impl Prover<'_> {
             .run()
         };
         if !self.groups.is_empty() || self.flown.is_empty() {
-            let without_flown =
-                over(&Self { flown: &[], ..self.clone() }, region, estimator.is_zonal(service, &self.groups));
+            let without_flown = over(
+                &Self { flown: &[], ..self.clone() },
+                region,
+                estimator.is_zonal(service, &self.groups),
+            );
             if without_flown == Continuity::Shown || self.flown.is_empty() {
                 return without_flown;
             }
@@ -103,12 +114,15 @@ impl Prover<'_> {
             return Continuity::Shown;
         }
         match self.wedge(region) {
-            Some((prover, wedge)) if over(&prover, &wedge, false) == Continuity::Shown => Continuity::Shown,
+            Some((prover, wedge)) if over(&prover, &wedge, false) == Continuity::Shown => {
+                Continuity::Shown
+            }
             _ => over(self, region, false),
         }
     }
 
-    /// Satellites in one orbit move as one body. If that serves at every longitude of its nodes and every phase, it always does.
+    /// Satellites in one orbit move as one body. If that serves at every longitude of its nodes and
+    /// every phase, it always does.
     fn holds_in_every_pose(&self, region: &Region, effort_share: f64) -> bool {
         let (own, meter) = (self.own(), &self.estimator.meter);
         if !Shortcut::ProveByPoses.suits(own) {
@@ -116,7 +130,8 @@ impl Prover<'_> {
         }
         let Some((orbit, keplers)) = shared_orbit(self.flown) else { return false };
         let places_rad = keplers.iter().map(|each| [each.node_rad, each.phase_rad]).collect_vec();
-        let formation = Formation { planes: places_rad.len() as u32, per_plane: 1, phasing: Phasing::Chosen };
+        let formation =
+            Formation { planes: places_rad.len() as u32, per_plane: 1, phasing: Phasing::Chosen };
         let least = |&(target, roam_rad): &(Target, f64)| {
             let Some(view) = self.estimator.view(target).over_cell(roam_rad) else {
                 return Least { effort: 1, ..Least::default() };
@@ -133,8 +148,10 @@ impl Prover<'_> {
             }
             .least(own.paths)
         };
-        let standings = |cells: &[(Target, f64)]| cells.par_iter().with_max_len(1).map(least).collect();
-        // With a wait, a repeating track serves far better than its poses do, and they are dear to go through.
+        let standings =
+            |cells: &[(Target, f64)]| cells.par_iter().with_max_len(1).map(least).collect();
+        // With a wait, a repeating track serves far better than its poses do, and they are dear to
+        // go through.
         (own.max_wait_s.is_none() || orbit.repeat.is_none())
             && AreaProof {
                 region,
@@ -149,12 +166,14 @@ impl Prover<'_> {
                 == Continuity::Shown
     }
 
-    /// A track of n revolutions looks the same from every nth of a turn of longitude, up to a cycle later. So one such wedge
-    /// stands for all, if the Sun has what a cycle's change of season can take from it to spare.
+    /// A track of n revolutions looks the same from every nth of a turn of longitude, up to a cycle
+    /// later. So one such wedge stands for all, if the Sun has what a cycle's change of season can
+    /// take from it to spare.
     fn wedge(&self, region: &Region) -> Option<(Self, Region)> {
         let orbit = shared_repeat(self.flown)
             .filter(|_| self.groups.is_empty() && Shortcut::FoldLongitudes.suits(self.own()))?;
-        let (cycle_s, width_deg) = (orbit.cycle_s()?, 360.0 / f64::from(orbit.repeat?.in_lowest_terms().0));
+        let (cycle_s, width_deg) =
+            (orbit.cycle_s()?, 360.0 / f64::from(orbit.repeat?.in_lowest_terms().0));
         let has_sun = self.own().properties().depends_on_time;
         let prover = Self {
             duration_s: cycle_s + if has_sun { self.duration_s } else { 0.0 },
@@ -167,7 +186,10 @@ impl Prover<'_> {
     /// For each place, with the angle that it may roam by.
     fn standings(&self, cells: &[(Target, f64)]) -> Vec<Least> {
         let Some(limits) = self.own().dop_limits else { return self.counts(cells) };
-        let fixes = cells.par_iter().with_max_len(1).map(|&(target, roam_rad)| self.of_fix(target, limits, roam_rad));
+        let fixes = cells
+            .par_iter()
+            .with_max_len(1)
+            .map(|&(target, roam_rad)| self.of_fix(target, limits, roam_rad));
         if !self.own().properties().depends_on_time {
             return fixes.collect();
         }
@@ -182,7 +204,11 @@ impl Prover<'_> {
 
     /// The fewest usable satellites at each of those places.
     fn counts(&self, cells: &[(Target, f64)]) -> Vec<Least> {
-        let size = if self.flown.is_empty() { 1 } else { CELLS_PER_FLIGHT.min(cells.len().div_ceil(2).max(1)) };
+        let size = if self.flown.is_empty() {
+            1
+        } else {
+            CELLS_PER_FLIGHT.min(cells.len().div_ceil(2).max(1))
+        };
         let of_chunk = |cells: &[(Target, f64)]| {
             let both = cells
                 .iter()
@@ -198,7 +224,9 @@ impl Prover<'_> {
         if self.groups.is_empty() || self.estimator.meter.must_give_up() {
             return Least::default();
         }
-        let Some(mut viewpoint) = self.estimator.viewpoint(target, Aspect::Served).over_cell(roam_rad) else {
+        let Some(mut viewpoint) =
+            self.estimator.viewpoint(target, Aspect::Served).over_cell(roam_rad)
+        else {
             return Least { effort: 1, ..Least::default() };
         };
         let (paths, mut total) = (viewpoint.service.paths, Least::default());
@@ -208,8 +236,12 @@ impl Prover<'_> {
             }
             let one = viewpoint.least(group, self.at_s, roam_rad);
             let copies = (group.copies.ceil() as u32).min(paths);
-            total =
-                total + Least { shown: one.shown * copies, possible: one.possible * copies, effort: one.effort + 1 };
+            total = total
+                + Least {
+                    shown: one.shown * copies,
+                    possible: one.possible * copies,
+                    effort: one.effort + 1,
+                };
         }
         total
     }
@@ -231,11 +263,18 @@ impl Prover<'_> {
             let shift_s = point.look_shift_s(roam_rad);
             ends.push(if roam_rad > 0.0 { point.narrowed(roam_rad, radii_km)? } else { point });
             let watch = Watch::of(problem, self.service, problem.view_from(self.service, ends));
-            Some(Watch { wait_s: watch.wait_s.map(|wait_s| (wait_s - 2.0 * shift_s).max(0.0)), ..watch })
+            Some(Watch {
+                wait_s: watch.wait_s.map(|wait_s| (wait_s - 2.0 * shift_s).max(0.0)),
+                ..watch
+            })
         };
-        let (places, watches): (Vec<usize>, Vec<Watch>) =
-            cells.iter().enumerate().filter_map(|(place, cell)| Some((place, watch(cell)?))).unzip();
-        let work = fixed::flight_work(self.flown, self.duration_s + self.own().max_wait_s.unwrap_or(0.0));
+        let (places, watches): (Vec<usize>, Vec<Watch>) = cells
+            .iter()
+            .enumerate()
+            .filter_map(|(place, cell)| Some((place, watch(cell)?)))
+            .unzip();
+        let work =
+            fixed::flight_work(self.flown, self.duration_s + self.own().max_wait_s.unwrap_or(0.0));
         estimator.meter.spend(work * watches.len());
         let mut leasts = vec![Least::default(); cells.len()];
         for (place, measured) in places.into_iter().zip(fixed::measure(
@@ -247,27 +286,35 @@ impl Prover<'_> {
             &estimator.meter,
         )) {
             let least = measured.count(Aspect::Served).least().unwrap_or(0) as u32;
-            leasts[place] = Least { shown: least, possible: least, effort: work / WORK_PER_EFFORT + 1 };
+            leasts[place] =
+                Least { shown: least, possible: least, effort: work / WORK_PER_EFFORT + 1 };
         }
         leasts
     }
 
-    /// One body must give the fix, with the geostationary satellites. Its gap is the design's only if there is no other.
+    /// One body must give the fix, with the geostationary satellites. Its gap is the design's only
+    /// if there is no other.
     fn of_fix(&self, target: Target, limits: DopLimits, roam_rad: f64) -> Least {
         if self.estimator.meter.must_give_up() {
             return Least::default();
         }
         let (problem, paths) = (self.estimator.problem, self.own().paths);
-        let (mut bodies, mut still_km, mut has_others) =
-            (Vec::new(), Vec::new(), problem.fixed_planes.iter().any(FixedPlane::has_random_phases));
+        let (mut bodies, mut still_km, mut has_others) = (
+            Vec::new(),
+            Vec::new(),
+            problem.fixed_planes.iter().any(FixedPlane::has_random_phases),
+        );
         let in_orbit = &self.estimator.in_orbit;
-        let is_certain = |each: &&GroupCopies| each.copies > 0.0 && each.is_certain(in_orbit, self.at_s);
+        let is_certain =
+            |each: &&GroupCopies| each.copies > 0.0 && each.is_certain(in_orbit, self.at_s);
         let is_partial = |each: &GroupCopies| {
-            each.stock(in_orbit, self.at_s, 1.0).is_some_and(|stock| stock.has_certain_satellites() && !stock.is_full())
+            each.stock(in_orbit, self.at_s, 1.0)
+                .is_some_and(|stock| stock.has_certain_satellites() && !stock.is_full())
         };
         has_others |= self.groups.iter().any(is_partial);
         for GroupCopies { option, copies, missing, .. } in self.groups.iter().filter(is_certain) {
-            let (orbit, formation) = (&problem.candidates[option.candidate].orbit, option.formations()[0]);
+            let (orbit, formation) =
+                (&problem.candidates[option.candidate].orbit, option.formations()[0]);
             if let Some(position_km) = orbit.slot_position_km() {
                 still_km.extend(std::iter::repeat_n(
                     position_km,
@@ -275,7 +322,11 @@ impl Prover<'_> {
                 ));
                 continue;
             }
-            bodies.extend(formation.moves_as_one().then_some(Body::Shell { orbit, formation, missing }));
+            bodies.extend(formation.moves_as_one().then_some(Body::Shell {
+                orbit,
+                formation,
+                missing,
+            }));
             has_others |= !formation.moves_as_one()
                 || *copies > 1.0
                 || option.formations().len() > 1
@@ -308,7 +359,11 @@ impl Prover<'_> {
         if is_alone {
             Least { shown: 0, possible, effort }
         } else {
-            Least { shown: 0, possible: paths, effort: effort + if possible == 0 { area::MOST_EFFORT } else { 0 } }
+            Least {
+                shown: 0,
+                possible: paths,
+                effort: effort + if possible == 0 { area::MOST_EFFORT } else { 0 },
+            }
         }
     }
 }
@@ -338,7 +393,17 @@ impl Estimator<'_> {
 
     /// The fewest of the fleets, planes and optimised satellites that are ever usable.
     pub(super) fn fixed_least(&self, target: Target, groups: &[GroupCopies], at_s: f64) -> u32 {
-        let count = self.fixed_count(target, &self.view(target), (Aspect::Served, false), groups, at_s, 1.0);
-        count.at(0).least().map_or(self.problem.services[target.service].paths, |least| least as u32)
+        let count = self.fixed_count(
+            target,
+            &self.view(target),
+            (Aspect::Served, false),
+            groups,
+            at_s,
+            1.0,
+        );
+        count
+            .at(0)
+            .least()
+            .map_or(self.problem.services[target.service].paths, |least| least as u32)
     }
 }

@@ -1,6 +1,7 @@
 //! The share of time in which enough satellites are usable and their DOP is still too high.
 //!
-//! DOP is not a count, so it has no convolution. It is sampled instead, from snapshots of whole deployments.
+//! DOP is not a count, so it has no convolution. It is sampled instead, from snapshots of whole
+//! deployments.
 
 use std::sync::Arc;
 
@@ -15,7 +16,8 @@ use crate::simulate::{Deployment, Origin, trial_rng};
 use crate::sky::{self, Dop, Interval};
 
 const INSTANTS_PER_DEPLOYMENT: usize = 64;
-/// As many deployments are drawn, within these numbers, as keep to so many positions. One from SGP4 counts as several.
+/// As many deployments are drawn, within these numbers, as keep to so many positions. One from SGP4
+/// counts as several.
 const DEPLOYMENTS: (usize, usize) = (64, 1024);
 const MOST_POSITIONS: usize = 3_000_000;
 const SGP4_POSITIONS: usize = 4;
@@ -28,7 +30,8 @@ const STATED_ERRORS: f64 = 2.6;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Precision {
-    /// Enough to draw a map, or to pass over places that are far from the worst. Planes are tried at fewer nodes.
+    /// Enough to draw a map, or to pass over places that are far from the worst. Planes are tried
+    /// at fewer nodes.
     Sketch,
     /// Enough to rank places. DOP is tried at fewer instants.
     Rough,
@@ -45,28 +48,36 @@ pub struct Sampled {
 impl Estimator<'_> {
     fn snapshots(&self, groups: &[GroupCopies], at_s: f64) -> Arc<Vec<Snapshots>> {
         let whole = |each: &GroupCopies| each.as_purchase(at_s);
-        let (purchases, clock) = (groups.iter().map(whole).collect_vec(), Clock::new(self.problem.simulation.start));
+        let (purchases, clock) =
+            (groups.iter().map(whole).collect_vec(), Clock::new(self.problem.simulation.start));
         let motions = |number: usize| {
-            let mut deployment =
-                Deployment::draw(&self.in_orbit, &purchases, Injection::default(), &mut trial_rng(SEED, number as u64));
+            let mut deployment = Deployment::draw(
+                &self.in_orbit,
+                &purchases,
+                Injection::default(),
+                &mut trial_rng(SEED, number as u64),
+            );
             for (index, each) in groups.iter().enumerate() {
                 deployment.lose(Origin::Bought(index), each.missing.clone());
                 each.replaces.into_iter().for_each(|flying| {
-                    deployment.lose(Origin::Bought(groups.len() + flying), 0..each.option.satellites() as usize)
+                    deployment.lose(
+                        Origin::Bought(groups.len() + flying),
+                        0..each.option.satellites() as usize,
+                    )
                 });
             }
             deployment.motions(at_s)
         };
         let take = |number: usize| {
             let (motions, step_s) = (motions(number), self.snapshot_step_s());
-            let (first_s, mut path_km) = (step_s * even_point(number)[0], [[0.0; 3]; INSTANTS_PER_DEPLOYMENT]);
+            let (first_s, mut path_km) =
+                (step_s * even_point(number)[0], [[0.0; 3]; INSTANTS_PER_DEPLOYMENT]);
             let mut positions_km = vec![[0.0; 3]; motions.len() * INSTANTS_PER_DEPLOYMENT];
             for (satellite, motion) in motions.iter().enumerate() {
                 motion.trace(&clock, first_s, step_s, &mut path_km);
-                let aloft = path_km
-                    .iter()
-                    .enumerate()
-                    .take_while(|(instant, _)| first_s + step_s * (*instant as f64) < motion.end_s());
+                let aloft = path_km.iter().enumerate().take_while(|(instant, _)| {
+                    first_s + step_s * (*instant as f64) < motion.end_s()
+                });
                 aloft.for_each(|(instant, at)| {
                     positions_km[instant * motions.len() + satellite] = at.map(|part| part as f32)
                 });
@@ -74,9 +85,12 @@ impl Estimator<'_> {
             Snapshots { first_s, satellites: motions.len(), positions_km }
         };
         self.snapshots.get_or(&self.meter, design_key(0, groups, at_s), || {
-            let cost: usize =
-                motions(0).iter().map(|motion| if let Motion::Sgp4(_) = motion { SGP4_POSITIONS } else { 1 }).sum();
-            let count = (MOST_POSITIONS / (INSTANTS_PER_DEPLOYMENT * cost.max(1))).clamp(DEPLOYMENTS.0, DEPLOYMENTS.1);
+            let cost: usize = motions(0)
+                .iter()
+                .map(|motion| if let Motion::Sgp4(_) = motion { SGP4_POSITIONS } else { 1 })
+                .sum();
+            let count = (MOST_POSITIONS / (INSTANTS_PER_DEPLOYMENT * cost.max(1)))
+                .clamp(DEPLOYMENTS.0, DEPLOYMENTS.1);
             self.meter.spend(count * INSTANTS_PER_DEPLOYMENT * cost / 4);
             Arc::new((0..count).map(take).collect())
         })
@@ -86,7 +100,8 @@ impl Estimator<'_> {
         self.problem.simulation.duration_s / INSTANTS_PER_DEPLOYMENT as f64
     }
 
-    /// Draws a design's snapshots, if the service needs them, before threads would each draw their own.
+    /// Draws a design's snapshots, if the service needs them, before threads would each draw their
+    /// own.
     pub(super) fn prepare_snapshots(&self, service: usize, groups: &[GroupCopies], at_s: f64) {
         if self.problem.services[service].dop_limits.is_some() {
             self.snapshots(groups, at_s);
@@ -101,23 +116,38 @@ impl Estimator<'_> {
         at_s: f64,
         precision: Precision,
     ) -> Sampled {
-        let (service, simulation) = (&self.problem.services[target.service], &self.problem.simulation);
-        let Some(limits) = service.dop_limits.filter(|_| !self.meter.must_give_up()) else { return Sampled::default() };
-        let (site, snapshots) = (self.problem.ends(target).swap_remove(0), self.snapshots(groups, at_s));
-        let sunlit = sky::sunlit([&site], &Clock::new(simulation.start), Interval::new(0.0, simulation.duration_s));
+        let (service, simulation) =
+            (&self.problem.services[target.service], &self.problem.simulation);
+        let Some(limits) = service.dop_limits.filter(|_| !self.meter.must_give_up()) else {
+            return Sampled::default();
+        };
+        let (site, snapshots) =
+            (self.problem.ends(target).swap_remove(0), self.snapshots(groups, at_s));
+        let sunlit = sky::sunlit(
+            [&site],
+            &Clock::new(simulation.start),
+            Interval::new(0.0, simulation.duration_s),
+        );
         let is_lit = |time_s: f64| {
-            sunlit.get(sunlit.partition_point(|lit| lit.end_s <= time_s)).is_some_and(|lit| lit.start_s <= time_s)
+            sunlit
+                .get(sunlit.partition_point(|lit| lit.end_s <= time_s))
+                .is_some_and(|lit| lit.start_s <= time_s)
         };
         let mut directions = Vec::new();
         let poor_share = |own: &Snapshots| {
             let is_poor = |(instant, positions_km): &(usize, &[[f32; 3]])| {
                 directions.clear();
-                directions.extend(positions_km.iter().filter_map(|at| site.direction_if_usable(at.map(f64::from))));
+                directions.extend(
+                    positions_km
+                        .iter()
+                        .filter_map(|at| site.direction_if_usable(at.map(f64::from))),
+                );
                 directions.len() >= service.paths as usize
                     && !Dop::of(&directions, site.observer.up).standing(limits).0
                     && is_lit(own.first_s + self.snapshot_step_s() * *instant as f64)
             };
-            own.positions_km.chunks(own.satellites.max(1)).enumerate().filter(is_poor).count() as f64
+            own.positions_km.chunks(own.satellites.max(1)).enumerate().filter(is_poor).count()
+                as f64
                 / INSTANTS_PER_DEPLOYMENT as f64
         };
         let shares = snapshots
@@ -126,9 +156,11 @@ impl Estimator<'_> {
             .map(poor_share)
             .collect_vec();
         self.meter.spend(2 * shares.len() * INSTANTS_PER_DEPLOYMENT);
-        let (count, one) = (shares.len() as f64, 1.0 / (shares.len() * INSTANTS_PER_DEPLOYMENT) as f64);
+        let (count, one) =
+            (shares.len() as f64, 1.0 / (shares.len() * INSTANTS_PER_DEPLOYMENT) as f64);
         let share = shares.iter().sum::<f64>() / count;
-        let variance = shares.iter().map(|each| (each - share).powi(2)).sum::<f64>() / (count * (count - 1.0));
+        let variance =
+            shares.iter().map(|each| (each - share).powi(2)).sum::<f64>() / (count * (count - 1.0));
         // Even where none was seen, a few samples' worth may have been missed.
         Sampled { share, error: STATED_ERRORS * (variance.sqrt() + one) }
     }

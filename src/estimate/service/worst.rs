@@ -22,8 +22,8 @@ pub struct Scored {
     pub badness: f64,
 }
 
-/// The badness of many points: sketched, and then sharp wherever it is near the worst, and at a sample. If the two disagree
-/// anywhere there, it is sharp everywhere.
+/// The badness of many points: sketched, and then sharp wherever it is near the worst, and at a
+/// sample. If the two disagree anywhere there, it is sharp everywhere.
 pub fn sharp_where_worst(
     points: &[Point],
     sketch: impl Fn(&[Point]) -> Vec<f64>,
@@ -38,8 +38,9 @@ pub fn sharp_where_worst(
     }
     let mut badness = sketch(points);
     let worst = badness.iter().copied().fold(0.0, f64::max);
-    let chosen =
-        (0..points.len()).filter(|&at| badness[at] >= NEAR_SHARE * worst || at % SAMPLE_STRIDE == 0).collect_vec();
+    let chosen = (0..points.len())
+        .filter(|&at| badness[at] >= NEAR_SHARE * worst || at % SAMPLE_STRIDE == 0)
+        .collect_vec();
     for (&at, own) in chosen.iter().zip(sharp(&chosen.iter().map(|&at| points[at]).collect_vec())) {
         if (std::mem::replace(&mut badness[at], own) - own).abs() > AGREEMENT_SHARE * worst {
             return sharp(points);
@@ -68,17 +69,22 @@ impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
         };
         let badness = (self.badness)(&grid.iter().map(|each| each.point).collect::<Vec<_>>());
         let weighted = grid.iter().zip(&badness).filter(|(each, _)| each.weight > 0.0);
-        let (sum, area) =
-            weighted.fold((0.0, 0.0), |(sum, area), (each, badness)| (sum + each.weight * badness, area + each.weight));
-        let mut scored: Vec<Scored> =
-            grid.iter().zip(badness).map(|(each, badness)| Scored { point: each.point, badness }).collect();
+        let (sum, area) = weighted.fold((0.0, 0.0), |(sum, area), (each, badness)| {
+            (sum + each.weight * badness, area + each.weight)
+        });
+        let mut scored: Vec<Scored> = grid
+            .iter()
+            .zip(badness)
+            .map(|(each, badness)| Scored { point: each.point, badness })
+            .collect();
         scored.sort_by(|a, b| b.badness.total_cmp(&a.badness));
 
         // A point is a peak if no worse point lies beside it.
         let mut peaks: Vec<Scored> = Vec::new();
         for (rank, each) in scored.iter().enumerate().take(MOST_RANKED) {
-            let is_beside =
-                |other: &Scored| self.distance_deg(other.point, each.point) < BESIDE * self.region.spacing_deg;
+            let is_beside = |other: &Scored| {
+                self.distance_deg(other.point, each.point) < BESIDE * self.region.spacing_deg
+            };
             if !scored[..rank].iter().rev().any(is_beside) {
                 peaks.push(*each);
             }
@@ -94,12 +100,13 @@ impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
         if self.by_latitude || north_deg > 2.0 * self.region.spacing_deg {
             return north_deg;
         }
-        let east_deg =
-            crate::units::wrapped_lon_deg(a.lon_deg - b.lon_deg) * ((a.lat_deg + b.lat_deg) / 2.0).to_radians().cos();
+        let east_deg = crate::units::wrapped_lon_deg(a.lon_deg - b.lon_deg)
+            * ((a.lat_deg + b.lat_deg) / 2.0).to_radians().cos();
         east_deg.hypot(north_deg)
     }
 
-    /// Moves each peak to a worse neighbour while there is one, and otherwise looks closer. Worst first.
+    /// Moves each peak to a worse neighbour while there is one, and otherwise looks closer. Worst
+    /// first.
     pub fn refine(&self, peaks: Vec<Scored>) -> Vec<Scored> {
         let mut climbers: Vec<(Scored, f64)> = peaks.into_iter().map(|peak| (peak, 0.5)).collect();
         for _ in 0..if self.region.has_extent() { MOST_CLIMBS } else { 0 } {
@@ -110,7 +117,10 @@ impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
             }
             let mut badness = (self.badness)(&around.concat()).into_iter();
             for ((peak, step), points) in climbers.iter_mut().zip(around) {
-                let scored = points.into_iter().zip(&mut badness).map(|(point, badness)| Scored { point, badness });
+                let scored = points
+                    .into_iter()
+                    .zip(&mut badness)
+                    .map(|(point, badness)| Scored { point, badness });
                 match scored.max_by(|a, b| a.badness.total_cmp(&b.badness)) {
                     Some(worse) if worse.badness > peak.badness * (1.0 + 1e-9) => *peak = worse,
                     _ => *step /= 2.0,
@@ -128,8 +138,8 @@ impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
         let north_deg = step * self.region.spacing_deg;
         let east_deg = (north_deg / centre.lat_deg.to_radians().cos()).min(90.0);
         let easts: &[f64] = if self.by_latitude { &[0.0] } else { &[-1.0, 0.0, 1.0] };
-        let offsets =
-            itertools::iproduct!([-1.0, 0.0, 1.0], easts).filter(|&(north, &east)| north != 0.0 || east != 0.0);
+        let offsets = itertools::iproduct!([-1.0, 0.0, 1.0], easts)
+            .filter(|&(north, &east)| north != 0.0 || east != 0.0);
         let moved = offsets.map(|(north, east)| Point {
             lat_deg: (centre.lat_deg + north * north_deg).clamp(-90.0, 90.0),
             lon_deg: crate::units::wrapped_lon_deg(centre.lon_deg + east * east_deg),
@@ -144,9 +154,14 @@ mod tests {
 
     #[test]
     fn a_sketch_decides_nothing_near_the_worst_and_is_dropped_if_it_is_poor() {
-        let points = (0..2000).map(|step| Point { lat_deg: f64::from(step) / 25.0, lon_deg: 0.0 }).collect_vec();
-        let scaled = |by: f64| move |points: &[Point]| points.iter().map(|point| by * point.lat_deg).collect_vec();
-        let (sharp, mixed) = (scaled(1.0)(&points), sharp_where_worst(&points, scaled(1.005), scaled(1.0)));
+        let points = (0..2000)
+            .map(|step| Point { lat_deg: f64::from(step) / 25.0, lon_deg: 0.0 })
+            .collect_vec();
+        let scaled = |by: f64| {
+            move |points: &[Point]| points.iter().map(|point| by * point.lat_deg).collect_vec()
+        };
+        let (sharp, mixed) =
+            (scaled(1.0)(&points), sharp_where_worst(&points, scaled(1.005), scaled(1.0)));
         assert!(mixed[1810..] == sharp[1810..] && mixed[1000] == 1.005 * sharp[1000]);
         assert_eq!(sharp_where_worst(&points, scaled(0.9), scaled(1.0)), sharp);
     }

@@ -48,7 +48,12 @@ impl Viewpoint<'_> {
     }
 
     /// The same, if every slot but the missing ones is filled.
-    pub fn least_of_whole(&mut self, option: &GroupOption, missing: &Range<usize>, roam_rad: f64) -> Least {
+    pub fn least_of_whole(
+        &mut self,
+        option: &GroupOption,
+        missing: &Range<usize>,
+        roam_rad: f64,
+    ) -> Least {
         let mut total = Least::default();
         if !self.estimator.problem.has_proofs(self.service) {
             return total;
@@ -56,13 +61,19 @@ impl Viewpoint<'_> {
         let has_chance = self.orbit(option.candidate).placement.is_random();
         for (formation, missing) in with_losses(option, missing) {
             // The least count cannot pass the mean count, which costs next to nothing.
-            let is_plain =
-                has_chance && Shortcut::ScreenByInstants.suits(self.service) && formation.phasing != Phasing::Random;
-            if is_plain && self.chance_at_most(option.candidate) * f64::from(formation.satellites()) < SURELY_BELOW_ONE
+            let is_plain = has_chance
+                && Shortcut::ScreenByInstants.suits(self.service)
+                && formation.phasing != Phasing::Random;
+            if is_plain
+                && self.chance_at_most(option.candidate) * f64::from(formation.satellites())
+                    < SURELY_BELOW_ONE
             {
                 continue;
             }
-            total = total + self.proof(option.candidate, formation, &missing, roam_rad).least(self.service.paths);
+            total = total
+                + self
+                    .proof(option.candidate, formation, &missing, roam_rad)
+                    .least(self.service.paths);
         }
         total
     }

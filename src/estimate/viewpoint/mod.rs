@@ -60,7 +60,8 @@ struct KeptSweeps {
 impl Estimator<'_> {
     pub fn viewpoint(&self, target: Target, aspect: Aspect) -> Viewpoint<'_> {
         let (service, view) = (&self.problem.services[target.service], self.view(target));
-        let (moments, detail) = (self.moments(target, aspect), aspect.detail(self.problem, service));
+        let (moments, detail) =
+            (self.moments(target, aspect), aspect.detail(self.problem, service));
         Viewpoint {
             estimator: self,
             target,
@@ -113,7 +114,12 @@ impl<'e> Viewpoint<'e> {
         self.moments.as_ref().map_or_else(|| counts.at(0).clone(), |moments| moments.mixed(counts))
     }
 
-    fn count_with_losses(&mut self, candidate: usize, formation: Formation, losses: &Losses) -> ByMoment {
+    fn count_with_losses(
+        &mut self,
+        candidate: usize,
+        formation: Formation,
+        losses: &Losses,
+    ) -> ByMoment {
         let present = losses.present(0..formation.satellites() as usize);
         if present == 0 || self.estimator.meter.must_give_up() {
             return Count::exactly(0).into();
@@ -133,10 +139,14 @@ impl<'e> Viewpoint<'e> {
             && orbit.placement == Placement::AtRandom;
         if formation.satellites() == 1 && has_closed_form {
             self.estimator.meter.spend(QUADRATURE_WORK * self.view.all().len());
-            let passes_per_s = matches!(detail, Detail::Rates).then(|| pass_rate::passes_per_s(&self.view, orbit));
+            let passes_per_s =
+                matches!(detail, Detail::Rates).then(|| pass_rate::passes_per_s(&self.view, orbit));
             let known = passes_per_s.and_then(|_| self.served_chance(candidate, formation));
-            return Count::single(known.unwrap_or_else(|| single::chance_in_view(&self.view, orbit)), passes_per_s)
-                .into();
+            return Count::single(
+                known.unwrap_or_else(|| single::chance_in_view(&self.view, orbit)),
+                passes_per_s,
+            )
+            .into();
         }
         if self.chance_at_most(candidate) == 0.0 {
             return Count::exactly(0).into();
@@ -150,18 +160,26 @@ impl<'e> Viewpoint<'e> {
         let is_clocked = self.estimator.problem.shared_node_rad(orbit).is_some();
         let count = |sweeps: &Vec<NodeSweep>| {
             let mut count = formation_count(sweeps, formation, losses);
-            // Where no sampled longitude has so few, a gap may still hide between two. It is ruled out, or allowed for.
+            // Where no sampled longitude has so few, a gap may still hide between two. It is ruled
+            // out, or allowed for.
             let sampled = count.least().unwrap_or(0).min(self.keep()) as u32;
             let may_prove = sampled > 0
                 && !is_clocked
-                && (self.aspect.wait_s(self.service).is_none() || self.estimator.problem.has_proofs(self.service));
-            let shown =
-                if may_prove { self.proof(candidate, formation, &losses.missing, 0.0).least(sampled).shown } else { 0 };
+                && (self.aspect.wait_s(self.service).is_none()
+                    || self.estimator.problem.has_proofs(self.service));
+            let shown = if may_prove {
+                self.proof(candidate, formation, &losses.missing, 0.0).least(sampled).shown
+            } else {
+                0
+            };
             if shown < sampled {
                 let hidden = f64::from(formation.planes) / (longitudes * longitudes) as f64;
                 count.add_share(shown as usize, hidden);
                 if matches!(detail, Detail::Rates) {
-                    count.add_rise(shown as usize, hidden * orbit.rates().phase_rad_s * longitudes as f64 / TAU);
+                    count.add_rise(
+                        shown as usize,
+                        hidden * orbit.rates().phase_rad_s * longitudes as f64 / TAU,
+                    );
                 }
             }
             count
@@ -193,15 +211,25 @@ impl<'e> Viewpoint<'e> {
         };
         let kept = self.sweeps.take().filter(fits).unwrap_or_else(|| {
             self.estimator.meter.spend(sweep::work(&self.view, orbit, longitudes, &self.detail));
-            KeptSweeps { candidate, longitudes, by_moment: self.sweeps_by_moment(candidate, [longitudes, divisions]) }
+            KeptSweeps {
+                candidate,
+                longitudes,
+                by_moment: self.sweeps_by_moment(candidate, [longitudes, divisions]),
+            }
         });
         self.estimator.meter.spend(kept.by_moment.iter().flatten().map(Vec::len).sum());
         kept
     }
 
-    /// For a plane at a local time, those of each moment; otherwise those of each class of sunlight.
-    fn sweeps_by_moment(&self, candidate: usize, [longitudes, divisions]: [usize; 2]) -> Vec<Vec<NodeSweep>> {
-        let (problem, orbit, view, detail) = (self.estimator.problem, self.orbit(candidate), &self.view, &self.detail);
+    /// For a plane at a local time, those of each moment; otherwise those of each class of
+    /// sunlight.
+    fn sweeps_by_moment(
+        &self,
+        candidate: usize,
+        [longitudes, divisions]: [usize; 2],
+    ) -> Vec<Vec<NodeSweep>> {
+        let (problem, orbit, view, detail) =
+            (self.estimator.problem, self.orbit(candidate), &self.view, &self.detail);
         match (self.moments.as_deref(), problem.shared_node_rad(orbit)) {
             (Some(moments), Some(node_rad)) => sweep::clocked_sweeps(
                 view,
@@ -211,26 +239,40 @@ impl<'e> Viewpoint<'e> {
                 moments,
                 &self.estimator.meter,
             ),
-            (Some(moments), None) if detail.wait_s().is_some() && self.service.properties().depends_on_time => {
-                sweep::sunlit_sweeps(view, orbit, [longitudes, divisions], detail, moments, &self.estimator.meter)
+            (Some(moments), None)
+                if detail.wait_s().is_some() && self.service.properties().depends_on_time =>
+            {
+                sweep::sunlit_sweeps(
+                    view,
+                    orbit,
+                    [longitudes, divisions],
+                    detail,
+                    moments,
+                    &self.estimator.meter,
+                )
             }
             _ => vec![self.sweeps(candidate, longitudes, detail)],
         }
     }
 
-    /// All the points of a region share its stations and gateways, so those are swept only once, unless each point has
-    /// its own few gateways of a large network.
+    /// All the points of a region share its stations and gateways, so those are swept only once,
+    /// unless each point has its own few gateways of a large network.
     fn sweeps(&self, candidate: usize, longitudes: usize, detail: &Detail) -> Vec<NodeSweep> {
         let (view, orbit) = (&self.view, self.orbit(candidate));
 
         let has_own_gateways = view.alternatives().len() < self.service.gateways.len();
         // A footprint makes the point two sites, so their number does not tell.
         let has_anchors = (0..view.all().len()).any(|index| !view.is_region_point(index));
-        if self.target.point.is_none() || !has_anchors || has_own_gateways || !matches!(detail, Detail::Shares) {
+        if self.target.point.is_none()
+            || !has_anchors
+            || has_own_gateways
+            || !matches!(detail, Detail::Shares)
+        {
             return sweep::sweeps(view, orbit, longitudes, detail, &self.estimator.meter);
         }
         let (point, anchors) = view.clone().split_region_point();
-        let sweep_anchors = || Arc::new(sweep::sweeps(&anchors, orbit, longitudes, detail, &self.estimator.meter));
+        let sweep_anchors =
+            || Arc::new(sweep::sweeps(&anchors, orbit, longitudes, detail, &self.estimator.meter));
         let shared = self.estimator.anchors.get_or(
             &self.estimator.meter,
             (self.target.service, candidate, longitudes),
@@ -246,7 +288,8 @@ impl<'e> Viewpoint<'e> {
         self.service.max_wait_s.is_none().then(|| count.at(0).share_of(1))
     }
 
-    /// p under the masks alone, and of one end alone if there are many. All else only takes away from it.
+    /// p under the masks alone, and of one end alone if there are many. All else only takes away
+    /// from it.
     pub fn chance_at_most(&mut self, candidate: usize) -> f64 {
         let known = self.chance.filter(|(known, _)| *known == candidate);
         let (view, orbit) = (&self.view, self.orbit(candidate));
@@ -260,7 +303,12 @@ impl<'e> Viewpoint<'e> {
         chance
     }
 
-    fn remembered(&mut self, option: &GroupOption, formation: Formation, missing: Range<usize>) -> ByMoment {
+    fn remembered(
+        &mut self,
+        option: &GroupOption,
+        formation: Formation,
+        missing: Range<usize>,
+    ) -> ByMoment {
         let (estimator, problem) = (self.estimator, self.estimator.problem);
         let is_split = option.shipments.len() > 1 && option.may_be_lost(problem);
         let launches = is_split.then(|| option.shipments.clone());
@@ -268,11 +316,21 @@ impl<'e> Viewpoint<'e> {
             let batches = is_split.then(|| LaunchBatches {
                 of_satellite: (0..)
                     .zip(option.launches())
-                    .flat_map(|(batch, launch)| std::iter::repeat_n(batch, launch.satellites as usize))
+                    .flat_map(|(batch, launch)| {
+                        std::iter::repeat_n(batch, launch.satellites as usize)
+                    })
                     .collect(),
-                reliability: option.shipments.iter().map(|shipment| shipment.reliability(problem)).collect(),
+                reliability: option
+                    .shipments
+                    .iter()
+                    .map(|shipment| shipment.reliability(problem))
+                    .collect(),
             });
-            viewpoint.count_with_losses(option.candidate, formation, &Losses { batches, missing: missing.clone() })
+            viewpoint.count_with_losses(
+                option.candidate,
+                formation,
+                &Losses { batches, missing: missing.clone() },
+            )
         };
         // A search has too many patterns to keep, and asks for each only once.
         let is_searched = matches!(problem.entry_of(option.candidate).grouping, Grouping::Search(Patterns { most, .. }) if most > LARGEST_KEPT_SEARCH);
@@ -283,17 +341,25 @@ impl<'e> Viewpoint<'e> {
             return compute(self);
         }
         let counts_key = self.counts_key();
-        let own = || estimator.counts.get_or(&estimator.meter, counts_key, || Arc::new(CountCache::new()));
+        let own = || {
+            estimator.counts.get_or(&estimator.meter, counts_key, || Arc::new(CountCache::new()))
+        };
         let cache = self.cache.take().unwrap_or_else(own);
-        let count = cache.get_or(&estimator.meter, (option.candidate, formation, launches), || compute(self));
+        let count = cache
+            .get_or(&estimator.meter, (option.candidate, formation, launches), || compute(self));
         self.cache = Some(cache);
         count
     }
 
-    /// One copy of a group with this share of its usual survival, for counts below the service's paths.
+    /// One copy of a group with this share of its usual survival, for counts below the service's
+    /// paths.
     pub fn group(&mut self, group: &GroupCopies, at_s: f64, share: f64) -> ByMoment {
         self.stocked(group, at_s, share).unwrap_or_else(|| {
-            self.damaged(group.option, share * group.timing.survival(self.estimator.problem, at_s), &group.missing)
+            self.damaged(
+                group.option,
+                share * group.timing.survival(self.estimator.problem, at_s),
+                &group.missing,
+            )
         })
     }
 
@@ -303,24 +369,34 @@ impl<'e> Viewpoint<'e> {
         if survival == 0.0 {
             return Count::exactly(0).into();
         }
-        let parts = with_losses(option, missing)
-            .map(|(formation, missing)| self.remembered(option, formation, missing).thinned(survival, keep));
-        let whole = parts.reduce(|sum, part| sum.and(&part, keep)).unwrap_or_else(|| Count::default().into());
+        let parts = with_losses(option, missing).map(|(formation, missing)| {
+            self.remembered(option, formation, missing).thinned(survival, keep)
+        });
+        let whole = parts
+            .reduce(|sum, part| sum.and(&part, keep))
+            .unwrap_or_else(|| Count::default().into());
         match &option.shipments[..] {
-            [only] if only.vehicle.is_some() => {
-                whole.map(|count| count.clone().if_launched(only.reliability(self.estimator.problem)))
-            }
+            [only] if only.vehicle.is_some() => whole
+                .map(|count| count.clone().if_launched(only.reliability(self.estimator.problem))),
             _ => whole,
         }
     }
 
-    /// A design and everything that flies already. A part of a copy counts in proportion for one path, else as whole.
+    /// A design and everything that flies already. A part of a copy counts in proportion for one
+    /// path, else as whole.
     pub fn design(&mut self, groups: &[GroupCopies], at_s: f64) -> Count {
         self.design_thinned(groups, at_s, 1.0, 1.0)
     }
 
-    /// The same, with these shares of the usual survival: for the satellites that are flown, and for all else.
-    pub fn design_thinned(&mut self, groups: &[GroupCopies], at_s: f64, fixed_share: f64, share: f64) -> Count {
+    /// The same, with these shares of the usual survival: for the satellites that are flown, and
+    /// for all else.
+    pub fn design_thinned(
+        &mut self,
+        groups: &[GroupCopies],
+        at_s: f64,
+        fixed_share: f64,
+        share: f64,
+    ) -> Count {
         let counts = self.design_by_moment(groups, at_s, fixed_share, share);
         self.mixed(&counts)
     }
@@ -333,10 +409,18 @@ impl<'e> Viewpoint<'e> {
     /// Of the groups alone that are left to chance, with those that fly already.
     pub fn by_chance(&mut self, groups: &[GroupCopies], at_s: f64) -> Count {
         let counts = self.with_chance_groups(Count::exactly(0).into(), groups, at_s, 1.0);
-        self.moments.as_ref().map_or_else(|| counts.at(0).clone(), |moments| moments.mixed_when_lit(&counts))
+        self.moments
+            .as_ref()
+            .map_or_else(|| counts.at(0).clone(), |moments| moments.mixed_when_lit(&counts))
     }
 
-    fn design_by_moment(&mut self, groups: &[GroupCopies], at_s: f64, fixed_share: f64, share: f64) -> ByMoment {
+    fn design_by_moment(
+        &mut self,
+        groups: &[GroupCopies],
+        at_s: f64,
+        fixed_share: f64,
+        share: f64,
+    ) -> ByMoment {
         let fixed = self.estimator.fixed_count(
             self.target,
             &self.view,
@@ -348,7 +432,13 @@ impl<'e> Viewpoint<'e> {
         self.with_chance_groups(fixed, groups, at_s, share)
     }
 
-    fn with_chance_groups(&mut self, start: ByMoment, groups: &[GroupCopies], at_s: f64, share: f64) -> ByMoment {
+    fn with_chance_groups(
+        &mut self,
+        start: ByMoment,
+        groups: &[GroupCopies],
+        at_s: f64,
+        share: f64,
+    ) -> ByMoment {
         let (estimator, keep) = (self.estimator, self.keep());
         let all = estimator
             .flying_beside(groups)
@@ -357,13 +447,24 @@ impl<'e> Viewpoint<'e> {
             let (one, copies) = (self.group(&group, at_s, share), group.copies);
             let all_copies = |one: &Count| {
                 let is_partial = keep == 1 && one.share_of(0) > 0.0;
-                if is_partial { one.none_of(copies) } else { one.repeated(copies.ceil() as u32, keep) }
+                if is_partial {
+                    one.none_of(copies)
+                } else {
+                    one.repeated(copies.ceil() as u32, keep)
+                }
             };
             sum.and(&one.map(all_copies), keep)
         })
     }
 }
 
-fn with_losses(option: &GroupOption, missing: &Range<usize>) -> impl Iterator<Item = (Formation, Range<usize>)> {
-    option.formations().iter().copied().zip(std::iter::once(missing.clone()).chain(std::iter::repeat(0..0)))
+fn with_losses(
+    option: &GroupOption,
+    missing: &Range<usize>,
+) -> impl Iterator<Item = (Formation, Range<usize>)> {
+    option
+        .formations()
+        .iter()
+        .copied()
+        .zip(std::iter::once(missing.clone()).chain(std::iter::repeat(0..0)))
 }

@@ -18,7 +18,12 @@ const UNSEEN_GAP: f64 = 1e-9;
 
 impl Viewpoint<'_> {
     /// `None` unless the group is stocked.
-    pub(super) fn stocked(&mut self, group: &GroupCopies, at_s: f64, share: f64) -> Option<ByMoment> {
+    pub(super) fn stocked(
+        &mut self,
+        group: &GroupCopies,
+        at_s: f64,
+        share: f64,
+    ) -> Option<ByMoment> {
         let (option, keep) = (group.option, self.keep());
         if matches!(&option.layout, Layout::Stocked { formations, .. } if formations.len() > 1) {
             return Some(self.sharing_a_launch(group, at_s, share));
@@ -35,8 +40,11 @@ impl Viewpoint<'_> {
         let floored = |moment: usize| {
             // The full shell allows for gaps between the samples, and a part of it does no better.
             let (own, full) = (sampled.at(moment), geometry.full.at(moment));
-            let mut count =
-                if full.short_of(keep) > own.short_of(keep) { full.thinned(1.0, keep) } else { own.clone() };
+            let mut count = if full.short_of(keep) > own.short_of(keep) {
+                full.thinned(1.0, keep)
+            } else {
+                own.clone()
+            };
             count.add_share(0, if count.short_of(keep) == 0.0 { UNSEEN_GAP } else { 0.0 });
             count
         };
@@ -45,13 +53,26 @@ impl Viewpoint<'_> {
 
     /// The fewest usable satellites at any sample, up to the service's paths.
     pub(super) fn sampled_least(&mut self, group: &GroupCopies, at_s: f64) -> u32 {
-        let stock = Stock::new(&self.estimator.in_orbit, group.option, group.timing, group.assumed_fill, at_s, 1.0);
-        self.sampled(group.option, &stock).0.at(0).least().map_or(self.service.paths, |least| least as u32)
+        let stock = Stock::new(
+            &self.estimator.in_orbit,
+            group.option,
+            group.timing,
+            group.assumed_fill,
+            at_s,
+            1.0,
+        );
+        self.sampled(group.option, &stock)
+            .0
+            .at(0)
+            .least()
+            .map_or(self.service.paths, |least| least as u32)
     }
 
     fn sampled(&mut self, option: &GroupOption, stock: &Stock) -> (ByMoment, Arc<SlotGeometry>) {
         let geometry = self.slot_geometry(option.candidate, option.formations()[0]);
-        self.estimator.meter.spend(geometry.in_view.iter().map(|each| each.alignments.len() * each.turns).sum());
+        self.estimator
+            .meter
+            .spend(geometry.in_view.iter().map(|each| each.alignments.len() * each.turns).sum());
         let counts = stock.counts(&geometry.in_view, self.keep()).collect();
         (self.for_each_moment(option.candidate, counts), geometry)
     }
@@ -61,10 +82,14 @@ impl Viewpoint<'_> {
         estimator.slots.get_or(&estimator.meter, (self.counts_key(), candidate, formation), || {
             let full = self.count_with_losses(candidate, formation, &Losses::default());
             if self.chance_at_most(candidate) == 0.0 || estimator.meter.must_give_up() {
-                return Arc::new(SlotGeometry { in_view: vec![SlotsInView::new(&[], formation)], full });
+                return Arc::new(SlotGeometry {
+                    in_view: vec![SlotsInView::new(&[], formation)],
+                    full,
+                });
             }
             let kept = self.take_sweeps(candidate, formation);
-            let in_view = kept.by_moment.iter().map(|sweeps| SlotsInView::new(sweeps, formation)).collect();
+            let in_view =
+                kept.by_moment.iter().map(|sweeps| SlotsInView::new(sweeps, formation)).collect();
             self.sweeps = Some(kept);
             Arc::new(SlotGeometry { in_view, full })
         })
@@ -84,6 +109,7 @@ impl Viewpoint<'_> {
         };
         let all = (0..formations.len() as u32).map(one).reduce(|sum, own| sum.and(&own, keep));
         let reliability = stock[0].reliability(self.estimator.problem);
-        all.unwrap_or_else(|| Count::exactly(0).into()).map(|count| count.clone().if_launched(reliability))
+        all.unwrap_or_else(|| Count::exactly(0).into())
+            .map(|count| count.clone().if_launched(reliability))
     }
 }

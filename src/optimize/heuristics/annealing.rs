@@ -1,5 +1,5 @@
-//! Simulated annealing on a plan's program. A few launches at a time are moved, swapped, merged or split, and each
-//! constraint that stays broken weighs more and more.
+//! Simulated annealing on a plan's program. A few launches at a time are moved, swapped, merged or
+//! split, and each constraint that stays broken weighs more and more.
 
 use itertools::Itertools;
 use rand::{RngExt, SeedableRng};
@@ -19,12 +19,27 @@ const MOST_MOVES: usize = 3_000_000;
 const TEMPERATURES: (f64, f64) = (0.035, 0.006);
 /// A constraint first weighs so many times a step's share of the plan's price.
 const FIRST_WEIGHT: f64 = 1.5;
-/// After so many moves, the weight of each that is broken grows by this factor, and that of the others shrinks by that one.
+/// After so many moves, the weight of each that is broken grows by this factor, and that of the
+/// others shrinks by that one.
 const MOVES_BETWEEN_WEIGHINGS: usize = 500;
 const WEIGHT_FACTORS: (f32, f32) = (1.02, 0.998);
 /// How many launches a move takes out and puts in. Each of these is as likely as another.
-const MOVES: [(usize, usize); 14] =
-    [(0, 1), (1, 0), (1, 1), (1, 1), (1, 1), (1, 1), (1, 1), (2, 2), (2, 2), (2, 2), (2, 1), (1, 2), (3, 2), (2, 3)];
+const MOVES: [(usize, usize); 14] = [
+    (0, 1),
+    (1, 0),
+    (1, 1),
+    (1, 1),
+    (1, 1),
+    (1, 1),
+    (1, 1),
+    (2, 2),
+    (2, 2),
+    (2, 2),
+    (2, 1),
+    (1, 2),
+    (3, 2),
+    (2, 3),
+];
 /// A launch moves by up to so many steps at a time.
 const REACH: usize = 3;
 /// Single precision must neither let a need through nor break a limit that is only just kept.
@@ -54,7 +69,11 @@ pub struct Annealer {
 fn packed(values: Vec<f64>) -> Vec<f32x8> {
     values
         .chunks(8)
-        .map(|some| f32x8::from(std::array::from_fn(|lane| some.get(lane).map_or(0.0, |&value| value as f32))))
+        .map(|some| {
+            f32x8::from(std::array::from_fn(|lane| {
+                some.get(lane).map_or(0.0, |&value| value as f32)
+            }))
+        })
         .collect()
 }
 
@@ -68,24 +87,35 @@ impl Annealer {
     ) -> Self {
         // Breaking a limit by one launch is as bad as lacking one.
         let unit = |limit: &Constraint| {
-            1.0 / (launches as f64 * limit.terms.iter().map(|term| term.1).fold(f64::MIN_POSITIVE, f64::max))
+            1.0 / (launches as f64
+                * limit.terms.iter().map(|term| term.1).fold(f64::MIN_POSITIVE, f64::max))
         };
-        let limits =
-            limits.iter().flat_map(|limit| [(limit, unit(limit), limit.least), (limit, -unit(limit), limit.most)]);
+        let limits = limits.iter().flat_map(|limit| {
+            [(limit, unit(limit), limit.least), (limit, -unit(limit), limit.most)]
+        });
         let limits = limits
             .filter(|side| side.2.is_finite() && !side.0.terms.is_empty())
             .map(|(limit, scale, bound)| (limit, scale, scale * bound - ROUNDING));
-        let sides = rows.iter().map(|row| (row, 1.0, row.least + ROUNDING)).chain(limits).collect_vec();
+        let sides =
+            rows.iter().map(|row| (row, 1.0, row.least + ROUNDING)).chain(limits).collect_vec();
         let mut gains = vec![vec![0.0; sides.len()]; choices.len()];
         for (index, (constraint, scale, _)) in sides.iter().enumerate() {
-            constraint.terms.iter().for_each(|&(choice, weight)| gains[choice][index] = scale * weight);
+            constraint
+                .terms
+                .iter()
+                .for_each(|&(choice, weight)| gains[choice][index] = scale * weight);
         }
-        let mut by_step = vec![Vec::new(); choices.iter().map(|choice| choice.step + 1).max().unwrap_or(1)];
+        let mut by_step =
+            vec![Vec::new(); choices.iter().map(|choice| choice.step + 1).max().unwrap_or(1)];
         (0..choices.len())
             .sorted_by(|&a, &b| promise[b].total_cmp(&promise[a]))
             .for_each(|index| by_step[choices[index].step].push(index));
         Self {
-            by_kind: choices.iter().enumerate().map(|(index, choice)| ((choice.kind, choice.step), index)).collect(),
+            by_kind: choices
+                .iter()
+                .enumerate()
+                .map(|(index, choice)| ((choice.kind, choice.step), index))
+                .collect(),
             needs: packed(sides.iter().map(|side| side.2).collect()),
             gains: gains.into_iter().map(packed).collect(),
             choices,
@@ -104,10 +134,12 @@ impl Annealer {
         (self.moves() as f64 * (0.2 + 0.005 * self.needs.len() as f64)) as Work
     }
 
-    /// The cheapest plan that one run meets and that keeps every constraint, as a choice for each launch.
+    /// The cheapest plan that one run meets and that keeps every constraint, as a choice for each
+    /// launch.
     pub fn run(&self, seed: u64, cutoff: &Cutoff) -> Option<Vec<usize>> {
         let (mut rng, moves) = (ChaCha8Rng::seed_from_u64(seed), self.moves());
-        let least_weight = f32x8::splat((FIRST_WEIGHT * self.price / self.by_step.len() as f64) as f32);
+        let least_weight =
+            f32x8::splat((FIRST_WEIGHT * self.price / self.by_step.len() as f64) as f32);
         let (mut plan, mut weights, mut best) =
             (Vec::<usize>::new(), vec![least_weight; self.needs.len()], (f64::INFINITY, None));
         let (mut lacks, mut tried) = (self.needs.clone(), self.needs.clone());
@@ -117,14 +149,21 @@ impl Annealer {
             lacks.copy_from_slice(&self.needs);
             self.apply(&mut lacks, [], plan.iter().copied());
             for (weight, lack) in weights.iter_mut().zip(&lacks) {
-                let factors = lack.to_array().map(|lack| if lack > 0.0 { WEIGHT_FACTORS.0 } else { WEIGHT_FACTORS.1 });
-                *weight = (*weight * f32x8::from(factors)).max(least_weight).min(least_weight * 1e6);
+                let factors = lack
+                    .to_array()
+                    .map(|lack| if lack > 0.0 { WEIGHT_FACTORS.0 } else { WEIGHT_FACTORS.1 });
+                *weight =
+                    (*weight * f32x8::from(factors)).max(least_weight).min(least_weight * 1e6);
             }
             let mut penalty = penalty_of(&lacks, &weights);
             for _ in 0..MOVES_BETWEEN_WEIGHINGS {
                 let (taken, added) = self.propose(&plan, &mut rng);
                 tried.copy_from_slice(&lacks);
-                let dearer_by = self.apply(&mut tried, taken.iter().map(|&place| plan[place]), added.iter().copied());
+                let dearer_by = self.apply(
+                    &mut tried,
+                    taken.iter().map(|&place| plan[place]),
+                    added.iter().copied(),
+                );
                 let new_penalty = penalty_of(&tried, &weights);
                 if dearer_by + new_penalty - penalty < -temperature * rng.random::<f64>().ln() {
                     std::mem::swap(&mut lacks, &mut tried);
@@ -133,7 +172,11 @@ impl Annealer {
                     plan.sort_by_key(|&choice| self.choices[choice].step);
                     penalty = new_penalty;
                     let price: f64 = plan.iter().map(|&choice| self.choices[choice].price).sum();
-                    best = if penalty == 0.0 && price < best.0 { (price, Some(plan.clone())) } else { best };
+                    best = if penalty == 0.0 && price < best.0 {
+                        (price, Some(plan.clone()))
+                    } else {
+                        best
+                    };
                 }
             }
         }
@@ -147,16 +190,27 @@ impl Annealer {
         taken: impl IntoIterator<Item = usize>,
         added: impl Iterator<Item = usize>,
     ) -> f64 {
-        let signed = taken.into_iter().map(|choice| (choice, -1.0f32)).chain(added.map(|choice| (choice, 1.0)));
+        let signed = taken
+            .into_iter()
+            .map(|choice| (choice, -1.0f32))
+            .chain(added.map(|choice| (choice, 1.0)));
         signed.fold(0.0, |change, (choice, sign)| {
-            lacks.iter_mut().zip(&self.gains[choice]).for_each(|(lack, gain)| *lack -= *gain * sign);
+            lacks
+                .iter_mut()
+                .zip(&self.gains[choice])
+                .for_each(|(lack, gain)| *lack -= *gain * sign);
             change + f64::from(sign) * self.choices[choice].price
         })
     }
 
     /// Places in the plan to take out, in order, and choices to put in near them.
-    fn propose(&self, plan: &[usize], rng: &mut ChaCha8Rng) -> (SmallVec<[usize; 3]>, SmallVec<[usize; 3]>) {
-        let ((out, into), first) = (MOVES[rng.random_range(0..MOVES.len())], rng.random_range(0..plan.len().max(1)));
+    fn propose(
+        &self,
+        plan: &[usize],
+        rng: &mut ChaCha8Rng,
+    ) -> (SmallVec<[usize; 3]>, SmallVec<[usize; 3]>) {
+        let ((out, into), first) =
+            (MOVES[rng.random_range(0..MOVES.len())], rng.random_range(0..plan.len().max(1)));
         // Most are neighbours in time, but a satellite and its replacement lie a lifetime apart.
         let place = |next: usize| {
             if next == 0 || rng.random_bool(0.7) {
@@ -169,9 +223,13 @@ impl Annealer {
         taken.sort_unstable();
         taken.dedup();
         let choice = |next: usize| {
-            let model = taken.get(next % taken.len().max(1)).map(|&place| &self.choices[plan[place]]);
-            let near = model.map_or_else(|| rng.random_range(0..self.by_step.len()), |model| model.step);
-            let step = (near + rng.random_range(0..=2 * REACH)).saturating_sub(REACH).min(self.by_step.len() - 1);
+            let model =
+                taken.get(next % taken.len().max(1)).map(|&place| &self.choices[plan[place]]);
+            let near =
+                model.map_or_else(|| rng.random_range(0..self.by_step.len()), |model| model.step);
+            let step = (near + rng.random_range(0..=2 * REACH))
+                .saturating_sub(REACH)
+                .min(self.by_step.len() - 1);
             match model.filter(|_| rng.random_bool(0.5)) {
                 Some(model) => self.by_kind.get(&(model.kind, step)).copied(),
                 None => self.by_step[step]

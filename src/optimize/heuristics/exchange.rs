@@ -1,12 +1,13 @@
-//! Widens a design's worst margin by swapping one or two copies at a time. Where many columns are nearly alike, this
-//! finds in milliseconds what branching finds late. It proves nothing.
+//! Widens a design's worst margin by swapping one or two copies at a time. Where many columns are
+//! nearly alike, this finds in milliseconds what branching finds late. It proves nothing.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::optimize::program::Program;
 
-/// Sums over a constraint, in one search. Work is counted instead of time, so that the answer is always the same.
+/// Sums over a constraint, in one search. Work is counted instead of time, so that the answer is
+/// always the same.
 const WORK: usize = 1_500_000;
 /// A climb that is under way may run over, but no further than this.
 const MOST_WORK: usize = 20 * WORK;
@@ -15,9 +16,11 @@ const SHAKES: std::ops::RangeInclusive<i32> = 2..=8;
 /// With more columns, pairs are too many to try.
 pub const MOST_PAIRED: usize = 64;
 
-/// Each side of each constraint as a slack that must not be negative: first the plain limits, then the margins.
+/// Each side of each constraint as a slack that must not be negative: first the plain limits, then
+/// the margins.
 struct SwapSearch {
-    /// What one copy of each column adds. The last column is empty, so that a swap may add or take nothing.
+    /// What one copy of each column adds. The last column is empty, so that a swap may add or take
+    /// nothing.
     gains: Vec<Vec<f64>>,
     limits: usize,
     work: usize,
@@ -35,7 +38,8 @@ enum SwapSize {
     Two,
 }
 
-/// Values with more `rise` than `start` has, if any are found. `start` must keep to the constraints without `rise`.
+/// Values with more `rise` than `start` has, if any are found. `start` must keep to the constraints
+/// without `rise`.
 pub fn widened(program: &Program, rise: usize, start: &[f64]) -> Option<Vec<f64>> {
     let (mut search, start) = SwapSearch::of(program, rise, start)?;
     let (mut best, mut rng) = (search.climbed(start.clone()), ChaCha8Rng::seed_from_u64(0));
@@ -74,7 +78,10 @@ impl SwapSearch {
         if margins.is_empty() || rise + 1 != program.variables.len() {
             return None;
         }
-        let sides = limits.iter().chain(&margins).flat_map(|row| [(*row, 1.0, row.least), (*row, -1.0, row.most)]);
+        let sides = limits
+            .iter()
+            .chain(&margins)
+            .flat_map(|row| [(*row, 1.0, row.least), (*row, -1.0, row.most)]);
         let sides: Vec<_> = sides.filter(|side| side.2.is_finite()).collect();
         let mut gains = vec![vec![0.0; sides.len()]; rise + 1];
         let mut slacks: Vec<f64> = sides.iter().map(|(_, sign, end)| -sign * end).collect();
@@ -96,7 +103,11 @@ impl SwapSearch {
         let mut moved = position.clone();
         for (&column, sign) in out.iter().zip([-1.0; 2]).chain(into.iter().zip([1.0; 2])) {
             moved.copies[column] += sign;
-            moved.slacks.iter_mut().zip(&self.gains[column]).for_each(|(slack, gain)| *slack += sign * gain);
+            moved
+                .slacks
+                .iter_mut()
+                .zip(&self.gains[column])
+                .for_each(|(slack, gain)| *slack += sign * gain);
             self.work += moved.slacks.len();
         }
         moved.copies[self.gains.len() - 1] = 0.0;
@@ -126,7 +137,8 @@ impl SwapSearch {
         let mut last_bar = 0;
         for (index, &first_out) in held.iter().enumerate() {
             for &second_out in if is_pair { &held[index..] } else { &held[held.len() - 1..] } {
-                if first_out == second_out && first_out != empty && position.copies[first_out] < 2.0 {
+                if first_out == second_out && first_out != empty && position.copies[first_out] < 2.0
+                {
                     continue;
                 }
                 let rest = self.swapped(position, &[first_out, second_out], &[]).slacks;
@@ -134,7 +146,9 @@ impl SwapSearch {
                     for second in if is_pair { first } else { empty }..=empty {
                         let (a, b) = (&self.gains[first], &self.gains[second]);
                         let slack = |side: usize| rest[side] + a[side] + b[side];
-                        let bars = |&side: &usize| slack(side) < if side < self.limits { 0.0 } else { to_beat };
+                        let bars = |&side: &usize| {
+                            slack(side) < if side < self.limits { 0.0 } else { to_beat }
+                        };
                         self.work += 1;
                         if bars(&last_bar) {
                             continue;
@@ -144,7 +158,10 @@ impl SwapSearch {
                         match bar {
                             Some(side) => last_bar = side,
                             None => {
-                                to_beat = (self.limits..rest.len()).map(slack).fold(f64::INFINITY, f64::min) + 1e-12;
+                                to_beat = (self.limits..rest.len())
+                                    .map(slack)
+                                    .fold(f64::INFINITY, f64::min)
+                                    + 1e-12;
                                 best = Some(([first_out, second_out], [first, second]));
                             }
                         }
@@ -168,25 +185,43 @@ mod tests {
         let (columns, copies) = (9, 7);
         for seed in 0..30 {
             let mut rng = ChaCha8Rng::seed_from_u64(seed);
-            let rows = (0..20).map(|_| (0..columns).map(|_| rng.random::<f64>()).collect_vec()).collect_vec();
+            let rows = (0..20)
+                .map(|_| (0..columns).map(|_| rng.random::<f64>()).collect_vec())
+                .collect_vec();
             let margin = |bought: &[usize]| {
-                rows.iter().map(|row| bought.iter().map(|&column| row[column]).sum()).fold(f64::INFINITY, f64::min)
+                rows.iter()
+                    .map(|row| bought.iter().map(|&column| row[column]).sum())
+                    .fold(f64::INFINITY, f64::min)
             };
-            let is_allowed =
-                |bought: &Vec<usize>| (1..=2).contains(&bought.iter().filter(|&&column| column < 4).count());
+            let is_allowed = |bought: &Vec<usize>| {
+                (1..=2).contains(&bought.iter().filter(|&&column| column < 4).count())
+            };
             let designs = (0..columns).combinations_with_replacement(copies).filter(is_allowed);
             let best = designs.map(|bought| margin(&bought)).fold(0.0, f64::max);
 
             let mut program = Program::default();
-            (0..=columns).for_each(|_| _ = program.add_variable(0.0, f64::INFINITY, Numbers::Whole));
-            rows.iter().for_each(|row| program.at_least(row.iter().copied().chain([-1.0]).enumerate().collect(), 0.0));
+            (0..=columns)
+                .for_each(|_| _ = program.add_variable(0.0, f64::INFINITY, Numbers::Whole));
+            rows.iter().for_each(|row| {
+                program.at_least(row.iter().copied().chain([-1.0]).enumerate().collect(), 0.0)
+            });
             for (first, least, most) in [(columns, 0.0, copies as f64), (4, 1.0, 2.0)] {
-                program.constraints.push(Constraint { terms: (0..first).map(|k| (k, 1.0)).collect(), least, most });
+                program.constraints.push(Constraint {
+                    terms: (0..first).map(|k| (k, 1.0)).collect(),
+                    least,
+                    most,
+                });
             }
-            let values = widened(&program, columns, &[1.0, 0.0, 0.0, 0.0, 3.0, 0.0, 0.0, 0.0, 0.0, 0.0]).unwrap();
-            let bought = (0..columns).flat_map(|column| vec![column; values[column] as usize]).collect_vec();
+            let values =
+                widened(&program, columns, &[1.0, 0.0, 0.0, 0.0, 3.0, 0.0, 0.0, 0.0, 0.0, 0.0])
+                    .unwrap();
+            let bought =
+                (0..columns).flat_map(|column| vec![column; values[column] as usize]).collect_vec();
             assert!(is_allowed(&bought) && bought.len() == copies, "{seed}: {values:?}");
-            assert!((margin(&bought) - best).abs() < 1e-9 && (values[columns] - best).abs() < 1e-9, "{seed}");
+            assert!(
+                (margin(&bought) - best).abs() < 1e-9 && (values[columns] - best).abs() < 1e-9,
+                "{seed}"
+            );
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Sound designs made from ones that just fail. They give the search something to beat, and prove nothing.
+//! Sound designs made from ones that just fail. They give the search something to beat, and prove
+//! nothing.
 
 use itertools::Itertools;
 
@@ -17,10 +18,15 @@ use crate::optimize::tuning::TUNING;
 /// Rows are raised so often, by at least this much, and each program is solved only roughly.
 const MOST_RAISES: usize = 25;
 const LEAST_RAISE: f64 = 1e-4;
-const RAISED_EFFORT: Effort =
-    Effort { most_work: TUNING.rough_solve, relative_gap: 1e-3, nodes: Some(500), numbers: Numbers::Whole };
+const RAISED_EFFORT: Effort = Effort {
+    most_work: TUNING.rough_solve,
+    relative_gap: 1e-3,
+    nodes: Some(500),
+    numbers: Numbers::Whole,
+};
 
-/// A repair is checked and resumed so often, and adds so many copies between two checks, before it is given up.
+/// A repair is checked and resumed so often, and adds so many copies between two checks, before it
+/// is given up.
 const MOST_REPAIRS: usize = 30;
 const MOST_ADDED: usize = 1000;
 
@@ -37,20 +43,29 @@ pub struct Repair<'r, 'a> {
 
 impl Repair<'_, '_> {
     fn inequality(&mut self, row: usize) -> Option<Inequality> {
-        self.master.relaxation.inequality(&self.master.context, row, self.columns, self.requirements)
+        self.master.relaxation.inequality(
+            &self.master.context,
+            row,
+            self.columns,
+            self.requirements,
+        )
     }
 
     fn is_out_of_time(&self) -> bool {
         self.master.context.cutoff.has_come()
     }
 
-    /// Raises each row that lets a failing design through by what that design lacked, until the answer passes.
+    /// Raises each row that lets a failing design through by what that design lacked, until the
+    /// answer passes.
     pub fn overshoot(&mut self, formulation: &Formulation) -> Result<(), Error> {
         let mut program = formulation.program.clone();
         program.constraints.truncate(formulation.first_no_good);
         program.variables.truncate(formulation.columns.len());
         for _ in 0..MOST_RAISES {
-            let Some(values) = self.master.context.solve(&program, RAISED_EFFORT, None)?.values else { break };
+            let Some(values) = self.master.context.solve(&program, RAISED_EFFORT, None)?.values
+            else {
+                break;
+            };
             let design = formulation.selection(&values, Numbers::Whole);
             let inspection = self.master.propose(design.clone())?;
             let mut is_raised = false;
@@ -58,7 +73,8 @@ impl Repair<'_, '_> {
                 let row = self.master.relaxation.row_of(finding);
                 if let Some(index) = formulation.rows.iter().position(|&own| Some(own) == row) {
                     let row = &mut program.constraints[index];
-                    let reached: f64 = row.terms.iter().map(|&(variable, weight)| weight * values[variable]).sum();
+                    let reached: f64 =
+                        row.terms.iter().map(|&(variable, weight)| weight * values[variable]).sum();
                     row.least = reached + (-0.5 * finding.slack.margin).max(LEAST_RAISE);
                     is_raised = true;
                 }
@@ -75,18 +91,22 @@ impl Repair<'_, '_> {
         let mut copies = vec![0.0; self.columns.len()];
         for &row in &formulation.rows {
             let Some(Inequality { weights, least }) = self.inequality(row) else { return Ok(()) };
-            let whole = if self.master.relaxation.rows[row].is_exact() { least } else { least.max(1.0) };
+            let whole =
+                if self.master.relaxation.rows[row].is_exact() { least } else { least.max(1.0) };
             for (copies, weight) in copies.iter_mut().zip(weights).filter(|_| least > 0.0) {
                 *copies = (whole / weight).ceil().max(*copies);
             }
         }
         let model = &self.master.context.model;
-        let designs = self.columns.iter().copied().zip(copies).map(|bought| vec![bought]).filter(|design| {
-            (1.0..=f64::from(limits::SATELLITES)).contains(&design[0].1)
-                && self.requirements.broken_limit(model.bought(design)).is_none()
-        });
+        let designs =
+            self.columns.iter().copied().zip(copies).map(|bought| vec![bought]).filter(|design| {
+                (1.0..=f64::from(limits::SATELLITES)).contains(&design[0].1)
+                    && self.requirements.broken_limit(model.bought(design)).is_none()
+            });
         let price = |design: &Selection| model.price(design, self.master.objective());
-        for design in designs.k_smallest_by(MOST_UNMIXED, |a, b| price(a).total_cmp(&price(b))).collect_vec() {
+        for design in
+            designs.k_smallest_by(MOST_UNMIXED, |a, b| price(a).total_cmp(&price(b))).collect_vec()
+        {
             if !self.is_out_of_time() {
                 self.round_down(design)?;
             }
@@ -102,8 +122,13 @@ impl Repair<'_, '_> {
         self.add_until_sound(design, inspection)
     }
 
-    /// Adds to a design that falls short, each time what covers most of the shortfall for its price, until it passes.
-    pub fn add_until_sound(&mut self, mut design: Selection, mut inspection: Inspection) -> Result<(), Error> {
+    /// Adds to a design that falls short, each time what covers most of the shortfall for its
+    /// price, until it passes.
+    pub fn add_until_sound(
+        &mut self,
+        mut design: Selection,
+        mut inspection: Inspection,
+    ) -> Result<(), Error> {
         for _ in 0..MOST_REPAIRS {
             self.master.add_rows(&inspection, 0.0);
             let mut shortfalls = Vec::new();
@@ -113,7 +138,10 @@ impl Repair<'_, '_> {
                     shortfalls.push((-finding.slack.margin, inequality.weights));
                 }
             }
-            if shortfalls.is_empty() || self.is_out_of_time() || !self.cover(&mut design, shortfalls) {
+            if shortfalls.is_empty()
+                || self.is_out_of_time()
+                || !self.cover(&mut design, shortfalls)
+            {
                 break;
             }
             inspection = self.master.propose(design.clone())?;
@@ -121,21 +149,29 @@ impl Repair<'_, '_> {
         Ok(())
     }
 
-    /// Adds copies until each shortfall is covered by its weights. False if the limits leave nothing that helps.
+    /// Adds copies until each shortfall is covered by its weights. False if the limits leave
+    /// nothing that helps.
     fn cover(&self, design: &mut Selection, mut shortfalls: Vec<(f64, Vec<f64>)>) -> bool {
         let model = &self.master.context.model;
         let column = |index: usize| &model.columns[self.columns[index]];
-        let spare = |limit: &Limit| limit.ceiling() - model.total(design, |column| limit.usage(column));
-        let mut spares = self.requirements.limits.iter().map(|limit| (limit, spare(limit))).collect_vec();
+        let spare =
+            |limit: &Limit| limit.ceiling() - model.total(design, |column| limit.usage(column));
+        let mut spares =
+            self.requirements.limits.iter().map(|limit| (limit, spare(limit))).collect_vec();
         for _ in 0..MOST_ADDED {
-            self.master.context.spend((self.columns.len() * (shortfalls.len() + spares.len()) / 100) as u64);
+            self.master
+                .context
+                .spend((self.columns.len() * (shortfalls.len() + spares.len()) / 100) as u64);
             let worth = |index: usize| {
-                let covered: f64 = shortfalls.iter().map(|(short, weights)| weights[index].min(*short)).sum();
+                let covered: f64 =
+                    shortfalls.iter().map(|(short, weights)| weights[index].min(*short)).sum();
                 (index, covered / column(index).price(self.master.objective()).max(1e-9))
             };
-            let fits =
-                |&(index, _): &(usize, f64)| spares.iter().all(|(limit, spare)| limit.usage(column(index)) <= *spare);
-            let helpful = (0..self.columns.len()).map(worth).filter(|(_, worth)| *worth > 0.0).filter(fits);
+            let fits = |&(index, _): &(usize, f64)| {
+                spares.iter().all(|(limit, spare)| limit.usage(column(index)) <= *spare)
+            };
+            let helpful =
+                (0..self.columns.len()).map(worth).filter(|(_, worth)| *worth > 0.0).filter(fits);
             let Some((index, _)) = helpful.max_by(|a, b| a.1.total_cmp(&b.1)) else { return false };
             match design.binary_search_by_key(&self.columns[index], |bought| bought.0) {
                 Ok(at) => design[at].1 += 1.0,

@@ -12,7 +12,8 @@ use crate::optimize::master::Master;
 use crate::optimize::program::Effort;
 use crate::optimize::tuning::{TUNING, Work};
 
-/// The columns that the fractional plan finds least wasteful are annealed, and no more than so many.
+/// The columns that the fractional plan finds least wasteful are annealed, and no more than so
+/// many.
 const MOST_COLUMNS: usize = 5000;
 
 /// So many runs go side by side, and so many rounds of them may find nothing better.
@@ -23,7 +24,8 @@ const MOST_IDLE_ROUNDS: usize = 8;
 const WATCHED_MARGIN: f64 = 0.1;
 
 pub struct Replanning {
-    /// For the best columns, the share of its price that the fractional plan finds each to be worth.
+    /// For the best columns, the share of its price that the fractional plan finds each to be
+    /// worth.
     promises: BTreeMap<usize, f64>,
     rounds: u64,
     idle_rounds: usize,
@@ -32,36 +34,49 @@ pub struct Replanning {
 }
 
 fn formulate(master: &mut Master, columns: &[usize]) -> Option<Formulation> {
-    master.relaxation.formulate(&master.context, columns, &master.task.requirements, master.task.goal)
+    master.relaxation.formulate(
+        &master.context,
+        columns,
+        &master.task.requirements,
+        master.task.goal,
+    )
 }
 
 impl Replanning {
     pub fn new(master: &mut Master, offered: &[usize]) -> Result<Self, Error> {
         let mut promises = BTreeMap::new();
         if let Some(whole) = formulate(master, offered) {
-            let wastes = master.context.solve(&whole.program, Effort::FRACTIONAL, None)?.reduced_costs;
-            let price = |column: usize| master.context.model.columns[column].price(master.objective());
+            let wastes =
+                master.context.solve(&whole.program, Effort::FRACTIONAL, None)?.reduced_costs;
+            let price =
+                |column: usize| master.context.model.columns[column].price(master.objective());
             let shares = whole.columns.iter().zip(wastes);
-            let shares = shares.map(|(&column, waste)| (column, 1.0 - waste / price(column).max(f64::MIN_POSITIVE)));
+            let shares = shares.map(|(&column, waste)| {
+                (column, 1.0 - waste / price(column).max(f64::MIN_POSITIVE))
+            });
             promises.extend(shares.k_largest_by(MOST_COLUMNS, |a, b| a.1.total_cmp(&b.1)));
         }
-        let ends_at = master.context.work().saturating_add(TUNING.annealing.of(master.task.allowance));
+        let ends_at =
+            master.context.work().saturating_add(TUNING.annealing.of(master.task.allowance));
         Ok(Self { promises, rounds: 0, idle_rounds: 0, ends_at })
     }
 
-    /// Proposes the plans of one round that beat the best. Says whether another round is worth its work.
+    /// Proposes the plans of one round that beat the best. Says whether another round is worth its
+    /// work.
     pub fn round(&mut self, master: &mut Master) -> Result<bool, Error> {
         let Some((annealer, columns)) = self.annealer(master) else { return Ok(false) };
         master.context.progress.begin("improving the plan", 1);
         let seeds = RUNS * self.rounds..RUNS * (self.rounds + 1);
         let cutoff = &master.context.cutoff;
-        let plans: Vec<Vec<usize>> = seeds.into_par_iter().filter_map(|seed| annealer.run(seed, cutoff)).collect();
+        let plans: Vec<Vec<usize>> =
+            seeds.into_par_iter().filter_map(|seed| annealer.run(seed, cutoff)).collect();
         master.context.spend(annealer.work());
         self.rounds += 1;
         self.idle_rounds += 1;
         for plan in plans {
             let counted = plan.into_iter().sorted().dedup_with_count();
-            let design = counted.map(|(copies, choice)| (columns[choice], copies as f64)).collect_vec();
+            let design =
+                counted.map(|(copies, choice)| (columns[choice], copies as f64)).collect_vec();
             let to_beat = master.best_value();
             if master.context.model.price(&design, master.objective()) < to_beat * (1.0 - 1e-9) {
                 let inspection = master.propose(design)?;
@@ -91,9 +106,10 @@ impl Replanning {
         };
         let choices = formulation.columns.iter().map(choice).collect();
         let promises = formulation.columns.iter().map(|column| self.promises[column]).collect_vec();
-        let (needs, limits) =
-            formulation.program.constraints[..formulation.limits.end].split_at(formulation.limits.start);
-        let annealer = Annealer::new(choices, &promises, [needs, limits], (launches, master.best_value()));
+        let (needs, limits) = formulation.program.constraints[..formulation.limits.end]
+            .split_at(formulation.limits.start);
+        let annealer =
+            Annealer::new(choices, &promises, [needs, limits], (launches, master.best_value()));
         Some((annealer, formulation.columns))
     }
 }

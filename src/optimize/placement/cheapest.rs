@@ -6,7 +6,8 @@ use crate::error::Error;
 use crate::optimize::master::{Master, Source, Turn};
 use crate::optimize::stop::Stop;
 
-/// Of the designs that have passed the test points, the exact check gets so many at a time, cheapest first.
+/// Of the designs that have passed the test points, the exact check gets so many at a time,
+/// cheapest first.
 const MOST_CHECKED: usize = 3;
 
 pub struct CheapestPlacement {
@@ -26,7 +27,13 @@ impl CheapestPlacement {
     /// The task's requirements must be the master's own while it runs.
     pub fn new(master: &Master, task: PlacementTask) -> Self {
         let context = &master.context;
-        let asks = Ask::of_each(context.problem(), &context.model, &task.requirements, task.requirements.level, false);
+        let asks = Ask::of_each(
+            context.problem(),
+            &context.model,
+            &task.requirements,
+            task.requirements.level,
+            false,
+        );
         let placer = Placer::new(master, task, &asks);
         Self { cap: placer.budget(context), placer, asks, best: None }
     }
@@ -34,7 +41,9 @@ impl CheapestPlacement {
     /// Gives a design the exact check, and to the master if it passes.
     fn submit(&mut self, master: &mut Master, pending: &Pending) -> Result<bool, Error> {
         match self.placer.check(master, pending.search, &pending.slots, &self.asks) {
-            Some((design, inspection)) if inspection.holds() => master.submit(design, &inspection, &master.wanted()),
+            Some((design, inspection)) if inspection.holds() => {
+                master.submit(design, &inspection, &master.wanted())
+            }
             _ => Ok(false),
         }
     }
@@ -64,8 +73,11 @@ impl Source for CheapestPlacement {
         let placer = &mut self.placer;
         let base_price = master.context.model.price(&placer.task.base, placer.task.objective);
         let cheapest_pending = placer.pending.last().map(|pending| pending.figure);
-        let is_enough = cheapest_pending.is_some_and(|figure| master.would_settle_for(base_price + figure));
-        let cap = cheapest_pending.map_or(self.cap, just_below).min(just_below(master.best_value() - base_price));
+        let is_enough =
+            cheapest_pending.is_some_and(|figure| master.would_settle_for(base_price + figure));
+        let cap = cheapest_pending
+            .map_or(self.cap, just_below)
+            .min(just_below(master.best_value() - base_price));
         if !is_enough
             && !placer.is_spent(master)
             && let Some((search, slots, true)) = placer.turn(master, &self.asks, cap)
@@ -86,11 +98,18 @@ impl Source for CheapestPlacement {
     /// Gives the best design more overlap between its windows, at no more than its price.
     fn finish(&mut self, master: &mut Master) -> Result<(), Error> {
         self.check_pending(master)?;
-        let Some((best, _)) = self.best.take().filter(|(_, price)| *price == master.best_value()) else {
+        let Some((best, _)) = self.best.take().filter(|(_, price)| *price == master.best_value())
+        else {
             return Ok(());
         };
         let Placer { searches, places, .. } = &mut self.placer;
-        let eased = searches[best.search].eased(places, &best.slots, &self.asks, TURN_STEPS, &master.context.cutoff);
+        let eased = searches[best.search].eased(
+            places,
+            &best.slots,
+            &self.asks,
+            TURN_STEPS,
+            &master.context.cutoff,
+        );
         eased.map_or(Ok(()), |slots| self.submit(master, &Pending { slots, ..best }).map(drop))
     }
 }

@@ -1,4 +1,5 @@
-//! About what a set of places costs. Launches are priced plane by plane; a design's own price is worked out when it is built.
+//! About what a set of places costs. Launches are priced plane by plane; a design's own price is
+//! worked out when it is built.
 
 use super::family::{Member, TrackFamily, TrackSlot};
 use super::task::PlacementTask;
@@ -19,11 +20,13 @@ pub struct CostModel {
 struct Rate {
     entry: usize,
     satellite: f64,
-    /// Of each vehicle that reaches it: the prices of a launch and of a seat, its load and its planes.
+    /// Of each vehicle that reaches it: the prices of a launch and of a seat, its load and its
+    /// planes.
     launches: Vec<[f64; 4]>,
 }
 
-/// Where launches alone are counted, a satellite still costs this share of one, so that spare seats stay empty.
+/// Where launches alone are counted, a satellite still costs this share of one, so that spare seats
+/// stay empty.
 const SEAT_SHARE: f64 = 1e-4;
 
 impl Rate {
@@ -39,12 +42,21 @@ impl Rate {
                     }
         };
         satellites * self.satellite
-            + if satellites == 0.0 { 0.0 } else { self.launches.iter().map(on).reduce(f64::min).unwrap_or(0.0) }
+            + if satellites == 0.0 {
+                0.0
+            } else {
+                self.launches.iter().map(on).reduce(f64::min).unwrap_or(0.0)
+            }
     }
 }
 
 impl CostModel {
-    pub fn new(problem: &Problem, model: &Model, family: &TrackFamily, task: &PlacementTask) -> Self {
+    pub fn new(
+        problem: &Problem,
+        model: &Model,
+        family: &TrackFamily,
+        task: &PlacementTask,
+    ) -> Self {
         let rate = |member: &Member| {
             let candidate = &problem.candidates[member.candidate];
             let launch = |vehicle: &Vehicle| {
@@ -63,11 +75,15 @@ impl CostModel {
             let satellite = match task.objective {
                 Objective::Satellites => 1.0,
                 Objective::Launches => SEAT_SHARE,
-                Objective::Cost => {
-                    (problem.entries[candidate.entry].cost - model.rebate(candidate.entry)).max(f64::MIN_POSITIVE)
-                }
+                Objective::Cost => (problem.entries[candidate.entry].cost
+                    - model.rebate(candidate.entry))
+                .max(f64::MIN_POSITIVE),
             };
-            Rate { entry: candidate.entry, satellite, launches: problem.vehicles.iter().filter_map(launch).collect() }
+            Rate {
+                entry: candidate.entry,
+                satellite,
+                launches: problem.vehicles.iter().filter_map(launch).collect(),
+            }
         };
         let mut cost_model = Self {
             rates: family.members.iter().map(rate).collect(),
@@ -75,11 +91,14 @@ impl CostModel {
             most_satellites: limits::OPTIMIZED_SATELLITES,
         };
         for limit in &task.requirements.limits {
-            let most = (limit.ceiling() - model.total(&task.base, |column| limit.usage(column))) as usize;
+            let most =
+                (limit.ceiling() - model.total(&task.base, |column| limit.usage(column))) as usize;
             match limit.on {
                 Bounded::Entry(entry) if problem.entries[entry].is_optimized() => {
-                    cost_model.counts[entry] =
-                        (cost_model.counts[entry].0.max(limit.least as usize), cost_model.counts[entry].1.min(most));
+                    cost_model.counts[entry] = (
+                        cost_model.counts[entry].0.max(limit.least as usize),
+                        cost_model.counts[entry].1.min(most),
+                    );
                 }
                 Bounded::Total(Objective::Satellites) => {
                     cost_model.most_satellites = cost_model.most_satellites.min(most)
@@ -100,7 +119,11 @@ impl CostModel {
     }
 
     pub fn price(&self, family: &TrackFamily, slots: &[TrackSlot]) -> f64 {
-        slots.iter().enumerate().map(|(index, &slot)| self.added_price(family, &slots[..index], slot)).sum()
+        slots
+            .iter()
+            .enumerate()
+            .map(|(index, &slot)| self.added_price(family, &slots[..index], slot))
+            .sum()
     }
 
     pub fn added_price(&self, family: &TrackFamily, others: &[TrackSlot], slot: TrackSlot) -> f64 {
@@ -121,7 +144,9 @@ impl CostModel {
     /// How many satellites the entries still lack.
     pub fn lacking(&self, family: &TrackFamily, slots: &[TrackSlot]) -> usize {
         let wanted = self.counts.iter().enumerate().filter(|(_, (least, _))| *least > 0);
-        wanted.map(|(entry, (least, _))| least.saturating_sub(self.in_entry(family, slots, entry))).sum()
+        wanted
+            .map(|(entry, (least, _))| least.saturating_sub(self.in_entry(family, slots, entry)))
+            .sum()
     }
 
     fn in_entry(&self, family: &TrackFamily, slots: &[TrackSlot], entry: usize) -> usize {
@@ -132,7 +157,10 @@ impl CostModel {
     pub fn admits(&self, family: &TrackFamily, others: &[TrackSlot], slot: TrackSlot) -> bool {
         let entry = self.rate(family, slot).entry;
         let (least, most) = self.counts[entry];
-        let own = if (least, most) == (0, usize::MAX) { 0 } else { self.in_entry(family, others, entry) };
-        others.len() < self.most_satellites && own < most && (own < least || self.lacking(family, others) == 0)
+        let own =
+            if (least, most) == (0, usize::MAX) { 0 } else { self.in_entry(family, others, entry) };
+        others.len() < self.most_satellites
+            && own < most
+            && (own < least || self.lacking(family, others) == 0)
     }
 }

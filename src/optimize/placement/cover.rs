@@ -17,9 +17,11 @@ const BINS_PER_WINDOW: f64 = 6.0;
 const BINS: (f64, f64) = (48.0, 2048.0);
 /// Where it must never be out, even the shortest gap weighs as this share of a part.
 const LEAST_GAP_SHARE: f64 = 0.3;
-/// Where outages are allowed, a satellite that brings a count nearer to its paths is worth this share of one that completes it.
+/// Where outages are allowed, a satellite that brings a count nearer to its paths is worth this
+/// share of one that completes it.
 const NEARER_SHARE: f64 = 0.1;
-/// The weight of a test point that may be out grows by this factor while it is missed, and shrinks by that one while it is not.
+/// The weight of a test point that may be out grows by this factor while it is missed, and shrinks
+/// by that one while it is not.
 const WEIGHT_FACTORS: (f64, f64) = (1.03, 0.99);
 const WEIGHT_RANGE: (f64, f64) = (0.02, 1e6);
 
@@ -32,15 +34,18 @@ pub struct CoverPlace {
     pub test_point: TestPoint,
     /// For each track.
     pub passes: Vec<Sightings>,
-    /// What failures of the exact check have taught: a share of the allowed outage, and time at the ends of windows.
+    /// What failures of the exact check have taught: a share of the allowed outage, and time at the
+    /// ends of windows.
     pub strictness: f64,
     pub spare_s: f64,
 }
 
 impl Cover {
     pub fn extend(&mut self, family: &TrackFamily, test_points: Vec<TestPoint>, spare_s: f64) {
-        let mut by_track =
-            track_passes(family, &test_points, 0..family.tracks.len()).into_iter().map(Vec::into_iter).collect_vec();
+        let mut by_track = track_passes(family, &test_points, 0..family.tracks.len())
+            .into_iter()
+            .map(Vec::into_iter)
+            .collect_vec();
         let place = |test_point| CoverPlace {
             test_point,
             passes: by_track.iter_mut().filter_map(Iterator::next).collect(),
@@ -69,8 +74,14 @@ impl TrackFamily {
     }
 }
 
-/// By what share of the time a test point misses what is asked, with these windows of all the satellites.
-pub fn excess(test_point: &TestPoint, windows: impl Iterator<Item = Interval>, horizon_s: f64, allowed: f64) -> f64 {
+/// By what share of the time a test point misses what is asked, with these windows of all the
+/// satellites.
+pub fn excess(
+    test_point: &TestPoint,
+    windows: impl Iterator<Item = Interval>,
+    horizon_s: f64,
+    allowed: f64,
+) -> f64 {
     let (mut out_s, outages) = (0.0, &test_point.outages);
     sky::levels(Interval::new(0.0, horizon_s), windows, |Level { during, open }| {
         out_s += during.length_s() * outages[open.min(outages.len() - 1)]
@@ -127,17 +138,37 @@ pub struct Account {
 }
 
 impl Account {
-    pub fn new(place: &CoverPlace, ask: Ask, horizon_s: f64, paths: usize, learnt: Option<Self>) -> Self {
+    pub fn new(
+        place: &CoverPlace,
+        ask: Ask,
+        horizon_s: f64,
+        paths: usize,
+        learnt: Option<Self>,
+    ) -> Self {
         let (outages, is_strict) = (&place.test_point.outages, ask.allowed == 0.0);
-        let spec = WindowSpec { horizon_s, wait_s: ask.wait_s, spare_s: if is_strict { place.spare_s } else { 0.0 } };
+        let spec = WindowSpec {
+            horizon_s,
+            wait_s: ask.wait_s,
+            spare_s: if is_strict { place.spare_s } else { 0.0 },
+        };
         let needed = outages.iter().position(|&outage| outage == 0.0).unwrap_or(paths);
         let guide = |(usable, outage): (usize, &f64)| {
             let missing = needed.saturating_sub(usable) as f64;
             if is_strict { missing } else { outage + NEARER_SHARE * (missing - 1.0).max(0.0) }
         };
-        let passes_s = place.passes.iter().flat_map(|own| &own.pickups).take(64).map(Interval::length_s).collect_vec();
+        let passes_s = place
+            .passes
+            .iter()
+            .flat_map(|own| &own.pickups)
+            .take(64)
+            .map(Interval::length_s)
+            .collect_vec();
         let window_s = ask.wait_s + passes_s.iter().sum::<f64>() / passes_s.len().max(1) as f64;
-        let bins = if is_strict { (BINS_PER_WINDOW * horizon_s / window_s).clamp(BINS.0, BINS.1) as usize } else { 1 };
+        let bins = if is_strict {
+            (BINS_PER_WINDOW * horizon_s / window_s).clamp(BINS.0, BINS.1) as usize
+        } else {
+            1
+        };
         Self {
             spec,
             allowed: ask.allowed * place.strictness,
@@ -189,9 +220,13 @@ impl Account {
             let Some(without) = open.checked_sub(of_last.into()) else { continue };
             let drop = self.guide(without) - self.guide(without + 1);
             for bin in self.bins(during).filter(|_| drop > 0.0) {
-                let part = during.within(Interval::new(bin_s * bin as f64, bin_s * (bin + 1) as f64));
-                let stress =
-                    if self.allowed == 0.0 { (LEAST_GAP_SHARE * bin_s / during.length_s()).max(1.0) } else { 1.0 };
+                let part =
+                    during.within(Interval::new(bin_s * bin as f64, bin_s * (bin + 1) as f64));
+                let stress = if self.allowed == 0.0 {
+                    (LEAST_GAP_SHARE * bin_s / during.length_s()).max(1.0)
+                } else {
+                    1.0
+                };
                 worth.add(part, drop * self.weights[bin] * stress / self.spec.horizon_s);
             }
         }
@@ -200,7 +235,8 @@ impl Account {
 
     fn bins(&self, during: Interval) -> Range<usize> {
         let per_s = self.weights.len() as f64 / self.spec.horizon_s;
-        (during.start_s * per_s) as usize..((during.end_s * per_s).ceil() as usize).min(self.weights.len())
+        (during.start_s * per_s) as usize
+            ..((during.end_s * per_s).ceil() as usize).min(self.weights.len())
     }
 
     /// Makes what is missed weigh more from now on, which in time lifts the search out of any rut.

@@ -16,8 +16,8 @@ use crate::view::View;
 
 /// Orbits whose days agree to within this share can be kept in step.
 const IN_STEP: f64 = 1e-4;
-/// An orbit gets the fewest of these tracks that puts so many across the narrowest half width of a view. Each count divides
-/// evenly in many ways, which symmetric designs need.
+/// An orbit gets the fewest of these tracks that puts so many across the narrowest half width of a
+/// view. Each count divides evenly in many ways, which symmetric designs need.
 const TRACK_COUNTS: [usize; 4] = [12, 24, 120, 360];
 const TRACKS_PER_CAP: f64 = 12.0;
 const MOST_TRACKS: usize = 4000;
@@ -64,7 +64,8 @@ impl Member {
     pub fn half_step_rad(&self) -> f64 {
         // A ring that moves over the equator has only one track.
         let is_moving = self.orbit.repeat.is_some_and(|cycle| cycle.revolutions_per_day() != 1.0);
-        let has_one_track = is_moving && self.orbit.is_equatorial_ring() && self.node_lon_rad.is_none();
+        let has_one_track =
+            is_moving && self.orbit.is_equatorial_ring() && self.node_lon_rad.is_none();
         if has_one_track || self.orbit.placement.track_lon_deg().is_some() {
             0.0
         } else {
@@ -77,7 +78,9 @@ impl Member {
 pub fn in_step(problem: &Problem, candidates: &[usize]) -> Vec<Vec<usize>> {
     let orbit = |candidate: usize| &problem.candidates[candidate].orbit;
     let mut families: Vec<Vec<usize>> = Vec::new();
-    for &candidate in candidates.iter().sorted_by(|&&a, &&b| orbit(a).nodal_day_s().total_cmp(&orbit(b).nodal_day_s()))
+    for &candidate in candidates
+        .iter()
+        .sorted_by(|&&a, &&b| orbit(a).nodal_day_s().total_cmp(&orbit(b).nodal_day_s()))
     {
         let fits = |family: &&mut Vec<usize>| {
             orbit(candidate).nodal_day_s() / orbit(family[0]).nodal_day_s() < 1.0 + IN_STEP
@@ -97,16 +100,24 @@ fn common_days<'a>(orbits: impl Iterator<Item = &'a Orbit>) -> u32 {
 }
 
 impl TrackFamily {
-    /// `views` tell how fine the tracks must be. Unless `repeats`, something else in the problem does not keep their cycle.
+    /// `views` tell how fine the tracks must be. Unless `repeats`, something else in the problem
+    /// does not keep their cycle.
     pub fn new(problem: &Problem, candidates: &[usize], views: &[&View], repeats: bool) -> Self {
-        let (clock, mut members, mut tracks) = (Clock::new(problem.simulation.start), Vec::new(), Vec::new());
+        let (clock, mut members, mut tracks) =
+            (Clock::new(problem.simulation.start), Vec::new(), Vec::new());
         for (member, &candidate) in candidates.iter().enumerate() {
             let orbit = problem.candidates[candidate].orbit;
-            let width_rad = TAU / f64::from(orbit.repeat.map_or(1, |cycle| cycle.in_lowest_terms().0));
-            let caps_rad = views.iter().flat_map(|view| view.all()).map(|site| site.narrowest_rad(orbit.semi_major_km));
+            let width_rad =
+                TAU / f64::from(orbit.repeat.map_or(1, |cycle| cycle.in_lowest_terms().0));
+            let caps_rad = views
+                .iter()
+                .flat_map(|view| view.all())
+                .map(|site| site.narrowest_rad(orbit.semi_major_km));
             let wanted = (TRACKS_PER_CAP * width_rad / caps_rad.fold(TAU, f64::min)) as usize;
-            let affordable =
-                TRACK_COUNTS.into_iter().filter(|count| count * candidates.len() <= MOST_TRACKS).collect_vec();
+            let affordable = TRACK_COUNTS
+                .into_iter()
+                .filter(|count| count * candidates.len() <= MOST_TRACKS)
+                .collect_vec();
             let count = affordable
                 .iter()
                 .find(|&&count| count >= wanted.max(TRACK_COUNTS[1]))
@@ -115,13 +126,16 @@ impl TrackFamily {
                 .unwrap_or(TRACK_COUNTS[0]);
             let first = tracks.len();
             match orbit.placement.track_lon_deg() {
-                Some(lon_deg) => tracks.push(SearchContextTrack { member, lon_rad: lon_deg.to_radians() }),
-                None => tracks.extend(
-                    (0..count)
-                        .map(|step| SearchContextTrack { member, lon_rad: width_rad * step as f64 / count as f64 }),
-                ),
+                Some(lon_deg) => {
+                    tracks.push(SearchContextTrack { member, lon_rad: lon_deg.to_radians() })
+                }
+                None => tracks.extend((0..count).map(|step| SearchContextTrack {
+                    member,
+                    lon_rad: width_rad * step as f64 / count as f64,
+                })),
             }
-            let node_lon_rad = problem.shared_node_rad(&orbit).map(|node_rad| node_rad - clock.sidereal_rad(0.0));
+            let node_lon_rad =
+                problem.shared_node_rad(&orbit).map(|node_rad| node_rad - clock.sidereal_rad(0.0));
             let (cycle_s, day_s) = (orbit.cycle_s().unwrap_or(DAY_S), orbit.nodal_day_s());
             members.push(Member {
                 candidate,
@@ -133,8 +147,10 @@ impl TrackFamily {
                 tracks: first..tracks.len(),
             });
         }
-        let cycle_s = members[0].day_s * f64::from(common_days(members.iter().map(|member| &member.orbit)));
-        let repeats = repeats && members.iter().all(|member| (member.day_s - members[0].day_s).abs() < 0.01);
+        let cycle_s =
+            members[0].day_s * f64::from(common_days(members.iter().map(|member| &member.orbit)));
+        let repeats =
+            repeats && members.iter().all(|member| (member.day_s - members[0].day_s).abs() < 0.01);
         let horizon_s = if repeats { cycle_s } else { problem.simulation.duration_s };
         Self { members, tracks, horizon_s, clock, is_continuous: false }
     }
@@ -152,7 +168,11 @@ impl TrackFamily {
     pub fn kepler(&self, slot: TrackSlot) -> Kepler {
         let orbit = self.member(slot).orbit;
         let phase_rad = orbit.phase_at_node_rad() - orbit.rates().phase_rad_s * slot.shift_s;
-        Kepler::new(orbit, self.node_lon_rad(slot) + self.clock.sidereal_rad(0.0), signed_angle(phase_rad))
+        Kepler::new(
+            orbit,
+            self.node_lon_rad(slot) + self.clock.sidereal_rad(0.0),
+            signed_angle(phase_rad),
+        )
     }
 
     pub fn share_plane(&self, a: TrackSlot, b: TrackSlot) -> bool {
@@ -173,7 +193,8 @@ impl TrackFamily {
 
     pub fn allowed(&self, slot: TrackSlot) -> TrackSlot {
         let member = self.member(slot);
-        let slot = member.node_lon_rad.map_or(slot, |node_lon_rad| self.in_plane(slot, node_lon_rad));
+        let slot =
+            member.node_lon_rad.map_or(slot, |node_lon_rad| self.in_plane(slot, node_lon_rad));
         TrackSlot { shift_s: slot.shift_s.rem_euclid(member.cycle_s), ..slot }
     }
 
@@ -181,20 +202,27 @@ impl TrackFamily {
     pub fn in_plane(&self, slot: TrackSlot, node_lon_rad: f64) -> TrackSlot {
         TrackSlot {
             shift_s: slot.shift_s
-                + signed_angle(node_lon_rad - self.node_lon_rad(slot)) / TAU * self.member(slot).day_s,
+                + signed_angle(node_lon_rad - self.node_lon_rad(slot)) / TAU
+                    * self.member(slot).day_s,
             ..slot
         }
     }
 
-    /// The allowed place that is nearest to a satellite with this node and phase, as the window starts.
+    /// The allowed place that is nearest to a satellite with this node and phase, as the window
+    /// starts.
     pub fn nearest(&self, member: usize, node_lon_rad: f64, phase_rad: f64) -> TrackSlot {
         let Member { orbit, cycle_s, day_s, width_rad, tracks, .. } = &self.members[member];
-        let (period_s, first_rad) = (TAU / orbit.rates().phase_rad_s, self.tracks[tracks.start].lon_rad);
+        let (period_s, first_rad) =
+            (TAU / orbit.rates().phase_rad_s, self.tracks[tracks.start].lon_rad);
         let step_rad = width_rad / tracks.len() as f64;
         let crossing = |revolution: u32| {
-            let shift_s =
-                period_s * ((orbit.phase_at_node_rad() - phase_rad).rem_euclid(TAU) / TAU + f64::from(revolution));
-            ((node_lon_rad - TAU * shift_s / day_s - first_rad + step_rad / 2.0).rem_euclid(TAU), shift_s)
+            let shift_s = period_s
+                * ((orbit.phase_at_node_rad() - phase_rad).rem_euclid(TAU) / TAU
+                    + f64::from(revolution));
+            (
+                (node_lon_rad - TAU * shift_s / day_s - first_rad + step_rad / 2.0).rem_euclid(TAU),
+                shift_s,
+            )
         };
         let crossings = (0..(cycle_s / period_s).round() as u32).map(crossing);
         let (east_rad, shift_s) = crossings.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();

@@ -25,7 +25,8 @@ use crate::orbit::Kepler;
 use crate::problem::{Problem, Target};
 
 pub const MOST_LEARNT: usize = 4;
-/// Each failure of the exact check in a region makes windows so many times shorter at their ends, or a limit on DOP that much lower.
+/// Each failure of the exact check in a region makes windows so many times shorter at their ends,
+/// or a limit on DOP that much lower.
 const SPARE_GROWTH: f64 = 2.0;
 const MOST_SPARE_STEP_S: f64 = 2.0;
 
@@ -48,7 +49,13 @@ pub struct FamilySearch {
 }
 
 impl FamilySearch {
-    pub fn new(context: &Context, task: &PlacementTask, places: &Places, candidates: &[usize], asks: &[Ask]) -> Self {
+    pub fn new(
+        context: &Context,
+        task: &PlacementTask,
+        places: &Places,
+        candidates: &[usize],
+        asks: &[Ask],
+    ) -> Self {
         let (problem, model) = (context.estimator.problem, &context.model);
         let (family, mut cover) = (places.family(problem, candidates), Cover::default());
         cover.extend(&family, places.test_points[..places.first].to_vec(), LEAST_SPARE_S);
@@ -62,7 +69,11 @@ impl FamilySearch {
         Self {
             cost_model: CostModel::new(problem, model, &family, task),
             fixes: Fixes::new(places.fixes.clone(), asks, &places.given, family.clock, span_s),
-            paths: model.checks.iter().map(|check| problem.services[check.service].paths as usize).collect(),
+            paths: model
+                .checks
+                .iter()
+                .map(|check| problem.services[check.service].paths as usize)
+                .collect(),
             walks: [Walk::new(seed, false), Walk::new(!seed, true)],
             spare_s: LEAST_SPARE_S,
             excess: 0.0,
@@ -75,13 +86,23 @@ impl FamilySearch {
     /// Goes on from the satellites of its family in a design.
     pub fn start_from(&mut self, context: &Context, design: &Selection) {
         let groups = context.model.groups(design);
-        self.resume(&groups.iter().flat_map(|each| self.slots_of(context.problem(), each.option)).collect_vec());
+        self.resume(
+            &groups
+                .iter()
+                .flat_map(|each| self.slots_of(context.problem(), each.option))
+                .collect_vec(),
+        );
     }
 
     fn slots_of(&self, problem: &Problem, option: &GroupOption) -> Vec<TrackSlot> {
-        let member = self.family.members.iter().position(|member| member.candidate == option.candidate);
+        let member =
+            self.family.members.iter().position(|member| member.candidate == option.candidate);
         let slot = |kepler: Kepler| {
-            Some(self.family.nearest(member?, kepler.node_rad - self.family.clock.sidereal_rad(0.0), kepler.phase_rad))
+            Some(self.family.nearest(
+                member?,
+                kepler.node_rad - self.family.clock.sidereal_rad(0.0),
+                kepler.phase_rad,
+            ))
         };
         option.keplers(problem).filter_map(slot).collect()
     }
@@ -94,15 +115,29 @@ impl FamilySearch {
         self.walks[1].reseed();
     }
 
-    fn split<'a>(&'a mut self, asks: &'a [Ask], cap: f64) -> (SearchContext<'a>, &'a mut [Walk; 2]) {
+    fn split<'a>(
+        &'a mut self,
+        asks: &'a [Ask],
+        cap: f64,
+    ) -> (SearchContext<'a>, &'a mut [Walk; 2]) {
         let Self { family, cover, fixes, cost_model, paths, walks, .. } = self;
         (SearchContext { family, cover, fixes, cost_model, asks, paths, cap }, walks)
     }
 
-    /// Searches for so much work on each walk. Returns the design of the one that came nearer, and whether it meets the test points.
-    pub fn run(&mut self, asks: &[Ask], cap: f64, work: usize, cutoff: &Cutoff) -> (Vec<TrackSlot>, bool) {
+    /// Searches for so much work on each walk. Returns the design of the one that came nearer, and
+    /// whether it meets the test points.
+    pub fn run(
+        &mut self,
+        asks: &[Ask],
+        cap: f64,
+        work: usize,
+        cutoff: &Cutoff,
+    ) -> (Vec<TrackSlot>, bool) {
         let (context, [first, second]) = self.split(asks, cap);
-        let excesses = rayon::join(|| first.run(&context, work, cutoff), || second.run(&context, work, cutoff));
+        let excesses = rayon::join(
+            || first.run(&context, work, cutoff),
+            || second.run(&context, work, cutoff),
+        );
         let price = |walk: &Walk| context.cost_model.price(context.family, &walk.slots);
         let slots = if (excesses.1, price(second)) <= (excesses.0, price(first)) {
             second.slots.clone()
@@ -113,8 +148,9 @@ impl FamilySearch {
         (slots, self.excess == 0.0)
     }
 
-    /// A design of the same price whose windows overlap by more, where they must, if one is soon found. A search ends with windows
-    /// that only just meet, and the least error in flight would open a gap between those.
+    /// A design of the same price whose windows overlap by more, where they must, if one is soon
+    /// found. A search ends with windows that only just meet, and the least error in flight would
+    /// open a gap between those.
     pub fn eased(
         &mut self,
         places: &Places,
@@ -123,10 +159,15 @@ impl FamilySearch {
         work: usize,
         cutoff: &Cutoff,
     ) -> Option<Vec<TrackSlot>> {
-        let is_strict = self.cover.places.iter().any(|place| asks[place.test_point.check].allowed == 0.0);
-        let (cap, mut eased) = (self.cost_model.price(&self.family, slots) * (1.0 + 1e-9), None::<Vec<TrackSlot>>);
+        let is_strict =
+            self.cover.places.iter().any(|place| asks[place.test_point.check].allowed == 0.0);
+        let (cap, mut eased) =
+            (self.cost_model.price(&self.family, slots) * (1.0 + 1e-9), None::<Vec<TrackSlot>>);
         for spare_s in EASED_SPARES_S.into_iter().filter(|_| is_strict) {
-            self.cover.places.iter_mut().for_each(|place| place.spare_s = place.spare_s.max(spare_s));
+            self.cover
+                .places
+                .iter_mut()
+                .for_each(|place| place.spare_s = place.spare_s.max(spare_s));
             self.resume(eased.as_deref().unwrap_or(slots));
             match self.run(asks, cap, work, cutoff) {
                 (wider, true) if self.inspect(places, &wider, asks) => eased = Some(wider),
@@ -141,18 +182,27 @@ impl FamilySearch {
         Walk::new(0, false).excess_of(&self.split(asks, f64::INFINITY).0, slots)
     }
 
-    /// Tries a design at all the places, and takes the worst as test points. Says whether it passed.
+    /// Tries a design at all the places, and takes the worst as test points. Says whether it
+    /// passed.
     pub fn inspect(&mut self, places: &Places, slots: &[TrackSlot], asks: &[Ask]) -> bool {
         let (family, others) = (&self.family, &places.test_points[places.first..]);
         let tracks = slots.iter().map(|slot| slot.track).unique().collect_vec();
-        let passes: HashMap<usize, Vec<Sightings>> =
-            tracks.iter().copied().zip(track_passes(family, others, tracks.iter().copied())).collect();
+        let passes: HashMap<usize, Vec<Sightings>> = tracks
+            .iter()
+            .copied()
+            .zip(track_passes(family, others, tracks.iter().copied()))
+            .collect();
         let excess_at = |(index, test_point): (usize, &TestPoint)| {
             let (Ask { allowed, wait_s }, mut own) = (asks[test_point.check], Vec::new());
             let spec = WindowSpec { horizon_s: family.horizon_s, wait_s, spare_s: 0.0 };
             let mut windows = test_point.given_windows(spec);
             for &slot in slots {
-                test_point.windows(&passes[&slot.track][index], family.recurrence(slot), spec, &mut own);
+                test_point.windows(
+                    &passes[&slot.track][index],
+                    family.recurrence(slot),
+                    spec,
+                    &mut own,
+                );
                 windows.extend_from_slice(&own);
             }
             (excess(test_point, windows.into_iter(), family.horizon_s, allowed), index)
@@ -160,10 +210,13 @@ impl FamilySearch {
         let is_new = |(excess, index): &(f64, usize)| {
             *excess > 0.0 && self.known(others[*index].check, others[*index].target).is_none()
         };
-        let missed: Vec<(f64, usize)> = others.par_iter().enumerate().map(excess_at).filter(is_new).collect();
+        let missed: Vec<(f64, usize)> =
+            others.par_iter().enumerate().map(excess_at).filter(is_new).collect();
         // The worst places tend to be neighbours, so lesser ones are taken too.
-        let ranked =
-            missed.iter().sorted_by(|a, b| b.0.total_cmp(&a.0)).step_by(missed.len().div_ceil(2 * MOST_LEARNT).max(1));
+        let ranked = missed
+            .iter()
+            .sorted_by(|a, b| b.0.total_cmp(&a.0))
+            .step_by(missed.len().div_ceil(2 * MOST_LEARNT).max(1));
         self.cover.extend(
             family,
             ranked.take(MOST_LEARNT).map(|&(_, index)| others[index].clone()).collect(),
@@ -174,7 +227,10 @@ impl FamilySearch {
     }
 
     fn known(&self, check: usize, target: Target) -> Option<usize> {
-        self.cover.places.iter().position(|place| (place.test_point.check, place.test_point.target) == (check, target))
+        self.cover
+            .places
+            .iter()
+            .position(|place| (place.test_point.check, place.test_point.target) == (check, target))
     }
 
     /// Takes the latest hard places of counts as test points.
@@ -184,17 +240,25 @@ impl FamilySearch {
             master.context.problem().services[target.service].properties().is_count
                 && self.known(check, target).is_none()
         };
-        let latest = master.hard_places.since(mark, &task.requirements).map(|place| (place.check, place.target));
+        let latest = master
+            .hard_places
+            .since(mark, &task.requirements)
+            .map(|place| (place.check, place.target));
         let new = latest.filter(is_new).take(MOST_LEARNT).collect_vec();
         if !new.is_empty() {
-            self.cover.extend(&self.family, places.test_points_at(&master.context, task, &new), self.spare_s);
+            self.cover.extend(
+                &self.family,
+                places.test_points_at(&master.context, task, &new),
+                self.spare_s,
+            );
         }
     }
 
     /// Asks for more wherever the exact check has failed a design that this search thought sound.
     pub fn tighten(&mut self, problem: &Problem, inspection: &Inspection, asks: &[Ask]) {
         for &Finding { check, slack } in inspection.missed().take(MOST_LEARNT) {
-            // The margin is on the logarithm of the outage, so this is the allowed outage over the one that was found.
+            // The margin is on the logarithm of the outage, so this is the allowed outage over the
+            // one that was found.
             let share = (if slack.need == Need::Availability {
                 asks[check].allowed.powf(-slack.margin)
             } else {
@@ -202,17 +266,26 @@ impl FamilySearch {
             })
             .clamp(0.3, 0.9995);
             if let Some(place) = FixPlace::of(problem, check, slack.target) {
-                self.fixes
-                    .learn(place, if slack.need == Need::NeverOut { DOP_SHARE } else { DOP_SHARE * share.powf(0.1) });
+                self.fixes.learn(
+                    place,
+                    if slack.need == Need::NeverOut {
+                        DOP_SHARE
+                    } else {
+                        DOP_SHARE * share.powf(0.1)
+                    },
+                );
                 continue;
             }
-            if let Some(place) = self.known(check, slack.target).map(|known| &mut self.cover.places[known]) {
+            if let Some(place) =
+                self.known(check, slack.target).map(|known| &mut self.cover.places[known])
+            {
                 place.strictness *= share;
                 place.spare_s *= SPARE_GROWTH;
             }
             if slack.need == Need::NeverOut && slack.target.point.is_some() {
                 self.spare_s += (self.spare_s * (SPARE_GROWTH - 1.0)).min(MOST_SPARE_STEP_S);
-                let of_region = self.cover.places.iter_mut().filter(|place| place.test_point.check == check);
+                let of_region =
+                    self.cover.places.iter_mut().filter(|place| place.test_point.check == check);
                 of_region.for_each(|place| place.spare_s = place.spare_s.max(self.spare_s));
             }
         }

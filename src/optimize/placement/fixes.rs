@@ -1,4 +1,5 @@
-//! The test points that limit DOP. That is no count, so they are tried at single instants, and more are learnt as needed.
+//! The test points that limit DOP. That is no count, so they are tried at single instants, and more
+//! are learnt as needed.
 
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -10,12 +11,14 @@ use crate::problem::{Problem, Target};
 use crate::sky::DopLimits;
 use crate::view::{Mask, Site};
 
-/// Designs are inspected at so many instants. The search starts from every so manyth, at so many places of a service.
+/// Designs are inspected at so many instants. The search starts from every so manyth, at so many
+/// places of a service.
 const FINE_INSTANTS: usize = 720;
 const STRIDES: (usize, usize) = (15, 3);
 const FIRST_PLACES: usize = 5;
 const MOST_LEARNT: usize = 8;
-/// Too few directions give no DOP, and so no slope to follow. So much information is added on every axis.
+/// Too few directions give no DOP, and so no slope to follow. So much information is added on every
+/// axis.
 const RIDGE: f64 = 1e-4;
 /// The search aims this far below a limit, and is content within the second.
 const AIM: (f64, f64) = (0.975, 0.99);
@@ -65,8 +68,18 @@ pub type Directions = Vec<Option<Vector>>;
 
 impl Fixes {
     /// The first places of each service must be those furthest apart.
-    pub fn new(places: Vec<FixPlace>, asks: &[Ask], given: &[Motion], clock: Clock, span_s: f64) -> Self {
-        let stride = if places.iter().all(|place| asks[place.check].allowed == 0.0) { STRIDES.0 } else { STRIDES.1 };
+    pub fn new(
+        places: Vec<FixPlace>,
+        asks: &[Ask],
+        given: &[Motion],
+        clock: Clock,
+        span_s: f64,
+    ) -> Self {
+        let stride = if places.iter().all(|place| asks[place.check].allowed == 0.0) {
+            STRIDES.0
+        } else {
+            STRIDES.1
+        };
         let mut fixes = Self {
             places,
             rows: Vec::new(),
@@ -80,7 +93,8 @@ impl Fixes {
         fixes.given_km = fixes.fine_positions_km(if fixes.places.is_empty() { &[] } else { given });
         fixes.raise_masks();
         let firsts = (0..fixes.places.len()).filter(|&place| {
-            place < FIRST_PLACES || fixes.places[place - FIRST_PLACES].check != fixes.places[place].check
+            place < FIRST_PLACES
+                || fixes.places[place - FIRST_PLACES].check != fixes.places[place].check
         });
         firsts.collect_vec().into_iter().for_each(|place| fixes.try_at(place));
         fixes
@@ -96,7 +110,8 @@ impl Fixes {
         }
     }
 
-    /// After the exact check has failed at a place. It is `share` of the limits that is asked for from now on.
+    /// After the exact check has failed at a place. It is `share` of the limits that is asked for
+    /// from now on.
     pub fn learn(&mut self, place: FixPlace, share: f64) {
         self.raise_masks();
         self.strictness *= share;
@@ -104,11 +119,14 @@ impl Fixes {
     }
 
     fn fine_instant(&self, instant: usize) -> usize {
-        instant.checked_sub(FINE_INSTANTS / self.stride).map_or(instant * self.stride, |learnt| self.learnt[learnt])
+        instant
+            .checked_sub(FINE_INSTANTS / self.stride)
+            .map_or(instant * self.stride, |learnt| self.learnt[learnt])
     }
 
     fn fine_positions_km(&self, satellites: &[Motion]) -> Vec<Vec<Vector>> {
-        let (mut by_instant, mut path_km) = (vec![Vec::new(); FINE_INSTANTS], vec![[0.0; 3]; FINE_INSTANTS]);
+        let (mut by_instant, mut path_km) =
+            (vec![Vec::new(); FINE_INSTANTS], vec![[0.0; 3]; FINE_INSTANTS]);
         for motion in satellites {
             motion.trace(&self.clock, 0.0, self.step_s, &mut path_km);
             by_instant.iter_mut().zip(&path_km).for_each(|(all, &own)| all.push(own));
@@ -118,10 +136,14 @@ impl Fixes {
 
     /// At each of the search's instants.
     pub fn path_km(&self, kepler: Kepler) -> Vec<Vector> {
-        let (motion, mut path_km) = (Motion::Kepler(kepler), vec![[0.0; 3]; FINE_INSTANTS / self.stride]);
+        let (motion, mut path_km) =
+            (Motion::Kepler(kepler), vec![[0.0; 3]; FINE_INSTANTS / self.stride]);
         motion.trace(&self.clock, 0.0, self.step_s * self.stride as f64, &mut path_km);
-        path_km
-            .extend(self.learnt.iter().map(|&instant| motion.position_km(&self.clock, self.step_s * instant as f64)));
+        path_km.extend(
+            self.learnt
+                .iter()
+                .map(|&instant| motion.position_km(&self.clock, self.step_s * instant as f64)),
+        );
         path_km
     }
 
@@ -130,9 +152,11 @@ impl Fixes {
         self.places[place].site.direction_if_usable(path_km[instant])
     }
 
-    /// Looks at every place and fine instant, and tries the worst from now on. Says whether the design passed.
+    /// Looks at every place and fine instant, and tries the worst from now on. Says whether the
+    /// design passed.
     pub fn inspect(&mut self, design: &[Kepler], asks: &[Ask]) -> bool {
-        let own_km = self.fine_positions_km(&design.iter().copied().map(Motion::Kepler).collect_vec());
+        let own_km =
+            self.fine_positions_km(&design.iter().copied().map(Motion::Kepler).collect_vec());
         let worst = |(index, place): (usize, &FixPlace)| {
             let overrun = |instant: usize| {
                 let usable = own_km[instant]
@@ -141,7 +165,8 @@ impl Fixes {
                     .filter_map(|&at| place.site.direction_if_usable(at));
                 (self.overrun(place, &Covariance::of(usable)) * (AIM.0 / AIM.1).powi(2), instant)
             };
-            let missed = (0..FINE_INSTANTS).map(overrun).filter(|(overrun, _)| *overrun > 1.0).collect_vec();
+            let missed =
+                (0..FINE_INSTANTS).map(overrun).filter(|(overrun, _)| *overrun > 1.0).collect_vec();
             let is_missed = missed.len() as f64 > asks[place.check].allowed * FINE_INSTANTS as f64;
             missed
                 .into_iter()
@@ -150,10 +175,15 @@ impl Fixes {
                 .map(|(overrun, instant)| (overrun, index, instant))
         };
         let missed: Vec<_> = self.places.par_iter().enumerate().filter_map(worst).collect();
-        for &(_, place, instant) in
-            missed.iter().sorted_by(|a, b| b.0.total_cmp(&a.0)).unique_by(|each| each.2 / STRIDES.1).take(MOST_LEARNT)
+        for &(_, place, instant) in missed
+            .iter()
+            .sorted_by(|a, b| b.0.total_cmp(&a.0))
+            .unique_by(|each| each.2 / STRIDES.1)
+            .take(MOST_LEARNT)
         {
-            if asks[self.places[place].check].allowed > 0.0 && self.rows.iter().all(|row| row.0 != place) {
+            if asks[self.places[place].check].allowed > 0.0
+                && self.rows.iter().all(|row| row.0 != place)
+            {
                 self.try_at(place);
             } else {
                 self.rows.push((place, FINE_INSTANTS / self.stride + self.learnt.len()));
@@ -167,14 +197,22 @@ impl Fixes {
     fn overrun(&self, place: &FixPlace, covariance: &Covariance) -> f64 {
         let Covariance { matrix, usable } = covariance;
         let (position, up) = (matrix[0][0] + matrix[1][1] + matrix[2][2], place.site.observer.up);
-        let vertical = || dot(up, std::array::from_fn(|row| dot([matrix[row][0], matrix[row][1], matrix[row][2]], up)));
+        let vertical = || {
+            dot(
+                up,
+                std::array::from_fn(|row| {
+                    dot([matrix[row][0], matrix[row][1], matrix[row][2]], up)
+                }),
+            )
+        };
         let ratios = [
             place.limits.position.map(|limit| position / (limit * limit)),
             place.limits.geometric.map(|limit| (position + matrix[3][3]) / (limit * limit)),
             place.limits.horizontal.map(|limit| (position - vertical()) / (limit * limit)),
         ];
         let too_few = if *usable < place.paths { 1.0 + (place.paths - usable) as f64 } else { 0.0 };
-        (ratios.into_iter().flatten().fold(0.0, f64::max) / (AIM.0 * self.strictness).powi(2)).max(too_few)
+        (ratios.into_iter().flatten().fold(0.0, f64::max) / (AIM.0 * self.strictness).powi(2))
+            .max(too_few)
     }
 }
 
@@ -187,7 +225,9 @@ struct Covariance {
 
 impl Covariance {
     fn of(directions: impl Iterator<Item = Vector>) -> Self {
-        let matrix = std::array::from_fn(|row| std::array::from_fn(|column| f64::from(row == column) / RIDGE));
+        let matrix = std::array::from_fn(|row| {
+            std::array::from_fn(|column| f64::from(row == column) / RIDGE)
+        });
         directions.fold(Self { matrix, usable: 0 }, |known, direction| known.with(direction))
     }
 
@@ -197,7 +237,9 @@ impl Covariance {
         let pull = self.matrix.map(|row| row[0] * x + row[1] * y + row[2] * z + row[3]);
         let share = 1.0 / (1.0 + pull[0] * x + pull[1] * y + pull[2] * z + pull[3]);
         let matrix = std::array::from_fn(|row| {
-            std::array::from_fn(|column| self.matrix[row][column] - share * pull[row] * pull[column])
+            std::array::from_fn(|column| {
+                self.matrix[row][column] - share * pull[row] * pull[column]
+            })
         });
         Self { matrix, usable: self.usable + 1 }
     }
@@ -219,7 +261,8 @@ pub struct FixAccount {
 impl FixAccount {
     pub fn add(&mut self, fixes: &Fixes, kepler: Kepler) {
         let path_km = if fixes.rows.is_empty() { Vec::new() } else { fixes.path_km(kepler) };
-        self.directions.push((0..fixes.rows.len()).map(|row| fixes.direction(row, &path_km)).collect());
+        self.directions
+            .push((0..fixes.rows.len()).map(|row| fixes.direction(row, &path_km)).collect());
     }
 
     /// Returns the work that this took.
@@ -231,13 +274,17 @@ impl FixAccount {
             let given = fixes.given_km[fixes.fine_instant(instant)]
                 .iter()
                 .filter_map(|&at| fixes.places[place].site.direction_if_usable(at));
-            let covariance = Covariance::of(given.chain(self.directions.iter().filter_map(|own| own[row])));
+            let covariance =
+                Covariance::of(given.chain(self.directions.iter().filter_map(|own| own[row])));
             let (loss, (rows, misses, losses)) =
                 (fixes.overrun(&fixes.places[place], &covariance).ln(), &mut by_place[place]);
             self.open.extend((loss > 0.0).then_some((row, covariance, loss)));
-            (*rows, *misses, *losses) = (*rows + 1.0, *misses + f64::from(misses_at(loss)), *losses + loss.max(0.0));
+            (*rows, *misses, *losses) =
+                (*rows + 1.0, *misses + f64::from(misses_at(loss)), *losses + loss.max(0.0));
         }
-        let is_missed = |place: usize| by_place[place].1 > asks[fixes.places[place].check].allowed * by_place[place].0;
+        let is_missed = |place: usize| {
+            by_place[place].1 > asks[fixes.places[place].check].allowed * by_place[place].0
+        };
         self.missed = self
             .open
             .iter()
@@ -251,19 +298,22 @@ impl FixAccount {
         fixes.rows.len() * (2 + self.directions.len())
     }
 
-    /// What one more satellite takes off the weighted losses, or anything up to `to_beat` if it is no more than that. Also
-    /// gives the work that this took.
+    /// What one more satellite takes off the weighted losses, or anything up to `to_beat` if it is
+    /// no more than that. Also gives the work that this took.
     pub fn gain(&self, fixes: &Fixes, kepler: Kepler, to_beat: f64) -> (f64, usize) {
         if self.open.is_empty() {
             return (0.0, 0);
         }
         let (path_km, per_row) = (fixes.path_km(kepler), 1.0 / fixes.rows.len() as f64);
-        let mut gain = self.open.iter().map(|(row, _, loss)| self.weights[*row] * loss * per_row).sum();
+        let mut gain =
+            self.open.iter().map(|(row, _, loss)| self.weights[*row] * loss * per_row).sum();
         for (looked, (row, covariance, loss)) in self.open.iter().enumerate().rev() {
-            let with = |direction| fixes.overrun(&fixes.places[fixes.rows[*row].0], &covariance.with(direction));
-            let left = fixes
-                .direction(*row, &path_km)
-                .map_or(*loss, |direction| Some(with(direction)).filter(|&overrun| overrun > 1.0).map_or(0.0, f64::ln));
+            let with = |direction| {
+                fixes.overrun(&fixes.places[fixes.rows[*row].0], &covariance.with(direction))
+            };
+            let left = fixes.direction(*row, &path_km).map_or(*loss, |direction| {
+                Some(with(direction)).filter(|&overrun| overrun > 1.0).map_or(0.0, f64::ln)
+            });
             gain -= self.weights[*row] * left * per_row;
             if gain <= to_beat {
                 return (gain, 3 * path_km.len() + 3 * (self.open.len() - looked));

@@ -1,8 +1,9 @@
 //! Chooses the places of satellites on repeating tracks.
 //!
-//! Satellites on one track see a place in the same windows, shifted in time, so choosing them is a covering problem. A local
-//! search covers a few places in continuous time, and learns others where its designs fail. It proves nothing: its designs
-//! get the exact check, and `bound` holds for every placement.
+//! Satellites on one track see a place in the same windows, shifted in time, so choosing them is a
+//! covering problem. A local search covers a few places in continuous time, and learns others where
+//! its designs fail. It proves nothing: its designs get the exact check, and `bound` holds for
+//! every placement.
 
 mod bound;
 mod cheapest;

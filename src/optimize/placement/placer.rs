@@ -55,22 +55,34 @@ pub struct Placer {
     round_work: Work,
 }
 
-/// The families in which a satellite at random is in view most for its price, at the first place of each service.
+/// The families in which a satellite at random is in view most for its price, at the first place of
+/// each service.
 fn most_promising(context: &Context, task: &PlacementTask) -> Vec<Vec<usize>> {
     let problem = context.problem();
     let families = in_step(problem, &task.candidates);
     if families.len() <= MOST_FAMILIES {
         return families;
     }
-    let middles = problem.services.iter().map(|service| service.region.as_ref().map(|region| region.middle()));
-    let targets = middles.enumerate().map(|(service, point)| Target { service, point }).take(MOST_FAMILIES);
+    let middles = problem
+        .services
+        .iter()
+        .map(|service| service.region.as_ref().map(|region| region.middle()));
+    let targets =
+        middles.enumerate().map(|(service, point)| Target { service, point }).take(MOST_FAMILIES);
     let worth = |&candidate: &usize| {
-        let chances =
-            targets.clone().map(|target| context.estimator.viewpoint(target, Aspect::Served).chance_at_most(candidate));
-        chances.fold(1.0, f64::min) / context.model.least_price_each(problem, candidate, task.objective)
+        let chances = targets.clone().map(|target| {
+            context.estimator.viewpoint(target, Aspect::Served).chance_at_most(candidate)
+        });
+        chances.fold(1.0, f64::min)
+            / context.model.least_price_each(problem, candidate, task.objective)
     };
-    let rated = families.into_iter().map(|family| (family.iter().map(worth).fold(0.0, f64::max), family));
-    rated.sorted_by(|a, b| b.0.total_cmp(&a.0)).take(MOST_FAMILIES).map(|(_, family)| family).collect()
+    let rated =
+        families.into_iter().map(|family| (family.iter().map(worth).fold(0.0, f64::max), family));
+    rated
+        .sorted_by(|a, b| b.0.total_cmp(&a.0))
+        .take(MOST_FAMILIES)
+        .map(|(_, family)| family)
+        .collect()
 }
 
 impl Placer {
@@ -84,16 +96,27 @@ impl Placer {
             master.best().into_iter().for_each(|best| search.start_from(context, &best.design));
             search
         };
-        let in_time = most_promising(context, &task).into_iter().take_while(|_| !context.cutoff.has_come());
+        let in_time =
+            most_promising(context, &task).into_iter().take_while(|_| !context.cutoff.has_come());
         let searches = in_time.map(start).collect_vec();
         let active = (0..searches.len()).collect();
-        Self { task, places, searches, pending: Vec::new(), idle_work: 0, active, turns: 0, round_work: 0 }
+        Self {
+            task,
+            places,
+            searches,
+            pending: Vec::new(),
+            idle_work: 0,
+            active,
+            turns: 0,
+            round_work: 0,
+        }
     }
 
     /// What the limits leave for optimised satellites, in the objective's unit.
     pub fn budget(&self, context: &Context) -> f64 {
         let PlacementTask { requirements, objective, base, .. } = &self.task;
-        let totals = requirements.limits.iter().filter(|limit| limit.on == Bounded::Total(*objective));
+        let totals =
+            requirements.limits.iter().filter(|limit| limit.on == Bounded::Total(*objective));
         // The cost model charges a little for seats even where only launches count.
         let seats = if *objective == Objective::Launches { 0.5 } else { 0.0 };
         totals.map(|limit| limit.ceiling() + seats).fold(f64::INFINITY, f64::min)
@@ -105,7 +128,12 @@ impl Placer {
     }
 
     /// One family's turn: which it was, its design, and whether that meets the test points.
-    pub fn turn(&mut self, master: &Master, asks: &[Ask], cap: f64) -> Option<(usize, Vec<TrackSlot>, bool)> {
+    pub fn turn(
+        &mut self,
+        master: &Master,
+        asks: &[Ask],
+        cap: f64,
+    ) -> Option<(usize, Vec<TrackSlot>, bool)> {
         let is_affordable = |&search: &usize| self.searches[search].cost_model.least_price() <= cap;
         let Some(passed_over) = self.active.iter().position(is_affordable) else {
             // A design that is still to be checked may fail, and the cap then rises again.
@@ -117,18 +145,22 @@ impl Placer {
         self.active.rotate_left(passed_over);
         let search = self.active[0];
         self.searches[search].catch_up(master, &self.task, &self.places);
-        let (slots, meets) = self.searches[search].run(asks, cap, TURN_STEPS, &master.context.cutoff);
+        let (slots, meets) =
+            self.searches[search].run(asks, cap, TURN_STEPS, &master.context.cutoff);
         let work = if meets { SHORT_TURN } else { TURN };
         master.context.spend(work);
         self.idle_work += work;
         self.round_work += work;
-        // A family that keeps gaining keeps its turn, but only once all have had one: another may need far fewer.
+        // A family that keeps gaining keeps its turn, but only once all have had one: another may
+        // need far fewer.
         self.turns += 1;
         self.active.rotate_left(usize::from(!meets || self.turns < self.searches.len()));
-        let round_work = (master.task.patience() / ROUNDS).max(2 * TURN * self.active.len() as Work);
+        let round_work =
+            (master.task.patience() / ROUNDS).max(2 * TURN * self.active.len() as Work);
         if self.active.len() > 2 && self.round_work > round_work {
             let excess = |search: &usize| self.searches[*search].excess;
-            let nearest = self.active.iter().copied().sorted_by(|a, b| excess(a).total_cmp(&excess(b)));
+            let nearest =
+                self.active.iter().copied().sorted_by(|a, b| excess(a).total_cmp(&excess(b)));
             self.active = nearest.take(self.active.len().div_ceil(2)).collect();
             (self.round_work, self.idle_work) = (0, 0);
         }
@@ -141,7 +173,8 @@ impl Placer {
         self.pending.push(pending);
     }
 
-    /// Builds a design, and checks it against what is asked. `None` if it cannot keep to the limits.
+    /// Builds a design, and checks it against what is asked. `None` if it cannot keep to the
+    /// limits.
     pub fn check(
         &mut self,
         master: &mut Master,
@@ -153,11 +186,15 @@ impl Placer {
         let problem = context.problem();
         let family = &self.searches[search].family;
         let orbit_slot = |&slot: &TrackSlot| {
-            (family.member(slot).candidate, OrbitSlot::of(&family.kepler(slot).advanced(-problem.before_window_s())))
+            (
+                family.member(slot).candidate,
+                OrbitSlot::of(&family.kepler(slot).advanced(-problem.before_window_s())),
+            )
         };
         let must_arrive = task.requirements.due().any(|check| asks[check].allowed == 0.0);
         let orbit_slots = slots.iter().map(orbit_slot).collect_vec();
-        let options = optimized_options(problem, &orbit_slots, task.objective.launch_price(), must_arrive)?;
+        let options =
+            optimized_options(problem, &orbit_slots, task.objective.launch_price(), must_arrive)?;
         let mut parts = options.into_iter().map(|option| context.model.priced(problem, option));
         let column = parts.next().map(|first| Column { rest: parts.collect(), ..first });
         let design = Proposal { known: task.base.clone(), new: Vec::from_iter(column) };
@@ -166,19 +203,31 @@ impl Placer {
         }
         let inspection = self.inspect_exactly(context, &design.groups(&context.model), asks);
         self.searches[search].tighten(problem, &inspection, asks);
-        inspection.missed().take(MOST_LEARNT).for_each(|finding| master.hard_places.record(finding));
+        inspection
+            .missed()
+            .take(MOST_LEARNT)
+            .for_each(|finding| master.hard_places.record(finding));
         Some((design, inspection))
     }
 
-    fn inspect_exactly(&self, context: &Context, groups: &[GroupCopies], asks: &[Ask]) -> Inspection {
+    fn inspect_exactly(
+        &self,
+        context: &Context,
+        groups: &[GroupCopies],
+        asks: &[Ask],
+    ) -> Inspection {
         let problem = context.problem();
         let requirements = Requirements {
             allowed: asks.iter().map(|ask| ask.allowed).collect(),
             level: 0.0,
             ..self.task.requirements.clone()
         };
-        let waits_s = || context.model.checks.iter().zip(asks).map(|(check, ask)| (check.service, ask.wait_s));
-        if waits_s().all(|(service, wait_s)| problem.services[service].max_wait_s.unwrap_or(0.0) == wait_s) {
+        let waits_s = || {
+            context.model.checks.iter().zip(asks).map(|(check, ask)| (check.service, ask.wait_s))
+        };
+        if waits_s()
+            .all(|(service, wait_s)| problem.services[service].max_wait_s.unwrap_or(0.0) == wait_s)
+        {
             return context.inspect_groups(groups, &requirements, Depth::UntilMissed);
         }
         let mut bent = problem.clone();
@@ -187,6 +236,10 @@ impl Placer {
         }
         let estimator = Estimator::new(&bent);
         let model = context.model.bare(&bent, context.model.checks[0].at_s);
-        context.for_model(&estimator, model).inspect_groups(groups, &requirements, Depth::UntilMissed)
+        context.for_model(&estimator, model).inspect_groups(
+            groups,
+            &requirements,
+            Depth::UntilMissed,
+        )
     }
 }

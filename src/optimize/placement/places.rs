@@ -13,7 +13,8 @@ use crate::orbit::{Clock, Kepler, Motion};
 use crate::problem::{Problem, Target};
 use crate::time::DAY_S;
 
-/// A region is inspected at so many points, for a count and for DOP. The first of them are those furthest apart.
+/// A region is inspected at so many points, for a count and for DOP. The first of them are those
+/// furthest apart.
 const INSPECTED: (usize, usize) = (400, 100);
 
 const FIRST_PLACES: usize = 8;
@@ -36,7 +37,12 @@ pub struct Places {
 
 impl Places {
     /// With `counts_fixes`, a limit on DOP is taken as the count of satellites that it needs.
-    pub fn new(context: &Context, task: &PlacementTask, longest_waits: &[Ask], counts_fixes: bool) -> Self {
+    pub fn new(
+        context: &Context,
+        task: &PlacementTask,
+        longest_waits: &[Ask],
+        counts_fixes: bool,
+    ) -> Self {
         let (estimator, problem) = (context.estimator, context.estimator.problem);
         let due = context
             .model
@@ -47,13 +53,21 @@ impl Places {
             .filter(|(index, _)| task.requirements.checks[*index])
             .collect_vec();
         let slots = context.model.groups(&task.base).into_iter().flat_map(|each| {
-            let kepler =
-                Kepler::in_slot(problem.candidates[each.option.candidate].orbit, &Clock::new(problem.simulation.start));
-            std::iter::repeat_n(kepler.map(Motion::Kepler), each.copies as usize * each.option.satellites() as usize)
-                .flatten()
+            let kepler = Kepler::in_slot(
+                problem.candidates[each.option.candidate].orbit,
+                &Clock::new(problem.simulation.start),
+            );
+            std::iter::repeat_n(
+                kepler.map(Motion::Kepler),
+                each.copies as usize * each.option.satellites() as usize,
+            )
+            .flatten()
         });
-        let flying = estimator.flown_motions(&[], due.first().map_or(0.0, |(_, check)| check.at_s), false);
-        let has_sun = due.iter().any(|(_, check)| problem.services[check.service].properties().depends_on_time);
+        let flying =
+            estimator.flown_motions(&[], due.first().map_or(0.0, |(_, check)| check.at_s), false);
+        let has_sun = due
+            .iter()
+            .any(|(_, check)| problem.services[check.service].properties().depends_on_time);
         let mut places = Self {
             test_points: Vec::new(),
             first: 0,
@@ -70,17 +84,22 @@ impl Places {
         for (rank, &(index, check)) in due.iter().enumerate() {
             let service = &problem.services[check.service];
             let is_fix = service.dop_limits.is_some() && !counts_fixes;
-            let most = (if is_fix { INSPECTED.1 } else { INSPECTED.0 } / due.len()).max(FIRST_PLACES);
-            let points = service
-                .region
-                .as_ref()
-                .map_or(vec![None], |region| region.spread_from(region.middle(), most).into_iter().map(Some).collect());
-            for (order, target) in points.into_iter().map(|point| Target { service: check.service, point }).enumerate()
+            let most =
+                (if is_fix { INSPECTED.1 } else { INSPECTED.0 } / due.len()).max(FIRST_PLACES);
+            let points = service.region.as_ref().map_or(vec![None], |region| {
+                region.spread_from(region.middle(), most).into_iter().map(Some).collect()
+            });
+            for (order, target) in
+                points.into_iter().map(|point| Target { service: check.service, point }).enumerate()
             {
                 places.fixes.extend(FixPlace::of(problem, index, target).filter(|_| is_fix));
                 if !is_fix {
-                    if order < FIRST_PLACES && rank < FIRST_SERVICES { &mut first } else { &mut later }
-                        .push((index, target));
+                    if order < FIRST_PLACES && rank < FIRST_SERVICES {
+                        &mut first
+                    } else {
+                        &mut later
+                    }
+                    .push((index, target));
                 }
             }
         }
@@ -104,15 +123,27 @@ impl Places {
             .filter(|each| problem.placement_of(each.option.candidate).is_random())
             .collect_vec();
         let test_point = |&(index, target): &(usize, Target)| {
-            TestPoint::new(context.estimator, (index, context.model.checks[index]), target, &base, self.reach_s)
+            TestPoint::new(
+                context.estimator,
+                (index, context.model.checks[index]),
+                target,
+                &base,
+                self.reach_s,
+            )
         };
         let mut test_points: Vec<TestPoint> = targets.par_iter().map(test_point).collect();
-        TestPoint::meet(&mut test_points, &self.given, &Clock::new(problem.simulation.start), self.reach_s);
+        TestPoint::meet(
+            &mut test_points,
+            &self.given,
+            &Clock::new(problem.simulation.start),
+            self.reach_s,
+        );
         test_points
     }
 
     pub fn family(&self, problem: &Problem, candidates: &[usize]) -> TrackFamily {
-        let views = self.test_points[..self.first].iter().map(|test_point| &test_point.view).collect_vec();
+        let views =
+            self.test_points[..self.first].iter().map(|test_point| &test_point.view).collect_vec();
         let mut family = TrackFamily::new(problem, candidates, &views, self.repeats);
         family.is_continuous = self.test_points.is_empty();
         family

@@ -1,4 +1,5 @@
-//! The places that a search tries for one satellite, and the symmetric designs that it may start again from.
+//! The places that a search tries for one satellite, and the symmetric designs that it may start
+//! again from.
 
 use std::f64::consts::{PI, TAU};
 
@@ -18,13 +19,17 @@ const DECADES: f64 = 3.5;
 const MOST_TRIES: usize = 32;
 
 impl TrackFamily {
-    /// A place near another, at any scale: along its track, across it, along its plane, or all at once.
+    /// A place near another, at any scale: along its track, across it, along its plane, or all at
+    /// once.
     pub fn near(&self, slot: TrackSlot, rng: &mut ChaCha8Rng) -> TrackSlot {
-        let (member, scale_rad) = (self.member(slot), PI * 0.1f64.powf(DECADES * rng.random::<f64>()));
+        let (member, scale_rad) =
+            (self.member(slot), PI * 0.1f64.powf(DECADES * rng.random::<f64>()));
         let [east_rad, ahead_rad] = [(); 2].map(|()| scale_rad * rng.random_range(-1.0..1.0));
         if member.tracks.len() == 1 || rng.random_bool(0.3) {
-            return self
-                .allowed(TrackSlot { shift_s: slot.shift_s + ahead_rad / member.orbit.rates().phase_rad_s, ..slot });
+            return self.allowed(TrackSlot {
+                shift_s: slot.shift_s + ahead_rad / member.orbit.rates().phase_rad_s,
+                ..slot
+            });
         }
         let east_rad = if rng.random_bool(0.3) { 0.0 } else { east_rad };
         self.nearest(
@@ -34,8 +39,8 @@ impl TrackFamily {
         )
     }
 
-    /// A place from which one window begins or ends just outside a gap, or lies somewhere across it. It is on one of the
-    /// `known` places' tracks as often as not.
+    /// A place from which one window begins or ends just outside a gap, or lies somewhere across
+    /// it. It is on one of the `known` places' tracks as often as not.
     pub fn aimed(
         &self,
         passes: &[Sightings],
@@ -46,31 +51,48 @@ impl TrackFamily {
     ) -> Option<TrackSlot> {
         let own = known.choose(rng).filter(|_| rng.random_bool(0.4)).map(|slot| slot.track);
         let others = std::iter::repeat_with(|| rng.random_range(0..passes.len())).take(MOST_TRIES);
-        let track = own.into_iter().chain(others).find(|&track| !passes[track].pickups.is_empty())?;
-        let (pass, overlap_s) = (passes[track].pickups.choose(rng)?, 2.0 * spec.spare_s + LEAST_SPARE_S);
-        let flush_s = [gap.start_s - overlap_s - pass.start_s + spec.wait_s, gap.end_s + overlap_s - pass.end_s];
+        let track =
+            own.into_iter().chain(others).find(|&track| !passes[track].pickups.is_empty())?;
+        let (pass, overlap_s) =
+            (passes[track].pickups.choose(rng)?, 2.0 * spec.spare_s + LEAST_SPARE_S);
+        let flush_s = [
+            gap.start_s - overlap_s - pass.start_s + spec.wait_s,
+            gap.end_s + overlap_s - pass.end_s,
+        ];
         let share = [0.0, 1.0, rng.random()][rng.random_range(0..3)];
         Some(self.on_track(track, flush_s[0] + share * (flush_s[1] - flush_s[0])))
     }
 
-    /// So many satellites of one orbit: evenly along one track, or in a Walker pattern, at a random longitude and phase.
+    /// So many satellites of one orbit: evenly along one track, or in a Walker pattern, at a random
+    /// longitude and phase.
     pub fn symmetric(&self, size: usize, rng: &mut ChaCha8Rng) -> Vec<TrackSlot> {
         let first = self.random_slot(rng);
         let (index, member) = (self.tracks[first.track].member, self.member(first));
         if member.tracks.len() == 1 || rng.random_bool(0.25) {
             return (0..size)
-                .map(|place| self.on_track(first.track, first.shift_s + member.cycle_s * place as f64 / size as f64))
+                .map(|place| {
+                    self.on_track(
+                        first.track,
+                        first.shift_s + member.cycle_s * place as f64 / size as f64,
+                    )
+                })
                 .collect();
         }
         let choices = (1..=size)
-            .filter(|&planes| size.is_multiple_of(planes) && (planes == 1 || member.node_lon_rad.is_none()))
+            .filter(|&planes| {
+                size.is_multiple_of(planes) && (planes == 1 || member.node_lon_rad.is_none())
+            })
             .collect_vec();
         let planes = choices.choose(rng).copied().unwrap_or(1);
         let (shift, node_lon_rad, phase_rad) =
             (rng.random_range(0..planes), self.node_lon_rad(first), self.kepler(first).phase_rad);
         let place = |(plane, slot): (usize, usize)| {
             let ahead = (slot * planes + shift * plane) as f64 / size as f64;
-            self.nearest(index, node_lon_rad + TAU * plane as f64 / planes as f64, phase_rad + TAU * ahead)
+            self.nearest(
+                index,
+                node_lon_rad + TAU * plane as f64 / planes as f64,
+                phase_rad + TAU * ahead,
+            )
         };
         itertools::iproduct!(0..planes, 0..size / planes).map(place).collect()
     }

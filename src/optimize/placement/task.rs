@@ -27,8 +27,9 @@ pub struct Ask {
 }
 
 impl Ask {
-    /// With a margin on top of the requirements. A service that must never be out has none, so where `bends`, its revisit is shortened
-    /// or stretched instead, or it is allowed an outage if the margin is negative.
+    /// With a margin on top of the requirements. A service that must never be out has none, so
+    /// where `bends`, its revisit is shortened or stretched instead, or it is allowed an outage if
+    /// the margin is negative.
     pub fn of_each(
         problem: &Problem,
         model: &Model,
@@ -39,13 +40,15 @@ impl Ask {
         let requirements = Requirements { level, ..requirements.clone() };
         let ask = |(index, check): (usize, &Check)| {
             let service = &problem.services[check.service];
-            let (allowed, wait_s) = (requirements.allowance(index).outage, service.max_wait_s.unwrap_or(0.0));
+            let (allowed, wait_s) =
+                (requirements.allowance(index).outage, service.max_wait_s.unwrap_or(0.0));
             match service.is_revisit {
                 _ if allowed > 0.0 || !bends => Self { allowed, wait_s },
                 true => Self { allowed, wait_s: wait_s / (1.0 + level.max(LOWEST_LEVEL)) },
-                false => {
-                    Self { allowed: if level < 0.0 { CONTINUOUS_STAND_IN.powf(1.0 + level) } else { 0.0 }, wait_s }
-                }
+                false => Self {
+                    allowed: if level < 0.0 { CONTINUOUS_STAND_IN.powf(1.0 + level) } else { 0.0 },
+                    wait_s,
+                },
             }
         };
         model.checks.iter().enumerate().map(ask).collect()

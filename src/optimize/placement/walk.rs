@@ -1,5 +1,5 @@
-//! The local search: take away the satellite that is missed least, add the one that mends a gap best, and weigh what is
-//! still missed more heavily.
+//! The local search: take away the satellite that is missed least, add the one that mends a gap
+//! best, and weigh what is still missed more heavily.
 
 use itertools::Itertools;
 use rand::seq::IndexedRandom;
@@ -14,7 +14,8 @@ use super::task::Ask;
 use crate::cutoff::Cutoff;
 use crate::sky::Interval;
 
-/// The places tried for each satellite that is added: aimed at a gap, near the one taken away, at random, and near the best.
+/// The places tried for each satellite that is added: aimed at a gap, near the one taken away, at
+/// random, and near the best.
 const AIMED: usize = 40;
 const NEARBY: usize = 8;
 const RANDOM: usize = 6;
@@ -22,7 +23,8 @@ const REFINED: usize = 8;
 /// The chances that the satellite taken away is any one, and that another goes with it.
 const ANY_CHANCE: f64 = 0.1;
 const SECOND_CHANCE: f64 = 0.03;
-/// The search starts again after so many steps for each satellite without a better design, or twice as many as the last time.
+/// The search starts again after so many steps for each satellite without a better design, or twice
+/// as many as the last time.
 const FIRST_STALE_STEPS: usize = 60;
 /// It then takes the best of so many symmetric designs.
 const SEEDS: usize = 48;
@@ -50,7 +52,8 @@ pub struct Walk {
     worths: Vec<Worth>,
     windows: Vec<Interval>,
     rng: ChaCha8Rng,
-    /// Whether it starts again from symmetric designs when it is stuck. Without that, it relies on its weights.
+    /// Whether it starts again from symmetric designs when it is stuck. Without that, it relies on
+    /// its weights.
     restarts: bool,
     stale_steps: usize,
     fresh_starts: u32,
@@ -112,7 +115,8 @@ impl Walk {
         self.count(context)
     }
 
-    /// Searches for so much work. Returns the least excess that it saw, which is zero if its design now meets everything.
+    /// Searches for so much work. Returns the least excess that it saw, which is zero if its design
+    /// now meets everything.
     pub fn run(&mut self, context: &SearchContext, work: usize, cutoff: &Cutoff) -> f64 {
         let (mut excess, mut least) = (self.excess_of(context, &self.slots.clone()), f64::INFINITY);
         while context.cost_model.price(context.family, &self.slots) > context.cap {
@@ -122,14 +126,19 @@ impl Walk {
         self.work = 0;
         while excess > 0.0 && self.work < work && !cutoff.has_come() {
             excess = self.step(context);
-            let patience = FIRST_STALE_STEPS * self.slots.len() * (1 << self.fresh_starts.trailing_zeros().min(10));
+            let patience = FIRST_STALE_STEPS
+                * self.slots.len()
+                * (1 << self.fresh_starts.trailing_zeros().min(10));
             self.stale_steps = if excess < self.least_excess && self.stale_steps != usize::MAX {
                 0
             } else {
                 self.stale_steps.saturating_add(1)
             };
             self.least_excess = self.least_excess.min(excess);
-            if excess > 0.0 && (self.restarts || !context.fixes.rows.is_empty()) && self.stale_steps > patience {
+            if excess > 0.0
+                && (self.restarts || !context.fixes.rows.is_empty())
+                && self.stale_steps > patience
+            {
                 excess = self.start_again(context);
             }
             least = least.min(excess);
@@ -138,12 +147,18 @@ impl Walk {
     }
 
     fn start_again(&mut self, context: &SearchContext) -> f64 {
-        let (family, size, mut best) = (context.family, self.slots.len(), (f64::INFINITY, self.slots.clone()));
+        let (family, size, mut best) =
+            (context.family, self.slots.len(), (f64::INFINITY, self.slots.clone()));
         for _ in 0..if self.restarts { SEEDS } else { 0 } {
             // A symmetric design can do with fewer what no other can with more.
-            let size = if self.rng.random_bool(0.7) { size } else { self.rng.random_range(size.div_ceil(2)..=size) };
+            let size = if self.rng.random_bool(0.7) {
+                size
+            } else {
+                self.rng.random_range(size.div_ceil(2)..=size)
+            };
             let seed = family.symmetric(size.max(1), &mut self.rng);
-            if (0..seed.len()).all(|known| context.cost_model.admits(family, &seed[..known], seed[known]))
+            if (0..seed.len())
+                .all(|known| context.cost_model.admits(family, &seed[..known], seed[known]))
                 && context.cost_model.price(family, &seed) <= context.cap
             {
                 let excess = self.load(context, &seed);
@@ -155,7 +170,8 @@ impl Walk {
         }
         self.accounts.iter_mut().for_each(Account::forget);
         self.fixes.forget();
-        (self.stale_steps, self.fresh_starts, self.least_excess) = (0, self.fresh_starts + 1, f64::INFINITY);
+        (self.stale_steps, self.fresh_starts, self.least_excess) =
+            (0, self.fresh_starts + 1, f64::INFINITY);
         self.load(context, &best.1)
     }
 
@@ -195,10 +211,15 @@ impl Walk {
             .sum::<usize>();
     }
 
-    /// Takes away the satellite that is missed least, but not the one to `keep`. The count must be up to date.
+    /// Takes away the satellite that is missed least, but not the one to `keep`. The count must be
+    /// up to date.
     fn take_one(&mut self, context: &SearchContext, keep: Option<usize>) -> Option<TrackSlot> {
-        let choices = (0..self.slots.len()).filter(|&index| Some(index) != keep || self.slots.len() == 1).collect_vec();
-        let index = if !context.fixes.rows.is_empty() || keep.is_some() && self.rng.random_bool(ANY_CHANCE) {
+        let choices = (0..self.slots.len())
+            .filter(|&index| Some(index) != keep || self.slots.len() == 1)
+            .collect_vec();
+        let index = if !context.fixes.rows.is_empty()
+            || keep.is_some() && self.rng.random_bool(ANY_CHANCE)
+        {
             *choices.choose(&mut self.rng)?
         } else {
             self.weigh(true);
@@ -210,10 +231,21 @@ impl Walk {
                     .zip(&self.worths)
                     .map(|(account, worth)| worth.of(&account.windows[index]))
                     .sum();
-                (loss / context.cost_model.added_price(context.family, &others, self.slots[index]), index)
+                (
+                    loss / context.cost_model.added_price(
+                        context.family,
+                        &others,
+                        self.slots[index],
+                    ),
+                    index,
+                )
             };
-            self.work +=
-                self.accounts.iter().flat_map(|account| &account.windows).map(|own| 1 + 3 * own.len()).sum::<usize>();
+            self.work += self
+                .accounts
+                .iter()
+                .flat_map(|account| &account.windows)
+                .map(|own| 1 + 3 * own.len())
+                .sum::<usize>();
             choices.into_iter().map(loss).min_by(|a, b| a.0.total_cmp(&b.0))?.1
         };
         self.accounts.iter_mut().for_each(|account| drop(account.windows.remove(index)));
@@ -223,8 +255,12 @@ impl Walk {
 
     /// A place that is missed, and an instant of one of its gaps.
     fn some_miss(&mut self) -> Option<(usize, f64)> {
-        let place =
-            *self.accounts.iter().positions(|account| account.excess > 0.0).collect_vec().choose(&mut self.rng)?;
+        let place = *self
+            .accounts
+            .iter()
+            .positions(|account| account.excess > 0.0)
+            .collect_vec()
+            .choose(&mut self.rng)?;
         let gap = self.accounts[place].gaps.choose(&mut self.rng)?;
         Some((place, gap.start_s + gap.length_s() * self.rng.random::<f64>()))
     }
@@ -252,8 +288,14 @@ impl Walk {
         excess.unwrap_or(f64::INFINITY)
     }
 
-    /// Adds the satellite that gains most for its price, if one can be afforded and gains anything. Returns the excess then.
-    fn fill(&mut self, context: &SearchContext, miss: Option<(usize, f64)>, taken: Option<TrackSlot>) -> Option<f64> {
+    /// Adds the satellite that gains most for its price, if one can be afforded and gains anything.
+    /// Returns the excess then.
+    fn fill(
+        &mut self,
+        context: &SearchContext,
+        miss: Option<(usize, f64)>,
+        taken: Option<TrackSlot>,
+    ) -> Option<f64> {
         let (family, cost_model) = (context.family, context.cost_model);
         let room = context.cap - cost_model.price(family, &self.slots);
         self.work += self.slots.len();
@@ -280,7 +322,8 @@ impl Walk {
         miss: Option<(usize, f64)>,
         taken: Option<TrackSlot>,
     ) -> Vec<TrackSlot> {
-        let (family, known) = (context.family, self.slots.iter().copied().chain(taken).collect_vec());
+        let (family, known) =
+            (context.family, self.slots.iter().copied().chain(taken).collect_vec());
         let mut slots = Vec::from_iter(taken.filter(|_| !context.fixes.rows.is_empty()));
         let aim = miss.and_then(|(place, time_s)| {
             Some((place, *self.accounts[place].gaps.iter().find(|gap| gap.end_s >= time_s)?))
@@ -305,12 +348,14 @@ impl Walk {
         slots.into_iter().map(|slot| self.maybe_in_a_plane(context, slot)).collect()
     }
 
-    /// Whether the miss is at a place that must never be out. Going back to where it was would then mend nothing.
+    /// Whether the miss is at a place that must never be out. Going back to where it was would then
+    /// mend nothing.
     fn is_strict(&self, miss: Option<(usize, f64)>) -> bool {
         miss.is_some_and(|(place, _)| self.accounts[place].spec.spare_s > 0.0)
     }
 
-    /// Where launches are priced, half of the places tried are moved into the plane of another satellite.
+    /// Where launches are priced, half of the places tried are moved into the plane of another
+    /// satellite.
     fn maybe_in_a_plane(&mut self, context: &SearchContext, slot: TrackSlot) -> TrackSlot {
         let family = context.family;
         if !context.cost_model.prices_planes() || self.rng.random_bool(0.5) {
@@ -321,8 +366,9 @@ impl Walk {
             .iter()
             .filter(|other| family.tracks[other.track].member == family.tracks[slot.track].member)
             .collect_vec();
-        kin.choose(&mut self.rng)
-            .map_or(slot, |&&other| family.allowed(family.in_plane(slot, family.node_lon_rad(other))))
+        kin.choose(&mut self.rng).map_or(slot, |&&other| {
+            family.allowed(family.in_plane(slot, family.node_lon_rad(other)))
+        })
     }
 
     /// Keeps a place as the best, with its gain for its price, if it is.
@@ -334,7 +380,8 @@ impl Walk {
         taken: Option<TrackSlot>,
         best: &mut (f64, Option<TrackSlot>),
     ) {
-        let (family, price) = (context.family, context.cost_model.added_price(context.family, &self.slots, slot));
+        let (family, price) =
+            (context.family, context.cost_model.added_price(context.family, &self.slots, slot));
         self.work += 12;
         let is_undoing = taken == Some(slot) && context.fixes.rows.is_empty();
         if price > room || is_undoing || !context.cost_model.admits(family, &self.slots, slot) {
@@ -342,7 +389,8 @@ impl Walk {
         }
         let mut gain = 0.0;
         for (place, account, worth) in
-            itertools::izip!(&context.cover.places, &self.accounts, &self.worths).filter(|each| !each.2.is_nothing())
+            itertools::izip!(&context.cover.places, &self.accounts, &self.worths)
+                .filter(|each| !each.2.is_nothing())
         {
             self.work += place.test_point.windows(
                 &place.passes[slot.track],
@@ -353,10 +401,12 @@ impl Walk {
             gain += worth.of(&self.windows);
             self.work += 2 * self.windows.len();
         }
-        // A place in a plane that is paid for is cheaper, though not so much better as the prices say.
+        // A place in a plane that is paid for is cheaper, though not so much better as the prices
+        // say.
         let discount = price.sqrt();
         if !context.fixes.rows.is_empty() {
-            let (own, work) = self.fixes.gain(context.fixes, family.kepler(slot), best.0 * discount - gain);
+            let (own, work) =
+                self.fixes.gain(context.fixes, family.kepler(slot), best.0 * discount - gain);
             (gain, self.work) = (gain + own, self.work + work);
         }
         if gain / discount > best.0 {

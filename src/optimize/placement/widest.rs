@@ -11,7 +11,8 @@ use crate::optimize::master::{Master, Proposal, Source, Turn};
 use crate::optimize::requirements::Requirements;
 use crate::optimize::stop::Stop;
 
-/// Each design must raise one plus the margin by this share, and is checked with twice that to spare.
+/// Each design must raise one plus the margin by this share, and is checked with twice that to
+/// spare.
 const LEVEL_STEP: f64 = 2e-3;
 
 /// A design's level is found by so many halvings, from one plus a margin of this.
@@ -20,7 +21,8 @@ const LEAST_SHARE: f64 = 1e-4;
 
 pub struct WidestPlacement {
     placer: Placer,
-    /// Whether services that must never be out get the best that can be had. If not, they must be met.
+    /// Whether services that must never be out get the best that can be had. If not, they must be
+    /// met.
     bends: bool,
     /// The highest level that the exact check has shown.
     shown: f64,
@@ -38,7 +40,12 @@ fn asks(context: &Context, requirements: &Requirements, level: f64, bends: bool)
 
 impl WidestPlacement {
     pub fn new(master: &Master, task: PlacementTask, bends: bool) -> Self {
-        let longest_waits = asks(&master.context, &task.requirements, if bends { LOWEST_LEVEL } else { 0.0 }, bends);
+        let longest_waits = asks(
+            &master.context,
+            &task.requirements,
+            if bends { LOWEST_LEVEL } else { 0.0 },
+            bends,
+        );
         let shown = if bends { -1.0 } else { -f64::MIN_POSITIVE };
         Self { placer: Placer::new(master, task, &longest_waits), bends, shown, nearest: None }
     }
@@ -85,7 +92,8 @@ impl WidestPlacement {
         };
         self.shown = pending.figure;
         self.placer.idle_work = 0;
-        let has_revisit = master.context.problem().services.iter().any(|service| service.is_revisit);
+        let has_revisit =
+            master.context.problem().services.iter().any(|service| service.is_revisit);
         if level == AMPLE_LEVEL && !has_revisit {
             level = margin_of(master, &design);
         }
@@ -96,7 +104,11 @@ impl WidestPlacement {
 
 fn margin_of(master: &Master, design: &Proposal) -> f64 {
     let (context, requirements) = (&master.context, &master.task.requirements);
-    requirements.margin_in(&context.inspect_groups(&design.groups(&context.model), requirements, Depth::Thorough))
+    requirements.margin_in(&context.inspect_groups(
+        &design.groups(&context.model),
+        requirements,
+        Depth::Thorough,
+    ))
 }
 
 impl Source for WidestPlacement {
@@ -104,8 +116,8 @@ impl Source for WidestPlacement {
         let context = &master.context;
         let reached = self.placer.pending.last().map_or(self.shown, |pending| pending.figure);
         let aim = if reached > -1.0 { raised(reached, 1.0) } else { 0.0 };
-        let [aimed, required] =
-            [aim, 0.0].map(|level| asks(context, &self.placer.task.requirements, level, self.bends));
+        let [aimed, required] = [aim, 0.0]
+            .map(|level| asks(context, &self.placer.task.requirements, level, self.bends));
         let budget = self.placer.budget(context);
         if reached < AMPLE_LEVEL
             && !self.placer.is_spent(master)
@@ -117,7 +129,8 @@ impl Source for WidestPlacement {
                 return Ok(Turn::Continue);
             }
             let excess = self.placer.searches[search].excess_of(&slots, &required);
-            if !slots.is_empty() && self.nearest.as_ref().is_none_or(|known| excess < known.figure) {
+            if !slots.is_empty() && self.nearest.as_ref().is_none_or(|known| excess < known.figure)
+            {
                 self.nearest = Some(Pending { search, slots, figure: excess });
             }
         }
@@ -129,7 +142,8 @@ impl Source for WidestPlacement {
     /// Where some place is never served, the design that serves most is still an answer.
     fn finish(&mut self, master: &mut Master) -> Result<(), Error> {
         self.check_pending(master)?;
-        let Some(nearest) = self.nearest.take().filter(|_| self.bends && master.best().is_none()) else {
+        let Some(nearest) = self.nearest.take().filter(|_| self.bends && master.best().is_none())
+        else {
             return Ok(());
         };
         let asks = asks(&master.context, &self.placer.task.requirements, LOWEST_LEVEL, true);

@@ -1,8 +1,8 @@
-//! The cheapest mix of the model's columns, by row generation: solve over the rows so far, check the
-//! answer exactly, learn from it, and solve again.
+//! The cheapest mix of the model's columns, by row generation: solve over the rows so far, check
+//! the answer exactly, learn from it, and solve again.
 //!
-//! A Walker search has too many patterns to work out at once, so its price is capped, and the cap is
-//! raised each time that nothing lies below it.
+//! A Walker search has too many patterns to work out at once, so its price is capped, and the cap
+//! is raised each time that nothing lies below it.
 
 use crate::error::Error;
 use crate::estimate::Depth;
@@ -24,19 +24,22 @@ use crate::optimize::tuning::{TUNING, Work};
 /// A need with less margin than this tends to bind in a later answer, so it gets its row at once.
 const NEARLY_BINDING: f64 = 0.02;
 
-/// Until a design has passed the exact check, closing the gap further would be wasted on the wrong rows.
+/// Until a design has passed the exact check, closing the gap further would be wasted on the wrong
+/// rows.
 const ROUGH_GAP: f64 = 0.01;
 
 /// After so many near misses, it is worth looking for a sound design close above the bound.
 const FEW_NEAR_MISSES: usize = 6;
 
-/// A fractional plan is cut and solved again so often. Later rounds add next to nothing to the bound.
+/// A fractional plan is cut and solved again so often. Later rounds add next to nothing to the
+/// bound.
 const CUT_ROUNDS: usize = 4;
 
 /// A fractional design that misses by less is as good as the rows can make it.
 const FRACTIONAL_TOLERANCE: f64 = 1e-4;
 
-/// The solver's bound may be this much too high, which must not be rounded up to the next whole price.
+/// The solver's bound may be this much too high, which must not be rounded up to the next whole
+/// price.
 const BOUND_TOLERANCE: f64 = 1e-6;
 
 /// The first cap lets in about so many patterns, and each further one is so many times the last.
@@ -84,7 +87,10 @@ pub struct ListedColumns {
 impl ListedColumns {
     pub fn new(model: &Model, objective: Objective) -> Self {
         let offered = model.mixable();
-        let patterns = offered.iter().map(|&column| &model.columns[column]).filter(|column| column.is_searched);
+        let patterns = offered
+            .iter()
+            .map(|&column| &model.columns[column])
+            .filter(|column| column.is_searched);
         let pattern_prices = sorted(patterns.map(|column| column.price(objective)));
         let is_plan = model.schedule.is_some();
         Self {
@@ -113,7 +119,8 @@ impl ListedColumns {
         let mut all = Self::new(model, objective);
         let small_price = all.pattern_prices.get(FIRST_PATTERNS).copied()?;
         all.offered.retain(|&column| {
-            !model.columns[column].is_searched || model.columns[column].price(objective) <= small_price
+            !model.columns[column].is_searched
+                || model.columns[column].price(objective) <= small_price
         });
         Some(Self { role: Role::Stacking, cap: f64::INFINITY, may_replan: false, ..all })
     }
@@ -124,27 +131,41 @@ impl ListedColumns {
 
     fn effort(&self, master: &Master) -> Effort {
         let growth = TUNING.solve_growth.saturating_pow(self.stalls);
-        let turn_work: Work = TUNING.first_solve.min(master.task.patience()).max(1).saturating_mul(growth);
-        let whole = |most_work, relative_gap| Effort { most_work, relative_gap, nodes: None, numbers: Numbers::Whole };
+        let turn_work: Work =
+            TUNING.first_solve.min(master.task.patience()).max(1).saturating_mul(growth);
+        let whole = |most_work, relative_gap| Effort {
+            most_work,
+            relative_gap,
+            nodes: None,
+            numbers: Numbers::Whole,
+        };
         match self.stage {
             Stage::Fractional => Effort::FRACTIONAL,
             Stage::Rough => whole(turn_work, self.gap(master).max(ROUGH_GAP)),
             // A solve cannot be resumed, so it is cut short only if something else is waiting.
             Stage::Final if self.may_replan => whole(turn_work, self.gap(master)),
-            Stage::Final => whole(master.work_for_last_source().unwrap_or(turn_work), self.gap(master)),
+            Stage::Final => {
+                whole(master.work_for_last_source().unwrap_or(turn_work), self.gap(master))
+            }
         }
     }
 
     /// Takes in the bound of a program whose price was capped.
     fn raise_bound(&mut self, master: &Master, bound: f64, cap: f64) -> Result<(), Error> {
         let model = &master.context.model;
-        let are_whole =
-            self.offered.iter().all(|&column| model.columns[column].price(master.objective()).fract() == 0.0);
+        let are_whole = self
+            .offered
+            .iter()
+            .all(|&column| model.columns[column].price(master.objective()).fract() == 0.0);
         let bound = if are_whole { (bound - BOUND_TOLERANCE).ceil() } else { bound };
-        // If the best design is made of listed columns that were offered, it is a solution of the program.
-        let is_offered =
-            |&(column, _): &(usize, f64)| column < model.listed && self.offered.binary_search(&column).is_ok();
-        if let Some(best) = master.best().filter(|best| best.value <= cap && best.design.iter().all(is_offered)) {
+        // If the best design is made of listed columns that were offered, it is a solution of the
+        // program.
+        let is_offered = |&(column, _): &(usize, f64)| {
+            column < model.listed && self.offered.binary_search(&column).is_ok()
+        };
+        if let Some(best) =
+            master.best().filter(|best| best.value <= cap && best.design.iter().all(is_offered))
+        {
             master.task.guard_bound(bound, best.value)?;
         }
         self.bound = self.bound.max(bound.min(cap));
@@ -171,11 +192,15 @@ impl ListedColumns {
         requirements: &Requirements,
     ) -> Result<(), Error> {
         let inspection = master.context.inspect(&design, requirements, Depth::UntilMissed);
-        if inspection.below(-FRACTIONAL_TOLERANCE).next().is_some() && master.add_rows(&inspection, 0.0) {
+        if inspection.below(-FRACTIONAL_TOLERANCE).next().is_some()
+            && master.add_rows(&inspection, 0.0)
+        {
             return Ok(());
         }
         master.add_rows(&inspection, NEARLY_BINDING);
-        if self.cut_rounds_left > 0 && add_launch_cuts(&mut master.relaxation, &master.context, &design, requirements) {
+        if self.cut_rounds_left > 0
+            && add_launch_cuts(&mut master.relaxation, &master.context, &design, requirements)
+        {
             self.cut_rounds_left -= 1;
         } else {
             self.stage = Stage::Rough;
@@ -187,7 +212,8 @@ impl ListedColumns {
         Ok(())
     }
 
-    /// Rules out a design that failed the exact check. Where the search looks hard, sound ones are made from it.
+    /// Rules out a design that failed the exact check. Where the search looks hard, sound ones are
+    /// made from it.
     fn reject(
         &mut self,
         mut repair: Repair,
@@ -195,7 +221,9 @@ impl ListedColumns {
         inspection: Inspection,
         program: &Formulation,
     ) -> Result<Turn, Error> {
-        let is_near_miss = repair.master.relaxation.cut_off(&design, &inspection, repair.requirements) == Cut::NoGood;
+        let is_near_miss =
+            repair.master.relaxation.cut_off(&design, &inspection, repair.requirements)
+                == Cut::NoGood;
         repair.master.add_rows(&inspection, NEARLY_BINDING);
         if self.stalls > 0 || is_near_miss || repair.master.context.model.schedule.is_some() {
             repair.add_until_sound(design, inspection)?;
@@ -209,7 +237,8 @@ impl ListedColumns {
             _ => {}
         }
         self.near_misses += 1;
-        let most = if self.role == Role::Stacking { FEW_NEAR_MISSES } else { TUNING.most_near_misses };
+        let most =
+            if self.role == Role::Stacking { FEW_NEAR_MISSES } else { TUNING.most_near_misses };
         Ok(if self.near_misses > most { Turn::Done(Stop::Rejections) } else { Turn::Continue })
     }
 }
@@ -232,11 +261,17 @@ impl Source for ListedColumns {
         }
         let is_capped = self.pattern_prices.len() > FIRST_PATTERNS;
         let cap = if is_capped { self.cap.min(master.best_value()) } else { f64::INFINITY };
-        let requirements =
-            if cap.is_finite() { master.task.requirements.capped(master.objective(), cap) } else { master.wanted() };
-        let Some(formulation) =
-            master.relaxation.formulate(&master.context, &self.offered, &requirements, master.task.goal)
-        else {
+        let requirements = if cap.is_finite() {
+            master.task.requirements.capped(master.objective(), cap)
+        } else {
+            master.wanted()
+        };
+        let Some(formulation) = master.relaxation.formulate(
+            &master.context,
+            &self.offered,
+            &requirements,
+            master.task.goal,
+        ) else {
             return Ok(Turn::Done(Stop::TimeLimit));
         };
         let effort = self.effort(master);
@@ -266,7 +301,9 @@ impl Source for ListedColumns {
                 .learn_from_fractions(master, design, &formulation.columns, &requirements)
                 .map(|()| Turn::Continue);
         }
-        if let Some(&limit) = master.task.requirements.broken_limit(master.context.model.bought(&design)) {
+        if let Some(&limit) =
+            master.task.requirements.broken_limit(master.context.model.bought(&design))
+        {
             let is_new = master.relaxation.keep_clear_of(limit);
             return Ok(if is_new { Turn::Continue } else { Turn::Done(Stop::Unsettled) });
         }
@@ -274,12 +311,17 @@ impl Source for ListedColumns {
         if !is_known {
             let inspection = master.propose(design.clone())?;
             if !inspection.holds() {
-                let repair = Repair { master, columns: &formulation.columns, requirements: &requirements };
+                let repair =
+                    Repair { master, columns: &formulation.columns, requirements: &requirements };
                 return self.reject(repair, design, inspection, &formulation);
             }
         }
         if answer.ending == Ending::WithinGap && effort.relative_gap == self.gap(master) {
-            return Ok(Turn::Done(if formulation.is_relaxation { Stop::Gap } else { Stop::Unsettled }));
+            return Ok(Turn::Done(if formulation.is_relaxation {
+                Stop::Gap
+            } else {
+                Stop::Unsettled
+            }));
         }
         self.stage = Stage::Final;
         Ok(Turn::Continue)

@@ -63,10 +63,16 @@ impl ListedForMargin {
             return Effort::FRACTIONAL;
         }
         let growth = TUNING.solve_growth.saturating_pow(self.stalls);
-        let turn_work = TUNING.first_solve.min(master.task.patience()).max(1).saturating_mul(growth);
+        let turn_work =
+            TUNING.first_solve.min(master.task.patience()).max(1).saturating_mul(growth);
         // The first design may well fail the exact check, so it must not take all the work.
         let most_work = master.best().and(master.work_for_last_source()).unwrap_or(turn_work);
-        Effort { most_work, relative_gap: master.task.gap, nodes: master.task.nodes, numbers: Numbers::Whole }
+        Effort {
+            most_work,
+            relative_gap: master.task.gap,
+            nodes: master.task.nodes,
+            numbers: Numbers::Whole,
+        }
     }
 
     /// Checks a design exactly, and learns from it. Says whether that added a row or a cut.
@@ -84,21 +90,36 @@ impl ListedForMargin {
         let inspection = master.context.inspect(&design, requirements, Depth::Thorough);
         let promised = promised(program, values, requirements);
         if master.submit(design.clone().into(), &inspection, requirements)? {
-            return Ok(master.add_rows(&inspection.only(|slack| slack.need == Need::Availability), promised));
+            return Ok(master
+                .add_rows(&inspection.only(|slack| slack.need == Need::Availability), promised));
         }
-        let cut =
-            if self.is_swapping { Cut::None } else { master.relaxation.cut_off(&design, &inspection, requirements) };
+        let cut = if self.is_swapping {
+            Cut::None
+        } else {
+            master.relaxation.cut_off(&design, &inspection, requirements)
+        };
         self.near_misses += usize::from(cut == Cut::NoGood);
         Ok(master.add_rows(&inspection, promised) || cut != Cut::None)
     }
 
     /// Tries swaps on the best design, for as long as their checks find new rows.
-    fn swap(&mut self, master: &mut Master, program: &Formulation, requirements: &Requirements) -> Result<Turn, Error> {
+    fn swap(
+        &mut self,
+        master: &mut Master,
+        program: &Formulation,
+        requirements: &Requirements,
+    ) -> Result<Turn, Error> {
         let swapped = program.rise.zip(swappable(master, program));
-        let Some(values) = swapped.and_then(|(rise, start)| exchange::widened(&program.program, rise, &start)) else {
+        let Some(values) =
+            swapped.and_then(|(rise, start)| exchange::widened(&program.program, rise, &start))
+        else {
             return Ok(Turn::Done(Stop::Nodes));
         };
-        Ok(if self.check(master, program, &values, requirements)? { Turn::Continue } else { Turn::Done(Stop::Nodes) })
+        Ok(if self.check(master, program, &values, requirements)? {
+            Turn::Continue
+        } else {
+            Turn::Done(Stop::Nodes)
+        })
     }
 }
 
@@ -139,8 +160,12 @@ impl Source for ListedForMargin {
         if self.tries_lowest_level && !has_design {
             requirements.level = LOWEST_LEVEL;
         }
-        let Some(program) = master.relaxation.formulate(&master.context, &self.offered, &requirements, Goal::Margin)
-        else {
+        let Some(program) = master.relaxation.formulate(
+            &master.context,
+            &self.offered,
+            &requirements,
+            Goal::Margin,
+        ) else {
             return Ok(Turn::Done(Stop::TimeLimit));
         };
         let is_brief = master.task.nodes.is_some();
@@ -160,7 +185,10 @@ impl Source for ListedForMargin {
             }
             return Ok(Turn::Done(Stop::Unsettled));
         }
-        if program.is_relaxation && is_exact(master, &program) && -answer.bound < MOST_RISE - SOLVER_TOLERANCE {
+        if program.is_relaxation
+            && is_exact(master, &program)
+            && -answer.bound < MOST_RISE - SOLVER_TOLERANCE
+        {
             self.bound = self.bound.max(answer.bound - requirements.level);
         }
         self.stalls += u32::from(answer.ending == Ending::OutOfWork);
@@ -170,16 +198,24 @@ impl Source for ListedForMargin {
             return Ok(Turn::Continue);
         };
         if effort.numbers == Numbers::Fractional {
-            let inspection =
-                master.context.inspect(&program.selection(&values, effort.numbers), &requirements, Depth::Thorough);
+            let inspection = master.context.inspect(
+                &program.selection(&values, effort.numbers),
+                &requirements,
+                Depth::Thorough,
+            );
             let below = promised(&program, &values, &requirements) * (1.0 - SOLVER_TOLERANCE);
             self.may_use_fractions = master.add_rows(&inspection, below);
             return Ok(Turn::Continue);
         }
         let (rows, to_beat) = (master.relaxation.rows.len(), master.best_value());
-        let has_progressed = self.check(master, &program, &values, &requirements)? || master.best_value() < to_beat;
+        let has_progressed =
+            self.check(master, &program, &values, &requirements)? || master.best_value() < to_beat;
         self.is_swapping = is_out_of_nodes && master.relaxation.rows.len() == rows;
         let most = if is_brief { TUNING.brief_near_misses } else { TUNING.most_near_misses };
-        Ok(if has_progressed && self.near_misses <= most { Turn::Continue } else { Turn::Done(Stop::Rejections) })
+        Ok(if has_progressed && self.near_misses <= most {
+            Turn::Continue
+        } else {
+            Turn::Done(Stop::Rejections)
+        })
     }
 }

@@ -41,9 +41,11 @@ pub fn search(master: &mut Master, task: Task, start: Option<Selection>) -> Resu
     let start = start.map(|design| {
         let value = match task.goal {
             Goal::Least(objective) => context.model.price(&design, objective),
-            Goal::Margin => {
-                -task.requirements.margin_in(&context.inspect(&design, &task.requirements, Depth::Thorough))
-            }
+            Goal::Margin => -task.requirements.margin_in(&context.inspect(
+                &design,
+                &task.requirements,
+                Depth::Thorough,
+            )),
         };
         Incumbent { design, value, revisit_share: None }
     });
@@ -55,7 +57,8 @@ pub fn too_dark(master: &Master, requirements: &Requirements) -> Option<(HardPla
     let context = &master.context;
     let in_time = requirements.due().take_while(|_| !context.cutoff.has_come());
     let dark = in_time.filter_map(|check| {
-        let (target, unlit_share) = context.estimator.darkest(context.model.checks[check].service)?;
+        let (target, unlit_share) =
+            context.estimator.darkest(context.model.checks[check].service)?;
         let place = HardPlace { check, target, need: Need::Availability };
         (unlit_share > requirements.allowance(check).outage).then_some((place, unlit_share))
     });

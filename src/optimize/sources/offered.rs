@@ -14,17 +14,25 @@ pub fn sources(context: &Context, task: &Task) -> Sources {
     let shells = lone_shell_candidates(context);
     // Rows know only counts, so mixes of shells under a limit on DOP can seldom all be ruled out.
     let are_counts = context.problem().are_all_counts();
-    let are_mixes_optional =
-        !are_counts && !shells.is_empty() && model.columns[..model.listed].iter().all(|column| column.is_searched);
+    let are_mixes_optional = !are_counts
+        && !shells.is_empty()
+        && model.columns[..model.listed].iter().all(|column| column.is_searched);
 
     let mut sources: Sources = Vec::new();
     match task.goal {
         _ if task.is_single_shell => {}
         Goal::Least(objective) => {
-            sources.push(Box::new(ListedColumns::new(model, objective).optional_if(are_mixes_optional)));
-            sources.extend(ListedColumns::of_small_shells(model, objective).map(|source| Box::new(source) as _));
+            sources.push(Box::new(
+                ListedColumns::new(model, objective).optional_if(are_mixes_optional),
+            ));
+            sources.extend(
+                ListedColumns::of_small_shells(model, objective)
+                    .map(|source| Box::new(source) as _),
+            );
         }
-        Goal::Margin => sources.push(Box::new(ListedForMargin::new(model).optional_if(are_mixes_optional))),
+        Goal::Margin => {
+            sources.push(Box::new(ListedForMargin::new(model).optional_if(are_mixes_optional)))
+        }
     }
     if !shells.is_empty() {
         sources.push(Box::new(Shells::new(context, task, shells)));

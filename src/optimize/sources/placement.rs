@@ -14,7 +14,9 @@ use crate::optimize::limit::{Bounded, Limit};
 use crate::optimize::master::{Master, Source, Turn};
 use crate::optimize::model::Selection;
 use crate::optimize::objective::Goal;
-use crate::optimize::placement::{CheapestPlacement, PlacementTask, WidestPlacement, in_step, time_in_view_bound};
+use crate::optimize::placement::{
+    CheapestPlacement, PlacementTask, WidestPlacement, in_step, time_in_view_bound,
+};
 use crate::optimize::requirements::Requirements;
 use crate::optimize::stop::Stop;
 use crate::optimize::task::{Found, Task};
@@ -39,7 +41,8 @@ pub fn optimized_candidates(context: &Context) -> Vec<usize> {
 
 enum Stage {
     Bound,
-    /// One family of tracks may be best for one service, and another family or other groups for the rest.
+    /// One family of tracks may be best for one service, and another family or other groups for the
+    /// rest.
     PlaceApart,
     Place,
     /// Solves the program again with the columns that have been generated.
@@ -93,19 +96,29 @@ impl Placements {
         Ok(())
     }
 
-    /// Whether the limits allow even one optimised satellite, beside other groups of at least this price.
+    /// Whether the limits allow even one optimised satellite, beside other groups of at least this
+    /// price.
     fn affords_any(&self, master: &Master, others: f64) -> bool {
         let (problem, model) = (master.context.problem(), &master.context.model);
         let by = master.objective().launch_price();
         // A plan may pay less, by launching later.
         let is_plan = model.schedule.is_some();
-        let mut options =
-            self.candidates.iter().flat_map(|&candidate| options_of_one(problem, candidate, Formation::SINGLE, by));
+        let mut options = self
+            .candidates
+            .iter()
+            .flat_map(|&candidate| options_of_one(problem, candidate, Formation::SINGLE, by));
         is_plan
             || options.any(|option| {
                 let one = model.priced(problem, option);
-                let taken = |limit: &Limit| if limit.on == Bounded::Total(master.objective()) { others } else { 0.0 };
-                master.task.requirements.limits.iter().all(|limit| taken(limit) + limit.usage(&one) <= limit.ceiling())
+                let taken = |limit: &Limit| {
+                    if limit.on == Bounded::Total(master.objective()) { others } else { 0.0 }
+                };
+                master
+                    .task
+                    .requirements
+                    .limits
+                    .iter()
+                    .all(|limit| taken(limit) + limit.usage(&one) <= limit.ceiling())
             })
     }
 
@@ -115,7 +128,12 @@ impl Placements {
         let are_few = requirements.due().count() <= MOST_SERVICES_APART;
         let kind = |&check: &usize| {
             let service = &problem.services[model.checks[check].service];
-            (are_few.then_some(check), service.max_wait_s.map(f64::to_bits), service.paths, service.must_never_be_out())
+            (
+                are_few.then_some(check),
+                service.max_wait_s.map(f64::to_bits),
+                service.paths,
+                service.must_never_be_out(),
+            )
         };
         let parts = requirements.due().into_group_map_by(kind).into_values().sorted().collect_vec();
         let may_mix = model.listed > 0 || in_step(problem, &self.candidates).len() > 1;
@@ -125,39 +143,58 @@ impl Placements {
         }
         let allowance = master.task.allowance / (APART_PARTS * parts.len()) as Work;
         for part in parts {
-            let checks = (0..requirements.checks.len()).map(|check| part.contains(&check)).collect();
-            self.place_alone(master, Requirements { checks, limits: Vec::new(), ..requirements.clone() }, allowance)?;
+            let checks =
+                (0..requirements.checks.len()).map(|check| part.contains(&check)).collect();
+            self.place_alone(
+                master,
+                Requirements { checks, limits: Vec::new(), ..requirements.clone() },
+                allowance,
+            )?;
         }
         Ok(())
     }
 
-    /// The cheapest design of optimised satellites alone that is found for some requirements. It becomes a column.
+    /// The cheapest design of optimised satellites alone that is found for some requirements. It
+    /// becomes a column.
     fn place_alone(
         &self,
         master: &mut Master,
         requirements: Requirements,
         allowance: Work,
     ) -> Result<Option<Selection>, Error> {
-        let placement =
-            PlacementTask { requirements: requirements.clone(), base: Vec::new(), ..self.placement(master) };
+        let placement = PlacementTask {
+            requirements: requirements.clone(),
+            base: Vec::new(),
+            ..self.placement(master)
+        };
         let task = Task::new(requirements, Goal::Least(master.objective()), allowance);
         let search = Box::new(CheapestPlacement::new(master, placement));
         Ok(master.solve(task, None, vec![search])?.design())
     }
 
-    /// A plan may launch the design that lasts as long as its satellites can at any step, and again.
+    /// A plan may launch the design that lasts as long as its satellites can at any step, and
+    /// again.
     fn place_in_every_step(&self, master: &mut Master) -> Result<(), Error> {
         let (problem, model) = (master.context.problem(), &master.context.model);
-        let ages_s =
-            model.schedule.iter().flat_map(|schedule| (1..=schedule.steps()).map(|step| schedule.elapsed_s(step)));
-        let Some(age_s) = ages_s.take_while(|&age_s| !problem.satellite.is_retired(age_s)).last() else {
+        let ages_s = model
+            .schedule
+            .iter()
+            .flat_map(|schedule| (1..=schedule.steps()).map(|step| schedule.elapsed_s(step)));
+        let Some(age_s) = ages_s.take_while(|&age_s| !problem.satellite.is_retired(age_s)).last()
+        else {
             return Ok(());
         };
         let mut at_once = master.for_model(model.bare(problem, age_s));
         at_once.task.goal = Goal::Least(master.objective());
-        let design =
-            self.place_alone(&mut at_once, master.task.requirements.by_service(problem, model), master.task.allowance)?;
-        let undated = design.iter().flatten().map(|&(column, _)| at_once.context.model.columns[column].clone());
+        let design = self.place_alone(
+            &mut at_once,
+            master.task.requirements.by_service(problem, model),
+            master.task.allowance,
+        )?;
+        let undated = design
+            .iter()
+            .flatten()
+            .map(|&(column, _)| at_once.context.model.columns[column].clone());
         for column in model.in_every_step(problem, &undated.collect_vec()).into_iter().flatten() {
             master.context.model.include(column);
         }
@@ -170,12 +207,14 @@ impl Placements {
             _ if master.context.model.schedule.is_some() && is_brief => {}
             _ if master.context.model.schedule.is_some() => self.place_in_every_step(master)?,
             Goal::Least(_) => {
-                self.local_search = Some(Box::new(CheapestPlacement::new(master, self.placement(master))))
+                self.local_search =
+                    Some(Box::new(CheapestPlacement::new(master, self.placement(master))))
             }
             // Without a limit on the total, more satellites would always widen the margin.
             Goal::Margin if master.task.requirements.cap().is_none() => {}
             Goal::Margin => {
-                self.local_search = Some(Box::new(WidestPlacement::new(master, self.placement(master), !is_brief)))
+                self.local_search =
+                    Some(Box::new(WidestPlacement::new(master, self.placement(master), !is_brief)))
             }
         }
         Ok(())
@@ -183,14 +222,18 @@ impl Placements {
 
     fn mix(&mut self, master: &mut Master) -> Result<(), Error> {
         let model = &master.context.model;
-        let has_new = std::mem::replace(&mut self.mixed_columns, model.columns.len()) < model.columns.len();
+        let has_new =
+            std::mem::replace(&mut self.mixed_columns, model.columns.len()) < model.columns.len();
         let is_plan = model.schedule.is_some();
         let has_others = model.listed > 0 || is_plan || !self.stages.is_empty();
         // In a plan, this is the search for the dates.
-        let most_work = if is_plan { Share::WHOLE } else { TUNING.inner_search }.of(master.task.allowance);
+        let most_work =
+            if is_plan { Share::WHOLE } else { TUNING.inner_search }.of(master.task.allowance);
         match master.task.goal {
             _ if !has_new || !has_others => Ok(()),
-            Goal::Least(objective) => master.delegate(ListedColumns::new(model, objective), most_work),
+            Goal::Least(objective) => {
+                master.delegate(ListedColumns::new(model, objective), most_work)
+            }
             Goal::Margin if is_plan => master.delegate(ListedForMargin::new(model), most_work),
             Goal::Margin => Ok(()),
         }
@@ -200,10 +243,13 @@ impl Placements {
 /// The cheapest groups that other entries must have, whatever the services need.
 fn required_groups(master: &mut Master) -> Result<Found, Error> {
     let (problem, requirements) = (master.context.problem(), &master.task.requirements);
-    let is_of_others =
-        |limit: &&Limit| matches!(limit.on, Bounded::Entry(entry) if !problem.entries[entry].is_optimized());
+    let is_of_others = |limit: &&Limit| matches!(limit.on, Bounded::Entry(entry) if !problem.entries[entry].is_optimized());
     let limits = requirements.limits.iter().filter(is_of_others).copied().collect();
-    let bare = Requirements { checks: vec![false; requirements.checks.len()], limits, ..requirements.clone() };
+    let bare = Requirements {
+        checks: vec![false; requirements.checks.len()],
+        limits,
+        ..requirements.clone()
+    };
     let task = master.task.inner(bare, master.objective(), TUNING.inner_search);
     let listed = Box::new(ListedColumns::new(&master.context.model, master.objective()));
     master.solve(task, None, vec![listed])

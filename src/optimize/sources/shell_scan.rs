@@ -39,7 +39,12 @@ pub struct SizeScan {
 }
 
 fn options(master: &Master, candidate: usize, formation: Formation) -> Vec<GroupOption> {
-    options_of_one(master.context.problem(), candidate, formation, master.objective().launch_price())
+    options_of_one(
+        master.context.problem(),
+        candidate,
+        formation,
+        master.objective().launch_price(),
+    )
 }
 
 impl SizeScan {
@@ -48,7 +53,8 @@ impl SizeScan {
         let problem = master.context.problem();
         let (mut layouts, mut ways) = (Vec::new(), Vec::new());
         for &candidate in candidates {
-            let patterns = problem.entry_of(candidate).patterns().filter(|patterns| size <= patterns.most);
+            let patterns =
+                problem.entry_of(candidate).patterns().filter(|patterns| size <= patterns.most);
             for shells in patterns.into_iter().flat_map(|patterns| patterns.layouts(size)) {
                 if shells[0].planes > most_planes {
                     break;
@@ -56,8 +62,13 @@ impl SizeScan {
                 let before = ways.len();
                 for (option, own) in options(master, candidate, shells[0]).into_iter().enumerate() {
                     let column = master.context.model.priced(problem, own);
-                    if master.task.requirements.broken_limit([(&column, 1.0)].into_iter()).is_none() {
-                        ways.push(Way { layout: layouts.len(), option, price: column.price(master.objective()) });
+                    if master.task.requirements.broken_limit([(&column, 1.0)].into_iter()).is_none()
+                    {
+                        ways.push(Way {
+                            layout: layouts.len(),
+                            option,
+                            price: column.price(master.objective()),
+                        });
                     }
                 }
                 if ways.len() > before {
@@ -80,7 +91,9 @@ impl SizeScan {
         let (context, requirements) = (&master.context, master.wanted());
         self.ways.truncate(self.ways.partition_point(|way| way.price < to_beat));
         let affordable: HashSet<usize> = self.ways.iter().map(|way| way.layout).collect();
-        for (_, layout) in self.layouts.iter_mut().enumerate().filter(|(index, _)| !affordable.contains(index)) {
+        for (_, layout) in
+            self.layouts.iter_mut().enumerate().filter(|(index, _)| !affordable.contains(index))
+        {
             layout.shells.clear();
         }
         let mut taken = vec![0; requirements.checks.len()];
@@ -99,18 +112,24 @@ impl SizeScan {
         let nominal_us = |layout: &ShellLayout| {
             let (first, point) = layout.shells.first().zip(points.first())?;
             let one = GroupOption::unlaunched(layout.candidate, *first);
-            let share = if point.allowed > 0.0 || context.problem().services[point.target.service].max_wait_s.is_some()
+            let share = if point.allowed > 0.0
+                || context.problem().services[point.target.service].max_wait_s.is_some()
             {
                 1.0
             } else {
                 SCREENING_SHARE
             };
-            Some(share * context.estimator.nominal_count_us(point.target.service, &one) * layout.shells.len() as f64)
+            Some(
+                share
+                    * context.estimator.nominal_count_us(point.target.service, &one)
+                    * layout.shells.len() as f64,
+            )
         };
         context.spend(self.layouts.iter().filter_map(nominal_us).sum::<f64>() as Work);
         let are_unscreened = self.screened_to.replace(master.hard_places.mark()).is_none();
         let sift = || screen.sift(context.estimator, &points, &mut self.layouts, are_unscreened);
-        context.estimator.meter.before(&context.cutoff, sift).is_some() && !context.cutoff.has_come()
+        context.estimator.meter.before(&context.cutoff, sift).is_some()
+            && !context.cutoff.has_come()
     }
 
     /// The cheapest shell that has passed the screen and has not been tried.
@@ -118,9 +137,12 @@ impl SizeScan {
         for (index, way) in self.ways.iter().enumerate() {
             let ShellLayout { candidate, shells } = &self.layouts[way.layout];
             // Of the spacings of streets that are left, the middle one has most to spare.
-            let middle = shells.first().and_then(Formation::spacing_deg).map_or(0, |_| shells.len() / 2);
+            let middle =
+                shells.first().and_then(Formation::spacing_deg).map_or(0, |_| shells.len() / 2);
             let mut from_middle = shells[middle..].iter().chain(&shells[..middle]);
-            if let Some(&formation) = from_middle.find(|&&formation| self.tried.insert((index, formation))) {
+            if let Some(&formation) =
+                from_middle.find(|&&formation| self.tried.insert((index, formation)))
+            {
                 let option = options(master, *candidate, formation).into_iter().nth(way.option)?;
                 return Some(master.context.model.priced(master.context.problem(), option));
             }

@@ -1,7 +1,9 @@
-//! Shells that are tried alone: those too large to mix, streets, and any that must keep a limit on DOP.
+//! Shells that are tried alone: those too large to mix, streets, and any that must keep a limit on
+//! DOP.
 //!
 //! Their patterns are made size by size, and never listed. Going up from the smallest size raises
-//! the bound, and finds nothing until it ends. So a part of the work probes larger sizes for a design.
+//! the bound, and finds nothing until it ends. So a part of the work probes larger sizes for a
+//! design.
 
 use std::collections::BTreeSet;
 
@@ -59,11 +61,13 @@ impl Shells {
     pub fn new(context: &Context, task: &Task, candidates: Vec<usize>) -> Self {
         let problem = context.problem();
         let least_each = |objective| {
-            let prices =
-                candidates.iter().map(|&candidate| context.model.least_price_each(problem, candidate, objective));
+            let prices = candidates
+                .iter()
+                .map(|&candidate| context.model.least_price_each(problem, candidate, objective));
             prices.fold(f64::INFINITY, f64::min)
         };
-        let patterns = candidates.iter().filter_map(|&candidate| problem.entry_of(candidate).patterns());
+        let patterns =
+            candidates.iter().filter_map(|&candidate| problem.entry_of(candidate).patterns());
         let mut most = patterns.map(|patterns| patterns.most).max().unwrap_or(0);
         for limit in &task.requirements.limits {
             if let Bounded::Total(objective) = limit.on {
@@ -71,7 +75,11 @@ impl Shells {
             }
         }
         Self {
-            least_price_each: if let Goal::Least(objective) = task.goal { least_each(objective) } else { 0.0 },
+            least_price_each: if let Goal::Least(objective) = task.goal {
+                least_each(objective)
+            } else {
+                0.0
+            },
             candidates,
             most_planes: u32::MAX,
             goal: task.goal,
@@ -115,7 +123,8 @@ impl Shells {
         if !self.is_probing {
             return Some(smallest);
         }
-        // Fewer satellites can do what more cannot, so a probe that fails rules out its own size alone.
+        // Fewer satellites can do what more cannot, so a probe that fails rules out its own size
+        // alone.
         let too_few = self.too_few.max(smallest);
         let aim = match master.best() {
             Some(_) => u32::midpoint(too_few, largest),
@@ -137,7 +146,11 @@ impl Shells {
             }
             return Ok(true);
         };
-        let value = if self.goal == Goal::Margin { f64::NEG_INFINITY } else { shell.price(master.objective()) };
+        let value = if self.goal == Goal::Margin {
+            f64::NEG_INFINITY
+        } else {
+            shell.price(master.objective())
+        };
         let inspection = master.propose(Proposal { known: Vec::new(), new: vec![shell] })?;
         if inspection.holds() {
             scan.start_again();

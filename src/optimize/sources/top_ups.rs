@@ -1,7 +1,8 @@
 //! Plans whose planes are topped up.
 //!
-//! No top-ups do more than keep every slot filled, so the plan in which that is free gives the bound. It also says which shells
-//! to launch and when, and a local search then finds the top-ups that they really need.
+//! No top-ups do more than keep every slot filled, so the plan in which that is free gives the
+//! bound. It also says which shells to launch and when, and a local search then finds the top-ups
+//! that they really need.
 
 use std::collections::VecDeque;
 
@@ -45,7 +46,8 @@ enum Stage {
     Bound,
     /// Chooses the shells for this chance that a slot is filled.
     Choose(f64),
-    /// The shells that have been topped up are columns by then, so the other groups can adapt to them.
+    /// The shells that have been topped up are columns by then, so the other groups can adapt to
+    /// them.
     Adapt,
 }
 
@@ -60,17 +62,17 @@ pub struct TopUps {
 
 impl TopUps {
     pub fn new() -> Self {
-        let stages = [Stage::Bound].into_iter().chain(LOOSER_FILLS.map(Stage::Choose)).chain([Stage::Adapt]);
+        let stages =
+            [Stage::Bound].into_iter().chain(LOOSER_FILLS.map(Stage::Choose)).chain([Stage::Adapt]);
         Self { bound: 0.0, stages: stages.collect(), chosen: None, tried: Vec::new() }
     }
 
     /// Tops up a choice of shells, unless the same ones have been tried.
     fn try_shells(&mut self, master: &mut Master, shells: &Selection) -> Result<(), Error> {
         let context = &master.context;
-        let names = context
-            .model
-            .bought(shells)
-            .map(|(column, copies)| format!("{copies} {}", column.option.orbit_name(context.problem())));
+        let names = context.model.bought(shells).map(|(column, copies)| {
+            format!("{copies} {}", column.option.orbit_name(context.problem()))
+        });
         let names = names.sorted().collect_vec();
         if self.tried.contains(&names) {
             return Ok(());
@@ -80,7 +82,8 @@ impl TopUps {
     }
 }
 
-/// The cheapest plan if the slots of planes that can be topped up stayed filled with this chance, for nothing.
+/// The cheapest plan if the slots of planes that can be topped up stayed filled with this chance,
+/// for nothing.
 fn with_free_upkeep(master: &mut Master, fill: f64, gap: f64) -> Result<Found, Error> {
     let problem = master.context.problem();
     let mut model = master.context.model.clone();
@@ -95,13 +98,17 @@ fn with_free_upkeep(master: &mut Master, fill: f64, gap: f64) -> Result<Found, E
             limit.least = limit.least.min(1.0);
         }
     }
-    let task = Task { gap, ..master.task.inner(requirements, master.objective(), TUNING.inner_search) };
+    let task =
+        Task { gap, ..master.task.inner(requirements, master.objective(), TUNING.inner_search) };
     let mut ideal = master.for_model(model);
     let sources = offered::sources(&ideal.context, &task);
     let mut found = ideal.solve(task, None, sources)?;
     let ideal = ideal.context.model;
-    for (column, _) in
-        found.best.iter_mut().flat_map(|best| &mut best.design).filter(|(column, _)| *column >= ideal.listed)
+    for (column, _) in found
+        .best
+        .iter_mut()
+        .flat_map(|best| &mut best.design)
+        .filter(|(column, _)| *column >= ideal.listed)
     {
         *column = master.context.model.include(ideal.columns[*column].clone());
     }
@@ -124,7 +131,9 @@ impl Source for TopUps {
                 self.bound = ideal.bound;
                 ideal.design()
             }
-            Some(Stage::Choose(fill)) => with_free_upkeep(master, fill, gap.max(CHOICE_GAP))?.design(),
+            Some(Stage::Choose(fill)) => {
+                with_free_upkeep(master, fill, gap.max(CHOICE_GAP))?.design()
+            }
             Some(Stage::Adapt) => {
                 let mixes = ListedColumns::new(&master.context.model, master.objective());
                 master.delegate(mixes, TUNING.inner_search.of(master.task.allowance))?;
@@ -136,7 +145,8 @@ impl Source for TopUps {
     }
 }
 
-/// Asks for more and more margin within the limits. It proves nothing, unless there is no plan at all.
+/// Asks for more and more margin within the limits. It proves nothing, unless there is no plan at
+/// all.
 pub struct TopUpsForMargin {
     bound: f64,
     step: f64,
@@ -165,8 +175,9 @@ impl Source for TopUpsForMargin {
         }
         let mut requirements = master.wanted();
         if has_plan {
-            requirements.level =
-                (1.0 + requirements.level).max(self.step) * (1.0 + self.step) - 1.0 + MARGIN_RESOLUTION;
+            requirements.level = (1.0 + requirements.level).max(self.step) * (1.0 + self.step)
+                - 1.0
+                + MARGIN_RESOLUTION;
         }
         let task = master.task.inner(requirements, master.objective(), TUNING.inner_search);
         let task = Task { gap: 1.0, allowance: task.allowance / LEVEL_PARTS, ..task };

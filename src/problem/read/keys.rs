@@ -1,7 +1,9 @@
-//! Every key of the problem file, with its kind, range and default. The reader and the JSON Schema both go by these
-//! tables.
+//! Every key of the problem file, with its kind, range and default. The reader and the JSON Schema
+//! both go by these tables.
 
-use ValueKind::{Date, Either, Flag, List, Measured, Named, Pair, Ranged, Several, Stretch, Table, Text, Word};
+use ValueKind::{
+    Date, Either, Flag, List, Measured, Named, Pair, Ranged, Several, Stretch, Table, Text, Word,
+};
 
 use super::measure::{self, Measure, angle, length, time, whole};
 use crate::limits;
@@ -84,7 +86,8 @@ const TIMES: ValueKind = List(&Measured(Measure::TimeOfDay));
 const ALTITUDES: ValueKind = List(&Ranged(measure::ALTITUDE, measure::ALTITUDE_STEP));
 const LONGITUDES: ValueKind = List(&Ranged(Measure::Longitude, measure::AZIMUTH));
 const TILT: ValueKind = Either(&[Measured(measure::INCLINATION), Word(SUN_SYNCHRONOUS)]);
-const SPACING: ValueKind = Either(&[Measured(measure::SPACING_AS_ANGLE), Measured(measure::SPACING_AS_LENGTH)]);
+const SPACING: ValueKind =
+    Either(&[Measured(measure::SPACING_AS_ANGLE), Measured(measure::SPACING_AS_LENGTH)]);
 const HOURS: ValueKind = Stretch(angle(0.0..=24.0));
 const BAND: ValueKind = Stretch(measure::INCIDENCE);
 const REACH: ValueKind = Stretch(measure::INCLINATION);
@@ -106,7 +109,8 @@ pub const TOP: &[Key] = &[
     key("stations", Named(&Table(STATION)), "Places, by name."),
     key("import", Table(IMPORT), "Stations and services from files."),
     key("orbit", List(&Table(ORBIT)), "The orbits on offer.").needed_unless(&["fleet", "plane"]),
-    key("service", List(&Table(SERVICE)), "What must be served, and how well.").needed_unless(&["import"]),
+    key("service", List(&Table(SERVICE)), "What must be served, and how well.")
+        .needed_unless(&["import"]),
     key("satellite", Table(SATELLITE), "What all satellites share."),
     key("vehicle", List(&Table(VEHICLE)), "The launch vehicles on offer."),
     key("mission", Table(MISSION), "The span to size or plan for."),
@@ -120,7 +124,11 @@ pub const STATION: &[Key] = &[
     value("lon", Measure::Longitude, "Longitude in degrees, east positive.").needed(),
     value("height", Measure::Height, "Height above the Earth's figure, with a unit.").or("0"),
     value("min_elevation", measure::MASK, "This station's own mask in degrees."),
-    key("horizon", List(&Pair(measure::AZIMUTH, measure::SKYLINE)), "The skyline, as [azimuth, elevation] pairs."),
+    key(
+        "horizon",
+        List(&Pair(measure::AZIMUTH, measure::SKYLINE)),
+        "The skyline, as [azimuth, elevation] pairs.",
+    ),
 ];
 pub const IMPORT: &[Key] = &[
     key("stations", Either(&[Text, Table(SHEET)]), "A sheet or a map file of stations."),
@@ -145,18 +153,20 @@ pub const STRETCH: &[Key] =
     &[key("from", Text, "Where it begins.").needed(), key("to", Text, "Where it ends.").needed()];
 pub const ORBIT: &[Key] = &[
     key("name", Text, "Its name in reports and in a mix.").needed(),
-    key("altitude", ALTITUDES, "Of a circular orbit: a value, a list or a range.").needed_unless(&[
-        "repeat",
-        "perigee",
-        "longitude",
-    ]),
+    key("altitude", ALTITUDES, "Of a circular orbit: a value, a list or a range.")
+        .needed_unless(&["repeat", "perigee", "longitude"]),
     key(
         "inclination",
         List(&Either(&[Ranged(measure::INCLINATION, measure::AZIMUTH), Word(SUN_SYNCHRONOUS)])),
         "Degrees or \"sso\": a value, a list or a range.",
     )
     .needed_unless(&["longitude"]),
-    key("repeat", NAMES, "In place of altitude, revolutions/days of a repeating track, such as \"143/10\"; or a list."),
+    key(
+        "repeat",
+        NAMES,
+        "In place of altitude, revolutions/days of a repeating track, such as \"143/10\"; or a \
+         list.",
+    ),
     key(
         "eccentricity",
         List(&Ranged(measure::ECCENTRICITY, measure::ECCENTRICITY)),
@@ -173,13 +183,15 @@ pub const ORBIT: &[Key] = &[
     key(
         "ltan",
         TIMES,
-        "All share the plane whose ascending node has this mean local time, such as \"10:30\"; or a list.",
+        "All share the plane whose ascending node has this mean local time, such as \"10:30\"; or \
+         a list.",
     ),
     key("ltdn", TIMES, "The same for the descending node."),
     key(
         "node_longitude",
         LONGITUDES,
-        "With optimized phasing, where the track crosses the equator northward: a value, a list or a range.",
+        "With optimized phasing, where the track crosses the equator northward: a value, a list \
+         or a range.",
     ),
     key("longitude", LONGITUDES, "A geostationary slot."),
     value("cost", measure::COST, "Of one satellite here, in place of satellite.cost."),
@@ -209,7 +221,8 @@ pub const WALKER: &[Key] = &[
 pub const STREETS: &[Key] = &[
     value("planes", GROUP, "How many planes.").needed_unless(SEARCH),
     value("per_plane", GROUP, "Evenly spaced satellites in each.").needed_unless(SEARCH),
-    value("spacing", angle(0.0..=180.0), "Degrees between neighbouring nodes.").needed_unless(SEARCH),
+    value("spacing", angle(0.0..=180.0), "Degrees between neighbouring nodes.")
+        .needed_unless(SEARCH),
     MAX_SATELLITES,
     MAX_PLANES,
     MIN_PER_PLANE,
@@ -217,9 +230,12 @@ pub const STREETS: &[Key] = &[
 ];
 
 const SEARCH: &[&str] = &["max_satellites"];
-const MAX_SATELLITES: Key = value("max_satellites", SEARCHED, "Search every pattern up to this size.");
-const MAX_PLANES: Key = value("max_planes", SEARCHED, "Search only patterns of at most so many planes.");
-const MIN_PER_PLANE: Key = value("min_per_plane", SEARCHED, "And with at least so many satellites in each.");
+const MAX_SATELLITES: Key =
+    value("max_satellites", SEARCHED, "Search every pattern up to this size.");
+const MAX_PLANES: Key =
+    value("max_planes", SEARCHED, "Search only patterns of at most so many planes.");
+const MIN_PER_PLANE: Key =
+    value("min_per_plane", SEARCHED, "And with at least so many satellites in each.");
 const MAX_PER_PLANE: Key = value("max_per_plane", SEARCHED, "And with at most so many.");
 
 pub const FLYING: &[Key] = &[
@@ -228,40 +244,84 @@ pub const FLYING: &[Key] = &[
 ];
 pub const SERVICE: &[Key] = &[
     key("name", Text, "Its name in reports; made from its stations if absent."),
-    key("stations", NAMES, "All of these must see the same satellite.").needed_unless(&["gateways", "region"]),
+    key("stations", NAMES, "All of these must see the same satellite.")
+        .needed_unless(&["gateways", "region"]),
     key("gateways", NAMES, "And at least one of these; * matches any text."),
     key("region", Table(REGION), "And each point of this region."),
     key("spacing", SPACING, "The same as region.spacing."),
-    value("availability", measure::CHANCE, "The share of time required; 1 asks for continuous coverage.")
-        .needed_unless(&["max_revisit"]),
-    value("max_off_nadir", angle(limits::OFF_NADIR_DEG), "The half angle of the payload's cone about the nadir."),
-    value("swath", length(limits::SWATH_KM), "The full width on the ground that the payload reaches."),
+    value(
+        "availability",
+        measure::CHANCE,
+        "The share of time required; 1 asks for continuous coverage.",
+    )
+    .needed_unless(&["max_revisit"]),
+    value(
+        "max_off_nadir",
+        angle(limits::OFF_NADIR_DEG),
+        "The half angle of the payload's cone about the nadir.",
+    ),
+    value(
+        "swath",
+        length(limits::SWATH_KM),
+        "The full width on the ground that the payload reaches.",
+    ),
     value("max_range", measure::ALTITUDE, "The longest slant range."),
-    value("gso_avoidance", angle(limits::GSO_AVOIDANCE_DEG), "The least angle from the visible geostationary arc."),
-    key("incidence", Either(&[BAND, List(&BAND)]), "A radar's least and greatest incidence at closest approach."),
-    key("look", Word(&["right", "left", "both"]), "The side of the ground track that it looks to.").or("both"),
-    value("min_sun_elevation", SUN_ELEVATION, "Served only while the Sun is at least this high at the place."),
+    value(
+        "gso_avoidance",
+        angle(limits::GSO_AVOIDANCE_DEG),
+        "The least angle from the visible geostationary arc.",
+    ),
+    key(
+        "incidence",
+        Either(&[BAND, List(&BAND)]),
+        "A radar's least and greatest incidence at closest approach.",
+    ),
+    key("look", Word(&["right", "left", "both"]), "The side of the ground track that it looks to.")
+        .or("both"),
+    value(
+        "min_sun_elevation",
+        SUN_ELEVATION,
+        "Served only while the Sun is at least this high at the place.",
+    ),
     value("max_sun_elevation", SUN_ELEVATION, "Served only while it is at most this high."),
-    key("deliver_to", NAMES, "Within max_wait, a satellite must see the place and then one of these."),
+    key(
+        "deliver_to",
+        NAMES,
+        "Within max_wait, a satellite must see the place and then one of these.",
+    ),
     value("max_pdop", DOP, "Served while the position dilution of precision is at most this."),
     value("max_gdop", DOP, "The same for the geometric one."),
     value("max_hdop", DOP, "The same for the horizontal one."),
-    value("max_revisit", time(limits::REVISIT_S), "No gap between looks is longer; needs no availability."),
-    value("paths", whole(1, limits::PATHS), "Satellites needed at once; four with a limit on DOP.").or("1"),
-    key("path_sharing", Word(&["ordered", "equal"]), "Hold the last path, or the mean over paths, to the requirement.")
-        .or("ordered"),
+    value(
+        "max_revisit",
+        time(limits::REVISIT_S),
+        "No gap between looks is longer; needs no availability.",
+    ),
+    value("paths", whole(1, limits::PATHS), "Satellites needed at once; four with a limit on DOP.")
+        .or("1"),
+    key(
+        "path_sharing",
+        Word(&["ordered", "equal"]),
+        "Hold the last path, or the mean over paths, to the requirement.",
+    )
+    .or("ordered"),
     value("max_wait", LOOK_AHEAD, "Service need only come within this time."),
     value("max_mean_outage", measure::SPAN, "Limit on the mean outage."),
     value("max_outage", measure::SPAN, "Limit on the longest outage in the simulation's window."),
     value("guard", LOOK_AHEAD, "Time before an outage that counts as out."),
-    key("busy_hours", Either(&[HOURS, List(&HOURS)]), "UTC hours to count apart, such as [13, 17]."),
+    key(
+        "busy_hours",
+        Either(&[HOURS, List(&HOURS)]),
+        "UTC hours to count apart, such as [13, 17].",
+    ),
     value("rank", whole(1, 1_000_000), "Priority under contention; 1 is first.").or("1"),
     key("relays", NAMES, "Stations for two-hop routes."),
     key("from", Date, "When plan must start to meet it."),
     key("until", Date, "When plan may stop meeting it."),
 ];
 pub const REGION: &[Key] = &[
-    key("lat", Pair(Measure::Latitude, Measure::Latitude), "South and north edges.").needed_unless(&["file"]),
+    key("lat", Pair(Measure::Latitude, Measure::Latitude), "South and north edges.")
+        .needed_unless(&["file"]),
     key("lon", Pair(Measure::Longitude, Measure::Longitude), "West and east edges."),
     key("file", Text, "Areas, routes or points: GeoJSON, KML, a shapefile or a sheet."),
     LAYER,
@@ -286,7 +346,11 @@ pub const VEHICLE: &[Key] = &[
     value("cost", measure::COST, "Of one launch.").needed_unless(&["cost_per_kg"]),
     value("cost_per_kg", measure::COST, "For each kilogram of satellites, on top of cost."),
     key("dates", List(&Date), "For plan: it flies once on each of these, and on no other."),
-    value("parking_altitude", measure::ALTITUDE, "Satellites wait there until their node has drifted to their plane."),
+    value(
+        "parking_altitude",
+        measure::ALTITUDE,
+        "Satellites wait there until their node has drifted to their plane.",
+    ),
     key(
         "payload",
         Either(&[Measured(measure::PAYLOAD), Named(&Measured(measure::PAYLOAD))]),
@@ -325,45 +389,70 @@ pub const FLEET: &[Key] = &[
 ];
 pub const PLANE: &[Key] = &[
     key("name", Text, "Its name in reports."),
-    value("altitude", measure::ALTITUDE, "Of its circular orbit.").needed_unless(&["repeat", "perigee"]),
+    value("altitude", measure::ALTITUDE, "Of its circular orbit.")
+        .needed_unless(&["repeat", "perigee"]),
     key("repeat", Text, "Or revolutions/days of a repeating track."),
     value("eccentricity", measure::ECCENTRICITY, "Of a repeat orbit, with an arg_of_perigee."),
-    value("perigee", measure::ALTITUDE, "Or the altitude of an ellipse's lowest point, with an arg_of_perigee."),
+    value(
+        "perigee",
+        measure::ALTITUDE,
+        "Or the altitude of an ellipse's lowest point, with an arg_of_perigee.",
+    ),
     value("apogee", measure::ALTITUDE, "And that of its highest point."),
     value("arg_of_perigee", measure::TURN, "Held at this angle."),
     key("inclination", TILT, "Degrees or \"sso\".").needed(),
-    value("node", measure::TURN, "Right ascension of the ascending node at the mission's start.").needed_unless(&[
+    value("node", measure::TURN, "Right ascension of the ascending node at the mission's start.")
+        .needed_unless(&["ltan", "ltdn", "node_longitude"]),
+    value(
         "ltan",
-        "ltdn",
-        "node_longitude",
-    ]),
-    value("ltan", Measure::TimeOfDay, "Or the mean local time of the ascending node then, such as \"10:30\"."),
+        Measure::TimeOfDay,
+        "Or the mean local time of the ascending node then, such as \"10:30\".",
+    ),
     value("ltdn", Measure::TimeOfDay, "Or that of the descending node."),
     value(
         "node_longitude",
         Measure::Longitude,
         "Or where the first satellite's repeating track crosses the equator northward.",
     ),
-    value("satellites", LAUNCH_LOAD, "This many, at random phases.").needed_unless(&["phases", "separation_speeds"]),
+    value("satellites", LAUNCH_LOAD, "This many, at random phases.")
+        .needed_unless(&["phases", "separation_speeds"]),
     key(
         "phases",
         List(&Measured(measure::TURN)),
         "Or one at each of these angles from the node; on an ellipse, mean anomalies.",
     ),
-    key("separation_speeds", List(&Measured(measure::PUSH)), "Or one for each push along the track at launch."),
+    key(
+        "separation_speeds",
+        List(&Measured(measure::PUSH)),
+        "Or one for each push along the track at launch.",
+    ),
     key("launched", Date, "Its launch date; the mission's start if absent."),
 ];
 pub const INJECTION: &[Key] = &[
-    value("inclination_error", angle(0.0..=20.0), "The largest error either way, in degrees.").or("0"),
+    value("inclination_error", angle(0.0..=20.0), "The largest error either way, in degrees.")
+        .or("0"),
     value("altitude_error", length(0.0..=1000.0), "The largest error either way.").or("0 km"),
 ];
 pub const SIMULATION: &[Key] = &[
     key("start", Date, "Of the window."),
     value("duration", measure::SPAN, "Of the window.").or("7 d"),
-    value("trials", whole(1, limits::TRIALS), "Deployments to draw; chosen to resolve the requirements if absent."),
+    value(
+        "trials",
+        whole(1, limits::TRIALS),
+        "Deployments to draw; chosen to resolve the requirements if absent.",
+    ),
     value("seed", Measure::Whole(0, u64::MAX), "The same seed gives the same result.").or("1"),
-    value("deployment_share", measure::CHANCE, "The share of deployments that must meet every requirement."),
-    value("period_spread", Measure::Share(0.0, 0.005), "Uncontrolled periods are off by up to this share.").or("0.05%"),
+    value(
+        "deployment_share",
+        measure::CHANCE,
+        "The share of deployments that must meet every requirement.",
+    ),
+    value(
+        "period_spread",
+        Measure::Share(0.0, 0.005),
+        "Uncontrolled periods are off by up to this share.",
+    )
+    .or("0.05%"),
 ];
 
 /// Where a key that stands in the wrong table belongs.
@@ -374,7 +463,10 @@ pub fn home_of(name: &str) -> Option<String> {
         List(Table(keys)) if has(keys) => Some(format!("under [[{}]]", top.name)),
         _ => None,
     });
-    let homes: Vec<String> =
-        has(TOP).then(|| "at the top of the file, before any table".to_owned()).into_iter().chain(tables).collect();
+    let homes: Vec<String> = has(TOP)
+        .then(|| "at the top of the file, before any table".to_owned())
+        .into_iter()
+        .chain(tables)
+        .collect();
     (!homes.is_empty()).then(|| homes.join(" or "))
 }

@@ -85,12 +85,17 @@ impl Measure {
             Self::Number(0.0, _) if value < 0.0 => {
                 (format!("{value} is negative"), "give an amount of zero or more".to_owned())
             }
-            Self::Share(least, _) if value < least => {
-                ("this is zero, or next to it".to_owned(), "give a share above 0, such as 0.99 or \"99%\"".to_owned())
-            }
+            Self::Share(least, _) if value < least => (
+                "this is zero, or next to it".to_owned(),
+                "give a share above 0, such as 0.99 or \"99%\"".to_owned(),
+            ),
             _ => (
                 format!("{text} is out of range"),
-                format!("the limits are {} and {}", self.shown(*range.start()), self.shown(*range.end())),
+                format!(
+                    "the limits are {} and {}",
+                    self.shown(*range.start()),
+                    self.shown(*range.end())
+                ),
             ),
         };
         Err(InputError::new(cause, fix))
@@ -108,7 +113,12 @@ impl Measure {
             Self::Height => LENGTH_KM.parse(text),
             Self::TimeOfDay => units::clock_hours(text)
                 .filter(|hour| self.range().contains(hour))
-                .ok_or_else(|| InputError::new("this is no time of day", "write it as on a clock, such as \"10:30\"")),
+                .ok_or_else(|| {
+                    InputError::new(
+                        "this is no time of day",
+                        "write it as on a clock, such as \"10:30\"",
+                    )
+                }),
         }
     }
 

@@ -34,8 +34,14 @@ impl Problem {
         Self::with_files(text, HashMap::new())
     }
 
-    pub(crate) fn with_files(text: &str, in_memory: HashMap<PathBuf, Vec<u8>>) -> Result<Self, InputError> {
-        problem(&toml_tree::parse(Source { in_memory, ..Source::new(Path::new("problem"), text) })?, Vec::new())
+    pub(crate) fn with_files(
+        text: &str,
+        in_memory: HashMap<PathBuf, Vec<u8>>,
+    ) -> Result<Self, InputError> {
+        problem(
+            &toml_tree::parse(Source { in_memory, ..Source::new(Path::new("problem"), text) })?,
+            Vec::new(),
+        )
     }
 }
 
@@ -44,13 +50,17 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
     if let Some(format) = root.fields()?.iter().find(|field| &*field.key == "format") {
         let version = format.measured(keys::FORMAT)? as u32;
         if version > PROBLEM_FORMAT {
-            let cause =
-                format!("this file has format {version}, and this orbitmix reads up to format {PROBLEM_FORMAT}");
+            let cause = format!(
+                "this file has format {version}, and this orbitmix reads up to format \
+                 {PROBLEM_FORMAT}"
+            );
             return Err(format.error(cause, "use a newer orbitmix"));
         }
     }
     let top = root.table(keys::TOP)?;
-    let earth = top.defaulted("earth", |node| node.choice(&[("wgs84", Earth::Wgs84), ("sphere", Earth::Sphere)]))?;
+    let earth = top.defaulted("earth", |node| {
+        node.choice(&[("wgs84", Earth::Wgs84), ("sphere", Earth::Sphere)])
+    })?;
     let (mask_deg, import) = (top.value("min_elevation")?, top.section("import", keys::IMPORT)?);
 
     let (stations, directory) = stations::read(top, import, earth, mask_deg, &mut notes)?;
@@ -59,7 +69,8 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
     let mission = settings::mission(top)?;
     let fleets = fleets::read(top, &satellite, &mission, settings::given_start(top)?, &mut notes)?;
     let simulation = settings::simulation(top, &mission, &fleets)?;
-    let fixed_planes = planes::read(top, earth, mission.start.unwrap_or(simulation.start), &mut notes)?;
+    let fixed_planes =
+        planes::read(top, earth, mission.start.unwrap_or(simulation.start), &mut notes)?;
     let mut problem = Problem {
         title: top.optional("title", Node::name)?,
         earth,
@@ -82,14 +93,22 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
     problem.services = services::read(top, import, &problem, &directory, &mut notes)?;
     problem.fit_window();
     if problem.entries.is_empty() && !problem.has_fixed_satellites() {
-        let fix = "add an [[orbit]] with a name, an altitude and an inclination, or a [[fleet]]; `orbitmix init` writes an example";
-        return Err(InputError::new(format!("{} has no orbit and no fleet", root.source.name()), fix));
+        let fix = "add an [[orbit]] with a name, an altitude and an inclination, or a [[fleet]]; \
+                   `orbitmix init` writes an example";
+        return Err(InputError::new(
+            format!("{} has no orbit and no fleet", root.source.name()),
+            fix,
+        ));
     }
     problem.vehicles = vehicles::read(top, &problem)?;
     vehicles::check_reach(top, &problem, &mut notes)?;
     settings::note_idle_keys(&problem, &mut notes);
     vehicles::note_idle_keys(&problem, &mut notes);
     let named = root.source.named.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-    let files = named.iter().chain([&root.source.path]).filter_map(|path| path.canonicalize().ok()).collect();
+    let files = named
+        .iter()
+        .chain([&root.source.path])
+        .filter_map(|path| path.canonicalize().ok())
+        .collect();
     Ok(Problem { notes, files, ..problem })
 }

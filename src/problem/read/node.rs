@@ -47,7 +47,11 @@ impl Node {
 
     /// Makes an error point at this value and name its key.
     pub fn blame(&self, error: InputError) -> InputError {
-        let error = if self.key.is_empty() || error.line().is_some() { error } else { error.about(&self.key) };
+        let error = if self.key.is_empty() || error.line().is_some() {
+            error
+        } else {
+            error.about(&self.key)
+        };
         error.at(self.source.place(self.bytes.clone()))
     }
 
@@ -67,12 +71,14 @@ impl Node {
     pub fn fields(&self) -> Read<&[Node]> {
         match &self.value {
             Value::Table(fields) => Ok(fields),
-            Value::List(_) => {
-                Err(self.error("this must be one table, not a list", format!("write [{0}] or {0} = {{ … }}", self.key)))
-            }
-            Value::Scalar(_) => {
-                Err(self.error("this must be a table", format!("write {} = {{ key = value, … }}", self.key)))
-            }
+            Value::List(_) => Err(self.error(
+                "this must be one table, not a list",
+                format!("write [{0}] or {0} = {{ … }}", self.key),
+            )),
+            Value::Scalar(_) => Err(self.error(
+                "this must be a table",
+                format!("write {} = {{ key = value, … }}", self.key),
+            )),
         }
     }
 
@@ -82,7 +88,8 @@ impl Node {
             None => Ok(KeyTable { node: self, fields, keys }),
             Some(field) => {
                 let near = suggestion(&field.key, keys.iter().map(|key| key.name));
-                let fix = keys::home_of(&field.key).map_or(near, |home| format!("that key belongs {home}"));
+                let fix = keys::home_of(&field.key)
+                    .map_or(near, |home| format!("that key belongs {home}"));
                 Err(field.key_error(format!("unknown key `{}`", field.key), fix))
             }
         }
@@ -99,7 +106,9 @@ impl Node {
     /// Reads every item of a list that may not be empty.
     pub fn each<T>(&self, read: impl FnMut(&Node) -> Read<T>) -> Read<Vec<T>> {
         if self.items().is_empty() {
-            return Err(self.error("the list is empty", "give at least one value, or leave the key out"));
+            return Err(
+                self.error("the list is empty", "give at least one value, or leave the key out")
+            );
         }
         self.items().iter().map(read).collect()
     }
@@ -107,14 +116,20 @@ impl Node {
     pub fn pair<T>(&self, example: &str, read: impl Fn(&Node) -> Read<T>) -> Read<[T; 2]> {
         match self.items() {
             [first, second] => Ok([read(first)?, read(second)?]),
-            _ => Err(self.error("this must be a list of two values", format!("write {} = {example}", self.key))),
+            _ => Err(self.error(
+                "this must be a list of two values",
+                format!("write {} = {example}", self.key),
+            )),
         }
     }
 
     pub fn text(&self) -> Read<&str> {
         match &self.value {
             Value::Scalar(text) => Ok(text),
-            _ => Err(self.error("this must be a single value", "remove the brackets and give one value")),
+            _ => {
+                Err(self
+                    .error("this must be a single value", "remove the brackets and give one value"))
+            }
         }
     }
 
@@ -159,7 +174,11 @@ impl<'a> KeyTable<'a> {
         self.fields.iter().find(|field| &*field.key == key)
     }
 
-    pub fn optional<T>(&self, key: &str, read: impl FnOnce(&'a Node) -> Read<T>) -> Read<Option<T>> {
+    pub fn optional<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(&'a Node) -> Read<T>,
+    ) -> Read<Option<T>> {
         self.get(key).map(read).transpose()
     }
 
@@ -170,7 +189,10 @@ impl<'a> KeyTable<'a> {
 
     /// Reads a key, or its default in its place.
     pub fn defaulted<T>(&self, key: &str, read: impl FnOnce(&Node) -> Read<T>) -> Read<T> {
-        match (self.get(key), self.keys.iter().find(|known| known.name == key).map(|known| known.absence)) {
+        match (
+            self.get(key),
+            self.keys.iter().find(|known| known.name == key).map(|known| known.absence),
+        ) {
             (None, Some(Absence::Default(text))) => read(&Node {
                 source: self.node.source.clone(),
                 key: key.into(),
@@ -215,8 +237,10 @@ impl<'a> KeyTable<'a> {
     }
 
     pub fn required(&self, key: &str, example: &str) -> Read<&'a Node> {
-        self.get(key)
-            .ok_or_else(|| self.node.error(format!("`{key}` is missing"), format!("add it, such as {key} = {example}")))
+        self.get(key).ok_or_else(|| {
+            self.node
+                .error(format!("`{key}` is missing"), format!("add it, such as {key} = {example}"))
+        })
     }
 
     /// The items under a key; none if it is absent.
@@ -228,8 +252,10 @@ impl<'a> KeyTable<'a> {
     pub fn exclusive(&self, key: &str, others: &[&str], why: &str) -> Read<()> {
         match self.get(key).and(others.iter().find_map(|other| self.get(other))) {
             None => Ok(()),
-            Some(other) => Err(other
-                .key_error(format!("`{}` cannot be combined with `{key}`: {why}", other.key), "keep one of the two")),
+            Some(other) => Err(other.key_error(
+                format!("`{}` cannot be combined with `{key}`: {why}", other.key),
+                "keep one of the two",
+            )),
         }
     }
 }

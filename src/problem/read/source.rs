@@ -34,15 +34,20 @@ impl Source {
             let cause = format!("{name} is {}, and text is needed here", kind.name());
             return Err(InputError::new(cause, "unpack it, or save it as text"));
         }
-        let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
+        let (encoding, mark) =
+            Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
         let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
         if damaged || text.contains('\0') {
             let fix = "save it as UTF-8 text; from a spreadsheet, choose CSV";
-            return Err(InputError::new(format!("{name} is not text in UTF-8, UTF-16 or Windows-1252"), fix));
+            return Err(InputError::new(
+                format!("{name} is not text in UTF-8, UTF-16 or Windows-1252"),
+                fix,
+            ));
         }
         if encoding == WINDOWS_1252 {
             notes.push(format!(
-                "{name} is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if names look wrong"
+                "{name} is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if names \
+                 look wrong"
             ));
         }
         Ok(Self::new(path, &text))
@@ -62,7 +67,8 @@ impl Source {
         Arc::new(self)
     }
 
-    /// The content of a file that this one needs. The file is noted, so that no output is written over it.
+    /// The content of a file that this one needs. The file is noted, so that no output is written
+    /// over it.
     pub fn named_file(&self, path: &Path) -> Result<Vec<u8>, InputError> {
         if let Some(bytes) = self.in_memory.get(path) {
             return Ok(bytes.clone());
@@ -86,8 +92,12 @@ impl Source {
     /// Parses the text as JSON.
     pub fn json<T: serde::de::DeserializeOwned>(&self, fix: &str) -> Result<T, InputError> {
         serde_json::from_str(&self.text).map_err(|error| {
-            let line_start: usize =
-                self.text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+            let line_start: usize = self
+                .text
+                .split_inclusive('\n')
+                .take(error.line().saturating_sub(1))
+                .map(str::len)
+                .sum();
             let at = line_start + error.column().saturating_sub(1);
             let cause = if error.to_string().starts_with("recursion limit") {
                 "the JSON is nested past the limit of 128 levels".to_owned()
@@ -116,25 +126,30 @@ impl Source {
 
 fn bytes_of(path: &Path) -> Result<Vec<u8>, InputError> {
     let (name, mut bytes) = (path.display(), Vec::new());
-    std::fs::File::open(path).and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes)).map_err(
-        |error| {
+    std::fs::File::open(path)
+        .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| {
             InputError::new(
                 format!("cannot read {name}: {error}"),
                 "check the path; one in a problem file is relative to that file",
             )
-        },
-    )?;
+        })?;
     if bytes.len() as u64 > limits::FILE_BYTES {
-        let cause = format!("{name} is past the limit of {} MiB for a file", limits::FILE_BYTES >> 20);
-        return Err(InputError::new(cause, "keep only what the problem needs, or simplify the outlines"));
+        let cause =
+            format!("{name} is past the limit of {} MiB for a file", limits::FILE_BYTES >> 20);
+        return Err(InputError::new(
+            cause,
+            "keep only what the problem needs, or simplify the outlines",
+        ));
     }
     Ok(bytes)
 }
 
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(400)];
-    let mostly_zero =
-        |first: usize| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() * 4 > head.len();
+    let mostly_zero = |first: usize| {
+        head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() * 4 > head.len()
+    };
     match (mostly_zero(0), mostly_zero(1)) {
         (true, false) => UTF_16BE,
         (false, true) => UTF_16LE,

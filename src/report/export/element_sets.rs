@@ -22,7 +22,10 @@ pub fn check_two_line(sets: &[Elements]) -> Result<(), InputError> {
         ));
     }
     if sets.iter().any(|set| set.norad_id >= 340_000) {
-        return Err(InputError::new("there are more satellites than TLE has numbers for", "export OMM instead"));
+        return Err(InputError::new(
+            "there are more satellites than TLE has numbers for",
+            "export OMM instead",
+        ));
     }
     Ok(())
 }
@@ -31,13 +34,22 @@ pub fn write_two_line(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> 
     for set in sets {
         let number = match set.norad_id {
             id @ ..100_000 => format!("{id:05}"),
-            id => format!("{}{:04}", char::from(b"ABCDEFGHJKLMNPQRSTUVWXYZ"[(id / 10_000 - 10) as usize]), id % 10_000),
+            id => format!(
+                "{}{:04}",
+                char::from(b"ABCDEFGHJKLMNPQRSTUVWXYZ"[(id / 10_000 - 10) as usize]),
+                id % 10_000
+            ),
         };
         let time = set.datetime.time();
         let day = f64::from(set.datetime.ordinal())
-            + (f64::from(time.num_seconds_from_midnight()) + f64::from(time.nanosecond()) / 1e9) / DAY_S;
+            + (f64::from(time.num_seconds_from_midnight()) + f64::from(time.nanosecond()) / 1e9)
+                / DAY_S;
         let angle = |degrees: f64| format!("{:8.4}", (degrees * 1e4).round() / 1e4 % 360.0);
-        let designator = set.international_designator.as_deref().and_then(|text| text.get(2..)).unwrap_or_default();
+        let designator = set
+            .international_designator
+            .as_deref()
+            .and_then(|text| text.get(2..))
+            .unwrap_or_default();
         let first = format!(
             "1 {number}U {:<8} {:02}{day:012.8}  .00000000  00000-0  00000-0 0    1",
             designator.replace('-', ""),
@@ -55,21 +67,44 @@ pub fn write_two_line(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> 
         // A name that looks like a line of elements or a comment is marked as a name.
         let name = printable(set.object_name.as_deref().unwrap_or_default());
         let mark =
-            if ["0 ", "1 ", "2 ", "#", "[", "{", "<"].iter().any(|start| name.starts_with(start)) { "0 " } else { "" };
-        writeln!(out, "{mark}{name}\n{first}{}\n{second}{}", line_checksum(&first), line_checksum(&second))?;
+            if ["0 ", "1 ", "2 ", "#", "[", "{", "<"].iter().any(|start| name.starts_with(start)) {
+                "0 "
+            } else {
+                ""
+            };
+        writeln!(
+            out,
+            "{mark}{name}\n{first}{}\n{second}{}",
+            line_checksum(&first),
+            line_checksum(&second)
+        )?;
     }
     Ok(())
 }
 
 fn message(set: &Elements) -> csv::Record {
     csv::record(&json!({
-        "OBJECT_NAME": set.object_name, "OBJECT_ID": set.international_designator,
-        "CENTER_NAME": "EARTH", "REF_FRAME": "TEME", "TIME_SYSTEM": "UTC", "MEAN_ELEMENT_THEORY": "SGP4",
+        "OBJECT_NAME": set.object_name,
+        "OBJECT_ID": set.international_designator,
+        "CENTER_NAME": "EARTH",
+        "REF_FRAME": "TEME",
+        "TIME_SYSTEM": "UTC",
+        "MEAN_ELEMENT_THEORY": "SGP4",
         "EPOCH": set.datetime.format("%Y-%m-%dT%H:%M:%S%.6f").to_string(),
-        "MEAN_MOTION": set.mean_motion, "ECCENTRICITY": set.eccentricity, "INCLINATION": set.inclination,
-        "RA_OF_ASC_NODE": set.right_ascension, "ARG_OF_PERICENTER": set.argument_of_perigee, "MEAN_ANOMALY": set.mean_anomaly,
-        "EPHEMERIS_TYPE": 0, "CLASSIFICATION_TYPE": "U", "NORAD_CAT_ID": set.norad_id, "ELEMENT_SET_NO": 1, "REV_AT_EPOCH": 0,
-        "BSTAR": 0.0, "MEAN_MOTION_DOT": 0.0, "MEAN_MOTION_DDOT": 0.0,
+        "MEAN_MOTION": set.mean_motion,
+        "ECCENTRICITY": set.eccentricity,
+        "INCLINATION": set.inclination,
+        "RA_OF_ASC_NODE": set.right_ascension,
+        "ARG_OF_PERICENTER": set.argument_of_perigee,
+        "MEAN_ANOMALY": set.mean_anomaly,
+        "EPHEMERIS_TYPE": 0,
+        "CLASSIFICATION_TYPE": "U",
+        "NORAD_CAT_ID": set.norad_id,
+        "ELEMENT_SET_NO": 1,
+        "REV_AT_EPOCH": 0,
+        "BSTAR": 0.0,
+        "MEAN_MOTION_DOT": 0.0,
+        "MEAN_MOTION_DDOT": 0.0,
     }))
 }
 
@@ -82,9 +117,12 @@ pub fn write_omm_csv(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> {
 }
 
 pub fn write_omm_xml(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> {
-    let field =
-        |(key, value): (String, serde_json::Value)| (key, value.as_str().map_or_else(|| value.to_string(), printable));
+    let field = |(key, value): (String, serde_json::Value)| {
+        (key, value.as_str().map_or_else(|| value.to_string(), printable))
+    };
     let messages: Vec<Vec<(String, String)>> =
         sets.iter().map(|set| message(set).into_iter().map(field).collect()).collect();
-    out.write_all(fill("omm.xml", include_str!("omm.xml"), &json!({ "messages": messages })).as_bytes())
+    out.write_all(
+        fill("omm.xml", include_str!("omm.xml"), &json!({ "messages": messages })).as_bytes(),
+    )
 }

@@ -8,7 +8,11 @@ use crate::study::products::maps::Coverage;
 pub fn collection(problem: &Problem, coverages: &[Coverage]) -> Value {
     let stations = problem.stations.iter().map(|station| {
         let point = station.site.observer.point;
-        json!({ "type": "Feature", "properties": { "station": station.name }, "geometry": { "type": "Point", "coordinates": [point.lon_deg, point.lat_deg] } })
+        json!({
+            "type": "Feature",
+            "properties": { "station": station.name },
+            "geometry": { "type": "Point", "coordinates": [point.lon_deg, point.lat_deg] },
+        })
     });
     let cells = coverages.iter().flat_map(|Coverage { service, hubs, field }| {
         let service = &problem.services[*service];
@@ -25,10 +29,17 @@ pub fn collection(problem: &Problem, coverages: &[Coverage]) -> Value {
             json!({
                 "type": "Feature",
                 "properties": {
-                    "service": service.name, "hubs": hubs.join("; "), "lat_deg": point.lat_deg, "lon_deg": point.lon_deg,
-                    "availability": availability, "required": service.availability,
+                    "service": service.name,
+                    "hubs": hubs.join("; "),
+                    "lat_deg": point.lat_deg,
+                    "lon_deg": point.lon_deg,
+                    "availability": availability,
+                    "required": service.availability,
                 },
-                "geometry": { "type": "MultiPolygon", "coordinates": parts.into_iter().filter(|(west, east)| east - west > 1e-6).map(ring).collect::<Vec<_>>() },
+                "geometry": {
+                    "type": "MultiPolygon",
+                    "coordinates": parts.into_iter().filter(|(west, east)| east - west > 1e-6).map(ring).collect::<Vec<_>>(),
+                },
             })
         })
     });

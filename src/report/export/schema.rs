@@ -1,4 +1,5 @@
-//! A JSON Schema of the problem file, for editors. It checks each key by itself; the reader also checks how they combine.
+//! A JSON Schema of the problem file, for editors. It checks each key by itself; the reader also
+//! checks how they combine.
 
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
@@ -9,11 +10,13 @@ use crate::units::{Dimension, LENGTH_KM};
 
 /// A number in quotes, which may have a typographic sign or spaces between its thousands.
 const NUMBER: &str = r"[^A-Za-z0-9%,]*[0-9][0-9._\s]*([eE][^A-Za-z0-9%,]?[0-9]+\s*)?";
-const SHARE: &str =
-    r"\+?(0*1(\.0*)?|0*\.[0-9]+|0+\.?|[0-9.]+[eE]-[0-9]+|(100(\.0*)?|[0-9]{1,2}\.?|[0-9]{0,2}\.[0-9]+)\s*%)";
+const SHARE: &str = r"\+?(0*1(\.0*)?|0*\.[0-9]+|0+\.?|[0-9.]+[eE]-[0-9]+|(100(\.0*)?|[0-9]{1,2}\.?|[0-9]{0,2}\.[0-9]+)\s*%)";
 
 pub fn schema() -> Value {
-    let head = json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "orbitmix problem" });
+    let head = json!({
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "orbitmix problem",
+    });
     merged(head, of_kind(&ValueKind::Table(TOP), "#"))
 }
 
@@ -30,54 +33,90 @@ fn of_table(keys: &[Key], of_key: impl Fn(&Key) -> Value) -> Value {
         let mut property = merged(json!({ "description": key.meaning }), of_key(key));
         match key.absence {
             Absence::Allowed => {}
-            Absence::Default(text) => property["default"] = serde_json::from_str(text).unwrap_or(json!(text)),
+            Absence::Default(text) => {
+                property["default"] = serde_json::from_str(text).unwrap_or(json!(text))
+            }
             Absence::Refused([]) => required.push(key.name),
             Absence::Refused(others) => {
-                let each = [&key.name].into_iter().chain(others).map(|name| json!({ "required": [name] }));
+                let each =
+                    [&key.name].into_iter().chain(others).map(|name| json!({ "required": [name] }));
                 alternatives.push(json!({ "anyOf": each.collect_vec() }));
             }
         }
         properties.insert(key.name.to_owned(), property);
     }
-    let table =
-        json!({ "type": "object", "properties": properties, "required": required, "additionalProperties": false });
+    let table = json!({
+        "type": "object",
+        "properties": properties,
+        "required": required,
+        "additionalProperties": false,
+    });
     if alternatives.is_empty() { table } else { merged(table, json!({ "allOf": alternatives })) }
 }
 
 /// `pointer` is where the result will stand in the schema.
 fn of_kind(kind: &ValueKind, pointer: &str) -> Value {
-    let pair = |first, second| json!({ "type": "array", "items": [of_measure(first), of_measure(second)], "minItems": 2, "maxItems": 2 });
+    let pair = |first, second| {
+        json!({
+            "type": "array",
+            "items": [of_measure(first), of_measure(second)],
+            "minItems": 2,
+            "maxItems": 2,
+        })
+    };
     match *kind {
         ValueKind::Text => json!({ "type": ["string", "number", "boolean"] }),
         ValueKind::Word(words) => {
             json!({ "anyOf": [{ "enum": words }, matching(&in_any_case(words.iter().copied()))] })
         }
-        ValueKind::Flag => json!({ "anyOf": [{ "type": "boolean" }, matching(&in_any_case(["true", "false"]))] }),
+        ValueKind::Flag => {
+            json!({ "anyOf": [{ "type": "boolean" }, matching(&in_any_case(["true", "false"]))] })
+        }
         ValueKind::Date => matching("(19|2[0-2])[0-9]{2}([^A-Za-z0-9/.]|[0-9]{4}[Tt ]).*"),
         ValueKind::Measured(measure) => of_measure(measure),
         ValueKind::Ranged(value, step) => {
-            let range = of_table(RANGE, |key| of_measure(if key.name == "step" { step } else { value }));
+            let range =
+                of_table(RANGE, |key| of_measure(if key.name == "step" { step } else { value }));
             json!({ "anyOf": [of_measure(value), range] })
         }
         ValueKind::Stretch(end) => {
-            json!({ "anyOf": [pair(end, end), of_table(STRETCH, |_| of_measure(end)), matching(".*[0-9].*[-–,].*[0-9].*")] })
+            json!({
+                "anyOf": [
+                    pair(end, end),
+                    of_table(STRETCH, |_| of_measure(end)),
+                    matching(".*[0-9].*[-–,].*[0-9].*"),
+                ],
+            })
         }
         ValueKind::Pair(first, second) => pair(first, second),
         ValueKind::List(item) => {
             let pointer = format!("{pointer}/items");
-            json!({ "items": of_kind(item, &pointer), "anyOf": [{ "type": "array" }, { "$ref": pointer }] })
+            json!({
+                "items": of_kind(item, &pointer),
+                "anyOf": [{ "type": "array" }, { "$ref": pointer }],
+            })
         }
         ValueKind::Several(least, item) => {
-            json!({ "type": "array", "minItems": least, "items": of_kind(item, &format!("{pointer}/items")) })
+            json!({
+                "type": "array",
+                "minItems": least,
+                "items": of_kind(item, &format!("{pointer}/items")),
+            })
         }
         ValueKind::Table(keys) => {
             of_table(keys, |key| of_kind(&key.kind, &format!("{pointer}/properties/{}", key.name)))
         }
         ValueKind::Named(value) => {
-            json!({ "type": "object", "additionalProperties": of_kind(value, &format!("{pointer}/additionalProperties")) })
+            json!({
+                "type": "object",
+                "additionalProperties": of_kind(value, &format!("{pointer}/additionalProperties")),
+            })
         }
         ValueKind::Either(kinds) => {
-            let each = kinds.iter().enumerate().map(|(index, kind)| of_kind(kind, &format!("{pointer}/anyOf/{index}")));
+            let each = kinds
+                .iter()
+                .enumerate()
+                .map(|(index, kind)| of_kind(kind, &format!("{pointer}/anyOf/{index}")));
             json!({ "anyOf": each.collect_vec() })
         }
     }
@@ -87,10 +126,12 @@ fn of_kind(kind: &ValueKind, pointer: &str) -> Value {
 fn of_measure(measure: Measure) -> Value {
     let range = measure.range();
     let bare_or = |kind: &str, pattern: &str| {
-        let bare = json!({ "type": [kind, "string"], "minimum": range.start(), "maximum": range.end() });
+        let bare =
+            json!({ "type": [kind, "string"], "minimum": range.start(), "maximum": range.end() });
         merged(matching(pattern), bare)
     };
-    let with_unit = |dimension: &Dimension| format!("{NUMBER}{}", in_any_case(dimension.spellings()));
+    let with_unit =
+        |dimension: &Dimension| format!("{NUMBER}{}", in_any_case(dimension.spellings()));
     let degrees = |letters: &str| {
         let word = format!("[eE{letters}]|{}", in_any_case(["degrees", "deg"]));
         format!("([^A-Za-z0-9%,]|{word})*[0-9]([^A-Za-z%,-]|[eE]-|{word})*")
@@ -105,7 +146,9 @@ fn of_measure(measure: Measure) -> Value {
         Measure::TimeOfDay => bare_or("number", r"[0-9.]+(\s*:\s*[0-9.]+){0,2}"),
         Measure::Quantity(dimension, ..) => matching(&with_unit(dimension)),
         Measure::Height => {
-            json!({ "anyOf": [matching(&format!(r"{}|0+\.?0*", with_unit(&LENGTH_KM))), { "const": 0 }] })
+            json!({
+                "anyOf": [matching(&format!(r"{}|0+\.?0*", with_unit(&LENGTH_KM))), { "const": 0 }],
+            })
         }
     }
 }
@@ -116,6 +159,8 @@ fn matching(pattern: &str) -> Value {
 
 /// A schema's patterns have no flag for this.
 fn in_any_case<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
-    let letter = |c: char| if c.is_ascii_lowercase() { format!("[{c}{}]", c.to_ascii_uppercase()) } else { c.into() };
+    let letter = |c: char| {
+        if c.is_ascii_lowercase() { format!("[{c}{}]", c.to_ascii_uppercase()) } else { c.into() }
+    };
     format!("({})", words.into_iter().map(|word| word.chars().map(letter).join("")).join("|"))
 }

@@ -13,8 +13,11 @@ const UNFLOWN: &str = "#c9ced6";
 
 pub fn figure(problem: &Problem, calendar: &Calendar) -> Figure {
     let days = days(calendar, problem.simulation.start);
-    let hours =
-        Axis::ticked("Hour, UTC", (0.0, 24.0), (0..=8).map(|k| (3.0 * f64::from(k), (3 * k).to_string())).collect());
+    let hours = Axis::ticked(
+        "Hour, UTC",
+        (0.0, 24.0),
+        (0..=8).map(|k| (3.0 * f64::from(k), (3 * k).to_string())).collect(),
+    );
     let labelled = days
         .iter()
         .enumerate()
@@ -22,9 +25,13 @@ pub fn figure(problem: &Problem, calendar: &Calendar) -> Figure {
         .map(|(row, day)| (row as f64, day.date.format("%b %-d").to_string()));
     let served = percent(1.0 - total_s(&calendar.outages) / calendar.duration_s);
     let service = &problem.services[calendar.service];
-    let path = if service.paths > 1 { format!("all {} paths ", service.paths) } else { String::new() };
-    let within = service.max_wait_s.map(|wait_s| format!(", counting a wait of up to {} as service", duration(wait_s)));
-    let left_out = within.or(service.guard_s.map(|_| ", without the guard".into())).unwrap_or_default();
+    let path =
+        if service.paths > 1 { format!("all {} paths ", service.paths) } else { String::new() };
+    let within = service
+        .max_wait_s
+        .map(|wait_s| format!(", counting a wait of up to {} as service", duration(wait_s)));
+    let left_out =
+        within.or(service.guard_s.map(|_| ", without the guard".into())).unwrap_or_default();
     let caption = format!(
         "A typical deployment over {}: {}, {path}in service {served} of the time{left_out}.",
         duration(calendar.duration_s),
@@ -34,12 +41,15 @@ pub fn figure(problem: &Problem, calendar: &Calendar) -> Figure {
         format!("Outage calendar: {}", service.name),
         Axis::ticked("Day", (days.len() as f64 - 0.5, -0.5), labelled.collect()),
     );
-    let mut plot = Plot::new(title, caption, hours, rows, (days.len() as f64 * 24.0).clamp(48.0, 210.0));
+    let mut plot =
+        Plot::new(title, caption, hours, rows, (days.len() as f64 * 24.0).clamp(48.0, 210.0));
     let mut has_unflown = false;
     for (row, day) in (0..).map(f64::from).zip(&days) {
         let bar = |plot: &Plot, during: Interval, fill: &str| {
-            let (start, (right, bottom)) =
-                (plot.at(during.start_s / HOUR_S, row - 0.42), plot.at(during.end_s / HOUR_S, row + 0.42));
+            let (start, (right, bottom)) = (
+                plot.at(during.start_s / HOUR_S, row - 0.42),
+                plot.at(during.end_s / HOUR_S, row + 0.42),
+            );
             // Even the shortest outage must be seen.
             Shape::rect(start, (right.max(start.0 + 1.0), bottom), fill)
         };
@@ -58,8 +68,10 @@ pub fn figure(problem: &Problem, calendar: &Calendar) -> Figure {
             )));
         }
     }
-    let legend =
-        [(Mark::Patch(colour(1)), "out of service".to_owned()), (Mark::Patch(UNFLOWN), "not simulated".to_owned())];
+    let legend = [
+        (Mark::Patch(colour(1)), "out of service".to_owned()),
+        (Mark::Patch(UNFLOWN), "not simulated".to_owned()),
+    ];
     plot.figure.add_legend(legend.into_iter().take(1 + usize::from(has_unflown)));
     plot.figure
 }

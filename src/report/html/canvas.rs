@@ -5,7 +5,8 @@ use serde::Serialize;
 use crate::text::{printable, trimmed};
 
 /// Okabe and Ito's colours, which stay apart under every kind of colour blindness.
-const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+const COLOURS: [&str; 7] =
+    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 pub const INK: &str = "#1c2430";
 pub const GRID: &str = "#e1e5ea";
 /// A generous width of one letter, for laying out labels.
@@ -48,16 +49,20 @@ impl Shape {
     }
 
     pub fn diamond((x, y): Pixel, stroke: &str) -> Self {
-        Self::area([vec![(x - 6.0, y), (x, y - 6.0), (x + 6.0, y), (x, y + 6.0)]], "transparent").stroked(stroke, 1.5)
+        Self::area([vec![(x - 6.0, y), (x, y - 6.0), (x + 6.0, y), (x, y + 6.0)]], "transparent")
+            .stroked(stroke, 1.5)
     }
 
     fn path(runs: impl IntoIterator<Item = Vec<Pixel>>, ending: &str) -> Self {
         let run = |points: Vec<Pixel>| {
-            let steps = points.iter().map(|(x, y)| format!("{} {}", trimmed(*x, 1), trimmed(*y, 1)));
+            let steps =
+                points.iter().map(|(x, y)| format!("{} {}", trimmed(*x, 1), trimmed(*y, 1)));
             format!("M{}{ending}", itertools::Itertools::dedup(steps).collect::<Vec<_>>().join(" "))
         };
-        Self::new("path", &[])
-            .with("d", runs.into_iter().filter(|points| !points.is_empty()).map(run).collect::<String>())
+        Self::new("path", &[]).with(
+            "d",
+            runs.into_iter().filter(|points| !points.is_empty()).map(run).collect::<String>(),
+        )
     }
 
     pub fn lines(runs: impl IntoIterator<Item = Vec<Pixel>>, stroke: &str, width: f64) -> Self {
@@ -74,7 +79,8 @@ impl Shape {
 
     /// `anchor` is start, middle or end; `at` is halfway up the letters.
     pub fn label((x, y): Pixel, text: &str, anchor: &str) -> Self {
-        Self { text: printable(text), ..Self::new("text", &[("x", x), ("y", y + 4.5)]) }.with("text-anchor", anchor)
+        Self { text: printable(text), ..Self::new("text", &[("x", x), ("y", y + 4.5)]) }
+            .with("text-anchor", anchor)
     }
 
     pub fn with(mut self, name: &'static str, value: impl ToString) -> Self {
@@ -148,7 +154,8 @@ impl Figure {
         for (mark, text) in entries {
             let shown = shortened(&text, 44);
             // The names of candidates are mostly digits and `@`, which are wider than letters.
-            let width = 40.0 + LETTER * (shown.chars().count() + 2 * shown.matches('@').count()) as f64;
+            let width =
+                40.0 + LETTER * (shown.chars().count() + 2 * shown.matches('@').count()) as f64;
             if x > 8.0 && x + width > self.width + 14.0 {
                 (x, y) = (8.0, y + 20.0);
             }
@@ -157,7 +164,9 @@ impl Figure {
                 Mark::Dashes(colour) => Shape::line([(x, y), (x + 18.0, y)], colour, 1.8).dashed(),
                 Mark::Dot(colour) => Shape::dot((x + 9.0, y), 4.0, colour),
                 Mark::Diamond(colour) => Shape::diamond((x + 9.0, y), colour),
-                Mark::Patch(colour) => Shape::rect((x, y - 6.0), (x + 18.0, y + 6.0), colour).stroked("#8a94a3", 0.5),
+                Mark::Patch(colour) => {
+                    Shape::rect((x, y - 6.0), (x + 18.0, y + 6.0), colour).stroked("#8a94a3", 0.5)
+                }
             });
             self.shapes.push(Shape::label((x + 24.0, y), &shown, "start").tip(&text));
             x += width;
@@ -167,5 +176,9 @@ impl Figure {
 }
 
 pub fn shortened(text: &str, most: usize) -> String {
-    if text.chars().count() <= most { text.to_owned() } else { text.chars().take(most - 1).chain(['…']).collect() }
+    if text.chars().count() <= most {
+        text.to_owned()
+    } else {
+        text.chars().take(most - 1).chain(['…']).collect()
+    }
 }

@@ -26,17 +26,31 @@ fn of_tightest(shown: usize, report: &Report) -> String {
 /// A row for each service: what it requires, its prediction, and its simulation with the interval.
 fn service_rows(title: &str, caption: String, rows: &[(String, &ServiceReport)]) -> Figure {
     let simulated = || rows.iter().filter_map(|(_, service)| service.simulated.as_ref());
-    let marks = rows.iter().flat_map(|(_, service)| [service.required, service.predicted.availability]);
+    let marks =
+        rows.iter().flat_map(|(_, service)| [service.required, service.predicted.availability]);
     let values = marks.chain(simulated().flat_map(|each| {
-        [each.availability, each.deployments.p05, each.availability_ci.map_or(each.availability, |ci| ci[0])]
+        [
+            each.availability,
+            each.deployments.p05,
+            each.availability_ci.map_or(each.availability, |ci| ci[0]),
+        ]
     }));
-    let (x, y) = (Axis::availability("Availability", values, 5), Axis::rows(rows.iter().map(|(name, _)| name.clone())));
+    let (x, y) = (
+        Axis::availability("Availability", values, 5),
+        Axis::rows(rows.iter().map(|(name, _)| name.clone())),
+    );
     let mut plot = Plot::new(title, caption, x, y, (rows.len() as f64 * 30.0).max(90.0));
     for (row, (name, service)) in (0..).map(f64::from).zip(rows) {
-        let at = |plot: &Plot, value: f64, down: f64| (plot.at(value, row).0, plot.at(value, row).1 + down);
+        let at = |plot: &Plot, value: f64, down: f64| {
+            (plot.at(value, row).0, plot.at(value, row).1 + down)
+        };
         if let Some(each) = &service.simulated {
             let (low, high) = (each.deployments.p05, each.deployments.p95);
-            let spread = format!("{name}: nine deployments in ten lie from {} to {}", percent(low), percent(high));
+            let spread = format!(
+                "{name}: nine deployments in ten lie from {} to {}",
+                percent(low),
+                percent(high)
+            );
             plot.add(Shape::rect(at(&plot, low, -8.0), at(&plot, high, 8.0), SPREAD).tip(spread));
             let [low, high] = each.availability_ci.unwrap_or([each.availability; 2]);
             let tip = format!(
@@ -45,22 +59,28 @@ fn service_rows(title: &str, caption: String, rows: &[(String, &ServiceReport)])
                 percent(low),
                 percent(high)
             );
-            plot.add(Shape::line([at(&plot, low, 0.0), at(&plot, high, 0.0)], colour(0), 2.5).tip(&tip));
+            plot.add(
+                Shape::line([at(&plot, low, 0.0), at(&plot, high, 0.0)], colour(0), 2.5).tip(&tip),
+            );
             plot.add(Shape::dot(at(&plot, each.availability, 0.0), 3.5, colour(0)).tip(&tip));
         }
         let required = format!("{name}: requires {}", exact_percent(service.required));
         plot.add(
-            Shape::line([at(&plot, service.required, -12.0), at(&plot, service.required, 12.0)], colour(1), 2.5)
-                .tip(required),
+            Shape::line(
+                [at(&plot, service.required, -12.0), at(&plot, service.required, 12.0)],
+                colour(1),
+                2.5,
+            )
+            .tip(required),
         );
         let simulated = service
             .simulated
             .as_ref()
             .map_or_else(String::new, |each| format!(", simulated {}", percent(each.availability)));
-        plot.add(
-            Shape::diamond(at(&plot, service.predicted.availability, 0.0), INK)
-                .tip(format!("{name}: predicted {}{simulated}", percent(service.predicted.availability))),
-        );
+        plot.add(Shape::diamond(at(&plot, service.predicted.availability, 0.0), INK).tip(format!(
+            "{name}: predicted {}{simulated}",
+            percent(service.predicted.availability)
+        )));
     }
     let legend = [
         (Mark::Line(colour(1)), "required"),
@@ -82,8 +102,16 @@ pub fn predicted_against_simulated(report: &Report) -> Figure {
         .into_iter()
         .map(|index| (report.services[index].name.clone(), &report.services[index]))
         .collect_vec();
-    let title = if report.simulation.is_some() { "Predicted against simulated" } else { "Predicted against required" };
-    service_rows(title, format!("Each further nine takes the same distance.{}", of_tightest(rows.len(), report)), &rows)
+    let title = if report.simulation.is_some() {
+        "Predicted against simulated"
+    } else {
+        "Predicted against required"
+    };
+    service_rows(
+        title,
+        format!("Each further nine takes the same distance.{}", of_tightest(rows.len(), report)),
+        &rows,
+    )
 }
 
 pub fn outage_lengths(report: &Report) -> Option<Figure> {
@@ -99,7 +127,8 @@ pub fn outage_lengths(report: &Report) -> Option<Figure> {
     let services = tightest(report, FEATURED).into_iter().filter_map(simulated).collect_vec();
     services.first()?;
     let caption = format!(
-        "Satellites at random give nearly the exponential law; phased ones have fewer long outages.{}",
+        "Satellites at random give nearly the exponential law; phased ones have fewer long \
+         outages.{}",
         of_tightest(FEATURED, report)
     );
     let mut plot = Plot::new(
@@ -110,21 +139,27 @@ pub fn outage_lengths(report: &Report) -> Option<Figure> {
         200.0,
     );
     plot.add(
-        Shape::line([plot.at(0.0, 1.0), plot.at(6.0, (-6f64).exp())], INK, 1.8).dashed().tip("the exponential law"),
+        Shape::line([plot.at(0.0, 1.0), plot.at(6.0, (-6f64).exp())], INK, 1.8)
+            .dashed()
+            .tip("the exponential law"),
     );
     for (index, (name, simulated)) in services.iter().enumerate() {
-        let points = simulated.outage_lengths.iter().filter(|each| each.share >= 1e-3).map(|each| {
-            let tip = format!(
-                "{name}: {} last over {}; by the law, {}",
-                percent(each.share),
-                duration(each.longer_than_s),
-                percent(each.exponential)
-            );
-            (-each.exponential.ln(), each.share, tip)
-        });
+        let points =
+            simulated.outage_lengths.iter().filter(|each| each.share >= 1e-3).map(|each| {
+                let tip = format!(
+                    "{name}: {} last over {}; by the law, {}",
+                    percent(each.share),
+                    duration(each.longer_than_s),
+                    percent(each.exponential)
+                );
+                (-each.exponential.ln(), each.share, tip)
+            });
         plot.add_series(&points.collect_vec(), colour(index));
     }
-    let named = services.iter().enumerate().map(|(index, (name, _))| (Mark::Line(colour(index)), (*name).clone()));
+    let named = services
+        .iter()
+        .enumerate()
+        .map(|(index, (name, _))| (Mark::Line(colour(index)), (*name).clone()));
     plot.figure.add_legend(named.chain([(Mark::Dashes(INK), "exponential law".to_owned())]));
     Some(plot.figure)
 }
@@ -139,13 +174,18 @@ fn objective_label(objective: Goal) -> &'static str {
 }
 
 pub fn of_ranking(ranking: &Ranking) -> Vec<Figure> {
-    let value =
-        |index: usize| ranking.options[index].optimum.value(ranking.objective).filter(|value| value.is_finite());
+    let value = |index: usize| {
+        ranking.options[index].optimum.value(ranking.objective).filter(|value| value.is_finite())
+    };
     let names = ranking
         .options
         .iter()
         .map(|each| {
-            if each.offered().len() > 4 { format!("all {}", each.offered().len()) } else { each.offered().join(" + ") }
+            if each.offered().len() > 4 {
+                format!("all {}", each.offered().len())
+            } else {
+                each.offered().join(" + ")
+            }
         })
         .collect_vec();
     // One hopeless class must not squeeze all the others into a corner.
@@ -162,8 +202,10 @@ pub fn of_ranking(ranking: &Ranking) -> Vec<Figure> {
         names.len() as f64 * 26.0,
     );
     for (index, each) in ranking.options.iter().enumerate() {
-        let ((left, y), tip) =
-            (plot.at(0.0, index as f64), format!("{}: {}", names[index], each.optimum.mix_text(", ")));
+        let ((left, y), tip) = (
+            plot.at(0.0, index as f64),
+            format!("{}: {}", names[index], each.optimum.mix_text(", ")),
+        );
         let Some(value) = value(index) else {
             plot.add(
                 Shape::label((left + 6.0, y), each.optimum.status.word(), "start")
@@ -174,7 +216,12 @@ pub fn of_ranking(ranking: &Ranking) -> Vec<Figure> {
         };
         let right = plot.at(value, 0.0).0;
         plot.add(
-            Shape::rect((left, y - 9.0), (right, y + 9.0), colour(usize::from(each.offered().len() == 1))).tip(tip),
+            Shape::rect(
+                (left, y - 9.0),
+                (right, y + 9.0),
+                colour(usize::from(each.offered().len() == 1)),
+            )
+            .tip(tip),
         );
         let is_inside = right > plot.figure.frame.right() - 50.0;
         let label = Shape::label(
@@ -184,8 +231,10 @@ pub fn of_ranking(ranking: &Ranking) -> Vec<Figure> {
         );
         plot.add(label.with("fill", if is_inside { "#fff" } else { INK }));
     }
-    plot.figure
-        .add_legend([(Mark::Patch(colour(0)), "a mix".to_owned()), (Mark::Patch(colour(1)), "one alone".to_owned())]);
+    plot.figure.add_legend([
+        (Mark::Patch(colour(0)), "a mix".to_owned()),
+        (Mark::Patch(colour(1)), "one alone".to_owned()),
+    ]);
     vec![plot.figure]
 }
 
@@ -195,9 +244,15 @@ pub fn of_side_by_side(comparison: &SideBySide) -> Vec<Figure> {
             .designs
             .iter()
             .enumerate()
-            .map(|(index, design)| (format!("#{} {}", index + 1, design.name), &design.report.services[service]))
+            .map(|(index, design)| {
+                (format!("#{} {}", index + 1, design.name), &design.report.services[service])
+            })
             .collect_vec();
-        service_rows(&rows[0].1.name, "Each further nine takes the same distance.".to_owned(), &rows)
+        service_rows(
+            &rows[0].1.name,
+            "Each further nine takes the same distance.".to_owned(),
+            &rows,
+        )
     };
     tightest(&comparison.designs[0].report, 2 * FEATURED).into_iter().map(figure).collect()
 }
@@ -220,24 +275,25 @@ pub fn of_sweep(sweep: &Sweep) -> Vec<Figure> {
     let Some(objective) = sweep.objective else {
         return p_curves(sweep);
     };
-    let solved = sweep.points.iter().sorted_by(|a, b| a.value.total_cmp(&b.value)).filter_map(|point| {
-        let optimum = point.optimum.as_ref()?;
-        let (value, shown) = if objective == Goal::Margin {
-            optimum.worst_availability.map(|worst| (worst, percent(worst)))?
-        } else {
-            optimum.value(objective).map(|value| (value, money(value)))?
-        };
-        Some((
-            point.value,
-            value,
-            format!(
-                "{}: {shown}, {} ({})",
-                sweep.varied.show(point.value),
-                optimum.status.word(),
-                optimum.mix_text(", ")
-            ),
-        ))
-    });
+    let solved =
+        sweep.points.iter().sorted_by(|a, b| a.value.total_cmp(&b.value)).filter_map(|point| {
+            let optimum = point.optimum.as_ref()?;
+            let (value, shown) = if objective == Goal::Margin {
+                optimum.worst_availability.map(|worst| (worst, percent(worst)))?
+            } else {
+                optimum.value(objective).map(|value| (value, money(value)))?
+            };
+            Some((
+                point.value,
+                value,
+                format!(
+                    "{}: {shown}, {} ({})",
+                    sweep.varied.show(point.value),
+                    optimum.status.word(),
+                    optimum.mix_text(", ")
+                ),
+            ))
+        });
     let solved = solved.collect_vec();
     let values = solved.iter().map(|point| point.1);
     let y = if objective == Goal::Margin {
@@ -258,20 +314,27 @@ pub fn of_sweep(sweep: &Sweep) -> Vec<Figure> {
         240.0,
     );
     plot.add_series(&solved, colour(0));
-    let unsolved = sweep.points.iter().filter(|point| solved.iter().all(|each| each.0 != point.value)).collect_vec();
+    let unsolved = sweep
+        .points
+        .iter()
+        .filter(|point| solved.iter().all(|each| each.0 != point.value))
+        .collect_vec();
     for point in &unsolved {
         plot.add(
             Shape::diamond((plot.at(point.value, 0.0).0, plot.figure.frame.top), colour(1))
                 .tip(format!("{}: no design", sweep.varied.show(point.value))),
         );
     }
-    let legend =
-        [(Mark::Dot(colour(0)), "best design found".to_owned()), (Mark::Diamond(colour(1)), "no design".to_owned())];
+    let legend = [
+        (Mark::Dot(colour(0)), "best design found".to_owned()),
+        (Mark::Diamond(colour(1)), "no design".to_owned()),
+    ];
     plot.figure.add_legend(legend.into_iter().take(if unsolved.is_empty() { 1 } else { 2 }));
     vec![plot.figure]
 }
 
-/// A figure for each service, with a curve for each orbit. Candidates keep their order as a parameter changes.
+/// A figure for each service, with a curve for each orbit. Candidates keep their order as a
+/// parameter changes.
 fn p_curves(sweep: &Sweep) -> Vec<Figure> {
     let first = &sweep.points[0].visibility;
     let figure = |service: &String| {
@@ -301,18 +364,30 @@ fn p_curves(sweep: &Sweep) -> Vec<Figure> {
             String::new()
         };
         let y = Axis::from_zero("p", curves.iter().flatten().map(|point| point.1));
-        let mut plot =
-            Plot::new(service, format!("The chance that one satellite is usable.{some}"), swept_axis(sweep), y, 220.0);
+        let mut plot = Plot::new(
+            service,
+            format!("The chance that one satellite is usable.{some}"),
+            swept_axis(sweep),
+            y,
+            220.0,
+        );
         curves.iter().enumerate().for_each(|(index, curve)| plot.add_series(curve, colour(index)));
         // The part of a name that the sweep changes is left out.
         let name = |row: usize| {
             first[row]
                 .orbit
                 .split('@')
-                .filter(|part| sweep.points.iter().all(|point| point.visibility[row].orbit.split('@').contains(part)))
+                .filter(|part| {
+                    sweep
+                        .points
+                        .iter()
+                        .all(|point| point.visibility[row].orbit.split('@').contains(part))
+                })
                 .join("@")
         };
-        plot.figure.add_legend(shown.iter().enumerate().map(|(index, &row)| (Mark::Line(colour(index)), name(row))));
+        plot.figure.add_legend(
+            shown.iter().enumerate().map(|(index, &row)| (Mark::Line(colour(index)), name(row))),
+        );
         plot.figure
     };
     first.iter().map(|each| &each.service).unique().take(2 * FEATURED).map(figure).collect()

@@ -19,24 +19,44 @@ const MOST_CLASSES: usize = 6;
 const MOST_STATIONS: usize = 500;
 
 pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
-    let classes = scene.satellites.iter().map(|each| &each.class).unique().take(MOST_CLASSES).collect_vec();
+    let classes =
+        scene.satellites.iter().map(|each| &each.class).unique().take(MOST_CLASSES).collect_vec();
     let satellite = |each: &Mover| {
-        let positions_km = each.ephemeris.positions_km.iter().flatten().map(|km| km.round() as i64).collect_vec();
+        let positions_km =
+            each.ephemeris.positions_km.iter().flatten().map(|km| km.round() as i64).collect_vec();
         json!({
-            "name": each.name, "colour": colour(classes.iter().position(|class| **class == each.class).unwrap_or(MOST_CLASSES)),
-            "periodS": each.period_s.round(), "leadsPlane": each.leads_plane, "stepS": each.ephemeris.step_s, "positionsKm": positions_km,
+            "name": each.name,
+            "colour": colour(classes.iter().position(|class| **class == each.class).unwrap_or(MOST_CLASSES)),
+            "periodS": each.period_s.round(),
+            "leadsPlane": each.leads_plane,
+            "stepS": each.ephemeris.step_s,
+            "positionsKm": positions_km,
         })
     };
     let used = problem.services.iter().flat_map(|service| service.all_stations());
     let station = |&index: &usize| {
-        let (station, point) = (&problem.stations[index], problem.stations[index].site.observer.point);
+        let (station, point) =
+            (&problem.stations[index], problem.stations[index].site.observer.point);
         json!({ "name": station.name, "place": [point.lon_deg, point.lat_deg] })
     };
-    let outlines = problem.services.iter().filter_map(|service| service.region.as_deref()).flat_map(Region::outlines);
+    let outlines = problem
+        .services
+        .iter()
+        .filter_map(|service| service.region.as_deref())
+        .flat_map(Region::outlines);
     let (bounds, mask_deg) = (MapBounds::of_services(problem, &problem.services), problem.mask_deg);
-    let payload = with_footprint(problem).map(|service| service.conditions.clone()).unwrap_or_default();
-    let data = json!({ "start": iso_instant(problem.simulation.start), "durationS": scene.duration_s, "spinRadS": SPIN_RAD_S,
-        "radiusKm": problem.earth.radius_km(), "maskDeg": mask_deg, "offNadirDeg": payload.max_off_nadir_deg, "swathKm": payload.swath_km, "rangeKm": payload.max_range_km, "size": [WIDTH, HEIGHT],
+    let payload =
+        with_footprint(problem).map(|service| service.conditions.clone()).unwrap_or_default();
+    let data = json!({
+        "start": iso_instant(problem.simulation.start),
+        "durationS": scene.duration_s,
+        "spinRadS": SPIN_RAD_S,
+        "radiusKm": problem.earth.radius_km(),
+        "maskDeg": mask_deg,
+        "offNadirDeg": payload.max_off_nadir_deg,
+        "swathKm": payload.swath_km,
+        "rangeKm": payload.max_range_km,
+        "size": [WIDTH, HEIGHT],
         "centre": facing(problem, bounds),
         "satellites": scene.satellites.iter().map(satellite).collect_vec(),
         "stations": used.unique().take(MOST_STATIONS).map(station).collect_vec(),
@@ -61,7 +81,8 @@ pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
     figure
 }
 
-/// The longitude and latitude that the globe first shows: the middle of the places, or else the first of them.
+/// The longitude and latitude that the globe first shows: the middle of the places, or else the
+/// first of them.
 fn facing(problem: &Problem, bounds: MapBounds) -> [f64; 2] {
     // From straight above the equator, an equatorial orbit would be a mere line.
     const WORLDWIDE_LAT_DEG: f64 = 25.0;
@@ -81,15 +102,25 @@ fn with_footprint(problem: &Problem) -> Option<&Service> {
 }
 
 fn caption(problem: &Problem, scene: &Scene) -> String {
-    let shown =
-        if scene.satellites.len() < scene.total { format!("{} of ", scene.satellites.len()) } else { String::new() };
+    let shown = if scene.satellites.len() < scene.total {
+        format!("{} of ", scene.satellites.len())
+    } else {
+        String::new()
+    };
     format!(
-        "{shown}{}{}{}, to scale. Shading marks where a satellite is {}° or more above the horizon{}.",
+        "{shown}{}{}{}, to scale. Shading marks where a satellite is {}° or more above the \
+         horizon{}.",
         counted(scene.total, "satellite"),
-        if problem.mission.duration_s.is_some() { " working at the end of the mission" } else { "" },
+        if problem.mission.duration_s.is_some() {
+            " working at the end of the mission"
+        } else {
+            ""
+        },
         if scene.is_random { ", in one deployment drawn at random" } else { "" },
         trimmed(problem.mask_deg, 2),
-        with_footprint(problem)
-            .map_or_else(String::new, |service| format!(", and within the footprint that {} needs", service.name))
+        with_footprint(problem).map_or_else(String::new, |service| format!(
+            ", and within the footprint that {} needs",
+            service.name
+        ))
     )
 }

@@ -1,4 +1,5 @@
-//! A map in latitude and longitude. Everything is drawn on three turns of the globe and clipped, so 180° is no edge.
+//! A map in latitude and longitude. Everything is drawn on three turns of the globe and clipped, so
+//! 180° is no edge.
 
 use itertools::Itertools;
 
@@ -38,7 +39,12 @@ pub struct Map {
 
 pub fn land() -> impl Iterator<Item = Ring> {
     let lines = include_str!("land.txt").lines().filter(|line| !line.starts_with('#'));
-    lines.map(|line| line.split(' ').filter_map(|tenths| Some(tenths.parse::<f64>().ok()? / 10.0)).tuples().collect())
+    lines.map(|line| {
+        line.split(' ')
+            .filter_map(|tenths| Some(tenths.parse::<f64>().ok()? / 10.0))
+            .tuples()
+            .collect()
+    })
 }
 
 impl Map {
@@ -47,11 +53,18 @@ impl Map {
         let is_world = bounds.width_deg() > WORLDWIDE_DEG;
         let is_wide = is_world || room == MapRoom::WholeRow;
         // A regional map keeps its shapes about right at its middle latitude.
-        let squeeze = if is_world { 1.0 } else { ((south_deg + north_deg) / 2.0).to_radians().cos().max(0.4) };
+        let squeeze = if is_world {
+            1.0
+        } else {
+            ((south_deg + north_deg) / 2.0).to_radians().cos().max(0.4)
+        };
         let aspect = bounds.width_deg() * squeeze / bounds.height_deg();
-        let width = if is_wide { WIDE_PIXELS.min(aspect * TALLEST_PIXELS) } else { WIDE_PIXELS / 2.0 };
-        let (per_lon, per_lat) = (width / (east_deg - west_deg), width / (east_deg - west_deg) / squeeze);
-        let frame = Frame { left: 48.0, top: 10.0, width, height: per_lat * (north_deg - south_deg) };
+        let width =
+            if is_wide { WIDE_PIXELS.min(aspect * TALLEST_PIXELS) } else { WIDE_PIXELS / 2.0 };
+        let (per_lon, per_lat) =
+            (width / (east_deg - west_deg), width / (east_deg - west_deg) / squeeze);
+        let frame =
+            Frame { left: 48.0, top: 10.0, width, height: per_lat * (north_deg - south_deg) };
         let figure = Figure {
             title,
             caption,
@@ -76,14 +89,17 @@ impl Map {
     pub fn project(&self, rings: impl IntoIterator<Item = Ring>) -> Vec<Vec<Pixel>> {
         let frame = self.figure.frame;
         let turned = rings.into_iter().flat_map(|ring| {
-            [-360.0, 0.0, 360.0]
-                .map(|turn_deg| ring.iter().map(|(lon, lat)| self.at((lon + turn_deg, *lat))).collect_vec())
+            [-360.0, 0.0, 360.0].map(|turn_deg| {
+                ring.iter().map(|(lon, lat)| self.at((lon + turn_deg, *lat))).collect_vec()
+            })
         });
         let reaches = |ring: &Vec<Pixel>| {
             let spans = |along: fn(&Pixel) -> f64, low: f64, high: f64| {
-                ring.iter().any(|each| along(each) >= low) && ring.iter().any(|each| along(each) <= high)
+                ring.iter().any(|each| along(each) >= low)
+                    && ring.iter().any(|each| along(each) <= high)
             };
-            spans(|each| each.0, frame.left, frame.right()) && spans(|each| each.1, frame.top, frame.bottom())
+            spans(|each| each.0, frame.left, frame.right())
+                && spans(|each| each.1, frame.top, frame.bottom())
         };
         turned.filter(reaches).collect()
     }
@@ -97,14 +113,17 @@ impl Map {
         self.add(Shape::area(land.clone(), fill).with("pointer-events", "none"));
         // Antarctica is closed along the map's edge, which is no coast.
         let south = self.at((0.0, -89.0)).1;
-        let coasts = land.into_iter().map(|ring| ring.into_iter().filter(|point| point.1 < south).collect());
+        let coasts =
+            land.into_iter().map(|ring| ring.into_iter().filter(|point| point.1 < south).collect());
         self.add(Shape::lines(coasts, "#3c4656", 0.6).with("pointer-events", "none"));
     }
 
     pub fn add_graticule(&mut self) {
         let frame = self.figure.frame;
-        let (east_deg, south_deg) =
-            (self.west_deg + frame.width / self.per_lon, self.north_deg - frame.height / self.per_lat);
+        let (east_deg, south_deg) = (
+            self.west_deg + frame.width / self.per_lon,
+            self.north_deg - frame.height / self.per_lat,
+        );
         let lines = |low: f64, high: f64, step: f64| {
             let all = if east_deg - self.west_deg > WORLDWIDE_DEG {
                 (-6..=6).map(|k| step * f64::from(k)).collect()
@@ -126,13 +145,18 @@ impl Map {
                 }
             )
         };
-        let faint =
-            |points: [Pixel; 2]| Shape::line(points, INK, 0.4).with("opacity", 0.25).with("pointer-events", "none");
+        let faint = |points: [Pixel; 2]| {
+            Shape::line(points, INK, 0.4).with("opacity", 0.25).with("pointer-events", "none")
+        };
         let meridians = lines(self.west_deg, east_deg, 60.0).flat_map(|lon_deg| {
             let x = self.at((lon_deg, 0.0)).0;
             [
                 faint([(x, frame.top), (x, frame.bottom())]),
-                Shape::label((x, frame.bottom() + 13.0), &named(wrapped_lon_deg(lon_deg), ["E", "W"]), "middle"),
+                Shape::label(
+                    (x, frame.bottom() + 13.0),
+                    &named(wrapped_lon_deg(lon_deg), ["E", "W"]),
+                    "middle",
+                ),
             ]
         });
         let parallels = lines(south_deg, self.north_deg, 30.0).flat_map(|lat_deg| {
@@ -142,7 +166,8 @@ impl Map {
                 Shape::label((frame.left - 5.0, y), &named(lat_deg, ["N", "S"]), "end"),
             ]
         });
-        let border = Shape::rect((frame.left, frame.top), (frame.right(), frame.bottom()), "none").stroked(INK, 0.8);
+        let border = Shape::rect((frame.left, frame.top), (frame.right(), frame.bottom()), "none")
+            .stroked(INK, 0.8);
         let shapes = meridians.chain(parallels).chain([border]).collect_vec();
         self.figure.shapes.extend(shapes);
     }
@@ -157,54 +182,77 @@ impl Map {
         for station in stations.iter().take(MOST_MARKS).map(|&station| &problem.stations[station]) {
             let point = station.site.observer.point;
             let Some((x, y)) = self.spot(point.lat_deg, point.lon_deg) else { continue };
-            self.figure.shapes.push(Shape::dot((x, y), 3.5, INK).stroked("#fff", 1.2).tip(format!(
-                "{}, {}",
-                station.name,
-                place(point.lat_deg, point.lon_deg)
-            )));
+            self.figure.shapes.push(
+                Shape::dot((x, y), 3.5, INK).stroked("#fff", 1.2).tip(format!(
+                    "{}, {}",
+                    station.name,
+                    place(point.lat_deg, point.lon_deg)
+                )),
+            );
             let name = shortened(&station.name, 24);
             let width = LETTER * name.chars().count() as f64;
-            let places =
-                [(x + 6.0, y - 8.0), (x - 6.0 - width, y - 8.0), (x + 6.0, y + 10.0), (x - 6.0 - width, y + 10.0)];
+            let places = [
+                (x + 6.0, y - 8.0),
+                (x - 6.0 - width, y - 8.0),
+                (x + 6.0, y + 10.0),
+                (x - 6.0 - width, y + 10.0),
+            ];
             let is_free = |&(left, y): &Pixel| {
                 let is_inside = left > frame.left
                     && left + width < frame.right()
                     && y > frame.top + 6.0
                     && y < frame.bottom() - 6.0;
                 is_inside
-                    && taken.iter().all(|&(from, to, row)| (row - y).abs() > 13.0 || left > to || left + width < from)
+                    && taken.iter().all(|&(from, to, row)| {
+                        (row - y).abs() > 13.0 || left > to || left + width < from
+                    })
             };
-            if let Some(at) = places.into_iter().find(is_free).filter(|_| stations.len() <= MOST_LABELS) {
+            if let Some(at) =
+                places.into_iter().find(is_free).filter(|_| stations.len() <= MOST_LABELS)
+            {
                 taken.push((at.0, at.0 + width, at.1));
-                self.figure
-                    .shapes
-                    .push(Shape::label(at, &name, "start").stroked("#fff", 3.0).with("paint-order", "stroke"));
+                self.figure.shapes.push(
+                    Shape::label(at, &name, "start")
+                        .stroked("#fff", 3.0)
+                        .with("paint-order", "stroke"),
+                );
             }
         }
     }
 
     pub fn add_region(&mut self, service: &Service, stroke: &str) {
         let Some(region) = &service.region else { return };
-        let outline = self.project(region.outlines().map(|ring| ring.coords().map(|each| (each.x, each.y)).collect()));
+        let outline = self.project(
+            region.outlines().map(|ring| ring.coords().map(|each| (each.x, each.y)).collect()),
+        );
         self.add(Shape::lines(outline, stroke, 1.8).tip(&service.name));
-        let spots =
-            region.spots.iter().take(MOST_MARKS).filter_map(|spot| self.spot(spot.lat_deg, spot.lon_deg)).collect_vec();
-        spots.into_iter().for_each(|spot| self.add(Shape::dot(spot, 2.0, stroke).tip(&service.name)));
+        let spots = region
+            .spots
+            .iter()
+            .take(MOST_MARKS)
+            .filter_map(|spot| self.spot(spot.lat_deg, spot.lon_deg))
+            .collect_vec();
+        spots
+            .into_iter()
+            .for_each(|spot| self.add(Shape::dot(spot, 2.0, stroke).tip(&service.name)));
     }
 
     /// Says whether there is one, and on the map.
     pub fn add_worst_point(&mut self, service: &ServiceReport) -> bool {
         let region = service.region.as_ref().filter(|_| service.predicted.availability < 1.0);
-        let mark = region.and_then(|&RegionReport { worst_lat_deg: lat_deg, worst_lon_deg: lon_deg, .. }| {
-            Some(
-                Shape::diamond(self.spot(lat_deg, lon_deg)?, INK)
-                    .tip(format!("worst point, {}", place(lat_deg, lon_deg))),
-            )
-        });
+        let mark = region.and_then(
+            |&RegionReport { worst_lat_deg: lat_deg, worst_lon_deg: lon_deg, .. }| {
+                Some(
+                    Shape::diamond(self.spot(lat_deg, lon_deg)?, INK)
+                        .tip(format!("worst point, {}", place(lat_deg, lon_deg))),
+                )
+            },
+        );
         mark.map(|mark| self.figure.shapes.push(mark)).is_some()
     }
 
-    /// The rings round where a field reaches a threshold. They close half a step beyond the field, out of sight.
+    /// The rings round where a field reaches a threshold. They close half a step beyond the field,
+    /// out of sight.
     pub fn contour(&self, field: &Field, values: &[f64], threshold: f64) -> Vec<Vec<Pixel>> {
         let builder = contour::ContourBuilder::new(field.columns, field.rows, true);
         let contours = builder.contours(values, &[threshold]).unwrap_or_default();
@@ -213,7 +261,10 @@ impl Map {
             .flat_map(|each| each.geometry())
             .flat_map(|area| std::iter::once(area.exterior()).chain(area.interiors()));
         let pixel = |x: f64, y: f64| {
-            self.at((field.west_deg + (x - 0.5) * field.step_deg, field.south_deg + (y - 0.5) * field.step_deg))
+            self.at((
+                field.west_deg + (x - 0.5) * field.step_deg,
+                field.south_deg + (y - 0.5) * field.step_deg,
+            ))
         };
         rings.map(|ring| ring.coords().map(|each| pixel(each.x, each.y)).collect()).collect()
     }

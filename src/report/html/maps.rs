@@ -17,11 +17,13 @@ use crate::units::wrapped_lon_deg;
 use crate::view::Observer;
 
 /// From light to dark, in even steps of lightness.
-pub const BANDS: [&str; 8] = ["#fdfaf3", "#f6f2c3", "#d9ecae", "#b0dfb3", "#86cfc0", "#66b9cf", "#5e9fd2", "#6d84c8"];
+pub const BANDS: [&str; 8] =
+    ["#fdfaf3", "#f6f2c3", "#d9ecae", "#b0dfb3", "#86cfc0", "#66b9cf", "#5e9fd2", "#6d84c8"];
 
 /// The great circle between two sites, with longitudes that run on without a jump.
 fn great_circle(from: &Observer, to: &Observer) -> Ring {
-    let (angle, mut last_deg) = (dot(from.up, to.up).clamp(-1.0, 1.0).acos().max(1e-9), from.point.lon_deg);
+    let (angle, mut last_deg) =
+        (dot(from.up, to.up).clamp(-1.0, 1.0).acos().max(1e-9), from.point.lon_deg);
     let steps = (angle.to_degrees() as u32).max(2);
     let point = |step: u32| {
         let share = f64::from(step) / f64::from(steps);
@@ -48,15 +50,21 @@ fn add_ground_tracks(map: &mut Map, scene: &Scene) {
             last_deg += wrapped_lon_deg(y.atan2(x).to_degrees() - last_deg);
             (last_deg, z.atan2(x.hypot(y)).to_degrees())
         };
-        let steps = (path.positions_km.len() - 1).min((satellite.period_s / path.step_s).ceil() as usize);
+        let steps =
+            (path.positions_km.len() - 1).min((satellite.period_s / path.step_s).ceil() as usize);
         let track = (0..=steps * PARTS).map(below).collect_vec();
-        // A track runs on through many turns of longitude, so each short run of it is brought back to the first.
+        // A track runs on through many turns of longitude, so each short run of it is brought back
+        // to the first.
         let runs = (0..track.len()).step_by(PARTS).map(|first| {
-            let (run, turns_deg) =
-                (&track[first..track.len().min(first + PARTS + 1)], track[first].0 - wrapped_lon_deg(track[first].0));
+            let (run, turns_deg) = (
+                &track[first..track.len().min(first + PARTS + 1)],
+                track[first].0 - wrapped_lon_deg(track[first].0),
+            );
             run.iter().map(|(lon_deg, lat_deg)| (lon_deg - turns_deg, *lat_deg)).collect()
         });
-        let lines = Shape::lines(map.project(runs), TRACK, 0.9).with("stroke-linecap", "round").with("opacity", 0.7);
+        let lines = Shape::lines(map.project(runs), TRACK, 0.9)
+            .with("stroke-linecap", "round")
+            .with("opacity", 0.7);
         map.add(lines.tip(format!("ground track of {}", satellite.name)));
     }
 }
@@ -65,13 +73,19 @@ pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
     let mutual = pictures.map_or(&[][..], |pictures| &pictures.mutual);
     let shaded = pictures.and_then(|pictures| pictures.altitude_km).filter(|_| !mutual.is_empty());
     let caption = shaded.map_or_else(String::new, |km| {
-        format!("A satellite {km:.0} km up serves a link while it is over the shading of that colour. ")
+        format!(
+            "A satellite {km:.0} km up serves a link while it is over the shading of that colour. "
+        )
     });
     let scene = pictures.and_then(|pictures| pictures.scene.as_ref());
     let tracks = scene.map_or_else(String::new, |_| {
-        format!("Each ground track is one revolution of one satellite, for up to {MOST_TRACKS} planes. ")
+        format!(
+            "Each ground track is one revolution of one satellite, for up to {MOST_TRACKS} \
+             planes. "
+        )
     });
-    let subjects = [Some("Stations"), scene.map(|_| "ground tracks"), shaded.map(|_| "mutual visibility")];
+    let subjects =
+        [Some("Stations"), scene.map(|_| "ground tracks"), shaded.map(|_| "mutual visibility")];
     let mut map = Map::new(
         subjects.into_iter().flatten().join(", "),
         caption + &tracks + "Coastlines: Natural Earth.",
@@ -89,28 +103,42 @@ pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
     }
     map.add_graticule();
     scene.into_iter().for_each(|scene| add_ground_tracks(&mut map, scene));
-    for (index, service) in
-        problem.services.iter().enumerate().filter(|(index, _)| *index < MOST_MARKS / 4 || coloured.contains(index))
+    for (index, service) in problem
+        .services
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| *index < MOST_MARKS / 4 || coloured.contains(index))
     {
-        let (stroke, width) =
-            coloured.iter().position(|&each| each == index).map_or(("#8a94a3", 0.7), |place| (colour(place), 2.2));
+        let (stroke, width) = coloured
+            .iter()
+            .position(|&each| each == index)
+            .map_or(("#8a94a3", 0.7), |place| (colour(place), 2.2));
         let site = |station: &usize| &problem.stations[*station].site.observer;
         let arcs = |ends: &[usize]| {
             map.project(
-                service.stations.iter().take(1).cartesian_product(ends).map(|(a, b)| great_circle(site(a), site(b))),
+                service
+                    .stations
+                    .iter()
+                    .take(1)
+                    .cartesian_product(ends)
+                    .map(|(a, b)| great_circle(site(a), site(b))),
             )
         };
-        let (links, feeders) = (arcs(service.stations.get(1..).unwrap_or_default()), arcs(&service.gateways));
+        let (links, feeders) =
+            (arcs(service.stations.get(1..).unwrap_or_default()), arcs(&service.gateways));
         map.add(Shape::lines(links, stroke, width).tip(&service.name));
-        map.add(Shape::lines(feeders, stroke, width / 2.0).dashed().tip(format!("a gateway of {}", service.name)));
+        map.add(
+            Shape::lines(feeders, stroke, width / 2.0)
+                .dashed()
+                .tip(format!("a gateway of {}", service.name)),
+        );
         map.add_region(service, stroke);
     }
     let used = problem.services.iter().flat_map(|service| service.all_stations());
     map.add_stations(problem, &used.copied().unique().collect_vec());
-    let named = coloured
-        .iter()
-        .enumerate()
-        .map(|(index, &service)| (Mark::Line(colour(index)), problem.services[service].name.clone()));
+    let named = coloured.iter().enumerate().map(|(index, &service)| {
+        (Mark::Line(colour(index)), problem.services[service].name.clone())
+    });
     map.figure.add_legend(
         named
             .chain([(Mark::Dot(INK), "station".to_owned())])
@@ -119,14 +147,22 @@ pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
     map.figure
 }
 
-/// Up to seven round availabilities that part a field's values, those nearest to the requirement first.
+/// Up to seven round availabilities that part a field's values, those nearest to the requirement
+/// first.
 fn levels(values: &[f64], required: f64) -> Vec<f64> {
-    let (low, high) = values.iter().fold((1.0f64, 0.0f64), |(low, high), &value| (low.min(value), high.max(value)));
-    let parting = |levels: Vec<f64>| levels.into_iter().filter(|&level| level > low && level <= high).collect_vec();
+    let (low, high) = values
+        .iter()
+        .fold((1.0f64, 0.0f64), |(low, high), &value| (low.min(value), high.max(value)));
+    let parting = |levels: Vec<f64>| {
+        levels.into_iter().filter(|&level| level > low && level <= high).collect_vec()
+    };
     let usual = parting(vec![0.5, 0.75, 0.9, 0.95, 0.99, 0.999, 0.9999, 0.99999, 0.999999]);
-    let levels = if usual.len() >= 4 || high == low { usual } else { parting(round_steps(low, high, 7.0)) };
+    let levels =
+        if usual.len() >= 4 || high == low { usual } else { parting(round_steps(low, high, 7.0)) };
     let off = |level: &f64| (nines(*level) - nines(required)).abs();
-    crate::numeric::sorted(levels.into_iter().sorted_by(|a, b| off(a).total_cmp(&off(b))).take(BANDS.len() - 1))
+    crate::numeric::sorted(
+        levels.into_iter().sorted_by(|a, b| off(a).total_cmp(&off(b))).take(BANDS.len() - 1),
+    )
 }
 
 fn blank_coverage(problem: &Problem, Coverage { service: index, hubs, field }: &Coverage) -> Map {
@@ -152,20 +188,30 @@ pub fn coverage(
     coverage @ Coverage { service: index, field, .. }: &Coverage,
 ) -> Figure {
     let (service, mut map) = (&problem.services[*index], blank_coverage(problem, coverage));
-    let (levels, scaled) =
-        (levels(&field.values, service.availability), field.values.iter().map(|&value| nines(value)).collect_vec());
+    let (levels, scaled) = (
+        levels(&field.values, service.availability),
+        field.values.iter().map(|&value| nines(value)).collect_vec(),
+    );
     let band = |rank: usize| {
         let text = match (rank.checked_sub(1).map(|below| levels[below]), levels.get(rank)) {
             (Some(low), _) => format!("≥ {}", exact_percent(low)),
             (None, Some(&high)) => format!("< {}", exact_percent(high)),
-            (None, None) => format!("{} at every grid point", crate::text::percent(field.values[0])),
+            (None, None) => {
+                format!("{} at every grid point", crate::text::percent(field.values[0]))
+            }
         };
         (BANDS[if levels.is_empty() { 4 } else { rank * (BANDS.len() - 1) / levels.len() }], text)
     };
     let frame = map.figure.frame;
-    map.add(Shape::rect((frame.left, frame.top), (frame.right(), frame.bottom()), band(0).0).tip(band(0).1));
+    map.add(
+        Shape::rect((frame.left, frame.top), (frame.right(), frame.bottom()), band(0).0)
+            .tip(band(0).1),
+    );
     for (rank, &level) in levels.iter().enumerate() {
-        map.add(Shape::area(map.contour(field, &scaled, nines(level)), band(rank + 1).0).tip(band(rank + 1).1));
+        map.add(
+            Shape::area(map.contour(field, &scaled, nines(level)), band(rank + 1).0)
+                .tip(band(rank + 1).1),
+        );
     }
     map.add_land("none");
     map.add_graticule();
@@ -174,7 +220,9 @@ pub fn coverage(
         && field.values.iter().any(|&value| value >= service.availability);
     map.add(
         Shape::lines(
-            map.contour(field, &scaled, nines(service.availability)).into_iter().filter(|_| crosses),
+            map.contour(field, &scaled, nines(service.availability))
+                .into_iter()
+                .filter(|_| crosses),
             INK,
             1.8,
         )
@@ -190,7 +238,10 @@ pub fn coverage(
         has_worst.then(|| (Mark::Diamond(INK), "worst point".to_owned())),
     ];
     map.figure.add_legend(
-        (0..=levels.len()).map(band).map(|(fill, text)| (Mark::Patch(fill), text)).chain(marks.into_iter().flatten()),
+        (0..=levels.len())
+            .map(band)
+            .map(|(fill, text)| (Mark::Patch(fill), text))
+            .chain(marks.into_iter().flatten()),
     );
     map.figure
 }

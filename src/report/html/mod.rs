@@ -1,4 +1,5 @@
-//! One self-contained page. Every text, in the figures too, goes through a template that escapes it.
+//! One self-contained page. Every text, in the figures too, goes through a template that escapes
+//! it.
 
 mod calendars;
 mod canvas;
@@ -31,9 +32,13 @@ pub fn of_report(problem: &Problem, report: &Report, pictures: Option<&Pictures>
         figures.extend(timeline::of_plan(report));
         figures.push(charts::predicted_against_simulated(report));
         figures.extend(charts::outage_lengths(report));
-        figures.extend(pictures.coverages.iter().map(|coverage| maps::coverage(problem, report, coverage)));
-        figures.extend(pictures.surveys.iter().flat_map(|survey| surveys::figures(problem, survey)));
-        figures.extend(pictures.calendars.iter().map(|calendar| calendars::figure(problem, calendar)));
+        figures.extend(
+            pictures.coverages.iter().map(|coverage| maps::coverage(problem, report, coverage)),
+        );
+        figures
+            .extend(pictures.surveys.iter().flat_map(|survey| surveys::figures(problem, survey)));
+        figures
+            .extend(pictures.calendars.iter().map(|calendar| calendars::figure(problem, calendar)));
     }
     figures
 }
@@ -47,16 +52,26 @@ pub fn page(problem: &Problem, result: &impl Page, figures: &[Figure], command: 
     );
     // The figures come straight after the services, or after a first table that is short.
     let is_short = matches!(tables.first(), Some(Block::Table(table)) if table.rows.len() <= 12);
-    let (leading, following) = tables.split_at(lead.map_or(usize::from(is_short), |index| index + 1));
+    let (leading, following) =
+        tables.split_at(lead.map_or(usize::from(is_short), |index| index + 1));
     let mut context = json!({
         "title": problem.title.as_deref().unwrap_or("orbitmix report"),
-        "opening": opening, "leading": leading, "figures": figures, "following": following, "notes": result.notes(),
-        "version": env!("CARGO_PKG_VERSION"), "seed": problem.simulation.seed.to_string(), "command": command,
+        "opening": opening,
+        "leading": leading,
+        "figures": figures,
+        "following": following,
+        "notes": result.notes(),
+        "version": env!("CARGO_PKG_VERSION"),
+        "seed": problem.simulation.seed.to_string(),
+        "command": command,
         "input": &*problem.text,
     });
     make_printable(&mut context);
-    context["globe_script"] =
-        figures.iter().any(|figure| figure.globe.is_some()).then_some(include_str!("globe.js")).into();
+    context["globe_script"] = figures
+        .iter()
+        .any(|figure| figure.globe.is_some())
+        .then_some(include_str!("globe.js"))
+        .into();
     fill("page.html", concat!(include_str!("blocks.html"), include_str!("page.html")), &context)
 }
 
@@ -64,13 +79,20 @@ pub fn page(problem: &Problem, result: &impl Page, figures: &[Figure], command: 
 pub fn fragment(result: &impl Page, extent: Extent) -> String {
     let mut context = json!({ "blocks": result.blocks(extent), "notes": result.notes() });
     make_printable(&mut context);
-    fill("fragment.html", concat!(include_str!("blocks.html"), include_str!("fragment.html")), &context)
+    fill(
+        "fragment.html",
+        concat!(include_str!("blocks.html"), include_str!("fragment.html")),
+        &context,
+    )
 }
 
-/// Escaping leaves control characters in, and one that reverses the text would reverse the figures after it.
+/// Escaping leaves control characters in, and one that reverses the text would reverse the figures
+/// after it.
 fn make_printable(value: &mut Value) {
     match value {
-        Value::String(text) => *text = text.split('\n').map(printable).collect::<Vec<_>>().join("\n"),
+        Value::String(text) => {
+            *text = text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
+        }
         Value::Array(items) => items.iter_mut().for_each(make_printable),
         Value::Object(fields) => fields.values_mut().for_each(make_printable),
         _ => {}

@@ -24,7 +24,9 @@ fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     let (low, high) = values
         .into_iter()
         .filter(|value| value.is_finite())
-        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
+            (low.min(value), high.max(value))
+        });
     if low > high { (0.0, 1.0) } else { (low, high) }
 }
 
@@ -68,7 +70,11 @@ impl Axis {
     }
 
     /// Availability, with each further nine as far from the last.
-    pub fn availability(label: &str, values: impl IntoIterator<Item = f64>, most_ticks: usize) -> Self {
+    pub fn availability(
+        label: &str,
+        values: impl IntoIterator<Item = f64>,
+        most_ticks: usize,
+    ) -> Self {
         let (low, high) = extent(values.into_iter().map(nines));
         let pad = (0.06 * (high - low)).max(0.1);
         let range = ((low - pad).max(0.0), high + pad);
@@ -80,22 +86,33 @@ impl Axis {
                 .filter(|(at, _)| (range.0..=range.1.min(MOST_NINES + 1e-6)).contains(at))
                 .collect()
         };
-        let choices = [&[10.0, 8.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.5][..], &[10.0, 5.0, 2.0], &[10.0, 3.0]].map(ticks);
-        let mut ticks = choices.into_iter().find(|ticks| ticks.len() <= most_ticks).unwrap_or_else(|| ticks(&[10.0]));
+        let choices =
+            [&[10.0, 8.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.5][..], &[10.0, 5.0, 2.0], &[10.0, 3.0]]
+                .map(ticks);
+        let mut ticks = choices
+            .into_iter()
+            .find(|ticks| ticks.len() <= most_ticks)
+            .unwrap_or_else(|| ticks(&[10.0]));
         ticks = ticks.iter().step_by(ticks.len().div_ceil(most_ticks).max(1)).cloned().collect();
-        ticks.iter_mut().filter(|(at, _)| *at > MOST_NINES - 1e-6).for_each(|(_, text)| *text = format!("≥{text}"));
+        ticks
+            .iter_mut()
+            .filter(|(at, _)| *at > MOST_NINES - 1e-6)
+            .for_each(|(_, text)| *text = format!("≥{text}"));
         Self { label: label.to_owned(), scale: nines, range, ticks }
     }
 
     /// Shares from a thousandth up to all, by powers of ten.
     pub fn shares(label: &str) -> Self {
-        let ticks = (0..=3).map(|decade| (-f64::from(decade), exact_percent(0.1f64.powi(decade)))).collect();
+        let ticks = (0..=3)
+            .map(|decade| (-f64::from(decade), exact_percent(0.1f64.powi(decade))))
+            .collect();
         Self { label: label.to_owned(), scale: f64::log10, range: (-3.0, 0.0), ticks }
     }
 
     /// Rows from the top down, numbered from zero.
     pub fn rows(names: impl IntoIterator<Item = String>) -> Self {
-        let ticks: Vec<(f64, String)> = names.into_iter().enumerate().map(|(row, name)| (row as f64, name)).collect();
+        let ticks: Vec<(f64, String)> =
+            names.into_iter().enumerate().map(|(row, name)| (row as f64, name)).collect();
         Self::ticked("", (ticks.len() as f64 - 0.5, -0.5), ticks)
     }
 
@@ -111,8 +128,19 @@ pub struct Plot {
 }
 
 impl Plot {
-    pub fn new(title: impl Into<String>, caption: impl Into<String>, x: Axis, y: Axis, height: f64) -> Self {
-        let widest = y.ticks.iter().map(|(_, text)| text.chars().count().min(LONGEST_LABEL)).max().unwrap_or(0) as f64;
+    pub fn new(
+        title: impl Into<String>,
+        caption: impl Into<String>,
+        x: Axis,
+        y: Axis,
+        height: f64,
+    ) -> Self {
+        let widest = y
+            .ticks
+            .iter()
+            .map(|(_, text)| text.chars().count().min(LONGEST_LABEL))
+            .max()
+            .unwrap_or(0) as f64;
         let left = 12.0 + LETTER * widest + if y.label.is_empty() { 0.0 } else { 22.0 };
         let frame = Frame { left, top: 12.0, width: WIDTH - left - 24.0, height };
         let figure = Figure {
@@ -144,26 +172,40 @@ impl Plot {
             let y = frame.bottom() - frame.height * self.y.share(*at);
             shapes.extend([
                 Shape::line([(frame.left, y), (frame.right(), y)], GRID, 1.0),
-                Shape::label((frame.left - 6.0, y), &shortened(text, LONGEST_LABEL), "end").tip(text),
+                Shape::label((frame.left - 6.0, y), &shortened(text, LONGEST_LABEL), "end")
+                    .tip(text),
             ]);
         }
         let middle = frame.top + frame.height / 2.0;
         shapes.extend([
             Shape::line(
-                [(frame.left, frame.top), (frame.left, frame.bottom()), (frame.right(), frame.bottom())],
+                [
+                    (frame.left, frame.top),
+                    (frame.left, frame.bottom()),
+                    (frame.right(), frame.bottom()),
+                ],
                 INK,
                 1.0,
             ),
-            Shape::label((frame.left + frame.width / 2.0, frame.bottom() + 33.0), &self.x.label, "middle"),
-            Shape::label((10.0, middle), &self.y.label, "middle").with("transform", format!("rotate(-90 10 {middle})")),
+            Shape::label(
+                (frame.left + frame.width / 2.0, frame.bottom() + 33.0),
+                &self.x.label,
+                "middle",
+            ),
+            Shape::label((10.0, middle), &self.y.label, "middle")
+                .with("transform", format!("rotate(-90 10 {middle})")),
         ]);
     }
 
     /// Values beyond an axis are drawn at its end.
     pub fn at(&self, x: f64, y: f64) -> Pixel {
-        let (frame, share) =
-            (self.figure.frame, |axis: &Axis, value: f64| axis.share((axis.scale)(value)).clamp(0.0, 1.0));
-        (frame.left + frame.width * share(&self.x, x), frame.bottom() - frame.height * share(&self.y, y))
+        let (frame, share) = (self.figure.frame, |axis: &Axis, value: f64| {
+            axis.share((axis.scale)(value)).clamp(0.0, 1.0)
+        });
+        (
+            frame.left + frame.width * share(&self.x, x),
+            frame.bottom() - frame.height * share(&self.y, y),
+        )
     }
 
     pub fn add(&mut self, shape: Shape) {
@@ -172,9 +214,16 @@ impl Plot {
 
     /// A line through points, each with a dot that tells its value.
     pub fn add_series(&mut self, points: &[(f64, f64, String)], colour: &str) {
-        self.add(Shape::line(points.iter().map(|(x, y, _)| self.at(*x, *y)).collect::<Vec<_>>(), colour, 2.0));
+        self.add(Shape::line(
+            points.iter().map(|(x, y, _)| self.at(*x, *y)).collect::<Vec<_>>(),
+            colour,
+            2.0,
+        ));
         for (x, y, tip) in points {
-            self.add(Shape::dot(self.at(*x, *y), if points.len() > 30 { 2.2 } else { 3.5 }, colour).tip(tip));
+            self.add(
+                Shape::dot(self.at(*x, *y), if points.len() > 30 { 2.2 } else { 3.5 }, colour)
+                    .tip(tip),
+            );
         }
     }
 }

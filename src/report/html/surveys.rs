@@ -27,7 +27,13 @@ struct Wording {
 
 impl Wording {
     fn of(survey: &Survey, service: &Service) -> Self {
-        let largest = survey.worst.values.iter().copied().filter(|value| value.is_finite()).fold(0.0, f64::max);
+        let largest = survey
+            .worst
+            .values
+            .iter()
+            .copied()
+            .filter(|value| value.is_finite())
+            .fold(0.0, f64::max);
         let unit = [(DAY_S, " d"), (HOUR_S, " h")]
             .into_iter()
             .find(|(unit_s, _)| largest > 3.0 * unit_s)
@@ -61,7 +67,11 @@ impl Wording {
     }
 
     fn shown(&self, value: f64) -> String {
-        if value.is_finite() { significant(value / self.unit.0) + self.unit.1 } else { self.beyond.to_owned() }
+        if value.is_finite() {
+            significant(value / self.unit.0) + self.unit.1
+        } else {
+            self.beyond.to_owned()
+        }
     }
 }
 
@@ -73,7 +83,8 @@ pub fn figures(problem: &Problem, survey: &Survey) -> [Figure; 2] {
 fn map(problem: &Problem, survey: &Survey, wording: &Wording) -> Figure {
     let (service, field) = (&problem.services[survey.service], &survey.worst);
     let caption = format!(
-        "{} flown for {} past a {}° grid, with the needs of {} at each point. Places between the points can do worse.",
+        "{} flown for {} past a {}° grid, with the needs of {} at each point. Places between the \
+         points can do worse.",
         if survey.is_random { "One random deployment," } else { "The satellites," },
         duration(problem.simulation.duration_s),
         trimmed(field.step_deg, 2),
@@ -85,28 +96,46 @@ fn map(problem: &Problem, survey: &Survey, wording: &Wording) -> Figure {
         field.bounds(),
         MapRoom::HalfRow,
     );
-    let (low, high) =
-        field.values.iter().copied().filter(|value| value.is_finite()).minmax().into_option().unwrap_or((0.0, 0.0));
+    let (low, high) = field
+        .values
+        .iter()
+        .copied()
+        .filter(|value| value.is_finite())
+        .minmax()
+        .into_option()
+        .unwrap_or((0.0, 0.0));
     let steps = round_steps(low / wording.unit.0, high / wording.unit.0, (BANDS.len() - 2) as f64)
         .into_iter()
         .map(|step| step * wording.unit.0);
-    let levels = steps.filter(|&level| level > low && level <= high).take(BANDS.len() - 1).collect_vec();
+    let levels =
+        steps.filter(|&level| level > low && level <= high).take(BANDS.len() - 1).collect_vec();
     let fill = |rank: usize| BANDS[(BANDS.len() - 1) * (levels.len() - rank) / levels.len().max(1)];
-    let lowest =
-        levels.first().map_or(format!("up to {}", wording.shown(high)), |&level| format!("< {}", wording.shown(level)));
+    let lowest = levels.first().map_or(format!("up to {}", wording.shown(high)), |&level| {
+        format!("< {}", wording.shown(level))
+    });
     let mut bands = vec![(fill(0), lowest, f64::NEG_INFINITY)];
     bands.extend(
-        levels.iter().enumerate().map(|(rank, &level)| (fill(rank + 1), format!("≥ {}", wording.shown(level)), level)),
+        levels
+            .iter()
+            .enumerate()
+            .map(|(rank, &level)| (fill(rank + 1), format!("≥ {}", wording.shown(level)), level)),
     );
     // A contour cannot follow infinite values, so they stand a little above the rest.
     let endless = 1.1 * high + 1.0;
     let values = field.values.iter().map(|value| value.min(endless)).collect_vec();
-    bands.extend(values.contains(&endless).then(|| (BEYOND, wording.beyond.to_owned(), high.midpoint(endless))));
+    bands.extend(
+        values
+            .contains(&endless)
+            .then(|| (BEYOND, wording.beyond.to_owned(), high.midpoint(endless))),
+    );
     let frame = map.figure.frame;
-    map.add(Shape::rect((frame.left, frame.top), (frame.right(), frame.bottom()), bands[0].0).tip(&bands[0].1));
-    bands[1..]
-        .iter()
-        .for_each(|(fill, text, level)| map.add(Shape::area(map.contour(field, &values, *level), fill).tip(text)));
+    map.add(
+        Shape::rect((frame.left, frame.top), (frame.right(), frame.bottom()), bands[0].0)
+            .tip(&bands[0].1),
+    );
+    bands[1..].iter().for_each(|(fill, text, level)| {
+        map.add(Shape::area(map.contour(field, &values, *level), fill).tip(text))
+    });
     map.add_land("none");
     map.add_graticule();
     map.add_region(service, colour(1));
@@ -123,7 +152,11 @@ fn by_latitude(problem: &Problem, survey: &Survey, wording: &Wording) -> Figure 
             .enumerate()
             .map(|(row, values)| (field.point(row * field.columns).lat_deg, of_row(values)));
         let tipped = |(lat_deg, value): (f64, f64)| {
-            (lat_deg, value / wording.unit.0, format!("{}°: {name} {}", trimmed(lat_deg, 1), wording.shown(value)))
+            (
+                lat_deg,
+                value / wording.unit.0,
+                format!("{}°: {name} {}", trimmed(lat_deg, 1), wording.shown(value)),
+            )
         };
         rows.map(tipped).collect_vec()
     };
@@ -131,8 +164,10 @@ fn by_latitude(problem: &Problem, survey: &Survey, wording: &Wording) -> Figure 
         curve(&field.values, wording.worst, |row| row.iter().copied().fold(0.0, f64::max)),
         curve(&survey.typical, wording.typical, |row| row.iter().sum::<f64>() / row.len() as f64),
     ];
-    let (limit, is_cut) =
-        (wording.limit.map(|limit| limit / wording.unit.0), curves[0].iter().any(|point| point.1.is_infinite()));
+    let (limit, is_cut) = (
+        wording.limit.map(|limit| limit / wording.unit.0),
+        curves[0].iter().any(|point| point.1.is_infinite()),
+    );
     let caption = format!(
         "Across the map's longitudes: the worst of the one, and the mean of the other.{}",
         if is_cut {

@@ -13,12 +13,14 @@ use crate::units::utc;
 const BAND: &str = "#cfe3f1";
 
 fn calendar_year(date: &str) -> f64 {
-    utc(date)
-        .map_or(0.0, |date| f64::from(date.year()) + (f64::from(date.month0()) + f64::from(date.day0()) / 30.44) / 12.0)
+    utc(date).map_or(0.0, |date| {
+        f64::from(date.year()) + (f64::from(date.month0()) + f64::from(date.day0()) / 30.44) / 12.0
+    })
 }
 
 fn years(steps: &[Step]) -> Axis {
-    let (first, last) = (calendar_year(&steps[0].start), calendar_year(&steps[steps.len() - 1].end));
+    let (first, last) =
+        (calendar_year(&steps[0].start), calendar_year(&steps[steps.len() - 1].end));
     let range = (first - 0.03 * (last - first), last + 0.01 * (last - first));
     let ticks = round_steps(first, last, (last - first).clamp(2.0, 7.0))
         .into_iter()
@@ -28,19 +30,31 @@ fn years(steps: &[Step]) -> Axis {
 
 /// A level across each step, since what holds at a step's end holds throughout it.
 fn stairs<'a>(plot: &Plot, levels: impl Iterator<Item = (&'a Step, f64)>) -> Vec<Pixel> {
-    levels.flat_map(|(step, level)| [&step.start, &step.end].map(|date| plot.at(calendar_year(date), level))).collect()
+    levels
+        .flat_map(|(step, level)| {
+            [&step.start, &step.end].map(|date| plot.at(calendar_year(date), level))
+        })
+        .collect()
 }
 
 fn add_band(plot: &mut Plot, bands: Vec<(&Step, Band)>) {
-    let edge = |side: fn(&Band) -> f64| stairs(plot, bands.iter().map(|(step, band)| (*step, side(band))));
-    let ring = edge(|band| band.p05).into_iter().chain(edge(|band| band.p95).into_iter().rev()).collect();
+    let edge =
+        |side: fn(&Band) -> f64| stairs(plot, bands.iter().map(|(step, band)| (*step, side(band))));
+    let ring =
+        edge(|band| band.p05).into_iter().chain(edge(|band| band.p95).into_iter().rev()).collect();
     plot.add(Shape::area([ring], BAND).tip("nine missions in ten lie in this band"));
 }
 
 fn add_stairs(plot: &mut Plot, levels: Vec<(&Step, f64, String)>, colour: &str) {
-    plot.add(Shape::line(stairs(plot, levels.iter().map(|(step, level, _)| (*step, *level))), colour, 1.8));
+    plot.add(Shape::line(
+        stairs(plot, levels.iter().map(|(step, level, _)| (*step, *level))),
+        colour,
+        1.8,
+    ));
     for (step, level, tip) in levels {
-        plot.add(Shape::line(stairs(plot, [(step, level)].into_iter()), "transparent", 10.0).tip(tip));
+        plot.add(
+            Shape::line(stairs(plot, [(step, level)].into_iter()), "transparent", 10.0).tip(tip),
+        );
     }
 }
 
@@ -56,11 +70,24 @@ pub fn of_plan(report: &Report) -> Vec<Figure> {
 fn fleet(report: &Report) -> Figure {
     let steps = &report.steps;
     let most = steps.iter().flat_map(|step| {
-        [step.expected_satellites, step.launched as f64, step.simulated_satellites.map_or(0.0, |band| band.p95)]
+        [
+            step.expected_satellites,
+            step.launched as f64,
+            step.simulated_satellites.map_or(0.0, |band| band.p95),
+        ]
     });
     let caption = "Launches go at a step's start; the fleet is counted at its end.";
-    let mut plot = Plot::new("Launch timeline", caption, years(steps), Axis::from_zero("Satellites", most), 200.0);
-    add_band(&mut plot, steps.iter().filter_map(|step| Some((step, step.simulated_satellites?))).collect());
+    let mut plot = Plot::new(
+        "Launch timeline",
+        caption,
+        years(steps),
+        Axis::from_zero("Satellites", most),
+        200.0,
+    );
+    add_band(
+        &mut plot,
+        steps.iter().filter_map(|step| Some((step, step.simulated_satellites?))).collect(),
+    );
     let half = (0.3 * plot.figure.frame.width / steps.len() as f64).min(8.0);
     for step in steps {
         let (mut below, year) = (0.0, calendar_year(&step.start));
@@ -83,7 +110,8 @@ fn fleet(report: &Report) -> Figure {
                 .sorted()
                 .map(|(name, count)| format!(", {count} × {name}"))
                 .join("");
-            let ((x, bottom), (_, top)) = (plot.at(year, below), plot.at(year, below + satellites as f64));
+            let ((x, bottom), (_, top)) =
+                (plot.at(year, below), plot.at(year, below + satellites as f64));
             plot.add(Shape::rect((x - half, top), (x + half, bottom), colour(index)).tip(format!(
                 "{}: {} to {orbit}{vehicles}",
                 step.start,
@@ -92,9 +120,13 @@ fn fleet(report: &Report) -> Figure {
             below += satellites as f64;
         }
     }
-    let expected = steps
-        .iter()
-        .map(|step| (step, step.expected_satellites, format!("{}: {:.1} working", step.end, step.expected_satellites)));
+    let expected = steps.iter().map(|step| {
+        (
+            step,
+            step.expected_satellites,
+            format!("{}: {:.1} working", step.end, step.expected_satellites),
+        )
+    });
     add_stairs(&mut plot, expected.collect(), INK);
     let orbits = report
         .mix
@@ -102,8 +134,10 @@ fn fleet(report: &Report) -> Figure {
         .enumerate()
         .take(14)
         .map(|(index, entry)| (Mark::Patch(colour(index)), format!("to {}", entry.orbit)));
-    let band = report.simulation.as_ref().map(|_| (Mark::Patch(BAND), "5–95% of missions".to_owned()));
-    plot.figure.add_legend(orbits.chain([(Mark::Line(INK), "expected working".to_owned())]).chain(band));
+    let band =
+        report.simulation.as_ref().map(|_| (Mark::Patch(BAND), "5–95% of missions".to_owned()));
+    plot.figure
+        .add_legend(orbits.chain([(Mark::Line(INK), "expected working".to_owned())]).chain(band));
     plot.figure
 }
 
@@ -113,7 +147,11 @@ fn service<'a>(report: &'a Report, index: usize) -> Figure {
         .iter()
         .map(|step| &step.services[index])
         .flat_map(|each| [each.predicted, each.simulated.map_or(each.predicted, |band| band.p05)]);
-    let y = Axis::availability("Availability", values.chain([own.required, 1.0 - (1.0 - own.required) / 3.0]), 7);
+    let y = Axis::availability(
+        "Availability",
+        values.chain([own.required, 1.0 - (1.0 - own.required) / 3.0]),
+        7,
+    );
     let mut plot = Plot::new(
         format!("Over the mission: {}", own.name),
         "Each step is drawn at its end, when the fleet is weakest.",
@@ -121,25 +159,44 @@ fn service<'a>(report: &'a Report, index: usize) -> Figure {
         y,
         200.0,
     );
-    add_band(&mut plot, steps.iter().filter_map(|step| Some((step, step.services[index].simulated?))).collect());
-    let due =
-        steps.iter().filter(|step| step.services[index].required.is_some()).flat_map(|step| [&step.start, &step.end]);
+    add_band(
+        &mut plot,
+        steps.iter().filter_map(|step| Some((step, step.services[index].simulated?))).collect(),
+    );
+    let due = steps
+        .iter()
+        .filter(|step| step.services[index].required.is_some())
+        .flat_map(|step| [&step.start, &step.end]);
     plot.add(
-        Shape::line(due.map(|date| plot.at(calendar_year(date), own.required)).collect_vec(), colour(1), 1.8)
-            .dashed()
-            .tip(format!("requires {}", exact_percent(own.required))),
+        Shape::line(
+            due.map(|date| plot.at(calendar_year(date), own.required)).collect_vec(),
+            colour(1),
+            1.8,
+        )
+        .dashed()
+        .tip(format!("requires {}", exact_percent(own.required))),
     );
     let level = |step: &'a Step| {
         let each = &step.services[index];
-        let simulated = each.simulated.map_or_else(String::new, |band| format!(", simulated {}", percent(band.mean)));
-        (step, each.predicted, format!("{}: predicted {}{simulated}", step.end, percent(each.predicted)))
+        let simulated = each
+            .simulated
+            .map_or_else(String::new, |band| format!(", simulated {}", percent(band.mean)));
+        (
+            step,
+            each.predicted,
+            format!("{}: predicted {}{simulated}", step.end, percent(each.predicted)),
+        )
     };
     add_stairs(&mut plot, steps.iter().map(level).collect(), colour(0));
-    let band = report.simulation.as_ref().map(|_| (Mark::Patch(BAND), "5–95% of missions".to_owned()));
+    let band =
+        report.simulation.as_ref().map(|_| (Mark::Patch(BAND), "5–95% of missions".to_owned()));
     plot.figure.add_legend(
-        [(Mark::Line(colour(0)), "predicted".to_owned()), (Mark::Dashes(colour(1)), "required".to_owned())]
-            .into_iter()
-            .chain(band),
+        [
+            (Mark::Line(colour(0)), "predicted".to_owned()),
+            (Mark::Dashes(colour(1)), "required".to_owned()),
+        ]
+        .into_iter()
+        .chain(band),
     );
     plot.figure
 }

@@ -20,12 +20,18 @@ pub fn days(calendar: &Calendar, start: NaiveDateTime) -> Vec<Day> {
     let day = |index: usize| {
         let midnight_s = index as f64 * DAY_S - lead_s;
         let in_day = |each: &Interval| {
-            Interval::new(each.start_s - midnight_s, each.end_s - midnight_s).within(Interval::new(0.0, DAY_S))
+            Interval::new(each.start_s - midnight_s, each.end_s - midnight_s)
+                .within(Interval::new(0.0, DAY_S))
         };
         Day {
             date: after(start, index as f64 * DAY_S).date(),
             flown: in_day(&Interval::new(0.0, calendar.duration_s)),
-            outages: calendar.outages.iter().map(in_day).filter(|outage| outage.length_s() > 0.0).collect(),
+            outages: calendar
+                .outages
+                .iter()
+                .map(in_day)
+                .filter(|outage| outage.length_s() > 0.0)
+                .collect(),
         }
     };
     (0..((lead_s + calendar.duration_s) / DAY_S).ceil() as usize).map(day).collect()
@@ -37,7 +43,9 @@ pub fn block(name: &str, calendar: &Calendar, start: NaiveDateTime) -> Block {
     let line = |day: Day| {
         let mark = |index: usize| {
             let cell = Interval::new(index as f64 * cell_s, (index + 1) as f64 * cell_s);
-            match day.outages.iter().map(|outage| outage.within(cell).length_s()).sum::<f64>() / cell_s {
+            match day.outages.iter().map(|outage| outage.within(cell).length_s()).sum::<f64>()
+                / cell_s
+            {
                 _ if day.flown.within(cell).length_s() == 0.0 => ' ',
                 0.0 => '·',
                 ..0.33 => '▂',
@@ -47,7 +55,8 @@ pub fn block(name: &str, calendar: &Calendar, start: NaiveDateTime) -> Block {
         };
         format!("{} {}", day.date.format("%m-%d"), (0..CELLS).map(mark).collect::<String>())
     };
-    let hours: String = (0..24).step_by(3).map(|hour| format!("{:<9}", format!("{hour:02}h"))).collect();
+    let hours: String =
+        (0..24).step_by(3).map(|hour| format!("{:<9}", format!("{hour:02}h"))).collect();
     let head = [
         format!("{name}, in a typical deployment"),
         "Each mark is 20 minutes; ▂ ▅ █ are out, or wait too long.".to_owned(),

@@ -21,8 +21,8 @@ use crate::text::{listed, money, percent};
 const UNPROVED: &str = "? marks a design that is not proved best among those.";
 /// Longer names of a combination go one to a line.
 const SHORT_NAMES: usize = 28;
-const UNLOADED: &str =
-    "How the launches are loaded matters too, and a mix does not say: `optimize` gives the manifest.";
+const UNLOADED: &str = "How the launches are loaded matters too, and a mix does not say: \
+                        `optimize` gives the manifest.";
 
 impl Optimum {
     pub(crate) fn mix_text(&self, separator: &str) -> String {
@@ -30,7 +30,9 @@ impl Optimum {
     }
 
     fn satellites_cell(&self) -> String {
-        or_dash(self.satellites, |count| format!("{count}{}", if self.status == Status::Feasible { "?" } else { "" }))
+        or_dash(self.satellites, |count| {
+            format!("{count}{}", if self.status == Status::Feasible { "?" } else { "" })
+        })
     }
 
     fn cost_cell(&self, is_priced: bool) -> String {
@@ -48,7 +50,9 @@ impl Optimum {
     fn reason(&self) -> String {
         match self.status {
             Status::Infeasible => format!("ruled out by {}", listed(&self.ruled_out_by, 2)),
-            Status::Unsolved if self.stopped == Some(StopReason::TimeLimit) => "no design in the time limit".to_owned(),
+            Status::Unsolved if self.stopped == Some(StopReason::TimeLimit) => {
+                "no design in the time limit".to_owned()
+            }
             Status::Unsolved => "no design was found".to_owned(),
             _ => listed(&self.binding, 2),
         }
@@ -76,12 +80,20 @@ fn planes(mix: &[MixEntry]) -> String {
 }
 
 fn footnote<'a>(mut optima: impl Iterator<Item = &'a Optimum> + Clone) -> String {
-    let unproved = optima.clone().any(|optimum| optimum.status == Status::Feasible).then_some(UNPROVED);
-    unproved.into_iter().chain(optima.any(|optimum| optimum.launches.is_some()).then_some(UNLOADED)).join(" ")
+    let unproved =
+        optima.clone().any(|optimum| optimum.status == Status::Feasible).then_some(UNPROVED);
+    unproved
+        .into_iter()
+        .chain(optima.any(|optimum| optimum.launches.is_some()).then_some(UNLOADED))
+        .join(" ")
 }
 
 /// Running out of time rules nothing out.
-fn no_design<'a>(option: &str, scope: &str, mut optima: impl Iterator<Item = &'a Optimum>) -> String {
+fn no_design<'a>(
+    option: &str,
+    scope: &str,
+    mut optima: impl Iterator<Item = &'a Optimum>,
+) -> String {
     if optima.all(|optimum| optimum.status == Status::Infeasible) {
         format!("Infeasible {scope}: no {option} has a design.")
     } else {
@@ -93,7 +105,11 @@ impl Ranking {
     fn answer(&self, is_priced: bool) -> String {
         let best = &self.options[0].optimum;
         let Some(count) = best.satellites else {
-            return no_design("combination", &self.scope, self.options.iter().map(|each| &each.optimum));
+            return no_design(
+                "combination",
+                &self.scope,
+                self.options.iter().map(|each| &each.optimum),
+            );
         };
         let what = size(count, best.launches.unwrap_or(0), best.cost.filter(|_| is_priced));
         // A search that ran out of time has shown nothing about its option.
@@ -117,8 +133,8 @@ impl Ranking {
 
     fn savings_line(&self) -> Option<Block> {
         self.baseline.as_ref().map(|baseline| {
-            let is_discounted =
-                self.objective == Goal::Least(Objective::Cost) && self.options[0].optimum.discounted_cost.is_some();
+            let is_discounted = self.objective == Goal::Least(Objective::Cost)
+                && self.options[0].optimum.discounted_cost.is_some();
             Block::Line(format!(
                 "Savings are in {}{}, against {baseline} alone.",
                 if is_discounted { "discounted " } else { "" },
@@ -131,8 +147,15 @@ impl Ranking {
 impl Page for Ranking {
     fn blocks(&self, _: Extent) -> Vec<Block> {
         let is_priced = self.options.iter().any(|each| each.optimum.is_priced());
-        let is_varied = !self.options.iter().flat_map(|each| &each.optimum.mix).map(|entry| entry.phasing).all_equal();
-        let saving = |saving: f64| if self.objective == Goal::Margin { margin(saving) } else { money(saving) };
+        let is_varied = !self
+            .options
+            .iter()
+            .flat_map(|each| &each.optimum.mix)
+            .map(|entry| entry.phasing)
+            .all_equal();
+        let saving = |saving: f64| {
+            if self.objective == Goal::Margin { margin(saving) } else { money(saving) }
+        };
         let row = |each: &Ranked| {
             let names = each.offered();
             let offered = if names.len() > 4 {
@@ -140,8 +163,12 @@ impl Page for Ranking {
             } else {
                 names.join(if names.concat().len() > SHORT_NAMES { "\n  + " } else { " + " })
             };
-            let saves = if self.baseline.is_some() { or_dash(each.saving, saving) } else { String::new() };
-            let worst = or_blank(each.optimum.worst_margin.filter(|_| self.objective == Goal::Margin), margin);
+            let saves =
+                if self.baseline.is_some() { or_dash(each.saving, saving) } else { String::new() };
+            let worst = or_blank(
+                each.optimum.worst_margin.filter(|_| self.objective == Goal::Margin),
+                margin,
+            );
             [
                 offered,
                 if is_varied { arrangements(&each.optimum.mix) } else { String::new() },
@@ -156,8 +183,8 @@ impl Page for Ranking {
             ]
         };
         let (best, answer) = (&self.options[0], self.answer(is_priced));
-        let mix =
-            (!best.optimum.mix.is_empty()).then(|| Block::Line(format!("Its mix: {}", best.optimum.mix_text(","))));
+        let mix = (!best.optimum.mix.is_empty())
+            .then(|| Block::Line(format!("Its mix: {}", best.optimum.mix_text(","))));
         let baseline = self.savings_line();
         let table = Table::new(
             "",
@@ -180,7 +207,9 @@ impl Page for Ranking {
             [
                 Some(Block::Answer(answer)),
                 mix,
-                table.with_footnote(footnote(self.options.iter().map(|each| &each.optimum))).block(),
+                table
+                    .with_footnote(footnote(self.options.iter().map(|each| &each.optimum)))
+                    .block(),
                 baseline,
             ],
         )
@@ -201,7 +230,10 @@ fn label(design: usize) -> String {
 
 impl SideBySide {
     fn answer(&self) -> String {
-        let passing = self.designs.iter().positions(|design| design.report.verdict() == Some(crate::Verdict::Met));
+        let passing = self
+            .designs
+            .iter()
+            .positions(|design| design.report.verdict() == Some(crate::Verdict::Met));
         match passing.map(label).collect_vec() {
             passing if passing.is_empty() => "No design is shown to meet every service.".to_owned(),
             passing => format!("Every service is met by {}.", listed(passing, 12)),
@@ -212,8 +244,9 @@ impl SideBySide {
 impl Page for SideBySide {
     fn blocks(&self, extent: Extent) -> Vec<Block> {
         let design = |(index, Labelled { name, report }): (usize, &Labelled)| {
-            let verdict =
-                or_blank(report.services.iter().max_by_key(|own| own.verdict), |worst| verdict_word(worst).to_owned());
+            let verdict = or_blank(report.services.iter().max_by_key(|own| own.verdict), |worst| {
+                verdict_word(worst).to_owned()
+            });
             [
                 label(index),
                 name.clone(),
@@ -225,15 +258,19 @@ impl Page for SideBySide {
                 verdict,
             ]
         };
-        let designs =
-            Table::new("", ["<", "=Design", "<Placed", "Satellites", "Planes", "Cost", "Worst margin", "<Verdict"])
-                .with_rows(self.designs.iter().enumerate().map(design));
+        let designs = Table::new(
+            "",
+            ["<", "=Design", "<Placed", "Satellites", "Planes", "Cost", "Worst margin", "<Verdict"],
+        )
+        .with_rows(self.designs.iter().enumerate().map(design));
         let services = self.designs[0].report.services.len();
         let shown = tightest(&self.designs[0].report, extent.rows(USUAL_ROWS));
         let row = |(&service, (index, design)): (&usize, (usize, &Labelled))| {
             let own = &design.report.services[service];
-            let mean_outage_s =
-                own.simulated.as_ref().map_or(own.predicted.mean_outage_s, |simulated| simulated.mean_outage_s);
+            let mean_outage_s = own
+                .simulated
+                .as_ref()
+                .map_or(own.predicted.mean_outage_s, |simulated| simulated.mean_outage_s);
             let name = if index == 0 { own.name.clone() } else { String::new() };
             [
                 name,
@@ -241,15 +278,19 @@ impl Page for SideBySide {
                 predicted_cell(own),
                 or_blank(own.simulated.as_ref(), with_interval),
                 if own.max_wait_s.is_none() { time(mean_outage_s) } else { String::new() },
-                or_blank(own.simulated.as_ref().and_then(|simulated| simulated.wait.as_ref()), |wait| {
-                    time(wait.mean_s)
-                }),
+                or_blank(
+                    own.simulated.as_ref().and_then(|simulated| simulated.wait.as_ref()),
+                    |wait| time(wait.mean_s),
+                ),
                 verdict_word(own).to_owned(),
             ]
         };
         let rows = shown.iter().cartesian_product(self.designs.iter().enumerate()).map(row);
-        let table = Table::new("", ["<Service", "<", "Predicted", "Simulated", "Mean outage", "Mean wait", "<Verdict"])
-            .with_rows(rows);
+        let table = Table::new(
+            "",
+            ["<Service", "<", "Predicted", "Simulated", "Mean outage", "Mean wait", "<Verdict"],
+        )
+        .with_rows(rows);
         titled(
             &self.title,
             [
@@ -258,7 +299,9 @@ impl Page for SideBySide {
                 table
                     .with_footnote(
                         extent.left_out(shown.len(), services, "the tightest")
-                            + &verdict_key(self.designs.iter().flat_map(|each| &each.report.services)),
+                            + &verdict_key(
+                                self.designs.iter().flat_map(|each| &each.report.services),
+                            ),
                     )
                     .block(),
             ],
@@ -267,10 +310,9 @@ impl Page for SideBySide {
 
     fn records(&self) -> Records<'_> {
         let records = self.designs.iter().flat_map(|Labelled { name, report }| {
-            report
-                .services
-                .iter()
-                .map(move |service| csv::joined(&json!({ "design": name }), &service_record(report, service)))
+            report.services.iter().map(move |service| {
+                csv::joined(&json!({ "design": name }), &service_record(report, service))
+            })
         });
         Records::of_all(records.collect(), &[])
     }
@@ -285,15 +327,22 @@ impl Sweep {
         let Some((objective, scope)) = self.objective.zip(self.scope.as_ref()) else {
             return format!("p against {}.", self.varied.heading().to_lowercase());
         };
-        let optima = || self.points.iter().filter_map(|point| Some((point.value, point.optimum.as_ref()?)));
+        let optima =
+            || self.points.iter().filter_map(|point| Some((point.value, point.optimum.as_ref()?)));
         let by_availability = objective == Goal::Margin
             && optima().any(|(_, own)| own.satellites.is_some() && own.worst_margin.is_none());
-        let figure = |own: &Optimum| if by_availability { own.worst_availability } else { own.value(objective) };
+        let figure = |own: &Optimum| {
+            if by_availability { own.worst_availability } else { own.value(objective) }
+        };
         let values = optima().filter_map(|(value, own)| Some((value, figure(own)?))).collect_vec();
         let Some(((least_at, least), (most_at, most))) =
             values.iter().copied().minmax_by(|a, b| a.1.total_cmp(&b.1)).into_option()
         else {
-            return no_design("value", scope, self.points.iter().filter_map(|point| point.optimum.as_ref()));
+            return no_design(
+                "value",
+                scope,
+                self.points.iter().filter_map(|point| point.optimum.as_ref()),
+            );
         };
         let show = match objective {
             Goal::Margin if by_availability => percent,
@@ -319,12 +368,23 @@ impl Sweep {
 
 impl Page for Sweep {
     fn blocks(&self, _: Extent) -> Vec<Block> {
-        let optima = || self.points.iter().filter_map(|point| Some((point.value, point.optimum.as_ref()?)));
-        let (is_priced, is_budgeted) =
-            (optima().any(|(_, optimum)| optimum.is_priced()), self.objective == Some(Goal::Margin));
+        let optima =
+            || self.points.iter().filter_map(|point| Some((point.value, point.optimum.as_ref()?)));
+        let (is_priced, is_budgeted) = (
+            optima().any(|(_, optimum)| optimum.is_priced()),
+            self.objective == Some(Goal::Margin),
+        );
         let optimum = |(value, optimum): (f64, &Optimum)| {
-            let worst = if is_budgeted { or_dash(optimum.worst_availability, percent) } else { String::new() };
-            let mix = if optimum.satellites.is_some() { optimum.mix_text("\n") } else { optimum.reason() };
+            let worst = if is_budgeted {
+                or_dash(optimum.worst_availability, percent)
+            } else {
+                String::new()
+            };
+            let mix = if optimum.satellites.is_some() {
+                optimum.mix_text("\n")
+            } else {
+                optimum.reason()
+            };
             [
                 self.varied.show(value),
                 optimum.satellites_cell(),
@@ -352,11 +412,20 @@ impl Page for Sweep {
         };
         let optima_table = Table::new(
             "",
-            [self.varied.heading(), "Satellites", "Launches", "Cost", "Margin", "Worst service", "=Mix"],
+            [
+                self.varied.heading(),
+                "Satellites",
+                "Launches",
+                "Cost",
+                "Margin",
+                "Worst service",
+                "=Mix",
+            ],
         )
         .with_rows(optima().map(optimum));
-        let p_table = Table::new("", [self.varied.heading(), "<Service", "=Orbit", "p", "Pass every"])
-            .with_rows(self.points.iter().flat_map(visibility));
+        let p_table =
+            Table::new("", [self.varied.heading(), "<Service", "=Orbit", "p", "Pass every"])
+                .with_rows(self.points.iter().flat_map(visibility));
         titled(
             &self.title,
             [
@@ -370,8 +439,11 @@ impl Page for Sweep {
     fn records(&self) -> Records<'_> {
         let records = self.points.iter().flat_map(|point| {
             let head = json!({ self.parameter: point.value });
-            let optimum = point.optimum.as_ref().map(|optimum| optimum.record(&csv::joined(&head, optimum)));
-            optimum.into_iter().chain(point.visibility.iter().map(move |each| csv::joined(&head, each)))
+            let optimum =
+                point.optimum.as_ref().map(|optimum| optimum.record(&csv::joined(&head, optimum)));
+            optimum
+                .into_iter()
+                .chain(point.visibility.iter().map(move |each| csv::joined(&head, each)))
         });
         Records::of_all(records.collect(), &[self.parameter])
     }

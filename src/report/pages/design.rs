@@ -2,12 +2,16 @@
 
 use super::headline::{self, verdict_key, verdict_word};
 use super::manifest;
-use super::{Extent, Page, USUAL_ROWS, details, margin, or_blank, or_dash, outages, schedule, titled};
+use super::{
+    Extent, Page, USUAL_ROWS, details, margin, or_blank, or_dash, outages, schedule, titled,
+};
 use crate::problem::Requirement;
 use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
 use crate::study::products::pictures::tightest;
-use crate::study::results::{Arrangement, MixEntry, OptimizedSatellite, Report, ServiceReport, Simulated};
+use crate::study::results::{
+    Arrangement, MixEntry, OptimizedSatellite, Report, ServiceReport, Simulated,
+};
 use crate::text::{counted, exact_percent, listed, money, percent, trimmed};
 use crate::verdict::Verdict;
 
@@ -17,7 +21,8 @@ impl Page for Report {
             return titled(&self.title, [Some(Block::Answer(headline::answer(self)))]);
         }
         let rows = if self.is_predicted() { extent.rows(USUAL_ROWS) } else { 0 };
-        let shown: Vec<&ServiceReport> = tightest(self, rows).into_iter().map(|index| &self.services[index]).collect();
+        let shown: Vec<&ServiceReport> =
+            tightest(self, rows).into_iter().map(|index| &self.services[index]).collect();
         let opening = [
             Some(Block::Answer(headline::answer(self))),
             headline::alternative(self).map(Block::Answer),
@@ -35,7 +40,10 @@ impl Page for Report {
         ];
         titled(
             &self.title,
-            opening.into_iter().chain(details::tables(self, &shown, extent)).chain(schedule::tables(self, extent)),
+            opening
+                .into_iter()
+                .chain(details::tables(self, &shown, extent))
+                .chain(schedule::tables(self, extent)),
         )
     }
 
@@ -55,8 +63,14 @@ impl Page for Report {
                 "drift_s",
                 "raise_m_s",
             ];
-            let has_planes = self.launches.iter().any(|launch| !launch.planes.is_empty() || launch.drift_s.is_some());
-            return Records::new(if has_planes { &keys } else { &keys[..5] }, self.launches.iter().map(csv::record));
+            let has_planes = self
+                .launches
+                .iter()
+                .any(|launch| !launch.planes.is_empty() || launch.drift_s.is_some());
+            return Records::new(
+                if has_planes { &keys } else { &keys[..5] },
+                self.launches.iter().map(csv::record),
+            );
         }
         Records::of_all(
             self.services.iter().map(|service| service_record(self, service)).collect(),
@@ -71,7 +85,11 @@ impl Page for Report {
 
 pub fn service_record(report: &Report, service: &ServiceReport) -> csv::Record {
     let design = serde_json::json!({
-        "status": report.status, "bound": report.bound, "satellites": report.satellites, "cost": report.cost, "mix": report.mix_text(),
+        "status": report.status,
+        "bound": report.bound,
+        "satellites": report.satellites,
+        "cost": report.cost,
+        "mix": report.mix_text(),
     });
     csv::joined(service, &design)
 }
@@ -79,19 +97,27 @@ pub fn service_record(report: &Report, service: &ServiceReport) -> csv::Record {
 fn grouping(entry: &MixEntry) -> String {
     let phasing: &str = entry.phasing.into();
     let times = if entry.groups > 1 { format!("{} × ", entry.groups) } else { String::new() };
-    if let Some((key, time)) =
-        [("ltan", &entry.ltan), ("ltdn", &entry.ltdn)].into_iter().find_map(|(key, time)| Some((key, time.as_ref()?)))
+    if let Some((key, time)) = [("ltan", &entry.ltan), ("ltdn", &entry.ltdn)]
+        .into_iter()
+        .find_map(|(key, time)| Some((key, time.as_ref()?)))
     {
         let rings =
-            or_blank(entry.per_plane.filter(|_| entry.phasing == Arrangement::Even), |size| format!("{times}{size} "));
+            or_blank(entry.per_plane.filter(|_| entry.phasing == Arrangement::Even), |size| {
+                format!("{times}{size} ")
+            });
         return format!("one plane at {key} {time}, {rings}{phasing}");
     }
     match (entry.planes_per_group, entry.per_plane, &entry.walker) {
         (_, _, Some(pattern)) => format!("{times}{} {pattern}", phasing),
         (Some(planes), Some(per_plane), _) if entry.phasing == Arrangement::Streets => {
-            format!("{times}streets {planes} × {per_plane}, {}° apart", trimmed(entry.spacing_deg.unwrap_or(0.0), 3))
+            format!(
+                "{times}streets {planes} × {per_plane}, {}° apart",
+                trimmed(entry.spacing_deg.unwrap_or(0.0), 3)
+            )
         }
-        _ if entry.phasing == Arrangement::Optimized => format!("{}, {phasing}", counted(entry.groups, "plane")),
+        _ if entry.phasing == Arrangement::Optimized => {
+            format!("{}, {phasing}", counted(entry.groups, "plane"))
+        }
         _ if entry.phasing == Arrangement::Slot => {
             or_blank(entry.longitude_deg, |lon_deg| format!("slot at {}°", trimmed(lon_deg, 2)))
         }
@@ -109,9 +135,10 @@ fn grouping(entry: &MixEntry) -> String {
 fn mix_table(report: &Report) -> Table {
     let is_priced = report.cost != report.satellites.map(|count| count as f64);
     let row = |entry: &MixEntry| {
-        let altitude = entry
-            .altitude_km
-            .map_or_else(|| format!("{:.0}×{:.0}", entry.perigee_km, entry.apogee_km), |km| format!("{km:.0}"));
+        let altitude = entry.altitude_km.map_or_else(
+            || format!("{:.0}×{:.0}", entry.perigee_km, entry.apogee_km),
+            |km| format!("{km:.0}"),
+        );
         let cost = if is_priced { money(entry.cost) } else { String::new() };
         [
             entry.orbit.clone(),
@@ -133,11 +160,15 @@ fn placements(report: &Report, extent: Extent) -> Table {
     let shown = report.placements.len().min(extent.rows(USUAL_ROWS));
     let row = |each: &OptimizedSatellite| {
         let [node, anomaly, track] =
-            [each.node_deg, each.mean_anomaly_deg, each.node_longitude_deg].map(|degrees| format!("{degrees:.2}°"));
+            [each.node_deg, each.mean_anomaly_deg, each.node_longitude_deg]
+                .map(|degrees| format!("{degrees:.2}°"));
         [each.date.clone().unwrap_or_default(), each.orbit.clone(), node, anomaly, track]
     };
     let when = or_blank(report.placements.first(), |first| {
-        format!("At {}. The track's longitude is where it last crossed the equator northward.", first.epoch)
+        format!(
+            "At {}. The track's longitude is where it last crossed the equator northward.",
+            first.epoch
+        )
     });
     Table::new("", ["<Launched", "=Placed in", "Node (RAAN)", "Mean anomaly", "Track"])
         .with_rows(report.placements.iter().take(shown).map(row))
@@ -151,12 +182,17 @@ pub fn with_interval(simulated: &Simulated) -> String {
 }
 
 fn with_error(mean: f64, error: Option<f64>) -> String {
-    let (shown, half) = (percent(mean), error.map(|error| 100.0 * error).filter(|&half| half > 0.0));
+    let (shown, half) =
+        (percent(mean), error.map(|error| 100.0 * error).filter(|&half| half > 0.0));
     let decimals = shown.split_once('.').map_or(0, |(_, rest)| rest.len() - 1);
     // Rounded up, so that the interval is never shown narrower than it is.
     let rounded = |half: f64| {
-        let decimals = if decimals == 0 { (1.0 - half.log10().floor()).max(0.0) as usize } else { decimals };
-        format!(" ±{:.decimals$}", (half * 10f64.powi(decimals as i32)).ceil() / 10f64.powi(decimals as i32))
+        let decimals =
+            if decimals == 0 { (1.0 - half.log10().floor()).max(0.0) as usize } else { decimals };
+        format!(
+            " ±{:.decimals$}",
+            (half * 10f64.powi(decimals as i32)).ceil() / 10f64.powi(decimals as i32)
+        )
     };
     shown + &or_blank(half, rounded)
 }
@@ -187,7 +223,8 @@ fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> T
     );
     footnote += &says(
         shown.iter().any(|service| {
-            (predicted_cell(service) + &or_blank(service.simulated.as_ref(), with_interval)).contains('±')
+            (predicted_cell(service) + &or_blank(service.simulated.as_ref(), with_interval))
+                .contains('±')
         }),
         "± is a 99% confidence interval. ",
     );
@@ -198,16 +235,18 @@ fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> T
     );
     footnote += &says(
         shown.iter().any(|service| service.max_wait_s.is_some()),
-        "With a maximum wait or revisit, availability is the share of instants from which service comes in time. ",
+        "With a maximum wait or revisit, availability is the share of instants from which service \
+         comes in time. ",
     );
     footnote += &says(
-        shown.iter().any(|service| service.region.is_some() && service.predicted.availability < 1.0),
+        shown
+            .iter()
+            .any(|service| service.region.is_some() && service.predicted.availability < 1.0),
         "A region counts at its worst point. ",
     );
-    for service in shown
-        .iter()
-        .filter(|service| service.verdict == Verdict::Missed && service.missed != [Requirement::Availability])
-    {
+    for service in shown.iter().filter(|service| {
+        service.verdict == Verdict::Missed && service.missed != [Requirement::Availability]
+    }) {
         footnote += &format!("{} misses its {}. ", service.name, listed(&service.missed, 9));
     }
     Table::new("", ["<Service", "Required", "Predicted", "Simulated", "Margin ", "<Verdict"])

@@ -5,7 +5,9 @@ use itertools::Itertools;
 use super::{Extent, or_blank, or_dash, rough_percent, time};
 use crate::optimize::Goal;
 use crate::report::{Block, Table};
-use crate::study::results::{Explanation, Report, ServicePrice, ServiceReport, Simulated, UnusedOrbit};
+use crate::study::results::{
+    Explanation, Report, ServicePrice, ServiceReport, Simulated, UnusedOrbit,
+};
 use crate::text::{duration, exact_percent, listed, money, percent, place, significant, trimmed};
 use crate::verdict::USUAL_DEPLOYMENT_SHARE;
 
@@ -13,13 +15,23 @@ type Shown<'a> = [&'a ServiceReport];
 
 pub fn tables(report: &Report, shown: &Shown, extent: Extent) -> Vec<Option<Block>> {
     let is_grouped = report.mix.iter().any(|entry| entry.groups != entry.satellites);
-    let mut tables =
-        vec![guards(shown), limits(report, shown), regions(shown), contention(shown), relays(shown), busy_hours(shown)];
+    let mut tables = vec![
+        guards(shown),
+        limits(report, shown),
+        regions(shown),
+        contention(shown),
+        relays(shown),
+        busy_hours(shown),
+    ];
     tables.extend(
-        (extent.is_all() || report.simulation.as_ref().is_some_and(|run| run.deployment_share.is_some()))
-            .then(|| deployments(report, shown)),
+        (extent.is_all()
+            || report.simulation.as_ref().is_some_and(|run| run.deployment_share.is_some()))
+        .then(|| deployments(report, shown)),
     );
-    tables.extend((extent.is_all() || is_grouped || report.mission_time_s.is_some()).then(|| losses(report, shown)));
+    tables.extend(
+        (extent.is_all() || is_grouped || report.mission_time_s.is_some())
+            .then(|| losses(report, shown)),
+    );
     tables.extend(extent.is_all().then(|| lengths(shown)));
     tables.extend(report.explanation.iter().flat_map(|explanation| explained(report, explanation)));
     tables.into_iter().map(Table::block).collect()
@@ -40,12 +52,17 @@ fn guards(shown: &Shown) -> Table {
     Table::new("", ["<Service", "Guard time", "Instantaneous coverage"])
         .with_rows(shown.iter().filter_map(row))
         .with_footnote(
-            "The simulated availability counts the guard time as out; this figure and the prediction do not.",
+            "The simulated availability counts the guard time as out; this figure and the \
+             prediction do not.",
         )
 }
 
 fn limits(report: &Report, shown: &Shown) -> Table {
-    let wanted = report.simulation.as_ref().and_then(|run| run.deployment_share).unwrap_or(USUAL_DEPLOYMENT_SHARE);
+    let wanted = report
+        .simulation
+        .as_ref()
+        .and_then(|run| run.deployment_share)
+        .unwrap_or(USUAL_DEPLOYMENT_SHARE);
     let rows = |service: &&ServiceReport| {
         let simulated = service.simulated.as_ref();
         let mean = service.max_mean_outage_s.map(|limit_s| {
@@ -58,9 +75,20 @@ fn limits(report: &Report, shown: &Shown) -> Table {
             ]
         });
         let elsewhere = service.region.as_ref().and_then(|region| {
-            let key = format!("the same at {}", place(region.longest_outage_lat_deg?, region.longest_outage_lon_deg?));
-            let predicted = region.worst_mean_outage_s.map_or_else(|| "endless".into(), |mean_s| time(Some(mean_s)));
-            Some([service.name.clone(), key, duration(service.max_mean_outage_s?), predicted, String::new()])
+            let key = format!(
+                "the same at {}",
+                place(region.longest_outage_lat_deg?, region.longest_outage_lon_deg?)
+            );
+            let predicted = region
+                .worst_mean_outage_s
+                .map_or_else(|| "endless".into(), |mean_s| time(Some(mean_s)));
+            Some([
+                service.name.clone(),
+                key,
+                duration(service.max_mean_outage_s?),
+                predicted,
+                String::new(),
+            ])
         });
         let within = simulated.and_then(|simulated| simulated.deployments.within_max_outage);
         let longest = service.max_outage_s.map(|limit_s| {
@@ -70,7 +98,11 @@ fn limits(report: &Report, shown: &Shown) -> Table {
                 duration(limit_s),
                 String::new(),
                 or_blank(within, |share| {
-                    format!("{} of deployments keep to it; {} must", rough_percent(share), exact_percent(wanted))
+                    format!(
+                        "{} of deployments keep to it; {} must",
+                        rough_percent(share),
+                        exact_percent(wanted)
+                    )
                 }),
             ]
         });
@@ -108,7 +140,11 @@ fn contention(shown: &Shown) -> Table {
         && simulated(shown).all(|(_, simulated)| simulated.relays.is_empty());
     Table::new("", ["<Contention", "Availability alone", "Lost to others", "Handovers per day"])
         .with_rows(simulated(shown).filter_map(row))
-        .with_footnote(if is_plain { "" } else { "These are of the direct path, without relays, guard or max_wait." })
+        .with_footnote(if is_plain {
+            ""
+        } else {
+            "These are of the direct path, without relays, guard or max_wait."
+        })
 }
 
 fn relays(shown: &Shown) -> Table {
@@ -124,15 +160,27 @@ fn relays(shown: &Shown) -> Table {
     });
     Table::new("", ["<Service", "<Relay", "Outages saved", "Time saved"])
         .with_rows(rows)
-        .with_footnote("An outage is saved by the first relay that bridges all of it; time is by each relay alone.")
+        .with_footnote(
+            "An outage is saved by the first relay that bridges all of it; time is by each relay \
+             alone.",
+        )
 }
 
 fn busy_hours(shown: &Shown) -> Table {
-    let clock =
-        |hours: f64| format!("{:02}:{:02}", (hours * 60.0).round() as u32 / 60, (hours * 60.0).round() as u32 % 60);
+    let clock = |hours: f64| {
+        format!(
+            "{:02}:{:02}",
+            (hours * 60.0).round() as u32 / 60,
+            (hours * 60.0).round() as u32 % 60
+        )
+    };
     let row = |(name, simulated): (String, &Simulated)| {
         let busy = simulated.busy_hours.as_ref()?;
-        let hours = busy.hours.iter().map(|&(from, to)| format!("{}–{}", clock(from), clock(to))).join(", ");
+        let hours = busy
+            .hours
+            .iter()
+            .map(|&(from, to)| format!("{}–{}", clock(from), clock(to)))
+            .join(", ");
         Some([name, hours, or_dash(busy.availability, percent), significant(busy.outages_per_day)])
     };
     Table::new("", ["<Busy hours", "<UTC", "Availability", "Outages begun per day"])
@@ -155,9 +203,10 @@ fn deployments(report: &Report, shown: &Shown) -> Table {
     let all = or_blank(run.and_then(|run| run.deployments_meeting_all), |share| {
         format!("{} of deployments meet every requirement at once", rough_percent(share))
     });
-    let wanted = or_blank(run.and_then(|run| run.deployment_share).filter(|_| !all.is_empty()), |share| {
-        format!("; {} must", exact_percent(share))
-    });
+    let wanted =
+        or_blank(run.and_then(|run| run.deployment_share).filter(|_| !all.is_empty()), |share| {
+            format!("; {} must", exact_percent(share))
+        });
     Table::new(
         "",
         [
@@ -169,13 +218,16 @@ fn deployments(report: &Report, shown: &Shown) -> Table {
             "Share that meet it",
         ],
     )
-    .with_rows(simulated(shown).filter(|(_, each)| run.is_some() && each.deployments.worst < 1.0).map(row))
+    .with_rows(
+        simulated(shown).filter(|(_, each)| run.is_some() && each.deployments.worst < 1.0).map(row),
+    )
     .with_footnote(if all.is_empty() { all } else { format!("{all}{wanted}.") })
 }
 
 fn losses(report: &Report, shown: &Shown) -> Table {
-    let differ =
-        shown.iter().any(|service| service.predicted.after_plane_loss != service.predicted.after_satellite_loss);
+    let differ = shown.iter().any(|service| {
+        service.predicted.after_plane_loss != service.predicted.after_satellite_loss
+    });
     let row = |service: &&ServiceReport| {
         Some([
             service.name.clone(),
@@ -205,7 +257,8 @@ fn lengths(shown: &Shown) -> Table {
         };
         std::iter::once(Some(name)).chain(MULTIPLES.map(at)).collect::<Option<Vec<String>>>()
     };
-    let mut rows: Vec<Vec<String>> = simulated(shown).filter(|(_, each)| each.wait.is_none()).filter_map(row).collect();
+    let mut rows: Vec<Vec<String>> =
+        simulated(shown).filter(|(_, each)| each.wait.is_none()).filter_map(row).collect();
     let law = std::iter::once("(exponential law)".to_owned())
         .chain(MULTIPLES.map(|multiple| rough_percent((-multiple).exp())));
     rows.extend((!rows.is_empty()).then(|| law.collect()));
@@ -220,8 +273,14 @@ fn lengths(shown: &Shown) -> Table {
 fn explained(report: &Report, explanation: &Explanation) -> [Table; 2] {
     let mark = |proved: bool| if proved { "" } else { " ?" };
     let service = |each: &ServicePrice| {
-        let more = each.one_more_nine.map_or_else(|| "not to be had".to_owned(), |more| format!("+{}", money(more)));
-        [each.name.clone(), more + mark(each.proved), or_dash(each.saved_if_dropped, money) + mark(each.proved)]
+        let more = each
+            .one_more_nine
+            .map_or_else(|| "not to be had".to_owned(), |more| format!("+{}", money(more)));
+        [
+            each.name.clone(),
+            more + mark(each.proved),
+            or_dash(each.saved_if_dropped, money) + mark(each.proved),
+        ]
     };
     let orbit = |each: &UnusedOrbit| {
         let by = each.cheaper_by.map_or_else(
@@ -230,8 +289,8 @@ fn explained(report: &Report, explanation: &Explanation) -> [Table; 2] {
         );
         [each.orbit.clone(), money(each.cost), by + mark(each.proved)]
     };
-    let is_proved =
-        explanation.services.iter().all(|each| each.proved) && explanation.unused.iter().all(|each| each.proved);
+    let is_proved = explanation.services.iter().all(|each| each.proved)
+        && explanation.unused.iter().all(|each| each.proved);
     let footnote = format!(
         "In {}, each by solving again.{}{}",
         report.objective.map_or("cost", Goal::word),

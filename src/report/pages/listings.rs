@@ -27,12 +27,24 @@ impl Page for Visibilities {
                 time(each.pass_interval_s),
                 time(each.mean_pass_s),
                 or_blank(each.p_within_wait, chance),
-                or_blank(each.worst_lat_deg.zip(each.worst_lon_deg), |(lat_deg, lon_deg)| place(lat_deg, lon_deg)),
+                or_blank(each.worst_lat_deg.zip(each.worst_lon_deg), |(lat_deg, lon_deg)| {
+                    place(lat_deg, lon_deg)
+                }),
             ]
         };
-        let table =
-            Table::new("", ["<Service", "=Orbit", "p", "Pass every", "Mean pass", "p within the wait", "Worst point"])
-                .with_rows(self.visibility.iter().map(row));
+        let table = Table::new(
+            "",
+            [
+                "<Service",
+                "=Orbit",
+                "p",
+                "Pass every",
+                "Mean pass",
+                "p within the wait",
+                "Worst point",
+            ],
+        )
+        .with_rows(self.visibility.iter().map(row));
         table
             .with_footnote("p is the chance that one satellite is usable at a random instant.")
             .block()
@@ -73,11 +85,17 @@ impl Page for Passes {
         };
         let table = Table::new("", ["<Service", "<Satellite", "Start (UTC)", "End", "Length"])
             .with_rows(self.passes.iter().map(row));
-        [Block::Answer(counted(self.count, "pass") + ".")].into_iter().chain(table.block()).collect()
+        [Block::Answer(counted(self.count, "pass") + ".")]
+            .into_iter()
+            .chain(table.block())
+            .collect()
     }
 
     fn records(&self) -> Records<'_> {
-        Records::new(&["service", "satellite", "start", "end", "start_s", "end_s"], self.passes.iter().map(csv::record))
+        Records::new(
+            &["service", "satellite", "start", "end", "start_s", "end_s"],
+            self.passes.iter().map(csv::record),
+        )
     }
 
     fn notes(&self) -> &[String] {

@@ -9,12 +9,29 @@ use crate::text::{duration, money};
 
 /// "1–3, 7", or with several groups in the orbit, "1–3 of group 2".
 pub fn planes(report: &Report, launches: &[&LaunchEntry]) -> String {
-    let numbers = launches.iter().flat_map(|launch| launch.planes.iter().map(|&plane| (plane, plane))).sorted().dedup();
+    let numbers = launches
+        .iter()
+        .flat_map(|launch| launch.planes.iter().map(|&plane| (plane, plane)))
+        .sorted()
+        .dedup();
     let runs = numbers.coalesce(|a, b| if a.1 + 1 == b.0 { Ok((a.0, b.1)) } else { Err((a, b)) });
-    let runs =
-        runs.map(|(first, last)| if first == last { first.to_string() } else { format!("{first}–{last}") }).join(", ");
-    let has_several = report.launches.iter().any(|other| other.orbit == launches[0].orbit && other.group > Some(1));
-    let groups = launches.iter().filter_map(|launch| launch.group).filter(|_| has_several).unique().collect_vec();
+    let runs = runs
+        .map(
+            |(first, last)| {
+                if first == last { first.to_string() } else { format!("{first}–{last}") }
+            },
+        )
+        .join(", ");
+    let has_several = report
+        .launches
+        .iter()
+        .any(|other| other.orbit == launches[0].orbit && other.group > Some(1));
+    let groups = launches
+        .iter()
+        .filter_map(|launch| launch.group)
+        .filter(|_| has_several)
+        .unique()
+        .collect_vec();
     let of = match groups[..] {
         [] => String::new(),
         [only] => format!(" of group {only}"),
@@ -25,13 +42,20 @@ pub fn planes(report: &Report, launches: &[&LaunchEntry]) -> String {
 
 pub fn table(report: &Report, extent: Extent) -> Table {
     let key = |launch: &LaunchEntry| {
-        (launch.date.clone(), launch.vehicle.clone(), launch.orbit.clone(), launch.satellites, launch.top_up)
+        (
+            launch.date.clone(),
+            launch.vehicle.clone(),
+            launch.orbit.clone(),
+            launch.satellites,
+            launch.top_up,
+        )
     };
     let mut alike = report.launches.iter().into_group_map_by(|launch| key(launch));
     let rows = report.launches.iter().filter_map(|launch| alike.remove(&key(launch))).collect_vec();
     let shown = rows.len().min(extent.rows(2 * USUAL_ROWS));
     let row = |launches: &Vec<&LaunchEntry>| {
-        let (first, longest_s) = (launches[0], launches.iter().filter_map(|launch| launch.drift_s).reduce(f64::max));
+        let (first, longest_s) =
+            (launches[0], launches.iter().filter_map(|launch| launch.drift_s).reduce(f64::max));
         [
             first.date.clone().unwrap_or_default(),
             first.vehicle.clone().unwrap_or_default(),
@@ -39,7 +63,10 @@ pub fn table(report: &Report, extent: Extent) -> Table {
             planes(report, launches),
             or_blank(first.vehicle.as_ref(), |_| launches.len().to_string()),
             first.satellites.to_string(),
-            or_blank(longest_s, |wait_s| if wait_s > 0.0 { duration(wait_s) } else { "none".into() }),
+            or_blank(
+                longest_s,
+                |wait_s| if wait_s > 0.0 { duration(wait_s) } else { "none".into() },
+            ),
             or_blank(first.raise_m_s, |speed_m_s| format!("{speed_m_s:.0} m/s")),
             money(first.cost * launches.len() as f64),
         ]
@@ -49,14 +76,27 @@ pub fn table(report: &Report, extent: Extent) -> Table {
     } else {
         "Satellites"
     };
-    let split = report.launch_cost.zip(report.satellite_cost).filter(|(launches, _)| *launches > 0.0);
+    let split =
+        report.launch_cost.zip(report.satellite_cost).filter(|(launches, _)| *launches > 0.0);
     let split = or_blank(split, |(launches, satellites)| {
-        format!("Of the cost, {} is for launches and {} for satellites.", money(launches), money(satellites))
+        format!(
+            "Of the cost, {} is for launches and {} for satellites.",
+            money(launches),
+            money(satellites)
+        )
     });
     let parked = or_blank(report.launches.iter().find_map(|launch| launch.drift_s), |_| {
-        " Drift is the longest wait in the parking orbit, and each satellite then raises itself from there; its fuel is not priced.".into()
+        " Drift is the longest wait in the parking orbit, and each satellite then raises itself \
+         from there; its fuel is not priced."
+            .into()
     });
-    Table::new("", ["<Date", "<Vehicle", "=Orbit", "<Planes", "Launches", per_launch, "Drift", "Raise", "Cost"])
-        .with_rows(rows.iter().take(shown).map(row))
-        .with_footnote((extent.left_out(shown, rows.len(), "the first") + &split + &parked).trim())
+    Table::new(
+        "",
+        [
+            "<Date", "<Vehicle", "=Orbit", "<Planes", "Launches", per_launch, "Drift", "Raise",
+            "Cost",
+        ],
+    )
+    .with_rows(rows.iter().take(shown).map(row))
+    .with_footnote((extent.left_out(shown, rows.len(), "the first") + &split + &parked).trim())
 }

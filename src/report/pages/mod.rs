@@ -42,7 +42,10 @@ impl Extent {
     fn left_out(self, shown: usize, total: usize, which: &str) -> String {
         match self {
             Self::Brief(naming) if shown < total => {
-                format!("These are {which} {shown} of {total}; {} shows every one. ", naming.of(Setting::All))
+                format!(
+                    "These are {which} {shown} of {total}; {} shows every one. ",
+                    naming.of(Setting::All)
+                )
             }
             _ => String::new(),
         }

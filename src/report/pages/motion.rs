@@ -7,7 +7,8 @@ use super::{Extent, Page, or_dash, time, titled};
 use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
 use crate::study::results::{
-    Dispersal, Drift, Meeting, PlaneDrift, PlaneSpreading, Repair, Repaired, ServiceDrift, ServiceSpreading, Spreading,
+    Dispersal, Drift, Meeting, PlaneDrift, PlaneSpreading, Repair, Repaired, ServiceDrift,
+    ServiceSpreading, Spreading,
 };
 use crate::text::{counted, listed, percent, trimmed};
 
@@ -25,10 +26,12 @@ fn meeting(meeting: &Meeting) -> String {
 }
 
 fn repair_table(repair: &Repair) -> Table {
-    let row =
-        |each: &Repaired| [each.name.clone(), percent(each.at_start), percent(each.bunched), percent(each.repaired)];
+    let row = |each: &Repaired| {
+        [each.name.clone(), percent(each.at_start), percent(each.bunched), percent(each.repaired)]
+    };
     let caption = format!(
-        "The best plane to add on {}: {} at {:.0} km, inclined {}, with its node at {}. Simulated over half a year:",
+        "The best plane to add on {}: {} at {:.0} km, inclined {}, with its node at {}. Simulated \
+         over half a year:",
         repair.date,
         counted(repair.satellites, "satellite"),
         repair.altitude_km,
@@ -46,11 +49,9 @@ fn year_table(services: &[ServiceDrift], trials: usize) -> Table {
     let row = |label: &str, cell: &dyn Fn(&ServiceDrift) -> String| {
         std::iter::once(label.to_owned()).chain(services.iter().map(cell)).collect_vec()
     };
-    let years = services[0]
-        .years
-        .iter()
-        .enumerate()
-        .map(|(index, year)| row(&year.start, &|service| percent(service.years[index].availability)));
+    let years = services[0].years.iter().enumerate().map(|(index, year)| {
+        row(&year.start, &|service| percent(service.years[index].availability))
+    });
     let worst = [
         row("Worst 10 days", &|service| percent(service.worst_ten_days.availability)),
         row("They start on", &|service| service.worst_ten_days.start.clone()),
@@ -58,10 +59,12 @@ fn year_table(services: &[ServiceDrift], trials: usize) -> Table {
     if trials == 1 {
         return table.with_rows(years.chain(worst));
     }
-    let unlucky = row("Worst in any mission", &|service| percent(service.worst_ten_days_of_any_trial.availability));
-    table
-        .with_rows(years.chain(worst).chain([unlucky]))
-        .with_footnote("The worst 10 days are those of the median mission, and then the worst in any.")
+    let unlucky = row("Worst in any mission", &|service| {
+        percent(service.worst_ten_days_of_any_trial.availability)
+    });
+    table.with_rows(years.chain(worst).chain([unlucky])).with_footnote(
+        "The worst 10 days are those of the median mission, and then the worst in any.",
+    )
 }
 
 impl Page for Drift {
@@ -77,16 +80,26 @@ impl Page for Drift {
                 degrees(plane.node_deg_per_year),
             ]
         };
-        let planes =
-            Table::new("", ["<Plane", "Satellites", "Altitude", "Inclination", "Node (RAAN)", "Drift per year"])
-                .with_rows(self.planes.iter().map(plane));
+        let planes = Table::new(
+            "",
+            ["<Plane", "Satellites", "Altitude", "Inclination", "Node (RAAN)", "Drift per year"],
+        )
+        .with_rows(self.planes.iter().map(plane));
         let meetings = if self.meetings.is_empty() {
             vec!["No set of like planes bunches during the mission.".to_owned()]
         } else {
             self.meetings.iter().map(meeting).collect()
         };
-        let basis = Block::Text(format!("Availability is the mean of {}.", counted(self.trials, "simulated mission")));
-        let opening = meetings.into_iter().map(Block::Answer).chain([basis]).map(Some).chain([planes.block()]);
+        let basis = Block::Text(format!(
+            "Availability is the mean of {}.",
+            counted(self.trials, "simulated mission")
+        ));
+        let opening = meetings
+            .into_iter()
+            .map(Block::Answer)
+            .chain([basis])
+            .map(Some)
+            .chain([planes.block()]);
         titled(
             &self.title,
             opening.chain(
@@ -134,10 +147,13 @@ fn spreading_tables(caption: &str, spreading: &Spreading) -> [Option<Block>; 2] 
         ]
     };
     [
-        Table::new(caption, ["<Plane", "<Launched", "<Speeds, m/s", "Spread in", "Mean", "Worst", "Random"])
-            .with_rows(spreading.planes.iter().map(plane))
-            .with_footnote("Mean is from launch, and worst from when it has spread.")
-            .block(),
+        Table::new(
+            caption,
+            ["<Plane", "<Launched", "<Speeds, m/s", "Spread in", "Mean", "Worst", "Random"],
+        )
+        .with_rows(spreading.planes.iter().map(plane))
+        .with_footnote("Mean is from launch, and worst from when it has spread.")
+        .block(),
         Table::new("", ["<Service", "Availability", "Worst 10 days", "From"])
             .with_rows(spreading.services.iter().map(service))
             .with_footnote("From the last launch on this page to the mission's end.")
@@ -151,12 +167,19 @@ impl Page for Dispersal {
             format!(", and {:.3} with the best speeds and dates found", searched.bunching)
         });
         let opening = [
-            Block::Answer(format!("Bunching over the mission is {:.3} as given{searched}.", self.given.bunching)),
-            Block::Text("Bunching is the share of an orbit that is further than half an even spacing from every satellite: 0 when they are evenly spread.".into()),
+            Block::Answer(format!(
+                "Bunching over the mission is {:.3} as given{searched}.",
+                self.given.bunching
+            )),
+            Block::Text(
+                "Bunching is the share of an orbit that is further than half an even spacing from \
+                 every satellite: 0 when they are evenly spread."
+                    .into(),
+            ),
         ];
-        let tables = spreading_tables("As given:", &self.given)
-            .into_iter()
-            .chain(self.searched.iter().flat_map(|searched| spreading_tables("Best found:", searched)));
+        let tables = spreading_tables("As given:", &self.given).into_iter().chain(
+            self.searched.iter().flat_map(|searched| spreading_tables("Best found:", searched)),
+        );
         titled(&self.title, opening.map(Some).into_iter().chain(tables))
     }
 
@@ -165,7 +188,12 @@ impl Page for Dispersal {
         let planes = choices.into_iter().flat_map(|(choice, each)| {
             each.into_iter().flat_map(|each| &each.planes).map(move |plane| (choice, plane))
         });
-        Records::of_all(planes.map(|(choice, plane)| csv::joined(&json!({ "choice": choice }), plane)).collect(), &[])
+        Records::of_all(
+            planes
+                .map(|(choice, plane)| csv::joined(&json!({ "choice": choice }), plane))
+                .collect(),
+            &[],
+        )
     }
 
     fn notes(&self) -> &[String] {

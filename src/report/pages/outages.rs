@@ -1,4 +1,5 @@
-//! The tables of a design's time without service: its outages, waits or revisit gaps, or that it has none.
+//! The tables of a design's time without service: its outages, waits or revisit gaps, or that it
+//! has none.
 
 use itertools::Itertools;
 
@@ -8,8 +9,9 @@ use crate::study::results::{LowestElevation, Report, ServiceReport, Simulated, W
 use crate::text::{duration, percent, place, significant, trimmed};
 use crate::time::DAY_S;
 
-const LONG_MEAN: &str = "A mean above the longest means that the simulation's window cuts the outages: the mean is all the time \
-    out over the outages that began in it. A longer simulation shows them whole.";
+const LONG_MEAN: &str = "A mean above the longest means that the simulation's window cuts the \
+                         outages: the mean is all the time out over the outages that began in it. \
+                         A longer simulation shows them whole.";
 
 /// For the services that cannot wait.
 pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
@@ -17,13 +19,18 @@ pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
     let Some(run) = &report.simulation else {
         let row = |service: &&ServiceReport| {
             let predicted = &service.predicted;
-            Some([service.name.clone(), duration(predicted.mean_outage_s?), time(predicted.mean_uptime_s)])
+            Some([
+                service.name.clone(),
+                duration(predicted.mean_outage_s?),
+                time(predicted.mean_uptime_s),
+            ])
         };
         return Table::new("", ["<Predicted outages", "Mean outage", "Mean uptime"])
             .with_rows(impatient.filter_map(row));
     };
-    let listed = impatient
-        .filter_map(|service| Some((service, service.simulated.as_ref().filter(|each| each.max_outage_s > 0.0)?)));
+    let listed = impatient.filter_map(|service| {
+        Some((service, service.simulated.as_ref().filter(|each| each.max_outage_s > 0.0)?))
+    });
     let (listed, is_spread) = (listed.collect_vec(), run.random && run.trials > 1);
     let row = |(service, simulated): &(&&ServiceReport, &Simulated)| {
         [
@@ -36,9 +43,11 @@ pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
             if is_spread { percent(simulated.deployments.p05) } else { String::new() },
         ]
     };
-    let has_long_mean = listed.iter().any(|(_, each)| reads_longer(each.mean_outage_s, each.max_outage_s));
+    let has_long_mean =
+        listed.iter().any(|(_, each)| reads_longer(each.mean_outage_s, each.max_outage_s));
     let footnotes = [
-        is_spread.then_some("5th percentile: one deployment in twenty has this availability or less."),
+        is_spread
+            .then_some("5th percentile: one deployment in twenty has this availability or less."),
         listed
             .iter()
             .any(|(service, _)| service.paths > 1)
@@ -47,7 +56,15 @@ pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
     ];
     Table::new(
         "",
-        ["<Service", "Outages per day", "Mean outage", "95% under", "Longest", "Mean uptime", "5th percentile"],
+        [
+            "<Service",
+            "Outages per day",
+            "Mean outage",
+            "95% under",
+            "Longest",
+            "Mean uptime",
+            "5th percentile",
+        ],
     )
     .with_rows(listed.iter().map(row))
     .with_footnote(footnotes.into_iter().flatten().join(" "))
@@ -55,8 +72,10 @@ pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
 
 pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
     let row = |service: &&ServiceReport| {
-        let (limit_s, simulated) =
-            (service.max_wait_s.filter(|_| service.max_revisit_s.is_none())?, service.simulated.as_ref());
+        let (limit_s, simulated) = (
+            service.max_wait_s.filter(|_| service.max_revisit_s.is_none())?,
+            service.simulated.as_ref(),
+        );
         let wait = simulated.and_then(|simulated| simulated.wait.as_ref());
 
         Some([
@@ -68,9 +87,9 @@ pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
             if service.is_radar {
                 String::new()
             } else {
-                percent(
-                    simulated.map_or(service.predicted.plain_availability, |simulated| simulated.plain_availability),
-                )
+                percent(simulated.map_or(service.predicted.plain_availability, |simulated| {
+                    simulated.plain_availability
+                }))
             },
         ])
     };
@@ -80,22 +99,36 @@ pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
     let footnote = match report.simulation {
         None => "A simulation gives the distribution of the wait.",
         Some(_) if shown.iter().any(is_endless) => {
-            "Waits are from a random instant. A dash is a figure that cannot be given, since some deployment was never in service."
+            "Waits are from a random instant. A dash is a figure that cannot be given, since some \
+             deployment was never in service."
         }
         Some(_) if shown.iter().any(|service| !service.deliver_to.is_empty()) => {
-            "Waits are from a random instant, and with deliver_to last until the message is on the ground."
+            "Waits are from a random instant, and with deliver_to last until the message is on the \
+             ground."
         }
-        Some(_) => "Waits are from a random instant, and count as zero while a satellite is in view.",
+        Some(_) => {
+            "Waits are from a random instant, and count as zero while a satellite is in view."
+        }
     };
-    Table::new("", ["<Service", "Maximum wait", "Mean wait", "95% under", "Longest", "Instantaneous coverage"])
-        .with_rows(shown.iter().filter_map(row))
-        .with_footnote(footnote.to_owned() + &flown_at(shown, |service| service.max_wait_s != service.max_revisit_s))
+    Table::new(
+        "",
+        ["<Service", "Maximum wait", "Mean wait", "95% under", "Longest", "Instantaneous coverage"],
+    )
+    .with_rows(shown.iter().filter_map(row))
+    .with_footnote(
+        footnote.to_owned()
+            + &flown_at(shown, |service| service.max_wait_s != service.max_revisit_s),
+    )
 }
 
 fn flown_at(shown: &[&ServiceReport], is_listed: impl Fn(&ServiceReport) -> bool) -> String {
     let sentence = |service: &&ServiceReport| {
         let region = service.region.as_ref().filter(|_| is_listed(service))?;
-        Some(format!(" {} is flown at {}.", service.name, place(region.simulated_lat_deg?, region.simulated_lon_deg?)))
+        Some(format!(
+            " {} is flown at {}.",
+            service.name,
+            place(region.simulated_lat_deg?, region.simulated_lon_deg?)
+        ))
     };
     shown.iter().filter_map(sentence).collect()
 }
@@ -105,9 +138,16 @@ pub fn revisits(report: &Report, shown: &[&ServiceReport]) -> Table {
         let (limit_s, predicted) = (service.max_revisit_s?, &service.predicted);
         let (per_day, mean_s, p95_s, longest) = match &service.simulated {
             None => {
-                let cycle_s =
-                    predicted.mean_outage_s.zip(predicted.mean_uptime_s).map(|(gap_s, look_s)| gap_s + look_s);
-                (cycle_s.map(|cycle_s| DAY_S / cycle_s), predicted.mean_outage_s, None, String::new())
+                let cycle_s = predicted
+                    .mean_outage_s
+                    .zip(predicted.mean_uptime_s)
+                    .map(|(gap_s, look_s)| gap_s + look_s);
+                (
+                    cycle_s.map(|cycle_s| DAY_S / cycle_s),
+                    predicted.mean_outage_s,
+                    None,
+                    String::new(),
+                )
             }
             Some(flown) => (
                 Some(flown.outages_per_day),
@@ -129,15 +169,24 @@ pub fn revisits(report: &Report, shown: &[&ServiceReport]) -> Table {
         .iter()
         .filter(|service| service.max_revisit_s.is_some())
         .filter_map(|service| service.simulated.as_ref())
-        .any(|flown| flown.wait.as_ref().is_some_and(|wait| reads_longer(flown.mean_outage_s, wait.longest_s)));
+        .any(|flown| {
+            flown
+                .wait
+                .as_ref()
+                .is_some_and(|wait| reads_longer(flown.mean_outage_s, wait.longest_s))
+        });
     let footnote = match report.simulation {
-        None => "Looks that overlap count as one. A simulation gives the distribution of the gaps.".to_owned(),
+        None => "Looks that overlap count as one. A simulation gives the distribution of the gaps."
+            .to_owned(),
         Some(_) if has_long_mean => format!("Looks that overlap count as one. {LONG_MEAN}"),
         Some(_) => "Looks that overlap count as one.".to_owned(),
     };
-    Table::new("", ["<Service", "Maximum revisit", "Looks per day", "Mean gap", "95% under", "Longest seen"])
-        .with_rows(shown.iter().filter_map(row))
-        .with_footnote(footnote + &flown_at(shown, |service| service.max_revisit_s.is_some()))
+    Table::new(
+        "",
+        ["<Service", "Maximum revisit", "Looks per day", "Mean gap", "95% under", "Longest seen"],
+    )
+    .with_rows(shown.iter().filter_map(row))
+    .with_footnote(footnote + &flown_at(shown, |service| service.max_revisit_s.is_some()))
 }
 
 fn reads_longer(mean_s: Option<f64>, longest_s: f64) -> bool {
@@ -155,10 +204,12 @@ pub fn dilution(shown: &[&ServiceReport]) -> Table {
             .map(|pdop| pdop.map_or("no fix".into(), |pdop| format!("{pdop:.2}")));
         Some([service.name.clone(), median, p95])
     };
-    Table::new("", ["<Service", "Median PDOP", "95% under"]).with_rows(shown.iter().filter_map(row)).with_footnote(
-        "From all usable satellites, with equal weights and one clock.".to_owned()
-            + &flown_at(shown, |service| service.has_dop_limit),
-    )
+    Table::new("", ["<Service", "Median PDOP", "95% under"])
+        .with_rows(shown.iter().filter_map(row))
+        .with_footnote(
+            "From all usable satellites, with equal weights and one clock.".to_owned()
+                + &flown_at(shown, |service| service.has_dop_limit),
+        )
 }
 
 pub fn continuous(shown: &[&ServiceReport]) -> Table {
@@ -171,5 +222,7 @@ pub fn continuous(shown: &[&ServiceReport]) -> Table {
     };
     Table::new("", ["<Continuous coverage", "Lowest elevation"])
         .with_rows(shown.iter().filter_map(row))
-        .with_footnote("At every place and instant, a satellite for each path is at least this high.")
+        .with_footnote(
+            "At every place and instant, a satellite for each path is at least this high.",
+        )
 }

@@ -30,7 +30,9 @@ pub fn tables(report: &Report, extent: Extent) -> Vec<Option<Block>> {
     ];
     if extent.is_all() {
         tables.extend(
-            (0..report.services.len()).filter(|_| report.services.len() > 1).map(|index| one_service(report, index)),
+            (0..report.services.len())
+                .filter(|_| report.services.len() > 1)
+                .map(|index| one_service(report, index)),
         );
     }
     tables.into_iter().map(Table::block).chain([worst_launch(report).map(Block::Text)]).collect()
@@ -42,8 +44,9 @@ fn band(band: Band, show: impl Fn(f64) -> String) -> String {
 
 /// The due service with the least to spare.
 fn tightest_due(step: &Step) -> Option<&StepService> {
-    let spare =
-        |service: &StepService| Some((1.0 - service.predicted).ln() / (1.0 - service.required?).max(1e-16).ln());
+    let spare = |service: &StepService| {
+        Some((1.0 - service.predicted).ln() / (1.0 - service.required?).max(1e-16).ln())
+    };
     step.services
         .iter()
         .filter_map(|service| Some((spare(service)?, service)))
@@ -53,14 +56,21 @@ fn tightest_due(step: &Step) -> Option<&StepService> {
 
 fn steps(report: &Report) -> Table {
     let row = |step: &Step| {
-        let service = tightest_due(step).or(step.services.first().filter(|_| step.services.len() == 1));
+        let service =
+            tightest_due(step).or(step.services.first().filter(|_| step.services.len() == 1));
         [
             step.end.clone(),
             format!("{:.1}", step.expected_satellites),
             or_blank(step.simulated_satellites, |fleet| band(fleet, |count| format!("{count:.0}"))),
-            if report.services.len() > 1 { or_dash(service, |service| service.name.clone()) } else { String::new() },
+            if report.services.len() > 1 {
+                or_dash(service, |service| service.name.clone())
+            } else {
+                String::new()
+            },
             or_dash(service, |service| percent(service.predicted)),
-            or_blank(service.and_then(|service| service.simulated), |simulated| band(simulated, percent)),
+            or_blank(service.and_then(|service| service.simulated), |simulated| {
+                band(simulated, percent)
+            }),
         ]
     };
     Table::new(
@@ -92,12 +102,16 @@ fn one_service(report: &Report, index: usize) -> Table {
             spread,
         ]
     };
-    Table::new(report.services[index].name.clone(), ["<Step ends", "<", "Predicted", "Simulated", "5–95% of missions"])
-        .with_rows(report.steps.iter().map(row))
+    Table::new(
+        report.services[index].name.clone(),
+        ["<Step ends", "<", "Predicted", "Simulated", "5–95% of missions"],
+    )
+    .with_rows(report.steps.iter().map(row))
 }
 
 fn growth(report: &Report, extent: Extent) -> Table {
-    let (services, shown) = (tightest(report, GROWING_SERVICES), report.growth.len().min(extent.rows(USUAL_ROWS)));
+    let (services, shown) =
+        (tightest(report, GROWING_SERVICES), report.growth.len().min(extent.rows(USUAL_ROWS)));
     let row = |growth: &Growth| {
         let launch = &report.launches[growth.launch];
         let head = [
@@ -106,43 +120,66 @@ fn growth(report: &Report, extent: Extent) -> Table {
             growth.satellites.to_string(),
             growth.date.clone(),
         ];
-        head.into_iter().chain(services.iter().map(|&service| percent(growth.predicted[service]))).collect::<Vec<_>>()
+        head.into_iter()
+            .chain(services.iter().map(|&service| percent(growth.predicted[service])))
+            .collect::<Vec<_>>()
     };
-    let headers = ["<After the launch of", "<To planes", "Satellites so far", "<Until"].map(String::from);
+    let headers =
+        ["<After the launch of", "<To planes", "Satellites so far", "<Until"].map(String::from);
     let names = services.iter().map(|&service| format!("<{}", report.services[service].name));
     Table::new("", headers.into_iter().chain(names))
         .with_rows(report.growth.iter().take(shown).map(row))
-        .with_footnote(extent.left_out(shown, report.growth.len(), "the first") + "The predicted availability without any later launch, at the end of the first step in which this one serves.")
+        .with_footnote(
+            extent.left_out(shown, report.growth.len(), "the first")
+                + "The predicted availability without any later launch, at the end of the first \
+                   step in which this one serves.",
+        )
 }
 
 fn missions(report: &Report, extent: Extent) -> Table {
-    let risk = report
-        .risk
-        .as_ref()
-        .filter(|risk| !risk.services.is_empty() && report.simulation.as_ref().is_some_and(|run| run.random));
+    let risk = report.risk.as_ref().filter(|risk| {
+        !risk.services.is_empty() && report.simulation.as_ref().is_some_and(|run| run.random)
+    });
     let row = |name: &str, share: &MissionShare| {
-        [name.to_owned(), rough_percent(share.missions_meeting), share.missions_meeting_ci.map(rough_percent).join("–")]
+        [
+            name.to_owned(),
+            rough_percent(share.missions_meeting),
+            share.missions_meeting_ci.map(rough_percent).join("–"),
+        ]
     };
     let rows = risk.into_iter().flat_map(|risk| {
         let own = tightest(report, extent.rows(USUAL_ROWS))
             .into_iter()
             .map(|index| row(&report.services[index].name, &risk.services[index]));
-        own.chain(risk.all_services.iter().filter(|_| risk.services.len() > 1).map(|all| row("All at once", all)))
+        own.chain(
+            risk.all_services
+                .iter()
+                .filter(|_| risk.services.len() > 1)
+                .map(|all| row("All at once", all)),
+        )
     });
     let window = or_blank(report.simulation.as_ref(), |run| duration(run.duration_s));
-    Table::new("", ["<Met in every step", "Share of missions", "99% interval"]).with_rows(rows).with_footnote(format!(
-        "A plan holds as a mean over missions, so single ones fall short. Each is flown for {window} at the end of every step; deployment_share sizes for a share of them."
-    ))
+    Table::new("", ["<Met in every step", "Share of missions", "99% interval"])
+        .with_rows(rows)
+        .with_footnote(format!(
+            "A plan holds as a mean over missions, so single ones fall short. Each is flown for \
+             {window} at the end of every step; deployment_share sizes for a share of them."
+        ))
 }
 
 fn worst_launch(report: &Report) -> Option<String> {
     let worst = report.risk.as_ref()?.worst_launch.as_ref()?;
     let launch = &report.launches[worst.launch];
     let planes = or_blank(launch.planes.first(), |_| {
-        format!(", plane{} {}", if launch.planes.len() > 1 { "s" } else { "" }, manifest::planes(report, &[launch]))
+        format!(
+            ", plane{} {}",
+            if launch.planes.len() > 1 { "s" } else { "" },
+            manifest::planes(report, &[launch])
+        )
     });
     Some(format!(
-        "The loss that would hurt most is that of the {} launch of {} to {}{planes}: {} would fall from {} to {} by {}.",
+        "The loss that would hurt most is that of the {} launch of {} to {}{planes}: {} would \
+         fall from {} to {} by {}.",
         launch.vehicle.as_deref()?,
         launch.date.as_deref()?,
         launch.orbit,

@@ -1,6 +1,8 @@
-//! Rise and set times on a low circular orbit, worked outwards from the peak of each pass, many passes to a vector.
+//! Rise and set times on a low circular orbit, worked outwards from the peak of each pass, many
+//! passes to a vector.
 //!
-//! Every time is checked against the bounds of its [`PassMargin`], and the few that fail are found again by bracketing.
+//! Every time is checked against the bounds of its [`PassMargin`], and the few that fail are found
+//! again by bracketing.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -45,7 +47,8 @@ impl Culminations {
             for k in 0..BLOCK {
                 let turned_rad = turned_at_anchor_rad((index * BLOCK + k) as i32);
                 let (sin, cos) = trig::sin_cos(circle.phase_rad + turned_rad);
-                let (sin_node, cos_node) = trig::sin_cos(circle.node_lon_rad - circle.ground_turns * turned_rad);
+                let (sin_node, cos_node) =
+                    trig::sin_cos(circle.node_lon_rad - circle.ground_turns * turned_rad);
                 let (node, apex) = (
                     [cos_node, sin_node, 0.0],
                     [-sin_node * circle.cos_tilt, cos_node * circle.cos_tilt, circle.sin_tilt],
@@ -58,7 +61,8 @@ impl Culminations {
         }
     }
 
-    /// Replaces `passes` with the intervals in which the satellite is in the cap of a site with this vertical.
+    /// Replaces `passes` with the intervals in which the satellite is in the cap of a site with
+    /// this vertical.
     #[inline(always)]
     pub fn find(
         &mut self,
@@ -69,7 +73,8 @@ impl Culminations {
         passes: &mut Vec<Interval>,
     ) {
         self.guess_peaks(pass_margin.bounds, up);
-        let (tolerance_rad, s_per_rad) = (ROOT_TOLERANCE_S * circle.phase_rad_s, 1.0 / circle.phase_rad_s);
+        let (tolerance_rad, s_per_rad) =
+            (ROOT_TOLERANCE_S * circle.phase_rad_s, 1.0 / circle.phase_rad_s);
         let count = self.guesses_rad.len();
         self.guesses_rad.resize(count.next_multiple_of(LANES), 0.0);
         self.refined.refine(pass_margin, &self.guesses_rad, tolerance_rad);
@@ -85,7 +90,10 @@ impl Culminations {
             };
             if let Some([rise_rad, set_rad]) = edges_rad {
                 // Two anchors may find one pass, which this joins again.
-                let pass = Interval::new(span.start_s + rise_rad * s_per_rad, span.start_s + set_rad * s_per_rad);
+                let pass = Interval::new(
+                    span.start_s + rise_rad * s_per_rad,
+                    span.start_s + set_rad * s_per_rad,
+                );
                 append(passes, pass.within(span));
             }
         }
@@ -102,14 +110,17 @@ impl Culminations {
             for k in 0..BLOCK {
                 let along = place[0][k] * x + place[1][k] * y + place[2][k] * z;
                 let across = heading[0][k] * x + heading[1][k] * y + heading[2][k] * z;
-                let is_near = (along * along + across * across > least_squared) & (across.abs() < most_tangent * along);
+                let is_near = (along * along + across * across > least_squared)
+                    & (across.abs() < most_tangent * along);
                 near |= u32::from(is_near) << k;
                 angles_rad[k] = angle_from_axis(along, across);
             }
             near &= (1 << BLOCK.min(self.count - index * BLOCK)) - 1;
             while near != 0 {
                 let k = near.trailing_zeros() as usize % BLOCK;
-                self.guesses_rad.push(turned_at_anchor_rad((index * BLOCK + k) as i32) + f64::from(angles_rad[k]));
+                self.guesses_rad.push(
+                    turned_at_anchor_rad((index * BLOCK + k) as i32) + f64::from(angles_rad[k]),
+                );
                 near &= near - 1;
             }
         }
@@ -131,8 +142,10 @@ impl Refined {
     /// Each stage is a plain loop over slices, which the compiler turns into vectors.
     #[inline(always)]
     fn refine(&mut self, pass_margin: &PassMargin, guesses_rad: &[f64], tolerance_rad: f64) {
-        let (pass_margin @ PassMargin { bounds: MarginBounds { slack_rad, least_bend, .. }, .. }, count) =
-            (*pass_margin, guesses_rad.len());
+        let (
+            pass_margin @ PassMargin { bounds: MarginBounds { slack_rad, least_bend, .. }, .. },
+            count,
+        ) = (*pass_margin, guesses_rad.len());
         let Self { peaks_rad, halves_rad, highest, edges_rad: [rises_rad, sets_rad] } = self;
         for each in [&mut *peaks_rad, halves_rad, highest, rises_rad, sets_rad] {
             each.resize(count, 0.0);
@@ -159,14 +172,21 @@ impl Refined {
 
 /// One step of Halley's method, from half a pass before (−1) or after (1) its peak.
 #[inline(always)]
-fn edge_rad(pass_margin: &PassMargin, peak_rad: f64, side: f64, half_rad: f64, tolerance_rad: f64) -> f64 {
+fn edge_rad(
+    pass_margin: &PassMargin,
+    peak_rad: f64,
+    side: f64,
+    half_rad: f64,
+    tolerance_rad: f64,
+) -> f64 {
     let MarginBounds { most_bend, most_jerk, reach_rad, .. } = pass_margin.bounds;
     let Curve { margin, slope, bend } = pass_margin.at(peak_rad + side * half_rad);
     let step_rad = margin * slope / (0.5 * margin * bend - slope * slope);
     let unforeseen = most_jerk * step_rad * step_rad;
-    let most_left =
-        (margin + step_rad * (slope + 0.5 * bend * step_rad)).abs() + unforeseen * step_rad.abs() * (1.0 / 6.0);
-    let least_fall = -side * (slope + bend * step_rad) - 0.5 * unforeseen - most_bend * tolerance_rad;
+    let most_left = (margin + step_rad * (slope + 0.5 * bend * step_rad)).abs()
+        + unforeseen * step_rad.abs() * (1.0 / 6.0);
+    let least_fall =
+        -side * (slope + bend * step_rad) - 0.5 * unforeseen - most_bend * tolerance_rad;
     let offset_rad = side * half_rad + step_rad;
     if (most_left < tolerance_rad * least_fall) & (offset_rad.abs() < reach_rad) {
         peak_rad + offset_rad

@@ -1,5 +1,5 @@
-//! The parts of a path in which a margin is not negative. Stretches are cut until each is shown to hold no edge or one, all
-//! of them round by round, so that the margin is worked out in vectors.
+//! The parts of a path in which a margin is not negative. Stretches are cut until each is shown to
+//! hold no edge or one, all of them round by round, so that the margin is worked out in vectors.
 
 use super::crossings::{ROOT_TOLERANCE_S, SHORTEST_S};
 use crate::numeric::with_widest_instructions;
@@ -60,20 +60,29 @@ pub fn where_holds(margin: &impl PathMargin, parts: &[Interval]) -> Vec<Interval
     );
     edges_s.sort_unstable_by(f64::total_cmp);
     let mut holding = Vec::with_capacity(edges_s.len() / 2);
-    edges_s.as_chunks().0.iter().for_each(|&[from_s, to_s]| append(&mut holding, Interval::new(from_s, to_s)));
+    edges_s
+        .as_chunks()
+        .0
+        .iter()
+        .for_each(|&[from_s, to_s]| append(&mut holding, Interval::new(from_s, to_s)));
     holding
 }
 
 /// With the ends of the parts, where it holds at those.
 #[inline(always)]
 fn edges_s(margin: &impl PathMargin, parts: &[Interval]) -> Vec<f64> {
-    let mut wanted: Vec<PathInstant> =
-        parts.iter().enumerate().flat_map(|(at, part)| [(at, part.start_s), (at, part.end_s)]).collect();
-    let (mut probes, mut edges_s) = (Vec::with_capacity(16 * parts.len()), Vec::with_capacity(4 * parts.len()));
+    let mut wanted: Vec<PathInstant> = parts
+        .iter()
+        .enumerate()
+        .flat_map(|(at, part)| [(at, part.start_s), (at, part.end_s)])
+        .collect();
+    let (mut probes, mut edges_s) =
+        (Vec::with_capacity(16 * parts.len()), Vec::with_capacity(4 * parts.len()));
     margin.add_probes(&wanted, &mut probes);
     edges_s.extend(probes.iter().filter(|end| end.margin >= 0.0).map(|end| end.time_s));
     let whole = |part: usize| OpenStretch { part, ends: [2 * part, 2 * part + 1], rates: None };
-    let (mut open, mut next) = ((0..parts.len()).map(whole).collect::<Vec<_>>(), Vec::with_capacity(4 * parts.len()));
+    let (mut open, mut next) =
+        ((0..parts.len()).map(whole).collect::<Vec<_>>(), Vec::with_capacity(4 * parts.len()));
     for round in 0.. {
         wanted.clear();
         for mut stretch in open.drain(..) {
@@ -105,7 +114,8 @@ fn examine<M: PathMargin>(
     round: usize,
 ) -> Examined {
     let (crosses, length_s) = ((from.margin >= 0.0) != (to.margin >= 0.0), to.time_s - from.time_s);
-    let (before, after, middle_s) = (from.margin.abs(), to.margin.abs(), from.time_s + length_s / 2.0);
+    let (before, after, middle_s) =
+        (from.margin.abs(), to.margin.abs(), from.time_s + length_s / 2.0);
     if rates.is_none() && length_s >= SHORTEST_S {
         match margin.trend(from, to) {
             Trend::Steady(own) => *rates = Some(own),
@@ -116,9 +126,12 @@ fn examine<M: PathMargin>(
     if !crosses {
         return Examined::NoEdge;
     }
-    // The secant's rate and the true one both lie between these, which bounds its error from the nearer end.
+    // The secant's rate and the true one both lie between these, which bounds its error from the
+    // nearer end.
     let secant_s = (from.time_s + length_s * before / (before + after)).min(to.time_s);
-    let is_close = |[least, most]: Between| before.min(after) * (most - least) < ROOT_TOLERANCE_S * least * most;
+    let is_close = |[least, most]: Between| {
+        before.min(after) * (most - least) < ROOT_TOLERANCE_S * least * most
+    };
     match *rates {
         _ if length_s < ROOT_TOLERANCE_S => Examined::Edge(middle_s),
         Some(own) if is_close(own) => Examined::Edge(secant_s),

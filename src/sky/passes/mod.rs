@@ -1,4 +1,5 @@
-//! When one site can use one satellite: the passes through its cap, less what its other conditions rule out.
+//! When one site can use one satellite: the passes through its cap, less what its other conditions
+//! rule out.
 
 mod crossings;
 mod culminations;
@@ -21,7 +22,8 @@ use pass_margin::PassMargin;
 use stepping::Stepping;
 use trimming::{keep_looks, keep_where_holds, trimmed_by_form};
 
-/// Over less than a few turns, setting the closed form up for each site takes longer than stepping does.
+/// Over less than a few turns, setting the closed form up for each site takes longer than stepping
+/// does.
 const LEAST_CLOSED_FORM_RAD: f64 = 20.0;
 
 /// Working space, kept from one satellite to the next.
@@ -45,9 +47,15 @@ pub struct Followed<'a> {
 }
 
 impl PassFinder {
-    pub fn follow<'a>(&'a mut self, motion: &'a Motion, clock: &'a Clock, span: Interval) -> Followed<'a> {
-        let circle =
-            motion.circle(clock, span.start_s).filter(|own| own.phase_rad_s * span.length_s() > LEAST_CLOSED_FORM_RAD);
+    pub fn follow<'a>(
+        &'a mut self,
+        motion: &'a Motion,
+        clock: &'a Clock,
+        span: Interval,
+    ) -> Followed<'a> {
+        let circle = motion
+            .circle(clock, span.start_s)
+            .filter(|own| own.phase_rad_s * span.length_s() > LEAST_CLOSED_FORM_RAD);
         Followed { space: self, motion, clock, span, circle, is_flown: false, is_anchored: false }
     }
 }
@@ -65,7 +73,9 @@ impl Followed<'_> {
         }
         for condition in &site.further {
             match condition.edge_form() {
-                None => self.trim(passes, |track, pass, kept| keep_where_holds(track, site, &**condition, pass, kept)),
+                None => self.trim(passes, |track, pass, kept| {
+                    keep_where_holds(track, site, &**condition, pass, kept)
+                }),
                 Some(form @ EdgeForm::Smooth(_)) => self.trim_by_form(site, form, passes),
                 // Above its highest corner the azimuth does not matter.
                 Some(form @ EdgeForm::Skyline(horizon)) => {
@@ -124,7 +134,11 @@ impl Followed<'_> {
     }
 
     /// Replaces each pass with the parts of it that `keep` adds.
-    fn trim(&mut self, passes: &mut Vec<Interval>, keep: impl Fn(&Track, Interval, &mut Vec<Interval>)) {
+    fn trim(
+        &mut self,
+        passes: &mut Vec<Interval>,
+        keep: impl Fn(&Track, Interval, &mut Vec<Interval>),
+    ) {
         if !passes.is_empty() {
             self.fly();
             let PassFinder { track, untrimmed, .. } = &mut *self.space;
@@ -152,13 +166,26 @@ mod tests {
         let mut found = 0;
         for case in 0..300 {
             let perigee = 6600.0 + 30_000.0 * rng.random::<f64>().powi(5);
-            let apogee = perigee + if case % 3 == 0 { rng.random_range(0.0..60_000.0) } else { 0.0 };
+            let apogee =
+                perigee + if case % 3 == 0 { rng.random_range(0.0..60_000.0) } else { 0.0 };
             let orbit = Orbit::elliptical(perigee, apogee, rng.random_range(0.0..3.1), None);
-            let motion = Motion::Kepler(Kepler::new(orbit, rng.random_range(0.0..6.0), rng.random_range(0.0..6.0)));
-            let point = Point { lat_deg: rng.random_range(-90.0..90.0), lon_deg: rng.random_range(-180.0..180.0) };
+            let motion = Motion::Kepler(Kepler::new(
+                orbit,
+                rng.random_range(0.0..6.0),
+                rng.random_range(0.0..6.0),
+            ));
+            let point = Point {
+                lat_deg: rng.random_range(-90.0..90.0),
+                lon_deg: rng.random_range(-180.0..180.0),
+            };
             let mut site = Site::new(Earth::Wgs84, point, 1.0, rng.random_range(-5.0..50.0));
             if case % 4 == 0 {
-                site.further.push(Arc::new(Horizon::new(&[(0.0, 0.0), (80.0, 5.0), (85.0, 60.0), (200.0, 20.0)])));
+                site.further.push(Arc::new(Horizon::new(&[
+                    (0.0, 0.0),
+                    (80.0, 5.0),
+                    (85.0, 60.0),
+                    (200.0, 20.0),
+                ])));
             }
             let narrow = rng.random::<f64>().powi(2);
             site.footprint = match case % 5 {
@@ -174,54 +201,82 @@ mod tests {
                 site.observer = site.observer.geocentric();
             }
             let mut passes = Vec::new();
-            PassFinder::default().follow(&motion, &clock, Interval::new(0.0, 60_000.0)).find(&site, &mut passes);
+            PassFinder::default()
+                .follow(&motion, &clock, Interval::new(0.0, 60_000.0))
+                .find(&site, &mut passes);
             found += passes.len();
 
             let mut positions = vec![[0.0; 3]; 60_000];
             motion.trace(&clock, 0.5, 1.0, &mut positions);
             for (second, &position) in positions.iter().enumerate() {
                 let time_s = second as f64 + 0.5;
-                let inside_s =
-                    passes.iter().map(|pass| (time_s - pass.start_s).min(pass.end_s - time_s)).fold(f64::MIN, f64::max);
-                assert!(inside_s.abs() < 0.1 || (inside_s > 0.0) == site.sees(position), "case {case} at {time_s}");
+                let inside_s = passes
+                    .iter()
+                    .map(|pass| (time_s - pass.start_s).min(pass.end_s - time_s))
+                    .fold(f64::MIN, f64::max);
+                assert!(
+                    inside_s.abs() < 0.1 || (inside_s > 0.0) == site.sees(position),
+                    "case {case} at {time_s}"
+                );
             }
             let sees = |time_s: f64| site.sees(motion.position_km(&clock, time_s));
             for pass in passes.iter().filter(|pass| pass.length_s() > 0.2) {
-                assert!(sees(pass.start_s + 0.1) && (pass.start_s == 0.0 || !sees(pass.start_s - 0.1)), "case {case}");
-                assert!(sees(pass.end_s - 0.1) && (pass.end_s == 60_000.0 || !sees(pass.end_s + 0.1)), "case {case}");
+                assert!(
+                    sees(pass.start_s + 0.1) && (pass.start_s == 0.0 || !sees(pass.start_s - 0.1)),
+                    "case {case}"
+                );
+                assert!(
+                    sees(pass.end_s - 0.1) && (pass.end_s == 60_000.0 || !sees(pass.end_s + 0.1)),
+                    "case {case}"
+                );
             }
         }
         assert!(found > 100);
     }
 
-    /// Rough skylines with cliffs, on any orbit, against the condition itself at instants that the search never saw.
+    /// Rough skylines with cliffs, on any orbit, against the condition itself at instants that the
+    /// search never saw.
     #[test]
     fn no_edge_of_a_skyline_or_of_the_arc_is_missed() {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(3);
         let (clock, mut edges) = (Clock::new(crate::units::utc("2030-01-01").unwrap()), 0);
         for case in 0..400 {
             let perigee = 6600.0 + 20_000.0 * rng.random::<f64>().powi(6);
-            let apogee = perigee + if case % 5 == 0 { rng.random_range(0.0..30_000.0) } else { 0.0 };
+            let apogee =
+                perigee + if case % 5 == 0 { rng.random_range(0.0..30_000.0) } else { 0.0 };
             let orbit = Orbit::elliptical(perigee, apogee, rng.random_range(0.0..3.1), None);
-            let motion = Motion::Kepler(Kepler::new(orbit, rng.random_range(0.0..6.0), rng.random_range(0.0..6.0)));
+            let motion = Motion::Kepler(Kepler::new(
+                orbit,
+                rng.random_range(0.0..6.0),
+                rng.random_range(0.0..6.0),
+            ));
             let point = Point { lat_deg: rng.random_range(-70.0..70.0), lon_deg: 0.0 };
             let mut site = Site::new(Earth::Wgs84, point, 0.0, rng.random_range(-5.0..10.0));
             let (corners, highest_deg) = ([2, 5, 12, 200][case % 4], rng.random_range(5.0..90.0));
-            let mut corner = |_| (rng.random_range(0.0..360.0), rng.random_range(-5.0..highest_deg));
-            site.further.push(Arc::new(Horizon::new(&(0..corners).map(&mut corner).collect::<Vec<_>>())));
+            let mut corner =
+                |_| (rng.random_range(0.0..360.0), rng.random_range(-5.0..highest_deg));
+            site.further
+                .push(Arc::new(Horizon::new(&(0..corners).map(&mut corner).collect::<Vec<_>>())));
             if case % 3 == 0 {
                 site.further.push(Arc::new(GsoAvoidance::new(rng.random_range(0.5..40.0))));
             }
             let (mut passes, mut positions) = (Vec::new(), vec![[0.0; 3]; 40_000]);
-            PassFinder::default().follow(&motion, &clock, Interval::new(0.0, 40_000.0)).find(&site, &mut passes);
+            PassFinder::default()
+                .follow(&motion, &clock, Interval::new(0.0, 40_000.0))
+                .find(&site, &mut passes);
             motion.trace(&clock, 0.37, 1.0, &mut positions);
-            let ends_s: Vec<f64> = passes.iter().flat_map(|pass| [pass.start_s, pass.end_s]).collect();
-            for (time_s, &position) in (0..).map(|second| f64::from(second) + 0.37).zip(&positions) {
+            let ends_s: Vec<f64> =
+                passes.iter().flat_map(|pass| [pass.start_s, pass.end_s]).collect();
+            for (time_s, &position) in (0..).map(|second| f64::from(second) + 0.37).zip(&positions)
+            {
                 let is_inside = ends_s.partition_point(|&end_s| end_s < time_s) % 2 == 1;
                 let is_at_edge = || ends_s.iter().any(|end_s| (end_s - time_s).abs() < 0.1);
                 // A spike that is crossed within 0.02 s may go unseen.
-                let differs = |off_s: f64| site.sees(motion.position_km(&clock, time_s + off_s)) != is_inside;
-                let is_wrong = site.sees(position) != is_inside && !is_at_edge() && (differs(-0.02) || differs(0.02));
+                let differs =
+                    |off_s: f64| site.sees(motion.position_km(&clock, time_s + off_s)) != is_inside;
+                let is_wrong = site.sees(position) != is_inside
+                    && !is_at_edge()
+                    && (differs(-0.02) || differs(0.02));
                 assert!(!is_wrong, "case {case} at {time_s}");
             }
             edges += ends_s.len();
@@ -229,18 +284,33 @@ mod tests {
         assert!(edges > 2000, "{edges}");
     }
 
-    /// The two share no formula for the path. Of passes so shallow that a metre moves their edges, either may lack some.
+    /// The two share no formula for the path. Of passes so shallow that a metre moves their edges,
+    /// either may lack some.
     #[test]
     fn the_closed_form_finds_the_passes_that_stepping_does() {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(2);
         let (clock, mut compared) = (Clock::new(crate::units::utc("2030-01-01").unwrap()), 0);
         for case in 0..20_000 {
-            let inclination_rad = [0.0, 90.0, rng.random_range(0.0..180.0f64)].map(f64::to_radians)[(case % 9).min(2)];
-            let orbit = Orbit::circular(6530.0 + 4000.0 * rng.random::<f64>().powi(2), inclination_rad);
-            let motion = Motion::Kepler(Kepler::new(orbit, rng.random_range(0.0..6.0), rng.random_range(0.0..6.0)));
+            let inclination_rad = [0.0, 90.0, rng.random_range(0.0..180.0f64)].map(f64::to_radians)
+                [(case % 9).min(2)];
+            let orbit =
+                Orbit::circular(6530.0 + 4000.0 * rng.random::<f64>().powi(2), inclination_rad);
+            let motion = Motion::Kepler(Kepler::new(
+                orbit,
+                rng.random_range(0.0..6.0),
+                rng.random_range(0.0..6.0),
+            ));
             let lat_deg = [0.0, 90.0, rng.random_range(-90.0..90.0)][(case % 11).min(2)];
-            let (point, earth) = (Point { lat_deg, lon_deg: 20.0 }, [Earth::Sphere, Earth::Wgs84][(case % 4).min(1)]);
-            let site = Site::new(earth, point, rng.random_range(0.0..5.0), 95.0 * rng.random::<f64>().powi(2) - 8.0);
+            let (point, earth) = (
+                Point { lat_deg, lon_deg: 20.0 },
+                [Earth::Sphere, Earth::Wgs84][(case % 4).min(1)],
+            );
+            let site = Site::new(
+                earth,
+                point,
+                rng.random_range(0.0..5.0),
+                95.0 * rng.random::<f64>().powi(2) - 8.0,
+            );
             let (mut finder, mut found) = (PassFinder::default(), [Vec::new(), Vec::new()]);
             let mut followed = finder.follow(&motion, &clock, Interval::new(7e6, 7.3e6));
             if PassMargin::new(&followed.circle.unwrap(), &site).is_none() {
@@ -255,7 +325,9 @@ mod tests {
             };
             for [own, other] in [[&found[0], &found[1]], [&found[1], &found[0]]] {
                 for pass in own.iter().filter(is_clear) {
-                    let apart_s = |to: &Interval| (pass.start_s - to.start_s).abs().max((pass.end_s - to.end_s).abs());
+                    let apart_s = |to: &Interval| {
+                        (pass.start_s - to.start_s).abs().max((pass.end_s - to.end_s).abs())
+                    };
                     assert!(other.iter().any(|to| apart_s(to) < 0.05), "case {case}: {pass:?}");
                     compared += 1;
                 }

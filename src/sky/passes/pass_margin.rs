@@ -1,7 +1,9 @@
-//! How far a satellite on a low circular orbit is above a site's cap, in closed form, and the bounds that this obeys.
+//! How far a satellite on a low circular orbit is above a site's cap, in closed form, and the
+//! bounds that this obeys.
 //!
-//! Lengths are in orbit radii, and time is the angle that the satellite has turned since the span began. Its height along
-//! the site's vertical is a sum of three sinusoids of nearly its own rate, so round each pass the margin has one peak.
+//! Lengths are in orbit radii, and time is the angle that the satellite has turned since the span
+//! began. Its height along the site's vertical is a sum of three sinusoids of nearly its own rate,
+//! so round each pass the margin has one peak.
 
 use std::f64::consts::FRAC_PI_4;
 
@@ -28,7 +30,8 @@ pub struct PassMargin {
     ground_turns: f64,
     /// The amplitudes of the terms in phase less longitude, in their sum, and in phase alone.
     amplitudes: [f64; 3],
-    /// The cap's floor is `level + sin_mask · √(slant_squared − lift · sin(phase))`. On a sphere there is no lift.
+    /// The cap's floor is `level + sin_mask · √(slant_squared − lift · sin(phase))`. On a sphere
+    /// there is no lift.
     level: f64,
     sin_mask: f64,
     slant_squared: f64,
@@ -39,8 +42,9 @@ pub struct PassMargin {
 /// They are for a search from anchors a quarter of a turn apart.
 #[derive(Clone, Copy)]
 pub struct MarginBounds {
-    /// A pass can peak within an eighth of a turn of an anchor only if so much of the vertical, squared, lies in the
-    /// orbit's plane there, and that part has no larger a tangent from the satellite.
+    /// A pass can peak within an eighth of a turn of an anchor only if so much of the vertical,
+    /// squared, lies in the orbit's plane there, and that part has no larger a tangent from the
+    /// satellite.
     pub least_in_plane_squared: f64,
     pub most_tangent: f64,
     /// The peak is then within this of where the satellite passes that part.
@@ -60,7 +64,8 @@ pub fn angle_from_axis(along: f32, across: f32) -> f32 {
 }
 
 impl MarginBounds {
-    /// `floor` is the cap's lowest, and `wobble` bounds its derivatives. `None` where they show too little.
+    /// `floor` is the cap's lowest, and `wobble` bounds its derivatives. `None` where they show too
+    /// little.
     #[inline(always)]
     fn new(floor: f64, wobble: f64, ground_turns: f64, sin_tilt: f64) -> Option<Self> {
         let (spin, drift) = (ground_turns.abs(), ground_turns.abs() * FRAC_PI_4);
@@ -71,7 +76,8 @@ impl MarginBounds {
         let tan_slack = (spin + drift + wobble) / (floor - drift);
         let slack_rad = tan_slack + GUESS_ERROR_RAD;
         let least_bend = depth - 2.0 * most_bend * slack_rad * slack_rad;
-        // So the margin falls from its peak at least as fast as a cosine does, whose series this bounds.
+        // So the margin falls from its peak at least as fast as a cosine does, whose series this
+        // bounds.
         let cos_reach = 1.0 - reach_squared / 2.0 * (1.0 - reach_squared / 12.0);
         let most_across = (1.0 - floor * floor).max(0.0).sqrt() + drift * sin_tilt;
         (least_bend > 0.0 && cos_reach * (depth + 1.0 - floor) < depth).then(|| Self {
@@ -87,13 +93,16 @@ impl MarginBounds {
 }
 
 impl PassMargin {
-    /// `None` if the orbit is too high, or too near the ground, for its passes to be shown to have one peak each.
+    /// `None` if the orbit is too high, or too near the ground, for its passes to be shown to have
+    /// one peak each.
     #[inline(always)]
     pub fn new(circle: &Circle, site: &Site) -> Option<Self> {
-        /// Up to this share of its squared slant range, the floor's higher derivatives add 40% to its first.
+        /// Up to this share of its squared slant range, the floor's higher derivatives add 40% to
+        /// its first.
         const MOST_LIFT: f64 = 0.2;
         let (at, per_km) = (&site.observer, 1.0 / circle.radius_km);
-        let (pivot_z, horizontal) = (at.pivot_z_km * per_km, at.pivot_distance_km * site.mask.cos * per_km);
+        let (pivot_z, horizontal) =
+            (at.pivot_z_km * per_km, at.pivot_distance_km * site.mask.cos * per_km);
         let (slant_squared, lift) =
             (1.0 + pivot_z * pivot_z - horizontal * horizontal, 2.0 * pivot_z * circle.sin_tilt);
         let (level, sin_mask) = match pivot_z {
@@ -101,7 +110,8 @@ impl PassMargin {
             _ => (horizontal * site.mask.cos + pivot_z * at.sin_lat, site.mask.sin),
         };
         let least_squared = slant_squared - lift.abs();
-        if lift.abs() >= MOST_LIFT * least_squared || (pivot_z != 0.0 && !site.footprint.is_empty()) {
+        if lift.abs() >= MOST_LIFT * least_squared || (pivot_z != 0.0 && !site.footprint.is_empty())
+        {
             return None;
         }
         let floor = level + sin_mask * (slant_squared - lift.copysign(sin_mask)).sqrt();
@@ -127,9 +137,12 @@ impl PassMargin {
     pub fn at(&self, turned_rad: f64) -> Curve {
         let (sin, cos) = trig::sin_cos(self.phase_rad + turned_rad);
         let (sin_lon, cos_lon) = trig::sin_cos(self.longitude_rad + self.ground_turns * turned_rad);
-        let ([less, plus, alone], slow, fast) = (self.amplitudes, 1.0 - self.ground_turns, 1.0 + self.ground_turns);
-        let [cos_less, cos_plus] = [less * (cos * cos_lon + sin * sin_lon), plus * (cos * cos_lon - sin * sin_lon)];
-        let [sin_less, sin_plus] = [less * (sin * cos_lon - cos * sin_lon), plus * (sin * cos_lon + cos * sin_lon)];
+        let ([less, plus, alone], slow, fast) =
+            (self.amplitudes, 1.0 - self.ground_turns, 1.0 + self.ground_turns);
+        let [cos_less, cos_plus] =
+            [less * (cos * cos_lon + sin * sin_lon), plus * (cos * cos_lon - sin * sin_lon)];
+        let [sin_less, sin_plus] =
+            [less * (sin * cos_lon - cos * sin_lon), plus * (sin * cos_lon + cos * sin_lon)];
         let slant = (self.slant_squared - self.lift * sin).sqrt();
         let per_slant = 1.0 / slant;
         let give = self.lift / 2.0 * per_slant;
@@ -149,8 +162,10 @@ impl PassMargin {
             (from.1 >= 0.0 && to.1 < 0.0).then(|| bracketed_root(&of, from, to, tolerance_rad))
         };
         let MarginBounds { slack_rad, reach_rad, .. } = self.bounds;
-        let peak_rad = root(&|at| self.at(at).slope, [guess_rad - slack_rad, guess_rad + slack_rad])?;
-        let edge = |side: f64| root(&|at| self.at(at).margin, [peak_rad, peak_rad + side * reach_rad]);
+        let peak_rad =
+            root(&|at| self.at(at).slope, [guess_rad - slack_rad, guess_rad + slack_rad])?;
+        let edge =
+            |side: f64| root(&|at| self.at(at).margin, [peak_rad, peak_rad + side * reach_rad]);
         Some([edge(-1.0)?, edge(1.0)?])
     }
 }

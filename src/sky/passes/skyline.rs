@@ -1,7 +1,7 @@
 //! A satellite's elevation over a skyline, and bounds on how fast that changes.
 //!
-//! A straight path would cross the sky on a great circle, along which the rates of azimuth and elevation have closed forms.
-//! Gravity takes the real path only a little way from its chord.
+//! A straight path would cross the sky on a great circle, along which the rates of azimuth and
+//! elevation have closed forms. Gravity takes the real path only a little way from its chord.
 
 use super::cutting::{Between, PathInstant, PathMargin, Probe, Trend};
 use crate::numeric::{Vector, dot, minus, signed_angle, trig};
@@ -32,20 +32,32 @@ impl<P: Fn(PathInstant) -> Vector> PathMargin for SkylineMargin<'_, P> {
     #[inline(always)]
     fn add_probes(&self, wanted: &[PathInstant], probes: &mut Vec<Probe<Bearing>>) {
         for wanted in wanted.chunks(LANES) {
-            let [mut east, mut north, mut up, mut flat, mut range, mut azimuth, mut elevation] = [[1.0; LANES]; 7];
+            let [mut east, mut north, mut up, mut flat, mut range, mut azimuth, mut elevation] =
+                [[1.0; LANES]; 7];
             for (k, &instant) in wanted.iter().enumerate() {
                 let line_km = minus((self.position_km)(instant), self.place.position_km);
-                ([east[k], north[k]], up[k]) = (self.place.east_and_north(line_km), dot(self.place.up, line_km));
+                ([east[k], north[k]], up[k]) =
+                    (self.place.east_and_north(line_km), dot(self.place.up, line_km));
             }
             for k in 0..LANES {
                 let flat_squared = east[k] * east[k] + north[k] * north[k];
                 (flat[k], range[k]) = (flat_squared.sqrt(), (flat_squared + up[k] * up[k]).sqrt());
-                (azimuth[k], elevation[k]) = (trig::atan2(east[k], north[k]), trig::atan2(up[k], flat[k]));
+                (azimuth[k], elevation[k]) =
+                    (trig::atan2(east[k], north[k]), trig::atan2(up[k], flat[k]));
             }
             for (k, &(_, time_s)) in wanted.iter().enumerate() {
                 let line_km = [east[k], north[k], up[k]];
-                let detail = Bearing { line_km, flat_km: flat[k], range_km: range[k], azimuth_rad: azimuth[k] };
-                probes.push(Probe { time_s, margin: elevation[k] - self.horizon.elevation_rad(azimuth[k]), detail });
+                let detail = Bearing {
+                    line_km,
+                    flat_km: flat[k],
+                    range_km: range[k],
+                    azimuth_rad: azimuth[k],
+                };
+                probes.push(Probe {
+                    time_s,
+                    margin: elevation[k] - self.horizon.elevation_rad(azimuth[k]),
+                    detail,
+                });
             }
         }
     }
@@ -57,8 +69,10 @@ impl<P: Fn(PathInstant) -> Vector> PathMargin for SkylineMargin<'_, P> {
             Some([least, most]) if least > 0.0 => Trend::Steady([least, most]),
             Some([least, most]) if most < 0.0 => Trend::Steady([-most, -least]),
             Some([least, most]) => {
-                let (towards, away) = if from.margin >= 0.0 { (-least, most) } else { (most, -least) };
-                let has_time = from.margin.abs() * away + to.margin.abs() * towards <= length_s * towards * away;
+                let (towards, away) =
+                    if from.margin >= 0.0 { (-least, most) } else { (most, -least) };
+                let has_time = from.margin.abs() * away + to.margin.abs() * towards
+                    <= length_s * towards * away;
                 if has_time { Trend::Unknown } else { Trend::KeepsSign }
             }
             None => Trend::Unknown,
@@ -94,7 +108,8 @@ fn margin_rates_rad_s(
     let (off_chord_km, travel_km) =
         (envelope.acceleration_km_s2 * length_s * length_s / 8.0, envelope.speed_km_s * length_s);
     let swing_rad = signed_angle(to.azimuth_rad - from.azimuth_rad);
-    // A bound on the cosine of half the swing: by so much does a sinusoid in the azimuth bulge between the ends.
+    // A bound on the cosine of half the swing: by so much does a sinusoid in the azimuth bulge
+    // between the ends.
     let sag = 1.0 - swing_rad * swing_rad / 8.0;
     let least_flat_km = ordered(from.flat_km, to.flat_km)[0] * sag - off_chord_km;
     if least_flat_km <= off_chord_km {
@@ -105,7 +120,8 @@ fn margin_rates_rad_s(
     let least_range_km = ordered(least_flat_km, (from.range_km + to.range_km - travel_km) / 2.0)[1];
     let off_azimuth_rad = off_chord_km * per_flat_km;
 
-    // The line of sight's cross product with its velocity, times the length, is that of the two ends, but for this.
+    // The line of sight's cross product with its velocity, times the length, is that of the two
+    // ends, but for this.
     let off_area_km2 = off_chord_km * (4.0 * most_range_km + travel_km);
     let ([east, north, up], [next_east, next_north, next_up]) = (from.line_km, to.line_km);
     let (by_east, by_north) = (east * next_up - up * next_east, north * next_up - up * next_north);
@@ -116,8 +132,8 @@ fn margin_rates_rad_s(
         (east * by_east + north * by_north) * per_km,
         (next_east * by_east + next_north * by_north) * next_per_km,
     );
-    let off_climb =
-        ordered(-climb[0], climb[1])[1] * (bulge - 1.0) + (by_east.abs() + by_north.abs()) * off_azimuth_rad;
+    let off_climb = ordered(-climb[0], climb[1])[1] * (bulge - 1.0)
+        + (by_east.abs() + by_north.abs()) * off_azimuth_rad;
     let climb = widened(climb, off_climb + off_area_km2);
     let [least_tan, most_tan] = ordered((up * per_km).abs(), (next_up * next_per_km).abs());
     let tans = widened(
@@ -125,10 +141,15 @@ fn margin_rates_rad_s(
         off_azimuth_rad * most_range_km * per_flat_km,
     );
     let secants_squared = [1.0 + ordered(0.0, tans[0])[1] * tans[0], 1.0 + tans[1] * tans[1]];
-    let swing = product(widened([north * next_east - east * next_north; 2], off_area_km2), secants_squared);
+    let swing =
+        product(widened([north * next_east - east * next_north; 2], off_area_km2), secants_squared);
 
-    let slopes = horizon.slopes(from.azimuth_rad + swing_rad / 2.0, swing_rad.abs() / 2.0 + off_azimuth_rad);
+    let slopes =
+        horizon.slopes(from.azimuth_rad + swing_rad / 2.0, swing_rad.abs() / 2.0 + off_azimuth_rad);
     let skyline = product(slopes, swing);
-    let scales = [1.0 / (most_range_km * most_range_km * length_s), 1.0 / (least_range_km * least_range_km * length_s)];
+    let scales = [
+        1.0 / (most_range_km * most_range_km * length_s),
+        1.0 / (least_range_km * least_range_km * length_s),
+    ];
     Some(product([climb[0] - skyline[1], climb[1] - skyline[0]], scales))
 }

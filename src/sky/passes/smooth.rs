@@ -1,4 +1,5 @@
-//! A smooth condition's margin along a path. A bound on its curvature, not a step, rules short breaks out.
+//! A smooth condition's margin along a path. A bound on its curvature, not a step, rules short
+//! breaks out.
 
 use super::crossings::Crossings;
 use super::cutting::{PathInstant, PathMargin, Probe, Trend};
@@ -45,12 +46,15 @@ impl<P: Fn(PathInstant) -> Vector> PathMargin for SmoothMargin<'_, P> {
             speed_km_s: envelope.speed_km_s,
             acceleration_km_s2: envelope.acceleration_km_s2,
             least_radius_km: envelope.lowest_radius_km,
-            least_range_km: nearest_km.max(envelope.lowest_radius_km - norm(self.place.position_km)).max(1.0),
+            least_range_km: nearest_km
+                .max(envelope.lowest_radius_km - norm(self.place.position_km))
+                .max(1.0),
         });
         match Crossings::between([from.margin, to.margin], length_s, bend_per_s2) {
             Crossings::None => Trend::KeepsSign,
             Crossings::One => {
-                let (mean, spread) = ((to.margin - from.margin).abs() / length_s, bend_per_s2 * length_s / 2.0);
+                let (mean, spread) =
+                    ((to.margin - from.margin).abs() / length_s, bend_per_s2 * length_s / 2.0);
                 Trend::Steady([mean - spread, mean + spread])
             }
             Crossings::Unsure => Trend::Unknown,

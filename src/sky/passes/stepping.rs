@@ -36,7 +36,8 @@ impl Stepping {
     pub fn find(&mut self, track: &Track, site: &Site, passes: &mut Vec<Interval>) {
         let finder = Finder::new(site, track);
         self.bracket(track, &finder);
-        // Each crossing is a long chain of dependent operations. In loops of their own, the processor overlaps several.
+        // Each crossing is a long chain of dependent operations. In loops of their own, the
+        // processor overlaps several.
         self.pieces.clear();
         for crossing in &self.crossings {
             self.pieces.push(track.piece(crossing.step));
@@ -64,8 +65,10 @@ impl Stepping {
         edges_s.extend((last.1.margin_km >= 0.0).then_some(last.1.time_s));
         track.steps_between(finder.site.observer.up, finder.screen_km, steps);
         for &step in steps.iter() {
-            let (from, to) =
-                (if last.0 == step { last.1 } else { finder.at_node(track, step) }, finder.at_node(track, step + 1));
+            let (from, to) = (
+                if last.0 == step { last.1 } else { finder.at_node(track, step) },
+                finder.at_node(track, step + 1),
+            );
             last = (step + 1, to);
             match finder.judge(from, to) {
                 Crossings::None => {}
@@ -93,10 +96,11 @@ struct Finder<'a> {
     site: &'a Site,
     envelope: Envelope,
     least_range_km: f64,
-    /// Heights along the site's vertical, from the Earth's centre. A step with both ends below the first is out of view, and
-    /// one with both above the second is in view.
+    /// Heights along the site's vertical, from the Earth's centre. A step with both ends below the
+    /// first is out of view, and one with both above the second is in view.
     screen_km: [f64; 2],
-    /// Whether gravity bends the margin downwards throughout every other step, so that it peaks once at most.
+    /// Whether gravity bends the margin downwards throughout every other step, so that it peaks
+    /// once at most.
     is_concave: bool,
 }
 
@@ -109,14 +113,16 @@ impl<'a> Finder<'a> {
             .map(|range_km| site.floor_km(range_km * range_km));
         let sag_km = acceleration_km_s2 * step_s * step_s / 8.0;
         let screen_km = [near_km.min(far_km) - sag_km, near_km.max(far_km) + sag_km];
-        let least_pull_km_s2 = MU_KM3_S2 * (screen_km[0] - envelope.speed_km_s * step_s) / highest_radius_km.powi(3);
+        let least_pull_km_s2 =
+            MU_KM3_S2 * (screen_km[0] - envelope.speed_km_s * step_s) / highest_radius_km.powi(3);
         Self {
             site,
             envelope,
             least_range_km: (lowest_radius_km - norm(site.observer.position_km)).max(1.0),
             screen_km,
             is_concave: site.mask.sin >= 0.0
-                && least_pull_km_s2 > envelope.besides_gravity_km_s2 + site.mask.sin * acceleration_km_s2,
+                && least_pull_km_s2
+                    > envelope.besides_gravity_km_s2 + site.mask.sin * acceleration_km_s2,
         }
     }
 
@@ -140,8 +146,10 @@ impl<'a> Finder<'a> {
     #[inline(always)]
     fn bend_km_s2(&self, from: MaskSight, to: MaskSight) -> f64 {
         let Envelope { speed_km_s, acceleration_km_s2, .. } = self.envelope;
-        let nearest_km = (from.range_km + to.range_km - speed_km_s * (to.time_s - from.time_s)) / 2.0;
-        let range_bend = acceleration_km_s2 + speed_km_s * speed_km_s / nearest_km.max(self.least_range_km);
+        let nearest_km =
+            (from.range_km + to.range_km - speed_km_s * (to.time_s - from.time_s)) / 2.0;
+        let range_bend =
+            acceleration_km_s2 + speed_km_s * speed_km_s / nearest_km.max(self.least_range_km);
         acceleration_km_s2 + self.site.mask.sin.abs() * range_bend
     }
 
@@ -152,7 +160,11 @@ impl<'a> Finder<'a> {
             (true, false) | (false, true) if self.is_concave => return Crossings::One,
             _ => {}
         }
-        Crossings::between([from.margin_km, to.margin_km], to.time_s - from.time_s, self.bend_km_s2(from, to))
+        Crossings::between(
+            [from.margin_km, to.margin_km],
+            to.time_s - from.time_s,
+            self.bend_km_s2(from, to),
+        )
     }
 
     fn halve(&self, piece: &Piece, from: MaskSight, to: MaskSight, edges_s: &mut Vec<f64>) {
@@ -161,7 +173,9 @@ impl<'a> Finder<'a> {
         for (from, to) in [(from, middle), (middle, to)] {
             match self.judge(from, to) {
                 Crossings::None => {}
-                Crossings::One => edges_s.push(self.crossing_s(piece, from, to, self.guess_s(piece, from, to))),
+                Crossings::One => {
+                    edges_s.push(self.crossing_s(piece, from, to, self.guess_s(piece, from, to)))
+                }
                 Crossings::Unsure => self.halve(piece, from, to, edges_s),
             }
         }
@@ -171,8 +185,8 @@ impl<'a> Finder<'a> {
     #[inline(always)]
     fn guess_s(&self, piece: &Piece, from: MaskSight, to: MaskSight) -> f64 {
         let (site, (middle_s, step_s, [middle, slope, bend])) = (self.site, piece.parabola());
-        let range_squared =
-            dot(middle, middle) + site.observer.pivot_z_km * (site.observer.pivot_z_km - 2.0 * middle[2]);
+        let range_squared = dot(middle, middle)
+            + site.observer.pivot_z_km * (site.observer.pivot_z_km - 2.0 * middle[2]);
         let c = dot(site.observer.up, middle) - site.floor_km(range_squared);
         let (a, b) = (dot(site.observer.up, bend), dot(site.observer.up, slope));
         let root = (b * b - 4.0 * a * c).sqrt();
@@ -185,21 +199,34 @@ impl<'a> Finder<'a> {
         let bend_km_s2 = self.bend_km_s2(from, to);
         let (mut early_s, mut late_s) = (from.time_s, to.time_s);
         if !(early_s..=late_s).contains(&time_s) {
-            time_s = early_s + (late_s - early_s) * from.margin_km / (from.margin_km - to.margin_km);
+            time_s =
+                early_s + (late_s - early_s) * from.margin_km / (from.margin_km - to.margin_km);
         }
         for _ in 0..MOST_ROOT_STEPS {
             let (position, velocity) = (piece.position_km(time_s), piece.velocity_km_s(time_s));
             let sight = self.sight(time_s, position);
-            let range_km_s = dot(minus(position, self.site.observer.position_km), velocity) / sight.range_km;
-            let slope_km_s = self.site.mask.linear_margin(dot(self.site.observer.up, velocity), range_km_s);
+            let range_km_s =
+                dot(minus(position, self.site.observer.position_km), velocity) / sight.range_km;
+            let slope_km_s =
+                self.site.mask.linear_margin(dot(self.site.observer.up, velocity), range_km_s);
             let step_s = sight.margin_km / slope_km_s;
-            let (next_s, is_close) =
-                (time_s - step_s, bend_km_s2 * step_s * step_s < 2.0 * ROOT_TOLERANCE_S * slope_km_s.abs());
+            let (next_s, is_close) = (
+                time_s - step_s,
+                bend_km_s2 * step_s * step_s < 2.0 * ROOT_TOLERANCE_S * slope_km_s.abs(),
+            );
             if is_close && (early_s..=late_s).contains(&next_s) {
                 return next_s;
             }
-            *(if (sight.margin_km >= 0.0) == (from.margin_km >= 0.0) { &mut early_s } else { &mut late_s }) = time_s;
-            time_s = if (early_s..=late_s).contains(&next_s) { next_s } else { (early_s + late_s) / 2.0 };
+            *(if (sight.margin_km >= 0.0) == (from.margin_km >= 0.0) {
+                &mut early_s
+            } else {
+                &mut late_s
+            }) = time_s;
+            time_s = if (early_s..=late_s).contains(&next_s) {
+                next_s
+            } else {
+                (early_s + late_s) / 2.0
+            };
             if late_s - early_s < ROOT_TOLERANCE_S {
                 break;
             }

@@ -17,14 +17,24 @@ pub fn where_form_holds(
     parts: &[Interval],
 ) -> Vec<Interval> {
     match form {
-        EdgeForm::Smooth(condition) => where_holds(&SmoothMargin { condition, place, envelope, position_km }, parts),
-        EdgeForm::Skyline(horizon) => where_holds(&SkylineMargin { horizon, place, envelope, position_km }, parts),
+        EdgeForm::Smooth(condition) => {
+            where_holds(&SmoothMargin { condition, place, envelope, position_km }, parts)
+        }
+        EdgeForm::Skyline(horizon) => {
+            where_holds(&SkylineMargin { horizon, place, envelope, position_km }, parts)
+        }
     }
 }
 
 /// The same for passes along a track.
-pub fn trimmed_by_form(track: &Track, site: &Site, form: EdgeForm, passes: &[Interval]) -> Vec<Interval> {
-    let (steps, parts): (Vec<usize>, Vec<Interval>) = passes.iter().flat_map(|&pass| steps(track, pass)).unzip();
+pub fn trimmed_by_form(
+    track: &Track,
+    site: &Site,
+    form: EdgeForm,
+    passes: &[Interval],
+) -> Vec<Interval> {
+    let (steps, parts): (Vec<usize>, Vec<Interval>) =
+        passes.iter().flat_map(|&pass| steps(track, pass)).unzip();
     let mut pieces = Vec::with_capacity(steps.len());
     with_widest_instructions(
         #[inline(always)]
@@ -43,15 +53,31 @@ pub fn trimmed_by_form(track: &Track, site: &Site, form: EdgeForm, passes: &[Int
     )
 }
 
-/// The range has at most one turning point in a step, since a step is a twentieth of a turn or less.
-pub fn keep_looks(track: &Track, site: &Site, radar: Radar, pass: Interval, kept: &mut Vec<Interval>) {
+/// The range has at most one turning point in a step, since a step is a twentieth of a turn or
+/// less.
+pub fn keep_looks(
+    track: &Track,
+    site: &Site,
+    radar: Radar,
+    pass: Interval,
+    kept: &mut Vec<Interval>,
+) {
     for (piece, part) in pieces(track, pass) {
-        let receding =
-            |time_s: f64| Radar::receding_km2_s(&site.observer, piece.position_km(time_s), piece.velocity_km_s(time_s));
+        let receding = |time_s: f64| {
+            Radar::receding_km2_s(
+                &site.observer,
+                piece.position_km(time_s),
+                piece.velocity_km_s(time_s),
+            )
+        };
         let [from, to] = [part.start_s, part.end_s].map(|time_s| (time_s, receding(time_s)));
         if from.1 < 0.0 && to.1 >= 0.0 {
             let closest_s = bracketed_root(&receding, from, to, ROOT_TOLERANCE_S);
-            if radar.looks(&site.observer, piece.position_km(closest_s), piece.velocity_km_s(closest_s)) {
+            if radar.looks(
+                &site.observer,
+                piece.position_km(closest_s),
+                piece.velocity_km_s(closest_s),
+            ) {
                 append(kept, Interval::new(closest_s, closest_s + Radar::LOOK_S).within(pass));
             }
         }
@@ -60,7 +86,8 @@ pub fn keep_looks(track: &Track, site: &Site, radar: Radar, pass: Interval, kept
 
 /// A pass, step by step.
 fn steps(track: &Track, pass: Interval) -> impl Iterator<Item = (usize, Interval)> {
-    let part = move |step: usize| pass.within(Interval::new(track.time_s(step), track.time_s(step + 1)));
+    let part =
+        move |step: usize| pass.within(Interval::new(track.time_s(step), track.time_s(step + 1)));
     (track.step_at(pass.start_s)..=track.step_at(pass.end_s)).map(move |step| (step, part(step)))
 }
 
@@ -82,7 +109,8 @@ pub fn keep_where_holds(
             let sight = site.observer.sight(piece.position_km(time_s));
             let margin_rad = condition.margin_rad(&sight);
             let steady_km = condition.rate(&sight).distance_km(margin_rad.abs());
-            let next_s = (time_s + (steady_km / track.envelope.speed_km_s).max(SHORTEST_S)).min(pass.end_s);
+            let next_s =
+                (time_s + (steady_km / track.envelope.speed_km_s).max(SHORTEST_S)).min(pass.end_s);
             if margin_rad >= 0.0 {
                 append(kept, Interval::new(time_s, next_s));
             }

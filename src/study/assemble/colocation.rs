@@ -10,35 +10,47 @@ use crate::orbit::{Formation, Kepler, Orbit};
 use crate::study::results::{Report, ServiceReport};
 use crate::text::listed;
 
-/// The orbits and planes in which some satellites always stay together, each with its candidate if it has one.
+/// The orbits and planes in which some satellites always stay together, each with its candidate if
+/// it has one.
 fn stacks(estimator: &Estimator, purchases: &[Purchase]) -> Vec<(String, Option<usize>)> {
     let (problem, all) = (estimator.problem, || purchases.iter().chain(&estimator.in_orbit.groups));
     let slot_of = |each: &Purchase| problem.placement_of(each.option.candidate).longitude_deg();
     let is_stacked = |each: &&Purchase| {
         let orbit = problem.candidates[each.option.candidate].orbit;
-        let in_slot = all().filter(|other| slot_of(each).is_some() && slot_of(other) == slot_of(each));
+        let in_slot =
+            all().filter(|other| slot_of(each).is_some() && slot_of(other) == slot_of(each));
         let is_ring = orbit.is_circular() && orbit.inclination_rad.to_degrees() % 180.0 == 0.0;
-        let is_doubled =
-            |shell: &Formation| is_ring && !shell.has_seam() && shell.stacked_on_equator(orbit.inclination_rad) > 1;
-        in_slot.map(Purchase::satellites).sum::<u64>() > 1 || each.option.formations().iter().any(is_doubled)
+        let is_doubled = |shell: &Formation| {
+            is_ring && !shell.has_seam() && shell.stacked_on_equator(orbit.inclination_rad) > 1
+        };
+        in_slot.map(Purchase::satellites).sum::<u64>() > 1
+            || each.option.formations().iter().any(is_doubled)
     };
-    let bought = all().filter(is_stacked).map(|each| (each.option.orbit_name(problem), Some(each.option.candidate)));
+    let bought = all()
+        .filter(is_stacked)
+        .map(|each| (each.option.orbit_name(problem), Some(each.option.candidate)));
     let place = |kepler: &Kepler| {
         let Orbit { semi_major_km, inclination_rad, .. } = kepler.orbit;
         let angles = [kepler.node_rad, kepler.phase_rad].map(|angle_rad| angle_rad.rem_euclid(TAU));
-        [semi_major_km, inclination_rad, kepler.rates.phase_rad_s, angles[0], angles[1]].map(f64::to_bits)
+        [semi_major_km, inclination_rad, kepler.rates.phase_rad_s, angles[0], angles[1]]
+            .map(f64::to_bits)
     };
-    let placed = problem
-        .fixed_planes
-        .iter()
-        .flat_map(|plane| plane.keplers(problem.epoch()).into_iter().map(move |kepler| (plane, kepler)));
-    let twins = placed.duplicates_by(|(_, kepler)| place(kepler)).map(|(plane, _)| (plane.name.clone(), None));
+    let placed = problem.fixed_planes.iter().flat_map(|plane| {
+        plane.keplers(problem.epoch()).into_iter().map(move |kepler| (plane, kepler))
+    });
+    let twins = placed
+        .duplicates_by(|(_, kepler)| place(kepler))
+        .map(|(plane, _)| (plane.name.clone(), None));
     let chosen = purchases.iter().flat_map(|each| {
-        (0..each.copies).flat_map(|_| each.option.chosen_slots().unwrap_or_default()).map(move |slot| (each, slot))
+        (0..each.copies)
+            .flat_map(|_| each.option.chosen_slots().unwrap_or_default())
+            .map(move |slot| (each, slot))
     });
     // A satellite that takes the place of one launched earlier is its replacement.
     let chosen_twins = chosen
-        .duplicates_by(|(each, slot)| (each.option.candidate, **slot, each.timing.launch_s.map(f64::to_bits)))
+        .duplicates_by(|(each, slot)| {
+            (each.option.candidate, **slot, each.timing.launch_s.map(f64::to_bits))
+        })
         .map(|(each, _)| (each.option.orbit_name(problem), None));
     bought.chain(twins).chain(chosen_twins).unique().collect()
 }
@@ -48,14 +60,18 @@ pub fn note_colocation(report: &mut Report, estimator: &Estimator) {
     let stacks = if several.is_empty() { Vec::new() } else { stacks(estimator, &report.purchases) };
     let serves = |service: &ServiceReport, (_, candidate): &(String, Option<usize>)| {
         let mut viewpoint = estimator.viewpoint(service.basis.target, Aspect::Served);
-        candidate.is_none_or(|candidate| viewpoint.formation(candidate, Formation::SINGLE).share_of(1) > 0.0)
+        candidate.is_none_or(|candidate| {
+            viewpoint.formation(candidate, Formation::SINGLE).share_of(1) > 0.0
+        })
     };
-    let pairs = itertools::iproduct!(several, &stacks).filter(|(service, stack)| serves(service, stack));
+    let pairs =
+        itertools::iproduct!(several, &stacks).filter(|(service, stack)| serves(service, stack));
     let (services, orbits): (Vec<&String>, Vec<&String>) =
         pairs.map(|(service, stack)| (&service.name, &stack.0)).unzip();
     if !services.is_empty() {
         report.note(format!(
-            "the paths of {} count satellites that are in one place ({}): one obstacle blocks them all, and they give no position fix",
+            "the paths of {} count satellites that are in one place ({}): one obstacle blocks \
+             them all, and they give no position fix",
             listed(services.into_iter().unique(), 5),
             listed(orbits.into_iter().unique(), 5)
         ));

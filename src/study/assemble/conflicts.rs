@@ -11,7 +11,8 @@ use crate::study::results::{ConflictReport, Reach};
 use crate::text::{duration, exact_percent, listed, percent, place};
 use crate::time::iso_date;
 
-/// Where fewer satellites than this share live until they are judged, their life is the cause of a conflict.
+/// Where fewer satellites than this share live until they are judged, their life is the cause of a
+/// conflict.
 const HARDLY_ANY: f64 = 1e-4;
 /// So many services or limits are named in one message.
 const MOST_NAMED: usize = 12;
@@ -29,24 +30,39 @@ impl ConflictWriter<'_> {
         let earliest = self.model.schedule.as_ref().zip(conflicts.earliest_step);
         let earliest_date = earliest.map(|(schedule, step)| iso_date(schedule.dates[step]));
         let report = |conflict: &Conflict| {
-            let mut limits =
-                conflict.limits.iter().map(|limit| limit.name(self.problem, self.naming)).unique().collect_vec();
+            let mut limits = conflict
+                .limits
+                .iter()
+                .map(|limit| limit.name(self.problem, self.naming))
+                .unique()
+                .collect_vec();
             let is_capped = matches!(conflict.hopeless, Some(Hopeless::NothingUnbroken));
             limits.extend(
                 capped_search(self.problem)
                     .filter(|_| is_capped)
                     .map(|entry| format!("the max_satellites of {}", entry.name)),
             );
-            let services = conflict.services.iter().map(|reached| self.reach(reached)).collect_vec();
+            let services =
+                conflict.services.iter().map(|reached| self.reach(reached)).collect_vec();
             let message = self.cause(conflict, &limits) + &self.consolation(conflict, &services);
-            ConflictReport { message, services, limits, earliest_date: earliest_date.clone(), chance_continuous: None }
+            ConflictReport {
+                message,
+                services,
+                limits,
+                earliest_date: earliest_date.clone(),
+                chance_continuous: None,
+            }
         };
         let mut reports = conflicts.each.iter().map(report).collect_vec();
-        let may_wait =
-            conflicts.each.iter().all(|conflict| conflict.hopeless.is_none() && !conflict.services.is_empty());
+        let may_wait = conflicts
+            .each
+            .iter()
+            .all(|conflict| conflict.hopeless.is_none() && !conflict.services.is_empty());
         let advice = match earliest_date.zip(conflicts.earliest_step) {
             Some((date, step)) => self.later_start(&date, step),
-            None if may_wait && self.model.schedule.is_some() => ". No later start was found to work".into(),
+            None if may_wait && self.model.schedule.is_some() => {
+                ". No later start was found to work".into()
+            }
             None => String::new(),
         };
         reports.last_mut().into_iter().for_each(|last| last.message += &advice);
@@ -54,8 +70,9 @@ impl ConflictWriter<'_> {
     }
 
     fn later_start(&self, date: &str, step: usize) -> String {
-        let goes_on =
-            |service: usize| self.model.checks.iter().any(|check| check.service == service && check.step >= step);
+        let goes_on = |service: usize| {
+            self.model.checks.iter().any(|check| check.service == service && check.step >= step)
+        };
         let ended = self.problem.services.iter().enumerate().filter(|(index, _)| !goes_on(*index));
         let ended = ended.map(|(_, service)| &service.name).collect_vec();
         let but = if ended.is_empty() {
@@ -72,71 +89,104 @@ impl ConflictWriter<'_> {
             name: service.name.clone(),
             required: service.availability,
             best_availability: best.map(|best| availability(best.outage)),
-            best_mean_outage_s: best.and_then(|best| existing(best.worst_mean_outage_s.unwrap_or(best.mean_outage_s))),
+            best_mean_outage_s: best
+                .and_then(|best| existing(best.worst_mean_outage_s.unwrap_or(best.mean_outage_s))),
         }
     }
 
     fn asks(&self, reached: &Reached) -> String {
         let service = &self.problem.services[reached.service];
-        let mean_limit = service
-            .max_mean_outage_s
-            .map_or_else(String::new, |limit_s| format!(" with a max_mean_outage of {}", duration(limit_s)));
+        let mean_limit = service.max_mean_outage_s.map_or_else(String::new, |limit_s| {
+            format!(" with a max_mean_outage of {}", duration(limit_s))
+        });
         // A budget may miss an availability, short of leaving the service with nothing.
         if self.goal == Goal::Margin && !service.must_never_be_out() {
             return format!("{} above 0%{mean_limit}", service.name);
         }
         match service.max_revisit_s() {
-            Some(limit_s) => format!("{} with a max_revisit of {}{mean_limit}", service.name, duration(limit_s)),
-            None => format!("{} at {}{mean_limit}", service.name, exact_percent(service.availability)),
+            Some(limit_s) => {
+                format!("{} with a max_revisit of {}{mean_limit}", service.name, duration(limit_s))
+            }
+            None => {
+                format!("{} at {}{mean_limit}", service.name, exact_percent(service.availability))
+            }
         }
     }
 
     fn cause(&self, conflict: &Conflict, limits: &[String]) -> String {
         let (problem, schedule) = (self.problem, self.model.schedule.as_ref());
         let asks = listed(conflict.services.iter().map(|reached| self.asks(reached)), MOST_NAMED);
-        let at =
-            conflict.point.map_or_else(String::new, |point| format!(" at {}", place(point.lat_deg, point.lon_deg)));
-        let judged_after_s = schedule.map_or(problem.end_of_life_s(), |schedule| schedule.elapsed_s(1));
-        let is_short_lived =
-            problem.satellite.is_retired(judged_after_s) || problem.satellite.unfailed(judged_after_s) < HARDLY_ANY;
-        let (limits, together) =
-            (listed(limits, MOST_NAMED), if conflict.services.len() > 1 { " together" } else { "" });
-        let services = || conflict.services.iter().map(|reached| &problem.services[reached.service]);
+        let at = conflict.point.map_or_else(String::new, |point| {
+            format!(" at {}", place(point.lat_deg, point.lon_deg))
+        });
+        let judged_after_s =
+            schedule.map_or(problem.end_of_life_s(), |schedule| schedule.elapsed_s(1));
+        let is_short_lived = problem.satellite.is_retired(judged_after_s)
+            || problem.satellite.unfailed(judged_after_s) < HARDLY_ANY;
+        let (limits, together) = (
+            listed(limits, MOST_NAMED),
+            if conflict.services.len() > 1 { " together" } else { "" },
+        );
+        let services =
+            || conflict.services.iter().map(|reached| &problem.services[reached.service]);
         match conflict.hopeless {
-            _ if conflict.services.is_empty() => format!("no whole number of groups keeps to {limits}"),
-            Some(_) if problem.candidates.is_empty() => {
-                format!("{asks} cannot be met: what flies falls short{at}, and no [[orbit]] offers more")
+            _ if conflict.services.is_empty() => {
+                format!("no whole number of groups keeps to {limits}")
             }
-            Some(_) if schedule.is_none() && problem.satellite.is_retired(problem.end_of_life_s()) => format!(
-                "{asks} cannot be met: every satellite reaches its design_life before the mission ends. Use `plan`, which replaces them"
-            ),
+            Some(_) if problem.candidates.is_empty() => {
+                format!(
+                    "{asks} cannot be met: what flies falls short{at}, and no [[orbit]] offers \
+                     more"
+                )
+            }
+            Some(_)
+                if schedule.is_none() && problem.satellite.is_retired(problem.end_of_life_s()) =>
+            {
+                format!(
+                    "{asks} cannot be met: every satellite reaches its design_life before the \
+                     mission ends. Use `plan`, which replaces them"
+                )
+            }
             Some(Hopeless::NeverInView | Hopeless::TooManySatellites) if is_short_lived => format!(
-                "{asks} cannot be met: hardly a satellite lives until it is judged. Check mean_life and design_life against the mission's duration and step"
+                "{asks} cannot be met: hardly a satellite lives until it is judged. Check \
+                 mean_life and design_life against the mission's duration and step"
             ),
             Some(Hopeless::NeverInView) => format!(
                 "{asks} cannot be met: no candidate orbit can ever serve it{at}. {}",
                 way_into_view(problem, services())
             ),
-            Some(Hopeless::NothingUnbroken) if services().all(|service| service.max_wait_s.is_some()) => format!(
-                "{asks} cannot be met: no candidate is shown to come back in time, every time{at}. {}; or write max_wait with an availability such as 99%",
-                way_to_unbroken(problem)
-            ),
+            Some(Hopeless::NothingUnbroken)
+                if services().all(|service| service.max_wait_s.is_some()) =>
+            {
+                format!(
+                    "{asks} cannot be met: no candidate is shown to come back in time, every \
+                     time{at}. {}; or write max_wait with an availability such as 99%",
+                    way_to_unbroken(problem)
+                )
+            }
             Some(Hopeless::NothingUnbroken) => format!(
-                "{asks} cannot be met: no candidate is shown to give continuous coverage{at}. {}; or ask for less, such as 99.99%",
+                "{asks} cannot be met: no candidate is shown to give continuous coverage{at}. {}; \
+                 or ask for less, such as 99.99%",
                 way_to_unbroken(problem)
             ),
             Some(Hopeless::Sunlight { unlit_share }) => format!(
-                "{asks} cannot be met: the Sun alone holds it to {}{at}, whatever the satellites. Ask for less, lengthen its max_wait, or loosen its limits on the Sun",
+                "{asks} cannot be met: the Sun alone holds it to {}{at}, whatever the satellites. \
+                 Ask for less, lengthen its max_wait, or loosen its limits on the Sun",
                 percent(1.0 - unlit_share)
             ),
             Some(Hopeless::EndlessOutages) => format!(
-                "{asks} cannot be met: no candidate orbit comes and goes{at}, so an outage never ends. A slot that fails or is out of view stays so"
+                "{asks} cannot be met: no candidate orbit comes and goes{at}, so an outage never \
+                 ends. A slot that fails or is out of view stays so"
             ),
             Some(Hopeless::NoShell) => format!(
-                "{asks} cannot be met by any one shell of the search. Raise its max_satellites, offer other orbits, or ask for less"
+                "{asks} cannot be met by any one shell of the search. Raise its max_satellites, \
+                 offer other orbits, or ask for less"
             ),
             Some(Hopeless::TooManySatellites) => {
-                format!("{asks} cannot be met within the limit of {} satellites", limits::SATELLITES)
+                format!(
+                    "{asks} cannot be met within the limit of {} satellites",
+                    limits::SATELLITES
+                )
             }
             None => format!("{asks} cannot be met{together} within {limits}"),
         }
@@ -144,13 +194,16 @@ impl ConflictWriter<'_> {
 
     /// The best that can be had, and what the sizing left out.
     fn consolation(&self, conflict: &Conflict, reaches: &[Reach]) -> String {
-        let services = || conflict.services.iter().map(|reached| &self.problem.services[reached.service]);
+        let services =
+            || conflict.services.iter().map(|reached| &self.problem.services[reached.service]);
         let best = |(service, reach): (&Service, &Reach)| {
             let mean_s = service.max_mean_outage_s.and(reach.best_mean_outage_s);
-            let mean = mean_s.map_or_else(String::new, |mean_s| format!(" (mean outage {})", duration(mean_s)));
+            let mean = mean_s
+                .map_or_else(String::new, |mean_s| format!(" (mean outage {})", duration(mean_s)));
             Some(format!("{}{mean} for {}", percent(reach.best_availability?), service.name))
         };
-        let (bests, mut text) = (services().zip(reaches).filter_map(best).collect_vec(), String::new());
+        let (bests, mut text) =
+            (services().zip(reaches).filter_map(best).collect_vec(), String::new());
         if !matches!(conflict.hopeless, Some(Hopeless::NothingUnbroken | Hopeless::EndlessOutages))
             && reaches.iter().any(|each| each.best_availability > Some(0.0))
         {
@@ -165,10 +218,11 @@ impl ConflictWriter<'_> {
     }
 }
 
-/// A Walker search whose larger shells might give continuous coverage, since nothing in them can fail.
+/// A Walker search whose larger shells might give continuous coverage, since nothing in them can
+/// fail.
 fn capped_search(problem: &Problem) -> Option<&Entry> {
-    let may_launch_surely =
-        problem.vehicles.is_empty() || problem.vehicles.iter().any(|vehicle| vehicle.reliability == 1.0);
+    let may_launch_surely = problem.vehicles.is_empty()
+        || problem.vehicles.iter().any(|vehicle| vehicle.reliability == 1.0);
     let mut offered = problem.candidates.iter().map(|candidate| &problem.entries[candidate.entry]);
     offered
         .find(|entry| entry.is_on_offer() && matches!(entry.grouping, Grouping::Search(_)))
@@ -178,9 +232,13 @@ fn capped_search(problem: &Problem) -> Option<&Entry> {
 fn way_into_view<'a>(problem: &Problem, services: impl Iterator<Item = &'a Service>) -> String {
     let keys = services.flat_map(|service| service.conditions.keys()).unique().collect_vec();
     if !keys.is_empty() {
-        return format!("Offer other orbits, lower min_elevation, or loosen its {}", listed(keys, 9));
+        return format!(
+            "Offer other orbits, lower min_elevation, or loosen its {}",
+            listed(keys, 9)
+        );
     }
-    let has_only_slots = problem.candidates.iter().all(|each| each.orbit.placement.longitude_deg().is_some());
+    let has_only_slots =
+        problem.candidates.iter().all(|each| each.orbit.placement.longitude_deg().is_some());
     let offer = if has_only_slots {
         "a longitude nearer to it or an inclined orbit"
     } else {
@@ -191,13 +249,18 @@ fn way_into_view<'a>(problem: &Problem, services: impl Iterator<Item = &'a Servi
 
 fn way_to_unbroken(problem: &Problem) -> String {
     if problem.satellite.unfailed(problem.end_of_life_s()) < 1.0 {
-        return "Any satellite with a mean_life can fail, and so can any spare, so leave that out".into();
+        return "Any satellite with a mean_life can fail, and so can any spare, so leave that out"
+            .into();
     }
-    if !problem.vehicles.is_empty() && problem.vehicles.iter().all(|vehicle| vehicle.reliability < 1.0) {
+    if !problem.vehicles.is_empty()
+        && problem.vehicles.iter().all(|vehicle| vehicle.reliability < 1.0)
+    {
         return "Any launch with a reliability below 1 can be lost, so leave that out".into();
     }
     match capped_search(problem) {
         Some(entry) => format!("Raise the max_satellites of {}", entry.name),
-        None => "That takes a geostationary slot, or enough satellites that are phased or placed".into(),
+        None => {
+            "That takes a geostationary slot, or enough satellites that are phased or placed".into()
+        }
     }
 }

@@ -69,17 +69,24 @@ pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Re
 
 /// Adds up `each` over all the copies, without the last digits that summing leaves behind.
 pub fn total(purchases: &[Purchase], each: impl Fn(&Purchase) -> f64) -> f64 {
-    tidy(purchases.iter().fold(0.0, |sum, purchase| sum + f64::from(purchase.copies) * each(purchase)))
+    tidy(
+        purchases
+            .iter()
+            .fold(0.0, |sum, purchase| sum + f64::from(purchase.copies) * each(purchase)),
+    )
 }
 
 pub fn add_design(report: &mut Report, problem: &Problem, purchases: &[Purchase]) {
     let is_dated = purchases.iter().any(|purchase| purchase.timing.launch_s.is_some());
     report.satellites = Some(design::satellites(purchases));
     report.cost = Some(total(purchases, |purchase| purchase.option.cost(problem)));
-    report.satellite_cost = Some(total(purchases, |purchase| purchase.option.satellite_cost(problem)));
+    report.satellite_cost =
+        Some(total(purchases, |purchase| purchase.option.satellite_cost(problem)));
     report.launch_cost = Some(total(purchases, |purchase| purchase.option.launch_cost(problem)));
     let discounted = |each: &Dispatch| {
-        f64::from(each.purchase.copies) * each.cost(problem) * problem.mission.discount(each.launch_s())
+        f64::from(each.purchase.copies)
+            * each.cost(problem)
+            * problem.mission.discount(each.launch_s())
     };
     report.discounted_cost = (problem.mission.discount_rate > 0.0 && is_dated)
         .then(|| tidy(dispatches(problem, purchases).iter().map(discounted).sum()));
@@ -92,10 +99,9 @@ pub fn add_design(report: &mut Report, problem: &Problem, purchases: &[Purchase]
 }
 
 pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
-    let by_orbit = purchases
-        .iter()
-        .cloned()
-        .into_group_map_by(|purchase| (purchase.option.candidate, purchase.option.orbit_name(problem)));
+    let by_orbit = purchases.iter().cloned().into_group_map_by(|purchase| {
+        (purchase.option.candidate, purchase.option.orbit_name(problem))
+    });
     let entry = |((candidate, orbit), purchases): ((usize, String), Vec<Purchase>)| {
         let candidate = &problem.candidates[candidate];
         let formations = || purchases.iter().flat_map(|purchase| purchase.option.formations());
@@ -115,7 +121,11 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
             groups: groups(&purchases),
             planes_per_group: common(|formation| formation.planes),
             per_plane: common(|formation| formation.per_plane),
-            spares_per_plane: purchases.iter().map(|purchase| purchase.option.spares()).all_equal_value().ok(),
+            spares_per_plane: purchases
+                .iter()
+                .map(|purchase| purchase.option.spares())
+                .all_equal_value()
+                .ok(),
             phasing: Arrangement::of(candidate.orbit.placement, first.phasing),
             walker: first.pattern(),
             spacing_deg: first.spacing_deg(),
@@ -142,5 +152,7 @@ fn groups(purchases: &[Purchase]) -> u64 {
         .map(|slot| slot.node_deg().to_bits());
     let unplaced = purchases.iter().filter(|purchase| purchase.option.chosen_slots().is_none());
     nodes.unique().count() as u64
-        + unplaced.map(|purchase| u64::from(purchase.copies) * purchase.option.formations().len() as u64).sum::<u64>()
+        + unplaced
+            .map(|purchase| u64::from(purchase.copies) * purchase.option.formations().len() as u64)
+            .sum::<u64>()
 }

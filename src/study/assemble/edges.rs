@@ -9,19 +9,29 @@ use crate::problem::{Candidate, Entry, Grouping, Problem};
 use crate::setting::Naming;
 use crate::text::{listed, trimmed};
 
-pub fn edge_notes(problem: &Problem, model: &Model, purchases: &[Purchase], naming: Naming) -> Vec<String> {
+pub fn edge_notes(
+    problem: &Problem,
+    model: &Model,
+    purchases: &[Purchase],
+    naming: Naming,
+) -> Vec<String> {
     let most_paths = problem.services.iter().map(|service| service.paths).max().unwrap_or(0);
     // No orbit can do with fewer satellites than there are paths.
     let may_shrink = problem.has_prices()
         || problem.has_flying_satellites()
         || crate::design::satellites(purchases) > most_paths.into();
     let mut notes = Vec::new();
-    for (index, entry) in problem.entries.iter().enumerate().filter(|(_, entry)| entry.is_on_offer()) {
-        let own =
-            purchases.iter().filter(|each| problem.candidates[each.option.candidate].entry == index).collect_vec();
+    for (index, entry) in
+        problem.entries.iter().enumerate().filter(|(_, entry)| entry.is_on_offer())
+    {
+        let own = purchases
+            .iter()
+            .filter(|each| problem.candidates[each.option.candidate].entry == index)
+            .collect_vec();
         notes.extend(at_search_cap(entry, &own, purchases));
         notes.extend(at_most_spares(entry, &own));
-        let offered = problem.candidates.iter().filter(|candidate| candidate.entry == index).collect_vec();
+        let offered =
+            problem.candidates.iter().filter(|candidate| candidate.entry == index).collect_vec();
         let used = own.iter().map(|each| &problem.candidates[each.option.candidate]).collect_vec();
         notes.extend(at_range_edges(entry, &offered, &used).filter(|_| may_shrink));
     }
@@ -30,9 +40,14 @@ pub fn edge_notes(problem: &Problem, model: &Model, purchases: &[Purchase], nami
 }
 
 fn at_search_cap(entry: &Entry, own: &[&Purchase], all: &[Purchase]) -> Option<String> {
-    let (Grouping::Search(Patterns { most, .. }), name) = (entry.grouping, &entry.name) else { return None };
-    let slots = |each: &Purchase| u64::from(each.copies) * u64::from(each.option.plane_sizes().sum::<u32>());
-    let (satellites, shells) = (all.iter().map(slots).sum::<u64>(), own.iter().map(|each| each.copies).sum::<u32>());
+    let (Grouping::Search(Patterns { most, .. }), name) = (entry.grouping, &entry.name) else {
+        return None;
+    };
+    let slots = |each: &Purchase| {
+        u64::from(each.copies) * u64::from(each.option.plane_sizes().sum::<u32>())
+    };
+    let (satellites, shells) =
+        (all.iter().map(slots).sum::<u64>(), own.iter().map(|each| each.copies).sum::<u32>());
     if satellites > u64::from(most) + 1 {
         let stacked = if shells > 1 {
             format!("the design stacks {shells} shells of {name}, and none")
@@ -40,12 +55,14 @@ fn at_search_cap(entry: &Entry, own: &[&Purchase], all: &[Purchase]) -> Option<S
             format!("no shell of {name}")
         };
         return Some(format!(
-            "{stacked} may have more than {most} satellites; one larger shell may do better, so raise its max_satellites to {satellites}"
+            "{stacked} may have more than {most} satellites; one larger shell may do better, so \
+             raise its max_satellites to {satellites}"
         ));
     }
     own.iter().any(|each| each.option.formations()[0].satellites() == most).then(|| {
         format!(
-            "the shell of {name} is as large as its max_satellites of {most} allows; raise that to try larger ones too"
+            "the shell of {name} is as large as its max_satellites of {most} allows; raise that \
+             to try larger ones too"
         )
     })
 }
@@ -54,7 +71,8 @@ fn at_most_spares(entry: &Entry, own: &[&Purchase]) -> Option<String> {
     let (fewest, most) = entry.spare_choices().into_inner();
     (fewest < most && own.iter().any(|each| each.option.spares() == most)).then(|| {
         format!(
-            "{} has the most spares_per_plane offered ({most}); raise that to see whether a better design lies beyond",
+            "{} has the most spares_per_plane offered ({most}); raise that to see whether a \
+             better design lies beyond",
             entry.name
         )
     })
@@ -85,19 +103,25 @@ const RANGED_KEYS: [RangedKey; 7] = [
     RangedKey {
         key: "altitude",
         unit: " km",
-        of: |each| (each.orbit.is_circular() && each.orbit.repeat.is_none()).then_some(each.perigee_km),
+        of: |each| {
+            (each.orbit.is_circular() && each.orbit.repeat.is_none()).then_some(each.perigee_km)
+        },
         natural_ends: &[],
     },
     RangedKey {
         key: "perigee",
         unit: " km",
-        of: |each| (!each.orbit.is_circular() && each.orbit.repeat.is_none()).then_some(each.perigee_km),
+        of: |each| {
+            (!each.orbit.is_circular() && each.orbit.repeat.is_none()).then_some(each.perigee_km)
+        },
         natural_ends: &[],
     },
     RangedKey {
         key: "apogee",
         unit: " km",
-        of: |each| (!each.orbit.is_circular() && each.orbit.repeat.is_none()).then_some(each.apogee_km),
+        of: |each| {
+            (!each.orbit.is_circular() && each.orbit.repeat.is_none()).then_some(each.apogee_km)
+        },
         natural_ends: &[],
     },
     RangedKey {
@@ -107,21 +131,33 @@ const RANGED_KEYS: [RangedKey; 7] = [
         of: |each| Some(if each.sun_synchronous { 180.0 } else { each.inclination_deg }),
         natural_ends: &[0.0, 90.0, 180.0],
     },
-    RangedKey { key: "longitude", unit: "°", of: |each| each.orbit.placement.longitude_deg(), natural_ends: &[180.0] },
+    RangedKey {
+        key: "longitude",
+        unit: "°",
+        of: |each| each.orbit.placement.longitude_deg(),
+        natural_ends: &[180.0],
+    },
 ];
 
 fn at_range_edges(entry: &Entry, offered: &[&Candidate], used: &[&Candidate]) -> Option<String> {
     let mut edges = Vec::new();
     for RangedKey { key, unit, of, natural_ends } in RANGED_KEYS {
-        let range =
-            offered.iter().filter_map(|each| of(each)).minmax().into_option().filter(|(least, most)| least < most);
-        for (end, value) in range.into_iter().flat_map(|(least, most)| [("lowest", least), ("highest", most)]) {
+        let range = offered
+            .iter()
+            .filter_map(|each| of(each))
+            .minmax()
+            .into_option()
+            .filter(|(least, most)| least < most);
+        for (end, value) in
+            range.into_iter().flat_map(|(least, most)| [("lowest", least), ("highest", most)])
+        {
             if used.iter().any(|each| of(each) == Some(value)) && !natural_ends.contains(&value) {
                 edges.push((key, format!("the {end} {key} offered ({}{unit})", trimmed(value, 2))));
             }
         }
     }
-    let (keys, places) = (edges.iter().map(|edge| edge.0).unique(), edges.iter().map(|edge| &edge.1));
+    let (keys, places) =
+        (edges.iter().map(|edge| edge.0).unique(), edges.iter().map(|edge| &edge.1));
     (!edges.is_empty()).then(|| {
         format!(
             "{} is used at {}; widen its {} to see whether a better design lies beyond",
@@ -132,8 +168,14 @@ fn at_range_edges(entry: &Entry, offered: &[&Candidate], used: &[&Candidate]) ->
     })
 }
 
-/// The limits that leave no room for one more of anything that the design has, or that it only just reaches.
-fn at_limits(problem: &Problem, model: &Model, purchases: &[Purchase], naming: Naming) -> Option<String> {
+/// The limits that leave no room for one more of anything that the design has, or that it only just
+/// reaches.
+fn at_limits(
+    problem: &Problem,
+    model: &Model,
+    purchases: &[Purchase],
+    naming: Naming,
+) -> Option<String> {
     let column_of = |each: &Purchase| {
         let part = model
             .columns
@@ -144,16 +186,31 @@ fn at_limits(problem: &Problem, model: &Model, purchases: &[Purchase], naming: N
     };
     let bought = purchases.iter().filter_map(column_of).collect_vec();
     let is_reached = |limit: &&Limit| {
-        let usages =
-            bought.iter().map(|(column, copies)| (limit.usage(column), f64::from(*copies))).filter(|each| each.0 > 0.0);
-        let (total, smallest) = usages.fold((0.0, f64::INFINITY), |(total, smallest), (usage, copies)| {
-            (total + usage * copies, usage.min(smallest))
-        });
-        let is_fixed = matches!(limit.on, Bounded::Entry(entry) if problem.entries[entry].count.is_some());
-        total > 0.0 && !is_fixed && (total + smallest > limit.ceiling() || total - smallest < limit.least)
+        let usages = bought
+            .iter()
+            .map(|(column, copies)| (limit.usage(column), f64::from(*copies)))
+            .filter(|each| each.0 > 0.0);
+        let (total, smallest) = usages
+            .fold((0.0, f64::INFINITY), |(total, smallest), (usage, copies)| {
+                (total + usage * copies, usage.min(smallest))
+            });
+        let is_fixed =
+            matches!(limit.on, Bounded::Entry(entry) if problem.entries[entry].count.is_some());
+        total > 0.0
+            && !is_fixed
+            && (total + smallest > limit.ceiling() || total - smallest < limit.least)
     };
-    let names = model.limits.iter().filter(is_reached).map(|limit| limit.name(problem, naming)).unique().collect_vec();
+    let names = model
+        .limits
+        .iter()
+        .filter(is_reached)
+        .map(|limit| limit.name(problem, naming))
+        .unique()
+        .collect_vec();
     (!names.is_empty()).then(|| {
-        format!("the design sits at {}; loosen that to see whether a better one lies beyond", listed(names, 6))
+        format!(
+            "the design sits at {}; loosen that to see whether a better one lies beyond",
+            listed(names, 6)
+        )
     })
 }

@@ -10,7 +10,8 @@ use crate::time::{after, iso_date};
 
 pub struct ManifestLine {
     pub entry: LaunchEntry,
-    /// Its purchase, the copies of that, and their shipments. Only without vehicles are there several of either.
+    /// Its purchase, the copies of that, and their shipments. Only without vehicles are there
+    /// several of either.
     pub purchase: usize,
     pub copies: std::ops::Range<u32>,
     pub shipments: Vec<usize>,
@@ -18,11 +19,13 @@ pub struct ManifestLine {
     pub arrival_s: f64,
 }
 
-/// Without vehicles there is a line for all that one purchase sends up on one date, and none outside a plan.
+/// Without vehicles there is a line for all that one purchase sends up on one date, and none
+/// outside a plan.
 pub fn manifest(problem: &Problem, purchases: &[Purchase]) -> Vec<ManifestLine> {
     let (all, mut lines) = (dispatches(problem, purchases), Vec::new());
     let is_one_batch = |a: &Dispatch, b: &Dispatch| {
-        (a.position.0, a.timing, a.shipment.is_top_up) == (b.position.0, b.timing, b.shipment.is_top_up)
+        (a.position.0, a.timing, a.shipment.is_top_up)
+            == (b.position.0, b.timing, b.shipment.is_top_up)
     };
     for batch in all.chunk_by(is_one_batch) {
         let copies = 0..batch[0].purchase.copies;
@@ -38,12 +41,17 @@ pub fn manifest(problem: &Problem, purchases: &[Purchase]) -> Vec<ManifestLine> 
     lines
 }
 
-fn line(problem: &Problem, purchases: &[Purchase], batch: &[Dispatch], copies: std::ops::Range<u32>) -> ManifestLine {
+fn line(
+    problem: &Problem,
+    purchases: &[Purchase],
+    batch: &[Dispatch],
+    copies: std::ops::Range<u32>,
+) -> ManifestLine {
     let (first, count) = (&batch[0], copies.len() as u32);
     let (option, parking) = (&first.purchase.option, first.shipment.parking(problem));
     let is_kin = |other: &&Purchase| other.option.orbit_name(problem) == option.orbit_name(problem);
-    let has_names =
-        option.formations().len() == 1 && (option.formations()[0].planes > 1 || option.formations()[0].is_controlled());
+    let has_names = option.formations().len() == 1
+        && (option.formations()[0].planes > 1 || option.formations()[0].is_controlled());
     let nodes = || {
         purchases
             .iter()
@@ -60,26 +68,40 @@ fn line(problem: &Problem, purchases: &[Purchase], batch: &[Dispatch], copies: s
             .and_then(|slot| nodes().position(|node| node == slot.node_deg().to_bits()))
             .map_or(plane, |rank| rank as u32)
     };
-    let loads =
-        batch.iter().flat_map(|each| &each.shipment.loads).filter(|_| has_names || option.chosen_slots().is_some());
-    let loads = loads.into_grouping_map_by(|load| number(load.plane)).fold(0, |sum, _, load| sum + load.satellites);
+    let loads = batch
+        .iter()
+        .flat_map(|each| &each.shipment.loads)
+        .filter(|_| has_names || option.chosen_slots().is_some());
+    let loads = loads
+        .into_grouping_map_by(|load| number(load.plane))
+        .fold(0, |sum, _, load| sum + load.satellites);
     let (planes, satellites_by_plane) = loads.into_iter().sorted().unzip();
-    let earlier =
-        || purchases[..first.position.0].iter().filter(is_kin).map(|each| u64::from(each.copies)).sum::<u64>();
+    let earlier = || {
+        purchases[..first.position.0]
+            .iter()
+            .filter(is_kin)
+            .map(|each| u64::from(each.copies))
+            .sum::<u64>()
+    };
     let entry = LaunchEntry {
         date: first.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
         vehicle: first.shipment.vehicle.map(|vehicle| problem.vehicles[vehicle].name.clone()),
         orbit: option.orbit_name(problem),
-        satellites: u64::from(count) * batch.iter().map(|each| u64::from(each.shipment.satellites())).sum::<u64>(),
+        satellites: u64::from(count)
+            * batch.iter().map(|each| u64::from(each.shipment.satellites())).sum::<u64>(),
         cost: tidy(f64::from(count) * batch.iter().map(|each| each.cost(problem)).sum::<f64>()),
-        group: (has_names && option.chosen_slots().is_none() && count == 1).then(|| earlier() + u64::from(copies.end)),
+        group: (has_names && option.chosen_slots().is_none() && count == 1)
+            .then(|| earlier() + u64::from(copies.end)),
         planes,
         satellites_by_plane,
         top_up: first.shipment.is_top_up,
         drift_s: parking.map(|_| first.longest_wait_s(problem)),
-        raise_m_s: parking.map(|parking| parking.raise_m_s(&problem.candidates[option.candidate].orbit)),
+        raise_m_s: parking
+            .map(|parking| parking.raise_m_s(&problem.candidates[option.candidate].orbit)),
     };
-    let (shipments, arrival_s) =
-        (batch.iter().map(|each| each.position.1).collect(), first.launch_s() + first.longest_wait_s(problem));
+    let (shipments, arrival_s) = (
+        batch.iter().map(|each| each.position.1).collect(),
+        first.launch_s() + first.longest_wait_s(problem),
+    );
     ManifestLine { entry, purchase: first.position.0, copies, shipments, arrival_s }
 }

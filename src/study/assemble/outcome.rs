@@ -17,30 +17,41 @@ use crate::time::HOUR_S;
 const WHOLE_TOLERANCE: f64 = 1e-4;
 
 /// The report of a search, before its design is checked.
-pub fn report(optimizer: &Optimizer, settings: Settings, outcome: &Outcome, naming: Naming) -> Report {
+pub fn report(
+    optimizer: &Optimizer,
+    settings: Settings,
+    outcome: &Outcome,
+    naming: Naming,
+) -> Report {
     let (problem, model) = (optimizer.estimator().problem, optimizer.model());
     let mut report = blank_report(optimizer.estimator(), Status::Unsolved, naming);
     let goal = if settings.budget.is_some() { Goal::Margin } else { Goal::Least(model.objective) };
     (report.objective, report.is_planned) = (Some(goal), model.schedule.is_some());
-    let has_skipped_mixes = matches!(outcome, Outcome::Designed(Designed { has_skipped_mixes: true, .. }));
+    let has_skipped_mixes =
+        matches!(outcome, Outcome::Designed(Designed { has_skipped_mixes: true, .. }));
     report.scope = Some(scope(problem, model.schedule.as_ref(), !has_skipped_mixes));
     match outcome {
         Outcome::Infeasible(conflicts) => {
             report.status = Status::Infeasible;
             report.conflicts = ConflictWriter { problem, model, goal, naming }.reports(conflicts);
-            let note = |conflict: &ConflictReport| Note { kind: NoteKind::Conflict, text: conflict.message.clone() };
+            let note = |conflict: &ConflictReport| Note {
+                kind: NoteKind::Conflict,
+                text: conflict.message.clone(),
+            };
             report.typed_notes.extend(report.conflicts.iter().map(note));
         }
         Outcome::Unsolved { bound, stop } => {
             let is_whole = matches!(goal, Goal::Least(Objective::Satellites | Objective::Launches));
-            report.bound =
-                stated(*bound).map(|bound| if is_whole { (bound - WHOLE_TOLERANCE).ceil().max(0.0) } else { bound });
+            report.bound = stated(*bound).map(|bound| {
+                if is_whole { (bound - WHOLE_TOLERANCE).ceil().max(0.0) } else { bound }
+            });
             report.stopped = Some(stop.reason());
             let ruled_out = report.bound.filter(|&bound| bound > 0.0 && goal != Goal::Margin);
             let ruled_out = ruled_out.map_or_else(String::new, |bound| {
                 format!("; it ruled out all below {} ({})", money_at_least(bound), goal.word())
             });
-            let text = format!("no design was found: {}{ruled_out}", stop_reason(*stop, settings, naming));
+            let text =
+                format!("no design was found: {}{ruled_out}", stop_reason(*stop, settings, naming));
             report.typed_notes.push(Note { kind: NoteKind::NotFound, text });
         }
         Outcome::Designed(designed) => set_design(&mut report, problem, designed, settings),
@@ -55,7 +66,8 @@ fn stated(bound: Bound) -> Option<f64> {
 pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, settings: Settings) {
     add_design(report, problem, &designed.purchases);
     report.status = if designed.stop.is_none() { Status::Optimal } else { Status::Feasible };
-    (report.bound, report.gap) = (stated(designed.bound), Some(designed.gap()).filter(|gap| gap.is_finite()));
+    (report.bound, report.gap) =
+        (stated(designed.bound), Some(designed.gap()).filter(|gap| gap.is_finite()));
     (report.stopped, report.best_margin_proved) =
         (designed.aborted.or(designed.stop).map(Stop::reason), Some(designed.has_best_margin));
     let revisits = problem
@@ -66,8 +78,10 @@ pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, s
         .map(|(service, revisit_s)| format!("{} for {}", duration_at_most(revisit_s), service.name))
         .collect_vec();
     if !revisits.is_empty() {
-        let text =
-            format!("the shortest revisit found within the budget, shown at every point, is {}", listed(revisits, 6));
+        let text = format!(
+            "the shortest revisit found within the budget, shown at every point, is {}",
+            listed(revisits, 6)
+        );
         report.typed_notes.push(Note { kind: NoteKind::AtLimit, text });
     }
     if let Some(aborted) = designed.aborted.filter(|_| designed.stop.is_none()) {
@@ -76,12 +90,16 @@ pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, s
     }
     if designed.may_be_dearer {
         report.note(format!(
-            "the tie was not settled (see {}): a design that does as well on the objective may cost less",
+            "the tie was not settled (see {}): a design that does as well on the objective may \
+             cost less",
             report.naming.of(Setting::TimeLimit)
         ));
     }
     if let Some(stop) = designed.stop.filter(|stop| *stop != Stop::Tightened) {
-        let text = format!("this design is not proved best: {}", stop_reason(stop, settings, report.naming));
+        let text = format!(
+            "this design is not proved best: {}",
+            stop_reason(stop, settings, report.naming)
+        );
         report.typed_notes.push(Note { kind: NoteKind::NotProved, text });
     }
 }
@@ -109,17 +127,19 @@ fn stop_reason(stop: Stop, settings: Settings, naming: Naming) -> String {
             "the search did the work that it was given, which a longer {} adds to",
             naming.of(Setting::TimeLimit)
         ),
-        Stop::Nodes | Stop::Rejections => "too many near misses had to be ruled out one by one".into(),
-        Stop::Unsettled => {
-            "some design that would do better could be shown neither to meet the requirements nor to miss them".into()
+        Stop::Nodes | Stop::Rejections => {
+            "too many near misses had to be ruled out one by one".into()
         }
+        Stop::Unsettled => "some design that would do better could be shown neither to meet the \
+                            requirements nor to miss them"
+            .into(),
         Stop::Placement => format!(
             "places are chosen by a local search, which a longer {} lets go on for longer",
             naming.of(Setting::TimeLimit)
         ),
-        Stop::TopUps => {
-            "top-ups are chosen by a local search, and the bound is that of planes which stay full for nothing".into()
-        }
+        Stop::TopUps => "top-ups are chosen by a local search, and the bound is that of planes \
+                         which stay full for nothing"
+            .into(),
         Stop::Ample => "its outages are too small to compare with those of others".into(),
         Stop::Tightened => "the requirements were tightened by simulation".into(),
     }

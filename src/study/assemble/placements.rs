@@ -15,7 +15,8 @@ use crate::time::iso_date;
 use crate::time::iso_instant;
 use crate::units::wrapped_lon_deg;
 
-/// With so many planes for each satellite or more, nearly every one needs a launch or a plane change of its own.
+/// With so many planes for each satellite or more, nearly every one needs a launch or a plane
+/// change of its own.
 const MANY_PLANES: f64 = 0.7;
 
 pub fn placements(problem: &Problem, purchases: &[Purchase]) -> Vec<OptimizedSatellite> {
@@ -24,12 +25,17 @@ pub fn placements(problem: &Problem, purchases: &[Purchase]) -> Vec<OptimizedSat
     let of = |purchase: &Purchase| {
         let entry = |kepler: Kepler| OptimizedSatellite {
             orbit: purchase.option.orbit_name(problem),
-            date: purchase.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
+            date: purchase
+                .timing
+                .launch_s
+                .map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
             epoch: iso_instant(start),
             node_deg: degrees(kepler.node_rad),
             mean_anomaly_deg: degrees(kepler.phase_rad),
             node_longitude_deg: tidy(wrapped_lon_deg(degrees(
-                kepler.node_rad - sidereal_angle_rad(start) - kepler.orbit.node_lon_on_track_rad(0.0, kepler.phase_rad),
+                kepler.node_rad
+                    - sidereal_angle_rad(start)
+                    - kepler.orbit.node_lon_on_track_rad(0.0, kepler.phase_rad),
             ))),
         };
         (0..purchase.copies).flat_map(|_| purchase.option.keplers(problem)).map(entry).collect_vec()
@@ -38,14 +44,23 @@ pub fn placements(problem: &Problem, purchases: &[Purchase]) -> Vec<OptimizedSat
 }
 
 pub fn placement_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String> {
-    let placed = || purchases.iter().map(|purchase| &purchase.option).filter(|option| option.chosen_slots().is_some());
+    let placed = || {
+        purchases
+            .iter()
+            .map(|purchase| &purchase.option)
+            .filter(|option| option.chosen_slots().is_some())
+    };
     let slots = || {
         placed()
-            .flat_map(|option| option.chosen_slots().into_iter().flatten().map(|slot| (option.candidate, *slot)))
+            .flat_map(|option| {
+                option.chosen_slots().into_iter().flatten().map(|slot| (option.candidate, *slot))
+            })
             .unique()
     };
-    let (satellites, planes) =
-        (slots().count(), slots().unique_by(|(candidate, slot)| (*candidate, slot.node_deg().to_bits())).count());
+    let (satellites, planes) = (
+        slots().count(),
+        slots().unique_by(|(candidate, slot)| (*candidate, slot.node_deg().to_bits())).count(),
+    );
     let mut notes = Vec::new();
     if planes > 2 && planes as f64 >= MANY_PLANES * satellites as f64 {
         let price = if problem.vehicles.is_empty() {
@@ -54,22 +69,32 @@ pub fn placement_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String>
             "the launches are priced for that"
         };
         notes.push(format!(
-            "the {satellites} placed satellites need {}, and a launch usually fills only one; {price}",
+            "the {satellites} placed satellites need {}, and a launch usually fills only one; \
+             {price}",
             counted(planes, "plane")
         ));
     }
-    let days_s = placed().map(|option| problem.candidates[option.candidate].orbit.nodal_day_s()).minmax().into_option();
-    if let Some((shortest_s, longest_s)) = days_s.filter(|(shortest_s, longest_s)| longest_s - shortest_s > 0.01) {
-        let is_one_family =
-            crate::optimize::in_step(problem, &placed().map(|option| option.candidate).unique().collect_vec()).len()
-                == 1;
+    let days_s = placed()
+        .map(|option| problem.candidates[option.candidate].orbit.nodal_day_s())
+        .minmax()
+        .into_option();
+    if let Some((shortest_s, longest_s)) =
+        days_s.filter(|(shortest_s, longest_s)| longest_s - shortest_s > 0.01)
+    {
+        let is_one_family = crate::optimize::in_step(
+            problem,
+            &placed().map(|option| option.candidate).unique().collect_vec(),
+        )
+        .len()
+            == 1;
         let then = if is_one_family {
             "station keeping must hold them in step"
         } else {
             "they help each other's services differently"
         };
         notes.push(format!(
-            "the placed tracks slip against each other by {} a day; past the simulation's window, {then}",
+            "the placed tracks slip against each other by {} a day; past the simulation's window, \
+             {then}",
             duration(longest_s - shortest_s)
         ));
     }

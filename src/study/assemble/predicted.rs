@@ -31,7 +31,8 @@ pub fn assess_all(
     progress.begin("predicting", services as u64);
     estimator.meter.before(&progress.cutoff.with_grace(PREDICTION_GRACE), || {
         estimator.measure_stations(&groups, at_s);
-        let each = (0..services).into_par_iter().map(|service| estimator.assess(service, &groups, at_s));
+        let each =
+            (0..services).into_par_iter().map(|service| estimator.assess(service, &groups, at_s));
         each.inspect(|_| progress.advance(1)).collect()
     })
 }
@@ -43,7 +44,8 @@ pub fn worst_targets(
     at_s: f64,
     progress: &Progress,
 ) -> Result<Vec<Target>, Error> {
-    let assessments = assess_all(estimator, purchases, at_s, progress).ok_or_else(|| progress.why_cut_short())?;
+    let assessments =
+        assess_all(estimator, purchases, at_s, progress).ok_or_else(|| progress.why_cut_short())?;
     Ok(assessments.iter().map(|assessment| assessment.target).collect())
 }
 
@@ -51,21 +53,32 @@ pub fn worst_targets(
 pub fn add_unpredicted(report: &mut Report, problem: &Problem, cutoff: &Cutoff) {
     let unknown = |service: usize| {
         let assessment = Assessment::unknown(Target { service, point: None });
-        let mut own = predicted_service(Judge::at_end(problem), &assessment, problem.end_of_life_s(), None);
+        let mut own =
+            predicted_service(Judge::at_end(problem), &assessment, problem.end_of_life_s(), None);
         (own.predicted.availability, own.predicted.plain_availability) = (f64::NAN, f64::NAN);
         ServiceReport { verdict: Verdict::Unknown, ..own }
     };
     report.services = (0..problem.services.len()).map(unknown).collect();
     let ended_by = cutoff_name(cutoff, report.naming);
-    report.note(format!("{ended_by} came before the services were worked out, so they have no figures and no verdict"));
+    report.note(format!(
+        "{ended_by} came before the services were worked out, so they have no figures and no \
+         verdict"
+    ));
 }
 
-/// A service by the prediction alone. `allowed` is the outage that an optimised design was sized for.
-pub fn predicted_service(judge: Judge, assessment: &Assessment, at_s: f64, allowed: Option<f64>) -> ServiceReport {
+/// A service by the prediction alone. `allowed` is the outage that an optimised design was sized
+/// for.
+pub fn predicted_service(
+    judge: Judge,
+    assessment: &Assessment,
+    at_s: f64,
+    allowed: Option<f64>,
+) -> ServiceReport {
     let (problem, target) = (judge.problem, assessment.target);
     let service = &problem.services[target.service];
     let ruling = judge.by_prediction(assessment);
-    // Only gaps in view are predicted, and the outages of a delivery or of a fix are something else.
+    // Only gaps in view are predicted, and the outages of a delivery or of a fix are something
+    // else.
     let are_outages_gaps = service.deliver_to.is_empty() && service.dop_limits.is_none();
 
     ServiceReport {
@@ -75,14 +88,23 @@ pub fn predicted_service(judge: Judge, assessment: &Assessment, at_s: f64, allow
             .filter(|margin| margin.is_finite() && !service.must_never_be_out()),
         verdict: ruling.verdict(),
         missed: ruling.missed.clone(),
-        basis: Basis { target, at_s, allowed, is_predicted_to_miss: ruling.evidence == Verdict::Missed },
+        basis: Basis {
+            target,
+            at_s,
+            allowed,
+            is_predicted_to_miss: ruling.evidence == Verdict::Missed,
+        },
         ruling,
         binding: None,
         lowest_elevation: None,
         paths: service.paths,
         max_wait_s: service.max_wait_s,
         max_revisit_s: service.max_revisit_s(),
-        deliver_to: service.deliver_to.iter().map(|&station| problem.stations[station].name.clone()).collect(),
+        deliver_to: service
+            .deliver_to
+            .iter()
+            .map(|&station| problem.stations[station].name.clone())
+            .collect(),
         has_dop_limit: service.dop_limits.is_some(),
         is_radar: service.conditions.radar.is_some(),
         guard_s: service.guard_s,
@@ -114,7 +136,9 @@ fn region_report(region: &Region, worst: Point, assessment: &Assessment) -> Regi
     RegionReport {
         worst_lat_deg: worst.lat_deg,
         worst_lon_deg: worst.lon_deg,
-        mean_availability: assessment.region_mean_outage.map(|mean| availability(mean.max(least_outage))),
+        mean_availability: assessment
+            .region_mean_outage
+            .map(|mean| availability(mean.max(least_outage))),
         worst_mean_outage_s: assessment.worst_mean_outage_s.and_then(existing),
         longest_outage_lat_deg: assessment.longest_at.map(|point| point.lat_deg),
         longest_outage_lon_deg: assessment.longest_at.map(|point| point.lon_deg),
@@ -132,28 +156,42 @@ pub fn add_predictions(
 ) {
     let (judge, at_s) = (Judge::at_end(estimator.problem), estimator.problem.end_of_life_s());
 
-    let one =
-        |(index, assessment)| predicted_service(judge, assessment, at_s, allowed.map(|allowed: &[f64]| allowed[index]));
+    let one = |(index, assessment)| {
+        predicted_service(judge, assessment, at_s, allowed.map(|allowed: &[f64]| allowed[index]))
+    };
     report.services = assessments.iter().enumerate().map(one).collect();
     report.targets = assessments.iter().map(|assessment| assessment.target).collect();
     report.mission_time_s = existing(at_s);
-    let unsettled = report.services.iter().zip(assessments).filter(|(_, assessment)| assessment.unsettled);
+    let unsettled =
+        report.services.iter().zip(assessments).filter(|(_, assessment)| assessment.unsettled);
     let notes = unsettled.map(|(service, _)| match service.max_wait_s {
         None if service.has_dop_limit => {
-            format!("{}: the limit on DOP was never seen to break, but that could not be proved", service.name)
+            format!(
+                "{}: the limit on DOP was never seen to break, but that could not be proved",
+                service.name
+            )
         }
-        None => format!("{}: no gap was found, but continuous coverage could not be proved", service.name),
+        None => format!(
+            "{}: no gap was found, but continuous coverage could not be proved",
+            service.name
+        ),
         Some(wait_s) => {
-            format!("{}: no gap over {} was found, but none could be ruled out", service.name, duration(wait_s))
+            format!(
+                "{}: no gap over {} was found, but none could be ruled out",
+                service.name,
+                duration(wait_s)
+            )
         }
     });
     report.add_notes(notes.collect::<Vec<_>>());
     let is_serving = |purchase: &&Purchase| purchase.timing.survival(estimator.problem, at_s) > 0.0;
-    let serving = estimator.in_orbit.groups.iter().filter(is_serving).map(Purchase::satellites).sum::<u64>();
+    let serving =
+        estimator.in_orbit.groups.iter().filter(is_serving).map(Purchase::satellites).sum::<u64>();
     let idle = report.flying - serving - estimator.in_orbit.fixed_satellites(at_s) as u64;
     if idle > 0 {
         report.note(format!(
-            "{idle} of the {} flying are not in service when the design is judged, and do not count",
+            "{idle} of the {} flying are not in service when the design is judged, and do not \
+             count",
             report.flying
         ));
     }

@@ -14,41 +14,66 @@ const MOST_WAYS: usize = 3;
 pub fn scope(problem: &Problem, schedule: Option<&Schedule>, has_mixes: bool) -> String {
     let is_reached = |candidate: &Candidate| {
         problem.vehicles.is_empty()
-            || problem.vehicles.iter().any(|vehicle| problem.launch_load(vehicle, candidate).is_ok())
+            || problem
+                .vehicles
+                .iter()
+                .any(|vehicle| problem.launch_load(vehicle, candidate).is_ok())
     };
-    let offered = problem.candidates.iter().filter(|candidate| problem.entries[candidate.entry].is_on_offer());
-    let (reached, unreached): (Vec<&Candidate>, Vec<&Candidate>) = offered.partition(|candidate| is_reached(candidate));
+    let offered = problem
+        .candidates
+        .iter()
+        .filter(|candidate| problem.entries[candidate.entry].is_on_offer());
+    let (reached, unreached): (Vec<&Candidate>, Vec<&Candidate>) =
+        offered.partition(|candidate| is_reached(candidate));
     let how = if unreached.is_empty() { "offered" } else { "within reach" };
     let orbits = match reached.len() {
         0 => return "with no orbit offered".into(),
         1 => format!("in the one orbit {how}"),
         count => format!("among the {count} orbits {how}"),
     };
-    let ways =
-        reached.iter().map(|candidate| way(problem, candidate, schedule.is_some(), has_mixes)).unique().collect_vec();
+    let ways = reached
+        .iter()
+        .map(|candidate| way(problem, candidate, schedule.is_some(), has_mixes))
+        .unique()
+        .collect_vec();
     let ways = if ways.len() > MOST_WAYS {
         // What a search skips must be named, however long that makes the headline.
-        let searches = reached.iter().filter(|candidate| problem.entries[candidate.entry].patterns().is_some());
-        let searches = searches.map(|candidate| way(problem, candidate, schedule.is_some(), has_mixes)).unique();
+        let searches = reached
+            .iter()
+            .filter(|candidate| problem.entries[candidate.entry].patterns().is_some());
+        let searches = searches
+            .map(|candidate| way(problem, candidate, schedule.is_some(), has_mixes))
+            .unique();
         std::iter::once("in the groups that the problem gives".into()).chain(searches).join(" or ")
     } else {
         ways.join(" or ")
     };
     let limits = limit_keys(problem, schedule);
-    let limits = if limits.is_empty() { String::new() } else { format!(", within the {} given", listed(limits, 9)) };
+    let limits = if limits.is_empty() {
+        String::new()
+    } else {
+        format!(", within the {} given", listed(limits, 9))
+    };
     format!("{orbits}, placed {ways}{}{limits}", upkeep(problem, schedule.is_some()))
 }
 
 /// What is said of spares and, in a plan, of groups that take several launches.
 fn upkeep(problem: &Problem, is_plan: bool) -> String {
     let offered = || problem.entries.iter().filter(|entry| entry.is_on_offer());
-    let spares =
-        match offered().filter_map(|entry| entry.spares.clone()).all_equal_value().map(RangeInclusive::into_inner) {
-            Ok((fewest, most)) if fewest == most => format!(", with {} a plane", counted(most, "spare")),
-            Ok((fewest, most)) => format!(", with {fewest} to {most} spares a plane"),
-            Err(_) if offered().any(|entry| entry.spares.is_some()) => ", with the spares offered".into(),
-            Err(_) => String::new(),
-        };
+    let spares = match offered()
+        .filter_map(|entry| entry.spares.clone())
+        .all_equal_value()
+        .map(RangeInclusive::into_inner)
+    {
+        Ok((fewest, most)) if fewest == most => {
+            format!(", with {} a plane", counted(most, "spare"))
+        }
+        Ok((fewest, most)) => format!(", with {fewest} to {most} spares a plane"),
+        Err(_) if offered().any(|entry| entry.spares.is_some()) => {
+            ", with the spares offered".into()
+        }
+        Err(_) => String::new(),
+    };
     let top_ups = if is_plan && problem.has_top_ups() { " and top-ups" } else { "" };
     let is_spread = is_plan && offered().any(|entry| entry.grouping != Grouping::Loose);
     format!(
@@ -64,7 +89,10 @@ fn upkeep(problem: &Problem, is_plan: bool) -> String {
 fn way(problem: &Problem, candidate: &Candidate, is_plan: bool, has_mixes: bool) -> String {
     match (candidate.orbit.placement, problem.entries[candidate.entry].grouping) {
         (Placement::Slot { .. }, _) => "in geostationary slots".into(),
-        (Placement::AtLocalTime(_), Grouping::Fixed(Formation { phasing: Phasing::Even, per_plane, .. })) => {
+        (
+            Placement::AtLocalTime(_),
+            Grouping::Fixed(Formation { phasing: Phasing::Even, per_plane, .. }),
+        ) => {
             format!("at the local times given, in even rings of {per_plane}")
         }
         (Placement::AtLocalTime(_), _) => "at the local times given, at random phases".into(),
@@ -74,15 +102,22 @@ fn way(problem: &Problem, candidate: &Candidate, is_plan: bool, has_mixes: bool)
             let mixed = problem.mixed_shell_size(&problem.entries[candidate.entry], is_plan);
             searched(patterns, if has_mixes { mixed } else { 0 })
         }
-        (Placement::Chosen { local_time: Some(_), .. }, _) => "one by one at the local times given".into(),
-        (Placement::Chosen { track_lon_deg: Some(_), .. }, _) => "one by one on the tracks given".into(),
+        (Placement::Chosen { local_time: Some(_), .. }, _) => {
+            "one by one at the local times given".into()
+        }
+        (Placement::Chosen { track_lon_deg: Some(_), .. }, _) => {
+            "one by one on the tracks given".into()
+        }
         (_, Grouping::Optimized) => "one by one".into(),
         (_, Grouping::Fixed(Formation { planes, per_plane, phasing: Phasing::Streets { .. } })) => {
             format!("in streets of {planes} × {per_plane}")
         }
         (_, Grouping::Fixed(formation)) => match (formation.pattern(), formation.phasing) {
             (Some(pattern), _) => {
-                format!("in Walker {} {pattern}", if formation.has_seam() { "stars" } else { "deltas" })
+                format!(
+                    "in Walker {} {pattern}",
+                    if formation.has_seam() { "stars" } else { "deltas" }
+                )
             }
             (None, phasing) => {
                 let within = if phasing == Phasing::Even { "evenly" } else { "at random" };
@@ -98,14 +133,18 @@ fn way(problem: &Problem, candidate: &Candidate, is_plan: bool, has_mixes: bool)
 }
 
 /// Shells of up to `mixed` satellites are also tried together.
-fn searched(Patterns { kind, most, most_planes, least_per_plane, most_per_plane }: Patterns, mixed: u32) -> String {
+fn searched(
+    Patterns { kind, most, most_planes, least_per_plane, most_per_plane }: Patterns,
+    mixed: u32,
+) -> String {
     let kinds = match kind {
         PatternKind::Deltas => "Walker deltas".to_owned(),
         PatternKind::DeltasAndStars => "Walker deltas and stars".to_owned(),
         PatternKind::Streets if mixed >= most => format!("streets, at {LISTED_SPACINGS} spacings,"),
         PatternKind::Streets => "streets, at a grid of spacings,".to_owned(),
     };
-    let planes = most_planes.map_or_else(String::new, |planes| format!(" in at most {}", counted(planes, "plane")));
+    let planes = most_planes
+        .map_or_else(String::new, |planes| format!(" in at most {}", counted(planes, "plane")));
     let each = match (least_per_plane, most_per_plane) {
         (None, None) => String::new(),
         (Some(least), None) => format!(" with at least {least} a plane"),
@@ -121,14 +160,17 @@ fn searched(Patterns { kind, most, most_planes, least_per_plane, most_per_plane 
 }
 
 fn limit_keys(problem: &Problem, schedule: Option<&Schedule>) -> Vec<&'static str> {
-    let any = |is_set: fn(&Entry) -> bool| problem.entries.iter().any(|entry| entry.is_on_offer() && is_set(entry));
+    let any = |is_set: fn(&Entry) -> bool| {
+        problem.entries.iter().any(|entry| entry.is_on_offer() && is_set(entry))
+    };
     let keys = [
         ("count", any(|entry| entry.count.is_some())),
         ("min", any(|entry| entry.min > 0)),
         ("max", any(|entry| entry.max.is_some())),
         (
             "launches_per_year",
-            schedule.is_some() && problem.vehicles.iter().any(|each| each.launches_per_year.is_some()),
+            schedule.is_some()
+                && problem.vehicles.iter().any(|each| each.launches_per_year.is_some()),
         ),
         ("dates", schedule.is_some() && problem.vehicles.iter().any(|each| !each.dates.is_empty())),
         ("budget_per_year", schedule.and(problem.mission.budget_per_year).is_some()),

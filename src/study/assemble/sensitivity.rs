@@ -17,7 +17,8 @@ use crate::study::results::{Basis, LowestElevation, Report, ServiceReport};
 
 /// A small problem still gets them after a search that has used up its time.
 const GRACE: Duration = Duration::from_millis(500);
-/// The lowest elevation is bracketed to within this, in no more than this work over all the services.
+/// The lowest elevation is bracketed to within this, in no more than this work over all the
+/// services.
 const ELEVATION_STEP_DEG: f64 = 0.1;
 const ELEVATION_WORK: u64 = 30_000_000;
 
@@ -35,27 +36,39 @@ pub fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progres
     let (groups, cutoff) = (GroupCopies::of(&report.purchases), progress.cutoff.with_grace(GRACE));
     progress.begin("trying losses", report.services.len() as u64);
     let has_planes = estimator.options(&groups).any(|option| option.formations()[0].per_plane > 1);
-    let are_lone = groups.iter().all(|each| each.option.satellites() == 1) && estimator.in_orbit.groups.is_empty();
+    let are_lone = groups.iter().all(|each| each.option.satellites() == 1)
+        && estimator.in_orbit.groups.is_empty();
     let with_losses = |service: &ServiceReport| {
         let (Basis { target, at_s, allowed, .. }, mut service) = (service.basis, service.clone());
         let after = |loss| estimator.outage_after(loss, target, &groups, at_s);
         let (predicted, less_one) = (&mut service.predicted, after(Loss::Satellite));
         predicted.after_satellite_loss = less_one.map(availability);
-        predicted.after_plane_loss = if has_planes { after(Loss::Plane) } else { less_one }.map(availability);
+        predicted.after_plane_loss =
+            if has_planes { after(Loss::Plane) } else { less_one }.map(availability);
         // Where each group is one satellite, its loss has just been worked out.
         let known = less_one.filter(|&outage| {
-            are_lone && outage > 0.0 && target.point.is_none() && service.max_mean_outage_s.is_none()
+            are_lone
+                && outage > 0.0
+                && target.point.is_none()
+                && service.max_mean_outage_s.is_none()
         });
-        let binds =
-            |allowed| known.map_or_else(|| estimator.binds(target, &groups, at_s, allowed), |outage| outage > allowed);
+        let binds = |allowed| {
+            known.map_or_else(
+                || estimator.binds(target, &groups, at_s, allowed),
+                |outage| outage > allowed,
+            )
+        };
         service.binding = allowed.map(binds);
         progress.advance(1);
         service
     };
-    let Some(services) = estimator.meter.before(&cutoff, || report.services.par_iter().map(with_losses).collect())
+    let Some(services) =
+        estimator.meter.before(&cutoff, || report.services.par_iter().map(with_losses).collect())
     else {
         let ended_by = cutoff_name(&cutoff, report.naming);
-        return report.note(format!("{ended_by} came before the losses and the driving requirements were worked out"));
+        return report.note(format!(
+            "{ended_by} came before the losses and the driving requirements were worked out"
+        ));
     };
     report.services = services;
 }
@@ -67,14 +80,17 @@ fn add_lowest_elevations(report: &mut Report, estimator: &Estimator, progress: &
         service.predicted.plain_availability == 1.0
             && service.max_wait_s.is_none()
             && !service.has_dop_limit
-            && !estimator.problem.services[service.basis.target.service].properties().depends_on_time
+            && !estimator.problem.services[service.basis.target.service]
+                .properties()
+                .depends_on_time
             && estimator.problem.fleets.is_empty()
     };
     let continuous = report.services.iter_mut().filter(is_continuous).collect_vec();
     let work = ELEVATION_WORK / continuous.len().max(1) as u64;
     progress.begin("finding the lowest elevation", continuous.len() as u64);
     for service in continuous {
-        service.lowest_elevation = lowest_elevation(estimator, service.basis, &groups, &cutoff, work);
+        service.lowest_elevation =
+            lowest_elevation(estimator, service.basis, &groups, &cutoff, work);
         progress.advance(1);
     }
 }
@@ -88,14 +104,19 @@ fn lowest_elevation(
     mut work: u64,
 ) -> Option<LowestElevation> {
     let (problem, service) = (estimator.problem, basis.target.service);
-    let masks_deg = problem.ends(basis.target).into_iter().map(|site| site.mask.elevation_rad.to_degrees());
-    let mut found = LowestElevation { at_least_deg: tidy(masks_deg.reduce(f64::min)?), below_deg: 90.0 };
+    let masks_deg =
+        problem.ends(basis.target).into_iter().map(|site| site.mask.elevation_rad.to_degrees());
+    let mut found =
+        LowestElevation { at_least_deg: tidy(masks_deg.reduce(f64::min)?), below_deg: 90.0 };
     // The search is over whole steps, so that its figures need no rounding.
-    let mut open = (found.at_least_deg / ELEVATION_STEP_DEG).floor() as i32 + 1..(90.0 / ELEVATION_STEP_DEG) as i32;
+    let mut open = (found.at_least_deg / ELEVATION_STEP_DEG).floor() as i32 + 1
+        ..(90.0 / ELEVATION_STEP_DEG) as i32;
     let mut try_step = |step: i32, found: &mut LowestElevation| {
         let mask_deg = tidy(f64::from(step) * ELEVATION_STEP_DEG);
         let raised = estimator.with_least_mask(mask_deg);
-        let outcome = raised.meter.bounded(cutoff, work / 2, || raised.continuity(service, groups, basis.at_s));
+        let outcome = raised
+            .meter
+            .bounded(cutoff, work / 2, || raised.continuity(service, groups, basis.at_s));
         work = work.saturating_sub(raised.meter.work());
         match outcome {
             Some(Continuity::Shown) => found.at_least_deg = found.at_least_deg.max(mask_deg),

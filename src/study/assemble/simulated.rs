@@ -9,7 +9,8 @@ use crate::problem::{Problem, Service};
 use crate::simulate::{BusyHours, ServiceRecord, Simulation};
 use crate::sky::Interval;
 use crate::study::results::{
-    Busy, Contention, Deployments, LengthShare, Note, RelayShare, Report, ServiceReport, Simulated, SimulationRun, Wait,
+    Busy, Contention, Deployments, LengthShare, Note, RelayShare, Report, ServiceReport, Simulated,
+    SimulationRun, Wait,
 };
 use crate::text::place;
 use crate::time::{DAY_S, iso_instant};
@@ -18,12 +19,20 @@ use crate::verdict::{CONFIDENCE, Judge, Judged};
 /// Outage lengths are compared with the exponential law at these multiples of their mean.
 const MEAN_MULTIPLES: [f64; 10] = [0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0];
 
-pub fn add_simulation(report: &mut Report, problem: &Problem, simulation: &Simulation, assessments: &[Assessment]) {
+pub fn add_simulation(
+    report: &mut Report,
+    problem: &Problem,
+    simulation: &Simulation,
+    assessments: &[Assessment],
+) {
     let judgement = Judge::at_end(problem).by_trials(simulation, assessments, CONFIDENCE);
-    for (index, (service, judged)) in report.services.iter_mut().zip(&judgement.services).enumerate() {
+    for (index, (service, judged)) in
+        report.services.iter_mut().zip(&judgement.services).enumerate()
+    {
         add_simulated(service, problem, index, simulation, judged);
-        if let Some(point) =
-            simulation.targets[index].point.filter(|_| simulation.targets[index] != assessments[index].target)
+        if let Some(point) = simulation.targets[index]
+            .point
+            .filter(|_| simulation.targets[index] != assessments[index].target)
         {
             let at = place(point.lat_deg, point.lon_deg);
             report.typed_notes.push(Note::remark(format!(
@@ -37,7 +46,9 @@ pub fn add_simulation(report: &mut Report, problem: &Problem, simulation: &Simul
         ..simulation_run(problem, simulation)
     });
     report.add_notes(
-        simulation.is_cut_short.then(|| cut_short_note(simulation.cutoff(), simulation.trials(), report.naming)),
+        simulation
+            .is_cut_short
+            .then(|| cut_short_note(simulation.cutoff(), simulation.trials(), report.naming)),
     );
     note_undecided(report, problem, simulation.trials());
     note_sampled_regions(report);
@@ -65,9 +76,11 @@ pub fn add_simulated(
 ) {
     report.set_ruling(&judged.ruling);
     if let Some((region, point)) = report.region.as_mut().zip(simulation.targets[index].point) {
-        (region.simulated_lat_deg, region.simulated_lon_deg) = (Some(point.lat_deg), Some(point.lon_deg));
+        (region.simulated_lat_deg, region.simulated_lon_deg) =
+            (Some(point.lat_deg), Some(point.lon_deg));
     }
-    let mut figures = simulated(problem, &problem.services[index], &simulation.records[index], judged);
+    let mut figures =
+        simulated(problem, &problem.services[index], &simulation.records[index], judged);
     if simulation.is_random && simulation.trials() == 1 {
         (figures.availability_ci, figures.mean_outage_ci_s) = (None, None);
     }
@@ -76,7 +89,8 @@ pub fn add_simulated(
 
 fn deployments(record: &ServiceRecord, judged: &Judged) -> Deployments {
     let each = sorted(record.trials.iter().map(|trial| availability(trial.outage)));
-    let [worst, p05, median, p95, best] = [0.0, 0.05, 0.5, 0.95, 1.0].map(|share| quantile(&each, share));
+    let [worst, p05, median, p95, best] =
+        [0.0, 0.05, 0.5, 0.95, 1.0].map(|share| quantile(&each, share));
     let within_max_outage = judged.within_max_outage.map(|within| within.value);
     Deployments { worst, p05, median, p95, best, meeting: judged.passing.value, within_max_outage }
 }
@@ -93,14 +107,20 @@ fn outage_lengths(record: &ServiceRecord, mean_s: f64) -> Vec<LengthShare> {
     MEAN_MULTIPLES.into_iter().filter_map(length_share).collect()
 }
 
-fn simulated(problem: &Problem, service: &Service, record: &ServiceRecord, judged: &Judged) -> Simulated {
+fn simulated(
+    problem: &Problem,
+    service: &Service,
+    record: &ServiceRecord,
+    judged: &Judged,
+) -> Simulated {
     let (total, trials) = (&record.total, record.trials.len() as f64);
     let flown_s = trials * problem.simulation.duration_s;
     let per_day = |count: u64| count as f64 * DAY_S / flown_s;
     let mean_outage_s = judged.mean_outage_s.map(|mean| mean.value);
     let relay = |(&station, &(spanned, bridged_s)): (&usize, &(u64, f64))| RelayShare {
         station: problem.stations[station].name.clone(),
-        outages_saved: (total.direct_outages > 0).then(|| spanned as f64 / total.direct_outages as f64),
+        outages_saved: (total.direct_outages > 0)
+            .then(|| spanned as f64 / total.direct_outages as f64),
         time_saved: (total.direct_outages > 0).then(|| bridged_s / total.contended_s),
     };
     let busy_s = trials
@@ -122,12 +142,17 @@ fn simulated(problem: &Problem, service: &Service, record: &ServiceRecord, judge
         max_outage_s: total.longest_s,
         mean_uptime_s: existing((flown_s - total.out_s) / total.begun as f64),
         wait: service.max_wait_s.map(|_| {
-            let figures = total.waits.figures(trials, problem.simulation.duration_s, problem.flown_duration_s());
+            let figures = total.waits.figures(
+                trials,
+                problem.simulation.duration_s,
+                problem.flown_duration_s(),
+            );
             Wait { mean_s: figures.mean_s, p95_s: figures.p95_s, longest_s: total.waits.longest_s }
         }),
         median_pdop: total.pdop.kept_for(0.5 * flown_s),
         p95_pdop: total.pdop.kept_for(0.95 * flown_s),
-        outage_lengths: mean_outage_s.map_or_else(Vec::new, |mean_s| outage_lengths(record, mean_s)),
+        outage_lengths: mean_outage_s
+            .map_or_else(Vec::new, |mean_s| outage_lengths(record, mean_s)),
         contention: problem.satellite.capacity.map(|_| Contention {
             availability_alone: availability(total.alone_s / flown_s),
             lost: ((total.contended_s - total.alone_s) / flown_s).max(0.0),

@@ -1,4 +1,5 @@
-//! Where satellites fail, no design has an availability of 1. What it has is a chance that coverage stays continuous.
+//! Where satellites fail, no design has an availability of 1. What it has is a chance that coverage
+//! stays continuous.
 
 use itertools::Itertools;
 
@@ -10,8 +11,14 @@ use crate::problem::Schedule;
 use crate::study::results::Report;
 use crate::text::percent_at_least;
 
-/// Adds that chance, and a note, for each service that asks for an availability of 1 and would have it without failures.
-pub fn add_chances(report: &mut Report, estimator: &Estimator, plan: Option<(&Schedule, &[Check])>, cutoff: &Cutoff) {
+/// Adds that chance, and a note, for each service that asks for an availability of 1 and would have
+/// it without failures.
+pub fn add_chances(
+    report: &mut Report,
+    estimator: &Estimator,
+    plan: Option<(&Schedule, &[Check])>,
+    cutoff: &Cutoff,
+) {
     let (problem, mut notes) = (estimator.problem, Vec::new());
     for (index, service) in report
         .services
@@ -19,21 +26,30 @@ pub fn add_chances(report: &mut Report, estimator: &Estimator, plan: Option<(&Sc
         .enumerate()
         .filter(|(_, own)| own.required == 1.0 && own.predicted.availability < 1.0)
     {
-        service.predicted.chance_continuous = chance_unbroken(estimator, &report.purchases, index, plan, cutoff);
-        let seen = service.simulated.as_ref().filter(|_| plan.is_none()).map(|simulated| simulated.deployments.meeting);
+        service.predicted.chance_continuous =
+            chance_unbroken(estimator, &report.purchases, index, plan, cutoff);
+        let seen = service
+            .simulated
+            .as_ref()
+            .filter(|_| plan.is_none())
+            .map(|simulated| simulated.deployments.meeting);
         let seen = seen.map_or_else(String::new, |share| {
             format!("; {:.0}% of the simulated deployments had no outage", (100.0 * share).floor())
         });
-        notes.extend(service.predicted.chance_continuous.map(|chance| format!(
-            "{}: with failures, an availability of 1 cannot be had. The chance that it is never out is at least {}, which is that no slot is ever empty{seen}",
-            problem.services[index].name,
-            percent_at_least(chance)
-        )));
+        notes.extend(service.predicted.chance_continuous.map(|chance| {
+            format!(
+                "{}: with failures, an availability of 1 cannot be had. The chance that it is \
+                 never out is at least {}, which is that no slot is ever empty{seen}",
+                problem.services[index].name,
+                percent_at_least(chance)
+            )
+        }));
     }
     report.add_notes(notes);
 }
 
-/// A lower bound: the chance that failures leave no slot empty while the service is due. `None` unless that is shown to be enough.
+/// A lower bound: the chance that failures leave no slot empty while the service is due. `None`
+/// unless that is shown to be enough.
 pub fn chance_unbroken(
     estimator: &Estimator,
     purchases: &[Purchase],
@@ -45,37 +61,62 @@ pub fn chance_unbroken(
     let due = |(_, checks): (_, &[Check])| {
         checks.iter().filter(|check| check.service == service).map(|check| check.at_s).collect_vec()
     };
-    let (instants_s, flawless) =
-        (plan.map_or(vec![problem.end_of_life_s()], due), problem.has_failures().then(|| problem.without_failures())?);
+    let (instants_s, flawless) = (
+        plan.map_or(vec![problem.end_of_life_s()], due),
+        problem.has_failures().then(|| problem.without_failures())?,
+    );
     let ideal = Estimator::in_steps(&flawless, plan.map(|plan| plan.0));
-    let is_shown = || instants_s.iter().all(|&at_s| ideal.continuity(service, &groups, at_s) == Continuity::Shown);
+    let is_shown = || {
+        instants_s.iter().all(|&at_s| ideal.continuity(service, &groups, at_s) == Continuity::Shown)
+    };
     ideal.meter.before(cutoff, is_shown).filter(|is_shown| *is_shown)?;
-    // Each of these events only gets likelier with a longer life or a better launch, so together they are no less likely than if they were independent.
+    // Each of these events only gets likelier with a longer life or a better launch, so together
+    // they are no less likely than if they were independent.
     let all = groups.iter().cloned().chain(GroupCopies::of(&estimator.in_orbit.groups));
-    let of_groups: f64 =
-        all.map(|group| chance_full(estimator, &ideal, &group, &instants_s).powf(group.copies)).product();
+    let of_groups: f64 = all
+        .map(|group| chance_full(estimator, &ideal, &group, &instants_s).powf(group.copies))
+        .product();
     let of_given = |&at_s: &f64| estimator.in_orbit.fixed_satellites(at_s);
     let given = instants_s.iter().map(of_given).max().unwrap_or(0) as i32;
     Some(of_groups * problem.satellite.unfailed(*instants_s.last()?).powi(given))
 }
 
 /// The chance that one group is full at each of the instants at which it would be without failures.
-fn chance_full(estimator: &Estimator, ideal: &Estimator, group: &GroupCopies, instants_s: &[f64]) -> f64 {
-    let (in_orbit, problem, option): (_, _, &GroupOption) = (&estimator.in_orbit, estimator.problem, group.option);
-    let needed_s = instants_s.iter().copied().filter(|&at_s| group.is_certain(&ideal.in_orbit, at_s)).collect_vec();
+fn chance_full(
+    estimator: &Estimator,
+    ideal: &Estimator,
+    group: &GroupCopies,
+    instants_s: &[f64],
+) -> f64 {
+    let (in_orbit, problem, option): (_, _, &GroupOption) =
+        (&estimator.in_orbit, estimator.problem, group.option);
+    let needed_s = instants_s
+        .iter()
+        .copied()
+        .filter(|&at_s| group.is_certain(&ideal.in_orbit, at_s))
+        .collect_vec();
     let Some(&last_s) = needed_s.last() else { return 1.0 };
     if !matches!(option.layout, Layout::Stocked { .. }) {
-        let launched: f64 = option.shipments.iter().map(|shipment| shipment.reliability(problem)).product();
+        let launched: f64 =
+            option.shipments.iter().map(|shipment| shipment.reliability(problem)).product();
         return launched * group.timing.survival(problem, last_s).powi(option.satellites() as i32);
     }
     let arrivals = option.shipments.iter().flat_map(|each| {
-        each.loads.iter().map(|load| load.plane as usize).zip(in_orbit.arrivals_s(option, group.timing, each))
+        each.loads.iter().map(|load| load.plane as usize).zip(in_orbit.arrivals_s(
+            option,
+            group.timing,
+            each,
+        ))
     });
     let arrivals = arrivals.collect_vec();
-    // A plane only loses satellites until its next top-up, so it is enough that it is full just before each, and at the end.
+    // A plane only loses satellites until its next top-up, so it is enough that it is full just
+    // before each, and at the end.
     let chance = |(&at_s, &next_s): (&f64, &f64)| {
-        let is_topped_up =
-            |plane: usize| arrivals.iter().any(|&(own, arrival_s)| own == plane && (at_s..next_s).contains(&arrival_s));
+        let is_topped_up = |plane: usize| {
+            arrivals
+                .iter()
+                .any(|&(own, arrival_s)| own == plane && (at_s..next_s).contains(&arrival_s))
+        };
         group
             .stock(in_orbit, at_s, 1.0)
             .map_or(1.0, |stock| stock.chance_full(|plane| at_s == last_s || is_topped_up(plane)))

@@ -1,4 +1,5 @@
-//! `disperse`: satellites that leave one launch with small pushes, and the pushes and launch dates that keep them apart.
+//! `disperse`: satellites that leave one launch with small pushes, and the pushes and launch dates
+//! that keep them apart.
 
 use std::time::Duration;
 
@@ -38,7 +39,8 @@ impl Default for ReleaseSearch {
     }
 }
 
-/// Follows satellites as they spread from their launches and, with a search, looks for better speeds and dates.
+/// Follows satellites as they spread from their launches and, with a search, looks for better
+/// speeds and dates.
 ///
 /// ```
 /// let problem = orbitmix::Problem::load("problems/dispersal.toml")?;
@@ -46,8 +48,15 @@ impl Default for ReleaseSearch {
 /// assert!(dispersal.given.planes[0].spread_after_s.is_some());
 /// # Ok::<(), orbitmix::Error>(())
 /// ```
-pub fn disperse(problem: &Problem, search: Option<&ReleaseSearch>, options: &Options) -> Result<Dispersal, Error> {
-    if search.and_then(|search| search.max_speed_m_s).is_some_and(|speed_m_s| !(0.001..=20.0).contains(&speed_m_s)) {
+pub fn disperse(
+    problem: &Problem,
+    search: Option<&ReleaseSearch>,
+    options: &Options,
+) -> Result<Dispersal, Error> {
+    if search
+        .and_then(|search| search.max_speed_m_s)
+        .is_some_and(|speed_m_s| !(0.001..=20.0).contains(&speed_m_s))
+    {
         let cause = format!("{} is out of range", options.naming.of(Setting::MaxSpeed));
         return Err(InputError::new(cause, "the limits are 0.001 m/s and 20 m/s").into());
     }
@@ -68,19 +77,26 @@ fn release_and_follow(
         notes.push("only the [[plane]] tables are flown, not the [[orbit]] entries".into());
     }
     (flown.entries, flown.candidates) = (Vec::new(), Vec::new());
-    let given_m_s =
-        given.iter().flat_map(|release| &release.speeds_m_s).fold(0.0f64, |most, speed| most.max(speed.abs()));
-    let most_m_s =
-        search.and_then(|search| search.max_speed_m_s).unwrap_or(if given_m_s > 0.0 { given_m_s } else { 1.0 });
+    let given_m_s = given
+        .iter()
+        .flat_map(|release| &release.speeds_m_s)
+        .fold(0.0f64, |most, speed| most.max(speed.abs()));
+    let most_m_s = search.and_then(|search| search.max_speed_m_s).unwrap_or(if given_m_s > 0.0 {
+        given_m_s
+    } else {
+        1.0
+    });
     let (duration_s, seed) = (flown.end_of_life_s(), flown.simulation.seed);
     let spread_within_s = search.map_or(duration_s, |search| search.spread_within.as_secs_f64());
-    let scorer = ReleaseScorer::new(&given, most_m_s.max(given_m_s), duration_s, spread_within_s, seed);
+    let scorer =
+        ReleaseScorer::new(&given, most_m_s.max(given_m_s), duration_s, spread_within_s, seed);
     let families = families(&flown.fixed_planes, |plane| plane.orbit);
     let searched = search.map(|search| {
         progress.begin("searching", families.len() as u64);
         let mut searched = given.clone();
         for family in families.iter().take_while(|_| !progress.cutoff.has_come()) {
-            let longest_interval_s = search.max_interval.as_secs_f64().min(duration_s / (2 * family.len()) as f64);
+            let longest_interval_s =
+                search.max_interval.as_secs_f64().min(duration_s / (2 * family.len()) as f64);
             let best = scorer.improved(members(family, &given), most_m_s, longest_interval_s, seed);
             family.iter().zip(best).for_each(|(&plane, release)| searched[plane] = release);
             progress.advance(1);
@@ -96,13 +112,22 @@ fn release_and_follow(
     }
 
     // Both are flown over the same days: from the last launch of either.
-    let last_launch_s =
-        given.iter().chain(searched.iter().flatten()).map(|release| release.launch_s).fold(0.0, f64::max);
+    let last_launch_s = given
+        .iter()
+        .chain(searched.iter().flatten())
+        .map(|release| release.launch_s)
+        .fold(0.0, f64::max);
     flown.simulation.start = after(flown.epoch(), last_launch_s);
     let targets = worst_targets(&Estimator::new(&flown), &[], 0.0, progress)?;
     let follow = |releases: &Vec<Release>| {
         let scores = families.iter().map(|family| scorer.score(&members(family, releases)));
-        spreading(&flown, &targets, releases, scores.sum::<f64>() / families.len() as f64, &progress.cutoff)
+        spreading(
+            &flown,
+            &targets,
+            releases,
+            scores.sum::<f64>() / families.len() as f64,
+            &progress.cutoff,
+        )
     };
     let (given, searched) = (follow(&given)?, searched.as_ref().map(follow).transpose()?);
     Ok(Dispersal { format: FORMAT, title: problem.title.clone(), given, searched, notes })
@@ -121,11 +146,13 @@ fn releases(problem: &Problem) -> Result<Vec<Release>, InputError> {
         ));
     }
     let release = |plane: &FixedPlane| match &plane.phases {
-        FixedPhases::Released { speeds_m_s } if (2..=MOST_RELEASED).contains(&speeds_m_s.len()) => Ok(Release {
-            launch_s: seconds_between(problem.epoch(), plane.launched),
-            speeds_m_s: speeds_m_s.clone(),
-            rad_per_m: plane.drift_rad_s(1.0),
-        }),
+        FixedPhases::Released { speeds_m_s } if (2..=MOST_RELEASED).contains(&speeds_m_s.len()) => {
+            Ok(Release {
+                launch_s: seconds_between(problem.epoch(), plane.launched),
+                speeds_m_s: speeds_m_s.clone(),
+                rad_per_m: plane.drift_rad_s(1.0),
+            })
+        }
         _ => Err(InputError::new(
             format!("the plane {} has not 2 to {MOST_RELEASED} separation_speeds", plane.name),
             "give one for each satellite, such as [\"0 m/s\", \"0.3 m/s\", \"-0.5 m/s\"]",
@@ -134,7 +161,8 @@ fn releases(problem: &Problem) -> Result<Vec<Release>, InputError> {
     problem.fixed_planes.iter().map(release).collect()
 }
 
-/// Flies the planes with these releases, from the start of the problem's window to the end of its mission.
+/// Flies the planes with these releases, from the start of the problem's window to the end of its
+/// mission.
 fn spreading(
     problem: &Problem,
     targets: &[Target],
@@ -142,16 +170,26 @@ fn spreading(
     bunching: f64,
     cutoff: &Cutoff,
 ) -> Result<Spreading, InputError> {
-    let (epoch, start_s, end_s) = (problem.epoch(), problem.before_window_s(), problem.end_of_life_s());
+    let (epoch, start_s, end_s) =
+        (problem.epoch(), problem.before_window_s(), problem.end_of_life_s());
     let placed = |(plane, release): (&FixedPlane, &Release)| FixedPlane {
         launched: after(epoch, release.launch_s),
         phases: FixedPhases::Released { speeds_m_s: release.speeds_m_s.clone() },
         ..plane.clone()
     };
     let planes: Vec<FixedPlane> = problem.fixed_planes.iter().zip(releases).map(placed).collect();
-    let satellites =
-        planes.iter().flat_map(|plane| plane.keplers(epoch)).map(|kepler| kepler.advanced(start_s)).collect_vec();
-    let history = History::fly(problem, targets, &satellites, (((end_s - start_s) / DAY_S) as usize).max(1), cutoff)?;
+    let satellites = planes
+        .iter()
+        .flat_map(|plane| plane.keplers(epoch))
+        .map(|kepler| kepler.advanced(start_s))
+        .collect_vec();
+    let history = History::fly(
+        problem,
+        targets,
+        &satellites,
+        (((end_s - start_s) / DAY_S) as usize).max(1),
+        cutoff,
+    )?;
     let service = |(index, service): (usize, &Service)| ServiceSpreading {
         name: service.name.clone(),
         availability: availability(history.whole_outage(index)),
@@ -159,7 +197,11 @@ fn spreading(
     };
     Ok(Spreading {
         bunching,
-        planes: planes.iter().zip(releases).map(|(plane, release)| plane_spreading(plane, release, end_s)).collect(),
+        planes: planes
+            .iter()
+            .zip(releases)
+            .map(|(plane, release)| plane_spreading(plane, release, end_s))
+            .collect(),
         services: problem.services.iter().enumerate().map(service).collect(),
     })
 }
@@ -168,10 +210,14 @@ fn plane_spreading(plane: &FixedPlane, release: &Release, duration_s: f64) -> Pl
     let days = (0..)
         .map(|day| release.launch_s + f64::from(day) * DAY_S)
         .take_while(|&time_s| time_s <= duration_s.max(release.launch_s));
-    let daily: Vec<(f64, f64)> = days.map(|time_s| (time_s, release.bunching(time_s, &[0.0]))).collect();
+    let daily: Vec<(f64, f64)> =
+        days.map(|time_s| (time_s, release.bunching(time_s, &[0.0]))).collect();
     let spread = release.spread_on_day(daily.len() - 1);
-    let mean = |days: &[(f64, f64)]| days.iter().map(|(_, bunching)| bunching).sum::<f64>() / days.len() as f64;
-    let in_mission = &daily[daily.partition_point(|(time_s, _)| *time_s < 0.0).min(daily.len() - 1)..];
+    let mean = |days: &[(f64, f64)]| {
+        days.iter().map(|(_, bunching)| bunching).sum::<f64>() / days.len() as f64
+    };
+    let in_mission =
+        &daily[daily.partition_point(|(time_s, _)| *time_s < 0.0).min(daily.len() - 1)..];
     let year = |time_s: f64| (time_s.min(duration_s - 1.0) / YEAR_S) as u32;
     PlaneSpreading {
         name: plane.name.clone(),
@@ -179,7 +225,8 @@ fn plane_spreading(plane: &FixedPlane, release: &Release, duration_s: f64) -> Pl
         separation_speeds_m_s: release.speeds_m_s.clone(),
         spread_after_s: spread.map(|day| day as f64 * DAY_S),
         mean_bunching: mean(in_mission),
-        worst_bunching: spread.map(|day| daily[day..].iter().map(|(_, bunching)| *bunching).fold(0.0, f64::max)),
+        worst_bunching: spread
+            .map(|day| daily[day..].iter().map(|(_, bunching)| *bunching).fold(0.0, f64::max)),
         random_bunching: release.random_bunching(),
         bunching_by_year: in_mission.chunk_by(|a, b| year(a.0) == year(b.0)).map(mean).collect(),
     }

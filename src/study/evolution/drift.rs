@@ -1,4 +1,5 @@
-//! `drift`: planes that turn at different rates under J2, what that does to service, and the plane that mends it.
+//! `drift`: planes that turn at different rates under J2, what that does to service, and the plane
+//! that mends it.
 
 use std::ops::Range;
 
@@ -20,7 +21,9 @@ use crate::simulate::{DEFAULT_WORK, Deployment, Flight};
 use crate::study::assemble::figures::{availability, tidy};
 use crate::study::assemble::predicted::worst_targets;
 use crate::study::options::Options;
-use crate::study::results::{Drift, FORMAT, Meeting, PlaneDrift, ServiceDrift, WorstDays, YearOfService};
+use crate::study::results::{
+    Drift, FORMAT, Meeting, PlaneDrift, ServiceDrift, WorstDays, YearOfService,
+};
 use crate::time::{DAY_S, YEAR_S, after, iso_date};
 
 /// The default effort, and the missions that it may come to.
@@ -28,7 +31,8 @@ const MISSIONS_WORK: f64 = 2.0 * DEFAULT_WORK;
 const MISSIONS: (f64, f64) = (2.0, 200.0);
 /// Planes turn a degree or so in this time, against each other.
 const MEETING_STEP_DAYS: usize = 5;
-/// Planes have met if they come within this share of their first spread, and a degree closer than that.
+/// Planes have met if they come within this share of their first spread, and a degree closer than
+/// that.
 const MET_SHARE: f64 = 0.75;
 /// Every pair of a family is compared, so a larger one is passed over.
 const LARGEST_FAMILY: usize = 100;
@@ -41,7 +45,8 @@ struct Course {
     half_year_outages: Vec<f64>,
 }
 
-/// Follows planes as they drift over the mission, and finds the one added plane that best repairs their service.
+/// Follows planes as they drift over the mission, and finds the one added plane that best repairs
+/// their service.
 ///
 /// ```
 /// let problem = orbitmix::Problem::load("problems/bunched.toml")?;
@@ -51,7 +56,12 @@ struct Course {
 /// assert!(drift.repair.is_some_and(|added| added.services[0].repaired > added.services[0].bunched));
 /// # Ok::<(), orbitmix::Error>(())
 /// ```
-pub fn drift(problem: &Problem, design: &Design, repair: &RepairOptions, options: &Options) -> Result<Drift, Error> {
+pub fn drift(
+    problem: &Problem,
+    design: &Design,
+    repair: &RepairOptions,
+    options: &Options,
+) -> Result<Drift, Error> {
     repair.check()?;
     let progress = options.progress();
     progress.unless_cut_short(follow(problem, design, repair, options, &progress))?
@@ -75,8 +85,10 @@ fn follow(
         .into());
     }
     let (problem, days) = for_the_mission(&*options.applied(problem)?, &mut notes)?;
-    let asked_start_s = repair.at.map(|at| into_window_s(&problem, at.as_secs_f64(), naming)).transpose()?;
-    let (estimator, purchases) = (Estimator::new(&problem), design.purchases(&problem, &mut notes)?);
+    let asked_start_s =
+        repair.at.map(|at| into_window_s(&problem, at.as_secs_f64(), naming)).transpose()?;
+    let (estimator, purchases) =
+        (Estimator::new(&problem), design.purchases(&problem, &mut notes)?);
     if purchases.iter().any(|purchase| purchase.timing.launch_s.is_some()) {
         return Err(InputError::new(
             "drift follows satellites that are all up at the start, and this design is a plan",
@@ -97,7 +109,8 @@ fn follow(
     let flown = fly_missions(&drifting, days, progress)?;
     if !drifting.has_fixed_planes() {
         notes.push(format!(
-            "the planes and the repair are those of the first trial, from seed {}; years are over all trials",
+            "the planes and the repair are those of the first trial, from seed {}; years are over \
+             all trials",
             problem.simulation.seed
         ));
     }
@@ -110,28 +123,47 @@ fn follow(
         seed: problem.simulation.seed,
         planes: first.iter().map(|plane| describe(&problem, plane)).collect(),
         meetings: meetings(&problem, &first, days),
-        services: (0..problem.services.len()).map(|service| service_drift(&problem, service, &flown, days)).collect(),
+        services: (0..problem.services.len())
+            .map(|service| service_drift(&problem, service, &flown, days))
+            .collect(),
         repair: repair::best_plane(&drifting, &first, repair_s, repair, progress, &mut notes)?,
         notes,
     })
 }
 
 /// Each mission, service by service.
-fn fly_missions(drifting: &Drifting, days: usize, progress: &Progress) -> Result<Vec<Vec<Course>>, InputError> {
+fn fly_missions(
+    drifting: &Drifting,
+    days: usize,
+    progress: &Progress,
+) -> Result<Vec<Vec<Course>>, InputError> {
     let problem = drifting.estimator.problem;
-    let motions: Vec<Motion> = satellites_of(&drifting.planes(0)).into_iter().map(Motion::Kepler).collect();
+    let motions: Vec<Motion> =
+        satellites_of(&drifting.planes(0)).into_iter().map(Motion::Kepler).collect();
     let flight = Flight::new(problem, &drifting.targets, days as f64 * DAY_S);
-    let is_random =
-        !drifting.has_fixed_planes() || Deployment::is_random(&drifting.estimator.in_orbit, drifting.purchases, 0.0);
+    let is_random = !drifting.has_fixed_planes()
+        || Deployment::is_random(&drifting.estimator.in_orbit, drifting.purchases, 0.0);
     let affordable = (MISSIONS_WORK / flight.work(&motions)).clamp(MISSIONS.0, MISSIONS.1) as usize;
-    let trials = if is_random { problem.simulation.trials.map_or(affordable, |trials| trials as usize) } else { 1 };
+    let trials = if is_random {
+        problem.simulation.trials.map_or(affordable, |trials| trials as usize)
+    } else {
+        1
+    };
     flight.check_size(motions.len(), trials)?;
     progress.begin("flying the mission", trials as u64);
     let fly = |trial: usize| {
-        let history =
-            History::fly(problem, &drifting.targets, &satellites_of(&drifting.planes(trial)), days, &progress.cutoff)?;
+        let history = History::fly(
+            problem,
+            &drifting.targets,
+            &satellites_of(&drifting.planes(trial)),
+            days,
+            &progress.cutoff,
+        )?;
         let course = |service: usize| Course {
-            yearly_outages: year_ranges(days).into_iter().map(|year| history.outage(service, year)).collect(),
+            yearly_outages: year_ranges(days)
+                .into_iter()
+                .map(|year| history.outage(service, year))
+                .collect(),
             worst_days: history.worst_days(problem, service),
             half_year_outages: repair::half_years(&history, service, days),
         };
@@ -141,7 +173,12 @@ fn fly_missions(drifting: &Drifting, days: usize, progress: &Progress) -> Result
     (0..trials).into_par_iter().map(fly).collect()
 }
 
-fn service_drift(problem: &Problem, service: usize, flown: &[Vec<Course>], days: usize) -> ServiceDrift {
+fn service_drift(
+    problem: &Problem,
+    service: usize,
+    flown: &[Vec<Course>],
+    days: usize,
+) -> ServiceDrift {
     let courses = || flown.iter().map(|mission| &mission[service]);
     let year = |(year, days): (usize, Range<usize>)| {
         let outages = || courses().map(|course| course.yearly_outages[year]);
@@ -167,8 +204,12 @@ fn service_drift(problem: &Problem, service: usize, flown: &[Vec<Course>], days:
 /// The start of the half year in which service is worst, as a mean over these missions.
 fn worst_half_year_s(problem: &Problem, flown: &[Vec<Course>]) -> f64 {
     let means = |service: usize| {
-        let total = |index: usize| flown.iter().map(|mission| mission[service].half_year_outages[index]).sum::<f64>();
-        (0..flown[0][service].half_year_outages.len()).map(|index| total(index) / flown.len() as f64).collect()
+        let total = |index: usize| {
+            flown.iter().map(|mission| mission[service].half_year_outages[index]).sum::<f64>()
+        };
+        (0..flown[0][service].half_year_outages.len())
+            .map(|index| total(index) / flown.len() as f64)
+            .collect()
     };
     repair::worst_start_s(problem, &(0..problem.services.len()).map(means).collect_vec())
 }
@@ -188,7 +229,10 @@ fn into_window_s(problem: &Problem, after_start_s: f64, naming: Naming) -> Resul
             iso_date(problem.simulation.start),
             at_name = naming.of(Setting::At)
         );
-        return Err(InputError::new(cause, "give a later time; it counts from the mission's start"));
+        return Err(InputError::new(
+            cause,
+            "give a later time; it counts from the mission's start",
+        ));
     }
     Ok(days * DAY_S)
 }
@@ -217,7 +261,8 @@ fn meetings(problem: &Problem, planes: &[DrawnPlane], days: usize) -> Vec<Meetin
     let meeting = |family: Vec<usize>| {
         // Two orbits that run opposite ways in one plane have met as well.
         let spread_deg = |day: usize| {
-            let normals = family.iter().map(|&plane| planes[plane].normal(day as f64 * DAY_S)).collect_vec();
+            let normals =
+                family.iter().map(|&plane| planes[plane].normal(day as f64 * DAY_S)).collect_vec();
             itertools::iproduct!(&normals, &normals)
                 .map(|(a, b)| dot(*a, *b).abs().min(1.0))
                 .fold(1.0, f64::min)

@@ -30,10 +30,12 @@ impl History {
         let mut out_s = vec![vec![0.0; days]; targets.len()];
         let book = |service: usize, outages: &[Interval]| {
             for outage in outages {
-                let touched = (outage.start_s / DAY_S) as usize..((outage.end_s / DAY_S).ceil() as usize).min(days);
+                let touched = (outage.start_s / DAY_S) as usize
+                    ..((outage.end_s / DAY_S).ceil() as usize).min(days);
                 touched.for_each(|day| {
-                    out_s[service][day] +=
-                        outage.within(Interval::new(day as f64 * DAY_S, (day + 1) as f64 * DAY_S)).length_s()
+                    out_s[service][day] += outage
+                        .within(Interval::new(day as f64 * DAY_S, (day + 1) as f64 * DAY_S))
+                        .length_s()
                 });
             }
         };
@@ -52,7 +54,9 @@ impl History {
 
     pub fn worst_days(&self, problem: &Problem, service: usize) -> WorstDays {
         let (days, length) = (self.0[service].len(), STRETCH_DAYS.min(self.0[service].len()));
-        let stretches = (0..=days - length).rev().map(|first| (self.outage(service, first..first + length), first));
+        let stretches = (0..=days - length)
+            .rev()
+            .map(|first| (self.outage(service, first..first + length), first));
         let (outage, first) = stretches.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
         WorstDays {
             start: iso_date(after(problem.simulation.start, first as f64 * DAY_S)),
@@ -61,21 +65,31 @@ impl History {
     }
 }
 
-/// The problem with its window moved to the last of its fixed planes' launches, and the days from then to the
-/// mission's end. Only Kepler orbits can be followed for years.
-pub fn for_the_mission(problem: &Problem, notes: &mut Vec<String>) -> Result<(Problem, usize), InputError> {
+/// The problem with its window moved to the last of its fixed planes' launches, and the days from
+/// then to the mission's end. Only Kepler orbits can be followed for years.
+pub fn for_the_mission(
+    problem: &Problem,
+    notes: &mut Vec<String>,
+) -> Result<(Problem, usize), InputError> {
     if let Some(fleet) = problem.fleets.first() {
         return Err(InputError::new(
-            format!("the fleet {} cannot be followed for years: element sets go stale in weeks", fleet.name),
+            format!(
+                "the fleet {} cannot be followed for years: element sets go stale in weeks",
+                fleet.name
+            ),
             "describe its planes with [[plane]]",
         ));
     }
     let Some(duration_s) = problem.mission.duration_s else {
-        return Err(InputError::new("this needs the mission's duration", "add [mission] with duration = \"10 yr\""));
+        return Err(InputError::new(
+            "this needs the mission's duration",
+            "add [mission] with duration = \"10 yr\"",
+        ));
     };
     let (mut problem, epoch) = (problem.clone(), problem.epoch());
     problem.mission.start = Some(epoch);
-    problem.simulation.start = problem.fixed_planes.iter().map(|plane| plane.launched).fold(epoch, Ord::max);
+    problem.simulation.start =
+        problem.fixed_planes.iter().map(|plane| plane.launched).fold(epoch, Ord::max);
     let days = ((duration_s - problem.before_window_s()) / DAY_S).floor();
     if days < 1.0 {
         return Err(InputError::new(
@@ -86,21 +100,27 @@ pub fn for_the_mission(problem: &Problem, notes: &mut Vec<String>) -> Result<(Pr
     if problem.satellite.mean_life_s.take().or(problem.satellite.design_life_s.take()).is_some()
         || problem.vehicles.iter().any(|each| each.reliability < 1.0)
     {
-        notes
-            .push("failures, retirement and lost launches are left out, to show the effect of the motion alone".into());
+        notes.push(
+            "failures, retirement and lost launches are left out, to show the effect of the \
+             motion alone"
+                .into(),
+        );
     }
     problem.satellite.design_life_s = None;
     problem.vehicles.iter_mut().for_each(|vehicle| vehicle.reliability = 1.0);
     if problem.services.iter().any(|service| {
-        service.max_wait_s.or(service.guard_s).is_some() || service.sharing == crate::problem::Sharing::Equal
+        service.max_wait_s.or(service.guard_s).is_some()
+            || service.sharing == crate::problem::Sharing::Equal
     }) {
         notes.push(
-            "these are plain availabilities of each service's last path, without max_wait, guard or equal sharing"
+            "these are plain availabilities of each service's last path, without max_wait, guard \
+             or equal sharing"
                 .into(),
         );
     }
     for service in &mut problem.services {
-        (service.max_wait_s, service.guard_s, service.sharing) = (None, None, crate::problem::Sharing::Ordered);
+        (service.max_wait_s, service.guard_s, service.sharing) =
+            (None, None, crate::problem::Sharing::Ordered);
     }
     Ok((problem, days as usize))
 }

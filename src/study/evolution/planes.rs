@@ -9,7 +9,8 @@ use crate::orbit::{Kepler, Motion, Orbit};
 use crate::problem::Target;
 use crate::simulate::{Deployment, Origin, trial_rng};
 
-/// Planes are of one family within these. They are wide enough for the injection errors that launches have.
+/// Planes are of one family within these. They are wide enough for the injection errors that
+/// launches have.
 const KIN_INCLINATION_DEG: f64 = 12.0;
 const KIN_RADIUS_SHARE: f64 = 0.05;
 
@@ -48,18 +49,24 @@ impl Drifting<'_> {
             problem.injection,
             &mut trial_rng(problem.simulation.seed, trial as u64),
         );
-        let keplers = deployment.satellites.iter().filter(|drawn| drawn.has_slot()).filter_map(|drawn| {
-            if let Motion::Kepler(kepler) = drawn.motion { Some((drawn.origin, kepler)) } else { None }
-        });
+        let keplers =
+            deployment.satellites.iter().filter(|drawn| drawn.has_slot()).filter_map(|drawn| {
+                if let Motion::Kepler(kepler) = drawn.motion {
+                    Some((drawn.origin, kepler))
+                } else {
+                    None
+                }
+            });
         let by_plane = keplers.chunk_by(|(origin, kepler)| (*origin, kepler.node_rad.to_bits()));
-        let plane = |(index, ((origin, _), members)): (usize, (_, itertools::Group<_, _, _>))| DrawnPlane {
-            name: if let Origin::Plane(_) = origin {
-                deployment.stem(origin)
-            } else {
-                format!("{}/{}", deployment.stem(origin), index + 1)
-            },
-            satellites: members.map(|(_, kepler): (Origin, Kepler)| kepler).collect(),
-        };
+        let plane =
+            |(index, ((origin, _), members)): (usize, (_, itertools::Group<_, _, _>))| DrawnPlane {
+                name: if let Origin::Plane(_) = origin {
+                    deployment.stem(origin)
+                } else {
+                    format!("{}/{}", deployment.stem(origin), index + 1)
+                },
+                satellites: members.map(|(_, kepler): (Origin, Kepler)| kepler).collect(),
+            };
         by_plane.into_iter().enumerate().map(plane).collect()
     }
 

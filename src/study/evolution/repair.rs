@@ -1,4 +1,5 @@
-//! The one added plane that best repairs a bunched system: searched with the estimates, then checked by simulation.
+//! The one added plane that best repairs a bunched system: searched with the estimates, then
+//! checked by simulation.
 
 use std::f64::consts::TAU;
 use std::time::Duration;
@@ -21,7 +22,8 @@ use crate::study::assemble::figures::{availability, tidy};
 use crate::study::results::{Repair, Repaired};
 use crate::time::{DAY_S, after, iso_date};
 
-/// The repair is judged over half a year, as in the paper, and the nodes are looked at this often in it.
+/// The repair is judged over half a year, as in the paper, and the nodes are looked at this often
+/// in it.
 const HALF_YEAR_DAYS: usize = 182;
 const INSTANTS: usize = 5;
 const STRIDE_DAYS: usize = 61;
@@ -51,11 +53,17 @@ pub struct RepairOptions {
 impl RepairOptions {
     pub(super) fn check(&self) -> Result<(), InputError> {
         if self.inclination_deg.is_some_and(|degrees| !(0.0..=180.0).contains(&degrees)) {
-            return Err(InputError::new("the added plane's inclination is out of range", "the limits are 0° and 180°"));
+            return Err(InputError::new(
+                "the added plane's inclination is out of range",
+                "the limits are 0° and 180°",
+            ));
         }
         if self.satellites.is_some_and(|count| !(1..=limits::LAUNCH_SATELLITES).contains(&count)) {
             let fix = format!("the limits are 1 and {}", limits::LAUNCH_SATELLITES);
-            return Err(InputError::new("the added plane's number of satellites is out of range", fix));
+            return Err(InputError::new(
+                "the added plane's number of satellites is out of range",
+                fix,
+            ));
         }
         Ok(())
     }
@@ -92,10 +100,9 @@ impl Outlook<'_> {
                 .map(|plane| plane.satellites[0].advanced(start_s + instant_s(instant)).node_rad)
                 .collect_vec();
             let at_turn = move |turn| {
-                self.counts
-                    .iter()
-                    .zip(&nodes_rad)
-                    .fold(Count::exactly(0), |sum, (plane, &node)| sum.and(plane.at(turn, node), self.paths()))
+                self.counts.iter().zip(&nodes_rad).fold(Count::exactly(0), |sum, (plane, &node)| {
+                    sum.and(plane.at(turn, node), self.paths())
+                })
             };
             (0..LONGITUDES).map(at_turn)
         };
@@ -104,7 +111,8 @@ impl Outlook<'_> {
 
     fn margin(&self, counts: impl Iterator<Item = Count>) -> f64 {
         let service = &self.problem.services[self.target.service];
-        let outage = counts.map(|count| service.outage(&count.share)).sum::<f64>() / (INSTANTS * LONGITUDES) as f64;
+        let outage = counts.map(|count| service.outage(&count.share)).sum::<f64>()
+            / (INSTANTS * LONGITUDES) as f64;
         margin(service, outage)
     }
 }
@@ -121,29 +129,38 @@ pub fn half_years(history: &History, service: usize, days: usize) -> Vec<f64> {
 
 /// The start of the half year with the worst margin, from each service's [`half_years`].
 pub fn worst_start_s(problem: &Problem, outages: &[Vec<f64>]) -> f64 {
-    let margins = problem
-        .services
-        .iter()
-        .zip(outages)
-        .flat_map(|(service, outages)| outages.iter().map(|&outage| margin(service, outage)).enumerate());
-    margins.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.0, |(index, _)| (index * STRIDE_DAYS) as f64 * DAY_S)
+    let margins = problem.services.iter().zip(outages).flat_map(|(service, outages)| {
+        outages.iter().map(|&outage| margin(service, outage)).enumerate()
+    });
+    margins
+        .min_by(|a, b| a.1.total_cmp(&b.1))
+        .map_or(0.0, |(index, _)| (index * STRIDE_DAYS) as f64 * DAY_S)
 }
 
 /// Log outage against the requirement's, kept finite.
 fn margin(service: &Service, outage: f64) -> f64 {
-    outage.max(f64::MIN_POSITIVE).ln() / service.allowed_outage().max(CONTINUOUS_STAND_IN).ln() - 1.0
+    outage.max(f64::MIN_POSITIVE).ln() / service.allowed_outage().max(CONTINUOUS_STAND_IN).ln()
+        - 1.0
 }
 
 /// The outlooks of the services that are tightest at the start.
 fn tightest_outlooks<'a>(drifting: &Drifting<'a>, planes: &[DrawnPlane]) -> Vec<Outlook<'a>> {
     let outlook = |&target: &Target| {
-        let mut outlook = Outlook { problem: drifting.estimator.problem, target, counts: Vec::new() };
-        outlook.counts =
-            planes.iter().map(|plane| outlook.counts(&plane.orbit(), plane.satellites.len() as u32)).collect();
+        let mut outlook =
+            Outlook { problem: drifting.estimator.problem, target, counts: Vec::new() };
+        outlook.counts = planes
+            .iter()
+            .map(|plane| outlook.counts(&plane.orbit(), plane.satellites.len() as u32))
+            .collect();
         (outlook.margin(outlook.together(planes, 0.0).into_iter()), outlook)
     };
     let outlooks: Vec<_> = drifting.targets.par_iter().map(outlook).collect();
-    outlooks.into_iter().sorted_by(|a, b| a.0.total_cmp(&b.0)).take(MOST_SERVICES).map(|(_, outlook)| outlook).collect()
+    outlooks
+        .into_iter()
+        .sorted_by(|a, b| a.0.total_cmp(&b.0))
+        .take(MOST_SERVICES)
+        .map(|(_, outlook)| outlook)
+        .collect()
 }
 
 /// A place for the added plane, and the worst margin that it leaves.
@@ -162,19 +179,27 @@ fn best_node(
     satellites: u32,
 ) -> Option<Addition> {
     let orbit = Orbit::circular(radius_km, inclination_deg.to_radians());
-    let (added, node_rad_s) =
-        (outlooks.iter().map(|each| each.counts(&orbit, satellites)).collect_vec(), orbit.rates().node_rad_s);
+    let (added, node_rad_s) = (
+        outlooks.iter().map(|each| each.counts(&orbit, satellites)).collect_vec(),
+        orbit.rates().node_rad_s,
+    );
     let at_node = |node_deg: f64| {
-        let node_rad = |index: usize| node_deg.to_radians() + node_rad_s * instant_s(index / LONGITUDES);
-        let margins = itertools::izip!(outlooks, bunched, &added).map(|(outlook, bunched, added)| {
-            let with_added = |(index, count): (usize, &Count)| {
-                count.and(added.at(index % LONGITUDES, node_rad(index)), outlook.paths())
-            };
-            outlook.margin(bunched.iter().enumerate().map(with_added))
-        });
+        let node_rad =
+            |index: usize| node_deg.to_radians() + node_rad_s * instant_s(index / LONGITUDES);
+        let margins =
+            itertools::izip!(outlooks, bunched, &added).map(|(outlook, bunched, added)| {
+                let with_added = |(index, count): (usize, &Count)| {
+                    count.and(added.at(index % LONGITUDES, node_rad(index)), outlook.paths())
+                };
+                outlook.margin(bunched.iter().enumerate().map(with_added))
+            });
         Addition { inclination_deg, node_deg, margin: margins.fold(f64::INFINITY, f64::min) }
     };
-    (0..360).step_by(NODE_STEP_DEG).map(f64::from).map(at_node).max_by(|a, b| a.margin.total_cmp(&b.margin))
+    (0..360)
+        .step_by(NODE_STEP_DEG)
+        .map(f64::from)
+        .map(at_node)
+        .max_by(|a, b| a.margin.total_cmp(&b.margin))
 }
 
 pub fn best_plane(
@@ -188,19 +213,26 @@ pub fn best_plane(
     let is_searchable = |orbit: Orbit| orbit.is_circular() && !orbit.placement.is_tied_to_ground();
     if planes.len() > MOST_PLANES || !planes.iter().map(DrawnPlane::orbit).all(is_searchable) {
         notes.push(format!(
-            "a repair is searched for only among up to {MOST_PLANES} circular planes, without geostationary slots"
+            "a repair is searched for only among up to {MOST_PLANES} circular planes, without \
+             geostationary slots"
         ));
         return Ok(None);
     }
     let (problem, outlooks) = (drifting.estimator.problem, tightest_outlooks(drifting, planes));
-    let by_size =
-        planes.iter().sorted_by(|a, b| a.orbit().semi_major_km.total_cmp(&b.orbit().semi_major_km)).collect_vec();
+    let by_size = planes
+        .iter()
+        .sorted_by(|a, b| a.orbit().semi_major_km.total_cmp(&b.orbit().semi_major_km))
+        .collect_vec();
     let typical = by_size[planes.len() / 2];
-    let (satellites, radius_km) =
-        (options.satellites.unwrap_or(typical.satellites.len() as u32), typical.orbit().semi_major_km);
+    let (satellites, radius_km) = (
+        options.satellites.unwrap_or(typical.satellites.len() as u32),
+        typical.orbit().semi_major_km,
+    );
     let grid_deg = || (0..=STEEPEST_DEG).step_by(INCLINATION_STEP_DEG).map(f64::from).collect();
-    let tilts_deg: Vec<f64> = options.inclination_deg.map_or_else(grid_deg, |degrees| vec![degrees]);
-    let bunched: Vec<Vec<Count>> = outlooks.par_iter().map(|each| each.together(planes, start_s)).collect();
+    let tilts_deg: Vec<f64> =
+        options.inclination_deg.map_or_else(grid_deg, |degrees| vec![degrees]);
+    let bunched: Vec<Vec<Count>> =
+        outlooks.par_iter().map(|each| each.together(planes, start_s)).collect();
     progress.begin("searching for a repair", tilts_deg.len() as u64);
     let at_tilt = |&tilt_deg: &f64| best_node(&outlooks, &bunched, radius_km, tilt_deg, satellites);
     let found: Vec<Addition> = tilts_deg
@@ -214,7 +246,11 @@ pub fn best_plane(
     else {
         return Ok(None);
     };
-    let added = Kepler::new(Orbit::circular(radius_km, inclination_deg.to_radians()), node_deg.to_radians(), 0.0);
+    let added = Kepler::new(
+        Orbit::circular(radius_km, inclination_deg.to_radians()),
+        node_deg.to_radians(),
+        0.0,
+    );
     Ok(Some(Repair {
         date: iso_date(after(problem.simulation.start, start_s)),
         satellites,
@@ -234,28 +270,38 @@ fn simulate_repair(
 ) -> Result<Vec<Repaired>, InputError> {
     let problem = drifting.estimator.problem;
     let motions = satellites_of(&drifting.planes(0)).into_iter().map(Motion::Kepler).collect_vec();
-    let work = 3.0 * Flight::new(problem, &drifting.targets, HALF_YEAR_DAYS as f64 * DAY_S).work(&motions);
+    let work =
+        3.0 * Flight::new(problem, &drifting.targets, HALF_YEAR_DAYS as f64 * DAY_S).work(&motions);
     let trials = (DEFAULT_WORK / work).clamp(TRIALS.0, TRIALS.1) as usize;
     progress.begin("checking the repair", trials as u64);
     let fly = |trial: usize| {
-        let at_start = satellites_of(&drifting.planes(if drifting.has_fixed_planes() { trial } else { 0 }));
+        let at_start =
+            satellites_of(&drifting.planes(if drifting.has_fixed_planes() { trial } else { 0 }));
         let bunched = at_start.iter().map(|kepler| kepler.advanced(start_s)).collect_vec();
         let mut rng = trial_rng(problem.simulation.seed, u64::MAX - trial as u64);
         let repaired = bunched
             .iter()
             .copied()
-            .chain((0..satellites).map(|_| Kepler { phase_rad: TAU * rng.random::<f64>(), ..added }))
+            .chain(
+                (0..satellites).map(|_| Kepler { phase_rad: TAU * rng.random::<f64>(), ..added }),
+            )
             .collect_vec();
         progress.advance(1);
         [at_start, bunched, repaired]
             .iter()
-            .map(|each| History::fly(problem, &drifting.targets, each, HALF_YEAR_DAYS, &progress.cutoff))
+            .map(|each| {
+                History::fly(problem, &drifting.targets, each, HALF_YEAR_DAYS, &progress.cutoff)
+            })
             .collect::<Result<Vec<_>, _>>()
     };
-    let flown: Vec<Vec<History>> = (0..trials).into_par_iter().map(fly).collect::<Result<_, _>>()?;
+    let flown: Vec<Vec<History>> =
+        (0..trials).into_par_iter().map(fly).collect::<Result<_, _>>()?;
     let service = |(index, service): (usize, &Service)| {
         let [at_start, bunched, repaired] = [0, 1, 2].map(|state| {
-            availability(flown.iter().map(|trial| trial[state].whole_outage(index)).sum::<f64>() / trials as f64)
+            availability(
+                flown.iter().map(|trial| trial[state].whole_outage(index)).sum::<f64>()
+                    / trials as f64,
+            )
         });
         Repaired { name: service.name.clone(), at_start, bunched, repaired }
     };

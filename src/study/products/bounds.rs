@@ -31,14 +31,18 @@ impl MapBounds {
         self.lat_deg[1] - self.lat_deg[0]
     }
 
-    /// Round some regions and further points, with a border of at least so much; `None` if that is most of the world.
+    /// Round some regions and further points, with a border of at least so much; `None` if that is
+    /// most of the world.
     pub fn around<'a>(
         regions: impl Iterator<Item = &'a Region> + Clone,
         others: &[Point],
         least_border_deg: f64,
     ) -> Option<Self> {
-        let points = || regions.clone().flat_map(|region| &region.grid).map(|each| &each.point).chain(others);
-        let (lats, lons) = (sorted(points().map(|each| each.lat_deg)), sorted(points().map(|each| each.lon_deg)));
+        let points = || {
+            regions.clone().flat_map(|region| &region.grid).map(|each| &each.point).chain(others)
+        };
+        let (lats, lons) =
+            (sorted(points().map(|each| each.lat_deg)), sorted(points().map(|each| each.lon_deg)));
         // The places lie opposite their widest gap in longitude.
         let gaps = lons
             .windows(2)
@@ -46,7 +50,8 @@ impl MapBounds {
             .chain([(lons.first()? + 360.0 - lons.last()?, lons[0])]);
         let (gap_deg, west_deg) = gaps.max_by(|a, b| a.0.total_cmp(&b.0))?;
         let (width_deg, height_deg) = (360.0 - gap_deg, lats[lats.len() - 1] - lats[0]);
-        let mut outlines = regions.clone().flat_map(Region::outlines).filter_map(|line| line.bounding_rect());
+        let mut outlines =
+            regions.clone().flat_map(Region::outlines).filter_map(|line| line.bounding_rect());
         if width_deg > WORLDWIDE_DEG || outlines.any(|bounds| bounds.width() > WORLDWIDE_DEG) {
             return None;
         }
@@ -55,7 +60,10 @@ impl MapBounds {
             .max((LEAST_ASPECT * (height_deg + 2.0 * border_deg) - width_deg) / 2.0)
             .min((360.0 - width_deg) / 2.0);
         Some(Self {
-            lat_deg: [(lats[0] - border_deg).max(-90.0), (lats[lats.len() - 1] + border_deg).min(90.0)],
+            lat_deg: [
+                (lats[0] - border_deg).max(-90.0),
+                (lats[lats.len() - 1] + border_deg).min(90.0),
+            ],
             lon_deg: [west_deg - side_deg, west_deg + width_deg + side_deg],
         })
     }
@@ -64,7 +72,8 @@ impl MapBounds {
     pub fn of_services(problem: &Problem, services: &[Service]) -> Self {
         const LEAST_BORDER_DEG: f64 = 20.0;
         let stations = services.iter().flat_map(|service| service.all_stations());
-        let points = stations.map(|&station| problem.stations[station].site.observer.point).collect_vec();
+        let points =
+            stations.map(|&station| problem.stations[station].site.observer.point).collect_vec();
         let regions = services.iter().filter_map(|service| service.region.as_deref());
         Self::around(regions, &points, LEAST_BORDER_DEG).unwrap_or(Self::WORLD)
     }

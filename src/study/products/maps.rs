@@ -1,4 +1,5 @@
-//! Figures over the globe: where a satellite must be to serve a link, and how well each place is served.
+//! Figures over the globe: where a satellite must be to serve a link, and how well each place is
+//! served.
 
 use std::sync::Arc;
 
@@ -20,7 +21,8 @@ use crate::units::wrapped_lon_deg;
 
 /// Satellites × days × points of one map; a few seconds.
 const MOST_MAP_WORK: f64 = 4e6;
-/// The meter's work for a sketched map, which is also a few seconds. It is foreseen from so many points.
+/// The meter's work for a sketched map, which is also a few seconds. It is foreseen from so many
+/// points.
 const MOST_SKETCH_LOOKS: f64 = 6e7;
 const PROBES: usize = 4;
 /// Round a region.
@@ -31,7 +33,8 @@ struct Resolution {
     world_step_deg: f64,
 }
 
-/// A group takes a sweep at every point, where a single satellite takes one integral, so its map is coarser.
+/// A group takes a sweep at every point, where a single satellite takes one integral, so its map is
+/// coarser.
 const FINE: Resolution = Resolution { region_steps: 100.0, world_step_deg: 2.0 };
 const COARSE: Resolution = Resolution { region_steps: 48.0, world_step_deg: 4.0 };
 
@@ -48,7 +51,11 @@ pub struct Field {
 }
 
 impl Field {
-    fn over([south_deg, north_deg]: [f64; 2], [west_deg, east_deg]: [f64; 2], step_deg: f64) -> Self {
+    fn over(
+        [south_deg, north_deg]: [f64; 2],
+        [west_deg, east_deg]: [f64; 2],
+        step_deg: f64,
+    ) -> Self {
         let nodes = |span_deg: f64| (span_deg / step_deg - 1e-9).ceil().max(1.0) as usize + 1;
         Self {
             south_deg,
@@ -64,21 +71,31 @@ impl Field {
         Self::over([-90.0, 90.0], [-180.0, 180.0], step_deg)
     }
 
-    /// With about so many steps along its longer side, and a whole number of them from south to north.
+    /// With about so many steps along its longer side, and a whole number of them from south to
+    /// north.
     pub(super) fn across(bounds: MapBounds, steps: f64) -> Self {
         let wanted_deg = bounds.width_deg().max(bounds.height_deg()) / steps;
-        Self::over(bounds.lat_deg, bounds.lon_deg, bounds.height_deg() / (bounds.height_deg() / wanted_deg).ceil())
+        Self::over(
+            bounds.lat_deg,
+            bounds.lon_deg,
+            bounds.height_deg() / (bounds.height_deg() / wanted_deg).ceil(),
+        )
     }
 
     /// The same area, with longer steps if it has more than so many nodes.
     pub(super) fn coarsened(self, most_nodes: f64) -> Self {
-        let [height_deg, width_deg] = [self.rows, self.columns].map(|nodes| self.step_deg * (nodes - 1) as f64);
+        let [height_deg, width_deg] =
+            [self.rows, self.columns].map(|nodes| self.step_deg * (nodes - 1) as f64);
         let shrink = (most_nodes / (self.rows * self.columns) as f64).sqrt();
         if shrink >= 1.0 {
             return self;
         }
         let step_deg = height_deg / ((self.rows - 1) as f64 * shrink).ceil().max(4.0);
-        Self::over([self.south_deg, self.south_deg + height_deg], [self.west_deg, self.west_deg + width_deg], step_deg)
+        Self::over(
+            [self.south_deg, self.south_deg + height_deg],
+            [self.west_deg, self.west_deg + width_deg],
+            step_deg,
+        )
     }
 
     pub fn bounds(&self) -> MapBounds {
@@ -104,14 +121,20 @@ impl Field {
 
 /// The margin, in degrees, of a satellite at this radius over each point; the service can use
 /// it where that is positive.
-pub fn mutual_visibility(problem: &Problem, target: Target, radius_km: f64, bounds: MapBounds) -> Field {
+pub fn mutual_visibility(
+    problem: &Problem,
+    target: Target,
+    radius_km: f64,
+    bounds: MapBounds,
+) -> Field {
     // One step for each degree of a map of the world.
     const STEPS: f64 = 360.0;
     let (field, view) = (Field::across(bounds, STEPS), problem.view(target));
     let margin_deg = |point: &Point| {
         let ((sin_lat, cos_lat), (sin_lon, cos_lon)) =
             (point.lat_deg.to_radians().sin_cos(), point.lon_deg.to_radians().sin_cos());
-        let position_km = [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat].map(|part| part * radius_km);
+        let position_km =
+            [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat].map(|part| part * radius_km);
         view.margin_rad(position_km).to_degrees()
     };
     Field { values: field.points().par_iter().map(margin_deg).collect(), ..field }
@@ -125,8 +148,8 @@ pub struct Coverage {
     pub field: Field,
 }
 
-/// Over a region and its surroundings. Any other service is mapped over `elsewhere`, a link from its first station.
-/// `None` if the cutoff comes first.
+/// Over a region and its surroundings. Any other service is mapped over `elsewhere`, a link from
+/// its first station. `None` if the cutoff comes first.
 pub fn coverage(
     problem: &Problem,
     purchases: &[Purchase],
@@ -136,38 +159,46 @@ pub fn coverage(
     progress: &Progress,
 ) -> Result<Option<Coverage>, InputError> {
     let roaming = &problem.services[service];
-    let has_groups =
-        purchases.iter().any(|purchase| purchase.option.satellites() > 1 || purchase.option.chosen_slots().is_some())
-            || problem.has_flying_satellites()
-            || roaming.max_wait_s.is_some()
-            || roaming.dop_limits.is_some()
-            || problem.has_local_times();
+    let has_groups = purchases.iter().any(|purchase| {
+        purchase.option.satellites() > 1 || purchase.option.chosen_slots().is_some()
+    }) || problem.has_flying_satellites()
+        || roaming.max_wait_s.is_some()
+        || roaming.dop_limits.is_some()
+        || problem.has_local_times();
     let bounds = match roaming.region.as_deref() {
         Some(region) => MapBounds::around(std::iter::once(region), &[], LEAST_BORDER_DEG),
         None => Some(elsewhere).filter(|bounds| *bounds != MapBounds::WORLD),
     };
     let field = match bounds {
         Some(bounds) => Field::across(bounds, if has_groups { COARSE } else { FINE }.region_steps),
-        None => Field::world(if has_groups && roaming.properties().is_anchored { COARSE } else { FINE }.world_step_deg),
+        None => Field::world(
+            if has_groups && roaming.properties().is_anchored { COARSE } else { FINE }
+                .world_step_deg,
+        ),
     };
     let field = field.coarsened(MOST_MAP_WORK / fleet_days(problem, purchases));
     let roaming = roaming_service(problem, service)?;
     let hubs = [&roaming.stations[..], &roaming.gateways].concat();
     let alone = Problem { services: vec![roaming], ..problem.clone() };
-    let (estimator, groups, at_s) = (Estimator::new(&alone), GroupCopies::of(purchases), problem.end_of_life_s());
+    let (estimator, groups, at_s) =
+        (Estimator::new(&alone), GroupCopies::of(purchases), problem.end_of_life_s());
     let by_latitude = estimator.by_latitude(0, &groups);
-    let figure = |&target: &Target| availability(estimator.outage(target, &groups, at_s, precision));
+    let figure =
+        |&target: &Target| availability(estimator.outage(target, &groups, at_s, precision));
     let field = if precision == Precision::Sketch && !by_latitude {
-        let probes =
-            (0..PROBES).map(|k| field.point((even_point(k)[0] * (field.rows * field.columns) as f64) as usize));
-        let probe = || probes.for_each(|point| _ = figure(&Target { service: 0, point: Some(point) }));
+        let probes = (0..PROBES).map(|k| {
+            field.point((even_point(k)[0] * (field.rows * field.columns) as f64) as usize)
+        });
+        let probe =
+            || probes.for_each(|point| _ = figure(&Target { service: 0, point: Some(point) }));
         estimator.meter.before(&progress.cutoff, probe);
         field.coarsened(MOST_SKETCH_LOOKS * PROBES as f64 / estimator.meter.work() as f64)
     } else {
         field
     };
     let points = field.points().into_iter().step_by(if by_latitude { field.columns } else { 1 });
-    let targets: Vec<Target> = points.map(|point| Target { service: 0, point: Some(point) }).collect();
+    let targets: Vec<Target> =
+        points.map(|point| Target { service: 0, point: Some(point) }).collect();
     progress.begin("mapping", targets.len() as u64);
 
     let all = || {
@@ -187,8 +218,10 @@ pub(super) fn roaming_service(problem: &Problem, service: usize) -> Result<Servi
     let mut roaming = problem.services[service].clone();
     if roaming.region.is_none() {
         let moved = roaming.stations.pop().or(roaming.gateways.first().copied());
-        let mask_rad = moved.map_or(0.0, |station| problem.stations[station].site.mask.elevation_rad);
-        roaming.region = Some(Arc::new(Region::new(Vec::new(), Vec::new(), None, mask_rad.to_degrees())?));
+        let mask_rad =
+            moved.map_or(0.0, |station| problem.stations[station].site.mask.elevation_rad);
+        roaming.region =
+            Some(Arc::new(Region::new(Vec::new(), Vec::new(), None, mask_rad.to_degrees())?));
     }
     Ok(roaming)
 }
@@ -197,7 +230,8 @@ pub(super) fn roaming_service(problem: &Problem, service: usize) -> Result<Servi
 fn fleet_days(problem: &Problem, purchases: &[Purchase]) -> f64 {
     let sets: usize = problem.fleets.iter().map(|fleet| fleet.sets.len()).sum();
     let placed: u32 = problem.fixed_planes.iter().map(|plane| plane.satellites()).sum();
-    let chosen: usize = purchases.iter().filter_map(|each| each.option.chosen_slots()).map(<[_]>::len).sum();
+    let chosen: usize =
+        purchases.iter().filter_map(|each| each.option.chosen_slots()).map(<[_]>::len).sum();
     ((sets + chosen) as f64 + f64::from(placed)) * problem.flown_duration_s() / DAY_S
 }
 
@@ -212,10 +246,16 @@ pub fn all_coverages(
     let purchases = design.purchases(problem, notes)?;
     let distinct = (0..problem.services.len()).unique_by(|&index| {
         let service = &problem.services[index];
-        let needs = (service.paths, service.sharing == Sharing::Equal, service.max_wait_s.map(f64::to_bits));
+        let needs = (
+            service.paths,
+            service.sharing == Sharing::Equal,
+            service.max_wait_s.map(f64::to_bits),
+        );
         (
-            (service.region.is_some() || service.dop_limits.is_some() || !service.conditions.keys().is_empty())
-                .then_some(index),
+            (service.region.is_some()
+                || service.dop_limits.is_some()
+                || !service.conditions.keys().is_empty())
+            .then_some(index),
             &service.deliver_to,
             service.stations.split_last().map(|(_, hubs)| hubs),
             &service.gateways,
@@ -232,7 +272,8 @@ pub fn all_coverages(
     distinct
         .into_iter()
         .filter_map(|service| {
-            coverage(problem, &purchases, service, MapBounds::WORLD, Precision::Rough, progress).transpose()
+            coverage(problem, &purchases, service, MapBounds::WORLD, Precision::Rough, progress)
+                .transpose()
         })
         .collect()
 }

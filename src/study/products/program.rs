@@ -11,7 +11,8 @@ use crate::study::results::Report;
 use crate::text::counted;
 use crate::time::{after, iso_date};
 
-/// The program, with words for its first variables and constraints; the rest are limits and helpers.
+/// The program, with words for its first variables and constraints; the rest are limits and
+/// helpers.
 #[derive(Clone)]
 pub struct Described {
     pub program: Program,
@@ -19,20 +20,40 @@ pub struct Described {
     pub constraints: Vec<String>,
 }
 
-/// Solves first, since the rows that matter are found by solving. There is no program if there is no design.
-pub fn program(problem: &Problem, model: Model, options: &Options) -> Result<(Report, Option<Described>), Error> {
-    if let Some(entry) = problem.entries.iter().find(|entry| entry.is_optimized() && entry.is_on_offer()) {
-        let cause = format!("the places of {} come from a local search, and no program stands behind them", entry.name);
-        return Err(InputError::new(cause, "export the program of a problem without optimized phasing").into());
+/// Solves first, since the rows that matter are found by solving. There is no program if there is
+/// no design.
+pub fn program(
+    problem: &Problem,
+    model: Model,
+    options: &Options,
+) -> Result<(Report, Option<Described>), Error> {
+    if let Some(entry) =
+        problem.entries.iter().find(|entry| entry.is_optimized() && entry.is_on_offer())
+    {
+        let cause = format!(
+            "the places of {} come from a local search, and no program stands behind them",
+            entry.name
+        );
+        return Err(InputError::new(
+            cause,
+            "export the program of a problem without optimized phasing",
+        )
+        .into());
     }
     if model.schedule.is_some() && problem.has_top_ups() {
         let cause = "top-ups come from a local search, and no program stands behind them";
-        return Err(InputError::new(cause, "export the program of a plan without spares_per_plane").into());
+        return Err(InputError::new(
+            cause,
+            "export the program of a plan without spares_per_plane",
+        )
+        .into());
     }
     let (progress, is_plan) = (options.started().progress(), model.schedule.is_some());
     let estimator = Estimator::in_steps(problem, model.schedule.as_ref());
-    let (mut optimizer, settings) =
-        (Optimizer::new(&estimator, model, &progress), Settings { breaks_ties: false, ..options.settings()? });
+    let (mut optimizer, settings) = (
+        Optimizer::new(&estimator, model, &progress),
+        Settings { breaks_ties: false, ..options.settings()? },
+    );
     let outcome = optimizer.solve(settings)?;
     let report = outcome::report(&optimizer, settings, &outcome, options.naming).published();
     let Outcome::Designed(designed) = outcome else {

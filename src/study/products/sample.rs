@@ -36,7 +36,8 @@ pub struct Pass {
     pub end_s: f64,
 }
 
-/// One satellite's positions at equal steps from the window's start, in the frame that turns with the Earth.
+/// One satellite's positions at equal steps from the window's start, in the frame that turns with
+/// the Earth.
 pub struct Ephemeris {
     pub step_s: f64,
     pub positions_km: Vec<Vector>,
@@ -47,7 +48,8 @@ impl Ephemeris {
     pub fn of(motion: &Motion, clock: &Clock, duration_s: f64) -> Self {
         let aloft_s = duration_s.min(motion.end_s());
         let steps = sky::steps(std::slice::from_ref(motion), aloft_s).ceil();
-        let mut path = Self { step_s: aloft_s / steps, positions_km: vec![[0.0; 3]; steps as usize + 1] };
+        let mut path =
+            Self { step_s: aloft_s / steps, positions_km: vec![[0.0; 3]; steps as usize + 1] };
         motion.trace(clock, 0.0, path.step_s, &mut path.positions_km);
         path
     }
@@ -61,7 +63,9 @@ impl Ephemeris {
                 .map(|k| (steps - (first + k) as f64) / (own as f64 - k as f64))
                 .product::<f64>()
         };
-        std::array::from_fn(|axis| (0..4).map(|k| weight(k) * self.positions_km[first + k][axis]).sum())
+        std::array::from_fn(|axis| {
+            (0..4).map(|k| weight(k) * self.positions_km[first + k][axis]).sum()
+        })
     }
 }
 
@@ -84,7 +88,8 @@ pub fn to_millisecond(time_s: f64) -> f64 {
 }
 
 impl<'p> SampleDeployment<'p> {
-    /// Regions are searched for their worst points only if `is_flown`, since positions alone need none.
+    /// Regions are searched for their worst points only if `is_flown`, since positions alone need
+    /// none.
     pub fn of_design(
         problem: &'p Problem,
         design: &Design,
@@ -95,7 +100,8 @@ impl<'p> SampleDeployment<'p> {
         let (estimator, at_s) = (Estimator::new(problem), problem.end_of_life_s());
         let mut notes = [&problem.notes[..], &estimator.in_orbit.flying.notes].concat();
         let purchases = design.purchases(problem, &mut notes)?;
-        let targets = if is_flown && problem.services.iter().any(|service| service.region.is_some()) {
+        let targets = if is_flown && problem.services.iter().any(|service| service.region.is_some())
+        {
             worst_targets(&estimator, &purchases, at_s, progress)?
         } else {
             (0..problem.services.len()).map(|service| Target { service, point: None }).collect()
@@ -115,7 +121,8 @@ impl<'p> SampleDeployment<'p> {
         }
         if purchases.iter().any(|purchase| purchase.timing.launch_s.is_some()) {
             notes.push(format!(
-                "these are the plan's satellites that work when the mission ends, flown from {}; set simulation.start to fly another date",
+                "these are the plan's satellites that work when the mission ends, flown from {}; \
+                 set simulation.start to fly another date",
                 problem.simulation.start.date()
             ));
         }
@@ -178,16 +185,22 @@ impl<'p> SampleDeployment<'p> {
     }
 
     /// They are not all there if the cutoff has come.
-    pub fn outages(&self, duration_s: f64, cutoff: &Cutoff) -> Result<Vec<Vec<Interval>>, InputError> {
+    pub fn outages(
+        &self,
+        duration_s: f64,
+        cutoff: &Cutoff,
+    ) -> Result<Vec<Vec<Interval>>, InputError> {
         let mut outages = vec![Vec::new(); self.targets.len()];
         let mut flight = self.flight(duration_s)?;
         flight.cutoff = cutoff.clone();
-        flight.find_outages(&self.motions, self.seed, |service, more| outages[service].extend(more));
+        flight
+            .find_outages(&self.motions, self.seed, |service, more| outages[service].extend(more));
         Ok(outages)
     }
 
     pub fn paths(&self) -> Result<Vec<Ephemeris>, InputError> {
-        let (clock, duration_s) = (Clock::new(self.problem.simulation.start), self.problem.simulation.duration_s);
+        let (clock, duration_s) =
+            (Clock::new(self.problem.simulation.start), self.problem.simulation.duration_s);
         limits::at_most(
             sky::steps(&self.motions, duration_s),
             limits::PASSES as f64,
@@ -199,13 +212,16 @@ impl<'p> SampleDeployment<'p> {
 
     /// Sorted by start, and cut at the window's ends.
     pub fn passes(&self, progress: &Progress) -> Result<Vec<Pass>, InputError> {
-        let (flight, start) = (self.flight(self.problem.simulation.duration_s)?, self.problem.simulation.start);
+        let (flight, start) =
+            (self.flight(self.problem.simulation.duration_s)?, self.problem.simulation.start);
         let spans = flight.access.spans(&self.motions, flight.window.end_s);
         progress.begin("finding passes", spans.count as u64);
-        let (mut found, mut count) = (std::collections::HashMap::<(usize, u32), Vec<Interval>>::new(), 0);
+        let (mut found, mut count) =
+            (std::collections::HashMap::<(usize, u32), Vec<Interval>>::new(), 0);
         let is_too_many = std::sync::atomic::AtomicBool::new(false);
         let in_span = |span| {
-            if is_too_many.load(std::sync::atomic::Ordering::Relaxed) || progress.cutoff.has_come() {
+            if is_too_many.load(std::sync::atomic::Ordering::Relaxed) || progress.cutoff.has_come()
+            {
                 Vec::new()
             } else {
                 flight.access.accesses(&self.motions, &flight.clock, span)
@@ -214,7 +230,10 @@ impl<'p> SampleDeployment<'p> {
         spans.for_each(in_span, |accesses: Vec<Vec<AccessInterval>>| {
             for (service, accesses) in accesses.iter().enumerate().take(self.targets.len()) {
                 accesses.iter().for_each(|access| {
-                    sky::append(found.entry((service, access.satellite)).or_default(), access.during)
+                    sky::append(
+                        found.entry((service, access.satellite)).or_default(),
+                        access.during,
+                    )
                 });
                 count += accesses.len();
             }
@@ -227,8 +246,10 @@ impl<'p> SampleDeployment<'p> {
                 format!("use a shorter {} or fewer services", self.naming.of(Setting::Duration)),
             ));
         }
-        let mut passes: Vec<_> =
-            found.into_iter().flat_map(|(key, own)| own.into_iter().map(move |during| (during, key))).collect();
+        let mut passes: Vec<_> = found
+            .into_iter()
+            .flat_map(|(key, own)| own.into_iter().map(move |during| (during, key)))
+            .collect();
         passes.sort_by(|a, b| a.0.start_s.total_cmp(&b.0.start_s).then(a.1.cmp(&b.1)));
         let pass = |(during, (service, satellite)): (Interval, (usize, u32))| Pass {
             service: self.problem.services[service].name.clone(),

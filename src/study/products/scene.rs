@@ -47,21 +47,35 @@ impl Scene {
         );
         let duration_s = sample.motions.iter().map(period_s).reduce(f64::max)?.min(DAY_S);
         let positions = crate::sky::steps(&sample.motions, duration_s);
-        let stride = ((positions / MOST_POSITIONS).ceil() as usize).max(sample.motions.len().div_ceil(MOST_SATELLITES));
-        let (clock, mut planes) = (Clock::new(problem.simulation.start), Vec::<(Vector, f64)>::new());
+        let stride = ((positions / MOST_POSITIONS).ceil() as usize)
+            .max(sample.motions.len().div_ceil(MOST_SATELLITES));
+        let (clock, mut planes) =
+            (Clock::new(problem.simulation.start), Vec::<(Vector, f64)>::new());
         let mover = |index: usize| {
             let motion = &sample.motions[index];
             let (normal, period_s) = (normal(motion, &clock), period_s(motion));
             let is_same = |plane: &(Vector, f64)| {
-                dot(plane.0, normal) > SAME_PLANE_RAD.cos() && (plane.1 / period_s - 1.0).abs() < SAME_PLANE_RAD
+                dot(plane.0, normal) > SAME_PLANE_RAD.cos()
+                    && (plane.1 / period_s - 1.0).abs() < SAME_PLANE_RAD
             };
             let leads_plane = !planes.iter().any(is_same);
             planes.extend(leads_plane.then_some((normal, period_s)));
             let (name, class) = (sample.names[index].clone(), sample.classes[index].clone());
-            Mover { name, class, period_s, leads_plane, ephemeris: Ephemeris::of(motion, &clock, duration_s) }
+            Mover {
+                name,
+                class,
+                period_s,
+                leads_plane,
+                ephemeris: Ephemeris::of(motion, &clock, duration_s),
+            }
         };
         let satellites = (0..sample.motions.len()).step_by(stride).map(mover).collect();
-        Some(Self { duration_s, satellites, total: sample.motions.len(), is_random: sample.is_random })
+        Some(Self {
+            duration_s,
+            satellites,
+            total: sample.motions.len(),
+            is_random: sample.is_random,
+        })
     }
 }
 

@@ -24,7 +24,8 @@ pub enum Surveyed {
     Pdop,
 }
 
-/// One deployment, flown past every point of a grid. A figure is infinite where the flight is too short to give it.
+/// One deployment, flown past every point of a grid. A figure is infinite where the flight is too
+/// short to give it.
 pub struct Survey {
     pub service: usize,
     pub kind: Surveyed,
@@ -46,11 +47,14 @@ impl Surveyed {
         let mean_wait_s = tally.waits.figures(1.0, window_s, flown_s).mean_s;
         let longest_s = mean_wait_s.map(|_| tally.waits.longest_s);
         let (worst, typical) = match self {
-            Self::Gaps => {
-                (longest_s, longest_s.map(|longest_s| (tally.out_s / tally.begun.max(1) as f64).min(longest_s)))
-            }
+            Self::Gaps => (
+                longest_s,
+                longest_s.map(|longest_s| (tally.out_s / tally.begun.max(1) as f64).min(longest_s)),
+            ),
             Self::Deliveries => (longest_s, mean_wait_s),
-            Self::Pdop => (tally.pdop.kept_for(0.95 * window_s), tally.pdop.kept_for(0.5 * window_s)),
+            Self::Pdop => {
+                (tally.pdop.kept_for(0.95 * window_s), tally.pdop.kept_for(0.5 * window_s))
+            }
         };
         (worst.unwrap_or(f64::INFINITY), typical.unwrap_or(f64::INFINITY))
     }
@@ -66,7 +70,9 @@ pub fn survey(
 ) -> Result<Option<Survey>, InputError> {
     let (problem, window_s) = (sample.problem, sample.problem.simulation.duration_s);
     let region = problem.services[service].region.as_deref();
-    let bounds = region.and_then(|region| MapBounds::around(std::iter::once(region), &[], 0.0)).unwrap_or(elsewhere);
+    let bounds = region
+        .and_then(|region| MapBounds::around(std::iter::once(region), &[], 0.0))
+        .unwrap_or(elsewhere);
     let roaming = Service { relays: Vec::new(), ..roaming_service(problem, service)? };
     let with_copies = |count: usize| {
         let satellite = Satellite { capacity: None, ..problem.satellite.clone() };
@@ -81,13 +87,22 @@ pub fn survey(
             .collect_vec()
     };
     let field = Field::across(bounds, STEPS);
-    let work_each = Flight::new(&with_copies(1), &targets(&field)[..1], window_s).work(&sample.motions);
+    let work_each =
+        Flight::new(&with_copies(1), &targets(&field)[..1], window_s).work(&sample.motions);
     let field = field.coarsened(MOST_WORK / work_each);
-    let (everywhere, flown_s) = (with_copies(field.rows * field.columns), window_s + roaming.max_wait_s.unwrap_or(0.0));
+    let (everywhere, flown_s) =
+        (with_copies(field.rows * field.columns), window_s + roaming.max_wait_s.unwrap_or(0.0));
     let mut flight = Flight::new(&everywhere, &targets(&field), window_s);
     flight.cutoff = cutoff.clone();
     Ok(flight.fly(&sample.motions, 0, |_, _| (), |_, ()| (), |_, _| ()).map(|tallies| {
-        let (values, typical) = tallies.iter().map(|tally| kind.figures(tally, window_s, flown_s)).unzip();
-        Survey { service, kind, is_random: sample.is_random, worst: Field { values, ..field }, typical }
+        let (values, typical) =
+            tallies.iter().map(|tally| kind.figures(tally, window_s, flown_s)).unzip();
+        Survey {
+            service,
+            kind,
+            is_random: sample.is_random,
+            worst: Field { values, ..field },
+            typical,
+        }
     }))
 }

@@ -1,4 +1,5 @@
-//! Where a simulation falls short of requirements that no row can express, and what that asks of the rows.
+//! Where a simulation falls short of requirements that no row can express, and what that asks of
+//! the rows.
 
 use std::collections::HashMap;
 
@@ -13,37 +14,55 @@ use crate::simulate::{ServiceRecord, Simulation, Trial};
 use crate::study::results::Reason;
 use crate::verdict::{CONFIDENCE, Judge, Judged};
 
-/// One round asks for at least and at most this much more of a service, as a factor on its log outage.
+/// One round asks for at least and at most this much more of a service, as a factor on its log
+/// outage.
 const STEP: (f64, f64) = (1.002, 1.6);
-/// A service that is nearly always out says little of what it needs, so the guess starts from these instead.
+/// A service that is nearly always out says little of what it needs, so the guess starts from these
+/// instead.
 const LEAST_SERVED: f64 = 0.1;
 const MOST_OUTAGE: f64 = 0.99;
-/// Outages shorten about in proportion to the satellites and also grow rarer, so it takes less than proportion.
+/// Outages shorten about in proportion to the satellites and also grow rarer, so it takes less than
+/// proportion.
 const LENGTH_EXPONENT: f64 = 0.6;
 
 /// What a design is sized for, in each check.
 #[derive(Clone, PartialEq)]
 pub struct Sizing {
     pub allowed: Vec<f64>,
-    /// A service with continuous coverage on its own has no outage to cut, so it asks for more satellites in view instead.
+    /// A service with continuous coverage on its own has no outage to cut, so it asks for more
+    /// satellites in view instead.
     pub paths: Vec<u32>,
 }
 
 impl Sizing {
     /// So many times as far from a laxer one, in log outage, up to the largest step.
     pub fn stretched_from(mut self, lax: &Self, times: f64) -> Self {
-        for (own, lax) in self.allowed.iter_mut().zip(&lax.allowed).filter(|(own, lax)| **own < **lax && **lax < 1.0) {
-            *own = lax.powf((1.0 + (own.ln() / lax.ln() - 1.0) * times).min(STEP.1)).max(LEAST_OUTAGE).min(*own);
+        for (own, lax) in self
+            .allowed
+            .iter_mut()
+            .zip(&lax.allowed)
+            .filter(|(own, lax)| **own < **lax && **lax < 1.0)
+        {
+            *own = lax
+                .powf((1.0 + (own.ln() / lax.ln() - 1.0) * times).min(STEP.1))
+                .max(LEAST_OUTAGE)
+                .min(*own);
         }
         self
     }
 
     /// Towards a laxer one, without reaching it.
     pub fn halfway_to(&self, lax: &Self) -> Self {
-        let outage = |(&own, &lax): (&f64, &f64)| if lax > own { own.sqrt() * lax.sqrt() } else { own };
+        let outage =
+            |(&own, &lax): (&f64, &f64)| if lax > own { own.sqrt() * lax.sqrt() } else { own };
         Self {
             allowed: self.allowed.iter().zip(&lax.allowed).map(outage).collect(),
-            paths: self.paths.iter().zip(&lax.paths).map(|(own, lax)| (own + lax).div_ceil(2)).collect(),
+            paths: self
+                .paths
+                .iter()
+                .zip(&lax.paths)
+                .map(|(own, lax)| (own + lax).div_ceil(2))
+                .collect(),
         }
     }
 }
@@ -54,22 +73,30 @@ pub struct Demand {
     pub reasons: Vec<Reason>,
 }
 
-/// A plan's steps are tightened together wherever the same services compete. One by one, each new plan would move its
-/// weakest moment to a step that had not been tightened yet.
+/// A plan's steps are tightened together wherever the same services compete. One by one, each new
+/// plan would move its weakest moment to a step that had not been tightened yet.
 pub struct Shortfalls<'a> {
     problem: &'a Problem,
     /// For each step, the services that compete in it.
     rivals: Vec<Vec<bool>>,
-    /// By service and the first step with those rivals: the outage reached, and the one to allow next.
+    /// By service and the first step with those rivals: the outage reached, and the one to allow
+    /// next.
     cuts: HashMap<(usize, usize), (f64, f64)>,
-    /// Likewise: the least share of time served, where the service has continuous coverage on its own.
+    /// Likewise: the least share of time served, where the service has continuous coverage on its
+    /// own.
     crowded: HashMap<(usize, usize), f64>,
     reasons: Vec<Reason>,
 }
 
 impl<'a> Shortfalls<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        Self { problem, rivals: Vec::new(), cuts: HashMap::new(), crowded: HashMap::new(), reasons: Vec::new() }
+        Self {
+            problem,
+            rivals: Vec::new(),
+            cuts: HashMap::new(),
+            crowded: HashMap::new(),
+            reasons: Vec::new(),
+        }
     }
 
     fn first_alike(&self, step: usize) -> usize {
@@ -78,9 +105,11 @@ impl<'a> Shortfalls<'a> {
 
     /// With so many satellites in view, a service gets its paths whatever its rivals take.
     fn paths_for_all(&self, step: usize) -> u32 {
-        let rivals = self.problem.services.iter().zip(&self.rivals[step]).filter(|(_, is_rival)| **is_rival);
-        let (all, most) =
-            rivals.fold((0, 0), |(all, most), (service, _)| (all + service.paths, service.paths.max(most)));
+        let rivals =
+            self.problem.services.iter().zip(&self.rivals[step]).filter(|(_, is_rival)| **is_rival);
+        let (all, most) = rivals.fold((0, 0), |(all, most), (service, _)| {
+            (all + service.paths, service.paths.max(most))
+        });
         most + (all - most) / self.problem.satellite.capacity.unwrap_or(1)
     }
 
@@ -89,15 +118,24 @@ impl<'a> Shortfalls<'a> {
         let (problem, is_due) = (self.problem, simulation.is_due());
         let judgement = Judge::at_end(problem).by_trials(simulation, assessments, CONFIDENCE);
         self.rivals.push(problem.satellite.capacity.map_or_else(Vec::new, |_| is_due.to_vec()));
-        let (first_alike, due) = (self.first_alike(self.rivals.len() - 1), is_due.iter().positions(|is_due| *is_due));
-        // Where too few deployments meet everything, the failures allowed are shared among the services that fail.
-        let failing = due.clone().filter(|&index| judgement.services[index].passing.value < 1.0).count() as f64;
-        let wanted = problem.simulation.deployment_share.filter(|&wanted| judgement.all_passing.value < wanted);
+        let (first_alike, due) =
+            (self.first_alike(self.rivals.len() - 1), is_due.iter().positions(|is_due| *is_due));
+        // Where too few deployments meet everything, the failures allowed are shared among the
+        // services that fail.
+        let failing =
+            due.clone().filter(|&index| judgement.services[index].passing.value < 1.0).count()
+                as f64;
+        let wanted = problem
+            .simulation
+            .deployment_share
+            .filter(|&wanted| judgement.all_passing.value < wanted);
         let own_share = wanted.map(|wanted| 1.0 - (1.0 - wanted) / failing);
         for index in due {
             let (service, judged) = (&problem.services[index], &judgement.services[index]);
             let misses = misses(problem, service, &simulation.records[index], judged, own_share);
-            let Some(factor) = misses.iter().map(|(_, factor)| *factor).reduce(f64::max) else { continue };
+            let Some(factor) = misses.iter().map(|(_, factor)| *factor).reduce(f64::max) else {
+                continue;
+            };
             let outage = assessments[index].outage;
             if outage > 0.0 {
                 let next = outage.powf(factor.clamp(STEP.0, STEP.1)).max(LEAST_OUTAGE);
@@ -124,7 +162,8 @@ impl<'a> Shortfalls<'a> {
         let (reached, next) = keys.clone().zip(allowed).map(cut).unzip();
         let more_paths = |(key, &paths): ((usize, usize), &u32)| {
             self.crowded.get(&key).map_or(paths, |served| {
-                let in_proportion = (f64::from(paths) * self.problem.services[key.0].availability / served) as u32;
+                let in_proportion =
+                    (f64::from(paths) * self.problem.services[key.0].availability / served) as u32;
                 in_proportion.min(self.paths_for_all(key.1)).max(paths + 1).min(limits::PATHS)
             })
         };
@@ -134,7 +173,8 @@ impl<'a> Shortfalls<'a> {
     }
 }
 
-/// The simulated-only requirements that a service misses, each with a guess at the factor on log outage that mends it.
+/// The simulated-only requirements that a service misses, each with a guess at the factor on log
+/// outage that mends it.
 fn misses(
     problem: &Problem,
     service: &Service,
@@ -142,7 +182,9 @@ fn misses(
     judged: &Judged,
     own_share: Option<f64>,
 ) -> Vec<(Requirement, f64)> {
-    let at_share = |figure: fn(&Trial) -> f64, share: f64| quantile(&sorted(record.trials.iter().map(figure)), share);
+    let at_share = |figure: fn(&Trial) -> f64, share: f64| {
+        quantile(&sorted(record.trials.iter().map(figure)), share)
+    };
     let for_outage = |outage: f64| {
         if outage > service.allowed_outage() {
             service.allowed_outage().ln() / outage.min(MOST_OUTAGE).ln()
@@ -151,20 +193,25 @@ fn misses(
         }
     };
 
-    let for_length =
-        |length_s: f64, limit_s: Option<f64>| limit_s.map_or(0.0, |limit_s| (length_s / limit_s).powf(LENGTH_EXPONENT));
+    let for_length = |length_s: f64, limit_s: Option<f64>| {
+        limit_s.map_or(0.0, |limit_s| (length_s / limit_s).powf(LENGTH_EXPONENT))
+    };
     let mut found = Vec::new();
     let keys = problem.simulated_only(service);
-    let is_contended =
-        keys.contains(&Requirement::Capacity) && record.total.contended_s > record.total.alone_s * (1.0 + 1e-9);
+    let is_contended = keys.contains(&Requirement::Capacity)
+        && record.total.contended_s > record.total.alone_s * (1.0 + 1e-9);
     let factor = for_outage(judged.outage.value);
     found.extend((factor > 0.0 && is_contended).then_some((Requirement::Capacity, factor)));
-    found.extend((factor > 0.0 && keys.contains(&Requirement::Guard)).then_some((Requirement::Guard, factor)));
-    let mean_s = judged
-        .mean_outage_s
-        .map(|mean| mean.value)
-        .filter(|&mean_s| is_contended && service.max_mean_outage_s.is_some_and(|limit_s| mean_s > limit_s));
-    found.extend(mean_s.map(|mean_s| (Requirement::Capacity, for_length(mean_s, service.max_mean_outage_s))));
+    found.extend(
+        (factor > 0.0 && keys.contains(&Requirement::Guard))
+            .then_some((Requirement::Guard, factor)),
+    );
+    let mean_s = judged.mean_outage_s.map(|mean| mean.value).filter(|&mean_s| {
+        is_contended && service.max_mean_outage_s.is_some_and(|limit_s| mean_s > limit_s)
+    });
+    found.extend(
+        mean_s.map(|mean_s| (Requirement::Capacity, for_length(mean_s, service.max_mean_outage_s))),
+    );
     let wanted = Judge::at_end(problem).wanted_share();
     if judged.within_max_outage.is_some_and(|within| within.value < wanted) {
         found.push((
@@ -174,7 +221,10 @@ fn misses(
     }
     if let Some(share) = own_share.filter(|&share| judged.passing.value < share) {
         let longest = for_length(at_share(|trial| trial.longest_s, share), service.max_outage_s);
-        let mean = for_length(at_share(|trial| trial.out_s / trial.begun.max(1.0), share), service.max_mean_outage_s);
+        let mean = for_length(
+            at_share(|trial| trial.out_s / trial.begun.max(1.0), share),
+            service.max_mean_outage_s,
+        );
         found.push((
             Requirement::DeploymentShare,
             for_outage(at_share(|trial| trial.outage, share)).max(longest).max(mean),

@@ -1,4 +1,5 @@
-//! Requirements that no row can express are met by simulating, asking the rows for more, and solving again.
+//! Requirements that no row can express are met by simulating, asking the rows for more, and
+//! solving again.
 
 use std::collections::HashMap;
 
@@ -8,7 +9,9 @@ use super::shortfall::{Demand, Shortfalls, Sizing};
 use crate::design::{self, Purchase};
 use crate::error::Error;
 use crate::estimate::Estimator;
-use crate::optimize::{Bound, Designed, Model, Optimizer, Outcome, Settings, Stop, TUNING, reaches_bound};
+use crate::optimize::{
+    Bound, Designed, Model, Optimizer, Outcome, Settings, Stop, TUNING, reaches_bound,
+};
 use crate::problem::{Problem, Service};
 use crate::setting::{Naming, Setting};
 use crate::study::assemble::describe::total;
@@ -25,7 +28,8 @@ const MOST_ROUNDS: usize = 12;
 
 /// A design that passes its own trials and fails the fresh ones is sized again, at most twice.
 const LAST_SERIES: u32 = 2;
-/// Once so many guesses have fallen short, each further one reaches so many times as far. Overshoot is eased off later.
+/// Once so many guesses have fallen short, each further one reaches so many times as far. Overshoot
+/// is eased off later.
 const MODEST_GUESSES: i32 = 2;
 const BOLDNESS: f64 = 3.0;
 /// A step that asks for more than the limits allow is halved, and tried up to so many times.
@@ -69,7 +73,8 @@ pub fn close_the_loop(
     report: &mut Report,
 ) -> Result<Designed, Error> {
     let (problem, progress) = (optimizer.estimator().problem, optimizer.progress());
-    let sizing = Sizing { allowed: optimizer.allowed.clone(), paths: own_paths(problem, optimizer.model()) };
+    let sizing =
+        Sizing { allowed: optimizer.allowed.clone(), paths: own_paths(problem, optimizer.model()) };
     let mut attempt = Attempt { designed: first.clone(), sizing };
     let each_round = Settings { share: Some(TUNING.resizing_round), ..settings };
     let mut search = Resizing {
@@ -81,7 +86,8 @@ pub fn close_the_loop(
         is_out_of_time: false,
         reasons: Vec::new(),
     };
-    // Designs are chosen on one series of trials and judged on the next, which had no part in the choice.
+    // Designs are chosen on one series of trials and judged on the next, which had no part in the
+    // choice.
     for series in 0.. {
         let has_passed = search.climb(&mut attempt, series)?;
         let mut judged = report.clone();
@@ -115,15 +121,24 @@ pub fn close_the_loop(
 }
 
 /// The bound stays that of the rows alone.
-fn describe_enlarged(report: &mut Report, problem: &Problem, designed: &Designed, bound: Bound, settings: Settings) {
+fn describe_enlarged(
+    report: &mut Report,
+    problem: &Problem,
+    designed: &Designed,
+    bound: Bound,
+    settings: Settings,
+) {
     if report.explanation.take().is_some() {
         report.note(format!(
-            "nothing is explained: the simulation changed this design, and prices from the analytic constraints would be wrong for it; \
-             with {}, the design that meets those alone is explained",
+            "nothing is explained: the simulation changed this design, and prices from the \
+             analytic constraints would be wrong for it; with {}, the design that meets those \
+             alone is explained",
             report.naming.of(Setting::NoSimulate)
         ));
     }
-    report.typed_notes.retain(|note| !placement_notes(problem, &report.purchases).contains(&note.text));
+    report
+        .typed_notes
+        .retain(|note| !placement_notes(problem, &report.purchases).contains(&note.text));
     let stop = (!reaches_bound(designed.price, bound.figure())).then_some(Stop::Tightened);
     outcome::set_design(
         report,
@@ -137,7 +152,8 @@ fn own_paths(problem: &Problem, model: &Model) -> Vec<u32> {
     model.checks.iter().map(|check| problem.services[check.service].paths).collect()
 }
 
-/// The same job with so many paths in each check. A service that needs different numbers becomes several.
+/// The same job with so many paths in each check. A service that needs different numbers becomes
+/// several.
 fn with_paths(problem: &Problem, model: &Model, paths: &[u32]) -> (Problem, Model) {
     let (mut model, mut services, mut known) = (model.clone(), Vec::new(), HashMap::new());
     for (check, &paths) in model.checks.iter_mut().zip(paths) {
@@ -152,19 +168,26 @@ fn with_paths(problem: &Problem, model: &Model, paths: &[u32]) -> (Problem, Mode
 }
 
 impl Resizing<'_, '_> {
-    /// Tightens until the simulation passes, then eases off while it still does. False if it never passed.
+    /// Tightens until the simulation passes, then eases off while it still does. False if it never
+    /// passed.
     fn climb(&mut self, attempt: &mut Attempt, series: u32) -> Result<bool, Error> {
         let (mut failed, mut guesses) = (None, 0);
         while let Some(Demand { next, reached, reasons }) = self.demand(attempt, series)? {
             self.reasons.extend(reasons);
-            let next =
-                if guesses < MODEST_GUESSES { next } else { next.stretched_from(&reached, BOLDNESS.powi(guesses - 1)) };
+            let next = if guesses < MODEST_GUESSES {
+                next
+            } else {
+                next.stretched_from(&reached, BOLDNESS.powi(guesses - 1))
+            };
             guesses += 1;
             let asks_more = next != attempt.sizing;
-            let Some(tighter) = asks_more.then(|| self.solve_towards(&reached, next)).transpose()?.flatten() else {
+            let Some(tighter) =
+                asks_more.then(|| self.solve_towards(&reached, next)).transpose()?.flatten()
+            else {
                 return Ok(false);
             };
-            (failed, *attempt) = (Some(TooLax { sizing: reached, price: attempt.designed.price }), tighter);
+            (failed, *attempt) =
+                (Some(TooLax { sizing: reached, price: attempt.designed.price }), tighter);
         }
         while let Some(too_lax) = failed {
             failed = self.ease_off(attempt, too_lax, series)?;
@@ -172,13 +195,22 @@ impl Resizing<'_, '_> {
         Ok(true)
     }
 
-    /// Tries halfway between a sizing that passed and one that failed. Returns the failure to go on from, if any.
-    fn ease_off(&mut self, attempt: &mut Attempt, too_lax: TooLax, series: u32) -> Result<Option<TooLax>, Error> {
-        let between = Some(attempt.sizing.halfway_to(&too_lax.sizing)).filter(|between| *between != attempt.sizing);
-        let Some(middle) = between.map(|between| self.solve(between)).transpose()?.flatten() else { return Ok(None) };
+    /// Tries halfway between a sizing that passed and one that failed. Returns the failure to go on
+    /// from, if any.
+    fn ease_off(
+        &mut self,
+        attempt: &mut Attempt,
+        too_lax: TooLax,
+        series: u32,
+    ) -> Result<Option<TooLax>, Error> {
+        let between = Some(attempt.sizing.halfway_to(&too_lax.sizing))
+            .filter(|between| *between != attempt.sizing);
+        let Some(middle) = between.map(|between| self.solve(between)).transpose()?.flatten() else {
+            return Ok(None);
+        };
         if middle.designed.price >= attempt.designed.price {
-            let apart =
-                design::satellites(&attempt.designed.purchases) as f64 * (1.0 - too_lax.price / attempt.designed.price);
+            let apart = design::satellites(&attempt.designed.purchases) as f64
+                * (1.0 - too_lax.price / attempt.designed.price);
             attempt.sizing = middle.sizing;
             return Ok((apart >= NEXT_SIZE).then_some(too_lax));
         }
@@ -192,7 +224,11 @@ impl Resizing<'_, '_> {
         Ok(Some(too_lax))
     }
 
-    fn solve_towards(&mut self, reached: &Sizing, mut next: Sizing) -> Result<Option<Attempt>, Error> {
+    fn solve_towards(
+        &mut self,
+        reached: &Sizing,
+        mut next: Sizing,
+    ) -> Result<Option<Attempt>, Error> {
         for _ in 0..MOST_TRIES {
             if let Some(attempt) = self.solve(next.clone())? {
                 return Ok(Some(attempt));
@@ -212,7 +248,9 @@ impl Resizing<'_, '_> {
             );
         }
         if self.is_blocked {
-            return "no design with more margin was found within the limits on satellites, orbits and launches".into();
+            return "no design with more margin was found within the limits on satellites, orbits \
+                    and launches"
+                .into();
         }
         format!("{} of resizing did not meet every requirement", counted(self.rounds, "round"))
     }
@@ -240,7 +278,8 @@ impl Resizing<'_, '_> {
         })
     }
 
-    /// `None` if the simulation's own figures meet every requirement, or if there was no time to simulate.
+    /// `None` if the simulation's own figures meet every requirement, or if there was no time to
+    /// simulate.
     fn demand(&mut self, attempt: &Attempt, series: u32) -> Result<Option<Demand>, Error> {
         let chosen = self.chosen(attempt, series);
         let progress = self.optimizer.progress();
@@ -255,19 +294,28 @@ impl Resizing<'_, '_> {
                 })?;
                 is_flown = missions.is_some() && !is_cut_short;
             }
-        } else if let Some(checked) = predict_and_simulate(chosen.estimator, chosen.purchases, series, progress)?
+        } else if let Some(checked) =
+            predict_and_simulate(chosen.estimator, chosen.purchases, series, progress)?
             && let Some(simulation) = checked.simulation
         {
             shortfalls.add_step(&checked.assessments, &simulation);
             is_flown = !simulation.is_cut_short;
         }
-        let demand = is_flown.then(|| shortfalls.demand(&chosen.model.checks, &attempt.sizing)).flatten();
+        let demand =
+            is_flown.then(|| shortfalls.demand(&chosen.model.checks, &attempt.sizing)).flatten();
         self.is_out_of_time |= !is_flown;
         Ok(demand)
     }
 
     fn chosen<'c>(&'c self, Attempt { designed, sizing }: &'c Attempt, series: u32) -> Chosen<'c> {
         let (estimator, model) = (self.fresh, self.optimizer.model());
-        Chosen { estimator, model, purchases: &designed.purchases, allowed: &sizing.allowed, is_sized: true, series }
+        Chosen {
+            estimator,
+            model,
+            purchases: &designed.purchases,
+            allowed: &sizing.allowed,
+            is_sized: true,
+            series,
+        }
     }
 }

@@ -50,14 +50,17 @@ pub struct LaunchEntry {
     pub satellites: u64,
     /// Of the launch and its satellites.
     pub(crate) cost: f64,
-    /// Which of the orbit's shells or kept planes it fills, counted from 1; `None` for other groups.
+    /// Which of the orbit's shells or kept planes it fills, counted from 1; `None` for other
+    /// groups.
     pub(crate) group: Option<u64>,
-    /// The planes that it fills, counted from 1 within that group or among the orbit's optimised satellites. None, if it makes planes of its own.
+    /// The planes that it fills, counted from 1 within that group or among the orbit's optimised
+    /// satellites. None, if it makes planes of its own.
     pub(crate) planes: Vec<u32>,
     /// For each of those.
     pub(crate) satellites_by_plane: Vec<u32>,
     pub(crate) top_up: bool,
-    /// From a parking orbit: the longest wait there, and each satellite's change of speed to leave it.
+    /// From a parking orbit: the longest wait there, and each satellite's change of speed to leave
+    /// it.
     pub(crate) drift_s: Option<f64>,
     pub(crate) raise_m_s: Option<f64>,
 }
@@ -115,7 +118,8 @@ impl From<Arrangement> for &str {
     }
 }
 
-/// A Walker shell that costs less than a design at random. It is the best that a short search found.
+/// A Walker shell that costs less than a design at random. It is the best that a short search
+/// found.
 #[derive(Debug, Clone, Serialize)]
 pub struct PhasedAlternative {
     pub satellites: u64,

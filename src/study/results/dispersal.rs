@@ -22,7 +22,8 @@ pub struct Dispersal {
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Spreading {
-    /// What the search lowers: the root mean square, over the mission, of the bunching of a family's planes together.
+    /// What the search lowers: the root mean square, over the mission, of the bunching of a
+    /// family's planes together.
     pub bunching: f64,
     /// In the problem's order.
     pub planes: Vec<PlaneSpreading>,

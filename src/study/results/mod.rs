@@ -11,12 +11,16 @@ mod service;
 
 pub use design::{Arrangement, LaunchEntry, MixEntry, OptimizedSatellite, PhasedAlternative};
 pub use dispersal::{Dispersal, PlaneSpreading, ServiceSpreading, Spreading};
-pub use drift::{Drift, Meeting, PlaneDrift, Repair, Repaired, ServiceDrift, WorstDays, YearOfService};
+pub use drift::{
+    Drift, Meeting, PlaneDrift, Repair, Repaired, ServiceDrift, WorstDays, YearOfService,
+};
 pub use note::{Note, NoteKind};
 pub use report::{FORMAT, Report, Status};
 pub use schedule::{Band, Growth, MissionShare, Risk, Step, StepService, WorstLaunch, Year};
-pub use search::{ConflictReport, Explanation, Reach, Reason, ServicePrice, Tightening, UnusedOrbit};
+pub use search::{
+    ConflictReport, Explanation, Reach, Reason, ServicePrice, Tightening, UnusedOrbit,
+};
 pub use service::{
-    Basis, Busy, Contention, Deployments, LengthShare, LowestElevation, Predicted, RegionReport, RelayShare,
-    ServiceReport, Simulated, SimulationRun, Wait,
+    Basis, Busy, Contention, Deployments, LengthShare, LowestElevation, Predicted, RegionReport,
+    RelayShare, ServiceReport, Simulated, SimulationRun, Wait,
 };

@@ -57,7 +57,8 @@ pub struct Report {
     pub(crate) objective: Option<Goal>,
     /// What was searched, and so what the status and the bound speak of.
     pub scope: Option<String>,
-    /// No design that the problem offers does better on the objective. Under a budget it bounds the worst margin from above.
+    /// No design that the problem offers does better on the objective. Under a budget it bounds the
+    /// worst margin from above.
     pub bound: Option<f64>,
     /// The share of the objective's value that the bound leaves open.
     pub gap: Option<f64>,
@@ -136,7 +137,11 @@ impl Report {
 
     /// The texts of the notes that `is_wanted` picks.
     pub(crate) fn notes_where(&self, is_wanted: impl Fn(&Note) -> bool) -> Vec<String> {
-        self.typed_notes.iter().filter(|note| is_wanted(note)).map(|note| note.text.clone()).collect()
+        self.typed_notes
+            .iter()
+            .filter(|note| is_wanted(note))
+            .map(|note| note.text.clone())
+            .collect()
     }
 
     /// The report as it leaves the library.
@@ -160,7 +165,11 @@ impl Report {
 
     /// The mix as the command takes it.
     pub(crate) fn mix_text(&self) -> String {
-        self.mix.iter().map(|entry| format!("{}={}", entry.orbit, entry.satellites)).collect::<Vec<_>>().join(",")
+        self.mix
+            .iter()
+            .map(|entry| format!("{}={}", entry.orbit, entry.satellites))
+            .collect::<Vec<_>>()
+            .join(",")
     }
 
     pub(crate) fn worst_margin(&self) -> Option<f64> {

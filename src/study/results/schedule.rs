@@ -95,7 +95,8 @@ pub struct MissionShare {
     pub missions_meeting_ci: [f64; 2],
 }
 
-/// The launch whose loss leaves the least margin, with the service and the step's end at which it does.
+/// The launch whose loss leaves the least margin, with the service and the step's end at which it
+/// does.
 #[derive(Debug, Clone, Serialize)]
 pub struct WorstLaunch {
     /// Its place in the manifest, from zero.

@@ -12,7 +12,8 @@ use crate::text::listed;
 pub struct Explanation {
     /// The objective's value that the differences count from.
     pub baseline: f64,
-    /// Requirements that only a simulation can meet, and that the baseline and every figure leave out.
+    /// Requirements that only a simulation can meet, and that the baseline and every figure leave
+    /// out.
     pub(crate) leaves_out: Vec<Requirement>,
     /// In the problem's order.
     pub services: Vec<ServicePrice>,
@@ -42,7 +43,8 @@ pub struct UnusedOrbit {
     pub orbit: String,
     /// Of one satellite there.
     pub cost: f64,
-    /// How much less a satellite there must cost to enter; `None` if it would not enter even for nothing.
+    /// How much less a satellite there must cost to enter; `None` if it would not enter even for
+    /// nothing.
     pub cheaper_by: Option<f64>,
     /// Whether every solve behind that figure was proved.
     pub proved: bool,
@@ -62,10 +64,15 @@ impl Tightening {
     pub fn causes(&self) -> String {
         let requirements = self.reasons.iter().map(|reason| reason.requirement).unique();
         let services = |requirement| {
-            self.reasons.iter().filter(move |reason| reason.requirement == requirement).map(|reason| &reason.service)
+            self.reasons
+                .iter()
+                .filter(move |reason| reason.requirement == requirement)
+                .map(|reason| &reason.service)
         };
         requirements
-            .map(|requirement| format!("{} on {}", cause(requirement), listed(services(requirement), 4)))
+            .map(|requirement| {
+                format!("{} on {}", cause(requirement), listed(services(requirement), 4))
+            })
             .join("; ")
     }
 }
@@ -82,7 +89,10 @@ fn cause(requirement: Requirement) -> &'static str {
     if requirement == Requirement::Capacity { "contention" } else { requirement.key() }
 }
 
-fn as_cause<S: serde::Serializer>(requirement: &Requirement, serializer: S) -> Result<S::Ok, S::Error> {
+fn as_cause<S: serde::Serializer>(
+    requirement: &Requirement,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(cause(*requirement))
 }
 
@@ -98,7 +108,8 @@ pub struct ConflictReport {
     pub limits: Vec<String>,
     /// In a plan, the first date from which the services could be met.
     pub earliest_date: Option<String>,
-    /// Where only failures stand in the way: a lower bound on the chance of no outage, for the design that would do without them.
+    /// Where only failures stand in the way: a lower bound on the chance of no outage, for the
+    /// design that would do without them.
     pub(crate) chance_continuous: Option<f64>,
 }
 

@@ -37,7 +37,8 @@ pub struct ServiceReport {
     pub(crate) guard_s: Option<f64>,
     pub(crate) max_mean_outage_s: Option<f64>,
     pub(crate) max_outage_s: Option<f64>,
-    /// In a plan, the end of the step that these figures are for: the one with the worst verdict, or else the tightest.
+    /// In a plan, the end of the step that these figures are for: the one with the worst verdict,
+    /// or else the tightest.
     pub(crate) date: Option<String>,
     pub(crate) region: Option<RegionReport>,
     /// Where coverage is continuous.
@@ -50,7 +51,8 @@ pub struct ServiceReport {
 
 impl ServiceReport {
     pub(crate) fn set_ruling(&mut self, ruling: &Ruling) {
-        (self.verdict, self.missed, self.ruling) = (ruling.verdict(), ruling.missed.clone(), ruling.clone());
+        (self.verdict, self.missed, self.ruling) =
+            (ruling.verdict(), ruling.missed.clone(), ruling.clone());
     }
 }
 
@@ -65,7 +67,8 @@ pub struct Basis {
     pub is_predicted_to_miss: bool,
 }
 
-/// The lowest elevation at which a place ever has to use a satellite, if it always takes the highest.
+/// The lowest elevation at which a place ever has to use a satellite, if it always takes the
+/// highest.
 #[derive(Debug, Clone, Copy, Serialize)]
 pub struct LowestElevation {
     /// Proved, at every instant and every point.
@@ -92,8 +95,8 @@ pub struct RegionReport {
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Predicted {
-    /// As the requirement counts it. It is 1 only where that is proved, and NaN (`null` in JSON) where the
-    /// time limit came first.
+    /// As the requirement counts it. It is 1 only where that is proved, and NaN (`null` in JSON)
+    /// where the time limit came first.
     pub availability: f64,
     /// With limits on DOP it is sampled, and may be this far off, at 99% confidence.
     pub(crate) sampling_error: Option<f64>,
@@ -105,7 +108,8 @@ pub struct Predicted {
     pub mean_uptime_s: Option<f64>,
     pub(crate) after_satellite_loss: Option<f64>,
     pub(crate) after_plane_loss: Option<f64>,
-    /// Where failures rule out an availability of 1: a lower bound on the chance that there is still no outage.
+    /// Where failures rule out an availability of 1: a lower bound on the chance that there is
+    /// still no outage.
     pub(crate) chance_continuous: Option<f64>,
 }
 

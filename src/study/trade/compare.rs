@@ -72,15 +72,21 @@ impl Optimum {
     }
 
     /// Runs a search, unless the job's cutoff has come.
-    pub(crate) fn in_time(options: &Options, search: impl FnOnce() -> Result<Report, Error>) -> Result<Self, Error> {
-        if options.cutoff.has_come() { Ok(Self::unsearched(&options.cutoff)) } else { Ok(Self::of(&search()?)) }
+    pub(crate) fn in_time(
+        options: &Options,
+        search: impl FnOnce() -> Result<Report, Error>,
+    ) -> Result<Self, Error> {
+        if options.cutoff.has_come() {
+            Ok(Self::unsearched(&options.cutoff))
+        } else {
+            Ok(Self::of(&search()?))
+        }
     }
 
     pub(crate) fn of(report: &Report) -> Self {
-        let conflicts = report
-            .conflicts
-            .iter()
-            .flat_map(|conflict| conflict.services.iter().map(|service| &service.name).chain(&conflict.limits));
+        let conflicts = report.conflicts.iter().flat_map(|conflict| {
+            conflict.services.iter().map(|service| &service.name).chain(&conflict.limits)
+        });
         Self {
             status: report.status,
             satellites: report.satellites,
@@ -111,18 +117,22 @@ impl Optimum {
     pub(crate) fn value(&self, goal: Goal) -> Option<f64> {
         match goal {
             Goal::Least(Objective::Satellites) => self.satellites.map(|count| count as f64),
-            Goal::Least(Objective::Launches) => self.satellites.map(|_| self.launches.unwrap_or(0) as f64),
+            Goal::Least(Objective::Launches) => {
+                self.satellites.map(|_| self.launches.unwrap_or(0) as f64)
+            }
             Goal::Least(Objective::Cost) => self.discounted_cost.or(self.cost),
-            // A service that must never be out has no margin, so it is held against a tiny outage instead.
-            Goal::Margin => self
-                .worst_margin
-                .or(self.worst_availability.map(|worst| (1.0 - worst).ln() / CONTINUOUS_STAND_IN.ln() - 1.0)),
+            // A service that must never be out has no margin, so it is held against a tiny outage
+            // instead.
+            Goal::Margin => self.worst_margin.or(self
+                .worst_availability
+                .map(|worst| (1.0 - worst).ln() / CONTINUOUS_STAND_IN.ln() - 1.0)),
         }
     }
 
     /// Lower is better, and no design is worst.
     fn badness(&self, goal: Goal) -> f64 {
-        self.value(goal).map_or(f64::INFINITY, |value| if goal == Goal::Margin { -value } else { value })
+        self.value(goal)
+            .map_or(f64::INFINITY, |value| if goal == Goal::Margin { -value } else { value })
     }
 }
 
@@ -153,7 +163,8 @@ pub struct Ranking {
 }
 
 impl Ranking {
-    /// Whether the search over all the orbits at once was proved, so that nothing beats the first option.
+    /// Whether the search over all the orbits at once was proved, so that nothing beats the first
+    /// option.
     pub(crate) fn is_proved(&self) -> bool {
         let whole = self.options.iter().max_by_key(|each| each.offered().len());
         whole.is_some_and(|whole| whole.optimum.status == Status::Optimal)
@@ -239,8 +250,12 @@ fn entries_on_offer(problem: &Problem) -> usize {
 
 /// Entries are the classes. A lone entry is split by altitude, or failing that into its candidates.
 fn class_of(problem: &Problem) -> impl Fn(&Candidate) -> String {
-    let offered = problem.candidates.iter().filter(|candidate| problem.entries[candidate.entry].is_on_offer());
-    let has_altitudes = !offered.clone().map(|candidate| candidate.perigee_km.to_bits()).all_equal();
+    let offered = problem
+        .candidates
+        .iter()
+        .filter(|candidate| problem.entries[candidate.entry].is_on_offer());
+    let has_altitudes =
+        !offered.clone().map(|candidate| candidate.perigee_km.to_bits()).all_equal();
     let (entries, candidates) = (entries_on_offer(problem), offered.count());
     move |candidate| {
         let entry = &problem.entries[candidate.entry].name;
@@ -266,9 +281,13 @@ pub fn compare_orbits(problem: &Problem, options: &Options) -> Result<Ranking, E
     let class_of = class_of(problem);
     // An entry that must have satellites is part of every option.
     let has_several = entries_on_offer(problem) > 1;
-    let is_forced = |candidate: &Candidate| has_several && problem.entries[candidate.entry].bounds().0 > 0;
-    let is_optional = |candidate: &&Candidate| !is_forced(candidate) && problem.entries[candidate.entry].is_on_offer();
-    let classes: Vec<String> = problem.candidates.iter().filter(is_optional).map(&class_of).unique().collect();
+    let is_forced =
+        |candidate: &Candidate| has_several && problem.entries[candidate.entry].bounds().0 > 0;
+    let is_optional = |candidate: &&Candidate| {
+        !is_forced(candidate) && problem.entries[candidate.entry].is_on_offer()
+    };
+    let classes: Vec<String> =
+        problem.candidates.iter().filter(is_optional).map(&class_of).unique().collect();
     if classes.len() < 2 {
         return Err(InputError::new(
             "there are fewer than two orbit classes to choose between",
@@ -295,12 +314,24 @@ pub fn compare_orbits(problem: &Problem, options: &Options) -> Result<Ranking, E
         .collect();
     let subsets = subsets(&classes, &used);
     if classes.len() > EXHAUSTIVE {
-        notes.push(format!("of {} classes, these are each alone (at most {MOST_CLASSES}), the combinations of those that the optimum uses, and all", classes.len()));
+        notes.push(format!(
+            "of {} classes, these are each alone (at most {MOST_CLASSES}), the combinations of \
+             those that the optimum uses, and all",
+            classes.len()
+        ));
     }
-    let forced =
-        problem.candidates.iter().filter(|candidate| is_forced(candidate)).map(&class_of).unique().collect_vec();
+    let forced = problem
+        .candidates
+        .iter()
+        .filter(|candidate| is_forced(candidate))
+        .map(&class_of)
+        .unique()
+        .collect_vec();
     if !forced.is_empty() {
-        notes.push(format!("every option also has {}, which a count or min requires", crate::text::listed(forced, 9)));
+        notes.push(format!(
+            "every option also has {}, which a count or min requires",
+            crate::text::listed(forced, 9)
+        ));
     }
     progress.begin("comparing", subsets.len() as u64);
     let option = |orbits, optimum| Ranked { orbits, vehicles: Vec::new(), saving: None, optimum };
@@ -308,7 +339,9 @@ pub fn compare_orbits(problem: &Problem, options: &Options) -> Result<Ranking, E
     let parts = subsets.len();
     for (parts_left, orbits) in (1..=parts).rev().zip(subsets) {
         let optimum = Optimum::in_time(options, || {
-            let part = offering(problem, |candidate| is_forced(candidate) || orbits.contains(&class_of(candidate)));
+            let part = offering(problem, |candidate| {
+                is_forced(candidate) || orbits.contains(&class_of(candidate))
+            });
             optimize(&part, &options.for_part(parts, parts_left))
         })?;
         ranked.push(option(orbits, optimum));
@@ -340,8 +373,12 @@ pub(super) fn rank(ranked: &mut [Ranked], goal: Goal) -> Option<String> {
     // A search that was cut short may have missed a design that one with fewer orbits found.
     for index in 0..ranked.len() {
         let own = &ranked[index];
-        let parts = ranked.iter().filter(|part| part.offered().iter().all(|name| own.offered().contains(name)));
-        if let Some(best) = parts.min_by(|a, b| order(a, b)).filter(|best| badness(best) < badness(own)) {
+        let parts = ranked
+            .iter()
+            .filter(|part| part.offered().iter().all(|name| own.offered().contains(name)));
+        if let Some(best) =
+            parts.min_by(|a, b| order(a, b)).filter(|best| badness(best) < badness(own))
+        {
             ranked[index].optimum = Optimum {
                 status: Status::Feasible,
                 bound: own.optimum.bound,
@@ -351,9 +388,11 @@ pub(super) fn rank(ranked: &mut [Ranked], goal: Goal) -> Option<String> {
         }
     }
     ranked.sort_by(order);
-    let baseline = ranked.iter().find(|each| each.offered().len() == 1 && badness(each).is_finite())?.clone();
+    let baseline =
+        ranked.iter().find(|each| each.offered().len() == 1 && badness(each).is_finite())?.clone();
     for each in ranked {
-        each.saving = Some(badness(&baseline) - badness(each)).filter(|saving| saving.is_finite()).map(tidy);
+        each.saving =
+            Some(badness(&baseline) - badness(each)).filter(|saving| saving.is_finite()).map(tidy);
     }
     Some(baseline.offered().concat())
 }
@@ -361,7 +400,9 @@ pub(super) fn rank(ranked: &mut [Ranked], goal: Goal) -> Option<String> {
 /// The problem with only some candidates to buy. Whatever flies already stays.
 fn offering(problem: &Problem, is_offered: impl Fn(&Candidate) -> bool) -> Problem {
     let mut part = problem.clone();
-    part.candidates.retain(|candidate| is_offered(candidate) || !problem.entries[candidate.entry].flying.is_empty());
+    part.candidates.retain(|candidate| {
+        is_offered(candidate) || !problem.entries[candidate.entry].flying.is_empty()
+    });
     for closed in part.candidates.iter().filter(|candidate| !is_offered(candidate)) {
         part.entries[closed.entry].close();
     }
@@ -371,8 +412,12 @@ fn offering(problem: &Problem, is_offered: impl Fn(&Candidate) -> bool) -> Probl
 /// The proper subsets that are worth solving.
 fn subsets(classes: &[String], used: &[String]) -> Vec<Vec<String>> {
     let core = if classes.len() <= EXHAUSTIVE { classes } else { used };
-    let combinations = core.iter().take(EXHAUSTIVE).cloned().powerset().filter(|subset| subset.len() > 1);
-    let alone =
-        classes.iter().step_by(classes.len().div_ceil(MOST_CLASSES)).chain(used).map(|class| vec![class.clone()]);
+    let combinations =
+        core.iter().take(EXHAUSTIVE).cloned().powerset().filter(|subset| subset.len() > 1);
+    let alone = classes
+        .iter()
+        .step_by(classes.len().div_ceil(MOST_CLASSES))
+        .chain(used)
+        .map(|class| vec![class.clone()]);
     alone.chain(combinations).filter(|subset| subset.len() < classes.len()).unique().collect()
 }

@@ -52,11 +52,15 @@ pub fn explain(
     let mut unused: Vec<usize> = (0..problem.entries.len()).filter(is_unused).collect();
     if problem.services.len() > MOST_EXPLAINED || unused.len() > MOST_EXPLAINED {
         report.note(format!(
-            "only the {MOST_EXPLAINED} tightest services and the first {MOST_EXPLAINED} unused orbits are explained"
+            "only the {MOST_EXPLAINED} tightest services and the first {MOST_EXPLAINED} unused \
+             orbits are explained"
         ));
     }
-    if optimizer.model().objective != Objective::Cost && problem.has_prices() && !unused.is_empty() {
-        report.note("prices do not decide this objective, so no unused orbit can be made to enter by them");
+    if optimizer.model().objective != Objective::Cost && problem.has_prices() && !unused.is_empty()
+    {
+        report.note(
+            "prices do not decide this objective, so no unused orbit can be made to enter by them",
+        );
         unused.clear();
     }
     let unused = unused
@@ -65,7 +69,8 @@ pub fn explain(
         .map(|&entry| price_entry(problem, optimizer, entry, best, settings))
         .collect::<Result<_, _>>()?;
     let leaves_out = problem.all_simulated_only();
-    report.explanation = Some(Explanation { baseline: tidy(best.price), leaves_out, services, unused });
+    report.explanation =
+        Some(Explanation { baseline: tidy(best.price), leaves_out, services, unused });
     Ok(())
 }
 
@@ -74,8 +79,13 @@ fn tightest_services(optimizer: &Optimizer, best: &Designed) -> Vec<usize> {
     let (estimator, groups) = (optimizer.estimator(), GroupCopies::of(&best.purchases));
     let margin = |service: usize| {
         let allowance = Allowance { outage: optimizer.allowed[service], stretch: 1.0 };
-        let slacks =
-            estimator.slacks(service, &groups, estimator.problem.end_of_life_s(), allowance, Depth::UntilMissed);
+        let slacks = estimator.slacks(
+            service,
+            &groups,
+            estimator.problem.end_of_life_s(),
+            allowance,
+            Depth::UntilMissed,
+        );
         (service, slacks.iter().map(|slack| slack.margin).reduce(f64::min).unwrap_or(0.0))
     };
     let margins = || (0..estimator.problem.services.len()).map(margin).collect_vec();
@@ -111,21 +121,24 @@ fn price_service(
 ) -> Result<ServicePrice, Error> {
     let allowed = optimizer.allowed[service];
     optimizer.allowed[service] = allowed / 10.0;
-    let (stricter, is_stricter_proved) = if allowed > 0.0 { solve(optimizer, settings)? } else { (None, true) };
+    let (stricter, is_stricter_proved) =
+        if allowed > 0.0 { solve(optimizer, settings)? } else { (None, true) };
     optimizer.allowed[service] = allowed;
     optimizer.dropped = Some(service);
     let (without, is_without_proved) = solve(optimizer, settings)?;
     optimizer.dropped = None;
     Ok(ServicePrice {
         name: problem.services[service].name.clone(),
-        one_more_nine: stricter.map(|stricter| tidy(tidy(stricter.price) - tidy(best.price)).max(0.0)),
-        saved_if_dropped: without.map(|without| tidy(tidy(best.price) - tidy(without.price)).max(0.0)),
+        one_more_nine: stricter
+            .map(|stricter| tidy(tidy(stricter.price) - tidy(best.price)).max(0.0)),
+        saved_if_dropped: without
+            .map(|without| tidy(tidy(best.price) - tidy(without.price)).max(0.0)),
         proved: is_stricter_proved && is_without_proved && best.stop.is_none(),
     })
 }
 
-/// Dinkelbach's method: a design that uses the entry breaks even at some rebate; solving at that rebate either finds
-/// one that breaks even sooner, or shows that none does.
+/// Dinkelbach's method: a design that uses the entry breaks even at some rebate; solving at that
+/// rebate either finds one that breaks even sooner, or shows that none does.
 fn price_entry(
     problem: &Problem,
     optimizer: &mut Optimizer,
@@ -134,14 +147,16 @@ fn price_entry(
     settings: Settings,
 ) -> Result<UnusedOrbit, Error> {
     let cost = problem.entries[entry].cost;
-    let (mut rebate, mut cheaper_by, mut proved) = (cost * LARGEST_REBATE, None, best.stop.is_none());
+    let (mut rebate, mut cheaper_by, mut proved) =
+        (cost * LARGEST_REBATE, None, best.stop.is_none());
     for round in 1..=MOST_ROUNDS {
         optimizer.favoured = Some(Favoured { entry, rebate });
         let (found, is_proved) = solve(optimizer, settings)?;
         proved &= is_proved && round < MOST_ROUNDS;
         let Some(found) = found else { break };
-        let break_even =
-            (rebate + (found.price - best.price) / satellites_in(problem, &found.purchases, entry) as f64).max(0.0);
+        let break_even = (rebate
+            + (found.price - best.price) / satellites_in(problem, &found.purchases, entry) as f64)
+            .max(0.0);
         if break_even >= rebate - 1e-9 * cost {
             break;
         }

@@ -31,7 +31,8 @@ const MOST_SIMULATED: usize = 8;
 const TRIALS: usize = 64;
 const SIZE_GROWTH: f64 = 1.15;
 
-/// Adds the alternative and its note to the report of a design, if that is placed at random and one is found.
+/// Adds the alternative and its note to the report of a design, if that is placed at random and one
+/// is found.
 pub fn add_phased_alternative(
     report: &mut Report,
     problem: &Problem,
@@ -47,7 +48,9 @@ pub fn add_phased_alternative(
     }
     let Some(phased) = with_walker_searches(problem) else { return Ok(()) };
     let to_beat = price(problem, &report.purchases, objective);
-    let Some(purchases) = search(report, &phased, objective, to_beat, progress)? else { return Ok(()) };
+    let Some(purchases) = search(report, &phased, objective, to_beat, progress)? else {
+        return Ok(());
+    };
     let saved = to_beat - price(&phased, &purchases, objective);
     let alternative = PhasedAlternative {
         satellites: design::satellites(&purchases),
@@ -73,11 +76,15 @@ fn search(
     let estimator = Estimator::new(phased);
     let model = Model::unlisted(phased, objective, phased.end_of_life_s());
     // The services with least to spare are the likeliest to rule a shell out.
-    let by_margin =
-        report.services.iter().sorted_by(|a, b| a.margin.unwrap_or(0.0).total_cmp(&b.margin.unwrap_or(0.0)));
+    let by_margin = report
+        .services
+        .iter()
+        .sorted_by(|a, b| a.margin.unwrap_or(0.0).total_cmp(&b.margin.unwrap_or(0.0)));
     let hardest = by_margin.map(|service| service.basis.target).take(RANKING_PLACES).collect_vec();
-    let rated =
-        estimator.meter.before(&progress.cutoff, || promising(&estimator, &model, &hardest)).unwrap_or_default();
+    let rated = estimator
+        .meter
+        .before(&progress.cutoff, || promising(&estimator, &model, &hardest))
+        .unwrap_or_default();
     let candidates = rated.iter().map(|each| each.0).collect_vec();
     let mut smallest = rated.iter().map(|each| each.1 as u32).min().unwrap_or(1);
     // Where launches cost most, a shell can be cheaper with more satellites than the design has.
@@ -86,7 +93,9 @@ fn search(
     let mut optimizer = Optimizer::new(&estimator, model, progress);
     hardest.iter().rev().for_each(|&target| optimizer.suspect(target));
     for _ in 0..MOST_SIMULATED {
-        let Some(shell) = optimizer.shell_below(to_beat, &candidates, smallest..=largest)? else { break };
+        let Some(shell) = optimizer.shell_below(to_beat, &candidates, smallest..=largest)? else {
+            break;
+        };
         if phased.all_simulated_only().is_empty() || passes_trials(&estimator, &shell, progress) {
             return Ok(Some(shell));
         }
@@ -95,23 +104,37 @@ fn search(
     Ok(None)
 }
 
-fn advice(alternative: &PhasedAlternative, entry: &Entry, objective: Objective, saved: f64) -> String {
+fn advice(
+    alternative: &PhasedAlternative,
+    entry: &Entry,
+    objective: Objective,
+    saved: f64,
+) -> String {
     let saving = match objective {
         Objective::Satellites => format!("{saved} fewer"),
         Objective::Launches => format!("on {} fewer", counted(saved as u64, "launch")),
-        Objective::Cost => format!("costing {}, which is {} less", money(alternative.cost), money(saved)),
+        Objective::Cost => {
+            format!("costing {}, which is {} less", money(alternative.cost), money(saved))
+        }
     };
     let place = match (entry.grouping, entry.flying.is_empty()) {
         (Grouping::Loose, true) => format!("to the [[orbit]] {}", entry.name),
         (_, true) => {
-            format!("to the [[orbit]] {}, in place of its per_plane, planes_per_group and phasing", entry.name)
+            format!(
+                "to the [[orbit]] {}, in place of its per_plane, planes_per_group and phasing",
+                entry.name
+            )
         }
         (_, false) => {
-            format!("to a copy of the [[orbit]] {}, without its flying satellites and its planes", entry.name)
+            format!(
+                "to a copy of the [[orbit]] {}, without its flying satellites and its planes",
+                entry.name
+            )
         }
     };
     format!(
-        "a phased design does it with {}, {saving} ({}). To search such designs, add `walker = {{ max_satellites = {} }}` {place}",
+        "a phased design does it with {}, {saving} ({}). To search such designs, add `walker = {{ \
+         max_satellites = {} }}` {place}",
         counted(alternative.satellites, "satellite"),
         alternative.mix[0].orbit,
         alternative.satellites,
@@ -145,11 +168,13 @@ fn with_walker_searches(problem: &Problem) -> Option<Problem> {
     Some(phased)
 }
 
-/// The best candidates, each with the fewest satellites whose time in view could add up to what some places need.
+/// The best candidates, each with the fewest satellites whose time in view could add up to what
+/// some places need.
 fn promising(estimator: &Estimator, model: &Model, places: &[Target]) -> Vec<(usize, f64)> {
     let problem = estimator.problem;
-    let is_required =
-        |entry: usize| problem.entries.iter().positions(|each| each.bounds().0 > 0).all(|other| other == entry);
+    let is_required = |entry: usize| {
+        problem.entries.iter().positions(|each| each.bounds().0 > 0).all(|other| other == entry)
+    };
     let offered = problem
         .candidates
         .iter()
@@ -159,13 +184,19 @@ fn promising(estimator: &Estimator, model: &Model, places: &[Target]) -> Vec<(us
         let mut viewpoint = estimator.viewpoint(target, Aspect::Served);
         let given = 1.0 - service.outage(&viewpoint.design(&[], problem.end_of_life_s()).share);
         let lacking = (service.availability - given).max(0.0);
-        if lacking == 0.0 { 0.0 } else { lacking / viewpoint.formation(candidate, Formation::SINGLE).share_of(1) }
+        if lacking == 0.0 {
+            0.0
+        } else {
+            lacking / viewpoint.formation(candidate, Formation::SINGLE).share_of(1)
+        }
     };
-    let fewest =
-        |candidate: usize| (candidate, places.iter().map(|target| needed(candidate, target)).fold(0.0, f64::max));
+    let fewest = |candidate: usize| {
+        (candidate, places.iter().map(|target| needed(candidate, target)).fold(0.0, f64::max))
+    };
     let rated: Vec<(usize, f64)> = offered.collect_vec().into_par_iter().map(fewest).collect();
-    let price =
-        |&(candidate, fewest): &(usize, f64)| fewest * model.least_price_each(problem, candidate, model.objective);
+    let price = |&(candidate, fewest): &(usize, f64)| {
+        fewest * model.least_price_each(problem, candidate, model.objective)
+    };
     let useful = rated.into_iter().filter(|each| price(each).is_finite());
     useful.k_smallest_by(MOST_CANDIDATES, |a, b| price(a).total_cmp(&price(b))).collect()
 }
@@ -175,8 +206,10 @@ fn passes_trials(estimator: &Estimator, shell: &[Purchase], progress: &Progress)
     let (problem, at_s) = (estimator.problem, estimator.problem.end_of_life_s());
     let Some(assessments) = assess_all(estimator, shell, at_s, progress) else { return false };
     let targets = assessments.iter().map(|each| each.target).collect_vec();
-    let mut simulation = Simulation::new(&estimator.in_orbit, shell, &targets, at_s, 0).until(progress.cutoff.clone());
-    let trials = affordable_trials(simulation.work(), DEFAULT_WORK / MOST_SIMULATED as f64, TRIALS).min(TRIALS);
+    let mut simulation = Simulation::new(&estimator.in_orbit, shell, &targets, at_s, 0)
+        .until(progress.cutoff.clone());
+    let trials = affordable_trials(simulation.work(), DEFAULT_WORK / MOST_SIMULATED as f64, TRIALS)
+        .min(TRIALS);
     simulation.run_exactly(trials, &Progress::hidden());
     if simulation.is_cut_short {
         return false;

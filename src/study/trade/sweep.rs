@@ -49,7 +49,8 @@ pub struct SweepPoint {
     pub visibility: Vec<Visibility>,
 }
 
-/// Varies one parameter, and finds the best design or p at each value. The time limit is for all of them together.
+/// Varies one parameter, and finds the best design or p at each value. The time limit is for all of
+/// them together.
 ///
 /// ```
 /// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
@@ -65,7 +66,8 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
     let (progress, mut objective, mut notes) = (options.progress(), None, problem.notes.clone());
     notes.extend(variation.notes(problem));
     progress.begin("sweeping", variation.values.len() as u64);
-    let (mut points, mut unreached, mut scope, mut own_notes) = (Vec::new(), Vec::new(), None, Vec::new());
+    let (mut points, mut unreached, mut scope, mut own_notes) =
+        (Vec::new(), Vec::new(), None, Vec::new());
     let mut unswept = Vec::new();
     for (parts_left, &value) in (1..=variation.values.len()).rev().zip(&variation.values) {
         let shown = variation.parameter.show(value);
@@ -75,9 +77,12 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
             unswept.push(shown);
             continue;
         }
-        let varied = variation.applied(problem, value).map_err(|error| error.about(&format!("at {shown}")))?;
+        let varied = variation
+            .applied(problem, value)
+            .map_err(|error| error.about(&format!("at {shown}")))?;
         if variation.visibility {
-            let rows = visibility::tabulate(&varied, &Progress::hidden().until(options.cutoff.clone()));
+            let rows =
+                visibility::tabulate(&varied, &Progress::hidden().until(options.cutoff.clone()));
             let visibility = match rows {
                 Err(Error::OutOfTime) => Vec::new(),
                 rows => rows?,
@@ -85,9 +90,12 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
             unswept.extend((visibility.is_empty() && options.cutoff.has_come()).then_some(shown));
             points.push(SweepPoint { value, optimum: None, visibility });
         } else {
-            let budget = (variation.parameter == Parameter::Budget).then_some(value).or(options.budget);
-            let report =
-                optimize(&varied, &Options { budget, ..options.for_part(variation.values.len(), parts_left) })?;
+            let budget =
+                (variation.parameter == Parameter::Budget).then_some(value).or(options.budget);
+            let report = optimize(
+                &varied,
+                &Options { budget, ..options.for_part(variation.values.len(), parts_left) },
+            )?;
             (objective, scope) = (report.objective, scope.or(report.scope.clone()));
             notes.extend(report.notes_where(|note| note.kind == NoteKind::Remark));
             own_notes.extend(
@@ -108,7 +116,11 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
     }
     notes.extend(by_values(own_notes));
     if !unswept.is_empty() {
-        notes.push(format!("{} came before {}", cutoff_name(&options.cutoff, options.naming), listed(unswept, 4)));
+        notes.push(format!(
+            "{} came before {}",
+            cutoff_name(&options.cutoff, options.naming),
+            listed(unswept, 4)
+        ));
     }
     if variation.moves_orbits() && !unreached.is_empty() {
         notes.push(format!("no vehicle can launch to {}", listed(unreached, 5)));
@@ -130,10 +142,15 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
 fn beyond_reach(problem: &Problem) -> Vec<&str> {
     let is_reached = |index: usize| {
         let mut own = problem.candidates.iter().filter(|candidate| candidate.entry == index);
-        own.any(|candidate| problem.vehicles.iter().any(|vehicle| problem.launch_load(vehicle, candidate).is_ok()))
+        own.any(|candidate| {
+            problem.vehicles.iter().any(|vehicle| problem.launch_load(vehicle, candidate).is_ok())
+        })
     };
-    let offered =
-        problem.entries.iter().enumerate().filter(|(_, entry)| entry.is_on_offer() && !problem.vehicles.is_empty());
+    let offered = problem
+        .entries
+        .iter()
+        .enumerate()
+        .filter(|(_, entry)| entry.is_on_offer() && !problem.vehicles.is_empty());
     offered.filter(|(index, _)| !is_reached(*index)).map(|(_, entry)| entry.name.as_str()).collect()
 }
 

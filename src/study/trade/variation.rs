@@ -46,7 +46,8 @@ pub struct Variation {
     pub parameter: Parameter,
     /// In its unit.
     pub values: Vec<f64>,
-    /// Orbits for an altitude or inclination, and otherwise services; all of them if there are none.
+    /// Orbits for an altitude or inclination, and otherwise services; all of them if there are
+    /// none.
     pub only: Vec<String>,
     /// Whether p is given at each value, in place of the best design.
     pub visibility: bool,
@@ -56,7 +57,12 @@ impl FromStr for Parameter {
     type Err = InputError;
 
     fn from_str(text: &str) -> Result<Self, InputError> {
-        one_of(text, Self::NAMES.iter().flat_map(|(parameter, names)| names.iter().map(|name| (*name, *parameter))))
+        one_of(
+            text,
+            Self::NAMES
+                .iter()
+                .flat_map(|(parameter, names)| names.iter().map(|name| (*name, *parameter))),
+        )
     }
 }
 
@@ -83,14 +89,17 @@ impl Parameter {
         }
     }
 
-    /// Reads values in equal steps, written as in a problem file: `parse_range("500 km", "800 km", "100 km")`.
+    /// Reads values in equal steps, written as in a problem file:
+    /// `parse_range("500 km", "800 km", "100 km")`.
     pub fn parse_range(self, from: &str, to: &str, step: &str) -> Result<Vec<f64>, InputError> {
         let size = Some(self.read(step)?).filter(|&size| size > 0.0);
-        let size =
-            size.ok_or_else(|| InputError::new(format!("a step of {step} goes nowhere"), "give a step above zero"))?;
+        let size = size.ok_or_else(|| {
+            InputError::new(format!("a step of {step} goes nowhere"), "give a step above zero")
+        })?;
         let range = Steps::new(self.parse_value(from)?, self.parse_value(to)?, size);
-        let range =
-            range.ok_or_else(|| InputError::new(format!("the end, {to}, is below the start"), "swap the two"))?;
+        let range = range.ok_or_else(|| {
+            InputError::new(format!("the end, {to}, is below the start"), "swap the two")
+        })?;
         limits::at_most(range.count(), limits::SWEEP_VALUES as f64, "values", "use a larger step")?;
         Ok(range.values())
     }
@@ -113,12 +122,17 @@ impl Parameter {
         };
         match value {
             value if range.contains(&value) => Ok(value),
-            _ if self == Self::Budget => {
-                Err(InputError::new(format!("a budget of {text} is out of range"), "give one above zero"))
-            }
+            _ if self == Self::Budget => Err(InputError::new(
+                format!("a budget of {text} is out of range"),
+                "give one above zero",
+            )),
             _ => Err(InputError::new(
                 format!("{text} is out of range"),
-                format!("the limits are {} and {}", self.show(*range.start()), self.show(*range.end())),
+                format!(
+                    "the limits are {} and {}",
+                    self.show(*range.start()),
+                    self.show(*range.end())
+                ),
             )),
         }
     }
@@ -128,7 +142,9 @@ impl Parameter {
             Self::Availability => exact_percent(value),
             Self::Altitude | Self::Swath => format!("{} km", trimmed(value, 3)),
             Self::Revisit => duration(value),
-            Self::Inclination | Self::Elevation | Self::OffNadir => format!("{}°", trimmed(value, 6)),
+            Self::Inclination | Self::Elevation | Self::OffNadir => {
+                format!("{}°", trimmed(value, 6))
+            }
             Self::Budget => amount(value),
         }
     }
@@ -177,18 +193,26 @@ impl Parameter {
 
 /// The stations and regions whose mask is not the problem's.
 fn with_own_masks(problem: &Problem) -> Vec<&str> {
-    let stations = problem.stations.iter().filter(|station| station.site.mask != Mask::new(problem.mask_deg));
-    let regions = problem
-        .services
-        .iter()
-        .filter(|service| service.region.as_ref().is_some_and(|region| region.mask_deg != problem.mask_deg));
-    stations.map(|station| station.name.as_str()).chain(regions.map(|service| service.name.as_str())).collect()
+    let stations =
+        problem.stations.iter().filter(|station| station.site.mask != Mask::new(problem.mask_deg));
+    let regions = problem.services.iter().filter(|service| {
+        service.region.as_ref().is_some_and(|region| region.mask_deg != problem.mask_deg)
+    });
+    stations
+        .map(|station| station.name.as_str())
+        .chain(regions.map(|service| service.name.as_str()))
+        .collect()
 }
 
 impl Variation {
     /// Over the whole problem, for the best design at each value.
     pub fn new(parameter: Parameter, values: impl IntoIterator<Item = f64>) -> Self {
-        Self { parameter, values: values.into_iter().collect(), only: Vec::new(), visibility: false }
+        Self {
+            parameter,
+            values: values.into_iter().collect(),
+            only: Vec::new(),
+            visibility: false,
+        }
     }
 
     /// The usual time limit for each of its values.
@@ -207,11 +231,11 @@ impl Variation {
     /// What does not follow the parameter.
     pub(crate) fn notes(&self, problem: &Problem) -> Vec<String> {
         let is_launched = self.moves_orbits() && !self.visibility;
-        let masked = with_own_masks(problem).into_iter().filter(|_| self.parameter == Parameter::Elevation);
-        let flying = problem
-            .entries
-            .iter()
-            .filter(|entry| is_launched && self.applies_to(&entry.name) && !entry.flying.is_empty());
+        let masked =
+            with_own_masks(problem).into_iter().filter(|_| self.parameter == Parameter::Elevation);
+        let flying = problem.entries.iter().filter(|entry| {
+            is_launched && self.applies_to(&entry.name) && !entry.flying.is_empty()
+        });
         let fixed_loads = problem
             .vehicles
             .iter()
@@ -220,19 +244,28 @@ impl Variation {
         let by_candidate = fixed_loads
             .clone()
             .filter(|vehicle| matches!(&vehicle.payload, Payload::ByOrbitKg(table) if table.keys().any(is_candidate)));
-        let lacks_it =
-            |service: &&Service| self.applies_to(&service.name) && self.parameter.of(&mut (*service).clone()).is_none();
-        let unvaried = problem.services.iter().filter(|_| self.parameter.is_of_services()).filter(lacks_it);
+        let lacks_it = |service: &&Service| {
+            self.applies_to(&service.name) && self.parameter.of(&mut (*service).clone()).is_none()
+        };
+        let unvaried =
+            problem.services.iter().filter(|_| self.parameter.is_of_services()).filter(lacks_it);
         let notes = [
-            ("these have no such value, and stay as they are", unvaried.map(|service| service.name.as_str()).collect()),
+            (
+                "these have no such value, and stay as they are",
+                unvaried.map(|service| service.name.as_str()).collect(),
+            ),
             ("these keep their own min_elevation", masked.collect_vec()),
-            ("the satellites that fly already keep their orbit", flying.map(|entry| entry.name.as_str()).collect()),
+            (
+                "the satellites that fly already keep their orbit",
+                flying.map(|entry| entry.name.as_str()).collect(),
+            ),
             (
                 "without a performance table, the payload of these does not follow the orbit",
                 fixed_loads.map(|vehicle| vehicle.name.as_str()).collect(),
             ),
             (
-                "a payload that these list for one candidate holds at its own altitude and inclination only",
+                "a payload that these list for one candidate holds at its own altitude and \
+                 inclination only",
                 by_candidate.map(|vehicle| vehicle.name.as_str()).collect(),
             ),
         ];
@@ -244,8 +277,15 @@ impl Variation {
         if self.values.is_empty() {
             return Err(InputError::new("there are no values to sweep", "give at least one"));
         }
-        limits::at_most(self.values.len() as f64, limits::SWEEP_VALUES as f64, "values", "give fewer")?;
-        self.values.iter().try_for_each(|&value| self.parameter.in_range(value, &value.to_string()).map(drop))?;
+        limits::at_most(
+            self.values.len() as f64,
+            limits::SWEEP_VALUES as f64,
+            "values",
+            "give fewer",
+        )?;
+        self.values
+            .iter()
+            .try_for_each(|&value| self.parameter.in_range(value, &value.to_string()).map(drop))?;
         let known: Vec<&str> = match self.parameter {
             parameter if parameter.is_of_services() => {
                 problem.services.iter().map(|service| service.name.as_str()).collect()
@@ -256,7 +296,10 @@ impl Variation {
             _ if self.only.is_empty() => Vec::new(),
             _ => {
                 return Err(InputError::new(
-                    format!("{} applies to neither elevation nor budget", options.naming.of(Setting::Only)),
+                    format!(
+                        "{} applies to neither elevation nor budget",
+                        options.naming.of(Setting::Only)
+                    ),
                     "leave it out",
                 ));
             }
@@ -270,7 +313,11 @@ impl Variation {
                 suggestion(unknown, known),
             ));
         }
-        if self.visibility && matches!(self.parameter, Parameter::Availability | Parameter::Revisit | Parameter::Budget)
+        if self.visibility
+            && matches!(
+                self.parameter,
+                Parameter::Availability | Parameter::Revisit | Parameter::Budget
+            )
         {
             return Err(InputError::new(
                 "p does not depend on availability, revisit or budget",
@@ -293,27 +340,38 @@ impl Variation {
         let mut problem = problem.clone();
         match self.parameter {
             Parameter::Budget => {}
-            Parameter::Availability | Parameter::Revisit | Parameter::Swath | Parameter::OffNadir => {
-                self.change_services(&mut problem, value)?
-            }
+            Parameter::Availability
+            | Parameter::Revisit
+            | Parameter::Swath
+            | Parameter::OffNadir => self.change_services(&mut problem, value)?,
             Parameter::Elevation => {
-                let (usual_deg, sites) =
-                    (problem.mask_deg, problem.stations.iter_mut().map(|station| &mut station.site));
+                let (usual_deg, sites) = (
+                    problem.mask_deg,
+                    problem.stations.iter_mut().map(|station| &mut station.site),
+                );
                 for site in sites.filter(|site| site.mask == Mask::new(usual_deg)) {
                     site.mask = Mask::new(value);
                 }
-                let regions = problem.services.iter_mut().filter_map(|service| service.region.as_mut());
+                let regions =
+                    problem.services.iter_mut().filter_map(|service| service.region.as_mut());
                 regions
                     .filter(|region| region.mask_deg == usual_deg)
                     .for_each(|region| Arc::make_mut(region).mask_deg = value);
             }
-            Parameter::Altitude | Parameter::Inclination => self.move_orbits(&mut problem, value)?,
+            Parameter::Altitude | Parameter::Inclination => {
+                self.move_orbits(&mut problem, value)?
+            }
         }
-        if let Some((service, obstacle)) =
-            problem.services.iter().find_map(|service| Some((service, problem.obstacle_to_proof(service)?)))
+        if let Some((service, obstacle)) = problem
+            .services
+            .iter()
+            .find_map(|service| Some((service, problem.obstacle_to_proof(service)?)))
         {
             return Err(InputError::new(
-                format!("{} cannot be shown to have continuous coverage, given {obstacle}", service.name),
+                format!(
+                    "{} cannot be shown to have continuous coverage, given {obstacle}",
+                    service.name
+                ),
                 "stop at 99.99%",
             ));
         }
@@ -346,7 +404,9 @@ impl Variation {
                 (Family::Grid { inclinations, .. }, Parameter::Inclination) => {
                     *inclinations = vec![Inclination::Degrees(value)]
                 }
-                (Family::Grid { sizes, .. }, _) if sizes.iter().all(|size| size.is_one_altitude()) => {
+                (Family::Grid { sizes, .. }, _)
+                    if sizes.iter().all(|size| size.is_one_altitude()) =>
+                {
                     *sizes = vec![OrbitSize::circular(value)]
                 }
                 _ => continue,
@@ -360,7 +420,8 @@ impl Variation {
         if !has_moved {
             return Err(InputError::new(
                 "no orbit can be varied that way",
-                "slots and flying satellites keep their orbit, and elliptical and repeat orbits their heights",
+                "slots and flying satellites keep their orbit, and elliptical and repeat orbits \
+                 their heights",
             ));
         }
         problem.entries.extend(left_behind);

@@ -11,8 +11,8 @@ use crate::study::options::Options;
 use crate::study::plan::plan;
 use crate::study::results::{FORMAT, NoteKind};
 
-/// Finds the best design for each vehicle alone, and for all of them. A mission with steps, dates or yearly limits is
-/// planned; any other is launched at once.
+/// Finds the best design for each vehicle alone, and for all of them. A mission with steps, dates
+/// or yearly limits is planned; any other is launched at once.
 ///
 /// ```
 /// let problem = orbitmix::Problem::from_toml(&(std::fs::read_to_string("problems/maine-london.toml").unwrap() + r#"
@@ -31,13 +31,21 @@ use crate::study::results::{FORMAT, NoteKind};
 /// ```
 pub fn compare_vehicles(problem: &Problem, options: &Options) -> Result<Ranking, Error> {
     if problem.vehicles.len() < 2 {
-        return Err(InputError::new("there are fewer than two vehicles to choose between", "add a [[vehicle]]").into());
+        return Err(InputError::new(
+            "there are fewer than two vehicles to choose between",
+            "add a [[vehicle]]",
+        )
+        .into());
     }
-    let is_plan =
-        problem.mission.schedule().is_ok() && (problem.mission.step_s.is_some() || !problem.plan_keys().is_empty());
+    let is_plan = problem.mission.schedule().is_ok()
+        && (problem.mission.step_s.is_some() || !problem.plan_keys().is_empty());
     let (solve, options) = (if is_plan { plan } else { optimize }, &options.for_ranking()?);
-    let orbits =
-        problem.entries.iter().filter(|entry| entry.is_on_offer()).map(|entry| entry.name.clone()).collect_vec();
+    let orbits = problem
+        .entries
+        .iter()
+        .filter(|entry| entry.is_on_offer())
+        .map(|entry| entry.name.clone())
+        .collect_vec();
     let option = |offered: &Problem, optimum| Ranked {
         orbits: orbits.clone(),
         vehicles: offered.vehicles.iter().map(|vehicle| vehicle.name.clone()).collect(),
@@ -55,7 +63,9 @@ pub fn compare_vehicles(problem: &Problem, options: &Options) -> Result<Ranking,
     }
     let objective = whole.objective.unwrap_or(Goal::Least(Objective::Cost));
     let mut notes = whole.notes_where(|note| note.kind != NoteKind::Conflict);
-    notes.extend(is_plan.then(|| "each option is a plan over the mission, as `plan` makes it".to_owned()));
+    notes.extend(
+        is_plan.then(|| "each option is a plan over the mission, as `plan` makes it".to_owned()),
+    );
     Ok(Ranking {
         format: FORMAT,
         title: problem.title.clone(),

@@ -22,8 +22,15 @@ impl<'a> Accounts<'a> {
 
     /// Adds up `each` over all that is launched in some steps.
     fn total(&self, steps: &[usize], each: impl Fn(&Dispatch) -> f64) -> f64 {
-        let own = self.dispatches.iter().filter(|dispatch| steps.contains(&self.schedule.step_at(dispatch.launch_s())));
-        tidy(own.fold(0.0, |sum, dispatch| sum + f64::from(dispatch.purchase.copies) * each(dispatch)))
+        let own = self
+            .dispatches
+            .iter()
+            .filter(|dispatch| steps.contains(&self.schedule.step_at(dispatch.launch_s())));
+        tidy(
+            own.fold(0.0, |sum, dispatch| {
+                sum + f64::from(dispatch.purchase.copies) * each(dispatch)
+            }),
+        )
     }
 
     pub fn satellites(&self, steps: &[usize]) -> u64 {
@@ -31,7 +38,11 @@ impl<'a> Accounts<'a> {
     }
 
     fn steps_by_year(&self) -> Vec<(usize, Vec<usize>)> {
-        (0..self.schedule.steps()).into_group_map_by(|&step| self.schedule.year(step)).into_iter().sorted().collect()
+        (0..self.schedule.steps())
+            .into_group_map_by(|&step| self.schedule.year(step))
+            .into_iter()
+            .sorted()
+            .collect()
     }
 
     pub fn years(&self) -> Vec<Year> {
@@ -47,8 +58,9 @@ impl<'a> Accounts<'a> {
     /// Where launches that were not planned under the problem's limits break them.
     pub fn overruns(&self) -> Vec<String> {
         let (problem, mut overruns) = (self.problem, Vec::new());
-        let flights =
-            |steps: &[usize], vehicle: usize| self.total(steps, |each| (each.shipment.vehicle == Some(vehicle)).into());
+        let flights = |steps: &[usize], vehicle: usize| {
+            self.total(steps, |each| (each.shipment.vehicle == Some(vehicle)).into())
+        };
         for (year, steps) in self.steps_by_year() {
             let rates = problem.vehicles.iter().enumerate().map(|(index, vehicle)| {
                 (
@@ -63,8 +75,10 @@ impl<'a> Accounts<'a> {
                 "budget_per_year".into(),
             );
             for (used, most, key) in std::iter::once(spending).chain(rates) {
-                let (start, broken) =
-                    (iso_date(self.schedule.anniversary(year)), most.filter(|&most| used > most * (1.0 + 1e-9)));
+                let (start, broken) = (
+                    iso_date(self.schedule.anniversary(year)),
+                    most.filter(|&most| used > most * (1.0 + 1e-9)),
+                );
                 overruns.extend(broken.map(|most| {
                     format!(
                         "in the year from {start} the design needs {}, where {key} is {}",
@@ -74,7 +88,8 @@ impl<'a> Accounts<'a> {
                 }));
             }
         }
-        let dated = problem.vehicles.iter().enumerate().filter(|(_, vehicle)| !vehicle.dates.is_empty());
+        let dated =
+            problem.vehicles.iter().enumerate().filter(|(_, vehicle)| !vehicle.dates.is_empty());
         for ((index, vehicle), step) in itertools::iproduct!(dated, 0..self.schedule.steps()) {
             let (date, used) = (self.schedule.dates[step], flights(&[step], index));
             let offered = vehicle.dates.iter().filter(|&&own| own == date).count();
@@ -93,11 +108,12 @@ impl<'a> Accounts<'a> {
     pub fn expected_satellites(&self, in_orbit: &InOrbit, at_s: f64) -> f64 {
         let problem = self.problem;
         let working = |each: &Dispatch| {
-            let delivered =
-                f64::from(each.purchase.copies * each.shipment.satellites()) * each.shipment.reliability(problem);
+            let delivered = f64::from(each.purchase.copies * each.shipment.satellites())
+                * each.shipment.reliability(problem);
             delivered * each.timing.survival(problem, at_s)
         };
-        let groups: f64 = self.dispatches.iter().chain(&dispatches(problem, &in_orbit.groups)).map(working).sum();
+        let groups: f64 =
+            self.dispatches.iter().chain(&dispatches(problem, &in_orbit.groups)).map(working).sum();
         tidy(groups + in_orbit.fixed_satellites(at_s) as f64 * problem.satellite.unfailed(at_s))
     }
 }

@@ -25,15 +25,31 @@ pub struct Chosen<'a> {
 impl Chosen<'_> {
     /// `None` unless the design is a plan.
     pub fn as_plan(&self) -> Option<PlanReview<'_>> {
-        let Self { estimator, model: Model { schedule, checks, .. }, purchases, allowed, series, .. } = *self;
-        Some(PlanReview { estimator, schedule: schedule.as_ref()?, checks, purchases, allowed: Some(allowed), series })
+        let Self {
+            estimator,
+            model: Model { schedule, checks, .. },
+            purchases,
+            allowed,
+            series,
+            ..
+        } = *self;
+        Some(PlanReview {
+            estimator,
+            schedule: schedule.as_ref()?,
+            checks,
+            purchases,
+            allowed: Some(allowed),
+            series,
+        })
     }
 
     /// Adds the predictions to a report that describes the design.
     pub fn add_predicted(&self, report: &mut Report, progress: &Progress) -> Result<(), Error> {
         match self.as_plan() {
             Some(review) => review.add_predicted(report, progress),
-            None => deployments::add_predicted(report, self.estimator, Some(self.allowed), progress),
+            None => {
+                deployments::add_predicted(report, self.estimator, Some(self.allowed), progress)
+            }
         }
         self.confirm(report)
     }
@@ -42,17 +58,28 @@ impl Chosen<'_> {
     pub fn add_verified(&self, report: &mut Report, progress: &Progress) -> Result<(), Error> {
         match self.as_plan() {
             Some(review) => review.add_verified(report, progress)?,
-            None => deployments::add_verified(report, self.estimator, Some(self.allowed), self.series, progress)?,
+            None => deployments::add_verified(
+                report,
+                self.estimator,
+                Some(self.allowed),
+                self.series,
+                progress,
+            )?,
         }
         self.confirm(report)
     }
 
     /// A design that the search has passed and these predictions fail shows a fault in one of them.
     fn confirm(&self, report: &Report) -> Result<(), Error> {
-        match report.services.iter().find(|service| self.is_sized && service.basis.is_predicted_to_miss) {
-            Some(missed) => {
-                Err(Error::Internal(format!("the search's design misses {} when it is checked afresh", missed.name)))
-            }
+        match report
+            .services
+            .iter()
+            .find(|service| self.is_sized && service.basis.is_predicted_to_miss)
+        {
+            Some(missed) => Err(Error::Internal(format!(
+                "the search's design misses {} when it is checked afresh",
+                missed.name
+            ))),
             None => Ok(()),
         }
     }

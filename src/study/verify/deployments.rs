@@ -23,7 +23,8 @@ pub struct Checked<'a> {
     pub simulation: Option<Simulation<'a>>,
 }
 
-/// Runs with different `series` share no random numbers. `None` if the cutoff came before the predictions.
+/// Runs with different `series` share no random numbers. `None` if the cutoff came before the
+/// predictions.
 pub fn predict_and_simulate<'a>(
     estimator: &'a Estimator<'a>,
     purchases: &'a [Purchase],
@@ -31,17 +32,22 @@ pub fn predict_and_simulate<'a>(
     progress: &Progress,
 ) -> Result<Option<Checked<'a>>, InputError> {
     let (problem, at_s) = (estimator.problem, estimator.problem.end_of_life_s());
-    let stations: Vec<Target> = (0..problem.services.len()).map(|service| Target { service, point: None }).collect();
-    let mut simulation =
-        Simulation::new(&estimator.in_orbit, purchases, &stations, at_s, series).until(progress.cutoff.clone());
+    let stations: Vec<Target> =
+        (0..problem.services.len()).map(|service| Target { service, point: None }).collect();
+    let mut simulation = Simulation::new(&estimator.in_orbit, purchases, &stations, at_s, series)
+        .until(progress.cutoff.clone());
     simulation.check_size()?;
 
-    // A fleet's prediction is itself a measurement over the window, so one flight can serve for both.
-    let is_plain = problem
-        .services
-        .iter()
-        .all(|service| service.region.is_none() && service.max_wait_s.or(service.guard_s).is_none());
-    if is_plain && purchases.is_empty() && estimator.in_orbit.groups.is_empty() && !simulation.is_random {
+    // A fleet's prediction is itself a measurement over the window, so one flight can serve for
+    // both.
+    let is_plain = problem.services.iter().all(|service| {
+        service.region.is_none() && service.max_wait_s.or(service.guard_s).is_none()
+    });
+    if is_plain
+        && purchases.is_empty()
+        && estimator.in_orbit.groups.is_empty()
+        && !simulation.is_random
+    {
         let mut measured = vec![Measured::default(); stations.len()];
         let count = |accesses: &[Vec<AccessInterval>], span: Interval| {
             accesses
@@ -59,17 +65,26 @@ pub fn predict_and_simulate<'a>(
         let assessments = assess_all(estimator, purchases, at_s, progress);
         return Ok(assessments.map(|assessments| Checked { assessments, simulation: flown }));
     }
-    let Some(assessments) = assess_all(estimator, purchases, at_s, progress) else { return Ok(None) };
+    let Some(assessments) = assess_all(estimator, purchases, at_s, progress) else {
+        return Ok(None);
+    };
     let targets = pilot_run::targets(estimator, purchases, &assessments, series, &progress.cutoff);
-    let mut simulation =
-        Simulation::new(&estimator.in_orbit, purchases, &targets, at_s, series).until(progress.cutoff.clone());
+    let mut simulation = Simulation::new(&estimator.in_orbit, purchases, &targets, at_s, series)
+        .until(progress.cutoff.clone());
     simulation.run(progress, |so_far| Judge::at_end(problem).is_settled(so_far, &assessments));
     Ok(Some(Checked { assessments, simulation: (simulation.trials() > 0).then_some(simulation) }))
 }
 
-/// Adds the predictions for the report's design. `allowed` has the outages that it was sized for, if it was.
-pub fn add_predicted(report: &mut Report, estimator: &Estimator, allowed: Option<&[f64]>, progress: &Progress) {
-    let Some(assessments) = assess_all(estimator, &report.purchases, estimator.problem.end_of_life_s(), progress)
+/// Adds the predictions for the report's design. `allowed` has the outages that it was sized for,
+/// if it was.
+pub fn add_predicted(
+    report: &mut Report,
+    estimator: &Estimator,
+    allowed: Option<&[f64]>,
+    progress: &Progress,
+) {
+    let Some(assessments) =
+        assess_all(estimator, &report.purchases, estimator.problem.end_of_life_s(), progress)
     else {
         return add_unpredicted(report, estimator.problem, &progress.cutoff);
     };
@@ -87,7 +102,8 @@ pub fn add_verified(
     progress: &Progress,
 ) -> Result<(), InputError> {
     let purchases = report.purchases.clone();
-    let Some(Checked { assessments, simulation }) = predict_and_simulate(estimator, &purchases, series, progress)?
+    let Some(Checked { assessments, simulation }) =
+        predict_and_simulate(estimator, &purchases, series, progress)?
     else {
         add_unpredicted(report, estimator.problem, &progress.cutoff);
         return Ok(());

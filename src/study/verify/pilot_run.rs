@@ -1,5 +1,5 @@
-//! Where in a region to fly. The point with the worst availability need not have the longest outages or the most
-//! contention, so a few short trials look at others.
+//! Where in a region to fly. The point with the worst availability need not have the longest
+//! outages or the most contention, so a few short trials look at others.
 
 use crate::cutoff::Cutoff;
 use crate::design::Purchase;
@@ -11,14 +11,17 @@ use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, ServiceRecord, Simulation, Trial};
 use crate::verdict::Judge;
 
-/// However dear a trial is, a few points are tried. However cheap, so many trials are enough to rank them.
+/// However dear a trial is, a few points are tried. However cheap, so many trials are enough to
+/// rank them.
 const FEWEST_POINTS: usize = 4;
 const MOST_POINTS: usize = 24;
 const MOST_TRIALS: usize = 32;
-/// A pilot run has trials of its own, so that choosing a point cannot bias what is then measured there.
+/// A pilot run has trials of its own, so that choosing a point cannot bias what is then measured
+/// there.
 const FIRST_SERIES: u32 = 1000;
 
-/// For each service its worst predicted point, unless another is seen to miss a requirement by more.
+/// For each service its worst predicted point, unless another is seen to miss a requirement by
+/// more.
 pub fn targets(
     estimator: &Estimator,
     purchases: &[Purchase],
@@ -28,8 +31,13 @@ pub fn targets(
 ) -> Vec<Target> {
     let (problem, judge) = (estimator.problem, Judge::at_end(estimator.problem));
     let predicted: Vec<Target> = assessments.iter().map(|assessment| assessment.target).collect();
-    let points_of = |(service, assessment): (&Service, &Assessment)| match (&service.region, assessment.target.point) {
-        (Some(region), Some(first)) if judge.rests_on_simulation(assessment) => region.spread_from(first, MOST_POINTS),
+    let points_of = |(service, assessment): (&Service, &Assessment)| match (
+        &service.region,
+        assessment.target.point,
+    ) {
+        (Some(region), Some(first)) if judge.rests_on_simulation(assessment) => {
+            region.spread_from(first, MOST_POINTS)
+        }
         _ => Vec::new(),
     };
     let points: Vec<Vec<Point>> = problem.services.iter().zip(assessments).map(points_of).collect();
@@ -39,8 +47,14 @@ pub fn targets(
     }
 
     let simulation = |targets: &[Target]| {
-        Simulation::new(&estimator.in_orbit, purchases, targets, problem.end_of_life_s(), FIRST_SERIES + series)
-            .until(cutoff.clone())
+        Simulation::new(
+            &estimator.in_orbit,
+            purchases,
+            targets,
+            problem.end_of_life_s(),
+            FIRST_SERIES + series,
+        )
+        .until(cutoff.clone())
     };
     let affordable = (DEFAULT_WORK / 2.0 / simulation(&predicted).work()) as usize;
     let trials = (affordable / MOST_POINTS).clamp(1, MOST_TRIALS);

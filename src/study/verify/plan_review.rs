@@ -16,8 +16,8 @@ use crate::simulate::{DEFAULT_WORK, Simulation, TICKS_PER_TRIAL, affordable_tria
 use crate::study::assemble::figures::availability;
 use crate::study::assemble::launch_effects::LaunchEffects;
 use crate::study::assemble::notes::{
-    cut_short_note, epoch_notes, note_drifted_planes, note_not_simulated, note_sampled_regions, note_undecided,
-    note_unsimulated,
+    cut_short_note, epoch_notes, note_drifted_planes, note_not_simulated, note_sampled_regions,
+    note_undecided, note_unsimulated,
 };
 use crate::study::assemble::predicted::{add_unpredicted, assess_all, predicted_service};
 use crate::study::assemble::simulated::{add_simulated, simulation_run};
@@ -30,17 +30,18 @@ use crate::verdict::{CONFIDENCE, Judge, Verdict};
 use crate::verdict::{mission_share, passes};
 use std::collections::BTreeSet;
 
-/// The default effort over all the steps, and the missions that it may come to. Those wanted show a 5th percentile.
+/// The default effort over all the steps, and the missions that it may come to. Those wanted show a
+/// 5th percentile.
 const MISSIONS_WORK: f64 = 2.0 * DEFAULT_WORK;
 const WANTED_MISSIONS: usize = 40;
 const MOST_MISSIONS: usize = 4000;
 
-/// The problem as a mission is checked. Missions differ far more than days do, so the effort goes into missions.
+/// The problem as a mission is checked. Missions differ far more than days do, so the effort goes
+/// into missions.
 pub fn with_short_window(mut problem: Cow<Problem>) -> Cow<Problem> {
-    let needs_long_window = problem
-        .services
-        .iter()
-        .any(|service| service.max_outage_s.is_some() || service.is_revisit || service.properties().depends_on_time);
+    let needs_long_window = problem.services.iter().any(|service| {
+        service.max_outage_s.is_some() || service.is_revisit || service.properties().depends_on_time
+    });
     if !problem.simulation.has_own_duration
         && !problem.has_fixed_satellites()
         && !problem.has_local_times()
@@ -57,7 +58,8 @@ pub struct PlanReview<'a> {
     pub schedule: &'a Schedule,
     pub checks: &'a [Check],
     pub purchases: &'a [Purchase],
-    /// For each check, the outage that the plan was sized for, where that may be less than the service's own.
+    /// For each check, the outage that the plan was sized for, where that may be less than the
+    /// service's own.
     pub allowed: Option<&'a [f64]>,
     /// Runs with different series share no mission.
     pub series: u32,
@@ -76,7 +78,8 @@ impl PlanReview<'_> {
         note_unsimulated(report, self.estimator.problem);
     }
 
-    /// Adds the predictions and simulated missions, and gives each service the verdict of its worst step.
+    /// Adds the predictions and simulated missions, and gives each service the verdict of its worst
+    /// step.
     pub fn add_verified(&self, report: &mut Report, progress: &Progress) -> Result<(), InputError> {
         let Some(assessments) = self.assess_for(report, progress) else { return Ok(()) };
         let tightest = self.add_predictions(report, &assessments);
@@ -89,11 +92,18 @@ impl PlanReview<'_> {
         Ok(())
     }
 
-    fn add_details(&self, report: &mut Report, assessments: &[Vec<Assessment>], progress: &Progress) {
+    fn add_details(
+        &self,
+        report: &mut Report,
+        assessments: &[Vec<Assessment>],
+        progress: &Progress,
+    ) {
         let Self { estimator, schedule, checks, purchases, .. } = *self;
         add_chances(report, estimator, Some((schedule, checks)), &progress.cutoff);
-        LaunchEffects { estimator, schedule, checks, purchases, assessments }.add_to(report, progress);
-        report.add_notes(epoch_notes(self.estimator.problem, self.end_s(self.schedule.steps() - 1)));
+        LaunchEffects { estimator, schedule, checks, purchases, assessments }
+            .add_to(report, progress);
+        report
+            .add_notes(epoch_notes(self.estimator.problem, self.end_s(self.schedule.steps() - 1)));
         report.add_notes(self.late_starts());
         note_drifted_planes(report, self.judge());
     }
@@ -117,14 +127,17 @@ impl PlanReview<'_> {
     /// A service is not held in a step that its `from` falls inside.
     fn late_starts(&self) -> Option<String> {
         let late = |check: &Check| {
-            let (service, first) = (&self.estimator.problem.services[check.service], self.schedule.dates[check.step]);
-            (check.step > 0 && service.from? < first).then(|| format!("{} from {}", service.name, iso_date(first)))
+            let (service, first) =
+                (&self.estimator.problem.services[check.service], self.schedule.dates[check.step]);
+            (check.step > 0 && service.from? < first)
+                .then(|| format!("{} from {}", service.name, iso_date(first)))
         };
-        let late = self.checks.iter().unique_by(|check| check.service).filter_map(late).collect_vec();
+        let late =
+            self.checks.iter().unique_by(|check| check.service).filter_map(late).collect_vec();
         (!late.is_empty()).then(|| {
             format!(
-                "a from date inside a step counts from the next, so these are met only later than asked: {}; \
-                 put each on a step's start, or shorten mission.step",
+                "a from date inside a step counts from the next, so these are met only later than \
+                 asked: {}; put each on a step's start, or shorten mission.step",
                 listed(late, 5)
             )
         })
@@ -134,19 +147,34 @@ impl PlanReview<'_> {
         self.schedule.elapsed_s(step + 1)
     }
 
-    fn predicted(&self, service: usize, step: usize, assessments: &[Vec<Assessment>]) -> ServiceReport {
-        let check = self.checks.iter().position(|check| (check.service, check.step) == (service, step));
+    fn predicted(
+        &self,
+        service: usize,
+        step: usize,
+        assessments: &[Vec<Assessment>],
+    ) -> ServiceReport {
+        let check =
+            self.checks.iter().position(|check| (check.service, check.step) == (service, step));
         let sized_for = self.allowed.zip(check).map(|(allowed, check)| allowed[check]);
-        let allowed = sized_for.unwrap_or(self.estimator.problem.services[service].allowed_outage());
+        let allowed =
+            sized_for.unwrap_or(self.estimator.problem.services[service].allowed_outage());
         ServiceReport {
             date: Some(iso_date(self.schedule.dates[step + 1])),
-            ..predicted_service(self.judge(), &assessments[step][service], self.end_s(step), Some(allowed))
+            ..predicted_service(
+                self.judge(),
+                &assessments[step][service],
+                self.end_s(step),
+                Some(allowed),
+            )
         }
     }
 
     fn due_in(&self, step: usize) -> Vec<bool> {
         let mut is_due = vec![false; self.estimator.problem.services.len()];
-        self.checks.iter().filter(|check| check.step == step).for_each(|check| is_due[check.service] = true);
+        self.checks
+            .iter()
+            .filter(|check| check.step == step)
+            .for_each(|check| is_due[check.service] = true);
         is_due
     }
 
@@ -156,21 +184,34 @@ impl PlanReview<'_> {
         let due = self.checks.iter().map(|check| (check.service, check.step)).into_group_map();
         let worst_step = |service: usize| {
             // A limit on the mean outage can be missed in a step that is not the least available.
-            let badness =
-                |step: usize| assessments[step][service].outage + f64::from(!assessments[step][service].holds);
-            due[&service].iter().copied().max_by(|&a, &b| badness(a).total_cmp(&badness(b))).unwrap_or(0)
+            let badness = |step: usize| {
+                assessments[step][service].outage + f64::from(!assessments[step][service].holds)
+            };
+            due[&service]
+                .iter()
+                .copied()
+                .max_by(|&a, &b| badness(a).total_cmp(&badness(b)))
+                .unwrap_or(0)
         };
         let tightest: Vec<usize> = (0..problem.services.len()).map(worst_step).collect();
-        report.services =
-            tightest.iter().enumerate().map(|(index, &step)| self.predicted(index, step, assessments)).collect();
-        report.targets = tightest.iter().enumerate().map(|(index, &step)| assessments[step][index].target).collect();
+        report.services = tightest
+            .iter()
+            .enumerate()
+            .map(|(index, &step)| self.predicted(index, step, assessments))
+            .collect();
+        report.targets = tightest
+            .iter()
+            .enumerate()
+            .map(|(index, &step)| assessments[step][index].target)
+            .collect();
         let accounts = Accounts::new(problem, self.schedule, self.purchases);
         let step = |(step, assessments): (usize, &Vec<Assessment>)| Step {
             start: iso_date(self.schedule.dates[step]),
             end: iso_date(self.schedule.dates[step + 1]),
             end_s: self.end_s(step),
             launched: accounts.satellites(&[step]),
-            expected_satellites: accounts.expected_satellites(&self.estimator.in_orbit, self.end_s(step)),
+            expected_satellites: accounts
+                .expected_satellites(&self.estimator.in_orbit, self.end_s(step)),
             simulated_satellites: None,
             services: (problem.services.iter().zip(assessments).enumerate())
                 .map(|(index, (service, assessment))| StepService {
@@ -186,9 +227,9 @@ impl PlanReview<'_> {
         tightest
     }
 
-    /// Shows `look` the missions after each step, and returns their number; `None` if the cutoff left no time for one in
-    /// every step. A trial draws the same launches and
-    /// lifetimes at every step, so it is one mission.
+    /// Shows `look` the missions after each step, and returns their number; `None` if the cutoff
+    /// left no time for one in every step. A trial draws the same launches and lifetimes at every
+    /// step, so it is one mission.
     pub fn fly(
         &self,
         assessments: &[Vec<Assessment>],
@@ -197,21 +238,35 @@ impl PlanReview<'_> {
     ) -> Result<Option<usize>, InputError> {
         let (problem, steps) = (self.estimator.problem, self.schedule.steps());
         let at_step = |step: usize| {
-            let targets: Vec<Target> = assessments[step].iter().map(|assessment| assessment.target).collect();
-            Simulation::new(&self.estimator.in_orbit, self.purchases, &targets, self.end_s(step), self.series)
-                .with_due(self.due_in(step))
+            let targets: Vec<Target> =
+                assessments[step].iter().map(|assessment| assessment.target).collect();
+            Simulation::new(
+                &self.estimator.in_orbit,
+                self.purchases,
+                &targets,
+                self.end_s(step),
+                self.series,
+            )
+            .with_due(self.due_in(step))
         };
         let simulations: Vec<Simulation> = (0..steps).map(at_step).collect();
         simulations.iter().try_for_each(Simulation::check_size)?;
         let affordable = || {
-            affordable_trials(simulations.iter().map(Simulation::work).sum(), MISSIONS_WORK, WANTED_MISSIONS)
-                .min(MOST_MISSIONS)
+            affordable_trials(
+                simulations.iter().map(Simulation::work).sum(),
+                MISSIONS_WORK,
+                WANTED_MISSIONS,
+            )
+            .min(MOST_MISSIONS)
         };
-        let mut missions = problem.simulation.trials.map_or_else(affordable, |trials| trials as usize);
+        let mut missions =
+            problem.simulation.trials.map_or_else(affordable, |trials| trials as usize);
         progress.begin("simulating missions", TICKS_PER_TRIAL * (missions * steps) as u64);
-        let (cutoff, works) = (&progress.cutoff, simulations.iter().map(Simulation::work).collect_vec());
+        let (cutoff, works) =
+            (&progress.cutoff, simulations.iter().map(Simulation::work).collect_vec());
         for (step, simulation) in simulations.into_iter().enumerate() {
-            let mut simulation = simulation.until(cutoff.share(works[step] / works[step..].iter().sum::<f64>()));
+            let mut simulation =
+                simulation.until(cutoff.share(works[step] / works[step..].iter().sum::<f64>()));
             simulation.run_exactly(missions, progress);
             missions = if simulation.is_cut_short { simulation.trials() } else { missions };
             if missions == 0 {
@@ -236,17 +291,26 @@ impl PlanReview<'_> {
             is_random |= simulation.is_random;
             for index in self.due_in(step).into_iter().positions(|is_due| is_due) {
                 failed[index].extend(
-                    simulation.records[index].trials.iter().positions(|trial| !passes(&problem.services[index], trial)),
+                    simulation.records[index]
+                        .trials
+                        .iter()
+                        .positions(|trial| !passes(&problem.services[index], trial)),
                 );
             }
-            report.steps[step].simulated_satellites =
-                Some(Band::of((0..simulation.trials()).map(|trial| simulation.working(trial) as f64)));
-            for (service, record) in report.steps[step].services.iter_mut().zip(&simulation.records) {
-                service.simulated = Some(Band::of(record.trials.iter().map(|trial| availability(trial.outage))));
+            report.steps[step].simulated_satellites = Some(Band::of(
+                (0..simulation.trials()).map(|trial| simulation.working(trial) as f64),
+            ));
+            for (service, record) in report.steps[step].services.iter_mut().zip(&simulation.records)
+            {
+                service.simulated =
+                    Some(Band::of(record.trials.iter().map(|trial| availability(trial.outage))));
             }
-            // With so many steps to look at, a miss anywhere but in the tightest takes more to show.
-            let [usual, strict] = [CONFIDENCE, 1.0 - (1.0 - CONFIDENCE) / steps as f64]
-                .map(|level| self.judge().by_trials(simulation, &assessments[step], level).services);
+            // With so many steps to look at, a miss anywhere but in the tightest takes more to
+            // show.
+            let [usual, strict] =
+                [CONFIDENCE, 1.0 - (1.0 - CONFIDENCE) / steps as f64].map(|level| {
+                    self.judge().by_trials(simulation, &assessments[step], level).services
+                });
             for index in self.due_in(step).into_iter().positions(|is_due| is_due) {
                 let is_tightest = tightest[index] == step;
                 let judged = if usual[index].ruling.evidence == Verdict::Missed && !is_tightest {
@@ -264,7 +328,9 @@ impl PlanReview<'_> {
             is_cut_short |= simulation.is_cut_short;
         })?;
         Ok(missions.map(|missions| {
-            report.add_notes(is_cut_short.then(|| cut_short_note(&progress.cutoff, missions, report.naming)));
+            report.add_notes(
+                is_cut_short.then(|| cut_short_note(&progress.cutoff, missions, report.naming)),
+            );
             report.risk = Some(risk(&failed, missions, is_random));
             note_undecided(report, problem, missions);
             note_sampled_regions(report);
@@ -279,5 +345,9 @@ fn risk(failed: &[BTreeSet<usize>], missions: usize, is_random: bool) -> Risk {
         MissionShare { missions_meeting: share.value, missions_meeting_ci: [share.low, share.high] }
     };
     let any = failed.iter().flatten().copied().collect();
-    Risk { services: failed.iter().map(share).collect(), all_services: Some(share(&any)), worst_launch: None }
+    Risk {
+        services: failed.iter().map(share).collect(),
+        all_services: Some(share(&any)),
+        worst_launch: None,
+    }
 }

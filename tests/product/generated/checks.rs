@@ -14,7 +14,8 @@ use super::trial::{Trial, spare_availability};
 use super::{draw, enumeration};
 use crate::support::*;
 
-/// A command ends within two seconds of its time limit. Other seeds run beside it, so it gets twice that.
+/// A command ends within two seconds of its time limit. Other seeds run beside it, so it gets twice
+/// that.
 const TIME_LIMIT: Duration = Duration::from_secs(2);
 const OVERRUN: Duration = Duration::from_secs(4);
 
@@ -22,7 +23,9 @@ pub fn check(seed: u64) {
     let mut rng = rng(seed);
     let lax = Trial::new(draw::problem(seed).requiring(|_| 0.5));
     let mixes = enumeration::every_mix(&lax.generated, &mut rng);
-    let reference = Design::from_mix(mixes[mixes.len() / 2..].choose(&mut rng).map_or(Vec::new(), |mix| mix.0.clone()));
+    let reference = Design::from_mix(
+        mixes[mixes.len() / 2..].choose(&mut rng).map_or(Vec::new(), |mix| mix.0.clone()),
+    );
     let reached = lax.evaluate(&reference).unwrap();
     let trial = Trial::new(requiring_about(draw::problem(seed), &reached, &mut rng));
     assert_flies_as_predicted(&trial, &reference);
@@ -51,38 +54,52 @@ pub fn check(seed: u64) {
 fn requiring_about(generated: Generated, reached: &Value, rng: &mut ChaCha8Rng) -> Generated {
     let is_optimized = |entry: &Value| entry["phasing"] == "optimized";
     let entries = generated.tables("orbit");
-    let has_local_times = entries.iter().any(|entry| !is_optimized(entry) && has_any(entry, &["ltan", "ltdn"]));
+    let has_local_times =
+        entries.iter().any(|entry| !is_optimized(entry) && has_any(entry, &["ltan", "ltdn"]));
     generated.requiring(|service| {
-        let own = list(&reached["services"]).iter().find(|own| own["name"] == service["name"]).unwrap();
+        let own =
+            list(&reached["services"]).iter().find(|own| own["name"] == service["name"]).unwrap();
         let outage = 1.0 - number(&own["predicted"]["availability"]);
         if outage < 0.01 && may_be_proved(service, false, has_local_times) {
             return 1.0;
         }
-        // No design of optimised satellites is known, so those get a need that a few of them can meet.
-        let outage = if entries.iter().all(is_optimized) { rng.random_range(0.1..0.8) } else { outage };
+        // No design of optimised satellites is known, so those get a need that a few of them can
+        // meet.
+        let outage =
+            if entries.iter().all(is_optimized) { rng.random_range(0.1..0.8) } else { outage };
         ((1e4 * (1.0 - outage.powf(rng.random_range(0.6..1.05)))).floor() / 1e4).clamp(1e-4, 0.9999)
     })
 }
 
-/// A phased alternative must be cheaper, and meet the predictions' requirements once its entry searches shells.
+/// A phased alternative must be cheaper, and meet the predictions' requirements once its entry
+/// searches shells.
 fn assert_alternative_holds(trial: &Trial) {
-    let run = trial.case.run("optimize --trials 10 --objective cost --time-limit 10s --format json");
-    let report: Value = serde_json::from_str(&run.stdout).unwrap_or_else(|_| panic!("{}", run.stderr));
+    let run =
+        trial.case.run("optimize --trials 10 --objective cost --time-limit 10s --format json");
+    let report: Value =
+        serde_json::from_str(&run.stdout).unwrap_or_else(|_| panic!("{}", run.stderr));
     let phased = &report["phased_alternative"];
     let Some(name) = phased["mix"][0]["orbit"].as_str() else { return };
     assert!(number(&phased["cost"]) < number(&report["cost"]), "{phased}");
 
     // The note advises a copy of the entry that searches shells.
     let mut advised = trial.generated.clone();
-    let entry = advised.tables_mut("orbit").find(|entry| entry["name"] == name.split('@').next().unwrap()).unwrap();
+    let entry = advised
+        .tables_mut("orbit")
+        .find(|entry| entry["name"] == name.split('@').next().unwrap())
+        .unwrap();
     let mut copy = entry.clone();
-    copy.as_object_mut().unwrap().retain(|key, _| !["per_plane", "planes_per_group", "flying"].contains(&key.as_str()));
+    copy.as_object_mut()
+        .unwrap()
+        .retain(|key, _| !["per_plane", "planes_per_group", "flying"].contains(&key.as_str()));
     copy["walker"] = json!({ "max_satellites": phased["satellites"] });
     entry["name"] = json!("flying");
     entry.as_object_mut().unwrap().retain(|key, _| key != "min" && key != "count");
     advised.keys["orbit"].as_array_mut().unwrap().push(copy);
     let advised = Trial::new(advised);
-    let given = advised.evaluate(&Design::from_mix([(name, number(&phased["satellites"]) as u32)])).unwrap();
+    let given = advised
+        .evaluate(&Design::from_mix([(name, number(&phased["satellites"]) as u32)]))
+        .unwrap();
     // A mix goes up on the cheapest launches, and the shell may need surer ones.
     assert!(number(&given["cost"]) <= number(&phased["cost"]) + 1e-9, "{phased}");
     if trial.generated.tables("vehicle").len() < 2 {
@@ -121,8 +138,8 @@ fn assert_commands_end_well(case: &Case, rng: &mut ChaCha8Rng) {
         let begun = Instant::now();
         let run = case.run(&format!("{line} --time-limit {}", TIME_LIMIT.as_secs()));
         assert!(begun.elapsed() < TIME_LIMIT + OVERRUN, "{line} took {:?}", begun.elapsed());
-        let is_without_answer =
-            run.exit == 1 && ["time limit", "unsolved"].iter().any(|words| run.stderr.contains(words));
+        let is_without_answer = run.exit == 1
+            && ["time limit", "unsolved"].iter().any(|words| run.stderr.contains(words));
         assert!([0, 2, 3, 4].contains(&run.exit) || is_without_answer, "{line}: {}", run.stderr);
     }
 }

@@ -20,22 +20,27 @@ fn whole(value: &Value) -> Option<u32> {
     value.as_u64().map(|count| count as u32)
 }
 
-/// The patterns that a search may try, as their names end, with their satellites. Streets are at two of their spacings.
+/// The patterns that a search may try, as their names end, with their satellites. Streets are at
+/// two of their spacings.
 fn patterns(search: &Value, are_streets: bool) -> Vec<Group> {
     let limit = |key: &str, usual: u32| whole(&search[key]).unwrap_or(usual);
     let most = limit("max_satellites", 0);
-    let sizes =
-        itertools::iproduct!(1..=limit("max_planes", most), limit("min_per_plane", 1)..=limit("max_per_plane", most));
+    let sizes = itertools::iproduct!(
+        1..=limit("max_planes", most),
+        limit("min_per_plane", 1)..=limit("max_per_plane", most)
+    );
     let names = |(planes, per_plane): (u32, u32)| {
-        let stars: &[&str] = if search["star"] == true && planes > 1 { &["", "@star"] } else { &[""] };
+        let stars: &[&str] =
+            if search["star"] == true && planes > 1 { &["", "@star"] } else { &[""] };
         let ends = match (are_streets, planes) {
-            (false, _) => {
-                itertools::iproduct!(0..planes, stars).map(|(shift, star)| format!("{shift}{star}")).collect()
-            }
+            (false, _) => itertools::iproduct!(0..planes, stars)
+                .map(|(shift, star)| format!("{shift}{star}"))
+                .collect(),
             (true, 2..=4) => [1, 9].map(|more| format!("{}@streets", 180 / planes + more)).to_vec(),
             (true, _) => Vec::new(),
         };
-        ends.into_iter().map(move |end| (format!("@{}/{planes}/{end}", planes * per_plane), planes * per_plane))
+        ends.into_iter()
+            .map(move |end| (format!("@{}/{planes}/{end}", planes * per_plane), planes * per_plane))
     };
     sizes.filter(|(planes, per_plane)| planes * per_plane <= most).flat_map(names).collect()
 }
@@ -43,10 +48,13 @@ fn patterns(search: &Value, are_streets: bool) -> Vec<Group> {
 /// The planes of an entry's fixed group, and the satellites in each.
 fn planes(entry: &Value) -> (u32, u32) {
     if let Some(pattern) = entry["walker"].as_str().or(entry["walker"]["pattern"].as_str()) {
-        let (total, planes, _) = pattern.split('/').map(|part| part.parse::<u32>().unwrap()).collect_tuple().unwrap();
+        let (total, planes, _) =
+            pattern.split('/').map(|part| part.parse::<u32>().unwrap()).collect_tuple().unwrap();
         return (planes, total / planes);
     }
-    let count = |own: &str, of_streets: &str| whole(&entry[own]).or(whole(&entry["streets"][of_streets])).unwrap_or(1);
+    let count = |own: &str, of_streets: &str| {
+        whole(&entry[own]).or(whole(&entry["streets"][of_streets])).unwrap_or(1)
+    };
     (count("planes_per_group", "planes"), count("per_plane", "per_plane"))
 }
 
@@ -59,14 +67,20 @@ fn groups(generated: &Generated, entry: &Value, candidates: &[String]) -> Vec<Gr
         .find(|each| has_any(each.1, &["max_satellites"]))
     {
         let named = itertools::iproduct!(own, patterns(search, kind == "streets"));
-        return named.map(|(name, (end, satellites))| (format!("{name}{end}"), satellites)).collect();
+        return named
+            .map(|(name, (end, satellites))| (format!("{name}{end}"), satellites))
+            .collect();
     }
     let (planes, per_plane) = planes(entry);
     let spares = &entry["spares_per_plane"];
-    let spares =
-        whole(spares).or(whole(&spares["from"])).unwrap_or(0)..=whole(spares).or(whole(&spares["to"])).unwrap_or(0);
-    let load =
-        generated.tables("vehicle").iter().filter_map(|vehicle| whole(&vehicle["max_satellites"])).max().unwrap_or(0);
+    let spares = whole(spares).or(whole(&spares["from"])).unwrap_or(0)
+        ..=whole(spares).or(whole(&spares["to"])).unwrap_or(0);
+    let load = generated
+        .tables("vehicle")
+        .iter()
+        .filter_map(|vehicle| whole(&vehicle["max_satellites"]))
+        .max()
+        .unwrap_or(0);
     let sizes = spares
         .map(|spares| planes * (per_plane + spares))
         .flat_map(|size| (size..=load.max(size)).step_by(size as usize));
@@ -76,12 +90,14 @@ fn groups(generated: &Generated, entry: &Value, candidates: &[String]) -> Vec<Gr
 /// The mixes of an entry's groups that keep to its limits.
 fn mixes_of(entry: &Value, groups: &[Group], rng: &mut ChaCha8Rng) -> Vec<Mix> {
     let count = whole(&entry["count"]);
-    let allowed = count.or(whole(&entry["min"])).unwrap_or(0)..=count.or(whole(&entry["max"])).unwrap();
+    let allowed =
+        count.or(whole(&entry["min"])).unwrap_or(0)..=count.or(whole(&entry["max"])).unwrap();
     let satellites = |mix: &[usize]| mix.iter().map(|&group| groups[group].1).sum::<u32>();
     let (mut all, mut longest) = (Vec::new(), vec![Vec::new()]);
     while !longest.is_empty() {
         let longer = longest.iter().flat_map(|mix: &Vec<usize>| {
-            (mix.last().copied().unwrap_or(0)..groups.len()).map(move |group| [&mix[..], &[group]].concat())
+            (mix.last().copied().unwrap_or(0)..groups.len())
+                .map(move |group| [&mix[..], &[group]].concat())
         });
         let longer = longer.filter(|mix| satellites(mix) <= *allowed.end()).collect_vec();
         all.append(&mut longest);
@@ -94,14 +110,17 @@ fn mixes_of(entry: &Value, groups: &[Group], rng: &mut ChaCha8Rng) -> Vec<Mix> {
 /// The names of the candidates, which do not depend on the services.
 fn candidates(generated: &Generated) -> Vec<String> {
     let keys = json!({
-        "earth": generated.keys["earth"], "orbit": generated.keys["orbit"],
-        "stations": { "a": { "lat": 0, "lon": 0 } }, "service": [{ "stations": "a", "availability": 0.5 }],
+        "earth": generated.keys["earth"],
+        "orbit": generated.keys["orbit"],
+        "stations": { "a": { "lat": 0, "lon": 0 } },
+        "service": [{ "stations": "a", "availability": 0.5 }],
     });
     let problem = Problem::from_toml(&toml::to_string(&keys).unwrap()).unwrap();
     orbitmix::visibility(&problem).unwrap().into_iter().map(|row| row.orbit).collect()
 }
 
-/// Every design without optimised satellites, each with its cost on the cheapest launches, cheapest first.
+/// Every design without optimised satellites, each with its cost on the cheapest launches, cheapest
+/// first.
 pub fn every_mix(generated: &Generated, rng: &mut ChaCha8Rng) -> Vec<(Mix, f64)> {
     // Costs do not depend on the services, so they are worked out with the simplest.
     let mut priced = generated.clone();
@@ -112,17 +131,23 @@ pub fn every_mix(generated: &Generated, rng: &mut ChaCha8Rng) -> Vec<(Mix, f64)>
     let candidates = candidates(generated);
     let mut mixes = vec![(Mix::new(), 0.0)];
     for entry in generated.tables("orbit").iter().filter(|entry| entry["phasing"] != "optimized") {
-        let cost = |group: &Group| orbitmix::evaluate(&problem, &Design::from_mix([group.clone()])).ok()?.cost;
+        let cost = |group: &Group| {
+            orbitmix::evaluate(&problem, &Design::from_mix([group.clone()])).ok()?.cost
+        };
         let groups = groups(generated, entry, &candidates);
         let groups = groups.sample(rng, MOST_MIXES / 30).cloned().collect_vec();
         let costs: Vec<(Group, f64)> =
             groups.into_iter().filter_map(|group| Some((group.clone(), cost(&group)?))).collect();
         let cost_of = |group: &Group| costs.iter().find(|known| known.0 == *group).unwrap().1;
         let own = mixes_of(entry, &costs.iter().map(|each| each.0.clone()).collect_vec(), rng);
-        let own = own.sample(rng, MOST_MIXES).map(|mix| (mix, mix.iter().map(cost_of).sum::<f64>())).collect_vec();
+        let own = own
+            .sample(rng, MOST_MIXES)
+            .map(|mix| (mix, mix.iter().map(cost_of).sum::<f64>()))
+            .collect_vec();
         let pairs = (0..mixes.len() * own.len()).collect_vec();
         let joined = |&pair: &usize| {
-            let ((first, first_cost), (second, second_cost)) = (&mixes[pair / own.len()], own[pair % own.len()]);
+            let ((first, first_cost), (second, second_cost)) =
+                (&mixes[pair / own.len()], own[pair % own.len()]);
             ([&first[..], second].concat(), first_cost + second_cost)
         };
         mixes = pairs.sample(rng, MOST_MIXES).map(joined).collect();
@@ -139,21 +164,25 @@ pub fn is_in_scope(mix: &[Group], scope: &str) -> bool {
             && name.matches('@').count() > 2
             && name.rsplit('@').take(2).any(|part| part.matches('/').count() == 2)
     });
-    let are_deltas_alone = scope.matches("single Walker").count() > scope.matches("mixes of those").count();
+    let are_deltas_alone =
+        scope.matches("single Walker").count() > scope.matches("mixes of those").count();
     let must_be_alone = has_streets || has_searched_delta && are_deltas_alone;
-    !(has_streets && scope.contains("spacings,") && !scope.contains("single streets") || must_be_alone && mix.len() > 1)
+    !(has_streets && scope.contains("spacings,") && !scope.contains("single streets")
+        || must_be_alone && mix.len() > 1)
 }
 
 /// Of some mixes, those that no other contains. A further satellite never harms a service, so if
 /// none of these holds, none of the rest does.
 pub fn largest<'m>(mixes: &[&'m Mix]) -> Vec<&'m Mix> {
-    let parts =
-        mixes.iter().flat_map(|mix| (0..mix.len()).map(|left_out| [&mix[..left_out], &mix[left_out + 1..]].concat()));
+    let parts = mixes.iter().flat_map(|mix| {
+        (0..mix.len()).map(|left_out| [&mix[..left_out], &mix[left_out + 1..]].concat())
+    });
     let parts: std::collections::HashSet<Mix> = parts.collect();
     mixes.iter().copied().filter(|mix| !parts.contains(*mix)).collect()
 }
 
-/// A mix as a saved plan. Each group goes up whole, at the start or on one of the mission's first anniversaries.
+/// A mix as a saved plan. Each group goes up whole, at the start or on one of the mission's first
+/// anniversaries.
 pub fn as_plan(mix: &[Group], rng: &mut ChaCha8Rng) -> Value {
     let group = |(orbit, satellites): &Group| {
         let year = if rng.random_bool(0.6) { 2030 } else { 2031 };

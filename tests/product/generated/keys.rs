@@ -8,8 +8,8 @@ use super::draw;
 
 /// The keys of a range or a stretch are the same wherever one stands.
 fn path_of(parent: &str, key: &str) -> String {
-    let is_end =
-        ["from", "to", "step"].contains(&key) && !["service", "mission"].iter().any(|table| parent.ends_with(table));
+    let is_end = ["from", "to", "step"].contains(&key)
+        && !["service", "mission"].iter().any(|table| parent.ends_with(table));
     if is_end { format!("range.{key}") } else { format!("{parent}.{key}") }
 }
 

@@ -47,16 +47,22 @@ fn assert_bound_holds(bounding: &Answer, other: &Answer) {
 fn made_harder(generated: &Generated, rng: &mut ChaCha8Rng) -> Generated {
     let mut harder = generated.clone();
     let last_entry = generated.tables("orbit").last().unwrap();
-    let may_drop_entry = generated.tables("orbit").len() > 1 && !has_any(last_entry, &["min", "count", "flying"]);
+    let may_drop_entry =
+        generated.tables("orbit").len() > 1 && !has_any(last_entry, &["min", "count", "flying"]);
     match rng.random_range(0..6) {
         0 | 1 if may_drop_entry => drop(harder.keys["orbit"].as_array_mut().unwrap().pop()),
-        0..3 if generated.tables("vehicle").len() > 1 => drop(harder.keys["vehicle"].as_array_mut().unwrap().pop()),
+        0..3 if generated.tables("vehicle").len() > 1 => {
+            drop(harder.keys["vehicle"].as_array_mut().unwrap().pop())
+        }
         1 | 3 if last_entry["altitude"].is_object() => {
-            harder.tables_mut("orbit").last().unwrap()["altitude"] = last_entry["altitude"]["from"].clone();
+            harder.tables_mut("orbit").last().unwrap()["altitude"] =
+                last_entry["altitude"]["from"].clone();
         }
         4 => harder.keys["min_elevation"] = json!(number(&generated.keys["min_elevation"]) + 2.0),
         _ => {
-            for availability in harder.tables_mut("service").filter_map(|service| service.get_mut("availability")) {
+            for availability in
+                harder.tables_mut("service").filter_map(|service| service.get_mut("availability"))
+            {
                 *availability = json!(1.0 - 0.9 * (1.0 - number(availability)));
             }
         }
@@ -68,7 +74,9 @@ impl Subject<'_> {
     /// Whether a design of another problem misses here by no more than estimates may differ.
     fn is_on_a_knife_edge(&self, other: &Answer) -> bool {
         let report = other.design.as_ref().and_then(|design| self.trial.evaluate(design).ok());
-        report.is_some_and(|report| (-2.0 * ROUGH_ESTIMATE_ERROR..0.0).contains(&spare_availability(&report)))
+        report.is_some_and(|report| {
+            (-2.0 * ROUGH_ESTIMATE_ERROR..0.0).contains(&spare_availability(&report))
+        })
     }
 
     /// Offering more, or asking for less, never raises an optimum or makes a problem infeasible.
@@ -89,19 +97,30 @@ impl Subject<'_> {
         let is_plan = *command == "plan";
         // A plan may pay less than the cost, by launching a year later.
         let least_share = if is_plan { 0.95 } else { 1.0 };
-        let cheaper = mixes.iter().filter(|(mix, cost)| cost * least_share < bound && is_in_scope(mix, answer.scope()));
+        let cheaper = mixes
+            .iter()
+            .filter(|(mix, cost)| cost * least_share < bound && is_in_scope(mix, answer.scope()));
         let cheaper = cheaper.map(|(mix, _)| mix).collect_vec();
         // A smaller plan may keep to yearly limits that a larger one breaks.
         let tried = if is_plan { cheaper.clone() } else { enumeration::largest(&cheaper) };
         for &mix in tried.sample(rng, if is_plan { MOST_EVALUATED / 4 } else { MOST_EVALUATED }) {
             let mut design = Design::from_mix(mix.clone());
             if is_plan {
-                std::fs::write(trial.case.path("plan.json"), enumeration::as_plan(mix, rng).to_string()).unwrap();
+                std::fs::write(
+                    trial.case.path("plan.json"),
+                    enumeration::as_plan(mix, rng).to_string(),
+                )
+                .unwrap();
                 design = Design::load(trial.case.path("plan.json")).unwrap();
             }
             let report = trial.evaluate(&design).unwrap();
             let beats = spare_availability(&report) >= 0.0 && price(&report).unwrap() < bound;
-            assert!(!beats, "{command}: {design:?} holds at {:?}, against {}", price(&report), answer.summary());
+            assert!(
+                !beats,
+                "{command}: {design:?} holds at {:?}, against {}",
+                price(&report),
+                answer.summary()
+            );
         }
         if answer.report["status"] == "optimal" {
             assert_near(&answer.report["bound"], answer.price().unwrap(), PRICE_ROUNDING);
@@ -110,59 +129,88 @@ impl Subject<'_> {
 
     /// With pruning, screens and caches off, the optimum is the same.
     pub fn assert_shortcuts_change_nothing(&self) {
-        let plain = self.trial.search_with(self.command, &[("ORBITMIX_TEST_WITHOUT_SHORTCUTS", "1")]);
+        let plain =
+            self.trial.search_with(self.command, &[("ORBITMIX_TEST_WITHOUT_SHORTCUTS", "1")]);
         assert_bound_holds(&self.answer, &plain);
         assert_bound_holds(&plain, &self.answer);
     }
 
     /// A design is judged the same after saving, by a fresh estimator, and by simulation.
     pub fn assert_design_is_judged_alike(&self) {
-        let Self { trial, answer: Answer { report: found, design: Some(design) }, .. } = self else { return };
+        let Self { trial, answer: Answer { report: found, design: Some(design) }, .. } = self
+        else {
+            return;
+        };
         let saved = trial.evaluate(design).unwrap();
-        assert!(spare_availability(&saved) >= 0.0, "{}\n{}", self.answer.summary(), saved["services"]);
+        assert!(
+            spare_availability(&saved) >= 0.0,
+            "{}\n{}",
+            self.answer.summary(),
+            saved["services"]
+        );
         for key in ["satellites", "cost", "discounted_cost", "mix", "placements"] {
             assert_eq!(found[key], saved[key], "{}: {key}", self.command);
         }
         // The time limit may have come before some figures.
-        if !list(&found["notes"]).iter().any(|note| note.as_str().unwrap().contains("the time limit")) {
+        if !list(&found["notes"])
+            .iter()
+            .any(|note| note.as_str().unwrap().contains("the time limit"))
+        {
             assert_eq!(found["steps"], saved["steps"]);
             for (found, saved) in list(&found["services"]).iter().zip_eq(list(&saved["services"])) {
-                assert_eq!([&found["predicted"], &found["verdict"]], [&saved["predicted"], &saved["verdict"]]);
+                assert_eq!(
+                    [&found["predicted"], &found["verdict"]],
+                    [&saved["predicted"], &saved["verdict"]]
+                );
             }
         }
         assert_flies_as_predicted(trial, design);
     }
 
-    /// Mirroring north and south, or shifting every longitude, changes nothing where the Sun and the clock play no part.
+    /// Mirroring north and south, or shifting every longitude, changes nothing where the Sun and
+    /// the clock play no part.
     pub fn assert_the_earth_is_symmetric(&self, rng: &mut ChaCha8Rng) {
         if self.trial.generated.keeps_time() {
             return;
         }
         let is_mirrored = rng.random_bool(0.5);
         // A design names its slots by their longitudes, so it cannot be moved east.
-        let has_slots = self.trial.generated.tables("orbit").iter().any(|entry| has_any(entry, &["longitude"]));
-        let trial = Trial::new(
-            self.trial
-                .generated
-                .moved(is_mirrored, if is_mirrored && has_slots { 0 } else { rng.random_range(1..360) }),
-        );
-        let moved = Subject { answer: trial.search(self.command), trial: &trial, command: self.command };
+        let has_slots =
+            self.trial.generated.tables("orbit").iter().any(|entry| has_any(entry, &["longitude"]));
+        let trial = Trial::new(self.trial.generated.moved(
+            is_mirrored,
+            if is_mirrored && has_slots { 0 } else { rng.random_range(1..360) },
+        ));
+        let moved =
+            Subject { answer: trial.search(self.command), trial: &trial, command: self.command };
         for (own, other) in [(self, &moved), (&moved, self)] {
             if !own.is_on_a_knife_edge(&other.answer) {
                 assert_bound_holds(&own.answer, &other.answer);
             }
         }
-        let Some(there) = self.answer.design.as_ref().and_then(|design| trial.evaluate(design).ok()) else { return };
-        for (here, there) in list(&self.answer.report["services"]).iter().zip(list(&there["services"])) {
+        let Some(there) =
+            self.answer.design.as_ref().and_then(|design| trial.evaluate(design).ok())
+        else {
+            return;
+        };
+        for (here, there) in
+            list(&self.answer.report["services"]).iter().zip(list(&there["services"]))
+        {
             let [here, there] = [here, there].map(|service| &service["predicted"]);
-            let errors: f64 = [here, there].iter().filter_map(|each| each["sampling_error"].as_f64()).sum();
+            let errors: f64 =
+                [here, there].iter().filter_map(|each| each["sampling_error"].as_f64()).sum();
             if let Some(availability) = here["availability"].as_f64() {
-                assert_near(&there["availability"], availability, 2.0 * ROUGH_ESTIMATE_ERROR + errors);
+                assert_near(
+                    &there["availability"],
+                    availability,
+                    2.0 * ROUGH_ESTIMATE_ERROR + errors,
+                );
             }
         }
     }
 
-    /// With time to spare, a slower machine gives the same answer. Otherwise `stopped` says that the clock cut it.
+    /// With time to spare, a slower machine gives the same answer. Otherwise `stopped` says that
+    /// the clock cut it.
     pub fn assert_one_thread_gives_the_same(&self) {
         let slower = self.trial.search_with(self.command, &[("RAYON_NUM_THREADS", "1")]);
         if !self.answer.is_cut_by_clock() && !slower.is_cut_by_clock() {
@@ -173,7 +221,8 @@ impl Subject<'_> {
     }
 }
 
-/// The prediction leaves out contention and guard times, which can only lower a service, and relays, which raise it.
+/// The prediction leaves out contention and guard times, which can only lower a service, and
+/// relays, which raise it.
 pub fn assert_flies_as_predicted(trial: &Trial, design: &Design) {
     let generated = &trial.generated;
     design.save(trial.case.path("flown.toml")).unwrap();
@@ -181,17 +230,23 @@ pub fn assert_flies_as_predicted(trial: &Trial, design: &Design) {
     let trials = if has_any(&generated.keys["simulation"], &["duration"]) { 300 } else { 30 };
     let report = trial.case.json(&format!("simulate --design flown.toml --trials {trials}"));
     for own in list(&report["services"]) {
-        let (service, simulated, region) = (generated.service(&own["name"]), &own["simulated"], &own["region"]);
+        let (service, simulated, region) =
+            (generated.service(&own["name"]), &own["simulated"], &own["region"]);
         let [low, high] = [0, 1].map(|end| number(&simulated["availability_ci"][end]));
         let mean = number(&simulated["availability"]);
         let sampling_error = own["predicted"]["sampling_error"].as_f64().unwrap_or(0.0);
-        let tolerance = HALF_WIDTHS * ((high - mean).max(mean - low) + sampling_error) + ESTIMATE_ERROR;
+        let tolerance =
+            HALF_WIDTHS * ((high - mean).max(mean - low) + sampling_error) + ESTIMATE_ERROR;
         let excess = mean - number(&own["predicted"]["availability"]);
-        let is_flown_elsewhere = ["lat", "lon"]
-            .iter()
-            .any(|axis| region[format!("worst_{axis}_deg")] != region[format!("simulated_{axis}_deg")]);
-        let may_fly_worse = has_any(service, &["guard"]) || has_any(&generated.keys["satellite"], &["capacity"]);
-        assert!(excess <= tolerance || has_any(service, &["relays"]) || is_flown_elsewhere, "{design:?}\n{own}");
+        let is_flown_elsewhere = ["lat", "lon"].iter().any(|axis| {
+            region[format!("worst_{axis}_deg")] != region[format!("simulated_{axis}_deg")]
+        });
+        let may_fly_worse =
+            has_any(service, &["guard"]) || has_any(&generated.keys["satellite"], &["capacity"]);
+        assert!(
+            excess <= tolerance || has_any(service, &["relays"]) || is_flown_elsewhere,
+            "{design:?}\n{own}"
+        );
         assert!(excess >= -tolerance || may_fly_worse, "{design:?}\n{own}");
         assert_waits_agree(own, mean);
     }
@@ -199,7 +254,9 @@ pub fn assert_flies_as_predicted(trial: &Trial, design: &Design) {
 
 /// The wait and the availability come from the same trials, so they must tell the same story.
 fn assert_waits_agree(service: &Value, availability: f64) {
-    let p95_s = service["simulated"]["wait"]["p95_s"].as_f64().filter(|_| (availability - 0.95).abs() > 1e-3);
+    let p95_s = service["simulated"]["wait"]["p95_s"]
+        .as_f64()
+        .filter(|_| (availability - 0.95).abs() > 1e-3);
     if let Some(p95_s) = p95_s {
         assert_eq!(p95_s <= number(&service["max_wait_s"]), availability >= 0.95, "{service}");
     }

@@ -1,6 +1,7 @@
 //! Small problems that mix features at random, each held to what must be true of any problem.
 //!
-//! Faults gather where features meet, so every new feature gets a draw in `draw`, which `keys` holds it to.
+//! Faults gather where features meet, so every new feature gets a draw in `draw`, which `keys`
+//! holds it to.
 
 mod checks;
 mod draw;
@@ -23,7 +24,10 @@ fn holds(seed: u64) -> bool {
     let holds = std::panic::catch_unwind(|| checks::check(seed)).is_ok();
     if !holds || begun.elapsed() > SLOW {
         let (outcome, seconds) = (if holds { "held" } else { "failed" }, begun.elapsed().as_secs());
-        eprintln!("seed {seed} {outcome} after {seconds} s; repeat it with `make soak SEEDS={seed}..{}`", seed + 1);
+        eprintln!(
+            "seed {seed} {outcome} after {seconds} s; repeat it with `make soak SEEDS={seed}..{}`",
+            seed + 1
+        );
     }
     holds
 }
@@ -32,8 +36,11 @@ fn holds(seed: u64) -> bool {
 fn check_all(seeds: Range<u64>) {
     let (waiting, failed) = (Mutex::new(seeds), Mutex::new(Vec::new()));
     let next = || waiting.lock().unwrap().next();
-    let work =
-        || std::iter::from_fn(next).filter(|&seed| !holds(seed)).for_each(|seed| failed.lock().unwrap().push(seed));
+    let work = || {
+        std::iter::from_fn(next)
+            .filter(|&seed| !holds(seed))
+            .for_each(|seed| failed.lock().unwrap().push(seed))
+    };
     std::thread::scope(|scope| {
         for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
             scope.spawn(work);

@@ -1,4 +1,5 @@
-//! A generated problem: its keys, the files that they become, and the changes that the laws make to it.
+//! A generated problem: its keys, the files that they become, and the changes that the laws make to
+//! it.
 
 use serde_json::{Value, json};
 
@@ -20,11 +21,13 @@ pub fn has_any(table: &Value, keys: &[&str]) -> bool {
 
 /// Whether the reader lets a service ask for an availability of 1.
 pub fn may_be_proved(service: &Value, is_all_optimized: bool, has_local_times: bool) -> bool {
-    let is_sampled = has_any(service, &["incidence", "deliver_to", "min_sun_elevation", "max_sun_elevation"]);
+    let is_sampled =
+        has_any(service, &["incidence", "deliver_to", "min_sun_elevation", "max_sun_elevation"]);
     is_all_optimized || !has_local_times && !is_sampled
 }
 
-/// A file's rows under other titles, beside rows and a list that must be left out; and the keys that read it so.
+/// A file's rows under other titles, beside rows and a list that must be left out; and the keys
+/// that read it so.
 fn sheet(file: &str, rows: &[Value], key: &str) -> (Value, Value) {
     let marked = |row: &Value, kind: &str| {
         let mut row = row.clone();
@@ -32,8 +35,14 @@ fn sheet(file: &str, rows: &[Value], key: &str) -> (Value, Value) {
         row["kind"] = json!(kind);
         row
     };
-    let wanted: Vec<Value> = rows.iter().map(|row| marked(row, "main")).chain([marked(&rows[0], "spare")]).collect();
-    let keys = json!({ "file": file, "layer": "wanted", "where": { "kind": "main" }, "columns": { key: "Spalte" } });
+    let wanted: Vec<Value> =
+        rows.iter().map(|row| marked(row, "main")).chain([marked(&rows[0], "spare")]).collect();
+    let keys = json!({
+        "file": file,
+        "layer": "wanted",
+        "where": { "kind": "main" },
+        "columns": { key: "Spalte" },
+    });
     (json!({ "wanted": wanted, "other": [marked(&rows[0], "main")] }), keys)
 }
 
@@ -65,11 +74,17 @@ impl Generated {
             keys
         };
         for (index, service) in keys["service"].as_array_mut().unwrap().iter_mut().enumerate() {
-            let Some(region) = service.get_mut("region").and_then(Value::as_object_mut) else { continue };
+            let Some(region) = service.get_mut("region").and_then(Value::as_object_mut) else {
+                continue;
+            };
             if let Some(points) = region.remove("points") {
-                let rows: Vec<Value> =
-                    list(&points).iter().map(|point| json!({ "lat": point[0], "lon": point[1] })).collect();
-                region.extend(add(format!("points-{index}.json"), &rows, "lat").as_object().unwrap().clone());
+                let rows: Vec<Value> = list(&points)
+                    .iter()
+                    .map(|point| json!({ "lat": point[0], "lon": point[1] }))
+                    .collect();
+                region.extend(
+                    add(format!("points-{index}.json"), &rows, "lat").as_object().unwrap().clone(),
+                );
             }
         }
         if self.imports_a_station && !has_any(&keys["stations"]["d"], &["horizon"]) {
@@ -77,20 +92,23 @@ impl Generated {
             row["name"] = json!("d");
             keys["import"]["stations"] = add("stations.json".into(), &[row], "name");
         }
-        let is_plain = |service: &Value| {
-            service
-                .as_object()
-                .unwrap()
-                .iter()
-                .all(|(key, value)| key == "stations" || !value.is_array() && !value.is_object())
-        };
+        let is_plain =
+            |service: &Value| {
+                service.as_object().unwrap().iter().all(|(key, value)| {
+                    key == "stations" || !value.is_array() && !value.is_object()
+                })
+            };
         if self.imports_a_service
             && self.tables("service").len() > 1
             && is_plain(self.tables("service").last().unwrap())
         {
             let mut row = keys["service"].as_array_mut().unwrap().pop().unwrap();
-            row["stations"] =
-                list(&row["stations"]).iter().map(|name| name.as_str().unwrap()).collect::<Vec<_>>().join(";").into();
+            row["stations"] = list(&row["stations"])
+                .iter()
+                .map(|name| name.as_str().unwrap())
+                .collect::<Vec<_>>()
+                .join(";")
+                .into();
             keys["import"]["services"] = add("services.json".into(), &[row], "name");
         }
         (keys, files)
@@ -105,7 +123,10 @@ impl Generated {
     /// With this availability for each service that has none.
     pub fn requiring(&self, mut availability: impl FnMut(&Value) -> f64) -> Self {
         let mut required = self.clone();
-        for service in required.tables_mut("service").filter(|each| !has_any(each, &["availability", "max_revisit"])) {
+        for service in required
+            .tables_mut("service")
+            .filter(|each| !has_any(each, &["availability", "max_revisit"]))
+        {
             service["availability"] = json!(availability(service));
         }
         required
@@ -135,18 +156,28 @@ impl Generated {
         for station in moved.keys["stations"].as_object_mut().unwrap().values_mut() {
             change(station.get_mut("lat"), &lat);
             change(station.get_mut("lon"), &lon);
-            if let Some(skyline) = station.get_mut("horizon").and_then(Value::as_array_mut).filter(|_| is_mirrored) {
-                skyline
-                    .iter_mut()
-                    .for_each(|point| change(point.get_mut(0), &|azimuth| (180 - azimuth).rem_euclid(360)));
+            if let Some(skyline) =
+                station.get_mut("horizon").and_then(Value::as_array_mut).filter(|_| is_mirrored)
+            {
+                skyline.iter_mut().for_each(|point| {
+                    change(point.get_mut(0), &|azimuth| (180 - azimuth).rem_euclid(360))
+                });
                 skyline.sort_by_key(|point| point[0].as_i64());
             }
         }
         for service in moved.tables_mut("service") {
             for (pointer, of) in [("lat/0", 0), ("lat/1", 0), ("lon/0", 1), ("lon/1", 1)] {
-                change(service.pointer_mut(&format!("/region/{pointer}")), [&lat as &dyn Fn(i64) -> i64, &lon][of]);
+                change(
+                    service.pointer_mut(&format!("/region/{pointer}")),
+                    [&lat as &dyn Fn(i64) -> i64, &lon][of],
+                );
             }
-            for point in service.pointer_mut("/region/points").and_then(Value::as_array_mut).into_iter().flatten() {
+            for point in service
+                .pointer_mut("/region/points")
+                .and_then(Value::as_array_mut)
+                .into_iter()
+                .flatten()
+            {
                 change(point.get_mut(0), &lat);
                 change(point.get_mut(1), &lon);
             }
@@ -160,9 +191,15 @@ impl Generated {
             }
         }
         for entry in moved.tables_mut("orbit") {
-            change(entry.get_mut("arg_of_perigee"), &|angle| if is_mirrored { (angle + 180) % 360 } else { angle });
+            change(entry.get_mut("arg_of_perigee"), &|angle| {
+                if is_mirrored { (angle + 180) % 360 } else { angle }
+            });
             if let Some(slots) = entry.get_mut("longitude") {
-                let ends = if slots.is_object() { vec![&slots["from"], &slots["to"]] } else { vec![&*slots] };
+                let ends = if slots.is_object() {
+                    vec![&slots["from"], &slots["to"]]
+                } else {
+                    vec![&*slots]
+                };
                 *slots = ends.into_iter().map(|end| lon(end.as_i64().unwrap())).collect();
             }
         }

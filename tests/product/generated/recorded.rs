@@ -15,8 +15,12 @@ fn problems_that_once_failed_obey_the_laws() {
     let mut searches = 0;
     for path in folder.map(|entry| entry.unwrap().path()) {
         let keys: Value = toml::from_str(&std::fs::read_to_string(path).unwrap()).unwrap();
-        let trial =
-            Trial::new(Generated { keys, element_sets: json!([]), imports_a_station: false, imports_a_service: false });
+        let trial = Trial::new(Generated {
+            keys,
+            element_sets: json!([]),
+            imports_a_station: false,
+            imports_a_service: false,
+        });
         let mut rng = rng(0);
         let mixes = enumeration::every_mix(&trial.generated, &mut rng);
         for command in trial.commands() {

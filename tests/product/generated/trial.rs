@@ -34,7 +34,11 @@ pub struct Answer {
 impl Answer {
     /// Infinite where the answer is that there is no design.
     pub fn bound(&self) -> f64 {
-        if self.report["status"] == "infeasible" { f64::INFINITY } else { number(&self.report["bound"]) }
+        if self.report["status"] == "infeasible" {
+            f64::INFINITY
+        } else {
+            number(&self.report["bound"])
+        }
     }
 
     pub fn price(&self) -> Option<f64> {
@@ -78,7 +82,9 @@ pub fn spare_availability(report: &Value) -> f64 {
         if service["verdict"] == "missed" { spare.min(-f64::MIN_POSITIVE) } else { spare }
     };
     let is_overrun = |note: &Value| {
-        ["the design needs", "do not keep to"].iter().any(|words| note.as_str().unwrap().contains(words))
+        ["the design needs", "do not keep to"]
+            .iter()
+            .any(|words| note.as_str().unwrap().contains(words))
     };
     if list(&report["notes"]).iter().any(is_overrun) {
         return -1.0;
@@ -90,14 +96,16 @@ impl Trial {
     pub fn new(generated: Generated) -> Self {
         let case = generated.case();
         let problem = Problem::load(case.path("problem.toml"));
-        let problem = problem.unwrap_or_else(|error| panic!("{error}\n{}", case.read("problem.toml")));
+        let problem =
+            problem.unwrap_or_else(|error| panic!("{error}\n{}", case.read("problem.toml")));
         Self { generated, case, problem }
     }
 
     /// `optimize` refuses a mission that outlasts every satellite.
     pub fn commands(&self) -> Vec<&'static str> {
         let keys = &self.generated.keys;
-        let is_outlasted = keys["satellite"]["design_life"] == "2 yr" && keys["mission"]["duration"] == "3 yr";
+        let is_outlasted =
+            keys["satellite"]["design_life"] == "2 yr" && keys["mission"]["duration"] == "3 yr";
         let commands = [("optimize", !is_outlasted), ("plan", self.generated.has_mission())];
         commands.into_iter().filter(|(_, applies)| *applies).map(|(command, _)| command).collect()
     }
@@ -110,17 +118,22 @@ impl Trial {
     pub fn search_with(&self, command: &str, variables: &[(&str, &str)]) -> Answer {
         let mut process = self.case.command(&format!("{command} {SEARCH} --save found.toml"));
         let run = Run::from(process.envs(variables.iter().copied()).output().unwrap());
-        let report: Value = serde_json::from_str(&run.stdout).unwrap_or_else(|_| panic!("{command}: {}", run.stderr));
+        let report: Value = serde_json::from_str(&run.stdout)
+            .unwrap_or_else(|_| panic!("{command}: {}", run.stderr));
         let exit = [("infeasible", 3), ("unsolved", 1)]
             .iter()
             .find(|each| report["status"] == each.0)
             .map_or(0, |each| each.1);
         assert_eq!(run.exit, exit, "{command}: {}", run.stderr);
-        Answer { report, design: (exit == 0).then(|| Design::load(self.case.path("found.toml")).unwrap()) }
+        Answer {
+            report,
+            design: (exit == 0).then(|| Design::load(self.case.path("found.toml")).unwrap()),
+        }
     }
 
     /// The report of `evaluate`, which fails if this problem has no such design.
     pub fn evaluate(&self, design: &Design) -> Result<Value, orbitmix::Error> {
-        orbitmix::evaluate(&self.problem, design).map(|report| serde_json::to_value(report).unwrap())
+        orbitmix::evaluate(&self.problem, design)
+            .map(|report| serde_json::to_value(report).unwrap())
     }
 }

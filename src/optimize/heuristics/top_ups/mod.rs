@@ -1,5 +1,6 @@
-//! A local search for top-ups: mend the first step that falls short, take away what is not needed, then upset the plan and
-//! do both again. It watches a few places, and learns more from the exact check. It proves nothing.
+//! A local search for top-ups: mend the first step that falls short, take away what is not needed,
+//! then upset the plan and do both again. It watches a few places, and learns more from the exact
+//! check. It proves nothing.
 
 mod moves;
 mod plan;
@@ -37,7 +38,11 @@ pub fn top_up(master: &mut Master, start: &Selection) -> Result<(), Error> {
     master.submit(plan, &inspection, &master.wanted()).map(drop)
 }
 
-fn search(master: &Master, hard_places: &mut HardPlaces, start: &Selection) -> Option<(Proposal, Inspection)> {
+fn search(
+    master: &Master,
+    hard_places: &mut HardPlaces,
+    start: &Selection,
+) -> Option<(Proposal, Inspection)> {
     let (context, requirements) = (&master.context, &master.task.requirements);
     let mark = hard_places.mark();
     let mut watched_after = |inspection: &Inspection, below: f64| -> Vec<HardPlace> {
@@ -45,34 +50,47 @@ fn search(master: &Master, hard_places: &mut HardPlaces, start: &Selection) -> O
         worst.for_each(|finding| hard_places.record(finding));
         hard_places.since(mark, requirements).collect()
     };
-    let mut walk = TopUpWalk::new(Evaluator::new(context, requirements, master.objective(), start)?);
-    walk.evaluator.watch(watched_after(&context.inspect(start, requirements, Depth::Thorough), SAFE_MARGIN));
+    let mut walk =
+        TopUpWalk::new(Evaluator::new(context, requirements, master.objective(), start)?);
+    walk.evaluator
+        .watch(watched_after(&context.inspect(start, requirements, Depth::Thorough), SAFE_MARGIN));
     let mut current = walk.finished(walk.evaluator.first_plan(start)?);
     let mut best: Option<(Plan, Inspection)> = None;
     let (mut idle_rounds, mut improved_at) = (0, context.work());
     while let Some(plan) = current.take() {
         let least = best.as_ref().map_or(f64::INFINITY, |(best, _)| best.price);
         if plan.price < least * (1.0 - 1e-9) && walk.evaluator.keeps_totals(&plan) {
-            let inspection =
-                context.inspect_groups(&walk.evaluator.groups(&plan.columns), requirements, Depth::UntilMissed);
+            let inspection = context.inspect_groups(
+                &walk.evaluator.groups(&plan.columns),
+                requirements,
+                Depth::UntilMissed,
+            );
             if !inspection.holds() {
                 walk.evaluator.watch(watched_after(&inspection, 0.0));
                 let judged = walk.evaluator.judged(plan.shells, None, f64::INFINITY);
-                current = judged.filter(|plan| plan.shortfall() > 0.0).and_then(|plan| walk.finished(plan));
+                current = judged
+                    .filter(|plan| plan.shortfall() > 0.0)
+                    .and_then(|plan| walk.finished(plan));
                 continue;
             }
-            context.progress.set_standing(|| format!("best {}", money(plan.price.min(master.best_value()))));
+            context
+                .progress
+                .set_standing(|| format!("best {}", money(plan.price.min(master.best_value()))));
             best = Some((plan.clone(), inspection));
             (idle_rounds, improved_at) = (0, context.work());
         }
-        let is_spent = idle_rounds >= MOST_IDLE_ROUNDS || context.work() - improved_at >= master.task.patience();
+        let is_spent = idle_rounds >= MOST_IDLE_ROUNDS
+            || context.work() - improved_at >= master.task.patience();
         let is_enough = best.as_ref().is_some_and(|(best, _)| master.would_settle_for(best.price));
         if is_spent || is_enough || context.cutoff.has_come() {
             break;
         }
         idle_rounds += 1;
-        let tolerated = best.as_ref().map_or(plan.price, |(best, _)| best.price) * (1.0 + TOLERATED);
+        let tolerated =
+            best.as_ref().map_or(plan.price, |(best, _)| best.price) * (1.0 + TOLERATED);
         current = walk.upset(&plan).filter(|next| next.price <= tolerated).or(Some(plan));
     }
-    best.map(|(best, inspection)| (Proposal { known: walk.evaluator.others, new: best.columns }, inspection))
+    best.map(|(best, inspection)| {
+        (Proposal { known: walk.evaluator.others, new: best.columns }, inspection)
+    })
 }

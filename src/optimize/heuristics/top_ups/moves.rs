@@ -45,32 +45,41 @@ impl Moves<'_> {
         let (shipments, mut up_s) =
             (&first.option.shipments, vec![0.0f64; first.option.formations()[0].planes as usize]);
         for shipment in shipments.iter() {
-            for (load, arrival_s) in
-                shipment.loads.iter().zip(self.in_orbit.arrivals_s(&first.option, first.timing, shipment))
-            {
+            for (load, arrival_s) in shipment.loads.iter().zip(self.in_orbit.arrivals_s(
+                &first.option,
+                first.timing,
+                shipment,
+            )) {
                 up_s[load.plane as usize] = up_s[load.plane as usize].max(arrival_s);
             }
         }
         let is_after = |top_up: &Shipment| {
-            top_up
-                .loads
-                .iter()
-                .all(|load| top_up.timing(problem, first.timing).launch_s >= Some(up_s[load.plane as usize]))
+            top_up.loads.iter().all(|load| {
+                top_up.timing(problem, first.timing).launch_s >= Some(up_s[load.plane as usize])
+            })
         };
         shell.top_ups.iter().all(is_after).then_some(())?;
-        let option = first.option.restocked(shipments.iter().chain(shell.top_ups.iter().sorted()).cloned().collect());
+        let option = first
+            .option
+            .restocked(shipments.iter().chain(shell.top_ups.iter().sorted()).cloned().collect());
         (option.most_shared_risks(problem) <= limits::SHARED_RISKS / 2)
             .then(|| self.model.scheduled(problem, Column { option, ..first.clone() }))
     }
 
-    /// For each plane, how many satellites it is expected to lack at an instant, of its slots and the most spares that it may have.
+    /// For each plane, how many satellites it is expected to lack at an instant, of its slots and
+    /// the most spares that it may have.
     fn room(&self, column: &Column, at_s: f64) -> Vec<f64> {
         let (problem, option) = (self.problem(), &column.option);
-        let most = option.formations()[0].with_spares(*problem.entries[column.entry].spare_choices().end());
+        let most = option.formations()[0]
+            .with_spares(*problem.entries[column.entry].spare_choices().end());
         let mut room = vec![f64::from(most.per_plane); most.planes as usize];
         for shipment in option.shipments.iter() {
-            let works = shipment.reliability(problem) * shipment.timing(problem, column.timing).survival(problem, at_s);
-            shipment.loads.iter().for_each(|load| room[load.plane as usize] -= works * f64::from(load.satellites));
+            let works = shipment.reliability(problem)
+                * shipment.timing(problem, column.timing).survival(problem, at_s);
+            shipment
+                .loads
+                .iter()
+                .for_each(|load| room[load.plane as usize] -= works * f64::from(load.satellites));
         }
         room
     }
@@ -80,20 +89,32 @@ impl Moves<'_> {
         let (problem, candidate) = (self.problem(), column.option.candidate);
         let room = self.room(column, self.schedule.elapsed_s(step + 1));
         let blurred = room.iter().map(|room| room + rng.random_range(0.0..0.5)).enumerate();
-        let neediest =
-            blurred.k_largest_by(NEEDIEST_PLANES, |a, b| a.1.total_cmp(&b.1)).map(|each| each.0).collect_vec();
+        let neediest = blurred
+            .k_largest_by(NEEDIEST_PLANES, |a, b| a.1.total_cmp(&b.1))
+            .map(|each| each.0)
+            .collect_vec();
         let reaching = problem.vehicles.iter().enumerate().filter_map(|(index, vehicle)| {
             let seats = problem.launch_load(vehicle, &problem.candidates[candidate]).ok()?;
-            Some((Some(index), seats, room.len().min(problem.planes_per_launch(vehicle, candidate) as usize)))
+            Some((
+                Some(index),
+                seats,
+                room.len().min(problem.planes_per_launch(vehicle, candidate) as usize),
+            ))
         });
         let carriers = reaching.chain(problem.vehicles.is_empty().then_some((None, u32::MAX, 1)));
-        let shipments = itertools::iproduct!(carriers, &neediest).flat_map(|((vehicle, seats, planes), &first)| {
-            let room = &room;
-            [(seats, planes), (seats, 1), (1, 1)].into_iter().map(move |(seats, planes)| {
-                let loads = shared_out(seats, (first..first + planes).map(|plane| plane % room.len()), room);
-                Shipment { date: None, vehicle, loads: loads.into(), is_top_up: true }
-            })
-        });
+        let shipments = itertools::iproduct!(carriers, &neediest).flat_map(
+            |((vehicle, seats, planes), &first)| {
+                let room = &room;
+                [(seats, planes), (seats, 1), (1, 1)].into_iter().map(move |(seats, planes)| {
+                    let loads = shared_out(
+                        seats,
+                        (first..first + planes).map(|plane| plane % room.len()),
+                        room,
+                    );
+                    Shipment { date: None, vehicle, loads: loads.into(), is_top_up: true }
+                })
+            },
+        );
         shipments.filter(|shipment| !shipment.loads.is_empty()).unique().collect()
     }
 
@@ -109,22 +130,37 @@ impl Moves<'_> {
         (0..=step).rfind(arrives)
     }
 
-    /// The same shell with other spares or launches, whose last launch is at most so many steps earlier or later.
-    pub fn siblings(&self, shell: &ShellPlan, family: &[usize], steps: usize, rng: &mut ChaCha8Rng) -> Vec<ShellPlan> {
+    /// The same shell with other spares or launches, whose last launch is at most so many steps
+    /// earlier or later.
+    pub fn siblings(
+        &self,
+        shell: &ShellPlan,
+        family: &[usize],
+        steps: usize,
+        rng: &mut ChaCha8Rng,
+    ) -> Vec<ShellPlan> {
         let last = self.model.columns[shell.first].last_step();
-        let near = family
-            .iter()
-            .filter(|&&other| other != shell.first && self.model.columns[other].last_step().abs_diff(last) <= steps);
-        near.collect_vec().sample(rng, MOST_SIBLINGS).map(|&&first| ShellPlan { first, ..shell.clone() }).collect()
+        let near = family.iter().filter(|&&other| {
+            other != shell.first && self.model.columns[other].last_step().abs_diff(last) <= steps
+        });
+        near.collect_vec()
+            .sample(rng, MOST_SIBLINGS)
+            .map(|&&first| ShellPlan { first, ..shell.clone() })
+            .collect()
     }
 
     /// The shell with one top-up a step earlier or later, or in other planes.
     pub fn shifted(&self, shell: &ShellPlan, rng: &mut ChaCha8Rng) -> Option<ShellPlan> {
-        let (mut shifted, planes) = (shell.clone(), self.model.columns[shell.first].option.formations()[0].planes);
+        let (mut shifted, planes) =
+            (shell.clone(), self.model.columns[shell.first].option.formations()[0].planes);
         let top_up = shifted.top_ups.get_mut(rng.random_range(0..shell.top_ups.len().max(1)))?;
         if rng.random_bool(0.5) {
-            let step =
-                self.schedule.dates.binary_search(&top_up.date?).ok()?.checked_add_signed(*[-1, 1].choose(rng)?)?;
+            let step = self
+                .schedule
+                .dates
+                .binary_search(&top_up.date?)
+                .ok()?
+                .checked_add_signed(*[-1, 1].choose(rng)?)?;
             top_up.date = Some(*self.schedule.dates[..self.schedule.steps()].get(step)?);
         } else {
             let turn = rng.random_range(0..planes);
@@ -136,16 +172,26 @@ impl Moves<'_> {
     /// The shell with one more satellite on a top-up that has a seat for it, in each way.
     pub fn fuller(&self, shell: &ShellPlan) -> Vec<ShellPlan> {
         let (problem, first) = (self.problem(), &self.model.columns[shell.first]);
-        let most = first.option.formations()[0].per_plane + problem.entries[first.entry].spare_choices().end();
+        let most = first.option.formations()[0].per_plane
+            + problem.entries[first.entry].spare_choices().end();
         let seats = |vehicle: usize| {
-            problem.launch_load(&problem.vehicles[vehicle], &problem.candidates[first.option.candidate]).unwrap_or(0)
+            problem
+                .launch_load(
+                    &problem.vehicles[vehicle],
+                    &problem.candidates[first.option.candidate],
+                )
+                .unwrap_or(0)
         };
         let has_seat = |&(index, load): &(usize, usize)| {
             let top_up = &shell.top_ups[index];
             top_up.loads[load].satellites < most
                 && top_up.vehicle.is_none_or(|vehicle| top_up.satellites() < seats(vehicle))
         };
-        shell.loads().filter(has_seat).map(|place| shell.with_load(place, |satellites| satellites + 1)).collect()
+        shell
+            .loads()
+            .filter(has_seat)
+            .map(|place| shell.with_load(place, |satellites| satellites + 1))
+            .collect()
     }
 }
 
@@ -176,10 +222,14 @@ impl ShellPlan {
 
 /// Each seat goes to the plane that then lacks most.
 fn shared_out(seats: u32, planes: impl Iterator<Item = usize>, room: &[f64]) -> Vec<PlaneLoad> {
-    let mut loads = planes.sorted().map(|plane| PlaneLoad { plane: plane as u32, satellites: 0 }).collect_vec();
+    let mut loads =
+        planes.sorted().map(|plane| PlaneLoad { plane: plane as u32, satellites: 0 }).collect_vec();
     let lack = |load: &PlaneLoad| room[load.plane as usize] - f64::from(load.satellites);
     for _ in 0..seats {
-        let Some(load) = loads.iter_mut().filter(|load| lack(load) > 1e-9).max_by(|a, b| lack(a).total_cmp(&lack(b)))
+        let Some(load) = loads
+            .iter_mut()
+            .filter(|load| lack(load) > 1e-9)
+            .max_by(|a, b| lack(a).total_cmp(&lack(b)))
         else {
             break;
         };

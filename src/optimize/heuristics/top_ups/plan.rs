@@ -57,9 +57,14 @@ impl<'a> Evaluator<'a> {
         start: &Selection,
     ) -> Option<Self> {
         let model = &context.model;
-        let moves = Moves { in_orbit: &context.estimator.in_orbit, model, schedule: model.schedule.as_ref()? };
-        let is_shell =
-            |column: usize| column < model.listed && can_be_topped_up(context.problem(), &model.columns[column]);
+        let moves = Moves {
+            in_orbit: &context.estimator.in_orbit,
+            model,
+            schedule: model.schedule.as_ref()?,
+        };
+        let is_shell = |column: usize| {
+            column < model.listed && can_be_topped_up(context.problem(), &model.columns[column])
+        };
         let others = start.iter().copied().filter(|&(column, _)| !is_shell(column)).collect();
         Some(Self { context, moves, requirements, objective, others, watched: Vec::new() })
     }
@@ -67,8 +72,9 @@ impl<'a> Evaluator<'a> {
     /// The shells of that plan, with no top-ups.
     pub fn first_plan(&self, start: &Selection) -> Option<Plan> {
         let shells = start.iter().filter(|bought| !self.others.contains(bought));
-        let shells =
-            shells.flat_map(|&(first, copies)| vec![ShellPlan { first, top_ups: Vec::new() }; copies as usize]);
+        let shells = shells.flat_map(|&(first, copies)| {
+            vec![ShellPlan { first, top_ups: Vec::new() }; copies as usize]
+        });
         self.judged(shells.collect(), None, f64::INFINITY)
     }
 
@@ -86,12 +92,12 @@ impl<'a> Evaluator<'a> {
             + columns.iter().map(|own| limit.usage(own)).sum::<f64>()
     }
 
-    /// A plan may break a limit on the total, or lack satellites that an entry must have, on its way to one that does not.
+    /// A plan may break a limit on the total, or lack satellites that an entry must have, on its
+    /// way to one that does not.
     pub fn keeps_totals(&self, plan: &Plan) -> bool {
-        self.requirements
-            .limits
-            .iter()
-            .all(|limit| (limit.least..=limit.ceiling()).contains(&self.usage(limit, &plan.columns)))
+        self.requirements.limits.iter().all(|limit| {
+            (limit.least..=limit.ceiling()).contains(&self.usage(limit, &plan.columns))
+        })
     }
 
     /// Whether an entry has fewer satellites than it must.
@@ -101,13 +107,16 @@ impl<'a> Evaluator<'a> {
 
     /// `None` if they break a limit on a year, a date or an entry.
     pub fn columns(&self, shells: &[ShellPlan]) -> Option<Vec<Column>> {
-        let columns: Vec<Column> = shells.iter().map(|shell| self.moves.column(shell)).collect::<Option<_>>()?;
-        let is_kept =
-            |limit: &Limit| matches!(limit.on, Bounded::Total(_)) || self.usage(limit, &columns) <= limit.ceiling();
+        let columns: Vec<Column> =
+            shells.iter().map(|shell| self.moves.column(shell)).collect::<Option<_>>()?;
+        let is_kept = |limit: &Limit| {
+            matches!(limit.on, Bounded::Total(_)) || self.usage(limit, &columns) <= limit.ceiling()
+        };
         self.requirements.limits.iter().all(is_kept).then_some(columns)
     }
 
-    /// `None` also as soon as their shortfall passes `most`. The steps before they differ from a `known` plan are not looked at again.
+    /// `None` also as soon as their shortfall passes `most`. The steps before they differ from a
+    /// `known` plan are not looked at again.
     pub fn judged(&self, shells: Vec<ShellPlan>, known: Option<&Plan>, most: f64) -> Option<Plan> {
         let (model, columns) = (&self.context.model, self.columns(&shells)?);
         let (groups, mut shortfalls) = (self.groups(&columns), Vec::new());
@@ -115,7 +124,9 @@ impl<'a> Evaluator<'a> {
         let same_until = known.map_or(0, |known| self.first_difference(&known.shells, &shells));
         for (index, need) in self.watched.iter().enumerate() {
             let same = known.filter(|_| model.checks[need.check].step < same_until);
-            shortfalls.push(same.map_or_else(|| self.shortfall(need, &groups), |known| known.shortfalls[index]));
+            shortfalls.push(
+                same.map_or_else(|| self.shortfall(need, &groups), |known| known.shortfalls[index]),
+            );
             (shortfalls[index] == 0.0 || shortfalls.iter().sum::<f64>() <= most).then_some(())?;
         }
         let price = model.price(&self.others, self.objective)
@@ -136,22 +147,30 @@ impl<'a> Evaluator<'a> {
                 .find(|pair| pair.left() != pair.right())?;
             differing.map_any(|each: &Shipment| each.date, |each| each.date).reduce(Ord::min)
         };
-        let (schedule, date) = (self.moves.schedule, before.iter().zip(after).filter_map(first_of).min());
+        let (schedule, date) =
+            (self.moves.schedule, before.iter().zip(after).filter_map(first_of).min());
         date.map_or(usize::MAX, |date| schedule.dates.partition_point(|&start| start < date))
     }
 
     /// As a share of the satellites that would make up for it.
-    fn shortfall(&self, &HardPlace { check, target, need }: &HardPlace, groups: &[GroupCopies]) -> f64 {
+    fn shortfall(
+        &self,
+        &HardPlace { check, target, need }: &HardPlace,
+        groups: &[GroupCopies],
+    ) -> f64 {
         self.context.spend(LOOK);
         let (estimator, allowance) = (self.context.estimator, self.requirements.allowance(check));
         let figure = estimator.figure(target, need, groups, self.context.model.checks[check].at_s);
         let longest_s =
-            estimator.problem.services[target.service].max_mean_outage_s.unwrap_or(f64::INFINITY) * allowance.stretch;
+            estimator.problem.services[target.service].max_mean_outage_s.unwrap_or(f64::INFINITY)
+                * allowance.stretch;
         match need {
             Need::Availability if figure > allowance.outage => {
                 (1.0 - figure.ln() / allowance.outage.ln()).max(f64::EPSILON)
             }
-            Need::NeverOut if figure > 0.0 => (1.0 - figure.ln() / CONTINUOUS_STAND_IN.ln()).max(0.0) + LEAST_SHORTFALL,
+            Need::NeverOut if figure > 0.0 => {
+                (1.0 - figure.ln() / CONTINUOUS_STAND_IN.ln()).max(0.0) + LEAST_SHORTFALL
+            }
             Need::MeanOutage if figure > longest_s => 1.0 - longest_s / figure,
             _ => 0.0,
         }

@@ -21,7 +21,12 @@ impl<'a> Archive<'a> {
     pub fn open(path: &'a Path, bytes: &'a [u8]) -> Read<Self> {
         let zip = ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(path, error))?;
         let names = zip.file_names().map(|name| name.map(String::from)).collect::<Result<_, _>>();
-        Ok(Self { names: names.map_err(|error| damaged(path, error))?, zip, path, unpacked_bytes: 0 })
+        Ok(Self {
+            names: names.map_err(|error| damaged(path, error))?,
+            zip,
+            path,
+            unpacked_bytes: 0,
+        })
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {
@@ -42,11 +47,18 @@ impl<'a> Archive<'a> {
     fn unpack_into(&mut self, member: usize, out: &mut impl Write) -> Read<()> {
         let room = limits::UNPACKED_BYTES.saturating_sub(self.unpacked_bytes);
         let packed = self.zip.by_index(member).map_err(|error| damaged(self.path, error))?;
-        self.unpacked_bytes += io::copy(&mut packed.take(room + 1), out).map_err(|error| damaged(self.path, error))?;
+        self.unpacked_bytes +=
+            io::copy(&mut packed.take(room + 1), out).map_err(|error| damaged(self.path, error))?;
         if self.unpacked_bytes > limits::UNPACKED_BYTES {
-            let cause =
-                format!("{} unpacks past the limit of {} MiB", self.path.display(), limits::UNPACKED_BYTES >> 20);
-            return Err(InputError::new(cause, "keep only what the problem needs, or simplify the outlines"));
+            let cause = format!(
+                "{} unpacks past the limit of {} MiB",
+                self.path.display(),
+                limits::UNPACKED_BYTES >> 20
+            );
+            return Err(InputError::new(
+                cause,
+                "keep only what the problem needs, or simplify the outlines",
+            ));
         }
         Ok(())
     }

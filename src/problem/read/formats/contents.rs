@@ -14,7 +14,8 @@ use crate::error::InputError;
 use crate::problem::read::node::{Node, Read};
 use crate::problem::read::source::Source;
 
-/// An archive's files with the first of these endings that it has are its layers. The others only go with them.
+/// An archive's files with the first of these endings that it has are its layers. The others only
+/// go with them.
 const LAYER_ENDINGS: [&[&str]; 2] = [&["shp", "kml", "geojson"], &["csv", "tsv", "json"]];
 
 pub enum Contents {
@@ -31,7 +32,8 @@ pub fn open(
 ) -> Read<Contents> {
     let (path, bytes) = file.file()?;
     let mut beside = |ending: &str| {
-        let spellings = [ending.to_owned(), ending.to_uppercase()].map(|ending| path.with_extension(ending));
+        let spellings =
+            [ending.to_owned(), ending.to_uppercase()].map(|ending| path.with_extension(ending));
         let found = spellings.iter().find(|other| other.is_file());
         found.map(|other| file.source.named_file(other)).transpose()
     };
@@ -65,7 +67,9 @@ fn plain(
     let source = Source::decode(path, bytes, notes)?;
     match FileKind::of_text(&source.text) {
         FileKind::Json => json::read(&source, layer, notes).map(Contents::Features),
-        FileKind::Kml => layers::refuse(layer).and_then(|()| kml::read(&source, notes)).map(Contents::Features),
+        FileKind::Kml => {
+            layers::refuse(layer).and_then(|()| kml::read(&source, notes)).map(Contents::Features)
+        }
         FileKind::Lines => layers::refuse(layer).map(|()| Contents::Sheet(source)),
         other => Err(not_read(path, other.name())),
     }
@@ -81,7 +85,8 @@ fn unzipped(
     let mut archive = Archive::open(path, bytes)?;
     if archive.position("xl/workbook.xml").is_some() {
         archive.check_size()?;
-        let (names, mut sheets): (Vec<String>, Vec<Source>) = workbook::sheets(path, bytes)?.into_iter().unzip();
+        let (names, mut sheets): (Vec<String>, Vec<Source>) =
+            workbook::sheets(path, bytes)?.into_iter().unzip();
         let names = names.iter().map(String::as_str).collect_vec();
         let chosen = layers::choose(path, &names, layer, |index| is_wanted(&sheets[index]), notes)?;
         return Ok(Contents::Sheet(sheets.swap_remove(chosen)));
@@ -96,11 +101,14 @@ fn unzipped(
     }
     let with_endings = |endings: &[&str]| {
         // macOS adds a file of attributes under each name.
-        let is_layer = |name: &String| has_ending(Path::new(name), endings) && !name.starts_with("__MACOSX");
+        let is_layer =
+            |name: &String| has_ending(Path::new(name), endings) && !name.starts_with("__MACOSX");
         archive.names.iter().positions(is_layer).collect_vec()
     };
     let members = LAYER_ENDINGS.into_iter().map(with_endings).find(|members| !members.is_empty());
-    let members = members.ok_or_else(|| not_read(path, "an archive with no shapefile, KML, JSON or CSV file in it"))?;
+    let members = members.ok_or_else(|| {
+        not_read(path, "an archive with no shapefile, KML, JSON or CSV file in it")
+    })?;
     let names = members.iter().map(|&member| archive.names[member].as_str()).collect_vec();
     let member = members[layers::choose(path, &names, layer, |_| true, notes)?];
     let (name, bytes) = (archive.names[member].clone(), archive.unpack(member)?);
@@ -112,7 +120,8 @@ fn unzipped(
 }
 
 fn has_ending(path: &Path, endings: &[&str]) -> bool {
-    path.extension().is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+    path.extension()
+        .is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
 }
 
 fn not_read(path: &Path, what: &str) -> InputError {

@@ -1,4 +1,5 @@
-//! What a table's `file`, `layer`, `where` and `columns` make of a file: rows, or the shapes of a region.
+//! What a table's `file`, `layer`, `where` and `columns` make of a file: rows, or the shapes of a
+//! region.
 
 use super::contents::{self, Contents};
 use super::features::feature::FeatureSet;
@@ -20,14 +21,24 @@ pub fn rows(node: &Node, layout: &Layout, notes: &mut Vec<String>) -> Read<Vec<N
     let table = node.is_table().then(|| node.table(keys::SHEET)).transpose()?;
     let file = table.map_or(Ok(node), |table| table.required("file", "\"sites.csv\""))?;
     let contents = opened(file, table, layout, notes)?;
-    rows_of(contents, table.and_then(|table| table.get("columns")), layout, notes).map_err(|error| file.blame(error))
+    rows_of(contents, table.and_then(|table| table.get("columns")), layout, notes)
+        .map_err(|error| file.blame(error))
 }
 
 /// Shapes, if the file's format has them.
-pub fn rows_or_shapes(file: &Node, table: KeyTable, layout: &Layout, notes: &mut Vec<String>) -> Read<Imported> {
+pub fn rows_or_shapes(
+    file: &Node,
+    table: KeyTable,
+    layout: &Layout,
+    notes: &mut Vec<String>,
+) -> Read<Imported> {
     match opened(file, Some(table), layout, notes)? {
         Contents::Features(set) if set.is_drawn => {
-            table.refuse("columns", "this applies only to a sheet or a list of points", "remove it")?;
+            table.refuse(
+                "columns",
+                "this applies only to a sheet or a list of points",
+                "remove it",
+            )?;
             Ok(Imported::Shapes(set))
         }
         contents => rows_of(contents, table.get("columns"), layout, notes)
@@ -36,19 +47,31 @@ pub fn rows_or_shapes(file: &Node, table: KeyTable, layout: &Layout, notes: &mut
     }
 }
 
-fn opened(file: &Node, table: Option<KeyTable>, layout: &Layout, notes: &mut Vec<String>) -> Read<Contents> {
+fn opened(
+    file: &Node,
+    table: Option<KeyTable>,
+    layout: &Layout,
+    notes: &mut Vec<String>,
+) -> Read<Contents> {
     let get = |key: &str| table.and_then(|table| table.get(key));
     let is_wanted = |source: &Source| sheet::may_fit(source, get("columns"), layout);
     match (contents::open(file, get("layer"), &is_wanted, notes)?, get("where")) {
         (Contents::Features(set), Some(filter)) => {
             filter.fields()?.iter().try_fold(set, FeatureSet::matching).map(Contents::Features)
         }
-        (Contents::Sheet(_), Some(filter)) => Err(filter.error("this applies only to map files and JSON", "remove it")),
+        (Contents::Sheet(_), Some(filter)) => {
+            Err(filter.error("this applies only to map files and JSON", "remove it"))
+        }
         (contents, None) => Ok(contents),
     }
 }
 
-fn rows_of(contents: Contents, columns: Option<&Node>, layout: &Layout, notes: &mut Vec<String>) -> Read<Vec<Node>> {
+fn rows_of(
+    contents: Contents,
+    columns: Option<&Node>,
+    layout: &Layout,
+    notes: &mut Vec<String>,
+) -> Read<Vec<Node>> {
     match (contents, columns) {
         (Contents::Sheet(source), _) => sheet::read(&source.shared(), columns, layout, notes),
         (Contents::Features(_), Some(columns)) if columns.is_list() => Err(columns.error(

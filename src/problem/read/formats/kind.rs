@@ -40,16 +40,23 @@ impl FileKind {
     pub fn of_text(text: &str) -> Self {
         let text = text.trim();
         let opens = |bracket: char, next: &[char]| {
-            text.strip_prefix(bracket).is_some_and(|rest| rest.starts_with('\n') || rest.trim_start().starts_with(next))
+            text.strip_prefix(bracket)
+                .is_some_and(|rest| rest.starts_with('\n') || rest.trim_start().starts_with(next))
         };
         if opens('{', &['"', '\'', '}']) || opens('[', &['{', '[', ']', '"']) {
             return Self::Json;
         }
-        if !text.starts_with('<') || !(text.starts_with("<?xml") || text.contains("</") || text.ends_with("/>")) {
+        if !text.starts_with('<')
+            || !(text.starts_with("<?xml") || text.contains("</") || text.ends_with("/>"))
+        {
             return Self::Lines;
         }
-        let first_tag = text.split('<').skip(1).find(|tag| !tag.starts_with(['?', '!'])).unwrap_or_default();
-        let name = first_tag.split([' ', '\t', '\n', '>', '/']).next().and_then(|name| name.rsplit(':').next());
+        let first_tag =
+            text.split('<').skip(1).find(|tag| !tag.starts_with(['?', '!'])).unwrap_or_default();
+        let name = first_tag
+            .split([' ', '\t', '\n', '>', '/'])
+            .next()
+            .and_then(|name| name.rsplit(':').next());
         match name.unwrap_or_default().to_lowercase().as_str() {
             "kml" | "document" | "folder" | "placemark" => Self::Kml,
             "html" | "head" | "body" | "table" | "meta" => Self::Foreign("a web page"),

@@ -1,4 +1,5 @@
-//! Choosing one of the parts of a file: a sheet of a workbook, a file of an archive, or a list in JSON.
+//! Choosing one of the parts of a file: a sheet of a workbook, a file of an archive, or a list in
+//! JSON.
 
 use std::path::Path;
 
@@ -26,12 +27,14 @@ pub fn choose(
                 .any(|part| part.to_string_lossy().to_lowercase() == wanted)
         };
         let exact = names.iter().position(|name| name.trim().to_lowercase() == wanted);
-        return exact.or_else(|| names.iter().positions(shortened).exactly_one().ok()).ok_or_else(|| {
-            layer.error(
-                format!("{} has no one part of this name", file.display()),
-                suggestion(&wanted, names.iter().copied()),
-            )
-        });
+        return exact.or_else(|| names.iter().positions(shortened).exactly_one().ok()).ok_or_else(
+            || {
+                layer.error(
+                    format!("{} has no one part of this name", file.display()),
+                    suggestion(&wanted, names.iter().copied()),
+                )
+            },
+        );
     }
     let fitting = (0..names.len()).filter(|&index| fits(index)).collect_vec();
     if let [first, _, ..] = fitting[..] {
@@ -44,12 +47,20 @@ pub fn choose(
     // Where none fits, the first one's reader says what it lacks.
     let chosen = fitting.first().copied().unwrap_or(0);
     if names.len() > 1 {
-        let others = names.iter().enumerate().filter(|(index, _)| *index != chosen).map(|(_, name)| name);
-        notes.push(format!("{}: read {}, and skipped {}", file.display(), names[chosen], listed(others, 5)));
+        let others =
+            names.iter().enumerate().filter(|(index, _)| *index != chosen).map(|(_, name)| name);
+        notes.push(format!(
+            "{}: read {}, and skipped {}",
+            file.display(),
+            names[chosen],
+            listed(others, 5)
+        ));
     }
     Ok(chosen)
 }
 
 pub fn refuse(layer: Option<&Node>) -> Read<()> {
-    layer.map_or(Ok(()), |node| Err(node.error("this file has no parts to choose among", "remove it")))
+    layer.map_or(Ok(()), |node| {
+        Err(node.error("this file has no parts to choose among", "remove it"))
+    })
 }

@@ -19,14 +19,19 @@ pub fn parse(source: Source) -> Read<Node> {
 pub fn syntax_error(source: &Source, error: &toml::de::Error) -> InputError {
     let message = error.message().trim();
     let (cause, fix) = if message.contains("recurs") {
-        (format!("the file is nested past the limit of {} levels", limits::NESTING), "remove the extra brackets")
+        (
+            format!("the file is nested past the limit of {} levels", limits::NESTING),
+            "remove the extra brackets",
+        )
     } else if message.contains("duplicate") {
         (
             message.to_owned(),
-            "give each key and each station once; write [[orbit]] and [[service]] with double brackets",
+            "give each key and each station once; write [[orbit]] and [[service]] with double \
+             brackets",
         )
     } else {
-        let fix = "put text, percentages and values with a unit in quotes (\"550 km\"), use a decimal point, and close every bracket";
+        let fix = "put text, percentages and values with a unit in quotes (\"550 km\"), use a \
+                   decimal point, and close every bracket";
         (format!("this is not valid TOML: {message}"), fix)
     };
     InputError::new(cause, fix).at(source.place(error.span().unwrap_or(0..0)))
@@ -56,7 +61,16 @@ fn convert(
         DeValue::Array(items) => Value::List(
             items
                 .iter()
-                .map(|item| convert(source, key.clone(), key_bytes.clone(), item.span(), item.get_ref(), depth + 1))
+                .map(|item| {
+                    convert(
+                        source,
+                        key.clone(),
+                        key_bytes.clone(),
+                        item.span(),
+                        item.get_ref(),
+                        depth + 1,
+                    )
+                })
                 .collect::<Read<_>>()?,
         ),
         DeValue::Table(fields) => Value::Table(
@@ -78,7 +92,8 @@ fn convert(
     Ok(Node { source: source.clone(), key, key_bytes, bytes, value })
 }
 
-/// Outside strings and comments, turns what a word processor pastes into what would have been typed.
+/// Outside strings and comments, turns what a word processor pastes into what would have been
+/// typed.
 fn as_typed(text: &str) -> String {
     let mut typed = String::with_capacity(text.len());
     let mut rest = text;
@@ -92,7 +107,10 @@ fn as_typed(text: &str) -> String {
             '“' | '„' | '‘' => {
                 let inner = &rest[taken..];
                 let closers = if c == '‘' { ['’', '\n', '\n'] } else { ['”', '“', '\n'] };
-                match inner.split_once(closers).filter(|(quoted, _)| !inner[quoted.len()..].starts_with('\n')) {
+                match inner
+                    .split_once(closers)
+                    .filter(|(quoted, _)| !inner[quoted.len()..].starts_with('\n'))
+                {
                     Some((quoted, after)) => {
                         typed.extend(["\"", quoted, "\""]);
                         taken = rest.len() - after.len();
@@ -115,12 +133,18 @@ fn as_typed(text: &str) -> String {
 
 /// Dropping the sign from "45°30" would make it 4530.
 fn ends_value(after: &str) -> bool {
-    after.trim_start_matches([' ', '\t']).chars().next().is_none_or(|c| matches!(c, ',' | ']' | '}' | '#' | '\n'))
+    after
+        .trim_start_matches([' ', '\t'])
+        .chars()
+        .next()
+        .is_none_or(|c| matches!(c, ',' | ']' | '}' | '#' | '\n'))
 }
 
 /// The length of the comment or string that `text` starts with.
 fn verbatim_length(text: &str) -> usize {
-    let Some(quote) = ["\"\"\"", "'''", "\"", "'"].into_iter().find(|quote| text.starts_with(quote)) else {
+    let Some(quote) =
+        ["\"\"\"", "'''", "\"", "'"].into_iter().find(|quote| text.starts_with(quote))
+    else {
         return text.find('\n').unwrap_or(text.len());
     };
     let mut characters = text.char_indices().skip(quote.len());
@@ -129,8 +153,11 @@ fn verbatim_length(text: &str) -> usize {
             characters.next();
         } else if text[at..].starts_with(quote) {
             // A multi-line string may end in quotes of its own.
-            let own =
-                if quote.len() == 3 { text[at + 3..].len() - text[at + 3..].trim_start_matches(c).len() } else { 0 };
+            let own = if quote.len() == 3 {
+                text[at + 3..].len() - text[at + 3..].trim_start_matches(c).len()
+            } else {
+                0
+            };
             return at + quote.len() + own;
         } else if c == '\n' && quote.len() == 1 {
             return at;

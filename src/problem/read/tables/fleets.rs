@@ -18,7 +18,8 @@ use crate::text::{counted, listed};
 
 const MOST_NAMED: usize = 10;
 
-/// A satellite, in the first fleet that lists it. Counting it in two would promise paths that are not there.
+/// A satellite, in the first fleet that lists it. Counting it in two would promise paths that are
+/// not there.
 struct FleetMember {
     fleet: usize,
     number: i64,
@@ -41,25 +42,38 @@ pub fn read(
         if satellite.design_life_s.is_some() && mission.duration_s.is_some() {
             table.required("age", "\"3 yr\", since design_life retires satellites by age")?;
         }
-        sets.extend(matching_sets(file, table.get("match"), notes)?.into_iter().map(|set| (fleets.len(), set)));
+        sets.extend(
+            matching_sets(file, table.get("match"), notes)?
+                .into_iter()
+                .map(|set| (fleets.len(), set)),
+        );
         fleets.push(Fleet { name, age_s: table.value("age")?, sets: Arc::default() });
     }
     let mut members = members(&sets, &fleets, start, notes);
     tell_apart(&mut members, notes);
-    members.into_iter().for_each(|member| Arc::make_mut(&mut fleets[member.fleet].sets).push(member.set));
+    members
+        .into_iter()
+        .for_each(|member| Arc::make_mut(&mut fleets[member.fleet].sets).push(member.set));
     Ok(fleets)
 }
 
-fn matching_sets(file: &Node, wanted: Option<&Node>, notes: &mut Vec<String>) -> Read<Vec<ListedSet>> {
+fn matching_sets(
+    file: &Node,
+    wanted: Option<&Node>,
+    notes: &mut Vec<String>,
+) -> Read<Vec<ListedSet>> {
     let (path, bytes) = file.file()?;
     let source = Source::decode(&path, &bytes, notes).map_err(|error| file.blame(error))?;
     let mut sets = element_sets::read(&source, notes)?;
     if let Some(wanted) = wanted {
-        let (text, examples) = (wanted.text()?.to_lowercase(), listed(sets.iter().map(ListedSet::name), 3));
+        let (text, examples) =
+            (wanted.text()?.to_lowercase(), listed(sets.iter().map(ListedSet::name), 3));
         sets.retain(|set| set.name().to_lowercase().contains(&text));
         if sets.is_empty() {
-            return Err(wanted
-                .error(format!("no name in {} holds this text", source.name()), format!("its names are {examples}")));
+            return Err(wanted.error(
+                format!("no name in {} holds this text", source.name()),
+                format!("its names are {examples}"),
+            ));
         }
     }
     Ok(sets)
@@ -74,7 +88,8 @@ fn members(
 ) -> Vec<FleetMember> {
     let aim = start.unwrap_or(NaiveDateTime::MAX);
     let remoteness = |set: &&ListedSet| (set.elements.datetime - aim).abs();
-    let (mut repeated, mut shared) = (vec![Vec::new(); fleets.len()], vec![Vec::new(); fleets.len()]);
+    let (mut repeated, mut shared) =
+        (vec![Vec::new(); fleets.len()], vec![Vec::new(); fleets.len()]);
     let member = |own: Vec<usize>| {
         let ((fleet, first), all) = (&sets[own[0]], || own.iter().map(|&index| &sets[index]));
         for ((before, _), (other, set)) in all().tuple_windows() {
@@ -82,31 +97,43 @@ fn members(
             told[*other].push(set.name());
         }
         let flown = all().map(|(_, set)| set).min_by_key(remoteness).unwrap_or(first);
-        let named =
-            all().filter(|(other, _)| other == fleet).map(|(_, set)| set).min_by_key(remoteness).unwrap_or(first);
+        let named = all()
+            .filter(|(other, _)| other == fleet)
+            .map(|(_, set)| set)
+            .min_by_key(remoteness)
+            .unwrap_or(first);
         let decay = all().filter_map(|(_, set)| set.decay).min();
         let set = NamedElements { name: named.name(), elements: flown.elements.clone(), decay };
         FleetMember { fleet: *fleet, number: first.number, set }
     };
-    let members =
-        catalogue::satellites(&sets.iter().map(|(_, set)| set).collect_vec()).into_iter().map(member).collect();
+    let members = catalogue::satellites(&sets.iter().map(|(_, set)| set).collect_vec())
+        .into_iter()
+        .map(member)
+        .collect();
     let choice = if start.is_some() { "the set nearest the start" } else { "the newest set" };
     for ((Fleet { name, .. }, repeated), shared) in fleets.iter().zip(repeated).zip(shared) {
         if !repeated.is_empty() {
-            let (sets, names) = (counted(repeated.len(), "repeated set"), listed(repeated.iter().unique(), MOST_NAMED));
-            notes.push(format!("fleet {name}: {sets}; of each satellite {choice} is flown: {names}"));
+            let (sets, names) = (
+                counted(repeated.len(), "repeated set"),
+                listed(repeated.iter().unique(), MOST_NAMED),
+            );
+            notes.push(format!(
+                "fleet {name}: {sets}; of each satellite {choice} is flown: {names}"
+            ));
         }
         if !shared.is_empty() {
             let (count, names) = (counted(shared.len(), "satellite"), listed(shared, MOST_NAMED));
             notes.push(format!(
-                "fleet {name}: an earlier fleet has {count} of this one; each counts once, by {choice}: {names}"
+                "fleet {name}: an earlier fleet has {count} of this one; each counts once, by \
+                 {choice}: {names}"
             ));
         }
     }
     members
 }
 
-/// Gives different satellites of one name their own names, and says where a number does not show that they differ.
+/// Gives different satellites of one name their own names, and says where a number does not show
+/// that they differ.
 fn tell_apart(members: &mut [FleetMember], notes: &mut Vec<String>) {
     let by_number = members.iter().counts_by(|member| member.number);
     let in_fleet = members.iter().counts_by(|member| (member.fleet, member.set.name.clone()));
@@ -126,7 +153,8 @@ fn tell_apart(members: &mut [FleetMember], notes: &mut Vec<String>) {
     }
     if !doubtful.is_empty() {
         notes.push(format!(
-            "{} count as different satellites, by their designators, names or orbits, though no catalogue number tells them apart: {}",
+            "{} count as different satellites, by their designators, names or orbits, though no \
+             catalogue number tells them apart: {}",
             counted(doubtful.len(), "set"),
             listed(doubtful.iter().unique(), MOST_NAMED)
         ));

@@ -12,8 +12,13 @@ const SEARCH_KEYS: [&str; 4] = ["max_satellites", "max_planes", "min_per_plane",
 pub fn read(table: KeyTable) -> Read<Grouping> {
     let planar = ["per_plane", "planes_per_group", "phasing"];
     table.exclusive("walker", &planar, "a Walker pattern sets the planes and their phasing")?;
-    table.exclusive("streets", &[&planar[..], &["walker"]].concat(), "streets set the planes and their phasing")?;
-    let phasings = [("random", Phasing::Random), ("even", Phasing::Even), ("optimized", Phasing::Chosen)];
+    table.exclusive(
+        "streets",
+        &[&planar[..], &["walker"]].concat(),
+        "streets set the planes and their phasing",
+    )?;
+    let phasings =
+        [("random", Phasing::Random), ("even", Phasing::Even), ("optimized", Phasing::Chosen)];
     let phasing = table.defaulted("phasing", |node| node.choice(&phasings))?;
     if phasing == Phasing::Chosen {
         return placed(table);
@@ -31,8 +36,13 @@ pub fn read(table: KeyTable) -> Read<Grouping> {
     };
     let (per_plane, planes) = (table.count("per_plane")?, table.count("planes_per_group")?);
     let satellites = f64::from(per_plane) * f64::from(planes);
-    limits::at_most(satellites, limits::GROUP_SATELLITES.into(), "satellites in a group", "use smaller groups")
-        .map_err(|error| last.blame(error))?;
+    limits::at_most(
+        satellites,
+        limits::GROUP_SATELLITES.into(),
+        "satellites in a group",
+        "use smaller groups",
+    )
+    .map_err(|error| last.blame(error))?;
     match phasing {
         Phasing::Even if table.get("per_plane").is_none() => Err(last.error(
             "even phasing needs per_plane",
@@ -44,31 +54,50 @@ pub fn read(table: KeyTable) -> Read<Grouping> {
 }
 
 fn walker(node: &Node) -> Read<Grouping> {
-    let fixed = |pattern: &Node, spread| pattern.parsed(|text| Formation::walker(text, spread)).map(Grouping::Fixed);
+    let fixed = |pattern: &Node, spread| {
+        pattern.parsed(|text| Formation::walker(text, spread)).map(Grouping::Fixed)
+    };
     if !node.is_table() {
         return fixed(node, Spread::Delta);
     }
     let table = node.table(keys::WALKER)?;
-    table.exclusive("pattern", &SEARCH_KEYS, "one fixes the pattern and the other searches for it")?;
+    table.exclusive(
+        "pattern",
+        &SEARCH_KEYS,
+        "one fixes the pattern and the other searches for it",
+    )?;
     let is_star = table.defaulted("star", Node::flag)?;
     if SEARCH_KEYS.iter().any(|key| table.get(key).is_some()) {
-        return search(table, if is_star { PatternKind::DeltasAndStars } else { PatternKind::Deltas });
+        return search(
+            table,
+            if is_star { PatternKind::DeltasAndStars } else { PatternKind::Deltas },
+        );
     }
-    fixed(table.required("pattern", "\"24/3/1\"")?, if is_star { Spread::Star } else { Spread::Delta })
+    fixed(
+        table.required("pattern", "\"24/3/1\"")?,
+        if is_star { Spread::Star } else { Spread::Delta },
+    )
 }
 
 fn streets(node: &Node) -> Read<Grouping> {
     let table = node.table(keys::STREETS)?;
     for key in ["planes", "per_plane", "spacing"] {
-        table.exclusive(key, &SEARCH_KEYS, "one fixes the streets and the other searches for them")?;
+        table.exclusive(
+            key,
+            &SEARCH_KEYS,
+            "one fixes the streets and the other searches for them",
+        )?;
     }
     if SEARCH_KEYS.iter().any(|key| table.get(key).is_some()) {
         return search(table, PatternKind::Streets);
     }
     let count = |key: &str, example: &str| table.needed(key, example).map(|whole| whole as u32);
-    let (planes, per_plane) = (count("planes", "6, or search with max_satellites = 100")?, count("per_plane", "11")?);
+    let (planes, per_plane) =
+        (count("planes", "6, or search with max_satellites = 100")?, count("per_plane", "11")?);
     let spacing_deg = table.needed("spacing", "31.6")?;
-    Formation::streets(planes, per_plane, spacing_deg).map(Grouping::Fixed).map_err(|error| node.blame(error))
+    Formation::streets(planes, per_plane, spacing_deg)
+        .map(Grouping::Fixed)
+        .map_err(|error| node.blame(error))
 }
 
 fn search(table: KeyTable, kind: PatternKind) -> Read<Grouping> {
@@ -89,7 +118,11 @@ fn search(table: KeyTable, kind: PatternKind) -> Read<Grouping> {
 }
 
 fn placed(table: KeyTable) -> Read<Grouping> {
-    table.exclusive("phasing", &["per_plane", "planes_per_group"], "optimized phasing chooses the planes")?;
+    table.exclusive(
+        "phasing",
+        &["per_plane", "planes_per_group"],
+        "optimized phasing chooses the planes",
+    )?;
     table.refuse(
         "flying",
         "satellites that fly already cannot be placed",
@@ -123,9 +156,13 @@ pub fn spares(table: KeyTable, grouping: Grouping) -> Read<Option<RangeInclusive
         Grouping::Loose | Grouping::Optimized => false,
     };
     if !has_slots {
-        let fix =
-            "use it with walker, streets or phasing = \"even\"; other groups get more satellites in place of spares";
-        table.refuse("spares_per_plane", "a spare needs a plane of evenly spaced slots to step into", fix)?;
+        let fix = "use it with walker, streets or phasing = \"even\"; other groups get more \
+                   satellites in place of spares";
+        table.refuse(
+            "spares_per_plane",
+            "a spare needs a plane of evenly spaced slots to step into",
+            fix,
+        )?;
     }
 
     let choices = |node: &Node| {

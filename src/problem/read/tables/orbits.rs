@@ -13,18 +13,25 @@ use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::text::trimmed;
 use crate::{limits, units};
 
-pub fn read(top: KeyTable, earth: Earth, satellite_cost: f64) -> Read<(Vec<Entry>, Vec<Candidate>)> {
+pub fn read(
+    top: KeyTable,
+    earth: Earth,
+    satellite_cost: f64,
+) -> Read<(Vec<Entry>, Vec<Candidate>)> {
     let (mut entries, mut candidates, mut names) = (Vec::new(), Vec::new(), Names::default());
     for node in top.list("orbit") {
         let table = node.table(keys::ORBIT)?;
         let entry = entry(table, satellite_cost)?;
         names.claim(&entry.name, table, "orbit")?;
         let expanded = entry.expand(entries.len(), earth).map_err(|error| node.blame(error))?;
-        if let Some(flying) =
-            table.get("flying").filter(|_| expanded.len() > 1 || matches!(entry.grouping, Grouping::Search(_)))
+        if let Some(flying) = table
+            .get("flying")
+            .filter(|_| expanded.len() > 1 || matches!(entry.grouping, Grouping::Search(_)))
         {
-            return Err(flying
-                .error("this entry has several candidates", "give the flying satellites an [[orbit]] of their own"));
+            return Err(flying.error(
+                "this entry has several candidates",
+                "give the flying satellites an [[orbit]] of their own",
+            ));
         }
         candidates.extend(expanded);
         limits::at_most(
@@ -43,22 +50,28 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
     let name_node = table.required("name", "\"leo\"")?;
     let name = name_node.name()?;
     if name.contains('@') {
-        return Err(name_node.error("`@` is kept for the names of candidates", "leave it out of the orbit's name"));
+        return Err(name_node
+            .error("`@` is kept for the names of candidates", "leave it out of the orbit's name"));
     }
     table.exclusive("count", &["min", "max"], "a count is fixed")?;
     let grouping = groupings::read(table)?;
     let spares = groupings::spares(table, grouping)?;
     let sizes = match grouping {
-        Grouping::Fixed(formation) => {
-            spares.clone().unwrap_or(0..=0).map(|spares| formation.with_spares(spares).satellites()).collect()
-        }
+        Grouping::Fixed(formation) => spares
+            .clone()
+            .unwrap_or(0..=0)
+            .map(|spares| formation.with_spares(spares).satellites())
+            .collect(),
         _ => vec![1],
     };
     let (group, with_spares) = (sizes[0], if spares.is_some() { ", spares included" } else { "" });
     let whole_groups = |node: &Node| match node.measured(measure::SATELLITES)? as u32 {
         count if sizes.iter().any(|size| count % size == 0) => Ok(count),
         count => Err(node.error(
-            format!("{count} is no multiple of the {group} satellites in a group of {name}{with_spares}"),
+            format!(
+                "{count} is no multiple of the {group} satellites in a group of \
+                 {name}{with_spares}"
+            ),
             format!("use {} or {}", count / group * group, count.next_multiple_of(group)),
         )),
     };
@@ -68,18 +81,25 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
         Ok(Aged { satellites, age_s: table.value("age")? })
     };
     let (min, max) = (table.count("min")?, table.given_count("max")?);
-    if let Some((node, max)) =
-        table.get("max").zip(max).filter(|&(_, max)| sizes.iter().all(|&size| min.next_multiple_of(size) > max))
+    if let Some((node, max)) = table
+        .get("max")
+        .zip(max)
+        .filter(|&(_, max)| sizes.iter().all(|&size| min.next_multiple_of(size) > max))
     {
-        let groups = if group > 1 { format!(" in groups of {group}{with_spares}") } else { String::new() };
-        return Err(
-            node.error(format!("no count{groups} lies between min = {min} and max = {max}"), "raise max or lower min")
-        );
+        let groups =
+            if group > 1 { format!(" in groups of {group}{with_spares}") } else { String::new() };
+        return Err(node.error(
+            format!("no count{groups} lies between min = {min} and max = {max}"),
+            "raise max or lower min",
+        ));
     }
     if grouping == Grouping::Optimized {
         for key in ["count", "min"] {
             let check = |node: &Node| {
-                let (what, fix) = ("satellites to place one by one", "ask for fewer, or search shells with walker");
+                let (what, fix) = (
+                    "satellites to place one by one",
+                    "ask for fewer, or search shells with walker",
+                );
                 let wanted = node.measured(measure::SATELLITES)?;
                 limits::at_most(wanted, limits::OPTIMIZED_SATELLITES as f64, what, fix)
                     .map_err(|error| node.blame(error))
@@ -101,8 +121,17 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
 }
 
 fn family(table: KeyTable) -> Read<Family> {
-    let shape =
-        ["altitude", "inclination", "repeat", "eccentricity", "perigee", "apogee", "arg_of_perigee", "ltan", "ltdn"];
+    let shape = [
+        "altitude",
+        "inclination",
+        "repeat",
+        "eccentricity",
+        "perigee",
+        "apogee",
+        "arg_of_perigee",
+        "ltan",
+        "ltdn",
+    ];
     table.exclusive("longitude", &shape, "a geostationary slot has its own orbit")?;
     table.exclusive(
         "longitude",
@@ -119,7 +148,10 @@ fn family(table: KeyTable) -> Read<Family> {
     }
 
     let longitudes_deg = |node: &Node| {
-        Ok(values(node, Measure::Longitude, measure::AZIMUTH)?.into_iter().map(units::wrapped_lon_deg).collect())
+        Ok(values(node, Measure::Longitude, measure::AZIMUTH)?
+            .into_iter()
+            .map(units::wrapped_lon_deg)
+            .collect())
     };
     if let Some(node) = table.get("longitude") {
         return Ok(Family::Slots { lons_deg: longitudes_deg(node)? });
@@ -129,7 +161,10 @@ fn family(table: KeyTable) -> Read<Family> {
         if !item.is_table() {
             return Ok(vec![inclination(item)?]);
         }
-        Ok(values(item, measure::INCLINATION, measure::AZIMUTH)?.into_iter().map(Inclination::Degrees).collect())
+        Ok(values(item, measure::INCLINATION, measure::AZIMUTH)?
+            .into_iter()
+            .map(Inclination::Degrees)
+            .collect())
     })?;
     Ok(Family::Grid {
         sizes,
@@ -143,8 +178,9 @@ fn family(table: KeyTable) -> Read<Family> {
 pub fn local_times(table: KeyTable) -> Read<Vec<LocalTime>> {
     table.exclusive("ltan", &["ltdn"], "each of them places the node")?;
     let is_descending = table.get("ltdn").is_some();
-    let times =
-        |node: &Node| node.each(|item| Ok(LocalTime { hour: item.measured(Measure::TimeOfDay)?, is_descending }));
+    let times = |node: &Node| {
+        node.each(|item| Ok(LocalTime { hour: item.measured(Measure::TimeOfDay)?, is_descending }))
+    };
     Ok(table.optional(if is_descending { "ltdn" } else { "ltan" }, times)?.unwrap_or_default())
 }
 
@@ -155,12 +191,19 @@ pub fn sizes(table: KeyTable) -> Read<Vec<OrbitSize>> {
         &["eccentricity", "perigee", "apogee", "arg_of_perigee"],
         "an altitude makes the orbit circular",
     )?;
-    table.exclusive("repeat", &["perigee", "apogee"], "the cycle and the eccentricity set the heights")?;
+    table.exclusive(
+        "repeat",
+        &["perigee", "apogee"],
+        "the cycle and the eccentricity set the heights",
+    )?;
     if let Some(node) = table.get("repeat") {
         return repeats(table, node);
     }
     if let Some(node) = table.get("eccentricity") {
-        return Err(node.error("only a repeat orbit takes an eccentricity", "add a repeat, or give perigee and apogee"));
+        return Err(node.error(
+            "only a repeat orbit takes an eccentricity",
+            "add a repeat, or give perigee and apogee",
+        ));
     }
     let altitudes_km = |node: &Node| values(node, measure::ALTITUDE, measure::ALTITUDE_STEP);
     if ["perigee", "apogee", "arg_of_perigee"].iter().all(|key| table.get(key).is_none()) {
@@ -170,11 +213,16 @@ pub fn sizes(table: KeyTable) -> Read<Vec<OrbitSize>> {
             .collect());
     }
     let apogee = table.required("apogee", "\"39000 km\"")?;
-    let (perigees_km, apogees_km) = (altitudes_km(table.required("perigee", "\"600 km\"")?)?, altitudes_km(apogee)?);
+    let (perigees_km, apogees_km) =
+        (altitudes_km(table.required("perigee", "\"600 km\"")?)?, altitudes_km(apogee)?);
     within_candidate_limit(apogee, perigees_km.len() as f64 * apogees_km.len() as f64)?;
     let size = |(perigee_km, apogee_km): (f64, f64)| {
         if apogee_km < perigee_km {
-            let cause = format!("{} km is below the perigee of {} km", trimmed(apogee_km, 3), trimmed(perigee_km, 3));
+            let cause = format!(
+                "{} km is below the perigee of {} km",
+                trimmed(apogee_km, 3),
+                trimmed(perigee_km, 3)
+            );
             return Err(apogee.error(cause, "swap the two, or narrow their ranges"));
         }
         Ok(OrbitSize::Heights { perigee_km, apogee_km })
@@ -191,7 +239,9 @@ fn repeats(table: KeyTable, node: &Node) -> Read<Vec<OrbitSize>> {
         table.required("arg_of_perigee", "270")?;
     }
     let eccentricities = table
-        .optional("eccentricity", |node| values(node, measure::ECCENTRICITY, measure::ECCENTRICITY))?
+        .optional("eccentricity", |node| {
+            values(node, measure::ECCENTRICITY, measure::ECCENTRICITY)
+        })?
         .unwrap_or(vec![0.0]);
     within_candidate_limit(node, cycles.len() as f64 * eccentricities.len() as f64)?;
     Ok(itertools::iproduct!(cycles, eccentricities)
@@ -200,15 +250,23 @@ fn repeats(table: KeyTable, node: &Node) -> Read<Vec<OrbitSize>> {
 }
 
 pub fn inclination(node: &Node) -> Read<Inclination> {
-    if keys::SUN_SYNCHRONOUS.iter().any(|word| node.text().is_ok_and(|text| text.trim().eq_ignore_ascii_case(word))) {
+    if keys::SUN_SYNCHRONOUS
+        .iter()
+        .any(|word| node.text().is_ok_and(|text| text.trim().eq_ignore_ascii_case(word)))
+    {
         return Ok(Inclination::SunSynchronous);
     }
     node.measured(measure::INCLINATION).map(Inclination::Degrees)
 }
 
 fn within_candidate_limit(node: &Node, count: f64) -> Read<()> {
-    limits::at_most(count, limits::CANDIDATES as f64, "candidates", "use a larger step or a narrower range")
-        .map_err(|error| node.blame(error))
+    limits::at_most(
+        count,
+        limits::CANDIDATES as f64,
+        "candidates",
+        "use a larger step or a narrower range",
+    )
+    .map_err(|error| node.blame(error))
 }
 
 /// A value, a range, or a list of either.
@@ -220,9 +278,13 @@ fn values(node: &Node, value: Measure, step: Measure) -> Read<Vec<f64>> {
         }
         let range = item.table(keys::RANGE)?;
         let part = |key: &str, measure: Measure| range.required(key, "…")?.measured(measure);
-        let steps = Steps::new(part("from", value)?, part("to", value)?, part("step", step)?).ok_or_else(|| {
-            item.error("this range never reaches its end", "make `to` at least `from`, and `step` above zero")
-        })?;
+        let steps = Steps::new(part("from", value)?, part("to", value)?, part("step", step)?)
+            .ok_or_else(|| {
+                item.error(
+                    "this range never reaches its end",
+                    "make `to` at least `from`, and `step` above zero",
+                )
+            })?;
         total += steps.count();
         within_candidate_limit(item, total)?;
         Ok(steps.values())

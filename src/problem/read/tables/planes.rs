@@ -13,11 +13,17 @@ use crate::problem::read::measure::{self, Measure};
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::text::trimmed;
 
-pub fn read(top: KeyTable, earth: Earth, epoch: NaiveDateTime, notes: &mut Vec<String>) -> Read<Vec<FixedPlane>> {
+pub fn read(
+    top: KeyTable,
+    earth: Earth,
+    epoch: NaiveDateTime,
+    notes: &mut Vec<String>,
+) -> Read<Vec<FixedPlane>> {
     let (mut names, mut satellites) = (Names::default(), 0.0);
     let plane = |(index, node): (usize, &Node)| {
         let table = node.table(keys::PLANE)?;
-        let name = table.optional("name", Node::name)?.unwrap_or_else(|| format!("plane{}", index + 1));
+        let name =
+            table.optional("name", Node::name)?.unwrap_or_else(|| format!("plane{}", index + 1));
         names.claim(&name, table, "plane")?;
         let (orbit, phases) = (plane_orbit(table, earth)?, phases(table)?);
         let plane = FixedPlane {
@@ -41,7 +47,8 @@ fn clock_read_as_angle(table: KeyTable, plane: &FixedPlane) -> Option<String> {
     let text = table.get("node")?.text().ok().filter(|text| text.contains(':'))?;
     Measure::TimeOfDay.read(text).ok().map(|degrees| {
         format!(
-            "{}: node = \"{text}\" is read as a right ascension of {}°; for a local time, write ltan = \"{text}\" in its place",
+            "{}: node = \"{text}\" is read as a right ascension of {}°; for a local time, write \
+             ltan = \"{text}\" in its place",
             plane.name,
             trimmed(degrees, 4)
         )
@@ -56,17 +63,33 @@ fn plane_orbit(table: KeyTable, earth: Earth) -> Read<Orbit> {
     if table.get("perigee").is_some() {
         table.required("arg_of_perigee", "270")?;
     }
-    table.exclusive("arg_of_perigee", &["separation_speeds"], "dispersal is modelled on circular orbits only")?;
+    table.exclusive(
+        "arg_of_perigee",
+        &["separation_speeds"],
+        "dispersal is modelled on circular orbits only",
+    )?;
     let tilt = table.required("inclination", "53")?;
-    size.orbit(earth, orbits::inclination(tilt)?, table.given("arg_of_perigee")?.map(f64::to_radians))
-        .map_err(|error| table.get("repeat").unwrap_or(tilt).blame(error))
+    size.orbit(
+        earth,
+        orbits::inclination(tilt)?,
+        table.given("arg_of_perigee")?.map(f64::to_radians),
+    )
+    .map_err(|error| table.get("repeat").unwrap_or(tilt).blame(error))
 }
 
-fn node_rad(table: KeyTable, orbit: &Orbit, phases: &FixedPhases, epoch: NaiveDateTime) -> Read<f64> {
+fn node_rad(
+    table: KeyTable,
+    orbit: &Orbit,
+    phases: &FixedPhases,
+    epoch: NaiveDateTime,
+) -> Read<f64> {
     table.exclusive("node", &["ltan", "ltdn", "node_longitude"], "each of them places the node")?;
     table.exclusive("node_longitude", &["ltan", "ltdn"], "each of them places the node")?;
     if let Some(node) = table.get("node_longitude") {
-        table.required("repeat", "\"15/1\", since only a repeating track keeps its node_longitude")?;
+        table.required(
+            "repeat",
+            "\"15/1\", since only a repeating track keeps its node_longitude",
+        )?;
         let FixedPhases::Given { phases_rad } = phases else {
             return Err(node.error(
                 "a track belongs to one satellite, and these have no fixed places",
@@ -74,7 +97,9 @@ fn node_rad(table: KeyTable, orbit: &Orbit, phases: &FixedPhases, epoch: NaiveDa
             ));
         };
         let track_lon_rad = node.measured(Measure::Longitude)?.to_radians();
-        return Ok(orbit.node_lon_on_track_rad(track_lon_rad, phases_rad[0]) + sidereal_angle_rad(epoch));
+        return Ok(
+            orbit.node_lon_on_track_rad(track_lon_rad, phases_rad[0]) + sidereal_angle_rad(epoch)
+        );
     }
     match orbits::local_times(table)?.first() {
         Some(time) => Ok(right_ascension_at_local_time_rad(epoch, time.ascending_h())),
@@ -95,7 +120,9 @@ fn phases(table: KeyTable) -> Read<FixedPhases> {
         });
     }
     if let Some(node) = table.get("separation_speeds") {
-        return Ok(FixedPhases::Released { speeds_m_s: node.each(|speed| speed.measured(measure::PUSH))? });
+        return Ok(FixedPhases::Released {
+            speeds_m_s: node.each(|speed| speed.measured(measure::PUSH))?,
+        });
     }
     let satellites = table.needed("satellites", "4, or phases = [0, 90, 180, 270]")? as u32;
     Ok(FixedPhases::Random { satellites })

@@ -26,13 +26,20 @@ pub fn read(
 ) -> Read<Vec<Service>> {
     let reader = Reader { directory, mask_deg: problem.mask_deg };
     let layout = Layout { is_name: &|text| directory.has(text), ..SERVICES };
-    let imported = import.optional("services", |node| import::rows(node, &layout, notes))?.unwrap_or_default();
+    let imported =
+        import.optional("services", |node| import::rows(node, &layout, notes))?.unwrap_or_default();
     let nodes: Vec<&Node> = top.list("service").iter().chain(&imported).collect();
     if nodes.is_empty() {
-        let fix = "add a [[service]] with its stations and an availability; `orbitmix init` writes an example";
+        let fix = "add a [[service]] with its stations and an availability; `orbitmix init` \
+                   writes an example";
         return Err(InputError::new(format!("{} has no service", top.node.source.name()), fix));
     }
-    limits::at_most(nodes.len() as f64, limits::SERVICES as f64, "services", "keep the hardest services of each kind")?;
+    limits::at_most(
+        nodes.len() as f64,
+        limits::SERVICES as f64,
+        "services",
+        "keep the hardest services of each kind",
+    )?;
     let (mut services, mut names, mut stems) = (Vec::new(), Names::default(), Vec::new());
     let (mut grid_points, mut station_uses) = (0, 0);
     for node in &nodes {
@@ -77,20 +84,24 @@ impl Reader<'_> {
         let gateways = self.stations(table, "gateways", limits::GATEWAYS, &mut used)?;
         let relays = self.stations(table, "relays", limits::RELAYS, &mut used)?;
         let deliver_to = self.stations(table, "deliver_to", limits::GATEWAYS, &mut used)?;
-        let is_pattern = |item: &Node| item.text().is_ok_and(|name| self.directory.is_pattern(name.trim()));
+        let is_pattern =
+            |item: &Node| item.text().is_ok_and(|name| self.directory.is_pattern(name.trim()));
         if stations.len() > 2 && table.list("stations").iter().any(is_pattern) {
             notes.push(format!(
-                "all {} of the stations {} must see one satellite at once; if any one will do, list them as gateways",
+                "all {} of the stations {} must see one satellite at once; if any one will do, \
+                 list them as gateways",
                 stations.len(),
                 name_stem(table)
             ));
         }
         let dop_limits = conditions::dop_limits(table)?;
-        let region =
-            table.optional("region", |node| regions::read(node, table.get("spacing"), self.mask_deg, notes))?;
+        let region = table.optional("region", |node| {
+            regions::read(node, table.get("spacing"), self.mask_deg, notes)
+        })?;
         if region.is_none() {
             if let Some(spacing) = table.get("spacing") {
-                return Err(spacing.error("only a region has a grid", "add a region, or remove the spacing"));
+                return Err(spacing
+                    .error("only a region has a grid", "add a region, or remove the spacing"));
             }
             if gateways.is_empty() {
                 table.required("stations", "[\"Maine\", \"London\"]")?;
@@ -125,7 +136,13 @@ impl Reader<'_> {
         })
     }
 
-    fn stations(&self, table: KeyTable, key: &str, most: usize, used: &mut HashSet<usize>) -> Read<Vec<usize>> {
+    fn stations(
+        &self,
+        table: KeyTable,
+        key: &str,
+        most: usize,
+        used: &mut HashSet<usize>,
+    ) -> Read<Vec<usize>> {
         let Some(node) = table.get(key) else {
             return Ok(Vec::new());
         };
@@ -134,7 +151,10 @@ impl Reader<'_> {
             // A pattern takes the stations that have no part in the service yet.
             found.retain(|&station| used.insert(station));
             if found.is_empty() {
-                return Err(item.error(format!("`{name}` is named twice in this service"), "name each station once"));
+                return Err(item.error(
+                    format!("`{name}` is named twice in this service"),
+                    "name each station once",
+                ));
             }
             Ok(found)
         })?;
@@ -184,7 +204,11 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
     if problem.satellite.capacity.is_some() {
         conditions::refuse_with_capacity(table)?;
     }
-    table.exclusive("max_wait", &["guard"], "one forgives the end of an outage, and the other makes outages longer")?;
+    table.exclusive(
+        "max_wait",
+        &["guard"],
+        "one forgives the end of an outage, and the other makes outages longer",
+    )?;
     table.exclusive(
         "max_revisit",
         &["max_wait", "guard"],
@@ -211,7 +235,11 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
     if service.paths > 1 {
         for key in ["max_wait", "max_revisit", "max_mean_outage", "relays"] {
             let fix = format!("put {key} in a second service with one path");
-            table.refuse(key, "this holds for one path only, and cannot be combined with several paths", &fix)?;
+            table.refuse(
+                key,
+                "this holds for one path only, and cannot be combined with several paths",
+                &fix,
+            )?;
         }
     }
     if service.places() != 2 {
@@ -221,7 +249,11 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
             "give two stations, or one station and a region",
         )?;
     }
-    if service.max_outage_s.zip(service.max_mean_outage_s).is_some_and(|(longest_s, mean_s)| mean_s > longest_s) {
+    if service
+        .max_outage_s
+        .zip(service.max_mean_outage_s)
+        .is_some_and(|(longest_s, mean_s)| mean_s > longest_s)
+    {
         table.refuse(
             "max_mean_outage",
             "this is longer than max_outage, which no outage may pass",
@@ -242,8 +274,13 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
 fn check_provable(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
     if let Some(obstacle) = problem.obstacle_to_proof(service) {
         let cause = format!("a requirement that always holds cannot be combined with {obstacle}");
-        let or = "place every satellite: with a repeat and phasing = \"optimized\", or in [[plane]] tables";
-        table.refuse("max_revisit", &cause, &format!("write max_wait with an availability of 0.999, or {or}"))?;
+        let or = "place every satellite: with a repeat and phasing = \"optimized\", or in \
+                  [[plane]] tables";
+        table.refuse(
+            "max_revisit",
+            &cause,
+            &format!("write max_wait with an availability of 0.999, or {or}"),
+        )?;
         table.refuse("availability", &cause, &format!("ask for 0.9999, or {or}"))?;
     }
     Ok(())
@@ -251,8 +288,14 @@ fn check_provable(table: KeyTable, service: &Service, problem: &Problem) -> Read
 
 /// From its stations as they are written, so that a pattern stands for all that it matches.
 fn name_stem(table: KeyTable) -> String {
-    let names =
-        |key: &str| table.list(key).iter().filter_map(|item| item.text().ok()).map(str::trim).collect::<Vec<_>>();
+    let names = |key: &str| {
+        table
+            .list(key)
+            .iter()
+            .filter_map(|item| item.text().ok())
+            .map(str::trim)
+            .collect::<Vec<_>>()
+    };
     let mut parts = names("stations");
     parts.extend(table.get("region").map(|_| "region"));
     if parts.is_empty() { names("gateways").join("/") } else { parts.join("-") }
@@ -260,7 +303,9 @@ fn name_stem(table: KeyTable) -> String {
 
 fn name_the_unnamed(services: &mut [Service], stems: &[String], mut taken: HashSet<String>) {
     let mut repeats: HashMap<String, u32> = HashMap::new();
-    for (service, stem) in services.iter_mut().zip(stems).filter(|(service, _)| service.name.is_empty()) {
+    for (service, stem) in
+        services.iter_mut().zip(stems).filter(|(service, _)| service.name.is_empty())
+    {
         let repeat = repeats.entry(stem.clone()).or_default();
         while service.name.is_empty() || !taken.insert(service.name.clone()) {
             *repeat += 1;

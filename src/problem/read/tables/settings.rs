@@ -55,7 +55,11 @@ pub fn given_start(top: KeyTable) -> Read<Option<NaiveDateTime>> {
 
 pub fn simulation(top: KeyTable, mission: &Mission, fleets: &[Fleet]) -> Read<SimulationSettings> {
     let table = top.section("simulation", keys::SIMULATION)?;
-    let newest_epoch = fleets.iter().flat_map(|fleet| fleet.sets.iter()).map(|set| set.elements.datetime.date()).max();
+    let newest_epoch = fleets
+        .iter()
+        .flat_map(|fleet| fleet.sets.iter())
+        .map(|set| set.elements.datetime.date())
+        .max();
     // A fixed date, so that a run repeats on any day.
     let default_day = NaiveDate::from_ymd_opt(2030, 1, 1).unwrap_or_default();
     let midnight = |day: NaiveDate| day.and_time(NaiveTime::MIN);
@@ -80,16 +84,21 @@ pub fn simulation(top: KeyTable, mission: &Mission, fleets: &[Fleet]) -> Read<Si
 /// Says which keys can have no effect without another.
 pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
     let satellite = &problem.satellite;
-    if (satellite.mean_life_s.is_some() || satellite.design_life_s.is_some()) && problem.mission.duration_s.is_none() {
+    if (satellite.mean_life_s.is_some() || satellite.design_life_s.is_some())
+        && problem.mission.duration_s.is_none()
+    {
         notes.push(
-            "without mission.duration the figures are for the start: nothing has failed, and only what is past its design_life is retired"
+            "without mission.duration the figures are for the start: nothing has failed, and only \
+             what is past its design_life is retired"
                 .into(),
         );
     }
     for candidate in problem
         .candidates
         .iter()
-        .filter(|each| each.orbit.placement.local_time().is_some() && !each.orbit.keeps_local_time())
+        .filter(|each| {
+            each.orbit.placement.local_time().is_some() && !each.orbit.keeps_local_time()
+        })
         .unique_by(|each| each.entry)
     {
         notes.push(format!(

@@ -20,7 +20,11 @@ impl Names {
 }
 
 /// Reads `[a, b]`, `{ from, to }`, `"a-b"` or a list of those.
-pub fn stretches(node: &Node, example: &str, read: impl Fn(&Node) -> Read<f64>) -> Read<Vec<(f64, f64)>> {
+pub fn stretches(
+    node: &Node,
+    example: &str,
+    read: impl Fn(&Node) -> Read<f64>,
+) -> Read<Vec<(f64, f64)>> {
     let dashed = |item: &Node| {
         // A sheet's cell holds a pair as text.
         let text = item.text().ok()?;
@@ -28,7 +32,10 @@ pub fn stretches(node: &Node, example: &str, read: impl Fn(&Node) -> Read<f64>) 
             .strip_prefix('[')
             .and_then(|pair| pair.strip_suffix(']')?.split_once(','))
             .or(text.split_once(['-', '–']))?;
-        Some([from, to].map(|end| Node { value: Value::Scalar(end.trim().to_owned()), ..item.clone() }))
+        Some(
+            [from, to]
+                .map(|end| Node { value: Value::Scalar(end.trim().to_owned()), ..item.clone() }),
+        )
     };
     let one = |item: &Node| {
         let [from, to] = if item.is_table() {
@@ -41,7 +48,10 @@ pub fn stretches(node: &Node, example: &str, read: impl Fn(&Node) -> Read<f64>) 
         };
         Ok((from, to))
     };
-    let is_several =
-        node.is_list() && node.items().iter().all(|item| item.is_list() || item.is_table() || dashed(item).is_some());
+    let is_several = node.is_list()
+        && node
+            .items()
+            .iter()
+            .all(|item| item.is_list() || item.is_table() || dashed(item).is_some());
     if is_several { node.each(one) } else { Ok(vec![one(node)?]) }
 }

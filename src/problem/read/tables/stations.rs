@@ -20,10 +20,17 @@ pub fn read(
     notes: &mut Vec<String>,
 ) -> Read<(Vec<Station>, StationDirectory)> {
     let written = top.optional("stations", Node::fields)?.unwrap_or_default();
-    let rows = import.optional("stations", |node| import::rows(node, &columns::STATIONS, notes))?.unwrap_or_default();
+    let rows = import
+        .optional("stations", |node| import::rows(node, &columns::STATIONS, notes))?
+        .unwrap_or_default();
     let imported = rows.into_iter().map(keyed_by_name).collect::<Read<Vec<_>>>()?;
     let count = written.len() + imported.len();
-    limits::at_most(count as f64, limits::STATIONS as f64, "stations", "keep the stations that services use")?;
+    limits::at_most(
+        count as f64,
+        limits::STATIONS as f64,
+        "stations",
+        "keep the stations that services use",
+    )?;
     let station = |node: &Node| {
         let table = node.table(keys::STATION)?;
         let name = node.key.trim().to_owned();
@@ -51,13 +58,21 @@ fn keyed_by_name(row: Node) -> Read<Node> {
 }
 
 pub fn point(table: KeyTable) -> Read<Point> {
-    Ok(Point { lat_deg: table.needed("lat", "45.0")?, lon_deg: units::wrapped_lon_deg(table.needed("lon", "-70.0")?) })
+    Ok(Point {
+        lat_deg: table.needed("lat", "45.0")?,
+        lon_deg: units::wrapped_lon_deg(table.needed("lon", "-70.0")?),
+    })
 }
 
 fn horizon(node: &Node) -> Read<Horizon> {
     let corner = |item: &Node| match item.items() {
-        [azimuth, elevation] => Ok((azimuth.measured(measure::AZIMUTH)?, elevation.measured(measure::SKYLINE)?)),
-        _ => Err(item.error("each corner is [azimuth, elevation]", "write horizon = [[0, 5], [90, 20], [180, 5]]")),
+        [azimuth, elevation] => {
+            Ok((azimuth.measured(measure::AZIMUTH)?, elevation.measured(measure::SKYLINE)?))
+        }
+        _ => Err(item.error(
+            "each corner is [azimuth, elevation]",
+            "write horizon = [[0, 5], [90, 20], [180, 5]]",
+        )),
     };
     let mut corners = node.each(corner)?;
     corners.iter_mut().for_each(|corner| corner.0 %= 360.0);

@@ -27,14 +27,18 @@ pub fn read(top: KeyTable, problem: &Problem) -> Read<Vec<Vehicle>> {
         names.claim(&name, table, "vehicle")?;
         let (inclinations_deg, flies_sun_synchronous) =
             table.optional("inclinations", inclinations)?.unwrap_or_default();
-        let seat_cost = |node: &Node| Ok(node.measured(measure::COST)? * satellite_mass_kg(node, problem)?);
+        let seat_cost =
+            |node: &Node| Ok(node.measured(measure::COST)? * satellite_mass_kg(node, problem)?);
         let seat_cost = table.optional("cost_per_kg", seat_cost)?;
         let cost = if seat_cost.is_some() {
             table.given("cost")?.unwrap_or(0.0)
         } else {
             table.needed("cost", "8, or a cost_per_kg")?
         };
-        let parking = |altitude_km: f64| Parking { altitude_km, radius_km: problem.earth.radius_km() + altitude_km };
+        let parking = |altitude_km: f64| Parking {
+            altitude_km,
+            radius_km: problem.earth.radius_km() + altitude_km,
+        };
         Ok(Vehicle {
             name,
             cost,
@@ -51,21 +55,30 @@ pub fn read(top: KeyTable, problem: &Problem) -> Read<Vec<Vehicle>> {
             parking: table.given("parking_altitude")?.map(parking),
         })
     };
-    limits::at_most(top.list("vehicle").len() as f64, 100.0, "vehicles", "keep the vehicles that are on offer")?;
+    limits::at_most(
+        top.list("vehicle").len() as f64,
+        100.0,
+        "vehicles",
+        "keep the vehicles that are on offer",
+    )?;
     top.list("vehicle").iter().map(vehicle).collect()
 }
 
 /// The ranges, and whether "sso" is among them.
 fn inclinations(node: &Node) -> Read<(Vec<(f64, f64)>, bool)> {
-    let is_sso = |item: &Node| orbits::inclination(item).is_ok_and(|own| own == Inclination::SunSynchronous);
+    let is_sso =
+        |item: &Node| orbits::inclination(item).is_ok_and(|own| own == Inclination::SunSynchronous);
     let items = if node.is_list() { node.items() } else { std::slice::from_ref(node) };
-    let (has_sso, others) =
-        (items.iter().any(is_sso), items.iter().filter(|item| !is_sso(item)).cloned().collect_vec());
+    let (has_sso, others) = (
+        items.iter().any(is_sso),
+        items.iter().filter(|item| !is_sso(item)).cloned().collect_vec(),
+    );
     if has_sso && others.is_empty() {
         return Ok((Vec::new(), true));
     }
     let rest = if has_sso { &Node { value: Value::List(others), ..node.clone() } } else { node };
-    match stretches(rest, "[50, 100] for 50° to 100°", |end| end.measured(measure::INCLINATION))? {
+    match stretches(rest, "[50, 100] for 50° to 100°", |end| end.measured(measure::INCLINATION))?
+    {
         ranges if ranges.iter().any(|(from, to)| to < from) => {
             Err(node.error("a range ends before it begins", "put the lower inclination first"))
         }
@@ -74,8 +87,12 @@ fn inclinations(node: &Node) -> Read<(Vec<(f64, f64)>, bool)> {
 }
 
 fn satellite_mass_kg(needing: &Node, problem: &Problem) -> Read<f64> {
-    let cause = format!("a {} needs the satellite's mass", needing.key.replace("performance", "payload"));
-    problem.satellite.mass_kg.ok_or_else(|| needing.key_error(cause, "add [satellite] with mass = \"200 kg\""))
+    let cause =
+        format!("a {} needs the satellite's mass", needing.key.replace("performance", "payload"));
+    problem
+        .satellite
+        .mass_kg
+        .ok_or_else(|| needing.key_error(cause, "add [satellite] with mass = \"200 kg\""))
 }
 
 fn payload(table: KeyTable, problem: &Problem) -> Read<Payload> {
@@ -94,13 +111,15 @@ fn payload(table: KeyTable, problem: &Problem) -> Read<Payload> {
         return node.measured(measure::PAYLOAD).map(Payload::AnywhereKg);
     }
     let entries = || problem.entries.iter().map(|entry| entry.name.as_str());
-    let known: HashSet<&str> =
-        entries().chain(problem.candidates.iter().map(|candidate| candidate.name.as_str())).collect();
+    let known: HashSet<&str> = entries()
+        .chain(problem.candidates.iter().map(|candidate| candidate.name.as_str()))
+        .collect();
     let by_orbit = node.fields()?.iter().map(|field| {
         if !known.contains(&*field.key) {
-            return Err(
-                field.key_error(format!("payload: unknown orbit `{}`", field.key), suggestion(&field.key, entries()))
-            );
+            return Err(field.key_error(
+                format!("payload: unknown orbit `{}`", field.key),
+                suggestion(&field.key, entries()),
+            ));
         }
         Ok((field.key.to_string(), field.measured(measure::PAYLOAD)?))
     });
@@ -118,8 +137,13 @@ fn performance(node: &Node) -> Read<Vec<PerformancePoint>> {
             inclination: orbits::inclination(table.required("inclination", "53")?)?,
             payload_kg: table.needed("payload", "\"1000 kg\"")?,
         };
-        if points.iter().any(|other| (other.altitude_km, other.inclination) == (point.altitude_km, point.inclination)) {
-            return Err(item.error("this altitude and inclination are listed twice", "keep one of the two points"));
+        if points.iter().any(|other| {
+            (other.altitude_km, other.inclination) == (point.altitude_km, point.inclination)
+        }) {
+            return Err(item.error(
+                "this altitude and inclination are listed twice",
+                "keep one of the two points",
+            ));
         }
         points.push(point);
         Ok(())
@@ -127,19 +151,26 @@ fn performance(node: &Node) -> Read<Vec<PerformancePoint>> {
     Ok(points)
 }
 
-/// Names the orbits that no vehicle reaches. It is an error if that leaves none, or one that must be used.
+/// Names the orbits that no vehicle reaches. It is an error if that leaves none, or one that must
+/// be used.
 pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) -> Read<()> {
     if problem.vehicles.is_empty() {
         return Ok(());
     }
     let (mut first_fault, mut any_reached) = (None, false);
     for ((index, entry), node) in problem.entries.iter().enumerate().zip(top.list("orbit")) {
-        let (mut unreached, mut all, mut most_load, mut reasons) = (Vec::new(), 0, 0, String::new());
+        let (mut unreached, mut all, mut most_load, mut reasons) =
+            (Vec::new(), 0, 0, String::new());
         for candidate in problem.candidates.iter().filter(|candidate| candidate.entry == index) {
-            let loads: Vec<_> =
-                problem.vehicles.iter().map(|vehicle| problem.launch_load(vehicle, candidate)).collect();
-            for (load, node) in
-                loads.iter().flatten().zip(loads.iter().zip(top.list("vehicle")).filter(|(load, _)| load.is_ok()))
+            let loads: Vec<_> = problem
+                .vehicles
+                .iter()
+                .map(|vehicle| problem.launch_load(vehicle, candidate))
+                .collect();
+            for (load, node) in loads
+                .iter()
+                .flatten()
+                .zip(loads.iter().zip(top.list("vehicle")).filter(|(load, _)| load.is_ok()))
             {
                 limits::at_most(
                     (*load).into(),
@@ -152,11 +183,9 @@ pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) ->
             (all, most_load) = (all + 1, loads.iter().flatten().copied().fold(most_load, u32::max));
             if loads.iter().all(Result::is_err) {
                 if unreached.is_empty() {
-                    let each = problem
-                        .vehicles
-                        .iter()
-                        .zip(loads)
-                        .filter_map(|(vehicle, load)| Some(format!("{}: {}", vehicle.name, load.err()?)));
+                    let each = problem.vehicles.iter().zip(loads).filter_map(|(vehicle, load)| {
+                        Some(format!("{}: {}", vehicle.name, load.err()?))
+                    });
                     reasons = each.collect::<Vec<_>>().join("; ");
                 }
                 unreached.push(candidate.name.as_str());
@@ -164,34 +193,51 @@ pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) ->
         }
         any_reached |= unreached.len() < all;
         if matches!(entry.family, Family::Slots { .. }) && all > 1 && most_load > 1 {
-            notes.push(format!("each launch to {} goes to one slot; none is shared between slots", entry.name));
+            notes.push(format!(
+                "each launch to {} goes to one slot; none is shared between slots",
+                entry.name
+            ));
         }
         if unreached.len() == all && entry.max != Some(0) {
             let fault = || {
                 node.error(
                     format!("no vehicle can launch to {} ({reasons})", entry.name),
-                    "offer a vehicle that can, or change the orbit, its groups or the satellite's mass",
+                    "offer a vehicle that can, or change the orbit, its groups or the satellite's \
+                     mass",
                 )
             };
             if entry.bounds().0 > 0 {
                 return Err(fault());
             }
             first_fault.get_or_insert_with(fault);
-            notes.push(format!("no vehicle can launch to {}, so it is not on offer ({reasons})", entry.name));
+            notes.push(format!(
+                "no vehicle can launch to {}, so it is not on offer ({reasons})",
+                entry.name
+            ));
         } else if !unreached.is_empty() && unreached.len() < all {
             let which = format!("{} of {}", counted(unreached.len(), "candidate"), entry.name);
-            notes
-                .push(format!("no vehicle can launch to {which}: {} (for the first, {reasons})", listed(unreached, 3)));
+            notes.push(format!(
+                "no vehicle can launch to {which}: {} (for the first, {reasons})",
+                listed(unreached, 3)
+            ));
         }
     }
     first_fault.filter(|_| !any_reached).map_or(Ok(()), Err)
 }
 
-/// Names the dates that the mission leaves out, and the orbits in which parking fills no other plane.
+/// Names the dates that the mission leaves out, and the orbits in which parking fills no other
+/// plane.
 pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
-    let span = problem.mission.schedule().ok().map(|schedule| schedule.dates[0]..schedule.dates[schedule.steps()]);
+    let span = problem
+        .mission
+        .schedule()
+        .ok()
+        .map(|schedule| schedule.dates[0]..schedule.dates[schedule.steps()]);
     for vehicle in &problem.vehicles {
-        let outside = vehicle.dates.iter().filter(|date| span.as_ref().is_some_and(|span| !span.contains(date)));
+        let outside = vehicle
+            .dates
+            .iter()
+            .filter(|date| span.as_ref().is_some_and(|span| !span.contains(date)));
         let outside = outside.map(|&date| iso_date(date)).collect_vec();
         if !outside.is_empty() {
             notes.push(format!(
@@ -206,7 +252,8 @@ pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
         let stuck = problem.candidates.iter().filter(is_stuck).map(|each| &each.name).collect_vec();
         if vehicle.planes_per_launch > 1 && !stuck.is_empty() {
             notes.push(format!(
-                "from the parking_altitude of {}, nodes hardly drift against {}, so a launch fills one plane there",
+                "from the parking_altitude of {}, nodes hardly drift against {}, so a launch \
+                 fills one plane there",
                 vehicle.name,
                 listed(stuck, 3)
             ));

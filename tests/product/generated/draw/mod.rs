@@ -30,7 +30,8 @@ enum Sky {
 struct Generator {
     rng: ChaCha8Rng,
     sky: Sky,
-    /// The stations, regions and slots lie about this latitude and longitude, so that they share some sky.
+    /// The stations, regions and slots lie about this latitude and longitude, so that they share
+    /// some sky.
     centre_deg: [i32; 2],
     has_capacity: bool,
 }
@@ -47,7 +48,8 @@ pub fn problem(seed: u64) -> Generated {
     let has_capacity = rng.random_bool(0.12);
     let mut draw = Generator { rng, sky, centre_deg, has_capacity };
 
-    let mut keys = json!({ "earth": draw.one_of(["wgs84", "sphere"]), "min_elevation": draw.whole(-2..25) });
+    let mut keys =
+        json!({ "earth": draw.one_of(["wgs84", "sphere"]), "min_elevation": draw.whole(-2..25) });
     draw.maybe(0.1, &mut keys, "format", |_| json!(1));
     draw.maybe(0.1, &mut keys, "title", |_| json!("A <generated> problem"));
     keys["stations"] = draw.stations();
@@ -58,7 +60,12 @@ pub fn problem(seed: u64) -> Generated {
     draw.maybe(0.35, &mut keys, "mission", Generator::mission);
     draw.maybe(0.12, &mut keys, "plane", Generator::planes);
     draw.maybe(0.08, &mut keys, "fleet", Generator::fleets);
-    draw.maybe(0.1, &mut keys, "injection", |_| json!({ "inclination_error": 0.2, "altitude_error": "10 km" }));
+    draw.maybe(
+        0.1,
+        &mut keys,
+        "injection",
+        |_| json!({ "inclination_error": 0.2, "altitude_error": "10 km" }),
+    );
     keys["simulation"] = draw.simulation(seed);
     Generated {
         keys,
@@ -87,7 +94,13 @@ impl Generator {
     }
 
     /// Gives a table a key, with this chance.
-    fn maybe(&mut self, chance: f64, table: &mut Value, key: &str, value: impl FnOnce(&mut Self) -> Value) {
+    fn maybe(
+        &mut self,
+        chance: f64,
+        table: &mut Value,
+        key: &str,
+        value: impl FnOnce(&mut Self) -> Value,
+    ) {
         if self.chance(chance) {
             table[key] = value(self);
         }

@@ -39,7 +39,12 @@ impl Generator {
         let (grouping, size) = self.grouping();
         extend(&mut entry, grouping);
         if candidates == 1 && entry["spares_per_plane"].is_null() {
-            self.maybe(0.12, &mut entry, "flying", |_| json!([{ "satellites": size, "age": "1 yr" }]));
+            self.maybe(
+                0.12,
+                &mut entry,
+                "flying",
+                |_| json!([{ "satellites": size, "age": "1 yr" }]),
+            );
         }
         let groups = if size == 1 && candidates < 100 { 4 } else { 2 };
         match self.whole(0..20) {
@@ -56,18 +61,28 @@ impl Generator {
         let [low, high] = [km, 2 * km].map(|km| format!("{km} km"));
         let tilt_deg = self.whole(0..=12) * 10;
         let (mut keys, candidates) = match self.whole(0..20) {
-            0 | 1 => return (json!({ "altitude": format!("{} km", km.min(5000)), "inclination": "sso" }), 1),
+            0 | 1 => {
+                return (
+                    json!({ "altitude": format!("{} km", km.min(5000)), "inclination": "sso" }),
+                    1,
+                );
+            }
             2 => {
                 let tilts = json!({ "from": 2, "to": 100, "step": 2 });
                 return (json!({ "altitude": [low, high], "inclination": tilts }), 100);
             }
             3 => (json!({ "repeat": format!("{}/2", self.whole(4..30)) }), 1),
             4 => (
-                json!({ "repeat": format!("{}/2", self.whole(4..12)), "eccentricity": [0.1, 0.3], "arg_of_perigee": 270 }),
+                json!({
+                    "repeat": format!("{}/2", self.whole(4..12)),
+                    "eccentricity": [0.1, 0.3],
+                    "arg_of_perigee": 270,
+                }),
                 2,
             ),
             5 | 6 => {
-                let mut keys = json!({ "perigee": format!("{} km", km.min(7000)), "apogee": "35000 km" });
+                let mut keys =
+                    json!({ "perigee": format!("{} km", km.min(7000)), "apogee": "35000 km" });
                 self.maybe(0.7, &mut keys, "arg_of_perigee", |draw| json!(draw.whole(0..360)));
                 (keys, 1)
             }
@@ -86,7 +101,14 @@ impl Generator {
         self.one_of([
             (json!({ "per_plane": 2 }), 2),
             (json!({ "per_plane": 4, "phasing": "even" }), 4),
-            (json!({ "per_plane": 3, "phasing": "even", "spares_per_plane": { "from": 0, "to": 2 } }), 5),
+            (
+                json!({
+                    "per_plane": 3,
+                    "phasing": "even",
+                    "spares_per_plane": { "from": 0, "to": 2 },
+                }),
+                5,
+            ),
             (json!({ "per_plane": 2, "planes_per_group": 2 }), 4),
             (json!({ "per_plane": 3, "planes_per_group": 2, "phasing": "even" }), 6),
             (json!({ "walker": "6/3/1" }), 6),
@@ -104,14 +126,17 @@ impl Generator {
         self.maybe(0.2, &mut patterns, "max_planes", |_| json!(2));
         self.maybe(0.2, &mut patterns, "min_per_plane", |_| json!(2));
         self.maybe(0.2, &mut patterns, "max_per_plane", |_| json!(3));
-        self.maybe(if kind == "walker" { 0.3 } else { 0.0 }, &mut patterns, "star", |_| json!(true));
+        self.maybe(if kind == "walker" { 0.3 } else { 0.0 }, &mut patterns, "star", |_| {
+            json!(true)
+        });
         json!({ kind: patterns, "max": most + self.one_of([0, 2]) })
     }
 
     fn at_local_times(&mut self) -> Value {
         let hour = self.whole(0..12);
         let times = [format!("{hour:02}:30"), format!("{:02}:00", hour + 5)];
-        let mut entry = self.one_of([json!({ "max": 3 }), json!({ "per_plane": 3, "phasing": "even", "max": 9 })]);
+        let mut entry = self
+            .one_of([json!({ "max": 3 }), json!({ "per_plane": 3, "phasing": "even", "max": 9 })]);
         entry["altitude"] = self.amount(500..5500, "km");
         entry["inclination"] = json!(self.one_of(["sso", "70"]));
         entry[self.one_of(["ltan", "ltdn"])] = json!(times);
@@ -120,10 +145,16 @@ impl Generator {
 
     fn optimized(&mut self) -> Value {
         let cycle = self.one_of(["1/1", "2/1", "7/2", "4/1", "12/1"]);
-        let mut entry =
-            json!({ "repeat": cycle, "inclination": self.whole(3..=9) * 10, "phasing": "optimized", "max": 30 });
+        let mut entry = json!({
+            "repeat": cycle,
+            "inclination": self.whole(3..=9) * 10,
+            "phasing": "optimized",
+            "max": 30,
+        });
         match self.whole(0..5) {
-            0 if cycle != "12/1" => extend(&mut entry, json!({ "eccentricity": 0.3, "arg_of_perigee": 270 })),
+            0 if cycle != "12/1" => {
+                extend(&mut entry, json!({ "eccentricity": 0.3, "arg_of_perigee": 270 }))
+            }
             1 => entry["node_longitude"] = json!([10, 40]),
             2 => entry["ltan"] = json!("09:00"),
             _ => {}

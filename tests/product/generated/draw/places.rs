@@ -9,7 +9,10 @@ pub const STATIONS: [&str; 4] = ["a", "b", "c", "d"];
 impl Generator {
     pub(super) fn nearby_deg(&mut self, reach_deg: i32) -> [i32; 2] {
         let [north_deg, east_deg] = [(); 2].map(|()| self.whole(-reach_deg..=reach_deg));
-        [(self.centre_deg[0] + north_deg).clamp(-90, 90), (self.centre_deg[1] + east_deg).rem_euclid(360)]
+        [
+            (self.centre_deg[0] + north_deg).clamp(-90, 90),
+            (self.centre_deg[1] + east_deg).rem_euclid(360),
+        ]
     }
 
     pub(super) fn stations(&mut self) -> Value {
@@ -20,7 +23,10 @@ impl Generator {
             self.maybe(0.2, &mut station, "height", |draw| draw.amount(0..4000, "m"));
             self.maybe(0.2, &mut station, "min_elevation", |draw| json!(draw.whole(0..30)));
             self.maybe(0.06, &mut station, "horizon", |draw| {
-                [0, 80, 100, 250].into_iter().map(|azimuth| json!([azimuth, draw.whole(0..40)])).collect()
+                [0, 80, 100, 250]
+                    .into_iter()
+                    .map(|azimuth| json!([azimuth, draw.whole(0..40)]))
+                    .collect()
             });
             stations[name] = station;
         }
@@ -33,7 +39,10 @@ impl Generator {
         let points = [(); 3].map(|()| self.nearby_deg(10));
         let mut region = json!({ "points": points });
         if self.chance(0.75) {
-            region = json!({ "lat": [south_deg, south_deg + 4], "lon": [west_deg, (west_deg + 5) % 360] });
+            region = json!({
+                "lat": [south_deg, south_deg + 4],
+                "lon": [west_deg, (west_deg + 5) % 360],
+            });
             if self.chance(0.15) {
                 region.as_object_mut().unwrap().remove("lon");
             }

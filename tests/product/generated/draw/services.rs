@@ -16,8 +16,16 @@ impl Generator {
     fn service(&mut self, index: i32) -> Value {
         let stations = STATIONS.sample(&mut self.rng, 3).copied().collect_vec();
         let mut service = json!({ "name": format!("s{index}") });
-        let (own, has_region) =
-            self.one_of([(1, false), (1, false), (1, false), (2, false), (2, false), (3, false), (0, true), (1, true)]);
+        let (own, has_region) = self.one_of([
+            (1, false),
+            (1, false),
+            (1, false),
+            (2, false),
+            (2, false),
+            (3, false),
+            (0, true),
+            (1, true),
+        ]);
         if own > 0 {
             service["stations"] = json!(stations[..own]);
         }
@@ -54,11 +62,20 @@ impl Generator {
             5 => json!({ "guard": format!("{} s", 5 * minutes) }),
             6 => json!({ "max_outage": times(20) }),
             7 | 8 if places == 2 => json!({ "relays": stations[2..] }),
-            9 if is_one_place => json!({ "deliver_to": stations[1..], "max_wait": times(self.one_of([1, 8])) }),
-            10 | 11 if is_one_place => json!({ self.one_of(["max_pdop", "max_gdop", "max_hdop"]): 2 + minutes / 10 }),
+            9 if is_one_place => {
+                json!({ "deliver_to": stations[1..], "max_wait": times(self.one_of([1, 8])) })
+            }
+            10 | 11 if is_one_place => {
+                json!({ self.one_of(["max_pdop", "max_gdop", "max_hdop"]): 2 + minutes / 10 })
+            }
             12 if is_one_place => {
-                let band = self.one_of([json!([minutes / 2, 70]), json!({ "from": minutes / 2, "to": 70 })]);
-                json!({ "incidence": band, "look": self.one_of(["left", "right", "both"]), "max_wait": times(9) })
+                let band = self
+                    .one_of([json!([minutes / 2, 70]), json!({ "from": minutes / 2, "to": 70 })]);
+                json!({
+                    "incidence": band,
+                    "look": self.one_of(["left", "right", "both"]),
+                    "max_wait": times(9),
+                })
             }
             _ => json!({}),
         }
@@ -73,13 +90,17 @@ impl Generator {
         }
         if service["max_mean_outage"].is_null() {
             let key = self.one_of(["min_sun_elevation", "max_sun_elevation"]);
-            self.maybe(if self.sky == Sky::Optimized { 0.35 } else { 0.12 }, service, key, |draw| {
-                json!(draw.whole(-15..15))
-            });
+            self.maybe(
+                if self.sky == Sky::Optimized { 0.35 } else { 0.12 },
+                service,
+                key,
+                |draw| json!(draw.whole(-15..15)),
+            );
         }
     }
 
-    /// Some services must always hold, as continuous coverage or as a revisit, where the reader allows that.
+    /// Some services must always hold, as continuous coverage or as a revisit, where the reader
+    /// allows that.
     fn add_certainty(&mut self, service: &mut Value) {
         if !may_be_proved(service, self.sky == Sky::Optimized, self.sky == Sky::AtLocalTimes) {
             return;

@@ -1,4 +1,5 @@
-//! Which sets are of one satellite. Generated files all number theirs alike, so a number alone does not tell.
+//! Which sets are of one satellite. Generated files all number theirs alike, so a number alone does
+//! not tell.
 
 use std::collections::HashMap;
 
@@ -25,11 +26,19 @@ pub fn satellites(sets: &[&ListedSet]) -> Vec<Vec<usize>> {
     for index in (0..sets.len()).sorted_by_key(|&index| sets[index].elements.datetime) {
         let ListedSet { number, elements: own, .. } = sets[index];
         // Without a number, only the very same orbit is the same satellite.
-        let orbit = [own.mean_motion, own.inclination, own.right_ascension, own.argument_of_perigee, own.mean_anomaly];
-        let known =
-            by_number.entry((*number, (*number == 0).then(|| (own.datetime, orbit.map(f64::to_bits))))).or_default();
-        let is_same =
-            |earlier: &&mut Vec<usize>| *number == 0 || marks[earlier[earlier.len() - 1]].go_with(&marks[index]);
+        let orbit = [
+            own.mean_motion,
+            own.inclination,
+            own.right_ascension,
+            own.argument_of_perigee,
+            own.mean_anomaly,
+        ];
+        let known = by_number
+            .entry((*number, (*number == 0).then(|| (own.datetime, orbit.map(f64::to_bits)))))
+            .or_default();
+        let is_same = |earlier: &&mut Vec<usize>| {
+            *number == 0 || marks[earlier[earlier.len() - 1]].go_with(&marks[index])
+        };
         match known.iter_mut().find(is_same) {
             Some(earlier) => earlier.push(index),
             None => known.push(vec![index]),
@@ -48,9 +57,11 @@ impl<'a> SetMarks<'a> {
     fn of(set: &'a ListedSet) -> Self {
         let plain = |text: &str| text.to_uppercase().replace(|c: char| !c.is_alphanumeric(), "");
         // "1998-067A" is "98067A" in two-line sets. "UNKNOWN" and "00000A" are no designators.
-        let designator = set.elements.international_designator.as_deref().map(|text| match text.split_once('-') {
-            Some((year, rest)) => plain(year.get(2..).unwrap_or_default()) + &plain(rest),
-            None => plain(text),
+        let designator = set.elements.international_designator.as_deref().map(|text| {
+            match text.split_once('-') {
+                Some((year, rest)) => plain(year.get(2..).unwrap_or_default()) + &plain(rest),
+                None => plain(text),
+            }
         });
         Self {
             elements: &set.elements,
@@ -63,18 +74,23 @@ impl<'a> SetMarks<'a> {
     fn go_with(&self, later: &Self) -> bool {
         let (a, b) = (self.elements, later.elements);
         let days = seconds_between(a.datetime, b.datetime) / DAY_S;
-        let has_same_designator = self.designator.as_ref().zip(later.designator.as_ref()).map(|(a, b)| a == b);
+        let has_same_designator =
+            self.designator.as_ref().zip(later.designator.as_ref()).map(|(a, b)| a == b);
         if days > SIMULTANEOUS_DAYS {
-            let is_named_alike = || self.name.contains(&later.name) || later.name.contains(&self.name);
-            return has_same_designator
-                .unwrap_or_else(|| (a.inclination - b.inclination).abs() < INCLINATION_CHANGE_DEG && is_named_alike());
+            let is_named_alike =
+                || self.name.contains(&later.name) || later.name.contains(&self.name);
+            return has_same_designator.unwrap_or_else(|| {
+                (a.inclination - b.inclination).abs() < INCLINATION_CHANGE_DEG && is_named_alike()
+            });
         }
         let is_twin = has_same_designator == Some(true) && self.name == later.name;
         let allowed_deg = if is_twin { MANOEUVRE_DEG } else { APART_DEG + APART_DEG_A_DAY * days };
         let node_deg = wrapped_lon_deg(b.right_ascension - a.right_ascension);
-        let advance_deg = b.argument_of_perigee + b.mean_anomaly - a.argument_of_perigee - a.mean_anomaly;
+        let advance_deg =
+            b.argument_of_perigee + b.mean_anomaly - a.argument_of_perigee - a.mean_anomaly;
         let (sin_tilt, cos_tilt) = a.inclination.to_radians().sin_cos();
-        let along_deg = wrapped_lon_deg(advance_deg + node_deg * cos_tilt - 360.0 * a.mean_motion * days);
+        let along_deg =
+            wrapped_lon_deg(advance_deg + node_deg * cos_tilt - 360.0 * a.mean_motion * days);
         // A difference in mean motion counts by how far it parts them in one revolution.
         let pace_deg = 360.0 * (b.mean_motion / a.mean_motion - 1.0);
         [along_deg, node_deg * sin_tilt, b.inclination - a.inclination, pace_deg]

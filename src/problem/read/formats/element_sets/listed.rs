@@ -24,7 +24,11 @@ pub type ParsedSet = Result<ListedSet, Unreadable>;
 
 impl ListedSet {
     /// Refuses elements that describe no orbit, or that were fitted for another propagator.
-    pub fn checked(number: i64, elements: Elements, decay: Option<NaiveDateTime>) -> Result<Self, String> {
+    pub fn checked(
+        number: i64,
+        elements: Elements,
+        decay: Option<NaiveDateTime>,
+    ) -> Result<Self, String> {
         let ranges = [
             ("inclination", elements.inclination, 0.0..=180.0),
             ("eccentricity", elements.eccentricity, 0.0..=0.9999),
@@ -34,7 +38,9 @@ impl ListedSet {
             ("argument of perigee", elements.argument_of_perigee, -360.0..=360.0),
             ("mean anomaly", elements.mean_anomaly, -360.0..=360.0),
         ];
-        if let Some((name, value, _)) = ranges.iter().find(|(_, value, range)| !range.contains(value)) {
+        if let Some((name, value, _)) =
+            ranges.iter().find(|(_, value, range)| !range.contains(value))
+        {
             return Err(format!("its {name} of {value} is out of range"));
         }
         if elements.ephemeris_type == 4 {
@@ -83,5 +89,8 @@ pub fn catalogue_number(text: &str) -> Option<i64> {
 /// A letter for the ten-thousands, skipping I and O, then four digits.
 fn alpha_5(text: &str) -> Option<i64> {
     let letter = "ABCDEFGHJKLMNPQRSTUVWXYZ".find(text.get(..1)?)? as i64;
-    Some((10 + letter) * 10_000 + text.get(1..).filter(|digits| digits.len() == 4)?.parse::<i64>().ok()?)
+    Some(
+        (10 + letter) * 10_000
+            + text.get(1..).filter(|digits| digits.len() == 4)?.parse::<i64>().ok()?,
+    )
 }

@@ -17,16 +17,21 @@ use listed::{ListedSet, Unreadable};
 const FIX: &str = "give two- or three-line sets, or OMM as JSON, CSV, XML or KVN";
 const MOST_NAMED_FAULTS: usize = 5;
 
-/// Every set that can be read. The others are named in a note; it is an error if there are only those.
+/// Every set that can be read. The others are named in a note; it is an error if there are only
+/// those.
 pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<Vec<ListedSet>> {
     let outcomes = match FileKind::of_text(&source.text) {
         FileKind::Json => omm::json(source)?,
         FileKind::Xml => omm::xml(source)?,
         // A remark among two-line sets may mention a keyword.
-        FileKind::Lines if two_line::has_a_set(&source.text) && !source.text.contains("CCSDS_OMM_VERS") => {
+        FileKind::Lines
+            if two_line::has_a_set(&source.text) && !source.text.contains("CCSDS_OMM_VERS") =>
+        {
             two_line::sets(&source.text)
         }
-        FileKind::Lines => omm::lines(source, notes)?.unwrap_or_else(|| two_line::sets(&source.text)),
+        FileKind::Lines => {
+            omm::lines(source, notes)?.unwrap_or_else(|| two_line::sets(&source.text))
+        }
         other => {
             let cause = format!("this file is {}, and holds no element sets", other.name());
             return Err(InputError::new(cause, FIX).at(source.line(1)));
@@ -35,9 +40,13 @@ pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<Vec<ListedSet>> {
     let (sets, faults): (Vec<ListedSet>, Vec<Unreadable>) = outcomes.into_iter().partition_result();
     if sets.is_empty() {
         // A remark is not a set, so a set's own fault says more.
-        let fault = faults.iter().find(|fault| fault.why != two_line::LONE_TITLE).or(faults.first());
+        let fault =
+            faults.iter().find(|fault| fault.why != two_line::LONE_TITLE).or(faults.first());
         return Err(match fault {
-            Some(fault) => InputError::new(format!("no element set can be read; {}: {}", fault.name, fault.why), FIX),
+            Some(fault) => InputError::new(
+                format!("no element set can be read; {}: {}", fault.name, fault.why),
+                FIX,
+            ),
             None => InputError::new("this file holds no element sets", FIX),
         }
         .at(source.line(fault.and_then(|fault| fault.line).unwrap_or(1))));
@@ -47,7 +56,8 @@ pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<Vec<ListedSet>> {
         format!("{}{place}: {name} is unreadable and left out: {why}", source.name())
     });
     let more = faults.len().checked_sub(MOST_NAMED_FAULTS).filter(|&more| more > 0);
-    let note = told.chain(more.map(|more| format!("and so for {}", counted(more, "more set")))).join("; ");
+    let note =
+        told.chain(more.map(|more| format!("and so for {}", counted(more, "more set")))).join("; ");
     notes.extend((!faults.is_empty()).then_some(note));
     Ok(sets)
 }

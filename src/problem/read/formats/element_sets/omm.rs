@@ -21,11 +21,10 @@ struct Message {
 
 /// KVN or CSV; `None` if the text is neither.
 pub fn lines(source: &Source, notes: &mut Vec<String>) -> Read<Option<Vec<ParsedSet>>> {
-    let said = source
-        .text
-        .lines()
-        .map(keyword)
-        .filter(|line| !line.is_empty() && !line.starts_with('#') && !line.starts_with("COMMENT_"));
+    let said =
+        source.text.lines().map(keyword).filter(|line| {
+            !line.is_empty() && !line.starts_with('#') && !line.starts_with("COMMENT_")
+        });
     match said.take(200).find(|line| line.contains("MEAN_MOTION")) {
         Some(line) if line.contains('=') => Ok(Some(sets(&kvn(&source.text)))),
         Some(_) => Ok(Some(sets(&csv(source, notes)?))),
@@ -61,29 +60,39 @@ pub fn json(source: &Source) -> Read<Vec<ParsedSet>> {
         Value::String(text) => Some((keyword(key), text.clone())),
         other => Some((keyword(key), other.to_string())),
     };
-    let message =
-        |set: &Value| Message { line: None, fields: set.as_object().into_iter().flatten().filter_map(field).collect() };
+    let message = |set: &Value| Message {
+        line: None,
+        fields: set.as_object().into_iter().flatten().filter_map(field).collect(),
+    };
     Ok(sets(&objects.iter().map(message).collect::<Vec<_>>()))
 }
 
 pub fn xml(source: &Source) -> Read<Vec<ParsedSet>> {
     let document = source.xml("give OMM in NDM/XML")?;
     let field = |node: roxmltree::Node| {
-        Some((keyword(node.attribute("parameter").unwrap_or(node.tag_name().name())), node.text()?.to_owned()))
+        Some((
+            keyword(node.attribute("parameter").unwrap_or(node.tag_name().name())),
+            node.text()?.to_owned(),
+        ))
     };
     let message = |omm: roxmltree::Node| {
         // The standard's own fields go before a user's of the same name.
-        let (own, standard): (Vec<_>, Vec<_>) = omm.descendants().partition(|node| node.has_attribute("parameter"));
+        let (own, standard): (Vec<_>, Vec<_>) =
+            omm.descendants().partition(|node| node.has_attribute("parameter"));
         Message { line: None, fields: own.into_iter().chain(standard).filter_map(field).collect() }
     };
-    let all = document.descendants().filter(|node| node.tag_name().name().eq_ignore_ascii_case("omm"));
+    let all =
+        document.descendants().filter(|node| node.tag_name().name().eq_ignore_ascii_case("omm"));
     Ok(sets(&all.map(message).collect::<Vec<_>>()))
 }
 
 fn kvn(text: &str) -> Vec<Message> {
     let mut messages: Vec<Message> = Vec::new();
     for (line, content) in (1..).zip(text.lines()) {
-        let Some((key, value)) = content.split_once('=').map(|(key, value)| (keyword(key), value)) else { continue };
+        let Some((key, value)) = content.split_once('=').map(|(key, value)| (keyword(key), value))
+        else {
+            continue;
+        };
         if key.starts_with("COMMENT") || key.starts_with('#') {
             continue;
         }
@@ -103,7 +112,9 @@ fn kvn(text: &str) -> Vec<Message> {
 fn is_standard_unit(key: &str, unit: &str) -> bool {
     let unit = unit.trim().to_lowercase();
     match key {
-        "INCLINATION" | "RA_OF_ASC_NODE" | "ARG_OF_PERICENTER" | "MEAN_ANOMALY" => unit.starts_with("deg"),
+        "INCLINATION" | "RA_OF_ASC_NODE" | "ARG_OF_PERICENTER" | "MEAN_ANOMALY" => {
+            unit.starts_with("deg")
+        }
         "MEAN_MOTION" => unit.starts_with("rev") && unit.contains("/d"),
         _ => true,
     }
@@ -112,8 +123,11 @@ fn is_standard_unit(key: &str, unit: &str) -> bool {
 fn csv(source: &Source, notes: &mut Vec<String>) -> Read<Vec<Message>> {
     let is_header = |cells: &[String]| cells.iter().any(|cell| keyword(cell) == "MEAN_MOTION");
     let Some((header, rows)) = rows::under_header(source, is_header, notes) else {
-        return Err(InputError::new("no header has a MEAN_MOTION column", "give OMM with its keywords as the header")
-            .at(source.line(1)));
+        return Err(InputError::new(
+            "no header has a MEAN_MOTION column",
+            "give OMM with its keywords as the header",
+        )
+        .at(source.line(1)));
     };
     let keys: Vec<String> = header.cells.iter().map(|cell| keyword(cell)).collect();
     let message = |row: SheetRow| {
@@ -135,7 +149,10 @@ impl Message {
     }
 
     fn optional(&self, key: &str) -> Result<Option<f64>, String> {
-        self.get(key).map(units::number).transpose().map_err(|error| format!("{key}: {}", error.cause()))
+        self.get(key)
+            .map(units::number)
+            .transpose()
+            .map_err(|error| format!("{key}: {}", error.cause()))
     }
 
     fn number(&self, key: &str) -> Result<f64, String> {
@@ -143,7 +160,10 @@ impl Message {
     }
 
     fn date(&self, key: &str) -> Result<Option<chrono::NaiveDateTime>, String> {
-        self.get(key).map(units::utc).transpose().map_err(|error| format!("{key}: {}; {}", error.cause(), error.fix()))
+        self.get(key)
+            .map(units::utc)
+            .transpose()
+            .map_err(|error| format!("{key}: {}; {}", error.cause(), error.fix()))
     }
 
     fn set(&self) -> Result<ListedSet, String> {
@@ -154,18 +174,24 @@ impl Message {
             ("CENTER_NAME", &["EARTH"]),
         ];
         for (key, values) in accepted {
-            if let Some(other) = self.get(key).filter(|value| !values.contains(&value.to_uppercase().as_str())) {
+            if let Some(other) =
+                self.get(key).filter(|value| !values.contains(&value.to_uppercase().as_str()))
+            {
                 return Err(format!("its {key} is {other}, and SGP4 needs {}", values[0]));
             }
         }
         let epoch = self.date("EPOCH")?.ok_or("EPOCH is missing")?;
-        let number = self
-            .get("NORAD_CAT_ID")
-            .map(|text| catalogue_number(text).ok_or(format!("NORAD_CAT_ID `{text}` is not a number")));
+        let number = self.get("NORAD_CAT_ID").map(|text| {
+            catalogue_number(text).ok_or(format!("NORAD_CAT_ID `{text}` is not a number"))
+        });
         // Tables write a missing date as a word, or as zeros.
-        let is_stated =
-            |key: &&str| self.get(key).is_some_and(|text| text.contains(|c: char| ('1'..='9').contains(&c)));
-        let decay = ["DECAY_DATE", "USER_DEFINED_DECAY_DATE"].into_iter().find(is_stated).map(|key| self.date(key));
+        let is_stated = |key: &&str| {
+            self.get(key).is_some_and(|text| text.contains(|c: char| ('1'..='9').contains(&c)))
+        };
+        let decay = ["DECAY_DATE", "USER_DEFINED_DECAY_DATE"]
+            .into_iter()
+            .find(is_stated)
+            .map(|key| self.date(key));
         let elements = Elements {
             object_name: self.get("OBJECT_NAME").map(str::to_owned),
             international_designator: self.get("OBJECT_ID").map(str::to_owned),

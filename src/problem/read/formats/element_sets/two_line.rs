@@ -17,7 +17,9 @@ const CHECKSUM_COLUMN: usize = 68;
 const LAYOUTS: [(usize, &[usize]); 2] = [(61, &[17, 32, 52]), (63, &[7, 16, 25, 33, 42, 51])];
 
 fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, String)> {
-    let typed = text.lines().map(|line| line.replace('\u{a0}', " ").replace('\u{2212}', "-").trim().to_owned());
+    let typed = text
+        .lines()
+        .map(|line| line.replace('\u{a0}', " ").replace('\u{2212}', "-").trim().to_owned());
     (1..).zip(typed).filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
 }
 
@@ -27,12 +29,16 @@ fn is_line(line: &str, digit: char) -> bool {
 }
 
 pub fn has_a_set(text: &str) -> bool {
-    numbered_lines(text).tuple_windows().any(|((_, first), (_, second))| is_line(&first, '1') && is_line(&second, '2'))
+    numbered_lines(text)
+        .tuple_windows()
+        .any(|((_, first), (_, second))| is_line(&first, '1') && is_line(&second, '2'))
 }
 
 pub fn sets(text: &str) -> Vec<ParsedSet> {
-    let (mut lines, mut outcomes, mut title) = (numbered_lines(text).peekable(), Vec::new(), None::<(usize, String)>);
-    let lone_title = |(line, name)| Err(Unreadable { line: Some(line), name, why: LONE_TITLE.into() });
+    let (mut lines, mut outcomes, mut title) =
+        (numbered_lines(text).peekable(), Vec::new(), None::<(usize, String)>);
+    let lone_title =
+        |(line, name)| Err(Unreadable { line: Some(line), name, why: LONE_TITLE.into() });
     while let Some((number, line)) = lines.next() {
         if !is_line(&line, '1') && !is_line(&line, '2') {
             let name = line.strip_prefix("0 ").unwrap_or(&line).trim().to_owned();
@@ -41,7 +47,8 @@ pub fn sets(text: &str) -> Vec<ParsedSet> {
         }
         let name = title.take().map(|(_, name)| name);
         let label = name.clone().unwrap_or_else(|| line.chars().skip(2).take(5).collect());
-        let second = is_line(&line, '1').then(|| lines.next_if(|(_, next)| is_line(next, '2'))).flatten();
+        let second =
+            is_line(&line, '1').then(|| lines.next_if(|(_, next)| is_line(next, '2'))).flatten();
         let set = match second {
             Some((_, second)) => set(name, &line, &second),
             None => Err("one of its two lines is missing".to_owned()),
@@ -52,19 +59,26 @@ pub fn sets(text: &str) -> Vec<ParsedSet> {
     outcomes
 }
 
-/// A line's columns up to its checksum. Some files have none, and some have columns of their own after it.
+/// A line's columns up to its checksum. Some files have none, and some have columns of their own
+/// after it.
 fn columns(line: &str, which: usize) -> Result<String, String> {
     let ((needed, gaps), number) = (LAYOUTS[which], which + 1);
     let padded = format!("{:<1$.1$}", line, CHECKSUM_COLUMN + 1);
-    if line.len() < needed || !padded.is_ascii() || gaps.iter().any(|&gap| padded.as_bytes()[gap] != b' ') {
+    if line.len() < needed
+        || !padded.is_ascii()
+        || gaps.iter().any(|&gap| padded.as_bytes()[gap] != b' ')
+    {
         return Err(format!(
-            "the fields of its line {number} are not in their columns; its spaces may have been squeezed"
+            "the fields of its line {number} are not in their columns; its spaces may have been \
+             squeezed"
         ));
     }
     let (fields, stated) = padded.split_at(CHECKSUM_COLUMN);
     match line_checksum(fields) {
         sum if stated == " " || stated == sum.to_string() => Ok(fields.to_owned()),
-        sum => Err(format!("its line {number} has the checksum {stated}, and its digits give {sum}")),
+        sum => {
+            Err(format!("its line {number} has the checksum {stated}, and its digits give {sum}"))
+        }
     }
 }
 
@@ -78,7 +92,8 @@ fn set(name: Option<String>, first: &str, second: &str) -> Result<ListedSet, Str
     if number_in(&second)? != number {
         return Err("its two lines have different catalogue numbers".into());
     }
-    let unreadable = |what: &str, text: &str| format!("its {what}, `{}`, is not a number", text.trim());
+    let unreadable =
+        |what: &str, text: &str| format!("its {what}, `{}`, is not a number", text.trim());
     let decimal = |what: &str, columns: Range<usize>| {
         let text = &second[columns];
         text.trim().parse::<f64>().map_err(|_| unreadable(what, text))
@@ -86,15 +101,19 @@ fn set(name: Option<String>, first: &str, second: &str) -> Result<ListedSet, Str
     let elements = Elements {
         object_name: name,
         international_designator: Some(first[9..17].trim().to_owned()),
-        drag_term: with_exponent(&first[53..61]).ok_or_else(|| unreadable("drag term", &first[53..61]))?,
+        drag_term: with_exponent(&first[53..61])
+            .ok_or_else(|| unreadable("drag term", &first[53..61]))?,
         ephemeris_type: first[62..63].parse().unwrap_or(0),
         inclination: decimal("inclination", 8..16)?,
         right_ascension: decimal("node", 17..25)?,
-        eccentricity: after_the_point(&second[26..33]).ok_or_else(|| unreadable("eccentricity", &second[26..33]))?,
+        eccentricity: after_the_point(&second[26..33])
+            .ok_or_else(|| unreadable("eccentricity", &second[26..33]))?,
         argument_of_perigee: decimal("argument of perigee", 34..42)?,
         mean_anomaly: decimal("mean anomaly", 43..51)?,
         mean_motion: decimal("mean motion", 52..63)?,
-        ..blank_elements(epoch(&first[18..20], &first[20..32]).ok_or("its epoch is not a day of the year")?)
+        ..blank_elements(
+            epoch(&first[18..20], &first[20..32]).ok_or("its epoch is not a day of the year")?,
+        )
     };
     ListedSet::checked(number, elements, None)
 }
@@ -113,7 +132,8 @@ fn after_the_point(digits: &str) -> Option<f64> {
     digits.bytes().all(|byte| byte.is_ascii_digit()).then(|| format!("0.{digits}").parse().ok())?
 }
 
-/// Such as "-11606-4" for -0.11606e-4. A blank sign is a plus, and an exponent of two digits takes the sign's column.
+/// Such as "-11606-4" for -0.11606e-4. A blank sign is a plus, and an exponent of two digits takes
+/// the sign's column.
 fn with_exponent(field: &str) -> Option<f64> {
     let (sign, rest) = match field.split_at(1) {
         ("-", rest) => (-1.0, rest),

@@ -38,7 +38,9 @@ pub enum MapShape {
 pub fn coordinate(position: &[f64]) -> Read<Coord> {
     match *position {
         // Published outlines overshoot the poles by rounding.
-        [x, y, ..] if x.abs() <= FURTHEST_LON_DEG && y.abs() <= 90.001 => Ok(Coord { x, y: y.clamp(-90.0, 90.0) }),
+        [x, y, ..] if x.abs() <= FURTHEST_LON_DEG && y.abs() <= 90.001 => {
+            Ok(Coord { x, y: y.clamp(-90.0, 90.0) })
+        }
         _ => Err(InputError::new(
             format!("{position:?} is not a longitude and a latitude in degrees"),
             "put longitude first, and export projected data as WGS 84 (EPSG:4326)",
@@ -58,23 +60,37 @@ impl MapFeature {
 impl FeatureSet {
     /// Keeps the features whose property has one of the wanted values; each of them must be found.
     pub fn matching(mut self, condition: &Node) -> Read<Self> {
-        let values = self.features.iter().filter_map(|feature| feature.property(&condition.key)).unique().collect_vec();
+        let values = self
+            .features
+            .iter()
+            .filter_map(|feature| feature.property(&condition.key))
+            .unique()
+            .collect_vec();
         if values.is_empty() {
-            let keys = self.features.iter().flat_map(|feature| &feature.properties).map(|(key, _)| key.as_str());
+            let keys = self
+                .features
+                .iter()
+                .flat_map(|feature| &feature.properties)
+                .map(|(key, _)| key.as_str());
             let fix = suggestion(&condition.key, keys.unique());
-            return Err(condition.key_error(format!("no feature has the property `{}`", condition.key), fix));
+            return Err(condition
+                .key_error(format!("no feature has the property `{}`", condition.key), fix));
         }
         let same = |a: &str, b: &str| {
-            a.to_lowercase() == b.to_lowercase() || a.parse::<f64>().is_ok_and(|number| b.parse() == Ok(number))
+            a.to_lowercase() == b.to_lowercase()
+                || a.parse::<f64>().is_ok_and(|number| b.parse() == Ok(number))
         };
         let wanted = condition.each(|item| match item.text()?.trim() {
             text if values.iter().any(|value| same(value, text)) => Ok(text.to_owned()),
-            text => {
-                Err(item.error(format!("no feature has the value `{text}`"), suggestion(text, values.iter().copied())))
-            }
+            text => Err(item.error(
+                format!("no feature has the value `{text}`"),
+                suggestion(text, values.iter().copied()),
+            )),
         })?;
         self.features.retain(|feature| {
-            feature.property(&condition.key).is_some_and(|value| wanted.iter().any(|text| same(value, text)))
+            feature
+                .property(&condition.key)
+                .is_some_and(|value| wanted.iter().any(|text| same(value, text)))
         });
         Ok(self)
     }

@@ -22,9 +22,10 @@ pub fn features(source: &Source, mut document: Value) -> Read<Vec<MapFeature>> {
     };
     let converted = features.into_iter().map(feature).collect::<Read<_>>();
     converted.map_err(|error| match document["crs"]["properties"]["name"].as_str() {
-        Some(system) if !system.ends_with("4326") && !system.ends_with("CRS84") => {
-            InputError::new(format!("{} is projected, in {system}", source.name()), "export it as WGS 84 (EPSG:4326)")
-        }
+        Some(system) if !system.ends_with("4326") && !system.ends_with("CRS84") => InputError::new(
+            format!("{} is projected, in {system}", source.name()),
+            "export it as WGS 84 (EPSG:4326)",
+        ),
         _ => error.about(&source.name()),
     })
 }
@@ -34,7 +35,9 @@ fn drop_empty_geometries(value: &mut Value) {
     fn has_number(value: &Value) -> bool {
         value.as_array().map_or(!value.is_null(), |items| items.iter().any(has_number))
     }
-    let is_empty = |geometry: &Value| geometry.get("geometries").is_none() && !has_number(&geometry["coordinates"]);
+    let is_empty = |geometry: &Value| {
+        geometry.get("geometries").is_none() && !has_number(&geometry["coordinates"])
+    };
     if value["type"] == "Feature" && value.get("geometry").is_none_or(is_empty) {
         value["geometry"] = Value::Null;
     }
@@ -54,8 +57,14 @@ fn feature(feature: Feature) -> Read<MapFeature> {
     let mut shapes = Vec::new();
     feature.geometry.iter().try_for_each(|geometry| add_shapes(geometry, &mut shapes))?;
     let mut properties = Vec::new();
-    feature.properties.iter().flatten().for_each(|(key, value)| add_property(key.clone(), value, &mut properties));
-    if let Some(id) = feature.id.filter(|_| !properties.iter().any(|(key, _)| key.eq_ignore_ascii_case("id"))) {
+    feature
+        .properties
+        .iter()
+        .flatten()
+        .for_each(|(key, value)| add_property(key.clone(), value, &mut properties));
+    if let Some(id) =
+        feature.id.filter(|_| !properties.iter().any(|(key, _)| key.eq_ignore_ascii_case("id")))
+    {
         add_property("id".into(), &serde_json::json!(id), &mut properties);
     }
     Ok(MapFeature { properties, shapes })
@@ -67,19 +76,30 @@ pub fn add_property(key: String, value: &Value, properties: &mut Vec<(String, St
     match value {
         Value::Null => properties.push((key, String::new())),
         Value::Object(fields) => {
-            fields.iter().for_each(|(inner, value)| add_property(format!("{key} {inner}"), value, properties));
+            fields.iter().for_each(|(inner, value)| {
+                add_property(format!("{key} {inner}"), value, properties)
+            });
         }
-        Value::Array(items) => properties.push((key, items.iter().map(text).collect::<Vec<_>>().join(";"))),
+        Value::Array(items) => {
+            properties.push((key, items.iter().map(text).collect::<Vec<_>>().join(";")))
+        }
         _ => properties.push((key, text(value))),
     }
 }
 
 fn add_shapes(geometry: &Geometry, shapes: &mut Vec<MapShape>) -> Read<()> {
-    let spot =
-        |at: &Position| Ok(MapShape::Spot { at: coordinate(at.as_slice())?, height_m: at.as_slice().get(2).copied() });
-    let line =
-        |positions: &Vec<Position>| positions.iter().map(|at| coordinate(at.as_slice())).collect::<Read<Vec<_>>>();
-    let area = |rings: &Vec<Vec<Position>>| rings.iter().map(line).collect::<Read<_>>().map(MapShape::Area);
+    let spot = |at: &Position| {
+        Ok(MapShape::Spot {
+            at: coordinate(at.as_slice())?,
+            height_m: at.as_slice().get(2).copied(),
+        })
+    };
+    let line = |positions: &Vec<Position>| {
+        positions.iter().map(|at| coordinate(at.as_slice())).collect::<Read<Vec<_>>>()
+    };
+    let area = |rings: &Vec<Vec<Position>>| {
+        rings.iter().map(line).collect::<Read<_>>().map(MapShape::Area)
+    };
     let own: Vec<Read<MapShape>> = match &geometry.value {
         GeometryValue::Point { coordinates } => vec![spot(coordinates)],
         GeometryValue::MultiPoint { coordinates } => coordinates.iter().map(spot).collect(),

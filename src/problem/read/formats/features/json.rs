@@ -16,7 +16,9 @@ pub fn read(source: &Source, layer: Option<&Node>, notes: &mut Vec<String>) -> R
     let mut document: Value = source.json(FIX)?;
     let dialect = match document["type"].as_str() {
         Some("Topology") => Some("TopoJSON"),
-        _ => document["features"][0].get("attributes").or(document.get("rings")).map(|_| "Esri JSON"),
+        _ => {
+            document["features"][0].get("attributes").or(document.get("rings")).map(|_| "Esri JSON")
+        }
     };
     if let Some(dialect) = dialect {
         return Err(InputError::new(
@@ -28,7 +30,9 @@ pub fn read(source: &Source, layer: Option<&Node>, notes: &mut Vec<String>) -> R
         document = json!({ "type": "FeatureCollection", "features": document });
     }
     let is_drawn = document["type"].is_string()
-        && ["features", "geometry", "geometries", "coordinates"].iter().any(|key| document.get(key).is_some());
+        && ["features", "geometry", "geometries", "coordinates"]
+            .iter()
+            .any(|key| document.get(key).is_some());
     let features = if is_drawn {
         layers::refuse(layer)?;
         geojson::features(source, document)?
@@ -36,7 +40,10 @@ pub fn read(source: &Source, layer: Option<&Node>, notes: &mut Vec<String>) -> R
         let mut lists = Vec::new();
         find_lists("", &document, &mut lists);
         if lists.is_empty() {
-            return Err(InputError::new(format!("{} holds no list of objects", source.name()), FIX));
+            return Err(InputError::new(
+                format!("{} holds no list of objects", source.name()),
+                FIX,
+            ));
         }
         let names = lists.iter().map(|(name, _)| *name).collect_vec();
         records(lists[layers::choose(&source.path, &names, layer, |_| true, notes)?].1)
@@ -44,16 +51,23 @@ pub fn read(source: &Source, layer: Option<&Node>, notes: &mut Vec<String>) -> R
     Ok(FeatureSet { name: source.name(), is_drawn, features })
 }
 
-/// Each list of objects, or object of them by name, with the key that it stands under. Web services wrap theirs.
+/// Each list of objects, or object of them by name, with the key that it stands under. Web services
+/// wrap theirs.
 fn find_lists<'a>(key: &'a str, value: &'a Value, lists: &mut Vec<(&'a str, &'a Value)>) {
     let is_place = |value: &Value| {
         let names_latitude = |key: &String| key.to_lowercase().starts_with("lat");
-        value.as_object().is_some_and(|fields| fields.iter().any(|(key, own)| names_latitude(key) && !own.is_object()))
+        value.as_object().is_some_and(|fields| {
+            fields.iter().any(|(key, own)| names_latitude(key) && !own.is_object())
+        })
     };
     match value {
         Value::Array(items) if items.iter().any(Value::is_object) => lists.push((key, value)),
-        Value::Object(fields) if !fields.is_empty() && fields.values().all(is_place) => lists.push((key, value)),
-        Value::Object(fields) => fields.iter().for_each(|(key, value)| find_lists(key, value, lists)),
+        Value::Object(fields) if !fields.is_empty() && fields.values().all(is_place) => {
+            lists.push((key, value))
+        }
+        Value::Object(fields) => {
+            fields.iter().for_each(|(key, value)| find_lists(key, value, lists))
+        }
         _ => {}
     }
 }
@@ -67,6 +81,7 @@ fn records(list: &Value) -> Vec<MapFeature> {
         properties.extend(name.map(|name| ("name".to_owned(), name.clone())));
         MapFeature { properties, shapes: Vec::new() }
     };
-    let by_name = list.as_object().into_iter().flatten().map(|(name, item)| record(Some(name), item));
+    let by_name =
+        list.as_object().into_iter().flatten().map(|(name, item)| record(Some(name), item));
     by_name.chain(list.as_array().into_iter().flatten().map(|item| record(None, item))).collect()
 }

@@ -11,7 +11,8 @@ use crate::problem::read::node::Read;
 use crate::problem::read::source::Source;
 use crate::text::counted;
 
-/// KML draws a line along great circles. Straight pieces this short keep within a kilometre of that below 80°.
+/// KML draws a line along great circles. Straight pieces this short keep within a kilometre of that
+/// below 80°.
 const PIECE_M: f64 = 50_000.0;
 
 pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<FeatureSet> {
@@ -25,11 +26,14 @@ pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<FeatureSet> {
     let (blank_bytes, mut pieces) = (source.text.len() - source.text.trim_start().len(), 0.0);
     let feature = |placemark: Element| {
         let at = blank_bytes + placemark.range().start;
-        let shapes = placemark.descendants().filter_map(|element| shape(element, &mut pieces).transpose());
-        let shapes = shapes.collect::<Read<_>>().map_err(|error| error.at(source.place(at..at + 1)))?;
+        let shapes =
+            placemark.descendants().filter_map(|element| shape(element, &mut pieces).transpose());
+        let shapes =
+            shapes.collect::<Read<_>>().map_err(|error| error.at(source.place(at..at + 1)))?;
         Ok(MapFeature { properties: properties(placemark), shapes })
     };
-    let features: Vec<_> = within(document.root(), "Placemark").map(feature).collect::<Read<_>>()?;
+    let features: Vec<_> =
+        within(document.root(), "Placemark").map(feature).collect::<Read<_>>()?;
     if features.is_empty() {
         let fix = "save the places themselves, and not a link to them or an image";
         return Err(InputError::new(format!("{} holds no placemark", source.name()), fix));
@@ -41,7 +45,10 @@ fn is(element: Element, tag: &str) -> bool {
     element.tag_name().name() == tag
 }
 
-fn within<'a, 'i>(element: Element<'a, 'i>, tag: &'static str) -> impl Iterator<Item = Element<'a, 'i>> {
+fn within<'a, 'i>(
+    element: Element<'a, 'i>,
+    tag: &'static str,
+) -> impl Iterator<Item = Element<'a, 'i>> {
     element.descendants().filter(move |inner| is(*inner, tag))
 }
 
@@ -60,7 +67,9 @@ fn child_text(element: Element, tag: &str) -> Option<String> {
 }
 
 fn properties(placemark: Element) -> Vec<(String, String)> {
-    let own = ["name", "description"].into_iter().filter_map(|tag| Some((tag, child_text(placemark, tag)?)));
+    let own = ["name", "description"]
+        .into_iter()
+        .filter_map(|tag| Some((tag, child_text(placemark, tag)?)));
     let data = placemark.descendants().filter_map(|element| match element.tag_name().name() {
         "Data" => Some((element.attribute("name")?, child_text(element, "value")?)),
         "SimpleData" => Some((element.attribute("name")?, text(element))),
@@ -68,33 +77,57 @@ fn properties(placemark: Element) -> Vec<(String, String)> {
     });
     // The name comes before the placemarks, so a folder without one is not searched to its end.
     let folder = placemark.ancestors().find(|outer| is(*outer, "Folder")).and_then(|folder| {
-        folder.children().take_while(|child| !is(*child, "Placemark")).find(|child| is(*child, "name")).map(text)
+        folder
+            .children()
+            .take_while(|child| !is(*child, "Placemark"))
+            .find(|child| is(*child, "name"))
+            .map(text)
     });
-    own.chain(data).chain(folder.map(|name| ("folder", name))).map(|(key, value)| (key.to_owned(), value)).collect()
+    own.chain(data)
+        .chain(folder.map(|name| ("folder", name)))
+        .map(|(key, value)| (key.to_owned(), value))
+        .collect()
 }
 
 /// `pieces` counts those of all the lines so far.
 fn shape(element: Element, pieces: &mut f64) -> Read<Option<MapShape>> {
-    let corners =
-        |element: Element| positions(element)?.iter().map(|each| coordinate(each)).collect::<Read<Vec<Coord>>>();
+    let corners = |element: Element| {
+        positions(element)?.iter().map(|each| coordinate(each)).collect::<Read<Vec<Coord>>>()
+    };
     Ok(match element.tag_name().name() {
         "Point" => {
             // In any other mode the altitude counts from the ground, or not at all.
-            let is_absolute = child_text(element, "altitudeMode").is_some_and(|mode| mode == "absolute");
+            let is_absolute =
+                child_text(element, "altitudeMode").is_some_and(|mode| mode == "absolute");
             let spot = |at: &Vec<f64>| {
-                Ok(MapShape::Spot { at: coordinate(at)?, height_m: at.get(2).copied().filter(|_| is_absolute) })
+                Ok(MapShape::Spot {
+                    at: coordinate(at)?,
+                    height_m: at.get(2).copied().filter(|_| is_absolute),
+                })
             };
             positions(element)?.first().map(spot).transpose()?
         }
         "LineString" | "Track" => {
             let line = LineString::new(corners(element)?);
             *pieces += Haversine.length(&line) / PIECE_M;
-            limits::at_most(*pieces, limits::GRID_POINTS as f64, "points along lines", "keep fewer lines")?;
+            limits::at_most(
+                *pieces,
+                limits::GRID_POINTS as f64,
+                "points along lines",
+                "keep fewer lines",
+            )?;
             Some(MapShape::Route(Haversine.densify(&line, PIECE_M).0))
         }
         "Polygon" => {
-            let sides = ["outerBoundaryIs", "innerBoundaryIs"].into_iter().flat_map(|side| within(element, side));
-            Some(MapShape::Area(sides.flat_map(|side| within(side, "LinearRing")).map(corners).collect::<Read<_>>()?))
+            let sides = ["outerBoundaryIs", "innerBoundaryIs"]
+                .into_iter()
+                .flat_map(|side| within(element, side));
+            Some(MapShape::Area(
+                sides
+                    .flat_map(|side| within(side, "LinearRing"))
+                    .map(corners)
+                    .collect::<Read<_>>()?,
+            ))
         }
         "LinearRing" if !element.ancestors().any(|outer| is(outer, "Polygon")) => {
             Some(MapShape::Area(vec![corners(element)?]))
@@ -105,10 +138,12 @@ fn shape(element: Element, pieces: &mut f64) -> Read<Option<MapShape>> {
 
 fn positions(element: Element) -> Read<Vec<Vec<f64>>> {
     // The standard has no spaces beside commas, but files do.
-    let listed = child_text(element, "coordinates").unwrap_or_default().split(',').map(str::trim).join(",");
+    let listed =
+        child_text(element, "coordinates").unwrap_or_default().split(',').map(str::trim).join(",");
     let tracked = within(element, "coord").map(|at| text(at).split_whitespace().join(","));
     let position = |tuple: String| {
-        let numbers = tuple.trim_end_matches(',').split(',').map(str::parse).collect::<Result<Vec<f64>, _>>();
+        let numbers =
+            tuple.trim_end_matches(',').split(',').map(str::parse).collect::<Result<Vec<f64>, _>>();
         numbers.ok().filter(|numbers| numbers.len() <= 3).ok_or_else(|| {
             let shown: String = tuple.chars().take(60).collect();
             InputError::new(

@@ -10,7 +10,8 @@ use crate::problem::read::node::Read;
 use crate::text::counted;
 use crate::units::wrapped_lon_deg;
 
-/// A ring that stays further than this from the equator, and goes all the way round, is the edge of a polar cap.
+/// A ring that stays further than this from the equator, and goes all the way round, is the edge of
+/// a polar cap.
 const POLAR_LAT_DEG: f64 = 60.0;
 /// A route is cut into pieces of about this width, so that each lies on one turn of the Earth.
 const ROUTE_PIECE_DEG: f64 = 90.0;
@@ -29,7 +30,11 @@ pub fn of(set: FeatureSet, notes: &mut Vec<String>) -> Read<Outlines> {
     let (mut outlines, mut empty, name) = (Outlines::default(), 0, set.name);
     for feature in set.features {
         let before = outlines.parts.len() + outlines.spots.len();
-        feature.shapes.into_iter().try_for_each(|shape| outlines.add(shape)).map_err(|error| error.about(&name))?;
+        feature
+            .shapes
+            .into_iter()
+            .try_for_each(|shape| outlines.add(shape))
+            .map_err(|error| error.about(&name))?;
         empty += usize::from(outlines.parts.len() + outlines.spots.len() == before);
     }
     if empty > 0 {
@@ -37,14 +42,15 @@ pub fn of(set: FeatureSet, notes: &mut Vec<String>) -> Read<Outlines> {
     }
     if outlines.has_long_edge {
         notes.push(format!(
-            "{name}: an edge spans more than 180° of longitude; one of more than 270° is taken the short way, across 180°, \
-             and a shorter one as written, unless its ring keeps to one parallel. More corners would leave no doubt"
+            "{name}: an edge spans more than 180° of longitude; one of more than 270° is taken \
+             the short way, across 180°, and a shorter one as written, unless its ring keeps to \
+             one parallel. More corners would leave no doubt"
         ));
     }
     if outlines.has_long_leg {
         notes.push(format!(
-            "{name}: a route's legs are straight in latitude and longitude, and go the short way round; \
-             add points to follow a great circle"
+            "{name}: a route's legs are straight in latitude and longitude, and go the short way \
+             round; add points to follow a great circle"
         ));
     }
     Ok(outlines)
@@ -64,7 +70,8 @@ impl Outlines {
             MapShape::Spot { at, .. } => self.add_spot(at),
             MapShape::Route(corners) => self.add_route(&corners),
             MapShape::Area(rings) => {
-                let rings = rings.iter().filter(|ring| !ring.is_empty()).map(|ring| self.ring(ring));
+                let rings =
+                    rings.iter().filter(|ring| !ring.is_empty()).map(|ring| self.ring(ring));
                 let mut rings = rings.collect::<Read<Vec<_>>>()?.into_iter();
                 if let Some(exterior) = rings.next().map(|ring| on_turn_of(ring, 0.0)) {
                     let holes = rings.map(|hole| on_turn_of(hole, middle_deg(&exterior))).collect();
@@ -85,16 +92,20 @@ impl Outlines {
         let Some(&first) = corners.first() else { return };
         let (mut piece, mut last, before) = (vec![first], first, self.parts.len());
         for (from, to) in corners.iter().tuple_windows() {
-            // A lone leg from one edge of the map to the other is a parallel, and in a longer line a step over the seam.
-            let is_as_written = (to.x - from.x).abs() <= 180.0 || corners.len() == 2 && is_whole_turn(to.x - from.x);
-            let east_deg = if is_as_written { to.x - from.x } else { wrapped_lon_deg(to.x - from.x) };
+            // A lone leg from one edge of the map to the other is a parallel, and in a longer line
+            // a step over the seam.
+            let is_as_written = (to.x - from.x).abs() <= 180.0
+                || corners.len() == 2 && is_whole_turn(to.x - from.x);
+            let east_deg =
+                if is_as_written { to.x - from.x } else { wrapped_lon_deg(to.x - from.x) };
             self.has_long_leg |= east_deg.abs() > LONG_LEG_DEG;
             if east_deg != 0.0 || to.y != last.y {
                 last = Coord { x: last.x + east_deg, y: to.y };
                 piece.push(last);
             }
             if (last.x - piece[0].x).abs() > ROUTE_PIECE_DEG {
-                self.parts.push(on_turn_of(std::mem::replace(&mut piece, vec![last]).into(), 0.0).into());
+                self.parts
+                    .push(on_turn_of(std::mem::replace(&mut piece, vec![last]).into(), 0.0).into());
             }
         }
         if piece.len() > 1 {
@@ -107,15 +118,20 @@ impl Outlines {
     /// A ring whose longitudes run on without a jump. One that circles a pole is closed over it.
     fn ring(&mut self, corners: &[Coord]) -> Read<LineString> {
         if corners.len() < 3 {
-            return Err(InputError::new("a polygon has a ring of fewer than three points", "repair or remove it"));
+            return Err(InputError::new(
+                "a polygon has a ring of fewer than three points",
+                "repair or remove it",
+            ));
         }
         let mut corners = corners.iter().copied().dedup().collect_vec();
         if corners.len() > 1 && corners.first() == corners.last() {
             corners.pop();
         }
-        let jumps_deg = corners.iter().circular_tuple_windows().map(|(from, to)| (to.x - from.x).abs());
-        self.has_long_edge |=
-            jumps_deg.into_iter().any(|jump_deg| jump_deg > 180.0 + 1e-9 && jump_deg < 360.0 - ROUNDING_DEG);
+        let jumps_deg =
+            corners.iter().circular_tuple_windows().map(|(from, to)| (to.x - from.x).abs());
+        self.has_long_edge |= jumps_deg
+            .into_iter()
+            .any(|jump_deg| jump_deg > 180.0 + 1e-9 && jump_deg < 360.0 - ROUNDING_DEG);
         let mut ring = closed_or_circling(&corners);
         let (first, last) = (ring[0], ring[ring.len() - 1]);
         if !is_closed(&ring) {
@@ -124,7 +140,10 @@ impl Outlines {
         }
         let ring = LineString::new(ring);
         if ring.bounding_rect().is_some_and(|bounds| bounds.width() > 540.0) {
-            return Err(InputError::new("a ring winds more than once round the Earth", "split the polygon at 180°"));
+            return Err(InputError::new(
+                "a ring winds more than once round the Earth",
+                "split the polygon at 180°",
+            ));
         }
         Ok(ring)
     }
@@ -138,8 +157,8 @@ fn is_closed(ring: &[Coord]) -> bool {
     ring.first() == ring.last()
 }
 
-/// A jump of a whole turn may be an edge all the way round, as a band has, or a step across the seam, as an island has.
-/// The likeliest reading that closes the ring is taken.
+/// A jump of a whole turn may be an edge all the way round, as a band has, or a step across the
+/// seam, as an island has. The likeliest reading that closes the ring is taken.
 fn closed_or_circling(corners: &[Coord]) -> Vec<Coord> {
     // Corners on one parallel enclose nothing, unless they go round the pole.
     if corners.iter().all(|corner| (corner.y - corners[0].y).abs() < 1e-9) {
@@ -148,7 +167,8 @@ fn closed_or_circling(corners: &[Coord]) -> Vec<Coord> {
     let corner = |index: usize| corners[index % corners.len()];
     // As a step it would make the ring go down the seam and straight back up.
     let is_side_of_a_band = |edge: usize| {
-        let [before, from, to, after] = [corners.len() - 1, 0, 1, 2].map(|ahead| corner(edge + ahead));
+        let [before, from, to, after] =
+            [corners.len() - 1, 0, 1, 2].map(|ahead| corner(edge + ahead));
         let is_on_seam = (before.x - from.x).abs().max((after.x - to.x).abs()) <= ROUNDING_DEG;
         from.y.abs().min(to.y.abs()) >= 90.0 - ROUNDING_DEG
             || is_on_seam && (before.y - from.y) * (after.y - to.y) > 0.0
@@ -157,9 +177,13 @@ fn closed_or_circling(corners: &[Coord]) -> Vec<Coord> {
     if is_closed(&by_shape) {
         return by_shape;
     }
-    let is_polar = [-1.0, 1.0].iter().any(|side| corners.iter().all(|corner| side * corner.y > POLAR_LAT_DEG));
+    let is_polar =
+        [-1.0, 1.0].iter().any(|side| corners.iter().all(|corner| side * corner.y > POLAR_LAT_DEG));
     let readings = [true, false].into_iter().take(if is_polar { 1 } else { 2 });
-    readings.map(|are_steps| unrolled(corners, 270.0, |_| are_steps)).find(|ring| is_closed(ring)).unwrap_or(by_shape)
+    readings
+        .map(|are_steps| unrolled(corners, 270.0, |_| are_steps))
+        .find(|ring| is_closed(ring))
+        .unwrap_or(by_shape)
 }
 
 /// Round the corners and back to the first. A longer edge than `longest_deg` goes the short way.
@@ -167,8 +191,11 @@ fn unrolled(corners: &[Coord], longest_deg: f64, is_step: impl Fn(usize) -> bool
     let (mut ring, mut turn_deg) = (vec![corners[0]], 0.0);
     for (edge, (from, to)) in corners.iter().circular_tuple_windows().enumerate() {
         let jump_deg = to.x - from.x;
-        let crosses =
-            if is_whole_turn(jump_deg) { is_step(edge) } else { (longest_deg + 1e-9..360.0).contains(&jump_deg.abs()) };
+        let crosses = if is_whole_turn(jump_deg) {
+            is_step(edge)
+        } else {
+            (longest_deg + 1e-9..360.0).contains(&jump_deg.abs())
+        };
         if crosses {
             turn_deg -= 360.0f64.copysign(jump_deg);
         }

@@ -28,19 +28,24 @@ pub fn read(
     notes: &mut Vec<String>,
 ) -> Read<FeatureSet> {
     let name = path.display().to_string();
-    let damaged =
-        |error: &dyn std::fmt::Display| InputError::new(format!("the shapefile {name} cannot be read: {error}"), FIX);
+    let damaged = |error: &dyn std::fmt::Display| {
+        InputError::new(format!("the shapefile {name} cannot be read: {error}"), FIX)
+    };
     match beside("prj")? {
         Some(system) => check_system(&String::from_utf8_lossy(&system), &name)?,
-        None => notes.push(format!("{name} has no .prj file beside it, and is read as longitude and latitude")),
+        None => notes.push(format!(
+            "{name} has no .prj file beside it, and is read as longitude and latitude"
+        )),
     }
     let reader = match beside("shx")? {
         Some(index) => ShapeReader::with_shx(Cursor::new(bytes), Cursor::new(index)),
         None => ShapeReader::new(Cursor::new(bytes)),
     };
-    let (mut reader, mut shapes, mut corners) = (reader.map_err(|error| damaged(&error))?, Vec::new(), 0);
+    let (mut reader, mut shapes, mut corners) =
+        (reader.map_err(|error| damaged(&error))?, Vec::new(), 0);
     for shape in reader.iter_shapes() {
-        let own = drawn(shape.map_err(|error| damaged(&error))?).map_err(|error| error.about(&name))?;
+        let own =
+            drawn(shape.map_err(|error| damaged(&error))?).map_err(|error| error.about(&name))?;
         // An index can point at one large shape again and again.
         corners += own.iter().map(corner_count).sum::<usize>();
         if corners * size_of::<Coord>() > bytes.len() {
@@ -51,43 +56,67 @@ pub fn read(
     let records = match beside("dbf")? {
         Some(table) => {
             let encoding = encoding(&table, beside("cpg")?, &name, notes);
-            records(&table, encoding, shapes.len()).map_err(|error| damaged(&format!("its .dbf file: {error}")))?
+            records(&table, encoding, shapes.len())
+                .map_err(|error| damaged(&format!("its .dbf file: {error}")))?
         }
         None => vec![Some(Vec::new()); shapes.len()],
     };
-    let features =
-        shapes.into_iter().zip(records).filter_map(|(shapes, record)| Some(MapFeature { properties: record?, shapes }));
+    let features = shapes
+        .into_iter()
+        .zip(records)
+        .filter_map(|(shapes, record)| Some(MapFeature { properties: record?, shapes }));
     Ok(FeatureSet { features: features.collect(), is_drawn: true, name })
 }
 
 fn check_system(text: &str, file: &str) -> Read<()> {
-    let (capitals, system) = (text.to_uppercase(), text.split('"').nth(1).unwrap_or("a system without a name"));
-    let meridian = capitals.split_once("PRIMEM").and_then(|(_, rest)| rest.split([',', ']']).nth(1));
-    let fault = if ["PROJCS", "PROJCRS", "LOCAL_CS", "GEOCCS"].iter().any(|word| capitals.contains(word)) {
-        "is projected"
-    } else if meridian.is_some_and(|degrees| degrees.trim().parse() != Ok(0.0)) || capitals.contains("\"GRAD") {
-        "is not in degrees from Greenwich"
-    } else {
-        return Ok(());
-    };
+    let (capitals, system) =
+        (text.to_uppercase(), text.split('"').nth(1).unwrap_or("a system without a name"));
+    let meridian =
+        capitals.split_once("PRIMEM").and_then(|(_, rest)| rest.split([',', ']']).nth(1));
+    let fault =
+        if ["PROJCS", "PROJCRS", "LOCAL_CS", "GEOCCS"].iter().any(|word| capitals.contains(word)) {
+            "is projected"
+        } else if meridian.is_some_and(|degrees| degrees.trim().parse() != Ok(0.0))
+            || capitals.contains("\"GRAD")
+        {
+            "is not in degrees from Greenwich"
+        } else {
+            return Ok(());
+        };
     Err(InputError::new(format!("{file} {fault}: it is in {system}"), FIX))
 }
 
-fn encoding(table: &[u8], label: Option<Vec<u8>>, file: &str, notes: &mut Vec<String>) -> &'static Encoding {
-    let label = String::from_utf8_lossy(&label.unwrap_or_default()).trim().trim_start_matches("ANSI ").to_owned();
-    let stated =
-        ["", "cp", "iso-"].iter().find_map(|prefix| Encoding::for_label(format!("{prefix}{label}").as_bytes()));
-    let header_bytes = table.get(8..10).map_or(0, |size| usize::from(u16::from_le_bytes([size[0], size[1]])));
+fn encoding(
+    table: &[u8],
+    label: Option<Vec<u8>>,
+    file: &str,
+    notes: &mut Vec<String>,
+) -> &'static Encoding {
+    let label = String::from_utf8_lossy(&label.unwrap_or_default())
+        .trim()
+        .trim_start_matches("ANSI ")
+        .to_owned();
+    let stated = ["", "cp", "iso-"]
+        .iter()
+        .find_map(|prefix| Encoding::for_label(format!("{prefix}{label}").as_bytes()));
+    let header_bytes =
+        table.get(8..10).map_or(0, |size| usize::from(u16::from_le_bytes([size[0], size[1]])));
     stated.filter(|encoding| encoding.is_ascii_compatible()).unwrap_or_else(|| {
         if std::str::from_utf8(table.get(header_bytes..).unwrap_or_default()).is_ok() {
             return UTF_8;
         }
-        notes.push(format!("{file}: its text was read as Windows-1252; add a .cpg file if names look wrong"));
+        notes.push(format!(
+            "{file}: its text was read as Windows-1252; add a .cpg file if names look wrong"
+        ));
         WINDOWS_1252
     })
 }
 
-fn records(table: &[u8], encoding: &'static Encoding, shapes: usize) -> Result<ShapeRecords, String> {
+fn records(
+    table: &[u8],
+    encoding: &'static Encoding,
+    shapes: usize,
+) -> Result<ShapeRecords, String> {
     let mut file = dbase::File::open_with_encoding(Cursor::new(table), EncodingRs::from(encoding))
         .map_err(|error| error.to_string())?;
     if file.num_records() != shapes {
@@ -115,7 +144,9 @@ fn shown(value: FieldValue) -> String {
         FieldValue::Integer(number) => Some(number.to_string()),
         FieldValue::Currency(number) | FieldValue::Double(number) => Some(number.to_string()),
         FieldValue::Logical(flag) => flag.map(|flag| flag.to_string()),
-        FieldValue::Date(date) => date.map(|date| format!("{:04}-{:02}-{:02}", date.year(), date.month(), date.day())),
+        FieldValue::Date(date) => {
+            date.map(|date| format!("{:04}-{:02}-{:02}", date.year(), date.month(), date.day()))
+        }
         FieldValue::DateTime(time) => return shown(FieldValue::Date(Some(time.date()))),
     };
     text.unwrap_or_default()
@@ -144,7 +175,9 @@ fn drawn(shape: Shape) -> Read<Vec<MapShape>> {
         Shape::Polygon(outline) => areas(outline.rings()),
         Shape::PolygonM(outline) => areas(outline.rings()),
         Shape::PolygonZ(outline) => areas(outline.rings()),
-        Shape::Multipatch(_) => Err(InputError::new("it holds solids", "export their footprints as polygons")),
+        Shape::Multipatch(_) => {
+            Err(InputError::new("it holds solids", "export their footprints as polygons"))
+        }
     }
 }
 
@@ -164,18 +197,25 @@ fn routes(parts: &[Vec<impl HasXY>]) -> Read<Vec<MapShape>> {
     parts.iter().map(|part| corners(part).map(MapShape::Route)).collect()
 }
 
-/// Rings come in any order, so each hole goes to the smallest outline round it. One that has none is an outline that
-/// winds the wrong way.
+/// Rings come in any order, so each hole goes to the smallest outline round it. One that has none
+/// is an outline that winds the wrong way.
 fn areas(rings: &[PolygonRing<impl HasXY>]) -> Read<Vec<MapShape>> {
-    let (outer, inner): (Vec<_>, Vec<_>) = rings.iter().partition(|ring| matches!(ring, PolygonRing::Outer(_)));
-    let mut areas = outer.iter().map(|ring| Ok(vec![corners(ring.points())?])).collect::<Read<Vec<_>>>()?;
+    let (outer, inner): (Vec<_>, Vec<_>) =
+        rings.iter().partition(|ring| matches!(ring, PolygonRing::Outer(_)));
+    let mut areas =
+        outer.iter().map(|ring| Ok(vec![corners(ring.points())?])).collect::<Read<Vec<_>>>()?;
     let outlines = areas.iter().map(|rings| Polygon::new(rings[0].clone().into(), Vec::new()));
-    let by_size = outlines.enumerate().filter_map(|(index, outline)| Some((index, outline.bounding_rect()?, outline)));
-    let by_size = by_size.sorted_by_cached_key(|(.., outline)| outline.unsigned_area().to_bits()).collect_vec();
+    let by_size = outlines
+        .enumerate()
+        .filter_map(|(index, outline)| Some((index, outline.bounding_rect()?, outline)));
+    let by_size = by_size
+        .sorted_by_cached_key(|(.., outline)| outline.unsigned_area().to_bits())
+        .collect_vec();
     for ring in inner {
         let hole = corners(ring.points())?;
         let holds = |(_, bounds, outline): &&(usize, geo::Rect, Polygon)| {
-            hole.iter().all(|at| bounds.intersects(at)) && hole.iter().take(3).all(|at| outline.intersects(at))
+            hole.iter().all(|at| bounds.intersects(at))
+                && hole.iter().take(3).all(|at| outline.intersects(at))
         };
         match by_size.iter().find(holds) {
             Some(&(index, ..)) => areas[index].push(hole),

@@ -18,7 +18,8 @@ use crate::units::wrapped_lon_deg;
 fn spots(feature: &MapFeature) -> impl Iterator<Item = [String; 3]> {
     feature.shapes.iter().filter_map(|shape| match shape {
         MapShape::Spot { at, height_m } => {
-            let height = height_m.filter(|&height_m| height_m != 0.0).map(|height_m| height_m.to_string());
+            let height =
+                height_m.filter(|&height_m| height_m != 0.0).map(|height_m| height_m.to_string());
             Some([at.y.to_string(), wrapped_lon_deg(at.x).to_string(), height.unwrap_or_default()])
         }
         MapShape::Route(_) | MapShape::Area(_) => None,
@@ -34,23 +35,38 @@ pub fn as_sheet(set: &FeatureSet, layout: &Layout, notes: &mut Vec<String>) -> R
         return Err(InputError::new(format!("{} holds no points", set.name), fix));
     }
     if !skipped.is_empty() {
-        notes.push(format!("{}: skipped {} without a point", set.name, counted(skipped.len(), "feature")));
+        notes.push(format!(
+            "{}: skipped {} without a point",
+            set.name,
+            counted(skipped.len(), "feature")
+        ));
     }
     // A point's own position goes before what its properties say of it.
-    let is_coordinate = |key: &str| titles::possible_keys(key).iter().any(|key| matches!(*key, "lat" | "lon"));
+    let is_coordinate =
+        |key: &str| titles::possible_keys(key).iter().any(|key| matches!(*key, "lat" | "lon"));
     let keys = kept.iter().flat_map(|feature| &feature.properties).map(|(key, _)| key).unique();
-    let keys = keys.filter(|key| !(is_optimized && is_coordinate(key))).unique_by(|key| key.to_lowercase());
+    let keys = keys
+        .filter(|key| !(is_optimized && is_coordinate(key)))
+        .unique_by(|key| key.to_lowercase());
     let mut header = keys.cloned().collect_vec();
     let size = header.len() as f64 * kept.len() as f64;
-    limits::at_most(size, limits::SHEET_CELLS as f64, "features × properties", "keep the properties that matter")?;
-    let columns: HashMap<String, usize> = header.iter().map(|key| key.to_lowercase()).zip(0..).collect();
+    limits::at_most(
+        size,
+        limits::SHEET_CELLS as f64,
+        "features × properties",
+        "keep the properties that matter",
+    )?;
+    let columns: HashMap<String, usize> =
+        header.iter().map(|key| key.to_lowercase()).zip(0..).collect();
 
     let gives = |key: &str| {
         layout.headings(&header, &[]).iter().any(|heading| heading.column.key == key)
-            || header.iter().any(|title| titles::plain_meaning(title).is_some_and(|(own, _)| own == key))
+            || header
+                .iter()
+                .any(|title| titles::plain_meaning(title).is_some_and(|(own, _)| own == key))
     };
-    let has_heights =
-        !gives("height") && kept.iter().flat_map(|feature| spots(feature)).any(|spot| !spot[2].is_empty());
+    let has_heights = !gives("height")
+        && kept.iter().flat_map(|feature| spots(feature)).any(|spot| !spot[2].is_empty());
     let figures = if is_optimized { 2 + usize::from(has_heights) } else { 0 };
     if layout.required.contains(&"name") && !gives("name") {
         header.push("name".into());
@@ -61,7 +77,10 @@ pub fn as_sheet(set: &FeatureSet, layout: &Layout, notes: &mut Vec<String>) -> R
     let rows_of = |feature: &MapFeature| {
         let mut cells = vec![String::new(); width];
         for (key, value) in feature.properties.iter().rev().filter(|(_, value)| !value.is_empty()) {
-            columns.get(&key.to_lowercase()).into_iter().for_each(|&column| cells[column].clone_from(value));
+            columns
+                .get(&key.to_lowercase())
+                .into_iter()
+                .for_each(|&column| cells[column].clone_from(value));
         }
         let places = if is_optimized { spots(feature).collect() } else { vec![Default::default()] };
         places.into_iter().map(move |spot: [String; 3]| [&cells[..], &spot[..figures]].concat())

@@ -32,7 +32,8 @@ impl ColumnChoice<'_> {
         let mut chosen = self.best_spelled()?;
         let lacks_required = self.layout.missing(&chosen).is_some();
         for heading in self.in_other_words(&chosen) {
-            let is_required = self.layout.required.contains(&heading.column.key) || heading.column.key == "max_revisit";
+            let is_required = self.layout.required.contains(&heading.column.key)
+                || heading.column.key == "max_revisit";
             if (lacks_required && is_required) || self.has_values(&heading, rows) {
                 notes.push(self.told_as_read(&heading, rows, is_required));
                 chosen.push(heading);
@@ -40,7 +41,9 @@ impl ColumnChoice<'_> {
         }
         chosen.sort_by_key(|heading| heading.index);
         for heading in chosen.iter_mut().filter(|heading| self.is_in_metres_by_custom(heading)) {
-            if cells(heading.index, rows).any(|cell| units::number(cell).is_ok_and(|height| height != 0.0)) {
+            if cells(heading.index, rows)
+                .any(|cell| units::number(cell).is_ok_and(|height| height != 0.0))
+            {
                 notes.push(format!(
                     "{}: `{}` has no unit, and is read in metres",
                     self.source.name(),
@@ -56,15 +59,24 @@ impl ColumnChoice<'_> {
 
     fn best_spelled(&self) -> Read<Vec<Heading>> {
         let mut chosen: Vec<Heading> = Vec::new();
-        for heading in self.layout.headings(self.titles, self.renamed).into_iter().sorted_by_key(|each| each.preference)
+        for heading in self
+            .layout
+            .headings(self.titles, self.renamed)
+            .into_iter()
+            .sorted_by_key(|each| each.preference)
         {
             match chosen.iter().find(|other| other.column.spellings == heading.column.spellings) {
                 None => chosen.push(heading),
-                Some(other) if heading.column.key == "name" && other.preference < heading.preference => {}
+                Some(other)
+                    if heading.column.key == "name" && other.preference < heading.preference => {}
                 Some(other) => {
-                    let [first, second] = [other.index, heading.index].map(|index| &self.titles[index]);
-                    let cause =
-                        format!("{}: `{first}` and `{second}` both give {}", self.source.name(), heading.column.key);
+                    let [first, second] =
+                        [other.index, heading.index].map(|index| &self.titles[index]);
+                    let cause = format!(
+                        "{}: `{first}` and `{second}` both give {}",
+                        self.source.name(),
+                        heading.column.key
+                    );
                     return Err(InputError::new(cause, "remove or rename one of the two columns"));
                 }
             }
@@ -74,12 +86,17 @@ impl ColumnChoice<'_> {
 
     fn skipped<'s>(&'s self, chosen: &'s [Heading]) -> impl Iterator<Item = (usize, &'s String)> {
         let all = self.titles.iter().enumerate();
-        all.filter(|(index, title)| !title.is_empty() && !chosen.iter().any(|heading| heading.index == *index))
+        all.filter(|(index, title)| {
+            !title.is_empty() && !chosen.iter().any(|heading| heading.index == *index)
+        })
     }
 
     /// Whether neither a column nor the user has said where a key is.
     fn is_open(&self, key: &str, chosen: &[Heading]) -> bool {
-        let settled = chosen.iter().map(|heading| heading.column).chain(self.renamed.iter().map(|each| each.column));
+        let settled = chosen
+            .iter()
+            .map(|heading| heading.column)
+            .chain(self.renamed.iter().map(|each| each.column));
         self.layout.columns.iter().any(|column| column.key == key)
             && settled.into_iter().all(|column| column.key != key)
     }
@@ -87,11 +104,17 @@ impl ColumnChoice<'_> {
     /// For each open key, the column that plainly holds it, if only one does.
     fn in_other_words(&self, spelled: &[Heading]) -> Vec<Heading> {
         let heading = |(index, title): (usize, &String)| {
-            let (key, unit) = titles::plain_meaning(title).filter(|(key, _)| self.is_open(key, spelled))?;
+            let (key, unit) =
+                titles::plain_meaning(title).filter(|(key, _)| self.is_open(key, spelled))?;
             // A second title about a coordinate may hold its minutes, or another place's.
             let is_alone = !matches!(key, "lat" | "lon")
-                || self.skipped(spelled).filter(|(_, other)| titles::possible_keys(other).contains(&key)).count() == 1;
-            let column = self.layout.columns.iter().find(|column| column.key == key).filter(|_| is_alone)?;
+                || self
+                    .skipped(spelled)
+                    .filter(|(_, other)| titles::possible_keys(other).contains(&key))
+                    .count()
+                    == 1;
+            let column =
+                self.layout.columns.iter().find(|column| column.key == key).filter(|_| is_alone)?;
             Some(Heading { index, column, preference: usize::MAX, unit })
         };
         let mut found = self.skipped(spelled).filter_map(heading).collect_vec();
@@ -101,12 +124,16 @@ impl ColumnChoice<'_> {
     }
 
     fn is_in_metres_by_custom(&self, heading: &Heading) -> bool {
-        self.layout.has_heights_in_metres && heading.column.key == "height" && heading.unit.is_empty()
+        self.layout.has_heights_in_metres
+            && heading.column.key == "height"
+            && heading.unit.is_empty()
     }
 
     /// Whether it has figures, and each of them is a value of its key.
     fn has_values(&self, heading: &Heading, rows: &[SheetRow]) -> bool {
-        let Some(measure) = keys::measure_of(self.layout.keys, heading.column.key) else { return false };
+        let Some(measure) = keys::measure_of(self.layout.keys, heading.column.key) else {
+            return false;
+        };
         let unit = if self.is_in_metres_by_custom(heading) { "m" } else { &heading.unit };
         let has_decimal_commas = heading.column.content == Content::Small;
         let is_value = |cell: &str| {
@@ -119,8 +146,10 @@ impl ColumnChoice<'_> {
 
     fn told_as_read(&self, heading: &Heading, rows: &mut [SheetRow], is_required: bool) -> String {
         let own = rows.iter_mut().filter_map(|row| row.cells.get_mut(heading.index));
-        let emptied =
-            own.filter(|cell| !is_required && !cell.is_empty() && !has_digit(cell)).map(std::mem::take).collect_vec();
+        let emptied = own
+            .filter(|cell| !is_required && !cell.is_empty() && !has_digit(cell))
+            .map(std::mem::take)
+            .collect_vec();
         let but = match emptied.len() {
             0 => String::new(),
             count => format!(
@@ -139,18 +168,26 @@ impl ColumnChoice<'_> {
 
     fn refuse_parts_of_values(&self, chosen: &[Heading]) -> Read<()> {
         // A title that was merged over several cells is saved in the first of them.
-        let merged = chosen
-            .iter()
-            .filter(|heading| matches!(heading.column.key, "lat" | "lon" | "stations" | "gateways" | "relays"));
-        let mut beside_merged =
-            merged.filter_map(|heading| self.titles[heading.index + 1..].iter().find(|title| !title.is_empty()));
-        let part = self.skipped(chosen).map(|(_, title)| title).find(|title| is_part_of_a_value(title, chosen));
-        let Some(title) = part.or_else(|| beside_merged.find(|title| title.starts_with(UNTITLED))) else {
+        let merged = chosen.iter().filter(|heading| {
+            matches!(heading.column.key, "lat" | "lon" | "stations" | "gateways" | "relays")
+        });
+        let mut beside_merged = merged.filter_map(|heading| {
+            self.titles[heading.index + 1..].iter().find(|title| !title.is_empty())
+        });
+        let part = self
+            .skipped(chosen)
+            .map(|(_, title)| title)
+            .find(|title| is_part_of_a_value(title, chosen));
+        let Some(title) = part.or_else(|| beside_merged.find(|title| title.starts_with(UNTITLED)))
+        else {
             return Ok(());
         };
-        let cause =
-            format!("{}: the column `{title}` holds part of a value, and cannot be skipped", self.source.name());
-        let fix = "write each coordinate in one cell, such as 33°52'S, and a link's stations in one, such as A;B;C; or give the column a title that says what else it is";
+        let cause = format!(
+            "{}: the column `{title}` holds part of a value, and cannot be skipped",
+            self.source.name()
+        );
+        let fix = "write each coordinate in one cell, such as 33°52'S, and a link's stations in \
+                   one, such as A;B;C; or give the column a title that says what else it is";
         Err(InputError::new(cause, fix))
     }
 
@@ -158,7 +195,8 @@ impl ColumnChoice<'_> {
         let (name, mut others) = (self.source.name(), Vec::new());
         for (index, title) in self.skipped(chosen) {
             match self.doubt(title, chosen).filter(|_| cells(index, rows).any(has_digit)) {
-                Some(doubt) => notes.push(format!("{name}: warning: the column `{title}` was skipped, {doubt}")),
+                Some(doubt) => notes
+                    .push(format!("{name}: warning: the column `{title}` was skipped, {doubt}")),
                 None => others.push(title),
             }
         }
@@ -166,30 +204,42 @@ impl ColumnChoice<'_> {
             let ending = if others.len() == 1 { "" } else { "s" };
             notes.push(format!("{name}: skipped the column{ending} {}", listed(others, 20)));
         }
-        for Renaming { column, title } in self.renamed.iter().filter(|each| !each.title.trim().is_empty()) {
+        for Renaming { column, title } in
+            self.renamed.iter().filter(|each| !each.title.trim().is_empty())
+        {
             if chosen.iter().all(|heading| heading.column.key != column.key) {
-                notes
-                    .push(format!("{name}: warning: no column has the title `{title}`, so {} is not read", column.key));
+                notes.push(format!(
+                    "{name}: warning: no column has the title `{title}`, so {} is not read",
+                    column.key
+                ));
             }
         }
     }
 
     /// Why skipping a column may change the answer, and how to settle that.
     fn doubt(&self, title: &str, chosen: &[Heading]) -> Option<String> {
-        let open = titles::possible_keys(title).into_iter().filter(|key| self.is_open(key, chosen)).collect_vec();
-        let line = |key: &&str| format!("columns = {{ {key} = {:?} }}", titles::with_usual_unit(title, key));
+        let open = titles::possible_keys(title)
+            .into_iter()
+            .filter(|key| self.is_open(key, chosen))
+            .collect_vec();
+        let line = |key: &&str| {
+            format!("columns = {{ {key} = {:?} }}", titles::with_usual_unit(title, key))
+        };
         if !open.is_empty() {
             let none = open.iter().map(|key| format!("{key} = \"\"")).join(", ");
             return Some(format!(
-                "but may hold {}. To read it, write {} beside the file; if it holds something else, columns = {{ {none} }}",
+                "but may hold {}. To read it, write {} beside the file; if it holds something \
+                 else, columns = {{ {none} }}",
                 open.join(" or "),
                 open.iter().map(line).join(" or ")
             ));
         }
-        let (key, _) =
-            titles::plain_meaning(title).filter(|(key, _)| self.layout.columns.iter().all(|own| own.key != *key))?;
+        let (key, _) = titles::plain_meaning(title)
+            .filter(|(key, _)| self.layout.columns.iter().all(|own| own.key != *key))?;
         match key {
-            "min_elevation" => Some("since a mask is set for a station, or for a whole region".into()),
+            "min_elevation" => {
+                Some("since a mask is set for a station, or for a whole region".into())
+            }
             "name" | "lat" | "lon" | "height" => None,
             _ => Some(format!("since {key} is set for a service")),
         }
@@ -204,12 +254,17 @@ fn has_digit(cell: &str) -> bool {
     cell.contains(|c: char| c.is_ascii_digit())
 }
 
-/// Whether leaving this column out would change what the chosen ones mean: a hemisphere, minutes, or one more station.
+/// Whether leaving this column out would change what the chosen ones mean: a hemisphere, minutes,
+/// or one more station.
 fn is_part_of_a_value(title: &str, chosen: &[Heading]) -> bool {
-    let (word, has) = (squeezed(title), |key: &str| chosen.iter().any(|heading| heading.column.key == key));
+    let (word, has) =
+        (squeezed(title), |key: &str| chosen.iter().any(|heading| heading.column.key == key));
     let after = |stems: &[&str]| stems.iter().find_map(|stem| word.strip_prefix(stem));
     let of_coordinate = after(&["latitude", "longitude", "lat", "long", "lon", "lng"]);
-    let is_side = matches!(of_coordinate.unwrap_or(&word), "ns" | "ew" | "we" | "hem" | "hemi" | "hemisphere");
+    let is_side = matches!(
+        of_coordinate.unwrap_or(&word),
+        "ns" | "ew" | "we" | "hem" | "hemi" | "hemisphere"
+    );
     let is_fraction = matches!(
         of_coordinate,
         Some(

@@ -39,13 +39,21 @@ pub enum Content {
     Quantity,
 }
 
-const fn column(key: &'static str, spellings: &'static [&'static str], content: Content) -> SheetColumn {
+const fn column(
+    key: &'static str,
+    spellings: &'static [&'static str],
+    content: Content,
+) -> SheetColumn {
     SheetColumn { key, spellings, content }
 }
 
-const LAT: SheetColumn = column("lat", &["lat", "latitude", "latdeg", "latitudedeg", "latdd"], Content::Small);
-const LON: SheetColumn =
-    column("lon", &["lon", "longitude", "lng", "long", "londeg", "longitudedeg", "londd"], Content::Small);
+const LAT: SheetColumn =
+    column("lat", &["lat", "latitude", "latdeg", "latitudedeg", "latdd"], Content::Small);
+const LON: SheetColumn = column(
+    "lon",
+    &["lon", "longitude", "lng", "long", "londeg", "longitudedeg", "londd"],
+    Content::Small,
+);
 
 pub const POINTS: Layout = Layout {
     columns: &[LAT, LON],
@@ -58,7 +66,17 @@ pub const STATIONS: Layout = Layout {
     columns: &[
         column(
             "name",
-            &["name", "stationname", "sitename", "station", "site", "city", "location", "place", "id"],
+            &[
+                "name",
+                "stationname",
+                "sitename",
+                "station",
+                "site",
+                "city",
+                "location",
+                "place",
+                "id",
+            ],
             Content::Text,
         ),
         LAT,
@@ -70,7 +88,15 @@ pub const STATIONS: Layout = Layout {
         ),
         column(
             "min_elevation",
-            &["minelevation", "minimumelevation", "elevationmask", "mask", "minel", "minelevationdeg", "maskdeg"],
+            &[
+                "minelevation",
+                "minimumelevation",
+                "elevationmask",
+                "mask",
+                "minel",
+                "minelevationdeg",
+                "maskdeg",
+            ],
             Content::Small,
         ),
     ],
@@ -86,7 +112,11 @@ pub const SERVICES: Layout = Layout {
         column("stations", &["stationc", "station3", "sitec", "site3"], Content::Text),
         column("stations", &["stationd", "station4", "sited", "site4"], Content::Text),
         column("gateways", &["gateways", "gateway"], Content::Names),
-        column("availability", &["availability", "requiredavailability", "required"], Content::Small),
+        column(
+            "availability",
+            &["availability", "requiredavailability", "required"],
+            Content::Small,
+        ),
         column("paths", &["paths"], Content::Small),
         column("path_sharing", &["pathsharing"], Content::Text),
         column("max_wait", &["maxwait"], Content::Quantity),
@@ -152,12 +182,13 @@ pub fn squeezed(title: &str) -> String {
 impl Layout<'_> {
     pub fn renamings(&self, node: &Node) -> Read<Vec<Renaming>> {
         let renaming = |field: &Node| {
-            let column = self.columns.iter().find(|column| column.key == &*field.key).ok_or_else(|| {
-                field.key_error(
-                    format!("unknown column key `{}`", field.key),
-                    suggestion(&field.key, self.columns.iter().map(|column| column.key)),
-                )
-            })?;
+            let column =
+                self.columns.iter().find(|column| column.key == &*field.key).ok_or_else(|| {
+                    field.key_error(
+                        format!("unknown column key `{}`", field.key),
+                        suggestion(&field.key, self.columns.iter().map(|column| column.key)),
+                    )
+                })?;
             Ok(Renaming { column, title: field.text()?.to_owned() })
         };
         node.fields()?.iter().map(renaming).collect()
@@ -170,17 +201,29 @@ impl Layout<'_> {
             let (stem, bracketed) = title.split_once(['(', '[']).unwrap_or((title, ""));
             let (word, whole) = (squeezed(stem), squeezed(title));
             let spelled = |word: &str| {
-                let mut free =
-                    self.columns.iter().filter(|column| !renamed.iter().any(|taken| taken.column.key == column.key));
+                let mut free = self
+                    .columns
+                    .iter()
+                    .filter(|column| !renamed.iter().any(|taken| taken.column.key == column.key));
                 free.find_map(|column| {
-                    Some((column, 1 + column.spellings.iter().position(|spelling| *spelling == word)?))
+                    Some((
+                        column,
+                        1 + column.spellings.iter().position(|spelling| *spelling == word)?,
+                    ))
                 })
             };
-            let (column, preference) =
-                by_user.map(|(column, _)| (column, 0)).or_else(|| spelled(&word)).or_else(|| spelled(&whole))?;
+            let (column, preference) = by_user
+                .map(|(column, _)| (column, 0))
+                .or_else(|| spelled(&word))
+                .or_else(|| spelled(&whole))?;
             let unit = match bracketed.trim_end_matches([')', ']']).trim() {
                 "" if stem.trim_end().ends_with('%') => "%",
-                "" if column.content == Content::Quantity && column.key == "height" && word.ends_with('m') => "m",
+                "" if column.content == Content::Quantity
+                    && column.key == "height"
+                    && word.ends_with('m') =>
+                {
+                    "m"
+                }
                 "" => stem
                     .trim_end()
                     .rsplit([' ', '_', '°'])
@@ -196,17 +239,22 @@ impl Layout<'_> {
 
     pub fn missing(&self, headings: &[Heading]) -> Option<&'static str> {
         let gives = |heading: &Heading, key: &str| {
-            heading.column.key == key || (heading.column.key, key) == ("max_revisit", "availability")
+            heading.column.key == key
+                || (heading.column.key, key) == ("max_revisit", "availability")
         };
-        self.required.iter().copied().find(|key| !headings.iter().any(|heading| gives(heading, key)))
+        self.required
+            .iter()
+            .copied()
+            .find(|key| !headings.iter().any(|heading| gives(heading, key)))
     }
 
     pub fn no_header(&self, source: &Source) -> InputError {
         let keys = listed(self.required, 9);
-        let quoted = self.required.iter().map(|key| format!("\"{key}\"")).collect::<Vec<_>>().join(", ");
+        let quoted =
+            self.required.iter().map(|key| format!("\"{key}\"")).collect::<Vec<_>>().join(", ");
         let fix = format!(
-            "add a header row, or name the columns in their order: {{ file = \"…\", columns = [{quoted}] }}; \
-             or give the titles that it has: columns = {{ {} = \"…\" }}",
+            "add a header row, or name the columns in their order: {{ file = \"…\", columns = \
+             [{quoted}] }}; or give the titles that it has: columns = {{ {} = \"…\" }}",
             self.required[0]
         );
         InputError::new(format!("no header names the columns {keys}"), fix).at(source.line(1))
@@ -221,7 +269,9 @@ pub fn with_unit(cell: &str, unit: &str, column: &SheetColumn) -> Read<String> {
         _ if unit.is_empty() || crate::units::number(cell).is_err() => Ok(cell.to_owned()),
         _ if column.content == Content::Quantity || unit == "%" => Ok(format!("{cell} {unit}")),
         "min_elevation" => hemispheres::check_is_degrees(unit).map(|()| cell.to_owned()),
-        _ if ["percent", "in percent", "in %"].contains(&&*unit.to_lowercase()) => Ok(format!("{cell}%")),
+        _ if ["percent", "in percent", "in %"].contains(&&*unit.to_lowercase()) => {
+            Ok(format!("{cell}%"))
+        }
         "availability" if unit.to_lowercase().contains("percent") => Err(InputError::new(
             format!("the header's `{unit}` leaves the unit open"),
             "write (%), or a % in each cell",

@@ -1,4 +1,5 @@
-//! What a coordinate column's header says about its cells: `Lon (W)`, `Lat (south negative)`, `Lat (d m s)`.
+//! What a coordinate column's header says about its cells: `Lon (W)`, `Lat (south negative)`,
+//! `Lat (d m s)`.
 
 use itertools::Itertools;
 
@@ -7,10 +8,11 @@ use crate::problem::read::node::Read;
 use crate::units::{angle_deg, as_typed, number};
 
 /// Units in which a bare number is not degrees.
-const NOT_DEGREES: &str = "rad radians mm ddmm ddmmss dddmm dddmmss dm dms min minutes arcmin arcsec gon grad";
+const NOT_DEGREES: &str =
+    "rad radians mm ddmm ddmmss dddmm dddmmss dm dms min minutes arcmin arcsec gon grad";
 /// Beside any other word, a lone S or W may mean something else.
-const PLAIN_WORDS: &str = "d dd deg degs degree degrees decimal dec dms m mm min minutes sec seconds ss in of the \
-                           greenwich equator lat latitude lon longitude wgs";
+const PLAIN_WORDS: &str = "d dd deg degs degree degrees decimal dec dms m mm min minutes sec \
+                           seconds ss in of the greenwich equator lat latitude lon longitude wgs";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Convention {
@@ -56,7 +58,8 @@ fn is_among(word: &str, list: &str) -> bool {
     list.split(' ').any(|known| known == word)
 }
 
-/// Words in lower case, with each sign as a word of its own. A bare dash, which may not be meant as a sign, is "dash".
+/// Words in lower case, with each sign as a word of its own. A bare dash, which may not be meant as
+/// a sign, is "dash".
 fn words(clause: &str) -> Vec<String> {
     const SPELLINGS: [(&str, &str); 10] = [
         ("w.r.t", " "),
@@ -73,18 +76,25 @@ fn words(clause: &str) -> Vec<String> {
     let text = SPELLINGS.iter().fold(clause.to_owned(), |text, (from, to)| text.replace(from, to));
     let spaced = |(at, mark): (usize, char)| {
         let (before, after) = (&text[..at], &text[at + mark.len_utf8()..]);
-        let joins =
-            before.ends_with(|c: char| c.is_alphanumeric() || c == '°') && after.starts_with(char::is_alphabetic);
+        let joins = before.ends_with(|c: char| c.is_alphanumeric() || c == '°')
+            && after.starts_with(char::is_alphabetic);
         match mark {
-            '-' | '+' if after.trim_start().starts_with(|c: char| c.is_ascii_digit()) => " ".to_owned(),
+            '-' | '+' if after.trim_start().starts_with(|c: char| c.is_ascii_digit()) => {
+                " ".to_owned()
+            }
             '-' if !joins => " dash ".to_owned(),
             '+' => " positive ".to_owned(),
             letter if letter.is_alphabetic() && letter != 'º' => letter.to_string(),
             _ => " ".to_owned(),
         }
     };
-    let mut words =
-        text.char_indices().map(spaced).collect::<String>().split_whitespace().map(str::to_owned).collect_vec();
+    let mut words = text
+        .char_indices()
+        .map(spaced)
+        .collect::<String>()
+        .split_whitespace()
+        .map(str::to_owned)
+        .collect_vec();
     for index in 1..words.len() {
         if words[index] == "s" && is_among(&words[index - 1], "m mm min minutes") {
             words[index] = "seconds".into();
@@ -94,7 +104,11 @@ fn words(clause: &str) -> Vec<String> {
 }
 
 fn sign(word: &str) -> Option<bool> {
-    is_among(word, "positive pos plus").then_some(true).or(is_among(word, "negative neg minus dash").then_some(false))
+    is_among(word, "positive pos plus").then_some(true).or(is_among(
+        word,
+        "negative neg minus dash",
+    )
+    .then_some(false))
 }
 
 /// `None` where the header might turn the signs, but does not clearly say so.
@@ -113,7 +127,8 @@ fn convention(remark: &str, coordinate: Coordinate) -> Option<Convention> {
     let is_plain = !remark.contains(['-', '+', '±', '<', '>', '='])
         && clauses.iter().flatten().all(|word| is_hemisphere(word) || is_among(word, PLAIN_WORDS));
     // It is east in German, and west in French and Spanish.
-    if coordinate == Coordinate::Longitude && clauses.iter().flatten().any(|word| is_among(word, "o ouest oeste ovest"))
+    if coordinate == Coordinate::Longitude
+        && clauses.iter().flatten().any(|word| is_among(word, "o ouest oeste ovest"))
     {
         return None;
     }
@@ -129,19 +144,27 @@ fn convention(remark: &str, coordinate: Coordinate) -> Option<Convention> {
     }
 }
 
-/// A cell as it would be written with north and east positive. One that has its own hemisphere stays as it is.
+/// A cell as it would be written with north and east positive. One that has its own hemisphere
+/// stays as it is.
 pub fn signed(cell: &str, remark: &str, coordinate: Coordinate) -> Read<String> {
-    let Some(degrees) = angle_deg(cell).ok().filter(|_| !remark.is_empty()) else { return Ok(cell.to_owned()) };
+    let Some(degrees) = angle_deg(cell).ok().filter(|_| !remark.is_empty()) else {
+        return Ok(cell.to_owned());
+    };
     if number(cell).is_ok() {
         check_is_degrees(remark)?;
     }
-    let fix = "write the hemisphere in each cell, as in 33.9 S; or sign the cells, and leave it out of the header";
+    let fix = "write the hemisphere in each cell, as in 33.9 S; or sign the cells, and leave it \
+               out of the header";
     match convention(&as_typed(remark).to_lowercase(), coordinate) {
-        None => Err(InputError::new(format!("the header's `{remark}` leaves open which side is positive"), fix)),
+        None => Err(InputError::new(
+            format!("the header's `{remark}` leaves open which side is positive"),
+            fix,
+        )),
         Some(Convention::Usual) => Ok(cell.to_owned()),
-        Some(Convention::Unsigned) if degrees < 0.0 => {
-            Err(InputError::new(format!("`{cell}` has a minus sign, and its header the hemisphere `{remark}`"), fix))
-        }
+        Some(Convention::Unsigned) if degrees < 0.0 => Err(InputError::new(
+            format!("`{cell}` has a minus sign, and its header the hemisphere `{remark}`"),
+            fix,
+        )),
         Some(_) if coordinate == Coordinate::Longitude && (180.0..=360.0).contains(&degrees) => {
             Ok((360.0 - degrees).to_string())
         }
@@ -151,7 +174,9 @@ pub fn signed(cell: &str, remark: &str, coordinate: Coordinate) -> Read<String> 
 
 pub fn check_is_degrees(remark: &str) -> Read<()> {
     let words = words(&remark.to_lowercase());
-    if words.iter().any(|word| is_among(word, NOT_DEGREES)) || words.windows(2).any(|pair| pair == ["d", "m"]) {
+    if words.iter().any(|word| is_among(word, NOT_DEGREES))
+        || words.windows(2).any(|pair| pair == ["d", "m"])
+    {
         let fix = "give decimal degrees, or write the marks: 33°52'S";
         return Err(InputError::new(format!("the header says {remark}"), fix));
     }
@@ -169,10 +194,11 @@ mod tests {
 
     #[test]
     fn a_header_that_states_the_usual_signs_changes_nothing() {
-        let remarks = "west negative|-W|W<0|neg. west|-ve west|negative = W|− for W|E/W|W/E|+E/-W|E+ W-|\
-                       east-positive|+N, -W|°E|-180 to 180 E|WGS 84|E-W|+/-|°-E|WGS84-E|E <= 360|\
-                       w.r.t. Greenwich|deg E; negative for W|0 - 360 E|East - positive|E+ve W-ve|+E-W|\
-                       + East / - West|180°W - 180°E|E +/-|+/- 10 m";
+        let remarks = "west negative|-W|W<0|neg. west|-ve west|negative = W|− for \
+                       W|E/W|W/E|+E/-W|E+ W-|east-positive|+N, -W|°E|-180 to 180 E|WGS \
+                       84|E-W|+/-|°-E|WGS84-E|E <= 360|w.r.t. Greenwich|deg E; negative for W|0 - \
+                       360 E|East - positive|E+ve W-ve|+E-W|+ East / - West|180°W - 180°E|E \
+                       +/-|+/- 10 m";
         for remark in remarks.split('|') {
             assert_eq!(read("-77.5", remark, Longitude), Some(-77.5), "{remark}");
         }
@@ -180,12 +206,17 @@ mod tests {
 
     #[test]
     fn a_header_that_counts_westwards_turns_every_form_of_cell() {
-        for remark in ["W", "°W", "deg west", "W of Greenwich", "+W/-E", "east negative", "west positive"] {
+        for remark in
+            ["W", "°W", "deg west", "W of Greenwich", "+W/-E", "east negative", "west positive"]
+        {
             for cell in ["77.5", "77.5°", "77°30′", "77 30 00"] {
                 assert_eq!(read(cell, remark, Longitude), Some(-77.5), "{cell} under {remark}");
             }
         }
-        assert_eq!((read("-10", "+W/-E", Longitude), read("350", "W", Longitude)), (Some(10.0), Some(10.0)));
+        assert_eq!(
+            (read("-10", "+W/-E", Longitude), read("350", "W", Longitude)),
+            (Some(10.0), Some(10.0))
+        );
         assert_eq!(signed("10 E", "W", Longitude).unwrap(), "10 E");
     }
 

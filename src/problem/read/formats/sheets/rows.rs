@@ -18,23 +18,36 @@ pub struct SheetRow {
     pub cells: Vec<String>,
 }
 
-/// Another format's table as CSV, a row to a line, so that one reader and its messages serve them all.
-pub fn as_csv<Row: IntoIterator<Item = impl AsRef<str>>>(name: &str, rows: impl Iterator<Item = Row>) -> Read<Source> {
+/// Another format's table as CSV, a row to a line, so that one reader and its messages serve them
+/// all.
+pub fn as_csv<Row: IntoIterator<Item = impl AsRef<str>>>(
+    name: &str,
+    rows: impl Iterator<Item = Row>,
+) -> Read<Source> {
     let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
     for row in rows {
-        let written = writer.write_record(row.into_iter().map(|cell| cell.as_ref().replace(['\n', '\r'], " ")));
+        let written = writer
+            .write_record(row.into_iter().map(|cell| cell.as_ref().replace(['\n', '\r'], " ")));
         if written.is_err() || writer.get_ref().len() as u64 > limits::FILE_BYTES {
-            let cause = format!("{name} is past the limit of {} MiB for a table", limits::FILE_BYTES >> 20);
-            return Err(InputError::new(cause, "keep only the rows and columns that the problem needs"));
+            let cause =
+                format!("{name} is past the limit of {} MiB for a table", limits::FILE_BYTES >> 20);
+            return Err(InputError::new(
+                cause,
+                "keep only the rows and columns that the problem needs",
+            ));
         }
     }
-    Ok(Source::new(Path::new(name), &String::from_utf8_lossy(&writer.into_inner().unwrap_or_default())))
+    Ok(Source::new(
+        Path::new(name),
+        &String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()),
+    ))
 }
 
 /// All the rows, under the delimiter that gives most of them so many cells.
 pub fn without_header(source: &Source, width: usize) -> Vec<SheetRow> {
     let each = DELIMITERS.iter().rev().map(|&delimiter| rows(source, delimiter, usize::MAX));
-    each.max_by_key(|rows| rows.iter().filter(|row| row.cells.len() >= width).count()).unwrap_or_default()
+    each.max_by_key(|rows| rows.iter().filter(|row| row.cells.len() >= width).count())
+        .unwrap_or_default()
 }
 
 /// The first row that `is_header` accepts under any delimiter, and the rows below it.
@@ -44,16 +57,22 @@ pub fn under_header(
     notes: &mut Vec<String>,
 ) -> Option<(SheetRow, Vec<SheetRow>)> {
     let find = |&delimiter: &u8| {
-        Some((delimiter, rows(source, delimiter, TITLE_ROWS).iter().position(|row| is_header(&row.cells))?))
+        Some((
+            delimiter,
+            rows(source, delimiter, TITLE_ROWS).iter().position(|row| is_header(&row.cells))?,
+        ))
     };
     let (delimiter, position) = DELIMITERS.iter().find_map(find)?;
     let mut rows = rows(source, delimiter, usize::MAX);
     let below = rows.split_off(position + 1);
     let header = rows.remove(position);
-    if rows
-        .iter()
-        .any(|row| row.cells.iter().filter(|cell| crate::units::number(&cell.replace(',', ".")).is_ok()).count() >= 2)
-    {
+    if rows.iter().any(|row| {
+        row.cells
+            .iter()
+            .filter(|cell| crate::units::number(&cell.replace(',', ".")).is_ok())
+            .count()
+            >= 2
+    }) {
         notes.push(format!(
             "{}: the rows above the header on line {} were skipped as a title",
             source.name(),
@@ -66,8 +85,11 @@ pub fn under_header(
 /// Up to `most` rows that are not empty.
 fn rows(source: &Source, delimiter: u8, most: usize) -> Vec<SheetRow> {
     let text = &source.text;
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes());
     let (mut line, mut counted_to) = (1, 0);
     // Text in memory with flexible rows gives the reader nothing to fail on.
     let records = reader.records().map_while(Result::ok).map(|record| {
@@ -81,9 +103,15 @@ fn rows(source: &Source, delimiter: u8, most: usize) -> Vec<SheetRow> {
     records.filter(|row| row.cells.iter().any(|cell| !cell.is_empty())).take(most).collect()
 }
 
-/// Trims a cell, and takes off the quotes that a space after the delimiter hides from the CSV reader.
+/// Trims a cell, and takes off the quotes that a space after the delimiter hides from the CSV
+/// reader.
 fn tidy(cell: &str) -> String {
-    let cell = cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
-    let quoted = cell.strip_prefix('=').unwrap_or(cell).strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    let cell =
+        cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
+    let quoted = cell
+        .strip_prefix('=')
+        .unwrap_or(cell)
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'));
     quoted.unwrap_or(cell).trim().to_owned()
 }

@@ -13,7 +13,12 @@ use crate::problem::read::node::{Node, Read, Value};
 use crate::problem::read::source::Source;
 use crate::text::{counted, listed};
 
-pub fn read(source: &Arc<Source>, columns: Option<&Node>, layout: &Layout, notes: &mut Vec<String>) -> Read<Vec<Node>> {
+pub fn read(
+    source: &Arc<Source>,
+    columns: Option<&Node>,
+    layout: &Layout,
+    notes: &mut Vec<String>,
+) -> Read<Vec<Node>> {
     let (titles, mut rows, renamed) = match columns {
         Some(node) if node.is_list() => {
             let titles = node.each(|title| Ok(title.text()?.to_owned()))?;
@@ -28,32 +33,42 @@ pub fn read(source: &Arc<Source>, columns: Option<&Node>, layout: &Layout, notes
             (titles, rows, Vec::new())
         }
         _ => {
-            let renamed = columns.map(|node| layout.renamings(node)).transpose()?.unwrap_or_default();
-            let (header, mut rows) = headed(source, &renamed, layout, notes).ok_or_else(|| layout.no_header(source))?;
+            let renamed =
+                columns.map(|node| layout.renamings(node)).transpose()?.unwrap_or_default();
+            let (header, mut rows) =
+                headed(source, &renamed, layout, notes).ok_or_else(|| layout.no_header(source))?;
             rows.retain(|row| row.cells != header.cells);
             let titles = with_units(header.cells, &mut rows);
             (with_titles_for_all(titles, &rows), rows, renamed)
         }
     };
-    let chosen = ColumnChoice { source, layout, titles: &titles, renamed: &renamed }.made(&mut rows, notes)?;
+    let chosen = ColumnChoice { source, layout, titles: &titles, renamed: &renamed }
+        .made(&mut rows, notes)?;
     skip_rows_without_a_place(source, &chosen, &mut rows, notes);
     if rows.is_empty() {
-        return Err(InputError::new("this file has no rows of data", "add some, or remove the file from the problem")
-            .at(source.line(1)));
+        return Err(InputError::new(
+            "this file has no rows of data",
+            "add some, or remove the file from the problem",
+        )
+        .at(source.line(1)));
     }
     let is_decimal_comma = |row: &SheetRow| {
         chosen.iter().any(|each| {
-            each.column.content == Content::Small && row.cells.get(each.index).is_some_and(|cell| cell.contains(','))
+            each.column.content == Content::Small
+                && row.cells.get(each.index).is_some_and(|cell| cell.contains(','))
         })
     };
     let decimal_commas = rows.iter().any(is_decimal_comma);
-    rows.iter().map(|row| table(source, row, layout, &chosen, titles.len(), decimal_commas)).collect()
+    rows.iter()
+        .map(|row| table(source, row, layout, &chosen, titles.len(), decimal_commas))
+        .collect()
 }
 
 /// Whether it has the header that is looked for, or needs none.
 pub fn may_fit(source: &Source, columns: Option<&Node>, layout: &Layout) -> bool {
     let renamed = columns.and_then(|node| layout.renamings(node).ok()).unwrap_or_default();
-    columns.is_some_and(Node::is_list) || headed(source, &renamed, layout, &mut Vec::new()).is_some()
+    columns.is_some_and(Node::is_list)
+        || headed(source, &renamed, layout, &mut Vec::new()).is_some()
 }
 
 /// A header in the usual spellings goes before one in other words.
@@ -63,19 +78,23 @@ fn headed(
     layout: &Layout,
     notes: &mut Vec<String>,
 ) -> Option<(SheetRow, Vec<SheetRow>)> {
-    let is_spelled = |titles: &[String]| layout.missing(&layout.headings(titles, renamed)).is_none();
-    let is_worded = |titles: &[String]| ColumnChoice { source, layout, titles, renamed }.has_required();
-    rows::under_header(source, is_spelled, notes).or_else(|| rows::under_header(source, is_worded, notes))
+    let is_spelled =
+        |titles: &[String]| layout.missing(&layout.headings(titles, renamed)).is_none();
+    let is_worded =
+        |titles: &[String]| ColumnChoice { source, layout, titles, renamed }.has_required();
+    rows::under_header(source, is_spelled, notes)
+        .or_else(|| rows::under_header(source, is_worded, notes))
 }
 
 /// Moves a row of units from under the header into its titles.
 fn with_units(mut titles: Vec<String>, rows: &mut Vec<SheetRow>) -> Vec<String> {
-    let is_figure =
-        |cell: &String| cell.trim_start_matches(['-', '+', '.', '\u{2212}']).starts_with(|c: char| c.is_ascii_digit());
-    if rows
-        .first()
-        .is_some_and(|row| row.cells.iter().any(|cell| titles::is_unit(cell)) && !row.cells.iter().any(is_figure))
-    {
+    let is_figure = |cell: &String| {
+        cell.trim_start_matches(['-', '+', '.', '\u{2212}'])
+            .starts_with(|c: char| c.is_ascii_digit())
+    };
+    if rows.first().is_some_and(|row| {
+        row.cells.iter().any(|cell| titles::is_unit(cell)) && !row.cells.iter().any(is_figure)
+    }) {
         for (title, cell) in titles.iter_mut().zip(rows.remove(0).cells) {
             let unit = cell.trim_matches(['(', ')', '[', ']', '-', ' ']);
             if !unit.is_empty() && !title.is_empty() {
@@ -101,15 +120,25 @@ fn with_titles_for_all(mut titles: Vec<String>, rows: &[SheetRow]) -> Vec<String
 }
 
 /// Lists have remarks, and places that are not settled yet.
-fn skip_rows_without_a_place(source: &Source, chosen: &[Heading], rows: &mut Vec<SheetRow>, notes: &mut Vec<String>) {
-    let coordinates = chosen.iter().filter(|heading| matches!(heading.column.key, "lat" | "lon")).collect_vec();
+fn skip_rows_without_a_place(
+    source: &Source,
+    chosen: &[Heading],
+    rows: &mut Vec<SheetRow>,
+    notes: &mut Vec<String>,
+) {
+    let coordinates =
+        chosen.iter().filter(|heading| matches!(heading.column.key, "lat" | "lon")).collect_vec();
     let is_blank = |row: &mut SheetRow| {
-        !coordinates.is_empty() && coordinates.iter().all(|each| row.cells.get(each.index).is_none_or(String::is_empty))
+        !coordinates.is_empty()
+            && coordinates.iter().all(|each| row.cells.get(each.index).is_none_or(String::is_empty))
     };
     let lines = rows.extract_if(.., is_blank).map(|row| row.line.to_string()).collect_vec();
     if !lines.is_empty() {
         let (count, name) = (counted(lines.len(), "row"), source.name());
-        notes.push(format!("{name}: skipped {count} without a latitude and a longitude, on line {}", listed(lines, 5)));
+        notes.push(format!(
+            "{name}: skipped {count} without a latitude and a longitude, on line {}",
+            listed(lines, 5)
+        ));
     }
 }
 
@@ -131,19 +160,24 @@ fn table(
     let whole_row = node("", Value::Table(Vec::new()));
     if row.cells.iter().skip(width).any(|cell| !cell.is_empty()) {
         let cause = format!("this row has {} cells under {width} columns", row.cells.len());
-        return Err(whole_row.error(cause, "put quotes around a name or a number that holds the delimiter"));
+        return Err(
+            whole_row.error(cause, "put quotes around a name or a number that holds the delimiter")
+        );
     }
     let mut fields: Vec<Node> = Vec::new();
     for Heading { index, column, unit, .. } in headings {
         let Some(cell) = row.cells.get(*index).filter(|cell| !cell.is_empty()) else { continue };
         let scalar = |text: &str| node(column.key, Value::Scalar(text.to_owned()));
-        let in_thousands =
-            cell.split_once('.').is_some_and(|(_, rest)| rest.chars().take_while(char::is_ascii_digit).count() == 3);
+        let in_thousands = cell
+            .split_once('.')
+            .is_some_and(|(_, rest)| rest.chars().take_while(char::is_ascii_digit).count() == 3);
         let values = match column.content {
             Content::Text => vec![scalar(cell)],
-            Content::Names => {
-                names(cell, layout).map_err(|error| scalar(cell).blame(error))?.into_iter().map(scalar).collect()
-            }
+            Content::Names => names(cell, layout)
+                .map_err(|error| scalar(cell).blame(error))?
+                .into_iter()
+                .map(scalar)
+                .collect(),
             Content::Quantity if decimal_commas && in_thousands => {
                 return Err(scalar(cell).error(
                     format!("the point in `{cell}` could mark thousands or decimals"),
@@ -158,11 +192,17 @@ fn table(
             }
             Content::Small | Content::Quantity => {
                 let number = if decimal_commas { cell.replace(',', ".") } else { cell.clone() };
-                vec![scalar(&with_unit(&number, unit, column).map_err(|error| scalar(cell).blame(error))?)]
+                vec![scalar(
+                    &with_unit(&number, unit, column).map_err(|error| scalar(cell).blame(error))?,
+                )]
             }
         };
         let is_list = column.content == Content::Names || column.key == "stations";
-        match fields.iter_mut().find(|field| &*field.key == column.key).map(|field| &mut field.value) {
+        match fields
+            .iter_mut()
+            .find(|field| &*field.key == column.key)
+            .map(|field| &mut field.value)
+        {
             Some(Value::List(earlier)) => earlier.extend(values),
             _ if is_list => fields.push(node(column.key, Value::List(values))),
             _ => fields.extend(values),
@@ -173,10 +213,13 @@ fn table(
 
 /// The stations in one cell.
 fn names<'c>(cell: &'c str, layout: &Layout) -> Read<Vec<&'c str>> {
-    let Some(separator) = [';', '|', '+', ','].into_iter().find(|&separator| cell.contains(separator)) else {
+    let Some(separator) =
+        [';', '|', '+', ','].into_iter().find(|&separator| cell.contains(separator))
+    else {
         return Ok(vec![cell]);
     };
-    let parts: Vec<&str> = cell.split(separator).map(str::trim).filter(|name| !name.is_empty()).collect();
+    let parts: Vec<&str> =
+        cell.split(separator).map(str::trim).filter(|name| !name.is_empty()).collect();
     match ((layout.is_name)(cell), parts.iter().all(|part| (layout.is_name)(part))) {
         (true, true) => Err(InputError::new(
             format!("`{cell}` is the name of one station, and also a list of others"),

@@ -1,4 +1,5 @@
-//! What a column's title means when it is in other words: `Min_Elevation_Angle_deg`, `ELEV_MASK`, `Uptime target`.
+//! What a column's title means when it is in other words: `Min_Elevation_Angle_deg`, `ELEV_MASK`,
+//! `Uptime target`.
 
 use itertools::Itertools;
 
@@ -28,9 +29,9 @@ const IDEAS: [&str; 22] = [
     "sun solar",
 ];
 /// Words that add nothing to what a title means.
-const FILLER: &str = "station site gateway gw gs ground location position coordinates coords geo gps angle limit \
-                      threshold required requirement req target allowed usable service link time interval width slant \
-                      decimal dd geodetic wgs84 in of the";
+const FILLER: &str = "station site gateway gw gs ground location position coordinates coords geo \
+                      gps angle limit threshold required requirement req target allowed usable \
+                      service link time interval width slant decimal dd geodetic wgs84 in of the";
 /// They make an elevation a height.
 const DATUMS: &str = "msl amsl asl abovesealevel ellipsoid ellipsoidal";
 const UNITS: [(&str, UnitKind); 10] = [
@@ -103,17 +104,23 @@ impl TitleWords {
         let typed = title.to_lowercase().replace(['°', 'º'], " deg ").replace('%', " % ");
         // Some of the known words are often written in parts.
         let joined = ["off nadir", "cut off", "above sea level", "wgs 84"].iter().fold(
-            typed.split(|c: char| !c.is_alphanumeric() && c != '%').filter(|word| !word.is_empty()).join(" "),
+            typed
+                .split(|c: char| !c.is_alphanumeric() && c != '%')
+                .filter(|word| !word.is_empty())
+                .join(" "),
             |text, parts| text.replace(parts, &parts.replace(' ', "")),
         );
         for word in joined.split(' ') {
             match known_parts(word) {
                 Some(parts) => parts.into_iter().for_each(|part| words.add(part)),
                 None => {
-                    let inside =
-                        IDEAS.iter().filter(|idea| idea.split(' ').any(|own| own.len() > 5 && word.contains(own)));
+                    let inside = IDEAS.iter().filter(|idea| {
+                        idea.split(' ').any(|own| own.len() > 5 && word.contains(own))
+                    });
                     words.ideas.extend(inside.map(|idea| first(idea)));
-                    words.ideas.extend((word.starts_with("mask") || word.ends_with("mask")).then_some("mask"));
+                    words.ideas.extend(
+                        (word.starts_with("mask") || word.ends_with("mask")).then_some("mask"),
+                    );
                     words.has_unknown = true;
                 }
             }
@@ -123,7 +130,11 @@ impl TitleWords {
             words.unit = Some(("min", UnitKind::Time));
         }
         if words.has_datum || words.unit.is_some_and(|(_, kind)| kind == UnitKind::Length) {
-            words.ideas.iter_mut().filter(|idea| **idea == "elevation").for_each(|idea| *idea = "height");
+            words
+                .ideas
+                .iter_mut()
+                .filter(|idea| **idea == "elevation")
+                .for_each(|idea| *idea = "height");
         }
         words
     }
@@ -132,7 +143,10 @@ impl TitleWords {
         self.ideas.extend(IDEAS.iter().find(|idea| has(idea, word)).map(|idea| first(idea)));
         self.has_datum |= has(DATUMS, word);
         if let Some((unit, kind)) = UNITS.iter().find(|(spellings, _)| has(spellings, word)) {
-            self.has_unknown |= self.unit.replace((first(unit), *kind)).is_some_and(|(other, _)| other != first(unit));
+            self.has_unknown |= self
+                .unit
+                .replace((first(unit), *kind))
+                .is_some_and(|(other, _)| other != first(unit));
         }
     }
 
@@ -152,7 +166,8 @@ fn first(list: &'static str) -> &'static str {
 /// A word as known words that were run together, taking the longest each time.
 fn known_parts(mut word: &str) -> Option<Vec<&'static str>> {
     const MOST_PARTS: usize = 8;
-    let lists = IDEAS.into_iter().chain([FILLER, DATUMS]).chain(UNITS.map(|(spellings, _)| spellings));
+    let lists =
+        IDEAS.into_iter().chain([FILLER, DATUMS]).chain(UNITS.map(|(spellings, _)| spellings));
     let (known, mut parts) = (lists.flat_map(|list| list.split(' ')), Vec::new());
     while !word.is_empty() && parts.len() < MOST_PARTS {
         let part = known.clone().filter(|own| word.starts_with(own)).max_by_key(|own| own.len())?;
@@ -166,8 +181,9 @@ fn known_parts(mut word: &str) -> Option<Vec<&'static str>> {
 pub fn plain_meaning(title: &str) -> Option<(&'static str, String)> {
     let words = Some(TitleWords::of(title)).filter(|words| !words.has_unknown)?;
     let ideas = words.ideas.iter().sorted().dedup().join(" ");
-    let (key, ..) =
-        MEANINGS.iter().find(|(_, kind, plain, _)| words.allows(*kind) && plain.contains(&ideas.as_str()))?;
+    let (key, ..) = MEANINGS
+        .iter()
+        .find(|(_, kind, plain, _)| words.allows(*kind) && plain.contains(&ideas.as_str()))?;
     Some((key, words.unit.map_or("", |(unit, _)| unit).to_owned()))
 }
 
@@ -178,8 +194,10 @@ pub fn possible_keys(title: &str) -> Vec<&'static str> {
         return vec!["min_sun_elevation", "max_sun_elevation"];
     }
     let may_mean = |(key, kind, _, ideas): &&Meaning| {
-        // The letters after a coordinate stand for its parts, and one beside unknown words may be no unit, as in "S-band".
-        let may_have_unit = words.allows(*kind) || words.has_unknown || matches!(*key, "lat" | "lon");
+        // The letters after a coordinate stand for its parts, and one beside unknown words may be
+        // no unit, as in "S-band".
+        let may_have_unit =
+            words.allows(*kind) || words.has_unknown || matches!(*key, "lat" | "lon");
         may_have_unit && words.ideas.iter().any(|idea| has(ideas, idea))
     };
     match plain_meaning(title) {
@@ -188,9 +206,11 @@ pub fn possible_keys(title: &str) -> Vec<&'static str> {
     }
 }
 
-/// The title as `columns` should give it, if the key needs a unit that the title does not have in brackets.
+/// The title as `columns` should give it, if the key needs a unit that the title does not have in
+/// brackets.
 pub fn with_usual_unit(title: &str, key: &str) -> String {
-    let usual = match MEANINGS.iter().find(|(own, ..)| *own == key).and_then(|(_, kind, ..)| *kind) {
+    let usual = match MEANINGS.iter().find(|(own, ..)| *own == key).and_then(|(_, kind, ..)| *kind)
+    {
         _ if title.contains(['(', '[']) => None,
         Some(UnitKind::Length) => Some(if key == "height" { "m" } else { "km" }),
         Some(UnitKind::Time) => Some("min"),
@@ -216,22 +236,41 @@ mod tests {
     fn a_title_is_read_only_where_it_can_mean_one_thing() {
         let plain = [
             (
-                "Min_Elevation_Angle_deg|minElevationAngle|ELEV_MASK|min_horizon|Cut-off angle (°)|MIN_ELEVAT|el min",
+                "Min_Elevation_Angle_deg|minElevationAngle|ELEV_MASK|min_horizon|Cut-off angle \
+                 (°)|MIN_ELEVAT|el min",
                 "min_elevation",
             ),
-            ("elevation_m|Elevation (ft)|Site altitude|height above sea level (m)|ALT_MSL", "height"),
+            (
+                "elevation_m|Elevation (ft)|Site altitude|height above sea level (m)|ALT_MSL",
+                "height",
+            ),
             ("Uptime target|availability_pct|Required availability", "availability"),
             ("Revisit time (min)|revisit_h", "max_revisit"),
             ("decimalLatitude|site_lat_deg", "lat"),
         ];
         for (titles, key) in plain {
-            titles.split('|').for_each(|title| assert_eq!(plain_meaning(title).map(|own| own.0), Some(key), "{title}"));
+            titles.split('|').for_each(|title| {
+                assert_eq!(plain_meaning(title).map(|own| own.0), Some(key), "{title}")
+            });
         }
-        for title in ["elevation", "max elevation", "Min elevation S-band", "horizon", "uplinkmask", "El (deg)"] {
-            assert!(plain_meaning(title).is_none() && possible_keys(title).contains(&"min_elevation"), "{title}");
+        for title in [
+            "elevation",
+            "max elevation",
+            "Min elevation S-band",
+            "horizon",
+            "uplinkmask",
+            "El (deg)",
+        ] {
+            assert!(
+                plain_meaning(title).is_none() && possible_keys(title).contains(&"min_elevation"),
+                "{title}"
+            );
         }
         for title in ["population", "relay", "Model", "country", "channel", "id", "Lat_M"] {
-            assert!(plain_meaning(title).is_none() && !possible_keys(title).contains(&"min_elevation"), "{title}");
+            assert!(
+                plain_meaning(title).is_none() && !possible_keys(title).contains(&"min_elevation"),
+                "{title}"
+            );
         }
     }
 }
