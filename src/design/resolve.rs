@@ -215,16 +215,14 @@ fn find(problem: &Problem, name: &str) -> Result<(usize, Option<Formation>), Inp
 }
 
 impl NamedGroup {
-    fn purchases(
+    /// The group as it was saved, or else as its entry offers it.
+    fn group(
         &self,
         problem: &Problem,
+        candidate: usize,
+        formation: Option<Formation>,
         notes: &mut Vec<String>,
-    ) -> Result<Vec<Purchase>, InputError> {
-        let (candidate, formation) = find(problem, &self.orbit)?;
-        let now = &problem.candidates[candidate];
-        notes.extend(self.changes(problem, now));
-        let timing =
-            Timing::launched(self.date.as_deref().map(|date| launch_s(problem, date)).transpose()?);
+    ) -> Result<GroupOption, InputError> {
         let option = if self.formations.is_empty()
             && self.launches.is_empty()
             && self.shipments.is_empty()
@@ -241,7 +239,31 @@ impl NamedGroup {
             candidate,
             if self.satellites == 0 { &[] } else { option.formations() },
         )?;
-        let option = if slots.is_empty() { option } else { option.in_slots(slots) };
+        Ok(if slots.is_empty() { option } else { option.in_slots(slots) })
+    }
+
+    fn copies_of(&self, option: &GroupOption) -> Result<u32, InputError> {
+        let (satellites, size) = (self.satellites, option.satellites());
+        if satellites.is_multiple_of(size) {
+            return Ok(satellites / size);
+        }
+        let cause = format!("{satellites} is no multiple of the {size} satellites in its group");
+        let fix =
+            format!("use {} or {}", satellites / size * size, satellites.next_multiple_of(size));
+        Err(InputError::new(cause, fix))
+    }
+
+    fn purchases(
+        &self,
+        problem: &Problem,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Purchase>, InputError> {
+        let (candidate, formation) = find(problem, &self.orbit)?;
+        let now = &problem.candidates[candidate];
+        notes.extend(self.changes(problem, now));
+        let timing =
+            Timing::launched(self.date.as_deref().map(|date| launch_s(problem, date)).transpose()?);
+        let option = self.group(problem, candidate, formation, notes)?;
         let has_launches = option.launches().next().is_some();
         let is_offered = |saved: &Formation| {
             formation.map_or(
@@ -257,20 +279,8 @@ impl NamedGroup {
                 self.orbit
             ));
         }
-        let size = option.satellites();
-        if !self.satellites.is_multiple_of(size) {
-            let cause =
-                format!("{} is no multiple of the {size} satellites in its group", self.satellites);
-            return Err(InputError::new(
-                cause,
-                format!(
-                    "use {} or {}",
-                    self.satellites / size * size,
-                    self.satellites.next_multiple_of(size)
-                ),
-            ));
-        }
-        if self.satellites == 0 {
+        let copies = self.copies_of(&option)?;
+        if copies == 0 {
             return Ok(Vec::new());
         }
         if option.shipments.iter().any(|each| each.date.is_some() || each.is_top_up)
@@ -283,7 +293,7 @@ impl NamedGroup {
             ));
         }
         if problem.vehicles.is_empty() || has_launches {
-            return Ok(vec![Purchase { option, timing, copies: self.satellites / size }]);
+            return Ok(vec![Purchase { option, timing, copies }]);
         }
         let formation = Some(option.formations()[0])
             .filter(|&saved| formation.is_some() || saved != Formation::SINGLE);

@@ -14,7 +14,7 @@ use super::count::Count;
 use super::estimator::{Estimator, FlownKey, key};
 use super::groups::fixed::{self, Measured, Watch};
 use super::groups::reliability::{Batch, Reliability};
-use super::moments::ByMoment;
+use super::moments::{ByMoment, Moments};
 use crate::design::Flying;
 use crate::earth::Point;
 use crate::orbit::{Clock, Motion};
@@ -236,6 +236,39 @@ impl Estimator<'_> {
         self.measured.insert((key(target), self.flown_key(&[], at_s)), Arc::new(measured));
     }
 
+    fn flown_count(
+        &self,
+        target: Target,
+        aspect: Aspect,
+        moments: Option<&Moments>,
+        groups: &[GroupCopies],
+        at_s: f64,
+    ) -> ByMoment {
+        let flown = self.flown_key(groups, at_s);
+        let Some(moments) = moments else {
+            let known = self.measured.get(&(key(target), flown));
+            let measured =
+                known.unwrap_or_else(|| self.fly(&[target], groups, at_s).swap_remove(0));
+            return measured.count(aspect).clone().into();
+        };
+        let measure = || {
+            let satellites = self.motions_for_flight(1, groups, at_s);
+            let reliability = self
+                .reliability(groups, at_s)
+                .unwrap_or_else(|| Reliability::certain(satellites.len()));
+            Arc::new(fixed::measure_by_moment(
+                self.problem,
+                &satellites,
+                &reliability,
+                target,
+                aspect,
+                moments,
+                &self.meter,
+            ))
+        };
+        ByMoment::clone(&self.clocked.get_or(&self.meter, (key(target), aspect, flown), measure))
+    }
+
     /// Their count with that of the planes at random phases, for counts below the service's paths.
     /// Each satellite has this share of its usual survival.
     pub(super) fn fixed_count(
@@ -248,49 +281,18 @@ impl Estimator<'_> {
         share: f64,
     ) -> ByMoment {
         let (problem, service) = (self.problem, &self.problem.services[target.service]);
-        let (mut count, keep, survival) = (
-            ByMoment::from(Count::exactly(0)),
-            service.paths as usize,
-            share * problem.satellite.unfailed(at_s),
-        );
+        let mut count = ByMoment::from(Count::exactly(0));
+        let keep = service.paths as usize;
+        let survival = share * problem.satellite.unfailed(at_s);
         if !self.has_flown(groups) && problem.fixed_planes.is_empty() {
             return count;
         }
         let moments = self.moments(target, aspect);
         if self.has_flown(groups) {
-            let (flown, left) = (
-                self.flown_key(groups, at_s),
-                if self.are_alike(groups, at_s) { survival } else { share },
-            );
-            count = match &moments {
-                Some(moments) => ByMoment::clone(&self.clocked.get_or(
-                    &self.meter,
-                    (key(target), aspect, flown),
-                    || {
-                        let satellites = self.motions_for_flight(1, groups, at_s);
-                        let reliability = self
-                            .reliability(groups, at_s)
-                            .unwrap_or_else(|| Reliability::certain(satellites.len()));
-                        Arc::new(fixed::measure_by_moment(
-                            problem,
-                            &satellites,
-                            &reliability,
-                            target,
-                            aspect,
-                            moments,
-                            &self.meter,
-                        ))
-                    },
-                )),
-                None => self
-                    .measured
-                    .get(&(key(target), flown))
-                    .unwrap_or_else(|| self.fly(&[target], groups, at_s).swap_remove(0))
-                    .count(aspect)
-                    .clone()
-                    .into(),
-            }
-            .thinned(left, keep);
+            let left = if self.are_alike(groups, at_s) { survival } else { share };
+            count = self
+                .flown_count(target, aspect, moments.as_deref(), groups, at_s)
+                .thinned(left, keep);
         }
         let used = problem
             .fixed_planes

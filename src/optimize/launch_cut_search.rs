@@ -1,5 +1,6 @@
 //! Finding the launch cuts that a fractional plan breaks.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use itertools::Itertools;
@@ -18,6 +19,11 @@ const LEAST_VIOLATION: f64 = 5e-4;
 /// Only a row with less to spare than this can give one.
 const MOST_SLACK: f64 = 0.05;
 const MOST_ADDED: usize = 60;
+
+/// By how much a plan with these copies of the columns falls short of a cut.
+fn violation(cut: &Inequality, copies: &[f64]) -> f64 {
+    cut.least - cut.weights.iter().zip(copies).map(|(weight, copies)| weight * copies).sum::<f64>()
+}
 
 /// Adds the cuts that a fractional plan breaks most, and says whether there were any.
 pub fn add_launch_cuts(
@@ -40,13 +46,9 @@ pub fn add_launch_cuts(
             Some((row, relaxation.inequality(context, row, &columns, requirements)?))
         })
         .collect();
-    let (first_steps, step_of) = (context.model.first_steps(&columns), |row: usize| {
-        context.model.checks[relaxation.rows[row].place.check].step
-    });
-    let violation = |cut: &Inequality| {
-        cut.least
-            - cut.weights.iter().zip(&copies).map(|(weight, copies)| weight * copies).sum::<f64>()
-    };
+    let first_steps = context.model.first_steps(&columns);
+    let step_of = |row: usize| context.model.checks[relaxation.rows[row].place.check].step;
+    let violation = |cut: &Inequality| violation(cut, &copies);
     let best_cut = |&row: &usize| {
         let own = known.get(&row).filter(|own| violation(own) > -MOST_SLACK)?;
         let (mut credits, mut most) = (Vec::new(), violation(own));
@@ -54,27 +56,15 @@ pub fn add_launch_cuts(
             relaxation.rows[**other].place.target == relaxation.rows[row].place.target
                 && (1..=MOST_STEPS_BACK).contains(&step_of(row).saturating_sub(step_of(**other)))
         };
-        for &earlier_row in exact
-            .iter()
-            .filter(is_earlier)
-            .sorted_by_key(|&&other| std::cmp::Reverse(step_of(other)))
-        {
+        let earlier_rows = exact.iter().filter(is_earlier);
+        for &earlier_row in earlier_rows.sorted_by_key(|&&other| Reverse(step_of(other))) {
             let earlier = known.get(&earlier_row)?;
-            let shares = own
-                .weights
-                .iter()
-                .zip(&earlier.weights)
-                .map(|(later, earlier)| later / earlier)
-                .filter(|share| share.is_normal());
+            let weights = own.weights.iter().zip(&earlier.weights);
+            let shares =
+                weights.map(|(later, earlier)| later / earlier).filter(|share| share.is_normal());
             let with = |share: f64| {
-                [
-                    &credits[..],
-                    &[(
-                        Credit { earlier_row, launch_step: step_of(earlier_row) + 1, share },
-                        earlier,
-                    )],
-                ]
-                .concat()
+                let credit = Credit { earlier_row, launch_step: step_of(earlier_row) + 1, share };
+                [&credits[..], &[(credit, earlier)]].concat()
             };
             let tried = shares
                 .map(with)

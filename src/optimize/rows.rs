@@ -13,9 +13,9 @@ use super::model::{Check, Selection};
 use super::requirements::Requirements;
 use super::tangent::Tangent;
 use super::tuning::Work;
-use crate::estimate::GroupCopies;
-use crate::estimate::{Aspect, ByMoment, Moments, Need};
+use crate::estimate::{Aspect, ByMoment, GroupCopies, Moments, Need, Viewpoint};
 use crate::problem::Service;
+use crate::text::printable;
 
 pub struct Row {
     pub place: HardPlace,
@@ -155,10 +155,31 @@ impl Row {
         (0..self.places.len()).any(|column| self.is_helped_by(column))
     }
 
+    fn estimate_cell(
+        &self,
+        context: &Context,
+        viewpoint: &mut Viewpoint,
+        column: usize,
+    ) -> Vec<f64> {
+        let Check { at_s, .. } = context.model.checks[self.place.check];
+        let groups: SmallVec<[GroupCopies; 1]> =
+            context.model.columns[column].groups(1.0).collect();
+        // Optimised satellites are flown with those that are given, which overstates what they add.
+        // The exact check sees to that.
+        match (self.place.need, groups[0].is_flown()) {
+            (Need::NeverOut, true) => {
+                vec![context.estimator.always_given(self.place.target, &groups, at_s).into()]
+            }
+            (Need::NeverOut, false) => vec![viewpoint.least(&groups[0], at_s, 0.0).possible.into()],
+            (_, true) => self.cell(&viewpoint.by_moment(&groups, at_s)),
+            (_, false) => self.cell(&viewpoint.group(&groups[0], at_s, 1.0)),
+        }
+    }
+
     /// Works out the cells of these columns. False if the cutoff came first.
     pub fn fill(&mut self, context: &Context, columns: &[usize]) -> bool {
         let Context { estimator, model, cutoff, progress, .. } = context;
-        let Check { service, at_s, .. } = model.checks[self.place.check];
+        let service = model.checks[self.place.check].service;
         let mut missing: Vec<usize> =
             columns.iter().copied().filter(|&column| self.gain(column).is_nan()).collect();
         if missing.is_empty() {
@@ -166,10 +187,8 @@ impl Row {
         }
         // Formations of one orbit with as many planes share their geometry.
         let geometry = |&column: &usize| {
-            (
-                model.columns[column].option.candidate,
-                model.columns[column].option.formations()[0].planes,
-            )
+            let option = &model.columns[column].option;
+            (option.candidate, option.formations()[0].planes)
         };
         missing.sort_by_key(geometry);
         let nominal_us =
@@ -181,31 +200,11 @@ impl Row {
             missing.len() as Work
                 + missing.iter().map(nominal_us).sum::<f64>() as Work / steps as Work,
         );
-        progress.begin(
-            format!(
-                "estimating {}",
-                crate::text::printable(&estimator.problem.services[service].name)
-            ),
-            missing.len() as u64,
-        );
+        let name = printable(&estimator.problem.services[service].name);
+        progress.begin(format!("estimating {name}"), missing.len() as u64);
         let runs: Vec<&[usize]> = missing.chunk_by(|a, b| geometry(a) == geometry(b)).collect();
-        let fill_run = |viewpoint: &mut crate::estimate::Viewpoint, run: &&[usize]| {
-            let cell = |&column: &usize| {
-                let groups: SmallVec<[GroupCopies; 1]> =
-                    model.columns[column].groups(1.0).collect();
-                // Optimised satellites are flown with those that are given, which overstates what
-                // they add. The exact check sees to that.
-                match (self.place.need, groups[0].is_flown()) {
-                    (Need::NeverOut, true) => {
-                        vec![estimator.always_given(self.place.target, &groups, at_s).into()]
-                    }
-                    (Need::NeverOut, false) => {
-                        vec![viewpoint.least(&groups[0], at_s, 0.0).possible.into()]
-                    }
-                    (_, true) => self.cell(&viewpoint.by_moment(&groups, at_s)),
-                    (_, false) => self.cell(&viewpoint.group(&groups[0], at_s, 1.0)),
-                }
-            };
+        let fill_run = |viewpoint: &mut Viewpoint, run: &&[usize]| {
+            let cell = |&column: &usize| self.estimate_cell(context, viewpoint, column);
             let in_time = run.iter().take_while(|_| !cutoff.has_come());
             let cells = in_time.flat_map(cell).collect::<Vec<f64>>();
             progress.advance(run.len() as u64);

@@ -108,31 +108,24 @@ pub fn contend(
         }
         matching.settle();
         for (service, before) in matching.changed.drain(..) {
-            let (after, since_s) = (&matching.clients[service].held, &mut held_since_s[service]);
-            granted[service]
-                .handovers_s
-                .extend(std::iter::repeat_n(now_s, handovers(&before, after)));
+            let after = &matching.clients[service].held;
+            let (own, since_s) = (&mut granted[service], &mut held_since_s[service]);
+            own.handovers_s.extend(std::iter::repeat_n(now_s, handovers(&before, after)));
             if now_s == span.start_s {
-                granted[service].held[0] = after.clone();
+                own.held[0] = after.clone();
             } else if now_s >= span.end_s {
-                granted[service].held[1] = before;
+                own.held[1] = before;
             }
-            granted[service].paths.extend(
-                since_s.iter().skip(after.len()).map(|&start_s| Interval::new(start_s, now_s)),
-            );
+            let ended = since_s.iter().skip(after.len());
+            own.paths.extend(ended.map(|&start_s| Interval::new(start_s, now_s)));
             since_s.resize(after.len(), now_s);
         }
         if now_s >= span.end_s {
             return granted;
         }
         let next_s = events.peek().map_or(span.end_s, |event| event.time_s).min(turn_ends_s);
-        route_relays(
-            &matching,
-            &relayed,
-            &hops_in_view,
-            Interval::new(now_s, next_s),
-            &mut granted,
-        );
+        let during = Interval::new(now_s, next_s);
+        route_relays(&matching, &relayed, &hops_in_view, during, &mut granted);
         now_s = next_s;
     }
 }

@@ -9,68 +9,58 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::packed::{shapefile, workbook};
 use crate::support::*;
 
+/// A good text, what replaces it, and the words that the error must have.
+const FAULTS: &[(&str, &str, &[&str])] = &[
+    ("availability = 0.99", "availability = 99.9", &["availability", "\"99.9%\""]),
+    ("availability = 0.99", "availability = 0", &["zero"]),
+    ("'6000 nmi'", "6000", &["altitude", "no unit", "km", "nmi"]),
+    ("'6000 nmi'", "'6000 miles'", &["statute or nautical"]),
+    ("'6000 nmi'", "'6,000 km'", &["comma"]),
+    ("'6000 nmi'", "'50 km'", &["out of range"]),
+    ("'6000 nmi'", "6000 nmi", &["quotes"]),
+    ("inclination = 90", "inclinaton = 90", &["inclinaton", "did you mean `inclination`"]),
+    ("inclination = 90", "inclination = nan", &["inclination"]),
+    ("inclination = 90", "inclination = { from = 0, to = 90, step = 1e-9 }", &["limit of 100000"]),
+    ("inclination = 90", "inclination = { from = 90, to = 0, step = 5 }", &["never reaches"]),
+    ("name = 'polar'", "cost = -1\nname = 'polar'", &["cost", "negative"]),
+    ("name = 'polar'", "count = 2.5\nname = 'polar'", &["whole"]),
+    ("name = 'polar'", "count = 10\nper_plane = 4\nname = 'polar'", &["no multiple", "8 or 12"]),
+    ("name = 'polar'", "max = 3\nmin = 5\nname = 'polar'", &["min = 5"]),
+    ("name = 'polar'", "walker = '24/5/1'\nname = 'polar'", &["24/5/1", "divide"]),
+    ("name = 'polar'", "walker = '24/3/3'\nname = 'polar'", &["from 0 to 2"]),
+    ("name = 'polar'", "perigee = '500 km'\nname = 'polar'", &["cannot be combined"]),
+    ("name = 'polar'", "earth = 'sphere'\nname = 'polar'", &["top of the file"]),
+    ("\"London\"]", "\"Lodnon\"]", &["Lodnon", "`London`"]),
+    ("\"London\"]", "\"Maine\"]", &["twice"]),
+    ("lat = 45", "lat = 145", &["swapped"]),
+    ("earth = 'sphere'", "format = 2\nfuture = 1", &["format 2", "newer"]),
+    ("availability = 0.99", "max_wait = '1 h'\npaths = 2\navailability = 0.99", &["one path only"]),
+    (
+        "availability = 0.99",
+        "guard = '1 min'\nmax_wait = '1 h'\navailability = 0.99",
+        &["cannot be combined"],
+    ),
+    (
+        "availability = 0.99",
+        "max_mean_outage = '2 h'\nmax_outage = '1 h'\navailability = 0.99",
+        &["longer than max_outage"],
+    ),
+    (
+        "availability = 0.99",
+        "region = { lat = [-90, 90], spacing = 0.001 }\navailability = 0.99",
+        &["grid points", "limit"],
+    ),
+    (
+        "availability = 0.99",
+        "region = { file = 'absent.json' }\navailability = 0.99",
+        &["cannot read absent.json"],
+    ),
+];
+
 #[test]
 fn each_fault_is_pointed_at_with_its_fix() {
-    let faults: &[(&str, &str, &[&str])] = &[
-        ("availability = 0.99", "availability = 99.9", &["availability", "\"99.9%\""]),
-        ("availability = 0.99", "availability = 0", &["zero"]),
-        ("'6000 nmi'", "6000", &["altitude", "no unit", "km", "nmi"]),
-        ("'6000 nmi'", "'6000 miles'", &["statute or nautical"]),
-        ("'6000 nmi'", "'6,000 km'", &["comma"]),
-        ("'6000 nmi'", "'50 km'", &["out of range"]),
-        ("'6000 nmi'", "6000 nmi", &["quotes"]),
-        ("inclination = 90", "inclinaton = 90", &["inclinaton", "did you mean `inclination`"]),
-        ("inclination = 90", "inclination = nan", &["inclination"]),
-        (
-            "inclination = 90",
-            "inclination = { from = 0, to = 90, step = 1e-9 }",
-            &["limit of 100000"],
-        ),
-        ("inclination = 90", "inclination = { from = 90, to = 0, step = 5 }", &["never reaches"]),
-        ("name = 'polar'", "cost = -1\nname = 'polar'", &["cost", "negative"]),
-        ("name = 'polar'", "count = 2.5\nname = 'polar'", &["whole"]),
-        (
-            "name = 'polar'",
-            "count = 10\nper_plane = 4\nname = 'polar'",
-            &["no multiple", "8 or 12"],
-        ),
-        ("name = 'polar'", "max = 3\nmin = 5\nname = 'polar'", &["min = 5"]),
-        ("name = 'polar'", "walker = '24/5/1'\nname = 'polar'", &["24/5/1", "divide"]),
-        ("name = 'polar'", "walker = '24/3/3'\nname = 'polar'", &["from 0 to 2"]),
-        ("name = 'polar'", "perigee = '500 km'\nname = 'polar'", &["cannot be combined"]),
-        ("name = 'polar'", "earth = 'sphere'\nname = 'polar'", &["top of the file"]),
-        ("\"London\"]", "\"Lodnon\"]", &["Lodnon", "`London`"]),
-        ("\"London\"]", "\"Maine\"]", &["twice"]),
-        ("lat = 45", "lat = 145", &["swapped"]),
-        ("earth = 'sphere'", "format = 2\nfuture = 1", &["format 2", "newer"]),
-        (
-            "availability = 0.99",
-            "max_wait = '1 h'\npaths = 2\navailability = 0.99",
-            &["one path only"],
-        ),
-        (
-            "availability = 0.99",
-            "guard = '1 min'\nmax_wait = '1 h'\navailability = 0.99",
-            &["cannot be combined"],
-        ),
-        (
-            "availability = 0.99",
-            "max_mean_outage = '2 h'\nmax_outage = '1 h'\navailability = 0.99",
-            &["longer than max_outage"],
-        ),
-        (
-            "availability = 0.99",
-            "region = { lat = [-90, 90], spacing = 0.001 }\navailability = 0.99",
-            &["grid points", "limit"],
-        ),
-        (
-            "availability = 0.99",
-            "region = { file = 'absent.json' }\navailability = 0.99",
-            &["cannot read absent.json"],
-        ),
-    ];
     let good = atlantic(0.99, "");
-    for (old, new, says) in faults {
+    for (old, new, says) in FAULTS {
         let line = good[..good.find(old).unwrap()].matches('\n').count() + 1;
         Case::new(good.replacen(old, new, 1)).fails(
             "optimize",

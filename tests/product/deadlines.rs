@@ -114,9 +114,11 @@ fn a_search_that_is_stuck_on_near_misses_still_has_a_design() {
     assert!(number(predicted(&report, 0)) >= 0.98);
 }
 
-/// A proof of DOP over the world for 400 low satellites takes minutes.
-const ENDLESS_PROOF: &str = "service = [{ region.lat = [-90, 90], availability = 1, max_pdop = 6 }]
-orbit = [{ name = 'o', altitude = '1000 km', inclination = 80, walker = '400/20/1', count = 400 }]";
+/// DOP for 4,000 low satellites at every degree of the world takes many minutes.
+const ENDLESS_PREDICTION: &str = "[[service]]
+region = { lat = [-90, 90], spacing = 1 }\navailability = 1\nmax_pdop = 2
+[[orbit]]
+name = 'o'\naltitude = '1000 km'\ninclination = 80\nwalker = '4000/50/1'\ncount = 4000";
 
 /// A command ends within two seconds of its limit. Other tests run beside it, so it gets twice
 /// that.
@@ -129,7 +131,7 @@ fn run_for_a_second(case: &Case, line: &str) -> Run {
 
 #[test]
 fn a_prediction_that_the_limit_cuts_gives_no_figure_and_no_verdict() {
-    let run = run_for_a_second(&Case::new(ENDLESS_PROOF), "evaluate --format json");
+    let run = run_for_a_second(&Case::new(ENDLESS_PREDICTION), "evaluate --format json");
     let report: Value = serde_json::from_str(&run.stdout).unwrap();
     assert!(run.exit == 1 && run.stderr.contains("time limit"), "{}", run.stderr);
     assert!(report["satellites"] == 400 && predicted(&report, 0).is_null(), "{report}");
@@ -151,8 +153,9 @@ fn commands_that_are_no_search_end_at_the_limit() {
 #[test]
 fn a_study_that_runs_out_of_time_does_not_say_that_nothing_can_do_it() {
     let sweep = "sweep --vary elevation --from 0 --to 49.95 --step 0.05";
+    let case = Case::new(ENDLESS_SEARCH.replace("'500 km'", "['500 km', '520 km']"));
     for line in ["compare", sweep] {
-        let run = run_for_a_second(&Case::new(ENDLESS_SEARCH), line);
+        let run = run_for_a_second(&case, line);
         let said = (run.stdout + &run.stderr).to_lowercase();
         assert!(said.contains("time limit") && !said.contains("can do it"), "{said}");
         assert!(!said.contains("infeasible"), "{said}");

@@ -51,15 +51,8 @@ fn browser() -> String {
         .expect("`make test` installs Chromium")
 }
 
-/// Writes a command's page, loads it at a phone's width, and checks what every page must get right.
-fn load(case: &Case, line: &str, titles: &[&str]) -> Value {
-    let run = case.run(&format!("{line} --html page.html"));
-    assert!([0, 3].contains(&run.exit), "{}", run.stderr);
-    std::fs::write(
-        case.path("probed.html"),
-        case.read("page.html").replace("</body>", &format!("{PROBE}</body>")),
-    )
-    .unwrap();
+/// What the probe finds when a browser loads the page that holds it.
+fn probe(case: &Case) -> Value {
     let mut browser = Command::new(browser());
     browser.args([
         "--headless",
@@ -99,7 +92,19 @@ fn load(case: &Case, line: &str, titles: &[&str]) -> Value {
     let bytes = parts.next().unwrap().bytes().chain(parts.flat_map(|part| {
         [u8::from_str_radix(&part[..2], 16).unwrap()].into_iter().chain(part[2..].bytes())
     }));
-    let page: Value = serde_json::from_slice(&bytes.collect::<Vec<u8>>()).unwrap();
+    serde_json::from_slice(&bytes.collect::<Vec<u8>>()).unwrap()
+}
+
+/// Writes a command's page, loads it at a phone's width, and checks what every page must get right.
+fn load(case: &Case, line: &str, titles: &[&str]) -> Value {
+    let run = case.run(&format!("{line} --html page.html"));
+    assert!([0, 3].contains(&run.exit), "{}", run.stderr);
+    std::fs::write(
+        case.path("probed.html"),
+        case.read("page.html").replace("</body>", &format!("{PROBE}</body>")),
+    )
+    .unwrap();
+    let page = probe(case);
 
     assert_eq!([&page["fetched"], &page["links"], &page["scripts"]].map(number), [0.0, 0.0, 2.0]);
     assert_eq!(page["overflows"], false);

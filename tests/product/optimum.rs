@@ -136,6 +136,22 @@ fn worst_margin(report: &serde_json::Value) -> f64 {
         .fold(f64::INFINITY, f64::min)
 }
 
+fn problem_text(classes: &[Class], needs: &[Need]) -> String {
+    let service = |need: &Need| {
+        link(
+            LINKS[need.link],
+            need.availability,
+            &format!(
+                "paths = {}\npath_sharing = '{}'",
+                need.paths,
+                if need.is_equal { "equal" } else { "ordered" }
+            ),
+        )
+    };
+    [PAPER.to_owned(), classes.iter().map(Class::text).join(""), needs.iter().map(service).join("")]
+        .concat()
+}
+
 fn agrees_with_enumeration(seed: u64, most_paths: usize, grouped: bool) {
     let (mut rng, mut solved) = (rng(seed), 0);
     for round in 0..14 {
@@ -147,23 +163,7 @@ fn agrees_with_enumeration(seed: u64, most_paths: usize, grouped: bool) {
             is_equal: rng.random_bool(0.5),
         };
         let needs = (0..3).map(need).collect_vec();
-        let service = |need: &Need| {
-            link(
-                LINKS[need.link],
-                need.availability,
-                &format!(
-                    "paths = {}\npath_sharing = '{}'",
-                    need.paths,
-                    if need.is_equal { "equal" } else { "ordered" }
-                ),
-            )
-        };
-        let problem = [
-            PAPER.to_owned(),
-            classes.iter().map(Class::text).join(""),
-            needs.iter().map(service).join(""),
-        ]
-        .concat();
+        let problem = problem_text(&classes, &needs);
         let (case, designs) = (Case::new(&problem), enumerate(&classes, &needs));
         let best_margin = |budget: f64| {
             designs

@@ -132,7 +132,7 @@ fn a_yearly_budget_just_short_of_the_papers_nine_satellites_is_infeasible() {
 fn more_optimized_satellites_than_the_limit_are_refused() {
     let rest = "service = [{ stations = ['s'], availability = 0.9 }]
         orbit = [{ name = 'o', repeat = '2/1', inclination = 55, phasing = 'optimized', count = 1001 }]";
-    Case::new([ON_THE_EQUATOR, rest].concat()).fails("optimize", 2, &["1,000"]);
+    Case::new([ON_THE_EQUATOR, rest].concat()).fails("optimize", 2, &["limit of 1000"]);
 }
 
 #[test]

@@ -126,8 +126,11 @@ impl FixProof<'_> {
                 turns_squared += (turn_rad + level_rad).powi(2);
             }
         }
-        directions.len() >= self.paths as usize
-            && matches!(Dop::of(directions, site.observer.up).standing(self.limits), (true, reach) if reach * reach >= turns_squared)
+        if directions.len() < self.paths as usize {
+            return false;
+        }
+        let (holds, reach) = Dop::of(directions, site.observer.up).standing(self.limits);
+        holds && reach * reach >= turns_squared
     }
 
     /// `shown` holds with the place moved by up to `roam_rad`. Each bound is the service's paths,

@@ -235,10 +235,8 @@ impl Estimator<'_> {
     ) -> WorstPlaces {
         let Some(region) = &self.problem.services[service].region else {
             let target = Target { service, point: None };
-            return WorstPlaces {
-                peaks: vec![(target, self.figure(target, need, groups, at_s))],
-                region_mean: None,
-            };
+            let peaks = vec![(target, self.figure(target, need, groups, at_s))];
+            return WorstPlaces { peaks, region_mean: None };
         };
         let at = |point: Point| Target { service, point: Some(point) };
         let is_sampled = !self.problem.services[service].properties().is_count;
@@ -246,16 +244,12 @@ impl Estimator<'_> {
         let figures = |points: &[Point], precision: Precision| -> Vec<f64> {
             let targets: Vec<Target> = points.iter().copied().map(at).collect();
             self.measure(&targets, groups, at_s);
-            targets
-                .par_iter()
-                .map(|&target| {
-                    if is_sampled || precision == Precision::Sketch {
-                        self.outage(target, groups, at_s, precision)
-                    } else {
-                        self.figure(target, need, groups, at_s)
-                    }
-                })
-                .collect()
+            let is_outage = is_sampled || precision == Precision::Sketch;
+            let figure = |&target: &Target| match is_outage {
+                true => self.outage(target, groups, at_s, precision),
+                false => self.figure(target, need, groups, at_s),
+            };
+            targets.par_iter().map(figure).collect()
         };
         let badness = |points: &[Point]| figures(points, Precision::Fine);
         let search = PeakSearch {
@@ -294,11 +288,9 @@ impl Estimator<'_> {
                 peaks.sort_by(|a, b| b.badness.total_cmp(&a.badness));
             }
         }
-        let peaks = if peaks[0].badness == 0.0 || is_sampled || is_enough(peaks[0].badness) {
-            peaks
-        } else {
-            search.refine(peaks)
-        };
+        if peaks[0].badness != 0.0 && !is_sampled && !is_enough(peaks[0].badness) {
+            peaks = search.refine(peaks);
+        }
         let peaks =
             peaks.into_iter().map(|Scored { point, badness }| (at(point), badness)).collect();
         WorstPlaces { peaks, region_mean: Some(mean) }

@@ -62,6 +62,15 @@ fn shared_repeat(satellites: &[Motion]) -> Option<&Orbit> {
     Some(shared_orbit(satellites)?.0).filter(|orbit| orbit.repeat.is_some())
 }
 
+/// The satellites that a proof of DOP can count on.
+struct FixSatellites<'a> {
+    /// Each is proved alone, beside the geostationary satellites.
+    bodies: Vec<Body<'a>>,
+    still_km: Vec<[f64; 3]>,
+    /// Whether satellites that no proof takes in may still make a fix.
+    has_others: bool,
+}
+
 impl Prover<'_> {
     fn own(&self) -> &Service {
         &self.estimator.problem.services[self.service]
@@ -292,18 +301,11 @@ impl Prover<'_> {
         leasts
     }
 
-    /// One body must give the fix, with the geostationary satellites. Its gap is the design's only
-    /// if there is no other.
-    fn of_fix(&self, target: Target, limits: DopLimits, roam_rad: f64) -> Least {
-        if self.estimator.meter.must_give_up() {
-            return Least::default();
-        }
-        let (problem, paths) = (self.estimator.problem, self.own().paths);
-        let (mut bodies, mut still_km, mut has_others) = (
-            Vec::new(),
-            Vec::new(),
-            problem.fixed_planes.iter().any(FixedPlane::has_random_phases),
-        );
+    fn fix_satellites(&self) -> FixSatellites<'_> {
+        let problem = self.estimator.problem;
+        let mut bodies = Vec::new();
+        let mut still_km = Vec::new();
+        let mut has_others = problem.fixed_planes.iter().any(FixedPlane::has_random_phases);
         let in_orbit = &self.estimator.in_orbit;
         let is_certain =
             |each: &&GroupCopies| each.copies > 0.0 && each.is_certain(in_orbit, self.at_s);
@@ -339,6 +341,17 @@ impl Prover<'_> {
                 duration_s: self.duration_s,
             });
         }
+        FixSatellites { bodies, still_km, has_others }
+    }
+
+    /// One body must give the fix, with the geostationary satellites. Its gap is the design's only
+    /// if there is no other.
+    fn of_fix(&self, target: Target, limits: DopLimits, roam_rad: f64) -> Least {
+        if self.estimator.meter.must_give_up() {
+            return Least::default();
+        }
+        let paths = self.own().paths;
+        let FixSatellites { bodies, still_km, has_others } = self.fix_satellites();
         let proof = FixProof {
             site: &self.estimator.ends(target)[0],
             limits,

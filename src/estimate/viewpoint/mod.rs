@@ -20,8 +20,8 @@ use crate::estimate::geometry::{pass_rate, single};
 use crate::estimate::groups::formation::{formation_count, node_divisions};
 use crate::estimate::groups::phase_histogram::{LaunchBatches, Losses};
 use crate::estimate::moments::{ByMoment, Moments};
-use crate::orbit::{Formation, Orbit, Patterns, Placement};
-use crate::problem::{Grouping, Service, Target};
+use crate::orbit::{Formation, Orbit, Placement};
+use crate::problem::{Service, Target};
 use crate::view::View;
 
 /// A Walker search up to this size has a few hundred patterns, whose counts are worth keeping.
@@ -333,7 +333,10 @@ impl<'e> Viewpoint<'e> {
             )
         };
         // A search has too many patterns to keep, and asks for each only once.
-        let is_searched = matches!(problem.entry_of(option.candidate).grouping, Grouping::Search(Patterns { most, .. }) if most > LARGEST_KEPT_SEARCH);
+        let is_searched = problem
+            .entry_of(option.candidate)
+            .patterns()
+            .is_some_and(|patterns| patterns.most > LARGEST_KEPT_SEARCH);
         let is_bulky = problem.is_estimated_by_clock(self.service)
             && estimator.counts.len() > MOST_CLOCKED_TARGETS
             && estimator.counts.get(&self.counts_key()).is_none();

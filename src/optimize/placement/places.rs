@@ -35,6 +35,21 @@ pub struct Places {
     reach_s: f64,
 }
 
+/// The satellites in the slots that every design has.
+fn geostationary(context: &Context, task: &PlacementTask) -> Vec<Motion> {
+    let problem = context.problem();
+    let clock = Clock::new(problem.simulation.start);
+    let mut motions = Vec::new();
+    for group in context.model.groups(&task.base) {
+        let orbit = problem.candidates[group.option.candidate].orbit;
+        if let Some(kepler) = Kepler::in_slot(orbit, &clock) {
+            let satellites = group.copies as usize * group.option.satellites() as usize;
+            motions.extend(std::iter::repeat_n(Motion::Kepler(kepler), satellites));
+        }
+    }
+    motions
+}
+
 impl Places {
     /// With `counts_fixes`, a limit on DOP is taken as the count of satellites that it needs.
     pub fn new(
@@ -52,33 +67,23 @@ impl Places {
             .enumerate()
             .filter(|(index, _)| task.requirements.checks[*index])
             .collect_vec();
-        let slots = context.model.groups(&task.base).into_iter().flat_map(|each| {
-            let kepler = Kepler::in_slot(
-                problem.candidates[each.option.candidate].orbit,
-                &Clock::new(problem.simulation.start),
-            );
-            std::iter::repeat_n(
-                kepler.map(Motion::Kepler),
-                each.copies as usize * each.option.satellites() as usize,
-            )
-            .flatten()
-        });
+
         let flying =
             estimator.flown_motions(&[], due.first().map_or(0.0, |(_, check)| check.at_s), false);
         let has_sun = due
             .iter()
             .any(|(_, check)| problem.services[check.service].properties().depends_on_time);
+        let follows_cycle = !has_sun && !problem.has_fixed_satellites();
+        let longest_cycle_s =
+            if follows_cycle { f64::from(limits::OPTIMIZED_CYCLE_DAYS) * DAY_S } else { 0.0 };
+        let longest_wait_s = longest_waits.iter().map(|ask| ask.wait_s).fold(0.0, f64::max);
         let mut places = Self {
             test_points: Vec::new(),
             first: 0,
             fixes: Vec::new(),
             repeats: flying.is_empty() && !has_sun,
-            given: flying.into_iter().chain(slots).collect(),
-            reach_s: problem.simulation.duration_s.max(
-                f64::from(limits::OPTIMIZED_CYCLE_DAYS)
-                    * DAY_S
-                    * f64::from(u8::from(!has_sun && !problem.has_fixed_satellites())),
-            ) + longest_waits.iter().map(|ask| ask.wait_s).fold(0.0, f64::max),
+            given: flying.into_iter().chain(geostationary(context, task)).collect(),
+            reach_s: problem.simulation.duration_s.max(longest_cycle_s) + longest_wait_s,
         };
         let (mut first, mut later) = (Vec::new(), Vec::new());
         for (rank, &(index, check)) in due.iter().enumerate() {
@@ -92,14 +97,12 @@ impl Places {
             for (order, target) in
                 points.into_iter().map(|point| Target { service: check.service, point }).enumerate()
             {
-                places.fixes.extend(FixPlace::of(problem, index, target).filter(|_| is_fix));
-                if !is_fix {
-                    if order < FIRST_PLACES && rank < FIRST_SERVICES {
-                        &mut first
-                    } else {
-                        &mut later
-                    }
-                    .push((index, target));
+                if is_fix {
+                    places.fixes.extend(FixPlace::of(problem, index, target));
+                } else if order < FIRST_PLACES && rank < FIRST_SERVICES {
+                    first.push((index, target));
+                } else {
+                    later.push((index, target));
                 }
             }
         }

@@ -212,6 +212,41 @@ impl ListedColumns {
         Ok(())
     }
 
+    /// Checks a whole design exactly. If the program `is_solved` and its answer holds, that is the
+    /// end.
+    fn check(
+        &mut self,
+        master: &mut Master,
+        design: Selection,
+        formulation: &Formulation,
+        requirements: &Requirements,
+        is_solved: bool,
+    ) -> Result<Turn, Error> {
+        if let Some(&limit) =
+            master.task.requirements.broken_limit(master.context.model.bought(&design))
+        {
+            let is_new = master.relaxation.keep_clear_of(limit);
+            return Ok(if is_new { Turn::Continue } else { Turn::Done(Stop::Unsettled) });
+        }
+        let is_known = master.best().is_some_and(|best| best.design == design);
+        if !is_known {
+            let inspection = master.propose(design.clone())?;
+            if !inspection.holds() {
+                let repair = Repair { master, columns: &formulation.columns, requirements };
+                return self.reject(repair, design, inspection, formulation);
+            }
+        }
+        if is_solved {
+            return Ok(Turn::Done(if formulation.is_relaxation {
+                Stop::Gap
+            } else {
+                Stop::Unsettled
+            }));
+        }
+        self.stage = Stage::Final;
+        Ok(Turn::Continue)
+    }
+
     /// Rules out a design that failed the exact check. Where the search looks hard, sound ones are
     /// made from it.
     fn reject(
@@ -301,29 +336,8 @@ impl Source for ListedColumns {
                 .learn_from_fractions(master, design, &formulation.columns, &requirements)
                 .map(|()| Turn::Continue);
         }
-        if let Some(&limit) =
-            master.task.requirements.broken_limit(master.context.model.bought(&design))
-        {
-            let is_new = master.relaxation.keep_clear_of(limit);
-            return Ok(if is_new { Turn::Continue } else { Turn::Done(Stop::Unsettled) });
-        }
-        let is_known = master.best().is_some_and(|best| best.design == design);
-        if !is_known {
-            let inspection = master.propose(design.clone())?;
-            if !inspection.holds() {
-                let repair =
-                    Repair { master, columns: &formulation.columns, requirements: &requirements };
-                return self.reject(repair, design, inspection, &formulation);
-            }
-        }
-        if answer.ending == Ending::WithinGap && effort.relative_gap == self.gap(master) {
-            return Ok(Turn::Done(if formulation.is_relaxation {
-                Stop::Gap
-            } else {
-                Stop::Unsettled
-            }));
-        }
-        self.stage = Stage::Final;
-        Ok(Turn::Continue)
+        let is_solved =
+            answer.ending == Ending::WithinGap && effort.relative_gap == self.gap(master);
+        self.check(master, design, &formulation, &requirements, is_solved)
     }
 }

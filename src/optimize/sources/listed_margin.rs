@@ -198,11 +198,8 @@ impl Source for ListedForMargin {
             return Ok(Turn::Continue);
         };
         if effort.numbers == Numbers::Fractional {
-            let inspection = master.context.inspect(
-                &program.selection(&values, effort.numbers),
-                &requirements,
-                Depth::Thorough,
-            );
+            let design = program.selection(&values, effort.numbers);
+            let inspection = master.context.inspect(&design, &requirements, Depth::Thorough);
             let below = promised(&program, &values, &requirements) * (1.0 - SOLVER_TOLERANCE);
             self.may_use_fractions = master.add_rows(&inspection, below);
             return Ok(Turn::Continue);
@@ -212,10 +209,7 @@ impl Source for ListedForMargin {
             self.check(master, &program, &values, &requirements)? || master.best_value() < to_beat;
         self.is_swapping = is_out_of_nodes && master.relaxation.rows.len() == rows;
         let most = if is_brief { TUNING.brief_near_misses } else { TUNING.most_near_misses };
-        Ok(if has_progressed && self.near_misses <= most {
-            Turn::Continue
-        } else {
-            Turn::Done(Stop::Rejections)
-        })
+        let goes_on = has_progressed && self.near_misses <= most;
+        Ok(if goes_on { Turn::Continue } else { Turn::Done(Stop::Rejections) })
     }
 }

@@ -243,7 +243,10 @@ impl Placements {
 /// The cheapest groups that other entries must have, whatever the services need.
 fn required_groups(master: &mut Master) -> Result<Found, Error> {
     let (problem, requirements) = (master.context.problem(), &master.task.requirements);
-    let is_of_others = |limit: &&Limit| matches!(limit.on, Bounded::Entry(entry) if !problem.entries[entry].is_optimized());
+    let is_of_others = |limit: &&Limit| match limit.on {
+        Bounded::Entry(entry) => !problem.entries[entry].is_optimized(),
+        _ => false,
+    };
     let limits = requirements.limits.iter().filter(is_of_others).copied().collect();
     let bare = Requirements {
         checks: vec![false; requirements.checks.len()],

@@ -45,8 +45,7 @@ impl Problem {
     }
 }
 
-fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
-    // The version comes first, since a newer file may well have keys that are unknown here.
+fn check_format(root: &Node) -> Read<()> {
     if let Some(format) = root.fields()?.iter().find(|field| &*field.key == "format") {
         let version = format.measured(keys::FORMAT)? as u32;
         if version > PROBLEM_FORMAT {
@@ -57,6 +56,12 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
             return Err(format.error(cause, "use a newer orbitmix"));
         }
     }
+    Ok(())
+}
+
+fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
+    // The version comes first, since a newer file may well have keys that are unknown here.
+    check_format(root)?;
     let top = root.table(keys::TOP)?;
     let earth = top.defaulted("earth", |node| {
         node.choice(&[("wgs84", Earth::Wgs84), ("sphere", Earth::Sphere)])

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::earth::Point;
 use crate::problem::Problem;
 use crate::study::products::maps::Coverage;
 
@@ -19,13 +20,13 @@ pub fn collection(problem: &Problem, coverages: &[Coverage]) -> Value {
         let hubs: Vec<&str> = hubs.iter().map(|&hub| problem.stations[hub].name.as_str()).collect();
         // A grid round the world has its first meridian twice.
         let repeats = (field.columns - 1) as f64 * field.step_deg >= 360.0;
-        let distinct = field.values.iter().enumerate().filter(move |(index, _)| !repeats || index % field.columns + 1 < field.columns);
+        let distinct = field
+            .values
+            .iter()
+            .enumerate()
+            .filter(move |(index, _)| !repeats || index % field.columns + 1 < field.columns);
         distinct.map(move |(index, availability)| {
-            let (point, half_deg) = (field.point(index), field.step_deg / 2.0);
-            let (south, north) = ((point.lat_deg - half_deg).max(-90.0), (point.lat_deg + half_deg).min(90.0));
-            // A box across 180° is cut in two there, as RFC 7946 asks.
-            let parts = [0.0, -360.0, 360.0].map(|turn_deg| ((point.lon_deg + turn_deg - half_deg).max(-180.0), (point.lon_deg + turn_deg + half_deg).min(180.0)));
-            let ring = |(west, east): (f64, f64)| [[[west, south], [east, south], [east, north], [west, north], [west, south]].map(|corner| corner.map(|degrees| (degrees * 1e6).round() / 1e6))];
+            let point = field.point(index);
             json!({
                 "type": "Feature",
                 "properties": {
@@ -38,10 +39,25 @@ pub fn collection(problem: &Problem, coverages: &[Coverage]) -> Value {
                 },
                 "geometry": {
                     "type": "MultiPolygon",
-                    "coordinates": parts.into_iter().filter(|(west, east)| east - west > 1e-6).map(ring).collect::<Vec<_>>(),
+                    "coordinates": cell_polygons(point, field.step_deg),
                 },
             })
         })
     });
     json!({ "type": "FeatureCollection", "features": cells.chain(stations).collect::<Vec<_>>() })
+}
+
+/// The box about a grid point. One across 180° is cut in two there, as RFC 7946 asks.
+fn cell_polygons(middle: Point, side_deg: f64) -> Vec<[[[f64; 2]; 5]; 1]> {
+    let half_deg = side_deg / 2.0;
+    let south = (middle.lat_deg - half_deg).max(-90.0);
+    let north = (middle.lat_deg + half_deg).min(90.0);
+    let rounded = |degrees: f64| (degrees * 1e6).round() / 1e6;
+    let part = |turn_deg: f64| {
+        let west = (middle.lon_deg + turn_deg - half_deg).max(-180.0);
+        let east = (middle.lon_deg + turn_deg + half_deg).min(180.0);
+        let ring = [[west, south], [east, south], [east, north], [west, north], [west, south]];
+        (east - west > 1e-6).then(|| [ring.map(|corner| corner.map(rounded))])
+    };
+    [0.0, -360.0, 360.0].into_iter().filter_map(part).collect()
 }

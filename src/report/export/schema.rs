@@ -54,16 +54,13 @@ fn of_table(keys: &[Key], of_key: impl Fn(&Key) -> Value) -> Value {
     if alternatives.is_empty() { table } else { merged(table, json!({ "allOf": alternatives })) }
 }
 
+fn pair(first: Measure, second: Measure) -> Value {
+    let items = [first, second].map(of_measure);
+    json!({ "type": "array", "items": items, "minItems": 2, "maxItems": 2 })
+}
+
 /// `pointer` is where the result will stand in the schema.
 fn of_kind(kind: &ValueKind, pointer: &str) -> Value {
-    let pair = |first, second| {
-        json!({
-            "type": "array",
-            "items": [of_measure(first), of_measure(second)],
-            "minItems": 2,
-            "maxItems": 2,
-        })
-    };
     match *kind {
         ValueKind::Text => json!({ "type": ["string", "number", "boolean"] }),
         ValueKind::Word(words) => {

@@ -2,7 +2,7 @@
 
 use super::canvas::{Figure, Mark, Shape, colour};
 use super::plot::{Axis, Plot};
-use crate::problem::Problem;
+use crate::problem::{Problem, Service};
 use crate::report::pages::calendar::days;
 use crate::sky::{Interval, total_s, without};
 use crate::study::products::pictures::Calendar;
@@ -10,6 +10,23 @@ use crate::text::{counted, duration, percent};
 use crate::time::{DAY_S, HOUR_S};
 
 const UNFLOWN: &str = "#c9ced6";
+
+fn caption(service: &Service, calendar: &Calendar) -> String {
+    let served = percent(1.0 - total_s(&calendar.outages) / calendar.duration_s);
+
+    let path =
+        if service.paths > 1 { format!("all {} paths ", service.paths) } else { String::new() };
+    let within = service
+        .max_wait_s
+        .map(|wait_s| format!(", counting a wait of up to {} as service", duration(wait_s)));
+    let left_out =
+        within.or(service.guard_s.map(|_| ", without the guard".into())).unwrap_or_default();
+    format!(
+        "A typical deployment over {}: {}, {path}in service {served} of the time{left_out}.",
+        duration(calendar.duration_s),
+        counted(calendar.outages.len(), "outage")
+    )
+}
 
 pub fn figure(problem: &Problem, calendar: &Calendar) -> Figure {
     let days = days(calendar, problem.simulation.start);
@@ -23,20 +40,8 @@ pub fn figure(problem: &Problem, calendar: &Calendar) -> Figure {
         .enumerate()
         .step_by(days.len().div_ceil(7))
         .map(|(row, day)| (row as f64, day.date.format("%b %-d").to_string()));
-    let served = percent(1.0 - total_s(&calendar.outages) / calendar.duration_s);
     let service = &problem.services[calendar.service];
-    let path =
-        if service.paths > 1 { format!("all {} paths ", service.paths) } else { String::new() };
-    let within = service
-        .max_wait_s
-        .map(|wait_s| format!(", counting a wait of up to {} as service", duration(wait_s)));
-    let left_out =
-        within.or(service.guard_s.map(|_| ", without the guard".into())).unwrap_or_default();
-    let caption = format!(
-        "A typical deployment over {}: {}, {path}in service {served} of the time{left_out}.",
-        duration(calendar.duration_s),
-        counted(calendar.outages.len(), "outage")
-    );
+    let caption = caption(service, calendar);
     let (title, rows) = (
         format!("Outage calendar: {}", service.name),
         Axis::ticked("Day", (days.len() as f64 - 0.5, -0.5), labelled.collect()),

@@ -23,6 +23,48 @@ fn of_tightest(shown: usize, report: &Report) -> String {
     }
 }
 
+fn add_service_row(plot: &mut Plot, row: f64, name: &str, service: &ServiceReport) {
+    let at =
+        |plot: &Plot, value: f64, down: f64| (plot.at(value, row).0, plot.at(value, row).1 + down);
+    if let Some(each) = &service.simulated {
+        let (low, high) = (each.deployments.p05, each.deployments.p95);
+        let spread = format!(
+            "{name}: nine deployments in ten lie from {} to {}",
+            percent(low),
+            percent(high)
+        );
+        plot.add(Shape::rect(at(plot, low, -8.0), at(plot, high, 8.0), SPREAD).tip(spread));
+        let [low, high] = each.availability_ci.unwrap_or([each.availability; 2]);
+        let tip = format!(
+            "{name}: simulated {} (from {} to {})",
+            percent(each.availability),
+            percent(low),
+            percent(high)
+        );
+        plot.add(Shape::line([at(plot, low, 0.0), at(plot, high, 0.0)], colour(0), 2.5).tip(&tip));
+        plot.add(Shape::dot(at(plot, each.availability, 0.0), 3.5, colour(0)).tip(&tip));
+    }
+    let required = format!("{name}: requires {}", exact_percent(service.required));
+    plot.add(
+        Shape::line(
+            [at(plot, service.required, -12.0), at(plot, service.required, 12.0)],
+            colour(1),
+            2.5,
+        )
+        .tip(required),
+    );
+    let simulated = service
+        .simulated
+        .as_ref()
+        .map_or_else(String::new, |each| format!(", simulated {}", percent(each.availability)));
+    plot.add(
+        Shape::diamond(at(plot, service.predicted.availability, 0.0), INK).tip(format!(
+            "{name}: predicted {}{simulated}",
+            percent(service.predicted.availability)
+        )),
+    );
+}
+
 /// A row for each service: what it requires, its prediction, and its simulation with the interval.
 fn service_rows(title: &str, caption: String, rows: &[(String, &ServiceReport)]) -> Figure {
     let simulated = || rows.iter().filter_map(|(_, service)| service.simulated.as_ref());
@@ -41,46 +83,7 @@ fn service_rows(title: &str, caption: String, rows: &[(String, &ServiceReport)])
     );
     let mut plot = Plot::new(title, caption, x, y, (rows.len() as f64 * 30.0).max(90.0));
     for (row, (name, service)) in (0..).map(f64::from).zip(rows) {
-        let at = |plot: &Plot, value: f64, down: f64| {
-            (plot.at(value, row).0, plot.at(value, row).1 + down)
-        };
-        if let Some(each) = &service.simulated {
-            let (low, high) = (each.deployments.p05, each.deployments.p95);
-            let spread = format!(
-                "{name}: nine deployments in ten lie from {} to {}",
-                percent(low),
-                percent(high)
-            );
-            plot.add(Shape::rect(at(&plot, low, -8.0), at(&plot, high, 8.0), SPREAD).tip(spread));
-            let [low, high] = each.availability_ci.unwrap_or([each.availability; 2]);
-            let tip = format!(
-                "{name}: simulated {} (from {} to {})",
-                percent(each.availability),
-                percent(low),
-                percent(high)
-            );
-            plot.add(
-                Shape::line([at(&plot, low, 0.0), at(&plot, high, 0.0)], colour(0), 2.5).tip(&tip),
-            );
-            plot.add(Shape::dot(at(&plot, each.availability, 0.0), 3.5, colour(0)).tip(&tip));
-        }
-        let required = format!("{name}: requires {}", exact_percent(service.required));
-        plot.add(
-            Shape::line(
-                [at(&plot, service.required, -12.0), at(&plot, service.required, 12.0)],
-                colour(1),
-                2.5,
-            )
-            .tip(required),
-        );
-        let simulated = service
-            .simulated
-            .as_ref()
-            .map_or_else(String::new, |each| format!(", simulated {}", percent(each.availability)));
-        plot.add(Shape::diamond(at(&plot, service.predicted.availability, 0.0), INK).tip(format!(
-            "{name}: predicted {}{simulated}",
-            percent(service.predicted.availability)
-        )));
+        add_service_row(&mut plot, row, name, service);
     }
     let legend = [
         (Mark::Line(colour(1)), "required"),
@@ -177,17 +180,11 @@ pub fn of_ranking(ranking: &Ranking) -> Vec<Figure> {
     let value = |index: usize| {
         ranking.options[index].optimum.value(ranking.objective).filter(|value| value.is_finite())
     };
-    let names = ranking
-        .options
-        .iter()
-        .map(|each| {
-            if each.offered().len() > 4 {
-                format!("all {}", each.offered().len())
-            } else {
-                each.offered().join(" + ")
-            }
-        })
-        .collect_vec();
+    let name = |offered: &[String]| match offered.len() {
+        0..=4 => offered.join(" + "),
+        many => format!("all {many}"),
+    };
+    let names = ranking.options.iter().map(|each| name(each.offered())).collect_vec();
     // One hopeless class must not squeeze all the others into a corner.
     let longest = 5.0 * value(0).unwrap_or(0.0).abs().max(1.0);
     let x = Axis::from_zero(
@@ -215,14 +212,8 @@ pub fn of_ranking(ranking: &Ranking) -> Vec<Figure> {
             continue;
         };
         let right = plot.at(value, 0.0).0;
-        plot.add(
-            Shape::rect(
-                (left, y - 9.0),
-                (right, y + 9.0),
-                colour(usize::from(each.offered().len() == 1)),
-            )
-            .tip(tip),
-        );
+        let fill = colour(usize::from(each.offered().len() == 1));
+        plot.add(Shape::rect((left, y - 9.0), (right, y + 9.0), fill).tip(tip));
         let is_inside = right > plot.figure.frame.right() - 50.0;
         let label = Shape::label(
             (right + if is_inside { -5.0 } else { 5.0 }, y),

@@ -22,11 +22,12 @@ pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
     let classes =
         scene.satellites.iter().map(|each| &each.class).unique().take(MOST_CLASSES).collect_vec();
     let satellite = |each: &Mover| {
+        let class = classes.iter().position(|class| **class == each.class);
         let positions_km =
             each.ephemeris.positions_km.iter().flatten().map(|km| km.round() as i64).collect_vec();
         json!({
             "name": each.name,
-            "colour": colour(classes.iter().position(|class| **class == each.class).unwrap_or(MOST_CLASSES)),
+            "colour": colour(class.unwrap_or(MOST_CLASSES)),
             "periodS": each.period_s.round(),
             "leadsPlane": each.leads_plane,
             "stepS": each.ephemeris.step_s,
@@ -35,15 +36,14 @@ pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
     };
     let used = problem.services.iter().flat_map(|service| service.all_stations());
     let station = |&index: &usize| {
-        let (station, point) =
-            (&problem.stations[index], problem.stations[index].site.observer.point);
+        let station = &problem.stations[index];
+        let point = station.site.observer.point;
         json!({ "name": station.name, "place": [point.lon_deg, point.lat_deg] })
     };
-    let outlines = problem
-        .services
-        .iter()
-        .filter_map(|service| service.region.as_deref())
-        .flat_map(Region::outlines);
+    let regions = problem.services.iter().filter_map(|service| service.region.as_deref());
+    let outlines = regions
+        .flat_map(Region::outlines)
+        .map(|line| line.coords().map(|each| [each.x, each.y]).collect_vec());
     let (bounds, mask_deg) = (MapBounds::of_services(problem, &problem.services), problem.mask_deg);
     let payload =
         with_footprint(problem).map(|service| service.conditions.clone()).unwrap_or_default();
@@ -60,7 +60,7 @@ pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
         "centre": facing(problem, bounds),
         "satellites": scene.satellites.iter().map(satellite).collect_vec(),
         "stations": used.unique().take(MOST_STATIONS).map(station).collect_vec(),
-        "regions": outlines.map(|line| line.coords().map(|each| [each.x, each.y]).collect_vec()).collect_vec(),
+        "regions": outlines.collect_vec(),
         "land": land().collect_vec(),
     });
     let frame = Frame { left: 0.0, top: 0.0, width: WIDTH, height: HEIGHT };

@@ -6,7 +6,7 @@ use super::canvas::{Figure, INK, Mark, Shape, colour};
 use super::map::{MOST_MARKS, Map, MapRoom, Ring};
 use super::plot::{nines, round_steps};
 use crate::numeric::dot;
-use crate::problem::Problem;
+use crate::problem::{Problem, Service};
 use crate::study::products::bounds::MapBounds;
 use crate::study::products::maps::Coverage;
 use crate::study::products::pictures::Pictures;
@@ -69,6 +69,29 @@ fn add_ground_tracks(map: &mut Map, scene: &Scene) {
     }
 }
 
+/// From a service's first station to its other stations, and to its gateways.
+fn add_links(map: &mut Map, problem: &Problem, service: &Service, stroke: &str, width: f64) {
+    let site = |station: &usize| &problem.stations[*station].site.observer;
+    let arcs = |ends: &[usize]| {
+        map.project(
+            service
+                .stations
+                .iter()
+                .take(1)
+                .cartesian_product(ends)
+                .map(|(a, b)| great_circle(site(a), site(b))),
+        )
+    };
+    let (links, feeders) =
+        (arcs(service.stations.get(1..).unwrap_or_default()), arcs(&service.gateways));
+    map.add(Shape::lines(links, stroke, width).tip(&service.name));
+    map.add(
+        Shape::lines(feeders, stroke, width / 2.0)
+            .dashed()
+            .tip(format!("a gateway of {}", service.name)),
+    );
+}
+
 pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
     let mutual = pictures.map_or(&[][..], |pictures| &pictures.mutual);
     let shaded = pictures.and_then(|pictures| pictures.altitude_km).filter(|_| !mutual.is_empty());
@@ -113,25 +136,7 @@ pub fn stations(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
             .iter()
             .position(|&each| each == index)
             .map_or(("#8a94a3", 0.7), |place| (colour(place), 2.2));
-        let site = |station: &usize| &problem.stations[*station].site.observer;
-        let arcs = |ends: &[usize]| {
-            map.project(
-                service
-                    .stations
-                    .iter()
-                    .take(1)
-                    .cartesian_product(ends)
-                    .map(|(a, b)| great_circle(site(a), site(b))),
-            )
-        };
-        let (links, feeders) =
-            (arcs(service.stations.get(1..).unwrap_or_default()), arcs(&service.gateways));
-        map.add(Shape::lines(links, stroke, width).tip(&service.name));
-        map.add(
-            Shape::lines(feeders, stroke, width / 2.0)
-                .dashed()
-                .tip(format!("a gateway of {}", service.name)),
-        );
+        add_links(&mut map, problem, service, stroke, width);
         map.add_region(service, stroke);
     }
     let used = problem.services.iter().flat_map(|service| service.all_stations());

@@ -47,9 +47,10 @@ pub fn of_report(problem: &Problem, report: &Report, pictures: Option<&Pictures>
 pub fn page(problem: &Problem, result: &impl Page, figures: &[Figure], command: &str) -> String {
     let (opening, tables): (Vec<Block>, Vec<Block>) =
         result.blocks(Extent::All).into_iter().partition(|block| !matches!(block, Block::Table(_)));
-    let lead = tables.iter().position(
-        |block| matches!(block, Block::Table(table) if table.headers.iter().any(|header| header == "Required")),
-    );
+    let lead = tables.iter().position(|block| match block {
+        Block::Table(table) => table.headers.iter().any(|header| header == "Required"),
+        _ => false,
+    });
     // The figures come straight after the services, or after a first table that is short.
     let is_short = matches!(tables.first(), Some(Block::Table(table)) if table.rows.len() <= 12);
     let (leading, following) =

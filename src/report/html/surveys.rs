@@ -168,30 +168,22 @@ fn by_latitude(problem: &Problem, survey: &Survey, wording: &Wording) -> Figure 
         wording.limit.map(|limit| limit / wording.unit.0),
         curves[0].iter().any(|point| point.1.is_infinite()),
     );
-    let caption = format!(
-        "Across the map's longitudes: the worst of the one, and the mean of the other.{}",
-        if is_cut {
-            format!(" Latitudes with a place that is marked \"{}\" are left out.", wording.beyond)
-        } else {
-            String::new()
-        }
-    );
+    let mut caption =
+        "Across the map's longitudes: the worst of the one, and the mean of the other.".to_owned();
+    if is_cut {
+        caption +=
+            &format!(" Latitudes with a place that is marked \"{}\" are left out.", wording.beyond);
+    }
     let label = if wording.unit.1.is_empty() {
         wording.subject.to_owned()
     } else {
         format!("{},{}", wording.subject, wording.unit.1)
     };
-    let (x, y) = (
-        Axis::linear("Latitude, degrees", field.bounds().lat_deg),
-        Axis::from_zero(&label, curves.iter().flatten().map(|point| point.1).chain(limit)),
-    );
-    let mut plot = Plot::new(
-        format!("{} for {}, by latitude", wording.subject, problem.services[survey.service].name),
-        caption,
-        x,
-        y,
-        200.0,
-    );
+    let x = Axis::linear("Latitude, degrees", field.bounds().lat_deg);
+    let y = Axis::from_zero(&label, curves.iter().flatten().map(|point| point.1).chain(limit));
+    let name = &problem.services[survey.service].name;
+    let title = format!("{} for {name}, by latitude", wording.subject);
+    let mut plot = Plot::new(title, caption, x, y, 200.0);
     if let Some(limit) = limit {
         plot.add(
             Shape::line(field.bounds().lat_deg.map(|lat_deg| plot.at(lat_deg, limit)), INK, 1.4)

@@ -67,6 +67,39 @@ pub fn of_plan(report: &Report) -> Vec<Figure> {
         .collect()
 }
 
+/// A step's bar, with a part for each orbit. `half` is half its width.
+fn add_launches(plot: &mut Plot, report: &Report, step: &Step, half: f64) {
+    let (mut below, year) = (0.0, calendar_year(&step.start));
+    for (orbit, launches) in &report
+        .launches
+        .iter()
+        .filter(|launch| launch.date.as_ref() == Some(&step.start))
+        .chunk_by(|launch| &launch.orbit)
+    {
+        let launches = launches.collect_vec();
+        let (satellites, index) = (
+            launches.iter().map(|launch| launch.satellites).sum::<u64>(),
+            report.mix.iter().position(|entry| entry.orbit == *orbit).unwrap_or(0),
+        );
+        let vehicles = launches
+            .iter()
+            .filter_map(|launch| launch.vehicle.as_ref())
+            .counts()
+            .into_iter()
+            .sorted()
+            .map(|(name, count)| format!(", {count} × {name}"))
+            .join("");
+        let ((x, bottom), (_, top)) =
+            (plot.at(year, below), plot.at(year, below + satellites as f64));
+        plot.add(Shape::rect((x - half, top), (x + half, bottom), colour(index)).tip(format!(
+            "{}: {} to {orbit}{vehicles}",
+            step.start,
+            counted(satellites, "satellite")
+        )));
+        below += satellites as f64;
+    }
+}
+
 fn fleet(report: &Report) -> Figure {
     let steps = &report.steps;
     let most = steps.iter().flat_map(|step| {
@@ -90,35 +123,7 @@ fn fleet(report: &Report) -> Figure {
     );
     let half = (0.3 * plot.figure.frame.width / steps.len() as f64).min(8.0);
     for step in steps {
-        let (mut below, year) = (0.0, calendar_year(&step.start));
-        for (orbit, launches) in &report
-            .launches
-            .iter()
-            .filter(|launch| launch.date.as_ref() == Some(&step.start))
-            .chunk_by(|launch| &launch.orbit)
-        {
-            let launches = launches.collect_vec();
-            let (satellites, index) = (
-                launches.iter().map(|launch| launch.satellites).sum::<u64>(),
-                report.mix.iter().position(|entry| entry.orbit == *orbit).unwrap_or(0),
-            );
-            let vehicles = launches
-                .iter()
-                .filter_map(|launch| launch.vehicle.as_ref())
-                .counts()
-                .into_iter()
-                .sorted()
-                .map(|(name, count)| format!(", {count} × {name}"))
-                .join("");
-            let ((x, bottom), (_, top)) =
-                (plot.at(year, below), plot.at(year, below + satellites as f64));
-            plot.add(Shape::rect((x - half, top), (x + half, bottom), colour(index)).tip(format!(
-                "{}: {} to {orbit}{vehicles}",
-                step.start,
-                counted(satellites, "satellite")
-            )));
-            below += satellites as f64;
-        }
+        add_launches(&mut plot, report, step, half);
     }
     let expected = steps.iter().map(|step| {
         (

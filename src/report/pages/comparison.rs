@@ -147,12 +147,8 @@ impl Ranking {
 impl Page for Ranking {
     fn blocks(&self, _: Extent) -> Vec<Block> {
         let is_priced = self.options.iter().any(|each| each.optimum.is_priced());
-        let is_varied = !self
-            .options
-            .iter()
-            .flat_map(|each| &each.optimum.mix)
-            .map(|entry| entry.phasing)
-            .all_equal();
+        let entries = self.options.iter().flat_map(|each| &each.optimum.mix);
+        let is_varied = !entries.map(|entry| entry.phasing).all_equal();
         let saving = |saving: f64| {
             if self.objective == Goal::Margin { margin(saving) } else { money(saving) }
         };
@@ -202,17 +198,8 @@ impl Page for Ranking {
             ],
         )
         .with_rows(self.options.iter().map(row));
-        titled(
-            &self.title,
-            [
-                Some(Block::Answer(answer)),
-                mix,
-                table
-                    .with_footnote(footnote(self.options.iter().map(|each| &each.optimum)))
-                    .block(),
-                baseline,
-            ],
-        )
+        let table = table.with_footnote(footnote(self.options.iter().map(|each| &each.optimum)));
+        titled(&self.title, [Some(Block::Answer(answer)), mix, table.block(), baseline])
     }
 
     fn records(&self) -> Records<'_> {
@@ -291,21 +278,10 @@ impl Page for SideBySide {
             ["<Service", "<", "Predicted", "Simulated", "Mean outage", "Mean wait", "<Verdict"],
         )
         .with_rows(rows);
-        titled(
-            &self.title,
-            [
-                Some(Block::Answer(self.answer())),
-                designs.block(),
-                table
-                    .with_footnote(
-                        extent.left_out(shown.len(), services, "the tightest")
-                            + &verdict_key(
-                                self.designs.iter().flat_map(|each| &each.report.services),
-                            ),
-                    )
-                    .block(),
-            ],
-        )
+        let key = verdict_key(self.designs.iter().flat_map(|each| &each.report.services));
+        let table =
+            table.with_footnote(extent.left_out(shown.len(), services, "the tightest") + &key);
+        titled(&self.title, [Some(Block::Answer(self.answer())), designs.block(), table.block()])
     }
 
     fn records(&self) -> Records<'_> {
@@ -370,10 +346,8 @@ impl Page for Sweep {
     fn blocks(&self, _: Extent) -> Vec<Block> {
         let optima =
             || self.points.iter().filter_map(|point| Some((point.value, point.optimum.as_ref()?)));
-        let (is_priced, is_budgeted) = (
-            optima().any(|(_, optimum)| optimum.is_priced()),
-            self.objective == Some(Goal::Margin),
-        );
+        let is_priced = optima().any(|(_, optimum)| optimum.is_priced());
+        let is_budgeted = self.objective == Some(Goal::Margin);
         let optimum = |(value, optimum): (f64, &Optimum)| {
             let worst = if is_budgeted {
                 or_dash(optimum.worst_availability, percent)
@@ -410,22 +384,12 @@ impl Page for Sweep {
                 })
                 .collect_vec()
         };
-        let optima_table = Table::new(
-            "",
-            [
-                self.varied.heading(),
-                "Satellites",
-                "Launches",
-                "Cost",
-                "Margin",
-                "Worst service",
-                "=Mix",
-            ],
-        )
-        .with_rows(optima().map(optimum));
-        let p_table =
-            Table::new("", [self.varied.heading(), "<Service", "=Orbit", "p", "Pass every"])
-                .with_rows(self.points.iter().flat_map(visibility));
+        let heading = self.varied.heading();
+        let headers =
+            [heading, "Satellites", "Launches", "Cost", "Margin", "Worst service", "=Mix"];
+        let optima_table = Table::new("", headers).with_rows(optima().map(optimum));
+        let p_table = Table::new("", [heading, "<Service", "=Orbit", "p", "Pass every"])
+            .with_rows(self.points.iter().flat_map(visibility));
         titled(
             &self.title,
             [

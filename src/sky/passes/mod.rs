@@ -159,6 +159,37 @@ mod tests {
     use crate::orbit::{Kepler, Orbit};
     use crate::view::{FootprintLimit, GsoAvoidance};
 
+    /// Some have a skyline, and some a footprint that suits an orbit with this perigee radius.
+    fn random_site(rng: &mut rand_chacha::ChaCha8Rng, case: usize, perigee: f64) -> Site {
+        let point = Point {
+            lat_deg: rng.random_range(-90.0..90.0),
+            lon_deg: rng.random_range(-180.0..180.0),
+        };
+        let mut site = Site::new(Earth::Wgs84, point, 1.0, rng.random_range(-5.0..50.0));
+        if case.is_multiple_of(4) {
+            site.further.push(Arc::new(Horizon::new(&[
+                (0.0, 0.0),
+                (80.0, 5.0),
+                (85.0, 60.0),
+                (200.0, 20.0),
+            ])));
+        }
+        let narrow = rng.random::<f64>().powi(2);
+        site.footprint = match case % 5 {
+            1 => vec![FootprintLimit::off_nadir(narrow)],
+            2 => vec![FootprintLimit::swath(9000.0 * narrow, 6378.0)],
+            3 => vec![
+                FootprintLimit::SlantRange { km: (perigee - 6378.0) * (1.0 + 2.0 * narrow) },
+                FootprintLimit::off_nadir(1.0),
+            ],
+            _ => Vec::new(),
+        };
+        if !site.footprint.is_empty() {
+            site.observer = site.observer.geocentric();
+        }
+        site
+    }
+
     #[test]
     fn passes_agree_with_elevation_sampled_every_second() {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
@@ -174,32 +205,7 @@ mod tests {
                 rng.random_range(0.0..6.0),
                 rng.random_range(0.0..6.0),
             ));
-            let point = Point {
-                lat_deg: rng.random_range(-90.0..90.0),
-                lon_deg: rng.random_range(-180.0..180.0),
-            };
-            let mut site = Site::new(Earth::Wgs84, point, 1.0, rng.random_range(-5.0..50.0));
-            if case % 4 == 0 {
-                site.further.push(Arc::new(Horizon::new(&[
-                    (0.0, 0.0),
-                    (80.0, 5.0),
-                    (85.0, 60.0),
-                    (200.0, 20.0),
-                ])));
-            }
-            let narrow = rng.random::<f64>().powi(2);
-            site.footprint = match case % 5 {
-                1 => vec![FootprintLimit::off_nadir(narrow)],
-                2 => vec![FootprintLimit::swath(9000.0 * narrow, 6378.0)],
-                3 => vec![
-                    FootprintLimit::SlantRange { km: (perigee - 6378.0) * (1.0 + 2.0 * narrow) },
-                    FootprintLimit::off_nadir(1.0),
-                ],
-                _ => Vec::new(),
-            };
-            if !site.footprint.is_empty() {
-                site.observer = site.observer.geocentric();
-            }
+            let site = random_site(&mut rng, case, perigee);
             let mut passes = Vec::new();
             PassFinder::default()
                 .follow(&motion, &clock, Interval::new(0.0, 60_000.0))

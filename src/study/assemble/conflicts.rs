@@ -113,83 +113,92 @@ impl ConflictWriter<'_> {
         }
     }
 
-    fn cause(&self, conflict: &Conflict, limits: &[String]) -> String {
+    /// Whether hardly a satellite lives until it is first judged.
+    fn is_short_lived(&self) -> bool {
         let (problem, schedule) = (self.problem, self.model.schedule.as_ref());
-        let asks = listed(conflict.services.iter().map(|reached| self.asks(reached)), MOST_NAMED);
+        let judged_after_s =
+            schedule.map_or(problem.end_of_life_s(), |schedule| schedule.elapsed_s(1));
+        problem.satellite.is_retired(judged_after_s)
+            || problem.satellite.unfailed(judged_after_s) < HARDLY_ANY
+    }
+
+    /// Why some `asks` cannot be met even with no limit at all.
+    fn hopeless_cause(&self, conflict: &Conflict, hopeless: Hopeless, asks: &str) -> String {
+        let (problem, schedule) = (self.problem, self.model.schedule.as_ref());
         let at = conflict.point.map_or_else(String::new, |point| {
             format!(" at {}", place(point.lat_deg, point.lon_deg))
         });
-        let judged_after_s =
-            schedule.map_or(problem.end_of_life_s(), |schedule| schedule.elapsed_s(1));
-        let is_short_lived = problem.satellite.is_retired(judged_after_s)
-            || problem.satellite.unfailed(judged_after_s) < HARDLY_ANY;
-        let (limits, together) = (
-            listed(limits, MOST_NAMED),
-            if conflict.services.len() > 1 { " together" } else { "" },
-        );
+
         let services =
             || conflict.services.iter().map(|reached| &problem.services[reached.service]);
-        match conflict.hopeless {
-            _ if conflict.services.is_empty() => {
-                format!("no whole number of groups keeps to {limits}")
-            }
-            Some(_) if problem.candidates.is_empty() => {
+        match hopeless {
+            _ if problem.candidates.is_empty() => {
                 format!(
                     "{asks} cannot be met: what flies falls short{at}, and no [[orbit]] offers \
                      more"
                 )
             }
-            Some(_)
-                if schedule.is_none() && problem.satellite.is_retired(problem.end_of_life_s()) =>
-            {
+            _ if schedule.is_none() && problem.satellite.is_retired(problem.end_of_life_s()) => {
                 format!(
                     "{asks} cannot be met: every satellite reaches its design_life before the \
                      mission ends. Use `plan`, which replaces them"
                 )
             }
-            Some(Hopeless::NeverInView | Hopeless::TooManySatellites) if is_short_lived => format!(
-                "{asks} cannot be met: hardly a satellite lives until it is judged. Check \
+            Hopeless::NeverInView | Hopeless::TooManySatellites if self.is_short_lived() => {
+                format!(
+                    "{asks} cannot be met: hardly a satellite lives until it is judged. Check \
                  mean_life and design_life against the mission's duration and step"
-            ),
-            Some(Hopeless::NeverInView) => format!(
+                )
+            }
+            Hopeless::NeverInView => format!(
                 "{asks} cannot be met: no candidate orbit can ever serve it{at}. {}",
                 way_into_view(problem, services())
             ),
-            Some(Hopeless::NothingUnbroken)
-                if services().all(|service| service.max_wait_s.is_some()) =>
-            {
+            Hopeless::NothingUnbroken if services().all(|service| service.max_wait_s.is_some()) => {
                 format!(
                     "{asks} cannot be met: no candidate is shown to come back in time, every \
                      time{at}. {}; or write max_wait with an availability such as 99%",
                     way_to_unbroken(problem)
                 )
             }
-            Some(Hopeless::NothingUnbroken) => format!(
+            Hopeless::NothingUnbroken => format!(
                 "{asks} cannot be met: no candidate is shown to give continuous coverage{at}. {}; \
                  or ask for less, such as 99.99%",
                 way_to_unbroken(problem)
             ),
-            Some(Hopeless::Sunlight { unlit_share }) => format!(
+            Hopeless::Sunlight { unlit_share } => format!(
                 "{asks} cannot be met: the Sun alone holds it to {}{at}, whatever the satellites. \
                  Ask for less, lengthen its max_wait, or loosen its limits on the Sun",
                 percent(1.0 - unlit_share)
             ),
-            Some(Hopeless::EndlessOutages) => format!(
+            Hopeless::EndlessOutages => format!(
                 "{asks} cannot be met: no candidate orbit comes and goes{at}, so an outage never \
                  ends. A slot that fails or is out of view stays so"
             ),
-            Some(Hopeless::NoShell) => format!(
+            Hopeless::NoShell => format!(
                 "{asks} cannot be met by any one shell of the search. Raise its max_satellites, \
                  offer other orbits, or ask for less"
             ),
-            Some(Hopeless::TooManySatellites) => {
+            Hopeless::TooManySatellites => {
                 format!(
                     "{asks} cannot be met within the limit of {} satellites",
                     limits::SATELLITES
                 )
             }
-            None => format!("{asks} cannot be met{together} within {limits}"),
         }
+    }
+
+    fn cause(&self, conflict: &Conflict, limits: &[String]) -> String {
+        let limits = listed(limits, MOST_NAMED);
+        if conflict.services.is_empty() {
+            return format!("no whole number of groups keeps to {limits}");
+        }
+        let asks = listed(conflict.services.iter().map(|reached| self.asks(reached)), MOST_NAMED);
+        if let Some(hopeless) = conflict.hopeless {
+            return self.hopeless_cause(conflict, hopeless, &asks);
+        }
+        let together = if conflict.services.len() > 1 { " together" } else { "" };
+        format!("{asks} cannot be met{together} within {limits}")
     }
 
     /// The best that can be had, and what the sizing left out.

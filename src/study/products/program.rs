@@ -20,13 +20,7 @@ pub struct Described {
     pub constraints: Vec<String>,
 }
 
-/// Solves first, since the rows that matter are found by solving. There is no program if there is
-/// no design.
-pub fn program(
-    problem: &Problem,
-    model: Model,
-    options: &Options,
-) -> Result<(Report, Option<Described>), Error> {
+fn refuse_local_searches(problem: &Problem, model: &Model) -> Result<(), Error> {
     if let Some(entry) =
         problem.entries.iter().find(|entry| entry.is_optimized() && entry.is_on_offer())
     {
@@ -48,6 +42,17 @@ pub fn program(
         )
         .into());
     }
+    Ok(())
+}
+
+/// Solves first, since the rows that matter are found by solving. There is no program if there is
+/// no design.
+pub fn program(
+    problem: &Problem,
+    model: Model,
+    options: &Options,
+) -> Result<(Report, Option<Described>), Error> {
+    refuse_local_searches(problem, &model)?;
     let (progress, is_plan) = (options.started().progress(), model.schedule.is_some());
     let estimator = Estimator::in_steps(problem, model.schedule.as_ref());
     let (mut optimizer, settings) = (

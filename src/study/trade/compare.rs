@@ -289,15 +289,10 @@ pub fn compare_orbits(problem: &Problem, options: &Options) -> Result<Ranking, E
     let classes: Vec<String> =
         problem.candidates.iter().filter(is_optional).map(&class_of).unique().collect();
     if classes.len() < 2 {
-        return Err(InputError::new(
-            "there are fewer than two orbit classes to choose between",
-            format!(
-                "offer more orbits, or give designs with {} or {}",
-                options.naming.of(Setting::Mix),
-                options.naming.of(Setting::Design)
-            ),
-        )
-        .into());
+        let [mix, design] = [Setting::Mix, Setting::Design].map(|each| options.naming.of(each));
+        let cause = "there are fewer than two orbit classes to choose between";
+        let fix = format!("offer more orbits, or give designs with {mix} or {design}");
+        return Err(InputError::new(cause, fix).into());
     }
     let options = &options.for_ranking()?;
     let progress = options.progress();
@@ -313,26 +308,8 @@ pub fn compare_orbits(problem: &Problem, options: &Options) -> Result<Ranking, E
         .unique()
         .collect();
     let subsets = subsets(&classes, &used);
-    if classes.len() > EXHAUSTIVE {
-        notes.push(format!(
-            "of {} classes, these are each alone (at most {MOST_CLASSES}), the combinations of \
-             those that the optimum uses, and all",
-            classes.len()
-        ));
-    }
-    let forced = problem
-        .candidates
-        .iter()
-        .filter(|candidate| is_forced(candidate))
-        .map(&class_of)
-        .unique()
-        .collect_vec();
-    if !forced.is_empty() {
-        notes.push(format!(
-            "every option also has {}, which a count or min requires",
-            crate::text::listed(forced, 9)
-        ));
-    }
+    let forced = problem.candidates.iter().filter(|candidate| is_forced(candidate));
+    notes.extend(notes_on_options(classes.len(), forced.map(&class_of).unique().collect()));
     progress.begin("comparing", subsets.len() as u64);
     let option = |orbits, optimum| Ranked { orbits, vehicles: Vec::new(), saving: None, optimum };
     let mut ranked = vec![option(classes.clone(), Optimum::of(&whole))];
@@ -420,4 +397,23 @@ fn subsets(classes: &[String], used: &[String]) -> Vec<Vec<String>> {
         .chain(used)
         .map(|class| vec![class.clone()]);
     alone.chain(combinations).filter(|subset| subset.len() < classes.len()).unique().collect()
+}
+
+/// What the options leave out of so many classes, and the classes that they all have.
+fn notes_on_options(classes: usize, forced: Vec<String>) -> Vec<String> {
+    let mut notes = Vec::new();
+    if classes > EXHAUSTIVE {
+        notes.push(format!(
+            "of {classes} classes, these are each alone (at most {MOST_CLASSES}), the combinations of \
+             those that the optimum uses, and all"
+        ));
+    }
+
+    if !forced.is_empty() {
+        notes.push(format!(
+            "every option also has {}, which a count or min requires",
+            crate::text::listed(forced, 9)
+        ));
+    }
+    notes
 }

@@ -81,29 +81,21 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
             .applied(problem, value)
             .map_err(|error| error.about(&format!("at {shown}")))?;
         if variation.visibility {
-            let rows =
-                visibility::tabulate(&varied, &Progress::hidden().until(options.cutoff.clone()));
-            let visibility = match rows {
-                Err(Error::OutOfTime) => Vec::new(),
-                rows => rows?,
-            };
-            unswept.extend((visibility.is_empty() && options.cutoff.has_come()).then_some(shown));
+            let visibility = visibility_in_time(&varied, options)?;
+            if visibility.is_empty() && options.cutoff.has_come() {
+                unswept.push(shown);
+            }
             points.push(SweepPoint { value, optimum: None, visibility });
         } else {
             let budget =
                 (variation.parameter == Parameter::Budget).then_some(value).or(options.budget);
-            let report = optimize(
-                &varied,
-                &Options { budget, ..options.for_part(variation.values.len(), parts_left) },
-            )?;
+            let own_options = options.for_part(variation.values.len(), parts_left);
+            let report = optimize(&varied, &Options { budget, ..own_options })?;
             (objective, scope) = (report.objective, scope.or(report.scope.clone()));
             notes.extend(report.notes_where(|note| note.kind == NoteKind::Remark));
-            own_notes.extend(
-                report
-                    .notes_where(|note| matches!(note.kind, NoteKind::AtLimit | NoteKind::NotFound))
-                    .into_iter()
-                    .map(|text| (text, shown.clone())),
-            );
+            let own = report
+                .notes_where(|note| matches!(note.kind, NoteKind::AtLimit | NoteKind::NotFound));
+            own_notes.extend(own.into_iter().map(|text| (text, shown.clone())));
             let mut optimum = Optimum::of(&report);
             let beyond_reach = beyond_reach(&varied);
             if !optimum.ruled_out_by.is_empty() && !beyond_reach.is_empty() {
@@ -116,26 +108,23 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
     }
     notes.extend(by_values(own_notes));
     if !unswept.is_empty() {
-        notes.push(format!(
-            "{} came before {}",
-            cutoff_name(&options.cutoff, options.naming),
-            listed(unswept, 4)
-        ));
+        let cutoff = cutoff_name(&options.cutoff, options.naming);
+        notes.push(format!("{cutoff} came before {}", listed(unswept, 4)));
     }
     if variation.moves_orbits() && !unreached.is_empty() {
         notes.push(format!("no vehicle can launch to {}", listed(unreached, 5)));
     }
-    let (parameter, notes) = (variation.parameter.key(), notes.into_iter().unique().collect());
-    Ok(Sweep {
-        format: FORMAT,
-        title: problem.title.clone(),
-        parameter,
-        objective,
-        scope,
-        points,
-        notes,
-        varied: variation.parameter,
-    })
+    let (title, varied) = (problem.title.clone(), variation.parameter);
+    let (parameter, notes) = (varied.key(), notes.into_iter().unique().collect());
+    Ok(Sweep { format: FORMAT, title, parameter, objective, scope, points, notes, varied })
+}
+
+/// No rows if the time limit comes first.
+fn visibility_in_time(problem: &Problem, options: &Options) -> Result<Vec<Visibility>, Error> {
+    match visibility::tabulate(problem, &Progress::hidden().until(options.cutoff.clone())) {
+        Err(Error::OutOfTime) => Ok(Vec::new()),
+        rows => rows,
+    }
 }
 
 /// The entries on offer to which no vehicle goes.

@@ -241,9 +241,10 @@ impl Variation {
             .iter()
             .filter(|vehicle| is_launched && !matches!(vehicle.payload, Payload::Performance(_)));
         let is_candidate = |key: &String| problem.entries.iter().all(|entry| entry.name != *key);
-        let by_candidate = fixed_loads
-            .clone()
-            .filter(|vehicle| matches!(&vehicle.payload, Payload::ByOrbitKg(table) if table.keys().any(is_candidate)));
+        let by_candidate = fixed_loads.clone().filter(|vehicle| match &vehicle.payload {
+            Payload::ByOrbitKg(table) => table.keys().any(is_candidate),
+            _ => false,
+        });
         let lacks_it = |service: &&Service| {
             self.applies_to(&service.name) && self.parameter.of(&mut (*service).clone()).is_none()
         };

@@ -181,11 +181,11 @@ pub fn largest<'m>(mixes: &[&'m Mix]) -> Vec<&'m Mix> {
     mixes.iter().copied().filter(|mix| !parts.contains(*mix)).collect()
 }
 
-/// A mix as a saved plan. Each group goes up whole, at the start or on one of the mission's first
-/// anniversaries.
-pub fn as_plan(mix: &[Group], rng: &mut ChaCha8Rng) -> Value {
+/// A mix as a saved plan. Each group goes up whole, at the start or a year later.
+pub fn as_plan(generated: &Generated, mix: &[Group], rng: &mut ChaCha8Rng) -> Value {
     let group = |(orbit, satellites): &Group| {
-        let year = if rng.random_bool(0.6) { 2030 } else { 2031 };
+        let has_one_year = generated.keys["mission"]["duration"] == "1 yr";
+        let year = if has_one_year || rng.random_bool(0.6) { 2030 } else { 2031 };
         json!({ "orbit": orbit, "satellites": satellites, "date": format!("{year}-01-01") })
     };
     json!({ "format": 1, "plan": true, "group": mix.iter().map(group).collect_vec() })

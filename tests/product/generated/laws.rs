@@ -108,7 +108,7 @@ impl Subject<'_> {
             if is_plan {
                 std::fs::write(
                     trial.case.path("plan.json"),
-                    enumeration::as_plan(mix, rng).to_string(),
+                    enumeration::as_plan(&trial.generated, mix, rng).to_string(),
                 )
                 .unwrap();
                 design = Design::load(trial.case.path("plan.json")).unwrap();

@@ -46,6 +46,14 @@ pub fn read(
     Ok((entries, candidates))
 }
 
+fn check_optimized_count(node: &Node) -> Read<()> {
+    let wanted = node.measured(measure::SATELLITES)?;
+    let what = "satellites to place one by one";
+    let fix = "ask for fewer, or search shells with walker";
+    limits::at_most(wanted, limits::OPTIMIZED_SATELLITES as f64, what, fix)
+        .map_err(|error| node.blame(error))
+}
+
 fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
     let name_node = table.required("name", "\"leo\"")?;
     let name = name_node.name()?;
@@ -81,10 +89,8 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
         Ok(Aged { satellites, age_s: table.value("age")? })
     };
     let (min, max) = (table.count("min")?, table.given_count("max")?);
-    if let Some((node, max)) = table
-        .get("max")
-        .zip(max)
-        .filter(|&(_, max)| sizes.iter().all(|&size| min.next_multiple_of(size) > max))
+    if let Some((node, max)) = table.get("max").zip(max)
+        && sizes.iter().all(|&size| min.next_multiple_of(size) > max)
     {
         let groups =
             if group > 1 { format!(" in groups of {group}{with_spares}") } else { String::new() };
@@ -94,18 +100,8 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
         ));
     }
     if grouping == Grouping::Optimized {
-        for key in ["count", "min"] {
-            let check = |node: &Node| {
-                let (what, fix) = (
-                    "satellites to place one by one",
-                    "ask for fewer, or search shells with walker",
-                );
-                let wanted = node.measured(measure::SATELLITES)?;
-                limits::at_most(wanted, limits::OPTIMIZED_SATELLITES as f64, what, fix)
-                    .map_err(|error| node.blame(error))
-            };
-            table.optional(key, check)?;
-        }
+        table.optional("count", check_optimized_count)?;
+        table.optional("min", check_optimized_count)?;
     }
     Ok(Entry {
         family: family(table)?,

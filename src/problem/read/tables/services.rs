@@ -195,6 +195,30 @@ fn busy_hours(node: &Node) -> Read<Vec<(f64, f64)>> {
     Ok(hours)
 }
 
+/// The lengths of outages against each other and the window, and the order of the dates.
+fn check_times(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
+    if service
+        .max_outage_s
+        .zip(service.max_mean_outage_s)
+        .is_some_and(|(longest_s, mean_s)| mean_s > longest_s)
+    {
+        table.refuse(
+            "max_mean_outage",
+            "this is longer than max_outage, which no outage may pass",
+            "swap the two, or remove one",
+        )?;
+    }
+    let window_s = problem.window_for_s(service);
+    if service.max_outage_s.is_some_and(|longest_s| longest_s >= window_s) {
+        let cause = format!("no outage can be this long in a simulation of {}", duration(window_s));
+        table.refuse("max_outage", &cause, "make simulation.duration several times as long")?;
+    }
+    if service.from.zip(service.until).is_some_and(|(from, until)| until <= from) {
+        table.refuse("until", "this is not after `from`", "swap the two dates")?;
+    }
+    Ok(())
+}
+
 /// Refuses requirements that contradict each other, or that the model cannot combine.
 fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
     conditions::check_dop(table, service)?;
@@ -249,25 +273,7 @@ fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> R
             "give two stations, or one station and a region",
         )?;
     }
-    if service
-        .max_outage_s
-        .zip(service.max_mean_outage_s)
-        .is_some_and(|(longest_s, mean_s)| mean_s > longest_s)
-    {
-        table.refuse(
-            "max_mean_outage",
-            "this is longer than max_outage, which no outage may pass",
-            "swap the two, or remove one",
-        )?;
-    }
-    let window_s = problem.window_for_s(service);
-    if service.max_outage_s.is_some_and(|longest_s| longest_s >= window_s) {
-        let cause = format!("no outage can be this long in a simulation of {}", duration(window_s));
-        table.refuse("max_outage", &cause, "make simulation.duration several times as long")?;
-    }
-    if service.from.zip(service.until).is_some_and(|(from, until)| until <= from) {
-        table.refuse("until", "this is not after `from`", "swap the two dates")?;
-    }
+    check_times(table, service, problem)?;
     check_provable(table, service, problem)
 }
 

@@ -151,6 +151,25 @@ fn performance(node: &Node) -> Read<Vec<PerformancePoint>> {
     Ok(points)
 }
 
+/// For each vehicle, the satellites that it takes to a candidate, or why it cannot go there.
+fn loads(
+    top: KeyTable,
+    problem: &Problem,
+    candidate: &Candidate,
+) -> Read<Vec<Result<u32, String>>> {
+    let load = |(vehicle, node): (&Vehicle, &Node)| {
+        let load = problem.launch_load(vehicle, candidate);
+        if let Ok(satellites) = load {
+            let most = limits::LAUNCH_SATELLITES.into();
+            let fix = "give the vehicle a max_satellites";
+            limits::at_most(satellites.into(), most, "satellites on a launch", fix)
+                .map_err(|error| node.blame(error))?;
+        }
+        Ok(load)
+    };
+    problem.vehicles.iter().zip(top.list("vehicle")).map(load).collect()
+}
+
 /// Names the orbits that no vehicle reaches. It is an error if that leaves none, or one that must
 /// be used.
 pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) -> Read<()> {
@@ -162,24 +181,7 @@ pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) ->
         let (mut unreached, mut all, mut most_load, mut reasons) =
             (Vec::new(), 0, 0, String::new());
         for candidate in problem.candidates.iter().filter(|candidate| candidate.entry == index) {
-            let loads: Vec<_> = problem
-                .vehicles
-                .iter()
-                .map(|vehicle| problem.launch_load(vehicle, candidate))
-                .collect();
-            for (load, node) in loads
-                .iter()
-                .flatten()
-                .zip(loads.iter().zip(top.list("vehicle")).filter(|(load, _)| load.is_ok()))
-            {
-                limits::at_most(
-                    (*load).into(),
-                    limits::LAUNCH_SATELLITES.into(),
-                    "satellites on a launch",
-                    "give the vehicle a max_satellites",
-                )
-                .map_err(|error| node.1.blame(error))?;
-            }
+            let loads = loads(top, problem, candidate)?;
             (all, most_load) = (all + 1, loads.iter().flatten().copied().fold(most_load, u32::max));
             if loads.iter().all(Result::is_err) {
                 if unreached.is_empty() {
