@@ -1,8 +1,16 @@
 //! When work must stop: at a deadline, or as soon as the user asks.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
+
+/// A job on another thread is abandoned if it has not ended after one or two such waits past the
+/// cutoff.
+const WAIT: Duration = Duration::from_millis(150);
+
+/// As much as a main thread has.
+const STACK_BYTES: usize = 8 << 20;
 
 /// The default never comes.
 #[derive(Debug, Clone, Default)]
@@ -75,6 +83,27 @@ impl Cutoff {
     pub fn has_come(&self) -> bool {
         self.seconds_left() == 0.0
     }
+
+    /// Runs a job that asks the cutoff too seldom on a thread of its own. If it has not ended soon
+    /// after the cutoff, it is left to end by itself, and there is no result.
+    pub fn wait_for<T: Send + 'static>(
+        &self,
+        job: impl FnOnce() -> T + Send + 'static,
+    ) -> std::io::Result<Option<T>> {
+        let (sender, receiver) = channel();
+        std::thread::Builder::new()
+            .stack_size(STACK_BYTES)
+            .spawn(move || drop(sender.send(job())))?;
+        loop {
+            let is_last_wait = self.has_come();
+            match receiver.recv_timeout(WAIT) {
+                Ok(result) => return Ok(Some(result)),
+                Err(RecvTimeoutError::Timeout) if is_last_wait => return Ok(None),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(ended) => return Err(std::io::Error::other(ended)),
+            }
+        }
+    }
 }
 
 #[cfg(test)]
@@ -95,6 +124,14 @@ mod tests {
         );
         flag.store(true, Ordering::Relaxed);
         assert!(cutoff.has_come() && !cutoff.with_grace(HOUR).has_come());
+    }
+
+    #[test]
+    fn a_job_that_does_not_end_at_the_cutoff_is_abandoned() {
+        assert_eq!(Cutoff::default().wait_for(|| 7).unwrap(), Some(7));
+        let (_keep_waiting, receiver) = channel::<()>();
+        let passed = Cutoff::default().within(Duration::ZERO);
+        assert!(passed.wait_for(move || receiver.recv()).unwrap().is_none());
     }
 
     #[test]

@@ -11,7 +11,7 @@ use crate::time::DAY_S;
 
 /// For each site: one integral for p, one sweep of a plane's node, and one day of one satellite.
 const INTEGRAL_US: f64 = 2.0;
-const SWEEP_US: f64 = 150.0;
+const SWEEP_US: f64 = 60.0;
 const FLOWN_DAY_US: f64 = 5.0;
 
 /// A wait, a skyline, a random perigee and the time of day each make a sweep so many times slower.

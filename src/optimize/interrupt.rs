@@ -5,6 +5,7 @@
 
 use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_void};
+use std::sync::{Mutex, PoisonError};
 
 use highs_sys::{
     Highs_setCallback, Highs_startCallback, HighsCallbackDataIn, HighsCallbackDataOut,
@@ -18,6 +19,9 @@ use crate::cutoff::Cutoff;
 const SIMPLEX_INTERRUPT: c_int = 1;
 const MIP_INTERRUPT: c_int = 6;
 
+/// The number of the callback that tells of a better solution in whole numbers.
+const MIP_IMPROVING_SOLUTION: c_int = 4;
+
 /// A node of the search takes about as long as so many iterations of the simplex method.
 const ITERATIONS_PER_NODE: f64 = 4.0;
 
@@ -28,6 +32,10 @@ pub struct Watch<'a> {
     /// Only a search for whole numbers is held to this.
     pub most_work: Work,
     pub work: Cell<Work>,
+    /// Of the model.
+    pub variables: usize,
+    /// The best solution so far, for a caller that cannot wait for the end.
+    pub latest: &'a Mutex<Option<Vec<f64>>>,
 }
 
 impl Watch<'_> {
@@ -46,7 +54,13 @@ unsafe extern "C" fn poll(
     // SAFETY: `watch` is the reference that `solve` holds throughout, and HiGHS lends the other two
     // for this call alone.
     let lent = unsafe { (watch.cast::<Watch>().as_ref(), counts.as_ref(), reply.as_mut()) };
-    let (Some(watch), Some(counts), Some(reply)) = lent else { return };
+    let (Some(watch), Some(counts), reply) = lent else { return };
+    if kind == MIP_IMPROVING_SOLUTION && !counts.mip_solution.is_null() {
+        // SAFETY: HiGHS lends a value for each variable of the model as it was given.
+        let values = unsafe { std::slice::from_raw_parts(counts.mip_solution, watch.variables) };
+        *watch.latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(values.to_vec());
+    }
+    let Some(reply) = reply.filter(|_| kind != MIP_IMPROVING_SOLUTION) else { return };
     let iterations = match kind {
         MIP_INTERRUPT => {
             counts.mip_total_lp_iterations as f64
@@ -72,7 +86,7 @@ pub fn solve(
             Some(poll),
             std::ptr::from_ref(watch).cast_mut().cast(),
         );
-        for callback in [SIMPLEX_INTERRUPT, MIP_INTERRUPT] {
+        for callback in [SIMPLEX_INTERRUPT, MIP_INTERRUPT, MIP_IMPROVING_SOLUTION] {
             Highs_startCallback(model.as_mut_ptr(), callback);
         }
     }

@@ -2,6 +2,7 @@
 //! solver.
 
 use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use good_lp::{Expression, ProblemVariables, SolverModel, variable};
 use highs::{HighsModelStatus, HighsSolutionStatus};
@@ -15,11 +16,17 @@ use crate::error::{Error, InputError};
 /// Presolve does not watch the clock, and on a dense program larger than this it can outlast the
 /// time limit.
 const MOST_PRESOLVED_TERMS: usize = 400_000;
-/// The work of one iteration of the simplex method: for any program, and for each of its terms.
-const WORK_PER_ITERATION: (f64, f64) = (25.0, 0.005);
+
+/// The work of one iteration of the simplex method, in any program.
+const WORK_PER_ITERATION: f64 = 25.0;
+
+/// Its further work for each term of the program. With whole numbers, the solver also looks for
+/// cuts between its iterations.
+const FRACTIONAL_WORK_PER_TERM: f64 = 0.001;
+const WHOLE_WORK_PER_TERM: f64 = 0.015;
 
 /// Setting a program up takes as long as so many iterations.
-const SETUP_ITERATIONS: f64 = 200.0;
+const SETUP_ITERATIONS: f64 = 100.0;
 
 /// Within these ranges the solver's absolute tolerances do no harm, and nothing is scaled.
 const HANDY_COSTS: Range<f64> = 0.5..1e3;
@@ -138,6 +145,26 @@ impl Program {
                 0.0,
             ));
         }
+        // HiGHS can go for many seconds without a look at the clock, so it has a thread of its own.
+        let latest = Arc::new(Mutex::new(None));
+        let solve = {
+            let (program, start) = (self.clone(), start.map(<[f64]>::to_vec));
+            let (cutoff, latest) = (cutoff.clone(), latest.clone());
+            move || program.solve_scaled(effort, start.as_deref(), &cutoff, &latest)
+        };
+        cutoff.wait_for(solve).map_err(failure)?.unwrap_or_else(|| {
+            let values = latest.lock().unwrap_or_else(PoisonError::into_inner).take();
+            Ok(Answer::evident(Ending::OutOfTime, values, f64::NEG_INFINITY))
+        })
+    }
+
+    fn solve_scaled(
+        &self,
+        effort: Effort,
+        start: Option<&[f64]>,
+        cutoff: &Cutoff,
+        latest: &Mutex<Option<Vec<f64>>>,
+    ) -> Result<Answer, Error> {
         let Some((least, most)) = self
             .variables
             .iter()
@@ -146,13 +173,13 @@ impl Program {
             .minmax()
             .into_option()
         else {
-            return self.solve_in(1.0, effort, start, cutoff);
+            return self.solve_in(1.0, effort, start, cutoff, latest);
         };
         let mut outcome = Err(Error::Solver(String::new()));
         for cost_unit in
             LEAST_SCALED_COSTS.map(|floor| unit_of(least, most, floor)).into_iter().dedup()
         {
-            outcome = self.solve_in(cost_unit, effort, start, cutoff);
+            outcome = self.solve_in(cost_unit, effort, start, cutoff, latest);
             if outcome.is_ok() || most / least < LARGEST_HANDY_COST {
                 return outcome;
             }
@@ -177,6 +204,7 @@ impl Program {
         effort: Effort,
         start: Option<&[f64]>,
         cutoff: &Cutoff,
+        latest: &Mutex<Option<Vec<f64>>>,
     ) -> Result<Answer, Error> {
         let mut model = self.for_highs(cost_unit, effort.numbers)?;
         let is_mip =
@@ -185,24 +213,22 @@ impl Program {
         if let Some(start) = start.filter(|_| is_mip) {
             model.try_set_solution(Some(start), None, None, None).map_err(failure)?;
         }
-        let work_per_iteration = WORK_PER_ITERATION.0 + WORK_PER_ITERATION.1 * self.terms() as f64;
-        let watch =
-            Watch { cutoff, work_per_iteration, most_work: effort.most_work, work: 0.into() };
+        let per_term = if is_mip { WHOLE_WORK_PER_TERM } else { FRACTIONAL_WORK_PER_TERM };
+        let work_per_iteration = WORK_PER_ITERATION + per_term * self.terms() as f64;
+        let watch = Watch {
+            cutoff,
+            work_per_iteration,
+            most_work: effort.most_work,
+            work: 0.into(),
+            variables: self.variables.len(),
+            latest,
+        };
         let solved = interrupt::solve(model, &watch).map_err(failure)?;
         let work = watch.work.get() + (SETUP_ITERATIONS * work_per_iteration) as Work;
-        let ending = match solved.status() {
-            HighsModelStatus::Optimal => Ending::WithinGap,
-            // Every variable is bounded, so the program cannot be unbounded.
-            HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => {
-                return Ok(Answer { work, ..Answer::INFEASIBLE });
-            }
-            HighsModelStatus::ReachedInterrupt if watch.is_spent() => Ending::OutOfWork,
-            HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => {
-                Ending::OutOfTime
-            }
-            HighsModelStatus::ReachedSolutionLimit => Ending::OutOfNodes,
-            other => return Err(failure(other)),
-        };
+        let ending = ending_of(solved.status(), &watch)?;
+        if ending == Ending::Infeasible {
+            return Ok(Answer { work, ..Answer::INFEASIBLE });
+        }
         let bound = match ending {
             Ending::WithinGap if !is_mip || effort.relative_gap == 0.0 => solved.objective_value(),
             _ if is_mip => solved.double_info_value(c"mip_dual_bound").map_err(failure)?,
@@ -227,7 +253,7 @@ impl Program {
             && !cutoff.has_come()
             && solution.as_ref().is_some_and(|found| is_underpriced(found.columns()))
         {
-            return self.solve_in(cost_unit, effort, None, cutoff);
+            return self.solve_in(cost_unit, effort, None, cutoff, latest);
         }
         let duals =
             solution.iter().filter(|_| !is_mip).flat_map(|solution| solution.dual_columns());
@@ -308,6 +334,22 @@ fn unit_of(least: f64, most: f64, floor: f64) -> f64 {
     let power_below = |value: f64| value.log2().floor().exp2();
     let for_least = if HANDY_COSTS.contains(&least) { 1.0 } else { power_below(least) };
     for_least.max(power_below((2.0 * most / LARGEST_HANDY_COST).min(least / floor)))
+}
+
+fn ending_of(status: HighsModelStatus, watch: &Watch) -> Result<Ending, Error> {
+    Ok(match status {
+        HighsModelStatus::Optimal => Ending::WithinGap,
+        // Every variable is bounded, so the program cannot be unbounded.
+        HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => {
+            Ending::Infeasible
+        }
+        HighsModelStatus::ReachedInterrupt if watch.is_spent() => Ending::OutOfWork,
+        HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => {
+            Ending::OutOfTime
+        }
+        HighsModelStatus::ReachedSolutionLimit => Ending::OutOfNodes,
+        other => return Err(failure(other)),
+    })
 }
 
 fn failure(status: impl std::fmt::Debug) -> Error {

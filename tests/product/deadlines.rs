@@ -116,7 +116,7 @@ fn a_search_that_is_stuck_on_near_misses_still_has_a_design() {
 
 /// DOP for 4,000 low satellites at every degree of the world takes many minutes.
 const ENDLESS_PREDICTION: &str = "[[service]]
-region = { lat = [-90, 90], spacing = 1 }\navailability = 1\nmax_pdop = 2
+region = { lat = [-90, 90], spacing = 1 }\navailability = 0.9\nmax_pdop = 2
 [[orbit]]
 name = 'o'\naltitude = '1000 km'\ninclination = 80\nwalker = '4000/50/1'\ncount = 4000";
 

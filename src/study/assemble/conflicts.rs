@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::figures::{availability, existing};
+use crate::earth::Point;
 use crate::limits;
 use crate::optimize::{Conflict, Conflicts, Goal, Hopeless, Model, Reached};
 use crate::problem::{Entry, Grouping, Problem, Service};
@@ -125,9 +126,8 @@ impl ConflictWriter<'_> {
     /// Why some `asks` cannot be met even with no limit at all.
     fn hopeless_cause(&self, conflict: &Conflict, hopeless: Hopeless, asks: &str) -> String {
         let (problem, schedule) = (self.problem, self.model.schedule.as_ref());
-        let at = conflict.point.map_or_else(String::new, |point| {
-            format!(" at {}", place(point.lat_deg, point.lon_deg))
-        });
+        let at = |point: Point| format!(" at {}", place(point.lat_deg, point.lon_deg));
+        let at = conflict.point.map_or_else(String::new, at);
 
         let services =
             || conflict.services.iter().map(|reached| &problem.services[reached.service]);
