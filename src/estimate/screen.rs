@@ -14,6 +14,7 @@ use super::estimator::Estimator;
 use super::geometry::chain::still;
 use super::geometry::plane::{Narrowing, Tilted};
 use super::groups::fix::{Body, FixProof};
+use super::groups::formation::node_divisions;
 use super::groups::phase_histogram::PhaseHistogram;
 use crate::design::{GroupOption, Timing};
 use crate::numeric::even_point;
@@ -90,12 +91,15 @@ impl ShellScreen {
                 }
                 pose.retain(orbit, shells, |histogram| histogram.least() >= pose.needed);
             }
+            // Streets whose nodes divide the turn alike share a sweep, so they are tried together.
+            shells.sort_by_cached_key(|&shell| node_divisions(shell));
             for point in points {
                 if shells.is_empty() || estimator.meter.must_give_up() {
-                    return;
+                    break;
                 }
                 retain_at(estimator, *point, *candidate, shells);
             }
+            shells.sort();
         });
     }
 }

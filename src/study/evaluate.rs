@@ -105,7 +105,9 @@ fn judge_at_end(
     } else {
         add_predicted(&mut report, &estimator, None, &progress);
     }
-    add_sensitivities(&mut report, &estimator, &progress);
+    if options.sensitivities {
+        add_sensitivities(&mut report, &estimator, &progress);
+    }
     Ok(report)
 }
 
@@ -126,6 +128,8 @@ fn judge_plan(problem: &Problem, design: &Design, options: &Options) -> Result<R
     } else {
         review.add_predicted(&mut report, &progress);
     }
-    add_sensitivities(&mut report, estimator, &progress);
+    if options.sensitivities {
+        add_sensitivities(&mut report, estimator, &progress);
+    }
     Ok(report)
 }

@@ -45,6 +45,9 @@ pub struct Options {
     pub progress: bool,
     /// Whether [`optimize`](crate::optimize) also prices each service and each unused orbit.
     pub explain: bool,
+    /// Whether a report gives each service's figures after a loss, its lowest elevation and whether
+    /// it drives the design. They can take far longer than the verdicts. It is on by default.
+    pub sensitivities: bool,
     /// For watching or cancelling the job from another thread.
     pub monitor: Option<Monitor>,
     pub(crate) naming: Naming,
@@ -68,6 +71,7 @@ impl Default for Options {
             seed: None,
             progress: false,
             explain: false,
+            sensitivities: true,
             monitor: None,
             naming: Naming::LIBRARY,
             cutoff: Cutoff::default(),

@@ -62,10 +62,9 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
     }
     let edges = edge_notes(problem, optimizer.model(), &report.purchases, options.naming);
     report.typed_notes.extend(edges.into_iter().map(|text| Note { kind: NoteKind::AtLimit, text }));
-    if options.is_part {
-        add_losses(&mut report, &fresh, &progress)
-    } else {
-        add_sensitivities(&mut report, &fresh, &progress)
+    if options.sensitivities {
+        let add = if options.is_part { add_losses } else { add_sensitivities };
+        add(&mut report, &fresh, &progress);
     }
     Ok(report)
 }

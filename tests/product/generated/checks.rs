@@ -26,7 +26,7 @@ pub fn check(seed: u64) {
     let reference = Design::from_mix(
         mixes[mixes.len() / 2..].choose(&mut rng).map_or(Vec::new(), |mix| mix.0.clone()),
     );
-    let reached = lax.evaluate(&reference).unwrap();
+    let reached = lax.verdicts(&reference).unwrap();
     let trial = Trial::new(requiring_about(draw::problem(seed), &reached, &mut rng));
     assert_flies_as_predicted(&trial, &reference);
 
@@ -98,7 +98,7 @@ fn assert_alternative_holds(trial: &Trial) {
     advised.keys["orbit"].as_array_mut().unwrap().push(copy);
     let advised = Trial::new(advised);
     let given = advised
-        .evaluate(&Design::from_mix([(name, number(&phased["satellites"]) as u32)]))
+        .verdicts(&Design::from_mix([(name, number(&phased["satellites"]) as u32)]))
         .unwrap();
     // A mix goes up on the cheapest launches, and the shell may need surer ones.
     assert!(number(&given["cost"]) <= number(&phased["cost"]) + 1e-9, "{phased}");

@@ -73,7 +73,7 @@ fn made_harder(generated: &Generated, rng: &mut ChaCha8Rng) -> Generated {
 impl Subject<'_> {
     /// Whether a design of another problem misses here by no more than estimates may differ.
     fn is_on_a_knife_edge(&self, other: &Answer) -> bool {
-        let report = other.design.as_ref().and_then(|design| self.trial.evaluate(design).ok());
+        let report = other.design.as_ref().and_then(|design| self.trial.verdicts(design).ok());
         report.is_some_and(|report| {
             (-2.0 * ROUGH_ESTIMATE_ERROR..0.0).contains(&spare_availability(&report))
         })
@@ -113,7 +113,7 @@ impl Subject<'_> {
                 .unwrap();
                 design = Design::load(trial.case.path("plan.json")).unwrap();
             }
-            let report = trial.evaluate(&design).unwrap();
+            let report = trial.verdicts(&design).unwrap();
             let beats = spare_availability(&report) >= 0.0 && price(&report).unwrap() < bound;
             assert!(
                 !beats,
@@ -189,7 +189,7 @@ impl Subject<'_> {
             }
         }
         let Some(there) =
-            self.answer.design.as_ref().and_then(|design| trial.evaluate(design).ok())
+            self.answer.design.as_ref().and_then(|design| trial.verdicts(design).ok())
         else {
             return;
         };
@@ -212,8 +212,11 @@ impl Subject<'_> {
     /// With time to spare, a slower machine gives the same answer. Otherwise `stopped` says that
     /// the clock cut it.
     pub fn assert_one_thread_gives_the_same(&self) {
+        if self.answer.is_cut_by_clock() {
+            return;
+        }
         let slower = self.trial.search_with(self.command, &[("RAYON_NUM_THREADS", "1")]);
-        if !self.answer.is_cut_by_clock() && !slower.is_cut_by_clock() {
+        if !slower.is_cut_by_clock() {
             for key in ["status", "stopped", "bound", "scope", "mix", "placements", "launches"] {
                 assert_eq!(self.answer.report[key], slower.report[key], "{}: {key}", self.command);
             }

@@ -1,6 +1,6 @@
 //! A generated problem on file, with the ways to search it and to judge its designs.
 
-use orbitmix::{Design, Problem};
+use orbitmix::{Design, Options, Problem};
 use serde_json::Value;
 
 use super::enumeration::Group;
@@ -134,6 +134,14 @@ impl Trial {
     /// The report of `evaluate`, which fails if this problem has no such design.
     pub fn evaluate(&self, design: &Design) -> Result<Value, orbitmix::Error> {
         orbitmix::evaluate(&self.problem, design)
+            .map(|report| serde_json::to_value(report).unwrap())
+    }
+
+    /// The same without the figures after a loss, which no verdict needs.
+    pub fn verdicts(&self, design: &Design) -> Result<Value, orbitmix::Error> {
+        let mut options = Options::default();
+        (options.simulate, options.sensitivities) = (false, false);
+        orbitmix::judge(&self.problem, design, &options)
             .map(|report| serde_json::to_value(report).unwrap())
     }
 }
