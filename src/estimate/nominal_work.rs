@@ -6,6 +6,7 @@
 
 use super::copies::GroupCopies;
 use super::estimator::Estimator;
+use super::service::snapshots;
 use crate::design::GroupOption;
 use crate::time::DAY_S;
 
@@ -17,8 +18,9 @@ const FLOWN_DAY_US: f64 = 5.0;
 /// A wait, a skyline, a random perigee and the time of day each make a sweep so many times slower.
 const SLOWDOWN: f64 = 5.0;
 
-/// Sampling DOP at one place, for each satellite.
-const DOP_US: f64 = 100.0;
+/// For each position that DOP is sampled from: working it out, and looking at it from one place.
+const POSITION_US: f64 = 0.08;
+const DIRECTION_US: f64 = 0.002;
 
 /// Combining a count that is known already.
 const LOOKUP_US: f64 = 1.0;
@@ -63,10 +65,15 @@ impl Estimator<'_> {
             false => region.grid.len() + CLIMBED_POINTS,
         });
         let of_group = |group: &GroupCopies| {
-            let satellites = group.copies * f64::from(group.option.satellites());
-            let dop_us = if own.properties().is_count { 0.0 } else { DOP_US * satellites };
-            self.nominal_count_us(service, group.option) + instants as f64 * (LOOKUP_US + dop_us)
+            self.nominal_count_us(service, group.option) + instants as f64 * LOOKUP_US
         };
-        points as f64 * (LOOKUP_US + groups.iter().map(of_group).sum::<f64>())
+        let counts_us = points as f64 * (LOOKUP_US + groups.iter().map(of_group).sum::<f64>());
+        if own.properties().is_count {
+            return counts_us;
+        }
+        let satellites =
+            groups.iter().map(|group| group.copies * f64::from(group.option.satellites()));
+        let positions = instants * snapshots::positions(satellites.sum::<f64>() as usize);
+        counts_us + positions as f64 * (POSITION_US + points as f64 * DIRECTION_US)
     }
 }

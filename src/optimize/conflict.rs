@@ -120,7 +120,9 @@ impl Diagnosis<'_, '_> {
 
     fn any_design(&mut self, requirements: &Requirements) -> Result<Found, Error> {
         let task = self.task(requirements, Goal::Least(self.master.context.model.objective), 1.0);
-        sources::search(self.master, task, None)
+// It ends at its first design, so all its work is an overrun.
+let most_work = task.most_work / TUNING.overrun_without_design;
+sources::search(self.master, Task { most_work, ..task }, None)
     }
 
     /// False also where time ran out before it could be shown.
@@ -185,7 +187,10 @@ impl Diagnosis<'_, '_> {
             };
             requirements = if self.is_infeasible(&without)? { without } else { requirements };
         }
-        for &dropped in suspects.iter().rev() {
+        // Rows know only counts, so any other service is slow to settle, and is dropped first.
+        let services = &self.master.context.problem().services;
+        let is_count = |&&service: &&usize| services[service].properties().is_count;
+        for &dropped in suspects.iter().rev().sorted_by_key(is_count) {
             let without = self.with_services(&requirements, |service| service != dropped);
             requirements = if self.is_infeasible(&without)? { without } else { requirements };
         }

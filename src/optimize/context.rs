@@ -139,6 +139,14 @@ impl<'a> Context<'a> {
         findings.map_or_else(Inspection::unfinished, Inspection::new)
     }
 
+    pub fn work_to_inspect(&self, groups: &[GroupCopies], requirements: &Requirements) -> Work {
+        let services = requirements.due().map(|check| self.model.checks[check].service);
+        let of_service = |(instants, service)| {
+            self.estimator.nominal_check_us(service, groups, instants) as Work
+        };
+        services.dedup_with_count().map(of_service).sum()
+    }
+
     fn findings(
         &self,
         groups: &[GroupCopies],
@@ -148,10 +156,7 @@ impl<'a> Context<'a> {
         let checks = &self.model.checks;
         let due = requirements.due().collect_vec();
         self.progress.begin("checking a design", due.len() as u64);
-        for (instants, service) in due.iter().map(|&check| checks[check].service).dedup_with_count()
-        {
-            self.spend(self.estimator.nominal_check_us(service, groups, instants) as Work);
-        }
+        self.spend(self.work_to_inspect(groups, requirements));
         for at in due.iter().map(|&check| checks[check].at_s.to_bits()).unique() {
             self.estimator.measure_stations(groups, f64::from_bits(at));
         }

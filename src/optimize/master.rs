@@ -195,7 +195,7 @@ impl<'a> Master<'a> {
 
     /// Why the search ends now, if it does.
     fn ending(&self, entrants: &[Entrant], active: &[usize]) -> Option<Stop> {
-        let Standing { begun_at, improved_at, bound, .. } = self.standing;
+        let Standing { improved_at, bound, .. } = self.standing;
         if self.is_closed_by(bound) {
             return Some(Stop::Gap);
         }
@@ -205,14 +205,11 @@ impl<'a> Master<'a> {
         if self.context.cutoff.has_come() {
             return Some(Stop::TimeLimit);
         }
-        let overrun = if self.best().is_some() { 1 } else { TUNING.overrun_without_design };
-        let spent = self.context.work() - begun_at;
+
         let has_tried_mixes = entrants
             .iter()
             .any(|each| each.source.is_optional() && each.work > TUNING.optional_mixes);
-        if spent > self.task.most_work.saturating_mul(overrun)
-            || has_tried_mixes && self.is_best_single_shell(entrants)
-        {
+        if self.is_out_of_work() || has_tried_mixes && self.is_best_single_shell(entrants) {
             return Some(Stop::Effort);
         }
         // Once the source with the lowest bound has given up, there will be no proof, and the
@@ -274,6 +271,12 @@ impl<'a> Master<'a> {
     /// Whether a design of this value would end the search.
     pub fn would_settle_for(&self, value: f64) -> bool {
         self.task.is_within_gap(self.standing.bound, value)
+    }
+
+    /// A search that has no design yet may take more than it was given.
+    pub fn is_out_of_work(&self) -> bool {
+        let overrun = if self.best().is_some() { 1 } else { TUNING.overrun_without_design };
+        self.context.work() - self.standing.begun_at > self.task.most_work.saturating_mul(overrun)
     }
 
     /// The work that the search may still take, if no other source is waiting for a turn.

@@ -45,6 +45,16 @@ pub struct Sampled {
     pub error: f64,
 }
 
+fn deployments(satellites: usize) -> usize {
+    let affordable = MOST_POSITIONS / (INSTANTS_PER_DEPLOYMENT * satellites.max(1));
+    affordable.clamp(DEPLOYMENTS.0, DEPLOYMENTS.1)
+}
+
+/// In all the snapshots of so many satellites.
+pub fn positions(satellites: usize) -> usize {
+    deployments(satellites) * INSTANTS_PER_DEPLOYMENT * satellites
+}
+
 impl Estimator<'_> {
     fn snapshots(&self, groups: &[GroupCopies], at_s: f64) -> Arc<Vec<Snapshots>> {
         let whole = |each: &GroupCopies| each.as_purchase(at_s);
@@ -89,10 +99,9 @@ impl Estimator<'_> {
                 .iter()
                 .map(|motion| if let Motion::Sgp4(_) = motion { SGP4_POSITIONS } else { 1 })
                 .sum();
-            let count = (MOST_POSITIONS / (INSTANTS_PER_DEPLOYMENT * cost.max(1)))
-                .clamp(DEPLOYMENTS.0, DEPLOYMENTS.1);
-            self.meter.spend(count * INSTANTS_PER_DEPLOYMENT * cost / 4);
-            Arc::new((0..count).map(take).collect())
+            self.meter.spend(positions(cost) / 4);
+            let in_time = (0..deployments(cost)).take_while(|_| !self.meter.must_give_up());
+            Arc::new(in_time.map(take).collect())
         })
     }
 
@@ -153,9 +162,13 @@ impl Estimator<'_> {
         let shares = snapshots
             .iter()
             .step_by(if precision == Precision::Fine { 1 } else { ROUGH_STRIDE })
+            .take_while(|_| !self.meter.must_give_up())
             .map(poor_share)
             .collect_vec();
         self.meter.spend(2 * shares.len() * INSTANTS_PER_DEPLOYMENT);
+        if self.meter.must_give_up() {
+            return Sampled::default();
+        }
         let (count, one) =
             (shares.len() as f64, 1.0 / (shares.len() * INSTANTS_PER_DEPLOYMENT) as f64);
         let share = shares.iter().sum::<f64>() / count;

@@ -51,8 +51,8 @@ impl Repair<'_, '_> {
         )
     }
 
-    fn is_out_of_time(&self) -> bool {
-        self.master.context.cutoff.has_come()
+    fn must_stop(&self) -> bool {
+        self.master.is_out_of_work() || self.master.context.cutoff.has_come()
     }
 
     /// Raises each row that lets a failing design through by what that design lacked, until the
@@ -79,7 +79,7 @@ impl Repair<'_, '_> {
                     is_raised = true;
                 }
             }
-            if !is_raised || self.is_out_of_time() {
+            if !is_raised || self.must_stop() {
                 return self.add_until_sound(design, inspection);
             }
         }
@@ -107,7 +107,11 @@ impl Repair<'_, '_> {
         for design in
             designs.k_smallest_by(MOST_UNMIXED, |a, b| price(a).total_cmp(&price(b))).collect_vec()
         {
-            if !self.is_out_of_time() {
+            let context = &self.master.context;
+            let work = context.work_to_inspect(&context.model.groups(&design), self.requirements);
+            // A column that hardly helps makes a design so large that its check would take all the
+            // work.
+            if work <= self.master.task.allowance && !self.must_stop() {
                 self.round_down(design)?;
             }
         }
@@ -138,10 +142,7 @@ impl Repair<'_, '_> {
                     shortfalls.push((-finding.slack.margin, inequality.weights));
                 }
             }
-            if shortfalls.is_empty()
-                || self.is_out_of_time()
-                || !self.cover(&mut design, shortfalls)
-            {
+            if shortfalls.is_empty() || self.must_stop() || !self.cover(&mut design, shortfalls) {
                 break;
             }
             inspection = self.master.propose(design.clone())?;
@@ -180,7 +181,7 @@ impl Repair<'_, '_> {
             spares.iter_mut().for_each(|(limit, spare)| *spare -= limit.usage(column(index)));
             shortfalls.iter_mut().for_each(|(short, weights)| *short -= weights[index]);
             shortfalls.retain(|(short, _)| *short > 0.0);
-            if shortfalls.is_empty() || self.is_out_of_time() {
+            if shortfalls.is_empty() || self.must_stop() {
                 break;
             }
         }

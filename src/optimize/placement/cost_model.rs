@@ -114,6 +114,12 @@ impl CostModel {
         self.rates.iter().any(|rate| !rate.launches.is_empty())
     }
 
+    /// The work of pricing so many satellites, in the walk's unit. Each is compared with the
+    /// others' planes.
+    pub fn work(&self, satellites: usize) -> usize {
+        if self.prices_planes() { satellites * satellites } else { satellites }
+    }
+
     fn rate(&self, family: &TrackFamily, slot: TrackSlot) -> &Rate {
         &self.rates[family.tracks[slot.track].member]
     }

@@ -298,7 +298,7 @@ impl Walk {
     ) -> Option<f64> {
         let (family, cost_model) = (context.family, context.cost_model);
         let room = context.cap - cost_model.price(family, &self.slots);
-        self.work += self.slots.len();
+        self.work += cost_model.work(self.slots.len());
         if room < cost_model.least_price() || self.slots.len() >= cost_model.most_satellites {
             return None;
         }

@@ -142,12 +142,16 @@ impl Placements {
             return Ok(());
         }
         let allowance = master.task.allowance / (APART_PARTS * parts.len()) as Work;
+        // A part of the design cannot have more of an entry than the whole may, and need have none.
+        let of_entries =
+            requirements.limits.iter().filter(|limit| matches!(limit.on, Bounded::Entry(_)));
+        let limits = of_entries.map(|limit| Limit::at_most(limit.on, limit.most)).collect_vec();
         for part in parts {
             let checks =
                 (0..requirements.checks.len()).map(|check| part.contains(&check)).collect();
             self.place_alone(
                 master,
-                Requirements { checks, limits: Vec::new(), ..requirements.clone() },
+                Requirements { checks, limits: limits.clone(), ..requirements.clone() },
                 allowance,
             )?;
         }
