@@ -196,13 +196,10 @@ fn of_program(
     options: &Options,
 ) -> Result<Exported, Error> {
     let objective = Objective::of(problem, options.objective)?;
-    let model = if request.plan {
-        Model::over_time(problem, objective)
-    } else {
-        Model::at_once(problem, objective)
-    }?;
-    let (report, described) =
-        study::products::program::program(problem, model, &options.started())?;
+    let options = &options.started();
+    let list = if request.plan { Model::over_time } else { Model::at_once };
+    let model = list(problem, objective, &options.cutoff)?;
+    let (report, described) = study::products::program::program(problem, model, options)?;
     let write = if request.kind == ExportKind::Lp { program::write_lp } else { program::write_mps };
     let text = described.map(|described| written(|out| write(out, &described)));
     Ok(Exported { text, notes: report.notes.clone(), search: Some(report) })

@@ -1,6 +1,7 @@
 //! What the optimiser may buy.
 
 use super::objective::Objective;
+use crate::cutoff::Cutoff;
 use crate::design::{GroupOption, Timing, enumerate_options};
 use crate::error::InputError;
 use crate::estimate::GroupCopies;
@@ -100,6 +101,7 @@ pub fn columns(
     problem: &Problem,
     objective: Objective,
     steps: Option<usize>,
+    cutoff: &Cutoff,
 ) -> Result<Vec<Column>, InputError> {
     refuse_unbounded_needs(problem)?;
     let mut columns = Vec::new();
@@ -116,9 +118,12 @@ pub fn columns(
             steps.is_some(),
             |option| {
                 columns.push(Column::of(problem, option));
-                columns.len() * steps.unwrap_or(1) <= limits::CHOICES
+                columns.len() * steps.unwrap_or(1) <= limits::CHOICES && !cutoff.has_come()
             },
         );
+        if cutoff.has_come() {
+            return Ok(Vec::new());
+        }
         if !fits {
             return Err(too_many_choices());
         }

@@ -120,9 +120,9 @@ impl Diagnosis<'_, '_> {
 
     fn any_design(&mut self, requirements: &Requirements) -> Result<Found, Error> {
         let task = self.task(requirements, Goal::Least(self.master.context.model.objective), 1.0);
-// It ends at its first design, so all its work is an overrun.
-let most_work = task.most_work / TUNING.overrun_without_design;
-sources::search(self.master, Task { most_work, ..task }, None)
+        // It ends at its first design, so all its work is an overrun.
+        let most_work = task.most_work / TUNING.overrun_without_design;
+        sources::search(self.master, Task { most_work, ..task }, None)
     }
 
     /// False also where time ran out before it could be shown.

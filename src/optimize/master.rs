@@ -387,6 +387,7 @@ fn least_bound<'e>(entrants: impl Iterator<Item = &'e Entrant>) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::cutoff::Cutoff;
     use crate::estimate::Estimator;
     use crate::problem::Problem;
     use crate::progress::Progress;
@@ -416,7 +417,7 @@ mod tests {
             service = [{ stations = ['Maine', 'London'], availability = 0.99 }]";
         let problem = Problem::from_toml(text).unwrap();
         let (estimator, progress) = (Estimator::new(&problem), Progress::hidden());
-        let model = Model::at_once(&problem, Objective::Satellites).unwrap();
+        let model = Model::at_once(&problem, Objective::Satellites, &Cutoff::default()).unwrap();
         let mut master = Master::new(Context::new(&estimator, model, &progress));
         let sources = scripts
             .iter()

@@ -8,8 +8,8 @@ use super::limit::calendar_limits;
 use super::limit::{Limit, entry_limits};
 use super::objective::Objective;
 use super::roll_out::RollOut;
-use crate::design::Shipment;
-use crate::design::{GroupOption, Purchase};
+use crate::cutoff::Cutoff;
+use crate::design::{GroupOption, Purchase, Shipment};
 use crate::error::InputError;
 use crate::estimate::GroupCopies;
 use crate::limits;
@@ -37,6 +37,8 @@ pub struct Favoured {
     pub rebate: f64,
 }
 
+/// Listing its columns ends at the cutoff, and a model that is left incomplete so is never
+/// searched.
 #[derive(Clone)]
 pub struct Model {
     pub columns: Vec<Column>,
@@ -51,7 +53,11 @@ pub struct Model {
 
 impl Model {
     /// Everything is launched at once, and must hold at the end of the mission.
-    pub fn at_once(problem: &Problem, objective: Objective) -> Result<Self, InputError> {
+    pub fn at_once(
+        problem: &Problem,
+        objective: Objective,
+        cutoff: &Cutoff,
+    ) -> Result<Self, InputError> {
         let at_s = problem.end_of_life_s();
         if let Some(life_s) =
             problem.satellite.design_life_s.filter(|_| problem.satellite.is_retired(at_s))
@@ -66,14 +72,18 @@ impl Model {
                 "shorten the mission, or use `plan`, which replaces satellites",
             ));
         }
-        let columns = columns(problem, objective, None)?;
+        let columns = columns(problem, objective, None, cutoff)?;
         Ok(Self { listed: columns.len(), columns, ..Self::unlisted(problem, objective, at_s) })
     }
 
     /// Launches go at the start of a step, and services must hold at its end.
-    pub fn over_time(problem: &Problem, objective: Objective) -> Result<Self, InputError> {
+    pub fn over_time(
+        problem: &Problem,
+        objective: Objective,
+        cutoff: &Cutoff,
+    ) -> Result<Self, InputError> {
         let schedule = problem.schedule()?;
-        let undated = columns(problem, objective, Some(schedule.steps()))?;
+        let undated = columns(problem, objective, Some(schedule.steps()), cutoff)?;
         let mut model = Self {
             columns: Vec::new(),
             listed: 0,
@@ -83,13 +93,19 @@ impl Model {
             objective,
             schedule: Some(schedule),
         };
-        model.columns = model.in_every_step(problem, &undated).ok_or_else(too_many_choices)?;
+        model.columns =
+            model.in_every_step(problem, &undated, cutoff).ok_or_else(too_many_choices)?;
         Ok(Self { listed: model.columns.len(), ..model })
     }
 
     /// The ways to launch some columns in a plan, in the order of their last launches. `None` if
     /// they are too many.
-    pub fn in_every_step(&self, problem: &Problem, undated: &[Column]) -> Option<Vec<Column>> {
+    pub fn in_every_step(
+        &self,
+        problem: &Problem,
+        undated: &[Column],
+        cutoff: &Cutoff,
+    ) -> Option<Vec<Column>> {
         let first_due = self.checks.iter().unique_by(|check| check.service).map(|check| check.step);
         let mut roll_out = RollOut::new(
             problem,
@@ -97,7 +113,8 @@ impl Model {
             &self.limits,
             first_due.sorted().dedup().collect(),
         );
-        let dated = undated.iter().flat_map(|column| roll_out.of(column)).take(limits::CHOICES + 1);
+        let in_time = undated.iter().take_while(|_| !cutoff.has_come());
+        let dated = in_time.flat_map(|column| roll_out.of(column)).take(limits::CHOICES + 1);
         let dated = dated
             .map(|column| self.scheduled(problem, column))
             .sorted_by_key(Column::last_step)
@@ -348,7 +365,10 @@ mod tests {
             service = [{ stations = ['a'], availability = 0.9 }]";
         let mut problem = Problem::from_toml(text).unwrap();
         let offered = |problem: &Problem| {
-            Model::at_once(problem, Objective::Satellites).unwrap().columns.len()
+            Model::at_once(problem, Objective::Satellites, &Cutoff::default())
+                .unwrap()
+                .columns
+                .len()
         };
         assert_eq!(offered(&problem), 1);
         problem.stations[0].site.further.push(Arc::new(Horizon::new(&[(0.0, 20.0)])));

@@ -131,6 +131,13 @@ impl<'a> Optimizer<'a> {
 
     /// The same, without finding out why a problem is infeasible.
     pub fn solve_quietly(&mut self, settings: Settings) -> Result<Outcome, Error> {
+        // The cutoff may have cut the model's columns short.
+        let cutoff = &self.progress().cutoff;
+        if cutoff.has_come() {
+            let unbounded = Bound::Margin { reached: -1.0, most: f64::INFINITY };
+            let bound = if settings.budget.is_some() { unbounded } else { Bound::Price(0.0) };
+            return Ok(Outcome::Unsolved { bound, stop: Stop::by(cutoff) });
+        }
         self.master.context.keep_back(settings.reserve, settings.time_limit / 2);
         let problem = self.estimator().problem;
         let goal = match (settings.budget, self.favoured) {

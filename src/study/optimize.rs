@@ -22,7 +22,8 @@ use crate::text::listed;
 pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
     let (problem, options) = (&*options.applied(problem)?, &options.started());
     let objective = Objective::of(problem, options.objective)?;
-    let mut report = search(problem, Model::at_once(problem, objective)?, options)?;
+    let model = Model::at_once(problem, objective, &options.cutoff)?;
+    let mut report = search(problem, model, options)?;
     if options.simulate && options.budget.is_none() {
         add_phased_alternative(&mut report, problem, objective, &options.progress())?;
     }

@@ -22,6 +22,7 @@ use crate::problem::Problem;
 /// ```
 pub fn plan(problem: &Problem, options: &Options) -> Result<Report, Error> {
     let (problem, options) = (&*with_short_window(options.applied(problem)?), &options.started());
-    let model = Model::over_time(problem, Objective::of(problem, options.objective)?)?;
+    let objective = Objective::of(problem, options.objective)?;
+    let model = Model::over_time(problem, objective, &options.cutoff)?;
     search(problem, model, options).map(Report::published)
 }

@@ -93,10 +93,8 @@ fn add_best_chance(
         .iter_mut()
         .filter_map(|entry| entry.spares.as_mut())
         .for_each(|spares| *spares = *spares.end()..=*spares.end());
-    let model = (if is_plan { Model::over_time } else { Model::at_once })(
-        &flawless,
-        optimizer.model().objective,
-    )?;
+    let list = if is_plan { Model::over_time } else { Model::at_once };
+    let model = list(&flawless, optimizer.model().objective, &progress.cutoff)?;
     let estimator = Estimator::in_steps(&flawless, model.schedule.as_ref());
     let quick = Settings { share: Some(TUNING.side_question), breaks_ties: false, ..settings };
     let Outcome::Designed(Designed { purchases, .. }) =

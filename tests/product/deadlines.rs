@@ -161,3 +161,39 @@ fn a_study_that_runs_out_of_time_does_not_say_that_nothing_can_do_it() {
         assert!(!said.contains("infeasible"), "{said}");
     }
 }
+
+#[test]
+fn a_sweep_of_p_ends_at_the_limit() {
+    let case = Case::new(
+        "stations.a = { lat = 40, lon = 0 }
+        orbit = [{ name = 'o', altitude = '1200 km', inclination = 50 }]
+        service = [{ stations = ['a'], region.lat = [20, 60], gso_avoidance = 18, availability = 0.9 }]",
+    );
+    let line = "sweep --visibility --vary elevation --from 0 --to 49.95 --step 0.05";
+    let run = run_for_a_second(&case, line);
+    assert!(run.stderr.contains("time limit"), "{}", run.stderr);
+}
+
+#[test]
+fn listing_the_choices_of_a_large_plan_ends_at_the_limit() {
+    let case = Case::new(
+        "service = [{ region.lat = [25, 55], availability = 1 }]
+        vehicle = [{ name = 'v', cost = 70, max_satellites = 17, launches_per_year = 12 }]
+        mission = { start = 2029-01-01, duration = '6 yr', step = '1 yr' }
+        [[orbit]]\nname = 'o'\naltitude = '700 km'\ninclination = [45, 50, 55]
+        walker = { max_satellites = 500, max_planes = 24 }",
+    );
+    let report = case.fails("plan --time-limit 0.1s", 1, &["time limit"]);
+    assert!(report["status"] == "unsolved" && report["stopped"] == "time_limit", "{report}");
+}
+
+#[test]
+fn the_cause_of_a_conflict_with_a_limit_on_dop_is_sought_within_the_limit() {
+    let case = Case::new(
+        "min_elevation = 19\nstations.a = { lat = 10, lon = 0 }
+        service = [{ stations = ['a'], max_gdop = 10, availability = 1e-4 }]
+        [[orbit]]\nname = 'o'\naltitude = ['869 km', '1738 km']\ninclination = 70
+        per_plane = 3\nplanes_per_group = 2\nphasing = 'even'\nmax = 12",
+    );
+    assert_eq!(run_for_a_second(&case, "optimize --budget 4").exit, 3);
+}

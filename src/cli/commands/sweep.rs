@@ -72,7 +72,7 @@ impl SweepCommand {
             time_limit: variation.usual_time_limit(),
             ..SimulationFlags::default().options()
         };
-        let options = if self.visibility { usual } else { self.solving.onto(usual) };
+        let options = self.solving.onto(usual);
         self.output.show(&problem, &sweep(&problem, &variation, &options)?, &options)
     }
 

@@ -199,7 +199,8 @@ impl Placements {
             .iter()
             .flatten()
             .map(|&(column, _)| at_once.context.model.columns[column].clone());
-        for column in model.in_every_step(problem, &undated.collect_vec()).into_iter().flatten() {
+        let dated = model.in_every_step(problem, &undated.collect_vec(), &master.context.cutoff);
+        for column in dated.into_iter().flatten() {
             master.context.model.include(column);
         }
         Ok(())
