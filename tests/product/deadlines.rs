@@ -134,7 +134,7 @@ fn a_prediction_that_the_limit_cuts_gives_no_figure_and_no_verdict() {
     let run = run_for_a_second(&Case::new(ENDLESS_PREDICTION), "evaluate --format json");
     let report: Value = serde_json::from_str(&run.stdout).unwrap();
     assert!(run.exit == 1 && run.stderr.contains("time limit"), "{}", run.stderr);
-    assert!(report["satellites"] == 400 && predicted(&report, 0).is_null(), "{report}");
+    assert!(report["satellites"] == 4000 && predicted(&report, 0).is_null(), "{report}");
     assert!(report["services"][0]["verdict"].is_null());
 }
 
