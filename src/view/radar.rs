@@ -2,7 +2,10 @@
 
 use super::mask::Mask;
 use super::observer::Observer;
-use crate::numeric::{Vector, cross, dot, minus};
+use crate::numeric::{Vector, cross, dot, minus, norm};
+
+/// A satellite that is slower over the ground stands still, and its range changes only by rounding.
+const LEAST_SPEED_KM_S: f64 = 1e-6;
 
 /// Of the ground track, looking along it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -39,6 +42,9 @@ impl Radar {
         let is_on_right = dot(cross(velocity_km_s, position_km), place.position_km) > 0.0;
         let is_oblique =
             place.sight(position_km).elevation_rad.to_degrees() <= 90.0 - self.incidence_deg[0];
-        is_oblique && self.side != if is_on_right { LookSide::Left } else { LookSide::Right }
+        let is_moving = norm(velocity_km_s) > LEAST_SPEED_KM_S;
+        is_moving
+            && is_oblique
+            && self.side != if is_on_right { LookSide::Left } else { LookSide::Right }
     }
 }

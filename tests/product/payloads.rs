@@ -446,3 +446,16 @@ fn planes_serve_a_regions_point_within_a_footprint_as_they_serve_a_station_there
         );
     }
 }
+
+#[test]
+fn a_satellite_that_stands_still_over_the_ground_has_no_look() {
+    for orbit_keys in ["longitude = 19", "repeat = '1/1'\ninclination = 0"] {
+        let case = Case::new(format!(
+            "stations.a = {{ lat = -17, lon = -38 }}
+            [[service]]\nstations = ['a']\nincidence = [6, 70]\nmax_wait = '2 h'\navailability = 0.4
+            [[orbit]]\nname = 'o'\ncount = 1\n{orbit_keys}"
+        ));
+        let report = case.json("simulate --trials 20");
+        assert_eq!([predicted(&report, 0), simulated(&report, 0)], [0.0, 0.0], "{orbit_keys}");
+    }
+}
