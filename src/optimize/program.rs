@@ -23,7 +23,7 @@ const WORK_PER_ITERATION: f64 = 25.0;
 /// Its further work for each term of the program. With whole numbers, the solver also looks for
 /// cuts between its iterations.
 const FRACTIONAL_WORK_PER_TERM: f64 = 0.001;
-const WHOLE_WORK_PER_TERM: f64 = 0.015;
+const WHOLE_WORK_PER_TERM: f64 = 0.03;
 
 /// Setting a program up takes as long as so many iterations.
 const SETUP_ITERATIONS: f64 = 100.0;

@@ -237,3 +237,20 @@ fn a_budget_that_buys_too_little_never_reads_as_continuous() {
     );
     case.fails(&format!("optimize --budget 0.5 {QUICK}"), 3, &["--budget 0.5"]);
 }
+
+/// The first example of Lee et al. 2020, who needed 22 for unbroken coverage. An independent local
+/// search has found 19. The gap ends the search at that size, against its bound of 14.
+#[test]
+fn one_site_is_covered_from_one_track_by_19_whatever_the_seed() {
+    for seed in 1..=4 {
+        let case = Case::new(format!(
+            "min_elevation = 5\nsimulation.seed = {seed}
+            stations.Atlanta = {{ lat = 34.75, lon = -84.39 }}
+            service = [{{ stations = ['Atlanta'], availability = 1 }}]
+            [[orbit]]\nname = 'a'\nrepeat = '12/1'\ninclination = 102.9
+            node_longitude = 178.1075\nphasing = 'optimized'"
+        ));
+        let report = case.json("optimize --no-simulate --gap 0.27");
+        assert!(number(&report["satellites"]) <= 19.0, "seed {seed}");
+    }
+}

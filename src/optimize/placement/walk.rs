@@ -20,8 +20,9 @@ const AIMED: usize = 40;
 const NEARBY: usize = 8;
 const RANDOM: usize = 6;
 const REFINED: usize = 8;
-/// The chances that the satellite taken away is any one, and that another goes with it.
-const ANY_CHANCE: f64 = 0.1;
+/// The chances that the satellite taken away is any one, and that another goes with it. A chance
+/// of a tenth for the first undoes a tight cover faster than the weights can complete it.
+const ANY_CHANCE: f64 = 0.02;
 const SECOND_CHANCE: f64 = 0.03;
 /// The search starts again after so many steps for each satellite without a better design, or twice
 /// as many as the last time.
