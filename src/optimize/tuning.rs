@@ -52,6 +52,8 @@ pub struct Tuning {
     pub solve_growth: Work,
     /// One rough solve that only looks for a design.
     pub rough_solve: Work,
+    /// A Walker search does this much before small shells are stacked into a first design.
+    pub stacking_delay: Work,
     /// The search of single shells works so many times as hard for its bound as for a design.
     pub shell_bound_ratio: Work,
     /// Mixes that are no part of a proof get this much once the proof is complete.
@@ -81,6 +83,7 @@ pub const TUNING: Tuning = Tuning {
     first_solve: 6 * SECOND,
     solve_growth: 3,
     rough_solve: SECOND / 2,
+    stacking_delay: SECOND / 2,
     shell_bound_ratio: 2,
     optional_mixes: SECOND,
     phased_alternative: 2 * SECOND,

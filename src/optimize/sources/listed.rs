@@ -19,6 +19,7 @@ use crate::optimize::program::{Effort, Ending, Numbers};
 use crate::optimize::relaxation::Cut;
 use crate::optimize::requirements::Requirements;
 use crate::optimize::stop::Stop;
+use crate::optimize::task::Task;
 use crate::optimize::tuning::{TUNING, Work};
 
 /// A need with less margin than this tends to bind in a later answer, so it gets its row at once.
@@ -42,8 +43,11 @@ const FRACTIONAL_TOLERANCE: f64 = 1e-4;
 /// price.
 const BOUND_TOLERANCE: f64 = 1e-6;
 
-/// The first cap lets in about so many patterns, and each further one is so many times the last.
-const FIRST_PATTERNS: usize = 60;
+/// So few patterns need no cap. Of more, about so many are stacked into a first design.
+const FEW_PATTERNS: usize = 60;
+
+/// The first cap is the price of the cheapest pattern, since a pattern that fails is far quicker to
+/// work out than one that must be proved. Each further cap is so many times the last.
 const CAP_GROWTH: f64 = 1.2;
 
 /// A stack of small shells is only something to beat, so it need be no nearer to the best stack.
@@ -99,7 +103,11 @@ impl ListedColumns {
             bound: 0.0,
             // A Walker search pays too much for each row to look for them with fractions.
             stage: if pattern_prices.is_empty() { Stage::Fractional } else { Stage::Rough },
-            cap: pattern_prices.get(FIRST_PATTERNS).copied().unwrap_or(f64::INFINITY),
+            cap: if pattern_prices.len() > FEW_PATTERNS {
+                pattern_prices[0]
+            } else {
+                f64::INFINITY
+            },
             pattern_prices,
             near_misses: 0,
             cut_rounds_left: if is_plan { CUT_ROUNDS } else { 0 },
@@ -117,7 +125,7 @@ impl ListedColumns {
     /// if the search is cut short.
     pub fn of_small_shells(model: &Model, objective: Objective) -> Option<Self> {
         let mut all = Self::new(model, objective);
-        let small_price = all.pattern_prices.get(FIRST_PATTERNS).copied()?;
+        let small_price = all.pattern_prices.get(FEW_PATTERNS).copied()?;
         all.offered.retain(|&column| {
             !model.columns[column].is_searched
                 || model.columns[column].price(objective) <= small_price
@@ -287,6 +295,11 @@ impl Source for ListedColumns {
         self.role == Role::Optional
     }
 
+    /// A small search is over before a stack would be of use.
+    fn delay(&self, task: &Task) -> Work {
+        if self.role == Role::Stacking { TUNING.stacking_delay.min(task.patience()) } else { 0 }
+    }
+
     fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {
         if let Some(replanning) = &mut self.replanning {
             if !replanning.round(master)? {
@@ -294,7 +307,7 @@ impl Source for ListedColumns {
             }
             return Ok(Turn::Continue);
         }
-        let is_capped = self.pattern_prices.len() > FIRST_PATTERNS;
+        let is_capped = self.pattern_prices.len() > FEW_PATTERNS;
         let cap = if is_capped { self.cap.min(master.best_value()) } else { f64::INFINITY };
         let requirements = if cap.is_finite() {
             master.task.requirements.capped(master.objective(), cap)
