@@ -208,20 +208,20 @@ impl<'a> PhaseHistogram<'a> {
     fn add_uncertain(&mut self, total: &mut Count, weight: f64, batches: &LaunchBatches) {
         let mut launched = std::mem::take(&mut self.scratch);
         self.walk(|width, counts, crossing| {
-            let lots_but = |skipped: Option<usize>| {
+            let batches_but = |skipped: Option<usize>| {
                 let present = counts
                     .iter()
                     .enumerate()
                     .filter(move |&(batch, &count)| count > 0 && Some(batch) != skipped);
                 present.map(|(batch, &count)| (count, batches.reliability[batch]))
             };
-            launched.set_to_launches(lots_but(None));
+            launched.set_to_launches(batches_but(None));
             total.add_scaled(weight * width, &launched);
             if let Some(PhaseCrossing { tally: batch, enters, per_s, .. }) =
                 crossing.filter(|crossing| crossing.per_s > 0.0)
             {
                 let own = counts[*batch].saturating_sub(usize::from(!enters));
-                launched.set_to_launches(lots_but(Some(*batch)));
+                launched.set_to_launches(batches_but(Some(*batch)));
                 for (others, share) in launched.share.iter().enumerate() {
                     total.add_rise(
                         others + own,

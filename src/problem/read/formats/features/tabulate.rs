@@ -27,9 +27,9 @@ fn spots(feature: &MapFeature) -> impl Iterator<Item = [String; 3]> {
 }
 
 pub fn as_sheet(set: &FeatureSet, layout: &Layout, notes: &mut Vec<String>) -> Read<Source> {
-    let is_optimized = set.features.iter().any(|feature| !feature.shapes.is_empty());
+    let has_shapes = set.features.iter().any(|feature| !feature.shapes.is_empty());
     let (kept, skipped): (Vec<_>, Vec<_>) =
-        set.features.iter().partition(|feature| !is_optimized || spots(feature).next().is_some());
+        set.features.iter().partition(|feature| !has_shapes || spots(feature).next().is_some());
     if kept.is_empty() {
         let fix = "give points; lines and areas belong in a service's region";
         return Err(InputError::new(format!("{} holds no points", set.name), fix));
@@ -45,9 +45,8 @@ pub fn as_sheet(set: &FeatureSet, layout: &Layout, notes: &mut Vec<String>) -> R
     let is_coordinate =
         |key: &str| titles::possible_keys(key).iter().any(|key| matches!(*key, "lat" | "lon"));
     let keys = kept.iter().flat_map(|feature| &feature.properties).map(|(key, _)| key).unique();
-    let keys = keys
-        .filter(|key| !(is_optimized && is_coordinate(key)))
-        .unique_by(|key| key.to_lowercase());
+    let keys =
+        keys.filter(|key| !(has_shapes && is_coordinate(key))).unique_by(|key| key.to_lowercase());
     let mut header = keys.cloned().collect_vec();
     let size = header.len() as f64 * kept.len() as f64;
     limits::at_most(
@@ -67,7 +66,7 @@ pub fn as_sheet(set: &FeatureSet, layout: &Layout, notes: &mut Vec<String>) -> R
     };
     let has_heights = !gives("height")
         && kept.iter().flat_map(|feature| spots(feature)).any(|spot| !spot[2].is_empty());
-    let figures = if is_optimized { 2 + usize::from(has_heights) } else { 0 };
+    let figures = if has_shapes { 2 + usize::from(has_heights) } else { 0 };
     if layout.required.contains(&"name") && !gives("name") {
         header.push("name".into());
     }
@@ -82,7 +81,7 @@ pub fn as_sheet(set: &FeatureSet, layout: &Layout, notes: &mut Vec<String>) -> R
                 .into_iter()
                 .for_each(|&column| cells[column].clone_from(value));
         }
-        let places = if is_optimized { spots(feature).collect() } else { vec![Default::default()] };
+        let places = if has_shapes { spots(feature).collect() } else { vec![Default::default()] };
         places.into_iter().map(move |spot: [String; 3]| [&cells[..], &spot[..figures]].concat())
     };
     rows::as_csv(
