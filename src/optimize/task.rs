@@ -108,6 +108,12 @@ impl Task {
         TUNING.patience.of(self.allowance)
     }
 
+    /// The most that the solver gets in one turn, after it has run out of work so often.
+    pub fn solver_turn(&self, stalls: u32) -> Work {
+        let first = TUNING.first_solve.min(self.patience()).max(1);
+        first.saturating_mul(TUNING.solve_growth.saturating_pow(stalls))
+    }
+
     /// The bound that holds before any work is done.
     pub fn trivial_bound(&self) -> f64 {
         if self.goal == Goal::Margin { f64::NEG_INFINITY } else { 0.0 }

@@ -42,6 +42,10 @@ pub struct Tuning {
     pub inner_search: Share,
     /// Annealing a plan, however often it still gains.
     pub annealing: Share,
+    /// Optimising satellites for each service by itself, for all the services together.
+    pub placing_apart: Share,
+    /// Top-ups for one level of margin, under a budget.
+    pub margin_level: Share,
     /// The bound on optimised placements is left out if it would take more.
     pub placement_bound: Share,
     /// A search that has no design yet may take so many times the work that it was given.
@@ -58,6 +62,10 @@ pub struct Tuning {
     pub shell_bound_ratio: Work,
     /// Mixes that are no part of a proof get this much once the proof is complete.
     pub optional_mixes: Work,
+    /// One turn of the local search in one family of tracks.
+    pub family_turn: Work,
+    /// The worse half of the families is dropped so many times within the patience.
+    pub family_rounds: Work,
     /// The search for a phased alternative.
     pub phased_alternative: Work,
     /// Past so many no-good cuts, the programs grow faster than the bound does.
@@ -78,6 +86,8 @@ pub const TUNING: Tuning = Tuning {
     explaining: Share(0.1),
     inner_search: Share(0.15),
     annealing: Share(0.5),
+    placing_apart: Share(0.25),
+    margin_level: Share(1.0 / 7.0),
     placement_bound: Share(0.2),
     overrun_without_design: 4,
     first_solve: 6 * SECOND,
@@ -86,6 +96,8 @@ pub const TUNING: Tuning = Tuning {
     stacking_delay: SECOND / 2,
     shell_bound_ratio: 2,
     optional_mixes: SECOND,
+    family_turn: SECOND / 10,
+    family_rounds: 10,
     phased_alternative: 2 * SECOND,
     most_near_misses: 200,
     brief_near_misses: 40,

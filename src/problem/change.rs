@@ -41,19 +41,20 @@ impl Problem {
         ))
     }
 
+    fn optimized_orbits(&self) -> impl Iterator<Item = &Orbit> {
+        let is_optimized = |candidate: &&Candidate| self.entries[candidate.entry].is_optimized();
+        self.candidates.iter().filter(is_optimized).map(|candidate| &candidate.orbit)
+    }
+
     fn longest_optimized_cycle_s(&self) -> Option<f64> {
-        let optimized =
-            self.candidates.iter().filter(|candidate| self.entries[candidate.entry].is_optimized());
-        optimized.filter_map(|candidate| candidate.orbit.cycle_s()).reduce(f64::max)
+        self.optimized_orbits().filter_map(Orbit::cycle_s).reduce(f64::max)
     }
 
     /// The orbits of the satellites that keep to the clock, so that they pass at certain local
     /// times.
     pub(crate) fn clocked_orbits(&self) -> impl Iterator<Item = &Orbit> {
-        let optimized =
-            self.candidates.iter().filter(|candidate| self.entries[candidate.entry].is_optimized());
         let planes = self.fixed_planes.iter().map(|plane| &plane.orbit);
-        planes.chain(self.local_time_orbits()).chain(optimized.map(|candidate| &candidate.orbit))
+        planes.chain(self.local_time_orbits()).chain(self.optimized_orbits())
     }
 
     /// The time that shows every way in which the Sun and the satellites meet. That is a year, or

@@ -19,6 +19,10 @@ pub enum Shortcut {
     /// Leave a column out of a program if it is too dear to be in a better design, or if another
     /// is at least as good in every constraint.
     PruneColumns,
+    /// Work out a Walker search's cheap patterns first, under a rising cap on the price.
+    CapPrice,
+    /// Call a problem infeasible without a search, where the Sun alone causes too much outage.
+    RuleOutBySun,
     /// Rule a shell out by its count at places where others have failed.
     ScreenShells,
     /// Rule a shell out by the satellites that it has in view at single instants.
@@ -50,6 +54,8 @@ impl Shortcut {
             Self::FlyOneCycle => !service.depends_on_time,
             Self::MergeEquatorialRings
             | Self::PruneColumns
+            | Self::CapPrice
+            | Self::RuleOutBySun
             | Self::ScreenShells
             | Self::Remember => true,
         };

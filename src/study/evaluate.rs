@@ -105,9 +105,7 @@ fn judge_at_end(
     } else {
         add_predicted(&mut report, &estimator, None, &progress);
     }
-    if options.sensitivities {
-        add_sensitivities(&mut report, &estimator, &progress);
-    }
+    add_sensitivities(&mut report, &estimator, options, &progress);
     Ok(report)
 }
 
@@ -128,8 +126,6 @@ fn judge_plan(problem: &Problem, design: &Design, options: &Options) -> Result<R
     } else {
         review.add_predicted(&mut report, &progress);
     }
-    if options.sensitivities {
-        add_sensitivities(&mut report, estimator, &progress);
-    }
+    add_sensitivities(&mut report, estimator, options, &progress);
     Ok(report)
 }

@@ -47,6 +47,7 @@ pub struct Options {
     pub explain: bool,
     /// Whether a report gives each service's figures after a loss, its lowest elevation and whether
     /// it drives the design. They can take far longer than the verdicts. It is on by default.
+    /// Without it, a comparison or a sweep names no driving requirements.
     pub sensitivities: bool,
     /// For watching or cancelling the job from another thread.
     pub monitor: Option<Monitor>,

@@ -3,7 +3,7 @@
 use super::assemble::describe::mix;
 use super::assemble::edges::edge_notes;
 use super::assemble::outcome;
-use super::assemble::sensitivity::{add_losses, add_sensitivities};
+use super::assemble::sensitivity::add_sensitivities;
 use super::assemble::unbroken::chance_unbroken;
 use super::options::Options;
 use super::resize::{budget, tighten};
@@ -62,10 +62,7 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
     }
     let edges = edge_notes(problem, optimizer.model(), &report.purchases, options.naming);
     report.typed_notes.extend(edges.into_iter().map(|text| Note { kind: NoteKind::AtLimit, text }));
-    if options.sensitivities {
-        let add = if options.is_part { add_losses } else { add_sensitivities };
-        add(&mut report, &fresh, &progress);
-    }
+    add_sensitivities(&mut report, &fresh, options, &progress);
     Ok(report)
 }
 

@@ -17,20 +17,17 @@ use crate::optimize::limit::Bounded;
 use crate::optimize::master::{Master, Proposal};
 use crate::optimize::objective::Objective;
 use crate::optimize::requirements::Requirements;
-use crate::optimize::tuning::{SECOND, Work};
+use crate::optimize::tuning::{TUNING, Work};
 use crate::problem::Target;
 
-/// One turn of one family: in the walks' own steps, and as the search's work.
+/// One turn of one family, in the walks' own steps.
 pub const TURN_STEPS: usize = 8_000_000;
-const TURN: Work = SECOND / 10;
 
 /// A turn that ends early has at least cost an inspection.
-const SHORT_TURN: Work = TURN / 8;
+const SHORT_TURN: Work = TUNING.family_turn / 8;
 
-/// So many families are searched, those whose satellites are in view most. Half are dropped after
-/// each of so many parts of the patience.
+/// So many families are searched, those whose satellites are in view most.
 const MOST_FAMILIES: usize = 32;
-const ROUNDS: Work = 10;
 
 /// A design that has passed the test points.
 #[derive(Clone)]
@@ -147,7 +144,7 @@ impl Placer {
         self.searches[search].catch_up(master, &self.task, &self.places);
         let (slots, meets) =
             self.searches[search].run(asks, cap, TURN_STEPS, &master.context.cutoff);
-        let work = if meets { SHORT_TURN } else { TURN };
+        let work = if meets { SHORT_TURN } else { TUNING.family_turn };
         master.context.spend(work);
         self.idle_work += work;
         self.round_work += work;
@@ -155,8 +152,8 @@ impl Placer {
         // need far fewer.
         self.turns += 1;
         self.active.rotate_left(usize::from(!meets || self.turns < self.searches.len()));
-        let round_work =
-            (master.task.patience() / ROUNDS).max(2 * TURN * self.active.len() as Work);
+        let round_work = (master.task.patience() / TUNING.family_rounds)
+            .max(2 * TUNING.family_turn * self.active.len() as Work);
         if self.active.len() > 2 && self.round_work > round_work {
             let excess = |search: &usize| self.searches[*search].excess;
             let nearest =

@@ -21,6 +21,7 @@ use crate::optimize::requirements::Requirements;
 use crate::optimize::stop::Stop;
 use crate::optimize::task::Task;
 use crate::optimize::tuning::{TUNING, Work};
+use crate::problem::Shortcut;
 
 /// A need with less margin than this tends to bind in a later answer, so it gets its row at once.
 const NEARLY_BINDING: f64 = 0.02;
@@ -88,6 +89,10 @@ pub struct ListedColumns {
     replanning: Option<Replanning>,
 }
 
+fn is_capped(pattern_prices: &[f64]) -> bool {
+    pattern_prices.len() > FEW_PATTERNS && Shortcut::CapPrice.is_on()
+}
+
 impl ListedColumns {
     pub fn new(model: &Model, objective: Objective) -> Self {
         let offered = model.mixable();
@@ -103,11 +108,7 @@ impl ListedColumns {
             bound: 0.0,
             // A Walker search pays too much for each row to look for them with fractions.
             stage: if pattern_prices.is_empty() { Stage::Fractional } else { Stage::Rough },
-            cap: if pattern_prices.len() > FEW_PATTERNS {
-                pattern_prices[0]
-            } else {
-                f64::INFINITY
-            },
+            cap: if is_capped(&pattern_prices) { pattern_prices[0] } else { f64::INFINITY },
             pattern_prices,
             near_misses: 0,
             cut_rounds_left: if is_plan { CUT_ROUNDS } else { 0 },
@@ -138,9 +139,7 @@ impl ListedColumns {
     }
 
     fn effort(&self, master: &Master) -> Effort {
-        let growth = TUNING.solve_growth.saturating_pow(self.stalls);
-        let turn_work: Work =
-            TUNING.first_solve.min(master.task.patience()).max(1).saturating_mul(growth);
+        let turn_work = master.task.solver_turn(self.stalls);
         let whole = |most_work, relative_gap| Effort {
             most_work,
             relative_gap,
@@ -307,8 +306,11 @@ impl Source for ListedColumns {
             }
             return Ok(Turn::Continue);
         }
-        let is_capped = self.pattern_prices.len() > FEW_PATTERNS;
-        let cap = if is_capped { self.cap.min(master.best_value()) } else { f64::INFINITY };
+        let cap = if is_capped(&self.pattern_prices) {
+            self.cap.min(master.best_value())
+        } else {
+            f64::INFINITY
+        };
         let requirements = if cap.is_finite() {
             master.task.requirements.capped(master.objective(), cap)
         } else {

@@ -62,9 +62,7 @@ impl ListedForMargin {
         if self.may_use_fractions && master.best().is_none() {
             return Effort::FRACTIONAL;
         }
-        let growth = TUNING.solve_growth.saturating_pow(self.stalls);
-        let turn_work =
-            TUNING.first_solve.min(master.task.patience()).max(1).saturating_mul(growth);
+        let turn_work = master.task.solver_turn(self.stalls);
         // The first design may well fail the exact check, so it must not take all the work.
         let most_work = master.best().and(master.work_for_last_source()).unwrap_or(turn_work);
         Effort {

@@ -19,11 +19,13 @@ use super::requirements::Requirements;
 use super::task::{Found, Incumbent, Task};
 use crate::error::Error;
 use crate::estimate::{Depth, Need};
+use crate::problem::Shortcut;
 use top_ups::{TopUps, TopUpsForMargin, may_top_up};
 
 /// Searches all that the problem offers. `start` is a design that is known to meet the task.
 pub fn search(master: &mut Master, task: Task, start: Option<Selection>) -> Result<Found, Error> {
     if task.goal != Goal::Margin
+        && Shortcut::RuleOutBySun.is_on()
         && let Some((place, _)) = too_dark(master, &task.requirements)
     {
         master.hard_places.record(place);

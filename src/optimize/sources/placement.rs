@@ -24,9 +24,8 @@ use crate::optimize::tuning::{Share, TUNING, Work};
 use crate::orbit::Formation;
 
 /// Where designs can be mixed, each of so few services or kinds of service also gets a placement of
-/// its own. Together they get one part in so many of the usual patience.
+/// its own.
 const MOST_SERVICES_APART: usize = 6;
-const APART_PARTS: usize = 4;
 
 pub fn optimized_candidates(context: &Context) -> Vec<usize> {
     let (problem, model) = (context.problem(), &context.model);
@@ -141,7 +140,7 @@ impl Placements {
         if !(may_mix && is_priced_at_once && (2..=MOST_SERVICES_APART).contains(&parts.len())) {
             return Ok(());
         }
-        let allowance = master.task.allowance / (APART_PARTS * parts.len()) as Work;
+        let allowance = TUNING.placing_apart.of(master.task.allowance) / parts.len() as Work;
         // A part of the design cannot have more of an entry than the whole may, and need have none.
         let of_entries =
             requirements.limits.iter().filter(|limit| matches!(limit.on, Bounded::Entry(_)));

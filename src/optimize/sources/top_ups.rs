@@ -27,10 +27,9 @@ const LOOSER_FILLS: [f64; 2] = [0.95, 0.85];
 const CHOICE_GAP: f64 = 0.02;
 
 /// Under a budget, one plus the margin is raised by this share at first, and by half as much after
-/// each failure, down to that one. Each level gets one part in so many of the usual work.
+/// each failure, down to that one.
 const FIRST_LEVEL_STEP: f64 = 0.32;
 const LAST_LEVEL_STEP: f64 = 0.005;
-const LEVEL_PARTS: Work = 7;
 
 /// No top-up makes a satellite that can fail certain, which a service that must never be out needs.
 pub fn may_top_up(context: &Context, requirements: &Requirements) -> bool {
@@ -180,7 +179,7 @@ impl Source for TopUpsForMargin {
                 + MARGIN_RESOLUTION;
         }
         let task = master.task.inner(requirements, master.objective(), TUNING.inner_search);
-        let task = Task { gap: 1.0, allowance: task.allowance / LEVEL_PARTS, ..task };
+        let task = Task { gap: 1.0, allowance: TUNING.margin_level.of(task.allowance), ..task };
         let mut sources = offered::sources(&master.context, &task);
         sources.push(Box::new(TopUps::new()));
         let found = master.solve(task, None, sources)?;

@@ -13,6 +13,7 @@ use super::notes::cutoff_name;
 use crate::cutoff::Cutoff;
 use crate::estimate::{Continuity, Estimator, GroupCopies, Loss};
 use crate::progress::Progress;
+use crate::study::options::Options;
 use crate::study::results::{Basis, LowestElevation, Report, ServiceReport};
 
 /// A small problem still gets them after a search that has used up its time.
@@ -22,17 +23,27 @@ const GRACE: Duration = Duration::from_millis(500);
 const ELEVATION_STEP_DEG: f64 = 0.1;
 const ELEVATION_WORK: u64 = 30_000_000;
 
-pub fn add_sensitivities(report: &mut Report, estimator: &Estimator, progress: &Progress) {
-    add_losses(report, estimator, progress);
-    add_lowest_elevations(report, estimator, progress);
-}
-
-/// Also which services drive the design, and which paths are not separate.
-pub fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progress) {
+/// As far as the options ask for them. Whether paths are separate is always noted.
+pub fn add_sensitivities(
+    report: &mut Report,
+    estimator: &Estimator,
+    options: &Options,
+    progress: &Progress,
+) {
     if !report.is_predicted() {
         return;
     }
     note_colocation(report, estimator);
+    if options.sensitivities {
+        add_losses(report, estimator, progress);
+        if !options.is_part {
+            add_lowest_elevations(report, estimator, progress);
+        }
+    }
+}
+
+/// Also which services drive the design.
+fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progress) {
     let (groups, cutoff) = (GroupCopies::of(&report.purchases), progress.cutoff.with_grace(GRACE));
     progress.begin("trying losses", report.services.len() as u64);
     let has_planes = estimator.options(&groups).any(|option| option.formations()[0].per_plane > 1);
