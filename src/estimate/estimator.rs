@@ -8,10 +8,12 @@ use super::aspect::Aspect;
 use super::cache::Cache;
 use super::copies::{CopiesKey, GroupCopies};
 use super::geometry::chain::NodeSweep;
+use super::geometry::sweep::{Detail, Downlinks};
 use super::groups::fixed::Measured;
 use super::groups::slots_in_view::SlotsInView;
 use super::meter::Meter;
 use super::moments::{ByMoment, Moments};
+use super::precision::CountPrecision;
 use crate::design::{Cohort, GroupOption, InOrbit, Shipment};
 use crate::earth::Point;
 use crate::orbit::{Clock, Formation};
@@ -22,8 +24,7 @@ use crate::view::{Mask, Site, View};
 /// A target as a key: its service, and its point's bits.
 type TargetKey = (usize, u64, u64);
 
-/// With whether the counts are only a sketch.
-pub(super) type CountsKey = (TargetKey, Aspect, bool);
+pub(super) type CountsKey = (TargetKey, Aspect, CountPrecision);
 
 /// All that decides a flight: the given satellites in service, each optimised group with its
 /// satellites that are present, and the instant if their chances of working differ.
@@ -81,11 +82,13 @@ pub struct Estimator<'p> {
     pub meter: Meter,
     /// Of the designs asked about, since the search and the report ask the same.
     pub(super) continuities: Cache<DesignKey, Continuity, 1000>,
-    pub(super) snapshots: Cache<DesignKey, Arc<Vec<Snapshots>>, 4>,
+    /// With the stride of the deployments that were drawn.
+    pub(super) snapshots: Cache<(DesignKey, usize), Arc<Vec<Snapshots>>, 5>,
     pub(super) counts: Cache<CountsKey, Arc<CountCache>>,
     pub(super) slots: Cache<(CountsKey, usize, Formation), Arc<SlotGeometry>, 4000>,
     moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
     darkest: Cache<usize, Option<(Target, f64)>>,
+    downlinks: Cache<usize, Option<Arc<Downlinks>>, 8>,
     pub(super) measured: Cache<(TargetKey, FlownKey), Arc<Measured>>,
     pub(super) random_planes: Cache<(CountsKey, Vec<bool>), Arc<ByMoment>, 4000>,
     /// What is measured, where the clock matters.
@@ -120,6 +123,19 @@ impl<'p> Estimator<'p> {
 
     pub(super) fn view(&self, target: Target) -> View {
         self.problem.view_from(target.service, self.ends(target))
+    }
+
+    pub(super) fn detail(&self, service: usize, aspect: Aspect) -> Detail {
+        let own = &self.problem.services[service];
+        let downlinks = || self.problem.downlinks(own).map(|view| Arc::new(Downlinks::new(view)));
+        match (aspect, own.max_wait_s) {
+            (Aspect::Timed, _) => Detail::Rates,
+            (Aspect::Served, None) => Detail::Shares,
+            (Aspect::Served, Some(wait_s)) => self
+                .downlinks
+                .get_or(&self.meter, service, downlinks)
+                .map_or(Detail::Within(wait_s), |to| Detail::Delivered { wait_s, to }),
+        }
     }
 
     /// Of some places of a service, the one where the Sun alone causes most outage, and that
@@ -201,6 +217,7 @@ impl<'p> Estimator<'p> {
             slots: Cache::new(),
             moments: Cache::new(),
             darkest: Cache::new(),
+            downlinks: Cache::new(),
             measured: Cache::new(),
             random_planes: Cache::new(),
             clocked: Cache::new(),

@@ -15,6 +15,7 @@ use super::estimator::{Estimator, FlownKey, key};
 use super::groups::fixed::{self, Measured, Watch};
 use super::groups::reliability::{Batch, Reliability};
 use super::moments::{ByMoment, Moments};
+use super::precision::CountPrecision;
 use crate::design::Flying;
 use crate::earth::Point;
 use crate::orbit::{Clock, Motion};
@@ -275,7 +276,7 @@ impl Estimator<'_> {
         &self,
         target: Target,
         view: &View,
-        (aspect, is_sketch): (Aspect, bool),
+        (aspect, precision): (Aspect, CountPrecision),
         groups: &[GroupCopies],
         at_s: f64,
         share: f64,
@@ -309,7 +310,7 @@ impl Estimator<'_> {
         if planes.is_empty() {
             return count;
         }
-        let detail = aspect.detail(problem, service);
+        let detail = self.detail(target.service, aspect);
         let count_planes = || {
             Arc::new(match &moments {
                 Some(moments) => fixed::random_planes_by_moment(
@@ -320,15 +321,20 @@ impl Estimator<'_> {
                     moments,
                     &self.meter,
                 ),
-                None => {
-                    fixed::random_planes(problem, &planes, view, &detail, is_sketch, &self.meter)
-                        .into()
-                }
+                None => fixed::random_planes(
+                    problem,
+                    &planes,
+                    view,
+                    &detail,
+                    precision.is_sketch,
+                    &self.meter,
+                )
+                .into(),
             })
         };
         let planes = ByMoment::clone(&self.random_planes.get_or(
             &self.meter,
-            ((key(target), aspect, is_sketch), used),
+            ((key(target), aspect, precision), used),
             count_planes,
         ));
         count.and(&planes.thinned(survival, keep), keep)

@@ -11,6 +11,7 @@ mod groups;
 mod meter;
 mod moments;
 mod nominal_work;
+mod precision;
 mod screen;
 mod service;
 #[cfg(test)]
@@ -25,8 +26,10 @@ pub use geometry::sweep::Detail;
 pub use groups::fixed::{Measured, PlaneCounts};
 pub use meter::Meter;
 pub use moments::{ByMoment, Moments};
+pub use precision::Precision;
 pub use screen::{ShellLayout, ShellScreen, TestPoint};
-pub use service::assess::{Allowance, Assessment, Depth, Need, Slack};
+pub use service::assess::{Allowance, Assessment, Depth, Slack};
+pub use service::figures::Need;
 pub use service::losses::Loss;
-pub use service::snapshots::Precision;
+
 pub use viewpoint::Viewpoint;

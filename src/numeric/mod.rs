@@ -5,9 +5,11 @@ mod quadrature;
 mod roots;
 pub mod trig;
 
+use std::f64::consts::TAU;
+
 pub use lanes::{Lanes, with_widest_instructions};
 pub use quadrature::{RulePoints, integrate, point_by_point, smooth_step};
-pub use roots::{bracketed_root, find_roots};
+pub use roots::{bracketed_root, find_roots, find_roots_among};
 
 /// Steps of this share of a turn spread out evenly, however many are taken.
 pub const GOLDEN_STEP: f64 = 0.618;
@@ -46,7 +48,7 @@ pub fn even_point(index: usize) -> [f64; 3] {
 /// The same direction, from -π to π.
 #[inline(always)]
 pub fn signed_angle(angle_rad: f64) -> f64 {
-    angle_rad - std::f64::consts::TAU * (angle_rad / std::f64::consts::TAU).round()
+    angle_rad - TAU * trig::nearest_whole(angle_rad / TAU)
 }
 
 /// The value below which `share` of the sorted values lie, interpolating between neighbours.

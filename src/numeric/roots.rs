@@ -15,15 +15,19 @@ type Evaluation = (f64, f64);
 
 /// Calls `found` for each sign change of `f` from `a` to `b`, in order. `f` must be close to a
 /// parabola over any two of the `steps` equal steps.
-pub fn find_roots(
+pub fn find_roots(f: impl Fn(f64) -> f64, a: f64, b: f64, steps: usize, found: impl FnMut(f64)) {
+    let at = |k: usize| if k == steps { b } else { a + (b - a) * k as f64 / steps as f64 };
+    find_roots_among(&f, (0..=steps).map(|k| (at(k), f(at(k)))), found);
+}
+
+/// The same, from samples of `f` at equal steps that the caller can make more cheaply.
+pub fn find_roots_among(
     f: impl Fn(f64) -> f64,
-    a: f64,
-    b: f64,
-    steps: usize,
+    samples: impl Iterator<Item = Evaluation>,
     mut found: impl FnMut(f64),
 ) {
-    let at = |k: usize| if k == steps { b } else { a + (b - a) * k as f64 / steps as f64 };
-    let mut samples: SmallVec<[Evaluation; 16]> = (0..=steps).map(|k| (at(k), f(at(k)))).collect();
+    let mut samples: SmallVec<[Evaluation; 64]> = samples.collect();
+    let steps = samples.len() - 1;
     for k in 1..steps {
         let three = [samples[k - 1], samples[k], samples[k + 1]];
         let [left, middle, right] = three.map(|sample| sample.1.abs());

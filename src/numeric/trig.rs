@@ -3,8 +3,12 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
-/// Adding this and taking it away rounds to a whole number.
-const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+/// Of a number below 2^51 in size. Adding a larger one and taking it away rounds without a call.
+#[inline(always)]
+pub fn nearest_whole(number: f64) -> f64 {
+    const LARGE: f64 = 1.5 * (1u64 << 52) as f64;
+    (number + LARGE) - LARGE
+}
 
 /// Taylor's terms in the square of the angle: those of the cosine from a power of 0, and of the
 /// sine from 1.
@@ -63,7 +67,7 @@ pub fn acos(cosine: f64) -> f64 {
 #[inline(always)]
 pub fn sin_cos(angle_rad: f64) -> (f64, f64) {
     let turns = angle_rad * (1.0 / TAU);
-    let half_rad = PI * (turns - ((turns + ROUNDER) - ROUNDER));
+    let half_rad = PI * (turns - nearest_whole(turns));
     let square = half_rad * half_rad;
     let (sin, cos) = (
         half_rad * polynomial(const { taylor_terms::<8>(1) }, square),

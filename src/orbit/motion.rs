@@ -1,6 +1,6 @@
 //! Where one satellite is, in the frame that turns with the Earth.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_PI_2, PI};
 use std::sync::Arc;
 
 use chrono::NaiveDateTime;
@@ -9,6 +9,9 @@ use super::element_set::ElementSet;
 use super::shape::{Orbit, Rates};
 use crate::earth::{SPIN_RAD_S, sidereal_angle_rad};
 use crate::numeric::{Vector, signed_angle, trig, with_widest_instructions};
+
+/// Kepler's equation is solved for so many instants at a time.
+const LANES: usize = 8;
 
 /// The instant that times are counted from.
 #[derive(Debug, Clone, Copy)]
@@ -124,11 +127,17 @@ impl Kepler {
         };
         let (a, e) = (self.orbit.semi_major_km, self.orbit.eccentricity);
         let mut perigee = Rotor::new(now.perigee_rad, self.rates.perigee_rad_s * step_s);
-        for (k, position) in positions_km.iter_mut().enumerate() {
-            let mean_rad = now.phase_rad + self.rates.phase_rad_s * step_s * k as f64;
-            let (sin, cos) = eccentric_anomaly_rad(signed_angle(mean_rad), e).sin_cos();
-            let [along, across] = perigee.turn(a * (cos - e), a * (1.0 - e * e).sqrt() * sin);
-            *position = place(along, across);
+        for (chunk, positions_km) in positions_km.chunks_mut(LANES).enumerate() {
+            let means_rad = std::array::from_fn(|lane| {
+                let steps = (chunk * LANES + lane) as f64;
+                signed_angle(now.phase_rad + self.rates.phase_rad_s * step_s * steps)
+            });
+            let anomalies_rad = eccentric_anomalies_rad(means_rad, e);
+            for (position, anomaly_rad) in positions_km.iter_mut().zip(anomalies_rad) {
+                let (sin, cos) = anomaly_rad.sin_cos();
+                let [along, across] = perigee.turn(a * (cos - e), a * (1.0 - e * e).sqrt() * sin);
+                *position = place(along, across);
+            }
         }
     }
 }
@@ -224,19 +233,33 @@ impl Rotor {
     }
 }
 
-/// Solves Kepler's equation for a mean anomaly from -π to π.
-fn eccentric_anomaly_rad(mean_rad: f64, eccentricity: f64) -> f64 {
-    // From this side Newton's method converges without overshoot at any eccentricity.
-    let mut anomaly = (mean_rad.abs() + eccentricity).min(PI);
-    for _ in 0..60 {
-        let (sin, cos) = anomaly.sin_cos();
-        let step = (anomaly - eccentricity * sin - mean_rad.abs()) / (1.0 - eccentricity * cos);
-        anomaly -= step;
-        if step.abs() < 1e-8 {
-            break;
-        }
-    }
-    anomaly.copysign(mean_rad)
+/// Solves Kepler's equation for mean anomalies from -π to π, side by side.
+fn eccentric_anomalies_rad(means_rad: [f64; LANES], eccentricity: f64) -> [f64; LANES] {
+    const MOST_ROUNDS: usize = 60;
+    // The error is then about the square of the last step.
+    const LAST_STEP_RAD: f64 = 1e-8;
+    with_widest_instructions(
+        #[inline(always)]
+        || {
+            // From this side Newton's method converges without overshoot at any eccentricity.
+            let mut anomalies = means_rad.map(|mean_rad| (mean_rad.abs() + eccentricity).min(PI));
+            for _ in 0..MOST_ROUNDS {
+                let mut is_settled = true;
+                for (anomaly, mean_rad) in anomalies.iter_mut().zip(means_rad) {
+                    let cos = trig::sin_of_acute(FRAC_PI_2 - *anomaly);
+                    let sin = trig::sin_of_acute(FRAC_PI_2 - (FRAC_PI_2 - *anomaly).abs());
+                    let step = (*anomaly - eccentricity * sin - mean_rad.abs())
+                        / (1.0 - eccentricity * cos);
+                    *anomaly -= step;
+                    is_settled &= step.abs() < LAST_STEP_RAD;
+                }
+                if is_settled {
+                    break;
+                }
+            }
+            std::array::from_fn(|lane| anomalies[lane].copysign(means_rad[lane]))
+        },
+    )
 }
 
 #[cfg(test)]
@@ -246,8 +269,10 @@ mod tests {
     #[test]
     fn keplers_equation_holds_at_any_eccentricity() {
         for eccentricity in [0.0, 0.3, 0.74, 0.99] {
-            for mean in [-3.1, -0.001, 0.0, 0.2, 2.0] {
-                let anomaly = eccentric_anomaly_rad(mean, eccentricity);
+            let means = [-PI, -3.1, -0.001, 0.0, 1e-9, 0.2, 2.0, PI];
+            for (mean, anomaly) in
+                means.into_iter().zip(eccentric_anomalies_rad(means, eccentricity))
+            {
                 assert!((anomaly - eccentricity * anomaly.sin() - mean).abs() < 1e-13);
             }
         }

@@ -165,16 +165,29 @@ impl Orbit {
     }
 
     pub fn radius_km(&self, true_anomaly_rad: f64) -> f64 {
-        self.semi_latus_km() / (1.0 + self.eccentricity * true_anomaly_rad.cos())
+        self.radius_at_cosine_km(true_anomaly_rad.cos())
+    }
+
+    /// By the cosine of the true anomaly.
+    pub fn radius_at_cosine_km(&self, cosine: f64) -> f64 {
+        self.semi_latus_km() / (1.0 + self.eccentricity * cosine)
     }
 
     /// Continuous over any number of turns.
-    pub fn mean_anomaly_rad(&self, true_anomaly_rad: f64) -> f64 {
+    pub fn eccentric_anomaly_rad(&self, true_anomaly_rad: f64) -> f64 {
         let e = self.eccentricity;
         let (sin, cos) = true_anomaly_rad.sin_cos();
         let wrapped = ((1.0 - e * e).sqrt() * sin).atan2(e + cos);
-        let eccentric = true_anomaly_rad + signed_angle(wrapped - true_anomaly_rad);
-        eccentric - e * eccentric.sin()
+        true_anomaly_rad + signed_angle(wrapped - true_anomaly_rad)
+    }
+
+    /// Kepler's equation, M = E − e sin E.
+    pub fn mean_of_eccentric_rad(&self, eccentric_anomaly_rad: f64) -> f64 {
+        eccentric_anomaly_rad - self.eccentricity * eccentric_anomaly_rad.sin()
+    }
+
+    pub fn mean_anomaly_rad(&self, true_anomaly_rad: f64) -> f64 {
+        self.mean_of_eccentric_rad(self.eccentric_anomaly_rad(true_anomaly_rad))
     }
 
     /// Mean anomaly spent for each radian of true anomaly at this radius.

@@ -194,6 +194,7 @@ impl<'a> Cap<'a> {
 
     /// The least height along the site's vertical, from the Earth's centre, against the height
     /// above the equator.
+    #[inline(always)]
     pub fn floor(&self, radius_km: f64, z_km: f64) -> Sloped {
         let (at, (sin, cos)) = (&self.site.observer, self.narrowing_sin_cos);
         let range_squared = at.pivot_range_squared(radius_km, z_km);
@@ -211,6 +212,7 @@ impl<'a> Cap<'a> {
     }
 
     /// How far a satellite is above the floor.
+    #[inline(always)]
     pub fn spare_km(&self, radius_km: f64, position_km: Vector) -> f64 {
         dot(self.site.observer.up, position_km) - self.floor(radius_km, position_km[2]).km
     }

@@ -125,6 +125,7 @@ impl Site {
 
     /// How far the line of sight can turn, if the satellite stays usable while it moves so far and
     /// the place roams so far. The site must be one from [`Self::over_cell`].
+    #[inline]
     pub fn turn_while_usable_rad(
         &self,
         satellite_km: Vector,
@@ -134,7 +135,10 @@ impl Site {
         // No footprint's margin changes faster than this many times the distance moved.
         const FOOTPRINT_RATE: f64 = 4.0;
         let line_km = minus(satellite_km, self.observer.position_km);
-        if self.mask.linear_margin(dot(self.observer.up, line_km), norm(line_km)) < 0.0 {
+        let height_km = dot(self.observer.up, line_km);
+        if self.mask.rules_out_height(height_km)
+            || self.mask.linear_margin(height_km, norm(line_km)) < 0.0
+        {
             return None;
         }
         let (sight, turn_rad) = (self.observer.sight(satellite_km), ELLIPSOID_SPARE * roam_rad);

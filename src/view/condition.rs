@@ -27,8 +27,8 @@ pub trait Condition: Debug + Send + Sync {
         None
     }
 
-    /// The condition with an angle to spare on the line of sight. Without one, satellites that are
-    /// flown prove nothing between the points of a region.
+    /// The condition with an angle to spare on the line of sight, or eased by a negative one.
+    /// Without one, satellites that are flown prove nothing between the points of a region.
     fn tightened(&self, _spare_rad: f64) -> Option<Arc<dyn Condition>> {
         None
     }

@@ -107,7 +107,7 @@ impl Condition for GsoAvoidance {
     }
 
     fn edge_form(&self) -> Option<EdgeForm<'_>> {
-        (self.least_angle_rad < WIDEST_RAD).then_some(EdgeForm::Smooth(self))
+        (0.0..WIDEST_RAD).contains(&self.least_angle_rad).then_some(EdgeForm::Smooth(self))
     }
 }
 

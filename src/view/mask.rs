@@ -14,6 +14,12 @@ impl Mask {
         Self { elevation_rad, sin, cos }
     }
 
+    /// By a satellite's height above the site's horizontal alone, which settles it for most.
+    #[inline(always)]
+    pub fn rules_out_height(&self, height: f64) -> bool {
+        height < 0.0 && self.sin >= 0.0
+    }
+
     /// The margin in a form without trigonometry, with the same sign: range · (sine of elevation −
     /// sine of mask). It is linear in the satellite's height above the site's horizontal and in its
     /// range, so their rates give its rate.

@@ -124,11 +124,23 @@ impl Site {
         self.margin_rad(satellite_km) >= 0.0
     }
 
+    /// No usable satellite is lower than this along the site's vertical, from the Earth's centre,
+    /// even if its position is rounded by some metres.
+    pub fn lowest_floor_km(&self) -> f64 {
+        const ROUNDING_KM: f64 = 0.1;
+        let horizon_km = dot(self.observer.up, self.observer.position_km);
+        if self.mask.sin >= 0.0 { horizon_km - ROUNDING_KM } else { f64::NEG_INFINITY }
+    }
+
     /// The unit vector towards a satellite, if the site can use it.
     #[inline]
     pub fn direction_if_usable(&self, satellite_km: Vector) -> Option<Vector> {
         let line_km = minus(satellite_km, self.observer.position_km);
-        let (height_km, range_km) = (dot(self.observer.up, line_km), norm(line_km));
+        let height_km = dot(self.observer.up, line_km);
+        if self.mask.rules_out_height(height_km) {
+            return None;
+        }
+        let range_km = norm(line_km);
         let is_plain = self.further.is_empty() && self.footprint.is_empty();
         (self.mask.linear_margin(height_km, range_km) >= 0.0
             && (is_plain || self.sees(satellite_km)))

@@ -17,7 +17,7 @@ pub struct Arc {
 /// zero.
 pub const SEAM_OVERLAP_RAD: f64 = 1e-12;
 
-/// Arcs that do not touch.
+/// Arcs that do not touch, in no order.
 pub type Arcs = SmallVec<[Arc; 2]>;
 
 impl Arc {
@@ -42,6 +42,29 @@ impl Arc {
     pub fn is_full(&self) -> bool {
         self.length >= TAU
     }
+
+    pub fn turned(self, by_rad: f64) -> Self {
+        Self::new(self.start + by_rad, self.length)
+    }
+
+    /// How far past its start another arc starts.
+    fn lead_of(self, other: Self) -> f64 {
+        let lead = other.start - self.start;
+        if lead < 0.0 { lead + TAU } else { lead }
+    }
+
+    /// Both as one, if they touch.
+    fn joined(self, other: Self) -> Option<Self> {
+        let lead = self.lead_of(other);
+        let (start, length) = if lead <= self.length {
+            (self.start, self.length.max(lead + other.length))
+        } else if TAU - lead <= other.length {
+            (other.start, other.length.max(TAU - lead + self.length))
+        } else {
+            return None;
+        };
+        Some(if length >= TAU { Self::FULL } else { Self { start, length } })
+    }
 }
 
 pub fn total_length(arcs: &[Arc]) -> f64 {
@@ -50,51 +73,58 @@ pub fn total_length(arcs: &[Arc]) -> f64 {
 
 /// Whether each of the parts lies inside one of the arcs.
 pub fn covers(arcs: &[Arc], parts: &[Arc]) -> bool {
-    let holds = |arc: &Arc, part: &Arc| {
-        arc.is_full() || (part.start - arc.start).rem_euclid(TAU) + part.length <= arc.length
-    };
+    let holds =
+        |arc: &Arc, part: &Arc| arc.is_full() || arc.lead_of(*part) + part.length <= arc.length;
     parts.iter().all(|part| arcs.iter().any(|arc| holds(arc, part)))
 }
 
-/// The angles that at least `threshold` of the arcs cover.
-fn at_least(threshold: i32, arcs: impl IntoIterator<Item = Arc>) -> Arcs {
-    let (mut depth, mut edges) = (0, SmallVec::<[(f64, i32); 8]>::new());
-    for arc in arcs {
-        let wraps = arc.end() >= TAU;
-        depth += i32::from(wraps);
-        if !arc.is_full() {
-            edges.extend([(arc.start, 1), (arc.end() - if wraps { TAU } else { 0.0 }, -1)]);
+pub fn is_full(arcs: &[Arc]) -> bool {
+    arcs.first().is_some_and(Arc::is_full)
+}
+
+pub fn include(arcs: &mut Arcs, mut new: Arc) {
+    if new.length <= 0.0 {
+        return;
+    }
+    for index in (0..arcs.len()).rev() {
+        if let Some(joined) = arcs[index].joined(new) {
+            arcs.swap_remove(index);
+            new = joined;
         }
     }
-    edges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
-    let (mut set, mut opened, mut first_end) = (Arcs::new(), None, None);
-    for (angle, change) in edges {
-        let was_inside = depth >= threshold;
-        depth += change;
-        match (was_inside, depth >= threshold, opened) {
-            (false, true, _) => opened = Some(angle),
-            (true, false, None) => first_end = Some(angle),
-            (true, false, Some(start)) if angle > start => {
-                set.push(Arc { start, length: angle - start })
-            }
-            _ => {}
-        }
-    }
-    match (depth >= threshold, opened.zip(first_end)) {
-        (true, Some((start, end))) => set.push(Arc::new(start, end + TAU - start)),
-        (true, None) => set.push(Arc::FULL),
-        (false, _) => {}
-    }
-    set
+    arcs.push(new);
 }
 
 pub fn union(arcs: impl IntoIterator<Item = Arc>) -> Arcs {
-    at_least(1, arcs)
+    let mut all = Arcs::new();
+    arcs.into_iter().for_each(|arc| include(&mut all, arc));
+    all
+}
+
+/// Calls `found` for each arc that lies in both sets. Two arcs can meet at both their ends.
+pub fn for_each_common(first: &[Arc], second: &[Arc], mut found: impl FnMut(Arc)) {
+    if is_full(first) || is_full(second) {
+        return if is_full(first) { second } else { first }.iter().copied().for_each(found);
+    }
+    for &own in first {
+        for &other in second {
+            let lead = own.lead_of(other);
+            if lead < own.length {
+                found(Arc { start: other.start, length: other.length.min(own.length - lead) });
+            }
+            if TAU - lead < other.length {
+                let left = other.length - (TAU - lead);
+                found(Arc { start: own.start, length: own.length.min(left) });
+            }
+        }
+    }
 }
 
 impl Usable for Arcs {
     fn and(self, other: Self) -> Self {
-        if other.is_empty() { other } else { at_least(2, self.into_iter().chain(other)) }
+        let mut both = Self::new();
+        for_each_common(&self, &other, |arc| both.push(arc));
+        both
     }
 
     fn any(alternatives: impl Iterator<Item = Self>) -> Self {
@@ -105,7 +135,7 @@ impl Usable for Arcs {
         let mut reached = Self::new();
         for more in alternatives {
             if !covers(&reached, &more) {
-                reached = union(reached.into_iter().chain(more));
+                more.into_iter().for_each(|arc| include(&mut reached, arc));
                 if covers(&reached, &self) {
                     return self;
                 }
@@ -130,5 +160,28 @@ mod tests {
         assert_eq!(both.len(), 2);
         assert!((total_length(&both) - (8.0 - TAU)).abs() < 1e-12);
         assert_eq!(union(arcs)[..], [Arc::FULL]);
+    }
+
+    #[test]
+    fn unions_and_intersections_hold_the_angles_that_their_arcs_do() {
+        use rand::{RngExt, SeedableRng};
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let holding = |arcs: &[Arc], angle: f64| {
+            arcs.iter().filter(|arc| (angle - arc.start).rem_euclid(TAU) < arc.length).count()
+        };
+        for case in 0..3000 {
+            let [first, second] = [(); 2].map(|()| {
+                let longest = [0.5, 2.0, 7.0][case % 3];
+                let arc = |_| Arc::new(rng.random_range(-9.0..9.0), rng.random_range(0.0..longest));
+                (0..case % 7).map(arc).collect::<Vec<_>>()
+            });
+            let joined = union(first.iter().copied());
+            let both = joined.clone().and(union(second.iter().copied()));
+            for angle in (0..50).map(|step| 0.1 + f64::from(step) * TAU / 50.0) {
+                let [in_first, in_second] = [&first, &second].map(|own| holding(own, angle).min(1));
+                assert_eq!(holding(&joined, angle), in_first);
+                assert_eq!(holding(&both, angle), in_first * in_second);
+            }
+        }
     }
 }

@@ -14,12 +14,6 @@ const HALVINGS: u32 = 18;
 /// An arc is taken for the one at the sample before if they overlap, or are no further apart than
 /// this.
 const FOLLOWING_RAD: f64 = 0.1;
-/// A view seldom has more arcs at once, so older runs are not tried; the final union joins any that
-/// are missed.
-const RECENT_RUNS: usize = 4;
-/// About the square root of the links in a wait, which balances whole blocks against the links at
-/// their ends.
-const BLOCK_LINKS: usize = 32;
 
 /// An arc of usable phases, with the speed at which satellites cross its two ends.
 #[derive(Debug, Clone, Copy)]
@@ -41,14 +35,12 @@ pub fn still(arcs: Arcs) -> Stretches {
 pub struct NodeSample {
     pub node_rad: f64,
     pub arcs: Arcs,
-    /// Its place among the evenly spread samples.
-    pub index: Option<usize>,
 }
 
 impl NodeSample {
     fn has_shape_of(&self, other: &Self) -> bool {
-        let is_full = |sample: &Self| sample.arcs.first().is_some_and(Arc::is_full);
-        self.arcs.len() == other.arcs.len() && is_full(self) == is_full(other)
+        self.arcs.len() == other.arcs.len()
+            && arcs::is_full(&self.arcs) == arcs::is_full(&other.arcs)
     }
 }
 
@@ -60,52 +52,14 @@ struct Glide {
     followed: Option<f64>,
 }
 
-/// Ranges of a phase that moves with the satellites.
-type Runs = SmallVec<[[f64; 2]; 4]>;
-
-/// The arcs between two neighbouring samples.
-struct Link {
-    width_rad: f64,
-    glides: SmallVec<[Glide; 2]>,
-}
-
-impl Link {
-    /// The phases that come into view while the node crosses this part of the link, from its east
-    /// end.
-    fn swept(&self, part: f64) -> impl Iterator<Item = [f64; 2]> {
-        self.glides.iter().map(move |Glide { ends: [west, east], .. }| {
-            let reached = [0, 1].map(|end| east[end] + (west[end] - east[end]) * part);
-            [east[0].min(reached[0]), east[1].max(reached[1])]
-        })
-    }
-}
-
-/// Consecutive links with their phases joined once, since a long wait crosses the same ones from
-/// many starts.
-struct LinkBlock {
-    width_rad: f64,
-    runs: Runs,
-}
-
-impl LinkBlock {
-    fn of(links: &[Link]) -> Self {
-        let mut runs = Runs::new();
-        links
-            .iter()
-            .rev()
-            .flat_map(|link| link.swept(1.0))
-            .for_each(|swept| _ = extend_runs(&mut runs, swept));
-        Self { width_rad: links.iter().map(|link| link.width_rad).sum(), runs }
-    }
-}
-
 /// Samples all the way round and back to the first, with more crowded round each place where an arc
 /// appears, vanishes or splits. Arcs can then be followed from each sample to the next.
 pub struct Chain {
     samples: Vec<NodeSample>,
     /// The satellites' turns for each turn of the Earth under the node.
     turns: f64,
-    regular: usize,
+    /// Where the evenly spread samples are among them, and the first of those again at the end.
+    regular_places: Vec<usize>,
 }
 
 impl Chain {
@@ -130,11 +84,13 @@ impl Chain {
         }
         regular.push(NodeSample { node_rad: regular[0].node_rad + TAU, ..regular[0].clone() });
         let mut samples = vec![regular[0].clone()];
+        let mut regular_places = vec![0];
         for pair in regular.windows(2) {
             close_in(&pair[0], &pair[1], &sample, HALVINGS, &mut samples);
+            regular_places.push(samples.len());
             samples.push(pair[1].clone());
         }
-        Self { samples, turns, regular: regular.len() - 1 }
+        Self { samples, turns, regular_places }
     }
 
     fn glides(&self, west: &NodeSample, east: &NodeSample) -> SmallVec<[Glide; 2]> {
@@ -171,10 +127,10 @@ impl Chain {
     /// Shares out the distance that each end travels against the satellites among the regular
     /// samples beside it.
     pub fn with_speeds(&self, samples_per_s: f64) -> NodeSweep {
-        let regular =
-            self.samples.iter().filter(|sample| sample.index.is_some()).take(self.regular);
+        let longitudes = self.longitudes();
+        let regular = self.regular_places[..longitudes].iter().map(|&place| &self.samples[place]);
         let mut sweep: NodeSweep = regular.map(|sample| still(sample.arcs.clone())).collect();
-        for (cell, bounds) in self.regular_places().windows(2).enumerate() {
+        for (cell, bounds) in self.regular_places.windows(2).enumerate() {
             for pair in self.samples[bounds[0]..=bounds[1]].windows(2) {
                 let takers = [0, 1]
                     .into_iter()
@@ -186,7 +142,7 @@ impl Chain {
                     let Some(middle_rad) = followed else { continue };
                     let distance =
                         |stretch: &Stretch| signed_angle(stretch.arc.middle() - middle_rad).abs();
-                    let nearest = sweep[(cell + side) % self.regular]
+                    let nearest = sweep[(cell + side) % longitudes]
                         .iter_mut()
                         .min_by(|a, b| distance(a).total_cmp(&distance(b)));
                     if let Some(stretch) = nearest.filter(|stretch| !stretch.arc.is_full()) {
@@ -202,95 +158,36 @@ impl Chain {
     }
 
     pub fn longitudes(&self) -> usize {
-        self.regular
+        self.regular_places.len() - 1
     }
 
-    pub fn lookahead(&self) -> Lookahead<'_> {
-        let link = |pair: &[NodeSample]| Link {
-            width_rad: pair[1].node_rad - pair[0].node_rad,
-            glides: self.glides(&pair[0], &pair[1]),
-        };
-        let links: Vec<Link> = self.samples.windows(2).map(link).collect();
-        let blocks = links.chunks_exact(BLOCK_LINKS).map(LinkBlock::of).collect();
-        Lookahead { chain: self, links, blocks, places: self.regular_places() }
+    /// What is added to a phase at the start of a step, to give the phase that moves with the
+    /// satellites. In each step of time the node goes one longitude west, from the first.
+    pub fn phase_offset_rad(&self, step: usize) -> f64 {
+        let turned_rad = TAU * step as f64 / self.longitudes() as f64;
+        self.turns * (self.samples[0].node_rad + TAU - turned_rad)
     }
 
-    /// Where the regular samples are, and the first of them again at the end.
-    fn regular_places(&self) -> Vec<usize> {
-        itertools::Itertools::positions(self.samples.iter(), |sample| sample.index.is_some())
-            .collect()
-    }
-}
-
-/// What comes into view as the node moves west.
-pub struct Lookahead<'a> {
-    chain: &'a Chain,
-    links: Vec<Link>,
-    blocks: Vec<LinkBlock>,
-    places: Vec<usize>,
-}
-
-impl Lookahead<'_> {
-    /// The phases at a regular sample that come into view while the node has moved west by an angle
-    /// in these ranges. Each range is moved to begin at the nearest sample.
-    pub fn during(&self, start: usize, ranges_rad: impl Iterator<Item = [f64; 2]>) -> Arcs {
-        let (regular, step_rad) = (self.chain.regular, TAU / self.chain.regular as f64);
-        let in_range = |[from_rad, to_rad]: [f64; 2]| {
-            let steps = (from_rad / step_rad).round() as usize;
-            let later =
-                self.within((start + regular - steps % regular) % regular, to_rad - from_rad);
-            later.into_iter().map(move |arc| {
-                Arc::new(arc.start - self.chain.turns * step_rad * steps as f64, arc.length)
-            })
-        };
-        arcs::union(ranges_rad.flat_map(in_range))
-    }
-
-    /// The phases at a regular sample that come into view before the node has moved `ahead_rad`
-    /// west.
-    pub fn within(&self, start: usize, ahead_rad: f64) -> Arcs {
-        let (Self { chain, links, blocks, .. }, mut link) = (self, self.places[start]);
-        let (sample, mut runs, mut left_rad) = (&chain.samples[link], Runs::new(), ahead_rad);
-        let mut origin_rad = chain.turns * sample.node_rad;
-        while left_rad > 0.0 {
-            if link == 0 {
-                (link, origin_rad) = (links.len(), origin_rad + chain.turns * TAU);
+    /// The moving phases that are in view at some time in the first `share` of a step.
+    pub fn swept_in(&self, step: usize, share: f64) -> Arcs {
+        let cell = self.longitudes() - 1 - step;
+        let samples = &self.samples[self.regular_places[cell]..=self.regular_places[cell + 1]];
+        let first = &samples[samples.len() - 1];
+        let mut swept: Arcs =
+            first.arcs.iter().map(|arc| arc.turned(self.turns * first.node_rad)).collect();
+        let mut left_rad = share * TAU / self.longitudes() as f64;
+        for pair in samples.windows(2).rev() {
+            let width_rad = pair[1].node_rad - pair[0].node_rad;
+            if left_rad > 0.0 && !pair[0].arcs.is_empty() {
+                let part = (left_rad / width_rad).min(1.0);
+                for Glide { ends: [west, east], .. } in self.glides(&pair[0], &pair[1]) {
+                    let reached = [0, 1].map(|end| east[end] + (west[end] - east[end]) * part);
+                    let [low, high] = [east[0].min(reached[0]), east[1].max(reached[1])];
+                    arcs::include(&mut swept, Arc::new(low, high - low));
+                }
             }
-            let mut is_full = false;
-            let mut add = |swept: [f64; 2]| {
-                is_full |= extend_runs(&mut runs, swept.map(|end| end - origin_rad)) >= TAU
-            };
-            let block = link.is_multiple_of(BLOCK_LINKS).then(|| &blocks[link / BLOCK_LINKS - 1]);
-            if let Some(block) = block.filter(|block| block.width_rad <= left_rad) {
-                block.runs.iter().copied().for_each(&mut add);
-                (link, left_rad) = (link - BLOCK_LINKS, left_rad - block.width_rad);
-            } else {
-                link -= 1;
-                links[link].swept((left_rad / links[link].width_rad).min(1.0)).for_each(&mut add);
-                left_rad -= links[link].width_rad;
-            }
-            if is_full {
-                return [Arc::FULL].into_iter().collect();
-            }
+            left_rad -= width_rad;
         }
-        arcs::union(
-            runs.iter()
-                .map(|run| Arc::new(run[0], run[1] - run[0]))
-                .chain(sample.arcs.iter().copied()),
-        )
+        swept
     }
-}
-
-/// Joins a range of phases to a recent run that it meets on the circle, or starts a new run.
-/// Returns that run's length.
-fn extend_runs(runs: &mut Runs, [low, high]: [f64; 2]) -> f64 {
-    for run in runs.iter_mut().rev().take(RECENT_RUNS) {
-        let shift = TAU * ((run[0] + run[1] - low - high) / (2.0 * TAU)).round();
-        if low + shift <= run[1] && high + shift >= run[0] {
-            *run = [run[0].min(low + shift), run[1].max(high + shift)];
-            return run[1] - run[0];
-        }
-    }
-    runs.push([low, high]);
-    high - low
 }

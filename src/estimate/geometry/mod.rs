@@ -7,5 +7,6 @@ pub mod path;
 pub mod plane;
 pub mod single;
 pub mod sweep;
+mod timeline;
 pub mod trim;
-mod wait;
+pub mod wait;

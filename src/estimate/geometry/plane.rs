@@ -1,12 +1,15 @@
 //! The phases in one orbit plane that a view can use, for a given longitude of the plane's node.
 
 use std::f64::consts::{PI, TAU};
+use std::sync::LazyLock;
+
+use smallvec::{SmallVec, smallvec};
 
 use super::arcs::{self, Arc, Arcs, SEAM_OVERLAP_RAD};
 use super::trim::Trimmer;
-use crate::numeric::{Vector, cross, dot, find_roots, norm};
+use crate::numeric::{Vector, cross, dot, find_roots, find_roots_among, norm};
 use crate::orbit::Orbit;
-use crate::view::{Cap, Radar, Site, Sloped, View};
+use crate::view::{Cap, Radar, Site, Sloped, Usable, View};
 
 /// On the ellipsoid the pivot and the cap's size change a little as a site turns, and more as it or
 /// the perigee moves. A narrowing is enlarged by these factors to cover that.
@@ -15,6 +18,12 @@ const MOVING_SPARE: f64 = 1.1;
 /// The height above a cap's floor is close to a parabola over two of so many steps round an
 /// ellipse.
 const ELLIPSE_STEPS: usize = 48;
+
+/// The true anomaly at the ends of those steps, with its sine and cosine.
+static ELLIPSE_ANOMALIES: LazyLock<[(f64, (f64, f64)); ELLIPSE_STEPS + 1]> = LazyLock::new(|| {
+    std::array::from_fn(|step| TAU * step as f64 / ELLIPSE_STEPS as f64)
+        .map(|anomaly_rad| (anomaly_rad, anomaly_rad.sin_cos()))
+});
 
 /// By how much each site's view is narrowed, so that what is left holds wherever in a cell the node
 /// and the site lie. A negative turn widens it.
@@ -76,73 +85,102 @@ pub fn phases_in_view(view: &View, orbit: &Orbit, node_lon_rad: f64, narrowing: 
     Tilted::new(orbit).phases_in_view(view, node_lon_rad, narrowing)
 }
 
-/// An orbit with the trigonometry of its inclination done.
+/// An orbit with the trigonometry of its inclination and its perigee done.
 pub struct Tilted<'a> {
     orbit: &'a Orbit,
-    tilt: (f64, f64),
+    /// Those of [`OrbitPlane`], with the node at longitude zero.
+    axes: [Vector; 2],
 }
 
 impl<'a> Tilted<'a> {
     pub fn new(orbit: &'a Orbit) -> Self {
-        Self { orbit, tilt: orbit.inclination_rad.sin_cos() }
+        let (sin_tilt, cos_tilt) = orbit.inclination_rad.sin_cos();
+        let (sin, cos) = orbit.perigee_argument_rad.unwrap_or(0.0).sin_cos();
+        let axis = |along: f64, across: f64| [along, across * cos_tilt, across * sin_tilt];
+        Self { orbit, axes: [axis(cos, sin), axis(-sin, cos)] }
     }
 
     pub fn phases_in_view(&self, view: &View, node_lon_rad: f64, narrowing: Narrowing) -> Arcs {
-        let ((sin_node, cos_node), (sin_tilt, cos_tilt)) = (node_lon_rad.sin_cos(), self.tilt);
-        let plane = OrbitPlane {
-            orbit: self.orbit,
-            node: [cos_node, sin_node, 0.0],
-            top: [-sin_node * cos_tilt, cos_node * cos_tilt, sin_tilt],
-        };
-        let site_arcs = |index: usize, site: &Site| {
+        let (orbit, (sin, cos)) = (self.orbit, node_lon_rad.sin_cos());
+        let axes = self.axes.map(|[x, y, z]| [x * cos - y * sin, x * sin + y * cos, z]);
+        let plane = OrbitPlane { orbit, axes };
+        let in_cap = |index: usize, site: &Site| {
             let cap = narrowing.cap(view, index);
-            let above_mask = if self.orbit.is_circular() {
-                plane.on_circle(&cap).into_iter().collect()
+            let mut arcs = Arcs::new();
+            if orbit.is_circular() {
+                plane.on_circle(&cap).into_iter().for_each(|arc| arcs.push(arc));
             } else {
-                plane.on_ellipse(&cap)
-            };
-            let above_mask = match site.radar {
-                Some(radar) => plane.looks(site, radar, &above_mask),
-                None => above_mask,
-            };
-            if site.further.is_empty() {
-                return above_mask;
+                arcs = plane.on_ellipse(&cap);
             }
-
-            let trimmer = Trimmer {
-                site,
-                is_circular: self.orbit.is_circular(),
-                position_km: |anomaly_rad| plane.position_km(anomaly_rad).1,
-                pace_km: self.orbit.apogee_radius_km()
-                    / (1.0 - self.orbit.eccentricity.powi(2)).sqrt(),
-                turn_rad: narrowing.further_turn_rad(view, index),
-            };
-            arcs::union(above_mask.iter().flat_map(|&arc| trimmer.clear_parts(arc)))
+            if let Some(radar) = site.radar {
+                arcs = plane.looks(site, radar, &arcs);
+            }
+            plane.convert(&mut arcs, Orbit::eccentric_anomaly_rad);
+            arcs
         };
-        let mut arcs = view.combine(site_arcs);
-        for arc in arcs.iter_mut().filter(|arc| !self.orbit.is_circular() && !arc.is_full()) {
-            let [start, end] =
-                [arc.start, arc.end()].map(|anomaly_rad| self.orbit.mean_anomaly_rad(anomaly_rad));
-            *arc = Arc::new(start, end - start);
-        }
+        let mut arcs = if view.all().iter().all(|site| site.further.is_empty()) {
+            view.combine(in_cap)
+        } else {
+            plane.trimmed(view, narrowing, in_cap)
+        };
+        plane.convert(&mut arcs, Orbit::mean_of_eccentric_rad);
         arcs
     }
 }
 
 struct OrbitPlane<'a> {
     orbit: &'a Orbit,
-    /// Towards the ascending node, and a quarter of a turn on from it.
-    node: Vector,
-    top: Vector,
+    /// Towards the perigee, which on a circle is the ascending node, and a quarter of a turn on.
+    axes: [Vector; 2],
 }
 
 impl OrbitPlane<'_> {
+    /// The eccentric anomalies that are usable. Trimming takes far longer than a cap does, so only
+    /// what the caps leave together is trimmed.
+    fn trimmed(
+        &self,
+        view: &View,
+        narrowing: Narrowing,
+        in_cap: impl Fn(usize, &Site) -> Arcs,
+    ) -> Arcs {
+        let mut known: SmallVec<[Option<Arcs>; 8]> = smallvec![None; view.all().len()];
+        let mut in_cap = |index: usize, site: &Site| {
+            Arcs::from_slice(known[index].get_or_insert_with(|| in_cap(index, site)))
+        };
+        let in_caps = view.combine(&mut in_cap);
+        if in_caps.is_empty() {
+            return in_caps;
+        }
+        view.combine(|index, site| {
+            let own = in_cap(index, site);
+            if site.further.is_empty() {
+                return own;
+            }
+            let turn_rad = narrowing.further_turn_rad(view, index);
+            Trimmer::new(site, self.orbit, self.axes, turn_rad)
+                .clear_parts(&own.and(in_caps.clone()))
+        })
+    }
+
+    /// Turns arcs of one anomaly into arcs of another. On a circle all anomalies are the same.
+    fn convert(&self, arcs: &mut Arcs, anomaly_rad: impl Fn(&Orbit, f64) -> f64) {
+        for arc in arcs.iter_mut().filter(|arc| !self.orbit.is_circular() && !arc.is_full()) {
+            let [start, end] = [arc.start, arc.end()].map(|end| anomaly_rad(self.orbit, end));
+            *arc = Arc::new(start, end - start);
+        }
+    }
+
+    /// The radius and the position, at a true anomaly.
     fn position_km(&self, anomaly_rad: f64) -> (f64, Vector) {
-        let radius_km = self.orbit.radius_km(anomaly_rad);
-        let (sin, cos) = (anomaly_rad + self.orbit.perigee_argument_rad.unwrap_or(0.0)).sin_cos();
+        self.position_at_km(anomaly_rad.sin_cos())
+    }
+
+    #[inline(always)]
+    fn position_at_km(&self, (sin, cos): (f64, f64)) -> (f64, Vector) {
+        let (radius_km, [first, second]) = (self.orbit.radius_at_cosine_km(cos), self.axes);
         (
             radius_km,
-            std::array::from_fn(|axis| radius_km * (cos * self.node[axis] + sin * self.top[axis])),
+            std::array::from_fn(|axis| radius_km * (cos * first[axis] + sin * second[axis])),
         )
     }
 
@@ -150,14 +188,14 @@ impl OrbitPlane<'_> {
     /// ellipsoid the cut is curved very slightly, and is replaced by its tangent plane at each end
     /// in turn.
     fn on_circle(&self, cap: &Cap) -> Option<Arc> {
-        let radius_km = self.orbit.semi_major_km;
-        let (a, b) = (dot(cap.site.observer.up, self.node), dot(cap.site.observer.up, self.top));
-        let top_km = radius_km * self.top[2];
+        let (radius_km, [node, top]) = (self.orbit.semi_major_km, self.axes);
+        let (a, b) = (dot(cap.site.observer.up, node), dot(cap.site.observer.up, top));
+        let top_km = radius_km * top[2];
         // The condition a·cos + b·sin ≥ level, as it is near a given sine of the angle from the
         // node.
         let near = |sine: f64| {
             let Sloped { km: floor_km, slope } = cap.floor(radius_km, top_km * sine);
-            (b - slope * self.top[2], (floor_km - slope * top_km * sine) / radius_km)
+            (b - slope * top[2], (floor_km - slope * top_km * sine) / radius_km)
         };
         let end = |(b, level): (f64, f64), side: f64| {
             let across = side * (a * a + b * b - level * level).max(0.0).sqrt();
@@ -187,7 +225,7 @@ impl OrbitPlane<'_> {
             (self.orbit, self.orbit.rates(), self.position_km(anomaly_rad));
         let (anomaly_rad_s, ahead_km) = (
             rates.phase_rad_s / orbit.dwell(radius_km),
-            cross(cross(self.node, self.top), position_km),
+            cross(cross(self.axes[0], self.axes[1]), position_km),
         );
         let growth_per_s = anomaly_rad_s * orbit.eccentricity * anomaly_rad.sin()
             / (1.0 + orbit.eccentricity * anomaly_rad.cos());
@@ -223,22 +261,20 @@ impl OrbitPlane<'_> {
     }
 
     fn on_ellipse(&self, cap: &Cap) -> Arcs {
-        let spare_km = |anomaly_rad: f64| {
-            let (radius_km, position_km) = self.position_km(anomaly_rad);
+        let spare = |sin_cos: (f64, f64)| {
+            let (radius_km, position_km) = self.position_at_km(sin_cos);
             cap.spare_km(radius_km, position_km) / radius_km
         };
-        arcs::union(where_positive(spare_km, ELLIPSE_STEPS))
+        let samples = ELLIPSE_ANOMALIES.iter().map(|&(anomaly_rad, own)| (anomaly_rad, spare(own)));
+        let (mut above, mut opened) = (Arcs::new(), (spare((0.0, 1.0)) >= 0.0).then_some(0.0));
+        let at_root = |root: f64| match opened.take() {
+            Some(start) => arcs::include(&mut above, Arc::new(start, root - start)),
+            None => opened = Some(root),
+        };
+        find_roots_among(|anomaly_rad: f64| spare(anomaly_rad.sin_cos()), samples, at_root);
+        if let Some(start) = opened {
+            arcs::include(&mut above, Arc::new(start, TAU - start + SEAM_OVERLAP_RAD));
+        }
+        above
     }
-}
-
-/// The parts of the circle on which a function is not negative.
-fn where_positive(f: impl Fn(f64) -> f64, steps: usize) -> Arcs {
-    let (mut parts, mut opened) = (Arcs::new(), (f(0.0) >= 0.0).then_some(0.0));
-    find_roots(&f, 0.0, TAU, steps, |root| match opened.take() {
-        Some(start) => parts.push(Arc::new(start, root - start)),
-        None => opened = Some(root),
-    });
-
-    parts.extend(opened.map(|start| Arc::new(start, TAU - start + SEAM_OVERLAP_RAD)));
-    parts
 }

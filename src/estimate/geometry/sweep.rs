@@ -2,11 +2,13 @@
 //! it.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use super::arcs::Arcs;
 use super::chain::{Chain, NodeSample, NodeSweep, Stretches, still};
 use super::plane::{Narrowing, Tilted, look_work};
-use super::wait::WaitAhead;
+use super::wait::{Sightings, WaitAhead};
+use crate::estimate::cache::Cache;
 use crate::estimate::meter::Meter;
 use crate::estimate::moments::Moments;
 use crate::numeric::{GOLDEN_STEP, OFF_CENTRE};
@@ -31,8 +33,26 @@ const FEWEST_PER_PLANE: usize = 8;
 /// With some fifty moments or more, these keep the average good to about 1e-3.
 const STARTS_PER_MOMENT: usize = 192;
 
+/// Places that differ a little then take the same longitudes, and can share their stations' sweeps.
+const LONGITUDES_STEP: usize = 256;
+/// What downlinks see is kept for no more longitudes than this, which take a megabyte or two.
+const MOST_KEPT_LONGITUDES: usize = 4200;
+
+/// The stations that a service delivers to. What they see is the same for all of its places.
+pub struct Downlinks {
+    pub view: View,
+    /// By the figures of a held orbit, and its longitudes.
+    sightings: Cache<([u64; 5], usize), Arc<Sightings>, 48>,
+}
+
+impl Downlinks {
+    pub fn new(view: View) -> Self {
+        Self { view, sightings: Cache::new() }
+    }
+}
+
 /// What is asked about a view.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub enum Detail {
     Shares,
     /// Also how often satellites come and go.
@@ -42,7 +62,7 @@ pub enum Detail {
     /// And only if one of these then sees it too, or does so at once, within the same time.
     Delivered {
         wait_s: f64,
-        to: View,
+        to: Arc<Downlinks>,
     },
 }
 
@@ -55,7 +75,7 @@ impl Detail {
     }
 
     pub fn downlinks(&self) -> Option<&View> {
-        if let Self::Delivered { to, .. } = self { Some(to) } else { None }
+        if let Self::Delivered { to, .. } = self { Some(&to.view) } else { None }
     }
 }
 
@@ -65,6 +85,7 @@ pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32, is_sketch: bool)
     let smallest_rad =
         view.all().iter().map(|site| site.narrowest_rad(radius_km)).fold(TAU, f64::min);
     let wanted = (LONGITUDES_BY_CAP_RAD / smallest_rad).clamp(LONGITUDES.0, LONGITUDES.1) as usize;
+    let wanted = wanted.next_multiple_of(LONGITUDES_STEP);
     let shared =
         if orbit.perigee_argument_rad.is_some() { wanted } else { wanted / THINNING_PER_ARGUMENT };
     let shared = if is_sketch { shared / SKETCH_THINNING } else { shared };
@@ -76,12 +97,9 @@ pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32, is_sketch: bool)
 pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) -> usize {
     // Following arcs from one longitude to the next takes a few looks' time.
     const FOLLOWING_WORK: usize = 6;
-    const LONGITUDES_PER_DELIVERING_LOOK: usize = 20;
+
     let following = if matches!(detail, Detail::Shares) { 0 } else { FOLLOWING_WORK };
-    let delivering = detail.downlinks().map_or(0, |to| {
-        look_work(to, orbit)
-            + longitudes.min(LONGITUDES.0 as usize) / LONGITUDES_PER_DELIVERING_LOOK
-    });
+    let delivering = detail.downlinks().map_or(0, |to| look_work(to, orbit) + FOLLOWING_WORK);
     longitudes * held_orbits(orbit).len() * (look_work(view, orbit) + following + delivering)
 }
 
@@ -123,14 +141,21 @@ fn with_wait_ahead<T>(
     meter: &Meter,
     job: impl FnOnce(WaitAhead) -> T,
 ) -> T {
-    let pickups = chain(view, orbit, held, longitudes, meter);
-    let downlinks = detail.downlinks().map(|to| chain(to, orbit, held, longitudes, meter));
-    job(WaitAhead::new(
-        &pickups,
-        downlinks.as_ref(),
-        orbit.rates().ground_rad_s(),
-        detail.wait_s().unwrap_or(0.0),
-    ))
+    let wait_s = detail.wait_s().unwrap_or(0.0);
+    let sightings = |view: &View| {
+        Sightings::new(chain(view, orbit, held, longitudes, meter), orbit.nodal_day_s(), wait_s)
+    };
+    let downlinks = match detail {
+        Detail::Delivered { to, .. } if longitudes <= MOST_KEPT_LONGITUDES => {
+            let (Orbit { semi_major_km, eccentricity, inclination_rad, .. }, offset) = held;
+            let argument_rad = held.0.perigee_argument_rad.unwrap_or(0.0);
+            let figures = [semi_major_km, eccentricity, inclination_rad, argument_rad, offset];
+            let key = (figures.map(f64::to_bits), longitudes);
+            Some(to.sightings.get_or(meter, key, || Arc::new(sightings(&to.view))))
+        }
+        _ => detail.downlinks().map(|view| Arc::new(sightings(view))),
+    };
+    job(WaitAhead::new(&sightings(view), downlinks.as_deref()))
 }
 
 /// The same for each class of sunlight, counting only what comes into view in that. The classes
@@ -154,10 +179,7 @@ pub fn sunlit_sweeps(
                     ((GOLDEN_STEP * index as f64 + held.1).fract() * longitudes as f64) as usize;
                 let sunlight: Vec<Interval> = moments.sunlight_ahead(at_s).collect();
                 let from = |start: usize| {
-                    still(ahead.served_in(
-                        (start * longitudes + offset) / starts,
-                        sunlight.iter().copied(),
-                    ))
+                    still(ahead.served_in((start * longitudes + offset) / starts, &sunlight))
                 };
                 sweeps.push((0..starts).map(meter.unless_given_up(from)).collect());
             }
@@ -196,8 +218,9 @@ pub fn clocked_sweeps(
         match &plain {
             Some(sweeps) => fill(&|start, _| sweeps[index][start].clone()),
             None => with_wait_ahead(view, orbit, held, longitudes, detail, meter, |ahead| {
-                let served =
-                    |start, at_s| still(ahead.served_in(start, moments.sunlight_ahead(at_s)));
+                let served = |start, at_s| {
+                    still(ahead.served_in(start, &moments.sunlight_ahead(at_s).collect::<Vec<_>>()))
+                };
                 fill(&|start, at_s| {
                     if meter.must_give_up() { Stretches::new() } else { served(start, at_s) }
                 });
@@ -220,13 +243,10 @@ fn chain(
 ) -> Chain {
     let (tilted, rates) = (Tilted::new(&held), orbit.rates());
     let arcs = |node_rad: f64| tilted.phases_in_view(view, node_rad, Narrowing::default());
-    let sample = |node_rad: f64| NodeSample { node_rad, arcs: arcs(node_rad), index: None };
+    let sample = |node_rad: f64| NodeSample { node_rad, arcs: arcs(node_rad) };
     let mut arcs_in_time = meter.unless_given_up(arcs);
-    let regular = nodes_rad(longitudes, offset).enumerate().map(|(k, node_rad)| NodeSample {
-        node_rad,
-        arcs: arcs_in_time(node_rad),
-        index: Some(k),
-    });
+    let regular = nodes_rad(longitudes, offset)
+        .map(|node_rad| NodeSample { node_rad, arcs: arcs_in_time(node_rad) });
     Chain::new(
         regular.collect(),
         sample,

@@ -1,95 +1,137 @@
 //! The parts of an orbit in which a site's further conditions hold. Stretches are halved until each
 //! is wholly inside or outside, so no mast or notch of a skyline can hide between samples.
 
-use itertools::Itertools;
+use smallvec::SmallVec;
 
-use super::arcs::{Arc, Arcs, SEAM_OVERLAP_RAD};
-use crate::numeric::{Vector, norm};
+use super::arcs::{self, Arc, Arcs, SEAM_OVERLAP_RAD};
+use crate::numeric::{Vector, dot, norm, trig};
+use crate::orbit::Orbit;
 use crate::sky::{Envelope, Interval, where_form_holds};
-use crate::view::{EdgeForm, Site};
+use crate::view::{Condition, Site};
 
 /// Half the shortest stretch: where an edge is interpolated in it, and where it is given up.
 const INTERPOLATED_RAD: f64 = 1e-3;
 const FINEST_RAD: f64 = 1e-4;
+/// An edge form's search may misplace an edge, or miss a break, by less than this.
+const FORM_ERROR_RAD: f64 = 3e-5;
 
-pub struct Trimmer<'a, F> {
-    pub site: &'a Site,
+/// From one eccentric anomaly to another.
+type Run = [f64; 2];
 
-    /// The satellite's position at a true anomaly.
-    pub position_km: F,
-    /// It moves no further than this for each radian of that.
-    pub pace_km: f64,
-    pub is_circular: bool,
+/// It follows the orbit by its eccentric anomaly. For each radian of that, neither the position nor
+/// the velocity changes by more than the semi-major axis.
+pub struct Trimmer<'a> {
+    site: &'a Site,
+    orbit: &'a Orbit,
+    /// From the centre of the ellipse to the perigee, and to the end of the minor axis.
+    semi_axes_km: [Vector; 2],
     /// What is found stays clear if the orbit turns by this much about the Earth's centre. If it is
     /// negative, all that such a turn could clear is found.
-    pub turn_rad: f64,
+    turn_rad: f64,
 }
 
-impl<F: Fn(f64) -> Vector> Trimmer<'_, F> {
-    pub fn clear_parts(&self, within: Arc) -> Arcs {
-        let only = self
-            .site
-            .further
-            .iter()
-            .exactly_one()
-            .ok()
-            .filter(|_| self.is_circular && self.turn_rad == 0.0);
-        let runs = only
-            .and_then(|only| only.edge_form())
-            .map(|form| self.clear_on_circle(form, within))
-            .unwrap_or_else(|| {
-                let mut runs = Vec::new();
-                self.add_clear(within.start, within.end(), &mut runs);
-                runs
-            });
-
-        runs.iter()
-            .map(|&[from, to]| {
-                Arc::new(from, to - from + if to == within.end() { SEAM_OVERLAP_RAD } else { 0.0 })
-            })
-            .collect()
+impl<'a> Trimmer<'a> {
+    /// The axes point to the perigee, and a quarter of a turn on.
+    pub fn new(site: &'a Site, orbit: &'a Orbit, axes: [Vector; 2], turn_rad: f64) -> Self {
+        let major_km = orbit.semi_major_km;
+        let minor_km = major_km * (1.0 - orbit.eccentricity.powi(2)).sqrt();
+        let semi_axes_km =
+            [axes[0].map(|part| part * major_km), axes[1].map(|part| part * minor_km)];
+        Self { site, orbit, semi_axes_km, turn_rad }
     }
 
-    /// The circle is flown at a rate that suits the tolerances of the search.
-    fn clear_on_circle(&self, form: EdgeForm, within: Arc) -> Vec<[f64; 2]> {
+    #[inline(always)]
+    fn position_km(&self, anomaly_rad: f64) -> Vector {
+        let ((sin, cos), [major, minor]) = (trig::sin_cos(anomaly_rad), self.semi_axes_km);
+        std::array::from_fn(|axis| {
+            (cos - self.orbit.eccentricity) * major[axis] + sin * minor[axis]
+        })
+    }
+
+    pub fn clear_parts(&self, within: &Arcs) -> Arcs {
+        let mut clear = Arcs::new();
+        for &arc in within {
+            let mut runs = vec![[arc.start, arc.end()]];
+            for condition in &self.site.further {
+                runs = self.clear_by_form(&**condition, &runs).unwrap_or_else(|| {
+                    let mut kept = Vec::new();
+                    runs.iter().for_each(|&run| self.add_clear(&**condition, run, &mut kept));
+                    kept
+                });
+            }
+            for [from, to] in runs {
+                let overlap_rad = if to == arc.end() { SEAM_OVERLAP_RAD } else { 0.0 };
+                arcs::include(&mut clear, Arc::new(from, to - from + overlap_rad));
+            }
+        }
+        clear
+    }
+
+    /// The most that the turn of the orbit can turn a line of sight to any point of it.
+    ///
+    /// A point at radius r is no nearer to the site than √(r² − 2rρ + g²), where g is the site's
+    /// own radius and ρ the part of that in the plane. Its ratio to r is least at r = g² / ρ.
+    fn sight_turn_rad(&self) -> f64 {
+        let site_km = self.site.observer.position_km;
+        let [along_km, across_km] = self.semi_axes_km.map(|axis| dot(site_km, axis) / norm(axis));
+        let (in_plane_km, ground_km) = (along_km.hypot(across_km), norm(site_km));
+        let radius_km = (ground_km.powi(2) / in_plane_km)
+            .clamp(self.orbit.perigee_radius_km(), self.orbit.apogee_radius_km());
+        let range_km = (radius_km * (radius_km - 2.0 * in_plane_km) + ground_km.powi(2)).sqrt();
+        let moved_km = (self.turn_rad.abs() + FORM_ERROR_RAD) * radius_km;
+        (moved_km / range_km).min(1.0).asin().copysign(self.turn_rad)
+    }
+
+    /// The quick way, for a condition that has an edge form and can be given an angle to spare. The
+    /// orbit is flown at a rate that suits the tolerances of the search.
+    fn clear_by_form(&self, condition: &dyn Condition, runs: &[Run]) -> Option<Vec<Run>> {
         const SECONDS_PER_RAD: f64 = 1024.0;
-        let speed_km_s = self.pace_km / SECONDS_PER_RAD;
+        let tightened;
+        let form = if self.turn_rad == 0.0 {
+            condition.edge_form()?
+        } else {
+            tightened = condition.tightened(self.sight_turn_rad())?;
+            tightened.edge_form()?
+        };
+        let speed_km_s = self.orbit.semi_major_km / SECONDS_PER_RAD;
         let envelope = &Envelope {
-            lowest_radius_km: self.pace_km,
+            lowest_radius_km: self.orbit.perigee_radius_km(),
             speed_km_s,
             acceleration_km_s2: speed_km_s / SECONDS_PER_RAD,
             ..Envelope::default()
         };
-        let position_km = |(_, time_s): (usize, f64)| (self.position_km)(time_s / SECONDS_PER_RAD);
-        let whole = Interval::new(within.start * SECONDS_PER_RAD, within.end() * SECONDS_PER_RAD);
-        let clear = where_form_holds(form, (&self.site.observer, envelope), position_km, &[whole]);
-        clear
+        let position_km = |(_, time_s): (usize, f64)| self.position_km(time_s / SECONDS_PER_RAD);
+        let parts: SmallVec<[Interval; 4]> = runs
             .iter()
-            .map(|each| [each.start_s, each.end_s].map(|time_s| time_s / SECONDS_PER_RAD))
-            .collect()
+            .map(|run| Interval::new(run[0] * SECONDS_PER_RAD, run[1] * SECONDS_PER_RAD))
+            .collect();
+        let clear = where_form_holds(form, (&self.site.observer, envelope), position_km, &parts);
+        let in_radians =
+            |each: Interval| [each.start_s, each.end_s].map(|time_s| time_s / SECONDS_PER_RAD);
+        Some(clear.into_iter().map(in_radians).collect())
     }
 
-    fn add_clear(&self, from: f64, to: f64, runs: &mut Vec<[f64; 2]>) {
+    fn add_clear(&self, condition: &dyn Condition, [from, to]: Run, runs: &mut Vec<Run>) {
         let (middle, half_rad) = ((from + to) / 2.0, (to - from) / 2.0);
-        let position_km = (self.position_km)(middle);
+        let position_km = self.position_km(middle);
         let (along_km, turned_km) =
-            (half_rad * self.pace_km, self.turn_rad.abs() * norm(position_km));
+            (half_rad * self.orbit.semi_major_km, self.turn_rad.abs() * norm(position_km));
+        let sight = self.site.observer.sight(position_km);
+        let [least, most] = condition.margin_range_rad(&sight, along_km + turned_km);
+        // Where the stretch is short against the turn, halving it can settle little more.
         let is_finest = half_rad < FINEST_RAD.max(self.turn_rad.abs() / 4.0);
-        let margins = |within_km: f64| self.site.further_margin_range_rad(position_km, within_km);
-        let [least, most] = match self.turn_rad {
-            0.0 => margins(along_km),
-            0.0.. => [margins(along_km + turned_km)[0], margins(along_km)[1]],
-            _ => [margins(along_km)[0], margins(along_km + turned_km)[1]],
-        };
+        let without_turn = || condition.margin_range_rad(&sight, along_km);
         let clear = if least >= 0.0 || most < 0.0 {
             (least >= 0.0).then_some([from, to])
         } else if self.turn_rad == 0.0 && half_rad < INTERPOLATED_RAD {
-            self.interpolated(from, to)
-        } else if is_finest {
-            (self.turn_rad < 0.0).then_some([from, to])
+            self.interpolated(condition, from, to)
+        } else if self.turn_rad > 0.0 && (is_finest || without_turn()[1] < 0.0) {
+            None
+        } else if self.turn_rad < 0.0 && (is_finest || without_turn()[0] >= 0.0) {
+            Some([from, to])
         } else {
-            self.add_clear(from, middle, runs);
-            return self.add_clear(middle, to, runs);
+            self.add_clear(condition, [from, middle], runs);
+            return self.add_clear(condition, [middle, to], runs);
         };
         match (clear, runs.last_mut()) {
             (Some([from, to]), Some(last)) if last[1] == from => last[1] = to,
@@ -97,9 +139,9 @@ impl<F: Fn(f64) -> Vector> Trimmer<'_, F> {
         }
     }
 
-    fn interpolated(&self, from: f64, to: f64) -> Option<[f64; 2]> {
+    fn interpolated(&self, condition: &dyn Condition, from: f64, to: f64) -> Option<Run> {
         let [before, after] = [from, to].map(|anomaly_rad| {
-            self.site.further_margin_range_rad((self.position_km)(anomaly_rad), 0.0)[0]
+            condition.margin_rad(&self.site.observer.sight(self.position_km(anomaly_rad)))
         });
         let edge = from + (to - from) * before / (before - after);
         (before >= 0.0 || after >= 0.0).then_some([

@@ -1,110 +1,195 @@
 //! The phases that are served within a wait: those that come into view in its sunlight, and then
 //! deliver if they must.
+//!
+//! Time goes in steps, in each of which the node moves one longitude west. Phases are counted in a
+//! frame that moves with the satellites, so a satellite keeps its own through the wait.
 
-use std::f64::consts::TAU;
-
-use super::arcs::{self, Arc, Arcs};
-use super::chain::{Chain, Lookahead};
+use super::arcs::{self, Arcs};
+use super::chain::Chain;
+use super::timeline::{Blocks, Piece, Timeline};
 use crate::sky::Interval;
-use crate::view::Usable;
 
-/// A turn of the Earth is cut into about so many parts. A pickup counts as made in the middle of
-/// its part, which puts its order against a downlink in doubt by 40 s, as often one way as the
-/// other.
-const PARTS: usize = 1024;
+/// Blocks are as long as the wait, but a turn has at least so many, since a short spell of sunlight
+/// inside one is walked step by step.
+const FEWEST_BLOCKS: usize = 8;
 
-pub struct WaitAhead<'a> {
-    pickups: Lookahead<'a>,
-    downlinks: Option<Lookahead<'a>>,
-    /// With downlinks: for each longitude, whether the part that begins there has a pickup.
-    may_pick_up: Vec<bool>,
-    /// The longitudes in a part, and its angle.
-    steps: usize,
-    part_rad: f64,
-    ground_rad_s: f64,
-    wait_s: f64,
+/// What one view sees as the Earth turns.
+pub struct Sightings {
+    chain: Chain,
+    step_s: f64,
+    wait_steps: f64,
+    blocks: Blocks,
+    timeline: Timeline,
 }
 
-impl<'a> WaitAhead<'a> {
-    pub fn new(
-        pickups: &'a Chain,
-        downlinks: Option<&'a Chain>,
-        ground_rad_s: f64,
-        wait_s: f64,
-    ) -> Self {
-        let (longitudes, pickups) = (pickups.longitudes(), pickups.lookahead());
-        let steps = (longitudes / PARTS).max(1).next_multiple_of(2);
-        let part_rad = TAU / longitudes as f64 * steps as f64;
-        let starts = 0..downlinks.map_or(0, |_| longitudes);
-        let may_pick_up = starts.map(|start| !pickups.within(start, part_rad).is_empty()).collect();
-        Self {
-            pickups,
-            downlinks: downlinks.map(Chain::lookahead),
-            may_pick_up,
-            steps,
-            part_rad,
-            ground_rad_s,
-            wait_s,
+impl Sightings {
+    /// `turn_s` is the time in which the Earth turns once under the node.
+    pub fn new(chain: Chain, turn_s: f64, wait_s: f64) -> Self {
+        let steps_per_turn = chain.longitudes();
+        let step_s = turn_s / steps_per_turn as f64;
+        let wait_steps = wait_s / step_s;
+        let steps_per_block = (wait_steps as usize).min(steps_per_turn / FEWEST_BLOCKS).max(1);
+        let blocks = Blocks { steps_per_turn, steps_per_block };
+        let steps = (0..steps_per_turn).map(|step| chain.swept_in(step, 1.0)).collect();
+        let timeline = Timeline::new(blocks, steps, |piece, steps, seen| {
+            steps[piece.step()].iter().for_each(|&arc| arcs::include(seen, arc))
+        });
+        Self { chain, step_s, wait_steps, blocks, timeline }
+    }
+
+    /// Adds phases that were worked out for the first turn, and come so many turns later.
+    fn add_from_turn(&self, turn: usize, phases: &Arcs, all: &mut Arcs) {
+        let offset_rad = |step| self.chain.phase_offset_rad(step);
+        for &arc in phases {
+            let later =
+                || arc.turned(offset_rad(turn * self.blocks.steps_per_turn) - offset_rad(0));
+            arcs::include(all, if turn == 0 { arc } else { later() });
         }
+    }
+
+    /// The phases that are seen in the first `share` of a step of any turn.
+    fn early_in(&self, step: usize, share: f64) -> Arcs {
+        let (per_turn, mut seen) = (self.blocks.steps_per_turn, Arcs::new());
+        if !self.timeline.of(Piece::Step(step % per_turn)).is_empty() {
+            self.add_from_turn(
+                step / per_turn,
+                &self.chain.swept_in(step % per_turn, share),
+                &mut seen,
+            );
+        }
+        seen
+    }
+
+    /// Adds the phases that are seen from the start of a step until a time, counted in steps.
+    fn add_between(&self, first: usize, until: f64, seen: &mut Arcs) {
+        let last = until as usize;
+        for (turn, piece) in self.blocks.pieces(first..last) {
+            self.add_from_turn(turn, self.timeline.of(piece), seen);
+            if arcs::is_full(seen) {
+                return;
+            }
+        }
+        if last >= first {
+            let rest = self.early_in(last, until - last as f64);
+            rest.into_iter().for_each(|arc| arcs::include(seen, arc));
+        }
+    }
+}
+
+/// Downlinks, and for each piece of time the phases that both pick up and deliver within it.
+struct Deliveries<'a> {
+    downlinks: &'a Sightings,
+    timeline: Timeline,
+}
+
+impl<'a> Deliveries<'a> {
+    /// Within one step the order of a pickup and a downlink is unknown. They count in every second
+    /// step, so that the doubt goes as often one way as the other.
+    fn new(pickups: &Sightings, downlinks: &'a Sightings) -> Self {
+        let (blocks, picked, landed) = (pickups.blocks, &pickups.timeline, &downlinks.timeline);
+        let add_common = |pickup: Piece, downlink: Piece, delivered: &mut Arcs| {
+            arcs::for_each_common(picked.of(pickup), landed.of(downlink), |arc| {
+                arcs::include(delivered, arc)
+            })
+        };
+        let within_step = |step: usize| {
+            let mut delivered = Arcs::new();
+            if step % 2 == 1 {
+                add_common(Piece::Step(step), Piece::Step(step), &mut delivered);
+            }
+            delivered
+        };
+        let starts_block = |step: usize| {
+            step.is_multiple_of(blocks.steps_per_block) || step == blocks.steps_per_turn
+        };
+        let steps = (0..blocks.steps_per_turn).map(within_step).collect();
+        let timeline = Timeline::new(blocks, steps, |piece, steps, delivered| {
+            steps[piece.step()].iter().for_each(|&arc| arcs::include(delivered, arc));
+            match piece {
+                Piece::UpTo(step) if !starts_block(step) => {
+                    add_common(Piece::UpTo(step - 1), Piece::Step(step), delivered)
+                }
+                Piece::From(step) if !starts_block(step + 1) => {
+                    add_common(Piece::Step(step), Piece::From(step + 1), delivered)
+                }
+                _ => {}
+            }
+        });
+        Self { downlinks, timeline }
+    }
+}
+
+pub struct WaitAhead<'a> {
+    pickups: &'a Sightings,
+    deliveries: Option<Deliveries<'a>>,
+}
+
+/// Sunlight from the start of a step until a time, counted in steps.
+type Spell = (usize, f64);
+
+impl<'a> WaitAhead<'a> {
+    /// Both must be of the same orbit, longitudes and wait.
+    pub fn new(pickups: &'a Sightings, downlinks: Option<&'a Sightings>) -> Self {
+        Self { pickups, deliveries: downlinks.map(|downlinks| Deliveries::new(pickups, downlinks)) }
     }
 
     /// From one longitude of the node, where the Sun does not matter.
-    pub fn served(&self, start: usize) -> Arcs {
-        match self.downlinks {
-            None => self.pickups.within(start, self.wait_s * self.ground_rad_s),
-            Some(_) => self.served_in(start, std::iter::once(Interval::new(0.0, self.wait_s))),
-        }
+    pub fn served(&self, longitude: usize) -> Arcs {
+        self.served_in(longitude, &[Interval::new(0.0, f64::INFINITY)])
     }
 
-    /// The same, counting only what comes into view in these parts of the wait.
-    pub fn served_in(&self, start: usize, sunlight: impl Iterator<Item = Interval>) -> Arcs {
-        let ranges_rad =
-            sunlight.map(|lit| [lit.start_s, lit.end_s].map(|time_s| time_s * self.ground_rad_s));
-        match &self.downlinks {
-            None => self.pickups.during(start, ranges_rad),
-            Some(downlinks) => self.delivered(downlinks, start, &ranges_rad.collect::<Vec<_>>()),
+    /// The same, counting only what comes into view in these parts of the wait. Each part is moved
+    /// to begin with the nearest step.
+    pub fn served_in(&self, longitude: usize, sunlight: &[Interval]) -> Arcs {
+        let Sightings { chain, step_s, wait_steps, blocks, .. } = self.pickups;
+        let start =
+            (blocks.steps_per_turn - longitude % blocks.steps_per_turn) % blocks.steps_per_turn;
+        let end = start as f64 + wait_steps;
+        let spells = sunlight.iter().map(|lit| {
+            let first = (start + (lit.start_s / step_s + 0.5) as usize).min(end as usize);
+            (first, end.min(first as f64 + lit.length_s() / step_s))
+        });
+        let mut served = Arcs::new();
+        match &self.deliveries {
+            None => spells
+                .for_each(|(first, until)| self.pickups.add_between(first, until, &mut served)),
+            Some(deliveries) => self.add_delivered(deliveries, spells.rev(), end, &mut served),
         }
+        let offset_rad = chain.phase_offset_rad(start);
+        served.iter_mut().for_each(|arc| *arc = arc.turned(-offset_rad));
+        served
     }
 
-    /// Goes backwards through the wait, so that each downlink is gathered once.
-    fn delivered(&self, downlinks: &Lookahead, start: usize, ranges_rad: &[[f64; 2]]) -> Arcs {
-        let (mut delivered, mut landed, mut gathered_rad) =
-            (Arcs::new(), Arcs::new(), self.wait_s * self.ground_rad_s);
-        let mut land = |picked: Arcs, from_rad: f64| {
-            if !arcs::covers(&delivered, &picked) {
-                if from_rad < gathered_rad {
-                    let sooner = downlinks.during(start, std::iter::once([from_rad, gathered_rad]));
-                    (landed, gathered_rad) =
-                        (arcs::union(sooner.into_iter().chain(landed.iter().copied())), from_rad);
-                }
-                delivered = arcs::union(
-                    picked.and(landed.clone()).into_iter().chain(delivered.iter().copied()),
-                );
-            }
-            delivered.first().is_some_and(Arc::is_full)
+    /// Goes backwards through the wait from its `end`, so that each downlink is gathered once.
+    fn add_delivered(
+        &self,
+        deliveries: &Deliveries,
+        latest_first: impl Iterator<Item = Spell>,
+        end: f64,
+        delivered: &mut Arcs,
+    ) {
+        let (pickups, downlinks) = (self.pickups, deliveries.downlinks);
+        let (mut landed, mut gathered_from) = (Arcs::new(), end);
+        let land = |picked: &Arcs, landed: &Arcs, delivered: &mut Arcs| {
+            arcs::for_each_common(picked, landed, |arc| arcs::include(delivered, arc))
         };
-        let (longitudes, step_rad) = (self.may_pick_up.len(), self.part_rad / self.steps as f64);
-        'wait: for &[dawn_rad, dusk_rad] in ranges_rad.iter().rev() {
-            for part in ((dawn_rad / self.part_rad).round() as usize
-                ..(dusk_rad / self.part_rad).ceil() as usize)
-                .rev()
-            {
-                let (from_rad, to_rad) =
-                    (self.part_rad * part as f64, dusk_rad.min(self.part_rad * (part + 1) as f64));
-                if self.may_pick_up
-                    [(start + longitudes - part * self.steps % longitudes) % longitudes]
-                    && land(
-                        self.pickups.during(start, std::iter::once([from_rad, to_rad])),
-                        step_rad * (from_rad.midpoint(to_rad) / step_rad + 1e-6).floor(),
-                    )
-                {
-                    break 'wait;
+        for (first, until) in latest_first {
+            let last = until as usize;
+            downlinks.add_between(last, gathered_from, &mut landed);
+            land(&pickups.early_in(last, until - last as f64), &landed, delivered);
+            for (turn, piece) in pickups.blocks.pieces(first..last) {
+                let mut picked = Arcs::new();
+                pickups.add_from_turn(turn, pickups.timeline.of(piece), &mut picked);
+                land(&picked, &landed, delivered);
+                pickups.add_from_turn(turn, deliveries.timeline.of(piece), delivered);
+                if arcs::is_full(delivered) {
+                    return;
                 }
+                downlinks.add_from_turn(turn, downlinks.timeline.of(piece), &mut landed);
             }
+            // What is in view as the spell begins is picked up before any downlink of that step.
+            land(&pickups.early_in(first, 0.0), &landed, delivered);
+            gathered_from = first as f64;
         }
-        if ranges_rad.first().is_some_and(|range| range[0] == 0.0) {
-            land(self.pickups.within(start, 0.0), 0.0);
-        }
-        delivered
     }
 }

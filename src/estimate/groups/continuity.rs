@@ -9,6 +9,8 @@ use std::collections::VecDeque;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::phase_histogram::PhaseHistogram;
 use crate::estimate::geometry::arcs::{self, Arc, Arcs};
 use crate::estimate::geometry::chain::{Stretch, still};
@@ -28,6 +30,8 @@ const CELLS_BETWEEN_LOOKS: usize = 8;
 /// A wait is first cut into so many parts, and no more than so many are halved at a time.
 const FIRST_WAIT_PARTS: u32 = 4;
 const MOST_WAIT_PARTS: usize = 512;
+/// So many looks are remembered at a time.
+const MOST_KEPT_LOOKS: usize = 100_000;
 
 /// Bounds on the fewest satellites that are ever usable, up to the number asked about.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -93,6 +97,23 @@ impl AngleCell {
     }
 }
 
+/// The looks at a plane that one proof has asked for.
+#[derive(Default)]
+struct Looks {
+    count: usize,
+    /// By the bits of the node's longitude and of the turn.
+    known: FxHashMap<[u64; 2], Arcs>,
+}
+
+impl Looks {
+    fn remembered(&mut self, key: [f64; 2], look: impl FnOnce() -> Arcs) -> Arcs {
+        if self.known.len() >= MOST_KEPT_LOOKS {
+            self.known.clear();
+        }
+        Arcs::from_slice(self.known.entry(key.map(f64::to_bits)).or_insert_with(look))
+    }
+}
+
 pub struct ContinuityProof<'a> {
     pub view: &'a View,
     pub orbit: &'a Orbit,
@@ -126,8 +147,8 @@ impl ContinuityProof<'_> {
             _ => TAU,
         };
         let finest_rad = FINEST_RAD.max(self.roam_rad / 2.0);
-        let (mut least, mut seen, mut looks) =
-            (Least { shown: wanted, possible: wanted, effort: 0 }, 0, 0);
+        let mut least = Least { shown: wanted, possible: wanted, effort: 0 };
+        let (mut seen, mut looks) = (0, Looks::default());
         let (perigee, most_cells) = match self.orbit.perigee_argument_rad {
             Some(held_rad) => (Span { centre_rad: held_rad, half_rad: 0.0 }, MOST_CELLS),
             None => (
@@ -159,13 +180,13 @@ impl ContinuityProof<'_> {
                 cells.extend(cell.halves());
             }
         }
-        self.meter.spend(looks * look_work(self.view, self.orbit));
-        let effort = seen.max(looks / (2 * self.formation.planes as usize));
+        self.meter.spend(looks.count * look_work(self.view, self.orbit));
+        let effort = seen.max(looks.count / (2 * self.formation.planes as usize));
         Least { shown: least.shown.min(least.possible), effort, ..least }
     }
 
     /// The fewest in view at any phase.
-    fn fewest(&self, cell: AngleCell, claim: Claim, looks: &mut usize) -> u32 {
+    fn fewest(&self, cell: AngleCell, claim: Claim, looks: &mut Looks) -> u32 {
         let Formation { planes, per_plane, phasing } = self.formation;
         let (mut histogram, mut total) = (PhaseHistogram::new(per_plane, None, self.missing), 0);
         let held = Orbit { perigee_argument_rad: Some(cell.perigee.centre_rad), ..*self.orbit };
@@ -173,7 +194,7 @@ impl ContinuityProof<'_> {
         let mut usable = |east_rad: f64| match self.wait_s {
             Some(wait_s) => self.usable_within(wait_s, cell, east_rad, claim, looks),
             None => {
-                *looks += 1;
+                looks.count += 1;
                 tilted.phases_in_view(self.view, cell.node.centre_rad + east_rad, narrowing)
             }
         };
@@ -190,7 +211,7 @@ impl ContinuityProof<'_> {
             let arcs = usable(self.formation.node_step_rad() * plane as f64);
             let stretches = arcs.iter().map(|&arc| Stretch { arc, crossing_rad_s: [0.0; 2] });
             match phasing {
-                Phasing::Random if !arcs.first().is_some_and(Arc::is_full) => {}
+                Phasing::Random if !arcs::is_full(&arcs) => {}
                 Phasing::Random | Phasing::Even => {
                     histogram.add_plane(plane, 0.0, stretches);
                     total += histogram.least() as u32;
@@ -227,13 +248,13 @@ impl ContinuityProof<'_> {
         cell: AngleCell,
         east_rad: f64,
         claim: Claim,
-        looks: &mut usize,
+        looks: &mut Looks,
     ) -> Arcs {
         let (rates, AngleCell { node, perigee }) = (self.orbit.rates(), cell);
         // The satellite is in view all through `later_s` ± `either_way_s`, or at some time in it if
         // that is negative.
         let in_view = |later_s: f64, either_way_s: f64| {
-            *looks += 1;
+            looks.count += 1;
             let narrowing = self.narrowing(
                 cell,
                 claim,
@@ -243,12 +264,18 @@ impl ContinuityProof<'_> {
                 perigee_argument_rad: Some(perigee.centre_rad + rates.perigee_rad_s * later_s),
                 ..*self.orbit
             };
-            phases_in_view(
-                self.view,
-                &held,
-                node.centre_rad + east_rad - rates.ground_rad_s() * later_s,
-                narrowing,
-            )
+            let node_rad = node.centre_rad + east_rad - rates.ground_rad_s() * later_s;
+            if self.orbit.perigee_argument_rad.is_none() {
+                return phases_in_view(self.view, &held, node_rad, narrowing);
+            }
+            // The waits of all the cells and planes cross the same longitudes. So each look is moved
+            // to the nearest of a grid, with the turn allowing for that, and is made only once.
+            let grid_rad = rates.ground_rad_s() * either_way_s;
+            let node_rad = grid_rad * (node_rad.rem_euclid(TAU) / grid_rad).round_ties_even();
+            let turn_rad = narrowing.turn_rad + grid_rad / 2.0;
+            looks.remembered([node_rad, turn_rad], || {
+                phases_in_view(self.view, &held, node_rad, Narrowing { turn_rad, ..narrowing })
+            })
         };
         let shortest_s = 2.0 * node.half_rad / rates.ground_rad_s();
         let [surely, perhaps] = within_wait(wait_s, shortest_s, rates.phase_rad_s, in_view);

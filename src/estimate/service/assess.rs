@@ -1,35 +1,19 @@
 //! A design against a service: its predicted figures, and where it falls short.
 
-use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::snapshots::{Precision, Sampled};
-use super::worst::{PeakSearch, Scored, sharp_where_worst};
+use super::figures::{Need, UNPROVED_OUTAGE};
+use super::worst_places::WorstPlaces;
 use crate::earth::Point;
 use crate::estimate::aspect::Aspect;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator};
-use crate::estimate::viewpoint::MOST_INTEGRATED_SITES;
-use crate::orbit::Orbit;
-use crate::problem::{Region, Shortcut, Target};
-use crate::time::DAY_S;
+use crate::estimate::precision::Precision;
+use crate::problem::{Region, Target};
 
-/// Stands for an outage that was not found and could not be ruled out.
-const UNPROVED_OUTAGE: f64 = 1e-9;
 /// A smaller outage may be only the allowance for a gap that was not found, so the proof is asked
 /// which it is.
 const MAY_BE_UNPROVED: f64 = 1e-3;
-
-/// In a longer window, a part of a day changes no figure by more than the estimates are good to.
-const MANY_DAYS: f64 = 300.0;
-
-/// One of the things that a service asks for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Need {
-    Availability,
-    NeverOut,
-    MeanOutage,
-}
 
 /// What a service is held to.
 #[derive(Debug, Clone, Copy)]
@@ -111,106 +95,7 @@ pub struct WorstOutage {
     unsettled: bool,
 }
 
-/// The figure of one need over a region.
-struct WorstPlaces {
-    /// Each with its figure, worst first.
-    peaks: Vec<(Target, f64)>,
-    region_mean: Option<f64>,
-}
-
 impl Estimator<'_> {
-    fn is_tied_to_ground(&self, groups: &[GroupCopies]) -> bool {
-        self.options(groups)
-            .any(|option| self.problem.placement_of(option.candidate).is_tied_to_ground())
-    }
-
-    /// A slot's edge is sharp enough to hide between any points that are sampled.
-    pub(super) fn has_slots(&self, groups: &[GroupCopies]) -> bool {
-        self.options(groups)
-            .any(|option| self.problem.placement_of(option.candidate).longitude_deg().is_some())
-    }
-
-    /// Whether a figure takes sweeps of planes, and not only single integrals or flights.
-    fn has_sweeps(&self, service: usize, groups: &[GroupCopies]) -> bool {
-        let service = &self.problem.services[service];
-        let is_swept =
-            service.max_wait_s.is_some() || service.gateways.len() >= MOST_INTEGRATED_SITES;
-        self.options(groups).any(|option| {
-            option.chosen_slots().is_none() && (is_swept || option.formations()[0].satellites() > 1)
-        })
-    }
-
-    /// Whether a region's service is the same at every longitude.
-    pub fn by_latitude(&self, service: usize, groups: &[GroupCopies]) -> bool {
-        self.is_zonal(service, groups) && self.in_orbit.flying.motions.is_empty()
-    }
-
-    /// The same, were no satellites flown.
-    pub(super) fn is_zonal(&self, service: usize, groups: &[GroupCopies]) -> bool {
-        let (service, days) =
-            (&self.problem.services[service], self.problem.simulation.duration_s / DAY_S);
-        // A part of a day favours the longitudes that have the Sun or a plane then, and so does a
-        // plane that slips past the Sun.
-        let has_even_sun = !self.problem.is_estimated_by_moment(service)
-            || (days.fract() == 0.0 || days > MANY_DAYS)
-                && self.problem.local_time_orbits().all(Orbit::keeps_local_time)
-                && self.problem.fixed_planes.iter().all(|plane| plane.orbit.keeps_local_time());
-        has_even_sun && Shortcut::FoldLongitudes.suits(service) && !self.is_tied_to_ground(groups)
-    }
-
-    /// The outage, or the mean length of one.
-    pub fn figure(&self, target: Target, need: Need, groups: &[GroupCopies], at_s: f64) -> f64 {
-        let service = &self.problem.services[target.service];
-        match need {
-            _ if self.meter.must_give_up() => 1.0,
-            Need::MeanOutage => self
-                .viewpoint(target, Aspect::Timed)
-                .design(groups, at_s)
-                .mean_outage_s(service.paths as usize),
-            _ => self.outage(target, groups, at_s, Precision::Fine),
-        }
-    }
-
-    /// Too few usable satellites, or too high a DOP. A fine figure of zero has been proved.
-    pub fn outage(
-        &self,
-        target: Target,
-        groups: &[GroupCopies],
-        at_s: f64,
-        precision: Precision,
-    ) -> f64 {
-        if self.meter.must_give_up() {
-            return 1.0;
-        }
-        let mut viewpoint =
-            self.viewpoint(target, Aspect::Served).sketched(precision == Precision::Sketch);
-        let too_few = viewpoint.service.outage(&viewpoint.design(groups, at_s).share);
-        let Sampled { share, error } = if too_few < 1.0 {
-            self.poor_geometry(target, groups, at_s, precision)
-        } else {
-            Sampled::default()
-        };
-        let is_unseen = share == 0.0
-            && error > 0.0
-            && precision == Precision::Fine
-            && self.continuity_at(target, groups, at_s) != Continuity::Shown;
-        (too_few + if is_unseen { error / 4.0 } else { share }).min(1.0)
-    }
-
-    fn sampling_error(
-        &self,
-        target: Target,
-        outage: f64,
-        groups: &[GroupCopies],
-        at_s: f64,
-    ) -> f64 {
-        if outage == 0.0 || outage == 1.0 {
-            0.0
-        } else {
-            self.poor_geometry(target, groups, at_s, Precision::Fine).error
-        }
-    }
-
     /// Flies the given satellites for every service that has no region.
     pub fn measure_stations(&self, groups: &[GroupCopies], at_s: f64) {
         let plain = itertools::Itertools::positions(self.problem.services.iter(), |service| {
@@ -221,79 +106,6 @@ impl Estimator<'_> {
             groups,
             at_s,
         );
-    }
-
-    /// Peaks are refined unless `is_enough`
-    /// says that the grid's worst figure already tells what is wanted.
-    fn worst(
-        &self,
-        service: usize,
-        need: Need,
-        groups: &[GroupCopies],
-        at_s: f64,
-        is_enough: impl Fn(f64) -> bool,
-    ) -> WorstPlaces {
-        let Some(region) = &self.problem.services[service].region else {
-            let target = Target { service, point: None };
-            let peaks = vec![(target, self.figure(target, need, groups, at_s))];
-            return WorstPlaces { peaks, region_mean: None };
-        };
-        let at = |point: Point| Target { service, point: Some(point) };
-        let is_sampled = !self.problem.services[service].properties().is_count;
-        self.prepare_snapshots(service, groups, at_s);
-        let figures = |points: &[Point], precision: Precision| -> Vec<f64> {
-            let targets: Vec<Target> = points.iter().copied().map(at).collect();
-            self.measure(&targets, groups, at_s);
-            let is_outage = is_sampled || precision == Precision::Sketch;
-            let figure = |&target: &Target| match is_outage {
-                true => self.outage(target, groups, at_s, precision),
-                false => self.figure(target, need, groups, at_s),
-            };
-            targets.par_iter().map(figure).collect()
-        };
-        let badness = |points: &[Point]| figures(points, Precision::Fine);
-        let search = PeakSearch {
-            region,
-            by_latitude: self.by_latitude(service, groups),
-            badness: |points: &[Point]| {
-                let rough = |points: &[Point]| figures(points, Precision::Rough);
-                let may_sketch = need == Need::Availability
-                    && Shortcut::SketchRegion.suits(&self.problem.services[service])
-                    && self.has_sweeps(service, groups);
-                if may_sketch {
-                    sharp_where_worst(points, |points| figures(points, Precision::Sketch), rough)
-                } else {
-                    rough(points)
-                }
-            },
-        };
-        let (mut peaks, mean) = search.scan();
-        if is_sampled {
-            // The worst of many rough figures is too bad by luck, and climbing them would follow
-            // that luck.
-            let finer = badness(&peaks.iter().map(|peak| peak.point).collect_vec());
-            peaks.iter_mut().zip(finer).for_each(|(peak, badness)| peak.badness = badness);
-            peaks.sort_by(|a, b| b.badness.total_cmp(&a.badness));
-        }
-        if need == Need::Availability
-            && region.has_extent()
-            && (self.problem.has_proofs(&self.problem.services[service])
-                || !self.problem.has_listed_entries())
-            && (peaks[0].badness == 0.0 || self.has_slots(groups))
-        {
-            // Where the grid is flat there is nothing to climb, so the geometry is asked for a
-            // hole.
-            if let Some(point) = self.hole(service, groups, at_s) {
-                peaks.push(Scored { point, badness: badness(&[point])[0].max(UNPROVED_OUTAGE) });
-                peaks.sort_by(|a, b| b.badness.total_cmp(&a.badness));
-            }
-        }
-        if peaks[0].badness != 0.0 && !is_sampled && !is_enough(peaks[0].badness) {
-            peaks = search.refine(peaks);
-        }
-        let peaks =
-            peaks.into_iter().map(|Scored { point, badness }| (at(point), badness)).collect();
-        WorstPlaces { peaks, region_mean: Some(mean) }
     }
 
     /// Each of a service's needs at its worst places.

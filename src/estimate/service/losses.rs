@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::assess::{Allowance, Depth, Need};
+use super::assess::{Allowance, Depth};
+use super::figures::Need;
 use crate::design::{InOrbit, Layout, Remnant, Shipment};
 use crate::estimate::copies::{GroupCopies, fewer_of};
 use crate::estimate::estimator::Estimator;
+use crate::estimate::precision::Precision;
 use crate::problem::Target;
 
 /// The losses are ranked at so many points of a region, and it is searched in full for the worst
@@ -116,11 +118,13 @@ impl Estimator<'_> {
                 spread.into_iter().map(|point| Target { point: Some(point), ..target }).collect()
             },
         );
+        // Over a region the probes only rank the designs, and the worst are then searched in full.
+        let precision = if region.is_some() { Precision::Rough } else { Precision::Proved };
         let probed = |damaged: &Vec<GroupCopies>| {
             self.measure(&probes, damaged, at_s);
             probes
                 .iter()
-                .map(|&probe| self.figure(probe, Need::Availability, damaged, at_s))
+                .map(|&probe| self.figure_to(precision, probe, Need::Availability, damaged, at_s))
                 .fold(0.0, f64::max)
         };
         let ranked = ways.iter().map(probed).enumerate().sorted_by(|a, b| b.1.total_cmp(&a.1));
@@ -132,7 +136,10 @@ impl Estimator<'_> {
                 || self.has_slots(&ways[way]);
             let anywhere = (region.is_some() && is_searched)
                 .then(|| self.worst_outage(target.service, &ways[way], at_s).outage);
-            let outage = outage.max(anywhere.unwrap_or(0.0));
+            // The worst of many rough samples is too bad by luck.
+            let is_lucky =
+                region.is_some() && !self.problem.services[target.service].properties().is_count;
+            let outage = anywhere.unwrap_or(0.0).max(if is_lucky { 0.0 } else { outage });
             worst = worst.filter(|worst| worst.1 >= outage).or(Some((way, outage)));
         }
         worst

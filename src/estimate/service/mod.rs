@@ -2,9 +2,12 @@
 
 pub mod area;
 pub mod assess;
+pub mod figures;
 pub mod gaps;
+mod grid_scan;
 pub mod losses;
+mod peaks;
 mod prover;
 pub mod snapshots;
 pub mod tail_risk;
-pub mod worst;
+pub mod worst_places;

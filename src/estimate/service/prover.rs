@@ -12,6 +12,7 @@ use crate::estimate::estimator::{Continuity, Estimator};
 use crate::estimate::groups::continuity::{ContinuityProof, Least};
 use crate::estimate::groups::fix::{Body, FixProof};
 use crate::estimate::groups::fixed::{self, Watch};
+use crate::estimate::precision::CountPrecision;
 use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Placement};
 use crate::problem::{FixedPlane, Region, Service, Shortcut, Target};
 use crate::sky::DopLimits;
@@ -409,7 +410,7 @@ impl Estimator<'_> {
         let count = self.fixed_count(
             target,
             &self.view(target),
-            (Aspect::Served, false),
+            (Aspect::Served, CountPrecision::PROVED),
             groups,
             at_s,
             1.0,

@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Estimator, Snapshots, design_key};
+use crate::estimate::precision::Precision;
 use crate::numeric::even_point;
 use crate::orbit::{Clock, Motion};
 use crate::problem::{Injection, Target};
@@ -28,16 +29,6 @@ const ROUGH_STRIDE: usize = 8;
 /// The error that is stated, in standard errors.
 const STATED_ERRORS: f64 = 2.6;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Precision {
-    /// Enough to draw a map, or to pass over places that are far from the worst. Planes are tried
-    /// at fewer nodes.
-    Sketch,
-    /// Enough to rank places. DOP is tried at fewer instants.
-    Rough,
-    Fine,
-}
-
 /// A figure from samples, and how far off it may be, at 99% confidence.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Sampled {
@@ -56,7 +47,16 @@ pub fn positions(satellites: usize) -> usize {
 }
 
 impl Estimator<'_> {
-    fn snapshots(&self, groups: &[GroupCopies], at_s: f64) -> Arc<Vec<Snapshots>> {
+    fn snapshots(
+        &self,
+        groups: &[GroupCopies],
+        at_s: f64,
+        precision: Precision,
+    ) -> Arc<Vec<Snapshots>> {
+        let stride = match precision {
+            Precision::Sketch | Precision::Rough => ROUGH_STRIDE,
+            Precision::Fine | Precision::Proved => 1,
+        };
         let whole = |each: &GroupCopies| each.as_purchase(at_s);
         let (purchases, clock) =
             (groups.iter().map(whole).collect_vec(), Clock::new(self.problem.simulation.start));
@@ -94,13 +94,14 @@ impl Estimator<'_> {
             }
             Snapshots { first_s, satellites: motions.len(), positions_km }
         };
-        self.snapshots.get_or(&self.meter, design_key(0, groups, at_s), || {
+        self.snapshots.get_or(&self.meter, (design_key(0, groups, at_s), stride), || {
             let cost: usize = motions(0)
                 .iter()
                 .map(|motion| if let Motion::Sgp4(_) = motion { SGP4_POSITIONS } else { 1 })
                 .sum();
-            self.meter.spend(positions(cost) / 4);
-            let in_time = (0..deployments(cost)).take_while(|_| !self.meter.must_give_up());
+            self.meter.spend(positions(cost) / (4 * stride));
+            let in_time =
+                (0..deployments(cost)).step_by(stride).take_while(|_| !self.meter.must_give_up());
             Arc::new(in_time.map(take).collect())
         })
     }
@@ -111,9 +112,15 @@ impl Estimator<'_> {
 
     /// Draws a design's snapshots, if the service needs them, before threads would each draw their
     /// own.
-    pub(super) fn prepare_snapshots(&self, service: usize, groups: &[GroupCopies], at_s: f64) {
+    pub(super) fn prepare_snapshots(
+        &self,
+        service: usize,
+        groups: &[GroupCopies],
+        at_s: f64,
+        precision: Precision,
+    ) {
         if self.problem.services[service].dop_limits.is_some() {
-            self.snapshots(groups, at_s);
+            self.snapshots(groups, at_s, precision);
         }
     }
 
@@ -131,7 +138,7 @@ impl Estimator<'_> {
             return Sampled::default();
         };
         let (site, snapshots) =
-            (self.problem.ends(target).swap_remove(0), self.snapshots(groups, at_s));
+            (self.problem.ends(target).swap_remove(0), self.snapshots(groups, at_s, precision));
         let sunlit = sky::sunlit(
             [&site],
             &Clock::new(simulation.start),
@@ -143,14 +150,22 @@ impl Estimator<'_> {
                 .is_some_and(|lit| lit.start_s <= time_s)
         };
         let mut directions = Vec::new();
+        let (up, floor_km) =
+            (site.observer.up.map(|part| part as f32), site.lowest_floor_km() as f32);
         let poor_share = |own: &Snapshots| {
+            let mut risen = vec![0; own.satellites];
             let is_poor = |(instant, positions_km): &(usize, &[[f32; 3]])| {
                 directions.clear();
-                directions.extend(
-                    positions_km
-                        .iter()
-                        .filter_map(|at| site.direction_if_usable(at.map(f64::from))),
-                );
+                let mut above = 0;
+                for (satellite, at) in positions_km.iter().enumerate() {
+                    // Most are far below the mask, and are passed over without a branch.
+                    risen[above] = satellite;
+                    above += usize::from(at[0] * up[0] + at[1] * up[1] + at[2] * up[2] >= floor_km);
+                }
+                let direction = |&satellite: &usize| {
+                    site.direction_if_usable(positions_km[satellite].map(f64::from))
+                };
+                directions.extend(risen[..above].iter().filter_map(direction));
                 directions.len() >= service.paths as usize
                     && !Dop::of(&directions, site.observer.up).standing(limits).0
                     && is_lit(own.first_s + self.snapshot_step_s() * *instant as f64)
@@ -161,7 +176,6 @@ impl Estimator<'_> {
         };
         let shares = snapshots
             .iter()
-            .step_by(if precision == Precision::Fine { 1 } else { ROUGH_STRIDE })
             .take_while(|_| !self.meter.must_give_up())
             .map(poor_share)
             .collect_vec();

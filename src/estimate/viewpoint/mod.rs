@@ -20,6 +20,7 @@ use crate::estimate::geometry::{pass_rate, single};
 use crate::estimate::groups::formation::{formation_count, node_divisions};
 use crate::estimate::groups::phase_histogram::{LaunchBatches, Losses};
 use crate::estimate::moments::{ByMoment, Moments};
+use crate::estimate::precision::{CountPrecision, Precision};
 use crate::orbit::{Formation, Orbit, Placement};
 use crate::problem::{Service, Target};
 use crate::view::View;
@@ -48,7 +49,7 @@ pub struct Viewpoint<'e> {
     sweeps: Option<KeptSweeps>,
     /// The last p worked out, with its candidate.
     chance: Option<(usize, f64)>,
-    is_sketch: bool,
+    precision: CountPrecision,
 }
 
 struct KeptSweeps {
@@ -60,8 +61,7 @@ struct KeptSweeps {
 impl Estimator<'_> {
     pub fn viewpoint(&self, target: Target, aspect: Aspect) -> Viewpoint<'_> {
         let (service, view) = (&self.problem.services[target.service], self.view(target));
-        let (moments, detail) =
-            (self.moments(target, aspect), aspect.detail(self.problem, service));
+        let (moments, detail) = (self.moments(target, aspect), self.detail(target.service, aspect));
         Viewpoint {
             estimator: self,
             target,
@@ -73,7 +73,7 @@ impl Estimator<'_> {
             cache: None,
             sweeps: None,
             chance: None,
-            is_sketch: false,
+            precision: CountPrecision::PROVED,
         }
     }
 }
@@ -87,13 +87,13 @@ impl<'e> Viewpoint<'e> {
         Some(Self { view: self.view.over_cell(roam_rad)?, ..self })
     }
 
-    /// Its sweeps take a quarter of the longitudes.
-    pub fn sketched(self, is_sketch: bool) -> Self {
-        Self { is_sketch, ..self }
+    /// Its counts are proved unless this is called.
+    pub fn with_precision(self, precision: Precision) -> Self {
+        Self { precision: precision.for_counts(self.service), ..self }
     }
 
     fn counts_key(&self) -> CountsKey {
-        (key(self.target), self.aspect, self.is_sketch)
+        (key(self.target), self.aspect, self.precision)
     }
 
     fn orbit(&self, candidate: usize) -> &'e Orbit {
@@ -160,6 +160,9 @@ impl<'e> Viewpoint<'e> {
         let is_clocked = self.estimator.problem.shared_node_rad(orbit).is_some();
         let count = |sweeps: &Vec<NodeSweep>| {
             let mut count = formation_count(sweeps, formation, losses);
+            if !self.precision.proves_gaps {
+                return count;
+            }
             // Where no sampled longitude has so few, a gap may still hide between two. It is ruled
             // out, or allowed for.
             let sampled = count.least().unwrap_or(0).min(self.keep()) as u32;
@@ -204,7 +207,8 @@ impl<'e> Viewpoint<'e> {
     /// Those that were kept, if they fit the formation. The caller puts them back.
     fn take_sweeps(&mut self, candidate: usize, formation: Formation) -> KeptSweeps {
         let (orbit, divisions) = (self.orbit(candidate), node_divisions(formation) as usize);
-        let longitudes = sweep::longitudes(&self.view, orbit, divisions as u32, self.is_sketch);
+        let longitudes =
+            sweep::longitudes(&self.view, orbit, divisions as u32, self.precision.is_sketch);
         let fits = |kept: &KeptSweeps| {
             (kept.candidate, kept.longitudes) == (candidate, longitudes)
                 && kept.by_moment[0][0].len().is_multiple_of(divisions)
@@ -283,7 +287,8 @@ impl<'e> Viewpoint<'e> {
 
     /// A lone satellite's p, if it was worked out for the availability already.
     fn served_chance(&self, candidate: usize, formation: Formation) -> Option<f64> {
-        let cache = self.estimator.counts.get(&(key(self.target), Aspect::Served, false))?;
+        let cache =
+            self.estimator.counts.get(&(key(self.target), Aspect::Served, self.precision))?;
         let count = cache.get(&(candidate, formation, None))?;
         self.service.max_wait_s.is_none().then(|| count.at(0).share_of(1))
     }
@@ -427,7 +432,7 @@ impl<'e> Viewpoint<'e> {
         let fixed = self.estimator.fixed_count(
             self.target,
             &self.view,
-            (self.aspect, self.is_sketch),
+            (self.aspect, self.precision),
             groups,
             at_s,
             fixed_share,

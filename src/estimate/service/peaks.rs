@@ -15,6 +15,10 @@ const MOST_RANKED: usize = 3000;
 const BESIDE: f64 = 1.6;
 /// Enough to cross several cells of the grid and still reach the finest step.
 const MOST_CLIMBS: usize = 40;
+/// Figures that differ by less than this share count as equal: any figures, and those of a smooth
+/// design, whose climb then ends.
+const ROUNDING: f64 = 1e-9;
+const SMOOTH_RESOLUTION: f64 = 3e-5;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Scored {
@@ -22,44 +26,21 @@ pub struct Scored {
     pub badness: f64,
 }
 
-/// The badness of many points: sketched, and then sharp wherever it is near the worst, and at a
-/// sample. If the two disagree anywhere there, it is sharp everywhere.
-pub fn sharp_where_worst(
-    points: &[Point],
-    sketch: impl Fn(&[Point]) -> Vec<f64>,
-    sharp: impl Fn(&[Point]) -> Vec<f64>,
-) -> Vec<f64> {
-    const FEWEST_SKETCHED: usize = 300;
-    const SAMPLE_STRIDE: usize = 97;
-    const NEAR_SHARE: f64 = 0.9;
-    const AGREEMENT_SHARE: f64 = 0.01;
-    if points.len() < FEWEST_SKETCHED {
-        return sharp(points);
-    }
-    let mut badness = sketch(points);
-    let worst = badness.iter().copied().fold(0.0, f64::max);
-    let chosen = (0..points.len())
-        .filter(|&at| badness[at] >= NEAR_SHARE * worst || at % SAMPLE_STRIDE == 0)
-        .collect_vec();
-    for (&at, own) in chosen.iter().zip(sharp(&chosen.iter().map(|&at| points[at]).collect_vec())) {
-        if (std::mem::replace(&mut badness[at], own) - own).abs() > AGREEMENT_SHARE * worst {
-            return sharp(points);
-        }
-    }
-    badness
+pub fn sort_worst_first(points: &mut [Scored]) {
+    points.sort_by(|a, b| b.badness.total_cmp(&a.badness));
 }
 
-pub struct PeakSearch<'a, F> {
+pub struct PeakSearch<'a> {
     pub region: &'a Region,
     /// Whether longitude makes no difference.
     pub by_latitude: bool,
-    /// Scores many points at a time.
-    pub badness: F,
+    /// Whether the figure rises no further inside a ring of points than it falls towards them.
+    pub is_smooth: bool,
 }
 
-impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
+impl PeakSearch<'_> {
     /// The grid's highest peaks, worst first, and the area-weighted mean.
-    pub fn scan(&self) -> (Vec<Scored>, f64) {
+    pub fn scan(&self, badness: impl FnOnce(&[GridPoint]) -> Vec<f64>) -> (Vec<Scored>, f64) {
         let by_latitude;
         let grid: &[GridPoint] = if self.by_latitude {
             by_latitude = self.region.grid_by_latitude();
@@ -67,7 +48,7 @@ impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
         } else {
             &self.region.grid
         };
-        let badness = (self.badness)(&grid.iter().map(|each| each.point).collect::<Vec<_>>());
+        let badness = badness(grid);
         let weighted = grid.iter().zip(&badness).filter(|(each, _)| each.weight > 0.0);
         let (sum, area) = weighted.fold((0.0, 0.0), |(sum, area), (each, badness)| {
             (sum + each.weight * badness, area + each.weight)
@@ -77,7 +58,7 @@ impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
             .zip(badness)
             .map(|(each, badness)| Scored { point: each.point, badness })
             .collect();
-        scored.sort_by(|a, b| b.badness.total_cmp(&a.badness));
+        sort_worst_first(&mut scored);
 
         // A point is a peak if no worse point lies beside it.
         let mut peaks: Vec<Scored> = Vec::new();
@@ -107,7 +88,12 @@ impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
 
     /// Moves each peak to a worse neighbour while there is one, and otherwise looks closer. Worst
     /// first.
-    pub fn refine(&self, peaks: Vec<Scored>) -> Vec<Scored> {
+    pub fn refine(
+        &self,
+        peaks: Vec<Scored>,
+        badness: impl Fn(&[Point]) -> Vec<f64>,
+    ) -> Vec<Scored> {
+        let resolution = if self.is_smooth { SMOOTH_RESOLUTION } else { ROUNDING };
         let mut climbers: Vec<(Scored, f64)> = peaks.into_iter().map(|peak| (peak, 0.5)).collect();
         for _ in 0..if self.region.has_extent() { MOST_CLIMBS } else { 0 } {
             let around: Vec<Vec<Point>> =
@@ -115,20 +101,28 @@ impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
             if around.iter().all(Vec::is_empty) {
                 break;
             }
-            let mut badness = (self.badness)(&around.concat()).into_iter();
+            let mut figures = badness(&around.concat()).into_iter();
+            let highest = climbers.iter().map(|(peak, _)| peak.badness).fold(0.0, f64::max);
             for ((peak, step), points) in climbers.iter_mut().zip(around) {
                 let scored = points
                     .into_iter()
-                    .zip(&mut badness)
+                    .zip(&mut figures)
                     .map(|(point, badness)| Scored { point, badness });
-                match scored.max_by(|a, b| a.badness.total_cmp(&b.badness)) {
-                    Some(worse) if worse.badness > peak.badness * (1.0 + 1e-9) => *peak = worse,
-                    _ => *step /= 2.0,
+                let extremes = scored.minmax_by(|a, b| a.badness.total_cmp(&b.badness));
+                let Some((best, worst)) = extremes.into_option() else { continue };
+                let may_reach = 2.0 * peak.badness - best.badness;
+                if worst.badness > peak.badness * (1.0 + resolution) {
+                    *peak = worst;
+                } else if self.is_smooth && may_reach < highest * (1.0 + resolution) {
+                    *step = 0.0;
+                } else {
+                    *step /= 2.0;
                 }
             }
         }
-        climbers.sort_by(|a, b| b.0.badness.total_cmp(&a.0.badness));
-        climbers.into_iter().map(|(peak, _)| peak).collect()
+        let mut peaks = climbers.into_iter().map(|(peak, _)| peak).collect_vec();
+        sort_worst_first(&mut peaks);
+        peaks
     }
 
     fn neighbours(&self, centre: Point, step: f64) -> Vec<Point> {
@@ -144,25 +138,9 @@ impl<F: Fn(&[Point]) -> Vec<f64>> PeakSearch<'_, F> {
             lat_deg: (centre.lat_deg + north * north_deg).clamp(-90.0, 90.0),
             lon_deg: crate::units::wrapped_lon_deg(centre.lon_deg + east * east_deg),
         });
-        moved.filter_map(|point| self.region.nearest(point)).collect()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_sketch_decides_nothing_near_the_worst_and_is_dropped_if_it_is_poor() {
-        let points = (0..2000)
-            .map(|step| Point { lat_deg: f64::from(step) / 25.0, lon_deg: 0.0 })
-            .collect_vec();
-        let scaled = |by: f64| {
-            move |points: &[Point]| points.iter().map(|point| by * point.lat_deg).collect_vec()
-        };
-        let (sharp, mixed) =
-            (scaled(1.0)(&points), sharp_where_worst(&points, scaled(1.005), scaled(1.0)));
-        assert!(mixed[1810..] == sharp[1810..] && mixed[1000] == 1.005 * sharp[1000]);
-        assert_eq!(sharp_where_worst(&points, scaled(0.9), scaled(1.0)), sharp);
+        // At an edge of the region several of them come back to the same point.
+        let bits = |point: &Point| [point.lat_deg, point.lon_deg].map(f64::to_bits);
+        let inside = moved.filter_map(|point| self.region.nearest(point));
+        inside.filter(|point| bits(point) != bits(&centre)).unique_by(bits).collect()
     }
 }

@@ -1,0 +1,170 @@
+//! The figures of a large grid, worked out closely only where they come near the worst.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
+use crate::earth::Point;
+use crate::problem::GridPoint;
+
+/// Fewer points are all worked out in full.
+const FEW_POINTS: usize = 100;
+
+/// A sketch is checked at so many of its worst points, and at one in so many of the rest.
+const CHECKED_WORST: usize = 8;
+const CHECKED_STRIDE: usize = 97;
+/// It is dropped if it is off by more than this share of the worst figure.
+const MOST_SKETCH_ERROR: f64 = 0.01;
+/// Elsewhere it is trusted to within so many times the largest error that was seen.
+const ERROR_SPARE: f64 = 3.0;
+
+/// Where a gap only just opens, figures as small as this can differ many times over within a cell.
+const LEAST_SMOOTH_FIGURE: f64 = 1e-3;
+
+/// The badness of many points: sketched, and then sharp wherever it may be the worst.
+pub fn sharp_where_worst(
+    points: &[Point],
+    sketch: impl Fn(&[Point]) -> Vec<f64>,
+    sharp: impl Fn(&[Point]) -> Vec<f64>,
+) -> Vec<f64> {
+    if points.len() < FEW_POINTS {
+        return sharp(points);
+    }
+    let sketched = sketch(points);
+    let mut badness = sketched.clone();
+    let mut sharpen = |chosen: &[usize]| {
+        let own = sharp(&chosen.iter().map(|&index| points[index]).collect_vec());
+        chosen.iter().zip(&own).for_each(|(&index, &own)| badness[index] = own);
+        let errors = chosen.iter().zip(own).map(|(&index, own)| (sketched[index] - own).abs());
+        errors.fold(0.0, f64::max)
+    };
+    let ranked =
+        (0..points.len()).sorted_by(|&a, &b| sketched[b].total_cmp(&sketched[a])).collect_vec();
+    let is_checked = |rank: usize| rank < CHECKED_WORST || rank.is_multiple_of(CHECKED_STRIDE);
+    let (checked, rest): (Vec<_>, Vec<_>) =
+        ranked.iter().copied().enumerate().partition(|&(rank, _)| is_checked(rank));
+    let [checked, mut rest] =
+        [checked, rest].map(|ranks| ranks.into_iter().map(|(_, index)| index).collect_vec());
+    let (worst, error) = (sketched[ranked[0]], sharpen(&checked));
+    if error <= MOST_SKETCH_ERROR * worst {
+        // A sketch without any outage is no guide to where there may be one.
+        rest.retain(|&index| worst == 0.0 || sketched[index] > worst - ERROR_SPARE * error);
+    }
+    sharpen(&rest);
+    badness
+}
+
+/// A row of latitude and a place along it.
+type Cell = (i32, i32);
+
+fn cell_in_row(row: i32, point: Point, cell_deg: f64) -> Cell {
+    let squeeze = ((f64::from(row) + 0.5) * cell_deg).min(90.0).to_radians().cos().abs();
+    (row, (point.lon_deg * squeeze / cell_deg).floor() as i32)
+}
+
+/// The point that is nearest to the centre of their area. An outline alone has its first.
+fn central(members: &[usize], grid: &[GridPoint]) -> Point {
+    let members = || members.iter().map(|&index| grid[index]);
+    let area: f64 = members().map(|each| each.weight).sum::<f64>().max(f64::MIN_POSITIVE);
+    let mean = |part: fn(Point) -> f64| {
+        members().map(|each| each.weight * part(each.point)).sum::<f64>() / area
+    };
+    let (lat_deg, lon_deg) = (mean(|point| point.lat_deg), mean(|point| point.lon_deg));
+    let squeeze = lat_deg.to_radians().cos();
+    let distance = |each: &GridPoint| {
+        (each.point.lat_deg - lat_deg).hypot((each.point.lon_deg - lon_deg) * squeeze)
+    };
+    members()
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        .map_or(grid[0].point, |each| each.point)
+}
+
+/// For a figure that changes gradually across cells of this size. One point stands for each cell,
+/// unless the figures of the cells around it leave room for the worst to lie there.
+pub fn coarse_to_fine(
+    grid: &[GridPoint],
+    cell_deg: f64,
+    badness: impl Fn(&[Point]) -> Vec<f64>,
+) -> Vec<f64> {
+    let points_of =
+        |indices: &[usize]| indices.iter().map(|&index| grid[index].point).collect_vec();
+    let mut cells = BTreeMap::<Cell, Vec<usize>>::new();
+    for (index, each) in grid.iter().enumerate().filter(|_| cell_deg > 0.0) {
+        let row = (each.point.lat_deg / cell_deg).floor() as i32;
+        cells.entry(cell_in_row(row, each.point, cell_deg)).or_default().push(index);
+    }
+    if grid.len() < 3 * FEW_POINTS || cells.is_empty() || 2 * cells.len() > grid.len() {
+        return badness(&grid.iter().map(|each| each.point).collect_vec());
+    }
+    let centres = cells.values().map(|members| central(members, grid)).collect_vec();
+    let coarse: BTreeMap<Cell, f64> = cells.keys().copied().zip(badness(&centres)).collect();
+    let worst = coarse.values().copied().fold(0.0, f64::max);
+
+    let (mut figures, mut open) = (vec![0.0; grid.len()], Vec::new());
+    for ((cell, members), centre) in cells.iter().zip(centres) {
+        let own = coarse[cell];
+        let beside = itertools::iproduct!(-1..=1, -1..=1).map(|(north, east)| {
+            let (row, column) = cell_in_row(cell.0 + north, centre, cell_deg);
+            (row, column + east)
+        });
+        let others = beside.filter(|other| other != cell).filter_map(|other| coarse.get(&other));
+        let rise = others.map(|other| (other - own).abs()).reduce(f64::max);
+        members.iter().for_each(|&index| figures[index] = own);
+        if worst < LEAST_SMOOTH_FIGURE
+            || own == worst
+            || rise.is_none_or(|rise| own + rise >= worst)
+        {
+            open.extend(members);
+        }
+    }
+    open.iter().zip(badness(&points_of(&open))).for_each(|(&index, own)| figures[index] = own);
+    figures
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    use super::*;
+
+    #[test]
+    fn a_sketch_decides_nothing_near_the_worst_and_is_dropped_if_it_is_poor() {
+        let points = (0..2000)
+            .map(|step| Point { lat_deg: f64::from(step) / 25.0, lon_deg: 0.0 })
+            .collect_vec();
+        let scaled = |by: f64| {
+            move |points: &[Point]| points.iter().map(|point| by * point.lat_deg).collect_vec()
+        };
+        let (sharp, mixed) =
+            (scaled(1.0)(&points), sharp_where_worst(&points, scaled(1.005), scaled(1.0)));
+        assert!(mixed[1000] == 1.005 * sharp[1000] && mixed[1999] == sharp[1999]);
+        assert!(mixed.iter().all(|&each| each <= sharp[1999]));
+        assert_eq!(sharp_where_worst(&points, scaled(0.9), scaled(1.0)), sharp);
+    }
+
+    #[test]
+    fn a_coarse_scan_finds_the_worst_point_and_the_mean_from_a_part_of_the_grid() {
+        let grid = itertools::iproduct!(0..80, 0..80)
+            .map(|(row, column)| Point {
+                lat_deg: f64::from(row) / 2.0,
+                lon_deg: f64::from(column) / 2.0,
+            })
+            .map(|point| GridPoint { point, weight: 1.0 })
+            .collect_vec();
+        let hills = |point: &Point| {
+            2.0 + (point.lat_deg / 4.0).sin() * (point.lon_deg / 5.0).cos() + point.lon_deg / 200.0
+        };
+        let asked = AtomicUsize::new(0);
+        let found = coarse_to_fine(&grid, 2.0, |points| {
+            asked.fetch_add(points.len(), Relaxed);
+            points.iter().map(hills).collect()
+        });
+        let all = grid.iter().map(|each| hills(&each.point)).collect_vec();
+        let [worst, found_worst] =
+            [&all, &found].map(|own| own.iter().copied().fold(0.0, f64::max));
+        let [mean, found_mean] = [&all, &found].map(|own| own.iter().sum::<f64>() / 6400.0);
+        assert_eq!(found_worst, worst);
+        assert!((found_mean - mean).abs() < 2e-3 * mean, "{found_mean} against {mean}");
+        assert!(asked.into_inner() < grid.len() / 3);
+    }
+}
