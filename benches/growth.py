@@ -23,7 +23,7 @@ def daylight(targets: int) -> str:
     return looks(targets, "min_sun_elevation = 5\nmax_wait = '1 d'\navailability = 0.5") + shell
 
 
-def placed(days: int) -> str:
+def optimized(days: int) -> str:
     """A track that is so many times as long has so many times the slots."""
     orbit = f"[[orbit]]\nname = 'o'\nrepeat = '{14 * days + 1}/{days}'\ninclination = 'sso'\nphasing = 'optimized'\n"
     return looks(5, "max_revisit = '6 h'") + orbit
@@ -59,7 +59,7 @@ def roll_out(steps: int) -> str:
 JOBS: list[tuple[str, Callable[[int], str], int, str]] = [
     ("Targets, in a Walker search for a revisit", revisits, 20, OPTIMIZE),
     ("Targets, simulated by daylight for a year", daylight, 50, SIMULATE),
-    ("Days in the repeat of placed satellites", placed, 2, OPTIMIZE),
+    ("Days in the repeat of optimised satellites", optimized, 2, OPTIMIZE),
     ("Geostationary slots", geostationary, 36, OPTIMIZE),
     ("Gateways, for a region", network, 500, OPTIMIZE),
     ("Planes of 20, with spares to choose", spares, 8, OPTIMIZE),

@@ -69,7 +69,7 @@ struct NamedGroup {
     /// In place of `launches`, where those name their planes.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     shipments: Vec<NamedShipment>,
-    /// Where the satellites are placed: the instant of their places, and those, plane by plane.
+    /// Of optimised satellites: the instant of their places, and those, plane by plane.
     #[serde(skip_serializing_if = "Option::is_none")]
     epoch: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

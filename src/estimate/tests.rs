@@ -10,7 +10,8 @@ use super::geometry::sweep::{self, Detail};
 use super::groups::formation::formation_count;
 use super::meter::Meter;
 use crate::earth::{Earth, Point};
-use crate::orbit::{Formation, Orbit};
+use crate::numeric::{OFF_CENTRE, even_point};
+use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit};
 use crate::view::{Mask, Site, View};
 
 const PAPER_RADIUS_KM: f64 = 6371.0 + 11_112.0;
@@ -215,5 +216,42 @@ fn the_general_rule_gives_the_p_of_the_closed_forms() {
             "case {case}: {} against {p}",
             swept.share_of(1)
         );
+    }
+}
+
+/// Whether a satellite that starts so is seen by the first view and then by the second, from its
+/// positions every few seconds.
+fn delivers(orbit: Orbit, [node_rad, phase_rad]: [f64; 2], views: [&View; 2], wait_s: f64) -> bool {
+    const STEP_S: f64 = 4.0;
+    let clock = Clock::new(chrono::NaiveDateTime::default());
+    let mut path_km = vec![[0.0; 3]; (wait_s / STEP_S) as usize + 1];
+    let kepler = Kepler::new(orbit, node_rad + clock.sidereal_rad(0.0), phase_rad);
+    Motion::Kepler(kepler).trace(&clock, 0.0, STEP_S, &mut path_km);
+    let [picks_up, lands] = views
+        .map(|view| move |at_km: &[f64; 3]| view.all()[0].direction_if_usable(*at_km).is_some());
+    path_km.iter().position(picks_up).is_some_and(|pickup| path_km[pickup..].iter().any(lands))
+}
+
+#[test]
+fn the_phases_that_deliver_within_a_wait_are_those_that_do_when_flown() {
+    let orbit = Orbit::circular(6928.137, 97.6f64.to_radians());
+    let downlink = link(Earth::Wgs84, &[(67.9, 21.1)], 15.0);
+    for (mask_deg, wait_s) in [(10.0, 3.0 * 3600.0), (65.0, 31.0 * 3600.0)] {
+        let pickup = link(Earth::Wgs84, &[(40.4, -3.7)], mask_deg);
+        let to = std::sync::Arc::new(sweep::Downlinks::new(downlink.clone()));
+        let detail = Detail::Delivered { wait_s, to };
+        let sweep = sweep::sweeps(&pickup, &orbit, 2048, &detail, &Meter::default()).remove(0);
+        let (mut served, mut wrong) = (0, 0);
+        for sample in 0..1000 {
+            let [turn, phase_share, _] = even_point(sample);
+            let (longitude, phase_rad) = ((turn * 2048.0) as usize, TAU * phase_share);
+            let node_rad = TAU / 2048.0 * (longitude as f64 + OFF_CENTRE);
+            let mut arcs = sweep[longitude].iter().map(|stretch| stretch.arc);
+            let is_served = arcs.any(|arc| (phase_rad - arc.start).rem_euclid(TAU) < arc.length);
+            let is_flown = delivers(orbit, [node_rad, phase_rad], [&pickup, &downlink], wait_s);
+            served += usize::from(is_flown);
+            wrong += usize::from(is_served != is_flown);
+        }
+        assert!((50..950).contains(&served) && wrong <= 5, "{wrong} wrong, {served} served");
     }
 }

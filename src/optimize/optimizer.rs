@@ -15,7 +15,7 @@ use super::program::Program;
 use super::requirements::Requirements;
 use super::sources::{self, Shells};
 use super::stop::Stop;
-use super::task::{Found, Incumbent, MARGIN_RESOLUTION, Task};
+use super::task::{Found, Incumbent, LEAST_OUTAGE, MARGIN_RESOLUTION, Task};
 use super::ties::{Tied, break_ties};
 use super::tuning::{Share, TUNING, Work, allowance};
 use crate::design::Purchase;
@@ -207,9 +207,18 @@ impl<'a> Optimizer<'a> {
     /// Where a budget buys a design that is never out, whatever is not needed for that is left
     /// unspent.
     fn cheapest_without_outage(&mut self, task: &Task, design: Selection) -> Result<Tied, Error> {
-        let unbroken = Requirements {
-            allowed: vec![0.0; task.requirements.allowed.len()],
+        let allowing = |outage: f64| Requirements {
+            allowed: vec![outage; task.requirements.allowed.len()],
             ..task.requirements.clone()
+        };
+        // A figure can be exactly zero where no proof of continuity applies, as for a delivery by
+        // a geostationary satellite. Such a design is held to the least outage that can be told.
+        let holds = |requirements: &Requirements| {
+            self.master.context.inspect(&design, requirements, Depth::UntilMissed).holds()
+        };
+        let Some(unbroken) = [0.0, LEAST_OUTAGE].map(allowing).into_iter().find(holds) else {
+            let is_cut_by_clock = self.master.context.cutoff.has_come();
+            return Ok(Tied { is_cut_by_clock, ..Tied::unbroken(design, true) });
         };
         let task = Task {
             requirements: unbroken,

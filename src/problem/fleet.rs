@@ -1,4 +1,4 @@
-//! Satellites whose orbits are given outright: real element sets, and planes placed by hand.
+//! Satellites whose orbits are given outright: real element sets, and fixed planes.
 
 use std::sync::Arc;
 

@@ -42,7 +42,7 @@ pub enum Family {
         perigee_argument_deg: Option<f64>,
         /// And in each of these planes; without any, nodes are left to chance.
         local_times: Vec<LocalTime>,
-        /// Or on each of these tracks, for satellites that are placed.
+        /// Or on each of these tracks, for optimised satellites.
         track_lons_deg: Vec<f64>,
     },
     Slots {

@@ -249,12 +249,13 @@ impl Sampler<'_> {
             let is_lost = self.rng.random::<f64>() >= problem.vehicles[launch.vehicle].reliability;
             are_lost.extend(std::iter::repeat_n(is_lost, launch.satellites as usize));
         }
-        let (mut placed, mut slots, first) =
+        let (mut optimized, mut slots, first) =
             (option.keplers(problem), Vec::new(), self.satellites.len());
         for &formation in option.formations() {
             let keplers = match formation.phasing {
-                Phasing::Chosen => self
-                    .optimized_plane(placed.by_ref().take(formation.per_plane as usize).collect()),
+                Phasing::Chosen => self.optimized_plane(
+                    optimized.by_ref().take(formation.per_plane as usize).collect(),
+                ),
                 _ => self.formation(problem.candidates[option.candidate].orbit, formation),
             };
             if is_stocked {

@@ -141,7 +141,7 @@ pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility
     rows.flatten().ok_or_else(|| progress.why_cut_short())?
 }
 
-/// A satellite that is not placed yet counts as the mean over its places.
+/// A satellite whose place is still to be optimised counts as the mean over its places.
 fn place_at_random(problem: &mut Problem) {
     problem
         .entries
@@ -156,7 +156,7 @@ fn place_at_random(problem: &mut Problem) {
 }
 
 fn notes(problem: &Problem) -> Vec<String> {
-    let mean = "for satellites that are to be placed, p is the mean over all places, whatever \
+    let mean = "for optimised satellites, p is the mean over all places, whatever \
                 their node_longitude; a chosen place can do far better";
     problem
         .notes

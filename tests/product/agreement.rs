@@ -173,7 +173,7 @@ fn a_slot_is_in_view_always_or_never_unless_it_fails() {
     assert_near(predicted(&report, 0), 1.0 - (1.0 - (-1f64).exp()).powi(2), 1e-12);
 }
 
-/// A shell that has lost a satellite, or a plane, is flown as planes placed by hand.
+/// A shell that has lost a satellite, or a plane, is flown as fixed planes.
 #[test]
 fn the_loss_of_a_satellite_or_a_plane_from_a_shell() {
     let services = link("Seattle-Tokyo", 0.5, "") + &link("Miami", 0.5, "paths = 2");
@@ -207,7 +207,7 @@ fn the_loss_of_a_satellite_or_a_plane_from_a_shell() {
 }
 
 #[test]
-fn placed_planes_with_random_phases() {
+fn fixed_planes_with_random_phases() {
     let planes = [(85, 0), (90, 20), (30, 200)].map(|(tilt, node)| {
         format!("[[plane]]\naltitude = '6000 nmi'\ninclination = {tilt}\nnode = {node}\nsatellites = 3\n")
     });

@@ -150,7 +150,7 @@ fn the_program_holds_the_log_linear_row() {
 #[test]
 fn a_fleet_that_needs_nothing_more_has_a_program_with_a_variable_and_a_row() {
     let case = Case::new(
-        [PAPER, &placed("ring", 90, "phases = [0, 90, 180, 270]"), &link("Maine", 0.1, "")]
+        [PAPER, &fixed_plane("ring", 90, "phases = [0, 90, 180, 270]"), &link("Maine", 0.1, "")]
             .concat(),
     );
     let program = case.text("export --to lp");

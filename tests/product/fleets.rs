@@ -425,7 +425,7 @@ fn a_stated_decay_ends_a_satellite_and_one_note_tells_of_all() {
 
 #[test]
 fn a_node_that_looks_like_a_time_points_to_ltan() {
-    let plane = placed("p", 98, "phases = [0]").replace("node = 0", "node = '10:30'");
+    let plane = fixed_plane("p", 98, "phases = [0]").replace("node = 0", "node = '10:30'");
     Case::new([PAPER, &plane, &link("Maine", 0.5, "")].concat()).fails(
         "passes",
         0,

@@ -107,10 +107,10 @@ fn a_start_inside_a_step_is_pointed_out() {
 /// Two satellites at random in a polar plane give the pole 1 - (1 - 0.3405)^2 = 0.565, and four
 /// 0.811.
 #[test]
-fn a_placed_plane_serves_only_the_steps_after_its_launch() {
+fn a_fixed_plane_serves_only_the_steps_after_its_launch() {
     for launched in ["2031-01-01", "2030-06-01"] {
-        let planes = placed("a", 90, "satellites = 2")
-            + &placed("b", 90, &format!("satellites = 2\nlaunched = {launched}"));
+        let planes = fixed_plane("a", 90, "satellites = 2")
+            + &fixed_plane("b", 90, &format!("satellites = 2\nlaunched = {launched}"));
         let mission = "[mission]\nstart = 2030-01-01\nduration = '2 yr'\n";
         let problem =
             [PAPER, &orbit("polar", 90, ""), &planes, &link("Pole", 0.8, ""), mission].concat();
@@ -121,8 +121,8 @@ fn a_placed_plane_serves_only_the_steps_after_its_launch() {
 #[test]
 fn planes_that_drift_apart_are_not_called_met_for_the_whole_mission() {
     for (inclination_deg, verdict) in [(90, "met"), (60, "consistent")] {
-        let planes = placed("a", 90, "phases = [0, 120, 240]")
-            + &placed("b", inclination_deg, "phases = [60, 180, 300]");
+        let planes = fixed_plane("a", 90, "phases = [0, 120, 240]")
+            + &fixed_plane("b", inclination_deg, "phases = [60, 180, 300]");
         let mission = "[mission]\nstart = 2030-01-01\nduration = '2 yr'\n";
         let case = Case::new(
             [PAPER, &orbit("polar", 90, ""), &planes, &link("Pole", 0.8, ""), mission].concat(),

@@ -120,6 +120,18 @@ fn a_budget_below_what_another_entry_must_have_is_infeasible() {
     Case::new([ON_THE_EQUATOR, rest].concat()).fails("optimize --budget 2", 3, &[]);
 }
 
+/// One satellite over the station is never out, though no proof of continuity takes in a delivery.
+#[test]
+fn a_budget_is_left_unspent_where_one_slot_delivers_at_once() {
+    let rest = "stations.t = { lat = 20, lon = 10 }
+        orbit = [{ name = 'geo', longitude = 0 }]
+        service = [{ stations = ['s'], deliver_to = ['t'], max_wait = '2 h', availability = 0.9 }]";
+    let found =
+        Case::new([ON_THE_EQUATOR, rest].concat()).json("optimize --budget 5 --no-simulate");
+    assert_eq!(found["satellites"], 1);
+    assert_eq!(found["services"][0]["predicted"]["availability"], 1.0);
+}
+
 #[test]
 fn a_yearly_budget_just_short_of_the_papers_nine_satellites_is_infeasible() {
     let mission = "[mission]\nstart = 2030-01-01\nduration = '2 yr'\nbudget_per_year = ";

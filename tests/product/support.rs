@@ -31,7 +31,7 @@ pub fn link(stations: &str, availability: f64, keys: &str) -> String {
 }
 
 /// A `[[plane]]`.
-pub fn placed(name: &str, inclination_deg: u32, keys: &str) -> String {
+pub fn fixed_plane(name: &str, inclination_deg: u32, keys: &str) -> String {
     format!(
         "[[plane]]\nname = '{name}'\naltitude = '6000 nmi'\ninclination = {inclination_deg}\nnode = 0\n{keys}\n"
     )

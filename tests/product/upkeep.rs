@@ -162,7 +162,7 @@ fn only_the_planes_that_an_early_service_needs_go_early() {
 }
 
 #[test]
-fn placed_satellites_go_up_over_several_years() {
+fn optimized_satellites_go_up_over_several_years() {
     let rest = format!(
         "[[vehicle]]\nname = 'v'\ncost = 9\nmax_satellites = 1\nlaunches_per_year = 1\n{}",
         mission(4)

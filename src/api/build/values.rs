@@ -60,7 +60,7 @@ pub enum PlanePhasing {
     Random,
     /// Kept evenly spaced.
     Even,
-    /// Each placed by the optimiser.
+    /// The optimiser chooses the place of each.
     Optimized,
 }
 

@@ -15,10 +15,10 @@ const MOST_RANKED: usize = 3000;
 const BESIDE: f64 = 1.6;
 /// Enough to cross several cells of the grid and still reach the finest step.
 const MOST_CLIMBS: usize = 40;
-/// Figures that differ by less than this share count as equal: any figures, and those of a smooth
-/// design, whose climb then ends.
+/// Figures that differ by less than this share count as equal: any figures, and smooth ones that
+/// come from sweeps.
 const ROUNDING: f64 = 1e-9;
-const SMOOTH_RESOLUTION: f64 = 3e-5;
+const SWEPT_RESOLUTION: f64 = 3e-5;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Scored {
@@ -36,6 +36,7 @@ pub struct PeakSearch<'a> {
     pub by_latitude: bool,
     /// Whether the figure rises no further inside a ring of points than it falls towards them.
     pub is_smooth: bool,
+    pub is_swept: bool,
 }
 
 impl PeakSearch<'_> {
@@ -93,7 +94,7 @@ impl PeakSearch<'_> {
         peaks: Vec<Scored>,
         badness: impl Fn(&[Point]) -> Vec<f64>,
     ) -> Vec<Scored> {
-        let resolution = if self.is_smooth { SMOOTH_RESOLUTION } else { ROUNDING };
+        let resolution = if self.is_smooth && self.is_swept { SWEPT_RESOLUTION } else { ROUNDING };
         let mut climbers: Vec<(Scored, f64)> = peaks.into_iter().map(|peak| (peak, 0.5)).collect();
         for _ in 0..if self.region.has_extent() { MOST_CLIMBS } else { 0 } {
             let around: Vec<Vec<Point>> =

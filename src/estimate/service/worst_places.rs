@@ -160,6 +160,7 @@ impl RegionSurvey<'_> {
             region,
             by_latitude: estimator.by_latitude(service, groups),
             is_smooth: smooth_over_deg.is_some(),
+            is_swept: estimator.has_sweeps(service, groups),
         };
         let (mut peaks, mean) = search.scan(|grid| self.grid_figures(grid, smooth_over_deg));
         // The worst of many sampled figures is too bad by luck, and a climb would follow that luck.

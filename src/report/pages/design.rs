@@ -170,7 +170,7 @@ fn placements(report: &Report, extent: Extent) -> Table {
             first.epoch
         )
     });
-    Table::new("", ["<Launched", "=Placed in", "Node (RAAN)", "Mean anomaly", "Track"])
+    Table::new("", ["<Launched", "=Optimised in", "Node (RAAN)", "Mean anomaly", "Track"])
         .with_rows(report.placements.iter().take(shown).map(row))
         .with_footnote(extent.left_out(shown, report.placements.len(), "the first") + &when)
 }

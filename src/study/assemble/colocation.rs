@@ -35,10 +35,10 @@ fn stacks(estimator: &Estimator, purchases: &[Purchase]) -> Vec<(String, Option<
         [semi_major_km, inclination_rad, kepler.rates.phase_rad_s, angles[0], angles[1]]
             .map(f64::to_bits)
     };
-    let placed = problem.fixed_planes.iter().flat_map(|plane| {
+    let fixed = problem.fixed_planes.iter().flat_map(|plane| {
         plane.keplers(problem.epoch()).into_iter().map(move |kepler| (plane, kepler))
     });
-    let twins = placed
+    let twins = fixed
         .duplicates_by(|(_, kepler)| place(kepler))
         .map(|(plane, _)| (plane.name.clone(), None));
     let chosen = purchases.iter().flat_map(|each| {

@@ -268,8 +268,6 @@ fn way_to_unbroken(problem: &Problem) -> String {
     }
     match capped_search(problem) {
         Some(entry) => format!("Raise the max_satellites of {}", entry.name),
-        None => {
-            "That takes a geostationary slot, or enough satellites that are phased or placed".into()
-        }
+        None => "That takes a geostationary slot, or enough satellites that are phased".into(),
     }
 }

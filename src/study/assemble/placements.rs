@@ -44,14 +44,14 @@ pub fn placements(problem: &Problem, purchases: &[Purchase]) -> Vec<OptimizedSat
 }
 
 pub fn placement_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String> {
-    let placed = || {
+    let optimized = || {
         purchases
             .iter()
             .map(|purchase| &purchase.option)
             .filter(|option| option.chosen_slots().is_some())
     };
     let slots = || {
-        placed()
+        optimized()
             .flat_map(|option| {
                 option.chosen_slots().into_iter().flatten().map(|slot| (option.candidate, *slot))
             })
@@ -69,12 +69,12 @@ pub fn placement_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String>
             "the launches are priced for that"
         };
         notes.push(format!(
-            "the {satellites} placed satellites need {}, and a launch usually fills only one; \
+            "the {satellites} optimised satellites need {}, and a launch usually fills only one; \
              {price}",
             counted(planes, "plane")
         ));
     }
-    let days_s = placed()
+    let days_s = optimized()
         .map(|option| problem.candidates[option.candidate].orbit.nodal_day_s())
         .minmax()
         .into_option();
@@ -83,7 +83,7 @@ pub fn placement_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String>
     {
         let is_one_family = crate::optimize::in_step(
             problem,
-            &placed().map(|option| option.candidate).unique().collect_vec(),
+            &optimized().map(|option| option.candidate).unique().collect_vec(),
         )
         .len()
             == 1;
@@ -93,7 +93,7 @@ pub fn placement_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String>
             "they help each other's services differently"
         };
         notes.push(format!(
-            "the placed tracks slip against each other by {} a day; past the simulation's window, \
+            "the optimised tracks slip against each other by {} a day; past the simulation's window, \
              {then}",
             duration(longest_s - shortest_s)
         ));

@@ -172,12 +172,12 @@ fn spreading(
 ) -> Result<Spreading, InputError> {
     let (epoch, start_s, end_s) =
         (problem.epoch(), problem.before_window_s(), problem.end_of_life_s());
-    let placed = |(plane, release): (&FixedPlane, &Release)| FixedPlane {
+    let released = |(plane, release): (&FixedPlane, &Release)| FixedPlane {
         launched: after(epoch, release.launch_s),
         phases: FixedPhases::Released { speeds_m_s: release.speeds_m_s.clone() },
         ..plane.clone()
     };
-    let planes: Vec<FixedPlane> = problem.fixed_planes.iter().zip(releases).map(placed).collect();
+    let planes: Vec<FixedPlane> = problem.fixed_planes.iter().zip(releases).map(released).collect();
     let satellites = planes
         .iter()
         .flat_map(|plane| plane.keplers(epoch))

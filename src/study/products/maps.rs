@@ -229,10 +229,10 @@ pub(super) fn roaming_service(problem: &Problem, service: usize) -> Result<Servi
 /// Satellites that are given outright are flown past every point of a map.
 fn fleet_days(problem: &Problem, purchases: &[Purchase]) -> f64 {
     let sets: usize = problem.fleets.iter().map(|fleet| fleet.sets.len()).sum();
-    let placed: u32 = problem.fixed_planes.iter().map(|plane| plane.satellites()).sum();
+    let in_planes: u32 = problem.fixed_planes.iter().map(|plane| plane.satellites()).sum();
     let chosen: usize =
         purchases.iter().filter_map(|each| each.option.chosen_slots()).map(<[_]>::len).sum();
-    ((sets + chosen) as f64 + f64::from(placed)) * problem.flown_duration_s() / DAY_S
+    ((sets + chosen) as f64 + f64::from(in_planes)) * problem.flown_duration_s() / DAY_S
 }
 
 /// One for each region, and one for each set of hubs that the other services have.

@@ -21,11 +21,11 @@ pub fn read(table: KeyTable) -> Read<Grouping> {
         [("random", Phasing::Random), ("even", Phasing::Even), ("optimized", Phasing::Chosen)];
     let phasing = table.defaulted("phasing", |node| node.choice(&phasings))?;
     if phasing == Phasing::Chosen {
-        return placed(table);
+        return optimized(table);
     }
     table.refuse(
         "node_longitude",
-        "only satellites that are placed keep to a given track",
+        "only optimised satellites keep to a given track",
         "add phasing = \"optimized\", or give a [[plane]]",
     )?;
     if let Some(shell) = table.optional("walker", walker)?.or(table.optional("streets", streets)?) {
@@ -117,7 +117,7 @@ fn search(table: KeyTable, kind: PatternKind) -> Read<Grouping> {
     Ok(Grouping::Search(patterns))
 }
 
-fn placed(table: KeyTable) -> Read<Grouping> {
+fn optimized(table: KeyTable) -> Read<Grouping> {
     table.exclusive(
         "phasing",
         &["per_plane", "planes_per_group"],
@@ -125,13 +125,13 @@ fn placed(table: KeyTable) -> Read<Grouping> {
     )?;
     table.refuse(
         "flying",
-        "satellites that fly already cannot be placed",
+        "satellites that fly already cannot have their places optimised",
         "give them as a [[plane]] or a [[fleet]]",
     )?;
     if table.get("repeat").is_none() {
         table.refuse(
             "phasing",
-            "only satellites on a repeating track can be placed",
+            "only satellites on a repeating track can have their places optimised",
             "give a repeat, such as \"15/1\", in place of the heights",
         )?;
     }
@@ -140,7 +140,7 @@ fn placed(table: KeyTable) -> Read<Grouping> {
         limits::at_most(
             days.into(),
             limits::OPTIMIZED_CYCLE_DAYS.into(),
-            "days in the cycle of placed satellites",
+            "days in the cycle of optimised satellites",
             "use a shorter repeat",
         )
         .map_err(|error| item.blame(error))

@@ -98,7 +98,7 @@ fn a_saved_design_keeps_its_places_in_every_command_and_on_another_date() {
 }
 
 #[test]
-fn placed_satellites_fill_the_gaps_of_a_plane() {
+fn optimized_satellites_fill_the_gaps_of_a_plane() {
     let plane = "[[plane]]\nrepeat = '13/1'\ninclination = 0\nnode = 0\nphases = [0, 30, 60, 200]";
     let report = site(0.0, RING, &format!("{}availability = 1\n{plane}", swath(31.0)))
         .json(&format!("optimize {QUICK}"));
@@ -138,7 +138,7 @@ fn failures_and_lost_launches_are_predicted_as_they_fly() {
 }
 
 #[test]
-fn a_slot_serves_one_service_and_placed_satellites_the_other() {
+fn a_slot_serves_one_service_and_optimized_satellites_the_other() {
     let slot = "[[orbit]]\nname = 'geo'\nlongitude = -60\n[[service]]\nstations = ['Manaus']\navailability = 1\n";
     let problem = Case::shipped("qzss")
         .read("problem.toml")
@@ -152,7 +152,7 @@ fn a_slot_serves_one_service_and_placed_satellites_the_other() {
 }
 
 #[test]
-fn a_fix_is_placed_and_proved() {
+fn a_fix_is_optimized_and_proved() {
     let case = site(
         25.0,
         "repeat = '1/1'\ninclination = [0, 40]\nphasing = 'optimized'",
@@ -168,7 +168,7 @@ fn a_fix_is_placed_and_proved() {
 }
 
 #[test]
-fn what_no_placement_can_do_is_infeasible_and_what_cannot_be_placed_is_refused() {
+fn what_no_placement_can_do_is_infeasible_and_what_cannot_be_optimized_is_refused() {
     site(70.0, RING, "availability = 0.5").fails(
         "optimize",
         3,
@@ -202,7 +202,7 @@ fn what_no_placement_can_do_is_infeasible_and_what_cannot_be_placed_is_refused()
 }
 
 #[test]
-fn a_plan_launches_the_placed_design_again_when_it_retires() {
+fn a_plan_launches_the_optimized_design_again_when_it_retires() {
     let mission =
         "[satellite]\ndesign_life = '2 yr'\n[mission]\nstart = 2030-01-01\nduration = '4 yr'\n";
     let case = Case::new(Case::shipped("qzss").read("problem.toml") + mission);
