@@ -88,7 +88,7 @@ pub struct Estimator<'p> {
     pub(super) slots: Cache<(CountsKey, usize, Formation), Arc<SlotGeometry>, 4000>,
     moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
     darkest: Cache<usize, Option<(Target, f64)>>,
-    downlinks: Cache<usize, Option<Arc<Downlinks>>, 8>,
+    downlinks: Cache<usize, Option<Arc<Downlinks>>, 4>,
     pub(super) measured: Cache<(TargetKey, FlownKey), Arc<Measured>>,
     pub(super) random_planes: Cache<(CountsKey, Vec<bool>), Arc<ByMoment>, 4000>,
     /// What is measured, where the clock matters.

@@ -41,8 +41,8 @@ const MOST_KEPT_LONGITUDES: usize = 4200;
 /// The stations that a service delivers to. What they see is the same for all of its places.
 pub struct Downlinks {
     pub view: View,
-    /// By the figures of a held orbit, and its longitudes.
-    sightings: Cache<([u64; 5], usize), Arc<Sightings>, 48>,
+    /// By the figures of a held orbit, and its longitudes. It has room for one random perigee.
+    sightings: Cache<([u64; 5], usize), Arc<Sightings>, { ARGUMENTS + 1 }>,
 }
 
 impl Downlinks {

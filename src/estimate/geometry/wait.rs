@@ -138,8 +138,8 @@ impl<'a> WaitAhead<'a> {
         self.served_in(longitude, &[Interval::new(0.0, f64::INFINITY)])
     }
 
-    /// The same, counting only what comes into view in these parts of the wait. Each part is moved
-    /// to begin with the nearest step.
+    /// The same, counting only what comes into view in these parts of the wait. Each part
+    /// begins with the nearest step.
     pub fn served_in(&self, longitude: usize, sunlight: &[Interval]) -> Arcs {
         let Sightings { chain, step_s, wait_steps, blocks, .. } = self.pickups;
         let start =
@@ -147,7 +147,7 @@ impl<'a> WaitAhead<'a> {
         let end = start as f64 + wait_steps;
         let spells = sunlight.iter().map(|lit| {
             let first = (start + (lit.start_s / step_s + 0.5) as usize).min(end as usize);
-            (first, end.min(first as f64 + lit.length_s() / step_s))
+            (first, (start as f64 + lit.end_s / step_s).clamp(first as f64, end))
         });
         let mut served = Arcs::new();
         match &self.deliveries {
