@@ -43,6 +43,7 @@ bench: build
 	$(TOOLS)/python -B benches/accuracy.py
 	$(TOOLS)/python -B benches/payloads.py
 	$(TOOLS)/python -B benches/designs.py
+	$(TOOLS)/python -B benches/studies.py
 	$(TOOLS)/python -B benches/problems.py
 
 dist: build

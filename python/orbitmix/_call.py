@@ -48,7 +48,7 @@ class Call:
     def _protect_files(self) -> None:
         for keyword in self.given.keys() & {"save", "html", "output"}:
             self.problem._native.protect_inputs(self.given[keyword])
-        designs = [*listed(self.given.get("design")), self.given.get("save")]
+        designs = [*listed(self.given.get("design")), self.given.get("save"), self.given.get("start")]
         paths = {os.path.realpath(each) for each in designs if isinstance(each, str | os.PathLike)}
         for keyword in self.given.keys() & {"html", "output"}:
             if os.path.realpath(self.given[keyword]) in paths:
@@ -73,8 +73,9 @@ class Call:
 
     def wait_for(self, job: Callable[[_native.Options], T], variation: _native.Variation | None = None) -> T:
         texts, explain = self.texts([*SEARCH, *SIMULATION, "time_limit"]), bool(self.given.get("explain"))
+        start = as_design(self.given["start"])._native if "start" in self.given else None
         return wait_for(
-            lambda monitor: job(_native.Options(texts, self.simulate, explain, monitor, variation)),
+            lambda monitor: job(_native.Options(texts, self.simulate, explain, monitor, variation, start)),
             self.given.get("progress"),
         )
 

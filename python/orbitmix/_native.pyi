@@ -71,7 +71,13 @@ class Variation:
 @final
 class Options:
     def __new__(
-        cls, given: dict[str, str], simulate: bool, explain: bool, monitor: Monitor, variation: Variation | None
+        cls,
+        given: dict[str, str],
+        simulate: bool,
+        explain: bool,
+        monitor: Monitor,
+        variation: Variation | None,
+        start: Design | None,
     ) -> Options: ...
 
 @final

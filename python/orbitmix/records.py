@@ -20,6 +20,7 @@ class MixEntry(Record):
     phasing: str
     walker: str | None
     spacing_deg: float | None
+    closest_approach_km: float | None
     altitude_km: float | None
     perigee_km: float
     apogee_km: float
@@ -299,6 +300,7 @@ class Judged(Record):
     stopped: str | None
     best_margin_proved: bool | None
     satellites: int | None
+    planes: int | None
     cost: float | None
     satellite_cost: float | None
     launch_cost: float | None

@@ -6,6 +6,7 @@ use orbitmix::{InputError, Parameter, ReleaseSearch, RepairOptions, parse};
 use pyo3::prelude::*;
 
 use crate::calls::about;
+use crate::inputs::Design;
 
 #[derive(FromPyObject)]
 pub struct Keywords(HashMap<String, String>);
@@ -50,6 +51,7 @@ impl Options {
         explain: bool,
         monitor: &Monitor,
         variation: Option<&Variation>,
+        start: Option<&Design>,
     ) -> PyResult<Self> {
         let mut options = orbitmix::Options::default();
         let usual_time_limit =
@@ -62,6 +64,7 @@ impl Options {
         options.duration = given.read("duration", parse::duration)?;
         options.trials = given.read("trials", parse::count)?;
         options.seed = given.read("seed", parse::seed)?;
+        options.start = start.map(|design| design.0.clone());
         (options.simulate, options.explain, options.monitor) =
             (simulate, explain, Some(monitor.0.clone()));
         Ok(Self(options))

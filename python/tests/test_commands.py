@@ -98,6 +98,12 @@ def test_the_papers_link(link):
     assert_is(report, orbitmix.Report, "report")
 
 
+def test_a_search_starts_from_a_design(link):
+    report = orbitmix.optimize(link, simulate=False, start=orbitmix.Design({"polar": 9}))
+    assert report.satellites == 18
+    assert any("the design of start is not shown to meet" in note for note in report.notes)
+
+
 def test_the_table_is_the_csvs(link):
     report = orbitmix.optimize(link, trials=5)
     read = pd.read_csv(io.StringIO(report.to_csv()))

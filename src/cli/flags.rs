@@ -31,6 +31,7 @@ pub const FLAGS: Naming = Naming(|setting| match setting {
     Setting::Plan => "--plan",
     Setting::Seed => "--seed",
     Setting::SpreadWithin => "--spread-within",
+    Setting::Start => "--start",
     Setting::TimeLimit => "--time-limit",
     Setting::Trials => "--trials",
     Setting::Vary => "--vary",

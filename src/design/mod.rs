@@ -13,6 +13,7 @@ mod options;
 mod resolve;
 mod shipment;
 mod slot;
+mod tally;
 mod timing;
 
 use serde::{Deserialize, Serialize};
@@ -28,6 +29,7 @@ pub(crate) use optimized::optimized_options;
 pub(crate) use options::{LaunchPrice, enumerate_options, options_of_one};
 pub(crate) use shipment::{PlaneLoad, Shipment};
 pub(crate) use slot::OrbitSlot;
+pub(crate) use tally::{is_collision, planes, shared_planes};
 pub(crate) use timing::Timing;
 
 /// A constellation, by the names of a problem's orbits and vehicles.

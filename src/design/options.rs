@@ -108,7 +108,7 @@ pub fn enumerate_options(
             }
         }
         Grouping::Optimized => return true,
-        _ => Box::new(std::iter::once(problem.entry_of(candidate).formation())),
+        _ => Box::new(std::iter::once(problem.grouping_of(candidate).formation())),
     };
     let (carriers, choices) =
         (carriers(problem, candidate, by), problem.entry_of(candidate).spare_choices());

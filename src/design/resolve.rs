@@ -6,6 +6,7 @@ use super::group::Formations;
 use super::manifest::{damaged, launch_s};
 use super::optimized::optimized_options;
 use super::options::{LaunchPrice, cheapest_options};
+use super::tally::broken_limits;
 use super::{
     Design, GroupOption, Layout, NamedFormation, NamedGroup, NamedPlace, Purchase, Timing,
 };
@@ -150,6 +151,7 @@ impl Design {
                 ));
             }
         }
+        notes.extend(broken_limits(problem, &purchases));
         *notes = notes.drain(..).unique().collect();
         Ok(purchases)
     }
@@ -192,7 +194,7 @@ fn find(problem: &Problem, name: &str) -> Result<(usize, Option<Formation>), Inp
             suggestion(stem, problem.candidates.iter().map(|each| each.name.as_str())),
         ));
     };
-    match (problem.entry_of(index).grouping, pattern) {
+    match (problem.grouping_of(index), pattern) {
         (Grouping::Search(_), None) => {
             let fix = format!(
                 "name a pattern, as in {}",
@@ -428,9 +430,9 @@ impl NamedGroup {
             ));
         }
         if problem.placement_of(candidate).local_time().is_some()
-            && option.formations().iter().any(|each| each.planes > 1)
+            && option.formations().iter().any(|each| each.planes > 1 && each.pattern().is_none())
         {
-            return Err(damaged("a group at a local time has one plane"));
+            return Err(damaged("a group at a local time is one plane or a Walker pattern"));
         }
         if self.shipments.is_empty() && self.spares_per_plane.is_none() {
             self.launched(problem, &option)

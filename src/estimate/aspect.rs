@@ -15,3 +15,18 @@ impl Aspect {
         service.max_wait_s.filter(|_| self == Self::Served)
     }
 }
+
+/// One of the things that a service asks for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Need {
+    Availability,
+    NeverOut,
+    MeanOutage,
+}
+
+impl Need {
+    /// What its counts must tell.
+    pub fn aspect(self) -> Aspect {
+        if self == Self::MeanOutage { Aspect::Timed } else { Aspect::Served }
+    }
+}

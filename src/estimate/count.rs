@@ -177,6 +177,21 @@ impl Count {
         sum
     }
 
+    /// The same, but short of each count below `keep` at least as often as another is.
+    pub fn no_better_than(&self, other: &Self, keep: usize) -> Self {
+        let (mut count, mut below) = (Self::default(), 0.0);
+        for usable in 0..keep {
+            let is_worse = other.short_of(usable + 1) > self.short_of(usable + 1);
+            let worse = if is_worse { other } else { self };
+            count.add_share(usable, worse.short_of(usable + 1) - below);
+            below = worse.short_of(usable + 1);
+            if !self.rise_per_s.is_empty() {
+                count.add_rise(usable, worse.rise_from(usable));
+            }
+        }
+        count
+    }
+
     /// The sum of so many independent copies, for counts below `keep`.
     pub fn repeated(&self, copies: u32, keep: usize) -> Self {
         if copies <= 1 {

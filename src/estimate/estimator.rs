@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use wide::f32x8;
 
-use super::aspect::Aspect;
+use super::aspect::{Aspect, Need};
 use super::cache::Cache;
 use super::copies::{CopiesKey, GroupCopies};
 use super::geometry::chain::NodeSweep;
@@ -14,6 +15,7 @@ use super::groups::slots_in_view::SlotsInView;
 use super::meter::Meter;
 use super::moments::{ByMoment, Moments};
 use super::precision::CountPrecision;
+use super::service::peaks::Scan;
 use crate::design::{Cohort, GroupOption, InOrbit, Shipment};
 use crate::earth::Point;
 use crate::orbit::{Clock, Formation};
@@ -22,7 +24,7 @@ use crate::sky::{self, Interval};
 use crate::view::{Mask, Site, View};
 
 /// A target as a key: its service, and its point's bits.
-type TargetKey = (usize, u64, u64);
+pub(super) type TargetKey = (usize, u64, u64);
 
 pub(super) type CountsKey = (TargetKey, Aspect, CountPrecision);
 
@@ -61,9 +63,11 @@ pub(super) fn design_key(service: usize, groups: &[GroupCopies], at_s: f64) -> D
 /// One deployment at evenly spread instants of the window.
 pub struct Snapshots {
     pub(super) first_s: f64,
-    pub(super) satellites: usize,
-    /// Instant by instant.
-    pub(super) positions_km: Vec<[f32; 3]>,
+    /// In each instant.
+    pub(super) batches: usize,
+    /// Instant by instant, the three coordinates of eight satellites at a time. A place without a
+    /// satellite is NaN.
+    pub(super) positions_km: Vec<[f32x8; 3]>,
 }
 
 /// What a stocked formation offers a target: its slots at each moment or class of sunlight, and its
@@ -82,6 +86,7 @@ pub struct Estimator<'p> {
     pub meter: Meter,
     /// Of the designs asked about, since the search and the report ask the same.
     pub(super) continuities: Cache<DesignKey, Continuity, 1000>,
+    pub(super) scans: Cache<(DesignKey, Need), Arc<Scan>, 100>,
     /// With the stride of the deployments that were drawn.
     pub(super) snapshots: Cache<(DesignKey, usize), Arc<Vec<Snapshots>>, 5>,
     pub(super) counts: Cache<CountsKey, Arc<CountCache>>,
@@ -212,6 +217,7 @@ impl<'p> Estimator<'p> {
             least_mask,
             meter: Meter::default(),
             continuities: Cache::new(),
+            scans: Cache::new(),
             snapshots: Cache::new(),
             counts: Cache::new(),
             slots: Cache::new(),

@@ -7,6 +7,7 @@ mod count;
 mod estimator;
 mod flown;
 mod geometry;
+mod glance;
 mod groups;
 mod meter;
 mod moments;
@@ -18,18 +19,18 @@ mod service;
 mod tests;
 mod viewpoint;
 
-pub use aspect::Aspect;
+pub use aspect::{Aspect, Need};
 pub use copies::GroupCopies;
 pub use count::Count;
 pub use estimator::{Continuity, Estimator};
 pub use geometry::sweep::Detail;
+pub use glance::{Glance, GlancePoint, GlancedShell};
 pub use groups::fixed::{Measured, PlaneCounts};
 pub use meter::Meter;
 pub use moments::{ByMoment, Moments};
 pub use precision::Precision;
 pub use screen::{ShellLayout, ShellScreen, TestPoint};
 pub use service::assess::{Allowance, Assessment, Depth, Slack};
-pub use service::figures::Need;
 pub use service::losses::Loss;
 
 pub use viewpoint::Viewpoint;

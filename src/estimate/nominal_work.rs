@@ -28,6 +28,8 @@ const LOOKUP_US: f64 = 1.0;
 /// The points that the climb to a region's worst takes, and the cells of a proof over it.
 const CLIMBED_POINTS: usize = 40;
 const PROVED_CELLS: usize = 200;
+/// A grid that is thinned takes as long as so many points, times the square root of its own.
+const THINNED_POINTS_PER_ROOT: usize = 6;
 
 impl Estimator<'_> {
     /// Of one group's count at one place of a service.
@@ -62,8 +64,27 @@ impl Estimator<'_> {
             false if self.by_latitude(service, groups) => {
                 region.grid.len().isqrt() + CLIMBED_POINTS
             }
+            false if self.is_thinned(service, groups) => {
+                region.grid.len().isqrt() * THINNED_POINTS_PER_ROOT
+            }
             false => region.grid.len() + CLIMBED_POINTS,
         });
+        self.nominal_points_us(service, groups, instants, points)
+    }
+
+    /// Of one figure at one place.
+    pub fn nominal_figure_us(&self, service: usize, groups: &[GroupCopies]) -> f64 {
+        self.nominal_points_us(service, groups, 1, 1)
+    }
+
+    fn nominal_points_us(
+        &self,
+        service: usize,
+        groups: &[GroupCopies],
+        instants: usize,
+        points: usize,
+    ) -> f64 {
+        let own = &self.problem.services[service];
         let of_group = |group: &GroupCopies| {
             self.nominal_count_us(service, group.option) + instants as f64 * LOOKUP_US
         };

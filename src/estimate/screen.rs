@@ -172,10 +172,13 @@ fn retain_at(
     let problem = estimator.problem;
     let (mut viewpoint, is_alone) =
         (estimator.viewpoint(target, Aspect::Served), !problem.has_flying_satellites());
+    // Planes at local times need not meet a place at every longitude of their nodes alike.
+    let may_sample = is_alone
+        && !problem.has_local_times()
+        && Shortcut::ScreenByInstants.suits(viewpoint.service);
     let (service, satellites) = (viewpoint.service, f64::from(shells[0].satellites()));
     // The time in view of all its satellites must at least add up to what is asked for.
-    if is_alone
-        && Shortcut::ScreenByInstants.suits(service)
+    if may_sample
         && viewpoint.chance_at_most(candidate) * satellites
             < 0.999 * (1.0 - allowed) * f64::from(service.paths)
     {
@@ -195,7 +198,7 @@ fn retain_at(
         });
     }
     if allowed > 0.0 {
-        if is_alone && Shortcut::ScreenByInstants.suits(service) {
+        if may_sample {
             retain_unless_clearly_out(estimator, target, candidate, shells, allowed);
         }
         let spares = *problem.entry_of(candidate).spare_choices().end();

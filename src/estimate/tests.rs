@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use super::geometry::pass_rate::passes_per_s;
 use super::geometry::single::chance_in_view;
 use super::geometry::sweep::{self, Detail};
-use super::groups::formation::formation_count;
+use super::groups::formation::{FirstNode, formation_count};
 use super::meter::Meter;
 use crate::earth::{Earth, Point};
 use crate::numeric::{OFF_CENTRE, even_point};
@@ -122,6 +122,7 @@ fn quadrature_and_sweep_agree_on_random_geometry() {
             &sweep::sweeps(&view, &orbit, longitudes, &Detail::Rates, &Meter::default()),
             Formation::SINGLE,
             &Default::default(),
+            FirstNode::AtRandom,
         );
         let (p, per_s) = (chance_in_view(&view, &orbit), passes_per_s(&view, &orbit));
         assert!(
@@ -168,6 +169,7 @@ fn a_wait_shorter_than_every_gap_adds_the_pass_rate_times_the_wait() {
         &sweep::sweeps(&view, &orbit, 2048, &Detail::Within(1800.0), &Meter::default()),
         Formation::SINGLE,
         &Default::default(),
+        FirstNode::AtRandom,
     );
     let exact = chance_in_view(&view, &orbit) + 1800.0 * passes_per_s(&view, &orbit);
     assert!((waited.share_of(1) - exact).abs() < 2e-5, "{} against {exact}", waited.share_of(1));
@@ -187,7 +189,8 @@ fn a_sweep_of_the_stations_narrowed_by_a_point_is_that_of_them_all() {
             &point,
             &orbit,
         );
-        let count = formation_count(&narrowed, Formation::SINGLE, &Default::default());
+        let count =
+            formation_count(&narrowed, Formation::SINGLE, &Default::default(), FirstNode::AtRandom);
         assert!(
             count.share[1] > 0.01 && (count.share[1] - chance_in_view(&whole, &orbit)).abs() < 1e-4
         );
@@ -208,7 +211,7 @@ fn the_general_rule_gives_the_p_of_the_closed_forms() {
         });
         let sweeps = sweep::sweeps(&general, &orbit, 2048, &Detail::Shares, &Meter::default());
         let (swept, p) = (
-            formation_count(&sweeps, Formation::SINGLE, &Default::default()),
+            formation_count(&sweeps, Formation::SINGLE, &Default::default(), FirstNode::AtRandom),
             chance_in_view(&view, &orbit),
         );
         assert!(

@@ -1,6 +1,7 @@
 //! Quadrature and root finding, shaped for the millions of small calls that estimation makes.
 
 mod lanes;
+mod minimum;
 mod quadrature;
 mod roots;
 pub mod trig;
@@ -8,6 +9,7 @@ pub mod trig;
 use std::f64::consts::TAU;
 
 pub use lanes::{Lanes, with_widest_instructions};
+pub use minimum::least_round_turn;
 pub use quadrature::{RulePoints, integrate, point_by_point, smooth_step};
 pub use roots::{bracketed_root, find_roots, find_roots_among};
 

@@ -1,5 +1,7 @@
 //! What the optimiser may buy.
 
+use std::sync::OnceLock;
+
 use super::objective::Objective;
 use crate::cutoff::Cutoff;
 use crate::design::{GroupOption, Timing, enumerate_options};
@@ -31,6 +33,8 @@ pub struct Column {
     pub assumed_fill: Option<f64>,
     /// The other launches of an optimised design, which is bought whole.
     pub rest: Vec<Column>,
+    /// Worked out when it is first asked for.
+    pub closest_approach_km: OnceLock<Option<f64>>,
 }
 
 /// One shipment of a plan, as the limits see it.
@@ -60,12 +64,20 @@ impl Column {
             is_searched,
             assumed_fill: None,
             rest: Vec::new(),
+            closest_approach_km: OnceLock::new(),
         }
     }
 
     /// Itself, and the rest.
     pub fn parts(&self) -> impl Iterator<Item = &Self> {
         std::iter::once(self).chain(&self.rest)
+    }
+
+    /// Whether two satellites of one of its shells come nearer than this.
+    pub fn comes_within(&self, problem: &Problem, distance_km: f64) -> bool {
+        let closest_km =
+            self.closest_approach_km.get_or_init(|| self.option.closest_approach_km(problem));
+        closest_km.is_some_and(|km| km < distance_km)
     }
 
     /// The step of its last launch.

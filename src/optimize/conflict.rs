@@ -13,7 +13,7 @@ use super::objective::Goal;
 use super::requirements::Requirements;
 use super::sources::{self, lone_shell_candidates, optimized_candidates};
 use super::stop::Stop;
-use super::task::{Found, Task};
+use super::task::{Found, Mixes, Task};
 use super::tuning::{TUNING, Work};
 use crate::earth::Point;
 use crate::error::Error;
@@ -328,7 +328,8 @@ impl Diagnosis<'_, '_> {
             ..self.task(&any_length, Goal::Margin, REACH_GAP)
         };
         let widest = sources::search(self.master, task, None)?;
-        let is_proved = matches!(widest.stop, None | Some(Stop::Gap)) && !widest.has_skipped_mixes;
+        let is_proved =
+            matches!(widest.stop, None | Some(Stop::Gap)) && widest.mixes != Mixes::None;
         let Some(best) = widest.best else {
             // Where it is shown that nothing helps, the nearest design is the empty one.
             return Ok(Nearest { selection: is_proved.then(Selection::new), is_proved });

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::hard_places::HardPlace;
 use super::inspection::{Finding, Inspection};
 use super::model::{Model, Selection};
 use super::program::{Answer, Effort, Program};
@@ -137,6 +138,25 @@ impl<'a> Context<'a> {
             self.estimator.meter.before(&cutoff, || self.findings(groups, requirements, depth));
         self.tally.slowest_check_us.fetch_max(begun.elapsed().as_micros() as u64, Relaxed);
         findings.map_or_else(Inspection::unfinished, Inspection::new)
+    }
+
+    /// Whether a design meets one need at one place. False also if the cutoff came first.
+    pub fn holds_at(
+        &self,
+        groups: &[GroupCopies],
+        requirements: &Requirements,
+        place: HardPlace,
+    ) -> bool {
+        self.spend(self.work_to_inspect_at(groups, place));
+        let (at_s, allowance) =
+            (self.model.checks[place.check].at_s, requirements.allowance(place.check));
+        let slack = || self.estimator.slack_at((place.target, place.need), groups, at_s, allowance);
+        let found = self.estimator.meter.before(&self.cutoff, slack);
+        found.is_some_and(|slack| slack.is_none_or(|slack| slack.margin >= 0.0))
+    }
+
+    pub fn work_to_inspect_at(&self, groups: &[GroupCopies], place: HardPlace) -> Work {
+        self.estimator.nominal_figure_us(place.target.service, groups) as Work
     }
 
     pub fn work_to_inspect(&self, groups: &[GroupCopies], requirements: &Requirements) -> Work {

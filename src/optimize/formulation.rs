@@ -1,11 +1,13 @@
 //! A program over some of a model's columns, and what its variables and constraints stand for.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use itertools::Itertools;
 
+use super::context::Context;
 use super::envelope::Inequality;
-use super::limit::Limit;
+use super::limit::{Bounded, Limit};
 use super::model::{Model, Selection};
 use super::objective::Goal;
 use super::program::{Constraint, Numbers, Program};
@@ -25,6 +27,9 @@ pub const MOST_RISE: f64 = 10.0;
 /// tolerance.
 const CLEARANCE: f64 = 2e-5;
 
+/// The square root of the most satellites that a design may have.
+const LINK_STEP: f64 = limits::SATELLITES.isqrt() as f64;
+
 pub struct Formulation {
     pub program: Program,
     /// The columns behind the first variables, in order.
@@ -35,7 +40,8 @@ pub struct Formulation {
     pub rise: Option<usize>,
     /// The constraints that are limits. Those before are needs, and those after are cuts.
     pub limits: Range<usize>,
-    pub first_no_good: usize,
+    /// The constraints from here on have variables of their own.
+    pub first_with_helpers: usize,
     /// Whether every sound design satisfies it. If not, its bound proves nothing.
     pub is_relaxation: bool,
 }
@@ -55,7 +61,15 @@ impl Formulation {
         }
         let rise = (goal == Goal::Margin)
             .then(|| program.add_variable(-1.0, MOST_RISE, Numbers::Fractional));
-        Self { program, columns, rows, rise, limits: 0..0, first_no_good: 0, is_relaxation: true }
+        Self {
+            program,
+            columns,
+            rows,
+            rise,
+            limits: 0..0,
+            first_with_helpers: 0,
+            is_relaxation: true,
+        }
     }
 
     /// With `rises`, the inequality must hold with the margin gained on top.
@@ -73,13 +87,16 @@ impl Formulation {
 
     pub fn add_limits<'l>(
         &mut self,
-        model: &Model,
+        Context { estimator, model, .. }: &Context,
         limits: impl Iterator<Item = &'l Limit>,
         overstepped: &[Limit],
     ) {
         let first = self.program.constraints.len();
         for limit in limits {
-            let usages = self.columns.iter().map(|&column| limit.usage(&model.columns[column]));
+            let usages = self
+                .columns
+                .iter()
+                .map(|&column| limit.usage(estimator.problem, &model.columns[column]));
             let terms = usages.enumerate().filter(|(_, usage)| *usage > 0.0).collect_vec();
             let mut most = limit.ceiling();
             if overstepped.contains(limit) {
@@ -90,6 +107,46 @@ impl Formulation {
             self.program.constraints.push(Constraint { terms, least: limit.least, most });
         }
         self.limits = first..self.program.constraints.len();
+    }
+
+    /// A limit on planes, with a variable for each plane that columns share: whether it is used.
+    pub fn limit_shared_planes(
+        &mut self,
+        Context { estimator, model, .. }: &Context,
+        limits: &[Limit],
+    ) {
+        let problem = estimator.problem;
+        let on_planes = limits.iter().filter(|limit| limit.on == Bounded::Planes);
+        let Some(limit) = on_planes.min_by(|a, b| a.most.total_cmp(&b.most)) else { return };
+        let (mut terms, mut users) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        for (variable, column) in
+            self.columns.iter().map(|&column| &model.columns[column]).enumerate()
+        {
+            terms
+                .extend(Some((variable, limit.usage(problem, column))).filter(|term| term.1 > 0.0));
+            for plane in column.parts().flat_map(|part| part.option.shared_planes(problem)).unique()
+            {
+                users.entry(plane).or_default().push((variable, -1.0));
+            }
+        }
+        if users.is_empty() {
+            return;
+        }
+        for mut copies in users.into_values() {
+            // In one step from a million copies to one plane, the solver's tolerance on whole numbers
+            // would let a copy through.
+            let thousands = self.program.add_variable(0.0, LINK_STEP, Numbers::Whole);
+            let is_used = self.program.add_variable(0.0, 1.0, Numbers::Whole);
+            copies.push((thousands, LINK_STEP));
+            self.program.at_least(copies, 0.0);
+            self.program.at_least(vec![(is_used, LINK_STEP), (thousands, -1.0)], 0.0);
+            terms.push((is_used, 1.0));
+        }
+        self.program.constraints.push(Constraint {
+            terms,
+            least: f64::NEG_INFINITY,
+            most: limit.most,
+        });
     }
 
     /// A no-good cut: of some column that helps, a design must have more than this one has.

@@ -39,12 +39,17 @@ impl Inspection {
         self.is_finished && self.missed().next().is_none()
     }
 
-    /// Infinite if no service has that need, and the least there is if the check is unfinished.
+    /// The least of some margin over the findings. It is infinite without any, and the least there
+    /// is if the check is unfinished.
+    pub fn least(&self, margin: impl Fn(&Finding) -> f64) -> f64 {
+        let start = if self.is_finished { f64::INFINITY } else { -1.0 };
+        self.findings.iter().map(margin).fold(start, f64::min)
+    }
+
     pub fn worst_margin(&self, need: Need) -> f64 {
-        let worst = self.findings.iter().find(|finding| finding.slack.need == need);
-        worst.map_or(if self.is_finished { f64::INFINITY } else { -1.0 }, |finding| {
-            finding.slack.margin
-        })
+        self.least(
+            |Finding { slack, .. }| if slack.need == need { slack.margin } else { f64::INFINITY },
+        )
     }
 
     pub fn only(mut self, is_kept: impl Fn(&Slack) -> bool) -> Self {

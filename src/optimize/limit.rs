@@ -3,8 +3,8 @@
 use super::column::Column;
 use super::column::Outlay;
 use super::objective::Objective;
-use crate::problem::Problem;
-use crate::problem::Schedule;
+use crate::design::shared_planes;
+use crate::problem::{DesignLimits, Problem, Schedule};
 use crate::setting::{Naming, Setting};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,6 +23,12 @@ pub enum Bounded {
         year: usize,
     },
     Total(Objective),
+    Planes,
+    Shells,
+    /// The shells whose satellites come nearer than this.
+    Crowded {
+        least_km: f64,
+    },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,8 +43,35 @@ impl Limit {
         Self { on, least: f64::NEG_INFINITY, most }
     }
 
-    pub fn usage(&self, column: &Column) -> f64 {
+    pub fn is_kept_by<'c>(
+        &self,
+        problem: &Problem,
+        bought: impl Iterator<Item = (&'c Column, f64)> + Clone,
+    ) -> bool {
+        (self.least..=self.ceiling()).contains(&self.total(problem, bought))
+    }
+
+    /// By so many copies of some columns.
+    pub fn total<'c>(
+        &self,
+        problem: &Problem,
+        bought: impl Iterator<Item = (&'c Column, f64)> + Clone,
+    ) -> f64 {
+        let own: f64 =
+            bought.clone().map(|(column, copies)| copies * self.usage(problem, column)).sum();
+        if self.on != Bounded::Planes {
+            return own;
+        }
+        let parts = bought.flat_map(|(column, _)| column.parts());
+        own + shared_planes(problem, parts.map(|part| &part.option)) as f64
+    }
+
+    /// By one copy of a column. That leaves out the planes that it may share with others.
+    pub fn usage(&self, problem: &Problem, column: &Column) -> f64 {
         let own = |part: &Column| match self.on {
+            Bounded::Planes => part.option.own_planes(problem).into(),
+            Bounded::Shells => part.option.shells().into(),
+            Bounded::Crowded { least_km } => part.comes_within(problem, least_km).into(),
             Bounded::Entry(entry) if entry == part.entry => part.satellites.into(),
             _ => part.outlays.iter().fold(0.0, |sum, outlay| sum + self.usage_by(outlay)),
         };
@@ -88,6 +121,9 @@ impl Limit {
                 format!("the dates of {}", problem.vehicles[vehicle].name)
             }
             Bounded::Spending { .. } => format!("budget_per_year = {most}"),
+            Bounded::Planes => format!("limits.planes = {most}"),
+            Bounded::Shells => format!("limits.shells = {most}"),
+            Bounded::Crowded { least_km } => format!("the min_separation of {least_km} km"),
             Bounded::Total(objective) => {
                 format!("{} {most} ({})", naming.of(Setting::Budget), objective.word())
             }
@@ -112,8 +148,15 @@ impl Limit {
     }
 }
 
-pub fn entry_limits(problem: &Problem) -> Vec<Limit> {
-    let mut limits = Vec::new();
+/// Those of each entry, and those on the design as a whole.
+pub fn design_limits(problem: &Problem) -> Vec<Limit> {
+    let DesignLimits { planes, shells, min_separation_km } = problem.limits;
+    let on_whole = [
+        planes.map(|most| Limit::at_most(Bounded::Planes, most.into())),
+        shells.map(|most| Limit::at_most(Bounded::Shells, most.into())),
+        min_separation_km.map(|least_km| Limit::at_most(Bounded::Crowded { least_km }, 0.0)),
+    ];
+    let mut limits: Vec<Limit> = on_whole.into_iter().flatten().collect();
     for (index, entry) in problem.entries.iter().enumerate() {
         let (on, (least, most)) = (Bounded::Entry(index), entry.bounds());
         limits.extend((least > 0).then_some(Limit {

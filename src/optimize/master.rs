@@ -2,7 +2,8 @@
 //! sources take turns to raise the bound and to propose designs.
 //!
 //! Each source that gives a bound answers for its own part of the designs, and together those parts
-//! are all that the problem offers. So the bound of the search is the least of theirs.
+//! are all that the problem offers. So the bound of the search is the least of theirs. Mixes of
+//! large shells are in no such part, and only a floor under every design holds for them.
 
 use itertools::Itertools;
 
@@ -15,7 +16,7 @@ use super::objective::{Goal, Objective};
 use super::relaxation::Relaxation;
 use super::requirements::Requirements;
 use super::stop::Stop;
-use super::task::{Found, Incumbent, Task};
+use super::task::{Found, Incumbent, Mixes, Task};
 use super::tuning::{TUNING, Work};
 use crate::error::Error;
 use crate::estimate::{Depth, GroupCopies};
@@ -39,6 +40,17 @@ pub trait Source {
     /// The work that the others do before its first turn.
     fn delay(&self, _task: &Task) -> Work {
         0
+    }
+
+    /// It gets so many times the work of another.
+    fn pace(&self) -> Work {
+        1
+    }
+
+    /// Whether it has designs to try that no bound rules out, so that a proof does not end its
+    /// search.
+    fn looks_past_bounds(&self, _task: &Task) -> bool {
+        false
     }
 
     /// Whether its part may be left out of the proof of a single shell, with the report saying so.
@@ -96,6 +108,8 @@ impl Proposal {
 struct Standing {
     best: Option<Incumbent>,
     bound: f64,
+    /// A bound that holds for mixes of large shells too.
+    floor: f64,
     /// The count of work when the search began, and when it last found a better design.
     begun_at: Work,
     improved_at: Work,
@@ -141,6 +155,7 @@ impl<'a> Master<'a> {
         let standing = Standing {
             best: start,
             bound: task.trivial_bound(),
+            floor: task.trivial_bound(),
             begun_at: now,
             improved_at: now,
             has_one_source: false,
@@ -177,7 +192,7 @@ impl<'a> Master<'a> {
             let entrant = &mut entrants[next];
             let before = self.context.work();
             entrant.turn = entrant.source.advance(self)?;
-            entrant.work += (self.context.work() - before).max(1);
+            entrant.work += ((self.context.work() - before) / entrant.source.pace()).max(1);
         };
         entrants.iter_mut().try_for_each(|entrant| entrant.source.finish(self))?;
         Ok(self.conclude(&entrants, stop))
@@ -195,8 +210,11 @@ impl<'a> Master<'a> {
 
     /// Why the search ends now, if it does.
     fn ending(&self, entrants: &[Entrant], active: &[usize]) -> Option<Stop> {
-        let Standing { improved_at, bound, .. } = self.standing;
-        if self.is_closed_by(bound) {
+        let Standing { improved_at, floor, .. } = self.standing;
+        let wants_better =
+            self.task.gap == 0.0 && !self.is_closed_by(floor) || self.best().is_none();
+        let looks_further = |&index: &usize| entrants[index].source.looks_past_bounds(&self.task);
+        if self.is_settled() && !(wants_better && active.iter().any(looks_further)) {
             return Some(Stop::Gap);
         }
         if self.task.is_ample(self.best_value()) {
@@ -232,15 +250,20 @@ impl<'a> Master<'a> {
         is_one_shell && self.task.proves(required, self.best_value())
     }
 
-    fn conclude(&mut self, entrants: &[Entrant], stop: Stop) -> Found {
-        let value = self.best_value();
-        let is_proved = self.task.proves(self.standing.bound, value);
-        let has_skipped_mixes = !is_proved && self.is_best_single_shell(entrants);
+    fn conclude(&mut self, entrants: &[Entrant], mut stop: Stop) -> Found {
+        let (value, mut bound, mut mixes) = (self.best_value(), self.standing.bound, Mixes::Listed);
+        if self.has_large_mix() {
+            (bound, mixes) = (self.standing.floor, Mixes::All);
+            stop = if self.is_closed_by(bound) { Stop::Gap } else { Stop::LargeMixes };
+        } else if !self.task.proves(bound, value) && self.is_best_single_shell(entrants) {
+            (bound, mixes) = (value, Mixes::None);
+        }
+        let is_proved = self.task.proves(bound, value);
         Found {
             best: self.standing.best.take(),
-            bound: if is_proved || has_skipped_mixes { value } else { self.standing.bound },
-            stop: (!is_proved && !has_skipped_mixes).then_some(stop),
-            has_skipped_mixes,
+            bound: if is_proved { value } else { bound },
+            stop: (!is_proved).then_some(stop),
+            mixes,
             is_cut_by_clock: self.context.cutoff.has_come() && (value.is_finite() || !is_proved),
         }
     }
@@ -266,6 +289,25 @@ impl<'a> Master<'a> {
     /// Whether nothing worth finding is left among designs with this bound.
     pub fn is_closed_by(&self, bound: f64) -> bool {
         self.task.is_within_gap(bound, self.best_value())
+    }
+
+    /// Whether that is so of all the designs that the sources' bounds speak of.
+    pub fn is_settled(&self) -> bool {
+        self.is_closed_by(self.standing.bound)
+    }
+
+    pub fn has_large_mix(&self) -> bool {
+        self.best().is_some_and(|best| {
+            self.context.model.is_large_mix(self.context.problem(), &best.design)
+        })
+    }
+
+    /// Takes in a bound that holds for every design.
+    pub fn raise_floor(&mut self, floor: f64) -> Result<(), Error> {
+        self.task.guard_bound(floor, self.best_value())?;
+        self.standing.floor = self.standing.floor.max(floor);
+        self.standing.bound = self.standing.bound.max(floor.min(self.best_value()));
+        Ok(())
     }
 
     /// Whether a design of this value would end the search.
@@ -316,7 +358,9 @@ impl<'a> Master<'a> {
             self.hard_places.record(worst);
         }
         let columns = || proposal.columns(&self.context.model);
-        if !inspection.holds() || self.task.requirements.broken_limit(columns()).is_some() {
+        if !inspection.holds()
+            || self.task.requirements.broken_limit(self.context.problem(), columns()).is_some()
+        {
             return Ok(false);
         }
         let value = match self.task.goal {
@@ -335,21 +379,19 @@ impl<'a> Master<'a> {
         value: f64,
         revisit_share: Option<f64>,
     ) -> Result<(), Error> {
-        self.task.guard_bound(self.standing.bound, value)?;
         if value > self.best_value() {
             return Ok(());
         }
         if value < self.best_value() {
             self.standing.improved_at = self.context.work();
         }
-        let Proposal { known: mut design, new } = proposal;
-        for column in new {
-            let index = self.context.model.include(column);
-            match design.iter_mut().find(|(known, _)| *known == index) {
-                Some((_, copies)) => *copies += 1.0,
-                None => design.push((index, 1.0)),
-            }
-        }
+        let (problem, model) = (self.context.problem(), &mut self.context.model);
+        let design = model
+            .with_included(proposal.known, proposal.new.into_iter().map(|column| (column, 1.0)));
+        let Standing { bound, floor, .. } = self.standing;
+        self.task
+            .guard_bound(if model.is_large_mix(problem, &design) { floor } else { bound }, value)?;
+        self.standing.bound = bound.min(value);
         self.standing.best = Some(Incumbent { design, value, revisit_share });
         Ok(())
     }

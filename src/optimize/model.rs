@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::column::{Column, columns};
 use super::column::{Outlay, too_many_choices};
 use super::limit::calendar_limits;
-use super::limit::{Limit, entry_limits};
+use super::limit::{Limit, design_limits};
 use super::objective::Objective;
 use super::roll_out::RollOut;
 use crate::cutoff::Cutoff;
@@ -89,7 +89,7 @@ impl Model {
             listed: 0,
             favoured: None,
             checks: dated_checks(problem, &schedule)?,
-            limits: [entry_limits(problem), calendar_limits(problem, &schedule)].concat(),
+            limits: [design_limits(problem), calendar_limits(problem, &schedule)].concat(),
             objective,
             schedule: Some(schedule),
         };
@@ -165,7 +165,7 @@ impl Model {
             checks: (0..problem.services.len())
                 .map(|service| Check { service, at_s, step: 0 })
                 .collect(),
-            limits: entry_limits(problem),
+            limits: design_limits(problem),
             objective,
             schedule: None,
         }
@@ -266,6 +266,50 @@ impl Model {
     /// Whether a design is one of a search's shells, and nothing else.
     pub fn is_one_shell(&self, design: &Selection) -> bool {
         matches!(design[..], [(column, 1.0)] if self.columns[column].is_searched)
+    }
+
+    /// Whether a design has a shell that is too large to list, and something else besides.
+    pub fn is_large_mix(&self, problem: &Problem, design: &Selection) -> bool {
+        let is_large = |(column, _): (&Column, f64)| {
+            let mixed =
+                problem.mixed_shell_size(&problem.entries[column.entry], self.schedule.is_some());
+            column.is_searched && column.option.formations()[0].satellites() > mixed
+        };
+        !self.is_one_shell(design) && self.bought(design).any(is_large)
+    }
+
+    /// Its columns, once they are among the model's. Optimised satellites are bought together.
+    pub fn selection_of(&mut self, problem: &Problem, purchases: &[Purchase]) -> Selection {
+        let column = |purchase: &Purchase| {
+            let undated =
+                Column { timing: purchase.timing, ..Column::of(problem, purchase.option.clone()) };
+            self.scheduled(problem, undated)
+        };
+        let (optimized, others): (Vec<_>, Vec<_>) =
+            purchases.iter().partition(|purchase| purchase.option.chosen_slots().is_some());
+        let mut bought =
+            others.into_iter().map(|each| (column(each), f64::from(each.copies))).collect_vec();
+        let mut parts = optimized
+            .into_iter()
+            .flat_map(|each| std::iter::repeat_n(column(each), each.copies as usize));
+        bought.extend(parts.next().map(|first| (Column { rest: parts.collect(), ..first }, 1.0)));
+        self.with_included(Vec::new(), bought)
+    }
+
+    /// A selection with so many copies of some further columns, which become the model's.
+    pub fn with_included(
+        &mut self,
+        mut design: Selection,
+        bought: impl IntoIterator<Item = (Column, f64)>,
+    ) -> Selection {
+        for (column, more) in bought {
+            let index = self.include(column);
+            match design.iter_mut().find(|(known, _)| *known == index) {
+                Some((_, copies)) => *copies += more,
+                None => design.push((index, more)),
+            }
+        }
+        design
     }
 
     /// Each column of a selection, with its copies.

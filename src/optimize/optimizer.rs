@@ -13,9 +13,11 @@ use super::objective::{Goal, Objective};
 use super::outcome::{Bound, Designed, Outcome};
 use super::program::Program;
 use super::requirements::Requirements;
-use super::sources::{self, Shells};
+use super::shells_of_size::ShellOffer;
+use super::sources::{self, ShellSearch};
+use super::start::{Start, StartFault};
 use super::stop::Stop;
-use super::task::{Found, Incumbent, LEAST_OUTAGE, MARGIN_RESOLUTION, Task};
+use super::task::{Found, Incumbent, LEAST_OUTAGE, MARGIN_RESOLUTION, Mixes, Task};
 use super::ties::{Tied, break_ties};
 use super::tuning::{Share, TUNING, Work, allowance};
 use crate::design::Purchase;
@@ -62,6 +64,7 @@ pub struct Optimizer<'a> {
     /// A service that is left out.
     pub dropped: Option<usize>,
     pub favoured: Option<Favoured>,
+    start: Option<Start>,
 }
 
 /// The program that proves an answer, and what its first variables and constraints stand for.
@@ -79,7 +82,22 @@ impl<'a> Optimizer<'a> {
             master,
             dropped: None,
             favoured: None,
+            start: None,
         }
+    }
+
+    /// Gives every search a design to beat, wherever that meets the search's requirements.
+    pub fn start_from(&mut self, purchases: &[Purchase]) {
+        let problem = self.estimator().problem;
+        self.start = Some(Start::new(self.master.context.model.selection_of(problem, purchases)));
+    }
+
+    /// That design and its price, or why the first search could not use it.
+    pub fn start(&self) -> Option<Result<(Vec<Purchase>, f64), StartFault>> {
+        let (start, model) = (self.start.as_ref()?, self.model());
+        let priced =
+            |()| (model.purchases(&start.design), model.price(&start.design, model.objective));
+        Some(start.first_verdict.unwrap_or(Err(StartFault::Unchecked)).map(priced))
     }
 
     pub fn model(&self) -> &Model {
@@ -149,7 +167,9 @@ impl<'a> Optimizer<'a> {
         if self.favoured.is_some() {
             self.master.context.model.favour(problem, self.favoured);
         }
-        let outcome = sources::search(&mut self.master, task.clone(), None)
+        let start =
+            self.start.as_mut().and_then(|start| start.for_task(&self.master.context, &task));
+        let outcome = sources::search(&mut self.master, task.clone(), start)
             .and_then(|found| self.outcome(&task, found, settings));
         if self.favoured.is_some() {
             self.master.context.model.favour(problem, None);
@@ -175,8 +195,16 @@ impl<'a> Optimizer<'a> {
             }));
         };
         let tied = match task.goal {
-            Goal::Least(objective) if settings.breaks_ties && !found.is_cut_by_clock => {
-                let task = Task { is_single_shell: found.has_skipped_mixes, ..task.clone() };
+            Goal::Least(objective)
+                if settings.breaks_ties && !found.is_cut_by_clock && found.mixes != Mixes::All =>
+            {
+                let fewest_satellites =
+                    if objective == Objective::Satellites { found.bound as u32 } else { 0 };
+                let task = Task {
+                    is_single_shell: found.mixes == Mixes::None,
+                    fewest_satellites,
+                    ..task.clone()
+                };
                 break_ties(&mut self.master, &task, objective, design)?
             }
             Goal::Least(_) => Tied::unbroken(design, false),
@@ -197,7 +225,11 @@ impl<'a> Optimizer<'a> {
             stop,
             aborted: (found.is_cut_by_clock || tied.is_cut_by_clock)
                 .then(|| Stop::by(&self.progress().cutoff)),
-            has_skipped_mixes: found.has_skipped_mixes,
+            mixes: if self.model().is_large_mix(self.estimator().problem, &tied.design) {
+                Mixes::All
+            } else {
+                found.mixes
+            },
             has_best_margin: tied.has_best_margin,
             may_be_dearer: tied.may_be_dearer,
             revisit_share,
@@ -252,9 +284,8 @@ impl<'a> Optimizer<'a> {
         let requirements = self.requirements(None).capped(objective, price * (1.0 - 1e-9));
         let most_work = TUNING.phased_alternative.saturating_sub(self.master.context.work());
         let task = Task { most_work, ..Task::new(requirements, Goal::Least(objective), most_work) };
-        let shells =
-            Shells::new(&self.master.context, &task, candidates.to_vec()).within(sizes, u32::MAX);
-        let found = self.master.solve(task, None, vec![Box::new(shells)])?;
+        let offer = ShellOffer::new(&self.master.context, &task, candidates.to_vec()).within(sizes);
+        let found = self.master.solve(task, None, vec![Box::new(ShellSearch::single(offer))])?;
         Ok(found.design().map(|design| self.model().purchases(&design)))
     }
 

@@ -2,6 +2,7 @@
 
 use super::conflict::Conflicts;
 use super::stop::Stop;
+use super::task::Mixes;
 use crate::design::Purchase;
 
 #[derive(Debug, Clone)]
@@ -50,9 +51,8 @@ pub struct Designed {
     /// What cut the work short, if the clock or the user did. A design that is proved optimal may
     /// then still differ from the one that a faster machine would choose among the ties.
     pub aborted: Option<Stop>,
-    /// Whether the proof is for single shells, since their mixes were too many to settle.
-    pub has_skipped_mixes: bool,
-    /// Whether no design of the same cost has a better worst margin.
+    pub mixes: Mixes,
+    /// Whether no design of the same cost, planes and shells has a better worst margin.
     pub has_best_margin: bool,
     /// The objective is not cost, and the search for the cheapest of the ties was cut short.
     pub may_be_dearer: bool,

@@ -4,8 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 
+use super::column::Column;
+use super::context::Context;
 use super::envelope::Inequality;
-use super::limit::Bounded;
+use super::limit::{Bounded, Limit};
 use super::model::Model;
 use super::objective::Objective;
 use super::requirements::Requirements;
@@ -38,7 +40,7 @@ pub fn affordable(
 /// Leaves out each column that another matches in every row and in cost, if the limits see no other
 /// difference between them. The rows must be exact.
 pub fn undominated(
-    model: &Model,
+    Context { estimator, model, .. }: &Context,
     columns: Vec<usize>,
     rows: &[&Row],
     requirements: &Requirements,
@@ -55,6 +57,14 @@ pub fn undominated(
     let entry_of = |on: Bounded| if let Bounded::Entry(entry) = on { Some(entry) } else { None };
     let limited: HashSet<usize> =
         requirements.limits.iter().filter_map(|limit| entry_of(limit.on)).collect();
+    let is_on_layout = |limit: &&Limit| {
+        matches!(limit.on, Bounded::Planes | Bounded::Shells | Bounded::Crowded { .. })
+    };
+    let on_layout = requirements.limits.iter().filter(is_on_layout).collect_vec();
+    let layout_of = |column: &Column| {
+        let usage = |limit: &&Limit| limit.usage(estimator.problem, column).to_bits();
+        (on_layout.iter().map(usage).collect_vec(), column.option.shared_planes(estimator.problem))
+    };
     let mut fronts: HashMap<_, Vec<usize>> = HashMap::new();
     for index in columns {
         let column = &model.columns[index];
@@ -64,6 +74,7 @@ pub fn undominated(
             (!column.rest.is_empty()).then_some(index),
             limited.get(&column.entry),
             (column.satellites, column.launches),
+            (!on_layout.is_empty()).then(|| layout_of(column)),
             loads
                 .map(|(outlay, shipment)| (outlay.step, outlay.vehicle, shipment.satellites()))
                 .collect_vec(),

@@ -173,7 +173,7 @@ impl Relaxation {
             && self.no_goods_in(requirements).next().is_none();
         if may_prune && is_linear {
             let rows = rows.iter().map(|&row| &self.rows[row]).collect_vec();
-            columns = pruning::undominated(&context.model, columns, &rows, requirements);
+            columns = pruning::undominated(context, columns, &rows, requirements);
         }
         Some(columns)
     }
@@ -195,8 +195,10 @@ impl Relaxation {
                 .inequality(context, row, &columns, requirements)
                 .filter(|_| !context.cutoff.has_come())?;
             let row = &self.rows[row];
-            let rises =
-                row.place.need == Need::Availability && (inequality.least > 0.0 || row.is_exact());
+            let HardPlace { check, need, .. } = row.place;
+            let follows_level =
+                need != Need::NeverOut && requirements.level_of(check, need) == requirements.level;
+            let rises = follows_level && (inequality.least > 0.0 || row.is_exact());
             formulation.require(inequality, rises);
         }
         for earlier in
@@ -207,7 +209,7 @@ impl Relaxation {
         let largest =
             Limit::at_most(Bounded::Total(Objective::Satellites), limits::SATELLITES.into());
         formulation.add_limits(
-            &context.model,
+            context,
             requirements.limits.iter().chain([&largest]),
             &self.overstepped,
         );
@@ -216,7 +218,9 @@ impl Relaxation {
                 .into_iter()
                 .for_each(|cut| formulation.require(cut, false));
         }
-        formulation.first_no_good = formulation.program.constraints.len();
+
+        formulation.first_with_helpers = formulation.program.constraints.len();
+        formulation.limit_shared_planes(context, &requirements.limits);
         for no_good in self.no_goods_in(requirements) {
             formulation
                 .exclude(&no_good.selection, |column| self.rows[no_good.row].is_helped_by(column));

@@ -17,7 +17,7 @@ pub struct Requirements {
     pub allowed: Vec<f64>,
     /// The margin wanted on top of that.
     pub level: f64,
-    /// Mean outages may be so many times their limits.
+    /// The mean outages of services that have an availability too may be so many times their limits.
     pub outage_stretch: f64,
 }
 
@@ -71,18 +71,45 @@ impl Requirements {
     /// The first limit that so many copies of some columns break.
     pub fn broken_limit<'c>(
         &self,
+        problem: &Problem,
         bought: impl Iterator<Item = (&'c Column, f64)> + Clone,
     ) -> Option<&Limit> {
-        let usage = |limit: &Limit| {
-            bought.clone().map(|(column, copies)| copies * limit.usage(column)).sum::<f64>()
-        };
-        self.limits.iter().find(|limit| !(limit.least..=limit.ceiling()).contains(&usage(limit)))
+        self.limits.iter().find(|limit| !limit.is_kept_by(problem, bought.clone()))
     }
 
-    /// The worst margin on availability in a check against these requirements, counted from the
-    /// requirement and not from their level.
+    /// The same of the limits that do not depend on a shell's phasing.
+    pub fn broken_limit_on_layout<'c>(
+        &self,
+        problem: &Problem,
+        bought: impl Iterator<Item = (&'c Column, f64)> + Clone,
+    ) -> Option<&Limit> {
+        let mut limits =
+            self.limits.iter().filter(|limit| !matches!(limit.on, Bounded::Crowded { .. }));
+        limits.find(|limit| !limit.is_kept_by(problem, bought.clone()))
+    }
+
+    /// The worst margin in a check against these requirements, counted from the requirement and not
+    /// from their level.
     pub fn margin_in(&self, inspection: &Inspection) -> f64 {
-        (1.0 + inspection.worst_margin(Need::Availability)) * (1.0 + self.level) - 1.0
+        inspection.least(|finding| match finding.slack.need {
+            Need::NeverOut => f64::INFINITY,
+            need => (1.0 + finding.slack.margin) * (1.0 + self.level_of(finding.check, need)) - 1.0,
+        })
+    }
+
+    /// A budget may leave an availability short. A limit on the mean outage gives way only where
+    /// the service asks for nothing else.
+    pub fn level_of(&self, check: usize, need: Need) -> f64 {
+        match need {
+            Need::NeverOut => 0.0,
+            Need::MeanOutage if self.allowed[check] < 1.0 => self.level.max(0.0),
+            Need::MeanOutage | Need::Availability => self.level,
+        }
+    }
+
+    /// Of a check's limit on the mean outage, before the level.
+    pub fn stretch_of(&self, check: usize) -> f64 {
+        if self.allowed[check] < 1.0 { self.outage_stretch } else { 1.0 }
     }
 
     pub fn allowance(&self, check: usize) -> Allowance {
@@ -92,13 +119,15 @@ impl Requirements {
         } else {
             allowed.powf(1.0 + self.level).max(1e-250)
         };
-        Allowance { outage, stretch: self.outage_stretch }
+        let stretch = self.stretch_of(check) / (1.0 + self.level_of(check, Need::MeanOutage));
+        Allowance { outage, stretch }
     }
 
     pub fn includes(&self, check: usize, need: Need) -> bool {
         let applies = match need {
-            Need::MeanOutage => self.outage_stretch.is_finite(),
-            need => (need == Need::NeverOut) == (self.allowed[check] == 0.0),
+            Need::MeanOutage => self.stretch_of(check).is_finite(),
+            Need::NeverOut => self.allowed[check] == 0.0,
+            Need::Availability => self.allowed[check] > 0.0 && self.allowed[check] < 1.0,
         };
         self.checks[check] && applies
     }

@@ -13,7 +13,7 @@ use super::model::{Check, Selection};
 use super::requirements::Requirements;
 use super::tangent::Tangent;
 use super::tuning::Work;
-use crate::estimate::{Aspect, ByMoment, GroupCopies, Moments, Need, Viewpoint};
+use crate::estimate::{ByMoment, GroupCopies, Moments, Need, Viewpoint};
 use crate::problem::Service;
 use crate::text::printable;
 
@@ -39,10 +39,6 @@ pub struct Row {
 /// through again.
 const CLEAR_CUT: f64 = 1e-4;
 
-fn aspect(need: Need) -> Aspect {
-    if need == Need::MeanOutage { Aspect::Timed } else { Aspect::Served }
-}
-
 fn shares(moments: &Moments) -> Vec<f64> {
     moments.lit.iter().map(|moment| moment.share).collect()
 }
@@ -51,7 +47,7 @@ impl Row {
     pub fn new(Context { estimator, model, .. }: &Context, place: HardPlace) -> Self {
         let HardPlace { check, target, need } = place;
         let paths = estimator.problem.services[target.service].paths as usize;
-        let mut viewpoint = estimator.viewpoint(target, aspect(need));
+        let mut viewpoint = estimator.viewpoint(target, need.aspect());
         let moments = viewpoint.moments.clone();
         let width = match &moments {
             _ if need != Need::Availability => 1,
@@ -213,7 +209,7 @@ impl Row {
         let fill = || {
             runs.par_iter()
                 .map_init(
-                    || estimator.viewpoint(self.place.target, aspect(self.place.need)),
+                    || estimator.viewpoint(self.place.target, self.place.need.aspect()),
                     fill_run,
                 )
                 .collect()
@@ -250,15 +246,16 @@ impl Row {
                 1.0 + level,
             );
         }
-        let (whole, wanted) = match self.place.need {
-            Need::Availability => (-allowed.ln(), 1.0 + level),
-            Need::NeverOut => (service.paths.into(), 1.0),
-            Need::MeanOutage => (
-                1.0 / service.max_mean_outage_s.unwrap_or(f64::INFINITY)
-                    / requirements.outage_stretch,
-                1.0,
-            ),
+        let HardPlace { check, need, .. } = self.place;
+        let whole = match need {
+            Need::Availability => -allowed.ln(),
+            Need::NeverOut => service.paths.into(),
+            Need::MeanOutage => {
+                let limit_s = service.max_mean_outage_s.unwrap_or(f64::INFINITY);
+                1.0 / (limit_s * requirements.stretch_of(check))
+            }
         };
+        let wanted = 1.0 + requirements.level_of(check, need);
         Inequality {
             weights: columns.iter().map(|&column| self.gain(column) / whole).collect(),
             least: wanted - self.given[0] / whole,

@@ -21,6 +21,8 @@ pub enum Stop {
     Placement,
     /// The same for top-ups.
     TopUps,
+    /// The same for mixes of shells that are too large to list.
+    LargeMixes,
     /// The margin is too wide to be worth widening, or to be told from a wider one.
     Ample,
     /// The bound is for the rows alone, and the design meets more than those.
@@ -67,6 +69,7 @@ impl Stop {
             | Self::Rejections
             | Self::Placement
             | Self::TopUps
+            | Self::LargeMixes
             | Self::Ample => StopReason::SearchLimit,
             Self::Unsettled => StopReason::ContinuityUnsettled,
             Self::Tightened => StopReason::Tightened,

@@ -39,6 +39,10 @@ pub struct Task {
     pub nodes: Option<i32>,
     /// Whether only shells that are tried alone are wanted.
     pub is_single_shell: bool,
+    /// Whether it chooses among designs of the price that an earlier search has reached.
+    pub breaks_tie: bool,
+    /// That search has shown that no design has fewer.
+    pub fewest_satellites: u32,
 }
 
 /// The best design so far.
@@ -50,6 +54,17 @@ pub struct Incumbent {
     pub revisit_share: Option<f64>,
 }
 
+/// The mixes of a search's shells that a bound speaks of.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Mixes {
+    /// The proof is for single shells, since their mixes were too many to settle.
+    None,
+    /// Those of the shells that are small enough to list.
+    Listed,
+    /// The design mixes larger shells, so its bound must hold for those too.
+    All,
+}
+
 #[derive(Debug, Clone)]
 pub struct Found {
     pub best: Option<Incumbent>,
@@ -57,8 +72,7 @@ pub struct Found {
     pub bound: f64,
     /// `None` if the answer is proved.
     pub stop: Option<Stop>,
-    /// Whether the proof is for single shells, since their mixes were too many to settle.
-    pub has_skipped_mixes: bool,
+    pub mixes: Mixes,
     /// Whether a faster machine might have ended with another design.
     pub is_cut_by_clock: bool,
 }
@@ -68,7 +82,7 @@ impl Found {
         best: None,
         bound: f64::INFINITY,
         stop: None,
-        has_skipped_mixes: false,
+        mixes: Mixes::Listed,
         is_cut_by_clock: false,
     };
 
@@ -92,6 +106,8 @@ impl Task {
             most_work: Work::MAX,
             nodes: None,
             is_single_shell: false,
+            breaks_tie: false,
+            fewest_satellites: 0,
         }
     }
 

@@ -1,17 +1,26 @@
-//! The choice among designs that do equally well on the objective: the cheapest, then the one with
-//! the widest worst margin, and then the shell with the fewest planes.
+//! The choice among designs that do equally well on the objective: the cheapest; then one whose
+//! satellites do not collide; then the fewest planes and shells; and then the widest worst margin.
 
+use super::limit::{Bounded, Limit};
 use super::master::Master;
 use super::model::Selection;
 use super::objective::{Goal, Objective};
-use super::sources::{self, Shells};
-use super::task::{AMPLE_FOR_TIES, Found, MARGIN_RESOLUTION, Task};
+use super::sources;
+use super::task::{Found, Task};
 use super::tuning::TUNING;
 use crate::error::Error;
+use crate::orbit::COLLISION_KM;
+
+/// In the order in which they decide, each with the least that a design with a shell can have.
+const LAYOUT_ORDER: [(Bounded, f64); 3] = [
+    (Bounded::Crowded { least_km: COLLISION_KM }, 0.0),
+    (Bounded::Planes, 1.0),
+    (Bounded::Shells, 1.0),
+];
 
 pub struct Tied {
     pub design: Selection,
-    /// Whether no design of the same cost has a better worst margin.
+    /// Whether no design of the same cost, planes and shells has a better worst margin.
     pub has_best_margin: bool,
     /// The objective is not cost, and the search for the cheapest of the ties was cut short.
     pub may_be_dearer: bool,
@@ -24,11 +33,10 @@ impl Tied {
         Self { design, has_best_margin, may_be_dearer: false, is_cut_by_clock: false }
     }
 
-    fn take(&mut self, found: Found) {
+    /// Says whether there was a design to take.
+    fn take(&mut self, found: Found) -> bool {
         self.is_cut_by_clock |= found.is_cut_by_clock;
-        if let Some(design) = found.design() {
-            self.design = design;
-        }
+        found.design().map(|design| self.design = design).is_some()
     }
 }
 
@@ -42,7 +50,14 @@ pub fn break_ties(
     let allowance = TUNING.side_question.of(task.allowance);
     let requirements =
         task.requirements.capped(objective, master.context.model.price(&design, objective));
-    let mut task = Task { requirements, gap: 0.0, allowance, most_work: allowance, ..task.clone() };
+    let mut task = Task {
+        requirements,
+        gap: 0.0,
+        allowance,
+        most_work: allowance,
+        breaks_tie: true,
+        ..task.clone()
+    };
     let mut tied = Tied::unbroken(design, false);
 
     if objective != Objective::Cost && master.context.problem().has_prices() {
@@ -54,36 +69,47 @@ pub fn break_ties(
             .requirements
             .capped(Objective::Cost, master.context.model.price(&tied.design, Objective::Cost));
     }
+    if has_choice_of_layout(master, &tied.design) {
+        for (on, least) in LAYOUT_ORDER {
+            let limit = lower_usage(master, &task, (on, least), &mut tied)?;
+            task.requirements.limits.push(limit);
+        }
+    }
 
-    let by_margin = Task { goal: Goal::Margin, nodes: Some(TUNING.tie_nodes), ..task.clone() };
+    let by_margin = Task { goal: Goal::Margin, nodes: Some(TUNING.tie_nodes), ..task };
     let widest = sources::search(master, by_margin, Some(tied.design.clone()))?;
     tied.has_best_margin = widest.stop.is_none();
-    let margin = widest.best.as_ref().map_or(0.0, |best| -best.value);
     tied.take(widest);
-
-    task.requirements.level = (margin - MARGIN_RESOLUTION).clamp(0.0, AMPLE_FOR_TIES);
-    if let Some(found) = with_fewer_planes(master, task, &tied.design)? {
-        tied.take(found);
-    }
     Ok(tied)
 }
 
-/// Where a design is one listed shell, looks for another of its size in fewer planes. The search of
-/// single shells has tried those first already.
-fn with_fewer_planes(
+/// Satellites at random have no layout to choose. Plans and optimised satellites take too long to
+/// search again for one.
+fn has_choice_of_layout(master: &Master, design: &Selection) -> bool {
+    let model = &master.context.model;
+    model.schedule.is_none()
+        && model.bought(design).any(|(column, _)| column.option.shells() > 0)
+        && !master.context.problem().has_optimized_entries()
+}
+
+/// Asks for a design that uses less and less of something, and returns the limit that it ends with.
+fn lower_usage(
     master: &mut Master,
-    task: Task,
-    design: &Selection,
-) -> Result<Option<Found>, Error> {
-    let (problem, model) = (master.context.problem(), &master.context.model);
-    if !model.is_one_shell(design) || design[0].0 >= model.listed || model.schedule.is_some() {
-        return Ok(None);
+    task: &Task,
+    (on, least): (Bounded, f64),
+    tied: &mut Tied,
+) -> Result<Limit, Error> {
+    let ends_at = master.context.work() + task.most_work / 2;
+    loop {
+        let bought = master.context.model.bought(&tied.design);
+        let usage = Limit::at_most(on, 0.0).total(master.context.problem(), bought);
+        // Such a search ends at its first design, so all its work is an overrun.
+        let most_work =
+            ends_at.saturating_sub(master.context.work()) / TUNING.overrun_without_design;
+        let mut less = Task { gap: 1.0, most_work, ..task.clone() };
+        less.requirements.limits.push(Limit::at_most(on, usage - 1.0));
+        if usage <= least || most_work == 0 || !tied.take(sources::search(master, less, None)?) {
+            return Ok(Limit::at_most(on, usage));
+        }
     }
-    let &[shell] = model.columns[design[0].0].option.formations() else { return Ok(None) };
-    let offered = (0..problem.candidates.len())
-        .filter(|&candidate| problem.entry_of(candidate).is_on_offer());
-    let size = shell.satellites();
-    let shells = Shells::new(&master.context, &task, offered.collect())
-        .within(size..=size, shell.planes - 1);
-    master.solve(task, None, vec![Box::new(shells)]).map(Some)
 }

@@ -58,8 +58,10 @@ pub struct Tuning {
     pub rough_solve: Work,
     /// A Walker search does this much before small shells are stacked into a first design.
     pub stacking_delay: Work,
-    /// The search of single shells works so many times as hard for its bound as for a design.
-    pub shell_bound_ratio: Work,
+    /// A search for a design of shells gets so many times the work of each source of a bound.
+    pub shell_search_pace: Work,
+    /// The bounds get this much before shells are mixed, so that a single shell is known by then.
+    pub mixing_delay: Work,
     /// Mixes that are no part of a proof get this much once the proof is complete.
     pub optional_mixes: Work,
     /// One turn of the local search in one family of tracks.
@@ -94,7 +96,8 @@ pub const TUNING: Tuning = Tuning {
     solve_growth: 3,
     rough_solve: SECOND / 2,
     stacking_delay: SECOND / 2,
-    shell_bound_ratio: 2,
+    shell_search_pace: 6,
+    mixing_delay: SECOND / 4,
     optional_mixes: SECOND,
     family_turn: SECOND / 10,
     family_rounds: 10,

@@ -114,6 +114,9 @@ impl Formation {
 
     /// Reads the end of a name that a search gave, and returns what comes before it too.
     pub fn from_name(name: &str) -> Result<(&str, Option<Self>), InputError> {
+        if let Some(stem) = name.strip_suffix("@single") {
+            return Ok((stem, Some(Self::walker("1/1/0", Spread::Delta)?)));
+        }
         let (rest, kind) = name
             .rsplit_once('@')
             .filter(|(_, last)| ["star", "streets"].contains(last))
@@ -148,6 +151,7 @@ impl Formation {
     /// What a search adds to a candidate's name.
     pub fn name(&self) -> Option<String> {
         match self.spacing_deg() {
+            None if self.satellites() == 1 => Some("single".into()),
             Some(spacing_deg) => {
                 Some(format!("{}/{}/{spacing_deg}@streets", self.satellites(), self.planes))
             }

@@ -7,6 +7,7 @@ mod patterns;
 mod placement;
 mod repeat;
 mod revolutions;
+mod separation;
 mod shape;
 
 pub use element_set::{ElementSet, line_checksum};
@@ -15,4 +16,5 @@ pub use motion::{Circle, Clock, Kepler, Motion};
 pub use patterns::{LISTED_SPACINGS, PatternKind, Patterns};
 pub use placement::{LocalTime, Placement};
 pub use repeat::RepeatCycle;
+pub use separation::COLLISION_KM;
 pub use shape::{Orbit, Rates};

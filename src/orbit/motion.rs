@@ -262,6 +262,11 @@ fn eccentric_anomalies_rad(means_rad: [f64; LANES], eccentricity: f64) -> [f64; 
     )
 }
 
+/// The same for one mean anomaly, in any turn.
+pub(super) fn eccentric_anomaly_rad(mean_rad: f64, eccentricity: f64) -> f64 {
+    eccentric_anomalies_rad([crate::numeric::signed_angle(mean_rad); LANES], eccentricity)[0]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -24,6 +24,23 @@ impl RepeatCycle {
             .ok_or_else(|| InputError::new(format!("`{text}` is no repeat cycle"), fix))
     }
 
+    /// Those of up to so many days, in lowest terms, that may have a semi-major axis in a range. J2
+    /// moves the axis by a few percent at most, which depends on the inclination. Highest first.
+    pub fn near_axes(axes_km: [f64; 2], most_days: u32) -> Vec<Self> {
+        const SPARE: f64 = 1.04;
+        let per_day = |axis_km: f64| (MU_KM3_S2 / axis_km.powi(3)).sqrt() / SPIN_RAD_S;
+        let (fewest, most) = (per_day(axes_km[1] * SPARE), per_day(axes_km[0] / SPARE));
+        let of_days = |days: u32| {
+            let revolutions =
+                (fewest * f64::from(days)).ceil() as u32..=(most * f64::from(days)) as u32;
+            revolutions.map(move |revolutions| Self { revolutions, days })
+        };
+        let mut cycles: Vec<Self> = (1..=most_days).flat_map(of_days).collect();
+        cycles.retain(|cycle| cycle.in_lowest_terms().1 == cycle.days);
+        cycles.sort_by(|a, b| a.revolutions_per_day().total_cmp(&b.revolutions_per_day()));
+        cycles
+    }
+
     /// The revolutions and days of the shortest cycle: "30/2" repeats after 15 and 1.
     pub fn in_lowest_terms(self) -> (u32, u32) {
         let common = num_integer::gcd(self.revolutions, self.days);

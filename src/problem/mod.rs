@@ -2,6 +2,7 @@
 
 mod change;
 mod conditions;
+mod design_limits;
 mod fleet;
 mod gateways;
 mod mission;
@@ -24,10 +25,11 @@ use itertools::Itertools;
 use crate::earth::{Earth, Point, right_ascension_at_local_time_rad};
 use crate::error::InputError;
 use crate::limits;
-use crate::orbit::{Orbit, PatternKind, Placement};
+use crate::orbit::{Formation, Orbit, PatternKind, Placement};
 use crate::time::seconds_between;
 use crate::view::{Site, View};
 
+pub(crate) use design_limits::DesignLimits;
 pub(crate) use fleet::{FixedPhases, FixedPlane, Fleet, NamedElements};
 pub(crate) use mission::{Injection, Mission, Schedule};
 pub(crate) use orbit_size::{Inclination, OrbitSize};
@@ -36,7 +38,7 @@ pub(crate) use parking::Parking;
 pub(crate) use region::{GridPoint, GroundCell, Region};
 pub(crate) use requirement::Requirement;
 pub(crate) use satellite::Satellite;
-pub(crate) use service::{CONTINUOUS_STAND_IN, Service, Sharing};
+pub(crate) use service::{CONTINUOUS_STAND_IN, Service, Sharing, outage_rank};
 pub(crate) use shortcuts::Shortcut;
 pub(crate) use vehicle::{Payload, Vehicle};
 
@@ -51,6 +53,7 @@ pub struct Problem {
     pub(crate) entries: Vec<Entry>,
     pub(crate) candidates: Vec<Candidate>,
     pub(crate) services: Vec<Service>,
+    pub(crate) limits: DesignLimits,
     pub(crate) satellite: Satellite,
     pub(crate) vehicles: Vec<Vehicle>,
     pub(crate) mission: Mission,
@@ -115,6 +118,16 @@ impl Problem {
 
     pub(crate) fn entry_of(&self, candidate: usize) -> &Entry {
         &self.entries[self.candidates[candidate].entry]
+    }
+
+    /// Its entry's, with the candidate's own size of plane.
+    pub(crate) fn grouping_of(&self, candidate: usize) -> Grouping {
+        match (self.entry_of(candidate).grouping, self.candidates[candidate].per_plane) {
+            (Grouping::Fixed(formation), Some(per_plane)) => {
+                Grouping::Fixed(Formation { per_plane, ..formation })
+            }
+            (grouping, _) => grouping,
+        }
     }
 
     pub(crate) fn placement_of(&self, candidate: usize) -> Placement {
@@ -316,10 +329,13 @@ impl Problem {
         Some(at_epoch_rad + orbit.rates().node_rad_s * self.before_window_s())
     }
 
-    /// How many groups' planes one launch can fill. At a local time they are all one plane.
+    /// How many groups' planes one launch can fill. At a local time they are all one plane, unless
+    /// they are a shell's.
     pub(crate) fn planes_per_launch(&self, vehicle: &Vehicle, candidate: usize) -> u32 {
+        let entry = self.entry_of(candidate);
+        let has_one_plane = entry.patterns().is_none() && entry.formation().planes == 1;
         match self.placement_of(candidate) {
-            Placement::AtLocalTime(_) => u32::MAX,
+            Placement::AtLocalTime(_) if has_one_plane => u32::MAX,
             _ if vehicle.reaches_other_planes(&self.candidates[candidate].orbit) => {
                 vehicle.planes_per_launch
             }

@@ -16,6 +16,8 @@ pub struct Entry {
     pub name: String,
     pub family: Family,
     pub grouping: Grouping,
+    /// Where a fixed grouping comes in several sizes of plane, each makes candidates of its own.
+    pub plane_sizes: Vec<u32>,
     pub cost: f64,
     pub count: Option<u32>,
     pub min: u32,
@@ -38,6 +40,8 @@ pub enum Family {
     /// Every size, at every inclination.
     Grid {
         sizes: Vec<OrbitSize>,
+        /// Repeats that come to lie outside these altitudes are left out.
+        altitudes_km: Option<RangeInclusive<f64>>,
         inclinations: Vec<Inclination>,
         perigee_argument_deg: Option<f64>,
         /// And in each of these planes; without any, nodes are left to chance.
@@ -69,6 +73,8 @@ pub struct Candidate {
     pub apogee_km: f64,
     pub inclination_deg: f64,
     pub sun_synchronous: bool,
+    /// One of its entry's `plane_sizes`.
+    pub per_plane: Option<u32>,
 }
 
 impl Family {
@@ -80,6 +86,7 @@ impl Family {
             }
             Self::Grid {
                 sizes,
+                altitudes_km,
                 inclinations,
                 perigee_argument_deg,
                 local_times,
@@ -88,12 +95,25 @@ impl Family {
                 let mut members = Vec::new();
                 for (&size, &inclination) in itertools::iproduct!(sizes, inclinations) {
                     let member =
-                        Candidate::at_random(size, inclination, *perigee_argument_deg, earth)?;
+                        Candidate::at_random(size, inclination, *perigee_argument_deg, earth);
+                    let is_left_out = altitudes_km.as_ref().is_some_and(|range| {
+                        !member.as_ref().is_ok_and(|own| range.contains(&own.perigee_km))
+                    });
+                    if is_left_out {
+                        continue;
+                    }
+                    let member = member?;
                     members.extend(local_times.iter().map(|&time| member.at_local_time(time)));
                     members.extend(track_lons_deg.iter().map(|&lon_deg| member.on_track(lon_deg)));
                     members.extend(
                         (local_times.is_empty() && track_lons_deg.is_empty()).then_some(member),
                     );
+                }
+                if members.is_empty() {
+                    return Err(InputError::new(
+                        "no repeating track of so few days lies in that range of altitude",
+                        "raise max_days, or widen the altitude",
+                    ));
                 }
                 Ok(members)
             }
@@ -117,6 +137,7 @@ impl Candidate {
             apogee_km: altitude_km,
             inclination_deg: 0.0,
             sun_synchronous: false,
+            per_plane: None,
         }
     }
 
@@ -140,6 +161,7 @@ impl Candidate {
             apogee_km,
             inclination_deg,
             sun_synchronous: inclination == Inclination::SunSynchronous,
+            per_plane: None,
         })
     }
 
@@ -150,6 +172,11 @@ impl Candidate {
             orbit: Orbit { placement, ..self.orbit },
             ..self.clone()
         }
+    }
+
+    fn in_planes_of(&self, per_plane: u32) -> Self {
+        let name = format!("{}@{per_plane}perplane", self.name);
+        Self { name, per_plane: Some(per_plane), ..self.clone() }
     }
 
     fn at_local_time(&self, time: LocalTime) -> Self {
@@ -181,12 +208,19 @@ impl Entry {
             Family::Slots { lons_deg } => lons_deg.len() as f64,
         };
         limits::at_most(
-            size,
+            size * self.plane_sizes.len().max(1) as f64,
             limits::CANDIDATES as f64,
             "candidates",
             "use a larger step or a narrower range",
         )?;
-        let keeps_name = size == 1.0 && !matches!(self.grouping, Grouping::Search(_));
+        let mut members = self.family.members(earth)?;
+        if !self.plane_sizes.is_empty() {
+            let sized = itertools::iproduct!(&members, &self.plane_sizes);
+            members = sized.map(|(member, &per_plane)| member.in_planes_of(per_plane)).collect();
+        }
+        let is_chosen = matches!(self.grouping, Grouping::Search(_))
+            || matches!(self.family, Family::Grid { altitudes_km: Some(_), .. });
+        let keeps_name = members.len() == 1 && !is_chosen;
         let named = |own: Candidate| Candidate {
             name: if keeps_name {
                 self.name.clone()
@@ -197,8 +231,7 @@ impl Entry {
             orbit: Orbit { placement: self.placement(own.orbit.placement), ..own.orbit },
             ..own
         };
-        let candidates: Vec<Candidate> =
-            self.family.members(earth)?.into_iter().map(named).collect();
+        let candidates: Vec<Candidate> = members.into_iter().map(named).collect();
         let mut names = HashSet::new();
         if let Some(twice) = candidates.iter().find(|candidate| !names.insert(&candidate.name)) {
             return Err(InputError::new(
@@ -258,11 +291,18 @@ impl Entry {
         Some(own)
     }
 
-    /// The satellites that come together, unless a search or a launch decides it.
+    /// Of its smallest planes.
     pub fn formation(&self) -> Formation {
-        match self.grouping {
-            Grouping::Fixed(formation) => formation,
-            Grouping::Loose | Grouping::Search(_) | Grouping::Optimized => Formation::SINGLE,
+        self.grouping.formation()
+    }
+}
+
+impl Grouping {
+    /// The satellites that come together, unless a search or a launch decides it.
+    pub fn formation(self) -> Formation {
+        match self {
+            Self::Fixed(formation) => formation,
+            Self::Loose | Self::Search(_) | Self::Optimized => Formation::SINGLE,
         }
     }
 }

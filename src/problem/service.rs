@@ -21,6 +21,7 @@ pub struct Service {
     pub region: Option<Arc<Region>>,
     pub conditions: Conditions,
     pub dop_limits: Option<DopLimits>,
+    /// Zero where only a limit on the mean outage is asked for.
     pub availability: f64,
     pub paths: u32,
     pub sharing: Sharing,
@@ -98,8 +99,24 @@ impl Service {
         self.stations.len() + usize::from(self.region.is_some())
     }
 
-    /// The share of satellites to spare at this outage; infinite if there is no outage at all.
-    pub fn margin(&self, outage: f64) -> f64 {
-        if outage == 0.0 { f64::INFINITY } else { outage.ln() / self.allowed_outage().ln() - 1.0 }
+    /// The least share of satellites to spare, on its availability and on its mean outage. It is
+    /// infinite if there is no outage at all.
+    pub fn margin(&self, outage: f64, mean_outage_s: Option<f64>) -> f64 {
+        let on_availability = if outage == 0.0 || self.availability == 0.0 {
+            f64::INFINITY
+        } else {
+            outage.ln() / self.allowed_outage().ln() - 1.0
+        };
+        let lengths_s = self.max_mean_outage_s.zip(mean_outage_s);
+        lengths_s.map_or(on_availability, |(limit_s, mean_s)| {
+            on_availability.min(limit_s / mean_s - 1.0)
+        })
     }
+}
+
+/// An outage against a required availability, in logarithms, for ranking services. More is better.
+/// It is finite also where the requirement is 0 or 1.
+pub fn outage_rank(outage: f64, required: f64) -> f64 {
+    let allowed = if required == 1.0 { CONTINUOUS_STAND_IN } else { 1.0 - required };
+    outage.max(f64::MIN_POSITIVE).ln() / allowed.min(1.0 - CONTINUOUS_STAND_IN).ln()
 }

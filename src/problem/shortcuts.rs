@@ -29,6 +29,8 @@ pub enum Shortcut {
     ScreenByInstants,
     /// Rank the points of a large region by rough figures, and work out only the worst in full.
     SketchRegion,
+    /// Let one point stand for those around it, where groups at random nodes serve them all alike.
+    ThinRegion,
     /// Let one meridian, or one wedge of a repeating track, stand for all longitudes.
     FoldLongitudes,
     /// Prove coverage for every node and phase of a formation, in place of flying it.
@@ -57,6 +59,7 @@ impl Shortcut {
             | Self::CapPrice
             | Self::RuleOutBySun
             | Self::ScreenShells
+            | Self::ThinRegion
             | Self::Remember => true,
         };
         is_valid && self.is_on()

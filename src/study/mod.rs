@@ -11,6 +11,7 @@ pub mod products;
 pub mod resize;
 pub mod results;
 mod search;
+mod start;
 pub mod trade;
 pub mod verify;
 pub mod visibility;

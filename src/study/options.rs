@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::time::Duration;
 
 use crate::cutoff::Cutoff;
+use crate::design::Design;
 use crate::error::InputError;
 use crate::limits;
 use crate::monitor::Monitor;
@@ -32,6 +33,9 @@ pub struct Options {
     pub job_time_limit: Option<Duration>,
     /// Stop once the design is within this share of the bound.
     pub gap: f64,
+    /// A design for [`optimize`](crate::optimize) or [`plan`](crate::plan) to beat. If it meets the
+    /// requirements, the answer is never worse. No other job uses it.
+    pub start: Option<Design>,
     /// Whether a design that is found is simulated too. If it is placed at random, a phased one is
     /// then looked for.
     pub simulate: bool,
@@ -66,6 +70,7 @@ impl Default for Options {
             time_limit: Duration::from_secs(60),
             job_time_limit: None,
             gap: 0.0,
+            start: None,
             simulate: true,
             duration: None,
             trials: None,
@@ -175,6 +180,7 @@ impl Options {
             simulate: false,
             progress: false,
             explain: false,
+            start: None,
             is_part: true,
             cutoff,
             time_limit,

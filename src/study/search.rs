@@ -8,6 +8,7 @@ use super::assemble::unbroken::chance_unbroken;
 use super::options::Options;
 use super::resize::{budget, tighten};
 use super::results::{Note, NoteKind, Report};
+use super::start;
 use super::trade::explain::explain;
 use super::verify::chosen::Chosen;
 use crate::error::Error;
@@ -19,9 +20,24 @@ use crate::text::percent_at_least;
 use itertools::Itertools;
 
 pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Report, Error> {
-    let (progress, settings) = (options.progress(), options.settings()?);
-    let estimator = Estimator::in_steps(problem, model.schedule.as_ref());
+    let (progress, schedule) = (options.progress(), model.schedule.as_ref());
+    let estimator = Estimator::in_steps(problem, schedule);
+    let start = options
+        .start
+        .as_ref()
+        .map(|design| start::purchases(problem, schedule, design, options.naming));
+    let (start, notes) = start.transpose()?.unzip();
     let mut optimizer = Optimizer::new(&estimator, model, &progress);
+    start.iter().for_each(|purchases| optimizer.start_from(purchases));
+    let mut report = find_and_check(&mut optimizer, options)?;
+    report.add_notes(notes.into_iter().flatten());
+    start::note_outcome(&mut report, &optimizer);
+    Ok(report)
+}
+
+fn find_and_check(optimizer: &mut Optimizer, options: &Options) -> Result<Report, Error> {
+    let (problem, progress) = (optimizer.estimator().problem, optimizer.progress());
+    let settings = options.settings()?;
     let is_resized = options.simulate && tighten::is_needed(problem);
     // Explaining and resizing solve again, so the first search leaves them most of the work, if it
     // finds a design.
@@ -30,15 +46,15 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
     if matches!(outcome, Outcome::Unsolved { stop: Stop::Effort, .. }) && share.is_some() {
         outcome = optimizer.solve(settings)?;
     }
-    let mut report = outcome::report(&optimizer, settings, &outcome, options.naming);
+    let mut report = outcome::report(optimizer, settings, &outcome, options.naming);
     if let Outcome::Infeasible(conflicts) = &outcome {
-        add_best_chance(&mut report, &optimizer, conflicts, settings)?;
+        add_best_chance(&mut report, optimizer, conflicts, settings)?;
     }
     let Outcome::Designed(first) = outcome else {
         return Ok(report);
     };
     if options.explain {
-        explain(&mut optimizer, &first, settings, &mut report)?;
+        explain(optimizer, &first, settings, &mut report)?;
     }
     // The report shares no remembered result with the search, so it checks the search's answer.
     let fresh = Estimator::in_steps(problem, optimizer.model().schedule.as_ref());
@@ -53,16 +69,16 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
         series: 0,
     };
     if !options.simulate {
-        chosen.add_predicted(&mut report, &progress)?;
+        chosen.add_predicted(&mut report, progress)?;
     } else if is_resized && is_sized {
-        tighten::close_the_loop(&mut optimizer, &fresh, first, settings, &mut report)?;
+        tighten::close_the_loop(optimizer, &fresh, first, settings, &mut report)?;
     } else {
-        chosen.add_verified(&mut report, &progress)?;
-        budget::reconsider(&mut optimizer, &fresh, settings, &mut report)?;
+        chosen.add_verified(&mut report, progress)?;
+        budget::reconsider(optimizer, &fresh, settings, &mut report)?;
     }
     let edges = edge_notes(problem, optimizer.model(), &report.purchases, options.naming);
     report.typed_notes.extend(edges.into_iter().map(|text| Note { kind: NoteKind::AtLimit, text }));
-    add_sensitivities(&mut report, &fresh, options, &progress);
+    add_sensitivities(&mut report, &fresh, options, progress);
     Ok(report)
 }
 

@@ -232,7 +232,12 @@ impl Evidence<'_> {
         } else {
             Verdict::Met
         };
-        Verdict::at_most(outage, service.allowed_outage()).max(at_best)
+        let is_asked = service.availability > 0.0;
+        if is_asked {
+            Verdict::at_most(outage, service.allowed_outage()).max(at_best)
+        } else {
+            Verdict::Met
+        }
     }
 
     fn on_mean_outage(&self, mean_s: Option<Estimate>, limit_s: f64) -> Verdict {

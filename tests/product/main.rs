@@ -4,6 +4,7 @@
 mod agreement;
 mod answers;
 mod bad_input;
+mod choices;
 mod command;
 mod deadlines;
 mod exports;

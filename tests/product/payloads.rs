@@ -188,9 +188,9 @@ fn what_cannot_be_combined_is_refused_by_name() {
             "several paths",
         ),
         (
-            "altitude = '600 km'\ninclination = 'sso'\nltan = '10:30'\nwalker = '6/3/1'",
+            "altitude = '600 km'\ninclination = 'sso'\nltan = '10:30'\nplanes_per_group = 3",
             "availability = 0.1",
-            "share one plane",
+            "there is one plane",
         ),
         (circular, "swath = 290\navailability = 0.9", "swath"),
         ("repeat = '10/143'\ninclination = 'sso'", "availability = 0.9", "sun-synchronous"),

@@ -122,7 +122,9 @@ fn the_schema_takes_what_the_reader_takes_and_refuses_its_faults_of_kind() {
                     || cause.contains("is out of range")
                         && value.is_some_and(Value::is_number)
                         && !cause.contains("position fix")
+                    // A range of altitude has no step beside `repeat.max_days`.
                     || cause.contains("is missing")
+                        && !cause.starts_with("altitude: `step`")
                         && !NEEDED_BY_OTHERS.iter().any(|key| cause.contains(&format!("`{key}`")))
             };
             let is_valid = validator.is_valid(&problem);

@@ -292,3 +292,18 @@ fn spares_are_refused_where_there_are_no_slots() {
         shell(keys, "availability = 0.5").fails("optimize", 2, &[says]);
     }
 }
+
+/// No shell here ever has four in view by itself, whole or not, and that once hid its lost launches.
+#[test]
+fn lost_launches_count_where_the_paths_take_several_stocked_shells() {
+    let rest = "paths = 4\navailability = 0.1
+        [[vehicle]]\nname = 'v'\ncost = 1\nmax_satellites = 2\nreliability = 0.6";
+    for shift in 0..2 {
+        for paths in 4..=6 {
+            let orbit = format!("walker = '6/2/{shift}'\nspares_per_plane = 1");
+            let case = shell(&orbit, &rest.replace("paths = 4", &format!("paths = {paths}")));
+            let report = case.json("simulate --mix o=32 --trials 1500 --duration 6h");
+            assert_near(simulated(&report, 0), number(predicted(&report, 0)), 0.03);
+        }
+    }
+}

@@ -22,8 +22,8 @@ mod tables;
 mod values;
 
 pub use tables::{
-    FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, MissionSpec, OrbitSpec, PerformanceSpec,
-    PlaneSpec, ProblemSpec, RegionSpec, SatelliteSpec, ServiceSpec, SheetSpec, SimulationSpec,
-    StationSpec, StreetsSpec, VehicleSpec, WalkerSpec,
+    FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, LimitsSpec, MissionSpec, OrbitSpec,
+    PerformanceSpec, PlaneSpec, ProblemSpec, RegionSpec, SatelliteSpec, ServiceSpec, SheetSpec,
+    SimulationSpec, StationSpec, StreetsSpec, VehicleSpec, WalkerSpec,
 };
 pub use values::{EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed, TimeSpan};

@@ -116,6 +116,7 @@ methods! {
     set import("import", ImportSpec),
     add orbit("orbit", OrbitSpec),
     add service("service", ServiceSpec),
+    set limits("limits", LimitsSpec),
     set satellite("satellite", SatelliteSpec),
     add vehicle("vehicle", VehicleSpec),
     set mission("mission", MissionSpec),
@@ -167,6 +168,7 @@ table! {
     set max("max", u32),
     set per_plane("per_plane", u32),
     set planes_per_group("planes_per_group", u32),
+    set per_plane_among("per_plane", &[u32]),
     set phasing("phasing", PlanePhasing),
     set streets("streets", StreetsSpec),
     set walker("walker", WalkerSpec),
@@ -244,6 +246,13 @@ table! {
     set spacing_deg("spacing", f64),
     set spacing("spacing", Length),
     set min_elevation_deg("min_elevation", f64),
+}
+table! {
+    /// Limits on the design as a whole.
+    LimitsSpec;
+    set planes("planes", u32),
+    set shells("shells", u32),
+    set min_separation("min_separation", Length),
 }
 table! {
     /// What all satellites share.
@@ -351,6 +360,14 @@ impl OrbitSpec {
         self
     }
 
+    /// Offers every repeating track of up to so many days between two altitudes.
+    pub fn repeats_between(mut self, max_days: u32, lowest: Length, highest: Length) -> Self {
+        self.keys.set_under("repeat", "max_days", max_days);
+        self.keys.set_under("altitude", "from", lowest);
+        self.keys.set_under("altitude", "to", highest);
+        self
+    }
+
     /// Sets `spares_per_plane` to a range that the search chooses from.
     pub fn spares_per_plane_between(mut self, fewest: u32, most: u32) -> Self {
         self.keys.set_under("spares_per_plane", "from", fewest);
@@ -421,7 +438,7 @@ mod tests {
 
     #[test]
     fn every_key_has_a_method_and_every_method_a_key() {
-        let tables: [(&str, &[Key]); 18] = [
+        let tables: [(&str, &[Key]); 19] = [
             ("ProblemSpec", keys::TOP),
             ("StationSpec", keys::STATION),
             ("ImportSpec", keys::IMPORT),
@@ -432,6 +449,7 @@ mod tests {
             ("FlyingSpec", keys::FLYING),
             ("ServiceSpec", keys::SERVICE),
             ("RegionSpec", keys::REGION),
+            ("LimitsSpec", keys::LIMITS),
             ("SatelliteSpec", keys::SATELLITE),
             ("VehicleSpec", keys::VEHICLE),
             ("PerformanceSpec", keys::PERFORMANCE),

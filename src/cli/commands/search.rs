@@ -7,6 +7,7 @@ use clap::Args;
 use crate::cli::exit::Exit;
 use crate::cli::flags::{SearchFlags, SimulationFlags};
 use crate::cli::output::{self, Extras, ReportFlags};
+use crate::design::Design;
 use crate::error::{Error, InputError};
 use crate::problem::Problem;
 use crate::study::results::Report;
@@ -22,6 +23,9 @@ pub struct SearchCommand {
     /// Write the design, for --design: TOML, or JSON if the name ends in .json
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
+    /// A saved design to beat. If it meets the requirements, the answer is never worse
+    #[arg(long, value_name = "FILE")]
+    start: Option<PathBuf>,
     #[command(flatten)]
     solving: SearchFlags,
     #[command(flatten)]
@@ -77,8 +81,13 @@ impl SearchCommand {
         self.output.prepare(&problem, extras)?;
         output::protect(&problem, self.save.as_deref())?;
         self.output.protect_designs(&self.save)?;
-        let options =
-            self.solving.onto(Options { simulate: !self.no_simulate, ..self.simulating.options() });
+        self.output.protect_designs(&self.start)?;
+        let start = self.start.as_ref().map(Design::load).transpose()?;
+        let options = self.solving.onto(Options {
+            simulate: !self.no_simulate,
+            start,
+            ..self.simulating.options()
+        });
         let report = search(&problem, &options)?;
         // A failure to save must not lose the result, nor a failure to show it the saved design.
         let saved = self

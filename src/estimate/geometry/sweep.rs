@@ -28,7 +28,7 @@ const LONGITUDES: (f64, f64) = (2048.0, 16_384.0);
 /// stepped over.
 const LEAST_BY_CAP_RAD: f64 = 16.0;
 const MOST_FOR_NARROW_CAP: f64 = 262_144.0;
-const SKETCH_THINNING: usize = 4;
+const SKETCH_THINNING: usize = 8;
 const FEWEST_PER_PLANE: usize = 8;
 /// With some fifty moments or more, these keep the average good to about 1e-3.
 const STARTS_PER_MOMENT: usize = 192;
@@ -188,20 +188,19 @@ pub fn sunlit_sweeps(
     by_class
 }
 
-/// For each moment, sweeps of the one longitude that a plane's node has then. It has `node_lon_rad`
-/// as the window starts.
+/// For each moment, sweeps that begin at the longitude that a plane's node has then, and go round
+/// in so many `divisions`. The node has `node_lon_rad` as the window starts.
 pub fn clocked_sweeps(
     view: &View,
     orbit: &Orbit,
-    node_lon_rad: f64,
+    (node_lon_rad, divisions): (f64, usize),
     detail: &Detail,
     moments: &Moments,
     meter: &Meter,
 ) -> Vec<Vec<NodeSweep>> {
-    let (longitudes, ground_rad_s) = (
-        longitudes(view, orbit, 1, false).max(LONGITUDES.0 as usize),
-        orbit.rates().ground_rad_s(),
-    );
+    let longitudes = longitudes(view, orbit, 1, false).max(LONGITUDES.0 as usize);
+    let longitudes = longitudes.next_multiple_of(divisions);
+    let ground_rad_s = orbit.rates().ground_rad_s();
     let plain = detail.wait_s().is_none().then(|| sweeps(view, orbit, longitudes, detail, meter));
     let mut by_moment = vec![Vec::new(); moments.lit.len()];
     for (index, held) in held_orbits(orbit).into_iter().enumerate() {
@@ -209,10 +208,10 @@ pub fn clocked_sweeps(
             for (moment, sweeps) in moments.lit.iter().zip(&mut by_moment) {
                 let steps =
                     (node_lon_rad - ground_rad_s * moment.at_s) / TAU * longitudes as f64 - held.1;
-                sweeps.push(vec![stretches(
-                    steps.round().rem_euclid(longitudes as f64) as usize,
-                    moment.at_s,
-                )]);
+                let first = steps.round().rem_euclid(longitudes as f64) as usize;
+                let starts = (first..).step_by(longitudes / divisions).take(divisions);
+                sweeps
+                    .push(starts.map(|start| stretches(start % longitudes, moment.at_s)).collect());
             }
         };
         match &plain {

@@ -174,20 +174,33 @@ impl FixProof<'_> {
         Least { shown, possible, effort: effort / 3 + 1 }
     }
 
-    /// Whether a sample of the body's poses shows that it is without a fix for more than a share of
-    /// the time.
-    pub fn clearly_misses(&self, body: &Body, allowed: f64) -> bool {
-        // An even sample is off by less than a random one, so four of that one's standard errors
-        // are safe.
-        let expected = allowed * SCREENED_POSES as f64;
-        let tolerated =
-            if allowed == 0.0 { 0 } else { (expected + 4.0 * expected.sqrt()) as usize + 3 };
-        let (extent, mut space) = (body.extent(), Workspace::default());
-        let is_out = |&index: &usize| {
-            let shares = even_point(index);
+    /// How many of a sample of the body's poses are without a fix, and how many were tried. It ends
+    /// early once those are clearly more than a share of all.
+    pub fn sample(&self, body: &Body, allowed: f64) -> (usize, usize) {
+        let (extent, mut space, mut misses) = (body.extent(), Workspace::default(), 0);
+        for poses in 1..=SCREENED_POSES {
+            let shares = even_point(poses - 1);
             self.pose(body, std::array::from_fn(|axis| shares[axis] * extent[axis].0), &mut space);
-            !self.has_fix(&mut space)
-        };
-        !self.meter.must_give_up() && (0..SCREENED_POSES).filter(is_out).nth(tolerated).is_some()
+            misses += usize::from(!self.has_fix(&mut space));
+            if are_too_many(misses, poses, allowed) {
+                return (misses, poses);
+            }
+        }
+        (misses, SCREENED_POSES)
     }
+
+    /// Whether such a sample shows that it is without a fix for more than a share of the time.
+    pub fn clearly_misses(&self, body: &Body, allowed: f64) -> bool {
+        if self.meter.must_give_up() {
+            return false;
+        }
+        let (misses, poses) = self.sample(body, allowed);
+        are_too_many(misses, poses, allowed)
+    }
+}
+
+/// An even sample is off by less than a random one, so four of that one's standard errors are safe.
+fn are_too_many(misses: usize, poses: usize, allowed: f64) -> bool {
+    let expected = allowed * poses as f64;
+    misses > if allowed == 0.0 { 0 } else { (expected + 4.0 * expected.sqrt()) as usize + 4 }
 }

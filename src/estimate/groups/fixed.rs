@@ -4,7 +4,7 @@
 
 use std::f64::consts::TAU;
 
-use super::formation::{add_random_plane, formation_count};
+use super::formation::{FirstNode, add_random_plane, formation_count};
 use super::phase_histogram::Losses;
 use super::reliability::Reliability;
 use crate::earth::sidereal_angle_rad;
@@ -303,13 +303,14 @@ pub fn random_planes_by_moment(
         let by_moment = sweep::clocked_sweeps(
             view,
             &plane.orbit,
-            node_rad - sidereal_angle_rad(problem.simulation.start),
+            (node_rad - sidereal_angle_rad(problem.simulation.start), 1),
             detail,
             moments,
             meter,
         );
         let count = |sweeps: &Vec<NodeSweep>| {
-            formation_count(sweeps, Formation::random_plane(plane.satellites()), &Losses::default())
+            let formation = Formation::random_plane(plane.satellites());
+            formation_count(sweeps, formation, &Losses::default(), FirstNode::Held)
         };
         sum.and(&by_moment.iter().map(count).collect(), usize::MAX)
     })

@@ -28,7 +28,20 @@ pub fn node_divisions(formation: Formation) -> u32 {
     choices.min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(1)
 }
 
-pub fn formation_count(sweeps: &[NodeSweep], formation: Formation, losses: &Losses) -> Count {
+/// Where along a sweep a formation's first node lies.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum FirstNode {
+    AtRandom,
+    /// At its first longitude, as that of a plane at a local time does at a given moment.
+    Held,
+}
+
+pub fn formation_count(
+    sweeps: &[NodeSweep],
+    formation: Formation,
+    losses: &Losses,
+    first_node: FirstNode,
+) -> Count {
     let mut total = Count::default();
     let mut histogram =
         PhaseHistogram::new(formation.per_plane, losses.batches.as_ref(), &losses.missing);
@@ -37,7 +50,11 @@ pub fn formation_count(sweeps: &[NodeSweep], formation: Formation, losses: &Loss
     for sweep in sweeps {
         let stride = (formation.node_step_rad() / TAU * sweep.len() as f64).round() as usize;
         // Turning a delta by one plane changes nothing, if its planes are all alike.
-        let turns = if formation.has_seam() || !losses.is_uniform() { sweep.len() } else { stride };
+        let turns = match first_node {
+            FirstNode::Held => 1,
+            _ if formation.has_seam() || !losses.is_uniform() => sweep.len(),
+            FirstNode::AtRandom => stride,
+        };
         let weight = 1.0 / (turns * sweeps.len()) as f64;
         for turn in 0..turns {
             let planes = (0..formation.planes as usize)

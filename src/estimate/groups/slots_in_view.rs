@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::formation::one_plane;
+use super::formation::{FirstNode, one_plane};
 use super::phase_histogram::{LaunchBatches, Losses, PhaseHistogram};
 use crate::estimate::count::Count;
 use crate::estimate::geometry::chain::NodeSweep;
@@ -32,7 +32,8 @@ pub struct SlotsInView {
 type SlotCounts = (Option<usize>, SmallVec<[(usize, usize); 6]>);
 
 impl SlotsInView {
-    pub fn new(sweeps: &[NodeSweep], formation: Formation) -> Self {
+    pub fn new(sweeps: &[NodeSweep], formation: Formation, first_node: FirstNode) -> Self {
+        let is_held = first_node == FirstNode::Held;
         let (planes, per_plane) = (formation.planes as usize, formation.per_plane as usize);
         let by_plane = LaunchBatches {
             of_satellite: (0..planes * per_plane).map(|slot| slot / per_plane).collect(),
@@ -42,7 +43,11 @@ impl SlotsInView {
         let (mut alignments, mut tallies) = (Vec::new(), FxHashMap::<SlotCounts, f64>::default());
         for sweep in sweeps {
             let stride = (formation.node_step_rad() / TAU * sweep.len() as f64).round() as usize;
-            let turns = if formation.has_seam() { sweep.len() } else { stride };
+            let turns = match first_node {
+                FirstNode::Held => 1,
+                _ if formation.has_seam() => sweep.len(),
+                FirstNode::AtRandom => stride,
+            };
             let weight = 1.0 / (turns * sweeps.len()) as f64;
             for turn in 0..turns {
                 let all = (0..planes)
@@ -84,7 +89,7 @@ impl SlotsInView {
         Self {
             beyond: counts.max().unwrap_or(0),
             alignments,
-            turns: if formation.has_seam() { 1 } else { planes },
+            turns: if formation.has_seam() || is_held { 1 } else { planes },
         }
     }
 }

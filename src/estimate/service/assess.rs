@@ -2,14 +2,14 @@
 
 use rayon::prelude::*;
 
-use super::figures::{Need, UNPROVED_OUTAGE};
-use super::worst_places::WorstPlaces;
+use super::figures::UNPROVED_OUTAGE;
+use super::region_survey::WorstPlaces;
 use crate::earth::Point;
-use crate::estimate::aspect::Aspect;
+use crate::estimate::aspect::{Aspect, Need};
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator};
 use crate::estimate::precision::Precision;
-use crate::problem::{Region, Target};
+use crate::problem::{Region, Service, Target};
 
 /// A smaller outage may be only the allowance for a gap that was not found, so the proof is asked
 /// which it is.
@@ -21,6 +21,42 @@ pub struct Allowance {
     pub outage: f64,
     /// The mean outage may be so many times the service's limit on it.
     pub stretch: f64,
+}
+
+impl Allowance {
+    /// The share of satellites to spare at a need's figure. It is negative if the need is missed.
+    pub fn margin(self, service: &Service, need: Need, figure: f64) -> f64 {
+        match need {
+            Need::MeanOutage => self.limit(service, need) / figure - 1.0,
+            _ if figure == 0.0 => f64::INFINITY,
+            _ if self.outage == 0.0 => -1.0,
+            // The comparison decides; the logarithms could round a miss to zero.
+            _ if figure > self.outage => {
+                (figure.ln() / self.outage.ln() - 1.0).min(-f64::MIN_POSITIVE)
+            }
+            _ => (figure.ln() / self.outage.ln() - 1.0).max(0.0),
+        }
+    }
+
+    /// The most that a need's figure may be.
+    fn limit(self, service: &Service, need: Need) -> f64 {
+        match need {
+            Need::MeanOutage => service.max_mean_outage_s.unwrap_or(f64::INFINITY) * self.stretch,
+            Need::Availability | Need::NeverOut => self.outage,
+        }
+    }
+
+    /// What it asks of a service.
+    pub fn needs(self, service: &Service) -> Vec<Need> {
+        if self.outage == 0.0 {
+            return vec![Need::NeverOut];
+        }
+        let needs = [
+            (self.outage < 1.0).then_some(Need::Availability),
+            self.limit(service, Need::MeanOutage).is_finite().then_some(Need::MeanOutage),
+        ];
+        needs.into_iter().flatten().collect()
+    }
 }
 
 /// When a region is searched between its grid points.
@@ -117,55 +153,78 @@ impl Estimator<'_> {
         allowance: Allowance,
         depth: Depth,
     ) -> Vec<Slack> {
-        let (allowed, mut slacks) = (allowance.outage, Vec::new());
-        if allowed == 0.0 {
-            if let outcome @ (Continuity::Gap(target) | Continuity::Unsettled(target)) =
-                self.continuity(service, groups, at_s)
-            {
-                slacks.push(Slack {
-                    target,
-                    need: Need::NeverOut,
-                    margin: -1.0,
-                    certain: outcome == Continuity::Gap(target)
-                        || self.poor_geometry(target, groups, at_s, Precision::Fine).share > 0.0,
-                });
+        let own = &self.problem.services[service];
+        let of_need = |need: Need| {
+            if need == Need::NeverOut {
+                let continuity = self.continuity(service, groups, at_s);
+                return Vec::from_iter(self.slack_of_break(continuity, groups, at_s));
             }
-            return slacks;
-        }
-        for (target, outage) in self
-            .worst(service, Need::Availability, groups, at_s, |outage| {
-                depth == Depth::UntilMissed && outage > allowed
-            })
-            .peaks
-        {
-            // A sampled figure must hold with its error, and is known to miss only by more than
-            // that.
-            let error = self.sampling_error(target, outage, groups, at_s);
-            let (certain, outage) =
-                (error == 0.0 || outage - error > allowed, (outage + error).min(1.0));
-            let margin = outage.ln() / allowed.ln() - 1.0;
-            // The comparison decides; the logarithms could round a miss to zero.
-            let margin =
-                if outage > allowed { margin.min(-f64::MIN_POSITIVE) } else { margin.max(0.0) };
-            slacks.push(Slack { target, need: Need::Availability, margin, certain });
-        }
-        let limit_s = self.problem.services[service]
-            .max_mean_outage_s
-            .map(|limit_s| limit_s * allowance.stretch);
-        if let Some(limit_s) = limit_s.filter(|limit_s| limit_s.is_finite()) {
-            let worst = self
-                .worst(service, Need::MeanOutage, groups, at_s, |mean_s| {
-                    depth == Depth::UntilMissed && mean_s > limit_s
+            let limit = if depth == Depth::UntilMissed {
+                allowance.limit(own, need)
+            } else {
+                f64::INFINITY
+            };
+            let places = self.worst_until(service, need, groups, at_s, limit).into_iter();
+            places
+                .map(|(target, figure)| {
+                    self.slack_of((target, need), figure, groups, at_s, allowance)
                 })
-                .peaks;
-            slacks.extend(worst.into_iter().map(|(target, mean_s)| Slack {
-                target,
-                need: Need::MeanOutage,
-                margin: limit_s / mean_s - 1.0,
-                certain: true,
-            }));
+                .collect()
+        };
+        allowance.needs(own).into_iter().flat_map(of_need).collect()
+    }
+
+    /// How one need stands at one place. `None` if it is never to be out, and that is shown.
+    pub fn slack_at(
+        &self,
+        (target, need): (Target, Need),
+        groups: &[GroupCopies],
+        at_s: f64,
+        allowance: Allowance,
+    ) -> Option<Slack> {
+        if need == Need::NeverOut {
+            return self.slack_of_break(self.continuity_at(target, groups, at_s), groups, at_s);
         }
-        slacks
+        let precision = Precision::for_limit(allowance.outage);
+        let figure = self.figure_to(precision, target, need, groups, at_s);
+        Some(self.slack_of((target, need), figure, groups, at_s, allowance))
+    }
+
+    fn slack_of_break(
+        &self,
+        continuity: Continuity,
+        groups: &[GroupCopies],
+        at_s: f64,
+    ) -> Option<Slack> {
+        let (Continuity::Gap(target) | Continuity::Unsettled(target)) = continuity else {
+            return None;
+        };
+        let certain = continuity == Continuity::Gap(target)
+            || self.poor_geometry(target, groups, at_s, Precision::Fine).share > 0.0;
+        Some(Slack { target, need: Need::NeverOut, margin: -1.0, certain })
+    }
+
+    fn slack_of(
+        &self,
+        (target, need): (Target, Need),
+        figure: f64,
+        groups: &[GroupCopies],
+        at_s: f64,
+        allowance: Allowance,
+    ) -> Slack {
+        let service = &self.problem.services[target.service];
+        if need == Need::MeanOutage {
+            return Slack {
+                target,
+                need,
+                margin: allowance.margin(service, need, figure),
+                certain: true,
+            };
+        }
+        // A sampled figure must hold with its error, and is known to miss only by more than that.
+        let error = self.sampling_error(target, figure, groups, at_s);
+        let margin = allowance.margin(service, need, (figure + error).min(1.0));
+        Slack { target, need, margin, certain: error == 0.0 || figure - error > allowance.outage }
     }
 
     /// Where no point is ever out, the middle of a region stands for all. With a wait, it is the
@@ -218,7 +277,7 @@ impl Estimator<'_> {
             };
         }
         let WorstPlaces { peaks, region_mean: region_mean_outage } =
-            self.worst(index, Need::Availability, groups, at_s, |outage| outage == 1.0);
+            self.worst(index, Need::Availability, groups, at_s);
         let ((mut target, mut outage), mut unsettled) = (peaks[0], false);
         if service.must_never_be_out()
             && outage > 0.0
@@ -244,7 +303,7 @@ impl Estimator<'_> {
         let longer_elsewhere = service
             .max_mean_outage_s
             .and(target.point)
-            .map(|_| self.worst(index, Need::MeanOutage, groups, at_s, |_| false).peaks[0])
+            .map(|_| self.worst(index, Need::MeanOutage, groups, at_s).peaks[0])
             .filter(|(_, longest_s)| *longest_s > mean_outage_s);
         let worst_mean_outage_s = service
             .max_mean_outage_s

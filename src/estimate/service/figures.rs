@@ -1,7 +1,7 @@
 //! The figure of one need at one place.
 
 use super::snapshots::Sampled;
-use crate::estimate::aspect::Aspect;
+use crate::estimate::aspect::{Aspect, Need};
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator};
 use crate::estimate::precision::Precision;
@@ -9,14 +9,8 @@ use crate::problem::Target;
 
 /// Stands for an outage that was not found and could not be ruled out.
 pub const UNPROVED_OUTAGE: f64 = 1e-9;
-
-/// One of the things that a service asks for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Need {
-    Availability,
-    NeverOut,
-    MeanOutage,
-}
+/// The shares of all the moments may add up to this much less than one.
+const SUM_ROUNDING: f64 = 1e-13;
 
 impl Estimator<'_> {
     /// The outage, or the mean length of one. A figure of zero has been proved.
@@ -42,14 +36,16 @@ impl Estimator<'_> {
             return count(Aspect::Timed).mean_outage_s(service.paths as usize);
         }
         let too_few = service.outage(&count(Aspect::Served).share);
-        if too_few >= 1.0 {
+        if too_few >= 1.0 - SUM_ROUNDING {
             return 1.0;
         }
         let Sampled { share, error } = self.poor_geometry(target, groups, at_s, precision);
         let is_unseen = share == 0.0
             && error > 0.0
-            && precision == Precision::Proved
-            && self.continuity_at(target, groups, at_s) != Continuity::Shown;
+            && match precision {
+                Precision::Proved => self.continuity_at(target, groups, at_s) != Continuity::Shown,
+                other => other == Precision::Unproved,
+            };
         (too_few + if is_unseen { error / 4.0 } else { share }).min(1.0)
     }
 

@@ -80,27 +80,29 @@ fn central(members: &[usize], grid: &[GridPoint]) -> Point {
 }
 
 /// For a figure that changes gradually across cells of this size. One point stands for each cell,
-/// unless the figures of the cells around it leave room for the worst to lie there.
+/// unless the figures of the cells around it leave room for the worst to lie there. Those cells are
+/// scanned again at half the size.
 pub fn coarse_to_fine(
     grid: &[GridPoint],
     cell_deg: f64,
-    badness: impl Fn(&[Point]) -> Vec<f64>,
+    badness: &dyn Fn(&[Point]) -> Vec<f64>,
 ) -> Vec<f64> {
-    let points_of =
-        |indices: &[usize]| indices.iter().map(|&index| grid[index].point).collect_vec();
     let mut cells = BTreeMap::<Cell, Vec<usize>>::new();
     for (index, each) in grid.iter().enumerate().filter(|_| cell_deg > 0.0) {
         let row = (each.point.lat_deg / cell_deg).floor() as i32;
         cells.entry(cell_in_row(row, each.point, cell_deg)).or_default().push(index);
     }
-    if grid.len() < 3 * FEW_POINTS || cells.is_empty() || 2 * cells.len() > grid.len() {
+    if grid.len() < FEW_POINTS || cells.is_empty() || 2 * cells.len() > grid.len() {
         return badness(&grid.iter().map(|each| each.point).collect_vec());
     }
     let centres = cells.values().map(|members| central(members, grid)).collect_vec();
     let coarse: BTreeMap<Cell, f64> = cells.keys().copied().zip(badness(&centres)).collect();
     let worst = coarse.values().copied().fold(0.0, f64::max);
 
-    let (mut figures, mut open) = (vec![0.0; grid.len()], Vec::new());
+    if worst < LEAST_SMOOTH_FIGURE {
+        return coarse_to_fine(grid, 0.0, badness);
+    }
+    let (mut figures, mut open) = (vec![0.0; grid.len()], Vec::<usize>::new());
     for ((cell, members), centre) in cells.iter().zip(centres) {
         let own = coarse[cell];
         let beside = itertools::iproduct!(-1..=1, -1..=1).map(|(north, east)| {
@@ -110,14 +112,16 @@ pub fn coarse_to_fine(
         let others = beside.filter(|other| other != cell).filter_map(|other| coarse.get(&other));
         let rise = others.map(|other| (other - own).abs()).reduce(f64::max);
         members.iter().for_each(|&index| figures[index] = own);
-        if worst < LEAST_SMOOTH_FIGURE
-            || own == worst
-            || rise.is_none_or(|rise| own + rise >= worst)
-        {
+        if own == worst || rise.is_none_or(|rise| own + rise >= worst) {
             open.extend(members);
         }
     }
-    open.iter().zip(badness(&points_of(&open))).for_each(|(&index, own)| figures[index] = own);
+    let closer = coarse_to_fine(
+        &open.iter().map(|&index| grid[index]).collect_vec(),
+        cell_deg / 2.0,
+        badness,
+    );
+    open.iter().zip(closer).for_each(|(&index, own)| figures[index] = own);
     figures
 }
 
@@ -155,7 +159,7 @@ mod tests {
             2.0 + (point.lat_deg / 4.0).sin() * (point.lon_deg / 5.0).cos() + point.lon_deg / 200.0
         };
         let asked = AtomicUsize::new(0);
-        let found = coarse_to_fine(&grid, 2.0, |points| {
+        let found = coarse_to_fine(&grid, 2.0, &|points| {
             asked.fetch_add(points.len(), Relaxed);
             points.iter().map(hills).collect()
         });

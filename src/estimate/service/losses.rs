@@ -5,16 +5,17 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::assess::{Allowance, Depth};
-use super::figures::Need;
 use crate::design::{InOrbit, Layout, Remnant, Shipment};
+use crate::estimate::aspect::Need;
 use crate::estimate::copies::{GroupCopies, fewer_of};
 use crate::estimate::estimator::Estimator;
 use crate::estimate::precision::Precision;
 use crate::problem::Target;
 
-/// The losses are ranked at so many points of a region, and it is searched in full for the worst
-/// few.
+/// The losses are ranked at so many points of a region, or at so many of its weak places. The worst
+/// few are then searched for all over it.
 const PROBES: usize = 12;
+const WEAK_PROBES: usize = 6;
 const SEARCHED_LOSSES: usize = 2;
 
 #[derive(Debug, Clone, Copy)]
@@ -30,11 +31,12 @@ impl Loss {
         if let Layout::Stocked { .. } = option.layout {
             return self.ways_from_stock(group, in_orbit, at_s);
         }
-        // The planes of a delta are all alike; those of a star or of streets differ by their
-        // distance from the seam.
+        // The planes of a delta are all alike, unless they keep local times. Those of a star or of
+        // streets differ by their distance from the seam.
+        let has_local_time = in_orbit.problem.placement_of(option.candidate).local_time().is_some();
         let distinct = if group.is_flown() {
             usize::MAX
-        } else if first.has_seam() {
+        } else if first.has_seam() || has_local_time {
             first.planes as usize
         } else {
             1
@@ -98,28 +100,32 @@ impl Estimator<'_> {
                 [&rest[..], &[GroupCopies { copies, ..group.reduced_to(remnant) }]].concat()
             })
         });
-        self.worst_of(&ways.collect_vec(), target, at_s).map(|(_, outage)| outage)
+        self.worst_of(&ways.collect_vec(), groups, target, at_s).map(|(_, outage)| outage)
     }
 
-    /// Of some designs, the one that leaves a service the highest outage, and that outage. `target`
-    /// is the likeliest place for it.
+    /// Of some remains of a whole design, the one that leaves a service the highest outage, and that
+    /// outage. `target` is the likeliest place for it.
     pub fn worst_of(
         &self,
         ways: &[Vec<GroupCopies>],
+        whole: &[GroupCopies],
         target: Target,
         at_s: f64,
     ) -> Option<(usize, f64)> {
         let region = &self.problem.services[target.service].region;
-        let points = region.as_ref().zip(target.point).filter(|_| ways.len() > SEARCHED_LOSSES);
-        let probes = points.map_or_else(
-            || vec![target],
-            |(region, first)| {
-                let spread = region.spread_from(first, PROBES);
-                spread.into_iter().map(|point| Target { point: Some(point), ..target }).collect()
-            },
-        );
+        let weak_places = self.weak_places(target.service, whole, at_s);
+        let points = match (&weak_places, region.as_ref().zip(target.point)) {
+            (_, None) => vec![None],
+            (Some(weak), Some(_)) => {
+                weak.iter().step_by(weak.len().div_ceil(WEAK_PROBES)).copied().map(Some).collect()
+            }
+            (None, Some((region, first))) => {
+                region.spread_from(first, PROBES).into_iter().map(Some).collect()
+            }
+        };
+        let probes = points.into_iter().map(|point| Target { point, ..target }).collect_vec();
         // Over a region the probes only rank the designs, and the worst are then searched in full.
-        let precision = if region.is_some() { Precision::Rough } else { Precision::Proved };
+        let precision = if region.is_some() { Precision::Sketch } else { Precision::Proved };
         let probed = |damaged: &Vec<GroupCopies>| {
             self.measure(&probes, damaged, at_s);
             probes
@@ -127,19 +133,27 @@ impl Estimator<'_> {
                 .map(|&probe| self.figure_to(precision, probe, Need::Availability, damaged, at_s))
                 .fold(0.0, f64::max)
         };
-        let ranked = ways.iter().map(probed).enumerate().sorted_by(|a, b| b.1.total_cmp(&a.1));
+        // So few need no ranking.
+        let is_ranked = region.is_none() || ways.len() > SEARCHED_LOSSES;
+        let figures = ways.iter().map(|damaged| if is_ranked { probed(damaged) } else { 0.0 });
+        let ranked = figures.enumerate().sorted_by(|a, b| b.1.total_cmp(&a.1));
+        let anywhere = |damaged: &[GroupCopies]| {
+            let near_weak = weak_places
+                .as_ref()
+                .and_then(|places| self.worst_outage_near(places, target.service, damaged, at_s));
+            near_weak.unwrap_or_else(|| self.worst_outage(target.service, damaged, at_s).outage)
+        };
         let mut worst: Option<(usize, f64)> = None;
         for (rank, (way, outage)) in ranked.enumerate() {
             // Continuous coverage must be shown for every loss.
             let is_searched = rank < SEARCHED_LOSSES
                 || worst.is_some_and(|worst| worst.1 == 0.0)
                 || self.has_slots(&ways[way]);
-            let anywhere = (region.is_some() && is_searched)
-                .then(|| self.worst_outage(target.service, &ways[way], at_s).outage);
-            // The worst of many rough samples is too bad by luck.
-            let is_lucky =
-                region.is_some() && !self.problem.services[target.service].properties().is_count;
-            let outage = anywhere.unwrap_or(0.0).max(if is_lucky { 0.0 } else { outage });
+            let outage = match region {
+                None => outage,
+                Some(_) if is_searched => anywhere(&ways[way]),
+                Some(_) => continue,
+            };
             worst = worst.filter(|worst| worst.1 >= outage).or(Some((way, outage)));
         }
         worst

@@ -7,8 +7,7 @@ use crate::problem::{GridPoint, Region};
 
 /// So many separate peaks of the grid are followed.
 const PEAKS: usize = 6;
-/// The search stops at this share of the grid's spacing.
-const FINEST: f64 = 1.0 / 128.0;
+
 /// Only so many of the worst points can be peaks that matter.
 const MOST_RANKED: usize = 3000;
 /// Grid points within so many spacings are neighbours, which takes in the diagonals.
@@ -19,6 +18,28 @@ const MOST_CLIMBS: usize = 40;
 /// come from sweeps.
 const ROUNDING: f64 = 1e-9;
 const SWEPT_RESOLUTION: f64 = 3e-5;
+
+/// The first and the shortest step of a climb, in spacings of the grid.
+#[derive(Clone, Copy)]
+pub struct Strides {
+    first: f64,
+    finest: f64,
+}
+
+impl Strides {
+    pub const ALL: Self = Self { first: 0.5, finest: 1.0 / 128.0 };
+    /// The same in two stages.
+    pub const LONG: Self = Self { finest: 1.0 / 8.0, ..Self::ALL };
+    pub const SHORT: Self = Self { first: 1.0 / 16.0, ..Self::ALL };
+    /// From points that are further apart than the grid's.
+    pub const FROM_AFAR: Self = Self { first: 2.0, ..Self::LONG };
+}
+
+/// A grid's worst points, worst first, and the area-weighted mean of them all.
+pub struct Scan {
+    pub ranked: Vec<Scored>,
+    pub mean: f64,
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct Scored {
@@ -40,8 +61,7 @@ pub struct PeakSearch<'a> {
 }
 
 impl PeakSearch<'_> {
-    /// The grid's highest peaks, worst first, and the area-weighted mean.
-    pub fn scan(&self, badness: impl FnOnce(&[GridPoint]) -> Vec<f64>) -> (Vec<Scored>, f64) {
+    pub fn scan(&self, badness: impl FnOnce(&[GridPoint]) -> Vec<f64>) -> Scan {
         let by_latitude;
         let grid: &[GridPoint] = if self.by_latitude {
             by_latitude = self.region.grid_by_latitude();
@@ -49,7 +69,15 @@ impl PeakSearch<'_> {
         } else {
             &self.region.grid
         };
-        let badness = badness(grid);
+        let on_one_meridian = |each: &GridPoint| GridPoint {
+            point: Point { lon_deg: grid[0].point.lon_deg, ..each.point },
+            ..*each
+        };
+        let badness = if self.by_latitude {
+            badness(&grid.iter().map(on_one_meridian).collect_vec())
+        } else {
+            badness(grid)
+        };
         let weighted = grid.iter().zip(&badness).filter(|(each, _)| each.weight > 0.0);
         let (sum, area) = weighted.fold((0.0, 0.0), |(sum, area), (each, badness)| {
             (sum + each.weight * badness, area + each.weight)
@@ -61,30 +89,40 @@ impl PeakSearch<'_> {
             .collect();
         sort_worst_first(&mut scored);
 
-        // A point is a peak if no worse point lies beside it.
-        let mut peaks: Vec<Scored> = Vec::new();
-        for (rank, each) in scored.iter().enumerate().take(MOST_RANKED) {
-            let is_beside = |other: &Scored| {
-                self.distance_deg(other.point, each.point) < BESIDE * self.region.spacing_deg
-            };
-            if !scored[..rank].iter().rev().any(is_beside) {
-                peaks.push(*each);
-            }
-            if peaks.len() == PEAKS {
-                break;
-            }
-        }
-        (peaks, sum / area)
+        scored.truncate(MOST_RANKED);
+        Scan { ranked: scored, mean: sum / area }
     }
 
-    fn distance_deg(&self, a: Point, b: Point) -> f64 {
-        let north_deg = (a.lat_deg - b.lat_deg).abs();
-        if self.by_latitude || north_deg > 2.0 * self.region.spacing_deg {
-            return north_deg;
+    /// The highest of the points that have no worse one beside them.
+    pub fn peaks(&self, Scan { ranked, .. }: &Scan) -> Vec<Scored> {
+        let is_peak = |&(rank, each): &(usize, &Scored)| {
+            !ranked[..rank].iter().rev().any(|other| self.are_within(BESIDE, other, each))
+        };
+        ranked.iter().enumerate().filter(is_peak).map(|(_, each)| *each).take(PEAKS).collect()
+    }
+
+    /// So many of some ranked points, worst first, that are so many spacings apart.
+    pub fn apart(&self, ranked: &[Scored], spacings: f64, most: usize) -> Vec<Scored> {
+        let mut chosen: Vec<Scored> = Vec::new();
+        for each in ranked {
+            if chosen.len() < most
+                && !chosen.iter().any(|other| self.are_within(spacings, other, each))
+            {
+                chosen.push(*each);
+            }
         }
-        let east_deg = crate::units::wrapped_lon_deg(a.lon_deg - b.lon_deg)
-            * ((a.lat_deg + b.lat_deg) / 2.0).to_radians().cos();
-        east_deg.hypot(north_deg)
+        chosen
+    }
+
+    fn are_within(&self, spacings: f64, a: &Scored, b: &Scored) -> bool {
+        let within_deg = spacings * self.region.spacing_deg;
+        let (a, b) = (a.point, b.point);
+        let north_deg = (a.lat_deg - b.lat_deg).abs();
+        let east_deg = || {
+            crate::units::wrapped_lon_deg(a.lon_deg - b.lon_deg)
+                * a.lat_deg.midpoint(b.lat_deg).to_radians().cos()
+        };
+        north_deg < within_deg && (self.by_latitude || east_deg().hypot(north_deg) < within_deg)
     }
 
     /// Moves each peak to a worse neighbour while there is one, and otherwise looks closer. Worst
@@ -92,13 +130,23 @@ impl PeakSearch<'_> {
     pub fn refine(
         &self,
         peaks: Vec<Scored>,
+        strides: Strides,
         badness: impl Fn(&[Point]) -> Vec<f64>,
     ) -> Vec<Scored> {
         let resolution = if self.is_smooth && self.is_swept { SWEPT_RESOLUTION } else { ROUNDING };
-        let mut climbers: Vec<(Scored, f64)> = peaks.into_iter().map(|peak| (peak, 0.5)).collect();
+        let mut climbers: Vec<(Scored, f64)> =
+            peaks.into_iter().map(|peak| (peak, strides.first)).collect();
         for _ in 0..if self.region.has_extent() { MOST_CLIMBS } else { 0 } {
-            let around: Vec<Vec<Point>> =
-                climbers.iter().map(|&(peak, step)| self.neighbours(peak.point, step)).collect();
+            let around: Vec<Vec<Point>> = climbers
+                .iter()
+                .map(|&(peak, step)| {
+                    if step < strides.finest {
+                        Vec::new()
+                    } else {
+                        self.neighbours(peak.point, step)
+                    }
+                })
+                .collect();
             if around.iter().all(Vec::is_empty) {
                 break;
             }
@@ -127,9 +175,6 @@ impl PeakSearch<'_> {
     }
 
     fn neighbours(&self, centre: Point, step: f64) -> Vec<Point> {
-        if step < FINEST {
-            return Vec::new();
-        }
         let north_deg = step * self.region.spacing_deg;
         let east_deg = (north_deg / centre.lat_deg.to_radians().cos()).min(90.0);
         let easts: &[f64] = if self.by_latitude { &[0.0] } else { &[-1.0, 0.0, 1.0] };

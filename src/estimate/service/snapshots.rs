@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use wide::f32x8;
 
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Estimator, Snapshots, design_key};
@@ -17,6 +18,7 @@ use crate::simulate::{Deployment, Origin, trial_rng};
 use crate::sky::{self, Dop, Interval};
 
 const INSTANTS_PER_DEPLOYMENT: usize = 64;
+const BATCH: usize = 8;
 /// As many deployments are drawn, within these numbers, as keep to so many positions. One from SGP4
 /// counts as several.
 const DEPLOYMENTS: (usize, usize) = (64, 1024);
@@ -55,7 +57,7 @@ impl Estimator<'_> {
     ) -> Arc<Vec<Snapshots>> {
         let stride = match precision {
             Precision::Sketch | Precision::Rough => ROUGH_STRIDE,
-            Precision::Fine | Precision::Proved => 1,
+            Precision::Fine | Precision::Unproved | Precision::Proved => 1,
         };
         let whole = |each: &GroupCopies| each.as_purchase(at_s);
         let (purchases, clock) =
@@ -82,17 +84,21 @@ impl Estimator<'_> {
             let (motions, step_s) = (motions(number), self.snapshot_step_s());
             let (first_s, mut path_km) =
                 (step_s * even_point(number)[0], [[0.0; 3]; INSTANTS_PER_DEPLOYMENT]);
-            let mut positions_km = vec![[0.0; 3]; motions.len() * INSTANTS_PER_DEPLOYMENT];
+            let batches = motions.len().div_ceil(BATCH).max(1);
+            let mut positions_km = vec![[[f32::NAN; BATCH]; 3]; batches * INSTANTS_PER_DEPLOYMENT];
             for (satellite, motion) in motions.iter().enumerate() {
                 motion.trace(&clock, first_s, step_s, &mut path_km);
                 let aloft = path_km.iter().enumerate().take_while(|(instant, _)| {
                     first_s + step_s * (*instant as f64) < motion.end_s()
                 });
-                aloft.for_each(|(instant, at)| {
-                    positions_km[instant * motions.len() + satellite] = at.map(|part| part as f32)
-                });
+                for (instant, at) in aloft {
+                    let batch = &mut positions_km[instant * batches + satellite / BATCH];
+                    (0..3).for_each(|axis| batch[axis][satellite % BATCH] = at[axis] as f32);
+                }
             }
-            Snapshots { first_s, satellites: motions.len(), positions_km }
+            let positions_km =
+                positions_km.into_iter().map(|batch| batch.map(f32x8::from_array)).collect();
+            Snapshots { first_s, batches, positions_km }
         };
         self.snapshots.get_or(&self.meter, (design_key(0, groups, at_s), stride), || {
             let cost: usize = motions(0)
@@ -150,28 +156,30 @@ impl Estimator<'_> {
                 .is_some_and(|lit| lit.start_s <= time_s)
         };
         let mut directions = Vec::new();
-        let (up, floor_km) =
-            (site.observer.up.map(|part| part as f32), site.lowest_floor_km() as f32);
+        let up = site.observer.up.map(|part| f32x8::splat(part as f32));
+        let floor_km = f32x8::splat(site.lowest_floor_km() as f32);
         let poor_share = |own: &Snapshots| {
-            let mut risen = vec![0; own.satellites];
-            let is_poor = |(instant, positions_km): &(usize, &[[f32; 3]])| {
+            let is_poor = |(instant, batches): &(usize, &[[f32x8; 3]])| {
                 directions.clear();
-                let mut above = 0;
-                for (satellite, at) in positions_km.iter().enumerate() {
-                    // Most are far below the mask, and are passed over without a branch.
-                    risen[above] = satellite;
-                    above += usize::from(at[0] * up[0] + at[1] * up[1] + at[2] * up[2] >= floor_km);
+                for together in batches.chunks(u64::BITS as usize / BATCH) {
+                    // Most are below the horizon, and are passed over without a branch.
+                    let mut risen = together.iter().rev().fold(0, |risen: u64, &[x, y, z]| {
+                        let heights_km = x * up[0] + y * up[1] + z * up[2];
+                        risen << BATCH | u64::from(heights_km.simd_ge(floor_km).to_bitmask())
+                    });
+                    while risen != 0 {
+                        let satellite = risen.trailing_zeros() as usize;
+                        let [x, y, z] = &together[satellite / BATCH];
+                        let at_km = [x, y, z].map(|axis| axis.as_array()[satellite % BATCH].into());
+                        directions.extend(site.direction_if_usable(at_km));
+                        risen &= risen - 1;
+                    }
                 }
-                let direction = |&satellite: &usize| {
-                    site.direction_if_usable(positions_km[satellite].map(f64::from))
-                };
-                directions.extend(risen[..above].iter().filter_map(direction));
                 directions.len() >= service.paths as usize
                     && !Dop::of(&directions, site.observer.up).standing(limits).0
                     && is_lit(own.first_s + self.snapshot_step_s() * *instant as f64)
             };
-            own.positions_km.chunks(own.satellites.max(1)).enumerate().filter(is_poor).count()
-                as f64
+            own.positions_km.chunks(own.batches).enumerate().filter(is_poor).count() as f64
                 / INSTANTS_PER_DEPLOYMENT as f64
         };
         let shares = snapshots

@@ -17,7 +17,7 @@ use crate::estimate::geometry::chain::NodeSweep;
 use crate::estimate::geometry::plane::sees_slot;
 use crate::estimate::geometry::sweep::{self, Detail};
 use crate::estimate::geometry::{pass_rate, single};
-use crate::estimate::groups::formation::{formation_count, node_divisions};
+use crate::estimate::groups::formation::{FirstNode, formation_count, node_divisions};
 use crate::estimate::groups::phase_histogram::{LaunchBatches, Losses};
 use crate::estimate::moments::{ByMoment, Moments};
 use crate::estimate::precision::{CountPrecision, Precision};
@@ -100,6 +100,11 @@ impl<'e> Viewpoint<'e> {
         &self.estimator.problem.candidates[candidate].orbit
     }
 
+    fn first_node(&self, candidate: usize) -> FirstNode {
+        let shared_rad = self.estimator.problem.shared_node_rad(self.orbit(candidate));
+        if shared_rad.is_some() { FirstNode::Held } else { FirstNode::AtRandom }
+    }
+
     fn keep(&self) -> usize {
         self.service.paths as usize
     }
@@ -157,9 +162,9 @@ impl<'e> Viewpoint<'e> {
     fn swept(&mut self, candidate: usize, formation: Formation, losses: &Losses) -> ByMoment {
         let kept = self.take_sweeps(candidate, formation);
         let (orbit, detail, longitudes) = (self.orbit(candidate), &self.detail, kept.longitudes);
-        let is_clocked = self.estimator.problem.shared_node_rad(orbit).is_some();
+        let first_node = self.first_node(candidate);
         let count = |sweeps: &Vec<NodeSweep>| {
-            let mut count = formation_count(sweeps, formation, losses);
+            let mut count = formation_count(sweeps, formation, losses, first_node);
             if !self.precision.proves_gaps {
                 return count;
             }
@@ -167,7 +172,7 @@ impl<'e> Viewpoint<'e> {
             // out, or allowed for.
             let sampled = count.least().unwrap_or(0).min(self.keep()) as u32;
             let may_prove = sampled > 0
-                && !is_clocked
+                && first_node == FirstNode::AtRandom
                 && (self.aspect.wait_s(self.service).is_none()
                     || self.estimator.problem.has_proofs(self.service));
             let shown = if may_prove {
@@ -194,13 +199,9 @@ impl<'e> Viewpoint<'e> {
 
     /// From the counts of a candidate's sweeps.
     fn for_each_moment(&self, candidate: usize, counts: ByMoment) -> ByMoment {
-        match self
-            .moments
-            .as_deref()
-            .filter(|_| self.estimator.problem.shared_node_rad(self.orbit(candidate)).is_none())
-        {
-            Some(moments) => moments.by_class(counts),
-            None => counts,
+        match (self.moments.as_deref(), self.first_node(candidate)) {
+            (Some(moments), FirstNode::AtRandom) => moments.by_class(counts),
+            _ => counts,
         }
     }
 
@@ -238,25 +239,43 @@ impl<'e> Viewpoint<'e> {
             (Some(moments), Some(node_rad)) => sweep::clocked_sweeps(
                 view,
                 orbit,
-                node_rad - sidereal_angle_rad(problem.simulation.start),
+                (node_rad - sidereal_angle_rad(problem.simulation.start), divisions),
                 detail,
                 moments,
                 &self.estimator.meter,
             ),
-            (Some(moments), None)
+            _ => self.sweeps_by_class(candidate, [longitudes, divisions]),
+        }
+    }
+
+    /// For a node at random: those of each class of sunlight, or one for all.
+    fn sweeps_by_class(&self, candidate: usize, sizes: [usize; 2]) -> Vec<Vec<NodeSweep>> {
+        let (orbit, detail, meter) = (self.orbit(candidate), &self.detail, &self.estimator.meter);
+        match self.moments.as_deref() {
+            Some(moments)
                 if detail.wait_s().is_some() && self.service.properties().depends_on_time =>
             {
-                sweep::sunlit_sweeps(
-                    view,
-                    orbit,
-                    [longitudes, divisions],
-                    detail,
-                    moments,
-                    &self.estimator.meter,
-                )
+                sweep::sunlit_sweeps(&self.view, orbit, sizes, detail, moments, meter)
             }
-            _ => vec![self.sweeps(candidate, longitudes, detail)],
+            _ => vec![self.sweeps(candidate, sizes[0], detail)],
         }
+    }
+
+    /// Sweeps that serve for any formation whose node is at random, each with its share of the
+    /// instants that the Sun leaves open; and the work that they took.
+    pub(super) fn weighted_sweeps(&self, candidate: usize) -> (Vec<(f64, NodeSweep)>, usize) {
+        let orbit = self.orbit(candidate);
+        let longitudes = sweep::longitudes(&self.view, orbit, 1, self.precision.is_sketch);
+        let by_class = self.sweeps_by_class(candidate, [longitudes, 1]);
+        let mut shares = vec![f64::from(by_class.len() == 1); by_class.len()];
+        if let Some(moments) = self.moments.as_deref().filter(|_| by_class.len() > 1) {
+            moments.lit.iter().for_each(|moment| shares[moment.class] += moment.share);
+        }
+        let weighted = shares.into_iter().zip(by_class).flat_map(|(share, sweeps)| {
+            let each = share / sweeps.len() as f64;
+            sweeps.into_iter().map(move |sweep| (each, sweep))
+        });
+        (weighted.collect(), sweep::work(&self.view, orbit, longitudes, &self.detail))
     }
 
     /// All the points of a region share its stations and gateways, so those are swept only once,

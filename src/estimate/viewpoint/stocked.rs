@@ -39,12 +39,7 @@ impl Viewpoint<'_> {
         let moments = self.moments.as_ref().map_or(1, |moments| moments.lit.len());
         let floored = |moment: usize| {
             // The full shell allows for gaps between the samples, and a part of it does no better.
-            let (own, full) = (sampled.at(moment), geometry.full.at(moment));
-            let mut count = if full.short_of(keep) > own.short_of(keep) {
-                full.thinned(1.0, keep)
-            } else {
-                own.clone()
-            };
+            let mut count = sampled.at(moment).no_better_than(geometry.full.at(moment), keep);
             count.add_share(0, if count.short_of(keep) == 0.0 { UNSEEN_GAP } else { 0.0 });
             count
         };
@@ -80,16 +75,20 @@ impl Viewpoint<'_> {
     fn slot_geometry(&mut self, candidate: usize, formation: Formation) -> Arc<SlotGeometry> {
         let estimator = self.estimator;
         estimator.slots.get_or(&estimator.meter, (self.counts_key(), candidate, formation), || {
+            let first_node = self.first_node(candidate);
             let full = self.count_with_losses(candidate, formation, &Losses::default());
             if self.chance_at_most(candidate) == 0.0 || estimator.meter.must_give_up() {
                 return Arc::new(SlotGeometry {
-                    in_view: vec![SlotsInView::new(&[], formation)],
+                    in_view: vec![SlotsInView::new(&[], formation, first_node)],
                     full,
                 });
             }
             let kept = self.take_sweeps(candidate, formation);
-            let in_view =
-                kept.by_moment.iter().map(|sweeps| SlotsInView::new(sweeps, formation)).collect();
+            let in_view = kept
+                .by_moment
+                .iter()
+                .map(|sweeps| SlotsInView::new(sweeps, formation, first_node))
+                .collect();
             self.sweeps = Some(kept);
             Arc::new(SlotGeometry { in_view, full })
         })

@@ -5,4 +5,5 @@ pub mod exchange;
 pub mod replanning;
 
 pub mod repair;
+pub mod shell_descent;
 pub mod top_ups;

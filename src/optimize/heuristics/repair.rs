@@ -59,7 +59,7 @@ impl Repair<'_, '_> {
     /// answer passes.
     pub fn overshoot(&mut self, formulation: &Formulation) -> Result<(), Error> {
         let mut program = formulation.program.clone();
-        program.constraints.truncate(formulation.first_no_good);
+        program.constraints.truncate(formulation.first_with_helpers);
         program.variables.truncate(formulation.columns.len());
         for _ in 0..MOST_RAISES {
             let Some(values) = self.master.context.solve(&program, RAISED_EFFORT, None)?.values
@@ -101,7 +101,10 @@ impl Repair<'_, '_> {
         let designs =
             self.columns.iter().copied().zip(copies).map(|bought| vec![bought]).filter(|design| {
                 (1.0..=f64::from(limits::SATELLITES)).contains(&design[0].1)
-                    && self.requirements.broken_limit(model.bought(design)).is_none()
+                    && self
+                        .requirements
+                        .broken_limit(self.master.context.problem(), model.bought(design))
+                        .is_none()
             });
         let price = |design: &Selection| model.price(design, self.master.objective());
         for design in
@@ -155,8 +158,10 @@ impl Repair<'_, '_> {
     fn cover(&self, design: &mut Selection, mut shortfalls: Vec<(f64, Vec<f64>)>) -> bool {
         let model = &self.master.context.model;
         let column = |index: usize| &model.columns[self.columns[index]];
-        let spare =
-            |limit: &Limit| limit.ceiling() - model.total(design, |column| limit.usage(column));
+        let spare = |limit: &Limit| {
+            limit.ceiling()
+                - model.total(design, |column| limit.usage(self.master.context.problem(), column))
+        };
         let mut spares =
             self.requirements.limits.iter().map(|limit| (limit, spare(limit))).collect_vec();
         for _ in 0..MOST_ADDED {
@@ -169,7 +174,9 @@ impl Repair<'_, '_> {
                 (index, covered / column(index).price(self.master.objective()).max(1e-9))
             };
             let fits = |&(index, _): &(usize, f64)| {
-                spares.iter().all(|(limit, spare)| limit.usage(column(index)) <= *spare)
+                spares.iter().all(|(limit, spare)| {
+                    limit.usage(self.master.context.problem(), column(index)) <= *spare
+                })
             };
             let helpful =
                 (0..self.columns.len()).map(worth).filter(|(_, worth)| *worth > 0.0).filter(fits);
@@ -178,7 +185,9 @@ impl Repair<'_, '_> {
                 Ok(at) => design[at].1 += 1.0,
                 Err(at) => design.insert(at, (self.columns[index], 1.0)),
             }
-            spares.iter_mut().for_each(|(limit, spare)| *spare -= limit.usage(column(index)));
+            spares.iter_mut().for_each(|(limit, spare)| {
+                *spare -= limit.usage(self.master.context.problem(), column(index))
+            });
             shortfalls.iter_mut().for_each(|(short, weights)| *short -= weights[index]);
             shortfalls.retain(|(short, _)| *short > 0.0);
             if shortfalls.is_empty() || self.must_stop() {

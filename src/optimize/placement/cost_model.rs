@@ -15,6 +15,7 @@ pub struct CostModel {
     /// For each entry: the fewest and the most satellites.
     pub counts: Vec<(usize, usize)>,
     pub most_satellites: usize,
+    most_planes: usize,
 }
 
 struct Rate {
@@ -89,10 +90,10 @@ impl CostModel {
             rates: family.members.iter().map(rate).collect(),
             counts: vec![(0, usize::MAX); problem.entries.len()],
             most_satellites: limits::OPTIMIZED_SATELLITES,
+            most_planes: usize::MAX,
         };
         for limit in &task.requirements.limits {
-            let most =
-                (limit.ceiling() - model.total(&task.base, |column| limit.usage(column))) as usize;
+            let most = (limit.ceiling() - limit.total(problem, model.bought(&task.base))) as usize;
             match limit.on {
                 Bounded::Entry(entry) if problem.entries[entry].is_optimized() => {
                     cost_model.counts[entry] = (
@@ -103,6 +104,7 @@ impl CostModel {
                 Bounded::Total(Objective::Satellites) => {
                     cost_model.most_satellites = cost_model.most_satellites.min(most)
                 }
+                Bounded::Planes => cost_model.most_planes = cost_model.most_planes.min(most),
                 _ => {}
             }
         }
@@ -111,7 +113,7 @@ impl CostModel {
 
     /// Whether it pays to share a plane.
     pub fn prices_planes(&self) -> bool {
-        self.rates.iter().any(|rate| !rate.launches.is_empty())
+        self.most_planes < usize::MAX || self.rates.iter().any(|rate| !rate.launches.is_empty())
     }
 
     /// The work of pricing so many satellites, in the walk's unit. Each is compared with the
@@ -168,5 +170,20 @@ impl CostModel {
         others.len() < self.most_satellites
             && own < most
             && (own < least || self.lacking(family, others) == 0)
+            && self.has_plane_for(family, others, slot)
+    }
+
+    fn has_plane_for(&self, family: &TrackFamily, others: &[TrackSlot], slot: TrackSlot) -> bool {
+        let is_in_new_plane = |earlier: &[TrackSlot], slot: TrackSlot| {
+            !earlier.iter().any(|&other| family.share_plane(other, slot))
+        };
+        let planes = || {
+            (0..others.len())
+                .filter(|&index| is_in_new_plane(&others[..index], others[index]))
+                .count()
+        };
+        others.len() < self.most_planes
+            || !is_in_new_plane(others, slot)
+            || planes() < self.most_planes
     }
 }

@@ -195,7 +195,7 @@ impl Placer {
         let mut parts = options.into_iter().map(|option| context.model.priced(problem, option));
         let column = parts.next().map(|first| Column { rest: parts.collect(), ..first });
         let design = Proposal { known: task.base.clone(), new: Vec::from_iter(column) };
-        if task.requirements.broken_limit(design.columns(&context.model)).is_some() {
+        if task.requirements.broken_limit(problem, design.columns(&context.model)).is_some() {
             return None;
         }
         let inspection = self.inspect_exactly(context, &design.groups(&context.model), asks);

@@ -92,10 +92,12 @@ impl WidestPlacement {
         };
         self.shown = pending.figure;
         self.placer.idle_work = 0;
-        let has_revisit =
-            master.context.problem().services.iter().any(|service| service.is_revisit);
-        if level == AMPLE_LEVEL && !has_revisit {
+        let services = &master.context.problem().services;
+        if level == AMPLE_LEVEL && !services.iter().any(|service| service.is_revisit) {
             level = margin_of(master, &design);
+        } else if services.iter().any(|service| service.max_mean_outage_s.is_some()) {
+            // The test points know nothing of the lengths of outages.
+            level = level.min(margin_of(master, &design));
         }
         let revisit_share = self.bends.then(|| 1.0 / (1.0 + level.max(LOWEST_LEVEL)));
         master.accept(design, -level, revisit_share)

@@ -229,8 +229,10 @@ impl ListedColumns {
         requirements: &Requirements,
         is_solved: bool,
     ) -> Result<Turn, Error> {
-        if let Some(&limit) =
-            master.task.requirements.broken_limit(master.context.model.bought(&design))
+        if let Some(&limit) = master
+            .task
+            .requirements
+            .broken_limit(master.context.problem(), master.context.model.bought(&design))
         {
             let is_new = master.relaxation.keep_clear_of(limit);
             return Ok(if is_new { Turn::Continue } else { Turn::Done(Stop::Unsettled) });
@@ -300,6 +302,11 @@ impl Source for ListedColumns {
     }
 
     fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {
+        let has_whole_shell = master.best().is_some_and(|best| best.design.len() == 1);
+        if self.role == Role::Stacking && has_whole_shell && master.context.model.schedule.is_none()
+        {
+            return Ok(Turn::Done(Stop::Effort));
+        }
         if let Some(replanning) = &mut self.replanning {
             if !replanning.round(master)? {
                 self.replanning = None;

@@ -82,14 +82,17 @@ impl ListedForMargin {
         requirements: &Requirements,
     ) -> Result<bool, Error> {
         let design = program.selection(values, Numbers::Whole);
-        if let Some(&limit) = requirements.broken_limit(master.context.model.bought(&design)) {
+        if let Some(&limit) = requirements
+            .broken_limit(master.context.problem(), master.context.model.bought(&design))
+        {
             return Ok(master.relaxation.keep_clear_of(limit));
         }
         let inspection = master.context.inspect(&design, requirements, Depth::Thorough);
         let promised = promised(program, values, requirements);
         if master.submit(design.clone().into(), &inspection, requirements)? {
-            return Ok(master
-                .add_rows(&inspection.only(|slack| slack.need == Need::Availability), promised));
+            return Ok(
+                master.add_rows(&inspection.only(|slack| slack.need != Need::NeverOut), promised)
+            );
         }
         let cut = if self.is_swapping {
             Cut::None

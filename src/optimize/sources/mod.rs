@@ -5,11 +5,14 @@ mod listed_margin;
 mod offered;
 mod placement;
 mod shell_scan;
+mod shell_search;
 mod shells;
+mod time_in_view;
 mod top_ups;
 
 pub use placement::optimized_candidates;
-pub use shells::{Shells, lone_shell_candidates};
+pub use shell_search::ShellSearch;
+pub use shells::lone_shell_candidates;
 
 use super::hard_places::HardPlace;
 use super::master::Master;

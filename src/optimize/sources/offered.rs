@@ -3,10 +3,13 @@
 use super::listed::ListedColumns;
 use super::listed_margin::ListedForMargin;
 use super::placement::{Placements, optimized_candidates};
+use super::shell_search::{ShellSearch, shell_candidates};
 use super::shells::{Shells, lone_shell_candidates};
+use super::time_in_view::TimeInView;
 use crate::optimize::context::Context;
 use crate::optimize::master::Sources;
 use crate::optimize::objective::Goal;
+use crate::optimize::shells_of_size::ShellOffer;
 use crate::optimize::task::Task;
 
 pub fn sources(context: &Context, task: &Task) -> Sources {
@@ -18,7 +21,7 @@ pub fn sources(context: &Context, task: &Task) -> Sources {
         && !shells.is_empty()
         && model.columns[..model.listed].iter().all(|column| column.is_searched);
 
-    let mut sources: Sources = Vec::new();
+    let mut sources = shell_searches(context, task);
     match task.goal {
         _ if task.is_single_shell => {}
         Goal::Least(objective) => {
@@ -35,11 +38,30 @@ pub fn sources(context: &Context, task: &Task) -> Sources {
         }
     }
     if !shells.is_empty() {
-        sources.push(Box::new(Shells::new(context, task, shells)));
+        sources.push(Box::new(Shells::new(ShellOffer::new(context, task, shells))));
     }
     let optimized = optimized_candidates(context);
     if !optimized.is_empty() && !task.is_single_shell {
         sources.push(Box::new(Placements::new(task, optimized)));
+    }
+    sources
+}
+
+/// Those that find a design of shells before the bounds do. A plan's shells need dates, and a tie
+/// has a design already.
+fn shell_searches(context: &Context, task: &Task) -> Sources {
+    let candidates = shell_candidates(context);
+    if candidates.is_empty() || context.model.schedule.is_some() || task.breaks_tie {
+        return Vec::new();
+    }
+    let offer = ShellOffer::new(context, task, candidates);
+    let mut sources: Sources = vec![Box::new(ShellSearch::single(offer.clone()))];
+    if let Goal::Least(objective) = task.goal {
+        // A glance at the DOP takes in one shell only.
+        if context.problem().are_all_counts() {
+            sources.push(Box::new(ShellSearch::mixed(context, task, offer)));
+        }
+        sources.extend(TimeInView::new(context, task, objective).map(|own| Box::new(own) as _));
     }
     sources
 }

@@ -117,7 +117,7 @@ impl Placements {
                     .requirements
                     .limits
                     .iter()
-                    .all(|limit| taken(limit) + limit.usage(&one) <= limit.ceiling())
+                    .all(|limit| taken(limit) + limit.usage(problem, &one) <= limit.ceiling())
             })
     }
 

@@ -5,11 +5,12 @@
 
 use std::collections::HashSet;
 
-use crate::design::{GroupOption, options_of_one};
+use crate::design::GroupOption;
 use crate::estimate::{ShellLayout, ShellScreen, TestPoint};
 use crate::optimize::column::Column;
 use crate::optimize::hard_places::Mark;
 use crate::optimize::master::Master;
+use crate::optimize::shells_of_size::ShellsOfSize;
 use crate::optimize::tuning::Work;
 use crate::orbit::Formation;
 
@@ -19,66 +20,25 @@ const MOST_PLACES: usize = 24;
 /// Screening one pattern takes about this share of the work of its count, since most fail at once.
 const SCREENING_SHARE: f64 = 0.1;
 
-/// One way to launch the shells of a layout. Its price does not depend on their phasing.
-struct Way {
-    layout: usize,
-    /// Its place among the layout's options.
-    option: usize,
-    price: f64,
-}
-
 pub struct SizeScan {
     pub size: u32,
-    layouts: Vec<ShellLayout>,
-    /// Cheapest first, and then by their planes.
-    ways: Vec<Way>,
+    shells: ShellsOfSize,
     /// Each by its way and its pattern.
     tried: HashSet<(usize, Formation)>,
     /// The hard places before this have been screened at; `None` if none has.
     screened_to: Option<Mark>,
 }
 
-fn options(master: &Master, candidate: usize, formation: Formation) -> Vec<GroupOption> {
-    options_of_one(
-        master.context.problem(),
-        candidate,
-        formation,
-        master.objective().launch_price(),
-    )
-}
-
 impl SizeScan {
-    /// The shells of these candidates that keep to the limits.
-    pub fn new(master: &Master, candidates: &[usize], size: u32, most_planes: u32) -> Self {
-        let problem = master.context.problem();
-        let (mut layouts, mut ways) = (Vec::new(), Vec::new());
-        for &candidate in candidates {
-            let patterns =
-                problem.entry_of(candidate).patterns().filter(|patterns| size <= patterns.most);
-            for shells in patterns.into_iter().flat_map(|patterns| patterns.layouts(size)) {
-                if shells[0].planes > most_planes {
-                    break;
-                }
-                let before = ways.len();
-                for (option, own) in options(master, candidate, shells[0]).into_iter().enumerate() {
-                    let column = master.context.model.priced(problem, own);
-                    if master.task.requirements.broken_limit([(&column, 1.0)].into_iter()).is_none()
-                    {
-                        ways.push(Way {
-                            layout: layouts.len(),
-                            option,
-                            price: column.price(master.objective()),
-                        });
-                    }
-                }
-                if ways.len() > before {
-                    layouts.push(ShellLayout { candidate, shells });
-                }
-            }
-        }
-        let planes = |way: &Way| layouts[way.layout].shells[0].planes;
-        ways.sort_by(|a, b| a.price.total_cmp(&b.price).then(planes(a).cmp(&planes(b))));
-        Self { size, layouts, ways, tried: HashSet::new(), screened_to: None }
+    pub fn new(master: &Master, candidates: &[usize], size: u32) -> Self {
+        let shells = ShellsOfSize::new(master, candidates, size, |column| {
+            master
+                .task
+                .requirements
+                .broken_limit_on_layout(master.context.problem(), [(column, 1.0)].into_iter())
+                .is_none()
+        });
+        Self { size, shells, tried: HashSet::new(), screened_to: None }
     }
 
     /// Has every hard place screened at again, since more is wanted now.
@@ -89,10 +49,14 @@ impl SizeScan {
     /// Screens the shells at the hard places that are new to them. False if the cutoff came first.
     pub fn screen(&mut self, master: &Master, screen: &mut ShellScreen, to_beat: f64) -> bool {
         let (context, requirements) = (&master.context, master.wanted());
-        self.ways.truncate(self.ways.partition_point(|way| way.price < to_beat));
-        let affordable: HashSet<usize> = self.ways.iter().map(|way| way.layout).collect();
-        for (_, layout) in
-            self.layouts.iter_mut().enumerate().filter(|(index, _)| !affordable.contains(index))
+        self.shells.ways.truncate(self.shells.ways.partition_point(|way| way.price < to_beat));
+        let affordable: HashSet<usize> = self.shells.ways.iter().map(|way| way.layout).collect();
+        for (_, layout) in self
+            .shells
+            .layouts
+            .iter_mut()
+            .enumerate()
+            .filter(|(index, _)| !affordable.contains(index))
         {
             layout.shells.clear();
         }
@@ -125,28 +89,27 @@ impl SizeScan {
                     * layout.shells.len() as f64,
             )
         };
-        context.spend(self.layouts.iter().filter_map(nominal_us).sum::<f64>() as Work);
+        context.spend(self.shells.layouts.iter().filter_map(nominal_us).sum::<f64>() as Work);
         let are_unscreened = self.screened_to.replace(master.hard_places.mark()).is_none();
-        let sift = || screen.sift(context.estimator, &points, &mut self.layouts, are_unscreened);
+        let sift =
+            || screen.sift(context.estimator, &points, &mut self.shells.layouts, are_unscreened);
         context.estimator.meter.before(&context.cutoff, sift).is_some()
             && !context.cutoff.has_come()
     }
 
-    /// The cheapest shell that has passed the screen and has not been tried.
+    /// The cheapest shell that has passed the screen, keeps to the limits and has not been tried.
     pub fn next(&mut self, master: &Master) -> Option<Column> {
-        for (index, way) in self.ways.iter().enumerate() {
-            let ShellLayout { candidate, shells } = &self.layouts[way.layout];
-            // Of the spacings of streets that are left, the middle one has most to spare.
-            let middle =
-                shells.first().and_then(Formation::spacing_deg).map_or(0, |_| shells.len() / 2);
-            let mut from_middle = shells[middle..].iter().chain(&shells[..middle]);
-            if let Some(&formation) =
-                from_middle.find(|&&formation| self.tried.insert((index, formation)))
-            {
-                let option = options(master, *candidate, formation).into_iter().nth(way.option)?;
-                return Some(master.context.model.priced(master.context.problem(), option));
-            }
-        }
-        None
+        let (problem, requirements) = (master.context.problem(), &master.task.requirements);
+        let ways = self.shells.ways.iter().enumerate();
+        let patterns =
+            ways.flat_map(|(index, way)| self.shells.patterns(way).map(move |each| (index, each)));
+        patterns
+            .filter(|&pattern| self.tried.insert(pattern))
+            .filter_map(|(index, formation)| {
+                self.shells.column(master, &self.shells.ways[index], formation)
+            })
+            .find(|column| {
+                requirements.broken_limit(problem, [(column, 1.0)].into_iter()).is_none()
+            })
     }
 }

@@ -93,7 +93,7 @@ const BAND: ValueKind = Stretch(measure::INCIDENCE);
 const REACH: ValueKind = Stretch(measure::INCLINATION);
 
 const DOP: Measure = Measure::Number(*limits::DOP.start(), *limits::DOP.end());
-const GROUP: Measure = whole(1, limits::GROUP_SATELLITES);
+pub const GROUP: Measure = whole(1, limits::GROUP_SATELLITES);
 const LAUNCH_LOAD: Measure = whole(1, limits::LAUNCH_SATELLITES);
 const LOOK_AHEAD: Measure = time(0.0..=30.0 * DAY_S);
 const SEARCHED: Measure = whole(1, limits::SEARCHED_SATELLITES);
@@ -111,6 +111,7 @@ pub const TOP: &[Key] = &[
     key("orbit", List(&Table(ORBIT)), "The orbits on offer.").needed_unless(&["fleet", "plane"]),
     key("service", List(&Table(SERVICE)), "What must be served, and how well.")
         .needed_unless(&["import"]),
+    key("limits", Table(LIMITS), "On the design as a whole."),
     key("satellite", Table(SATELLITE), "What all satellites share."),
     key("vehicle", List(&Table(VEHICLE)), "The launch vehicles on offer."),
     key("mission", Table(MISSION), "The span to size or plan for."),
@@ -153,19 +154,23 @@ pub const STRETCH: &[Key] =
     &[key("from", Text, "Where it begins.").needed(), key("to", Text, "Where it ends.").needed()];
 pub const ORBIT: &[Key] = &[
     key("name", Text, "Its name in reports and in a mix.").needed(),
-    key("altitude", ALTITUDES, "Of a circular orbit: a value, a list or a range.")
-        .needed_unless(&["repeat", "perigee", "longitude"]),
+    key(
+        "altitude",
+        Either(&[ALTITUDES, Table(ALTITUDE_SPAN)]),
+        "Of a circular orbit: a value, a list or a range. With repeat.max_days it has no step.",
+    )
+    .needed_unless(&["repeat", "perigee", "longitude"]),
     key(
         "inclination",
         List(&Either(&[Ranged(measure::INCLINATION, measure::AZIMUTH), Word(SUN_SYNCHRONOUS)])),
         "Degrees or \"sso\": a value, a list or a range.",
     )
-    .needed_unless(&["longitude"]),
+    .needed_unless(&["longitude", "walker"]),
     key(
         "repeat",
-        NAMES,
-        "In place of altitude, revolutions/days of a repeating track, such as \"143/10\"; or a \
-         list.",
+        Either(&[NAMES, Table(REPEATS)]),
+        "In place of altitude, revolutions/days of a repeating track, such as \"143/10\"; a list; \
+         or { max_days = 4 } for all within a range of altitude.",
     ),
     key(
         "eccentricity",
@@ -198,7 +203,12 @@ pub const ORBIT: &[Key] = &[
     value("count", measure::SATELLITES, "Exactly this many satellites."),
     value("min", measure::SATELLITES, "At least this many satellites.").or("0"),
     value("max", measure::SATELLITES, "At most this many satellites."),
-    value("per_plane", GROUP, "Satellites in each plane of a group.").or("1"),
+    key(
+        "per_plane",
+        List(&Either(&[Measured(GROUP), Table(PLANE_SIZES)])),
+        "Satellites in each plane of a group: a number, or a list or a range to choose from.",
+    )
+    .or("1"),
     value("planes_per_group", GROUP, "Evenly spread planes in a group.").or("1"),
     key(
         "phasing",
@@ -207,8 +217,27 @@ pub const ORBIT: &[Key] = &[
     )
     .or("random"),
     key("streets", Table(STREETS), "Near-polar planes with a narrower seam: given, or a search."),
-    key("walker", Either(&[Text, Table(WALKER)]), "A pattern such as \"24/3/1\", or a search."),
+    key(
+        "walker",
+        Either(&[Text, Table(WALKER)]),
+        "A pattern such as \"24/3/1\" or \"56:24/3/1\", or a search.",
+    ),
     key("flying", List(&Table(FLYING)), "Satellites already in this orbit."),
+];
+pub const ALTITUDE_SPAN: &[Key] = &[
+    value("from", measure::ALTITUDE, "The lowest.").needed(),
+    value("to", measure::ALTITUDE, "The highest.").needed(),
+];
+pub const REPEATS: &[Key] = &[value(
+    "max_days",
+    whole(1, limits::OPTIMIZED_CYCLE_DAYS),
+    "Every repeating track of up to so many days.",
+)
+.needed()];
+pub const PLANE_SIZES: &[Key] = &[
+    value("from", GROUP, "The fewest to try.").or("1"),
+    value("to", GROUP, "The most to try.").needed(),
+    value("step", GROUP, "Between the sizes that are tried.").or("1"),
 ];
 pub const WALKER: &[Key] = &[
     key("pattern", Text, "Satellites/planes/phasing.").needed_unless(SEARCH),
@@ -254,7 +283,7 @@ pub const SERVICE: &[Key] = &[
         measure::CHANCE,
         "The share of time required; 1 asks for continuous coverage.",
     )
-    .needed_unless(&["max_revisit"]),
+    .needed_unless(&["max_revisit", "max_mean_outage"]),
     value(
         "max_off_nadir",
         angle(limits::OFF_NADIR_DEG),
@@ -306,7 +335,7 @@ pub const SERVICE: &[Key] = &[
     )
     .or("ordered"),
     value("max_wait", LOOK_AHEAD, "Service need only come within this time."),
-    value("max_mean_outage", measure::SPAN, "Limit on the mean outage."),
+    value("max_mean_outage", measure::SPAN, "Limit on the mean outage; needs no availability."),
     value("max_outage", measure::SPAN, "Limit on the longest outage in the simulation's window."),
     value("guard", LOOK_AHEAD, "Time before an outage that counts as out."),
     key(
@@ -329,6 +358,15 @@ pub const REGION: &[Key] = &[
     COLUMNS,
     key("spacing", SPACING, "Of the grid, in degrees or as a length."),
     value("min_elevation", measure::MASK, "The mask at the region's points."),
+];
+pub const LIMITS: &[Key] = &[
+    value("planes", whole(1, limits::SATELLITES), "The most orbital planes."),
+    value("shells", whole(1, limits::SATELLITES), "The most shells, streets and even groups."),
+    value(
+        "min_separation",
+        length(0.001..=100_000.0),
+        "The least distance between two satellites of one shell.",
+    ),
 ];
 pub const SATELLITE: &[Key] = &[
     value("cost", measure::COST, "Of one satellite.").or("1"),

@@ -84,6 +84,7 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
         entries,
         candidates,
         services: Vec::new(),
+        limits: settings::design_limits(top)?,
         satellite,
         vehicles: Vec::new(),
         mission,

@@ -45,14 +45,10 @@ fn add_service_row(plot: &mut Plot, row: f64, name: &str, service: &ServiceRepor
         plot.add(Shape::dot(at(plot, each.availability, 0.0), 3.5, colour(0)).tip(&tip));
     }
     let required = format!("{name}: requires {}", exact_percent(service.required));
-    plot.add(
-        Shape::line(
-            [at(plot, service.required, -12.0), at(plot, service.required, 12.0)],
-            colour(1),
-            2.5,
-        )
-        .tip(required),
-    );
+    if service.required > 0.0 {
+        let ends = [at(plot, service.required, -12.0), at(plot, service.required, 12.0)];
+        plot.add(Shape::line(ends, colour(1), 2.5).tip(required));
+    }
     let simulated = service
         .simulated
         .as_ref()

@@ -170,7 +170,7 @@ fn service<'a>(report: &'a Report, index: usize) -> Figure {
     );
     let due = steps
         .iter()
-        .filter(|step| step.services[index].required.is_some())
+        .filter(|step| step.services[index].required > Some(0.0))
         .flat_map(|step| [&step.start, &step.end]);
     plot.add(
         Shape::line(

@@ -72,7 +72,9 @@ fn arrangements(mix: &[MixEntry]) -> String {
 fn planes(mix: &[MixEntry]) -> String {
     let of = |entry: &MixEntry| match entry.phasing {
         Arrangement::Slot => 0,
-        _ if entry.ltan.is_some() || entry.ltdn.is_some() => 1,
+        _ if entry.ltan.is_some() || entry.ltdn.is_some() => {
+            entry.planes_per_group.unwrap_or(1).into()
+        }
         _ => entry.groups * u64::from(entry.planes_per_group.unwrap_or(1)),
     };
     let has_slots = mix.iter().any(|entry| entry.phasing == Arrangement::Slot);

@@ -101,6 +101,9 @@ fn grouping(entry: &MixEntry) -> String {
         .into_iter()
         .find_map(|(key, time)| Some((key, time.as_ref()?)))
     {
+        if let Some(pattern) = &entry.walker {
+            return format!("{times}{phasing} {pattern}, first plane at {key} {time}");
+        }
         let rings =
             or_blank(entry.per_plane.filter(|_| entry.phasing == Arrangement::Even), |size| {
                 format!("{times}{size} ")
@@ -152,8 +155,18 @@ fn mix_table(report: &Report) -> Table {
             cost,
         ]
     };
+    let closest_km =
+        report.mix.iter().filter_map(|entry| entry.closest_approach_km).reduce(f64::min);
+    let footnote = or_blank(closest_km.zip(report.planes), |(closest_km, planes)| {
+        format!(
+            "{} in all. The closest approach within a shell is {} km.",
+            counted(planes, "plane"),
+            trimmed((closest_km * 10.0).floor() / 10.0, 1)
+        )
+    });
     Table::new("", ["=Orbit", "Satellites", "Altitude", "Inclination", "<Placed", "Cost"])
         .with_rows(report.mix.iter().map(row))
+        .with_footnote(footnote)
 }
 
 fn placements(report: &Report, extent: Extent) -> Table {
@@ -197,6 +210,16 @@ fn with_error(mean: f64, error: Option<f64>) -> String {
     shown + &or_blank(half, rounded)
 }
 
+/// Blank for a service that only limits its mean outage.
+fn required_cell(service: &ServiceReport) -> String {
+    let required = exact_percent(service.required);
+    match required.len() {
+        _ if service.required == 0.0 => "–".into(),
+        11.. => format!("{}…%", &required[..8]),
+        _ => required,
+    }
+}
+
 pub fn predicted_cell(service: &ServiceReport) -> String {
     with_error(service.predicted.availability, service.predicted.sampling_error)
 }
@@ -205,10 +228,9 @@ fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> T
     let has_margins = shown.iter().any(|service| service.margin.is_some());
     let row = |service: &&ServiceReport| {
         let mark = if service.binding == Some(true) { "*" } else { " " };
-        let required = exact_percent(service.required);
         [
             service.name.clone(),
-            if required.len() > 10 { format!("{}…%", &required[..8]) } else { required },
+            required_cell(service),
             predicted_cell(service),
             or_blank(service.simulated.as_ref(), with_interval),
             if has_margins { or_dash(service.margin, margin) + mark } else { String::new() },
@@ -243,6 +265,10 @@ fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> T
             .iter()
             .any(|service| service.region.is_some() && service.predicted.availability < 1.0),
         "A region counts at its worst point. ",
+    );
+    footnote += &says(
+        has_margins && shown.iter().any(|service| service.max_mean_outage_s.is_some()),
+        "The margin is on the limit on the mean outage, where that has less to spare. ",
     );
     for service in shown.iter().filter(|service| {
         service.verdict == Verdict::Missed && service.missed != [Requirement::Availability]

@@ -70,7 +70,10 @@ pub fn answer(report: &Report) -> String {
     };
     let is_budgeted = report.objective == Some(Goal::Margin);
     let is_budget_too_small = is_budgeted
-        && report.services.iter().any(|service| service.predicted.availability < service.required);
+        && report.services.iter().any(|service| {
+            service.predicted.availability < service.required
+                || service.margin.is_some_and(|margin| margin < 0.0)
+        });
     match report.status {
         Status::Given => format!("Given: {what}."),
         _ if report.is_missed() && !is_budget_too_small => {

@@ -2,6 +2,7 @@
 
 use super::{Extent, or_blank, or_dash};
 use super::{USUAL_ROWS, manifest, rough_percent};
+use crate::problem::outage_rank;
 use crate::report::{Block, Table};
 use crate::study::products::pictures::tightest;
 use crate::study::results::{Band, Report, Step, StepService, Year};
@@ -44,9 +45,8 @@ fn band(band: Band, show: impl Fn(f64) -> String) -> String {
 
 /// The due service with the least to spare.
 fn tightest_due(step: &Step) -> Option<&StepService> {
-    let spare = |service: &StepService| {
-        Some((1.0 - service.predicted).ln() / (1.0 - service.required?).max(1e-16).ln())
-    };
+    let spare =
+        |service: &StepService| Some(outage_rank(1.0 - service.predicted, service.required?));
     step.services
         .iter()
         .filter_map(|service| Some((spare(service)?, service)))

@@ -100,6 +100,10 @@ impl ConflictWriter<'_> {
         let mean_limit = service.max_mean_outage_s.map_or_else(String::new, |limit_s| {
             format!(" with a max_mean_outage of {}", duration(limit_s))
         });
+        if service.availability == 0.0 {
+            let limit = if self.goal == Goal::Margin { " above 0%" } else { &mean_limit };
+            return format!("{}{limit}", service.name);
+        }
         // A budget may miss an availability, short of leaving the service with nothing.
         if self.goal == Goal::Margin && !service.must_never_be_out() {
             return format!("{} above 0%{mean_limit}", service.name);

@@ -6,12 +6,13 @@ use super::figures::tidy;
 use super::manifest::manifest;
 use super::placements::{placement_notes, placements};
 use crate::design::{self, Design, Purchase};
-use crate::design::{Dispatch, dispatches};
+use crate::design::{Dispatch, dispatches, is_collision};
 use crate::estimate::Estimator;
-use crate::orbit::Formation;
+use crate::orbit::{COLLISION_KM, Formation};
 use crate::problem::Problem;
 use crate::setting::Naming;
 use crate::study::results::{Arrangement, FORMAT, MixEntry, Note, Report, Status};
+use crate::text::listed;
 
 /// A report with no design yet.
 pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Report {
@@ -32,6 +33,7 @@ pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Re
         problem_text: estimator.problem.text.clone(),
         best_margin_proved: None,
         satellites: None,
+        planes: None,
         cost: None,
         satellite_cost: None,
         launch_cost: None,
@@ -79,6 +81,7 @@ pub fn total(purchases: &[Purchase], each: impl Fn(&Purchase) -> f64) -> f64 {
 pub fn add_design(report: &mut Report, problem: &Problem, purchases: &[Purchase]) {
     let is_dated = purchases.iter().any(|purchase| purchase.timing.launch_s.is_some());
     report.satellites = Some(design::satellites(purchases));
+    report.planes = Some(design::planes(problem, purchases));
     report.cost = Some(total(purchases, |purchase| purchase.option.cost(problem)));
     report.satellite_cost =
         Some(total(purchases, |purchase| purchase.option.satellite_cost(problem)));
@@ -92,10 +95,25 @@ pub fn add_design(report: &mut Report, problem: &Problem, purchases: &[Purchase]
         .then(|| tidy(dispatches(problem, purchases).iter().map(discounted).sum()));
     report.mix = mix(problem, purchases);
     report.placements = placements(problem, purchases);
-    report.add_notes(placement_notes(problem, purchases));
+    report.add_notes(design_notes(problem, purchases));
     report.launches = manifest(problem, purchases).into_iter().map(|line| line.entry).collect();
     report.design = Some(Design::from_purchases(problem, purchases));
     report.purchases = purchases.to_vec();
+}
+
+/// What is to be said of a design itself, whatever it serves.
+pub fn design_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String> {
+    let options = purchases.iter().map(|purchase| &purchase.option);
+    let colliding = options.filter(|option| is_collision(option.closest_approach_km(problem)));
+    let names = colliding.map(|option| option.orbit_name(problem)).unique().collect_vec();
+    let collisions = (!names.is_empty()).then(|| {
+        format!(
+            "satellites of {} collide: they come within {COLLISION_KM} km of each other. Choose \
+             another phasing, or have a search keep to a min_separation under [limits]",
+            listed(names, 5)
+        )
+    });
+    placement_notes(problem, purchases).into_iter().chain(collisions).collect()
 }
 
 pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
@@ -106,7 +124,11 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
         let candidate = &problem.candidates[candidate];
         let formations = || purchases.iter().flat_map(|purchase| purchase.option.formations());
         let common = |part: fn(&Formation) -> u32| formations().map(part).all_equal_value().ok();
-        let first = purchases[0].option.formations()[0];
+        let first = match purchases[0].option.formations()[0] {
+            // A lone satellite has nothing to keep its place against.
+            lone if lone.satellites() == 1 && lone.pattern().is_some() => Formation::SINGLE,
+            first => first,
+        };
         let local_time = |is_descending: bool| {
             candidate
                 .orbit
@@ -129,6 +151,11 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
             phasing: Arrangement::of(candidate.orbit.placement, first.phasing),
             walker: first.pattern(),
             spacing_deg: first.spacing_deg(),
+            closest_approach_km: formations()
+                .unique()
+                .filter_map(|formation| formation.closest_approach_km(&candidate.orbit))
+                .reduce(f64::min)
+                .map(|km| (km * 1e3).floor() / 1e3),
             altitude_km: candidate.orbit.is_circular().then(|| tidy(candidate.perigee_km)),
             perigee_km: tidy(candidate.perigee_km),
             apogee_km: tidy(candidate.apogee_km),

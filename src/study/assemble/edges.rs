@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::design::Purchase;
+use crate::design::{self, Purchase};
 use crate::optimize::{Bounded, Column, Limit, Model};
 use crate::orbit::Patterns;
 use crate::problem::{Candidate, Entry, Grouping, Problem};
@@ -19,7 +19,7 @@ pub fn edge_notes(
     // No orbit can do with fewer satellites than there are paths.
     let may_shrink = problem.has_prices()
         || problem.has_flying_satellites()
-        || crate::design::satellites(purchases) > most_paths.into();
+        || design::satellites(purchases) > most_paths.into();
     let mut notes = Vec::new();
     for (index, entry) in
         problem.entries.iter().enumerate().filter(|(_, entry)| entry.is_on_offer())
@@ -30,11 +30,13 @@ pub fn edge_notes(
             .collect_vec();
         notes.extend(at_search_cap(entry, &own, purchases));
         notes.extend(at_most_spares(entry, &own));
+
         let offered =
             problem.candidates.iter().filter(|candidate| candidate.entry == index).collect_vec();
         let used = own.iter().map(|each| &problem.candidates[each.option.candidate]).collect_vec();
         notes.extend(at_range_edges(entry, &offered, &used).filter(|_| may_shrink));
     }
+    notes.extend(past_max_planes(problem, purchases));
     notes.extend(at_limits(problem, model, purchases, naming));
     notes
 }
@@ -67,6 +69,19 @@ fn at_search_cap(entry: &Entry, own: &[&Purchase], all: &[Purchase]) -> Option<S
     })
 }
 
+/// `max_planes` is easily taken for a limit on the whole design.
+fn past_max_planes(problem: &Problem, purchases: &[Purchase]) -> Option<String> {
+    let entries = purchases.iter().map(|each| problem.entry_of(each.option.candidate));
+    let most = entries.filter_map(|entry| entry.patterns()?.most_planes).max()?;
+    let planes = design::planes(problem, purchases);
+    (planes > most.into() && problem.limits.planes.is_none()).then(|| {
+        format!(
+            "the design has {planes} planes, since max_planes holds for each shell. To limit the \
+             whole design, write planes = {most} under [limits]"
+        )
+    })
+}
+
 fn at_most_spares(entry: &Entry, own: &[&Purchase]) -> Option<String> {
     let (fewest, most) = entry.spare_choices().into_inner();
     (fewest < most && own.iter().any(|each| each.option.spares() == most)).then(|| {
@@ -87,7 +102,13 @@ struct RangedKey {
     natural_ends: &'static [f64],
 }
 
-const RANGED_KEYS: [RangedKey; 7] = [
+const RANGED_KEYS: [RangedKey; 8] = [
+    RangedKey {
+        key: "per_plane",
+        unit: "",
+        of: |each| each.per_plane.map(f64::from),
+        natural_ends: &[1.0],
+    },
     RangedKey {
         key: "repeat",
         unit: " revolutions a day",
@@ -188,12 +209,12 @@ fn at_limits(
     let is_reached = |limit: &&Limit| {
         let usages = bought
             .iter()
-            .map(|(column, copies)| (limit.usage(column), f64::from(*copies)))
-            .filter(|each| each.0 > 0.0);
-        let (total, smallest) = usages
-            .fold((0.0, f64::INFINITY), |(total, smallest), (usage, copies)| {
-                (total + usage * copies, usage.min(smallest))
-            });
+            .map(|(column, _)| limit.usage(problem, column))
+            .filter(|&usage| usage > 0.0);
+        let total = limit
+            .total(problem, bought.iter().map(|(column, copies)| (column, f64::from(*copies))));
+        // Planes that are shared are counted in the total alone.
+        let smallest = usages.reduce(f64::min).unwrap_or(1.0);
         let is_fixed =
             matches!(limit.on, Bounded::Entry(entry) if problem.entries[entry].count.is_some());
         total > 0.0

@@ -11,7 +11,7 @@ use super::notes::cutoff_name;
 use crate::design::{Purchase, Remnant};
 use crate::estimate::{Assessment, Estimator, GroupCopies, Need};
 use crate::optimize::Check;
-use crate::problem::{CONTINUOUS_STAND_IN, Schedule};
+use crate::problem::{Schedule, outage_rank};
 use crate::progress::Progress;
 use crate::study::results::{Growth, Report, WorstLaunch};
 use crate::time::iso_date;
@@ -130,11 +130,10 @@ impl LaunchEffects<'_> {
         let remainders =
             distinct.iter().map(|&launch| self.without(&lines[launch..=launch])).collect_vec();
         let ways = remainders.iter().map(|remainder| self.groups(remainder)).collect_vec();
+        let whole = GroupCopies::of(self.purchases);
         let assessed = |check: &Check| &self.assessments[check.step][check.service];
         let spare = |check: &Check, outage: f64| {
-            let allowed = Some(problem.services[check.service].allowed_outage())
-                .filter(|&allowed| allowed > 0.0);
-            outage.ln() / allowed.unwrap_or(CONTINUOUS_STAND_IN).ln()
+            outage_rank(outage, problem.services[check.service].availability)
         };
         let roughly = |check: &Check| {
             let outages = ways.iter().map(|way| {
@@ -147,7 +146,7 @@ impl LaunchEffects<'_> {
         let likeliest =
             rated.into_iter().k_smallest_by(SEARCHED_CHECKS, |a, b| a.0.total_cmp(&b.0));
         let searched = likeliest.filter_map(|(_, check)| {
-            Some((check, estimator.worst_of(&ways, assessed(check).target, check.at_s)?))
+            Some((check, estimator.worst_of(&ways, &whole, assessed(check).target, check.at_s)?))
         });
         let (check, (way, outage)) =
             searched.min_by(|a, b| spare(a.0, a.1.1).total_cmp(&spare(b.0, b.1.1)))?;

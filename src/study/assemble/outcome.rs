@@ -6,7 +6,9 @@ use super::conflicts::ConflictWriter;
 use super::describe::{add_design, blank_report};
 use super::figures::tidy;
 use super::scope::scope;
-use crate::optimize::{Bound, Designed, Goal, Objective, Optimizer, Outcome, Settings, Stop};
+use crate::optimize::{
+    Bound, Designed, Goal, Mixes, Objective, Optimizer, Outcome, Settings, Stop,
+};
 use crate::problem::Problem;
 use crate::setting::{Naming, Setting};
 use crate::study::results::{ConflictReport, Note, NoteKind, Report, Status};
@@ -27,9 +29,9 @@ pub fn report(
     let mut report = blank_report(optimizer.estimator(), Status::Unsolved, naming);
     let goal = if settings.budget.is_some() { Goal::Margin } else { Goal::Least(model.objective) };
     (report.objective, report.is_planned) = (Some(goal), model.schedule.is_some());
-    let has_skipped_mixes =
-        matches!(outcome, Outcome::Designed(Designed { has_skipped_mixes: true, .. }));
-    report.scope = Some(scope(problem, model.schedule.as_ref(), !has_skipped_mixes));
+    let mixes =
+        if let Outcome::Designed(designed) = outcome { designed.mixes } else { Mixes::Listed };
+    report.scope = Some(scope(problem, model.schedule.as_ref(), mixes));
     match outcome {
         Outcome::Infeasible(conflicts) => {
             report.status = Status::Infeasible;
@@ -139,6 +141,9 @@ fn stop_reason(stop: Stop, settings: Settings, naming: Naming) -> String {
         ),
         Stop::TopUps => "top-ups are chosen by a local search, and the bound is that of planes \
                          which stay full for nothing"
+            .into(),
+        Stop::LargeMixes => "mixes of large shells are chosen by a local search, and the bound is \
+                             that of the satellites' time in view"
             .into(),
         Stop::Ample => "its outages are too small to compare with those of others".into(),
         Stop::Tightened => "the requirements were tightened by simulation".into(),

@@ -84,7 +84,7 @@ pub fn predicted_service(
     ServiceReport {
         name: service.name.clone(),
         required: service.availability,
-        margin: Some(service.margin(assessment.outage))
+        margin: Some(service.margin(assessment.outage, assessment.worst_mean_outage_s))
             .filter(|margin| margin.is_finite() && !service.must_never_be_out()),
         verdict: ruling.verdict(),
         missed: ruling.missed.clone(),

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::optimize::Mixes;
 use crate::orbit::{Formation, LISTED_SPACINGS, PatternKind, Patterns, Phasing, Placement};
 use crate::problem::{Candidate, Entry, Grouping, Problem, Schedule};
 use crate::text::{counted, listed};
@@ -10,8 +11,8 @@ use std::ops::RangeInclusive;
 /// More ways of placing than this are summed up, so that a headline stays readable.
 const MOST_WAYS: usize = 3;
 
-/// "among the 3 orbits offered, placed at random". Without `has_mixes`, shells count only alone.
-pub fn scope(problem: &Problem, schedule: Option<&Schedule>, has_mixes: bool) -> String {
+/// "among the 3 orbits offered, placed at random".
+pub fn scope(problem: &Problem, schedule: Option<&Schedule>, mixes: Mixes) -> String {
     let is_reached = |candidate: &Candidate| {
         problem.vehicles.is_empty()
             || problem
@@ -33,7 +34,7 @@ pub fn scope(problem: &Problem, schedule: Option<&Schedule>, has_mixes: bool) ->
     };
     let ways = reached
         .iter()
-        .map(|candidate| way(problem, candidate, schedule.is_some(), has_mixes))
+        .map(|candidate| way(problem, candidate, schedule.is_some(), mixes))
         .unique()
         .collect_vec();
     let ways = if ways.len() > MOST_WAYS {
@@ -41,9 +42,8 @@ pub fn scope(problem: &Problem, schedule: Option<&Schedule>, has_mixes: bool) ->
         let searches = reached
             .iter()
             .filter(|candidate| problem.entries[candidate.entry].patterns().is_some());
-        let searches = searches
-            .map(|candidate| way(problem, candidate, schedule.is_some(), has_mixes))
-            .unique();
+        let searches =
+            searches.map(|candidate| way(problem, candidate, schedule.is_some(), mixes)).unique();
         std::iter::once("in the groups that the problem gives".into()).chain(searches).join(" or ")
     } else {
         ways.join(" or ")
@@ -86,21 +86,34 @@ fn upkeep(problem: &Problem, is_plan: bool) -> String {
     )
 }
 
-fn way(problem: &Problem, candidate: &Candidate, is_plan: bool, has_mixes: bool) -> String {
-    match (candidate.orbit.placement, problem.entries[candidate.entry].grouping) {
+fn way(problem: &Problem, candidate: &Candidate, is_plan: bool, mixes: Mixes) -> String {
+    let entry = &problem.entries[candidate.entry];
+    let sizes = match entry.plane_sizes[..] {
+        [fewest, .., most] => format!("the sizes offered from {fewest} to {most}"),
+        _ => entry.formation().per_plane.to_string(),
+    };
+    let is_shell = entry.patterns().is_some() || entry.formation().pattern().is_some();
+    let local_time = match candidate.orbit.placement {
+        Placement::AtLocalTime(_) => " with a first plane at the local times given",
+        _ => "",
+    };
+    match (candidate.orbit.placement, entry.grouping) {
         (Placement::Slot { .. }, _) => "in geostationary slots".into(),
-        (
-            Placement::AtLocalTime(_),
-            Grouping::Fixed(Formation { phasing: Phasing::Even, per_plane, .. }),
-        ) => {
-            format!("at the local times given, in even rings of {per_plane}")
+        (Placement::AtLocalTime(_), Grouping::Fixed(Formation { phasing: Phasing::Even, .. })) => {
+            format!("at the local times given, in even rings of {sizes}")
         }
-        (Placement::AtLocalTime(_), _) => "at the local times given, at random phases".into(),
+        (Placement::AtLocalTime(_), _) if !is_shell => {
+            "at the local times given, at random phases".into()
+        }
         (_, Grouping::Loose) if problem.vehicles.is_empty() => "at random".into(),
         (_, Grouping::Loose) => "at random, launch by launch".into(),
         (_, Grouping::Search(patterns)) => {
-            let mixed = problem.mixed_shell_size(&problem.entries[candidate.entry], is_plan);
-            searched(patterns, if has_mixes { mixed } else { 0 })
+            let mixed = match mixes {
+                Mixes::None => 0,
+                Mixes::Listed => problem.mixed_shell_size(entry, is_plan),
+                Mixes::All => u32::MAX,
+            };
+            searched(patterns, mixed, mixes) + local_time
         }
         (Placement::Chosen { local_time: Some(_), .. }, _) => {
             "one by one at the local times given".into()
@@ -115,7 +128,7 @@ fn way(problem: &Problem, candidate: &Candidate, is_plan: bool, has_mixes: bool)
         (_, Grouping::Fixed(formation)) => match (formation.pattern(), formation.phasing) {
             (Some(pattern), _) => {
                 format!(
-                    "in Walker {} {pattern}",
+                    "in Walker {} {pattern}{local_time}",
                     if formation.has_seam() { "stars" } else { "deltas" }
                 )
             }
@@ -126,7 +139,7 @@ fn way(problem: &Problem, candidate: &Candidate, is_plan: bool, has_mixes: bool)
                 } else {
                     "planes".into()
                 };
-                format!("{within} in {sets} of {}", formation.per_plane)
+                format!("{within} in {sets} of {sizes}")
             }
         },
     }
@@ -136,11 +149,14 @@ fn way(problem: &Problem, candidate: &Candidate, is_plan: bool, has_mixes: bool)
 fn searched(
     Patterns { kind, most, most_planes, least_per_plane, most_per_plane }: Patterns,
     mixed: u32,
+    mixes: Mixes,
 ) -> String {
     let kinds = match kind {
         PatternKind::Deltas => "Walker deltas".to_owned(),
         PatternKind::DeltasAndStars => "Walker deltas and stars".to_owned(),
-        PatternKind::Streets if mixed >= most => format!("streets, at {LISTED_SPACINGS} spacings,"),
+        PatternKind::Streets if mixed >= most && mixes != Mixes::All => {
+            format!("streets, at {LISTED_SPACINGS} spacings,")
+        }
         PatternKind::Streets => "streets, at a grid of spacings,".to_owned(),
     };
     let planes = most_planes
@@ -164,6 +180,9 @@ fn limit_keys(problem: &Problem, schedule: Option<&Schedule>) -> Vec<&'static st
         problem.entries.iter().any(|entry| entry.is_on_offer() && is_set(entry))
     };
     let keys = [
+        ("limits.planes", problem.limits.planes.is_some()),
+        ("limits.shells", problem.limits.shells.is_some()),
+        ("min_separation", problem.limits.min_separation_km.is_some()),
         ("count", any(|entry| entry.count.is_some())),
         ("min", any(|entry| entry.min > 0)),
         ("max", any(|entry| entry.max.is_some())),

@@ -15,7 +15,7 @@ use crate::estimate::Meter;
 use crate::estimate::{Count, Detail, PlaneCounts};
 use crate::limits;
 use crate::orbit::{Kepler, Motion, Orbit};
-use crate::problem::{CONTINUOUS_STAND_IN, Problem, Service, Target};
+use crate::problem::{Problem, Service, Target, outage_rank};
 use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, Flight, trial_rng};
 use crate::study::assemble::figures::{availability, tidy};
@@ -139,8 +139,7 @@ pub fn worst_start_s(problem: &Problem, outages: &[Vec<f64>]) -> f64 {
 
 /// Log outage against the requirement's, kept finite.
 fn margin(service: &Service, outage: f64) -> f64 {
-    outage.max(f64::MIN_POSITIVE).ln() / service.allowed_outage().max(CONTINUOUS_STAND_IN).ln()
-        - 1.0
+    outage_rank(outage, service.availability) - 1.0
 }
 
 /// The outlooks of the services that are tightest at the start.

@@ -14,11 +14,11 @@ use crate::optimize::{
 };
 use crate::problem::{Problem, Service};
 use crate::setting::{Naming, Setting};
-use crate::study::assemble::describe::total;
+use crate::study::assemble::describe::{design_notes, total};
 use crate::study::assemble::figures::tidy;
 use crate::study::assemble::notes::cutoff_name;
 use crate::study::assemble::outcome;
-use crate::study::assemble::placements::placement_notes;
+
 use crate::study::results::{Reason, Report, Tightening};
 use crate::study::verify::chosen::Chosen;
 use crate::study::verify::deployments::predict_and_simulate;
@@ -75,7 +75,8 @@ pub fn close_the_loop(
     let (problem, progress) = (optimizer.estimator().problem, optimizer.progress());
     let sizing =
         Sizing { allowed: optimizer.allowed.clone(), paths: own_paths(problem, optimizer.model()) };
-    let mut attempt = Attempt { designed: first.clone(), sizing };
+    let unresized = Attempt { designed: first.clone(), sizing };
+    let mut attempt = unresized.clone();
     let each_round = Settings { share: Some(TUNING.resizing_round), ..settings };
     let mut search = Resizing {
         optimizer,
@@ -89,7 +90,8 @@ pub fn close_the_loop(
     // Designs are chosen on one series of trials and judged on the next, which had no part in the
     // choice.
     for series in 0.. {
-        let has_passed = search.climb(&mut attempt, series)?;
+        let mut has_passed = search.climb(&mut attempt, series)?;
+        has_passed |= search.prefer_start(&mut attempt, has_passed, &unresized, series)?;
         let mut judged = report.clone();
         if attempt.designed.purchases != first.purchases {
             describe_enlarged(&mut judged, problem, &attempt.designed, first.bound, settings);
@@ -136,9 +138,8 @@ fn describe_enlarged(
             report.naming.of(Setting::NoSimulate)
         ));
     }
-    report
-        .typed_notes
-        .retain(|note| !placement_notes(problem, &report.purchases).contains(&note.text));
+    let outdated = design_notes(problem, &report.purchases);
+    report.typed_notes.retain(|note| !outdated.contains(&note.text));
     let stop = (!reaches_bound(designed.price, bound.figure())).then_some(Stop::Tightened);
     outcome::set_design(
         report,
@@ -193,6 +194,28 @@ impl Resizing<'_, '_> {
             failed = self.ease_off(attempt, too_lax, series)?;
         }
         Ok(true)
+    }
+
+    /// Tighter rows may rule out a design to beat that the simulation passes. Takes that design, if
+    /// it does pass and the attempt is no better, and says whether it did.
+    fn prefer_start(
+        &mut self,
+        attempt: &mut Attempt,
+        has_passed: bool,
+        unresized: &Attempt,
+        series: u32,
+    ) -> Result<bool, Error> {
+        let Some(Ok((purchases, price))) = self.optimizer.start() else { return Ok(false) };
+        if has_passed && attempt.designed.price <= price {
+            return Ok(false);
+        }
+        let designed = Designed { purchases, price, ..unresized.designed.clone() };
+        let start = Attempt { designed, ..unresized.clone() };
+        let passes = self.demand(&start, series)?.is_none();
+        if passes {
+            *attempt = start;
+        }
+        Ok(passes)
     }
 
     /// Tries halfway between a sizing that passed and one that failed. Returns the failure to go on

@@ -22,6 +22,8 @@ pub struct MixEntry {
     pub(crate) walker: Option<String>,
     /// Between the planes of streets.
     pub(crate) spacing_deg: Option<f64>,
+    /// Between two satellites of one shell; `None` where there is no shell.
+    pub(crate) closest_approach_km: Option<f64>,
     /// `None` for an elliptical orbit.
     pub altitude_km: Option<f64>,
     pub(crate) perigee_km: f64,

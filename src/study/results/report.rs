@@ -68,6 +68,7 @@ pub struct Report {
     pub(crate) best_margin_proved: Option<bool>,
     /// How many satellites the design has; `None` if there is no design.
     pub satellites: Option<u64>,
+    pub(crate) planes: Option<u64>,
     /// What its satellites and launches cost, undiscounted.
     pub cost: Option<f64>,
     pub(crate) satellite_cost: Option<f64>,

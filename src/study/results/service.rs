@@ -11,9 +11,10 @@ use crate::verdict::{Ruling, Verdict};
 pub struct ServiceReport {
     /// The service's name.
     pub name: String,
-    /// The availability that it requires.
+    /// The availability that it requires; 0 if it only limits the mean outage.
     pub required: f64,
-    /// log(predicted outage) / log(allowed outage) − 1; `None` if either outage is zero.
+    /// The share of satellites to spare: log(predicted outage) / log(allowed outage) − 1, or else
+    /// `max_mean_outage` / mean outage − 1 if that is less. `None` if either outage is zero.
     pub margin: Option<f64>,
     /// Rests on the simulation, or without one on the prediction.
     pub verdict: Verdict,

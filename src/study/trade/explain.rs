@@ -122,7 +122,7 @@ fn price_service(
     let allowed = optimizer.allowed[service];
     optimizer.allowed[service] = allowed / 10.0;
     let (stricter, is_stricter_proved) =
-        if allowed > 0.0 { solve(optimizer, settings)? } else { (None, true) };
+        if allowed > 0.0 && allowed < 1.0 { solve(optimizer, settings)? } else { (None, true) };
     optimizer.allowed[service] = allowed;
     optimizer.dropped = Some(service);
     let (without, is_without_proved) = solve(optimizer, settings)?;

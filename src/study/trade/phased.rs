@@ -162,6 +162,7 @@ fn with_walker_searches(problem: &Problem) -> Option<Problem> {
         }
         left_behind.extend(entry.split_off_flying());
         entry.grouping = Grouping::Search(Patterns::deltas(LARGEST_SHELL));
+        entry.plane_sizes.clear();
     }
     phased.entries.extend(left_behind);
     phased.expand_again().ok()?;

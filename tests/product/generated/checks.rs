@@ -34,6 +34,9 @@ pub fn check(seed: u64) {
         let subject = Subject { trial: &trial, command, answer: trial.search(command) };
         subject.assert_no_design_beats_the_bound(&mixes, &mut rng);
         subject.assert_design_is_judged_alike();
+        if seed.is_multiple_of(5) {
+            subject.assert_its_design_is_a_start();
+        }
         // Each of the other laws takes a search of its own, so the seeds take turns with them.
         if seed.is_multiple_of(2) {
             subject.assert_less_on_offer_is_no_better(&mut rng);

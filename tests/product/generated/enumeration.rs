@@ -46,7 +46,7 @@ fn patterns(search: &Value, are_streets: bool) -> Vec<Group> {
 }
 
 /// The planes of an entry's fixed group, and the satellites in each.
-fn planes(entry: &Value) -> (u32, u32) {
+fn planes(entry: &Value, candidate: &str) -> (u32, u32) {
     if let Some(pattern) = entry["walker"].as_str().or(entry["walker"]["pattern"].as_str()) {
         let (total, planes, _) =
             pattern.split('/').map(|part| part.parse::<u32>().unwrap()).collect_tuple().unwrap();
@@ -55,7 +55,9 @@ fn planes(entry: &Value) -> (u32, u32) {
     let count = |own: &str, of_streets: &str| {
         whole(&entry[own]).or(whole(&entry["streets"][of_streets])).unwrap_or(1)
     };
-    (count("planes_per_group", "planes"), count("per_plane", "per_plane"))
+    let named =
+        candidate.strip_suffix("perplane").and_then(|rest| rest.rsplit('@').next()?.parse().ok());
+    (count("planes_per_group", "planes"), named.unwrap_or(count("per_plane", "per_plane")))
 }
 
 /// One group of each candidate, and with vehicles every larger load of whole groups.
@@ -71,7 +73,7 @@ fn groups(generated: &Generated, entry: &Value, candidates: &[String]) -> Vec<Gr
             .map(|(name, (end, satellites))| (format!("{name}{end}"), satellites))
             .collect();
     }
-    let (planes, per_plane) = planes(entry);
+
     let spares = &entry["spares_per_plane"];
     let spares = whole(spares).or(whole(&spares["from"])).unwrap_or(0)
         ..=whole(spares).or(whole(&spares["to"])).unwrap_or(0);
@@ -81,10 +83,13 @@ fn groups(generated: &Generated, entry: &Value, candidates: &[String]) -> Vec<Gr
         .filter_map(|vehicle| whole(&vehicle["max_satellites"]))
         .max()
         .unwrap_or(0);
-    let sizes = spares
-        .map(|spares| planes * (per_plane + spares))
-        .flat_map(|size| (size..=load.max(size)).step_by(size as usize));
-    own.cloned().cartesian_product(sizes.collect_vec()).collect()
+    let of_candidate = |name: &String| {
+        let (planes, per_plane) = planes(entry, name);
+        let sizes = spares.clone().map(move |spares| planes * (per_plane + spares));
+        let loads = sizes.flat_map(|size| (size..=load.max(size)).step_by(size as usize));
+        loads.map(|satellites| (name.clone(), satellites)).collect_vec()
+    };
+    own.flat_map(of_candidate).collect()
 }
 
 /// The mixes of an entry's groups that keep to its limits.
@@ -162,7 +167,10 @@ pub fn is_in_scope(mix: &[Group], scope: &str) -> bool {
     let has_searched_delta = mix.iter().any(|(name, _)| {
         !name.ends_with("@streets")
             && name.matches('@').count() > 2
-            && name.rsplit('@').take(2).any(|part| part.matches('/').count() == 2)
+            && name
+                .rsplit('@')
+                .take(2)
+                .any(|part| part.matches('/').count() == 2 || part == "single")
     });
     let are_deltas_alone =
         scope.matches("single Walker").count() > scope.matches("mixes of those").count();

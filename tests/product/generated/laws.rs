@@ -54,15 +54,15 @@ fn made_harder(generated: &Generated, rng: &mut ChaCha8Rng) -> Generated {
         0..3 if generated.tables("vehicle").len() > 1 => {
             drop(harder.keys["vehicle"].as_array_mut().unwrap().pop())
         }
-        1 | 3 if last_entry["altitude"].is_object() => {
+        1 | 3 if last_entry["altitude"]["step"].is_string() => {
             harder.tables_mut("orbit").last().unwrap()["altitude"] =
                 last_entry["altitude"]["from"].clone();
         }
         4 => harder.keys["min_elevation"] = json!(number(&generated.keys["min_elevation"]) + 2.0),
         _ => {
-            for availability in
-                harder.tables_mut("service").filter_map(|service| service.get_mut("availability"))
-            {
+            let asked =
+                harder.tables_mut("service").filter_map(|service| service.get_mut("availability"));
+            for availability in asked.filter(|availability| availability.is_number()) {
                 *availability = json!(1.0 - 0.9 * (1.0 - number(availability)));
             }
         }
@@ -101,8 +101,12 @@ impl Subject<'_> {
             .iter()
             .filter(|(mix, cost)| cost * least_share < bound && is_in_scope(mix, answer.scope()));
         let cheaper = cheaper.map(|(mix, _)| mix).collect_vec();
-        // A smaller plan may keep to yearly limits that a larger one breaks.
-        let tried = if is_plan { cheaper.clone() } else { enumeration::largest(&cheaper) };
+        // A smaller design may keep to limits that a larger one breaks.
+        let tried = if is_plan || has_any(&trial.generated.keys, &["limits"]) {
+            cheaper.clone()
+        } else {
+            enumeration::largest(&cheaper)
+        };
         for &mix in tried.sample(rng, if is_plan { MOST_EVALUATED / 4 } else { MOST_EVALUATED }) {
             let mut design = Design::from_mix(mix.clone());
             if is_plan {
@@ -125,6 +129,15 @@ impl Subject<'_> {
         if answer.report["status"] == "optimal" {
             assert_near(&answer.report["bound"], answer.price().unwrap(), PRICE_ROUNDING);
         }
+    }
+
+    /// A search that is given this one's design to beat uses it, and ends with none that is worse.
+    pub fn assert_its_design_is_a_start(&self) {
+        let Some(design) = &self.answer.design else { return };
+        design.save(self.trial.case.path("start.toml")).unwrap();
+        let again = self.trial.search(&format!("{} --start start.toml --gap 1", self.command));
+        assert!(!again.summary().contains("did not use it"), "{}", again.summary());
+        assert!(again.price().unwrap() <= self.answer.price().unwrap() + PRICE_ROUNDING);
     }
 
     /// With pruning, screens and caches off, the optimum is the same.

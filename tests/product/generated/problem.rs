@@ -74,6 +74,7 @@ impl Generated {
             keys
         };
         for (index, service) in keys["service"].as_array_mut().unwrap().iter_mut().enumerate() {
+            service.as_object_mut().unwrap().retain(|_, value| !value.is_null());
             let Some(region) = service.get_mut("region").and_then(Value::as_object_mut) else {
                 continue;
             };
@@ -120,12 +121,12 @@ impl Generated {
         files.iter().fold(case, |case, (name, content)| case.with(name, content.to_string()))
     }
 
-    /// With this availability for each service that has none.
+    /// With this availability for each service that has none. One that is null stays left out.
     pub fn requiring(&self, mut availability: impl FnMut(&Value) -> f64) -> Self {
         let mut required = self.clone();
         for service in required
             .tables_mut("service")
-            .filter(|each| !has_any(each, &["availability", "max_revisit"]))
+            .filter(|each| each.get("availability").or(each.get("max_revisit")).is_none())
         {
             service["availability"] = json!(availability(service));
         }

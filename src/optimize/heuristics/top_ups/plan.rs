@@ -88,8 +88,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn usage(&self, limit: &Limit, columns: &[Column]) -> f64 {
-        self.context.model.total(&self.others, |other| limit.usage(other))
-            + columns.iter().map(|own| limit.usage(own)).sum::<f64>()
+        let bought =
+            self.context.model.bought(&self.others).chain(columns.iter().map(|own| (own, 1.0)));
+        limit.total(self.context.problem(), bought)
     }
 
     /// A plan may break a limit on the total, or lack satellites that an entry must have, on its

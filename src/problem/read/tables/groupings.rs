@@ -1,9 +1,11 @@
 //! The keys of an `[[orbit]]` that say how its satellites stand to each other.
 
+use itertools::Itertools;
+
 use crate::limits;
 use crate::orbit::{Formation, PatternKind, Patterns, Phasing, RepeatCycle, Spread};
 use crate::problem::orbits::Grouping;
-use crate::problem::read::node::{KeyTable, Node, Read};
+use crate::problem::read::node::{KeyTable, Node, Read, Value};
 use crate::problem::read::{keys, measure};
 use std::ops::RangeInclusive;
 
@@ -34,8 +36,9 @@ pub fn read(table: KeyTable) -> Read<Grouping> {
     let Some(last) = planar.iter().filter_map(|key| table.get(key)).next_back() else {
         return Ok(Grouping::Loose);
     };
-    let (per_plane, planes) = (table.count("per_plane")?, table.count("planes_per_group")?);
-    let satellites = f64::from(per_plane) * f64::from(planes);
+    let (sizes, planes) = (plane_sizes(table)?, table.count("planes_per_group")?);
+    let per_plane = sizes[0];
+    let satellites = f64::from(sizes[sizes.len() - 1]) * f64::from(planes);
     limits::at_most(
         satellites,
         limits::GROUP_SATELLITES.into(),
@@ -53,9 +56,54 @@ pub fn read(table: KeyTable) -> Read<Grouping> {
     }
 }
 
+/// The sizes of plane that `per_plane` offers, smallest first.
+pub fn plane_sizes(table: KeyTable) -> Read<Vec<u32>> {
+    let mut total = 0;
+    let mut sizes = |item: &Node| {
+        if !item.is_table() {
+            return Ok(vec![item.measured(keys::GROUP)? as u32]);
+        }
+        let range = item.table(keys::PLANE_SIZES)?;
+        let sizes = range.count("from")?..=range.needed("to", "12")? as u32;
+        if sizes.is_empty() {
+            return Err(item.error("this range ends before it begins", "make `to` at least `from`"));
+        }
+        let sizes = sizes.step_by(range.count("step")? as usize).collect_vec();
+        total += sizes.len();
+        limits::at_most(total as f64, limits::CANDIDATES as f64, "sizes", "use narrower ranges")
+            .map_err(|error| item.blame(error))?;
+        Ok(sizes)
+    };
+    let lists = table.defaulted("per_plane", |node| node.each(&mut sizes))?;
+    Ok(lists.concat().into_iter().sorted().collect())
+}
+
+/// Splits Walker's own notation, "53:1584/72/1", at its colon.
+fn with_inclination(pattern: &str) -> (Option<&str>, &str) {
+    pattern.split_once(':').map_or((None, pattern), |(tilt, rest)| (Some(tilt), rest))
+}
+
+/// The inclination that a pattern begins with, as a value of its own in the pattern's place.
+pub fn walker_inclination(table: KeyTable) -> Read<Option<Node>> {
+    let pattern = match table.get("walker") {
+        Some(node) if node.is_table() => node.table(keys::WALKER)?.get("pattern"),
+        other => other,
+    };
+    let Some(pattern) = pattern else { return Ok(None) };
+    let Some(tilt) = with_inclination(pattern.text()?).0 else { return Ok(None) };
+    table.refuse(
+        "inclination",
+        "the Walker pattern gives the inclination already",
+        "leave this out, or the part of the pattern before its colon",
+    )?;
+    Ok(Some(Node { value: Value::Scalar(tilt.to_owned()), ..pattern.clone() }))
+}
+
 fn walker(node: &Node) -> Read<Grouping> {
     let fixed = |pattern: &Node, spread| {
-        pattern.parsed(|text| Formation::walker(text, spread)).map(Grouping::Fixed)
+        pattern
+            .parsed(|text| Formation::walker(with_inclination(text).1, spread))
+            .map(Grouping::Fixed)
     };
     if !node.is_table() {
         return fixed(node, Spread::Delta);
@@ -145,7 +193,8 @@ fn optimized(table: KeyTable) -> Read<Grouping> {
         )
         .map_err(|error| item.blame(error))
     };
-    table.optional("repeat", |node| node.each(check)).map(|_| Grouping::Optimized)
+    let cycles = table.get("repeat").filter(|node| !node.is_table());
+    cycles.map(|node| node.each(check)).transpose().map(|_| Grouping::Optimized)
 }
 
 pub fn spares(table: KeyTable, grouping: Grouping) -> Read<Option<RangeInclusive<u32>>> {

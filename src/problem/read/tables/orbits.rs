@@ -1,5 +1,7 @@
 //! `[[orbit]]`.
 
+use std::ops::RangeInclusive;
+
 use super::groupings;
 use super::shared::Names;
 use crate::earth::Earth;
@@ -21,7 +23,7 @@ pub fn read(
     let (mut entries, mut candidates, mut names) = (Vec::new(), Vec::new(), Names::default());
     for node in top.list("orbit") {
         let table = node.table(keys::ORBIT)?;
-        let entry = entry(table, satellite_cost)?;
+        let entry = entry(table, earth, satellite_cost)?;
         names.claim(&entry.name, table, "orbit")?;
         let expanded = entry.expand(entries.len(), earth).map_err(|error| node.blame(error))?;
         if let Some(flying) = table
@@ -54,7 +56,13 @@ fn check_optimized_count(node: &Node) -> Read<()> {
         .map_err(|error| node.blame(error))
 }
 
-fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
+/// The satellites that a group may have, its spares included.
+fn group_sizes(grouping: Grouping, spares: Option<RangeInclusive<u32>>) -> Vec<u32> {
+    let Grouping::Fixed(formation) = grouping else { return vec![1] };
+    spares.unwrap_or(0..=0).map(|spares| formation.with_spares(spares).satellites()).collect()
+}
+
+fn entry(table: KeyTable, earth: Earth, satellite_cost: f64) -> Read<Entry> {
     let name_node = table.required("name", "\"leo\"")?;
     let name = name_node.name()?;
     if name.contains('@') {
@@ -64,14 +72,9 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
     table.exclusive("count", &["min", "max"], "a count is fixed")?;
     let grouping = groupings::read(table)?;
     let spares = groupings::spares(table, grouping)?;
-    let sizes = match grouping {
-        Grouping::Fixed(formation) => spares
-            .clone()
-            .unwrap_or(0..=0)
-            .map(|spares| formation.with_spares(spares).satellites())
-            .collect(),
-        _ => vec![1],
-    };
+    let plane_sizes = Some(groupings::plane_sizes(table)?).filter(|sizes| sizes.len() > 1);
+    // Groups of several sizes add up to many totals, and the search says if one is out of reach.
+    let sizes = if plane_sizes.is_some() { vec![1] } else { group_sizes(grouping, spares.clone()) };
     let (group, with_spares) = (sizes[0], if spares.is_some() { ", spares included" } else { "" });
     let whole_groups = |node: &Node| match node.measured(measure::SATELLITES)? as u32 {
         count if sizes.iter().any(|size| count % size == 0) => Ok(count),
@@ -104,8 +107,9 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
         table.optional("min", check_optimized_count)?;
     }
     Ok(Entry {
-        family: family(table)?,
+        family: family(table, earth)?,
         grouping,
+        plane_sizes: plane_sizes.unwrap_or_default(),
         cost: table.given("cost")?.unwrap_or(satellite_cost),
         count: table.optional("count", whole_groups)?,
         min,
@@ -116,7 +120,7 @@ fn entry(table: KeyTable, satellite_cost: f64) -> Read<Entry> {
     })
 }
 
-fn family(table: KeyTable) -> Read<Family> {
+fn family(table: KeyTable, earth: Earth) -> Read<Family> {
     let shape = [
         "altitude",
         "inclination",
@@ -137,8 +141,8 @@ fn family(table: KeyTable) -> Read<Family> {
     for key in ["ltan", "ltdn"] {
         table.exclusive(
             key,
-            &["planes_per_group", "walker", "streets"],
-            "all the satellites at a local time share one plane",
+            &["planes_per_group", "streets"],
+            "at a local time there is one plane, or the first of a Walker pattern",
         )?;
         table.exclusive(key, &["node_longitude"], "each of them places the node")?;
     }
@@ -152,8 +156,15 @@ fn family(table: KeyTable) -> Read<Family> {
     if let Some(node) = table.get("longitude") {
         return Ok(Family::Slots { lons_deg: longitudes_deg(node)? });
     }
-    let sizes = sizes(table)?;
-    let inclinations = table.required("inclination", "53")?.each(|item| {
+    let (sizes, altitudes_km) = match table.get("repeat").filter(|node| node.is_table()) {
+        Some(node) => {
+            repeats_within(table, node, earth).map(|(sizes, span)| (sizes, Some(span)))?
+        }
+        None => (sizes(table)?, None),
+    };
+    let in_pattern = groupings::walker_inclination(table)?;
+    let tilts = in_pattern.as_ref().map_or_else(|| table.required("inclination", "53"), Ok)?;
+    let inclinations = tilts.each(|item| {
         if !item.is_table() {
             return Ok(vec![inclination(item)?]);
         }
@@ -164,6 +175,7 @@ fn family(table: KeyTable) -> Read<Family> {
     })?;
     Ok(Family::Grid {
         sizes,
+        altitudes_km,
         inclinations: inclinations.concat(),
         perigee_argument_deg: table.given("arg_of_perigee")?,
         local_times: local_times(table)?,
@@ -224,6 +236,37 @@ pub fn sizes(table: KeyTable) -> Read<Vec<OrbitSize>> {
         Ok(OrbitSize::Heights { perigee_km, apogee_km })
     };
     itertools::iproduct!(perigees_km, apogees_km).map(size).collect()
+}
+
+/// For `repeat = { max_days = … }`: the cycles that may lie in the range of altitude, and that range.
+fn repeats_within(
+    table: KeyTable,
+    node: &Node,
+    earth: Earth,
+) -> Read<(Vec<OrbitSize>, RangeInclusive<f64>)> {
+    let most_days = node.table(keys::REPEATS)?.needed("max_days", "4")? as u32;
+    table.exclusive(
+        "repeat",
+        &["eccentricity", "perigee", "apogee", "arg_of_perigee"],
+        "the tracks within a range of altitude are circular",
+    )?;
+    let altitude = table.required("altitude", "{ from = \"400 km\", to = \"700 km\" }")?;
+    if !altitude.is_table() {
+        return Err(altitude.error(
+            "max_days needs a range of altitude to look in",
+            "write altitude = { from = \"400 km\", to = \"700 km\" }",
+        ));
+    }
+    let fix = "leave it out";
+    altitude.table(keys::RANGE)?.refuse("step", "the repeat cycles set the altitudes", fix)?;
+    let span = altitude.table(keys::ALTITUDE_SPAN)?;
+    let ends_km = [span.needed("from", "\"400 km\"")?, span.needed("to", "\"700 km\"")?];
+    if ends_km[0] > ends_km[1] {
+        return Err(altitude.error("this range ends before it begins", "make `to` at least `from`"));
+    }
+    let cycles = RepeatCycle::near_axes(ends_km.map(|km| earth.radius_km() + km), most_days);
+    let sizes = cycles.into_iter().map(|cycle| OrbitSize::Repeat { cycle, eccentricity: 0.0 });
+    Ok((sizes.collect(), ends_km[0]..=ends_km[1]))
 }
 
 fn repeats(table: KeyTable, node: &Node) -> Read<Vec<OrbitSize>> {

@@ -119,6 +119,7 @@ impl Reader<'_> {
             conditions: conditions::read(table)?,
             availability: match table.get("availability") {
                 None if revisit_s.is_some() => 1.0,
+                None if table.get("max_mean_outage").is_some() => 0.0,
                 _ => table.needed("availability", "\"99.9%\"")?,
             },
             paths: paths(table, dop_limits.is_some())?,

@@ -1,4 +1,4 @@
-//! The single tables: `[satellite]`, `[mission]`, `[injection]` and `[simulation]`.
+//! The single tables: `[satellite]`, `[limits]`, `[mission]`, `[injection]` and `[simulation]`.
 
 use std::f64::consts::TAU;
 
@@ -10,7 +10,7 @@ use crate::problem::mission::{Injection, Mission};
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::satellite::Satellite;
-use crate::problem::{Problem, SimulationSettings};
+use crate::problem::{DesignLimits, Problem, SimulationSettings};
 use crate::text::duration;
 use crate::time::{DAY_S, iso_date};
 
@@ -24,6 +24,15 @@ pub fn satellite(top: KeyTable) -> Read<(Satellite, f64)> {
         design_life_s: table.given("design_life")?,
     };
     Ok((satellite, table.value("cost")?))
+}
+
+pub fn design_limits(top: KeyTable) -> Read<DesignLimits> {
+    let table = top.section("limits", keys::LIMITS)?;
+    Ok(DesignLimits {
+        planes: table.given_count("planes")?,
+        shells: table.given_count("shells")?,
+        min_separation_km: table.given("min_separation")?,
+    })
 }
 
 pub fn mission(top: KeyTable) -> Read<Mission> {
@@ -109,6 +118,18 @@ pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
         ));
     }
 
+    let DesignLimits { shells, min_separation_km, .. } = problem.limits;
+    let has_shells = problem
+        .entries
+        .iter()
+        .any(|entry| entry.patterns().is_some() || entry.formation().is_controlled());
+    if !has_shells && (shells.is_some() || min_separation_km.is_some()) {
+        notes.push(
+            "limits.shells and limits.min_separation hold for walker, streets and even phasing, \
+             and no [[orbit]] has those"
+                .into(),
+        );
+    }
     if satellite.capacity.is_none() && problem.services.iter().any(|service| service.rank != 1) {
         notes.push("rank has no effect without satellite.capacity".into());
     }

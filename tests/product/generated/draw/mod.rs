@@ -1,5 +1,6 @@
 //! The generator: a seed in, a small problem out. It draws every key that the reader knows.
 
+mod choices;
 mod flying;
 mod launches;
 mod orbits;
@@ -67,12 +68,10 @@ pub fn problem(seed: u64) -> Generated {
         |_| json!({ "inclination_error": 0.2, "altitude_error": "10 km" }),
     );
     keys["simulation"] = draw.simulation(seed);
-    Generated {
-        keys,
-        element_sets: draw.element_sets(),
-        imports_a_station: draw.chance(0.1),
-        imports_a_service: draw.chance(0.2),
-    }
+    let element_sets = draw.element_sets();
+    let (imports_a_station, imports_a_service) = (draw.chance(0.1), draw.chance(0.2));
+    draw.add_choices(&mut keys);
+    Generated { keys, element_sets, imports_a_station, imports_a_service }
 }
 
 impl Generator {

@@ -239,8 +239,8 @@ impl Layout<'_> {
 
     pub fn missing(&self, headings: &[Heading]) -> Option<&'static str> {
         let gives = |heading: &Heading, key: &str| {
-            heading.column.key == key
-                || (heading.column.key, key) == ("max_revisit", "availability")
+            let own = heading.column.key;
+            own == key || key == "availability" && ["max_revisit", "max_mean_outage"].contains(&own)
         };
         self.required
             .iter()

@@ -1,0 +1,253 @@
+//! A rough figure for one shell at one place, in microseconds. It guides a search, and proves
+//! nothing.
+//!
+//! A place is swept once for each candidate, and all patterns share that: each plane takes the
+//! nearest longitude. A pattern is tried at more and more nodes, and most fail at the first few.
+
+use std::f64::consts::TAU;
+
+use rustc_hash::FxHashMap;
+
+use super::aspect::{Aspect, Need};
+use super::copies::GroupCopies;
+use super::count::Count;
+use super::estimator::{Estimator, TargetKey, key};
+use super::geometry::chain::NodeSweep;
+use super::groups::fix::{Body, FixProof};
+use super::groups::phase_histogram::PhaseHistogram;
+use super::precision::Precision;
+use super::service::assess::Allowance;
+use crate::numeric::even_point;
+use crate::orbit::Formation;
+use crate::problem::Target;
+
+/// A shell is tried at about one node for each longitude of the sweep, within these numbers.
+const NODES: (usize, usize) = (32, 1024);
+/// Before all have been tried, the outage so far may be so many times what is allowed, and more by
+/// so many times the square root of that.
+const EARLY_RATIO: f64 = 1.15;
+const EARLY_DEVIATIONS: f64 = 3.0;
+/// Moving planes to the nearest longitudes can open gaps that add up to this much of one node's time.
+const FALSE_GAPS: f64 = 0.02;
+/// From this allowed outage on, a sketch has longitudes enough.
+const SKETCHED_OUTAGE: f64 = 0.02;
+/// The sweeps are forgotten once they have so many longitudes in all, which take about 100 MB.
+const MOST_KEPT_LONGITUDES: usize = 2_000_000;
+
+/// In microseconds: one plane at one node, the rest of a node's work, and one satellite at one pose.
+const PLANE_US: f64 = 0.02;
+const NODE_US: f64 = 0.15;
+const POSITION_US: f64 = 0.012;
+/// The meter's units in a microsecond.
+const LOOKS_PER_US: f64 = 5.0;
+
+/// One need at one place, and what serves it besides the shell.
+#[derive(Clone)]
+pub struct GlancePoint {
+    target: Target,
+    need: Need,
+    /// At the instants that the Sun leaves open. For a need never to be out, the fewest ever.
+    given: Count,
+    unlit_share: f64,
+}
+
+/// Copies of a shell, at random against each other.
+#[derive(Clone, Copy)]
+pub struct GlancedShell {
+    pub candidate: usize,
+    pub formation: Formation,
+    pub copies: u32,
+    /// The chance that a slot has a working satellite.
+    pub survival: f64,
+}
+
+impl GlancePoint {
+    pub fn new(
+        estimator: &Estimator,
+        (target, need): (Target, Need),
+        others: &[GroupCopies],
+        at_s: f64,
+    ) -> Self {
+        let mut viewpoint =
+            estimator.viewpoint(target, need.aspect()).with_precision(Precision::Rough);
+        let moments = viewpoint.moments.clone();
+        let given = if need == Need::NeverOut {
+            let least = others.iter().map(|group| viewpoint.least(group, at_s, 0.0).shown);
+            Count::exactly(
+                (least.sum::<u32>() + estimator.always_given(target, &[], at_s)) as usize,
+            )
+        } else {
+            let counts = viewpoint.by_moment(others, at_s);
+            moments.as_ref().map_or_else(|| counts.at(0).clone(), |own| own.mixed_when_lit(&counts))
+        };
+        Self { target, need, given, unlit_share: moments.map_or(0.0, |own| own.unlit_share) }
+    }
+
+    /// Whether no shell is needed here.
+    pub fn is_met(&self, estimator: &Estimator, allowance: Allowance) -> bool {
+        let is_count = estimator.problem.services[self.target.service].properties().is_count;
+        is_count && self.margin(estimator, &self.given, allowance) >= 0.0
+    }
+
+    fn outage(&self, estimator: &Estimator, all: &Count) -> f64 {
+        let when_lit = estimator.problem.services[self.target.service].outage(&all.share);
+        self.unlit_share + (1.0 - self.unlit_share) * when_lit
+    }
+
+    fn margin(&self, estimator: &Estimator, all: &Count, allowance: Allowance) -> f64 {
+        let service = &estimator.problem.services[self.target.service];
+        let figure = match self.need {
+            Need::MeanOutage => all.mean_outage_s(1),
+            Need::Availability | Need::NeverOut => self.outage(estimator, all),
+        };
+        allowance.margin(service, self.need, figure)
+    }
+}
+
+/// The sweeps of the places and candidates that have been glanced at.
+#[derive(Default)]
+pub struct Glance {
+    /// Each with the share of time up to its own, counted over those before it.
+    sweeps: FxHashMap<(TargetKey, Aspect, usize), Vec<(f64, NodeSweep)>>,
+    kept_longitudes: usize,
+    /// About how long the glances have taken since this was last emptied.
+    pub nominal_us: f64,
+}
+
+/// Shares of an interval, in an order in which the first 2ⁿ are always evenly spread (van der
+/// Corput's sequence).
+fn evenly_refining(index: usize) -> f64 {
+    f64::from((index as u32).reverse_bits()) / 2f64.powi(32)
+}
+
+impl Glance {
+    /// The shell's rough margin, unless that is below `least`.
+    pub fn margin(
+        &mut self,
+        estimator: &Estimator,
+        point: &GlancePoint,
+        shell: GlancedShell,
+        (allowance, least): (Allowance, f64),
+    ) -> Option<f64> {
+        let allowed = allowance.outage.powf(1.0 + least);
+        let mut margin = self.count_margin(estimator, point, shell, allowance, allowed)?;
+        let service = &estimator.problem.services[point.target.service];
+        let is_alone = shell.copies == 1 && point.given.share_of(0) == 1.0;
+        if let Some(limits) = service.dop_limits.filter(|_| is_alone && margin >= least) {
+            let site = &estimator.ends(point.target)[0];
+            let proof = FixProof {
+                site,
+                limits,
+                paths: service.paths,
+                still_km: &[],
+                meter: &estimator.meter,
+            };
+            let orbit = &estimator.problem.candidates[shell.candidate].orbit;
+            let body = Body::Shell { orbit, formation: shell.formation, missing: &(0..0) };
+            let (misses, poses) = proof.sample(&body, allowed);
+            self.nominal_us +=
+                poses as f64 * (NODE_US + POSITION_US * f64::from(shell.formation.satellites()));
+            margin =
+                margin.min(allowance.margin(service, point.need, misses as f64 / poses as f64));
+        }
+        (margin >= least).then_some(margin)
+    }
+
+    /// By the count alone. `None` as soon as its outage is clearly more than `allowed`.
+    fn count_margin(
+        &mut self,
+        estimator: &Estimator,
+        point: &GlancePoint,
+        shell: GlancedShell,
+        allowance: Allowance,
+        allowed: f64,
+    ) -> Option<f64> {
+        let paths = estimator.problem.services[point.target.service].paths as usize;
+        let GlancedShell { candidate, formation, copies, survival } = shell;
+        let with_others = |sum: &Count, nodes: usize| {
+            let mut mean = Count::default();
+            mean.add_scaled(1.0 / nodes as f64, sum);
+            mean.thinned(survival, paths).repeated(copies, paths).and(&point.given, paths)
+        };
+        // Independent groups can be at their worst together, so each copy must do its share.
+        let lacking = paths.saturating_sub(point.given.least().unwrap_or(paths));
+        let time_out = |sum: &Count, nodes: usize| match point.need {
+            Need::NeverOut if survival < 1.0 => f64::INFINITY,
+            Need::NeverOut => sum.short_of(lacking.div_ceil(copies as usize)),
+            Need::Availability => nodes as f64 * point.outage(estimator, &with_others(sum, nodes)),
+            Need::MeanOutage => 0.0,
+        };
+
+        self.add_sweeps(estimator, point, candidate);
+        let sweeps = &self.sweeps[&(key(point.target), point.need.aspect(), candidate)];
+        let period = formation.node_period_rad() / TAU;
+        let wanted = (period * (sweeps[0].1.len() * sweeps.len()) as f64) as usize;
+        let all_nodes = wanted.next_power_of_two().clamp(NODES.0, NODES.1);
+        let mut histogram = PhaseHistogram::new(formation.per_plane, None, &(0..0));
+        let mut sum = Count::default();
+        for nodes in 1..=all_nodes {
+            let chosen = sweeps.partition_point(|(share, _)| *share < even_point(nodes)[1]);
+            let sweep = &sweeps[chosen.min(sweeps.len() - 1)].1;
+            let first = (period * evenly_refining(nodes - 1) * sweep.len() as f64).floor();
+            add_node(&mut sum, &mut histogram, formation, sweep, first);
+            self.nominal_us += NODE_US + PLANE_US * f64::from(formation.planes);
+            let tolerated =
+                EARLY_RATIO * allowed * nodes as f64 + EARLY_DEVIATIONS * allowed.sqrt();
+            if nodes.is_power_of_two() && time_out(&sum, nodes) > tolerated + FALSE_GAPS {
+                return None;
+            }
+        }
+        if point.need != Need::MeanOutage && allowed * all_nodes as f64 <= FALSE_GAPS {
+            // So small an outage cannot be told from the gaps that are not there.
+            return Some(f64::INFINITY);
+        }
+        Some(point.margin(estimator, &with_others(&sum, all_nodes), allowance))
+    }
+
+    fn add_sweeps(&mut self, estimator: &Estimator, point: &GlancePoint, candidate: usize) {
+        let own_key = (key(point.target), point.need.aspect(), candidate);
+        if self.sweeps.contains_key(&own_key) {
+            return;
+        }
+        if self.kept_longitudes > MOST_KEPT_LONGITUDES {
+            self.sweeps.clear();
+            self.kept_longitudes = 0;
+        }
+        let allowed = estimator.problem.services[point.target.service].allowed_outage();
+        let precision =
+            if allowed >= SKETCHED_OUTAGE { Precision::Sketch } else { Precision::Rough };
+        let viewpoint =
+            estimator.viewpoint(point.target, point.need.aspect()).with_precision(precision);
+        let (mut sweeps, looks) = viewpoint.weighted_sweeps(candidate);
+        let mut so_far = 0.0;
+        for (share, sweep) in &mut sweeps {
+            so_far += *share;
+            *share = so_far;
+            self.kept_longitudes += sweep.len();
+        }
+        self.nominal_us += looks as f64 / LOOKS_PER_US;
+        self.sweeps.insert(own_key, sweeps);
+    }
+}
+
+/// Adds the shell's count over all its phases, with its first node so many longitudes along a sweep.
+fn add_node(
+    sum: &mut Count,
+    histogram: &mut PhaseHistogram,
+    formation: Formation,
+    sweep: &NodeSweep,
+    first: f64,
+) {
+    let stride = formation.node_step_rad() / TAU * sweep.len() as f64;
+    let lead_rad = formation.phase_step_rad();
+    histogram.add_to(sum, 1.0, |histogram| {
+        for plane in 0..formation.planes as usize {
+            let nearest = (first + stride * plane as f64 + 0.5) as usize;
+            let stretches =
+                &sweep[if nearest < sweep.len() { nearest } else { nearest % sweep.len() }];
+            if !stretches.is_empty() {
+                histogram.add_plane(plane, lead_rad * plane as f64, stretches.iter().copied());
+            }
+        }
+    });
+}

@@ -1,0 +1,78 @@
+//! How a design's figures vary over a region, which decides how few points may stand for all.
+
+use crate::estimate::copies::GroupCopies;
+use crate::estimate::estimator::Estimator;
+use crate::estimate::viewpoint::MOST_INTEGRATED_SITES;
+use crate::orbit::Orbit;
+use crate::problem::{Shortcut, Target};
+use crate::time::DAY_S;
+
+/// In a longer window, a part of a day changes no figure by more than the estimates are good to.
+const MANY_DAYS: f64 = 300.0;
+
+/// A smaller grid takes no longer than the climb from it.
+const MANY_POINTS: usize = 200;
+
+impl Estimator<'_> {
+    fn is_tied_to_ground(&self, groups: &[GroupCopies]) -> bool {
+        self.options(groups)
+            .any(|option| self.problem.placement_of(option.candidate).is_tied_to_ground())
+    }
+
+    /// A slot's edge is sharp enough to hide between any points that are sampled.
+    pub(super) fn has_slots(&self, groups: &[GroupCopies]) -> bool {
+        self.options(groups)
+            .any(|option| self.problem.placement_of(option.candidate).longitude_deg().is_some())
+    }
+
+    /// Whether a figure takes sweeps of planes, and not only single integrals or flights.
+    pub(super) fn has_sweeps(&self, service: usize, groups: &[GroupCopies]) -> bool {
+        let service = &self.problem.services[service];
+        let is_swept =
+            service.max_wait_s.is_some() || service.gateways.len() >= MOST_INTEGRATED_SITES;
+        self.options(groups).any(|option| {
+            option.chosen_slots().is_none() && (is_swept || option.formations()[0].satellites() > 1)
+        })
+    }
+
+    /// Whether a region's service is the same at every longitude.
+    pub fn by_latitude(&self, service: usize, groups: &[GroupCopies]) -> bool {
+        self.is_zonal(service, groups) && self.in_orbit.flying.motions.is_empty()
+    }
+
+    /// The same, were no satellites flown.
+    pub(super) fn is_zonal(&self, service: usize, groups: &[GroupCopies]) -> bool {
+        let (service, days) =
+            (&self.problem.services[service], self.problem.simulation.duration_s / DAY_S);
+        // A part of a day favours the longitudes that have the Sun or a plane then, and so does a
+        // plane that slips past the Sun.
+        let has_even_sun = !self.problem.is_estimated_by_moment(service)
+            || (days.fract() == 0.0 || days > MANY_DAYS)
+                && self.problem.local_time_orbits().all(Orbit::keeps_local_time)
+                && self.problem.fixed_planes.iter().all(|plane| plane.orbit.keeps_local_time());
+        has_even_sun && Shortcut::FoldLongitudes.suits(service) && !self.is_tied_to_ground(groups)
+    }
+
+    /// Groups at random nodes pass every place, so their figures change gradually, over about the
+    /// half width of the narrowest view. That is in degrees. `None` for any other design.
+    pub(super) fn smooth_over_deg(&self, service: usize, groups: &[GroupCopies]) -> Option<f64> {
+        let problem = self.problem;
+        let point = problem.services[service].region.as_ref()?.grid[0].point;
+        let is_smooth = Shortcut::ThinRegion.is_on()
+            && !self.has_flown(groups)
+            && !self.is_tied_to_ground(groups)
+            && problem.fixed_planes.is_empty();
+        let site = self.ends(Target { service, point: Some(point) }).pop().filter(|_| is_smooth)?;
+        let orbits = self.options(groups).map(|option| &problem.candidates[option.candidate].orbit);
+        let widths_rad = orbits.map(|orbit| site.narrowest_rad(orbit.perigee_radius_km()));
+        widths_rad.reduce(f64::min).map(f64::to_degrees)
+    }
+
+    /// Whether a service has a grid of many points, whose figures are slow and change gradually.
+    pub(in crate::estimate) fn is_thinned(&self, service: usize, groups: &[GroupCopies]) -> bool {
+        let region = self.problem.services[service].region.as_ref();
+        region.is_some_and(|region| region.grid.len() >= MANY_POINTS)
+            && self.has_sweeps(service, groups)
+            && self.smooth_over_deg(service, groups).is_some()
+    }
+}

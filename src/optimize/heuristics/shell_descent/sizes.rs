@@ -1,0 +1,73 @@
+//! The order in which the sizes of shell are tried.
+//!
+//! A ladder of growing sizes finds a first shell. Fewer satellites can do what more cannot, so every
+//! size somewhat below the best is then tried: the round ones upwards, and the rest downwards.
+
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
+
+use crate::optimize::objective::Goal;
+
+/// Each rung of the ladder is at least so many times the last.
+const RUNG_RATIO: f64 = 1.2;
+/// Sizes are tried down to this share of the best, or to 1 if that is no more than so many.
+const LOWEST_SHARE: f64 = 0.7;
+const FEW: u32 = 32;
+
+#[derive(Default)]
+pub struct SizeOrder {
+    rung: u32,
+    /// Of the latest shell that was found.
+    found: Option<u32>,
+    /// For each size that has been tried: how often, and whether it is to be tried again.
+    tried: HashMap<u32, (usize, bool)>,
+}
+
+/// Sizes near this one that are multiples of the result divide into planes in many ways.
+fn round_step(size: u32) -> u32 {
+    match size {
+        ..4 => 1,
+        4..12 => 2,
+        12..36 => 6,
+        36..600 => 12,
+        600.. => 60,
+    }
+}
+
+impl SizeOrder {
+    pub fn next(&mut self, open: RangeInclusive<u32>, goal: Goal) -> Option<u32> {
+        let (smallest, largest) = open.into_inner();
+        let best = self.found.unwrap_or(largest).min(largest);
+        let lowest =
+            smallest.max(if best <= FEW { 1 } else { (LOWEST_SHARE * f64::from(best)) as u32 });
+        let is_open = |size: &u32| self.tried.get(size).is_none_or(|&(_, again)| again);
+        let near = (lowest..=largest).filter(is_open);
+
+        let higher = ((RUNG_RATIO * f64::from(self.rung)) as u32).max(self.rung + 1).max(smallest);
+        let rung = higher.next_multiple_of(round_step(higher));
+        let again = self.tried.iter().filter(|(size, (_, again))| *again && **size <= largest);
+        let size = if goal == Goal::Margin {
+            near.max()?
+        } else if let Some(size) = again.map(|(&size, _)| size).min() {
+            size
+        } else if self.rung < lowest && rung <= largest {
+            self.rung = rung;
+            rung
+        } else {
+            near.clone().find(|size| size.is_multiple_of(round_step(best))).or(near.max())?
+        };
+        let (tries, again) = self.tried.entry(size).or_default();
+        (*tries, *again) = (*tries + 1, false);
+        Some(size)
+    }
+
+    pub fn found(&mut self, size: u32) {
+        self.found = Some(size);
+    }
+
+    /// The shell that was found there has failed after all.
+    pub fn try_again(&mut self, size: u32, most_tries: usize) {
+        self.found = None;
+        self.tried.entry(size).and_modify(|(tries, again)| *again = *tries < most_tries);
+    }
+}

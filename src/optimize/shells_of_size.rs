@@ -1,0 +1,142 @@
+//! The shells of one size, and the ways to launch them.
+
+use std::ops::RangeInclusive;
+
+use super::column::Column;
+use super::context::Context;
+use super::limit::Bounded;
+use super::master::Master;
+use super::objective::{Goal, Objective};
+use super::task::Task;
+use super::tuning::Work;
+use crate::design::{GroupOption, options_of_one};
+use crate::estimate::ShellLayout;
+use crate::orbit::Formation;
+
+/// Pricing a layout takes about so many microseconds, and one more for every so many planes.
+const LAYOUT_US: Work = 2;
+const PLANES_PER_US: Work = 8;
+
+/// One way to launch the shells of a layout. Its price does not depend on their phasing.
+pub struct Way {
+    pub layout: usize,
+    /// Its place among the layout's options.
+    option: usize,
+    pub price: f64,
+}
+
+pub struct ShellsOfSize {
+    pub layouts: Vec<ShellLayout>,
+    /// Cheapest first, and then by their planes.
+    pub ways: Vec<Way>,
+}
+
+fn options(master: &Master, candidate: usize, formation: Formation) -> Vec<GroupOption> {
+    options_of_one(
+        master.context.problem(),
+        candidate,
+        formation,
+        master.objective().launch_price(),
+    )
+}
+
+impl ShellsOfSize {
+    /// `is_wanted` is shown one pattern for each way, and must not go by its phasing.
+    pub fn new(
+        master: &Master,
+        candidates: &[usize],
+        size: u32,
+        is_wanted: impl Fn(&Column) -> bool,
+    ) -> Self {
+        let problem = master.context.problem();
+        let (mut layouts, mut ways) = (Vec::new(), Vec::new());
+        for &candidate in candidates {
+            let patterns =
+                problem.entry_of(candidate).patterns().filter(|patterns| size <= patterns.most);
+            for shells in patterns.into_iter().flat_map(|patterns| patterns.layouts(size)) {
+                master.context.spend(LAYOUT_US + Work::from(shells[0].planes) / PLANES_PER_US);
+                let before = ways.len();
+                for (option, own) in options(master, candidate, shells[0]).into_iter().enumerate() {
+                    let column = master.context.model.priced(problem, own);
+                    if is_wanted(&column) {
+                        let price = column.price(master.objective());
+                        ways.push(Way { layout: layouts.len(), option, price });
+                    }
+                }
+                if ways.len() > before {
+                    layouts.push(ShellLayout { candidate, shells });
+                }
+            }
+        }
+        let planes = |way: &Way| layouts[way.layout].shells[0].planes;
+        ways.sort_by(|a, b| a.price.total_cmp(&b.price).then(planes(a).cmp(&planes(b))));
+        Self { layouts, ways }
+    }
+
+    /// Of the spacings of streets, the middle one comes first, since it has most to spare.
+    pub fn patterns(&self, way: &Way) -> impl Iterator<Item = Formation> + use<'_> {
+        let shells = &self.layouts[way.layout].shells;
+        let middle =
+            shells.first().and_then(Formation::spacing_deg).map_or(0, |_| shells.len() / 2);
+        shells[middle..].iter().chain(&shells[..middle]).copied()
+    }
+
+    pub fn column(&self, master: &Master, way: &Way, formation: Formation) -> Option<Column> {
+        let candidate = self.layouts[way.layout].candidate;
+        let option = options(master, candidate, formation).into_iter().nth(way.option)?;
+        Some(master.context.model.priced(master.context.problem(), option))
+    }
+}
+
+/// The candidates whose shells a search may choose, and what is known of those before any is made.
+#[derive(Clone)]
+pub struct ShellOffer {
+    pub candidates: Vec<usize>,
+    /// Those that the limits on a total may allow.
+    pub sizes: RangeInclusive<u32>,
+    /// No shell costs less for each of its satellites.
+    least_price_each: f64,
+    goal: Goal,
+}
+
+impl ShellOffer {
+    pub fn new(context: &Context, task: &Task, candidates: Vec<usize>) -> Self {
+        let problem = context.problem();
+        let least_each = |objective| {
+            let each =
+                |&candidate: &usize| context.model.least_price_each(problem, candidate, objective);
+            candidates.iter().map(each).fold(f64::INFINITY, f64::min)
+        };
+        let entries = || candidates.iter().map(|&candidate| problem.entry_of(candidate));
+        let mut most =
+            entries().filter_map(|entry| Some(entry.patterns()?.most)).max().unwrap_or(0);
+        for limit in &task.requirements.limits {
+            if let Bounded::Total(objective) = limit.on {
+                most = most.min((limit.ceiling() / least_each(objective) + 1e-9) as u32);
+            }
+        }
+        // Spares count among a design's satellites, and not in a shell's size.
+        let has_spares = entries().any(|entry| entry.spares.is_some());
+        let fewest = if has_spares { 1 } else { task.fewest_satellites.max(1) };
+        let least_price_each = match task.goal {
+            Goal::Least(objective) => least_each(objective),
+            Goal::Margin => 0.0,
+        };
+        Self { candidates, sizes: fewest..=most, least_price_each, goal: task.goal }
+    }
+
+    pub fn within(self, sizes: RangeInclusive<u32>) -> Self {
+        let sizes = *self.sizes.start().max(sizes.start())..=*self.sizes.end().min(sizes.end());
+        Self { sizes, ..self }
+    }
+
+    /// No shells of so many satellites or more have a lower value.
+    pub fn floor(&self, satellites: u32) -> f64 {
+        let price = f64::from(satellites) * self.least_price_each;
+        match self.goal {
+            Goal::Margin => f64::NEG_INFINITY,
+            Goal::Least(Objective::Launches) => (price - 1e-9).ceil(),
+            Goal::Least(_) => price,
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! A bound on every design of shells and groups, of any size: the satellites' time in view must add
+//! up to what each place needs.
+//!
+//! With k paths and an availability q, the mean count of usable satellites is at least k·q. For a
+//! mean outage of at most L, with each satellite in view for p of the time and rising ν times a
+//! second, Σ (p + L·ν) is at least 1.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use crate::design::GroupOption;
+use crate::error::Error;
+use crate::estimate::Need;
+use crate::optimize::context::Context;
+use crate::optimize::hard_places::HardPlace;
+use crate::optimize::heuristics::shell_descent::first_places;
+use crate::optimize::master::{Master, Source, Turn};
+use crate::optimize::objective::Objective;
+use crate::optimize::program::{Effort, Ending, Numbers, Program};
+use crate::optimize::requirements::Requirements;
+use crate::optimize::stop::Stop;
+use crate::optimize::task::Task;
+use crate::optimize::tuning::Work;
+use crate::orbit::Formation;
+
+/// So many places are taken.
+const MOST_PLACES: usize = 16;
+/// A satellite may be in view for so many times what is estimated, and a design's own estimate may
+/// be too high by so much.
+const ESTIMATE_RATIO: f64 = 1.01;
+const ESTIMATE_ERROR: f64 = 2e-3;
+/// The other sources each do so many times its work before it.
+const DELAY_RATIO: Work = 3;
+
+pub struct TimeInView {
+    candidates: Vec<usize>,
+    places: Vec<HardPlace>,
+    work: Work,
+    is_done: bool,
+}
+
+impl TimeInView {
+    /// `None` where a satellite may be put at a place that is better than the mean.
+    pub fn new(context: &Context, task: &Task, objective: Objective) -> Option<Self> {
+        let problem = context.problem();
+        if problem.has_optimized_entries() || problem.has_local_times() {
+            return None;
+        }
+        let is_offered = |&candidate: &usize| {
+            problem.entry_of(candidate).is_on_offer()
+                && context.model.least_price_each(problem, candidate, objective).is_finite()
+        };
+        let candidates = (0..problem.candidates.len()).filter(is_offered).collect_vec();
+        let is_linear =
+            |place: &HardPlace| place.need != Need::MeanOutage || !problem.has_flying_satellites();
+        let places = first_places(context, &task.requirements);
+        let stride = places.len().div_ceil(MOST_PLACES).max(1);
+        let places = places
+            .into_iter()
+            .enumerate()
+            .filter(|(rank, _)| *rank < MOST_PLACES / 4 || rank % stride == 0);
+        let places = places.map(|(_, place)| place).filter(is_linear).collect_vec();
+        let nominal_us = |(&candidate, place): (&usize, &HardPlace)| {
+            let single = GroupOption::unlaunched(candidate, Formation::SINGLE);
+            context.estimator.nominal_count_us(place.target.service, &single)
+        };
+        let work = itertools::iproduct!(&candidates, &places).map(nominal_us).sum::<f64>() as Work;
+        Some(Self { candidates, places, work, is_done: false })
+    }
+
+    /// What one satellite of each candidate adds at a place, and what they must add up to.
+    fn row(
+        &self,
+        context: &Context,
+        requirements: &Requirements,
+        place: HardPlace,
+    ) -> (Vec<(usize, f64)>, f64) {
+        let (problem, at_s) = (context.problem(), context.model.checks[place.check].at_s);
+        let (service, allowance) =
+            (&problem.services[place.target.service], requirements.allowance(place.check));
+        let mut viewpoint = context.estimator.viewpoint(place.target, place.need.aspect());
+        let limit_s = match place.need {
+            Need::MeanOutage => service.max_mean_outage_s.unwrap_or(0.0) * allowance.stretch,
+            Need::Availability | Need::NeverOut => 0.0,
+        };
+        let given = viewpoint.design(&[], at_s);
+        let lacking: f64 = (1..=service.paths as usize).map(|path| given.short_of(path)).sum();
+        let forgiven = if place.need == Need::Availability { allowance.outage } else { 0.0 };
+        let gain = |&candidate: &usize| {
+            let one = viewpoint.formation(candidate, Formation::SINGLE);
+            ESTIMATE_RATIO
+                * problem.satellite.unfailed(at_s)
+                * (one.share_of(1) + limit_s * one.rise_from(0))
+        };
+        let gains = self.candidates.iter().map(gain).enumerate().collect();
+        (gains, lacking - f64::from(service.paths) * (forgiven + ESTIMATE_ERROR))
+    }
+
+    fn raise_floor(&mut self, master: &mut Master) -> Result<(), Error> {
+        self.is_done = true;
+        let (context, objective) = (&master.context, master.objective());
+        context.spend(self.work);
+        let row = |&place: &HardPlace| self.row(context, &master.task.requirements, place);
+        let rows = context
+            .estimator
+            .meter
+            .before(&context.cutoff, || self.places.par_iter().map(row).collect::<Vec<_>>());
+        let mut program = Program::default();
+        for &candidate in &self.candidates {
+            let price = context.model.least_price_each(context.problem(), candidate, objective);
+            program.add_variable(price, crate::limits::SATELLITES.into(), Numbers::Fractional);
+        }
+        for (gains, least) in rows.into_iter().flatten().filter(|(_, least)| *least > 0.0) {
+            program.at_least(gains, least);
+        }
+        let answer = context.solve(&program, Effort::FRACTIONAL, None)?;
+        if answer.ending == Ending::WithinGap && answer.bound.is_finite() {
+            let is_whole = objective != Objective::Cost;
+            master.raise_floor(if is_whole {
+                (answer.bound - 1e-6).ceil()
+            } else {
+                answer.bound
+            })?;
+        }
+        Ok(())
+    }
+}
+
+impl Source for TimeInView {
+    fn delay(&self, _: &Task) -> Work {
+        DELAY_RATIO * self.work
+    }
+
+    fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {
+        self.raise_floor(master).map(|()| Turn::Done(Stop::Effort))
+    }
+
+    /// No other bound holds for a mix of large shells.
+    fn finish(&mut self, master: &mut Master) -> Result<(), Error> {
+        if !self.is_done && master.has_large_mix() { self.raise_floor(master) } else { Ok(()) }
+    }
+}

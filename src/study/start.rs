@@ -1,0 +1,80 @@
+//! The design that a search is given to beat: reading it in, and saying what became of it.
+
+use crate::design::{Design, Purchase, dispatches};
+use crate::error::InputError;
+use crate::optimize::{Optimizer, StartFault};
+use crate::problem::{Problem, Schedule};
+use crate::setting::{Naming, Setting};
+use crate::study::results::Report;
+use crate::time::{after, iso_date};
+
+/// Its groups as the search's model has them, and the notes on how they were read.
+pub fn purchases(
+    problem: &Problem,
+    schedule: Option<&Schedule>,
+    design: &Design,
+    naming: Naming,
+) -> Result<(Vec<Purchase>, Vec<String>), InputError> {
+    let about = |error: InputError| error.about(naming.of(Setting::Start));
+    let mut notes = Vec::new();
+    let mut purchases = design.purchases(problem, &mut notes).map_err(about)?;
+    match schedule {
+        None if design.is_plan() => {
+            let fix = "give it to `plan`, or give a design that `optimize` has saved";
+            return Err(about(InputError::new("this design has launch dates", fix)));
+        }
+        None => {}
+        Some(schedule) => {
+            // A design without dates goes up whole at the start.
+            purchases
+                .iter_mut()
+                .for_each(|own| own.timing.launch_s = own.timing.launch_s.or(Some(0.0)));
+            check_dates(problem, schedule, &purchases).map_err(about)?;
+        }
+    }
+    let name = naming.of(Setting::Start);
+    Ok((purchases, notes.into_iter().map(|note| format!("{name}: {note}")).collect()))
+}
+
+fn check_dates(
+    problem: &Problem,
+    schedule: &Schedule,
+    purchases: &[Purchase],
+) -> Result<(), InputError> {
+    let is_on_step =
+        |launch_s: f64| (0..schedule.steps()).any(|step| schedule.elapsed_s(step) == launch_s);
+    let dispatches = dispatches(problem, purchases);
+    match dispatches.iter().map(|each| each.launch_s()).find(|&launch_s| !is_on_step(launch_s)) {
+        None => Ok(()),
+        Some(launch_s) => Err(InputError::new(
+            format!(
+                "no step of the plan starts on {}, when this design has a launch",
+                iso_date(after(problem.epoch(), launch_s))
+            ),
+            "move that launch, or change mission.step",
+        )),
+    }
+}
+
+/// Says so if the search has not used the design, or has ended with it.
+pub fn note_outcome(report: &mut Report, optimizer: &Optimizer) {
+    let (problem, name) = (optimizer.estimator().problem, report.naming.of(Setting::Start));
+    let fault = match optimizer.start() {
+        None => return,
+        Some(Ok((purchases, _))) if purchases == report.purchases => {
+            return report.note(format!(
+                "no better design than that of {name} was found; it need not be one of those \
+                 that were searched"
+            ));
+        }
+        Some(Ok(_)) => return,
+        Some(Err(StartFault::Breaks(limit))) => {
+            format!("does not keep to {}", limit.name(problem, report.naming))
+        }
+        Some(Err(StartFault::Misses { service })) => {
+            format!("is not shown to meet {}", problem.services[service].name)
+        }
+        Some(Err(StartFault::Unchecked)) => "could not be checked in time".into(),
+    };
+    report.note(format!("the design of {name} {fault}, so the search did not use it"));
+}
