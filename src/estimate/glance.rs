@@ -29,7 +29,9 @@ const EARLY_RATIO: f64 = 1.15;
 const EARLY_DEVIATIONS: f64 = 3.0;
 /// Moving planes to the nearest longitudes can open gaps that add up to this much of one node's time.
 const FALSE_GAPS: f64 = 0.02;
-/// From this allowed outage on, a sketch has longitudes enough.
+/// DOP is tried at so many poses that a shell which only just holds has no fix at so many.
+const EXPECTED_MISSES: f64 = 10.0;
+/// From this allowed outage on, a sketch of a wait has longitudes enough.
 const SKETCHED_OUTAGE: f64 = 0.02;
 /// The sweeps are forgotten once they have so many longitudes in all, which take about 100 MB.
 const MOST_KEPT_LONGITUDES: usize = 2_000_000;
@@ -144,7 +146,8 @@ impl Glance {
             };
             let orbit = &estimator.problem.candidates[shell.candidate].orbit;
             let body = Body::Shell { orbit, formation: shell.formation, missing: &(0..0) };
-            let (misses, poses) = proof.sample(&body, allowed);
+            let (misses, poses) =
+                proof.sample(&body, allowed, NODES.0.max((EXPECTED_MISSES / allowed) as usize));
             self.nominal_us +=
                 poses as f64 * (NODE_US + POSITION_US * f64::from(shell.formation.satellites()));
             margin =
@@ -213,9 +216,13 @@ impl Glance {
             self.sweeps.clear();
             self.kept_longitudes = 0;
         }
-        let allowed = estimator.problem.services[point.target.service].allowed_outage();
-        let precision =
-            if allowed >= SKETCHED_OUTAGE { Precision::Sketch } else { Precision::Rough };
+        let service = &estimator.problem.services[point.target.service];
+        let has_wait = point.need.aspect().wait_s(service).is_some();
+        let precision = if has_wait && service.allowed_outage() >= SKETCHED_OUTAGE {
+            Precision::Sketch
+        } else {
+            Precision::Rough
+        };
         let viewpoint =
             estimator.viewpoint(point.target, point.need.aspect()).with_precision(precision);
         let (mut sweeps, looks) = viewpoint.weighted_sweeps(candidate);

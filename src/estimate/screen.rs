@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::aspect::Aspect;
+use super::aspect::{Aspect, Need};
 use super::copies::GroupCopies;
 use super::count::Count;
 use super::estimator::Estimator;
@@ -16,6 +16,7 @@ use super::geometry::plane::{Narrowing, Tilted};
 use super::groups::fix::{Body, FixProof};
 use super::groups::formation::node_divisions;
 use super::groups::phase_histogram::PhaseHistogram;
+use super::service::assess::Allowance;
 use crate::design::{GroupOption, Timing};
 use crate::numeric::even_point;
 use crate::orbit::{Formation, Orbit};
@@ -30,12 +31,14 @@ const SPREAD_POSES: usize = 16;
 /// An outage is first sampled at so many nodes. That is smooth, so a mean of twice what is allowed,
 /// and of one more node that is out for half the time, rules a shell out.
 const SAMPLED_NODES: usize = 256;
-/// A place at which shells are tried, and the outage that is allowed there.
+
+/// A place at which shells are tried, and what is allowed there.
 #[derive(Clone, Copy)]
 pub struct TestPoint {
     pub target: Target,
+    pub need: Need,
     pub at_s: f64,
-    pub allowed: f64,
+    pub allowance: Allowance,
 }
 
 /// Shells of one candidate that differ in phasing or spacing alone.
@@ -74,7 +77,7 @@ impl ShellScreen {
         let mut posed = Vec::new();
         for point in points
             .iter()
-            .filter(|point| point.allowed == 0.0)
+            .filter(|point| point.allowance.outage == 0.0)
             .unique_by(|point| point.target.service)
         {
             let service = point.target.service;
@@ -97,7 +100,11 @@ impl ShellScreen {
                 if shells.is_empty() || estimator.meter.must_give_up() {
                     break;
                 }
-                retain_at(estimator, *point, *candidate, shells);
+                if point.need == Need::MeanOutage && point.allowance.outage > 0.0 {
+                    retain_by_mean_outage(estimator, *point, *candidate, shells);
+                } else {
+                    retain_at(estimator, *point, *candidate, shells);
+                }
             }
             shells.sort();
         });
@@ -162,13 +169,33 @@ fn retain_unless_clearly_out(
     }
 }
 
+/// Losses can shorten the mean outage as well as lengthen it, so this takes only shells that have
+/// none.
+fn retain_by_mean_outage(
+    estimator: &Estimator,
+    point: TestPoint,
+    candidate: usize,
+    shells: &mut Vec<Formation>,
+) {
+    if estimator.problem.has_failures() {
+        return;
+    }
+    let mut viewpoint = estimator.viewpoint(point.target, Aspect::Timed);
+    shells.retain(|&formation| {
+        let option = GroupOption::unlaunched(candidate, formation);
+        let count =
+            viewpoint.design(&[GroupCopies::new(&option, Timing::default(), 1.0)], point.at_s);
+        point.allowance.margin(viewpoint.service, point.need, count.mean_outage_s(1)) >= 0.0
+    });
+}
+
 fn retain_at(
     estimator: &Estimator,
     point: TestPoint,
     candidate: usize,
     shells: &mut Vec<Formation>,
 ) {
-    let TestPoint { target, at_s, allowed } = point;
+    let TestPoint { target, at_s, allowance: Allowance { outage: allowed, .. }, .. } = point;
     let problem = estimator.problem;
     let (mut viewpoint, is_alone) =
         (estimator.viewpoint(target, Aspect::Served), !problem.has_flying_satellites());

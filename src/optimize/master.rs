@@ -42,7 +42,12 @@ pub trait Source {
         0
     }
 
-    /// It gets so many times the work of another.
+    /// The work that it does before a source that is listed after it has a turn.
+    fn head_start(&self, _task: &Task) -> Work {
+        0
+    }
+
+    /// From then on it gets so many times the work of another.
     fn pace(&self) -> Work {
         1
     }
@@ -74,6 +79,15 @@ struct Entrant {
     source: Box<dyn Source>,
     work: Work,
     turn: Turn,
+}
+
+impl Entrant {
+    /// The lowest goes next: that is the one which has had the least work, as its own terms count it.
+    fn rank(&self, task: &Task) -> Work {
+        let source = &self.source;
+        source.delay(task)
+            + self.work.saturating_sub(source.head_start(task)).div_ceil(source.pace())
+    }
 }
 
 /// Copies of the model's columns, and one each of some that the model does not have yet.
@@ -169,11 +183,7 @@ impl<'a> Master<'a> {
     }
 
     fn run(&mut self, sources: Sources) -> Result<Found, Error> {
-        let enter = |source: Box<dyn Source>| Entrant {
-            work: source.delay(&self.task),
-            source,
-            turn: Turn::Continue,
-        };
+        let enter = |source: Box<dyn Source>| Entrant { work: 0, source, turn: Turn::Continue };
         let mut entrants = sources.into_iter().map(enter).collect_vec();
         let stop = loop {
             self.context.update_cutoff();
@@ -187,12 +197,14 @@ impl<'a> Master<'a> {
                 .progress
                 .set_standing(|| self.task.standing(self.best(), self.standing.bound));
 
-            // The source that has had the least work goes next.
-            let next = active.into_iter().min_by_key(|&index| entrants[index].work).unwrap_or(0);
+            let next = active
+                .into_iter()
+                .min_by_key(|&index| entrants[index].rank(&self.task))
+                .unwrap_or(0);
             let entrant = &mut entrants[next];
             let before = self.context.work();
             entrant.turn = entrant.source.advance(self)?;
-            entrant.work += ((self.context.work() - before) / entrant.source.pace()).max(1);
+            entrant.work += (self.context.work() - before).max(1);
         };
         entrants.iter_mut().try_for_each(|entrant| entrant.source.finish(self))?;
         Ok(self.conclude(&entrants, stop))
@@ -294,6 +306,11 @@ impl<'a> Master<'a> {
     /// Whether that is so of all the designs that the sources' bounds speak of.
     pub fn is_settled(&self) -> bool {
         self.is_closed_by(self.standing.bound)
+    }
+
+    /// No design at all has a lower value.
+    pub fn floor(&self) -> f64 {
+        self.standing.floor
     }
 
     pub fn has_large_mix(&self) -> bool {

@@ -96,6 +96,7 @@ pub struct ShellOffer {
     pub sizes: RangeInclusive<u32>,
     /// No shell costs less for each of its satellites.
     least_price_each: f64,
+    is_priced_by_size: bool,
     goal: Goal,
 }
 
@@ -118,16 +119,29 @@ impl ShellOffer {
         // Spares count among a design's satellites, and not in a shell's size.
         let has_spares = entries().any(|entry| entry.spares.is_some());
         let fewest = if has_spares { 1 } else { task.fewest_satellites.max(1) };
+        let is_priced_by_size = !has_spares && task.goal == Goal::Least(Objective::Satellites);
         let least_price_each = match task.goal {
             Goal::Least(objective) => least_each(objective),
             Goal::Margin => 0.0,
         };
-        Self { candidates, sizes: fewest..=most, least_price_each, goal: task.goal }
+        Self {
+            candidates,
+            sizes: fewest..=most,
+            least_price_each,
+            is_priced_by_size,
+            goal: task.goal,
+        }
     }
 
     pub fn within(self, sizes: RangeInclusive<u32>) -> Self {
         let sizes = *self.sizes.start().max(sizes.start())..=*self.sizes.end().min(sizes.end());
         Self { sizes, ..self }
+    }
+
+    /// Whether a shell of this size may hold by itself, and beat the best design.
+    pub fn is_open(&self, size: u32, master: &Master) -> bool {
+        let is_too_small = self.is_priced_by_size && f64::from(size) < master.floor();
+        !is_too_small && self.floor(size) < master.best_value()
     }
 
     /// No shells of so many satellites or more have a lower value.

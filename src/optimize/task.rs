@@ -124,6 +124,12 @@ impl Task {
         TUNING.patience.of(self.allowance)
     }
 
+    /// The same for optimised satellites, whose last gain often comes long after the one before.
+    pub fn placing_patience(&self) -> Work {
+        let spare = self.allowance.saturating_sub(TUNING.placing_overhead);
+        self.patience().max(TUNING.placing_patience.of(spare))
+    }
+
     /// The most that the solver gets in one turn, after it has run out of work so often.
     pub fn solver_turn(&self, stalls: u32) -> Work {
         let first = TUNING.first_solve.min(self.patience()).max(1);

@@ -30,6 +30,10 @@ pub fn allowance(time_limit: Duration) -> Work {
 pub struct Tuning {
     /// A local search gives up after this much without a better design.
     pub patience: Share,
+    /// That for optimised satellites goes on longer, if this share of what is left after setting up
+    /// and checking comes to more.
+    pub placing_patience: Share,
+    pub placing_overhead: Work,
     /// Each round of breaking ties, and each question about a conflict.
     pub side_question: Share,
     /// The first search, where resizing or explaining must solve again.
@@ -60,8 +64,9 @@ pub struct Tuning {
     pub stacking_delay: Work,
     /// A search for a design of shells gets so many times the work of each source of a bound.
     pub shell_search_pace: Work,
-    /// The bounds get this much before shells are mixed, so that a single shell is known by then.
-    pub mixing_delay: Work,
+    /// Before any bound is sought, single shells get up to this much, and then mixes of them.
+    pub shell_head_start: Share,
+    pub mixing_head_start: Share,
     /// Mixes that are no part of a proof get this much once the proof is complete.
     pub optional_mixes: Work,
     /// One turn of the local search in one family of tracks.
@@ -82,6 +87,8 @@ pub struct Tuning {
 
 pub const TUNING: Tuning = Tuning {
     patience: Share(0.1),
+    placing_patience: Share(0.5),
+    placing_overhead: 8 * SECOND,
     side_question: Share(1.0 / 6.0),
     first_of_several: Share(0.4),
     resizing_round: Share(0.1),
@@ -97,7 +104,8 @@ pub const TUNING: Tuning = Tuning {
     rough_solve: SECOND / 2,
     stacking_delay: SECOND / 2,
     shell_search_pace: 6,
-    mixing_delay: SECOND / 4,
+    shell_head_start: Share(0.5),
+    mixing_head_start: Share(0.1),
     optional_mixes: SECOND,
     family_turn: SECOND / 10,
     family_rounds: 10,

@@ -28,7 +28,7 @@ const LONGITUDES: (f64, f64) = (2048.0, 16_384.0);
 /// stepped over.
 const LEAST_BY_CAP_RAD: f64 = 16.0;
 const MOST_FOR_NARROW_CAP: f64 = 262_144.0;
-const SKETCH_THINNING: usize = 8;
+
 const FEWEST_PER_PLANE: usize = 8;
 /// With some fifty moments or more, these keep the average good to about 1e-3.
 const STARTS_PER_MOMENT: usize = 192;
@@ -74,13 +74,19 @@ impl Detail {
         }
     }
 
+    /// A sketch has one longitude in so many. With a wait they are also its steps of time, so it
+    /// needs more.
+    pub fn sketch_thinning(&self) -> usize {
+        if self.wait_s().is_some() { 4 } else { 8 }
+    }
+
     pub fn downlinks(&self) -> Option<&View> {
         if let Self::Delivered { to, .. } = self { Some(&to.view) } else { None }
     }
 }
 
 /// How many longitudes resolve this view. It is a multiple of `multiple_of`.
-pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32, is_sketch: bool) -> usize {
+pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32, thinning: usize) -> usize {
     let radius_km = orbit.perigee_radius_km();
     let smallest_rad =
         view.all().iter().map(|site| site.narrowest_rad(radius_km)).fold(TAU, f64::min);
@@ -88,8 +94,8 @@ pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32, is_sketch: bool)
     let wanted = wanted.next_multiple_of(LONGITUDES_STEP);
     let shared =
         if orbit.perigee_argument_rad.is_some() { wanted } else { wanted / THINNING_PER_ARGUMENT };
-    let shared = if is_sketch { shared / SKETCH_THINNING } else { shared };
-    let shared = shared.max((LEAST_BY_CAP_RAD / smallest_rad).min(MOST_FOR_NARROW_CAP) as usize);
+    let shared = (shared / thinning)
+        .max((LEAST_BY_CAP_RAD / smallest_rad).min(MOST_FOR_NARROW_CAP) as usize);
     shared.next_multiple_of(multiple_of as usize).max(FEWEST_PER_PLANE * multiple_of as usize)
 }
 
@@ -198,7 +204,7 @@ pub fn clocked_sweeps(
     moments: &Moments,
     meter: &Meter,
 ) -> Vec<Vec<NodeSweep>> {
-    let longitudes = longitudes(view, orbit, 1, false).max(LONGITUDES.0 as usize);
+    let longitudes = longitudes(view, orbit, 1, 1).max(LONGITUDES.0 as usize);
     let longitudes = longitudes.next_multiple_of(divisions);
     let ground_rad_s = orbit.rates().ground_rad_s();
     let plain = detail.wait_s().is_none().then(|| sweeps(view, orbit, longitudes, detail, meter));

@@ -176,9 +176,10 @@ impl FixProof<'_> {
 
     /// How many of a sample of the body's poses are without a fix, and how many were tried. It ends
     /// early once those are clearly more than a share of all.
-    pub fn sample(&self, body: &Body, allowed: f64) -> (usize, usize) {
+    pub fn sample(&self, body: &Body, allowed: f64, most_poses: usize) -> (usize, usize) {
         let (extent, mut space, mut misses) = (body.extent(), Workspace::default(), 0);
-        for poses in 1..=SCREENED_POSES {
+        let most_poses = most_poses.min(SCREENED_POSES);
+        for poses in 1..=most_poses {
             let shares = even_point(poses - 1);
             self.pose(body, std::array::from_fn(|axis| shares[axis] * extent[axis].0), &mut space);
             misses += usize::from(!self.has_fix(&mut space));
@@ -186,7 +187,7 @@ impl FixProof<'_> {
                 return (misses, poses);
             }
         }
-        (misses, SCREENED_POSES)
+        (misses, most_poses)
     }
 
     /// Whether such a sample shows that it is without a fix for more than a share of the time.
@@ -194,7 +195,7 @@ impl FixProof<'_> {
         if self.meter.must_give_up() {
             return false;
         }
-        let (misses, poses) = self.sample(body, allowed);
+        let (misses, poses) = self.sample(body, allowed, SCREENED_POSES);
         are_too_many(misses, poses, allowed)
     }
 }

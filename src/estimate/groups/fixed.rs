@@ -254,9 +254,10 @@ pub fn random_planes(
     is_sketch: bool,
     meter: &Meter,
 ) -> Count {
+    let thinning = if is_sketch { detail.sketch_thinning() } else { 1 };
     let longitudes = planes
         .iter()
-        .map(|plane| sweep::longitudes(view, &plane.orbit, 1, is_sketch))
+        .map(|plane| sweep::longitudes(view, &plane.orbit, 1, thinning))
         .max()
         .unwrap_or(1);
     let counts: Vec<_> = planes

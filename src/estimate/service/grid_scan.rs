@@ -14,7 +14,7 @@ const FEW_POINTS: usize = 100;
 const CHECKED_WORST: usize = 8;
 const CHECKED_STRIDE: usize = 97;
 /// It is dropped if it is off by more than this share of the worst figure.
-const MOST_SKETCH_ERROR: f64 = 0.01;
+const MOST_SKETCH_ERROR: f64 = 0.03;
 /// Elsewhere it is trusted to within so many times the largest error that was seen.
 const ERROR_SPARE: f64 = 3.0;
 

@@ -105,6 +105,10 @@ impl<'e> Viewpoint<'e> {
         if shared_rad.is_some() { FirstNode::Held } else { FirstNode::AtRandom }
     }
 
+    fn thinning(&self) -> usize {
+        if self.precision.is_sketch { self.detail.sketch_thinning() } else { 1 }
+    }
+
     fn keep(&self) -> usize {
         self.service.paths as usize
     }
@@ -208,8 +212,7 @@ impl<'e> Viewpoint<'e> {
     /// Those that were kept, if they fit the formation. The caller puts them back.
     fn take_sweeps(&mut self, candidate: usize, formation: Formation) -> KeptSweeps {
         let (orbit, divisions) = (self.orbit(candidate), node_divisions(formation) as usize);
-        let longitudes =
-            sweep::longitudes(&self.view, orbit, divisions as u32, self.precision.is_sketch);
+        let longitudes = sweep::longitudes(&self.view, orbit, divisions as u32, self.thinning());
         let fits = |kept: &KeptSweeps| {
             (kept.candidate, kept.longitudes) == (candidate, longitudes)
                 && kept.by_moment[0][0].len().is_multiple_of(divisions)
@@ -265,7 +268,7 @@ impl<'e> Viewpoint<'e> {
     /// instants that the Sun leaves open; and the work that they took.
     pub(super) fn weighted_sweeps(&self, candidate: usize) -> (Vec<(f64, NodeSweep)>, usize) {
         let orbit = self.orbit(candidate);
-        let longitudes = sweep::longitudes(&self.view, orbit, 1, self.precision.is_sketch);
+        let longitudes = sweep::longitudes(&self.view, orbit, 1, self.thinning());
         let by_class = self.sweeps_by_class(candidate, [longitudes, 1]);
         let mut shares = vec![f64::from(by_class.len() == 1); by_class.len()];
         if let Some(moments) = self.moments.as_deref().filter(|_| by_class.len() > 1) {

@@ -121,7 +121,7 @@ impl Placer {
     }
 
     pub fn is_spent(&self, master: &Master) -> bool {
-        self.active.is_empty() || self.idle_work >= master.task.patience()
+        self.active.is_empty() || self.idle_work >= master.task.placing_patience()
     }
 
     /// One family's turn: which it was, its design, and whether that meets the test points.

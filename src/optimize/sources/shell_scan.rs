@@ -68,15 +68,16 @@ impl SizeScan {
                 let at_s = context.model.checks[place.check].at_s;
                 points.push(TestPoint {
                     target: place.target,
+                    need: place.need,
                     at_s,
-                    allowed: requirements.allowance(place.check).outage,
+                    allowance: requirements.allowance(place.check),
                 });
             }
         }
         let nominal_us = |layout: &ShellLayout| {
             let (first, point) = layout.shells.first().zip(points.first())?;
             let one = GroupOption::unlaunched(layout.candidate, *first);
-            let share = if point.allowed > 0.0
+            let share = if point.allowance.outage > 0.0
                 || context.problem().services[point.target.service].max_wait_s.is_some()
             {
                 1.0

@@ -109,8 +109,10 @@ impl Source for ShellSearch {
         TUNING.shell_search_pace
     }
 
-    fn delay(&self, task: &Task) -> Work {
-        if self.is_for_mixes { TUNING.mixing_delay.min(task.patience()) } else { 0 }
+    fn head_start(&self, task: &Task) -> Work {
+        let share =
+            if self.is_for_mixes { TUNING.mixing_head_start } else { TUNING.shell_head_start };
+        share.of(task.allowance)
     }
 
     fn looks_past_bounds(&self, task: &Task) -> bool {

@@ -75,7 +75,7 @@ impl Source for Shells {
     }
 
     fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {
-        self.open.retain(|&size| self.offer.floor(size) < master.best_value());
+        self.open.retain(|&size| self.offer.is_open(size, master));
         // The largest shells tend to have the widest margin, which then rules the others out.
         let next =
             if master.task.goal == Goal::Margin { self.open.back() } else { self.open.front() };

@@ -29,6 +29,8 @@ const MOST_PLACES: usize = 16;
 /// be too high by so much.
 const ESTIMATE_RATIO: f64 = 1.01;
 const ESTIMATE_ERROR: f64 = 2e-3;
+/// The solver cannot take smaller coefficients, and raising one keeps the bound valid.
+const LEAST_GAIN: f64 = 1e-7;
 /// The other sources each do so many times its work before it.
 const DELAY_RATIO: Work = 3;
 
@@ -92,7 +94,8 @@ impl TimeInView {
                 * problem.satellite.unfailed(at_s)
                 * (one.share_of(1) + limit_s * one.rise_from(0))
         };
-        let gains = self.candidates.iter().map(gain).enumerate().collect();
+        let gains =
+            self.candidates.iter().map(gain).map(|gain| gain.max(LEAST_GAIN)).enumerate().collect();
         (gains, lacking - f64::from(service.paths) * (forgiven + ESTIMATE_ERROR))
     }
 

@@ -213,8 +213,9 @@ fn at_limits(
             .filter(|&usage| usage > 0.0);
         let total = limit
             .total(problem, bought.iter().map(|(column, copies)| (column, f64::from(*copies))));
-        // Planes that are shared are counted in the total alone.
-        let smallest = usages.reduce(f64::min).unwrap_or(1.0);
+        // A shell may come in any number of planes.
+        let smallest =
+            usages.reduce(f64::min).filter(|_| limit.on != Bounded::Planes).unwrap_or(1.0);
         let is_fixed =
             matches!(limit.on, Bounded::Entry(entry) if problem.entries[entry].count.is_some());
         total > 0.0

@@ -1,7 +1,8 @@
 //! The order in which the sizes of shell are tried.
 //!
 //! A ladder of growing sizes finds a first shell. Fewer satellites can do what more cannot, so every
-//! size somewhat below the best is then tried: the round ones upwards, and the rest downwards.
+//! size somewhat below the best is then tried, the round ones first. Going upwards finds the best of
+//! them with one exact check.
 
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
@@ -13,6 +14,8 @@ const RUNG_RATIO: f64 = 1.2;
 /// Sizes are tried down to this share of the best, or to 1 if that is no more than so many.
 const LOWEST_SHARE: f64 = 0.7;
 const FEW: u32 = 32;
+/// From here on the sizes take too long to go through, so the likeliest to do better come first.
+const SLOW_SIZE: u32 = 600;
 
 #[derive(Default)]
 pub struct SizeOrder {
@@ -29,8 +32,8 @@ fn round_step(size: u32) -> u32 {
         ..4 => 1,
         4..12 => 2,
         12..36 => 6,
-        36..600 => 12,
-        600.. => 60,
+        36..SLOW_SIZE => 12,
+        SLOW_SIZE.. => 60,
     }
 }
 
@@ -54,7 +57,8 @@ impl SizeOrder {
             self.rung = rung;
             rung
         } else {
-            near.clone().find(|size| size.is_multiple_of(round_step(best))).or(near.max())?
+            let round = near.clone().find(|size| size.is_multiple_of(round_step(best)));
+            round.or(if best < SLOW_SIZE { near.min() } else { near.max() })?
         };
         let (tries, again) = self.tried.entry(size).or_default();
         (*tries, *again) = (*tries + 1, false);
