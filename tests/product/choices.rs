@@ -258,4 +258,5 @@ fn two_large_shells_are_mixed_and_the_bound_holds_for_every_mix() {
     assert_eq!((&report["status"], &report["satellites"]), (&"feasible".into(), &390.into()));
     assert!((375.0..=390.0).contains(&number(&report["bound"])));
     assert!(!report["scope"].as_str().unwrap().contains("single"));
+    assert_eq!(case.json("optimize --no-simulate --budget 400")["satellites"], 390);
 }

@@ -164,7 +164,8 @@ impl ListedColumns {
             .offered
             .iter()
             .all(|&column| model.columns[column].price(master.objective()).fract() == 0.0);
-        let bound = if are_whole { (bound - BOUND_TOLERANCE).ceil() } else { bound };
+        let rounded = |price: f64| if are_whole { (price - BOUND_TOLERANCE).ceil() } else { price };
+        let bound = rounded(bound);
         // If the best design is made of listed columns that were offered, it is a solution of the
         // program.
         let is_offered = |&(column, _): &(usize, f64)| {
@@ -175,7 +176,7 @@ impl ListedColumns {
         {
             master.task.guard_bound(bound, best.value)?;
         }
-        self.bound = self.bound.max(bound.min(cap));
+        self.bound = self.bound.max(bound.min(rounded(cap)));
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use super::listed::ListedColumns;
 use super::listed_margin::ListedForMargin;
 use super::placement::{Placements, optimized_candidates};
-use super::shell_search::{ShellSearch, shell_candidates};
+use super::shell_search::{AffordableMix, ShellSearch, shell_candidates};
 use super::shells::{Shells, lone_shell_candidates};
 use super::time_in_view::TimeInView;
 use crate::optimize::context::Context;
@@ -55,13 +55,19 @@ fn shell_searches(context: &Context, task: &Task) -> Sources {
         return Vec::new();
     }
     let offer = ShellOffer::new(context, task, candidates);
-    let mut sources: Sources = vec![Box::new(ShellSearch::single(offer.clone()))];
+    // A glance at the DOP takes in one shell only.
+    let may_mix = context.problem().are_all_counts();
+    let mut sources: Sources = Vec::new();
     if let Goal::Least(objective) = task.goal {
-        // A glance at the DOP takes in one shell only.
-        if context.problem().are_all_counts() {
-            sources.push(Box::new(ShellSearch::mixed(context, task, offer)));
-        }
         sources.extend(TimeInView::new(context, task, objective).map(|own| Box::new(own) as _));
+    }
+    sources.push(Box::new(ShellSearch::single(offer.clone())));
+    match task.goal {
+        Goal::Least(_) if may_mix => {
+            sources.push(Box::new(ShellSearch::mixed(context, task, offer)))
+        }
+        Goal::Margin if may_mix && task.nodes.is_none() => sources.push(Box::new(AffordableMix)),
+        _ => {}
     }
     sources
 }

@@ -151,3 +151,29 @@ impl Source for ShellSearch {
             .map_or(Ok(()), |descent| descent.check_pending(master))
     }
 }
+
+/// Under a budget, a mix of large shells may meet the requirements where no single shell does.
+pub struct AffordableMix;
+
+impl Source for AffordableMix {
+    fn looks_past_bounds(&self, _: &Task) -> bool {
+        true
+    }
+
+    fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {
+        if master.best_value() > 0.0 && !lone_shell_candidates(&master.context).is_empty() {
+            let requirements = master.task.requirements.clone();
+            // It ends at its first design.
+            let task = Task {
+                gap: 1.0,
+                ..master.task.inner(requirements, master.objective(), TUNING.mixing_head_start)
+            };
+            let offer = ShellOffer::new(&master.context, &task, shell_candidates(&master.context));
+            let search = ShellSearch::mixed(&master.context, &task, offer);
+            let most_work = task.most_work / TUNING.overrun_without_design;
+            let found = master.solve(Task { most_work, ..task }, None, vec![Box::new(search)])?;
+            found.design().map(|design| master.propose(design)).transpose()?;
+        }
+        Ok(Turn::Done(Stop::Effort))
+    }
+}

@@ -20,8 +20,9 @@ use crate::optimize::program::{Effort, Ending, Numbers, Program};
 use crate::optimize::requirements::Requirements;
 use crate::optimize::stop::Stop;
 use crate::optimize::task::Task;
-use crate::optimize::tuning::Work;
+use crate::optimize::tuning::{SECOND, Work};
 use crate::orbit::Formation;
+use crate::problem::{Problem, Shortcut};
 
 /// So many places are taken.
 const MOST_PLACES: usize = 16;
@@ -31,14 +32,24 @@ const ESTIMATE_RATIO: f64 = 1.01;
 const ESTIMATE_ERROR: f64 = 2e-3;
 /// The solver cannot take smaller coefficients, and raising one keeps the bound valid.
 const LEAST_GAIN: f64 = 1e-7;
-/// The other sources each do so many times its work before it.
+/// Unless its work is as little as this, the other sources each do so many times as much before it.
+const LITTLE_WORK: Work = SECOND / 10;
 const DELAY_RATIO: Work = 3;
+/// For the chance of a satellite under the masks alone.
+const INTEGRAL_US: f64 = 20.0;
 
 pub struct TimeInView {
     candidates: Vec<usize>,
     places: Vec<HardPlace>,
     work: Work,
     is_done: bool,
+}
+
+/// Whether the time above the masks stands in for the time in which a satellite serves. It is no
+/// less, and far quicker to work out.
+fn is_bounded_by_masks(problem: &Problem, place: &HardPlace) -> bool {
+    place.need != Need::MeanOutage
+        && Shortcut::ScreenByInstants.suits(&problem.services[place.target.service])
 }
 
 impl TimeInView {
@@ -63,6 +74,9 @@ impl TimeInView {
             .filter(|(rank, _)| *rank < MOST_PLACES / 4 || rank % stride == 0);
         let places = places.map(|(_, place)| place).filter(is_linear).collect_vec();
         let nominal_us = |(&candidate, place): (&usize, &HardPlace)| {
+            if is_bounded_by_masks(problem, place) {
+                return INTEGRAL_US;
+            }
             let single = GroupOption::unlaunched(candidate, Formation::SINGLE);
             context.estimator.nominal_count_us(place.target.service, &single)
         };
@@ -88,11 +102,16 @@ impl TimeInView {
         let given = viewpoint.design(&[], at_s);
         let lacking: f64 = (1..=service.paths as usize).map(|path| given.short_of(path)).sum();
         let forgiven = if place.need == Need::Availability { allowance.outage } else { 0.0 };
+        let surest = problem.vehicles.iter().map(|vehicle| vehicle.reliability).reduce(f64::max);
+        let working = surest.unwrap_or(1.0) * problem.satellite.unfailed(at_s);
         let gain = |&candidate: &usize| {
-            let one = viewpoint.formation(candidate, Formation::SINGLE);
-            ESTIMATE_RATIO
-                * problem.satellite.unfailed(at_s)
-                * (one.share_of(1) + limit_s * one.rise_from(0))
+            let serving = if is_bounded_by_masks(problem, &place) {
+                viewpoint.chance_at_most(candidate)
+            } else {
+                let one = viewpoint.formation(candidate, Formation::SINGLE);
+                one.share_of(1) + limit_s * one.rise_from(0)
+            };
+            ESTIMATE_RATIO * working * serving
         };
         let gains =
             self.candidates.iter().map(gain).map(|gain| gain.max(LEAST_GAIN)).enumerate().collect();
@@ -131,7 +150,7 @@ impl TimeInView {
 
 impl Source for TimeInView {
     fn delay(&self, _: &Task) -> Work {
-        DELAY_RATIO * self.work
+        if self.work < LITTLE_WORK { 0 } else { DELAY_RATIO * self.work }
     }
 
     fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {

@@ -3,6 +3,7 @@
 //! It proves nothing. A pattern that passes the glance is worked out in full at the hardest places,
 //! and gets the exact check only when the search has done as much work as that takes.
 
+mod glancing;
 mod places;
 mod sizes;
 
@@ -12,15 +13,14 @@ use itertools::Itertools;
 
 pub use self::places::{Part, first_places};
 use self::sizes::SizeOrder;
-use crate::design::is_collision;
 use crate::error::Error;
-use crate::estimate::{Depth, Glance, GlancePoint, GlancedShell, GroupCopies};
+use crate::estimate::{Depth, Glance, GlancePoint, GroupCopies};
 use crate::optimize::column::Column;
 use crate::optimize::hard_places::{HardPlace, Mark};
 use crate::optimize::master::{Master, Proposal};
 use crate::optimize::objective::Goal;
 use crate::optimize::requirements::Requirements;
-use crate::optimize::shells_of_size::{ShellOffer, ShellsOfSize, Way};
+use crate::optimize::shells_of_size::{ShellOffer, ShellsOfSize};
 use crate::optimize::tuning::Work;
 use crate::orbit::Formation;
 
@@ -30,9 +30,6 @@ const MOST_FAILURES: usize = 4;
 const CLOSELY_SEEN: usize = 3;
 /// So many of the latest hard places are taken in at a time.
 const MOST_LEARNT: usize = 8;
-/// A glance may be this far below the true margin.
-const GLANCE_ERROR: f64 = 0.01;
-
 /// A shell that has passed the closer look.
 struct Pending {
     size: u32,
@@ -199,88 +196,6 @@ impl ShellDescent {
         }
     }
 
-    /// The first pattern that passes the glance and does not collide, or else the first that
-    /// passes. Where a margin is sought, the one with the widest. With it, its tightest place.
-    fn choose(
-        &mut self,
-        master: &Master,
-        shells: &ShellsOfSize,
-        wanted: &Requirements,
-        glance: &mut Glance,
-    ) -> Option<(Column, usize)> {
-        let (problem, mut least) = (master.context.problem(), -GLANCE_ERROR);
-        let mut chosen: Option<(Column, HardPlace)> = None;
-        'ways: for way in &shells.ways {
-            let is_dearer =
-                chosen.as_ref().is_some_and(|(own, _)| own.price(master.objective()) < way.price);
-            if is_dearer && master.task.goal != Goal::Margin || master.context.cutoff.has_come() {
-                break;
-            }
-            let (candidate, survival) =
-                (shells.layouts[way.layout].candidate, survival(master, shells, way));
-            for formation in shells.patterns(way) {
-                let collides = || {
-                    is_collision(
-                        formation.closest_approach_km(&problem.candidates[candidate].orbit),
-                    )
-                };
-                let is_for_price = master.task.goal != Goal::Margin;
-                if self.failed.contains(&(candidate, formation, way.price.to_bits()))
-                    || is_for_price && chosen.is_some() && collides()
-                {
-                    continue;
-                }
-                let glanced = GlancedShell { candidate, formation, copies: self.copies, survival };
-                let Some((margin, tightest)) =
-                    self.glance_at(master, glanced, (wanted, least), glance)
-                else {
-                    continue;
-                };
-                let shell = shells.column(master, way, formation)?;
-                if wanted.broken_limit(problem, self.bought(&shell)).is_some() {
-                    continue;
-                }
-                chosen = Some((shell, tightest));
-                if margin.is_infinite() && !is_for_price || is_for_price && !collides() {
-                    break 'ways;
-                }
-                if !is_for_price {
-                    least = margin.next_up();
-                }
-            }
-        }
-        let (shell, tightest) = chosen?;
-        Some((shell, self.places.iter().position(|(place, _)| *place == tightest)?))
-    }
-
-    /// The shell's least rough margin and its place, unless that is below `least`.
-    fn glance_at(
-        &mut self,
-        master: &Master,
-        shell: GlancedShell,
-        (wanted, least): (&Requirements, f64),
-        glance: &mut Glance,
-    ) -> Option<(f64, HardPlace)> {
-        let mut tightest = (f64::INFINITY, self.places.first()?.0);
-        for index in 0..self.places.len() {
-            let (place, point) = &self.places[index];
-            match glance.margin(
-                master.context.estimator,
-                point,
-                shell,
-                (wanted.allowance(place.check), least),
-            ) {
-                Some(margin) if margin < tightest.0 => tightest = (margin, *place),
-                Some(_) => {}
-                None => {
-                    self.places[..=index].rotate_right(1);
-                    return None;
-                }
-            }
-        }
-        Some(tightest)
-    }
-
     /// Works the design out in full at some of the places. The first at which it fails moves to
     /// the front.
     fn holds_at(&mut self, master: &Master, shell: &Column, places: Vec<usize>) -> bool {
@@ -337,20 +252,4 @@ impl ShellDescent {
         }
         Ok(())
     }
-}
-
-/// The chance that a slot has a working satellite when the design is judged, as if each were lost
-/// by itself.
-fn survival(master: &Master, shells: &ShellsOfSize, way: &Way) -> f64 {
-    let (problem, in_orbit) = (master.context.problem(), &master.context.estimator.in_orbit);
-    let first = shells.layouts[way.layout].shells[0];
-    let Some(column) = problem.has_failures().then(|| shells.column(master, way, first)).flatten()
-    else {
-        return 1.0;
-    };
-    let group = GroupCopies::new(&column.option, column.timing, 1.0);
-    let shipments = column.option.shipments.iter();
-    let reliability = shipments.map(|each| each.reliability(problem)).fold(1.0, f64::min);
-    let launched = if column.option.spares() > 0 { 1.0 } else { reliability };
-    launched * group.survival(in_orbit, master.context.model.checks[0].at_s)
 }

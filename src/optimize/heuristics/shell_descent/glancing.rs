@@ -1,0 +1,124 @@
+//! The choice among the patterns of one size, by a glance at each.
+
+use super::ShellDescent;
+use crate::design::is_collision;
+use crate::estimate::{Glance, GlancedShell, GroupCopies};
+use crate::optimize::column::Column;
+use crate::optimize::hard_places::HardPlace;
+use crate::optimize::master::Master;
+use crate::optimize::objective::Goal;
+use crate::optimize::requirements::Requirements;
+use crate::optimize::shells_of_size::{ShellsOfSize, Way};
+use crate::orbit::Formation;
+
+/// Of a layout with more phasings, only about so many are glanced at.
+const MOST_PHASINGS: u32 = 64;
+/// A glance may be this far below the true margin.
+const GLANCE_ERROR: f64 = 0.01;
+
+impl ShellDescent {
+    /// The first pattern that passes the glance and does not collide, or else the first that
+    /// passes. Where a margin is sought, the one with the widest. With it, its tightest place.
+    pub(super) fn choose(
+        &mut self,
+        master: &Master,
+        shells: &ShellsOfSize,
+        wanted: &Requirements,
+        glance: &mut Glance,
+    ) -> Option<(Column, usize)> {
+        let is_for_price = master.task.goal != Goal::Margin;
+        let problem = master.context.problem();
+        let mut least = -GLANCE_ERROR;
+        let mut chosen: Option<(Column, HardPlace)> = None;
+        'ways: for way in &shells.ways {
+            let is_dearer =
+                chosen.as_ref().is_some_and(|(own, _)| own.price(master.objective()) < way.price);
+            if is_dearer && is_for_price || master.context.cutoff.has_come() {
+                break;
+            }
+            let candidate = shells.layouts[way.layout].candidate;
+            let orbit = &problem.candidates[candidate].orbit;
+            let survival = survival(master, shells, way);
+            for formation in sampled_patterns(shells, way) {
+                let collides = || is_collision(formation.closest_approach_km(orbit));
+                let has_failed = self.failed.contains(&(candidate, formation, way.price.to_bits()));
+                if has_failed || is_for_price && chosen.is_some() && collides() {
+                    continue;
+                }
+                let glanced = GlancedShell { candidate, formation, copies: self.copies, survival };
+                let passed = self.glance_at(master, glanced, (wanted, least), glance);
+                let Some((margin, tightest)) = passed else { continue };
+                let shell = shells.column(master, way, formation)?;
+                if wanted.broken_limit(problem, self.bought(&shell)).is_some() {
+                    continue;
+                }
+                chosen = Some((shell, tightest));
+                let is_unbeatable = if is_for_price { !collides() } else { margin.is_infinite() };
+                if is_unbeatable {
+                    break 'ways;
+                }
+                if !is_for_price {
+                    least = margin.next_up();
+                }
+            }
+        }
+        let (shell, tightest) = chosen?;
+        Some((shell, self.places.iter().position(|(place, _)| *place == tightest)?))
+    }
+
+    /// The shell's least rough margin and its place, unless that is below `least`.
+    fn glance_at(
+        &mut self,
+        master: &Master,
+        shell: GlancedShell,
+        (wanted, least): (&Requirements, f64),
+        glance: &mut Glance,
+    ) -> Option<(f64, HardPlace)> {
+        let mut tightest = (f64::INFINITY, self.places.first()?.0);
+        for index in 0..self.places.len() {
+            let (place, point) = &self.places[index];
+            match glance.margin(
+                master.context.estimator,
+                point,
+                shell,
+                (wanted.allowance(place.check), least),
+            ) {
+                Some(margin) if margin < tightest.0 => tightest = (margin, *place),
+                Some(_) => {}
+                None => {
+                    self.places[..=index].rotate_right(1);
+                    return None;
+                }
+            }
+        }
+        Some(tightest)
+    }
+}
+
+/// A shell of very many planes has many phasings that serve nearly alike, so a sample of them will
+/// do. Its stride is prime to the planes, since phasings with a common factor tend to serve badly.
+fn sampled_patterns<'s>(
+    shells: &'s ShellsOfSize,
+    way: &Way,
+) -> impl Iterator<Item = Formation> + use<'s> {
+    let first = shells.layouts[way.layout].shells[0];
+    let least = if first.pattern().is_some() { first.planes.div_ceil(MOST_PHASINGS) } else { 1 };
+    let stride = (least..).find(|&stride| num_integer::gcd(stride, first.planes) == 1).unwrap_or(1);
+    shells.patterns(way).step_by(stride as usize)
+}
+
+/// The chance that a slot has a working satellite when the design is judged, as if each were lost
+/// by itself.
+fn survival(master: &Master, shells: &ShellsOfSize, way: &Way) -> f64 {
+    let (problem, in_orbit) = (master.context.problem(), &master.context.estimator.in_orbit);
+    let first = shells.layouts[way.layout].shells[0];
+    let Some(column) = problem.has_failures().then(|| shells.column(master, way, first)).flatten()
+    else {
+        return 1.0;
+    };
+    let group = GroupCopies::new(&column.option, column.timing, 1.0);
+    let shipments = column.option.shipments.iter();
+    let reliability = shipments.map(|each| each.reliability(problem)).fold(1.0, f64::min);
+    let launched = if column.option.spares() > 0 { 1.0 } else { reliability };
+    launched * group.survival(in_orbit, master.context.model.checks[0].at_s)
+}
