@@ -123,6 +123,11 @@ fn evenly_refining(index: usize) -> f64 {
 }
 
 impl Glance {
+    /// Whether a glance at a candidate there takes no new sweep.
+    pub fn knows(&self, point: &GlancePoint, candidate: usize) -> bool {
+        self.sweeps.contains_key(&(key(point.target), point.need.aspect(), candidate))
+    }
+
     /// The shell's rough margin, unless that is below `least`.
     pub fn margin(
         &mut self,

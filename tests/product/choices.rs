@@ -260,3 +260,17 @@ fn two_large_shells_are_mixed_and_the_bound_holds_for_every_mix() {
     assert!(!report["scope"].as_str().unwrap().contains("single"));
     assert_eq!(case.json("optimize --no-simulate --budget 400")["satellites"], 390);
 }
+
+#[test]
+fn a_search_of_large_shells_has_a_design_long_before_its_bound() {
+    let case = Case::new(
+        "min_elevation = 8.2
+        [[orbit]]\nname = 'o'\naltitude = '780 km'\ninclination = [50, 70, 86]
+        walker = { max_satellites = 2000, star = true }
+        [[service]]\nregion = { lat = [-90, 90] }\npaths = 3\navailability = 1",
+    );
+    let report = case.json("optimize --no-simulate --gap 1");
+    assert_eq!((&report["stopped"], predicted(&report, 0)), (&"gap".into(), &1.0.into()));
+    // Iridium has 66 at this height and mask for one path, so three times that would do.
+    assert!(number(&report["satellites"]) < 1.5 * 3.0 * 66.0, "{}", report["mix"]);
+}

@@ -293,7 +293,8 @@ fn spares_are_refused_where_there_are_no_slots() {
     }
 }
 
-/// No shell here ever has four in view by itself, whole or not, and that once hid its lost launches.
+/// No shell here ever has four in view by itself, whole or not, and its lost launches count
+/// all the same.
 #[test]
 fn lost_launches_count_where_the_paths_take_several_stocked_shells() {
     let rest = "paths = 4\navailability = 0.1

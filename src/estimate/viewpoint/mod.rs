@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::design::GroupOption;
-use crate::earth::sidereal_angle_rad;
+use crate::earth::{Point, sidereal_angle_rad};
 use crate::estimate::aspect::Aspect;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::count::Count;
@@ -22,7 +22,7 @@ use crate::estimate::groups::phase_histogram::{LaunchBatches, Losses};
 use crate::estimate::moments::{ByMoment, Moments};
 use crate::estimate::precision::{CountPrecision, Precision};
 use crate::orbit::{Formation, Orbit, Placement};
-use crate::problem::{Service, Target};
+use crate::problem::{Service, Shortcut, Target};
 use crate::view::View;
 
 /// A Walker search up to this size has a few hundred patterns, whose counts are worth keeping.
@@ -330,6 +330,23 @@ impl<'e> Viewpoint<'e> {
         chance
     }
 
+    /// Beside satellites that are flown, a region is worked out at every longitude. A group at a
+    /// random node serves those alike, so its counts are taken from one, where they are remembered.
+    fn on_prime_meridian(&self, candidate: usize) -> Option<Self> {
+        let problem = self.estimator.problem;
+        let point = self.target.point.filter(|point| point.lon_deg != 0.0)?;
+        let is_alike = (problem.has_fixed_satellites() || problem.has_optimized_entries())
+            && problem.placement_of(candidate) == Placement::AtRandom
+            && problem.entry_of(candidate).patterns().is_none()
+            && !self.service.properties().depends_on_time
+            && Shortcut::FoldLongitudes.suits(self.service);
+        let target = Target { point: Some(Point { lon_deg: 0.0, ..point }), ..self.target };
+        is_alike.then(|| Self {
+            precision: self.precision,
+            ..self.estimator.viewpoint(target, self.aspect)
+        })
+    }
+
     fn remembered(
         &mut self,
         option: &GroupOption,
@@ -337,6 +354,9 @@ impl<'e> Viewpoint<'e> {
         missing: Range<usize>,
     ) -> ByMoment {
         let (estimator, problem) = (self.estimator, self.estimator.problem);
+        if let Some(mut alike) = self.on_prime_meridian(option.candidate) {
+            return alike.remembered(option, formation, missing);
+        }
         let is_split = option.shipments.len() > 1 && option.may_be_lost(problem);
         let launches = is_split.then(|| option.shipments.clone());
         let compute = |viewpoint: &mut Self| {

@@ -210,7 +210,7 @@ fn with_error(mean: f64, error: Option<f64>) -> String {
     shown + &or_blank(half, rounded)
 }
 
-/// Blank for a service that only limits its mean outage.
+/// A dash for a service that only limits its mean outage.
 fn required_cell(service: &ServiceReport) -> String {
     let required = exact_percent(service.required);
     match required.len() {
@@ -267,8 +267,13 @@ fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> T
         "A region counts at its worst point. ",
     );
     footnote += &says(
-        has_margins && shown.iter().any(|service| service.max_mean_outage_s.is_some()),
-        "The margin is on the limit on the mean outage, where that has less to spare. ",
+        shown.iter().any(|service| service.required == 0.0),
+        "Where no availability is required, the verdict and the margin are on the mean outage. ",
+    );
+    footnote += &says(
+        has_margins
+            && shown.iter().any(|own| own.required > 0.0 && own.max_mean_outage_s.is_some()),
+        "The margin is on the mean outage, where that has less to spare. ",
     );
     for service in shown.iter().filter(|service| {
         service.verdict == Verdict::Missed && service.missed != [Requirement::Availability]

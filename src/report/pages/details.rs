@@ -273,9 +273,11 @@ fn lengths(shown: &Shown) -> Table {
 fn explained(report: &Report, explanation: &Explanation) -> [Table; 2] {
     let mark = |proved: bool| if proved { "" } else { " ?" };
     let service = |each: &ServicePrice| {
-        let more = each
-            .one_more_nine
-            .map_or_else(|| "not to be had".to_owned(), |more| format!("+{}", money(more)));
+        let has_nines =
+            report.services.iter().any(|own| own.name == each.name && own.required > 0.0);
+        let none = if has_nines { "not to be had" } else { "–" };
+        let more =
+            each.one_more_nine.map_or_else(|| none.to_owned(), |more| format!("+{}", money(more)));
         [
             each.name.clone(),
             more + mark(each.proved),

@@ -39,6 +39,8 @@ impl ShellDescent {
             let candidate = shells.layouts[way.layout].candidate;
             let orbit = &problem.candidates[candidate].orbit;
             let survival = survival(master, shells, way);
+            // A poor candidate is then ruled out where it was before, and swept nowhere else.
+            self.places.sort_by_cached_key(|(_, point)| !glance.knows(point, candidate));
             for formation in sampled_patterns(shells, way) {
                 let collides = || is_collision(formation.closest_approach_km(orbit));
                 let has_failed = self.failed.contains(&(candidate, formation, way.price.to_bits()));
