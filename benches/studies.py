@@ -11,8 +11,12 @@ Hartebeesthoek = { lat = -25.9, lon = 27.7, min_elevation = 5 }
 """
 MESSAGING = f"""min_elevation = 15
 orbit = [{{ name = 'o', altitude = '600 km', inclination = [45, 70, 'sso'], walker = {{ max_satellites = 100 }} }}]
-service = [{{ region = {{ lat = [-35, 37], lon = [-18, 52] }}, deliver_to = ['*'], max_wait = '3 h', availability = 0.95 }}]
 limits = {{ planes = 8 }}
+[[service]]
+region = {{ lat = [-35, 37], lon = [-18, 52] }}
+deliver_to = ['*']
+max_wait = '3 h'
+availability = 0.95
 {GROUND}"""
 BROADBAND = """min_elevation = 30
 limits = { min_separation = '10 km' }
@@ -30,8 +34,12 @@ region = { lat = [-90, 90] }
 availability = 1
 """
 NAVIGATION = """min_elevation = 10
-orbit = [{ name = 'o', altitude = '1400 km', inclination = [50, 60, 70], walker = { max_satellites = 400, max_planes = 20 } }]
 service = [{ region = { lat = [-60, 60] }, max_pdop = 4, availability = 0.99 }]
+[[orbit]]
+name = 'o'
+altitude = '1400 km'
+inclination = [50, 60, 70]
+walker = { max_satellites = 400, max_planes = 20 }
 """
 FIRES = """min_elevation = 0
 orbit = [{ name = 'o', altitude = '550 km', inclination = [40, 50, 'sso'], walker = { max_satellites = 150 } }]

@@ -274,3 +274,10 @@ fn a_search_of_large_shells_has_a_design_long_before_its_bound() {
     // Iridium has 66 at this height and mask for one path, so three times that would do.
     assert!(number(&report["satellites"]) < 1.5 * 3.0 * 66.0, "{}", report["mix"]);
 }
+
+#[test]
+fn the_bound_on_shells_knows_that_a_slot_is_always_in_view() {
+    let slot = "availability = 1\n[[orbit]]\nname = 'slot'\nlongitude = 0\ncost = 1.2";
+    let report = equator("walker = { max_satellites = 12 }", slot).json("optimize --no-simulate");
+    assert_eq!((&report["status"], &report["bound"]), (&"optimal".into(), &1.2.into()));
+}

@@ -21,7 +21,7 @@ use crate::optimize::requirements::Requirements;
 use crate::optimize::stop::Stop;
 use crate::optimize::task::Task;
 use crate::optimize::tuning::{SECOND, Work};
-use crate::orbit::Formation;
+use crate::orbit::{Formation, Placement};
 use crate::problem::{Problem, Shortcut};
 
 /// So many places are taken.
@@ -45,10 +45,11 @@ pub struct TimeInView {
     is_done: bool,
 }
 
-/// Whether the time above the masks stands in for the time in which a satellite serves. It is no
-/// less, and far quicker to work out.
-fn is_bounded_by_masks(problem: &Problem, place: &HardPlace) -> bool {
-    place.need != Need::MeanOutage
+/// Whether the time above the masks stands in for the time in which a satellite serves. At a random
+/// node it is no less, and far quicker to work out.
+fn is_bounded_by_masks(problem: &Problem, candidate: usize, place: &HardPlace) -> bool {
+    problem.placement_of(candidate) == Placement::AtRandom
+        && place.need != Need::MeanOutage
         && Shortcut::ScreenByInstants.suits(&problem.services[place.target.service])
 }
 
@@ -74,7 +75,7 @@ impl TimeInView {
             .filter(|(rank, _)| *rank < MOST_PLACES / 4 || rank % stride == 0);
         let places = places.map(|(_, place)| place).filter(is_linear).collect_vec();
         let nominal_us = |(&candidate, place): (&usize, &HardPlace)| {
-            if is_bounded_by_masks(problem, place) {
+            if is_bounded_by_masks(problem, candidate, place) {
                 return INTEGRAL_US;
             }
             let single = GroupOption::unlaunched(candidate, Formation::SINGLE);
@@ -105,7 +106,7 @@ impl TimeInView {
         let surest = problem.vehicles.iter().map(|vehicle| vehicle.reliability).reduce(f64::max);
         let working = surest.unwrap_or(1.0) * problem.satellite.unfailed(at_s);
         let gain = |&candidate: &usize| {
-            let serving = if is_bounded_by_masks(problem, &place) {
+            let serving = if is_bounded_by_masks(problem, candidate, &place) {
                 viewpoint.chance_at_most(candidate)
             } else {
                 let one = viewpoint.formation(candidate, Formation::SINGLE);
