@@ -194,10 +194,14 @@ impl<'a> Optimizer<'a> {
                 Outcome::Unsolved { bound, stop }
             }));
         };
+        // The ties among shells take about as long to go through as the proof that a gap has spared.
+        let is_spared = found.stop == Some(Stop::Gap) && self.model().has_search();
+        let breaks_ties = settings.breaks_ties
+            && !found.is_cut_by_clock
+            && found.mixes != Mixes::All
+            && !is_spared;
         let tied = match task.goal {
-            Goal::Least(objective)
-                if settings.breaks_ties && !found.is_cut_by_clock && found.mixes != Mixes::All =>
-            {
+            Goal::Least(objective) if breaks_ties => {
                 let fewest_satellites =
                     if objective == Objective::Satellites { found.bound as u32 } else { 0 };
                 let task = Task {

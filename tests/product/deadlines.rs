@@ -7,9 +7,9 @@ use serde_json::Value;
 
 use crate::support::*;
 
-/// A Walker search that cannot end in minutes, and whose small shells serve nobody all the time.
+/// A Walker search that cannot end in minutes, and in which no shell is known to be large enough.
 const ENDLESS_SEARCH: &str = "min_elevation = 40
-orbit = [{ name = 'leo', altitude = '500 km', inclination = 88, walker = { max_satellites = 900 } }]
+orbit = [{ name = 'leo', altitude = '500 km', inclination = 88, walker = { max_satellites = 620 } }]
 service = [{ region = { lat = [-90, 90] }, max_wait = '2 min', availability = 1 }]";
 
 #[test]
