@@ -274,6 +274,14 @@ class Risk(Record):
     services: list[MissionShare]
     all_services: MissionShare | None
     worst_launch: WorstLaunch | None
+    cost: Band | None
+    reflight_wait: ReflightWait | None
+
+
+class ReflightWait(Record):
+    wait_s: float
+    launch: int | None
+    service: str | None
 
 
 class MissionShare(Record):
@@ -304,6 +312,7 @@ class Judged(Record):
     cost: float | None
     satellite_cost: float | None
     launch_cost: float | None
+    expected_cost: float | None
     discounted_cost: float | None
     flying: int
     mission_time_s: float | None
@@ -423,6 +432,7 @@ class Optimum(Record):
     status: Status | None
     satellites: int | None
     cost: float | None
+    expected_cost: float | None
     discounted_cost: float | None
     launches: int | None
     bound: float | None

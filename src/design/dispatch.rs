@@ -25,6 +25,21 @@ impl Dispatch<'_> {
         self.shipment.cost(problem, self.purchase.option.candidate)
     }
 
+    /// Of all its copies, with their reflights. `worth` gives the share that a payment counts for,
+    /// from its time.
+    pub fn expected_cost(&self, problem: &Problem, worth: impl Fn(f64) -> f64) -> f64 {
+        let share = self.shipment.expected_share(problem, self.purchase.timing, worth);
+        f64::from(self.purchase.copies) * self.cost(problem) * share
+    }
+
+    pub fn is_top_up(&self, problem: &Problem) -> bool {
+        self.purchase.is_top_up(problem, &self.shipment)
+    }
+
+    pub fn is_reflown(&self, problem: &Problem) -> bool {
+        self.shipment.is_reflown(problem, self.purchase.timing)
+    }
+
     pub fn longest_wait_s(&self, problem: &Problem) -> f64 {
         self.purchase.option.waits_s(problem, &self.shipment).into_iter().fold(0.0, f64::max)
     }

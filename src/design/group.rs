@@ -178,6 +178,10 @@ impl GroupOption {
         self.satellite_cost(problem) + self.launch_cost(problem)
     }
 
+    pub fn has_top_ups(&self) -> bool {
+        self.shipments.iter().any(|shipment| shipment.is_top_up)
+    }
+
     pub fn may_be_lost(&self, problem: &Problem) -> bool {
         self.shipments.iter().any(|shipment| shipment.reliability(problem) < 1.0)
     }

@@ -75,15 +75,19 @@ impl GroupOption {
         blocks
     }
 
-    /// The most such launches in any one block.
+    /// The most such launches in any one block. Beside the first, one that is flown again counts
+    /// as so many as would have its number of outcomes.
     pub fn most_shared_risks(&self, problem: &Problem) -> usize {
-        let (blocks, shipments) = (self.risk_blocks(problem), &self.shipments);
-        let shared = shipments.iter().filter(|each| each.is_shared_risk(problem));
-        shared
-            .counts_by(|each| blocks[each.loads[0].plane as usize])
-            .into_values()
-            .max()
-            .unwrap_or(0)
+        let blocks = self.risk_blocks(problem);
+        let shared = self.shipments.iter().filter(|each| each.is_shared_risk(problem));
+        let doublings = shared.map(|each| {
+            (blocks[each.loads[0].plane as usize], (each.most_outcomes(problem) as f64).log2())
+        });
+        let of_block = |doublings: Vec<f64>| {
+            let largest = doublings.iter().copied().fold(0.0, f64::max);
+            1 + (doublings.iter().sum::<f64>() - largest).round() as usize
+        };
+        doublings.into_group_map().into_values().map(of_block).max().unwrap_or(0)
     }
 
     /// Without some of its shipments, which must follow each other if it is optimised. `None` if

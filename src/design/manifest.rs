@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::shipment::{PlaneLoad, Shipment};
-use super::{GroupOption, Launch, Layout, NamedGroup, NamedLaunch, NamedShipment};
+use super::{GroupOption, Launch, Layout, NamedGroup, NamedLaunch, NamedShipment, Purchase};
 use crate::error::InputError;
 use crate::limits;
 use crate::problem::Problem;
@@ -13,7 +13,8 @@ use crate::units::utc;
 
 impl NamedGroup {
     /// With nothing else filled in.
-    pub(super) fn with_manifest(problem: &Problem, option: &GroupOption) -> Self {
+    pub(super) fn with_manifest(problem: &Problem, purchase: &Purchase) -> Self {
+        let option = &purchase.option;
         let name = |vehicle: usize| problem.vehicles[vehicle].name.clone();
         let launch = |launch: Launch| NamedLaunch {
             vehicle: name(launch.vehicle),
@@ -24,7 +25,7 @@ impl NamedGroup {
             date: each.date.map(iso_date),
             planes: each.loads.iter().map(|load| load.plane + 1).collect(),
             satellites: each.loads.iter().map(|load| load.satellites).collect(),
-            top_up: each.is_top_up,
+            top_up: purchase.is_top_up(problem, each),
         };
         match option.layout {
             Layout::Stocked { spares, .. } => Self {

@@ -10,6 +10,7 @@ mod manifest;
 mod naming;
 mod optimized;
 mod options;
+mod reflight;
 mod resolve;
 mod shipment;
 mod slot;
@@ -27,6 +28,7 @@ pub(crate) use in_orbit::{Cohort, InOrbit};
 pub(crate) use logistics::Remnant;
 pub(crate) use optimized::optimized_options;
 pub(crate) use options::{LaunchPrice, enumerate_options, options_of_one};
+pub(crate) use reflight::{Attempt, LaunchOutcome};
 pub(crate) use shipment::{PlaneLoad, Shipment};
 pub(crate) use slot::OrbitSlot;
 pub(crate) use tally::{is_collision, planes, shared_planes};
@@ -168,6 +170,16 @@ pub(crate) struct Purchase {
 impl Purchase {
     pub fn satellites(&self) -> u64 {
         u64::from(self.copies) * u64::from(self.option.satellites())
+    }
+
+    /// Whether one of its shipments refills planes that went up on an earlier day.
+    pub fn is_top_up(&self, problem: &Problem, shipment: &Shipment) -> bool {
+        let launch_s = |each: &Shipment| each.timing(problem, self.timing).launch_s;
+        let is_before = |other: &Shipment| {
+            launch_s(other) < launch_s(shipment)
+                && other.planes().any(|plane| shipment.planes().any(|own| own == plane))
+        };
+        shipment.is_top_up && self.option.shipments.iter().any(is_before)
     }
 
     /// The groups that the problem says are flying already.

@@ -75,24 +75,25 @@ fn carriers(problem: &Problem, candidate: usize, by: LaunchPrice) -> Vec<Carrier
 }
 
 /// Calls `offer` with each option of a candidate, until it returns false. A plan may launch the
-/// planes of a group at different times.
+/// planes of a group at different times, and gives the largest shell of a search that it lists.
 pub fn enumerate_options(
     problem: &Problem,
     candidate: usize,
     by: LaunchPrice,
-    is_plan: bool,
+    largest_in_plan: Option<u32>,
     mut offer: impl FnMut(GroupOption) -> bool,
 ) -> bool {
     let entry = problem.entry_of(candidate);
     let grouping = entry.grouping;
     let formations: Box<dyn Iterator<Item = Formation>> = match grouping {
         Grouping::Search(patterns) => {
-            let patterns = patterns.up_to(problem.mixed_shell_size(entry, is_plan));
+            let patterns = patterns
+                .up_to(largest_in_plan.unwrap_or_else(|| problem.mixed_shell_size(entry, false)));
             let own = &problem.candidates[candidate];
             // Patterns that fly alike still differ wherever it matters which plane a satellite is
             // in.
             let do_planes_matter =
-                is_plan || !problem.vehicles.is_empty() || entry.spares.is_some();
+                largest_in_plan.is_some() || !problem.vehicles.is_empty() || entry.spares.is_some();
             if !own.orbit.is_equatorial_ring()
                 || do_planes_matter
                 || !Shortcut::MergeEquatorialRings.is_on()

@@ -106,7 +106,7 @@ impl Design {
                     .flatten()
                     .map(NamedPlace::from)
                     .collect(),
-                ..NamedGroup::with_manifest(problem, &purchase.option)
+                ..NamedGroup::with_manifest(problem, purchase)
             }
         };
         Self { groups: purchases.iter().map(group).collect(), is_idle_plan: false }

@@ -23,12 +23,17 @@ pub struct Shipment {
     pub date: Option<NaiveDateTime>,
     pub vehicle: Option<usize>,
     pub loads: SmallVec<[PlaneLoad; 1]>,
+    /// Whether it comes on top of the launches that first fill its planes.
     pub is_top_up: bool,
 }
 
 impl Shipment {
     pub fn satellites(&self) -> u32 {
         self.loads.iter().map(|load| load.satellites).sum()
+    }
+
+    pub fn planes(&self) -> impl Iterator<Item = u32> + Clone {
+        self.loads.iter().map(|load| load.plane)
     }
 
     pub fn reliability(&self, problem: &Problem) -> f64 {

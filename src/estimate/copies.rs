@@ -57,8 +57,8 @@ impl<'a> GroupCopies<'a> {
         matches!(self.option.layout, Layout::Optimized { .. })
     }
 
-    fn has_stock(&self) -> bool {
-        matches!(self.option.layout, Layout::Stocked { .. }) || self.assumed_fill.is_some()
+    fn has_stock(&self, in_orbit: &InOrbit) -> bool {
+        self.option.is_stocked(in_orbit.problem, self.timing) || self.assumed_fill.is_some()
     }
 
     /// A real purchase that gives at least as much at an instant, for drawing deployments from.
@@ -84,22 +84,35 @@ impl<'a> GroupCopies<'a> {
 
     /// `None` where each satellite has a slot of its own, and all are there from one time on.
     pub fn stock(&self, in_orbit: &InOrbit, at_s: f64, share: f64) -> Option<Stock> {
-        self.has_stock()
+        self.has_stock(in_orbit)
             .then(|| Stock::new(in_orbit, self.option, self.timing, self.assumed_fill, at_s, share))
     }
 
     /// The chance that a satellite works if its launch has arrived; of a stocked group, that a slot
     /// is filled.
     pub fn survival(&self, in_orbit: &InOrbit, at_s: f64) -> f64 {
-        self.stock(in_orbit, at_s, 1.0).map_or_else(
-            || self.timing.survival(in_orbit.problem, at_s),
-            |stock| stock.filled_share(),
-        )
+        if let Some(stock) = self.stock(in_orbit, at_s, 1.0) {
+            return stock.filled_share();
+        }
+        // A reflight still serves for a while after the launch that was planned would have retired.
+        let problem = in_orbit.problem;
+        let attempts =
+            self.option.shipments.iter().flat_map(|each| each.attempts(problem, self.timing));
+        let mut survivals = attempts.map(|attempt| attempt.timing.survival(problem, at_s));
+        survivals.find(|&survival| survival > 0.0).unwrap_or(0.0)
+    }
+
+    /// The chance that none of its launches is lost, with the reflights that serve at an instant.
+    pub fn reliability_by(&self, in_orbit: &InOrbit, at_s: f64) -> f64 {
+        let shipments = self.option.shipments.iter();
+        shipments
+            .map(|each| in_orbit.reliability_by(self.option, self.timing, each, at_s))
+            .product()
     }
 
     /// Whether all its satellites are sure to serve, but for the missing ones.
     pub fn is_certain(&self, in_orbit: &InOrbit, at_s: f64) -> bool {
-        let is_launched = self.has_stock() || !self.option.may_be_lost(in_orbit.problem);
+        let is_launched = self.has_stock(in_orbit) || !self.option.may_be_lost(in_orbit.problem);
         is_launched && self.survival(in_orbit, at_s) == 1.0
     }
 

@@ -13,13 +13,13 @@ use super::copies::GroupCopies;
 use super::count::Count;
 use super::estimator::{Estimator, FlownKey, key};
 use super::groups::fixed::{self, Measured, Watch};
-use super::groups::reliability::{Batch, Reliability};
+use super::groups::reliability::Reliability;
 use super::moments::{ByMoment, Moments};
 use super::precision::CountPrecision;
-use crate::design::Flying;
+use crate::design::{Flying, InOrbit, PlaneLoad};
 use crate::earth::Point;
 use crate::orbit::{Clock, Motion};
-use crate::problem::{Problem, Region, Shortcut, Target};
+use crate::problem::{Region, Shortcut, Target};
 use crate::view::View;
 
 /// So many share each propagation of the satellites; more would only take memory and leave a core
@@ -27,14 +27,14 @@ use crate::view::View;
 const TARGETS_PER_FLIGHT: usize = 1000;
 
 fn optimized<'g>(
-    problem: &'g Problem,
+    in_orbit: &'g InOrbit,
     groups: &'g [GroupCopies<'g>],
     at_s: f64,
 ) -> impl Iterator<Item = (&'g GroupCopies<'g>, f64)> + Clone {
     let survivals = groups
         .iter()
         .filter(|each| each.is_flown() && each.copies > 0.0)
-        .map(move |each| (each, each.timing.survival(problem, at_s)));
+        .map(move |each| (each, each.survival(in_orbit, at_s)));
     survivals.filter(|(_, survival)| *survival > 0.0)
 }
 
@@ -63,7 +63,7 @@ impl Estimator<'_> {
             .zip(ages_s)
             .filter(|(_, age_s)| are_given_wanted && self.in_orbit.in_service(**age_s, at_s));
         let mut flown: Vec<Motion> = serving.map(|(motion, _)| motion.clone()).collect();
-        for (each, survival) in optimized(self.problem, groups, at_s) {
+        for (each, survival) in optimized(&self.in_orbit, groups, at_s) {
             let is_wanted =
                 !only_certain || survival == 1.0 && !each.option.may_be_lost(self.problem);
             let present = each
@@ -80,7 +80,7 @@ impl Estimator<'_> {
     /// Whether each works with the same chance, and by itself. Their count can then be thinned
     /// afterwards.
     fn are_alike(&self, groups: &[GroupCopies], at_s: f64) -> bool {
-        optimized(self.problem, groups, at_s).all(|(each, survival)| {
+        optimized(&self.in_orbit, groups, at_s).all(|(each, survival)| {
             survival == self.problem.satellite.unfailed(at_s)
                 && !each.option.may_be_lost(self.problem)
         })
@@ -88,32 +88,30 @@ impl Estimator<'_> {
 
     /// In the order of the motions; `None` if they are alike.
     fn reliability(&self, groups: &[GroupCopies], at_s: f64) -> Option<Reliability> {
-        let (problem, mut reliability) =
-            (self.problem, (!self.are_alike(groups, at_s)).then(Reliability::default)?);
-        reliability.add(
-            self.flown_motions(&[], at_s, false).len(),
-            Batch { reliability: 1.0, survival: problem.satellite.unfailed(at_s) },
-        );
-        for (each, survival) in optimized(problem, groups, at_s)
+        if self.are_alike(groups, at_s) {
+            return None;
+        }
+        let given = self.flown_motions(&[], at_s, false).len();
+        let mut reliability = Reliability::in_orbit(given, self.problem.satellite.unfailed(at_s));
+        for (each, _) in optimized(&self.in_orbit, groups, at_s)
             .flat_map(|own| std::iter::repeat_n(own, own.0.copies.ceil() as usize))
         {
             let mut presence = self.presence(each, at_s).into_iter();
             for shipment in each.option.shipments.iter() {
-                let present = presence
-                    .by_ref()
-                    .take(shipment.satellites() as usize)
-                    .filter(|is_there| *is_there);
-                reliability.add(
-                    present.count(),
-                    Batch { reliability: shipment.reliability(problem), survival },
-                );
+                let present = |load: &PlaneLoad| {
+                    let own = presence.by_ref().take(load.satellites as usize);
+                    own.filter(|is_there| *is_there).count()
+                };
+                let outcomes = self.in_orbit.outcomes(each.option, each.timing, shipment, at_s);
+                reliability
+                    .add(&shipment.loads.iter().map(present).collect_vec(), outcomes.into_vec());
             }
         }
         Some(reliability)
     }
 
     fn flown_key(&self, groups: &[GroupCopies], at_s: f64) -> FlownKey {
-        let optimized = optimized(self.problem, groups, at_s)
+        let optimized = optimized(&self.in_orbit, groups, at_s)
             .map(|(each, _)| (each.key(), self.presence(each, at_s)));
         let instant = (!self.are_alike(groups, at_s)).then_some(at_s.to_bits());
         (self.in_orbit.cohort(at_s), optimized.collect(), instant)
@@ -256,7 +254,7 @@ impl Estimator<'_> {
             let satellites = self.motions_for_flight(1, groups, at_s);
             let reliability = self
                 .reliability(groups, at_s)
-                .unwrap_or_else(|| Reliability::certain(satellites.len()));
+                .unwrap_or_else(|| Reliability::in_orbit(satellites.len(), 1.0));
             Arc::new(fixed::measure_by_moment(
                 self.problem,
                 &satellites,

@@ -31,6 +31,6 @@ pub use moments::{ByMoment, Moments};
 pub use precision::Precision;
 pub use screen::{ShellLayout, ShellScreen, TestPoint};
 pub use service::assess::{Allowance, Assessment, Depth, Slack};
+pub use service::figures::UNPROVED_OUTAGE;
 pub use service::losses::Loss;
-
 pub use viewpoint::Viewpoint;

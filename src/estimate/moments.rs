@@ -309,6 +309,18 @@ impl ByMoment {
         self
     }
 
+    /// Of a group that has each of some counts with a chance.
+    pub fn mixture(parts: impl Iterator<Item = (f64, Self)>) -> Self {
+        let parts: SmallVec<[(f64, Self); 2]> = parts.collect();
+        let moments = parts.iter().map(|(_, part)| part.0.len()).max().unwrap_or(1);
+        let mixed = |moment: usize| {
+            let mut mixed = Count::default();
+            parts.iter().for_each(|(chance, part)| mixed.add_scaled(*chance, part.at(moment)));
+            mixed
+        };
+        (0..moments).map(mixed).collect()
+    }
+
     /// The sum of two independent groups, for counts below `keep`.
     pub fn and(mut self, other: &Self, keep: usize) -> Self {
         while self.0.len() < other.0.len() {

@@ -25,6 +25,10 @@ const DIRECTION_US: f64 = 0.002;
 /// Combining a count that is known already.
 const LOOKUP_US: f64 = 1.0;
 
+/// Filling the slots of a shell anew: in any case, and for each pair of its planes.
+const RECOUNT_US: f64 = 30.0;
+const RECOUNT_PLANE_PAIR_US: f64 = 0.3;
+
 /// The points that the climb to a region's worst takes, and the cells of a proof over it.
 const CLIMBED_POINTS: usize = 40;
 const PROVED_CELLS: usize = 200;
@@ -70,6 +74,12 @@ impl Estimator<'_> {
             false => region.grid.len() + CLIMBED_POINTS,
         });
         self.nominal_points_us(service, groups, instants, points)
+    }
+
+    /// Of a figure at a place whose geometry is known, where only the launches have changed.
+    pub fn nominal_recount_us(&self, groups: &[GroupCopies]) -> f64 {
+        let planes = groups.iter().map(|group| f64::from(group.option.formations()[0].planes));
+        RECOUNT_US + planes.map(|planes| RECOUNT_PLANE_PAIR_US * planes * planes).sum::<f64>()
     }
 
     /// Of one figure at one place.

@@ -13,6 +13,9 @@ use crate::problem::{Grouping, Problem, Service};
 use itertools::Itertools;
 use smallvec::SmallVec;
 
+/// A plan lists the shells of its searches, smallest first, until they make about so many columns.
+const MOST_LISTED_IN_PLAN: usize = 40_000;
+
 /// One thing that can be bought any number of times.
 #[derive(Debug, Clone)]
 pub struct Column {
@@ -25,10 +28,12 @@ pub struct Column {
     pub satellites: u32,
     pub launches: u32,
     pub cost: f64,
-    /// The cost, discounted to the mission's start.
+    /// The expected cost with its reflights, discounted to the mission's start.
     pub present_cost: f64,
     /// One of a Walker search's many patterns.
     pub is_searched: bool,
+    /// Whether a search has chosen the order of its planes, in place of a roll-out that is listed.
+    pub has_own_order: bool,
     /// A search's stand-in for top-ups; see [`GroupCopies::assumed_fill`]. No purchase has it.
     pub assumed_fill: Option<f64>,
     /// The other launches of an optimised design, which is bought whole.
@@ -62,6 +67,7 @@ impl Column {
             cost,
             present_cost: cost,
             is_searched,
+            has_own_order: false,
             assumed_fill: None,
             rest: Vec::new(),
             closest_approach_km: OnceLock::new(),
@@ -116,6 +122,7 @@ pub fn columns(
     cutoff: &Cutoff,
 ) -> Result<Vec<Column>, InputError> {
     refuse_unbounded_needs(problem)?;
+    let largest_in_plan = steps.map(|steps| largest_listed_shell(problem, steps));
     let mut columns = Vec::new();
     for (index, candidate) in problem.candidates.iter().enumerate() {
         let entry = &problem.entries[candidate.entry];
@@ -127,7 +134,7 @@ pub fn columns(
             problem,
             index,
             objective.launch_price(),
-            steps.is_some(),
+            largest_in_plan,
             |option| {
                 columns.push(Column::of(problem, option));
                 columns.len() * steps.unwrap_or(1) <= limits::CHOICES && !cutoff.has_come()
@@ -150,6 +157,26 @@ pub fn columns(
         return Err(InputError::new(cause, "give the orbit a cost above zero, or a max"));
     }
     Ok(without_lower_twins(problem, columns))
+}
+
+/// The size up to which a plan of so many steps lists the shells of its searches.
+pub fn largest_listed_shell(problem: &Problem, steps: usize) -> u32 {
+    let candidates = problem.candidates.iter().counts_by(|candidate| candidate.entry);
+    let searches = candidates.into_iter().filter_map(|(entry, candidates)| {
+        let entry = &problem.entries[entry];
+        let ways = entry.spare_choices().count() * problem.vehicles.len().max(1);
+        Some((entry.patterns().filter(|_| entry.is_on_offer())?, candidates * ways * steps))
+    });
+    let searches = searches.collect_vec();
+    let largest = searches.iter().map(|(patterns, _)| patterns.most).max().unwrap_or(0);
+    let mut columns = 0;
+    let is_too_large = |&size: &u32| {
+        for (patterns, each) in searches.iter().filter(|(patterns, _)| size <= patterns.most) {
+            columns += each * patterns.listed(size).count();
+        }
+        columns > MOST_LISTED_IN_PLAN
+    };
+    (1..=largest).find(is_too_large).map_or(u32::MAX, |size| size - 1)
 }
 
 pub fn too_many_choices() -> InputError {

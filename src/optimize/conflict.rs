@@ -11,6 +11,7 @@ use super::master::Master;
 use super::model::{Check, Selection};
 use super::objective::Goal;
 use super::requirements::Requirements;
+use super::roll_out::RollOuts;
 use super::sources::{self, lone_shell_candidates, optimized_candidates};
 use super::stop::Stop;
 use super::task::{Found, Mixes, Task};
@@ -65,6 +66,8 @@ pub struct Conflicts {
     /// For a plan: the first step from which every service can be met. One that ends sooner is met
     /// in its last step.
     pub earliest_step: Option<usize>,
+    /// Those that have been ruled out.
+    pub roll_outs: RollOuts,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -86,6 +89,8 @@ pub struct Diagnosis<'d, 'a> {
     pub master: &'d mut Master<'a>,
     /// The work of each question.
     pub allowance: Work,
+    /// Those that all its answers hold for.
+    pub roll_outs: RollOuts,
 }
 
 impl Diagnosis<'_, '_> {
@@ -107,6 +112,7 @@ impl Diagnosis<'_, '_> {
         Ok(Conflicts {
             each: conflicts,
             earliest_step: if may_wait { self.earliest_step(requirements)? } else { None },
+            roll_outs: self.roll_outs,
         })
     }
 
@@ -122,7 +128,11 @@ impl Diagnosis<'_, '_> {
         let task = self.task(requirements, Goal::Least(self.master.context.model.objective), 1.0);
         // It ends at its first design, so all its work is an overrun.
         let most_work = task.most_work / TUNING.overrun_without_design;
-        sources::search(self.master, Task { most_work, ..task }, None)
+        let found = sources::search(self.master, Task { most_work, ..task }, None)?;
+        if found.is_infeasible() && found.roll_outs == RollOuts::Listed {
+            self.roll_outs = RollOuts::Listed;
+        }
+        Ok(found)
     }
 
     /// False also where time ran out before it could be shown.
@@ -328,8 +338,9 @@ impl Diagnosis<'_, '_> {
             ..self.task(&any_length, Goal::Margin, REACH_GAP)
         };
         let widest = sources::search(self.master, task, None)?;
-        let is_proved =
-            matches!(widest.stop, None | Some(Stop::Gap)) && widest.mixes != Mixes::None;
+        let is_proved = matches!(widest.stop, None | Some(Stop::Gap))
+            && widest.mixes != Mixes::None
+            && (widest.roll_outs == RollOuts::Any || self.roll_outs == RollOuts::Listed);
         let Some(best) = widest.best else {
             // Where it is shown that nothing helps, the nearest design is the empty one.
             return Ok(Nearest { selection: is_proved.then(Selection::new), is_proved });

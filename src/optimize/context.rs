@@ -17,8 +17,8 @@ use super::requirements::Requirements;
 use super::tuning::Work;
 use crate::cutoff::Cutoff;
 use crate::error::Error;
-use crate::estimate::{Depth, Estimator, GroupCopies};
-use crate::problem::Problem;
+use crate::estimate::{Depth, Estimator, GroupCopies, Need, UNPROVED_OUTAGE};
+use crate::problem::{CONTINUOUS_STAND_IN, Problem};
 use crate::progress::Progress;
 
 /// The exact check has this long after the cutoff, so that the solver's last answer is not lost.
@@ -26,6 +26,9 @@ const CHECK_GRACE: Duration = Duration::from_millis(500);
 
 /// Working out a design's figures takes about as long as so many exact checks of it.
 const CHECKS_TO_REPORT: u32 = 3;
+
+/// Any outage of a service that must have none counts as at least this shortfall.
+const LEAST_SHORTFALL: f64 = 0.01;
 
 pub struct Context<'a> {
     pub estimator: &'a Estimator<'a>,
@@ -153,6 +156,31 @@ impl<'a> Context<'a> {
         let slack = || self.estimator.slack_at((place.target, place.need), groups, at_s, allowance);
         let found = self.estimator.meter.before(&self.cutoff, slack);
         found.is_some_and(|slack| slack.is_none_or(|slack| slack.margin >= 0.0))
+    }
+
+    /// How far a design falls short at one place, as a share of the satellites that would make up for
+    /// it. A gap that no sample shows counts for nothing, so only the exact check can accept it.
+    pub fn shortfall(
+        &self,
+        groups: &[GroupCopies],
+        requirements: &Requirements,
+        HardPlace { check, target, need }: HardPlace,
+    ) -> f64 {
+        self.spend(self.estimator.nominal_recount_us(groups) as Work);
+        let allowance = requirements.allowance(check);
+        let figure = self.estimator.figure(target, need, groups, self.model.checks[check].at_s);
+        let longest_s = self.problem().services[target.service].max_mean_outage_s;
+        let longest_s = longest_s.unwrap_or(f64::INFINITY) * allowance.stretch;
+        match need {
+            Need::Availability if figure > allowance.outage => {
+                (1.0 - figure.ln() / allowance.outage.ln()).max(f64::EPSILON)
+            }
+            Need::NeverOut if figure > UNPROVED_OUTAGE => {
+                (1.0 - figure.ln() / CONTINUOUS_STAND_IN.ln()).max(0.0) + LEAST_SHORTFALL
+            }
+            Need::MeanOutage if figure > longest_s => 1.0 - longest_s / figure,
+            _ => 0.0,
+        }
     }
 
     pub fn work_to_inspect_at(&self, groups: &[GroupCopies], place: HardPlace) -> Work {

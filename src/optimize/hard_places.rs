@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::inspection::Finding;
+use super::model::Model;
 use super::requirements::Requirements;
 use crate::estimate::Need;
 use crate::problem::Target;
@@ -13,6 +14,18 @@ pub struct HardPlace {
     pub check: usize,
     pub target: Target,
     pub need: Need,
+}
+
+impl HardPlace {
+    /// What it has in common with the same place in the other steps of a plan.
+    pub fn in_any_step(&self) -> (usize, Need, Option<[u64; 2]>) {
+        let point = self.target.point.map(|point| [point.lat_deg, point.lon_deg].map(f64::to_bits));
+        (self.target.service, self.need, point)
+    }
+
+    pub fn key(&self) -> impl Clone + Eq + std::hash::Hash + use<> {
+        (self.check, self.in_any_step())
+    }
 }
 
 impl From<&Finding> for HardPlace {
@@ -38,22 +51,37 @@ impl HardPlaces {
         Mark(self.0.len())
     }
 
+    /// For each check that is due: so many of the latest places of its service, in whichever step
+    /// they were hard.
+    pub fn in_every_step(
+        &self,
+        model: &Model,
+        requirements: &Requirements,
+        most: usize,
+    ) -> Vec<HardPlace> {
+        let latest = self.since(Mark::default(), requirements);
+        let by_service = latest
+            .unique_by(HardPlace::in_any_step)
+            .into_group_map_by(|place| place.target.service);
+        let of_check = |check: usize| {
+            let places = by_service.get(&model.checks[check].service).into_iter().flatten();
+            let due = places.filter(move |place| requirements.includes(check, place.need));
+            due.take(most).map(move |&place| HardPlace { check, ..place })
+        };
+        requirements.due().flat_map(of_check).collect()
+    }
+
     /// Those of some requirements that were recorded since a mark: each once, and the latest first.
     pub fn since<'s>(
         &'s self,
         mark: Mark,
         requirements: &'s Requirements,
     ) -> impl Iterator<Item = HardPlace> + 's {
-        let key = |place: &HardPlace| {
-            let point =
-                place.target.point.map(|point| [point.lat_deg, point.lon_deg].map(f64::to_bits));
-            (place.check, place.need, point)
-        };
         self.0[mark.0..]
             .iter()
             .rev()
             .copied()
             .filter(|place| requirements.checks[place.check])
-            .unique_by(key)
+            .unique_by(HardPlace::key)
     }
 }

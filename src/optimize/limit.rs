@@ -82,6 +82,18 @@ impl Limit {
         }
     }
 
+    /// Whether it is a limit on a year or a date.
+    pub fn is_on_calendar(&self) -> bool {
+        matches!(
+            self.on,
+            Bounded::Launches { .. } | Bounded::Flights { .. } | Bounded::Spending { .. }
+        )
+    }
+
+    pub fn is_on_layout(&self) -> bool {
+        matches!(self.on, Bounded::Planes | Bounded::Shells | Bounded::Crowded { .. })
+    }
+
     /// Nothing, unless it is a limit on a year or a date.
     pub fn usage_by(&self, outlay: &Outlay) -> f64 {
         match self.on {
@@ -193,4 +205,34 @@ pub fn calendar_limits(problem: &Problem, schedule: &Schedule) -> Vec<Limit> {
         limits.push(Limit::at_most(Bounded::Flights { vehicle, step }, flights as f64));
     }
     limits
+}
+
+/// The launches that some limits allow up to a step; `None` if they do not limit them.
+pub fn most_launches_by(
+    problem: &Problem,
+    limits: &[Limit],
+    schedule: &Schedule,
+    last: usize,
+) -> Option<f64> {
+    let last_year = schedule.year(last);
+    let of_vehicle = |own: usize| {
+        let total = |counts: &dyn Fn(Bounded) -> bool| {
+            limits
+                .iter()
+                .filter(|limit| counts(limit.on))
+                .map(|limit| limit.most)
+                .reduce(|a, b| a + b)
+        };
+        let by_year = total(
+            &|on| matches!(on, Bounded::Launches { vehicle, year } if vehicle == own && year <= last_year),
+        );
+        let by_date = total(
+            &|on| matches!(on, Bounded::Flights { vehicle, step } if vehicle == own && step <= last),
+        );
+        by_year.into_iter().chain(by_date).reduce(f64::min)
+    };
+    (0..problem.vehicles.len())
+        .map(of_vehicle)
+        .sum::<Option<f64>>()
+        .filter(|_| !problem.vehicles.is_empty())
 }

@@ -15,6 +15,7 @@ use super::model::{Model, Selection};
 use super::objective::{Goal, Objective};
 use super::relaxation::Relaxation;
 use super::requirements::Requirements;
+use super::roll_out::RollOuts;
 use super::stop::Stop;
 use super::task::{Found, Incumbent, Mixes, Task};
 use super::tuning::{TUNING, Work};
@@ -27,6 +28,11 @@ pub trait Source {
     /// if there is no such design, and `None` for a source that proves nothing.
     fn bound(&self) -> Option<f64> {
         None
+    }
+
+    /// The same if a plan keeps to the roll-outs that are listed.
+    fn bound_for_listed_roll_outs(&self) -> Option<f64> {
+        self.bound()
     }
 
     /// Does one piece of work, and proposes what that finds.
@@ -82,6 +88,13 @@ struct Entrant {
 }
 
 impl Entrant {
+    fn bound(&self, roll_outs: RollOuts) -> Option<f64> {
+        match roll_outs {
+            RollOuts::Listed => self.source.bound_for_listed_roll_outs(),
+            RollOuts::Any => self.source.bound(),
+        }
+    }
+
     /// The lowest goes next: that is the one which has had the least work, as its own terms count it.
     fn rank(&self, task: &Task) -> Work {
         let source = &self.source;
@@ -211,7 +224,7 @@ impl<'a> Master<'a> {
     }
 
     fn raise_bound(&mut self, entrants: &[Entrant]) {
-        let least = least_bound(entrants.iter()).min(self.best_value());
+        let least = least_bound(entrants.iter(), RollOuts::Any).min(self.best_value());
         self.standing.bound = self.standing.bound.max(least);
     }
 
@@ -244,8 +257,10 @@ impl<'a> Master<'a> {
         }
         // Once the source with the lowest bound has given up, there will be no proof, and the
         // others go on only while they find better designs.
+        let roll_outs =
+            if self.may_keep_to_listed_roll_outs() { RollOuts::Listed } else { RollOuts::Any };
         let bounds =
-            entrants.iter().filter_map(|entrant| Some((entrant.source.bound()?, entrant.turn)));
+            entrants.iter().filter_map(|entrant| Some((entrant.bound(roll_outs)?, entrant.turn)));
         let is_idle =
             self.best().is_some() && self.context.work() - improved_at > 2 * self.task.patience();
         match bounds.min_by(|a, b| a.0.total_cmp(&b.0)) {
@@ -258,8 +273,22 @@ impl<'a> Master<'a> {
     fn is_best_single_shell(&self, entrants: &[Entrant]) -> bool {
         let is_one_shell =
             self.best().is_some_and(|best| self.context.model.is_one_shell(&best.design));
-        let required = least_bound(entrants.iter().filter(|entrant| !entrant.source.is_optional()));
+        let required = least_bound(
+            entrants.iter().filter(|entrant| !entrant.source.is_optional()),
+            RollOuts::Any,
+        );
         is_one_shell && self.task.proves(required, self.best_value())
+    }
+
+    /// Whether the answer may speak of the listed roll-outs alone. The bound on all of them says
+    /// little of a search's shells or of a margin, and nothing of why there is no plan.
+    fn may_keep_to_listed_roll_outs(&self) -> bool {
+        let model = &self.context.model;
+        model.schedule.is_some()
+            && self.best().is_none_or(|best| {
+                (self.task.goal == Goal::Margin || model.has_search())
+                    && model.bought(&best.design).all(|(column, _)| !column.has_own_order)
+            })
     }
 
     fn conclude(&mut self, entrants: &[Entrant], mut stop: Stop) -> Found {
@@ -270,12 +299,21 @@ impl<'a> Master<'a> {
         } else if !self.task.proves(bound, value) && self.is_best_single_shell(entrants) {
             (bound, mixes) = (value, Mixes::None);
         }
+        let mut roll_outs = RollOuts::Any;
+        let for_listed = least_bound(entrants.iter(), RollOuts::Listed).min(value);
+        let says_more =
+            !self.task.proves(bound, for_listed) && (value.is_finite() || for_listed == value);
+        if says_more && self.may_keep_to_listed_roll_outs() {
+            (bound, roll_outs) = (for_listed, self.context.model.roll_outs);
+            stop = if self.is_closed_by(bound) { Stop::Gap } else { stop };
+        }
         let is_proved = self.task.proves(bound, value);
         Found {
             best: self.standing.best.take(),
             bound: if is_proved { value } else { bound },
             stop: (!is_proved).then_some(stop),
             mixes,
+            roll_outs,
             is_cut_by_clock: self.context.cutoff.has_come() && (value.is_finite() || !is_proved),
         }
     }
@@ -436,11 +474,9 @@ impl<'a> Master<'a> {
 }
 
 /// Without any source that gives a bound, there is none.
-fn least_bound<'e>(entrants: impl Iterator<Item = &'e Entrant>) -> f64 {
-    entrants
-        .filter_map(|entrant| entrant.source.bound())
-        .reduce(f64::min)
-        .unwrap_or(f64::NEG_INFINITY)
+fn least_bound<'e>(entrants: impl Iterator<Item = &'e Entrant>, roll_outs: RollOuts) -> f64 {
+    let bounds = entrants.filter_map(|entrant| entrant.bound(roll_outs));
+    bounds.reduce(f64::min).unwrap_or(f64::NEG_INFINITY)
 }
 
 #[cfg(test)]

@@ -46,6 +46,7 @@ pub use optimizer::{Optimizer, Settings};
 pub use outcome::{Bound, Designed, Outcome};
 pub use placement::in_step;
 pub use program::{Numbers, Program};
+pub use roll_out::RollOuts;
 pub use start::StartFault;
 pub use stop::{Stop, StopReason, reaches_bound};
 pub use task::{LEAST_OUTAGE, Mixes};

@@ -2,19 +2,17 @@
 
 use itertools::Itertools;
 
-use super::column::{Column, columns};
-use super::column::{Outlay, too_many_choices};
+use super::column::{Column, Outlay, columns, largest_listed_shell, too_many_choices};
 use super::limit::calendar_limits;
 use super::limit::{Limit, design_limits};
 use super::objective::Objective;
-use super::roll_out::RollOut;
+use super::roll_out::{RollOut, RollOuts, listed_roll_outs};
 use crate::cutoff::Cutoff;
 use crate::design::{GroupOption, Purchase, Shipment};
 use crate::error::InputError;
 use crate::estimate::GroupCopies;
 use crate::limits;
-use crate::problem::Vehicle;
-use crate::problem::{Problem, Schedule};
+use crate::problem::{Entry, Problem, Schedule, Vehicle};
 use crate::text::duration;
 use crate::time::iso_date;
 
@@ -44,6 +42,10 @@ pub struct Model {
     pub columns: Vec<Column>,
     /// So many of those were listed in advance. The rest are what searches have come up with.
     pub listed: usize,
+    /// In a plan: the roll-outs that the listed columns stand for, and the largest shell of a search
+    /// among them.
+    pub roll_outs: RollOuts,
+    pub largest_listed_shell: u32,
     favoured: Option<Favoured>,
     pub checks: Vec<Check>,
     pub limits: Vec<Limit>,
@@ -87,6 +89,8 @@ impl Model {
         let mut model = Self {
             columns: Vec::new(),
             listed: 0,
+            roll_outs: listed_roll_outs(problem, &undated, schedule.steps()),
+            largest_listed_shell: largest_listed_shell(problem, schedule.steps()),
             favoured: None,
             checks: dated_checks(problem, &schedule)?,
             limits: [design_limits(problem), calendar_limits(problem, &schedule)].concat(),
@@ -106,13 +110,8 @@ impl Model {
         undated: &[Column],
         cutoff: &Cutoff,
     ) -> Option<Vec<Column>> {
-        let first_due = self.checks.iter().unique_by(|check| check.service).map(|check| check.step);
-        let mut roll_out = RollOut::new(
-            problem,
-            self.schedule.as_ref()?,
-            &self.limits,
-            first_due.sorted().dedup().collect(),
-        );
+        let schedule = self.schedule.as_ref()?;
+        let mut roll_out = RollOut::new(problem, schedule, &self.limits, self.openings(), undated);
         let in_time = undated.iter().take_while(|_| !cutoff.has_come());
         let dated = in_time.flat_map(|column| roll_out.of(column)).take(limits::CHOICES + 1);
         let dated = dated
@@ -120,6 +119,34 @@ impl Model {
             .sorted_by_key(Column::last_step)
             .collect_vec();
         (dated.len() <= limits::CHOICES).then_some(dated)
+    }
+
+    /// The steps in which some service is first due.
+    pub fn openings(&self) -> Vec<usize> {
+        let first_due = self.checks.iter().unique_by(|check| check.service).map(|check| check.step);
+        first_due.sorted().dedup().collect()
+    }
+
+    /// The groups of one formation that a plan's problem gives, each launched whole in the first step.
+    pub fn undated_shells(&self) -> impl Iterator<Item = &Column> {
+        self.columns[..self.listed].iter().filter(|column| {
+            !column.is_searched
+                && column.option.formations().len() == 1
+                && column.timing.launch_s == Some(0.0)
+                && column.option.shipments.iter().all(|shipment| shipment.date.is_none())
+        })
+    }
+
+    /// No launch of a plan counts for less of its price than this.
+    pub fn latest_share(&self, problem: &Problem, objective: Objective) -> f64 {
+        let schedule = self.schedule.as_ref().filter(|_| objective == Objective::Cost);
+        schedule.map_or(1.0, |own| problem.mission.discount(own.elapsed_s(own.steps() - 1)))
+    }
+
+    /// Whether a plan's search of an entry has shells that are too many to list.
+    pub fn has_unlisted_shells(&self, entry: &Entry) -> bool {
+        entry.is_on_offer()
+            && entry.patterns().is_some_and(|own| own.most > self.largest_listed_shell)
     }
 
     /// Takes a rebate off the columns of an entry, or puts the last one back on.
@@ -150,7 +177,8 @@ impl Model {
                 })
             };
             let outlays = part.option.shipments.iter().filter_map(outlay).collect();
-            Column { outlays, timing: part.timing, ..Column::of(problem, part.option) }
+            let Column { timing, has_own_order, .. } = part;
+            Column { outlays, timing, has_own_order, ..Column::of(problem, part.option) }
         };
         self.repriced(problem, column.changed(&with_outlays))
     }
@@ -161,6 +189,8 @@ impl Model {
         Self {
             columns: Vec::new(),
             listed: 0,
+            roll_outs: RollOuts::Any,
+            largest_listed_shell: u32::MAX,
             favoured: None,
             checks: (0..problem.services.len())
                 .map(|service| Check { service, at_s, step: 0 })
@@ -171,24 +201,32 @@ impl Model {
         }
     }
 
-    /// The same, with this model's prices.
+    /// With other columns, which all count as listed.
+    pub fn with_columns(&self, columns: Vec<Column>) -> Self {
+        Self {
+            listed: columns.len(),
+            columns,
+            checks: self.checks.clone(),
+            limits: self.limits.clone(),
+            schedule: self.schedule.clone(),
+            ..*self
+        }
+    }
+
+    /// The same as [`Self::unlisted`], with this model's prices.
     pub fn bare(&self, problem: &Problem, at_s: f64) -> Self {
         Self { favoured: self.favoured, ..Self::unlisted(problem, self.objective, at_s) }
     }
 
     fn present_cost(&self, problem: &Problem, column: &Column) -> f64 {
-        let discounted = |schedule: &Schedule| {
-            column
-                .outlays
-                .iter()
-                .map(|each| each.cost * problem.mission.discount(schedule.elapsed_s(each.step)))
-                .sum()
+        let expected = |(outlay, shipment): (&Outlay, &Shipment)| {
+            let discount = |at_s: f64| problem.mission.discount(at_s);
+            outlay.cost * shipment.expected_share(problem, column.timing, discount)
         };
-        let cost = self
-            .schedule
-            .as_ref()
-            .filter(|_| !column.outlays.is_empty())
-            .map_or(column.cost, discounted);
+        let cost = match column.outlays[..] {
+            [] => column.cost,
+            _ => column.outlays.iter().zip(column.option.shipments.iter()).map(expected).sum(),
+        };
         cost - self.rebate(column.entry) * f64::from(column.satellites)
     }
 
@@ -281,8 +319,11 @@ impl Model {
     /// Its columns, once they are among the model's. Optimised satellites are bought together.
     pub fn selection_of(&mut self, problem: &Problem, purchases: &[Purchase]) -> Selection {
         let column = |purchase: &Purchase| {
-            let undated =
-                Column { timing: purchase.timing, ..Column::of(problem, purchase.option.clone()) };
+            let undated = Column {
+                timing: purchase.timing,
+                has_own_order: purchase.option.shipments.iter().any(|each| each.date.is_some()),
+                ..Column::of(problem, purchase.option.clone())
+            };
             self.scheduled(problem, undated)
         };
         let (optimized, others): (Vec<_>, Vec<_>) =

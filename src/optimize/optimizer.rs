@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::conflict::{Conflicts, Diagnosis};
 use super::context::Context;
 use super::hard_places::HardPlace;
+use super::heuristics::fuller_launches::on_fuller_launches;
 use super::limit::{Bounded, Limit};
 use super::master::Master;
 use super::model::{Check, Favoured, Model, Selection};
@@ -134,15 +135,13 @@ impl<'a> Optimizer<'a> {
 
     pub fn solve(&mut self, settings: Settings) -> Result<Outcome, Error> {
         let outcome = self.solve_quietly(settings)?;
-        if !matches!(outcome, Outcome::Infeasible(_)) {
-            return Ok(outcome);
-        }
+        let Outcome::Infeasible(Conflicts { roll_outs, .. }) = outcome else { return Ok(outcome) };
         self.master.context.overrun_by(CONFLICT_GRACE);
         // A budget is infeasible only if it leaves some service with nothing at all.
         let level = if settings.budget.is_some() { MARGIN_RESOLUTION - 1.0 } else { 0.0 };
         let requirements = Requirements { level, ..self.requirements(settings.budget) };
         let allowance = TUNING.side_question.of(allowance(settings.time_limit));
-        Diagnosis { master: &mut self.master, allowance }
+        Diagnosis { master: &mut self.master, allowance, roll_outs }
             .conflicts(&requirements)
             .map(Outcome::Infeasible)
     }
@@ -190,9 +189,9 @@ impl<'a> Optimizer<'a> {
             },
         };
         let Some(Incumbent { design, value, revisit_share }) = found.best else {
-            return Ok(stop.map_or(Outcome::Infeasible(Conflicts::default()), |stop| {
-                Outcome::Unsolved { bound, stop }
-            }));
+            let conflicts = Conflicts { roll_outs: found.roll_outs, ..Conflicts::default() };
+            return Ok(stop
+                .map_or(Outcome::Infeasible(conflicts), |stop| Outcome::Unsolved { bound, stop }));
         };
         // The ties among shells take about as long to go through as the proof that a gap has spared.
         let is_spared = found.stop == Some(Stop::Gap) && self.model().has_search();
@@ -200,6 +199,12 @@ impl<'a> Optimizer<'a> {
             && !found.is_cut_by_clock
             && found.mixes != Mixes::All
             && !is_spared;
+        let design = match task.goal {
+            Goal::Least(objective) if settings.breaks_ties => {
+                on_fuller_launches(&mut self.master.context, &task.requirements, objective, design)
+            }
+            _ => design,
+        };
         let tied = match task.goal {
             Goal::Least(objective) if breaks_ties => {
                 let fewest_satellites =
@@ -234,7 +239,9 @@ impl<'a> Optimizer<'a> {
             } else {
                 found.mixes
             },
-            has_best_margin: tied.has_best_margin,
+            roll_outs: found.roll_outs,
+            // Ties are searched among the roll-outs that are listed.
+            has_best_margin: tied.has_best_margin && found.roll_outs == self.model().roll_outs,
             may_be_dearer: tied.may_be_dearer,
             revisit_share,
         }))

@@ -1,6 +1,7 @@
 //! What a search ends with.
 
 use super::conflict::Conflicts;
+use super::roll_out::RollOuts;
 use super::stop::Stop;
 use super::task::Mixes;
 use crate::design::Purchase;
@@ -52,7 +53,8 @@ pub struct Designed {
     /// then still differ from the one that a faster machine would choose among the ties.
     pub aborted: Option<Stop>,
     pub mixes: Mixes,
-    /// Whether no design of the same cost, planes and shells has a better worst margin.
+    pub roll_outs: RollOuts,
+    /// Whether no design of the same cost, launches, planes and shells has a better worst margin.
     pub has_best_margin: bool,
     /// The objective is not cost, and the search for the cheapest of the ties was cut short.
     pub may_be_dearer: bool,

@@ -119,6 +119,10 @@ impl Program {
         self.constraints.push(Constraint { terms, least, most: f64::INFINITY });
     }
 
+    pub fn exactly(&mut self, terms: Vec<(usize, f64)>, total: f64) {
+        self.constraints.push(Constraint { terms, least: total, most: total });
+    }
+
     fn terms(&self) -> usize {
         self.constraints.iter().map(|row| row.terms.len()).sum()
     }

@@ -57,10 +57,7 @@ pub fn undominated(
     let entry_of = |on: Bounded| if let Bounded::Entry(entry) = on { Some(entry) } else { None };
     let limited: HashSet<usize> =
         requirements.limits.iter().filter_map(|limit| entry_of(limit.on)).collect();
-    let is_on_layout = |limit: &&Limit| {
-        matches!(limit.on, Bounded::Planes | Bounded::Shells | Bounded::Crowded { .. })
-    };
-    let on_layout = requirements.limits.iter().filter(is_on_layout).collect_vec();
+    let on_layout = requirements.limits.iter().filter(|limit| limit.is_on_layout()).collect_vec();
     let layout_of = |column: &Column| {
         let usage = |limit: &&Limit| limit.usage(estimator.problem, column).to_bits();
         (on_layout.iter().map(usage).collect_vec(), column.option.shared_planes(estimator.problem))

@@ -1,8 +1,10 @@
 //! What a design is held to in one search.
 
+use itertools::Itertools;
+
 use super::column::Column;
 use super::inspection::Inspection;
-use super::limit::{Bounded, Limit};
+use super::limit::{Bounded, Limit, most_launches_by};
 use super::model::Model;
 use super::objective::Objective;
 use crate::estimate::{Allowance, Need};
@@ -54,6 +56,33 @@ impl Requirements {
             level: 0.0,
             outage_stretch: self.outage_stretch,
         }
+    }
+
+    /// Without the checks of a plan that come after a step.
+    pub fn due_by(&self, model: &Model, step: usize) -> Self {
+        let checks = self.checks.iter().zip(&model.checks);
+        Self {
+            checks: checks.map(|(due, check)| *due && check.step <= step).collect(),
+            ..self.clone()
+        }
+    }
+
+    /// What a plan's limits allow of a design that is to be up by the last time that a service is
+    /// first due, up to a step.
+    pub fn limits_at_once(&self, problem: &Problem, model: &Model, by_step: usize) -> Vec<Limit> {
+        let is_lasting =
+            |limit: &&Limit| limit.is_on_layout() || matches!(limit.on, Bounded::Entry(_));
+        let lasting = self.limits.iter().filter(is_lasting);
+        let mut limits: Vec<Limit> =
+            lasting.map(|limit| Limit::at_most(limit.on, limit.most)).collect();
+        let due = self.due().map(|check| model.checks[check]).filter(|check| check.step <= by_step);
+        let opening = due.unique_by(|check| check.service).map(|check| check.step).max();
+        if let Some((schedule, step)) = model.schedule.as_ref().zip(opening) {
+            let most = most_launches_by(problem, &self.limits, schedule, step);
+            limits
+                .extend(most.map(|most| Limit::at_most(Bounded::Total(Objective::Launches), most)));
+        }
+        limits
     }
 
     /// The checks that apply.

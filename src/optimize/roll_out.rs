@@ -1,5 +1,5 @@
-//! The dates on which the launches of one group may go: all in one step, or plane by plane, as late
-//! as the limits allow.
+//! The roll-outs that a plan lists for one group: all in one step, or plane by plane in one order,
+//! as late as the limits allow. Where the groups are few and small, every roll-out is listed.
 
 use std::collections::HashMap;
 
@@ -8,10 +8,67 @@ use itertools::Itertools;
 use super::column::{Column, Outlay};
 use super::limit::Limit;
 use crate::design::{Shipment, Timing};
-use crate::problem::{Problem, Schedule};
+use crate::problem::{Problem, Schedule, Vehicle};
 
 /// A group is shared out among the dates on which services begin in no more than so many ways.
 const MOST_STAGINGS: f64 = 300.0;
+
+/// Every roll-out is listed if there are no more than so many of all the groups together.
+const FEW_ROLL_OUTS: f64 = 600.0;
+
+/// Which roll-outs a plan's columns hold, or a bound speaks of.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub enum RollOuts {
+    /// Each group goes up in one step, or as late as it can in one order of its planes.
+    Listed,
+    /// Its launches go on any dates, and in any order.
+    #[default]
+    Any,
+}
+
+/// Whether a plan can gain by launching a part of a group later than the rest.
+fn may_gain_by_waiting(problem: &Problem) -> bool {
+    let is_held_back = |vehicle: &Vehicle| {
+        vehicle.launches_per_year.is_some() || !vehicle.dates.is_empty() || vehicle.is_reflown()
+    };
+    problem.mission.discount_rate > 0.0
+        || problem.mission.budget_per_year.is_some()
+        || problem.vehicles.iter().any(is_held_back)
+        || problem.satellite.mean_life_s.is_some()
+        || problem.satellite.is_retired(problem.mission.end_s())
+}
+
+/// How many roll-outs some columns have that may be better than going up in one step.
+fn roll_outs_that_matter(problem: &Problem, undated: &[Column], steps: usize) -> f64 {
+    let launches = undated.iter().map(|column| column.option.shipments.len());
+    let ways = launches.filter(|&count| count > 1).map(|count| (steps as f64).powi(count as i32));
+    if steps > 1 && may_gain_by_waiting(problem) { ways.sum() } else { 0.0 }
+}
+
+/// Those that listing some columns in a plan of so many steps takes in.
+pub fn listed_roll_outs(problem: &Problem, undated: &[Column], steps: usize) -> RollOuts {
+    let are_few = roll_outs_that_matter(problem, undated, steps) <= FEW_ROLL_OUTS;
+    if are_few { RollOuts::Any } else { RollOuts::Listed }
+}
+
+/// A shell whose shipments go in these steps. It is not priced yet.
+pub fn dated_shell<'s>(
+    schedule: &Schedule,
+    column: &Column,
+    shipments: impl Iterator<Item = (&'s Shipment, usize)>,
+) -> Column {
+    let shipments = shipments.sorted_by_key(|&(_, step)| step).collect_vec();
+    let first_step = shipments.first().map_or(0, |&(_, step)| step);
+    let dated = |(shipment, step): (&Shipment, usize)| Shipment {
+        date: Some(schedule.dates[step]),
+        ..shipment.clone()
+    };
+    Column {
+        option: column.option.restocked(shipments.into_iter().map(dated).collect()),
+        timing: Timing::launched(Some(schedule.elapsed_s(first_step))),
+        ..column.clone()
+    }
+}
 
 /// Launches that go in one step: one of a shell, or those of one part of an optimised design.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -28,6 +85,7 @@ pub struct RollOut<'a> {
     years: Vec<usize>,
     /// The steps in which some service is first due.
     openings: Vec<usize>,
+    lists_all: bool,
     /// The step of each tranche, in each way to spread them. The patterns of a search share these.
     known: HashMap<(Vec<Tranche>, bool), Vec<Vec<usize>>>,
 }
@@ -38,9 +96,12 @@ impl<'a> RollOut<'a> {
         schedule: &'a Schedule,
         limits: &'a [Limit],
         openings: Vec<usize>,
+        undated: &[Column],
     ) -> Self {
         let years = (0..schedule.steps()).map(|step| schedule.year(step)).collect();
-        Self { problem, schedule, limits, years, openings, known: HashMap::new() }
+        let ways = roll_outs_that_matter(problem, undated, schedule.steps());
+        let lists_all = ways > 0.0 && ways <= FEW_ROLL_OUTS;
+        Self { problem, schedule, limits, years, openings, lists_all, known: HashMap::new() }
     }
 
     fn timing(&self, step: usize) -> Timing {
@@ -71,7 +132,11 @@ impl<'a> RollOut<'a> {
             true => column.parts().map(|part| tranche(part, &part.option.shipments)).collect_vec(),
             false => shipments.chunks(1).map(|one| tranche(column, one)).collect(),
         };
-        if tranches.len() > 1 {
+        if tranches.len() > 1 && self.lists_all && column.option.chosen_slots().is_none() {
+            let all = tranches.iter().map(|_| 0..self.schedule.steps()).multi_cartesian_product();
+            let spreads = all.filter(|steps| !steps.iter().all_equal());
+            columns.extend(spreads.map(|steps| self.dated(column, &shipments, &steps)));
+        } else if tranches.len() > 1 {
             // A search has too many patterns to stage each in every way.
             let key = (tranches, !column.is_searched);
             let spreads = self.known.remove(&key).unwrap_or_else(|| self.spreads(&key.0, key.1));
@@ -92,17 +157,7 @@ impl<'a> RollOut<'a> {
                 .next()
                 .map_or_else(|| column.clone(), |first| Column { rest: parts.collect(), ..first });
         }
-        let stock = shipments.iter().zip(steps).map(|(shipment, &step)| Shipment {
-            date: Some(self.schedule.dates[step]),
-            ..shipment.clone()
-        });
-        let option =
-            column.option.restocked(stock.sorted_by_key(|shipment| shipment.date).collect());
-        Column {
-            option,
-            timing: self.timing(steps.iter().copied().min().unwrap_or(0)),
-            ..column.clone()
-        }
+        dated_shell(self.schedule, column, shipments.iter().zip(steps.iter().copied()))
     }
 
     /// Those that take more than one step: to be up by any one step, or with `is_staged`, partly by

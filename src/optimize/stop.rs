@@ -21,6 +21,8 @@ pub enum Stop {
     Placement,
     /// The same for top-ups.
     TopUps,
+    /// The same for the order in which planes go up.
+    RollOuts,
     /// The same for mixes of shells that are too large to list.
     LargeMixes,
     /// The margin is too wide to be worth widening, or to be told from a wider one.
@@ -69,6 +71,7 @@ impl Stop {
             | Self::Rejections
             | Self::Placement
             | Self::TopUps
+            | Self::RollOuts
             | Self::LargeMixes
             | Self::Ample => StopReason::SearchLimit,
             Self::Unsettled => StopReason::ContinuityUnsettled,

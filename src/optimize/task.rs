@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::model::Selection;
 use super::objective::{Goal, Objective};
 use super::requirements::Requirements;
+use super::roll_out::RollOuts;
 use super::stop::{Stop, reaches_bound};
 use super::tuning::{Share, TUNING, Work};
 use crate::error::Error;
@@ -73,6 +74,7 @@ pub struct Found {
     /// `None` if the answer is proved.
     pub stop: Option<Stop>,
     pub mixes: Mixes,
+    pub roll_outs: RollOuts,
     /// Whether a faster machine might have ended with another design.
     pub is_cut_by_clock: bool,
 }
@@ -83,6 +85,7 @@ impl Found {
         bound: f64::INFINITY,
         stop: None,
         mixes: Mixes::Listed,
+        roll_outs: RollOuts::Any,
         is_cut_by_clock: false,
     };
 

@@ -1,5 +1,5 @@
-//! The choice among designs that do equally well on the objective: the cheapest; then one whose
-//! satellites do not collide; then the fewest planes and shells; and then the widest worst margin.
+//! The choice among designs that do equally well on the objective: the cheapest; then the fewest
+//! launches; then one whose satellites do not collide; then the fewest planes and shells; and then the widest worst margin.
 
 use super::limit::{Bounded, Limit};
 use super::master::Master;
@@ -20,7 +20,7 @@ const LAYOUT_ORDER: [(Bounded, f64); 3] = [
 
 pub struct Tied {
     pub design: Selection,
-    /// Whether no design of the same cost, planes and shells has a better worst margin.
+    /// Whether no design of the same cost, launches, planes and shells has a better worst margin.
     pub has_best_margin: bool,
     /// The objective is not cost, and the search for the cheapest of the ties was cut short.
     pub may_be_dearer: bool,
@@ -68,6 +68,15 @@ pub fn break_ties(
         task.requirements = task
             .requirements
             .capped(Objective::Cost, master.context.model.price(&tied.design, Objective::Cost));
+    }
+    if objective != Objective::Launches
+        && !master.context.problem().vehicles.is_empty()
+        && !task.is_single_shell
+    {
+        let by_launches = Task { goal: Goal::Least(Objective::Launches), ..task.clone() };
+        tied.take(sources::search_columns(master, by_launches, tied.design.clone())?);
+        let launches = master.context.model.price(&tied.design, Objective::Launches);
+        task.requirements = task.requirements.capped(Objective::Launches, launches);
     }
     if has_choice_of_layout(master, &tied.design) {
         for (on, least) in LAYOUT_ORDER {

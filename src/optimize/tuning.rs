@@ -67,6 +67,12 @@ pub struct Tuning {
     /// Before any bound is sought, single shells get up to this much, and then mixes of them.
     pub shell_head_start: Share,
     pub mixing_head_start: Share,
+    /// The same for the order of a plan's launches.
+    pub roll_out_head_start: Share,
+    /// A plan's search for shells that would do if they went up at once: for all its services, and
+    /// for each other question of that kind.
+    pub shells_for_plan: Share,
+    pub other_shells_for_plan: Share,
     /// Mixes that are no part of a proof get this much once the proof is complete.
     pub optional_mixes: Work,
     /// One turn of the local search in one family of tracks.
@@ -106,6 +112,9 @@ pub const TUNING: Tuning = Tuning {
     shell_search_pace: 6,
     shell_head_start: Share(0.3),
     mixing_head_start: Share(0.25),
+    roll_out_head_start: Share(0.1),
+    shells_for_plan: Share(0.2),
+    other_shells_for_plan: Share(0.05),
     optional_mixes: SECOND,
     family_turn: SECOND / 10,
     family_rounds: 10,

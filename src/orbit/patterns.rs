@@ -62,18 +62,18 @@ impl Patterns {
         })
     }
 
-    /// Those of up to so many satellites that are listed for mixes, smallest first.
+    /// Those of one size that are listed for mixes.
+    pub fn listed(self, total: u32) -> impl Iterator<Item = Formation> {
+        self.layouts(total).flat_map(move |alike| {
+            let are_streets = self.kind == PatternKind::Streets;
+            let stride = if are_streets { alike.len().div_ceil(LISTED_SPACINGS) } else { 1 };
+            alike.into_iter().step_by(stride)
+        })
+    }
+
+    /// Those of up to so many satellites, smallest first.
     pub fn up_to(self, most: u32) -> impl Iterator<Item = Formation> {
-        (1..=most.min(self.most)).flat_map(move |total| self.layouts(total)).flat_map(
-            move |alike| {
-                let stride = if self.kind == PatternKind::Streets {
-                    alike.len().div_ceil(LISTED_SPACINGS)
-                } else {
-                    1
-                };
-                alike.into_iter().step_by(stride)
-            },
-        )
+        (1..=most.min(self.most)).flat_map(move |total| self.listed(total))
     }
 }
 

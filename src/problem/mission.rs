@@ -37,6 +37,19 @@ impl Mission {
         (1.0 + self.discount_rate).powf(-at_s / YEAR_S)
     }
 
+    /// The time from the start that comes a span after another. Whole months follow the calendar,
+    /// as the steps do.
+    pub fn later_s(&self, at_s: f64, span_s: f64) -> f64 {
+        self.start.map_or(at_s + span_s, |start| {
+            seconds_between(start, on_calendar(after(start, at_s), span_s))
+        })
+    }
+
+    /// From its start to the end of a plan's last step.
+    pub fn end_s(&self) -> f64 {
+        self.later_s(0.0, self.duration_s.unwrap_or(0.0))
+    }
+
     pub fn schedule(&self) -> Result<Schedule, InputError> {
         let (Some(start), Some(duration_s)) = (self.start, self.duration_s) else {
             return Err(InputError::new(

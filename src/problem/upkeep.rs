@@ -28,6 +28,7 @@ impl Problem {
                 self.vehicles.iter().any(|vehicle| vehicle.launches_per_year.is_some()),
             ),
             ("dates", self.vehicles.iter().any(|vehicle| !vehicle.dates.is_empty())),
+            ("reflight", self.vehicles.iter().any(|vehicle| vehicle.reflight_s.is_some())),
             ("budget_per_year", self.mission.budget_per_year.is_some()),
             ("discount_rate", self.mission.discount_rate > 0.0),
         ];

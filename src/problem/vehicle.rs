@@ -26,6 +26,8 @@ pub struct Vehicle {
     pub max_satellites: Option<u32>,
     pub planes_per_launch: u32,
     pub reliability: f64,
+    /// In a plan, a lost launch is flown again after this time.
+    pub reflight_s: Option<f64>,
     pub launches_per_year: Option<u32>,
     pub site_latitude_deg: Option<f64>,
     /// The ranges that it may fly to. With none, and no sun-synchronous orbits either, it flies to
@@ -57,6 +59,11 @@ pub struct PerformancePoint {
 impl Vehicle {
     pub fn launch_cost(&self, satellites: u32) -> f64 {
         self.cost + self.seat_cost * f64::from(satellites)
+    }
+
+    /// Whether a launch of it may be lost, and is then flown again.
+    pub fn is_reflown(&self) -> bool {
+        self.reflight_s.is_some() && self.reliability < 1.0
     }
 
     /// Whether it can leave satellites in several planes of an orbit. From a parking orbit that

@@ -7,8 +7,8 @@ use std::ops::Range;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::launches::fly_shipment;
 use super::slot_assignment::assign_slots;
-use crate::design::Layout;
 use crate::design::{InOrbit, Purchase, Timing};
 use crate::limits;
 use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Placement, Rates};
@@ -57,6 +57,15 @@ pub struct Deployment<'a> {
     pub satellites: Vec<Drawn>,
     /// For what a flight of it leaves to chance.
     pub seed: u64,
+}
+
+/// How one satellite of a group comes to its plane.
+#[derive(Clone, Copy)]
+struct Ticket {
+    plane: usize,
+    timing: Timing,
+    arrival_s: f64,
+    is_lost: bool,
 }
 
 struct Sampler<'a> {
@@ -241,14 +250,30 @@ impl Sampler<'_> {
         kepler
     }
 
+    /// For each satellite of a group, in the order of its shipments.
+    fn draw_tickets(&mut self, Purchase { option, timing, .. }: &Purchase) -> Vec<Ticket> {
+        let mut tickets = Vec::with_capacity(option.satellites() as usize);
+        for shipment in option.shipments.iter() {
+            let flown = fly_shipment(self.problem, shipment, *timing, self.rng);
+            let arrivals_s =
+                self.in_orbit.arrivals_after_s(option, *timing, shipment, flown.attempt);
+            for (load, arrival_s) in shipment.loads.iter().zip(arrivals_s) {
+                let ticket = Ticket {
+                    plane: load.plane as usize,
+                    timing: flown.attempt.timing,
+                    arrival_s,
+                    is_lost: flown.is_lost,
+                };
+                tickets.extend(std::iter::repeat_n(ticket, load.satellites as usize));
+            }
+        }
+        tickets
+    }
+
     fn draw_group(&mut self, index: usize, purchase: &Purchase) {
         let (problem, Purchase { option, timing, .. }) = (self.problem, purchase);
-        let is_stocked = matches!(option.layout, Layout::Stocked { .. });
-        let mut are_lost = Vec::new();
-        for launch in option.launches() {
-            let is_lost = self.rng.random::<f64>() >= problem.vehicles[launch.vehicle].reliability;
-            are_lost.extend(std::iter::repeat_n(is_lost, launch.satellites as usize));
-        }
+        let is_stocked = option.is_stocked(problem, *timing);
+        let tickets = self.draw_tickets(purchase);
         let (mut optimized, mut slots, first) =
             (option.keplers(problem), Vec::new(), self.satellites.len());
         for &formation in option.formations() {
@@ -267,50 +292,24 @@ impl Sampler<'_> {
             }
         }
         if is_stocked {
-            return self.stock_planes(index, purchase, &slots, &are_lost);
+            return self.stock_planes(index, &slots, &tickets);
         }
-        self.satellites[first..]
-            .iter_mut()
-            .zip(are_lost)
-            .for_each(|(drawn, is_lost)| drawn.is_lost_at_launch = is_lost);
-        let arrivals_s = if option.chosen_slots().is_some() {
-            self.in_orbit.satellite_arrivals_s(option, *timing)
-        } else {
-            Vec::new()
-        };
-        self.satellites[first..]
-            .iter_mut()
-            .zip(arrivals_s)
-            .for_each(|(drawn, arrival_s)| drawn.seated_s = arrival_s);
+        for (drawn, ticket) in self.satellites[first..].iter_mut().zip(tickets) {
+            drawn.timing = ticket.timing;
+            drawn.is_lost_at_launch = ticket.is_lost;
+            drawn.seated_s = ticket.arrival_s;
+        }
     }
 
-    /// Follows each plane of a stocked group through the mission. `are_lost` is in the order of its
-    /// shipments.
-    fn stock_planes(
-        &mut self,
-        index: usize,
-        purchase: &Purchase,
-        slots: &[Vec<Kepler>],
-        are_lost: &[bool],
-    ) {
-        let (problem, Purchase { option, timing, .. }) = (self.problem, purchase);
-        let tickets = option.shipments.iter().flat_map(|shipment| {
-            let own = shipment.timing(problem, *timing);
-            shipment.loads.iter().flat_map(move |load| {
-                std::iter::repeat_n((load.plane as usize, own), load.satellites as usize)
-            })
-        });
+    /// Follows each plane of a stocked group through the mission.
+    fn stock_planes(&mut self, index: usize, slots: &[Vec<Kepler>], tickets: &[Ticket]) {
         let mut by_plane = vec![Vec::new(); slots.len()];
-        for (number, ((plane, own), arrival_s)) in
-            tickets.zip(self.in_orbit.satellite_arrivals_s(option, *timing)).enumerate()
-        {
-            by_plane[plane].push((arrival_s, own, are_lost.get(number) == Some(&true)));
-        }
-        let service_life_s = problem.satellite.service_life_s();
+        tickets.iter().for_each(|&ticket| by_plane[ticket.plane].push(ticket));
+        let service_life_s = self.problem.satellite.service_life_s();
         for (mut arrivals, slots) in by_plane.into_iter().zip(slots) {
-            arrivals.sort_by(|a, b| a.0.total_cmp(&b.0));
+            arrivals.sort_by(|a, b| a.arrival_s.total_cmp(&b.arrival_s));
             let (first, mut stays_s) = (self.satellites.len(), Vec::new());
-            for (arrival_s, own, is_lost) in arrivals {
+            for Ticket { arrival_s, timing: own, is_lost, .. } in arrivals {
                 let drawn = self.add(Motion::Kepler(slots[0]), Origin::Bought(index), own);
                 let end_s = own.launch_s.unwrap_or(0.0) + drawn.life_s.min(service_life_s);
                 (drawn.is_lost_at_launch, drawn.seated_s) = (is_lost, f64::INFINITY);

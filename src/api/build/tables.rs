@@ -276,6 +276,7 @@ table! {
     set max_satellites("max_satellites", u32),
     set planes_per_launch("planes_per_launch", u32),
     set reliability("reliability", f64),
+    set reflight("reflight", TimeSpan),
     set launches_per_year("launches_per_year", u32),
     set site_latitude_deg("site_latitude", f64),
     add inclinations_deg("inclinations", (f64, f64)),

@@ -123,6 +123,8 @@ pub struct ContinuityProof<'a> {
     pub places_rad: Option<&'a [[f64; 2]]>,
     /// Satellites that are gone, counted plane by plane.
     pub missing: &'a Range<usize>,
+    /// For each plane, whether it is there. `None` if all are.
+    pub planes_up: Option<&'a [bool]>,
     pub wait_s: Option<f64>,
     /// `shown` holds with the region's point moved by up to this much.
     pub roam_rad: f64,
@@ -143,7 +145,9 @@ impl ContinuityProof<'_> {
         let period_rad = match self.places_rad {
             // Over the equator a turn of the nodes is only a change of phase.
             _ if self.orbit.is_equatorial_ring() => FINEST_RAD,
-            None if self.missing.is_empty() => self.formation.node_period_rad(),
+            None if self.missing.is_empty() && self.planes_up.is_none() => {
+                self.formation.node_period_rad()
+            }
             _ => TAU,
         };
         let finest_rad = FINEST_RAD.max(self.roam_rad / 2.0);
@@ -207,7 +211,8 @@ impl ContinuityProof<'_> {
             }
             return histogram.least() as u32;
         }
-        for plane in 0..planes as usize {
+        for plane in (0..planes as usize).filter(|&plane| self.planes_up.is_none_or(|up| up[plane]))
+        {
             let arcs = usable(self.formation.node_step_rad() * plane as f64);
             let stretches = arcs.iter().map(|&arc| Stretch { arc, crossing_rad_s: [0.0; 2] });
             match phasing {

@@ -1,52 +1,72 @@
 //! Satellites whose positions are known, and which may still be absent: each by itself, or with its
 //! whole launch.
 
-use itertools::Itertools;
+use std::ops::Range;
 
+use itertools::Itertools;
+use smallvec::smallvec;
+
+use crate::design::LaunchOutcome;
 use crate::estimate::count::Count;
 use crate::sky::{AccessInterval, Interval};
 
-/// Satellites that arrive together or not at all.
-#[derive(Debug, Clone, Copy)]
-pub struct Batch {
-    pub reliability: f64,
-    /// Of each one that has arrived.
-    pub survival: f64,
+/// Satellites that arrive on one launch or not at all.
+#[derive(Debug, Clone)]
+struct Batch {
+    /// Among the loads of all the batches.
+    loads: Range<usize>,
+    outcomes: Vec<LaunchOutcome>,
 }
 
 #[derive(Debug, Clone, Default)]
 pub struct Reliability {
     /// Of each satellite.
-    batch_of: Vec<usize>,
+    load_of: Vec<usize>,
     batches: Vec<Batch>,
 }
 
 impl Reliability {
-    pub fn certain(satellites: usize) -> Self {
-        Self {
-            batch_of: vec![0; satellites],
-            batches: vec![Batch { reliability: 1.0, survival: 1.0 }],
+    /// Of satellites that are there, and each work with a chance.
+    pub fn in_orbit(satellites: usize, survival: f64) -> Self {
+        let mut reliability = Self::default();
+        let outcome = LaunchOutcome { chance: 1.0, survivals: smallvec![survival] };
+        reliability.add(&[satellites], vec![outcome]);
+        reliability
+    }
+
+    fn loads(&self) -> usize {
+        self.batches.last().map_or(0, |batch| batch.loads.end)
+    }
+
+    /// A launch, with the satellites in each of its loads.
+    pub fn add(&mut self, loads: &[usize], outcomes: Vec<LaunchOutcome>) {
+        let first = self.loads();
+        for (load, &satellites) in (first..).zip(loads) {
+            self.load_of.extend(std::iter::repeat_n(load, satellites));
         }
+        self.batches.push(Batch { loads: first..first + loads.len(), outcomes });
     }
 
-    pub fn add(&mut self, satellites: usize, batch: Batch) {
-        self.batch_of.extend(std::iter::repeat_n(self.batches.len(), satellites));
-        self.batches.push(batch);
-    }
-
-    /// The count with so many of each batch in view. The batch `arrived` is known to have.
-    fn count(&self, in_view: &[usize], arrived: Option<usize>) -> Count {
-        let present = in_view
-            .iter()
-            .zip(&self.batches)
-            .enumerate()
-            .filter(|(_, (satellites, _))| **satellites > 0);
-        present.fold(Count::exactly(0), |sum, (index, (&satellites, batch))| {
-            let own = Count::exactly(satellites).thinned(batch.survival, usize::MAX);
-            sum.and(
-                &if arrived == Some(index) { own } else { own.if_launched(batch.reliability) },
-                usize::MAX,
-            )
+    /// The count with so many of each load in view. With a load that is `setting`, the shares are
+    /// those of the count and of one more satellite of that load being at work.
+    fn count(&self, in_view: &[usize], setting: Option<usize>) -> Count {
+        let matters = |batch: &&Batch| {
+            batch.loads.clone().any(|load| in_view[load] > 0 || setting == Some(load))
+        };
+        self.batches.iter().filter(matters).fold(Count::exactly(0), |sum, batch| {
+            let mut own = Count::default();
+            for outcome in &batch.outcomes {
+                let (mut chance, mut working) = (outcome.chance, Count::exactly(0));
+                for (load, &survival) in batch.loads.clone().zip(&outcome.survivals) {
+                    chance *= if setting == Some(load) { survival } else { 1.0 };
+                    if in_view[load] > 0 && survival > 0.0 {
+                        let of_load = Count::exactly(in_view[load]).thinned(survival, usize::MAX);
+                        working = working.and(&of_load, usize::MAX);
+                    }
+                }
+                own.add_scaled(chance, &working);
+            }
+            sum.and(&own, usize::MAX)
         })
     }
 
@@ -60,25 +80,20 @@ impl Reliability {
     ) {
         let inside = accesses
             .iter()
-            .map(|access| (access.during.within(span), self.batch_of[access.satellite as usize]));
-        let edges =
-            inside.filter(|(during, _)| during.length_s() > 0.0).flat_map(|(during, batch)| {
-                [(during.start_s, false, batch), (during.end_s, true, batch)]
-            });
+            .map(|access| (access.during.within(span), self.load_of[access.satellite as usize]));
+        let edges = inside
+            .filter(|(during, _)| during.length_s() > 0.0)
+            .flat_map(|(during, load)| [(during.start_s, false, load), (during.end_s, true, load)]);
         let mut edges = edges.sorted_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))).peekable();
-        let (mut in_view, mut now_s) = (vec![0; self.batches.len()], span.start_s);
+        let (mut in_view, mut now_s) = (vec![0; self.loads()], span.start_s);
         while now_s < span.end_s {
             let mut falls = Count::default();
-            while let Some((_, sets, batch)) = edges.next_if(|edge| edge.0 <= now_s) {
-                in_view[batch] = if sets { in_view[batch] - 1 } else { in_view[batch] + 1 };
-                let Batch { reliability, survival } = self.batches[batch];
-                let others =
-                    if sets { self.count(&in_view, Some(batch)) } else { Count::default() };
-                others
-                    .share
-                    .iter()
-                    .enumerate()
-                    .for_each(|(left, share)| falls.add_rise(left, share * reliability * survival));
+            while let Some((_, sets, load)) = edges.next_if(|edge| edge.0 <= now_s) {
+                in_view[load] = if sets { in_view[load] - 1 } else { in_view[load] + 1 };
+                let others = if sets { self.count(&in_view, Some(load)) } else { Count::default() };
+                for (left, &share) in others.share.iter().enumerate() {
+                    falls.add_rise(left, share);
+                }
             }
             let next_s = edges.peek().map_or(span.end_s, |edge| edge.0);
             visit(

@@ -1,24 +1,25 @@
 //! How many slots of each plane are filled, and so how many of those in view.
 //!
 //! A plane of k slots with w working satellites has min(w, k) filled, and any of them is as likely
-//! to be empty as another. Planes are independent once it is known which of the launches that they
-//! share have arrived.
+//! to be empty as another. Planes are independent once the outcomes of the launches that they
+//! share are known.
 
 use itertools::Itertools;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::slots_in_view::SlotsInView;
-use crate::design::{GroupOption, InOrbit, Timing};
+use crate::design::{GroupOption, InOrbit, LaunchOutcome, Timing};
 use crate::estimate::count::Count;
 
-/// Satellites that have come to one plane on one launch.
-#[derive(Clone, Copy)]
+/// The satellites that one launch may have brought to one plane.
+#[derive(Clone)]
 struct Arrived {
     satellites: u32,
-    survival: f64,
-    reliability: f64,
-    /// Which of its block's shared launches that is.
-    shared: Option<usize>,
+    /// For each outcome of the launch: its chance, and the chance that a satellite then works.
+    outcomes: SmallVec<[(f64, f64); 2]>,
+    /// If other planes share the launch, the step in its block's outcomes from one of its own to
+    /// the next.
+    stride: Option<usize>,
 }
 
 struct PlaneStock {
@@ -27,11 +28,17 @@ struct PlaneStock {
     short: Vec<Count>,
 }
 
+impl PlaneStock {
+    fn is_full(&self) -> bool {
+        self.short.iter().all(|short| short.least().is_none())
+    }
+}
+
 pub struct Stock {
     slots: usize,
     planes: Vec<PlaneStock>,
-    /// For the first plane of each block, the chance of each outcome. Bit n of its index is set
-    /// where the nth launch is lost.
+    /// For the first plane of each block, the chance of each outcome of the launches that the
+    /// block shares. The first launch's outcome changes fastest.
     outcomes: Vec<Vec<f64>>,
 }
 
@@ -50,35 +57,31 @@ impl Stock {
         let (mut arrived, mut outcomes) =
             (vec![Vec::new(); blocks.len()], vec![vec![1.0]; blocks.len()]);
         for shipment in option.shipments.iter() {
-            let own = shipment.timing(problem, timing);
-            let survival = share
-                * assumed_fill
-                    .filter(|_| own.is_launched(at_s))
-                    .unwrap_or(own.survival(problem, at_s));
-            if survival == 0.0 {
+            let own = match assumed_fill {
+                Some(fill) => {
+                    let arrivals_s = in_orbit.arrivals_s(option, timing, shipment).into_iter();
+                    let survivals = arrivals_s.map(|each_s| if each_s < at_s { fill } else { 0.0 });
+                    smallvec![LaunchOutcome { chance: 1.0, survivals: survivals.collect() }]
+                }
+                None => in_orbit.outcomes(option, timing, shipment, at_s),
+            };
+            if !own.iter().any(LaunchOutcome::has_satellites) {
                 continue;
             }
-            let (reliability, mut shared) =
-                (if assumed_fill.is_some() { 1.0 } else { shipment.reliability(problem) }, None);
-            if reliability < 1.0 && shipment.loads.len() > 1 {
-                let own = &mut outcomes[blocks[shipment.loads[0].plane as usize]];
-                shared = Some(own.len().ilog2() as usize);
-                *own = [reliability, 1.0 - reliability]
-                    .iter()
-                    .flat_map(|chance| own.iter().map(move |before| before * chance))
+            let mut stride = None;
+            if own.len() > 1 && shipment.loads.len() > 1 {
+                let chances = &mut outcomes[blocks[shipment.loads[0].plane as usize]];
+                stride = Some(chances.len());
+                *chances = itertools::iproduct!(&own, chances.iter())
+                    .map(|(outcome, before)| before * outcome.chance)
                     .collect();
             }
-            for (load, _) in shipment
-                .loads
-                .iter()
-                .zip(in_orbit.arrivals_s(option, timing, shipment))
-                .filter(|each| each.1 < at_s)
-            {
+            for (index, load) in shipment.loads.iter().enumerate() {
+                let outcomes = own.iter().map(|each| (each.chance, share * each.survivals[index]));
                 arrived[load.plane as usize].push(Arrived {
                     satellites: load.satellites,
-                    survival,
-                    reliability,
-                    shared,
+                    outcomes: outcomes.collect(),
+                    stride,
                 });
             }
         }
@@ -99,7 +102,19 @@ impl Stock {
 
     /// Whether every slot is filled for certain.
     pub fn is_full(&self) -> bool {
-        self.shorts().all(|(_, short)| short.least().is_none())
+        self.planes.iter().all(PlaneStock::is_full)
+    }
+
+    /// For each plane, whether every slot is filled for certain.
+    pub fn full_planes(&self) -> Vec<bool> {
+        self.planes.iter().map(PlaneStock::is_full).collect()
+    }
+
+    /// Whether each plane is either full or empty, for certain.
+    pub fn has_only_whole_planes(&self) -> bool {
+        let is_empty =
+            |plane: &PlaneStock| plane.short.iter().all(|short| short.share_of(0) == 1.0);
+        self.planes.iter().all(|plane| plane.is_full() || is_empty(plane))
     }
 
     /// Whether any plane is sure to have a satellite.
@@ -220,12 +235,17 @@ impl Stock {
 
 /// The satellites that work in one plane, for counts below its slots.
 fn working(arrived: &[Arrived], outcome: usize, slots: usize) -> Count {
-    let present =
-        arrived.iter().filter(|each| each.shared.is_none_or(|launch| outcome >> launch & 1 == 0));
-    present.fold(Count::exactly(0), |sum, each| {
+    arrived.iter().fold(Count::exactly(0), |sum, each| {
         let mut own = Count::default();
-        own.add_independent(1.0, each.satellites as usize, each.survival, 0.0);
-        sum.and(&own.if_launched(if each.shared.is_some() { 1.0 } else { each.reliability }), slots)
+        let mut add = |(chance, survival): (f64, f64)| match survival {
+            0.0 => own.add_share(0, chance),
+            _ => own.add_independent(chance, each.satellites as usize, survival, 0.0),
+        };
+        match each.stride {
+            Some(stride) => add((1.0, each.outcomes[outcome / stride % each.outcomes.len()].1)),
+            None => each.outcomes.iter().copied().for_each(add),
+        }
+        sum.and(&own, slots)
     })
 }
 

@@ -152,6 +152,7 @@ impl Prover<'_> {
                 formation,
                 places_rad: Some(&places_rad),
                 missing: &(0..0),
+                planes_up: None,
                 wait_s: own.max_wait_s,
                 roam_rad,
                 meter,

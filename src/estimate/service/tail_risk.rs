@@ -104,10 +104,8 @@ impl Estimator<'_> {
         outage: impl Fn(&[GroupCopies]) -> f64,
     ) -> Vec<GroupCopies<'s>> {
         let risk = |each: &GroupCopies| {
-            let reliabilities =
-                each.option.shipments.iter().map(|shipment| shipment.reliability(self.problem));
             if each.survival(&self.in_orbit, at_s) > 0.0 {
-                1.0 - reliabilities.product::<f64>()
+                1.0 - each.reliability_by(&self.in_orbit, at_s)
             } else {
                 0.0
             }

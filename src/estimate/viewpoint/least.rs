@@ -6,6 +6,7 @@ use super::{Viewpoint, with_losses};
 use crate::design::GroupOption;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::groups::continuity::{ContinuityProof, Least};
+use crate::estimate::groups::stock::Stock;
 use crate::orbit::{Formation, Phasing};
 use crate::problem::Shortcut;
 
@@ -26,6 +27,7 @@ impl Viewpoint<'_> {
             formation,
             places_rad: None,
             missing,
+            planes_up: None,
             wait_s: self.aspect.wait_s(self.service),
             roam_rad,
             meter: &self.estimator.meter,
@@ -38,13 +40,30 @@ impl Viewpoint<'_> {
         if group.is_certain(in_orbit, at_s) {
             return self.least_of_whole(group.option, &group.missing, roam_rad);
         }
-        if !group.stock(in_orbit, at_s, 1.0).is_some_and(|stock| stock.has_certain_satellites()) {
+        let stock = group.stock(in_orbit, at_s, 1.0).filter(Stock::has_certain_satellites);
+        let Some(stock) = stock.filter(|_| self.estimator.problem.has_proofs(self.service)) else {
+            return Least::default();
+        };
+        let (option, paths) = (group.option, self.service.paths);
+        let seen = if roam_rad == 0.0 { self.sampled_least(group, at_s) } else { paths };
+        if seen == 0 {
             return Least::default();
         }
-        // Nothing is proved of a part of a shell, but a gap in it can be seen.
-        let whole = self.least_of_whole(group.option, &(0..0), roam_rad);
-        let seen = if roam_rad == 0.0 { self.sampled_least(group, at_s) } else { whole.possible };
-        Least { shown: 0, possible: whole.possible.min(seen), effort: whole.effort }
+        // Any slot of a plane that is not full may be empty, so a proof counts on the full ones alone.
+        let full = stock.full_planes();
+        let mut least = Least::default();
+        if let [formation] = *option.formations()
+            && full.contains(&true)
+        {
+            let whole = self.proof(option.candidate, formation, &(0..0), roam_rad);
+            least = ContinuityProof { planes_up: Some(&full), ..whole }.least(seen);
+            if stock.has_only_whole_planes() {
+                return least;
+            }
+        }
+        let whole = self.least_of_whole(option, &(0..0), roam_rad);
+        let possible = whole.possible.min(seen);
+        Least { shown: least.shown.min(possible), possible, effort: least.effort + whole.effort }
     }
 
     /// The same, if every slot but the missing ones is filled.

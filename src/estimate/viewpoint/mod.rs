@@ -404,16 +404,40 @@ impl<'e> Viewpoint<'e> {
     /// One copy of a group with this share of its usual survival, for counts below the service's
     /// paths.
     pub fn group(&mut self, group: &GroupCopies, at_s: f64, share: f64) -> ByMoment {
-        self.stocked(group, at_s, share).unwrap_or_else(|| {
-            self.damaged(
-                group.option,
-                share * group.timing.survival(self.estimator.problem, at_s),
-                &group.missing,
-            )
-        })
+        if let Some(count) = self.stocked(group, at_s, share) {
+            return count;
+        }
+        let (option, problem) = (group.option, self.estimator.problem);
+        if option.is_reflown(problem, group.timing) {
+            // It has one launch, or it would be stocked.
+            return self.over_outcomes(group, at_s, |viewpoint, survival| {
+                viewpoint.damaged(option, share * survival, &group.missing)
+            });
+        }
+        let survival = share * group.timing.survival(problem, at_s);
+        let whole = self.damaged(option, survival, &group.missing);
+        match &option.shipments[..] {
+            [only] if only.vehicle.is_some() && survival > 0.0 => {
+                whole.map(|count| count.clone().if_launched(only.reliability(problem)))
+            }
+            _ => whole,
+        }
+    }
+
+    /// The count of a group whose satellites all arrive together, from its count at each survival.
+    fn over_outcomes(
+        &mut self,
+        group: &GroupCopies,
+        at_s: f64,
+        count: impl Fn(&mut Self, f64) -> ByMoment,
+    ) -> ByMoment {
+        let (option, in_orbit) = (group.option, &self.estimator.in_orbit);
+        let outcomes = in_orbit.outcomes(option, group.timing, &option.shipments[0], at_s);
+        ByMoment::mixture(outcomes.iter().map(|each| (each.chance, count(self, each.survivals[0]))))
     }
 
     /// One whose satellites each work with chance `survival`, without some of its first formation.
+    /// If it has only one launch, that has arrived.
     fn damaged(&mut self, option: &GroupOption, survival: f64, missing: &Range<usize>) -> ByMoment {
         let keep = self.keep();
         if survival == 0.0 {
@@ -422,14 +446,7 @@ impl<'e> Viewpoint<'e> {
         let parts = with_losses(option, missing).map(|(formation, missing)| {
             self.remembered(option, formation, missing).thinned(survival, keep)
         });
-        let whole = parts
-            .reduce(|sum, part| sum.and(&part, keep))
-            .unwrap_or_else(|| Count::default().into());
-        match &option.shipments[..] {
-            [only] if only.vehicle.is_some() => whole
-                .map(|count| count.clone().if_launched(only.reliability(self.estimator.problem))),
-            _ => whole,
-        }
+        parts.reduce(|sum, part| sum.and(&part, keep)).unwrap_or_else(|| Count::default().into())
     }
 
     /// A design and everything that flies already. A part of a copy counts in proportion for one

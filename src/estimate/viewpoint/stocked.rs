@@ -96,19 +96,23 @@ impl Viewpoint<'_> {
 
     /// Formations that are alike and share their one launch are independent once that has arrived.
     fn sharing_a_launch(&mut self, group: &GroupCopies, at_s: f64, share: f64) -> ByMoment {
-        let GroupOption { candidate, shipments: stock, .. } = group.option;
-        let (formations, keep) = (group.option.formations(), self.keep());
+        let GroupOption { candidate, shipments, .. } = group.option;
+        let (formation, keep) = (group.option.formations()[0], self.keep());
         let one = |index: u32| {
-            let planes = index * formations[0].planes..(index + 1) * formations[0].planes;
-            let mut own = Shipment { vehicle: None, ..stock[0].clone() };
+            let planes = index * formation.planes..(index + 1) * formation.planes;
+            let mut own = Shipment { vehicle: None, ..shipments[0].clone() };
             own.loads.retain(|load| planes.contains(&load.plane));
             own.loads.iter_mut().for_each(|load| load.plane -= planes.start);
-            let option = GroupOption::unlaunched(*candidate, formations[0]).restocked(vec![own]);
-            self.group(&GroupCopies::new(&option, group.timing, 1.0), at_s, share)
+            GroupOption::unlaunched(*candidate, formation).restocked(vec![own])
         };
-        let all = (0..formations.len() as u32).map(one).reduce(|sum, own| sum.and(&own, keep));
-        let reliability = stock[0].reliability(self.estimator.problem);
-        all.unwrap_or_else(|| Count::exactly(0).into())
-            .map(|count| count.clone().if_launched(reliability))
+        let options = (0..group.option.formations().len() as u32).map(one).collect::<Vec<_>>();
+        self.over_outcomes(group, at_s, |viewpoint, survival| {
+            let counts = options.iter().map(|option| {
+                let arrived = GroupCopies::new(option, group.timing, 1.0);
+                let arrived = GroupCopies { assumed_fill: Some(survival), ..arrived };
+                viewpoint.group(&arrived, at_s, share)
+            });
+            counts.fold(Count::exactly(0).into(), |sum: ByMoment, own| sum.and(&own, keep))
+        })
     }
 }

@@ -2,8 +2,9 @@
 
 mod annealing;
 pub mod exchange;
-pub mod replanning;
-
+pub mod fuller_launches;
 pub mod repair;
+pub mod replanning;
 pub mod shell_descent;
+pub mod staging;
 pub mod top_ups;

@@ -95,7 +95,11 @@ fn is_capped(pattern_prices: &[f64]) -> bool {
 
 impl ListedColumns {
     pub fn new(model: &Model, objective: Objective) -> Self {
-        let offered = model.mixable();
+        Self::among(model, objective, model.mixable())
+    }
+
+    /// Of some columns, in order.
+    pub fn among(model: &Model, objective: Objective, offered: Vec<usize>) -> Self {
         let patterns = offered
             .iter()
             .map(|&column| &model.columns[column])

@@ -1,12 +1,16 @@
 //! The sources of designs, and which of them a search needs.
 
+mod by_levels;
 mod listed;
 mod listed_margin;
 mod offered;
 mod placement;
+mod plan_shells;
+mod roll_outs;
 mod shell_scan;
 mod shell_search;
 mod shells;
+mod supply;
 mod time_in_view;
 mod top_ups;
 
@@ -14,6 +18,7 @@ pub use placement::optimized_candidates;
 pub use shell_search::ShellSearch;
 pub use shells::lone_shell_candidates;
 
+use self::listed::ListedColumns;
 use super::hard_places::HardPlace;
 use super::master::Master;
 use super::model::Selection;
@@ -23,7 +28,6 @@ use super::task::{Found, Incumbent, Task};
 use crate::error::Error;
 use crate::estimate::{Depth, Need};
 use crate::problem::Shortcut;
-use top_ups::{TopUps, TopUpsForMargin, may_top_up};
 
 /// Searches all that the problem offers. `start` is a design that is known to meet the task.
 pub fn search(master: &mut Master, task: Task, start: Option<Selection>) -> Result<Found, Error> {
@@ -34,27 +38,28 @@ pub fn search(master: &mut Master, task: Task, start: Option<Selection>) -> Resu
         master.hard_places.record(place);
         return Ok(Found::INFEASIBLE);
     }
-    let context = &master.context;
-    let mut sources = offered::sources(context, &task);
-    if may_top_up(context, &task.requirements) {
-        sources.push(if task.goal == Goal::Margin {
-            Box::new(TopUpsForMargin::new())
-        } else {
-            Box::new(TopUps::new())
-        });
-    }
-    let start = start.map(|design| {
-        let value = match task.goal {
-            Goal::Least(objective) => context.model.price(&design, objective),
-            Goal::Margin => -task.requirements.margin_in(&context.inspect(
-                &design,
-                &task.requirements,
-                Depth::Thorough,
-            )),
-        };
-        Incumbent { design, value, revisit_share: None }
-    });
+    let sources = offered::sources(&master.context, &task);
+    let start = start.map(|design| incumbent(master, &task, design));
     master.solve(task, start, sources)
+}
+
+/// Searches the model's columns alone, for a design that costs less than one that meets the task.
+pub fn search_columns(master: &mut Master, task: Task, start: Selection) -> Result<Found, Error> {
+    let Goal::Least(objective) = task.goal else { return search(master, task, Some(start)) };
+    let listed = Box::new(ListedColumns::new(&master.context.model, objective));
+    let start = incumbent(master, &task, start);
+    master.solve(task, Some(start), vec![listed])
+}
+
+fn incumbent(master: &Master, task: &Task, design: Selection) -> Incumbent {
+    let (context, requirements) = (&master.context, &task.requirements);
+    let value = match task.goal {
+        Goal::Least(objective) => context.model.price(&design, objective),
+        Goal::Margin => {
+            -requirements.margin_in(&context.inspect(&design, requirements, Depth::Thorough))
+        }
+    };
+    Incumbent { design, value, revisit_share: None }
 }
 
 /// The place, if any, where the Sun alone causes more outage than is allowed, and that outage.

@@ -28,7 +28,7 @@ use crate::problem::{Problem, Shortcut};
 const MOST_PLACES: usize = 16;
 /// A satellite may be in view for so many times what is estimated, and a design's own estimate may
 /// be too high by so much.
-const ESTIMATE_RATIO: f64 = 1.01;
+pub const ESTIMATE_RATIO: f64 = 1.01;
 const ESTIMATE_ERROR: f64 = 2e-3;
 /// The solver cannot take smaller coefficients, and raising one keeps the bound valid.
 const LEAST_GAIN: f64 = 1e-7;
@@ -47,7 +47,7 @@ pub struct TimeInView {
 
 /// Whether the time above the masks stands in for the time in which a satellite serves. At a random
 /// node it is no less, and far quicker to work out.
-fn is_bounded_by_masks(problem: &Problem, candidate: usize, place: &HardPlace) -> bool {
+pub fn is_bounded_by_masks(problem: &Problem, candidate: usize, place: &HardPlace) -> bool {
     problem.placement_of(candidate) == Placement::AtRandom
         && place.need != Need::MeanOutage
         && Shortcut::ScreenByInstants.suits(&problem.services[place.target.service])

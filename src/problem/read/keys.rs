@@ -399,6 +399,7 @@ pub const VEHICLE: &[Key] = &[
     value("max_satellites", LAUNCH_LOAD, "The dispenser's limit."),
     value("planes_per_launch", whole(1, 100), "Planes that one launch can fill.").or("1"),
     value("reliability", measure::CHANCE, "The chance that a launch succeeds.").or("1"),
+    value("reflight", measure::REFLIGHT, "For plan: a lost launch is flown again this much later."),
     value("launches_per_year", whole(0, 100_000), "For plan."),
     value("site_latitude", Measure::Latitude, "It reaches no inclination below this."),
     key(

@@ -150,6 +150,8 @@ impl Page for Ranking {
     fn blocks(&self, _: Extent) -> Vec<Block> {
         let is_priced = self.options.iter().any(|each| each.optimum.is_priced());
         let entries = self.options.iter().flat_map(|each| &each.optimum.mix);
+        let has_reflights =
+            self.options.iter().any(|each| each.optimum.expected_cost != each.optimum.cost);
         let is_varied = !entries.map(|entry| entry.phasing).all_equal();
         let saving = |saving: f64| {
             if self.objective == Goal::Margin { margin(saving) } else { money(saving) }
@@ -174,6 +176,7 @@ impl Page for Ranking {
                 if is_varied { planes(&each.optimum.mix) } else { String::new() },
                 each.optimum.launches_cell(),
                 each.optimum.cost_cell(is_priced),
+                or_blank(each.optimum.expected_cost.filter(|_| has_reflights), money),
                 or_blank(each.optimum.discounted_cost, money),
                 worst,
                 saves,
@@ -193,6 +196,7 @@ impl Page for Ranking {
                 "Planes",
                 "Launches",
                 "Cost",
+                "With reflights",
                 "Discounted",
                 "Worst margin",
                 "Saves",

@@ -18,12 +18,21 @@ pub fn size(satellites: u64, launches: usize, cost: Option<f64>) -> String {
         + &or_blank(cost, |cost| format!(", costing {}", money(cost)))
 }
 
+fn has_reflights(report: &Report) -> bool {
+    report.expected_cost != report.cost
+}
+
 fn design(report: &Report, satellites: u64) -> String {
     let launches = report.launches.iter().filter(|launch| launch.vehicle.is_some()).count();
-    let cost =
-        report.cost.filter(|&cost| cost != satellites as f64 || report.discounted_cost.is_some());
-    let what = size(satellites, launches, cost)
-        + &or_blank(report.discounted_cost, |present| format!(" ({} discounted)", money(present)));
+    let expected = report.expected_cost.filter(|_| has_reflights(report));
+    let remarks = [
+        expected.map(|expected| format!("{} expected with reflights", money(expected))),
+        report.discounted_cost.map(|present| format!("{} discounted", money(present))),
+    ];
+    let remarks = remarks.into_iter().flatten().join(", which is ");
+    let cost = report.cost.filter(|&cost| cost != satellites as f64 || !remarks.is_empty());
+    let remarks = if remarks.is_empty() { remarks } else { format!(" ({remarks})") };
+    let what = size(satellites, launches, cost) + &remarks;
     match report.flying {
         0 => what,
         flying if satellites == 0 && report.status == Status::Given => {
@@ -31,6 +40,10 @@ fn design(report: &Report, satellites: u64) -> String {
         }
         flying => format!("{what}, added to the {flying} flying"),
     }
+}
+
+fn costs_less(report: &Report) -> &'static str {
+    if has_reflights(report) { "is expected to cost less" } else { "costs less" }
 }
 
 /// What the bound shows of the designs that were searched.
@@ -53,7 +66,11 @@ fn ruled_out(report: &Report) -> String {
             format!(" No such design takes fewer than {}.", counted(bound as u64, "launch"))
         }
         Goal::Least(Objective::Cost) => {
-            format!(" No such design costs less than {}{discounted}.", money_at_least(bound))
+            format!(
+                " No such design {} than {}{discounted}.",
+                costs_less(report),
+                money_at_least(bound)
+            )
         }
     }
 }
@@ -84,7 +101,7 @@ pub fn answer(report: &Report) -> String {
                 Some(Goal::Margin) => "within the budget has a better worst predicted margin",
                 Some(Goal::Least(Objective::Satellites)) => "has fewer satellites",
                 Some(Goal::Least(Objective::Launches)) => "takes fewer launches",
-                _ => "costs less",
+                _ => costs_less(report),
             };
             format!("Optimal {scope}: {what}. No such design {proved}.")
         }

@@ -36,7 +36,8 @@ pub fn tables(report: &Report, extent: Extent) -> Vec<Option<Block>> {
                 .map(|index| one_service(report, index)),
         );
     }
-    tables.into_iter().map(Table::block).chain([worst_launch(report).map(Block::Text)]).collect()
+    let texts = [worst_launch(report), reflights(report)].map(|text| text.map(Block::Text));
+    tables.into_iter().map(Table::block).chain(texts).collect()
 }
 
 fn band(band: Band, show: impl Fn(f64) -> String) -> String {
@@ -167,9 +168,9 @@ fn missions(report: &Report, extent: Extent) -> Table {
         ))
 }
 
-fn worst_launch(report: &Report) -> Option<String> {
-    let worst = report.risk.as_ref()?.worst_launch.as_ref()?;
-    let launch = &report.launches[worst.launch];
+/// "the Heavy launch of 2031-01-01 to shell, planes 1–2".
+fn launch_name(report: &Report, launch: usize) -> Option<String> {
+    let launch = &report.launches[launch];
     let planes = or_blank(launch.planes.first(), |_| {
         format!(
             ", plane{} {}",
@@ -177,15 +178,40 @@ fn worst_launch(report: &Report) -> Option<String> {
             manifest::planes(report, &[launch])
         )
     });
+    let (vehicle, date) = (launch.vehicle.as_deref()?, launch.date.as_deref()?);
+    Some(format!("the {vehicle} launch of {date} to {}{planes}", launch.orbit))
+}
+
+fn worst_launch(report: &Report) -> Option<String> {
+    let worst = report.risk.as_ref()?.worst_launch.as_ref()?;
     Some(format!(
-        "The loss that would hurt most is that of the {} launch of {} to {}{planes}: {} would \
-         fall from {} to {} by {}.",
-        launch.vehicle.as_deref()?,
-        launch.date.as_deref()?,
-        launch.orbit,
+        "The loss that would hurt most is that of {}: {} would fall from {} to {} by {}.",
+        launch_name(report, worst.launch)?,
         worst.service,
         percent(worst.planned),
         percent(worst.predicted),
         worst.date
+    ))
+}
+
+fn reflights(report: &Report) -> Option<String> {
+    let risk = report.risk.as_ref()?;
+    let cost = risk.cost?;
+    let wait = or_blank(risk.reflight_wait.as_ref(), |wait| {
+        match wait.service.as_ref().zip(wait.launch.and_then(|own| launch_name(report, own))) {
+            Some((service, launch)) => format!(
+                " After one lost launch, the longest that a service falls short until the \
+                 reflight is {}: {service}, without {launch}.",
+                duration(wait.wait_s)
+            ),
+            None => " After one lost launch, no service falls short until the reflight.".into(),
+        }
+    });
+    Some(format!(
+        "With its reflights, half of all missions cost {} or less, and 95% cost {} or less \
+         (undiscounted). The tables leave reflights out, and no yearly limit or date holds them \
+         back.{wait}",
+        money(cost.median),
+        money(cost.p95)
     ))
 }

@@ -6,7 +6,7 @@ use super::figures::tidy;
 use super::manifest::manifest;
 use super::placements::{placement_notes, placements};
 use crate::design::{self, Design, Purchase};
-use crate::design::{Dispatch, dispatches, is_collision};
+use crate::design::{dispatches, is_collision};
 use crate::estimate::Estimator;
 use crate::orbit::{COLLISION_KM, Formation};
 use crate::problem::Problem;
@@ -37,6 +37,7 @@ pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Re
         cost: None,
         satellite_cost: None,
         launch_cost: None,
+        expected_cost: None,
         discounted_cost: None,
         flying: given + design::satellites(&estimator.in_orbit.groups),
         mission_time_s: None,
@@ -86,13 +87,14 @@ pub fn add_design(report: &mut Report, problem: &Problem, purchases: &[Purchase]
     report.satellite_cost =
         Some(total(purchases, |purchase| purchase.option.satellite_cost(problem)));
     report.launch_cost = Some(total(purchases, |purchase| purchase.option.launch_cost(problem)));
-    let discounted = |each: &Dispatch| {
-        f64::from(each.purchase.copies)
-            * each.cost(problem)
-            * problem.mission.discount(each.launch_s())
+    let all = dispatches(problem, purchases);
+    let expected = |worth: &dyn Fn(f64) -> f64| {
+        tidy(all.iter().map(|each| each.expected_cost(problem, worth)).sum())
     };
+    let is_reflown = all.iter().any(|each| each.is_reflown(problem));
+    report.expected_cost = if is_reflown { Some(expected(&|_| 1.0)) } else { report.cost };
     report.discounted_cost = (problem.mission.discount_rate > 0.0 && is_dated)
-        .then(|| tidy(dispatches(problem, purchases).iter().map(discounted).sum()));
+        .then(|| expected(&|at_s| problem.mission.discount(at_s)));
     report.mix = mix(problem, purchases);
     report.placements = placements(problem, purchases);
     report.add_notes(design_notes(problem, purchases));

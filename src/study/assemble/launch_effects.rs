@@ -5,21 +5,22 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::figures::availability;
+use super::figures::{availability, tidy};
 use super::manifest::{ManifestLine, manifest};
 use super::notes::cutoff_name;
 use crate::design::{Purchase, Remnant};
-use crate::estimate::{Assessment, Estimator, GroupCopies, Need};
+use crate::estimate::{Allowance, Assessment, Depth, Estimator, GroupCopies, Need};
 use crate::optimize::Check;
 use crate::problem::{Schedule, outage_rank};
 use crate::progress::Progress;
-use crate::study::results::{Growth, Report, WorstLaunch};
+use crate::simulate::{mission_costs, trial_rng};
+use crate::study::results::{Band, Growth, ReflightWait, Report, WorstLaunch};
 use crate::time::iso_date;
 use rayon::prelude::*;
 
 /// A small plan still gets them after a search that has used up its time.
 const GRACE: Duration = Duration::from_millis(500);
-/// In the estimates' unit, for each of the two.
+/// In the estimates' unit, for each kind of figure.
 const MOST_WORK: u64 = 40_000_000;
 /// A region is searched anew, after each loss, in so many of the steps that lose most at their
 /// worst points.
@@ -47,7 +48,12 @@ impl LaunchEffects<'_> {
         let growth = self.estimator.meter.bounded(&cutoff, MOST_WORK, || {
             if is_gradual { self.growth(&lines) } else { Vec::new() }
         });
+        let has_reflights = lines.iter().any(|line| line.reflown_s.is_some());
+        let wait = self.estimator.meter.bounded(&cutoff, MOST_WORK, || {
+            has_reflights.then(|| self.longest_reflight_wait(&lines))
+        });
         let missing = [
+            ("the longest wait for a reflight", wait.is_none()),
             ("the service after each launch", growth.is_none()),
             ("the launch that is missed most", worst.is_none()),
         ];
@@ -60,7 +66,14 @@ impl LaunchEffects<'_> {
             report.note(format!("{what} is not worked out: {why}"));
         }
         report.growth = growth.unwrap_or_default();
-        report.risk.get_or_insert_default().worst_launch = worst.flatten();
+        let risk = report.risk.get_or_insert_default();
+        risk.worst_launch = worst.flatten();
+        risk.reflight_wait = wait.flatten();
+        risk.cost = has_reflights.then(|| {
+            let problem = self.estimator.problem;
+            let mut rng = trial_rng(problem.simulation.seed, 0);
+            Band::of(mission_costs(problem, self.purchases, &mut rng).into_iter().map(tidy))
+        });
     }
 
     fn without(&self, lost: &[ManifestLine]) -> Remainder {
@@ -120,7 +133,58 @@ impl LaunchEffects<'_> {
         lines.iter().enumerate().map(after).collect()
     }
 
-    /// The launch whose loss leaves the least margin in any step, if nothing is done about it.
+    /// Whether a check is without a launch that has been lost once.
+    fn misses(&self, check: &Check, lost: &ManifestLine) -> bool {
+        lost.reflown_s.is_none_or(|reflown_s| self.schedule.elapsed_s(check.step) < reflown_s)
+    }
+
+    fn step_length_s(&self, check: &Check) -> f64 {
+        check.at_s - self.schedule.elapsed_s(check.step)
+    }
+
+    /// Whether a service that holds as planned is short with only these groups.
+    fn falls_short(&self, check: &Check, groups: &[GroupCopies]) -> bool {
+        let outage = self.estimator.problem.services[check.service].allowed_outage();
+        let allowance = Allowance { outage, stretch: 1.0 };
+        let slacks = || {
+            self.estimator.slacks(check.service, groups, check.at_s, allowance, Depth::UntilMissed)
+        };
+        self.assessments[check.step][check.service].holds
+            && slacks().iter().any(|slack| slack.margin < 0.0)
+    }
+
+    /// The steps in which a service is short for want of one launch, until its first reflight serves.
+    fn longest_reflight_wait(&self, lines: &[ManifestLine]) -> ReflightWait {
+        let mut longest = ReflightWait::default();
+        let is_reflown = |line: &ManifestLine| line.copies.start == 0 && line.reflown_s.is_some();
+        for launch in lines.iter().positions(is_reflown) {
+            let line = &lines[launch];
+            let remainder = self.without(&lines[launch..=launch]);
+            let groups = self.groups(&remainder);
+            let launch_s = line.launch_s;
+            let exposed = self
+                .checks
+                .iter()
+                .filter(|check| check.at_s > launch_s && self.misses(check, line));
+            for (service, checks) in &exposed.chunk_by(|check| check.service) {
+                let checks = checks.collect_vec();
+                let length_s = |check: &&Check| self.step_length_s(check);
+                if checks.iter().map(length_s).sum::<f64>() <= longest.wait_s {
+                    continue;
+                }
+                let short = checks.iter().filter(|check| self.falls_short(check, &groups));
+                let wait_s: f64 = short.map(length_s).sum();
+                if wait_s > longest.wait_s {
+                    let service = Some(self.estimator.problem.services[service].name.clone());
+                    longest = ReflightWait { wait_s, launch: Some(launch), service };
+                }
+            }
+        }
+        longest
+    }
+
+    /// The launch whose loss leaves the least margin in any step, if nothing but a reflight is done
+    /// about it.
     fn worst_launch(&self, lines: &[ManifestLine]) -> Option<WorstLaunch> {
         let (estimator, problem) = (self.estimator, self.estimator.problem);
         let distinct = lines
@@ -135,23 +199,30 @@ impl LaunchEffects<'_> {
         let spare = |check: &Check, outage: f64| {
             outage_rank(outage, problem.services[check.service].availability)
         };
+        let felt_in = |check: &Check| -> (Vec<usize>, Vec<Vec<GroupCopies>>) {
+            let all = distinct.iter().copied().zip(ways.iter().cloned());
+            all.filter(|&(launch, _)| self.misses(check, &lines[launch])).unzip()
+        };
         let roughly = |check: &Check| {
-            let outages = ways.iter().map(|way| {
-                estimator.figure(assessed(check).target, Need::Availability, way, check.at_s)
-            });
-            spare(check, outages.fold(0.0, f64::max))
+            let outage = |way: Vec<GroupCopies>| {
+                estimator.figure(assessed(check).target, Need::Availability, &way, check.at_s)
+            };
+            spare(check, felt_in(check).1.into_iter().map(outage).fold(0.0, f64::max))
         };
         let rated: Vec<(f64, &Check)> =
             self.checks.par_iter().map(|check| (roughly(check), check)).collect();
         let likeliest =
             rated.into_iter().k_smallest_by(SEARCHED_CHECKS, |a, b| a.0.total_cmp(&b.0));
         let searched = likeliest.filter_map(|(_, check)| {
-            Some((check, estimator.worst_of(&ways, &whole, assessed(check).target, check.at_s)?))
+            let (launches, ways) = felt_in(check);
+            let (way, outage) =
+                estimator.worst_of(&ways, &whole, assessed(check).target, check.at_s)?;
+            Some((check, (launches[way], outage)))
         });
-        let (check, (way, outage)) =
+        let (check, (launch, outage)) =
             searched.min_by(|a, b| spare(a.0, a.1.1).total_cmp(&spare(b.0, b.1.1)))?;
         (outage > assessed(check).outage).then(|| WorstLaunch {
-            launch: distinct[way],
+            launch,
             service: problem.services[check.service].name.clone(),
             date: iso_date(self.schedule.dates[check.step + 1]),
             planned: availability(assessed(check).outage),

@@ -15,8 +15,12 @@ pub struct ManifestLine {
     pub purchase: usize,
     pub copies: std::ops::Range<u32>,
     pub shipments: Vec<usize>,
+    pub launch_s: f64,
     /// When the last of its satellites reaches its plane.
     pub arrival_s: f64,
+    /// The same for its first reflight, if it is flown again when it is lost. It is infinite if the
+    /// mission ends before that.
+    pub reflown_s: Option<f64>,
 }
 
 /// Without vehicles there is a line for all that one purchase sends up on one date, and none
@@ -24,8 +28,8 @@ pub struct ManifestLine {
 pub fn manifest(problem: &Problem, purchases: &[Purchase]) -> Vec<ManifestLine> {
     let (all, mut lines) = (dispatches(problem, purchases), Vec::new());
     let is_one_batch = |a: &Dispatch, b: &Dispatch| {
-        (a.position.0, a.timing, a.shipment.is_top_up)
-            == (b.position.0, b.timing, b.shipment.is_top_up)
+        (a.position.0, a.timing, a.is_top_up(problem))
+            == (b.position.0, b.timing, b.is_top_up(problem))
     };
     for batch in all.chunk_by(is_one_batch) {
         let copies = 0..batch[0].purchase.copies;
@@ -94,14 +98,23 @@ fn line(
             .then(|| earlier() + u64::from(copies.end)),
         planes,
         satellites_by_plane,
-        top_up: first.shipment.is_top_up,
+        top_up: first.is_top_up(problem),
         drift_s: parking.map(|_| first.longest_wait_s(problem)),
         raise_m_s: parking
             .map(|parking| parking.raise_m_s(&problem.candidates[option.candidate].orbit)),
     };
-    let (shipments, arrival_s) = (
-        batch.iter().map(|each| each.position.1).collect(),
-        first.launch_s() + first.longest_wait_s(problem),
-    );
-    ManifestLine { entry, purchase: first.position.0, copies, shipments, arrival_s }
+    let wait_s = first.longest_wait_s(problem);
+    let reflown_s = first.is_reflown(problem).then(|| {
+        let again = first.shipment.attempts(problem, first.purchase.timing).nth(1);
+        again.map_or(f64::INFINITY, |again| first.launch_s() + again.delay_s + wait_s)
+    });
+    ManifestLine {
+        entry,
+        purchase: first.position.0,
+        copies,
+        shipments: batch.iter().map(|each| each.position.1).collect(),
+        launch_s: first.launch_s(),
+        arrival_s: first.launch_s() + wait_s,
+        reflown_s,
+    }
 }

@@ -7,7 +7,7 @@ use super::describe::{add_design, blank_report};
 use super::figures::tidy;
 use super::scope::scope;
 use crate::optimize::{
-    Bound, Designed, Goal, Mixes, Objective, Optimizer, Outcome, Settings, Stop,
+    Bound, Designed, Goal, Mixes, Objective, Optimizer, Outcome, RollOuts, Settings, Stop,
 };
 use crate::problem::Problem;
 use crate::setting::{Naming, Setting};
@@ -29,9 +29,12 @@ pub fn report(
     let mut report = blank_report(optimizer.estimator(), Status::Unsolved, naming);
     let goal = if settings.budget.is_some() { Goal::Margin } else { Goal::Least(model.objective) };
     (report.objective, report.is_planned) = (Some(goal), model.schedule.is_some());
-    let mixes =
-        if let Outcome::Designed(designed) = outcome { designed.mixes } else { Mixes::Listed };
-    report.scope = Some(scope(problem, model.schedule.as_ref(), mixes));
+    let (mixes, roll_outs) = match outcome {
+        Outcome::Designed(designed) => (designed.mixes, designed.roll_outs),
+        Outcome::Infeasible(conflicts) => (Mixes::Listed, conflicts.roll_outs),
+        Outcome::Unsolved { .. } => (Mixes::Listed, RollOuts::Any),
+    };
+    report.scope = Some(scope(problem, model, mixes, roll_outs));
     match outcome {
         Outcome::Infeasible(conflicts) => {
             report.status = Status::Infeasible;
@@ -139,9 +142,15 @@ fn stop_reason(stop: Stop, settings: Settings, naming: Naming) -> String {
             "places are chosen by a local search, which a longer {} lets go on for longer",
             naming.of(Setting::TimeLimit)
         ),
-        Stop::TopUps => "top-ups are chosen by a local search, and the bound is that of planes \
-                         which stay full for nothing"
-            .into(),
+        Stop::TopUps | Stop::RollOuts => format!(
+            "{} by a local search, and the bound is that of the working satellites which each step \
+             needs, on whole launches",
+            if stop == Stop::TopUps {
+                "top-ups are chosen"
+            } else {
+                "the order of launches is chosen"
+            }
+        ),
         Stop::LargeMixes => "mixes of large shells are chosen by a local search, and the bound is \
                              that of the satellites' time in view"
             .into(),

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::optimize::Mixes;
+use crate::optimize::{Mixes, Model, RollOuts};
 use crate::orbit::{Formation, LISTED_SPACINGS, PatternKind, Patterns, Phasing, Placement};
 use crate::problem::{Candidate, Entry, Grouping, Problem, Schedule};
 use crate::text::{counted, listed};
@@ -12,7 +12,12 @@ use std::ops::RangeInclusive;
 const MOST_WAYS: usize = 3;
 
 /// "among the 3 orbits offered, placed at random".
-pub fn scope(problem: &Problem, schedule: Option<&Schedule>, mixes: Mixes) -> String {
+pub fn scope(problem: &Problem, model: &Model, mixes: Mixes, roll_outs: RollOuts) -> String {
+    let schedule = model.schedule.as_ref();
+    let way = |candidate: &&Candidate| {
+        let has_unlisted = model.has_unlisted_shells(&problem.entries[candidate.entry]);
+        way(problem, candidate, schedule.is_some(), if has_unlisted { Mixes::All } else { mixes })
+    };
     let is_reached = |candidate: &Candidate| {
         problem.vehicles.is_empty()
             || problem
@@ -32,18 +37,13 @@ pub fn scope(problem: &Problem, schedule: Option<&Schedule>, mixes: Mixes) -> St
         1 => format!("in the one orbit {how}"),
         count => format!("among the {count} orbits {how}"),
     };
-    let ways = reached
-        .iter()
-        .map(|candidate| way(problem, candidate, schedule.is_some(), mixes))
-        .unique()
-        .collect_vec();
+    let ways = reached.iter().map(way).unique().collect_vec();
     let ways = if ways.len() > MOST_WAYS {
         // What a search skips must be named, however long that makes the headline.
         let searches = reached
             .iter()
             .filter(|candidate| problem.entries[candidate.entry].patterns().is_some());
-        let searches =
-            searches.map(|candidate| way(problem, candidate, schedule.is_some(), mixes)).unique();
+        let searches = searches.map(way).unique();
         std::iter::once("in the groups that the problem gives".into()).chain(searches).join(" or ")
     } else {
         ways.join(" or ")
@@ -54,11 +54,11 @@ pub fn scope(problem: &Problem, schedule: Option<&Schedule>, mixes: Mixes) -> St
     } else {
         format!(", within the {} given", listed(limits, 9))
     };
-    format!("{orbits}, placed {ways}{}{limits}", upkeep(problem, schedule.is_some()))
+    format!("{orbits}, placed {ways}{}{limits}", upkeep(problem, schedule.is_some(), roll_outs))
 }
 
 /// What is said of spares and, in a plan, of groups that take several launches.
-fn upkeep(problem: &Problem, is_plan: bool) -> String {
+fn upkeep(problem: &Problem, is_plan: bool, roll_outs: RollOuts) -> String {
     let offered = || problem.entries.iter().filter(|entry| entry.is_on_offer());
     let spares = match offered()
         .filter_map(|entry| entry.spares.clone())
@@ -75,15 +75,13 @@ fn upkeep(problem: &Problem, is_plan: bool) -> String {
         Err(_) => String::new(),
     };
     let top_ups = if is_plan && problem.has_top_ups() { " and top-ups" } else { "" };
-    let is_spread = is_plan && offered().any(|entry| entry.grouping != Grouping::Loose);
-    format!(
-        "{spares}{top_ups}{}",
-        if is_spread {
+    let order = match roll_outs {
+        RollOuts::Listed => {
             ", each group launched in one step, or as late as it can be in one order of its planes"
-        } else {
-            ""
         }
-    )
+        RollOuts::Any => "",
+    };
+    format!("{spares}{top_ups}{order}")
 }
 
 fn way(problem: &Problem, candidate: &Candidate, is_plan: bool, mixes: Mixes) -> String {

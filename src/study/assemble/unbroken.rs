@@ -4,7 +4,7 @@
 use itertools::Itertools;
 
 use crate::cutoff::Cutoff;
-use crate::design::{GroupOption, Layout, Purchase};
+use crate::design::{GroupOption, Purchase};
 use crate::estimate::{Continuity, Estimator, GroupCopies};
 use crate::optimize::Check;
 use crate::problem::Schedule;
@@ -81,7 +81,8 @@ pub fn chance_unbroken(
     Some(of_groups * problem.satellite.unfailed(*instants_s.last()?).powi(given))
 }
 
-/// The chance that one group is full at each of the instants at which it would be without failures.
+/// The chance that each plane of one group is full at each of the instants at which it would be
+/// without failures.
 fn chance_full(
     estimator: &Estimator,
     ideal: &Estimator,
@@ -90,36 +91,44 @@ fn chance_full(
 ) -> f64 {
     let (in_orbit, problem, option): (_, _, &GroupOption) =
         (&estimator.in_orbit, estimator.problem, group.option);
-    let needed_s = instants_s
-        .iter()
-        .copied()
-        .filter(|&at_s| group.is_certain(&ideal.in_orbit, at_s))
-        .collect_vec();
-    let Some(&last_s) = needed_s.last() else { return 1.0 };
-    if !matches!(option.layout, Layout::Stocked { .. }) {
-        let launched: f64 =
-            option.shipments.iter().map(|shipment| shipment.reliability(problem)).product();
-        return launched * group.timing.survival(problem, last_s).powi(option.satellites() as i32);
+    if !option.is_stocked(problem, group.timing) {
+        let needed_s = instants_s.iter().filter(|&&at_s| group.is_certain(&ideal.in_orbit, at_s));
+        return needed_s.minmax().into_option().map_or(1.0, |(&first_s, &last_s)| {
+            group.reliability_by(in_orbit, first_s)
+                * group.timing.survival(problem, last_s).powi(option.satellites() as i32)
+        });
     }
-    let arrivals = option.shipments.iter().flat_map(|each| {
-        each.loads.iter().map(|load| load.plane as usize).zip(in_orbit.arrivals_s(
-            option,
-            group.timing,
-            each,
-        ))
-    });
-    let arrivals = arrivals.collect_vec();
-    // A plane only loses satellites until its next top-up, so it is enough that it is full just
+    let mut arrivals = Vec::new();
+    for shipment in option.shipments.iter() {
+        for attempt in shipment.attempts(problem, group.timing) {
+            let planes = shipment.loads.iter().map(|load| load.plane as usize);
+            arrivals.extend(planes.zip(in_orbit.arrivals_after_s(
+                option,
+                group.timing,
+                shipment,
+                attempt,
+            )));
+        }
+    }
+    // A plane only loses satellites until its next top-up or reflight, so it is enough that it is full just
     // before each, and at the end.
-    let chance = |(&at_s, &next_s): (&f64, &f64)| {
-        let is_topped_up = |plane: usize| {
-            arrivals
-                .iter()
-                .any(|&(own, arrival_s)| own == plane && (at_s..next_s).contains(&arrival_s))
-        };
-        group
-            .stock(in_orbit, at_s, 1.0)
-            .map_or(1.0, |stock| stock.chance_full(|plane| at_s == last_s || is_topped_up(plane)))
+    let needed = |at_s: f64| {
+        group.stock(&ideal.in_orbit, at_s, 1.0).map_or_else(Vec::new, |stock| stock.full_planes())
     };
-    needed_s.iter().chain([&last_s]).tuple_windows().map(chance).product()
+    let chance = |(index, &at_s): (usize, &f64)| {
+        let next = instants_s.get(index + 1).map(|&next_s| (next_s, needed(next_s)));
+        let is_implied = |plane: usize| {
+            next.as_ref().is_some_and(|(next_s, needed_next)| {
+                let tops_up = |&(own, arrival_s): &(usize, f64)| {
+                    own == plane && (at_s..*next_s).contains(&arrival_s)
+                };
+                needed_next[plane] && !arrivals.iter().any(tops_up)
+            })
+        };
+        let needed_now = needed(at_s);
+        let stock = group.stock(in_orbit, at_s, 1.0);
+        stock
+            .map_or(1.0, |stock| stock.chance_full(|plane| needed_now[plane] && !is_implied(plane)))
+    };
+    instants_s.iter().enumerate().map(chance).product()
 }

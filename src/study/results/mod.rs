@@ -16,7 +16,9 @@ pub use drift::{
 };
 pub use note::{Note, NoteKind};
 pub use report::{FORMAT, Report, Status};
-pub use schedule::{Band, Growth, MissionShare, Risk, Step, StepService, WorstLaunch, Year};
+pub use schedule::{
+    Band, Growth, MissionShare, ReflightWait, Risk, Step, StepService, WorstLaunch, Year,
+};
 pub use search::{
     ConflictReport, Explanation, Reach, Reason, ServicePrice, Tightening, UnusedOrbit,
 };

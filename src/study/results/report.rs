@@ -69,11 +69,13 @@ pub struct Report {
     /// How many satellites the design has; `None` if there is no design.
     pub satellites: Option<u64>,
     pub(crate) planes: Option<u64>,
-    /// What its satellites and launches cost, undiscounted.
+    /// What its satellites and launches cost as they are planned, undiscounted.
     pub cost: Option<f64>,
     pub(crate) satellite_cost: Option<f64>,
     pub(crate) launch_cost: Option<f64>,
-    /// Of a plan with a discount rate, whose objective it is.
+    /// The cost with a plan's reflights, as a mean over missions. Without any it is the cost.
+    pub expected_cost: Option<f64>,
+    /// The expected cost of a plan with a discount rate, whose objective it is.
     pub discounted_cost: Option<f64>,
     /// Satellites that fly already, and are not counted above.
     pub(crate) flying: u64,

@@ -86,6 +86,18 @@ pub struct Risk {
     pub services: Vec<MissionShare>,
     pub all_services: Option<MissionShare>,
     pub worst_launch: Option<WorstLaunch>,
+    /// With reflights: what a mission costs in all, undiscounted.
+    pub cost: Option<Band>,
+    pub reflight_wait: Option<ReflightWait>,
+}
+
+/// The longest that a service falls short after one launch is lost, if its first reflight succeeds.
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct ReflightWait {
+    pub wait_s: f64,
+    /// Its place in the manifest, from zero. `None`, as the service is, if nothing has to wait.
+    pub launch: Option<usize>,
+    pub service: Option<String>,
 }
 
 /// The share of the simulated missions that meet a service in every step in which it is due.

@@ -32,7 +32,9 @@ pub struct Optimum {
     pub satellites: Option<u64>,
     /// Undiscounted.
     pub cost: Option<f64>,
-    /// Of a plan with a discount rate, whose objective it is.
+    /// With a plan's reflights.
+    pub expected_cost: Option<f64>,
+    /// The expected cost of a plan with a discount rate, whose objective it is.
     pub discounted_cost: Option<f64>,
     /// `None` without vehicles.
     pub launches: Option<usize>,
@@ -59,6 +61,7 @@ impl Optimum {
             status: Status::Unsolved,
             satellites: None,
             cost: None,
+            expected_cost: None,
             discounted_cost: None,
             launches: None,
             bound: None,
@@ -91,6 +94,7 @@ impl Optimum {
             status: report.status,
             satellites: report.satellites,
             cost: report.cost,
+            expected_cost: report.expected_cost,
             discounted_cost: report.discounted_cost,
             launches: (!report.launches.is_empty()).then_some(report.launches.len()),
             bound: report.bound,
@@ -120,7 +124,7 @@ impl Optimum {
             Goal::Least(Objective::Launches) => {
                 self.satellites.map(|_| self.launches.unwrap_or(0) as f64)
             }
-            Goal::Least(Objective::Cost) => self.discounted_cost.or(self.cost),
+            Goal::Least(Objective::Cost) => self.discounted_cost.or(self.expected_cost),
             // A service that must never be out has no margin, so it is held against a tiny outage
             // instead.
             Goal::Margin => self.worst_margin.or(self

@@ -108,9 +108,11 @@ impl<'a> Accounts<'a> {
     pub fn expected_satellites(&self, in_orbit: &InOrbit, at_s: f64) -> f64 {
         let problem = self.problem;
         let working = |each: &Dispatch| {
+            let attempts = each.shipment.attempts(problem, each.purchase.timing);
+            let works = attempts.map(|own| own.chance_flown * own.timing.survival(problem, at_s));
             let delivered = f64::from(each.purchase.copies * each.shipment.satellites())
                 * each.shipment.reliability(problem);
-            delivered * each.timing.survival(problem, at_s)
+            delivered * works.sum::<f64>()
         };
         let groups: f64 =
             self.dispatches.iter().chain(&dispatches(problem, &in_orbit.groups)).map(working).sum();

@@ -348,6 +348,6 @@ fn risk(failed: &[BTreeSet<usize>], missions: usize, is_random: bool) -> Risk {
     Risk {
         services: failed.iter().map(share).collect(),
         all_services: Some(share(&any)),
-        worst_launch: None,
+        ..Risk::default()
     }
 }

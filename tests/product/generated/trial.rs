@@ -69,7 +69,7 @@ impl Answer {
 }
 
 pub fn price(report: &Value) -> Option<f64> {
-    report["discounted_cost"].as_f64().or(report["cost"].as_f64())
+    report["discounted_cost"].as_f64().or(report["expected_cost"].as_f64())
 }
 
 /// The least that any service's predicted availability has to spare, past its sampling error. It is

@@ -11,7 +11,7 @@ use std::collections::HashSet;
 
 use itertools::Itertools;
 
-pub use self::places::{Part, first_places};
+pub use self::places::{Part, first_places, ranked_places};
 use self::sizes::SizeOrder;
 use crate::error::Error;
 use crate::estimate::{Depth, Glance, GlancePoint, GroupCopies};

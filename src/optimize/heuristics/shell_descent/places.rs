@@ -85,19 +85,29 @@ pub fn first_places(context: &Context, requirements: &Requirements) -> Vec<HardP
         .filter(|&check| problem.services[service_of(check)].region.is_some())
         .count();
     let most = (ALL_POINTS / regions.max(1)).clamp(POINTS.0, POINTS.1);
-    let of_check = |check: usize| {
-        let (service, own) = (service_of(check), &problem.services[service_of(check)]);
-        let points = own.region.as_ref().map_or(vec![None], |region| {
-            let by_latitude = context.estimator.by_latitude(service, &[]);
-            spread(region, by_latitude, most).into_iter().map(Some).collect()
-        });
-        let needs = requirements.allowance(check).needs(own);
-        let places = itertools::iproduct!(points.into_iter().enumerate(), needs);
-        places.map(move |((rank, point), need)| {
-            (rank, HardPlace { check, target: Target { service, point }, need })
-        })
+    let ranked = checks.flat_map(|check| ranked_places(context, requirements, check, most));
+    ranked.sorted_by_key(|(rank, _)| *rank).map(|(_, place)| place).collect()
+}
+
+/// The needs of one check at about so many points of its region, each with the rank of its point.
+pub fn ranked_places(
+    context: &Context,
+    requirements: &Requirements,
+    check: usize,
+    most: usize,
+) -> Vec<(usize, HardPlace)> {
+    let service = context.model.checks[check].service;
+    let own = &context.problem().services[service];
+    let points = own.region.as_ref().map_or(vec![None], |region| {
+        let by_latitude = context.estimator.by_latitude(service, &[]);
+        spread(region, by_latitude, most).into_iter().map(Some).collect()
+    });
+    let needs = requirements.allowance(check).needs(own);
+    let places = itertools::iproduct!(points.into_iter().enumerate(), needs);
+    let place = |((rank, point), need)| {
+        (rank, HardPlace { check, target: Target { service, point }, need })
     };
-    checks.flat_map(of_check).sorted_by_key(|(rank, _)| *rank).map(|(_, place)| place).collect()
+    places.map(place).collect()
 }
 
 /// The points furthest from the equator and nearest to it, and then others all over the region.

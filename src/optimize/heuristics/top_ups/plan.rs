@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::moves::{Moves, ShellPlan, can_be_topped_up};
 use crate::design::Shipment;
-use crate::estimate::{GroupCopies, Need};
+use crate::estimate::GroupCopies;
 use crate::optimize::column::Column;
 use crate::optimize::context::Context;
 use crate::optimize::hard_places::HardPlace;
@@ -12,13 +12,6 @@ use crate::optimize::limit::{Bounded, Limit};
 use crate::optimize::model::Selection;
 use crate::optimize::objective::Objective;
 use crate::optimize::requirements::Requirements;
-use crate::optimize::tuning::Work;
-use crate::problem::CONTINUOUS_STAND_IN;
-
-/// The work of one look at one place in one step.
-const LOOK: Work = 50;
-/// Any outage of a service that must have none counts as at least this shortfall.
-const LEAST_SHORTFALL: f64 = 0.01;
 
 #[derive(Clone)]
 pub struct Plan {
@@ -63,7 +56,8 @@ impl<'a> Evaluator<'a> {
             schedule: model.schedule.as_ref()?,
         };
         let is_shell = |column: usize| {
-            column < model.listed && can_be_topped_up(context.problem(), &model.columns[column])
+            let column = &model.columns[column];
+            !column.option.has_top_ups() && can_be_topped_up(context.problem(), column)
         };
         let others = start.iter().copied().filter(|&(column, _)| !is_shell(column)).collect();
         Some(Self { context, moves, requirements, objective, others, watched: Vec::new() })
@@ -125,9 +119,10 @@ impl<'a> Evaluator<'a> {
         let same_until = known.map_or(0, |known| self.first_difference(&known.shells, &shells));
         for (index, need) in self.watched.iter().enumerate() {
             let same = known.filter(|_| model.checks[need.check].step < same_until);
-            shortfalls.push(
-                same.map_or_else(|| self.shortfall(need, &groups), |known| known.shortfalls[index]),
-            );
+            shortfalls.push(same.map_or_else(
+                || self.context.shortfall(&groups, self.requirements, *need),
+                |known| known.shortfalls[index],
+            ));
             (shortfalls[index] == 0.0 || shortfalls.iter().sum::<f64>() <= most).then_some(())?;
         }
         let price = model.price(&self.others, self.objective)
@@ -151,30 +146,6 @@ impl<'a> Evaluator<'a> {
         let (schedule, date) =
             (self.moves.schedule, before.iter().zip(after).filter_map(first_of).min());
         date.map_or(usize::MAX, |date| schedule.dates.partition_point(|&start| start < date))
-    }
-
-    /// As a share of the satellites that would make up for it.
-    fn shortfall(
-        &self,
-        &HardPlace { check, target, need }: &HardPlace,
-        groups: &[GroupCopies],
-    ) -> f64 {
-        self.context.spend(LOOK);
-        let (estimator, allowance) = (self.context.estimator, self.requirements.allowance(check));
-        let figure = estimator.figure(target, need, groups, self.context.model.checks[check].at_s);
-        let longest_s =
-            estimator.problem.services[target.service].max_mean_outage_s.unwrap_or(f64::INFINITY)
-                * allowance.stretch;
-        match need {
-            Need::Availability if figure > allowance.outage => {
-                (1.0 - figure.ln() / allowance.outage.ln()).max(f64::EPSILON)
-            }
-            Need::NeverOut if figure > 0.0 => {
-                (1.0 - figure.ln() / CONTINUOUS_STAND_IN.ln()).max(0.0) + LEAST_SHORTFALL
-            }
-            Need::MeanOutage if figure > longest_s => 1.0 - longest_s / figure,
-            _ => 0.0,
-        }
     }
 
     pub fn first_short_step(&self, plan: &Plan) -> Option<usize> {

@@ -38,7 +38,9 @@ impl<'a> TopUpWalk<'a> {
                 == (own.candidate, own.formations())
         };
         if !self.alike.contains(&shell.first) {
-            self.alike.extend((0..model.listed).filter(is_alike));
+            let known = self.alike.clone();
+            let firsts = model.columns.iter().positions(|column| !column.option.has_top_ups());
+            self.alike.extend(firsts.filter(is_alike).filter(|other| !known.contains(other)));
         }
         self.evaluator.moves.siblings(
             shell,

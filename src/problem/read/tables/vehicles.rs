@@ -47,6 +47,7 @@ pub fn read(top: KeyTable, problem: &Problem) -> Read<Vec<Vehicle>> {
             max_satellites: table.given_count("max_satellites")?,
             planes_per_launch: table.count("planes_per_launch")?,
             reliability: table.value("reliability")?,
+            reflight_s: table.given("reflight")?,
             launches_per_year: table.given_count("launches_per_year")?,
             site_latitude_deg: table.given("site_latitude")?,
             inclinations_deg,
@@ -227,8 +228,8 @@ pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) ->
     first_fault.filter(|_| !any_reached).map_or(Ok(()), Err)
 }
 
-/// Names the dates that the mission leaves out, and the orbits in which parking fills no other
-/// plane.
+/// Names the dates that the mission leaves out, reflights that are never needed, and the orbits in
+/// which parking fills no other plane.
 pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
     let span = problem
         .mission
@@ -246,6 +247,12 @@ pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
                 "{} flies outside the mission on {}, which no plan uses",
                 vehicle.name,
                 listed(outside, 4)
+            ));
+        }
+        if vehicle.reflight_s.is_some() && !vehicle.is_reflown() {
+            notes.push(format!(
+                "the reflight of {} is never needed, since it has no reliability below 1",
+                vehicle.name
             ));
         }
         let is_stuck = |each: &&Candidate| {

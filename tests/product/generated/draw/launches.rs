@@ -33,6 +33,7 @@ impl Generator {
         self.maybe(0.5, &mut table, "reliability", |draw| {
             json!(f64::from(draw.whole(50..99)) / 100.0)
         });
+        self.maybe(0.4, &mut table, "reflight", |draw| draw.amount(2..14, "month"));
         self.maybe(0.25, &mut table, "launches_per_year", |draw| json!(draw.whole(1..6)));
         self.maybe(0.1, &mut table, "dates", |_| json!(["2030-01-01", "2030-01-01", "2030-07-01"]));
         match self.whole(if index == 0 { 0..2 } else { 0..6 }) {

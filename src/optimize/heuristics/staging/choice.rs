@@ -1,0 +1,171 @@
+//! Step by step, the fewest launches that must be added to those that are up.
+//!
+//! Evenly spread planes give a first number. Then one launch fewer is tried, with swaps between
+//! those that go and those that wait, until that fails.
+
+use itertools::Itertools;
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+use super::stager::{Stager, Steps};
+use crate::optimize::tuning::Work;
+
+/// So many changes are judged side by side, and the best of them is taken.
+const BATCH: usize = 8;
+/// Swaps start again from so many random choices before a number of launches is given up.
+const RESTARTS: usize = 2;
+/// Where lost launches are flown again, they may go up to so many steps before they are needed.
+const MOST_LEAD_STEPS: usize = 12;
+
+/// Some of the launches that wait, with how far a step falls short once they are up.
+#[derive(Clone)]
+struct Choice {
+    launches: Vec<usize>,
+    shortfall: f64,
+}
+
+/// The choice for one step.
+struct Chooser<'a> {
+    stager: &'a Stager<'a>,
+    up: &'a Steps,
+    waiting: Vec<usize>,
+    step: usize,
+    /// The step by which the new launches are to serve.
+    ready_by: usize,
+    /// The count of work at which swaps end.
+    ends_at: Work,
+    rng: ChaCha8Rng,
+}
+
+/// The step of every launch, or `None` if the shells are not found to meet some step. `fewest` has
+/// steps, each with a number of launches that are to be up by it. The swaps for one step get
+/// `most_work`.
+pub fn roll_out(stager: &Stager, fewest: &[(usize, usize)], most_work: Work) -> Option<Steps> {
+    let last_step = stager.schedule.steps() - 1;
+    let mut up: Steps = vec![None; stager.launches()];
+    for step in (0..=last_step).filter(|&step| stager.has_needs(step)) {
+        let wanted = fewest.iter().filter(|(own, _)| *own == step).map(|(_, count)| *count).max();
+        let least = wanted.unwrap_or(0).saturating_sub(up.iter().flatten().count());
+        if least == 0 && stager.shortfall(&up, step, 0.0) == 0.0 {
+            continue;
+        }
+        let leads = 0..=if stager.has_reflights() { MOST_LEAD_STEPS.min(step) } else { 0 };
+        up = leads.into_iter().find_map(|lead| {
+            let mut chooser = Chooser {
+                stager,
+                up: &up,
+                waiting: up.iter().positions(Option::is_none).collect(),
+                step,
+                ready_by: step - lead,
+                ends_at: stager.context.work().saturating_add(most_work),
+                rng: ChaCha8Rng::seed_from_u64(stager.context.problem().simulation.seed),
+            };
+            let choice = chooser.fewest(least.max(1))?;
+            chooser.dated(&choice.launches)
+        })?;
+    }
+    // A shell that is begun is completed.
+    let unneeded = up.iter().positions(Option::is_none).collect_vec();
+    stager.with(&up, &unneeded, |_| last_step)
+}
+
+impl Chooser<'_> {
+    fn dated(&self, launches: &[usize]) -> Option<Steps> {
+        self.stager.with(self.up, launches, |launch| self.stager.deadline(launch, self.ready_by))
+    }
+
+    /// The best of some choices, if it falls short by less than `to_beat`.
+    fn best_of(&self, choices: &[Vec<usize>], to_beat: f64) -> Option<Choice> {
+        let judged = |launches: &Vec<usize>| {
+            let shortfall = self.stager.shortfall(&self.dated(launches)?, self.step, to_beat);
+            (shortfall < to_beat).then(|| Choice { launches: launches.clone(), shortfall })
+        };
+        let judged: Vec<Choice> = choices.par_iter().filter_map(judged).collect();
+        judged.into_iter().min_by(|a, b| a.shortfall.total_cmp(&b.shortfall))
+    }
+
+    /// So many launches that are spread evenly among those that wait, and so many that come first.
+    fn regular(&self, count: usize) -> Vec<Vec<usize>> {
+        let all = self.waiting.len();
+        let spread = (0..count).map(|index| self.waiting[(2 * index + 1) * all / (2 * count)]);
+        [spread.collect(), self.waiting[..count].to_vec()].into_iter().unique().collect()
+    }
+
+    fn may_swap(&self) -> bool {
+        let context = self.stager.context;
+        context.work() < self.ends_at && !context.cutoff.has_come()
+    }
+
+    /// The fewest launches that are found to meet the step, and no fewer than `least`.
+    fn fewest(&mut self, least: usize) -> Option<Choice> {
+        let fits = |&count: &usize| self.regular(count).iter().any(|own| self.dated(own).is_some());
+        let most = (least..=self.waiting.len()).rfind(fits)?;
+        let mut best = self.holding(most, None)?;
+        let mut too_few = least - 1;
+        while best.launches.len() > too_few + 1 {
+            let count = too_few.midpoint(best.launches.len());
+            match self.best_of(&self.regular(count), f64::MIN_POSITIVE) {
+                Some(choice) => best = choice,
+                None => too_few = count,
+            }
+        }
+        while best.launches.len() > least
+            && self.may_swap()
+            && let Some(fewer) = self.holding(best.launches.len() - 1, Some(&best))
+        {
+            best = fewer;
+        }
+        Some(best)
+    }
+
+    /// So many launches that meet the step. `larger` has one more, and meets it.
+    fn holding(&mut self, count: usize, larger: Option<&Choice>) -> Option<Choice> {
+        let mut starts = self.regular(count);
+        starts.extend(
+            larger
+                .into_iter()
+                .flat_map(|larger| larger.launches.iter().copied().combinations(count)),
+        );
+        for _ in 0..=RESTARTS {
+            let start = self.best_of(&starts, f64::INFINITY)?;
+            let swapped = self.swapped(start);
+            if swapped.shortfall == 0.0 {
+                return Some(swapped);
+            }
+            if !self.may_swap() || count == self.waiting.len() {
+                break;
+            }
+            let mut shuffled = self.waiting.clone();
+            shuffled.shuffle(&mut self.rng);
+            starts = vec![shuffled[..count].to_vec()];
+        }
+        None
+    }
+
+    /// After swaps of one launch for another, until it holds or no swap helps.
+    fn swapped(&mut self, mut choice: Choice) -> Choice {
+        while choice.shortfall > 0.0 && self.may_swap() {
+            let others = self.waiting.iter().filter(|launch| !choice.launches.contains(launch));
+            let mut swaps =
+                itertools::iproduct!(0..choice.launches.len(), others.copied()).collect_vec();
+            swaps.shuffle(&mut self.rng);
+            let swapped = |&(index, other): &(usize, usize)| {
+                let mut launches = choice.launches.clone();
+                launches[index] = other;
+                launches
+            };
+            let mut batches = swaps.chunks(BATCH).take_while(|_| self.may_swap());
+            let better = batches.find_map(|batch| {
+                self.best_of(
+                    &batch.iter().map(swapped).collect_vec(),
+                    choice.shortfall * (1.0 - 1e-6),
+                )
+            });
+            let Some(better) = better else { break };
+            choice = better;
+        }
+        choice
+    }
+}

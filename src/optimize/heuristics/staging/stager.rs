@@ -1,0 +1,169 @@
+//! The launches of some shells: the dates that the limits leave them, and how a part of them serves.
+
+use itertools::Itertools;
+
+use super::Staging;
+use crate::design::{Shipment, Timing};
+use crate::optimize::column::{Column, Outlay};
+use crate::optimize::context::Context;
+use crate::optimize::hard_places::HardPlace;
+use crate::optimize::limit::Limit;
+use crate::optimize::requirements::Requirements;
+use crate::optimize::roll_out::dated_shell;
+use crate::problem::Schedule;
+
+/// For each launch, its step. It is `None` while that waits.
+pub type Steps = Vec<Option<usize>>;
+
+struct ShellLaunch<'a> {
+    shell: usize,
+    shipment: &'a Shipment,
+    cost: f64,
+    /// Until the last of its satellites has drifted to its plane.
+    wait_s: f64,
+}
+
+pub struct Stager<'a> {
+    pub context: &'a Context<'a>,
+    pub schedule: &'a Schedule,
+    requirements: &'a Requirements,
+    staging: &'a Staging,
+    /// Shell by shell, and plane by plane.
+    launches: Vec<ShellLaunch<'a>>,
+    /// Each limit on a year or a date, with what the other groups leave of it.
+    room: Vec<(&'a Limit, f64)>,
+    years: Vec<usize>,
+    /// By step.
+    watched: Vec<Vec<HardPlace>>,
+}
+
+impl<'a> Stager<'a> {
+    /// `None` outside a plan.
+    pub fn new(
+        context: &'a Context<'a>,
+        requirements: &'a Requirements,
+        staging: &'a Staging,
+        places: &[HardPlace],
+    ) -> Option<Self> {
+        let (problem, model) = (context.problem(), &context.model);
+        let schedule = model.schedule.as_ref()?;
+        let launches = staging.shells.iter().enumerate().flat_map(|(shell, column)| {
+            column.option.shipments.iter().map(move |shipment| ShellLaunch {
+                shell,
+                shipment,
+                cost: shipment.cost(problem, column.option.candidate),
+                wait_s: column.option.waits_s(problem, shipment).into_iter().fold(0.0, f64::max),
+            })
+        });
+        let room = requirements.limits.iter().filter(|limit| limit.is_on_calendar()).map(|limit| {
+            (limit, limit.ceiling() - limit.total(problem, model.bought(&staging.others)))
+        });
+        let mut watched = vec![Vec::new(); schedule.steps()];
+        places.iter().for_each(|&place| watched[model.checks[place.check].step].push(place));
+        Some(Self {
+            context,
+            schedule,
+            requirements,
+            staging,
+            launches: launches.collect(),
+            room: room.collect(),
+            years: (0..schedule.steps()).map(|step| schedule.year(step)).collect(),
+            watched,
+        })
+    }
+
+    pub fn launches(&self) -> usize {
+        self.launches.len()
+    }
+
+    pub fn has_needs(&self, step: usize) -> bool {
+        !self.watched[step].is_empty()
+    }
+
+    /// Whether launching early leaves time for reflights.
+    pub fn has_reflights(&self) -> bool {
+        let dated = Timing::launched(Some(0.0));
+        self.launches.iter().any(|launch| launch.shipment.is_reflown(self.context.problem(), dated))
+    }
+
+    fn usage(&self, limit: &Limit, launch: usize, step: usize) -> f64 {
+        let ShellLaunch { shipment, cost, .. } = self.launches[launch];
+        limit.usage_by(&Outlay { step, year: self.years[step], vehicle: shipment.vehicle, cost })
+    }
+
+    /// The last step from which a launch serves in another, or the first if there is none.
+    pub fn deadline(&self, launch: usize, step: usize) -> usize {
+        let latest_s = self.schedule.elapsed_s(step) - self.launches[launch].wait_s;
+        self.schedule.step_at(latest_s.max(0.0))
+    }
+
+    /// With some more launches, each as late as its deadline and the limits allow. `None` if those
+    /// leave no room for one.
+    pub fn with(
+        &self,
+        steps: &Steps,
+        more: &[usize],
+        deadline: impl Fn(usize) -> usize,
+    ) -> Option<Steps> {
+        let left = |&(limit, room): &(&Limit, f64)| {
+            let dated =
+                steps.iter().enumerate().filter_map(|(launch, step)| Some((launch, (*step)?)));
+            room - dated.map(|(launch, step)| self.usage(limit, launch, step)).sum::<f64>()
+        };
+        let mut left = self.room.iter().map(left).collect_vec();
+        let limits = || self.room.iter().map(|(limit, _)| *limit);
+        let mut steps = steps.clone();
+        for &launch in more {
+            let fits = |&step: &usize| {
+                limits().zip(&left).all(|(limit, left)| self.usage(limit, launch, step) <= *left)
+            };
+            let step = (0..=deadline(launch)).rfind(fits)?;
+            limits()
+                .zip(&mut left)
+                .for_each(|(limit, left)| *left -= self.usage(limit, launch, step));
+            steps[launch] = Some(step);
+        }
+        Some(steps)
+    }
+
+    /// The part of each shell that has its dates. They are not priced.
+    fn columns(&self, steps: &Steps) -> Vec<Column> {
+        let of_shell = |(index, shell): (usize, &Column)| {
+            let own = self.launches.iter().zip(steps).filter(|(launch, _)| launch.shell == index);
+            let dated =
+                own.filter_map(|(launch, step)| Some((launch.shipment, (*step)?))).collect_vec();
+            let first_step = dated.first()?.1;
+            let is_whole = dated.len() == shell.option.shipments.len();
+            Some(if is_whole && dated.iter().all(|&(_, step)| step == first_step) {
+                let timing = Timing::launched(Some(self.schedule.elapsed_s(first_step)));
+                Column { timing, has_own_order: false, ..shell.clone() }
+            } else {
+                Column {
+                    has_own_order: true,
+                    ..dated_shell(self.schedule, shell, dated.into_iter())
+                }
+            })
+        };
+        self.staging.shells.iter().enumerate().filter_map(of_shell).collect()
+    }
+
+    pub fn priced_columns(&self, steps: &Steps) -> Vec<Column> {
+        let priced = |column| self.context.model.scheduled(self.context.problem(), column);
+        self.columns(steps).into_iter().map(priced).collect()
+    }
+
+    /// Over the places that are watched in a step. It is not added up past `most`.
+    pub fn shortfall(&self, steps: &Steps, step: usize, most: f64) -> f64 {
+        let columns = self.columns(steps);
+        let mut groups = self.context.model.groups(&self.staging.others);
+        groups.extend(columns.iter().flat_map(|column| column.groups(1.0)));
+        let mut sum = 0.0;
+        for &place in &self.watched[step] {
+            sum += self.context.shortfall(&groups, self.requirements, place);
+            if sum > most {
+                break;
+            }
+        }
+        sum
+    }
+}

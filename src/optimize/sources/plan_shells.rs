@@ -1,0 +1,254 @@
+//! The shells of a plan's searches, found long before a bound would reach them.
+//!
+//! Each is chosen as if it went up at once, by the search that `optimize` has. It is then rolled out
+//! plane by plane, and it becomes a column in every step, so that the program can mix and replace it.
+
+use std::borrow::Cow;
+use std::collections::VecDeque;
+
+use itertools::Itertools;
+
+use super::listed::ListedColumns;
+use super::shell_search::{ShellSearch, shell_candidates};
+use super::top_ups::may_top_up;
+use crate::error::Error;
+use crate::estimate::Estimator;
+use crate::optimize::column::Column;
+use crate::optimize::context::Context;
+use crate::optimize::hard_places::{HardPlace, Mark};
+use crate::optimize::heuristics::staging::{Staging, Thoroughness};
+use crate::optimize::master::{Master, Source, Sources, Turn};
+use crate::optimize::objective::Goal;
+use crate::optimize::requirements::Requirements;
+use crate::optimize::shells_of_size::ShellOffer;
+use crate::optimize::stop::Stop;
+use crate::optimize::task::Task;
+use crate::optimize::tuning::{Share, TUNING, Work};
+use crate::orbit::PatternKind;
+use crate::problem::{Problem, Schedule};
+
+/// Shells that will be topped up are chosen for these shares of filled slots.
+const FILLS: [f64; 3] = [0.95, 0.85, 1.0];
+/// So many of the earlier phases get shells of their own.
+const MOST_PHASES: usize = 3;
+
+/// What shells are sought for.
+#[derive(Clone, Copy, PartialEq)]
+struct Question {
+    /// The services that are due by this step must hold.
+    by_step: usize,
+    /// They must hold with satellites of this age.
+    age_s: f64,
+    /// With top-ups, the share of the slots that are filled at that age.
+    fill: Option<f64>,
+}
+
+enum Job {
+    /// Takes the first shells that are found, so that there is a plan.
+    First(Question),
+    Best(Question, Share),
+    /// Lets the program choose among the shells so far.
+    Mix,
+}
+
+pub struct PlanShells {
+    candidates: Vec<usize>,
+    jobs: VecDeque<Job>,
+    /// The price of the shells that each question has had so far.
+    answered: Vec<(Question, f64)>,
+    /// The columns of those shells.
+    columns: Vec<usize>,
+    /// How many of those there were when the program last had them.
+    mixed: usize,
+}
+
+impl PlanShells {
+    /// `None` without a search of shells in a plan.
+    pub fn new(context: &Context, requirements: &Requirements) -> Option<Self> {
+        let (problem, model) = (context.problem(), &context.model);
+        let mut candidates = shell_candidates(context);
+        // Streets that are all listed are offered at the listed spacings only.
+        candidates.retain(|&candidate| {
+            let entry = problem.entry_of(candidate);
+            model.has_unlisted_shells(entry)
+                || entry.patterns().is_some_and(|patterns| patterns.kind != PatternKind::Streets)
+        });
+        let schedule = model.schedule.as_ref().filter(|_| !candidates.is_empty())?;
+        let questions = questions(context, schedule, requirements);
+        let (&main, others) = questions.split_first()?;
+        let mut jobs = VecDeque::from([Job::First(main), Job::Best(main, TUNING.shells_for_plan)]);
+        jobs.extend(others.iter().map(|&other| Job::Best(other, TUNING.other_shells_for_plan)));
+        jobs.push_back(Job::Mix);
+        Some(Self { candidates, jobs, answered: Vec::new(), columns: Vec::new(), mixed: 0 })
+    }
+
+    /// Shells that answer a question for less than any before them, with no dates.
+    fn find(
+        &mut self,
+        master: &mut Master,
+        question: Question,
+        (share, gap): (Share, f64),
+    ) -> Result<Option<Vec<Column>>, Error> {
+        let (problem, model) = (master.context.problem(), &master.context.model);
+        let objective = master.objective();
+        let sure = with_losses_made_good(problem, question.fill.is_some());
+        let own_estimator = matches!(sure, Cow::Owned(_))
+            .then(|| Estimator::in_steps(&sure, model.schedule.as_ref()));
+        let estimator = own_estimator.as_ref().unwrap_or(master.context.estimator);
+        let mut at_once =
+            Master::new(master.context.for_model(estimator, model.bare(problem, question.age_s)));
+        let hard =
+            master.hard_places.since(Mark::default(), &master.task.requirements).collect_vec();
+        for place in hard.into_iter().rev() {
+            at_once.hard_places.record(HardPlace { check: place.target.service, ..place });
+        }
+
+        let mut requirements =
+            master.task.requirements.due_by(model, question.by_step).by_service(problem, model);
+        requirements.limits =
+            master.task.requirements.limits_at_once(problem, model, question.by_step);
+        if let Some((_, price)) = self.answered.iter().rfind(|(asked, _)| *asked == question) {
+            requirements = requirements.capped(objective, price * (1.0 - 1e-9));
+        }
+        // A search that has no design yet may overrun its work, and one under a cap may never have any.
+        let most_work = share.of(master.task.allowance)
+            / if requirements.cap().is_some() { TUNING.overrun_without_design } else { 1 };
+        let task = Task {
+            gap,
+            most_work,
+            ..Task::new(requirements, Goal::Least(objective), master.task.allowance)
+        };
+        let offer = ShellOffer::new(&at_once.context, &task, self.candidates.clone());
+        let mut sources: Sources = vec![Box::new(ShellSearch::single(offer.clone()))];
+        if problem.are_all_counts() {
+            sources.push(Box::new(ShellSearch::mixed(&at_once.context, &task, offer)));
+        }
+        let best = at_once.solve(task, None, sources)?.best;
+
+        let all = Requirements::of(problem, &at_once.context.model);
+        let learnt = at_once.hard_places.since(Mark::default(), &all).collect_vec();
+        let shells = best.map(|best| {
+            self.answered.push((question, best.value));
+            let bought = at_once.context.model.bought(&best.design);
+            bought.flat_map(|(column, copies)| vec![column.clone(); copies as usize]).collect_vec()
+        });
+        for place in learnt.into_iter().rev() {
+            let mut checks = master.task.requirements.due();
+            let check = checks.find(|&check| model.checks[check].service == place.target.service);
+            check
+                .into_iter()
+                .for_each(|check| master.hard_places.record(HardPlace { check, ..place }));
+        }
+        Ok(shells)
+    }
+
+    fn answer(
+        &mut self,
+        master: &mut Master,
+        question: Question,
+        effort: (Share, f64),
+        thoroughness: Thoroughness,
+    ) -> Result<(), Error> {
+        let Some(shells) = self.find(master, question, effort)? else { return Ok(()) };
+        let Context { estimator, model, cutoff, .. } = &mut master.context;
+        let distinct = shells.iter().unique_by(|shell| &shell.option).cloned().collect_vec();
+        for column in
+            model.in_every_step(estimator.problem, &distinct, cutoff).into_iter().flatten()
+        {
+            self.columns.push(model.include(column));
+        }
+        let staging = Staging::of(shells);
+        match question.fill {
+            _ if master
+                .task
+                .requirements
+                .due()
+                .any(|check| master.context.model.checks[check].step > question.by_step) => {}
+            Some(fill) => staging.propose_with_top_ups(master, fill, None)?,
+            None => drop(staging.propose(master, thoroughness)?),
+        }
+        if master.best().is_none() { self.mix(master) } else { Ok(()) }
+    }
+
+    fn mix(&mut self, master: &mut Master) -> Result<(), Error> {
+        if std::mem::replace(&mut self.mixed, self.columns.len()) == self.columns.len() {
+            return Ok(());
+        }
+        let model = &master.context.model;
+        let given = model.columns.iter().positions(|column| !column.is_searched);
+        let offered = given.chain(self.columns.iter().copied()).sorted().dedup().collect();
+        let mixes = ListedColumns::among(model, master.objective(), offered);
+        master.delegate(mixes, TUNING.other_shells_for_plan.of(master.task.allowance))
+    }
+}
+
+/// The problem without the lost launches that reflights or top-ups make good.
+pub fn with_losses_made_good(problem: &Problem, is_topped_up: bool) -> Cow<'_, Problem> {
+    let mut sure = Cow::Borrowed(problem);
+    for (index, vehicle) in problem.vehicles.iter().enumerate() {
+        if vehicle.is_reflown() || is_topped_up && vehicle.reliability < 1.0 {
+            sure.to_mut().vehicles[index].reliability = 1.0;
+        }
+    }
+    sure
+}
+
+/// The one that is likeliest to give a good plan comes first.
+fn questions(context: &Context, schedule: &Schedule, requirements: &Requirements) -> Vec<Question> {
+    let (satellite, model) = (&context.problem().satellite, &context.model);
+    let steps = requirements.due().map(|check| model.checks[check].step);
+    let Some((first, last)) = steps.minmax().into_option() else { return Vec::new() };
+    let ages_s =
+        (first..=last).map(|step| schedule.elapsed_s(step + 1) - schedule.elapsed_s(first));
+    let ages_s = ages_s.take_while(|&age_s| !satellite.is_retired(age_s)).collect_vec();
+    let Some(&oldest_s) = ages_s.last() else { return Vec::new() };
+    let lasting = Question { by_step: last, age_s: oldest_s, fill: None };
+
+    let mut questions = Vec::new();
+    let tops_up = shell_candidates(context)
+        .iter()
+        .any(|&own| context.problem().entry_of(own).spares.is_some());
+    if tops_up && may_top_up(context, requirements) {
+        questions.extend(FILLS.map(|fill| {
+            let age_s =
+                satellite.mean_life_s.map_or(0.0, |mean_s| -mean_s * fill.ln()).min(oldest_s);
+            Question { age_s, fill: Some(satellite.unfailed(age_s)), ..lasting }
+        }));
+    }
+    questions.push(lasting);
+    if satellite.mean_life_s.is_some() {
+        // Smaller shells that are replaced sooner can cost less.
+        questions.extend(
+            [ages_s[(ages_s.len() - 1) / 2], ages_s[0]].map(|age_s| Question { age_s, ..lasting }),
+        );
+    }
+    let phases = model.openings().into_iter().rev().skip(1).filter(|&step| step >= first);
+    questions.extend(phases.take(MOST_PHASES).map(|by_step| Question { by_step, ..lasting }));
+    questions.into_iter().fold(Vec::new(), |mut unique, question| {
+        unique.extend((!unique.contains(&question)).then_some(question));
+        unique
+    })
+}
+
+impl Source for PlanShells {
+    fn head_start(&self, task: &Task) -> Work {
+        task.allowance
+    }
+
+    fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {
+        match self.jobs.pop_front() {
+            Some(Job::First(question)) => self.answer(
+                master,
+                question,
+                (TUNING.other_shells_for_plan, 1.0),
+                Thoroughness::Quick,
+            )?,
+            Some(Job::Best(question, share)) => {
+                self.answer(master, question, (share, 0.0), Thoroughness::Swapping)?
+            }
+            Some(Job::Mix) => self.mix(master)?,
+            None => return Ok(Turn::Done(Stop::RollOuts)),
+        }
+        Ok(Turn::Continue)
+    }
+}
