@@ -1,5 +1,6 @@
 //! The estimates of one problem, and what they remember.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -13,7 +14,7 @@ use super::geometry::sweep::{Detail, Downlinks};
 use super::groups::fixed::Measured;
 use super::groups::slots_in_view::SlotsInView;
 use super::meter::Meter;
-use super::moments::{ByMoment, Moments};
+use super::moments::{ByMoment, CLOCK_MOMENTS, Moments};
 use super::precision::CountPrecision;
 use super::service::peaks::Scan;
 use crate::design::{Cohort, GroupOption, InOrbit, Shipment};
@@ -21,7 +22,12 @@ use crate::earth::Point;
 use crate::orbit::{Clock, Formation};
 use crate::problem::{Problem, Schedule, Target};
 use crate::sky::{self, Interval};
+use crate::time::{DAY_S, seconds_between};
 use crate::view::{Mask, Site, View};
+
+/// A day that stands for all is looked at so many times within a wait, and no fewer times in all.
+const TIMES_IN_A_WAIT: f64 = 20.0;
+const FEWEST_TIMES_OF_DAY: usize = 240;
 
 /// A target as a key: its service, and its point's bits.
 pub(super) type TargetKey = (usize, u64, u64);
@@ -92,6 +98,9 @@ pub struct Estimator<'p> {
     pub(super) counts: Cache<CountsKey, Arc<CountCache>>,
     pub(super) slots: Cache<(CountsKey, usize, Formation), Arc<SlotGeometry>, 4000>,
     moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
+    /// By service.
+    pub(super) repeats_daily: Vec<bool>,
+    days: Cache<(usize, Aspect, usize), Arc<Moments>, 1500>,
     darkest: Cache<usize, Option<(Target, f64)>>,
     downlinks: Cache<usize, Option<Arc<Downlinks>>, 4>,
     pub(super) measured: Cache<(TargetKey, FlownKey), Arc<Measured>>,
@@ -194,6 +203,9 @@ impl<'p> Estimator<'p> {
     /// `None` where the time makes no difference.
     pub(super) fn moments(&self, target: Target, aspect: Aspect) -> Option<Arc<Moments>> {
         let (problem, service) = (self.problem, &self.problem.services[target.service]);
+        if self.repeats_daily[target.service] {
+            return Some(self.times_of_day(target.service, aspect, 1));
+        }
         let sort = || {
             let (window, wait_s) =
                 (Interval::new(0.0, problem.simulation.duration_s), aspect.wait_s(service));
@@ -210,9 +222,32 @@ impl<'p> Estimator<'p> {
             .then(|| self.moments.get_or(&self.meter, (key(target), aspect), sort))
     }
 
+    /// The moments of a service that repeats daily, with so many times fewer in a sketch.
+    pub(super) fn times_of_day(
+        &self,
+        service: usize,
+        aspect: Aspect,
+        thinning: usize,
+    ) -> Arc<Moments> {
+        let wait_s = aspect.wait_s(&self.problem.services[service]);
+        // A wait smooths the count over its own length.
+        let times = wait_s.map_or(CLOCK_MOMENTS, |wait_s| {
+            ((TIMES_IN_A_WAIT * DAY_S / wait_s) as usize).clamp(FEWEST_TIMES_OF_DAY, CLOCK_MOMENTS)
+        });
+        let moments = || Arc::new(Moments::of_any_day(times / thinning, wait_s));
+        self.days.get_or(&self.meter, (service, aspect, thinning), moments)
+    }
+
     fn of(in_orbit: Arc<InOrbit<'p>>, least_mask: Option<Mask>) -> Self {
         Self {
             problem: in_orbit.problem,
+            repeats_daily: in_orbit
+                .problem
+                .services
+                .iter()
+                .map(|own| in_orbit.problem.repeats_daily(own))
+                .collect(),
+            days: Cache::new(),
             in_orbit,
             least_mask,
             meter: Meter::default(),
@@ -245,6 +280,29 @@ impl<'p> Estimator<'p> {
             )
         });
         left.filter(|each| each.copies > 0.0)
+    }
+
+    /// Whether any satellite may serve at the end of a span of the mission, and not at its start.
+    pub fn has_arrivals(&self, groups: &[GroupCopies], span_s: Range<f64>) -> bool {
+        let in_orbit = &self.in_orbit;
+        let is_new = |&age_s: &f64| {
+            in_orbit.in_service(age_s, span_s.end) && !in_orbit.in_service(age_s, span_s.start)
+        };
+        let planes_s = self
+            .problem
+            .fixed_planes
+            .iter()
+            .map(|plane| seconds_between(plane.launched, self.problem.epoch()));
+        let arrives = |GroupCopies { option, timing, .. }: &GroupCopies| {
+            option.shipments.iter().any(|shipment| {
+                let attempts = shipment.attempts(self.problem, *timing);
+                let mut arrivals_s = attempts
+                    .flat_map(|each| in_orbit.arrivals_after_s(option, *timing, shipment, each));
+                arrivals_s.any(|arrival_s| span_s.contains(&arrival_s))
+            })
+        };
+        in_orbit.flying.ages_s.iter().copied().chain(planes_s).any(|age_s| is_new(&age_s))
+            || groups.iter().any(arrives)
     }
 
     /// Those of the groups, and those that fly already.

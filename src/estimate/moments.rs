@@ -22,7 +22,7 @@ const WIDEST_RATIO: f64 = 1.08;
 const FAINT_SHARE: f64 = 0.005;
 /// Where the clock matters, there are about so many moments, shared among at most so many runs of
 /// days.
-const CLOCK_MOMENTS: usize = 2048;
+pub const CLOCK_MOMENTS: usize = 2048;
 const MOST_SEASONS: usize = 12;
 
 /// Instants that are alike.
@@ -131,6 +131,26 @@ impl Moments {
             moments.cut_by_sunlight(window);
         }
         moments
+    }
+
+    /// So many times of day, for a service that the Sun never rules out and whose days are alike.
+    pub fn of_any_day(times: usize, wait_s: Option<f64>) -> Self {
+        let wait_s = wait_s.unwrap_or(0.0);
+        let step_s = DAY_S / times as f64;
+        let moment = |index: usize| Moment {
+            share: 1.0 / times as f64,
+            at_s: step_s * (index as f64 + 0.5),
+            ..Moment::default()
+        };
+        Self {
+            unlit_share: 0.0,
+            lit: (0..times).map(moment).collect(),
+            classes_s: vec![0.0],
+            sunlit: vec![Interval::new(0.0, DAY_S + wait_s)],
+            wait_s,
+            open: vec![Interval::new(0.0, DAY_S)],
+            clock: None,
+        }
     }
 
     pub fn unlit_share(sunlit: &[Interval], window: Interval, wait_s: Option<f64>) -> f64 {

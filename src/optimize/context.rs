@@ -18,7 +18,7 @@ use super::tuning::Work;
 use crate::cutoff::Cutoff;
 use crate::error::Error;
 use crate::estimate::{Depth, Estimator, GroupCopies, Need, UNPROVED_OUTAGE};
-use crate::problem::{CONTINUOUS_STAND_IN, Problem};
+use crate::problem::{CONTINUOUS_STAND_IN, Problem, Shortcut};
 use crate::progress::Progress;
 
 /// The exact check has this long after the cutoff, so that the solver's last answer is not lost.
@@ -143,6 +143,27 @@ impl<'a> Context<'a> {
         findings.map_or_else(Inspection::unfinished, Inspection::new)
     }
 
+    /// What the exact check finds at some places. It shows nothing of any others.
+    pub fn inspect_at(
+        &self,
+        groups: &[GroupCopies],
+        requirements: &Requirements,
+        places: &[HardPlace],
+    ) -> Inspection {
+        let finding = |&HardPlace { check, target, need }: &HardPlace| {
+            let (at_s, allowance) = (self.model.checks[check].at_s, requirements.allowance(check));
+            Some(Finding {
+                check,
+                slack: self.estimator.slack_at((target, need), groups, at_s, allowance)?,
+            })
+        };
+        let findings = self
+            .estimator
+            .meter
+            .before(&self.cutoff, || places.par_iter().filter_map(finding).collect());
+        findings.map_or_else(Inspection::unfinished, Inspection::new)
+    }
+
     /// Whether a design meets one need at one place. False also if the cutoff came first.
     pub fn holds_at(
         &self,
@@ -195,6 +216,26 @@ impl<'a> Context<'a> {
         services.dedup_with_count().map(of_service).sum()
     }
 
+    /// Whether a region's check in a plan holds if the next step's does, since nothing arrives between
+    /// them and its satellites only age.
+    fn is_implied(
+        &self,
+        groups: &[GroupCopies],
+        requirements: &Requirements,
+        check: usize,
+    ) -> bool {
+        let (own, next) = (self.model.checks[check], self.model.checks.get(check + 1));
+        let service = &self.problem().services[own.service];
+        let is_followed = next
+            .is_some_and(|next| (next.service, next.step) == (own.service, own.step + 1))
+            && requirements.checks[check + 1]
+            && requirements.allowed[check + 1] <= requirements.allowed[check];
+        is_followed
+            && service.region.as_ref().is_some_and(|region| region.has_extent())
+            && Shortcut::SkipYoungerSteps.suits(service)
+            && next.is_some_and(|next| !self.estimator.has_arrivals(groups, own.at_s..next.at_s))
+    }
+
     fn findings(
         &self,
         groups: &[GroupCopies],
@@ -202,7 +243,10 @@ impl<'a> Context<'a> {
         depth: Depth,
     ) -> Vec<Finding> {
         let checks = &self.model.checks;
-        let due = requirements.due().collect_vec();
+        let is_needed = |&check: &usize| {
+            depth == Depth::Thorough || !self.is_implied(groups, requirements, check)
+        };
+        let due = requirements.due().filter(is_needed).collect_vec();
         self.progress.begin("checking a design", due.len() as u64);
         self.spend(self.work_to_inspect(groups, requirements));
         for at in due.iter().map(|&check| checks[check].at_s.to_bits()).unique() {

@@ -392,13 +392,31 @@ impl<'a> Master<'a> {
     pub fn propose(&mut self, proposal: impl Into<Proposal>) -> Result<Inspection, Error> {
         let proposal = proposal.into();
         let wanted = self.wanted();
-        let inspection = self.context.inspect_groups(
-            &proposal.groups(&self.context.model),
-            &wanted,
-            Depth::UntilMissed,
-        );
+        let inspection = self.inspect(&proposal.groups(&self.context.model), &wanted);
         self.submit(proposal, &inspection, &wanted)?;
         Ok(inspection)
+    }
+
+    /// The exact check. Where that takes far longer than a look at the places that have rows, a design
+    /// that fails at those is checked no further.
+    pub fn inspect(&self, groups: &[GroupCopies], requirements: &Requirements) -> Inspection {
+        let rows = self.relaxation.rows.iter().filter(|row| row.is_among(requirements));
+        let places = rows.map(|row| row.place).collect_vec();
+        let work: Work =
+            places.iter().map(|&place| self.context.work_to_inspect_at(groups, place)).sum();
+        let steps =
+            self.context.model.schedule.as_ref().map_or(1, |schedule| schedule.steps() as Work);
+        let whole_work = self.context.work_to_inspect(groups, requirements);
+        let is_slow = whole_work > TUNING.slow_check && whole_work > 4 * work / steps;
+        // A figure that is sampled can fail at one place by chance.
+        if is_slow && self.context.problem().are_all_counts() {
+            self.context.spend(work / steps);
+            let inspection = self.context.inspect_at(groups, requirements, &places);
+            if inspection.missed().next().is_some() {
+                return inspection;
+            }
+        }
+        self.context.inspect_groups(groups, requirements, Depth::UntilMissed)
     }
 
     /// The same for a design that has had its exact check against these requirements. Says whether

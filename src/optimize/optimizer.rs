@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::conflict::{Conflicts, Diagnosis};
 use super::context::Context;
-use super::hard_places::HardPlace;
+use super::hard_places::{HardPlace, Mark};
 use super::heuristics::fuller_launches::on_fuller_launches;
 use super::limit::{Bounded, Limit};
 use super::master::Master;
@@ -153,7 +153,7 @@ impl<'a> Optimizer<'a> {
         if cutoff.has_come() {
             let unbounded = Bound::Margin { reached: -1.0, most: f64::INFINITY };
             let bound = if settings.budget.is_some() { unbounded } else { Bound::Price(0.0) };
-            return Ok(Outcome::Unsolved { bound, stop: Stop::by(cutoff) });
+            return Ok(Outcome::Unsolved { bound, stop: Stop::by(cutoff), last_miss: None });
         }
         self.master.context.keep_back(settings.reserve, settings.time_limit / 2);
         let problem = self.estimator().problem;
@@ -190,8 +190,10 @@ impl<'a> Optimizer<'a> {
         };
         let Some(Incumbent { design, value, revisit_share }) = found.best else {
             let conflicts = Conflicts { roll_outs: found.roll_outs, ..Conflicts::default() };
-            return Ok(stop
-                .map_or(Outcome::Infeasible(conflicts), |stop| Outcome::Unsolved { bound, stop }));
+            let latest = self.master.hard_places.since(Mark::default(), &task.requirements).next();
+            let last_miss = latest.map(|place| (self.model().checks[place.check], place.target));
+            let unsolved = |stop| Outcome::Unsolved { bound, stop, last_miss };
+            return Ok(stop.map_or(Outcome::Infeasible(conflicts), unsolved));
         };
         // The ties among shells take about as long to go through as the proof that a gap has spared.
         let is_spared = found.stop == Some(Stop::Gap) && self.model().has_search();

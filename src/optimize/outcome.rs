@@ -1,16 +1,23 @@
 //! What a search ends with.
 
 use super::conflict::Conflicts;
+use super::model::Check;
 use super::roll_out::RollOuts;
 use super::stop::Stop;
 use super::task::Mixes;
 use crate::design::Purchase;
+use crate::problem::Target;
 
 #[derive(Debug, Clone)]
 pub enum Outcome {
     Designed(Designed),
     Infeasible(Conflicts),
-    Unsolved { bound: Bound, stop: Stop },
+    /// `last_miss` is where the last design that was tried fell short.
+    Unsolved {
+        bound: Bound,
+        stop: Stop,
+        last_miss: Option<(Check, Target)>,
+    },
 }
 
 impl Outcome {

@@ -3,7 +3,9 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::context::Context;
@@ -11,7 +13,7 @@ use super::envelope::{self, Inequality};
 use super::hard_places::HardPlace;
 use super::model::{Check, Selection};
 use super::requirements::Requirements;
-use super::tangent::Tangent;
+use super::tangent::{self, Tangent};
 use super::tuning::Work;
 use crate::estimate::{ByMoment, GroupCopies, Moments, Need, Viewpoint};
 use crate::problem::Service;
@@ -22,7 +24,7 @@ pub struct Row {
     /// What flies already, in the same form as a cell.
     given: Vec<f64>,
     /// For each column that was asked about, `width` numbers: what one copy adds; or its
-    /// distribution, for several paths; or its chance of being out at each moment, where the Sun or
+    /// distribution, for several paths; or its gain at each moment, where the Sun or
     /// the clock matters.
     cells: Vec<f64>,
     /// Each column's place among those.
@@ -38,6 +40,9 @@ pub struct Row {
 /// A tangent must cut a design off by this many nepers, or the solver's tolerance might let it
 /// through again.
 const CLEAR_CUT: f64 = 1e-4;
+
+/// Cells of more numbers than this are kept only once, where they are equal.
+const WIDE_CELL: usize = 16;
 
 fn shares(moments: &Moments) -> Vec<f64> {
     moments.lit.iter().map(|moment| moment.share).collect()
@@ -91,9 +96,9 @@ impl Row {
         match self.place.need {
             Need::MeanOutage => vec![1.0 / count.mean_outage_s(1)],
             _ if !self.tangents.is_empty() => {
-                (0..self.width).map(|moment| counts.at(moment).share_of(0)).collect()
+                (0..self.width).map(|moment| tangent::gain(counts.at(moment).share_of(0))).collect()
             }
-            _ if self.is_exact() => vec![(-count.share_of(0).ln()).max(0.0)],
+            _ if self.is_exact() => vec![tangent::gain(count.share_of(0))],
             _ => (0..self.width).map(|usable| count.share_of(usable)).collect(),
         }
     }
@@ -138,11 +143,10 @@ impl Row {
     }
 
     pub fn is_helped_by(&self, column: usize) -> bool {
-        if self.is_exact() {
-            self.gain(column) > 0.0
+        if self.is_exact() || !self.tangents.is_empty() {
+            self.cell_of(column).iter().any(|&gain| gain > 0.0)
         } else {
-            let outages = if self.tangents.is_empty() { 1 } else { self.width };
-            self.cell_of(column).iter().take(outages).any(|&outage| outage < 1.0)
+            self.gain(column) < 1.0
         }
     }
 
@@ -216,10 +220,21 @@ impl Row {
         };
         let filled: Vec<Vec<f64>> = estimator.meter.before(cutoff, fill).unwrap_or_default();
         self.places.resize(model.columns.len(), None);
+        // Many columns of a plan are alike in one step, if only by not being launched yet.
+        let mut known = FxHashMap::default();
         for (run, cells) in runs.iter().zip(&filled) {
             for (&column, cell) in run.iter().zip(cells.chunks(self.width)) {
-                self.places[column] = Some((self.cells.len() / self.width) as u32);
-                self.cells.extend_from_slice(cell);
+                let next = (self.cells.len() / self.width) as u32;
+                let bits = || cell.iter().map(|figure| figure.to_bits()).collect::<Vec<_>>();
+                let place = if self.width > WIDE_CELL {
+                    *known.entry(bits()).or_insert(next)
+                } else {
+                    next
+                };
+                if place == next {
+                    self.cells.extend_from_slice(cell);
+                }
+                self.places[column] = Some(place);
             }
         }
         missing.iter().all(|&column| !self.gain(column).is_nan())
@@ -268,13 +283,24 @@ impl Row {
         columns: &[usize],
         requirements: &Requirements,
     ) -> Inequality {
-        let groups: Vec<&[f64]> = columns.iter().map(|&column| self.cell_of(column)).collect();
+        let cells = columns.iter().map(|&column| self.place_of(column)).collect_vec();
+        let distinct = cells.iter().copied().sorted_unstable().dedup().collect_vec();
+        let groups = distinct
+            .iter()
+            .map(|first| first.map_or(&[][..], |first| &self.cells[first..][..self.width]));
         let shares = self.moments.as_deref().map(shares).unwrap_or_default();
-        let Inequality { weights, least } =
-            tangent.inequality(&shares, &self.given, &groups, self.allowed_when_lit(requirements));
+        let Inequality { weights, least } = tangent.inequality(
+            &shares,
+            &self.given,
+            &groups.collect_vec(),
+            self.allowed_when_lit(requirements),
+        );
         let whole = -requirements.allowed[self.place.check].ln();
         Inequality {
-            weights: weights.iter().map(|weight| weight / whole).collect(),
+            weights: cells
+                .iter()
+                .map(|cell| weights[distinct.partition_point(|other| other < cell)] / whole)
+                .collect(),
             least: least / whole,
         }
     }

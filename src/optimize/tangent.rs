@@ -16,9 +16,14 @@ const OVERSTATEMENT: f64 = 3e-9;
 /// Weights over the moments.
 pub struct Tangent(Vec<f64>);
 
-/// What a design or a group gives, from its chance of being out at each moment.
-fn gains(outages: &[f64], allowed: f64) -> impl Iterator<Item = f64> {
-    outages.iter().map(move |outage| (-outage.ln()).clamp(0.0, AMPLE_GAIN - allowed.ln()))
+/// What a group gives at a moment, in nepers, from its chance of being out then.
+pub fn gain(outage: f64) -> f64 {
+    (-outage.ln()).max(0.0)
+}
+
+fn capped(gains: &[f64], allowed: f64) -> impl Iterator<Item = f64> {
+    let ample = AMPLE_GAIN - allowed.ln();
+    gains.iter().map(move |gain| gain.min(ample))
 }
 
 impl Tangent {
@@ -30,9 +35,9 @@ impl Tangent {
         allowed: f64,
     ) -> (Self, f64) {
         let mut logs: Vec<f64> = shares.iter().map(|share| share.ln()).collect();
-        for (outages, copies) in groups {
+        for (gains, copies) in groups {
             logs.iter_mut()
-                .zip(gains(outages, allowed))
+                .zip(capped(gains, allowed))
                 .for_each(|(log, gain)| *log -= copies * gain);
         }
         let most = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
@@ -40,7 +45,7 @@ impl Tangent {
         (Self(logs.iter().map(|log| (log - total).exp()).collect()), total)
     }
 
-    /// In nepers. `given` and each of `groups` hold the chance of being out at each moment.
+    /// In nepers. `given` and each of `groups` hold the gain at each moment.
     pub fn inequality(
         &self,
         shares: &[f64],
@@ -48,13 +53,13 @@ impl Tangent {
         groups: &[&[f64]],
         allowed: f64,
     ) -> Inequality {
-        let gain = |outages: &[f64]| {
-            gains(outages, allowed).zip(&self.0).map(|(gain, weight)| gain * weight).sum::<f64>()
+        let gain = |gains: &[f64]| {
+            capped(gains, allowed).zip(&self.0).map(|(gain, weight)| gain * weight).sum::<f64>()
         };
         let used = self.0.iter().zip(shares).filter(|(weight, _)| **weight > 0.0);
         let divergence: f64 = used.map(|(weight, share)| weight * (weight / share).ln()).sum();
         Inequality {
-            weights: groups.iter().map(|outages| gain(outages)).collect(),
+            weights: groups.iter().map(|gains| gain(gains)).collect(),
             least: -allowed.ln() - OVERSTATEMENT - divergence - gain(given),
         }
     }
@@ -75,6 +80,9 @@ mod tests {
                 .map(|k| shares[k] * given[k] * groups[0][k].powf(a) * groups[1][k].powf(b))
                 .sum::<f64>()
         };
+        let gains = |outages: &[f64]| outages.iter().copied().map(gain).collect::<Vec<_>>();
+        let (given, [first, second]) = (gains(&given), groups.map(gains));
+        let groups = [&first[..], &second[..]];
         for own in designs() {
             let (tangent, _) = Tangent::at(
                 &shares,

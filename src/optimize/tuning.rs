@@ -52,12 +52,16 @@ pub struct Tuning {
     pub margin_level: Share,
     /// The bound on optimised placements is left out if it would take more.
     pub placement_bound: Share,
+    /// The bound on the plans that are not listed.
+    pub supply_bound: Share,
     /// A search that has no design yet may take so many times the work that it was given.
     pub overrun_without_design: Work,
     /// The most that the solver gets before its answer so far is checked.
     pub first_solve: Work,
     /// Each time that the solver runs out of work, it gets so many times more.
     pub solve_growth: Work,
+    /// An exact check that takes more than this is put off until the places with rows hold.
+    pub slow_check: Work,
     /// One rough solve that only looks for a design.
     pub rough_solve: Work,
     /// A Walker search does this much before small shells are stacked into a first design.
@@ -104,9 +108,11 @@ pub const TUNING: Tuning = Tuning {
     placing_apart: Share(0.25),
     margin_level: Share(1.0 / 7.0),
     placement_bound: Share(0.2),
+    supply_bound: Share(0.2),
     overrun_without_design: 4,
     first_solve: 6 * SECOND,
     solve_growth: 3,
+    slow_check: SECOND / 10,
     rough_solve: SECOND / 2,
     stacking_delay: SECOND / 2,
     shell_search_pace: 6,

@@ -26,7 +26,7 @@ use crate::earth::{Earth, Point, right_ascension_at_local_time_rad};
 use crate::error::InputError;
 use crate::limits;
 use crate::orbit::{Formation, Orbit, PatternKind, Placement};
-use crate::time::seconds_between;
+use crate::time::{DAY_S, seconds_between};
 use crate::view::{Site, View};
 
 pub(crate) use design_limits::DesignLimits;
@@ -268,6 +268,17 @@ impl Problem {
             && (self.has_local_times()
                 || self.has_fixed_satellites()
                 || self.has_optimized_entries())
+    }
+
+    /// Whether every day of the window is the same to a service that is estimated by the clock. That is
+    /// so where only sun-synchronous planes keep to it, and the Sun plays no part.
+    pub(crate) fn repeats_daily(&self, service: &Service) -> bool {
+        self.has_local_times()
+            && !service.properties().depends_on_time
+            && !self.has_fixed_satellites()
+            && !self.has_optimized_entries()
+            && self.simulation.duration_s % DAY_S == 0.0
+            && self.local_time_orbits().all(Orbit::keeps_local_time)
     }
 
     /// Whether the number of usable satellites decides every service.

@@ -19,6 +19,8 @@ pub struct Properties {
     pub is_instantaneous: bool,
     /// A station ties it to a longitude.
     pub is_anchored: bool,
+    /// Its predicted figures never improve as satellites fail.
+    pub is_worse_with_age: bool,
 }
 
 impl Properties {
@@ -30,6 +32,7 @@ impl Properties {
         follows_from_position: true,
         is_instantaneous: true,
         is_anchored: false,
+        is_worse_with_age: true,
     };
 }
 
@@ -98,6 +101,10 @@ impl Service {
         }
         if max_wait_s.is_some() {
             properties.is_instantaneous = false;
+        }
+        // Failures add short outages, which can shorten the mean one.
+        if max_mean_outage_s.is_some() {
+            properties.is_worse_with_age = false;
         }
         properties
     }

@@ -37,6 +37,8 @@ pub enum Shortcut {
     ProveByPoses,
     /// Let one cycle of a repeating track stand for the whole window.
     FlyOneCycle,
+    /// In a plan, leave a step unchecked if the next is the same but for older satellites.
+    SkipYoungerSteps,
     /// Keep results that may be asked for again.
     Remember,
 }
@@ -54,6 +56,7 @@ impl Shortcut {
                 service.is_count && service.follows_from_position && !service.depends_on_time
             }
             Self::FlyOneCycle => !service.depends_on_time,
+            Self::SkipYoungerSteps => service.is_worse_with_age,
             Self::MergeEquatorialRings
             | Self::PruneColumns
             | Self::CapPrice

@@ -199,12 +199,13 @@ pub fn sunlit_sweeps(
 pub fn clocked_sweeps(
     view: &View,
     orbit: &Orbit,
-    (node_lon_rad, divisions): (f64, usize),
+    node_lon_rad: f64,
+    [divisions, thinning]: [usize; 2],
     detail: &Detail,
     moments: &Moments,
     meter: &Meter,
 ) -> Vec<Vec<NodeSweep>> {
-    let longitudes = longitudes(view, orbit, 1, 1).max(LONGITUDES.0 as usize);
+    let longitudes = longitudes(view, orbit, 1, thinning).max(LONGITUDES.0 as usize / thinning);
     let longitudes = longitudes.next_multiple_of(divisions);
     let ground_rad_s = orbit.rates().ground_rad_s();
     let plain = detail.wait_s().is_none().then(|| sweeps(view, orbit, longitudes, detail, meter));

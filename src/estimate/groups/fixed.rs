@@ -304,7 +304,8 @@ pub fn random_planes_by_moment(
         let by_moment = sweep::clocked_sweeps(
             view,
             &plane.orbit,
-            (node_rad - sidereal_angle_rad(problem.simulation.start), 1),
+            node_rad - sidereal_angle_rad(problem.simulation.start),
+            [1, 1],
             detail,
             moments,
             meter,

@@ -27,8 +27,9 @@ use crate::view::View;
 
 /// A Walker search up to this size has a few hundred patterns, whose counts are worth keeping.
 const LARGEST_KEPT_SEARCH: u32 = 24;
-/// Counts by the clock take 100 kB each, so they are kept for no more targets than this.
-const MOST_CLOCKED_TARGETS: usize = 400;
+/// Counts by the clock take 50 bytes for each moment, so they are kept for no more targets than have
+/// so many moments together.
+const MOST_CLOCKED_MOMENTS: usize = 800_000;
 
 /// About the work of one p, for each site.
 const QUADRATURE_WORK: usize = 30;
@@ -89,7 +90,16 @@ impl<'e> Viewpoint<'e> {
 
     /// Its counts are proved unless this is called.
     pub fn with_precision(self, precision: Precision) -> Self {
-        Self { precision: precision.for_counts(self.service), ..self }
+        let mut own = Self { precision: precision.for_counts(self.service), ..self };
+        if own.repeats_daily() {
+            let service = own.target.service;
+            own.moments = Some(own.estimator.times_of_day(service, own.aspect, own.thinning()));
+        }
+        own
+    }
+
+    fn repeats_daily(&self) -> bool {
+        self.estimator.repeats_daily[self.target.service]
     }
 
     fn counts_key(&self) -> CountsKey {
@@ -242,7 +252,8 @@ impl<'e> Viewpoint<'e> {
             (Some(moments), Some(node_rad)) => sweep::clocked_sweeps(
                 view,
                 orbit,
-                (node_rad - sidereal_angle_rad(problem.simulation.start), divisions),
+                node_rad - sidereal_angle_rad(problem.simulation.start),
+                [divisions, if self.repeats_daily() { self.thinning() } else { 1 }],
                 detail,
                 moments,
                 &self.estimator.meter,
@@ -385,7 +396,8 @@ impl<'e> Viewpoint<'e> {
             .patterns()
             .is_some_and(|patterns| patterns.most > LARGEST_KEPT_SEARCH);
         let is_bulky = problem.is_estimated_by_clock(self.service)
-            && estimator.counts.len() > MOST_CLOCKED_TARGETS
+            && estimator.counts.len() * self.moments.as_ref().map_or(1, |own| own.lit.len())
+                > MOST_CLOCKED_MOMENTS
             && estimator.counts.get(&self.counts_key()).is_none();
         if !missing.is_empty() || is_bulky || (is_searched && problem.mission.step_s.is_none()) {
             return compute(self);
@@ -422,6 +434,12 @@ impl<'e> Viewpoint<'e> {
             }
             _ => whole,
         }
+    }
+
+    /// The same at a random instant, without anything else.
+    pub fn alone(&mut self, group: &GroupCopies, at_s: f64) -> Count {
+        let counts = self.group(group, at_s, 1.0);
+        self.mixed(&counts)
     }
 
     /// The count of a group whose satellites all arrive together, from its count at each survival.

@@ -9,6 +9,7 @@ use std::f64::consts::TAU;
 use itertools::Itertools;
 
 use super::cover::track_passes;
+use super::covering::{Covering, Offer, PlaceNeed};
 use super::family::{Member, TrackFamily, TrackSlot, in_step};
 use super::places::Places;
 use super::task::{Ask, PlacementTask};
@@ -16,31 +17,21 @@ use super::test_point::{Sightings, TestPoint, WindowSpec};
 use crate::error::Error;
 use crate::estimate::Aspect;
 use crate::optimize::context::Context;
-use crate::optimize::limit::Bounded;
 use crate::optimize::objective::Objective;
-use crate::optimize::program::{Constraint, Effort, Numbers, Program};
-use crate::optimize::requirements::Requirements;
 use crate::optimize::tuning::Work;
 use crate::orbit::Formation;
 use crate::problem::{Problem, Schedule};
+use crate::sky;
 use crate::time::DAY_S;
-use crate::{limits, sky};
 
 /// Neighbouring tracks are merged into the best of them at each place, until there are no more than
 /// so many.
 const MOST_COLUMNS: usize = 1500;
-const MOST_NODES: i32 = 200;
 
 /// The work of flying one track past one place for a day.
 const TRACK_DAY_WORK: f64 = 30.0;
 /// Covers the tolerance of the passes' edges.
 const SHARE_SPARE: f64 = 1.0 + 1e-4;
-
-/// One satellite somewhere: its candidate, and at most how much of the time it serves each place.
-struct Offer {
-    candidate: usize,
-    shares: Vec<f64>,
-}
 
 /// No design with an optimised satellite costs less, whatever other groups it has. Infinite if
 /// there is none.
@@ -49,10 +40,22 @@ pub fn time_in_view_bound(
     task: &PlacementTask,
     most_work: Work,
 ) -> Result<f64, Error> {
-    let (problem, model) = (context.problem(), &context.model);
-    if let Some(schedule) = &model.schedule {
+    if let Some(schedule) = &context.model.schedule {
         return plan_bound(context, schedule, task, most_work);
     }
+    let Some((offers, needs)) = offers_and_needs(context, task, most_work) else { return Ok(0.0) };
+    let limits = &task.requirements.limits;
+    Covering { context, offers: &offers, needs: &needs, limits, has_optimized: true }
+        .least_price(task.objective, most_work)
+}
+
+/// `None` if that would take too long.
+fn offers_and_needs(
+    context: &Context,
+    task: &PlacementTask,
+    most_work: Work,
+) -> Option<(Vec<Offer>, Vec<PlaceNeed>)> {
+    let (problem, model) = (context.problem(), &context.model);
     let PlacementTask { candidates, requirements, objective, .. } = task;
     let asks = Ask::of_each(problem, model, requirements, requirements.level, false);
     let places =
@@ -65,7 +68,7 @@ pub fn time_in_view_bound(
         let merged = (family.tracks.len() * candidates.len() / own.len()).div_ceil(MOST_COLUMNS);
         for member in &family.members {
             if context.work() > ends_at || context.cutoff.has_come() {
-                return Ok(0.0);
+                return None;
             }
             context.spend(
                 ((member.tracks.len() * test_points.len()) as f64 * TRACK_DAY_WORK * member.cycle_s
@@ -74,25 +77,16 @@ pub fn time_in_view_bound(
             offers.extend(optimized_offers(problem, &family, member, test_points, &asks, merged));
         }
     }
-    let Some(others) =
-        context.estimator.meter.before(&context.cutoff, || listed_offers(context, test_points))
-    else {
-        return Ok(0.0);
+    offers.extend(
+        context.estimator.meter.before(&context.cutoff, || listed_offers(context, test_points))?,
+    );
+    offers.retain(|offer| model.least_price_each(problem, offer.candidate, *objective).is_finite());
+    let need = |(place, each): (usize, &TestPoint)| PlaceNeed {
+        place,
+        service: each.target.service,
+        mean_count: mean_count_needed(context, each, asks[each.check].allowed),
     };
-    offers.extend(others);
-    let price = |offer: &Offer| model.least_price_each(problem, offer.candidate, *objective);
-    offers.retain(|offer| price(offer).is_finite());
-    let needs = test_points
-        .iter()
-        .map(|each| mean_count_needed(context, each, asks[each.check].allowed))
-        .collect_vec();
-    let effort =
-        Effort { most_work, relative_gap: 0.0, nodes: Some(MOST_NODES), numbers: Numbers::Whole };
-    let program = covering_program(context, &offers, &needs, requirements, *objective);
-    let bound = context.solve(&program, effort, None)?.bound.max(0.0);
-    let are_whole =
-        offers.iter().all(|offer| price(offer).fract() == 0.0) && problem.vehicles.is_empty();
-    Ok(if are_whole || *objective != Objective::Cost { (bound - 1e-6).ceil() } else { bound })
+    Some((offers, test_points.iter().enumerate().map(need).collect()))
 }
 
 fn listed_offers(context: &Context, test_points: &[TestPoint]) -> Vec<Offer> {
@@ -117,15 +111,15 @@ fn listed_offers(context: &Context, test_points: &[TestPoint]) -> Vec<Offer> {
     others.map(at_random).collect()
 }
 
-/// A plan must buy at least what would do if no satellite were ever older than a step, and all were
-/// paid for last.
+/// By the step in which a service is first due, a plan must have bought what would serve all those so
+/// far, if no satellite were ever older than a step.
 fn plan_bound(
     context: &Context,
     schedule: &Schedule,
     task: &PlacementTask,
     most_work: Work,
 ) -> Result<f64, Error> {
-    let problem = context.problem();
+    let (problem, model) = (context.problem(), &context.model);
     // What flies already helps more in some steps than in others.
     if problem.has_flying_satellites() {
         return Ok(0.0);
@@ -133,16 +127,41 @@ fn plan_bound(
     let youngest_s = (0..schedule.steps())
         .map(|step| schedule.elapsed_s(step + 1) - schedule.elapsed_s(step))
         .fold(f64::INFINITY, f64::min);
-    let at_once = context.for_model(context.estimator, context.model.bare(problem, youngest_s));
-    let requirements = task.requirements.by_service(problem, &context.model);
-    let bound =
-        time_in_view_bound(&at_once, &PlacementTask { requirements, ..task.clone() }, most_work)?;
-    let last_s = if task.objective == Objective::Cost {
-        schedule.elapsed_s(schedule.steps() - 1)
-    } else {
-        0.0
+    let context = &context.for_model(context.estimator, model.bare(problem, youngest_s));
+    let requirements = task.requirements.by_service(problem, model);
+    let at_once = PlacementTask { requirements, ..task.clone() };
+    let Some((offers, needs)) = offers_and_needs(context, &at_once, most_work) else {
+        return Ok(0.0);
     };
-    Ok(bound * problem.mission.discount(last_s))
+    // Each service is held to its strictest check, so it counts from the first of those.
+    let strictest = task.requirements.due().filter(|&check| {
+        task.requirements.allowance(check).outage
+            <= at_once.requirements.allowed[model.checks[check].service]
+    });
+    let steps = strictest.map(|check| (model.checks[check].service, model.checks[check].step));
+    let first_due = steps.into_grouping_map().min();
+    let last_step = schedule.steps() - 1;
+    let deadlines = first_due.values().copied().chain([last_step]).sorted().dedup().collect_vec();
+
+    let (mut bound, mut bought) = (0.0, 0.0);
+    for &step in &deadlines {
+        let is_due =
+            |need: &&PlaceNeed| first_due.get(&need.service).is_some_and(|&own| own <= step);
+        let needs = &needs.iter().filter(is_due).copied().collect_vec();
+        let has_optimized = step == last_step;
+        let least = Covering { context, offers: &offers, needs, limits: &[], has_optimized }
+            .least_price(task.objective, most_work / deadlines.len() as Work)?;
+        if least.is_infinite() {
+            return Ok(least);
+        }
+        let discount = match task.objective {
+            Objective::Cost => problem.mission.discount(schedule.elapsed_s(step)),
+            Objective::Satellites | Objective::Launches => 1.0,
+        };
+        bound += (least - bought).max(0.0) * discount;
+        bought = least.max(bought);
+    }
+    Ok(bound)
 }
 
 /// The new satellites' mean count in view is at least this, before failures.
@@ -171,51 +190,6 @@ fn mean_count_needed(context: &Context, test_point: &TestPoint, allowed: f64) ->
         }
         _ => by_time,
     }
-}
-
-fn covering_program(
-    context: &Context,
-    offers: &[Offer],
-    needs: &[f64],
-    requirements: &Requirements,
-    objective: Objective,
-) -> Program {
-    let (problem, mut program) = (context.problem(), Program::default());
-    let price = |offer: &Offer, objective| {
-        context.model.least_price_each(problem, offer.candidate, objective)
-    };
-    offers.iter().for_each(|offer| {
-        _ = program.add_variable(price(offer, objective), limits::SATELLITES.into(), Numbers::Whole)
-    });
-    for (place, &need) in needs.iter().enumerate() {
-        let shares = offers
-            .iter()
-            .map(|offer| offer.shares[place])
-            .enumerate()
-            .filter(|(_, share)| *share > 0.0 && need.is_finite());
-        program.at_least(
-            shares.map(|(offer, share)| (offer, share.max(1e-7))).collect(),
-            (need - 1e-9).min(limits::SATELLITES.into()),
-        );
-    }
-    let optimized =
-        offers.iter().positions(|offer| problem.entry_of(offer.candidate).is_optimized());
-    program.at_least(optimized.map(|offer| (offer, 1.0)).collect(), 1.0);
-    for limit in &requirements.limits {
-        let usage = |offer: &Offer| match limit.on {
-            Bounded::Entry(entry) => f64::from(problem.candidates[offer.candidate].entry == entry),
-            Bounded::Total(objective) => price(offer, objective),
-            _ => 0.0,
-        };
-        let usages =
-            offers.iter().map(usage).enumerate().filter(|(_, usage)| *usage > 0.0).collect();
-        program.constraints.push(Constraint {
-            terms: usages,
-            least: limit.least,
-            most: limit.ceiling(),
-        });
-    }
-    program
 }
 
 /// So many neighbouring tracks make one offer.

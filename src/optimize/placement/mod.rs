@@ -9,6 +9,7 @@ mod bound;
 mod cheapest;
 mod cost_model;
 mod cover;
+mod covering;
 mod family;
 mod family_search;
 mod fixes;

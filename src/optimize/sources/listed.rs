@@ -5,7 +5,6 @@
 //! is raised each time that nothing lies below it.
 
 use crate::error::Error;
-use crate::estimate::Depth;
 use crate::numeric::sorted;
 use crate::optimize::formulation::Formulation;
 use crate::optimize::heuristics::repair::Repair;
@@ -203,7 +202,7 @@ impl ListedColumns {
         columns: &[usize],
         requirements: &Requirements,
     ) -> Result<(), Error> {
-        let inspection = master.context.inspect(&design, requirements, Depth::UntilMissed);
+        let inspection = master.inspect(&master.context.model.groups(&design), requirements);
         if inspection.below(-FRACTIONAL_TOLERANCE).next().is_some()
             && master.add_rows(&inspection, 0.0)
         {

@@ -1,14 +1,17 @@
 //! Designs with satellites whose places are optimised. This is column generation: each placement
 //! that the local search finds becomes a column, which the program may add other groups to.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 
 use itertools::Itertools;
 
 use super::listed::ListedColumns;
 use super::listed_margin::ListedForMargin;
+use super::plan_shells::with_losses_made_good;
 use crate::design::options_of_one;
 use crate::error::Error;
+use crate::estimate::Estimator;
 use crate::optimize::context::Context;
 use crate::optimize::limit::{Bounded, Limit};
 use crate::optimize::master::{Master, Source, Turn};
@@ -187,7 +190,12 @@ impl Placements {
         else {
             return Ok(());
         };
-        let mut at_once = master.for_model(model.bare(problem, age_s));
+        let sure = with_losses_made_good(problem, false);
+        let own_estimator = matches!(sure, Cow::Owned(_))
+            .then(|| Estimator::in_steps(&sure, model.schedule.as_ref()));
+        let estimator = own_estimator.as_ref().unwrap_or(master.context.estimator);
+        let mut at_once =
+            Master::new(master.context.for_model(estimator, model.bare(problem, age_s)));
         at_once.task.goal = Goal::Least(master.objective());
         let design = self.place_alone(
             &mut at_once,

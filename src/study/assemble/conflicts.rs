@@ -5,9 +5,9 @@ use itertools::Itertools;
 use super::figures::{availability, existing};
 use crate::earth::Point;
 use crate::limits;
-use crate::optimize::{Conflict, Conflicts, Goal, Hopeless, Model, Reached};
-use crate::problem::{Entry, Grouping, Problem, Service};
-use crate::setting::Naming;
+use crate::optimize::{Check, Conflict, Conflicts, Goal, Hopeless, Limit, Model, Reached};
+use crate::problem::{Entry, Grouping, Problem, Service, Target, Vehicle};
+use crate::setting::{Naming, Setting};
 use crate::study::results::{ConflictReport, Reach};
 use crate::text::{duration, exact_percent, listed, percent, place};
 use crate::time::iso_date;
@@ -59,15 +59,55 @@ impl ConflictWriter<'_> {
             .each
             .iter()
             .all(|conflict| conflict.hopeless.is_none() && !conflict.services.is_empty());
-        let advice = match earliest_date.zip(conflicts.earliest_step) {
+        let mut advice = match earliest_date.zip(conflicts.earliest_step) {
             Some((date, step)) => self.later_start(&date, step),
             None if may_wait && self.model.schedule.is_some() => {
                 ". No later start was found to work".into()
             }
             None => String::new(),
         };
+        if may_wait && self.model.schedule.is_some() {
+            advice += &format!(". {}", self.way_to_a_plan());
+        }
         reports.last_mut().into_iter().for_each(|last| last.message += &advice);
         reports
+    }
+
+    /// Where the designs that were tried fell short, and what to do next, if a search has ended with
+    /// neither a design nor a proof that there is none.
+    pub fn after_no_find(&self, (check, target): (Check, Target)) -> String {
+        let schedule = self.model.schedule.as_ref();
+        let at = target.point.map(|point| format!(" at {}", place(point.lat_deg, point.lon_deg)));
+        let by = schedule.map(|own| format!(" by {}", iso_date(own.dates[check.step + 1])));
+        let next = if schedule.is_some() && self.model.limits.iter().any(Limit::is_on_calendar) {
+            self.way_to_a_plan()
+        } else {
+            format!(
+                "Offer fewer orbits, or begin from a design of your own with {}",
+                self.naming.of(Setting::Start)
+            )
+        };
+        format!(
+            ". The last that was tried fell short for {}{}{}. {next}",
+            self.problem.services[target.service].name,
+            at.unwrap_or_default(),
+            by.unwrap_or_default()
+        )
+    }
+
+    fn way_to_a_plan(&self) -> String {
+        let may_be_lost = |vehicle: &&Vehicle| vehicle.reliability < 1.0 && !vehicle.is_reflown();
+        let names = self.problem.vehicles.iter().filter(may_be_lost).map(|vehicle| &vehicle.name);
+        let names = names.collect_vec();
+        let reflight = if names.is_empty() {
+            String::new()
+        } else {
+            format!(
+                ". A lost launch of {} is never made good, unless its [[vehicle]] has a reflight",
+                listed(names, MOST_NAMED)
+            )
+        };
+        format!("Loosen a limit, begin a service later, or ask for less{reflight}")
     }
 
     fn later_start(&self, date: &str, step: usize) -> String {

@@ -45,7 +45,7 @@ pub fn report(
             };
             report.typed_notes.extend(report.conflicts.iter().map(note));
         }
-        Outcome::Unsolved { bound, stop } => {
+        Outcome::Unsolved { bound, stop, last_miss } => {
             let is_whole = matches!(goal, Goal::Least(Objective::Satellites | Objective::Launches));
             report.bound = stated(*bound).map(|bound| {
                 if is_whole { (bound - WHOLE_TOLERANCE).ceil().max(0.0) } else { bound }
@@ -55,8 +55,12 @@ pub fn report(
             let ruled_out = ruled_out.map_or_else(String::new, |bound| {
                 format!("; it ruled out all below {} ({})", money_at_least(bound), goal.word())
             });
+            let why = stop_reason(*stop, settings, naming);
+            let advice = last_miss
+                .filter(|_| *stop != Stop::Interrupted)
+                .map(|miss| ConflictWriter { problem, model, goal, naming }.after_no_find(miss));
             let text =
-                format!("no design was found: {}{ruled_out}", stop_reason(*stop, settings, naming));
+                format!("no design was found: {why}{ruled_out}{}", advice.unwrap_or_default());
             report.typed_notes.push(Note { kind: NoteKind::NotFound, text });
         }
         Outcome::Designed(designed) => set_design(&mut report, problem, designed, settings),

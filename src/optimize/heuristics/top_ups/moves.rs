@@ -74,7 +74,7 @@ impl Moves<'_> {
             .with_spares(*problem.entries[column.entry].spare_choices().end());
         let mut room = vec![f64::from(most.per_plane); most.planes as usize];
         for shipment in option.shipments.iter() {
-            let works = shipment.reliability(problem)
+            let works = self.in_orbit.reliability_by(option, column.timing, shipment, at_s)
                 * shipment.timing(problem, column.timing).survival(problem, at_s);
             shipment
                 .loads

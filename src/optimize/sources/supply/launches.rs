@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::design::{GroupOption, PlaneLoad, Shipment, Timing};
+use crate::design::{GroupOption, LaunchOutcome, PlaneLoad, Shipment, Timing};
 use crate::limits;
 use crate::optimize::column::Outlay;
 use crate::optimize::context::Context;
@@ -10,7 +10,7 @@ use crate::optimize::limit::{Bounded, Limit};
 use crate::optimize::objective::Objective;
 use crate::optimize::program::{Numbers, Program};
 use crate::orbit::Formation;
-use crate::problem::Schedule;
+use crate::problem::{Problem, Schedule};
 
 /// What one unit of a variable buys: a loaded launch, an empty one, or a seat with its satellite.
 pub struct Bought {
@@ -19,13 +19,53 @@ pub struct Bought {
     satellites: u32,
     outlay: Outlay,
     present_cost: f64,
-    /// For each step, the satellites that it is expected to have at work by its end.
-    pub working: Vec<f64>,
+    /// Its kind, if it is one of a shell's first launches.
+    pub kind: Option<usize>,
+    /// For each step, how it may stand by its end. There is no outcome before it is launched.
+    pub outcomes: Vec<Vec<LaunchOutcome>>,
+}
+
+/// First launches that differ only in which planes they go to. Those of one launch are neighbours.
+pub struct LaunchKind {
+    pub option: GroupOption,
+    pub shipment: Shipment,
+    /// How many of them each of a shell's options has.
+    counts: Vec<usize>,
+}
+
+impl LaunchKind {
+    pub fn all(problem: &Problem, options: &[GroupOption]) -> Vec<Self> {
+        let key = |option: &GroupOption, shipment: &Shipment| {
+            let waits =
+                option.waits_s(problem, shipment).into_iter().map(|wait_s| wait_s.round() as u64);
+            let loads = shipment.loads.iter().map(|load| load.satellites).zip(waits).collect_vec();
+            (shipment.vehicle, option.spares(), loads)
+        };
+        let keys = options
+            .iter()
+            .map(|option| option.shipments.iter().map(|each| key(option, each)).counts())
+            .collect_vec();
+        let all = options
+            .iter()
+            .flat_map(|option| option.shipments.iter().map(move |each| (option, each)));
+        let kind = |(option, shipment): (&GroupOption, &Shipment)| {
+            let own = key(option, shipment);
+            let counts = keys.iter().map(|counts| counts.get(&own).copied().unwrap_or(0)).collect();
+            Self { option: option.clone(), shipment: shipment.clone(), counts }
+        };
+        all.unique_by(|&(option, shipment)| key(option, shipment)).map(kind).collect()
+    }
 }
 
 impl Bought {
     pub fn step(&self) -> usize {
         self.outlay.step
+    }
+
+    /// The satellites that a seat or an empty launch is expected to have at work by the end of a step.
+    pub fn working(&self, step: usize) -> f64 {
+        let each = self.outcomes[step].iter().map(|outcome| outcome.chance * outcome.survivals[0]);
+        f64::from(self.satellites) * each.sum::<f64>()
     }
 
     fn price(&self, objective: Objective) -> f64 {
@@ -53,25 +93,6 @@ pub struct Buyer<'a> {
     pub program: &'a mut Program,
 }
 
-/// The satellites of some shipments that are expected to be at work in their planes at an instant.
-pub fn working(
-    context: &Context,
-    option: &GroupOption,
-    timing: Timing,
-    shipments: &[Shipment],
-    at_s: f64,
-) -> f64 {
-    let of_shipment = |shipment: &Shipment| -> f64 {
-        let outcomes = context.estimator.in_orbit.outcomes(option, timing, shipment, at_s);
-        let loads = outcomes.iter().flat_map(|outcome| {
-            let loads = shipment.loads.iter().zip(&outcome.survivals);
-            loads.map(|(load, survival)| outcome.chance * survival * f64::from(load.satellites))
-        });
-        loads.sum()
-    };
-    shipments.iter().map(of_shipment).sum()
-}
-
 impl Buyer<'_> {
     /// A shipment of an option in one step, at a cost as planned. `is_launch` is false for a seat.
     fn buy(
@@ -86,13 +107,10 @@ impl Buyer<'_> {
         let entry = problem.candidates[option.candidate].entry;
         let share = shipment.expected_share(problem, timing, |at_s| problem.mission.discount(at_s));
         let by_end = |later: usize| {
-            working(
-                self.context,
-                option,
-                timing,
-                std::slice::from_ref(shipment),
-                schedule.elapsed_s(later + 1),
-            )
+            let in_orbit = &self.context.estimator.in_orbit;
+            let outcomes =
+                || in_orbit.outcomes(option, timing, shipment, schedule.elapsed_s(later + 1));
+            if later < step { Vec::new() } else { outcomes().into_vec() }
         };
         let satellites = shipment.satellites();
         let mut bought = Bought {
@@ -106,9 +124,8 @@ impl Buyer<'_> {
                 cost,
             },
             present_cost: cost * share - self.context.model.rebate(entry) * f64::from(satellites),
-            working: (0..schedule.steps())
-                .map(|later| if later < step { 0.0 } else { by_end(later) })
-                .collect(),
+            kind: None,
+            outcomes: (0..schedule.steps()).map(by_end).collect(),
         };
         let numbers = if is_launch { Numbers::Whole } else { Numbers::Fractional };
         bought.variable = self.program.add_variable(
@@ -119,39 +136,20 @@ impl Buyer<'_> {
         bought
     }
 
-    /// The launches that first fill the planes of some options, in any steps. `copies` has the
-    /// variable of each option.
-    pub fn first_launches(&mut self, options: &[&GroupOption], copies: &[usize]) -> Vec<Bought> {
-        let problem = self.context.problem();
-        // Launches are alike if they differ only in the numbers of their planes.
-        let kind = |option: &GroupOption, shipment: &Shipment| {
-            let waits =
-                option.waits_s(problem, shipment).into_iter().map(|wait_s| wait_s.round() as u64);
-            (
-                shipment.vehicle,
-                shipment.loads.iter().map(|load| load.satellites).zip(waits).collect_vec(),
-            )
-        };
-        let all = options
-            .iter()
-            .flat_map(|&option| option.shipments.iter().map(move |each| (option, each)));
-        let mut bought = Vec::new();
-        for (option, shipment) in all.unique_by(|&(option, shipment)| kind(option, shipment)) {
-            let price = (shipment.cost(problem, option.candidate), true);
+    /// The launches that first fill the planes of a shell, in any steps. `copies` has the variable of
+    /// each of its options.
+    pub fn first_launches(&mut self, kinds: &[LaunchKind], copies: &[usize]) -> Vec<Bought> {
+        let (mut bought, steps) = (Vec::new(), self.schedule.steps());
+        for (kind, LaunchKind { option, shipment, counts }) in kinds.iter().enumerate() {
+            let price = (shipment.cost(self.context.problem(), option.candidate), true);
             let first = bought.len();
-            bought.extend(
-                (0..self.schedule.steps()).map(|step| self.buy(option, shipment, step, price)),
-            );
-            let own = kind(option, shipment);
-            let needed = options.iter().zip(copies).map(|(other, &copies)| {
-                (
-                    copies,
-                    -(other.shipments.iter().filter(|each| kind(other, each) == own).count()
-                        as f64),
-                )
-            });
+            let in_step =
+                |step| Bought { kind: Some(kind), ..self.buy(option, shipment, step, price) };
+            bought.extend((0..steps).map(in_step));
+            let needed = copies.iter().zip(counts).filter(|(_, count)| **count > 0);
+            let needed = needed.map(|(&copies, &count)| (copies, -(count as f64)));
             let flown = bought[first..].iter().map(|each| (each.variable, 1.0));
-            self.program.exactly(flown.chain(needed.filter(|term| term.1 != 0.0)).collect(), 0.0);
+            self.program.exactly(flown.chain(needed).collect(), 0.0);
         }
         bought
     }

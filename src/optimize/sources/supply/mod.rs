@@ -6,10 +6,12 @@
 //! of row. The usual rows take every shell that has been begun as whole and flawless. The rows of
 //! supply, in `rows`, limit what a shell gives by the satellites that it has.
 
+mod cuts;
 mod launches;
 mod program;
 mod rows;
 
+use self::cuts::SupplyCuts;
 use self::program::SupplyProgram;
 use super::top_ups::may_top_up;
 use crate::error::Error;
@@ -25,8 +27,8 @@ use crate::optimize::task::Task;
 use crate::optimize::tuning::{TUNING, Work};
 use crate::orbit::PatternKind;
 
-/// The program is solved again with more of the usual rows so often.
-const MOST_ROUNDS: usize = 6;
+/// The program is solved with fractions so often at most, before whole numbers are asked for.
+const FRACTIONAL_ROUNDS: usize = 30;
 
 pub struct Supply {
     bound: f64,
@@ -70,35 +72,47 @@ impl Supply {
         })
     }
 
+    /// Solves the program, and adds the rows that its answer breaks, until there are none.
     fn find_bound(&mut self, master: &Master) -> Result<(), Error> {
-        let (requirements, objective) = (&master.task.requirements, master.objective());
+        let (context, requirements) = (&master.context, &master.task.requirements);
+        let ends_at = context.work().saturating_add(TUNING.supply_bound.of(master.task.allowance));
         let Some(mut supply) = SupplyProgram::new(master) else { return Ok(()) };
-        let ends_at =
-            master.context.work().saturating_add(TUNING.inner_search.of(master.task.allowance));
-        for _ in 0..MOST_ROUNDS {
-            let Some(formulation) = supply.formulate(requirements, objective) else { break };
-            let most_work = ends_at.saturating_sub(master.context.work()) / 2;
-            let effort =
-                Effort { most_work, relative_gap: 0.0, nodes: None, numbers: Numbers::Whole };
-            let answer = master.context.solve(&formulation.program, effort, None)?;
-            let is_whole = objective != Objective::Cost;
+        let Some(cuts) = SupplyCuts::new(master, &supply) else { return Ok(()) };
+        let mut numbers = Numbers::Fractional;
+        for round in 0.. {
+            let most_work = ends_at.saturating_sub(context.work()).max(TUNING.rough_solve);
+            let effort = Effort { most_work, relative_gap: 0.0, nodes: None, numbers };
+            let answer = context.solve(&supply.formulation.program, effort, None)?;
+            let is_whole = master.objective() != Objective::Cost;
             self.bound =
                 self.bound.max(if is_whole { (answer.bound - 1e-6).ceil() } else { answer.bound });
-            let is_open = answer.ending == Ending::WithinGap && !master.is_closed_by(self.bound);
-            let Some(values) =
-                answer.values.filter(|values| is_open && !supply.uses_searches(values))
-            else {
-                break;
-            };
-            let design = formulation.selection(&values, Numbers::Whole);
-            let inspection =
-                supply.ideal.context.inspect(&design, requirements, Depth::UntilMissed);
-            if !supply.ideal.add_rows(&inspection, 0.0) {
+            let goes_on = answer.ending == Ending::WithinGap
+                && !master.is_closed_by(self.bound)
+                && (numbers == Numbers::Fractional || context.work() < ends_at);
+            let Some(values) = answer.values.filter(|_| goes_on) else { break };
+
+            let broken = cuts.broken_by(&supply, &values);
+            let is_cut_off = !broken.is_empty();
+            supply.formulation.program.constraints.extend(broken);
+            if numbers == Numbers::Fractional {
+                numbers =
+                    if is_cut_off && round < FRACTIONAL_ROUNDS { numbers } else { Numbers::Whole };
+            } else if !is_cut_off && !add_usual_rows(&mut supply, &values, requirements) {
                 break;
             }
         }
         Ok(())
     }
+}
+
+/// Says whether a solution has any that are new, even if its shells were whole.
+fn add_usual_rows(supply: &mut SupplyProgram, values: &[f64], requirements: &Requirements) -> bool {
+    if supply.uses_searches(values) {
+        return false;
+    }
+    let design = supply.formulation.selection(values, Numbers::Whole);
+    let inspection = supply.ideal.context.inspect(&design, requirements, Depth::UntilMissed);
+    supply.ideal.add_rows(&inspection, 0.0) && supply.add_usual_rows(requirements).is_some()
 }
 
 impl Source for Supply {

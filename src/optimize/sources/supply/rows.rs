@@ -1,14 +1,18 @@
-//! The rows of supply, which hold however the satellites of a design depend on each other.
+//! The rows of supply: what the satellites that a plan has can add at one place.
 //!
 //! With m paths and an allowed outage a, the count K of usable satellites must have
 //! E[min(K, m)] ≥ m·(1 − a), and that mean is at most the sum of its groups' own.
 //!
-//! Take a shell that has k slots in view for a share d(k) of the time, and a share f of its slots
-//! filled. If its node is at random and its planes are evenly spaced, the k slots are any slots, so
-//! they hold k·f satellites on average. Its mean is then at most Σ d(k)·min(k·f, m) (Jensen's
-//! inequality). That is concave in f, so its tangents are linear rows.
+//! For one shell, the mean is a submodular function of the slots that are filled. So it is at most
+//! that of a reference, plus the gain at the reference of each slot that is filled besides, less the
+//! least gain of each that is not (Nemhauser, Wolsey and Fisher 1978, proposition 2.1). The reference
+//! here has each slot filled by itself with one chance. If the shell's node is at random and its
+//! planes are evenly spaced, all slots have the same gains, so the bound holds in any order of planes.
 
-use crate::estimate::{Count, Need, Viewpoint};
+use itertools::Itertools;
+
+use crate::design::{GroupOption, LaunchOutcome, Shipment, Timing};
+use crate::estimate::{Count, GroupCopies, Need, Viewpoint};
 use crate::optimize::context::Context;
 use crate::optimize::hard_places::HardPlace;
 use crate::optimize::requirements::Requirements;
@@ -19,16 +23,6 @@ use crate::problem::Problem;
 /// A design's own estimate may lack this share of the outage, and this much besides.
 const OUTAGE_ERROR: f64 = 0.01;
 const LEAST_ERROR: f64 = 1e-5;
-/// The tangents are taken where up to so many slots in view are needed beyond the paths.
-const MOST_TANGENTS: usize = 6;
-
-/// A shell adds at most so much for each copy that has been begun, and so much for each working
-/// satellite.
-#[derive(Clone, Copy)]
-pub struct Tangent {
-    pub per_copy: f64,
-    pub per_satellite: f64,
-}
 
 /// What the new satellites must add at a place; `None` for a need that has no such row.
 pub fn lacking(
@@ -65,33 +59,163 @@ pub fn per_satellite(
     ESTIMATE_RATIO * serving
 }
 
-/// Those of a shell that has `in_view` of its slots in view.
-pub fn tangents(
-    in_view: &Count,
-    formation: Formation,
+/// E[min(K, paths)].
+fn mean_served(count: &Count, paths: usize) -> f64 {
+    (1..=paths).map(|path| 1.0 - count.short_of(path)).sum()
+}
+
+/// The planes of one launch, if it fills them.
+#[derive(Clone, Copy)]
+struct OwnPlanes {
+    /// What they give when no others are up, and what the whole shell loses without them.
+    alone: f64,
+    missed: f64,
+}
+
+/// What one shell can give one place.
+pub struct ShellAtPlace {
     paths: usize,
-    has_random_node: bool,
-) -> Vec<Tangent> {
-    let shares = || in_view.share.iter().copied().enumerate();
-    let slots = f64::from(formation.satellites());
-    let mean_up_to = |most: usize| {
-        shares().take(most.saturating_add(1)).map(|(k, share)| k as f64 * share).sum::<f64>()
-    };
-    let share_above = |most: usize| shares().skip(most + 1).map(|(_, share)| share).sum::<f64>();
-    let whole = Tangent {
-        per_copy: mean_up_to(paths) + paths as f64 * share_above(paths),
-        per_satellite: 0.0,
-    };
-    // At a node that is held, all the satellites may be in the one plane that does the serving.
-    let sharing = if has_random_node { slots } else { formation.per_plane.into() };
-    let mut tangents =
-        vec![whole, Tangent { per_copy: 0.0, per_satellite: mean_up_to(usize::MAX) / sharing }];
-    if formation.planes == 1 || has_random_node && !formation.has_seam() {
-        let counts = (paths..in_view.share.len().saturating_sub(1)).take(MOST_TANGENTS);
-        tangents.extend(counts.map(|most| Tangent {
-            per_copy: paths as f64 * share_above(most),
-            per_satellite: mean_up_to(most) / slots,
-        }));
+    formation: Formation,
+    /// The distribution of its slots in view.
+    in_view: Count,
+    /// Whether all its slots serve alike.
+    is_even: bool,
+    /// The most that one satellite adds.
+    per_satellite: f64,
+    /// By kind of launch.
+    own_planes: Vec<Option<OwnPlanes>>,
+}
+
+/// A bound on what a shell gives, which is linear in its launches.
+pub struct Reference<'a> {
+    shell: &'a ShellAtPlace,
+    fill: f64,
+    pub per_copy: f64,
+    /// The gain of one slot at the reference, and when all the others are filled.
+    pub gain: f64,
+    least_gain: f64,
+}
+
+impl ShellAtPlace {
+    /// `kinds` has one shipment of each kind of first launch.
+    pub fn new(
+        problem: &Problem,
+        viewpoint: &mut Viewpoint,
+        whole: &GroupOption,
+        kinds: &[&Shipment],
+    ) -> Self {
+        let (formation, paths) = (whole.formations()[0], viewpoint.service.paths as usize);
+        let in_view = viewpoint.formation(whole.candidate, formation);
+        let has_random_node = problem.placement_of(whole.candidate).local_time().is_none();
+        let is_even = formation.planes == 1 || has_random_node && !formation.has_seam();
+        let mean: f64 =
+            in_view.share.iter().enumerate().map(|(slots, share)| slots as f64 * share).sum();
+        // At a node that is held, one plane may do all the serving.
+        let sharing = if has_random_node { formation.satellites() } else { formation.per_plane };
+        let mut served_by = |planes: &dyn Fn(u32) -> bool| {
+            let up = whole
+                .shipments
+                .iter()
+                .filter(|own| own.planes().all(planes))
+                .cloned()
+                .collect_vec();
+            if up.is_empty() {
+                return 0.0;
+            }
+            let part = whole.restocked(up);
+            let group = GroupCopies {
+                assumed_fill: Some(1.0),
+                ..GroupCopies::new(&part, Timing::default(), 1.0)
+            };
+            mean_served(&viewpoint.alone(&group, 0.0), paths)
+        };
+        let own_planes = |shipment: &&Shipment| {
+            let fills = shipment.loads.iter().all(|load| load.satellites >= formation.per_plane);
+            (fills && is_even).then(|| OwnPlanes {
+                alone: served_by(&|plane| shipment.planes().contains(&plane)),
+                missed: mean_served(&in_view, paths)
+                    - served_by(&|plane| !shipment.planes().contains(&plane)),
+            })
+        };
+        let own_planes = kinds.iter().map(own_planes).collect();
+        Self {
+            paths,
+            formation,
+            in_view,
+            is_even,
+            per_satellite: mean / f64::from(sharing),
+            own_planes,
+        }
     }
-    tangents
+
+    /// What one copy gives with every slot filled.
+    pub fn whole(&self) -> f64 {
+        mean_served(&self.in_view, self.paths)
+    }
+
+    /// The gain of one slot where each of the others is filled with a chance.
+    fn gain(&self, fill: f64) -> f64 {
+        let mut others = Count::default();
+        for (slots, share) in self.in_view.share.iter().enumerate().skip(1) {
+            others.add_share(slots - 1, slots as f64 * share);
+        }
+        others.thinned(fill, self.paths).short_of(self.paths)
+            / f64::from(self.formation.satellites())
+    }
+
+    /// The one that has each slot filled with a chance. `None` if the slots differ, unless that is 0.
+    pub fn reference(&self, fill: f64) -> Option<Reference<'_>> {
+        if fill == 0.0 {
+            return Some(Reference {
+                shell: self,
+                fill,
+                per_copy: 0.0,
+                gain: self.per_satellite,
+                least_gain: 0.0,
+            });
+        }
+        self.is_even.then(|| Reference {
+            shell: self,
+            fill,
+            per_copy: mean_served(&self.in_view.thinned(fill, self.paths), self.paths),
+            gain: self.gain(fill),
+            least_gain: self.gain(1.0),
+        })
+    }
+}
+
+impl Reference<'_> {
+    /// What a first launch of some kind adds to the reference, or takes from it. Its planes go up with
+    /// so many spares. It has no outcomes before it is launched.
+    pub fn of_launch(
+        &self,
+        kind: usize,
+        (shipment, spares): (&Shipment, u32),
+        outcomes: &[LaunchOutcome],
+    ) -> f64 {
+        let per_plane = f64::from(self.shell.formation.per_plane);
+        let slots_each = per_plane / (per_plane + f64::from(spares));
+        let own_planes = self.shell.own_planes[kind];
+        let of_satellite = |survival: f64| {
+            let beyond = survival - self.fill;
+            let in_slot = beyond * if beyond > 0.0 { self.gain } else { self.least_gain };
+            slots_each * in_slot + (1.0 - slots_each) * survival * self.gain
+        };
+        let of_outcome = |outcome: &LaunchOutcome| {
+            let loads = shipment.loads.iter().zip(&outcome.survivals);
+            let by_slots: f64 = loads
+                .map(|(load, &survival)| f64::from(load.satellites) * of_satellite(survival))
+                .sum();
+            match own_planes {
+                Some(planes) if self.fill == 0.0 => by_slots.min(planes.alone),
+                _ => by_slots,
+            }
+        };
+        if outcomes.is_empty() {
+            // No top-up goes to planes whose first launch is still to come.
+            let by_slots = f64::from(shipment.satellites()) * of_satellite(0.0);
+            return own_planes.map_or(by_slots, |planes| by_slots.min(-self.fill * planes.missed));
+        }
+        outcomes.iter().map(|outcome| outcome.chance * of_outcome(outcome)).sum()
+    }
 }

@@ -1,0 +1,240 @@
+//! The rows of supply that a solution of the program breaks.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::launches::Bought;
+use super::program::{Shell, SupplyProgram};
+use super::rows::{self, ShellAtPlace};
+use crate::design::GroupOption;
+use crate::optimize::column::Column;
+use crate::optimize::context::Context;
+use crate::optimize::hard_places::HardPlace;
+use crate::optimize::heuristics::shell_descent::ranked_places;
+use crate::optimize::master::Master;
+use crate::optimize::program::Constraint;
+use crate::optimize::tuning::Work;
+use crate::orbit::Formation;
+
+/// The services share about so many points, and each gets a number within these. So many of its hard
+/// places come on top.
+const ALL_POINTS: usize = 48;
+const POINTS: (usize, usize) = (2, 12);
+const HARD_PLACES: usize = 4;
+/// The solver cannot take smaller coefficients, and raising one keeps the bound valid.
+const LEAST_GAIN: f64 = 1e-7;
+/// A row is scaled so that what it allows to be lacking is 1, or by no more than so much.
+const LARGEST_SCALE: f64 = 1e3;
+/// It is added if a solution breaks it by so much, on that scale.
+const LEAST_VIOLATION: f64 = 1e-4;
+
+type Terms = Vec<(usize, f64)>;
+
+/// One place of a service, which has the same geometry in every step.
+struct Place {
+    /// The steps in which it is due, each with what is lacking then.
+    lacking: Vec<(usize, f64)>,
+    /// By candidate. It is zero for those that have only shells.
+    per_satellite: Vec<f64>,
+    shells: Vec<ShellAtPlace>,
+}
+
+pub struct SupplyCuts {
+    places: Vec<Place>,
+}
+
+impl SupplyCuts {
+    /// `None` if the cutoff came first.
+    pub fn new(master: &Master, supply: &SupplyProgram) -> Option<Self> {
+        let (context, requirements) = (&supply.ideal.context, &master.task.requirements);
+        let problem = context.problem();
+        let listed =
+            context.model.columns[..supply.listed].iter().map(|column| column.option.candidate);
+        let by_time_in_view =
+            listed.chain(supply.searched.iter().map(|own| own.0)).unique().collect_vec();
+        let of_place = |steps: &Vec<HardPlace>| {
+            let first = steps[0];
+            let singles =
+                by_time_in_view.iter().map(|&own| GroupOption::unlaunched(own, Formation::SINGLE));
+            let options = singles.chain(supply.shells.iter().map(|shell| shell.whole.clone()));
+            let nominal_us = options
+                .map(|option| context.estimator.nominal_count_us(first.target.service, &option));
+            context.spend(nominal_us.sum::<f64>() as Work);
+
+            let mut viewpoint = context.estimator.viewpoint(first.target, first.need.aspect());
+            let mut per_satellite = vec![0.0; problem.candidates.len()];
+            for &candidate in &by_time_in_view {
+                per_satellite[candidate] =
+                    rows::per_satellite(problem, &mut viewpoint, candidate, &first);
+            }
+            let shells = supply.shells.iter().map(|shell| {
+                let kinds = shell.kinds.iter().map(|kind| &kind.shipment).collect_vec();
+                ShellAtPlace::new(problem, &mut viewpoint, &shell.whole, &kinds)
+            });
+            let shells = shells.collect();
+            let lacking = steps.iter().filter_map(|&place| {
+                let lacking = rows::lacking(context, requirements, &mut viewpoint, place)?;
+                Some((context.model.checks[place.check].step, lacking))
+            });
+            Place { lacking: lacking.collect(), per_satellite, shells }
+        };
+        let places = places(master);
+        let places = context
+            .estimator
+            .meter
+            .before(&context.cutoff, || places.par_iter().map(of_place).collect());
+        places.map(|places| Self { places })
+    }
+
+    /// For each step, the row that a solution breaks most.
+    pub fn broken_by(&self, supply: &SupplyProgram, values: &[f64]) -> Vec<Constraint> {
+        let context = &supply.ideal.context;
+        let rows = self.places.iter().flat_map(|place| {
+            place.lacking.iter().map(move |&(step, lacking)| (place, step, lacking))
+        });
+        let rows = rows.collect_vec();
+        context.spend((rows.len() * values.len()) as Work);
+        let violation = |&(place, step, lacking): &(&Place, usize, f64)| {
+            let is_used = |variable: usize| values[variable] > 0.0;
+            let reached = total(&place.terms(supply, (step, lacking), values, is_used), values);
+            (lacking - reached) * scale(lacking)
+        };
+        let violations: Vec<f64> = rows.par_iter().map(violation).collect();
+        let broken =
+            rows.iter().zip(violations).filter(|(_, violation)| *violation > LEAST_VIOLATION);
+        let worst =
+            broken.into_grouping_map_by(|(row, _)| row.1).max_by(|_, a, b| a.1.total_cmp(&b.1));
+        let row = |(_, (&(place, step, lacking), _)): (usize, (&(&Place, usize, f64), f64))| {
+            let scaled = |(variable, gain): (usize, f64)| {
+                let gain = gain * scale(lacking);
+                // Raising a coefficient keeps the bound valid.
+                let is_tiny = gain.abs() < LEAST_GAIN;
+                Some((variable, if is_tiny { LEAST_GAIN } else { gain }))
+                    .filter(|_| gain > 0.0 || !is_tiny)
+            };
+            let terms = place
+                .terms(supply, (step, lacking), values, |_| true)
+                .into_iter()
+                .filter_map(scaled);
+            Constraint {
+                terms: terms.collect(),
+                least: lacking * scale(lacking),
+                most: f64::INFINITY,
+            }
+        };
+        worst.into_iter().sorted_by_key(|(step, _)| *step).map(row).collect()
+    }
+}
+
+/// What a row allows to be lacking lies between it and the next whole number of paths.
+fn scale(lacking: f64) -> f64 {
+    (1.0 / (lacking.ceil() - lacking)).clamp(1.0, LARGEST_SCALE)
+}
+
+fn total(terms: &Terms, values: &[f64]) -> f64 {
+    terms.iter().map(|&(variable, gain)| gain * values[variable]).sum()
+}
+
+impl Place {
+    /// Of the row that is tightest at some values. Listed columns are left out unless they are wanted.
+    fn terms(
+        &self,
+        supply: &SupplyProgram,
+        (step, lacking): (usize, f64),
+        values: &[f64],
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> Terms {
+        let context = &supply.ideal.context;
+        let of_column = |variable: usize| {
+            let column = &context.model.columns[variable];
+            (
+                variable,
+                lacking.min(
+                    working(context, column, step) * self.per_satellite[column.option.candidate],
+                ),
+            )
+        };
+        let mut terms =
+            (0..supply.listed).filter(|&variable| is_wanted(variable)).map(of_column).collect_vec();
+        for (candidate, launches) in &supply.searched {
+            terms.extend(
+                launches.iter().map(|each| {
+                    (each.variable, each.working(step) * self.per_satellite[*candidate])
+                }),
+            );
+        }
+        for (shell, at_place) in supply.shells.iter().zip(&self.shells) {
+            let bounds = bounds(shell, at_place, step, values);
+            terms.extend(
+                bounds
+                    .min_by(|a, b| total(a, values).total_cmp(&total(b, values)))
+                    .into_iter()
+                    .flatten(),
+            );
+        }
+        terms
+    }
+}
+
+/// Bounds on what a shell gives in a step. The tightest references are as full as some launch is.
+fn bounds<'s>(
+    shell: &'s Shell,
+    at_place: &'s ShellAtPlace,
+    step: usize,
+    values: &[f64],
+) -> impl Iterator<Item = Terms> + 's {
+    let flown =
+        shell.launches.iter().filter(|each| each.kind.is_some() && values[each.variable] > 0.0);
+    let fills = flown.filter_map(|each| Some(each.outcomes[step].first()?.survivals[0]));
+    let fills = fills.chain([0.0, 1.0]).unique_by(|fill| fill.to_bits()).collect_vec();
+    let at_reference =
+        fills.into_iter().filter_map(|fill| at_place.reference(fill)).map(move |reference| {
+            let of_launch = |each: &Bought| match each.kind {
+                Some(kind) => {
+                    let own = &shell.kinds[kind];
+                    reference.of_launch(
+                        kind,
+                        (&own.shipment, own.option.spares()),
+                        &each.outcomes[step],
+                    )
+                }
+                None => reference.gain * each.working(step),
+            };
+            let copies = shell.begun.clone().map(|variable| (variable, reference.per_copy));
+            copies
+                .chain(shell.launches.iter().map(|each| (each.variable, of_launch(each))))
+                .collect()
+        });
+    let whole = shell.begun.clone().take(step + 1).map(|variable| (variable, at_place.whole()));
+    std::iter::once(whole.collect()).chain(at_reference)
+}
+
+/// The satellites of a column that are expected to be at work in their planes by the end of a step.
+fn working(context: &Context, Column { option, timing, .. }: &Column, step: usize) -> f64 {
+    let at_s = context.model.schedule.as_ref().map_or(0.0, |schedule| schedule.elapsed_s(step + 1));
+    let mut working = 0.0;
+    for shipment in option.shipments.iter() {
+        for outcome in context.estimator.in_orbit.outcomes(option, *timing, shipment, at_s) {
+            let loads = shipment.loads.iter().zip(&outcome.survivals);
+            working += outcome.chance
+                * loads.map(|(load, survival)| survival * f64::from(load.satellites)).sum::<f64>();
+        }
+    }
+    working
+}
+
+/// Each place, in every step in which it is due.
+fn places(master: &Master) -> Vec<Vec<HardPlace>> {
+    let (context, requirements) = (&master.context, &master.task.requirements);
+    let most = (ALL_POINTS / context.problem().services.len()).clamp(POINTS.0, POINTS.1);
+    let spread =
+        requirements.due().flat_map(|check| ranked_places(context, requirements, check, most));
+    let hard = master.hard_places.in_every_step(&context.model, requirements, HARD_PLACES);
+    let all = hard
+        .into_iter()
+        .chain(spread.map(|(_, place)| place))
+        .unique_by(HardPlace::key)
+        .collect_vec();
+    let mut alike = all.iter().copied().into_group_map_by(HardPlace::in_any_step);
+    all.iter().filter_map(|place| alike.remove(&place.in_any_step())).collect()
+}
