@@ -20,8 +20,8 @@ impl<K: std::hash::Hash + Eq, V: Clone, const MOST: usize> Cache<K, V, MOST> {
         self.0.read().unwrap_or_else(PoisonError::into_inner).get(key).cloned()
     }
 
-    pub fn len(&self) -> usize {
-        self.0.read().unwrap_or_else(PoisonError::into_inner).len()
+    pub fn clear(&self) {
+        self.0.write().unwrap_or_else(PoisonError::into_inner).clear();
     }
 
     pub fn insert(&self, key: K, value: V) {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use itertools::Itertools;
 use wide::f32x8;
@@ -28,6 +30,9 @@ use crate::view::{Mask, Site, View};
 /// A day that stands for all is looked at so many times within a wait, and no fewer times in all.
 const TIMES_IN_A_WAIT: f64 = 20.0;
 const FEWEST_TIMES_OF_DAY: usize = 240;
+
+/// The counts that are kept have no more moments than this, which take 50 to 100 bytes each.
+const MOST_KEPT_MOMENTS: usize = 2_000_000;
 
 /// A target as a key: its service, and its point's bits.
 pub(super) type TargetKey = (usize, u64, u64);
@@ -96,6 +101,8 @@ pub struct Estimator<'p> {
     /// With the stride of the deployments that were drawn.
     pub(super) snapshots: Cache<(DesignKey, usize), Arc<Vec<Snapshots>>, 5>,
     pub(super) counts: Cache<CountsKey, Arc<CountCache>>,
+    /// Of those.
+    kept_moments: AtomicUsize,
     pub(super) slots: Cache<(CountsKey, usize, Formation), Arc<SlotGeometry>, 4000>,
     moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
     /// By service.
@@ -222,6 +229,14 @@ impl<'p> Estimator<'p> {
             .then(|| self.moments.get_or(&self.meter, (key(target), aspect), sort))
     }
 
+    /// Forgets all the counts, if keeping these too would take too much memory.
+    pub(super) fn make_room_for(&self, counts: &ByMoment) {
+        if self.kept_moments.fetch_add(counts.moments(), Relaxed) > MOST_KEPT_MOMENTS {
+            self.kept_moments.store(0, Relaxed);
+            self.counts.clear();
+        }
+    }
+
     /// The moments of a service that repeats daily, with so many times fewer in a sketch.
     pub(super) fn times_of_day(
         &self,
@@ -248,6 +263,7 @@ impl<'p> Estimator<'p> {
                 .map(|own| in_orbit.problem.repeats_daily(own))
                 .collect(),
             days: Cache::new(),
+            kept_moments: AtomicUsize::new(0),
             in_orbit,
             least_mask,
             meter: Meter::default(),

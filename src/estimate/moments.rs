@@ -320,6 +320,10 @@ impl FromIterator<Count> for ByMoment {
 }
 
 impl ByMoment {
+    pub fn moments(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn at(&self, moment: usize) -> &Count {
         &self.0[moment.min(self.0.len() - 1)]
     }

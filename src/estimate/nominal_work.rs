@@ -40,7 +40,7 @@ impl Estimator<'_> {
     pub fn nominal_count_us(&self, service: usize, option: &GroupOption) -> f64 {
         let problem = self.problem;
         let own = &problem.services[service];
-        let sites = (own.places() + own.gateways.len().min(8) + own.deliver_to.len()) as f64;
+        let sites = (own.places() + own.gateways.len().min(8) + own.deliver_to.len().min(1)) as f64;
         if let Some(slots) = option.chosen_slots() {
             return sites * slots.len() as f64 * FLOWN_DAY_US * problem.flown_duration_s() / DAY_S;
         }
@@ -49,7 +49,7 @@ impl Estimator<'_> {
         let slowdowns = [
             !own.properties().is_instantaneous,
             has_skyline || own.conditions.gso_avoidance.is_some(),
-            problem.is_estimated_by_clock(own),
+            problem.is_estimated_by_clock(own) && !self.repeats_daily[service],
         ];
         let slowdowns = slowdowns.into_iter().filter(|applies| *applies).count() as i32;
         if slowdowns == 0 && option.formations()[0].satellites() == 1 {

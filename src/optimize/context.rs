@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::hard_places::HardPlace;
 use super::inspection::{Finding, Inspection};
-use super::model::{Model, Selection};
+use super::model::{Check, Model, Selection};
 use super::program::{Answer, Effort, Program};
 use super::requirements::Requirements;
 use super::tuning::Work;
@@ -236,6 +236,23 @@ impl<'a> Context<'a> {
             && next.is_some_and(|next| !self.estimator.has_arrivals(groups, own.at_s..next.at_s))
     }
 
+    /// No large region is scanned for a design that plainly fails in another, or in another step.
+    fn plain_misses(
+        &self,
+        groups: &[GroupCopies],
+        requirements: &Requirements,
+        checks: &[usize],
+    ) -> Vec<Finding> {
+        let miss = |&check: &usize| {
+            let Check { service, at_s, .. } = self.model.checks[check];
+            let allowance = requirements.allowance(check);
+            let slack = self.estimator.plain_miss(service, groups, at_s, allowance)?;
+            self.spend(self.estimator.nominal_figure_us(service, groups) as Work);
+            Some(Finding { check, slack })
+        };
+        checks.iter().filter_map(miss).collect()
+    }
+
     fn findings(
         &self,
         groups: &[GroupCopies],
@@ -248,6 +265,12 @@ impl<'a> Context<'a> {
         };
         let due = requirements.due().filter(is_needed).collect_vec();
         self.progress.begin("checking a design", due.len() as u64);
+        if depth == Depth::UntilSettled && due.len() > 1 {
+            let missed = self.plain_misses(groups, requirements, &due);
+            if !missed.is_empty() {
+                return missed;
+            }
+        }
         self.spend(self.work_to_inspect(groups, requirements));
         for at in due.iter().map(|&check| checks[check].at_s.to_bits()).unique() {
             self.estimator.measure_stations(groups, f64::from_bits(at));

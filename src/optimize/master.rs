@@ -416,7 +416,9 @@ impl<'a> Master<'a> {
                 return inspection;
             }
         }
-        self.context.inspect_groups(groups, requirements, Depth::UntilMissed)
+        let seeks_margin = self.task.goal == Goal::Margin;
+        let depth = if seeks_margin { Depth::UntilMissed } else { Depth::UntilSettled };
+        self.context.inspect_groups(groups, requirements, depth)
     }
 
     /// The same for a design that has had its exact check against these requirements. Says whether

@@ -8,7 +8,7 @@ use super::context::Context;
 use super::envelope::Inequality;
 use super::formulation::Formulation;
 use super::hard_places::HardPlace;
-use super::inspection::Inspection;
+use super::inspection::{Finding, Inspection};
 use super::launch_cuts::LaunchCut;
 use super::limit::{Bounded, Limit};
 use super::model::Selection;
@@ -76,6 +76,18 @@ impl Relaxation {
         places
     }
 
+    /// To the rows that have them, at places where a design has failed. Says whether any rules it out.
+    pub fn add_tangents<'f>(
+        &mut self,
+        selection: &Selection,
+        missed: impl Iterator<Item = &'f Finding>,
+        requirements: &Requirements,
+    ) -> bool {
+        let rows = missed.filter_map(|finding| self.row_of(finding)).collect_vec();
+        rows.into_iter().filter(|&row| self.rows[row].add_tangent(selection, requirements)).count()
+            > 0
+    }
+
     /// Rules out a design that failed at a place that has a row already: by a tangent where that
     /// is enough, and otherwise by a no-good cut.
     pub fn cut_off(
@@ -84,18 +96,13 @@ impl Relaxation {
         inspection: &Inspection,
         requirements: &Requirements,
     ) -> Cut {
+        if self.add_tangents(selection, inspection.missed(), requirements) {
+            return Cut::Tangent;
+        }
         let missed = inspection
             .missed()
             .filter_map(|finding| Some((self.row_of(finding)?, finding)))
             .collect_vec();
-        if missed
-            .iter()
-            .filter(|(row, _)| self.rows[*row].add_tangent(selection, requirements))
-            .count()
-            > 0
-        {
-            return Cut::Tangent;
-        }
         let Some(&(row, finding)) =
             missed.iter().find(|(_, each)| each.slack.certain).or(missed.first())
         else {

@@ -37,6 +37,14 @@ pub struct Row {
     tangents: Vec<Tangent>,
 }
 
+/// A need as it is: the mean over its moments of e^−gain is at most the outage that is allowed.
+pub struct GainsByMoment<'r> {
+    pub shares: Vec<f64>,
+    /// Of what flies already. Each column adds its cell.
+    pub given: &'r [f64],
+    pub allowed: f64,
+}
+
 /// A tangent must cut a design off by this many nepers, or the solver's tolerance might let it
 /// through again.
 const CLEAR_CUT: f64 = 1e-4;
@@ -127,12 +135,23 @@ impl Row {
         if unlit < 1.0 { (allowed - unlit) / (1.0 - unlit) } else { 0.0 }
     }
 
+    /// `None` unless the row is made of tangents, and can be met.
+    pub fn by_moment(&self, requirements: &Requirements) -> Option<GainsByMoment<'_>> {
+        let moments = self.moments.as_deref().filter(|_| !self.tangents.is_empty())?;
+        let allowed = self.allowed_when_lit(requirements);
+        (allowed > 0.0).then(|| GainsByMoment {
+            shares: shares(moments),
+            given: &self.given,
+            allowed,
+        })
+    }
+
     fn place_of(&self, column: usize) -> Option<usize> {
         Some((*self.places.get(column)?)? as usize * self.width)
     }
 
     /// Empty until it is worked out.
-    fn cell_of(&self, column: usize) -> &[f64] {
+    pub fn cell_of(&self, column: usize) -> &[f64] {
         self.place_of(column).map_or(&[], |first| &self.cells[first..first + self.width])
     }
 
@@ -323,16 +342,14 @@ impl Row {
     /// Adds the tangent at a design that has failed, if the row has such, and says whether that
     /// rules the design out.
     pub fn add_tangent(&mut self, selection: &Selection, requirements: &Requirements) -> bool {
-        let Some(moments) = self.moments.as_deref().filter(|_| !self.tangents.is_empty()) else {
+        let Some(GainsByMoment { shares, given, allowed }) = self.by_moment(requirements) else {
             return false;
         };
-        let allowed = self.allowed_when_lit(requirements);
-        if allowed <= 0.0 || selection.iter().any(|&(column, _)| self.gain(column).is_nan()) {
+        if selection.iter().any(|&(column, _)| self.gain(column).is_nan()) {
             return false;
         }
         let groups = selection.iter().map(|&(column, copies)| (self.cell_of(column), copies));
-        let (tangent, log_outage) =
-            Tangent::at(&shares(moments), groups.chain([(&self.given[..], 1.0)]), allowed);
+        let (tangent, log_outage) = Tangent::at(&shares, groups.chain([(given, 1.0)]), allowed);
         self.tangents.push(tangent);
         log_outage > allowed.ln() + CLEAR_CUT
     }

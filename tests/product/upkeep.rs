@@ -1,50 +1,13 @@
 //! Spares, top-ups and roll-outs, and what a plan risks.
 
-use serde_json::Value;
-
+use crate::missions::*;
 use crate::support::*;
-
-/// A ring over the equator, whose satellites each serve a site there over so many degrees of a
-/// turn.
-fn ring(width_deg: f64, orbit: &str, rest: &str) -> Case {
-    let swath_km = width_deg.to_radians() * 6371.0;
-    Case::new(format!(
-        "earth = 'sphere'\nmin_elevation = 0\nstations.s = {{ lat = 0, lon = 0 }}
-        [[orbit]]\nname = 'o'\naltitude = '8000 km'\ninclination = 0\nphasing = 'even'\n{orbit}
-        [[service]]\nstations = ['s']\nswath = '{swath_km} km'\n{rest}"
-    ))
-}
-
-fn shell(orbit: &str, rest: &str) -> Case {
-    Case::new(format!(
-        "earth = 'sphere'\nmin_elevation = 15\nstations.s = {{ lat = 30, lon = 0 }}
-        [[orbit]]\nname = 'o'\naltitude = '8000 km'\ninclination = 55\n{orbit}\n[[service]]\nstations = ['s']\n{rest}"
-    ))
-}
-
-fn mission(years: u32) -> String {
-    format!("[mission]\nstart = 2030-01-01\nduration = '{years} yr'\n")
-}
 
 /// The chance that so many of some satellites work.
 fn binomial(satellites: u32, working: u32, survival: f64) -> f64 {
     let ways: f64 =
         (0..working).map(|taken| f64::from(satellites - taken) / f64::from(taken + 1)).product();
     ways * survival.powi(working as i32) * (1.0 - survival).powi((satellites - working) as i32)
-}
-
-#[track_caller]
-fn assert_every_step_agrees(report: &Value, tolerance: f64) {
-    for step in list(&report["steps"]) {
-        list(&step["services"]).iter().for_each(|own| {
-            assert_near(&own["simulated"]["mean"], number(&own["predicted"]), tolerance)
-        });
-        assert_near(
-            &step["simulated_satellites"]["mean"],
-            number(&step["expected_satellites"]),
-            0.02 * number(&step["expected_satellites"]),
-        );
-    }
 }
 
 /// The figure is from brute force on vectors.

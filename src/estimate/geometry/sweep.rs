@@ -38,11 +38,18 @@ const LONGITUDES_STEP: usize = 256;
 /// What downlinks see is kept for no more longitudes than this, which take a megabyte or two.
 const MOST_KEPT_LONGITUDES: usize = 4200;
 
+/// The figures of a held orbit, and its longitudes.
+type SweepKey = ([u64; 5], usize);
+
+/// What one view gets within its wait from the last few orbits. Planes that differ only in their
+/// nodes share it.
+pub type KeptWaits = Cache<SweepKey, Arc<WaitAhead>, 4>;
+
 /// The stations that a service delivers to. What they see is the same for all of its places.
 pub struct Downlinks {
     pub view: View,
-    /// By the figures of a held orbit, and its longitudes. It has room for one random perigee.
-    sightings: Cache<([u64; 5], usize), Arc<Sightings>, { ARGUMENTS + 1 }>,
+    /// It has room for one random perigee.
+    sightings: Cache<SweepKey, Arc<Sightings>, { ARGUMENTS + 1 }>,
 }
 
 impl Downlinks {
@@ -117,68 +124,80 @@ pub fn sweeps(
     detail: &Detail,
     meter: &Meter,
 ) -> Vec<NodeSweep> {
-    let ground_rad_s = orbit.rates().ground_rad_s();
-    let sweep = |held: (Orbit, f64)| match *detail {
-        Detail::Shares => {
-            let tilted = Tilted::new(&held.0);
-            let at =
-                |node_rad: f64| still(tilted.phases_in_view(view, node_rad, Narrowing::default()));
-            nodes_rad(longitudes, held.1).map(meter.unless_given_up(at)).collect()
-        }
-        Detail::Rates => chain(view, orbit, held, longitudes, meter)
-            .with_speeds(ground_rad_s / (TAU / longitudes as f64)),
-        Detail::Within(_) | Detail::Delivered { .. } => {
-            with_wait_ahead(view, orbit, held, longitudes, detail, meter, |ahead| {
+    Sweeper { view, detail, meter, kept: &KeptWaits::new() }.at_random(orbit, longitudes)
+}
+
+pub struct Sweeper<'a> {
+    pub view: &'a View,
+    pub detail: &'a Detail,
+    pub meter: &'a Meter,
+    /// Of this view and detail alone.
+    pub kept: &'a KeptWaits,
+}
+
+impl Sweeper<'_> {
+    /// See [`sweeps`].
+    pub fn at_random(&self, orbit: &Orbit, longitudes: usize) -> Vec<NodeSweep> {
+        let Self { view, detail, meter, .. } = *self;
+        let ground_rad_s = orbit.rates().ground_rad_s();
+        let sweep = |held: (Orbit, f64)| match *detail {
+            Detail::Shares => {
+                let tilted = Tilted::new(&held.0);
+                let at = |node_rad: f64| {
+                    still(tilted.phases_in_view(view, node_rad, Narrowing::default()))
+                };
+                nodes_rad(longitudes, held.1).map(meter.unless_given_up(at)).collect()
+            }
+            Detail::Rates => chain(view, orbit, held, longitudes, meter)
+                .with_speeds(ground_rad_s / (TAU / longitudes as f64)),
+            Detail::Within(_) | Detail::Delivered { .. } => {
+                let ahead = self.wait_ahead(orbit, held, longitudes);
                 (0..longitudes)
                     .map(meter.unless_given_up(|start| still(ahead.served(start))))
                     .collect()
-            })
-        }
-    };
-    held_orbits(orbit).into_iter().map(sweep).collect()
-}
+            }
+        };
+        held_orbits(orbit).into_iter().map(sweep).collect()
+    }
 
-fn with_wait_ahead<T>(
-    view: &View,
-    orbit: &Orbit,
-    held: (Orbit, f64),
-    longitudes: usize,
-    detail: &Detail,
-    meter: &Meter,
-    job: impl FnOnce(WaitAhead) -> T,
-) -> T {
-    let wait_s = detail.wait_s().unwrap_or(0.0);
-    let sightings = |view: &View| {
-        Sightings::new(chain(view, orbit, held, longitudes, meter), orbit.nodal_day_s(), wait_s)
-    };
-    let downlinks = match detail {
-        Detail::Delivered { to, .. } if longitudes <= MOST_KEPT_LONGITUDES => {
-            let (Orbit { semi_major_km, eccentricity, inclination_rad, .. }, offset) = held;
-            let argument_rad = held.0.perigee_argument_rad.unwrap_or(0.0);
-            let figures = [semi_major_km, eccentricity, inclination_rad, argument_rad, offset];
-            let key = (figures.map(f64::to_bits), longitudes);
-            Some(to.sightings.get_or(meter, key, || Arc::new(sightings(&to.view))))
+    fn wait_ahead(&self, orbit: &Orbit, held: (Orbit, f64), longitudes: usize) -> Arc<WaitAhead> {
+        let Self { view, detail, meter, kept } = *self;
+        let wait_s = detail.wait_s().unwrap_or(0.0);
+        let sightings = |view: &View| {
+            Sightings::new(chain(view, orbit, held, longitudes, meter), orbit.nodal_day_s(), wait_s)
+        };
+        if longitudes > MOST_KEPT_LONGITUDES {
+            let downlinks = detail.downlinks().map(|view| Arc::new(sightings(view)));
+            return Arc::new(WaitAhead::new(sightings(view), downlinks));
         }
-        _ => detail.downlinks().map(|view| Arc::new(sightings(view))),
-    };
-    job(WaitAhead::new(&sightings(view), downlinks.as_deref()))
-}
+        let (Orbit { semi_major_km, eccentricity, inclination_rad, .. }, offset) = held;
+        let argument_rad = held.0.perigee_argument_rad.unwrap_or(0.0);
+        let figures = [semi_major_km, eccentricity, inclination_rad, argument_rad, offset];
+        let key = (figures.map(f64::to_bits), longitudes);
+        kept.get_or(meter, key, || {
+            let downlinks = match detail {
+                Detail::Delivered { to, .. } => {
+                    Some(to.sightings.get_or(meter, key, || Arc::new(sightings(&to.view))))
+                }
+                _ => None,
+            };
+            Arc::new(WaitAhead::new(sightings(view), downlinks))
+        })
+    }
 
-/// The same for each class of sunlight, counting only what comes into view in that. The classes
-/// share the longitudes out among themselves, each taking a multiple of `multiple_of`.
-pub fn sunlit_sweeps(
-    view: &View,
-    orbit: &Orbit,
-    [longitudes, multiple_of]: [usize; 2],
-    detail: &Detail,
-    moments: &Moments,
-    meter: &Meter,
-) -> Vec<Vec<NodeSweep>> {
-    let (held, mut by_class) = (held_orbits(orbit), vec![Vec::new(); moments.classes_s.len()]);
-    let wanted = if by_class.len() == 1 { longitudes } else { STARTS_PER_MOMENT / held.len() };
-    let starts = wanted.next_multiple_of(multiple_of).max(FEWEST_PER_PLANE * multiple_of);
-    for held in held {
-        with_wait_ahead(view, orbit, held, longitudes, detail, meter, |ahead| {
+    /// The same for each class of sunlight, counting only what comes into view in that. The classes
+    /// share the longitudes out among themselves, each taking a multiple of `multiple_of`.
+    pub fn sunlit(
+        &self,
+        orbit: &Orbit,
+        [longitudes, multiple_of]: [usize; 2],
+        moments: &Moments,
+    ) -> Vec<Vec<NodeSweep>> {
+        let (held, mut by_class) = (held_orbits(orbit), vec![Vec::new(); moments.classes_s.len()]);
+        let wanted = if by_class.len() == 1 { longitudes } else { STARTS_PER_MOMENT / held.len() };
+        let starts = wanted.next_multiple_of(multiple_of).max(FEWEST_PER_PLANE * multiple_of);
+        for held in held {
+            let ahead = self.wait_ahead(orbit, held, longitudes);
             for (index, (&at_s, sweeps)) in moments.classes_s.iter().zip(&mut by_class).enumerate()
             {
                 let offset =
@@ -187,53 +206,53 @@ pub fn sunlit_sweeps(
                 let from = |start: usize| {
                     still(ahead.served_in((start * longitudes + offset) / starts, &sunlight))
                 };
-                sweeps.push((0..starts).map(meter.unless_given_up(from)).collect());
+                sweeps.push((0..starts).map(self.meter.unless_given_up(from)).collect());
             }
-        });
-    }
-    by_class
-}
-
-/// For each moment, sweeps that begin at the longitude that a plane's node has then, and go round
-/// in so many `divisions`. The node has `node_lon_rad` as the window starts.
-pub fn clocked_sweeps(
-    view: &View,
-    orbit: &Orbit,
-    node_lon_rad: f64,
-    [divisions, thinning]: [usize; 2],
-    detail: &Detail,
-    moments: &Moments,
-    meter: &Meter,
-) -> Vec<Vec<NodeSweep>> {
-    let longitudes = longitudes(view, orbit, 1, thinning).max(LONGITUDES.0 as usize / thinning);
-    let longitudes = longitudes.next_multiple_of(divisions);
-    let ground_rad_s = orbit.rates().ground_rad_s();
-    let plain = detail.wait_s().is_none().then(|| sweeps(view, orbit, longitudes, detail, meter));
-    let mut by_moment = vec![Vec::new(); moments.lit.len()];
-    for (index, held) in held_orbits(orbit).into_iter().enumerate() {
-        let mut fill = |stretches: &dyn Fn(usize, f64) -> Stretches| {
-            for (moment, sweeps) in moments.lit.iter().zip(&mut by_moment) {
-                let steps =
-                    (node_lon_rad - ground_rad_s * moment.at_s) / TAU * longitudes as f64 - held.1;
-                let first = steps.round().rem_euclid(longitudes as f64) as usize;
-                let starts = (first..).step_by(longitudes / divisions).take(divisions);
-                sweeps
-                    .push(starts.map(|start| stretches(start % longitudes, moment.at_s)).collect());
-            }
-        };
-        match &plain {
-            Some(sweeps) => fill(&|start, _| sweeps[index][start].clone()),
-            None => with_wait_ahead(view, orbit, held, longitudes, detail, meter, |ahead| {
-                let served = |start, at_s| {
-                    still(ahead.served_in(start, &moments.sunlight_ahead(at_s).collect::<Vec<_>>()))
-                };
-                fill(&|start, at_s| {
-                    if meter.must_give_up() { Stretches::new() } else { served(start, at_s) }
-                });
-            }),
         }
+        by_class
     }
-    by_moment
+
+    /// For each moment, sweeps that begin at the longitude that a plane's node has then, and go round
+    /// in so many `divisions`. The node has `node_lon_rad` as the window starts.
+    pub fn clocked(
+        &self,
+        orbit: &Orbit,
+        node_lon_rad: f64,
+        [divisions, thinning]: [usize; 2],
+        moments: &Moments,
+    ) -> Vec<Vec<NodeSweep>> {
+        let longitudes =
+            longitudes(self.view, orbit, 1, thinning).max(LONGITUDES.0 as usize / thinning);
+        let longitudes = longitudes.next_multiple_of(divisions);
+        let ground_rad_s = orbit.rates().ground_rad_s();
+        let plain = self.detail.wait_s().is_none().then(|| self.at_random(orbit, longitudes));
+        let mut by_moment = vec![Vec::new(); moments.lit.len()];
+        for (index, held) in held_orbits(orbit).into_iter().enumerate() {
+            let mut fill = |stretches: &dyn Fn(usize, f64) -> Stretches| {
+                for (moment, sweeps) in moments.lit.iter().zip(&mut by_moment) {
+                    let turns = (node_lon_rad - ground_rad_s * moment.at_s) / TAU;
+                    let steps = turns * longitudes as f64 - held.1;
+                    let first = steps.round().rem_euclid(longitudes as f64) as usize;
+                    let starts = (first..).step_by(longitudes / divisions).take(divisions);
+                    sweeps.push(
+                        starts.map(|start| stretches(start % longitudes, moment.at_s)).collect(),
+                    );
+                }
+            };
+            if let Some(sweeps) = &plain {
+                fill(&|start, _| sweeps[index][start].clone());
+                continue;
+            }
+            let ahead = self.wait_ahead(orbit, held, longitudes);
+            fill(&|start, at_s| {
+                if self.meter.must_give_up() {
+                    return Stretches::new();
+                }
+                still(ahead.served_in(start, &moments.sunlight_ahead(at_s).collect::<Vec<_>>()))
+            });
+        }
+        by_moment
+    }
 }
 
 fn nodes_rad(longitudes: usize, offset: f64) -> impl Iterator<Item = f64> {

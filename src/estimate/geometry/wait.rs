@@ -4,6 +4,8 @@
 //! Time goes in steps, in each of which the node moves one longitude west. Phases are counted in a
 //! frame that moves with the satellites, so a satellite keeps its own through the wait.
 
+use std::sync::Arc;
+
 use super::arcs::{self, Arcs};
 use super::chain::Chain;
 use super::timeline::{Blocks, Piece, Timeline};
@@ -77,15 +79,15 @@ impl Sightings {
 }
 
 /// Downlinks, and for each piece of time the phases that both pick up and deliver within it.
-struct Deliveries<'a> {
-    downlinks: &'a Sightings,
+struct Deliveries {
+    downlinks: Arc<Sightings>,
     timeline: Timeline,
 }
 
-impl<'a> Deliveries<'a> {
+impl Deliveries {
     /// Within one step the order of a pickup and a downlink is unknown. They count in every second
     /// step, so that the doubt goes as often one way as the other.
-    fn new(pickups: &Sightings, downlinks: &'a Sightings) -> Self {
+    fn new(pickups: &Sightings, downlinks: Arc<Sightings>) -> Self {
         let (blocks, picked, landed) = (pickups.blocks, &pickups.timeline, &downlinks.timeline);
         let add_common = |pickup: Piece, downlink: Piece, delivered: &mut Arcs| {
             arcs::for_each_common(picked.of(pickup), landed.of(downlink), |arc| {
@@ -119,18 +121,21 @@ impl<'a> Deliveries<'a> {
     }
 }
 
-pub struct WaitAhead<'a> {
-    pickups: &'a Sightings,
-    deliveries: Option<Deliveries<'a>>,
+pub struct WaitAhead {
+    pickups: Sightings,
+    deliveries: Option<Deliveries>,
 }
 
 /// Sunlight from the start of a step until a time, counted in steps.
 type Spell = (usize, f64);
 
-impl<'a> WaitAhead<'a> {
+impl WaitAhead {
     /// Both must be of the same orbit, longitudes and wait.
-    pub fn new(pickups: &'a Sightings, downlinks: Option<&'a Sightings>) -> Self {
-        Self { pickups, deliveries: downlinks.map(|downlinks| Deliveries::new(pickups, downlinks)) }
+    pub fn new(pickups: Sightings, downlinks: Option<Arc<Sightings>>) -> Self {
+        Self {
+            deliveries: downlinks.map(|downlinks| Deliveries::new(&pickups, downlinks)),
+            pickups,
+        }
     }
 
     /// From one longitude of the node, where the Sun does not matter.
@@ -141,7 +146,7 @@ impl<'a> WaitAhead<'a> {
     /// The same, counting only what comes into view in these parts of the wait. Each part
     /// begins with the nearest step.
     pub fn served_in(&self, longitude: usize, sunlight: &[Interval]) -> Arcs {
-        let Sightings { chain, step_s, wait_steps, blocks, .. } = self.pickups;
+        let Sightings { chain, step_s, wait_steps, blocks, .. } = &self.pickups;
         let start =
             (blocks.steps_per_turn - longitude % blocks.steps_per_turn) % blocks.steps_per_turn;
         let end = start as f64 + wait_steps;
@@ -168,7 +173,7 @@ impl<'a> WaitAhead<'a> {
         end: f64,
         delivered: &mut Arcs,
     ) {
-        let (pickups, downlinks) = (self.pickups, deliveries.downlinks);
+        let (pickups, downlinks) = (&self.pickups, &deliveries.downlinks);
         let (mut landed, mut gathered_from) = (Arcs::new(), end);
         let land = |picked: &Arcs, landed: &Arcs, delivered: &mut Arcs| {
             arcs::for_each_common(picked, landed, |arc| arcs::include(delivered, arc))

@@ -299,17 +299,11 @@ pub fn random_planes_by_moment(
     moments: &Moments,
     meter: &Meter,
 ) -> ByMoment {
+    let sweeper = sweep::Sweeper { view, detail, meter, kept: &sweep::KeptWaits::new() };
     planes.iter().fold(Count::exactly(0).into(), |sum, plane| {
         let node_rad = plane.node_rad + plane.orbit.rates().node_rad_s * problem.before_window_s();
-        let by_moment = sweep::clocked_sweeps(
-            view,
-            &plane.orbit,
-            node_rad - sidereal_angle_rad(problem.simulation.start),
-            [1, 1],
-            detail,
-            moments,
-            meter,
-        );
+        let node_lon_rad = node_rad - sidereal_angle_rad(problem.simulation.start);
+        let by_moment = sweeper.clocked(&plane.orbit, node_lon_rad, [1, 1], moments);
         let count = |sweeps: &Vec<NodeSweep>| {
             let formation = Formation::random_plane(plane.satellites());
             formation_count(sweeps, formation, &Losses::default(), FirstNode::Held)

@@ -15,6 +15,9 @@ use crate::problem::{Region, Service, Target};
 /// which it is.
 const MAY_BE_UNPROVED: f64 = 1e-3;
 
+/// A region whose figures stay below this share of their limit has passed, wherever its worst lies.
+const SETTLED_SHARE: f64 = 0.5;
+
 /// What a service is held to.
 #[derive(Debug, Clone, Copy)]
 pub struct Allowance {
@@ -62,6 +65,8 @@ impl Allowance {
 /// When a region is searched between its grid points.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Depth {
+    /// Only while the design may still pass, and may still fail. Its margins may be overstated.
+    UntilSettled,
     /// Only while the design may still pass.
     UntilMissed,
     Thorough,
@@ -159,12 +164,13 @@ impl Estimator<'_> {
                 let continuity = self.continuity(service, groups, at_s);
                 return Vec::from_iter(self.slack_of_break(continuity, groups, at_s));
             }
-            let limit = if depth == Depth::UntilMissed {
-                allowance.limit(own, need)
-            } else {
-                f64::INFINITY
+            let limit = allowance.limit(own, need);
+            let range = match depth {
+                Depth::UntilSettled => [SETTLED_SHARE * limit, limit],
+                Depth::UntilMissed => [0.0, limit],
+                Depth::Thorough => [0.0, f64::INFINITY],
             };
-            let places = self.worst_until(service, need, groups, at_s, limit).into_iter();
+            let places = self.worst_until(service, need, groups, at_s, range).into_iter();
             places
                 .map(|(target, figure)| {
                     self.slack_of((target, need), figure, groups, at_s, allowance)
@@ -172,6 +178,21 @@ impl Estimator<'_> {
                 .collect()
         };
         allowance.needs(own).into_iter().flat_map(of_need).collect()
+    }
+
+    /// Where a quick look at a few places of a large region shows its availability to be missed.
+    pub fn plain_miss(
+        &self,
+        service: usize,
+        groups: &[GroupCopies],
+        at_s: f64,
+        allowance: Allowance,
+    ) -> Option<Slack> {
+        let need = Need::Availability;
+        allowance.needs(&self.problem.services[service]).contains(&need).then_some(())?;
+        let survey = self.survey((service, need), groups, at_s)?;
+        let (target, figure) = survey.plain_miss(allowance.outage)?;
+        Some(self.slack_of((target, need), figure, groups, at_s, allowance))
     }
 
     /// How one need stands at one place. `None` if it is never to be out, and that is shown.

@@ -21,9 +21,19 @@ const ERROR_SPARE: f64 = 3.0;
 /// Where a gap only just opens, figures as small as this can differ many times over within a cell.
 const LEAST_SMOOTH_FIGURE: f64 = 1e-3;
 
+/// What a scan need not tell apart.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Resolution {
+    /// Where the worst figure is below this, it does not matter which place has it.
+    pub floor: f64,
+    /// A sketch that is off by no more than this is as good as the figures are.
+    pub error: f64,
+}
+
 /// The badness of many points: sketched, and then sharp wherever it may be the worst.
 pub fn sharp_where_worst(
     points: &[Point],
+    resolution: Resolution,
     sketch: impl Fn(&[Point]) -> Vec<f64>,
     sharp: impl Fn(&[Point]) -> Vec<f64>,
 ) -> Vec<f64> {
@@ -46,9 +56,10 @@ pub fn sharp_where_worst(
     let [checked, mut rest] =
         [checked, rest].map(|ranks| ranks.into_iter().map(|(_, index)| index).collect_vec());
     let (worst, error) = (sketched[ranked[0]], sharpen(&checked));
-    if error <= MOST_SKETCH_ERROR * worst {
+    let to_reach = worst.max(resolution.floor) - ERROR_SPARE * error;
+    if error <= resolution.error.max(MOST_SKETCH_ERROR * worst) || worst < to_reach {
         // A sketch without any outage is no guide to where there may be one.
-        rest.retain(|&index| worst == 0.0 || sketched[index] > worst - ERROR_SPARE * error);
+        rest.retain(|&index| worst == 0.0 && to_reach <= 0.0 || sketched[index] > to_reach);
     }
     sharpen(&rest);
     badness
@@ -80,11 +91,12 @@ fn central(members: &[usize], grid: &[GridPoint]) -> Point {
 }
 
 /// For a figure that changes gradually across cells of this size. One point stands for each cell,
-/// unless the figures of the cells around it leave room for the worst to lie there. Those cells are
-/// scanned again at half the size.
+/// unless the figures of the cells around it leave room for the worst to lie there, and above a
+/// floor. Those cells are scanned again at half the size.
 pub fn coarse_to_fine(
     grid: &[GridPoint],
     cell_deg: f64,
+    floor: f64,
     badness: &dyn Fn(&[Point]) -> Vec<f64>,
 ) -> Vec<f64> {
     let mut cells = BTreeMap::<Cell, Vec<usize>>::new();
@@ -97,10 +109,9 @@ pub fn coarse_to_fine(
     }
     let centres = cells.values().map(|members| central(members, grid)).collect_vec();
     let coarse: BTreeMap<Cell, f64> = cells.keys().copied().zip(badness(&centres)).collect();
-    let worst = coarse.values().copied().fold(0.0, f64::max);
-
+    let worst = coarse.values().copied().fold(floor, f64::max);
     if worst < LEAST_SMOOTH_FIGURE {
-        return coarse_to_fine(grid, 0.0, badness);
+        return coarse_to_fine(grid, 0.0, floor, badness);
     }
     let (mut figures, mut open) = (vec![0.0; grid.len()], Vec::<usize>::new());
     for ((cell, members), centre) in cells.iter().zip(centres) {
@@ -119,6 +130,7 @@ pub fn coarse_to_fine(
     let closer = coarse_to_fine(
         &open.iter().map(|&index| grid[index]).collect_vec(),
         cell_deg / 2.0,
+        floor,
         badness,
     );
     open.iter().zip(closer).for_each(|(&index, own)| figures[index] = own);
@@ -139,11 +151,16 @@ mod tests {
         let scaled = |by: f64| {
             move |points: &[Point]| points.iter().map(|point| by * point.lat_deg).collect_vec()
         };
-        let (sharp, mixed) =
-            (scaled(1.0)(&points), sharp_where_worst(&points, scaled(1.005), scaled(1.0)));
+        let (sharp, mixed) = (
+            scaled(1.0)(&points),
+            sharp_where_worst(&points, Resolution::default(), scaled(1.005), scaled(1.0)),
+        );
         assert!(mixed[1000] == 1.005 * sharp[1000] && mixed[1999] == sharp[1999]);
         assert!(mixed.iter().all(|&each| each <= sharp[1999]));
-        assert_eq!(sharp_where_worst(&points, scaled(0.9), scaled(1.0)), sharp);
+        assert_eq!(
+            sharp_where_worst(&points, Resolution::default(), scaled(0.9), scaled(1.0)),
+            sharp
+        );
     }
 
     #[test]
@@ -159,7 +176,7 @@ mod tests {
             2.0 + (point.lat_deg / 4.0).sin() * (point.lon_deg / 5.0).cos() + point.lon_deg / 200.0
         };
         let asked = AtomicUsize::new(0);
-        let found = coarse_to_fine(&grid, 2.0, &|points| {
+        let found = coarse_to_fine(&grid, 2.0, 0.0, &|points| {
             asked.fetch_add(points.len(), Relaxed);
             points.iter().map(hills).collect()
         });

@@ -18,6 +18,8 @@ const MOST_CLIMBS: usize = 40;
 /// come from sweeps.
 const ROUNDING: f64 = 1e-9;
 const SWEPT_RESOLUTION: f64 = 3e-5;
+/// So do those that differ by less than this share of their error.
+const SHARE_OF_ERROR: f64 = 0.2;
 
 /// The first and the shortest step of a climb, in spacings of the grid.
 #[derive(Clone, Copy)]
@@ -58,6 +60,8 @@ pub struct PeakSearch<'a> {
     /// Whether the figure rises no further inside a ring of points than it falls towards them.
     pub is_smooth: bool,
     pub is_swept: bool,
+    /// How far off any figure may be.
+    pub error: f64,
 }
 
 impl PeakSearch<'_> {
@@ -160,9 +164,11 @@ impl PeakSearch<'_> {
                 let extremes = scored.minmax_by(|a, b| a.badness.total_cmp(&b.badness));
                 let Some((best, worst)) = extremes.into_option() else { continue };
                 let may_reach = 2.0 * peak.badness - best.badness;
-                if worst.badness > peak.badness * (1.0 + resolution) {
+                let clearly_above =
+                    |badness: f64| badness * (1.0 + resolution) + SHARE_OF_ERROR * self.error;
+                if worst.badness > clearly_above(peak.badness) {
                     *peak = worst;
-                } else if self.is_smooth && may_reach < highest * (1.0 + resolution) {
+                } else if self.is_smooth && may_reach < clearly_above(highest) {
                     *step = 0.0;
                 } else {
                     *step /= 2.0;

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::figures::UNPROVED_OUTAGE;
-use super::grid_scan::{coarse_to_fine, sharp_where_worst};
+use super::grid_scan::{Resolution, coarse_to_fine, sharp_where_worst};
 use super::peaks::{PeakSearch, Scan, Scored, Strides, sort_worst_first};
 use crate::earth::Point;
 use crate::estimate::aspect::Need;
@@ -30,6 +30,11 @@ const CONTENDING_SHARES: [f64; 2] = [0.7, 0.995];
 /// No outage that matters hides between the points of a smooth grid that is as fine as this.
 const FINE_SPACING_DEG: f64 = 2.0;
 
+/// Figures that are worked out moment by moment are good to about this. Places are not told apart
+/// below it, if that is no more than so large a share of what the service allows.
+const MOMENTS_ERROR: f64 = 1e-3;
+const NEGLIGIBLE_SHARE: f64 = 0.02;
+
 /// A loss is tried at so many of the places that the whole design serves worst, so many spacings
 /// apart, and the worst few of those are looked at closely.
 const WEAK_POINTS: usize = 24;
@@ -50,6 +55,8 @@ pub struct RegionSurvey<'a> {
     pub need: Need,
     pub groups: &'a [GroupCopies<'a>],
     pub at_s: f64,
+    /// If the worst figure is below this, any place will do for it.
+    pub floor: f64,
 }
 
 /// Takes the peaks that are below a share of the highest out of a ranked list.
@@ -96,6 +103,19 @@ impl RegionSurvey<'_> {
         self.estimator.is_thinned(self.service, self.groups)
     }
 
+    fn resolution(&self) -> Resolution {
+        let problem = self.estimator.problem;
+        let service = &problem.services[self.service];
+        if !self.is_thinned() || self.is_sampled() || self.need != Need::Availability {
+            return Resolution::default();
+        }
+        let error = match problem.is_estimated_by_moment(service) {
+            true => MOMENTS_ERROR.min(NEGLIGIBLE_SHARE * service.allowed_outage()),
+            false => 0.0,
+        };
+        Resolution { floor: self.floor.max(error), error }
+    }
+
     fn search(&self) -> PeakSearch<'_> {
         let Self { estimator, service, region, groups, .. } = *self;
         PeakSearch {
@@ -103,6 +123,7 @@ impl RegionSurvey<'_> {
             by_latitude: estimator.by_latitude(service, groups),
             is_smooth: estimator.smooth_over_deg(service, groups).is_some(),
             is_swept: estimator.has_sweeps(service, groups),
+            error: self.resolution().error,
         }
     }
 
@@ -118,8 +139,13 @@ impl RegionSurvey<'_> {
         let width_deg = estimator.smooth_over_deg(service, groups).unwrap_or(0.0);
         let cell_deg =
             (width_deg / POINTS_ACROSS_VIEW).min(WIDEST_CELL_SPACINGS * region.spacing_deg);
-        coarse_to_fine(grid, cell_deg, &|points| {
-            if may_sketch { sharp_where_worst(points, sketch, rough) } else { rough(points) }
+        let resolution = self.resolution();
+        coarse_to_fine(grid, cell_deg, resolution.floor, &|points| {
+            if may_sketch {
+                sharp_where_worst(points, resolution, sketch, rough)
+            } else {
+                rough(points)
+            }
         })
     }
 
@@ -127,7 +153,7 @@ impl RegionSurvey<'_> {
     fn scan(&self) -> Arc<Scan> {
         let Self { estimator, service, need, groups, at_s, .. } = *self;
         let scan = || Arc::new(self.search().scan(|grid| self.grid_figures(grid)));
-        if self.is_thinned() {
+        if self.is_thinned() && self.floor == 0.0 {
             estimator.scans.get_or(
                 &estimator.meter,
                 (design_key(service, groups, at_s), need),
@@ -187,7 +213,8 @@ impl RegionSurvey<'_> {
         sort_worst_first(&mut peaks);
         if peaks[0].badness != 0.0 && !self.is_sampled() {
             let is_total = self.need == Need::Availability && peaks[0].badness == 1.0;
-            if peaks[0].badness <= limit && !is_total {
+            let may_matter = peaks[0].badness >= CONTENDING_SHARES[0] * self.resolution().floor;
+            if peaks[0].badness <= limit && may_matter && !is_total {
                 peaks = self.climb(peaks);
             }
             peaks.retain(|peak| peak.badness != 0.0);

@@ -9,14 +9,14 @@ use crate::estimate::precision::Precision;
 use crate::problem::Target;
 
 impl Estimator<'_> {
-    fn survey<'s>(
+    pub(super) fn survey<'s>(
         &'s self,
         (service, need): (usize, Need),
         groups: &'s [GroupCopies],
         at_s: f64,
     ) -> Option<RegionSurvey<'s>> {
         let region = self.problem.services[service].region.as_deref()?;
-        Some(RegionSurvey { estimator: self, service, region, need, groups, at_s })
+        Some(RegionSurvey { estimator: self, service, region, need, groups, at_s, floor: 0.0 })
     }
 
     /// An outage of zero has been proved.
@@ -29,7 +29,7 @@ impl Estimator<'_> {
     ) -> WorstPlaces {
         self.survey((service, need), groups, at_s).map_or_else(
             || WorstPlaces {
-                peaks: self.worst_until(service, need, groups, at_s, f64::INFINITY),
+                peaks: self.worst_until(service, need, groups, at_s, [0.0, f64::INFINITY]),
                 region_mean: None,
             },
             |survey| survey.worst(f64::INFINITY),
@@ -37,14 +37,14 @@ impl Estimator<'_> {
     }
 
     /// The same places, with no more work than it takes to hold their figures against a limit. If
-    /// one is above that, they need not be the worst.
+    /// one is above that, or all are below a floor, they need not be the worst.
     pub(super) fn worst_until(
         &self,
         service: usize,
         need: Need,
         groups: &[GroupCopies],
         at_s: f64,
-        limit: f64,
+        [floor, limit]: [f64; 2],
     ) -> Vec<(Target, f64)> {
         let Some(survey) = self.survey((service, need), groups, at_s) else {
             let target = Target { service, point: None };
@@ -53,6 +53,7 @@ impl Estimator<'_> {
                 self.figure_to(Precision::for_limit(limit), target, need, groups, at_s),
             )];
         };
+        let survey = RegionSurvey { floor, ..survey };
         survey.plain_miss(limit).map_or_else(|| survey.worst(limit).peaks, |miss| vec![miss])
     }
 

@@ -15,7 +15,7 @@ use crate::estimate::count::Count;
 use crate::estimate::estimator::{CountCache, CountsKey, Estimator, key};
 use crate::estimate::geometry::chain::NodeSweep;
 use crate::estimate::geometry::plane::sees_slot;
-use crate::estimate::geometry::sweep::{self, Detail};
+use crate::estimate::geometry::sweep::{self, Detail, KeptWaits, Sweeper};
 use crate::estimate::geometry::{pass_rate, single};
 use crate::estimate::groups::formation::{FirstNode, formation_count, node_divisions};
 use crate::estimate::groups::phase_histogram::{LaunchBatches, Losses};
@@ -27,9 +27,6 @@ use crate::view::View;
 
 /// A Walker search up to this size has a few hundred patterns, whose counts are worth keeping.
 const LARGEST_KEPT_SEARCH: u32 = 24;
-/// Counts by the clock take 50 bytes for each moment, so they are kept for no more targets than have
-/// so many moments together.
-const MOST_CLOCKED_MOMENTS: usize = 800_000;
 
 /// About the work of one p, for each site.
 const QUADRATURE_WORK: usize = 30;
@@ -48,6 +45,7 @@ pub struct Viewpoint<'e> {
     cache: Option<Arc<CountCache>>,
     /// The last sweeps made, since formations of one orbit tend to be asked for in a row.
     sweeps: Option<KeptSweeps>,
+    waits: KeptWaits,
     /// The last p worked out, with its candidate.
     chance: Option<(usize, f64)>,
     precision: CountPrecision,
@@ -73,6 +71,7 @@ impl Estimator<'_> {
             moments,
             cache: None,
             sweeps: None,
+            waits: KeptWaits::new(),
             chance: None,
             precision: CountPrecision::PROVED,
         }
@@ -85,7 +84,7 @@ impl<'e> Viewpoint<'e> {
         if roam_rad == 0.0 {
             return Some(self);
         }
-        Some(Self { view: self.view.over_cell(roam_rad)?, ..self })
+        Some(Self { view: self.view.over_cell(roam_rad)?, waits: KeptWaits::new(), ..self })
     }
 
     /// Its counts are proved unless this is called.
@@ -246,32 +245,30 @@ impl<'e> Viewpoint<'e> {
         candidate: usize,
         [longitudes, divisions]: [usize; 2],
     ) -> Vec<Vec<NodeSweep>> {
-        let (problem, orbit, view, detail) =
-            (self.estimator.problem, self.orbit(candidate), &self.view, &self.detail);
+        let (problem, orbit) = (self.estimator.problem, self.orbit(candidate));
         match (self.moments.as_deref(), problem.shared_node_rad(orbit)) {
-            (Some(moments), Some(node_rad)) => sweep::clocked_sweeps(
-                view,
+            (Some(moments), Some(node_rad)) => self.sweeper().clocked(
                 orbit,
                 node_rad - sidereal_angle_rad(problem.simulation.start),
                 [divisions, if self.repeats_daily() { self.thinning() } else { 1 }],
-                detail,
                 moments,
-                &self.estimator.meter,
             ),
             _ => self.sweeps_by_class(candidate, [longitudes, divisions]),
         }
     }
 
+    fn sweeper(&self) -> Sweeper<'_> {
+        let Self { view, detail, waits: kept, .. } = self;
+        Sweeper { view, detail, meter: &self.estimator.meter, kept }
+    }
+
     /// For a node at random: those of each class of sunlight, or one for all.
     fn sweeps_by_class(&self, candidate: usize, sizes: [usize; 2]) -> Vec<Vec<NodeSweep>> {
-        let (orbit, detail, meter) = (self.orbit(candidate), &self.detail, &self.estimator.meter);
-        match self.moments.as_deref() {
-            Some(moments)
-                if detail.wait_s().is_some() && self.service.properties().depends_on_time =>
-            {
-                sweep::sunlit_sweeps(&self.view, orbit, sizes, detail, moments, meter)
-            }
-            _ => vec![self.sweeps(candidate, sizes[0], detail)],
+        let is_by_class =
+            self.detail.wait_s().is_some() && self.service.properties().depends_on_time;
+        match self.moments.as_deref().filter(|_| is_by_class) {
+            Some(moments) => self.sweeper().sunlit(self.orbit(candidate), sizes, moments),
+            None => vec![self.sweeps(candidate, sizes[0])],
         }
     }
 
@@ -294,9 +291,8 @@ impl<'e> Viewpoint<'e> {
 
     /// All the points of a region share its stations and gateways, so those are swept only once,
     /// unless each point has its own few gateways of a large network.
-    fn sweeps(&self, candidate: usize, longitudes: usize, detail: &Detail) -> Vec<NodeSweep> {
-        let (view, orbit) = (&self.view, self.orbit(candidate));
-
+    fn sweeps(&self, candidate: usize, longitudes: usize) -> Vec<NodeSweep> {
+        let (view, orbit, detail) = (&self.view, self.orbit(candidate), &self.detail);
         let has_own_gateways = view.alternatives().len() < self.service.gateways.len();
         // A footprint makes the point two sites, so their number does not tell.
         let has_anchors = (0..view.all().len()).any(|index| !view.is_region_point(index));
@@ -305,7 +301,7 @@ impl<'e> Viewpoint<'e> {
             || has_own_gateways
             || !matches!(detail, Detail::Shares)
         {
-            return sweep::sweeps(view, orbit, longitudes, detail, &self.estimator.meter);
+            return self.sweeper().at_random(orbit, longitudes);
         }
         let (point, anchors) = view.clone().split_region_point();
         let sweep_anchors =
@@ -395,11 +391,7 @@ impl<'e> Viewpoint<'e> {
             .entry_of(option.candidate)
             .patterns()
             .is_some_and(|patterns| patterns.most > LARGEST_KEPT_SEARCH);
-        let is_bulky = problem.is_estimated_by_clock(self.service)
-            && estimator.counts.len() * self.moments.as_ref().map_or(1, |own| own.lit.len())
-                > MOST_CLOCKED_MOMENTS
-            && estimator.counts.get(&self.counts_key()).is_none();
-        if !missing.is_empty() || is_bulky || (is_searched && problem.mission.step_s.is_none()) {
+        if !missing.is_empty() || (is_searched && problem.mission.step_s.is_none()) {
             return compute(self);
         }
         let counts_key = self.counts_key();
@@ -407,8 +399,11 @@ impl<'e> Viewpoint<'e> {
             estimator.counts.get_or(&estimator.meter, counts_key, || Arc::new(CountCache::new()))
         };
         let cache = self.cache.take().unwrap_or_else(own);
-        let count = cache
-            .get_or(&estimator.meter, (option.candidate, formation, launches), || compute(self));
+        let count = cache.get_or(&estimator.meter, (option.candidate, formation, launches), || {
+            let counts = compute(self);
+            estimator.make_room_for(&counts);
+            counts
+        });
         self.cache = Some(cache);
         count
     }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use wide::f32x8;
 
+use super::moment_needs::{MomentNeeds, MomentTotals, packed};
 use crate::cutoff::Cutoff;
 use crate::optimize::program::Constraint;
 use crate::optimize::tuning::Work;
@@ -15,6 +16,8 @@ use crate::optimize::tuning::Work;
 /// The moves of one run, for each launch of the plan that it must beat, and the most in all.
 const MOVES_PER_LAUNCH: usize = 80_000;
 const MOST_MOVES: usize = 3_000_000;
+/// A run has fewer where they would take more work than this.
+const MOST_RUN_WORK: f64 = 2e6;
 /// As shares of a launch's mean price, at the start and at the end.
 const TEMPERATURES: (f64, f64) = (0.035, 0.006);
 /// A constraint first weighs so many times a step's share of the plan's price.
@@ -61,20 +64,11 @@ pub struct Annealer {
     /// Every constraint as one that asks for at least so much, and what each choice gives to each.
     needs: Vec<f32x8>,
     gains: Vec<Vec<f32x8>>,
-    /// Of the plan to beat.
+    /// The needs that no constraint states exactly.
+    by_moment: MomentNeeds,
+    /// Of a plan like the one that is sought.
     launches: usize,
     price: f64,
-}
-
-fn packed(values: Vec<f64>) -> Vec<f32x8> {
-    values
-        .chunks(8)
-        .map(|some| {
-            f32x8::from(std::array::from_fn(|lane| {
-                some.get(lane).map_or(0.0, |&value| value as f32)
-            }))
-        })
-        .collect()
 }
 
 impl Annealer {
@@ -83,6 +77,7 @@ impl Annealer {
         choices: Vec<Choice>,
         promise: &[f64],
         [rows, limits]: [&[Constraint]; 2],
+        by_moment: MomentNeeds,
         (launches, price): (usize, f64),
     ) -> Self {
         // Breaking a limit by one launch is as bad as lacking one.
@@ -116,67 +111,72 @@ impl Annealer {
                 .enumerate()
                 .map(|(index, choice)| ((choice.kind, choice.step), index))
                 .collect(),
-            needs: packed(sides.iter().map(|side| side.2).collect()),
+            needs: packed(sides.iter().map(|side| side.2)),
             gains: gains.into_iter().map(packed).collect(),
             choices,
             by_step,
+            by_moment,
             launches,
             price,
         }
     }
 
-    fn moves(&self) -> usize {
-        (MOVES_PER_LAUNCH * self.launches).min(MOST_MOVES)
+    /// A move takes about a fifth of a unit, and more with every eight constraints.
+    fn work_per_move(&self) -> f64 {
+        0.2 + 0.005 * self.needs.len() as f64 + self.by_moment.work_per_move()
     }
 
-    /// Of one run. A move takes about a fifth of a unit, and more with every eight constraints.
+    fn moves(&self) -> usize {
+        let affordable = (MOST_RUN_WORK / self.work_per_move()) as usize;
+        (MOVES_PER_LAUNCH * self.launches).min(MOST_MOVES).min(affordable)
+    }
+
+    /// Of one run.
     pub fn work(&self) -> Work {
-        (self.moves() as f64 * (0.2 + 0.005 * self.needs.len() as f64)) as Work
+        (self.moves() as f64 * self.work_per_move()) as Work
     }
 
     /// The cheapest plan that one run meets and that keeps every constraint, as a choice for each
     /// launch.
     pub fn run(&self, seed: u64, cutoff: &Cutoff) -> Option<Vec<usize>> {
         let (mut rng, moves) = (ChaCha8Rng::seed_from_u64(seed), self.moves());
-        let least_weight =
-            f32x8::splat((FIRST_WEIGHT * self.price / self.by_step.len() as f64) as f32);
-        let (mut plan, mut weights, mut best) =
-            (Vec::<usize>::new(), vec![least_weight; self.needs.len()], (f64::INFINITY, None));
+        let least_weight = (FIRST_WEIGHT * self.price / self.by_step.len() as f64) as f32;
+        let reweighed = |weight: f32, lack: f32| {
+            let factor = if lack > 0.0 { WEIGHT_FACTORS.0 } else { WEIGHT_FACTORS.1 };
+            (weight * factor).clamp(least_weight, least_weight * 1e6)
+        };
+        let (mut plan, mut best) = (Vec::<usize>::new(), (f64::INFINITY, None));
+        let mut weights = vec![f32x8::splat(least_weight); self.needs.len()];
         let (mut lacks, mut tried) = (self.needs.clone(), self.needs.clone());
+        let mut totals = MomentTotals::new(&self.by_moment, least_weight);
         for done in (0..moves).step_by(MOVES_BETWEEN_WEIGHINGS).take_while(|_| !cutoff.has_come()) {
             let cooled = (TEMPERATURES.1 / TEMPERATURES.0).powf(done as f64 / moves as f64);
             let temperature = TEMPERATURES.0 * cooled * self.price / self.launches as f64;
             lacks.copy_from_slice(&self.needs);
             self.apply(&mut lacks, [], plan.iter().copied());
             for (weight, lack) in weights.iter_mut().zip(&lacks) {
-                let factors = lack
-                    .to_array()
-                    .map(|lack| if lack > 0.0 { WEIGHT_FACTORS.0 } else { WEIGHT_FACTORS.1 });
-                *weight =
-                    (*weight * f32x8::from(factors)).max(least_weight).min(least_weight * 1e6);
+                let [own, lack] = [weight.to_array(), lack.to_array()];
+                *weight = f32x8::from(std::array::from_fn(|lane| reweighed(own[lane], lack[lane])));
             }
-            let mut penalty = penalty_of(&lacks, &weights);
+            let mut penalty = penalty_of(&lacks, &weights) + totals.restart(&plan, reweighed);
             for _ in 0..MOVES_BETWEEN_WEIGHINGS {
-                let (taken, added) = self.propose(&plan, &mut rng);
+                let (places, added) = self.propose(&plan, &mut rng);
+                let taken: SmallVec<[usize; 3]> = places.iter().map(|&place| plan[place]).collect();
                 tried.copy_from_slice(&lacks);
-                let dearer_by = self.apply(
-                    &mut tried,
-                    taken.iter().map(|&place| plan[place]),
-                    added.iter().copied(),
-                );
-                let new_penalty = penalty_of(&tried, &weights);
-                if dearer_by + new_penalty - penalty < -temperature * rng.random::<f64>().ln() {
-                    std::mem::swap(&mut lacks, &mut tried);
-                    taken.iter().rev().for_each(|&place| _ = plan.remove(place));
-                    plan.extend(added);
-                    plan.sort_by_key(|&choice| self.choices[choice].step);
-                    penalty = new_penalty;
-                    let price: f64 = plan.iter().map(|&choice| self.choices[choice].price).sum();
-                    best = if penalty == 0.0 && price < best.0 {
-                        (price, Some(plan.clone()))
-                    } else {
-                        best
-                    };
+                let dearer_by = self.apply(&mut tried, taken.clone(), added.iter().copied());
+                let tolerated = penalty - dearer_by - temperature * rng.random::<f64>().ln();
+                let linear = penalty_of(&tried, &weights);
+                let Some(rest) = totals.change_below(tolerated - linear, &taken, &added) else {
+                    continue;
+                };
+                std::mem::swap(&mut lacks, &mut tried);
+                places.iter().rev().for_each(|&place| _ = plan.remove(place));
+                plan.extend(added);
+                plan.sort_by_key(|&choice| self.choices[choice].step);
+                penalty = linear + rest;
+                let price: f64 = plan.iter().map(|&choice| self.choices[choice].price).sum();
+                if penalty == 0.0 && price < best.0 {
+                    best = (price, Some(plan.clone()));
                 }
             }
         }

@@ -45,7 +45,7 @@ pub fn on_fuller_launches(
                 continue;
             }
             tried.push(joined.clone());
-            if context.inspect(&joined, requirements, Depth::UntilMissed).holds() {
+            if context.inspect(&joined, requirements, Depth::UntilSettled).holds() {
                 design = joined;
                 continue 'joined;
             }

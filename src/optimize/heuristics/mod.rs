@@ -3,6 +3,7 @@
 mod annealing;
 pub mod exchange;
 pub mod fuller_launches;
+mod moment_needs;
 pub mod repair;
 pub mod replanning;
 pub mod shell_descent;

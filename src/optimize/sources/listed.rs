@@ -38,6 +38,8 @@ const CUT_ROUNDS: usize = 4;
 
 /// A fractional design that misses by less is as good as the rows can make it.
 const FRACTIONAL_TOLERANCE: f64 = 1e-4;
+/// Tangents close in ever more slowly, and each makes the program larger.
+const TANGENT_TOLERANCE: f64 = 0.01;
 
 /// The solver's bound may be this much too high, which must not be rounded up to the next whole
 /// price.
@@ -203,8 +205,11 @@ impl ListedColumns {
         requirements: &Requirements,
     ) -> Result<(), Error> {
         let inspection = master.inspect(&master.context.model.groups(&design), requirements);
+        let missed = inspection.below(-TANGENT_TOLERANCE);
+        let is_cut_off = master.relaxation.add_tangents(&design, missed, requirements);
         if inspection.below(-FRACTIONAL_TOLERANCE).next().is_some()
             && master.add_rows(&inspection, 0.0)
+            || is_cut_off
         {
             return Ok(());
         }
@@ -219,6 +224,9 @@ impl ListedColumns {
         // On a long plan the solver can take long to find any design at all.
         if master.context.model.schedule.is_some() && master.best().is_none() {
             Repair { master, columns, requirements }.round_down(design)?;
+            if master.best().is_none() && self.stage == Stage::Rough {
+                self.replanning = Some(Replanning::new(master, &self.offered)?);
+            }
         }
         Ok(())
     }

@@ -67,7 +67,7 @@ impl ConflictWriter<'_> {
             None => String::new(),
         };
         if may_wait && self.model.schedule.is_some() {
-            advice += &format!(". {}", self.way_to_a_plan());
+            advice += &format!(". {}", self.way_to_a_plan("Loosen"));
         }
         reports.last_mut().into_iter().for_each(|last| last.message += &advice);
         reports
@@ -80,7 +80,7 @@ impl ConflictWriter<'_> {
         let at = target.point.map(|point| format!(" at {}", place(point.lat_deg, point.lon_deg)));
         let by = schedule.map(|own| format!(" by {}", iso_date(own.dates[check.step + 1])));
         let next = if schedule.is_some() && self.model.limits.iter().any(Limit::is_on_calendar) {
-            self.way_to_a_plan()
+            format!("If more time finds none either, {}", self.way_to_a_plan("loosen"))
         } else {
             format!(
                 "Offer fewer orbits, or begin from a design of your own with {}",
@@ -95,7 +95,7 @@ impl ConflictWriter<'_> {
         )
     }
 
-    fn way_to_a_plan(&self) -> String {
+    fn way_to_a_plan(&self, first_word: &str) -> String {
         let may_be_lost = |vehicle: &&Vehicle| vehicle.reliability < 1.0 && !vehicle.is_reflown();
         let names = self.problem.vehicles.iter().filter(may_be_lost).map(|vehicle| &vehicle.name);
         let names = names.collect_vec();
@@ -107,7 +107,7 @@ impl ConflictWriter<'_> {
                 listed(names, MOST_NAMED)
             )
         };
-        format!("Loosen a limit, begin a service later, or ask for less{reflight}")
+        format!("{first_word} a limit, begin a service later, or ask for less{reflight}")
     }
 
     fn later_start(&self, date: &str, step: usize) -> String {
