@@ -34,8 +34,16 @@ pub struct Watch<'a> {
     pub work: Cell<Work>,
     /// Of the model.
     pub variables: usize,
-    /// The best solution so far, for a caller that cannot wait for the end.
-    pub latest: &'a Mutex<Option<Vec<f64>>>,
+    /// The price of one unit of the model's cost.
+    pub cost_unit: f64,
+    pub latest: &'a Mutex<Latest>,
+}
+
+/// How a search for whole numbers stands, for a caller that cannot wait for its end.
+#[derive(Default)]
+pub struct Latest {
+    pub values: Option<Vec<f64>>,
+    pub bound: Option<f64>,
 }
 
 impl Watch<'_> {
@@ -55,10 +63,14 @@ unsafe extern "C" fn poll(
     // for this call alone.
     let lent = unsafe { (watch.cast::<Watch>().as_ref(), counts.as_ref(), reply.as_mut()) };
     let (Some(watch), Some(counts), reply) = lent else { return };
+    let latest = || watch.latest.lock().unwrap_or_else(PoisonError::into_inner);
     if kind == MIP_IMPROVING_SOLUTION && !counts.mip_solution.is_null() {
         // SAFETY: HiGHS lends a value for each variable of the model as it was given.
         let values = unsafe { std::slice::from_raw_parts(counts.mip_solution, watch.variables) };
-        *watch.latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(values.to_vec());
+        latest().values = Some(values.to_vec());
+    }
+    if kind == MIP_INTERRUPT && counts.mip_dual_bound.is_finite() {
+        latest().bound = Some(counts.mip_dual_bound * watch.cost_unit);
     }
     let Some(reply) = reply.filter(|_| kind != MIP_IMPROVING_SOLUTION) else { return };
     let iterations = match kind {

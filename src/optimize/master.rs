@@ -22,6 +22,9 @@ use super::tuning::{TUNING, Work};
 use crate::error::Error;
 use crate::estimate::{Depth, GroupCopies};
 
+/// A fractional design meets its rows only just, and rounding must not hide where else it fails.
+const PLAIN_MISS: f64 = 1e-4;
+
 /// A way to find designs. Values are the task's: prices, or margins with their signs changed.
 pub trait Source {
     /// No design of its part has a lower value, unless the master's best does too. It is infinite
@@ -141,6 +144,8 @@ struct Standing {
     begun_at: Work,
     improved_at: Work,
     has_one_source: bool,
+    /// The designs that local searches have set out from.
+    starts: Vec<Selection>,
 }
 
 /// It keeps the rows and the hard places from one search of its model to the next.
@@ -185,7 +190,7 @@ impl<'a> Master<'a> {
             floor: task.trivial_bound(),
             begun_at: now,
             improved_at: now,
-            has_one_source: false,
+            ..Standing::default()
         };
         let outer_task = std::mem::replace(&mut self.task, task);
         let outer_standing = std::mem::replace(&mut self.standing, standing);
@@ -365,6 +370,13 @@ impl<'a> Master<'a> {
         Ok(())
     }
 
+    /// Notes that a local search sets out from a design, and says whether none has yet.
+    pub fn is_new_start(&mut self, design: &Selection) -> bool {
+        let is_new = !self.standing.starts.contains(design);
+        self.standing.starts.extend(is_new.then(|| design.clone()));
+        is_new
+    }
+
     /// Whether a design of this value would end the search.
     pub fn would_settle_for(&self, value: f64) -> bool {
         self.task.is_within_gap(self.standing.bound, value)
@@ -412,7 +424,7 @@ impl<'a> Master<'a> {
         if is_slow && self.context.problem().are_all_counts() {
             self.context.spend(work / steps);
             let inspection = self.context.inspect_at(groups, requirements, &places);
-            if inspection.missed().next().is_some() {
+            if inspection.below(-PLAIN_MISS).next().is_some() {
                 return inspection;
             }
         }

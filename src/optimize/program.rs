@@ -8,7 +8,7 @@ use good_lp::{Expression, ProblemVariables, SolverModel, variable};
 use highs::{HighsModelStatus, HighsSolutionStatus};
 use itertools::Itertools;
 
-use super::interrupt::{self, Watch};
+use super::interrupt::{self, Latest, Watch};
 use super::tuning::Work;
 use crate::cutoff::Cutoff;
 use crate::error::{Error, InputError};
@@ -150,15 +150,16 @@ impl Program {
             ));
         }
         // HiGHS can go for many seconds without a look at the clock, so it has a thread of its own.
-        let latest = Arc::new(Mutex::new(None));
+        let latest = Arc::new(Mutex::new(Latest::default()));
         let solve = {
             let (program, start) = (self.clone(), start.map(<[f64]>::to_vec));
             let (cutoff, latest) = (cutoff.clone(), latest.clone());
             move || program.solve_scaled(effort, start.as_deref(), &cutoff, &latest)
         };
         cutoff.wait_for(solve).map_err(failure)?.unwrap_or_else(|| {
-            let values = latest.lock().unwrap_or_else(PoisonError::into_inner).take();
-            Ok(Answer::evident(Ending::OutOfTime, values, f64::NEG_INFINITY))
+            let Latest { values, bound } =
+                std::mem::take(&mut *latest.lock().unwrap_or_else(PoisonError::into_inner));
+            Ok(Answer::evident(Ending::OutOfTime, values, bound.unwrap_or(f64::NEG_INFINITY)))
         })
     }
 
@@ -167,7 +168,7 @@ impl Program {
         effort: Effort,
         start: Option<&[f64]>,
         cutoff: &Cutoff,
-        latest: &Mutex<Option<Vec<f64>>>,
+        latest: &Mutex<Latest>,
     ) -> Result<Answer, Error> {
         let Some((least, most)) = self
             .variables
@@ -208,7 +209,7 @@ impl Program {
         effort: Effort,
         start: Option<&[f64]>,
         cutoff: &Cutoff,
-        latest: &Mutex<Option<Vec<f64>>>,
+        latest: &Mutex<Latest>,
     ) -> Result<Answer, Error> {
         let mut model = self.for_highs(cost_unit, effort.numbers)?;
         let is_mip =
@@ -225,6 +226,7 @@ impl Program {
             most_work: effort.most_work,
             work: 0.into(),
             variables: self.variables.len(),
+            cost_unit,
             latest,
         };
         let solved = interrupt::solve(model, &watch).map_err(failure)?;

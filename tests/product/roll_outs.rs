@@ -116,3 +116,17 @@ fn the_bound_on_optimized_satellites_counts_whole_launches() {
     let plan = Case::new(problem + &mission(5) + "discount_rate = 0.1").json("plan --no-simulate");
     assert!(plan["discounted_cost"] == 103.0 && plan["status"] == "optimal", "{plan}");
 }
+
+/// A launch fills one plane at once and the next a month later. One plane from each of two launches
+/// gives the trial 73%, so those need not go the half year before.
+#[test]
+fn a_launch_goes_as_late_as_the_part_of_it_that_arrives_allows() {
+    let problem = Case::shipped("roll-out").read("problem.toml");
+    let report = Case::new(&problem).json("plan --no-simulate");
+    assert_eq!(dates(&report)[0].0, "2031-01-01");
+    // Paying for no upkeep at all, the bound would leave a tenth open.
+    assert!(number(&report["gap"]) < 0.05, "{report}");
+
+    let flawless = problem.replace("spares_per_plane", "# ").replace("mean_life", "# ");
+    assert_eq!(dates(&Case::new(flawless).json("plan --no-simulate"))[0].0, "2031-01-01");
+}

@@ -68,7 +68,30 @@ pub fn roll_out(stager: &Stager, fewest: &[(usize, usize)], most_work: Work) -> 
     }
     // A shell that is begun is completed.
     let unneeded = up.iter().positions(Option::is_none).collect_vec();
-    stager.with(&up, &unneeded, |_| last_step)
+    let whole = stager.with(&up, &unneeded, |_| last_step)?;
+    Some(if fewest.is_empty() { postponed(stager, whole) } else { whole })
+}
+
+/// A launch from a parking orbit serves its first plane at once, so it may go later than its last
+/// plane would need.
+fn postponed(stager: &Stager, mut steps: Steps) -> Steps {
+    let all_steps = stager.schedule.steps();
+    for launch in (0..steps.len()).filter(|&launch| stager.may_serve_in_part(launch)) {
+        while let Some(before) = steps[launch].filter(|&step| step + 1 < all_steps) {
+            let mut others = steps.clone();
+            others[launch] = None;
+            let later = stager.with(&others, &[launch], |_| before + 1);
+            let holds = |later: &Steps| {
+                (before..all_steps).all(|step| stager.shortfall(later, step, 0.0) == 0.0)
+            };
+            let Some(later) = later.filter(|later| later[launch] > Some(before) && holds(later))
+            else {
+                break;
+            };
+            steps = later;
+        }
+    }
+    steps
 }
 
 impl Chooser<'_> {

@@ -86,6 +86,13 @@ impl<'a> Stager<'a> {
         self.launches.iter().any(|launch| launch.shipment.is_reflown(self.context.problem(), dated))
     }
 
+    /// Whether a launch fills its planes one after another. Where top-ups will follow, their own
+    /// search decides what that is worth.
+    pub fn may_serve_in_part(&self, launch: usize) -> bool {
+        let ShellLaunch { shell, wait_s, .. } = self.launches[launch];
+        wait_s > 0.0 && self.staging.shells[shell].assumed_fill.is_none()
+    }
+
     fn usage(&self, limit: &Limit, launch: usize, step: usize) -> f64 {
         let ShellLaunch { shipment, cost, .. } = self.launches[launch];
         limit.usage_by(&Outlay { step, year: self.years[step], vehicle: shipment.vehicle, cost })

@@ -30,6 +30,9 @@ const TOLERATED: f64 = 0.004;
 
 /// Proposes the cheapest sound plan that is found from a choice of shells and other groups.
 pub fn top_up(master: &mut Master, start: &Selection) -> Result<(), Error> {
+    if !master.is_new_start(start) {
+        return Ok(());
+    }
     master.context.progress.begin("topping up", 1);
     let mut hard_places = std::mem::take(&mut master.hard_places);
     let found = search(master, &mut hard_places, start);

@@ -9,6 +9,7 @@ use crate::design::{InOrbit, PlaneLoad, Shipment, Timing};
 use crate::limits;
 use crate::optimize::column::Column;
 use crate::optimize::model::Model;
+use crate::optimize::roll_out::dated_shell;
 use crate::problem::{Problem, Schedule};
 
 /// A new top-up is tried in so many of the planes that lack most.
@@ -21,6 +22,8 @@ const MOST_SIBLINGS: usize = 10;
 pub struct ShellPlan {
     /// The column of its first launches.
     pub first: usize,
+    /// Each of those that goes a step later, once for every step.
+    pub postponed: Vec<usize>,
     pub top_ups: Vec<Shipment>,
 }
 
@@ -36,11 +39,34 @@ impl Moves<'_> {
         self.in_orbit.problem
     }
 
+    /// `None` if one would go after the last step.
+    fn first_launches(&self, shell: &ShellPlan) -> Option<Column> {
+        let first = &self.model.columns[shell.first];
+        if shell.postponed.is_empty() {
+            return Some(first.clone());
+        }
+        let mut steps = first.outlays.iter().map(|outlay| outlay.step).collect_vec();
+        shell.postponed.iter().for_each(|&launch| steps[launch] += 1);
+        steps.iter().all(|&step| step < self.schedule.steps()).then(|| {
+            let dated = dated_shell(self.schedule, first, first.option.shipments.iter().zip(steps));
+            self.model.scheduled(self.problem(), Column { has_own_order: true, ..dated })
+        })
+    }
+
+    /// The shell with one of its first launches a step later, in each way.
+    pub fn later(&self, shell: &ShellPlan) -> Vec<ShellPlan> {
+        let with = |launch: usize| ShellPlan {
+            postponed: [&shell.postponed[..], &[launch]].concat(),
+            ..shell.clone()
+        };
+        (0..self.model.columns[shell.first].outlays.len()).map(with).collect()
+    }
+
     /// `None` if a top-up would come before its plane is up, or tie too many planes together.
     pub fn column(&self, shell: &ShellPlan) -> Option<Column> {
-        let (problem, first) = (self.problem(), &self.model.columns[shell.first]);
+        let (problem, first) = (self.problem(), self.first_launches(shell)?);
         if shell.top_ups.is_empty() {
-            return Some(first.clone());
+            return Some(first);
         }
         let (shipments, mut up_s) =
             (&first.option.shipments, vec![0.0f64; first.option.formations()[0].planes as usize]);
@@ -63,7 +89,7 @@ impl Moves<'_> {
             .option
             .restocked(shipments.iter().chain(shell.top_ups.iter().sorted()).cloned().collect());
         (option.most_shared_risks(problem) <= limits::SHARED_RISKS / 2)
-            .then(|| self.model.scheduled(problem, Column { option, ..first.clone() }))
+            .then(|| self.model.scheduled(problem, Column { option, ..first }))
     }
 
     /// For each plane, how many satellites it is expected to lack at an instant, of its slots and
@@ -145,7 +171,7 @@ impl Moves<'_> {
         });
         near.collect_vec()
             .sample(rng, MOST_SIBLINGS)
-            .map(|&&first| ShellPlan { first, ..shell.clone() })
+            .map(|&&first| ShellPlan { first, postponed: Vec::new(), ..shell.clone() })
             .collect()
     }
 

@@ -67,7 +67,7 @@ impl<'a> Evaluator<'a> {
     pub fn first_plan(&self, start: &Selection) -> Option<Plan> {
         let shells = start.iter().filter(|bought| !self.others.contains(bought));
         let shells = shells.flat_map(|&(first, copies)| {
-            vec![ShellPlan { first, top_ups: Vec::new() }; copies as usize]
+            vec![ShellPlan { first, postponed: Vec::new(), top_ups: Vec::new() }; copies as usize]
         });
         self.judged(shells.collect(), None, f64::INFINITY)
     }
@@ -131,7 +131,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn first_difference(&self, before: &[ShellPlan], after: &[ShellPlan]) -> usize {
-        if !before.iter().map(|shell| shell.first).eq(after.iter().map(|shell| shell.first)) {
+        let begins_alike =
+            |(a, b): (&ShellPlan, &ShellPlan)| a.first == b.first && a.postponed == b.postponed;
+        if before.len() != after.len() || !before.iter().zip(after).all(begins_alike) {
             return 0;
         }
         let first_of = |(a, b): (&ShellPlan, &ShellPlan)| {

@@ -103,7 +103,10 @@ impl<'a> TopUpWalk<'a> {
                     replaced(
                         plan,
                         index,
-                        ShellPlan { top_ups: [&shell.top_ups[..], &[dated]].concat(), ..*shell },
+                        ShellPlan {
+                            top_ups: [&shell.top_ups[..], &[dated]].concat(),
+                            ..shell.clone()
+                        },
                     )
                 };
                 let steps = moves
@@ -126,8 +129,10 @@ impl<'a> TopUpWalk<'a> {
         index: usize,
         changes: impl IntoIterator<Item = ShellPlan>,
     ) -> bool {
-        let holding =
-            |own: ShellPlan| self.evaluator.judged(replaced(plan, index, own), Some(plan), 0.0);
+        let holding = |own: ShellPlan| {
+            (!self.evaluator.context.cutoff.has_come()).then_some(())?;
+            self.evaluator.judged(replaced(plan, index, own), Some(plan), 0.0)
+        };
         // Where only launches count, a satellite fewer is still the better plan.
         let is_cheaper = |next: &Plan| {
             (next.price, satellites(next)) < (plan.price, satellites(plan))
@@ -136,9 +141,13 @@ impl<'a> TopUpWalk<'a> {
         changes.into_iter().filter_map(holding).find(is_cheaper).map(|next| *plan = next).is_some()
     }
 
-    /// Without the launches, satellites and spares that it can do without.
+    /// As late as it can begin, and without the launches, satellites and spares that it can do without.
     fn trimmed(&mut self, mut plan: Plan) -> Plan {
         for index in 0..plan.shells.len() {
+            let mut later = self.evaluator.moves.later(&plan.shells[index]);
+            while self.cheapen(&mut plan, index, later) {
+                later = self.evaluator.moves.later(&plan.shells[index]);
+            }
             for top_up in (0..plan.shells[index].top_ups.len()).rev() {
                 let fewer = plan.shells[index].without(top_up);
                 self.cheapen(&mut plan, index, [fewer]);
@@ -170,7 +179,7 @@ impl<'a> TopUpWalk<'a> {
         let index =
             (!plan.shells.is_empty()).then(|| self.rng.random_range(0..plan.shells.len()))?;
         let (mut shells, shell) = (plan.shells.clone(), &plan.shells[index]);
-        match self.rng.random_range(0..10) {
+        match self.rng.random_range(0..11) {
             0 if shells.len() > 1 => drop(shells.remove(index)),
             0..=2 => {
                 let steps = *[0, 1, usize::MAX].choose(&mut self.rng)?;
@@ -181,7 +190,11 @@ impl<'a> TopUpWalk<'a> {
                     usize::MAX
                 });
             }
-            3..=5 => shells[index] = self.evaluator.moves.shifted(shell, &mut self.rng)?,
+            3 => {
+                let later = self.evaluator.moves.later(shell);
+                shells[index] = later.choose(&mut self.rng)?.clone();
+            }
+            4..=6 => shells[index] = self.evaluator.moves.shifted(shell, &mut self.rng)?,
             _ => {
                 shells[index].top_ups.shuffle(&mut self.rng);
                 shells[index].top_ups.truncate(

@@ -5,7 +5,8 @@ use rayon::prelude::*;
 
 use super::launches::Bought;
 use super::program::{Shell, SupplyProgram};
-use super::rows::{self, ShellAtPlace};
+use super::rows;
+use super::shell_bounds::{Reference, ShellAtPlace, ShellBound};
 use crate::design::GroupOption;
 use crate::optimize::column::Column;
 use crate::optimize::context::Context;
@@ -27,6 +28,9 @@ const LEAST_GAIN: f64 = 1e-7;
 const LARGEST_SCALE: f64 = 1e3;
 /// It is added if a solution breaks it by so much, on that scale.
 const LEAST_VIOLATION: f64 = 1e-4;
+
+/// Those at which tangents are tried.
+const VACANCY_SHARES: [f64; 5] = [0.9, 0.8, 0.7, 0.55, 0.4];
 
 type Terms = Vec<(usize, f64)>;
 
@@ -68,8 +72,7 @@ impl SupplyCuts {
                     rows::per_satellite(problem, &mut viewpoint, candidate, &first);
             }
             let shells = supply.shells.iter().map(|shell| {
-                let kinds = shell.kinds.iter().map(|kind| &kind.shipment).collect_vec();
-                ShellAtPlace::new(problem, &mut viewpoint, &shell.whole, &kinds)
+                ShellAtPlace::new(problem, &mut viewpoint, &shell.whole, &shell.kinds)
             });
             let shells = shells.collect();
             let lacking = steps.iter().filter_map(|&place| {
@@ -136,7 +139,7 @@ fn total(terms: &Terms, values: &[f64]) -> f64 {
 }
 
 impl Place {
-    /// Of the row that is tightest at some values. Listed columns are left out unless they are wanted.
+    /// Of the row that is tightest at some values. Variables may be left out unless they are wanted.
     fn terms(
         &self,
         supply: &SupplyProgram,
@@ -164,49 +167,55 @@ impl Place {
             );
         }
         for (shell, at_place) in supply.shells.iter().zip(&self.shells) {
-            let bounds = bounds(shell, at_place, step, values);
-            terms.extend(
-                bounds
-                    .min_by(|a, b| total(a, values).total_cmp(&total(b, values)))
-                    .into_iter()
-                    .flatten(),
-            );
+            let is_used = |variable: usize| values[variable] > 0.0;
+            let reached = |bound: Option<&ShellBound>| {
+                total(&shell_terms(shell, at_place, bound, step, &is_used), values)
+            };
+            let bounds = references(shell, step, values).filter_map(|own| at_place.bound(own));
+            let all = bounds.map(Some).chain([None]).map(|own| (reached(own.as_ref()), own));
+            let tightest = all.min_by(|a, b| a.0.total_cmp(&b.0)).and_then(|each| each.1);
+            terms.extend(shell_terms(shell, at_place, tightest.as_ref(), step, &is_wanted));
         }
         terms
     }
 }
 
-/// Bounds on what a shell gives in a step. The tightest references are as full as some launch is.
-fn bounds<'s>(
-    shell: &'s Shell,
-    at_place: &'s ShellAtPlace,
+/// The tightest references are as full as some launch is.
+fn references(
+    shell: &Shell,
     step: usize,
     values: &[f64],
-) -> impl Iterator<Item = Terms> + 's {
+) -> impl Iterator<Item = Reference> + use<> {
     let flown =
         shell.launches.iter().filter(|each| each.kind.is_some() && values[each.variable] > 0.0);
     let fills = flown.filter_map(|each| Some(each.outcomes[step].first()?.survivals[0]));
     let fills = fills.chain([0.0, 1.0]).unique_by(|fill| fill.to_bits()).collect_vec();
-    let at_reference =
-        fills.into_iter().filter_map(|fill| at_place.reference(fill)).map(move |reference| {
-            let of_launch = |each: &Bought| match each.kind {
-                Some(kind) => {
-                    let own = &shell.kinds[kind];
-                    reference.of_launch(
-                        kind,
-                        (&own.shipment, own.option.spares()),
-                        &each.outcomes[step],
-                    )
-                }
-                None => reference.gain * each.working(step),
-            };
-            let copies = shell.begun.clone().map(|variable| (variable, reference.per_copy));
-            copies
-                .chain(shell.launches.iter().map(|each| (each.variable, of_launch(each))))
-                .collect()
-        });
-    let whole = shell.begun.clone().take(step + 1).map(|variable| (variable, at_place.whole()));
-    std::iter::once(whole.collect()).chain(at_reference)
+    let at_fill = |fill: f64| {
+        let tangents =
+            VACANCY_SHARES.map(|vacancy_share| Reference::Tangent { fill, vacancy_share });
+        std::iter::once(Reference::Even { fill }).chain(tangents)
+    };
+    fills.into_iter().flat_map(at_fill).chain([Reference::FullPlanes])
+}
+
+/// What a shell gives in a step. Without a bound, each copy that is begun counts as whole.
+fn shell_terms(
+    shell: &Shell,
+    at_place: &ShellAtPlace,
+    bound: Option<&ShellBound>,
+    step: usize,
+    is_wanted: &impl Fn(usize) -> bool,
+) -> Terms {
+    let Some(bound) = bound else {
+        return shell.begun.clone().take(step + 1).map(|own| (own, at_place.whole())).collect();
+    };
+    let of_launch = |each: &Bought| match each.kind {
+        Some(kind) => bound.of_launch(each, step, (kind, &shell.kinds[kind])),
+        None => bound.of_top_up(each, step),
+    };
+    let copies = shell.begun.clone().map(|variable| (variable, bound.per_copy));
+    let launches = shell.launches.iter().filter(|each| is_wanted(each.variable));
+    copies.chain(launches.map(|each| (each.variable, of_launch(each)))).collect()
 }
 
 /// The satellites of a column that are expected to be at work in their planes by the end of a step.

@@ -21,6 +21,8 @@ pub struct Bought {
     present_cost: f64,
     /// Its kind, if it is one of a shell's first launches.
     pub kind: Option<usize>,
+    /// For each load, the first step in which it can serve.
+    pub first_steps: Vec<usize>,
     /// For each step, how it may stand by its end. There is no outcome before it is launched.
     pub outcomes: Vec<Vec<LaunchOutcome>>,
 }
@@ -113,6 +115,12 @@ impl Buyer<'_> {
             if later < step { Vec::new() } else { outcomes().into_vec() }
         };
         let satellites = shipment.satellites();
+        let first_step = |arrival_s: f64| {
+            (step..schedule.steps())
+                .find(|&own| arrival_s < schedule.elapsed_s(own + 1))
+                .unwrap_or(usize::MAX)
+        };
+        let arrivals_s = self.context.estimator.in_orbit.arrivals_s(option, timing, shipment);
         let mut bought = Bought {
             variable: 0,
             entry,
@@ -125,6 +133,7 @@ impl Buyer<'_> {
             },
             present_cost: cost * share - self.context.model.rebate(entry) * f64::from(satellites),
             kind: None,
+            first_steps: arrivals_s.into_iter().map(first_step).collect(),
             outcomes: (0..schedule.steps()).map(by_end).collect(),
         };
         let numbers = if is_launch { Numbers::Whole } else { Numbers::Fractional };

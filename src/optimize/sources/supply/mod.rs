@@ -4,12 +4,13 @@
 //! Whatever its order, a plan must have enough working satellites in every step, and they come on
 //! whole launches. The program has a variable for each kind of launch in each step, and two kinds
 //! of row. The usual rows take every shell that has been begun as whole and flawless. The rows of
-//! supply, in `rows`, limit what a shell gives by the satellites that it has.
+//! supply limit what a shell gives by the satellites that it has.
 
 mod cuts;
 mod launches;
 mod program;
 mod rows;
+mod shell_bounds;
 
 use self::cuts::SupplyCuts;
 use self::program::SupplyProgram;
