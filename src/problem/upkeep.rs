@@ -1,5 +1,7 @@
 //! What a problem says of launching over time, and of making up for losses.
 
+use std::borrow::Cow;
+
 use super::Problem;
 use super::mission::Schedule;
 use crate::error::InputError;
@@ -47,6 +49,17 @@ impl Problem {
         flawless.satellite.mean_life_s = None;
         flawless.vehicles.iter_mut().for_each(|vehicle| vehicle.reliability = 1.0);
         flawless
+    }
+
+    /// Without the lost launches that reflights or top-ups make good.
+    pub(crate) fn with_losses_made_good(&self, is_topped_up: bool) -> Cow<'_, Self> {
+        let mut sure = Cow::Borrowed(self);
+        for (index, vehicle) in self.vehicles.iter().enumerate() {
+            if vehicle.is_reflown() || is_topped_up && vehicle.reliability < 1.0 {
+                sure.to_mut().vehicles[index].reliability = 1.0;
+            }
+        }
+        sure
     }
 
     /// Whether a plan has any planes to top up, and any reason to.

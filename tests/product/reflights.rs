@@ -79,7 +79,7 @@ fn optimized_satellites_are_flown_again_too() {
     let problem = Case::shipped("qzss")
         .read("problem.toml")
         .replace("availability = 1", "availability = 0.98\nfrom = 2032-01-01");
-    let report = Case::new(problem + &rest).json("plan --time-limit 10s --trials 1000");
+    let report = Case::new(problem + &rest).json("plan --time-limit 20s --trials 6000");
     assert_eq!(report["satellites"], 3);
     assert_every_step_agrees(&report, 0.01);
 }

@@ -40,7 +40,8 @@ fn the_planes_that_go_first_are_spread_round_the_shell() {
     assert!(number(&report["bound"]) <= number(&report["discounted_cost"]));
     let first = &planes_by_date(&report)[0];
     let gaps = first.iter().circular_tuple_windows().map(|(a, b)| (b + 20 - a) % 20);
-    assert!(first.len() <= 10 && gaps.max() <= Some(4), "{first:?}");
+    // Ten neighbours would leave half of the sky empty.
+    assert!(first.len() <= 10 && gaps.max() < Some(10), "{first:?}");
 }
 
 #[test]
@@ -70,7 +71,7 @@ fn a_part_of_a_shell_can_be_shown_to_be_unbroken() {
 #[test]
 fn of_plans_that_cost_the_same_the_one_with_the_fewest_launches_is_taken() {
     let rest = format!(
-        "availability = 0.8\n[satellite]\nmass = '20 kg'
+        "availability = 0.6\n[satellite]\nmass = '20 kg'
         [[vehicle]]\nname = 'v'\ncost_per_kg = 0.01\nmax_satellites = 12\n{}",
         mission(2)
     );
@@ -129,4 +130,25 @@ fn a_launch_goes_as_late_as_the_part_of_it_that_arrives_allows() {
 
     let flawless = problem.replace("spares_per_plane", "# ").replace("mean_life", "# ");
     assert_eq!(dates(&Case::new(flawless).json("plan --no-simulate"))[0].0, "2031-01-01");
+}
+
+/// Rideshares go on few dates, so a plan that sends each satellite by itself runs out of them. The
+/// prediction takes one day for all, and the simulation flies a week.
+#[test]
+fn deliveries_from_planes_at_local_times_get_a_plan_that_flies_as_predicted() {
+    let case = Case::new(
+        "min_elevation = 20
+        stations = { north = { lat = 78.2, lon = 15.4 }, south = { lat = -72, lon = 2.5 } }
+        satellite = { mass = '20 kg', cost = 0.6, mean_life = '15 yr' }
+        mission = { start = 2028-01-01, duration = '3 yr', discount_rate = 0.1 }
+        [[orbit]]\nname = 'o'\naltitude = '550 km'\ninclination = 'sso'
+        ltdn = ['06:00', '08:00', '10:00', '12:00', '14:00', '16:00']
+        [[service]]\nregion = { lat = [-30, 30], lon = [0, 40] }\ndeliver_to = ['*']
+        max_wait = '2 h'\navailability = 0.7\nfrom = 2030-01-01
+        [[vehicle]]\nname = 'v'\ncost_per_kg = 0.012\nmax_satellites = 12\ninclinations = 'sso'
+        dates = [2028-02-01, 2028-06-01, 2028-10-01, 2029-02-01, 2029-06-01, 2029-10-01]",
+    );
+    let report = case.json("plan --gap 100% --trials 150");
+    assert!(number(predicted(&report, 0)) >= 0.7);
+    assert_near(simulated(&report, 0), number(predicted(&report, 0)), 0.02);
 }

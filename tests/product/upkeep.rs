@@ -138,7 +138,7 @@ fn optimized_satellites_go_up_over_several_years() {
     assert_every_step_agrees(&report, 1e-4);
 }
 
-/// A second whole shell would cost 1,280, and a plan that costs 819 is known.
+/// A second whole shell would cost 1,280, and a plan that costs 819 is known. The first alone costs 640.
 #[test]
 fn a_shell_is_topped_up_in_place_of_buying_another() {
     let case = Case::new(
@@ -152,7 +152,7 @@ fn a_shell_is_topped_up_in_place_of_buying_another() {
     let report = case.json("plan --time-limit 30s --trials 60 --save plan.toml");
     assert!(
         (640.0..=819.0).contains(&number(&report["cost"]))
-            && report["bound"] == 640.0
+            && (641.0..number(&report["cost"])).contains(&number(&report["bound"]))
             && report["status"] == "feasible",
         "{report}"
     );

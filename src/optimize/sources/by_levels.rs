@@ -1,7 +1,7 @@
 //! Under a budget, the plans that are not listed. It asks for more and more margin within the limits,
 //! and proves nothing unless there is no plan at all.
 
-use super::offered;
+use super::offered_for_plan::plan_sources;
 use super::top_ups::may_top_up;
 use crate::error::Error;
 use crate::optimize::context::Context;
@@ -77,7 +77,7 @@ impl Source for ByLevels {
         }
         let task = master.task.inner(requirements, master.objective(), TUNING.inner_search);
         let task = Task { gap: 1.0, allowance: TUNING.margin_level.of(task.allowance), ..task };
-        let sources = offered::sources(&master.context, &task);
+        let sources = plan_sources(&master.context, &task, master.objective());
         let found = master.solve(task, None, sources)?;
         if found.is_infeasible() && !has_plan {
             self.ruled_out = Some(found.roll_outs);

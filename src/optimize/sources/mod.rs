@@ -4,6 +4,7 @@ mod by_levels;
 mod listed;
 mod listed_margin;
 mod offered;
+mod offered_for_plan;
 mod placement;
 mod plan_shells;
 mod roll_outs;
@@ -18,9 +19,13 @@ pub use placement::optimized_candidates;
 pub use shell_search::ShellSearch;
 pub use shells::lone_shell_candidates;
 
+use self::by_levels::ByLevels;
 use self::listed::ListedColumns;
+use self::offered::as_listed;
+use self::offered_for_plan::plan_sources;
+use super::context::Context;
 use super::hard_places::HardPlace;
-use super::master::Master;
+use super::master::{Master, Sources};
 use super::model::Selection;
 use super::objective::Goal;
 use super::requirements::Requirements;
@@ -38,9 +43,21 @@ pub fn search(master: &mut Master, task: Task, start: Option<Selection>) -> Resu
         master.hard_places.record(place);
         return Ok(Found::INFEASIBLE);
     }
-    let sources = offered::sources(&master.context, &task);
+    let sources = sources(&master.context, &task);
     let start = start.map(|design| incumbent(master, &task, design));
     master.solve(task, start, sources)
+}
+
+fn sources(context: &Context, task: &Task) -> Sources {
+    match task.goal {
+        _ if context.model.schedule.is_none() => as_listed(context, task),
+        Goal::Least(objective) => plan_sources(context, task, objective),
+        Goal::Margin => {
+            let mut sources = as_listed(context, task);
+            sources.extend(ByLevels::new(context, task).map(|own| Box::new(own) as _));
+            sources
+        }
+    }
 }
 
 /// Searches the model's columns alone, for a design that costs less than one that meets the task.

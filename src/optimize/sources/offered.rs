@@ -1,46 +1,16 @@
 //! The sources that a search needs for what the problem offers.
 
-use super::by_levels::ByLevels;
 use super::listed::ListedColumns;
 use super::listed_margin::ListedForMargin;
 use super::placement::{Placements, optimized_candidates};
-use super::plan_shells::PlanShells;
-use super::roll_outs::OrderedRollOuts;
 use super::shell_search::{AffordableMix, ShellSearch, shell_candidates};
 use super::shells::{Shells, lone_shell_candidates};
-use super::supply::Supply;
 use super::time_in_view::TimeInView;
-use super::top_ups::{TopUps, may_top_up};
 use crate::optimize::context::Context;
 use crate::optimize::master::Sources;
 use crate::optimize::objective::Goal;
-use crate::optimize::roll_out::RollOuts;
 use crate::optimize::shells_of_size::ShellOffer;
 use crate::optimize::task::Task;
-
-pub fn sources(context: &Context, task: &Task) -> Sources {
-    let (model, requirements) = (&context.model, &task.requirements);
-    if model.schedule.is_none() {
-        return as_listed(context, task);
-    }
-    let tops_up = may_top_up(context, requirements);
-    let Goal::Least(objective) = task.goal else {
-        let mut sources = as_listed(context, task);
-        sources.extend(ByLevels::new(context, task).map(|own| Box::new(own) as _));
-        return sources;
-    };
-    let mut sources: Sources = Vec::new();
-    sources.extend(PlanShells::new(context, requirements).map(|own| Box::new(own) as _));
-    if model.roll_outs == RollOuts::Listed {
-        sources.push(Box::new(OrderedRollOuts::new(model, objective)));
-    }
-    sources.extend(as_listed(context, task));
-    if tops_up {
-        sources.push(Box::new(TopUps::new()));
-    }
-    sources.extend(Supply::new(context, requirements, objective).map(|own| Box::new(own) as _));
-    sources
-}
 
 /// Those of designs that have no top-ups, and no roll-outs but those that are listed.
 pub fn as_listed(context: &Context, task: &Task) -> Sources {

@@ -8,7 +8,6 @@ use itertools::Itertools;
 
 use super::listed::ListedColumns;
 use super::listed_margin::ListedForMargin;
-use super::plan_shells::with_losses_made_good;
 use crate::design::options_of_one;
 use crate::error::Error;
 use crate::estimate::Estimator;
@@ -190,7 +189,7 @@ impl Placements {
         else {
             return Ok(());
         };
-        let sure = with_losses_made_good(problem, false);
+        let sure = problem.with_losses_made_good(false);
         let own_estimator = matches!(sure, Cow::Owned(_))
             .then(|| Estimator::in_steps(&sure, model.schedule.as_ref()));
         let estimator = own_estimator.as_ref().unwrap_or(master.context.estimator);

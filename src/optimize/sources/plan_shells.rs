@@ -25,7 +25,7 @@ use crate::optimize::stop::Stop;
 use crate::optimize::task::Task;
 use crate::optimize::tuning::{Share, TUNING, Work};
 use crate::orbit::PatternKind;
-use crate::problem::{Problem, Schedule};
+use crate::problem::Schedule;
 
 /// Shells that will be topped up are chosen for these shares of filled slots.
 const FILLS: [f64; 3] = [0.95, 0.85, 1.0];
@@ -91,7 +91,7 @@ impl PlanShells {
     ) -> Result<Option<Vec<Column>>, Error> {
         let (problem, model) = (master.context.problem(), &master.context.model);
         let objective = master.objective();
-        let sure = with_losses_made_good(problem, question.fill.is_some());
+        let sure = problem.with_losses_made_good(question.fill.is_some());
         let own_estimator = matches!(sure, Cow::Owned(_))
             .then(|| Estimator::in_steps(&sure, model.schedule.as_ref()));
         let estimator = own_estimator.as_ref().unwrap_or(master.context.estimator);
@@ -180,17 +180,6 @@ impl PlanShells {
         let mixes = ListedColumns::among(model, master.objective(), offered);
         master.delegate(mixes, TUNING.other_shells_for_plan.of(master.task.allowance))
     }
-}
-
-/// The problem without the lost launches that reflights or top-ups make good.
-pub fn with_losses_made_good(problem: &Problem, is_topped_up: bool) -> Cow<'_, Problem> {
-    let mut sure = Cow::Borrowed(problem);
-    for (index, vehicle) in problem.vehicles.iter().enumerate() {
-        if vehicle.is_reflown() || is_topped_up && vehicle.reliability < 1.0 {
-            sure.to_mut().vehicles[index].reliability = 1.0;
-        }
-    }
-    sure
 }
 
 /// The one that is likeliest to give a good plan comes first.

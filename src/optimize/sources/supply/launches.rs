@@ -136,11 +136,10 @@ impl Buyer<'_> {
             first_steps: arrivals_s.into_iter().map(first_step).collect(),
             outcomes: (0..schedule.steps()).map(by_end).collect(),
         };
-        let numbers = if is_launch { Numbers::Whole } else { Numbers::Fractional };
         bought.variable = self.program.add_variable(
             bought.price(self.objective),
             limits::SATELLITES.into(),
-            numbers,
+            Numbers::Whole,
         );
         bought
     }

@@ -1,0 +1,27 @@
+//! The sources that a search for the cheapest plan needs.
+
+use super::offered::as_listed;
+use super::plan_shells::PlanShells;
+use super::roll_outs::OrderedRollOuts;
+use super::supply::Supply;
+use super::top_ups::{TopUps, may_top_up};
+use crate::optimize::context::Context;
+use crate::optimize::master::Sources;
+use crate::optimize::objective::Objective;
+use crate::optimize::roll_out::RollOuts;
+use crate::optimize::task::Task;
+
+pub fn plan_sources(context: &Context, task: &Task, objective: Objective) -> Sources {
+    let (model, requirements) = (&context.model, &task.requirements);
+    let mut sources: Sources = Vec::new();
+    sources.extend(PlanShells::new(context, requirements).map(|own| Box::new(own) as _));
+    if model.roll_outs == RollOuts::Listed {
+        sources.push(Box::new(OrderedRollOuts::new(model, objective)));
+    }
+    sources.extend(as_listed(context, task));
+    if may_top_up(context, requirements) {
+        sources.push(Box::new(TopUps::new()));
+    }
+    sources.extend(Supply::new(context, requirements, objective).map(|own| Box::new(own) as _));
+    sources
+}
