@@ -56,6 +56,11 @@ pub trait Source {
         0
     }
 
+    /// Whether it goes before all others, once there is a design.
+    fn follows_first_design(&self) -> bool {
+        false
+    }
+
     /// From then on it gets so many times the work of another.
     fn pace(&self) -> Work {
         1
@@ -215,10 +220,12 @@ impl<'a> Master<'a> {
                 .progress
                 .set_standing(|| self.task.standing(self.best(), self.standing.bound));
 
-            let next = active
-                .into_iter()
-                .min_by_key(|&index| entrants[index].rank(&self.task))
-                .unwrap_or(0);
+            let order = |&index: &usize| {
+                let is_urgent =
+                    self.best().is_some() && entrants[index].source.follows_first_design();
+                (!is_urgent, entrants[index].rank(&self.task))
+            };
+            let next = active.into_iter().min_by_key(order).unwrap_or(0);
             let entrant = &mut entrants[next];
             let before = self.context.work();
             entrant.turn = entrant.source.advance(self)?;

@@ -52,19 +52,22 @@ fn a_search_of_shells_beats_the_plan_that_was_made_by_hand() {
     assert!(*predicted(&report, 1) == 1.0 && number(predicted(&report, 0)) >= 0.95);
 }
 
-/// Two polar planes at right angles never leave the pole unseen, though the shell has four.
+/// One polar plane of four never leaves the pole unseen, so the other three can wait.
 #[test]
 fn a_part_of_a_shell_can_be_shown_to_be_unbroken() {
-    let case = Case::new(format!(
-        "earth = 'sphere'\nmin_elevation = 10\nstations.pole = {{ lat = 90, lon = 0 }}
-        orbit = [{{ name = 'o', altitude = '8000 km', inclination = 90, walker = '16/4/0' }}]
-        vehicle = [{{ name = 'v', cost = 10, max_satellites = 4 }}]
-        [[service]]\nstations = ['pole']\navailability = 1\n{}discount_rate = 0.1",
-        mission(3)
-    ));
-    let report = case.json("plan --trials 20");
-    assert_eq!(planes_by_date(&report)[0].len(), 1);
-    assert!(*predicted(&report, 0) == 1.0 && *simulated(&report, 0) == 1.0);
+    for availability in [1.0, 0.9] {
+        let case = Case::new(format!(
+            "earth = 'sphere'\nmin_elevation = 10\nstations.pole = {{ lat = 90, lon = 0 }}
+            orbit = [{{ name = 'o', altitude = '8000 km', inclination = 90, walker = '16/4/0' }}]
+            vehicle = [{{ name = 'v', cost = 10, max_satellites = 4 }}]
+            [[service]]\nstations = ['pole']\navailability = {availability}
+            max_mean_outage = '10 min'\n{}discount_rate = 0.1",
+            mission(3)
+        ));
+        let report = case.json("plan --trials 20");
+        assert_eq!(planes_by_date(&report)[0].len(), 1);
+        assert!(number(predicted(&report, 0)) >= availability && *simulated(&report, 0) == 1.0);
+    }
 }
 
 /// A seat costs the same on any launch, so only the tie decides how many there are.

@@ -320,10 +320,12 @@ impl Estimator<'_> {
             self.worst_outage(index, groups, at_s);
         let (timed, paths) =
             (self.viewpoint(target, Aspect::Timed).design(groups, at_s), service.paths as usize);
-        let mean_outage_s = timed.mean_outage_s(paths);
+        let is_never_out = outage == 0.0 && service.max_wait_s.is_none();
+        let mean_outage_s = if is_never_out { 0.0 } else { timed.mean_outage_s(paths) };
         let longer_elsewhere = service
             .max_mean_outage_s
             .and(target.point)
+            .filter(|_| !is_never_out)
             .map(|_| self.worst(index, Need::MeanOutage, groups, at_s).peaks[0])
             .filter(|(_, longest_s)| *longest_s > mean_outage_s);
         let worst_mean_outage_s = service
@@ -339,7 +341,10 @@ impl Estimator<'_> {
                 outage
             },
             mean_outage_s,
-            mean_uptime_s: (1.0 - timed.short_of(paths)).max(0.0) / timed.rise_from(paths - 1),
+            mean_uptime_s: match is_never_out {
+                true => f64::INFINITY,
+                false => (1.0 - timed.short_of(paths)).max(0.0) / timed.rise_from(paths - 1),
+            },
             region_mean_outage,
             worst_mean_outage_s,
             longest_at: longer_elsewhere.and_then(|(there, _)| there.point),

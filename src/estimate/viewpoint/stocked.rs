@@ -7,14 +7,17 @@ use crate::design::{GroupOption, Layout, Shipment};
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::count::Count;
 use crate::estimate::estimator::SlotGeometry;
+use crate::estimate::geometry::sweep::Detail;
 use crate::estimate::groups::phase_histogram::Losses;
 use crate::estimate::groups::slots_in_view::SlotsInView;
 use crate::estimate::groups::stock::Stock;
 use crate::estimate::moments::ByMoment;
 use crate::orbit::Formation;
 
-/// Stands for a gap that no sample has shown, in a shell that is not whole.
+/// Stands for a gap that no sample has shown, in a shell that is not whole: its share of the time,
+/// and its length.
 const UNSEEN_GAP: f64 = 1e-9;
+const UNSEEN_GAP_S: f64 = 1.0;
 
 impl Viewpoint<'_> {
     /// `None` unless the group is stocked.
@@ -40,7 +43,12 @@ impl Viewpoint<'_> {
         let floored = |moment: usize| {
             // The full shell allows for gaps between the samples, and a part of it does no better.
             let mut count = sampled.at(moment).no_better_than(geometry.full.at(moment), keep);
-            count.add_share(0, if count.short_of(keep) == 0.0 { UNSEEN_GAP } else { 0.0 });
+            if count.share_of(0) == 0.0 {
+                count.add_share(0, UNSEEN_GAP);
+                if matches!(self.detail, Detail::Rates) {
+                    (0..keep).for_each(|usable| count.add_rise(usable, UNSEEN_GAP / UNSEEN_GAP_S));
+                }
+            }
             count
         };
         Some((0..moments).map(floored).collect())

@@ -12,7 +12,6 @@ mod problem;
 mod recorded;
 mod trial;
 
-use std::ops::Range;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -33,7 +32,7 @@ fn holds(seed: u64) -> bool {
 }
 
 /// Checks the problem of each seed, on every core, and names all that fail.
-fn check_all(seeds: Range<u64>) {
+fn check_all(seeds: impl Iterator<Item = u64> + Send) {
     let (waiting, failed) = (Mutex::new(seeds), Mutex::new(Vec::new()));
     let next = || waiting.lock().unwrap().next();
     let work = || {
@@ -59,5 +58,14 @@ fn three_dozen_mixed_problems_hold() {
 fn soak() {
     let seeds = std::env::var("SEEDS").expect("`make soak` sets SEEDS");
     let (first, beyond) = seeds.split_once("..").expect("SEEDS is a range, such as 0..2000");
-    check_all(first.parse().unwrap()..beyond.parse().unwrap());
+    let wanted = std::env::var("KEYS").unwrap_or_default();
+    let has_keys = |&seed: &u64| {
+        let text = draw::problem(seed).keys.to_string();
+        wanted.split_terminator(',').all(|key| text.contains(&format!("\"{key}\":")))
+    };
+    let seeds: Vec<u64> =
+        (first.parse().unwrap()..beyond.parse().unwrap()).filter(has_keys).collect();
+    assert!(!seeds.is_empty(), "no problem of these seeds has the keys {wanted}");
+    eprintln!("checking {} seeds", seeds.len());
+    check_all(seeds.into_iter());
 }

@@ -14,6 +14,7 @@ mod shell_bounds;
 
 use self::cuts::SupplyCuts;
 use self::program::SupplyProgram;
+use super::placement::optimized_candidates;
 use super::top_ups::may_top_up;
 use crate::error::Error;
 use crate::estimate::Depth;
@@ -37,6 +38,8 @@ pub struct Supply {
     unlisted_price: Option<f64>,
     /// Whether those are the only plans that the listed columns leave out.
     is_for_unlisted_alone: bool,
+    /// Whether it has had a short first turn, so that a search that is cut short still has a bound.
+    has_begun: bool,
     stop: Stop,
 }
 
@@ -69,14 +72,15 @@ impl Supply {
             bound: 0.0,
             unlisted_price,
             is_for_unlisted_alone,
+            has_begun: false,
             stop,
         })
     }
 
     /// Solves the program, and adds the rows that its answer breaks, until there are none.
-    fn find_bound(&mut self, master: &Master) -> Result<(), Error> {
+    fn find_bound(&mut self, master: &Master, work: Work) -> Result<(), Error> {
         let (context, requirements) = (&master.context, &master.task.requirements);
-        let ends_at = context.work().saturating_add(TUNING.supply_bound.of(master.task.allowance));
+        let ends_at = context.work().saturating_add(work);
         let Some(mut supply) = SupplyProgram::new(master) else { return Ok(()) };
         let Some(cuts) = SupplyCuts::new(master, &supply) else { return Ok(()) };
         let mut numbers = Numbers::Fractional;
@@ -134,8 +138,19 @@ impl Source for Supply {
         TUNING.stacking_delay.min(task.patience())
     }
 
+    fn follows_first_design(&self) -> bool {
+        !self.has_begun
+    }
+
     fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {
         master.context.progress.begin("bounding the plan", 1);
-        self.find_bound(master).map(|()| Turn::Done(self.stop))
+        let is_first = !std::mem::replace(&mut self.has_begun, true);
+        let work = TUNING.supply_bound.of(master.task.allowance);
+        self.find_bound(master, if is_first { TUNING.rough_solve.min(work) } else { work })?;
+        // Its program has the listed columns too, and lacks only optimised satellites.
+        if optimized_candidates(&master.context).is_empty() {
+            master.raise_floor(self.bound)?;
+        }
+        Ok(if is_first { Turn::Continue } else { Turn::Done(self.stop) })
     }
 }
