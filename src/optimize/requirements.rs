@@ -85,6 +85,12 @@ impl Requirements {
         limits
     }
 
+    /// The start of a plan's first step in which a service is due.
+    pub fn first_due_s(&self, model: &Model) -> f64 {
+        let first = self.due().map(|check| model.checks[check].step).min();
+        model.schedule.as_ref().zip(first).map_or(0.0, |(schedule, step)| schedule.elapsed_s(step))
+    }
+
     /// The checks that apply.
     pub fn due(&self) -> impl Iterator<Item = usize> + Clone {
         (0..self.checks.len()).filter(|&check| self.checks[check])

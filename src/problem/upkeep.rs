@@ -51,15 +51,22 @@ impl Problem {
         flawless
     }
 
-    /// Without the lost launches that reflights or top-ups make good.
-    pub(crate) fn with_losses_made_good(&self, is_topped_up: bool) -> Cow<'_, Self> {
-        let mut sure = Cow::Borrowed(self);
+    /// Each vehicle is as reliable as its reflights can make it by an instant of the mission. Top-ups
+    /// are taken to make every loss good.
+    pub(crate) fn with_losses_made_good(&self, by_s: f64, is_topped_up: bool) -> Cow<'_, Self> {
+        let mut surer = Cow::Borrowed(self);
         for (index, vehicle) in self.vehicles.iter().enumerate() {
-            if vehicle.is_reflown() || is_topped_up && vehicle.reliability < 1.0 {
-                sure.to_mut().vehicles[index].reliability = 1.0;
+            let reflights = vehicle.reflight_s.map_or(0.0, |each_s| (by_s / each_s).floor());
+            if vehicle.reliability < 1.0 && (is_topped_up || reflights > 0.0) {
+                let lost = if is_topped_up {
+                    0.0
+                } else {
+                    (1.0 - vehicle.reliability).powf(1.0 + reflights)
+                };
+                surer.to_mut().vehicles[index].reliability = 1.0 - lost;
             }
         }
-        sure
+        surer
     }
 
     /// Whether a plan has any planes to top up, and any reason to.

@@ -93,3 +93,43 @@ fn a_plan_that_lost_launches_rule_out_points_to_reflight() {
     let case = one_launch("availability = 0.99\nfrom = 2031-01-01", &reflown, "");
     assert_eq!(case.json("plan --no-simulate")["satellites"], 6);
 }
+
+/// A service that is due at once cannot wait for a reflight, so its design must bear a loss.
+#[test]
+fn a_search_sizes_for_the_losses_that_no_reflight_makes_good_in_time() {
+    let vehicle = "[[vehicle]]\nname = 'v'\ncost = 9\nmax_satellites = 1\nreliability = 0.9
+        reflight = '5 month'\n";
+    let problem = Case::shipped("qzss").read("problem.toml");
+    let case = Case::new(
+        problem.replace("availability = 1", "availability = 0.95") + vehicle + &mission(2),
+    );
+    let report = case.json("plan --time-limit 20s --no-simulate");
+    assert!(number(&report["satellites"]) > 3.0 && number(predicted(&report, 0)) >= 0.95);
+}
+
+/// Each of three launches has had three tries by 2031, if it went up at the start.
+#[test]
+fn continuous_coverage_has_the_chance_that_every_launch_has_arrived() {
+    let vehicle = risky("max_satellites = 2\nreflight = '5 month'");
+    let case = |availability: f64| {
+        let service = format!("availability = {availability}\nfrom = 2031-01-01");
+        ring(61.0, "per_plane = 6", &format!("{service}\n{vehicle}{}", mission(2)))
+    };
+    let planned = case(0.99);
+    assert_eq!(dates(&planned.json("plan --no-simulate --save plan.toml")), [("2030-01-01", 2); 3]);
+    let unbroken = case(1.0).with("plan.toml", planned.read("plan.toml"));
+    let report = unbroken.fails("evaluate --design plan.toml", 0, &[]);
+    let chance = &report["services"][0]["predicted"]["chance_continuous"];
+    assert_near(chance, (1.0 - 0.2f64.powi(3)).powi(3), 1e-9);
+}
+
+/// By trying every three planes: launched in 2029, the best give messages 87.5%. A year earlier there
+/// is time for a reflight, and they give 89.5%.
+#[test]
+fn fewer_planes_go_up_first_if_they_go_in_time_for_a_reflight() {
+    let problem = Case::shipped("phases").read("problem.toml").replace("90%", "89%");
+    let problem = problem.replace("from = 2032-01-01", "from = 2034-01-01");
+    let report = Case::new(problem).json("plan --no-simulate");
+    let first = dates(&report).into_iter().filter(|(date, _)| *date < "2030").count();
+    assert!(first == 3 && dates(&report)[0].0 < "2029", "{:?}", dates(&report));
+}

@@ -189,7 +189,8 @@ impl Placements {
         else {
             return Ok(());
         };
-        let sure = problem.with_losses_made_good(false);
+        let sure =
+            problem.with_losses_made_good(master.task.requirements.first_due_s(model), false);
         let own_estimator = matches!(sure, Cow::Owned(_))
             .then(|| Estimator::in_steps(&sure, model.schedule.as_ref()));
         let estimator = own_estimator.as_ref().unwrap_or(master.context.estimator);

@@ -91,7 +91,8 @@ impl PlanShells {
     ) -> Result<Option<Vec<Column>>, Error> {
         let (problem, model) = (master.context.problem(), &master.context.model);
         let objective = master.objective();
-        let sure = problem.with_losses_made_good(question.fill.is_some());
+        let first_due_s = master.task.requirements.first_due_s(model);
+        let sure = problem.with_losses_made_good(first_due_s, question.fill.is_some());
         let own_estimator = matches!(sure, Cow::Owned(_))
             .then(|| Estimator::in_steps(&sure, model.schedule.as_ref()));
         let estimator = own_estimator.as_ref().unwrap_or(master.context.estimator);

@@ -43,6 +43,20 @@ struct Chooser<'a> {
 /// steps, each with a number of launches that are to be up by it. The swaps for one step get
 /// `most_work`.
 pub fn roll_out(stager: &Stager, fewest: &[(usize, usize)], most_work: Work) -> Option<Steps> {
+    // Launches that have time for a reflight are surer, so fewer of them may do.
+    let has_reflights = stager.reflight_lead(0).is_some();
+    let ways = [false].into_iter().chain(has_reflights.then_some(true));
+    let found = ways.filter_map(|is_early| step_by_step(stager, fewest, most_work, is_early));
+    found.min_by(|a, b| stager.price(a).total_cmp(&stager.price(b)))
+}
+
+/// If `is_early`, launches first go in time for a reflight.
+fn step_by_step(
+    stager: &Stager,
+    fewest: &[(usize, usize)],
+    most_work: Work,
+    is_early: bool,
+) -> Option<Steps> {
     let last_step = stager.schedule.steps() - 1;
     let mut up: Steps = vec![None; stager.launches()];
     for step in (0..=last_step).filter(|&step| stager.has_needs(step)) {
@@ -51,8 +65,10 @@ pub fn roll_out(stager: &Stager, fewest: &[(usize, usize)], most_work: Work) -> 
         if least == 0 && stager.shortfall(&up, step, 0.0) == 0.0 {
             continue;
         }
-        let leads = 0..=if stager.has_reflights() { MOST_LEAD_STEPS.min(step) } else { 0 };
-        up = leads.into_iter().find_map(|lead| {
+        let (first, most) = stager.reflight_lead(step).map_or((0, 0), |lead| {
+            (if is_early { lead } else { 0 }, MOST_LEAD_STEPS.max(lead).min(step))
+        });
+        up = (first..=most).chain((0..first).rev()).find_map(|lead| {
             let mut chooser = Chooser {
                 stager,
                 up: &up,
@@ -72,11 +88,11 @@ pub fn roll_out(stager: &Stager, fewest: &[(usize, usize)], most_work: Work) -> 
     Some(if fewest.is_empty() { postponed(stager, whole) } else { whole })
 }
 
-/// A launch from a parking orbit serves its first plane at once, so it may go later than its last
-/// plane would need.
+/// A launch may be needed for its first plane alone, or not need time for a reflight. Then it can
+/// go later.
 fn postponed(stager: &Stager, mut steps: Steps) -> Steps {
     let all_steps = stager.schedule.steps();
-    for launch in (0..steps.len()).filter(|&launch| stager.may_serve_in_part(launch)) {
+    for launch in (0..steps.len()).filter(|&launch| stager.serves_by_degrees(launch)) {
         while let Some(before) = steps[launch].filter(|&step| step + 1 < all_steps) {
             let mut others = steps.clone();
             others[launch] = None;

@@ -8,6 +8,7 @@ use crate::optimize::column::{Column, Outlay};
 use crate::optimize::context::Context;
 use crate::optimize::hard_places::HardPlace;
 use crate::optimize::limit::Limit;
+use crate::optimize::objective::Objective;
 use crate::optimize::requirements::Requirements;
 use crate::optimize::roll_out::dated_shell;
 use crate::problem::Schedule;
@@ -80,17 +81,26 @@ impl<'a> Stager<'a> {
         !self.watched[step].is_empty()
     }
 
-    /// Whether launching early leaves time for reflights.
-    pub fn has_reflights(&self) -> bool {
-        let dated = Timing::launched(Some(0.0));
-        self.launches.iter().any(|launch| launch.shipment.is_reflown(self.context.problem(), dated))
+    /// The time until a launch is flown again, if that counts. Top-ups have a search of their own.
+    fn reflight_s(&self, launch: &ShellLaunch) -> Option<f64> {
+        let vehicle = &self.context.problem().vehicles[launch.shipment.vehicle?];
+        let counts =
+            vehicle.is_reflown() && self.staging.shells[launch.shell].assumed_fill.is_none();
+        vehicle.reflight_s.filter(|_| counts)
     }
 
-    /// Whether a launch fills its planes one after another. Where top-ups will follow, their own
-    /// search decides what that is worth.
-    pub fn may_serve_in_part(&self, launch: usize) -> bool {
-        let ShellLaunch { shell, wait_s, .. } = self.launches[launch];
-        wait_s > 0.0 && self.staging.shells[shell].assumed_fill.is_none()
+    /// So many steps before another leave time for a reflight of any launch. `None` without reflights.
+    pub fn reflight_lead(&self, step: usize) -> Option<usize> {
+        let reflights_s = self.launches.iter().filter_map(|launch| self.reflight_s(launch));
+        let latest_s = self.schedule.elapsed_s(step) - reflights_s.reduce(f64::max)?;
+        Some(step - self.schedule.step_at(latest_s.max(0.0)))
+    }
+
+    /// Whether a launch serves some of its planes, or some missions, sooner than others.
+    pub fn serves_by_degrees(&self, launch: usize) -> bool {
+        let launch = &self.launches[launch];
+        launch.wait_s > 0.0 && self.staging.shells[launch.shell].assumed_fill.is_none()
+            || self.reflight_s(launch).is_some()
     }
 
     fn usage(&self, limit: &Limit, launch: usize, step: usize) -> f64 {
@@ -152,6 +162,10 @@ impl<'a> Stager<'a> {
             })
         };
         self.staging.shells.iter().enumerate().filter_map(of_shell).collect()
+    }
+
+    pub fn price(&self, steps: &Steps) -> f64 {
+        self.priced_columns(steps).iter().map(|column| column.price(Objective::Cost)).sum()
     }
 
     pub fn priced_columns(&self, steps: &Steps) -> Vec<Column> {
