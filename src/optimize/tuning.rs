@@ -48,6 +48,8 @@ pub struct Tuning {
     pub annealing: Share,
     /// Optimising satellites for each service by itself, for all the services together.
     pub placing_apart: Share,
+    /// Optimising them for a plan, which must then still date them.
+    pub placing_for_plan: Share,
     /// Top-ups for one level of margin, under a budget.
     pub margin_level: Share,
     /// The bound on optimised placements is left out if it would take more.
@@ -106,6 +108,7 @@ pub const TUNING: Tuning = Tuning {
     inner_search: Share(0.15),
     annealing: Share(0.5),
     placing_apart: Share(0.25),
+    placing_for_plan: Share(0.5),
     margin_level: Share(1.0 / 7.0),
     placement_bound: Share(0.2),
     supply_bound: Share(0.2),

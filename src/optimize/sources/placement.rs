@@ -45,6 +45,8 @@ enum Stage {
     /// One family of tracks may be best for one service, and another family or other groups for the
     /// rest.
     PlaceApart,
+    /// For a plan, takes the first placement that is found, so that time is left to date it.
+    PlaceFirst,
     Place,
     /// Solves the program again with the columns that have been generated.
     Mix,
@@ -66,7 +68,15 @@ impl Placements {
         Self {
             candidates,
             bound: task.trivial_bound(),
-            stages: [Stage::Bound, Stage::PlaceApart, Stage::Mix, Stage::Place, Stage::Mix].into(),
+            stages: [
+                Stage::Bound,
+                Stage::PlaceApart,
+                Stage::PlaceFirst,
+                Stage::Mix,
+                Stage::Place,
+                Stage::Mix,
+            ]
+            .into(),
             base: Vec::new(),
             local_search: None,
             mixed_columns: 0,
@@ -154,6 +164,7 @@ impl Placements {
                 master,
                 Requirements { checks, limits: limits.clone(), ..requirements.clone() },
                 allowance,
+                0.0,
             )?;
         }
         Ok(())
@@ -166,21 +177,26 @@ impl Placements {
         master: &mut Master,
         requirements: Requirements,
         allowance: Work,
+        gap: f64,
     ) -> Result<Option<Selection>, Error> {
         let placement = PlacementTask {
             requirements: requirements.clone(),
             base: Vec::new(),
             ..self.placement(master)
         };
-        let task = Task::new(requirements, Goal::Least(master.objective()), allowance);
+        let task =
+            Task { gap, ..Task::new(requirements, Goal::Least(master.objective()), allowance) };
         let search = Box::new(CheapestPlacement::new(master, placement));
         Ok(master.solve(task, None, vec![search])?.design())
     }
 
     /// A plan may launch the design that lasts as long as its satellites can at any step, and
     /// again.
-    fn place_in_every_step(&self, master: &mut Master) -> Result<(), Error> {
+    fn place_in_every_step(&self, master: &mut Master, gap: f64) -> Result<(), Error> {
         let (problem, model) = (master.context.problem(), &master.context.model);
+        if master.task.nodes.is_some() {
+            return Ok(());
+        }
         let ages_s = model
             .schedule
             .iter()
@@ -200,7 +216,8 @@ impl Placements {
         let design = self.place_alone(
             &mut at_once,
             master.task.requirements.by_service(problem, model),
-            master.task.allowance,
+            TUNING.placing_for_plan.of(master.task.allowance),
+            gap,
         )?;
         let undated = design
             .iter()
@@ -216,8 +233,9 @@ impl Placements {
     fn place(&mut self, master: &mut Master) -> Result<(), Error> {
         let is_brief = master.task.nodes.is_some();
         match master.task.goal {
-            _ if master.context.model.schedule.is_some() && is_brief => {}
-            _ if master.context.model.schedule.is_some() => self.place_in_every_step(master)?,
+            _ if master.context.model.schedule.is_some() => {
+                self.place_in_every_step(master, 0.0)?
+            }
             Goal::Least(_) => {
                 self.local_search =
                     Some(Box::new(CheapestPlacement::new(master, self.placement(master))))
@@ -239,8 +257,9 @@ impl Placements {
         let is_plan = model.schedule.is_some();
         let has_others = model.listed > 0 || is_plan || !self.stages.is_empty();
         // In a plan, this is the search for the dates.
+        let is_last = is_plan && self.stages.is_empty();
         let most_work =
-            if is_plan { Share::WHOLE } else { TUNING.inner_search }.of(master.task.allowance);
+            if is_last { Share::WHOLE } else { TUNING.inner_search }.of(master.task.allowance);
         match master.task.goal {
             _ if !has_new || !has_others => Ok(()),
             Goal::Least(objective) => {
@@ -285,6 +304,7 @@ impl Source for Placements {
         match self.stages.pop_front() {
             Some(Stage::Bound) => self.find_bound(master)?,
             Some(Stage::PlaceApart) => self.place_apart(master)?,
+            Some(Stage::PlaceFirst) => self.place_in_every_step(master, 1.0)?,
             Some(Stage::Place) => self.place(master)?,
             Some(Stage::Mix) => self.mix(master)?,
             None => return Ok(Turn::Done(Stop::Placement)),
