@@ -199,7 +199,9 @@ impl<'a> Master<'a> {
         };
         let outer_task = std::mem::replace(&mut self.task, task);
         let outer_standing = std::mem::replace(&mut self.standing, standing);
+        let outer_cutoff = self.context.cutoff.clone();
         let found = self.run(sources);
+        self.context.cutoff = outer_cutoff;
         self.task = outer_task;
         self.standing = outer_standing;
         found
@@ -209,7 +211,10 @@ impl<'a> Master<'a> {
         let enter = |source: Box<dyn Source>| Entrant { work: 0, source, turn: Turn::Continue };
         let mut entrants = sources.into_iter().map(enter).collect_vec();
         let stop = loop {
-            self.context.update_cutoff();
+            // Until there is a design, there is no report to keep time for.
+            if self.best().is_some() {
+                self.context.update_cutoff();
+            }
             self.raise_bound(&entrants);
             let active = entrants.iter().positions(|entrant| self.is_active(entrant)).collect_vec();
             if let Some(ending) = self.ending(&entrants, &active) {

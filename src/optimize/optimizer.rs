@@ -178,6 +178,7 @@ impl<'a> Optimizer<'a> {
     }
 
     fn outcome(&mut self, task: &Task, found: Found, settings: Settings) -> Result<Outcome, Error> {
+        self.master.context.update_cutoff();
         let stop = found.stop.map(|stop| {
             if found.is_cut_by_clock { Stop::by(&self.progress().cutoff) } else { stop }
         });
