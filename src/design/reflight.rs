@@ -30,7 +30,8 @@ pub struct Attempt {
 #[derive(Debug, Clone)]
 pub struct LaunchOutcome {
     pub chance: f64,
-    /// For each load, the chance that one of its satellites serves. It is zero if that is not there.
+    /// For each load, the chance that one of its satellites serves. It is zero if that is not
+    /// there.
     pub survivals: SmallVec<[f64; 2]>,
 }
 

@@ -179,8 +179,9 @@ impl<'a> Context<'a> {
         found.is_some_and(|slack| slack.is_none_or(|slack| slack.margin >= 0.0))
     }
 
-    /// How far a design falls short at one place, as a share of the satellites that would make up for
-    /// it. A gap that no sample shows counts for nothing, so only the exact check can accept it.
+    /// How far a design falls short at one place, as a share of the satellites that would make up
+    /// for it. A gap that no sample shows counts for nothing, so only the exact check can accept
+    /// it.
     pub fn shortfall(
         &self,
         groups: &[GroupCopies],
@@ -216,8 +217,8 @@ impl<'a> Context<'a> {
         services.dedup_with_count().map(of_service).sum()
     }
 
-    /// Whether a region's check in a plan holds if the next step's does, since nothing arrives between
-    /// them and its satellites only age.
+    /// Whether a region's check in a plan holds if the next step's does, since nothing arrives
+    /// between them and its satellites only age.
     fn is_implied(
         &self,
         groups: &[GroupCopies],

@@ -103,7 +103,8 @@ impl Entrant {
         }
     }
 
-    /// The lowest goes next: that is the one which has had the least work, as its own terms count it.
+    /// The lowest goes next: that is the one which has had the least work, as its own terms count
+    /// it.
     fn rank(&self, task: &Task) -> Work {
         let source = &self.source;
         source.delay(task)
@@ -421,8 +422,8 @@ impl<'a> Master<'a> {
         Ok(inspection)
     }
 
-    /// The exact check. Where that takes far longer than a look at the places that have rows, a design
-    /// that fails at those is checked no further.
+    /// The exact check. Where that takes far longer than a look at the places that have rows, a
+    /// design that fails at those is checked no further.
     pub fn inspect(&self, groups: &[GroupCopies], requirements: &Requirements) -> Inspection {
         let rows = self.relaxation.rows.iter().filter(|row| row.is_among(requirements));
         let places = rows.map(|row| row.place).collect_vec();

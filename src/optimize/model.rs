@@ -42,8 +42,8 @@ pub struct Model {
     pub columns: Vec<Column>,
     /// So many of those were listed in advance. The rest are what searches have come up with.
     pub listed: usize,
-    /// In a plan: the roll-outs that the listed columns stand for, and the largest shell of a search
-    /// among them.
+    /// In a plan: the roll-outs that the listed columns stand for, and the largest shell of a
+    /// search among them.
     pub roll_outs: RollOuts,
     pub largest_listed_shell: u32,
     favoured: Option<Favoured>,
@@ -127,7 +127,8 @@ impl Model {
         first_due.sorted().dedup().collect()
     }
 
-    /// The groups of one formation that a plan's problem gives, each launched whole in the first step.
+    /// The groups of one formation that a plan's problem gives, each launched whole in the first
+    /// step.
     pub fn undated_shells(&self) -> impl Iterator<Item = &Column> {
         self.columns[..self.listed].iter().filter(|column| {
             !column.is_searched

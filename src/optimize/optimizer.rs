@@ -14,6 +14,7 @@ use super::objective::{Goal, Objective};
 use super::outcome::{Bound, Designed, Outcome};
 use super::program::Program;
 use super::requirements::Requirements;
+use super::roll_out::RollOuts;
 use super::shells_of_size::ShellOffer;
 use super::sources::{self, ShellSearch};
 use super::start::{Start, StartFault};
@@ -182,21 +183,12 @@ impl<'a> Optimizer<'a> {
         let stop = found.stop.map(|stop| {
             if found.is_cut_by_clock { Stop::by(&self.progress().cutoff) } else { stop }
         });
-        let bound = match task.goal {
-            Goal::Least(_) => Bound::Price(found.bound),
-            Goal::Margin => Bound::Margin {
-                reached: found.best.as_ref().map_or(-1.0, |best| -best.value),
-                most: -found.bound,
-            },
-        };
+        let bound = Bound::of(task.goal, &found);
         let Some(Incumbent { design, value, revisit_share }) = found.best else {
-            let conflicts = Conflicts { roll_outs: found.roll_outs, ..Conflicts::default() };
-            let latest = self.master.hard_places.since(Mark::default(), &task.requirements).next();
-            let last_miss = latest.map(|place| (self.model().checks[place.check], place.target));
-            let unsolved = |stop| Outcome::Unsolved { bound, stop, last_miss };
-            return Ok(stop.map_or(Outcome::Infeasible(conflicts), unsolved));
+            return Ok(self.without_design(task, (bound, stop), found.roll_outs));
         };
-        // The ties among shells take about as long to go through as the proof that a gap has spared.
+        // The ties among shells take about as long to go through as the proof that a gap has
+        // spared.
         let is_spared = found.stop == Some(Stop::Gap) && self.model().has_search();
         let breaks_ties = settings.breaks_ties
             && !found.is_cut_by_clock
@@ -248,6 +240,21 @@ impl<'a> Optimizer<'a> {
             may_be_dearer: tied.may_be_dearer,
             revisit_share,
         }))
+    }
+
+    /// Without a stop, it is shown that there is none.
+    fn without_design(
+        &self,
+        task: &Task,
+        (bound, stop): (Bound, Option<Stop>),
+        roll_outs: RollOuts,
+    ) -> Outcome {
+        let Some(stop) = stop else {
+            return Outcome::Infeasible(Conflicts { roll_outs, ..Conflicts::default() });
+        };
+        let latest = self.master.hard_places.since(Mark::default(), &task.requirements).next();
+        let last_miss = latest.map(|place| (self.model().checks[place.check], place.target));
+        Outcome::Unsolved { bound, stop, last_miss }
     }
 
     /// Where a budget buys a design that is never out, whatever is not needed for that is left

@@ -2,9 +2,10 @@
 
 use super::conflict::Conflicts;
 use super::model::Check;
+use super::objective::Goal;
 use super::roll_out::RollOuts;
 use super::stop::Stop;
-use super::task::Mixes;
+use super::task::{Found, Mixes};
 use crate::design::Purchase;
 use crate::problem::Target;
 
@@ -41,6 +42,14 @@ pub enum Bound {
 }
 
 impl Bound {
+    pub(super) fn of(goal: Goal, found: &Found) -> Self {
+        let reached = found.best.as_ref().map_or(-1.0, |best| -best.value);
+        match goal {
+            Goal::Least(_) => Self::Price(found.bound),
+            Goal::Margin => Self::Margin { reached, most: -found.bound },
+        }
+    }
+
     pub fn figure(self) -> f64 {
         match self {
             Self::Price(figure) | Self::Margin { most: figure, .. } => figure,

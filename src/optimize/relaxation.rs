@@ -76,7 +76,8 @@ impl Relaxation {
         places
     }
 
-    /// To the rows that have them, at places where a design has failed. Says whether any rules it out.
+    /// To the rows that have them, at places where a design has failed. Says whether any rules it
+    /// out.
     pub fn add_tangents<'f>(
         &mut self,
         selection: &Selection,

@@ -19,7 +19,8 @@ pub struct Requirements {
     pub allowed: Vec<f64>,
     /// The margin wanted on top of that.
     pub level: f64,
-    /// The mean outages of services that have an availability too may be so many times their limits.
+    /// The mean outages of services that have an availability too may be so many times their
+    /// limits.
     pub outage_stretch: f64,
 }
 

@@ -1,5 +1,6 @@
 //! The choice among designs that do equally well on the objective: the cheapest; then the fewest
-//! launches; then one whose satellites do not collide; then the fewest planes and shells; and then the widest worst margin.
+//! launches; then one whose satellites do not collide; then the fewest planes and shells; and then
+//! the widest worst margin.
 
 use super::limit::{Bounded, Limit};
 use super::master::Master;

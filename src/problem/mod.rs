@@ -270,8 +270,8 @@ impl Problem {
                 || self.has_optimized_entries())
     }
 
-    /// Whether every day of the window is the same to a service that is estimated by the clock. That is
-    /// so where only sun-synchronous planes keep to it, and the Sun plays no part.
+    /// Whether every day of the window is the same to a service that is estimated by the clock.
+    /// That is so where only sun-synchronous planes keep to it, and the Sun plays no part.
     pub(crate) fn repeats_daily(&self, service: &Service) -> bool {
         self.has_local_times()
             && !service.properties().depends_on_time

@@ -51,8 +51,8 @@ impl Problem {
         flawless
     }
 
-    /// Each vehicle is as reliable as its reflights can make it by an instant of the mission. Top-ups
-    /// are taken to make every loss good.
+    /// Each vehicle is as reliable as its reflights can make it by an instant of the mission.
+    /// Top-ups are taken to make every loss good.
     pub(crate) fn with_losses_made_good(&self, by_s: f64, is_topped_up: bool) -> Cow<'_, Self> {
         let mut surer = Cow::Borrowed(self);
         for (index, vehicle) in self.vehicles.iter().enumerate() {

@@ -123,8 +123,8 @@ fn continuous_coverage_has_the_chance_that_every_launch_has_arrived() {
     assert_near(chance, (1.0 - 0.2f64.powi(3)).powi(3), 1e-9);
 }
 
-/// By trying every three planes: launched in 2029, the best give messages 87.5%. A year earlier there
-/// is time for a reflight, and they give 89.5%.
+/// By trying every three planes: launched in 2029, the best give messages 87.5%. A year earlier
+/// there is time for a reflight, and they give 89.5%.
 #[test]
 fn fewer_planes_go_up_first_if_they_go_in_time_for_a_reflight() {
     let problem = Case::shipped("phases").read("problem.toml").replace("90%", "89%");

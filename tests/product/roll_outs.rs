@@ -97,7 +97,8 @@ fn no_launch_on_the_first_day_of_a_shell_is_called_a_top_up() {
     assert!(list(&report["launches"]).iter().all(|launch| launch["top_up"] == false));
 }
 
-/// Each satellite serves its own sixth of the time and lives two years, so any plan buys three rings.
+/// Each satellite serves its own sixth of the time and lives two years, so any plan buys three
+/// rings.
 #[test]
 fn the_bound_on_top_ups_pays_for_the_replacements() {
     let rest = format!(

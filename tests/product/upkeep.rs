@@ -138,7 +138,8 @@ fn optimized_satellites_go_up_over_several_years() {
     assert_every_step_agrees(&report, 1e-4);
 }
 
-/// A second whole shell would cost 1,280, and a plan that costs 819 is known. The first alone costs 640.
+/// A second whole shell would cost 1,280, and a plan that costs 819 is known. The first alone costs
+/// 640.
 #[test]
 fn a_shell_is_topped_up_in_place_of_buying_another() {
     let case = Case::new(

@@ -212,8 +212,8 @@ impl Sweeper<'_> {
         by_class
     }
 
-    /// For each moment, sweeps that begin at the longitude that a plane's node has then, and go round
-    /// in so many `divisions`. The node has `node_lon_rad` as the window starts.
+    /// For each moment, sweeps that begin at the longitude that a plane's node has then, and go
+    /// round in so many `divisions`. The node has `node_lon_rad` as the window starts.
     pub fn clocked(
         &self,
         orbit: &Orbit,

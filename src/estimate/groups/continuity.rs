@@ -273,8 +273,9 @@ impl ContinuityProof<'_> {
             if self.orbit.perigee_argument_rad.is_none() {
                 return phases_in_view(self.view, &held, node_rad, narrowing);
             }
-            // The waits of all the cells and planes cross the same longitudes. So each look is moved
-            // to the nearest of a grid, with the turn allowing for that, and is made only once.
+            // The waits of all the cells and planes cross the same longitudes. So each look is
+            // moved to the nearest of a grid, with the turn allowing for that, and is made only
+            // once.
             let grid_rad = rates.ground_rad_s() * either_way_s;
             let node_rad = grid_rad * (node_rad.rem_euclid(TAU) / grid_rad).round_ties_even();
             let turn_rad = narrowing.turn_rad + grid_rad / 2.0;

@@ -49,7 +49,8 @@ impl Viewpoint<'_> {
         if seen == 0 {
             return Least::default();
         }
-        // Any slot of a plane that is not full may be empty, so a proof counts on the full ones alone.
+        // Any slot of a plane that is not full may be empty, so a proof counts on the full ones
+        // alone.
         let full = stock.full_planes();
         let mut least = Least::default();
         if let [formation] = *option.formations()

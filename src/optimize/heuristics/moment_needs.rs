@@ -104,8 +104,8 @@ impl<'a> MomentTotals<'a> {
         Self(needs.0.iter().map(total).collect())
     }
 
-    /// Sums a plan afresh, gives each need a new weight by its old one and its lack, and returns the
-    /// penalty.
+    /// Sums a plan afresh, gives each need a new weight by its old one and its lack, and returns
+    /// the penalty.
     pub fn restart(&mut self, plan: &[usize], reweighed: impl Fn(f32, f32) -> f32) -> f64 {
         let mut penalty = 0.0;
         for Total { need, weight, now: (gains, lack), .. } in &mut self.0 {

@@ -111,7 +111,8 @@ impl Replanning {
         Ok(goes_on && self.idle_rounds < MOST_IDLE_ROUNDS)
     }
 
-    /// A first plan is given some margin, so that it also holds at the places that have no rows yet.
+    /// A first plan is given some margin, so that it also holds at the places that have no rows
+    /// yet.
     fn requirements(&self, master: &Master) -> Requirements {
         let own = &master.task.requirements;
         let level = own.level + if self.seeks_first { FIRST_MARGIN } else { 0.0 };

@@ -111,8 +111,8 @@ fn listed_offers(context: &Context, test_points: &[TestPoint]) -> Vec<Offer> {
     others.map(at_random).collect()
 }
 
-/// By the step in which a service is first due, a plan must have bought what would serve all those so
-/// far, if no satellite were ever older than a step.
+/// By the step in which a service is first due, a plan must have bought what would serve all those
+/// so far, if no satellite were ever older than a step.
 fn plan_bound(
     context: &Context,
     schedule: &Schedule,

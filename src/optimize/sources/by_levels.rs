@@ -1,5 +1,5 @@
-//! Under a budget, the plans that are not listed. It asks for more and more margin within the limits,
-//! and proves nothing unless there is no plan at all.
+//! Under a budget, the plans that are not listed. It asks for more and more margin within the
+//! limits, and proves nothing unless there is no plan at all.
 
 use super::offered_for_plan::plan_sources;
 use super::top_ups::may_top_up;
@@ -11,8 +11,8 @@ use crate::optimize::stop::Stop;
 use crate::optimize::task::{MARGIN_RESOLUTION, Task};
 use crate::optimize::tuning::{TUNING, Work};
 
-/// One plus the margin is raised by this share at first, and by half as much after each failure, down
-/// to that one.
+/// One plus the margin is raised by this share at first, and by half as much after each failure,
+/// down to that one.
 const FIRST_LEVEL_STEP: f64 = 0.32;
 const LAST_LEVEL_STEP: f64 = 0.005;
 
@@ -69,7 +69,8 @@ impl Source for ByLevels {
             return Ok(Turn::Done(self.stop));
         }
         let mut requirements = master.wanted();
-        // The requirements themselves are tried first, since a budget is most often near their price.
+        // The requirements themselves are tried first, since a budget is most often near their
+        // price.
         let is_first = self.step == FIRST_LEVEL_STEP && requirements.level < 0.0;
         if has_plan {
             let raised = (1.0 + requirements.level).max(self.step) * (1.0 + self.step) - 1.0;

@@ -1,7 +1,8 @@
 //! The shells of a plan's searches, found long before a bound would reach them.
 //!
-//! Each is chosen as if it went up at once, by the search that `optimize` has. It is then rolled out
-//! plane by plane, and it becomes a column in every step, so that the program can mix and replace it.
+//! Each is chosen as if it went up at once, by the search that `optimize` has. It is then rolled
+//! out plane by plane, and it becomes a column in every step, so that the program can mix and
+//! replace it.
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
@@ -111,7 +112,8 @@ impl PlanShells {
         if let Some((_, price)) = self.answered.iter().rfind(|(asked, _)| *asked == question) {
             requirements = requirements.capped(objective, price * (1.0 - 1e-9));
         }
-        // A search that has no design yet may overrun its work, and one under a cap may never have any.
+        // A search that has no design yet may overrun its work, and one under a cap may never have
+        // any.
         let most_work = share.of(master.task.allowance)
             / if requirements.cap().is_some() { TUNING.overrun_without_design } else { 1 };
         let task = Task {

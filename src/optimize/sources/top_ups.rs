@@ -153,8 +153,8 @@ impl Source for TopUps {
         Ok(Turn::Continue)
     }
 
-    /// A bound may end the search at a plan that replaces whole shells. One that refills their planes
-    /// for the same price is the better.
+    /// A bound may end the search at a plan that replaces whole shells. One that refills their
+    /// planes for the same price is the better.
     fn finish(&mut self, master: &mut Master) -> Result<(), Error> {
         let is_proved = master.best().is_some() && master.task.gap == 0.0 && master.is_settled();
         while is_proved

@@ -73,8 +73,8 @@ impl ConflictWriter<'_> {
         reports
     }
 
-    /// Where the designs that were tried fell short, and what to do next, if a search has ended with
-    /// neither a design nor a proof that there is none.
+    /// Where the designs that were tried fell short, and what to do next, if a search has ended
+    /// with neither a design nor a proof that there is none.
     pub fn after_no_find(&self, (check, target): (Check, Target)) -> String {
         let schedule = self.model.schedule.as_ref();
         let at = target.point.map(|point| format!(" at {}", place(point.lat_deg, point.lon_deg)));

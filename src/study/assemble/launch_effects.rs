@@ -153,7 +153,8 @@ impl LaunchEffects<'_> {
             && slacks().iter().any(|slack| slack.margin < 0.0)
     }
 
-    /// The steps in which a service is short for want of one launch, until its first reflight serves.
+    /// The steps in which a service is short for want of one launch, until its first reflight
+    /// serves.
     fn longest_reflight_wait(&self, lines: &[ManifestLine]) -> ReflightWait {
         let mut longest = ReflightWait::default();
         let is_reflown = |line: &ManifestLine| line.copies.start == 0 && line.reflown_s.is_some();

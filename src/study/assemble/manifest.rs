@@ -80,13 +80,8 @@ fn line(
         .into_grouping_map_by(|load| number(load.plane))
         .fold(0, |sum, _, load| sum + load.satellites);
     let (planes, satellites_by_plane) = loads.into_iter().sorted().unzip();
-    let earlier = || {
-        purchases[..first.position.0]
-            .iter()
-            .filter(is_kin)
-            .map(|each| u64::from(each.copies))
-            .sum::<u64>()
-    };
+    let earlier = purchases[..first.position.0].iter().filter(is_kin);
+    let earlier: u64 = earlier.map(|each| u64::from(each.copies)).sum();
     let entry = LaunchEntry {
         date: first.timing.launch_s.map(|launch_s| iso_date(after(problem.epoch(), launch_s))),
         vehicle: first.shipment.vehicle.map(|vehicle| problem.vehicles[vehicle].name.clone()),
@@ -95,7 +90,7 @@ fn line(
             * batch.iter().map(|each| u64::from(each.shipment.satellites())).sum::<u64>(),
         cost: tidy(f64::from(count) * batch.iter().map(|each| each.cost(problem)).sum::<f64>()),
         group: (has_names && option.chosen_slots().is_none() && count == 1)
-            .then(|| earlier() + u64::from(copies.end)),
+            .then(|| earlier + u64::from(copies.end)),
         planes,
         satellites_by_plane,
         top_up: first.is_top_up(problem),
@@ -103,18 +98,21 @@ fn line(
         raise_m_s: parking
             .map(|parking| parking.raise_m_s(&problem.candidates[option.candidate].orbit)),
     };
-    let wait_s = first.longest_wait_s(problem);
-    let reflown_s = first.is_reflown(problem).then(|| {
-        let again = first.shipment.attempts(problem, first.purchase.timing).nth(1);
-        again.map_or(f64::INFINITY, |again| first.launch_s() + again.delay_s + wait_s)
-    });
     ManifestLine {
         entry,
         purchase: first.position.0,
         copies,
         shipments: batch.iter().map(|each| each.position.1).collect(),
         launch_s: first.launch_s(),
-        arrival_s: first.launch_s() + wait_s,
-        reflown_s,
+        arrival_s: first.launch_s() + first.longest_wait_s(problem),
+        reflown_s: reflown_s(problem, first),
     }
+}
+
+fn reflown_s(problem: &Problem, launch: &Dispatch) -> Option<f64> {
+    let arrival_s = launch.launch_s() + launch.longest_wait_s(problem);
+    let again = launch.shipment.attempts(problem, launch.purchase.timing).nth(1);
+    launch
+        .is_reflown(problem)
+        .then(|| again.map_or(f64::INFINITY, |again| arrival_s + again.delay_s))
 }

@@ -110,9 +110,9 @@ fn chance_full(
             )));
         }
     }
-    // A plane only loses satellites until its next top-up or reflight, so it is enough that it is full just
-    // before each, and at the end.
-    // Without losses there are no reflights, so the group may then have no stock.
+    // A plane only loses satellites until its next top-up or reflight, so it is enough that it is
+    // full just before each, and at the end. Without losses there are no reflights, so the group
+    // may then have no stock.
     let needed = |at_s: f64| match group.stock(&ideal.in_orbit, at_s, 1.0) {
         Some(stock) => stock.full_planes(),
         None => vec![group.is_certain(&ideal.in_orbit, at_s); option.plane_sizes().count()],

@@ -9,7 +9,8 @@ use crate::optimize::hard_places::HardPlace;
 use crate::optimize::requirements::Requirements;
 use crate::problem::{Region, Target};
 
-/// So many services are glanced at from the start, and the exact check finds any other that matters.
+/// So many services are glanced at from the start, and the exact check finds any other that
+/// matters.
 const MOST_SERVICES: usize = 48;
 /// The regions share so many points, and each gets a number within these.
 const ALL_POINTS: usize = 72;

@@ -61,8 +61,8 @@ impl Staging {
         (!staged.is_empty()).then(|| Self { others, shells: shells.collect() })
     }
 
-    /// Proposes the cheapest roll-out that is found. Says whether the shells can meet every need, as
-    /// far as that was tried.
+    /// Proposes the cheapest roll-out that is found. Says whether the shells can meet every need,
+    /// as far as that was tried.
     pub fn propose(&self, master: &mut Master, thoroughness: Thoroughness) -> Result<bool, Error> {
         // For each step, the fewest launches that are to be up by it.
         let mut fewest = Vec::new();

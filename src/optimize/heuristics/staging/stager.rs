@@ -1,4 +1,5 @@
-//! The launches of some shells: the dates that the limits leave them, and how a part of them serves.
+//! The launches of some shells: the dates that the limits leave them, and how a part of them
+//! serves.
 
 use itertools::Itertools;
 
@@ -89,7 +90,8 @@ impl<'a> Stager<'a> {
         vehicle.reflight_s.filter(|_| counts)
     }
 
-    /// So many steps before another leave time for a reflight of any launch. `None` without reflights.
+    /// So many steps before another leave time for a reflight of any launch. `None` without
+    /// reflights.
     pub fn reflight_lead(&self, step: usize) -> Option<usize> {
         let reflights_s = self.launches.iter().filter_map(|launch| self.reflight_s(launch));
         let latest_s = self.schedule.elapsed_s(step) - reflights_s.reduce(f64::max)?;

@@ -141,7 +141,8 @@ impl<'a> TopUpWalk<'a> {
         changes.into_iter().filter_map(holding).find(is_cheaper).map(|next| *plan = next).is_some()
     }
 
-    /// As late as it can begin, and without the launches, satellites and spares that it can do without.
+    /// As late as it can begin, and without the launches, satellites and spares that it can do
+    /// without.
     fn trimmed(&mut self, mut plan: Plan) -> Plan {
         for index in 0..plan.shells.len() {
             let mut later = self.evaluator.moves.later(&plan.shells[index]);

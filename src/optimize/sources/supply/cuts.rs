@@ -17,8 +17,8 @@ use crate::optimize::program::Constraint;
 use crate::optimize::tuning::Work;
 use crate::orbit::Formation;
 
-/// The services share about so many points, and each gets a number within these. So many of its hard
-/// places come on top.
+/// The services share about so many points, and each gets a number within these. So many of its
+/// hard places come on top.
 const ALL_POINTS: usize = 48;
 const POINTS: (usize, usize) = (2, 12);
 const HARD_PLACES: usize = 4;
@@ -139,7 +139,8 @@ fn total(terms: &Terms, values: &[f64]) -> f64 {
 }
 
 impl Place {
-    /// Of the row that is tightest at some values. Variables may be left out unless they are wanted.
+    /// Of the row that is tightest at some values. Variables may be left out unless they are
+    /// wanted.
     fn terms(
         &self,
         supply: &SupplyProgram,

@@ -64,7 +64,8 @@ impl Bought {
         self.outlay.step
     }
 
-    /// The satellites that a seat or an empty launch is expected to have at work by the end of a step.
+    /// The satellites that a seat or an empty launch is expected to have at work by the end of a
+    /// step.
     pub fn working(&self, step: usize) -> f64 {
         let each = self.outcomes[step].iter().map(|outcome| outcome.chance * outcome.survivals[0]);
         f64::from(self.satellites) * each.sum::<f64>()
@@ -144,8 +145,8 @@ impl Buyer<'_> {
         bought
     }
 
-    /// The launches that first fill the planes of a shell, in any steps. `copies` has the variable of
-    /// each of its options.
+    /// The launches that first fill the planes of a shell, in any steps. `copies` has the variable
+    /// of each of its options.
     pub fn first_launches(&mut self, kinds: &[LaunchKind], copies: &[usize]) -> Vec<Bought> {
         let (mut bought, steps) = (Vec::new(), self.schedule.steps());
         for (kind, LaunchKind { option, shipment, counts }) in kinds.iter().enumerate() {

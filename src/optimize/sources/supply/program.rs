@@ -41,7 +41,8 @@ pub struct SupplyProgram<'a> {
     pub ideal: Master<'a>,
     pub listed: usize,
     pub shells: Vec<Shell>,
-    /// The candidates of searches, with their launches. Their satellites count for their time in view.
+    /// The candidates of searches, with their launches. Their satellites count for their time in
+    /// view.
     pub searched: Vec<(usize, Vec<Bought>)>,
     pub formulation: Formulation,
     /// So many of the ideal model's rows are in the program.
@@ -108,8 +109,8 @@ impl<'a> SupplyProgram<'a> {
         values[self.formulation.columns.len()] > 0.5
     }
 
-    /// Takes in the ideal model's new rows, which any shell of a search is taken to meet. `None` if the
-    /// cutoff came first.
+    /// Takes in the ideal model's new rows, which any shell of a search is taken to meet. `None` if
+    /// the cutoff came first.
     pub fn add_usual_rows(&mut self, requirements: &Requirements) -> Option<()> {
         let Master { context, relaxation, .. } = &mut self.ideal;
         for row in std::mem::replace(&mut self.rows, relaxation.rows.len())..self.rows {

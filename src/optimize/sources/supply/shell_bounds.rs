@@ -1,15 +1,16 @@
 //! Bounds on what one shell gives one place, which are linear in its launches.
 //!
-//! What it gives, the mean of min(K, paths), is a submodular function of the slots that are filled. So it is at most
-//! that of a reference, plus the gain at the reference of each slot that is filled besides, less the
-//! least gain of each that is not (Nemhauser, Wolsey and Fisher 1978, proposition 2.1). The reference
-//! here has each slot filled by itself with one chance. If the shell's node is at random and its
-//! planes are evenly spaced, all slots have the same gains, so the bound holds in any order of planes.
+//! What it gives, the mean of min(K, paths), is a submodular function of the slots that are filled.
+//! So it is at most that of a reference, plus the gain at the reference of each slot that is filled
+//! besides, less the least gain of each that is not (Nemhauser, Wolsey and Fisher 1978, proposition
+//! 2.1). The reference here has each slot filled by itself with one chance. If the shell's node is
+//! at random and its planes are evenly spaced, all slots have the same gains, so the bound holds in
+//! any order of planes.
 //!
 //! For one path, planes that are fuller than the reference are also bounded all together. If any n
-//! slots of plane p are all empty with a chance of at least u_p^n, the mean over the shell's turns is at
-//! least what it would be with the geometric mean of the u_p in every plane. That outage is convex in
-//! the mean of ln u_p, which is linear in the launches, so it lies above its tangents.
+//! slots of plane p are all empty with a chance of at least u_p^n, the mean over the shell's turns
+//! is at least what it would be with the geometric mean of the u_p in every plane. That outage is
+//! convex in the mean of ln u_p, which is linear in the launches, so it lies above its tangents.
 
 use itertools::Itertools;
 
@@ -156,8 +157,8 @@ impl ShellAtPlace {
         }
     }
 
-    /// The largest u such that any n slots of a plane that are in view together are all empty with a
-    /// chance of at least u^n. Each of its satellites works with a chance.
+    /// The largest u such that any n slots of a plane that are in view together are all empty with
+    /// a chance of at least u^n. Each of its satellites works with a chance.
     fn vacancy(&self, spares: u32, survival: f64) -> f64 {
         let slots = self.formation.per_plane as usize;
         let mut working = Count::default();
@@ -178,8 +179,8 @@ impl ShellBound<'_> {
         self.gain * top_up.working(step)
     }
 
-    /// What one of the shell's first launches adds to the reference in a step, or takes from it. It is
-    /// of the kind with this index.
+    /// What one of the shell's first launches adds to the reference in a step, or takes from it. It
+    /// is of the kind with this index.
     pub fn of_launch(
         &self,
         launch: &Bought,
