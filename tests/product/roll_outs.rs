@@ -156,3 +156,10 @@ fn deliveries_from_planes_at_local_times_get_a_plan_that_flies_as_predicted() {
     assert!(number(predicted(&report, 0)) >= 0.7);
     assert_near(simulated(&report, 0), number(predicted(&report, 0)), 0.02);
 }
+
+#[test]
+fn a_shell_that_the_mission_has_no_room_for_is_named_as_the_cause() {
+    let problem = Case::shipped("phases").read("problem.toml");
+    let case = Case::new(problem.replace("launches_per_year = 4", "launches_per_year = 1"));
+    case.fails("plan", 3, &["the smallest takes 8 launches", "allow 7 in the whole", "Loosen"]);
+}

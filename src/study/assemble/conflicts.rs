@@ -5,11 +5,13 @@ use itertools::Itertools;
 use super::figures::{availability, existing};
 use crate::earth::Point;
 use crate::limits;
-use crate::optimize::{Check, Conflict, Conflicts, Goal, Hopeless, Limit, Model, Reached};
+use crate::optimize::{
+    Check, Conflict, Conflicts, Goal, Hopeless, Limit, Model, Reached, most_launches_by,
+};
 use crate::problem::{Entry, Grouping, Problem, Service, Target, Vehicle};
 use crate::setting::{Naming, Setting};
 use crate::study::results::{ConflictReport, Reach};
-use crate::text::{duration, exact_percent, listed, percent, place};
+use crate::text::{counted, duration, exact_percent, listed, percent, place};
 use crate::time::iso_date;
 
 /// Where fewer satellites than this share live until they are judged, their life is the cause of a
@@ -67,7 +69,16 @@ impl ConflictWriter<'_> {
             None => String::new(),
         };
         if may_wait && self.model.schedule.is_some() {
-            advice += &format!(". {}", self.way_to_a_plan("Loosen"));
+            let later = if conflicts.earliest_step.is_some() {
+                "Wait until then, loosen"
+            } else {
+                "Loosen"
+            };
+            advice += &format!(
+                "{}. {}",
+                self.too_few_launches().unwrap_or_default(),
+                self.way_to_a_plan(later)
+            );
         }
         reports.last_mut().into_iter().for_each(|last| last.message += &advice);
         reports
@@ -80,7 +91,10 @@ impl ConflictWriter<'_> {
         let at = target.point.map(|point| format!(" at {}", place(point.lat_deg, point.lon_deg)));
         let by = schedule.map(|own| format!(" by {}", iso_date(own.dates[check.step + 1])));
         let next = if schedule.is_some() && self.model.limits.iter().any(Limit::is_on_calendar) {
-            format!("If more time finds none either, {}", self.way_to_a_plan("loosen"))
+            format!(
+                "If more time finds none either, {}",
+                self.way_to_a_plan("begin a service later, loosen")
+            )
         } else {
             format!(
                 "Offer fewer orbits, or begin from a design of your own with {}",
@@ -95,7 +109,23 @@ impl ConflictWriter<'_> {
         )
     }
 
-    fn way_to_a_plan(&self, first_word: &str) -> String {
+    /// Says so if the whole mission has no room for any of the groups.
+    fn too_few_launches(&self) -> Option<String> {
+        let (model, schedule) = (self.model, self.model.schedule.as_ref()?);
+        let is_all_listed = self.problem.entries.iter().all(|entry| !entry.is_optimized());
+        let allowed =
+            most_launches_by(self.problem, &model.limits, schedule, schedule.steps() - 1)?;
+        let fewest = model.columns.iter().map(|column| column.launches).min()?;
+        (is_all_listed && f64::from(fewest) > allowed).then(|| {
+            format!(
+                ". A shell that is begun is always completed, and the smallest takes {}, where the \
+                 limits allow {allowed} in the whole mission",
+                counted(fewest, "launch")
+            )
+        })
+    }
+
+    fn way_to_a_plan(&self, opening: &str) -> String {
         let may_be_lost = |vehicle: &&Vehicle| vehicle.reliability < 1.0 && !vehicle.is_reflown();
         let names = self.problem.vehicles.iter().filter(may_be_lost).map(|vehicle| &vehicle.name);
         let names = names.collect_vec();
@@ -107,7 +137,7 @@ impl ConflictWriter<'_> {
                 listed(names, MOST_NAMED)
             )
         };
-        format!("{first_word} a limit, begin a service later, or ask for less{reflight}")
+        format!("{opening} a limit, or ask for less{reflight}")
     }
 
     fn later_start(&self, date: &str, step: usize) -> String {
