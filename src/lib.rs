@@ -28,8 +28,8 @@
 //! | Write a result | [`Output`], [`export`], [`Design::save`] |
 //! | Watch or cancel a job | [`Monitor`] |
 //!
-//! Every result implements `serde::Serialize`, and serialises to the command's JSON output, which
-//! has more detail than its public fields.
+//! Every result implements `serde::Serialize`, and serialises to the command's JSON output. Each
+//! figure of that is a public field of the same name.
 
 mod api;
 mod cli;
@@ -67,7 +67,8 @@ pub use design::Design;
 pub use error::{Error, InputError};
 pub use monitor::{JobProgress, Monitor};
 pub use optimize::{Objective, StopReason};
-pub use problem::Problem;
+pub use problem::read::key_change::NumericKey;
+pub use problem::{Method, Problem};
 pub use study::Options;
 pub use study::evaluate::{evaluate, judge, simulate};
 pub use study::evolution::dispersal::{ReleaseSearch, disperse};
@@ -78,10 +79,12 @@ pub use study::passes::{Passes, passes};
 pub use study::plan::plan;
 pub use study::products::sample::Pass;
 pub use study::results::{
-    Band, ConflictReport, Dispersal, Drift, Explanation, LaunchEntry, Meeting, MixEntry,
-    PlaneDrift, PlaneSpreading, Predicted, Reach, Repair, Repaired, Report, ServiceDrift,
-    ServicePrice, ServiceReport, ServiceSpreading, Simulated, Spreading, Status, Step, StepService,
-    UnusedOrbit, WorstDays, YearOfService,
+    Band, Busy, ConflictReport, Contention, Deployments, Dispersal, Drift, Explanation, GapsAcross,
+    Growth, LaunchEntry, LengthReport, LengthShare, LowestElevation, Meeting, MissionShare,
+    MixEntry, OptimizedSatellite, PhasedAlternative, PlaneDrift, PlaneSpreading, Predicted, Reach,
+    ReflightWait, RegionReport, RelayShare, Repair, Repaired, Report, Risk, ServiceDrift,
+    ServicePrice, ServiceReport, ServiceSpreading, Simulated, SimulationRun, Spreading, Status,
+    Step, StepService, Tightening, UnusedOrbit, Wait, WorstDays, WorstLaunch, Year, YearOfService,
 };
 pub use study::trade::compare::{
     Labelled, Optimum, Ranked, Ranking, SideBySide, compare_designs, compare_orbits,

@@ -3,7 +3,7 @@
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
 
 use crate::error::InputError;
-use crate::text::{duration, suggestion};
+use crate::text::{duration, suggestion, trimmed};
 use crate::time::{DAY_S, HOUR_S, YEAR_S};
 
 /// A kind of quantity: its units, each with its spellings and its size in the base unit.
@@ -46,16 +46,31 @@ pub const SPEED_M_S: Dimension = Dimension {
     units: &[(&["m/s"], 1.0), (&["cm/s"], 0.01), (&["ft/s"], 0.3048)],
 };
 
+pub const SMALL_ANGLE_URAD: Dimension = Dimension {
+    example: "1.2 urad",
+    units: &[
+        (&["urad", "µrad", "μrad", "microradians"], 1.0),
+        (&["mrad", "milliradians"], 1e3),
+        (&["arcsec", "arcseconds"], 1e6 * std::f64::consts::PI / 648_000.0),
+        (&["deg", "degrees", "°"], 1e6 * std::f64::consts::PI / 180.0),
+    ],
+};
+
 impl Dimension {
+    pub fn base_unit(&self) -> &'static str {
+        self.units[0].0[0]
+    }
+
     pub fn spellings(&self) -> impl Iterator<Item = &'static str> {
         self.units.iter().flat_map(|(spellings, _)| spellings.iter().copied())
     }
 
     /// A value in the base unit, as a message gives it.
     pub fn shown(&self, value: f64) -> String {
-        match self.units[0].0[0] {
+        match self.base_unit() {
             "s" => duration(value),
-            base => format!("{value} {base}"),
+            "km" if value != 0.0 && value.abs() < 1.0 => format!("{} m", trimmed(1e3 * value, 6)),
+            base => format!("{} {base}", trimmed(value, 6)),
         }
     }
 

@@ -66,12 +66,15 @@ class ServiceReport(Record):
     required: float
     margin: float | None
     verdict: Verdict
+    method: Literal["proved", "estimated", "simulated"]
     missed: list[str]
     binding: bool | None
     paths: int
     max_wait_s: float | None
     max_revisit_s: float | None
     deliver_to: list[str]
+    max_latency_s: float | None
+    length_limits: list[LengthReport]
     has_dop_limit: bool
     guard_s: float | None
     max_mean_outage_s: float | None
@@ -88,7 +91,26 @@ class LowestElevation(Record):
     below_deg: float
 
 
+class LengthReport(Record):
+    key: str
+    limit_s: float
+    predicted_s: float | None
+    sampling_error_s: float | None
+    simulated_s: float | None
+    simulated_ci_s: list[float] | None
+
+
+class GapsAcross(Record):
+    per_day: float
+    mean_s: float | None
+    median_s: float | None
+    p95_s: float | None
+    longest_s: float | None
+
+
 class RegionReport(Record):
+    across: Literal["worst", "mean"]
+    worst_availability: float
     worst_lat_deg: float
     worst_lon_deg: float
     mean_availability: float | None
@@ -124,6 +146,7 @@ class Simulated(Record):
     p95_outage_s: float | None
     max_outage_s: float
     mean_uptime_s: float | None
+    across_region: GapsAcross | None
     wait: Wait | None
     median_pdop: float | None
     p95_pdop: float | None

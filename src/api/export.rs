@@ -13,6 +13,7 @@ use crate::design::Design;
 use crate::error::{Error, InputError};
 use crate::files::write_whole;
 use crate::optimize::{Model, Objective};
+use crate::orbit::{Kepler, Orbit};
 use crate::problem::Problem;
 use crate::report::csv::{self, Records};
 use crate::report::export::{czml, element_sets, elements, geojson, program, schema};
@@ -22,7 +23,7 @@ use crate::study::products::sample::{SampleDeployment, to_millisecond};
 use crate::study::products::{fit, maps};
 use crate::study::results::Report;
 use crate::study::{self, Options};
-use crate::time::{after, iso_instant};
+use crate::time::{DAY_S, after, iso_instant};
 use crate::units::one_of;
 
 /// A commented problem file to start from.
@@ -54,16 +55,19 @@ pub enum ExportKind {
     Mps,
     /// A JSON Schema of the problem file.
     Schema,
+    /// The design's osculating positions and velocities as CSV, for a numerical propagator.
+    States,
 }
 
 impl ExportKind {
     /// Each with its name, and a line for a list of them.
-    pub(crate) const ALL: [(Self, &str, &str); 11] = [
+    pub(crate) const ALL: [(Self, &str, &str); 12] = [
         (Self::Tle, "tle", "The design's satellites as three-line element sets"),
         (Self::Omm, "omm", "The same as OMM in JSON"),
         (Self::OmmCsv, "omm-csv", "The same as OMM in CSV"),
         (Self::OmmXml, "omm-xml", "The same as OMM in XML"),
         (Self::Elements, "elements", "The design's mean elements as CSV, a row a satellite"),
+        (Self::States, "states", "Its osculating states as CSV, for a numerical propagator"),
         (Self::Czml, "czml", "Satellites and stations for Cesium"),
         (Self::Geojson, "geojson", "Predicted coverage as a grid of boxes"),
         (Self::Outages, "outages", "One deployment's outages as CSV"),
@@ -236,12 +240,18 @@ fn of_design(
             Exported::of(notes, |out| write_compact_json(out, &czml::document(&sample, &paths)))
         }
         ExportKind::Elements => {
-            sample.require_keplers()?;
-            notes.extend(
-                (!problem.fleets.is_empty())
-                    .then(|| "fleets have element sets of their own, and are left out".into()),
+            notes.extend(keplers_notes(&sample)?);
+            notes.push(
+                "these are mean elements. A numerical propagator that takes them for osculating ones \
+                 drifts by up to about 1,000 km a day; export `states` for that"
+                    .into(),
             );
             Exported::of(notes, |out| elements::write(out, &sample))
+        }
+        ExportKind::States => {
+            notes.extend(keplers_notes(&sample)?);
+            notes.extend(held_perigee_note(&sample));
+            Exported::of(notes, |out| elements::write_states(out, &sample))
         }
         ExportKind::Outages => of_outages(&sample, cutoff)?,
         ExportKind::Tle => of_element_sets(&sample, kind, cutoff, element_sets::write_two_line)?,
@@ -250,6 +260,29 @@ fn of_design(
         _ => of_element_sets(&sample, kind, cutoff, element_sets::write_omm_json)?,
     };
     progress.unless_cut_short(exported)
+}
+
+/// For an export that has the designed satellites alone.
+fn keplers_notes(sample: &SampleDeployment) -> Result<Option<String>, InputError> {
+    sample.require_keplers()?;
+    let has_fleets = !sample.problem.fleets.is_empty();
+    Ok(has_fleets.then(|| "fleets have element sets of their own, and are left out".into()))
+}
+
+/// A perigee that the design holds drifts in a propagator, unless the inclination is critical.
+fn held_perigee_note(sample: &SampleDeployment) -> Option<String> {
+    // The drift moves the satellite by twice the eccentricity times its angle.
+    const NOTED_KM_A_DAY: f64 = 5.0;
+    let drifts = |(_, kepler): &(usize, &Kepler)| {
+        let free = Orbit { perigee_argument_rad: None, ..kepler.orbit };
+        let moved_km_s = 2.0 * free.semi_major_km * free.eccentricity * free.rates().perigee_rad_s;
+        kepler.orbit.perigee_argument_rad.is_some() && moved_km_s.abs() * DAY_S > NOTED_KM_A_DAY
+    };
+    let (index, _) = sample.keplers().find(drifts)?;
+    Some(format!(
+        "the design holds the perigee of {} still, and a propagator will let it drift",
+        sample.classes[index]
+    ))
 }
 
 fn of_element_sets(

@@ -222,7 +222,7 @@ impl Report {
 
     /// A report refers to its problem's orbits and services by their places.
     fn check_is_of(&self, problem: &Problem) -> Result<(), InputError> {
-        if !Arc::ptr_eq(&self.problem_text, &problem.text) {
+        if !Arc::ptr_eq(&self.problem_source, &problem.source) {
             return Err(InputError::new(
                 "this report comes from another problem",
                 "give the one that it was made from, or a clone of that",

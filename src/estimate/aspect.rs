@@ -1,6 +1,6 @@
 //! What is asked about a target.
 
-use crate::problem::Service;
+use crate::problem::{Method, Problem, Service, Statistic, Target};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Aspect {
@@ -21,12 +21,31 @@ impl Aspect {
 pub enum Need {
     Availability,
     NeverOut,
-    MeanOutage,
+    /// A limit on the lengths of its outages.
+    Length(Statistic),
 }
 
 impl Need {
+    pub const MEAN_OUTAGE: Self = Self::Length(Statistic::Mean);
+
+    pub fn is_length(self) -> bool {
+        matches!(self, Self::Length(_))
+    }
+
     /// What its counts must tell.
     pub fn aspect(self) -> Aspect {
-        if self == Self::MeanOutage { Aspect::Timed } else { Aspect::Served }
+        if self.is_length() { Aspect::Timed } else { Aspect::Served }
+    }
+
+    /// Whether its figure comes from flying a design, for want of a formula.
+    pub fn is_flown(self, service: &Service) -> bool {
+        matches!(self, Self::Length(own) if service.length_method(own) == Method::Simulated)
+    }
+
+    /// The target at which it is judged: this one, or the whole of its region.
+    pub fn judged_at(self, problem: &Problem, target: Target) -> Target {
+        let service = &problem.services[target.service];
+        let is_whole = self.is_flown(service) || service.is_averaged() && self != Self::NeverOut;
+        Target { point: target.point.filter(|_| !is_whole), ..target }
     }
 }

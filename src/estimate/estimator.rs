@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use itertools::Itertools;
+use rayon::prelude::*;
 use wide::f32x8;
 
 use super::aspect::{Aspect, Need};
@@ -18,6 +19,7 @@ use super::groups::slots_in_view::SlotsInView;
 use super::meter::Meter;
 use super::moments::{ByMoment, CLOCK_MOMENTS, Moments};
 use super::precision::CountPrecision;
+use super::sampled::FlownLengths;
 use super::service::peaks::Scan;
 use crate::design::{Cohort, GroupOption, InOrbit, Shipment};
 use crate::earth::Point;
@@ -45,7 +47,7 @@ pub(super) type FlownKey = (Cohort, Arc<[(CopiesKey, Vec<bool>)]>, Option<u64>);
 
 pub(super) fn key(target: Target) -> TargetKey {
     let (lat_deg, lon_deg) =
-        target.point.map_or((0.0, 0.0), |point| (point.lat_deg, point.lon_deg));
+        target.point.map_or((f64::NAN, f64::NAN), |point| (point.lat_deg, point.lon_deg));
     (target.service, lat_deg.to_bits(), lon_deg.to_bits())
 }
 
@@ -109,9 +111,12 @@ pub struct Estimator<'p> {
     pub(super) repeats_daily: Vec<bool>,
     days: Cache<(usize, Aspect, usize), Arc<Moments>, 1500>,
     darkest: Cache<usize, Option<(Target, f64)>>,
-    downlinks: Cache<usize, Option<Arc<Downlinks>>, 4>,
+    downlinks: Cache<usize, Arc<Downlinks>, 4>,
+    /// Of a design, at a target, and whether it is a sketch.
+    pub(super) flown_lengths: Cache<(DesignKey, TargetKey, bool), Arc<FlownLengths>, 1000>,
     pub(super) measured: Cache<(TargetKey, FlownKey), Arc<Measured>>,
-    pub(super) random_planes: Cache<(CountsKey, Vec<bool>), Arc<ByMoment>, 4000>,
+    /// With whether they are by moment, and the planes that serve.
+    pub(super) random_planes: Cache<(CountsKey, bool, Vec<bool>), Arc<ByMoment>, 4000>,
     /// What is measured, where the clock matters.
     pub(super) clocked: Cache<(TargetKey, Aspect, FlownKey), Arc<ByMoment>, 1500>,
     /// A region's stations and gateways alone, by service, candidate and longitudes. Each can take
@@ -148,23 +153,33 @@ impl<'p> Estimator<'p> {
 
     pub(super) fn detail(&self, service: usize, aspect: Aspect) -> Detail {
         let own = &self.problem.services[service];
-        let downlinks = || self.problem.downlinks(own).map(|view| Arc::new(Downlinks::new(view)));
         match (aspect, own.max_wait_s) {
             (Aspect::Timed, _) => Detail::Rates,
             (Aspect::Served, None) => Detail::Shares,
-            (Aspect::Served, Some(wait_s)) => self
-                .downlinks
-                .get_or(&self.meter, service, downlinks)
-                .map_or(Detail::Within(wait_s), |to| Detail::Delivered { wait_s, to }),
+            (Aspect::Served, Some(wait_s)) => match self.downlinks(service) {
+                Some(to) if own.is_store_and_forward() => Detail::Delivered { wait_s, to },
+                _ => Detail::Within(wait_s),
+            },
         }
     }
 
+    /// `None` without a `deliver_to`.
+    pub(super) fn downlinks(&self, service: usize) -> Option<Arc<Downlinks>> {
+        let own = &self.problem.services[service];
+        let downlinks = || Arc::new(Downlinks::new(self.problem.receivers(own)));
+        (!own.deliver_to.is_empty()).then(|| self.downlinks.get_or(&self.meter, service, downlinks))
+    }
+
     /// Of some places of a service, the one where the Sun alone causes most outage, and that
-    /// outage. `None` if the time makes no difference to it.
+    /// outage; or its mean, where that counts. `None` if the time makes no difference to it.
     pub fn darkest(&self, service: usize) -> Option<(Target, f64)> {
         const SPREAD_POINTS: usize = 12;
         let own = &self.problem.services[service];
         let search = || {
+            if own.is_averaged() {
+                let unlit = |target| self.unlit_share(target);
+                return Some((Target { service, point: None }, self.mean_across(service, unlit)));
+            }
             let points = own.region.as_ref().map_or(vec![None], |region| {
                 // The longest nights and days are at the highest latitudes.
                 let extremes = region
@@ -187,6 +202,22 @@ impl<'p> Estimator<'p> {
             .depends_on_time
             .then(|| self.darkest.get_or(&self.meter, service, search))
             .flatten()
+    }
+
+    /// Each place that stands for a target, with its weight: those of a whole region, or else itself.
+    pub fn places_of(&self, target: Target) -> Vec<(Target, f64)> {
+        if !self.problem.is_whole_region(target) {
+            return vec![(target, 1.0)];
+        }
+        let places = self.problem.places_across(target.service);
+        places.iter().map(|own| (Target { point: Some(own.point), ..target }, own.weight)).collect()
+    }
+
+    pub(super) fn mean_across(&self, service: usize, figure: impl Fn(Target) -> f64 + Sync) -> f64 {
+        let places = self.places_of(Target { service, point: None });
+        let parts: Vec<f64> =
+            places.par_iter().map(|&(own, weight)| weight * figure(own)).collect();
+        parts.iter().sum()
     }
 
     /// The share of instants from which the Sun rules out the whole wait.
@@ -275,6 +306,7 @@ impl<'p> Estimator<'p> {
             moments: Cache::new(),
             darkest: Cache::new(),
             downlinks: Cache::new(),
+            flown_lengths: Cache::new(),
             measured: Cache::new(),
             random_planes: Cache::new(),
             clocked: Cache::new(),

@@ -279,20 +279,46 @@ impl Estimator<'_> {
         at_s: f64,
         share: f64,
     ) -> ByMoment {
-        let (problem, service) = (self.problem, &self.problem.services[target.service]);
-        let mut count = ByMoment::from(Count::exactly(0));
-        let keep = service.paths as usize;
-        let survival = share * problem.satellite.unfailed(at_s);
-        if !self.has_flown(groups) && problem.fixed_planes.is_empty() {
-            return count;
+        if !self.has_flown(groups) && self.problem.fixed_planes.is_empty() {
+            return Count::exactly(0).into();
         }
         let moments = self.moments(target, aspect);
-        if self.has_flown(groups) {
-            let left = if self.are_alike(groups, at_s) { survival } else { share };
-            count = self
-                .flown_count(target, aspect, moments.as_deref(), groups, at_s)
-                .thinned(left, keep);
+        let moments = moments.as_deref();
+        let planes = self.planes_count(target, view, (aspect, precision), moments, at_s, share);
+        let keep = self.problem.services[target.service].paths as usize;
+        self.flown_working(target, aspect, moments, groups, at_s, share).and(&planes, keep)
+    }
+
+    /// The same of the satellites that are flown, alone.
+    pub(super) fn flown_working(
+        &self,
+        target: Target,
+        aspect: Aspect,
+        moments: Option<&Moments>,
+        groups: &[GroupCopies],
+        at_s: f64,
+        share: f64,
+    ) -> ByMoment {
+        if !self.has_flown(groups) {
+            return Count::exactly(0).into();
         }
+        let survival = share * self.problem.satellite.unfailed(at_s);
+        let left = if self.are_alike(groups, at_s) { survival } else { share };
+        let keep = self.problem.services[target.service].paths as usize;
+        self.flown_count(target, aspect, moments, groups, at_s).thinned(left, keep)
+    }
+
+    /// And of the planes at random phases, alone.
+    pub(super) fn planes_count(
+        &self,
+        target: Target,
+        view: &View,
+        (aspect, precision): (Aspect, CountPrecision),
+        moments: Option<&Moments>,
+        at_s: f64,
+        share: f64,
+    ) -> ByMoment {
+        let problem = self.problem;
         let used = problem
             .fixed_planes
             .iter()
@@ -306,11 +332,11 @@ impl Estimator<'_> {
             .map(|(plane, _)| plane)
             .collect_vec();
         if planes.is_empty() {
-            return count;
+            return Count::exactly(0).into();
         }
         let detail = self.detail(target.service, aspect);
         let count_planes = || {
-            Arc::new(match &moments {
+            Arc::new(match moments {
                 Some(moments) => fixed::random_planes_by_moment(
                     problem,
                     &planes,
@@ -332,9 +358,10 @@ impl Estimator<'_> {
         };
         let planes = ByMoment::clone(&self.random_planes.get_or(
             &self.meter,
-            ((key(target), aspect, precision), used),
+            ((key(target), aspect, precision), moments.is_some(), used),
             count_planes,
         ));
-        count.and(&planes.thinned(survival, keep), keep)
+        let keep = problem.services[target.service].paths as usize;
+        planes.thinned(share * problem.satellite.unfailed(at_s), keep)
     }
 }

@@ -17,9 +17,10 @@ use super::groups::fix::{Body, FixProof};
 use super::groups::phase_histogram::PhaseHistogram;
 use super::precision::Precision;
 use super::service::assess::Allowance;
+use crate::design::{GroupOption, Purchase, Timing};
 use crate::numeric::even_point;
 use crate::orbit::Formation;
-use crate::problem::Target;
+use crate::problem::{GridPoint, Target, merged};
 
 /// A shell is tried at about one node for each longitude of the sweep, within these numbers.
 const NODES: (usize, usize) = (32, 1024);
@@ -33,6 +34,8 @@ const FALSE_GAPS: f64 = 0.02;
 const EXPECTED_MISSES: f64 = 10.0;
 /// From this allowed outage on, a sketch of a wait has longitudes enough.
 const SKETCHED_OUTAGE: f64 = 0.02;
+/// So many places stand for a region whose mean counts.
+const MEAN_PLACES: usize = 16;
 /// The sweeps are forgotten once they have so many longitudes in all, which take about 100 MB.
 const MOST_KEPT_LONGITUDES: usize = 2_000_000;
 
@@ -43,9 +46,25 @@ const POSITION_US: f64 = 0.012;
 /// The meter's units in a microsecond.
 const LOOKS_PER_US: f64 = 5.0;
 
-/// One need at one place, and what serves it besides the shell.
+/// One need at one place or over a whole region, and what serves it besides the shell.
 #[derive(Clone)]
 pub struct GlancePoint {
+    target: Target,
+    need: Need,
+    at_s: f64,
+    basis: Basis,
+}
+
+#[derive(Clone)]
+enum Basis {
+    /// Each with its weight.
+    Counts(Vec<(CountedPlace, f64)>),
+    /// The other groups, which are flown with the shell.
+    Flights(Vec<Purchase>),
+}
+
+#[derive(Clone)]
+struct CountedPlace {
     target: Target,
     need: Need,
     /// At the instants that the Sun leaves open. For a need never to be out, the fewest ever.
@@ -70,6 +89,44 @@ impl GlancePoint {
         others: &[GroupCopies],
         at_s: f64,
     ) -> Self {
+        let problem = estimator.problem;
+        let counted = |place| CountedPlace::new(estimator, (place, need), others, at_s);
+        let basis = if need.is_flown(&problem.services[target.service]) {
+            Basis::Flights(others.iter().map(|group| group.as_purchase(at_s)).collect())
+        } else if problem.is_whole_region(target) {
+            let by_latitude = estimator.by_latitude(target.service, others);
+            let places = merged(&problem.places_across(target.service), MEAN_PLACES, by_latitude);
+            let weighted =
+                |own: GridPoint| (counted(Target { point: Some(own.point), ..target }), own.weight);
+            Basis::Counts(places.into_iter().map(weighted).collect())
+        } else {
+            Basis::Counts(vec![(counted(target), 1.0)])
+        };
+        Self { target, need, at_s, basis }
+    }
+
+    fn places(&self) -> &[(CountedPlace, f64)] {
+        if let Basis::Counts(places) = &self.basis { places } else { &[] }
+    }
+
+    /// Whether no shell is needed here.
+    pub fn is_met(&self, estimator: &Estimator, allowance: Allowance) -> bool {
+        let service = &estimator.problem.services[self.target.service];
+        let figures =
+            self.places().iter().map(|(own, weight)| weight * own.figure(estimator, &own.given));
+        service.properties().is_count
+            && !self.places().is_empty()
+            && allowance.margin(service, self.need, figures.sum()) >= 0.0
+    }
+}
+
+impl CountedPlace {
+    fn new(
+        estimator: &Estimator,
+        (target, need): (Target, Need),
+        others: &[GroupCopies],
+        at_s: f64,
+    ) -> Self {
         let mut viewpoint =
             estimator.viewpoint(target, need.aspect()).with_precision(Precision::Rough);
         let moments = viewpoint.moments.clone();
@@ -85,24 +142,18 @@ impl GlancePoint {
         Self { target, need, given, unlit_share: moments.map_or(0.0, |own| own.unlit_share) }
     }
 
-    /// Whether no shell is needed here.
-    pub fn is_met(&self, estimator: &Estimator, allowance: Allowance) -> bool {
-        let is_count = estimator.problem.services[self.target.service].properties().is_count;
-        is_count && self.margin(estimator, &self.given, allowance) >= 0.0
-    }
-
-    fn outage(&self, estimator: &Estimator, all: &Count) -> f64 {
-        let when_lit = estimator.problem.services[self.target.service].outage(&all.share);
-        self.unlit_share + (1.0 - self.unlit_share) * when_lit
-    }
-
-    fn margin(&self, estimator: &Estimator, all: &Count, allowance: Allowance) -> f64 {
-        let service = &estimator.problem.services[self.target.service];
-        let figure = match self.need {
-            Need::MeanOutage => all.mean_outage_s(1),
-            Need::Availability | Need::NeverOut => self.outage(estimator, all),
-        };
-        allowance.margin(service, self.need, figure)
+    /// From the count of all the satellites, while the Sun leaves them a chance.
+    fn figure(&self, estimator: &Estimator, all: &Count) -> f64 {
+        let (service, lit) =
+            (&estimator.problem.services[self.target.service], 1.0 - self.unlit_share);
+        if !self.need.is_length() {
+            return self.unlit_share + lit * service.outage(&all.share);
+        }
+        let paths = service.paths as usize;
+        match self.unlit_share + lit * all.short_of(paths) {
+            0.0 => 0.0,
+            out => out / (lit * all.rise_from(paths - 1)),
+        }
     }
 }
 
@@ -125,7 +176,10 @@ fn evenly_refining(index: usize) -> f64 {
 impl Glance {
     /// Whether a glance at a candidate there takes no new sweep.
     pub fn knows(&self, point: &GlancePoint, candidate: usize) -> bool {
-        self.sweeps.contains_key(&(key(point.target), point.need.aspect(), candidate))
+        let is_swept = |(own, _): &(CountedPlace, f64)| {
+            self.sweeps.contains_key(&(key(own.target), own.need.aspect(), candidate))
+        };
+        point.places().first().is_some_and(is_swept)
     }
 
     /// The shell's rough margin, unless that is below `least`.
@@ -137,11 +191,26 @@ impl Glance {
         (allowance, least): (Allowance, f64),
     ) -> Option<f64> {
         let allowed = allowance.outage.powf(1.0 + least);
-        let mut margin = self.count_margin(estimator, point, shell, allowance, allowed)?;
         let service = &estimator.problem.services[point.target.service];
-        let is_alone = shell.copies == 1 && point.given.share_of(0) == 1.0;
-        if let Some(limits) = service.dop_limits.filter(|_| is_alone && margin >= least) {
-            let site = &estimator.ends(point.target)[0];
+        let figure = match &point.basis {
+            Basis::Flights(others) => self.flown_figure(estimator, point, others, shell),
+            Basis::Counts(places) => {
+                let mut mean = 0.0;
+                for (place, weight) in places {
+                    // What is left of the allowance may all be spent at this place.
+                    let left = ((allowed - mean) / weight).min(1.0);
+                    let own_allowed = if point.need.is_length() { 1.0 } else { left };
+                    (own_allowed >= 0.0).then_some(())?;
+                    mean += weight * self.count_figure(estimator, place, shell, own_allowed)?;
+                }
+                mean
+            }
+        };
+        let mut margin = allowance.margin(service, point.need, figure);
+        let is_alone = shell.copies == 1
+            && matches!(point.places(), [(only, _)] if only.given.share_of(0) == 1.0);
+        if let Some(limits) = service.predicted_dop().filter(|_| is_alone && margin >= least) {
+            let site = &estimator.ends(point.places()[0].0.target)[0];
             let proof = FixProof {
                 site,
                 limits,
@@ -161,13 +230,26 @@ impl Glance {
         (margin >= least).then_some(margin)
     }
 
-    /// By the count alone. `None` as soon as its outage is clearly more than `allowed`.
-    fn count_margin(
+    fn flown_figure(
         &mut self,
         estimator: &Estimator,
         point: &GlancePoint,
+        others: &[Purchase],
         shell: GlancedShell,
-        allowance: Allowance,
+    ) -> f64 {
+        let option = GroupOption::unlaunched(shell.candidate, shell.formation);
+        let mut groups = GroupCopies::of(others);
+        groups.push(GroupCopies::new(&option, Timing::default(), shell.copies.into()));
+        self.nominal_us += estimator.nominal_sketch_us(point.target.service, &groups);
+        estimator.figure_to(Precision::Sketch, point.target, point.need, &groups, point.at_s)
+    }
+
+    /// By the count alone. `None` as soon as its outage is clearly more than `allowed`.
+    fn count_figure(
+        &mut self,
+        estimator: &Estimator,
+        point: &CountedPlace,
+        shell: GlancedShell,
         allowed: f64,
     ) -> Option<f64> {
         let paths = estimator.problem.services[point.target.service].paths as usize;
@@ -182,8 +264,8 @@ impl Glance {
         let time_out = |sum: &Count, nodes: usize| match point.need {
             Need::NeverOut if survival < 1.0 => f64::INFINITY,
             Need::NeverOut => sum.short_of(lacking.div_ceil(copies as usize)),
-            Need::Availability => nodes as f64 * point.outage(estimator, &with_others(sum, nodes)),
-            Need::MeanOutage => 0.0,
+            Need::Availability => nodes as f64 * point.figure(estimator, &with_others(sum, nodes)),
+            Need::Length(_) => 0.0,
         };
 
         self.add_sweeps(estimator, point, candidate);
@@ -205,14 +287,14 @@ impl Glance {
                 return None;
             }
         }
-        if point.need != Need::MeanOutage && allowed * all_nodes as f64 <= FALSE_GAPS {
+        if !point.need.is_length() && allowed * all_nodes as f64 <= FALSE_GAPS {
             // So small an outage cannot be told from the gaps that are not there.
-            return Some(f64::INFINITY);
+            return Some(0.0);
         }
-        Some(point.margin(estimator, &with_others(&sum, all_nodes), allowance))
+        Some(point.figure(estimator, &with_others(&sum, all_nodes)))
     }
 
-    fn add_sweeps(&mut self, estimator: &Estimator, point: &GlancePoint, candidate: usize) {
+    fn add_sweeps(&mut self, estimator: &Estimator, point: &CountedPlace, candidate: usize) {
         let own_key = (key(point.target), point.need.aspect(), candidate);
         if self.sweeps.contains_key(&own_key) {
             return;

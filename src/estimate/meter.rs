@@ -57,6 +57,13 @@ impl Meter {
         must
     }
 
+    /// For a job that looks at the cutoff by itself. It must ask [`Self::must_give_up`] if it ends
+    /// early.
+    pub(super) fn cutoff(&self) -> Cutoff {
+        let limits = self.limits.read().unwrap_or_else(PoisonError::into_inner);
+        limits.as_ref().map(|(cutoff, _)| cutoff.clone()).unwrap_or_default()
+    }
+
     /// For a long loop: the same function, which gives only defaults once the meter has given up.
     pub(super) fn unless_given_up<A, T: Default>(
         &self,

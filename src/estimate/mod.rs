@@ -13,6 +13,7 @@ mod meter;
 mod moments;
 mod nominal_work;
 mod precision;
+mod sampled;
 mod screen;
 mod service;
 #[cfg(test)]
@@ -30,7 +31,7 @@ pub use meter::Meter;
 pub use moments::{ByMoment, Moments};
 pub use precision::Precision;
 pub use screen::{ShellLayout, ShellScreen, TestPoint};
-pub use service::assess::{Allowance, Assessment, Depth, Slack};
+pub use service::assess::{Allowance, Assessment, Depth, LengthFigure, Slack};
 pub use service::figures::UNPROVED_OUTAGE;
 pub use service::losses::Loss;
 pub use viewpoint::Viewpoint;

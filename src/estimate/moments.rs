@@ -273,6 +273,10 @@ impl Moments {
         }
     }
 
+    pub fn dawns_per_s(&self) -> f64 {
+        self.lit.iter().map(|moment| moment.dawns_per_s).sum()
+    }
+
     /// The count at a random one of the instants that the Sun leaves open.
     pub fn mixed_when_lit(&self, counts: &ByMoment) -> Count {
         let mut total = Count::default();

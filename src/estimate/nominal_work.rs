@@ -4,16 +4,22 @@
 //! shares out its work by these figures, which are the same in every run. They are in microseconds
 //! of a usual machine, and good to a factor of a few.
 
+use super::aspect::Need;
 use super::copies::GroupCopies;
 use super::estimator::Estimator;
-use super::service::snapshots;
+use super::service::{flights, snapshots};
 use crate::design::GroupOption;
+use crate::problem::{Statistic, Target};
 use crate::time::DAY_S;
 
 /// For each site: one integral for p, one sweep of a plane's node, and one day of one satellite.
 const INTEGRAL_US: f64 = 2.0;
 const SWEEP_US: f64 = 60.0;
 const FLOWN_DAY_US: f64 = 5.0;
+
+/// Setting one place up for a flight, and all the flights of a design where they are affordable.
+const SETTING_UP_US: f64 = 20.0;
+const USUAL_FLIGHTS_US: f64 = 120_000.0;
 
 /// A wait, a skyline, a random perigee and the time of day each make a sweep so many times slower.
 const SLOWDOWN: f64 = 5.0;
@@ -47,8 +53,10 @@ impl Estimator<'_> {
         let has_skyline =
             own.stations.iter().any(|&station| !problem.stations[station].site.has_closed_form());
         let slowdowns = [
-            !own.properties().is_instantaneous,
-            has_skyline || own.conditions.gso_avoidance.is_some(),
+            !own.properties().is_instantaneous || !own.properties().follows_from_position,
+            has_skyline
+                || own.conditions.resolution.is_some()
+                || own.conditions.gso_avoidance.is_some(),
             problem.is_estimated_by_clock(own) && !self.repeats_daily[service],
         ];
         let slowdowns = slowdowns.into_iter().filter(|applies| *applies).count() as i32;
@@ -65,6 +73,7 @@ impl Estimator<'_> {
         let own = &self.problem.services[service];
         let points = own.region.as_ref().map_or(1, |region| match own.must_never_be_out() {
             true => PROVED_CELLS,
+            false if own.is_averaged() => self.problem.places_across(service).len(),
             false if self.by_latitude(service, groups) => {
                 region.grid.len().isqrt() + CLIMBED_POINTS
             }
@@ -73,7 +82,34 @@ impl Estimator<'_> {
             }
             false => region.grid.len() + CLIMBED_POINTS,
         });
-        self.nominal_points_us(service, groups, instants, points)
+        let flights_us = match own.has_simulated_lengths() {
+            true => instants as f64 * self.nominal_flights_us(service, groups),
+            false => 0.0,
+        };
+        let has_counts = own.availability > 0.0 || own.length_limit_s(Statistic::Mean).is_some();
+        flights_us
+            + self.nominal_points_us(service, groups, instants, if has_counts { points } else { 0 })
+    }
+
+    /// Of flying a design past a service's places for so long.
+    fn nominal_flight_us(&self, places: usize, groups: &[GroupCopies], duration_s: f64) -> f64 {
+        let bought = groups.iter().map(|own| own.copies * f64::from(own.option.satellites()));
+        let satellites = bought.sum::<f64>() + self.in_orbit.flying.motions.len() as f64;
+        places as f64 * (SETTING_UP_US + satellites * FLOWN_DAY_US * duration_s / DAY_S)
+    }
+
+    /// Of the lengths that have no formula.
+    fn nominal_flights_us(&self, service: usize, groups: &[GroupCopies]) -> f64 {
+        let places = self.problem.places_across(service).len().max(1);
+        let one_us = self.nominal_flight_us(places, groups, self.problem.simulation.duration_s);
+        let (fewest, most) = flights::DEPLOYMENTS;
+        USUAL_FLIGHTS_US.clamp(fewest as f64 * one_us, most as f64 * one_us)
+    }
+
+    /// Of a sketch of those.
+    pub fn nominal_sketch_us(&self, service: usize, groups: &[GroupCopies]) -> f64 {
+        let places = self.problem.places_across(service).len().clamp(1, flights::SKETCHED_PLACES);
+        self.nominal_flight_us(places, groups, self.sketched_s(service))
     }
 
     /// Of a figure at a place whose geometry is known, where only the launches have changed.
@@ -82,9 +118,12 @@ impl Estimator<'_> {
         RECOUNT_US + planes.map(|planes| RECOUNT_PLANE_PAIR_US * planes * planes).sum::<f64>()
     }
 
-    /// Of one figure at one place.
-    pub fn nominal_figure_us(&self, service: usize, groups: &[GroupCopies]) -> f64 {
-        self.nominal_points_us(service, groups, 1, 1)
+    /// Of one figure, at one place or over a whole region.
+    pub fn nominal_figure_us(&self, (target, need): (Target, Need), groups: &[GroupCopies]) -> f64 {
+        if need.is_flown(&self.problem.services[target.service]) {
+            return self.nominal_flights_us(target.service, groups);
+        }
+        self.nominal_points_us(target.service, groups, 1, self.places_of(target).len())
     }
 
     fn nominal_points_us(

@@ -77,7 +77,7 @@ impl ShellScreen {
         let mut posed = Vec::new();
         for point in points
             .iter()
-            .filter(|point| point.allowance.outage == 0.0)
+            .filter(|point| point.need == Need::NeverOut)
             .unique_by(|point| point.target.service)
         {
             let service = point.target.service;
@@ -100,8 +100,8 @@ impl ShellScreen {
                 if shells.is_empty() || estimator.meter.must_give_up() {
                     break;
                 }
-                if point.need == Need::MeanOutage && point.allowance.outage > 0.0 {
-                    retain_by_mean_outage(estimator, *point, *candidate, shells);
+                if point.need.is_length() || estimator.problem.is_whole_region(point.target) {
+                    retain_by_figure(estimator, *point, *candidate, shells);
                 } else {
                     retain_at(estimator, *point, *candidate, shells);
                 }
@@ -169,23 +169,30 @@ fn retain_unless_clearly_out(
     }
 }
 
-/// Losses can shorten the mean outage as well as lengthen it, so this takes only shells that have
-/// none.
-fn retain_by_mean_outage(
+/// Losses can shorten outages as well as lengthen them, so this takes only shells that have none.
+fn retain_by_figure(
     estimator: &Estimator,
-    point: TestPoint,
+    TestPoint { target, need, at_s, allowance }: TestPoint,
     candidate: usize,
     shells: &mut Vec<Formation>,
 ) {
-    if estimator.problem.has_failures() {
+    let problem = estimator.problem;
+    if problem.has_failures() {
         return;
     }
-    let mut viewpoint = estimator.viewpoint(point.target, Aspect::Timed);
+    let service = &problem.services[target.service];
+    // The patterns share the sweeps of one place.
+    let is_one_count = !problem.is_whole_region(target) && !need.is_flown(service);
+    let mut viewpoint = is_one_count.then(|| estimator.viewpoint(target, Aspect::Timed));
     shells.retain(|&formation| {
         let option = GroupOption::unlaunched(candidate, formation);
-        let count =
-            viewpoint.design(&[GroupCopies::new(&option, Timing::default(), 1.0)], point.at_s);
-        point.allowance.margin(viewpoint.service, point.need, count.mean_outage_s(1)) >= 0.0
+        let groups = [GroupCopies::new(&option, Timing::default(), 1.0)];
+        let Some(viewpoint) = &mut viewpoint else {
+            let slack = estimator.slack_at((target, need), &groups, at_s, allowance);
+            return slack.is_none_or(|slack| slack.margin >= 0.0 || !slack.certain);
+        };
+        let mean_s = viewpoint.design(&groups, at_s).mean_outage_s(service.paths as usize);
+        allowance.margin(service, need, mean_s) >= 0.0
     });
 }
 
@@ -211,7 +218,7 @@ fn retain_at(
     {
         return shells.clear();
     }
-    if let Some(limits) = service.dop_limits.filter(|_| is_alone) {
+    if let Some(limits) = service.predicted_dop().filter(|_| is_alone) {
         let proof = FixProof {
             site: &estimator.ends(target)[0],
             limits,

@@ -9,7 +9,7 @@ use crate::error::InputError;
 use crate::estimate::GroupCopies;
 use crate::limits;
 use crate::orbit::Placement;
-use crate::problem::{Grouping, Problem, Service};
+use crate::problem::{Grouping, Problem};
 use itertools::Itertools;
 use smallvec::SmallVec;
 
@@ -121,7 +121,6 @@ pub fn columns(
     steps: Option<usize>,
     cutoff: &Cutoff,
 ) -> Result<Vec<Column>, InputError> {
-    refuse_unbounded_needs(problem)?;
     let largest_in_plan = steps.map(|steps| largest_listed_shell(problem, steps));
     let mut columns = Vec::new();
     for (index, candidate) in problem.candidates.iter().enumerate() {
@@ -186,30 +185,6 @@ pub fn too_many_choices() -> InputError {
         limits::CHOICES
     );
     InputError::new(cause, "use fewer candidates, a smaller max_satellites or a longer step")
-}
-
-/// Planes at local times take turns, so no row that treats them as independent holds, and only one
-/// path has another.
-fn refuse_unbounded_needs(problem: &Problem) -> Result<(), InputError> {
-    let key = |service: &Service| {
-        if service.paths > 1 {
-            Some("several paths")
-        } else {
-            service.max_mean_outage_s.map(|_| "max_mean_outage")
-        }
-    };
-    match problem
-        .services
-        .iter()
-        .find_map(|service| Some((&service.name, key(service)?)))
-        .filter(|_| problem.has_local_times())
-    {
-        None => Ok(()),
-        Some((name, key)) => Err(InputError::new(
-            format!("{name}: a search cannot combine {key} with ltan or ltdn in an [[orbit]]"),
-            "leave one of them out, or judge designs of your own with `simulate` or `compare`",
-        )),
-    }
 }
 
 /// Where height can only help, of circular orbits that differ in altitude alone and cost the same,

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::hard_places::Mark;
+use super::hard_places::{HardPlace, Mark};
 use super::limit::Limit;
 use super::master::Master;
 use super::model::{Check, Selection};
@@ -18,7 +18,7 @@ use super::task::{Found, Mixes, Task};
 use super::tuning::{TUNING, Work};
 use crate::earth::Point;
 use crate::error::Error;
-use crate::estimate::{Aspect, Assessment, Depth, Need};
+use crate::estimate::{Aspect, Assessment, Depth, LengthFigure, Need};
 use crate::orbit::Formation;
 use crate::problem::{CONTINUOUS_STAND_IN, Target};
 
@@ -222,7 +222,7 @@ impl Diagnosis<'_, '_> {
             .rows
             .iter()
             .filter(|row| row.is_among(requirements) && !row.is_helped_at_all());
-        let unhelped = rows.map(|row| row.place).min_by_key(|place| place.need == Need::MeanOutage);
+        let unhelped = rows.map(|row| row.place).min_by_key(|place| place.need.is_length());
         let shells = lone_shell_candidates(context);
         let listed = context.model.columns.iter().map(|column| column.option.candidate);
         let offered = listed
@@ -236,21 +236,26 @@ impl Diagnosis<'_, '_> {
                 viewpoint.formation(candidate, Formation::SINGLE).share_of(1) == 0.0
             })
         };
+        // One such place makes a mean length endless. A mean availability can make up for some.
+        let unseen_at = |HardPlace { target, need, .. }| {
+            let mut places = context.estimator.places_of(target).into_iter().map(|own| own.0);
+            match need {
+                Need::Length(_) => places.find(|&place| is_unseen(place)),
+                _ => places.all(is_unseen).then_some(target),
+            }
+        };
         let cutoff = context.cutoff.with_grace(CAUSE_GRACE);
         let mut places = unhelped.into_iter().chain(
             self.master.hard_places.since(Mark::default(), requirements).take(MOST_LOOKED_AT),
         );
-        let unseen = context
-            .estimator
-            .meter
-            .before(&cutoff, || places.find(|place| is_unseen(place.target)));
-        if let Some(place) = unseen.flatten() {
-            return Some((Hopeless::NeverInView, place.target.point));
+        let unseen = context.estimator.meter.before(&cutoff, || places.find_map(unseen_at));
+        if let Some(target) = unseen.flatten() {
+            return Some((Hopeless::NeverInView, target.point));
         }
         let cause = match unhelped.map(|place| place.need) {
             _ if !shells.is_empty() && context.model.listed == 0 => Hopeless::NoShell,
             Some(Need::NeverOut) => Hopeless::NothingUnbroken,
-            Some(Need::MeanOutage) => Hopeless::EndlessOutages,
+            Some(Need::Length(_)) => Hopeless::EndlessOutages,
             Some(Need::Availability) => Hopeless::NeverInView,
             None => Hopeless::TooManySatellites,
         };
@@ -365,12 +370,12 @@ impl Diagnosis<'_, '_> {
             self.due(requirements).filter(|check| check.service == service),
         );
         // The longest outages can come in another step than the least availability.
-        let worse = |a: Assessment, b: Assessment| Assessment {
-            worst_mean_outage_s: a
-                .worst_mean_outage_s
-                .zip(b.worst_mean_outage_s)
-                .map(|(a, b)| a.max(b)),
-            ..if b.outage > a.outage { b } else { a }
+        let worse = |a: Assessment, b: Assessment| {
+            let longer = |(own, other): (&LengthFigure, &LengthFigure)| {
+                if other.length_s > own.length_s { *other } else { *own }
+            };
+            let lengths = a.lengths.iter().zip(&b.lengths).map(longer).collect();
+            Assessment { lengths, ..if b.outage > a.outage { b } else { a } }
         };
         checks
             .map(|check| self.master.context.estimator.assess(service, &groups, check.at_s))
@@ -389,7 +394,8 @@ impl Diagnosis<'_, '_> {
                 .master
                 .context
                 .inspect(selection, requirements, Depth::Thorough)
-                .worst_margin(Need::MeanOutage);
+                .only(|slack| slack.need.is_length())
+                .least(|finding| finding.slack.margin);
             (1.0 / (1.0 + worst)).max(1.0)
         };
         let (mut best, mut too_short, mut enough) = (start.clone(), 1.0, stretch_of(self, start));

@@ -188,11 +188,16 @@ impl<'a> Context<'a> {
         requirements: &Requirements,
         HardPlace { check, target, need }: HardPlace,
     ) -> f64 {
-        self.spend(self.estimator.nominal_recount_us(groups) as Work);
+        self.spend(match need.is_flown(&self.problem().services[target.service]) {
+            true => self.estimator.nominal_figure_us((target, need), groups),
+            false => {
+                self.estimator.nominal_recount_us(groups)
+                    * self.estimator.places_of(target).len() as f64
+            }
+        } as Work);
         let allowance = requirements.allowance(check);
         let figure = self.estimator.figure(target, need, groups, self.model.checks[check].at_s);
-        let longest_s = self.problem().services[target.service].max_mean_outage_s;
-        let longest_s = longest_s.unwrap_or(f64::INFINITY) * allowance.stretch;
+        let longest_s = allowance.limit(&self.problem().services[target.service], need);
         match need {
             Need::Availability if figure > allowance.outage => {
                 (1.0 - figure.ln() / allowance.outage.ln()).max(f64::EPSILON)
@@ -200,13 +205,13 @@ impl<'a> Context<'a> {
             Need::NeverOut if figure > UNPROVED_OUTAGE => {
                 (1.0 - figure.ln() / CONTINUOUS_STAND_IN.ln()).max(0.0) + LEAST_SHORTFALL
             }
-            Need::MeanOutage if figure > longest_s => 1.0 - longest_s / figure,
+            Need::Length(_) if figure > longest_s => 1.0 - longest_s / figure,
             _ => 0.0,
         }
     }
 
     pub fn work_to_inspect_at(&self, groups: &[GroupCopies], place: HardPlace) -> Work {
-        self.estimator.nominal_figure_us(place.target.service, groups) as Work
+        self.estimator.nominal_figure_us((place.target, place.need), groups) as Work
     }
 
     pub fn work_to_inspect(&self, groups: &[GroupCopies], requirements: &Requirements) -> Work {
@@ -248,7 +253,7 @@ impl<'a> Context<'a> {
             let Check { service, at_s, .. } = self.model.checks[check];
             let allowance = requirements.allowance(check);
             let slack = self.estimator.plain_miss(service, groups, at_s, allowance)?;
-            self.spend(self.estimator.nominal_figure_us(service, groups) as Work);
+            self.spend(self.estimator.nominal_figure_us((slack.target, slack.need), groups) as Work);
             Some(Finding { check, slack })
         };
         checks.iter().filter_map(miss).collect()

@@ -166,6 +166,26 @@ impl Formulation {
         self.program.at_least(ways, 1.0);
     }
 
+    /// A no-good cut that leaves every other design: it must have a column more, or a copy fewer.
+    pub fn exclude_alone(&mut self, selection: &Selection) {
+        if selection.iter().any(|(bought, _)| self.columns.binary_search(bought).is_err()) {
+            return;
+        }
+        let mut terms = Vec::new();
+        for (variable, column) in self.columns.iter().enumerate() {
+            let Some(&(_, copies)) = selection.iter().find(|(bought, _)| bought == column) else {
+                terms.push((variable, 1.0));
+                continue;
+            };
+            // Each whole multiple of one copy more outweighs the copies that it takes.
+            let multiples =
+                self.program.add_variable(0.0, limits::SATELLITES.into(), Numbers::Whole);
+            self.program.at_least(vec![(variable, 1.0), (multiples, -(copies + 1.0))], 0.0);
+            terms.extend([(variable, -1.0), (multiples, copies + 2.0)]);
+        }
+        self.program.at_least(terms, 1.0 - selection.iter().map(|own| own.1).sum::<f64>());
+    }
+
     /// The purchase in a solver's values, rounded unless they are a relaxation's.
     pub fn selection(&self, values: &[f64], numbers: Numbers) -> Selection {
         let copies = values.iter().map(|&value| {

@@ -1,6 +1,6 @@
 //! What the exact check finds in a design.
 
-use crate::estimate::{Need, Slack};
+use crate::estimate::Slack;
 
 /// One need in one of the model's checks.
 #[derive(Debug, Clone, Copy)]
@@ -44,12 +44,6 @@ impl Inspection {
     pub fn least(&self, margin: impl Fn(&Finding) -> f64) -> f64 {
         let start = if self.is_finished { f64::INFINITY } else { -1.0 };
         self.findings.iter().map(margin).fold(start, f64::min)
-    }
-
-    pub fn worst_margin(&self, need: Need) -> f64 {
-        self.least(
-            |Finding { slack, .. }| if slack.need == need { slack.margin } else { f64::INFINITY },
-        )
     }
 
     pub fn only(mut self, is_kept: impl Fn(&Slack) -> bool) -> Self {

@@ -8,6 +8,7 @@ use super::context::Context;
 use super::hard_places::{HardPlace, Mark};
 use super::heuristics::fuller_launches::on_fuller_launches;
 use super::limit::{Bounded, Limit};
+use super::long_gaps::with_shorter_long_gaps;
 use super::master::Master;
 use super::model::{Check, Favoured, Model, Selection};
 use super::objective::{Goal, Objective};
@@ -200,7 +201,7 @@ impl<'a> Optimizer<'a> {
             }
             _ => design,
         };
-        let tied = match task.goal {
+        let mut tied = match task.goal {
             Goal::Least(objective) if breaks_ties => {
                 let fewest_satellites =
                     if objective == Objective::Satellites { found.bound as u32 } else { 0 };
@@ -215,6 +216,11 @@ impl<'a> Optimizer<'a> {
             Goal::Margin if value.is_finite() => Tied::unbroken(design, stop.is_none()),
             Goal::Margin => self.cheapest_without_outage(task, design)?,
         };
+        if settings.breaks_ties {
+            let chosen = with_shorter_long_gaps(&mut self.master, task, &tied.design);
+            tied.has_best_margin &= chosen.is_none() || task.goal == Goal::Margin;
+            tied.design = chosen.unwrap_or(tied.design);
+        }
         let objective =
             if let Goal::Least(objective) = task.goal { objective } else { self.model().objective };
         let price = self.model().price(&tied.design, objective);
@@ -286,11 +292,9 @@ impl<'a> Optimizer<'a> {
 
     /// Has shells tried first at this place. Outside a plan, its service is its check.
     pub fn suspect(&mut self, target: Target) {
-        self.master.hard_places.record(HardPlace {
-            check: target.service,
-            target,
-            need: Need::Availability,
-        });
+        let need = Need::Availability;
+        let target = need.judged_at(self.estimator().problem, target);
+        self.master.hard_places.record(HardPlace { check: target.service, target, need });
     }
 
     /// The cheapest single shell of some candidates and sizes that a short search finds below a

@@ -26,8 +26,8 @@ use crate::problem::Shortcut;
 const ROWS_ADDED: usize = 8;
 const ROWS_ADDED_TO_PLAN: usize = 100;
 
-/// A design that a row's inequality let through and the exact check did not. A further satellite
-/// never harms a service, so nothing smaller can pass either.
+/// A design that a row's inequality let through and the exact check did not. Where a further
+/// satellite never harms the need, nothing smaller can pass either.
 struct NoGood {
     row: usize,
     allowance: Allowance,
@@ -230,8 +230,12 @@ impl Relaxation {
         formulation.first_with_helpers = formulation.program.constraints.len();
         formulation.limit_shared_planes(context, &requirements.limits);
         for no_good in self.no_goods_in(requirements) {
-            formulation
-                .exclude(&no_good.selection, |column| self.rows[no_good.row].is_helped_by(column));
+            let row = &self.rows[no_good.row];
+            if row.is_monotone() {
+                formulation.exclude(&no_good.selection, |column| row.is_helped_by(column));
+            } else {
+                formulation.exclude_alone(&no_good.selection);
+            }
             formulation.is_relaxation &= no_good.is_certain;
         }
         Some(formulation)

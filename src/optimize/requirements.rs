@@ -19,7 +19,7 @@ pub struct Requirements {
     pub allowed: Vec<f64>,
     /// The margin wanted on top of that.
     pub level: f64,
-    /// The mean outages of services that have an availability too may be so many times their
+    /// The lengths of the outages of services that have an availability too may be so many times their
     /// limits.
     pub outage_stretch: f64,
 }
@@ -133,17 +133,17 @@ impl Requirements {
         })
     }
 
-    /// A budget may leave an availability short. A limit on the mean outage gives way only where
+    /// A budget may leave an availability short. A limit on lengths gives way only where
     /// the service asks for nothing else.
     pub fn level_of(&self, check: usize, need: Need) -> f64 {
         match need {
             Need::NeverOut => 0.0,
-            Need::MeanOutage if self.allowed[check] < 1.0 => self.level.max(0.0),
-            Need::MeanOutage | Need::Availability => self.level,
+            Need::Length(_) if self.allowed[check] < 1.0 => self.level.max(0.0),
+            Need::Length(_) | Need::Availability => self.level,
         }
     }
 
-    /// Of a check's limit on the mean outage, before the level.
+    /// Of a check's limits on lengths, before the level.
     pub fn stretch_of(&self, check: usize) -> f64 {
         if self.allowed[check] < 1.0 { self.outage_stretch } else { 1.0 }
     }
@@ -155,13 +155,13 @@ impl Requirements {
         } else {
             allowed.powf(1.0 + self.level).max(1e-250)
         };
-        let stretch = self.stretch_of(check) / (1.0 + self.level_of(check, Need::MeanOutage));
+        let stretch = self.stretch_of(check) / (1.0 + self.level_of(check, Need::MEAN_OUTAGE));
         Allowance { outage, stretch }
     }
 
     pub fn includes(&self, check: usize, need: Need) -> bool {
         let applies = match need {
-            Need::MeanOutage => self.stretch_of(check).is_finite(),
+            Need::Length(_) => self.stretch_of(check).is_finite(),
             Need::NeverOut => self.allowed[check] == 0.0,
             Need::Availability => self.allowed[check] > 0.0 && self.allowed[check] < 1.0,
         };

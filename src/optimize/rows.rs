@@ -1,8 +1,6 @@
 //! One need of one service at one place and time, as a linear inequality that every sound design
 //! satisfies.
 
-use std::sync::Arc;
-
 use itertools::Itertools;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -11,30 +9,38 @@ use smallvec::SmallVec;
 use super::context::Context;
 use super::envelope::{self, Inequality};
 use super::hard_places::HardPlace;
+use super::length_tangent::LengthTangent;
 use super::model::{Check, Selection};
 use super::requirements::Requirements;
-use super::tangent::{self, Tangent};
+use super::row_form::{Form, RowPlace};
+use super::tangent::Tangent;
 use super::tuning::Work;
-use crate::estimate::{ByMoment, GroupCopies, Moments, Need, Viewpoint};
-use crate::problem::Service;
+use crate::estimate::{GroupCopies, Need, Viewpoint};
+use crate::problem::{Service, Statistic};
 use crate::text::printable;
 
 pub struct Row {
     pub place: HardPlace,
+    form: Form,
+    /// Its one place, or those that stand for a whole region.
+    row_places: Vec<RowPlace>,
+    /// The limit on the length of outages that the need sets, as a limit on their mean.
+    mean_limit_s: f64,
     /// What flies already, in the same form as a cell.
     given: Vec<f64>,
-    /// For each column that was asked about, `width` numbers: what one copy adds; or its
-    /// distribution, for several paths; or its gain at each moment, where the Sun or
-    /// the clock matters.
+    /// For each column that was asked about, as many numbers as `given` has.
     cells: Vec<f64>,
     /// Each column's place among those.
     places: Vec<Option<u32>>,
-    width: usize,
     /// The last inequality for several paths, with the outage and columns that it was made for.
     last: Option<(f64, Vec<usize>, Inequality)>,
-    moments: Option<Arc<Moments>>,
-    /// With moments and one path: the first, and one for each design that has failed.
-    tangents: Vec<Tangent>,
+    /// Where the form has tangents: the first, and one for each design that has failed.
+    tangents: Vec<RowTangent>,
+}
+
+enum RowTangent {
+    Outage(Tangent),
+    Length(LengthTangent),
 }
 
 /// A need as it is: the mean over its moments of e^−gain is at most the outage that is allowed.
@@ -52,63 +58,89 @@ const CLEAR_CUT: f64 = 1e-4;
 /// Cells of more numbers than this are kept only once, where they are equal.
 const WIDE_CELL: usize = 16;
 
-fn shares(moments: &Moments) -> Vec<f64> {
-    moments.lit.iter().map(|moment| moment.share).collect()
+/// A few flights may show a longest outage that is so many times too short.
+const LUCKY_FLIGHTS: f64 = 1.25;
+/// A bound from the time in view allows for an estimate that is off by so much.
+const ESTIMATE_ERROR: f64 = 1e-4;
+
+/// The longest of a window's outages is no shorter than the time out over one more than those that
+/// begin in it.
+fn mean_limit_s(service: &Service, need: Need, window_s: f64) -> f64 {
+    let Need::Length(statistic) = need else { return f64::INFINITY };
+    let limit_s = service.length_limit_s(statistic).unwrap_or(f64::INFINITY);
+    match statistic {
+        Statistic::Longest => LUCKY_FLIGHTS * limit_s / (1.0 - limit_s / window_s).max(1e-3),
+        Statistic::Mean | Statistic::Median => limit_s,
+    }
 }
 
 impl Row {
-    pub fn new(Context { estimator, model, .. }: &Context, place: HardPlace) -> Self {
+    pub fn new(context: &Context, place: HardPlace) -> Self {
         let HardPlace { check, target, need } = place;
-        let paths = estimator.problem.services[target.service].paths as usize;
-        let mut viewpoint = estimator.viewpoint(target, need.aspect());
-        let moments = viewpoint.moments.clone();
-        let width = match &moments {
-            _ if need != Need::Availability => 1,
-            Some(moments) if paths == 1 => moments.lit.len(),
-            _ => paths,
+        let (estimator, at_s) = (context.estimator, context.model.checks[check].at_s);
+        let (problem, service) = (context.problem(), &context.problem().services[target.service]);
+        let (form, row_places) = Form::of(context, place);
+        let given_at = |own: &RowPlace| match need {
+            Need::NeverOut => vec![estimator.always_given(own.target, &[], at_s).into()],
+            _ => {
+                let counts = estimator.viewpoint(own.target, need.aspect()).by_moment(&[], at_s);
+                form.numbers(need, service.paths as usize, own, &counts)
+            }
         };
-        let tangents = moments
-            .iter()
-            .filter(|_| paths == 1)
-            .map(|moments| Tangent::at(&shares(moments), std::iter::empty(), 1.0).0)
-            .collect();
+        let given: Vec<_> = row_places.par_iter().map(given_at).collect();
         let mut row = Self {
             place,
-            given: Vec::new(),
+            form,
+            mean_limit_s: mean_limit_s(service, need, problem.simulation.duration_s),
+            given: form.cell(given.into_iter()),
+            row_places,
             cells: Vec::new(),
             places: Vec::new(),
-            width,
             last: None,
-            moments,
-            tangents,
+            tangents: Vec::new(),
         };
-        let given = viewpoint.by_moment(&[], model.checks[check].at_s);
-        row.given = match need {
-            Need::NeverOut => {
-                vec![estimator.always_given(target, &[], model.checks[check].at_s).into()]
+        row.tangents.extend(match form {
+            Form::Gains => {
+                Some(RowTangent::Outage(Tangent::at(&row.shares(), std::iter::empty(), 1.0).0))
             }
-            _ => row.cell(&given),
-        };
+            Form::Rates { .. } => {
+                Some(RowTangent::Length(LengthTangent::even(row.row_places.len())))
+            }
+            _ => None,
+        });
         row
     }
 
-    fn cell(&self, counts: &ByMoment) -> Vec<f64> {
-        // With several paths only what flies already can differ between moments, so mixing those
-        // loses nothing.
-        let mixed = self
-            .moments
-            .as_ref()
-            .filter(|_| self.tangents.is_empty())
-            .map(|moments| moments.mixed_when_lit(counts));
-        let count = mixed.as_ref().unwrap_or(counts.at(0));
-        match self.place.need {
-            Need::MeanOutage => vec![1.0 / count.mean_outage_s(1)],
-            _ if !self.tangents.is_empty() => {
-                (0..self.width).map(|moment| tangent::gain(counts.at(moment).share_of(0))).collect()
-            }
-            _ if self.is_exact() => vec![tangent::gain(count.share_of(0))],
-            _ => (0..self.width).map(|usable| count.share_of(usable)).collect(),
-        }
+    fn width(&self) -> usize {
+        self.given.len()
+    }
+
+    fn weights(&self) -> Vec<f64> {
+        self.row_places.iter().map(|place| place.weight).collect()
+    }
+
+    /// Of each moment of each place, among all that the Sun leaves open.
+    fn shares(&self) -> Vec<f64> {
+        let lit = (1.0 - self.unlit_share()).max(f64::MIN_POSITIVE);
+        let of_place = |place: &RowPlace| {
+            let own = if self.row_places.len() == 1 {
+                1.0
+            } else {
+                place.weight * (1.0 - place.unlit_share()) / lit
+            };
+            place.shares().into_iter().map(move |share| own * share)
+        };
+        self.row_places.iter().flat_map(of_place).collect()
+    }
+
+    /// See [`Form::is_monotone`].
+    pub fn is_monotone(&self) -> bool {
+        self.form.is_monotone(self.place.need)
+    }
+
+    /// Whether its weights say how much each column helps.
+    pub fn is_guide(&self) -> bool {
+        self.form != Form::Sighting
     }
 
     pub fn is_among(&self, requirements: &Requirements) -> bool {
@@ -117,12 +149,12 @@ impl Row {
 
     /// Whether the inequality is the need itself, and not a relaxation of it.
     pub fn is_exact(&self) -> bool {
-        self.width == 1 && self.moments.is_none()
+        self.form == Form::Exact
     }
 
     /// The outage that the Sun alone causes, where the row is worked out by moments.
     fn unlit_share(&self) -> f64 {
-        self.moments.as_ref().map_or(0.0, |moments| moments.unlit_share)
+        self.row_places.iter().map(|place| place.weight * place.unlit_share()).sum()
     }
 
     /// The outage that is allowed at the instants which the Sun leaves open; not above zero if it
@@ -137,22 +169,21 @@ impl Row {
 
     /// `None` unless the row is made of tangents, and can be met.
     pub fn by_moment(&self, requirements: &Requirements) -> Option<GainsByMoment<'_>> {
-        let moments = self.moments.as_deref().filter(|_| !self.tangents.is_empty())?;
         let allowed = self.allowed_when_lit(requirements);
-        (allowed > 0.0).then(|| GainsByMoment {
-            shares: shares(moments),
+        (self.form == Form::Gains && allowed > 0.0).then(|| GainsByMoment {
+            shares: self.shares(),
             given: &self.given,
             allowed,
         })
     }
 
     fn place_of(&self, column: usize) -> Option<usize> {
-        Some((*self.places.get(column)?)? as usize * self.width)
+        Some((*self.places.get(column)?)? as usize * self.width())
     }
 
     /// Empty until it is worked out.
     pub fn cell_of(&self, column: usize) -> &[f64] {
-        self.place_of(column).map_or(&[], |first| &self.cells[first..first + self.width])
+        self.place_of(column).map_or(&[], |first| &self.cells[first..first + self.width()])
     }
 
     /// The first number of a column's cell, or NaN without one. Where the row is exact, more is
@@ -162,10 +193,9 @@ impl Row {
     }
 
     pub fn is_helped_by(&self, column: usize) -> bool {
-        if self.is_exact() || !self.tangents.is_empty() {
-            self.cell_of(column).iter().any(|&gain| gain > 0.0)
-        } else {
-            self.gain(column) < 1.0
+        match self.form {
+            Form::Distribution => self.gain(column) < 1.0,
+            _ => self.cell_of(column).iter().any(|&gain| gain > 0.0),
         }
     }
 
@@ -174,10 +204,10 @@ impl Row {
         (0..self.places.len()).any(|column| self.is_helped_by(column))
     }
 
-    fn estimate_cell(
+    fn estimate_numbers(
         &self,
         context: &Context,
-        viewpoint: &mut Viewpoint,
+        (place, viewpoint): (&RowPlace, &mut Viewpoint),
         column: usize,
     ) -> Vec<f64> {
         let Check { at_s, .. } = context.model.checks[self.place.check];
@@ -185,14 +215,39 @@ impl Row {
             context.model.columns[column].groups(1.0).collect();
         // Optimised satellites are flown with those that are given, which overstates what they add.
         // The exact check sees to that.
-        match (self.place.need, groups[0].is_flown()) {
+        let counts = match (self.place.need, groups[0].is_flown()) {
             (Need::NeverOut, true) => {
-                vec![context.estimator.always_given(self.place.target, &groups, at_s).into()]
+                return vec![context.estimator.always_given(place.target, &groups, at_s).into()];
             }
-            (Need::NeverOut, false) => vec![viewpoint.least(&groups[0], at_s, 0.0).possible.into()],
-            (_, true) => self.cell(&viewpoint.by_moment(&groups, at_s)),
-            (_, false) => self.cell(&viewpoint.group(&groups[0], at_s, 1.0)),
-        }
+            (Need::NeverOut, false) => {
+                return vec![viewpoint.least(&groups[0], at_s, 0.0).possible.into()];
+            }
+            (_, true) => viewpoint.by_moment(&groups, at_s),
+            (_, false) => viewpoint.group(&groups[0], at_s, 1.0),
+        };
+        self.form.numbers(self.place.need, viewpoint.service.paths as usize, place, &counts)
+    }
+
+    /// The cells of some runs of columns, in order, as far as they are done before the cutoff.
+    fn estimate_cells(&self, context: &Context, runs: &[&[usize]]) -> Vec<Vec<Vec<f64>>> {
+        let at_place = |place: &RowPlace| {
+            let fill_run = |viewpoint: &mut Viewpoint, run: &&[usize]| {
+                let numbers = |&column| self.estimate_numbers(context, (place, viewpoint), column);
+                let in_time = run.iter().take_while(|_| !context.cutoff.has_come());
+                let numbers = in_time.map(numbers).collect_vec();
+                context.progress.advance(run.len() as u64);
+                numbers.into_iter()
+            };
+            let viewpoint = || context.estimator.viewpoint(place.target, self.place.need.aspect());
+            runs.par_iter().map_init(viewpoint, fill_run).collect::<Vec<_>>()
+        };
+        let mut by_place: Vec<_> = self.row_places.par_iter().map(at_place).collect();
+        let of_run = |run: usize| {
+            let done = by_place.iter().map(|runs| runs[run].len()).min().unwrap_or(0);
+            let cell = |_| self.form.cell(by_place.iter_mut().flat_map(|runs| runs[run].next()));
+            (0..done).map(cell).collect()
+        };
+        (0..runs.len()).map(of_run).collect()
     }
 
     /// Works out the cells of these columns. False if the cutoff came first.
@@ -212,40 +267,28 @@ impl Row {
         missing.sort_by_key(geometry);
         let nominal_us =
             |&column: &usize| estimator.nominal_count_us(service, &model.columns[column].option);
+        let places = self.row_places.len();
         // The steps of a plan share their counts.
         let steps =
             model.schedule.as_ref().map_or(1, |schedule| schedule.steps() * schedule.steps());
         context.spend(
             missing.len() as Work
-                + missing.iter().map(nominal_us).sum::<f64>() as Work / steps as Work,
+                + places as Work * missing.iter().map(nominal_us).sum::<f64>() as Work
+                    / steps as Work,
         );
         let name = printable(&estimator.problem.services[service].name);
-        progress.begin(format!("estimating {name}"), missing.len() as u64);
+        progress.begin(format!("estimating {name}"), (places * missing.len()) as u64);
         let runs: Vec<&[usize]> = missing.chunk_by(|a, b| geometry(a) == geometry(b)).collect();
-        let fill_run = |viewpoint: &mut Viewpoint, run: &&[usize]| {
-            let cell = |&column: &usize| self.estimate_cell(context, viewpoint, column);
-            let in_time = run.iter().take_while(|_| !cutoff.has_come());
-            let cells = in_time.flat_map(cell).collect::<Vec<f64>>();
-            progress.advance(run.len() as u64);
-            cells
-        };
-        let fill = || {
-            runs.par_iter()
-                .map_init(
-                    || estimator.viewpoint(self.place.target, self.place.need.aspect()),
-                    fill_run,
-                )
-                .collect()
-        };
-        let filled: Vec<Vec<f64>> = estimator.meter.before(cutoff, fill).unwrap_or_default();
+        let fill = || self.estimate_cells(context, &runs);
+        let filled = estimator.meter.before(cutoff, fill).unwrap_or_default();
         self.places.resize(model.columns.len(), None);
         // Many columns of a plan are alike in one step, if only by not being launched yet.
         let mut known = FxHashMap::default();
         for (run, cells) in runs.iter().zip(&filled) {
-            for (&column, cell) in run.iter().zip(cells.chunks(self.width)) {
-                let next = (self.cells.len() / self.width) as u32;
+            for (&column, cell) in run.iter().zip(cells) {
+                let next = (self.cells.len() / self.width()) as u32;
                 let bits = || cell.iter().map(|figure| figure.to_bits()).collect::<Vec<_>>();
-                let place = if self.width > WIDE_CELL {
+                let place = if self.width() > WIDE_CELL {
                     *known.entry(bits()).or_insert(next)
                 } else {
                     next
@@ -266,28 +309,29 @@ impl Row {
         requirements: &Requirements,
     ) -> Inequality {
         let (allowed, level) = (requirements.allowed[self.place.check], requirements.level);
-        if self.moments.is_some() && self.allowed_when_lit(requirements) <= 0.0 {
+        let HardPlace { check, need, .. } = self.place;
+        if need == Need::Availability && self.allowed_when_lit(requirements) <= 0.0 {
             return Inequality { weights: vec![0.0; columns.len()], least: 1.0 };
         }
         if let Some(latest) = self.tangents.last() {
             return self.along(latest, columns, requirements);
         }
-        if !self.is_exact() {
-            return self.relaxed(
-                service,
-                columns,
-                self.allowed_when_lit(requirements),
-                1.0 + level,
-            );
-        }
-        let HardPlace { check, need, .. } = self.place;
-        let whole = match need {
-            Need::Availability => -allowed.ln(),
-            Need::NeverOut => service.paths.into(),
-            Need::MeanOutage => {
-                let limit_s = service.max_mean_outage_s.unwrap_or(f64::INFINITY);
-                1.0 / (limit_s * requirements.stretch_of(check))
+        let whole = match (self.form, need) {
+            (Form::Distribution, _) => {
+                let allowed = self.allowed_when_lit(requirements);
+                return self.relaxed(service, columns, allowed, 1.0 + level);
             }
+            (Form::TimeInView | Form::Sighting, _) => {
+                let needed = match self.form {
+                    Form::Sighting => 1.0,
+                    _ => (1.0 - requirements.allowance(check).outage) * (1.0 - ESTIMATE_ERROR),
+                };
+                let weights = columns.iter().map(|&column| self.gain(column) / needed).collect();
+                return Inequality { weights, least: 1.0 - self.given[0] / needed };
+            }
+            (_, Need::Availability) => -allowed.ln(),
+            (_, Need::NeverOut) => service.paths.into(),
+            (_, Need::Length(_)) => 1.0 / (self.mean_limit_s * requirements.stretch_of(check)),
         };
         let wanted = 1.0 + requirements.level_of(check, need);
         Inequality {
@@ -296,18 +340,35 @@ impl Row {
         }
     }
 
+    /// With the stretch and the margin that some requirements ask for.
+    fn stretched_limit_s(&self, requirements: &Requirements) -> f64 {
+        // A budget may leave a service with next to nothing, but no limit is endless.
+        const MOST_STRETCH: f64 = 1e12;
+        self.mean_limit_s * requirements.allowance(self.place.check).stretch.min(MOST_STRETCH)
+    }
+
     fn along(
         &self,
-        tangent: &Tangent,
+        tangent: &RowTangent,
         columns: &[usize],
         requirements: &Requirements,
     ) -> Inequality {
+        let tangent = match tangent {
+            RowTangent::Outage(tangent) => tangent,
+            RowTangent::Length(tangent) => {
+                let (cells, limit_s) = (
+                    columns.iter().map(|&own| self.cell_of(own)),
+                    self.stretched_limit_s(requirements),
+                );
+                return tangent.inequality(&self.weights(), &self.given, cells, limit_s);
+            }
+        };
         let cells = columns.iter().map(|&column| self.place_of(column)).collect_vec();
         let distinct = cells.iter().copied().sorted_unstable().dedup().collect_vec();
         let groups = distinct
             .iter()
-            .map(|first| first.map_or(&[][..], |first| &self.cells[first..][..self.width]));
-        let shares = self.moments.as_deref().map(shares).unwrap_or_default();
+            .map(|first| first.map_or(&[][..], |first| &self.cells[first..][..self.width()]));
+        let shares = self.shares();
         let Inequality { weights, least } = tangent.inequality(
             &shares,
             &self.given,
@@ -335,23 +396,39 @@ impl Row {
             .iter()
             .rev()
             .skip(1)
-            .filter(|_| self.allowed_when_lit(requirements) > 0.0);
+            .filter(|_| self.form != Form::Gains || self.allowed_when_lit(requirements) > 0.0);
         earlier.map(|tangent| self.along(tangent, columns, requirements)).collect()
     }
 
     /// Adds the tangent at a design that has failed, if the row has such, and says whether that
     /// rules the design out.
     pub fn add_tangent(&mut self, selection: &Selection, requirements: &Requirements) -> bool {
-        let Some(GainsByMoment { shares, given, allowed }) = self.by_moment(requirements) else {
-            return false;
-        };
         if selection.iter().any(|&(column, _)| self.gain(column).is_nan()) {
             return false;
         }
+        if matches!(self.form, Form::Rates { .. }) && self.row_places.len() > 1 {
+            return self.add_length_tangent(selection, requirements);
+        }
+        let Some(GainsByMoment { shares, given, allowed }) = self.by_moment(requirements) else {
+            return false;
+        };
         let groups = selection.iter().map(|&(column, copies)| (self.cell_of(column), copies));
         let (tangent, log_outage) = Tangent::at(&shares, groups.chain([(given, 1.0)]), allowed);
-        self.tangents.push(tangent);
+        self.tangents.push(RowTangent::Outage(tangent));
         log_outage > allowed.ln() + CLEAR_CUT
+    }
+
+    fn add_length_tangent(&mut self, selection: &Selection, requirements: &Requirements) -> bool {
+        let mut sums = self.given.clone();
+        for &(column, copies) in selection {
+            sums.iter_mut().zip(self.cell_of(column)).for_each(|(sum, own)| *sum += copies * own);
+        }
+        let (weights, limit_s) = (self.weights(), self.stretched_limit_s(requirements));
+        let tangent = LengthTangent::at(&weights, &sums, limit_s);
+        let lacking = tangent.inequality(&weights, &sums, std::iter::empty(), limit_s).least;
+        // One that does not cut its design off would only make the program larger.
+        self.tangents.extend((lacking > CLEAR_CUT).then_some(RowTangent::Length(tangent)));
+        lacking > CLEAR_CUT
     }
 
     fn relaxed(

@@ -3,6 +3,7 @@
 mod element_set;
 mod formation;
 mod motion;
+mod osculating;
 mod patterns;
 mod placement;
 mod repeat;

@@ -160,7 +160,7 @@ impl Orbit {
         self.semi_major_km * (1.0 + self.eccentricity)
     }
 
-    fn semi_latus_km(&self) -> f64 {
+    pub(super) fn semi_latus_km(&self) -> f64 {
         self.semi_major_km * (1.0 - self.eccentricity * self.eccentricity)
     }
 

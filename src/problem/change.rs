@@ -71,11 +71,14 @@ impl Problem {
         // A gap counts only if the window holds the whole of it.
         const REVISITS: f64 = 4.0;
         let seasons_s = service.properties().depends_on_time.then(|| self.seasons_s());
-        let needed_s = seasons_s.or(service.max_revisit_s().map(|gap_s| REVISITS * gap_s));
-        needed_s
-            .filter(|_| !self.simulation.has_own_duration)
-            .unwrap_or(0.0)
-            .max(self.simulation.duration_s)
+        let needs_s = seasons_s
+            .into_iter()
+            .chain(service.max_revisit_s().map(|gap_s| REVISITS * gap_s))
+            .chain(service.length_limits.iter().map(|limit| limit.least_window_s()));
+        if self.simulation.has_own_duration {
+            return self.simulation.duration_s;
+        }
+        needs_s.fold(self.simulation.duration_s, f64::max)
     }
 
     pub(crate) fn expand_again(&mut self) -> Result<(), InputError> {

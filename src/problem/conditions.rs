@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::earth::Earth;
-use crate::view::{FootprintLimit, GsoAvoidance, Radar, Site};
+use crate::view::{FootprintLimit, GsoAvoidance, Radar, Resolution, Site};
 
 /// They hold at a service's stations and at its region's points, and not at its gateways or relays.
 #[derive(Debug, Clone, Default)]
@@ -11,6 +11,10 @@ pub struct Conditions {
     pub max_off_nadir_deg: Option<f64>,
     pub swath_km: Option<f64>,
     pub max_range_km: Option<f64>,
+    pub resolution: Option<Arc<Resolution>>,
+    pub min_duration_s: Option<f64>,
+    /// Until one of the service's `deliver_to` sees the satellite.
+    pub max_latency_s: Option<f64>,
     pub gso_avoidance: Option<Arc<GsoAvoidance>>,
     pub radar: Option<Radar>,
     pub min_sun_elevation_deg: Option<f64>,
@@ -25,6 +29,9 @@ impl Conditions {
             max_off_nadir_deg.map(|_| "max_off_nadir"),
             swath_km.map(|_| "swath"),
             max_range_km.map(|_| "max_range"),
+            self.resolution.as_ref().map(|_| "max_gsd"),
+            self.min_duration_s.map(|_| "min_duration"),
+            self.max_latency_s.map(|_| "max_latency"),
             gso_avoidance.as_ref().map(|_| "gso_avoidance"),
             radar.map(|_| "incidence"),
         ];
@@ -45,6 +52,7 @@ impl Conditions {
             self.max_off_nadir_deg.map(|degrees| FootprintLimit::off_nadir(degrees.to_radians())),
             self.swath_km.map(|km| FootprintLimit::swath(km, earth.radius_km())),
             self.max_range_km.map(|km| FootprintLimit::SlantRange { km }),
+            self.resolution.as_ref().map(|resolution| resolution.enclosing()),
         ];
         limits.into_iter().flatten().collect()
     }
@@ -60,6 +68,7 @@ impl Conditions {
             ]
         });
         site.further.extend(self.gso_avoidance.clone().map(|condition| condition as _));
+        site.further.extend(self.resolution.clone().map(|condition| condition as _));
         site
     }
 }

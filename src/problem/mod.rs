@@ -5,6 +5,8 @@ mod conditions;
 mod design_limits;
 mod fleet;
 mod gateways;
+mod lengths;
+mod method;
 mod mission;
 mod orbit_size;
 mod orbits;
@@ -12,6 +14,7 @@ mod parking;
 mod properties;
 pub(crate) mod read;
 mod region;
+mod region_sample;
 mod requirement;
 mod satellite;
 mod service;
@@ -27,15 +30,19 @@ use crate::error::InputError;
 use crate::limits;
 use crate::orbit::{Formation, Orbit, PatternKind, Placement};
 use crate::time::{DAY_S, seconds_between};
-use crate::view::{Site, View};
+use crate::view::{Downlink, PassRules, Site, View};
 
 pub(crate) use design_limits::DesignLimits;
 pub(crate) use fleet::{FixedPhases, FixedPlane, Fleet, NamedElements};
+pub(crate) use lengths::{LengthLimit, Statistic};
+pub(crate) use method::GroupKind;
+pub use method::Method;
 pub(crate) use mission::{Injection, Mission, Schedule};
 pub(crate) use orbit_size::{Inclination, OrbitSize};
 pub(crate) use orbits::{Candidate, Entry, Family, Grouping};
 pub(crate) use parking::Parking;
 pub(crate) use region::{GridPoint, GroundCell, Region};
+pub(crate) use region_sample::{EDGE_WEIGHT, merged};
 pub(crate) use requirement::Requirement;
 pub(crate) use satellite::Satellite;
 pub(crate) use service::{CONTINUOUS_STAND_IN, Service, Sharing, outage_rank};
@@ -64,8 +71,8 @@ pub struct Problem {
     pub(crate) notes: Vec<String>,
     /// The files that it was read from.
     pub(crate) files: Vec<std::path::PathBuf>,
-    /// The file's text, so that a report can carry its inputs.
-    pub(crate) text: std::sync::Arc<str>,
+    /// The file, so that a report can carry its inputs and a sweep can read it again.
+    pub(crate) source: std::sync::Arc<read::Source>,
 }
 
 #[derive(Debug, Clone)]
@@ -86,7 +93,8 @@ pub(crate) struct SimulationSettings {
     pub period_spread: f64,
 }
 
-/// A service at one place: itself, or one point of its region.
+/// A service at one place: itself, or one point of its region. A region without a point is the whole
+/// of it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Target {
     pub service: usize,
@@ -101,7 +109,7 @@ impl Problem {
 
     /// Its text as a problem file. The files that it names are not part of that.
     pub fn to_toml(&self) -> &str {
-        &self.text
+        &self.source.text
     }
 
     /// Refuses a path that is one of the files that the problem was read from, before something is
@@ -161,13 +169,30 @@ impl Problem {
     /// With these in place of the service's own ends.
     pub(crate) fn view_from(&self, service: usize, ends: Vec<Site>) -> View {
         let gateways = self.gateways_in_reach(service, &ends).into_iter().cloned().collect_vec();
-        View::from_places(ends, gateways)
+        let (own, mut view) = (&self.services[service], View::from_places(ends, gateways));
+        let downlink = own.conditions.max_latency_s.map(|within_s| Downlink {
+            stations: self.receivers(own).into(),
+            within_s,
+            spare_s: 0.0,
+        });
+        view.rules = PassRules { least_s: own.conditions.min_duration_s, downlink };
+        view
+    }
+
+    /// Any one of a service's `deliver_to`.
+    pub(crate) fn receivers(&self, service: &Service) -> View {
+        let sites = service.deliver_to.iter().map(|&station| self.stations[station].site.clone());
+        View::new(Vec::new(), sites)
     }
 
     /// Who can take what a satellite has picked up, if the service is one of delivery.
     pub(crate) fn downlinks(&self, service: &Service) -> Option<View> {
-        let sites = service.deliver_to.iter().map(|&station| self.stations[station].site.clone());
-        service.delivery_wait_s().map(|_| View::new(Vec::new(), sites))
+        service.delivery_wait_s().map(|_| self.receivers(service))
+    }
+
+    /// Whether a target stands for the whole of a region.
+    pub(crate) fn is_whole_region(&self, target: Target) -> bool {
+        target.point.is_none() && self.services[target.service].region.is_some()
     }
 
     /// A service's view, for the properties of its conditions. Those are the same at every point of
@@ -195,62 +220,9 @@ impl Problem {
         })
     }
 
-    /// The requirements of a service that no prediction covers.
-    pub(crate) fn simulated_only(&self, service: &Service) -> Vec<Requirement> {
-        let requirements = [
-            (
-                Requirement::Capacity,
-                self.satellite.capacity.is_some_and(|links| (links as usize) < self.services.len()),
-            ),
-            (Requirement::Guard, service.guard_s.is_some()),
-            (Requirement::MaxOutage, service.max_outage_s.is_some()),
-            (Requirement::DeploymentShare, self.simulation.deployment_share.is_some()),
-        ];
-        requirements
-            .into_iter()
-            .filter(|(_, applies)| *applies)
-            .map(|(requirement, _)| requirement)
-            .collect()
-    }
-
-    /// The same, over all the services.
-    pub(crate) fn all_simulated_only(&self) -> Vec<Requirement> {
-        self.services.iter().flat_map(|service| self.simulated_only(service)).unique().collect()
-    }
-
     /// Whether any satellites are given outside the design: element sets or fixed planes.
     pub(crate) fn has_fixed_satellites(&self) -> bool {
         !self.fleets.is_empty() || !self.fixed_planes.is_empty()
-    }
-
-    /// Why an availability of 1 could not be proved for a service, if it asks for that.
-    pub(crate) fn obstacle_to_proof(&self, service: &Service) -> Option<&'static str> {
-        if !service.must_never_be_out() {
-            None
-        } else if !service.properties().follows_from_position && self.has_listed_entries() {
-            Some(if service.deliver_to.is_empty() {
-                "incidence and satellites at random: looks are sampled, which shows nothing \
-                 between the samples"
-            } else {
-                "deliver_to and satellites at random: deliveries are sampled, which shows nothing \
-                 between the samples"
-            })
-        } else if self.has_local_times() {
-            Some(
-                "ltan or ltdn at random phases: the time of day is sampled, which shows nothing \
-                 between the samples",
-            )
-        } else {
-            self.is_estimated_by_moment(service).then_some(
-                "limits on the Sun and satellites at random: daylight is sampled, which shows \
-                 nothing between the samples",
-            )
-        }
-    }
-
-    /// Whether the geometry of a group can show that it never fails a service.
-    pub(crate) fn has_proofs(&self, service: &Service) -> bool {
-        !self.is_estimated_by_moment(service) && service.properties().follows_from_position
     }
 
     /// Whether a service's estimates must be conditioned on the time, because satellites that are
@@ -279,6 +251,33 @@ impl Problem {
             && !self.has_optimized_entries()
             && self.simulation.duration_s % DAY_S == 0.0
             && self.local_time_orbits().all(Orbit::keeps_local_time)
+    }
+
+    /// Whether the Sun and the planes at local times treat every longitude alike. A part of a day
+    /// favours the longitudes that have them then, and so does a plane that slips past the Sun.
+    pub(crate) fn has_even_sun(&self, service: &Service) -> bool {
+        // In a longer window, a part of a day changes no figure by more than the estimates' error.
+        const MANY_DAYS: f64 = 300.0;
+        let days = self.simulation.duration_s / DAY_S;
+        !self.is_estimated_by_moment(service)
+            || (days.fract() == 0.0 || days > MANY_DAYS)
+                && self.local_time_orbits().all(Orbit::keeps_local_time)
+                && self.fixed_planes.iter().all(|plane| plane.orbit.keeps_local_time())
+    }
+
+    /// The places that stand for a service's region, with weights that add up to one. There are
+    /// none without a region.
+    pub(crate) fn places_across(&self, service: usize) -> std::sync::Arc<[GridPoint]> {
+        let own = &self.services[service];
+        let is_zonal = || {
+            !own.properties().is_anchored
+                && !self.has_fixed_satellites()
+                && !self.has_optimized_entries()
+                && !self.candidates.iter().any(|each| each.orbit.placement.is_tied_to_ground())
+                && self.has_even_sun(own)
+        };
+        let sample = |region: &Region| region.sample(is_zonal(), own.has_simulated_lengths());
+        own.region.as_deref().map(sample).unwrap_or_default()
     }
 
     /// Whether the number of usable satellites decides every service.
@@ -361,8 +360,11 @@ impl Problem {
 
     /// The window, and the time after it that waits and guards look ahead into.
     pub(crate) fn flown_duration_s(&self) -> f64 {
-        let look_ahead_s =
-            self.services.iter().filter_map(|service| service.max_wait_s.or(service.guard_s));
+        let look_ahead_s = self
+            .services
+            .iter()
+            .flat_map(|service| [service.max_wait_s, service.guard_s])
+            .flatten();
         self.simulation.duration_s + look_ahead_s.fold(0.0, f64::max)
     }
 

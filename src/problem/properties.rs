@@ -3,6 +3,7 @@
 
 use super::conditions::Conditions;
 use super::service::Service;
+use crate::sky::DopLimits;
 
 /// They speak of the predicted figures. Requirements that only a simulation can check have no part.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,6 +38,15 @@ impl Properties {
 }
 
 impl Service {
+    /// Its limits on DOP, if a snapshot of where the satellites are tells whether they are kept.
+    pub fn predicted_dop(&self) -> Option<DopLimits> {
+        let is_snapshot_enough = self.gateways.is_empty()
+            && self.deliver_to.is_empty()
+            && self.conditions.min_duration_s.is_none()
+            && self.max_wait_s.is_none();
+        self.dop_limits.filter(|_| is_snapshot_enough)
+    }
+
     /// Every field of a service and of its conditions is named here, so a new one does not compile
     /// until it says which properties it takes away. A station's own skyline answers through its
     /// `Condition`.
@@ -46,14 +56,16 @@ impl Service {
             gateways,
             deliver_to,
             conditions,
-            dop_limits,
+            // Only those that are predicted have a part.
+            dop_limits: _,
             max_wait_s,
-            max_mean_outage_s,
+            length_limits,
             // These say how many satellites are needed, how often and where.
             availability: _,
             paths: _,
             sharing: _,
             region: _,
+            is_across_mean: _,
             from: _,
             until: _,
             // Only the simulation judges these.
@@ -68,6 +80,8 @@ impl Service {
         } = self;
         let Conditions {
             max_range_km,
+            resolution,
+            min_duration_s,
             gso_avoidance,
             radar,
             min_sun_elevation_deg,
@@ -75,15 +89,17 @@ impl Service {
             // A cone and a swath reach at least as far from a higher orbit.
             max_off_nadir_deg: _,
             swath_km: _,
+            // This comes with `deliver_to`.
+            max_latency_s: _,
         } = conditions;
 
         let mut properties = Properties::PLAIN;
         properties.is_anchored =
             !(stations.is_empty() && gateways.is_empty() && deliver_to.is_empty());
-        if max_range_km.is_some() || gso_avoidance.is_some() {
+        if max_range_km.is_some() || resolution.is_some() || gso_avoidance.is_some() {
             properties.is_better_with_height = false;
         }
-        if radar.is_some() || !deliver_to.is_empty() {
+        if radar.is_some() || min_duration_s.is_some() || !deliver_to.is_empty() {
             properties.is_better_with_height = false;
             properties.follows_from_position = false;
         }
@@ -91,19 +107,19 @@ impl Service {
             properties.depends_on_time = true;
         }
         // Higher satellites may crowd the sky in a way that dilutes a fix more.
-        if dop_limits.is_some() {
+        if self.predicted_dop().is_some() {
             properties.is_better_with_height = false;
             properties.is_count = false;
         }
         // A higher orbit is slower, so its passes are rarer and the gaps between them longer.
-        if max_wait_s.is_some() || max_mean_outage_s.is_some() {
+        if max_wait_s.is_some() || !length_limits.is_empty() {
             properties.is_better_with_height = false;
         }
         if max_wait_s.is_some() {
             properties.is_instantaneous = false;
         }
         // Failures add short outages, which can shorten the mean one.
-        if max_mean_outage_s.is_some() {
+        if !length_limits.is_empty() {
             properties.is_worse_with_age = false;
         }
         properties

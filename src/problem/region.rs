@@ -1,5 +1,7 @@
 //! Areas, routes and points to be served, and a grid over them.
 
+use std::sync::{Arc, OnceLock};
+
 use geo::{
     Area, BoundingRect, Closest, ClosestPoint, Coord, Euclidean, Geometry, InteriorPoint,
     Intersects, Length, LineString, Polygon, Rect,
@@ -30,12 +32,46 @@ pub struct Region {
     pub grid: Vec<GridPoint>,
     pub spacing_deg: f64,
     pub mask_deg: f64,
+    /// Whether the user has chosen the spacing, so that every point of the grid counts in a mean.
+    pub has_own_spacing: bool,
+    /// Whether the weights are the user's, and not areas.
+    pub is_weighted: bool,
+    /// See [`Self::sample`].
+    pub(super) samples: [OnceLock<Arc<[GridPoint]>>; 4],
+}
+
+/// The user's weight of each feature, and the feature that each part and each spot belongs to.
+#[derive(Default)]
+pub struct FeatureWeights {
+    pub totals: Vec<f64>,
+    pub of_parts: Vec<usize>,
+    pub of_spots: Vec<usize>,
+}
+
+impl FeatureWeights {
+    /// Each spot is a feature of its own.
+    pub fn of_spots(totals: Vec<f64>) -> Self {
+        Self { of_parts: Vec::new(), of_spots: (0..totals.len()).collect(), totals }
+    }
+
+    /// Spreads each feature's weight evenly over its area, or without one over its points.
+    fn spread(&self, grid: &mut [GridPoint], features: &[usize]) {
+        let mut sizes = vec![(0.0, 0.0); self.totals.len()];
+        for (each, &feature) in grid.iter().zip(features) {
+            sizes[feature] = (sizes[feature].0 + each.weight, sizes[feature].1 + 1.0);
+        }
+        for (each, &feature) in grid.iter_mut().zip(features) {
+            let (area, points) = sizes[feature];
+            let share = if area > 0.0 { each.weight / area } else { 1.0 / points };
+            each.weight = share * self.totals[feature];
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
 pub struct GridPoint {
     pub point: Point,
-    /// The area that it stands for; points on the outline have none.
+    /// The area that it stands for, or its share of the user's weights. An outline has none.
     pub weight: f64,
 }
 
@@ -81,10 +117,22 @@ impl Region {
         spacing_deg: Option<f64>,
         mask_deg: f64,
     ) -> Result<Self, InputError> {
-        let parts: Vec<_> = parts
-            .into_iter()
-            .filter_map(|part| part.bounding_rect().map(|bounds| (part, bounds)))
-            .collect();
+        Self::weighted(parts, spots, None, spacing_deg, mask_deg)
+    }
+
+    pub fn weighted(
+        parts: Vec<Geometry>,
+        spots: Vec<Point>,
+        weights: Option<&FeatureWeights>,
+        spacing_deg: Option<f64>,
+        mask_deg: f64,
+    ) -> Result<Self, InputError> {
+        let has_own_spacing = spacing_deg.is_some();
+        let bounded = |(index, part): (usize, Geometry)| {
+            part.bounding_rect().map(|bounds| (index, (part, bounds)))
+        };
+        let (indices, parts): (Vec<_>, Vec<_>) =
+            parts.into_iter().enumerate().filter_map(bounded).unzip();
         let size: f64 = parts.iter().map(|(part, bounds)| rough_area(part, bounds)).sum();
         let rim_of = |(part, bounds): &(Geometry, Rect)| match part {
             Geometry::LineString(route) => Euclidean.length(route),
@@ -104,7 +152,8 @@ impl Region {
         limits::at_most(points, limits::GRID_POINTS as f64, "grid points", "use a larger spacing")?;
 
         let mut grid: Vec<GridPoint> = Vec::new();
-        for (part, bounds) in &parts {
+        let mut features = Vec::new();
+        for ((part, bounds), index) in parts.iter().zip(indices) {
             match part {
                 Geometry::Polygon(area) => fill_area(area, bounds, spacing_deg, &mut grid),
                 Geometry::LineString(route) => {
@@ -114,13 +163,32 @@ impl Region {
                 _ => {}
             }
             lines_of(part).for_each(|line| trace_outline(line, spacing_deg, &mut grid));
+            features.resize(grid.len(), weights.map_or(0, |own| own.of_parts[index]));
         }
-        let has_area = grid.iter().any(|each| each.weight > 0.0);
         grid.extend(spots.iter().map(|&point| GridPoint { point, weight: 0.0 }));
-        if !has_area {
+        if let Some(weights) = weights {
+            features.extend(&weights.of_spots);
+            weights.spread(&mut grid, &features);
+        } else if grid.iter().all(|each| each.weight == 0.0) {
             grid.iter_mut().for_each(|each| each.weight = 1.0);
         }
-        Ok(Self { parts, spots, grid, spacing_deg, mask_deg })
+        let (is_weighted, samples) = (weights.is_some(), Default::default());
+        Ok(Self {
+            parts,
+            spots,
+            grid,
+            spacing_deg,
+            mask_deg,
+            has_own_spacing,
+            is_weighted,
+            samples,
+        })
+    }
+
+    /// Whether it has points or routes beside its areas, which then have no weight in a mean.
+    pub fn has_weightless_parts(&self) -> bool {
+        let areas = self.parts.iter().filter(|(part, _)| matches!(part, Geometry::Polygon(_)));
+        !self.is_weighted && (1..self.parts.len() + self.spots.len()).contains(&areas.count())
     }
 
     /// The rings of its areas, and its routes.

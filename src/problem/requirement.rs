@@ -6,9 +6,15 @@ use serde::Serialize;
 pub enum Requirement {
     Availability,
     MaxMeanOutage,
+    MaxMeanRevisit,
+    MaxMedianRevisit,
+    /// Only as a mean across a region. At the worst point it is an availability of 1.
+    MaxRevisit,
     MaxOutage,
     Guard,
-
+    MaxWait,
+    /// With its key.
+    Dop(&'static str),
     DeploymentShare,
     /// Getting a satellite in contention with the other services.
     Capacity,
@@ -21,8 +27,12 @@ impl Requirement {
             Self::Availability => "availability",
             Self::MaxMeanOutage => "max_mean_outage",
             Self::MaxOutage => "max_outage",
+            Self::MaxMeanRevisit => "max_mean_revisit",
+            Self::MaxMedianRevisit => "max_median_revisit",
+            Self::MaxRevisit => "max_revisit",
             Self::Guard => "guard",
-
+            Self::MaxWait => "max_wait",
+            Self::Dop(key) => key,
             Self::DeploymentShare => "deployment_share",
             Self::Capacity => "capacity",
         }

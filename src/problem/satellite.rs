@@ -6,6 +6,8 @@ use crate::time::DAY_S;
 #[derive(Debug, Clone, Default)]
 pub struct Satellite {
     pub mass_kg: Option<f64>,
+    /// The angle of one pixel.
+    pub ifov_rad: Option<f64>,
     pub capacity: Option<u32>,
     pub mean_life_s: Option<f64>,
     pub design_life_s: Option<f64>,

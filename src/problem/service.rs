@@ -5,7 +5,9 @@ use std::sync::Arc;
 use chrono::NaiveDateTime;
 
 use super::conditions::Conditions;
+use super::lengths::{LengthLimit, Statistic};
 use super::region::Region;
+use super::requirement::Requirement;
 use crate::sky::DopLimits;
 
 /// Continuous coverage has no margin, so where one is needed, six nines stand in for it.
@@ -16,19 +18,23 @@ pub struct Service {
     pub name: String,
     pub stations: Vec<usize>,
     pub gateways: Vec<usize>,
-    /// A satellite that has served the place must then reach one of these, within the wait.
+    /// A satellite that has served the place must then reach one of these: within the latency if
+    /// there is one, and otherwise within the wait.
     pub deliver_to: Vec<usize>,
     pub region: Option<Arc<Region>>,
+    /// Whether the region is to be judged by its mean; see [`Self::is_averaged`].
+    pub is_across_mean: bool,
     pub conditions: Conditions,
     pub dop_limits: Option<DopLimits>,
-    /// Zero where only a limit on the mean outage is asked for.
+    /// Zero where only limits on the lengths of outages are asked for.
     pub availability: f64,
     pub paths: u32,
     pub sharing: Sharing,
     pub max_wait_s: Option<f64>,
     /// Whether the wait was asked for as a `max_revisit`, so that reports speak of looks and gaps.
     pub is_revisit: bool,
-    pub max_mean_outage_s: Option<f64>,
+    /// At most one for each statistic.
+    pub length_limits: Vec<LengthLimit>,
     pub max_outage_s: Option<f64>,
     pub guard_s: Option<f64>,
     /// From and to, in UTC hours; a stretch may run past midnight.
@@ -60,14 +66,44 @@ impl Service {
         self.max_wait_s.filter(|_| self.is_revisit)
     }
 
+    pub fn length_limit_s(&self, statistic: Statistic) -> Option<f64> {
+        let own = self.length_limits.iter().find(|limit| limit.statistic == statistic);
+        own.map(|limit| limit.most_s)
+    }
+
+    /// Whether its requirements hold for the mean across its region. A mean outage of zero is one
+    /// of zero everywhere, so that needs no mean.
+    pub fn is_averaged(&self) -> bool {
+        self.is_across_mean && !self.must_never_be_out()
+    }
+
+    /// Whether a message waits for a satellite and then for its downlink, all within the wait.
+    pub fn is_store_and_forward(&self) -> bool {
+        !self.deliver_to.is_empty() && self.conditions.max_latency_s.is_none()
+    }
+
+    /// Whether it takes a share of a satellite's capacity.
+    pub fn takes_link(&self) -> bool {
+        !self.is_store_and_forward() && self.dop_limits.is_none()
+    }
+
+    /// Whether it was stated in an imager's terms, so that a pass is a look.
+    pub fn has_looks(&self) -> bool {
+        let is_of_revisit = |limit: &LengthLimit| limit.requirement != Requirement::MaxMeanOutage;
+        self.is_revisit
+            || self.length_limits.iter().any(is_of_revisit)
+            || self.conditions.radar.is_some()
+            || self.conditions.resolution.is_some()
+    }
+
     pub fn delivery_wait_s(&self) -> Option<f64> {
-        self.max_wait_s.filter(|_| !self.deliver_to.is_empty())
+        self.max_wait_s.filter(|_| self.is_store_and_forward())
     }
 
     /// The end of each outage that does not count. A delivery's outages are those of lateness, so
     /// they count whole.
     pub fn forgiven_s(&self) -> Option<f64> {
-        self.max_wait_s.filter(|_| self.deliver_to.is_empty())
+        self.max_wait_s.filter(|_| !self.is_store_and_forward())
     }
 
     /// Every station that has a part in it.
@@ -99,18 +135,16 @@ impl Service {
         self.stations.len() + usize::from(self.region.is_some())
     }
 
-    /// The least share of satellites to spare, on its availability and on its mean outage. It is
-    /// infinite if there is no outage at all.
-    pub fn margin(&self, outage: f64, mean_outage_s: Option<f64>) -> f64 {
+    /// The least share of satellites to spare, on its availability and on the lengths of its
+    /// outages, which come in the order of their limits. It is infinite if there is no outage.
+    pub fn margin(&self, outage: f64, lengths_s: impl Iterator<Item = f64>) -> f64 {
         let on_availability = if outage == 0.0 || self.availability == 0.0 {
             f64::INFINITY
         } else {
             outage.ln() / self.allowed_outage().ln() - 1.0
         };
-        let lengths_s = self.max_mean_outage_s.zip(mean_outage_s);
-        lengths_s.map_or(on_availability, |(limit_s, mean_s)| {
-            on_availability.min(limit_s / mean_s - 1.0)
-        })
+        let limited = self.length_limits.iter().zip(lengths_s);
+        limited.map(|(limit, own_s)| limit.most_s / own_s - 1.0).fold(on_availability, f64::min)
     }
 }
 

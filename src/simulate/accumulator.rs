@@ -7,7 +7,7 @@ use super::contention::handovers;
 use super::delivery_tracker::{Contacts, DeliveryTracker};
 use super::waits::Waits;
 use crate::orbit::Clock;
-use crate::problem::{Service, Sharing};
+use crate::problem::{Service, Sharing, Statistic};
 use crate::sky::{self, Interval, PdopShares};
 use crate::time::{DAY_S, HOUR_S};
 
@@ -48,6 +48,8 @@ pub struct Tally {
     /// An outage that is under way at the start has not begun in the window.
     pub begun: u64,
     pub longest_s: f64,
+    /// Of one trial's whole outages, where the service limits it and there are any.
+    pub median_s: Option<f64>,
     /// Where the service has a `max_wait`.
     pub waits: Waits,
     /// Where it has a limit on DOP.
@@ -145,6 +147,8 @@ pub struct OutageAccumulator<'p> {
     delivery_tracker: Option<DeliveryTracker>,
     /// The last path's outages that the latest call completed, cut to the window.
     completed: Vec<Interval>,
+    /// Of those that lie wholly inside the window, where the service limits their median.
+    lengths_s: Option<Vec<f64>>,
     pub tally: Tally,
 }
 
@@ -164,6 +168,7 @@ impl<'p> OutageAccumulator<'p> {
             held: Vec::new(),
             delivery_tracker: service.delivery_wait_s().map(|_| DeliveryTracker::default()),
             completed: Vec::new(),
+            lengths_s: service.length_limit_s(Statistic::Median).map(|_| Vec::new()),
             tally,
         }
     }
@@ -216,6 +221,10 @@ impl<'p> OutageAccumulator<'p> {
         }
         (0..self.paths.len()).for_each(|path| self.turn_to(path, None));
         self.turn_to_direct(None);
+        if let Some(mut lengths_s) = self.lengths_s.take().filter(|own| !own.is_empty()) {
+            let middle = (lengths_s.len() - 1) / 2;
+            self.tally.median_s = Some(*lengths_s.select_nth_unstable_by(middle, f64::total_cmp).1);
+        }
         &self.completed
     }
 
@@ -257,6 +266,9 @@ impl<'p> OutageAccumulator<'p> {
             tally.busy_begun += u64::from(
                 counted.start_s > 0.0 && self.busy.within_s(onset) > SHORTEST_OUTAGE_S / 2.0,
             );
+            if counted.start_s > 0.0 && counted.end_s < self.window.end_s {
+                self.lengths_s.iter_mut().for_each(|all_s| all_s.push(counted.length_s()));
+            }
             self.completed.push(counted);
         }
     }

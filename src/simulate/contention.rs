@@ -12,6 +12,7 @@ use crate::sky::{AccessInterval, Interval, append};
 const TURN_S: f64 = 1800.0;
 
 /// A service's own access intervals, and those of the two hops by way of each of its relays.
+#[derive(Clone)]
 pub struct Links<'a> {
     pub is_due: bool,
     pub direct: &'a [AccessInterval],

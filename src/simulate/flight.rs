@@ -27,6 +27,10 @@ const DILUTION_WORK: f64 = 8.0;
 /// What every trial of a simulation shares.
 pub struct Flight<'p> {
     pub problem: &'p Problem,
+    /// Of each target.
+    pub(super) services: Vec<&'p Service>,
+    /// Where the satellites' capacity is shared out: the service that each target stands in for.
+    rivals: Option<Vec<usize>>,
     pub access: AccessCalculator,
     pub clock: Clock,
     /// The time that counts; waits and guards look ahead past it.
@@ -44,18 +48,30 @@ pub struct Flight<'p> {
 }
 
 impl<'p> Flight<'p> {
-    /// `targets` has one entry for each service.
+    /// `targets` begins with one for each service. Any others are further places, each of which
+    /// contends in place of its service's first.
     pub fn new(problem: &'p Problem, targets: &[Target], duration_s: f64) -> Self {
+        let rivals = || targets.iter().map(|target| target.service).collect();
+        let rivals = problem.satellite.capacity.map(|_| rivals());
+        Self { rivals, ..Self::uncontended(problem, targets, duration_s) }
+    }
+
+    /// Past any targets, each with the sky to itself.
+    pub fn uncontended(problem: &'p Problem, targets: &[Target], duration_s: f64) -> Self {
+        let services: Vec<_> = targets.iter().map(|own| &problem.services[own.service]).collect();
         let mut views: Vec<View> = targets.iter().map(|&target| problem.view(target)).collect();
         let mut first_hops = Vec::new();
-        for (&target, service) in targets.iter().zip(&problem.services) {
+        for (&target, service) in targets.iter().zip(&services) {
             first_hops.push(views.len());
             views.extend(problem.downlinks(service));
             for (&relay, end) in itertools::iproduct!(&service.relays, problem.ends(target)) {
-                views.push(View::from_places(vec![end, problem.stations[relay].site.clone()], []));
+                let mut hop =
+                    View::from_places(vec![end, problem.stations[relay].site.clone()], []);
+                hop.rules.least_s = service.conditions.min_duration_s;
+                views.push(hop);
             }
         }
-        let fix = |(&target, service): (&Target, &Service)| {
+        let fix = |(&target, service): (&Target, &&Service)| {
             service
                 .dop_limits
                 .and_then(|limits| Some((problem.ends(target).pop()?.observer, limits)))
@@ -66,9 +82,11 @@ impl<'p> Flight<'p> {
             clock: Clock::new(problem.simulation.start),
             window: Interval::new(0.0, duration_s),
             ahead_s: problem.flown_duration_s() - problem.simulation.duration_s,
-            is_due: vec![true; targets.len()],
+            is_due: vec![true; problem.services.len()],
             cutoff: Cutoff::default(),
-            fixes: targets.iter().zip(&problem.services).map(fix).collect(),
+            fixes: targets.iter().zip(&services).map(fix).collect(),
+            services,
+            rivals: None,
             first_hops,
         }
     }
@@ -87,7 +105,7 @@ impl<'p> Flight<'p> {
         mut after_span: impl FnMut(f64, T) + Send,
         mut on_outages: impl FnMut(usize, &[Interval]) + Send,
     ) -> Option<Vec<Tally>> {
-        let services = &self.problem.services;
+        let services = &self.services;
         let mut accumulators: Vec<OutageAccumulator> = services
             .iter()
             .map(|service| OutageAccumulator::new(service, self.window, self.clock))
@@ -132,10 +150,9 @@ impl<'p> Flight<'p> {
 
     /// A measure of the time that one trial takes, the same on every machine.
     pub fn work(&self, satellites: &[Motion]) -> f64 {
-        let services = self.problem.services.len() as f64;
-        let is_contended = self.problem.satellite.capacity.is_some();
-        let matching =
-            if is_contended { services * (MATCHING_WORK + services * RIVAL_WORK) } else { 0.0 };
+        let (services, rivals) = (self.services.len() as f64, self.problem.services.len() as f64);
+        let contests = self.rivals.as_ref().map_or(0.0, |_| 1.0 + services - rivals);
+        let matching = contests * rivals * (MATCHING_WORK + rivals * RIVAL_WORK);
         let fixes = self.fixes.iter().flatten().count() as f64;
         let per_step =
             1.0 + fixes * DILUTION_WORK + self.access.work() + services * BOOKING_WORK + matching;
@@ -144,8 +161,7 @@ impl<'p> Flight<'p> {
     }
 
     pub fn check_size(&self, satellites: usize, trials: usize) -> Result<(), InputError> {
-        let (fix, services) =
-            ("use fewer trials or a shorter duration", self.problem.services.len());
+        let (fix, services) = ("use fewer trials or a shorter duration", self.services.len());
         let work = satellites as f64
             * self.access.sites().max(services) as f64
             * ((self.window.end_s + self.ahead_s) / DAY_S)
@@ -166,28 +182,25 @@ impl<'p> Flight<'p> {
         span: Interval,
         seed: u64,
     ) -> Vec<SpanResult> {
-        let services = &self.problem.services;
-        let links_of = |(index, service): (usize, &Service)| {
+        let services = &self.services;
+        let links_of = |(index, service): (usize, &&Service)| {
             let hops = accesses[self.first_hops[index]..].chunks(2).take(service.relays.len());
+            let is_due = self.rivals.as_ref().is_some_and(|rivals| self.is_due[rivals[index]]);
             Links {
-                is_due: self.is_due[index],
+                is_due: is_due && service.takes_link(),
                 direct: &accesses[index],
                 hops: hops.map(|pair| [&pair[0][..], &pair[1][..]]).collect(),
             }
         };
         let links: Vec<Links> = services.iter().enumerate().map(links_of).collect();
-        let granted = self.problem.satellite.capacity.map(|capacity| {
-            contend(services, &links, satellites.len(), capacity as usize, span, seed)
-        });
-        let granted = |index: usize| {
-            granted.as_ref().filter(|_| self.is_due[index]).map(|granted| &granted[index])
-        };
+        let granted = self.granted(&links, satellites.len(), span, seed);
+        let granted = |index: usize| granted.get(index).filter(|_| links[index].is_due);
         let tracks = if self.fixes.iter().any(Option::is_some) {
             Track::of_each(satellites, &self.clock, span)
         } else {
             Vec::new()
         };
-        let result = |(index, (service, links)): (usize, (&Service, &Links))| {
+        let result = |(index, (service, links)): (usize, (&&Service, &Links))| {
             let mut result = self.span_result(service, links, granted(index), span);
             result.contacts = service.delivery_wait_s().map(|_| Contacts {
                 pickups: links.direct.to_vec(),
@@ -206,6 +219,31 @@ impl<'p> Flight<'p> {
             result
         };
         services.iter().zip(&links).enumerate().map(result).collect()
+    }
+
+    /// What each target gets under contention. There is nothing without a limit on the capacity.
+    fn granted(
+        &self,
+        links: &[Links],
+        satellites: usize,
+        span: Interval,
+        seed: u64,
+    ) -> Vec<Granted> {
+        let Some((rivals, capacity)) = self.rivals.as_ref().zip(self.problem.satellite.capacity)
+        else {
+            return Vec::new();
+        };
+        let services = &self.problem.services;
+        let among =
+            |links: &[Links]| contend(services, links, satellites, capacity as usize, span, seed);
+        let (first, further) = links.split_at(services.len());
+        let mut granted = among(first);
+        for (own, &service) in further.iter().zip(&rivals[services.len()..]) {
+            let mut links = first.to_vec();
+            links[service] = own.clone();
+            granted.push(among(&links).swap_remove(service));
+        }
+        granted
     }
 
     fn span_result(

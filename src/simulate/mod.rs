@@ -10,6 +10,7 @@ mod launches;
 mod matching;
 mod record;
 mod slot_assignment;
+mod spread;
 mod trials;
 mod waits;
 
@@ -17,5 +18,6 @@ pub use accumulator::{BusyHours, Tally};
 pub use deployment::{Deployment, Origin, trial_rng};
 pub use flight::Flight;
 pub use launches::mission_costs;
-pub use record::{ServiceRecord, Trial};
+pub use record::{Lengths, ServiceRecord, Trial};
+pub use spread::Spread;
 pub use trials::{DEFAULT_WORK, Simulation, TICKS_PER_TRIAL, affordable_trials};

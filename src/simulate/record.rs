@@ -5,6 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use hdrhistogram::Histogram;
 
 use super::accumulator::Tally;
+use crate::problem::Statistic;
 use crate::sky::Interval;
 
 /// Outage lengths are counted in units of this, and to two digits.
@@ -18,6 +19,44 @@ pub struct Trial {
     pub out_s: f64,
     pub begun: f64,
     pub longest_s: f64,
+    /// Only where the service limits it. Without a whole outage it is that of the time out.
+    pub median_s: f64,
+}
+
+impl Trial {
+    pub fn length_s(&self, statistic: Statistic) -> f64 {
+        match statistic {
+            Statistic::Mean => self.out_s / self.begun.max(1.0),
+            Statistic::Median => self.median_s,
+            Statistic::Longest => self.longest_s,
+        }
+    }
+}
+
+/// A statistic of the lengths of outages, over all the trials.
+#[derive(Debug, Clone, Default)]
+pub struct Lengths {
+    /// Zero without outages, and infinite if the trials show no end to them.
+    pub value_s: f64,
+    /// How far each trial lies from that, to first order.
+    pub deviations_s: Vec<f64>,
+}
+
+impl Lengths {
+    /// The standard error. It is zero from one trial.
+    pub fn error_s(&self) -> f64 {
+        let trials = self.deviations_s.len() as f64;
+        let squares: f64 = self.deviations_s.iter().map(|each_s| each_s * each_s).sum();
+        (squares / (trials * (trials - 1.0)).max(1.0)).sqrt()
+    }
+
+    pub fn add_scaled(&mut self, weight: f64, other: &Self) {
+        self.value_s += weight * other.value_s;
+        self.deviations_s.resize(other.deviations_s.len(), 0.0);
+        for (sum_s, own_s) in self.deviations_s.iter_mut().zip(&other.deviations_s) {
+            *sum_s += weight * own_s;
+        }
+    }
 }
 
 #[derive(Default)]
@@ -41,6 +80,7 @@ impl ServiceRecord {
             out_s: tally.out_s,
             begun: tally.begun as f64,
             longest_s: tally.longest_s,
+            median_s: tally.median_s.unwrap_or(tally.out_s),
         });
         self.total.add(tally);
     }
@@ -69,6 +109,34 @@ impl ServiceRecord {
             .as_ref()
             .map(|lengths| lengths.median_equivalent(lengths.value_at_quantile(share)))?;
         Some((units as f64 * LENGTH_UNIT_S).min(self.total.longest_s))
+    }
+
+    pub fn statistic(&self, statistic: Statistic) -> Lengths {
+        let (total, count) = (&self.total, self.trials.len() as f64);
+        let each_s = self.trials.iter().map(|trial| trial.length_s(statistic));
+        let mean_s = each_s.clone().sum::<f64>() / count;
+        let has_no_end = total.begun == 0 && self.trials.iter().all(|trial| trial.outage > 0.999);
+        let value_s = match statistic {
+            _ if total.out_s == 0.0 => 0.0,
+            _ if has_no_end => f64::INFINITY,
+            Statistic::Mean => total.out_s / total.begun.max(1) as f64,
+            // One trial has its own, which is finer than the histogram.
+            Statistic::Median if self.trials.len() > 1 => {
+                self.length_quantile_s(0.5).unwrap_or(mean_s)
+            }
+            Statistic::Median | Statistic::Longest => mean_s,
+        };
+        let deviations_s = if statistic == Statistic::Mean && total.begun > 0 {
+            let begun = total.begun as f64 / count;
+            self.trials.iter().map(|own| (own.out_s - value_s * own.begun) / begun).collect()
+        } else if statistic == Statistic::Median {
+            // A deployment with far longer gaps moves the median of them all no further than one with
+            // far shorter gaps does.
+            each_s.map(|own_s| (own_s - value_s.min(mean_s)).min(value_s)).collect()
+        } else {
+            each_s.map(|own_s| own_s - mean_s).collect()
+        };
+        Lengths { value_s, deviations_s }
     }
 
     pub fn share_longer_than(&self, length_s: f64) -> Option<f64> {

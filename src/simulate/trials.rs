@@ -1,15 +1,18 @@
 //! Deployments of a design, drawn and flown trial by trial.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::accumulator::Tally;
 use super::deployment::{Deployment, trial_rng};
 use super::flight::Flight;
-use super::record::ServiceRecord;
+use super::record::{Lengths, ServiceRecord, Trial};
+use super::spread::Spread;
 use crate::cutoff::Cutoff;
 use crate::design::{InOrbit, Purchase};
 use crate::error::InputError;
-use crate::problem::{Injection, Target};
+use crate::problem::{GridPoint, Injection, Statistic, Target};
 use crate::progress::Progress;
 use crate::sky::{AccessInterval, Interval};
 
@@ -50,7 +53,23 @@ pub struct Simulation<'a> {
     /// Whether the cutoff ended the trials early. There may then be none.
     pub is_cut_short: bool,
     pub targets: Vec<Target>,
+    /// Of each service at its target, and then of the further places.
     pub records: Vec<ServiceRecord>,
+    /// For each service that is judged by its region's mean.
+    means: Vec<Option<RegionMean>>,
+}
+
+struct RegionMean {
+    places: Arc<[GridPoint]>,
+    /// Where their records begin.
+    first: usize,
+    trials: Vec<Trial>,
+}
+
+impl RegionMean {
+    fn spread<'s>(&'s self, records: &'s [ServiceRecord]) -> Spread<'s> {
+        Spread { places: &self.places, records: &records[self.first..][..self.places.len()] }
+    }
 }
 
 impl<'a> Simulation<'a> {
@@ -63,8 +82,16 @@ impl<'a> Simulation<'a> {
         at_s: f64,
         series: u32,
     ) -> Self {
-        let mut flight =
-            Flight::new(in_orbit.problem, targets, in_orbit.problem.simulation.duration_s);
+        let (problem, mut flown) = (in_orbit.problem, targets.to_vec());
+        let mean_of = |service: usize| {
+            problem.services[service].is_averaged().then(|| {
+                let (places, first) = (problem.places_across(service), flown.len());
+                flown.extend(places.iter().map(|own| Target { service, point: Some(own.point) }));
+                RegionMean { places, first, trials: Vec::new() }
+            })
+        };
+        let means = (0..targets.len()).map(mean_of).collect();
+        let mut flight = Flight::new(problem, &flown, problem.simulation.duration_s);
         let is_random = Deployment::is_random(in_orbit, purchases, at_s);
         if is_random {
             flight.access.remember_fleets();
@@ -78,7 +105,8 @@ impl<'a> Simulation<'a> {
             is_random,
             is_cut_short: false,
             targets: targets.to_vec(),
-            records: targets.iter().map(|_| ServiceRecord::default()).collect(),
+            records: flown.iter().map(|_| ServiceRecord::default()).collect(),
+            means,
         }
     }
 
@@ -103,6 +131,24 @@ impl<'a> Simulation<'a> {
 
     pub fn trials(&self) -> usize {
         self.records[0].trials.len()
+    }
+
+    /// The places of a service that is judged by its region's mean.
+    pub fn spread(&self, service: usize) -> Option<Spread<'_>> {
+        self.means[service].as_ref().map(|mean| mean.spread(&self.records))
+    }
+
+    /// As a service's requirements count them: at its target, or as means across its region.
+    pub fn trials_of(&self, service: usize) -> &[Trial] {
+        self.means[service].as_ref().map_or(&self.records[service].trials, |mean| &mean.trials)
+    }
+
+    /// Likewise.
+    pub fn lengths(&self, service: usize, statistic: Statistic) -> Lengths {
+        match self.spread(service) {
+            Some(spread) => spread.statistic(statistic),
+            None => self.records[service].statistic(statistic),
+        }
     }
 
     fn deployment(&self, trial: usize) -> Deployment<'a> {
@@ -186,6 +232,10 @@ impl<'a> Simulation<'a> {
             self.records.iter_mut().zip(tallies.filter(|_| !self.is_cut_short).iter().flatten())
         {
             record.add_trial(tally, self.flight.window);
+        }
+        for mean in self.means.iter_mut().flatten().filter(|_| !self.is_cut_short) {
+            let trial = mean.spread(&self.records).trial(mean.trials.len());
+            mean.trials.push(trial);
         }
     }
 

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::fleet_memory::{FleetMemory, Recall};
 use super::intervals::{Interval, intersection};
+use super::pass_rules::PassFilter;
 use super::passes::PassFinder;
 use super::sunlight::SunDays;
 use super::track::{Envelope, STENCIL};
@@ -28,6 +29,7 @@ pub struct AccessCalculator {
     sites: Vec<Site>,
     /// By index into the sites.
     views: Vec<Ends<usize>>,
+    filter: PassFilter,
     memory: Option<FleetMemory>,
 }
 
@@ -40,11 +42,14 @@ impl AccessCalculator {
                 sites.len() - 1
             })
         };
-        Self {
-            views: views.into_iter().map(|view| view.map(&mut index)).collect(),
-            sites,
-            memory: None,
-        }
+        let mut filter = PassFilter::default();
+        let indexed = |view: &View| {
+            let ends = view.map(&mut index);
+            filter.add(view, &mut index);
+            ends
+        };
+        let views = views.into_iter().map(indexed).collect();
+        Self { views, sites, filter, memory: None }
     }
 
     /// For trial after trial, in each of which a real satellite makes the same passes.
@@ -86,7 +91,8 @@ impl AccessCalculator {
                 });
                 continue;
             }
-            let mut followed = finder.follow(motion, clock, aloft);
+            let around = self.filter.around(aloft).within(Interval::new(f64::MIN, motion.end_s()));
+            let mut followed = finder.follow(motion, clock, around);
             self.sites
                 .iter()
                 .zip(&mut passes)
@@ -95,8 +101,10 @@ impl AccessCalculator {
                 passes[*site] = intersection(&passes[*site], lit);
             }
             let mut found = Vec::new();
+            let trimmed = self.filter.for_satellite(&passes, aloft);
             for ((index, view), accesses) in (0..).zip(&self.views).zip(&mut accesses) {
                 let usable = view.combine(|_, &site| Cow::Borrowed(&passes[site][..]));
+                let usable = trimmed(index as usize, usable);
                 accesses.extend(usable.iter().map(|&during| AccessInterval { during, satellite }));
                 if memory.is_some() {
                     found.extend(usable.iter().map(|&during| (index, during)));

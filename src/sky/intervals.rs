@@ -31,9 +31,7 @@ impl Interval {
 fn sort_by_time<T: Copy>(items: &mut Vec<T>, time_s: impl Fn(&T) -> f64) {
     const FEWEST_DEALT: usize = 64;
     const MOST_IN_SLOT: u32 = 48;
-    // No time is negative, so they sort as their bits do.
-    let compare =
-        |items: &mut [T]| items.sort_unstable_by_key(|item| time_s(item).to_bits() as i64);
+    let compare = |items: &mut [T]| items.sort_unstable_by(|a, b| time_s(a).total_cmp(&time_s(b)));
     if items.len() < FEWEST_DEALT {
         return compare(items);
     }

@@ -7,6 +7,7 @@ mod dilution;
 mod dop;
 mod fleet_memory;
 mod intervals;
+mod pass_rules;
 mod passes;
 mod sunlight;
 mod track;

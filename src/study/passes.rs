@@ -14,7 +14,8 @@ use crate::problem::Problem;
 #[non_exhaustive]
 pub struct Passes {
     pub(crate) format: u32,
-    pub(crate) count: usize,
+    /// How many there are.
+    pub count: usize,
     /// Sorted by start, and cut at the window's ends.
     pub passes: Vec<Pass>,
     /// What the user should know, beyond the figures.

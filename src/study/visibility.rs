@@ -31,10 +31,12 @@ pub struct Visibility {
     pub mean_pass_s: Option<f64>,
     /// The chance that it is usable within the service's `max_wait`.
     pub p_within_wait: Option<f64>,
-    pub(crate) worst_lat_deg: Option<f64>,
-    pub(crate) worst_lon_deg: Option<f64>,
+    /// The point of a region that p is for.
+    pub worst_lat_deg: Option<f64>,
+    /// Its longitude.
+    pub worst_lon_deg: Option<f64>,
     /// Over the region, weighted by area.
-    pub(crate) mean_p: Option<f64>,
+    pub mean_p: Option<f64>,
 }
 
 /// What `visibility` shows: its rows, with their notes.
@@ -90,9 +92,10 @@ pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility
     // One new satellite and one path, with nothing else in the sky.
     let mut alone = Problem { fleets: Vec::new(), fixed_planes: Vec::new(), ..problem.clone() };
     alone.entries.iter_mut().for_each(|entry| entry.flying.clear());
-    alone.services.iter_mut().for_each(|service| (service.paths, service.max_wait_s) = (1, None));
+    alone.services.iter_mut().for_each(|service| service.is_across_mean = false);
     place_at_random(&mut alone);
-    let waiting = Problem { services: problem.services.clone(), ..alone.clone() };
+    let waiting = alone.clone();
+    alone.services.iter_mut().for_each(|service| (service.paths, service.max_wait_s) = (1, None));
     let (estimator, waiting) = (Estimator::new(&alone), Estimator::new(&waiting));
     progress.begin("estimating", (candidates * services) as u64);
     let row = |index: usize| {

@@ -73,6 +73,12 @@ impl Quantiles {
         }
     }
 
+    /// Student's interval, from a standard error. One trial gives none.
+    pub fn about(&self, value: f64, error: f64) -> Estimate {
+        let half = if self.student.is_finite() { self.student * error } else { f64::INFINITY };
+        Estimate { value, low: (value - half).max(0.0), high: value + half }
+    }
+
     /// Wilson's interval for the share of trials that pass.
     pub fn share(&self, passed: usize, trials: usize) -> Estimate {
         let (value, z_squared) =

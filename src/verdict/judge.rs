@@ -1,14 +1,22 @@
 //! The judge of one problem's services, and its ruling on predictions alone.
 
+use super::confidence::Estimate;
 use super::epoch_mismatch;
 use super::ruling::{Caveat, Ruling, Verdict};
-use crate::estimate::Assessment;
-use crate::problem::{Problem, Requirement, Schedule};
+use crate::estimate::{Assessment, LengthFigure};
+use crate::problem::{GroupKind, Method, Problem, Requirement, Schedule, Service};
 
 #[derive(Clone, Copy)]
 pub struct Judge<'p> {
     pub problem: &'p Problem,
     pub have_planes_drifted: bool,
+}
+
+/// Whether a length that has no formula must hold at places that are not flown past.
+pub(super) fn has_unflown_places(service: &Service) -> bool {
+    service.has_simulated_lengths()
+        && !service.is_averaged()
+        && service.region.as_ref().is_some_and(|region| !region.is_flown_whole())
 }
 
 impl<'p> Judge<'p> {
@@ -48,22 +56,44 @@ impl<'p> Judge<'p> {
                 if is_sure { Verdict::Missed } else { Verdict::Consistent },
             );
         }
-        if predicted.worst_mean_outage_s > service.max_mean_outage_s {
-            ruling.add(Requirement::MaxMeanOutage, Verdict::Missed);
+        for &LengthFigure { limit, length_s, error_s, .. } in &predicted.lengths {
+            let (low, high) = (length_s - error_s, length_s + error_s);
+            let verdict = Verdict::at_most(Estimate { value: length_s, low, high }, limit.most_s);
+            ruling.add(limit.requirement, verdict);
         }
+        ruling.caveats.extend(has_unflown_places(service).then_some(Caveat::RegionSampled));
         self.unpredicted(predicted)
             .for_each(|requirement| ruling.add(requirement, Verdict::Consistent));
         ruling
     }
 
-    /// The requirements that a prediction leaves open. Only contention can break continuous
-    /// coverage.
+    /// The requirements that a prediction leaves open. Those that go by outages cannot break
+    /// continuous coverage.
     fn unpredicted(&self, predicted: &Assessment) -> impl Iterator<Item = Requirement> {
         let requirements =
             self.problem.simulated_only(&self.problem.services[predicted.target.service]);
-        requirements
-            .into_iter()
-            .filter(|&each| each == Requirement::Capacity || predicted.plain_outage > 0.0)
+        requirements.into_iter().filter(|each| {
+            matches!(each, Requirement::Capacity | Requirement::Dop(_))
+                || predicted.plain_outage > 0.0
+        })
+    }
+
+    /// What stands behind a service's verdict.
+    pub fn method(&self, predicted: &Assessment) -> Method {
+        let service = &self.problem.services[predicted.target.service];
+        let lengths = service.length_limits.iter().map(|own| service.length_method(own.statistic));
+        let of_availability = match service.availability_method(GroupKind::AtKnownPlaces) {
+            _ if self.rests_on_simulation(predicted) => Method::Simulated,
+            _ if predicted.outage == 0.0 => Method::Proved,
+            // A gap that a proof has found is as sure as one that it has ruled out.
+            Some(Method::Proved)
+                if service.has_proof(GroupKind::Unplaced) && !predicted.unsettled =>
+            {
+                Method::Proved
+            }
+            _ => Method::Estimated,
+        };
+        lengths.fold(of_availability, Method::max)
     }
 
     /// Whether the prediction alone leaves the verdict open.

@@ -2,10 +2,10 @@
 
 use super::confidence::CONFIDENCE;
 use super::confidence::{Estimate, Quantiles};
-use super::judge::Judge;
+use super::judge::{Judge, has_unflown_places};
 use super::ruling::{Caveat, Ruling, Verdict};
-use crate::estimate::Assessment;
-use crate::problem::{Requirement, Service};
+use crate::estimate::{Assessment, LengthFigure};
+use crate::problem::{Method, Requirement, Service, Statistic};
 use crate::simulate::{ServiceRecord, Simulation, Trial};
 use crate::time::DAY_S;
 
@@ -21,7 +21,10 @@ const SHORTEST_TYPICAL_OUTAGE_S: f64 = 60.0;
 #[derive(Debug, Clone)]
 pub struct Judged {
     pub outage: Estimate,
+    /// At the place that is flown past.
     pub mean_outage_s: Option<Estimate>,
+    /// As the service's limits count them, and in their order.
+    pub lengths_s: Vec<Option<Estimate>>,
     /// The share of deployments that meet all of this service's requirements.
     pub passing: Estimate,
     /// The share of deployments within `max_outage`.
@@ -39,9 +42,7 @@ pub struct Judgement {
 pub fn passes(service: &Service, trial: &Trial) -> bool {
     trial.outage <= service.allowed_outage()
         && service.max_outage_s.is_none_or(|limit_s| trial.longest_s <= limit_s)
-        && service
-            .max_mean_outage_s
-            .is_none_or(|limit_s| trial.out_s <= limit_s * trial.begun.max(1.0))
+        && service.length_limits.iter().all(|limit| trial.length_s(limit.statistic) <= limit.most_s)
 }
 
 impl Judge<'_> {
@@ -58,14 +59,16 @@ impl Judge<'_> {
                 simulation,
                 service,
                 record,
+                trials: simulation.trials_of(predicted.target.service),
                 predicted,
                 quantiles,
             },
         );
         let mut services: Vec<Judged> = evidence.map(|each| each.judged()).collect();
         let all_pass = |&trial: &usize| {
-            itertools::izip!(&problem.services, &simulation.records, simulation.is_due())
-                .all(|(service, record, is_due)| !is_due || passes(service, &record.trials[trial]))
+            let mut due =
+                problem.services.iter().enumerate().filter(|own| simulation.is_due()[own.0]);
+            due.all(|(index, service)| passes(service, &simulation.trials_of(index)[trial]))
         };
         let all_passing =
             share(simulation, (0..simulation.trials()).filter(all_pass).count(), quantiles);
@@ -131,7 +134,10 @@ struct Evidence<'a> {
     judge: Judge<'a>,
     simulation: &'a Simulation<'a>,
     service: &'a Service,
+    /// At the place that is flown past.
     record: &'a ServiceRecord,
+    /// As the requirements count them.
+    trials: &'a [Trial],
     predicted: &'a Assessment,
     quantiles: Quantiles,
 }
@@ -143,8 +149,11 @@ impl Evidence<'_> {
         let within_max_outage =
             service.max_outage_s.map(|limit_s| self.share_of(|trial| trial.longest_s <= limit_s));
         ruling.add(Requirement::Availability, self.on_availability(outage));
-        if let Some(limit_s) = service.max_mean_outage_s {
-            ruling.add(Requirement::MaxMeanOutage, self.on_mean_outage(mean_outage_s, limit_s));
+        let mut lengths_s = Vec::new();
+        for predicted in &self.predicted.lengths {
+            let length_s = self.length_s(predicted.limit.statistic);
+            ruling.add(predicted.limit.requirement, self.on_length(length_s, predicted));
+            lengths_s.push(length_s);
         }
         if let Some(within) = within_max_outage {
             ruling.add(
@@ -153,13 +162,15 @@ impl Evidence<'_> {
             );
         }
         let is_wide = service.region.as_ref().is_some_and(|region| region.grid.len() > 1);
-        ruling.caveats.extend(
-            (is_wide && self.judge.rests_on_simulation(self.predicted))
-                .then_some(Caveat::RegionSampled),
-        );
+        let is_sampled =
+            is_wide && !service.is_averaged() && self.judge.rests_on_simulation(self.predicted);
+        ruling
+            .caveats
+            .extend((is_sampled || has_unflown_places(service)).then_some(Caveat::RegionSampled));
         Judged {
             outage,
             mean_outage_s,
+            lengths_s,
             passing: self.share_of(|trial| passes(service, trial)),
             within_max_outage,
             ruling,
@@ -171,7 +182,13 @@ impl Evidence<'_> {
     fn is_unbroken(&self) -> bool {
         self.judge.problem.satellite.capacity.is_none()
             && self.predicted.outage == 0.0
-            && self.record.total.judged_s == 0.0
+            && !self.has_outage()
+            && !(self.judge.rests_on_simulation(self.predicted)
+                && !self.service.left_out_of_prediction().is_empty())
+    }
+
+    fn has_outage(&self) -> bool {
+        self.trials.iter().any(|trial| trial.outage > 0.0)
     }
 
     /// One random trial gives no interval, so it cannot speak against the prediction.
@@ -180,7 +197,7 @@ impl Evidence<'_> {
     }
 
     fn outage(&self) -> Estimate {
-        let shares: Vec<f64> = self.record.trials.iter().map(|trial| trial.outage).collect();
+        let shares: Vec<f64> = self.trials.iter().map(|trial| trial.outage).collect();
         if !self.simulation.is_random || self.is_unbroken() {
             return Estimate::exact(shares[0]);
         }
@@ -200,13 +217,30 @@ impl Evidence<'_> {
         Some(if self.simulation.is_random { mean } else { Estimate::exact(mean.value) })
     }
 
+    /// `None` for a mean if no outage began.
+    fn length_s(&self, statistic: Statistic) -> Option<Estimate> {
+        // The histogram that gives a median has classes of this share of it, either way.
+        const MEDIAN_RESOLUTION: f64 = 0.005;
+        if statistic == Statistic::Mean && !self.service.is_averaged() {
+            return self.mean_outage_s();
+        }
+        let lengths = self.simulation.lengths(self.predicted.target.service, statistic);
+        if !self.simulation.is_random || lengths.value_s.is_infinite() {
+            return Some(Estimate::exact(lengths.value_s));
+        }
+        let Estimate { value, low, high } =
+            self.quantiles.about(lengths.value_s, lengths.error_s());
+        let class_s = if statistic == Statistic::Median { MEDIAN_RESOLUTION * value } else { 0.0 };
+        Some(Estimate { value, low: (low - class_s).max(0.0), high: high + class_s })
+    }
+
     fn share_of(&self, holds: impl Fn(&Trial) -> bool) -> Estimate {
         if self.is_unbroken() && self.predicted.plain_outage == 0.0 {
             return Estimate::exact(1.0);
         }
         share(
             self.simulation,
-            self.record.trials.iter().filter(|trial| holds(trial)).count(),
+            self.trials.iter().filter(|trial| holds(trial)).count(),
             self.quantiles,
         )
     }
@@ -220,8 +254,8 @@ impl Evidence<'_> {
         let is_predicted_to_miss =
             least_outage > service.allowed_outage() && service.relays.is_empty();
         let is_known_to_miss = is_predicted_to_miss && !predicted.unsettled;
-        let has_gap = self.record.total.judged_s > 0.0
-            || is_known_to_miss && (is_random || service.region.is_some());
+        let has_gap =
+            self.has_outage() || is_known_to_miss && (is_random || service.region.is_some());
         if service.must_never_be_out() && has_gap || self.rests_on_prediction() && is_known_to_miss
         {
             return Verdict::Missed;
@@ -240,18 +274,27 @@ impl Evidence<'_> {
         }
     }
 
-    fn on_mean_outage(&self, mean_s: Option<Estimate>, limit_s: f64) -> Verdict {
-        let worst_s = self.predicted.worst_mean_outage_s.unwrap_or(0.0);
-        match mean_s {
-            // Only one point of a region is flown, and its outages are not always the longest.
-            _ if worst_s > limit_s
-                && (self.predicted.longest_at.is_some() || self.rests_on_prediction()) =>
-            {
+    fn on_length(&self, length_s: Option<Estimate>, predicted: &LengthFigure) -> Verdict {
+        let limit_s = predicted.limit.most_s;
+        let is_predicted_to_miss = predicted.length_s - predicted.error_s > limit_s;
+        let has_formula =
+            self.service.length_method(predicted.limit.statistic) == Method::Estimated;
+        // Only one point of a region is flown, and its outages are not always the longest.
+        let is_elsewhere = predicted.worst_at.is_some() && !self.service.is_averaged();
+        match length_s {
+            _ if is_predicted_to_miss && (is_elsewhere || self.rests_on_prediction()) => {
                 Verdict::Missed
             }
-            Some(mean_s) => Verdict::at_most(mean_s, limit_s),
+            // The trials may have been too few to pass a place that is seldom served.
+            Some(seen) if seen.value.is_infinite() && has_formula && !is_predicted_to_miss => {
+                Verdict::Consistent
+            }
+            Some(seen) if is_predicted_to_miss && self.service.is_averaged() => {
+                Verdict::at_most(seen, limit_s).max(Verdict::Consistent)
+            }
+            Some(seen) => Verdict::at_most(seen, limit_s),
             None if self.record.total.longest_s > limit_s => Verdict::Missed,
-            None if worst_s <= limit_s || !self.simulation.is_random => Verdict::Met,
+            None if !is_predicted_to_miss || !self.simulation.is_random => Verdict::Met,
             None => Verdict::Consistent,
         }
     }

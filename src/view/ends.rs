@@ -1,5 +1,7 @@
 //! Who must see a satellite for it to serve: all of the stations, and any one of the gateways.
 
+use std::sync::Arc;
+
 use super::site::Site;
 use crate::numeric::Vector;
 
@@ -49,6 +51,37 @@ impl Usable for f64 {
     }
 }
 
+/// What a pass must satisfy as a whole. It is a matter of the satellite's past and future, so no
+/// margin has it.
+#[derive(Debug, Clone, Default)]
+pub struct PassRules {
+    /// The ends must see the satellite for so long without a break, whatever the Sun and a radar's
+    /// looks then leave of that.
+    pub least_s: Option<f64>,
+    pub downlink: Option<Downlink>,
+}
+
+/// A satellite is usable only at instants from which one of some stations sees it soon enough.
+#[derive(Debug, Clone)]
+pub struct Downlink {
+    pub stations: Arc<View>,
+    pub within_s: f64,
+    /// It must be so also from this much sooner or later.
+    pub spare_s: f64,
+}
+
+impl PassRules {
+    pub fn is_empty(&self) -> bool {
+        self.least_s.is_none() && self.downlink.is_none()
+    }
+
+    /// How far before an instant, and how far after it, they look.
+    pub fn reach_s(&self) -> [f64; 2] {
+        let least_s = self.least_s.unwrap_or(0.0);
+        [least_s, self.downlink.as_ref().map_or(0.0, |own| own.within_s).max(least_s)]
+    }
+}
+
 /// The ends of a service: sites, or whatever stands for them.
 #[derive(Debug, Clone)]
 pub struct Ends<T> {
@@ -58,6 +91,7 @@ pub struct Ends<T> {
     /// So many of the needed ends stand for the last place that was given, which is a region's
     /// point if there is one.
     at_last_place: usize,
+    pub rules: PassRules,
 }
 
 /// The sites that decide whether a satellite can serve one place.
@@ -68,7 +102,12 @@ impl<T> Ends<T> {
     pub fn new(mut needed: Vec<T>, alternatives: impl IntoIterator<Item = T>) -> Self {
         let count = needed.len();
         needed.extend(alternatives);
-        Self { all: needed, needed: count, at_last_place: count.min(1) }
+        Self {
+            all: needed,
+            needed: count,
+            at_last_place: count.min(1),
+            rules: PassRules::default(),
+        }
     }
 
     /// The rule itself. `at` says what one end can use, and gets its index too.
@@ -109,11 +148,13 @@ impl<T> Ends<T> {
         self.all[..self.needed].first()
     }
 
+    /// The result has no rules for whole passes.
     pub fn map<U>(&self, change: impl FnMut(&T) -> U) -> Ends<U> {
         Ends {
             all: self.all.iter().map(change).collect(),
             needed: self.needed,
             at_last_place: self.at_last_place,
+            rules: PassRules::default(),
         }
     }
 
@@ -163,6 +204,11 @@ impl View {
 
     /// Whether the closed forms tell all.
     pub fn has_closed_form(&self) -> bool {
-        self.all.iter().all(Site::has_closed_form)
+        self.all.iter().all(Site::has_closed_form) && self.rules.is_empty()
+    }
+
+    /// The view whose passes must last long enough.
+    pub fn of_whole_passes(&self) -> Self {
+        self.map(|site| Site { sun_elevations_deg: None, radar: None, ..site.clone() })
     }
 }

@@ -11,17 +11,19 @@ mod horizon;
 mod mask;
 mod observer;
 mod radar;
+mod resolution;
 mod site;
 #[cfg(test)]
 mod tests;
 
 pub use cap::{Cap, LatitudeRing, Sloped};
 pub use condition::{Condition, EdgeForm, PathBounds, Smooth};
-pub use ends::{Ends, Usable, View};
+pub use ends::{Downlink, Ends, PassRules, Usable, View};
 pub use footprint::FootprintLimit;
 pub use gso::GsoAvoidance;
 pub use horizon::Horizon;
 pub use mask::Mask;
 pub use observer::{Observer, RateBound};
 pub use radar::{LookSide, Radar};
+pub use resolution::Resolution;
 pub use site::Site;

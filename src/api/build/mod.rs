@@ -19,11 +19,12 @@
 //! ```
 
 mod tables;
-mod values;
 
-pub use tables::{
+pub use crate::problem::read::specs::{
     FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, LimitsSpec, MissionSpec, OrbitSpec,
     PerformanceSpec, PlaneSpec, ProblemSpec, RegionSpec, SatelliteSpec, ServiceSpec, SheetSpec,
     SimulationSpec, StationSpec, StreetsSpec, VehicleSpec, WalkerSpec,
 };
-pub use values::{EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed, TimeSpan};
+pub use crate::problem::read::values::{
+    Across, Angle, EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed, TimeSpan,
+};

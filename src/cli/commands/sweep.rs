@@ -2,8 +2,6 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-
 use crate::cli::exit::Exit;
 use crate::cli::flags::{SearchFlags, SimulationFlags, for_clap, refuse_unused};
 use crate::cli::output::{Extras, ReportFlags};
@@ -19,8 +17,9 @@ use crate::study::trade::variation::{Parameter, Variation};
 pub struct SweepCommand {
     /// The problem file
     problem: PathBuf,
-    /// What to vary
-    #[arg(long, value_parser = parameter())]
+    /// What to vary: availability, altitude, inclination, elevation, budget, revisit, swath,
+    /// off-nadir, or any numeric key of the file, such as max_gsd or satellite.cost
+    #[arg(long, value_parser = |name: &str| for_clap(name.parse::<Parameter>()))]
     vary: Parameter,
     /// The values, such as 99%,99.9% or 500km,800km
     #[arg(
@@ -40,7 +39,7 @@ pub struct SweepCommand {
     /// Its step
     #[arg(long, value_name = "VALUE", requires = "from")]
     step: Option<String>,
-    /// Vary only this service or this orbit; may be repeated
+    /// Vary only this service, orbit or other named table; may be repeated
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
     /// Give p at each value instead of the optimum
@@ -50,11 +49,6 @@ pub struct SweepCommand {
     solving: SearchFlags,
     #[command(flatten)]
     output: ReportFlags,
-}
-
-fn parameter() -> impl TypedValueParser<Value = Parameter> {
-    let each = Parameter::NAMES.map(|(_, names)| PossibleValue::new(names[0]).aliases(&names[1..]));
-    PossibleValuesParser::new(each).try_map(|name| for_clap(name.parse()))
 }
 
 impl SweepCommand {

@@ -6,6 +6,7 @@ use std::f64::consts::TAU;
 use smallvec::SmallVec;
 
 use super::arcs::{self, Arc, Arcs};
+use crate::estimate::meter::Meter;
 use crate::numeric::signed_angle;
 
 /// The gap between two samples is halved so often round a change of shape, which places it within
@@ -32,9 +33,9 @@ pub fn still(arcs: Arcs) -> Stretches {
 }
 
 #[derive(Clone)]
-pub struct NodeSample {
-    pub node_rad: f64,
-    pub arcs: Arcs,
+struct NodeSample {
+    node_rad: f64,
+    arcs: Arcs,
 }
 
 impl NodeSample {
@@ -62,12 +63,31 @@ pub struct Chain {
     regular_places: Vec<usize>,
 }
 
+/// Evenly spread, and offset by a share of a step.
+pub fn nodes_rad(longitudes: usize, offset: f64) -> impl Iterator<Item = f64> {
+    (0..longitudes).map(move |k| TAU / longitudes as f64 * (k as f64 + offset))
+}
+
 impl Chain {
-    pub fn new(
-        mut regular: Vec<NodeSample>,
-        sample: impl Fn(f64) -> NodeSample,
+    /// Of the arcs that a function gives for each longitude of the node.
+    pub fn around(
+        arcs: impl Fn(f64) -> Arcs,
+        longitudes: usize,
+        offset: f64,
         turns: f64,
+        meter: &Meter,
     ) -> Self {
+        let mut arcs_in_time = meter.unless_given_up(&arcs);
+        let regular = nodes_rad(longitudes, offset)
+            .map(|node_rad| NodeSample { node_rad, arcs: arcs_in_time(node_rad) });
+        Self::new(
+            regular.collect(),
+            |node_rad| NodeSample { node_rad, arcs: arcs(node_rad) },
+            turns,
+        )
+    }
+
+    fn new(mut regular: Vec<NodeSample>, sample: impl Fn(f64) -> NodeSample, turns: f64) -> Self {
         fn close_in(
             west: &NodeSample,
             east: &NodeSample,
@@ -161,32 +181,39 @@ impl Chain {
         self.regular_places.len() - 1
     }
 
-    /// What is added to a phase at the start of a step, to give the phase that moves with the
-    /// satellites. In each step of time the node goes one longitude west, from the first.
-    pub fn phase_offset_rad(&self, step: usize) -> f64 {
-        let turned_rad = TAU * step as f64 / self.longitudes() as f64;
+    /// What is added to a phase at a time, to give the phase that moves with the satellites. Time is
+    /// counted in steps, in each of which the node goes one longitude west, from the first.
+    pub fn phase_offset_rad(&self, steps: f64) -> f64 {
+        let turned_rad = TAU * steps / self.longitudes() as f64;
         self.turns * (self.samples[0].node_rad + TAU - turned_rad)
     }
 
-    /// The moving phases that are in view at some time in the first `share` of a step.
-    pub fn swept_in(&self, step: usize, share: f64) -> Arcs {
+    /// The time in the first turn at which the node has a longitude.
+    pub fn steps_until(&self, node_rad: f64) -> f64 {
+        let steps = self.longitudes() as f64;
+        ((self.samples[0].node_rad - node_rad).rem_euclid(TAU) / TAU * steps).min(steps.next_down())
+    }
+
+    /// The moving phases that are in view at some time between two shares of a step.
+    pub fn swept_in(&self, step: usize, shares: [f64; 2]) -> Arcs {
         let cell = self.longitudes() - 1 - step;
         let samples = &self.samples[self.regular_places[cell]..=self.regular_places[cell + 1]];
         let first = &samples[samples.len() - 1];
-        let mut swept: Arcs =
-            first.arcs.iter().map(|arc| arc.turned(self.turns * first.node_rad)).collect();
-        let mut left_rad = share * TAU / self.longitudes() as f64;
+        let at_start = first.arcs.iter().filter(|_| shares[0] == 0.0);
+        let mut swept: Arcs = at_start.map(|arc| arc.turned(self.turns * first.node_rad)).collect();
+        let mut left_rad = shares.map(|share| share * TAU / self.longitudes() as f64);
         for pair in samples.windows(2).rev() {
             let width_rad = pair[1].node_rad - pair[0].node_rad;
-            if left_rad > 0.0 && !pair[0].arcs.is_empty() {
-                let part = (left_rad / width_rad).min(1.0);
+            if left_rad[1] > 0.0 && left_rad[0] <= width_rad && !pair[0].arcs.is_empty() {
+                let parts = left_rad.map(|own_rad| (own_rad / width_rad).clamp(0.0, 1.0));
                 for Glide { ends: [west, east], .. } in self.glides(&pair[0], &pair[1]) {
-                    let reached = [0, 1].map(|end| east[end] + (west[end] - east[end]) * part);
-                    let [low, high] = [east[0].min(reached[0]), east[1].max(reached[1])];
+                    let [from, to] = parts
+                        .map(|part| [0, 1].map(|end| east[end] + (west[end] - east[end]) * part));
+                    let [low, high] = [from[0].min(to[0]), from[1].max(to[1])];
                     arcs::include(&mut swept, Arc::new(low, high - low));
                 }
             }
-            left_rad -= width_rad;
+            left_rad = left_rad.map(|own_rad| own_rad - width_rad);
         }
         swept
     }

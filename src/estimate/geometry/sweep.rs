@@ -5,8 +5,9 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::arcs::Arcs;
-use super::chain::{Chain, NodeSample, NodeSweep, Stretches, still};
+use super::chain::{Chain, NodeSweep, Stretches, nodes_rad, still};
 use super::plane::{Narrowing, Tilted, look_work};
+use super::usable::{Held, UsablePhases, steps_in_pass};
 use super::wait::{Sightings, WaitAhead};
 use crate::estimate::cache::Cache;
 use crate::estimate::meter::Meter;
@@ -113,7 +114,10 @@ pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) -> u
 
     let following = if matches!(detail, Detail::Shares) { 0 } else { FOLLOWING_WORK };
     let delivering = detail.downlinks().map_or(0, |to| look_work(to, orbit) + FOLLOWING_WORK);
-    longitudes * held_orbits(orbit).len() * (look_work(view, orbit) + following + delivering)
+    let steps = view.rules.least_s.map_or(0, |least_s| steps_in_pass(orbit, least_s) as usize);
+    let looking = look_work(view, orbit) * (1 + steps.min(2));
+    let trimming = if view.rules.is_empty() { 0 } else { FOLLOWING_WORK };
+    longitudes * held_orbits(orbit).len() * (looking + trimming + following + delivering)
 }
 
 /// One sweep for each argument of perigee that the orbit is averaged over.
@@ -124,7 +128,8 @@ pub fn sweeps(
     detail: &Detail,
     meter: &Meter,
 ) -> Vec<NodeSweep> {
-    Sweeper { view, detail, meter, kept: &KeptWaits::new() }.at_random(orbit, longitudes)
+    Sweeper { view, detail, meter, kept: &KeptWaits::new(), shared: None }
+        .at_random(orbit, longitudes)
 }
 
 pub struct Sweeper<'a> {
@@ -133,6 +138,8 @@ pub struct Sweeper<'a> {
     pub meter: &'a Meter,
     /// Of this view and detail alone.
     pub kept: &'a KeptWaits,
+    /// The downlinks of the view's rules, where other places have the same.
+    pub shared: Option<&'a Downlinks>,
 }
 
 impl Sweeper<'_> {
@@ -140,15 +147,14 @@ impl Sweeper<'_> {
     pub fn at_random(&self, orbit: &Orbit, longitudes: usize) -> Vec<NodeSweep> {
         let Self { view, detail, meter, .. } = *self;
         let ground_rad_s = orbit.rates().ground_rad_s();
-        let sweep = |held: (Orbit, f64)| match *detail {
+        let sweep = |held: Held| match *detail {
             Detail::Shares => {
-                let tilted = Tilted::new(&held.0);
-                let at = |node_rad: f64| {
-                    still(tilted.phases_in_view(view, node_rad, Narrowing::default()))
-                };
+                let usable = self.usable(view, (orbit, &held), longitudes);
+                let at = |node_rad: f64| still(usable.at(node_rad));
                 nodes_rad(longitudes, held.1).map(meter.unless_given_up(at)).collect()
             }
-            Detail::Rates => chain(view, orbit, held, longitudes, meter)
+            Detail::Rates => self
+                .chain(view, orbit, held, longitudes)
                 .with_speeds(ground_rad_s / (TAU / longitudes as f64)),
             Detail::Within(_) | Detail::Delivered { .. } => {
                 let ahead = self.wait_ahead(orbit, held, longitudes);
@@ -160,20 +166,45 @@ impl Sweeper<'_> {
         held_orbits(orbit).into_iter().map(sweep).collect()
     }
 
-    fn wait_ahead(&self, orbit: &Orbit, held: (Orbit, f64), longitudes: usize) -> Arc<WaitAhead> {
-        let Self { view, detail, meter, kept } = *self;
+    fn usable<'u>(
+        &self,
+        view: &'u View,
+        (orbit, held): (&Orbit, &'u Held),
+        own_longitudes: usize,
+    ) -> UsablePhases<'u> {
+        let downlinks = view.rules.downlink.as_ref().map(|downlink| {
+            let longitudes = longitudes(&downlink.stations, orbit, 1, 1);
+            let sightings = || {
+                let chain = self.chain(&downlink.stations, orbit, *held, longitudes);
+                Arc::new(Sightings::new(chain, orbit.nodal_day_s(), downlink.within_s))
+            };
+            match self.shared.filter(|_| longitudes <= MOST_KEPT_LONGITUDES) {
+                Some(to) => {
+                    to.sightings.get_or(self.meter, sweep_key(*held, longitudes), sightings)
+                }
+                None => sightings(),
+            }
+        });
+        UsablePhases::new(view, (orbit, held), own_longitudes, downlinks, self.meter)
+    }
+
+    fn chain(&self, view: &View, orbit: &Orbit, held: Held, longitudes: usize) -> Chain {
+        let usable = self.usable(view, (orbit, &held), longitudes);
+        let arcs = |node_rad: f64| usable.at(node_rad);
+        Chain::around(arcs, longitudes, held.1, usable.turns(), self.meter)
+    }
+
+    fn wait_ahead(&self, orbit: &Orbit, held: Held, longitudes: usize) -> Arc<WaitAhead> {
+        let Self { view, detail, meter, kept, .. } = *self;
         let wait_s = detail.wait_s().unwrap_or(0.0);
         let sightings = |view: &View| {
-            Sightings::new(chain(view, orbit, held, longitudes, meter), orbit.nodal_day_s(), wait_s)
+            Sightings::new(self.chain(view, orbit, held, longitudes), orbit.nodal_day_s(), wait_s)
         };
         if longitudes > MOST_KEPT_LONGITUDES {
             let downlinks = detail.downlinks().map(|view| Arc::new(sightings(view)));
             return Arc::new(WaitAhead::new(sightings(view), downlinks));
         }
-        let (Orbit { semi_major_km, eccentricity, inclination_rad, .. }, offset) = held;
-        let argument_rad = held.0.perigee_argument_rad.unwrap_or(0.0);
-        let figures = [semi_major_km, eccentricity, inclination_rad, argument_rad, offset];
-        let key = (figures.map(f64::to_bits), longitudes);
+        let key = sweep_key(held, longitudes);
         kept.get_or(meter, key, || {
             let downlinks = match detail {
                 Detail::Delivered { to, .. } => {
@@ -255,28 +286,11 @@ impl Sweeper<'_> {
     }
 }
 
-fn nodes_rad(longitudes: usize, offset: f64) -> impl Iterator<Item = f64> {
-    (0..longitudes).map(move |k| TAU / longitudes as f64 * (k as f64 + offset))
-}
-
-fn chain(
-    view: &View,
-    orbit: &Orbit,
-    (held, offset): (Orbit, f64),
-    longitudes: usize,
-    meter: &Meter,
-) -> Chain {
-    let (tilted, rates) = (Tilted::new(&held), orbit.rates());
-    let arcs = |node_rad: f64| tilted.phases_in_view(view, node_rad, Narrowing::default());
-    let sample = |node_rad: f64| NodeSample { node_rad, arcs: arcs(node_rad) };
-    let mut arcs_in_time = meter.unless_given_up(arcs);
-    let regular = nodes_rad(longitudes, offset)
-        .map(|node_rad| NodeSample { node_rad, arcs: arcs_in_time(node_rad) });
-    Chain::new(
-        regular.collect(),
-        sample,
-        (rates.phase_rad_s + rates.perigee_rad_s) / rates.ground_rad_s(),
-    )
+fn sweep_key(held: Held, longitudes: usize) -> SweepKey {
+    let (Orbit { semi_major_km, eccentricity, inclination_rad, .. }, offset) = held;
+    let argument_rad = held.0.perigee_argument_rad.unwrap_or(0.0);
+    let figures = [semi_major_km, eccentricity, inclination_rad, argument_rad, offset];
+    (figures.map(f64::to_bits), longitudes)
 }
 
 /// What a further view leaves of these sweeps' shares.
@@ -296,7 +310,7 @@ pub fn narrowed(sweeps: &[NodeSweep], view: &View, orbit: &Orbit) -> Vec<NodeSwe
 }
 
 /// The orbit at each argument of perigee, and by what share of a step its longitudes are offset.
-fn held_orbits(orbit: &Orbit) -> Vec<(Orbit, f64)> {
+fn held_orbits(orbit: &Orbit) -> Vec<Held> {
     let held = |k: usize| {
         let argument_rad = TAU * (k as f64 + 0.5) / ARGUMENTS as f64;
         (

@@ -32,16 +32,26 @@ impl Sightings {
         let wait_steps = wait_s / step_s;
         let steps_per_block = (wait_steps as usize).min(steps_per_turn / FEWEST_BLOCKS).max(1);
         let blocks = Blocks { steps_per_turn, steps_per_block };
-        let steps = (0..steps_per_turn).map(|step| chain.swept_in(step, 1.0)).collect();
+        let steps = (0..steps_per_turn).map(|step| chain.swept_in(step, [0.0, 1.0])).collect();
         let timeline = Timeline::new(blocks, steps, |piece, steps, seen| {
             steps[piece.step()].iter().for_each(|&arc| arcs::include(seen, arc))
         });
         Self { chain, step_s, wait_steps, blocks, timeline }
     }
 
+    /// The phases that are seen within the wait, from any longitude of the node.
+    pub fn within_wait(&self, node_rad: f64) -> Arcs {
+        let start = self.chain.steps_until(node_rad);
+        let (step, end) = (start as usize, start + self.wait_steps);
+        let mut seen = self.chain.swept_in(step, [start.fract(), (end - step as f64).min(1.0)]);
+        self.add_between(step + 1, end, &mut seen);
+        let offset_rad = self.chain.phase_offset_rad(start);
+        seen.iter().map(|arc| arc.turned(-offset_rad)).collect()
+    }
+
     /// Adds phases that were worked out for the first turn, and come so many turns later.
     fn add_from_turn(&self, turn: usize, phases: &Arcs, all: &mut Arcs) {
-        let offset_rad = |step| self.chain.phase_offset_rad(step);
+        let offset_rad = |step: usize| self.chain.phase_offset_rad(step as f64);
         for &arc in phases {
             let later =
                 || arc.turned(offset_rad(turn * self.blocks.steps_per_turn) - offset_rad(0));
@@ -55,7 +65,7 @@ impl Sightings {
         if !self.timeline.of(Piece::Step(step % per_turn)).is_empty() {
             self.add_from_turn(
                 step / per_turn,
-                &self.chain.swept_in(step % per_turn, share),
+                &self.chain.swept_in(step % per_turn, [0.0, share]),
                 &mut seen,
             );
         }
@@ -160,7 +170,7 @@ impl WaitAhead {
                 .for_each(|(first, until)| self.pickups.add_between(first, until, &mut served)),
             Some(deliveries) => self.add_delivered(deliveries, spells.rev(), end, &mut served),
         }
-        let offset_rad = chain.phase_offset_rad(start);
+        let offset_rad = chain.phase_offset_rad(start as f64);
         served.iter_mut().for_each(|arc| *arc = arc.turned(-offset_rad));
         served
     }

@@ -299,7 +299,8 @@ pub fn random_planes_by_moment(
     moments: &Moments,
     meter: &Meter,
 ) -> ByMoment {
-    let sweeper = sweep::Sweeper { view, detail, meter, kept: &sweep::KeptWaits::new() };
+    let sweeper =
+        sweep::Sweeper { view, detail, meter, kept: &sweep::KeptWaits::new(), shared: None };
     planes.iter().fold(Count::exactly(0).into(), |sum, plane| {
         let node_rad = plane.node_rad + plane.orbit.rates().node_rad_s * problem.before_window_s();
         let node_lon_rad = node_rad - sidereal_angle_rad(problem.simulation.start);

@@ -4,12 +4,14 @@ use rayon::prelude::*;
 
 use super::figures::UNPROVED_OUTAGE;
 use super::region_survey::WorstPlaces;
+use crate::design::GroupOption;
 use crate::earth::Point;
 use crate::estimate::aspect::{Aspect, Need};
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator};
 use crate::estimate::precision::Precision;
-use crate::problem::{Region, Service, Target};
+use crate::orbit::Placement;
+use crate::problem::{GroupKind, LengthLimit, Region, Service, Statistic, Target};
 
 /// A smaller outage may be only the allowance for a gap that was not found, so the proof is asked
 /// which it is.
@@ -22,7 +24,7 @@ const SETTLED_SHARE: f64 = 0.5;
 #[derive(Debug, Clone, Copy)]
 pub struct Allowance {
     pub outage: f64,
-    /// The mean outage may be so many times the service's limit on it.
+    /// The lengths of outages may be so many times the service's limits on them.
     pub stretch: f64,
 }
 
@@ -30,7 +32,7 @@ impl Allowance {
     /// The share of satellites to spare at a need's figure. It is negative if the need is missed.
     pub fn margin(self, service: &Service, need: Need, figure: f64) -> f64 {
         match need {
-            Need::MeanOutage => self.limit(service, need) / figure - 1.0,
+            Need::Length(_) => self.limit(service, need) / figure - 1.0,
             _ if figure == 0.0 => f64::INFINITY,
             _ if self.outage == 0.0 => -1.0,
             // The comparison decides; the logarithms could round a miss to zero.
@@ -42,23 +44,28 @@ impl Allowance {
     }
 
     /// The most that a need's figure may be.
-    fn limit(self, service: &Service, need: Need) -> f64 {
+    pub fn limit(self, service: &Service, need: Need) -> f64 {
         match need {
-            Need::MeanOutage => service.max_mean_outage_s.unwrap_or(f64::INFINITY) * self.stretch,
+            Need::Length(own) => {
+                service.length_limit_s(own).unwrap_or(f64::INFINITY) * self.stretch
+            }
             Need::Availability | Need::NeverOut => self.outage,
         }
     }
 
     /// What it asks of a service.
     pub fn needs(self, service: &Service) -> Vec<Need> {
-        if self.outage == 0.0 {
-            return vec![Need::NeverOut];
-        }
-        let needs = [
-            (self.outage < 1.0).then_some(Need::Availability),
-            self.limit(service, Need::MeanOutage).is_finite().then_some(Need::MeanOutage),
-        ];
-        needs.into_iter().flatten().collect()
+        let on_outage = match self.outage {
+            0.0 => Some(Need::NeverOut),
+            outage => (outage < 1.0).then_some(Need::Availability),
+        };
+        // Continuous coverage leaves no outage to have a length.
+        let has_lengths = self.stretch.is_finite()
+            && (self.outage > 0.0
+                || service.forgiven_s().is_some()
+                || service.has_simulated_lengths());
+        let lengths = service.length_limits.iter().filter(|_| has_lengths);
+        on_outage.into_iter().chain(lengths.map(|limit| Need::Length(limit.statistic))).collect()
     }
 }
 
@@ -83,23 +90,37 @@ pub struct Slack {
     pub certain: bool,
 }
 
+/// A statistic of the lengths of outages that a service limits.
+#[derive(Debug, Clone, Copy)]
+pub struct LengthFigure {
+    pub limit: LengthLimit,
+    /// As the limit counts it: at the worst point, or as the mean across the region.
+    pub length_s: f64,
+    /// How far off that may be, where it comes from flights.
+    pub error_s: f64,
+    pub worst_s: f64,
+    /// Where that is, unless it is at the assessment's target.
+    pub worst_at: Option<Point>,
+}
+
 /// The predicted service, at the worst point of a region.
 #[derive(Debug, Clone)]
 pub struct Assessment {
     pub target: Target,
-    /// As the requirement counts it, so within the wait if there is one.
+    /// As the requirement counts it: within the wait if there is one, and as the mean across the
+    /// region if that is asked for.
     pub outage: f64,
     /// How far off that may be, where DOP is sampled.
     pub sampling_error: f64,
+    /// The same at the target.
+    pub worst_outage: f64,
     pub plain_outage: f64,
     /// Zero without outages, infinite if none ends.
     pub mean_outage_s: f64,
     pub mean_uptime_s: f64,
     pub region_mean_outage: Option<f64>,
-    /// Over the region, where the service limits it.
-    pub worst_mean_outage_s: Option<f64>,
-    /// Where that is, unless it is at the target.
-    pub longest_at: Option<Point>,
+    /// In the order of the service's limits.
+    pub lengths: Vec<LengthFigure>,
     /// No gap was found in a service that must never be out, but none could be ruled out.
     pub unsettled: bool,
     /// The outage after a rare run of failures or lost launches; zero where there are none to be
@@ -115,16 +136,30 @@ impl Assessment {
             target,
             outage: f64::NAN,
             sampling_error: 0.0,
+            worst_outage: f64::NAN,
             plain_outage: f64::NAN,
             mean_outage_s: f64::NAN,
             mean_uptime_s: f64::NAN,
             region_mean_outage: None,
-            worst_mean_outage_s: None,
-            longest_at: None,
+            lengths: Vec::new(),
             unsettled: false,
             tail_risk_outage: f64::NAN,
             holds: false,
         }
+    }
+
+    pub fn length(&self, statistic: Statistic) -> Option<&LengthFigure> {
+        self.lengths.iter().find(|own| own.limit.statistic == statistic)
+    }
+
+    /// Where a simulation should look: at the target, or at the place with the longest outages if
+    /// nothing else is asked for.
+    pub fn to_fly(&self, service: &Service) -> Target {
+        let strain = |own: &&LengthFigure| own.worst_s / own.limit.most_s;
+        let tightest = self.lengths.iter().max_by(|a, b| strain(a).total_cmp(&strain(b)));
+        let elsewhere =
+            tightest.and_then(|own| own.worst_at).filter(|_| service.availability == 0.0);
+        Target { point: elsewhere.or(self.target.point), ..self.target }
     }
 }
 
@@ -221,7 +256,7 @@ impl Estimator<'_> {
             return None;
         };
         let certain = continuity == Continuity::Gap(target)
-            || self.poor_geometry(target, groups, at_s, Precision::Fine).share > 0.0;
+            || self.poor_geometry(target, groups, at_s, Precision::Fine).value > 0.0;
         Some(Slack { target, need: Need::NeverOut, margin: -1.0, certain })
     }
 
@@ -234,18 +269,11 @@ impl Estimator<'_> {
         allowance: Allowance,
     ) -> Slack {
         let service = &self.problem.services[target.service];
-        if need == Need::MeanOutage {
-            return Slack {
-                target,
-                need,
-                margin: allowance.margin(service, need, figure),
-                certain: true,
-            };
-        }
         // A sampled figure must hold with its error, and is known to miss only by more than that.
-        let error = self.sampling_error(target, figure, groups, at_s);
-        let margin = allowance.margin(service, need, (figure + error).min(1.0));
-        Slack { target, need, margin, certain: error == 0.0 || figure - error > allowance.outage }
+        let error = self.sampling_error((target, need), figure, groups, at_s);
+        let at_most = if need.is_length() { figure + error } else { (figure + error).min(1.0) };
+        let certain = error == 0.0 || figure - error > allowance.limit(service, need);
+        Slack { target, need, margin: allowance.margin(service, need, at_most), certain }
     }
 
     /// Where no point is ever out, the middle of a region stands for all. With a wait, it is the
@@ -281,7 +309,15 @@ impl Estimator<'_> {
             .map_or(region.middle(), |(point, _)| point)
     }
 
-    /// An outage of zero has been proved, between grid points too.
+    /// Whether a design has groups whose least counts may together be more than a proof finds.
+    fn has_unproved_groups(&self, service: &Service, groups: &[GroupCopies]) -> bool {
+        let at_local_time = |option: &GroupOption| {
+            matches!(self.problem.placement_of(option.candidate), Placement::AtLocalTime(_))
+        };
+        !service.has_proof(GroupKind::Unplaced) || self.options(groups).any(at_local_time)
+    }
+
+    /// As the requirement counts it. An outage of zero has been proved, between grid points too.
     pub fn worst_outage(&self, index: usize, groups: &[GroupCopies], at_s: f64) -> WorstOutage {
         let service = &self.problem.services[index];
         if service.must_never_be_out() && self.continuity(index, groups, at_s) == Continuity::Shown
@@ -306,39 +342,71 @@ impl Estimator<'_> {
             && let outcome @ (Continuity::Gap(open) | Continuity::Unsettled(open)) =
                 self.continuity(index, groups, at_s)
         {
-            unsettled = outcome == Continuity::Unsettled(open)
-                && self.poor_geometry(target, groups, at_s, Precision::Fine).share == 0.0;
+            let is_unseen =
+                |at| self.figure_to(Precision::Fine, at, Need::Availability, groups, at_s) == 0.0;
+            let lacks_proof =
+                self.has_unproved_groups(service, groups) && is_unseen(target) && is_unseen(open);
+            unsettled = (outcome == Continuity::Unsettled(open) || lacks_proof)
+                && self.poor_geometry(target, groups, at_s, Precision::Fine).value == 0.0;
             let there = self.figure(open, Need::Availability, groups, at_s).max(UNPROVED_OUTAGE);
             (target, outage) = if there > outage { (open, there) } else { (target, outage) };
         }
         WorstOutage { target, outage, region_mean_outage, unsettled }
     }
 
+    fn length_figure(
+        &self,
+        limit: LengthLimit,
+        (target, mean_outage_s): (Target, f64),
+        groups: &[GroupCopies],
+        at_s: f64,
+    ) -> LengthFigure {
+        let (service, need) =
+            (&self.problem.services[target.service], Need::Length(limit.statistic));
+        let judged = need.judged_at(self.problem, target);
+        let (length_s, error_s, (worst, worst_s)) = if need.is_flown(service) {
+            let flown = self.flown_length(Precision::Fine, (judged, limit.statistic), groups, at_s);
+            (flown.judged.value, flown.judged.error, (flown.worst.0, flown.worst.1.value))
+        } else if service.is_averaged() {
+            let worst = self.worst_of_sample((target.service, need), groups, at_s);
+            (self.figure(judged, need, groups, at_s), 0.0, worst)
+        } else {
+            let is_never_out = mean_outage_s == 0.0;
+            let elsewhere = (target.point.is_some() && !is_never_out)
+                .then(|| self.worst(target.service, need, groups, at_s).peaks[0]);
+            let worst =
+                elsewhere.filter(|own| own.1 > mean_outage_s).unwrap_or((target, mean_outage_s));
+            (worst.1, 0.0, worst)
+        };
+        let worst_at = worst.point.filter(|_| worst != target);
+        LengthFigure { limit, length_s, error_s, worst_s, worst_at }
+    }
+
     pub fn assess(&self, index: usize, groups: &[GroupCopies], at_s: f64) -> Assessment {
         let service = &self.problem.services[index];
-        let WorstOutage { target, outage, region_mean_outage, unsettled } =
+        let WorstOutage { target: judged, outage, mut region_mean_outage, unsettled } =
             self.worst_outage(index, groups, at_s);
+        let (mut target, mut worst_outage) = (judged, outage);
+        if service.is_averaged() {
+            (target, worst_outage) =
+                self.worst_of_sample((index, Need::Availability), groups, at_s);
+            (worst_outage, region_mean_outage) = (worst_outage.max(outage), Some(outage));
+        }
         let (timed, paths) =
             (self.viewpoint(target, Aspect::Timed).design(groups, at_s), service.paths as usize);
         let is_never_out = outage == 0.0 && service.max_wait_s.is_none();
         let mean_outage_s = if is_never_out { 0.0 } else { timed.mean_outage_s(paths) };
-        let longer_elsewhere = service
-            .max_mean_outage_s
-            .and(target.point)
-            .filter(|_| !is_never_out)
-            .map(|_| self.worst(index, Need::MeanOutage, groups, at_s).peaks[0])
-            .filter(|(_, longest_s)| *longest_s > mean_outage_s);
-        let worst_mean_outage_s = service
-            .max_mean_outage_s
-            .map(|_| longer_elsewhere.map_or(mean_outage_s, |(_, longest_s)| longest_s));
+        let length = |&limit| self.length_figure(limit, (target, mean_outage_s), groups, at_s);
+        let lengths: Vec<_> = service.length_limits.iter().map(length).collect();
         Assessment {
             target,
             outage,
-            sampling_error: self.sampling_error(target, outage, groups, at_s),
+            sampling_error: self.sampling_error((judged, Need::Availability), outage, groups, at_s),
+            worst_outage,
             plain_outage: if service.max_wait_s.is_some() {
                 service.outage(&timed.share).min(1.0)
             } else {
-                outage
+                worst_outage
             },
             mean_outage_s,
             mean_uptime_s: match is_never_out {
@@ -346,12 +414,14 @@ impl Estimator<'_> {
                 false => (1.0 - timed.short_of(paths)).max(0.0) / timed.rise_from(paths - 1),
             },
             region_mean_outage,
-            worst_mean_outage_s,
-            longest_at: longer_elsewhere.and_then(|(there, _)| there.point),
             unsettled,
-            tail_risk_outage: self.tail_risk_outage(target, groups, at_s),
+            // What a rare run adds at the worst place stands for what it adds to a mean.
+            tail_risk_outage: (self.tail_risk_outage(target, groups, at_s)
+                - (worst_outage - outage))
+                .max(0.0),
             holds: outage <= service.allowed_outage()
-                && worst_mean_outage_s <= service.max_mean_outage_s,
+                && lengths.iter().all(|own| own.length_s <= own.limit.most_s),
+            lengths,
         }
     }
 }

@@ -1,10 +1,10 @@
 //! The figure of one need at one place.
 
-use super::snapshots::Sampled;
 use crate::estimate::aspect::{Aspect, Need};
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator};
 use crate::estimate::precision::Precision;
+use crate::estimate::sampled::Sampled;
 use crate::problem::Target;
 
 /// Stands for an outage that was not found and could not be ruled out.
@@ -13,12 +13,12 @@ pub const UNPROVED_OUTAGE: f64 = 1e-9;
 const SUM_ROUNDING: f64 = 1e-13;
 
 impl Estimator<'_> {
-    /// The outage, or the mean length of one. A figure of zero has been proved.
+    /// The outage, or a statistic of the lengths of outages. A figure of zero has been proved.
     pub fn figure(&self, target: Target, need: Need, groups: &[GroupCopies], at_s: f64) -> f64 {
         self.figure_to(Precision::Proved, target, need, groups, at_s)
     }
 
-    pub(super) fn figure_to(
+    pub(in crate::estimate) fn figure_to(
         &self,
         precision: Precision,
         target: Target,
@@ -30,16 +30,22 @@ impl Estimator<'_> {
             return 1.0;
         }
         let service = &self.problem.services[target.service];
+        if let (Need::Length(statistic), true) = (need, need.is_flown(service)) {
+            return self.flown_length(precision, (target, statistic), groups, at_s).judged.value;
+        }
+        if self.problem.is_whole_region(target) {
+            return self.mean_figure(precision, target, need, groups, at_s);
+        }
         let count =
             |aspect| self.viewpoint(target, aspect).with_precision(precision).design(groups, at_s);
-        if need == Need::MeanOutage {
+        if need.is_length() {
             return count(Aspect::Timed).mean_outage_s(service.paths as usize);
         }
         let too_few = service.outage(&count(Aspect::Served).share);
         if too_few >= 1.0 - SUM_ROUNDING {
             return 1.0;
         }
-        let Sampled { share, error } = self.poor_geometry(target, groups, at_s, precision);
+        let Sampled { value: share, error } = self.poor_geometry(target, groups, at_s, precision);
         let is_unseen = share == 0.0
             && error > 0.0
             && match precision {
@@ -47,6 +53,34 @@ impl Estimator<'_> {
                 other => other == Precision::Unproved,
             };
         (too_few + if is_unseen { error / 4.0 } else { share }).min(1.0)
+    }
+
+    /// Across a whole region.
+    fn mean_figure(
+        &self,
+        precision: Precision,
+        target: Target,
+        need: Need,
+        groups: &[GroupCopies],
+        at_s: f64,
+    ) -> f64 {
+        let places: Vec<Target> = self.places_of(target).iter().map(|own| own.0).collect();
+        self.measure(&places, groups, at_s);
+        self.prepare_snapshots(target.service, groups, at_s, precision);
+        let figure = |place| self.figure_to(precision, place, need, groups, at_s);
+        let mean = self.mean_across(target.service, figure);
+        if need.is_length() {
+            return mean;
+        }
+        // The places that stand for the region say nothing of those between them.
+        let is_unproved = mean == 0.0
+            && precision == Precision::Proved
+            && self.continuity(target.service, groups, at_s) != Continuity::Shown;
+        match mean {
+            _ if is_unproved => UNPROVED_OUTAGE,
+            mean if mean >= 1.0 - SUM_ROUNDING => 1.0,
+            mean => mean,
+        }
     }
 
     /// Too few usable satellites, or too high a DOP, for a map. Where only counts matter, an outage
@@ -66,17 +100,24 @@ impl Estimator<'_> {
         if may_be_unproved { self.figure(target, Need::Availability, groups, at_s) } else { outage }
     }
 
+    /// How far off a need's figure may be.
     pub(super) fn sampling_error(
         &self,
-        target: Target,
-        outage: f64,
+        (target, need): (Target, Need),
+        figure: f64,
         groups: &[GroupCopies],
         at_s: f64,
     ) -> f64 {
-        if outage == 0.0 || outage == 1.0 {
-            0.0
-        } else {
-            self.poor_geometry(target, groups, at_s, Precision::Fine).error
+        let service = &self.problem.services[target.service];
+        let at = |place| self.poor_geometry(place, groups, at_s, Precision::Fine).error;
+        match need {
+            Need::Length(statistic) if need.is_flown(service) => {
+                self.flown_length(Precision::Fine, (target, statistic), groups, at_s).judged.error
+            }
+            Need::Length(_) => 0.0,
+            _ if figure == 0.0 || figure == 1.0 || service.properties().is_count => 0.0,
+            _ if self.problem.is_whole_region(target) => self.mean_across(target.service, at),
+            _ => at(target),
         }
     }
 }

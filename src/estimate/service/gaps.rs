@@ -67,7 +67,7 @@ impl Estimator<'_> {
         let mut flown = self.flown_motions(groups, at_s, false);
         flown.retain(|motion| matches!(motion, Motion::Kepler(_)) || own.must_never_be_out());
         let effort_share =
-            if flown.is_empty() && own.dop_limits.is_none() { 1.0 } else { HOLE_EFFORT_SHARE };
+            if flown.is_empty() && own.predicted_dop().is_none() { 1.0 } else { HOLE_EFFORT_SHARE };
         match self.prover(service, &new, 0.0, &flown).over_areas(own.region.as_ref()?, effort_share)
         {
             Continuity::Shown => None,

@@ -112,9 +112,10 @@ impl Estimator<'_> {
         target: Target,
         at_s: f64,
     ) -> Option<(usize, f64)> {
-        let region = &self.problem.services[target.service].region;
+        let target = Need::Availability.judged_at(self.problem, target);
+        let region = self.problem.services[target.service].region.as_ref();
         let weak_places = self.weak_places(target.service, whole, at_s);
-        let points = match (&weak_places, region.as_ref().zip(target.point)) {
+        let points = match (&weak_places, region.zip(target.point)) {
             (_, None) => vec![None],
             (Some(weak), Some(_)) => {
                 weak.iter().step_by(weak.len().div_ceil(WEAK_PROBES)).copied().map(Some).collect()
@@ -127,7 +128,9 @@ impl Estimator<'_> {
         // Over a region the probes only rank the designs, and the worst are then searched in full.
         let precision = if region.is_some() { Precision::Sketch } else { Precision::Proved };
         let probed = |damaged: &Vec<GroupCopies>| {
-            self.measure(&probes, damaged, at_s);
+            if !self.problem.is_whole_region(target) {
+                self.measure(&probes, damaged, at_s);
+            }
             probes
                 .iter()
                 .map(|&probe| self.figure_to(precision, probe, Need::Availability, damaged, at_s))
@@ -192,15 +195,17 @@ impl Estimator<'_> {
     /// Whether the design would miss the service without one of its groups. `target` is the
     /// likeliest place for that.
     pub fn binds(&self, target: Target, groups: &[GroupCopies], at_s: f64, allowed: f64) -> bool {
-        let limit_s = self.problem.services[target.service].max_mean_outage_s;
+        let service = &self.problem.services[target.service];
         let fewer = self
             .fittest(groups.iter().cloned().enumerate(), at_s)
             .map(|(index, _)| fewer_of(groups, index, 1.0))
             .collect_vec();
         let misses_there = |fewer: &Vec<GroupCopies>| {
-            let figure = |need| self.figure(target, need, fewer, at_s);
+            let figure =
+                |need: Need| self.figure(need.judged_at(self.problem, target), need, fewer, at_s);
+            let mut limits = service.length_limits.iter();
             figure(Need::Availability) > allowed
-                || limit_s.is_some_and(|limit_s| figure(Need::MeanOutage) > limit_s)
+                || limits.any(|limit| figure(Need::Length(limit.statistic)) > limit.most_s)
         };
         let misses_anywhere = |fewer: &Vec<GroupCopies>| {
             let slacks = self.slacks(

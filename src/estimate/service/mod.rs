@@ -3,6 +3,7 @@
 pub mod area;
 pub mod assess;
 pub mod figures;
+pub mod flights;
 pub mod gaps;
 mod grid_scan;
 pub mod losses;

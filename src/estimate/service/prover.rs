@@ -14,7 +14,7 @@ use crate::estimate::groups::fix::{Body, FixProof};
 use crate::estimate::groups::fixed::{self, Watch};
 use crate::estimate::precision::CountPrecision;
 use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Placement};
-use crate::problem::{FixedPlane, Region, Service, Shortcut, Target};
+use crate::problem::{FixedPlane, GroupKind, Region, Service, Shortcut, Target};
 use crate::sky::DopLimits;
 use crate::time::DAY_S;
 
@@ -84,7 +84,7 @@ impl Prover<'_> {
             self.of_groups(target, 0.0) + Least { shown: fixed, possible: fixed, effort: 0 };
         match self
             .own()
-            .dop_limits
+            .predicted_dop()
             .filter(|_| counted.possible >= paths)
             .map_or(counted, |limits| self.of_fix(target, limits, 0.0))
         {
@@ -196,7 +196,7 @@ impl Prover<'_> {
 
     /// For each place, with the angle that it may roam by.
     fn standings(&self, cells: &[(Target, f64)]) -> Vec<Least> {
-        let Some(limits) = self.own().dop_limits else { return self.counts(cells) };
+        let Some(limits) = self.own().predicted_dop() else { return self.counts(cells) };
         let fixes = cells
             .par_iter()
             .with_max_len(1)
@@ -273,7 +273,9 @@ impl Prover<'_> {
             let point = ends.pop()?.with_sun_narrowed(self.sun_spare_rad);
             let shift_s = point.look_shift_s(roam_rad);
             ends.push(if roam_rad > 0.0 { point.narrowed(roam_rad, radii_km)? } else { point });
-            let watch = Watch::of(problem, self.service, problem.view_from(self.service, ends));
+            let mut view = problem.view_from(self.service, ends);
+            view.rules.downlink.iter_mut().for_each(|downlink| downlink.spare_s = shift_s);
+            let watch = Watch::of(problem, self.service, view);
             Some(Watch {
                 wait_s: watch.wait_s.map(|wait_s| (wait_s - 2.0 * shift_s).max(0.0)),
                 ..watch
@@ -408,17 +410,14 @@ impl Estimator<'_> {
 
     /// The fewest of the fleets, planes and optimised satellites that are ever usable.
     pub(super) fn fixed_least(&self, target: Target, groups: &[GroupCopies], at_s: f64) -> u32 {
-        let count = self.fixed_count(
-            target,
-            &self.view(target),
-            (Aspect::Served, CountPrecision::PROVED),
-            groups,
-            at_s,
-            1.0,
-        );
-        count
-            .at(0)
-            .least()
-            .map_or(self.problem.services[target.service].paths, |least| least as u32)
+        let service = &self.problem.services[target.service];
+        // A proof is for all the moments at once, and planes at random phases may have none.
+        let mut count = self.flown_working(target, Aspect::Served, None, groups, at_s, 1.0);
+        if service.has_proof(GroupKind::Unplaced) {
+            let asked = (Aspect::Served, CountPrecision::PROVED);
+            let planes = self.planes_count(target, &self.view(target), asked, None, at_s, 1.0);
+            count = count.and(&planes, service.paths as usize);
+        }
+        count.at(0).least().map_or(service.paths, |least| least as u32)
     }
 }

@@ -13,7 +13,7 @@ use crate::estimate::aspect::Need;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Estimator, design_key};
 use crate::estimate::precision::Precision;
-use crate::problem::{GridPoint, Region, Shortcut, Target};
+use crate::problem::{GridPoint, GroupKind, Region, Shortcut, Target};
 
 /// A coarse scan takes about so many points across half of the narrowest view.
 const POINTS_ACROSS_VIEW: f64 = 3.0;
@@ -264,7 +264,8 @@ impl RegionSurvey<'_> {
         let problem = estimator.problem;
         let proves_areas = self.need == Need::Availability
             && region.has_extent()
-            && (problem.has_proofs(&problem.services[service]) || !problem.has_listed_entries());
+            && (problem.services[service].has_proof(GroupKind::Unplaced)
+                || estimator.has_flown(groups));
         let proved =
             |point: Point| Scored { point, badness: self.figure(point, Precision::Proved) };
         if proves_areas && let Some(point) = estimator.hole(service, groups, at_s) {

@@ -3,12 +3,7 @@
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::Estimator;
 use crate::estimate::viewpoint::MOST_INTEGRATED_SITES;
-use crate::orbit::Orbit;
 use crate::problem::{Shortcut, Target};
-use crate::time::DAY_S;
-
-/// In a longer window, a part of a day changes no figure by more than the estimates are good to.
-const MANY_DAYS: f64 = 300.0;
 
 /// A smaller grid takes no longer than the climb from it.
 const MANY_POINTS: usize = 200;
@@ -28,8 +23,10 @@ impl Estimator<'_> {
     /// Whether a figure takes sweeps of planes, and not only single integrals or flights.
     pub(super) fn has_sweeps(&self, service: usize, groups: &[GroupCopies]) -> bool {
         let service = &self.problem.services[service];
-        let is_swept =
-            service.max_wait_s.is_some() || service.gateways.len() >= MOST_INTEGRATED_SITES;
+        let is_swept = service.max_wait_s.is_some()
+            || !service.properties().follows_from_position
+            || service.conditions.resolution.is_some()
+            || service.gateways.len() >= MOST_INTEGRATED_SITES;
         self.options(groups).any(|option| {
             option.chosen_slots().is_none() && (is_swept || option.formations()[0].satellites() > 1)
         })
@@ -42,15 +39,10 @@ impl Estimator<'_> {
 
     /// The same, were no satellites flown.
     pub(super) fn is_zonal(&self, service: usize, groups: &[GroupCopies]) -> bool {
-        let (service, days) =
-            (&self.problem.services[service], self.problem.simulation.duration_s / DAY_S);
-        // A part of a day favours the longitudes that have the Sun or a plane then, and so does a
-        // plane that slips past the Sun.
-        let has_even_sun = !self.problem.is_estimated_by_moment(service)
-            || (days.fract() == 0.0 || days > MANY_DAYS)
-                && self.problem.local_time_orbits().all(Orbit::keeps_local_time)
-                && self.problem.fixed_planes.iter().all(|plane| plane.orbit.keeps_local_time());
-        has_even_sun && Shortcut::FoldLongitudes.suits(service) && !self.is_tied_to_ground(groups)
+        let service = &self.problem.services[service];
+        self.problem.has_even_sun(service)
+            && Shortcut::FoldLongitudes.suits(service)
+            && !self.is_tied_to_ground(groups)
     }
 
     /// Groups at random nodes pass every place, so their figures change gradually, over about the

@@ -11,10 +11,10 @@ use wide::f32x8;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Estimator, Snapshots, design_key};
 use crate::estimate::precision::Precision;
+use crate::estimate::sampled::Sampled;
 use crate::numeric::even_point;
 use crate::orbit::{Clock, Motion};
-use crate::problem::{Injection, Target};
-use crate::simulate::{Deployment, Origin, trial_rng};
+use crate::problem::Target;
 use crate::sky::{self, Dop, Interval};
 
 const INSTANTS_PER_DEPLOYMENT: usize = 64;
@@ -24,19 +24,10 @@ const BATCH: usize = 8;
 const DEPLOYMENTS: (usize, usize) = (64, 1024);
 const MOST_POSITIONS: usize = 3_000_000;
 const SGP4_POSITIONS: usize = 4;
-/// No simulation has this seed by default, so the trials are a check on the snapshots.
-const SEED: u64 = u64::MAX;
 /// A rough figure looks at one deployment in so many.
 const ROUGH_STRIDE: usize = 8;
 /// The error that is stated, in standard errors.
 const STATED_ERRORS: f64 = 2.6;
-
-/// A figure from samples, and how far off it may be, at 99% confidence.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Sampled {
-    pub share: f64,
-    pub error: f64,
-}
 
 fn deployments(satellites: usize) -> usize {
     let affordable = MOST_POSITIONS / (INSTANTS_PER_DEPLOYMENT * satellites.max(1));
@@ -59,27 +50,8 @@ impl Estimator<'_> {
             Precision::Sketch | Precision::Rough => ROUGH_STRIDE,
             Precision::Fine | Precision::Unproved | Precision::Proved => 1,
         };
-        let whole = |each: &GroupCopies| each.as_purchase(at_s);
-        let (purchases, clock) =
-            (groups.iter().map(whole).collect_vec(), Clock::new(self.problem.simulation.start));
-        let motions = |number: usize| {
-            let mut deployment = Deployment::draw(
-                &self.in_orbit,
-                &purchases,
-                Injection::default(),
-                &mut trial_rng(SEED, number as u64),
-            );
-            for (index, each) in groups.iter().enumerate() {
-                deployment.lose(Origin::Bought(index), each.missing.clone());
-                each.replaces.into_iter().for_each(|flying| {
-                    deployment.lose(
-                        Origin::Bought(groups.len() + flying),
-                        0..each.option.satellites() as usize,
-                    )
-                });
-            }
-            deployment.motions(at_s)
-        };
+        let clock = Clock::new(self.problem.simulation.start);
+        let motions = self.deployments(groups, at_s);
         let take = |number: usize| {
             let (motions, step_s) = (motions(number), self.snapshot_step_s());
             let (first_s, mut path_km) =
@@ -125,7 +97,7 @@ impl Estimator<'_> {
         at_s: f64,
         precision: Precision,
     ) {
-        if self.problem.services[service].dop_limits.is_some() {
+        if self.problem.services[service].predicted_dop().is_some() {
             self.snapshots(groups, at_s, precision);
         }
     }
@@ -140,7 +112,7 @@ impl Estimator<'_> {
     ) -> Sampled {
         let (service, simulation) =
             (&self.problem.services[target.service], &self.problem.simulation);
-        let Some(limits) = service.dop_limits.filter(|_| !self.meter.must_give_up()) else {
+        let Some(limits) = service.predicted_dop().filter(|_| !self.meter.must_give_up()) else {
             return Sampled::default();
         };
         let (site, snapshots) =
@@ -197,6 +169,6 @@ impl Estimator<'_> {
         let variance =
             shares.iter().map(|each| (each - share).powi(2)).sum::<f64>() / (count * (count - 1.0));
         // Even where none was seen, a few samples' worth may have been missed.
-        Sampled { share, error: STATED_ERRORS * (variance.sqrt() + one) }
+        Sampled { value: share, error: STATED_ERRORS * (variance.sqrt() + one) }
     }
 }

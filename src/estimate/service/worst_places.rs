@@ -1,5 +1,7 @@
 //! The places at which a design serves a service worst.
 
+use rayon::prelude::*;
+
 use super::region_survey::{RegionSurvey, WorstPlaces};
 use crate::earth::Point;
 use crate::estimate::aspect::Need;
@@ -9,6 +11,19 @@ use crate::estimate::precision::Precision;
 use crate::problem::Target;
 
 impl Estimator<'_> {
+    /// Of the places that stand for a region, the worst and its figure.
+    pub(super) fn worst_of_sample(
+        &self,
+        (service, need): (usize, Need),
+        groups: &[GroupCopies],
+        at_s: f64,
+    ) -> (Target, f64) {
+        let whole = Target { service, point: None };
+        let figure = |&(place, _): &(Target, f64)| (place, self.figure(place, need, groups, at_s));
+        let figures: Vec<_> = self.places_of(whole).par_iter().map(figure).collect();
+        figures.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((whole, f64::NAN))
+    }
+
     pub(super) fn survey<'s>(
         &'s self,
         (service, need): (usize, Need),
@@ -16,6 +31,9 @@ impl Estimator<'_> {
         at_s: f64,
     ) -> Option<RegionSurvey<'s>> {
         let region = self.problem.services[service].region.as_deref()?;
+        // A need that is judged over the whole region has no worst place to look for.
+        need.judged_at(self.problem, Target { service, point: Some(region.grid.first()?.point) })
+            .point?;
         Some(RegionSurvey { estimator: self, service, region, need, groups, at_s, floor: 0.0 })
     }
 

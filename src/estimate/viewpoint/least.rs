@@ -8,7 +8,7 @@ use crate::estimate::copies::GroupCopies;
 use crate::estimate::groups::continuity::{ContinuityProof, Least};
 use crate::estimate::groups::stock::Stock;
 use crate::orbit::{Formation, Phasing};
-use crate::problem::Shortcut;
+use crate::problem::{GroupKind, Shortcut};
 
 /// A mean count below this is below one, whatever the error of p.
 const SURELY_BELOW_ONE: f64 = 0.999;
@@ -41,7 +41,7 @@ impl Viewpoint<'_> {
             return self.least_of_whole(group.option, &group.missing, roam_rad);
         }
         let stock = group.stock(in_orbit, at_s, 1.0).filter(Stock::has_certain_satellites);
-        let Some(stock) = stock.filter(|_| self.estimator.problem.has_proofs(self.service)) else {
+        let Some(stock) = stock.filter(|_| self.service.has_proof(GroupKind::Unplaced)) else {
             return Least::default();
         };
         let (option, paths) = (group.option, self.service.paths);
@@ -75,7 +75,7 @@ impl Viewpoint<'_> {
         roam_rad: f64,
     ) -> Least {
         let mut total = Least::default();
-        if !self.estimator.problem.has_proofs(self.service) {
+        if !self.service.has_proof(GroupKind::Unplaced) {
             return total;
         }
         let has_chance = self.orbit(option.candidate).placement.is_random();

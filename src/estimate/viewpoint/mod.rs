@@ -15,14 +15,14 @@ use crate::estimate::count::Count;
 use crate::estimate::estimator::{CountCache, CountsKey, Estimator, key};
 use crate::estimate::geometry::chain::NodeSweep;
 use crate::estimate::geometry::plane::sees_slot;
-use crate::estimate::geometry::sweep::{self, Detail, KeptWaits, Sweeper};
+use crate::estimate::geometry::sweep::{self, Detail, Downlinks, KeptWaits, Sweeper};
 use crate::estimate::geometry::{pass_rate, single};
 use crate::estimate::groups::formation::{FirstNode, formation_count, node_divisions};
 use crate::estimate::groups::phase_histogram::{LaunchBatches, Losses};
 use crate::estimate::moments::{ByMoment, Moments};
 use crate::estimate::precision::{CountPrecision, Precision};
 use crate::orbit::{Formation, Orbit, Placement};
-use crate::problem::{Service, Shortcut, Target};
+use crate::problem::{GroupKind, Service, Shortcut, Target};
 use crate::view::View;
 
 /// A Walker search up to this size has a few hundred patterns, whose counts are worth keeping.
@@ -46,6 +46,7 @@ pub struct Viewpoint<'e> {
     /// The last sweeps made, since formations of one orbit tend to be asked for in a row.
     sweeps: Option<KeptSweeps>,
     waits: KeptWaits,
+    downlinks: Option<Arc<Downlinks>>,
     /// The last p worked out, with its candidate.
     chance: Option<(usize, f64)>,
     precision: CountPrecision,
@@ -72,6 +73,7 @@ impl Estimator<'_> {
             cache: None,
             sweeps: None,
             waits: KeptWaits::new(),
+            downlinks: self.downlinks(target.service),
             chance: None,
             precision: CountPrecision::PROVED,
         }
@@ -128,7 +130,8 @@ impl<'e> Viewpoint<'e> {
         self.mixed(&counts)
     }
 
-    fn mixed(&self, counts: &ByMoment) -> Count {
+    /// At a random instant.
+    pub fn mixed(&self, counts: &ByMoment) -> Count {
         self.moments.as_ref().map_or_else(|| counts.at(0).clone(), |moments| moments.mixed(counts))
     }
 
@@ -144,9 +147,7 @@ impl<'e> Viewpoint<'e> {
         }
         let (orbit, detail) = (self.orbit(candidate), &self.detail);
         if let Placement::Slot { lon_deg } = orbit.placement {
-            let sees = detail
-                .downlinks()
-                .into_iter()
+            let sees = (self.downlinks.iter().map(|to| &to.view))
                 .chain([&self.view])
                 .all(|view| sees_slot(view, orbit, lon_deg.to_radians(), 0.0));
             return Count::exactly(if sees { present as usize } else { 0 }).into();
@@ -184,10 +185,8 @@ impl<'e> Viewpoint<'e> {
             // Where no sampled longitude has so few, a gap may still hide between two. It is ruled
             // out, or allowed for.
             let sampled = count.least().unwrap_or(0).min(self.keep()) as u32;
-            let may_prove = sampled > 0
-                && first_node == FirstNode::AtRandom
-                && (self.aspect.wait_s(self.service).is_none()
-                    || self.estimator.problem.has_proofs(self.service));
+            let may_prove =
+                sampled > 0 && first_node == FirstNode::AtRandom && self.has_proof_of_counts();
             let shown = if may_prove {
                 self.proof(candidate, formation, &losses.missing, 0.0).least(sampled).shown
             } else {
@@ -208,6 +207,13 @@ impl<'e> Viewpoint<'e> {
         let counts = kept.by_moment.iter().map(count).collect();
         self.sweeps = Some(kept);
         self.for_each_moment(candidate, counts)
+    }
+
+    /// Whether a proof speaks of the same counts as the sweeps do. Without a wait, the Sun and a
+    /// message's downlinks have no part in those.
+    fn has_proof_of_counts(&self) -> bool {
+        let is_instant = self.aspect.wait_s(self.service).is_none() && self.view.rules.is_empty();
+        is_instant || self.service.has_proof(GroupKind::Unplaced)
     }
 
     /// From the counts of a candidate's sweeps.
@@ -259,7 +265,13 @@ impl<'e> Viewpoint<'e> {
 
     fn sweeper(&self) -> Sweeper<'_> {
         let Self { view, detail, waits: kept, .. } = self;
-        Sweeper { view, detail, meter: &self.estimator.meter, kept }
+        Sweeper {
+            view,
+            detail,
+            meter: &self.estimator.meter,
+            kept,
+            shared: self.downlinks.as_deref(),
+        }
     }
 
     /// For a node at random: those of each class of sunlight, or one for all.
@@ -299,6 +311,7 @@ impl<'e> Viewpoint<'e> {
         if self.target.point.is_none()
             || !has_anchors
             || has_own_gateways
+            || !view.rules.is_empty()
             || !matches!(detail, Detail::Shares)
         {
             return self.sweeper().at_random(orbit, longitudes);

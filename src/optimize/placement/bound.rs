@@ -58,6 +58,7 @@ fn offers_and_needs(
     let (problem, model) = (context.problem(), &context.model);
     let PlacementTask { candidates, requirements, objective, .. } = task;
     let asks = Ask::of_each(problem, model, requirements, requirements.level, false);
+    let asks = asks.into_iter().map(Ask::at_least).collect::<Vec<_>>();
     let places =
         Places::new(context, &PlacementTask { base: Vec::new(), ..task.clone() }, &asks, true);
     let test_points = &places.test_points[..places.first];

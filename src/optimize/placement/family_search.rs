@@ -29,6 +29,8 @@ pub const MOST_LEARNT: usize = 4;
 /// or a limit on DOP that much lower.
 const SPARE_GROWTH: f64 = 2.0;
 const MOST_SPARE_STEP_S: f64 = 2.0;
+/// A need that no one place stands for keeps at most this share of what all its places allow.
+const MOST_SHARE_FOR_ALL: f64 = 0.93;
 
 const DOP_SHARE: f64 = 0.995;
 const EASED_SPARES_S: [f64; 4] = [2.0, 8.0, 30.0, 120.0];
@@ -193,7 +195,7 @@ impl FamilySearch {
             .zip(track_passes(family, others, tracks.iter().copied()))
             .collect();
         let excess_at = |(index, test_point): (usize, &TestPoint)| {
-            let (Ask { allowed, wait_s }, mut own) = (asks[test_point.check], Vec::new());
+            let (Ask { allowed, wait_s, .. }, mut own) = (asks[test_point.check], Vec::new());
             let spec = WindowSpec { horizon_s: family.horizon_s, wait_s, spare_s: 0.0 };
             let mut windows = test_point.given_windows(spec);
             for &slot in slots {
@@ -257,6 +259,12 @@ impl FamilySearch {
     /// Asks for more wherever the exact check has failed a design that this search thought sound.
     pub fn tighten(&mut self, problem: &Problem, inspection: &Inspection, asks: &[Ask]) {
         for &Finding { check, slack } in inspection.missed().take(MOST_LEARNT) {
+            if slack.need.is_length() || problem.is_whole_region(slack.target) {
+                let share = (1.0 + slack.margin).clamp(0.5, MOST_SHARE_FOR_ALL);
+                let own = self.cover.places.iter_mut().filter(|own| own.test_point.check == check);
+                own.for_each(|place| place.strictness *= share);
+                continue;
+            }
             // The margin is on the logarithm of the outage, so this is the allowed outage over the
             // one that was found.
             let share = (if slack.need == Need::Availability {

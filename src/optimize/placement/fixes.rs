@@ -41,7 +41,7 @@ impl FixPlace {
         let service = &problem.services[target.service];
         Some(Self {
             check,
-            limits: service.dop_limits?,
+            limits: service.predicted_dop()?,
             site: problem.ends(target).pop()?,
             paths: service.paths as usize,
         })

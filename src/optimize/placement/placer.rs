@@ -215,12 +215,14 @@ impl Placer {
     ) -> Inspection {
         let problem = context.problem();
         let requirements = Requirements {
-            allowed: asks.iter().map(|ask| ask.allowed).collect(),
+            allowed: asks.iter().map(|ask| ask.exactly.unwrap_or(ask.allowed)).collect(),
             level: 0.0,
             ..self.task.requirements.clone()
         };
         let waits_s = || {
-            context.model.checks.iter().zip(asks).map(|(check, ask)| (check.service, ask.wait_s))
+            let real =
+                context.model.checks.iter().zip(asks).filter(|(_, ask)| ask.exactly.is_none());
+            real.map(|(check, ask)| (check.service, ask.wait_s))
         };
         if waits_s()
             .all(|(service, wait_s)| problem.services[service].max_wait_s.unwrap_or(0.0) == wait_s)

@@ -88,7 +88,7 @@ impl Places {
         let (mut first, mut later) = (Vec::new(), Vec::new());
         for (rank, &(index, check)) in due.iter().enumerate() {
             let service = &problem.services[check.service];
-            let is_fix = service.dop_limits.is_some() && !counts_fixes;
+            let is_fix = service.predicted_dop().is_some() && !counts_fixes;
             let most =
                 (if is_fix { INSPECTED.1 } else { INSPECTED.0 } / due.len()).max(FIRST_PLACES);
             let points = service.region.as_ref().map_or(vec![None], |region| {

@@ -3,7 +3,7 @@
 use crate::optimize::model::{Check, Model, Selection};
 use crate::optimize::objective::Objective;
 use crate::optimize::requirements::Requirements;
-use crate::problem::{CONTINUOUS_STAND_IN, Problem};
+use crate::problem::{CONTINUOUS_STAND_IN, Problem, Service};
 
 /// At this level, a need counts as met as amply as can be told.
 pub const AMPLE_LEVEL: f64 = 20.0;
@@ -24,9 +24,39 @@ pub struct PlacementTask {
 pub struct Ask {
     pub allowed: f64,
     pub wait_s: f64,
+    /// The outage that the exact check allows, where the two above only stand in for the need.
+    pub exactly: Option<f64>,
 }
 
+/// A limit on the lengths of gaps begins as a wait of that length, which may fail so often.
+const FIRST_OUTAGE_FOR_LENGTHS: f64 = 0.6;
+
 impl Ask {
+    /// Test points know only the outage within a wait at one place. For a mean across a region, or
+    /// a limit on lengths alone, they begin with a lax need of that kind, which the search tightens
+    /// wherever the exact check fails.
+    fn standing_in(self, service: &Service, stretch: f64) -> Self {
+        let exactly = Some(self.allowed);
+        let shortest_s = service.length_limits.iter().map(|limit| limit.most_s).reduce(f64::min);
+        match shortest_s.filter(|_| self.allowed == 1.0 && stretch.is_finite()) {
+            Some(limit_s) => {
+                let wait_s = limit_s * stretch.min(1.0 / (1.0 + LOWEST_LEVEL));
+                Self { allowed: FIRST_OUTAGE_FOR_LENGTHS, wait_s, exactly }
+            }
+            None if service.is_averaged() => Self { allowed: self.allowed.sqrt(), exactly, ..self },
+            None => self,
+        }
+    }
+
+    /// What every sound design must give at each place.
+    pub fn at_least(self) -> Self {
+        if self.exactly.is_some() {
+            Self { allowed: 1.0, wait_s: 0.0, exactly: None }
+        } else {
+            self
+        }
+    }
+
     /// With a margin on top of the requirements. A service that must never be out has none, so
     /// where `bends`, its revisit is shortened or stretched instead, or it is allowed an outage if
     /// the margin is negative.
@@ -42,13 +72,17 @@ impl Ask {
             let service = &problem.services[check.service];
             let (allowed, wait_s) =
                 (requirements.allowance(index).outage, service.max_wait_s.unwrap_or(0.0));
+            let own = Self { allowed, wait_s, exactly: None };
             match service.is_revisit {
-                _ if allowed > 0.0 || !bends => Self { allowed, wait_s },
-                true => Self { allowed, wait_s: wait_s / (1.0 + level.max(LOWEST_LEVEL)) },
-                false => Self {
-                    allowed: if level < 0.0 { CONTINUOUS_STAND_IN.powf(1.0 + level) } else { 0.0 },
-                    wait_s,
-                },
+                _ if allowed > 0.0 => {
+                    own.standing_in(service, requirements.allowance(index).stretch)
+                }
+                _ if !bends => own,
+                true => Self { wait_s: wait_s / (1.0 + level.max(LOWEST_LEVEL)), ..own },
+                false if level < 0.0 => {
+                    Self { allowed: CONTINUOUS_STAND_IN.powf(1.0 + level), ..own }
+                }
+                false => own,
             }
         };
         model.checks.iter().enumerate().map(ask).collect()

@@ -7,6 +7,7 @@ use super::task::{AMPLE_LEVEL, Ask, LOWEST_LEVEL, PlacementTask};
 use crate::error::Error;
 use crate::estimate::Depth;
 use crate::optimize::context::Context;
+use crate::optimize::inspection::{Finding, Inspection};
 use crate::optimize::master::{Master, Proposal, Source, Turn};
 use crate::optimize::requirements::Requirements;
 use crate::optimize::stop::Stop;
@@ -86,7 +87,13 @@ impl WidestPlacement {
         };
         let asks = asks(&master.context, &self.placer.task.requirements, level, self.bends);
         let checked = self.placer.check(master, pending.search, &pending.slots, &asks);
-        let Some((design, _)) = checked.filter(|(_, inspection)| inspection.holds()) else {
+        // Limits on lengths give way to a budget where nothing else is asked for.
+        let must_hold = |finding: &Finding| !self.bends || asks[finding.check].exactly != Some(1.0);
+        let is_sound = |inspection: &Inspection| {
+            inspection.holds()
+                || inspection.missed().count() > 0 && !inspection.missed().any(must_hold)
+        };
+        let Some((design, _)) = checked.filter(|(_, inspection)| is_sound(inspection)) else {
             self.nearest = Some(Pending { figure: 0.0, ..pending });
             return Ok(());
         };
@@ -95,7 +102,9 @@ impl WidestPlacement {
         let services = &master.context.problem().services;
         if level == AMPLE_LEVEL && !services.iter().any(|service| service.is_revisit) {
             level = margin_of(master, &design);
-        } else if services.iter().any(|service| service.max_mean_outage_s.is_some()) {
+        } else if asks.iter().all(|ask| ask.exactly.is_some()) {
+            level = margin_of(master, &design);
+        } else if services.iter().any(|service| !service.length_limits.is_empty()) {
             // The test points know nothing of the lengths of outages.
             level = level.min(margin_of(master, &design));
         }

@@ -281,13 +281,24 @@ impl ListedColumns {
             repair.master.relaxation.cut_off(&design, &inspection, repair.requirements)
                 == Cut::NoGood;
         repair.master.add_rows(&inspection, NEARLY_BINDING);
-        if self.stalls > 0 || is_near_miss || repair.master.context.model.schedule.is_some() {
+        // Without a guide, a repair adds at random, which is worth it only for a first design.
+        let rows = &repair.master.relaxation;
+        let is_guided = inspection
+            .missed()
+            .filter_map(|own| rows.row_of(own))
+            .all(|row| rows.rows[row].is_guide());
+        let may_repair =
+            is_guided || repair.master.best().is_none() && self.near_misses < FEW_NEAR_MISSES;
+        if may_repair
+            && (self.stalls > 0 || is_near_miss || repair.master.context.model.schedule.is_some())
+        {
             repair.add_until_sound(design, inspection)?;
         }
         if !is_near_miss {
             return Ok(Turn::Continue);
         }
         match self.near_misses {
+            _ if !is_guided => {}
             0 => repair.try_unmixed(program)?,
             FEW_NEAR_MISSES => repair.overshoot(program)?,
             _ => {}

@@ -1,5 +1,6 @@
 //! The sources of designs, and which of them a search needs.
 
+mod by_flights;
 mod by_levels;
 mod listed;
 mod listed_margin;
@@ -16,7 +17,7 @@ mod time_in_view;
 mod top_ups;
 
 pub use placement::optimized_candidates;
-pub use shell_search::ShellSearch;
+pub use shell_search::{ShellSearch, shell_candidates};
 pub use shells::lone_shell_candidates;
 
 use self::by_levels::ByLevels;

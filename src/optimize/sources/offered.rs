@@ -1,5 +1,6 @@
 //! The sources that a search needs for what the problem offers.
 
+use super::by_flights::ByFlights;
 use super::listed::ListedColumns;
 use super::listed_margin::ListedForMargin;
 use super::placement::{Placements, optimized_candidates};
@@ -23,6 +24,9 @@ pub fn as_listed(context: &Context, task: &Task) -> Sources {
         && model.columns[..model.listed].iter().all(|column| column.is_searched);
 
     let mut sources = shell_searches(context, task);
+    if model.schedule.is_none() && !task.is_single_shell {
+        sources.extend(ByFlights::new(context, task).map(|own| Box::new(own) as _));
+    }
     match task.goal {
         _ if task.is_single_shell => {}
         Goal::Least(objective) => {

@@ -49,7 +49,7 @@ pub struct TimeInView {
 /// node it is no less, and far quicker to work out.
 pub fn is_bounded_by_masks(problem: &Problem, candidate: usize, place: &HardPlace) -> bool {
     problem.placement_of(candidate) == Placement::AtRandom
-        && place.need != Need::MeanOutage
+        && !place.need.is_length()
         && Shortcut::ScreenByInstants.suits(&problem.services[place.target.service])
 }
 
@@ -65,8 +65,13 @@ impl TimeInView {
                 && context.model.least_price_each(problem, candidate, objective).is_finite()
         };
         let candidates = (0..problem.candidates.len()).filter(is_offered).collect_vec();
-        let is_linear =
-            |place: &HardPlace| place.need != Need::MeanOutage || !problem.has_flying_satellites();
+        let is_linear = |place: &HardPlace| {
+            let service = &problem.services[place.target.service];
+            let has_row = !problem.has_flying_satellites()
+                && service.paths == 1
+                && !place.need.is_flown(service);
+            (!place.need.is_length() || has_row) && !problem.is_whole_region(place.target)
+        };
         let places = first_places(context, &task.requirements);
         let stride = places.len().div_ceil(MOST_PLACES).max(1);
         let places = places
@@ -97,7 +102,7 @@ impl TimeInView {
             (&problem.services[place.target.service], requirements.allowance(place.check));
         let mut viewpoint = context.estimator.viewpoint(place.target, place.need.aspect());
         let limit_s = match place.need {
-            Need::MeanOutage => service.max_mean_outage_s.unwrap_or(0.0) * allowance.stretch,
+            Need::Length(_) => allowance.limit(service, place.need),
             Need::Availability | Need::NeverOut => 0.0,
         };
         let given = viewpoint.design(&[], at_s);

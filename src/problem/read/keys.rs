@@ -1,14 +1,23 @@
-//! Every key of the problem file, with its kind, range and default. The reader and the JSON Schema
-//! both go by these tables.
+//! Every key of the problem file, with its kind, range and default, and the method that sets it from
+//! Rust. The reader, the builder, the sheets' columns, `sweep` and the JSON Schema all go by these
+//! tables.
 
 use ValueKind::{
     Date, Either, Flag, List, Measured, Named, Pair, Ranged, Several, Stretch, Table, Text, Word,
 };
 
 use super::measure::{self, Measure, angle, length, time, whole};
+use super::specs::{
+    FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, LimitsSpec, MissionSpec, OrbitSpec,
+    PerformanceSpec, PlaneSpec, ProblemSpec, RegionSpec, SatelliteSpec, ServiceSpec, SheetSpec,
+    SimulationSpec, StationSpec, StreetsSpec, VehicleSpec, WalkerSpec,
+};
+use super::values::{
+    Across, Angle, EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed, TimeSpan,
+};
 use crate::limits;
 use crate::time::DAY_S;
-use crate::units::MASS_KG;
+use crate::units::{MASS_KG, SMALL_ANGLE_URAD};
 
 pub struct Key {
     pub name: &'static str,
@@ -71,6 +80,31 @@ impl Key {
     }
 }
 
+/// A table's keys, and its builder's methods. After `=>`, `set` gives the key a value and `add`
+/// appends one to it.
+macro_rules! table {
+    (@verb set) => { "Sets" };
+    (@verb add) => { "Adds one to" };
+    (
+        $table:ident, $spec:ident;
+        $(
+            $make:ident($key:literal, $kind:expr, $meaning:literal $(,)?)
+            $(.$rule:ident($($argument:expr)?))*
+            $(=> $($how:ident $method:ident($type:ty)),+)?;
+        )*
+    ) => {
+        pub const $table: &[Key] = &[$($make($key, $kind, $meaning)$(.$rule($($argument)?))*),*];
+
+        impl $spec {$($($(
+            #[doc = concat!(table!(@verb $how), " `", $key, "`. ", $meaning)]
+            pub fn $method(mut self, value: $type) -> Self {
+                self.keys.$how($key, value);
+                self
+            }
+        )+)?)*}
+    };
+}
+
 /// The measure of a key that holds one number.
 pub fn measure_of(keys: &[Key], name: &str) -> Option<Measure> {
     keys.iter().find_map(|key| match key.kind {
@@ -97,54 +131,85 @@ pub const GROUP: Measure = whole(1, limits::GROUP_SATELLITES);
 const LAUNCH_LOAD: Measure = whole(1, limits::LAUNCH_SATELLITES);
 const LOOK_AHEAD: Measure = time(0.0..=30.0 * DAY_S);
 const SEARCHED: Measure = whole(1, limits::SEARCHED_SATELLITES);
+const PIXEL: Measure = Measure::Quantity(&SMALL_ANGLE_URAD, 1e-3, 1e6);
 const SUN_ELEVATION: Measure = angle(-89.0..=89.0);
+
+/// A service with one of these needs no availability.
+pub const IN_PLACE_OF_AVAILABILITY: &[&str] =
+    &["max_revisit", "max_mean_outage", "max_mean_revisit", "max_median_revisit"];
 
 pub const FORMAT: Measure = whole(1, u32::MAX);
 
-pub const TOP: &[Key] = &[
-    value("format", whole(1, limits::PROBLEM_FORMAT), "File format version.").or("1"),
-    key("title", Text, "Heads the report."),
-    key("earth", Word(&["wgs84", "sphere"]), "The Earth's figure.").or("wgs84"),
-    value("min_elevation", measure::MASK, "Lowest usable elevation in degrees.").or("10"),
-    key("stations", Named(&Table(STATION)), "Places, by name."),
-    key("import", Table(IMPORT), "Stations and services from files."),
-    key("orbit", List(&Table(ORBIT)), "The orbits on offer.").needed_unless(&["fleet", "plane"]),
+table! {
+    TOP, ProblemSpec;
+    value("format", whole(1, limits::PROBLEM_FORMAT), "File format version.").or("1");
+    key("title", Text, "Heads the report.") => set title(&str);
+    key("earth", Word(&["wgs84", "sphere"]), "The Earth's figure.").or("wgs84")
+        => set earth(EarthModel);
+    value("min_elevation", measure::MASK, "Lowest usable elevation in degrees.").or("10")
+        => set min_elevation_deg(f64);
+    key("stations", Named(&Table(STATION)), "Places, by name.");
+    key("import", Table(IMPORT), "Stations and services from files.") => set import(ImportSpec);
+    key("orbit", List(&Table(ORBIT)), "The orbits on offer.").needed_unless(&["fleet", "plane"])
+        => add orbit(OrbitSpec);
     key("service", List(&Table(SERVICE)), "What must be served, and how well.")
-        .needed_unless(&["import"]),
-    key("limits", Table(LIMITS), "On the design as a whole."),
-    key("satellite", Table(SATELLITE), "What all satellites share."),
-    key("vehicle", List(&Table(VEHICLE)), "The launch vehicles on offer."),
-    key("mission", Table(MISSION), "The span to size or plan for."),
-    key("fleet", List(&Table(FLEET)), "Satellites already flying, from element sets."),
-    key("plane", List(&Table(PLANE)), "Planes with a given node."),
-    key("injection", Table(INJECTION), "Launch errors, for the drift command."),
-    key("simulation", Table(SIMULATION), "How designs are checked."),
-];
-pub const STATION: &[Key] = &[
-    value("lat", Measure::Latitude, "Latitude in degrees, north positive.").needed(),
-    value("lon", Measure::Longitude, "Longitude in degrees, east positive.").needed(),
-    value("height", Measure::Height, "Height above the Earth's figure, with a unit.").or("0"),
-    value("min_elevation", measure::MASK, "This station's own mask in degrees."),
+        .needed_unless(&["import"]) => add service(ServiceSpec);
+    key("limits", Table(LIMITS), "On the design as a whole.") => set limits(LimitsSpec);
+    key("satellite", Table(SATELLITE), "What all satellites share.")
+        => set satellite(SatelliteSpec);
+    key("vehicle", List(&Table(VEHICLE)), "The launch vehicles on offer.")
+        => add vehicle(VehicleSpec);
+    key("mission", Table(MISSION), "The span to size or plan for.") => set mission(MissionSpec);
+    key("fleet", List(&Table(FLEET)), "Satellites already flying, from element sets.")
+        => add fleet(FleetSpec);
+    key("plane", List(&Table(PLANE)), "Planes with a given node.") => add plane(PlaneSpec);
+    key("injection", Table(INJECTION), "Launch errors, for the drift command.")
+        => set injection(InjectionSpec);
+    key("simulation", Table(SIMULATION), "How designs are checked.")
+        => set simulation(SimulationSpec);
+}
+table! {
+    STATION, StationSpec;
+    value("lat", Measure::Latitude, "Latitude in degrees, north positive.").needed()
+        => set lat_deg(f64);
+    value("lon", Measure::Longitude, "Longitude in degrees, east positive.").needed()
+        => set lon_deg(f64);
+    value("height", Measure::Height, "Height above the Earth's figure, with a unit.").or("0")
+        => set height(Length);
+    value("min_elevation", measure::MASK, "This station's own mask in degrees.")
+        => set min_elevation_deg(f64);
     key(
         "horizon",
         List(&Pair(measure::AZIMUTH, measure::SKYLINE)),
         "The skyline, as [azimuth, elevation] pairs.",
-    ),
-];
-pub const IMPORT: &[Key] = &[
-    key("stations", Either(&[Text, Table(SHEET)]), "A sheet or a map file of stations."),
-    key("services", Either(&[Text, Table(SHEET)]), "A sheet of services."),
-];
-pub const SHEET: &[Key] = &[key("file", Text, "The file.").needed(), LAYER, WHERE, COLUMNS];
+    ) => set horizon_deg(&[(f64, f64)]);
+}
+table! {
+    IMPORT, ImportSpec;
+    key("stations", Either(&[Text, Table(SHEET)]), "A sheet or a map file of stations.")
+        => set stations(SheetSpec);
+    key("services", Either(&[Text, Table(SHEET)]), "A sheet of services.")
+        => set services(SheetSpec);
+}
+table! {
+    SHEET, SheetSpec;
+    key("file", Text, "The file.").needed() => set file(&str);
+    key("layer", Text, "Which sheet of a workbook, or which file of an archive.")
+        => set layer(&str);
+    key("where", Named(&List(&Text)), "Keep the features with these properties.");
+    key(
+        "columns",
+        Either(&[List(&Text), Named(&Text)]),
+        "The columns in order, for a file with no header; or the header of each key.",
+    ) => set column_order(&[&str]);
+}
 
-const LAYER: Key = key("layer", Text, "Which sheet of a workbook, or which file of an archive.");
-const WHERE: Key = key("where", Named(&List(&Text)), "Keep the features with these properties.");
-const COLUMNS: Key = key(
-    "columns",
-    Either(&[List(&Text), Named(&Text)]),
-    "The columns in order, for a file with no header; or the header of each key.",
-);
-
+/// A row of a region's file.
+pub const WEIGHTED_POINT: &[Key] = &[
+    value("lat", Measure::Latitude, "Latitude in degrees, north positive.").needed(),
+    value("lon", Measure::Longitude, "Longitude in degrees, east positive.").needed(),
+    value("weight", measure::WEIGHT, "How much it counts in the region's mean.").needed(),
+];
 pub const RANGE: &[Key] = &[
     key("from", Text, "The first value.").needed(),
     key("to", Text, "The last value.").needed(),
@@ -152,78 +217,85 @@ pub const RANGE: &[Key] = &[
 ];
 pub const STRETCH: &[Key] =
     &[key("from", Text, "Where it begins.").needed(), key("to", Text, "Where it ends.").needed()];
-pub const ORBIT: &[Key] = &[
-    key("name", Text, "Its name in reports and in a mix.").needed(),
+table! {
+    ORBIT, OrbitSpec;
+    key("name", Text, "Its name in reports and in a mix.").needed() => set name(&str);
     key(
         "altitude",
         Either(&[ALTITUDES, Table(ALTITUDE_SPAN)]),
         "Of a circular orbit: a value, a list or a range. With repeat.max_days it has no step.",
     )
-    .needed_unless(&["repeat", "perigee", "longitude"]),
+    .needed_unless(&["repeat", "perigee", "longitude"]) => set altitude(&[Length]);
     key(
         "inclination",
         List(&Either(&[Ranged(measure::INCLINATION, measure::AZIMUTH), Word(SUN_SYNCHRONOUS)])),
         "Degrees or \"sso\": a value, a list or a range.",
     )
-    .needed_unless(&["longitude", "walker"]),
+    .needed_unless(&["longitude", "walker"]) => set inclination_deg(&[f64]);
     key(
         "repeat",
         Either(&[NAMES, Table(REPEATS)]),
         "In place of altitude, revolutions/days of a repeating track, such as \"143/10\"; a list; \
          or { max_days = 4 } for all within a range of altitude.",
-    ),
+    ) => set repeat(&[&str]);
     key(
         "eccentricity",
         List(&Ranged(measure::ECCENTRICITY, measure::ECCENTRICITY)),
         "Of a repeat orbit with an arg_of_perigee: a value, a list or a range.",
-    ),
+    ) => set eccentricity(&[f64]);
     key(
         "spares_per_plane",
         Either(&[Measured(measure::SPARES), Table(SPARES)]),
         "For even planes and shells: a number, or { to = 6 } to choose.",
-    ),
-    key("perigee", ALTITUDES, "Altitude of an elliptical orbit's lowest point."),
-    key("apogee", ALTITUDES, "Altitude of its highest point."),
-    value("arg_of_perigee", measure::TURN, "Held at this angle; random if absent."),
+    ) => set spares_per_plane(u32);
+    key("perigee", ALTITUDES, "Altitude of an elliptical orbit's lowest point.")
+        => set perigee(&[Length]);
+    key("apogee", ALTITUDES, "Altitude of its highest point.") => set apogee(&[Length]);
+    value("arg_of_perigee", measure::TURN, "Held at this angle; random if absent.")
+        => set arg_of_perigee_deg(f64);
     key(
         "ltan",
         TIMES,
         "All share the plane whose ascending node has this mean local time, such as \"10:30\"; or \
          a list.",
-    ),
-    key("ltdn", TIMES, "The same for the descending node."),
+    ) => set ltan(&[&str]);
+    key("ltdn", TIMES, "The same for the descending node.") => set ltdn(&[&str]);
     key(
         "node_longitude",
         LONGITUDES,
         "With optimized phasing, where the track crosses the equator northward: a value, a list \
          or a range.",
-    ),
-    key("longitude", LONGITUDES, "A geostationary slot."),
-    value("cost", measure::COST, "Of one satellite here, in place of satellite.cost."),
-    value("count", measure::SATELLITES, "Exactly this many satellites."),
-    value("min", measure::SATELLITES, "At least this many satellites.").or("0"),
-    value("max", measure::SATELLITES, "At most this many satellites."),
+    ) => set node_longitude_deg(&[f64]);
+    key("longitude", LONGITUDES, "A geostationary slot.") => set longitude_deg(&[f64]);
+    value("cost", measure::COST, "Of one satellite here, in place of satellite.cost.")
+        => set cost(f64);
+    value("count", measure::SATELLITES, "Exactly this many satellites.") => set count(u32);
+    value("min", measure::SATELLITES, "At least this many satellites.").or("0") => set min(u32);
+    value("max", measure::SATELLITES, "At most this many satellites.") => set max(u32);
     key(
         "per_plane",
         List(&Either(&[Measured(GROUP), Table(PLANE_SIZES)])),
         "Satellites in each plane of a group: a number, or a list or a range to choose from.",
     )
-    .or("1"),
-    value("planes_per_group", GROUP, "Evenly spread planes in a group.").or("1"),
+    .or("1") => set per_plane(u32), set per_plane_among(&[u32]);
+    value("planes_per_group", GROUP, "Evenly spread planes in a group.").or("1")
+        => set planes_per_group(u32);
     key(
         "phasing",
         Word(&["random", "even", "optimized"]),
         "Within each plane; or let the optimiser place each satellite.",
     )
-    .or("random"),
-    key("streets", Table(STREETS), "Near-polar planes with a narrower seam: given, or a search."),
+    .or("random") => set phasing(PlanePhasing);
+    key("streets", Table(STREETS), "Near-polar planes with a narrower seam: given, or a search.")
+        => set streets(StreetsSpec);
     key(
         "walker",
         Either(&[Text, Table(WALKER)]),
         "A pattern such as \"24/3/1\" or \"56:24/3/1\", or a search.",
-    ),
-    key("flying", List(&Table(FLYING)), "Satellites already in this orbit."),
-];
+    ) => set walker(WalkerSpec);
+    key("flying", List(&Table(FLYING)), "Satellites already in this orbit.")
+        => add flying(FlyingSpec);
+}
 pub const ALTITUDE_SPAN: &[Key] = &[
     value("from", measure::ALTITUDE, "The lowest.").needed(),
     value("to", measure::ALTITUDE, "The highest.").needed(),
@@ -239,260 +311,327 @@ pub const PLANE_SIZES: &[Key] = &[
     value("to", GROUP, "The most to try.").needed(),
     value("step", GROUP, "Between the sizes that are tried.").or("1"),
 ];
-pub const WALKER: &[Key] = &[
-    key("pattern", Text, "Satellites/planes/phasing.").needed_unless(SEARCH),
-    key("star", Flag, "Nodes over 180°; in a search, try stars as well.").or("false"),
-    MAX_SATELLITES,
-    MAX_PLANES,
-    MIN_PER_PLANE,
-    MAX_PER_PLANE,
-];
-pub const STREETS: &[Key] = &[
-    value("planes", GROUP, "How many planes.").needed_unless(SEARCH),
-    value("per_plane", GROUP, "Evenly spaced satellites in each.").needed_unless(SEARCH),
+table! {
+    WALKER, WalkerSpec;
+    key("pattern", Text, "Satellites/planes/phasing.").needed_unless(SEARCH) => set pattern(&str);
+    key("star", Flag, "Nodes over 180°; in a search, try stars as well.").or("false")
+        => set star(bool);
+    value("max_satellites", SEARCHED, "Search every pattern up to this size.")
+        => set max_satellites(u32);
+    value("max_planes", SEARCHED, "Search only patterns of at most so many planes.")
+        => set max_planes(u32);
+    value("min_per_plane", SEARCHED, "And with at least so many satellites in each.")
+        => set min_per_plane(u32);
+    value("max_per_plane", SEARCHED, "And with at most so many.") => set max_per_plane(u32);
+}
+table! {
+    STREETS, StreetsSpec;
+    value("planes", GROUP, "How many planes.").needed_unless(SEARCH) => set planes(u32);
+    value("per_plane", GROUP, "Evenly spaced satellites in each.").needed_unless(SEARCH)
+        => set per_plane(u32);
     value("spacing", angle(0.0..=180.0), "Degrees between neighbouring nodes.")
-        .needed_unless(SEARCH),
-    MAX_SATELLITES,
-    MAX_PLANES,
-    MIN_PER_PLANE,
-    MAX_PER_PLANE,
-];
+        .needed_unless(SEARCH) => set spacing_deg(f64);
+    value("max_satellites", SEARCHED, "Search every pattern up to this size.")
+        => set max_satellites(u32);
+    value("max_planes", SEARCHED, "Search only patterns of at most so many planes.")
+        => set max_planes(u32);
+    value("min_per_plane", SEARCHED, "And with at least so many satellites in each.")
+        => set min_per_plane(u32);
+    value("max_per_plane", SEARCHED, "And with at most so many.") => set max_per_plane(u32);
+}
 
 const SEARCH: &[&str] = &["max_satellites"];
-const MAX_SATELLITES: Key =
-    value("max_satellites", SEARCHED, "Search every pattern up to this size.");
-const MAX_PLANES: Key =
-    value("max_planes", SEARCHED, "Search only patterns of at most so many planes.");
-const MIN_PER_PLANE: Key =
-    value("min_per_plane", SEARCHED, "And with at least so many satellites in each.");
-const MAX_PER_PLANE: Key = value("max_per_plane", SEARCHED, "And with at most so many.");
 
-pub const FLYING: &[Key] = &[
-    value("satellites", measure::SATELLITES, "How many still work.").needed(),
-    value("age", measure::AGE, "Their age at the mission's start.").or("0 d"),
-];
-pub const SERVICE: &[Key] = &[
-    key("name", Text, "Its name in reports; made from its stations if absent."),
+table! {
+    FLYING, FlyingSpec;
+    value("satellites", measure::SATELLITES, "How many still work.").needed()
+        => set satellites(u32);
+    value("age", measure::AGE, "Their age at the mission's start.").or("0 d") => set age(TimeSpan);
+}
+table! {
+    SERVICE, ServiceSpec;
+    key("name", Text, "Its name in reports; made from its stations if absent.") => set name(&str);
     key("stations", NAMES, "All of these must see the same satellite.")
-        .needed_unless(&["gateways", "region"]),
-    key("gateways", NAMES, "And at least one of these; * matches any text."),
-    key("region", Table(REGION), "And each point of this region."),
-    key("spacing", SPACING, "The same as region.spacing."),
+        .needed_unless(&["gateways", "region"]) => set stations(&[&str]);
+    key("gateways", NAMES, "And at least one of these; * matches any text.")
+        => set gateways(&[&str]);
+    key("region", Table(REGION), "And each point of this region.") => set region(RegionSpec);
+    key("spacing", SPACING, "The same as region.spacing.");
     value(
         "availability",
         measure::CHANCE,
         "The share of time required; 1 asks for continuous coverage.",
     )
-    .needed_unless(&["max_revisit", "max_mean_outage"]),
+    .needed_unless(IN_PLACE_OF_AVAILABILITY) => set availability(f64);
     value(
         "max_off_nadir",
         angle(limits::OFF_NADIR_DEG),
         "The half angle of the payload's cone about the nadir.",
-    ),
+    ) => set max_off_nadir_deg(f64);
     value(
         "swath",
         length(limits::SWATH_KM),
         "The full width on the ground that the payload reaches.",
-    ),
-    value("max_range", measure::ALTITUDE, "The longest slant range."),
+    ) => set swath(Length);
+    value("max_range", measure::ALTITUDE, "The longest slant range.") => set max_range(Length);
+    value(
+        "max_gsd",
+        length(1e-6..=1e4),
+        "The longest side of a pixel on the ground, from satellite.ifov.",
+    ) => set max_gsd(Length);
+    value("min_duration", time(0.0..=DAY_S), "A shorter pass does not count.")
+        => set min_duration(TimeSpan);
     value(
         "gso_avoidance",
         angle(limits::GSO_AVOIDANCE_DEG),
         "The least angle from the visible geostationary arc.",
-    ),
+    ) => set gso_avoidance_deg(f64);
     key(
         "incidence",
         Either(&[BAND, List(&BAND)]),
         "A radar's least and greatest incidence at closest approach.",
-    ),
+    ) => set incidence_deg((f64, f64));
     key("look", Word(&["right", "left", "both"]), "The side of the ground track that it looks to.")
-        .or("both"),
+        .or("both") => set look(RadarLook);
     value(
         "min_sun_elevation",
         SUN_ELEVATION,
         "Served only while the Sun is at least this high at the place.",
-    ),
-    value("max_sun_elevation", SUN_ELEVATION, "Served only while it is at most this high."),
+    ) => set min_sun_elevation_deg(f64);
+    value("max_sun_elevation", SUN_ELEVATION, "Served only while it is at most this high.")
+        => set max_sun_elevation_deg(f64);
     key(
         "deliver_to",
         NAMES,
-        "Within max_wait, a satellite must see the place and then one of these.",
-    ),
-    value("max_pdop", DOP, "Served while the position dilution of precision is at most this."),
-    value("max_gdop", DOP, "The same for the geometric one."),
-    value("max_hdop", DOP, "The same for the horizontal one."),
+        "A satellite must see the place and then one of these, within max_latency or max_wait.",
+    ) => set deliver_to(&[&str]);
+    value("max_latency", LOOK_AHEAD, "A look counts if deliver_to gets it within this time.")
+        => set max_latency(TimeSpan);
+    value("max_pdop", DOP, "Served while the position dilution of precision is at most this.")
+        => set max_pdop(f64);
+    value("max_gdop", DOP, "The same for the geometric one.") => set max_gdop(f64);
+    value("max_hdop", DOP, "The same for the horizontal one.") => set max_hdop(f64);
     value(
         "max_revisit",
         time(limits::REVISIT_S),
         "No gap between looks is longer; needs no availability.",
-    ),
+    ) => set max_revisit(TimeSpan);
+    value("max_mean_revisit", measure::SPAN, "Limit on the mean gap between looks.")
+        => set max_mean_revisit(TimeSpan);
+    value("max_median_revisit", measure::SPAN, "Limit on the median gap between looks.")
+        => set max_median_revisit(TimeSpan);
+    key("across", Word(&["worst", "mean"]), "Judge a region at its worst point, or by its mean.")
+        .or("worst") => set across(Across);
     value("paths", whole(1, limits::PATHS), "Satellites needed at once; four with a limit on DOP.")
-        .or("1"),
+        .or("1") => set paths(u32);
     key(
         "path_sharing",
         Word(&["ordered", "equal"]),
         "Hold the last path, or the mean over paths, to the requirement.",
     )
-    .or("ordered"),
-    value("max_wait", LOOK_AHEAD, "Service need only come within this time."),
-    value("max_mean_outage", measure::SPAN, "Limit on the mean outage; needs no availability."),
-    value("max_outage", measure::SPAN, "Limit on the longest outage in the simulation's window."),
-    value("guard", LOOK_AHEAD, "Time before an outage that counts as out."),
+    .or("ordered") => set path_sharing(PathSharing);
+    value("max_wait", LOOK_AHEAD, "Service need only come within this time.")
+        => set max_wait(TimeSpan);
+    value("max_mean_outage", measure::SPAN, "Limit on the mean outage; needs no availability.")
+        => set max_mean_outage(TimeSpan);
+    value("max_outage", measure::SPAN, "Limit on the longest outage in the simulation's window.")
+        => set max_outage(TimeSpan);
+    value("guard", LOOK_AHEAD, "Time before an outage that counts as out.") => set guard(TimeSpan);
     key(
         "busy_hours",
         Either(&[HOURS, List(&HOURS)]),
         "UTC hours to count apart, such as [13, 17].",
-    ),
-    value("rank", whole(1, 1_000_000), "Priority under contention; 1 is first.").or("1"),
-    key("relays", NAMES, "Stations for two-hop routes."),
-    key("from", Date, "When plan must start to meet it."),
-    key("until", Date, "When plan may stop meeting it."),
-];
-pub const REGION: &[Key] = &[
+    ) => set busy_hours(&[(f64, f64)]);
+    value("rank", whole(1, 1_000_000), "Priority under contention; 1 is first.").or("1")
+        => set rank(u32);
+    key("relays", NAMES, "Stations for two-hop routes.") => set relays(&[&str]);
+    key("from", Date, "When plan must start to meet it.") => set from(&str);
+    key("until", Date, "When plan may stop meeting it.") => set until(&str);
+}
+table! {
+    REGION, RegionSpec;
     key("lat", Pair(Measure::Latitude, Measure::Latitude), "South and north edges.")
-        .needed_unless(&["file"]),
-    key("lon", Pair(Measure::Longitude, Measure::Longitude), "West and east edges."),
-    key("file", Text, "Areas, routes or points: GeoJSON, KML, a shapefile or a sheet."),
-    LAYER,
-    WHERE,
-    COLUMNS,
-    key("spacing", SPACING, "Of the grid, in degrees or as a length."),
-    value("min_elevation", measure::MASK, "The mask at the region's points."),
-];
-pub const LIMITS: &[Key] = &[
-    value("planes", whole(1, limits::SATELLITES), "The most orbital planes."),
-    value("shells", whole(1, limits::SATELLITES), "The most shells, streets and even groups."),
+        .needed_unless(&["file"]) => set lat_deg((f64, f64));
+    key("lon", Pair(Measure::Longitude, Measure::Longitude), "West and east edges.")
+        => set lon_deg((f64, f64));
+    key("file", Text, "Areas, routes or points: a map file, a sheet or a grid of weights.")
+        => set file(&str);
+    key("layer", Text, "Which sheet of a workbook, or which file of an archive.")
+        => set layer(&str);
+    key("where", Named(&List(&Text)), "Keep the features with these properties.");
+    key(
+        "columns",
+        Either(&[List(&Text), Named(&Text)]),
+        "The columns in order, for a file with no header; or the header of each key.",
+    ) => set column_order(&[&str]);
+    key("weight", Text, "The column or property that holds each point's or feature's weight.")
+        => set weight(&str);
+    key("spacing", SPACING, "Of the grid, in degrees or as a length.")
+        => set spacing_deg(f64), set spacing(Length);
+    value("min_elevation", measure::MASK, "The mask at the region's points.")
+        => set min_elevation_deg(f64);
+}
+table! {
+    LIMITS, LimitsSpec;
+    value("planes", whole(1, limits::SATELLITES), "The most orbital planes.") => set planes(u32);
+    value("shells", whole(1, limits::SATELLITES), "The most shells, streets and even groups.")
+        => set shells(u32);
     value(
         "min_separation",
         length(0.001..=100_000.0),
         "The least distance between two satellites of one shell.",
-    ),
-];
-pub const SATELLITE: &[Key] = &[
-    value("cost", measure::COST, "Of one satellite.").or("1"),
-    value("mass", Measure::Quantity(&MASS_KG, 0.001, 1e7), "Of one satellite at launch."),
-    value("capacity", whole(1, 1_000_000), "Links carried at once; unlimited if absent."),
-    value("mean_life", measure::LIFE, "Mean time to failure."),
-    value("design_life", measure::LIFE, "The age at which all retire."),
-];
+    ) => set min_separation(Length);
+}
+table! {
+    SATELLITE, SatelliteSpec;
+    value("cost", measure::COST, "Of one satellite.").or("1") => set cost(f64);
+    value("mass", Measure::Quantity(&MASS_KG, 0.001, 1e7), "Of one satellite at launch.")
+        => set mass(Mass);
+    value("ifov", PIXEL, "The angle of one pixel, for max_gsd.") => set ifov(Angle);
+    value("capacity", whole(1, 1_000_000), "Links carried at once; unlimited if absent.")
+        => set capacity(u32);
+    value("mean_life", measure::LIFE, "Mean time to failure.") => set mean_life(TimeSpan);
+    value("design_life", measure::LIFE, "The age at which all retire.")
+        => set design_life(TimeSpan);
+}
 pub const SPARES: &[Key] = &[
     value("from", measure::SPARES, "The fewest to try.").or("0"),
     value("to", measure::SPARES, "The most to try.").needed(),
 ];
-pub const VEHICLE: &[Key] = &[
-    key("name", Text, "Its name in the manifest.").needed(),
-    value("cost", measure::COST, "Of one launch.").needed_unless(&["cost_per_kg"]),
-    value("cost_per_kg", measure::COST, "For each kilogram of satellites, on top of cost."),
-    key("dates", List(&Date), "For plan: it flies once on each of these, and on no other."),
+table! {
+    VEHICLE, VehicleSpec;
+    key("name", Text, "Its name in the manifest.").needed() => set name(&str);
+    value("cost", measure::COST, "Of one launch.").needed_unless(&["cost_per_kg"]) => set cost(f64);
+    value("cost_per_kg", measure::COST, "For each kilogram of satellites, on top of cost.")
+        => set cost_per_kg(f64);
+    key("dates", List(&Date), "For plan: it flies once on each of these, and on no other.")
+        => set dates(&[&str]);
     value(
         "parking_altitude",
         measure::ALTITUDE,
         "Satellites wait there until their node has drifted to their plane.",
-    ),
+    ) => set parking_altitude(Length);
     key(
         "payload",
         Either(&[Measured(measure::PAYLOAD), Named(&Measured(measure::PAYLOAD))]),
         "Mass carried: to any orbit, or by orbit name.",
     )
-    .needed_unless(&["performance", "max_satellites"]),
-    key("performance", List(&Table(PERFORMANCE)), "Payloads to interpolate between."),
-    value("max_satellites", LAUNCH_LOAD, "The dispenser's limit."),
-    value("planes_per_launch", whole(1, 100), "Planes that one launch can fill.").or("1"),
-    value("reliability", measure::CHANCE, "The chance that a launch succeeds.").or("1"),
-    value("reflight", measure::REFLIGHT, "For plan: a lost launch is flown again this much later."),
-    value("launches_per_year", whole(0, 100_000), "For plan."),
-    value("site_latitude", Measure::Latitude, "It reaches no inclination below this."),
+    .needed_unless(&["performance", "max_satellites"]) => set payload(Mass);
+    key("performance", List(&Table(PERFORMANCE)), "Payloads to interpolate between.")
+        => add performance(PerformanceSpec);
+    value("max_satellites", LAUNCH_LOAD, "The dispenser's limit.") => set max_satellites(u32);
+    value("planes_per_launch", whole(1, 100), "Planes that one launch can fill.").or("1")
+        => set planes_per_launch(u32);
+    value("reliability", measure::CHANCE, "The chance that a launch succeeds.").or("1")
+        => set reliability(f64);
+    value("reflight", measure::REFLIGHT, "For plan: a lost launch is flown again this much later.")
+        => set reflight(TimeSpan);
+    value("launches_per_year", whole(0, 100_000), "For plan.") => set launches_per_year(u32);
+    value("site_latitude", Measure::Latitude, "It reaches no inclination below this.")
+        => set site_latitude_deg(f64);
     key(
         "inclinations",
         Either(&[REACH, List(&Either(&[REACH, Word(SUN_SYNCHRONOUS)])), Several(3, &TILT)]),
         "The range it may fly to, such as [50, 100], or a list of ranges; \"sso\" is one too.",
-    ),
-];
-pub const PERFORMANCE: &[Key] = &[
-    value("altitude", measure::ALTITUDE, "Of a circular orbit.").needed(),
-    key("inclination", TILT, "Degrees or \"sso\".").needed(),
-    value("payload", measure::PAYLOAD, "Mass carried there.").needed(),
-];
-pub const MISSION: &[Key] = &[
-    key("start", Date, "The first launch date of a plan."),
-    value("duration", measure::SPAN, "Designs are sized for its end."),
-    value("step", measure::SPAN, "Between a plan's launch dates; a year if absent."),
-    value("budget_per_year", measure::COST, "For plan."),
-    value("discount_rate", Measure::Share(0.0, 1.0), "A year, for plan.").or("0"),
-];
-pub const FLEET: &[Key] = &[
-    key("name", Text, "Its name in messages; the file's if absent."),
-    key("file", Text, "TLE, or OMM as JSON, CSV, XML or KVN.").needed(),
-    key("match", Text, "Keep the names that hold this text."),
-    value("age", measure::AGE, "At the mission's start; needed with design_life.").or("0 d"),
-];
-pub const PLANE: &[Key] = &[
-    key("name", Text, "Its name in reports."),
+    ) => add inclinations_deg((f64, f64));
+}
+table! {
+    PERFORMANCE, PerformanceSpec;
+    value("altitude", measure::ALTITUDE, "Of a circular orbit.").needed() => set altitude(Length);
+    key("inclination", TILT, "Degrees or \"sso\".").needed() => set inclination_deg(f64);
+    value("payload", measure::PAYLOAD, "Mass carried there.").needed() => set payload(Mass);
+}
+table! {
+    MISSION, MissionSpec;
+    key("start", Date, "The first launch date of a plan.") => set start(&str);
+    value("duration", measure::SPAN, "Designs are sized for its end.") => set duration(TimeSpan);
+    value("step", measure::SPAN, "Between a plan's launch dates; a year if absent.")
+        => set step(TimeSpan);
+    value("budget_per_year", measure::COST, "For plan.") => set budget_per_year(f64);
+    value("discount_rate", Measure::Share(0.0, 1.0), "A year, for plan.").or("0")
+        => set discount_rate(f64);
+}
+table! {
+    FLEET, FleetSpec;
+    key("name", Text, "Its name in messages; the file's if absent.") => set name(&str);
+    key("file", Text, "TLE, or OMM as JSON, CSV, XML or KVN.").needed() => set file(&str);
+    key("match", Text, "Keep the names that hold this text.") => set matching(&str);
+    value("age", measure::AGE, "At the mission's start; needed with design_life.").or("0 d")
+        => set age(TimeSpan);
+}
+table! {
+    PLANE, PlaneSpec;
+    key("name", Text, "Its name in reports.") => set name(&str);
     value("altitude", measure::ALTITUDE, "Of its circular orbit.")
-        .needed_unless(&["repeat", "perigee"]),
-    key("repeat", Text, "Or revolutions/days of a repeating track."),
-    value("eccentricity", measure::ECCENTRICITY, "Of a repeat orbit, with an arg_of_perigee."),
+        .needed_unless(&["repeat", "perigee"]) => set altitude(Length);
+    key("repeat", Text, "Or revolutions/days of a repeating track.") => set repeat(&str);
+    value("eccentricity", measure::ECCENTRICITY, "Of a repeat orbit, with an arg_of_perigee.")
+        => set eccentricity(f64);
     value(
         "perigee",
         measure::ALTITUDE,
         "Or the altitude of an ellipse's lowest point, with an arg_of_perigee.",
-    ),
-    value("apogee", measure::ALTITUDE, "And that of its highest point."),
-    value("arg_of_perigee", measure::TURN, "Held at this angle."),
-    key("inclination", TILT, "Degrees or \"sso\".").needed(),
+    ) => set perigee(Length);
+    value("apogee", measure::ALTITUDE, "And that of its highest point.") => set apogee(Length);
+    value("arg_of_perigee", measure::TURN, "Held at this angle.") => set arg_of_perigee_deg(f64);
+    key("inclination", TILT, "Degrees or \"sso\".").needed() => set inclination_deg(f64);
     value("node", measure::TURN, "Right ascension of the ascending node at the mission's start.")
-        .needed_unless(&["ltan", "ltdn", "node_longitude"]),
+        .needed_unless(&["ltan", "ltdn", "node_longitude"]) => set node_deg(f64);
     value(
         "ltan",
         Measure::TimeOfDay,
         "Or the mean local time of the ascending node then, such as \"10:30\".",
-    ),
-    value("ltdn", Measure::TimeOfDay, "Or that of the descending node."),
+    ) => set ltan(&str);
+    value("ltdn", Measure::TimeOfDay, "Or that of the descending node.") => set ltdn(&str);
     value(
         "node_longitude",
         Measure::Longitude,
         "Or where the first satellite's repeating track crosses the equator northward.",
-    ),
+    ) => set node_longitude_deg(f64);
     value("satellites", LAUNCH_LOAD, "This many, at random phases.")
-        .needed_unless(&["phases", "separation_speeds"]),
+        .needed_unless(&["phases", "separation_speeds"]) => set satellites(u32);
     key(
         "phases",
         List(&Measured(measure::TURN)),
         "Or one at each of these angles from the node; on an ellipse, mean anomalies.",
-    ),
+    ) => set phases_deg(&[f64]);
     key(
         "separation_speeds",
         List(&Measured(measure::PUSH)),
         "Or one for each push along the track at launch.",
-    ),
-    key("launched", Date, "Its launch date; the mission's start if absent."),
-];
-pub const INJECTION: &[Key] = &[
+    ) => set separation_speeds(&[Speed]);
+    key("launched", Date, "Its launch date; the mission's start if absent.") => set launched(&str);
+}
+table! {
+    INJECTION, InjectionSpec;
     value("inclination_error", angle(0.0..=20.0), "The largest error either way, in degrees.")
-        .or("0"),
-    value("altitude_error", length(0.0..=1000.0), "The largest error either way.").or("0 km"),
-];
-pub const SIMULATION: &[Key] = &[
-    key("start", Date, "Of the window."),
-    value("duration", measure::SPAN, "Of the window.").or("7 d"),
+        .or("0") => set inclination_error_deg(f64);
+    value("altitude_error", length(0.0..=1000.0), "The largest error either way.").or("0 km")
+        => set altitude_error(Length);
+}
+table! {
+    SIMULATION, SimulationSpec;
+    key("start", Date, "Of the window.") => set start(&str);
+    value("duration", measure::SPAN, "Of the window.").or("7 d") => set duration(TimeSpan);
     value(
         "trials",
         whole(1, limits::TRIALS),
         "Deployments to draw; chosen to resolve the requirements if absent.",
-    ),
-    value("seed", Measure::Whole(0, u64::MAX), "The same seed gives the same result.").or("1"),
+    ) => set trials(u32);
+    value("seed", Measure::Whole(0, u64::MAX), "The same seed gives the same result.").or("1")
+        => set seed(u32);
     value(
         "deployment_share",
         measure::CHANCE,
         "The share of deployments that must meet every requirement.",
-    ),
+    ) => set deployment_share(f64);
     value(
         "period_spread",
         Measure::Share(0.0, 0.005),
         "Uncontrolled periods are off by up to this share.",
     )
-    .or("0.05%"),
-];
+    .or("0.05%") => set period_spread(f64);
+}
 
 /// Where a key that stands in the wrong table belongs.
 pub fn home_of(name: &str) -> Option<String> {

@@ -59,6 +59,7 @@ pub const SPACING_AS_LENGTH: Measure = length(0.0..=10_000.0);
 pub const REFLIGHT: Measure = time(DAY_S..=limits::DURATION_YEARS * YEAR_S);
 pub const SPAN: Measure = time(1.0..=limits::DURATION_YEARS * YEAR_S);
 pub const SPARES: Measure = whole(0, limits::SPARES_PER_PLANE);
+pub const WEIGHT: Measure = Measure::Number(0.0, 1e18);
 pub const TURN: Measure = angle(-360.0..=360.0);
 
 impl Measure {
@@ -102,7 +103,8 @@ impl Measure {
         Err(InputError::new(cause, fix))
     }
 
-    fn parse(self, text: &str) -> Result<f64, InputError> {
+    /// Whatever its range.
+    pub fn parse(self, text: &str) -> Result<f64, InputError> {
         match self {
             Self::Whole(..) | Self::Number(..) => units::number(text),
             Self::Angle(..) => units::angle_deg(text),
@@ -123,7 +125,33 @@ impl Measure {
         }
     }
 
-    fn shown(self, value: f64) -> String {
+    /// A value as a file would have it, with all its digits.
+    pub fn written(self, value: f64) -> String {
+        match self {
+            Self::Quantity(dimension, ..) => format!("{value} {}", dimension.base_unit()),
+            Self::Height => format!("{value} km"),
+            Self::TimeOfDay => {
+                let seconds = (value * 3600.0).round() as u32;
+                format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+            }
+            _ => value.to_string(),
+        }
+    }
+
+    /// What a JSON key for it ends with.
+    pub fn unit_suffix(self) -> String {
+        match self {
+            Self::Whole(..) | Self::Number(..) | Self::Share(..) => String::new(),
+            Self::Angle(..) | Self::Latitude | Self::Longitude => "_deg".into(),
+            Self::Quantity(dimension, ..) => {
+                format!("_{}", dimension.base_unit().replace('/', "_"))
+            }
+            Self::Height => "_km".into(),
+            Self::TimeOfDay => "_h".into(),
+        }
+    }
+
+    pub fn shown(self, value: f64) -> String {
         match self {
             Self::Number(..) if value >= 1e9 => format!("{value:e}"),
             Self::Whole(..) | Self::Number(..) | Self::TimeOfDay => value.to_string(),

@@ -1,11 +1,14 @@
 //! Files in, a validated [`Problem`] out.
 
 mod formats;
+pub(crate) mod key_change;
 pub(crate) mod keys;
 pub(crate) mod measure;
 mod node;
 mod source;
+pub(crate) mod specs;
 mod tables;
+pub(crate) mod values;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -15,6 +18,7 @@ use crate::earth::Earth;
 use crate::error::InputError;
 use crate::limits::PROBLEM_FORMAT;
 use formats::toml_tree;
+use key_change::KeyChange;
 use node::{Node, Read};
 use tables::{fleets, orbits, planes, services, settings, stations, vehicles};
 
@@ -26,7 +30,7 @@ impl Problem {
     pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
         let mut notes = Vec::new();
         let source = Source::load(path.as_ref(), &mut notes)?;
-        problem(&toml_tree::parse(source)?, notes)
+        problem(&toml_tree::parse(source)?, None, notes)
     }
 
     /// Reads a problem from its text. Paths in it are relative to the working directory.
@@ -38,10 +42,15 @@ impl Problem {
         text: &str,
         in_memory: HashMap<PathBuf, Vec<u8>>,
     ) -> Result<Self, InputError> {
-        problem(
-            &toml_tree::parse(Source { in_memory, ..Source::new(Path::new("problem"), text) })?,
-            Vec::new(),
-        )
+        let source = Source { in_memory, ..Source::new(Path::new("problem"), text) };
+        problem(&toml_tree::parse(source)?, None, Vec::new())
+    }
+
+    /// The problem read again, with another value for one key.
+    pub(crate) fn with_change(&self, change: &KeyChange) -> Result<Self, InputError> {
+        let mut root = toml_tree::parse_again(self.source.clone())?;
+        change.apply(&mut root)?;
+        problem(&root, Some(change), Vec::new())
     }
 }
 
@@ -59,7 +68,7 @@ fn check_format(root: &Node) -> Read<()> {
     Ok(())
 }
 
-fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
+fn problem(root: &Node, change: Option<&KeyChange>, mut notes: Vec<String>) -> Read<Problem> {
     // The version comes first, since a newer file may well have keys that are unknown here.
     check_format(root)?;
     let top = root.table(keys::TOP)?;
@@ -94,9 +103,9 @@ fn problem(root: &Node, mut notes: Vec<String>) -> Read<Problem> {
         simulation,
         notes: Vec::new(),
         files: Vec::new(),
-        text: root.source.text.as_str().into(),
+        source: root.source.clone(),
     };
-    problem.services = services::read(top, import, &problem, &directory, &mut notes)?;
+    problem.services = services::read(top, import, &problem, &directory, change, &mut notes)?;
     problem.fit_window();
     if problem.entries.is_empty() && !problem.has_fixed_satellites() {
         let fix = "add an [[orbit]] with a name, an altitude and an inclination, or a [[fleet]]; \

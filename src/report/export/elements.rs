@@ -1,4 +1,4 @@
-//! The mean elements of designed satellites, as CSV.
+//! The designed satellites as CSV: their mean elements, or their osculating states.
 
 use std::io::{self, Write};
 
@@ -22,6 +22,26 @@ pub fn write(out: &mut dyn Write, sample: &SampleDeployment) -> io::Result<()> {
             "node_deg": degrees(kepler.node_rad),
             "arg_of_perigee_deg": degrees(kepler.perigee_rad),
             "mean_anomaly_deg": degrees(kepler.phase_rad),
+        }))
+    };
+    csv::Records::of_all(sample.keplers().map(record).collect(), &[]).write(out)
+}
+
+pub fn write_states(out: &mut dyn Write, sample: &SampleDeployment) -> io::Result<()> {
+    let record = |(index, kepler): (usize, &Kepler)| {
+        let state = kepler.osculating();
+        let ([x, y, z], [vx, vy, vz]) = (state.position_km, state.velocity_km_s);
+        csv::record(&json!({
+            "name": sample.names[index],
+            "orbit": sample.classes[index],
+            "epoch": iso_instant(sample.problem.simulation.start),
+            "frame": "TEME",
+            "x_km": x,
+            "y_km": y,
+            "z_km": z,
+            "vx_km_s": vx,
+            "vy_km_s": vy,
+            "vz_km_s": vz,
         }))
     };
     csv::Records::of_all(sample.keplers().map(record).collect(), &[]).write(out)

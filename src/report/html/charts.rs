@@ -255,6 +255,7 @@ fn swept_axis(sweep: &Sweep) -> Axis {
         Parameter::Revisit => Axis::linear("Revisit, s", values),
         Parameter::Swath => Axis::linear("Swath, km", values),
         Parameter::OffNadir => Axis::linear("Off-nadir angle, degrees", values),
+        Parameter::Key(_) => Axis::linear(&sweep.parameter, values),
     }
 }
 

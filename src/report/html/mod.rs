@@ -65,7 +65,7 @@ pub fn page(problem: &Problem, result: &impl Page, figures: &[Figure], command: 
         "version": env!("CARGO_PKG_VERSION"),
         "seed": problem.simulation.seed.to_string(),
         "command": command,
-        "input": &*problem.text,
+        "input": problem.to_toml(),
     });
     make_printable(&mut context);
     context["globe_script"] = figures

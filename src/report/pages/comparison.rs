@@ -3,9 +3,10 @@
 use itertools::Itertools;
 use serde_json::json;
 
-use super::design::{predicted_cell, service_record, with_interval};
+use super::design::service_record;
 use super::headline::{size, verdict_key, verdict_word};
 use super::listings::chance;
+use super::services::{predicted_cell, simulated_cell};
 use super::{Extent, Page, USUAL_ROWS, margin, or_blank, or_dash, time, titled};
 use crate::optimize::StopReason;
 use crate::optimize::{Goal, Objective};
@@ -269,7 +270,7 @@ impl Page for SideBySide {
                 name,
                 label(index),
                 predicted_cell(own),
-                or_blank(own.simulated.as_ref(), with_interval),
+                simulated_cell(own),
                 if own.max_wait_s.is_none() { time(mean_outage_s) } else { String::new() },
                 or_blank(
                     own.simulated.as_ref().and_then(|simulated| simulated.wait.as_ref()),
@@ -408,14 +409,14 @@ impl Page for Sweep {
 
     fn records(&self) -> Records<'_> {
         let records = self.points.iter().flat_map(|point| {
-            let head = json!({ self.parameter: point.value });
+            let head = json!({ &self.parameter: point.value });
             let optimum =
                 point.optimum.as_ref().map(|optimum| optimum.record(&csv::joined(&head, optimum)));
             optimum
                 .into_iter()
                 .chain(point.visibility.iter().map(move |each| csv::joined(&head, each)))
         });
-        Records::of_all(records.collect(), &[self.parameter])
+        Records::of_all(records.collect(), &[&self.parameter])
     }
 
     fn notes(&self) -> &[String] {

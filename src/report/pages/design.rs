@@ -1,19 +1,17 @@
 //! A design's report: the answer, the mix, and each service.
 
-use super::headline::{self, verdict_key, verdict_word};
+use super::headline;
 use super::manifest;
 use super::{
-    Extent, Page, USUAL_ROWS, details, margin, or_blank, or_dash, outages, schedule, titled,
+    Extent, Page, USUAL_ROWS, details, gaps, or_blank, outages, schedule, services, titled,
 };
-use crate::problem::Requirement;
 use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
 use crate::study::products::pictures::tightest;
 use crate::study::results::{
-    Arrangement, MixEntry, OptimizedSatellite, Report, ServiceReport, Simulated,
+    Arrangement, MixEntry, OptimizedSatellite, PassName, Report, ServiceReport,
 };
-use crate::text::{counted, exact_percent, listed, money, percent, trimmed};
-use crate::verdict::Verdict;
+use crate::text::{counted, money, trimmed};
 
 impl Page for Report {
     fn blocks(&self, extent: Extent) -> Vec<Block> {
@@ -31,9 +29,10 @@ impl Page for Report {
             mix_table(self).block(),
             placements(self, extent).block(),
             manifest::table(self, extent).block(),
-            service_table(self, &shown, extent).block(),
+            services::table(self, &shown, extent).block(),
             outages::dilution(&shown).block(),
-            outages::revisits(self, &shown).block(),
+            gaps::table(self, &shown, PassName::Look).block(),
+            gaps::table(self, &shown, PassName::Contact).block(),
             outages::waits(self, &shown).block(),
             outages::outages(self, &shown).block(),
             outages::continuous(&shown).block(),
@@ -186,101 +185,4 @@ fn placements(report: &Report, extent: Extent) -> Table {
     Table::new("", ["<Launched", "=Optimised in", "Node (RAAN)", "Mean anomaly", "Track"])
         .with_rows(report.placements.iter().take(shown).map(row))
         .with_footnote(extent.left_out(shown, report.placements.len(), "the first") + &when)
-}
-
-/// The mean, and the wider side of its interval.
-pub fn with_interval(simulated: &Simulated) -> String {
-    let mean = simulated.availability;
-    with_error(mean, simulated.availability_ci.map(|[low, high]| (mean - low).max(high - mean)))
-}
-
-fn with_error(mean: f64, error: Option<f64>) -> String {
-    let (shown, half) =
-        (percent(mean), error.map(|error| 100.0 * error).filter(|&half| half > 0.0));
-    let decimals = shown.split_once('.').map_or(0, |(_, rest)| rest.len() - 1);
-    // Rounded up, so that the interval is never shown narrower than it is.
-    let rounded = |half: f64| {
-        let decimals =
-            if decimals == 0 { (1.0 - half.log10().floor()).max(0.0) as usize } else { decimals };
-        format!(
-            " ±{:.decimals$}",
-            (half * 10f64.powi(decimals as i32)).ceil() / 10f64.powi(decimals as i32)
-        )
-    };
-    shown + &or_blank(half, rounded)
-}
-
-/// A dash for a service that only limits its mean outage.
-fn required_cell(service: &ServiceReport) -> String {
-    let required = exact_percent(service.required);
-    match required.len() {
-        _ if service.required == 0.0 => "–".into(),
-        11.. => format!("{}…%", &required[..8]),
-        _ => required,
-    }
-}
-
-pub fn predicted_cell(service: &ServiceReport) -> String {
-    with_error(service.predicted.availability, service.predicted.sampling_error)
-}
-
-fn service_table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> Table {
-    let has_margins = shown.iter().any(|service| service.margin.is_some());
-    let row = |service: &&ServiceReport| {
-        let mark = if service.binding == Some(true) { "*" } else { " " };
-        [
-            service.name.clone(),
-            required_cell(service),
-            predicted_cell(service),
-            or_blank(service.simulated.as_ref(), with_interval),
-            if has_margins { or_dash(service.margin, margin) + mark } else { String::new() },
-            verdict_word(service).to_owned(),
-        ]
-    };
-    let mut footnote = extent.left_out(shown.len(), report.services.len(), "the tightest");
-    let says = |holds: bool, text: &str| if holds { text.to_owned() } else { String::new() };
-    footnote += &says(
-        has_margins && shown.iter().any(|service| service.binding == Some(true)),
-        "* is a driving requirement: one group fewer would miss it. ",
-    );
-    footnote += &says(
-        shown.iter().any(|service| {
-            (predicted_cell(service) + &or_blank(service.simulated.as_ref(), with_interval))
-                .contains('±')
-        }),
-        "± is a 99% confidence interval. ",
-    );
-    footnote += &verdict_key(shown.iter().copied());
-    footnote += &says(
-        shown.iter().any(|service| service.predicted.sampling_error.is_some()),
-        "With limits on DOP the prediction is sampled too. ",
-    );
-    footnote += &says(
-        shown.iter().any(|service| service.max_wait_s.is_some()),
-        "With a maximum wait or revisit, availability is the share of instants from which service \
-         comes in time. ",
-    );
-    footnote += &says(
-        shown
-            .iter()
-            .any(|service| service.region.is_some() && service.predicted.availability < 1.0),
-        "A region counts at its worst point. ",
-    );
-    footnote += &says(
-        shown.iter().any(|service| service.required == 0.0),
-        "Where no availability is required, the verdict and the margin are on the mean outage. ",
-    );
-    footnote += &says(
-        has_margins
-            && shown.iter().any(|own| own.required > 0.0 && own.max_mean_outage_s.is_some()),
-        "The margin is on the mean outage, where that has less to spare. ",
-    );
-    for service in shown.iter().filter(|service| {
-        service.verdict == Verdict::Missed && service.missed != [Requirement::Availability]
-    }) {
-        footnote += &format!("{} misses its {}. ", service.name, listed(&service.missed, 9));
-    }
-    Table::new("", ["<Service", "Required", "Predicted", "Simulated", "Margin ", "<Verdict"])
-        .with_rows(shown.iter().map(row))
-        .with_footnote(footnote.trim_end())
 }

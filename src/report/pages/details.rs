@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 
-use super::{Extent, or_blank, or_dash, rough_percent, time};
+use super::services::{predicted_length, simulated_length};
+use super::{Extent, or_blank, or_dash, rough_percent};
 use crate::optimize::Goal;
 use crate::report::{Block, Table};
 use crate::study::results::{
-    Explanation, Report, ServicePrice, ServiceReport, Simulated, UnusedOrbit,
+    Explanation, LengthReport, Report, ServicePrice, ServiceReport, Simulated, UnusedOrbit,
 };
 use crate::text::{duration, exact_percent, listed, money, percent, place, significant, trimmed};
 use crate::verdict::USUAL_DEPLOYMENT_SHARE;
@@ -65,31 +66,19 @@ fn limits(report: &Report, shown: &Shown) -> Table {
         .unwrap_or(USUAL_DEPLOYMENT_SHARE);
     let rows = |service: &&ServiceReport| {
         let simulated = service.simulated.as_ref();
-        let mean = service.max_mean_outage_s.map(|limit_s| {
+        // The table of services has the limit of a service that asks for nothing else.
+        let is_shown_above = service.required == 0.0 && service.length_limits.len() == 1;
+        let length = |limit: &LengthReport| {
             [
                 service.name.clone(),
-                "max_mean_outage".into(),
-                duration(limit_s),
-                time(service.predicted.mean_outage_s),
-                or_blank(simulated, |simulated| time(simulated.mean_outage_s)),
+                limit.key.into(),
+                duration(limit.limit_s),
+                predicted_length(limit),
+                simulated_length(service, limit),
             ]
-        });
-        let elsewhere = service.region.as_ref().and_then(|region| {
-            let key = format!(
-                "the same at {}",
-                place(region.longest_outage_lat_deg?, region.longest_outage_lon_deg?)
-            );
-            let predicted = region
-                .worst_mean_outage_s
-                .map_or_else(|| "endless".into(), |mean_s| time(Some(mean_s)));
-            Some([
-                service.name.clone(),
-                key,
-                duration(service.max_mean_outage_s?),
-                predicted,
-                String::new(),
-            ])
-        });
+        };
+        let lengths =
+            service.length_limits.iter().filter(|_| !is_shown_above).map(length).collect_vec();
         let within = simulated.and_then(|simulated| simulated.deployments.within_max_outage);
         let longest = service.max_outage_s.map(|limit_s| {
             [
@@ -106,23 +95,36 @@ fn limits(report: &Report, shown: &Shown) -> Table {
                 }),
             ]
         });
-        [mean, elsewhere, longest].into_iter().flatten()
+        lengths.into_iter().chain(longest)
+    };
+    let elsewhere = |service: &&ServiceReport| {
+        let region =
+            service.region.as_ref().filter(|_| service.required > 0.0 && !service.is_averaged())?;
+        let at = place(region.longest_outage_lat_deg?, region.longest_outage_lon_deg?);
+        Some(format!(
+            "The mean outage of {} is longest at {at}, where it is not simulated.",
+            service.name
+        ))
     };
     Table::new("", ["<Service", "<Requirement", "Limit", "Predicted", "Simulated"])
         .with_rows(shown.iter().flat_map(rows))
+        .with_footnote(shown.iter().filter_map(elsewhere).join(" "))
 }
 
 fn regions(shown: &Shown) -> Table {
     let row = |service: &&ServiceReport| {
-        let region = service.region.as_ref().filter(|_| service.predicted.availability < 1.0)?;
+        let region = service
+            .region
+            .as_ref()
+            .filter(|_| service.predicted.availability < 1.0 && service.required > 0.0)?;
         Some([
             service.name.clone(),
             place(region.worst_lat_deg, region.worst_lon_deg),
-            percent(service.predicted.availability),
+            percent(region.worst_availability),
             or_dash(region.mean_availability, percent),
         ])
     };
-    Table::new("", ["<Region", "Worst point", "Predicted there", "Mean by area"])
+    Table::new("", ["<Region", "Worst point", "Predicted there", "Mean across it"])
         .with_rows(shown.iter().filter_map(row))
 }
 
@@ -231,7 +233,7 @@ fn losses(report: &Report, shown: &Shown) -> Table {
     let row = |service: &&ServiceReport| {
         Some([
             service.name.clone(),
-            percent(service.predicted.after_satellite_loss?),
+            percent(service.predicted.after_satellite_loss.filter(|_| service.required > 0.0)?),
             or_blank(service.predicted.after_plane_loss.filter(|_| differ), percent),
         ])
     };

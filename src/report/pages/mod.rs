@@ -4,12 +4,14 @@ pub mod calendar;
 mod comparison;
 mod design;
 mod details;
+mod gaps;
 mod headline;
 mod listings;
 mod manifest;
 mod motion;
 mod outages;
 mod schedule;
+mod services;
 
 use serde::Serialize;
 

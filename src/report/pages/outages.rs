@@ -1,21 +1,20 @@
-//! The tables of a design's time without service: its outages, waits or revisit gaps, or that it
-//! has none.
+//! The tables of a design's time without service: its outages or waits, or that it has none.
 
 use itertools::Itertools;
 
 use super::{or_blank, time};
 use crate::report::Table;
-use crate::study::results::{LowestElevation, Report, ServiceReport, Simulated, Wait};
+use crate::study::results::{LowestElevation, PassName, Report, ServiceReport, Simulated, Wait};
 use crate::text::{duration, percent, place, significant, trimmed};
-use crate::time::DAY_S;
 
-const LONG_MEAN: &str = "A mean above the longest means that the simulation's window cuts the \
+pub const LONG_MEAN: &str = "A mean above the longest means that the simulation's window cuts the \
                          outages: the mean is all the time out over the outages that began in it. \
                          A longer simulation shows them whole.";
 
 /// For the services that cannot wait.
 pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
-    let impatient = shown.iter().filter(|service| service.max_wait_s.is_none());
+    let impatient =
+        shown.iter().filter(|own| own.max_wait_s.is_none() && own.pass_name == PassName::None);
     let Some(run) = &report.simulation else {
         let row = |service: &&ServiceReport| {
             let predicted = &service.predicted;
@@ -70,12 +69,16 @@ pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
     .with_footnote(footnotes.into_iter().flatten().join(" "))
 }
 
+/// A `max_revisit` between looks stands in the table of gaps.
+fn has_wait_row(service: &ServiceReport) -> bool {
+    service.max_wait_s.is_some()
+        && (service.max_revisit_s.is_none() || service.pass_name == PassName::None)
+}
+
 pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
     let row = |service: &&ServiceReport| {
-        let (limit_s, simulated) = (
-            service.max_wait_s.filter(|_| service.max_revisit_s.is_none())?,
-            service.simulated.as_ref(),
-        );
+        let (limit_s, simulated) =
+            (service.max_wait_s.filter(|_| has_wait_row(service))?, service.simulated.as_ref());
         let wait = simulated.and_then(|simulated| simulated.wait.as_ref());
 
         Some([
@@ -102,7 +105,11 @@ pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
             "Waits are from a random instant. A dash is a figure that cannot be given, since some \
              deployment was never in service."
         }
-        Some(_) if shown.iter().any(|service| !service.deliver_to.is_empty()) => {
+        Some(_)
+            if shown
+                .iter()
+                .any(|own| !own.deliver_to.is_empty() && own.max_latency_s.is_none()) =>
+        {
             "Waits are from a random instant, and with deliver_to last until the message is on the \
              ground."
         }
@@ -115,10 +122,7 @@ pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
         ["<Service", "Maximum wait", "Mean wait", "95% under", "Longest", "Instantaneous coverage"],
     )
     .with_rows(shown.iter().filter_map(row))
-    .with_footnote(
-        footnote.to_owned()
-            + &flown_at(shown, |service| service.max_wait_s != service.max_revisit_s),
-    )
+    .with_footnote(footnote.to_owned() + &flown_at(shown, has_wait_row))
 }
 
 fn flown_at(shown: &[&ServiceReport], is_listed: impl Fn(&ServiceReport) -> bool) -> String {
@@ -133,67 +137,11 @@ fn flown_at(shown: &[&ServiceReport], is_listed: impl Fn(&ServiceReport) -> bool
     shown.iter().filter_map(sentence).collect()
 }
 
-pub fn revisits(report: &Report, shown: &[&ServiceReport]) -> Table {
-    let row = |service: &&ServiceReport| {
-        let (limit_s, predicted) = (service.max_revisit_s?, &service.predicted);
-        let (per_day, mean_s, p95_s, longest) = match &service.simulated {
-            None => {
-                let cycle_s = predicted
-                    .mean_outage_s
-                    .zip(predicted.mean_uptime_s)
-                    .map(|(gap_s, look_s)| gap_s + look_s);
-                (
-                    cycle_s.map(|cycle_s| DAY_S / cycle_s),
-                    predicted.mean_outage_s,
-                    None,
-                    String::new(),
-                )
-            }
-            Some(flown) => (
-                Some(flown.outages_per_day),
-                flown.mean_outage_s,
-                flown.p95_outage_s,
-                or_blank(flown.wait.as_ref(), longest_wait),
-            ),
-        };
-        Some([
-            service.name.clone(),
-            duration(limit_s),
-            or_blank(per_day, significant),
-            time(mean_s),
-            time(p95_s),
-            longest,
-        ])
-    };
-    let has_long_mean = shown
-        .iter()
-        .filter(|service| service.max_revisit_s.is_some())
-        .filter_map(|service| service.simulated.as_ref())
-        .any(|flown| {
-            flown
-                .wait
-                .as_ref()
-                .is_some_and(|wait| reads_longer(flown.mean_outage_s, wait.longest_s))
-        });
-    let footnote = match report.simulation {
-        None => "Looks that overlap count as one. A simulation gives the distribution of the gaps."
-            .to_owned(),
-        Some(_) if has_long_mean => format!("Looks that overlap count as one. {LONG_MEAN}"),
-        Some(_) => "Looks that overlap count as one.".to_owned(),
-    };
-    Table::new(
-        "",
-        ["<Service", "Maximum revisit", "Looks per day", "Mean gap", "95% under", "Longest seen"],
-    )
-    .with_rows(shown.iter().filter_map(row))
-    .with_footnote(footnote + &flown_at(shown, |service| service.max_revisit_s.is_some()))
-}
-
-fn reads_longer(mean_s: Option<f64>, longest_s: f64) -> bool {
+pub fn reads_longer(mean_s: Option<f64>, longest_s: f64) -> bool {
     mean_s.is_some_and(|mean_s| mean_s > longest_s && duration(mean_s) != duration(longest_s))
 }
 
-fn longest_wait(wait: &Wait) -> String {
+pub fn longest_wait(wait: &Wait) -> String {
     format!("{}{}", if wait.mean_s.is_none() { "over " } else { "" }, duration(wait.longest_s))
 }
 

@@ -3,12 +3,14 @@
 use itertools::Itertools;
 
 use super::figures::{availability, existing};
+use super::notes::why_unprovable;
 use crate::earth::Point;
+use crate::estimate::LengthFigure;
 use crate::limits;
 use crate::optimize::{
     Check, Conflict, Conflicts, Goal, Hopeless, Limit, Model, Reached, most_launches_by,
 };
-use crate::problem::{Entry, Grouping, Problem, Service, Target, Vehicle};
+use crate::problem::{Entry, Grouping, LengthLimit, Problem, Service, Statistic, Target, Vehicle};
 use crate::setting::{Naming, Setting};
 use crate::study::results::{ConflictReport, Reach};
 use crate::text::{counted, duration, exact_percent, listed, percent, place};
@@ -160,16 +162,22 @@ impl ConflictWriter<'_> {
             name: service.name.clone(),
             required: service.availability,
             best_availability: best.map(|best| availability(best.outage)),
-            best_mean_outage_s: best
-                .and_then(|best| existing(best.worst_mean_outage_s.unwrap_or(best.mean_outage_s))),
+            best_mean_outage_s: best.and_then(|best| {
+                existing(
+                    best.length(Statistic::Mean).map_or(best.mean_outage_s, |own| own.length_s),
+                )
+            }),
         }
     }
 
     fn asks(&self, reached: &Reached) -> String {
         let service = &self.problem.services[reached.service];
-        let mean_limit = service.max_mean_outage_s.map_or_else(String::new, |limit_s| {
-            format!(" with a max_mean_outage of {}", duration(limit_s))
-        });
+        let named =
+            |own: &LengthLimit| format!("a {} of {}", own.requirement.key(), duration(own.most_s));
+        let mean_limit = match service.length_limits[..] {
+            [] => String::new(),
+            _ => format!(" with {}", listed(service.length_limits.iter().map(named), 3)),
+        };
         if service.availability == 0.0 {
             let limit = if self.goal == Goal::Margin { " above 0%" } else { &mean_limit };
             return format!("{}{limit}", service.name);
@@ -205,6 +213,8 @@ impl ConflictWriter<'_> {
 
         let services =
             || conflict.services.iter().map(|reached| &problem.services[reached.service]);
+        let is_in_conflict = |own: &&Service| services().any(|other| other.name == own.name);
+        let unprovable = problem.unprovable_services().find(is_in_conflict);
         match hopeless {
             _ if problem.candidates.is_empty() => {
                 format!(
@@ -227,6 +237,10 @@ impl ConflictWriter<'_> {
             Hopeless::NeverInView => format!(
                 "{asks} cannot be met: no candidate orbit can ever serve it{at}. {}",
                 way_into_view(problem, services())
+            ),
+            Hopeless::NothingUnbroken | Hopeless::NoShell if unprovable.is_some() => format!(
+                "{asks} cannot be shown to be met: {}",
+                unprovable.map(why_unprovable).unwrap_or_default()
             ),
             Hopeless::NothingUnbroken if services().all(|service| service.max_wait_s.is_some()) => {
                 format!(
@@ -279,14 +293,26 @@ impl ConflictWriter<'_> {
     fn consolation(&self, conflict: &Conflict, reaches: &[Reach]) -> String {
         let services =
             || conflict.services.iter().map(|reached| &self.problem.services[reached.service]);
-        let best = |(service, reach): (&Service, &Reach)| {
-            let mean_s = service.max_mean_outage_s.and(reach.best_mean_outage_s);
-            let mean = mean_s
-                .map_or_else(String::new, |mean_s| format!(" (mean outage {})", duration(mean_s)));
-            Some(format!("{}{mean} for {}", percent(reach.best_availability?), service.name))
+        let best = |(reached, reach): (&Reached, &Reach)| {
+            let service = &self.problem.services[reached.service];
+            let what = if service.has_looks() { "gap" } else { "outage" };
+            let length = |own: &LengthFigure| {
+                Some(format!(
+                    "{} {what} {}",
+                    own.limit.statistic.word(),
+                    duration(existing(own.length_s)?)
+                ))
+            };
+            let lengths = reached.best.as_ref()?.lengths.iter().filter_map(length).join(", ");
+            let share = percent(reach.best_availability?);
+            Some(match lengths.is_empty() {
+                true => format!("{share} for {}", service.name),
+                false if service.availability == 0.0 => format!("a {lengths} for {}", service.name),
+                false => format!("{share} ({lengths}) for {}", service.name),
+            })
         };
         let (bests, mut text) =
-            (services().zip(reaches).filter_map(best).collect_vec(), String::new());
+            (conflict.services.iter().zip(reaches).filter_map(best).collect_vec(), String::new());
         if !matches!(conflict.hopeless, Some(Hopeless::NothingUnbroken | Hopeless::EndlessOutages))
             && reaches.iter().any(|each| each.best_availability > Some(0.0))
         {

@@ -30,7 +30,7 @@ pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Re
         bound: None,
         gap: None,
         stopped: None,
-        problem_text: estimator.problem.text.clone(),
+        problem_source: estimator.problem.source.clone(),
         best_margin_proved: None,
         satellites: None,
         planes: None,

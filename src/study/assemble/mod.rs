@@ -5,6 +5,7 @@ pub mod conflicts;
 pub mod describe;
 pub mod edges;
 pub mod figures;
+pub mod gaps;
 pub mod launch_effects;
 pub mod manifest;
 pub mod notes;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::cutoff::Cutoff;
-use crate::problem::{Problem, Requirement};
+use crate::problem::{Problem, Requirement, Service};
 use crate::setting::{Naming, Setting};
 use crate::study::results::Report;
 use crate::text::{counted, listed};
@@ -22,6 +22,20 @@ pub fn note_unsimulated(report: &mut Report, problem: &Problem) {
             listed(keys, 9)
         ));
     }
+}
+
+/// Why groups at random nodes or phases add nothing to a service that must never be out, and what to
+/// do about it.
+pub fn why_unprovable(service: &Service) -> String {
+    let laxer = match service.max_wait_s {
+        Some(_) => "write max_wait with an availability such as 99%",
+        None => "ask for less, such as 99.99%",
+    };
+    format!(
+        "with {}, only satellites at known places can be proved never to fail it. Offer a repeat \
+         orbit with phasing = \"optimized\", or {laxer}",
+        listed(service.keys_without_proof(), 9)
+    )
 }
 
 /// What ended some work early.
@@ -90,8 +104,8 @@ pub fn note_sampled_regions(report: &mut Report) {
         .collect_vec();
     if !names.is_empty() {
         report.note(format!(
-            "{}: met where it was flown; contention, relays, guard and limits on single \
-             deployments are not checked at every point of a region",
+            "{}: met where it was flown; what only a simulation can check is not checked at \
+             every point of a region",
             listed(names, 5)
         ));
     }

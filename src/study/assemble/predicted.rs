@@ -5,15 +5,17 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 use super::figures::{availability, existing};
-use super::notes::{cutoff_name, epoch_notes, note_drifted_planes};
+use super::notes::{cutoff_name, epoch_notes, note_drifted_planes, why_unprovable};
 use crate::cutoff::Cutoff;
 use crate::design::Purchase;
 use crate::earth::Point;
 use crate::error::Error;
-use crate::estimate::{Assessment, Estimator, GroupCopies};
-use crate::problem::{Problem, Region, Target};
+use crate::estimate::{Assessment, Estimator, GroupCopies, LengthFigure};
+use crate::problem::{Problem, Region, Service, Statistic, Target};
 use crate::progress::Progress;
-use crate::study::results::{Basis, Predicted, RegionReport, Report, ServiceReport};
+use crate::study::results::{
+    Basis, LengthReport, PassName, Predicted, RegionReport, Report, ServiceReport,
+};
 use crate::text::duration;
 use crate::verdict::{Judge, Verdict};
 
@@ -79,13 +81,14 @@ pub fn predicted_service(
     let ruling = judge.by_prediction(assessment);
     // Only gaps in view are predicted, and the outages of a delivery or of a fix are something
     // else.
-    let are_outages_gaps = service.deliver_to.is_empty() && service.dop_limits.is_none();
-
+    let are_outages_gaps = service.are_outages_gaps();
+    let lengths_s = assessment.lengths.iter().map(|own| own.length_s);
     ServiceReport {
         name: service.name.clone(),
         required: service.availability,
-        margin: Some(service.margin(assessment.outage, assessment.worst_mean_outage_s))
+        margin: Some(service.margin(assessment.outage, lengths_s))
             .filter(|margin| margin.is_finite() && !service.must_never_be_out()),
+        method: judge.method(assessment),
         verdict: ruling.verdict(),
         missed: ruling.missed.clone(),
         basis: Basis {
@@ -105,17 +108,21 @@ pub fn predicted_service(
             .iter()
             .map(|&station| problem.stations[station].name.clone())
             .collect(),
+        max_latency_s: service.conditions.max_latency_s,
+        length_limits: assessment.lengths.iter().map(length_report).collect(),
+        pass_name: pass_name(service, assessment),
+        unpredicted: service.left_out_of_prediction(),
         has_dop_limit: service.dop_limits.is_some(),
         is_radar: service.conditions.radar.is_some(),
         guard_s: service.guard_s,
-        max_mean_outage_s: service.max_mean_outage_s,
+        max_mean_outage_s: service.length_limit_s(Statistic::Mean),
         max_outage_s: service.max_outage_s,
         date: None,
         region: service
             .region
             .as_ref()
             .zip(target.point)
-            .map(|(region, point)| region_report(region, point, assessment)),
+            .map(|(region, point)| region_report(service, region, point, assessment)),
         predicted: Predicted {
             availability: availability(assessment.outage),
             sampling_error: Some(assessment.sampling_error).filter(|&error| error > 0.0),
@@ -130,18 +137,48 @@ pub fn predicted_service(
     }
 }
 
-fn region_report(region: &Region, worst: Point, assessment: &Assessment) -> RegionReport {
+fn pass_name(service: &Service, assessment: &Assessment) -> PassName {
+    let is_mostly_out = assessment.plain_outage > 0.5 && service.max_wait_s.is_none();
+    match service.are_outages_gaps() {
+        true if service.has_looks() => PassName::Look,
+        true if is_mostly_out && service.paths == 1 => PassName::Contact,
+        _ => PassName::None,
+    }
+}
+
+fn length_report(figure: &LengthFigure) -> LengthReport {
+    LengthReport {
+        key: figure.limit.requirement.key(),
+        statistic: figure.limit.statistic,
+        limit_s: figure.limit.most_s,
+        predicted_s: Some(figure.length_s).filter(|length_s| length_s.is_finite()),
+        sampling_error_s: existing(figure.error_s),
+        simulated_s: None,
+        simulated_ci_s: None,
+    }
+}
+
+fn region_report(
+    service: &Service,
+    region: &Region,
+    worst: Point,
+    assessment: &Assessment,
+) -> RegionReport {
     // A gap between the grid's points must keep the mean from reading as 100%.
     let least_outage = if assessment.outage > 0.0 { f64::MIN_POSITIVE } else { 0.0 };
+    let mean = assessment.length(Statistic::Mean);
+    let longest_at = mean.and_then(|own| own.worst_at);
     RegionReport {
+        across: if service.is_averaged() { "mean" } else { "worst" },
+        worst_availability: availability(assessment.worst_outage),
         worst_lat_deg: worst.lat_deg,
         worst_lon_deg: worst.lon_deg,
         mean_availability: assessment
             .region_mean_outage
             .map(|mean| availability(mean.max(least_outage))),
-        worst_mean_outage_s: assessment.worst_mean_outage_s.and_then(existing),
-        longest_outage_lat_deg: assessment.longest_at.map(|point| point.lat_deg),
-        longest_outage_lon_deg: assessment.longest_at.map(|point| point.lon_deg),
+        worst_mean_outage_s: mean.and_then(|own| existing(own.worst_s)),
+        longest_outage_lat_deg: longest_at.map(|point| point.lat_deg),
+        longest_outage_lon_deg: longest_at.map(|point| point.lon_deg),
         simulated_lat_deg: None,
         simulated_lon_deg: None,
         spacing_deg: region.spacing_deg,
@@ -195,6 +232,11 @@ pub fn add_predictions(
             report.flying
         ));
     }
+    let unproved = estimator.problem.unprovable_services().filter(|service| {
+        report.services.iter().any(|own| own.name == service.name && own.verdict != Verdict::Met)
+    });
+    let notes = unproved.map(|service| format!("{}: {}", service.name, why_unprovable(service)));
+    report.add_notes(notes.collect::<Vec<_>>());
     report.add_notes(epoch_notes(estimator.problem, at_s));
     note_drifted_planes(report, judge);
 }

@@ -54,7 +54,26 @@ pub fn scope(problem: &Problem, model: &Model, mixes: Mixes, roll_outs: RollOuts
     } else {
         format!(", within the {} given", listed(limits, 9))
     };
-    format!("{orbits}, placed {ways}{}{limits}", upkeep(problem, schedule.is_some(), roll_outs))
+    format!(
+        "{orbits}, placed {ways}{}{limits}{}",
+        upkeep(problem, schedule.is_some(), roll_outs),
+        proofs(problem)
+    )
+}
+
+/// What is said of the groups that count for less than they may give, for want of a proof.
+fn proofs(problem: &Problem) -> String {
+    let unprovable = problem.unprovable_services().map(|service| &service.name).collect_vec();
+    let at_local_times = |entry: &Entry| entry.has_local_times() && entry.is_on_offer();
+    if !unprovable.is_empty() {
+        format!(", counting only satellites at known places for {}", listed(unprovable, 3))
+    } else if problem.entries.iter().any(at_local_times)
+        && problem.services.iter().any(|service| service.must_never_be_out())
+    {
+        ", proving each group at a local time by itself".into()
+    } else {
+        String::new()
+    }
 }
 
 /// What is said of spares and, in a plan, of groups that take several launches.

@@ -58,10 +58,7 @@ fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progress) {
             if has_planes { after(Loss::Plane) } else { less_one }.map(availability);
         // Where each group is one satellite, its loss has just been worked out.
         let known = less_one.filter(|&outage| {
-            are_lone
-                && outage > 0.0
-                && target.point.is_none()
-                && service.max_mean_outage_s.is_none()
+            are_lone && outage > 0.0 && target.point.is_none() && service.length_limits.is_empty()
         });
         let binds = |allowed| {
             known.map_or_else(

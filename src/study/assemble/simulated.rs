@@ -1,12 +1,13 @@
 //! Each service's simulated figures, as a report gives them.
 
 use super::figures::{availability, existing};
+use super::gaps::gaps_across;
 use super::notes::{cut_short_note, note_sampled_regions, note_undecided};
 use crate::estimate::Assessment;
 use crate::numeric::{quantile, sorted};
 use crate::orbit::Clock;
-use crate::problem::{Problem, Service};
-use crate::simulate::{BusyHours, ServiceRecord, Simulation};
+use crate::problem::Problem;
+use crate::simulate::{BusyHours, ServiceRecord, Simulation, Trial};
 use crate::sky::Interval;
 use crate::study::results::{
     Busy, Contention, Deployments, LengthShare, Note, RelayShare, Report, ServiceReport, Simulated,
@@ -30,10 +31,9 @@ pub fn add_simulation(
         report.services.iter_mut().zip(&judgement.services).enumerate()
     {
         add_simulated(service, problem, index, simulation, judged);
-        if let Some(point) = simulation.targets[index]
-            .point
-            .filter(|_| simulation.targets[index] != assessments[index].target)
-        {
+        if let Some(point) = simulation.targets[index].point.filter(|_| {
+            simulation.targets[index] != assessments[index].to_fly(&problem.services[index])
+        }) {
             let at = place(point.lat_deg, point.lon_deg);
             report.typed_notes.push(Note::remark(format!(
                 "{}: simulated at {at}, which did worse in trials than the worst predicted point",
@@ -79,16 +79,23 @@ pub fn add_simulated(
         (region.simulated_lat_deg, region.simulated_lon_deg) =
             (Some(point.lat_deg), Some(point.lon_deg));
     }
-    let mut figures =
-        simulated(problem, &problem.services[index], &simulation.records[index], judged);
+    let mut figures = simulated(problem, (simulation, index), judged);
+    let window_s = problem.simulation.duration_s;
+    figures.across_region = simulation.spread(index).map(|spread| gaps_across(spread, window_s));
+    for (limit, seen) in report.length_limits.iter_mut().zip(&judged.lengths_s) {
+        let seen = seen.filter(|seen| seen.value.is_finite());
+        limit.simulated_s = seen.map(|seen| seen.value);
+        limit.simulated_ci_s =
+            seen.filter(|seen| seen.high.is_finite()).map(|seen| [seen.low, seen.high]);
+    }
     if simulation.is_random && simulation.trials() == 1 {
         (figures.availability_ci, figures.mean_outage_ci_s) = (None, None);
     }
     report.simulated = Some(figures);
 }
 
-fn deployments(record: &ServiceRecord, judged: &Judged) -> Deployments {
-    let each = sorted(record.trials.iter().map(|trial| availability(trial.outage)));
+fn deployments(trials: &[Trial], judged: &Judged) -> Deployments {
+    let each = sorted(trials.iter().map(|trial| availability(trial.outage)));
     let [worst, p05, median, p95, best] =
         [0.0, 0.05, 0.5, 0.95, 1.0].map(|share| quantile(&each, share));
     let within_max_outage = judged.within_max_outage.map(|within| within.value);
@@ -109,10 +116,10 @@ fn outage_lengths(record: &ServiceRecord, mean_s: f64) -> Vec<LengthShare> {
 
 fn simulated(
     problem: &Problem,
-    service: &Service,
-    record: &ServiceRecord,
+    (simulation, index): (&Simulation, usize),
     judged: &Judged,
 ) -> Simulated {
+    let (service, record) = (&problem.services[index], &simulation.records[index]);
     let (total, trials) = (&record.total, record.trials.len() as f64);
     let flown_s = trials * problem.simulation.duration_s;
     let per_day = |count: u64| count as f64 * DAY_S / flown_s;
@@ -130,9 +137,9 @@ fn simulated(
         availability: availability(judged.outage.value),
         availability_ci: Some([judged.outage.high, judged.outage.low].map(availability)),
         plain_availability: availability(
-            if service.deliver_to.is_empty() { total.plain_s } else { total.alone_s } / flown_s,
+            if service.is_store_and_forward() { total.alone_s } else { total.plain_s } / flown_s,
         ),
-        deployments: deployments(record, judged),
+        deployments: deployments(simulation.trials_of(index), judged),
         outages: total.begun,
         outages_per_day: per_day(total.begun),
         mean_outage_s,
@@ -141,6 +148,7 @@ fn simulated(
         p95_outage_s: record.length_quantile_s(0.95),
         max_outage_s: total.longest_s,
         mean_uptime_s: existing((flown_s - total.out_s) / total.begun as f64),
+        across_region: None,
         wait: service.max_wait_s.map(|_| {
             let figures = total.waits.figures(
                 trials,

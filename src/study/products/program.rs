@@ -85,7 +85,10 @@ pub fn program(
         )
     };
     let constraint = |(check, need): &(crate::optimize::Check, Need)| {
-        let need = if *need == Need::MeanOutage { "mean outage" } else { "availability" };
+        let need = match need {
+            Need::Length(statistic) => format!("{} outage", statistic.word()),
+            Need::Availability | Need::NeverOut => "availability".into(),
+        };
         format!(
             "{}, {need}{}",
             problem.services[check.service].name,

@@ -7,7 +7,7 @@ use super::maps::{Field, roaming_service};
 use super::sample::SampleDeployment;
 use crate::cutoff::Cutoff;
 use crate::error::InputError;
-use crate::problem::{Problem, Satellite, Service, Target};
+use crate::problem::{Problem, Service, Target};
 use crate::simulate::{DEFAULT_WORK, Flight, Tally};
 
 const STEPS: f64 = 48.0;
@@ -37,9 +37,10 @@ pub struct Survey {
 impl Surveyed {
     pub fn of(service: &Service) -> Option<Self> {
         match service.max_wait_s {
-            None => service.dop_limits.map(|_| Self::Pdop),
-            Some(_) if service.deliver_to.is_empty() => Some(Self::Gaps),
-            Some(_) => Some(Self::Deliveries),
+            _ if service.dop_limits.is_some() => Some(Self::Pdop),
+            None => service.has_looks().then_some(Self::Gaps),
+            Some(_) if service.is_store_and_forward() => Some(Self::Deliveries),
+            Some(_) => Some(Self::Gaps),
         }
     }
 
@@ -47,6 +48,12 @@ impl Surveyed {
         let mean_wait_s = tally.waits.figures(1.0, window_s, flown_s).mean_s;
         let longest_s = mean_wait_s.map(|_| tally.waits.longest_s);
         let (worst, typical) = match self {
+            // Without a wait nothing is flown past the window, so the longest gap is that within it.
+            Self::Gaps if flown_s == window_s => {
+                let is_seen = tally.out_s < window_s;
+                let mean_s = (tally.out_s / tally.begun.max(1) as f64).min(tally.longest_s);
+                (is_seen.then_some(tally.longest_s), is_seen.then_some(mean_s))
+            }
             Self::Gaps => (
                 longest_s,
                 longest_s.map(|longest_s| (tally.out_s / tally.begun.max(1) as f64).min(longest_s)),
@@ -74,25 +81,20 @@ pub fn survey(
         .and_then(|region| MapBounds::around(std::iter::once(region), &[], 0.0))
         .unwrap_or(elsewhere);
     let roaming = Service { relays: Vec::new(), ..roaming_service(problem, service)? };
-    let with_copies = |count: usize| {
-        let satellite = Satellite { capacity: None, ..problem.satellite.clone() };
-        Problem { services: vec![roaming.clone(); count], satellite, ..problem.clone() }
-    };
+    let flown_s = window_s + roaming.max_wait_s.unwrap_or(0.0);
+    let alone = Problem { services: vec![roaming], ..problem.clone() };
     let targets = |field: &Field| {
         field
             .points()
             .into_iter()
-            .enumerate()
-            .map(|(service, point)| Target { service, point: Some(point) })
+            .map(|point| Target { service: 0, point: Some(point) })
             .collect_vec()
     };
     let field = Field::across(bounds, STEPS);
     let work_each =
-        Flight::new(&with_copies(1), &targets(&field)[..1], window_s).work(&sample.motions);
+        Flight::uncontended(&alone, &targets(&field)[..1], window_s).work(&sample.motions);
     let field = field.coarsened(MOST_WORK / work_each);
-    let (everywhere, flown_s) =
-        (with_copies(field.rows * field.columns), window_s + roaming.max_wait_s.unwrap_or(0.0));
-    let mut flight = Flight::new(&everywhere, &targets(&field), window_s);
+    let mut flight = Flight::uncontended(&alone, &targets(&field), window_s);
     flight.cutoff = cutoff.clone();
     Ok(flight.fly(&sample.motions, 0, |_, _| (), |_, ()| (), |_, _| ()).map(|tallies| {
         let (values, typical) =

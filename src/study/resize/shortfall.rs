@@ -9,8 +9,8 @@ use crate::estimate::Assessment;
 use crate::limits;
 use crate::numeric::{quantile, sorted};
 use crate::optimize::{Check, LEAST_OUTAGE};
-use crate::problem::{Problem, Requirement, Service};
-use crate::simulate::{ServiceRecord, Simulation, Trial};
+use crate::problem::{LengthLimit, Problem, Requirement, Service};
+use crate::simulate::{Simulation, Trial};
 use crate::study::results::Reason;
 use crate::verdict::{CONFIDENCE, Judge, Judged};
 
@@ -132,7 +132,7 @@ impl<'a> Shortfalls<'a> {
         let own_share = wanted.map(|wanted| 1.0 - (1.0 - wanted) / failing);
         for index in due {
             let (service, judged) = (&problem.services[index], &judgement.services[index]);
-            let misses = misses(problem, service, &simulation.records[index], judged, own_share);
+            let misses = misses(problem, service, (simulation, index), judged, own_share);
             let Some(factor) = misses.iter().map(|(_, factor)| *factor).reduce(f64::max) else {
                 continue;
             };
@@ -178,12 +178,13 @@ impl<'a> Shortfalls<'a> {
 fn misses(
     problem: &Problem,
     service: &Service,
-    record: &ServiceRecord,
+    (simulation, index): (&Simulation, usize),
     judged: &Judged,
     own_share: Option<f64>,
 ) -> Vec<(Requirement, f64)> {
-    let at_share = |figure: fn(&Trial) -> f64, share: f64| {
-        quantile(&sorted(record.trials.iter().map(figure)), share)
+    let record = &simulation.records[index];
+    let at_share = |figure: &dyn Fn(&Trial) -> f64, share: f64| {
+        quantile(&sorted(simulation.trials_of(index).iter().map(figure)), share)
     };
     let for_outage = |outage: f64| {
         if outage > service.allowed_outage() {
@@ -202,32 +203,32 @@ fn misses(
         && record.total.contended_s > record.total.alone_s * (1.0 + 1e-9);
     let factor = for_outage(judged.outage.value);
     found.extend((factor > 0.0 && is_contended).then_some((Requirement::Capacity, factor)));
-    found.extend(
-        (factor > 0.0 && keys.contains(&Requirement::Guard))
-            .then_some((Requirement::Guard, factor)),
-    );
-    let mean_s = judged.mean_outage_s.map(|mean| mean.value).filter(|&mean_s| {
-        is_contended && service.max_mean_outage_s.is_some_and(|limit_s| mean_s > limit_s)
-    });
-    found.extend(
-        mean_s.map(|mean_s| (Requirement::Capacity, for_length(mean_s, service.max_mean_outage_s))),
-    );
+    let left_out = service.left_out_of_prediction().into_iter().filter(|_| factor > 0.0);
+    found.extend(left_out.map(|requirement| (requirement, factor)));
+    for (limit, length_s) in service.length_limits.iter().zip(&judged.lengths_s) {
+        if let Some(too_long) = length_s.filter(|own| is_contended && own.value > limit.most_s) {
+            found.push((Requirement::Capacity, for_length(too_long.value, Some(limit.most_s))));
+        }
+    }
     let wanted = Judge::at_end(problem).wanted_share();
     if judged.within_max_outage.is_some_and(|within| within.value < wanted) {
         found.push((
             Requirement::MaxOutage,
-            for_length(at_share(|trial| trial.longest_s, wanted), service.max_outage_s),
+            for_length(at_share(&|trial| trial.longest_s, wanted), service.max_outage_s),
         ));
     }
     if let Some(share) = own_share.filter(|&share| judged.passing.value < share) {
-        let longest = for_length(at_share(|trial| trial.longest_s, share), service.max_outage_s);
-        let mean = for_length(
-            at_share(|trial| trial.out_s / trial.begun.max(1.0), share),
-            service.max_mean_outage_s,
-        );
+        let longest = for_length(at_share(&|trial| trial.longest_s, share), service.max_outage_s);
+        let of_limit = |limit: &LengthLimit| {
+            for_length(
+                at_share(&|trial| trial.length_s(limit.statistic), share),
+                Some(limit.most_s),
+            )
+        };
+        let mean = service.length_limits.iter().map(of_limit).fold(0.0, f64::max);
         found.push((
             Requirement::DeploymentShare,
-            for_outage(at_share(|trial| trial.outage, share)).max(longest).max(mean),
+            for_outage(at_share(&|trial| trial.outage, share)).max(longest).max(mean),
         ));
     }
     found

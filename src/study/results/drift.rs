@@ -10,7 +10,8 @@ pub struct Drift {
     pub(crate) title: Option<String>,
     /// The missions that were flown.
     pub trials: usize,
-    pub(crate) seed: u64,
+    /// Of its random deployments.
+    pub seed: u64,
     /// In the first trial.
     pub planes: Vec<PlaneDrift>,
     /// Where planes come together.

@@ -23,6 +23,6 @@ pub use search::{
     ConflictReport, Explanation, Reach, Reason, ServicePrice, Tightening, UnusedOrbit,
 };
 pub use service::{
-    Basis, Busy, Contention, Deployments, LengthShare, LowestElevation, Predicted, RegionReport,
-    RelayShare, ServiceReport, Simulated, SimulationRun, Wait,
+    Basis, Busy, Contention, Deployments, GapsAcross, LengthReport, LengthShare, LowestElevation,
+    PassName, Predicted, RegionReport, RelayShare, ServiceReport, Simulated, SimulationRun, Wait,
 };

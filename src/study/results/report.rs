@@ -65,41 +65,52 @@ pub struct Report {
     /// Why the design is not proved best. A design that is proved has it only if the clock cut the
     /// choice among its ties short.
     pub stopped: Option<StopReason>,
-    pub(crate) best_margin_proved: Option<bool>,
+    /// Whether no design of the same cost has a better worst margin.
+    pub best_margin_proved: Option<bool>,
     /// How many satellites the design has; `None` if there is no design.
     pub satellites: Option<u64>,
-    pub(crate) planes: Option<u64>,
+    /// Of the whole design.
+    pub planes: Option<u64>,
     /// What its satellites and launches cost as they are planned, undiscounted.
     pub cost: Option<f64>,
-    pub(crate) satellite_cost: Option<f64>,
-    pub(crate) launch_cost: Option<f64>,
+    /// The part of the cost that buys satellites.
+    pub satellite_cost: Option<f64>,
+    /// The part that buys launches.
+    pub launch_cost: Option<f64>,
     /// The cost with a plan's reflights, as a mean over missions. Without any it is the cost.
     pub expected_cost: Option<f64>,
     /// The expected cost of a plan with a discount rate, whose objective it is.
     pub discounted_cost: Option<f64>,
     /// Satellites that fly already, and are not counted above.
-    pub(crate) flying: u64,
+    pub flying: u64,
     /// The time into the mission that the figures are for.
-    pub(crate) mission_time_s: Option<f64>,
+    pub mission_time_s: Option<f64>,
     /// The orbits that are used.
     pub mix: Vec<MixEntry>,
-    pub(crate) placements: Vec<OptimizedSatellite>,
+    /// The place of each optimised satellite.
+    pub placements: Vec<OptimizedSatellite>,
     /// The manifest.
     pub launches: Vec<LaunchEntry>,
     /// In the problem's order.
     pub services: Vec<ServiceReport>,
-    pub(crate) phased_alternative: Option<PhasedAlternative>,
-    pub(crate) simulation: Option<SimulationRun>,
-    pub(crate) tightening: Option<Tightening>,
+    /// A cheaper design outside the scope, if a short search found one.
+    pub phased_alternative: Option<PhasedAlternative>,
+    /// How it was simulated.
+    pub simulation: Option<SimulationRun>,
+    /// What the simulation added to the design.
+    pub tightening: Option<Tightening>,
     /// If there is no design: services and limits that cannot all hold.
     pub conflicts: Vec<ConflictReport>,
     /// Only with [`Options::explain`](crate::Options::explain).
     pub explanation: Option<Explanation>,
-    pub(crate) years: Vec<Year>,
+    /// A plan's totals for each year.
+    pub years: Vec<Year>,
     /// A plan's service over time.
     pub steps: Vec<Step>,
-    pub(crate) growth: Vec<Growth>,
-    pub(crate) risk: Option<Risk>,
+    /// A plan's service after each launch.
+    pub growth: Vec<Growth>,
+    /// What may go wrong with a plan.
+    pub risk: Option<Risk>,
     /// What the user should know, beyond the figures. If there is no design, these say why.
     pub notes: Vec<String>,
     /// The notes with their kinds. [`Report::published`] makes `notes` from these.
@@ -109,7 +120,7 @@ pub struct Report {
     pub(crate) naming: Naming,
     /// Shared with its problem, and so a mark of which that is.
     #[serde(skip)]
-    pub(crate) problem_text: std::sync::Arc<str>,
+    pub(crate) problem_source: std::sync::Arc<crate::problem::read::Source>,
     #[serde(skip)]
     pub(crate) design: Option<Design>,
     #[serde(skip)]

@@ -4,11 +4,17 @@ use serde::Serialize;
 
 use crate::numeric::{quantile, sorted};
 
+/// One year of a plan.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Year {
+    /// Its first day.
     pub start: String,
+    /// How many are flown in it.
     pub launches: u64,
+    /// How many they carry.
     pub satellites: u64,
+    /// Of those satellites and launches.
     pub cost: f64,
 }
 
@@ -20,12 +26,14 @@ pub struct Step {
     pub start: String,
     /// The date that the figures are for.
     pub end: String,
-    pub(crate) end_s: f64,
+    /// Its end, from the start of the mission.
+    pub end_s: f64,
     /// The satellites that go up at its start.
     pub launched: u64,
     /// The mean number that work.
     pub expected_satellites: f64,
-    pub(crate) simulated_satellites: Option<Band>,
+    /// How many work at its end, over the simulated missions.
+    pub simulated_satellites: Option<Band>,
     /// In the problem's order.
     pub services: Vec<StepService>,
 }
@@ -68,6 +76,7 @@ impl Band {
 
 /// The service once a launch is up, without any that come after it.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Growth {
     /// Its place in the manifest, from zero.
     pub launch: usize,
@@ -81,40 +90,54 @@ pub struct Growth {
 
 /// How a single mission can go, where the plan holds as a mean over missions.
 #[derive(Debug, Clone, Default, Serialize)]
+#[non_exhaustive]
 pub struct Risk {
     /// For each service; empty without a simulation.
     pub services: Vec<MissionShare>,
+    /// The share of missions that meet every service.
     pub all_services: Option<MissionShare>,
+    /// The launch whose loss does most harm.
     pub worst_launch: Option<WorstLaunch>,
     /// With reflights: what a mission costs in all, undiscounted.
     pub cost: Option<Band>,
+    /// The longest shortfall after one lost launch.
     pub reflight_wait: Option<ReflightWait>,
 }
 
 /// The longest that a service falls short after one launch is lost, if its first reflight succeeds.
 #[derive(Debug, Clone, Default, Serialize)]
+#[non_exhaustive]
 pub struct ReflightWait {
+    /// How long the service falls short.
     pub wait_s: f64,
     /// Its place in the manifest, from zero. `None`, as the service is, if nothing has to wait.
     pub launch: Option<usize>,
+    /// Its name.
     pub service: Option<String>,
 }
 
 /// The share of the simulated missions that meet a service in every step in which it is due.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct MissionShare {
+    /// The share that meet it in every step in which it is due.
     pub missions_meeting: f64,
+    /// Its 99% confidence interval.
     pub missions_meeting_ci: [f64; 2],
 }
 
 /// The launch whose loss leaves the least margin, with the service and the step's end at which it
 /// does.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct WorstLaunch {
     /// Its place in the manifest, from zero.
     pub launch: usize,
+    /// The name of the service that suffers most.
     pub service: String,
+    /// When it does.
     pub date: String,
+    /// Its availability then, as planned.
     pub planned: f64,
     /// If it is lost.
     pub predicted: f64,

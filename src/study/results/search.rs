@@ -52,11 +52,15 @@ pub struct UnusedOrbit {
 
 /// What a search added for requirements that only the simulation can check.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Tightening {
+    /// How often the problem was solved again.
     pub rounds: usize,
+    /// Over the design that the predictions alone ask for.
     pub satellites_added: i64,
+    /// Likewise.
     pub cost_added: f64,
-    pub reasons: Vec<Reason>,
+    pub(crate) reasons: Vec<Reason>,
 }
 
 impl Tightening {
@@ -110,7 +114,7 @@ pub struct ConflictReport {
     pub earliest_date: Option<String>,
     /// Where only failures stand in the way: a lower bound on the chance of no outage, for the
     /// design that would do without them.
-    pub(crate) chance_continuous: Option<f64>,
+    pub chance_continuous: Option<f64>,
 }
 
 /// The best that a service in conflict can have.

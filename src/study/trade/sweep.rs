@@ -23,7 +23,7 @@ pub struct Sweep {
     pub(crate) format: u32,
     pub(crate) title: Option<String>,
     /// With its unit.
-    pub(crate) parameter: &'static str,
+    pub(crate) parameter: String,
     pub(crate) objective: Option<Goal>,
     /// What was searched at the first value; `None` where only p is given.
     pub scope: Option<String>,

@@ -8,11 +8,11 @@ use itertools::Itertools;
 
 use crate::error::InputError;
 use crate::numeric::Steps;
+use crate::problem::read::key_change::{KeyChange, NumericKey};
 use crate::problem::{Family, Inclination, OrbitSize, Payload, Problem, Service};
 use crate::setting::Setting;
 use crate::study::options::Options;
 use crate::text::{amount, duration, exact_percent, listed, suggestion, trimmed};
-use crate::units::one_of;
 use crate::view::Mask;
 use crate::{limits, units};
 
@@ -30,12 +30,15 @@ pub enum Parameter {
     Elevation,
     /// In the objective's unit.
     Budget,
-    /// `max_revisit` or `max_wait`, in seconds.
+    /// `max_revisit` or `max_wait`, or else the limit on the mean or median gap, in seconds.
     Revisit,
     /// In km.
     Swath,
     /// In degrees.
     OffNadir,
+    /// Any other numeric key of the problem file, in its base unit: km, s, kg, degrees or a share.
+    /// Parse one from its name, such as `"max_gsd"` or `"satellite.cost"`.
+    Key(NumericKey),
 }
 
 /// What is varied, and over which part of the problem.
@@ -46,8 +49,8 @@ pub struct Variation {
     pub parameter: Parameter,
     /// In its unit.
     pub values: Vec<f64>,
-    /// Orbits for an altitude or inclination, and otherwise services; all of them if there are
-    /// none.
+    /// The names of the services, orbits or other tables that have the parameter. If there are none,
+    /// it is varied in all of them.
     pub only: Vec<String>,
     /// Whether p is given at each value, in place of the best design.
     pub visibility: bool,
@@ -57,12 +60,13 @@ impl FromStr for Parameter {
     type Err = InputError;
 
     fn from_str(text: &str) -> Result<Self, InputError> {
-        one_of(
-            text,
-            Self::NAMES
-                .iter()
-                .flat_map(|(parameter, names)| names.iter().map(|name| (*name, *parameter))),
-        )
+        let is_named = |(_, names): &(Self, &[&str])| {
+            names.iter().any(|name| name.eq_ignore_ascii_case(text.trim()))
+        };
+        match Self::NAMES.into_iter().find(is_named) {
+            Some((parameter, _)) => Ok(parameter),
+            None => NumericKey::named(text, &Self::NAMES.map(|(_, names)| names[0])).map(Self::Key),
+        }
     }
 }
 
@@ -86,6 +90,7 @@ impl Parameter {
             Self::Revisit => units::DURATION_S.parse(text),
             Self::Inclination | Self::Elevation | Self::OffNadir => units::angle_deg(text),
             Self::Budget => units::number(text),
+            Self::Key(key) => key.measure.parse(text),
         }
     }
 
@@ -119,6 +124,7 @@ impl Parameter {
             Self::Revisit => limits::REVISIT_S,
             Self::Swath => limits::SWATH_KM,
             Self::OffNadir => limits::OFF_NADIR_DEG,
+            Self::Key(key) => key.measure.range(),
         };
         match value {
             value if range.contains(&value) => Ok(value),
@@ -146,11 +152,13 @@ impl Parameter {
                 format!("{}°", trimmed(value, 6))
             }
             Self::Budget => amount(value),
+            Self::Key(key) => key.measure.shown(value),
         }
     }
 
-    pub(crate) fn key(self) -> &'static str {
-        match self {
+    pub(crate) fn key(self) -> String {
+        let key = match self {
+            Self::Key(key) => return key.full_name() + &key.measure.unit_suffix(),
             Self::Availability => "availability",
             Self::Altitude => "altitude_km",
             Self::Inclination => "inclination_deg",
@@ -159,7 +167,8 @@ impl Parameter {
             Self::Revisit => "max_revisit_s",
             Self::Swath => "swath_km",
             Self::OffNadir => "max_off_nadir_deg",
-        }
+        };
+        key.into()
     }
 
     pub(crate) fn heading(self) -> &'static str {
@@ -172,6 +181,7 @@ impl Parameter {
             Self::Revisit => "Revisit",
             Self::Swath => "Swath",
             Self::OffNadir => "Off-nadir angle",
+            Self::Key(key) => key.name(),
         }
     }
 
@@ -183,10 +193,15 @@ impl Parameter {
     fn of(self, service: &mut Service) -> Option<&mut f64> {
         match self {
             Self::Availability => Some(&mut service.availability).filter(|_| !service.is_revisit),
-            Self::Revisit => service.max_wait_s.as_mut(),
+            Self::Revisit => {
+                let limits = service.length_limits.iter_mut();
+                service.max_wait_s.as_mut().or(limits.map(|limit| &mut limit.most_s).next_back())
+            }
             Self::Swath => service.conditions.swath_km.as_mut(),
             Self::OffNadir => service.conditions.max_off_nadir_deg.as_mut(),
-            Self::Altitude | Self::Inclination | Self::Elevation | Self::Budget => None,
+            Self::Altitude | Self::Inclination | Self::Elevation | Self::Budget | Self::Key(_) => {
+                None
+            }
         }
     }
 }
@@ -274,6 +289,25 @@ impl Variation {
         apply.map(|(what, names)| format!("{what}: {}", listed(names, 5))).collect()
     }
 
+    /// Of the tables that `only` chooses among, in the file's order.
+    fn names<'p>(&self, problem: &'p Problem) -> Vec<&'p str> {
+        let table = match self.parameter {
+            Parameter::Key(key) => key.table(),
+            parameter if parameter.is_of_services() => "service",
+            _ if self.moves_orbits() => "orbit",
+            _ => "",
+        };
+        match table {
+            "service" => problem.services.iter().map(|own| own.name.as_str()).collect(),
+            "orbit" => problem.entries.iter().map(|own| own.name.as_str()).collect(),
+            "vehicle" => problem.vehicles.iter().map(|own| own.name.as_str()).collect(),
+            "plane" => problem.fixed_planes.iter().map(|own| own.name.as_str()).collect(),
+            "fleet" => problem.fleets.iter().map(|own| own.name.as_str()).collect(),
+            "stations" => problem.stations.iter().map(|own| own.name.as_str()).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     pub(crate) fn check(&self, problem: &Problem, options: &Options) -> Result<(), InputError> {
         if self.values.is_empty() {
             return Err(InputError::new("there are no values to sweep", "give at least one"));
@@ -287,24 +321,16 @@ impl Variation {
         self.values
             .iter()
             .try_for_each(|&value| self.parameter.in_range(value, &value.to_string()).map(drop))?;
-        let known: Vec<&str> = match self.parameter {
-            parameter if parameter.is_of_services() => {
-                problem.services.iter().map(|service| service.name.as_str()).collect()
-            }
-            Parameter::Altitude | Parameter::Inclination => {
-                problem.entries.iter().map(|entry| entry.name.as_str()).collect()
-            }
-            _ if self.only.is_empty() => Vec::new(),
-            _ => {
-                return Err(InputError::new(
-                    format!(
-                        "{} applies to neither elevation nor budget",
-                        options.naming.of(Setting::Only)
-                    ),
-                    "leave it out",
-                ));
-            }
-        };
+        let known = self.names(problem);
+        if known.is_empty() && !self.only.is_empty() {
+            return Err(InputError::new(
+                format!(
+                    "{} applies to neither elevation nor budget, nor to a key that stands only once",
+                    options.naming.of(Setting::Only)
+                ),
+                "leave it out",
+            ));
+        }
         if let Some(unknown) = self.only.iter().find(|name| !known.contains(&name.as_str())) {
             return Err(InputError::new(
                 format!(
@@ -341,6 +367,12 @@ impl Variation {
         let mut problem = problem.clone();
         match self.parameter {
             Parameter::Budget => {}
+            Parameter::Key(key) => {
+                let names = self.names(&problem).into_iter();
+                let only =
+                    names.positions(|name| self.only.iter().any(|own| own == name)).collect();
+                return problem.with_change(&KeyChange { key, value, only });
+            }
             Parameter::Availability
             | Parameter::Revisit
             | Parameter::Swath
@@ -362,19 +394,6 @@ impl Variation {
             Parameter::Altitude | Parameter::Inclination => {
                 self.move_orbits(&mut problem, value)?
             }
-        }
-        if let Some((service, obstacle)) = problem
-            .services
-            .iter()
-            .find_map(|service| Some((service, problem.obstacle_to_proof(service)?)))
-        {
-            return Err(InputError::new(
-                format!(
-                    "{} cannot be shown to have continuous coverage, given {obstacle}",
-                    service.name
-                ),
-                "stop at 99.99%",
-            ));
         }
         Ok(problem)
     }

@@ -10,7 +10,8 @@ use crate::problem::Target;
 use crate::progress::Progress;
 use crate::simulate::Simulation;
 use crate::sky::{AccessInterval, Interval};
-use crate::study::assemble::notes::{note_not_simulated, note_unsimulated};
+use crate::study::assemble::gaps::add_gaps_across_regions;
+use crate::study::assemble::notes::{note_not_simulated, note_sampled_regions, note_unsimulated};
 use crate::study::assemble::predicted::{add_predictions, add_unpredicted, assess_all};
 use crate::study::assemble::simulated::add_simulation;
 use crate::study::assemble::unbroken::add_chances;
@@ -90,6 +91,7 @@ pub fn add_predicted(
     };
     add_predictions(report, estimator, &assessments, allowed);
     add_chances(report, estimator, None, &progress.cutoff);
+    note_sampled_regions(report);
     note_unsimulated(report, estimator.problem);
 }
 
@@ -110,7 +112,10 @@ pub fn add_verified(
     };
     add_predictions(report, estimator, &assessments, allowed);
     match simulation {
-        Some(simulation) => add_simulation(report, estimator.problem, &simulation, &assessments),
+        Some(simulation) => {
+            add_simulation(report, estimator.problem, &simulation, &assessments);
+            add_gaps_across_regions(report, estimator, &progress.cutoff);
+        }
         None => note_not_simulated(report, estimator.problem, &progress.cutoff),
     }
     add_chances(report, estimator, None, &progress.cutoff);

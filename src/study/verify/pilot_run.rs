@@ -30,12 +30,18 @@ pub fn targets(
     cutoff: &Cutoff,
 ) -> Vec<Target> {
     let (problem, judge) = (estimator.problem, Judge::at_end(estimator.problem));
-    let predicted: Vec<Target> = assessments.iter().map(|assessment| assessment.target).collect();
+    let predicted: Vec<Target> = assessments
+        .iter()
+        .zip(&problem.services)
+        .map(|(own, service)| own.to_fly(service))
+        .collect();
     let points_of = |(service, assessment): (&Service, &Assessment)| match (
         &service.region,
-        assessment.target.point,
+        assessment.to_fly(service).point,
     ) {
-        (Some(region), Some(first)) if judge.rests_on_simulation(assessment) => {
+        (Some(region), Some(first))
+            if judge.rests_on_simulation(assessment) && !service.is_averaged() =>
+        {
             region.spread_from(first, MOST_POINTS)
         }
         _ => Vec::new(),
@@ -90,11 +96,11 @@ fn strain(service: &Service, record: &ServiceRecord, judge: Judge) -> f64 {
     let mean = outages.iter().sum::<f64>() / outages.len() as f64;
     let outage = deployment_share.map_or(mean, |share| quantile(&outages, share).max(mean));
     let longest_s = quantile(&each(|trial| trial.longest_s), judge.wanted_share());
-    let mean_outage_s = record.total.out_s / record.total.begun.max(1) as f64;
     let ratios = [
         Some(outage / service.allowed_outage().max(f64::MIN_POSITIVE)),
         service.max_outage_s.map(|limit_s| longest_s / limit_s),
-        service.max_mean_outage_s.map(|limit_s| mean_outage_s / limit_s),
     ];
-    ratios.into_iter().flatten().fold(0.0, f64::max)
+    let limits = service.length_limits.iter();
+    let of_lengths = limits.map(|limit| record.statistic(limit.statistic).value_s / limit.most_s);
+    ratios.into_iter().flatten().chain(of_lengths).fold(0.0, f64::max)
 }

@@ -40,7 +40,10 @@ const MOST_MISSIONS: usize = 4000;
 /// into missions.
 pub fn with_short_window(mut problem: Cow<Problem>) -> Cow<Problem> {
     let needs_long_window = problem.services.iter().any(|service| {
-        service.max_outage_s.is_some() || service.is_revisit || service.properties().depends_on_time
+        service.max_outage_s.is_some()
+            || service.has_looks()
+            || service.has_simulated_lengths()
+            || service.properties().depends_on_time
     });
     if !problem.simulation.has_own_duration
         && !problem.has_fixed_satellites()
@@ -75,6 +78,7 @@ impl PlanReview<'_> {
         let Some(assessments) = self.assess_for(report, progress) else { return };
         self.add_predictions(report, &assessments);
         self.add_details(report, &assessments, progress);
+        note_sampled_regions(report);
         note_unsimulated(report, self.estimator.problem);
     }
 
@@ -183,7 +187,7 @@ impl PlanReview<'_> {
         let problem = self.estimator.problem;
         let due = self.checks.iter().map(|check| (check.service, check.step)).into_group_map();
         let worst_step = |service: usize| {
-            // A limit on the mean outage can be missed in a step that is not the least available.
+            // A limit on lengths can be missed in a step that is not the least available.
             let badness = |step: usize| {
                 assessments[step][service].outage + f64::from(!assessments[step][service].holds)
             };
@@ -238,8 +242,11 @@ impl PlanReview<'_> {
     ) -> Result<Option<usize>, InputError> {
         let (problem, steps) = (self.estimator.problem, self.schedule.steps());
         let at_step = |step: usize| {
-            let targets: Vec<Target> =
-                assessments[step].iter().map(|assessment| assessment.target).collect();
+            let targets: Vec<Target> = assessments[step]
+                .iter()
+                .zip(&problem.services)
+                .map(|(own, service)| own.to_fly(service))
+                .collect();
             Simulation::new(
                 &self.estimator.in_orbit,
                 self.purchases,
@@ -291,8 +298,8 @@ impl PlanReview<'_> {
             is_random |= simulation.is_random;
             for index in self.due_in(step).into_iter().positions(|is_due| is_due) {
                 failed[index].extend(
-                    simulation.records[index]
-                        .trials
+                    simulation
+                        .trials_of(index)
                         .iter()
                         .positions(|trial| !passes(&problem.services[index], trial)),
                 );
@@ -300,10 +307,9 @@ impl PlanReview<'_> {
             report.steps[step].simulated_satellites = Some(Band::of(
                 (0..simulation.trials()).map(|trial| simulation.working(trial) as f64),
             ));
-            for (service, record) in report.steps[step].services.iter_mut().zip(&simulation.records)
-            {
-                service.simulated =
-                    Some(Band::of(record.trials.iter().map(|trial| availability(trial.outage))));
+            for (index, service) in report.steps[step].services.iter_mut().enumerate() {
+                let trials = simulation.trials_of(index).iter();
+                service.simulated = Some(Band::of(trials.map(|trial| availability(trial.outage))));
             }
             // With so many steps to look at, a miss anywhere but in the tightest takes more to
             // show.

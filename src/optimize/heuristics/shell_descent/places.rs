@@ -1,9 +1,12 @@
 //! The places at which shells are glanced at first, and the parts of a need that one shell may take
 //! on.
 
+use std::collections::HashSet;
+
 use itertools::Itertools;
 
 use crate::earth::Point;
+use crate::estimate::Need;
 use crate::optimize::context::Context;
 use crate::optimize::hard_places::HardPlace;
 use crate::optimize::requirements::Requirements;
@@ -60,8 +63,9 @@ impl Part {
             return Vec::new();
         }
         let halves = |&check: &usize| {
-            let region =
-                context.problem().services[context.model.checks[check].service].region.as_ref()?;
+            let service = &context.problem().services[context.model.checks[check].service];
+            let is_by_place = !service.is_averaged() && !service.has_simulated_lengths();
+            let region = service.region.as_ref().filter(|_| is_by_place)?;
             let (low, high) =
                 region.grid.iter().map(|each| each.point.lat_deg.abs()).minmax().into_option()?;
             let split = move |share: f64| {
@@ -106,9 +110,12 @@ pub fn ranked_places(
     let needs = requirements.allowance(check).needs(own);
     let places = itertools::iproduct!(points.into_iter().enumerate(), needs);
     let place = |((rank, point), need)| {
-        (rank, HardPlace { check, target: Target { service, point }, need })
+        let target = Need::judged_at(need, context.problem(), Target { service, point });
+        (rank, HardPlace { check, target, need })
     };
-    places.map(place).collect()
+    let mut seen = HashSet::new();
+    let mut is_repeated = |own: &HardPlace| own.target.point.is_none() && !seen.insert(own.need);
+    places.map(place).filter(|(_, own)| !is_repeated(own)).collect()
 }
 
 /// The points furthest from the equator and nearest to it, and then others all over the region.

@@ -243,6 +243,7 @@ fn places(master: &Master) -> Vec<Vec<HardPlace>> {
     let all = hard
         .into_iter()
         .chain(spread.map(|(_, place)| place))
+        .filter(|place| !context.problem().is_whole_region(place.target))
         .unique_by(HardPlace::key)
         .collect_vec();
     let mut alike = all.iter().copied().into_group_map_by(HardPlace::in_any_step);

@@ -3,7 +3,7 @@
 //! With m paths and an allowed outage a, the count K of usable satellites must have
 //! E[min(K, m)] ≥ m·(1 − a), and that mean is at most the sum of its groups' own.
 
-use crate::estimate::{Need, Viewpoint};
+use crate::estimate::Viewpoint;
 use crate::optimize::context::Context;
 use crate::optimize::hard_places::HardPlace;
 use crate::optimize::requirements::Requirements;
@@ -26,7 +26,7 @@ pub fn lacking(
     let given = viewpoint.design(&[], context.model.checks[place.check].at_s);
     let forgiven = requirements.allowance(place.check).outage * (1.0 + OUTAGE_ERROR) + LEAST_ERROR;
     let lacking = (1..=paths).map(|path| given.short_of(path) - forgiven).sum::<f64>();
-    (place.need != Need::MeanOutage && lacking > 0.0).then_some(lacking)
+    (!place.need.is_length() && lacking > 0.0).then_some(lacking)
 }
 
 /// The most that one working satellite of a candidate adds, in any group.

@@ -9,6 +9,7 @@ use super::features::feature::FeatureSet;
 use super::features::{json, kml, shapefile};
 use super::kind::FileKind;
 use super::layers;
+use super::raster::{self, Raster};
 use super::sheets::workbook;
 use crate::error::InputError;
 use crate::problem::read::node::{Node, Read};
@@ -16,11 +17,13 @@ use crate::problem::read::source::Source;
 
 /// An archive's files with the first of these endings that it has are its layers. The others only
 /// go with them.
-const LAYER_ENDINGS: [&[&str]; 2] = [&["shp", "kml", "geojson"], &["csv", "tsv", "json"]];
+const LAYER_ENDINGS: [&[&str]; 2] =
+    [&["shp", "kml", "geojson"], &["csv", "tsv", "json", "asc", "tif", "tiff"]];
 
 pub enum Contents {
     Sheet(Source),
     Features(FeatureSet),
+    Raster(Raster),
 }
 
 /// `is_wanted` picks a workbook's sheet, where no layer is given.
@@ -61,6 +64,10 @@ fn plain(
             let cause = format!("{} is only a part of a shapefile", path.display());
             return Err(InputError::new(cause, "name the .shp file beside it"));
         }
+        Some(FileKind::Tiff) => {
+            layers::refuse(layer)?;
+            return raster::geotiff(path, bytes).map(Contents::Raster);
+        }
         Some(kind) => return Err(not_read(path, kind.name())),
         None => {}
     }
@@ -71,6 +78,9 @@ fn plain(
             layers::refuse(layer).and_then(|()| kml::read(&source, notes)).map(Contents::Features)
         }
         FileKind::Lines => layers::refuse(layer).map(|()| Contents::Sheet(source)),
+        FileKind::AsciiGrid => {
+            layers::refuse(layer).and_then(|()| raster::esri_ascii(&source)).map(Contents::Raster)
+        }
         other => Err(not_read(path, other.name())),
     }
 }

@@ -4,8 +4,10 @@
 use super::contents::{self, Contents};
 use super::features::feature::FeatureSet;
 use super::features::tabulate;
+use super::raster::Raster;
 use super::sheets::columns::Layout;
 use super::sheets::sheet;
+use crate::error::InputError;
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::read::source::Source;
@@ -14,25 +16,34 @@ pub enum Imported {
     /// A table for each.
     Rows(Vec<Node>),
     Shapes(FeatureSet),
+    Raster(Raster),
 }
 
 /// The rows of `"file"`, or of `{ file, … }`.
 pub fn rows(node: &Node, layout: &Layout, notes: &mut Vec<String>) -> Read<Vec<Node>> {
     let table = node.is_table().then(|| node.table(keys::SHEET)).transpose()?;
     let file = table.map_or(Ok(node), |table| table.required("file", "\"sites.csv\""))?;
-    let contents = opened(file, table, layout, notes)?;
-    rows_of(contents, table.and_then(|table| table.get("columns")), layout, notes)
-        .map_err(|error| file.blame(error))
+    let columns = table.and_then(|table| table.get("columns"));
+    let contents = opened(file, table, columns, layout, notes)?;
+    rows_of(contents, columns, layout, notes).map_err(|error| file.blame(error))
 }
 
 /// Shapes, if the file's format has them.
 pub fn rows_or_shapes(
     file: &Node,
     table: KeyTable,
+    columns: Option<&Node>,
     layout: &Layout,
     notes: &mut Vec<String>,
 ) -> Read<Imported> {
-    match opened(file, Some(table), layout, notes)? {
+    match opened(file, Some(table), columns, layout, notes)? {
+        Contents::Raster(raster) => {
+            let cause = "a grid has one value in each cell, which is its weight";
+            ["columns", "weight"]
+                .iter()
+                .try_for_each(|key| table.refuse(key, cause, "remove it"))?;
+            Ok(Imported::Raster(raster))
+        }
         Contents::Features(set) if set.is_drawn => {
             table.refuse(
                 "columns",
@@ -41,7 +52,7 @@ pub fn rows_or_shapes(
             )?;
             Ok(Imported::Shapes(set))
         }
-        contents => rows_of(contents, table.get("columns"), layout, notes)
+        contents => rows_of(contents, columns, layout, notes)
             .map(Imported::Rows)
             .map_err(|error| file.blame(error)),
     }
@@ -50,16 +61,17 @@ pub fn rows_or_shapes(
 fn opened(
     file: &Node,
     table: Option<KeyTable>,
+    columns: Option<&Node>,
     layout: &Layout,
     notes: &mut Vec<String>,
 ) -> Read<Contents> {
     let get = |key: &str| table.and_then(|table| table.get(key));
-    let is_wanted = |source: &Source| sheet::may_fit(source, get("columns"), layout);
+    let is_wanted = |source: &Source| sheet::may_fit(source, columns, layout);
     match (contents::open(file, get("layer"), &is_wanted, notes)?, get("where")) {
         (Contents::Features(set), Some(filter)) => {
             filter.fields()?.iter().try_fold(set, FeatureSet::matching).map(Contents::Features)
         }
-        (Contents::Sheet(_), Some(filter)) => {
+        (Contents::Sheet(_) | Contents::Raster(_), Some(filter)) => {
             Err(filter.error("this applies only to map files and JSON", "remove it"))
         }
         (contents, None) => Ok(contents),
@@ -73,6 +85,10 @@ fn rows_of(
     notes: &mut Vec<String>,
 ) -> Read<Vec<Node>> {
     match (contents, columns) {
+        (Contents::Raster(_), _) => Err(InputError::new(
+            "this is a grid of weights, and not a list",
+            "give it as a service's region",
+        )),
         (Contents::Sheet(source), _) => sheet::read(&source.shared(), columns, layout, notes),
         (Contents::Features(_), Some(columns)) if columns.is_list() => Err(columns.error(
             "this file's fields have names, and no order",

@@ -1,7 +1,7 @@
 //! Telling a file's format by its content.
 
 /// The bytes that a file starts with, and what that makes it.
-const SIGNATURES: [(&[u8], FileKind); 13] = [
+const SIGNATURES: [(&[u8], FileKind); 16] = [
     (b"PK\x03\x04", FileKind::Zip),
     (b"PK\x05\x06", FileKind::Zip),
     (b"\0\0\x27\x0a", FileKind::Shapefile),
@@ -13,7 +13,10 @@ const SIGNATURES: [(&[u8], FileKind); 13] = [
     (b"Rar!\x1a", FileKind::Foreign("a RAR archive")),
     (b"PAR1\x15", FileKind::Foreign("a Parquet table")),
     (b"fgb\x03", FileKind::Foreign("a FlatGeobuf")),
-    (b"II*\0", FileKind::Foreign("a TIFF image")),
+    (b"II*\0", FileKind::Tiff),
+    (b"MM\0*", FileKind::Tiff),
+    (b"II+\0", FileKind::Tiff),
+    (b"MM\0+", FileKind::Tiff),
     (b"\x89PNG", FileKind::Foreign("a PNG image")),
 ];
 
@@ -26,6 +29,8 @@ pub enum FileKind {
     Xml,
     Zip,
     Shapefile,
+    Tiff,
+    AsciiGrid,
     /// One that nothing here reads, as "the file is …" goes on.
     Foreign(&'static str),
 }
@@ -45,6 +50,10 @@ impl FileKind {
         };
         if opens('{', &['"', '\'', '}']) || opens('[', &['{', '[', ']', '"']) {
             return Self::Json;
+        }
+        let first_word = text.split_whitespace().next().unwrap_or_default();
+        if ["ncols", "nrows"].iter().any(|key| key.eq_ignore_ascii_case(first_word)) {
+            return Self::AsciiGrid;
         }
         if !text.starts_with('<')
             || !(text.starts_with("<?xml") || text.contains("</") || text.ends_with("/>"))
@@ -75,6 +84,8 @@ impl FileKind {
             Self::Xml => "XML",
             Self::Zip => "a zip archive or a workbook",
             Self::Shapefile => "a shapefile",
+            Self::Tiff => "a TIFF image",
+            Self::AsciiGrid => "an ESRI ASCII grid",
             Self::Foreign(name) => name,
         }
     }

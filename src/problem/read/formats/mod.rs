@@ -7,5 +7,6 @@ pub mod features;
 pub mod import;
 pub mod kind;
 mod layers;
+pub mod raster;
 pub mod sheets;
 pub mod toml_tree;

@@ -11,7 +11,11 @@ use crate::problem::read::node::{Node, Read, Value};
 use crate::problem::read::source::Source;
 
 pub fn parse(source: Source) -> Read<Node> {
-    let source = Source { text: as_typed(&source.text), ..source }.shared();
+    parse_again(Source { text: as_typed(&source.text), ..source }.shared())
+}
+
+/// From the source of a tree that [`parse`] has made.
+pub fn parse_again(source: Arc<Source>) -> Read<Node> {
     let table = DeTable::parse(&source.text).map_err(|error| syntax_error(&source, &error))?;
     convert(&source, "".into(), 0..0, 0..0, &DeValue::Table(table.into_inner()), 0)
 }

@@ -1,6 +1,7 @@
 //! One reader for each kind of table in a problem file.
 
 mod conditions;
+mod contradictions;
 mod directory;
 pub mod fleets;
 mod groupings;

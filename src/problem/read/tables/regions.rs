@@ -1,15 +1,17 @@
 //! A service's `region`.
 
-use geo::Polygon;
+use geo::{Geometry, Polygon};
 
 use super::stations;
+use crate::earth::Point;
 use crate::problem::read::formats::features::outlines;
 use crate::problem::read::formats::import::{self, Imported};
+use crate::problem::read::formats::raster::Raster;
 use crate::problem::read::formats::sheets::columns;
 use crate::problem::read::keys;
 use crate::problem::read::measure::{self, Measure};
-use crate::problem::read::node::{KeyTable, Node, Read};
-use crate::problem::region::Region;
+use crate::problem::read::node::{KeyTable, Node, Read, Value};
+use crate::problem::region::{FeatureWeights, Region};
 
 const KM_PER_DEGREE: f64 = 111.195;
 
@@ -26,24 +28,23 @@ pub fn read(
         return Err(outer.error("the region has a spacing already", "keep one of the two"));
     }
     let spacing_deg = table.get("spacing").or(outer_spacing).map(spacing_deg).transpose()?;
-    let (parts, spots) = match table
-        .optional("file", |file| import::rows_or_shapes(file, table, &columns::POINTS, notes))?
-    {
-        Some(Imported::Shapes(features)) => {
-            let drawn = outlines::of(features, notes).map_err(|error| node.blame(error))?;
-            (drawn.parts, drawn.spots)
-        }
-        Some(Imported::Rows(rows)) => (
-            Vec::new(),
-            rows.iter()
-                .map(|row| stations::point(row.table(keys::STATION)?))
-                .collect::<Read<_>>()?,
-        ),
-        None => (vec![boxed(table, notes)?.into()], Vec::new()),
-    };
     let mask_deg = table.given("min_elevation")?.unwrap_or(mask_deg);
-    let region =
-        Region::new(parts, spots, spacing_deg, mask_deg).map_err(|error| node.blame(error))?;
+    let layout = match table.get("weight") {
+        Some(_) => &columns::WEIGHTED_POINTS,
+        None => &columns::POINTS,
+    };
+    let titles = columns_with_weight(table)?;
+    let open = |file| import::rows_or_shapes(file, table, titles.as_ref(), layout, notes);
+    let Drawing { parts, spots, weights, cell_deg } = match table.optional("file", open)? {
+        Some(imported) => drawing(imported, table, notes)?,
+        None => Drawing { parts: vec![boxed(table, notes)?.into()], ..Drawing::default() },
+    };
+    let mut region = Region::weighted(parts, spots, weights.as_ref(), spacing_deg, mask_deg)
+        .map_err(|error| node.blame(error))?;
+    region.spacing_deg = cell_deg.unwrap_or(region.spacing_deg);
+    if region.is_weighted && region.grid.iter().all(|each| each.weight == 0.0) {
+        return Err(node.error("every weight is zero", "give some place a weight above zero"));
+    }
     if region.grid.is_empty() {
         return Err(node.error(
             "the region holds no area, no route and no point",
@@ -53,8 +54,66 @@ pub fn read(
     Ok(region)
 }
 
+/// What a region is made from.
+#[derive(Default)]
+struct Drawing {
+    parts: Vec<Geometry>,
+    spots: Vec<Point>,
+    weights: Option<FeatureWeights>,
+    /// Of a grid of weights.
+    cell_deg: Option<f64>,
+}
+
+fn drawing(imported: Imported, table: KeyTable, notes: &mut Vec<String>) -> Read<Drawing> {
+    Ok(match imported {
+        Imported::Shapes(features) => {
+            let totals = table.optional("weight", |property| features.weights(property))?;
+            let drawn = outlines::of(features, notes).map_err(|error| table.node.blame(error))?;
+            let [of_parts, of_spots] = drawn.features;
+            let weights = totals.map(|totals| FeatureWeights { totals, of_parts, of_spots });
+            Drawing { parts: drawn.parts, spots: drawn.spots, weights, cell_deg: None }
+        }
+        Imported::Rows(rows) => {
+            let rows = rows.iter().map(|row| row.table(keys::WEIGHTED_POINT));
+            let rows = rows.collect::<Read<Vec<_>>>()?;
+            let totals = |_| rows.iter().map(|row| row.needed("weight", "0")).collect();
+            Drawing {
+                spots: rows.iter().map(|&row| stations::point(row)).collect::<Read<_>>()?,
+                weights: table.optional("weight", totals)?.map(FeatureWeights::of_spots),
+                ..Drawing::default()
+            }
+        }
+        Imported::Raster(Raster { centres, weights, cell_deg }) => Drawing {
+            spots: centres,
+            weights: Some(FeatureWeights::of_spots(weights)),
+            cell_deg: Some(cell_deg),
+            ..Drawing::default()
+        },
+    })
+}
+
+/// The region's `columns`, with the title that its `weight` gives as one more.
+fn columns_with_weight(table: KeyTable) -> Read<Option<Node>> {
+    let (columns, Some(weight)) = (table.get("columns"), table.get("weight")) else {
+        return Ok(table.get("columns").cloned());
+    };
+    let title = weight.name()?;
+    let value = match columns {
+        Some(list) if list.is_list() => Value::List(list.each(|item| {
+            let is_weight = item.text()?.trim() == title;
+            let value = if is_weight { Value::Scalar("weight".into()) } else { item.value.clone() };
+            Ok(Node { value, ..item.clone() })
+        })?),
+        _ => {
+            let others = columns.map(Node::fields).transpose()?.unwrap_or_default();
+            Value::Table(others.iter().chain([weight]).cloned().collect())
+        }
+    };
+    Ok(Some(Node { value, ..columns.unwrap_or(weight).clone() }))
+}
+
 fn boxed(table: KeyTable, notes: &mut Vec<String>) -> Read<Polygon> {
-    ["layer", "where", "columns"]
+    ["layer", "where", "columns", "weight"]
         .iter()
         .try_for_each(|key| table.refuse(key, "this applies only to a file", "remove it"))?;
     let [a_deg, b_deg] = table

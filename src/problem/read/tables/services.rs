@@ -5,16 +5,15 @@ use std::sync::Arc;
 
 use super::directory::StationDirectory;
 use super::shared::{Names, stretches};
-use super::{conditions, regions};
+use super::{conditions, contradictions, regions};
 use crate::error::InputError;
-use crate::problem::Problem;
 use crate::problem::read::formats::import;
-use crate::problem::read::formats::sheets::columns::{Layout, SERVICES};
+use crate::problem::read::formats::sheets::columns::{self, Layout};
+use crate::problem::read::key_change::KeyChange;
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::service::{Service, Sharing};
-use crate::text::duration;
-
+use crate::problem::{LengthLimit, Problem, Requirement, Statistic};
 use crate::{limits, units};
 
 pub fn read(
@@ -22,13 +21,15 @@ pub fn read(
     import: KeyTable,
     problem: &Problem,
     directory: &StationDirectory,
+    change: Option<&KeyChange>,
     notes: &mut Vec<String>,
 ) -> Read<Vec<Service>> {
-    let reader = Reader { directory, mask_deg: problem.mask_deg };
-    let layout = Layout { is_name: &|text| directory.has(text), ..SERVICES };
+    let reader = Reader { directory, problem };
+    let layout = Layout { is_name: &|text| directory.has(text), ..columns::services() };
     let imported =
         import.optional("services", |node| import::rows(node, &layout, notes))?.unwrap_or_default();
-    let nodes: Vec<&Node> = top.list("service").iter().chain(&imported).collect();
+    let mut nodes: Vec<Node> = top.list("service").iter().cloned().chain(imported).collect();
+    change.iter().try_for_each(|change| change.apply_to_services(&mut nodes))?;
     if nodes.is_empty() {
         let fix = "add a [[service]] with its stations and an availability; `orbitmix init` \
                    writes an example";
@@ -45,7 +46,7 @@ pub fn read(
     for node in &nodes {
         let table = node.table(keys::SERVICE)?;
         let service = reader.service(table, notes)?;
-        check_combination(table, &service, problem)?;
+        contradictions::check(table, &service, problem)?;
         if !service.name.is_empty() {
             names.claim(&service.name, table, "service")?;
         }
@@ -69,12 +70,13 @@ pub fn read(
         services.push(service);
     }
     name_the_unnamed(&mut services, &stems, names.0);
+    notes.extend(services.iter().filter_map(weights_note));
     Ok(services)
 }
 
 struct Reader<'a> {
     directory: &'a StationDirectory,
-    mask_deg: f64,
+    problem: &'a Problem,
 }
 
 impl Reader<'_> {
@@ -96,7 +98,7 @@ impl Reader<'_> {
         }
         let dop_limits = conditions::dop_limits(table)?;
         let region = table.optional("region", |node| {
-            regions::read(node, table.get("spacing"), self.mask_deg, notes)
+            regions::read(node, table.get("spacing"), self.problem.mask_deg, notes)
         })?;
         if region.is_none() {
             if let Some(spacing) = table.get("spacing") {
@@ -108,7 +110,10 @@ impl Reader<'_> {
             }
         }
         let sharings = [("ordered", Sharing::Ordered), ("equal", Sharing::Equal)];
-        let revisit_s = table.given("max_revisit")?;
+        let choices = [("worst", false), ("mean", true)];
+        let is_across_mean = table.defaulted("across", |node| node.choice(&choices))?;
+        let revisit_s = table.given("max_revisit")?.filter(|_| !is_across_mean);
+        let length_limits = length_limits(table, is_across_mean)?;
         Ok(Service {
             name: table.optional("name", Node::name)?.unwrap_or_default(),
             stations,
@@ -116,17 +121,19 @@ impl Reader<'_> {
             deliver_to,
             dop_limits,
             region: region.map(Arc::new),
-            conditions: conditions::read(table)?,
+            is_across_mean,
+            conditions: conditions::read(table, &self.problem.satellite)?,
             availability: match table.get("availability") {
                 None if revisit_s.is_some() => 1.0,
-                None if table.get("max_mean_outage").is_some() => 0.0,
+                None if !length_limits.is_empty() => 0.0,
+                Some(_) if is_across_mean && table.get("max_revisit").is_some() => 0.0,
                 _ => table.needed("availability", "\"99.9%\"")?,
             },
             paths: paths(table, dop_limits.is_some())?,
             sharing: table.defaulted("path_sharing", |node| node.choice(&sharings))?,
             max_wait_s: table.given("max_wait")?.filter(|&wait_s| wait_s > 0.0).or(revisit_s),
             is_revisit: revisit_s.is_some(),
-            max_mean_outage_s: table.given("max_mean_outage")?,
+            length_limits,
             max_outage_s: table.given("max_outage")?,
             guard_s: table.given("guard")?.filter(|&guard_s| guard_s > 0.0),
             busy_hours: table.optional("busy_hours", busy_hours)?.unwrap_or_default(),
@@ -196,101 +203,33 @@ fn busy_hours(node: &Node) -> Read<Vec<(f64, f64)>> {
     Ok(hours)
 }
 
-/// The lengths of outages against each other and the window, and the order of the dates.
-fn check_times(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
-    if service
-        .max_outage_s
-        .zip(service.max_mean_outage_s)
-        .is_some_and(|(longest_s, mean_s)| mean_s > longest_s)
-    {
-        table.refuse(
-            "max_mean_outage",
-            "this is longer than max_outage, which no outage may pass",
-            "swap the two, or remove one",
-        )?;
+/// Across a region's mean, `max_revisit` limits the mean of each place's longest gap.
+fn length_limits(table: KeyTable, is_revisit_averaged: bool) -> Read<Vec<LengthLimit>> {
+    let kinds = [
+        (Requirement::MaxMeanOutage, Statistic::Mean),
+        (Requirement::MaxMeanRevisit, Statistic::Mean),
+        (Requirement::MaxMedianRevisit, Statistic::Median),
+    ];
+    let longest = is_revisit_averaged.then_some((Requirement::MaxRevisit, Statistic::Longest));
+    let mut limits = Vec::new();
+    for (requirement, statistic) in kinds.into_iter().chain(longest) {
+        let given_s = table.given(requirement.key())?;
+        limits.extend(given_s.map(|most_s| LengthLimit { statistic, most_s, requirement }));
     }
-    let window_s = problem.window_for_s(service);
-    if service.max_outage_s.is_some_and(|longest_s| longest_s >= window_s) {
-        let cause = format!("no outage can be this long in a simulation of {}", duration(window_s));
-        table.refuse("max_outage", &cause, "make simulation.duration several times as long")?;
-    }
-    if service.from.zip(service.until).is_some_and(|(from, until)| until <= from) {
-        table.refuse("until", "this is not after `from`", "swap the two dates")?;
-    }
-    Ok(())
+    Ok(limits)
 }
 
-/// Refuses requirements that contradict each other, or that the model cannot combine.
-fn check_combination(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
-    conditions::check_dop(table, service)?;
-    conditions::check_delivery(table, service)?;
-    conditions::check_radar(table, service)?;
-    conditions::check_sun(table, service)?;
-    if problem.satellite.capacity.is_some() {
-        conditions::refuse_with_capacity(table)?;
-    }
-    table.exclusive(
-        "max_wait",
-        &["guard"],
-        "one forgives the end of an outage, and the other makes outages longer",
-    )?;
-    table.exclusive(
-        "max_revisit",
-        &["max_wait", "guard"],
-        "a revisit limit is itself a wait that must always be kept",
-    )?;
-    table.exclusive("relays", &["gateways"], "a relay joins two fixed ends")?;
-
-    if service.is_revisit && service.availability < 1.0 {
-        table.refuse(
-            "availability",
-            "max_revisit must hold always",
-            "leave this out, or write max_wait to allow some longer gaps",
-        )?;
-    }
-    if service.stations.is_empty() && service.region.is_none() {
-        for key in service.conditions.keys() {
-            table.refuse(
-                key,
-                "this holds at stations and regions, and the service has only gateways",
-                "give it stations or a region",
-            )?;
-        }
-    }
-    if service.paths > 1 {
-        for key in ["max_wait", "max_revisit", "max_mean_outage", "relays"] {
-            let fix = format!("put {key} in a second service with one path");
-            table.refuse(
-                key,
-                "this holds for one path only, and cannot be combined with several paths",
-                &fix,
-            )?;
-        }
-    }
-    if service.places() != 2 {
-        table.refuse(
-            "relays",
-            "a relay needs a link with exactly two ends",
-            "give two stations, or one station and a region",
-        )?;
-    }
-    check_times(table, service, problem)?;
-    check_provable(table, service, problem)
-}
-
-fn check_provable(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
-    if let Some(obstacle) = problem.obstacle_to_proof(service) {
-        let cause = format!("a requirement that always holds cannot be combined with {obstacle}");
-        let or = "place every satellite: with a repeat and phasing = \"optimized\", or in \
-                  [[plane]] tables";
-        table.refuse(
-            "max_revisit",
-            &cause,
-            &format!("write max_wait with an availability of 0.999, or {or}"),
-        )?;
-        table.refuse("availability", &cause, &format!("ask for 0.9999, or {or}"))?;
-    }
-    Ok(())
+/// Says where a region's weights, or some of its places, have no part in the requirements.
+fn weights_note(service: &Service) -> Option<String> {
+    let region = service.region.as_ref()?;
+    let cause = if service.is_across_mean && region.has_weightless_parts() {
+        "its mean is by area, so its points and routes do not count; give the region a weight"
+    } else if region.is_weighted && !service.is_across_mean {
+        "it is judged at its worst point, whatever the weights; add across = \"mean\" to use them"
+    } else {
+        return None;
+    };
+    Some(format!("{}: {cause}", service.name))
 }
 
 /// From its stations as they are written, so that a pattern stands for all that it matches.

@@ -11,7 +11,7 @@ use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::satellite::Satellite;
 use crate::problem::{DesignLimits, Problem, SimulationSettings};
-use crate::text::duration;
+use crate::text::{duration, listed};
 use crate::time::{DAY_S, iso_date};
 
 /// The satellite, and its cost where an orbit gives none.
@@ -19,6 +19,7 @@ pub fn satellite(top: KeyTable) -> Read<(Satellite, f64)> {
     let table = top.section("satellite", keys::SATELLITE)?;
     let satellite = Satellite {
         mass_kg: table.given("mass")?,
+        ifov_rad: table.given("ifov")?.map(|urad| urad * 1e-6),
         capacity: table.given_count("capacity")?,
         mean_life_s: table.given("mean_life")?,
         design_life_s: table.given("design_life")?,
@@ -129,6 +130,18 @@ pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
              and no [[orbit]] has those"
                 .into(),
         );
+    }
+    let services = || problem.services.iter();
+    if satellite.ifov_rad.is_some() && services().all(|own| own.conditions.resolution.is_none()) {
+        notes.push("satellite.ifov has no effect without a max_gsd".into());
+    }
+    let linkless = services().filter(|own| !own.takes_link()).map(|own| &own.name).collect_vec();
+    if satellite.capacity.is_some() && !linkless.is_empty() {
+        notes.push(format!(
+            "a position fix and a stored message take no link, so satellite.capacity does not \
+             limit {}",
+            listed(linkless, 5)
+        ));
     }
     if satellite.capacity.is_none() && problem.services.iter().any(|service| service.rank != 1) {
         notes.push("rank has no effect without satellite.capacity".into());

@@ -4,6 +4,7 @@ use geo::Coord;
 use itertools::Itertools;
 
 use crate::error::InputError;
+use crate::problem::read::measure;
 use crate::problem::read::node::{Node, Read};
 use crate::text::suggestion;
 
@@ -58,6 +59,33 @@ impl MapFeature {
 }
 
 impl FeatureSet {
+    fn nearest_property(&self, wanted: &str) -> String {
+        let properties = self.features.iter().flat_map(|feature| &feature.properties);
+        suggestion(wanted, properties.map(|(key, _)| key.as_str()).unique())
+    }
+
+    /// Each feature's value of the property that a node names.
+    pub fn weights(&self, property: &Node) -> Read<Vec<f64>> {
+        let key = property.text()?.trim();
+        if self.features.iter().all(|feature| feature.property(key).is_none()) {
+            let cause = format!("no feature has the property `{key}`");
+            return Err(property.error(cause, self.nearest_property(key)));
+        }
+        let weight = |(number, feature): (usize, &MapFeature)| {
+            let place = || format!("feature {number} of {}", self.name);
+            match feature.property(key).filter(|text| !text.is_empty()) {
+                Some(text) => measure::WEIGHT
+                    .read(text)
+                    .map_err(|error| property.blame(error.about(&place()))),
+                None => Err(property.error(
+                    format!("{} has no `{key}`", place()),
+                    "give it one, which may be 0, or leave it out with `where`",
+                )),
+            }
+        };
+        (1..).zip(&self.features).map(weight).collect()
+    }
+
     /// Keeps the features whose property has one of the wanted values; each of them must be found.
     pub fn matching(mut self, condition: &Node) -> Read<Self> {
         let values = self
@@ -67,14 +95,8 @@ impl FeatureSet {
             .unique()
             .collect_vec();
         if values.is_empty() {
-            let keys = self
-                .features
-                .iter()
-                .flat_map(|feature| &feature.properties)
-                .map(|(key, _)| key.as_str());
-            let fix = suggestion(&condition.key, keys.unique());
-            return Err(condition
-                .key_error(format!("no feature has the property `{}`", condition.key), fix));
+            let cause = format!("no feature has the property `{}`", condition.key);
+            return Err(condition.key_error(cause, self.nearest_property(&condition.key)));
         }
         let same = |a: &str, b: &str| {
             a.to_lowercase() == b.to_lowercase()

@@ -22,13 +22,15 @@ pub struct Outlines {
     /// Areas and routes.
     pub parts: Vec<Geometry>,
     pub spots: Vec<Point>,
+    /// For each part and each spot, the feature that it came from.
+    pub features: [Vec<usize>; 2],
     has_long_edge: bool,
     has_long_leg: bool,
 }
 
 pub fn of(set: FeatureSet, notes: &mut Vec<String>) -> Read<Outlines> {
     let (mut outlines, mut empty, name) = (Outlines::default(), 0, set.name);
-    for feature in set.features {
+    for (index, feature) in set.features.into_iter().enumerate() {
         let before = outlines.parts.len() + outlines.spots.len();
         feature
             .shapes
@@ -36,6 +38,8 @@ pub fn of(set: FeatureSet, notes: &mut Vec<String>) -> Read<Outlines> {
             .try_for_each(|shape| outlines.add(shape))
             .map_err(|error| error.about(&name))?;
         empty += usize::from(outlines.parts.len() + outlines.spots.len() == before);
+        outlines.features[0].resize(outlines.parts.len(), index);
+        outlines.features[1].resize(outlines.spots.len(), index);
     }
     if empty > 0 {
         notes.push(format!("{name}: skipped {} with no geometry", counted(empty, "feature")));

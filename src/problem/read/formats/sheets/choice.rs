@@ -65,7 +65,7 @@ impl ColumnChoice<'_> {
             .into_iter()
             .sorted_by_key(|each| each.preference)
         {
-            match chosen.iter().find(|other| other.column.spellings == heading.column.spellings) {
+            match chosen.iter().find(|other| std::ptr::eq(other.column, heading.column)) {
                 None => chosen.push(heading),
                 Some(other)
                     if heading.column.key == "name" && other.preference < heading.preference => {}

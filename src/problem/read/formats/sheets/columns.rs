@@ -1,8 +1,11 @@
 //! The columns that each kind of sheet may have, and how a file's titles are matched to them.
 
+use std::sync::LazyLock;
+
 use super::hemispheres::{self, Coordinate, is_hemisphere};
 use crate::error::InputError;
-use crate::problem::read::keys::{self, Key};
+use crate::problem::read::keys::{self, Key, ValueKind};
+use crate::problem::read::measure::Measure;
 use crate::problem::read::node::{Node, Read};
 use crate::problem::read::source::Source;
 use crate::text::{listed, suggestion};
@@ -25,7 +28,7 @@ pub struct Layout<'a> {
 
 pub struct SheetColumn {
     pub key: &'static str,
-    /// In lower case, without spaces or marks; the better spelling first.
+    /// Besides its key. In lower case, without spaces or marks; the better spelling first.
     pub spellings: &'static [&'static str],
     pub content: Content,
 }
@@ -48,12 +51,9 @@ const fn column(
 }
 
 const LAT: SheetColumn =
-    column("lat", &["lat", "latitude", "latdeg", "latitudedeg", "latdd"], Content::Small);
-const LON: SheetColumn = column(
-    "lon",
-    &["lon", "longitude", "lng", "long", "londeg", "longitudedeg", "londd"],
-    Content::Small,
-);
+    column("lat", &["latitude", "latdeg", "latitudedeg", "latdd"], Content::Small);
+const LON: SheetColumn =
+    column("lon", &["longitude", "lng", "long", "londeg", "longitudedeg", "londd"], Content::Small);
 
 pub const POINTS: Layout = Layout {
     columns: &[LAT, LON],
@@ -62,90 +62,90 @@ pub const POINTS: Layout = Layout {
     keys: keys::STATION,
     has_heights_in_metres: false,
 };
+/// Only the user's `weight` says which column holds that.
+pub const WEIGHTED_POINTS: Layout = Layout {
+    columns: &[LAT, LON, column("weight", &[], Content::Quantity)],
+    required: &["lat", "lon", "weight"],
+    keys: keys::WEIGHTED_POINT,
+    ..POINTS
+};
 pub const STATIONS: Layout = Layout {
     columns: &[
         column(
             "name",
-            &[
-                "name",
-                "stationname",
-                "sitename",
-                "station",
-                "site",
-                "city",
-                "location",
-                "place",
-                "id",
-            ],
+            &["stationname", "sitename", "station", "site", "city", "location", "place", "id"],
             Content::Text,
         ),
         LAT,
         LON,
         column(
             "height",
-            &["height", "altitude", "alt", "heightm", "altitudem", "altm", "elevationm"],
+            &["altitude", "alt", "heightm", "altitudem", "altm", "elevationm"],
             Content::Quantity,
         ),
         column(
             "min_elevation",
-            &[
-                "minelevation",
-                "minimumelevation",
-                "elevationmask",
-                "mask",
-                "minel",
-                "minelevationdeg",
-                "maskdeg",
-            ],
+            &["minimumelevation", "elevationmask", "mask", "minel", "minelevationdeg", "maskdeg"],
             Content::Small,
         ),
     ],
     required: &["name", "lat", "lon"],
     ..POINTS
 };
-pub const SERVICES: Layout = Layout {
-    columns: &[
-        column("name", &["name", "servicename", "service", "link"], Content::Text),
-        column("stations", &["stations", "sites", "station", "site"], Content::Names),
-        column("stations", &["stationa", "station1", "sitea", "site1"], Content::Text),
-        column("stations", &["stationb", "station2", "siteb", "site2"], Content::Text),
-        column("stations", &["stationc", "station3", "sitec", "site3"], Content::Text),
-        column("stations", &["stationd", "station4", "sited", "site4"], Content::Text),
-        column("gateways", &["gateways", "gateway"], Content::Names),
-        column(
-            "availability",
-            &["availability", "requiredavailability", "required"],
-            Content::Small,
-        ),
-        column("paths", &["paths"], Content::Small),
-        column("path_sharing", &["pathsharing"], Content::Text),
-        column("max_wait", &["maxwait"], Content::Quantity),
-        column("max_revisit", &["maxrevisit"], Content::Quantity),
-        column("max_off_nadir", &["maxoffnadir"], Content::Small),
-        column("swath", &["swath"], Content::Quantity),
-        column("max_range", &["maxrange"], Content::Quantity),
-        column("gso_avoidance", &["gsoavoidance"], Content::Small),
-        column("incidence", &["incidence"], Content::Text),
-        column("look", &["look"], Content::Text),
-        column("min_sun_elevation", &["minsunelevation"], Content::Small),
-        column("max_sun_elevation", &["maxsunelevation"], Content::Small),
-        column("deliver_to", &["deliverto"], Content::Names),
-        column("max_pdop", &["maxpdop"], Content::Small),
-        column("max_gdop", &["maxgdop"], Content::Small),
-        column("max_hdop", &["maxhdop"], Content::Small),
-        column("max_mean_outage", &["maxmeanoutage"], Content::Quantity),
-        column("max_outage", &["maxoutage"], Content::Quantity),
-        column("guard", &["guard"], Content::Quantity),
-        column("busy_hours", &["busyhours"], Content::Text),
-        column("rank", &["rank", "priority"], Content::Small),
-        column("relays", &["relays", "relay"], Content::Names),
-        column("from", &["from"], Content::Text),
-        column("until", &["until"], Content::Text),
-    ],
-    required: &["stations", "availability"],
-    keys: keys::SERVICE,
-    ..POINTS
-};
+
+/// The other titles of some keys of a service, after their own names.
+const SERVICE_SPELLINGS: [(&str, &[&str]); 6] = [
+    ("name", &["servicename", "service", "link"]),
+    ("stations", &["sites", "station", "site"]),
+    ("gateways", &["gateway"]),
+    ("availability", &["requiredavailability", "required"]),
+    ("rank", &["priority"]),
+    ("relays", &["relay"]),
+];
+/// A link's ends may each have a column.
+const LINK_ENDS: [SheetColumn; 4] = [
+    column("stations", &["stationa", "station1", "sitea", "site1"], Content::Text),
+    column("stations", &["stationb", "station2", "siteb", "site2"], Content::Text),
+    column("stations", &["stationc", "station3", "sitec", "site3"], Content::Text),
+    column("stations", &["stationd", "station4", "sited", "site4"], Content::Text),
+];
+/// A row has no room for a region, so it has no use for these.
+const OF_REGIONS: [&str; 3] = ["region", "spacing", "across"];
+
+static SERVICE_COLUMNS: LazyLock<Vec<SheetColumn>> = LazyLock::new(|| {
+    let of_key = |key: &Key| {
+        let others = SERVICE_SPELLINGS.iter().find(|(own, _)| *own == key.name);
+        let content = match key.kind {
+            ValueKind::Measured(Measure::Quantity(..)) => Content::Quantity,
+            ValueKind::Measured(_) => Content::Small,
+            ValueKind::List(ValueKind::Text) => Content::Names,
+            _ => Content::Text,
+        };
+        SheetColumn { key: key.name, spellings: others.map_or(&[], |own| own.1), content }
+    };
+    let keys = keys::SERVICE.iter().filter(|key| !OF_REGIONS.contains(&key.name));
+    keys.map(of_key).chain(LINK_ENDS).collect()
+});
+
+/// Every key of a service is a column.
+pub fn services() -> Layout<'static> {
+    Layout {
+        columns: &SERVICE_COLUMNS,
+        required: &["stations", "availability"],
+        keys: keys::SERVICE,
+        ..POINTS
+    }
+}
+
+impl SheetColumn {
+    /// How well a squeezed title names it, where 1 is best. Its key goes before other spellings.
+    fn preference_for(&self, word: &str) -> Option<usize> {
+        if squeezed(self.key) == word {
+            return Some(1);
+        }
+        self.spellings.iter().position(|spelling| *spelling == word).map(|rank| 2 + rank)
+    }
+}
 
 /// A column of the file, understood.
 pub struct Heading {
@@ -205,12 +205,7 @@ impl Layout<'_> {
                     .columns
                     .iter()
                     .filter(|column| !renamed.iter().any(|taken| taken.column.key == column.key));
-                free.find_map(|column| {
-                    Some((
-                        column,
-                        1 + column.spellings.iter().position(|spelling| *spelling == word)?,
-                    ))
-                })
+                free.find_map(|column| Some((column, column.preference_for(word)?)))
             };
             let (column, preference) = by_user
                 .map(|(column, _)| (column, 0))
@@ -240,7 +235,7 @@ impl Layout<'_> {
     pub fn missing(&self, headings: &[Heading]) -> Option<&'static str> {
         let gives = |heading: &Heading, key: &str| {
             let own = heading.column.key;
-            own == key || key == "availability" && ["max_revisit", "max_mean_outage"].contains(&own)
+            own == key || key == "availability" && keys::IN_PLACE_OF_AVAILABILITY.contains(&own)
         };
         self.required
             .iter()
@@ -266,6 +261,8 @@ pub fn with_unit(cell: &str, unit: &str, column: &SheetColumn) -> Read<String> {
     match column.key {
         "lat" => hemispheres::signed(cell, unit, Coordinate::Latitude),
         "lon" => hemispheres::signed(cell, unit, Coordinate::Longitude),
+        // Only the ratios of weights matter.
+        "weight" => Ok(cell.to_owned()),
         _ if unit.is_empty() || crate::units::number(cell).is_err() => Ok(cell.to_owned()),
         _ if column.content == Content::Quantity || unit == "%" => Ok(format!("{cell} {unit}")),
         "min_elevation" => hemispheres::check_is_degrees(unit).map(|()| cell.to_owned()),

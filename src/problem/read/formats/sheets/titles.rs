@@ -4,10 +4,12 @@
 use itertools::Itertools;
 
 /// Each idea, and then its other spellings.
-const IDEAS: [&str; 22] = [
+const IDEAS: [&str; 24] = [
     "min minimum minimal lowest lower",
     "max maximum longest worst",
     "mean average avg",
+    "median",
+    "gsd resolution",
     "elevation elevations elevatio elevati elevat elev elv el",
     "mask masking cutoff",
     "horizon horiz",
@@ -58,7 +60,7 @@ enum UnitKind {
 /// A key; the kind of its unit; the sets of ideas that plainly mean it; and the ideas that may.
 type Meaning = (&'static str, Option<UnitKind>, &'static [&'static str], &'static str);
 
-const MEANINGS: [Meaning; 15] = [
+const MEANINGS: [Meaning; 19] = [
     ("name", None, &["name"], ""),
     ("lat", Some(UnitKind::Angle), &["lat"], "lat"),
     ("lon", Some(UnitKind::Angle), &["lon"], "lon"),
@@ -81,6 +83,10 @@ const MEANINGS: [Meaning; 15] = [
     ("availability", Some(UnitKind::Share), &["availability", "availability min"], "availability"),
     ("max_revisit", Some(UnitKind::Time), &["revisit", "max revisit"], "revisit gap"),
     ("max_wait", Some(UnitKind::Time), &["max wait", "wait"], "wait latency"),
+    ("max_latency", Some(UnitKind::Time), &[], "latency"),
+    ("max_mean_revisit", Some(UnitKind::Time), &["mean revisit", "max mean revisit"], ""),
+    ("max_median_revisit", Some(UnitKind::Time), &["median revisit", "max median revisit"], ""),
+    ("max_gsd", Some(UnitKind::Length), &[], "gsd"),
     ("max_outage", Some(UnitKind::Time), &["max outage"], "outage gap"),
     ("max_mean_outage", Some(UnitKind::Time), &["mean outage", "max mean outage"], "outage"),
     ("paths", None, &["paths", "min paths"], "paths"),
@@ -212,7 +218,9 @@ pub fn with_usual_unit(title: &str, key: &str) -> String {
     let usual = match MEANINGS.iter().find(|(own, ..)| *own == key).and_then(|(_, kind, ..)| *kind)
     {
         _ if title.contains(['(', '[']) => None,
-        Some(UnitKind::Length) => Some(if key == "height" { "m" } else { "km" }),
+        Some(UnitKind::Length) => {
+            Some(if matches!(key, "height" | "max_gsd") { "m" } else { "km" })
+        }
         Some(UnitKind::Time) => Some("min"),
         Some(UnitKind::Share) => Some("%"),
         Some(UnitKind::Angle) | None => None,

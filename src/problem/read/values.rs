@@ -28,6 +28,10 @@ quantity! {
     Length: km = "km", m = "m", nmi = "nmi"
 }
 quantity! {
+    /// A small angle, such as that of one pixel.
+    Angle: urad = "urad", mrad = "mrad", arcsec = "arcsec"
+}
+quantity! {
     /// A mass.
     Mass: kg = "kg", tonnes = "t"
 }
@@ -86,4 +90,15 @@ pub enum RadarLook {
     Left,
     /// To either side.
     Both,
+}
+
+/// How the places of a region count towards its service's requirements.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Across {
+    /// Its worst point must meet them.
+    Worst,
+    /// The mean over its area, or by its weights, must.
+    Mean,
 }

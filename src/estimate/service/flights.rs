@@ -1,0 +1,151 @@
+//! The lengths of outages that have no formula, from flying a few deployments of a design.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use crate::estimate::copies::GroupCopies;
+use crate::estimate::estimator::{Estimator, design_key, key};
+use crate::estimate::precision::Precision;
+use crate::estimate::sampled::{FlownLength, FlownLengths, Sampled};
+use crate::orbit::Motion;
+use crate::problem::{GridPoint, Injection, Statistic, Target, merged};
+use crate::simulate::{Deployment, Flight, Lengths, Origin, ServiceRecord, Spread, trial_rng};
+use crate::time::DAY_S;
+
+/// No simulation has this seed by default, so its trials are a check on these.
+const SEED: u64 = u64::MAX;
+/// As many deployments are flown, within these numbers, as take so much of [`Flight::work`].
+pub const DEPLOYMENTS: (usize, usize) = (4, 64);
+const WORK: f64 = 2e7;
+/// So much of that is one unit of the meter's.
+const WORK_PER_LOOK: f64 = 20.0;
+/// A sketch flies one deployment past so many places, for no longer than this, or than so many
+/// times the longest limit.
+pub const SKETCHED_PLACES: usize = 6;
+const SKETCHED_S: f64 = 7.0 * DAY_S;
+const SKETCHED_LIMITS: f64 = 20.0;
+const CONFIDENCE: f64 = 0.99;
+
+fn sampled(lengths: &Lengths) -> Sampled {
+    let law = StudentsT::new(0.0, 1.0, lengths.deviations_s.len() as f64 - 1.0);
+    let errors = law.map_or(0.0, |law| law.inverse_cdf((1.0 + CONFIDENCE) / 2.0));
+    let error = if lengths.value_s.is_finite() { errors * lengths.error_s() } else { 0.0 };
+    Sampled { value: lengths.value_s, error }
+}
+
+impl Estimator<'_> {
+    /// A function from a deployment's number to its satellites. They are the same in every run.
+    pub fn deployments<'s>(
+        &'s self,
+        groups: &'s [GroupCopies],
+        at_s: f64,
+    ) -> impl Fn(usize) -> Vec<Motion> + Sync + 's {
+        let purchases = groups.iter().map(|each| each.as_purchase(at_s)).collect_vec();
+        move |number| {
+            let mut rng = trial_rng(SEED, number as u64);
+            let mut deployment =
+                Deployment::draw(&self.in_orbit, &purchases, Injection::default(), &mut rng);
+            for (index, each) in groups.iter().enumerate() {
+                deployment.lose(Origin::Bought(index), each.missing.clone());
+                if let Some(flying) = each.replaces {
+                    let all = 0..each.option.satellites() as usize;
+                    deployment.lose(Origin::Bought(groups.len() + flying), all);
+                }
+            }
+            deployment.motions(at_s)
+        }
+    }
+
+    /// The records of some targets over as many deployments as take so much work, within two
+    /// numbers. `None` if the meter gives up.
+    pub fn fly_past(
+        &self,
+        targets: &[Target],
+        (groups, at_s): (&[GroupCopies], f64),
+        duration_s: f64,
+        (work, [fewest, most]): (f64, [usize; 2]),
+    ) -> Option<Vec<ServiceRecord>> {
+        let mut flight = Flight::uncontended(self.problem, targets, duration_s);
+        flight.cutoff = self.meter.cutoff();
+        let motions = self.deployments(groups, at_s);
+        let purchases = groups.iter().map(|each| each.as_purchase(at_s)).collect_vec();
+        let work_each = flight.work(&motions(0));
+        let deployments = match Deployment::is_random(&self.in_orbit, &purchases, at_s) {
+            true => ((work / work_each) as usize).clamp(fewest, most),
+            false => 1,
+        };
+        self.meter.spend((deployments as f64 * work_each / WORK_PER_LOOK) as usize);
+        let records = (!self.meter.must_give_up()).then(|| flight.records(deployments, motions));
+        records.flatten().filter(|_| !self.meter.must_give_up())
+    }
+
+    /// How long a sketch of a service is flown for.
+    pub(in crate::estimate) fn sketched_s(&self, service: usize) -> f64 {
+        let limits = self.problem.services[service].length_limits.iter();
+        let wanted_s = limits.map(|own| SKETCHED_LIMITS * own.most_s).fold(SKETCHED_S, f64::max);
+        wanted_s.min(self.problem.simulation.duration_s)
+    }
+
+    fn lengths_by_flight(
+        &self,
+        is_sketch: bool,
+        target: Target,
+        groups: &[GroupCopies],
+        at_s: f64,
+    ) -> Option<FlownLengths> {
+        let is_whole = self.problem.is_whole_region(target);
+        let mut places: Vec<GridPoint> = Vec::new();
+        if is_whole {
+            let all = self.problem.places_across(target.service);
+            places = if is_sketch { merged(&all, SKETCHED_PLACES, false) } else { all.to_vec() };
+        }
+        let mut targets =
+            places.iter().map(|own| Target { point: Some(own.point), ..target }).collect_vec();
+        targets.extend((!is_whole).then_some(target));
+        let (duration_s, deployments) = match is_sketch {
+            true => (self.sketched_s(target.service), [1, 1]),
+            false => (self.problem.simulation.duration_s, DEPLOYMENTS.into()),
+        };
+        let records = self.fly_past(&targets, (groups, at_s), duration_s, (WORK, deployments))?;
+        let is_averaged = is_whole && self.problem.services[target.service].is_averaged();
+        let length = |statistic: Statistic| {
+            let each = records.iter().map(|record| sampled(&record.statistic(statistic)));
+            let at_most = |(_, own): &(Target, Sampled)| own.value + own.error;
+            let worst = targets.iter().copied().zip(each);
+            let worst = worst.max_by(|a, b| at_most(a).total_cmp(&at_most(b)))?;
+            let spread = Spread { places: &places, records: &records };
+            let judged = if is_averaged { sampled(&spread.statistic(statistic)) } else { worst.1 };
+            Some(FlownLength { statistic, judged, worst })
+        };
+        let all = [Statistic::Mean, Statistic::Median, Statistic::Longest];
+        Some(FlownLengths { each: all.into_iter().filter_map(length).collect() })
+    }
+
+    /// At a place or over a whole region. It is endless if the meter gives up.
+    pub(in crate::estimate) fn flown_length(
+        &self,
+        precision: Precision,
+        (target, statistic): (Target, Statistic),
+        groups: &[GroupCopies],
+        at_s: f64,
+    ) -> FlownLength {
+        let is_sketch = precision == Precision::Sketch;
+        let own_key = (design_key(target.service, groups, at_s), key(target), is_sketch);
+        let fly = || {
+            Arc::new(self.lengths_by_flight(is_sketch, target, groups, at_s).unwrap_or_default())
+        };
+        let flown = self.flown_lengths.get_or(&self.meter, own_key, fly);
+        let endless = Sampled { value: f64::INFINITY, error: 0.0 };
+        let found = flown.each.iter().find(|own| own.statistic == statistic).copied();
+        found.unwrap_or(FlownLength { statistic, judged: endless, worst: (target, endless) })
+    }
+
+    /// The longest gap of one short flight, at a service's worst place or as the mean across its
+    /// region. It ranks designs, and shows nothing.
+    pub fn sketched_longest_s(&self, service: usize, groups: &[GroupCopies], at_s: f64) -> f64 {
+        let asked = (Target { service, point: None }, Statistic::Longest);
+        self.flown_length(Precision::Sketch, asked, groups, at_s).judged.value
+    }
+}

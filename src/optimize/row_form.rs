@@ -1,0 +1,153 @@
+//! What a row keeps of each group, which follows from its need and from how groups combine there.
+
+use std::sync::Arc;
+
+use super::context::Context;
+use super::hard_places::HardPlace;
+use super::tangent;
+use crate::estimate::{ByMoment, Count, Moments, Need};
+use crate::problem::{Entry, Statistic, Target};
+
+/// Tangents over a region's moments keep no more numbers than this, for all the columns together.
+const MOST_NUMBERS: usize = 20_000_000;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Form {
+    /// One number, which adds up over the groups to exactly what the need asks.
+    Exact,
+    /// A gain at each moment of each place, for the tangents of a mean outage.
+    Gains,
+    /// A distribution, for several paths.
+    Distribution,
+    /// The share of the paths that it fills, which is all that adds up where groups take turns.
+    TimeInView,
+    /// At each place, the rate at which it comes into view and its time in view.
+    Rates { are_independent: bool },
+    /// Whether it ever serves. Nothing else bounds a length that is only flown.
+    Sighting,
+}
+
+/// A place of a row. A row for a region's mean has many.
+pub struct RowPlace {
+    pub target: Target,
+    pub weight: f64,
+    pub moments: Option<Arc<Moments>>,
+}
+
+impl RowPlace {
+    pub fn unlit_share(&self) -> f64 {
+        self.moments.as_ref().map_or(0.0, |moments| moments.unlit_share)
+    }
+
+    /// Of the instants that the Sun leaves open.
+    pub fn shares(&self) -> Vec<f64> {
+        let shares = |moments: &Arc<Moments>| moments.lit.iter().map(|own| own.share).collect();
+        self.moments.as_ref().map_or_else(|| vec![1.0], shares)
+    }
+
+    fn mixed(&self, counts: &ByMoment) -> Count {
+        self.moments.as_ref().map_or_else(|| counts.at(0).clone(), |own| own.mixed(counts))
+    }
+
+    fn moments(&self) -> usize {
+        self.moments.as_ref().map_or(1, |moments| moments.lit.len())
+    }
+}
+
+impl Form {
+    pub fn of(
+        context: &Context,
+        HardPlace { target, need, .. }: HardPlace,
+    ) -> (Self, Vec<RowPlace>) {
+        let (estimator, problem) = (context.estimator, context.problem());
+        let service = &problem.services[target.service];
+        let is_sighting = match need {
+            Need::Length(Statistic::Longest) => !service.are_outages_gaps(),
+            _ => need.is_flown(service),
+        };
+        let mut weighted = estimator.places_of(target);
+        if is_sighting {
+            weighted.sort_by(|a, b| b.1.total_cmp(&a.1));
+            weighted = vec![(weighted[0].0, 1.0)];
+        }
+        let place = |(target, weight)| {
+            let moments = estimator.viewpoint(target, need.aspect()).moments;
+            RowPlace { target, weight, moments: moments.filter(|_| need != Need::NeverOut) }
+        };
+        let places: Vec<RowPlace> = weighted.into_iter().map(place).collect();
+        let is_timeless = places.iter().all(|place| place.moments.is_none());
+        let (is_one_place, is_one_path) = (places.len() == 1, service.paths == 1);
+        let numbers =
+            places.iter().map(RowPlace::moments).sum::<usize>() * context.model.columns.len();
+        // Several paths can be bounded only if no more than what flies already varies with the time.
+        let at_local_times = |entry: &Entry| entry.has_local_times() && entry.is_on_offer();
+        let take_turns = !is_timeless
+            && (service.max_wait_s.is_some() || problem.entries.iter().any(at_local_times));
+        let form = match need {
+            _ if is_sighting => Self::Sighting,
+            Need::NeverOut => Self::Exact,
+            _ if is_timeless && is_one_place && is_one_path && !need.is_flown(service) => {
+                Self::Exact
+            }
+            Need::Length(_) => Self::Rates { are_independent: is_timeless && is_one_path },
+            _ if is_one_path && (is_one_place || numbers <= MOST_NUMBERS) => Self::Gains,
+            _ if is_one_place && !take_turns => Self::Distribution,
+            _ => Self::TimeInView,
+        };
+        (form, places)
+    }
+
+    /// A group's numbers at one place.
+    pub fn numbers(
+        self,
+        need: Need,
+        paths: usize,
+        place: &RowPlace,
+        counts: &ByMoment,
+    ) -> Vec<f64> {
+        let filled = |count: &Count| {
+            let empty: f64 = (1..=paths).map(|path| count.short_of(path)).sum();
+            (1.0 - empty / paths as f64).max(0.0)
+        };
+        match self {
+            Self::Exact if need.is_length() => vec![1.0 / counts.at(0).mean_outage_s(1)],
+            Self::Exact | Self::Gains => {
+                let gain = |moment| tangent::gain(counts.at(moment).share_of(0));
+                (0..place.moments()).map(gain).collect()
+            }
+            Self::Distribution => {
+                let mixed = place.moments.as_ref().map(|moments| moments.mixed_when_lit(counts));
+                (0..paths)
+                    .map(|usable| mixed.as_ref().unwrap_or(counts.at(0)).share_of(usable))
+                    .collect()
+            }
+            Self::TimeInView => vec![place.weight * filled(&place.mixed(counts))],
+            Self::Rates { are_independent: true } => vec![1.0 / counts.at(0).mean_outage_s(1), 0.0],
+            Self::Rates { are_independent: false } => {
+                let count = place.mixed(counts);
+                // A group that never moves still ends an outage at each dawn.
+                let dawns_per_s = place.moments.as_ref().map_or(0.0, |own| own.dawns_per_s());
+                let rises_per_s: f64 = count.rise_per_s.iter().take(paths).sum();
+                let is_still = count.rise_per_s.is_empty() && filled(&count) > 0.0;
+                vec![if is_still { dawns_per_s } else { rises_per_s }, filled(&count)]
+            }
+            Self::Sighting => vec![f64::from(filled(&place.mixed(counts)) > 0.0)],
+        }
+    }
+
+    /// Joins the numbers of each place into a cell.
+    pub fn cell(self, numbers: impl Iterator<Item = Vec<f64>>) -> Vec<f64> {
+        let all = numbers.flatten();
+        if self == Self::TimeInView { vec![all.sum()] } else { all.collect() }
+    }
+
+    /// Whether a further satellite never harms the need. One may add short outages, or take them
+    /// away, and so move their median or their mean either way.
+    pub fn is_monotone(self, need: Need) -> bool {
+        match self {
+            Self::Rates { are_independent } => are_independent && need == Need::MEAN_OUTAGE,
+            Self::Sighting => false,
+            Self::Exact | Self::Gains | Self::Distribution | Self::TimeInView => true,
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Limits on how long a service's outages are. An imager calls them gaps between looks.
+
+use super::requirement::Requirement;
+
+/// Of the lengths of the outages at one place.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Statistic {
+    /// The time out over the outages that begin.
+    Mean,
+    /// Of the outages that lie wholly inside the window.
+    Median,
+    /// Of a deployment in the window, as a mean over deployments.
+    Longest,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct LengthLimit {
+    pub statistic: Statistic,
+    pub most_s: f64,
+    /// As it was asked for.
+    pub requirement: Requirement,
+}
+
+impl Statistic {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Mean => "mean",
+            Self::Median => "median",
+            Self::Longest => "longest",
+        }
+    }
+}
+
+impl LengthLimit {
+    /// A window must be so long for its outages to show the statistic.
+    pub fn least_window_s(self) -> f64 {
+        match self.requirement {
+            Requirement::MaxMeanOutage => 0.0,
+            Requirement::MaxRevisit => 4.0 * self.most_s,
+            _ => 10.0 * self.most_s,
+        }
+    }
+}

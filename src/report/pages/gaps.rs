@@ -1,0 +1,90 @@
+//! The table of the gaps between looks, or between contacts.
+
+use itertools::Itertools;
+
+use super::outages::{LONG_MEAN, longest_wait, reads_longer};
+use super::{or_blank, time};
+use crate::report::Table;
+use crate::study::results::{GapsAcross, PassName, Report, ServiceReport, Simulated};
+use crate::text::{duration, place, significant};
+use crate::time::DAY_S;
+
+/// Where, how many a day, and the mean, median, 95% and longest gap.
+type Figures = [String; 6];
+
+fn predicted(service: &ServiceReport) -> Figures {
+    let (predicted, region) = (&service.predicted, service.region.as_ref());
+    let cycle_s =
+        predicted.mean_outage_s.zip(predicted.mean_uptime_s).map(|(out_s, in_s)| out_s + in_s);
+    [
+        or_blank(region, |region| place(region.worst_lat_deg, region.worst_lon_deg)),
+        or_blank(cycle_s, |cycle_s| significant(DAY_S / cycle_s)),
+        time(predicted.mean_outage_s),
+        String::new(),
+        String::new(),
+        String::new(),
+    ]
+}
+
+fn at_flown_point(service: &ServiceReport, flown: &Simulated) -> Figures {
+    let region = service.region.as_ref();
+    let point = region.and_then(|region| region.simulated_lat_deg.zip(region.simulated_lon_deg));
+    [
+        or_blank(point, |(lat_deg, lon_deg)| place(lat_deg, lon_deg)),
+        significant(flown.outages_per_day),
+        time(flown.mean_outage_s),
+        time(flown.median_outage_s),
+        time(flown.p95_outage_s),
+        flown.wait.as_ref().map_or_else(|| duration(flown.max_outage_s), longest_wait),
+    ]
+}
+
+fn across_region(gaps: &GapsAcross) -> Figures {
+    let [mean, median, p95, longest] =
+        [gaps.mean_s, gaps.median_s, gaps.p95_s, gaps.longest_s].map(time);
+    ["mean across it".into(), significant(gaps.per_day), mean, median, p95, longest]
+}
+
+pub fn table(report: &Report, shown: &[&ServiceReport], name: PassName) -> Table {
+    let listed = shown.iter().filter(|service| service.pass_name == name).collect_vec();
+    let rows = |service: &&&ServiceReport| {
+        let flown = service.simulated.as_ref();
+        let at_worst = flown.map_or_else(|| predicted(service), |own| at_flown_point(service, own));
+        let across = flown.and_then(|own| own.across_region.as_ref()).map(across_region);
+        let row = |[at, figures @ ..]: Figures, limit_s: Option<f64>| {
+            [service.name.clone(), at, or_blank(limit_s, duration)]
+                .into_iter()
+                .chain(figures)
+                .collect_vec()
+        };
+        [Some(row(at_worst, service.max_revisit_s)), across.map(|own| row(own, None))]
+    };
+    let flown = || listed.iter().filter_map(|service| service.simulated.as_ref());
+    let longest_s =
+        |own: &Simulated| own.wait.as_ref().map_or(own.max_outage_s, |wait| wait.longest_s);
+    let passes = if name == PassName::Look { "Looks" } else { "Contacts" };
+    let overlap = format!("{passes} that overlap count as one.");
+    let footnotes = [
+        Some(overlap.as_str()),
+        report.simulation.is_none().then_some("A simulation gives the distribution of the gaps."),
+        flown().any(|own| own.across_region.is_some()).then_some(
+            "A region's first row is at its worst point, and its second is the mean of its places' \
+             own figures.",
+        ),
+        flown().any(|own| reads_longer(own.mean_outage_s, longest_s(own))).then_some(LONG_MEAN),
+    ];
+    let per_day = format!("{passes} per day");
+    let headings = [
+        "<Service",
+        "<Where",
+        "Maximum revisit",
+        &per_day,
+        "Mean gap",
+        "Median",
+        "95% under",
+        "Longest seen",
+    ];
+    Table::new("", headings)
+        .with_rows(listed.iter().flat_map(rows).flatten())
+        .with_footnote(footnotes.into_iter().flatten().join(" "))
+}
