@@ -195,12 +195,14 @@ impl Glance {
         let figure = match &point.basis {
             Basis::Flights(others) => self.flown_figure(estimator, point, others, shell),
             Basis::Counts(places) => {
+                let longest_s = allowance.limit(service, point.need) / (1.0 + least).max(0.0);
+                let most = if point.need.is_length() { longest_s } else { allowed };
                 let mut mean = 0.0;
                 for (place, weight) in places {
                     // What is left of the allowance may all be spent at this place.
-                    let left = ((allowed - mean) / weight).min(1.0);
-                    let own_allowed = if point.need.is_length() { 1.0 } else { left };
-                    (own_allowed >= 0.0).then_some(())?;
+                    let left = (most - mean) / weight;
+                    let own_allowed = if point.need.is_length() { 1.0 } else { left.min(1.0) };
+                    (left >= 0.0).then_some(())?;
                     mean += weight * self.count_figure(estimator, place, shell, own_allowed)?;
                 }
                 mean
@@ -305,11 +307,12 @@ impl Glance {
         }
         let service = &estimator.problem.services[point.target.service];
         let has_wait = point.need.aspect().wait_s(service).is_some();
-        let precision = if has_wait && service.allowed_outage() >= SKETCHED_OUTAGE {
-            Precision::Sketch
-        } else {
-            Precision::Rough
-        };
+        let precision =
+            if point.need.is_length() || has_wait && service.allowed_outage() >= SKETCHED_OUTAGE {
+                Precision::Sketch
+            } else {
+                Precision::Rough
+            };
         let viewpoint =
             estimator.viewpoint(point.target, point.need.aspect()).with_precision(precision);
         let (mut sweeps, looks) = viewpoint.weighted_sweeps(candidate);

@@ -17,9 +17,8 @@ const INTEGRAL_US: f64 = 2.0;
 const SWEEP_US: f64 = 60.0;
 const FLOWN_DAY_US: f64 = 5.0;
 
-/// Setting one place up for a flight, and all the flights of a design where they are affordable.
+/// Setting one place up for a flight.
 const SETTING_UP_US: f64 = 20.0;
-const USUAL_FLIGHTS_US: f64 = 120_000.0;
 
 /// A wait, a skyline, a random perigee and the time of day each make a sweep so many times slower.
 const SLOWDOWN: f64 = 5.0;
@@ -102,8 +101,8 @@ impl Estimator<'_> {
     fn nominal_flights_us(&self, service: usize, groups: &[GroupCopies]) -> f64 {
         let places = self.problem.places_across(service).len().max(1);
         let one_us = self.nominal_flight_us(places, groups, self.problem.simulation.duration_s);
-        let (fewest, most) = flights::DEPLOYMENTS;
-        USUAL_FLIGHTS_US.clamp(fewest as f64 * one_us, most as f64 * one_us)
+        // Some designs take more than the first deployments.
+        2.0 * flights::FIRST_DEPLOYMENTS as f64 * one_us
     }
 
     /// Of a sketch of those.

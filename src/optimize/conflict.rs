@@ -74,6 +74,8 @@ pub struct Conflicts {
 pub enum Hopeless {
     NeverInView,
     NothingUnbroken,
+    /// It must never be out, and no group on offer has a proof of that.
+    Unprovable,
     EndlessOutages,
     TooManySatellites,
     /// No shell of a search does it alone, and none is tried in a mix.
@@ -159,7 +161,8 @@ impl Diagnosis<'_, '_> {
 
     /// Drops each limit, then each service, that the rest stays infeasible without.
     fn irreducible(&mut self, all: &Requirements) -> Result<Requirements, Error> {
-        if let Some((place, _)) = sources::too_dark(self.master, all) {
+        let dark = sources::too_dark(self.master, all).map(|(place, _)| place);
+        if let Some(place) = dark.or_else(|| sources::unprovable(self.master, all)) {
             return Ok(Requirements {
                 limits: Vec::new(),
                 ..self.with_services(all, |service| service == place.target.service)
@@ -211,6 +214,9 @@ impl Diagnosis<'_, '_> {
     fn hopelessness(&mut self, requirements: &Requirements) -> Option<(Hopeless, Option<Point>)> {
         if let Some((place, unlit_share)) = sources::too_dark(self.master, requirements) {
             return Some((Hopeless::Sunlight { unlit_share }, place.target.point));
+        }
+        if sources::unprovable(self.master, requirements).is_some() {
+            return Some((Hopeless::Unprovable, None));
         }
         if !requirements.limits.is_empty() {
             return None;
@@ -271,7 +277,11 @@ impl Diagnosis<'_, '_> {
             requirements.limits.clone(),
             Requirements { limits: all.limits.clone(), ..requirements },
         );
-        let nearest = self.nearest(&within_all)?;
+        // The best that could be had says nothing of what is missing, which is a proof.
+        let nearest = match hopeless {
+            Some(Hopeless::Unprovable) => Nearest { selection: None, is_proved: false },
+            _ => self.nearest(&within_all)?,
+        };
         let reached = |service: usize| Reached {
             service,
             best: self

@@ -170,7 +170,13 @@ impl Relaxation {
         }
         // Under a cap, each row leaves the next one fewer columns to work out.
         for &row in rows {
-            self.rows[row].fill(context, &columns).then_some(())?;
+            let own = &mut self.rows[row];
+            if let Some(cap) = cap.filter(|_| context.model.has_search())
+                && let Some(laxer) = own.by_single_satellites(context, &columns, requirements)
+            {
+                columns = pruning::affordable(&context.model, columns, &laxer, cap);
+            }
+            own.fill(context, &columns).then_some(())?;
             if let Some(cap) = cap {
                 let inequality = self.inequality(context, row, &columns, requirements)?;
                 columns = pruning::affordable(&context.model, columns, &inequality, cap);

@@ -55,6 +55,9 @@ impl RowPlace {
 }
 
 impl Form {
+    /// It holds however the groups depend on each other.
+    pub const ANY_RATES: Self = Self::Rates { are_independent: false };
+
     pub fn of(
         context: &Context,
         HardPlace { target, need, .. }: HardPlace,

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::column::Column;
 use super::context::Context;
 use super::envelope::{self, Inequality};
 use super::hard_places::HardPlace;
@@ -15,7 +16,9 @@ use super::requirements::Requirements;
 use super::row_form::{Form, RowPlace};
 use super::tangent::Tangent;
 use super::tuning::Work;
+use crate::design::{GroupOption, Timing};
 use crate::estimate::{GroupCopies, Need, Viewpoint};
+use crate::orbit::{Formation, Placement};
 use crate::problem::{Service, Statistic};
 use crate::text::printable;
 
@@ -36,6 +39,8 @@ pub struct Row {
     last: Option<(f64, Vec<usize>, Inequality)>,
     /// Where the form has tangents: the first, and one for each design that has failed.
     tangents: Vec<RowTangent>,
+    /// By candidate, for [`Self::by_single_satellites`].
+    singles: FxHashMap<usize, Vec<f64>>,
 }
 
 enum RowTangent {
@@ -60,6 +65,8 @@ const WIDE_CELL: usize = 16;
 
 /// A few flights may show a longest outage that is so many times too short.
 const LUCKY_FLIGHTS: f64 = 1.25;
+/// A group's estimate may be so many times that of its satellites one by one.
+const SINGLES_SPARE: f64 = 1.01;
 /// A bound from the time in view allows for an estimate that is off by so much.
 const ESTIMATE_ERROR: f64 = 1e-4;
 
@@ -98,6 +105,7 @@ impl Row {
             places: Vec::new(),
             last: None,
             tangents: Vec::new(),
+            singles: FxHashMap::default(),
         };
         row.tangents.extend(match form {
             Form::Gains => {
@@ -248,6 +256,63 @@ impl Row {
             (0..done).map(cell).collect()
         };
         (0..runs.len()).map(of_run).collect()
+    }
+
+    /// A laxer inequality that needs no cells, for a limit on lengths: no group gives more than its
+    /// satellites do one by one. Where they seldom overlap, as an imager's do, it is nearly the row
+    /// itself. `None` for other rows, and if the cutoff comes first.
+    pub fn by_single_satellites(
+        &mut self,
+        context: &Context,
+        columns: &[usize],
+        requirements: &Requirements,
+    ) -> Option<Inequality> {
+        let (estimator, problem) = (context.estimator, context.problem());
+        let HardPlace { target, need, .. } = self.place;
+        if !need.is_length() || !self.is_guide() || problem.has_flying_satellites() {
+            return None;
+        }
+        let own = |&column: &usize| &context.model.columns[column];
+        let candidates = columns.iter().map(|column| own(column).option.candidate).unique();
+        let missing = candidates.filter(|own| !self.singles.contains_key(own)).collect_vec();
+        let rates = |&candidate: &usize| {
+            let single = GroupOption::unlaunched(candidate, Formation::SINGLE);
+            let work_us = estimator.nominal_count_us(target.service, &single);
+            context.spend((work_us * self.row_places.len() as f64) as Work);
+            let (group, form) =
+                (GroupCopies::new(&single, Timing::default(), 1.0), Form::ANY_RATES);
+            let at = |place: &RowPlace| {
+                let counts =
+                    estimator.viewpoint(place.target, need.aspect()).group(&group, 0.0, 1.0);
+                form.numbers(need, 1, place, &counts)
+            };
+            (candidate, form.cell(self.row_places.iter().map(at)))
+        };
+        let found = || missing.par_iter().map(rates).collect::<Vec<_>>();
+        let found = estimator.meter.before(&context.cutoff, found)?;
+        self.singles.extend(found);
+
+        let even = LengthTangent::even(self.row_places.len());
+        let tangent = if let Some(RowTangent::Length(latest)) = self.tangents.last() {
+            latest
+        } else {
+            &even
+        };
+        let (candidates, cells): (Vec<usize>, Vec<&[f64]>) =
+            self.singles.iter().map(|(candidate, cell)| (*candidate, &cell[..])).unzip();
+        let (nothing, limit_s) =
+            (vec![0.0; 2 * self.row_places.len()], self.stretched_limit_s(requirements));
+        let Inequality { weights, least } =
+            tangent.inequality(&self.weights(), &nothing, cells.into_iter(), limit_s);
+        let each: FxHashMap<usize, f64> = candidates.into_iter().zip(weights).collect();
+        let weight = |column: &Column| match problem.placement_of(column.option.candidate) {
+            Placement::AtRandom => {
+                SINGLES_SPARE * f64::from(column.satellites) * each[&column.option.candidate]
+            }
+            // Another plane or a chosen place may do better than the mean.
+            _ => f64::INFINITY,
+        };
+        Some(Inequality { weights: columns.iter().map(own).map(weight).collect(), least })
     }
 
     /// Works out the cells of these columns. False if the cutoff came first.

@@ -7,7 +7,8 @@ use super::requirement::Requirement;
 pub enum Statistic {
     /// The time out over the outages that begin.
     Mean,
-    /// Of the outages that lie wholly inside the window.
+    /// Of a deployment's outages that lie wholly inside the window, as a mean over deployments. The
+    /// median of all of them together can jump between short and long gaps with one more trial.
     Median,
     /// Of a deployment in the window, as a mean over deployments.
     Longest,

@@ -120,19 +120,11 @@ impl ServiceRecord {
             _ if total.out_s == 0.0 => 0.0,
             _ if has_no_end => f64::INFINITY,
             Statistic::Mean => total.out_s / total.begun.max(1) as f64,
-            // One trial has its own, which is finer than the histogram.
-            Statistic::Median if self.trials.len() > 1 => {
-                self.length_quantile_s(0.5).unwrap_or(mean_s)
-            }
             Statistic::Median | Statistic::Longest => mean_s,
         };
         let deviations_s = if statistic == Statistic::Mean && total.begun > 0 {
             let begun = total.begun as f64 / count;
             self.trials.iter().map(|own| (own.out_s - value_s * own.begun) / begun).collect()
-        } else if statistic == Statistic::Median {
-            // A deployment with far longer gaps moves the median of them all no further than one with
-            // far shorter gaps does.
-            each_s.map(|own_s| (own_s - value_s.min(mean_s)).min(value_s)).collect()
         } else {
             each_s.map(|own_s| own_s - mean_s).collect()
         };

@@ -206,6 +206,14 @@ impl Evidence<'_> {
         let typical_s = self.predicted.mean_outage_s.max(SHORTEST_TYPICAL_OUTAGE_S)
             + self.service.guard_s.unwrap_or(0.0);
         let one_more = typical_s / self.judge.problem.simulation.duration_s.min(DAY_S);
+        // One more outage at one place is next to nothing in a mean across a region, so such a
+        // deployment is taken to be twice as bad as the mean.
+        let outage = self.predicted.outage;
+        let one_more = if self.service.is_averaged() {
+            one_more.min(outage.min(1.0 - outage))
+        } else {
+            one_more
+        };
         self.quantiles
             .outage(&shares, one_more.max(self.predicted.tail_risk_outage - self.predicted.outage))
     }
@@ -219,8 +227,6 @@ impl Evidence<'_> {
 
     /// `None` for a mean if no outage began.
     fn length_s(&self, statistic: Statistic) -> Option<Estimate> {
-        // The histogram that gives a median has classes of this share of it, either way.
-        const MEDIAN_RESOLUTION: f64 = 0.005;
         if statistic == Statistic::Mean && !self.service.is_averaged() {
             return self.mean_outage_s();
         }
@@ -228,10 +234,7 @@ impl Evidence<'_> {
         if !self.simulation.is_random || lengths.value_s.is_infinite() {
             return Some(Estimate::exact(lengths.value_s));
         }
-        let Estimate { value, low, high } =
-            self.quantiles.about(lengths.value_s, lengths.error_s());
-        let class_s = if statistic == Statistic::Median { MEDIAN_RESOLUTION * value } else { 0.0 };
-        Some(Estimate { value, low: (low - class_s).max(0.0), high: high + class_s })
+        Some(self.quantiles.about(lengths.value_s, lengths.error_s()))
     }
 
     fn share_of(&self, holds: impl Fn(&Trial) -> bool) -> Estimate {

@@ -14,6 +14,7 @@ use super::gso::GsoAvoidance;
 use super::horizon::Horizon;
 use super::mask::Mask;
 use super::observer::Observer;
+use super::resolution::Resolution;
 use super::site::Site;
 use crate::earth::{Earth, Point};
 use crate::numeric::{Vector, dot, minus, norm, signed_angle};
@@ -26,6 +27,7 @@ fn every_condition(rng: &mut ChaCha8Rng) -> Vec<Arc<dyn Condition>> {
         Arc::new(Mask::new(rng.random_range(-10.0..89.0))),
         Arc::new(Horizon::new(&corners_deg)),
         Arc::new(GsoAvoidance::new(rng.random_range(0.0..60.0))),
+        Arc::new(Resolution::new(rng.random_range(0.3..40.0) * 1e-3, 1e-6)),
     ]
 }
 

@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use super::arcs::{self, Arc, Arcs, SEAM_OVERLAP_RAD};
 use super::trim::Trimmer;
 use crate::numeric::{Vector, cross, dot, find_roots, find_roots_among, norm};
-use crate::orbit::Orbit;
+use crate::orbit::{Orbit, Rates};
 use crate::view::{Cap, Radar, Site, Sloped, Usable, View};
 
 /// On the ellipsoid the pivot and the cap's size change a little as a site turns, and more as it or
@@ -170,11 +170,7 @@ impl OrbitPlane<'_> {
         }
     }
 
-    /// The radius and the position, at a true anomaly.
-    fn position_km(&self, anomaly_rad: f64) -> (f64, Vector) {
-        self.position_at_km(anomaly_rad.sin_cos())
-    }
-
+    /// The radius and the position, from the sine and the cosine of a true anomaly.
     #[inline(always)]
     fn position_at_km(&self, (sin, cos): (f64, f64)) -> (f64, Vector) {
         let (radius_km, [first, second]) = (self.orbit.radius_at_cosine_km(cos), self.axes);
@@ -219,26 +215,30 @@ impl OrbitPlane<'_> {
         (length > 0.0 && (length < 1.5 * PI || nearest.1 < 0.0)).then(|| Arc::new(start, length))
     }
 
-    /// Against the ground.
-    fn velocity_km_s(&self, anomaly_rad: f64) -> Vector {
-        let (orbit, rates, (radius_km, position_km)) =
-            (self.orbit, self.orbit.rates(), self.position_km(anomaly_rad));
+    /// The position, and the velocity against the ground.
+    fn state_km(&self, rates: Rates, anomaly_rad: f64) -> (Vector, Vector) {
+        let (orbit, (sin, cos)) = (self.orbit, anomaly_rad.sin_cos());
+        let (radius_km, position_km) = self.position_at_km((sin, cos));
         let (anomaly_rad_s, ahead_km) = (
             rates.phase_rad_s / orbit.dwell(radius_km),
             cross(cross(self.axes[0], self.axes[1]), position_km),
         );
-        let growth_per_s = anomaly_rad_s * orbit.eccentricity * anomaly_rad.sin()
-            / (1.0 + orbit.eccentricity * anomaly_rad.cos());
+        let growth_per_s =
+            anomaly_rad_s * orbit.eccentricity * sin / (1.0 + orbit.eccentricity * cos);
         let ground_km_s = cross([0.0, 0.0, rates.ground_rad_s()], position_km);
-        std::array::from_fn(|axis| {
+        let velocity_km_s = std::array::from_fn(|axis| {
             growth_per_s * position_km[axis] + anomaly_rad_s * ahead_km[axis] - ground_km_s[axis]
-        })
+        });
+        (position_km, velocity_km_s)
     }
 
     /// The radar's looks within these arcs, each as a very short arc.
     fn looks(&self, site: &Site, radar: Radar, within: &Arcs) -> Arcs {
-        let state =
-            |anomaly_rad: f64| (self.position_km(anomaly_rad).1, self.velocity_km_s(anomaly_rad));
+        if within.is_empty() {
+            return Arcs::new();
+        }
+        let rates = self.orbit.rates();
+        let state = |anomaly_rad: f64| self.state_km(rates, anomaly_rad);
         let receding = |anomaly_rad: f64| {
             let (position_km, velocity_km_s) = state(anomaly_rad);
             Radar::receding_km2_s(&site.observer, position_km, velocity_km_s)
@@ -250,8 +250,7 @@ impl OrbitPlane<'_> {
             find_roots(receding, arc.start, arc.end(), steps, |anomaly_rad| {
                 let (position_km, velocity_km_s) = state(anomaly_rad);
                 if is_closing && radar.looks(&site.observer, position_km, velocity_km_s) {
-                    let rate_rad_s =
-                        self.orbit.rates().phase_rad_s / self.orbit.dwell(norm(position_km));
+                    let rate_rad_s = rates.phase_rad_s / self.orbit.dwell(norm(position_km));
                     looks.push(Arc::new(anomaly_rad, Radar::LOOK_S * rate_rad_s));
                 }
                 is_closing = !is_closing;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
+use crate::estimate::aspect::Need;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Estimator, design_key, key};
 use crate::estimate::precision::Precision;
@@ -16,9 +17,15 @@ use crate::time::DAY_S;
 
 /// No simulation has this seed by default, so its trials are a check on these.
 const SEED: u64 = u64::MAX;
-/// As many deployments are flown, within these numbers, as take so much of [`Flight::work`].
-pub const DEPLOYMENTS: (usize, usize) = (4, 64);
-const WORK: f64 = 2e7;
+/// So many deployments are flown first. Unless those settle the figures, as many are then flown,
+/// within these numbers, as take so much of [`Flight::work`].
+pub const FIRST_DEPLOYMENTS: usize = 4;
+const DEPLOYMENTS: [usize; 2] = [12, 128];
+const WORK: f64 = 4e7;
+/// A figure is settled if its error is less than this share of it, or if it misses its limit by so
+/// many times its error.
+const SMALL_ERROR: f64 = 0.015;
+const CLEAR_MISS: f64 = 1.5;
 /// So much of that is one unit of the meter's.
 const WORK_PER_LOOK: f64 = 20.0;
 /// A sketch flies one deployment past so many places, for no longer than this, or than so many
@@ -104,23 +111,38 @@ impl Estimator<'_> {
         let mut targets =
             places.iter().map(|own| Target { point: Some(own.point), ..target }).collect_vec();
         targets.extend((!is_whole).then_some(target));
-        let (duration_s, deployments) = match is_sketch {
-            true => (self.sketched_s(target.service), [1, 1]),
-            false => (self.problem.simulation.duration_s, DEPLOYMENTS.into()),
-        };
-        let records = self.fly_past(&targets, (groups, at_s), duration_s, (WORK, deployments))?;
-        let is_averaged = is_whole && self.problem.services[target.service].is_averaged();
-        let length = |statistic: Statistic| {
+        let service = &self.problem.services[target.service];
+        let is_averaged = is_whole && service.is_averaged();
+        let length = |records: &[ServiceRecord], statistic: Statistic| {
             let each = records.iter().map(|record| sampled(&record.statistic(statistic)));
             let at_most = |(_, own): &(Target, Sampled)| own.value + own.error;
             let worst = targets.iter().copied().zip(each);
             let worst = worst.max_by(|a, b| at_most(a).total_cmp(&at_most(b)))?;
-            let spread = Spread { places: &places, records: &records };
+            let spread = Spread { places: &places, records };
             let judged = if is_averaged { sampled(&spread.statistic(statistic)) } else { worst.1 };
             Some(FlownLength { statistic, judged, worst })
         };
-        let all = [Statistic::Mean, Statistic::Median, Statistic::Longest];
-        Some(FlownLengths { each: all.into_iter().filter_map(length).collect() })
+        let fly = |duration_s: f64, deployments: [usize; 2]| {
+            let records =
+                self.fly_past(&targets, (groups, at_s), duration_s, (WORK, deployments))?;
+            let all = [Statistic::Mean, Statistic::Median, Statistic::Longest];
+            Some(FlownLengths {
+                each: all.into_iter().filter_map(|own| length(&records, own)).collect(),
+            })
+        };
+        if is_sketch {
+            return fly(self.sketched_s(target.service), [1, 1]);
+        }
+        let window_s = self.problem.simulation.duration_s;
+        let first = fly(window_s, [FIRST_DEPLOYMENTS; 2])?;
+        let is_open =
+            |&FlownLength { statistic, judged: Sampled { value, error }, .. }: &FlownLength| {
+                let is_near = |limit_s: f64| value - CLEAR_MISS * error <= limit_s;
+                Need::Length(statistic).is_flown(service)
+                    && service.length_limit_s(statistic).is_some_and(is_near)
+                    && error > SMALL_ERROR * value
+            };
+        if first.each.iter().any(is_open) { fly(window_s, DEPLOYMENTS) } else { Some(first) }
     }
 
     /// At a place or over a whole region. It is endless if the meter gives up.

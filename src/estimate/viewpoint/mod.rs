@@ -117,7 +117,14 @@ impl<'e> Viewpoint<'e> {
     }
 
     fn thinning(&self) -> usize {
-        if self.precision.is_sketch { self.detail.sketch_thinning() } else { 1 }
+        // Looks are instants, which never overlap, and the ends of their band are found exactly. So
+        // their rate needs few longitudes.
+        const FOR_LOOKS: usize = 4;
+        match self.detail {
+            _ if self.precision.is_sketch => self.detail.sketch_thinning(),
+            Detail::Rates if self.service.conditions.radar.is_some() => FOR_LOOKS,
+            _ => 1,
+        }
     }
 
     fn keep(&self) -> usize {

@@ -3,6 +3,7 @@
 use super::placer::{Pending, Placer, TURN_STEPS};
 use super::task::{Ask, PlacementTask};
 use crate::error::Error;
+use crate::optimize::inspection::Inspection;
 use crate::optimize::master::{Master, Source, Turn};
 use crate::optimize::stop::Stop;
 
@@ -13,6 +14,8 @@ const MOST_CHECKED: usize = 3;
 pub struct CheapestPlacement {
     placer: Placer,
     asks: Vec<Ask>,
+    /// For each ask that stands in for a need: outages that were strict enough, and too lax.
+    brackets: Vec<[f64; 2]>,
     /// By the cost model, no design may cost more.
     cap: f64,
     /// The last design that was the master's best, with its real price.
@@ -35,24 +38,52 @@ impl CheapestPlacement {
             false,
         );
         let placer = Placer::new(master, task, &asks);
-        Self { cap: placer.budget(context), placer, asks, best: None }
+        Self {
+            cap: placer.budget(context),
+            placer,
+            brackets: vec![[0.0, 1.0]; asks.len()],
+            asks,
+            best: None,
+        }
     }
 
-    /// Gives a design the exact check, and to the master if it passes.
-    fn submit(&mut self, master: &mut Master, pending: &Pending) -> Result<bool, Error> {
-        match self.placer.check(master, pending.search, &pending.slots, &self.asks) {
-            Some((design, inspection)) if inspection.holds() => {
-                master.submit(design, &inspection, &master.wanted())
+    /// Gives a design the exact check, and to the master if it passes. The cheapest design that
+    /// meets the asks also shows whether they are strict enough.
+    fn submit(
+        &mut self,
+        master: &mut Master,
+        pending: &Pending,
+        is_cheapest: bool,
+    ) -> Result<bool, Error> {
+        let checked = self.placer.check(master, pending.search, &pending.slots, &self.asks);
+        let Some((design, inspection)) = checked else { return Ok(false) };
+        if is_cheapest {
+            self.adjust_asks(&inspection);
+        }
+        Ok(inspection.holds() && master.submit(design, &inspection, &master.wanted())?)
+    }
+
+    /// Halves the bracket of each ask that stands in for a need.
+    fn adjust_asks(&mut self, inspection: &Inspection) {
+        const NARROW: f64 = 0.02;
+        for (check, (ask, bracket)) in self.asks.iter_mut().zip(&mut self.brackets).enumerate() {
+            let has_missed = inspection.missed().any(|finding| finding.check == check);
+            if ask.exactly.is_none() || !has_missed && !inspection.holds() {
+                continue;
             }
-            _ => Ok(false),
+            bracket[usize::from(has_missed)] = ask.allowed;
+            ask.allowed = bracket[0].midpoint(bracket[1]);
+            if bracket[1] - bracket[0] > NARROW {
+                self.placer.idle_work = 0;
+            }
         }
     }
 
     fn check_pending(&mut self, master: &mut Master) -> Result<(), Error> {
         let pending = std::mem::take(&mut self.placer.pending);
         let to_beat = master.best_value();
-        for each in pending.iter().rev().take(MOST_CHECKED) {
-            if self.submit(master, each)? {
+        for (rank, each) in pending.iter().rev().take(MOST_CHECKED).enumerate() {
+            if self.submit(master, each, rank == 0)? {
                 self.cap = just_below(each.figure);
                 if master.best_value() < to_beat {
                     self.best = Some((each.clone(), master.best_value()));
@@ -110,6 +141,8 @@ impl Source for CheapestPlacement {
             TURN_STEPS,
             &master.context.cutoff,
         );
-        eased.map_or(Ok(()), |slots| self.submit(master, &Pending { slots, ..best }).map(drop))
+        eased.map_or(Ok(()), |slots| {
+            self.submit(master, &Pending { slots, ..best }, false).map(drop)
+        })
     }
 }

@@ -259,7 +259,10 @@ impl FamilySearch {
     /// Asks for more wherever the exact check has failed a design that this search thought sound.
     pub fn tighten(&mut self, problem: &Problem, inspection: &Inspection, asks: &[Ask]) {
         for &Finding { check, slack } in inspection.missed().take(MOST_LEARNT) {
-            if slack.need.is_length() || problem.is_whole_region(slack.target) {
+            if asks[check].exactly.is_some() {
+                continue;
+            }
+            if slack.need.is_length() {
                 let share = (1.0 + slack.margin).clamp(0.5, MOST_SHARE_FOR_ALL);
                 let own = self.cover.places.iter_mut().filter(|own| own.test_point.check == check);
                 own.for_each(|place| place.strictness *= share);

@@ -92,7 +92,12 @@ impl Places {
             let most =
                 (if is_fix { INSPECTED.1 } else { INSPECTED.0 } / due.len()).max(FIRST_PLACES);
             let points = service.region.as_ref().map_or(vec![None], |region| {
-                region.spread_from(region.middle(), most).into_iter().map(Some).collect()
+                let spread = region.spread_from(region.middle(), most).into_iter();
+                // One place that is never served makes a mean length endless.
+                let judged = problem.places_across(check.service);
+                let is_judged = service.is_averaged() || service.has_simulated_lengths();
+                let judged = judged.iter().filter(|_| is_judged).map(|own| own.point);
+                spread.chain(judged).map(Some).collect()
             });
             for (order, target) in
                 points.into_iter().map(|point| Target { service: check.service, point }).enumerate()

@@ -29,12 +29,12 @@ pub struct Ask {
 }
 
 /// A limit on the lengths of gaps begins as a wait of that length, which may fail so often.
-const FIRST_OUTAGE_FOR_LENGTHS: f64 = 0.6;
+const FIRST_OUTAGE_FOR_LENGTHS: f64 = 0.3;
 
 impl Ask {
     /// Test points know only the outage within a wait at one place. For a mean across a region, or
-    /// a limit on lengths alone, they begin with a lax need of that kind, which the search tightens
-    /// wherever the exact check fails.
+    /// a limit on lengths alone, they begin with a need of that kind, which the search tightens or
+    /// eases by what the exact check finds.
     fn standing_in(self, service: &Service, stretch: f64) -> Self {
         let exactly = Some(self.allowed);
         let shortest_s = service.length_limits.iter().map(|limit| limit.most_s).reduce(f64::min);
@@ -43,7 +43,7 @@ impl Ask {
                 let wait_s = limit_s * stretch.min(1.0 / (1.0 + LOWEST_LEVEL));
                 Self { allowed: FIRST_OUTAGE_FOR_LENGTHS, wait_s, exactly }
             }
-            None if service.is_averaged() => Self { allowed: self.allowed.sqrt(), exactly, ..self },
+            None if service.is_averaged() => Self { exactly, ..self },
             None => self,
         }
     }

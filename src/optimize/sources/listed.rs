@@ -304,6 +304,10 @@ impl ListedColumns {
             _ => {}
         }
         self.near_misses += 1;
+        // Flying one design after another is worth it only while that raises the bound.
+        if !is_guided && !program.is_relaxation && repair.master.best().is_some() {
+            return Ok(Turn::Done(Stop::Rejections));
+        }
         let most =
             if self.role == Role::Stacking { FEW_NEAR_MISSES } else { TUNING.most_near_misses };
         Ok(if self.near_misses > most { Turn::Done(Stop::Rejections) } else { Turn::Continue })

@@ -33,7 +33,7 @@ use super::requirements::Requirements;
 use super::task::{Found, Incumbent, Task};
 use crate::error::Error;
 use crate::estimate::{Depth, Need};
-use crate::problem::Shortcut;
+use crate::problem::{GroupKind, Shortcut};
 
 /// Searches all that the problem offers. `start` is a design that is known to meet the task.
 pub fn search(master: &mut Master, task: Task, start: Option<Selection>) -> Result<Found, Error> {
@@ -41,6 +41,10 @@ pub fn search(master: &mut Master, task: Task, start: Option<Selection>) -> Resu
         && Shortcut::RuleOutBySun.is_on()
         && let Some((place, _)) = too_dark(master, &task.requirements)
     {
+        master.hard_places.record(place);
+        return Ok(Found::INFEASIBLE);
+    }
+    if let Some(place) = unprovable(master, &task.requirements) {
         master.hard_places.record(place);
         return Ok(Found::INFEASIBLE);
     }
@@ -91,4 +95,23 @@ pub fn too_dark(master: &Master, requirements: &Requirements) -> Option<(HardPla
         (unlit_share > requirements.allowance(check).outage).then_some((place, unlit_share))
     });
     dark.max_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+/// A place, if any, that must never be out, where nothing on offer has a proof and what flies
+/// already falls short.
+pub fn unprovable(master: &Master, requirements: &Requirements) -> Option<HardPlace> {
+    let context = &master.context;
+    let lacks_proof = |(check, is_due): (usize, &bool)| {
+        let service = &context.problem().services[context.model.checks[check].service];
+        *is_due && requirements.allowed[check] == 0.0 && !service.has_proof(GroupKind::Unplaced)
+    };
+    let checks: Vec<bool> = requirements.checks.iter().enumerate().map(lacks_proof).collect();
+    if !checks.contains(&true) || !optimized_candidates(context).is_empty() {
+        return None;
+    }
+    let own = Requirements { checks, ..requirements.clone() };
+    let inspection = context.inspect(&Selection::new(), &own, Depth::UntilMissed);
+    let mut gaps =
+        inspection.missed().filter(|own| own.slack.need == Need::NeverOut && own.slack.certain);
+    gaps.next().map(HardPlace::from)
 }

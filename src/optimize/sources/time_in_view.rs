@@ -67,10 +67,9 @@ impl TimeInView {
         let candidates = (0..problem.candidates.len()).filter(is_offered).collect_vec();
         let is_linear = |place: &HardPlace| {
             let service = &problem.services[place.target.service];
-            let has_row = !problem.has_flying_satellites()
-                && service.paths == 1
-                && !place.need.is_flown(service);
-            (!place.need.is_length() || has_row) && !problem.is_whole_region(place.target)
+            let is_flown = place.need.is_flown(service);
+            !place.need.is_length()
+                || !problem.has_flying_satellites() && service.paths == 1 && !is_flown
         };
         let places = first_places(context, &task.requirements);
         let stride = places.len().div_ceil(MOST_PLACES).max(1);
@@ -80,23 +79,47 @@ impl TimeInView {
             .filter(|(rank, _)| *rank < MOST_PLACES / 4 || rank % stride == 0);
         let places = places.map(|(_, place)| place).filter(is_linear).collect_vec();
         let nominal_us = |(&candidate, place): (&usize, &HardPlace)| {
+            let points = context.estimator.places_of(place.target).len() as f64;
             if is_bounded_by_masks(problem, candidate, place) {
-                return INTEGRAL_US;
+                return points * INTEGRAL_US;
             }
             let single = GroupOption::unlaunched(candidate, Formation::SINGLE);
-            context.estimator.nominal_count_us(place.target.service, &single)
+            points * context.estimator.nominal_count_us(place.target.service, &single)
         };
         let work = itertools::iproduct!(&candidates, &places).map(nominal_us).sum::<f64>() as Work;
         Some(Self { candidates, places, work, is_done: false })
     }
 
-    /// What one satellite of each candidate adds at a place, and what they must add up to.
+    /// The row of a place, or the mean of those across a whole region. A mean of mean outages is at
+    /// least 2L(1 − Σp) − L²Σν at each place, as `length_tangent` shows.
     fn row(
         &self,
         context: &Context,
         requirements: &Requirements,
         place: HardPlace,
     ) -> (Vec<(usize, f64)>, f64) {
+        let is_whole = context.problem().is_whole_region(place.target);
+        let times_in_view = if is_whole && place.need.is_length() { 2.0 } else { 1.0 };
+        let mut gains = (0..self.candidates.len()).map(|variable| (variable, 0.0)).collect_vec();
+        let mut least = 0.0;
+        for (target, weight) in context.estimator.places_of(place.target) {
+            let own =
+                self.row_at(context, requirements, HardPlace { target, ..place }, times_in_view);
+            gains.iter_mut().zip(own.0).for_each(|(sum, gain)| sum.1 += weight * gain);
+            least += weight * own.1;
+        }
+        (gains, least)
+    }
+
+    /// What one satellite of each candidate adds at a place, with its time in view counted so many
+    /// times, and what they must add up to.
+    fn row_at(
+        &self,
+        context: &Context,
+        requirements: &Requirements,
+        place: HardPlace,
+        times_in_view: f64,
+    ) -> (Vec<f64>, f64) {
         let (problem, at_s) = (context.problem(), context.model.checks[place.check].at_s);
         let (service, allowance) =
             (&problem.services[place.target.service], requirements.allowance(place.check));
@@ -115,12 +138,11 @@ impl TimeInView {
                 viewpoint.chance_at_most(candidate)
             } else {
                 let one = viewpoint.formation(candidate, Formation::SINGLE);
-                one.share_of(1) + limit_s * one.rise_from(0)
+                times_in_view * one.share_of(1) + limit_s * one.rise_from(0)
             };
             ESTIMATE_RATIO * working * serving
         };
-        let gains =
-            self.candidates.iter().map(gain).map(|gain| gain.max(LEAST_GAIN)).enumerate().collect();
+        let gains = self.candidates.iter().map(gain).map(|gain| gain.max(LEAST_GAIN)).collect();
         (gains, lacking - f64::from(service.paths) * (forgiven + ESTIMATE_ERROR))
     }
 

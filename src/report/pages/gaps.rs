@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::outages::{LONG_MEAN, longest_wait, reads_longer};
 use super::{or_blank, time};
+use crate::problem::Statistic;
 use crate::report::Table;
 use crate::study::results::{GapsAcross, PassName, Report, ServiceReport, Simulated};
 use crate::text::{duration, place, significant};
@@ -28,12 +29,15 @@ fn predicted(service: &ServiceReport) -> Figures {
 
 fn at_flown_point(service: &ServiceReport, flown: &Simulated) -> Figures {
     let region = service.region.as_ref();
+    let mut limits = service.length_limits.iter().filter(|_| !service.is_averaged());
+    let judged_median_s =
+        limits.find(|own| own.statistic == Statistic::Median).and_then(|own| own.simulated_s);
     let point = region.and_then(|region| region.simulated_lat_deg.zip(region.simulated_lon_deg));
     [
         or_blank(point, |(lat_deg, lon_deg)| place(lat_deg, lon_deg)),
         significant(flown.outages_per_day),
         time(flown.mean_outage_s),
-        time(flown.median_outage_s),
+        time(judged_median_s.or(flown.median_outage_s)),
         time(flown.p95_outage_s),
         flown.wait.as_ref().map_or_else(|| duration(flown.max_outage_s), longest_wait),
     ]
@@ -82,7 +86,7 @@ pub fn table(report: &Report, shown: &[&ServiceReport], name: PassName) -> Table
         "Mean gap",
         "Median",
         "95% under",
-        "Longest seen",
+        "Longest",
     ];
     Table::new("", headings)
         .with_rows(listed.iter().flat_map(rows).flatten())

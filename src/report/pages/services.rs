@@ -7,7 +7,7 @@ use super::{Extent, margin, or_blank, or_dash};
 use crate::problem::{Method, Requirement};
 use crate::report::Table;
 use crate::study::results::{LengthReport, PassName, Report, ServiceReport, Simulated};
-use crate::text::{duration, exact_percent, listed, percent, significant};
+use crate::text::{duration, exact_percent, listed, percent, trimmed};
 use crate::verdict::Verdict;
 
 /// The mean, and the wider side of its interval.
@@ -37,7 +37,7 @@ fn length_with_error(length_s: Option<f64>, error_s: Option<f64>) -> String {
     let Some(length_s) = length_s else { return "endless".into() };
     let share = error_s.map(|error_s| 100.0 * error_s / length_s).filter(|&share| share > 0.0);
     duration(length_s)
-        + &or_blank(share, |share| format!(" ±{}%", significant((10.0 * share).ceil() / 10.0)))
+        + &or_blank(share, |share| format!(" ±{}%", trimmed((10.0 * share).ceil() / 10.0, 1)))
 }
 
 pub fn predicted_length(limit: &LengthReport) -> String {
@@ -55,10 +55,7 @@ pub fn simulated_length(service: &ServiceReport, limit: &LengthReport) -> String
 fn required_cell(service: &ServiceReport) -> String {
     let required = exact_percent(service.required);
     match (service.deciding_limit(), required.len()) {
-        (Some(limit), _) => {
-            let what = if service.pass_name == PassName::None { "outage" } else { "gap" };
-            format!("{} {what} {}", limit.statistic.word(), duration(limit.limit_s))
-        }
+        (Some(limit), _) => format!("{} {}", limit.statistic.word(), duration(limit.limit_s)),
         (None, 11..) => format!("{}…%", &required[..8]),
         (None, _) => required,
     }
@@ -108,6 +105,14 @@ fn footnote(shown: &[&ServiceReport]) -> String {
             any(&|own| own.max_wait_s.is_some() && own.required > 0.0),
             "With a maximum wait or revisit, availability is the share of instants from which \
              service comes in time.",
+        ),
+        (
+            any(&|own| own.required == 0.0 && own.pass_name != PassName::None),
+            "A time is the length of the gaps between looks or contacts.",
+        ),
+        (
+            any(&|own| own.required == 0.0 && own.pass_name == PassName::None),
+            "A time is the length of the outages.",
         ),
         (any(&has_worst_point), "A region counts at its worst point."),
         (

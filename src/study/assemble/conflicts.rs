@@ -213,8 +213,6 @@ impl ConflictWriter<'_> {
 
         let services =
             || conflict.services.iter().map(|reached| &problem.services[reached.service]);
-        let is_in_conflict = |own: &&Service| services().any(|other| other.name == own.name);
-        let unprovable = problem.unprovable_services().find(is_in_conflict);
         match hopeless {
             _ if problem.candidates.is_empty() => {
                 format!(
@@ -238,10 +236,12 @@ impl ConflictWriter<'_> {
                 "{asks} cannot be met: no candidate orbit can ever serve it{at}. {}",
                 way_into_view(problem, services())
             ),
-            Hopeless::NothingUnbroken | Hopeless::NoShell if unprovable.is_some() => format!(
-                "{asks} cannot be shown to be met: {}",
-                unprovable.map(why_unprovable).unwrap_or_default()
-            ),
+            Hopeless::Unprovable => {
+                format!(
+                    "{asks} cannot be shown to be met: {}",
+                    services().map(why_unprovable).join(". ")
+                )
+            }
             Hopeless::NothingUnbroken if services().all(|service| service.max_wait_s.is_some()) => {
                 format!(
                     "{asks} cannot be met: no candidate is shown to come back in time, every \

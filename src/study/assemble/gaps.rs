@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::figures::existing;
 use crate::cutoff::Cutoff;
 use crate::estimate::{Estimator, GroupCopies};
-use crate::problem::{Statistic, Target, merged};
+use crate::problem::{Service, Statistic, Target, merged};
 use crate::simulate::{DEFAULT_WORK, ServiceRecord, Spread};
 use crate::study::results::{GapsAcross, PassName, Report};
 use crate::time::DAY_S;
@@ -16,7 +16,7 @@ const PLACES: usize = 32;
 const MOST_DEPLOYMENTS: usize = 64;
 const WORK: f64 = DEFAULT_WORK / 4.0;
 
-pub fn gaps_across(spread: Spread, window_s: f64) -> GapsAcross {
+pub fn gaps_across(spread: Spread, service: &Service, window_s: f64) -> GapsAcross {
     let mean_s = spread.statistic(Statistic::Mean).value_s;
     let quantile_s = |share: f64| {
         let own_s = |record: &ServiceRecord| match record.length_quantile_s(share) {
@@ -30,7 +30,10 @@ pub fn gaps_across(spread: Spread, window_s: f64) -> GapsAcross {
     GapsAcross {
         per_day: spread.mean_of(per_day),
         mean_s: existing(mean_s),
-        median_s: quantile_s(0.5),
+        median_s: match service.length_limit_s(Statistic::Median) {
+            Some(_) => existing(spread.statistic(Statistic::Median).value_s),
+            None => quantile_s(0.5),
+        },
         p95_s: quantile_s(0.95),
         longest_s: existing(spread.statistic(Statistic::Longest).value_s),
     }
@@ -56,7 +59,8 @@ pub fn add_gaps_across_regions(report: &mut Report, estimator: &Estimator, cutof
         let Some(records) = estimator.meter.before(cutoff, fly).flatten() else { return };
         if let Some(simulated) = &mut report.services[service].simulated {
             let spread = Spread { places: &places, records: &records };
-            simulated.across_region = Some(gaps_across(spread, window_s));
+            simulated.across_region =
+                Some(gaps_across(spread, &problem.services[service], window_s));
         }
     }
 }

@@ -81,7 +81,9 @@ pub fn add_simulated(
     }
     let mut figures = simulated(problem, (simulation, index), judged);
     let window_s = problem.simulation.duration_s;
-    figures.across_region = simulation.spread(index).map(|spread| gaps_across(spread, window_s));
+    figures.across_region = simulation
+        .spread(index)
+        .map(|spread| gaps_across(spread, &problem.services[index], window_s));
     for (limit, seen) in report.length_limits.iter_mut().zip(&judged.lengths_s) {
         let seen = seen.filter(|seen| seen.value.is_finite());
         limit.simulated_s = seen.map(|seen| seen.value);

@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
 use super::laws::{Subject, assert_flies_as_predicted};
-use super::problem::{Generated, has_any, may_be_proved};
+use super::problem::{Generated, has_proof_at_random};
 use super::trial::{Trial, spare_availability};
 use super::{draw, enumeration};
 use crate::support::*;
@@ -57,13 +57,11 @@ pub fn check(seed: u64) {
 fn requiring_about(generated: Generated, reached: &Value, rng: &mut ChaCha8Rng) -> Generated {
     let is_optimized = |entry: &Value| entry["phasing"] == "optimized";
     let entries = generated.tables("orbit");
-    let has_local_times =
-        entries.iter().any(|entry| !is_optimized(entry) && has_any(entry, &["ltan", "ltdn"]));
     generated.requiring(|service| {
         let own =
             list(&reached["services"]).iter().find(|own| own["name"] == service["name"]).unwrap();
         let outage = 1.0 - number(&own["predicted"]["availability"]);
-        if outage < 0.01 && may_be_proved(service, false, has_local_times) {
+        if outage < 0.01 && has_proof_at_random(service) {
             return 1.0;
         }
         // No design of optimised satellites is known, so those get a need that a few of them can
@@ -127,6 +125,8 @@ fn assert_commands_end_well(case: &Case, rng: &mut ChaCha8Rng) {
         "passes --design reference.toml",
         "compare",
         "compare --by vehicle",
+        "sweep --vary satellite.cost --values 1,3",
+        "export --design reference.toml --to states",
         "sweep --vary elevation --values 0,20",
         "sweep --vary altitude --values 9000km,15000km",
         "drift --design reference.toml --trials 1 --inclination 50",

@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
 use super::enumeration::{self, Mix, is_in_scope};
-use super::problem::{Generated, has_any};
+use super::problem::{Generated, has_any, is_predicted_too_well};
 use super::trial::{Answer, Trial, price, spare_availability};
 use crate::support::*;
 
@@ -58,7 +58,9 @@ fn made_harder(generated: &Generated, rng: &mut ChaCha8Rng) -> Generated {
             harder.tables_mut("orbit").last().unwrap()["altitude"] =
                 last_entry["altitude"]["from"].clone();
         }
-        4 => harder.keys["min_elevation"] = json!(number(&generated.keys["min_elevation"]) + 2.0),
+        4 if !generated.may_suffer_from_more() => {
+            harder.keys["min_elevation"] = json!(number(&generated.keys["min_elevation"]) + 2.0)
+        }
         _ => {
             let asked =
                 harder.tables_mut("service").filter_map(|service| service.get_mut("availability"));
@@ -102,7 +104,10 @@ impl Subject<'_> {
             .filter(|(mix, cost)| cost * least_share < bound && is_in_scope(mix, answer.scope()));
         let cheaper = cheaper.map(|(mix, _)| mix).collect_vec();
         // A smaller design may keep to limits that a larger one breaks.
-        let tried = if is_plan || has_any(&trial.generated.keys, &["limits"]) {
+        let tried = if is_plan
+            || has_any(&trial.generated.keys, &["limits"])
+            || trial.generated.may_suffer_from_more()
+        {
             cheaper.clone()
         } else {
             enumeration::largest(&cheaper)
@@ -258,14 +263,37 @@ pub fn assert_flies_as_predicted(trial: &Trial, design: &Design) {
             region[format!("worst_{axis}_deg")] != region[format!("simulated_{axis}_deg")]
         });
         let may_fly_worse =
-            has_any(service, &["guard"]) || has_any(&generated.keys["satellite"], &["capacity"]);
+            is_predicted_too_well(service) || has_any(&generated.keys["satellite"], &["capacity"]);
         assert!(
             excess <= tolerance || has_any(service, &["relays"]) || is_flown_elsewhere,
             "{design:?}\n{own}"
         );
         assert!(excess >= -tolerance || may_fly_worse, "{design:?}\n{own}");
         assert_waits_agree(own, mean);
+        let is_alone =
+            !has_any(service, &["relays"]) && !has_any(&generated.keys["satellite"], &["capacity"]);
+        if is_alone && (region.is_null() || region["across"] == "mean") {
+            list(&own["length_limits"]).iter().for_each(|limit| assert_length_agrees(limit, own));
+        }
     }
+}
+
+/// Where outages are so rare that the trials hardly see any, their lengths say nothing.
+fn assert_length_agrees(limit: &Value, service: &Value) {
+    const FEW_OUTAGES: f64 = 300.0;
+    const LENGTH_ERROR: f64 = 0.01;
+    let figures = ["predicted_s", "simulated_s"].map(|key| limit[key].as_f64());
+    let ([Some(predicted_s), Some(simulated_s)], Some(high_s)) =
+        (figures, limit["simulated_ci_s"][1].as_f64())
+    else {
+        return;
+    };
+    let error_s = high_s - simulated_s + limit["sampling_error_s"].as_f64().unwrap_or(0.0);
+    assert!(
+        (predicted_s - simulated_s).abs() <= HALF_WIDTHS * error_s + LENGTH_ERROR * predicted_s
+            || number(&service["simulated"]["outages"]) < FEW_OUTAGES,
+        "{service}"
+    );
 }
 
 /// The wait and the availability come from the same trials, so they must tell the same story.

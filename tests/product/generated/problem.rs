@@ -19,11 +19,33 @@ pub fn has_any(table: &Value, keys: &[&str]) -> bool {
     keys.iter().any(|key| !table[key].is_null())
 }
 
-/// Whether the reader lets a service ask for an availability of 1.
-pub fn may_be_proved(service: &Value, is_all_optimized: bool, has_local_times: bool) -> bool {
-    let is_sampled =
-        has_any(service, &["incidence", "deliver_to", "min_sun_elevation", "max_sun_elevation"]);
-    is_all_optimized || !has_local_times && !is_sampled
+/// Whether groups at random nodes can be shown never to fail a service.
+pub fn has_proof_at_random(service: &Value) -> bool {
+    let sampled =
+        ["incidence", "deliver_to", "min_duration", "min_sun_elevation", "max_sun_elevation"];
+    !has_any(service, &sampled)
+}
+
+pub const LENGTH_LIMITS: [&str; 3] = ["max_mean_outage", "max_mean_revisit", "max_median_revisit"];
+
+const DOP_LIMITS: [&str; 3] = ["max_pdop", "max_gdop", "max_hdop"];
+
+/// Whether its predicted availability leaves something out that makes it lower.
+pub fn is_predicted_too_well(service: &Value) -> bool {
+    let has_wait = has_any(service, &["max_wait", "max_revisit"]);
+    let is_beyond_snapshots =
+        has_wait || has_any(service, &["gateways", "deliver_to", "min_duration"]);
+    has_any(service, &["guard"])
+        || has_wait && has_any(service, &["paths"])
+        || has_any(service, &DOP_LIMITS) && is_beyond_snapshots
+}
+
+/// Whether it limits a length that comes from flights, which differ from one longitude to the next.
+fn has_flown_lengths(service: &Value) -> bool {
+    let is_message = has_any(service, &["deliver_to"]) && !has_any(service, &["max_latency"]);
+    has_any(service, &["max_median_revisit"])
+        || has_any(service, &["max_revisit"]) && service["across"] == "mean"
+        || has_any(service, &LENGTH_LIMITS) && (is_message || has_any(service, &DOP_LIMITS))
 }
 
 /// A file's rows under other titles, beside rows and a list that must be left out; and the keys
@@ -81,7 +103,8 @@ impl Generated {
             if let Some(points) = region.remove("points") {
                 let rows: Vec<Value> = list(&points)
                     .iter()
-                    .map(|point| json!({ "lat": point[0], "lon": point[1] }))
+                    .zip(1..)
+                    .map(|(point, people)| json!({ "lat": point[0], "lon": point[1], "people": people }))
                     .collect();
                 region.extend(
                     add(format!("points-{index}.json"), &rows, "lat").as_object().unwrap().clone(),
@@ -133,9 +156,20 @@ impl Generated {
         required
     }
 
+    /// Whether more passes may make some service worse, by adding or ending short outages.
+    pub fn may_suffer_from_more(&self) -> bool {
+        let is_uneven = |service: &Value| {
+            let has_other_outages =
+                has_any(service, &["paths", "min_sun_elevation", "max_sun_elevation"]);
+            has_flown_lengths(service) || has_any(service, &LENGTH_LIMITS) && has_other_outages
+        };
+        self.tables("service").iter().any(is_uneven)
+    }
+
     /// Whether the Sun or the clock ties any satellite or service to a place.
     pub fn keeps_time(&self) -> bool {
         has_any(&self.keys, &["plane", "fleet"])
+            || self.tables("service").iter().any(has_flown_lengths)
             || self
                 .tables("orbit")
                 .iter()

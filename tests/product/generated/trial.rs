@@ -79,7 +79,19 @@ pub fn spare_availability(report: &Value) -> f64 {
         let predicted = &service["predicted"];
         let error = predicted["sampling_error"].as_f64().unwrap_or(0.0);
         let spare = number(&predicted["availability"]) - error - number(&service["required"]);
-        if service["verdict"] == "missed" { spare.min(-f64::MIN_POSITIVE) } else { spare }
+        let may_be_too_long = |limit: &Value| {
+            let error_s = limit["sampling_error_s"].as_f64().unwrap_or(0.0);
+            limit["predicted_s"]
+                .as_f64()
+                .is_none_or(|own_s| own_s + error_s > number(&limit["limit_s"]))
+        };
+        if service["verdict"] == "missed"
+            || list(&service["length_limits"]).iter().any(may_be_too_long)
+        {
+            spare.min(-f64::MIN_POSITIVE)
+        } else {
+            spare
+        }
     };
     let is_overrun = |note: &Value| {
         ["the design needs", "do not keep to"]

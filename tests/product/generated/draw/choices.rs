@@ -3,7 +3,7 @@
 
 use serde_json::{Value, json};
 
-use super::super::problem::has_any;
+use super::super::problem::{LENGTH_LIMITS, has_any};
 use super::{Generator, extend};
 
 fn remove(table: &mut Value, keys: &[&str]) {
@@ -19,7 +19,7 @@ impl Generator {
             }
         }
         for service in keys["service"].as_array_mut().unwrap() {
-            if has_any(service, &["max_mean_outage"]) && self.chance(0.5) {
+            if has_any(service, &LENGTH_LIMITS) && self.chance(0.5) {
                 service["availability"] = Value::Null;
             }
         }

@@ -16,11 +16,11 @@ use serde_json::{Value, json};
 use super::problem::Generated;
 use crate::support::rng;
 
-/// What the `[[orbit]]` tables are like. The reader refuses some needs beside some of them.
+/// What the `[[orbit]]` tables are like.
 #[derive(Clone, Copy, PartialEq)]
 enum Sky {
     AtRandom,
-    /// Some planes are at local times, where no search takes several paths or proves anything.
+    /// Some planes are at local times, so groups take turns.
     AtLocalTimes,
     /// An optimised entry beside the others.
     PartlyOptimized,
@@ -71,6 +71,9 @@ pub fn problem(seed: u64) -> Generated {
     let element_sets = draw.element_sets();
     let (imports_a_station, imports_a_service) = (draw.chance(0.1), draw.chance(0.2));
     draw.add_choices(&mut keys);
+    if keys["service"].to_string().contains("max_gsd") {
+        keys["satellite"]["ifov"] = json!("2 urad");
+    }
     Generated { keys, element_sets, imports_a_station, imports_a_service }
 }
 

@@ -48,6 +48,8 @@ impl Generator {
             }
             let spacing = self.one_of([json!(3), json!("400 km")]);
             (if self.chance(0.5) { &mut region } else { &mut *service })["spacing"] = spacing;
+        } else {
+            self.maybe(0.5, &mut region, "weight", |_| json!("people"));
         }
         self.maybe(0.15, &mut region, "min_elevation", |draw| json!(draw.whole(0..25)));
         service["region"] = region;
