@@ -36,12 +36,13 @@ lint: tools
 	$(TOOLS)/mypy
 
 bench: build
-	@scripts/python-with numpy scipy astroz sgp4 skyfield highspy tatc
+	@scripts/python-with numpy scipy astroz sgp4 skyfield highspy tatc pymsis
 	$(TOOLS)/python -B benches/speed.py
 	$(TOOLS)/python -B benches/scale.py
 	$(TOOLS)/python -B benches/growth.py
 	$(TOOLS)/python -B benches/accuracy.py
 	$(TOOLS)/python -B benches/payloads.py
+	$(TOOLS)/python -B benches/drag.py
 	$(TOOLS)/python -B benches/designs.py
 	$(TOOLS)/python -B benches/studies.py
 	$(TOOLS)/python -B benches/problems.py

@@ -35,6 +35,7 @@ mod api;
 mod cli;
 mod cutoff;
 mod design;
+mod drag;
 mod earth;
 mod error;
 mod estimate;
@@ -79,12 +80,13 @@ pub use study::passes::{Passes, passes};
 pub use study::plan::plan;
 pub use study::products::sample::Pass;
 pub use study::results::{
-    Band, Busy, ConflictReport, Contention, Deployments, Dispersal, Drift, Explanation, GapsAcross,
-    Growth, LaunchEntry, LengthReport, LengthShare, LowestElevation, Meeting, MissionShare,
-    MixEntry, OptimizedSatellite, PhasedAlternative, PlaneDrift, PlaneSpreading, Predicted, Reach,
-    ReflightWait, RegionReport, RelayShare, Repair, Repaired, Report, Risk, ServiceDrift,
-    ServicePrice, ServiceReport, ServiceSpreading, Simulated, SimulationRun, Spreading, Status,
-    Step, StepService, Tightening, UnusedOrbit, Wait, WorstDays, WorstLaunch, Year, YearOfService,
+    Band, Busy, CandidateReport, ConflictReport, Contention, Deployments, Dispersal, Drift,
+    Explanation, GapsAcross, Growth, LaunchEntry, LengthReport, LengthShare, LowestElevation,
+    Meeting, MissionShare, MixEntry, OptimizedSatellite, PhasedAlternative, PlaneDrift,
+    PlaneSpreading, Predicted, Reach, ReflightWait, RegionReport, RelayShare, Repair, Repaired,
+    Report, Risk, ServiceDrift, ServicePrice, ServiceReport, ServiceSpreading, Simulated,
+    SimulationRun, SpacecraftReport, Spreading, Status, Step, StepService, Tightening, UnusedOrbit,
+    Wait, WorstDays, WorstLaunch, Year, YearOfService,
 };
 pub use study::trade::compare::{
     Labelled, Optimum, Ranked, Ranking, SideBySide, compare_designs, compare_orbits,

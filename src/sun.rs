@@ -37,7 +37,7 @@ impl Sun {
 }
 
 /// The Astronomical Almanac's short series, against the equator and equinox of the date.
-fn among_the_stars(days: f64) -> Vector {
+pub fn among_the_stars(days: f64) -> Vector {
     let (sin_anomaly, cos_anomaly) = (357.528 + 0.985_600_3 * days).to_radians().sin_cos();
     let longitude_deg = 280.460 + 0.985_647_4 * days + sin_anomaly * (1.915 + 0.040 * cos_anomaly);
     let (sin, cos) = longitude_deg.to_radians().sin_cos();

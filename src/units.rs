@@ -46,6 +46,17 @@ pub const SPEED_M_S: Dimension = Dimension {
     units: &[(&["m/s"], 1.0), (&["cm/s"], 0.01), (&["ft/s"], 0.3048)],
 };
 
+pub const AREA_M2: Dimension = Dimension {
+    example: "1.5 m2",
+    units: &[
+        (&["m2", "m²", "m^2"], 1.0),
+        (&["cm2", "cm²", "cm^2"], 1e-4),
+        (&["ft2", "ft²", "ft^2"], 0.092_903_04),
+    ],
+};
+pub const SPECIFIC_IMPULSE_S: Dimension =
+    Dimension { example: "220 s", units: &[(&["s", "sec", "seconds"], 1.0)] };
+
 pub const SMALL_ANGLE_URAD: Dimension = Dimension {
     example: "1.2 urad",
     units: &[
@@ -68,7 +79,7 @@ impl Dimension {
     /// A value in the base unit, as a message gives it.
     pub fn shown(&self, value: f64) -> String {
         match self.base_unit() {
-            "s" => duration(value),
+            "s" if self.spellings().any(|unit| unit == "min") => duration(value),
             "km" if value != 0.0 && value.abs() < 1.0 => format!("{} m", trimmed(1e3 * value, 6)),
             base => format!("{} {base}", trimmed(value, 6)),
         }
@@ -77,8 +88,13 @@ impl Dimension {
     /// Reads a number and its unit into the base unit.
     pub fn parse(&self, text: &str) -> Result<f64, InputError> {
         let text = as_typed(text).to_lowercase();
-        let unit_start =
-            text.rfind(|c: char| c.is_ascii_digit() || c == '.').map_or(0, |at| at + 1);
+        // A digit straight after a letter other than an exponent's is a unit's power.
+        let before_power = text
+            .strip_suffix(['2', '3'])
+            .filter(|rest| rest.ends_with(|c: char| c == '^' || c.is_alphabetic() && c != 'e'));
+        let last_digit =
+            before_power.unwrap_or(&text).rfind(|c: char| c.is_ascii_digit() || c == '.');
+        let unit_start = last_digit.map_or(0, |at| at + 1);
         let (digits, unit) = (&text[..unit_start], text[unit_start..].trim());
         let symbols =
             self.units.iter().map(|(spellings, _)| spellings[0]).collect::<Vec<_>>().join(", ");

@@ -10,6 +10,29 @@ Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unsolved", "gi
 Verdict: TypeAlias = Literal["met", "consistent", "missed"]
 
 
+class Spacecraft(Record):
+    cost: float | None
+    decay_s: float | None
+    decay_active_sun_s: float | None
+    decay_quiet_sun_s: float | None
+    final_perigee_km: float | None
+    final_apogee_km: float | None
+    upkeep_m_s: float | None
+    raise_m_s: float
+    disposal_m_s: float | None
+    propellant_kg: float | None
+    wet_mass_kg: float | None
+    longest_eclipse_s: float
+
+
+class Candidate(Record):
+    orbit: str
+    perigee_km: float
+    apogee_km: float
+    left_out: str | None
+    spacecraft: Spacecraft
+
+
 class MixEntry(Record):
     orbit: str
     satellites: int
@@ -30,6 +53,7 @@ class MixEntry(Record):
     ltan: str | None
     ltdn: str | None
     cost: float
+    spacecraft: Spacecraft
 
 
 class LaunchEntry(Record):
@@ -340,6 +364,7 @@ class Judged(Record):
     flying: int
     mission_time_s: float | None
     mix: list[MixEntry]
+    candidates: list[Candidate]
     placements: list[PlacedSatellite]
     launches: list[LaunchEntry]
     services: list[ServiceReport]

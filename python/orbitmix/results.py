@@ -98,6 +98,7 @@ class Visibilities(Result):
     """p for each service and orbit, from `visibility`."""
 
     visibility: list[records.Visibility]
+    candidates: list[records.Candidate]
 
 
 class Passes(Result):

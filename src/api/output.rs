@@ -137,10 +137,20 @@ pub trait Illustrated: Page {
     }
 }
 
-impl Illustrated for Visibilities {}
 impl Illustrated for Passes {}
 impl Illustrated for Drift {}
 impl Illustrated for Dispersal {}
+
+impl Illustrated for Visibilities {
+    fn figures(
+        &self,
+        problem: &Problem,
+        _: &Options,
+        _: &mut Vec<String>,
+    ) -> Result<Vec<Figure>, Error> {
+        Ok(html::of_candidates(problem, &self.candidates))
+    }
+}
 
 impl Illustrated for Ranking {
     fn figures(&self, _: &Problem, _: &Options, _: &mut Vec<String>) -> Result<Vec<Figure>, Error> {

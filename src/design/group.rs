@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::shipment::{PlaneLoad, Shipment};
 use super::slot::OrbitSlot;
+use super::timing::Timing;
 use crate::orbit::{Formation, Kepler};
 use crate::problem::Problem;
 
@@ -164,18 +165,29 @@ impl GroupOption {
     }
 
     pub fn satellite_cost(&self, problem: &Problem) -> f64 {
-        f64::from(self.satellites()) * problem.entry_of(self.candidate).cost
+        f64::from(self.satellites()) * problem.satellite_cost(self.candidate)
     }
 
     pub fn launch_cost(&self, problem: &Problem) -> f64 {
-        let costs = self
-            .launches()
-            .map(|launch| problem.vehicles[launch.vehicle].launch_cost(launch.satellites));
+        let costs = self.launches().map(|launch| {
+            problem.launch_cost(
+                &problem.vehicles[launch.vehicle],
+                self.candidate,
+                launch.satellites,
+            )
+        });
         costs.fold(0.0, |sum, cost| sum + cost)
     }
 
     pub fn cost(&self, problem: &Problem) -> f64 {
         self.satellite_cost(problem) + self.launch_cost(problem)
+    }
+
+    /// When its launches go, if they all go together.
+    pub fn common_launch_s(&self, problem: &Problem, timing: Timing) -> Option<f64> {
+        let launch_s = |each: &Shipment| each.timing(problem, timing).launch_s.unwrap_or(0.0);
+        let first_s = self.shipments.first().map_or(0.0, launch_s);
+        self.shipments.iter().all(|each| launch_s(each) == first_s).then_some(first_s)
     }
 
     pub fn has_top_ups(&self) -> bool {

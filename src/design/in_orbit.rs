@@ -1,10 +1,14 @@
 //! What is in orbit besides the design, and which of it serves when.
 
+use std::sync::{PoisonError, RwLock};
+
+use rustc_hash::FxHashMap;
+
 use super::Purchase;
 use super::flying::Flying;
 use super::shipment::Shipment;
 use super::{GroupOption, Timing};
-use crate::problem::{FixedPlane, Problem, Schedule};
+use crate::problem::{FixedPlane, OrbitState, Problem, Schedule};
 use crate::time::seconds_between;
 
 pub struct InOrbit<'p> {
@@ -14,6 +18,8 @@ pub struct InOrbit<'p> {
     pub groups: Vec<Purchase>,
     /// Of a plan. What is launched within a step serves from the next.
     step_starts_s: Vec<f64>,
+    /// By candidate, and the bits of the launch and of the instant.
+    states: RwLock<FxHashMap<(usize, u64, u64), OrbitState>>,
 }
 
 /// Tells apart the sets of given satellites that are in service at different times.
@@ -34,7 +40,25 @@ impl<'p> InOrbit<'p> {
             flying: Flying::new(problem),
             groups: Purchase::flying(problem),
             step_starts_s: starts_s.collect(),
+            states: RwLock::default(),
         }
+    }
+
+    /// Where a group's satellites have sunk to at an instant of a plan, or else at the end of their
+    /// life. A reflight counts as lying where the launch that was planned would.
+    pub fn state(&self, option: &GroupOption, timing: Timing, at_s: f64) -> OrbitState {
+        let (problem, candidate) = (self.problem, option.candidate);
+        if self.step_starts_s.is_empty() || !problem.satellite.sinks() {
+            return problem.final_state(candidate);
+        }
+        let launch_s = option.common_launch_s(problem, timing).unwrap_or(0.0);
+        let key = (candidate, launch_s.to_bits(), at_s.to_bits());
+        let known = self.states.read().unwrap_or_else(PoisonError::into_inner).get(&key).copied();
+        known.unwrap_or_else(|| {
+            let state = problem.state_at(candidate, launch_s, at_s);
+            self.states.write().unwrap_or_else(PoisonError::into_inner).insert(key, state);
+            state
+        })
     }
 
     /// Whether a given satellite, of this age at the epoch, has been launched and not yet retired.

@@ -12,6 +12,7 @@ mod optimized;
 mod options;
 mod reflight;
 mod resolve;
+mod rules;
 mod shipment;
 mod slot;
 mod tally;

@@ -60,8 +60,10 @@ impl Fare {
 fn carriers(problem: &Problem, candidate: usize, by: LaunchPrice) -> Vec<Carrier> {
     let reaching = problem.vehicles.iter().enumerate().filter_map(|(index, vehicle)| {
         let load = problem.launch_load(vehicle, &problem.candidates[candidate]).ok()?;
-        let fare =
-            Fare { fixed: by.ranked(vehicle.cost, 1.0), each: by.ranked(vehicle.seat_cost, 0.0) };
+        let fare = Fare {
+            fixed: by.ranked(vehicle.cost, 1.0),
+            each: by.ranked(problem.seat_cost(vehicle, candidate), 0.0),
+        };
         let planes = problem.planes_per_launch(vehicle, candidate);
         Some(Carrier {
             vehicle: index,
@@ -183,8 +185,11 @@ pub fn cheapest_options(
         let fare = match launches[..] {
             [only] => {
                 let vehicle = &problem.vehicles[only.vehicle];
-                Fare { fixed: [vehicle.cost, 1.0], each: [vehicle.seat_cost, 0.0] }
-                    .in_lots_of(padded.satellites())
+                Fare {
+                    fixed: [vehicle.cost, 1.0],
+                    each: [problem.seat_cost(vehicle, candidate), 0.0],
+                }
+                .in_lots_of(padded.satellites())
             }
             _ => Fare::flat([option.launch_cost(problem), launches.len() as f64]),
         };

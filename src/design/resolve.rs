@@ -131,6 +131,9 @@ impl Design {
                 group.purchases(problem, notes).map_err(|error| error.about(&group.orbit))?,
             );
         }
+        for purchase in &purchases {
+            notes.extend(super::rules::check(problem, purchase)?);
+        }
         for (index, entry) in problem.entries.iter().enumerate() {
             let own = purchases
                 .iter()

@@ -62,9 +62,9 @@ impl Shipment {
 
     /// With its satellites.
     pub fn cost(&self, problem: &Problem, candidate: usize) -> f64 {
-        let launch = self
-            .vehicle
-            .map_or(0.0, |vehicle| problem.vehicles[vehicle].launch_cost(self.satellites()));
-        f64::from(self.satellites()) * problem.entry_of(candidate).cost + launch
+        let launch = self.vehicle.map_or(0.0, |vehicle| {
+            problem.launch_cost(&problem.vehicles[vehicle], candidate, self.satellites())
+        });
+        f64::from(self.satellites()) * problem.satellite_cost(candidate) + launch
     }
 }

@@ -24,7 +24,7 @@ use super::service::peaks::Scan;
 use crate::design::{Cohort, GroupOption, InOrbit, Shipment};
 use crate::earth::Point;
 use crate::orbit::{Clock, Formation};
-use crate::problem::{Problem, Schedule, Target};
+use crate::problem::{OrbitState, Problem, Schedule, Target};
 use crate::sky::{self, Interval};
 use crate::time::{DAY_S, seconds_between};
 use crate::view::{Mask, Site, View};
@@ -51,8 +51,8 @@ pub(super) fn key(target: Target) -> TargetKey {
     (target.service, lat_deg.to_bits(), lon_deg.to_bits())
 }
 
-/// A candidate and a formation, with its shipments where those split it and may fail.
-type FormationKey = (usize, Formation, Option<Arc<[Shipment]>>);
+/// An orbit and a formation, with its shipments where those split it and may fail.
+type FormationKey = (OrbitState, Formation, Option<Arc<[Shipment]>>);
 
 /// What is known for one target. Each has its own lock, so threads seldom meet.
 pub type CountCache = Cache<FormationKey, ByMoment>;
@@ -105,7 +105,7 @@ pub struct Estimator<'p> {
     pub(super) counts: Cache<CountsKey, Arc<CountCache>>,
     /// Of those.
     kept_moments: AtomicUsize,
-    pub(super) slots: Cache<(CountsKey, usize, Formation), Arc<SlotGeometry>, 4000>,
+    pub(super) slots: Cache<(CountsKey, OrbitState, Formation), Arc<SlotGeometry>, 4000>,
     moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
     /// By service.
     pub(super) repeats_daily: Vec<bool>,
@@ -119,9 +119,9 @@ pub struct Estimator<'p> {
     pub(super) random_planes: Cache<(CountsKey, bool, Vec<bool>), Arc<ByMoment>, 4000>,
     /// What is measured, where the clock matters.
     pub(super) clocked: Cache<(TargetKey, Aspect, FlownKey), Arc<ByMoment>, 1500>,
-    /// A region's stations and gateways alone, by service, candidate and longitudes. Each can take
+    /// A region's stations and gateways alone, by service, orbit and longitudes. Each can take
     /// a megabyte.
-    pub(super) anchors: Cache<(usize, usize, usize), Arc<Vec<NodeSweep>>, 64>,
+    pub(super) anchors: Cache<(usize, OrbitState, usize), Arc<Vec<NodeSweep>>, 64>,
 }
 
 impl<'p> Estimator<'p> {

@@ -220,7 +220,7 @@ impl Glance {
                 still_km: &[],
                 meter: &estimator.meter,
             };
-            let orbit = &estimator.problem.candidates[shell.candidate].orbit;
+            let orbit = estimator.problem.candidates[shell.candidate].orbit;
             let body = Body::Shell { orbit, formation: shell.formation, missing: &(0..0) };
             let (misses, poses) =
                 proof.sample(&body, allowed, NODES.0.max((EXPECTED_MISSES / allowed) as usize));

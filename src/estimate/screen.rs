@@ -226,7 +226,7 @@ fn retain_at(
             still_km: &[],
             meter: &estimator.meter,
         };
-        let orbit = &problem.candidates[candidate].orbit;
+        let orbit = problem.candidates[candidate].orbit;
         shells.retain(|&formation| {
             !proof.clearly_misses(&Body::Shell { orbit, formation, missing: &(0..0) }, allowed)
         });
@@ -254,12 +254,10 @@ fn retain_at(
         });
     } else if service.properties().is_count {
         let given = estimator.always_given(target, &[], at_s);
+        let state = problem.final_state(candidate);
         shells.retain(|&formation| {
-            given
-                + viewpoint
-                    .least_of_whole(&GroupOption::unlaunched(candidate, formation), &(0..0), 0.0)
-                    .possible
-                >= service.paths
+            let option = GroupOption::unlaunched(candidate, formation);
+            given + viewpoint.least_of_whole(&option, state, &(0..0), 0.0).possible >= service.paths
         });
     }
 }

@@ -86,6 +86,17 @@ impl Column {
         closest_km.is_some_and(|km| km < distance_km)
     }
 
+    /// Whether satellites that sink keep to the rules on its dates. Those of one group must go up
+    /// together, since planes at different altitudes do not keep their places.
+    pub fn can_fly(&self, problem: &Problem) -> bool {
+        self.parts().all(|Self { option, timing, .. }| {
+            let keeps_rules =
+                |launch_s| problem.rule_broken_at(option.candidate, launch_s).is_none();
+            !problem.sinks(&problem.candidates[option.candidate])
+                || option.common_launch_s(problem, *timing).is_some_and(keeps_rules)
+        })
+    }
+
     /// The step of its last launch.
     pub fn last_step(&self) -> usize {
         self.parts().flat_map(|part| &part.outlays).map(|outlay| outlay.step).max().unwrap_or(0)
@@ -124,8 +135,7 @@ pub fn columns(
     let largest_in_plan = steps.map(|steps| largest_listed_shell(problem, steps));
     let mut columns = Vec::new();
     for (index, candidate) in problem.candidates.iter().enumerate() {
-        let entry = &problem.entries[candidate.entry];
-        if !entry.is_on_offer() {
+        if !problem.offers(candidate) {
             continue;
         }
 
@@ -191,8 +201,10 @@ pub fn too_many_choices() -> InputError {
 /// only the highest is needed.
 fn without_lower_twins(problem: &Problem, mut columns: Vec<Column>) -> Vec<Column> {
     // A higher orbit is reached sooner or later from a parking orbit, and either may be the better.
+    // It may also cost more, or break a rule on some date.
     if !problem.may_drop_lower_orbits()
         || problem.vehicles.iter().any(|vehicle| vehicle.parking.is_some())
+        || problem.has_spacecraft_keys()
     {
         return columns;
     }

@@ -239,6 +239,7 @@ impl<'a> Context<'a> {
         is_followed
             && service.region.as_ref().is_some_and(|region| region.has_extent())
             && Shortcut::SkipYoungerSteps.suits(service)
+            && !self.problem().satellite.sinks()
             && next.is_some_and(|next| !self.estimator.has_arrivals(groups, own.at_s..next.at_s))
     }
 

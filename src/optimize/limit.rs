@@ -29,6 +29,8 @@ pub enum Bounded {
     Crowded {
         least_km: f64,
     },
+    /// The groups of a plan that sink, and cannot fly on their dates.
+    Unflyable,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -72,6 +74,7 @@ impl Limit {
             Bounded::Planes => part.option.own_planes(problem).into(),
             Bounded::Shells => part.option.shells().into(),
             Bounded::Crowded { least_km } => part.comes_within(problem, least_km).into(),
+            Bounded::Unflyable => (!part.can_fly(problem)).into(),
             Bounded::Entry(entry) if entry == part.entry => part.satellites.into(),
             _ => part.outlays.iter().fold(0.0, |sum, outlay| sum + self.usage_by(outlay)),
         };
@@ -136,6 +139,7 @@ impl Limit {
             Bounded::Planes => format!("limits.planes = {most}"),
             Bounded::Shells => format!("limits.shells = {most}"),
             Bounded::Crowded { least_km } => format!("the min_separation of {least_km} km"),
+            Bounded::Unflyable => "the rules for satellites without an engine".into(),
             Bounded::Total(objective) => {
                 format!("{} {most} ({})", naming.of(Setting::Budget), objective.word())
             }
@@ -184,6 +188,7 @@ pub fn design_limits(problem: &Problem) -> Vec<Limit> {
 /// The limits on each year of a plan, and on each date.
 pub fn calendar_limits(problem: &Problem, schedule: &Schedule) -> Vec<Limit> {
     let (mut limits, vehicles) = (Vec::new(), || problem.vehicles.iter().enumerate());
+    limits.extend(problem.has_sinking().then_some(Limit::at_most(Bounded::Unflyable, 0.0)));
     for year in 0..=schedule.year(schedule.steps() - 1) {
         let rates =
             vehicles().filter_map(|(vehicle, each)| Some((vehicle, each.launches_per_year?)));

@@ -113,7 +113,8 @@ impl Model {
         let schedule = self.schedule.as_ref()?;
         let mut roll_out = RollOut::new(problem, schedule, &self.limits, self.openings(), undated);
         let in_time = undated.iter().take_while(|_| !cutoff.has_come());
-        let dated = in_time.flat_map(|column| roll_out.of(column)).take(limits::CHOICES + 1);
+        let dated = in_time.flat_map(|column| roll_out.of(column));
+        let dated = dated.filter(|column| column.can_fly(problem)).take(limits::CHOICES + 1);
         let dated = dated
             .map(|column| self.scheduled(problem, column))
             .sorted_by_key(Column::last_step)
@@ -244,12 +245,15 @@ impl Model {
         objective: Objective,
     ) -> f64 {
         let own = &problem.candidates[candidate];
+        if own.spacecraft.broken_rule.is_some() {
+            return f64::INFINITY;
+        }
         let loads = problem
             .vehicles
             .iter()
             .filter_map(|vehicle| Some((problem.launch_load(vehicle, own).ok()?, vehicle)));
         let unreached = if problem.vehicles.is_empty() { 0.0 } else { f64::INFINITY };
-        let per_seat = |price: fn(&Vehicle, u32) -> f64| {
+        let per_seat = |price: &dyn Fn(&Vehicle, u32) -> f64| {
             loads
                 .clone()
                 .map(|(load, vehicle)| price(vehicle, load) / f64::from(load))
@@ -258,16 +262,16 @@ impl Model {
         };
         match objective {
             Objective::Satellites => {
-                if per_seat(|_, _| 1.0).is_finite() {
+                if per_seat(&|_, _| 1.0).is_finite() {
                     1.0
                 } else {
                     unreached
                 }
             }
-            Objective::Launches => per_seat(|_, _| 1.0),
+            Objective::Launches => per_seat(&|_, _| 1.0),
             Objective::Cost => {
-                problem.entries[own.entry].cost - self.rebate(own.entry)
-                    + per_seat(Vehicle::launch_cost)
+                own.spacecraft.cost - self.rebate(own.entry)
+                    + per_seat(&|vehicle, load| problem.launch_cost(vehicle, candidate, load))
             }
         }
     }

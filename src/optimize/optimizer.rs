@@ -228,6 +228,7 @@ impl<'a> Optimizer<'a> {
         if let Bound::Price(bound) = bound {
             task.guard_bound(bound, price)?;
         }
+        let is_large_mix = self.model().is_large_mix(self.estimator().problem, &tied.design);
         Ok(Outcome::Designed(Designed {
             purchases: self.model().purchases(&tied.design),
             price,
@@ -235,11 +236,7 @@ impl<'a> Optimizer<'a> {
             stop,
             aborted: (found.is_cut_by_clock || tied.is_cut_by_clock)
                 .then(|| Stop::by(&self.progress().cutoff)),
-            mixes: if self.model().is_large_mix(self.estimator().problem, &tied.design) {
-                Mixes::All
-            } else {
-                found.mixes
-            },
+            mixes: if is_large_mix { Mixes::All } else { found.mixes },
             roll_outs: found.roll_outs,
             // Ties are searched among the roll-outs that are listed.
             has_best_margin: tied.has_best_margin && found.roll_outs == self.model().roll_outs,

@@ -40,7 +40,9 @@ fn may_gain_by_waiting(problem: &Problem) -> bool {
 
 /// How many roll-outs some columns have that may be better than going up in one step.
 fn roll_outs_that_matter(problem: &Problem, undated: &[Column], steps: usize) -> f64 {
-    let launches = undated.iter().map(|column| column.option.shipments.len());
+    let lasting =
+        undated.iter().filter(|own| !problem.sinks(&problem.candidates[own.option.candidate]));
+    let launches = lasting.map(|column| column.option.shipments.len());
     let ways = launches.filter(|&count| count > 1).map(|count| (steps as f64).powi(count as i32));
     if steps > 1 && may_gain_by_waiting(problem) { ways.sum() } else { 0.0 }
 }
@@ -114,6 +116,9 @@ impl<'a> RollOut<'a> {
             column.clone().changed(&|part| Column { timing: self.timing(step), ..part })
         };
         let mut columns = (0..self.schedule.steps()).map(whole).collect_vec();
+        if self.problem.sinks(&self.problem.candidates[column.option.candidate]) {
+            return columns;
+        }
         let shipments = far_apart(&column.option.shipments);
         let tranche = |part: &Column, shipments: &[Shipment]| Tranche {
             launches: shipments

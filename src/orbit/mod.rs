@@ -1,5 +1,6 @@
 //! Orbits, the formations that satellites keep in them, and their motion.
 
+mod eclipse;
 mod element_set;
 mod formation;
 mod motion;

@@ -71,6 +71,22 @@ impl Orbit {
         }
     }
 
+    /// The same plane and perigee's argument, with the perigee and the apogee lower by so much.
+    pub fn lowered(self, perigee_by_km: f64, apogee_by_km: f64) -> Self {
+        if perigee_by_km == 0.0 && apogee_by_km == 0.0 {
+            return self;
+        }
+        let perigee_km = self.perigee_radius_km() - perigee_by_km;
+        let apogee_km = (self.apogee_radius_km() - apogee_by_km).max(perigee_km);
+        let lower = Self::elliptical(
+            perigee_km,
+            apogee_km,
+            self.inclination_rad,
+            self.perigee_argument_rad,
+        );
+        Self { placement: self.placement, ..lower }
+    }
+
     /// The orbit that repeats, among those that `with_axis_km` makes. That may tilt it to suit its
     /// size, or have none.
     pub fn repeating(

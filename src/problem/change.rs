@@ -87,6 +87,7 @@ impl Problem {
         let candidates = expanded.flatten_ok().collect::<Result<_, _>>()?;
         let before = std::mem::replace(&mut self.candidates, candidates);
         rename_payloads(self, &before);
+        self.equip_candidates();
         Ok(())
     }
 }

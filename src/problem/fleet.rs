@@ -26,7 +26,10 @@ pub struct NamedElements {
 #[derive(Debug, Clone)]
 pub struct FixedPlane {
     pub name: String,
+    /// Where it is judged. Without an engine, that is where it has sunk to at the end of its life.
     pub orbit: Orbit,
+    /// As the file gives it.
+    pub injected: Orbit,
     /// Right ascension at the problem's epoch.
     pub node_rad: f64,
     pub phases: FixedPhases,

@@ -14,6 +14,8 @@ pub struct Mission {
     pub step_s: Option<f64>,
     pub budget_per_year: Option<f64>,
     pub discount_rate: f64,
+    /// Without it the Sun follows a mean cycle.
+    pub solar_flux: Option<f64>,
 }
 
 /// The largest errors with which a launch delivers its plane; each is uniform between plus and

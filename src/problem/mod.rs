@@ -19,6 +19,9 @@ mod requirement;
 mod satellite;
 mod service;
 mod shortcuts;
+mod sinking;
+mod sizing;
+mod spacecraft;
 mod upkeep;
 mod vehicle;
 
@@ -47,6 +50,9 @@ pub(crate) use requirement::Requirement;
 pub(crate) use satellite::Satellite;
 pub(crate) use service::{CONTINUOUS_STAND_IN, Service, Sharing, outage_rank};
 pub(crate) use shortcuts::Shortcut;
+pub(crate) use sinking::OrbitState;
+pub(crate) use sizing::{LONGEST_DECAY_S, PROTECTED_KM};
+pub(crate) use spacecraft::BrokenRule;
 pub(crate) use vehicle::{Payload, Vehicle};
 
 /// Places that need service, how good it must be, and the orbits and rockets on offer.
@@ -149,6 +155,20 @@ impl Problem {
         candidate: &Candidate,
     ) -> Result<u32, String> {
         vehicle.load(&self.satellite, &self.entries[candidate.entry], candidate)
+    }
+
+    /// What each satellite adds to the cost of a launch.
+    pub(crate) fn seat_cost(&self, vehicle: &Vehicle, candidate: usize) -> f64 {
+        let mass_kg = vehicle.carried_kg(&self.satellite, &self.candidates[candidate]);
+        vehicle.cost_per_kg * mass_kg.unwrap_or(0.0)
+    }
+
+    pub(crate) fn launch_cost(&self, vehicle: &Vehicle, candidate: usize, satellites: u32) -> f64 {
+        vehicle.cost + self.seat_cost(vehicle, candidate) * f64::from(satellites)
+    }
+
+    pub(crate) fn satellite_cost(&self, candidate: usize) -> f64 {
+        self.candidates[candidate].spacecraft.cost
     }
 
     /// The sites that must all see a satellite, apart from gateways.
@@ -374,7 +394,8 @@ impl Problem {
 
     /// Whether the cheapest design can differ from the smallest.
     pub(crate) fn has_prices(&self) -> bool {
-        !self.vehicles.is_empty() || self.entries.iter().any(|entry| entry.cost != 1.0)
+        !self.vehicles.is_empty()
+            || self.candidates.iter().any(|each| self.offers(each) && each.spacecraft.cost != 1.0)
     }
 
     /// When a design is judged, counted from its launch.

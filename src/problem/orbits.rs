@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 
 use super::orbit_size::{Inclination, OrbitSize};
+use super::spacecraft::{Descent, Spacecraft};
+use crate::drag::Apsides;
 use crate::earth::Earth;
 use crate::error::InputError;
 use crate::limits;
@@ -18,7 +20,9 @@ pub struct Entry {
     pub grouping: Grouping,
     /// Where a fixed grouping comes in several sizes of plane, each makes candidates of its own.
     pub plane_sizes: Vec<u32>,
-    pub cost: f64,
+    /// These two hold in place of the satellite's own.
+    pub cost: Option<f64>,
+    pub mass_kg: Option<f64>,
     pub count: Option<u32>,
     pub min: u32,
     pub max: Option<u32>,
@@ -68,7 +72,14 @@ pub enum Grouping {
 pub struct Candidate {
     pub name: String,
     pub entry: usize,
+    /// Where a design without dates is judged. Without an engine, that is where its satellites have
+    /// sunk to at the end of their life.
     pub orbit: Orbit,
+    /// The orbit that they are launched into, which its name and its altitudes describe.
+    pub injected: Orbit,
+    /// From the one to the other.
+    pub(super) descent: Descent,
+    pub spacecraft: Spacecraft,
     pub perigee_km: f64,
     pub apogee_km: f64,
     pub inclination_deg: f64,
@@ -126,6 +137,15 @@ fn east_or_west(lon_deg: f64) -> String {
 }
 
 impl Candidate {
+    pub fn apsides(&self) -> Apsides {
+        Apsides { perigee_km: self.perigee_km, apogee_km: self.apogee_km }
+    }
+
+    fn placed(&self, name: String, placement: Placement) -> Self {
+        let orbit = Orbit { placement, ..self.orbit };
+        Self { name, orbit, injected: orbit, ..self.clone() }
+    }
+
     fn in_slot(lon_deg: f64, earth: Earth) -> Self {
         let orbit = Orbit::geostationary(lon_deg);
         let altitude_km = orbit.semi_major_km - earth.radius_km();
@@ -133,6 +153,9 @@ impl Candidate {
             name: east_or_west(lon_deg),
             entry: 0,
             orbit,
+            injected: orbit,
+            descent: Descent::default(),
+            spacecraft: Spacecraft::default(),
             perigee_km: altitude_km,
             apogee_km: altitude_km,
             inclination_deg: 0.0,
@@ -157,6 +180,9 @@ impl Candidate {
             name: format!("{size}@{tilt}"),
             entry: 0,
             orbit,
+            injected: orbit,
+            descent: Descent::default(),
+            spacecraft: Spacecraft::default(),
             perigee_km,
             apogee_km,
             inclination_deg,
@@ -167,11 +193,7 @@ impl Candidate {
 
     fn on_track(&self, lon_deg: f64) -> Self {
         let placement = Placement::Chosen { local_time: None, track_lon_deg: Some(lon_deg) };
-        Self {
-            name: format!("{}@{}", self.name, east_or_west(lon_deg)),
-            orbit: Orbit { placement, ..self.orbit },
-            ..self.clone()
-        }
+        self.placed(format!("{}@{}", self.name, east_or_west(lon_deg)), placement)
     }
 
     fn in_planes_of(&self, per_plane: u32) -> Self {
@@ -180,11 +202,7 @@ impl Candidate {
     }
 
     fn at_local_time(&self, time: LocalTime) -> Self {
-        Self {
-            name: format!("{}@{}{time}", self.name, time.key()),
-            orbit: Orbit { placement: Placement::AtLocalTime(time), ..self.orbit },
-            ..self.clone()
-        }
+        self.placed(format!("{}@{}{time}", self.name, time.key()), Placement::AtLocalTime(time))
     }
 }
 
@@ -197,7 +215,7 @@ impl Entry {
         }
     }
 
-    /// The entry's candidates. `index` is its place among the entries.
+    /// The entry's candidates, without their spacecraft. `index` is its place among the entries.
     pub fn expand(&self, index: usize, earth: Earth) -> Result<Vec<Candidate>, InputError> {
         let size = match &self.family {
             Family::Grid { sizes, inclinations, local_times, track_lons_deg, .. } => {
@@ -221,15 +239,10 @@ impl Entry {
         let is_chosen = matches!(self.grouping, Grouping::Search(_))
             || matches!(self.family, Family::Grid { altitudes_km: Some(_), .. });
         let keeps_name = members.len() == 1 && !is_chosen;
-        let named = |own: Candidate| Candidate {
-            name: if keeps_name {
-                self.name.clone()
-            } else {
-                format!("{}@{}", self.name, own.name)
-            },
-            entry: index,
-            orbit: Orbit { placement: self.placement(own.orbit.placement), ..own.orbit },
-            ..own
+        let named = |own: Candidate| {
+            let name =
+                if keeps_name { self.name.clone() } else { format!("{}@{}", self.name, own.name) };
+            Candidate { entry: index, ..own.placed(name, self.placement(own.orbit.placement)) }
         };
         let candidates: Vec<Candidate> = members.into_iter().map(named).collect();
         let mut names = HashSet::new();

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::orbits::Candidate;
-use crate::earth::MU_KM3_S2;
+use crate::drag::transfer_m_s;
 use crate::orbit::Orbit;
 use crate::time::YEAR_S;
 
@@ -24,7 +24,7 @@ impl Parking {
     /// The orbit that the vehicle itself has to reach.
     pub(super) fn in_place_of(self, candidate: &Candidate) -> Candidate {
         Candidate {
-            orbit: self.below(&candidate.orbit),
+            injected: self.below(&candidate.injected),
             perigee_km: self.altitude_km,
             apogee_km: self.altitude_km,
             ..candidate.clone()
@@ -59,15 +59,7 @@ impl Parking {
             .unwrap_or_default()
     }
 
-    /// The two burns of a Hohmann transfer to an orbit's apogee.
     pub fn raise_m_s(self, orbit: &Orbit) -> f64 {
-        let speed_km_s = |radius_km: f64, semi_major_km: f64| {
-            (MU_KM3_S2 * (2.0 / radius_km - 1.0 / semi_major_km)).sqrt()
-        };
-        let (start_km, end_km) = (self.radius_km, orbit.apogee_radius_km());
-        let transfer_km = start_km.midpoint(end_km);
-        let first_km_s = speed_km_s(start_km, transfer_km) - speed_km_s(start_km, start_km);
-        let second_km_s = speed_km_s(end_km, orbit.semi_major_km) - speed_km_s(end_km, transfer_km);
-        1e3 * (first_km_s.abs() + second_km_s.abs())
+        transfer_m_s(self.radius_km, orbit)
     }
 }

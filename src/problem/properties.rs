@@ -37,6 +37,39 @@ impl Properties {
     };
 }
 
+impl Conditions {
+    /// Every field is named here, so a new one does not compile until it answers.
+    fn properties(&self) -> Properties {
+        let Conditions {
+            max_range_km,
+            resolution,
+            min_duration_s,
+            gso_avoidance,
+            radar,
+            min_sun_elevation_deg,
+            max_sun_elevation_deg,
+            // A cone and a swath reach at least as far from a higher orbit.
+            max_off_nadir_deg: _,
+            swath_km: _,
+            // This comes with `deliver_to`.
+            max_latency_s: _,
+        } = self;
+
+        let mut properties = Properties::PLAIN;
+        if max_range_km.is_some() || resolution.is_some() || gso_avoidance.is_some() {
+            properties.is_better_with_height = false;
+        }
+        if radar.is_some() || min_duration_s.is_some() {
+            properties.is_better_with_height = false;
+            properties.follows_from_position = false;
+        }
+        if min_sun_elevation_deg.is_some() || max_sun_elevation_deg.is_some() {
+            properties.depends_on_time = true;
+        }
+        properties
+    }
+}
+
 impl Service {
     /// Its limits on DOP, if a snapshot of where the satellites are tells whether they are kept.
     pub fn predicted_dop(&self) -> Option<DopLimits> {
@@ -78,33 +111,13 @@ impl Service {
             name: _,
             is_revisit: _,
         } = self;
-        let Conditions {
-            max_range_km,
-            resolution,
-            min_duration_s,
-            gso_avoidance,
-            radar,
-            min_sun_elevation_deg,
-            max_sun_elevation_deg,
-            // A cone and a swath reach at least as far from a higher orbit.
-            max_off_nadir_deg: _,
-            swath_km: _,
-            // This comes with `deliver_to`.
-            max_latency_s: _,
-        } = conditions;
 
-        let mut properties = Properties::PLAIN;
+        let mut properties = conditions.properties();
         properties.is_anchored =
             !(stations.is_empty() && gateways.is_empty() && deliver_to.is_empty());
-        if max_range_km.is_some() || resolution.is_some() || gso_avoidance.is_some() {
-            properties.is_better_with_height = false;
-        }
-        if radar.is_some() || min_duration_s.is_some() || !deliver_to.is_empty() {
+        if !deliver_to.is_empty() {
             properties.is_better_with_height = false;
             properties.follows_from_position = false;
-        }
-        if min_sun_elevation_deg.is_some() || max_sun_elevation_deg.is_some() {
-            properties.depends_on_time = true;
         }
         // Higher satellites may crowd the sky in a way that dilutes a fix more.
         if self.predicted_dop().is_some() {

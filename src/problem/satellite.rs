@@ -1,11 +1,47 @@
 //! What all the satellites have in common.
 
 use super::mission::whole_months;
+use crate::drag::Engine;
 use crate::time::DAY_S;
 
-#[derive(Debug, Clone, Default)]
+/// A figure that may depend on the altitude.
+#[derive(Debug, Clone)]
+pub enum ByAltitude {
+    Everywhere(f64),
+    /// Altitudes in km, in rising order, each with its figure.
+    Points(Vec<(f64, f64)>),
+}
+
+impl ByAltitude {
+    /// Linear between the points; `None` beyond them.
+    pub fn at(&self, altitude_km: f64) -> Option<f64> {
+        const ROUNDING_KM: f64 = 1e-6;
+        match self {
+            Self::Everywhere(figure) => Some(*figure),
+            Self::Points(points) => points.windows(2).find_map(|pair| {
+                let ((low_km, low), (high_km, high)) = (pair[0], pair[1]);
+                let share = ((altitude_km - low_km) / (high_km - low_km)).clamp(0.0, 1.0);
+                let is_between =
+                    (low_km - ROUNDING_KM..=high_km + ROUNDING_KM).contains(&altitude_km);
+                is_between.then_some((1.0 - share) * low + share * high)
+            }),
+        }
+    }
+
+    pub fn varies(&self) -> bool {
+        matches!(self, Self::Points(_))
+    }
+}
+
+#[derive(Debug, Clone)]
 pub struct Satellite {
-    pub mass_kg: Option<f64>,
+    pub cost: ByAltitude,
+    /// Without propellant.
+    pub mass_kg: Option<ByAltitude>,
+    /// Its drag coefficient times its mean cross-section.
+    pub drag_area_m2: Option<f64>,
+    pub engine: Option<Engine>,
+    pub dispose_within_s: Option<f64>,
     /// The angle of one pixel.
     pub ifov_rad: Option<f64>,
     pub capacity: Option<u32>,
@@ -14,6 +50,15 @@ pub struct Satellite {
 }
 
 impl Satellite {
+    /// Whether drag brings it down, with no engine to hold it up.
+    pub fn sinks(&self) -> bool {
+        self.drag_area_m2.is_some() && self.engine.is_none()
+    }
+
+    pub fn varies_with_altitude(&self) -> bool {
+        self.cost.varies() || self.mass_kg.as_ref().is_some_and(ByAltitude::varies)
+    }
+
     /// The greatest age at which it serves.
     pub fn service_life_s(&self) -> f64 {
         // Months on the calendar run up to three days over as many twelfths of a year, which must

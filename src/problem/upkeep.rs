@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::Problem;
 use super::mission::Schedule;
+use super::orbits::Candidate;
 use crate::error::InputError;
 use crate::time::seconds_between;
 
@@ -72,6 +73,10 @@ impl Problem {
     /// Whether a plan has any planes to top up, and any reason to.
     pub(crate) fn has_top_ups(&self) -> bool {
         let has_losses = self.has_failures() || self.satellite.is_retired(self.end_of_life_s());
-        has_losses && self.entries.iter().any(|entry| entry.is_on_offer() && entry.spares.is_some())
+        // A top-up cannot join a plane that has sunk.
+        let may_refill = |each: &Candidate| {
+            self.offers(each) && self.entries[each.entry].spares.is_some() && !self.sinks(each)
+        };
+        has_losses && self.candidates.iter().any(may_refill)
     }
 }

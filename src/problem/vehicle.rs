@@ -20,8 +20,8 @@ const SSO_LEEWAY_DEG: f64 = 0.1;
 pub struct Vehicle {
     pub name: String,
     pub cost: f64,
-    /// For each satellite, on top of `cost`.
-    pub seat_cost: f64,
+    /// On top of `cost`.
+    pub cost_per_kg: f64,
     pub payload: Payload,
     pub max_satellites: Option<u32>,
     pub planes_per_launch: u32,
@@ -57,8 +57,15 @@ pub struct PerformancePoint {
 }
 
 impl Vehicle {
-    pub fn launch_cost(&self, satellites: u32) -> f64 {
-        self.cost + self.seat_cost * f64::from(satellites)
+    /// The change of speed that each satellite makes from where it is left.
+    pub fn raise_m_s(&self, candidate: &Candidate) -> f64 {
+        self.parking.map_or(0.0, |parking| parking.raise_m_s(&candidate.injected))
+    }
+
+    /// One satellite, with all its propellant.
+    pub fn carried_kg(&self, satellite: &Satellite, candidate: &Candidate) -> Option<f64> {
+        let ratio = satellite.engine.map_or(1.0, |own| own.mass_ratio(self.raise_m_s(candidate)));
+        Some(candidate.spacecraft.wet_mass_kg? * ratio)
     }
 
     /// Whether a launch of it may be lost, and is then flown again.
@@ -91,7 +98,8 @@ impl Vehicle {
         let is_near =
             |orbit: Orbit| (orbit.inclination_rad.to_degrees() - tilt_deg).abs() <= SSO_LEEWAY_DEG;
         let is_listed = ranges.iter().any(|&(from, to)| (from..=to).contains(&tilt_deg))
-            || self.flies_sun_synchronous && candidate.orbit.sun_synchronous().is_some_and(is_near);
+            || self.flies_sun_synchronous
+                && candidate.injected.sun_synchronous().is_some_and(is_near);
         if (self.flies_sun_synchronous || !ranges.is_empty()) && !is_listed {
             return Err(format!("{}° is outside its inclinations", trimmed(tilt_deg, 2)));
         }
@@ -111,7 +119,7 @@ impl Vehicle {
                 interpolated_kg(points, candidate).ok_or_else(|| outside(points, candidate))?
             }
         };
-        let mass_kg = satellite.mass_kg.unwrap_or(1.0);
+        let mass_kg = self.carried_kg(satellite, candidate).unwrap_or(1.0);
         // Five satellites of 200 lb must fit 1000 lb after both have become kilograms.
         let by_mass = (payload_kg / mass_kg * (1.0 + 1e-12)).floor() as u32;
         if by_mass == 0 {
@@ -127,12 +135,12 @@ impl Vehicle {
 /// Linear in altitude along each tabulated inclination, then linear between the two nearest
 /// inclinations.
 fn interpolated_kg(points: &[PerformancePoint], candidate: &Candidate) -> Option<f64> {
-    if !candidate.orbit.is_circular() {
+    if !candidate.injected.is_circular() {
         return None;
     }
     // The geostationary altitude is quoted to the kilometre, and above either figure of the Earth.
     let leeway_km =
-        if let Placement::Slot { .. } = candidate.orbit.placement { 10.0 } else { ROUNDING };
+        if let Placement::Slot { .. } = candidate.injected.placement { 10.0 } else { ROUNDING };
     let along = |inclination: Inclination| {
         let curve = points.iter().filter(move |point| point.inclination == inclination);
         between(
@@ -166,7 +174,7 @@ fn has_own_curve(points: &[PerformancePoint], candidate: &Candidate) -> bool {
 
 fn outside(points: &[PerformancePoint], candidate: &Candidate) -> String {
     let altitude = format!("{} km", trimmed(candidate.perigee_km, 3));
-    if !candidate.orbit.is_circular() {
+    if !candidate.injected.is_circular() {
         "its performance table is for circular orbits".into()
     } else if has_own_curve(points, candidate) {
         format!("{altitude} is outside the sso curve of its performance table")

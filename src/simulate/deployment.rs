@@ -144,14 +144,40 @@ impl<'a> Deployment<'a> {
     /// The working satellites, those of the design having drifted since the mission's start.
     pub fn motions(&self, at_s: f64) -> Vec<Motion> {
         let motion = |drawn: &Drawn| match (&drawn.motion, drawn.origin) {
-            (Motion::Kepler(kepler), Origin::Bought(_))
-                if kepler.orbit.placement == Placement::AtRandom =>
-            {
-                Motion::Kepler(kepler.advanced(at_s))
+            (Motion::Kepler(kepler), Origin::Bought(index)) => {
+                let sunk = self.sunk(*kepler, self.purchase(index), at_s);
+                let has_drifted = kepler.orbit.placement == Placement::AtRandom;
+                Motion::Kepler(if has_drifted { sunk.advanced(at_s) } else { sunk })
             }
             (motion, _) => motion.clone(),
         };
         self.working(at_s).map(motion).collect()
+    }
+
+    fn purchase(&self, index: usize) -> &Purchase {
+        let flying = || &self.in_orbit.groups[index - self.purchases.len()];
+        self.purchases.get(index).unwrap_or_else(flying)
+    }
+
+    /// A satellite is drawn in its final orbit. This puts it where its group is at an instant.
+    fn sunk(
+        &self,
+        kepler: Kepler,
+        Purchase { option, timing, .. }: &Purchase,
+        at_s: f64,
+    ) -> Kepler {
+        let (problem, state) = (self.in_orbit.problem, self.in_orbit.state(option, *timing, at_s));
+        if state == problem.final_state(option.candidate) {
+            return kepler;
+        }
+        let (orbit, drawn_in) =
+            (problem.orbit_in(state), &problem.candidates[option.candidate].orbit);
+        let mut rates = orbit.rates();
+        rates.phase_rad_s *= kepler.rates.phase_rad_s / drawn_in.rates().phase_rad_s;
+        // A plane at a local time has the node that its own orbit has drifted to.
+        let nodes_rad = problem.shared_node_rad(&orbit).zip(problem.shared_node_rad(drawn_in));
+        let node_rad = kepler.node_rad + nodes_rad.map_or(0.0, |(own, drawn)| own - drawn);
+        Kepler { orbit, rates, node_rad, ..kepler }
     }
 
     /// The name of an element set, a fixed plane or an orbit.
@@ -160,13 +186,7 @@ impl<'a> Deployment<'a> {
         match origin {
             Origin::Given(index) => in_orbit.flying.names[index].clone(),
             Origin::Plane(index) => in_orbit.problem.fixed_planes[index].name.clone(),
-            Origin::Bought(index) => {
-                let purchase = self
-                    .purchases
-                    .get(index)
-                    .unwrap_or_else(|| &in_orbit.groups[index - self.purchases.len()]);
-                purchase.option.orbit_name(in_orbit.problem)
-            }
+            Origin::Bought(index) => self.purchase(index).option.orbit_name(in_orbit.problem),
         }
     }
 

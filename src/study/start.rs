@@ -18,6 +18,13 @@ pub fn purchases(
     let about = |error: InputError| error.about(naming.of(Setting::Start));
     let mut notes = Vec::new();
     let mut purchases = design.purchases(problem, &mut notes).map_err(about)?;
+    let mut candidates = purchases.iter().map(|own| &problem.candidates[own.option.candidate]);
+    if let Some((name, rule)) =
+        candidates.find_map(|own| Some((&own.name, own.spacecraft.broken_rule?)))
+    {
+        let fix = "start from a design in the orbits that are not left out";
+        return Err(about(InputError::new(format!("{name} {}", rule.told()), fix)));
+    }
     match schedule {
         None if design.is_plan() => {
             let fix = "give it to `plan`, or give a design that `optimize` has saved";

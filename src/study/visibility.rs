@@ -4,8 +4,9 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::assemble::figures::existing;
+use super::assemble::spacecraft;
 use super::options::Options;
-use super::results::FORMAT;
+use super::results::{CandidateReport, FORMAT};
 use crate::design::{GroupOption, Timing};
 use crate::error::{Error, InputError};
 use crate::estimate::{Aspect, Estimator, GroupCopies};
@@ -46,6 +47,8 @@ pub struct Visibilities {
     pub(crate) format: u32,
     /// For each service, and then each candidate.
     pub visibility: Vec<Visibility>,
+    /// Each with its satellite, if the problem has drag, an engine or figures by altitude.
+    pub candidates: Vec<CandidateReport>,
     /// What the figures leave out.
     pub notes: Vec<String>,
 }
@@ -77,6 +80,7 @@ pub fn visibility_table(problem: &Problem, options: &Options) -> Result<Visibili
     Ok(Visibilities {
         format: FORMAT,
         visibility: tabulate(problem, &options.progress())?,
+        candidates: spacecraft::candidates(problem),
         notes: notes(problem),
     })
 }
@@ -151,9 +155,10 @@ fn place_at_random(problem: &mut Problem) {
         .iter_mut()
         .filter(|entry| entry.is_optimized())
         .for_each(|entry| entry.grouping = Grouping::Loose);
-    for Candidate { orbit, .. } in &mut problem.candidates {
+    for Candidate { orbit, injected, .. } in &mut problem.candidates {
         if let Placement::Chosen { local_time, .. } = orbit.placement {
             orbit.placement = local_time.map_or(Placement::AtRandom, Placement::AtLocalTime);
+            injected.placement = orbit.placement;
         }
     }
 }
@@ -161,10 +166,13 @@ fn place_at_random(problem: &mut Problem) {
 fn notes(problem: &Problem) -> Vec<String> {
     let mean = "for optimised satellites, p is the mean over all places, whatever \
                 their node_longitude; a chosen place can do far better";
+    let sunk = "p is for the end of a satellite's life, where it has sunk to; for one that falls \
+                early, it is for the start";
     problem
         .notes
         .iter()
         .cloned()
         .chain(problem.has_optimized_entries().then(|| mean.to_owned()))
+        .chain(problem.has_sinking().then(|| sunk.to_owned()))
         .collect()
 }

@@ -183,8 +183,8 @@ impl Evidence<'_> {
         self.judge.problem.satellite.capacity.is_none()
             && self.predicted.outage == 0.0
             && !self.has_outage()
-            && !(self.judge.rests_on_simulation(self.predicted)
-                && !self.service.left_out_of_prediction().is_empty())
+            && (self.service.left_out_of_prediction().is_empty()
+                || !self.judge.rests_on_simulation(self.predicted))
     }
 
     fn has_outage(&self) -> bool {

@@ -34,12 +34,7 @@ const FAULTS: &[(&str, &str, &[&str])] = &[
     ("\"London\"]", "\"Maine\"]", &["twice"]),
     ("lat = 45", "lat = 145", &["swapped"]),
     ("earth = 'sphere'", "format = 2\nfuture = 1", &["format 2", "newer"]),
-    ("availability = 0.99", "max_wait = '1 h'\npaths = 2\navailability = 0.99", &["one path only"]),
-    (
-        "availability = 0.99",
-        "guard = '1 min'\nmax_wait = '1 h'\navailability = 0.99",
-        &["cannot be combined"],
-    ),
+    ("availability = 0.99", "max_latency = '1 h'\navailability = 0.99", &["deliver_to"]),
     (
         "availability = 0.99",
         "max_mean_outage = '2 h'\nmax_outage = '1 h'\navailability = 0.99",

@@ -45,7 +45,7 @@ fn the_mean_revisit_across_weighted_cities_has_its_known_optimum() {
     let report = cities("across = 'mean'\nmax_mean_revisit = '59 min'").json("optimize");
     assert!(report["satellites"] == 12 && report["status"] == "optimal", "{report}");
     assert_eq!(report["services"][0]["method"], "estimated");
-    let (own, flown) = (limit(&report), simulated(&report, 0));
+    let (own, flown) = (limit(&report), &report["services"][0]["simulated"]);
     assert_near(&own["simulated_s"], number(&own["predicted_s"]), 60.0);
     assert_eq!(flown["across_region"]["mean_s"], own["simulated_s"]);
     assert!(number(&flown["mean_outage_s"]) > 2.0 * number(&own["simulated_s"]));
@@ -114,7 +114,8 @@ fn a_budget_buys_the_shortest_median_and_a_search_the_fewest_satellites_for_one(
 #[test]
 fn among_ties_on_the_mean_the_long_gaps_are_shortest() {
     let case = tropics("max_mean_revisit = '85 min'");
-    let longest_s = |report: &Value| number(&simulated(report, 0)["across_region"]["longest_s"]);
+    let longest_s =
+        |report: &Value| number(&report["services"][0]["simulated"]["across_region"]["longest_s"]);
     let one_plane = case.json("simulate --mix a@550km@35@6/1/0=6");
     for line in ["optimize", "optimize --budget 6"] {
         let report = case.json(line);
@@ -126,7 +127,7 @@ fn among_ties_on_the_mean_the_long_gaps_are_shortest() {
 #[test]
 fn a_revisit_across_a_region_is_the_mean_of_its_longest_gaps() {
     let report = tropics("max_revisit = '6 h'").json("simulate --mix a@550km@35@6/3/1=6");
-    let (own, flown) = (limit(&report), simulated(&report, 0));
+    let (own, flown) = (limit(&report), &report["services"][0]["simulated"]);
     assert_eq!(own["key"], "max_revisit");
     assert_eq!(own["simulated_s"], flown["across_region"]["longest_s"]);
     assert!(number(&own["simulated_s"]) < number(&flown["max_outage_s"]));

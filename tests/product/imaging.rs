@@ -42,7 +42,7 @@ fn a_limit_on_the_pixel_leaves_the_cap_of_its_closed_form() {
         / (radius_km * (zenith_km + 2.0 * GROUND_KM));
     assert!((p(&case) - cosine.acos() / PI).abs() < 1e-5);
     let flown = case.json("simulate --mix a=1 --trials 20 --duration 30d");
-    assert_near(&simulated(&flown, 0)["availability"], cosine.acos() / PI, 2e-4);
+    assert_near(simulated(&flown, 0), cosine.acos() / PI, 2e-4);
     equatorial("max_gsd = '3 m'", RING).fails("visibility", 2, &["satellite.ifov"]);
 }
 
@@ -100,7 +100,7 @@ fn a_latency_keeps_the_part_of_a_pass_that_reaches_the_station_in_time() {
         let expected = (cap_rad() - first_rad).clamp(0.0, 2.0 * cap_rad()) / TAU;
         assert!((p(&case) - expected).abs() < 1e-5, "{latency_s} s");
         let flown = case.json("simulate --mix a=1 --trials 20 --duration 30d");
-        assert_near(&simulated(&flown, 0)["availability"], expected, 3e-4);
+        assert_near(simulated(&flown, 0), expected, 3e-4);
     }
     equatorial("max_latency = '1 h'", RING).fails("visibility", 2, &["deliver_to"]);
 }
@@ -115,7 +115,7 @@ fn a_wait_is_for_a_look_that_lands_in_time() {
         [[service]]\nstations = 'S'\nmax_off_nadir = 50\ndeliver_to = 'G'
         max_latency = '90 min'\nmax_wait = '8 h'\navailability = 0.05",
     );
-    assert_near(&predicted(&case.json("evaluate"), 0)["availability"], 0.343_339_5, 0.012);
+    assert_near(predicted(&case.json("evaluate"), 0), 0.343_339_5, 0.012);
 }
 
 fn spain(keys: &str, orbit_keys: &str) -> Case {
@@ -136,13 +136,10 @@ fn the_conditions_combine_with_daylight_and_radar_as_the_simulation_finds() {
         let needs = "max_wait = '1 d', availability = 0.1, max_mean_revisit = '3 d'";
         let case = spain(&format!("{payload}, {rules}, {needs}"), "altitude = '600 km'");
         let report = case.json("simulate --mix a=4 --trials 2000");
-        let (flown, gap) = (simulated(&report, 0), &report["services"][0]["length_limits"][0]);
+        let (flown, gap) =
+            (&report["services"][0]["simulated"], &report["services"][0]["length_limits"][0]);
         let half = number(&flown["availability_ci"][1]) - number(&flown["availability"]);
-        assert_near(
-            &predicted(&report, 0)["availability"],
-            number(&flown["availability"]),
-            half + 2e-3,
-        );
+        assert_near(predicted(&report, 0), number(&flown["availability"]), half + 2e-3);
         let half_s = number(&gap["simulated_ci_s"][1]) - number(&gap["simulated_s"]);
         assert_near(&gap["predicted_s"], number(&gap["simulated_s"]), 1.5 * half_s);
     }
@@ -158,7 +155,7 @@ fn a_group_without_a_proof_adds_nothing_and_the_report_says_so() {
     // No gap is seen, which is neither a proof nor a miss.
     let given = spain(daily, "altitude = '600 km', walker = '60/12/1'").json("evaluate --mix a=60");
     assert_eq!(given["services"][0]["verdict"], "consistent");
-    assert!(number(&predicted(&given, 0)["availability"]) < 1.0);
+    assert!(number(predicted(&given, 0)) < 1.0);
 
     // One daily track passes overhead, whatever else is on offer.
     let beside = "repeat = '15/1', ltdn = '11:00', phasing = 'optimized' },
@@ -185,7 +182,7 @@ fn a_need_with_no_formula_is_sized_by_simulation() {
     let report = case.json("optimize --trials 100");
     assert_eq!(report["services"][0]["method"], "simulated");
     assert_eq!(report["tightening"]["reasons"][0]["requirement"], "max_wait");
-    assert!(number(&simulated(&report, 0)["availability_ci"][1]) >= 0.8);
+    assert!(number(&report["services"][0]["simulated"]["availability_ci"][1]) >= 0.8);
     assert!(number(&report["bound"]) < number(&report["satellites"]));
     let unflown = case.json("evaluate --mix a=200");
     assert_eq!(unflown["services"][0]["verdict"], "consistent");

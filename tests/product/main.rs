@@ -37,6 +37,7 @@ mod roll_outs;
 mod schema;
 mod services;
 mod shells;
+mod spacecraft;
 mod states;
 mod station_lists;
 mod studies;

@@ -163,30 +163,13 @@ fn what_cannot_be_combined_is_refused_by_name() {
     let refusals = [
         (circular, "max_revisit = '1 h'\navailability = 0.9", "max_wait"),
         (circular, "max_revisit = '1 h'\nmax_wait = '1 h'", "max_revisit"),
-        (circular, "max_revisit = '1 h'\npaths = 2", "max_revisit"),
-        (circular, "max_revisit = '2 d'\nmin_sun_elevation = 10", "limits on the Sun"),
-        (
-            circular,
-            "max_mean_outage = '1 h'\nmin_sun_elevation = 10\navailability = 0.2",
-            "max_mean_outage",
-        ),
+        (circular, "incidence = [20, 40]\nmax_revisit = '1 h'\npaths = 2", "same instant"),
         (
             circular,
             "max_sun_elevation = 5\nmin_sun_elevation = 10\navailability = 0.2",
             "not above",
         ),
-        (circular, "max_pdop = 3\nmax_wait = '1 h'\navailability = 0.2", "max_wait"),
-        (circular, "max_pdop = 3\npaths = 2\navailability = 0.2", "paths"),
-        (
-            "altitude = '600 km'\ninclination = 'sso'\nltan = '10:30'",
-            "max_revisit = '1 d'",
-            "ltan or ltdn",
-        ),
-        (
-            "altitude = '600 km'\ninclination = 'sso'\nltan = '10:30'",
-            "paths = 2\navailability = 0.1",
-            "several paths",
-        ),
+        (circular, "max_pdop = 3\nincidence = [20, 40]\navailability = 0.2", "position fix"),
         (
             "altitude = '600 km'\ninclination = 'sso'\nltan = '10:30'\nplanes_per_group = 3",
             "availability = 0.1",

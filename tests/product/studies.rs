@@ -208,8 +208,8 @@ fn a_sweep_keeps_the_payload_of_each_orbit_and_names_those_out_of_reach() {
 
 #[test]
 fn a_sweep_refuses_what_the_file_could_not_ask_for() {
-    let by_day = atlantic(0.3, "min_sun_elevation = 0");
-    Case::new(by_day).fails("sweep --vary availability --values 1", 2, &["limits on the Sun"]);
+    let case = Case::new(atlantic(0.3, ""));
+    case.fails("sweep --vary max_latency --values 1h", 2, &["deliver_to"]);
 }
 
 #[test]

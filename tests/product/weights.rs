@@ -16,7 +16,7 @@ fn problem(region: &str) -> String {
 }
 
 fn mean(case: &Case) -> f64 {
-    number(&predicted(&case.json("evaluate --mix a=5"), 0)["availability"])
+    number(predicted(&case.json("evaluate --mix a=5"), 0))
 }
 
 fn at_latitude(lat_deg: f64) -> f64 {

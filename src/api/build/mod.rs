@@ -21,10 +21,11 @@
 mod tables;
 
 pub use crate::problem::read::specs::{
-    FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, LimitsSpec, MissionSpec, OrbitSpec,
-    PerformanceSpec, PlaneSpec, ProblemSpec, RegionSpec, SatelliteSpec, ServiceSpec, SheetSpec,
-    SimulationSpec, StationSpec, StreetsSpec, VehicleSpec, WalkerSpec,
+    AtAltitudeSpec, FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, LimitsSpec, MissionSpec,
+    OrbitSpec, PerformanceSpec, PlaneSpec, ProblemSpec, RegionSpec, SatelliteSpec, ServiceSpec,
+    SheetSpec, SimulationSpec, StationSpec, StreetsSpec, VehicleSpec, WalkerSpec,
 };
 pub use crate::problem::read::values::{
-    Across, Angle, EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed, TimeSpan,
+    Across, Angle, Area, EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed,
+    TimeSpan,
 };

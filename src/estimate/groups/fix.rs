@@ -27,7 +27,7 @@ const SCREENED_POSES: usize = 2048;
 pub enum Body<'a> {
     /// By the longitude of its first node, its phase and its argument of perigee. It must keep
     /// station as one.
-    Shell { orbit: &'a Orbit, formation: Formation, missing: &'a Range<usize> },
+    Shell { orbit: Orbit, formation: Formation, missing: &'a Range<usize> },
     /// By the time.
     Flown { satellites: &'a [Motion], clock: Clock, duration_s: f64 },
 }
@@ -62,7 +62,7 @@ impl Body<'_> {
         match *self {
             Self::Shell { orbit, formation, missing } => {
                 let first = positions_km.len();
-                formation.add_positions(orbit, pose, positions_km);
+                formation.add_positions(&orbit, pose, positions_km);
                 positions_km.drain(first + missing.start..first + missing.end);
             }
             Self::Flown { satellites, ref clock, .. } => {

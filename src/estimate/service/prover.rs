@@ -318,9 +318,11 @@ impl Prover<'_> {
                 .is_some_and(|stock| stock.has_certain_satellites() && !stock.is_full())
         };
         has_others |= self.groups.iter().any(is_partial);
-        for GroupCopies { option, copies, missing, .. } in self.groups.iter().filter(is_certain) {
-            let (orbit, formation) =
-                (&problem.candidates[option.candidate].orbit, option.formations()[0]);
+        for GroupCopies { option, timing, copies, missing, .. } in
+            self.groups.iter().filter(is_certain)
+        {
+            let orbit = problem.orbit_in(in_orbit.state(option, *timing, self.at_s));
+            let formation = option.formations()[0];
             if let Some(position_km) = orbit.slot_position_km() {
                 still_km.extend(std::iter::repeat_n(
                     position_km,

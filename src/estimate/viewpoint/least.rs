@@ -7,8 +7,8 @@ use crate::design::GroupOption;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::groups::continuity::{ContinuityProof, Least};
 use crate::estimate::groups::stock::Stock;
-use crate::orbit::{Formation, Phasing};
-use crate::problem::{GroupKind, Shortcut};
+use crate::orbit::{Formation, Orbit, Phasing};
+use crate::problem::{GroupKind, OrbitState, Shortcut};
 
 /// A mean count below this is below one, whatever the error of p.
 const SURELY_BELOW_ONE: f64 = 0.999;
@@ -16,14 +16,14 @@ const SURELY_BELOW_ONE: f64 = 0.999;
 impl Viewpoint<'_> {
     pub(super) fn proof<'a>(
         &'a self,
-        candidate: usize,
+        orbit: &'a Orbit,
         formation: Formation,
         missing: &'a Range<usize>,
         roam_rad: f64,
     ) -> ContinuityProof<'a> {
         ContinuityProof {
             view: &self.view,
-            orbit: self.orbit(candidate),
+            orbit,
             formation,
             places_rad: None,
             missing,
@@ -36,9 +36,9 @@ impl Viewpoint<'_> {
 
     /// Of one copy, with the region's point anywhere within `roam_rad`.
     pub fn least(&mut self, group: &GroupCopies, at_s: f64, roam_rad: f64) -> Least {
-        let in_orbit = &self.estimator.in_orbit;
+        let (in_orbit, state) = (&self.estimator.in_orbit, self.state_of(group, at_s));
         if group.is_certain(in_orbit, at_s) {
-            return self.least_of_whole(group.option, &group.missing, roam_rad);
+            return self.least_of_whole(group.option, state, &group.missing, roam_rad);
         }
         let stock = group.stock(in_orbit, at_s, 1.0).filter(Stock::has_certain_satellites);
         let Some(stock) = stock.filter(|_| self.service.has_proof(GroupKind::Unplaced)) else {
@@ -56,13 +56,14 @@ impl Viewpoint<'_> {
         if let [formation] = *option.formations()
             && full.contains(&true)
         {
-            let whole = self.proof(option.candidate, formation, &(0..0), roam_rad);
+            let orbit = self.orbit(state);
+            let whole = self.proof(&orbit, formation, &(0..0), roam_rad);
             least = ContinuityProof { planes_up: Some(&full), ..whole }.least(seen);
             if stock.has_only_whole_planes() {
                 return least;
             }
         }
-        let whole = self.least_of_whole(option, &(0..0), roam_rad);
+        let whole = self.least_of_whole(option, state, &(0..0), roam_rad);
         let possible = whole.possible.min(seen);
         Least { shown: least.shown.min(possible), possible, effort: least.effort + whole.effort }
     }
@@ -71,6 +72,7 @@ impl Viewpoint<'_> {
     pub fn least_of_whole(
         &mut self,
         option: &GroupOption,
+        state: OrbitState,
         missing: &Range<usize>,
         roam_rad: f64,
     ) -> Least {
@@ -78,22 +80,21 @@ impl Viewpoint<'_> {
         if !self.service.has_proof(GroupKind::Unplaced) {
             return total;
         }
-        let has_chance = self.orbit(option.candidate).placement.is_random();
+        let orbit = self.orbit(state);
+        let has_chance = orbit.placement.is_random();
         for (formation, missing) in with_losses(option, missing) {
             // The least count cannot pass the mean count, which costs next to nothing.
             let is_plain = has_chance
                 && Shortcut::ScreenByInstants.suits(self.service)
                 && formation.phasing != Phasing::Random;
             if is_plain
-                && self.chance_at_most(option.candidate) * f64::from(formation.satellites())
+                && self.chance_under_masks(state) * f64::from(formation.satellites())
                     < SURELY_BELOW_ONE
             {
                 continue;
             }
-            total = total
-                + self
-                    .proof(option.candidate, formation, &missing, roam_rad)
-                    .least(self.service.paths);
+            total =
+                total + self.proof(&orbit, formation, &missing, roam_rad).least(self.service.paths);
         }
         total
     }

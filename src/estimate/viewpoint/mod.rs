@@ -22,7 +22,7 @@ use crate::estimate::groups::phase_histogram::{LaunchBatches, Losses};
 use crate::estimate::moments::{ByMoment, Moments};
 use crate::estimate::precision::{CountPrecision, Precision};
 use crate::orbit::{Formation, Orbit, Placement};
-use crate::problem::{GroupKind, Service, Shortcut, Target};
+use crate::problem::{GroupKind, OrbitState, Service, Shortcut, Target};
 use crate::view::View;
 
 /// A Walker search up to this size has a few hundred patterns, whose counts are worth keeping.
@@ -47,13 +47,13 @@ pub struct Viewpoint<'e> {
     sweeps: Option<KeptSweeps>,
     waits: KeptWaits,
     downlinks: Option<Arc<Downlinks>>,
-    /// The last p worked out, with its candidate.
-    chance: Option<(usize, f64)>,
+    /// The last p worked out, with its orbit.
+    chance: Option<(OrbitState, f64)>,
     precision: CountPrecision,
 }
 
 struct KeptSweeps {
-    candidate: usize,
+    state: OrbitState,
     longitudes: usize,
     by_moment: Vec<Vec<NodeSweep>>,
 }
@@ -107,12 +107,12 @@ impl<'e> Viewpoint<'e> {
         (key(self.target), self.aspect, self.precision)
     }
 
-    fn orbit(&self, candidate: usize) -> &'e Orbit {
-        &self.estimator.problem.candidates[candidate].orbit
+    fn orbit(&self, state: OrbitState) -> Orbit {
+        self.estimator.problem.orbit_in(state)
     }
 
-    fn first_node(&self, candidate: usize) -> FirstNode {
-        let shared_rad = self.estimator.problem.shared_node_rad(self.orbit(candidate));
+    fn first_node(&self, state: OrbitState) -> FirstNode {
+        let shared_rad = self.estimator.problem.shared_node_rad(&self.orbit(state));
         if shared_rad.is_some() { FirstNode::Held } else { FirstNode::AtRandom }
     }
 
@@ -131,9 +131,15 @@ impl<'e> Viewpoint<'e> {
         self.service.paths as usize
     }
 
-    /// The whole distribution of one formation of new satellites. Nothing is remembered.
+    fn state_of(&self, group: &GroupCopies, at_s: f64) -> OrbitState {
+        self.estimator.in_orbit.state(group.option, group.timing, at_s)
+    }
+
+    /// The whole distribution of one formation that has lost nothing, in a candidate's final orbit.
+    /// Nothing is remembered.
     pub fn formation(&mut self, candidate: usize, formation: Formation) -> Count {
-        let counts = self.count_with_losses(candidate, formation, &Losses::default());
+        let state = self.estimator.problem.final_state(candidate);
+        let counts = self.count_with_losses(state, formation, &Losses::default());
         self.mixed(&counts)
     }
 
@@ -144,7 +150,7 @@ impl<'e> Viewpoint<'e> {
 
     fn count_with_losses(
         &mut self,
-        candidate: usize,
+        state: OrbitState,
         formation: Formation,
         losses: &Losses,
     ) -> ByMoment {
@@ -152,7 +158,7 @@ impl<'e> Viewpoint<'e> {
         if present == 0 || self.estimator.meter.must_give_up() {
             return Count::exactly(0).into();
         }
-        let (orbit, detail) = (self.orbit(candidate), &self.detail);
+        let (orbit, detail) = (&self.orbit(state), &self.detail);
         if let Placement::Slot { lon_deg } = orbit.placement {
             let sees = (self.downlinks.iter().map(|to| &to.view))
                 .chain([&self.view])
@@ -167,23 +173,23 @@ impl<'e> Viewpoint<'e> {
             self.estimator.meter.spend(QUADRATURE_WORK * self.view.all().len());
             let passes_per_s =
                 matches!(detail, Detail::Rates).then(|| pass_rate::passes_per_s(&self.view, orbit));
-            let known = passes_per_s.and_then(|_| self.served_chance(candidate, formation));
+            let known = passes_per_s.and_then(|_| self.served_chance(state, formation));
             return Count::single(
                 known.unwrap_or_else(|| single::chance_in_view(&self.view, orbit)),
                 passes_per_s,
             )
             .into();
         }
-        if self.chance_at_most(candidate) == 0.0 {
+        if self.chance_under_masks(state) == 0.0 {
             return Count::exactly(0).into();
         }
-        self.swept(candidate, formation, losses)
+        self.swept(state, formation, losses)
     }
 
-    fn swept(&mut self, candidate: usize, formation: Formation, losses: &Losses) -> ByMoment {
-        let kept = self.take_sweeps(candidate, formation);
-        let (orbit, detail, longitudes) = (self.orbit(candidate), &self.detail, kept.longitudes);
-        let first_node = self.first_node(candidate);
+    fn swept(&mut self, state: OrbitState, formation: Formation, losses: &Losses) -> ByMoment {
+        let kept = self.take_sweeps(state, formation);
+        let (orbit, detail, longitudes) = (&self.orbit(state), &self.detail, kept.longitudes);
+        let first_node = self.first_node(state);
         let count = |sweeps: &Vec<NodeSweep>| {
             let mut count = formation_count(sweeps, formation, losses, first_node);
             if !self.precision.proves_gaps {
@@ -195,7 +201,7 @@ impl<'e> Viewpoint<'e> {
             let may_prove =
                 sampled > 0 && first_node == FirstNode::AtRandom && self.has_proof_of_counts();
             let shown = if may_prove {
-                self.proof(candidate, formation, &losses.missing, 0.0).least(sampled).shown
+                self.proof(orbit, formation, &losses.missing, 0.0).least(sampled).shown
             } else {
                 0
             };
@@ -213,7 +219,7 @@ impl<'e> Viewpoint<'e> {
         };
         let counts = kept.by_moment.iter().map(count).collect();
         self.sweeps = Some(kept);
-        self.for_each_moment(candidate, counts)
+        self.for_each_moment(state, counts)
     }
 
     /// Whether a proof speaks of the same counts as the sweeps do. Without a wait, the Sun and a
@@ -224,27 +230,27 @@ impl<'e> Viewpoint<'e> {
     }
 
     /// From the counts of a candidate's sweeps.
-    fn for_each_moment(&self, candidate: usize, counts: ByMoment) -> ByMoment {
-        match (self.moments.as_deref(), self.first_node(candidate)) {
+    fn for_each_moment(&self, state: OrbitState, counts: ByMoment) -> ByMoment {
+        match (self.moments.as_deref(), self.first_node(state)) {
             (Some(moments), FirstNode::AtRandom) => moments.by_class(counts),
             _ => counts,
         }
     }
 
     /// Those that were kept, if they fit the formation. The caller puts them back.
-    fn take_sweeps(&mut self, candidate: usize, formation: Formation) -> KeptSweeps {
-        let (orbit, divisions) = (self.orbit(candidate), node_divisions(formation) as usize);
+    fn take_sweeps(&mut self, state: OrbitState, formation: Formation) -> KeptSweeps {
+        let (orbit, divisions) = (&self.orbit(state), node_divisions(formation) as usize);
         let longitudes = sweep::longitudes(&self.view, orbit, divisions as u32, self.thinning());
         let fits = |kept: &KeptSweeps| {
-            (kept.candidate, kept.longitudes) == (candidate, longitudes)
+            (kept.state, kept.longitudes) == (state, longitudes)
                 && kept.by_moment[0][0].len().is_multiple_of(divisions)
         };
         let kept = self.sweeps.take().filter(fits).unwrap_or_else(|| {
             self.estimator.meter.spend(sweep::work(&self.view, orbit, longitudes, &self.detail));
             KeptSweeps {
-                candidate,
+                state,
                 longitudes,
-                by_moment: self.sweeps_by_moment(candidate, [longitudes, divisions]),
+                by_moment: self.sweeps_by_moment(state, [longitudes, divisions]),
             }
         });
         self.estimator.meter.spend(kept.by_moment.iter().flatten().map(Vec::len).sum());
@@ -255,10 +261,10 @@ impl<'e> Viewpoint<'e> {
     /// sunlight.
     fn sweeps_by_moment(
         &self,
-        candidate: usize,
+        state: OrbitState,
         [longitudes, divisions]: [usize; 2],
     ) -> Vec<Vec<NodeSweep>> {
-        let (problem, orbit) = (self.estimator.problem, self.orbit(candidate));
+        let (problem, orbit) = (self.estimator.problem, &self.orbit(state));
         match (self.moments.as_deref(), problem.shared_node_rad(orbit)) {
             (Some(moments), Some(node_rad)) => self.sweeper().clocked(
                 orbit,
@@ -266,7 +272,7 @@ impl<'e> Viewpoint<'e> {
                 [divisions, if self.repeats_daily() { self.thinning() } else { 1 }],
                 moments,
             ),
-            _ => self.sweeps_by_class(candidate, [longitudes, divisions]),
+            _ => self.sweeps_by_class(state, [longitudes, divisions]),
         }
     }
 
@@ -282,21 +288,22 @@ impl<'e> Viewpoint<'e> {
     }
 
     /// For a node at random: those of each class of sunlight, or one for all.
-    fn sweeps_by_class(&self, candidate: usize, sizes: [usize; 2]) -> Vec<Vec<NodeSweep>> {
+    fn sweeps_by_class(&self, state: OrbitState, sizes: [usize; 2]) -> Vec<Vec<NodeSweep>> {
         let is_by_class =
             self.detail.wait_s().is_some() && self.service.properties().depends_on_time;
         match self.moments.as_deref().filter(|_| is_by_class) {
-            Some(moments) => self.sweeper().sunlit(self.orbit(candidate), sizes, moments),
-            None => vec![self.sweeps(candidate, sizes[0])],
+            Some(moments) => self.sweeper().sunlit(&self.orbit(state), sizes, moments),
+            None => vec![self.sweeps(state, sizes[0])],
         }
     }
 
     /// Sweeps that serve for any formation whose node is at random, each with its share of the
     /// instants that the Sun leaves open; and the work that they took.
     pub(super) fn weighted_sweeps(&self, candidate: usize) -> (Vec<(f64, NodeSweep)>, usize) {
-        let orbit = self.orbit(candidate);
+        let state = self.estimator.problem.final_state(candidate);
+        let orbit = &self.orbit(state);
         let longitudes = sweep::longitudes(&self.view, orbit, 1, self.thinning());
-        let by_class = self.sweeps_by_class(candidate, [longitudes, 1]);
+        let by_class = self.sweeps_by_class(state, [longitudes, 1]);
         let mut shares = vec![f64::from(by_class.len() == 1); by_class.len()];
         if let Some(moments) = self.moments.as_deref().filter(|_| by_class.len() > 1) {
             moments.lit.iter().for_each(|moment| shares[moment.class] += moment.share);
@@ -310,8 +317,8 @@ impl<'e> Viewpoint<'e> {
 
     /// All the points of a region share its stations and gateways, so those are swept only once,
     /// unless each point has its own few gateways of a large network.
-    fn sweeps(&self, candidate: usize, longitudes: usize) -> Vec<NodeSweep> {
-        let (view, orbit, detail) = (&self.view, self.orbit(candidate), &self.detail);
+    fn sweeps(&self, state: OrbitState, longitudes: usize) -> Vec<NodeSweep> {
+        let (view, orbit, detail) = (&self.view, &self.orbit(state), &self.detail);
         let has_own_gateways = view.alternatives().len() < self.service.gateways.len();
         // A footprint makes the point two sites, so their number does not tell.
         let has_anchors = (0..view.all().len()).any(|index| !view.is_region_point(index));
@@ -328,43 +335,47 @@ impl<'e> Viewpoint<'e> {
             || Arc::new(sweep::sweeps(&anchors, orbit, longitudes, detail, &self.estimator.meter));
         let shared = self.estimator.anchors.get_or(
             &self.estimator.meter,
-            (self.target.service, candidate, longitudes),
+            (self.target.service, state, longitudes),
             sweep_anchors,
         );
         sweep::narrowed(&shared, &point, orbit)
     }
 
     /// A lone satellite's p, if it was worked out for the availability already.
-    fn served_chance(&self, candidate: usize, formation: Formation) -> Option<f64> {
+    fn served_chance(&self, state: OrbitState, formation: Formation) -> Option<f64> {
         let cache =
             self.estimator.counts.get(&(key(self.target), Aspect::Served, self.precision))?;
-        let count = cache.get(&(candidate, formation, None))?;
+        let count = cache.get(&(state, formation, None))?;
         self.service.max_wait_s.is_none().then(|| count.at(0).share_of(1))
     }
 
     /// p under the masks alone, and of one end alone if there are many. All else only takes away
     /// from it.
     pub fn chance_at_most(&mut self, candidate: usize) -> f64 {
-        let known = self.chance.filter(|(known, _)| *known == candidate);
-        let (view, orbit) = (&self.view, self.orbit(candidate));
+        self.chance_under_masks(self.estimator.problem.final_state(candidate))
+    }
+
+    fn chance_under_masks(&mut self, state: OrbitState) -> f64 {
+        let known = self.chance.filter(|(known, _)| *known == state);
+        let (view, orbit) = (&self.view, &self.orbit(state));
         let worked_out = || match view.first_needed() {
             _ if view.all().len() <= MOST_INTEGRATED_SITES => single::chance_in_view(view, orbit),
             Some(site) => single::chance_in_view(&View::new(vec![site.clone()], []), orbit),
             None => 1.0,
         };
         let chance = known.map_or_else(worked_out, |(_, chance)| chance);
-        self.chance = Some((candidate, chance));
+        self.chance = Some((state, chance));
         chance
     }
 
     /// Beside satellites that are flown, a region is worked out at every longitude. A group at a
     /// random node serves those alike, so its counts are taken from one, where they are remembered.
-    fn on_prime_meridian(&self, candidate: usize) -> Option<Self> {
+    fn on_prime_meridian(&self, state: OrbitState) -> Option<Self> {
         let problem = self.estimator.problem;
         let point = self.target.point.filter(|point| point.lon_deg != 0.0)?;
         let is_alike = (problem.has_fixed_satellites() || problem.has_optimized_entries())
-            && problem.placement_of(candidate) == Placement::AtRandom
-            && problem.entry_of(candidate).patterns().is_none()
+            && problem.placement_of(state.candidate) == Placement::AtRandom
+            && problem.entry_of(state.candidate).patterns().is_none()
             && !self.service.properties().depends_on_time
             && Shortcut::FoldLongitudes.suits(self.service);
         let target = Target { point: Some(Point { lon_deg: 0.0, ..point }), ..self.target };
@@ -376,13 +387,13 @@ impl<'e> Viewpoint<'e> {
 
     fn remembered(
         &mut self,
-        option: &GroupOption,
+        (option, state): (&GroupOption, OrbitState),
         formation: Formation,
         missing: Range<usize>,
     ) -> ByMoment {
         let (estimator, problem) = (self.estimator, self.estimator.problem);
-        if let Some(mut alike) = self.on_prime_meridian(option.candidate) {
-            return alike.remembered(option, formation, missing);
+        if let Some(mut alike) = self.on_prime_meridian(state) {
+            return alike.remembered((option, state), formation, missing);
         }
         let is_split = option.shipments.len() > 1 && option.may_be_lost(problem);
         let launches = is_split.then(|| option.shipments.clone());
@@ -401,7 +412,7 @@ impl<'e> Viewpoint<'e> {
                     .collect(),
             });
             viewpoint.count_with_losses(
-                option.candidate,
+                state,
                 formation,
                 &Losses { batches, missing: missing.clone() },
             )
@@ -419,7 +430,7 @@ impl<'e> Viewpoint<'e> {
             estimator.counts.get_or(&estimator.meter, counts_key, || Arc::new(CountCache::new()))
         };
         let cache = self.cache.take().unwrap_or_else(own);
-        let count = cache.get_or(&estimator.meter, (option.candidate, formation, launches), || {
+        let count = cache.get_or(&estimator.meter, (state, formation, launches), || {
             let counts = compute(self);
             estimator.make_room_for(&counts);
             counts
@@ -435,14 +446,15 @@ impl<'e> Viewpoint<'e> {
             return count;
         }
         let (option, problem) = (group.option, self.estimator.problem);
+        let state = self.state_of(group, at_s);
         if option.is_reflown(problem, group.timing) {
             // It has one launch, or it would be stocked.
             return self.over_outcomes(group, at_s, |viewpoint, survival| {
-                viewpoint.damaged(option, share * survival, &group.missing)
+                viewpoint.damaged(option, state, share * survival, &group.missing)
             });
         }
         let survival = share * group.timing.survival(problem, at_s);
-        let whole = self.damaged(option, survival, &group.missing);
+        let whole = self.damaged(option, state, survival, &group.missing);
         match &option.shipments[..] {
             [only] if only.vehicle.is_some() && survival > 0.0 => {
                 whole.map(|count| count.clone().if_launched(only.reliability(problem)))
@@ -471,13 +483,19 @@ impl<'e> Viewpoint<'e> {
 
     /// One whose satellites each work with chance `survival`, without some of its first formation.
     /// If it has only one launch, that has arrived.
-    fn damaged(&mut self, option: &GroupOption, survival: f64, missing: &Range<usize>) -> ByMoment {
+    fn damaged(
+        &mut self,
+        option: &GroupOption,
+        state: OrbitState,
+        survival: f64,
+        missing: &Range<usize>,
+    ) -> ByMoment {
         let keep = self.keep();
         if survival == 0.0 {
             return Count::exactly(0).into();
         }
         let parts = with_losses(option, missing).map(|(formation, missing)| {
-            self.remembered(option, formation, missing).thinned(survival, keep)
+            self.remembered((option, state), formation, missing).thinned(survival, keep)
         });
         parts.reduce(|sum, part| sum.and(&part, keep)).unwrap_or_else(|| Count::default().into())
     }

@@ -13,6 +13,7 @@ use crate::estimate::groups::slots_in_view::SlotsInView;
 use crate::estimate::groups::stock::Stock;
 use crate::estimate::moments::ByMoment;
 use crate::orbit::Formation;
+use crate::problem::OrbitState;
 
 /// Stands for a gap that no sample has shown, in a shell that is not whole: its share of the time,
 /// and its length.
@@ -31,14 +32,15 @@ impl Viewpoint<'_> {
         if matches!(&option.layout, Layout::Stocked { formations, .. } if formations.len() > 1) {
             return Some(self.sharing_a_launch(group, at_s, share));
         }
+        let state = self.state_of(group, at_s);
         let stock = group.stock(&self.estimator.in_orbit, at_s, share)?;
         if stock.filled_share() == 0.0 {
             return Some(Count::exactly(0).into());
         }
         if stock.is_full() {
-            return Some(self.damaged(&option.flawless(), 1.0, &(0..0)));
+            return Some(self.damaged(&option.flawless(), state, 1.0, &(0..0)));
         }
-        let (sampled, geometry) = self.sampled(option, &stock);
+        let (sampled, geometry) = self.sampled(option, state, &stock);
         let moments = self.moments.as_ref().map_or(1, |moments| moments.lit.len());
         let floored = |moment: usize| {
             // The full shell allows for gaps between the samples, and a part of it does no better.
@@ -64,34 +66,39 @@ impl Viewpoint<'_> {
             at_s,
             1.0,
         );
-        self.sampled(group.option, &stock)
+        self.sampled(group.option, self.state_of(group, at_s), &stock)
             .0
             .at(0)
             .least()
             .map_or(self.service.paths, |least| least as u32)
     }
 
-    fn sampled(&mut self, option: &GroupOption, stock: &Stock) -> (ByMoment, Arc<SlotGeometry>) {
-        let geometry = self.slot_geometry(option.candidate, option.formations()[0]);
+    fn sampled(
+        &mut self,
+        option: &GroupOption,
+        state: OrbitState,
+        stock: &Stock,
+    ) -> (ByMoment, Arc<SlotGeometry>) {
+        let geometry = self.slot_geometry(state, option.formations()[0]);
         self.estimator
             .meter
             .spend(geometry.in_view.iter().map(|each| each.alignments.len() * each.turns).sum());
         let counts = stock.counts(&geometry.in_view, self.keep()).collect();
-        (self.for_each_moment(option.candidate, counts), geometry)
+        (self.for_each_moment(state, counts), geometry)
     }
 
-    fn slot_geometry(&mut self, candidate: usize, formation: Formation) -> Arc<SlotGeometry> {
+    fn slot_geometry(&mut self, state: OrbitState, formation: Formation) -> Arc<SlotGeometry> {
         let estimator = self.estimator;
-        estimator.slots.get_or(&estimator.meter, (self.counts_key(), candidate, formation), || {
-            let first_node = self.first_node(candidate);
-            let full = self.count_with_losses(candidate, formation, &Losses::default());
-            if self.chance_at_most(candidate) == 0.0 || estimator.meter.must_give_up() {
+        estimator.slots.get_or(&estimator.meter, (self.counts_key(), state, formation), || {
+            let first_node = self.first_node(state);
+            let full = self.count_with_losses(state, formation, &Losses::default());
+            if self.chance_under_masks(state) == 0.0 || estimator.meter.must_give_up() {
                 return Arc::new(SlotGeometry {
                     in_view: vec![SlotsInView::new(&[], formation, first_node)],
                     full,
                 });
             }
-            let kept = self.take_sweeps(candidate, formation);
+            let kept = self.take_sweeps(state, formation);
             let in_view = kept
                 .by_moment
                 .iter()

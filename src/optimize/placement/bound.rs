@@ -93,7 +93,8 @@ fn offers_and_needs(
 fn listed_offers(context: &Context, test_points: &[TestPoint]) -> Vec<Offer> {
     let problem = context.problem();
     let others = (0..problem.candidates.len()).filter(|&candidate| {
-        !problem.entry_of(candidate).is_optimized() && problem.entry_of(candidate).is_on_offer()
+        !problem.entry_of(candidate).is_optimized()
+            && problem.offers(&problem.candidates[candidate])
     });
     let share = |candidate, test_point: &TestPoint| {
         1.0 - context

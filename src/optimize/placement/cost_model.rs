@@ -64,7 +64,7 @@ impl CostModel {
                 let (price, seat) = match task.objective {
                     Objective::Satellites => return None,
                     Objective::Launches => (1.0, 0.0),
-                    Objective::Cost => (vehicle.cost, vehicle.seat_cost),
+                    Objective::Cost => (vehicle.cost, problem.seat_cost(vehicle, member.candidate)),
                 };
                 Some([
                     price,
@@ -76,9 +76,8 @@ impl CostModel {
             let satellite = match task.objective {
                 Objective::Satellites => 1.0,
                 Objective::Launches => SEAT_SHARE,
-                Objective::Cost => (problem.entries[candidate.entry].cost
-                    - model.rebate(candidate.entry))
-                .max(f64::MIN_POSITIVE),
+                Objective::Cost => (candidate.spacecraft.cost - model.rebate(candidate.entry))
+                    .max(f64::MIN_POSITIVE),
             };
             Rate {
                 entry: candidate.entry,

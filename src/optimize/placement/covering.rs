@@ -98,7 +98,7 @@ impl Covering<'_> {
         let satellite = |offer: &Offer| {
             let entry = problem.candidates[offer.candidate].entry;
             program.add_variable(0.0, limits::SATELLITES.into(), Numbers::Whole);
-            let cost = problem.entries[entry].cost - self.context.model.rebate(entry);
+            let cost = problem.satellite_cost(offer.candidate) - self.context.model.rebate(entry);
             Item { entry: Some(entry), cost, ..Item::default() }
         };
         let mut items = self.offers.iter().map(satellite).collect_vec();
@@ -142,10 +142,12 @@ impl Covering<'_> {
                     continue;
                 };
                 let [launches, seats] =
-                    [(true, vehicle.cost), (false, vehicle.seat_cost)].map(|(is_launch, cost)| {
-                        items.push(Item { entry: None, is_launch, cost });
-                        program.add_variable(0.0, limits::SATELLITES.into(), Numbers::Whole)
-                    });
+                    [(true, vehicle.cost), (false, problem.seat_cost(vehicle, candidate))].map(
+                        |(is_launch, cost)| {
+                            items.push(Item { entry: None, is_launch, cost });
+                            program.add_variable(0.0, limits::SATELLITES.into(), Numbers::Whole)
+                        },
+                    );
                 program.at_least(vec![(launches, load.into()), (seats, -1.0)], 0.0);
                 seated.push((seats, 1.0));
             }

@@ -100,9 +100,8 @@ impl WidestPlacement {
         self.shown = pending.figure;
         self.placer.idle_work = 0;
         let services = &master.context.problem().services;
-        if level == AMPLE_LEVEL && !services.iter().any(|service| service.is_revisit) {
-            level = margin_of(master, &design);
-        } else if asks.iter().all(|ask| ask.exactly.is_some()) {
+        let is_ample = level == AMPLE_LEVEL && !services.iter().any(|service| service.is_revisit);
+        if is_ample || asks.iter().all(|ask| ask.exactly.is_some()) {
             level = margin_of(master, &design);
         } else if services.iter().any(|service| !service.length_limits.is_empty()) {
             // The test points know nothing of the lengths of outages.

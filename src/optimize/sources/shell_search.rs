@@ -29,7 +29,7 @@ pub fn shell_candidates(context: &Context) -> Vec<usize> {
     let problem = context.problem();
     let is_offered = |&candidate: &usize| {
         let entry = problem.entry_of(candidate);
-        entry.patterns().is_some() && entry.is_on_offer()
+        entry.patterns().is_some() && problem.offers(&problem.candidates[candidate])
     };
     (0..problem.candidates.len()).filter(is_offered).collect()
 }

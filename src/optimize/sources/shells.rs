@@ -25,7 +25,11 @@ pub fn lone_shell_candidates(context: &Context) -> Vec<usize> {
         patterns.most > mixed || mixed != u32::MAX && !problem.are_all_counts()
     };
     let entries = problem.entries.iter().map(has_lone_shells).collect_vec();
-    problem.candidates.iter().positions(|candidate| entries[candidate.entry]).collect()
+    problem
+        .candidates
+        .iter()
+        .positions(|each| entries[each.entry] && problem.offers(each))
+        .collect()
 }
 
 pub struct Shells {

@@ -8,16 +8,17 @@ use ValueKind::{
 
 use super::measure::{self, Measure, angle, length, time, whole};
 use super::specs::{
-    FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, LimitsSpec, MissionSpec, OrbitSpec,
-    PerformanceSpec, PlaneSpec, ProblemSpec, RegionSpec, SatelliteSpec, ServiceSpec, SheetSpec,
-    SimulationSpec, StationSpec, StreetsSpec, VehicleSpec, WalkerSpec,
+    AtAltitudeSpec, FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, LimitsSpec, MissionSpec,
+    OrbitSpec, PerformanceSpec, PlaneSpec, ProblemSpec, RegionSpec, SatelliteSpec, ServiceSpec,
+    SheetSpec, SimulationSpec, StationSpec, StreetsSpec, VehicleSpec, WalkerSpec,
 };
 use super::values::{
-    Across, Angle, EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed, TimeSpan,
+    Across, Angle, Area, EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed,
+    TimeSpan,
 };
 use crate::limits;
 use crate::time::DAY_S;
-use crate::units::{MASS_KG, SMALL_ANGLE_URAD};
+use crate::units::{AREA_M2, MASS_KG, SMALL_ANGLE_URAD, SPECIFIC_IMPULSE_S};
 
 pub struct Key {
     pub name: &'static str,
@@ -132,6 +133,9 @@ const LAUNCH_LOAD: Measure = whole(1, limits::LAUNCH_SATELLITES);
 const LOOK_AHEAD: Measure = time(0.0..=30.0 * DAY_S);
 const SEARCHED: Measure = whole(1, limits::SEARCHED_SATELLITES);
 const PIXEL: Measure = Measure::Quantity(&SMALL_ANGLE_URAD, 1e-3, 1e6);
+const SATELLITE_MASS: Measure = Measure::Quantity(&MASS_KG, 0.001, 1e7);
+const CROSS_SECTION: Measure = Measure::Quantity(&AREA_M2, 1e-4, 1e5);
+const SPECIFIC_IMPULSE: Measure = Measure::Quantity(&SPECIFIC_IMPULSE_S, 10.0, 50_000.0);
 const SUN_ELEVATION: Measure = angle(-89.0..=89.0);
 
 /// A service with one of these needs no availability.
@@ -269,6 +273,8 @@ table! {
     key("longitude", LONGITUDES, "A geostationary slot.") => set longitude_deg(&[f64]);
     value("cost", measure::COST, "Of one satellite here, in place of satellite.cost.")
         => set cost(f64);
+    value("mass", SATELLITE_MASS, "Of one satellite here, in place of satellite.mass.")
+        => set mass(Mass);
     value("count", measure::SATELLITES, "Exactly this many satellites.") => set count(u32);
     value("min", measure::SATELLITES, "At least this many satellites.").or("0") => set min(u32);
     value("max", measure::SATELLITES, "At most this many satellites.") => set max(u32);
@@ -485,14 +491,31 @@ table! {
 table! {
     SATELLITE, SatelliteSpec;
     value("cost", measure::COST, "Of one satellite.").or("1") => set cost(f64);
-    value("mass", Measure::Quantity(&MASS_KG, 0.001, 1e7), "Of one satellite at launch.")
+    value("mass", SATELLITE_MASS, "Of one satellite; with an isp, without its propellant.")
         => set mass(Mass);
+    key("by_altitude", Several(2, &Table(AT_ALTITUDE)), "Costs and masses to interpolate between.")
+        => add by_altitude(AtAltitudeSpec);
+    value("area", CROSS_SECTION, "The mean cross-section. It turns drag on.") => set area(Area);
+    value("drag_coefficient", Measure::Number(0.1, 10.0), "With an area.").or("2.2")
+        => set drag_coefficient(f64);
+    value("isp", SPECIFIC_IMPULSE, "Of an engine that holds the altitude; without one it sinks.")
+        => set isp(TimeSpan);
+    value("dispose_within", measure::DELAY, "It must re-enter this long after its life ends.")
+        => set dispose_within(TimeSpan);
     value("ifov", PIXEL, "The angle of one pixel, for max_gsd.") => set ifov(Angle);
     value("capacity", whole(1, 1_000_000), "Links carried at once; unlimited if absent.")
         => set capacity(u32);
     value("mean_life", measure::LIFE, "Mean time to failure.") => set mean_life(TimeSpan);
     value("design_life", measure::LIFE, "The age at which all retire.")
         => set design_life(TimeSpan);
+}
+table! {
+    AT_ALTITUDE, AtAltitudeSpec;
+    value("altitude", measure::ALTITUDE, "Of a circular orbit, or of an apogee.").needed()
+        => set altitude(Length);
+    value("cost", measure::COST, "Of one satellite there.").needed_unless(&["mass"])
+        => set cost(f64);
+    value("mass", SATELLITE_MASS, "Of one satellite there.") => set mass(Mass);
 }
 pub const SPARES: &[Key] = &[
     value("from", measure::SPARES, "The fewest to try.").or("0"),
@@ -524,7 +547,7 @@ table! {
         => set planes_per_launch(u32);
     value("reliability", measure::CHANCE, "The chance that a launch succeeds.").or("1")
         => set reliability(f64);
-    value("reflight", measure::REFLIGHT, "For plan: a lost launch is flown again this much later.")
+    value("reflight", measure::DELAY, "For plan: a lost launch is flown again this much later.")
         => set reflight(TimeSpan);
     value("launches_per_year", whole(0, 100_000), "For plan.") => set launches_per_year(u32);
     value("site_latitude", Measure::Latitude, "It reaches no inclination below this.")
@@ -550,6 +573,8 @@ table! {
     value("budget_per_year", measure::COST, "For plan.") => set budget_per_year(f64);
     value("discount_rate", Measure::Share(0.0, 1.0), "A year, for plan.").or("0")
         => set discount_rate(f64);
+    value("solar_flux", Measure::Number(60.0, 300.0), "A steady F10.7; a mean cycle if absent.")
+        => set solar_flux(f64);
 }
 table! {
     FLEET, FleetSpec;

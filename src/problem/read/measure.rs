@@ -56,7 +56,7 @@ pub const SATELLITES: Measure = whole(0, limits::SATELLITES);
 pub const SKYLINE: Measure = angle(*limits::MASK_DEG.start()..=90.0);
 pub const SPACING_AS_ANGLE: Measure = angle(0.0..=90.0);
 pub const SPACING_AS_LENGTH: Measure = length(0.0..=10_000.0);
-pub const REFLIGHT: Measure = time(DAY_S..=limits::DURATION_YEARS * YEAR_S);
+pub const DELAY: Measure = time(DAY_S..=limits::DURATION_YEARS * YEAR_S);
 pub const SPAN: Measure = time(1.0..=limits::DURATION_YEARS * YEAR_S);
 pub const SPARES: Measure = whole(0, limits::SPARES_PER_PLANE);
 pub const WEIGHT: Measure = Measure::Number(0.0, 1e18);

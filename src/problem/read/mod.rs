@@ -20,7 +20,7 @@ use crate::limits::PROBLEM_FORMAT;
 use formats::toml_tree;
 use key_change::KeyChange;
 use node::{Node, Read};
-use tables::{fleets, orbits, planes, services, settings, stations, vehicles};
+use tables::{fleets, orbits, planes, satellite, services, settings, stations, vehicles};
 
 pub(crate) use formats::toml_tree::syntax_error;
 pub(crate) use source::Source;
@@ -78,8 +78,8 @@ fn problem(root: &Node, change: Option<&KeyChange>, mut notes: Vec<String>) -> R
     let (mask_deg, import) = (top.value("min_elevation")?, top.section("import", keys::IMPORT)?);
 
     let (stations, directory) = stations::read(top, import, earth, mask_deg, &mut notes)?;
-    let (satellite, satellite_cost) = settings::satellite(top)?;
-    let (entries, candidates) = orbits::read(top, earth, satellite_cost)?;
+    let satellite = satellite::read(top)?;
+    let (entries, candidates) = orbits::read(top, earth)?;
     let mission = settings::mission(top)?;
     let fleets = fleets::read(top, &satellite, &mission, settings::given_start(top)?, &mut notes)?;
     let simulation = settings::simulation(top, &mission, &fleets)?;
@@ -105,6 +105,7 @@ fn problem(root: &Node, change: Option<&KeyChange>, mut notes: Vec<String>) -> R
         files: Vec::new(),
         source: root.source.clone(),
     };
+    satellite::equip(top, &mut problem, &mut notes)?;
     problem.services = services::read(top, import, &problem, &directory, change, &mut notes)?;
     problem.fit_window();
     if problem.entries.is_empty() && !problem.has_fixed_satellites() {
@@ -118,6 +119,7 @@ fn problem(root: &Node, change: Option<&KeyChange>, mut notes: Vec<String>) -> R
     problem.vehicles = vehicles::read(top, &problem)?;
     vehicles::check_reach(top, &problem, &mut notes)?;
     settings::note_idle_keys(&problem, &mut notes);
+    satellite::note_idle_keys(&problem, &mut notes);
     vehicles::note_idle_keys(&problem, &mut notes);
     let named = root.source.named.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
     let files = named

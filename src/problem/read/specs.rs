@@ -78,6 +78,8 @@ specs! {
     LimitsSpec,
     /// What all satellites share.
     SatelliteSpec,
+    /// A satellite's cost and mass at one altitude.
+    AtAltitudeSpec,
     /// A launch vehicle.
     VehicleSpec,
     /// One point of a vehicle's payloads.

@@ -32,6 +32,10 @@ quantity! {
     Angle: urad = "urad", mrad = "mrad", arcsec = "arcsec"
 }
 quantity! {
+    /// An area.
+    Area: m2 = "m2"
+}
+quantity! {
     /// A mass.
     Mass: kg = "kg", tonnes = "t"
 }

@@ -1,6 +1,7 @@
 //! One self-contained page. Every text, in the figures too, goes through a template that escapes
 //! it.
 
+mod altitudes;
 mod calendars;
 mod canvas;
 mod charts;
@@ -21,6 +22,7 @@ use crate::study::products::pictures::Pictures;
 use crate::study::results::Report;
 use crate::text::printable;
 
+pub use altitudes::figures as of_candidates;
 pub use canvas::Figure;
 pub use charts::{of_ranking, of_side_by_side, of_sweep};
 
@@ -40,6 +42,7 @@ pub fn of_report(problem: &Problem, report: &Report, pictures: Option<&Pictures>
         figures
             .extend(pictures.calendars.iter().map(|calendar| calendars::figure(problem, calendar)));
     }
+    figures.extend(of_candidates(problem, &report.candidates));
     figures
 }
 

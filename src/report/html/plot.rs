@@ -109,6 +109,15 @@ impl Axis {
         Self { label: label.to_owned(), scale: f64::log10, range: (-3.0, 0.0), ticks }
     }
 
+    /// Values above zero, by powers of ten.
+    pub fn decades(label: &str, values: impl IntoIterator<Item = f64>) -> Self {
+        let (low, high) = extent(values.into_iter().map(f64::log10));
+        let range = (low.floor(), high.ceil().max(low.floor() + 1.0));
+        let tick = |decade: i32| (f64::from(decade), 10f64.powi(decade).to_string());
+        let ticks = (range.0 as i32..=range.1 as i32).map(tick).collect();
+        Self { label: label.to_owned(), scale: f64::log10, range, ticks }
+    }
+
     /// Rows from the top down, numbered from zero.
     pub fn rows(names: impl IntoIterator<Item = String>) -> Self {
         let ticks: Vec<(f64, String)> =

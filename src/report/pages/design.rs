@@ -3,7 +3,8 @@
 use super::headline;
 use super::manifest;
 use super::{
-    Extent, Page, USUAL_ROWS, details, gaps, or_blank, outages, schedule, services, titled,
+    Extent, Page, USUAL_ROWS, details, gaps, or_blank, outages, schedule, services, spacecraft,
+    titled,
 };
 use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
@@ -16,7 +17,8 @@ use crate::text::{counted, money, trimmed};
 impl Page for Report {
     fn blocks(&self, extent: Extent) -> Vec<Block> {
         if self.satellites.is_none() {
-            return titled(&self.title, [Some(Block::Answer(headline::answer(self)))]);
+            let candidates = spacecraft::of_candidates(&self.candidates, extent).block();
+            return titled(&self.title, [Some(Block::Answer(headline::answer(self))), candidates]);
         }
         let rows = if self.is_predicted() { extent.rows(USUAL_ROWS) } else { 0 };
         let shown: Vec<&ServiceReport> =
@@ -36,6 +38,8 @@ impl Page for Report {
             outages::waits(self, &shown).block(),
             outages::outages(self, &shown).block(),
             outages::continuous(&shown).block(),
+            spacecraft::of_mix(self, extent).block(),
+            spacecraft::of_candidates(&self.candidates, extent).block(),
         ];
         titled(
             &self.title,

@@ -1,6 +1,6 @@
 //! Results that are long lists: visibility and passes.
 
-use super::{Extent, Page, or_blank, time};
+use super::{Extent, Page, or_blank, spacecraft, time};
 use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
 use crate::study::passes::Passes;
@@ -18,7 +18,7 @@ pub fn chance(p: f64) -> String {
 }
 
 impl Page for Visibilities {
-    fn blocks(&self, _: Extent) -> Vec<Block> {
+    fn blocks(&self, extent: Extent) -> Vec<Block> {
         let row = |each: &Visibility| {
             [
                 each.service.clone(),
@@ -49,6 +49,7 @@ impl Page for Visibilities {
             .with_footnote("p is the chance that one satellite is usable at a random instant.")
             .block()
             .into_iter()
+            .chain(spacecraft::of_candidates(&self.candidates, extent).block())
             .collect()
     }
 

@@ -12,6 +12,7 @@ mod motion;
 mod outages;
 mod schedule;
 mod services;
+pub mod spacecraft;
 
 use serde::Serialize;
 

@@ -76,7 +76,13 @@ pub fn simulated_cell(service: &ServiceReport) -> String {
     }
 }
 
-fn footnote(shown: &[&ServiceReport]) -> String {
+/// The footnote then names it, in place of a column.
+fn has_one_method(shown: &[&ServiceReport]) -> bool {
+    shown.iter().map(|service| service.method).all_equal()
+}
+
+/// What the marks and the figures of the table mean.
+fn legend(shown: &[&ServiceReport]) -> Vec<String> {
     let any = |holds: &dyn Fn(&ServiceReport) -> bool| shown.iter().any(|own| holds(own));
     let has_worst_point = |own: &ServiceReport| {
         own.region.is_some() && !own.is_averaged() && own.predicted.availability < 1.0
@@ -93,6 +99,11 @@ fn footnote(shown: &[&ServiceReport]) -> String {
             "± is a 99% confidence interval.",
         ),
         (!key.is_empty(), key.trim_end()),
+        (has_one_method(shown) && any(&|own| own.method == Method::Proved), "Method: proved."),
+        (
+            has_one_method(shown) && any(&|own| own.method == Method::Estimated),
+            "Method: estimated.",
+        ),
         (
             any(&|own| own.method == Method::Simulated),
             "A simulated verdict has a requirement with no formula, and rests on flights of the design.",
@@ -120,8 +131,11 @@ fn footnote(shown: &[&ServiceReport]) -> String {
             "The margin is on the length of the outages, where that has less to spare.",
         ),
     ];
-    let mut sentences =
-        remarks.into_iter().filter(|own| own.0).map(|own| own.1.to_owned()).collect_vec();
+    remarks.into_iter().filter(|own| own.0).map(|own| own.1.to_owned()).collect()
+}
+
+fn footnote(shown: &[&ServiceReport]) -> String {
+    let mut sentences = legend(shown);
     let averaged = shown.iter().filter(|own| own.is_averaged()).map(|own| &own.name).collect_vec();
     if !averaged.is_empty() {
         sentences
@@ -155,7 +169,7 @@ pub fn table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> Table
             simulated_cell(service),
             if has_margins { or_dash(service.margin, margin) + mark } else { String::new() },
             verdict_word(service).to_owned(),
-            service.method.word().to_owned(),
+            if has_one_method(shown) { "" } else { service.method.word() }.to_owned(),
         ]
     };
     let left_out = extent.left_out(shown.len(), report.services.len(), "the tightest");

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::altitude_notes::nothing_left;
 use super::figures::{availability, existing};
 use super::notes::why_unprovable;
 use crate::earth::Point;
@@ -59,6 +60,11 @@ impl ConflictWriter<'_> {
             }
         };
         let mut reports = conflicts.each.iter().map(report).collect_vec();
+        if let Some(message) = nothing_left(self.problem) {
+            reports.truncate(1);
+            reports.iter_mut().for_each(|only| only.message = message.clone());
+            return reports;
+        }
         let may_wait = conflicts
             .each
             .iter()
@@ -205,27 +211,31 @@ impl ConflictWriter<'_> {
             || problem.satellite.unfailed(judged_after_s) < HARDLY_ANY
     }
 
+    /// Says so if no satellite can be bought, or none lasts until it is judged.
+    fn nothing_to_add(&self, at: &str) -> Option<String> {
+        let problem = self.problem;
+        if problem.candidates.is_empty() {
+            return Some(format!("what flies falls short{at}, and no [[orbit]] offers more"));
+        }
+        let is_retired = problem.satellite.is_retired(problem.end_of_life_s());
+        (self.model.schedule.is_none() && is_retired).then(|| {
+            "every satellite reaches its design_life before the mission ends. Use `plan`, which \
+             replaces them"
+                .into()
+        })
+    }
+
     /// Why some `asks` cannot be met even with no limit at all.
     fn hopeless_cause(&self, conflict: &Conflict, hopeless: Hopeless, asks: &str) -> String {
-        let (problem, schedule) = (self.problem, self.model.schedule.as_ref());
+        let problem = self.problem;
         let at = |point: Point| format!(" at {}", place(point.lat_deg, point.lon_deg));
         let at = conflict.point.map_or_else(String::new, at);
-
+        if let Some(cause) = self.nothing_to_add(&at) {
+            return format!("{asks} cannot be met: {cause}");
+        }
         let services =
             || conflict.services.iter().map(|reached| &problem.services[reached.service]);
         match hopeless {
-            _ if problem.candidates.is_empty() => {
-                format!(
-                    "{asks} cannot be met: what flies falls short{at}, and no [[orbit]] offers \
-                     more"
-                )
-            }
-            _ if schedule.is_none() && problem.satellite.is_retired(problem.end_of_life_s()) => {
-                format!(
-                    "{asks} cannot be met: every satellite reaches its design_life before the \
-                     mission ends. Use `plan`, which replaces them"
-                )
-            }
             Hopeless::NeverInView | Hopeless::TooManySatellites if self.is_short_lived() => {
                 format!(
                     "{asks} cannot be met: hardly a satellite lives until it is judged. Check \

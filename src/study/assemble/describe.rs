@@ -2,9 +2,11 @@
 
 use itertools::Itertools;
 
+use super::altitude_notes::drag_notes;
 use super::figures::tidy;
 use super::manifest::manifest;
 use super::placements::{placement_notes, placements};
+use super::spacecraft;
 use crate::design::{self, Design, Purchase};
 use crate::design::{dispatches, is_collision};
 use crate::estimate::Estimator;
@@ -42,6 +44,7 @@ pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Re
         flying: given + design::satellites(&estimator.in_orbit.groups),
         mission_time_s: None,
         mix: Vec::new(),
+        candidates: spacecraft::candidates(problem),
         placements: Vec::new(),
         launches: Vec::new(),
         services: Vec::new(),
@@ -115,7 +118,11 @@ pub fn design_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String> {
             listed(names, 5)
         )
     });
-    placement_notes(problem, purchases).into_iter().chain(collisions).collect()
+    placement_notes(problem, purchases)
+        .into_iter()
+        .chain(collisions)
+        .chain(drag_notes(problem, purchases))
+        .collect()
 }
 
 pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
@@ -158,15 +165,16 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
                 .filter_map(|formation| formation.closest_approach_km(&candidate.orbit))
                 .reduce(f64::min)
                 .map(|km| (km * 1e3).floor() / 1e3),
-            altitude_km: candidate.orbit.is_circular().then(|| tidy(candidate.perigee_km)),
+            altitude_km: candidate.injected.is_circular().then(|| tidy(candidate.perigee_km)),
             perigee_km: tidy(candidate.perigee_km),
             apogee_km: tidy(candidate.apogee_km),
             inclination_deg: candidate.inclination_deg,
             longitude_deg: candidate.orbit.placement.longitude_deg(),
-            repeat: candidate.orbit.repeat.map(|cycle| cycle.to_string()),
+            repeat: candidate.injected.repeat.map(|cycle| cycle.to_string()),
             ltan: local_time(false),
             ltdn: local_time(true),
             cost: total(&purchases, |purchase| purchase.option.cost(problem)),
+            spacecraft: spacecraft::of_purchases(problem, &purchases),
         }
     };
     by_orbit.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)).map(entry).collect()

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::altitude_notes::unpriced_above;
 use crate::design::{self, Purchase};
 use crate::optimize::{Bounded, Column, Limit, Model};
 use crate::orbit::Patterns;
@@ -34,7 +35,7 @@ pub fn edge_notes(
         let offered =
             problem.candidates.iter().filter(|candidate| candidate.entry == index).collect_vec();
         let used = own.iter().map(|each| &problem.candidates[each.option.candidate]).collect_vec();
-        notes.extend(at_range_edges(entry, &offered, &used).filter(|_| may_shrink));
+        notes.extend(at_range_edges(problem, entry, &offered, &used).filter(|_| may_shrink));
     }
     notes.extend(past_max_planes(problem, purchases));
     notes.extend(at_limits(problem, model, purchases, naming));
@@ -112,20 +113,21 @@ const RANGED_KEYS: [RangedKey; 8] = [
     RangedKey {
         key: "repeat",
         unit: " revolutions a day",
-        of: |each| Some(each.orbit.repeat?.revolutions_per_day()),
+        of: |each| Some(each.injected.repeat?.revolutions_per_day()),
         natural_ends: &[1.0],
     },
     RangedKey {
         key: "eccentricity",
         unit: "",
-        of: |each| each.orbit.repeat.map(|_| (each.orbit.eccentricity * 1e6).round() / 1e6),
+        of: |each| each.injected.repeat.map(|_| (each.injected.eccentricity * 1e6).round() / 1e6),
         natural_ends: &[0.0],
     },
     RangedKey {
         key: "altitude",
         unit: " km",
         of: |each| {
-            (each.orbit.is_circular() && each.orbit.repeat.is_none()).then_some(each.perigee_km)
+            (each.injected.is_circular() && each.injected.repeat.is_none())
+                .then_some(each.perigee_km)
         },
         natural_ends: &[],
     },
@@ -133,7 +135,8 @@ const RANGED_KEYS: [RangedKey; 8] = [
         key: "perigee",
         unit: " km",
         of: |each| {
-            (!each.orbit.is_circular() && each.orbit.repeat.is_none()).then_some(each.perigee_km)
+            (!each.injected.is_circular() && each.injected.repeat.is_none())
+                .then_some(each.perigee_km)
         },
         natural_ends: &[],
     },
@@ -141,7 +144,8 @@ const RANGED_KEYS: [RangedKey; 8] = [
         key: "apogee",
         unit: " km",
         of: |each| {
-            (!each.orbit.is_circular() && each.orbit.repeat.is_none()).then_some(each.apogee_km)
+            (!each.injected.is_circular() && each.injected.repeat.is_none())
+                .then_some(each.apogee_km)
         },
         natural_ends: &[],
     },
@@ -160,8 +164,13 @@ const RANGED_KEYS: [RangedKey; 8] = [
     },
 ];
 
-fn at_range_edges(entry: &Entry, offered: &[&Candidate], used: &[&Candidate]) -> Option<String> {
-    let mut edges = Vec::new();
+fn at_range_edges(
+    problem: &Problem,
+    entry: &Entry,
+    offered: &[&Candidate],
+    used: &[&Candidate],
+) -> Option<String> {
+    let (mut edges, mut unpriced) = (Vec::new(), Vec::new());
     for RangedKey { key, unit, of, natural_ends } in RANGED_KEYS {
         let range = offered
             .iter()
@@ -174,14 +183,25 @@ fn at_range_edges(entry: &Entry, offered: &[&Candidate], used: &[&Candidate]) ->
         {
             if used.iter().any(|each| of(each) == Some(value)) && !natural_ends.contains(&value) {
                 edges.push((key, format!("the {end} {key} offered ({}{unit})", trimmed(value, 2))));
+                match (unit, end) {
+                    (" km", "highest") => unpriced.push(unpriced_above(problem)),
+                    (" km", _) if problem.satellite.drag_area_m2.is_none() => {
+                        unpriced.push("drag (see area)".into())
+                    }
+                    _ => {}
+                }
             }
         }
     }
     let (keys, places) =
         (edges.iter().map(|edge| edge.0).unique(), edges.iter().map(|edge| &edge.1));
+    let caveat = match unpriced.iter().unique().join(", or ") {
+        unpriced if unpriced.is_empty() => unpriced,
+        unpriced => format!(". These figures do not price {unpriced}"),
+    };
     (!edges.is_empty()).then(|| {
         format!(
-            "{} is used at {}; widen its {} to see whether a better design lies beyond",
+            "{} is used at {}; widen its {} to see whether a better design lies beyond{caveat}",
             entry.name,
             listed(places, 9),
             listed(keys, 9)

@@ -1,5 +1,6 @@
 //! Estimates, simulations and outcomes of a search, put into results.
 
+pub mod altitude_notes;
 pub mod colocation;
 pub mod conflicts;
 pub mod describe;
@@ -15,4 +16,5 @@ pub mod predicted;
 pub mod scope;
 pub mod sensitivity;
 pub mod simulated;
+pub mod spacecraft;
 pub mod unbroken;

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::altitude_notes::left_out_notes;
 use super::conflicts::ConflictWriter;
 use super::describe::{add_design, blank_report};
 use super::figures::tidy;
@@ -35,6 +36,7 @@ pub fn report(
         Outcome::Unsolved { .. } => (Mixes::Listed, RollOuts::Any),
     };
     report.scope = Some(scope(problem, model, mixes, roll_outs));
+    report.add_notes(left_out_notes(problem));
     match outcome {
         Outcome::Infeasible(conflicts) => {
             report.status = Status::Infeasible;

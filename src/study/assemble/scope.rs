@@ -25,14 +25,17 @@ pub fn scope(problem: &Problem, model: &Model, mixes: Mixes, roll_outs: RollOuts
                 .iter()
                 .any(|vehicle| problem.launch_load(vehicle, candidate).is_ok())
     };
-    let offered = problem
-        .candidates
-        .iter()
-        .filter(|candidate| problem.entries[candidate.entry].is_on_offer());
+    let offered = problem.candidates.iter().filter(|candidate| problem.offers(candidate));
     let (reached, unreached): (Vec<&Candidate>, Vec<&Candidate>) =
         offered.partition(|candidate| is_reached(candidate));
-    let how = if unreached.is_empty() { "offered" } else { "within reach" };
+    let has_left_out = problem.candidates.iter().any(|each| each.spacecraft.broken_rule.is_some());
+    let how = match (has_left_out, unreached.is_empty()) {
+        (true, _) => "not left out",
+        (false, true) => "offered",
+        (false, false) => "within reach",
+    };
     let orbits = match reached.len() {
+        0 if has_left_out => return "with every orbit left out".into(),
         0 => return "with no orbit offered".into(),
         1 => format!("in the one orbit {how}"),
         count => format!("among the {count} orbits {how}"),

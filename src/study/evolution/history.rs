@@ -106,6 +106,10 @@ pub fn for_the_mission(
                 .into(),
         );
     }
+    if problem.satellite.sinks() {
+        notes.push("drag is left out: satellites stay at the altitude of their launch".into());
+        problem.stop_sinking();
+    }
     problem.satellite.design_life_s = None;
     problem.vehicles.iter_mut().for_each(|vehicle| vehicle.reliability = 1.0);
     if problem.services.iter().any(|service| {

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::spacecraft::SpacecraftReport;
 use crate::orbit::{Phasing, Placement, Spread};
 
 /// The satellites in one orbit.
@@ -45,6 +46,8 @@ pub struct MixEntry {
     pub ltdn: Option<String>,
     /// Of the satellites and their launches.
     pub cost: f64,
+    /// Of one of them.
+    pub spacecraft: SpacecraftReport,
 }
 
 /// One launch. In a plan without vehicles, all that goes to one orbit on one date.

@@ -8,6 +8,7 @@ mod report;
 mod schedule;
 mod search;
 mod service;
+mod spacecraft;
 
 pub use design::{Arrangement, LaunchEntry, MixEntry, OptimizedSatellite, PhasedAlternative};
 pub use dispersal::{Dispersal, PlaneSpreading, ServiceSpreading, Spreading};
@@ -26,3 +27,4 @@ pub use service::{
     Basis, Busy, Contention, Deployments, GapsAcross, LengthReport, LengthShare, LowestElevation,
     PassName, Predicted, RegionReport, RelayShare, ServiceReport, Simulated, SimulationRun, Wait,
 };
+pub use spacecraft::{CandidateReport, SpacecraftReport};

@@ -8,6 +8,7 @@ use super::schedule::{Growth, Risk};
 use super::schedule::{Step, Year};
 use super::search::{ConflictReport, Explanation, Tightening};
 use super::service::{ServiceReport, SimulationRun};
+use super::spacecraft::CandidateReport;
 use crate::design::{Design, Purchase};
 use crate::optimize::{Goal, StopReason};
 use crate::problem::Target;
@@ -87,6 +88,8 @@ pub struct Report {
     pub mission_time_s: Option<f64>,
     /// The orbits that are used.
     pub mix: Vec<MixEntry>,
+    /// Every orbit on offer, if the problem has drag, an engine or figures by altitude.
+    pub candidates: Vec<CandidateReport>,
     /// The place of each optimised satellite.
     pub placements: Vec<OptimizedSatellite>,
     /// The manifest.

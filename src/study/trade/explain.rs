@@ -146,7 +146,9 @@ fn price_entry(
     best: &Designed,
     settings: Settings,
 ) -> Result<UnusedOrbit, Error> {
-    let cost = problem.entries[entry].cost;
+    // No rebate may make any of its candidates free.
+    let own = problem.candidates.iter().filter(|each| each.entry == entry && problem.offers(each));
+    let cost = own.map(|each| each.spacecraft.cost).reduce(f64::min).unwrap_or(0.0);
     let (mut rebate, mut cheaper_by, mut proved) =
         (cost * LARGEST_REBATE, None, best.stop.is_none());
     for round in 1..=MOST_ROUNDS {

@@ -176,10 +176,8 @@ fn promising(estimator: &Estimator, model: &Model, places: &[Target]) -> Vec<(us
     let is_required = |entry: usize| {
         problem.entries.iter().positions(|each| each.bounds().0 > 0).all(|other| other == entry)
     };
-    let offered = problem
-        .candidates
-        .iter()
-        .positions(|each| problem.entries[each.entry].is_on_offer() && is_required(each.entry));
+    let offered =
+        problem.candidates.iter().positions(|each| problem.offers(each) && is_required(each.entry));
     let needed = |candidate: usize, &target: &Target| {
         let service = &problem.services[target.service];
         let mut viewpoint = estimator.viewpoint(target, Aspect::Served);

@@ -122,7 +122,12 @@ impl Subject<'_> {
                 .unwrap();
                 design = Design::load(trial.case.path("plan.json")).unwrap();
             }
-            let report = trial.verdicts(&design).unwrap();
+            // A search leaves out what breaks a rule of life or disposal, on the date of its launch.
+            let report = match trial.verdicts(&design) {
+                Ok(report) if report["notes"].to_string().contains("stays up for") => continue,
+                Err(error) if error.to_string().contains("must stay up") => continue,
+                report => report.unwrap(),
+            };
             let beats = spare_availability(&report) >= 0.0 && price(&report).unwrap() < bound;
             assert!(
                 !beats,

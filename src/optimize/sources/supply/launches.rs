@@ -172,7 +172,7 @@ impl Buyer<'_> {
             loads: [PlaneLoad { plane: 0, satellites }].into(),
             ..option.shipments[0].clone()
         };
-        let satellite_cost = problem.entry_of(candidate).cost;
+        let satellite_cost = problem.satellite_cost(candidate);
         let mut bought = Vec::new();
         for step in 0..self.schedule.steps() {
             if problem.vehicles.is_empty() {
@@ -188,7 +188,7 @@ impl Buyer<'_> {
                     &option,
                     &carrying(Some(index), 1),
                     step,
-                    (satellite_cost + vehicle.seat_cost, false),
+                    (satellite_cost + problem.seat_cost(vehicle, candidate), false),
                 );
                 self.program
                     .at_least(vec![(launch.variable, load.into()), (seat.variable, -1.0)], 0.0);

@@ -80,6 +80,10 @@ impl Supply {
     /// Solves the program, and adds the rows that its answer breaks, until there are none.
     fn find_bound(&mut self, master: &Master, work: Work) -> Result<(), Error> {
         let (context, requirements) = (&master.context, &master.task.requirements);
+        if context.problem().has_sinking() {
+            // Its rows take a satellite to give the same in every step.
+            return Ok(());
+        }
         let ends_at = context.work().saturating_add(work);
         let Some(mut supply) = SupplyProgram::new(master) else { return Ok(()) };
         let Some(cuts) = SupplyCuts::new(master, &supply) else { return Ok(()) };

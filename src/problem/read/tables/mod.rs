@@ -8,6 +8,7 @@ mod groupings;
 pub mod orbits;
 pub mod planes;
 pub mod regions;
+pub mod satellite;
 pub mod services;
 pub mod settings;
 pub mod shared;

@@ -15,15 +15,11 @@ use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::text::trimmed;
 use crate::{limits, units};
 
-pub fn read(
-    top: KeyTable,
-    earth: Earth,
-    satellite_cost: f64,
-) -> Read<(Vec<Entry>, Vec<Candidate>)> {
+pub fn read(top: KeyTable, earth: Earth) -> Read<(Vec<Entry>, Vec<Candidate>)> {
     let (mut entries, mut candidates, mut names) = (Vec::new(), Vec::new(), Names::default());
     for node in top.list("orbit") {
         let table = node.table(keys::ORBIT)?;
-        let entry = entry(table, earth, satellite_cost)?;
+        let entry = entry(table, earth)?;
         names.claim(&entry.name, table, "orbit")?;
         let expanded = entry.expand(entries.len(), earth).map_err(|error| node.blame(error))?;
         if let Some(flying) = table
@@ -62,7 +58,7 @@ fn group_sizes(grouping: Grouping, spares: Option<RangeInclusive<u32>>) -> Vec<u
     spares.unwrap_or(0..=0).map(|spares| formation.with_spares(spares).satellites()).collect()
 }
 
-fn entry(table: KeyTable, earth: Earth, satellite_cost: f64) -> Read<Entry> {
+fn entry(table: KeyTable, earth: Earth) -> Read<Entry> {
     let name_node = table.required("name", "\"leo\"")?;
     let name = name_node.name()?;
     if name.contains('@') {
@@ -110,7 +106,8 @@ fn entry(table: KeyTable, earth: Earth, satellite_cost: f64) -> Read<Entry> {
         family: family(table, earth)?,
         grouping,
         plane_sizes: plane_sizes.unwrap_or_default(),
-        cost: table.given("cost")?.unwrap_or(satellite_cost),
+        cost: table.given("cost")?,
+        mass_kg: table.given("mass")?,
         count: table.optional("count", whole_groups)?,
         min,
         max,

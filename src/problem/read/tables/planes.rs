@@ -29,6 +29,7 @@ pub fn read(
         let plane = FixedPlane {
             name,
             orbit,
+            injected: orbit,
             node_rad: node_rad(table, &orbit, &phases, epoch)?,
             phases,
             launched: table.optional("launched", Node::date)?.unwrap_or(epoch),

@@ -12,6 +12,7 @@ use crate::problem::read::formats::sheets::columns::{self, Layout};
 use crate::problem::read::key_change::KeyChange;
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
+use crate::problem::region::Region;
 use crate::problem::service::{Service, Sharing};
 use crate::problem::{LengthLimit, Problem, Requirement, Statistic};
 use crate::{limits, units};
@@ -97,17 +98,9 @@ impl Reader<'_> {
             ));
         }
         let dop_limits = conditions::dop_limits(table)?;
-        let region = table.optional("region", |node| {
-            regions::read(node, table.get("spacing"), self.problem.mask_deg, notes)
-        })?;
-        if region.is_none() {
-            if let Some(spacing) = table.get("spacing") {
-                return Err(spacing
-                    .error("only a region has a grid", "add a region, or remove the spacing"));
-            }
-            if gateways.is_empty() {
-                table.required("stations", "[\"Maine\", \"London\"]")?;
-            }
+        let region = self.region(table, notes)?;
+        if region.is_none() && gateways.is_empty() {
+            table.required("stations", "[\"Maine\", \"London\"]")?;
         }
         let sharings = [("ordered", Sharing::Ordered), ("equal", Sharing::Equal)];
         let choices = [("worst", false), ("mean", true)];
@@ -141,6 +134,16 @@ impl Reader<'_> {
             relays,
             from: table.optional("from", Node::date)?,
             until: table.optional("until", Node::date)?,
+        })
+    }
+
+    fn region(&self, table: KeyTable, notes: &mut Vec<String>) -> Read<Option<Region>> {
+        if table.get("region").is_none() {
+            let fix = "add a region, or remove the spacing";
+            table.refuse("spacing", "only a region has a grid", fix)?;
+        }
+        table.optional("region", |node| {
+            regions::read(node, table.get("spacing"), self.problem.mask_deg, notes)
         })
     }
 

@@ -1,4 +1,4 @@
-//! The single tables: `[satellite]`, `[limits]`, `[mission]`, `[injection]` and `[simulation]`.
+//! The single tables: `[limits]`, `[mission]`, `[injection]` and `[simulation]`.
 
 use std::f64::consts::TAU;
 
@@ -9,23 +9,9 @@ use crate::problem::fleet::Fleet;
 use crate::problem::mission::{Injection, Mission};
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
-use crate::problem::satellite::Satellite;
 use crate::problem::{DesignLimits, Problem, SimulationSettings};
 use crate::text::{duration, listed};
 use crate::time::{DAY_S, iso_date};
-
-/// The satellite, and its cost where an orbit gives none.
-pub fn satellite(top: KeyTable) -> Read<(Satellite, f64)> {
-    let table = top.section("satellite", keys::SATELLITE)?;
-    let satellite = Satellite {
-        mass_kg: table.given("mass")?,
-        ifov_rad: table.given("ifov")?.map(|urad| urad * 1e-6),
-        capacity: table.given_count("capacity")?,
-        mean_life_s: table.given("mean_life")?,
-        design_life_s: table.given("design_life")?,
-    };
-    Ok((satellite, table.value("cost")?))
-}
 
 pub fn design_limits(top: KeyTable) -> Read<DesignLimits> {
     let table = top.section("limits", keys::LIMITS)?;
@@ -48,6 +34,7 @@ pub fn mission(top: KeyTable) -> Read<Mission> {
         step_s,
         budget_per_year: table.given("budget_per_year")?,
         discount_rate: table.value("discount_rate")?,
+        solar_flux: table.given("solar_flux")?,
     })
 }
 
@@ -107,7 +94,7 @@ pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
         .candidates
         .iter()
         .filter(|each| {
-            each.orbit.placement.local_time().is_some() && !each.orbit.keeps_local_time()
+            each.orbit.placement.local_time().is_some() && !each.injected.keeps_local_time()
         })
         .unique_by(|each| each.entry)
     {
@@ -115,7 +102,7 @@ pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
             "{} is not sun-synchronous: it has its local time on {}, and that moves by {} a day",
             candidate.name,
             iso_date(problem.epoch()),
-            duration(candidate.orbit.local_time_drift_rad_s().abs() * DAY_S / TAU * DAY_S)
+            duration(candidate.injected.local_time_drift_rad_s().abs() * DAY_S / TAU * DAY_S)
         ));
     }
 

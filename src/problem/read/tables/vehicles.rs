@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::orbits;
 use super::shared::{Names, stretches};
+use super::{orbits, satellite};
 use crate::limits;
 use crate::problem::Problem;
 use crate::problem::orbit_size::Inclination;
@@ -14,6 +14,7 @@ use crate::problem::read::keys;
 use crate::problem::read::measure;
 use crate::problem::read::node::Value;
 use crate::problem::read::node::{KeyTable, Node, Read};
+use crate::problem::spacecraft::BrokenRule;
 use crate::problem::vehicle::{Payload, PerformancePoint, Vehicle};
 use crate::text::{counted, listed, suggestion};
 use crate::time::iso_date;
@@ -27,10 +28,19 @@ pub fn read(top: KeyTable, problem: &Problem) -> Read<Vec<Vehicle>> {
         names.claim(&name, table, "vehicle")?;
         let (inclinations_deg, flies_sun_synchronous) =
             table.optional("inclinations", inclinations)?.unwrap_or_default();
-        let seat_cost =
-            |node: &Node| Ok(node.measured(measure::COST)? * satellite_mass_kg(node, problem)?);
-        let seat_cost = table.optional("cost_per_kg", seat_cost)?;
-        let cost = if seat_cost.is_some() {
+        for key in ["cost_per_kg", "payload", "performance"] {
+            satellite::require_mass(table, key, problem)?;
+        }
+        if problem.satellite.sinks() {
+            let cause = "a satellite without an engine cannot leave a parking orbit";
+            table.refuse(
+                "parking_altitude",
+                cause,
+                "give [satellite] an isp, or leave this out",
+            )?;
+        }
+        let cost_per_kg = table.given("cost_per_kg")?;
+        let cost = if cost_per_kg.is_some() {
             table.given("cost")?.unwrap_or(0.0)
         } else {
             table.needed("cost", "8, or a cost_per_kg")?
@@ -42,7 +52,7 @@ pub fn read(top: KeyTable, problem: &Problem) -> Read<Vec<Vehicle>> {
         Ok(Vehicle {
             name,
             cost,
-            seat_cost: seat_cost.unwrap_or(0.0),
+            cost_per_kg: cost_per_kg.unwrap_or(0.0),
             payload: payload(table, problem)?,
             max_satellites: table.given_count("max_satellites")?,
             planes_per_launch: table.count("planes_per_launch")?,
@@ -87,15 +97,6 @@ fn inclinations(node: &Node) -> Read<(Vec<(f64, f64)>, bool)> {
     }
 }
 
-fn satellite_mass_kg(needing: &Node, problem: &Problem) -> Read<f64> {
-    let cause =
-        format!("a {} needs the satellite's mass", needing.key.replace("performance", "payload"));
-    problem
-        .satellite
-        .mass_kg
-        .ok_or_else(|| needing.key_error(cause, "add [satellite] with mass = \"200 kg\""))
-}
-
 fn payload(table: KeyTable, problem: &Problem) -> Read<Payload> {
     table.exclusive("payload", &["performance"], "both give the payload")?;
     let Some(node) = table.get("payload").or(table.get("performance")) else {
@@ -104,7 +105,6 @@ fn payload(table: KeyTable, problem: &Problem) -> Read<Payload> {
         }
         return Ok(Payload::Unweighed);
     };
-    satellite_mass_kg(node, problem)?;
     if &*node.key == "performance" {
         return performance(node).map(Payload::Performance);
     }
@@ -181,7 +181,11 @@ pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) ->
     for ((index, entry), node) in problem.entries.iter().enumerate().zip(top.list("orbit")) {
         let (mut unreached, mut all, mut most_load, mut reasons) =
             (Vec::new(), 0, 0, String::new());
-        for candidate in problem.candidates.iter().filter(|candidate| candidate.entry == index) {
+        let may_fly =
+            |each: &&Candidate| each.spacecraft.broken_rule.is_none_or(BrokenRule::can_fly);
+        for candidate in
+            problem.candidates.iter().filter(|each| each.entry == index).filter(may_fly)
+        {
             let loads = loads(top, problem, candidate)?;
             (all, most_load) = (all + 1, loads.iter().flatten().copied().fold(most_load, u32::max));
             if loads.iter().all(Result::is_err) {
@@ -201,7 +205,7 @@ pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) ->
                 entry.name
             ));
         }
-        if unreached.len() == all && entry.max != Some(0) {
+        if all > 0 && unreached.len() == all && entry.max != Some(0) {
             let fault = || {
                 node.error(
                     format!("no vehicle can launch to {} ({reasons})", entry.name),

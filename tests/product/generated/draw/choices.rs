@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::super::problem::{LENGTH_LIMITS, has_any};
 use super::{Generator, extend};
 
-fn remove(table: &mut Value, keys: &[&str]) {
+pub fn remove(table: &mut Value, keys: &[&str]) {
     table.as_object_mut().unwrap().retain(|key, _| !keys.contains(&key.as_str()));
 }
 

@@ -6,6 +6,7 @@ mod launches;
 mod orbits;
 mod places;
 mod services;
+mod spacecraft;
 
 use rand::RngExt;
 use rand::distr::uniform::SampleRange;
@@ -71,6 +72,9 @@ pub fn problem(seed: u64) -> Generated {
     let element_sets = draw.element_sets();
     let (imports_a_station, imports_a_service) = (draw.chance(0.1), draw.chance(0.2));
     draw.add_choices(&mut keys);
+    if draw.chance(0.2) {
+        draw.add_spacecraft(&mut keys);
+    }
     if keys["service"].to_string().contains("max_gsd") {
         keys["satellite"]["ifov"] = json!("2 urad");
     }

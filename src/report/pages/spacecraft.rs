@@ -1,0 +1,104 @@
+//! The table of the satellite in each orbit.
+
+use itertools::Itertools;
+
+use super::{Extent, USUAL_ROWS, or_blank};
+use crate::report::Table;
+use crate::study::results::{CandidateReport, Report, SpacecraftReport};
+use crate::text::{duration, money, significant, trimmed};
+use crate::time::YEAR_S;
+
+/// A lifetime is not told apart from others beyond this.
+pub const LONGEST_SHOWN_S: f64 = 1000.0 * YEAR_S;
+
+pub fn lifetime(decay_s: Option<f64>) -> String {
+    decay_s.filter(|&decay_s| decay_s < LONGEST_SHOWN_S).map_or("over 1000 yr".into(), duration)
+}
+
+fn row(name: &str, own: &SpacecraftReport, left_out: Option<&str>) -> Vec<String> {
+    let has_drag = own.disposal_m_s.is_some();
+    let if_any = |figure: Option<f64>, unit: &str| {
+        or_blank(figure.filter(|&figure| figure > 0.0), |own| {
+            format!("{} {unit}", significant(own))
+        })
+    };
+    let range = match [own.decay_active_sun_s, own.decay_quiet_sun_s].map(lifetime) {
+        [active, quiet] if active == quiet => String::new(),
+        [active, quiet] => format!("{active} to {quiet}"),
+    };
+    let sunk = |(perigee_km, apogee_km): (f64, f64)| {
+        format!(
+            "{} km",
+            [perigee_km, apogee_km].map(|km| trimmed(km, 0)).iter().dedup().join(" × ")
+        )
+    };
+    vec![
+        name.to_owned(),
+        if has_drag { lifetime(own.decay_s) } else { String::new() },
+        range,
+        or_blank(own.final_perigee_km.zip(own.final_apogee_km), sunk),
+        if_any(own.upkeep_m_s, "m/s"),
+        if_any(Some(own.raise_m_s), "m/s"),
+        if_any(own.disposal_m_s, "m/s"),
+        or_blank(own.wet_mass_kg, |kg| format!("{} kg", trimmed(kg, 1))),
+        or_blank(own.cost, money),
+        if own.longest_eclipse_s > 0.0 { duration(own.longest_eclipse_s) } else { "none".into() },
+        left_out.unwrap_or_default().to_owned(),
+    ]
+}
+
+fn table(mut rows: Vec<Vec<String>>, footnote: String) -> Table {
+    const COST: usize = 8;
+    if rows.iter().all(|row| row[COST] == "1") {
+        rows.iter_mut().for_each(|row| row[COST].clear());
+    }
+    let range = match rows.iter().any(|row| !row[2].is_empty()) {
+        true => {
+            "The time to fall is with no burn. Its range is for a steady F10.7 of 250 and of 70."
+        }
+        false => "",
+    };
+    let headings = [
+        "=Orbit",
+        "Falls in",
+        "Active to quiet Sun",
+        "Ends at",
+        "Upkeep",
+        "Climb",
+        "Disposal",
+        "Launch mass",
+        "Cost each",
+        "Longest eclipse",
+        "<Left out",
+    ];
+    Table::new("", headings).with_rows(rows).with_footnote((footnote + range).trim_end())
+}
+
+/// Candidates that differ in nothing that the table shows share a row.
+pub fn of_candidates(candidates: &[CandidateReport], extent: Extent) -> Table {
+    let rows = candidates.iter().map(|each| row(&each.orbit, &each.spacecraft, each.rule));
+    let named = |(count, mut row): (usize, Vec<String>)| {
+        if count > 1 {
+            row[0] += &format!("\nand {} more", count - 1);
+        }
+        row
+    };
+    let rows = rows.dedup_by_with_count(|a, b| a[1..] == b[1..]).map(named).collect_vec();
+    let (total, stride) = (rows.len(), rows.len().div_ceil(extent.rows(USUAL_ROWS)).max(1));
+    let shown = rows.into_iter().step_by(stride).collect_vec();
+    let footnote = extent.left_out(shown.len(), total, "an even");
+    table(shown, footnote)
+}
+
+/// A brief page has it only where the problem has keys for the spacecraft.
+pub fn of_mix(report: &Report, extent: Extent) -> Table {
+    let is_in_candidates = |name: &str, own: &SpacecraftReport| {
+        report.candidates.len() <= USUAL_ROWS
+            && report.candidates.iter().any(|each| each.orbit == name && each.spacecraft == *own)
+    };
+    let says_more = !report.mix.iter().all(|own| is_in_candidates(&own.orbit, &own.spacecraft));
+    let is_shown = says_more && (extent.is_all() || !report.candidates.is_empty());
+    let used = report.mix.iter().filter(|_| is_shown);
+    let rows = used.map(|entry| row(&entry.orbit, &entry.spacecraft, None)).collect();
+    Table { caption: "The design's satellites".into(), ..table(rows, String::new()) }
+}
