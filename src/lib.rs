@@ -40,6 +40,7 @@ mod earth;
 mod error;
 mod estimate;
 mod files;
+mod flow;
 mod limits;
 mod monitor;
 mod numeric;
@@ -47,6 +48,7 @@ mod optimize;
 mod orbit;
 mod problem;
 mod progress;
+mod radio;
 mod report;
 mod setting;
 mod simulate;
@@ -80,13 +82,13 @@ pub use study::passes::{Passes, passes};
 pub use study::plan::plan;
 pub use study::products::sample::Pass;
 pub use study::results::{
-    Band, Busy, CandidateReport, ConflictReport, Contention, Deployments, Dispersal, Drift,
-    Explanation, GapsAcross, Growth, LaunchEntry, LengthReport, LengthShare, LowestElevation,
-    Meeting, MissionShare, MixEntry, OptimizedSatellite, PhasedAlternative, PlaneDrift,
-    PlaneSpreading, Predicted, Reach, ReflightWait, RegionReport, RelayShare, Repair, Repaired,
-    Report, Risk, ServiceDrift, ServicePrice, ServiceReport, ServiceSpreading, Simulated,
-    SimulationRun, SpacecraftReport, Spreading, Status, Step, StepService, Tightening, UnusedOrbit,
-    Wait, WorstDays, WorstLaunch, Year, YearOfService,
+    Band, BudgetLine, Busy, CandidateReport, ConflictReport, Contention, DemandReport, Deployments,
+    Dispersal, Drift, Explanation, GapsAcross, Growth, LaunchEntry, LengthReport, LengthShare,
+    LinkBudget, LowestElevation, Meeting, MissionShare, MixEntry, OptimizedSatellite,
+    PhasedAlternative, PlaneDrift, PlaneSpreading, Predicted, Reach, ReflightWait, RegionReport,
+    RelayShare, Repair, Repaired, Report, Risk, ServiceDrift, ServicePrice, ServiceReport,
+    ServiceSpreading, Simulated, SimulationRun, SpacecraftReport, Spreading, Status, Step,
+    StepService, Tightening, UnusedOrbit, Wait, WorstDays, WorstLaunch, Year, YearOfService,
 };
 pub use study::trade::compare::{
     Labelled, Optimum, Ranked, Ranking, SideBySide, compare_designs, compare_orbits,

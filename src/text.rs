@@ -173,6 +173,23 @@ pub fn duration(seconds: f64) -> String {
     )
 }
 
+/// "1.25 GHz": with the decimal prefix that suits it, to four digits.
+pub fn with_prefix(value: f64, unit: &str) -> String {
+    const PREFIXES: [&str; 6] = ["", "k", "M", "G", "T", "P"];
+    let step = ((value.abs().log10() / 3.0).floor().max(0.0) as usize).min(PREFIXES.len() - 1);
+    let scaled = value / 1e3f64.powi(step as i32);
+    let decimals = 3 - (scaled.abs().log10().max(0.0) as usize).min(3);
+    format!("{} {}{unit}", trimmed(scaled, decimals), PREFIXES[step])
+}
+
+pub fn bit_rate(bits_per_s: f64) -> String {
+    with_prefix(bits_per_s, "bit/s")
+}
+
+pub fn bytes(count: f64) -> String {
+    with_prefix(count, "B")
+}
+
 /// "45.2°N 70°W".
 pub fn place(lat_deg: f64, lon_deg: f64) -> String {
     let part = |degrees: f64, [positive, negative]: [char; 2]| {

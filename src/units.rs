@@ -3,17 +3,28 @@
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
 
 use crate::error::InputError;
-use crate::text::{duration, suggestion, trimmed};
+use crate::text::{bit_rate, bytes, duration, suggestion, trimmed, with_prefix};
 use crate::time::{DAY_S, HOUR_S, YEAR_S};
 
 /// A kind of quantity: its units, each with its spellings and its size in the base unit.
 pub struct Dimension {
     example: &'static str,
     units: &'static [(&'static [&'static str], f64)],
+    notation: Notation,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Notation {
+    AnyCase,
+    /// Its letters' case tells bits from bytes.
+    Data,
+    /// The base unit is the dBW, and sizes are in watts.
+    Power,
 }
 
 pub const LENGTH_KM: Dimension = Dimension {
     example: "550 km",
+    notation: Notation::AnyCase,
     units: &[
         (&["km", "kilometres", "kilometers"], 1.0),
         (&["m", "metres", "meters"], 1e-3),
@@ -24,6 +35,7 @@ pub const LENGTH_KM: Dimension = Dimension {
 };
 pub const MASS_KG: Dimension = Dimension {
     example: "200 kg",
+    notation: Notation::AnyCase,
     units: &[
         (&["kg", "kilograms"], 1.0),
         (&["t", "tonne", "tonnes"], 1000.0),
@@ -32,6 +44,7 @@ pub const MASS_KG: Dimension = Dimension {
 };
 pub const DURATION_S: Dimension = Dimension {
     example: "30 min",
+    notation: Notation::AnyCase,
     units: &[
         (&["s", "sec", "second", "seconds"], 1.0),
         (&["min", "mins", "minute", "minutes"], 60.0),
@@ -43,22 +56,28 @@ pub const DURATION_S: Dimension = Dimension {
 };
 pub const SPEED_M_S: Dimension = Dimension {
     example: "0.5 m/s",
+    notation: Notation::AnyCase,
     units: &[(&["m/s"], 1.0), (&["cm/s"], 0.01), (&["ft/s"], 0.3048)],
 };
 
 pub const AREA_M2: Dimension = Dimension {
     example: "1.5 m2",
+    notation: Notation::AnyCase,
     units: &[
         (&["m2", "m²", "m^2"], 1.0),
         (&["cm2", "cm²", "cm^2"], 1e-4),
         (&["ft2", "ft²", "ft^2"], 0.092_903_04),
     ],
 };
-pub const SPECIFIC_IMPULSE_S: Dimension =
-    Dimension { example: "220 s", units: &[(&["s", "sec", "seconds"], 1.0)] };
+pub const SPECIFIC_IMPULSE_S: Dimension = Dimension {
+    example: "220 s",
+    notation: Notation::AnyCase,
+    units: &[(&["s", "sec", "seconds"], 1.0)],
+};
 
 pub const SMALL_ANGLE_URAD: Dimension = Dimension {
     example: "1.2 urad",
+    notation: Notation::AnyCase,
     units: &[
         (&["urad", "µrad", "μrad", "microradians"], 1.0),
         (&["mrad", "milliradians"], 1e3),
@@ -67,7 +86,107 @@ pub const SMALL_ANGLE_URAD: Dimension = Dimension {
     ],
 };
 
+pub const FREQUENCY_HZ: Dimension = Dimension {
+    example: "20 GHz",
+    notation: Notation::AnyCase,
+    units: &[(&["Hz"], 1.0), (&["kHz"], 1e3), (&["MHz"], 1e6), (&["GHz"], 1e9)],
+};
+pub const RATIO_DB: Dimension =
+    Dimension { example: "3 dB", notation: Notation::AnyCase, units: &[(&["dB"], 1.0)] };
+pub const SENSITIVITY_DB_K: Dimension = Dimension {
+    example: "15.9 dB/K",
+    notation: Notation::AnyCase,
+    units: &[(&["dB/K", "dBi/K"], 1.0)],
+};
+pub const RAIN_MM_H: Dimension = Dimension {
+    example: "26.5 mm/h",
+    notation: Notation::AnyCase,
+    units: &[(&["mm/h", "mm/hr"], 1.0)],
+};
+pub const POWER_DBW: Dimension = Dimension {
+    example: "30 dBW",
+    notation: Notation::Power,
+    units: &[(&["dBW"], 1.0), (&["dBm"], 1e-3), (&["W"], 1.0), (&["kW"], 1e3), (&["mW"], 1e-3)],
+};
+pub const DATA_RATE_BIT_S: Dimension = Dimension {
+    example: "20 Gbit/s",
+    notation: Notation::Data,
+    units: &[
+        (&["bit/s", "bps", "b/s"], 1.0),
+        (&["kbit/s", "kbps", "Kbps", "kb/s"], 1e3),
+        (&["Mbit/s", "Mbps", "Mb/s"], 1e6),
+        (&["Gbit/s", "Gbps", "Gb/s"], 1e9),
+        (&["Tbit/s", "Tbps", "Tb/s"], 1e12),
+        (&["B/s"], 8.0),
+        (&["kB/s"], 8e3),
+        (&["MB/s"], 8e6),
+        (&["GB/s"], 8e9),
+    ],
+};
+pub const DATA_BYTES: Dimension = Dimension {
+    example: "200 GB",
+    notation: Notation::Data,
+    units: &[
+        (&["bytes", "B"], 1.0),
+        (&["kB"], 1e3),
+        (&["MB"], 1e6),
+        (&["GB"], 1e9),
+        (&["TB"], 1e12),
+        (&["PB"], 1e15),
+        (&["MiB"], 1_048_576.0),
+        (&["GiB"], 1_073_741_824.0),
+        (&["TiB"], 1_099_511_627_776.0),
+        (&["kbit"], 125.0),
+        (&["Mbit"], 125e3),
+        (&["Gbit"], 125e6),
+        (&["Tbit"], 125e9),
+    ],
+};
+
+impl Notation {
+    /// Whether a unit that differs from a spelling in its case alone can mean nothing else.
+    fn is_clear(self, typed: &str, spelling: &str) -> bool {
+        match self {
+            Self::AnyCase => true,
+            Self::Data => spelling.contains("bit") || typed.ends_with("bps"),
+            Self::Power => spelling != "mW",
+        }
+    }
+
+    fn in_base_unit(self, amount: f64, spelling: &str, size: f64) -> f64 {
+        match self {
+            Self::Power if spelling.starts_with("dB") => amount + 10.0 * size.log10(),
+            Self::Power => 10.0 * (amount * size).log10(),
+            Self::AnyCase | Self::Data => amount * size,
+        }
+    }
+}
+
 impl Dimension {
+    /// The spelling and the size of a unit as it was typed.
+    fn unit(&self, typed: &str) -> Result<Option<(&'static str, f64)>, InputError> {
+        let all = || self.units.iter().flat_map(|(own, size)| own.iter().map(|own| (*own, *size)));
+        let lowered = typed.to_lowercase();
+        let alike = all().find(|(spelling, _)| spelling.to_lowercase() == lowered);
+        match all().find(|(spelling, _)| *spelling == typed).or(alike) {
+            Some((spelling, _))
+                if spelling != typed && !self.notation.is_clear(typed, spelling) =>
+            {
+                Err(match self.notation {
+                    Notation::Power => InputError::new(
+                        format!("`{typed}` could be milliwatts or megawatts"),
+                        "write mW, or give it in W or dBW",
+                    ),
+                    _ => InputError::new(
+                        format!("`{typed}` could be bits or bytes"),
+                        "write bits in full, as in Gbit or Gbit/s, and bytes as in GB or GB/s",
+                    ),
+                })
+            }
+            found => Ok(found),
+        }
+    }
+
     pub fn base_unit(&self) -> &'static str {
         self.units[0].0[0]
     }
@@ -81,17 +200,20 @@ impl Dimension {
         match self.base_unit() {
             "s" if self.spellings().any(|unit| unit == "min") => duration(value),
             "km" if value != 0.0 && value.abs() < 1.0 => format!("{} m", trimmed(1e3 * value, 6)),
+            "bit/s" => bit_rate(value),
+            "bytes" => bytes(value),
+            "Hz" => with_prefix(value, "Hz"),
             base => format!("{} {base}", trimmed(value, 6)),
         }
     }
 
     /// Reads a number and its unit into the base unit.
     pub fn parse(&self, text: &str) -> Result<f64, InputError> {
-        let text = as_typed(text).to_lowercase();
+        let text = as_typed(text);
         // A digit straight after a letter other than an exponent's is a unit's power.
-        let before_power = text
-            .strip_suffix(['2', '3'])
-            .filter(|rest| rest.ends_with(|c: char| c == '^' || c.is_alphabetic() && c != 'e'));
+        let before_power = text.strip_suffix(['2', '3']).filter(|rest| {
+            rest.ends_with(|c: char| c == '^' || c.is_alphabetic() && !"eE".contains(c))
+        });
         let last_digit =
             before_power.unwrap_or(&text).rfind(|c: char| c.is_ascii_digit() || c == '.');
         let unit_start = last_digit.map_or(0, |at| at + 1);
@@ -103,13 +225,17 @@ impl Dimension {
         if digits.is_empty() {
             return Err(InputError::new(format!("`{text}` is not a number with a unit"), fix));
         }
-        match self.units.iter().find(|(spellings, _)| spellings.contains(&unit)) {
-            Some((_, size)) => finite(number(digits)? * size, &text),
+        match self.unit(unit)? {
+            Some((spelling, size)) => {
+                finite(self.notation.in_base_unit(number(digits)?, spelling, size), &text)
+            }
             None if unit.is_empty() => Err(InputError::new(format!("`{text}` has no unit"), fix)),
-            None if unit.starts_with("mile") && symbols.contains("nmi") => Err(InputError::new(
-                format!("`{text}` could be statute or nautical miles"),
-                "write mi for statute miles (1.609 km) or nmi for nautical miles (1.852 km)",
-            )),
+            None if unit.to_lowercase().starts_with("mile") && symbols.contains("nmi") => {
+                Err(InputError::new(
+                    format!("`{text}` could be statute or nautical miles"),
+                    "write mi for statute miles (1.609 km) or nmi for nautical miles (1.852 km)",
+                ))
+            }
             None => Err(InputError::new(format!("`{unit}` is not a unit that fits here"), fix)),
         }
     }
@@ -336,6 +462,28 @@ mod tests {
         for text in ["6000", "6000 miles", "6,000 km", "km", "60 00 km", "1e999 km", "6000 kg"] {
             assert!(LENGTH_KM.parse(text).is_err(), "{text}");
         }
+    }
+
+    #[test]
+    fn bits_and_bytes_are_never_confused() {
+        for text in ["8 Gbit/s", "8Gbps", "8 gbps", "8000 Mb/s", "1 GB/s", "8 GBIT/S"] {
+            assert_eq!(DATA_RATE_BIT_S.parse(text).unwrap(), 8e9, "{text}");
+        }
+        for text in ["1 GB", "8 Gbit", "1000 MB"] {
+            assert_eq!(DATA_BYTES.parse(text).unwrap(), 1e9, "{text}");
+        }
+        let unclear = [DATA_BYTES.parse("1 Gb"), DATA_BYTES.parse("1 gb")]
+            .into_iter()
+            .chain(["1 GBps", "1 GBPS", "1 gb/s"].map(|text| DATA_RATE_BIT_S.parse(text)));
+        unclear.for_each(|read| assert!(read.unwrap_err().to_string().contains("bits or bytes")));
+    }
+
+    #[test]
+    fn a_power_reads_in_watts_and_in_decibels() {
+        for text in ["30 dBW", "60 dBm", "1 kW", "1000 w", "1e6 mW", "30 DBW"] {
+            assert!((POWER_DBW.parse(text).unwrap() - 30.0).abs() < 1e-9, "{text}");
+        }
+        assert!(["1 MW", "0 W", "30 dB"].iter().all(|text| POWER_DBW.parse(text).is_err()));
     }
 
     #[test]

@@ -85,6 +85,34 @@ class PhasedAlternative(Record):
     mix: list[MixEntry]
 
 
+class BudgetLine(Record):
+    elevation_deg: float
+    range_km: float
+    free_space_db: float
+    rain_db: float
+    cnr_db: float
+    rate_bit_s: float | None
+
+
+class LinkBudget(Record):
+    key: str
+    altitude_km: float
+    eirp_dbw: float
+    g_over_t_db_k: float
+    losses_db: float
+    noise_dbw_k: float
+    required_cnr_db: float | None
+    edge: BudgetLine | None
+    overhead: BudgetLine
+
+
+class Demand(Record):
+    demand_bit_s: float
+    carried_bit_s: float
+    satellite_load: float | None
+    load_in_view: float | None
+
+
 class ServiceReport(Record):
     name: str
     required: float
@@ -108,6 +136,9 @@ class ServiceReport(Record):
     lowest_elevation: LowestElevation | None
     predicted: Predicted
     simulated: Simulated | None
+    min_bytes_per_day: float | None
+    demand: Demand | None
+    link_budgets: list[LinkBudget]
 
 
 class LowestElevation(Record):
@@ -155,6 +186,7 @@ class Predicted(Record):
     after_satellite_loss: float | None
     after_plane_loss: float | None
     chance_continuous: float | None
+    bytes_per_day: float | None
 
 
 class Simulated(Record):
@@ -178,6 +210,8 @@ class Simulated(Record):
     contention: Contention | None
     relays: list[RelayShare]
     busy_hours: Busy | None
+    bytes_per_day: float | None
+    bytes_per_day_error: float | None
 
 
 class Wait(Record):
@@ -474,6 +508,8 @@ class Pass(Record):
     end: str
     start_s: float
     end_s: float
+    max_elevation_deg: float | None
+    bytes: float | None
 
 
 class Optimum(Record):

@@ -8,8 +8,8 @@ use super::Purchase;
 use super::flying::Flying;
 use super::shipment::Shipment;
 use super::{GroupOption, Timing};
-use crate::problem::{FixedPlane, OrbitState, Problem, Schedule};
-use crate::time::seconds_between;
+use crate::problem::{FixedPlane, OrbitState, Problem, Schedule, Service};
+use crate::time::{after, seconds_between};
 
 pub struct InOrbit<'p> {
     pub problem: &'p Problem,
@@ -59,6 +59,13 @@ impl<'p> InOrbit<'p> {
             self.states.write().unwrap_or_else(PoisonError::into_inner).insert(key, state);
             state
         })
+    }
+
+    /// Whether a service is wanted in the step that ends at an instant. Outside a plan, all are.
+    pub fn is_due(&self, service: &Service, at_s: f64) -> bool {
+        let begun = self.step_starts_s.partition_point(|&start_s| start_s < at_s);
+        let start = |&start_s: &f64| after(self.problem.epoch(), start_s);
+        self.step_starts_s[..begun].last().map(start).is_none_or(|start| service.is_due_on(start))
     }
 
     /// Whether a given satellite, of this age at the epoch, has been launched and not yet retired.

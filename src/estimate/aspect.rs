@@ -11,6 +11,11 @@ pub enum Aspect {
 }
 
 impl Aspect {
+    /// The cheapest that tells what is in view now.
+    pub fn instant(service: &Service) -> Self {
+        if service.max_wait_s.is_some() { Self::Timed } else { Self::Served }
+    }
+
     pub fn wait_s(self, service: &Service) -> Option<f64> {
         service.max_wait_s.filter(|_| self == Self::Served)
     }
@@ -27,6 +32,12 @@ pub enum Need {
 
 impl Need {
     pub const MEAN_OUTAGE: Self = Self::Length(Statistic::Mean);
+    pub const VOLUME: Self = Self::Length(Statistic::Transfer);
+
+    /// Whether one count at each place gives its figure.
+    pub fn is_of_one_count(self, service: &Service) -> bool {
+        self != Self::VOLUME && !self.is_flown(service) && !service.needs_flow()
+    }
 
     pub fn is_length(self) -> bool {
         matches!(self, Self::Length(_))

@@ -102,6 +102,20 @@ impl<'a> GroupCopies<'a> {
         survivals.find(|&survival| survival > 0.0).unwrap_or(0.0)
     }
 
+    /// No fewer than the mean number of its satellites that serve at an instant, for one copy.
+    pub fn most_working(&self, in_orbit: &InOrbit, at_s: f64) -> f64 {
+        let (problem, slots) = (in_orbit.problem, self.option.plane_sizes().sum::<u32>());
+        let is_plain = !self.has_stock(in_orbit) && !self.option.is_reflown(problem, self.timing);
+        if !is_plain {
+            let is_one_stock = self.has_stock(in_orbit) && self.option.formations().len() == 1;
+            return f64::from(slots)
+                * if is_one_stock { self.survival(in_orbit, at_s) } else { 1.0 };
+        }
+        let shipments = self.option.shipments.iter();
+        let arriving = shipments.map(|own| f64::from(own.satellites()) * own.reliability(problem));
+        arriving.sum::<f64>() * self.survival(in_orbit, at_s)
+    }
+
     /// The chance that none of its launches is lost, with the reflights that serve at an instant.
     pub fn reliability_by(&self, in_orbit: &InOrbit, at_s: f64) -> f64 {
         let shipments = self.option.shipments.iter();

@@ -1,9 +1,9 @@
 //! The estimates of one problem, and what they remember.
 
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -19,12 +19,12 @@ use super::groups::slots_in_view::SlotsInView;
 use super::meter::Meter;
 use super::moments::{ByMoment, CLOCK_MOMENTS, Moments};
 use super::precision::CountPrecision;
-use super::sampled::FlownLengths;
+use super::sampled::{Carried, FlownLengths, Presence};
 use super::service::peaks::Scan;
 use crate::design::{Cohort, GroupOption, InOrbit, Shipment};
 use crate::earth::Point;
 use crate::orbit::{Clock, Formation};
-use crate::problem::{OrbitState, Problem, Schedule, Target};
+use crate::problem::{DemandMap, OrbitState, Problem, Radios, RateStep, Schedule, Target};
 use crate::sky::{self, Interval};
 use crate::time::{DAY_S, seconds_between};
 use crate::view::{Mask, Site, View};
@@ -96,7 +96,17 @@ pub struct Estimator<'p> {
     pub in_orbit: Arc<InOrbit<'p>>,
     /// Raises the masks of the services' own places.
     least_mask: Option<Mask>,
-    pub meter: Meter,
+    /// Makes a satellite usable only where it gives the rate of this step of each service's.
+    rate_step: Option<usize>,
+    /// By service. They are empty where it has no volume.
+    pub rate_steps: Arc<[Vec<RateStep>]>,
+    /// One for each of those steps.
+    pub(super) at_rates: Vec<Estimator<'p>>,
+    pub(super) demand: OnceLock<Arc<DemandMap>>,
+    /// With whether it is a sketch.
+    pub(super) carried: Cache<(DesignKey, bool), Arc<Carried>, 1000>,
+    pub(super) presences: Cache<usize, Arc<Presence>, 400>,
+    pub meter: Arc<Meter>,
     /// Of the designs asked about, since the search and the report ask the same.
     pub(super) continuities: Cache<DesignKey, Continuity, 1000>,
     pub(super) scans: Cache<(DesignKey, Need), Arc<Scan>, 100>,
@@ -139,8 +149,19 @@ impl<'p> Estimator<'p> {
         Self::of(self.in_orbit.clone(), Some(Mask::new(mask_deg)))
     }
 
+    /// The estimates in which a satellite must also give the rate of one of a service's steps.
+    pub fn at_rate(&self, step: Option<usize>) -> &Self {
+        step.map_or(self, |step| &self.at_rates[step])
+    }
+
+    pub(super) fn radios(&self, service: usize) -> Radios {
+        let radios = self.problem.services[service].conditions.radios;
+        let step = self.rate_step.and_then(|step| self.rate_steps[service].get(step));
+        step.map_or(radios, |step| radios.at_rate(step.least_bps))
+    }
+
     pub(super) fn ends(&self, target: Target) -> Vec<Site> {
-        let mut ends = self.problem.ends(target);
+        let mut ends = self.problem.ends_with(target, self.radios(target.service));
         self.least_mask
             .into_iter()
             .for_each(|least| ends.iter_mut().for_each(|site| site.raise_mask(least)));
@@ -148,7 +169,7 @@ impl<'p> Estimator<'p> {
     }
 
     pub(super) fn view(&self, target: Target) -> View {
-        self.problem.view_from(target.service, self.ends(target))
+        self.problem.view_from(target.service, self.ends(target), self.radios(target.service))
     }
 
     pub(super) fn detail(&self, service: usize, aspect: Aspect) -> Detail {
@@ -285,6 +306,21 @@ impl<'p> Estimator<'p> {
     }
 
     fn of(in_orbit: Arc<InOrbit<'p>>, least_mask: Option<Mask>) -> Self {
+        let problem = in_orbit.problem;
+        let rate_steps: Arc<[_]> =
+            problem.services.iter().map(|own| problem.rate_steps(own)).collect();
+        let (meter, steps) = (Arc::new(Meter::default()), rate_steps.iter().map(Vec::len).max());
+        let new = || Self::empty(in_orbit.clone(), least_mask, rate_steps.clone(), meter.clone());
+        let at_rates = (0..steps.unwrap_or(0)).map(|step| Self { rate_step: Some(step), ..new() });
+        Self { at_rates: at_rates.collect(), ..new() }
+    }
+
+    fn empty(
+        in_orbit: Arc<InOrbit<'p>>,
+        least_mask: Option<Mask>,
+        rate_steps: Arc<[Vec<RateStep>]>,
+        meter: Arc<Meter>,
+    ) -> Self {
         Self {
             problem: in_orbit.problem,
             repeats_daily: in_orbit
@@ -297,7 +333,13 @@ impl<'p> Estimator<'p> {
             kept_moments: AtomicUsize::new(0),
             in_orbit,
             least_mask,
-            meter: Meter::default(),
+            rate_step: None,
+            rate_steps,
+            at_rates: Vec::new(),
+            demand: OnceLock::new(),
+            carried: Cache::new(),
+            presences: Cache::new(),
+            meter,
             continuities: Cache::new(),
             scans: Cache::new(),
             snapshots: Cache::new(),

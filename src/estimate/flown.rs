@@ -259,7 +259,7 @@ impl Estimator<'_> {
                 self.problem,
                 &satellites,
                 &reliability,
-                target,
+                (target, self.view(target)),
                 aspect,
                 moments,
                 &self.meter,

@@ -91,7 +91,7 @@ impl GlancePoint {
     ) -> Self {
         let problem = estimator.problem;
         let counted = |place| CountedPlace::new(estimator, (place, need), others, at_s);
-        let basis = if need.is_flown(&problem.services[target.service]) {
+        let basis = if !need.is_of_one_count(&problem.services[target.service]) {
             Basis::Flights(others.iter().map(|group| group.as_purchase(at_s)).collect())
         } else if problem.is_whole_region(target) {
             let by_latitude = estimator.by_latitude(target.service, others);

@@ -30,6 +30,7 @@ pub use groups::fixed::{Measured, PlaneCounts};
 pub use meter::Meter;
 pub use moments::{ByMoment, Moments};
 pub use precision::Precision;
+pub use sampled::Presence;
 pub use screen::{ShellLayout, ShellScreen, TestPoint};
 pub use service::assess::{Allowance, Assessment, Depth, LengthFigure, Slack};
 pub use service::figures::UNPROVED_OUTAGE;

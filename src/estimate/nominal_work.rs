@@ -39,6 +39,8 @@ const CLIMBED_POINTS: usize = 40;
 const PROVED_CELLS: usize = 200;
 /// A grid that is thinned takes as long as so many points, times the square root of its own.
 const THINNED_POINTS_PER_ROOT: usize = 6;
+/// Of the flows that give a demand's figure.
+const FLOWS_US: f64 = 4e5;
 
 impl Estimator<'_> {
     /// Of one group's count at one place of a service.
@@ -70,6 +72,9 @@ impl Estimator<'_> {
     /// Of the exact check of one service, at so many instants. Those share their counts.
     pub fn nominal_check_us(&self, service: usize, groups: &[GroupCopies], instants: usize) -> f64 {
         let own = &self.problem.services[service];
+        if own.needs_flow() {
+            return instants as f64 * FLOWS_US / self.demand_map().services.len() as f64;
+        }
         let points = own.region.as_ref().map_or(1, |region| match own.must_never_be_out() {
             true => PROVED_CELLS,
             false if own.is_averaged() => self.problem.places_across(service).len(),
@@ -86,8 +91,9 @@ impl Estimator<'_> {
             false => 0.0,
         };
         let has_counts = own.availability > 0.0 || own.length_limit_s(Statistic::Mean).is_some();
-        flights_us
-            + self.nominal_points_us(service, groups, instants, if has_counts { points } else { 0 })
+        let steps = own.min_daily_bytes.map_or(0, |_| self.rate_steps[service].len());
+        let counts = points * (usize::from(has_counts) + steps);
+        flights_us + self.nominal_points_us(service, groups, instants, counts)
     }
 
     /// Of flying a design past a service's places for so long.
@@ -107,6 +113,22 @@ impl Estimator<'_> {
 
     /// Of a sketch of those.
     pub fn nominal_sketch_us(&self, service: usize, groups: &[GroupCopies]) -> f64 {
+        if !self.problem.services[service].has_simulated_lengths()
+            && !self.rate_steps[service].is_empty()
+        {
+            let whole = Target { service, point: None };
+            let places = if self.problem.services[service].is_averaged() {
+                self.places_of(whole).len()
+            } else {
+                1
+            };
+            return self.nominal_points_us(
+                service,
+                groups,
+                1,
+                places * self.rate_steps[service].len(),
+            ) / 8.0;
+        }
         let places = self.problem.places_across(service).len().clamp(1, flights::SKETCHED_PLACES);
         self.nominal_flight_us(places, groups, self.sketched_s(service))
     }
@@ -122,7 +144,11 @@ impl Estimator<'_> {
         if need.is_flown(&self.problem.services[target.service]) {
             return self.nominal_flights_us(target.service, groups);
         }
-        self.nominal_points_us(target.service, groups, 1, self.places_of(target).len())
+        if self.problem.services[target.service].needs_flow() {
+            return FLOWS_US;
+        }
+        let steps = if need == Need::VOLUME { self.rate_steps[target.service].len() } else { 1 };
+        self.nominal_points_us(target.service, groups, 1, steps * self.places_of(target).len())
     }
 
     fn nominal_points_us(

@@ -182,7 +182,7 @@ fn retain_by_figure(
     }
     let service = &problem.services[target.service];
     // The patterns share the sweeps of one place.
-    let is_one_count = !problem.is_whole_region(target) && !need.is_flown(service);
+    let is_one_count = !problem.is_whole_region(target) && need.is_of_one_count(service);
     let mut viewpoint = is_one_count.then(|| estimator.viewpoint(target, Aspect::Timed));
     shells.retain(|&formation| {
         let option = GroupOption::unlaunched(candidate, formation);
@@ -214,7 +214,7 @@ fn retain_at(
     // The time in view of all its satellites must at least add up to what is asked for.
     if may_sample
         && viewpoint.chance_at_most(candidate) * satellites
-            < 0.999 * (1.0 - allowed) * f64::from(service.paths)
+            < 0.999 * (1.0 - allowed) * service.satellites_needed()
     {
         return shells.clear();
     }

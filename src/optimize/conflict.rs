@@ -77,6 +77,8 @@ pub enum Hopeless {
     /// It must never be out, and no group on offer has a proof of that.
     Unprovable,
     EndlessOutages,
+    /// No satellite gives its radio any rate.
+    WeakLink,
     TooManySatellites,
     /// No shell of a search does it alone, and none is tried in a mix.
     NoShell,
@@ -261,6 +263,7 @@ impl Diagnosis<'_, '_> {
         let cause = match unhelped.map(|place| place.need) {
             _ if !shells.is_empty() && context.model.listed == 0 => Hopeless::NoShell,
             Some(Need::NeverOut) => Hopeless::NothingUnbroken,
+            Some(Need::VOLUME) => Hopeless::WeakLink,
             Some(Need::Length(_)) => Hopeless::EndlessOutages,
             Some(Need::Availability) => Hopeless::NeverInView,
             None => Hopeless::TooManySatellites,

@@ -35,7 +35,10 @@ pub fn with_shorter_long_gaps(
 ) -> Option<Selection> {
     let context = &master.context;
     let has_limits = |&check: &usize| {
-        !context.problem().services[context.model.checks[check].service].length_limits.is_empty()
+        context.problem().services[context.model.checks[check].service]
+            .gap_limits()
+            .next()
+            .is_some()
     };
     let checks = task.requirements.due().filter(has_limits).collect_vec();
     let is_one_searched = |&(column, copies): &(usize, f64)| {

@@ -6,6 +6,7 @@
 mod column;
 mod conflict;
 mod context;
+mod demand_cuts;
 mod envelope;
 mod formulation;
 mod hard_places;

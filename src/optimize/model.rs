@@ -408,11 +408,7 @@ impl Model {
 pub fn dated_checks(problem: &Problem, schedule: &Schedule) -> Result<Vec<Check>, InputError> {
     let mut checks = Vec::new();
     for (index, service) in problem.services.iter().enumerate() {
-        let is_due = |&step: &usize| {
-            let start = schedule.dates[step];
-            service.from.is_none_or(|from| start >= from)
-                && service.until.is_none_or(|until| start < until)
-        };
+        let is_due = |&step: &usize| service.is_due_on(schedule.dates[step]);
         let before = checks.len();
         checks.extend((0..schedule.steps()).filter(is_due).map(|step| Check {
             service: index,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::context::Context;
 use super::hard_places::HardPlace;
 use super::tangent;
-use crate::estimate::{ByMoment, Count, Moments, Need};
+use crate::estimate::{Aspect, ByMoment, Count, Estimator, Moments, Need, Viewpoint};
 use crate::problem::{Entry, Statistic, Target};
 
 /// Tangents over a region's moments keep no more numbers than this, for all the columns together.
@@ -25,16 +25,25 @@ pub enum Form {
     Rates { are_independent: bool },
     /// Whether it ever serves. Nothing else bounds a length that is only flown.
     Sighting,
+    /// Its working satellites, for the cuts of a demand.
+    Satellites,
 }
 
-/// A place of a row. A row for a region's mean has many.
+/// A place of a row. A row for a region's mean has many, and one for a volume has each place once for
+/// every step of the rate.
 pub struct RowPlace {
     pub target: Target,
     pub weight: f64,
+    pub aspect: Aspect,
+    pub rate_step: Option<usize>,
     pub moments: Option<Arc<Moments>>,
 }
 
 impl RowPlace {
+    pub fn viewpoint<'e>(&self, estimator: &'e Estimator) -> Viewpoint<'e> {
+        estimator.at_rate(self.rate_step).viewpoint(self.target, self.aspect)
+    }
+
     pub fn unlit_share(&self) -> f64 {
         self.moments.as_ref().map_or(0.0, |moments| moments.unlit_share)
     }
@@ -69,15 +78,24 @@ impl Form {
             _ => need.is_flown(service),
         };
         let mut weighted = estimator.places_of(target);
-        if is_sighting {
+        if is_sighting || service.needs_flow() {
             weighted.sort_by(|a, b| b.1.total_cmp(&a.1));
             weighted = vec![(weighted[0].0, 1.0)];
         }
-        let place = |(target, weight)| {
-            let moments = estimator.viewpoint(target, need.aspect()).moments;
-            RowPlace { target, weight, moments: moments.filter(|_| need != Need::NeverOut) }
-        };
-        let places: Vec<RowPlace> = weighted.into_iter().map(place).collect();
+        let (aspect, mut steps) = (need.aspect(), vec![(None, 1.0)]);
+        let aspect = if need == Need::VOLUME { Aspect::instant(service) } else { aspect };
+        if need == Need::VOLUME {
+            let own = &estimator.rate_steps[target.service];
+            let top_bps: f64 = own.iter().map(|step| step.gain_bps).sum();
+            steps = (0..).map(Some).zip(own.iter().map(|step| step.gain_bps / top_bps)).collect();
+        }
+        let place =
+            |((target, weight), (rate_step, share)): ((Target, f64), (Option<usize>, f64))| {
+                let moments =
+                    estimator.viewpoint(target, aspect).moments.filter(|_| need != Need::NeverOut);
+                RowPlace { target, weight: weight * share, aspect, rate_step, moments }
+            };
+        let places: Vec<RowPlace> = itertools::iproduct!(weighted, steps).map(place).collect();
         let is_timeless = places.iter().all(|place| place.moments.is_none());
         let (is_one_place, is_one_path) = (places.len() == 1, service.paths == 1);
         let numbers =
@@ -88,7 +106,10 @@ impl Form {
             && (service.max_wait_s.is_some() || problem.entries.iter().any(at_local_times));
         let form = match need {
             _ if is_sighting => Self::Sighting,
+            _ if service.needs_flow() => Self::Satellites,
             Need::NeverOut => Self::Exact,
+            Need::VOLUME if numbers <= MOST_NUMBERS => Self::Gains,
+            Need::VOLUME => Self::TimeInView,
             _ if is_timeless && is_one_place && is_one_path && !need.is_flown(service) => {
                 Self::Exact
             }
@@ -108,6 +129,8 @@ impl Form {
         place: &RowPlace,
         counts: &ByMoment,
     ) -> Vec<f64> {
+        // One antenna takes a volume, whatever the paths.
+        let paths = if need == Need::VOLUME { 1 } else { paths };
         let filled = |count: &Count| {
             let empty: f64 = (1..=paths).map(|path| count.short_of(path)).sum();
             (1.0 - empty / paths as f64).max(0.0)
@@ -134,6 +157,7 @@ impl Form {
                 let is_still = count.rise_per_s.is_empty() && filled(&count) > 0.0;
                 vec![if is_still { dawns_per_s } else { rises_per_s }, filled(&count)]
             }
+            Self::Satellites => vec![0.0],
             Self::Sighting => vec![f64::from(filled(&place.mixed(counts)) > 0.0)],
         }
     }
@@ -150,7 +174,11 @@ impl Form {
         match self {
             Self::Rates { are_independent } => are_independent && need == Need::MEAN_OUTAGE,
             Self::Sighting => false,
-            Self::Exact | Self::Gains | Self::Distribution | Self::TimeInView => true,
+            Self::Exact
+            | Self::Gains
+            | Self::Distribution
+            | Self::TimeInView
+            | Self::Satellites => true,
         }
     }
 }

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use super::column::Column;
 use super::context::Context;
+use super::demand_cuts::{DemandCut, DemandCuts};
 use super::envelope::{self, Inequality};
 use super::hard_places::HardPlace;
 use super::length_tangent::LengthTangent;
@@ -19,7 +20,7 @@ use super::tuning::Work;
 use crate::design::{GroupOption, Timing};
 use crate::estimate::{GroupCopies, Need, Viewpoint};
 use crate::orbit::{Formation, Placement};
-use crate::problem::{Service, Statistic};
+use crate::problem::{Service, Statistic, bytes_per_day};
 use crate::text::printable;
 
 pub struct Row {
@@ -39,6 +40,12 @@ pub struct Row {
     last: Option<(f64, Vec<usize>, Inequality)>,
     /// Where the form has tangents: the first, and one for each design that has failed.
     tangents: Vec<RowTangent>,
+    /// For a volume, the least of it as a share of what the top rate would give.
+    volume_share: f64,
+    /// For a demand that needs a flow, in place of tangents; with the candidate of each column.
+    demand: Option<(DemandCuts, Vec<usize>)>,
+    /// The share of its paths that the service needs.
+    paths_share: f64,
     /// By candidate, for [`Self::by_single_satellites`].
     singles: FxHashMap<usize, Vec<f64>>,
 }
@@ -77,7 +84,7 @@ fn mean_limit_s(service: &Service, need: Need, window_s: f64) -> f64 {
     let limit_s = service.length_limit_s(statistic).unwrap_or(f64::INFINITY);
     match statistic {
         Statistic::Longest => LUCKY_FLIGHTS * limit_s / (1.0 - limit_s / window_s).max(1e-3),
-        Statistic::Mean | Statistic::Median => limit_s,
+        Statistic::Mean | Statistic::Median | Statistic::Transfer => limit_s,
     }
 }
 
@@ -88,15 +95,23 @@ impl Row {
         let (problem, service) = (context.problem(), &context.problem().services[target.service]);
         let (form, row_places) = Form::of(context, place);
         let given_at = |own: &RowPlace| match need {
+            _ if form == Form::Satellites => vec![0.0],
             Need::NeverOut => vec![estimator.always_given(own.target, &[], at_s).into()],
             _ => {
-                let counts = estimator.viewpoint(own.target, need.aspect()).by_moment(&[], at_s);
+                let counts = own.viewpoint(estimator).by_moment(&[], at_s);
                 form.numbers(need, service.paths as usize, own, &counts)
             }
         };
         let given: Vec<_> = row_places.par_iter().map(given_at).collect();
+        let top_bps = estimator.rate_steps[target.service].iter().map(|step| step.gain_bps).sum();
         let mut row = Self {
             place,
+            volume_share: service
+                .min_daily_bytes
+                .map_or(0.0, |bytes| bytes / bytes_per_day(top_bps)),
+            demand: (form == Form::Satellites)
+                .then(|| (DemandCuts::new(context, check), Vec::new())),
+            paths_share: service.satellites_needed() / f64::from(service.paths),
             form,
             mean_limit_s: mean_limit_s(service, need, problem.simulation.duration_s),
             given: form.cell(given.into_iter()),
@@ -165,13 +180,20 @@ impl Row {
         self.row_places.iter().map(|place| place.weight * place.unlit_share()).sum()
     }
 
+    /// For a volume, that is the mean share of the top rate that may be missing.
+    fn allowed(&self, requirements: &Requirements) -> f64 {
+        let check = self.place.check;
+        if self.place.need == Need::VOLUME {
+            // A budget may leave a service with next to nothing, but not with nothing.
+            return 1.0 - (self.volume_share / requirements.allowance(check).stretch).max(1e-12);
+        }
+        requirements.allowed[check].powf(1.0 + requirements.level)
+    }
+
     /// The outage that is allowed at the instants which the Sun leaves open; not above zero if it
     /// leaves too few.
     fn allowed_when_lit(&self, requirements: &Requirements) -> f64 {
-        let (allowed, unlit) = (
-            requirements.allowed[self.place.check].powf(1.0 + requirements.level),
-            self.unlit_share(),
-        );
+        let (allowed, unlit) = (self.allowed(requirements), self.unlit_share());
         if unlit < 1.0 { (allowed - unlit) / (1.0 - unlit) } else { 0.0 }
     }
 
@@ -221,6 +243,11 @@ impl Row {
         let Check { at_s, .. } = context.model.checks[self.place.check];
         let groups: SmallVec<[GroupCopies; 1]> =
             context.model.columns[column].groups(1.0).collect();
+        if self.form == Form::Satellites {
+            return vec![
+                groups.iter().map(|own| own.most_working(&context.estimator.in_orbit, at_s)).sum(),
+            ];
+        }
         // Optimised satellites are flown with those that are given, which overstates what they add.
         // The exact check sees to that.
         let counts = match (self.place.need, groups[0].is_flown()) {
@@ -246,7 +273,7 @@ impl Row {
                 context.progress.advance(run.len() as u64);
                 numbers.into_iter()
             };
-            let viewpoint = || context.estimator.viewpoint(place.target, self.place.need.aspect());
+            let viewpoint = || place.viewpoint(context.estimator);
             runs.par_iter().map_init(viewpoint, fill_run).collect::<Vec<_>>()
         };
         let mut by_place: Vec<_> = self.row_places.par_iter().map(at_place).collect();
@@ -269,7 +296,12 @@ impl Row {
     ) -> Option<Inequality> {
         let (estimator, problem) = (context.estimator, context.problem());
         let HardPlace { target, need, .. } = self.place;
-        if !need.is_length() || !self.is_guide() || problem.has_flying_satellites() {
+        let changes_orbit = context.model.schedule.is_some() && problem.satellite.sinks();
+        if !matches!(self.form, Form::Exact | Form::Rates { .. })
+            || !need.is_length()
+            || problem.has_flying_satellites()
+            || changes_orbit
+        {
             return None;
         }
         let own = |&column: &usize| &context.model.columns[column];
@@ -324,6 +356,13 @@ impl Row {
         if missing.is_empty() {
             return true;
         }
+        if let Some((cuts, candidates)) = &mut self.demand {
+            *candidates = model.columns.iter().map(|column| column.option.candidate).collect();
+            let parts = missing.iter().flat_map(|&column| model.columns[column].parts());
+            if !cuts.include(context, parts.map(|part| part.option.candidate)) {
+                return false;
+            }
+        }
         // Formations of one orbit with as many planes share their geometry.
         let geometry = |&column: &usize| {
             let option = &model.columns[column].option;
@@ -332,7 +371,7 @@ impl Row {
         missing.sort_by_key(geometry);
         let nominal_us =
             |&column: &usize| estimator.nominal_count_us(service, &model.columns[column].option);
-        let places = self.row_places.len();
+        let places = if self.demand.is_some() { 0 } else { self.row_places.len() };
         // The steps of a plan share their counts.
         let steps =
             model.schedule.as_ref().map_or(1, |schedule| schedule.steps() * schedule.steps());
@@ -375,7 +414,12 @@ impl Row {
     ) -> Inequality {
         let (allowed, level) = (requirements.allowed[self.place.check], requirements.level);
         let HardPlace { check, need, .. } = self.place;
-        if need == Need::Availability && self.allowed_when_lit(requirements) <= 0.0 {
+        if let Some(latest) = self.demand.as_ref().and_then(|own| own.0.cuts.last()) {
+            return self.of_cut(latest, columns, requirements);
+        }
+        if matches!(need, Need::Availability | Need::VOLUME)
+            && self.allowed_when_lit(requirements) <= 0.0
+        {
             return Inequality { weights: vec![0.0; columns.len()], least: 1.0 };
         }
         if let Some(latest) = self.tangents.last() {
@@ -389,7 +433,14 @@ impl Row {
             (Form::TimeInView | Form::Sighting, _) => {
                 let needed = match self.form {
                     Form::Sighting => 1.0,
-                    _ => (1.0 - requirements.allowance(check).outage) * (1.0 - ESTIMATE_ERROR),
+                    _ if need == Need::VOLUME => {
+                        (1.0 - self.allowed(requirements)) * (1.0 - ESTIMATE_ERROR)
+                    }
+                    _ => {
+                        (1.0 - requirements.allowance(check).outage)
+                            * self.paths_share
+                            * (1.0 - ESTIMATE_ERROR)
+                    }
                 };
                 let weights = columns.iter().map(|&column| self.gain(column) / needed).collect();
                 return Inequality { weights, least: 1.0 - self.given[0] / needed };
@@ -440,7 +491,10 @@ impl Row {
             &groups.collect_vec(),
             self.allowed_when_lit(requirements),
         );
-        let whole = -requirements.allowed[self.place.check].ln();
+        let whole = match self.place.need {
+            Need::VOLUME => -(1.0 - self.volume_share.min(0.99)).ln(),
+            _ => -requirements.allowed[self.place.check].ln(),
+        };
         Inequality {
             weights: cells
                 .iter()
@@ -450,12 +504,37 @@ impl Row {
         }
     }
 
+    fn of_cut(
+        &self,
+        cut: &DemandCut,
+        columns: &[usize],
+        requirements: &Requirements,
+    ) -> Inequality {
+        let Some((cuts, candidates)) = &self.demand else {
+            return Inequality { weights: Vec::new(), least: 0.0 };
+        };
+        let weight = |&column: &usize| self.gain(column) * cuts.gain(cut, candidates[column]);
+        Inequality {
+            weights: columns.iter().map(weight).collect(),
+            least: cuts.least(cut, requirements),
+        }
+    }
+
     /// The inequalities that hold besides the latest.
     pub fn earlier_inequalities(
         &self,
         columns: &[usize],
         requirements: &Requirements,
     ) -> Vec<Inequality> {
+        if let Some((cuts, _)) = &self.demand {
+            return cuts
+                .cuts
+                .iter()
+                .rev()
+                .skip(1)
+                .map(|cut| self.of_cut(cut, columns, requirements))
+                .collect();
+        }
         let earlier = self
             .tangents
             .iter()
@@ -470,6 +549,15 @@ impl Row {
     pub fn add_tangent(&mut self, selection: &Selection, requirements: &Requirements) -> bool {
         if selection.iter().any(|&(column, _)| self.gain(column).is_nan()) {
             return false;
+        }
+        let working = selection
+            .iter()
+            .map(|&(column, copies)| (column, copies * self.gain(column)))
+            .collect_vec();
+        if let Some((cuts, candidates)) = &mut self.demand {
+            let mix = working.into_iter().map(|(column, count)| (candidates[column], count));
+            let mix = mix.into_grouping_map().sum().into_iter().sorted_by_key(|own| own.0);
+            return cuts.add_missed_by(&mix.collect_vec(), requirements);
         }
         if matches!(self.form, Form::Rates { .. }) && self.row_places.len() > 1 {
             return self.add_length_tangent(selection, requirements);

@@ -25,6 +25,8 @@ pub enum Stop {
     RollOuts,
     /// The same for mixes of shells that are too large to list.
     LargeMixes,
+    /// The same for designs that follow a demand.
+    Demand,
     /// The margin is too wide to be worth widening, or to be told from a wider one.
     Ample,
     /// The bound is for the rows alone, and the design meets more than those.
@@ -73,6 +75,7 @@ impl Stop {
             | Self::TopUps
             | Self::RollOuts
             | Self::LargeMixes
+            | Self::Demand
             | Self::Ample => StopReason::SearchLimit,
             Self::Unsettled => StopReason::ContinuityUnsettled,
             Self::Tightened => StopReason::Tightened,

@@ -88,6 +88,7 @@ impl Problem {
         let before = std::mem::replace(&mut self.candidates, candidates);
         rename_payloads(self, &before);
         self.equip_candidates();
+        self.sort_demands();
         Ok(())
     }
 }

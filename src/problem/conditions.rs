@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::radios::Radios;
 use crate::earth::Earth;
 use crate::view::{FootprintLimit, GsoAvoidance, Radar, Resolution, Site};
 
@@ -17,6 +18,8 @@ pub struct Conditions {
     pub max_latency_s: Option<f64>,
     pub gso_avoidance: Option<Arc<GsoAvoidance>>,
     pub radar: Option<Radar>,
+    /// These alone have a part at gateways too.
+    pub radios: Radios,
     pub min_sun_elevation_deg: Option<f64>,
     pub max_sun_elevation_deg: Option<f64>,
 }
@@ -34,6 +37,8 @@ impl Conditions {
             self.max_latency_s.map(|_| "max_latency"),
             gso_avoidance.as_ref().map(|_| "gso_avoidance"),
             radar.map(|_| "incidence"),
+            self.radios.min_cnr_db.map(|_| "min_cnr"),
+            self.radios.min_rate_bps.map(|_| "min_rate"),
         ];
         keys.into_iter().flatten().chain(self.sun_keys()).collect()
     }
@@ -57,6 +62,7 @@ impl Conditions {
         limits.into_iter().flatten().collect()
     }
 
+    /// Without the radios.
     pub fn at(&self, mut site: Site, earth: Earth) -> Site {
         (site.footprint, site.radar) = (self.footprint(earth), self.radar);
         self.radar.into_iter().for_each(|radar| site.raise_mask(radar.mask()));

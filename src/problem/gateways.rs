@@ -4,7 +4,9 @@ use itertools::Itertools;
 
 use super::Problem;
 use crate::earth::MU_KM3_S2;
+use crate::limits;
 use crate::numeric::dot;
+use crate::orbit::Orbit;
 use crate::time::DAY_S;
 use crate::view::Site;
 
@@ -58,18 +60,35 @@ impl Problem {
         }
     }
 
-    fn highest_radius_km(&self) -> f64 {
+    /// No satellite on offer or in orbit comes nearer the Earth's centre, but for the swing about its
+    /// mean orbit.
+    pub(super) fn lowest_radius_km(&self) -> f64 {
+        let candidates = self.candidates.iter().map(|each| &each.orbit);
+        let orbits = candidates.chain(self.fixed_planes.iter().map(|plane| &plane.orbit));
+        let flying =
+            self.fleet_shapes().map(|(axis_km, eccentricity)| axis_km * (1.0 - eccentricity));
+        let lowest_km = orbits.map(Orbit::perigee_radius_km).chain(flying).fold(f64::MAX, f64::min);
+        lowest_km.max(self.earth.radius_km() + limits::ALTITUDE_KM.start())
+    }
+
+    /// The semi-major axis in km and the eccentricity of each element set.
+    fn fleet_shapes(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.fleets.iter().flat_map(|fleet| fleet.sets.iter()).map(|set| {
+            let motion_rad_s = set.elements.mean_motion * std::f64::consts::TAU / DAY_S;
+            ((MU_KM3_S2 / motion_rad_s.powi(2)).cbrt(), set.elements.eccentricity)
+        })
+    }
+
+    pub(crate) fn highest_radius_km(&self) -> f64 {
         let orbits = self
             .candidates
             .iter()
-            .map(|each| &each.orbit)
-            .chain(self.fixed_planes.iter().map(|plane| &plane.orbit));
+            .map(|each| &each.injected)
+            .chain(self.fixed_planes.iter().map(|plane| &plane.injected));
         let designed =
             orbits.map(|orbit| orbit.apogee_radius_km() + self.injection.altitude_error_km);
-        let flying = self.fleets.iter().flat_map(|fleet| fleet.sets.iter()).map(|set| {
-            let motion_rad_s = set.elements.mean_motion * std::f64::consts::TAU / DAY_S;
-            (MU_KM3_S2 / motion_rad_s.powi(2)).cbrt() * (1.0 + set.elements.eccentricity)
-        });
+        let flying =
+            self.fleet_shapes().map(|(axis_km, eccentricity)| axis_km * (1.0 + eccentricity));
         designed.chain(flying).fold(LOWEST_GROUND_KM, f64::max)
     }
 }

@@ -1,4 +1,5 @@
-//! Limits on how long a service's outages are. An imager calls them gaps between looks.
+//! Limits on lengths of time: on how long a service's outages are, which an imager calls gaps between
+//! looks, and on how long its daily volume takes.
 
 use super::requirement::Requirement;
 
@@ -12,6 +13,9 @@ pub enum Statistic {
     Median,
     /// Of a deployment in the window, as a mean over deployments.
     Longest,
+    /// No statistic of outages, but the time that `min_daily_volume` takes at the mean rate. It too
+    /// shrinks as satellites are added, and its limit is a day.
+    Transfer,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -28,6 +32,7 @@ impl Statistic {
             Self::Mean => "mean",
             Self::Median => "median",
             Self::Longest => "longest",
+            Self::Transfer => "transfer",
         }
     }
 }
@@ -36,7 +41,7 @@ impl LengthLimit {
     /// A window must be so long for its outages to show the statistic.
     pub fn least_window_s(self) -> f64 {
         match self.requirement {
-            Requirement::MaxMeanOutage => 0.0,
+            Requirement::MaxMeanOutage | Requirement::MinDailyVolume => 0.0,
             Requirement::MaxRevisit => 4.0 * self.most_s,
             _ => 10.0 * self.most_s,
         }

@@ -102,7 +102,9 @@ impl Service {
     }
 
     pub fn length_method(&self, statistic: Statistic) -> Method {
-        if statistic == Statistic::Mean && self.are_outages_gaps() {
+        if statistic == Statistic::Transfer
+            || statistic == Statistic::Mean && self.are_outages_gaps()
+        {
             Method::Estimated
         } else {
             Method::Simulated

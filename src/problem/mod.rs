@@ -2,6 +2,8 @@
 
 mod change;
 mod conditions;
+mod data_rate;
+mod demand;
 mod design_limits;
 mod fleet;
 mod gateways;
@@ -12,6 +14,7 @@ mod orbit_size;
 mod orbits;
 mod parking;
 mod properties;
+mod radios;
 pub(crate) mod read;
 mod region;
 mod region_sample;
@@ -35,6 +38,8 @@ use crate::orbit::{Formation, Orbit, PatternKind, Placement};
 use crate::time::{DAY_S, seconds_between};
 use crate::view::{Downlink, PassRules, Site, View};
 
+pub(crate) use data_rate::{RadioLink, RateStep, bytes_per_day};
+pub(crate) use demand::DemandMap;
 pub(crate) use design_limits::DesignLimits;
 pub(crate) use fleet::{FixedPhases, FixedPlane, Fleet, NamedElements};
 pub(crate) use lengths::{LengthLimit, Statistic};
@@ -44,6 +49,7 @@ pub(crate) use mission::{Injection, Mission, Schedule};
 pub(crate) use orbit_size::{Inclination, OrbitSize};
 pub(crate) use orbits::{Candidate, Entry, Family, Grouping};
 pub(crate) use parking::Parking;
+pub(crate) use radios::Radios;
 pub(crate) use region::{GridPoint, GroundCell, Region};
 pub(crate) use region_sample::{EDGE_WEIGHT, merged};
 pub(crate) use requirement::Requirement;
@@ -173,22 +179,31 @@ impl Problem {
 
     /// The sites that must all see a satellite, apart from gateways.
     pub(crate) fn ends(&self, target: Target) -> Vec<Site> {
+        self.ends_with(target, self.services[target.service].conditions.radios)
+    }
+
+    /// The same, with other limits on its radios.
+    pub(crate) fn ends_with(&self, target: Target, radios: Radios) -> Vec<Site> {
         let service = &self.services[target.service];
         let stations = service.stations.iter().map(|&station| self.stations[station].site.clone());
         let roaming = service.region.as_ref().zip(target.point);
         let sites = stations.chain(
             roaming.map(|(region, point)| Site::new(self.earth, point, 0.0, region.mask_deg)),
         );
-        sites.map(|site| service.conditions.at(site, self.earth)).collect()
+        let mut ends = sites.map(|site| service.conditions.at(site, self.earth)).collect_vec();
+        ends.iter_mut().for_each(|site| radios.limit_place(site));
+        ends
     }
 
     pub(crate) fn view(&self, target: Target) -> View {
-        self.view_from(target.service, self.ends(target))
+        let radios = self.services[target.service].conditions.radios;
+        self.view_from(target.service, self.ends(target), radios)
     }
 
-    /// With these in place of the service's own ends.
-    pub(crate) fn view_from(&self, service: usize, ends: Vec<Site>) -> View {
-        let gateways = self.gateways_in_reach(service, &ends).into_iter().cloned().collect_vec();
+    /// With these in place of the service's own ends and radios.
+    pub(crate) fn view_from(&self, service: usize, ends: Vec<Site>, radios: Radios) -> View {
+        let gateways = self.gateways_in_reach(service, &ends).into_iter();
+        let gateways = gateways.map(|site| radios.at_gateway(site.clone())).collect_vec();
         let (own, mut view) = (&self.services[service], View::from_places(ends, gateways));
         let downlink = own.conditions.max_latency_s.map(|within_s| Downlink {
             stations: self.receivers(own).into(),
@@ -202,7 +217,7 @@ impl Problem {
     /// Any one of a service's `deliver_to`.
     pub(crate) fn receivers(&self, service: &Service) -> View {
         let sites = service.deliver_to.iter().map(|&station| self.stations[station].site.clone());
-        View::new(Vec::new(), sites)
+        View::new(Vec::new(), sites.map(|site| service.conditions.radios.at_gateway(site)))
     }
 
     /// Who can take what a satellite has picked up, if the service is one of delivery.

@@ -46,6 +46,7 @@ impl Conditions {
             min_duration_s,
             gso_avoidance,
             radar,
+            radios,
             min_sun_elevation_deg,
             max_sun_elevation_deg,
             // A cone and a swath reach at least as far from a higher orbit.
@@ -56,7 +57,11 @@ impl Conditions {
         } = self;
 
         let mut properties = Properties::PLAIN;
-        if max_range_km.is_some() || resolution.is_some() || gso_avoidance.is_some() {
+        if max_range_km.is_some()
+            || resolution.is_some()
+            || gso_avoidance.is_some()
+            || radios.have_threshold()
+        {
             properties.is_better_with_height = false;
         }
         if radar.is_some() || min_duration_s.is_some() {
@@ -93,6 +98,9 @@ impl Service {
             dop_limits: _,
             max_wait_s,
             length_limits,
+            demand,
+            // This comes with one of the limits on lengths.
+            min_daily_bytes: _,
             // These say how many satellites are needed, how often and where.
             availability: _,
             paths: _,
@@ -118,6 +126,12 @@ impl Service {
         if !deliver_to.is_empty() {
             properties.is_better_with_height = false;
             properties.follows_from_position = false;
+        }
+        // A satellite that one place uses is lost to another.
+        if demand.is_some_and(|demand| demand.needs_flow) {
+            properties.is_count = false;
+            // A wider view lets a service of a higher rank take more from this one.
+            properties.is_better_with_height = false;
         }
         // Higher satellites may crowd the sky in a way that dilutes a fix more.
         if self.predicted_dop().is_some() {

@@ -11,6 +11,7 @@ pub enum Requirement {
     /// Only as a mean across a region. At the worst point it is an availability of 1.
     MaxRevisit,
     MaxOutage,
+    MinDailyVolume,
     Guard,
     MaxWait,
     /// With its key.
@@ -30,6 +31,7 @@ impl Requirement {
             Self::MaxMeanRevisit => "max_mean_revisit",
             Self::MaxMedianRevisit => "max_median_revisit",
             Self::MaxRevisit => "max_revisit",
+            Self::MinDailyVolume => "min_daily_volume",
             Self::Guard => "guard",
             Self::MaxWait => "max_wait",
             Self::Dop(key) => key,

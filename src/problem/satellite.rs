@@ -45,6 +45,7 @@ pub struct Satellite {
     /// The angle of one pixel.
     pub ifov_rad: Option<f64>,
     pub capacity: Option<u32>,
+    pub throughput_bps: Option<f64>,
     pub mean_life_s: Option<f64>,
     pub design_life_s: Option<f64>,
 }

@@ -26,6 +26,10 @@ pub struct Service {
     pub is_across_mean: bool,
     pub conditions: Conditions,
     pub dop_limits: Option<DopLimits>,
+    /// Its availability is then the mean share of this that is carried.
+    pub demand: Option<Demand>,
+    /// One of its limits on lengths then gives this a day to be sent in.
+    pub min_daily_bytes: Option<f64>,
     /// Zero where only limits on the lengths of outages are asked for.
     pub availability: f64,
     pub paths: u32,
@@ -45,15 +49,29 @@ pub struct Service {
     pub until: Option<NaiveDateTime>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy)]
+pub struct Demand {
+    pub rate_bps: f64,
+    /// Whether places compete for satellites, so that no count tells what is carried.
+    pub needs_flow: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Sharing {
     /// The last path is held to the requirement.
     Ordered,
     /// The mean over the paths is.
     Equal,
+    /// A demand that takes so many satellites' throughput is carried in proportion to them.
+    Demand { satellites: f64 },
 }
 
 impl Service {
+    /// Whether a plan must meet it in a step that begins on this date.
+    pub fn is_due_on(&self, date: NaiveDateTime) -> bool {
+        self.from.is_none_or(|from| date >= from) && self.until.is_none_or(|until| date < until)
+    }
+
     pub fn allowed_outage(&self) -> f64 {
         1.0 - self.availability
     }
@@ -84,14 +102,31 @@ impl Service {
 
     /// Whether it takes a share of a satellite's capacity.
     pub fn takes_link(&self) -> bool {
-        !self.is_store_and_forward() && self.dop_limits.is_none()
+        !self.is_store_and_forward() && self.dop_limits.is_none() && self.demand.is_none()
+    }
+
+    /// Whether what it gets comes from a maximum flow.
+    pub fn needs_flow(&self) -> bool {
+        self.demand.is_some_and(|demand| demand.needs_flow)
+    }
+
+    /// The same with one satellite in view as its only need, at each place by itself.
+    pub fn drop_demand(&mut self) {
+        if self.demand.take().is_some() {
+            (self.paths, self.sharing, self.is_across_mean) = (1, Sharing::Ordered, false);
+        }
+    }
+
+    /// Its limits on the lengths of outages, without that on the time for its daily volume.
+    pub fn gap_limits(&self) -> impl Iterator<Item = &LengthLimit> {
+        self.length_limits.iter().filter(|limit| limit.statistic != Statistic::Transfer)
     }
 
     /// Whether it was stated in an imager's terms, so that a pass is a look.
     pub fn has_looks(&self) -> bool {
         let is_of_revisit = |limit: &LengthLimit| limit.requirement != Requirement::MaxMeanOutage;
         self.is_revisit
-            || self.length_limits.iter().any(is_of_revisit)
+            || self.gap_limits().any(is_of_revisit)
             || self.conditions.radar.is_some()
             || self.conditions.resolution.is_some()
     }
@@ -111,12 +146,22 @@ impl Service {
         [&self.stations, &self.gateways, &self.relays, &self.deliver_to].into_iter().flatten()
     }
 
+    /// Its paths, of which a demand may need only a part of the last.
+    pub fn satellites_needed(&self) -> f64 {
+        if let Sharing::Demand { satellites } = self.sharing {
+            satellites
+        } else {
+            self.paths.into()
+        }
+    }
+
     /// The share of the service that is out while `usable` satellites are.
     pub fn shortfall(&self, usable: usize) -> f64 {
         let missing = (self.paths as usize).saturating_sub(usable);
         match self.sharing {
             Sharing::Ordered => missing.min(1) as f64,
             Sharing::Equal => missing as f64 / f64::from(self.paths),
+            Sharing::Demand { satellites } => (1.0 - usable as f64 / satellites).max(0.0),
         }
     }
 

@@ -39,6 +39,8 @@ pub struct SpanResult {
 /// last path.
 #[derive(Debug, Clone, Default)]
 pub struct Tally {
+    /// Of one trial, where the service has a volume.
+    pub bytes_per_day: f64,
     /// Out as the requirement counts it: less what a wait forgives, or with the guard time.
     pub judged_s: f64,
     pub plain_s: f64,

@@ -321,7 +321,8 @@ impl<'p> Flight<'p> {
 
 /// When each path that is judged is out: every path under equal sharing, otherwise only the last.
 fn outages_by_path(service: &Service, span: Interval, usable: Vec<Interval>) -> Vec<Vec<Interval>> {
-    if service.paths == 1 {
+    // Of a demand, only the times with no satellite at all are outages.
+    if service.paths == 1 || service.demand.is_some() {
         return vec![sky::without(span, &sky::union(usable))];
     }
     let paths = service.paths as usize;

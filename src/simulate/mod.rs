@@ -11,6 +11,7 @@ mod matching;
 mod record;
 mod slot_assignment;
 mod spread;
+mod traffic;
 mod trials;
 mod waits;
 
@@ -20,4 +21,5 @@ pub use flight::Flight;
 pub use launches::mission_costs;
 pub use record::{Lengths, ServiceRecord, Trial};
 pub use spread::Spread;
+pub use traffic::positions_km;
 pub use trials::{DEFAULT_WORK, Simulation, TICKS_PER_TRIAL, affordable_trials};

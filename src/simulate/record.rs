@@ -5,8 +5,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use hdrhistogram::Histogram;
 
 use super::accumulator::Tally;
-use crate::problem::Statistic;
+use crate::problem::{Service, Statistic};
 use crate::sky::Interval;
+use crate::time::DAY_S;
 
 /// Outage lengths are counted in units of this, and to two digits.
 const LENGTH_UNIT_S: f64 = 0.01;
@@ -21,6 +22,9 @@ pub struct Trial {
     pub longest_s: f64,
     /// Only where the service limits it. Without a whole outage it is that of the time out.
     pub median_s: f64,
+    /// Where the service has a volume, and that as a share of the least that it asks for.
+    pub bytes_per_day: f64,
+    pub volume_share: f64,
 }
 
 impl Trial {
@@ -29,6 +33,7 @@ impl Trial {
             Statistic::Mean => self.out_s / self.begun.max(1.0),
             Statistic::Median => self.median_s,
             Statistic::Longest => self.longest_s,
+            Statistic::Transfer => DAY_S / self.volume_share,
         }
     }
 }
@@ -43,6 +48,13 @@ pub struct Lengths {
 }
 
 impl Lengths {
+    /// The time that a daily volume takes at the mean rate of some trials.
+    pub fn of_transfer(trials: &[Trial]) -> Self {
+        let mean = trials.iter().map(|trial| trial.volume_share).sum::<f64>() / trials.len() as f64;
+        let deviation_s = |trial: &Trial| DAY_S * (mean - trial.volume_share) / (mean * mean);
+        Self { value_s: DAY_S / mean, deviations_s: trials.iter().map(deviation_s).collect() }
+    }
+
     /// The standard error. It is zero from one trial.
     pub fn error_s(&self) -> f64 {
         let trials = self.deviations_s.len() as f64;
@@ -73,7 +85,7 @@ impl ServiceRecord {
         self.lengths.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn add_trial(&mut self, tally: &Tally, window: Interval) {
+    pub fn add_trial(&mut self, service: &Service, tally: &Tally, window: Interval) {
         let outage = (tally.judged_s / window.end_s).min(1.0);
         self.trials.push(Trial {
             outage,
@@ -81,6 +93,8 @@ impl ServiceRecord {
             begun: tally.begun as f64,
             longest_s: tally.longest_s,
             median_s: tally.median_s.unwrap_or(tally.out_s),
+            bytes_per_day: tally.bytes_per_day,
+            volume_share: tally.bytes_per_day / service.min_daily_bytes.unwrap_or(f64::INFINITY),
         });
         self.total.add(tally);
     }
@@ -112,6 +126,9 @@ impl ServiceRecord {
     }
 
     pub fn statistic(&self, statistic: Statistic) -> Lengths {
+        if statistic == Statistic::Transfer {
+            return Lengths::of_transfer(&self.trials);
+        }
         let (total, count) = (&self.total, self.trials.len() as f64);
         let each_s = self.trials.iter().map(|trial| trial.length_s(statistic));
         let mean_s = each_s.clone().sum::<f64>() / count;
@@ -120,7 +137,7 @@ impl ServiceRecord {
             _ if total.out_s == 0.0 => 0.0,
             _ if has_no_end => f64::INFINITY,
             Statistic::Mean => total.out_s / total.begun.max(1) as f64,
-            Statistic::Median | Statistic::Longest => mean_s,
+            _ => mean_s,
         };
         let deviations_s = if statistic == Statistic::Mean && total.begun > 0 {
             let begun = total.begun as f64 / count;

@@ -43,6 +43,8 @@ impl<'a> Spread<'a> {
             begun,
             longest_s: mean(|trial| trial.longest_s),
             median_s: mean(|trial| trial.median_s),
+            bytes_per_day: mean(|trial| trial.bytes_per_day),
+            volume_share: mean(|trial| trial.volume_share),
         }
     }
 }
@@ -62,8 +64,9 @@ impl Flight<'_> {
         };
         let flown: Vec<_> = (0..deployments).into_par_iter().map(fly).collect::<Option<_>>()?;
         for tallies in flown {
-            for (record, tally) in records.iter_mut().zip(&tallies) {
-                record.add_trial(tally, self.window);
+            for (record, service, tally) in itertools::izip!(&mut records, &self.services, &tallies)
+            {
+                record.add_trial(service, tally, self.window);
             }
         }
         Some(records)

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rand::RngExt;
 use rayon::prelude::*;
 
 use super::accumulator::Tally;
@@ -9,10 +10,11 @@ use super::deployment::{Deployment, trial_rng};
 use super::flight::Flight;
 use super::record::{Lengths, ServiceRecord, Trial};
 use super::spread::Spread;
+use super::traffic::Traffic;
 use crate::cutoff::Cutoff;
 use crate::design::{InOrbit, Purchase};
 use crate::error::InputError;
-use crate::problem::{GridPoint, Injection, Statistic, Target};
+use crate::problem::{GridPoint, Injection, Service, Statistic, Target};
 use crate::progress::Progress;
 use crate::sky::{AccessInterval, Interval};
 
@@ -47,6 +49,7 @@ pub struct Simulation<'a> {
     purchases: &'a [Purchase],
     at_s: f64,
     flight: Flight<'a>,
+    traffic: Option<Traffic>,
     /// Trials are numbered from here, so that another run can have seeds of its own.
     first_trial: u64,
     pub is_random: bool,
@@ -84,7 +87,8 @@ impl<'a> Simulation<'a> {
     ) -> Self {
         let (problem, mut flown) = (in_orbit.problem, targets.to_vec());
         let mean_of = |service: usize| {
-            problem.services[service].is_averaged().then(|| {
+            let own = &problem.services[service];
+            (own.is_averaged() && own.demand.is_none()).then(|| {
                 let (places, first) = (problem.places_across(service), flown.len());
                 flown.extend(places.iter().map(|own| Target { service, point: Some(own.point) }));
                 RegionMean { places, first, trials: Vec::new() }
@@ -92,7 +96,10 @@ impl<'a> Simulation<'a> {
         };
         let means = (0..targets.len()).map(mean_of).collect();
         let mut flight = Flight::new(problem, &flown, problem.simulation.duration_s);
-        let is_random = Deployment::is_random(in_orbit, purchases, at_s);
+        // Traffic is counted at random instants, so one trial never tells all of it.
+        let is_sampled = |own: &Service| own.demand.is_some() || own.min_daily_bytes.is_some();
+        let is_random = Deployment::is_random(in_orbit, purchases, at_s)
+            || problem.services.iter().any(is_sampled);
         if is_random {
             flight.access.remember_fleets();
         }
@@ -101,6 +108,7 @@ impl<'a> Simulation<'a> {
             purchases,
             at_s,
             flight,
+            traffic: Traffic::new(problem, &flown),
             first_trial: u64::from(series) << 32,
             is_random,
             is_cut_short: false,
@@ -146,6 +154,7 @@ impl<'a> Simulation<'a> {
     /// Likewise.
     pub fn lengths(&self, service: usize, statistic: Statistic) -> Lengths {
         match self.spread(service) {
+            _ if statistic == Statistic::Transfer => Lengths::of_transfer(self.trials_of(service)),
             Some(spread) => spread.statistic(statistic),
             None => self.records[service].statistic(statistic),
         }
@@ -164,7 +173,9 @@ impl<'a> Simulation<'a> {
 
     /// Of one trial; see [`Flight::work`].
     pub fn work(&self) -> f64 {
-        self.flight.work(&self.deployment(0).motions(self.at_s))
+        let motions = self.deployment(0).motions(self.at_s);
+        self.flight.work(&motions)
+            + self.traffic.as_ref().map_or(0.0, |own| own.work(motions.len()))
     }
 
     pub fn check_size(&self) -> Result<(), InputError> {
@@ -228,10 +239,11 @@ impl<'a> Simulation<'a> {
 
     fn record(&mut self, tallies: Option<Vec<Tally>>) {
         self.is_cut_short |= tallies.is_none();
-        for (record, tally) in
-            self.records.iter_mut().zip(tallies.filter(|_| !self.is_cut_short).iter().flatten())
+        let tallies = tallies.filter(|_| !self.is_cut_short).unwrap_or_default();
+        for (record, service, tally) in
+            itertools::izip!(&mut self.records, &self.flight.services, &tallies)
         {
-            record.add_trial(tally, self.flight.window);
+            record.add_trial(service, tally, self.flight.window);
         }
         for mean in self.means.iter_mut().flatten().filter(|_| !self.is_cut_short) {
             let trial = mean.spread(&self.records).trial(mean.trials.len());
@@ -258,6 +270,12 @@ impl<'a> Simulation<'a> {
         let keep = |service: usize, outages: &[Interval]| {
             self.records[service].add_lengths(outages, self.flight.window)
         };
-        self.flight.fly(&deployment.motions(self.at_s), deployment.seed, inspect, after_span, keep)
+        let motions = deployment.motions(self.at_s);
+        let mut tallies = self.flight.fly(&motions, deployment.seed, inspect, after_span, keep)?;
+        if let Some(traffic) = &self.traffic {
+            let mut rng = trial_rng(deployment.seed, 0);
+            traffic.add_to(&mut tallies, &motions, &self.flight.is_due, || rng.random());
+        }
+        Some(tallies)
     }
 }

@@ -12,7 +12,7 @@ use crate::error::{Error, InputError};
 use crate::estimate::{Aspect, Estimator, GroupCopies};
 use crate::limits;
 use crate::orbit::{Formation, Placement};
-use crate::problem::{Candidate, Grouping, Problem, Target};
+use crate::problem::{Candidate, Grouping, Problem, Service, Target};
 use crate::progress::Progress;
 
 /// One satellite of one candidate orbit, for one service.
@@ -96,6 +96,7 @@ pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility
     // One new satellite and one path, with nothing else in the sky.
     let mut alone = Problem { fleets: Vec::new(), fixed_planes: Vec::new(), ..problem.clone() };
     alone.entries.iter_mut().for_each(|entry| entry.flying.clear());
+    alone.services.iter_mut().for_each(Service::drop_demand);
     alone.services.iter_mut().for_each(|service| service.is_across_mean = false);
     place_at_random(&mut alone);
     let waiting = alone.clone();

@@ -209,7 +209,7 @@ impl Evidence<'_> {
         // One more outage at one place is next to nothing in a mean across a region, so such a
         // deployment is taken to be twice as bad as the mean.
         let outage = self.predicted.outage;
-        let one_more = if self.service.is_averaged() {
+        let one_more = if self.service.is_averaged() || self.service.demand.is_some() {
             one_more.min(outage.min(1.0 - outage))
         } else {
             one_more
@@ -238,7 +238,10 @@ impl Evidence<'_> {
     }
 
     fn share_of(&self, holds: impl Fn(&Trial) -> bool) -> Estimate {
-        if self.is_unbroken() && self.predicted.plain_outage == 0.0 {
+        if self.is_unbroken()
+            && self.predicted.plain_outage == 0.0
+            && self.service.min_daily_bytes.is_none()
+        {
             return Estimate::exact(1.0);
         }
         share(

@@ -94,6 +94,14 @@ pub struct Ends<T> {
     pub rules: PassRules,
 }
 
+impl View {
+    /// By the satellite's position alone, without the Sun, a radar or the rules for whole passes.
+    pub fn sees(&self, satellite_km: Vector) -> bool {
+        self.all.is_empty()
+            || self.combine(|_, site| site.direction_if_usable(satellite_km).is_some())
+    }
+}
+
 /// The sites that decide whether a satellite can serve one place.
 pub type View = Ends<Site>;
 

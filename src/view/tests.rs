@@ -12,12 +12,14 @@ use super::ends::{Ends, View};
 use super::footprint::FootprintLimit;
 use super::gso::GsoAvoidance;
 use super::horizon::Horizon;
+use super::link_range::LinkRange;
 use super::mask::Mask;
 use super::observer::Observer;
 use super::resolution::Resolution;
 use super::site::Site;
 use crate::earth::{Earth, Point};
 use crate::numeric::{Vector, dot, minus, norm, signed_angle};
+use crate::radio::Rain;
 
 /// A new condition is added here.
 fn every_condition(rng: &mut ChaCha8Rng) -> Vec<Arc<dyn Condition>> {
@@ -28,6 +30,11 @@ fn every_condition(rng: &mut ChaCha8Rng) -> Vec<Arc<dyn Condition>> {
         Arc::new(Horizon::new(&corners_deg)),
         Arc::new(GsoAvoidance::new(rng.random_range(0.0..60.0))),
         Arc::new(Resolution::new(rng.random_range(0.3..40.0) * 1e-3, 1e-6)),
+        Arc::new(LinkRange::new(
+            rng.random_range(500.0..50_000.0),
+            Some(Rain::new(rng.random_range(4.0..50.0), 60.0, 4.0, 1e-3)),
+            &Observer::new(Earth::Sphere, Point { lat_deg: 20.0, lon_deg: 0.0 }, 0.0),
+        )),
     ]
 }
 

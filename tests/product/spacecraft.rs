@@ -62,7 +62,7 @@ fn in_a_plan_each_launch_has_sunk_by_its_own_age() {
     let outages = [out_after(1), out_after(2), out_after(3) * out_after(1)];
     for (step, outage) in list(&report["steps"]).iter().zip(outages) {
         assert_near(&step["services"][0]["predicted"], 1.0 - outage, 1e-3);
-        assert_near(&step["services"][0]["simulated"], 1.0 - outage, 0.006);
+        assert_near(&step["services"][0]["simulated"]["mean"], 1.0 - outage, 0.006);
     }
 }
 
@@ -121,7 +121,8 @@ fn an_engine_holds_the_orbit_and_launches_carry_its_propellant() {
     let wet_kg = 200.0 * (change_m_s / (220.0 * 9.806_65)).exp();
     assert_near(&own["wet_mass_kg"], wet_kg, 1e-6);
     assert_near(&report["launch_cost"], 7.0 * 10.0 + 0.6 * wet_kg, 1e-6);
-    assert_near(predicted(&report, 0), 1.0 - (1.0 - p(1200.0)).powi(60), 1e-6);
+    let low = polar("altitude = '420 km'", satellite, mission, "").json("evaluate --mix a=60");
+    assert_near(predicted(&low, 0), 1.0 - (1.0 - p(420.0)).powi(60), 1e-6);
 }
 
 #[test]

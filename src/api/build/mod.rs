@@ -21,11 +21,13 @@
 mod tables;
 
 pub use crate::problem::read::specs::{
-    AtAltitudeSpec, FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, LimitsSpec, MissionSpec,
-    OrbitSpec, PerformanceSpec, PlaneSpec, ProblemSpec, RegionSpec, SatelliteSpec, ServiceSpec,
-    SheetSpec, SimulationSpec, StationSpec, StreetsSpec, VehicleSpec, WalkerSpec,
+    AtAltitudeSpec, FixedModemSpec, FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, LimitsSpec,
+    MissionSpec, OrbitSpec, PerformanceSpec, PlaneSpec, ProblemSpec, RadioSpec, RainSpec,
+    RegionSpec, SatelliteSpec, ServiceSpec, SheetSpec, SimulationSpec, StationSpec, StreetsSpec,
+    VehicleSpec, WalkerSpec,
 };
 pub use crate::problem::read::values::{
-    Across, Angle, Area, EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed,
+    Across, AdaptiveModem, Angle, Area, DataRate, DataVolume, Decibels, EarthModel, FigureOfMerit,
+    Frequency, Length, Mass, PathSharing, PlanePhasing, Power, RadarLook, RainRate, Speed,
     TimeSpan,
 };

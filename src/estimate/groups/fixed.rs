@@ -163,7 +163,7 @@ pub fn measure_by_moment(
     problem: &Problem,
     satellites: &[Motion],
     reliability: &Reliability,
-    target: Target,
+    (target, view): (Target, View),
     aspect: Aspect,
     moments: &Moments,
     meter: &Meter,
@@ -178,10 +178,7 @@ pub fn measure_by_moment(
         return Count::exactly(0).into();
     }
     let access = AccessCalculator::new(
-        &[Some(problem.view(target)), problem.downlinks(service)]
-            .into_iter()
-            .flatten()
-            .collect::<Vec<_>>(),
+        &[Some(view), problem.downlinks(service)].into_iter().flatten().collect::<Vec<_>>(),
     );
     let levels_in = |span: Interval| {
         if meter.must_give_up() {

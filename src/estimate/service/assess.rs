@@ -60,11 +60,11 @@ impl Allowance {
             outage => (outage < 1.0).then_some(Need::Availability),
         };
         // Continuous coverage leaves no outage to have a length.
-        let has_lengths = self.stretch.is_finite()
-            && (self.outage > 0.0
-                || service.forgiven_s().is_some()
-                || service.has_simulated_lengths());
-        let lengths = service.length_limits.iter().filter(|_| has_lengths);
+        let has_outages =
+            self.outage > 0.0 || service.forgiven_s().is_some() || service.has_simulated_lengths();
+        let applies = |limit: &&LengthLimit| has_outages || limit.statistic == Statistic::Transfer;
+        let lengths =
+            service.length_limits.iter().filter(|_| self.stretch.is_finite()).filter(applies);
         on_outage.into_iter().chain(lengths.map(|limit| Need::Length(limit.statistic))).collect()
     }
 }
@@ -119,6 +119,8 @@ pub struct Assessment {
     pub mean_outage_s: f64,
     pub mean_uptime_s: f64,
     pub region_mean_outage: Option<f64>,
+    /// Where the service has a volume: as its requirement counts that, or else at the target.
+    pub bytes_per_day: Option<f64>,
     /// In the order of the service's limits.
     pub lengths: Vec<LengthFigure>,
     /// No gap was found in a service that must never be out, but none could be ruled out.
@@ -141,6 +143,7 @@ impl Assessment {
             mean_outage_s: f64::NAN,
             mean_uptime_s: f64::NAN,
             region_mean_outage: None,
+            bytes_per_day: None,
             lengths: Vec::new(),
             unsettled: false,
             tail_risk_outage: f64::NAN,
@@ -370,6 +373,9 @@ impl Estimator<'_> {
         } else if service.is_averaged() {
             let worst = self.worst_of_sample((target.service, need), groups, at_s);
             (self.figure(judged, need, groups, at_s), 0.0, worst)
+        } else if need == Need::VOLUME {
+            let worst = self.worst(target.service, need, groups, at_s).peaks[0];
+            (worst.1, 0.0, worst)
         } else {
             let is_never_out = mean_outage_s == 0.0;
             let elsewhere = (target.point.is_some() && !is_never_out)
@@ -382,23 +388,50 @@ impl Estimator<'_> {
         LengthFigure { limit, length_s, error_s, worst_s, worst_at }
     }
 
+    fn judged_bytes(
+        &self,
+        (judged, worst): (Target, Target),
+        lengths: &[LengthFigure],
+        groups: &[GroupCopies],
+        at_s: f64,
+    ) -> Option<f64> {
+        let service = &self.problem.services[worst.service];
+        let transfer = lengths.iter().find(|own| own.limit.statistic == Statistic::Transfer);
+        if let Some((transfer, least_bytes)) = transfer.zip(service.min_daily_bytes) {
+            return Some(least_bytes * transfer.limit.most_s / transfer.length_s);
+        }
+        let target = if service.is_averaged() { judged } else { worst };
+        service.has_volume().then(|| self.bytes_per_day(Precision::Fine, target, groups, at_s))
+    }
+
     pub fn assess(&self, index: usize, groups: &[GroupCopies], at_s: f64) -> Assessment {
         let service = &self.problem.services[index];
         let WorstOutage { target: judged, outage, mut region_mean_outage, unsettled } =
             self.worst_outage(index, groups, at_s);
         let (mut target, mut worst_outage) = (judged, outage);
-        if service.is_averaged() {
+        if service.needs_flow() {
+            // Its simulation follows one place for the times without any satellite: the busiest.
+            let map = self.demand_map();
+            let places =
+                map.of(index).filter(|_| service.region.is_some()).map(|own| own.places.clone());
+            let by_demand =
+                |&a: &usize, &b: &usize| map.demands_bps[a].total_cmp(&map.demands_bps[b]);
+            target.point =
+                places.and_then(|own| own.max_by(by_demand)).map(|place| map.points[place]);
+            region_mean_outage = target.point.map(|_| outage);
+        } else if service.is_averaged() {
             (target, worst_outage) =
                 self.worst_of_sample((index, Need::Availability), groups, at_s);
             (worst_outage, region_mean_outage) = (worst_outage.max(outage), Some(outage));
         }
-        let (timed, paths) =
-            (self.viewpoint(target, Aspect::Timed).design(groups, at_s), service.paths as usize);
+        let timed = self.viewpoint(target, Aspect::Timed).design(groups, at_s);
+        let paths = if service.demand.is_some() { 1 } else { service.paths as usize };
         let is_never_out = outage == 0.0 && service.max_wait_s.is_none();
         let mean_outage_s = if is_never_out { 0.0 } else { timed.mean_outage_s(paths) };
         let length = |&limit| self.length_figure(limit, (target, mean_outage_s), groups, at_s);
         let lengths: Vec<_> = service.length_limits.iter().map(length).collect();
         Assessment {
+            bytes_per_day: self.judged_bytes((judged, target), &lengths, groups, at_s),
             target,
             outage,
             sampling_error: self.sampling_error((judged, Need::Availability), outage, groups, at_s),

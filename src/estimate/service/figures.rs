@@ -6,6 +6,7 @@ use crate::estimate::estimator::{Continuity, Estimator};
 use crate::estimate::precision::Precision;
 use crate::estimate::sampled::Sampled;
 use crate::problem::Target;
+use crate::time::DAY_S;
 
 /// Stands for an outage that was not found and could not be ruled out.
 pub const UNPROVED_OUTAGE: f64 = 1e-9;
@@ -32,6 +33,17 @@ impl Estimator<'_> {
         let service = &self.problem.services[target.service];
         if let (Need::Length(statistic), true) = (need, need.is_flown(service)) {
             return self.flown_length(precision, (target, statistic), groups, at_s).judged.value;
+        }
+        if need == Need::VOLUME {
+            let bytes = self.bytes_per_day(precision, target, groups, at_s);
+            return DAY_S * service.min_daily_bytes.unwrap_or(0.0) / bytes;
+        }
+        if service.needs_flow() && target.point.is_none() {
+            // No sample proves that nothing is ever lacking.
+            return self
+                .lacking_share(precision, target.service, groups, at_s)
+                .value
+                .max(UNPROVED_OUTAGE);
         }
         if self.problem.is_whole_region(target) {
             return self.mean_figure(precision, target, need, groups, at_s);
@@ -115,6 +127,9 @@ impl Estimator<'_> {
                 self.flown_length(Precision::Fine, (target, statistic), groups, at_s).judged.error
             }
             Need::Length(_) => 0.0,
+            _ if service.needs_flow() => {
+                self.lacking_share(Precision::Fine, target.service, groups, at_s).error
+            }
             _ if figure == 0.0 || figure == 1.0 || service.properties().is_count => 0.0,
             _ if self.problem.is_whole_region(target) => self.mean_across(target.service, at),
             _ => at(target),

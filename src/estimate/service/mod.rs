@@ -2,6 +2,7 @@
 
 pub mod area;
 pub mod assess;
+mod carried;
 pub mod figures;
 pub mod flights;
 pub mod gaps;
@@ -13,4 +14,5 @@ mod region_survey;
 mod smoothness;
 pub mod snapshots;
 pub mod tail_risk;
+mod volume;
 pub mod worst_places;

@@ -273,7 +273,7 @@ impl Prover<'_> {
             let point = ends.pop()?.with_sun_narrowed(self.sun_spare_rad);
             let shift_s = point.look_shift_s(roam_rad);
             ends.push(if roam_rad > 0.0 { point.narrowed(roam_rad, radii_km)? } else { point });
-            let mut view = problem.view_from(self.service, ends);
+            let mut view = problem.view_from(self.service, ends, estimator.radios(self.service));
             view.rules.downlink.iter_mut().for_each(|downlink| downlink.spare_s = shift_s);
             let watch = Watch::of(problem, self.service, view);
             Some(Watch {

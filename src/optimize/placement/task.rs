@@ -30,6 +30,8 @@ pub struct Ask {
 
 /// A limit on the lengths of gaps begins as a wait of that length, which may fail so often.
 const FIRST_OUTAGE_FOR_LENGTHS: f64 = 0.3;
+/// A daily volume begins as some time in view.
+const FIRST_OUTAGE_FOR_VOLUMES: f64 = 0.9;
 
 impl Ask {
     /// Test points know only the outage within a wait at one place. For a mean across a region, or
@@ -39,11 +41,14 @@ impl Ask {
         let exactly = Some(self.allowed);
         let shortest_s = service.length_limits.iter().map(|limit| limit.most_s).reduce(f64::min);
         match shortest_s.filter(|_| self.allowed == 1.0 && stretch.is_finite()) {
+            Some(_) if service.gap_limits().next().is_none() => {
+                Self { allowed: FIRST_OUTAGE_FOR_VOLUMES, exactly, ..self }
+            }
             Some(limit_s) => {
                 let wait_s = limit_s * stretch.min(1.0 / (1.0 + LOWEST_LEVEL));
                 Self { allowed: FIRST_OUTAGE_FOR_LENGTHS, wait_s, exactly }
             }
-            None if service.is_averaged() => Self { exactly, ..self },
+            None if service.is_averaged() || service.demand.is_some() => Self { exactly, ..self },
             None => self,
         }
     }

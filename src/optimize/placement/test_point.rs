@@ -102,7 +102,7 @@ impl TestPoint {
         Self {
             check: index,
             target,
-            view: problem.view_from(target.service, ends),
+            view: problem.view_from(target.service, ends, service.conditions.radios),
             downlinks: problem.downlinks(service),
             sunlit,
             given: Vec::new(),

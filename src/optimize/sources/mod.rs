@@ -2,6 +2,9 @@
 
 mod by_flights;
 mod by_levels;
+mod demand_bound;
+mod even_shell;
+mod for_demand;
 mod listed;
 mod listed_margin;
 mod offered;

@@ -1,6 +1,7 @@
 //! The sources that a search needs for what the problem offers.
 
 use super::by_flights::ByFlights;
+use super::for_demand::ForDemand;
 use super::listed::ListedColumns;
 use super::listed_margin::ListedForMargin;
 use super::placement::{Placements, optimized_candidates};
@@ -23,7 +24,13 @@ pub fn as_listed(context: &Context, task: &Task) -> Sources {
         && !shells.is_empty()
         && model.columns[..model.listed].iter().all(|column| column.is_searched);
 
-    let mut sources = shell_searches(context, task);
+    // A count says too little of what a shell carries, so a demand has its own search of shells.
+    let has_searches = !shell_candidates(context).is_empty() && model.schedule.is_none();
+    let mut sources: Sources = match ForDemand::new(context, task, has_searches, as_listed) {
+        Some(for_demand) if has_searches => return vec![Box::new(for_demand)],
+        Some(for_demand) => vec![Box::new(for_demand)],
+        None => shell_searches(context, task),
+    };
     if model.schedule.is_none() && !task.is_single_shell {
         sources.extend(ByFlights::new(context, task).map(|own| Box::new(own) as _));
     }

@@ -9,7 +9,9 @@ use std::collections::VecDeque;
 
 use itertools::Itertools;
 
+use super::for_demand::ForDemand;
 use super::listed::ListedColumns;
+use super::offered::as_listed;
 use super::shell_search::{ShellSearch, shell_candidates};
 use super::top_ups::may_top_up;
 use crate::error::Error;
@@ -125,6 +127,9 @@ impl PlanShells {
         let mut sources: Sources = vec![Box::new(ShellSearch::single(offer.clone()))];
         if problem.are_all_counts() {
             sources.push(Box::new(ShellSearch::mixed(&at_once.context, &task, offer)));
+        }
+        if let Some(for_demand) = ForDemand::new(&at_once.context, &task, true, as_listed) {
+            sources = vec![Box::new(for_demand)];
         }
         let best = at_once.solve(task, None, sources)?.best;
 

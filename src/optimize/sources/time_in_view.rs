@@ -67,9 +67,10 @@ impl TimeInView {
         let candidates = (0..problem.candidates.len()).filter(is_offered).collect_vec();
         let is_linear = |place: &HardPlace| {
             let service = &problem.services[place.target.service];
-            let is_flown = place.need.is_flown(service);
             !place.need.is_length()
-                || !problem.has_flying_satellites() && service.paths == 1 && !is_flown
+                || !problem.has_flying_satellites()
+                    && service.paths == 1
+                    && place.need.is_of_one_count(service)
         };
         let places = first_places(context, &task.requirements);
         let stride = places.len().div_ceil(MOST_PLACES).max(1);
@@ -143,7 +144,9 @@ impl TimeInView {
             ESTIMATE_RATIO * working * serving
         };
         let gains = self.candidates.iter().map(gain).map(|gain| gain.max(LEAST_GAIN)).collect();
-        (gains, lacking - f64::from(service.paths) * (forgiven + ESTIMATE_ERROR))
+        // The last satellite of a demand is only partly used.
+        let unused = f64::from(service.paths) - service.satellites_needed();
+        (gains, lacking - unused - f64::from(service.paths) * (forgiven + ESTIMATE_ERROR))
     }
 
     fn raise_floor(&mut self, master: &mut Master) -> Result<(), Error> {

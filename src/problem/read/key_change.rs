@@ -19,7 +19,7 @@ pub struct NumericKey {
     pub(crate) measure: Measure,
 }
 
-const DEEPEST: usize = 3;
+const DEEPEST: usize = 4;
 
 impl PartialEq for NumericKey {
     fn eq(&self, other: &Self) -> bool {
@@ -79,7 +79,11 @@ impl NumericKey {
         let (all, wanted) = (Self::all(), text.trim().to_lowercase().replace('-', "_"));
         let ends_so =
             |key: &&Self| format!(".{}", key.full_name()).ends_with(&format!(".{wanted}"));
-        let found = all.iter().filter(ends_so).collect_vec();
+        let mut found = all.iter().filter(ends_so).collect_vec();
+        // A key of a radio means the service's own, unless its gateways' is named.
+        if found.len() > 1 {
+            found.retain(|key| !key.path.contains(&"gateway_radio"));
+        }
         match (found.iter().find(|key| key.full_name() == wanted), &found[..]) {
             (Some(&&key), _) | (None, &[&key]) => Ok(key),
             (None, []) => Err(InputError::new(

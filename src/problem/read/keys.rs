@@ -8,17 +8,22 @@ use ValueKind::{
 
 use super::measure::{self, Measure, angle, length, time, whole};
 use super::specs::{
-    AtAltitudeSpec, FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, LimitsSpec, MissionSpec,
-    OrbitSpec, PerformanceSpec, PlaneSpec, ProblemSpec, RegionSpec, SatelliteSpec, ServiceSpec,
-    SheetSpec, SimulationSpec, StationSpec, StreetsSpec, VehicleSpec, WalkerSpec,
+    AtAltitudeSpec, FixedModemSpec, FleetSpec, FlyingSpec, ImportSpec, InjectionSpec, LimitsSpec,
+    MissionSpec, OrbitSpec, PerformanceSpec, PlaneSpec, ProblemSpec, RadioSpec, RainSpec,
+    RegionSpec, SatelliteSpec, ServiceSpec, SheetSpec, SimulationSpec, StationSpec, StreetsSpec,
+    VehicleSpec, WalkerSpec,
 };
 use super::values::{
-    Across, Angle, Area, EarthModel, Length, Mass, PathSharing, PlanePhasing, RadarLook, Speed,
+    Across, AdaptiveModem, Angle, Area, DataRate, DataVolume, Decibels, EarthModel, FigureOfMerit,
+    Frequency, Length, Mass, PathSharing, PlanePhasing, Power, RadarLook, RainRate, Speed,
     TimeSpan,
 };
 use crate::limits;
 use crate::time::DAY_S;
-use crate::units::{AREA_M2, MASS_KG, SMALL_ANGLE_URAD, SPECIFIC_IMPULSE_S};
+use crate::units::{
+    AREA_M2, DATA_BYTES, DATA_RATE_BIT_S, FREQUENCY_HZ, MASS_KG, POWER_DBW, RAIN_MM_H, RATIO_DB,
+    SENSITIVITY_DB_K, SMALL_ANGLE_URAD, SPECIFIC_IMPULSE_S,
+};
 
 pub struct Key {
     pub name: &'static str,
@@ -136,11 +141,19 @@ const PIXEL: Measure = Measure::Quantity(&SMALL_ANGLE_URAD, 1e-3, 1e6);
 const SATELLITE_MASS: Measure = Measure::Quantity(&MASS_KG, 0.001, 1e7);
 const CROSS_SECTION: Measure = Measure::Quantity(&AREA_M2, 1e-4, 1e5);
 const SPECIFIC_IMPULSE: Measure = Measure::Quantity(&SPECIFIC_IMPULSE_S, 10.0, 50_000.0);
+const DATA_RATE: Measure = Measure::Quantity(&DATA_RATE_BIT_S, 1e-3, 1e17);
+const DAILY_VOLUME: Measure = Measure::Quantity(&DATA_BYTES, 1.0, 1e18);
+const SIGNAL_RATIO: Measure = Measure::Quantity(&RATIO_DB, -60.0, 100.0);
 const SUN_ELEVATION: Measure = angle(-89.0..=89.0);
 
 /// A service with one of these needs no availability.
-pub const IN_PLACE_OF_AVAILABILITY: &[&str] =
-    &["max_revisit", "max_mean_outage", "max_mean_revisit", "max_median_revisit"];
+pub const IN_PLACE_OF_AVAILABILITY: &[&str] = &[
+    "max_revisit",
+    "max_mean_outage",
+    "max_mean_revisit",
+    "max_median_revisit",
+    "min_daily_volume",
+];
 
 pub const FORMAT: Measure = whole(1, u32::MAX);
 
@@ -355,6 +368,38 @@ table! {
     value("age", measure::AGE, "Their age at the mission's start.").or("0 d") => set age(TimeSpan);
 }
 table! {
+    RADIO, RadioSpec;
+    value("frequency", Measure::Quantity(&FREQUENCY_HZ, 1e7, 1e12), "Of the carrier.").needed()
+        => set frequency(Frequency);
+    value("eirp", Measure::Quantity(&POWER_DBW, -60.0, 150.0), "Of the transmitter.").needed()
+        => set eirp(Power);
+    value("g_over_t", Measure::Quantity(&SENSITIVITY_DB_K, -80.0, 80.0), "Of the receiver.").needed()
+        => set g_over_t(FigureOfMerit);
+    value("bandwidth", Measure::Quantity(&FREQUENCY_HZ, 1.0, 1e11), "That the noise is counted in.")
+        .needed() => set bandwidth(Frequency);
+    value("losses", Measure::Quantity(&RATIO_DB, 0.0, 200.0), "All but free space and rain.")
+        .or("0 dB") => set losses(Decibels);
+    key("modem", Either(&[Word(&["dvb-s2", "shannon"]), Table(FIXED_MODEM)]), "It gives the rate.")
+        => set modem(AdaptiveModem), set fixed_modem(FixedModemSpec);
+    value("roll_off", Measure::Share(0.0, 1.0), "Of the pulses: 0.2 for DVB-S2, and 0 for Shannon.")
+        => set roll_off(f64);
+    key("rain", Table(RAIN), "The fade of ITU-R P.618.") => set rain(RainSpec);
+}
+table! {
+    FIXED_MODEM, FixedModemSpec;
+    value("rate", DATA_RATE, "Its one data rate.").needed() => set rate(DataRate);
+    value("eb_n0", SIGNAL_RATIO, "The Eb/N0 that it needs.").needed() => set eb_n0(Decibels);
+}
+table! {
+    RAIN, RainSpec;
+    value("rate", Measure::Quantity(&RAIN_MM_H, 0.0, 300.0), "Exceeded for 0.01% of a year.").needed()
+        => set rate(RainRate);
+    value("height", length(0.0..=10.0), "Of the rain, above sea level.").needed()
+        => set height(Length);
+    value("exceeded", Measure::Share(1e-5, 0.05), "The share of a year with a deeper fade.").needed()
+        => set exceeded(f64);
+}
+table! {
     SERVICE, ServiceSpec;
     key("name", Text, "Its name in reports; made from its stations if absent.") => set name(&str);
     key("stations", NAMES, "All of these must see the same satellite.")
@@ -413,6 +458,17 @@ table! {
     ) => set deliver_to(&[&str]);
     value("max_latency", LOOK_AHEAD, "A look counts if deliver_to gets it within this time.")
         => set max_latency(TimeSpan);
+    key("radio", Table(RADIO), "The link at its stations and points.") => set radio(RadioSpec);
+    key("gateway_radio", Table(RADIO), "The link at its gateways and deliver_to.")
+        => set gateway_radio(RadioSpec);
+    value("min_cnr", SIGNAL_RATIO, "The least carrier-to-noise ratio of a usable satellite.")
+        => set min_cnr(Decibels);
+    value("min_rate", DATA_RATE, "The least data rate of a usable satellite.")
+        => set min_rate(DataRate);
+    value("min_daily_volume", DAILY_VOLUME, "As a mean, through one antenna.")
+        => set min_daily_volume(DataVolume);
+    value("demand", DATA_RATE, "Wanted at all times; availability is then the share carried.")
+        => set demand(DataRate);
     value("max_pdop", DOP, "Served while the position dilution of precision is at most this.")
         => set max_pdop(f64);
     value("max_gdop", DOP, "The same for the geometric one.") => set max_gdop(f64);
@@ -505,6 +561,8 @@ table! {
     value("ifov", PIXEL, "The angle of one pixel, for max_gsd.") => set ifov(Angle);
     value("capacity", whole(1, 1_000_000), "Links carried at once; unlimited if absent.")
         => set capacity(u32);
+    value("throughput", DATA_RATE, "What one satellite carries, for a demand.")
+        => set throughput(DataRate);
     value("mean_life", measure::LIFE, "Mean time to failure.") => set mean_life(TimeSpan);
     value("design_life", measure::LIFE, "The age at which all retire.")
         => set design_life(TimeSpan);

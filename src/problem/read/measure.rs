@@ -144,7 +144,7 @@ impl Measure {
             Self::Whole(..) | Self::Number(..) | Self::Share(..) => String::new(),
             Self::Angle(..) | Self::Latitude | Self::Longitude => "_deg".into(),
             Self::Quantity(dimension, ..) => {
-                format!("_{}", dimension.base_unit().replace('/', "_"))
+                format!("_{}", dimension.base_unit().replace('/', "_").to_lowercase())
             }
             Self::Height => "_km".into(),
             Self::TimeOfDay => "_h".into(),

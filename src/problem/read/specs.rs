@@ -74,6 +74,12 @@ specs! {
     ServiceSpec,
     /// A box, south to north and west to east, or the shapes in a file.
     RegionSpec,
+    /// One radio link.
+    RadioSpec,
+    /// A modem with one rate.
+    FixedModemSpec,
+    /// The rain that a link must close through.
+    RainSpec,
     /// Limits on the design as a whole.
     LimitsSpec,
     /// What all satellites share.

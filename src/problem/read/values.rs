@@ -40,6 +40,47 @@ quantity! {
     Mass: kg = "kg", tonnes = "t"
 }
 quantity! {
+    /// A frequency or a bandwidth.
+    Frequency: khz = "kHz", mhz = "MHz", ghz = "GHz"
+}
+quantity! {
+    /// A radiated power.
+    Power: dbw = "dBW", dbm = "dBm", watts = "W"
+}
+quantity! {
+    /// A ratio.
+    Decibels: db = "dB"
+}
+quantity! {
+    /// A receiver's gain over its noise temperature.
+    FigureOfMerit: db_per_k = "dB/K"
+}
+quantity! {
+    /// A rate of rain.
+    RainRate: mm_per_h = "mm/h"
+}
+quantity! {
+    /// A data rate.
+    DataRate: kbit_per_s = "kbit/s", mbit_per_s = "Mbit/s", gbit_per_s = "Gbit/s"
+}
+quantity! {
+    /// An amount of data.
+    DataVolume: megabytes = "MB", gigabytes = "GB", terabytes = "TB"
+}
+
+/// How a radio's rate follows its carrier-to-noise ratio.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub enum AdaptiveModem {
+    /// The best mode of DVB-S2 that closes.
+    #[serde(rename = "dvb-s2")]
+    DvbS2,
+    /// Shannon's limit.
+    #[serde(rename = "shannon")]
+    Shannon,
+}
+
+quantity! {
     /// A speed.
     Speed: m_per_s = "m/s"
 }

@@ -120,6 +120,7 @@ pub fn outage_lengths(report: &Report) -> Option<Figure> {
             report.services[index]
                 .simulated
                 .as_ref()
+                .filter(|_| report.services[index].demand.is_none())
                 .filter(|each| !each.outage_lengths.is_empty() && each.wait.is_none())?,
         ))
     };

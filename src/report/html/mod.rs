@@ -5,6 +5,7 @@ mod altitudes;
 mod calendars;
 mod canvas;
 mod charts;
+mod data;
 mod globe;
 mod map;
 mod maps;
@@ -33,6 +34,7 @@ pub fn of_report(problem: &Problem, report: &Report, pictures: Option<&Pictures>
     if let Some(pictures) = pictures {
         figures.extend(timeline::of_plan(report));
         figures.push(charts::predicted_against_simulated(report));
+        figures.extend(data::figures(problem, report));
         figures.extend(charts::outage_lengths(report));
         figures.extend(
             pictures.coverages.iter().map(|coverage| maps::coverage(problem, report, coverage)),

@@ -3,8 +3,8 @@
 use super::headline;
 use super::manifest;
 use super::{
-    Extent, Page, USUAL_ROWS, details, gaps, or_blank, outages, schedule, services, spacecraft,
-    titled,
+    Extent, Page, USUAL_ROWS, data, details, gaps, or_blank, outages, schedule, services,
+    spacecraft, titled,
 };
 use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
@@ -23,6 +23,8 @@ impl Page for Report {
         let rows = if self.is_predicted() { extent.rows(USUAL_ROWS) } else { 0 };
         let shown: Vec<&ServiceReport> =
             tightest(self, rows).into_iter().map(|index| &self.services[index]).collect();
+        // A demand is judged by what is carried, and not by outages.
+        let covered = shown.iter().copied().filter(|own| own.demand.is_none()).collect::<Vec<_>>();
         let opening = [
             Some(Block::Answer(headline::answer(self))),
             headline::alternative(self).map(Block::Answer),
@@ -32,12 +34,14 @@ impl Page for Report {
             placements(self, extent).block(),
             manifest::table(self, extent).block(),
             services::table(self, &shown, extent).block(),
+            data::demands(&shown).block(),
+            data::volumes(&shown).block(),
             outages::dilution(&shown).block(),
             gaps::table(self, &shown, PassName::Look).block(),
             gaps::table(self, &shown, PassName::Contact).block(),
             outages::waits(self, &shown).block(),
-            outages::outages(self, &shown).block(),
-            outages::continuous(&shown).block(),
+            outages::outages(self, &covered).block(),
+            outages::continuous(&covered).block(),
             spacecraft::of_mix(self, extent).block(),
             spacecraft::of_candidates(&self.candidates, extent).block(),
         ];
@@ -45,6 +49,7 @@ impl Page for Report {
             &self.title,
             opening
                 .into_iter()
+                .chain(data::budgets(&shown, extent).into_iter().map(Table::block))
                 .chain(details::tables(self, &shown, extent))
                 .chain(schedule::tables(self, extent)),
         )

@@ -19,7 +19,7 @@ pub fn tables(report: &Report, shown: &Shown, extent: Extent) -> Vec<Option<Bloc
     let mut tables = vec![
         guards(shown),
         limits(report, shown),
-        regions(shown),
+        regions(&shown.iter().copied().filter(|own| own.demand.is_none()).collect_vec()),
         contention(shown),
         relays(shown),
         busy_hours(shown),

@@ -7,7 +7,7 @@ use crate::study::passes::Passes;
 use crate::study::products::sample::Pass;
 
 use crate::study::visibility::{Visibilities, Visibility};
-use crate::text::{counted, duration, place};
+use crate::text::{bytes, counted, duration, place};
 
 pub fn chance(p: f64) -> String {
     match p {
@@ -82,10 +82,15 @@ impl Page for Passes {
                 pass.start[..19].replace('T', " "),
                 pass.end[11..19].to_owned(),
                 duration(pass.end_s - pass.start_s),
+                or_blank(pass.max_elevation_deg, |degrees| format!("{degrees:.1}°")),
+                or_blank(pass.bytes, bytes),
             ]
         };
-        let table = Table::new("", ["<Service", "<Satellite", "Start (UTC)", "End", "Length"])
-            .with_rows(self.passes.iter().map(row));
+        let table = Table::new(
+            "",
+            ["<Service", "<Satellite", "Start (UTC)", "End", "Length", "Highest", "Data"],
+        )
+        .with_rows(self.passes.iter().map(row));
         [Block::Answer(counted(self.count, "pass") + ".")]
             .into_iter()
             .chain(table.block())
@@ -93,8 +98,19 @@ impl Page for Passes {
     }
 
     fn records(&self) -> Records<'_> {
+        let keys = [
+            "service",
+            "satellite",
+            "start",
+            "end",
+            "start_s",
+            "end_s",
+            "max_elevation_deg",
+            "bytes",
+        ];
+        let has_radio = self.passes.iter().any(|pass| pass.max_elevation_deg.is_some());
         Records::new(
-            &["service", "satellite", "start", "end", "start_s", "end_s"],
+            if has_radio { &keys } else { &keys[..6] },
             self.passes.iter().map(csv::record),
         )
     }

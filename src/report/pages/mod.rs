@@ -2,6 +2,7 @@
 
 pub mod calendar;
 mod comparison;
+mod data;
 mod design;
 mod details;
 mod gaps;

@@ -7,7 +7,7 @@ use super::{Extent, margin, or_blank, or_dash};
 use crate::problem::{Method, Requirement};
 use crate::report::Table;
 use crate::study::results::{LengthReport, PassName, Report, ServiceReport, Simulated};
-use crate::text::{duration, exact_percent, listed, percent, trimmed};
+use crate::text::{bytes, duration, exact_percent, listed, percent, trimmed};
 use crate::verdict::Verdict;
 
 /// The mean, and the wider side of its interval.
@@ -35,9 +35,27 @@ fn with_error(mean: f64, error: Option<f64>) -> String {
 /// A length, and how far off it may be as a share of itself.
 fn length_with_error(length_s: Option<f64>, error_s: Option<f64>) -> String {
     let Some(length_s) = length_s else { return "endless".into() };
-    let share = error_s.map(|error_s| 100.0 * error_s / length_s).filter(|&share| share > 0.0);
-    duration(length_s)
-        + &or_blank(share, |share| format!(" ±{}%", trimmed((10.0 * share).ceil() / 10.0, 1)))
+    duration(length_s) + &relative_error(error_s.unwrap_or(0.0) / length_s)
+}
+
+pub fn daily(count: f64) -> String {
+    format!("{}/d", bytes(count))
+}
+
+pub fn simulated_volume(service: &ServiceReport) -> String {
+    // A 99% interval reaches so many standard errors.
+    const ERRORS: f64 = 2.576;
+    let flown =
+        service.simulated.as_ref().and_then(|own| own.bytes_per_day.zip(own.bytes_per_day_error));
+    or_blank(flown, |(mean, error)| daily(mean) + &relative_error(ERRORS * error / mean))
+}
+
+fn relative_error(share: f64) -> String {
+    if share > 0.0 {
+        format!(" ±{}%", trimmed((1e3 * share).ceil() / 10.0, 1))
+    } else {
+        String::new()
+    }
 }
 
 pub fn predicted_length(limit: &LengthReport) -> String {
@@ -52,7 +70,17 @@ pub fn simulated_length(service: &ServiceReport, limit: &LengthReport) -> String
     length_with_error(if is_never_out { Some(0.0) } else { limit.simulated_s }, half_s)
 }
 
+/// The least bytes a day, if the service asks for nothing else.
+pub fn deciding_volume(service: &ServiceReport) -> Option<f64> {
+    service
+        .min_bytes_per_day
+        .filter(|_| service.required == 0.0 && service.length_limits.is_empty())
+}
+
 fn required_cell(service: &ServiceReport) -> String {
+    if let Some(least) = deciding_volume(service) {
+        return daily(least);
+    }
     let required = exact_percent(service.required);
     match (service.deciding_limit(), required.len()) {
         (Some(limit), _) => format!("{} {}", limit.statistic.word(), duration(limit.limit_s)),
@@ -63,6 +91,9 @@ fn required_cell(service: &ServiceReport) -> String {
 
 /// The availability, or the length that decides a service which asks for none.
 pub fn predicted_cell(service: &ServiceReport) -> String {
+    if deciding_volume(service).is_some() {
+        return or_blank(service.predicted.bytes_per_day, daily);
+    }
     let availability =
         || with_error(service.predicted.availability, service.predicted.sampling_error);
     service.deciding_limit().map_or_else(availability, predicted_length)
@@ -72,6 +103,7 @@ pub fn predicted_cell(service: &ServiceReport) -> String {
 pub fn simulated_cell(service: &ServiceReport) -> String {
     match service.deciding_limit() {
         Some(limit) => simulated_length(service, limit),
+        None if deciding_volume(service).is_some() => simulated_volume(service),
         None => or_blank(service.simulated.as_ref(), with_interval),
     }
 }
@@ -109,7 +141,7 @@ fn legend(shown: &[&ServiceReport]) -> Vec<String> {
             "A simulated verdict has a requirement with no formula, and rests on flights of the design.",
         ),
         (
-            any(&|own| own.predicted.sampling_error.is_some()),
+            any(&|own| own.predicted.sampling_error.is_some() && own.demand.is_none()),
             "With limits on DOP the prediction is sampled too.",
         ),
         (
@@ -118,11 +150,11 @@ fn legend(shown: &[&ServiceReport]) -> Vec<String> {
              service comes in time.",
         ),
         (
-            any(&|own| own.required == 0.0 && own.pass_name != PassName::None),
+            any(&|own| own.deciding_limit().is_some() && own.pass_name != PassName::None),
             "A time is the length of the gaps between looks or contacts.",
         ),
         (
-            any(&|own| own.required == 0.0 && own.pass_name == PassName::None),
+            any(&|own| own.deciding_limit().is_some() && own.pass_name == PassName::None),
             "A time is the length of the outages.",
         ),
         (any(&has_worst_point), "A region counts at its worst point."),
@@ -136,7 +168,17 @@ fn legend(shown: &[&ServiceReport]) -> Vec<String> {
 
 fn footnote(shown: &[&ServiceReport]) -> String {
     let mut sentences = legend(shown);
-    let averaged = shown.iter().filter(|own| own.is_averaged()).map(|own| &own.name).collect_vec();
+    let demands =
+        shown.iter().filter(|own| own.demand.is_some()).map(|own| &own.name).collect_vec();
+    if !demands.is_empty() {
+        sentences
+            .push(format!("The figures of {} are mean shares of the demand.", listed(demands, 5)));
+    }
+    let averaged = shown
+        .iter()
+        .filter(|own| own.is_averaged() && own.demand.is_none())
+        .map(|own| &own.name)
+        .collect_vec();
     if !averaged.is_empty() {
         sentences
             .push(format!("The figures of {} are means across the region.", listed(averaged, 5)));

@@ -6,25 +6,28 @@ use super::{Extent, USUAL_ROWS, or_blank};
 use crate::report::Table;
 use crate::study::results::{CandidateReport, Report, SpacecraftReport};
 use crate::text::{duration, money, significant, trimmed};
-use crate::time::YEAR_S;
+use crate::time::{DAY_S, YEAR_S};
 
 /// A lifetime is not told apart from others beyond this.
 pub const LONGEST_SHOWN_S: f64 = 1000.0 * YEAR_S;
 
+/// No lifetime is known to more than two digits.
+fn rough_duration(seconds: f64) -> String {
+    let (count, unit) =
+        if seconds < YEAR_S / 4.0 { (seconds / DAY_S, "d") } else { (seconds / YEAR_S, "yr") };
+    format!("{} {unit}", trimmed(count, usize::from(count < 10.0)))
+}
+
 pub fn lifetime(decay_s: Option<f64>) -> String {
-    decay_s.filter(|&decay_s| decay_s < LONGEST_SHOWN_S).map_or("over 1000 yr".into(), duration)
+    decay_s.filter(|&decay_s| decay_s < LONGEST_SHOWN_S).map_or(">1000 yr".into(), rough_duration)
 }
 
 fn row(name: &str, own: &SpacecraftReport, left_out: Option<&str>) -> Vec<String> {
     let has_drag = own.disposal_m_s.is_some();
-    let if_any = |figure: Option<f64>, unit: &str| {
-        or_blank(figure.filter(|&figure| figure > 0.0), |own| {
-            format!("{} {unit}", significant(own))
-        })
-    };
+    let if_any = |figure: Option<f64>| or_blank(figure.filter(|&own| own > 0.0), significant);
     let range = match [own.decay_active_sun_s, own.decay_quiet_sun_s].map(lifetime) {
         [active, quiet] if active == quiet => String::new(),
-        [active, quiet] => format!("{active} to {quiet}"),
+        [active, quiet] => format!("{active}–{quiet}"),
     };
     let sunk = |(perigee_km, apogee_km): (f64, f64)| {
         format!(
@@ -37,10 +40,10 @@ fn row(name: &str, own: &SpacecraftReport, left_out: Option<&str>) -> Vec<String
         if has_drag { lifetime(own.decay_s) } else { String::new() },
         range,
         or_blank(own.final_perigee_km.zip(own.final_apogee_km), sunk),
-        if_any(own.upkeep_m_s, "m/s"),
-        if_any(Some(own.raise_m_s), "m/s"),
-        if_any(own.disposal_m_s, "m/s"),
-        or_blank(own.wet_mass_kg, |kg| format!("{} kg", trimmed(kg, 1))),
+        if_any(own.upkeep_m_s),
+        if_any(Some(own.raise_m_s)),
+        if_any(own.disposal_m_s),
+        or_blank(own.wet_mass_kg, |kg| trimmed(kg, 1)),
         or_blank(own.cost, money),
         if own.longest_eclipse_s > 0.0 { duration(own.longest_eclipse_s) } else { "none".into() },
         left_out.unwrap_or_default().to_owned(),
@@ -63,10 +66,10 @@ fn table(mut rows: Vec<Vec<String>>, footnote: String) -> Table {
         "Falls in",
         "Active to quiet Sun",
         "Ends at",
-        "Upkeep",
-        "Climb",
-        "Disposal",
-        "Launch mass",
+        "Upkeep m/s",
+        "Climb m/s",
+        "Disposal m/s",
+        "Mass kg",
         "Cost each",
         "Longest eclipse",
         "<Left out",

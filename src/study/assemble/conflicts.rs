@@ -14,7 +14,7 @@ use crate::optimize::{
 use crate::problem::{Entry, Grouping, LengthLimit, Problem, Service, Statistic, Target, Vehicle};
 use crate::setting::{Naming, Setting};
 use crate::study::results::{ConflictReport, Reach};
-use crate::text::{counted, duration, exact_percent, listed, percent, place};
+use crate::text::{bytes, counted, duration, exact_percent, listed, percent, place};
 use crate::time::iso_date;
 
 /// Where fewer satellites than this share live until they are judged, their life is the cause of a
@@ -178,8 +178,10 @@ impl ConflictWriter<'_> {
 
     fn asks(&self, reached: &Reached) -> String {
         let service = &self.problem.services[reached.service];
-        let named =
-            |own: &LengthLimit| format!("a {} of {}", own.requirement.key(), duration(own.most_s));
+        let named = |own: &LengthLimit| {
+            let least = service.min_daily_bytes.filter(|_| own.statistic == Statistic::Transfer);
+            format!("a {} of {}", own.requirement.key(), least.map_or(duration(own.most_s), bytes))
+        };
         let mean_limit = match service.length_limits[..] {
             [] => String::new(),
             _ => format!(" with {}", listed(service.length_limits.iter().map(named), 3)),
@@ -273,15 +275,16 @@ impl ConflictWriter<'_> {
                 "{asks} cannot be met: no candidate orbit comes and goes{at}, so an outage never \
                  ends. A slot that fails or is out of view stays so"
             ),
+            Hopeless::WeakLink => format!(
+                "{asks} cannot be met: its link closes from no candidate orbit{at}. Offer lower \
+                 orbits, or strengthen its radio"
+            ),
             Hopeless::NoShell => format!(
                 "{asks} cannot be met by any one shell of the search. Raise its max_satellites, \
                  offer other orbits, or ask for less"
             ),
             Hopeless::TooManySatellites => {
-                format!(
-                    "{asks} cannot be met within the limit of {} satellites",
-                    limits::SATELLITES
-                )
+                format!("{asks} cannot be met {}", within_largest_design())
             }
         }
     }
@@ -307,6 +310,12 @@ impl ConflictWriter<'_> {
             let service = &self.problem.services[reached.service];
             let what = if service.has_looks() { "gap" } else { "outage" };
             let length = |own: &LengthFigure| {
+                if own.limit.statistic == Statistic::Transfer {
+                    return Some(format!(
+                        "daily volume of {}",
+                        bytes(reached.best.as_ref()?.bytes_per_day?)
+                    ));
+                }
                 Some(format!(
                     "{} {what} {}",
                     own.limit.statistic.word(),
@@ -346,6 +355,10 @@ fn capped_search(problem: &Problem) -> Option<&Entry> {
     offered
         .find(|entry| entry.is_on_offer() && matches!(entry.grouping, Grouping::Search(_)))
         .filter(|_| may_launch_surely && problem.satellite.unfailed(problem.end_of_life_s()) == 1.0)
+}
+
+fn within_largest_design() -> String {
+    format!("within the limit of {} satellites", limits::SATELLITES)
 }
 
 fn way_into_view<'a>(problem: &Problem, services: impl Iterator<Item = &'a Service>) -> String {

@@ -3,6 +3,7 @@
 pub mod altitude_notes;
 pub mod colocation;
 pub mod conflicts;
+pub mod data;
 pub mod describe;
 pub mod edges;
 pub mod figures;

@@ -160,6 +160,11 @@ fn stop_reason(stop: Stop, settings: Settings, naming: Naming) -> String {
         Stop::LargeMixes => "mixes of large shells are chosen by a local search, and the bound is \
                              that of the satellites' time in view"
             .into(),
+        Stop::Demand => {
+            "designs that follow a demand come from a local search, and the bound lets \
+                         every satellite be wherever it is on average"
+                .into()
+        }
         Stop::Ample => "its outages are too small to compare with those of others".into(),
         Stop::Tightened => "the requirements were tightened by simulation".into(),
     }

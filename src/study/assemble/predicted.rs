@@ -14,7 +14,7 @@ use crate::estimate::{Assessment, Estimator, GroupCopies, LengthFigure};
 use crate::problem::{Problem, Region, Service, Statistic, Target};
 use crate::progress::Progress;
 use crate::study::results::{
-    Basis, LengthReport, PassName, Predicted, RegionReport, Report, ServiceReport,
+    Basis, DemandReport, LengthReport, PassName, Predicted, RegionReport, Report, ServiceReport,
 };
 use crate::text::duration;
 use crate::verdict::{Judge, Verdict};
@@ -79,10 +79,9 @@ pub fn predicted_service(
     let (problem, target) = (judge.problem, assessment.target);
     let service = &problem.services[target.service];
     let ruling = judge.by_prediction(assessment);
-    // Only gaps in view are predicted, and the outages of a delivery or of a fix are something
-    // else.
-    let are_outages_gaps = service.are_outages_gaps();
     let lengths_s = assessment.lengths.iter().map(|own| own.length_s);
+    // A volume comes last among the limits, and has figures of its own.
+    let of_gaps = assessment.lengths.iter().take(service.gap_limits().count());
     ServiceReport {
         name: service.name.clone(),
         required: service.availability,
@@ -109,7 +108,16 @@ pub fn predicted_service(
             .map(|&station| problem.stations[station].name.clone())
             .collect(),
         max_latency_s: service.conditions.max_latency_s,
-        length_limits: assessment.lengths.iter().map(length_report).collect(),
+        min_bytes_per_day: service.min_daily_bytes,
+        demand: service.demand.map(|demand| DemandReport {
+            demand_bit_s: demand.rate_bps,
+            carried_bit_s: demand.rate_bps * (1.0 - assessment.outage),
+            satellite_load: None,
+            load_in_view: None,
+            places: Vec::new(),
+        }),
+        link_budgets: Vec::new(),
+        length_limits: of_gaps.map(length_report).collect(),
         pass_name: pass_name(service, assessment),
         unpredicted: service.left_out_of_prediction(),
         has_dop_limit: service.dop_limits.is_some(),
@@ -123,23 +131,31 @@ pub fn predicted_service(
             .as_ref()
             .zip(target.point)
             .map(|(region, point)| region_report(service, region, point, assessment)),
-        predicted: Predicted {
-            availability: availability(assessment.outage),
-            sampling_error: Some(assessment.sampling_error).filter(|&error| error > 0.0),
-            plain_availability: availability(assessment.plain_outage),
-            mean_outage_s: existing(assessment.mean_outage_s).filter(|_| are_outages_gaps),
-            mean_uptime_s: existing(assessment.mean_uptime_s).filter(|_| are_outages_gaps),
-            after_satellite_loss: None,
-            after_plane_loss: None,
-            chance_continuous: None,
-        },
+        predicted: predicted(service, assessment),
         simulated: None,
+    }
+}
+
+fn predicted(service: &Service, assessment: &Assessment) -> Predicted {
+    // Only gaps in view are predicted, and the outages of a delivery or of a fix are something
+    // else.
+    let are_outages_gaps = service.are_outages_gaps();
+    Predicted {
+        availability: availability(assessment.outage),
+        sampling_error: Some(assessment.sampling_error).filter(|&error| error > 0.0),
+        plain_availability: availability(assessment.plain_outage),
+        mean_outage_s: existing(assessment.mean_outage_s).filter(|_| are_outages_gaps),
+        mean_uptime_s: existing(assessment.mean_uptime_s).filter(|_| are_outages_gaps),
+        after_satellite_loss: None,
+        after_plane_loss: None,
+        chance_continuous: None,
+        bytes_per_day: assessment.bytes_per_day,
     }
 }
 
 fn pass_name(service: &Service, assessment: &Assessment) -> PassName {
     let is_mostly_out = assessment.plain_outage > 0.5 && service.max_wait_s.is_none();
-    match service.are_outages_gaps() {
+    match service.are_outages_gaps() && service.demand.is_none() {
         true if service.has_looks() => PassName::Look,
         true if is_mostly_out && service.paths == 1 => PassName::Contact,
         _ => PassName::None,

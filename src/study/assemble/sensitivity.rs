@@ -8,6 +8,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::colocation::note_colocation;
+use super::data::add_data_figures;
 use super::figures::{availability, tidy};
 use super::notes::cutoff_name;
 use crate::cutoff::Cutoff;
@@ -34,6 +35,7 @@ pub fn add_sensitivities(
         return;
     }
     note_colocation(report, estimator);
+    add_data_figures(report, estimator, &progress.cutoff.with_grace(GRACE));
     if options.sensitivities {
         add_losses(report, estimator, progress);
         if !options.is_part {
@@ -51,6 +53,10 @@ fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progress) {
         && estimator.in_orbit.groups.is_empty();
     let with_losses = |service: &ServiceReport| {
         let (Basis { target, at_s, allowed, .. }, mut service) = (service.basis, service.clone());
+        // What one satellite adds to a flow is less than the error of its sample.
+        if estimator.problem.services[target.service].needs_flow() {
+            return service;
+        }
         let after = |loss| estimator.outage_after(loss, target, &groups, at_s);
         let (predicted, less_one) = (&mut service.predicted, after(Loss::Satellite));
         predicted.after_satellite_loss = less_one.map(availability);
@@ -58,7 +64,11 @@ fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progress) {
             if has_planes { after(Loss::Plane) } else { less_one }.map(availability);
         // Where each group is one satellite, its loss has just been worked out.
         let known = less_one.filter(|&outage| {
-            are_lone && outage > 0.0 && target.point.is_none() && service.length_limits.is_empty()
+            are_lone
+                && outage > 0.0
+                && target.point.is_none()
+                && service.length_limits.is_empty()
+                && service.min_bytes_per_day.is_none()
         });
         let binds = |allowed| {
             known.map_or_else(

@@ -104,6 +104,14 @@ fn deployments(trials: &[Trial], judged: &Judged) -> Deployments {
     Deployments { worst, p05, median, p95, best, meeting: judged.passing.value, within_max_outage }
 }
 
+/// The mean of the trials' bytes a day, and its standard error.
+fn volume(trials: &[Trial]) -> (f64, f64) {
+    let count = trials.len() as f64;
+    let mean = trials.iter().map(|trial| trial.bytes_per_day).sum::<f64>() / count;
+    let squares: f64 = trials.iter().map(|trial| (trial.bytes_per_day - mean).powi(2)).sum();
+    (mean, (squares / (count * (count - 1.0)).max(1.0)).sqrt())
+}
+
 fn outage_lengths(record: &ServiceRecord, mean_s: f64) -> Vec<LengthShare> {
     let length_share = |multiple: f64| {
         let longer_than_s = multiple * mean_s;
@@ -135,7 +143,11 @@ fn simulated(
     let busy_s = trials
         * BusyHours::new(service, Clock::new(problem.simulation.start))
             .within_s(Interval::new(0.0, problem.simulation.duration_s));
+    let (bytes_per_day, bytes_per_day_error) =
+        service.has_volume().then(|| volume(simulation.trials_of(index))).unzip();
     Simulated {
+        bytes_per_day,
+        bytes_per_day_error,
         availability: availability(judged.outage.value),
         availability_ci: Some([judged.outage.high, judged.outage.low].map(availability)),
         plain_availability: availability(

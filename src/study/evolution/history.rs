@@ -112,6 +112,11 @@ pub fn for_the_mission(
     }
     problem.satellite.design_life_s = None;
     problem.vehicles.iter_mut().for_each(|vehicle| vehicle.reliability = 1.0);
+    keep_plain_coverage(&mut problem, notes);
+    Ok((problem, days as usize))
+}
+
+fn keep_plain_coverage(problem: &mut Problem, notes: &mut Vec<String>) {
     if problem.services.iter().any(|service| {
         service.max_wait_s.or(service.guard_s).is_some()
             || service.sharing == crate::problem::Sharing::Equal
@@ -122,9 +127,14 @@ pub fn for_the_mission(
                 .into(),
         );
     }
+    if problem.has_demand() {
+        notes.push(
+            "demand is left out: these are the shares of time with a satellite in view".into(),
+        );
+    }
     for service in &mut problem.services {
+        service.drop_demand();
         (service.max_wait_s, service.guard_s, service.sharing) =
             (None, None, crate::problem::Sharing::Ordered);
     }
-    Ok((problem, days as usize))
 }

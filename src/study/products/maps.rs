@@ -216,6 +216,7 @@ pub fn coverage(
 /// The service with one end free to move: its region's point, or else its last station.
 pub(super) fn roaming_service(problem: &Problem, service: usize) -> Result<Service, InputError> {
     let mut roaming = Service { is_across_mean: false, ..problem.services[service].clone() };
+    roaming.drop_demand();
     if roaming.region.is_none() {
         let moved = roaming.stations.pop().or(roaming.gateways.first().copied());
         let mask_rad =

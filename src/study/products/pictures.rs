@@ -68,7 +68,11 @@ pub fn calendars(
     } else {
         CALENDAR_S
     };
-    let (estimator, featured) = (Estimator::new(problem), tightest(report, FEATURED));
+    let (estimator, mut featured) = (Estimator::new(problem), tightest(report, FEATURED));
+    featured.retain(|&service| problem.services[service].demand.is_none());
+    if featured.is_empty() {
+        return Ok(Some(Vec::new()));
+    }
     let sample = |trial: u64| {
         SampleDeployment::new(
             &estimator,
@@ -134,7 +138,10 @@ pub fn pictures(
         problem.services[service].stations.split_last().map(|(_, hubs)| hubs)
     });
 
-    let mapped = regions.iter().copied().chain(hubs).take(regions.len().clamp(2, 4));
+    // A demand has a map of what is not met, in place of one of coverage.
+    let is_mapped = |&service: &usize| problem.services[service].demand.is_none();
+    let mapped =
+        regions.iter().copied().chain(hubs).filter(is_mapped).take(regions.len().clamp(2, 4));
     let coverages: Vec<Option<Coverage>> = mapped
         .map(|service| {
             maps::coverage(problem, &report.purchases, service, bounds, Precision::Sketch, progress)

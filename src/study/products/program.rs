@@ -34,6 +34,11 @@ fn refuse_local_searches(problem: &Problem, model: &Model) -> Result<(), Error> 
         )
         .into());
     }
+    if let Some(service) = problem.services.iter().find(|service| service.needs_flow()) {
+        let cause =
+            format!("the demand of {} is checked by flows, which no program holds", service.name);
+        return Err(InputError::new(cause, "export the program of a problem without it").into());
+    }
     if model.schedule.is_some() && problem.has_top_ups() {
         let cause = "top-ups come from a local search, and no program stands behind them";
         return Err(InputError::new(
@@ -86,6 +91,7 @@ pub fn program(
     };
     let constraint = |(check, need): &(crate::optimize::Check, Need)| {
         let need = match need {
+            &Need::VOLUME => "daily volume".into(),
             Need::Length(statistic) => format!("{} outage", statistic.word()),
             Need::Availability | Need::NeverOut => "availability".into(),
         };

@@ -9,7 +9,7 @@ use crate::estimate::Estimator;
 use crate::limits;
 use crate::numeric::Vector;
 use crate::orbit::{Clock, Kepler, Motion};
-use crate::problem::{Injection, Problem, Target};
+use crate::problem::{Injection, Problem, RadioLink, Target};
 use crate::progress::Progress;
 use crate::setting::{Naming, Setting};
 use crate::simulate::{Deployment, Flight, trial_rng};
@@ -34,6 +34,24 @@ pub struct Pass {
     pub start_s: f64,
     /// From the same instant.
     pub end_s: f64,
+    /// For a service with a radio, at the end that sees the satellite lowest.
+    pub max_elevation_deg: Option<f64>,
+    /// What an antenna that follows this satellite takes, if the radios have modems.
+    pub bytes: Option<f64>,
+}
+
+/// The highest elevation of a pass and its bytes, by the midpoint rule.
+fn link_figures(link: &RadioLink, at_km: impl Fn(f64) -> Vector, during: Interval) -> (f64, f64) {
+    const STEPS: u32 = 200;
+    let step_s = during.length_s() / f64::from(STEPS);
+    let times_s = (0..STEPS).map(|step| during.start_s + step_s * (f64::from(step) + 0.5));
+    let bits: f64 = times_s.clone().map(|time_s| link.rate_bps(at_km(time_s)) * step_s).sum();
+    let height = |time_s: f64| (link.elevation_deg(at_km(time_s)), time_s);
+    let higher = |a: (f64, f64), b: (f64, f64)| if b.0 > a.0 { b } else { a };
+    let top = times_s.map(height).fold((-90.0, during.start_s), higher);
+    let near_s = (-10..=10).map(|part| top.1 + step_s * f64::from(part) / 10.0);
+    let near_s = near_s.map(|time_s| time_s.clamp(during.start_s, during.end_s));
+    (near_s.map(height).fold(top, higher).0, bits / 8.0)
 }
 
 /// One satellite's positions at equal steps from the window's start, in the frame that turns with
@@ -212,8 +230,7 @@ impl<'p> SampleDeployment<'p> {
 
     /// Sorted by start, and cut at the window's ends.
     pub fn passes(&self, progress: &Progress) -> Result<Vec<Pass>, InputError> {
-        let (flight, start) =
-            (self.flight(self.problem.simulation.duration_s)?, self.problem.simulation.start);
+        let flight = self.flight(self.problem.simulation.duration_s)?;
         let spans = flight.access.spans(&self.motions, flight.window.end_s);
         progress.begin("finding passes", spans.count as u64);
         let (mut found, mut count) =
@@ -251,14 +268,36 @@ impl<'p> SampleDeployment<'p> {
             .flat_map(|(key, own)| own.into_iter().map(move |during| (during, key)))
             .collect();
         passes.sort_by(|a, b| a.0.start_s.total_cmp(&b.0.start_s).then(a.1.cmp(&b.1)));
-        let pass = |(during, (service, satellite)): (Interval, (usize, u32))| Pass {
-            service: self.problem.services[service].name.clone(),
-            satellite: self.names[satellite as usize].clone(),
-            start: iso_instant(after(start, during.start_s)),
-            end: iso_instant(after(start, during.end_s)),
-            start_s: to_millisecond(during.start_s),
-            end_s: to_millisecond(during.end_s),
+        Ok(self.described(passes, progress))
+    }
+
+    /// Each comes with its service and its satellite.
+    fn described(&self, passes: Vec<(Interval, (usize, u32))>, progress: &Progress) -> Vec<Pass> {
+        let start = self.problem.simulation.start;
+        let clock = Clock::new(start);
+        let link = |&target: &Target| {
+            let radios = self.problem.services[target.service].conditions.radios;
+            radios.each().next().map(|_| self.problem.radio_link(target))
         };
-        Ok(passes.into_iter().map(pass).collect())
+        let links: Vec<_> = self.targets.iter().map(link).collect();
+        let pass = |(during, (service, satellite)): (Interval, (usize, u32))| {
+            let at_km = |time_s| self.motions[satellite as usize].position_km(&clock, time_s);
+            let link = links[service].as_ref().filter(|_| !progress.cutoff.has_come());
+            let (max_elevation_deg, bytes) =
+                link.map(|own| link_figures(own, at_km, during)).unzip();
+            Pass {
+                service: self.problem.services[service].name.clone(),
+                satellite: self.names[satellite as usize].clone(),
+                start: iso_instant(after(start, during.start_s)),
+                end: iso_instant(after(start, during.end_s)),
+                start_s: to_millisecond(during.start_s),
+                end_s: to_millisecond(during.end_s),
+                max_elevation_deg,
+                bytes: bytes
+                    .filter(|_| self.problem.services[service].has_pass_volume())
+                    .map(f64::round),
+            }
+        };
+        passes.into_iter().map(pass).collect()
     }
 }

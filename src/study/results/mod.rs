@@ -1,5 +1,6 @@
 //! The result types, and nothing else. Serialised, they are the JSON output.
 
+mod data;
 mod design;
 mod dispersal;
 mod drift;
@@ -10,6 +11,7 @@ mod search;
 mod service;
 mod spacecraft;
 
+pub use data::{BudgetLine, DemandReport, LinkBudget};
 pub use design::{Arrangement, LaunchEntry, MixEntry, OptimizedSatellite, PhasedAlternative};
 pub use dispersal::{Dispersal, PlaneSpreading, ServiceSpreading, Spreading};
 pub use drift::{

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::data::{DemandReport, LinkBudget};
 use crate::problem::{Method, Requirement, Statistic, Target};
 use crate::verdict::{Ruling, Verdict};
 
@@ -38,6 +39,12 @@ pub struct ServiceReport {
     pub deliver_to: Vec<String>,
     /// The time that a look may take to reach one.
     pub max_latency_s: Option<f64>,
+    /// The least volume that it asks for.
+    pub min_bytes_per_day: Option<f64>,
+    /// With a demand, its availability is the share of that which is carried.
+    pub demand: Option<DemandReport>,
+    /// For each of its radios and each of the design's altitudes.
+    pub link_budgets: Vec<LinkBudget>,
     /// Its limits on the mean, the median or the longest outage, with their figures.
     pub length_limits: Vec<LengthReport>,
     #[serde(skip)]
@@ -211,6 +218,8 @@ pub struct Predicted {
     /// Where failures rule out an availability of 1: a lower bound on the chance that there is
     /// still no outage.
     pub chance_continuous: Option<f64>,
+    /// Through one antenna that follows the best satellite, if the service's radios have modems.
+    pub bytes_per_day: Option<f64>,
 }
 
 /// A service in the simulation.
@@ -257,6 +266,10 @@ pub struct Simulated {
     pub relays: Vec<RelayShare>,
     /// Where the service has such.
     pub busy_hours: Option<Busy>,
+    /// Through one antenna that follows the best satellite, if the service's radios have modems.
+    pub bytes_per_day: Option<f64>,
+    /// The standard error of that.
+    pub bytes_per_day_error: Option<f64>,
 }
 
 /// For service, from a random instant.

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use crate::error::InputError;
 use crate::numeric::Steps;
 use crate::problem::read::key_change::{KeyChange, NumericKey};
-use crate::problem::{Family, Inclination, OrbitSize, Payload, Problem, Service};
+use crate::problem::{Family, Inclination, OrbitSize, Payload, Problem, Service, Statistic};
 use crate::setting::Setting;
 use crate::study::options::Options;
 use crate::text::{amount, duration, exact_percent, listed, suggestion, trimmed};
@@ -195,6 +195,7 @@ impl Parameter {
             Self::Availability => Some(&mut service.availability).filter(|_| !service.is_revisit),
             Self::Revisit => {
                 let limits = service.length_limits.iter_mut();
+                let limits = limits.filter(|limit| limit.statistic != Statistic::Transfer);
                 service.max_wait_s.as_mut().or(limits.map(|limit| &mut limit.most_s).next_back())
             }
             Self::Swath => service.conditions.swath_km.as_mut(),

@@ -275,6 +275,12 @@ pub fn assert_flies_as_predicted(trial: &Trial, design: &Design) {
         );
         assert!(excess >= -tolerance || may_fly_worse, "{design:?}\n{own}");
         assert_waits_agree(own, mean);
+        if let Some(bytes) = own["predicted"]["bytes_per_day"].as_f64().filter(|_| region.is_null())
+        {
+            // Shannon's limit is predicted in steps, which is good to a percent or two.
+            let tolerance = 6.0 * number(&simulated["bytes_per_day_error"]) + 0.02 * bytes + 1e8;
+            assert_near(&simulated["bytes_per_day"], bytes, tolerance);
+        }
         let is_alone =
             !has_any(service, &["relays"]) && !has_any(&generated.keys["satellite"], &["capacity"]);
         if is_alone && (region.is_null() || region["across"] == "mean") {

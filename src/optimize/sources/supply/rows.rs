@@ -25,7 +25,8 @@ pub fn lacking(
     let paths = viewpoint.service.paths as usize;
     let given = viewpoint.design(&[], context.model.checks[place.check].at_s);
     let forgiven = requirements.allowance(place.check).outage * (1.0 + OUTAGE_ERROR) + LEAST_ERROR;
-    let lacking = (1..=paths).map(|path| given.short_of(path) - forgiven).sum::<f64>();
+    let lacking = (1..=paths).map(|path| given.short_of(path) - forgiven).sum::<f64>()
+        - (paths as f64 - viewpoint.service.satellites_needed());
     (!place.need.is_length() && lacking > 0.0).then_some(lacking)
 }
 

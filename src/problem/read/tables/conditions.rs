@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use super::shared::stretches;
 use crate::problem::conditions::Conditions;
+use crate::problem::radios::Radios;
 use crate::problem::read::measure;
 use crate::problem::read::node::{KeyTable, Read};
 use crate::problem::satellite::Satellite;
 use crate::sky::DopLimits;
 use crate::view::{GsoAvoidance, LookSide, Radar, Resolution};
 
-pub fn read(table: KeyTable, satellite: &Satellite) -> Read<Conditions> {
+pub fn read(table: KeyTable, satellite: &Satellite, radios: Radios) -> Read<Conditions> {
     let gso_avoidance_deg = table.given("gso_avoidance")?;
     let (min_sun_elevation_deg, max_sun_elevation_deg) =
         (table.given("min_sun_elevation")?, table.given("max_sun_elevation")?);
@@ -24,6 +25,7 @@ pub fn read(table: KeyTable, satellite: &Satellite) -> Read<Conditions> {
     }
     Ok(Conditions {
         radar: radar(table)?,
+        radios,
         min_sun_elevation_deg,
         max_sun_elevation_deg,
         max_off_nadir_deg: table.given("max_off_nadir")?,

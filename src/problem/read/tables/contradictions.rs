@@ -3,12 +3,14 @@
 //! What is merely hard to work out is not refused. `problem::method` says how that is settled.
 
 use super::conditions::DOP_KEYS;
+use super::radios;
 use crate::problem::read::node::{KeyTable, Read};
 use crate::problem::service::Service;
 use crate::problem::{Problem, Requirement, Statistic};
 use crate::text::duration;
 
 pub fn check(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
+    radios::check(table, service, problem)?;
     check_fix(table, service)?;
     check_delivery(table, service)?;
     check_radar(table, service)?;
@@ -91,7 +93,7 @@ fn check_places(table: KeyTable, service: &Service) -> Read<()> {
         let fix = "give a region; its file may be a list of points";
         table.refuse("across", "a mean is taken over a region, and the service has none", fix)?;
     }
-    let of_passes = ["min_duration", "max_latency"];
+    let of_passes = ["min_duration", "max_latency", "min_cnr", "min_rate"];
     let of_places = service.conditions.keys().into_iter().filter(|key| !of_passes.contains(key));
     for key in of_places.filter(|_| service.stations.is_empty()) {
         let cause = "this holds at stations and regions, and the service has only gateways";
@@ -131,7 +133,7 @@ fn check_times(table: KeyTable, service: &Service, problem: &Problem) -> Read<()
         let cause = format!("no outage can be this long in a simulation of {}", duration(window_s));
         table.refuse(key, &cause, "make simulation.duration several times as long")
     };
-    for limit in &service.length_limits {
+    for limit in service.gap_limits() {
         let key = limit.requirement.key();
         if service.max_outage_s.is_some_and(|longest_s| limit.most_s > longest_s) {
             let cause = "this is longer than max_outage, which no outage may pass";

@@ -7,6 +7,7 @@ pub mod fleets;
 mod groupings;
 pub mod orbits;
 pub mod planes;
+pub mod radios;
 pub mod regions;
 pub mod satellite;
 pub mod services;

@@ -17,6 +17,14 @@ pub fn read(top: KeyTable) -> Read<Satellite> {
         table.refuse("drag_coefficient", "drag needs the satellite's area", fix)?;
         table.refuse("dispose_within", "the time to re-enter needs the satellite's area", fix)?;
     }
+    if table.get("capacity").is_some_and(|node| node.text().is_ok_and(is_data_rate)) {
+        let fix = "for a data rate, write throughput in its place, and give the services a demand";
+        table.refuse(
+            "capacity",
+            "capacity counts the links that a satellite carries at once",
+            fix,
+        )?;
+    }
     let drag_coefficient = table.value("drag_coefficient")?;
     Ok(Satellite {
         cost: by_altitude(table, "cost")?.unwrap_or(ByAltitude::Everywhere(table.value("cost")?)),
@@ -26,9 +34,15 @@ pub fn read(top: KeyTable) -> Read<Satellite> {
         dispose_within_s: table.given("dispose_within")?,
         ifov_rad: table.given("ifov")?.map(|urad| urad * 1e-6),
         capacity: table.given_count("capacity")?,
+        throughput_bps: table.given("throughput")?,
         mean_life_s: table.given("mean_life")?,
         design_life_s: table.given("design_life")?,
     })
+}
+
+fn is_data_rate(text: &str) -> bool {
+    let text = text.to_lowercase();
+    ["bps", "/s", "bit"].iter().any(|unit| text.contains(unit))
 }
 
 /// One figure of `by_altitude`, if its points have that.
@@ -39,9 +53,15 @@ fn by_altitude(satellite: KeyTable, key: &str) -> Read<Option<ByAltitude>> {
     if tables.len() < 2 {
         return Err(list.error("this needs two altitudes or more", "add a point, or remove it"));
     }
-    if tables.iter().all(|table| table.get(key).is_none()) {
-        tables[0].get("mass").map_or_else(|| tables[0].required("cost", "1.5"), Ok)?;
+    for table in tables.iter().filter(|table| table.get("mass").is_none()) {
+        table.required("cost", "1.5")?;
+    }
+    let tables = tables.into_iter().filter(|table| table.get(key).is_some()).collect_vec();
+    if tables.is_empty() {
         return Ok(None);
+    }
+    if let [only] = tables[..] {
+        only.refuse(key, "no other altitude has this", "give it at two altitudes or more")?;
     }
     satellite.refuse(key, "by_altitude gives this too", "keep one of the two")?;
     let mut points: Vec<(f64, f64)> = Vec::new();
@@ -50,8 +70,7 @@ fn by_altitude(satellite: KeyTable, key: &str) -> Read<Option<ByAltitude>> {
         if points.iter().any(|point| point.0 == altitude_km) {
             table.refuse("altitude", "this altitude is listed twice", "list each once")?;
         }
-        let example = if key == "mass" { "\"150 kg\"" } else { "1.5" };
-        points.push((altitude_km, table.needed(key, example)?));
+        points.extend(table.given(key)?.map(|figure| (altitude_km, figure)));
     }
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(Some(ByAltitude::Points(points)))
@@ -63,7 +82,7 @@ pub fn require_mass(table: KeyTable, key: &str, problem: &Problem) -> Read<()> {
     match table.get(key).zip(lacking).filter(|_| problem.satellite.mass_kg.is_none()) {
         None => Ok(()),
         Some((node, entry)) => Err(node.key_error(
-            format!("`{key}` needs the satellite's mass, and {} has none", entry.name),
+            format!("{key} needs the satellite's mass, and {} has none", entry.name),
             "add [satellite] with mass = \"200 kg\"",
         )),
     }
@@ -105,6 +124,9 @@ pub fn equip(top: KeyTable, problem: &mut Problem, notes: &mut Vec<String>) -> R
 pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
     let satellite = &problem.satellite;
     let has_parking = problem.vehicles.iter().any(|vehicle| vehicle.parking.is_some());
+    if satellite.throughput_bps.is_some() && !problem.has_demand() {
+        notes.push("satellite.throughput has no effect without a demand".into());
+    }
     match satellite.drag_area_m2 {
         Some(_) if problem.life_s() == 0.0 => notes.push(
             "without mission.duration or a design_life, drag has no time to act: satellites are \

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::directory::StationDirectory;
+use super::radios;
 use super::shared::{Names, stretches};
 use super::{conditions, contradictions, regions};
 use crate::error::InputError;
@@ -13,8 +14,9 @@ use crate::problem::read::key_change::KeyChange;
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::region::Region;
-use crate::problem::service::{Service, Sharing};
+use crate::problem::service::{Demand, Service, Sharing};
 use crate::problem::{LengthLimit, Problem, Requirement, Statistic};
+use crate::time::DAY_S;
 use crate::{limits, units};
 
 pub fn read(
@@ -104,7 +106,9 @@ impl Reader<'_> {
         }
         let sharings = [("ordered", Sharing::Ordered), ("equal", Sharing::Equal)];
         let choices = [("worst", false), ("mean", true)];
-        let is_across_mean = table.defaulted("across", |node| node.choice(&choices))?;
+        let demand_bps = table.given("demand")?;
+        let is_across_mean = table.defaulted("across", |node| node.choice(&choices))?
+            || demand_bps.and(region.as_ref()).is_some();
         let revisit_s = table.given("max_revisit")?.filter(|_| !is_across_mean);
         let length_limits = length_limits(table, is_across_mean)?;
         Ok(Service {
@@ -115,7 +119,9 @@ impl Reader<'_> {
             dop_limits,
             region: region.map(Arc::new),
             is_across_mean,
-            conditions: conditions::read(table, &self.problem.satellite)?,
+            conditions: conditions::read(table, &self.problem.satellite, radios::read(table)?)?,
+            demand: demand_bps.map(|rate_bps| Demand { rate_bps, needs_flow: true }),
+            min_daily_bytes: table.given("min_daily_volume")?,
             availability: match table.get("availability") {
                 None if revisit_s.is_some() => 1.0,
                 None if !length_limits.is_empty() => 0.0,
@@ -219,6 +225,11 @@ fn length_limits(table: KeyTable, is_revisit_averaged: bool) -> Read<Vec<LengthL
         let given_s = table.given(requirement.key())?;
         limits.extend(given_s.map(|most_s| LengthLimit { statistic, most_s, requirement }));
     }
+    limits.extend(table.get("min_daily_volume").map(|_| LengthLimit {
+        statistic: Statistic::Transfer,
+        most_s: DAY_S,
+        requirement: Requirement::MinDailyVolume,
+    }));
     Ok(limits)
 }
 

@@ -125,12 +125,12 @@ pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
     let linkless = services().filter(|own| !own.takes_link()).map(|own| &own.name).collect_vec();
     if satellite.capacity.is_some() && !linkless.is_empty() {
         notes.push(format!(
-            "a position fix and a stored message take no link, so satellite.capacity does not \
+            "a position fix, a stored message and a demand take no link, so satellite.capacity does not \
              limit {}",
             listed(linkless, 5)
         ));
     }
-    if satellite.capacity.is_none() && problem.services.iter().any(|service| service.rank != 1) {
-        notes.push("rank has no effect without satellite.capacity".into());
+    if satellite.capacity.is_none() && services().any(|own| own.rank != 1 && own.demand.is_none()) {
+        notes.push("rank has no effect without satellite.capacity or a demand".into());
     }
 }

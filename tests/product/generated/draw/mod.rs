@@ -1,6 +1,7 @@
 //! The generator: a seed in, a small problem out. It draws every key that the reader knows.
 
 mod choices;
+mod data;
 mod flying;
 mod launches;
 mod orbits;
@@ -74,6 +75,9 @@ pub fn problem(seed: u64) -> Generated {
     draw.add_choices(&mut keys);
     if draw.chance(0.2) {
         draw.add_spacecraft(&mut keys);
+    }
+    if !imports_a_service && draw.chance(0.25) {
+        draw.add_data(&mut keys);
     }
     if keys["service"].to_string().contains("max_gsd") {
         keys["satellite"]["ifov"] = json!("2 urad");

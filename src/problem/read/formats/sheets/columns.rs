@@ -109,8 +109,17 @@ const LINK_ENDS: [SheetColumn; 4] = [
     column("stations", &["stationc", "station3", "sitec", "site3"], Content::Text),
     column("stations", &["stationd", "station4", "sited", "site4"], Content::Text),
 ];
-/// A row has no room for a region, so it has no use for these.
-const OF_REGIONS: [&str; 3] = ["region", "spacing", "across"];
+/// A row has no room for a region or a radio, so it has no use for these.
+const OF_TABLES: [&str; 8] = [
+    "region",
+    "spacing",
+    "across",
+    "radio",
+    "gateway_radio",
+    "min_cnr",
+    "min_rate",
+    "min_daily_volume",
+];
 
 static SERVICE_COLUMNS: LazyLock<Vec<SheetColumn>> = LazyLock::new(|| {
     let of_key = |key: &Key| {
@@ -123,7 +132,7 @@ static SERVICE_COLUMNS: LazyLock<Vec<SheetColumn>> = LazyLock::new(|| {
         };
         SheetColumn { key: key.name, spellings: others.map_or(&[], |own| own.1), content }
     };
-    let keys = keys::SERVICE.iter().filter(|key| !OF_REGIONS.contains(&key.name));
+    let keys = keys::SERVICE.iter().filter(|key| !OF_TABLES.contains(&key.name));
     keys.map(of_key).chain(LINK_ENDS).collect()
 });
 

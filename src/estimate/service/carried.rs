@@ -1,0 +1,218 @@
+//! The share of a demand that is carried where places compete for satellites. It is the mean of
+//! maximum flows, at random instants of random deployments.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use crate::estimate::copies::GroupCopies;
+use crate::estimate::estimator::{Estimator, design_key};
+use crate::estimate::precision::Precision;
+use crate::estimate::sampled::{Carried, Presence, Sampled};
+use crate::flow::Reach;
+use crate::numeric::even_point;
+use crate::orbit::{Clock, Kepler, Motion};
+use crate::problem::{DemandMap, Service};
+use crate::simulate::positions_km;
+
+/// Instants are added, twice as many each time, until the error is below this, and below this share
+/// of what may be lacking; or until they have taken so long.
+const FIRST_INSTANTS: usize = 24;
+const SMALL_ERROR: f64 = 1e-3;
+const SMALL_SHARE: f64 = 0.03;
+const MOST_US: f64 = 1.5e6;
+/// A sketch may have so many times the error, and gets this long.
+const SKETCH_ERRORS: f64 = 2.5;
+const SKETCH_US: f64 = 4e4;
+/// The nominal time of a satellite, of a link and of a place, in one instant.
+const SATELLITE_US: f64 = 0.35;
+const LINK_US: f64 = 0.06;
+const PLACE_US: f64 = 0.03;
+/// Sharing fairly takes so many times as long as a flow.
+const FAIR_RATIO: f64 = 8.0;
+/// A presence has so many positions that serve, unless it takes more tries or links than these.
+const POSITIONS: usize = 8000;
+const MOST_TRIES: usize = 400_000;
+const MOST_LINKS: usize = 1_000_000;
+const CONFIDENCE: f64 = 0.99;
+
+/// One instant's part of [`Carried`].
+#[derive(Default)]
+struct Instant {
+    lacking: Vec<f64>,
+    /// In satellites: the throughput in use, those that work, and those with some demand in view.
+    satellites: [f64; 3],
+    by_place_bps: Vec<f64>,
+    nominal_us: f64,
+}
+
+/// The interval also allows for one more instant that lacks the most that any has, or the demand of
+/// the largest place.
+fn sampled(shares: &[f64], largest_place: f64) -> Sampled {
+    let count = shares.len() as f64;
+    let mean = shares.iter().sum::<f64>() / count;
+    let variance = shares.iter().map(|share| (share - mean).powi(2)).sum::<f64>() / (count - 1.0);
+    let law = StudentsT::new(0.0, 1.0, count - 1.0);
+    let errors = law.map_or(0.0, |law| law.inverse_cdf((1.0 + CONFIDENCE) / 2.0));
+    let one_more = (shares.iter().copied().fold(largest_place, f64::max) - mean) / count;
+    Sampled { value: mean, error: errors * (variance / count).sqrt() + one_more }
+}
+
+fn summed(map: &DemandMap, instants: &[Instant]) -> Carried {
+    let lacking = map.services.iter().enumerate().map(|(index, own)| {
+        let largest_bps = map.demands_bps[own.places.clone()].iter().copied().fold(0.0, f64::max);
+        let shares = instants.iter().map(|each| each.lacking[index]).collect_vec();
+        sampled(&shares, largest_bps / own.demand_bps)
+    });
+    let total = |kind: usize| instants.iter().map(|each| each.satellites[kind]).sum::<f64>();
+    let at_place = |place: usize| {
+        instants.iter().map(|each| each.by_place_bps[place]).sum::<f64>() / instants.len() as f64
+    };
+    Carried {
+        lacking: lacking.collect(),
+        load: total(0) / total(1).max(1.0),
+        load_in_view: total(0) / total(2).max(1.0),
+        by_place_bps: (0..instants[0].by_place_bps.len()).map(at_place).collect(),
+        nominal_us: instants.iter().map(|each| each.nominal_us).sum(),
+    }
+}
+
+impl Estimator<'_> {
+    /// Of the services that need a flow.
+    pub fn demand_map(&self) -> &Arc<DemandMap> {
+        self.demand.get_or_init(|| Arc::new(self.problem.demand_map(Service::needs_flow)))
+    }
+
+    /// Of one service, beside all those that are due at an instant.
+    pub fn lacking_share(
+        &self,
+        precision: Precision,
+        service: usize,
+        groups: &[GroupCopies],
+        at_s: f64,
+    ) -> Sampled {
+        let index = self.demand_map().services.iter().position(|own| own.service == service);
+        let carried = self.carried(precision, service, groups, at_s);
+        let known = index.and_then(|index| carried.lacking.get(index));
+        known.copied().unwrap_or(Sampled { value: 1.0, error: 0.0 })
+    }
+
+    /// It is empty if the meter gives up.
+    pub fn carried(
+        &self,
+        precision: Precision,
+        service: usize,
+        groups: &[GroupCopies],
+        at_s: f64,
+    ) -> Arc<Carried> {
+        let (map, is_sketch) = (self.demand_map(), precision == Precision::Sketch);
+        let is_due = |own: usize| self.in_orbit.is_due(&self.problem.services[own], at_s);
+        // The services that are due share one result.
+        let shared = if is_due(service) { usize::MAX } else { service };
+        let is_wanted = |own: usize| if shared == service { own == service } else { is_due(own) };
+        let key = (design_key(shared, groups, at_s), is_sketch);
+        self.carried.get_or(&self.meter, key, || {
+            let demands_bps = map.demands_of_bps(is_wanted);
+            Arc::new(self.sample_flows(map, &demands_bps, (groups, at_s), (is_sketch, false)))
+        })
+    }
+
+    /// With what each place lacks, for the services that are due in any map.
+    pub fn carried_by_place(&self, map: &DemandMap, groups: &[GroupCopies], at_s: f64) -> Carried {
+        let is_due = |own: usize| self.in_orbit.is_due(&self.problem.services[own], at_s);
+        self.sample_flows(map, &map.demands_of_bps(is_due), (groups, at_s), (false, true))
+    }
+
+    fn sample_flows(
+        &self,
+        map: &DemandMap,
+        demands_bps: &[f64],
+        (groups, at_s): (&[GroupCopies], f64),
+        (is_sketch, is_by_place): (bool, bool),
+    ) -> Carried {
+        let (deployment, settings) = (self.deployments(groups, at_s), &self.problem.simulation);
+        let (clock, wanted_bps) = (Clock::new(settings.start), demands_bps.iter().sum::<f64>());
+        let flow_ratio = if is_by_place || map.services.len() > 1 { FAIR_RATIO } else { 1.0 };
+        let instant = |number: usize| {
+            if self.meter.must_give_up() {
+                return None;
+            }
+            let (satellites, mut reach) = (deployment(number), Reach::default());
+            let time_s = settings.duration_s * even_point(number)[0];
+            positions_km(&satellites, &clock, time_s)
+                .for_each(|own| map.add_satellite(&mut reach, own));
+            let lacking_bps = map.lacking_bps(&reach, demands_bps, is_by_place);
+            let in_use = (wanted_bps - lacking_bps.iter().sum::<f64>()) / map.throughput_bps;
+            Some(Instant {
+                lacking: map.services.iter().map(|own| own.share_of(&lacking_bps)).collect(),
+                satellites: [in_use, satellites.len() as f64, reach.satellites() as f64],
+                by_place_bps: if is_by_place { lacking_bps } else { Vec::new() },
+                nominal_us: 2.0
+                    + SATELLITE_US * satellites.len() as f64
+                    + flow_ratio
+                        * (LINK_US * reach.links() as f64 + PLACE_US * demands_bps.len() as f64),
+            })
+        };
+        let (errors, most_us) = if is_sketch { (SKETCH_ERRORS, SKETCH_US) } else { (1.0, MOST_US) };
+        let mut instants = Vec::new();
+        loop {
+            let numbers = instants.len()..(2 * instants.len()).max(FIRST_INSTANTS);
+            let more: Option<Vec<_>> = numbers.into_par_iter().map(instant).collect();
+            let Some(more) = more else { return Carried::default() };
+            instants.extend(more);
+            let carried = summed(map, &instants);
+            let is_settled = carried.lacking.iter().zip(&map.services).all(|(lacking, own)| {
+                let allowed = self.problem.services[own.service].allowed_outage();
+                lacking.error < errors * SMALL_ERROR.min(SMALL_SHARE * allowed.max(lacking.value))
+            });
+            if is_settled && !is_by_place || 2.0 * carried.nominal_us > most_us {
+                return carried;
+            }
+        }
+    }
+
+    /// Of one satellite of a candidate, at a random node and phase.
+    pub fn presence_of_one(&self, candidate: usize) -> Arc<Presence> {
+        let (map, orbit) = (self.demand_map(), self.problem.candidates[candidate].orbit);
+        self.presences.get_or(&self.meter, candidate, || {
+            let (clock, mut reach) = (Clock::new(self.problem.simulation.start), Reach::default());
+            if let Some(position_km) = orbit.slot_position_km() {
+                map.add_satellite(&mut reach, position_km);
+                return Arc::new(Presence { reach, weight: 1.0 });
+            }
+            let mut tries = 0;
+            while reach.satellites() < POSITIONS && reach.links() < MOST_LINKS && tries < MOST_TRIES
+            {
+                let [node_rad, phase_rad, turn_rad] = even_point(tries).map(|share| TAU * share);
+                let perigee_rad = orbit.perigee_argument_rad.unwrap_or(turn_rad);
+                let kepler = Kepler { perigee_rad, ..Kepler::new(orbit, node_rad, phase_rad) };
+                map.add_satellite(&mut reach, Motion::Kepler(kepler).position_km(&clock, 0.0));
+                tries += 1;
+            }
+            Arc::new(Presence { reach, weight: 1.0 / tries as f64 })
+        })
+    }
+
+    /// Of all that flies already.
+    pub fn presence_of_flying(&self, at_s: f64) -> Presence {
+        if !self.problem.has_flying_satellites() {
+            return Presence::default();
+        }
+        let (deployment, settings) = (self.deployments(&[], at_s), &self.problem.simulation);
+        let (map, clock, mut reach) =
+            (self.demand_map(), Clock::new(settings.start), Reach::default());
+        let (mut instants, mut tries) = (0, 0);
+        while reach.satellites() < 4 * POSITIONS && reach.links() < MOST_LINKS && tries < MOST_TRIES
+        {
+            let (satellites, time_s) =
+                (deployment(instants), settings.duration_s * even_point(instants)[0]);
+            positions_km(&satellites, &clock, time_s)
+                .for_each(|own| map.add_satellite(&mut reach, own));
+            (instants, tries) = (instants + 1, tries + satellites.len() + 10);
+        }
+        Presence { reach, weight: 1.0 / instants as f64 }
+    }
+}

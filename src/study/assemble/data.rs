@@ -1,0 +1,126 @@
+//! Link budgets, and the figures of a demand that no verdict rests on.
+
+use itertools::Itertools;
+
+use crate::cutoff::Cutoff;
+use crate::estimate::{Estimator, GroupCopies};
+use crate::numeric::bracketed_root;
+use crate::problem::{Problem, Target};
+use crate::radio::{Radio, SlantPath};
+use crate::study::results::{BudgetLine, LinkBudget, Report};
+use crate::view::Site;
+
+/// From the mask to the zenith.
+const ELEVATION_STEPS: u32 = 160;
+
+/// On a sphere through the place.
+fn line(
+    problem: &Problem,
+    radio: &Radio,
+    site: &Site,
+    altitude_km: f64,
+    elevation_deg: f64,
+) -> BudgetLine {
+    let (place, (sin, cos)) = (&site.observer, elevation_deg.to_radians().sin_cos());
+    let [ground_km, radius_km] =
+        [place.height_km, altitude_km].map(|km| problem.earth.radius_km() + km);
+    let range_km = (radius_km.powi(2) - (ground_km * cos).powi(2)).sqrt() - ground_km * sin;
+    let (lat_deg, station_km) = (place.point.lat_deg, place.height_km);
+    let budget = radio.budget(SlantPath { lat_deg, station_km, elevation_deg, range_km });
+    BudgetLine {
+        elevation_deg,
+        range_km,
+        free_space_db: budget.free_space_db,
+        rain_db: budget.rain_db,
+        cnr_db: budget.cnr_db,
+        rate_bit_s: radio.rate_bps(budget.cnr_db),
+    }
+}
+
+/// At a service's last place, and at its first gateway.
+fn budgets(problem: &Problem, target: Target, altitudes_km: &[f64]) -> Vec<LinkBudget> {
+    let service = &problem.services[target.service];
+    let radios = service.conditions.radios;
+    let gateway = service.gateways.iter().chain(&service.deliver_to).next();
+    let ends = [
+        ("radio", radios.of_places.zip(problem.ends_with(target, Default::default()).pop())),
+        (
+            "gateway_radio",
+            radios.of_gateways.zip(gateway.map(|&own| problem.stations[own].site.clone())),
+        ),
+    ];
+    let ends = ends.into_iter().filter_map(|(key, end)| Some((key, end?))).collect_vec();
+    let budget = |((key, (radio, site)), &altitude_km): (&(&'static str, (Radio, Site)), &f64)| {
+        let at = |elevation_deg: f64| line(problem, radio, site, altitude_km, elevation_deg);
+        let in_footprint = site.enclosing([problem.earth.radius_km() + altitude_km; 2]);
+        let mask_deg = in_footprint.mask.elevation_rad.to_degrees();
+        let step_deg = (90.0 - mask_deg) / f64::from(ELEVATION_STEPS);
+        let lines = (0..=ELEVATION_STEPS)
+            .map(|step| at(mask_deg + step_deg * f64::from(step)))
+            .collect_vec();
+        let required_cnr_db = radios.least_cnr_db(radio);
+        let spare_db =
+            |elevation_deg: f64| at(elevation_deg).cnr_db - required_cnr_db.unwrap_or(f64::MIN);
+        let edge = lines.iter().position(|own| spare_db(own.elevation_deg) >= 0.0).map(|first| {
+            let [below, above] =
+                [first.saturating_sub(1), first].map(|step| lines[step].elevation_deg);
+            // The rate at the edge is that on its usable side.
+            let root_deg = || {
+                bracketed_root(&spare_db, (below, spare_db(below)), (above, spare_db(above)), 1e-7)
+            };
+            at(if first == 0 { above } else { root_deg() + 1e-5 })
+        });
+        LinkBudget {
+            key,
+            altitude_km,
+            eirp_dbw: radio.eirp_dbw,
+            g_over_t_db_k: radio.g_over_t_db,
+            losses_db: radio.losses_db,
+            noise_dbw_k: radio.noise_db(),
+            required_cnr_db,
+            edge,
+            overhead: at(90.0),
+            by_elevation: lines,
+        }
+    };
+    itertools::iproduct!(&ends, altitudes_km).map(budget).collect()
+}
+
+/// The lowest and the highest apogee of the design, or else of what flies.
+fn altitudes_km(report: &Report, problem: &Problem) -> Vec<f64> {
+    let of_mix =
+        report.mix.iter().map(|own| own.spacecraft.final_apogee_km.unwrap_or(own.apogee_km));
+    let of_flying = || [(problem.highest_radius_km() - problem.earth.radius_km()).round(); 2];
+    let ends_km = of_mix.minmax().into_option().map_or_else(of_flying, <[f64; 2]>::from);
+    ends_km.into_iter().dedup().collect()
+}
+
+pub fn add_data_figures(report: &mut Report, estimator: &Estimator, cutoff: &Cutoff) {
+    let problem = estimator.problem;
+    let altitudes_km = altitudes_km(report, problem);
+    for service in &mut report.services {
+        let target = service.basis.target;
+        if problem.services[target.service].conditions.radios.each().next().is_some() {
+            service.link_budgets = budgets(problem, target, &altitudes_km);
+        }
+    }
+    let instants_s =
+        report.services.iter().filter(|own| own.demand.is_some()).map(|own| own.basis.at_s);
+    let instants_s = instants_s.unique_by(|at_s| at_s.to_bits()).collect_vec();
+    let (map, groups) = (problem.demand_map(|_| true), GroupCopies::of(&report.purchases));
+    for at_s in instants_s {
+        let by_place = || estimator.carried_by_place(&map, &groups, at_s);
+        let Some(carried) = estimator.meter.before(cutoff, by_place) else { return };
+        for own in &map.services {
+            let service = &mut report.services[own.service];
+            let Some(demand) = service.demand.as_mut().filter(|_| service.basis.at_s == at_s)
+            else {
+                continue;
+            };
+            (demand.satellite_load, demand.load_in_view) =
+                (Some(carried.load), Some(carried.load_in_view));
+            let place = |k: usize| (map.points[k], [map.demands_bps[k], carried.by_place_bps[k]]);
+            demand.places = own.places.clone().map(place).collect();
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The greatest range at which a radio link closes. In rain that depends on the elevation.
+
+use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
+
+use super::condition::{Condition, Properties};
+use super::observer::{Observer, RateBound, Sight};
+use crate::earth::EQUATORIAL_RADIUS_KM;
+use crate::radio::{Rain, SlantPath};
+
+/// The range is worked out at so many steps from the horizon to the zenith, and is linear between.
+const STEPS: usize = 180;
+const STEP_RAD: f64 = FRAC_PI_2 / STEPS as f64;
+/// For each radian that a place moves on the ellipsoid, its vertical tilts and its height changes
+/// against a satellite that is turned with it, by less than these.
+const TILT_PER_ROAM: f64 = 0.3;
+const HEIGHT_PER_ROAM_KM: f64 = 22.0;
+/// Past this angle to spare, the change of range is no longer small.
+const MOST_SPARE_RAD: f64 = 0.3;
+
+#[derive(Debug, Clone)]
+pub struct LinkRange {
+    clear_sky_km: f64,
+    rain: Option<Rain>,
+    lat_deg: f64,
+    station_km: f64,
+    /// At each step, as a share of the range without rain.
+    shares: Vec<f64>,
+    /// The most that a share changes for each radian.
+    steepest: f64,
+    /// What the margin must have to spare.
+    spare: f64,
+}
+
+impl Sight<'_> {
+    pub fn path(&self) -> SlantPath {
+        SlantPath {
+            lat_deg: self.observer.point.lat_deg,
+            station_km: self.observer.height_km,
+            elevation_deg: self.elevation_rad.to_degrees(),
+            range_km: self.range_km,
+        }
+    }
+}
+
+impl LinkRange {
+    pub fn new(clear_sky_km: f64, rain: Option<Rain>, place: &Observer) -> Self {
+        let own = Self {
+            clear_sky_km,
+            rain,
+            lat_deg: place.point.lat_deg,
+            station_km: place.height_km,
+            shares: Vec::new(),
+            steepest: 0.0,
+            spare: 0.0,
+        };
+        own.within(0.0, f64::max)
+    }
+
+    /// The greatest range at any elevation.
+    pub fn longest_km(&self) -> f64 {
+        self.clear_sky_km * self.shares.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// With the fade that `pick` chooses among the latitudes within an angle. The fade changes
+    /// evenly between the equator and 36°, and not at all beyond.
+    fn within(&self, roam_rad: f64, pick: fn(f64, f64) -> f64) -> Self {
+        let [low_deg, high_deg] =
+            [-1.0, 1.0].map(|side| self.lat_deg.abs() + side * roam_rad.to_degrees());
+        let mut lats_deg =
+            [0.0, 35.999, 90.0].map(|deg: f64| deg.clamp(low_deg, high_deg)).to_vec();
+        lats_deg.dedup();
+        let share = |step: usize| {
+            let elevation_deg = (STEP_RAD * step as f64).to_degrees();
+            let fades_db = itertools::iproduct!(&self.rain, &lats_deg)
+                .map(|(rain, &lat_deg)| rain.fade_db(lat_deg, self.station_km, elevation_deg));
+            10f64.powf(-fades_db.reduce(pick).unwrap_or(0.0) / 20.0)
+        };
+        let shares: Vec<f64> = (0..=STEPS).map(share).collect();
+        let rises = shares.windows(2).map(|pair| (pair[1] - pair[0]).abs() / STEP_RAD);
+        Self { steepest: rises.fold(0.0, f64::max), shares, ..self.clone() }
+    }
+}
+
+impl Condition for LinkRange {
+    fn margin_rad(&self, sight: &Sight) -> f64 {
+        let place = (sight.elevation_rad / STEP_RAD).max(0.0);
+        let step = (place as usize).min(STEPS - 1);
+        let [below, above] = [self.shares[step], self.shares[step + 1]];
+        below + (place - step as f64) * (above - below)
+            - sight.range_km / self.clear_sky_km
+            - self.spare
+    }
+
+    fn rate(&self, sight: &Sight) -> RateBound {
+        let turn = sight.turn_rate();
+        RateBound { rad_per_km: self.steepest * turn.rad_per_km + 1.0 / self.clear_sky_km, ..turn }
+    }
+
+    fn properties(&self) -> Properties {
+        Properties { favours_height: false, relative_work: 10.0 }
+    }
+
+    fn over_cell(&self, roam_rad: f64) -> Option<Arc<dyn Condition>> {
+        let worst = self.within(roam_rad, f64::max);
+        let per_roam = worst.steepest * TILT_PER_ROAM + HEIGHT_PER_ROAM_KM / self.clear_sky_km;
+        Some(Arc::new(Self { spare: self.spare + per_roam * roam_rad, ..worst }))
+    }
+
+    /// A move that can turn the line of sight by an angle changes the range by its sine at most, as
+    /// a share.
+    fn tightened(&self, spare_rad: f64) -> Option<Arc<dyn Condition>> {
+        let turn_rad = Some(spare_rad.abs()).filter(|&turn_rad| turn_rad < MOST_SPARE_RAD)?;
+        let roam_rad = turn_rad * self.clear_sky_km / EQUATORIAL_RADIUS_KM;
+        let own = self.within(roam_rad, if spare_rad > 0.0 { f64::max } else { f64::min });
+        let of_range =
+            own.longest_km() / self.clear_sky_km * turn_rad.sin() / (1.0 - turn_rad.sin());
+        let change = own.steepest * turn_rad + of_range;
+        Some(Arc::new(Self { spare: self.spare + change.copysign(spare_rad), ..own }))
+    }
+}
