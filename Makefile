@@ -15,7 +15,7 @@ demo:
 
 test: tools
 	@scripts/install-tools browser
-	@scripts/python-with pytest mypy pandas pandas-stubs matplotlib
+	@scripts/python-with pytest mypy pandas pandas-stubs matplotlib pint shapely
 	$(CARGO) build $(FLAGS) --lib --bins --tests
 	$(CARGO) test $(FLAGS)
 	install $$(ls target/release/liborbitmix_python.so target/release/liborbitmix_python.dylib 2>/dev/null) python/orbitmix/_native.abi3.so

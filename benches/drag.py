@@ -2,8 +2,9 @@
 
 import numpy as np
 import pymsis
-from harness import Floats, run, table
 from scipy.integrate import solve_ivp
+
+from harness import Floats, run, table
 
 MU_M3_S2, GROUND_M, YEAR_S = 3.986004418e14, 6378137.0, 365.25 * 86400
 BALLISTIC_M2_KG = 0.022
@@ -18,7 +19,9 @@ def log_densities(flux: float) -> Floats:
     dates = np.datetime64("2031-01-01T00:00") + rng.integers(0, 365 * 1440, count).astype("timedelta64[m]")
     lons, lats = rng.uniform(0, 360, count), np.degrees(np.arcsin(rng.uniform(-1, 1, count)))
     fluxes, aps = np.full(count, flux), np.full((count, 7), 15)
-    at = [pymsis.calculate(dates, lons, lats, np.full(count, km), fluxes, fluxes, aps, version=0) for km in ALTITUDES_KM]
+    at = [
+        pymsis.calculate(dates, lons, lats, np.full(count, km), fluxes, fluxes, aps, version=0) for km in ALTITUDES_KM
+    ]
     return np.log([np.mean(each[:, pymsis.Variable.MASS_DENSITY], dtype=np.float64) for each in at])
 
 

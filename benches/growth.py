@@ -56,6 +56,16 @@ def roll_out(steps: int) -> str:
     return f"min_elevation = 25\n[[orbit]]\n{orbit}{service}{vehicle}{life}{mission}"
 
 
+def demand(places: int, satellites: int) -> str:
+    shell = f"name = 'o'\naltitude = '1100 km'\ninclination = 60\nwalker = '{satellites}/{satellites // 10}/1'"
+    services = "".join(
+        f"[[service]]\nstations = ['s{k}']\ndemand = '{satellites / places} Gbit/s'\navailability = 0.5\n"
+        for k in range(places)
+    )
+    fleet = f"[satellite]\nthroughput = '2 Gbit/s'\n[[orbit]]\n{shell}\ncount = {satellites}\n"
+    return "min_elevation = 25\n" + stations(random_places(places, seed=8)) + services + fleet
+
+
 JOBS: list[tuple[str, Callable[[int], str], int, str]] = [
     ("Targets, in a Walker search for a revisit", revisits, 20, OPTIMIZE),
     ("Targets, simulated by daylight for a year", daylight, 50, SIMULATE),
@@ -63,6 +73,8 @@ JOBS: list[tuple[str, Callable[[int], str], int, str]] = [
     ("Geostationary slots", geostationary, 36, OPTIMIZE),
     ("Gateways, for a region", network, 500, OPTIMIZE),
     ("Planes of 20, with spares to choose", spares, 8, OPTIMIZE),
+    ("Places that share 200 satellites' throughput", lambda places: demand(places, 200), 50, SIMULATE),
+    ("Satellites whose throughput 50 places share", lambda satellites: demand(50, satellites), 200, SIMULATE),
     ("Steps of a roll-out", roll_out, 12, PLAN),
 ]
 

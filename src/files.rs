@@ -1,10 +1,33 @@
-//! Writing a file so that a failure leaves the old one whole.
+//! Writing a file so that a failure leaves the old one whole, and never over one that is needed.
 
 use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::error::Error;
+use crate::error::{Error, InputError};
+
+/// The one name of a file, whether or not it exists yet.
+fn resolved(path: &Path) -> Option<PathBuf> {
+    let absolute = std::path::absolute(path).ok()?;
+    let in_folder = || Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?));
+    absolute.canonicalize().ok().or_else(in_folder)
+}
+
+/// Refuses to write where one of some files is, or is to be. `what` says what those are.
+pub fn protect(
+    kept: impl IntoIterator<Item = impl AsRef<Path>>,
+    written: &Path,
+    what: &str,
+) -> Result<(), InputError> {
+    let target = resolved(written);
+    if target.is_some() && kept.into_iter().any(|own| resolved(own.as_ref()) == target) {
+        return Err(InputError::new(
+            format!("{} is {what}", written.display()),
+            "write to another file",
+        ));
+    }
+    Ok(())
+}
 
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     replace(path, bytes).map_err(|source| Error::Write { path: path.to_owned(), source })

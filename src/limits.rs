@@ -70,3 +70,9 @@ pub fn at_most(asked: f64, limit: f64, what: &str, fix: &str) -> Result<(), Inpu
         fix,
     ))
 }
+
+/// What a file holds takes many times its size in memory. These keep every reader under 2 GB: the
+/// cells, numbers or elements of a file; the objects of JSON; and the keys and values of TOML.
+pub const FILE_VALUES: usize = 10_000_000;
+pub const JSON_OBJECTS: usize = 2_000_000;
+pub const TOML_VALUES: usize = 4_000_000;

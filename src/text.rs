@@ -2,8 +2,10 @@
 
 use crate::time::{DAY_S, HOUR_S, YEAR_S};
 
+/// Or is no character at all, which XML cannot hold.
 pub fn steers_terminal(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    c.is_control()
+        || matches!(c, '\u{fffe}' | '\u{ffff}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// Users' text with anything that a terminal would act on spelled out instead.

@@ -187,6 +187,10 @@ impl Dimension {
         }
     }
 
+    pub fn is_time(&self) -> bool {
+        self.spellings().any(|unit| unit == "min")
+    }
+
     pub fn base_unit(&self) -> &'static str {
         self.units[0].0[0]
     }
@@ -198,7 +202,7 @@ impl Dimension {
     /// A value in the base unit, as a message gives it.
     pub fn shown(&self, value: f64) -> String {
         match self.base_unit() {
-            "s" if self.spellings().any(|unit| unit == "min") => duration(value),
+            "s" if self.is_time() => duration(value),
             "km" if value != 0.0 && value.abs() < 1.0 => format!("{} m", trimmed(1e3 * value, 6)),
             "bit/s" => bit_rate(value),
             "bytes" => bytes(value),
@@ -210,6 +214,12 @@ impl Dimension {
     /// Reads a number and its unit into the base unit.
     pub fn parse(&self, text: &str) -> Result<f64, InputError> {
         let text = as_typed(text);
+        // A spreadsheet's time cell has hours, minutes and seconds.
+        let is_clock =
+            self.is_time() && text.matches(':').count() == 2 && !text.contains(char::is_alphabetic);
+        if let Some(hours) = clock_hours(&text).filter(|_| is_clock) {
+            return finite((hours * HOUR_S * 1e3).round() / 1e3, &text);
+        }
         // A digit straight after a letter other than an exponent's is a unit's power.
         let before_power = text.strip_suffix(['2', '3']).filter(|rest| {
             rest.ends_with(|c: char| c == '^' || c.is_alphabetic() && !"eE".contains(c))
@@ -393,8 +403,17 @@ pub fn latitude_deg(text: &str) -> Result<f64, InputError> {
     }
 }
 
-/// "10:30", "10:30:00" or 10.5.
+/// "10:30", "10:30:00", "1:30 PM" or 10.5.
 pub fn clock_hours(text: &str) -> Option<f64> {
+    let plain = text.trim().to_lowercase().replace(".m.", "m");
+    let half_day = [("am", 0.0), ("pm", 12.0)]
+        .into_iter()
+        .find_map(|(end, h)| Some((plain.strip_suffix(end)?, h)));
+    if let Some((clock, added_h)) = half_day {
+        let hours =
+            clock_hours(&clock.replace('.', ":")).filter(|hours| (1.0..13.0).contains(hours))?;
+        return Some(hours % 12.0 + added_h);
+    }
     let parts: Vec<f64> =
         text.split(':').map(|part| part.trim().parse().ok()).collect::<Option<_>>()?;
     let is_clock = parts.len() <= 3

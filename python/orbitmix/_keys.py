@@ -1,5 +1,6 @@
 """A problem's keywords as JSON has them, with its DataFrames as files."""
 
+import json
 import os
 from collections.abc import Mapping
 from datetime import timedelta
@@ -17,7 +18,7 @@ def plain_keys(keys: dict[str, Any]) -> tuple[Any, Files]:
     keys = {"import" if key == "import_" else key: value for key, value in keys.items() if value is not None}
     for key, imported in [("stations", "stations"), ("service", "services")]:
         value, imports = keys.get(key), keys.get("import", {})
-        if isinstance(value, str | os.PathLike) or (_is_frame(value) and not _is_nested(value)):
+        if isinstance(value, str | os.PathLike) or _is_map(value) or (_is_frame(value) and not _is_nested(value)):
             if not isinstance(imports, Mapping) or imports.get(imported) is not None:
                 raise InputError(f"{key} is a table of rows, and import_ has {imported} too", "join the two")
             keys["import"] = {**imports, imported: keys.pop(key)}
@@ -26,6 +27,10 @@ def plain_keys(keys: dict[str, Any]) -> tuple[Any, Files]:
 
 
 def _plain(value: Any, place: str, files: Files) -> Any:
+    if _is_map(value):
+        name = f"{place} ({type(value).__name__})"
+        files[name] = _as_geojson(value, place)
+        return {"file": name} if place.endswith(".region") else name
     if _is_frame(value) and (place.startswith("import.") or place.endswith(".file")):
         name = f"{place} (DataFrame)"
         files[name] = _as_csv(value, place)
@@ -46,6 +51,22 @@ def _plain(value: Any, place: str, files: Files) -> Any:
 
 def _is_frame(value: object) -> bool:
     return is_of(value, "pandas", "DataFrame")
+
+
+def _is_map(value: object) -> bool:
+    """Whether it is a GeoDataFrame, a shape of shapely, or anything else that can be written as GeoJSON."""
+    return hasattr(type(value), "__geo_interface__")
+
+
+def _as_geojson(value: Any, place: str) -> str:
+    if getattr(value, "crs", None) is not None:
+        value = value.to_crs(4326)
+    if _is_frame(value) and value.index.dtype.kind not in "iu":
+        value = value.reset_index(names=value.index.name or "label")
+    try:
+        return json.dumps(value.__geo_interface__, default=str, allow_nan=False)
+    except (ValueError, AttributeError) as error:
+        raise InputError(f"{place}: this cannot be written as GeoJSON: {error}", "mend its geometry") from error
 
 
 def _is_nested(frame: Any) -> bool:

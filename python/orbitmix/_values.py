@@ -16,6 +16,7 @@ Quantity: TypeAlias = str | SupportsFloat | datetime.timedelta
 """A number, or text with its unit such as "550 km", "3 d" or "99.9%"."""
 
 _LARGEST_INTEGER = 2**63 - 1
+_SPELLINGS = {"a": "yr", "Gbyte": "GB", "Tbyte": "TB", "Mbyte": "MB", "dB(W)": "dBW"}
 
 
 def is_of(value: object, module: str, *kinds: str) -> bool:
@@ -24,8 +25,29 @@ def is_of(value: object, module: str, *kinds: str) -> bool:
     return imported is not None and isinstance(value, tuple(getattr(imported, kind) for kind in kinds))
 
 
+def has_unit(value: object) -> bool:
+    """Whether it is a quantity of pint or astropy, or is like one. A pandas Timedelta has a unit too."""
+    is_time = isinstance(value, datetime.timedelta | datetime.date)
+    return (hasattr(value, "unit") or hasattr(value, "units")) and not is_time and not hasattr(value, "iloc")
+
+
+def _with_unit(value: Any, place: str) -> str:
+    if is_of(value, "pint", "Quantity"):
+        number, unit = value.magnitude, format(value.units, "~C").replace("**", "")
+    elif is_of(value, "astropy.units", "Quantity"):
+        number, unit = value.value, str(value.unit).replace(" ", "")
+    else:
+        # Its number alone would be taken in the wrong unit.
+        raise InputError(f"{place}: {value} has a unit of another package", 'write it as text, such as "550 km"')
+    if unit == "rad":
+        return f"{math.degrees(number)} deg"
+    return f"{scalar(number, place)} {_SPELLINGS.get(unit, unit)}".strip()
+
+
 def is_list(value: object) -> bool:
-    is_lone_array = is_of(value, "numpy", "ndarray") and getattr(value, "ndim", 0) == 0
+    if has_unit(value) and hasattr(value, "magnitude"):
+        value = value.magnitude
+    is_lone_array = getattr(value, "ndim", None) == 0
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping) and not is_lone_array
 
 
@@ -35,11 +57,14 @@ def listed(value: Any) -> list[Any]:
 
 
 def scalar(value: Any, place: str) -> str | int | float:
-    # Its number alone would be taken in the wrong unit.
-    if (hasattr(value, "unit") or hasattr(value, "units")) and not isinstance(
-        value, datetime.timedelta | datetime.date
-    ):
-        raise InputError(f"{place}: {value} has a unit of another package", 'write it as text, such as "550 km"')
+    if is_of(value, "astropy.time", "Time"):
+        return f"{value.utc.isot}Z"
+    if is_of(value, "astropy.time", "TimeDelta"):
+        return f"{value.sec} s"
+    if has_unit(value):
+        return _with_unit(value, place)
+    if isinstance(value, str):
+        return str.__str__(value)
     if is_of(value, "numpy", "timedelta64") and "[" not in value.dtype.name:
         raise InputError(f"{place}: this timedelta64 has no unit", 'give one, as in timedelta64(30, "m")')
     if is_of(value, "numpy", "generic", "ndarray") and not getattr(value, "mask", False):
@@ -48,7 +73,7 @@ def scalar(value: Any, place: str) -> str | int | float:
         case bool():
             return value
         case str():
-            return str.__str__(value)
+            return value
         case Integral():
             return int(value) if abs(int(value)) <= _LARGEST_INTEGER else str(value)
         case Real() if math.isfinite(value):

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import pathlib
+import tempfile
 from collections.abc import Mapping
-from typing import SupportsIndex, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias
 
 from . import _native
 from ._values import Path, text
@@ -46,8 +48,19 @@ class Design:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Design) and self._native == other._native
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        with tempfile.TemporaryDirectory() as folder:
+            self.save(path := pathlib.Path(folder, "design.toml"))
+            return _from_saved, (path.read_bytes(),)
+
     def __deepcopy__(self, _: object) -> Design:
         return self
 
     def __repr__(self) -> str:
         return f"<orbitmix.Design of {self.satellites} satellites>"
+
+
+def _from_saved(content: bytes) -> Design:
+    with tempfile.TemporaryDirectory() as folder:
+        (path := pathlib.Path(folder, "design.toml")).write_bytes(content)
+        return Design.load(path)

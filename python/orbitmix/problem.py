@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from typing import Any
 
 from . import _native
@@ -26,24 +27,29 @@ class Problem:
         if mistaken:
             raise TypeError("Problem takes keywords: write Problem(**keys), or Problem.load(path) for a file")
         plain, files = plain_keys(keys)
-        self._native = _native.Problem.from_json(json.dumps(plain), files)
-        self._native = _native.Problem.from_json(json.dumps(plain), files)
+        self._read("from_json", json.dumps(plain), files)
+
+    def _read(self, reader: str, *arguments: Any) -> None:
+        self._native: _native.Problem = getattr(_native.Problem, reader)(*arguments)
+        self._origin = (reader, *arguments)
+
+    @classmethod
+    def _of(cls, reader: str, *arguments: Any) -> Problem:
+        problem = cls.__new__(cls)
+        problem._read(reader, *arguments)
+        return problem
 
     @classmethod
     def load(cls, path: Path) -> Problem:
         """Reads a problem file, and the files that it names."""
-        return cls._around(_native.Problem.load(path))
+        problem = cls._of("load", path)
+        problem._origin = ("load", os.path.abspath(path))
+        return problem
 
     @classmethod
     def from_toml(cls, text: str) -> Problem:
         """Reads the text of a problem file. Its paths start from the working directory."""
-        return cls._around(_native.Problem.from_toml(text))
-
-    @classmethod
-    def _around(cls, native: _native.Problem) -> Problem:
-        problem = cls.__new__(cls)
-        problem._native = native
-        return problem
+        return cls._of("from_toml", text)
 
     @property
     def notes(self) -> list[str]:
@@ -53,6 +59,10 @@ class Problem:
     def to_toml(self) -> str:
         """Its text as a problem file. The files and DataFrames that it names are not part of that."""
         return self._native.to_toml()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It is read again when it is unpickled, with the files that it names."""
+        return Problem._of, self._origin
 
     def __deepcopy__(self, _: object) -> Problem:
         return self

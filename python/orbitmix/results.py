@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from . import _native, records
+from ._frozen import FrozenOutcome
 from ._record import Record
 from ._values import Path
 from ._waiting import wait_for
@@ -25,7 +26,10 @@ class Result(Record):
 
     def __init__(self, outcome: _native.Outcome, problem: Problem) -> None:
         super().__init__(json.loads(outcome.to_json()))
-        self._outcome, self._problem = outcome, problem._native
+        self._outcome, self._problem, self._given_problem = outcome, problem._native, problem
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (FrozenOutcome(self._outcome), self._given_problem)
 
     def to_text(self, *, all: bool = False) -> str:
         """The command's tables and then its notes; with `all`, every row and table."""

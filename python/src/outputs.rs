@@ -86,8 +86,8 @@ impl Outcome {
         detached(py, || report.to_calendar(&problem.0, &self.options_under(monitor)))
     }
 
-    fn design(&self) -> PyResult<Option<Design>> {
-        Ok(self.report()?.design().cloned().map(Design))
+    fn design(&self) -> Option<Design> {
+        self.report().ok()?.design().cloned().map(Design)
     }
 }
 

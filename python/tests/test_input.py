@@ -5,7 +5,9 @@ import pickle
 
 import numpy as np
 import pandas as pd
+import pint
 import pytest
+import shapely
 
 import orbitmix
 from orbitmix import InputError, Problem
@@ -152,3 +154,26 @@ def test_nothing_is_lost_to_a_path(link, tmp_path):
         orbitmix.optimize(path, simulate=False, save=tmp_path / "absent" / "design.toml")
     assert raised.value.result.satellites == 18
     assert path.read_text() == link.to_toml()
+
+
+def test_arrays_of_text_and_quantities_of_pint_are_taken(keys):
+    service = {**keys["service"][0], "stations": np.array(["Maine", "London"])}
+    orbit = {**keys["orbit"][0], "altitude": pint.Quantity(6000, "nautical_mile")}
+    assert p_of({**keys, "service": [service], "orbit": [orbit]}) == p_of(keys)
+
+
+def test_a_shape_is_a_region(keys):
+    def over(region):
+        return p_of({**keys, "service": [{"region": region, "availability": 0.5}]})
+
+    assert over(shapely.box(0, 40, 10, 50)) == pytest.approx(over({"lat": [40, 50], "lon": [0, 10]}), rel=1e-3)
+
+
+def test_problems_designs_and_results_pickle(keys):
+    problem = pickle.loads(pickle.dumps(Problem(**keys)))
+    for result in (orbitmix.visibility(problem), report := orbitmix.optimize(problem)):
+        twice = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(result))))
+        assert (twice.to_dict(), str(twice)) == (result.to_dict(), str(result))
+    assert twice.to_dict()["total_satellites"] == report.total_satellites == 18
+    with pytest.raises(InputError, match="pickled"):
+        twice.to_html()

@@ -12,7 +12,7 @@ use super::exit::Exit;
 use super::flags::FLAGS;
 use crate::api::output::{Illustrated, html_page};
 use crate::error::{Error, InputError};
-use crate::files::write_whole;
+use crate::files::{self, write_whole};
 use crate::problem::Problem;
 use crate::report::pages::{Extent, Page};
 use crate::report::{Block, terminal, write_json};
@@ -97,16 +97,7 @@ pub fn protect_designs<'a>(
     designs: impl IntoIterator<Item = &'a PathBuf>,
     written: Option<&Path>,
 ) -> Result<(), InputError> {
-    let whole = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    match written
-        .filter(|written| designs.into_iter().any(|design| whole(design) == whole(written)))
-    {
-        Some(path) => Err(InputError::new(
-            format!("{} is also a design's file", path.display()),
-            "write to another file",
-        )),
-        None => Ok(()),
-    }
+    written.map_or(Ok(()), |path| files::protect(designs, path, "also a design's file"))
 }
 
 impl OutputFlags {

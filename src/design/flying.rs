@@ -19,6 +19,8 @@ pub struct Flying {
     pub motions: Vec<Motion>,
     /// At the problem's epoch.
     pub ages_s: Vec<f64>,
+    /// So many of them, which come first, belong to fleets.
+    pub in_fleets: usize,
     pub notes: Vec<String>,
 }
 
@@ -26,6 +28,7 @@ impl Flying {
     pub fn new(problem: &Problem) -> Self {
         let mut flying = Self::default();
         problem.fleets.iter().for_each(|fleet| flying.add_fleet(fleet, problem));
+        flying.in_fleets = flying.motions.len();
         let since_epoch_s = problem.before_window_s();
         for plane in &problem.fixed_planes {
             for (index, kepler) in plane.keplers(problem.epoch()).iter().enumerate() {
@@ -45,6 +48,10 @@ impl Flying {
 
     fn add_fleet(&mut self, fleet: &Fleet, problem: &Problem) {
         let (start, duration_s) = (problem.simulation.start, problem.flown_duration_s());
+        for own in fleet.keplerian.iter() {
+            let kepler = own.kepler.advanced(seconds_between(own.epoch, start));
+            self.add(own.name.clone(), Motion::Kepler(kepler), fleet.age_s);
+        }
         let mission_left_s =
             problem.mission.duration_s.map_or(0.0, |all_s| all_s - problem.before_window_s());
         let prepare = |listed: &NamedElements| {

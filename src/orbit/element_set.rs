@@ -138,7 +138,8 @@ impl ElementSet {
     }
 
     /// Positions in the TEME frame. Where the steps divide a revolution, most revolutions are
-    /// interpolated, to within 25 m.
+    /// interpolated. That is good to 25 m as a rule, and to 140 m for a sinking satellite or one near
+    /// an inclination of 11.45°, where SGP4 changes its deep-space terms.
     pub fn trace_inertial(&self, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
         let (length_s, mut resonance) =
             (step_s * positions_km.len() as f64, self.constants.initial_state());

@@ -4,14 +4,47 @@ use std::sync::Arc;
 
 use chrono::NaiveDateTime;
 
+use crate::earth::MU_KM3_S2;
 use crate::orbit::{Kepler, Orbit};
-use crate::time::seconds_between;
+use crate::time::{DAY_S, seconds_between};
 
 #[derive(Debug, Clone)]
 pub struct Fleet {
     pub name: String,
     pub age_s: f64,
     pub sets: Arc<Vec<NamedElements>>,
+    /// From a table of Keplerian elements, in place of sets.
+    pub keplerian: Arc<Vec<MeanElements>>,
+}
+
+#[derive(Debug, Clone)]
+pub struct MeanElements {
+    pub name: String,
+    pub epoch: NaiveDateTime,
+    pub kepler: Kepler,
+}
+
+/// Of the orbit that a set's mean motion gives by Kepler's law.
+pub fn semi_major_km(elements: &sgp4::Elements) -> f64 {
+    let motion_rad_s = elements.mean_motion * std::f64::consts::TAU / DAY_S;
+    (MU_KM3_S2 / motion_rad_s.powi(2)).cbrt()
+}
+
+impl Fleet {
+    /// Each satellite's name, semi-major axis in km and eccentricity.
+    pub fn shapes(&self) -> impl Iterator<Item = (&str, f64, f64)> {
+        let of_sets = self
+            .sets
+            .iter()
+            .map(|own| (&own.name[..], semi_major_km(&own.elements), own.elements.eccentricity));
+        let orbits = self.keplerian.iter().map(|own| (&own.name[..], own.kepler.orbit));
+        of_sets.chain(orbits.map(|(name, orbit)| (name, orbit.semi_major_km, orbit.eccentricity)))
+    }
+
+    pub fn epochs(&self) -> impl Iterator<Item = NaiveDateTime> {
+        let of_sets = self.sets.iter().map(|own| own.elements.datetime);
+        of_sets.chain(self.keplerian.iter().map(|own| own.epoch))
+    }
 }
 
 #[derive(Debug, Clone)]

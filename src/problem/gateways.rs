@@ -3,11 +3,10 @@
 use itertools::Itertools;
 
 use super::Problem;
-use crate::earth::MU_KM3_S2;
+use super::fleet::Fleet;
 use crate::limits;
 use crate::numeric::dot;
 use crate::orbit::Orbit;
-use crate::time::DAY_S;
 use crate::view::Site;
 
 /// So few are not worth sorting out.
@@ -73,10 +72,10 @@ impl Problem {
 
     /// The semi-major axis in km and the eccentricity of each element set.
     fn fleet_shapes(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.fleets.iter().flat_map(|fleet| fleet.sets.iter()).map(|set| {
-            let motion_rad_s = set.elements.mean_motion * std::f64::consts::TAU / DAY_S;
-            ((MU_KM3_S2 / motion_rad_s.powi(2)).cbrt(), set.elements.eccentricity)
-        })
+        self.fleets
+            .iter()
+            .flat_map(Fleet::shapes)
+            .map(|(_, axis_km, eccentricity)| (axis_km, eccentricity))
     }
 
     pub(crate) fn highest_radius_km(&self) -> f64 {

@@ -127,13 +127,7 @@ impl Problem {
     /// Refuses a path that is one of the files that the problem was read from, before something is
     /// written there.
     pub fn protect_inputs(&self, written: &std::path::Path) -> Result<(), InputError> {
-        if written.canonicalize().is_ok_and(|path| self.files.contains(&path)) {
-            return Err(InputError::new(
-                format!("{} is an input of this run", written.display()),
-                "write to another file",
-            ));
-        }
-        Ok(())
+        crate::files::protect(&self.files, written, "an input of this run")
     }
 
     pub(crate) fn entry_of(&self, candidate: usize) -> &Entry {

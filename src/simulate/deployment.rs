@@ -93,9 +93,7 @@ impl<'a> Deployment<'a> {
             sampler.draw_fixed_plane(index, plane);
         }
         let given = in_orbit.flying.motions.iter().zip(&in_orbit.flying.ages_s).enumerate();
-        for (index, (motion, &age_s)) in
-            given.filter(|(_, (motion, _))| matches!(motion, Motion::Sgp4(_)))
-        {
+        for (index, (motion, &age_s)) in given.take(in_orbit.flying.in_fleets) {
             sampler.add(
                 motion.clone(),
                 Origin::Given(index),

@@ -148,3 +148,13 @@ fn a_problem_pasted_from_a_document_reads_as_typed() {
         );
     }
 }
+
+#[test]
+fn no_output_goes_over_an_input_or_another_output_by_any_name() {
+    let problem = atlantic(0.9, "");
+    let case = Case::new(&problem);
+    std::fs::create_dir(case.path("folder")).unwrap();
+    case.fails("export --to schema -o folder/../problem.toml", 2, &["an input"]);
+    case.fails("optimize --save y --html folder/../y", 2, &["design's file"]);
+    assert_eq!(case.read("problem.toml"), problem);
+}

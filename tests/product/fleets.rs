@@ -432,3 +432,44 @@ fn a_node_that_looks_like_a_time_points_to_ltan() {
         &["10.5°", "ltan = \"10:30\""],
     );
 }
+
+#[test]
+fn a_sets_lines_may_be_fields_of_json_or_of_a_sheet() {
+    let (first, second) = LOW.trim().split_once('\n').unwrap();
+    let wrapped =
+        json!({ "data": { "member": [{ "name": "A", "line1": first, "line2": second }] } });
+    let expected = windows(&alps(LOW).json("passes"));
+    for sets in [wrapped.to_string(), format!("name,tle_line1,tle_line2\nA,{first},{second}")] {
+        assert_windows(windows(&alps(sets).json("passes")), &expected, 1e-6);
+    }
+}
+
+#[test]
+fn a_designs_exported_elements_fly_as_the_design_does() {
+    let fleet = problem("lat = 47, lon = 9", "2026-04-27", "1 d");
+    let planes = fixed_plane("a", 53, "count = 3");
+    let designed = Case::new(format!("{}{planes}", fleet.split("[[fleet]]").next().unwrap()));
+    let elements = designed.text("export --to elements");
+    assert_windows(
+        windows(&alps(elements).json("passes")),
+        &windows(&designed.json("passes")),
+        0.5,
+    );
+}
+
+#[test]
+fn a_spare_is_named_and_can_be_left_out() {
+    let row =
+        |(k, a_km): (usize, u32)| format!("S{k},2026-04-27T00:00:00,{a_km},0,53,0,0,{}\n", 30 * k);
+    let table = |axes: &[u32]| -> String {
+        let rows = axes.iter().copied().enumerate().map(row).collect::<String>();
+        format!("name,epoch,a_km,e,i_deg,raan_deg,argp_deg,M_deg\n{rows}")
+    };
+    let (serving, all) = (table(&[7158; 9]), table(&[[7158; 9].as_slice(), &[6900]].concat()));
+    let notes = alps(&all).json("passes")["notes"].to_string();
+    assert!(notes.contains("S9 (522 km)"), "{notes}");
+    let kept =
+        problem("lat = 47, lon = 9", "2026-04-27", "1 d") + "altitude = ['770 km', '790 km']";
+    let found = windows(&Case::new(kept).with("sets", all).json("passes"));
+    assert_windows(found, &windows(&alps(serving).json("passes")), 1e-6);
+}

@@ -86,3 +86,18 @@ fn whatever_shares_the_clock_is_predicted_as_it_flies() {
         );
     }
 }
+
+#[test]
+fn a_local_time_reads_as_a_clock_however_it_is_written() {
+    let elements = |time: &str| {
+        let plane = format!(
+            "[[orbit]]\nname = 'a'\naltitude = '600 km'\ninclination = 'sun-synchronous'\nltdn = {time}\ncount = 1\n"
+        );
+        Case::new(format!("[stations]\nA = {{ lat = 0, lon = 0 }}\n{}{plane}", link("A", 0.01, "")))
+            .text("export --to elements")
+    };
+    for time in ["'13.30'", "'1:30 PM'", "13.5"] {
+        assert_eq!(elements(time), elements("'13:30'"), "{time}");
+    }
+    assert_eq!(elements("'12:15 am'"), elements("0.25"));
+}

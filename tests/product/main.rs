@@ -48,3 +48,4 @@ mod tightening;
 mod unbroken;
 mod upkeep;
 mod weights;
+mod workbooks;

@@ -224,3 +224,35 @@ fn kml_and_shapefiles_give_the_outline_that_geojson_does() {
         parts.iter().fold(Case::new(problem), |case, (name, bytes)| case.with(name, bytes));
     beside.fails("visibility", 2, &["is projected", "WGS_84_Pseudo_Mercator"]);
 }
+
+#[test]
+fn a_folder_holds_the_folders_in_it_even_where_the_xml_is_careless() {
+    let area = |west: u32| {
+        let ring = format!("{west},40 20,40 20,50 {west},50 {west},40");
+        format!(
+            "<Placemark><gx:note/><Polygon><outerBoundaryIs><LinearRing><coordinates>{ring}</coordinates></LinearRing></outerBoundaryIs></Polygon></Placemark>"
+        )
+    };
+    let nested = format!(
+        "<Folder><name>Europe</name><Folder><name>Alps</name>{}</Folder></Folder>{}",
+        area(10),
+        area(0)
+    );
+    let file = kml(&nested).replace("<kml ", "<!-- <a> --><!DOCTYPE kml><kml ");
+    let found = served("file = 'shape', where = { folder = 'Europe' }", file, "polar=5");
+    let outline = polygons(json!([[ring(10.0, 40.0, 20.0, 50.0)]]));
+    assert_eq!(found["predicted"], served("file = 'shape'", outline, "polar=5")["predicted"]);
+}
+
+#[test]
+fn a_long_name_over_many_fields_is_refused_before_it_fills_the_memory() {
+    let fields: serde_json::Map<_, _> = (0..1000).map(|k| (k.to_string(), json!(0))).collect();
+    let point = json!({ "type": "Point", "coordinates": [0, 0] });
+    let feature = json!({ "type": "Feature", "geometry": point, "properties": { "x".repeat(1 << 20): fields } });
+    Case::new(format!(
+        "{}[[service]]\navailability = 0.5\nregion = {{ file = 'shape' }}",
+        orbit("a", 90, "")
+    ))
+    .with("shape", feature.to_string())
+    .fails("visibility", 2, &["MiB of properties"]);
+}

@@ -18,6 +18,20 @@ pub fn zipped(members: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
 /// Each sheet is given as CSV. A number with a % is stored as a share, and one after a = as a
 /// formula without a result.
 pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
+    edited_workbook(sheets, &[])
+}
+
+/// With some pieces of its XML replaced by others.
+pub fn edited_workbook(sheets: &[(&str, &str)], edits: &[(&str, &str)]) -> Vec<u8> {
+    let mut members = workbook_members(sheets);
+    for (old, new) in edits {
+        assert!(members.iter().any(|(_, content)| content.contains(old)), "{old}");
+        members.iter_mut().for_each(|(_, content)| *content = content.replace(old, new));
+    }
+    zipped(&members.iter().map(|(name, content)| (name.as_str(), content)).collect_vec())
+}
+
+fn workbook_members(sheets: &[(&str, &str)]) -> Vec<(String, String)> {
     const OFFICE: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let cell = |row: usize, (text, column): (&str, char)| match (
         text.strip_suffix('%').map(str::parse::<f64>),
@@ -71,7 +85,7 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
             ),
         )
     }));
-    zipped(&members.iter().map(|(name, content)| (name.as_str(), content)).collect_vec())
+    members
 }
 
 /// The .shp, .shx and .dbf files of shapes with a NAME and a MIN_ELEV each.

@@ -48,7 +48,7 @@ fn points_count_by_the_column_that_is_named() {
     refused("lat,lon,people\n45,0,-3", "negative");
     refused("lat,lon,people\n45,0,\n15,0,1", "weight");
     refused("lat,lon,people\n45,0,0", "every weight is zero");
-    refused("lat,lon,folk\n45,0,1", "people");
+    refused("lat,lon,folk\n45,0,1", "weight");
 }
 
 #[test]

@@ -51,6 +51,9 @@ impl ExportCommand {
             },
             "on the program or the schema",
         )?;
+        if let Some(written) = &self.output {
+            crate::files::protect(&self.problem, written, "an input of this run")?;
+        }
         if self.to == ExportKind::Schema {
             return self.write(&schema());
         }

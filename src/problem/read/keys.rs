@@ -641,6 +641,8 @@ table! {
     key("match", Text, "Keep the names that hold this text.") => set matching(&str);
     value("age", measure::AGE, "At the mission's start; needed with design_life.").or("0 d")
         => set age(TimeSpan);
+    key("altitude", Pair(measure::ALTITUDE, measure::ALTITUDE), "Keeps the mean altitudes between these.")
+        => set altitude((Length, Length));
 }
 table! {
     PLANE, PlaneSpec;

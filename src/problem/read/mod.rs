@@ -119,6 +119,7 @@ fn problem(root: &Node, change: Option<&KeyChange>, mut notes: Vec<String>) -> R
     }
     problem.vehicles = vehicles::read(top, &problem)?;
     vehicles::check_reach(top, &problem, &mut notes)?;
+    settings::note_dotted_clocks(top, &mut notes);
     settings::note_idle_keys(&problem, &mut notes);
     satellite::note_idle_keys(&problem, &mut notes);
     vehicles::note_idle_keys(&problem, &mut notes);

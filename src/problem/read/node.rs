@@ -153,7 +153,24 @@ impl Node {
     }
 
     pub fn measured(&self, measure: Measure) -> Read<f64> {
-        self.parsed(|text| measure.read(text))
+        match (measure, self.dotted_clock()) {
+            (Measure::TimeOfDay, Some(clock)) if self.is_quoted() => {
+                self.parsed(|_| measure.read(&clock))
+            }
+            _ => self.parsed(|text| measure.read(text)),
+        }
+    }
+
+    /// "10:30" for a value such as 10.30, which may be a clock's time as much of Europe writes it.
+    pub fn dotted_clock(&self) -> Option<String> {
+        let (hours, minutes) = self.text().ok()?.trim().split_once('.')?;
+        let are_minutes =
+            minutes.len() == 2 && minutes.parse().is_ok_and(|own: u8| (1..60).contains(&own));
+        are_minutes.then(|| format!("{hours}:{minutes}"))
+    }
+
+    pub fn is_quoted(&self) -> bool {
+        self.source.text.get(self.bytes.clone()).is_some_and(|own| own.starts_with(['"', '\'']))
     }
 
     pub fn date(&self) -> Read<NaiveDateTime> {

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::formats::kind::FileKind;
+use super::formats::kind::{FileKind, root_name};
 use crate::error::{InputError, Place};
 use crate::limits;
 
@@ -89,8 +89,44 @@ impl Source {
         Place::line(&self.name(), &self.text, line)
     }
 
+    /// Refuses a text that has too many of some marks, each of which stands for a value, before a
+    /// parser makes room for them.
+    pub fn check_marks(&self, marks: &[u8], most: usize, what: &str) -> Result<(), InputError> {
+        let count = self.text.bytes().filter(|byte| marks.contains(byte)).count();
+        let fix = "keep only what the problem needs, or simplify the outlines";
+        limits::at_most(count as f64, most as f64, what, fix)
+            .map_err(|error| error.about(&self.name()))
+    }
+
+    /// The same text, with each namespace prefix that it uses and does not declare declared at its
+    /// root. Map services write such files, and map viewers open them.
+    pub fn with_prefixes_declared(mut self) -> Self {
+        const MOST_PREFIXES: usize = 8;
+        for _ in 0..MOST_PREFIXES {
+            let Ok(Err(roxmltree::Error::UnknownNamespace(prefix, _))) = self.parsed_xml() else {
+                break;
+            };
+            let Some(name) = root_name(&self.text) else { break };
+            self.text.insert_str(name.end, &format!(" xmlns:{prefix}=\"{prefix}\""));
+        }
+        self
+    }
+
+    fn parsed_xml(&self) -> Result<Result<roxmltree::Document<'_>, roxmltree::Error>, InputError> {
+        // An entity can stand for far more text than the file has.
+        if let Some(at) = self.text.find("<!ENTITY") {
+            let error = InputError::new("this XML defines entities", "write their text out");
+            return Err(error.at(self.place(at..at + 1)));
+        }
+        self.check_marks(b"<=,", limits::FILE_VALUES, "tags and numbers")?;
+        let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
+        Ok(roxmltree::Document::parse_with_options(self.text.trim_start(), options))
+    }
+
     /// Parses the text as JSON.
     pub fn json<T: serde::de::DeserializeOwned>(&self, fix: &str) -> Result<T, InputError> {
+        self.check_marks(b",[", limits::FILE_VALUES, "values")?;
+        self.check_marks(b"{", limits::JSON_OBJECTS, "objects")?;
         serde_json::from_str(&self.text).map_err(|error| {
             let line_start: usize = self
                 .text
@@ -111,7 +147,7 @@ impl Source {
     /// Parses the text as XML.
     pub fn xml(&self, fix: &str) -> Result<roxmltree::Document<'_>, InputError> {
         let text = self.text.trim_start();
-        let document = roxmltree::Document::parse(text).map_err(|error| {
+        let document = self.parsed_xml()?.map_err(|error| {
             let blank_lines = self.text[..self.text.len() - text.len()].matches('\n').count();
             InputError::new(format!("this XML cannot be read: {error}"), fix)
                 .at(self.line(blank_lines + error.pos().row as usize))

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use chrono::{Datelike, Timelike};
+use deunicode::deunicode;
 use serde_json::json;
 use sgp4::Elements;
 
@@ -65,7 +66,9 @@ pub fn write_two_line(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> 
             set.mean_motion,
         );
         // A name that looks like a line of elements or a comment is marked as a name.
-        let name = printable(set.object_name.as_deref().unwrap_or_default());
+        // Readers of the format take only ASCII.
+        let name = deunicode(&printable(set.object_name.as_deref().unwrap_or_default()));
+        let name = name.replace('\n', " ");
         let mark =
             if ["0 ", "1 ", "2 ", "#", "[", "{", "<"].iter().any(|start| name.starts_with(start)) {
                 "0 "

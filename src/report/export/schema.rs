@@ -28,7 +28,7 @@ fn merged(mut into: Value, from: Value) -> Value {
 }
 
 fn of_table(keys: &[Key], of_key: impl Fn(&Key) -> Value) -> Value {
-    let (mut properties, mut required, mut alternatives) = (Map::new(), Vec::new(), Vec::new());
+    let (mut properties, mut required, mut lacks) = (Map::new(), Vec::new(), Vec::new());
     for key in keys {
         let mut property = merged(json!({ "description": key.meaning }), of_key(key));
         match key.absence {
@@ -40,7 +40,7 @@ fn of_table(keys: &[Key], of_key: impl Fn(&Key) -> Value) -> Value {
             Absence::Refused(others) => {
                 let each =
                     [&key.name].into_iter().chain(others).map(|name| json!({ "required": [name] }));
-                alternatives.push(json!({ "anyOf": each.collect_vec() }));
+                lacks.push(json!({ "not": { "anyOf": each.collect_vec() } }));
             }
         }
         properties.insert(key.name.to_owned(), property);
@@ -51,7 +51,8 @@ fn of_table(keys: &[Key], of_key: impl Fn(&Key) -> Value) -> Value {
         "required": required,
         "additionalProperties": false,
     });
-    if alternatives.is_empty() { table } else { merged(table, json!({ "allOf": alternatives })) }
+    // This says what `allOf` would, which turns off the completion of keys in some editors.
+    if lacks.is_empty() { table } else { merged(table, json!({ "not": { "anyOf": lacks } })) }
 }
 
 fn pair(first: Measure, second: Measure) -> Value {
@@ -140,7 +141,12 @@ fn of_measure(measure: Measure) -> Value {
         Measure::Latitude => bare_or("number", &degrees("NnSs")),
         Measure::Longitude => bare_or("number", &degrees("Ww")),
         Measure::Share(..) => bare_or("number", SHARE),
-        Measure::TimeOfDay => bare_or("number", r"[0-9.]+(\s*:\s*[0-9.]+){0,2}"),
+        Measure::TimeOfDay => {
+            bare_or("number", r"[0-9.]+(\s*:\s*[0-9.]+){0,2}\s*([AaPp]\.?[Mm]\.?)?")
+        }
+        Measure::Quantity(dimension, ..) if dimension.is_time() => {
+            matching(&format!("{}|[0-9]+:[0-9]+:[0-9.]+", with_unit(dimension)))
+        }
         Measure::Quantity(dimension, ..) => matching(&with_unit(dimension)),
         Measure::Height => {
             json!({
@@ -156,8 +162,12 @@ fn matching(pattern: &str) -> Value {
 
 /// A schema's patterns have no flag for this.
 fn in_any_case<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
-    let letter = |c: char| {
-        if c.is_ascii_lowercase() { format!("[{c}{}]", c.to_ascii_uppercase()) } else { c.into() }
+    let letter = |c: char| match c {
+        '^' => r"\^".into(),
+        c if c.is_ascii_alphabetic() => {
+            format!("[{}{}]", c.to_ascii_lowercase(), c.to_ascii_uppercase())
+        }
+        c => c.to_string(),
     };
     format!("({})", words.into_iter().map(|word| word.chars().map(letter).join("")).join("|"))
 }

@@ -7,6 +7,7 @@ use super::canvas::{Figure, Frame, Mark, colour};
 use super::map::land;
 use crate::earth::SPIN_RAD_S;
 use crate::problem::{Problem, Region, Service};
+use crate::report::template::make_printable;
 use crate::study::products::bounds::MapBounds;
 use crate::study::products::scene::{Mover, Scene};
 use crate::text::{counted, trimmed};
@@ -18,9 +19,8 @@ const HEIGHT: f64 = 520.0;
 const MOST_CLASSES: usize = 6;
 const MOST_STATIONS: usize = 500;
 
-pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
-    let classes =
-        scene.satellites.iter().map(|each| &each.class).unique().take(MOST_CLASSES).collect_vec();
+/// What the script draws from. A satellite has the colour of its class's place in `classes`.
+fn script_data(problem: &Problem, scene: &Scene, classes: &[&String]) -> String {
     let satellite = |each: &Mover| {
         let class = classes.iter().position(|class| **class == each.class);
         let positions_km =
@@ -47,7 +47,7 @@ pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
     let (bounds, mask_deg) = (MapBounds::of_services(problem, &problem.services), problem.mask_deg);
     let payload =
         with_footprint(problem).map(|service| service.conditions.clone()).unwrap_or_default();
-    let data = json!({
+    let mut data = json!({
         "start": iso_instant(problem.simulation.start),
         "durationS": scene.duration_s,
         "spinRadS": SPIN_RAD_S,
@@ -63,6 +63,13 @@ pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
         "regions": outlines.collect_vec(),
         "land": land().collect_vec(),
     });
+    make_printable(&mut data);
+    data.to_string()
+}
+
+pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
+    let classes =
+        scene.satellites.iter().map(|each| &each.class).unique().take(MOST_CLASSES).collect_vec();
     let frame = Frame { left: 0.0, top: 0.0, width: WIDTH, height: HEIGHT };
     let (title, caption) = ("The constellation".to_owned(), caption(problem, scene));
     let mut figure = Figure {
@@ -73,7 +80,7 @@ pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
         is_wide: true,
         frame,
         shapes: Vec::new(),
-        globe: Some(data.to_string()),
+        globe: Some(script_data(problem, scene, &classes)),
     };
     let has_others = scene.satellites.iter().any(|each| !classes.contains(&&each.class));
     let names = classes.into_iter().cloned().chain(has_others.then(|| "others".to_owned()));

@@ -13,15 +13,14 @@ mod plot;
 mod surveys;
 mod timeline;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::Block;
 use super::pages::{Extent, Page};
-use super::template::fill;
+use super::template::{fill, make_printable};
 use crate::problem::Problem;
 use crate::study::products::pictures::Pictures;
 use crate::study::results::Report;
-use crate::text::printable;
 
 pub use altitudes::figures as of_candidates;
 pub use canvas::Figure;
@@ -90,17 +89,4 @@ pub fn fragment(result: &impl Page, extent: Extent) -> String {
         concat!(include_str!("blocks.html"), include_str!("fragment.html")),
         &context,
     )
-}
-
-/// Escaping leaves control characters in, and one that reverses the text would reverse the figures
-/// after it.
-fn make_printable(value: &mut Value) {
-    match value {
-        Value::String(text) => {
-            *text = text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
-        }
-        Value::Array(items) => items.iter_mut().for_each(make_printable),
-        Value::Object(fields) => fields.values_mut().for_each(make_printable),
-        _ => {}
-    }
 }

@@ -10,7 +10,7 @@ use super::features::{json, kml, shapefile};
 use super::kind::FileKind;
 use super::layers;
 use super::raster::{self, Raster};
-use super::sheets::workbook;
+use super::sheets::{rows, workbook};
 use crate::error::InputError;
 use crate::problem::read::node::{Node, Read};
 use crate::problem::read::source::Source;
@@ -26,7 +26,7 @@ pub enum Contents {
     Raster(Raster),
 }
 
-/// `is_wanted` picks a workbook's sheet, where no layer is given.
+/// `is_wanted` picks a workbook's sheet or a list in JSON, where no layer is given.
 pub fn open(
     file: &Node,
     layer: Option<&Node>,
@@ -42,7 +42,7 @@ pub fn open(
     };
     let opened = match FileKind::of_bytes(&bytes) {
         Some(FileKind::Zip) => unzipped(&path, &bytes, layer, is_wanted, notes),
-        _ => plain(&path, &bytes, layer, &mut beside, notes),
+        _ => plain(&path, &bytes, layer, is_wanted, &mut beside, notes),
     };
     opened.map_err(|error| file.blame(error))
 }
@@ -51,6 +51,7 @@ fn plain(
     path: &Path,
     bytes: &[u8],
     layer: Option<&Node>,
+    is_wanted: &dyn Fn(&Source) -> bool,
     beside: &mut dyn FnMut(&str) -> Read<Option<Vec<u8>>>,
     notes: &mut Vec<String>,
 ) -> Read<Contents> {
@@ -73,11 +74,13 @@ fn plain(
     }
     let source = Source::decode(path, bytes, notes)?;
     match FileKind::of_text(&source.text) {
-        FileKind::Json => json::read(&source, layer, notes).map(Contents::Features),
-        FileKind::Kml => {
-            layers::refuse(layer).and_then(|()| kml::read(&source, notes)).map(Contents::Features)
-        }
-        FileKind::Lines => layers::refuse(layer).map(|()| Contents::Sheet(source)),
+        FileKind::Json => json::read(&source, layer, is_wanted, notes).map(Contents::Features),
+        FileKind::Kml => layers::refuse(layer)
+            .and_then(|()| kml::read(&source.with_prefixes_declared(), notes))
+            .map(Contents::Features),
+        FileKind::Lines => layers::refuse(layer)
+            .and_then(|()| rows::check_size(&source))
+            .map(|()| Contents::Sheet(source)),
         FileKind::AsciiGrid => {
             layers::refuse(layer).and_then(|()| raster::esri_ascii(&source)).map(Contents::Raster)
         }
@@ -95,11 +98,17 @@ fn unzipped(
     let mut archive = Archive::open(path, bytes)?;
     if archive.position("xl/workbook.xml").is_some() {
         archive.check_size()?;
-        let (names, mut sheets): (Vec<String>, Vec<Source>) =
-            workbook::sheets(path, bytes)?.into_iter().unzip();
-        let names = names.iter().map(String::as_str).collect_vec();
-        let chosen = layers::choose(path, &names, layer, |index| is_wanted(&sheets[index]), notes)?;
-        return Ok(Contents::Sheet(sheets.swap_remove(chosen)));
+        let mut sheets = workbook::sheets(path, bytes)?;
+        let names = sheets.iter().map(|sheet| sheet.name.as_str()).collect_vec();
+        // A hidden sheet is read only if it is named, or if no other fits.
+        let fits = sheets.iter().map(|sheet| is_wanted(&sheet.source)).collect_vec();
+        let has_visible = sheets.iter().zip(&fits).any(|(sheet, fits)| *fits && !sheet.is_hidden);
+        let may_be_chosen = |index: usize| fits[index] && !(has_visible && sheets[index].is_hidden);
+        let chosen = layers::choose(path, &names, layer, may_be_chosen, notes)?;
+        let sheet = sheets.swap_remove(chosen);
+        notes.extend(workbook::hidden_note(path, bytes, &sheet));
+        rows::check_size(&sheet.source)?;
+        return Ok(Contents::Sheet(sheet.source));
     }
     let foreign = [
         ("content.xml", "an OpenDocument file"),
@@ -126,7 +135,14 @@ fn unzipped(
         let other = archive.position(&Path::new(&name).with_extension(ending).to_string_lossy());
         other.map(|other| archive.unpack(other)).transpose()
     };
-    plain(Path::new(&format!("{}/{name}", path.display())), &bytes, None, &mut beside, notes)
+    plain(
+        Path::new(&format!("{}/{name}", path.display())),
+        &bytes,
+        None,
+        is_wanted,
+        &mut beside,
+        notes,
+    )
 }
 
 fn has_ending(path: &Path, endings: &[&str]) -> bool {

@@ -35,6 +35,20 @@ pub enum FileKind {
     Foreign(&'static str),
 }
 
+/// Where the name of an XML text's first element is, past any declarations and comments.
+pub fn root_name(text: &str) -> Option<std::ops::Range<usize>> {
+    let mut start = 0;
+    loop {
+        start += text[start..].find('<')? + 1;
+        let tag = &text[start..];
+        if tag.starts_with("!--") {
+            start += tag.find("-->")?;
+        } else if !tag.starts_with(['?', '!']) {
+            return Some(start..start + tag.find([' ', '\t', '\n', '>', '/'])?);
+        }
+    }
+}
+
 impl FileKind {
     /// `None` if it may be text.
     pub fn of_bytes(bytes: &[u8]) -> Option<Self> {
@@ -60,12 +74,7 @@ impl FileKind {
         {
             return Self::Lines;
         }
-        let first_tag =
-            text.split('<').skip(1).find(|tag| !tag.starts_with(['?', '!'])).unwrap_or_default();
-        let name = first_tag
-            .split([' ', '\t', '\n', '>', '/'])
-            .next()
-            .and_then(|name| name.rsplit(':').next());
+        let name = root_name(text).and_then(|name| text[name].rsplit(':').next());
         match name.unwrap_or_default().to_lowercase().as_str() {
             "kml" | "document" | "folder" | "placemark" => Self::Kml,
             "html" | "head" | "body" | "table" | "meta" => Self::Foreign("a web page"),

@@ -6,13 +6,16 @@ use chrono::NaiveDateTime;
 use itertools::Itertools;
 
 use super::shared::Names;
-use crate::problem::fleet::{Fleet, NamedElements};
+use crate::earth::EQUATORIAL_RADIUS_KM;
+use crate::limits;
+use crate::numeric::sorted;
+use crate::problem::fleet::{Fleet, MeanElements, NamedElements, semi_major_km};
 use crate::problem::mission::Mission;
 use crate::problem::read::formats::element_sets::listed::ListedSet;
-use crate::problem::read::formats::element_sets::{self, catalogue};
-use crate::problem::read::keys;
+use crate::problem::read::formats::element_sets::{self, catalogue, keplerian};
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::read::source::Source;
+use crate::problem::read::{keys, measure};
 use crate::problem::satellite::Satellite;
 use crate::text::{counted, listed};
 
@@ -42,41 +45,94 @@ pub fn read(
         if satellite.design_life_s.is_some() && mission.duration_s.is_some() {
             table.required("age", "\"3 yr\", since design_life retires satellites by age")?;
         }
-        sets.extend(
-            matching_sets(file, table.get("match"), notes)?
-                .into_iter()
-                .map(|set| (fleets.len(), set)),
-        );
-        fleets.push(Fleet { name, age_s: table.value("age")?, sets: Arc::default() });
+        let (listed, keplerian) = wanted_satellites(file, table, notes)?;
+        sets.extend(listed.into_iter().map(|set| (fleets.len(), set)));
+        let age_s = table.value("age")?;
+        fleets.push(Fleet { name, age_s, sets: Arc::default(), keplerian: Arc::new(keplerian) });
     }
     let mut members = members(&sets, &fleets, start, notes);
     tell_apart(&mut members, notes);
     members
         .into_iter()
         .for_each(|member| Arc::make_mut(&mut fleets[member.fleet].sets).push(member.set));
+    let unlimited = fleets.iter().zip(top.list("fleet")).filter(|(_, node)| {
+        node.table(keys::FLEET).is_ok_and(|table| table.get("altitude").is_none())
+    });
+    notes.extend(unlimited.filter_map(|(fleet, _)| strays_note(fleet)));
     Ok(fleets)
 }
 
-fn matching_sets(
+/// Those of a file that a fleet's `match` and `altitude` keep.
+fn wanted_satellites(
     file: &Node,
-    wanted: Option<&Node>,
+    table: KeyTable,
     notes: &mut Vec<String>,
-) -> Read<Vec<ListedSet>> {
+) -> Read<(Vec<ListedSet>, Vec<MeanElements>)> {
     let (path, bytes) = file.file()?;
     let source = Source::decode(&path, &bytes, notes).map_err(|error| file.blame(error))?;
-    let mut sets = element_sets::read(&source, notes)?;
-    if let Some(wanted) = wanted {
-        let (text, examples) =
-            (wanted.text()?.to_lowercase(), listed(sets.iter().map(ListedSet::name), 3));
+    let source = if source.text.trim_start().starts_with('<') {
+        source.with_prefixes_declared()
+    } else {
+        source
+    };
+    source.check_marks(b",;|\t\n", limits::FILE_VALUES, "values and lines")?;
+    let (mut sets, mut keplerian) = match keplerian::read(&source, notes)? {
+        Some(table) => (Vec::new(), table),
+        None => (element_sets::read(&source, notes)?, Vec::new()),
+    };
+    if let Some(wanted) = table.get("match") {
+        let names =
+            sets.iter().map(ListedSet::name).chain(keplerian.iter().map(|own| own.name.clone()));
+        let (text, examples) = (wanted.text()?.to_lowercase(), listed(names, 3));
         sets.retain(|set| set.name().to_lowercase().contains(&text));
-        if sets.is_empty() {
-            return Err(wanted.error(
-                format!("no name in {} holds this text", source.name()),
-                format!("its names are {examples}"),
+        keplerian.retain(|own| own.name.to_lowercase().contains(&text));
+        if sets.is_empty() && keplerian.is_empty() {
+            let cause = format!("no name in {} holds this text", source.name());
+            return Err(wanted.error(cause, format!("its names are {examples}")));
+        }
+    }
+    if let Some(range) = table.get("altitude") {
+        let [a_km, b_km] =
+            range.pair("[\"770 km\", \"790 km\"]", |end| end.measured(measure::ALTITUDE))?;
+        let is_within = |axis_km: f64| {
+            (a_km.min(b_km)..=a_km.max(b_km)).contains(&(axis_km - EQUATORIAL_RADIUS_KM))
+        };
+        sets.retain(|set| is_within(semi_major_km(&set.elements)));
+        keplerian.retain(|own| is_within(own.kepler.orbit.semi_major_km));
+        if sets.is_empty() && keplerian.is_empty() {
+            return Err(range.error(
+                "no satellite of the fleet has its mean altitude in this range",
+                "widen it",
             ));
         }
     }
-    Ok(sets)
+    Ok((sets, keplerian))
+}
+
+/// Names the satellites that are far from the altitude that most of a fleet share.
+fn strays_note(fleet: &Fleet) -> Option<String> {
+    const NEAR_KM: f64 = 15.0;
+    const NEAR_SHARE: f64 = 0.005;
+    const FEWEST: usize = 5;
+    let altitudes = fleet
+        .shapes()
+        .map(|(name, axis_km, _)| (name, axis_km - EQUATORIAL_RADIUS_KM))
+        .collect_vec();
+    let main_km = *sorted(altitudes.iter().map(|own| own.1)).get(altitudes.len() / 2)?;
+    let near_km = NEAR_KM.max(NEAR_SHARE * main_km);
+    let strays = altitudes.iter().filter(|own| (own.1 - main_km).abs() > near_km).collect_vec();
+    let has_main_shell = altitudes.len() >= FEWEST && 2 * strays.len() < altitudes.len();
+    (has_main_shell && !strays.is_empty()).then(|| {
+        format!(
+            "fleet {}: {} far from its main altitude of {main_km:.0} km, and counted as serving: {}. \
+             To leave out spares and those on their way up or down, add altitude = [\"{:.0} km\", \"{:.0} km\"]",
+            fleet.name,
+            counted(strays.len(), "satellite"),
+            listed(strays.iter().map(|(name, km)| format!("{name} ({km:.0} km)")), 5),
+            (main_km - near_km).ceil(),
+            (main_km + near_km).floor()
+        )
+    })
 }
 
 /// Each satellite once, by its set that is nearest a given start, or else by its newest.

@@ -77,8 +77,17 @@ fn drawing(imported: Imported, table: KeyTable, notes: &mut Vec<String>) -> Read
             let rows = rows.iter().map(|row| row.table(keys::WEIGHTED_POINT));
             let rows = rows.collect::<Read<Vec<_>>>()?;
             let totals = |_| rows.iter().map(|row| row.needed("weight", "0")).collect();
+            let spots: Vec<Point> =
+                rows.iter().map(|&row| stations::point(row)).collect::<Read<_>>()?;
+            if spots.len() > 3 && spots.first() == spots.last() {
+                notes.push(format!(
+                    "{} ends where it begins, like an outline, but each row of a sheet is one point \
+                     to serve. To serve the area within, give it as a polygon in GeoJSON or KML",
+                    rows[0].node.source.name()
+                ));
+            }
             Drawing {
-                spots: rows.iter().map(|&row| stations::point(row)).collect::<Read<_>>()?,
+                spots,
                 weights: table.optional("weight", totals)?.map(FeatureWeights::of_spots),
                 ..Drawing::default()
             }

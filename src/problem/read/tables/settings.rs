@@ -52,11 +52,7 @@ pub fn given_start(top: KeyTable) -> Read<Option<NaiveDateTime>> {
 
 pub fn simulation(top: KeyTable, mission: &Mission, fleets: &[Fleet]) -> Read<SimulationSettings> {
     let table = top.section("simulation", keys::SIMULATION)?;
-    let newest_epoch = fleets
-        .iter()
-        .flat_map(|fleet| fleet.sets.iter())
-        .map(|set| set.elements.datetime.date())
-        .max();
+    let newest_epoch = fleets.iter().flat_map(Fleet::epochs).map(|epoch| epoch.date()).max();
     // A fixed date, so that a run repeats on any day.
     let default_day = NaiveDate::from_ymd_opt(2030, 1, 1).unwrap_or_default();
     let midnight = |day: NaiveDate| day.and_time(NaiveTime::MIN);
@@ -76,6 +72,22 @@ pub fn simulation(top: KeyTable, mission: &Mission, fleets: &[Fleet]) -> Read<Si
         deployment_share: table.given("deployment_share")?,
         period_spread: table.value("period_spread")?,
     })
+}
+
+/// Says how each local time with a point in it was read.
+pub fn note_dotted_clocks(top: KeyTable, notes: &mut Vec<String>) {
+    let tables = top.list("orbit").iter().chain(top.list("plane"));
+    let fields = tables.flat_map(|table| table.fields().unwrap_or_default());
+    let times = fields.filter(|own| matches!(&*own.key, "ltan" | "ltdn")).flat_map(Node::items);
+    for (node, clock) in times.filter_map(|node| Some((node, node.dotted_clock()?))) {
+        let (key, text) = (&node.key, node.text().unwrap_or_default());
+        notes.push(match node.is_quoted() {
+            true => format!("{key} = \"{text}\" is read as {clock} on the clock"),
+            false => {
+                format!("{key} = {text} is read as decimal hours; for the clock, write \"{clock}\"")
+            }
+        });
+    }
 }
 
 /// Says which keys can have no effect without another.

@@ -46,6 +46,7 @@ impl Generator {
         let mut fleet = json!({ "file": "fleet.json", "age": "1 yr" });
         self.maybe(0.3, &mut fleet, "name", |_| json!("real"));
         self.maybe(0.3, &mut fleet, "match", |_| json!("real-1"));
+        self.maybe(0.3, &mut fleet, "altitude", |_| json!(["1000 km", "30000 km"]));
         json!([fleet])
     }
 

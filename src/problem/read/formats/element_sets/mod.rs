@@ -1,6 +1,8 @@
 //! A file of element sets: telling its format, and saying what cannot be read.
 
 pub mod catalogue;
+mod in_fields;
+pub mod keplerian;
 pub mod listed;
 mod omm;
 mod two_line;
@@ -14,14 +16,33 @@ use crate::problem::read::source::Source;
 use crate::text::counted;
 use listed::{ListedSet, Unreadable};
 
-const FIX: &str = "give two- or three-line sets, or OMM as JSON, CSV, XML or KVN";
+const FIX: &str = "give two- or three-line sets, or OMM as JSON, CSV, XML or KVN, or a table of Keplerian elements";
+/// What the first lines of other files of orbits hold, and what those files are.
+const FOREIGN: [(&str, &str); 9] = [
+    ("almanac for PRN", "a YUMA almanac"),
+    (".ALM", "a SEM almanac"),
+    ("RINEX VERSION", "a RINEX file of broadcast ephemerides"),
+    ("CCSDS_OEM_VERS", "an ephemeris in CCSDS OEM"),
+    ("CCSDS_OPM_VERS", "a state vector in CCSDS OPM"),
+    ("BEGIN Ephemeris", "an ephemeris for STK"),
+    ("ephemeris_start:", "an ephemeris of positions"),
+    ("++       ", "an ephemeris in SP3"),
+    ("x_km,y_km,z_km", "an ephemeris of positions"),
+];
 const MOST_NAMED_FAULTS: usize = 5;
 
 /// Every set that can be read. The others are named in a note; it is an error if there are only
 /// those.
 pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<Vec<ListedSet>> {
+    if let Some((_, what)) = FOREIGN
+        .iter()
+        .find(|(mark, _)| source.text.lines().take(12).any(|line| line.contains(mark)))
+    {
+        let cause = format!("this file is {what}, which is not read here");
+        return Err(InputError::new(cause, FIX).at(source.line(1)));
+    }
     let outcomes = match FileKind::of_text(&source.text) {
-        FileKind::Json => omm::json(source)?,
+        FileKind::Json => in_fields::json(source)?,
         FileKind::Xml => omm::xml(source)?,
         // A remark among two-line sets may mention a keyword.
         FileKind::Lines
@@ -30,7 +51,8 @@ pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<Vec<ListedSet>> {
             two_line::sets(&source.text)
         }
         FileKind::Lines => {
-            omm::lines(source, notes)?.unwrap_or_else(|| two_line::sets(&source.text))
+            let sets = omm::lines(source, notes)?.or_else(|| in_fields::csv(source));
+            sets.unwrap_or_else(|| two_line::sets(&source.text))
         }
         other => {
             let cause = format!("this file is {}, and holds no element sets", other.name());

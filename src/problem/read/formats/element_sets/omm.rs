@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 use sgp4::Elements;
 
 use super::listed::{ListedSet, ParsedSet, Unreadable, blank_elements, catalogue_number};
@@ -25,7 +25,10 @@ pub fn lines(source: &Source, notes: &mut Vec<String>) -> Read<Option<Vec<Parsed
         source.text.lines().map(keyword).filter(|line| {
             !line.is_empty() && !line.starts_with('#') && !line.starts_with("COMMENT_")
         });
-    match said.take(200).find(|line| line.contains("MEAN_MOTION")) {
+    let is_of_omm = |line: &String| {
+        line.contains("MEAN_MOTION") || line.starts_with("CCSDS_OMM_VERS") && line.contains('=')
+    };
+    match said.take(200).find(is_of_omm) {
         Some(line) if line.contains('=') => Ok(Some(sets(&kvn(&source.text)))),
         Some(_) => Ok(Some(sets(&csv(source, notes)?))),
         None => Ok(None),
@@ -50,21 +53,24 @@ fn keyword(text: &str) -> String {
     text.trim().to_uppercase().replace([' ', '-'], "_")
 }
 
-pub fn json(source: &Source) -> Read<Vec<ParsedSet>> {
-    let objects = match source.json("give a list of OMM objects")? {
-        Value::Array(sets) => sets,
-        set => vec![set],
-    };
+/// Whether an object of JSON has the keys of a message, as far as they tell it from a wrapper.
+pub fn is_message(object: &Map<String, Value>) -> bool {
+    object
+        .keys()
+        .any(|key| ["MEAN_MOTION", "EPOCH", "ECCENTRICITY"].contains(&keyword(key).as_str()))
+}
+
+pub fn of_objects(objects: &[&Map<String, Value>]) -> Vec<ParsedSet> {
     let field = |(key, value): (&String, &Value)| match value {
         Value::Null => None,
         Value::String(text) => Some((keyword(key), text.clone())),
         other => Some((keyword(key), other.to_string())),
     };
-    let message = |set: &Value| Message {
+    let message = |set: &&Map<String, Value>| Message {
         line: None,
-        fields: set.as_object().into_iter().flatten().filter_map(field).collect(),
+        fields: set.iter().filter_map(field).collect(),
     };
-    Ok(sets(&objects.iter().map(message).collect::<Vec<_>>()))
+    sets(&objects.iter().map(message).collect::<Vec<_>>())
 }
 
 pub fn xml(source: &Source) -> Read<Vec<ParsedSet>> {

@@ -24,7 +24,7 @@ fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, String)> {
 }
 
 /// Names such as "1 KUNS-PF" are short; lines of elements are not.
-fn is_line(line: &str, digit: char) -> bool {
+pub fn is_line(line: &str, digit: char) -> bool {
     line.len() > 30 && line.starts_with(digit) && line[1..].starts_with([' ', '\t'])
 }
 

@@ -4,6 +4,7 @@ use geo::Coord;
 use itertools::Itertools;
 
 use crate::error::InputError;
+use crate::limits;
 use crate::problem::read::measure;
 use crate::problem::read::node::{Node, Read};
 use crate::text::suggestion;
@@ -23,6 +24,25 @@ pub struct FeatureSet {
 pub struct MapFeature {
     pub properties: Vec<(String, String)>,
     pub shapes: Vec<MapShape>,
+}
+
+/// Counts the properties of a file. One long name may be copied into any number of features, so the
+/// file's size says nothing of theirs.
+#[derive(Default)]
+pub struct PropertyRoom {
+    used_bytes: u64,
+}
+
+impl PropertyRoom {
+    pub fn take(&mut self, properties: &[(String, String)]) -> Read<()> {
+        const MOST_MIB: f64 = 768.0;
+        // Each takes so much besides its text.
+        const OVERHEAD_BYTES: usize = 80;
+        let bytes = properties.iter().map(|(key, value)| key.len() + value.len() + OVERHEAD_BYTES);
+        self.used_bytes += bytes.sum::<usize>() as u64;
+        let used_mib = (self.used_bytes >> 20) as f64;
+        limits::at_most(used_mib, MOST_MIB, "MiB of properties", "keep the properties that matter")
+    }
 }
 
 /// In longitude (x) and latitude (y), as written.
@@ -50,11 +70,16 @@ pub fn coordinate(position: &[f64]) -> Read<Coord> {
 }
 
 impl MapFeature {
-    fn property(&self, key: &str) -> Option<&str> {
-        let exact = self.properties.iter().find(|(own, _)| own == key);
-        exact
-            .or_else(|| self.properties.iter().find(|(own, _)| own.eq_ignore_ascii_case(key)))
-            .map(|(_, value)| value.trim())
+    /// A placemark has a `folder` for each that it lies in.
+    fn values(&self, key: &str) -> impl Iterator<Item = &str> {
+        let has_exact = self.properties.iter().any(|(own, _)| own == key);
+        let is_it =
+            move |own: &str| if has_exact { own == key } else { own.eq_ignore_ascii_case(key) };
+        self.properties.iter().filter(move |(own, _)| is_it(own)).map(|(_, value)| value.trim())
+    }
+
+    fn property<'a>(&'a self, key: &'a str) -> Option<&'a str> {
+        self.values(key).next()
     }
 }
 
@@ -91,7 +116,7 @@ impl FeatureSet {
         let values = self
             .features
             .iter()
-            .filter_map(|feature| feature.property(&condition.key))
+            .flat_map(|feature| feature.values(&condition.key))
             .unique()
             .collect_vec();
         if values.is_empty() {
@@ -110,9 +135,7 @@ impl FeatureSet {
             )),
         })?;
         self.features.retain(|feature| {
-            feature
-                .property(&condition.key)
-                .is_some_and(|value| wanted.iter().any(|text| same(value, text)))
+            feature.values(&condition.key).any(|value| wanted.iter().any(|text| same(value, text)))
         });
         Ok(self)
     }

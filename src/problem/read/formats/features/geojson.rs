@@ -4,7 +4,7 @@ use geojson::{Feature, GeoJson, Geometry, GeometryValue, Position};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::feature::{MapFeature, MapShape, coordinate};
+use super::feature::{MapFeature, MapShape, PropertyRoom, coordinate};
 use crate::error::InputError;
 use crate::problem::read::node::Read;
 use crate::problem::read::source::Source;
@@ -20,7 +20,8 @@ pub fn features(source: &Source, mut document: Value) -> Read<Vec<MapFeature>> {
         GeoJson::Feature(feature) => vec![feature],
         GeoJson::Geometry(geometry) => vec![geometry.into()],
     };
-    let converted = features.into_iter().map(feature).collect::<Read<_>>();
+    let mut room = PropertyRoom::default();
+    let converted = features.into_iter().map(|own| feature(own, &mut room)).collect::<Read<_>>();
     converted.map_err(|error| match document["crs"]["properties"]["name"].as_str() {
         Some(system) if !system.ends_with("4326") && !system.ends_with("CRS84") => InputError::new(
             format!("{} is projected, in {system}", source.name()),
@@ -53,38 +54,42 @@ fn drop_empty_geometries(value: &mut Value) {
     }
 }
 
-fn feature(feature: Feature) -> Read<MapFeature> {
+fn feature(feature: Feature, room: &mut PropertyRoom) -> Read<MapFeature> {
     let mut shapes = Vec::new();
     feature.geometry.iter().try_for_each(|geometry| add_shapes(geometry, &mut shapes))?;
     let mut properties = Vec::new();
-    feature
-        .properties
-        .iter()
-        .flatten()
-        .for_each(|(key, value)| add_property(key.clone(), value, &mut properties));
+    for (key, value) in feature.properties.iter().flatten() {
+        add_property(key.clone(), value, &mut properties, room)?;
+    }
     if let Some(id) =
         feature.id.filter(|_| !properties.iter().any(|(key, _)| key.eq_ignore_ascii_case("id")))
     {
-        add_property("id".into(), &serde_json::json!(id), &mut properties);
+        add_property("id".into(), &serde_json::json!(id), &mut properties, room)?;
     }
     Ok(MapFeature { properties, shapes })
 }
 
 /// The fields of an object become properties of their own, as "location lat".
-pub fn add_property(key: String, value: &Value, properties: &mut Vec<(String, String)>) {
+pub fn add_property(
+    key: String,
+    value: &Value,
+    properties: &mut Vec<(String, String)>,
+    room: &mut PropertyRoom,
+) -> Read<()> {
     let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-    match value {
-        Value::Null => properties.push((key, String::new())),
+    let property = match value {
         Value::Object(fields) => {
-            fields.iter().for_each(|(inner, value)| {
-                add_property(format!("{key} {inner}"), value, properties)
+            return fields.iter().try_for_each(|(inner, value)| {
+                add_property(format!("{key} {inner}"), value, properties, room)
             });
         }
-        Value::Array(items) => {
-            properties.push((key, items.iter().map(text).collect::<Vec<_>>().join(";")))
-        }
-        _ => properties.push((key, text(value))),
-    }
+        Value::Null => (key, String::new()),
+        Value::Array(items) => (key, items.iter().map(text).collect::<Vec<_>>().join(";")),
+        _ => (key, text(value)),
+    };
+    room.take(std::slice::from_ref(&property))?;
+    properties.push(property);
+    Ok(())
 }
 
 fn add_shapes(geometry: &Geometry, shapes: &mut Vec<MapShape>) -> Read<()> {

@@ -3,16 +3,24 @@
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use super::feature::{FeatureSet, MapFeature};
+use super::feature::{FeatureSet, MapFeature, PropertyRoom};
 use super::geojson;
 use crate::error::InputError;
 use crate::problem::read::formats::layers;
+use crate::problem::read::formats::sheets::rows;
 use crate::problem::read::node::{Node, Read};
 use crate::problem::read::source::Source;
 
 const FIX: &str = "give GeoJSON, or a list such as [{ \"name\": \"A\", \"lat\": 48, \"lon\": 11 }]";
+/// So many of a list's objects show whether it is the one that is wanted.
+const SAMPLED_RECORDS: usize = 100;
 
-pub fn read(source: &Source, layer: Option<&Node>, notes: &mut Vec<String>) -> Read<FeatureSet> {
+pub fn read(
+    source: &Source,
+    layer: Option<&Node>,
+    is_wanted: &dyn Fn(&Source) -> bool,
+    notes: &mut Vec<String>,
+) -> Read<FeatureSet> {
     let mut document: Value = source.json(FIX)?;
     let dialect = match document["type"].as_str() {
         Some("Topology") => Some("TopoJSON"),
@@ -46,7 +54,16 @@ pub fn read(source: &Source, layer: Option<&Node>, notes: &mut Vec<String>) -> R
             ));
         }
         let names = lists.iter().map(|(name, _)| *name).collect_vec();
-        records(lists[layers::choose(&source.path, &names, layer, |_| true, notes)?].1)
+        let fits = |index: usize| {
+            let first = records(lists[index].1)
+                .take(SAMPLED_RECORDS)
+                .map_while(Result::ok)
+                .flat_map(|own| own.properties);
+            let titles = first.map(|(key, _)| key).chain(["name".into()]).unique();
+            rows::as_csv("", std::iter::once(titles)).is_ok_and(|header| is_wanted(&header))
+        };
+        records(lists[layers::choose(&source.path, &names, layer, fits, notes)?].1)
+            .collect::<Read<_>>()?
     };
     Ok(FeatureSet { name: source.name(), is_drawn, features })
 }
@@ -72,16 +89,16 @@ fn find_lists<'a>(key: &'a str, value: &'a Value, lists: &mut Vec<(&'a str, &'a 
     }
 }
 
-fn records(list: &Value) -> Vec<MapFeature> {
-    let record = |name: Option<&String>, item: &Value| {
+fn records(list: &Value) -> impl Iterator<Item = Read<MapFeature>> {
+    let by_name = list.as_object().into_iter().flatten().map(|(name, item)| (Some(name), item));
+    let in_order = list.as_array().into_iter().flatten().map(|item| (None, item));
+    let mut room = PropertyRoom::default();
+    by_name.chain(in_order).map(move |(name, item)| {
         let mut properties = Vec::new();
         for (key, value) in item.as_object().unwrap_or(&Map::new()) {
-            geojson::add_property(key.clone(), value, &mut properties);
+            geojson::add_property(key.clone(), value, &mut properties, &mut room)?;
         }
         properties.extend(name.map(|name| ("name".to_owned(), name.clone())));
-        MapFeature { properties, shapes: Vec::new() }
-    };
-    let by_name =
-        list.as_object().into_iter().flatten().map(|(name, item)| record(Some(name), item));
-    by_name.chain(list.as_array().into_iter().flatten().map(|item| record(None, item))).collect()
+        Ok(MapFeature { properties, shapes: Vec::new() })
+    })
 }

@@ -4,7 +4,7 @@ use geo::{Coord, Densify, Haversine, Length, LineString};
 use itertools::Itertools;
 use roxmltree::Node as Element;
 
-use super::feature::{FeatureSet, MapFeature, MapShape, coordinate};
+use super::feature::{FeatureSet, MapFeature, MapShape, PropertyRoom, coordinate};
 use crate::error::InputError;
 use crate::limits;
 use crate::problem::read::node::Read;
@@ -24,13 +24,17 @@ pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<FeatureSet> {
         }
     }
     let (blank_bytes, mut pieces) = (source.text.len() - source.text.trim_start().len(), 0.0);
+    check_nesting(&document, source)?;
+    let mut room = PropertyRoom::default();
     let feature = |placemark: Element| {
         let at = blank_bytes + placemark.range().start;
         let shapes =
             placemark.descendants().filter_map(|element| shape(element, &mut pieces).transpose());
         let shapes =
             shapes.collect::<Read<_>>().map_err(|error| error.at(source.place(at..at + 1)))?;
-        Ok(MapFeature { properties: properties(placemark), shapes })
+        let properties = properties(placemark);
+        room.take(&properties).map_err(|error| error.at(source.place(at..at + 1)))?;
+        Ok(MapFeature { properties, shapes })
     };
     let features: Vec<_> =
         within(document.root(), "Placemark").map(feature).collect::<Read<_>>()?;
@@ -39,6 +43,31 @@ pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<FeatureSet> {
         return Err(InputError::new(format!("{} holds no placemark", source.name()), fix));
     }
     Ok(FeatureSet { name: source.name(), is_drawn: true, features })
+}
+
+/// What lies within several of its own kind would be read once for each of them.
+fn check_nesting(document: &roxmltree::Document, source: &Source) -> Read<()> {
+    const NEVER_NESTED: [&str; 9] = [
+        "Placemark",
+        "Polygon",
+        "outerBoundaryIs",
+        "innerBoundaryIs",
+        "LinearRing",
+        "LineString",
+        "Track",
+        "Point",
+        "SimpleData",
+    ];
+    let is_nested = |own: &Element| {
+        let tag = own.tag_name().name();
+        NEVER_NESTED.contains(&tag) && own.ancestors().skip(1).any(|outer| is(outer, tag))
+    };
+    document.descendants().find(is_nested).map_or(Ok(()), |own| {
+        let (tag, line) = (own.tag_name().name(), document.text_pos_at(own.range().start).row);
+        let error =
+            InputError::new(format!("this {tag} lies within another"), "save it again as KML");
+        Err(error.at(source.line(line as usize)))
+    })
 }
 
 fn is(element: Element, tag: &str) -> bool {
@@ -76,15 +105,14 @@ fn properties(placemark: Element) -> Vec<(String, String)> {
         _ => None,
     });
     // The name comes before the placemarks, so a folder without one is not searched to its end.
-    let folder = placemark.ancestors().find(|outer| is(*outer, "Folder")).and_then(|folder| {
-        folder
-            .children()
-            .take_while(|child| !is(*child, "Placemark"))
-            .find(|child| is(*child, "name"))
-            .map(text)
-    });
+    let name_of = |folder: Element| {
+        let before =
+            folder.children().take_while(|child| !is(*child, "Placemark") && !is(*child, "Folder"));
+        before.filter(|child| is(*child, "name")).map(text).next()
+    };
+    let folders = placemark.ancestors().filter(|outer| is(*outer, "Folder")).filter_map(name_of);
     own.chain(data)
-        .chain(folder.map(|name| ("folder", name)))
+        .chain(folders.map(|name| ("folder", name)))
         .map(|(key, value)| (key.to_owned(), value))
         .collect()
 }

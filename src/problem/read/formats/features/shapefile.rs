@@ -13,6 +13,7 @@ use shapefile::{PolygonRing, Shape, ShapeReader};
 
 use super::feature::{FeatureSet, MapFeature, MapShape, coordinate};
 use crate::error::InputError;
+use crate::limits;
 use crate::problem::read::node::Read;
 
 const FIX: &str = "export it again, as WGS 84 (EPSG:4326)";
@@ -31,8 +32,9 @@ pub fn read(
     let damaged = |error: &dyn std::fmt::Display| {
         InputError::new(format!("the shapefile {name} cannot be read: {error}"), FIX)
     };
-    match beside("prj")? {
-        Some(system) => check_system(&String::from_utf8_lossy(&system), &name)?,
+    let system = beside("prj")?.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    match &system {
+        Some(system) => check_system(system, &name)?,
         None => notes.push(format!(
             "{name} has no .prj file beside it, and is read as longitude and latitude"
         )),
@@ -43,7 +45,13 @@ pub fn read(
     };
     let (mut reader, mut shapes, mut corners) =
         (reader.map_err(|error| damaged(&error))?, Vec::new(), 0);
-    for shape in reader.iter_shapes() {
+    // The index gives the order of the records, which need not be that of the file.
+    let all: Box<dyn Iterator<Item = _>> = match reader.shape_count() {
+        Ok(count) => Box::new((0..count).map_while(|index| reader.read_nth_shape(index))),
+        Err(_) => Box::new(reader.iter_shapes()),
+    };
+    for shape in all {
+        limits::at_most(shapes.len() as f64, limits::GRID_POINTS as f64, "shapes", "keep fewer")?;
         let own =
             drawn(shape.map_err(|error| damaged(&error))?).map_err(|error| error.about(&name))?;
         // An index can point at one large shape again and again.
@@ -51,7 +59,19 @@ pub fn read(
         if corners * size_of::<Coord>() > bytes.len() {
             return Err(damaged(&"its index lists more than it holds"));
         }
+        limits::at_most(
+            corners as f64,
+            limits::FILE_VALUES as f64,
+            "corners",
+            "simplify the outlines",
+        )?;
         shapes.push(own);
+    }
+    let unit_m = system.as_deref().and_then(height_unit_m).unwrap_or(1.0);
+    for shape in shapes.iter_mut().flatten() {
+        if let MapShape::Spot { height_m: Some(height), .. } = shape {
+            *height *= unit_m;
+        }
     }
     let records = match beside("dbf")? {
         Some(table) => {
@@ -66,6 +86,44 @@ pub fn read(
         .zip(records)
         .filter_map(|(shapes, record)| Some(MapFeature { properties: record?, shapes }));
     Ok(FeatureSet { features: features.collect(), is_drawn: true, name })
+}
+
+/// The unit of the vertical system, if there is one.
+fn height_unit_m(system: &str) -> Option<f64> {
+    let capitals = system.to_uppercase();
+    let (_, vertical) =
+        ["VERTCS", "VERT_CS", "VERTCRS"].iter().find_map(|own| capitals.split_once(own))?;
+    vertical.split_once("UNIT[")?.1.split([',', ']']).nth(1)?.trim().parse().ok()
+}
+
+/// The label of a Windows code page.
+fn code_page(number: &str) -> Option<&'static str> {
+    let pages = [("932", "shift_jis"), ("936", "gbk"), ("949", "euc-kr"), ("950", "big5")];
+    let more =
+        [("874", "windows-874"), ("65001", "utf-8"), ("20866", "koi8-r"), ("54936", "gb18030")];
+    pages.into_iter().chain(more).find(|page| page.0 == number).map(|page| page.1)
+}
+
+/// The code page that a table's header gives by its language driver. Many writers put one for
+/// Western Europe there whatever they write, so those say nothing.
+fn code_page_of_driver(table: &[u8]) -> Option<&'static str> {
+    const DRIVER_BYTE: usize = 29;
+    Some(match table.get(DRIVER_BYTE)? {
+        0x13 | 0x7b => "932",
+        0x4d | 0x7a => "936",
+        0x4e | 0x79 => "949",
+        0x4f | 0x78 => "950",
+        0x50 | 0x7c => "874",
+        0x26 | 0x65 => "866",
+        0xc8 => "1250",
+        0xc9 => "1251",
+        0xca => "1254",
+        0xcb => "1253",
+        0xcc => "1257",
+        0x7d => "1255",
+        0x7e => "1256",
+        _ => return None,
+    })
 }
 
 fn check_system(text: &str, file: &str) -> Read<()> {
@@ -96,6 +154,9 @@ fn encoding(
         .trim()
         .trim_start_matches("ANSI ")
         .to_owned();
+    let label =
+        if label.is_empty() { code_page_of_driver(table).unwrap_or_default() } else { &label };
+    let label = code_page(label.trim_start_matches(|c: char| !c.is_ascii_digit())).unwrap_or(label);
     let stated = ["", "cp", "iso-"]
         .iter()
         .find_map(|prefix| Encoding::for_label(format!("{prefix}{label}").as_bytes()));
@@ -121,6 +182,9 @@ fn records(
         .map_err(|error| error.to_string())?;
     if file.num_records() != shapes {
         return Err(format!("it has {} records for {shapes} shapes", file.num_records()));
+    }
+    if shapes * file.fields().len() > limits::FILE_VALUES {
+        return Err(format!("its records × fields are past the limit of {}", limits::FILE_VALUES));
     }
     let keys = file.fields().iter().map(|field| field.name().to_owned()).collect_vec();
     let record = |index: usize| {

@@ -132,7 +132,8 @@ impl ColumnChoice<'_> {
     /// Whether it has figures, and each of them is a value of its key.
     fn has_values(&self, heading: &Heading, rows: &[SheetRow]) -> bool {
         let Some(measure) = keys::measure_of(self.layout.keys, heading.column.key) else {
-            return false;
+            // A range of angles is checked when it is read.
+            return heading.column.key == "incidence" && cells(heading.index, rows).any(has_digit);
         };
         let unit = if self.is_in_metres_by_custom(heading) { "m" } else { &heading.unit };
         let has_decimal_commas = heading.column.content == Content::Small;
@@ -218,8 +219,13 @@ impl ColumnChoice<'_> {
 
     /// Why skipping a column may change the answer, and how to settle that.
     fn doubt(&self, title: &str, chosen: &[Heading]) -> Option<String> {
+        // A title may hold a key's own name among other words.
+        let keys = self.layout.columns.iter().map(|column| column.key);
+        let named = keys.filter(|key| key.len() > 5 && squeezed(title).contains(&squeezed(key)));
         let open = titles::possible_keys(title)
             .into_iter()
+            .chain(named)
+            .unique()
             .filter(|key| self.is_open(key, chosen))
             .collect_vec();
         let line = |key: &&str| {

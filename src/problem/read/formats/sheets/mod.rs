@@ -3,6 +3,7 @@
 mod choice;
 pub mod columns;
 mod hemispheres;
+mod number_format;
 pub mod rows;
 pub mod sheet;
 pub mod titles;

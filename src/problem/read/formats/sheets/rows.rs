@@ -43,11 +43,20 @@ pub fn as_csv<Row: IntoIterator<Item = impl AsRef<str>>>(
     ))
 }
 
+pub fn check_size(source: &Source) -> Read<()> {
+    source.check_marks(b"\n", limits::GRID_POINTS + TITLE_ROWS, "rows")?;
+    DELIMITERS
+        .iter()
+        .try_for_each(|&own| source.check_marks(&[own, b'\n'], limits::FILE_VALUES, "cells"))
+}
+
 /// All the rows, under the delimiter that gives most of them so many cells.
 pub fn without_header(source: &Source, width: usize) -> Vec<SheetRow> {
-    let each = DELIMITERS.iter().rev().map(|&delimiter| rows(source, delimiter, usize::MAX));
-    each.max_by_key(|rows| rows.iter().filter(|row| row.cells.len() >= width).count())
-        .unwrap_or_default()
+    let full_rows = |&delimiter: &u8| {
+        rows(source, delimiter, usize::MAX).iter().filter(|row| row.cells.len() >= width).count()
+    };
+    let delimiter = DELIMITERS.into_iter().rev().max_by_key(full_rows).unwrap_or(b',');
+    rows(source, delimiter, usize::MAX)
 }
 
 /// The first row that `is_header` accepts under any delimiter, and the rows below it.

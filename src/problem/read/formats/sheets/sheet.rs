@@ -5,13 +5,14 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::choice::ColumnChoice;
-use super::columns::{Content, Heading, Layout, Renaming, UNTITLED, with_unit};
+use super::columns::{Content, Heading, Layout, Renaming, SheetColumn, UNTITLED, with_unit};
 use super::rows::{self, SheetRow};
 use super::titles;
 use crate::error::InputError;
 use crate::problem::read::node::{Node, Read, Value};
 use crate::problem::read::source::Source;
 use crate::text::{counted, listed};
+use crate::units;
 
 pub fn read(
     source: &Arc<Source>,
@@ -97,7 +98,8 @@ fn with_units(mut titles: Vec<String>, rows: &mut Vec<SheetRow>) -> Vec<String> 
     }) {
         for (title, cell) in titles.iter_mut().zip(rows.remove(0).cells) {
             let unit = cell.trim_matches(['(', ')', '[', ']', '-', ' ']);
-            if !unit.is_empty() && !title.is_empty() {
+            // A title that is merged down over the row of units stands in that too.
+            if !unit.is_empty() && !title.is_empty() && cell != *title {
                 *title = match title.strip_suffix([')', ']']) {
                     Some(open) if open.to_lowercase().ends_with(&unit.to_lowercase()) => continue,
                     Some(open) => format!("{open}, {unit})"),
@@ -168,9 +170,11 @@ fn table(
     for Heading { index, column, unit, .. } in headings {
         let Some(cell) = row.cells.get(*index).filter(|cell| !cell.is_empty()) else { continue };
         let scalar = |text: &str| node(column.key, Value::Scalar(text.to_owned()));
-        let in_thousands = cell
-            .split_once('.')
-            .is_some_and(|(_, rest)| rest.chars().take_while(char::is_ascii_digit).count() == 3);
+        if let Some((cause, fix)) =
+            separator_fault(cell, column, decimal_commas).or_else(|| fault_of(cell, column, unit))
+        {
+            return Err(scalar(cell).error(cause, fix));
+        }
         let values = match column.content {
             Content::Text => vec![scalar(cell)],
             Content::Names => names(cell, layout)
@@ -178,18 +182,6 @@ fn table(
                 .into_iter()
                 .map(scalar)
                 .collect(),
-            Content::Quantity if decimal_commas && in_thousands => {
-                return Err(scalar(cell).error(
-                    format!("the point in `{cell}` could mark thousands or decimals"),
-                    "write it without a thousands separator",
-                ));
-            }
-            Content::Quantity if !decimal_commas && cell.contains(',') => {
-                return Err(scalar(cell).error(
-                    format!("the comma in `{cell}` could mark thousands or decimals"),
-                    "write it without a thousands separator, and with a point for decimals",
-                ));
-            }
             Content::Small | Content::Quantity => {
                 let number = if decimal_commas { cell.replace(',', ".") } else { cell.clone() };
                 vec![scalar(
@@ -209,6 +201,47 @@ fn table(
         }
     }
     Ok(Node { value: Value::Table(fields), ..whole_row })
+}
+
+/// Why a quantity's point or comma cannot be told from a mark of thousands.
+fn separator_fault(
+    cell: &str,
+    column: &SheetColumn,
+    decimal_commas: bool,
+) -> Option<(String, String)> {
+    let in_thousands = cell
+        .split_once('.')
+        .is_some_and(|(_, rest)| rest.chars().take_while(char::is_ascii_digit).count() == 3);
+    let (sign, more) = match column.content {
+        Content::Quantity if cell.starts_with('=') => return None,
+        Content::Quantity if decimal_commas && in_thousands => ("point", ""),
+        Content::Quantity if !decimal_commas && cell.contains(',') => {
+            ("comma", ", and with a point for decimals")
+        }
+        _ => return None,
+    };
+    Some((
+        format!("the {sign} in `{cell}` could mark thousands or decimals"),
+        format!("write it without a thousands separator{more}"),
+    ))
+}
+
+/// Why a cell can have no value, where the cure lies in the sheet and not in the cell.
+fn fault_of(cell: &str, column: &SheetColumn, unit: &str) -> Option<(String, String)> {
+    if cell.starts_with('=') && matches!(column.content, Content::Small | Content::Quantity) {
+        let fix = "open the workbook in a spreadsheet program, recalculate it and save it";
+        return Some((format!("the formula `{cell}` has no saved result"), fix.into()));
+    }
+    let is_bare = units::number(cell).is_ok_and(|number| number != 0.0);
+    let title = titles::with_usual_unit(column.key, column.key);
+    (column.content == Content::Quantity && unit.is_empty() && is_bare && title != column.key).then(|| {
+        let fix = format!(
+            "put the unit in the column's title, as in `{title}`, or beside the file: columns = \
+             {{ {} = \"{title}\" }}, with the title that the column has",
+            column.key
+        );
+        (format!("`{cell}` has no unit"), fix)
+    })
 }
 
 /// The stations in one cell.

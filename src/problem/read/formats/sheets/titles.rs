@@ -4,7 +4,7 @@
 use itertools::Itertools;
 
 /// Each idea, and then its other spellings.
-const IDEAS: [&str; 24] = [
+const IDEAS: [&str; 31] = [
     "min minimum minimal lowest lower",
     "max maximum longest worst",
     "mean average avg",
@@ -28,12 +28,19 @@ const IDEAS: [&str; 24] = [
     "swath",
     "range",
     "pdop",
+    "gdop",
+    "hdop",
+    "gso geostationary",
+    "avoidance exclusion",
+    "incidence",
+    "guard",
+    "duration",
     "sun solar",
 ];
 /// Words that add nothing to what a title means.
 const FILLER: &str = "station site gateway gw gs ground location position coordinates coords geo \
                       gps angle limit threshold required requirement req target allowed usable \
-                      service link time interval width slant decimal dd geodetic wgs84 in of the";
+                      arc pass service link time interval width slant decimal dd geodetic wgs84 in of the";
 /// They make an elevation a height.
 const DATUMS: &str = "msl amsl asl abovesealevel ellipsoid ellipsoidal";
 const UNITS: [(&str, UnitKind); 10] = [
@@ -60,7 +67,7 @@ enum UnitKind {
 /// A key; the kind of its unit; the sets of ideas that plainly mean it; and the ideas that may.
 type Meaning = (&'static str, Option<UnitKind>, &'static [&'static str], &'static str);
 
-const MEANINGS: [Meaning; 19] = [
+const MEANINGS: [Meaning; 27] = [
     ("name", None, &["name"], ""),
     ("lat", Some(UnitKind::Angle), &["lat"], "lat"),
     ("lon", Some(UnitKind::Angle), &["lon"], "lon"),
@@ -83,10 +90,10 @@ const MEANINGS: [Meaning; 19] = [
     ("availability", Some(UnitKind::Share), &["availability", "availability min"], "availability"),
     ("max_revisit", Some(UnitKind::Time), &["revisit", "max revisit"], "revisit gap"),
     ("max_wait", Some(UnitKind::Time), &["max wait", "wait"], "wait latency"),
-    ("max_latency", Some(UnitKind::Time), &[], "latency"),
+    ("max_latency", Some(UnitKind::Time), &["latency max"], "latency"),
     ("max_mean_revisit", Some(UnitKind::Time), &["mean revisit", "max mean revisit"], ""),
     ("max_median_revisit", Some(UnitKind::Time), &["median revisit", "max median revisit"], ""),
-    ("max_gsd", Some(UnitKind::Length), &[], "gsd"),
+    ("max_gsd", Some(UnitKind::Length), &["gsd", "gsd max"], "gsd"),
     ("max_outage", Some(UnitKind::Time), &["max outage"], "outage gap"),
     ("max_mean_outage", Some(UnitKind::Time), &["mean outage", "max mean outage"], "outage"),
     ("paths", None, &["paths", "min paths"], "paths"),
@@ -94,6 +101,19 @@ const MEANINGS: [Meaning; 19] = [
     ("swath", Some(UnitKind::Length), &["swath"], "swath"),
     ("max_range", Some(UnitKind::Length), &["max range"], "range"),
     ("max_pdop", None, &["pdop", "max pdop"], "pdop"),
+    ("max_gdop", None, &["gdop", "gdop max"], "gdop"),
+    ("max_hdop", None, &["hdop", "hdop max"], "hdop"),
+    (
+        "gso_avoidance",
+        Some(UnitKind::Angle),
+        &["gso", "avoidance gso", "avoidance gso min"],
+        "gso avoidance",
+    ),
+    ("incidence", Some(UnitKind::Angle), &["incidence", "incidence range"], "incidence"),
+    ("guard", Some(UnitKind::Time), &["guard"], "guard"),
+    ("min_duration", Some(UnitKind::Time), &["duration min"], "duration"),
+    ("min_sun_elevation", Some(UnitKind::Angle), &["elevation min sun"], ""),
+    ("max_sun_elevation", Some(UnitKind::Angle), &["elevation max sun"], ""),
 ];
 
 #[derive(Default)]
@@ -131,7 +151,8 @@ impl TitleWords {
                 }
             }
         }
-        let is_time = words.ideas.iter().any(|idea| has("revisit wait latency outage gap", idea));
+        let is_time =
+            words.ideas.iter().any(|idea| has("revisit wait latency outage gap guard", idea));
         if is_time && words.unit.is_none() && words.ideas.pop_if(|last| *last == "min").is_some() {
             words.unit = Some(("min", UnitKind::Time));
         }

@@ -4,49 +4,123 @@ use std::collections::BTreeMap;
 use std::io::Cursor;
 use std::path::Path;
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, Xlsx, XlsxError};
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use itertools::Itertools;
 
+use super::number_format::{label, scales_by_a_hundred};
 use super::rows::as_csv;
 use crate::error::InputError;
 use crate::limits;
+use crate::problem::read::formats::archive::Archive;
 use crate::problem::read::node::Read;
 use crate::problem::read::source::Source;
+use crate::text::{counted, listed};
 use crate::time::DAY_S;
 
 type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
-/// By row and column.
-type SheetCells = BTreeMap<(u32, u32), String>;
 
-/// Those that are not empty, with their names. There is at least one.
-pub fn sheets(path: &Path, bytes: &[u8]) -> Read<Vec<(String, Source)>> {
-    let damaged = |error: XlsxError| {
-        InputError::new(
-            format!("the workbook {} cannot be read: {error}", path.display()),
-            "save it again, or as CSV",
-        )
-    };
-    let mut book = Book::new(Cursor::new(bytes)).map_err(damaged)?;
-    let (all, mut sheets) = (book.sheets_metadata().to_vec(), Vec::new());
+pub struct Sheet {
+    pub name: String,
+    pub is_hidden: bool,
+    pub source: Source,
+}
+
+/// By row and column, with the room that is left for the whole workbook. One text may stand in any
+/// number of cells, so the file's size says nothing of that.
+struct Cells<'a> {
+    texts: BTreeMap<(u32, u32), String>,
+    room_bytes: &'a mut u64,
+}
+
+impl Cells<'_> {
+    fn set(&mut self, place: (u32, u32), text: String) -> Result<(), Fault> {
+        // A cell is counted as no shorter than this, which limits their number too.
+        const LEAST_BYTES: usize = 8;
+        let bytes = text.len().max(LEAST_BYTES) as u64;
+        *self.room_bytes = self.room_bytes.checked_sub(bytes).ok_or(Fault::TooLarge)?;
+        self.texts.insert(place, text);
+        Ok(())
+    }
+}
+
+enum Fault {
+    Damaged(XlsxError),
+    TooLarge,
+}
+
+impl From<XlsxError> for Fault {
+    fn from(error: XlsxError) -> Self {
+        Self::Damaged(error)
+    }
+}
+
+impl Fault {
+    fn told(self, path: &Path) -> InputError {
+        let (name, most) = (path.display(), limits::FILE_BYTES >> 20);
+        match self {
+            Self::Damaged(error) => InputError::new(
+                format!("the workbook {name} cannot be read: {error}"),
+                "save it again, or as CSV",
+            ),
+            Self::TooLarge => InputError::new(
+                format!("the cells of {name} are past the limit of {most} MiB for a table"),
+                "keep only the sheets, rows and columns that the problem needs",
+            ),
+        }
+    }
+}
+
+/// One file of the workbook's archive, as text.
+fn part(path: &Path, bytes: &[u8], name: &str) -> Option<Source> {
+    let mut archive = Archive::open(path, bytes).ok()?;
+    let content = archive.unpack(archive.position(name)?).ok()?;
+    Some(Source::new(path, &String::from_utf8_lossy(&content)))
+}
+
+fn is_set(tag: &str, attribute: &str) -> bool {
+    let values = ["\"1\"", "'1'", "\"true\"", "'true'"];
+    values.iter().any(|value| tag.contains(&format!(" {attribute}={value}")))
+}
+
+/// Those that are not empty. There is at least one.
+pub fn sheets(path: &Path, bytes: &[u8]) -> Read<Vec<Sheet>> {
+    for name in ["xl/sharedStrings.xml", "xl/styles.xml", "xl/workbook.xml"] {
+        part(path, bytes, name)
+            .map_or(Ok(()), |own| own.check_marks(b"<", limits::FILE_VALUES, "tags"))?;
+    }
+    // A program that writes formulas and cannot work them out saves zeros, and asks for this.
+    let has_placeholders =
+        part(path, bytes, "xl/workbook.xml").is_some_and(|own| is_set(&own.text, "fullCalcOnLoad"));
+    let mut book = Book::new(Cursor::new(bytes)).map_err(|error| Fault::from(error).told(path))?;
+    let (all, mut sheets, mut room_bytes) =
+        (book.sheets_metadata().to_vec(), Vec::new(), limits::FILE_BYTES);
     for sheet in all.into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
-        let cells = cells(&mut book, &sheet.name).map_err(damaged)?;
+        let mut cells = Cells { texts: BTreeMap::new(), room_bytes: &mut room_bytes };
+        read_cells(&mut book, &sheet.name, has_placeholders, &mut cells)
+            .map_err(|fault| fault.told(path))?;
+        let texts = &cells.texts;
         let Some((last_row, last_column)) =
-            cells.keys().copied().reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)))
+            texts.keys().copied().reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)))
         else {
             continue;
         };
         let size = (f64::from(last_row) + 1.0) * (f64::from(last_column) + 1.0);
-        limits::at_most(
-            size,
-            limits::SHEET_CELLS as f64,
-            "cells in a sheet",
-            "clear what lies far outside the table",
-        )?;
-        let (cells, name) = (&cells, format!("{}/{}", path.display(), sheet.name));
+        let fix = "clear what lies far outside the table";
+        limits::at_most(size, limits::SHEET_CELLS as f64, "cells in a sheet", fix)?;
         let row = |row: u32| {
             (0..=last_column)
-                .map(move |column| cells.get(&(row, column)).map_or("", String::as_str))
+                .map(move |column| texts.get(&(row, column)).map_or("", String::as_str))
         };
-        sheets.push((sheet.name, as_csv(&name, (0..=last_row).map(row))?));
+        let source =
+            as_csv(&format!("{}/{}", path.display(), sheet.name), (0..=last_row).map(row))?;
+        let empty_cells = size as u64 - texts.len() as u64;
+        room_bytes =
+            room_bytes.checked_sub(empty_cells).ok_or_else(|| Fault::TooLarge.told(path))?;
+        sheets.push(Sheet {
+            name: sheet.name,
+            is_hidden: sheet.visible != SheetVisible::Visible,
+            source,
+        });
     }
     if sheets.is_empty() {
         return Err(InputError::new(
@@ -57,44 +131,85 @@ pub fn sheets(path: &Path, bytes: &[u8]) -> Read<Vec<(String, Source)>> {
     Ok(sheets)
 }
 
-fn cells(book: &mut Book, sheet: &str) -> Result<SheetCells, XlsxError> {
-    let mut cells = SheetCells::new();
-    // A formula that has never been worked out stays as it is written, so that it is not taken for
-    // an empty cell.
-    let mut formulas = book.worksheet_cells_reader(sheet)?;
-    while let Some(cell) = formulas.next_cell_with_formula()? {
-        if let (DataRef::Empty, Some(formula)) = (&cell.value, &cell.formula) {
-            cells.insert(cell.pos, format!("={formula}"));
-        }
-    }
-    drop(formulas);
+fn read_cells(
+    book: &mut Book,
+    sheet: &str,
+    has_placeholders: bool,
+    cells: &mut Cells,
+) -> Result<(), Fault> {
     let mut values = book.worksheet_cells_reader(sheet)?;
     while let Some((cell, style)) = values.next_cell_with_style_id()? {
         let format = values.styles().get(style).and_then(|style| style.number_format.as_ref());
-        let text = shown(
-            cell.get_value(),
-            format.is_some_and(|format| scales_by_a_hundred(&format.format_code)),
-        );
+        let text = shown(cell.get_value(), format.map_or("", |format| &format.format_code));
         if !text.trim().is_empty() {
-            cells.insert(cell.get_position(), text);
+            cells.set(cell.get_position(), text)?;
         }
     }
-    Ok(cells)
+    drop(values);
+    // A formula that has never been worked out stays as it is written, so that it is not taken for
+    // an empty cell or for a zero.
+    let mut formulas = book.worksheet_cells_reader(sheet)?;
+    while let Some(cell) = formulas.next_cell_with_formula()? {
+        let is_zero = matches!(cell.value, DataRef::Int(0) | DataRef::Float(0.0));
+        let is_unworked = cell.value == DataRef::Empty || has_placeholders && is_zero;
+        if let Some(formula) = cell.formula.filter(|_| is_unworked) {
+            cells.set(cell.pos, format!("={formula}"))?;
+        }
+    }
+    drop(formulas);
+    // A merged cell is saved in its first row alone.
+    let last_row = cells.texts.last_key_value().map_or(0, |(place, _)| place.0);
+    for merged in book.merge_cells_by_sheet_name(sheet)? {
+        let Some(text) = cells.texts.get(&merged.start).cloned() else { continue };
+        for row in merged.start.0 + 1..=merged.end.0.min(last_row) {
+            cells.set((row, merged.start.1), text.clone())?;
+        }
+    }
+    Ok(())
 }
 
-/// A percent sign in quotes or after a backslash is only a label.
-fn scales_by_a_hundred(format: &str) -> bool {
-    format.replace("\\%", "").split('"').step_by(2).any(|part| part.contains('%'))
+/// The numbers of the rows that a sheet hides, by hand or by a filter.
+fn hidden_rows(path: &Path, bytes: &[u8], sheet: &str) -> Option<Vec<String>> {
+    let (book, links) =
+        (part(path, bytes, "xl/workbook.xml")?, part(path, bytes, "xl/_rels/workbook.xml.rels")?);
+    let (book, links) = (book.xml("").ok()?, links.xml("").ok()?);
+    let listed = book
+        .descendants()
+        .find(|own| own.tag_name().name() == "sheet" && own.attribute("name") == Some(sheet))?;
+    let id = listed.attributes().find(|own| own.name() == "id")?.value();
+    let target =
+        links.descendants().find(|own| own.attribute("Id") == Some(id))?.attribute("Target")?;
+    let name = target.strip_prefix('/').map_or_else(|| format!("xl/{target}"), str::to_owned);
+    let text = part(path, bytes, &name)?.text;
+    let rows = text
+        .split('<')
+        .filter(|tag| tag.split(' ').next().is_some_and(|name| name.ends_with("row")));
+    let number = |tag: &str| Some(tag.split_once(" r=")?.1.split(['"', '\'']).nth(1)?.to_owned());
+    Some(rows.filter(|tag| is_set(tag, "hidden")).filter_map(number).collect_vec())
 }
 
-fn shown(value: &DataRef, is_percentage: bool) -> String {
+/// Says so if what was read is not all to be seen.
+pub fn hidden_note(path: &Path, bytes: &[u8], sheet: &Sheet) -> Option<String> {
+    let name = sheet.source.name();
+    if sheet.is_hidden {
+        return Some(format!("{name} is a hidden sheet, and was read all the same"));
+    }
+    let rows = hidden_rows(path, bytes, &sheet.name).filter(|rows| !rows.is_empty())?;
+    Some(format!(
+        "{name} has {}, read like the others: {}. Delete any that should not count",
+        counted(rows.len(), "hidden row"),
+        listed(rows, 5)
+    ))
+}
+
+fn shown(value: &DataRef, format: &str) -> String {
     match value {
-        DataRef::Int(whole) => shown(&DataRef::Float(*whole as f64), is_percentage),
+        DataRef::Int(whole) => shown(&DataRef::Float(*whole as f64), format),
         // Shifting the decimal point keeps the digits that were typed; multiplying does not.
-        DataRef::Float(share) if is_percentage => {
+        DataRef::Float(share) if scales_by_a_hundred(format) => {
             format!("{}%", format!("{share}e2").parse().unwrap_or(f64::NAN))
         }
-        DataRef::Float(number) => number.to_string(),
+        DataRef::Float(number) => label(*number, format).unwrap_or_else(|| number.to_string()),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
             text.clone()
         }
