@@ -447,7 +447,7 @@ fn a_sets_lines_may_be_fields_of_json_or_of_a_sheet() {
 #[test]
 fn a_designs_exported_elements_fly_as_the_design_does() {
     let fleet = problem("lat = 47, lon = 9", "2026-04-27", "1 d");
-    let planes = fixed_plane("a", 53, "count = 3");
+    let planes = fixed_plane("a", 53, "phases = [0, 100, 200]");
     let designed = Case::new(format!("{}{planes}", fleet.split("[[fleet]]").next().unwrap()));
     let elements = designed.text("export --to elements");
     assert_windows(

@@ -8,7 +8,8 @@ use crate::support::*;
 const SITES: &str = "name,lat,lon\nA,45,10\nB,33,20";
 
 fn with_stations(file: impl AsRef<[u8]>) -> Case {
-    let problem = format!("stations = 'sites'\n{}{}", orbit("a", 30, ""), link("A-B", 0.5, ""));
+    let problem =
+        format!("import.stations = 'sites'\n{}{}", orbit("a", 30, ""), link("A-B", 0.5, ""));
     Case::new(problem).with("sites", file)
 }
 
