@@ -72,7 +72,10 @@ pub fn at_most(asked: f64, limit: f64, what: &str, fix: &str) -> Result<(), Inpu
 }
 
 /// What a file holds takes many times its size in memory. These keep every reader under 2 GB: the
-/// cells, numbers or elements of a file; the objects of JSON; and the keys and values of TOML.
+/// cells, numbers or elements of a file; the objects of JSON; and the values that have a key of
+/// their own, as in TOML, in JSON's objects and in the columns that are read of a sheet.
 pub const FILE_VALUES: usize = 10_000_000;
-pub const JSON_OBJECTS: usize = 2_000_000;
-pub const TOML_VALUES: usize = 4_000_000;
+pub const JSON_OBJECTS: usize = 1_000_000;
+pub const KEYED_VALUES: usize = 4_000_000;
+/// As many as a spreadsheet has. Each title is compared with the others.
+pub const SHEET_COLUMNS: usize = 16_384;

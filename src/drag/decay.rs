@@ -77,9 +77,12 @@ impl Drag {
         }
         let sampled_km = SAMPLED_HEIGHTS * air.scale_height_km(orbit.perigee_km);
         let step_rad = (1.0 - sampled_km / swing_km).max(-1.0).acos() / f64::from(POINTS);
-        for point in 0..POINTS {
-            let cosine = (step_rad * (f64::from(point) + 0.5)).cos();
-            add(cosine, per_km(orbit.perigee_km + swing_km * (1.0 - cosine)) * step_rad / PI);
+        // Each cosine follows from the two before it: cos(E + h) = 2 cos h cos E − cos(E − h).
+        let first = (step_rad / 2.0).cos();
+        let (twice_step_cosine, mut before, mut cosine) = (4.0 * first * first - 2.0, first, first);
+        for _ in 0..POINTS {
+            add(cosine, per_km(orbit.perigee_km + swing_km * (1.0 - cosine)) * (step_rad / PI));
+            (before, cosine) = (cosine, twice_step_cosine * cosine - before);
         }
     }
 

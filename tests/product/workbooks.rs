@@ -69,3 +69,11 @@ fn one_long_text_merged_down_many_rows_is_refused_by_the_limit() {
         ("</sheetData>", "</sheetData><mergeCells><mergeCell ref='D2:D1000'/></mergeCells>");
     with_stations(edited_workbook(&[("S", &sheet)], &[merge])).fails("visibility", 2, &["64 MiB"]);
 }
+
+#[test]
+fn a_sheet_with_more_columns_than_a_spreadsheet_has_is_refused() {
+    let wide =
+        |columns: usize| SITES.replacen("lon", &format!("lon{}", ",".repeat(columns - 3)), 1);
+    assert_eq!(visibility(wide(16_384)), visibility(SITES));
+    with_stations(wide(16_385)).fails("visibility", 2, &["columns", "16384"]);
+}

@@ -126,6 +126,7 @@ impl Source {
     /// Parses the text as JSON.
     pub fn json<T: serde::de::DeserializeOwned>(&self, fix: &str) -> Result<T, InputError> {
         self.check_marks(b",[", limits::FILE_VALUES, "values")?;
+        self.check_marks(b":", limits::KEYED_VALUES, "fields")?;
         self.check_marks(b"{", limits::JSON_OBJECTS, "objects")?;
         serde_json::from_str(&self.text).map_err(|error| {
             let line_start: usize = self

@@ -11,7 +11,7 @@ use crate::problem::read::node::{Node, Read, Value};
 use crate::problem::read::source::Source;
 
 pub fn parse(source: Source) -> Read<Node> {
-    source.check_marks(b",=[{.\n", limits::TOML_VALUES, "keys, values and lines")?;
+    source.check_marks(b",=[{.\n", limits::KEYED_VALUES, "keys, values and lines")?;
     parse_again(Source { text: as_typed(&source.text), ..source }.shared())
 }
 

@@ -76,9 +76,10 @@ impl Generator {
         if self.chance(0.4) {
             let radios = ["radio", "gateway_radio"].map(|key| (key, service[key].take()));
             keep_place_alone(service);
+            let has_gateways = has_any(service, &["gateways"]);
             radios
                 .into_iter()
-                .filter(|own| !own.1.is_null())
+                .filter(|(key, own)| !own.is_null() && (*key == "radio" || has_gateways))
                 .for_each(|(key, own)| service[key] = own);
             service["min_daily_volume"] = self.amount(5..200, "GB");
             self.maybe(0.4, service, "availability", |_| json!(0.1));

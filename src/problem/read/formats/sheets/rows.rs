@@ -45,6 +45,12 @@ pub fn as_csv<Row: IntoIterator<Item = impl AsRef<str>>>(
 
 pub fn check_size(source: &Source) -> Read<()> {
     source.check_marks(b"\n", limits::GRID_POINTS + TITLE_ROWS, "rows")?;
+    let marks = |line: &str, delimiter: u8| line.bytes().filter(|byte| *byte == delimiter).count();
+    let first_lines = source.text.lines().filter(|line| !line.is_empty()).take(TITLE_ROWS);
+    let columns = first_lines.flat_map(|line| DELIMITERS.map(|own| marks(line, own) + 1)).max();
+    let fix = "keep only the columns that the problem needs";
+    limits::at_most(columns.unwrap_or(0) as f64, limits::SHEET_COLUMNS as f64, "columns", fix)
+        .map_err(|error| error.about(&source.name()))?;
     DELIMITERS
         .iter()
         .try_for_each(|&own| source.check_marks(&[own, b'\n'], limits::FILE_VALUES, "cells"))

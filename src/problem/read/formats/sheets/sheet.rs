@@ -9,6 +9,7 @@ use super::columns::{Content, Heading, Layout, Renaming, SheetColumn, UNTITLED, 
 use super::rows::{self, SheetRow};
 use super::titles;
 use crate::error::InputError;
+use crate::limits;
 use crate::problem::read::node::{Node, Read, Value};
 use crate::problem::read::source::Source;
 use crate::text::{counted, listed};
@@ -53,6 +54,9 @@ pub fn read(
         )
         .at(source.line(1)));
     }
+    let (cells, fix) = (rows.len() * chosen.len(), "keep only the rows that the problem needs");
+    limits::at_most(cells as f64, limits::KEYED_VALUES as f64, "cells to read", fix)
+        .map_err(|error| error.about(&source.name()))?;
     let is_decimal_comma = |row: &SheetRow| {
         chosen.iter().any(|each| {
             each.column.content == Content::Small
