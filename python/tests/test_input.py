@@ -174,6 +174,6 @@ def test_problems_designs_and_results_pickle(keys):
     for result in (orbitmix.visibility(problem), report := orbitmix.optimize(problem)):
         twice = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(result))))
         assert (twice.to_dict(), str(twice)) == (result.to_dict(), str(result))
-    assert twice.to_dict()["total_satellites"] == report.total_satellites == 18
+    assert twice.satellites == report.satellites == 18
     with pytest.raises(InputError, match="pickled"):
         twice.to_html()
