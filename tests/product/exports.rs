@@ -199,3 +199,21 @@ fn names_stay_text_in_every_output() {
             .any(|node| node.text().is_some_and(|text| text.contains("End <&>")))
     );
 }
+
+#[test]
+fn unusual_letters_in_a_name_break_no_format() {
+    let problem = shell("walker = '2/1/0'\ncount = 2").replace("'o'", "\"Señal \\u202e\\uffff\"");
+    let case = Case::new(problem);
+    let sets = case.text("export --to tle");
+    assert!(sets.is_ascii() && sets.starts_with("Senal"), "{sets}");
+    let xml = case.text("export --to omm-xml");
+    assert!(xml.contains("Señal") && roxmltree::Document::parse(&xml).is_ok());
+    case.text("simulate --trials 2 --html page.html");
+    let page = case.read("page.html");
+    assert!(!page.contains(['\u{202e}', '\u{ffff}']));
+    let attribute = page.split_once("data-globe=\"").unwrap().1.split('"').next().unwrap();
+    let element = format!("<a>{attribute}</a>");
+    let unescaped = roxmltree::Document::parse(&element).unwrap();
+    let globe = parsed(unescaped.root_element().text().unwrap().into());
+    assert_eq!(list(&globe["satellites"]).len(), 2);
+}

@@ -473,3 +473,10 @@ fn a_spare_is_named_and_can_be_left_out() {
     let found = windows(&Case::new(kept).with("sets", all).json("passes"));
     assert_windows(found, &windows(&alps(serving).json("passes")), 1e-6);
 }
+
+#[test]
+fn an_almanac_and_an_ephemeris_are_refused_by_name() {
+    let almanac = "**** Week 300 almanac for PRN-02 ****\nID: 02\nTime of Applicability(s): 4096.0";
+    alps(almanac).fails("passes", 2, &["almanac"]);
+    alps("CCSDS_OEM_VERS = 2.0\nOBJECT_NAME = A").fails("passes", 2, &["ephemeris"]);
+}

@@ -223,3 +223,24 @@ fn a_skyline_may_reach_the_zenith() {
     let case = Case::new([RING, wall, &link("S", 0.5, "")].concat());
     assert_near(&chance(&case, &[]), ring_chance(10.0, 10.0, 0.0) / 2.0, 1e-4);
 }
+
+#[test]
+fn a_shapefiles_code_page_order_and_unit_of_height_are_followed() {
+    let spot = |lat_deg: f64| shapefile::PointZ::new(11.0, lat_deg, 10_000.0, 0.0);
+    let mut files = shapefile(&[(spot(50.0), "????", 25.0), (spot(10.0), "Other", 25.0)]);
+    // The index has 100 bytes of header, and 8 for each record.
+    files[1].1[100..].rotate_left(8);
+    // This is 東京 in Shift JIS.
+    let name = files[2].1.windows(4).position(|bytes| bytes == b"????").unwrap();
+    files[2].1[name..name + 4].copy_from_slice(&[0x93, 0x8c, 0x8b, 0x9e]);
+    let system = r#"GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984"],UNIT["Degree",0.0174532925199433]],
+        VERTCS["MSL",UNIT["Foot",0.3048]]"#;
+    files.push(("map.prj", system.into()));
+    let mut by_driver = files.clone();
+    by_driver[2].1[29] = 0x13;
+    files.push(("map.cpg", "932".into()));
+    for form in [files, by_driver] {
+        let case = listed("", "stations = '東京'", zipped(&form));
+        assert_near(&chance(&case, &[]), ring_chance(10.0, 25.0, 3.048), 1e-8);
+    }
+}
