@@ -1,10 +1,12 @@
 //! The estimates against closed forms, the paper, and brute force on vectors.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 
 use super::geometry::pass_rate::passes_per_s;
+use super::geometry::plane::{Narrowing, phases_in_view};
 use super::geometry::single::chance_in_view;
 use super::geometry::sweep::{self, Detail};
 use super::groups::formation::{FirstNode, formation_count};
@@ -12,7 +14,8 @@ use super::meter::Meter;
 use crate::earth::{Earth, Point};
 use crate::numeric::{OFF_CENTRE, even_point};
 use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit};
-use crate::view::{Mask, Site, View};
+use crate::radio::Rain;
+use crate::view::{LinkRange, Mask, Site, View};
 
 const PAPER_RADIUS_KM: f64 = 6371.0 + 11_112.0;
 
@@ -257,4 +260,41 @@ fn the_phases_that_deliver_within_a_wait_are_those_that_do_when_flown() {
         }
         assert!((50..950).contains(&served) && wrong <= 5, "{wrong} wrong, {served} served");
     }
+}
+
+/// Trimming finds each edge of the radio's own margin, so it shares nothing with the cap.
+#[test]
+fn a_radio_in_rain_leaves_the_cap_that_trimming_finds() {
+    const NODES: usize = 4000;
+    let (mut rng, mut caps) = (rand_chacha::ChaCha8Rng::seed_from_u64(27), 0);
+    for round in 0..60 {
+        let earth = if round % 4 == 0 { Earth::Sphere } else { Earth::Wgs84 };
+        let point = Point { lat_deg: rng.random_range(-90.0..90.0), lon_deg: 20.0 };
+        let mut site =
+            Site::new(earth, point, rng.random_range(0.0..3.0), rng.random_range(-2.0..30.0));
+        let altitude_km = 350.0 * 60f64.powf(rng.random());
+        let rain = Rain::new(rng.random_range(8.0..20.0), 40.0, 4.0, 0.005);
+        let clear_sky_km = altitude_km * rng.random_range(1.2..4.0);
+        site.further.push(Arc::new(LinkRange::new(clear_sky_km, Some(rain), &site.observer)));
+        let tilt_rad = (point.lat_deg.abs() + rng.random_range(-5.0..25.0)).abs().to_radians();
+        let orbit = Orbit::circular(6378.137 + altitude_km, tilt_rad);
+        let view = View::new(vec![site], []);
+        let as_cap = view.at_radius(orbit.semi_major_km);
+        if !as_cap.has_closed_form() {
+            continue;
+        }
+        let share_in_view = |view: &View| {
+            let arcs = (0..NODES).flat_map(|node| {
+                let node_rad = TAU * node as f64 / NODES as f64;
+                phases_in_view(view, &orbit, node_rad, Narrowing::default())
+            });
+            arcs.map(|arc| arc.end() - arc.start).sum::<f64>() / (TAU * NODES as f64)
+        };
+        let (trimmed, capped) = (share_in_view(&view), share_in_view(&as_cap));
+        assert!((capped - trimmed).abs() <= 2e-4 * trimmed, "{round}: {capped} against {trimmed}");
+        let integral = chance_in_view(&as_cap, &orbit);
+        assert!((integral - trimmed).abs() <= 2e-3 * trimmed + 1e-12, "{round}: {integral}");
+        caps += u32::from(trimmed > 0.0 && trimmed < 0.99 * chance_in_view(&view, &orbit));
+    }
+    assert!(caps > 20, "only {caps} radios narrowed the view");
 }

@@ -37,6 +37,8 @@ pub enum Shortcut {
     ProveByPoses,
     /// Let one cycle of a repeating track stand for the whole window.
     FlyOneCycle,
+    /// On a circular orbit, let a mask stand for a radio's limit where that leaves a plain cap.
+    RadioAsMask,
     /// In a plan, leave a step unchecked if the next is the same but for older satellites.
     SkipYoungerSteps,
     /// Keep results that may be asked for again.
@@ -63,6 +65,7 @@ impl Shortcut {
             | Self::RuleOutBySun
             | Self::ScreenShells
             | Self::ThinRegion
+            | Self::RadioAsMask
             | Self::Remember => true,
         };
         is_valid && self.is_on()

@@ -38,6 +38,18 @@ pub trait Condition: Debug + Send + Sync {
         None
     }
 
+    /// For a condition on elevation and range alone: the elevation from which it holds all the way
+    /// up, where `range_km` gives the range from an elevation's sine and cosine. It is `mask_rad` if
+    /// the condition takes nothing away, and a right angle if it leaves nothing. `None` means that
+    /// no one elevation tells.
+    fn lowest_elevation_rad(
+        &self,
+        _mask_rad: f64,
+        _range_km: &dyn Fn((f64, f64)) -> f64,
+    ) -> Option<f64> {
+        None
+    }
+
     /// A lower and an upper bound on the margin anywhere within a distance of the satellite.
     fn margin_range_rad(&self, sight: &Sight, within_km: f64) -> [f64; 2] {
         let (margin_rad, rate) = (self.margin_rad(sight), self.rate(sight));

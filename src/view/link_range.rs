@@ -1,11 +1,12 @@
 //! The greatest range at which a radio link closes. In rain that depends on the elevation.
 
 use std::f64::consts::FRAC_PI_2;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use super::condition::{Condition, Properties};
 use super::observer::{Observer, RateBound, Sight};
 use crate::earth::EQUATORIAL_RADIUS_KM;
+use crate::numeric::bracketed_root;
 use crate::radio::{Rain, SlantPath};
 
 /// The range is worked out at so many steps from the horizon to the zenith, and is linear between.
@@ -17,6 +18,10 @@ const TILT_PER_ROAM: f64 = 0.3;
 const HEIGHT_PER_ROAM_KM: f64 = 22.0;
 /// Past this angle to spare, the change of range is no longer small.
 const MOST_SPARE_RAD: f64 = 0.3;
+
+/// The sine and the cosine of the elevation at each step.
+static STEP_SIN_COS: LazyLock<[(f64, f64); STEPS + 1]> =
+    LazyLock::new(|| std::array::from_fn(|step| (STEP_RAD * step as f64).sin_cos()));
 
 #[derive(Debug, Clone)]
 pub struct LinkRange {
@@ -80,16 +85,42 @@ impl LinkRange {
         let rises = shares.windows(2).map(|pair| (pair[1] - pair[0]).abs() / STEP_RAD);
         Self { steepest: rises.fold(0.0, f64::max), shares, ..self.clone() }
     }
+
+    /// The share of the clear-sky range that is left over at an elevation and a range.
+    fn margin_at(&self, elevation_rad: f64, range_km: f64) -> f64 {
+        let place = (elevation_rad / STEP_RAD).max(0.0);
+        let step = (place as usize).min(STEPS - 1);
+        let [below, above] = [self.shares[step], self.shares[step + 1]];
+        below + (place - step as f64) * (above - below) - range_km / self.clear_sky_km - self.spare
+    }
 }
 
 impl Condition for LinkRange {
     fn margin_rad(&self, sight: &Sight) -> f64 {
-        let place = (sight.elevation_rad / STEP_RAD).max(0.0);
-        let step = (place as usize).min(STEPS - 1);
-        let [below, above] = [self.shares[step], self.shares[step + 1]];
-        below + (place - step as f64) * (above - below)
-            - sight.range_km / self.clear_sky_km
-            - self.spare
+        self.margin_at(sight.elevation_rad, sight.range_km)
+    }
+
+    /// The fade grows again towards the zenith, so a high orbit may be usable in a ring alone.
+    fn lowest_elevation_rad(
+        &self,
+        mask_rad: f64,
+        range_km: &dyn Fn((f64, f64)) -> f64,
+    ) -> Option<f64> {
+        const TOLERANCE_RAD: f64 = 1e-10;
+        let margin = |at_rad: f64| self.margin_at(at_rad, range_km(at_rad.sin_cos()));
+        let steps = STEP_SIN_COS.iter().enumerate();
+        let above_mask = steps
+            .map(|(step, &sin_cos)| (STEP_RAD * step as f64, sin_cos))
+            .filter(|&(at_rad, _)| at_rad > mask_rad)
+            .map(|(at_rad, sin_cos)| (at_rad, self.margin_at(at_rad, range_km(sin_cos))));
+        let mut probes = std::iter::once((mask_rad, margin(mask_rad))).chain(above_mask).peekable();
+        let last_failing = std::iter::from_fn(|| probes.next_if(|probe| probe.1 < 0.0)).last();
+        let Some(first_holding) = probes.next() else { return Some(FRAC_PI_2) };
+        probes.all(|probe| probe.1 >= 0.0).then(|| {
+            last_failing.map_or(mask_rad, |failing| {
+                bracketed_root(&margin, failing, first_holding, TOLERANCE_RAD)
+            })
+        })
     }
 
     fn rate(&self, sight: &Sight) -> RateBound {

@@ -13,6 +13,7 @@ mod mask;
 mod observer;
 mod radar;
 mod resolution;
+mod round_cap;
 mod site;
 #[cfg(test)]
 mod tests;

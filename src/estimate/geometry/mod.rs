@@ -9,5 +9,5 @@ pub mod single;
 pub mod sweep;
 mod timeline;
 pub mod trim;
-mod usable;
+pub mod usable;
 pub mod wait;

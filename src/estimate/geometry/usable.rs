@@ -4,6 +4,7 @@
 //! satellite within the latency. A pass is long enough if, within its least length from now, the
 //! satellite has been in view for all of that length.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::arcs::Arcs;
@@ -12,6 +13,7 @@ use super::plane::{Narrowing, Tilted};
 use super::wait::Sightings;
 use crate::estimate::meter::Meter;
 use crate::orbit::Orbit;
+use crate::problem::Shortcut;
 use crate::view::{Usable, View};
 
 /// A pass is looked at each time that the satellite has gone about so far, and at most so often.
@@ -25,12 +27,21 @@ const END_SPARE_S: f64 = 2.0;
 pub type Held = (Orbit, f64);
 
 pub struct UsablePhases<'a> {
-    view: &'a View,
+    view: Cow<'a, View>,
     tilted: Tilted<'a>,
     /// The rates of the satellites along their plane, and of the ground under it.
     rates_rad_s: [f64; 2],
     long_enough: Option<Sightings>,
     downlinks: Option<Arc<Sightings>>,
+}
+
+/// The simplest view that can use the same points of this orbit.
+pub fn view_of_orbit<'a>(view: &'a View, orbit: &Orbit) -> Cow<'a, View> {
+    if orbit.is_circular() && Shortcut::RadioAsMask.is_on() {
+        view.at_radius(orbit.semi_major_km)
+    } else {
+        Cow::Borrowed(view)
+    }
 }
 
 /// Into how many steps a pass's least length is cut.
@@ -51,10 +62,11 @@ impl<'a> UsablePhases<'a> {
     ) -> Self {
         let rates = orbit.rates();
         let rates_rad_s = [rates.phase_rad_s + rates.perigee_rad_s, rates.ground_rad_s()];
+        let view = view_of_orbit(view, orbit);
         let mut usable =
             Self { view, tilted: Tilted::new(&held.0), rates_rad_s, long_enough: None, downlinks };
-        if let Some(least_s) = view.rules.least_s {
-            let (passes, steps) = (view.of_whole_passes(), steps_in_pass(orbit, least_s));
+        if let Some(least_s) = usable.view.rules.least_s {
+            let (passes, steps) = (usable.view.of_whole_passes(), steps_in_pass(orbit, least_s));
             let so_far = |node_rad: f64| {
                 let seen = |at_rad| usable.in_view(&passes, at_rad);
                 (1..=steps).fold(seen(node_rad), |all, step| {
@@ -89,7 +101,7 @@ impl<'a> UsablePhases<'a> {
     }
 
     pub fn at(&self, node_rad: f64) -> Arcs {
-        let mut arcs = self.in_view(self.view, node_rad);
+        let mut arcs = self.in_view(&self.view, node_rad);
         if let Some(long_enough) = self.long_enough.as_ref().filter(|_| !arcs.is_empty()) {
             let soon = |at_rad| long_enough.within_wait(at_rad);
             arcs = arcs.and(self.earlier(END_SPARE_S, node_rad, soon));

@@ -16,6 +16,7 @@ use crate::estimate::estimator::{CountCache, CountsKey, Estimator, key};
 use crate::estimate::geometry::chain::NodeSweep;
 use crate::estimate::geometry::plane::sees_slot;
 use crate::estimate::geometry::sweep::{self, Detail, Downlinks, KeptWaits, Sweeper};
+use crate::estimate::geometry::usable::view_of_orbit;
 use crate::estimate::geometry::{pass_rate, single};
 use crate::estimate::groups::formation::{FirstNode, formation_count, node_divisions};
 use crate::estimate::groups::phase_histogram::{LaunchBatches, Losses};
@@ -158,32 +159,50 @@ impl<'e> Viewpoint<'e> {
         if present == 0 || self.estimator.meter.must_give_up() {
             return Count::exactly(0).into();
         }
-        let (orbit, detail) = (&self.orbit(state), &self.detail);
+        let orbit = &self.orbit(state);
         if let Placement::Slot { lon_deg } = orbit.placement {
             let sees = (self.downlinks.iter().map(|to| &to.view))
                 .chain([&self.view])
                 .all(|view| sees_slot(view, orbit, lon_deg.to_radians(), 0.0));
             return Count::exactly(if sees { present as usize } else { 0 }).into();
         }
-        let has_closed_form = self.view.has_closed_form()
-            && self.view.all().len() <= MOST_INTEGRATED_SITES
-            && detail.wait_s().is_none()
-            && orbit.placement == Placement::AtRandom;
-        if formation.satellites() == 1 && has_closed_form {
-            self.estimator.meter.spend(QUADRATURE_WORK * self.view.all().len());
-            let passes_per_s =
-                matches!(detail, Detail::Rates).then(|| pass_rate::passes_per_s(&self.view, orbit));
-            let known = passes_per_s.and_then(|_| self.served_chance(state, formation));
-            return Count::single(
-                known.unwrap_or_else(|| single::chance_in_view(&self.view, orbit)),
-                passes_per_s,
-            )
-            .into();
+        if self.may_be_integrated(state, formation) {
+            let view = view_of_orbit(&self.view, orbit);
+            if view.has_closed_form() {
+                return self.integrated(&view, state, formation).into();
+            }
         }
         if self.chance_under_masks(state) == 0.0 {
             return Count::exactly(0).into();
         }
         self.swept(state, formation, losses)
+    }
+
+    /// Whether this is a lone satellite at random, whose count is an integral if the view has a
+    /// closed form.
+    fn may_be_integrated(&self, state: OrbitState, formation: Formation) -> bool {
+        formation.satellites() == 1
+            && self.view.all().len() <= MOST_INTEGRATED_SITES
+            && self.detail.wait_s().is_none()
+            && self.estimator.problem.placement_of(state.candidate) == Placement::AtRandom
+    }
+
+    fn integrated(&self, view: &View, state: OrbitState, formation: Formation) -> Count {
+        let orbit = &self.orbit(state);
+        self.estimator.meter.spend(QUADRATURE_WORK * view.all().len());
+        let passes_per_s =
+            matches!(self.detail, Detail::Rates).then(|| pass_rate::passes_per_s(view, orbit));
+        let known = passes_per_s.and_then(|_| self.served_chance(state, formation));
+        Count::single(known.unwrap_or_else(|| single::chance_in_view(view, orbit)), passes_per_s)
+    }
+
+    /// The precision that a formation's count is kept under. An integral is exact, so it serves all.
+    fn precision_of(&self, state: OrbitState, formation: Formation) -> CountPrecision {
+        if self.may_be_integrated(state, formation) && self.view.has_closed_form() {
+            CountPrecision::PROVED
+        } else {
+            self.precision
+        }
     }
 
     fn swept(&mut self, state: OrbitState, formation: Formation, losses: &Losses) -> ByMoment {
@@ -343,9 +362,8 @@ impl<'e> Viewpoint<'e> {
 
     /// A lone satellite's p, if it was worked out for the availability already.
     fn served_chance(&self, state: OrbitState, formation: Formation) -> Option<f64> {
-        let cache =
-            self.estimator.counts.get(&(key(self.target), Aspect::Served, self.precision))?;
-        let count = cache.get(&(state, formation, None))?;
+        let cache = self.estimator.counts.get(&(key(self.target), Aspect::Served))?;
+        let count = cache.get(&(state, formation, None, self.precision_of(state, formation)))?;
         self.service.max_wait_s.is_none().then(|| count.at(0).share_of(1))
     }
 
@@ -425,12 +443,13 @@ impl<'e> Viewpoint<'e> {
         if !missing.is_empty() || (is_searched && problem.mission.step_s.is_none()) {
             return compute(self);
         }
-        let counts_key = self.counts_key();
         let own = || {
-            estimator.counts.get_or(&estimator.meter, counts_key, || Arc::new(CountCache::new()))
+            let target_key = (key(self.target), self.aspect);
+            estimator.counts.get_or(&estimator.meter, target_key, || Arc::new(CountCache::new()))
         };
         let cache = self.cache.take().unwrap_or_else(own);
-        let count = cache.get_or(&estimator.meter, (state, formation, launches), || {
+        let formation_key = (state, formation, launches, self.precision_of(state, formation));
+        let count = cache.get_or(&estimator.meter, formation_key, || {
             let counts = compute(self);
             estimator.make_room_for(&counts);
             counts
