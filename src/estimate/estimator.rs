@@ -51,9 +51,8 @@ pub(super) fn key(target: Target) -> TargetKey {
     (target.service, lat_deg.to_bits(), lon_deg.to_bits())
 }
 
-/// An orbit and a formation, with its shipments where those split it and may fail, and how
-/// closely its count was worked out.
-type FormationKey = (OrbitState, Formation, Option<Arc<[Shipment]>>, CountPrecision);
+/// An orbit and a formation, with its shipments where those split it and may fail.
+type FormationKey = (OrbitState, Formation, Option<Arc<[Shipment]>>);
 
 /// What is known for one target. Each has its own lock, so threads seldom meet.
 pub type CountCache = Cache<FormationKey, ByMoment>;
@@ -113,7 +112,7 @@ pub struct Estimator<'p> {
     pub(super) scans: Cache<(DesignKey, Need), Arc<Scan>, 100>,
     /// With the stride of the deployments that were drawn.
     pub(super) snapshots: Cache<(DesignKey, usize), Arc<Vec<Snapshots>>, 5>,
-    pub(super) counts: Cache<(TargetKey, Aspect), Arc<CountCache>>,
+    pub(super) counts: Cache<CountsKey, Arc<CountCache>>,
     /// Of those.
     kept_moments: AtomicUsize,
     pub(super) slots: Cache<(CountsKey, OrbitState, Formation), Arc<SlotGeometry>, 4000>,

@@ -56,9 +56,9 @@ pub fn acos(cosine: f64) -> f64 {
     let size = if cosine.abs() < 1.0 { cosine.abs() } else { 1.0 };
     // The series converges quickly up to a half. Past that it is taken of the half angle.
     let (is_near, half_squared) = (size > 0.5, (1.0 - size) / 2.0);
-    let (sine, squared) =
-        if is_near { (half_squared.sqrt(), half_squared) } else { (size, size * size) };
-    let arcsine_rad = sine * polynomial(ARCSINE_TERMS, squared);
+    // Both cases take the same steps, so that the compiler keeps them in one vector.
+    let squared = if is_near { half_squared } else { size * size };
+    let arcsine_rad = squared.sqrt() * polynomial(ARCSINE_TERMS, squared);
     let acute_rad = if is_near { 2.0 * arcsine_rad } else { FRAC_PI_2 - arcsine_rad };
     if cosine < 0.0 { PI - acute_rad } else { acute_rad }
 }

@@ -70,7 +70,7 @@ impl Fit {
 }
 
 /// The rain of one climate, at one frequency.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Rain {
     frequency_ghz: f64,
     /// The rate that is exceeded for 0.01% of a year.

@@ -122,30 +122,35 @@ impl Site {
         }
     }
 
-    /// Turns the sines of latitudes into the half widths of their cuts, at one radius. Large
-    /// problems spend their time here.
-    pub fn to_half_widths_rad(&self, radius_km: f64, sin_lats: &mut [f64]) {
+    /// The half widths of the cuts at these sines of latitude, at one radius. Large problems spend
+    /// their time here, so each loop is free of branches, which lets it run in vectors.
+    pub fn half_widths_rad<const N: usize>(&self, radius_km: f64, sin_lats: [f64; N]) -> [f64; N] {
         // Keeps the ratio finite for a ring at a pole.
         const LEAST_COSINE_SQUARED: f64 = 1e-200;
         let at = &self.observer;
         with_widest_instructions(
             #[inline(always)]
             || {
-                let fixed_km =
-                    (at.pivot_z_km == 0.0).then(|| self.clearance(radius_km * radius_km).km);
-                for each in sin_lats {
+                let mut clearances_km = [self.clearance(radius_km * radius_km).km; N];
+                if at.pivot_z_km != 0.0 {
+                    for (clearance_km, sin_lat) in clearances_km.iter_mut().zip(sin_lats) {
+                        let range_squared = at.pivot_range_squared(radius_km, radius_km * sin_lat);
+                        *clearance_km = self.mask_clearance(range_squared).km;
+                    }
+                }
+                let mut widths = sin_lats;
+                for (each, clearance_km) in widths.iter_mut().zip(clearances_km) {
                     let (z_km, cos_squared) = (radius_km * *each, (1.0 - *each) * (1.0 + *each));
-                    let clearance_km = fixed_km.unwrap_or_else(|| {
-                        self.mask_clearance(at.pivot_range_squared(radius_km, z_km)).km
-                    });
                     let supply_km =
                         radius_km * at.cos_lat * cos_squared.max(LEAST_COSINE_SQUARED).sqrt();
-                    *each = trig::acos(
-                        (clearance_km - (z_km - at.pivot_z_km) * at.sin_lat) / supply_km,
-                    );
+                    *each = (clearance_km - (z_km - at.pivot_z_km) * at.sin_lat) / supply_km;
                 }
+                for each in &mut widths {
+                    *each = trig::acos(*each);
+                }
+                widths
             },
-        );
+        )
     }
 
     /// The height above the equator at which the cap ends, along the site's meridian to the north

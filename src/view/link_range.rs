@@ -1,7 +1,11 @@
 //! The greatest range at which a radio link closes. In rain that depends on the elevation.
 
+use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::f64::consts::FRAC_PI_2;
 use std::sync::{Arc, LazyLock};
+
+use itertools::Itertools;
 
 use super::condition::{Condition, Properties};
 use super::observer::{Observer, RateBound, Sight};
@@ -30,11 +34,45 @@ pub struct LinkRange {
     lat_deg: f64,
     station_km: f64,
     /// At each step, as a share of the range without rain.
-    shares: Vec<f64>,
+    shares: Arc<[f64]>,
     /// The most that a share changes for each radian.
     steepest: f64,
     /// What the margin must have to spare.
     spare: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct RainAtPlace {
+    rain: Option<Rain>,
+    lat_deg: f64,
+    station_km: f64,
+}
+
+impl RainAtPlace {
+    /// The range at each step, as a share of that without rain. Each rate of a modem asks for the
+    /// same places in turn, so a thread keeps its last few.
+    fn shares(self) -> Arc<[f64]> {
+        const MOST_KEPT: usize = 32;
+        thread_local! {
+            static KEPT: RefCell<VecDeque<(RainAtPlace, Arc<[f64]>)>> = RefCell::default();
+        }
+        KEPT.with_borrow_mut(|kept| {
+            if let Some((_, shares)) = kept.iter().find(|(place, _)| *place == self) {
+                return shares.clone();
+            }
+            let shares: Arc<[f64]> = (0..=STEPS).map(|step| self.share(step)).collect();
+            kept.truncate(MOST_KEPT - 1);
+            kept.push_front((self, shares.clone()));
+            shares
+        })
+    }
+
+    /// Free-space loss grows by 20 dB for each tenfold range (ITU-R P.525).
+    fn share(self, step: usize) -> f64 {
+        let elevation_deg = (STEP_RAD * step as f64).to_degrees();
+        let fade_db = |rain: Rain| rain.fade_db(self.lat_deg, self.station_km, elevation_deg);
+        10f64.powf(-self.rain.map_or(0.0, fade_db) / 20.0)
+    }
 }
 
 impl Sight<'_> {
@@ -55,11 +93,11 @@ impl LinkRange {
             rain,
             lat_deg: place.point.lat_deg,
             station_km: place.height_km,
-            shares: Vec::new(),
+            shares: Arc::default(),
             steepest: 0.0,
             spare: 0.0,
         };
-        own.within(0.0, f64::max)
+        own.within(0.0, f64::min)
     }
 
     /// The greatest range at any elevation.
@@ -67,21 +105,20 @@ impl LinkRange {
         self.clear_sky_km * self.shares.iter().copied().fold(0.0, f64::max)
     }
 
-    /// With the fade that `pick` chooses among the latitudes within an angle. The fade changes
+    /// With the share that `pick` chooses among the latitudes within an angle. The fade changes
     /// evenly between the equator and 36°, and not at all beyond.
     fn within(&self, roam_rad: f64, pick: fn(f64, f64) -> f64) -> Self {
         let [low_deg, high_deg] =
             [-1.0, 1.0].map(|side| self.lat_deg.abs() + side * roam_rad.to_degrees());
-        let mut lats_deg =
-            [0.0, 35.999, 90.0].map(|deg: f64| deg.clamp(low_deg, high_deg)).to_vec();
-        lats_deg.dedup();
-        let share = |step: usize| {
-            let elevation_deg = (STEP_RAD * step as f64).to_degrees();
-            let fades_db = itertools::iproduct!(&self.rain, &lats_deg)
-                .map(|(rain, &lat_deg)| rain.fade_db(lat_deg, self.station_km, elevation_deg));
-            10f64.powf(-fades_db.reduce(pick).unwrap_or(0.0) / 20.0)
+        let lats_deg = [0.0, 35.999, 90.0].map(|deg: f64| deg.clamp(low_deg, high_deg));
+        let at_latitude = |lat_deg| {
+            RainAtPlace { rain: self.rain, lat_deg, station_km: self.station_km }.shares()
         };
-        let shares: Vec<f64> = (0..=STEPS).map(share).collect();
+        let picked = |one: Arc<[f64]>, other: Arc<[f64]>| {
+            one.iter().zip(other.iter()).map(|(&one, &other)| pick(one, other)).collect()
+        };
+        let shares =
+            lats_deg.into_iter().dedup().map(at_latitude).reduce(picked).unwrap_or_default();
         let rises = shares.windows(2).map(|pair| (pair[1] - pair[0]).abs() / STEP_RAD);
         Self { steepest: rises.fold(0.0, f64::max), shares, ..self.clone() }
     }
@@ -133,7 +170,7 @@ impl Condition for LinkRange {
     }
 
     fn over_cell(&self, roam_rad: f64) -> Option<Arc<dyn Condition>> {
-        let worst = self.within(roam_rad, f64::max);
+        let worst = self.within(roam_rad, f64::min);
         let per_roam = worst.steepest * TILT_PER_ROAM + HEIGHT_PER_ROAM_KM / self.clear_sky_km;
         Some(Arc::new(Self { spare: self.spare + per_roam * roam_rad, ..worst }))
     }
@@ -143,7 +180,7 @@ impl Condition for LinkRange {
     fn tightened(&self, spare_rad: f64) -> Option<Arc<dyn Condition>> {
         let turn_rad = Some(spare_rad.abs()).filter(|&turn_rad| turn_rad < MOST_SPARE_RAD)?;
         let roam_rad = turn_rad * self.clear_sky_km / EQUATORIAL_RADIUS_KM;
-        let own = self.within(roam_rad, if spare_rad > 0.0 { f64::max } else { f64::min });
+        let own = self.within(roam_rad, if spare_rad > 0.0 { f64::min } else { f64::max });
         let of_range =
             own.longest_km() / self.clear_sky_km * turn_rad.sin() / (1.0 - turn_rad.sin());
         let change = own.steepest * turn_rad + of_range;

@@ -115,8 +115,7 @@ fn each_closed_form_of_the_mask_agrees_with_its_margin() {
             half_width_rad - signed_angle(position_km[1].atan2(position_km[0]) - at.lon_rad).abs(),
         ];
         assert_eq!(forms.map(|margin| margin >= 0.0), [sees; 4], "{site:?} {position_km:?}");
-        let mut in_vectors = [sin_lat];
-        site.to_half_widths_rad(radius_km, &mut in_vectors);
+        let in_vectors = site.half_widths_rad(radius_km, [sin_lat]);
         assert!((in_vectors[0] - half_width_rad).abs() < 1e-9);
         seen += usize::from(sees);
     }

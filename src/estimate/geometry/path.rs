@@ -83,9 +83,7 @@ impl<'a> OrbitPath<'a> {
     /// Of a site's cuts, at these sines of a circular orbit's anomaly.
     #[inline]
     pub fn half_widths_rad<const N: usize>(&self, site: &Site, sines: [f64; N]) -> [f64; N] {
-        let mut values = sines.map(|sine| self.sin_tilt * sine);
-        site.to_half_widths_rad(self.orbit.semi_major_km, &mut values);
-        values
+        site.half_widths_rad(self.orbit.semi_major_km, sines.map(|sine| self.sin_tilt * sine))
     }
 
     /// The stretches of the orbit that are in view from some longitude, over each of which the

@@ -196,15 +196,6 @@ impl<'e> Viewpoint<'e> {
         Count::single(known.unwrap_or_else(|| single::chance_in_view(view, orbit)), passes_per_s)
     }
 
-    /// The precision that a formation's count is kept under. An integral is exact, so it serves all.
-    fn precision_of(&self, state: OrbitState, formation: Formation) -> CountPrecision {
-        if self.may_be_integrated(state, formation) && self.view.has_closed_form() {
-            CountPrecision::PROVED
-        } else {
-            self.precision
-        }
-    }
-
     fn swept(&mut self, state: OrbitState, formation: Formation, losses: &Losses) -> ByMoment {
         let kept = self.take_sweeps(state, formation);
         let (orbit, detail, longitudes) = (&self.orbit(state), &self.detail, kept.longitudes);
@@ -362,8 +353,9 @@ impl<'e> Viewpoint<'e> {
 
     /// A lone satellite's p, if it was worked out for the availability already.
     fn served_chance(&self, state: OrbitState, formation: Formation) -> Option<f64> {
-        let cache = self.estimator.counts.get(&(key(self.target), Aspect::Served))?;
-        let count = cache.get(&(state, formation, None, self.precision_of(state, formation)))?;
+        let cache =
+            self.estimator.counts.get(&(key(self.target), Aspect::Served, self.precision))?;
+        let count = cache.get(&(state, formation, None))?;
         self.service.max_wait_s.is_none().then(|| count.at(0).share_of(1))
     }
 
@@ -443,13 +435,12 @@ impl<'e> Viewpoint<'e> {
         if !missing.is_empty() || (is_searched && problem.mission.step_s.is_none()) {
             return compute(self);
         }
+        let counts_key = self.counts_key();
         let own = || {
-            let target_key = (key(self.target), self.aspect);
-            estimator.counts.get_or(&estimator.meter, target_key, || Arc::new(CountCache::new()))
+            estimator.counts.get_or(&estimator.meter, counts_key, || Arc::new(CountCache::new()))
         };
         let cache = self.cache.take().unwrap_or_else(own);
-        let formation_key = (state, formation, launches, self.precision_of(state, formation));
-        let count = cache.get_or(&estimator.meter, formation_key, || {
+        let count = cache.get_or(&estimator.meter, (state, formation, launches), || {
             let counts = compute(self);
             estimator.make_room_for(&counts);
             counts
