@@ -15,6 +15,7 @@ use crate::report::{Block, write_json};
 use crate::setting::Naming;
 use crate::study::Options;
 use crate::study::passes::Passes;
+use crate::study::products::calendar::{Calendar, calendars};
 use crate::study::products::pictures;
 use crate::study::results::{Dispersal, Drift, Report};
 use crate::study::trade::compare::{Ranking, SideBySide};
@@ -35,7 +36,7 @@ mod sealed {
 ///
 /// let problem = Problem::load("problems/maine-london.toml")?;
 /// let report = orbitmix::evaluate(&problem, &Design::from_mix([("polar", 27)]))?;
-/// assert!(report.to_text().contains("Given: 27 satellites."));
+/// assert!(report.to_text().contains("the given design: 27 satellites"));
 /// assert!(report.to_html(&problem, &Options::default())?.contains("<svg"));
 /// # Ok::<(), orbitmix::Error>(())
 /// ```
@@ -215,17 +216,17 @@ impl Report {
             return Ok(Vec::new());
         }
         let Some(calendars) =
-            pictures::calendars(&problem, self, &options.progress().cutoff.with_grace(PAGE_GRACE))?
+            calendars(&problem, self, &options.progress().cutoff.with_grace(PAGE_GRACE))?
         else {
             return Ok(vec![Block::Text(
                 "The time limit came before the calendars were flown.".into(),
             )]);
         };
-        let block = |each: &pictures::Calendar| {
+        let block = |each: &Calendar| {
             calendar::block(&problem.services[each.service].name, each, problem.simulation.start)
         };
         let when = (!self.steps.is_empty()).then(|| {
-            Block::Text("The calendars show the satellites that work when the mission ends.".into())
+            Block::Text("Each calendar shows the satellites of its service's weakest date.".into())
         });
         Ok(when.into_iter().chain(calendars.iter().map(block)).collect())
     }

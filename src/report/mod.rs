@@ -19,6 +19,11 @@ pub enum Block {
     Text(String),
     /// A sentence that holds names to be copied, and so is never wrapped.
     Line(String),
+    /// Short items under a heading.
+    List {
+        heading: &'static str,
+        items: Vec<String>,
+    },
     Table(Table),
     /// Lines whose spacing matters.
     Verbatim(Vec<String>),
@@ -120,7 +125,7 @@ impl std::io::Write for TerminalSafe<'_> {
             return self.0.write(bytes);
         }
         for c in String::from_utf8_lossy(bytes).chars() {
-            if c > '~' && crate::text::steers_terminal(c) {
+            if c > '~' && crate::text::is_unprintable(c) {
                 write!(self.0, "\\u{:04x}", c as u32)?
             } else {
                 write!(self.0, "{c}")?

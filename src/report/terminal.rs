@@ -41,6 +41,7 @@ pub fn render(blocks: &[Block], width: u16) -> String {
         page += &match block {
             Block::Title(text) | Block::Answer(text) | Block::Text(text) => wrapped(text, width),
             Block::Line(text) => printable(text),
+            Block::List { heading, items } => list(heading, items, width),
             Block::Verbatim(lines) => {
                 lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n")
             }
@@ -56,6 +57,11 @@ pub fn render(blocks: &[Block], width: u16) -> String {
         page += "\n";
     }
     page
+}
+
+fn list(heading: &str, items: &[String], width: u16) -> String {
+    let item = |text: &String| format!("\n- {}", wrapped(text, width - 2).replace('\n', "\n  "));
+    format!("{heading}:{}", items.iter().map(item).collect::<String>())
 }
 
 fn grid(table: &Table, width: u16) -> String {

@@ -37,12 +37,15 @@ fn cycle_and_gap_s() -> (f64, f64) {
 
 #[test]
 fn every_search_says_what_it_searched() {
-    let (case, scope) =
-        (Case::shipped("worldwide"), "among the 3 orbits offered, placed at random");
+    let case = Case::shipped("worldwide");
+    let items = ["the 3 orbits offered", "satellites placed at random"];
     for line in ["optimize --no-simulate", "compare", "sweep --vary availability --values 0.9,0.99"]
     {
-        assert_eq!(case.json(line)["scope"], scope, "{line}");
-        assert!(unwrapped(&case.text(line)).contains(scope), "{line}");
+        assert_eq!(case.json(line)["scope"], items.join("; "), "{line}");
+        assert!(
+            case.text(line).contains(&format!("Searched:\n- {}\n", items.join("\n- "))),
+            "{line}"
+        );
     }
     assert!(case.json("evaluate --mix polar=9")["scope"].is_null());
     let infeasible = Case::new(
@@ -53,7 +56,9 @@ fn every_search_says_what_it_searched() {
         ]
         .concat(),
     );
-    let headline = "Infeasible in the one orbit offered, placed in Walker deltas of up to 2, within the max given";
+    let headline = "Infeasible: no design of the kinds searched meets the requirements. Searched: \
+                    - the one orbit offered - Walker deltas of up to 2 satellites, alone or mixed \
+                    - only designs within your max";
     assert!(unwrapped(&infeasible.run("optimize").stdout).starts_with(headline));
 }
 
@@ -233,7 +238,7 @@ fn a_study_tells_a_proof_from_a_search_that_ran_out_of_time() {
     }
     assert!(
         unwrapped(&Case::shipped("two-links").text("compare"))
-            .contains("Optimal among the 2 orbits")
+            .contains("proved the fewest of the kinds searched")
     );
 }
 

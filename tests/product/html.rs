@@ -9,7 +9,13 @@ use crate::support::*;
 /// Runs inside the page, presses every save button, and leaves what it found in the title.
 const PROBE: &str = r#"<script>
 const saved = [];
-URL.createObjectURL = blob => { saved.push(blob.type === "image/svg+xml" && blob.size > 1000); return "data:,"; };
+window.Blob = class { constructor([text], { type }) { Object.assign(this, { text, type }); } };
+URL.createObjectURL = ({ text, type }) => {
+  const svg = new DOMParser().parseFromString(text, type).documentElement;
+  const title = svg.firstChild.textContent, written = [...svg.querySelectorAll("text")].map(each => each.textContent).join(" ");
+  saved.push(written.includes(title) && title);
+  return "data:,";
+};
 HTMLAnchorElement.prototype.click = () => {};
 document.querySelectorAll("figure button").forEach(button => button.click());
 const drawn = shape => { const box = shape.getBBox(); return box.width + box.height > 0; };
@@ -22,6 +28,14 @@ const after = act => { act(); return look(); };
 const slide = (name, share) => { const slider = globe.querySelector(`[name=${name}]`); slider.value = slider.max * share; slider.dispatchEvent(new Event("input")); };
 const drag = () => { globe.querySelector("svg").dispatchEvent(new PointerEvent("pointerdown", { clientX: 100 })); dispatchEvent(new PointerEvent("pointermove", { clientX: 160 })); };
 const playThenPrint = () => { const play = globe.querySelector(".controls input"); play.click(); const playing = play.value; dispatchEvent(new Event("beforeprint")); return [playing, play.value]; };
+const isVerdict = header => header.textContent === "Verdict";
+const verdictsShown = () => [...document.querySelectorAll("th")].filter(isVerdict).every(each => each.getBoundingClientRect().right <= 360);
+// The rules for print are switched on, at the width of a sheet of A4 between its margins.
+const cutInPrint = () => {
+  [...document.styleSheets[0].cssRules].filter(rule => rule.media).forEach(({ media }) => { media.mediaText = media.mediaText === "print" ? "all" : "not all"; });
+  document.body.style.width = "190mm";
+  return [...document.querySelectorAll("table")].filter(table => table.offsetWidth > document.body.offsetWidth + 1).map(table => table.rows[0].innerText);
+};
 document.title = encodeURIComponent(JSON.stringify({
     globe: globe && { start: look(), later: after(() => slide("time", 0.1)), turned: after(drag), button: playThenPrint() },
   saved,
@@ -37,6 +51,8 @@ document.title = encodeURIComponent(JSON.stringify({
     labels: [...figure.querySelectorAll("text")].map(text => text.firstChild?.nodeValue),
     cut: [...figure.querySelectorAll("text")].filter(drawn).filter(text => escapes(text.getBoundingClientRect(), figure.querySelector("svg").getBoundingClientRect())).map(text => text.textContent),
   })),
+  verdictsShown: (document.body.style.width = "328px", verdictsShown()),
+  cutInPrint: cutInPrint(),
 }));
 </script>"#;
 
@@ -109,7 +125,9 @@ fn load(case: &Case, line: &str, titles: &[&str]) -> Value {
     assert_eq!([&page["fetched"], &page["links"], &page["scripts"]].map(number), [0.0, 0.0, 2.0]);
     assert_eq!(page["overflows"], false);
     let figures = list(&page["figures"]);
-    assert_eq!(list(&page["saved"]), vec![Value::Bool(true); figures.len()]);
+    assert!(list(&page["saved"]).iter().eq(figures.iter().map(|figure| &figure["title"])));
+    assert_eq!(page["verdictsShown"], true);
+    assert_eq!(page["cutInPrint"], serde_json::json!([]));
     for figure in figures {
         assert!(
             number(&figure["shapes"]) > 8.0
@@ -143,9 +161,14 @@ fn an_optimum_has_its_answer_and_figures() {
         "Outage calendar",
     ];
     let page = load(&Case::shipped("worldwide"), "optimize --trials 50", &titles);
-    assert!(page["text"].as_str().unwrap().lines().take(4).any(|line| {
-        line.starts_with("Optimal among the 3 orbits offered, placed at random: 45 satellites")
-    }));
+    assert!(
+        page["text"]
+            .as_str()
+            .unwrap()
+            .lines()
+            .take(4)
+            .any(|line| { line.starts_with("45 satellites placed at random, proved the fewest") })
+    );
 }
 
 #[test]
@@ -168,11 +191,25 @@ fn a_station_named_script_is_shown_as_text() {
 }
 
 #[test]
+fn long_names_are_printed_whole_and_their_labels_stay_apart() {
+    let name = |letter: char| {
+        format!("The_transatlantic_trunk_route_{letter}_through_the_northern_gateway")
+    };
+    let service = |letter| link("Maine-London", 0.9, &format!("name = '{}'", name(letter)));
+    let orbit = orbit(&format!("{}_orbit", name('A')), 90, "per_plane = 3");
+    let case = Case::new([PAPER, &orbit, &service('A'), &service('B')].concat());
+    let page = load(&case, "optimize --trials 20", &[]);
+    let is_chart = |figure: &&Value| figure["title"] == "Predicted against simulated";
+    let labels = list(&page["figures"]).iter().find(is_chart).unwrap()["labels"].to_string();
+    assert!(labels.contains("route_A") && labels.contains("route_B"), "{labels}");
+}
+
+#[test]
 fn a_map_across_180_degrees_is_one_piece() {
     let problem = orbit("o", 60, "count = 9")
         + "[[service]]\nname = 'Fiji'\nregion = { lat = [-21, -15], lon = [176, -178] }\navailability = 0.5";
     let page = load(&Case::new(problem), "evaluate", &["Availability over Fiji"]);
-    let labels = list(&list(&page["figures"]).last().unwrap()["labels"]);
+    let labels = list(&page["figures"][2]["labels"]);
     assert!(
         ["175°E", "180°", "175°W"].iter().all(|label| labels.contains(&(*label).into()))
             && !labels.contains(&"0°".into()),
@@ -183,9 +220,13 @@ fn a_map_across_180_degrees_is_one_piece() {
 #[test]
 fn studies_and_plans_have_their_figures() {
     let case = Case::shipped("two-links");
-    load(&case, "compare", &["The optimum of each combination"]);
+    load(&case, "compare", &["The best design with each combination"]);
     load(&case, "compare --mix polar=20 --mix polar=20,equatorial=9 --trials 20", &["Miami-Rio"]);
-    load(&case, "sweep --vary availability --values 0.9,0.99,1", &["The frontier"]);
+    load(
+        &case,
+        "sweep --vary availability --values 0.9,0.99,1",
+        &["Satellites against availability"],
+    );
     load(&case, "sweep --vary elevation --values 0,10,20 --visibility", &["Maine-London"]);
     load(
         &Case::shipped("programme"),

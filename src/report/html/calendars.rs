@@ -4,31 +4,46 @@ use super::canvas::{Figure, Mark, Shape, colour};
 use super::plot::{Axis, Plot};
 use crate::problem::{Problem, Service};
 use crate::report::pages::calendar::days;
-use crate::sky::{Interval, total_s, without};
-use crate::study::products::pictures::Calendar;
-use crate::text::{counted, duration, percent};
+use crate::sky::{Interval, without};
+use crate::study::products::calendar::Calendar;
+use crate::study::results::Report;
+use crate::text::{counted, duration, exact_duration, percent, place};
 use crate::time::{DAY_S, HOUR_S};
 
 const UNFLOWN: &str = "#c9ced6";
+/// A calendar with less service than this is all one colour.
+const LEAST_AVAILABILITY: f64 = 0.02;
 
-fn caption(service: &Service, calendar: &Calendar) -> String {
-    let served = percent(1.0 - total_s(&calendar.outages) / calendar.duration_s);
-
-    let path =
-        if service.paths > 1 { format!("all {} paths ", service.paths) } else { String::new() };
+fn caption(service: &Service, report: &Report, calendar: &Calendar) -> String {
+    let point = report.targets[calendar.service].point;
+    let at = point.map(|point| format!(" at {}", place(point.lat_deg, point.lon_deg)));
+    let paths = (service.paths > 1).then(|| format!("all {} paths ", service.paths));
     let within = service
         .max_wait_s
-        .map(|wait_s| format!(", counting a wait of up to {} as service", duration(wait_s)));
-    let left_out =
-        within.or(service.guard_s.map(|_| ", without the guard".into())).unwrap_or_default();
+        .map(|wait_s| format!(", counting a wait of up to {} as service", exact_duration(wait_s)));
+    let window_s = report.simulation.as_ref().map_or(0.0, |run| run.duration_s);
+    let tables = match calendar.is_random {
+        true => " The tables give the mean of all deployments.".to_owned(),
+        false if window_s == calendar.duration_s => String::new(),
+        false => format!(" The tables are for {}.", duration(window_s)),
+    };
     format!(
-        "A typical deployment over {}: {}, {path}in service {served} of the time{left_out}.",
+        "{} over {}{}: {}, and {}in service {} of the time{}.{tables}",
+        if calendar.is_random { "A typical deployment" } else { "The satellites" },
         duration(calendar.duration_s),
-        counted(calendar.outages.len(), "outage")
+        at.unwrap_or_default(),
+        counted(calendar.outages.len(), "outage"),
+        paths.unwrap_or_default(),
+        percent(calendar.availability()),
+        within.or(service.guard_s.map(|_| ", without the guard".into())).unwrap_or_default()
     )
 }
 
-pub fn figure(problem: &Problem, calendar: &Calendar) -> Figure {
+/// A calendar with no outage, or with next to no service, is left out.
+pub fn figure(problem: &Problem, report: &Report, calendar: &Calendar) -> Option<Figure> {
+    if calendar.outages.is_empty() || calendar.availability() < LEAST_AVAILABILITY {
+        return None;
+    }
     let days = days(calendar, problem.simulation.start);
     let hours = Axis::ticked(
         "Hour, UTC",
@@ -41,7 +56,7 @@ pub fn figure(problem: &Problem, calendar: &Calendar) -> Figure {
         .step_by(days.len().div_ceil(7))
         .map(|(row, day)| (row as f64, day.date.format("%b %-d").to_string()));
     let service = &problem.services[calendar.service];
-    let caption = caption(service, calendar);
+    let caption = caption(service, report, calendar);
     let (title, rows) = (
         format!("Outage calendar: {}", service.name),
         Axis::ticked("Day", (days.len() as f64 - 0.5, -0.5), labelled.collect()),
@@ -78,5 +93,5 @@ pub fn figure(problem: &Problem, calendar: &Calendar) -> Figure {
         (Mark::Patch(UNFLOWN), "not simulated".to_owned()),
     ];
     plot.figure.add_legend(legend.into_iter().take(1 + usize::from(has_unflown)));
-    plot.figure
+    Some(plot.figure)
 }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::labels::shortened_apart;
 use crate::text::{printable, trimmed};
 
 /// Okabe and Ito's colours, which stay apart under every kind of colour blindness.
@@ -46,6 +47,10 @@ impl Shape {
 
     pub fn dot((x, y): Pixel, radius: f64, fill: &str) -> Self {
         Self::new("circle", &[("cx", x), ("cy", y), ("r", radius)]).with("fill", fill)
+    }
+
+    pub fn ring(centre: Pixel, radius: f64, stroke: &str) -> Self {
+        Self::dot(centre, radius, "#fff").stroked(stroke, 2.0)
     }
 
     pub fn diamond((x, y): Pixel, stroke: &str) -> Self {
@@ -143,6 +148,7 @@ pub enum Mark<'a> {
     Line(&'a str),
     Dashes(&'a str),
     Dot(&'a str),
+    Ring(&'a str),
     Diamond(&'a str),
     Patch(&'a str),
 }
@@ -151,8 +157,9 @@ impl Figure {
     /// Adds a legend below, in as many rows as it takes.
     pub fn add_legend<'a>(&mut self, entries: impl IntoIterator<Item = (Mark<'a>, String)>) {
         let (mut x, mut y) = (8.0, self.height + 10.0);
-        for (mark, text) in entries {
-            let shown = shortened(&text, 44);
+        let entries: Vec<(Mark, String)> = entries.into_iter().collect();
+        let texts: Vec<&str> = entries.iter().map(|(_, text)| text.as_str()).collect();
+        for (&(mark, ref text), shown) in entries.iter().zip(shortened_apart(&texts, 44)) {
             // The names of candidates are mostly digits and `@`, which are wider than letters.
             let width =
                 40.0 + LETTER * (shown.chars().count() + 2 * shown.matches('@').count()) as f64;
@@ -163,22 +170,15 @@ impl Figure {
                 Mark::Line(colour) => Shape::line([(x, y), (x + 18.0, y)], colour, 2.5),
                 Mark::Dashes(colour) => Shape::line([(x, y), (x + 18.0, y)], colour, 1.8).dashed(),
                 Mark::Dot(colour) => Shape::dot((x + 9.0, y), 4.0, colour),
+                Mark::Ring(colour) => Shape::ring((x + 9.0, y), 4.0, colour),
                 Mark::Diamond(colour) => Shape::diamond((x + 9.0, y), colour),
                 Mark::Patch(colour) => {
                     Shape::rect((x, y - 6.0), (x + 18.0, y + 6.0), colour).stroked("#8a94a3", 0.5)
                 }
             });
-            self.shapes.push(Shape::label((x + 24.0, y), &shown, "start").tip(&text));
+            self.shapes.push(Shape::label((x + 24.0, y), &shown, "start").tip(text));
             x += width;
         }
         self.height = y + 14.0;
-    }
-}
-
-pub fn shortened(text: &str, most: usize) -> String {
-    if text.chars().count() <= most {
-        text.to_owned()
-    } else {
-        text.chars().take(most - 1).chain(['…']).collect()
     }
 }

@@ -9,6 +9,8 @@ for (const figure of document.querySelectorAll("[data-globe]")) {
   let [eyeLon, eyeLat] = data.centre.map(degrees => degrees * RAD);
 
   const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+  const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+  const normalised = vector => vector.map(part => part / (Math.hypot(...vector) || 1));
   const unit = (lon, lat) => [Math.cos(lat) * Math.cos(lon), Math.cos(lat) * Math.sin(lon), Math.sin(lat)];
   const onGround = ([lon, lat]) => unit(lon * RAD, lat * RAD);
   const spun = ([x, y, z], by) => [x * Math.cos(by) - y * Math.sin(by), x * Math.sin(by) + y * Math.cos(by), z];
@@ -50,24 +52,27 @@ for (const figure of document.querySelectorAll("[data-globe]")) {
   }
   const layer = add(svg, "g", { "clip-path": `url(#${svg.querySelector("clipPath").id})` });
 
-  // The angle at the Earth's centre within which a satellite clears the mask, and the payload reaches.
-  function halfAngle(radius) {
-    const mask = data.maskDeg * RAD, cone = data.offNadirDeg * RAD, slant = data.rangeKm / data.radiusKm;
-    return Math.min(
-      Math.acos(Math.min(1, Math.cos(mask) / radius)) - mask,
-      cone && radius * Math.sin(cone) < 1 ? Math.asin(radius * Math.sin(cone)) - cone : TURN,
-      data.swathKm ? data.swathKm / (2 * data.radiusKm) : TURN,
-      slant ? Math.acos(Math.max(-1, Math.min(1, (radius * radius + 1 - slant * slant) / (2 * radius)))) : TURN,
-    );
+  // The least and greatest angle at the Earth's centre between a satellite and the places that it serves.
+  function angles(radius) {
+    const { radiiKm: [lowKm, highKm], anglesRad } = data.footprint, last = anglesRad.length - 1;
+    const place = last * Math.max(0, Math.min(1, (radius * data.radiusKm - lowKm) / (highKm - lowKm || 1)));
+    const below = Math.min(Math.floor(place), last - 1);
+    return [0, 1].map(end => anglesRad[below][end] + (place - below) * (anglesRad[below + 1][end] - anglesRad[below][end]));
   }
 
-  function footprint(point) {
-    const radius = Math.hypot(...point), half = halfAngle(radius);
-    const lon = Math.atan2(point[1], point[0]), lat = Math.asin(point[2] / radius);
-    const [up, east, north] = [unit(lon, lat), unit(lon + TURN / 4, 0), unit(lon, lat + TURN / 4)];
-    const corners = half > 0.3 ? 72 : 20;
-    return range(corners, k => up.map((part, axis) => part * Math.cos(half)
-      + Math.sin(half) * (east[axis] * Math.cos(TURN * k / corners) + north[axis] * Math.sin(TURN * k / corners))));
+  // The rings of a footprint: a cap, or for a radar a square strip on each side to which it looks.
+  function footprint(satellite, timeS) {
+    const point = satellite.at, radius = Math.hypot(...point), [least, greatest] = angles(radius);
+    const up = point.map(part => part / radius);
+    const toward = (from, way, angle) => from.map((part, axis) => part * Math.cos(angle) + way[axis] * Math.sin(angle));
+    if (data.footprint.sides) {
+      // The ground track is the satellite's motion less the Earth's turn.
+      const left = normalised(cross(up, spun(position(satellite, timeS + 10), -10 * data.spinRadS))), ahead = cross(left, up);
+      const half = (greatest - least) / 2, corners = [[least, half], [greatest, half], [greatest, -half], [least, -half]];
+      return data.footprint.sides.map(side => corners.map(([aside, along]) => toward(toward(up, left, side * aside), ahead, along)));
+    }
+    const east = unit(Math.atan2(point[1], point[0]) + TURN / 4, 0), north = cross(up, east), corners = greatest > 0.3 ? 72 : 20;
+    return [range(corners, k => toward(up, toward(east, north, TURN * k / corners), greatest))];
   }
 
   // The outline of the near side of an area. Where its ring is behind the Earth, the outline follows the limb, and it
@@ -108,9 +113,9 @@ for (const figure of document.querySelectorAll("[data-globe]")) {
     layer.replaceChildren();
     add(layer, "circle", { cx: width / 2, cy: height / 2, r: scale, fill: "#e9f1f8", stroke: "#8a94a3" });
     add(layer, "path", { d: land.map(ring => area(nearSide(ring.map(ofGround)))).join(""), fill: "#d5d9cb", stroke: "#7d8672", "stroke-width": 0.4 });
-    const shading = Math.max(0.03, Math.min(0.16, 1.2 / (satellites.length * (1 - 1 / reach) + 1)));
-    for (const { at, colour } of satellites) {
-      const d = area(nearSide(footprint(at).map(ofSky)));
+    const shading = data.footprint?.sides ? 0.5 : Math.max(0.03, Math.min(0.16, 1.2 / (satellites.length * (1 - 1 / reach) + 1)));
+    for (const satellite of data.footprint ? satellites : []) {
+      const { colour } = satellite, d = footprint(satellite, timeS).map(ring => area(nearSide(ring.map(ofSky)))).join("");
       if (d) add(layer, "path", { class: "footprint", d, fill: colour, "fill-opacity": shading, stroke: colour, "stroke-opacity": 0.35, "stroke-width": 0.5 });
     }
     const unlessOnCut = point => isOnCut(point) ? [0, 0, -1] : ofGround(point);
@@ -136,7 +141,8 @@ for (const figure of document.querySelectorAll("[data-globe]")) {
       add(add(layer, "circle", { class: "satellite", cx, cy, r, fill: colour }), "title", {}, name);
     }
     const instant = new Date(Date.parse(data.start) + 1000 * timeS).toISOString();
-    add(layer, "text", { x: 8, y: 20 }, `${instant.slice(0, 10)} ${instant.slice(11, 16)} UTC`);
+    const clock = data.fleet ? `${data.fleet}, +${Math.round(timeS / 60)} min` : `${instant.slice(0, 10)} ${instant.slice(11, 16)} UTC`;
+    add(layer, "text", { x: 8, y: 20 }, clock);
   }
 
   let frame = null;

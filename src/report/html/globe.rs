@@ -6,12 +6,14 @@ use serde_json::json;
 use super::canvas::{Figure, Frame, Mark, colour};
 use super::map::land;
 use crate::earth::SPIN_RAD_S;
-use crate::problem::{Problem, Region, Service};
+use crate::problem::{Problem, Region};
 use crate::report::template::make_printable;
 use crate::study::products::bounds::MapBounds;
+use crate::study::products::footprint::Footprint;
 use crate::study::products::scene::{Mover, Scene};
 use crate::text::{counted, trimmed};
 use crate::time::iso_instant;
+use crate::view::LookSide;
 
 const WIDTH: f64 = 860.0;
 const HEIGHT: f64 = 520.0;
@@ -44,18 +46,28 @@ fn script_data(problem: &Problem, scene: &Scene, classes: &[&String]) -> String 
     let outlines = regions
         .flat_map(Region::outlines)
         .map(|line| line.coords().map(|each| [each.x, each.y]).collect_vec());
-    let (bounds, mask_deg) = (MapBounds::of_services(problem, &problem.services), problem.mask_deg);
-    let payload =
-        with_footprint(problem).map(|service| service.conditions.clone()).unwrap_or_default();
+    let bounds = MapBounds::of_services(problem, &problem.services);
+    let footprint = |own: &Footprint| {
+        let sides: Option<&[i8]> = own.look_side.map(|side| match side {
+            LookSide::Left => &[1][..],
+            LookSide::Right => &[-1],
+            LookSide::Both => &[1, -1],
+        });
+        json!({ "radiiKm": own.radii_km, "anglesRad": own.angles_rad, "sides": sides })
+    };
+    // A later fleet is drawn with the Earth as it lies at the start, so its clock has no date.
+    let fleet = match (&scene.date, problem.mission.duration_s) {
+        (Some(date), _) => Some(format!("The fleet of {date}")),
+        (None, Some(_)) => Some("The fleet at the end of the mission".to_owned()),
+        (None, None) => None,
+    };
     let mut data = json!({
         "start": iso_instant(problem.simulation.start),
         "durationS": scene.duration_s,
         "spinRadS": SPIN_RAD_S,
         "radiusKm": problem.earth.radius_km(),
-        "maskDeg": mask_deg,
-        "offNadirDeg": payload.max_off_nadir_deg,
-        "swathKm": payload.swath_km,
-        "rangeKm": payload.max_range_km,
+        "fleet": fleet,
+        "footprint": scene.footprint.as_ref().map(footprint),
         "size": [WIDTH, HEIGHT],
         "centre": facing(problem, bounds),
         "satellites": scene.satellites.iter().map(satellite).collect_vec(),
@@ -103,9 +115,17 @@ fn facing(problem: &Problem, bounds: MapBounds) -> [f64; 2] {
     [bounds.lon_deg, bounds.lat_deg].map(|[from, to]| f64::midpoint(from, to))
 }
 
-/// The service whose footprint is drawn.
-fn with_footprint(problem: &Problem) -> Option<&Service> {
-    problem.services.iter().find(|service| !service.conditions.footprint(problem.earth).is_empty())
+fn shading(problem: &Problem, footprint: &Footprint) -> String {
+    let service = &problem.services[footprint.service].name;
+    if footprint.look_side.is_some() {
+        return format!(" Shading marks the strips to its side in which a radar serves {service}.");
+    }
+    let place = footprint.station.map_or("its region", |station| &problem.stations[station].name);
+    format!(
+        " Shading marks where a satellite is usable for {service}, by the conditions at {place}, \
+         whose mask is {}°.",
+        trimmed(footprint.mask_deg, 2)
+    )
 }
 
 fn caption(problem: &Problem, scene: &Scene) -> String {
@@ -114,20 +134,15 @@ fn caption(problem: &Problem, scene: &Scene) -> String {
     } else {
         String::new()
     };
+    let when = match (&scene.date, problem.mission.duration_s) {
+        (Some(date), _) => format!(" working on {date}"),
+        (None, Some(_)) => " working at the end of the mission".to_owned(),
+        (None, None) => String::new(),
+    };
     format!(
-        "{shown}{}{}{}, to scale. Shading marks where a satellite is {}° or more above the \
-         horizon{}.",
+        "{shown}{}{when}{}, to scale.{}",
         counted(scene.total, "satellite"),
-        if problem.mission.duration_s.is_some() {
-            " working at the end of the mission"
-        } else {
-            ""
-        },
         if scene.is_random { ", in one deployment drawn at random" } else { "" },
-        trimmed(problem.mask_deg, 2),
-        with_footprint(problem).map_or_else(String::new, |service| format!(
-            ", and within the footprint that {} needs",
-            service.name
-        ))
+        scene.footprint.as_ref().map_or_else(String::new, |own| shading(problem, own))
     )
 }

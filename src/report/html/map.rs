@@ -3,20 +3,27 @@
 
 use itertools::Itertools;
 
-use super::canvas::{Figure, Frame, INK, LETTER, Pixel, Shape, shortened};
+use super::canvas::{Figure, Frame, INK, LETTER, Pixel, Shape};
+use super::labels::shortened_apart;
 use super::plot::round_steps;
+use crate::earth::Point;
 use crate::problem::{Problem, Service};
 use crate::study::products::bounds::{MapBounds, WORLDWIDE_DEG};
 use crate::study::products::maps::Field;
-use crate::study::results::{RegionReport, ServiceReport};
+use crate::study::results::ServiceReport;
 use crate::text::{place, trimmed};
 use crate::units::wrapped_lon_deg;
 
 const MOST_LABELS: usize = 40;
+const LONGEST_LABEL: usize = 24;
 
 pub const MOST_MARKS: usize = 2000;
 
-/// Longitude and latitude in degrees.
+/// The colours of a map's bands, from light to dark in even steps of lightness.
+pub const BANDS: [&str; 8] =
+    ["#fdfaf3", "#f6f2c3", "#d9ecae", "#b0dfb3", "#86cfc0", "#66b9cf", "#5e9fd2", "#6d84c8"];
+
+/// A line on the ground, as longitudes and latitudes in degrees.
 pub type Ring = Vec<(f64, f64)>;
 
 const WIDE_PIXELS: f64 = 860.0;
@@ -35,6 +42,15 @@ pub struct Map {
     north_deg: f64,
     per_lon: f64,
     per_lat: f64,
+}
+
+/// For a caption, the time that a service's figures and its maps are for: " for 2033-01-01".
+pub fn when(problem: &Problem, service: &ServiceReport) -> String {
+    match (&service.date, problem.mission.duration_s) {
+        (Some(date), _) => format!(" for {date}"),
+        (None, Some(_)) => " for the end of the mission".into(),
+        (None, None) => String::new(),
+    }
 }
 
 pub fn land() -> impl Iterator<Item = Ring> {
@@ -179,7 +195,9 @@ impl Map {
 
     pub fn add_stations(&mut self, problem: &Problem, stations: &[usize]) {
         let (frame, mut taken) = (self.figure.frame, Vec::<(f64, f64, f64)>::new());
-        for station in stations.iter().take(MOST_MARKS).map(|&station| &problem.stations[station]) {
+        let marked = stations.iter().take(MOST_MARKS).map(|&station| &problem.stations[station]);
+        let names = marked.clone().map(|station| station.name.as_str()).collect_vec();
+        for (station, name) in marked.zip(shortened_apart(&names, LONGEST_LABEL)) {
             let point = station.site.observer.point;
             let Some((x, y)) = self.spot(point.lat_deg, point.lon_deg) else { continue };
             self.figure.shapes.push(
@@ -189,7 +207,6 @@ impl Map {
                     place(point.lat_deg, point.lon_deg)
                 )),
             );
-            let name = shortened(&station.name, 24);
             let width = LETTER * name.chars().count() as f64;
             let places = [
                 (x + 6.0, y - 8.0),
@@ -237,18 +254,33 @@ impl Map {
             .for_each(|spot| self.add(Shape::dot(spot, 2.0, stroke).tip(&service.name)));
     }
 
-    /// Says whether there is one, and on the map.
-    pub fn add_worst_point(&mut self, service: &ServiceReport) -> bool {
-        let region = service.region.as_ref().filter(|_| service.predicted.availability < 1.0);
-        let mark = region.and_then(
-            |&RegionReport { worst_lat_deg: lat_deg, worst_lon_deg: lon_deg, .. }| {
-                Some(
-                    Shape::diamond(self.spot(lat_deg, lon_deg)?, INK)
-                        .tip(format!("worst point, {}", place(lat_deg, lon_deg))),
-                )
-            },
-        );
-        mark.map(|mark| self.figure.shapes.push(mark)).is_some()
+    /// Marks a place, and says whether it is on the map.
+    pub fn add_diamond(&mut self, point: Point, tip: &str) -> bool {
+        let at = self.spot(point.lat_deg, point.lon_deg);
+        self.figure.shapes.extend(at.map(|at| Shape::diamond(at, INK).tip(tip)));
+        at.is_some()
+    }
+
+    /// The outlines of the cells round some of a field's nodes, which are given in rising order.
+    /// Neighbours in a row are joined, to keep the page small.
+    pub fn cells(&self, field: &Field, nodes: &[usize]) -> Vec<Vec<Pixel>> {
+        let runs = nodes.iter().map(|&node| (node, node)).coalesce(|run, next| {
+            let is_beside = next.0 == run.1 + 1 && next.0 % field.columns > 0;
+            if is_beside { Ok((run.0, next.1)) } else { Err((run, next)) }
+        });
+        let corner = |node: usize, east: f64, north: f64| {
+            let (row, column) = ((node / field.columns) as f64, (node % field.columns) as f64);
+            self.at((
+                field.west_deg + (column + east) * field.step_deg,
+                field.south_deg + (row + north) * field.step_deg,
+            ))
+        };
+        let outline = |(first, last): (usize, usize)| {
+            let corners =
+                [(first, -0.5, -0.5), (last, 0.5, -0.5), (last, 0.5, 0.5), (first, -0.5, 0.5)];
+            corners.map(|(node, east, north)| corner(node, east, north)).to_vec()
+        };
+        runs.map(outline).collect()
     }
 
     /// The rings round where a field reaches a threshold. They close half a step beyond the field,

@@ -5,13 +5,17 @@ mod altitudes;
 mod calendars;
 mod canvas;
 mod charts;
+mod coverage;
 mod data;
 mod globe;
+mod labels;
 mod map;
-mod maps;
 mod plot;
+mod stations;
+mod studies;
 mod surveys;
 mod timeline;
+mod trade;
 
 use serde_json::json;
 
@@ -24,24 +28,26 @@ use crate::study::results::Report;
 
 pub use altitudes::figures as of_candidates;
 pub use canvas::Figure;
-pub use charts::{of_ranking, of_side_by_side, of_sweep};
+pub use studies::{of_ranking, of_side_by_side, of_sweep};
 
 pub fn of_report(problem: &Problem, report: &Report, pictures: Option<&Pictures>) -> Vec<Figure> {
     let scene = pictures.and_then(|pictures| pictures.scene.as_ref());
     let mut figures = Vec::from_iter(scene.map(|scene| globe::figure(problem, scene)));
-    figures.push(maps::stations(problem, pictures));
+    figures.push(stations::figure(problem, pictures));
     if let Some(pictures) = pictures {
         figures.extend(timeline::of_plan(report));
-        figures.push(charts::predicted_against_simulated(report));
+        for coverage in &pictures.coverages {
+            figures.extend(coverage::figure(problem, report, coverage));
+        }
+        for survey in &pictures.surveys {
+            figures.extend(surveys::figures(problem, report, survey));
+        }
         figures.extend(data::figures(problem, report));
+        figures.extend(charts::predicted_against_simulated(report));
         figures.extend(charts::outage_lengths(report));
-        figures.extend(
-            pictures.coverages.iter().map(|coverage| maps::coverage(problem, report, coverage)),
-        );
-        figures
-            .extend(pictures.surveys.iter().flat_map(|survey| surveys::figures(problem, survey)));
-        figures
-            .extend(pictures.calendars.iter().map(|calendar| calendars::figure(problem, calendar)));
+        for calendar in &pictures.calendars {
+            figures.extend(calendars::figure(problem, report, calendar));
+        }
     }
     figures.extend(of_candidates(problem, &report.candidates));
     figures

@@ -1,15 +1,25 @@
 //! Axes, and a figure drawn between two of them.
 
-use super::canvas::{Figure, Frame, GRID, INK, LETTER, Pixel, Shape, shortened};
+use super::canvas::{Figure, Frame, GRID, INK, LETTER, Pixel, Shape};
+use super::labels::shortened_apart;
 use crate::text::{amount, exact_percent};
+use crate::time::{DAY_S, HOUR_S, YEAR_S};
 
+/// The widths of a figure that takes half a row of the page, and of one that takes it all.
 const WIDTH: f64 = 500.0;
+const WIDE: f64 = 930.0;
 const LONGEST_LABEL: usize = 24;
 /// On a scale of nines, anything better than this is drawn at this.
 const MOST_NINES: f64 = 7.0;
 
 pub fn nines(availability: f64) -> f64 {
     (-(1.0 - availability).log10()).clamp(0.0, MOST_NINES)
+}
+
+/// The unit for an axis of times up to this one: its length in seconds, and its symbol.
+pub fn time_unit(longest_s: f64) -> (f64, &'static str) {
+    let units = [(YEAR_S, "yr"), (DAY_S, "d"), (HOUR_S, "h"), (60.0, "min")];
+    units.into_iter().find(|(unit_s, _)| longest_s > 2.0 * unit_s).unwrap_or((1.0, "s"))
 }
 
 pub struct Axis {
@@ -63,6 +73,24 @@ impl Axis {
             (steps[0], steps[steps.len() - 1]),
             steps.iter().map(|&value| (value, amount(value))).collect(),
         )
+    }
+
+    /// An axis whose ticks are round in a unit of this size, and are worded by `show`.
+    pub fn in_unit(
+        label: &str,
+        values: impl IntoIterator<Item = f64>,
+        unit: f64,
+        show: impl Fn(f64) -> String,
+    ) -> Self {
+        let Self { range, ticks, .. } = Self::linear("", values.into_iter().map(|own| own / unit));
+        let ticks = ticks.into_iter().map(|(at, _)| (at * unit, show(at * unit))).collect();
+        Self::ticked(label, (range.0 * unit, range.1 * unit), ticks)
+    }
+
+    /// The same axis, longer at each end by a share of its length, so that labels fit beside points.
+    pub fn padded(self, [before, after]: [f64; 2]) -> Self {
+        let (low, high) = self.range;
+        Self { range: (low - before * (high - low), high + after * (high - low)), ..self }
     }
 
     pub fn from_zero(label: &str, values: impl IntoIterator<Item = f64>) -> Self {
@@ -144,6 +172,15 @@ impl Plot {
         y: Axis,
         height: f64,
     ) -> Self {
+        Self::sized(title.into(), caption.into(), x, y, (WIDTH, height))
+    }
+
+    /// A plot that takes a whole row of the page.
+    pub fn wide(title: String, caption: String, x: Axis, y: Axis, height: f64) -> Self {
+        Self::sized(title, caption, x, y, (WIDE, height))
+    }
+
+    fn sized(title: String, caption: String, x: Axis, y: Axis, (width, height): Pixel) -> Self {
         let widest = y
             .ticks
             .iter()
@@ -151,13 +188,13 @@ impl Plot {
             .max()
             .unwrap_or(0) as f64;
         let left = 12.0 + LETTER * widest + if y.label.is_empty() { 0.0 } else { 22.0 };
-        let frame = Frame { left, top: 12.0, width: WIDTH - left - 24.0, height };
+        let frame = Frame { left, top: 12.0, width: width - left - 24.0, height };
         let figure = Figure {
-            title: title.into(),
-            caption: caption.into(),
-            width: WIDTH,
+            title,
+            caption,
+            width,
             height: frame.bottom() + 46.0,
-            is_wide: false,
+            is_wide: width > WIDTH,
             frame,
             shapes: Vec::new(),
             globe: None,
@@ -168,21 +205,22 @@ impl Plot {
     }
 
     fn draw_axes(&mut self) {
-        let (frame, shapes) = (self.figure.frame, &mut self.figure.shapes);
+        let (frame, width) = (self.figure.frame, self.figure.width);
+        let shapes = &mut self.figure.shapes;
         for (at, text) in &self.x.ticks {
             let x = frame.left + frame.width * self.x.share(*at);
             let half = LETTER * text.chars().count() as f64 / 2.0;
             shapes.extend([
                 Shape::line([(x, frame.top), (x, frame.bottom())], GRID, 1.0),
-                Shape::label((x.min(WIDTH - half), frame.bottom() + 13.0), text, "middle"),
+                Shape::label((x.min(width - half), frame.bottom() + 13.0), text, "middle"),
             ]);
         }
-        for (at, text) in &self.y.ticks {
+        let names: Vec<&str> = self.y.ticks.iter().map(|(_, text)| text.as_str()).collect();
+        for ((at, text), label) in self.y.ticks.iter().zip(shortened_apart(&names, LONGEST_LABEL)) {
             let y = frame.bottom() - frame.height * self.y.share(*at);
             shapes.extend([
                 Shape::line([(frame.left, y), (frame.right(), y)], GRID, 1.0),
-                Shape::label((frame.left - 6.0, y), &shortened(text, LONGEST_LABEL), "end")
-                    .tip(text),
+                Shape::label((frame.left - 6.0, y), &label, "end").tip(text),
             ]);
         }
         let middle = frame.top + frame.height / 2.0;

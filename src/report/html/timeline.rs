@@ -59,12 +59,16 @@ fn add_stairs(plot: &mut Plot, levels: Vec<(&Step, f64, String)>, colour: &str) 
 }
 
 pub fn of_plan(report: &Report) -> Vec<Figure> {
-    if report.steps.is_empty() {
+    if report.steps.len() < 2 {
         return Vec::new();
     }
-    std::iter::once(fleet(report))
-        .chain(tightest(report, FEATURED).into_iter().map(|index| service(report, index)))
-        .collect()
+    // The chart is of availability, so a service needs to ask for one, and to lack some.
+    let has_chart = |&index: &usize| {
+        report.services[index].required > 0.0
+            && report.steps.iter().any(|step| step.services[index].predicted < 1.0)
+    };
+    let services = tightest(report, FEATURED).into_iter().filter(has_chart);
+    std::iter::once(fleet(report)).chain(services.map(|index| service(report, index))).collect()
 }
 
 /// A step's bar, with a part for each orbit. `half` is half its width.
@@ -159,7 +163,7 @@ fn service<'a>(report: &'a Report, index: usize) -> Figure {
     );
     let mut plot = Plot::new(
         format!("Over the mission: {}", own.name),
-        "Each step is drawn at its end, when the fleet is weakest.",
+        "Each step is drawn with its availability at its end, when the fleet is weakest.",
         years(steps),
         y,
         200.0,

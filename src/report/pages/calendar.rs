@@ -4,7 +4,7 @@ use chrono::{NaiveDate, NaiveDateTime, Timelike};
 
 use crate::report::Block;
 use crate::sky::Interval;
-use crate::study::products::pictures::Calendar;
+use crate::study::products::calendar::Calendar;
 use crate::time::{DAY_S, after};
 
 /// One day of a calendar, with times counted from its midnight.

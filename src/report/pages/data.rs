@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::services::{daily, deciding_volume, simulated_volume};
+use super::services::{daily, deciding_volume, least_daily, simulated_volume};
 use super::{Extent, or_blank, rough_percent};
 use crate::report::Table;
 use crate::study::results::{BudgetLine, LinkBudget, ServiceReport};
@@ -31,7 +31,7 @@ pub fn volumes(shown: &[&ServiceReport]) -> Table {
     let others = shown.iter().filter(|service| deciding_volume(service).is_none());
     let rows = others.filter_map(|service| {
         let predicted = daily(service.predicted.bytes_per_day?);
-        let least = or_blank(service.min_bytes_per_day, daily);
+        let least = or_blank(service.min_bytes_per_day, least_daily);
         Some([service.name.clone(), least, predicted, simulated_volume(service)])
     });
     Table::new("", ["<Daily volume", "At least", "Predicted", "Simulated"])

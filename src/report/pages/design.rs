@@ -16,9 +16,11 @@ use crate::text::{counted, money, trimmed};
 
 impl Page for Report {
     fn blocks(&self, extent: Extent) -> Vec<Block> {
+        let answer = headline::answer(self).into_iter().map(|line| Some(Block::Answer(line)));
+        let searched = headline::searched(&self.searched);
         if self.satellites.is_none() {
             let candidates = spacecraft::of_candidates(&self.candidates, extent).block();
-            return titled(&self.title, [Some(Block::Answer(headline::answer(self))), candidates]);
+            return titled(&self.title, answer.chain([searched, candidates]));
         }
         let rows = if self.is_predicted() { extent.rows(USUAL_ROWS) } else { 0 };
         let shown: Vec<&ServiceReport> =
@@ -26,14 +28,14 @@ impl Page for Report {
         // A demand is judged by what is carried, and not by outages.
         let covered = shown.iter().copied().filter(|own| own.demand.is_none()).collect::<Vec<_>>();
         let opening = [
-            Some(Block::Answer(headline::answer(self))),
             headline::alternative(self).map(Block::Answer),
             Some(Block::Answer(headline::verdicts(self))),
             headline::resizing(self).map(Block::Text),
+            searched,
             mix_table(self).block(),
+            services::table(self, &shown, extent).block(),
             placements(self, extent).block(),
             manifest::table(self, extent).block(),
-            services::table(self, &shown, extent).block(),
             data::demands(&shown).block(),
             data::volumes(&shown).block(),
             outages::dilution(&shown).block(),
@@ -47,8 +49,8 @@ impl Page for Report {
         ];
         titled(
             &self.title,
-            opening
-                .into_iter()
+            answer
+                .chain(opening)
                 .chain(data::budgets(&shown, extent).into_iter().map(Table::block))
                 .chain(details::tables(self, &shown, extent))
                 .chain(schedule::tables(self, extent)),
@@ -172,7 +174,7 @@ fn mix_table(report: &Report) -> Table {
             trimmed((closest_km * 10.0).floor() / 10.0, 1)
         )
     });
-    Table::new("", ["=Orbit", "Satellites", "Altitude", "Inclination", "<Placed", "Cost"])
+    Table::new("", ["=Orbit", "Satellites", "Altitude", "Inclination", "<Arrangement", "Cost"])
         .with_rows(report.mix.iter().map(row))
         .with_footnote(footnote)
 }

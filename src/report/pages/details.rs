@@ -3,13 +3,15 @@
 use itertools::Itertools;
 
 use super::services::{predicted_length, simulated_length};
-use super::{Extent, or_blank, or_dash, rough_percent};
+use super::{Extent, or_blank, or_dash, rough_percent, share_meeting};
 use crate::optimize::Goal;
 use crate::report::{Block, Table};
 use crate::study::results::{
     Explanation, LengthReport, Report, ServicePrice, ServiceReport, Simulated, UnusedOrbit,
 };
-use crate::text::{duration, exact_percent, listed, money, percent, place, significant, trimmed};
+use crate::text::{
+    exact_duration, exact_percent, listed, money, percent, place, significant, trimmed,
+};
 use crate::verdict::USUAL_DEPLOYMENT_SHARE;
 
 type Shown<'a> = [&'a ServiceReport];
@@ -46,7 +48,7 @@ fn guards(shown: &Shown) -> Table {
     let row = |service: &&ServiceReport| {
         Some([
             service.name.clone(),
-            duration(service.guard_s?),
+            exact_duration(service.guard_s?),
             percent(service.simulated.as_ref()?.plain_availability),
         ])
     };
@@ -72,7 +74,7 @@ fn limits(report: &Report, shown: &Shown) -> Table {
             [
                 service.name.clone(),
                 limit.key.into(),
-                duration(limit.limit_s),
+                exact_duration(limit.limit_s),
                 predicted_length(limit),
                 simulated_length(service, limit),
             ]
@@ -84,12 +86,12 @@ fn limits(report: &Report, shown: &Shown) -> Table {
             [
                 service.name.clone(),
                 "max_outage".into(),
-                duration(limit_s),
+                exact_duration(limit_s),
                 String::new(),
                 or_blank(within, |share| {
                     format!(
                         "{} of deployments keep to it; {} must",
-                        rough_percent(share),
+                        share_meeting(share),
                         exact_percent(wanted)
                     )
                 }),
@@ -198,12 +200,12 @@ fn deployments(report: &Report, shown: &Shown) -> Table {
             percent(each.p05),
             percent(each.median),
             percent(each.p95),
-            rough_percent(each.meeting),
+            share_meeting(each.meeting),
         ]
     };
     let run = report.simulation.as_ref().filter(|run| run.random);
     let all = or_blank(run.and_then(|run| run.deployments_meeting_all), |share| {
-        format!("{} of deployments meet every requirement at once", rough_percent(share))
+        format!("{} of deployments meet every requirement at once", share_meeting(share))
     });
     let wanted =
         or_blank(run.and_then(|run| run.deployment_share).filter(|_| !all.is_empty()), |share| {

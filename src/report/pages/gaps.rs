@@ -3,11 +3,11 @@
 use itertools::Itertools;
 
 use super::outages::{LONG_MEAN, longest_wait, reads_longer};
-use super::{or_blank, time};
+use super::{or_blank, or_dash, time};
 use crate::problem::Statistic;
 use crate::report::Table;
 use crate::study::results::{GapsAcross, PassName, Report, ServiceReport, Simulated};
-use crate::text::{duration, place, significant};
+use crate::text::{duration_against, exact_duration, place, significant};
 use crate::time::DAY_S;
 
 /// Where, how many a day, and the mean, median, 95% and longest gap.
@@ -32,14 +32,19 @@ fn at_flown_point(service: &ServiceReport, flown: &Simulated) -> Figures {
     let mut limits = service.length_limits.iter().filter(|_| !service.is_averaged());
     let judged_median_s =
         limits.find(|own| own.statistic == Statistic::Median).and_then(|own| own.simulated_s);
+    let limit_s = service.max_wait_s.or(service.max_outage_s);
+    let against_limit = |gap_s: f64| duration_against(gap_s, limit_s);
     let point = region.and_then(|region| region.simulated_lat_deg.zip(region.simulated_lon_deg));
     [
         or_blank(point, |(lat_deg, lon_deg)| place(lat_deg, lon_deg)),
         significant(flown.outages_per_day),
         time(flown.mean_outage_s),
         time(judged_median_s.or(flown.median_outage_s)),
-        time(flown.p95_outage_s),
-        flown.wait.as_ref().map_or_else(|| duration(flown.max_outage_s), longest_wait),
+        or_dash(flown.p95_outage_s, against_limit),
+        flown
+            .wait
+            .as_ref()
+            .map_or_else(|| against_limit(flown.max_outage_s), |wait| longest_wait(wait, limit_s)),
     ]
 }
 
@@ -56,7 +61,7 @@ pub fn table(report: &Report, shown: &[&ServiceReport], name: PassName) -> Table
         let at_worst = flown.map_or_else(|| predicted(service), |own| at_flown_point(service, own));
         let across = flown.and_then(|own| own.across_region.as_ref()).map(across_region);
         let row = |[at, figures @ ..]: Figures, limit_s: Option<f64>| {
-            [service.name.clone(), at, or_blank(limit_s, duration)]
+            [service.name.clone(), at, or_blank(limit_s, exact_duration)]
                 .into_iter()
                 .chain(figures)
                 .collect_vec()

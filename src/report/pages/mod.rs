@@ -7,13 +7,16 @@ mod design;
 mod details;
 mod gaps;
 mod headline;
+mod intervals;
 mod listings;
 mod manifest;
 mod motion;
 mod outages;
 mod schedule;
 mod services;
+mod side_by_side;
 pub mod spacecraft;
+mod sweep;
 
 use serde::Serialize;
 
@@ -85,13 +88,20 @@ fn time(seconds: Option<f64>) -> String {
 fn rough_percent(share: f64) -> String {
     match share {
         0.0 => "0%".to_owned(),
-        share if share > 0.9995 => percent(share),
+        share if share > 0.999 => percent(share),
         share if share < 0.001 => format!("{}%", significant(100.0 * share)),
         share => format!("{:.1}%", 100.0 * share),
     }
 }
 
-fn margin(margin: f64) -> String {
+/// A share of deployments or missions that is held against a least one, and so is rounded down.
+fn share_meeting(share: f64) -> String {
+    let thousandths = (1e3 * share * (1.0 + 1e-12)).floor();
+    rough_percent(if (1.0..999.0).contains(&thousandths) { thousandths / 1e3 } else { share })
+}
+
+/// A margin with its sign: "+4.2%".
+pub fn margin(margin: f64) -> String {
     if (0.0..1e-12).contains(&margin) {
         "0%".to_owned()
     } else if margin.abs() < 0.001 {

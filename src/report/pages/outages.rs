@@ -2,10 +2,12 @@
 
 use itertools::Itertools;
 
-use super::{or_blank, time};
+use super::{or_blank, or_dash, time};
 use crate::report::Table;
 use crate::study::results::{LowestElevation, PassName, Report, ServiceReport, Simulated, Wait};
-use crate::text::{duration, percent, place, significant, trimmed};
+use crate::text::{
+    duration, duration_against, exact_duration, percent, place, significant, trimmed,
+};
 
 pub const LONG_MEAN: &str = "A mean above the longest means that the simulation's window cuts the \
                          outages: the mean is all the time out over the outages that began in it. \
@@ -37,7 +39,7 @@ pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
             significant(simulated.outages_per_day),
             or_blank(simulated.mean_outage_s, duration),
             or_blank(simulated.p95_outage_s, duration),
-            duration(simulated.max_outage_s),
+            duration_against(simulated.max_outage_s, service.max_outage_s),
             or_blank(simulated.mean_uptime_s, duration),
             if is_spread { percent(simulated.deployments.p05) } else { String::new() },
         ]
@@ -83,10 +85,12 @@ pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
 
         Some([
             service.name.clone(),
-            duration(limit_s),
+            exact_duration(limit_s),
             or_blank(wait, |wait| time(wait.mean_s)),
-            or_blank(wait, |wait| time(wait.p95_s)),
-            or_blank(wait, longest_wait),
+            or_blank(wait, |wait| {
+                or_dash(wait.p95_s, |wait_s| duration_against(wait_s, Some(limit_s)))
+            }),
+            or_blank(wait, |wait| longest_wait(wait, Some(limit_s))),
             if service.is_radar {
                 String::new()
             } else {
@@ -141,8 +145,10 @@ pub fn reads_longer(mean_s: Option<f64>, longest_s: f64) -> bool {
     mean_s.is_some_and(|mean_s| mean_s > longest_s && duration(mean_s) != duration(longest_s))
 }
 
-pub fn longest_wait(wait: &Wait) -> String {
-    format!("{}{}", if wait.mean_s.is_none() { "over " } else { "" }, duration(wait.longest_s))
+/// The longest wait against its limit. One that the flight's end has cut is longer than it reads.
+pub fn longest_wait(wait: &Wait, limit_s: Option<f64>) -> String {
+    let over = if wait.mean_s.is_none() { "over " } else { "" };
+    format!("{over}{}", duration_against(wait.longest_s, limit_s))
 }
 
 pub fn dilution(shown: &[&ServiceReport]) -> Table {

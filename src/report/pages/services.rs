@@ -3,43 +3,26 @@
 use itertools::Itertools;
 
 use super::headline::{verdict_key, verdict_word};
-use super::{Extent, margin, or_blank, or_dash};
+use super::{Extent, intervals, margin, or_blank, or_dash};
 use crate::problem::{Method, Requirement};
 use crate::report::Table;
-use crate::study::results::{LengthReport, PassName, Report, ServiceReport, Simulated};
-use crate::text::{bytes, duration, exact_percent, listed, percent, trimmed};
+use crate::study::results::{LengthReport, PassName, Report, ServiceReport};
+use crate::text::{bytes_at_least, exact_bytes, exact_duration, exact_percent, listed};
 use crate::verdict::Verdict;
 
-/// The mean, and the wider side of its interval.
-fn with_interval(simulated: &Simulated) -> String {
-    let mean = simulated.availability;
-    with_error(mean, simulated.availability_ci.map(|[low, high]| (mean - low).max(high - mean)))
+/// The interval of a sampled figure that may be off by so much either way.
+fn either_way(value: f64, error: Option<f64>) -> Option<[f64; 2]> {
+    error.map(|error| [value - error, value + error])
 }
 
-fn with_error(mean: f64, error: Option<f64>) -> String {
-    let (shown, half) =
-        (percent(mean), error.map(|error| 100.0 * error).filter(|&half| half > 0.0));
-    let decimals = shown.split_once('.').map_or(0, |(_, rest)| rest.len() - 1);
-    // Rounded up, so that the interval is never shown narrower than it is.
-    let rounded = |half: f64| {
-        let decimals =
-            if decimals == 0 { (1.0 - half.log10().floor()).max(0.0) as usize } else { decimals };
-        format!(
-            " ±{:.decimals$}",
-            (half * 10f64.powi(decimals as i32)).ceil() / 10f64.powi(decimals as i32)
-        )
-    };
-    shown + &or_blank(half, rounded)
-}
-
-/// A length, and how far off it may be as a share of itself.
-fn length_with_error(length_s: Option<f64>, error_s: Option<f64>) -> String {
-    let Some(length_s) = length_s else { return "endless".into() };
-    duration(length_s) + &relative_error(error_s.unwrap_or(0.0) / length_s)
-}
-
+/// A daily volume that a design gives.
 pub fn daily(count: f64) -> String {
-    format!("{}/d", bytes(count))
+    format!("{}/d", bytes_at_least(count))
+}
+
+/// A daily volume that a service asks for.
+pub fn least_daily(count: f64) -> String {
+    format!("{}/d", exact_bytes(count))
 }
 
 pub fn simulated_volume(service: &ServiceReport) -> String {
@@ -47,27 +30,19 @@ pub fn simulated_volume(service: &ServiceReport) -> String {
     const ERRORS: f64 = 2.576;
     let flown =
         service.simulated.as_ref().and_then(|own| own.bytes_per_day.zip(own.bytes_per_day_error));
-    or_blank(flown, |(mean, error)| daily(mean) + &relative_error(ERRORS * error / mean))
-}
-
-fn relative_error(share: f64) -> String {
-    if share > 0.0 {
-        format!(" ±{}%", trimmed((1e3 * share).ceil() / 10.0, 1))
-    } else {
-        String::new()
-    }
+    or_blank(flown, |(mean, error)| daily(mean) + &intervals::relative_error(ERRORS * error / mean))
 }
 
 pub fn predicted_length(limit: &LengthReport) -> String {
-    length_with_error(limit.predicted_s, limit.sampling_error_s)
+    let length_s = limit.predicted_s.unwrap_or(f64::INFINITY);
+    intervals::length(length_s, either_way(length_s, limit.sampling_error_s), limit.limit_s)
 }
 
 pub fn simulated_length(service: &ServiceReport, limit: &LengthReport) -> String {
     let Some(simulated) = &service.simulated else { return String::new() };
-    let half_s =
-        limit.simulated_ci_s.zip(limit.simulated_s).map(|([_, high_s], own_s)| high_s - own_s);
-    let is_never_out = simulated.max_outage_s == 0.0 && limit.simulated_s.is_none();
-    length_with_error(if is_never_out { Some(0.0) } else { limit.simulated_s }, half_s)
+    let unmeasured_s = if simulated.max_outage_s == 0.0 { 0.0 } else { f64::INFINITY };
+    let interval_s = limit.simulated_s.and(limit.simulated_ci_s);
+    intervals::length(limit.simulated_s.unwrap_or(unmeasured_s), interval_s, limit.limit_s)
 }
 
 /// The least bytes a day, if the service asks for nothing else.
@@ -77,38 +52,42 @@ pub fn deciding_volume(service: &ServiceReport) -> Option<f64> {
         .filter(|_| service.required == 0.0 && service.length_limits.is_empty())
 }
 
-fn required_cell(service: &ServiceReport) -> String {
+/// The availability that a service asks for, or else the volume or the length that decides it.
+pub fn required_cell(service: &ServiceReport) -> String {
     if let Some(least) = deciding_volume(service) {
-        return daily(least);
+        return least_daily(least);
     }
     let required = exact_percent(service.required);
     match (service.deciding_limit(), required.len()) {
-        (Some(limit), _) => format!("{} {}", limit.statistic.word(), duration(limit.limit_s)),
+        (Some(limit), _) => format!("{} {}", limit.statistic.word(), exact_duration(limit.limit_s)),
         (None, 11..) => format!("{}…%", &required[..8]),
         (None, _) => required,
     }
 }
 
-/// The availability, or the length that decides a service which asks for none.
+/// The prediction of the figure in [`required_cell`].
 pub fn predicted_cell(service: &ServiceReport) -> String {
     if deciding_volume(service).is_some() {
         return or_blank(service.predicted.bytes_per_day, daily);
     }
+    let mean = service.predicted.availability;
     let availability =
-        || with_error(service.predicted.availability, service.predicted.sampling_error);
+        || intervals::share(mean, either_way(mean, service.predicted.sampling_error));
     service.deciding_limit().map_or_else(availability, predicted_length)
 }
 
-/// Likewise.
+/// The simulation of the figure in [`required_cell`].
 pub fn simulated_cell(service: &ServiceReport) -> String {
     match service.deciding_limit() {
         Some(limit) => simulated_length(service, limit),
         None if deciding_volume(service).is_some() => simulated_volume(service),
-        None => or_blank(service.simulated.as_ref(), with_interval),
+        None => or_blank(service.simulated.as_ref(), |simulated| {
+            intervals::share(simulated.availability, simulated.availability_ci)
+        }),
     }
 }
 
-/// The footnote then names it, in place of a column.
+/// Whether all verdicts rest on one method, which the footnote then names in place of a column.
 fn has_one_method(shown: &[&ServiceReport]) -> bool {
     shown.iter().map(|service| service.method).all_equal()
 }
@@ -120,16 +99,16 @@ fn legend(shown: &[&ServiceReport]) -> Vec<String> {
         own.region.is_some() && !own.is_averaged() && own.predicted.availability < 1.0
     };
     let has_margins = any(&|own| own.margin.is_some());
+    let has_mark =
+        |mark: char| any(&|own| (predicted_cell(own) + &simulated_cell(own)).contains(mark));
     let key = verdict_key(shown.iter().copied());
     let remarks = [
         (
             has_margins && any(&|own| own.binding == Some(true)),
             "* is a driving requirement: one group fewer would miss it.",
         ),
-        (
-            any(&|own| (predicted_cell(own) + &simulated_cell(own)).contains('±')),
-            "± is a 99% confidence interval.",
-        ),
+        (has_mark('±'), "± is a 99% confidence interval."),
+        (has_mark('('), "Brackets hold a 99% confidence interval."),
         (!key.is_empty(), key.trim_end()),
         (has_one_method(shown) && any(&|own| own.method == Method::Proved), "Method: proved."),
         (
@@ -206,17 +185,17 @@ pub fn table(report: &Report, shown: &[&ServiceReport], extent: Extent) -> Table
         let mark = if service.binding == Some(true) { "*" } else { " " };
         [
             service.name.clone(),
+            verdict_word(service).to_owned(),
             required_cell(service),
             predicted_cell(service),
             simulated_cell(service),
             if has_margins { or_dash(service.margin, margin) + mark } else { String::new() },
-            verdict_word(service).to_owned(),
             if has_one_method(shown) { "" } else { service.method.word() }.to_owned(),
         ]
     };
     let left_out = extent.left_out(shown.len(), report.services.len(), "the tightest");
     let headings =
-        ["<Service", "Required", "Predicted", "Simulated", "Margin ", "<Verdict", "<Method"];
+        ["<Service", "<Verdict", "Required", "Predicted", "Simulated", "Margin ", "<Method"];
     Table::new("", headings)
         .with_rows(shown.iter().map(row))
         .with_footnote((left_out + &footnote(shown)).trim_end())

@@ -14,7 +14,10 @@ use crate::optimize::{
 use crate::problem::{Entry, Grouping, LengthLimit, Problem, Service, Statistic, Target, Vehicle};
 use crate::setting::{Naming, Setting};
 use crate::study::results::{ConflictReport, Reach};
-use crate::text::{bytes, counted, duration, exact_percent, listed, percent, place};
+use crate::text::{
+    bytes_at_least, counted, duration_against, exact_bytes, exact_duration, exact_percent, listed,
+    percent, place,
+};
 use crate::time::iso_date;
 
 /// Where fewer satellites than this share live until they are judged, their life is the cause of a
@@ -180,7 +183,11 @@ impl ConflictWriter<'_> {
         let service = &self.problem.services[reached.service];
         let named = |own: &LengthLimit| {
             let least = service.min_daily_bytes.filter(|_| own.statistic == Statistic::Transfer);
-            format!("a {} of {}", own.requirement.key(), least.map_or(duration(own.most_s), bytes))
+            format!(
+                "a {} of {}",
+                own.requirement.key(),
+                least.map_or(exact_duration(own.most_s), exact_bytes)
+            )
         };
         let mean_limit = match service.length_limits[..] {
             [] => String::new(),
@@ -196,7 +203,11 @@ impl ConflictWriter<'_> {
         }
         match service.max_revisit_s() {
             Some(limit_s) => {
-                format!("{} with a max_revisit of {}{mean_limit}", service.name, duration(limit_s))
+                format!(
+                    "{} with a max_revisit of {}{mean_limit}",
+                    service.name,
+                    exact_duration(limit_s)
+                )
             }
             None => {
                 format!("{} at {}{mean_limit}", service.name, exact_percent(service.availability))
@@ -313,13 +324,13 @@ impl ConflictWriter<'_> {
                 if own.limit.statistic == Statistic::Transfer {
                     return Some(format!(
                         "daily volume of {}",
-                        bytes(reached.best.as_ref()?.bytes_per_day?)
+                        bytes_at_least(reached.best.as_ref()?.bytes_per_day?)
                     ));
                 }
                 Some(format!(
                     "{} {what} {}",
                     own.limit.statistic.word(),
-                    duration(existing(own.length_s)?)
+                    duration_against(existing(own.length_s)?, Some(own.limit.most_s))
                 ))
             };
             let lengths = reached.best.as_ref()?.lengths.iter().filter_map(length).join(", ");

@@ -28,6 +28,7 @@ pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Re
         status,
         objective: None,
         scope: None,
+        searched: Vec::new(),
         phased_alternative: None,
         bound: None,
         gap: None,
@@ -68,6 +69,7 @@ pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Re
         design: None,
         purchases: Vec::new(),
         is_planned: false,
+        schedule: None,
         has_fixed_satellites: estimator.problem.has_fixed_satellites(),
         targets: Vec::new(),
     }

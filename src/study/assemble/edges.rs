@@ -209,14 +209,45 @@ fn at_range_edges(
     })
 }
 
-/// The limits that leave no room for one more of anything that the design has, or that it only just
-/// reaches.
+/// How near a design is to a limit.
+#[derive(PartialEq)]
+enum Nearness {
+    At,
+    /// It is short of a ceiling by less than one more of its own groups would take.
+    NoRoom,
+    Clear,
+}
+
+fn nearness(problem: &Problem, limit: &Limit, bought: &[(Column, u32)]) -> Nearness {
+    let copies = bought.iter().map(|(column, copies)| (column, f64::from(*copies)));
+    let total = limit.total(problem, copies);
+    let entry =
+        if let Bounded::Entry(entry) = limit.on { problem.entries.get(entry) } else { None };
+    if total == 0.0 || entry.is_some_and(|entry| entry.count.is_some()) {
+        return Nearness::Clear;
+    }
+    let equals = |value: f64| (total - value).abs() <= 1e-9 * total;
+    if equals(limit.most) || equals(limit.least) {
+        return Nearness::At;
+    }
+    // Where the search chooses a group's size, there is room for a larger group.
+    let has_free_size = limit.on == Bounded::Planes
+        || entry.is_some_and(|entry| !matches!(entry.grouping, Grouping::Fixed(_)));
+    let mut usages = bought.iter().map(|(column, _)| limit.usage(problem, column));
+    if has_free_size || usages.any(|usage| usage > 0.0 && total + usage <= limit.ceiling()) {
+        Nearness::Clear
+    } else {
+        Nearness::NoRoom
+    }
+}
+
+/// Names the limits that the design reaches, and those that leave it no room to grow.
 fn at_limits(
     problem: &Problem,
     model: &Model,
     purchases: &[Purchase],
     naming: Naming,
-) -> Option<String> {
+) -> Vec<String> {
     let column_of = |each: &Purchase| {
         let part = model
             .columns
@@ -226,33 +257,21 @@ fn at_limits(
         Some((Column { rest: Vec::new(), ..part.clone() }, each.copies))
     };
     let bought = purchases.iter().filter_map(column_of).collect_vec();
-    let is_reached = |limit: &&Limit| {
-        let usages = bought
-            .iter()
-            .map(|(column, _)| limit.usage(problem, column))
-            .filter(|&usage| usage > 0.0);
-        let total = limit
-            .total(problem, bought.iter().map(|(column, copies)| (column, f64::from(*copies))));
-        // A shell may come in any number of planes.
-        let smallest =
-            usages.reduce(f64::min).filter(|_| limit.on != Bounded::Planes).unwrap_or(1.0);
-        let is_fixed =
-            matches!(limit.on, Bounded::Entry(entry) if problem.entries[entry].count.is_some());
-        total > 0.0
-            && !is_fixed
-            && (total + smallest > limit.ceiling() || total - smallest < limit.least)
+    let names = |wanted: Nearness| {
+        let limits = model.limits.iter().filter(|own| nearness(problem, own, &bought) == wanted);
+        limits.map(|limit| limit.name(problem, naming)).unique().collect_vec()
     };
-    let names = model
-        .limits
-        .iter()
-        .filter(is_reached)
-        .map(|limit| limit.name(problem, naming))
-        .unique()
-        .collect_vec();
-    (!names.is_empty()).then(|| {
-        format!(
-            "the design sits at {}; loosen that to see whether a better one lies beyond",
-            listed(names, 6)
-        )
-    })
+    let (reached, mut near) = (names(Nearness::At), names(Nearness::NoRoom));
+    // The years of a yearly limit share one name.
+    near.retain(|name| !reached.contains(name));
+    let advice = "loosen that to see whether a better design lies beyond";
+    let mut notes = Vec::new();
+    if !reached.is_empty() {
+        notes.push(format!("the design sits at {}; {advice}", listed(reached, 6)));
+    }
+    if !near.is_empty() {
+        let limits = listed(near, 6);
+        notes.push(format!("one more of the design's groups would exceed {limits}; {advice}"));
+    }
+    notes
 }

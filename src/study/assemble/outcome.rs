@@ -6,7 +6,7 @@ use super::altitude_notes::left_out_notes;
 use super::conflicts::ConflictWriter;
 use super::describe::{add_design, blank_report};
 use super::figures::tidy;
-use super::scope::scope;
+use super::scope::searched;
 use crate::optimize::{
     Bound, Designed, Goal, Mixes, Objective, Optimizer, Outcome, RollOuts, Settings, Stop,
 };
@@ -35,7 +35,8 @@ pub fn report(
         Outcome::Infeasible(conflicts) => (Mixes::Listed, conflicts.roll_outs),
         Outcome::Unsolved { .. } => (Mixes::Listed, RollOuts::Any),
     };
-    report.scope = Some(scope(problem, model, mixes, roll_outs));
+    report.searched = searched(problem, model, mixes, roll_outs);
+    report.scope = Some(report.searched.join("; "));
     report.add_notes(left_out_notes(problem));
     match outcome {
         Outcome::Infeasible(conflicts) => {

@@ -16,7 +16,7 @@ use crate::progress::Progress;
 use crate::study::results::{
     Basis, DemandReport, LengthReport, PassName, Predicted, RegionReport, Report, ServiceReport,
 };
-use crate::text::duration;
+use crate::text::exact_duration;
 use crate::verdict::{Judge, Verdict};
 
 /// A design that a search has found at the last moment still gets its figures.
@@ -232,7 +232,7 @@ pub fn add_predictions(
             format!(
                 "{}: no gap over {} was found, but none could be ruled out",
                 service.name,
-                duration(wait_s)
+                exact_duration(wait_s)
             )
         }
     });

@@ -13,7 +13,7 @@ use crate::error::InputError;
 use crate::estimate::{Estimator, GroupCopies, Precision};
 use crate::limits;
 use crate::numeric::even_point;
-use crate::problem::{Problem, Region, Service, Sharing, Target};
+use crate::problem::{GroundCell, Problem, Region, Schedule, Service, Sharing, Target};
 use crate::progress::Progress;
 use crate::study::assemble::figures::availability;
 use crate::time::DAY_S;
@@ -114,6 +114,31 @@ impl Field {
         }
     }
 
+    /// The cell that reaches half a step to each side of a node.
+    pub fn cell(&self, index: usize) -> GroundCell {
+        let half_deg = self.step_deg / 2.0;
+        GroundCell { centre: self.point(index), half_lat_deg: half_deg, half_lon_deg: half_deg }
+    }
+
+    /// The node whose cell holds a point, if one does.
+    pub fn node_at(&self, point: Point) -> Option<usize> {
+        let east_deg = (point.lon_deg - self.west_deg + self.step_deg / 2.0).rem_euclid(360.0);
+        let column = (east_deg / self.step_deg) as usize;
+        let row = ((point.lat_deg - self.south_deg) / self.step_deg).round();
+        let is_inside = column < self.columns && (0.0..self.rows as f64).contains(&row);
+        is_inside.then(|| row as usize * self.columns + column)
+    }
+
+    /// For each node, whether its cell holds any of a region.
+    pub fn cells_of(&self, region: &Region) -> Vec<bool> {
+        let nodes = (0..self.rows * self.columns).into_par_iter();
+        let mut holds: Vec<bool> = nodes.map(|node| region.touches(self.cell(node))).collect();
+        for node in region.spots.iter().filter_map(|&spot| self.node_at(spot)) {
+            holds[node] = true;
+        }
+        holds
+    }
+
     pub(super) fn points(&self) -> Vec<Point> {
         (0..self.rows * self.columns).map(|index| self.point(index)).collect()
     }
@@ -148,11 +173,20 @@ pub struct Coverage {
     pub field: Field,
 }
 
-/// Over a region and its surroundings. Any other service is mapped over `elsewhere`, a link from
-/// its first station. `None` if the cutoff comes first.
+/// A design at the time into the mission for which it is mapped.
+#[derive(Clone, Copy)]
+pub struct Judged<'a> {
+    pub purchases: &'a [Purchase],
+    /// The steps of a plan.
+    pub schedule: Option<&'a Schedule>,
+    pub at_s: f64,
+}
+
+/// The map of a region and its surroundings. Any other service is mapped over `elsewhere`, a link
+/// from its first station. `None` if the cutoff comes first.
 pub fn coverage(
     problem: &Problem,
-    purchases: &[Purchase],
+    Judged { purchases, schedule, at_s }: Judged,
     service: usize,
     elsewhere: MapBounds,
     precision: Precision,
@@ -180,8 +214,8 @@ pub fn coverage(
     let roaming = roaming_service(problem, service)?;
     let hubs = [&roaming.stations[..], &roaming.gateways].concat();
     let alone = Problem { services: vec![roaming], ..problem.clone() };
-    let (estimator, groups, at_s) =
-        (Estimator::new(&alone), GroupCopies::of(purchases), problem.end_of_life_s());
+    let estimator = Estimator::in_steps(&alone, schedule);
+    let groups = GroupCopies::of(purchases);
     let by_latitude = estimator.by_latitude(0, &groups);
     let figure =
         |&target: &Target| availability(estimator.outage(target, &groups, at_s, precision));
@@ -245,6 +279,7 @@ pub fn all_coverages(
 ) -> Result<Vec<Coverage>, InputError> {
     notes.extend(Flying::new(problem).notes);
     let purchases = design.purchases(problem, notes)?;
+    let judged = Judged { purchases: &purchases, schedule: None, at_s: problem.end_of_life_s() };
     let distinct = (0..problem.services.len()).unique_by(|&index| {
         let service = &problem.services[index];
         let needs = (
@@ -273,7 +308,7 @@ pub fn all_coverages(
     distinct
         .into_iter()
         .filter_map(|service| {
-            coverage(problem, &purchases, service, MapBounds::WORLD, Precision::Rough, progress)
+            coverage(problem, judged, service, MapBounds::WORLD, Precision::Rough, progress)
                 .transpose()
         })
         .collect()

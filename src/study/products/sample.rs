@@ -16,6 +16,7 @@ use crate::simulate::{Deployment, Flight, trial_rng};
 use crate::sky::{self, AccessInterval, Interval};
 use crate::study::assemble::notes::epoch_notes;
 use crate::study::assemble::predicted::worst_targets;
+use crate::study::results::Report;
 use crate::time::{after, iso_instant};
 
 /// A window in which one satellite can serve one service.
@@ -87,6 +88,13 @@ impl Ephemeris {
     }
 }
 
+/// Which deployment is drawn, and the time into the mission at which its satellites are taken.
+#[derive(Clone, Copy)]
+pub struct Draw {
+    pub trial: u64,
+    pub at_s: f64,
+}
+
 pub struct SampleDeployment<'p> {
     pub problem: &'p Problem,
     pub names: Vec<String>,
@@ -124,7 +132,8 @@ impl<'p> SampleDeployment<'p> {
         } else {
             (0..problem.services.len()).map(|service| Target { service, point: None }).collect()
         };
-        let mut sample = Self::new(&estimator, &purchases, targets, 0, naming);
+        let mut sample =
+            Self::new(&estimator, &purchases, targets, Draw { trial: 0, at_s }, naming);
         if sample.is_random {
             let failures = if problem.satellite.unfailed(at_s) < 1.0 {
                 ", with the failures up to the end of the mission"
@@ -149,14 +158,20 @@ impl<'p> SampleDeployment<'p> {
         Ok(sample)
     }
 
-    pub fn new(
+    /// One deployment of a report's design, flown where the report judged each service.
+    pub fn of_report(problem: &'p Problem, report: &Report, draw: Draw) -> Self {
+        let estimator = Estimator::in_steps(problem, report.schedule.as_ref());
+        Self::new(&estimator, &report.purchases, report.targets.clone(), draw, report.naming)
+    }
+
+    fn new(
         estimator: &Estimator<'p>,
         purchases: &[Purchase],
         targets: Vec<Target>,
-        trial: u64,
+        Draw { trial, at_s }: Draw,
         naming: Naming,
     ) -> Self {
-        let (problem, at_s) = (estimator.problem, estimator.problem.end_of_life_s());
+        let problem = estimator.problem;
         let deployment = Deployment::draw(
             &estimator.in_orbit,
             purchases,

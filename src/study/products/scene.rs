@@ -2,13 +2,16 @@
 
 use std::f64::consts::TAU;
 
-use super::sample::{Ephemeris, SampleDeployment};
+use itertools::Itertools;
+
+use super::footprint::Footprint;
+use super::pictures::tightest;
+use super::sample::{Draw, Ephemeris, SampleDeployment};
 use crate::earth::{MU_KM3_S2, SPIN_RAD_S};
-use crate::estimate::Estimator;
 use crate::numeric::{Vector, dot, norm};
 use crate::orbit::{Clock, Motion};
 use crate::problem::Problem;
-use crate::study::results::Report;
+use crate::study::results::{Report, Step};
 use crate::time::DAY_S;
 
 /// More positions make a page slow to load, and more satellites cannot be told apart.
@@ -20,9 +23,13 @@ const SAME_PLANE_RAD: f64 = 0.01;
 pub struct Scene {
     pub duration_s: f64,
     pub satellites: Vec<Mover>,
-    /// Of which the satellites are an even sample, if there are too many.
+    /// How many satellites work. Where they are too many to draw, `satellites` is an even sample.
     pub total: usize,
     pub is_random: bool,
+    /// In a plan, the date on which these are the satellites that work.
+    pub date: Option<String>,
+    /// The footprint for the tightest service.
+    pub footprint: Option<Footprint>,
 }
 
 pub struct Mover {
@@ -36,15 +43,13 @@ pub struct Mover {
 }
 
 impl Scene {
-    /// The deployment that `simulate` draws first; `None` if no satellite works in it.
+    /// The deployment that `simulate` draws first; `None` if no satellite works in it. A plan's is
+    /// that of the last step in which any service is due.
     pub fn of(problem: &Problem, report: &Report) -> Option<Self> {
-        let sample = SampleDeployment::new(
-            &Estimator::new(problem),
-            &report.purchases,
-            report.targets.clone(),
-            0,
-            report.naming,
-        );
+        let is_due = |step: &&Step| step.services.iter().any(|service| service.required.is_some());
+        let step = report.steps.iter().rfind(is_due);
+        let at_s = step.map_or(problem.end_of_life_s(), |step| step.end_s);
+        let sample = SampleDeployment::of_report(problem, report, Draw { trial: 0, at_s });
         let duration_s = sample.motions.iter().map(period_s).reduce(f64::max)?.min(DAY_S);
         let positions = crate::sky::steps(&sample.motions, duration_s);
         let stride = ((positions / MOST_POSITIONS).ceil() as usize)
@@ -70,9 +75,18 @@ impl Scene {
             }
         };
         let satellites = (0..sample.motions.len()).step_by(stride).map(mover).collect();
+        let radii_km =
+            sample.motions.iter().flat_map(|each| <[f64; 2]>::from(each.radius_range_km()));
+        let radii_km = radii_km.minmax().into_option()?.into();
         Some(Self {
             duration_s,
             satellites,
+            date: step.map(|step| step.end.clone()),
+            footprint: Footprint::of(
+                problem,
+                report.targets[*tightest(report, 1).first()?],
+                radii_km,
+            ),
             total: sample.motions.len(),
             is_random: sample.is_random,
         })
@@ -84,7 +98,7 @@ fn period_s(motion: &Motion) -> f64 {
     TAU * (((low_km + high_km) / 2.0).powi(3) / MU_KM3_S2).sqrt()
 }
 
-/// Of the orbit's plane at the start.
+/// The unit normal of an orbit's plane at the start.
 fn normal(motion: &Motion, clock: &Clock) -> Vector {
     let [here, next] = [0.0, 1.0].map(|time_s| motion.position_km(clock, time_s));
     // In one second the frame has turned with the Earth, which is undone here.

@@ -42,6 +42,8 @@ pub fn reconsider(
         *report = Report {
             status,
             objective: report.objective,
+            scope: report.scope.take(),
+            searched: std::mem::take(&mut report.searched),
             bound: report.bound,
             gap,
             stopped,

@@ -11,7 +11,7 @@ use super::service::{ServiceReport, SimulationRun};
 use super::spacecraft::CandidateReport;
 use crate::design::{Design, Purchase};
 use crate::optimize::{Goal, StopReason};
-use crate::problem::Target;
+use crate::problem::{Schedule, Target};
 use crate::setting::Naming;
 use crate::verdict::Verdict;
 
@@ -58,6 +58,9 @@ pub struct Report {
     pub(crate) objective: Option<Goal>,
     /// What was searched, and so what the status and the bound speak of.
     pub scope: Option<String>,
+    /// The items of the scope, which a page lists.
+    #[serde(skip)]
+    pub(crate) searched: Vec<String>,
     /// No design that the problem offers does better on the objective. Under a budget it bounds the
     /// worst margin from above.
     pub bound: Option<f64>,
@@ -133,6 +136,9 @@ pub struct Report {
     /// Whether it comes from `plan`.
     #[serde(skip)]
     pub(crate) is_planned: bool,
+    /// The steps in which the design was judged, if it is a plan.
+    #[serde(skip)]
+    pub(crate) schedule: Option<Schedule>,
     /// Where each service was judged.
     #[serde(skip)]
     pub(crate) targets: Vec<Target>,

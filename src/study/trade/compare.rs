@@ -52,6 +52,9 @@ pub struct Optimum {
     pub binding: Vec<String>,
     /// The services and limits that make it infeasible.
     pub ruled_out_by: Vec<String>,
+    /// Whether every service asks for an availability, so that the worst one measures the design.
+    #[serde(skip)]
+    pub(crate) is_judged_by_availability: bool,
 }
 
 impl Optimum {
@@ -71,6 +74,7 @@ impl Optimum {
             mix: Vec::new(),
             binding: Vec::new(),
             ruled_out_by: Vec::new(),
+            is_judged_by_availability: false,
         }
     }
 
@@ -114,6 +118,7 @@ impl Optimum {
                 .map(|service| service.name.clone())
                 .collect(),
             ruled_out_by: conflicts.unique().cloned().collect(),
+            is_judged_by_availability: report.services.iter().all(|each| each.required > 0.0),
         }
     }
 
@@ -158,6 +163,8 @@ pub struct Ranking {
     pub(crate) by: Compared,
     /// What was searched.
     pub scope: String,
+    #[serde(skip)]
+    pub(crate) searched: Vec<String>,
     /// The best class or vehicle on its own, which savings are counted from.
     pub baseline: Option<String>,
     /// The best first.
@@ -335,6 +342,7 @@ pub fn compare_orbits(problem: &Problem, options: &Options) -> Result<Ranking, E
         objective,
         by: Compared::Orbit,
         scope: whole.scope.unwrap_or_default(),
+        searched: whole.searched,
         baseline,
         options: ranked,
         notes,

@@ -27,6 +27,8 @@ pub struct Sweep {
     pub(crate) objective: Option<Goal>,
     /// What was searched at the first value; `None` where only p is given.
     pub scope: Option<String>,
+    #[serde(skip)]
+    pub(crate) searched: Vec<String>,
     /// One for each value.
     pub points: Vec<SweepPoint>,
     /// What the user should know, beyond the figures.
@@ -66,9 +68,8 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
     let (progress, mut objective, mut notes) = (options.progress(), None, problem.notes.clone());
     notes.extend(variation.notes(problem));
     progress.begin("sweeping", variation.values.len() as u64);
-    let (mut points, mut unreached, mut scope, mut own_notes) =
-        (Vec::new(), Vec::new(), None, Vec::new());
-    let mut unswept = Vec::new();
+    let (mut points, mut searched) = (Vec::new(), Vec::new());
+    let (mut unreached, mut unswept, mut own_notes) = (Vec::new(), Vec::new(), Vec::new());
     for (parts_left, &value) in (1..=variation.values.len()).rev().zip(&variation.values) {
         let shown = variation.parameter.show(value);
         if options.cutoff.has_come() {
@@ -91,7 +92,9 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
                 (variation.parameter == Parameter::Budget).then_some(value).or(options.budget);
             let own_options = options.for_part(variation.values.len(), parts_left);
             let report = optimize(&varied, &Options { budget, ..own_options })?;
-            (objective, scope) = (report.objective, scope.or(report.scope.clone()));
+            if objective.is_none() {
+                (objective, searched) = (report.objective, report.searched.clone());
+            }
             notes.extend(report.notes_where(|note| note.kind == NoteKind::Remark));
             let own = report
                 .notes_where(|note| matches!(note.kind, NoteKind::AtLimit | NoteKind::NotFound));
@@ -107,6 +110,28 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
         progress.advance(1);
     }
     notes.extend(by_values(own_notes));
+    notes.extend(unsearched_notes(variation, options, &unswept, &unreached));
+    Ok(Sweep {
+        format: FORMAT,
+        title: problem.title.clone(),
+        parameter: variation.parameter.key(),
+        objective,
+        scope: objective.map(|_| searched.join("; ")),
+        searched,
+        points,
+        notes: notes.into_iter().unique().collect(),
+        varied: variation.parameter,
+    })
+}
+
+/// Names the values that the cutoff came before, and the orbits that no vehicle reaches at some.
+fn unsearched_notes(
+    variation: &Variation,
+    options: &Options,
+    unswept: &[String],
+    unreached: &[String],
+) -> Vec<String> {
+    let mut notes = Vec::new();
     if !unswept.is_empty() {
         let cutoff = cutoff_name(&options.cutoff, options.naming);
         notes.push(format!("{cutoff} came before {}", listed(unswept, 4)));
@@ -114,12 +139,10 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
     if variation.moves_orbits() && !unreached.is_empty() {
         notes.push(format!("no vehicle can launch to {}", listed(unreached, 5)));
     }
-    let (title, varied) = (problem.title.clone(), variation.parameter);
-    let (parameter, notes) = (varied.key(), notes.into_iter().unique().collect());
-    Ok(Sweep { format: FORMAT, title, parameter, objective, scope, points, notes, varied })
+    notes
 }
 
-/// No rows if the time limit comes first.
+/// The table of p. It has no rows if the time limit comes first.
 fn visibility_in_time(problem: &Problem, options: &Options) -> Result<Vec<Visibility>, Error> {
     match visibility::tabulate(problem, &Progress::hidden().until(options.cutoff.clone())) {
         Err(Error::OutOfTime) => Ok(Vec::new()),

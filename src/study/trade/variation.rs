@@ -12,7 +12,7 @@ use crate::problem::read::key_change::{KeyChange, NumericKey};
 use crate::problem::{Family, Inclination, OrbitSize, Payload, Problem, Service, Statistic};
 use crate::setting::Setting;
 use crate::study::options::Options;
-use crate::text::{amount, duration, exact_percent, listed, suggestion, trimmed};
+use crate::text::{amount, exact_duration, exact_percent, listed, suggestion, trimmed};
 use crate::view::Mask;
 use crate::{limits, units};
 
@@ -147,7 +147,7 @@ impl Parameter {
         match self {
             Self::Availability => exact_percent(value),
             Self::Altitude | Self::Swath => format!("{} km", trimmed(value, 3)),
-            Self::Revisit => duration(value),
+            Self::Revisit => exact_duration(value),
             Self::Inclination | Self::Elevation | Self::OffNadir => {
                 format!("{}°", trimmed(value, 6))
             }
@@ -183,6 +183,11 @@ impl Parameter {
             Self::OffNadir => "Off-nadir angle",
             Self::Key(key) => key.name(),
         }
+    }
+
+    /// Whether its values are seconds.
+    pub(crate) fn is_time(self) -> bool {
+        matches!(self, Self::Key(key) if key.measure.unit_suffix() == "_s") || self == Self::Revisit
     }
 
     fn is_of_services(self) -> bool {

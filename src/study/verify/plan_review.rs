@@ -115,6 +115,7 @@ impl PlanReview<'_> {
     /// The same as [`Self::assess`], but a report says so if the cutoff comes first.
     fn assess_for(&self, report: &mut Report, progress: &Progress) -> Option<Vec<Vec<Assessment>>> {
         report.design.iter_mut().for_each(Design::mark_as_plan);
+        report.schedule = Some(self.schedule.clone());
         let assessments = self.assess(progress);
         if assessments.is_none() {
             add_unpredicted(report, self.estimator.problem, &progress.cutoff);

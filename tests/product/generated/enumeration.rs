@@ -175,7 +175,7 @@ pub fn is_in_scope(mix: &[Group], scope: &str) -> bool {
     let are_deltas_alone =
         scope.matches("single Walker").count() > scope.matches("mixes of those").count();
     let must_be_alone = has_streets || has_searched_delta && are_deltas_alone;
-    !(has_streets && scope.contains("spacings,") && !scope.contains("single streets")
+    !(has_streets && scope.contains("streets of coverage of") && !scope.contains("single streets")
         || must_be_alone && mix.len() > 1)
 }
 

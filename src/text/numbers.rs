@@ -1,73 +1,4 @@
-//! Wording shared by messages and reports.
-
-use crate::time::{DAY_S, HOUR_S, YEAR_S};
-
-/// Or is no character at all, which XML cannot hold.
-pub fn steers_terminal(c: char) -> bool {
-    c.is_control()
-        || matches!(c, '\u{fffe}' | '\u{ffff}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-/// Users' text with anything that a terminal would act on spelled out instead.
-pub fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        match c {
-            '\t' => shown.push(' '),
-            c if steers_terminal(c) => shown.extend(c.escape_default()),
-            c => shown.push(c),
-        }
-    }
-    shown
-}
-
-/// "did you mean …?" for the closest known word, or else the known words.
-pub fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let known: Vec<&str> = known.into_iter().collect();
-    let typed: String = typed.to_lowercase().chars().take(100).collect();
-    let likeness = |word: &str| {
-        let word = word.to_lowercase();
-        let shortened =
-            typed.len() >= 3 && word.len() >= 3 && (word.contains(&typed) || typed.contains(&word));
-        strsim::normalized_damerau_levenshtein(&typed, &word).max(if shortened {
-            0.61
-        } else {
-            0.0
-        })
-    };
-    match known.iter().rev().map(|word| (likeness(word), word)).max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((score, word)) if score >= 0.6 => format!("did you mean `{word}`?"),
-        Some(_) => {
-            format!("use one of {}", listed(known.iter().map(|word| format!("`{word}`")), 24))
-        }
-        None => "none is defined; add it first".to_owned(),
-    }
-}
-
-/// "a, b and c", cut after `most` items.
-pub fn listed<T: AsRef<str>>(items: impl IntoIterator<Item = T>, most: usize) -> String {
-    let mut items: Vec<String> = items.into_iter().map(|item| item.as_ref().to_owned()).collect();
-    if items.len() > most {
-        let more = items.len() - most;
-        items.truncate(most);
-        items.push(format!("{more} more"));
-    }
-    match items.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => items.concat(),
-    }
-}
-
-/// "1 launch", "2 launches".
-pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
-    let count = count.try_into().unwrap_or(u64::MAX);
-    let ending = match count {
-        1 => "",
-        _ if noun.ends_with("ch") || noun.ends_with("ss") => "es",
-        _ => "s",
-    };
-    format!("{count} {noun}{ending}")
-}
+//! Numbers as reports show them, each rounded so that it claims no more than is known.
 
 /// A number with at most `decimals` decimals and no trailing zeros.
 pub fn trimmed(value: f64, decimals: usize) -> String {
@@ -88,7 +19,7 @@ pub fn money(value: f64) -> String {
     money_rounded(value, |scaled| (scaled * (1.0 + 1e-12)).round())
 }
 
-/// The same for a bound from below, which must not be rounded up.
+/// A lower bound on a cost, which is rounded down so that it still holds.
 pub fn money_at_least(value: f64) -> String {
     money_rounded(value, |scaled| (scaled * (1.0 + 1e-12)).floor())
 }
@@ -151,37 +82,22 @@ pub fn percent_at_least(share: f64) -> String {
     )
 }
 
-/// A duration in the unit that suits it.
-pub fn duration(seconds: f64) -> String {
-    let (value, unit) = match seconds {
-        s if s < 100.0 => (s, "s"),
-        s if s < 100.0 * 60.0 => (s / 60.0, "min"),
-        s if s < 2.0 * DAY_S && s != DAY_S => (s / HOUR_S, "h"),
-        s if s < YEAR_S => (s / DAY_S, "d"),
-        s => (s / YEAR_S, "yr"),
-    };
-    format!(
-        "{} {unit}",
-        trimmed(
-            value,
-            if value < 1.0 {
-                3
-            } else if value < 10.0 {
-                1
-            } else {
-                usize::from(unit != "min" && unit != "s")
-            }
-        )
-    )
-}
-
-/// "1.25 GHz": with the decimal prefix that suits it, to four digits.
-pub fn with_prefix(value: f64, unit: &str) -> String {
+/// A value scaled to the decimal prefix that suits it, and that prefix.
+fn prefixed(value: f64) -> (f64, &'static str) {
     const PREFIXES: [&str; 6] = ["", "k", "M", "G", "T", "P"];
     let step = ((value.abs().log10() / 3.0).floor().max(0.0) as usize).min(PREFIXES.len() - 1);
-    let scaled = value / 1e3f64.powi(step as i32);
-    let decimals = 3 - (scaled.abs().log10().max(0.0) as usize).min(3);
-    format!("{} {}{unit}", trimmed(scaled, decimals), PREFIXES[step])
+    (value / 1e3f64.powi(step as i32), PREFIXES[step])
+}
+
+/// The decimals that give four digits to a value below a thousand.
+fn decimals_for_four_digits(value: f64) -> usize {
+    3 - (value.abs().log10().max(0.0) as usize).min(3)
+}
+
+/// A value with its decimal prefix and unit, to four digits: "1.25 GHz".
+pub fn with_prefix(value: f64, unit: &str) -> String {
+    let (scaled, prefix) = prefixed(value);
+    format!("{} {prefix}{unit}", trimmed(scaled, decimals_for_four_digits(scaled)))
 }
 
 pub fn bit_rate(bits_per_s: f64) -> String {
@@ -192,7 +108,21 @@ pub fn bytes(count: f64) -> String {
     with_prefix(count, "B")
 }
 
-/// "45.2°N 70°W".
+/// A volume as it was asked for.
+pub fn exact_bytes(count: f64) -> String {
+    let (scaled, prefix) = prefixed(count);
+    format!("{} {prefix}B", amount(scaled))
+}
+
+/// A volume that is held against a least one. It is rounded down, so that a miss reads as a miss.
+pub fn bytes_at_least(count: f64) -> String {
+    let (scaled, prefix) = prefixed(count);
+    let decimals = decimals_for_four_digits(scaled);
+    let scale = 10f64.powi(decimals as i32);
+    format!("{} {prefix}B", trimmed((scaled * scale * (1.0 + 1e-12)).floor() / scale, decimals))
+}
+
+/// A place by its latitude and longitude: "45.2°N 70°W".
 pub fn place(lat_deg: f64, lon_deg: f64) -> String {
     let part = |degrees: f64, [positive, negative]: [char; 2]| {
         format!("{}°{}", trimmed(degrees.abs(), 2), if degrees < 0.0 { negative } else { positive })
@@ -236,7 +166,9 @@ mod tests {
     }
 
     #[test]
-    fn control_codes_are_spelled_out() {
-        assert_eq!(printable("a\u{1b}[31m\nb\u{202e}é"), "a\\u{1b}[31m\\nb\\u{202e}é");
+    fn a_volume_that_falls_short_never_reads_as_its_limit() {
+        assert_eq!(bytes_at_least(1.499_99e12), "1.499 TB");
+        assert_eq!(bytes_at_least(1.5e12), "1.5 TB");
+        assert_eq!(exact_bytes(1.500_25e12), "1.50025 TB");
     }
 }

@@ -1,0 +1,149 @@
+//! The page of `sweep`.
+
+use itertools::Itertools;
+use serde_json::json;
+
+use super::comparison::{footnote, no_design};
+use super::headline::{IN_SCOPE, searched};
+use super::listings::chance;
+use super::{Extent, Page, margin, or_dash, time, titled};
+use crate::optimize::{Goal, Objective};
+use crate::report::csv::Records;
+use crate::report::{Block, Table, csv};
+use crate::study::results::Status;
+use crate::study::trade::compare::Optimum;
+use crate::study::trade::sweep::{Sweep, SweepPoint};
+use crate::text::{counted, money, percent};
+
+impl Sweep {
+    fn answer(&self) -> String {
+        let Some(objective) = self.objective else {
+            let varied = self.varied.heading().to_lowercase();
+            return format!("The chance p that one satellite is usable, against {varied}.");
+        };
+        let optima =
+            || self.points.iter().filter_map(|point| Some((point.value, point.optimum.as_ref()?)));
+        let by_availability = objective == Goal::Margin
+            && optima().any(|(_, own)| own.satellites.is_some() && own.worst_margin.is_none());
+        let figure = |own: &Optimum| {
+            if by_availability { own.worst_availability } else { own.value(objective) }
+        };
+        let values = optima().filter_map(|(value, own)| Some((value, figure(own)?))).collect_vec();
+        let Some(((least_at, least), (most_at, most))) =
+            values.iter().copied().minmax_by(|a, b| a.1.total_cmp(&b.1)).into_option()
+        else {
+            return no_design("value", optima().map(|(_, optimum)| optimum));
+        };
+        let show = match objective {
+            Goal::Margin if by_availability => percent,
+            Goal::Margin => margin,
+            Goal::Least(_) => money,
+        };
+        let what = match objective {
+            Goal::Margin if by_availability => "The worst availability",
+            Goal::Margin => "The worst margin",
+            Goal::Least(Objective::Cost) => "The cost",
+            Goal::Least(Objective::Launches) => "The number of launches",
+            Goal::Least(Objective::Satellites) => "The number of satellites",
+        };
+        let at = |value: f64| self.varied.show(value);
+        let varied = self.varied.heading().to_lowercase();
+        let found = match values.len() {
+            1 => format!("{what} is {} at {} ({varied}).", show(least), at(least_at)),
+            count if least == most => {
+                format!("{what} is {} at all {count} values that have a design.", show(least))
+            }
+            _ => format!(
+                "{what} runs from {} at {} to {} at {} ({varied}).",
+                show(least),
+                at(least_at),
+                show(most),
+                at(most_at)
+            ),
+        };
+        let unproved = optima().filter(|(_, own)| own.status == Status::Feasible).count();
+        match unproved {
+            0 => format!("{found} Each design is proved best {IN_SCOPE}."),
+            _ => format!(
+                "{found} Not proved best: {unproved} of {}.",
+                counted(values.len(), "design")
+            ),
+        }
+    }
+}
+
+impl Page for Sweep {
+    fn blocks(&self, _: Extent) -> Vec<Block> {
+        let optima =
+            || self.points.iter().filter_map(|point| Some((point.value, point.optimum.as_ref()?)));
+        let is_priced = optima().any(|(_, optimum)| optimum.is_priced());
+        let is_budgeted = self.objective == Some(Goal::Margin);
+        let optimum = |(value, optimum): (f64, &Optimum)| {
+            let worst = if is_budgeted && optimum.is_judged_by_availability {
+                or_dash(optimum.worst_availability, percent)
+            } else {
+                String::new()
+            };
+            let mix = if optimum.satellites.is_some() {
+                optimum.mix_text("\n")
+            } else {
+                optimum.reason()
+            };
+            [
+                self.varied.show(value),
+                optimum.satellites_cell(),
+                optimum.launches_cell(),
+                optimum.cost_cell(is_priced),
+                or_dash(optimum.worst_margin, margin),
+                worst,
+                mix,
+            ]
+        };
+        let visibility = |point: &'_ SweepPoint| {
+            point
+                .visibility
+                .iter()
+                .map(|each| {
+                    [
+                        self.varied.show(point.value),
+                        each.service.clone(),
+                        each.orbit.clone(),
+                        chance(each.p),
+                        time(each.pass_interval_s),
+                    ]
+                })
+                .collect_vec()
+        };
+        let heading = self.varied.heading();
+        let headers =
+            [heading, "Satellites", "Launches", "Cost", "Margin", "Worst service", "=Mix"];
+        let optima_table = Table::new("", headers).with_rows(optima().map(optimum));
+        let p_table = Table::new("", [heading, "<Service", "=Orbit", "p", "Pass every"])
+            .with_rows(self.points.iter().flat_map(visibility));
+        titled(
+            &self.title,
+            [
+                Some(Block::Answer(self.answer())),
+                searched(&self.searched),
+                optima_table.with_footnote(footnote(optima().map(|each| each.1))).block(),
+                p_table.block(),
+            ],
+        )
+    }
+
+    fn records(&self) -> Records<'_> {
+        let records = self.points.iter().flat_map(|point| {
+            let head = json!({ &self.parameter: point.value });
+            let optimum =
+                point.optimum.as_ref().map(|optimum| optimum.record(&csv::joined(&head, optimum)));
+            optimum
+                .into_iter()
+                .chain(point.visibility.iter().map(move |each| csv::joined(&head, each)))
+        });
+        Records::of_all(records.collect(), &[&self.parameter])
+    }
+
+    fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
