@@ -1,4 +1,4 @@
-//! The kinds of number that a problem holds, each with its range.
+//! The kinds of number that a problem file holds: how each is parsed and shown, and its range.
 
 use std::ops::RangeInclusive;
 
@@ -8,17 +8,23 @@ use crate::text::exact_percent;
 use crate::time::{DAY_S, YEAR_S};
 use crate::units::{self, DURATION_S, Dimension, LENGTH_KM, MASS_KG, SPEED_M_S};
 
-/// Each is read in its base unit: degrees, hours of the day, or that of its dimension.
+/// A kind of number. Where a variant holds two numbers, they are the least and the greatest value
+/// allowed. Angles are read in degrees, times of day in hours, and quantities in the base unit of
+/// their dimension.
 #[derive(Clone, Copy)]
 pub enum Measure {
+    /// A whole number.
     Whole(u64, u64),
+    /// A number without a unit.
     Number(f64, f64),
     Angle(f64, f64),
     Latitude,
     Longitude,
+    /// A fraction, written as 0.999 or as "99.9%".
     Share(f64, f64),
+    /// A number that must be written with a unit of this dimension.
     Quantity(&'static Dimension, f64, f64),
-    /// A length at which a bare zero is taken too, since that is the same in every unit.
+    /// A station's height in km. A bare zero is accepted, since it is the same in every unit.
     Height,
     TimeOfDay,
 }
@@ -43,6 +49,7 @@ pub const AGE: Measure = time(0.0..=limits::DURATION_YEARS * YEAR_S);
 pub const ALTITUDE: Measure = length(limits::ALTITUDE_KM);
 pub const ALTITUDE_STEP: Measure = length(0.0..=*limits::ALTITUDE_KM.end());
 pub const AZIMUTH: Measure = angle(0.0..=360.0);
+/// A probability or a share that must be above zero.
 pub const CHANCE: Measure = Measure::Share(limits::LEAST_SHARE, 1.0);
 pub const COST: Measure = Measure::Number(0.0, 1e15);
 pub const ECCENTRICITY: Measure = Measure::Number(0.0, 0.999_999);
@@ -51,18 +58,24 @@ pub const INCLINATION: Measure = angle(0.0..=180.0);
 pub const LIFE: Measure = time(DAY_S..=1e4 * YEAR_S);
 pub const MASK: Measure = angle(limits::MASK_DEG);
 pub const PAYLOAD: Measure = Measure::Quantity(&MASS_KG, 0.0, 1e7);
-pub const PUSH: Measure = Measure::Quantity(&SPEED_M_S, -20.0, 20.0);
+/// The speed along the track with which a satellite leaves its launch vehicle.
+pub const SEPARATION_SPEED: Measure = Measure::Quantity(&SPEED_M_S, -20.0, 20.0);
 pub const SATELLITES: Measure = whole(0, limits::SATELLITES);
+/// The elevation of a point on a station's horizon.
 pub const SKYLINE: Measure = angle(*limits::MASK_DEG.start()..=90.0);
 pub const SPACING_AS_ANGLE: Measure = angle(0.0..=90.0);
 pub const SPACING_AS_LENGTH: Measure = length(0.0..=10_000.0);
+/// A duration of at least a day.
 pub const DELAY: Measure = time(DAY_S..=limits::DURATION_YEARS * YEAR_S);
+/// A duration of at least a second.
 pub const SPAN: Measure = time(1.0..=limits::DURATION_YEARS * YEAR_S);
 pub const SPARES: Measure = whole(0, limits::SPARES_PER_PLANE);
 pub const WEIGHT: Measure = Measure::Number(0.0, 1e18);
+/// An angle of up to a full turn in either direction.
 pub const TURN: Measure = angle(-360.0..=360.0);
 
 impl Measure {
+    /// The values that are allowed, in the base unit.
     pub fn range(self) -> RangeInclusive<f64> {
         match self {
             Self::Whole(least, most) => least as f64..=most as f64,
@@ -77,8 +90,10 @@ impl Measure {
         }
     }
 
+    /// Parses a value, and refuses one that is out of range.
     pub fn read(self, text: &str) -> Result<f64, InputError> {
-        let (value, range) = (self.parse(text)?, self.range());
+        let value = self.parse(text)?;
+        let range = self.range();
         let (cause, fix) = match self {
             Self::Whole(..) if value.fract() != 0.0 => {
                 (format!("{value} is not a whole number"), "write a whole number".to_owned())
@@ -103,7 +118,7 @@ impl Measure {
         Err(InputError::new(cause, fix))
     }
 
-    /// Whatever its range.
+    /// Parses a value without checking it against the measure's range. Use [`Self::read`] for that.
     pub fn parse(self, text: &str) -> Result<f64, InputError> {
         match self {
             Self::Whole(..) | Self::Number(..) => units::number(text),
@@ -125,7 +140,8 @@ impl Measure {
         }
     }
 
-    /// A value as a file would have it, with all its digits.
+    /// Formats a value as text that [`Self::read`] accepts. It keeps all its digits, except that a
+    /// time of day is rounded to the second.
     pub fn written(self, value: f64) -> String {
         match self {
             Self::Quantity(dimension, ..) => format!("{value} {}", dimension.base_unit()),
@@ -138,7 +154,7 @@ impl Measure {
         }
     }
 
-    /// What a JSON key for it ends with.
+    /// The suffix that gives the unit in a JSON key for such a value, such as `_km`.
     pub fn unit_suffix(self) -> String {
         match self {
             Self::Whole(..) | Self::Number(..) | Self::Share(..) => String::new(),
@@ -151,6 +167,7 @@ impl Measure {
         }
     }
 
+    /// Formats a value for people to read, in a message or a report.
     pub fn shown(self, value: f64) -> String {
         match self {
             Self::Number(..) if value >= 1e9 => format!("{value:e}"),

@@ -1,4 +1,4 @@
-//! `[[plane]]`.
+//! Reads the `[[plane]]` tables, which are the fixed planes.
 
 use chrono::NaiveDateTime;
 
@@ -13,19 +13,23 @@ use crate::problem::read::measure::{self, Measure};
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::text::trimmed;
 
+/// Reads every fixed plane. `epoch` is the time at which the planes have their given nodes, and
+/// their default launch date.
 pub fn read(
     top: KeyTable,
     earth: Earth,
     epoch: NaiveDateTime,
     notes: &mut Vec<String>,
 ) -> Read<Vec<FixedPlane>> {
-    let (mut names, mut satellites) = (Names::default(), 0.0);
+    let mut names = Names::default();
+    let mut satellites = 0.0;
     let plane = |(index, node): (usize, &Node)| {
         let table = node.table(keys::PLANE)?;
         let name =
             table.optional("name", Node::name)?.unwrap_or_else(|| format!("plane{}", index + 1));
         names.claim(&name, table, "plane")?;
-        let (orbit, phases) = (plane_orbit(table, earth)?, phases(table)?);
+        let orbit = plane_orbit(table, earth)?;
+        let phases = phases(table)?;
         let plane = FixedPlane {
             name,
             orbit,
@@ -43,7 +47,8 @@ pub fn read(
     top.list("plane").iter().enumerate().map(plane).collect()
 }
 
-/// "10:30" is degrees and minutes, but it is also how a local time is written.
+/// Returns a note if `node` is written like a time of day. "10:30" is read there as degrees and
+/// minutes, but the user may have meant a local time.
 fn clock_read_as_angle(table: KeyTable, plane: &FixedPlane) -> Option<String> {
     let text = table.get("node")?.text().ok().filter(|text| text.contains(':'))?;
     Measure::TimeOfDay.read(text).ok().map(|degrees| {
@@ -56,7 +61,9 @@ fn clock_read_as_angle(table: KeyTable, plane: &FixedPlane) -> Option<String> {
     })
 }
 
+/// Reads the one orbit of a fixed plane.
 fn plane_orbit(table: KeyTable, earth: Earth) -> Read<Orbit> {
+    // An `[[orbit]]` may have lists and ranges under these keys, but a plane must have one value.
     for key in ["altitude", "repeat", "eccentricity", "perigee", "apogee", "ltan", "ltdn"] {
         table.get(key).map(Node::text).transpose()?;
     }
@@ -69,15 +76,17 @@ fn plane_orbit(table: KeyTable, earth: Earth) -> Read<Orbit> {
         &["separation_speeds"],
         "dispersal is modelled on circular orbits only",
     )?;
-    let tilt = table.required("inclination", "53")?;
+    let inclination_node = table.required("inclination", "53")?;
     size.orbit(
         earth,
-        orbits::inclination(tilt)?,
+        orbits::inclination(inclination_node)?,
         table.given("arg_of_perigee")?.map(f64::to_radians),
     )
-    .map_err(|error| table.get("repeat").unwrap_or(tilt).blame(error))
+    .map_err(|error| table.get("repeat").unwrap_or(inclination_node).blame(error))
 }
 
+/// The right ascension of a plane's ascending node at `epoch`, from `node`, `ltan`, `ltdn` or
+/// `node_longitude`. A right ascension is the longitude plus the Greenwich sidereal angle.
 fn node_rad(
     table: KeyTable,
     orbit: &Orbit,
@@ -108,6 +117,7 @@ fn node_rad(
     }
 }
 
+/// Reads how a plane is filled, from `phases`, `separation_speeds` or `satellites`.
 fn phases(table: KeyTable) -> Read<FixedPhases> {
     table.exclusive(
         "satellites",
@@ -122,7 +132,7 @@ fn phases(table: KeyTable) -> Read<FixedPhases> {
     }
     if let Some(node) = table.get("separation_speeds") {
         return Ok(FixedPhases::Released {
-            speeds_m_s: node.each(|speed| speed.measured(measure::PUSH))?,
+            speeds_m_s: node.each(|speed| speed.measured(measure::SEPARATION_SPEED))?,
         });
     }
     let satellites = table.needed("satellites", "4, or phases = [0, 90, 180, 270]")? as u32;
