@@ -1,4 +1,5 @@
-//! A file's text, whatever it was saved as.
+//! The text of an input file: loading it, decoding it, and parsing it as JSON or XML within the
+//! limits on size.
 
 use std::collections::HashMap;
 use std::io::Read;
@@ -12,32 +13,37 @@ use super::formats::kind::{FileKind, root_name};
 use crate::error::{InputError, Place};
 use crate::limits;
 
+/// The text of an input file, with the path that messages give for it.
 #[derive(Debug)]
 pub struct Source {
     pub path: PathBuf,
-    /// Decoded, with every line ending made `\n`.
+    /// The decoded text, with every line ending turned into `\n`.
     pub text: String,
-    /// The files that this one names, as they are loaded.
+    /// The paths of the files that this one names. Each is added when it is read from disk.
     pub named: Mutex<Vec<PathBuf>>,
-    /// Files that a program has handed in, by the names that this one gives them.
+    /// The contents of files that a program has supplied, keyed by the paths that this file uses
+    /// for them.
     pub in_memory: HashMap<PathBuf, Vec<u8>>,
 }
 
 impl Source {
+    /// Reads a file from disk and decodes it.
     pub fn load(path: &Path, notes: &mut Vec<String>) -> Result<Self, InputError> {
         Self::decode(path, &bytes_of(path)?, notes)
     }
 
+    /// Decodes UTF-8, UTF-16 or Windows-1252, and refuses binary files. Windows-1252 is only a
+    /// guess, so it adds a note.
     pub fn decode(path: &Path, bytes: &[u8], notes: &mut Vec<String>) -> Result<Self, InputError> {
         let name = path.display();
         if let Some(kind) = FileKind::of_bytes(bytes) {
             let cause = format!("{name} is {}, and text is needed here", kind.name());
             return Err(InputError::new(cause, "unpack it, or save it as text"));
         }
-        let (encoding, mark) =
+        let (encoding, bom_bytes) =
             Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
-        let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
-        if damaged || text.contains('\0') {
+        let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[bom_bytes..]);
+        if is_damaged || text.contains('\0') {
             let fix = "save it as UTF-8 text; from a spreadsheet, choose CSV";
             return Err(InputError::new(
                 format!("{name} is not text in UTF-8, UTF-16 or Windows-1252"),
@@ -53,6 +59,8 @@ impl Source {
         Ok(Self::new(path, &text))
     }
 
+    /// Makes a source from decoded text. It drops a leading byte-order mark and a trailing DOS
+    /// end-of-file character, and turns every line ending into `\n`.
     pub fn new(path: &Path, text: &str) -> Self {
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
         let text = if text.contains('\r') {
@@ -67,8 +75,8 @@ impl Source {
         Arc::new(self)
     }
 
-    /// The content of a file that this one needs. The file is noted, so that no output is written
-    /// over it.
+    /// Returns the content of a file that this one names. The path of a file on disk is recorded,
+    /// so that no output is written over it.
     pub fn named_file(&self, path: &Path) -> Result<Vec<u8>, InputError> {
         if let Some(bytes) = self.in_memory.get(path) {
             return Ok(bytes.clone());
@@ -81,25 +89,35 @@ impl Source {
         self.path.display().to_string()
     }
 
+    /// The location of a range of the text's bytes, for an error to point at.
     pub fn place(&self, bytes: Range<usize>) -> Place {
         Place::new(&self.name(), &self.text, bytes)
     }
 
+    /// The location of a whole line, counted from 1, for an error to point at.
     pub fn line(&self, line: usize) -> Place {
         Place::line(&self.name(), &self.text, line)
     }
 
-    /// Refuses a text that has too many of some marks, each of which stands for a value, before a
-    /// parser makes room for them.
+    /// Refuses the text if more than `most` of its bytes are among `marks`.
+    ///
+    /// The marks are punctuation that comes with each value, such as commas. Counting them limits
+    /// the number of values before a parser allocates memory for them. `what` names those values in
+    /// the message.
     pub fn check_marks(&self, marks: &[u8], most: usize, what: &str) -> Result<(), InputError> {
         let count = self.text.bytes().filter(|byte| marks.contains(byte)).count();
+        self.check_count(count, most, what)
+    }
+
+    /// Refuses the file if its `count` of `what` is more than `most`.
+    pub fn check_count(&self, count: usize, most: usize, what: &str) -> Result<(), InputError> {
         let fix = "keep only what the problem needs, or simplify the outlines";
         limits::at_most(count as f64, most as f64, what, fix)
             .map_err(|error| error.about(&self.name()))
     }
 
-    /// The same text, with each namespace prefix that it uses and does not declare declared at its
-    /// root. Map services write such files, and map viewers open them.
+    /// Repairs XML that uses namespace prefixes without declaring them, by declaring up to eight of
+    /// them on the root element. Map services write such files, and map viewers accept them.
     pub fn with_prefixes_declared(mut self) -> Self {
         const MOST_PREFIXES: usize = 8;
         for _ in 0..MOST_PREFIXES {
@@ -112,8 +130,10 @@ impl Source {
         self
     }
 
+    /// Parses the text as XML, unless it defines entities or is too large. The outer error is such
+    /// a refusal, and the inner one is the parser's own.
     fn parsed_xml(&self) -> Result<Result<roxmltree::Document<'_>, roxmltree::Error>, InputError> {
-        // An entity can stand for far more text than the file has.
+        // Entities can expand to far more text than the file holds, which would defeat the limits.
         if let Some(at) = self.text.find("<!ENTITY") {
             let error = InputError::new("this XML defines entities", "write their text out");
             return Err(error.at(self.place(at..at + 1)));
@@ -123,7 +143,7 @@ impl Source {
         Ok(roxmltree::Document::parse_with_options(self.text.trim_start(), options))
     }
 
-    /// Parses the text as JSON.
+    /// Parses the text as JSON. `fix` is the advice that an error in its syntax gives.
     pub fn json<T: serde::de::DeserializeOwned>(&self, fix: &str) -> Result<T, InputError> {
         self.check_marks(b",[", limits::FILE_VALUES, "values")?;
         self.check_marks(b":", limits::KEYED_VALUES, "fields")?;
@@ -145,10 +165,36 @@ impl Source {
         })
     }
 
-    /// Parses the text as XML.
+    /// Parses the text as XML. `fix` is the advice that an error in its syntax gives. Positions in
+    /// the document count from the end of any leading white space.
     pub fn xml(&self, fix: &str) -> Result<roxmltree::Document<'_>, InputError> {
+        self.checked_xml(self.parsed_xml()?, fix)
+    }
+
+    /// Parses the text as XML, after declaring any namespace prefixes that it lacks, and passes the
+    /// source and its document to `read`. A text that needs no repair is parsed only once.
+    pub fn read_repaired_xml<T>(
+        self,
+        fix: &str,
+        read: impl FnOnce(&Self, &roxmltree::Document) -> Result<T, InputError>,
+    ) -> Result<T, InputError> {
+        match self.parsed_xml()? {
+            Err(roxmltree::Error::UnknownNamespace(..)) => {}
+            parsed => return read(&self, &self.checked_xml(parsed, fix)?),
+        }
+        let repaired = self.with_prefixes_declared();
+        read(&repaired, &repaired.xml(fix)?)
+    }
+
+    /// Turns the XML parser's error into one that points at its line, and refuses a document that
+    /// is nested too deeply.
+    fn checked_xml<'a>(
+        &self,
+        parsed: Result<roxmltree::Document<'a>, roxmltree::Error>,
+        fix: &str,
+    ) -> Result<roxmltree::Document<'a>, InputError> {
         let text = self.text.trim_start();
-        let document = self.parsed_xml()?.map_err(|error| {
+        let document = parsed.map_err(|error| {
             let blank_lines = self.text[..self.text.len() - text.len()].matches('\n').count();
             InputError::new(format!("this XML cannot be read: {error}"), fix)
                 .at(self.line(blank_lines + error.pos().row as usize))
@@ -161,8 +207,10 @@ impl Source {
     }
 }
 
+/// Reads a whole file from disk, and refuses one that is past the limit on size.
 fn bytes_of(path: &Path) -> Result<Vec<u8>, InputError> {
-    let (name, mut bytes) = (path.display(), Vec::new());
+    let name = path.display();
+    let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|error| {
@@ -182,6 +230,8 @@ fn bytes_of(path: &Path) -> Result<Vec<u8>, InputError> {
     Ok(bytes)
 }
 
+/// Guesses the encoding of a text that has no byte-order mark. In UTF-16, every second byte of
+/// Latin text is zero. Other text is UTF-8 if it is valid as that, and otherwise Windows-1252.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(400)];
     let mostly_zero = |first: usize| {

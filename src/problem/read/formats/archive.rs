@@ -1,4 +1,4 @@
-//! Zip archives, which are unpacked in memory and only up to a limit.
+//! Unpacks zip archives in memory, up to a limit on the total size.
 
 use std::io::{self, Cursor, Read as _, Write};
 use std::path::Path;
@@ -9,10 +9,11 @@ use crate::error::InputError;
 use crate::limits;
 use crate::problem::read::node::Read;
 
+/// An open zip archive, with a count of the bytes that have been unpacked from it.
 pub struct Archive<'a> {
     zip: ZipArchive<Cursor<&'a [u8]>>,
     path: &'a Path,
-    /// In the archive's own order.
+    /// The names of the archive's members, in its own order.
     pub names: Vec<String>,
     unpacked_bytes: u64,
 }
@@ -29,8 +30,9 @@ impl<'a> Archive<'a> {
         })
     }
 
+    /// The index of the member with this name, in any letter case.
     pub fn position(&self, name: &str) -> Option<usize> {
-        self.names.iter().position(|own| own.eq_ignore_ascii_case(name))
+        self.names.iter().position(|member| member.eq_ignore_ascii_case(name))
     }
 
     pub fn unpack(&mut self, member: usize) -> Read<Vec<u8>> {
@@ -38,17 +40,19 @@ impl<'a> Archive<'a> {
         self.unpack_into(member, &mut bytes).map(|()| bytes)
     }
 
-    /// For an archive that another reader will unpack.
+    /// Unpacks and discards every member, to check the total size before another library unpacks
+    /// the archive without a limit.
     pub fn check_size(&mut self) -> Read<()> {
         (0..self.names.len()).try_for_each(|member| self.unpack_into(member, &mut io::sink()))
     }
 
-    /// The sizes that an archive states may be false, so the bytes are counted as they come.
+    /// Unpacks a member into `out`. The sizes that an archive states may be false, so the bytes are
+    /// counted as they come.
     fn unpack_into(&mut self, member: usize, out: &mut impl Write) -> Read<()> {
-        let room = limits::UNPACKED_BYTES.saturating_sub(self.unpacked_bytes);
+        let bytes_left = limits::UNPACKED_BYTES.saturating_sub(self.unpacked_bytes);
         let packed = self.zip.by_index(member).map_err(|error| damaged(self.path, error))?;
-        self.unpacked_bytes +=
-            io::copy(&mut packed.take(room + 1), out).map_err(|error| damaged(self.path, error))?;
+        self.unpacked_bytes += io::copy(&mut packed.take(bytes_left + 1), out)
+            .map_err(|error| damaged(self.path, error))?;
         if self.unpacked_bytes > limits::UNPACKED_BYTES {
             let cause = format!(
                 "{} unpacks past the limit of {} MiB",

@@ -1,4 +1,4 @@
-//! Opening a file of places, whatever its format.
+//! Opens a file of stations, services or regions, and passes it to the reader for its format.
 
 use std::path::Path;
 
@@ -15,18 +15,22 @@ use crate::error::InputError;
 use crate::problem::read::node::{Node, Read};
 use crate::problem::read::source::Source;
 
-/// An archive's files with the first of these endings that it has are its layers. The others only
-/// go with them.
+/// The extensions of the members that can be an archive's layers, in two ranks. The second rank
+/// counts only if no member has an extension of the first, because such files often just accompany
+/// a map file.
 const LAYER_ENDINGS: [&[&str]; 2] =
     [&["shp", "kml", "geojson"], &["csv", "tsv", "json", "asc", "tif", "tiff"]];
 
+/// What an opened file holds.
 pub enum Contents {
+    /// A table as CSV text, from a CSV file or from a sheet of a workbook.
     Sheet(Source),
     Features(FeatureSet),
     Raster(Raster),
 }
 
-/// `is_wanted` picks a workbook's sheet or a list in JSON, where no layer is given.
+/// Opens the file that `file` names. If no `layer` is given, `is_wanted` picks among a workbook's
+/// sheets or the lists in JSON: it says whether a table, as CSV, has the columns that are needed.
 pub fn open(
     file: &Node,
     layer: Option<&Node>,
@@ -47,6 +51,8 @@ pub fn open(
     opened.map_err(|error| file.blame(error))
 }
 
+/// Reads a file that is not an archive. `beside` returns the content of the file with the same name
+/// and another extension, if there is one.
 fn plain(
     path: &Path,
     bytes: &[u8],
@@ -75,9 +81,9 @@ fn plain(
     let source = Source::decode(path, bytes, notes)?;
     match FileKind::of_text(&source.text) {
         FileKind::Json => json::read(&source, layer, is_wanted, notes).map(Contents::Features),
-        FileKind::Kml => layers::refuse(layer)
-            .and_then(|()| kml::read(&source.with_prefixes_declared(), notes))
-            .map(Contents::Features),
+        FileKind::Kml => {
+            layers::refuse(layer).and_then(|()| kml::read(source, notes)).map(Contents::Features)
+        }
         FileKind::Lines => layers::refuse(layer)
             .and_then(|()| rows::check_size(&source))
             .map(|()| Contents::Sheet(source)),
@@ -88,6 +94,7 @@ fn plain(
     }
 }
 
+/// Reads one layer of a zip archive: a sheet if it is an xlsx workbook, and otherwise a member.
 fn unzipped(
     path: &Path,
     bytes: &[u8],
@@ -119,7 +126,8 @@ fn unzipped(
         return Err(not_read(path, name));
     }
     let with_endings = |endings: &[&str]| {
-        // macOS adds a file of attributes under each name.
+        // macOS adds a file of attributes for each member, with the same extension, under
+        // `__MACOSX`.
         let is_layer =
             |name: &String| has_ending(Path::new(name), endings) && !name.starts_with("__MACOSX");
         archive.names.iter().positions(is_layer).collect_vec()
@@ -130,7 +138,8 @@ fn unzipped(
     })?;
     let names = members.iter().map(|&member| archive.names[member].as_str()).collect_vec();
     let member = members[layers::choose(path, &names, layer, |_| true, notes)?];
-    let (name, bytes) = (archive.names[member].clone(), archive.unpack(member)?);
+    let name = archive.names[member].clone();
+    let bytes = archive.unpack(member)?;
     let mut beside = |ending: &str| {
         let other = archive.position(&Path::new(&name).with_extension(ending).to_string_lossy());
         other.map(|other| archive.unpack(other)).transpose()
@@ -146,10 +155,12 @@ fn unzipped(
 }
 
 fn has_ending(path: &Path, endings: &[&str]) -> bool {
-    path.extension()
-        .is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+    path.extension().is_some_and(|extension| {
+        endings.iter().any(|ending| extension.eq_ignore_ascii_case(ending))
+    })
 }
 
+/// The error for a file in a format that is not supported. `what` completes "the file is …".
 fn not_read(path: &Path, what: &str) -> InputError {
     InputError::new(
         format!("{} is {what}, which is not read here", path.display()),

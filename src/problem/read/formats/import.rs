@@ -1,5 +1,5 @@
-//! What a table's `file`, `layer`, `where` and `columns` make of a file: rows, or the shapes of a
-//! region.
+//! Applies the keys `file`, `layer`, `where` and `columns` to get rows, or a region's shapes, from
+//! a file.
 
 use super::contents::{self, Contents};
 use super::features::feature::FeatureSet;
@@ -12,14 +12,16 @@ use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::read::source::Source;
 
+/// What a region's file gives.
 pub enum Imported {
-    /// A table for each.
+    /// One table node for each row.
     Rows(Vec<Node>),
     Shapes(FeatureSet),
     Raster(Raster),
 }
 
-/// The rows of `"file"`, or of `{ file, … }`.
+/// Reads a file as one table node for each row. `node` is either the file's path, or a table with
+/// `file` and the keys that say how to read it.
 pub fn rows(node: &Node, layout: &Layout, notes: &mut Vec<String>) -> Read<Vec<Node>> {
     let table = node.is_table().then(|| node.table(keys::SHEET)).transpose()?;
     let file = table.map_or(Ok(node), |table| table.required("file", "\"sites.csv\""))?;
@@ -28,7 +30,8 @@ pub fn rows(node: &Node, layout: &Layout, notes: &mut Vec<String>) -> Read<Vec<N
     rows_of(contents, columns, layout, notes).map_err(|error| file.blame(error))
 }
 
-/// Shapes, if the file's format has them.
+/// Reads a region's file: as shapes if its format has them, as a grid of weights if it is one, and
+/// otherwise as rows.
 pub fn rows_or_shapes(
     file: &Node,
     table: KeyTable,
@@ -44,7 +47,7 @@ pub fn rows_or_shapes(
                 .try_for_each(|key| table.refuse(key, cause, "remove it"))?;
             Ok(Imported::Raster(raster))
         }
-        Contents::Features(set) if set.is_drawn => {
+        Contents::Features(set) if set.format_has_shapes => {
             table.refuse(
                 "columns",
                 "this applies only to a sheet or a list of points",
@@ -58,6 +61,7 @@ pub fn rows_or_shapes(
     }
 }
 
+/// Opens a file at the table's `layer`, and keeps the features that its `where` selects.
 fn opened(
     file: &Node,
     table: Option<KeyTable>,
@@ -78,6 +82,8 @@ fn opened(
     }
 }
 
+/// Turns a file's contents into one table node for each row. Features are first written as a sheet,
+/// so that their properties are matched to keys as columns are.
 fn rows_of(
     contents: Contents,
     columns: Option<&Node>,

@@ -1,6 +1,6 @@
-//! Telling a file's format by its content.
+//! Identifies a file's format from its content.
 
-/// The bytes that a file starts with, and what that makes it.
+/// The magic bytes that binary files start with, and the format that each indicates.
 const SIGNATURES: [(&[u8], FileKind); 16] = [
     (b"PK\x03\x04", FileKind::Zip),
     (b"PK\x05\x06", FileKind::Zip),
@@ -22,20 +22,22 @@ const SIGNATURES: [(&[u8], FileKind); 16] = [
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum FileKind {
-    /// A sheet, two-line sets or KVN.
+    /// Text in none of the other formats. It may be a sheet, two-line element sets or KVN.
     Lines,
     Json,
     Kml,
+    /// XML that is not recognised as anything more specific.
     Xml,
     Zip,
     Shapefile,
     Tiff,
     AsciiGrid,
-    /// One that nothing here reads, as "the file is …" goes on.
+    /// A format that orbitmix does not read. The text completes "the file is …".
     Foreign(&'static str),
 }
 
-/// Where the name of an XML text's first element is, past any declarations and comments.
+/// The range of bytes that holds the name of an XML text's root element, which comes after any
+/// declarations and comments.
 pub fn root_name(text: &str) -> Option<std::ops::Range<usize>> {
     let mut start = 0;
     loop {
@@ -50,12 +52,13 @@ pub fn root_name(text: &str) -> Option<std::ops::Range<usize>> {
 }
 
 impl FileKind {
-    /// `None` if it may be text.
+    /// Identifies a binary format by its first bytes. Returns `None` if the file may be text.
     pub fn of_bytes(bytes: &[u8]) -> Option<Self> {
         SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature)).map(|(_, kind)| *kind)
     }
 
-    /// A title or a name may start with a bracket too, so what follows that counts as well.
+    /// Identifies the format of a text. A sheet's title or a satellite's name may also start with a
+    /// bracket, so JSON and XML are recognised by what follows their first bracket as well.
     pub fn of_text(text: &str) -> Self {
         let text = text.trim();
         let opens = |bracket: char, next: &[char]| {
@@ -85,6 +88,7 @@ impl FileKind {
         }
     }
 
+    /// The format's name in messages, which completes "the file is …".
     pub fn name(self) -> &'static str {
         match self {
             Self::Lines => "plain text",

@@ -1,5 +1,4 @@
-//! Choosing one of the parts of a file: a sheet of a workbook, a file of an archive, or a list in
-//! JSON.
+//! Chooses one layer of a file: a sheet of a workbook, a member of an archive, or a list in JSON.
 
 use std::path::Path;
 
@@ -9,7 +8,11 @@ use crate::error::InputError;
 use crate::problem::read::node::{Node, Read};
 use crate::text::{listed, suggestion};
 
-/// The index of the part that `layer` names, or else of the only one that fits.
+/// Returns the index among `names` of the layer to read.
+///
+/// If `layer` is given, it must match a name in any letter case. It may leave out the folder, or
+/// the folder and the extension, if only one name then matches. Without `layer`, the one layer that
+/// `fits` is chosen, and it is an error if several fit.
 pub fn choose(
     file: &Path,
     names: &[&str],
@@ -19,7 +22,7 @@ pub fn choose(
 ) -> Read<usize> {
     if let Some(layer) = layer {
         let wanted = layer.text()?.trim().to_lowercase();
-        let shortened = |name: &&str| {
+        let matches_in_short = |name: &&str| {
             let path = Path::new(name);
             [path.file_name(), path.file_stem()]
                 .iter()
@@ -27,14 +30,14 @@ pub fn choose(
                 .any(|part| part.to_string_lossy().to_lowercase() == wanted)
         };
         let exact = names.iter().position(|name| name.trim().to_lowercase() == wanted);
-        return exact.or_else(|| names.iter().positions(shortened).exactly_one().ok()).ok_or_else(
-            || {
+        return exact
+            .or_else(|| names.iter().positions(matches_in_short).exactly_one().ok())
+            .ok_or_else(|| {
                 layer.error(
                     format!("{} has no one part of this name", file.display()),
                     suggestion(&wanted, names.iter().copied()),
                 )
-            },
-        );
+            });
     }
     let fitting = (0..names.len()).filter(|&index| fits(index)).collect_vec();
     if let [first, _, ..] = fitting[..] {
@@ -44,7 +47,7 @@ pub fn choose(
             format!("choose one beside the file: {{ file = \"…\", layer = {:?} }}", names[first]),
         ));
     }
-    // Where none fits, the first one's reader says what it lacks.
+    // If no layer fits, the first is chosen, so that its reader can say what it lacks.
     let chosen = fitting.first().copied().unwrap_or(0);
     if names.len() > 1 {
         let others =
@@ -59,6 +62,7 @@ pub fn choose(
     Ok(chosen)
 }
 
+/// Refuses a `layer` that is given for a file which has no layers.
 pub fn refuse(layer: Option<&Node>) -> Read<()> {
     layer.map_or(Ok(()), |node| {
         Err(node.error("this file has no parts to choose among", "remove it"))

@@ -1,4 +1,4 @@
-//! The formats of the files: TOML, sheets, map features and element sets.
+//! The readers of file formats: TOML, sheets, map features, grids of weights and element sets.
 
 mod archive;
 mod contents;

@@ -1,4 +1,4 @@
-//! Grids of weights in degrees of latitude and longitude: ESRI ASCII grids and GeoTIFF.
+//! Reads grids of weights in degrees of latitude and longitude, from ESRI ASCII grids and GeoTIFF.
 
 use std::collections::HashMap;
 use std::io::Cursor;
@@ -14,36 +14,43 @@ use crate::problem::read::node::Read;
 use crate::problem::read::source::Source;
 use crate::units::wrapped_lon_deg;
 
-/// The centres of the cells that have a value above zero, and those values.
+/// The cells of a grid that have a weight above zero.
 #[derive(Default)]
 pub struct Raster {
     pub centres: Vec<Point>,
+    /// The weight of each cell, in the order of `centres`.
     pub weights: Vec<f64>,
+    /// The height of a cell in degrees of latitude.
     pub cell_deg: f64,
 }
 
-/// Where a grid's cells lie. Its rows run from north to south.
+/// Where a grid's cells lie. Its rows run from north to south, and its columns from west to east.
 struct Frame {
     columns: usize,
-    /// The centre of the first cell.
+    /// The centre of the north-western cell.
     first: Point,
-    /// To the next row, and to the next column.
+    /// The step southwards to the next row, and the step eastwards to the next column.
     steps_deg: [f64; 2],
+    /// The value that marks a cell with no data.
     no_data: Option<f64>,
 }
 
 impl Frame {
+    /// Places `values`, which come row by row, and keeps the cells that have a weight. `name` is
+    /// the file's name for messages.
     fn raster(&self, name: &str, values: impl Iterator<Item = f64>) -> Read<Raster> {
         let mut raster = Raster { cell_deg: self.steps_deg[0], ..Raster::default() };
         for (index, value) in values.enumerate() {
-            let (row, column) = (index / self.columns, index % self.columns);
+            let row = index / self.columns;
+            let column = index % self.columns;
             let lat_deg = self.first.lat_deg - self.steps_deg[0] * row as f64;
             let lon_deg = self.first.lon_deg + self.steps_deg[1] * column as f64;
             let is_on_earth = lat_deg.abs() <= 90.0 && lon_deg.abs() <= 360.0;
             if !is_on_earth || !self.steps_deg.iter().all(|step_deg| *step_deg > 0.0) {
                 return Err(not_in_degrees(name));
             }
-            // A grid of single precision has its mark for no data rounded.
+            // The comparison is in single precision, because a grid of that precision holds its
+            // no-data value rounded.
             let is_marked = self.no_data.is_some_and(|mark| mark as f32 == value as f32);
             if is_marked || value.is_nan() || value == 0.0 {
                 continue;
@@ -56,7 +63,8 @@ impl Frame {
             }
             raster.centres.push(Point { lat_deg, lon_deg: wrapped_lon_deg(lon_deg) });
             raster.weights.push(value);
-            let (cells, most) = (raster.centres.len() as f64, limits::GRID_POINTS as f64);
+            let cells = raster.centres.len() as f64;
+            let most = limits::GRID_POINTS as f64;
             limits::at_most(cells, most, "cells with a weight", "use a coarser grid")?;
         }
         Ok(raster)
@@ -70,11 +78,14 @@ fn not_in_degrees(name: &str) -> InputError {
     )
 }
 
+/// Reads an ESRI ASCII grid: a header of keys and numbers, and then the values row by row from the
+/// north. The header places the south-western cell, by its corner or by its centre.
 pub fn esri_ascii(source: &Source) -> Read<Raster> {
     let name = source.name();
-    let (mut header, mut values) = (HashMap::new(), Vec::new());
+    let mut header = HashMap::new();
+    let mut values = Vec::new();
     for (number, line) in (1..).zip(source.text.lines()) {
-        let figure = |word: &str| {
+        let parse_number = |word: &str| {
             word.parse::<f64>().map_err(|_| {
                 let fix = "write numbers with a decimal point, and spaces between them";
                 InputError::new(format!("`{word}` is not a number"), fix).at(source.line(number))
@@ -82,10 +93,10 @@ pub fn esri_ascii(source: &Source) -> Read<Raster> {
         };
         let mut words = line.split_whitespace().peekable();
         if let Some(key) = words.next_if(|word| values.is_empty() && word.parse::<f64>().is_err()) {
-            header.insert(key.to_lowercase(), figure(words.next().unwrap_or_default())?);
+            header.insert(key.to_lowercase(), parse_number(words.next().unwrap_or_default())?);
         }
         for word in words {
-            values.push(figure(word)?);
+            values.push(parse_number(word)?);
         }
     }
     let get = |key: &str| header.get(key).copied();
@@ -93,8 +104,9 @@ pub fn esri_ascii(source: &Source) -> Read<Raster> {
         let missing = || InputError::new(format!("the header has no {key}"), "add a line for it");
         found.ok_or_else(|| missing().at(source.line(1)))
     };
-    let (columns, rows) = (needed(get("ncols"), "ncols")?, needed(get("nrows"), "nrows")?);
-    let step_deg = |own: &str| needed(get(own).or(get("cellsize")), "cellsize");
+    let columns = needed(get("ncols"), "ncols")?;
+    let rows = needed(get("nrows"), "nrows")?;
+    let step_deg = |axis_key: &str| needed(get(axis_key).or(get("cellsize")), "cellsize");
     let steps_deg = [step_deg("dy")?, step_deg("dx")?];
     let centre_deg = |axis: &str, step_deg: f64| {
         let corner = format!("{axis}llcorner");
@@ -113,26 +125,31 @@ pub fn esri_ascii(source: &Source) -> Read<Raster> {
     frame.raster(&name, values.into_iter())
 }
 
-/// The tags and keys are those of the OGC GeoTIFF standard, 1.1.
+/// Reads a GeoTIFF with one band, which is placed by a pixel scale and one tie point. The tags and
+/// keys are those of the OGC GeoTIFF standard 1.1, and GDAL's tag for the no-data value.
 pub fn geotiff(path: &Path, bytes: &[u8]) -> Read<Raster> {
     const MODEL_TYPE: u16 = 1024;
     const RASTER_TYPE: u16 = 1025;
     const GEOGRAPHIC: u16 = 2;
     const PIXEL_IS_POINT: u16 = 2;
     let name = path.display().to_string();
-    let unread = |error: tiff::TiffError| {
+    let unreadable = |error: tiff::TiffError| {
         let fix = "save it as one band, packed with deflate or LZW, or as an ESRI ASCII grid";
         InputError::new(format!("the TIFF image {name} cannot be read: {error}"), fix)
     };
-    let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(unread)?;
-    let (columns, rows) = decoder.dimensions().map_err(unread)?;
+    let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let (columns, rows) = decoder.dimensions().map_err(unreadable)?;
     let cells = f64::from(columns) * f64::from(rows);
     limits::at_most(cells, limits::SHEET_CELLS as f64, "cells", "use a coarser grid")?;
     let scale = decoder.get_tag_f64_vec(Tag::ModelPixelScaleTag).unwrap_or_default();
-    let tie = decoder.get_tag_f64_vec(Tag::ModelTiepointTag).unwrap_or_default();
+    let tie_point = decoder.get_tag_f64_vec(Tag::ModelTiepointTag).unwrap_or_default();
     let keys = decoder.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap_or_default();
-    let key = |id: u16| keys.chunks_exact(4).skip(1).find(|own| own[0] == id).map(|own| own[3]);
-    let (&[east_deg, south_deg, ..], &[column, row, _, lon_deg, lat_deg, _]) = (&*scale, &*tie)
+    // The key directory is a header of four numbers, and then four for each key. The first of those
+    // is its ID, and the last its value.
+    let key =
+        |id: u16| keys.chunks_exact(4).skip(1).find(|entry| entry[0] == id).map(|entry| entry[3]);
+    let (&[east_deg, south_deg, ..], &[column, row, _, lon_deg, lat_deg, _]) =
+        (&*scale, &*tie_point)
     else {
         return Err(not_in_degrees(&name));
     };
@@ -155,9 +172,10 @@ pub fn geotiff(path: &Path, bytes: &[u8]) -> Read<Raster> {
     }
     let frame =
         Frame { columns: columns as usize, first, steps_deg: [south_deg, east_deg], no_data };
-    frame.raster(&name, values(decoder.read_image().map_err(unread)?))
+    frame.raster(&name, values(decoder.read_image().map_err(unreadable)?))
 }
 
+/// The pixels of an image as `f64`, whatever their type in the file.
 fn values(image: DecodingResult) -> Box<dyn Iterator<Item = f64>> {
     fn exactly<T: Into<f64> + 'static>(values: Vec<T>) -> Box<dyn Iterator<Item = f64>> {
         Box::new(values.into_iter().map(Into::into))

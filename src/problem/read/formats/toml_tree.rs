@@ -1,4 +1,4 @@
-//! TOML text to nodes.
+//! Parses TOML text into a tree of [`Node`]s.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,17 +10,19 @@ use crate::limits;
 use crate::problem::read::node::{Node, Read, Value};
 use crate::problem::read::source::Source;
 
+/// Checks the size of a TOML text, replaces its typographic characters, and parses it.
 pub fn parse(source: Source) -> Read<Node> {
     source.check_marks(b",=[{.\n", limits::KEYED_VALUES, "keys, values and lines")?;
     parse_again(Source { text: as_typed(&source.text), ..source }.shared())
 }
 
-/// From the source of a tree that [`parse`] has made.
+/// Parses the source of a tree that [`parse`] has made, which is checked and cleaned already.
 pub fn parse_again(source: Arc<Source>) -> Read<Node> {
     let table = DeTable::parse(&source.text).map_err(|error| syntax_error(&source, &error))?;
     convert(&source, "".into(), 0..0, 0..0, &DeValue::Table(table.into_inner()), 0)
 }
 
+/// Turns the TOML parser's error into one that points at its place and suggests a fix.
 pub fn syntax_error(source: &Source, error: &toml::de::Error) -> InputError {
     let message = error.message().trim();
     let (cause, fix) = if message.contains("recurs") {
@@ -42,6 +44,8 @@ pub fn syntax_error(source: &Source, error: &toml::de::Error) -> InputError {
     InputError::new(cause, fix).at(source.place(error.span().unwrap_or(0..0)))
 }
 
+/// Converts a parsed TOML value, and all that it holds, into a node. `depth` is the number of lists
+/// and tables around it.
 fn convert(
     source: &Arc<Source>,
     key: Arc<str>,
@@ -97,8 +101,9 @@ fn convert(
     Ok(Node { source: source.clone(), key, key_bytes, bytes, value })
 }
 
-/// Outside strings and comments, turns what a word processor pastes into what would have been
-/// typed.
+/// Replaces the characters that a word processor pastes with those that TOML needs, outside strings
+/// and comments. Curly quotes become straight ones, dashes become minus signs, special spaces
+/// become plain ones, and a degree sign that ends a number is dropped.
 fn as_typed(text: &str) -> String {
     let mut typed = String::with_capacity(text.len());
     let mut rest = text;
@@ -136,7 +141,8 @@ fn as_typed(text: &str) -> String {
     typed
 }
 
-/// Dropping the sign from "45°30" would make it 4530.
+/// Whether the text `after` a degree sign shows that the value ends there. Only then can the sign
+/// be dropped: dropping it from "45°30" would give 4530.
 fn ends_value(after: &str) -> bool {
     after
         .trim_start_matches([' ', '\t'])
@@ -145,7 +151,7 @@ fn ends_value(after: &str) -> bool {
         .is_none_or(|c| matches!(c, ',' | ']' | '}' | '#' | '\n'))
 }
 
-/// The length of the comment or string that `text` starts with.
+/// The length in bytes of the comment or string that `text` starts with.
 fn verbatim_length(text: &str) -> usize {
     let Some(quote) =
         ["\"\"\"", "'''", "\"", "'"].into_iter().find(|quote| text.starts_with(quote))
@@ -157,13 +163,13 @@ fn verbatim_length(text: &str) -> usize {
         if c == '\\' && quote.starts_with('"') {
             characters.next();
         } else if text[at..].starts_with(quote) {
-            // A multi-line string may end in quotes of its own.
-            let own = if quote.len() == 3 {
+            // The content of a multi-line string may end in quotes, just before the closing three.
+            let extra_quotes = if quote.len() == 3 {
                 text[at + 3..].len() - text[at + 3..].trim_start_matches(c).len()
             } else {
                 0
             };
-            return at + quote.len() + own;
+            return at + quote.len() + extra_quotes;
         } else if c == '\n' && quote.len() == 1 {
             return at;
         }

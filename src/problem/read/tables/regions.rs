@@ -1,4 +1,4 @@
-//! A service's `region`.
+//! Reads a service's `region`, which is a box or the content of a file.
 
 use geo::{Geometry, Polygon};
 
@@ -13,9 +13,11 @@ use crate::problem::read::measure::{self, Measure};
 use crate::problem::read::node::{KeyTable, Node, Read, Value};
 use crate::problem::region::{FeatureWeights, Region};
 
+/// The length of one degree of a great circle on a sphere of radius 6371 km: 6371 km × π / 180.
 const KM_PER_DEGREE: f64 = 111.195;
 
-/// `outer_spacing` is a spacing written beside the region instead of inside it.
+/// Reads a region and lays its grid. `outer_spacing` is a `spacing` that is written in the service
+/// beside the region. `mask_deg` applies unless the region has its own `min_elevation`.
 pub fn read(
     node: &Node,
     outer_spacing: Option<&Node>,
@@ -35,14 +37,16 @@ pub fn read(
     };
     let titles = columns_with_weight(table)?;
     let open = |file| import::rows_or_shapes(file, table, titles.as_ref(), layout, notes);
-    let Drawing { parts, spots, weights, cell_deg } = match table.optional("file", open)? {
-        Some(imported) => drawing(imported, table, notes)?,
-        None => Drawing { parts: vec![boxed(table, notes)?.into()], ..Drawing::default() },
+    let RegionInput { parts, spots, weights, cell_deg } = match table.optional("file", open)? {
+        Some(imported) => region_input(imported, table, notes)?,
+        None => {
+            RegionInput { parts: vec![box_outline(table, notes)?.into()], ..RegionInput::default() }
+        }
     };
     let mut region = Region::weighted(parts, spots, weights.as_ref(), spacing_deg, mask_deg)
         .map_err(|error| node.blame(error))?;
     region.spacing_deg = cell_deg.unwrap_or(region.spacing_deg);
-    if region.is_weighted && region.grid.iter().all(|each| each.weight == 0.0) {
+    if region.is_weighted && region.grid.iter().all(|point| point.weight == 0.0) {
         return Err(node.error("every weight is zero", "give some place a weight above zero"));
     }
     if region.grid.is_empty() {
@@ -54,24 +58,28 @@ pub fn read(
     Ok(region)
 }
 
-/// What a region is made from.
+/// The shapes, points and weights that a region is made from.
 #[derive(Default)]
-struct Drawing {
+struct RegionInput {
+    /// The areas and routes.
     parts: Vec<Geometry>,
+    /// The single points.
     spots: Vec<Point>,
     weights: Option<FeatureWeights>,
-    /// Of a grid of weights.
+    /// The height of a cell in degrees, if the points come from a grid of weights.
     cell_deg: Option<f64>,
 }
 
-fn drawing(imported: Imported, table: KeyTable, notes: &mut Vec<String>) -> Read<Drawing> {
+/// Takes the shapes, points and weights from an imported file, whatever its format.
+fn region_input(imported: Imported, table: KeyTable, notes: &mut Vec<String>) -> Read<RegionInput> {
     Ok(match imported {
         Imported::Shapes(features) => {
             let totals = table.optional("weight", |property| features.weights(property))?;
-            let drawn = outlines::of(features, notes).map_err(|error| table.node.blame(error))?;
-            let [of_parts, of_spots] = drawn.features;
+            let outlines =
+                outlines::of(features, notes).map_err(|error| table.node.blame(error))?;
+            let [of_parts, of_spots] = outlines.features;
             let weights = totals.map(|totals| FeatureWeights { totals, of_parts, of_spots });
-            Drawing { parts: drawn.parts, spots: drawn.spots, weights, cell_deg: None }
+            RegionInput { parts: outlines.parts, spots: outlines.points, weights, cell_deg: None }
         }
         Imported::Rows(rows) => {
             let rows = rows.iter().map(|row| row.table(keys::WEIGHTED_POINT));
@@ -81,27 +89,29 @@ fn drawing(imported: Imported, table: KeyTable, notes: &mut Vec<String>) -> Read
                 rows.iter().map(|&row| stations::point(row)).collect::<Read<_>>()?;
             if spots.len() > 3 && spots.first() == spots.last() {
                 notes.push(format!(
-                    "{} ends where it begins, like an outline, but each row of a sheet is one point \
-                     to serve. To serve the area within, give it as a polygon in GeoJSON or KML",
+                    "{} ends where it begins, like an outline, but each row of a sheet is one \
+                     point to serve. To serve the area within, give it as a polygon in GeoJSON or \
+                     KML",
                     rows[0].node.source.name()
                 ));
             }
-            Drawing {
+            RegionInput {
                 spots,
                 weights: table.optional("weight", totals)?.map(FeatureWeights::of_spots),
-                ..Drawing::default()
+                ..RegionInput::default()
             }
         }
-        Imported::Raster(Raster { centres, weights, cell_deg }) => Drawing {
+        Imported::Raster(Raster { centres, weights, cell_deg }) => RegionInput {
             spots: centres,
             weights: Some(FeatureWeights::of_spots(weights)),
             cell_deg: Some(cell_deg),
-            ..Drawing::default()
+            ..RegionInput::default()
         },
     })
 }
 
-/// The region's `columns`, with the title that its `weight` gives as one more.
+/// Returns the region's `columns`, extended so that the column which `weight` names is read as the
+/// key `weight`.
 fn columns_with_weight(table: KeyTable) -> Read<Option<Node>> {
     let (columns, Some(weight)) = (table.get("columns"), table.get("weight")) else {
         return Ok(table.get("columns").cloned());
@@ -121,7 +131,8 @@ fn columns_with_weight(table: KeyTable) -> Read<Option<Node>> {
     Ok(Some(Node { value, ..columns.unwrap_or(weight).clone() }))
 }
 
-fn boxed(table: KeyTable, notes: &mut Vec<String>) -> Read<Polygon> {
+/// Reads a region that is given by `lat` and `lon`. Without `lon` it is a band round the Earth.
+fn box_outline(table: KeyTable, notes: &mut Vec<String>) -> Read<Polygon> {
     ["layer", "where", "columns", "weight"]
         .iter()
         .try_for_each(|key| table.refuse(key, "this applies only to a file", "remove it"))?;
@@ -145,11 +156,12 @@ fn boxed(table: KeyTable, notes: &mut Vec<String>) -> Read<Polygon> {
     ))
 }
 
+/// Reads a grid's spacing, which may be an angle or a length, in degrees.
 fn spacing_deg(node: &Node) -> Read<f64> {
-    let degrees = node.measured(measure::SPACING_AS_ANGLE).or_else(|as_angle| {
+    let degrees = node.measured(measure::SPACING_AS_ANGLE).or_else(|angle_error| {
         match node.measured(measure::SPACING_AS_LENGTH) {
             Ok(km) => Ok(km / KM_PER_DEGREE),
-            Err(_) => Err(as_angle),
+            Err(_) => Err(angle_error),
         }
     })?;
     if degrees == 0.0 {

@@ -1,4 +1,4 @@
-//! A table of mean Keplerian elements, such as `export --to elements` writes.
+//! Reads a table of mean Keplerian elements, such as `export --to elements` writes.
 
 use std::f64::consts::TAU;
 
@@ -13,7 +13,8 @@ use crate::problem::read::node::Read;
 use crate::problem::read::source::Source;
 use crate::units;
 
-/// What each column holds, the unit that may end its title, and the ways to begin that.
+/// A column of the table: its name in messages, the unit that may end its title, and the spellings
+/// that its title may start with.
 type Column = (&'static str, &'static str, &'static [&'static str]);
 
 const NAME: Column = ("name", "", &["name", "objectname", "satellite", "id"]);
@@ -31,18 +32,21 @@ const ANGLES: [Column; 4] = [
     ("mean_anomaly_deg", "deg", &["m", "ma", "meananomaly"]),
 ];
 
-fn place_of((_, unit, stems): Column, titles: &[String]) -> Option<usize> {
-    let is_it = |title: &str| {
+/// The index of the first title that names a column.
+fn column_index((_, unit, stems): Column, titles: &[String]) -> Option<usize> {
+    let names_column = |title: &str| {
         stems.iter().any(|stem| {
             title.strip_prefix(stem).is_some_and(|rest| rest.is_empty() || rest == unit)
         })
     };
-    titles.iter().position(|title| is_it(&squeezed(title)))
+    titles.iter().position(|title| names_column(&squeezed(title)))
 }
 
+/// Reads one row as a satellite. The radii of its perigee and apogee are `a (1 − e)` and
+/// `a (1 + e)`, and both must be within the limits on altitude.
 fn satellite(titles: &[String], row: &SheetRow) -> Read<MeanElements> {
     let cell = |column: Column| {
-        let text = place_of(column, titles).and_then(|index| row.cells.get(index));
+        let text = column_index(column, titles).and_then(|index| row.cells.get(index));
         text.filter(|text| !text.is_empty()).ok_or_else(|| {
             let fix = "give name, epoch, semi_major_km, eccentricity, inclination_deg, node_deg, \
                        arg_of_perigee_deg and mean_anomaly_deg";
@@ -51,23 +55,26 @@ fn satellite(titles: &[String], row: &SheetRow) -> Read<MeanElements> {
     };
     let number =
         |column: Column| units::number(cell(column)?).map_err(|error| error.about(column.0));
-    let (axis_km, eccentricity) = (number(AXIS)?, number(ECCENTRICITY)?);
-    let [tilt_rad, node_rad, perigee_rad, anomaly_rad] =
-        ANGLES.map(|own| number(own).map(f64::to_radians));
-    let (tilt_rad, [low_km, high_km]) =
-        (tilt_rad?, [-1.0, 1.0].map(|side| axis_km * (1.0 + side * eccentricity)));
+    let axis_km = number(AXIS)?;
+    let eccentricity = number(ECCENTRICITY)?;
+    let [inclination_rad, node_rad, perigee_rad, anomaly_rad] =
+        ANGLES.map(|column| number(column).map(f64::to_radians));
+    let inclination_rad = inclination_rad?;
+    let [perigee_radius_km, apogee_radius_km] =
+        [-1.0, 1.0].map(|side| axis_km * (1.0 + side * eccentricity));
     let is_in_space =
         |radius_km: f64| limits::ALTITUDE_KM.contains(&(radius_km - EQUATORIAL_RADIUS_KM));
-    if !(low_km <= high_km
-        && is_in_space(low_km)
-        && is_in_space(high_km)
-        && (0.0..=TAU / 2.0).contains(&tilt_rad))
+    if !(perigee_radius_km <= apogee_radius_km
+        && is_in_space(perigee_radius_km)
+        && is_in_space(apogee_radius_km)
+        && (0.0..=TAU / 2.0).contains(&inclination_rad))
     {
-        let fix = "give the semi-major axis in km from the Earth's centre, and an inclination from 0° to 180°";
+        let fix = "give the semi-major axis in km from the Earth's centre, and an inclination from \
+                   0° to 180°";
         return Err(InputError::new("these elements describe no orbit above 100 km", fix));
     }
-    let orbit = Orbit::elliptical(low_km, high_km, tilt_rad, None);
-    // A circular orbit counts its phase from the node.
+    let orbit = Orbit::elliptical(perigee_radius_km, apogee_radius_km, inclination_rad, None);
+    // A circular orbit has no perigee, so its phase is the argument of latitude, ω + M.
     let (perigee_rad, phase_rad) = if orbit.is_circular() {
         (0.0, perigee_rad? + anomaly_rad?)
     } else {
@@ -80,10 +87,11 @@ fn satellite(titles: &[String], row: &SheetRow) -> Read<MeanElements> {
     })
 }
 
-/// `None` if the text is no such table. One with a mean motion is of element sets for SGP4.
+/// Reads a table of Keplerian elements, or returns `None` if the text is not one. A table with a
+/// mean motion is not one, because it holds element sets for SGP4.
 pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<Option<Vec<MeanElements>>> {
     let is_header = |titles: &[String]| {
-        [AXIS, ECCENTRICITY].iter().all(|&own| place_of(own, titles).is_some())
+        [AXIS, ECCENTRICITY].iter().all(|&column| column_index(column, titles).is_some())
             && !titles.iter().any(|title| squeezed(title) == "meanmotion")
     };
     let Some((header, rows)) = rows::under_header(source, is_header, notes) else {

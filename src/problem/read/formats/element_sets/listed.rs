@@ -1,20 +1,23 @@
-//! One element set as a file lists it.
+//! One element set as a file lists it, in the form that all the formats share.
 
 use chrono::NaiveDateTime;
 use sgp4::{Classification, Elements};
 
 use crate::units;
 
+/// An element set for SGP4 that has been read and checked.
 pub struct ListedSet {
-    /// Zero if it has none. Some tools count downwards from -1.
+    /// The catalogue number, or zero if the set has none. It is signed because some programs number
+    /// their satellites downwards from −1.
     pub number: i64,
     pub elements: Elements,
+    /// The date on which the satellite decayed, if the file gives one.
     pub decay: Option<NaiveDateTime>,
 }
 
 /// A set that could not be read.
 pub struct Unreadable {
-    /// Its line, where the format has lines.
+    /// The set's line in its file, if that is known.
     pub line: Option<usize>,
     pub name: String,
     pub why: String,
@@ -23,7 +26,8 @@ pub struct Unreadable {
 pub type ParsedSet = Result<ListedSet, Unreadable>;
 
 impl ListedSet {
-    /// Refuses elements that describe no orbit, or that were fitted for another propagator.
+    /// Makes a set, or returns the reason why its elements describe no orbit or were fitted for
+    /// another propagator.
     pub fn checked(
         number: i64,
         elements: Elements,
@@ -50,16 +54,19 @@ impl ListedSet {
         Ok(Self { number, elements, decay })
     }
 
+    /// The name that the file gives the satellite, unless it is blank.
     pub fn own_name(&self) -> Option<&str> {
         self.elements.object_name.as_deref().map(str::trim).filter(|name| !name.is_empty())
     }
 
+    /// The satellite's name, or its catalogue number if it has no name.
     pub fn name(&self) -> String {
         self.own_name().map_or_else(|| self.number.to_string(), str::to_owned)
     }
 }
 
-/// Elements at an epoch, with all else zero. It stands in for the fields that SGP4 does not use.
+/// Elements with an epoch and every other field zero or empty. The readers fill the fields that
+/// SGP4 does not use from this.
 pub fn blank_elements(datetime: NaiveDateTime) -> Elements {
     Elements {
         object_name: None,
@@ -82,11 +89,14 @@ pub fn blank_elements(datetime: NaiveDateTime) -> Elements {
     }
 }
 
+/// Parses a catalogue number, written as an integer, in the Alpha-5 scheme, or as a decimal such as
+/// "25544.0".
 pub fn catalogue_number(text: &str) -> Option<i64> {
     text.parse().ok().or_else(|| alpha_5(text)).or_else(|| Some(units::number(text).ok()? as i64))
 }
 
-/// A letter for the ten-thousands, skipping I and O, then four digits.
+/// Parses an Alpha-5 number: a letter for the ten-thousands, and then four digits. A stands for 10,
+/// and I and O are skipped, so "A0001" is 100001.
 fn alpha_5(text: &str) -> Option<i64> {
     let letter = "ABCDEFGHJKLMNPQRSTUVWXYZ".find(text.get(..1)?)? as i64;
     Some(

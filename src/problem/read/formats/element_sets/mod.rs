@@ -1,4 +1,4 @@
-//! A file of element sets: telling its format, and saying what cannot be read.
+//! Reads a file of element sets: identifies its format, and reports the sets that cannot be read.
 
 pub mod catalogue;
 mod in_fields;
@@ -16,8 +16,10 @@ use crate::problem::read::source::Source;
 use crate::text::counted;
 use listed::{ListedSet, Unreadable};
 
-const FIX: &str = "give two- or three-line sets, or OMM as JSON, CSV, XML or KVN, or a table of Keplerian elements";
-/// What the first lines of other files of orbits hold, and what those files are.
+const FIX: &str = "give two- or three-line sets, or OMM as JSON, CSV, XML or KVN, or a table of \
+                   Keplerian elements";
+/// The formats of orbit data that are not read. Each has a text that marks it within a file's first
+/// lines, and its name for the message.
 const FOREIGN: [(&str, &str); 9] = [
     ("almanac for PRN", "a YUMA almanac"),
     (".ALM", "a SEM almanac"),
@@ -29,10 +31,11 @@ const FOREIGN: [(&str, &str); 9] = [
     ("++       ", "an ephemeris in SP3"),
     ("x_km,y_km,z_km", "an ephemeris of positions"),
 ];
+/// The most unreadable sets that the note describes one by one.
 const MOST_NAMED_FAULTS: usize = 5;
 
-/// Every set that can be read. The others are named in a note; it is an error if there are only
-/// those.
+/// Returns every set that can be read, and names the others in a note. It is an error if none can
+/// be read.
 pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<Vec<ListedSet>> {
     if let Some((_, what)) = FOREIGN
         .iter()
@@ -44,7 +47,8 @@ pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<Vec<ListedSet>> {
     let outcomes = match FileKind::of_text(&source.text) {
         FileKind::Json => in_fields::json(source)?,
         FileKind::Xml => omm::xml(source)?,
-        // A remark among two-line sets may mention a keyword.
+        // Two-line sets are looked for first, because a remark among them may mention a keyword of
+        // OMM.
         FileKind::Lines
             if two_line::has_a_set(&source.text) && !source.text.contains("CCSDS_OMM_VERS") =>
         {
@@ -61,7 +65,8 @@ pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<Vec<ListedSet>> {
     };
     let (sets, faults): (Vec<ListedSet>, Vec<Unreadable>) = outcomes.into_iter().partition_result();
     if sets.is_empty() {
-        // A remark is not a set, so a set's own fault says more.
+        // A lone title may be just a remark, so the fault of a real set is reported if there is
+        // one.
         let fault =
             faults.iter().find(|fault| fault.why != two_line::LONE_TITLE).or(faults.first());
         return Err(match fault {
@@ -73,13 +78,16 @@ pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<Vec<ListedSet>> {
         }
         .at(source.line(fault.and_then(|fault| fault.line).unwrap_or(1))));
     }
-    let told = faults.iter().take(MOST_NAMED_FAULTS).map(|Unreadable { line, name, why }| {
+    let described = faults.iter().take(MOST_NAMED_FAULTS).map(|Unreadable { line, name, why }| {
         let place = line.map_or_else(String::new, |line| format!(":{line}"));
         format!("{}{place}: {name} is unreadable and left out: {why}", source.name())
     });
     let more = faults.len().checked_sub(MOST_NAMED_FAULTS).filter(|&more| more > 0);
-    let note =
-        told.chain(more.map(|more| format!("and so for {}", counted(more, "more set")))).join("; ");
-    notes.extend((!faults.is_empty()).then_some(note));
+    let note = described
+        .chain(more.map(|more| format!("and so for {}", counted(more, "more set"))))
+        .join("; ");
+    if !faults.is_empty() {
+        notes.push(note);
+    }
     Ok(sets)
 }

@@ -1,4 +1,5 @@
-//! Two- and three-line sets. Only the fields that SGP4 uses must be filled.
+//! Reads two-line element sets (TLEs), with or without a line for the name. Only the fields that
+//! SGP4 uses must be filled.
 
 use std::ops::Range;
 
@@ -10,12 +11,17 @@ use super::listed::{ListedSet, ParsedSet, Unreadable, blank_elements, catalogue_
 use crate::orbit::line_checksum;
 use crate::time::DAY_S;
 
+/// The reason that is given for a line of text which is not followed by a set.
 pub const LONE_TITLE: &str = "no lines of elements follow it";
 
+/// The column of a line's checksum. Columns are counted from 0 in this file.
 const CHECKSUM_COLUMN: usize = 68;
-/// For each line: where its last needed field ends, and the columns that part those fields.
+/// For each of the two lines, the column at which its last needed field ends, and the columns that
+/// must be blank between its fields.
 const LAYOUTS: [(usize, &[usize]); 2] = [(61, &[17, 32, 52]), (63, &[7, 16, 25, 33, 42, 51])];
 
+/// The trimmed lines of a text with their numbers, without blank lines and `#` comments.
+/// Typographic minus signs and no-break spaces are replaced by plain ones.
 fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, String)> {
     let typed = text
         .lines()
@@ -23,20 +29,25 @@ fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, String)> {
     (1..).zip(typed).filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
 }
 
-/// Names such as "1 KUNS-PF" are short; lines of elements are not.
+/// Whether this looks like line 1 or line 2 of a set, as `digit` says. Its length tells it from a
+/// name such as "1 KUNS-PF".
 pub fn is_line(line: &str, digit: char) -> bool {
     line.len() > 30 && line.starts_with(digit) && line[1..].starts_with([' ', '\t'])
 }
 
+/// Whether the text has a line 1 that is directly followed by a line 2.
 pub fn has_a_set(text: &str) -> bool {
     numbered_lines(text)
         .tuple_windows()
         .any(|((_, first), (_, second))| is_line(&first, '1') && is_line(&second, '2'))
 }
 
+/// Parses every set in a text. A name without lines of elements, or a line without its partner,
+/// gives an unreadable set.
 pub fn sets(text: &str) -> Vec<ParsedSet> {
-    let (mut lines, mut outcomes, mut title) =
-        (numbered_lines(text).peekable(), Vec::new(), None::<(usize, String)>);
+    let mut lines = numbered_lines(text).peekable();
+    let mut outcomes = Vec::new();
+    let mut title = None::<(usize, String)>;
     let lone_title =
         |(line, name)| Err(Unreadable { line: Some(line), name, why: LONE_TITLE.into() });
     while let Some((number, line)) = lines.next() {
@@ -48,7 +59,7 @@ pub fn sets(text: &str) -> Vec<ParsedSet> {
         let name = title.take().map(|(_, name)| name);
         let label = name.clone().unwrap_or_else(|| line.chars().skip(2).take(5).collect());
         let second =
-            is_line(&line, '1').then(|| lines.next_if(|(_, next)| is_line(next, '2'))).flatten();
+            if is_line(&line, '1') { lines.next_if(|(_, next)| is_line(next, '2')) } else { None };
         let set = match second {
             Some((_, second)) => set(name, &line, &second),
             None => Err("one of its two lines is missing".to_owned()),
@@ -59,10 +70,12 @@ pub fn sets(text: &str) -> Vec<ParsedSet> {
     outcomes
 }
 
-/// A line's columns up to its checksum. Some files have none, and some have columns of their own
-/// after it.
+/// Checks the layout and the checksum of a line, and returns its columns before the checksum,
+/// padded with spaces. `which` is 0 for line 1, and 1 for line 2. The checksum may be blank, and
+/// anything after it is ignored.
 fn columns(line: &str, which: usize) -> Result<String, String> {
-    let ((needed, gaps), number) = (LAYOUTS[which], which + 1);
+    let (needed, gaps) = LAYOUTS[which];
+    let number = which + 1;
     let padded = format!("{:<1$.1$}", line, CHECKSUM_COLUMN + 1);
     if line.len() < needed
         || !padded.is_ascii()
@@ -82,8 +95,10 @@ fn columns(line: &str, which: usize) -> Result<String, String> {
     }
 }
 
+/// Parses the two lines of one set, or returns the reason why they cannot be read.
 fn set(name: Option<String>, first: &str, second: &str) -> Result<ListedSet, String> {
-    let (first, second) = (columns(first, 0)?, columns(second, 1)?);
+    let first = columns(first, 0)?;
+    let second = columns(second, 1)?;
     let number_in = |line: &str| match line[2..7].trim() {
         "" => Ok(0),
         text => catalogue_number(text).ok_or(format!("`{text}` is not a catalogue number")),
@@ -118,22 +133,28 @@ fn set(name: Option<String>, first: &str, second: &str) -> Result<ListedSet, Str
     ListedSet::checked(number, elements, None)
 }
 
+/// Parses an epoch from its two-digit year and its day of the year, where day 1.0 is the start of 1
+/// January.
 fn epoch(year: &str, day: &str) -> Option<NaiveDateTime> {
-    // The first satellite flew in 1957.
+    // The first satellite flew in 1957, so the two digits stand for a year from 1957 to 2056.
     let year = 1957 + (i32::from(year.trim().parse::<u8>().ok()?) - 57).rem_euclid(100);
     let day = day.trim().parse::<f64>().ok().filter(|day| (0.0..368.0).contains(day))?;
     let since_new_year = TimeDelta::microseconds(((day - 1.0) * DAY_S * 1e6).round() as i64);
     Some(NaiveDate::from_yo_opt(year, 1)?.and_time(NaiveTime::MIN) + since_new_year)
 }
 
-/// Digits that stand after a decimal point, with blanks for zeros.
+/// Parses digits that follow an implied decimal point. Blanks count as zeros.
 fn after_the_point(digits: &str) -> Option<f64> {
     let digits = digits.replace(' ', "0");
-    digits.bytes().all(|byte| byte.is_ascii_digit()).then(|| format!("0.{digits}").parse().ok())?
+    if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    format!("0.{digits}").parse().ok()
 }
 
-/// Such as "-11606-4" for -0.11606e-4. A blank sign is a plus, and an exponent of two digits takes
-/// the sign's column.
+/// Parses a field with an implied decimal point and an exponent, such as "-11606-4" for
+/// −0.11606e-4. A blank sign is a plus. If the exponent has two digits, the number starts in the
+/// sign's column.
 fn with_exponent(field: &str) -> Option<f64> {
     let (sign, rest) = match field.split_at(1) {
         ("-", rest) => (-1.0, rest),

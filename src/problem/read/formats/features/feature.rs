@@ -1,4 +1,5 @@
-//! Features as every map format leaves them.
+//! The common form into which every map format is read, and the selection of features by their
+//! properties.
 
 use geo::Coord;
 use itertools::Itertools;
@@ -9,34 +10,38 @@ use crate::problem::read::measure;
 use crate::problem::read::node::{Node, Read};
 use crate::text::suggestion;
 
-/// Web maps draw on copies of the world to either side. A larger longitude is not in degrees.
+/// The largest longitude that is accepted, east or west. Web maps let users draw on copies of the
+/// world to either side, so it is far above 180°. A larger number is taken to be projected.
 const FURTHEST_LON_DEG: f64 = 3600.0;
 
+/// The features of one file.
 pub struct FeatureSet {
-    /// The file, for messages.
+    /// The file's name, for messages.
     pub name: String,
-    /// Whether its format has shapes.
-    pub is_drawn: bool,
+    /// Whether the file's format has shapes. A plain list in JSON has only properties.
+    pub format_has_shapes: bool,
     pub features: Vec<MapFeature>,
 }
 
+/// One thing in a map file: its properties, as pairs of a name and a value, and its shapes.
 #[derive(Default)]
 pub struct MapFeature {
     pub properties: Vec<(String, String)>,
     pub shapes: Vec<MapShape>,
 }
 
-/// Counts the properties of a file. One long name may be copied into any number of features, so the
-/// file's size says nothing of theirs.
+/// Limits the memory that the properties of one file take. One long name may be copied into any
+/// number of features, so the limit on the file's size does not bound that.
 #[derive(Default)]
-pub struct PropertyRoom {
+pub struct PropertyBudget {
     used_bytes: u64,
 }
 
-impl PropertyRoom {
+impl PropertyBudget {
+    /// Adds these properties to the total, and fails if the total is then past the limit.
     pub fn take(&mut self, properties: &[(String, String)]) -> Read<()> {
         const MOST_MIB: f64 = 768.0;
-        // Each takes so much besides its text.
+        // The memory that a property is assumed to take besides its text.
         const OVERHEAD_BYTES: usize = 80;
         let bytes = properties.iter().map(|(key, value)| key.len() + value.len() + OVERHEAD_BYTES);
         self.used_bytes += bytes.sum::<usize>() as u64;
@@ -45,20 +50,22 @@ impl PropertyRoom {
     }
 }
 
-/// In longitude (x) and latitude (y), as written.
+/// A shape in degrees of longitude (x) and latitude (y). The longitudes are not wrapped.
 pub enum MapShape {
-    Spot {
+    Point {
         at: Coord,
         height_m: Option<f64>,
     },
     Route(Vec<Coord>),
-    /// The outer ring, and then its holes.
+    /// A polygon: its outer ring, and then its holes.
     Area(Vec<Vec<Coord>>),
 }
 
+/// Takes the longitude and the latitude from the start of a position, and refuses numbers that
+/// cannot be degrees.
 pub fn coordinate(position: &[f64]) -> Read<Coord> {
     match *position {
-        // Published outlines overshoot the poles by rounding.
+        // Published outlines overshoot the poles slightly because of rounding.
         [x, y, ..] if x.abs() <= FURTHEST_LON_DEG && y.abs() <= 90.001 => {
             Ok(Coord { x, y: y.clamp(-90.0, 90.0) })
         }
@@ -70,26 +77,33 @@ pub fn coordinate(position: &[f64]) -> Read<Coord> {
 }
 
 impl MapFeature {
-    /// A placemark has a `folder` for each that it lies in.
+    /// The values of the property `key`. There can be several: a placemark has a `folder` for each
+    /// folder that it lies in. Letter case is ignored unless some property matches `key` exactly.
     fn values(&self, key: &str) -> impl Iterator<Item = &str> {
-        let has_exact = self.properties.iter().any(|(own, _)| own == key);
-        let is_it =
-            move |own: &str| if has_exact { own == key } else { own.eq_ignore_ascii_case(key) };
-        self.properties.iter().filter(move |(own, _)| is_it(own)).map(|(_, value)| value.trim())
+        let has_exact = self.properties.iter().any(|(name, _)| name == key);
+        let is_wanted =
+            move |name: &str| if has_exact { name == key } else { name.eq_ignore_ascii_case(key) };
+        self.properties
+            .iter()
+            .filter(move |(name, _)| is_wanted(name))
+            .map(|(_, value)| value.trim())
     }
 
+    /// The first value of the property `key`.
     fn property<'a>(&'a self, key: &'a str) -> Option<&'a str> {
         self.values(key).next()
     }
 }
 
 impl FeatureSet {
+    /// The advice for a property that no feature has, made from those that they do have.
     fn nearest_property(&self, wanted: &str) -> String {
         let properties = self.features.iter().flat_map(|feature| &feature.properties);
         suggestion(wanted, properties.map(|(key, _)| key.as_str()).unique())
     }
 
-    /// Each feature's value of the property that a node names.
+    /// Reads each feature's weight from the property that the node names. Every feature must have
+    /// one.
     pub fn weights(&self, property: &Node) -> Read<Vec<f64>> {
         let key = property.text()?.trim();
         if self.features.iter().all(|feature| feature.property(key).is_none()) {
@@ -111,7 +125,9 @@ impl FeatureSet {
         (1..).zip(&self.features).map(weight).collect()
     }
 
-    /// Keeps the features whose property has one of the wanted values; each of them must be found.
+    /// Applies one entry of `where`: keeps the features whose property has one of its values. Text
+    /// is compared in any letter case, and numbers by value. It is an error if one of the values
+    /// matches no feature.
     pub fn matching(mut self, condition: &Node) -> Read<Self> {
         let values = self
             .features

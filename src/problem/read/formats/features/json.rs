@@ -1,9 +1,9 @@
-//! Places in JSON: GeoJSON, or a plain list of objects.
+//! Reads features from JSON, which is either GeoJSON or a plain list of objects.
 
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use super::feature::{FeatureSet, MapFeature, PropertyRoom};
+use super::feature::{FeatureSet, MapFeature, PropertyBudget};
 use super::geojson;
 use crate::error::InputError;
 use crate::problem::read::formats::layers;
@@ -12,9 +12,12 @@ use crate::problem::read::node::{Node, Read};
 use crate::problem::read::source::Source;
 
 const FIX: &str = "give GeoJSON, or a list such as [{ \"name\": \"A\", \"lat\": 48, \"lon\": 11 }]";
-/// So many of a list's objects show whether it is the one that is wanted.
+/// How many of a list's objects are looked at to decide whether it is the list that is wanted.
 const SAMPLED_RECORDS: usize = 100;
 
+/// Reads GeoJSON, or else one list of objects from anywhere in the document. `layer` names that
+/// list by its key. Without it, `is_wanted` is given the fields of each list as a CSV header, and
+/// picks one.
 pub fn read(
     source: &Source,
     layer: Option<&Node>,
@@ -37,11 +40,11 @@ pub fn read(
     if document[0]["type"] == "Feature" {
         document = json!({ "type": "FeatureCollection", "features": document });
     }
-    let is_drawn = document["type"].is_string()
+    let format_has_shapes = document["type"].is_string()
         && ["features", "geometry", "geometries", "coordinates"]
             .iter()
             .any(|key| document.get(key).is_some());
-    let features = if is_drawn {
+    let features = if format_has_shapes {
         layers::refuse(layer)?;
         geojson::features(source, document)?
     } else {
@@ -55,26 +58,27 @@ pub fn read(
         }
         let names = lists.iter().map(|(name, _)| *name).collect_vec();
         let fits = |index: usize| {
-            let first = records(lists[index].1)
+            let sampled = records(lists[index].1)
                 .take(SAMPLED_RECORDS)
                 .map_while(Result::ok)
-                .flat_map(|own| own.properties);
-            let titles = first.map(|(key, _)| key).chain(["name".into()]).unique();
+                .flat_map(|record| record.properties);
+            let titles = sampled.map(|(key, _)| key).chain(["name".into()]).unique();
             rows::as_csv("", std::iter::once(titles)).is_ok_and(|header| is_wanted(&header))
         };
         records(lists[layers::choose(&source.path, &names, layer, fits, notes)?].1)
             .collect::<Read<_>>()?
     };
-    Ok(FeatureSet { name: source.name(), is_drawn, features })
+    Ok(FeatureSet { name: source.name(), format_has_shapes, features })
 }
 
-/// Each list of objects, or object of them by name, with the key that it stands under. Web services
-/// wrap theirs.
+/// Collects each list of objects within `value`, with the key that it stands under. An object whose
+/// fields are all places counts as a list too. The search goes down through other objects, because
+/// web services wrap their lists.
 fn find_lists<'a>(key: &'a str, value: &'a Value, lists: &mut Vec<(&'a str, &'a Value)>) {
     let is_place = |value: &Value| {
         let names_latitude = |key: &String| key.to_lowercase().starts_with("lat");
         value.as_object().is_some_and(|fields| {
-            fields.iter().any(|(key, own)| names_latitude(key) && !own.is_object())
+            fields.iter().any(|(key, field)| names_latitude(key) && !field.is_object())
         })
     };
     match value {
@@ -89,14 +93,16 @@ fn find_lists<'a>(key: &'a str, value: &'a Value, lists: &mut Vec<(&'a str, &'a 
     }
 }
 
+/// The objects of a list, as features without shapes. If the list is an object keyed by name, each
+/// key is added as the property `name`.
 fn records(list: &Value) -> impl Iterator<Item = Read<MapFeature>> {
     let by_name = list.as_object().into_iter().flatten().map(|(name, item)| (Some(name), item));
     let in_order = list.as_array().into_iter().flatten().map(|item| (None, item));
-    let mut room = PropertyRoom::default();
+    let mut budget = PropertyBudget::default();
     by_name.chain(in_order).map(move |(name, item)| {
         let mut properties = Vec::new();
         for (key, value) in item.as_object().unwrap_or(&Map::new()) {
-            geojson::add_property(key.clone(), value, &mut properties, &mut room)?;
+            geojson::add_property(key.clone(), value, &mut properties, &mut budget)?;
         }
         properties.extend(name.map(|name| ("name".to_owned(), name.clone())));
         Ok(MapFeature { properties, shapes: Vec::new() })

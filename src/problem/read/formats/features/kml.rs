@@ -1,31 +1,43 @@
-//! KML's placemarks.
+//! Reads the placemarks of a KML file as features.
 
 use geo::{Coord, Densify, Haversine, Length, LineString};
 use itertools::Itertools;
 use roxmltree::Node as Element;
 
-use super::feature::{FeatureSet, MapFeature, MapShape, PropertyRoom, coordinate};
+use super::feature::{FeatureSet, MapFeature, MapShape, PropertyBudget, coordinate};
 use crate::error::InputError;
 use crate::limits;
 use crate::problem::read::node::Read;
 use crate::problem::read::source::Source;
 use crate::text::counted;
 
-/// KML draws a line along great circles. Straight pieces this short keep within a kilometre of that
-/// below 80°.
+/// The longest piece into which a line is cut. KML draws lines along great circles, and a piece
+/// this short that is straight in latitude and longitude stays within a kilometre of its great
+/// circle below 80° of latitude.
 const PIECE_M: f64 = 50_000.0;
 
-pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<FeatureSet> {
-    let document = source.xml("save it again as KML")?;
+pub fn read(source: Source, notes: &mut Vec<String>) -> Read<FeatureSet> {
+    source.read_repaired_xml("save it again as KML", |source, document| {
+        placemarks(source, document, notes)
+    })
+}
+
+/// Makes a feature of each placemark. Network links and image overlays are skipped with a note.
+fn placemarks(
+    source: &Source,
+    document: &roxmltree::Document,
+    notes: &mut Vec<String>,
+) -> Read<FeatureSet> {
     for (tag, what) in [("NetworkLink", "network link"), ("GroundOverlay", "image overlay")] {
         match within(document.root(), tag).count() {
             0 => {}
             count => notes.push(format!("{}: skipped {}", source.name(), counted(count, what))),
         }
     }
-    let (blank_bytes, mut pieces) = (source.text.len() - source.text.trim_start().len(), 0.0);
-    check_nesting(&document, source)?;
-    let mut room = PropertyRoom::default();
+    let blank_bytes = source.text.len() - source.text.trim_start().len();
+    let mut pieces = 0.0;
+    check_nesting(document, source)?;
+    let mut budget = PropertyBudget::default();
     let feature = |placemark: Element| {
         let at = blank_bytes + placemark.range().start;
         let shapes =
@@ -33,7 +45,7 @@ pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<FeatureSet> {
         let shapes =
             shapes.collect::<Read<_>>().map_err(|error| error.at(source.place(at..at + 1)))?;
         let properties = properties(placemark);
-        room.take(&properties).map_err(|error| error.at(source.place(at..at + 1)))?;
+        budget.take(&properties).map_err(|error| error.at(source.place(at..at + 1)))?;
         Ok(MapFeature { properties, shapes })
     };
     let features: Vec<_> =
@@ -42,10 +54,11 @@ pub fn read(source: &Source, notes: &mut Vec<String>) -> Read<FeatureSet> {
         let fix = "save the places themselves, and not a link to them or an image";
         return Err(InputError::new(format!("{} holds no placemark", source.name()), fix));
     }
-    Ok(FeatureSet { name: source.name(), is_drawn: true, features })
+    Ok(FeatureSet { name: source.name(), format_has_shapes: true, features })
 }
 
-/// What lies within several of its own kind would be read once for each of them.
+/// Refuses a placemark, a shape or a data field that lies within another of its own kind. Its
+/// content would be read again for each one around it.
 fn check_nesting(document: &roxmltree::Document, source: &Source) -> Read<()> {
     const NEVER_NESTED: [&str; 9] = [
         "Placemark",
@@ -58,22 +71,25 @@ fn check_nesting(document: &roxmltree::Document, source: &Source) -> Read<()> {
         "Point",
         "SimpleData",
     ];
-    let is_nested = |own: &Element| {
-        let tag = own.tag_name().name();
-        NEVER_NESTED.contains(&tag) && own.ancestors().skip(1).any(|outer| is(outer, tag))
+    let is_nested = |element: &Element| {
+        let tag = element.tag_name().name();
+        NEVER_NESTED.contains(&tag) && element.ancestors().skip(1).any(|outer| is(outer, tag))
     };
-    document.descendants().find(is_nested).map_or(Ok(()), |own| {
-        let (tag, line) = (own.tag_name().name(), document.text_pos_at(own.range().start).row);
+    document.descendants().find(is_nested).map_or(Ok(()), |element| {
+        let tag = element.tag_name().name();
+        let line = document.text_pos_at(element.range().start).row;
         let error =
             InputError::new(format!("this {tag} lies within another"), "save it again as KML");
         Err(error.at(source.line(line as usize)))
     })
 }
 
+/// Whether an element has this tag, in any namespace.
 fn is(element: Element, tag: &str) -> bool {
     element.tag_name().name() == tag
 }
 
+/// The elements with this tag at any depth below `element`, including `element` itself.
 fn within<'a, 'i>(
     element: Element<'a, 'i>,
     tag: &'static str,
@@ -81,6 +97,7 @@ fn within<'a, 'i>(
     element.descendants().filter(move |inner| is(*inner, tag))
 }
 
+/// All the text within an element, trimmed.
 fn text(element: Element) -> String {
     element
         .descendants()
@@ -95,8 +112,10 @@ fn child_text(element: Element, tag: &str) -> Option<String> {
     element.children().find(|child| is(*child, tag)).map(text)
 }
 
+/// The properties of a placemark: its name and description, its extended data, and a `folder` for
+/// each named folder that it lies in.
 fn properties(placemark: Element) -> Vec<(String, String)> {
-    let own = ["name", "description"]
+    let standard = ["name", "description"]
         .into_iter()
         .filter_map(|tag| Some((tag, child_text(placemark, tag)?)));
     let data = placemark.descendants().filter_map(|element| match element.tag_name().name() {
@@ -104,36 +123,42 @@ fn properties(placemark: Element) -> Vec<(String, String)> {
         "SimpleData" => Some((element.attribute("name")?, text(element))),
         _ => None,
     });
-    // The name comes before the placemarks, so a folder without one is not searched to its end.
+    // A folder's name comes before its placemarks and subfolders, so the search stops at the first
+    // of those. Otherwise an unnamed folder would be searched in full for every placemark.
     let name_of = |folder: Element| {
         let before =
             folder.children().take_while(|child| !is(*child, "Placemark") && !is(*child, "Folder"));
         before.filter(|child| is(*child, "name")).map(text).next()
     };
     let folders = placemark.ancestors().filter(|outer| is(*outer, "Folder")).filter_map(name_of);
-    own.chain(data)
+    standard
+        .chain(data)
         .chain(folders.map(|name| ("folder", name)))
         .map(|(key, value)| (key.to_owned(), value))
         .collect()
 }
 
-/// `pieces` counts those of all the lines so far.
+/// The shape that an element describes, or `None` if it is not a shape. `pieces` counts the pieces
+/// that all the file's lines have been cut into so far, so that their total can be limited.
 fn shape(element: Element, pieces: &mut f64) -> Read<Option<MapShape>> {
     let corners = |element: Element| {
-        positions(element)?.iter().map(|each| coordinate(each)).collect::<Read<Vec<Coord>>>()
+        positions(element)?
+            .iter()
+            .map(|position| coordinate(position))
+            .collect::<Read<Vec<Coord>>>()
     };
     Ok(match element.tag_name().name() {
         "Point" => {
-            // In any other mode the altitude counts from the ground, or not at all.
+            // In any other mode the altitude is measured from the ground, or is ignored.
             let is_absolute =
                 child_text(element, "altitudeMode").is_some_and(|mode| mode == "absolute");
-            let spot = |at: &Vec<f64>| {
-                Ok(MapShape::Spot {
+            let point = |at: &Vec<f64>| {
+                Ok(MapShape::Point {
                     at: coordinate(at)?,
-                    height_m: at.get(2).copied().filter(|_| is_absolute),
+                    height_m: if is_absolute { at.get(2).copied() } else { None },
                 })
             };
-            positions(element)?.first().map(spot).transpose()?
+            positions(element)?.first().map(point).transpose()?
         }
         "LineString" | "Track" => {
             let line = LineString::new(corners(element)?);
@@ -164,8 +189,10 @@ fn shape(element: Element, pieces: &mut f64) -> Read<Option<MapShape>> {
     })
 }
 
+/// The positions of a shape, from its `coordinates` or from the `coord` elements of a track. Each
+/// is a longitude, a latitude and perhaps an altitude.
 fn positions(element: Element) -> Read<Vec<Vec<f64>>> {
-    // The standard has no spaces beside commas, but files do.
+    // The standard allows no spaces beside the commas, but real files have them.
     let listed =
         child_text(element, "coordinates").unwrap_or_default().split(',').map(str::trim).join(",");
     let tracked = within(element, "coord").map(|at| text(at).split_whitespace().join(","));

@@ -1,4 +1,5 @@
-//! Things with properties and shapes: GeoJSON, lists in JSON, KML and shapefiles.
+//! Reads features, which are things with properties and shapes, from GeoJSON, lists in JSON, KML
+//! and shapefiles.
 
 pub mod feature;
 mod geojson;

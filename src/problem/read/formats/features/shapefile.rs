@@ -1,4 +1,5 @@
-//! A shapefile: its shapes, with the properties and the coordinate system in the files beside it.
+//! Reads a shapefile as features: the shapes from its `.shp`, their properties from its `.dbf`, and
+//! their coordinate system from its `.prj`.
 
 use std::io::Cursor;
 use std::path::Path;
@@ -18,10 +19,11 @@ use crate::problem::read::node::Read;
 
 const FIX: &str = "export it again, as WGS 84 (EPSG:4326)";
 
-/// Of each shape; `None` where its record is marked as deleted.
+/// The properties of each shape, or `None` where its record is marked as deleted.
 type ShapeRecords = Vec<Option<Vec<(String, String)>>>;
 
-/// `beside` gives the file of the same name with another ending.
+/// Reads a shapefile from the bytes of its `.shp`. `beside` returns the content of the file with
+/// the same name and another extension, if there is one.
 pub fn read(
     path: &Path,
     bytes: &[u8],
@@ -43,19 +45,21 @@ pub fn read(
         Some(index) => ShapeReader::with_shx(Cursor::new(bytes), Cursor::new(index)),
         None => ShapeReader::new(Cursor::new(bytes)),
     };
-    let (mut reader, mut shapes, mut corners) =
-        (reader.map_err(|error| damaged(&error))?, Vec::new(), 0);
-    // The index gives the order of the records, which need not be that of the file.
-    let all: Box<dyn Iterator<Item = _>> = match reader.shape_count() {
+    let mut reader = reader.map_err(|error| damaged(&error))?;
+    let mut shapes = Vec::new();
+    let mut corners = 0;
+    // The `.shx` index gives the order of the records, which need not be their order in the file.
+    let file_shapes: Box<dyn Iterator<Item = _>> = match reader.shape_count() {
         Ok(count) => Box::new((0..count).map_while(|index| reader.read_nth_shape(index))),
         Err(_) => Box::new(reader.iter_shapes()),
     };
-    for shape in all {
+    for shape in file_shapes {
         limits::at_most(shapes.len() as f64, limits::GRID_POINTS as f64, "shapes", "keep fewer")?;
-        let own =
-            drawn(shape.map_err(|error| damaged(&error))?).map_err(|error| error.about(&name))?;
-        // An index can point at one large shape again and again.
-        corners += own.iter().map(corner_count).sum::<usize>();
+        let parts = map_shapes(shape.map_err(|error| damaged(&error))?)
+            .map_err(|error| error.about(&name))?;
+        // A damaged index can list one large shape many times, so the corners that are read must
+        // fit in the file.
+        corners += parts.iter().map(corner_count).sum::<usize>();
         if corners * size_of::<Coord>() > bytes.len() {
             return Err(damaged(&"its index lists more than it holds"));
         }
@@ -65,14 +69,9 @@ pub fn read(
             "corners",
             "simplify the outlines",
         )?;
-        shapes.push(own);
+        shapes.push(parts);
     }
-    let unit_m = system.as_deref().and_then(height_unit_m).unwrap_or(1.0);
-    for shape in shapes.iter_mut().flatten() {
-        if let MapShape::Spot { height_m: Some(height), .. } = shape {
-            *height *= unit_m;
-        }
-    }
+    scale_heights(&mut shapes, system.as_deref().and_then(height_unit_m).unwrap_or(1.0));
     let records = match beside("dbf")? {
         Some(table) => {
             let encoding = encoding(&table, beside("cpg")?, &name, notes);
@@ -85,18 +84,29 @@ pub fn read(
         .into_iter()
         .zip(records)
         .filter_map(|(shapes, record)| Some(MapFeature { properties: record?, shapes }));
-    Ok(FeatureSet { features: features.collect(), is_drawn: true, name })
+    Ok(FeatureSet { features: features.collect(), format_has_shapes: true, name })
 }
 
-/// The unit of the vertical system, if there is one.
+/// Converts the heights of points to metres, from a unit that is `unit_m` metres long.
+fn scale_heights(shapes: &mut [Vec<MapShape>], unit_m: f64) {
+    for shape in shapes.iter_mut().flatten() {
+        if let MapShape::Point { height_m: Some(height), .. } = shape {
+            *height *= unit_m;
+        }
+    }
+}
+
+/// The length in metres of the unit of height in the well-known text (WKT) of a `.prj`, if that has
+/// a vertical coordinate system.
 fn height_unit_m(system: &str) -> Option<f64> {
     let capitals = system.to_uppercase();
     let (_, vertical) =
-        ["VERTCS", "VERT_CS", "VERTCRS"].iter().find_map(|own| capitals.split_once(own))?;
+        ["VERTCS", "VERT_CS", "VERTCRS"].iter().find_map(|keyword| capitals.split_once(keyword))?;
     vertical.split_once("UNIT[")?.1.split([',', ']']).nth(1)?.trim().parse().ok()
 }
 
-/// The label of a Windows code page.
+/// The `encoding_rs` label of a Windows code page, for those pages whose label is not just the
+/// number with a prefix.
 fn code_page(number: &str) -> Option<&'static str> {
     let pages = [("932", "shift_jis"), ("936", "gbk"), ("949", "euc-kr"), ("950", "big5")];
     let more =
@@ -104,8 +114,8 @@ fn code_page(number: &str) -> Option<&'static str> {
     pages.into_iter().chain(more).find(|page| page.0 == number).map(|page| page.1)
 }
 
-/// The code page that a table's header gives by its language driver. Many writers put one for
-/// Western Europe there whatever they write, so those say nothing.
+/// The code page that the language driver ID in a `.dbf` header stands for. The IDs for Western
+/// Europe are ignored, because many programs write one of them whatever encoding they use.
 fn code_page_of_driver(table: &[u8]) -> Option<&'static str> {
     const DRIVER_BYTE: usize = 29;
     Some(match table.get(DRIVER_BYTE)? {
@@ -126,9 +136,11 @@ fn code_page_of_driver(table: &[u8]) -> Option<&'static str> {
     })
 }
 
+/// Refuses a coordinate system, given as the WKT of a `.prj`, that is projected or is not in
+/// degrees from Greenwich.
 fn check_system(text: &str, file: &str) -> Read<()> {
-    let (capitals, system) =
-        (text.to_uppercase(), text.split('"').nth(1).unwrap_or("a system without a name"));
+    let capitals = text.to_uppercase();
+    let system = text.split('"').nth(1).unwrap_or("a system without a name");
     let meridian =
         capitals.split_once("PRIMEM").and_then(|(_, rest)| rest.split([',', ']']).nth(1));
     let fault =
@@ -144,6 +156,9 @@ fn check_system(text: &str, file: &str) -> Read<()> {
     Err(InputError::new(format!("{file} {fault}: it is in {system}"), FIX))
 }
 
+/// The encoding of a `.dbf` table. It comes from `label`, which is the content of the `.cpg`, or
+/// without one from the table's header. If that gives no usable encoding, it is UTF-8 where the
+/// records are valid as that, and otherwise Windows-1252, with a note.
 fn encoding(
     table: &[u8],
     label: Option<Vec<u8>>,
@@ -173,6 +188,7 @@ fn encoding(
     })
 }
 
+/// Reads the records of a `.dbf` table, which must have one for each of the `shapes`.
 fn records(
     table: &[u8],
     encoding: &'static Encoding,
@@ -190,16 +206,21 @@ fn records(
     let record = |index: usize| {
         let mut record = file.record(index).ok_or("a record is missing")?;
         let is_deleted = record.is_deleted().map_err(|error| error.to_string())?;
-        // Most fields are never used, so one that cannot be read is refused only where it is.
+        // Most fields are never used, so an unreadable one gets a placeholder, and causes an error
+        // only if its value is needed.
         let property = |(field, key): (usize, &String)| {
-            (key.clone(), record.read_field(FieldIndex(field)).map_or("(unreadable)".into(), shown))
+            (
+                key.clone(),
+                record.read_field(FieldIndex(field)).map_or("(unreadable)".into(), field_text),
+            )
         };
         Ok((!is_deleted).then(|| keys.iter().enumerate().map(property).collect()))
     };
     (0..shapes).map(record).collect()
 }
 
-fn shown(value: FieldValue) -> String {
+/// A field's value as text, which is empty for a null. A date and time gives only its date.
+fn field_text(value: FieldValue) -> String {
     let text = match value {
         FieldValue::Character(text) => text,
         FieldValue::Memo(text) => Some(text),
@@ -211,28 +232,29 @@ fn shown(value: FieldValue) -> String {
         FieldValue::Date(date) => {
             date.map(|date| format!("{:04}-{:02}-{:02}", date.year(), date.month(), date.day()))
         }
-        FieldValue::DateTime(time) => return shown(FieldValue::Date(Some(time.date()))),
+        FieldValue::DateTime(time) => return field_text(FieldValue::Date(Some(time.date()))),
     };
     text.unwrap_or_default()
 }
 
 fn corner_count(shape: &MapShape) -> usize {
     match shape {
-        MapShape::Spot { .. } => 1,
+        MapShape::Point { .. } => 1,
         MapShape::Route(corners) => corners.len(),
         MapShape::Area(rings) => rings.iter().map(Vec::len).sum(),
     }
 }
 
-fn drawn(shape: Shape) -> Read<Vec<MapShape>> {
+/// Converts one shape of a shapefile into its points, routes or areas.
+fn map_shapes(shape: Shape) -> Read<Vec<MapShape>> {
     match shape {
         Shape::NullShape => Ok(Vec::new()),
-        Shape::Point(at) => spots(&[at], |_| None),
-        Shape::PointM(at) => spots(&[at], |_| None),
-        Shape::PointZ(at) => spots(&[at], |at| Some(at.z)),
-        Shape::Multipoint(all) => spots(all.points(), |_| None),
-        Shape::MultipointM(all) => spots(all.points(), |_| None),
-        Shape::MultipointZ(all) => spots(all.points(), |at| Some(at.z)),
+        Shape::Point(at) => point_shapes(&[at], |_| None),
+        Shape::PointM(at) => point_shapes(&[at], |_| None),
+        Shape::PointZ(at) => point_shapes(&[at], |at| Some(at.z)),
+        Shape::Multipoint(all) => point_shapes(all.points(), |_| None),
+        Shape::MultipointM(all) => point_shapes(all.points(), |_| None),
+        Shape::MultipointZ(all) => point_shapes(all.points(), |at| Some(at.z)),
         Shape::Polyline(line) => routes(line.parts()),
         Shape::PolylineM(line) => routes(line.parts()),
         Shape::PolylineZ(line) => routes(line.parts()),
@@ -249,11 +271,11 @@ fn corners(points: &[impl HasXY]) -> Read<Vec<Coord>> {
     points.iter().map(|at| coordinate(&[at.x(), at.y()])).collect()
 }
 
-fn spots<P: HasXY>(points: &[P], height_m: fn(&P) -> Option<f64>) -> Read<Vec<MapShape>> {
+fn point_shapes<P: HasXY>(points: &[P], height_m: fn(&P) -> Option<f64>) -> Read<Vec<MapShape>> {
     Ok(corners(points)?
         .into_iter()
         .zip(points)
-        .map(|(at, own)| MapShape::Spot { at, height_m: height_m(own) })
+        .map(|(at, point)| MapShape::Point { at, height_m: height_m(point) })
         .collect())
 }
 
@@ -261,8 +283,9 @@ fn routes(parts: &[Vec<impl HasXY>]) -> Read<Vec<MapShape>> {
     parts.iter().map(|part| corners(part).map(MapShape::Route)).collect()
 }
 
-/// Rings come in any order, so each hole goes to the smallest outline round it. One that has none
-/// is an outline that winds the wrong way.
+/// Sorts a polygon's rings into areas with their holes. Rings come in any order, so each hole goes
+/// to the smallest outer ring that contains it. A hole that lies in none is taken as an outer ring
+/// that winds the wrong way.
 fn areas(rings: &[PolygonRing<impl HasXY>]) -> Read<Vec<MapShape>> {
     let (outer, inner): (Vec<_>, Vec<_>) =
         rings.iter().partition(|ring| matches!(ring, PolygonRing::Outer(_)));

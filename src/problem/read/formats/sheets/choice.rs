@@ -1,4 +1,4 @@
-//! Which of a sheet's columns are read, and what the user is told of the others.
+//! Chooses which of a sheet's columns are read, and tells the user about those that are skipped.
 
 use itertools::Itertools;
 
@@ -12,30 +12,37 @@ use crate::problem::read::source::Source;
 use crate::text::{counted, listed};
 use crate::units;
 
+/// The inputs from which the columns of one sheet are chosen.
 pub struct ColumnChoice<'a> {
     pub source: &'a Source,
     pub layout: &'a Layout<'a>,
+    /// The title of each column in the file.
     pub titles: &'a [String],
+    /// The entries of the user's `columns`.
     pub renamed: &'a [Renaming],
 }
 
 impl ColumnChoice<'_> {
-    /// Whether the titles, in whatever words, name all the columns that are needed.
+    /// Whether the titles name all the required columns, in the usual spellings or in other words.
     pub fn has_required(&self) -> bool {
         let mut headings = self.layout.headings(self.titles, self.renamed);
         headings.extend(self.in_other_words(&headings));
         self.layout.missing(&headings).is_none()
     }
 
-    /// The columns to read. In one that was found by its words, cells such as "n/a" are emptied.
-    pub fn made(&self, rows: &mut [SheetRow], notes: &mut Vec<String>) -> Read<Vec<Heading>> {
+    /// Returns the columns to read, in the file's order.
+    ///
+    /// A column whose title is in other words is read only if its numbers are valid for its key, or
+    /// if a required column would otherwise be missing. If such a column is optional, its cells
+    /// without a digit, such as "n/a", are emptied in `rows`.
+    pub fn choose(&self, rows: &mut [SheetRow], notes: &mut Vec<String>) -> Read<Vec<Heading>> {
         let mut chosen = self.best_spelled()?;
         let lacks_required = self.layout.missing(&chosen).is_some();
         for heading in self.in_other_words(&chosen) {
             let is_required = self.layout.required.contains(&heading.column.key)
                 || heading.column.key == "max_revisit";
             if (lacks_required && is_required) || self.has_values(&heading, rows) {
-                notes.push(self.told_as_read(&heading, rows, is_required));
+                notes.push(self.accept_with_note(&heading, rows, is_required));
                 chosen.push(heading);
             }
         }
@@ -53,17 +60,19 @@ impl ColumnChoice<'_> {
             heading.unit = "m".into();
         }
         self.refuse_parts_of_values(&chosen)?;
-        self.tell_skipped(&chosen, rows, notes);
+        self.note_skipped(&chosen, rows, notes);
         Ok(chosen)
     }
 
+    /// The columns that the user's `columns` or the usual spellings name. Two titles for one column
+    /// are an error, except that the better spelling wins for `name`.
     fn best_spelled(&self) -> Read<Vec<Heading>> {
         let mut chosen: Vec<Heading> = Vec::new();
         for heading in self
             .layout
             .headings(self.titles, self.renamed)
             .into_iter()
-            .sorted_by_key(|each| each.preference)
+            .sorted_by_key(|heading| heading.preference)
         {
             match chosen.iter().find(|other| std::ptr::eq(other.column, heading.column)) {
                 None => chosen.push(heading),
@@ -84,6 +93,7 @@ impl ColumnChoice<'_> {
         Ok(chosen)
     }
 
+    /// The index and the title of each column that has a title and is not among `chosen`.
     fn skipped<'s>(&'s self, chosen: &'s [Heading]) -> impl Iterator<Item = (usize, &'s String)> {
         let all = self.titles.iter().enumerate();
         all.filter(|(index, title)| {
@@ -91,30 +101,35 @@ impl ColumnChoice<'_> {
         })
     }
 
-    /// Whether neither a column nor the user has said where a key is.
+    /// Whether the layout has a column for `key`, and neither a chosen column nor the user's
+    /// `columns` has settled where it is.
     fn is_open(&self, key: &str, chosen: &[Heading]) -> bool {
         let settled = chosen
             .iter()
             .map(|heading| heading.column)
-            .chain(self.renamed.iter().map(|each| each.column));
+            .chain(self.renamed.iter().map(|renaming| renaming.column));
         self.layout.columns.iter().any(|column| column.key == key)
             && settled.into_iter().all(|column| column.key != key)
     }
 
-    /// For each open key, the column that plainly holds it, if only one does.
+    /// Finds columns for the keys that `spelled` leaves open. A column is taken if its title can
+    /// mean only that key, and no other title means the same.
     fn in_other_words(&self, spelled: &[Heading]) -> Vec<Heading> {
         let heading = |(index, title): (usize, &String)| {
             let (key, unit) =
                 titles::plain_meaning(title).filter(|(key, _)| self.is_open(key, spelled))?;
-            // A second title about a coordinate may hold its minutes, or another place's.
+            // A coordinate is not taken if a second title may be about it too. That column may hold
+            // its minutes, or the coordinate of another place.
             let is_alone = !matches!(key, "lat" | "lon")
                 || self
                     .skipped(spelled)
                     .filter(|(_, other)| titles::possible_keys(other).contains(&key))
                     .count()
                     == 1;
-            let column =
-                self.layout.columns.iter().find(|column| column.key == key).filter(|_| is_alone)?;
+            if !is_alone {
+                return None;
+            }
+            let column = self.layout.columns.iter().find(|column| column.key == key)?;
             Some(Heading { index, column, preference: usize::MAX, unit })
         };
         let mut found = self.skipped(spelled).filter_map(heading).collect_vec();
@@ -123,35 +138,44 @@ impl ColumnChoice<'_> {
         found
     }
 
+    /// Whether this is a height with no unit, in a format whose heights are in metres by custom.
     fn is_in_metres_by_custom(&self, heading: &Heading) -> bool {
         self.layout.has_heights_in_metres
             && heading.column.key == "height"
             && heading.unit.is_empty()
     }
 
-    /// Whether it has figures, and each of them is a value of its key.
+    /// Whether a column has cells with digits, and each of those is a valid value of its key.
     fn has_values(&self, heading: &Heading, rows: &[SheetRow]) -> bool {
         let Some(measure) = keys::measure_of(self.layout.keys, heading.column.key) else {
-            // A range of angles is checked when it is read.
+            // `incidence` is a range and has no single measure. Its cells are checked when they are
+            // read.
             return heading.column.key == "incidence" && cells(heading.index, rows).any(has_digit);
         };
         let unit = if self.is_in_metres_by_custom(heading) { "m" } else { &heading.unit };
-        let has_decimal_commas = heading.column.content == Content::Small;
+        let has_decimal_commas = heading.column.content == Content::SmallNumber;
         let is_value = |cell: &str| {
             let cell = if has_decimal_commas { cell.replace(',', ".") } else { cell.to_owned() };
             with_unit(&cell, unit, heading.column).and_then(|text| measure.read(&text)).is_ok()
         };
-        let mut figures = cells(heading.index, rows).filter(|cell| has_digit(cell)).peekable();
-        figures.peek().is_some() && figures.all(is_value)
+        let mut numbers = cells(heading.index, rows).filter(|cell| has_digit(cell)).peekable();
+        numbers.peek().is_some() && numbers.all(is_value)
     }
 
-    fn told_as_read(&self, heading: &Heading, rows: &mut [SheetRow], is_required: bool) -> String {
-        let own = rows.iter_mut().filter_map(|row| row.cells.get_mut(heading.index));
-        let emptied = own
+    /// Returns the note that a column in other words is read as its key. Unless the column is
+    /// required, it also empties the cells that have no digit, and the note lists them.
+    fn accept_with_note(
+        &self,
+        heading: &Heading,
+        rows: &mut [SheetRow],
+        is_required: bool,
+    ) -> String {
+        let column_cells = rows.iter_mut().filter_map(|row| row.cells.get_mut(heading.index));
+        let emptied = column_cells
             .filter(|cell| !is_required && !cell.is_empty() && !has_digit(cell))
             .map(std::mem::take)
             .collect_vec();
-        let but = match emptied.len() {
+        let about_emptied = match emptied.len() {
             0 => String::new(),
             count => format!(
                 ", and {} with no figure as empty: {}",
@@ -160,15 +184,18 @@ impl ColumnChoice<'_> {
             ),
         };
         format!(
-            "{}: read the column `{}` as {}{but}",
+            "{}: read the column `{}` as {}{about_emptied}",
             self.source.name(),
             self.titles[heading.index],
             heading.column.key
         )
     }
 
+    /// Refuses a sheet in which a skipped column holds part of a chosen value, such as the minutes
+    /// of a latitude.
     fn refuse_parts_of_values(&self, chosen: &[Heading]) -> Read<()> {
-        // A title that was merged over several cells is saved in the first of them.
+        // A title that is merged over several columns is saved only in the first, so an untitled
+        // column after it may hold the rest of its value.
         let merged = chosen.iter().filter(|heading| {
             matches!(heading.column.key, "lat" | "lon" | "stations" | "gateways" | "relays")
         });
@@ -192,8 +219,11 @@ impl ColumnChoice<'_> {
         Err(InputError::new(cause, fix))
     }
 
-    fn tell_skipped(&self, chosen: &[Heading], rows: &[SheetRow], notes: &mut Vec<String>) {
-        let (name, mut others) = (self.source.name(), Vec::new());
+    /// Adds notes on the skipped columns, with a warning for each that may matter, and a warning
+    /// for each title in the user's `columns` that was not found.
+    fn note_skipped(&self, chosen: &[Heading], rows: &[SheetRow], notes: &mut Vec<String>) {
+        let name = self.source.name();
+        let mut others = Vec::new();
         for (index, title) in self.skipped(chosen) {
             match self.doubt(title, chosen).filter(|_| cells(index, rows).any(has_digit)) {
                 Some(doubt) => notes
@@ -206,7 +236,7 @@ impl ColumnChoice<'_> {
             notes.push(format!("{name}: skipped the column{ending} {}", listed(others, 20)));
         }
         for Renaming { column, title } in
-            self.renamed.iter().filter(|each| !each.title.trim().is_empty())
+            self.renamed.iter().filter(|renaming| !renaming.title.trim().is_empty())
         {
             if chosen.iter().all(|heading| heading.column.key != column.key) {
                 notes.push(format!(
@@ -217,9 +247,10 @@ impl ColumnChoice<'_> {
         }
     }
 
-    /// Why skipping a column may change the answer, and how to settle that.
+    /// If skipping the column with this title may change the answer, returns the end of a warning
+    /// that says why, and how to settle it.
     fn doubt(&self, title: &str, chosen: &[Heading]) -> Option<String> {
-        // A title may hold a key's own name among other words.
+        // A title may also contain a key's own name among other words.
         let keys = self.layout.columns.iter().map(|column| column.key);
         let named = keys.filter(|key| key.len() > 5 && squeezed(title).contains(&squeezed(key)));
         let open = titles::possible_keys(title)
@@ -232,16 +263,16 @@ impl ColumnChoice<'_> {
             format!("columns = {{ {key} = {:?} }}", titles::with_usual_unit(title, key))
         };
         if !open.is_empty() {
-            let none = open.iter().map(|key| format!("{key} = \"\"")).join(", ");
+            let as_absent = open.iter().map(|key| format!("{key} = \"\"")).join(", ");
             return Some(format!(
                 "but may hold {}. To read it, write {} beside the file; if it holds something \
-                 else, columns = {{ {none} }}",
+                 else, columns = {{ {as_absent} }}",
                 open.join(" or "),
                 open.iter().map(line).join(" or ")
             ));
         }
         let (key, _) = titles::plain_meaning(title)
-            .filter(|(key, _)| self.layout.columns.iter().all(|own| own.key != *key))?;
+            .filter(|(key, _)| self.layout.columns.iter().all(|column| column.key != *key))?;
         match key {
             "min_elevation" => {
                 Some("since a mask is set for a station, or for a whole region".into())
@@ -252,6 +283,7 @@ impl ColumnChoice<'_> {
     }
 }
 
+/// The cells of one column.
 fn cells(index: usize, rows: &[SheetRow]) -> impl Iterator<Item = &str> {
     rows.iter().filter_map(move |row| row.cells.get(index)).map(String::as_str)
 }
@@ -260,11 +292,11 @@ fn has_digit(cell: &str) -> bool {
     cell.contains(|c: char| c.is_ascii_digit())
 }
 
-/// Whether leaving this column out would change what the chosen ones mean: a hemisphere, minutes,
-/// or one more station.
+/// Whether skipping the column with this title would change what the chosen columns mean, because
+/// it holds a hemisphere, minutes or seconds, or one more station of a link.
 fn is_part_of_a_value(title: &str, chosen: &[Heading]) -> bool {
-    let (word, has) =
-        (squeezed(title), |key: &str| chosen.iter().any(|heading| heading.column.key == key));
+    let word = squeezed(title);
+    let has = |key: &str| chosen.iter().any(|heading| heading.column.key == key);
     let after = |stems: &[&str]| stems.iter().find_map(|stem| word.strip_prefix(stem));
     let of_coordinate = after(&["latitude", "longitude", "lat", "long", "lon", "lng"]);
     let is_side = matches!(

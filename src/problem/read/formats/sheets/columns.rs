@@ -1,4 +1,5 @@
-//! The columns that each kind of sheet may have, and how a file's titles are matched to them.
+//! Lists the columns that each kind of sheet may have, and matches a file's titles to them by their
+//! usual spellings.
 
 use std::sync::LazyLock;
 
@@ -10,35 +11,42 @@ use crate::problem::read::node::{Node, Read};
 use crate::problem::read::source::Source;
 use crate::text::{listed, suggestion};
 
-/// With its number, the title of a column that has none.
+/// The word that, followed by the column's number, serves as the title of a column without one.
 pub const UNTITLED: &str = "untitled";
 
 /// The columns that a kind of sheet may have.
 #[derive(Clone, Copy)]
 pub struct Layout<'a> {
-    /// Whether a text is a station's name, which may itself hold a separator.
+    /// Tells whether a text is a station's name. A name may contain a character that otherwise
+    /// separates names.
     pub is_name: &'a dyn Fn(&str) -> bool,
     pub columns: &'static [SheetColumn],
+    /// The keys that must have a column.
     pub required: &'static [&'static str],
-    /// Of the table that each row stands for.
+    /// The keys of the table that each row stands for.
     pub keys: &'static [Key],
-    /// Map files and JSON have no place for a unit, and this one by custom.
+    /// Whether a height with no unit is in metres. That is the custom in map files and JSON.
     pub has_heights_in_metres: bool,
 }
 
+/// A column that a sheet may have, and the key that it gives.
 pub struct SheetColumn {
     pub key: &'static str,
-    /// Besides its key. In lower case, without spaces or marks; the better spelling first.
+    /// The titles that name the column besides its key, best first. They are in the form that
+    /// [`squeezed`] gives.
     pub spellings: &'static [&'static str],
     pub content: Content,
 }
 
+/// What a column's cells hold.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Content {
     Text,
+    /// One or more names of stations.
     Names,
-    /// Always below a thousand, so a comma in it is a decimal mark.
-    Small,
+    /// A number that is taken to be below a thousand, so that a comma in it is a decimal mark.
+    SmallNumber,
+    /// A number that may be large, usually with a unit. A comma in it could separate thousands.
     Quantity,
 }
 
@@ -51,10 +59,14 @@ const fn column(
 }
 
 const LAT: SheetColumn =
-    column("lat", &["latitude", "latdeg", "latitudedeg", "latdd"], Content::Small);
-const LON: SheetColumn =
-    column("lon", &["longitude", "lng", "long", "londeg", "longitudedeg", "londd"], Content::Small);
+    column("lat", &["latitude", "latdeg", "latitudedeg", "latdd"], Content::SmallNumber);
+const LON: SheetColumn = column(
+    "lon",
+    &["longitude", "lng", "long", "londeg", "longitudedeg", "londd"],
+    Content::SmallNumber,
+);
 
+/// The layout of a region's points.
 pub const POINTS: Layout = Layout {
     columns: &[LAT, LON],
     required: &["lat", "lon"],
@@ -62,13 +74,15 @@ pub const POINTS: Layout = Layout {
     keys: keys::STATION,
     has_heights_in_metres: false,
 };
-/// Only the user's `weight` says which column holds that.
+/// The layout of a region's points with weights. The column of weights has no usual spellings,
+/// because the region's `weight` names it.
 pub const WEIGHTED_POINTS: Layout = Layout {
     columns: &[LAT, LON, column("weight", &[], Content::Quantity)],
     required: &["lat", "lon", "weight"],
     keys: keys::WEIGHTED_POINT,
     ..POINTS
 };
+/// The layout of a sheet of stations.
 pub const STATIONS: Layout = Layout {
     columns: &[
         column(
@@ -86,14 +100,14 @@ pub const STATIONS: Layout = Layout {
         column(
             "min_elevation",
             &["minimumelevation", "elevationmask", "mask", "minel", "minelevationdeg", "maskdeg"],
-            Content::Small,
+            Content::SmallNumber,
         ),
     ],
     required: &["name", "lat", "lon"],
     ..POINTS
 };
 
-/// The other titles of some keys of a service, after their own names.
+/// The titles that some keys of a service may have besides their own names.
 const SERVICE_SPELLINGS: [(&str, &[&str]); 6] = [
     ("name", &["servicename", "service", "link"]),
     ("stations", &["sites", "station", "site"]),
@@ -102,15 +116,16 @@ const SERVICE_SPELLINGS: [(&str, &[&str]); 6] = [
     ("rank", &["priority"]),
     ("relays", &["relay"]),
 ];
-/// A link's ends may each have a column.
+/// The columns for a sheet that gives each station of a link in a column of its own.
 const LINK_ENDS: [SheetColumn; 4] = [
     column("stations", &["stationa", "station1", "sitea", "site1"], Content::Text),
     column("stations", &["stationb", "station2", "siteb", "site2"], Content::Text),
     column("stations", &["stationc", "station3", "sitec", "site3"], Content::Text),
     column("stations", &["stationd", "station4", "sited", "site4"], Content::Text),
 ];
-/// A row has no room for a region or a radio, so it has no use for these.
-const OF_TABLES: [&str; 8] = [
+/// The keys of a service that have no column. A row cannot hold a region or a radio, and these keys
+/// are or need one of those.
+const KEYS_WITHOUT_COLUMNS: [&str; 8] = [
     "region",
     "spacing",
     "across",
@@ -122,21 +137,26 @@ const OF_TABLES: [&str; 8] = [
 ];
 
 static SERVICE_COLUMNS: LazyLock<Vec<SheetColumn>> = LazyLock::new(|| {
-    let of_key = |key: &Key| {
-        let others = SERVICE_SPELLINGS.iter().find(|(own, _)| *own == key.name);
+    let column_of = |key: &Key| {
+        let others = SERVICE_SPELLINGS.iter().find(|(name, _)| *name == key.name);
         let content = match key.kind {
             ValueKind::Measured(Measure::Quantity(..)) => Content::Quantity,
-            ValueKind::Measured(_) => Content::Small,
+            ValueKind::Measured(_) => Content::SmallNumber,
             ValueKind::List(ValueKind::Text) => Content::Names,
             _ => Content::Text,
         };
-        SheetColumn { key: key.name, spellings: others.map_or(&[], |own| own.1), content }
+        SheetColumn {
+            key: key.name,
+            spellings: others.map_or(&[], |(_, spellings)| spellings),
+            content,
+        }
     };
-    let keys = keys::SERVICE.iter().filter(|key| !OF_TABLES.contains(&key.name));
-    keys.map(of_key).chain(LINK_ENDS).collect()
+    let keys = keys::SERVICE.iter().filter(|key| !KEYS_WITHOUT_COLUMNS.contains(&key.name));
+    keys.map(column_of).chain(LINK_ENDS).collect()
 });
 
-/// Every key of a service is a column.
+/// The layout of a sheet of services. It has a column for every key of a service, except those for
+/// regions and radios.
 pub fn services() -> Layout<'static> {
     Layout {
         columns: &SERVICE_COLUMNS,
@@ -147,7 +167,8 @@ pub fn services() -> Layout<'static> {
 }
 
 impl SheetColumn {
-    /// How well a squeezed title names it, where 1 is best. Its key goes before other spellings.
+    /// How well a [`squeezed`] title names this column: 1 for its key, and 2 upwards for its other
+    /// spellings. Returns `None` if the title does not name it.
     fn preference_for(&self, word: &str) -> Option<usize> {
         if squeezed(self.key) == word {
             return Some(1);
@@ -156,13 +177,15 @@ impl SheetColumn {
     }
 }
 
-/// A column of the file, understood.
+/// A column of the file that has been matched to a column of the layout.
 pub struct Heading {
+    /// The column's position in the file, counted from 0.
     pub index: usize,
     pub column: &'static SheetColumn,
-    /// Lower is better, where two columns could serve.
+    /// How well the title matched, where lower is better. It is 0 if the user's `columns` gave it.
     pub preference: usize,
-    /// What the header adds to a bare number: "m" from "Height (m)".
+    /// The unit or the hemisphere that the title states for bare numbers, such as "m" from "Height
+    /// (m)". It is empty if there is none.
     pub unit: String,
 }
 
@@ -173,22 +196,26 @@ pub struct Renaming {
 }
 
 impl Renaming {
-    /// The file's title if this names it, with the unit that this adds.
+    /// If this entry names the file's column `title`, returns the title to take the unit from. That
+    /// is the entry's own title if it adds a unit in brackets, and otherwise the file's.
     fn applied<'a>(&'a self, title: &'a str) -> Option<&'a str> {
         let stem = |title: &str| squeezed(title.split(['(', '[']).next().unwrap_or_default());
         match squeezed(&self.title) {
-            own if own.is_empty() => None,
-            own if own == stem(title) || own == squeezed(title) => Some(title),
+            given if given.is_empty() => None,
+            given if given == stem(title) || given == squeezed(title) => Some(title),
             _ => (stem(&self.title) == squeezed(title)).then_some(&self.title),
         }
     }
 }
 
+/// A title in lower case with only its letters and digits, which is the form in which titles are
+/// compared.
 pub fn squeezed(title: &str) -> String {
     title.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
 impl Layout<'_> {
+    /// Reads `columns = { key = "title", … }`, and refuses a key that the layout has no column for.
     pub fn renamings(&self, node: &Node) -> Read<Vec<Renaming>> {
         let renaming = |field: &Node| {
             let column =
@@ -203,12 +230,17 @@ impl Layout<'_> {
         node.fields()?.iter().map(renaming).collect()
     }
 
+    /// Matches titles to the layout's columns, by the user's `renamed` or else by the usual
+    /// spellings. Titles that match nothing are left out, and several may match one column.
     pub fn headings(&self, titles: &[String], renamed: &[Renaming]) -> Vec<Heading> {
         let heading = |(index, title): (usize, &String)| {
-            let by_user = renamed.iter().find_map(|each| Some((each.column, each.applied(title)?)));
+            let by_user = renamed
+                .iter()
+                .find_map(|renaming| Some((renaming.column, renaming.applied(title)?)));
             let title = by_user.map_or(title.as_str(), |(_, title)| title);
             let (stem, bracketed) = title.split_once(['(', '[']).unwrap_or((title, ""));
-            let (word, whole) = (squeezed(stem), squeezed(title));
+            let word = squeezed(stem);
+            let whole = squeezed(title);
             let spelled = |word: &str| {
                 let mut free = self
                     .columns
@@ -241,10 +273,12 @@ impl Layout<'_> {
         titles.iter().enumerate().filter_map(heading).collect()
     }
 
+    /// The first required key that none of the headings gives. A key that can stand in for
+    /// `availability` counts as that.
     pub fn missing(&self, headings: &[Heading]) -> Option<&'static str> {
         let gives = |heading: &Heading, key: &str| {
-            let own = heading.column.key;
-            own == key || key == "availability" && keys::IN_PLACE_OF_AVAILABILITY.contains(&own)
+            let given = heading.column.key;
+            given == key || key == "availability" && keys::IN_PLACE_OF_AVAILABILITY.contains(&given)
         };
         self.required
             .iter()
@@ -252,6 +286,7 @@ impl Layout<'_> {
             .find(|key| !headings.iter().any(|heading| gives(heading, key)))
     }
 
+    /// The error for a sheet in which no header names the required columns.
     pub fn no_header(&self, source: &Source) -> InputError {
         let keys = listed(self.required, 9);
         let quoted =
@@ -270,7 +305,7 @@ pub fn with_unit(cell: &str, unit: &str, column: &SheetColumn) -> Read<String> {
     match column.key {
         "lat" => hemispheres::signed(cell, unit, Coordinate::Latitude),
         "lon" => hemispheres::signed(cell, unit, Coordinate::Longitude),
-        // Only the ratios of weights matter.
+        // Only the ratios of the weights matter, so their unit is ignored.
         "weight" => Ok(cell.to_owned()),
         _ if unit.is_empty() || crate::units::number(cell).is_err() => Ok(cell.to_owned()),
         _ if column.content == Content::Quantity || unit == "%" => Ok(format!("{cell} {unit}")),

@@ -1,5 +1,7 @@
-//! What a coordinate column's header says about its cells: `Lon (W)`, `Lat (south negative)`,
-//! `Lat (d m s)`.
+//! Works out what the header of a coordinate's column says about the sign and the unit of its
+//! cells, as in `Lon (W)`, `Lat (south negative)` or `Lat (d m s)`.
+//!
+//! The part of the header that says so, such as `W`, is called its remark here.
 
 use itertools::Itertools;
 
@@ -7,17 +9,20 @@ use crate::error::InputError;
 use crate::problem::read::node::Read;
 use crate::units::{angle_deg, as_typed, number};
 
-/// Units in which a bare number is not degrees.
+/// The words in a remark which show that a bare number is not in decimal degrees.
 const NOT_DEGREES: &str =
     "rad radians mm ddmm ddmmss dddmm dddmmss dm dms min minutes arcmin arcsec gon grad";
-/// Beside any other word, a lone S or W may mean something else.
+/// The words beside which a lone S or W surely means a hemisphere. Beside any other word it may
+/// mean something else, as in "S band".
 const PLAIN_WORDS: &str = "d dd deg degs degree degrees decimal dec dms m mm min minutes sec \
                            seconds ss in of the greenwich equator lat latitude lon longitude wgs";
 
+/// How the numbers in a column are signed.
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Convention {
+    /// North and east are positive.
     Usual,
-    /// The header names only the south or the west, so its cells have no sign.
+    /// The header names only the south or the west, so its cells lie there and have no sign.
     Unsigned,
     /// The header says that the south or the west is positive.
     Reversed,
@@ -31,11 +36,13 @@ pub enum Coordinate {
 
 #[derive(Clone, Copy)]
 struct Hemisphere {
+    /// The coordinate whose sign the hemisphere gives.
     of: Coordinate,
-    /// North and east usually are.
+    /// Whether it is positive by the usual convention, as north and east are.
     is_positive: bool,
 }
 
+/// The hemisphere that a word in lower case names, if any.
 fn hemisphere(word: &str) -> Option<Hemisphere> {
     match word {
         "n" | "north" => Some(Hemisphere { of: Coordinate::Latitude, is_positive: true }),
@@ -54,12 +61,15 @@ pub fn is_hemisphere(word: &str) -> bool {
     hemisphere(&word.to_lowercase()).is_some()
 }
 
+/// Whether `word` is one of the words in `list`, which are separated by spaces.
 fn is_among(word: &str, list: &str) -> bool {
     list.split(' ').any(|known| known == word)
 }
 
-/// Words in lower case, with each sign as a word of its own. A bare dash, which may not be meant as
-/// a sign, is "dash".
+/// Splits a clause in lower case into words, and spells out its signs, so that "+" becomes
+/// "positive". A minus that neither joins two words nor precedes a digit becomes "dash", since it
+/// may not be meant as a sign. An "s" after minutes becomes "seconds", so that it is not taken for
+/// south.
 fn words(clause: &str) -> Vec<String> {
     const SPELLINGS: [(&str, &str); 10] = [
         ("w.r.t", " "),
@@ -75,7 +85,8 @@ fn words(clause: &str) -> Vec<String> {
     ];
     let text = SPELLINGS.iter().fold(clause.to_owned(), |text, (from, to)| text.replace(from, to));
     let spaced = |(at, mark): (usize, char)| {
-        let (before, after) = (&text[..at], &text[at + mark.len_utf8()..]);
+        let before = &text[..at];
+        let after = &text[at + mark.len_utf8()..];
         let joins = before.ends_with(|c: char| c.is_alphanumeric() || c == '°')
             && after.starts_with(char::is_alphabetic);
         match mark {
@@ -103,22 +114,32 @@ fn words(clause: &str) -> Vec<String> {
     words
 }
 
+/// Returns `true` for a word that means positive, `false` for one that means negative, and `None`
+/// for any other.
 fn sign(word: &str) -> Option<bool> {
-    is_among(word, "positive pos plus").then_some(true).or(is_among(
-        word,
-        "negative neg minus dash",
-    )
-    .then_some(false))
+    if is_among(word, "positive pos plus") {
+        Some(true)
+    } else if is_among(word, "negative neg minus dash") {
+        Some(false)
+    } else {
+        None
+    }
 }
 
-/// `None` where the header might turn the signs, but does not clearly say so.
+/// The convention of signs that a remark in lower case states for a coordinate. Returns `None` if
+/// the remark might reverse the signs, but does not clearly say so.
 fn convention(remark: &str, coordinate: Coordinate) -> Option<Convention> {
     let clauses = remark.replace("+/-", " ").split([',', ';', '/']).map(words).collect_vec();
-    let (mut own, mut stated, mut is_spelt_out) = (Vec::new(), Vec::new(), false);
+    // `sides` holds, for each of this coordinate's hemispheres that is named, whether it is usually
+    // positive. `stated` holds, for each that is given a sign, whether that is its usual sign.
+    let mut sides = Vec::new();
+    let mut stated = Vec::new();
+    let mut is_spelt_out = false;
     for words in &clauses {
         let named = words.iter().filter_map(|word| hemisphere(word)).collect_vec();
         let signs = words.iter().filter_map(|word| Some((word, sign(word)?))).collect_vec();
-        own.extend(named.iter().filter(|side| side.of == coordinate).map(|side| side.is_positive));
+        sides
+            .extend(named.iter().filter(|side| side.of == coordinate).map(|side| side.is_positive));
         for (&Hemisphere { of, is_positive }, (word, sign)) in named.iter().zip(&signs) {
             stated.extend((of == coordinate).then_some(is_positive == *sign));
             is_spelt_out |= *word != "dash" && signs.len() == named.len();
@@ -126,28 +147,33 @@ fn convention(remark: &str, coordinate: Coordinate) -> Option<Convention> {
     }
     let is_plain = !remark.contains(['-', '+', '±', '<', '>', '='])
         && clauses.iter().flatten().all(|word| is_hemisphere(word) || is_among(word, PLAIN_WORDS));
-    // It is east in German, and west in French and Spanish.
+    // "O" is east in German (Ost), but west in French, Spanish and Italian. It is refused, and so
+    // are the words for west in those three languages.
     if coordinate == Coordinate::Longitude
         && clauses.iter().flatten().any(|word| is_among(word, "o ouest oeste ovest"))
     {
         return None;
     }
     let has_lone_dash = remark.contains(" - ") && stated.len() == 1;
-    let (says_usual, says_reversed) = (stated.contains(&true), stated.contains(&false));
+    let says_usual = stated.contains(&true);
+    let says_reversed = stated.contains(&false);
     match (says_usual, says_reversed) {
-        (false, false) if own.is_empty() || own.contains(&true) => Some(Convention::Usual),
+        (false, false) if sides.is_empty() || sides.contains(&true) => Some(Convention::Usual),
         (false, false) => is_plain.then_some(Convention::Unsigned),
-        // A dash with a space on both sides may only part the words.
+        // A dash with a space on both sides may only separate two words, and not be a minus sign.
         (true, false) => (is_spelt_out || !has_lone_dash).then_some(Convention::Usual),
         (false, true) => is_spelt_out.then_some(Convention::Reversed),
         (true, true) => None,
     }
 }
 
-/// A cell as it would be written with north and east positive. One that has its own hemisphere
-/// stays as it is.
+/// Rewrites a cell so that north and east are positive, according to its header's remark. A cell
+/// that names its own hemisphere, or is not an angle, is returned unchanged.
 pub fn signed(cell: &str, remark: &str, coordinate: Coordinate) -> Read<String> {
-    let Some(degrees) = angle_deg(cell).ok().filter(|_| !remark.is_empty()) else {
+    if remark.is_empty() {
+        return Ok(cell.to_owned());
+    }
+    let Ok(degrees) = angle_deg(cell) else {
         return Ok(cell.to_owned());
     };
     if number(cell).is_ok() {
@@ -172,6 +198,7 @@ pub fn signed(cell: &str, remark: &str, coordinate: Coordinate) -> Read<String> 
     }
 }
 
+/// Refuses a remark which says that bare numbers are not decimal degrees, such as `rad` or `ddmm`.
 pub fn check_is_degrees(remark: &str) -> Read<()> {
     let words = words(&remark.to_lowercase());
     if words.iter().any(|word| is_among(word, NOT_DEGREES))

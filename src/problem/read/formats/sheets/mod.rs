@@ -1,4 +1,5 @@
-//! Tables of rows: CSV and workbooks, and what their columns mean.
+//! Reads sheets, which are tables from CSV files and workbooks, and works out what their columns
+//! mean.
 
 mod choice;
 pub mod columns;

@@ -1,41 +1,51 @@
-//! What a cell's number format adds to its value: a percent sign, a hemisphere or a unit.
+//! Finds what the number format of a workbook's cell adds to its value: a percent sign, a
+//! hemisphere or a unit.
 
-/// A format that shows one of these changes what the number means.
+/// The hemispheres that change a number's meaning when its format shows one.
 const HEMISPHERES: [&str; 4] = ["N", "S", "E", "W"];
+/// The units that change a number's meaning when its format shows one.
 const UNITS: [&str; 9] = ["m", "km", "ft", "nmi", "mi", "s", "min", "h", "d"];
 
-/// The signs of a format that are codes, and those that are shown as they stand.
+/// Splits a format into its formatting codes, and the literal text that it has in quotes or after
+/// backslashes.
 fn codes_and_text(format: &str) -> (String, String) {
-    let (mut codes, mut text, mut is_quoted) = (String::new(), String::new(), false);
-    let mut signs = format.chars();
-    while let Some(sign) = signs.next() {
-        match sign {
+    let mut codes = String::new();
+    let mut text = String::new();
+    let mut is_quoted = false;
+    let mut characters = format.chars();
+    while let Some(character) = characters.next() {
+        match character {
             '"' => is_quoted = !is_quoted,
-            _ if is_quoted => text.push(sign),
-            '\\' => text.extend(signs.next()),
-            _ => codes.push(sign),
+            _ if is_quoted => text.push(character),
+            '\\' => text.extend(characters.next()),
+            _ => codes.push(character),
         }
     }
     (codes, text)
 }
 
-/// A percent sign in quotes or after a backslash is only a label.
+/// Whether a format shows its number as a percentage. A percent sign in quotes or after a backslash
+/// is only a label, and does not scale the number.
 pub fn scales_by_a_hundred(format: &str) -> bool {
     codes_and_text(format).0.contains('%')
 }
 
-/// The number with the hemisphere or the unit that its format shows, if there is one.
+/// Returns the number followed by the hemisphere or the unit that its format shows, or `None` if
+/// the format shows neither.
 pub fn label(number: f64, format: &str) -> Option<String> {
     let mut sections = format.split(';');
-    let (first, second) = (sections.next()?, sections.next().filter(|_| number < 0.0));
-    let (codes, text) = codes_and_text(second.unwrap_or(first));
-    let word = text.trim_matches(|sign: char| !sign.is_alphabetic() || sign == 'º');
+    let first = sections.next()?;
+    let for_negative = sections.next().filter(|_| number < 0.0);
+    let (codes, text) = codes_and_text(for_negative.unwrap_or(first));
+    let word = text.trim_matches(|character: char| !character.is_alphabetic() || character == 'º');
     if HEMISPHERES.contains(&word) {
-        // The section for negative numbers shows no sign, unless it has one of its own.
-        let has_sign = second.is_none() || codes.contains('-') || text.contains('-');
+        // A format's second section is for negative numbers, and shows no minus sign unless it has
+        // one of its own.
+        let has_sign = for_negative.is_none() || codes.contains('-') || text.contains('-');
         return Some(format!("{} {word}", if has_sign { number } else { number.abs() }));
     }
-    // A comma after the last digit shows thousands, so the unit is not the value's.
+    // A comma after the last digit shows the number in thousands, so the unit is not that of the
+    // stored value.
     let is_scaled = codes.trim_end().ends_with(',');
     (UNITS.contains(&word) && !is_scaled).then(|| format!("{number} {word}"))
 }

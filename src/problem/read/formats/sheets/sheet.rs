@@ -1,4 +1,4 @@
-//! A sheet, turned into the same nodes that TOML gives.
+//! Reads a sheet into the same kind of nodes that TOML gives, with one table for each row.
 
 use std::sync::Arc;
 
@@ -15,6 +15,10 @@ use crate::problem::read::source::Source;
 use crate::text::{counted, listed};
 use crate::units;
 
+/// Reads each row of a sheet as a table with the keys of `layout`.
+///
+/// `columns` is the user's key of that name. As a list, it gives the columns of a sheet without a
+/// header, in order. As a table, it gives the titles of some keys.
 pub fn read(
     source: &Arc<Source>,
     columns: Option<&Node>,
@@ -37,15 +41,15 @@ pub fn read(
         _ => {
             let renamed =
                 columns.map(|node| layout.renamings(node)).transpose()?.unwrap_or_default();
-            let (header, mut rows) =
-                headed(source, &renamed, layout, notes).ok_or_else(|| layout.no_header(source))?;
+            let (header, mut rows) = find_header(source, &renamed, layout, notes)
+                .ok_or_else(|| layout.no_header(source))?;
             rows.retain(|row| row.cells != header.cells);
             let titles = with_units(header.cells, &mut rows);
             (with_titles_for_all(titles, &rows), rows, renamed)
         }
     };
     let chosen = ColumnChoice { source, layout, titles: &titles, renamed: &renamed }
-        .made(&mut rows, notes)?;
+        .choose(&mut rows, notes)?;
     skip_rows_without_a_place(source, &chosen, &mut rows, notes);
     if rows.is_empty() {
         return Err(InputError::new(
@@ -54,13 +58,14 @@ pub fn read(
         )
         .at(source.line(1)));
     }
-    let (cells, fix) = (rows.len() * chosen.len(), "keep only the rows that the problem needs");
+    let cells = rows.len() * chosen.len();
+    let fix = "keep only the rows that the problem needs";
     limits::at_most(cells as f64, limits::KEYED_VALUES as f64, "cells to read", fix)
         .map_err(|error| error.about(&source.name()))?;
     let is_decimal_comma = |row: &SheetRow| {
-        chosen.iter().any(|each| {
-            each.column.content == Content::Small
-                && row.cells.get(each.index).is_some_and(|cell| cell.contains(','))
+        chosen.iter().any(|heading| {
+            heading.column.content == Content::SmallNumber
+                && row.cells.get(heading.index).is_some_and(|cell| cell.contains(','))
         })
     };
     let decimal_commas = rows.iter().any(is_decimal_comma);
@@ -69,15 +74,17 @@ pub fn read(
         .collect()
 }
 
-/// Whether it has the header that is looked for, or needs none.
+/// Whether a sheet has a header with the required columns, or needs none because `columns` is a
+/// list.
 pub fn may_fit(source: &Source, columns: Option<&Node>, layout: &Layout) -> bool {
     let renamed = columns.and_then(|node| layout.renamings(node).ok()).unwrap_or_default();
     columns.is_some_and(Node::is_list)
-        || headed(source, &renamed, layout, &mut Vec::new()).is_some()
+        || find_header(source, &renamed, layout, &mut Vec::new()).is_some()
 }
 
-/// A header in the usual spellings goes before one in other words.
-fn headed(
+/// Finds the header that names the required columns, and returns it with the rows below it. A
+/// header in the usual spellings is preferred to one in other words.
+fn find_header(
     source: &Source,
     renamed: &[Renaming],
     layout: &Layout,
@@ -91,18 +98,19 @@ fn headed(
         .or_else(|| rows::under_header(source, is_worded, notes))
 }
 
-/// Moves a row of units from under the header into its titles.
+/// If the first row under the header holds units, removes it and adds each unit to its title.
 fn with_units(mut titles: Vec<String>, rows: &mut Vec<SheetRow>) -> Vec<String> {
-    let is_figure = |cell: &String| {
+    let is_number = |cell: &String| {
         cell.trim_start_matches(['-', '+', '.', '\u{2212}'])
             .starts_with(|c: char| c.is_ascii_digit())
     };
     if rows.first().is_some_and(|row| {
-        row.cells.iter().any(|cell| titles::is_unit(cell)) && !row.cells.iter().any(is_figure)
+        row.cells.iter().any(|cell| titles::is_unit(cell)) && !row.cells.iter().any(is_number)
     }) {
         for (title, cell) in titles.iter_mut().zip(rows.remove(0).cells) {
             let unit = cell.trim_matches(['(', ')', '[', ']', '-', ' ']);
-            // A title that is merged down over the row of units stands in that too.
+            // A title that is merged down over the row of units appears in that row too, and is no
+            // unit.
             if !unit.is_empty() && !title.is_empty() && cell != *title {
                 *title = match title.strip_suffix([')', ']']) {
                     Some(open) if open.to_lowercase().ends_with(&unit.to_lowercase()) => continue,
@@ -115,7 +123,8 @@ fn with_units(mut titles: Vec<String>, rows: &mut Vec<SheetRow>) -> Vec<String> 
     titles
 }
 
-/// Names each column that has cells but no title, so that it is not skipped in silence.
+/// Gives a title such as "untitled 3" to each column that has cells but no title, so that it is not
+/// skipped silently.
 fn with_titles_for_all(mut titles: Vec<String>, rows: &[SheetRow]) -> Vec<String> {
     for (index, title) in titles.iter_mut().enumerate().filter(|(_, title)| title.is_empty()) {
         if rows.iter().any(|row| row.cells.get(index).is_some_and(|cell| !cell.is_empty())) {
@@ -125,7 +134,8 @@ fn with_titles_for_all(mut titles: Vec<String>, rows: &[SheetRow]) -> Vec<String
     titles
 }
 
-/// Lists have remarks, and places that are not settled yet.
+/// Removes the rows that have neither a latitude nor a longitude, with a note. Real lists have rows
+/// for remarks, and for places that are not settled yet.
 fn skip_rows_without_a_place(
     source: &Source,
     chosen: &[Heading],
@@ -136,11 +146,14 @@ fn skip_rows_without_a_place(
         chosen.iter().filter(|heading| matches!(heading.column.key, "lat" | "lon")).collect_vec();
     let is_blank = |row: &mut SheetRow| {
         !coordinates.is_empty()
-            && coordinates.iter().all(|each| row.cells.get(each.index).is_none_or(String::is_empty))
+            && coordinates
+                .iter()
+                .all(|heading| row.cells.get(heading.index).is_none_or(String::is_empty))
     };
     let lines = rows.extract_if(.., is_blank).map(|row| row.line.to_string()).collect_vec();
     if !lines.is_empty() {
-        let (count, name) = (counted(lines.len(), "row"), source.name());
+        let count = counted(lines.len(), "row");
+        let name = source.name();
         notes.push(format!(
             "{name}: skipped {count} without a latitude and a longitude, on line {}",
             listed(lines, 5)
@@ -148,6 +161,9 @@ fn skip_rows_without_a_place(
     }
 }
 
+/// Turns one row into a table with a field for each chosen cell that is not empty. `width` is the
+/// number of the sheet's columns, and `decimal_commas` says whether its numbers use a decimal
+/// comma.
 fn table(
     source: &Arc<Source>,
     row: &SheetRow,
@@ -174,8 +190,8 @@ fn table(
     for Heading { index, column, unit, .. } in headings {
         let Some(cell) = row.cells.get(*index).filter(|cell| !cell.is_empty()) else { continue };
         let scalar = |text: &str| node(column.key, Value::Scalar(text.to_owned()));
-        if let Some((cause, fix)) =
-            separator_fault(cell, column, decimal_commas).or_else(|| fault_of(cell, column, unit))
+        if let Some((cause, fix)) = separator_fault(cell, column, decimal_commas)
+            .or_else(|| column_fault(cell, column, unit))
         {
             return Err(scalar(cell).error(cause, fix));
         }
@@ -186,7 +202,7 @@ fn table(
                 .into_iter()
                 .map(scalar)
                 .collect(),
-            Content::Small | Content::Quantity => {
+            Content::SmallNumber | Content::Quantity => {
                 let number = if decimal_commas { cell.replace(',', ".") } else { cell.clone() };
                 vec![scalar(
                     &with_unit(&number, unit, column).map_err(|error| scalar(cell).blame(error))?,
@@ -207,7 +223,8 @@ fn table(
     Ok(Node { value: Value::Table(fields), ..whole_row })
 }
 
-/// Why a quantity's point or comma cannot be told from a mark of thousands.
+/// Returns the cause and the fix of an error if the point or comma in a quantity could be either a
+/// decimal mark or a thousands separator.
 fn separator_fault(
     cell: &str,
     column: &SheetColumn,
@@ -230,25 +247,28 @@ fn separator_fault(
     ))
 }
 
-/// Why a cell can have no value, where the cure lies in the sheet and not in the cell.
-fn fault_of(cell: &str, column: &SheetColumn, unit: &str) -> Option<(String, String)> {
-    if cell.starts_with('=') && matches!(column.content, Content::Small | Content::Quantity) {
+/// Returns the cause and the fix of an error that must be mended elsewhere than in the cell: a
+/// formula that was never calculated, or a quantity whose column states no unit.
+fn column_fault(cell: &str, column: &SheetColumn, unit: &str) -> Option<(String, String)> {
+    if cell.starts_with('=') && matches!(column.content, Content::SmallNumber | Content::Quantity) {
         let fix = "open the workbook in a spreadsheet program, recalculate it and save it";
         return Some((format!("the formula `{cell}` has no saved result"), fix.into()));
     }
     let is_bare = units::number(cell).is_ok_and(|number| number != 0.0);
     let title = titles::with_usual_unit(column.key, column.key);
-    (column.content == Content::Quantity && unit.is_empty() && is_bare && title != column.key).then(|| {
+    if column.content == Content::Quantity && unit.is_empty() && is_bare && title != column.key {
         let fix = format!(
             "put the unit in the column's title, as in `{title}`, or beside the file: columns = \
              {{ {} = \"{title}\" }}, with the title that the column has",
             column.key
         );
-        (format!("`{cell}` has no unit"), fix)
-    })
+        return Some((format!("`{cell}` has no unit"), fix));
+    }
+    None
 }
 
-/// The stations in one cell.
+/// Splits a cell into the names of stations. A cell that is itself a station's name stays whole,
+/// and it is an error if it can be read both ways.
 fn names<'c>(cell: &'c str, layout: &Layout) -> Read<Vec<&'c str>> {
     let Some(separator) =
         [';', '|', '+', ','].into_iter().find(|&separator| cell.contains(separator))
