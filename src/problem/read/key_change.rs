@@ -1,4 +1,5 @@
-//! Any numeric key, found by its name and given another value before the problem is read.
+//! Finds a numeric key of the problem file by its name, and gives it another value before the
+//! problem is read. `sweep` varies keys in this way.
 
 use std::fmt;
 
@@ -10,15 +11,17 @@ use super::node::{Node, Read, Value};
 use crate::error::InputError;
 use crate::text::{listed, suggestion};
 
-/// A key of the problem file that holds a number. [`Parameter`](crate::Parameter) reads one from its
-/// name.
+/// A key of the problem file that holds a number. [`Parameter`](crate::Parameter) reads one from
+/// its name.
 #[derive(Clone, Copy)]
 pub struct NumericKey {
-    /// The keys that lead to it from the top of the file, and then its own. The rest are empty.
+    /// The names of the tables that lead to the key from the top of the file, and then the key's
+    /// own name. The unused entries at the end are empty.
     path: [&'static str; DEEPEST],
     pub(crate) measure: Measure,
 }
 
+/// The most names in a key's path, as in `service.radio.rain.rate`.
 const DEEPEST: usize = 4;
 
 impl PartialEq for NumericKey {
@@ -35,7 +38,7 @@ impl fmt::Debug for NumericKey {
     }
 }
 
-/// The measure of a key that may be one number.
+/// The measure of a kind of value, if such a value can be written as a single number.
 fn measure_of(kind: &ValueKind) -> Option<Measure> {
     match *kind {
         ValueKind::Measured(measure) | ValueKind::Ranged(measure, _) => Some(measure),
@@ -45,7 +48,7 @@ fn measure_of(kind: &ValueKind) -> Option<Measure> {
     }
 }
 
-/// The keys of one that may be a table.
+/// The keys of a kind of value, if such a value can be a table or hold tables.
 fn keys_of(kind: &ValueKind) -> Option<&'static [Key]> {
     match *kind {
         ValueKind::Table(keys) => Some(keys),
@@ -55,6 +58,8 @@ fn keys_of(kind: &ValueKind) -> Option<&'static [Key]> {
     }
 }
 
+/// Adds to `found` every numeric key among `keys` and in the tables below them, except `format`.
+/// `path` leads to the table that has `keys`.
 fn add_numeric(keys: &[Key], mut path: [&'static str; DEEPEST], found: &mut Vec<NumericKey>) {
     let Some(depth) = path.iter().position(|name| name.is_empty()) else { return };
     for key in keys.iter().filter(|key| key.name != "format") {
@@ -67,20 +72,23 @@ fn add_numeric(keys: &[Key], mut path: [&'static str; DEEPEST], found: &mut Vec<
 }
 
 impl NumericKey {
+    /// Every numeric key of the problem file.
     pub(crate) fn all() -> Vec<Self> {
         let mut all = Vec::new();
         add_numeric(keys::TOP, [""; DEEPEST], &mut all);
         all
     }
 
-    /// By its own name, after as many of its tables as tell it from other keys. An error may
-    /// suggest one of some other names.
+    /// Finds a key by its name, which is preceded by as many of its tables as are needed to make it
+    /// unique, as in `satellite.cost`. The error for an unknown name may suggest one of
+    /// `other_names` as well as a key.
     pub(crate) fn named(text: &str, other_names: &[&'static str]) -> Result<Self, InputError> {
-        let (all, wanted) = (Self::all(), text.trim().to_lowercase().replace('-', "_"));
-        let ends_so =
+        let all = Self::all();
+        let wanted = text.trim().to_lowercase().replace('-', "_");
+        let ends_as_wanted =
             |key: &&Self| format!(".{}", key.full_name()).ends_with(&format!(".{wanted}"));
-        let mut found = all.iter().filter(ends_so).collect_vec();
-        // A key of a radio means the service's own, unless its gateways' is named.
+        let mut found = all.iter().filter(ends_as_wanted).collect_vec();
+        // A radio's key means the one in `radio`, unless the text names `gateway_radio`.
         if found.len() > 1 {
             found.retain(|key| !key.path.contains(&"gateway_radio"));
         }
@@ -100,30 +108,35 @@ impl NumericKey {
         }
     }
 
+    /// The used entries of the key's path.
     fn names(&self) -> &[&'static str] {
         &self.path[..self.path.iter().filter(|name| !name.is_empty()).count()]
     }
 
+    /// The key's own name, without its tables.
     pub(crate) fn name(self) -> &'static str {
         self.names()[self.names().len() - 1]
     }
 
+    /// The key's whole path, joined by dots.
     pub(crate) fn full_name(self) -> String {
         self.names().join(".")
     }
 
-    /// The table at the top of the file that it lies in, or else its own name.
+    /// The name of the top-level table that the key lies in. A top-level key gives its own name.
     pub(crate) fn table(self) -> &'static str {
         self.path[0]
     }
 }
 
-/// One value for a key. Where it belongs to a list of tables, such as the services, it goes to those
-/// that have the key, or to all of them if none has.
+/// A new value for one key.
+///
+/// A key may belong to a list of tables, such as the services. Unless `only` picks some, the value
+/// then goes to those that have the key already, or to all of them if none has.
 pub struct KeyChange {
     pub key: NumericKey,
     pub value: f64,
-    /// The places in that list that may be changed; all of them if there are none.
+    /// The indices of the tables to change in that list. If it is empty, any of them may change.
     pub only: Vec<usize>,
 }
 
@@ -134,7 +147,8 @@ fn children(node: &mut Node) -> &mut [Node] {
     }
 }
 
-/// The tables under a key of a table.
+/// The tables under the key `name` of a table: the items of a list, the entries of `stations`, or
+/// else the one table that is there.
 fn tables_under<'n>(table: &'n mut Node, name: &str) -> Vec<&'n mut Node> {
     let Some(field) = children(table).iter_mut().find(|field| &*field.key == name) else {
         return Vec::new();
@@ -144,7 +158,7 @@ fn tables_under<'n>(table: &'n mut Node, name: &str) -> Vec<&'n mut Node> {
     nodes.iter_mut().filter(|node| node.is_table()).collect()
 }
 
-/// Gives a table's key a value. A key that is new has its table's place in the file.
+/// Sets a key of a table. If the key is new, errors about it point at the table.
 fn set(table: &mut Node, name: &str, value: Value) {
     if let Some(field) = children(table).iter_mut().find(|field| &*field.key == name) {
         field.value = value;
@@ -157,7 +171,9 @@ fn set(table: &mut Node, name: &str, value: Value) {
 }
 
 impl KeyChange {
-    /// For every key but those of services, some of which may come from a sheet.
+    /// Applies the change to a problem file's tree, and adds a single table such as `[mission]` if
+    /// that is missing. A key of the services is left for [`Self::apply_to_services`], because some
+    /// services may still have to be imported.
     pub(super) fn apply(&self, root: &mut Node) -> Read<()> {
         let table = self.key.table();
         if table == "service" {
@@ -171,6 +187,7 @@ impl KeyChange {
         self.apply_to(if is_at_top { vec![root] } else { tables_under(root, table) })
     }
 
+    /// Applies the change to the written and imported services, if its key is one of theirs.
     pub(super) fn apply_to_services(&self, services: &mut [Node]) -> Read<()> {
         if self.key.table() != "service" {
             return Ok(());
@@ -178,6 +195,8 @@ impl KeyChange {
         self.apply_to(services.iter_mut().collect())
     }
 
+    /// Applies the change to the chosen ones of `tables`, which are the outermost tables on the
+    /// key's path.
     fn apply_to(&self, tables: Vec<&mut Node>) -> Read<()> {
         let is_chosen = |index: &usize| self.only.is_empty() || self.only.contains(index);
         let chosen = tables.into_iter().enumerate().filter(|(index, _)| is_chosen(index));

@@ -1,4 +1,4 @@
-//! Files in, a validated [`Problem`] out.
+//! Reads a problem file, and the files that it names, into a validated [`Problem`].
 
 mod formats;
 pub(crate) mod key_change;
@@ -38,6 +38,8 @@ impl Problem {
         Self::with_files(text, HashMap::new())
     }
 
+    /// Reads a problem from its text. A file that the text names is looked up in `in_memory` first,
+    /// and then on disk.
     pub(crate) fn with_files(
         text: &str,
         in_memory: HashMap<PathBuf, Vec<u8>>,
@@ -46,7 +48,7 @@ impl Problem {
         problem(&toml_tree::parse(source)?, None, Vec::new())
     }
 
-    /// The problem read again, with another value for one key.
+    /// Reads the problem again from its source, with one key set to another value.
     pub(crate) fn with_change(&self, change: &KeyChange) -> Result<Self, InputError> {
         let mut root = toml_tree::parse_again(self.source.clone())?;
         change.apply(&mut root)?;
@@ -54,6 +56,7 @@ impl Problem {
     }
 }
 
+/// Refuses a file whose `format` is newer than this version of orbitmix reads.
 fn check_format(root: &Node) -> Read<()> {
     if let Some(format) = root.fields()?.iter().find(|field| &*field.key == "format") {
         let version = format.measured(keys::FORMAT)? as u32;
@@ -68,14 +71,20 @@ fn check_format(root: &Node) -> Read<()> {
     Ok(())
 }
 
+/// Reads every table under `root`, and checks the tables against each other.
+///
+/// The caller has already applied `change` to `root`, unless it is to a key of the services. That
+/// is applied here, after any services have been imported. `notes` are those made while decoding
+/// the file.
 fn problem(root: &Node, change: Option<&KeyChange>, mut notes: Vec<String>) -> Read<Problem> {
-    // The version comes first, since a newer file may well have keys that are unknown here.
+    // The version is checked first, because a newer file may have keys that this version lacks.
     check_format(root)?;
     let top = root.table(keys::TOP)?;
     let earth = top.defaulted("earth", |node| {
         node.choice(&[("wgs84", Earth::Wgs84), ("sphere", Earth::Sphere)])
     })?;
-    let (mask_deg, import) = (top.value("min_elevation")?, top.section("import", keys::IMPORT)?);
+    let mask_deg = top.value("min_elevation")?;
+    let import = top.section("import", keys::IMPORT)?;
 
     let (stations, directory) = stations::read(top, import, earth, mask_deg, &mut notes)?;
     let satellite = satellite::read(top)?;

@@ -1,4 +1,5 @@
-//! The tables of a problem as a program builds them. `keys` gives each its methods.
+//! The types with which a program builds the tables of a problem. The `table!` macro in `keys`
+//! gives each of them its methods.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -6,6 +7,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 use toml::{Table, Value};
 
+/// The keys that have been set in one table, as TOML values.
 #[derive(Debug, Clone, Default, Serialize)]
 pub(crate) struct SpecKeys(pub Table);
 
@@ -14,6 +16,8 @@ impl SpecKeys {
         self.0.insert(key.into(), as_value(value));
     }
 
+    /// Appends a value to the list under a key. A single value that is there becomes its first
+    /// item.
     pub fn add(&mut self, key: &str, value: impl Serialize) {
         let mut items = match self.0.remove(key) {
             Some(Value::Array(items)) => items,
@@ -23,6 +27,7 @@ impl SpecKeys {
         self.0.insert(key.into(), items.into());
     }
 
+    /// Sets `name` in the table under `key`. Any value there that is not a table is replaced.
     pub fn set_under(&mut self, key: &str, name: &str, value: impl Serialize) {
         let mut named =
             if let Some(Value::Table(named)) = self.0.remove(key) { named } else { Table::new() };
@@ -40,9 +45,11 @@ fn as_value(value: impl Serialize) -> Value {
 #[must_use]
 pub struct ProblemSpec {
     pub(crate) keys: SpecKeys,
+    /// The contents of files that the problem names, where the program has supplied them.
     pub(crate) files: HashMap<PathBuf, Vec<u8>>,
 }
 
+/// Defines a builder type for each kind of table.
 macro_rules! specs {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
         $(#[$doc])*
@@ -56,48 +63,48 @@ macro_rules! specs {
 }
 
 specs! {
-    /// A place.
+    /// A station: a named place on the ground.
     StationSpec,
-    /// Stations and services from files.
+    /// The files from which stations and services are imported.
     ImportSpec,
-    /// A file of stations or services.
+    /// A file of stations or services, and how to read it.
     SheetSpec,
-    /// Orbits on offer: one candidate for each combination of the values.
+    /// An entry of orbits on offer. It makes one candidate for each combination of its values.
     OrbitSpec,
-    /// A Walker pattern, or a search of them.
+    /// One Walker pattern, or the limits of a search over Walker patterns.
     WalkerSpec,
-    /// Streets of coverage, or a search of them.
+    /// One layout of streets of coverage, or the limits of a search over such layouts.
     StreetsSpec,
     /// Satellites that are in an orbit already.
     FlyingSpec,
-    /// What must be served, and how well. Dates are in ISO 8601.
+    /// A service: what must be served, and how well. Dates are written in ISO 8601.
     ServiceSpec,
-    /// A box, south to north and west to east, or the shapes in a file.
+    /// A region: a box of latitude and longitude, or the shapes or points in a file.
     RegionSpec,
-    /// One radio link.
+    /// The link budget of one radio link.
     RadioSpec,
-    /// A modem with one rate.
+    /// A modem with a single data rate.
     FixedModemSpec,
     /// The rain that a link must close through.
     RainSpec,
     /// Limits on the design as a whole.
     LimitsSpec,
-    /// What all satellites share.
+    /// The properties that all satellites share.
     SatelliteSpec,
     /// A satellite's cost and mass at one altitude.
     AtAltitudeSpec,
     /// A launch vehicle.
     VehicleSpec,
-    /// One point of a vehicle's payloads.
+    /// The mass that a launch vehicle carries to one altitude and inclination.
     PerformanceSpec,
-    /// The span to size or plan for.
+    /// The mission: the span of time for which a design is sized or a plan is made.
     MissionSpec,
-    /// Satellites that fly already, from element sets.
+    /// Satellites that fly already, read from a file of element sets.
     FleetSpec,
-    /// A plane with a given node.
+    /// A fixed plane, which is part of every design.
     PlaneSpec,
-    /// Launch errors.
+    /// The errors with which a launch reaches its orbit.
     InjectionSpec,
-    /// How designs are checked.
+    /// The settings of the simulation that checks designs.
     SimulationSpec,
 }

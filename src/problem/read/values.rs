@@ -1,7 +1,10 @@
-//! Quantities with their units, and the words that keys choose among.
+//! The types of value that the builder's methods take: quantities with a unit, and enums for the
+//! keys that hold one of a few words.
 
 use serde::Serialize;
 
+/// Defines a quantity with one constructor for each unit. It serialises as a problem file would
+/// write it, such as "550 km".
 macro_rules! quantity {
     ($(#[$doc:meta])* $name:ident: $($method:ident = $unit:literal),*) => {
         $(#[$doc])*
@@ -9,7 +12,7 @@ macro_rules! quantity {
         pub struct $name(f64, &'static str);
 
         impl $name {$(
-            #[doc = concat!("In `", $unit, "`.")]
+            #[doc = concat!("An amount in `", $unit, "`.")]
             pub const fn $method(amount: f64) -> Self {
                 Self(amount, $unit)
             }
@@ -48,11 +51,11 @@ quantity! {
     Power: dbw = "dBW", dbm = "dBm", watts = "W"
 }
 quantity! {
-    /// A ratio.
+    /// A ratio in decibels.
     Decibels: db = "dB"
 }
 quantity! {
-    /// A receiver's gain over its noise temperature.
+    /// A receiver's gain over its noise temperature (G/T).
     FigureOfMerit: db_per_k = "dB/K"
 }
 quantity! {
@@ -68,14 +71,14 @@ quantity! {
     DataVolume: megabytes = "MB", gigabytes = "GB", terabytes = "TB"
 }
 
-/// How a radio's rate follows its carrier-to-noise ratio.
+/// How a radio's data rate follows from its carrier-to-noise ratio.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub enum AdaptiveModem {
-    /// The best mode of DVB-S2 that closes.
+    /// The rate is that of the fastest DVB-S2 mode with which the link closes.
     #[serde(rename = "dvb-s2")]
     DvbS2,
-    /// Shannon's limit.
+    /// The rate is the Shannon capacity of the link.
     #[serde(rename = "shannon")]
     Shannon,
 }
@@ -86,41 +89,42 @@ quantity! {
 }
 quantity! {
     /// A duration. A year is 365.25 days, and a month a twelfth of that.
-    TimeSpan: seconds = "s", minutes = "min", hours = "h", days = "d", months = "month", years = "yr"
+    TimeSpan: seconds = "s", minutes = "min", hours = "h", days = "d",
+        months = "month", years = "yr"
 }
 
-/// The Earth's figure.
+/// The model of the Earth's shape.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum EarthModel {
-    /// The ellipsoid.
+    /// The WGS 84 ellipsoid.
     Wgs84,
-    /// A sphere of 6371 km.
+    /// A sphere with a radius of 6371 km.
     Sphere,
 }
 
-/// How satellites stand to each other in their planes.
+/// How the satellites of an orbit are spaced within their planes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum PlanePhasing {
-    /// Left to chance.
+    /// Each satellite has a random phase.
     Random,
-    /// Kept evenly spaced.
+    /// The satellites of a plane are kept evenly spaced.
     Even,
-    /// The optimiser chooses the place of each.
+    /// The optimiser chooses each satellite's ground track and its place on that track.
     Optimized,
 }
 
-/// What is held to the requirement, where a service has several paths.
+/// Which availability must meet the requirement, where a service has several paths.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum PathSharing {
-    /// The last path.
+    /// The last path must meet it, so the service is out whenever any path lacks a satellite.
     Ordered,
-    /// The mean over the paths.
+    /// The mean availability over all the paths must meet it.
     Equal,
 }
 
@@ -129,11 +133,11 @@ pub enum PathSharing {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum RadarLook {
-    /// To the right.
+    /// The radar looks to the right of its ground track.
     Right,
-    /// To the left.
+    /// The radar looks to the left of its ground track.
     Left,
-    /// To either side.
+    /// The radar can look to either side.
     Both,
 }
 
@@ -142,8 +146,8 @@ pub enum RadarLook {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Across {
-    /// Its worst point must meet them.
+    /// The region's worst point must meet the requirements.
     Worst,
-    /// The mean over its area, or by its weights, must.
+    /// The mean over the region, by area or by its weights, must meet the requirements.
     Mean,
 }

@@ -1,4 +1,4 @@
-//! The keys of a `[[service]]` that say what its payload needs.
+//! Reads the keys of a `[[service]]` that say what its payload needs.
 
 use std::sync::Arc;
 
@@ -11,12 +11,13 @@ use crate::problem::satellite::Satellite;
 use crate::sky::DopLimits;
 use crate::view::{GsoAvoidance, LookSide, Radar, Resolution};
 
+/// Reads the conditions, apart from the mask, under which a satellite is usable for a service.
 pub fn read(table: KeyTable, satellite: &Satellite, radios: Radios) -> Read<Conditions> {
     let gso_avoidance_deg = table.given("gso_avoidance")?;
-    let (min_sun_elevation_deg, max_sun_elevation_deg) =
-        (table.given("min_sun_elevation")?, table.given("max_sun_elevation")?);
-    if let Some(node) =
-        table.get("max_sun_elevation").filter(|_| max_sun_elevation_deg <= min_sun_elevation_deg)
+    let min_sun_elevation_deg = table.given("min_sun_elevation")?;
+    let max_sun_elevation_deg = table.given("max_sun_elevation")?;
+    if let Some(node) = table.get("max_sun_elevation")
+        && max_sun_elevation_deg <= min_sun_elevation_deg
     {
         return Err(node.error(
             "this is not above min_sun_elevation",
@@ -40,6 +41,7 @@ pub fn read(table: KeyTable, satellite: &Satellite, radios: Radios) -> Read<Cond
     })
 }
 
+/// Reads `max_gsd`, which needs the satellite's `ifov`.
 fn resolution(table: KeyTable, satellite: &Satellite) -> Read<Option<Arc<Resolution>>> {
     if satellite.ifov_rad.is_none() {
         let fix = "add it under [satellite], such as ifov = \"1.2 urad\"; it is the GSD at the \
@@ -50,13 +52,17 @@ fn resolution(table: KeyTable, satellite: &Satellite) -> Read<Option<Arc<Resolut
     Ok(given.map(|(max_gsd_km, ifov_rad)| Arc::new(Resolution::new(max_gsd_km, ifov_rad))))
 }
 
+/// Reads `incidence` and `look`. Returns `None` if the service is not a radar's.
 fn radar(table: KeyTable) -> Read<Option<Radar>> {
-    // A narrower band could fall between the longitudes that the estimates look at.
+    // A narrower band of incidence could fall between the longitudes that the estimates sample.
     const NARROWEST_DEG: f64 = 0.5;
     let Some(node) = table.get("incidence") else {
-        return table
-            .refuse("look", "only a radar looks to a side", "add its incidence, such as [29, 46]")
-            .map(|()| None);
+        table.refuse(
+            "look",
+            "only a radar looks to a side",
+            "add its incidence, such as [29, 46]",
+        )?;
+        return Ok(None);
     };
     let [band] = stretches(node, "[29, 46]", |angle| angle.measured(measure::INCIDENCE))?[..]
     else {
@@ -78,6 +84,7 @@ fn radar(table: KeyTable) -> Read<Option<Radar>> {
 
 pub const DOP_KEYS: [&str; 3] = ["max_pdop", "max_gdop", "max_hdop"];
 
+/// Reads the limits on the dilution of precision. Returns `None` if the service has none.
 pub fn dop_limits(table: KeyTable) -> Read<Option<DopLimits>> {
     let [position, geometric, horizontal] = DOP_KEYS.map(|key| table.given(key));
     let limits = DopLimits { position: position?, geometric: geometric?, horizontal: horizontal? };

@@ -1,6 +1,8 @@
-//! The keys of a `[[service]]` that cannot hold together, or that mean nothing without another.
+//! Refuses keys of a `[[service]]` that contradict each other, or that mean nothing without another
+//! key.
 //!
-//! What is merely hard to work out is not refused. `problem::method` says how that is settled.
+//! A combination that is only hard to predict is not refused. `problem::method` decides how such a
+//! service is judged.
 
 use super::conditions::DOP_KEYS;
 use super::radios;
@@ -9,9 +11,10 @@ use crate::problem::service::Service;
 use crate::problem::{Problem, Requirement, Statistic};
 use crate::text::duration;
 
+/// Refuses a service whose keys cannot hold together. `service` is what was read from `table`.
 pub fn check(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
     radios::check(table, service, problem)?;
-    check_fix(table, service)?;
+    check_position_fix(table, service)?;
     check_delivery(table, service)?;
     check_radar(table, service)?;
     check_relays(table, service)?;
@@ -20,7 +23,9 @@ pub fn check(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> 
     check_times(table, service, problem)
 }
 
-fn check_fix(table: KeyTable, service: &Service) -> Read<()> {
+/// Checks that a service with a limit on DOP is at one place, and has no key that conflicts with a
+/// position fix.
+fn check_position_fix(table: KeyTable, service: &Service) -> Read<()> {
     for key in DOP_KEYS {
         let why = "a position fix needs several satellites at one place at once";
         table.exclusive(key, &["relays", "path_sharing", "incidence"], why)?;
@@ -35,6 +40,8 @@ fn check_fix(table: KeyTable, service: &Service) -> Read<()> {
     Ok(())
 }
 
+/// Checks that `max_latency` comes with `deliver_to`, and that a stored message has a time limit
+/// and only one path.
 fn check_delivery(table: KeyTable, service: &Service) -> Read<()> {
     if service.deliver_to.is_empty() {
         let fix = "add deliver_to, with the stations that take the data";
@@ -54,6 +61,7 @@ fn check_delivery(table: KeyTable, service: &Service) -> Read<()> {
     Ok(())
 }
 
+/// Checks that a radar has one place and one path, and no availability without a wait.
 fn check_radar(table: KeyTable, service: &Service) -> Read<()> {
     let refuse = |cause: &str, fix: &str| table.refuse("incidence", cause, fix);
     if service.max_wait_s.is_none() && service.availability > 0.0 {
@@ -71,6 +79,7 @@ fn check_radar(table: KeyTable, service: &Service) -> Read<()> {
     Ok(())
 }
 
+/// Checks that a service with relays is one path between two fixed ends.
 fn check_relays(table: KeyTable, service: &Service) -> Read<()> {
     table.exclusive("relays", &["gateways"], "a relay joins two fixed ends")?;
     table.exclusive("relays", &["deliver_to"], "a delivery stays on one satellite")?;
@@ -85,6 +94,8 @@ fn check_relays(table: KeyTable, service: &Service) -> Read<()> {
     Ok(())
 }
 
+/// Checks that `across = "mean"` has a region, and that conditions which hold at stations and
+/// regions are not given to a service with only gateways.
 fn check_places(table: KeyTable, service: &Service) -> Read<()> {
     if service.region.is_some() {
         return Ok(());
@@ -93,15 +104,20 @@ fn check_places(table: KeyTable, service: &Service) -> Read<()> {
         let fix = "give a region; its file may be a list of points";
         table.refuse("across", "a mean is taken over a region, and the service has none", fix)?;
     }
-    let of_passes = ["min_duration", "max_latency", "min_cnr", "min_rate"];
-    let of_places = service.conditions.keys().into_iter().filter(|key| !of_passes.contains(key));
-    for key in of_places.filter(|_| service.stations.is_empty()) {
+    if !service.stations.is_empty() {
+        return Ok(());
+    }
+    let allowed_with_only_gateways = ["min_duration", "max_latency", "min_cnr", "min_rate"];
+    let keys = service.conditions.keys();
+    for key in keys.into_iter().filter(|key| !allowed_with_only_gateways.contains(key)) {
         let cause = "this holds at stations and regions, and the service has only gateways";
         table.refuse(key, cause, "give it stations or a region")?;
     }
     Ok(())
 }
 
+/// Refuses both names for the limit on the mean gap, and `max_revisit` together with a wait or an
+/// availability below 1.
 fn check_revisit(table: KeyTable) -> Read<()> {
     table.exclusive(
         "max_mean_revisit",
@@ -123,7 +139,8 @@ fn check_revisit(table: KeyTable) -> Read<()> {
     Ok(())
 }
 
-/// The lengths of outages against each other and the window, and the order of the dates.
+/// Checks the limits on the lengths of outages against each other and against the simulation's
+/// window, and checks that `from` comes before `until`.
 fn check_times(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
     let window_s = problem.window_for_s(service);
     let within_window = |key: &str, length_s: f64| {

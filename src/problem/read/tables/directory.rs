@@ -1,4 +1,4 @@
-//! Finding stations by name, where long lists repeat names and services name many at once.
+//! Finds stations by name or by pattern, and gives unique names to stations that share one.
 
 use std::collections::{HashMap, HashSet};
 
@@ -9,21 +9,25 @@ use crate::problem::Station;
 use crate::problem::read::node::{Node, Read};
 use crate::text::{listed, place, suggestion};
 
+/// The names of a problem's stations, for looking up their indices.
 pub struct StationDirectory {
-    /// For each station: its name as it was listed, and the one that only it has.
+    /// For each station, its name as it was listed and then its unique name.
     names: Vec<[String; 2]>,
+    /// The index of each station, by its unique name.
     by_name: HashMap<String, usize>,
 }
 
 impl StationDirectory {
-    /// Drops the stations that are listed again, and adds its place to the name of each that has a
-    /// namesake.
+    /// Makes the directory, and makes the names in `stations` unique. A station that is listed
+    /// again with the same name and site is dropped. Stations that only share a name get their
+    /// place added to it, as in `Newtown@10N20E`, and then a number if that is taken too.
     pub fn new(stations: &mut Vec<Station>) -> Self {
         let mut seen = HashSet::new();
         stations.retain(|station| seen.insert((station.name.clone(), station.site.key())));
         let mut uses = stations.iter().counts_by(|station| station.name.clone());
         let rename = |station: &mut Station| {
-            let (listed, point) = (station.name.clone(), station.site.observer.point);
+            let listed = station.name.clone();
+            let point = station.site.observer.point;
             let mut is_taken = uses[&listed] > 1;
             while is_taken {
                 let placed = format!(
@@ -38,18 +42,24 @@ impl StationDirectory {
             [listed, station.name.clone()]
         };
         let names = stations.iter_mut().map(rename).collect_vec();
-        Self { by_name: names.iter().map(|[_, own]| own.clone()).zip(0..).collect(), names }
+        Self {
+            by_name: names.iter().map(|[_, unique_name]| unique_name.clone()).zip(0..).collect(),
+            names,
+        }
     }
 
+    /// Whether this is the unique name of a station.
     pub fn has(&self, name: &str) -> bool {
         self.by_name.contains_key(name)
     }
 
+    /// Whether this is a pattern: it has a `*`, and is not itself the name of a station.
     pub fn is_pattern(&self, name: &str) -> bool {
         name.contains('*') && !self.has(name)
     }
 
-    /// The station of a name, or all those that a pattern matches.
+    /// Returns the index of the station that `item` names, or the indices of all that its pattern
+    /// matches. It is an error if there is none, or if several stations were listed with that name.
     pub fn find(&self, item: &Node) -> Read<Vec<usize>> {
         let name = item.text()?.trim();
         if let Some(&index) = self.by_name.get(name) {
@@ -59,24 +69,24 @@ impl StationDirectory {
             .names
             .iter()
             .filter(|[listed, _]| listed == name)
-            .map(|[_, own]| own)
+            .map(|[_, unique_name]| unique_name)
             .collect_vec();
         if !namesakes.is_empty() {
-            let each = listed(namesakes.iter().map(|own| format!("`{own}`")), 8);
+            let choices = listed(namesakes.iter().map(|namesake| format!("`{namesake}`")), 8);
             return Err(item.error(
                 format!("{} stations are named `{name}`", namesakes.len()),
                 format!(
-                    "add the place to tell them apart: they are {each}; or take them all with \
+                    "add the place to tell them apart: they are {choices}; or take them all with \
                      `{name}@*`"
                 ),
             ));
         }
-        // A question mark stays a letter of the name.
+        // Only `*` is a wildcard. A question mark is an ordinary character of a name.
         let pattern = WildMatchPattern::<'*', '\0'>::new(name);
         let found = self
             .names
             .iter()
-            .positions(|names| names.iter().any(|own| pattern.matches(own)))
+            .positions(|names| names.iter().any(|known| pattern.matches(known)))
             .collect_vec();
         if found.is_empty() {
             let cause =

@@ -1,4 +1,5 @@
-//! `[[fleet]]`.
+//! Reads the `[[fleet]]` tables, and makes sure that each satellite with an element set for SGP4
+//! counts only once.
 
 use std::sync::Arc;
 
@@ -19,16 +20,21 @@ use crate::problem::read::{keys, measure};
 use crate::problem::satellite::Satellite;
 use crate::text::{counted, listed};
 
+/// The most satellites that a note on repeated or ambiguous sets names.
 const MOST_NAMED: usize = 10;
 
-/// A satellite, in the first fleet that lists it. Counting it in two would promise paths that are
-/// not there.
+/// One satellite, assigned to the first fleet that lists it. Counting it in two fleets would
+/// promise paths that do not exist.
 struct FleetMember {
+    /// The index of its fleet.
     fleet: usize,
+    /// Its catalogue number, or zero if it has none.
     number: i64,
     set: NamedElements,
 }
 
+/// Reads every fleet. `start` is `simulation.start`, if given, and decides which of a satellite's
+/// element sets is flown.
 pub fn read(
     top: KeyTable,
     satellite: &Satellite,
@@ -36,7 +42,9 @@ pub fn read(
     start: Option<NaiveDateTime>,
     notes: &mut Vec<String>,
 ) -> Read<Vec<Fleet>> {
-    let (mut names, mut fleets, mut sets) = (Names::default(), Vec::new(), Vec::new());
+    let mut names = Names::default();
+    let mut fleets = Vec::new();
+    let mut sets = Vec::new();
     for node in top.list("fleet") {
         let table = node.table(keys::FLEET)?;
         let file = table.required("file", "\"fleet.tle\"")?;
@@ -55,14 +63,15 @@ pub fn read(
     members
         .into_iter()
         .for_each(|member| Arc::make_mut(&mut fleets[member.fleet].sets).push(member.set));
-    let unlimited = fleets.iter().zip(top.list("fleet")).filter(|(_, node)| {
+    let without_altitude_range = fleets.iter().zip(top.list("fleet")).filter(|(_, node)| {
         node.table(keys::FLEET).is_ok_and(|table| table.get("altitude").is_none())
     });
-    notes.extend(unlimited.filter_map(|(fleet, _)| strays_note(fleet)));
+    notes.extend(without_altitude_range.filter_map(|(fleet, _)| outliers_note(fleet)));
     Ok(fleets)
 }
 
-/// Those of a file that a fleet's `match` and `altitude` keep.
+/// Reads a fleet's file, and keeps the satellites that its `match` and `altitude` select. A file
+/// holds either element sets for SGP4 or Keplerian elements, so one of the two lists is empty.
 fn wanted_satellites(
     file: &Node,
     table: KeyTable,
@@ -81,11 +90,14 @@ fn wanted_satellites(
         None => (element_sets::read(&source, notes)?, Vec::new()),
     };
     if let Some(wanted) = table.get("match") {
-        let names =
-            sets.iter().map(ListedSet::name).chain(keplerian.iter().map(|own| own.name.clone()));
-        let (text, examples) = (wanted.text()?.to_lowercase(), listed(names, 3));
+        let names = sets
+            .iter()
+            .map(ListedSet::name)
+            .chain(keplerian.iter().map(|elements| elements.name.clone()));
+        let text = wanted.text()?.to_lowercase();
+        let examples = listed(names, 3);
         sets.retain(|set| set.name().to_lowercase().contains(&text));
-        keplerian.retain(|own| own.name.to_lowercase().contains(&text));
+        keplerian.retain(|elements| elements.name.to_lowercase().contains(&text));
         if sets.is_empty() && keplerian.is_empty() {
             let cause = format!("no name in {} holds this text", source.name());
             return Err(wanted.error(cause, format!("its names are {examples}")));
@@ -98,7 +110,7 @@ fn wanted_satellites(
             (a_km.min(b_km)..=a_km.max(b_km)).contains(&(axis_km - EQUATORIAL_RADIUS_KM))
         };
         sets.retain(|set| is_within(semi_major_km(&set.elements)));
-        keplerian.retain(|own| is_within(own.kepler.orbit.semi_major_km));
+        keplerian.retain(|elements| is_within(elements.kepler.orbit.semi_major_km));
         if sets.is_empty() && keplerian.is_empty() {
             return Err(range.error(
                 "no satellite of the fleet has its mean altitude in this range",
@@ -109,8 +121,10 @@ fn wanted_satellites(
     Ok((sets, keplerian))
 }
 
-/// Names the satellites that are far from the altitude that most of a fleet share.
-fn strays_note(fleet: &Fleet) -> Option<String> {
+/// Returns a note that names the satellites far from a fleet's median altitude, such as spares.
+/// There is none unless the fleet has at least five satellites, and most of them are near that
+/// altitude.
+fn outliers_note(fleet: &Fleet) -> Option<String> {
     const NEAR_KM: f64 = 15.0;
     const NEAR_SHARE: f64 = 0.005;
     const FEWEST: usize = 5;
@@ -118,47 +132,52 @@ fn strays_note(fleet: &Fleet) -> Option<String> {
         .shapes()
         .map(|(name, axis_km, _)| (name, axis_km - EQUATORIAL_RADIUS_KM))
         .collect_vec();
-    let main_km = *sorted(altitudes.iter().map(|own| own.1)).get(altitudes.len() / 2)?;
+    let main_km = *sorted(altitudes.iter().map(|(_, km)| *km)).get(altitudes.len() / 2)?;
     let near_km = NEAR_KM.max(NEAR_SHARE * main_km);
-    let strays = altitudes.iter().filter(|own| (own.1 - main_km).abs() > near_km).collect_vec();
-    let has_main_shell = altitudes.len() >= FEWEST && 2 * strays.len() < altitudes.len();
-    (has_main_shell && !strays.is_empty()).then(|| {
-        format!(
-            "fleet {}: {} far from its main altitude of {main_km:.0} km, and counted as serving: {}. \
-             To leave out spares and those on their way up or down, add altitude = [\"{:.0} km\", \"{:.0} km\"]",
-            fleet.name,
-            counted(strays.len(), "satellite"),
-            listed(strays.iter().map(|(name, km)| format!("{name} ({km:.0} km)")), 5),
-            (main_km - near_km).ceil(),
-            (main_km + near_km).floor()
-        )
-    })
+    let outliers = altitudes.iter().filter(|(_, km)| (km - main_km).abs() > near_km).collect_vec();
+    let has_main_shell = altitudes.len() >= FEWEST && 2 * outliers.len() < altitudes.len();
+    if !has_main_shell || outliers.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "fleet {}: {} far from its main altitude of {main_km:.0} km, and counted as serving: \
+         {}. To leave out spares and those on their way up or down, add altitude = \
+         [\"{:.0} km\", \"{:.0} km\"]",
+        fleet.name,
+        counted(outliers.len(), "satellite"),
+        listed(outliers.iter().map(|(name, km)| format!("{name} ({km:.0} km)")), 5),
+        (main_km - near_km).ceil(),
+        (main_km + near_km).floor()
+    ))
 }
 
-/// Each satellite once, by its set that is nearest a given start, or else by its newest.
+/// Merges element sets, each given with the index of its fleet, into one member for each satellite.
+/// The set nearest `start` is flown, or the newest if there is no start. Notes name the satellites
+/// that a fleet repeats, and those that it shares with an earlier fleet.
 fn members(
     sets: &[(usize, ListedSet)],
     fleets: &[Fleet],
     start: Option<NaiveDateTime>,
     notes: &mut Vec<String>,
 ) -> Vec<FleetMember> {
-    let aim = start.unwrap_or(NaiveDateTime::MAX);
-    let remoteness = |set: &&ListedSet| (set.elements.datetime - aim).abs();
-    let (mut repeated, mut shared) =
-        (vec![Vec::new(); fleets.len()], vec![Vec::new(); fleets.len()]);
-    let member = |own: Vec<usize>| {
-        let ((fleet, first), all) = (&sets[own[0]], || own.iter().map(|&index| &sets[index]));
-        for ((before, _), (other, set)) in all().tuple_windows() {
-            let told = if before == other { &mut repeated } else { &mut shared };
-            told[*other].push(set.name());
+    let target_epoch = start.unwrap_or(NaiveDateTime::MAX);
+    let time_from_target = |set: &&ListedSet| (set.elements.datetime - target_epoch).abs();
+    let mut repeated = vec![Vec::new(); fleets.len()];
+    let mut shared = vec![Vec::new(); fleets.len()];
+    let member = |indices: Vec<usize>| {
+        let (fleet, first) = &sets[indices[0]];
+        let its_sets = || indices.iter().map(|&index| &sets[index]);
+        for ((before, _), (other, set)) in its_sets().tuple_windows() {
+            let names_by_fleet = if before == other { &mut repeated } else { &mut shared };
+            names_by_fleet[*other].push(set.name());
         }
-        let flown = all().map(|(_, set)| set).min_by_key(remoteness).unwrap_or(first);
-        let named = all()
+        let flown = its_sets().map(|(_, set)| set).min_by_key(time_from_target).unwrap_or(first);
+        let named = its_sets()
             .filter(|(other, _)| other == fleet)
             .map(|(_, set)| set)
-            .min_by_key(remoteness)
+            .min_by_key(time_from_target)
             .unwrap_or(first);
-        let decay = all().filter_map(|(_, set)| set.decay).min();
+        let decay = its_sets().filter_map(|(_, set)| set.decay).min();
         let set = NamedElements { name: named.name(), elements: flown.elements.clone(), decay };
         FleetMember { fleet: *fleet, number: first.number, set }
     };
@@ -169,16 +188,15 @@ fn members(
     let choice = if start.is_some() { "the set nearest the start" } else { "the newest set" };
     for ((Fleet { name, .. }, repeated), shared) in fleets.iter().zip(repeated).zip(shared) {
         if !repeated.is_empty() {
-            let (sets, names) = (
-                counted(repeated.len(), "repeated set"),
-                listed(repeated.iter().unique(), MOST_NAMED),
-            );
+            let sets = counted(repeated.len(), "repeated set");
+            let names = listed(repeated.iter().unique(), MOST_NAMED);
             notes.push(format!(
                 "fleet {name}: {sets}; of each satellite {choice} is flown: {names}"
             ));
         }
         if !shared.is_empty() {
-            let (count, names) = (counted(shared.len(), "satellite"), listed(shared, MOST_NAMED));
+            let count = counted(shared.len(), "satellite");
+            let names = listed(shared, MOST_NAMED);
             notes.push(format!(
                 "fleet {name}: an earlier fleet has {count} of this one; each counts once, by \
                  {choice}: {names}"
@@ -188,31 +206,35 @@ fn members(
     members
 }
 
-/// Gives different satellites of one name their own names, and says where a number does not show
-/// that they differ.
+/// Renames satellites that share a name, by adding the catalogue number within one fleet, or a
+/// running number where the catalogue number is the same too. A note lists the satellites that no
+/// catalogue number tells apart.
 fn tell_apart(members: &mut [FleetMember], notes: &mut Vec<String>) {
     let by_number = members.iter().counts_by(|member| member.number);
-    let in_fleet = members.iter().counts_by(|member| (member.fleet, member.set.name.clone()));
-    let alike = members.iter().counts_by(|member| (member.number, member.set.name.clone()));
-    let (mut doubtful, mut marked) = (Vec::new(), 0);
+    let by_fleet_and_name =
+        members.iter().counts_by(|member| (member.fleet, member.set.name.clone()));
+    let by_number_and_name =
+        members.iter().counts_by(|member| (member.number, member.set.name.clone()));
+    let mut ambiguous = Vec::new();
+    let mut numbered = 0;
     for FleetMember { fleet, number, set } in members {
-        let has_double = alike[&(*number, set.name.clone())] > 1;
-        if has_double || (*number != 0 && by_number[number] > 1) {
-            doubtful.push(set.name.clone());
+        let shares_number_and_name = by_number_and_name[&(*number, set.name.clone())] > 1;
+        if shares_number_and_name || (*number != 0 && by_number[number] > 1) {
+            ambiguous.push(set.name.clone());
         }
-        if has_double {
-            marked += 1;
-            set.name = format!("{} (set {marked})", set.name);
-        } else if in_fleet[&(*fleet, set.name.clone())] > 1 {
+        if shares_number_and_name {
+            numbered += 1;
+            set.name = format!("{} (set {numbered})", set.name);
+        } else if by_fleet_and_name[&(*fleet, set.name.clone())] > 1 {
             set.name = format!("{} ({number})", set.name);
         }
     }
-    if !doubtful.is_empty() {
+    if !ambiguous.is_empty() {
         notes.push(format!(
             "{} count as different satellites, by their designators, names or orbits, though no \
              catalogue number tells them apart: {}",
-            counted(doubtful.len(), "set"),
-            listed(doubtful.iter().unique(), MOST_NAMED)
+            counted(ambiguous.len(), "set"),
+            listed(ambiguous.iter().unique(), MOST_NAMED)
         ));
     }
 }

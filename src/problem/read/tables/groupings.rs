@@ -1,4 +1,6 @@
-//! The keys of an `[[orbit]]` that say how its satellites stand to each other.
+//! Reads the keys of an `[[orbit]]` that say how its satellites are grouped and phased.
+
+use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
@@ -7,16 +9,18 @@ use crate::orbit::{Formation, PatternKind, Patterns, Phasing, RepeatCycle, Sprea
 use crate::problem::orbits::Grouping;
 use crate::problem::read::node::{KeyTable, Node, Read, Value};
 use crate::problem::read::{keys, measure};
-use std::ops::RangeInclusive;
 
+/// The keys that make `walker` or `streets` a search, in place of one given pattern.
 const SEARCH_KEYS: [&str; 4] = ["max_satellites", "max_planes", "min_per_plane", "max_per_plane"];
 
+/// Reads how an entry's satellites are grouped. If `per_plane` offers several sizes, the formation
+/// that is returned has the smallest.
 pub fn read(table: KeyTable) -> Read<Grouping> {
-    let planar = ["per_plane", "planes_per_group", "phasing"];
-    table.exclusive("walker", &planar, "a Walker pattern sets the planes and their phasing")?;
+    let plane_keys = ["per_plane", "planes_per_group", "phasing"];
+    table.exclusive("walker", &plane_keys, "a Walker pattern sets the planes and their phasing")?;
     table.exclusive(
         "streets",
-        &[&planar[..], &["walker"]].concat(),
+        &[&plane_keys[..], &["walker"]].concat(),
         "streets set the planes and their phasing",
     )?;
     let phasings =
@@ -33,10 +37,12 @@ pub fn read(table: KeyTable) -> Read<Grouping> {
     if let Some(shell) = table.optional("walker", walker)?.or(table.optional("streets", streets)?) {
         return Ok(shell);
     }
-    let Some(last) = planar.iter().filter_map(|key| table.get(key)).next_back() else {
+    let Some(last_plane_key) = plane_keys.iter().filter_map(|key| table.get(key)).next_back()
+    else {
         return Ok(Grouping::Loose);
     };
-    let (sizes, planes) = (plane_sizes(table)?, table.count("planes_per_group")?);
+    let sizes = plane_sizes(table)?;
+    let planes = table.count("planes_per_group")?;
     let per_plane = sizes[0];
     let satellites = f64::from(sizes[sizes.len() - 1]) * f64::from(planes);
     limits::at_most(
@@ -45,9 +51,9 @@ pub fn read(table: KeyTable) -> Read<Grouping> {
         "satellites in a group",
         "use smaller groups",
     )
-    .map_err(|error| last.blame(error))?;
+    .map_err(|error| last_plane_key.blame(error))?;
     match phasing {
-        Phasing::Even if table.get("per_plane").is_none() => Err(last.error(
+        Phasing::Even if table.get("per_plane").is_none() => Err(last_plane_key.error(
             "even phasing needs per_plane",
             "add per_plane, or search the sizes with walker = { max_satellites = 24 }",
         )),
@@ -56,7 +62,7 @@ pub fn read(table: KeyTable) -> Read<Grouping> {
     }
 }
 
-/// The sizes of plane that `per_plane` offers, smallest first.
+/// The numbers of satellites in a plane that `per_plane` offers, smallest first.
 pub fn plane_sizes(table: KeyTable) -> Read<Vec<u32>> {
     let mut total = 0;
     let mut sizes = |item: &Node| {
@@ -78,27 +84,30 @@ pub fn plane_sizes(table: KeyTable) -> Read<Vec<u32>> {
     Ok(lists.concat().into_iter().sorted().collect())
 }
 
-/// Splits Walker's own notation, "53:1584/72/1", at its colon.
+/// Splits a pattern in Walker's notation i:T/P/F, such as "53:1584/72/1", into its inclination, if
+/// it has one, and the rest.
 fn with_inclination(pattern: &str) -> (Option<&str>, &str) {
-    pattern.split_once(':').map_or((None, pattern), |(tilt, rest)| (Some(tilt), rest))
+    pattern.split_once(':').map_or((None, pattern), |(inclination, rest)| (Some(inclination), rest))
 }
 
-/// The inclination that a pattern begins with, as a value of its own in the pattern's place.
+/// Returns the inclination that a Walker pattern begins with, as a node whose errors point at the
+/// pattern. It is an error if the entry has an `inclination` as well.
 pub fn walker_inclination(table: KeyTable) -> Read<Option<Node>> {
     let pattern = match table.get("walker") {
         Some(node) if node.is_table() => node.table(keys::WALKER)?.get("pattern"),
         other => other,
     };
     let Some(pattern) = pattern else { return Ok(None) };
-    let Some(tilt) = with_inclination(pattern.text()?).0 else { return Ok(None) };
+    let Some(inclination) = with_inclination(pattern.text()?).0 else { return Ok(None) };
     table.refuse(
         "inclination",
         "the Walker pattern gives the inclination already",
         "leave this out, or the part of the pattern before its colon",
     )?;
-    Ok(Some(Node { value: Value::Scalar(tilt.to_owned()), ..pattern.clone() }))
+    Ok(Some(Node { value: Value::Scalar(inclination.to_owned()), ..pattern.clone() }))
 }
 
+/// Reads `walker`, which is one pattern or a search.
 fn walker(node: &Node) -> Read<Grouping> {
     let fixed = |pattern: &Node, spread| {
         pattern
@@ -127,6 +136,7 @@ fn walker(node: &Node) -> Read<Grouping> {
     )
 }
 
+/// Reads `streets`, which is one layout or a search.
 fn streets(node: &Node) -> Read<Grouping> {
     let table = node.table(keys::STREETS)?;
     for key in ["planes", "per_plane", "spacing"] {
@@ -140,14 +150,15 @@ fn streets(node: &Node) -> Read<Grouping> {
         return search(table, PatternKind::Streets);
     }
     let count = |key: &str, example: &str| table.needed(key, example).map(|whole| whole as u32);
-    let (planes, per_plane) =
-        (count("planes", "6, or search with max_satellites = 100")?, count("per_plane", "11")?);
+    let planes = count("planes", "6, or search with max_satellites = 100")?;
+    let per_plane = count("per_plane", "11")?;
     let spacing_deg = table.needed("spacing", "31.6")?;
     Formation::streets(planes, per_plane, spacing_deg)
         .map(Grouping::Fixed)
         .map_err(|error| node.blame(error))
 }
 
+/// Reads the limits of a search over patterns, and refuses limits that no pattern keeps to.
 fn search(table: KeyTable, kind: PatternKind) -> Read<Grouping> {
     let patterns = Patterns {
         kind,
@@ -165,6 +176,8 @@ fn search(table: KeyTable, kind: PatternKind) -> Read<Grouping> {
     Ok(Grouping::Search(patterns))
 }
 
+/// Checks that an entry with `phasing = "optimized"` has repeating tracks whose cycles are short
+/// enough, and no key that fixes its planes.
 fn optimized(table: KeyTable) -> Read<Grouping> {
     table.exclusive(
         "phasing",
@@ -194,9 +207,14 @@ fn optimized(table: KeyTable) -> Read<Grouping> {
         .map_err(|error| item.blame(error))
     };
     let cycles = table.get("repeat").filter(|node| !node.is_table());
-    cycles.map(|node| node.each(check)).transpose().map(|_| Grouping::Optimized)
+    if let Some(cycles) = cycles {
+        cycles.each(check)?;
+    }
+    Ok(Grouping::Optimized)
 }
 
+/// Reads `spares_per_plane` as the range of numbers to choose from. Only groups with evenly spaced
+/// slots can have spares.
 pub fn spares(table: KeyTable, grouping: Grouping) -> Read<Option<RangeInclusive<u32>>> {
     table.exclusive("spares_per_plane", &["flying"], "only planes that are bought get spares")?;
     let has_slots = match grouping {

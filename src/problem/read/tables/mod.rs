@@ -1,4 +1,4 @@
-//! One reader for each kind of table in a problem file.
+//! The readers of a problem file's tables, one for each kind of table.
 
 mod conditions;
 mod contradictions;

@@ -1,4 +1,4 @@
-//! `[[orbit]]`.
+//! Reads the `[[orbit]]` tables.
 
 use std::ops::RangeInclusive;
 
@@ -15,16 +15,18 @@ use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::text::trimmed;
 use crate::{limits, units};
 
+/// Reads every `[[orbit]]` as an entry, and expands each entry into its candidates.
 pub fn read(top: KeyTable, earth: Earth) -> Read<(Vec<Entry>, Vec<Candidate>)> {
-    let (mut entries, mut candidates, mut names) = (Vec::new(), Vec::new(), Names::default());
+    let mut entries = Vec::new();
+    let mut candidates = Vec::new();
+    let mut names = Names::default();
     for node in top.list("orbit") {
         let table = node.table(keys::ORBIT)?;
         let entry = entry(table, earth)?;
         names.claim(&entry.name, table, "orbit")?;
         let expanded = entry.expand(entries.len(), earth).map_err(|error| node.blame(error))?;
-        if let Some(flying) = table
-            .get("flying")
-            .filter(|_| expanded.len() > 1 || matches!(entry.grouping, Grouping::Search(_)))
+        if let Some(flying) = table.get("flying")
+            && (expanded.len() > 1 || matches!(entry.grouping, Grouping::Search(_)))
         {
             return Err(flying.error(
                 "this entry has several candidates",
@@ -44,6 +46,7 @@ pub fn read(top: KeyTable, earth: Earth) -> Read<(Vec<Entry>, Vec<Candidate>)> {
     Ok((entries, candidates))
 }
 
+/// Refuses a `count` or a `min` that is past the limit on optimised satellites.
 fn check_optimized_count(node: &Node) -> Read<()> {
     let wanted = node.measured(measure::SATELLITES)?;
     let what = "satellites to place one by one";
@@ -52,47 +55,65 @@ fn check_optimized_count(node: &Node) -> Read<()> {
         .map_err(|error| node.blame(error))
 }
 
-/// The satellites that a group may have, its spares included.
+/// The numbers of satellites that one group can have, one for each choice of spares. It is just 1
+/// unless the grouping is a fixed formation.
 fn group_sizes(grouping: Grouping, spares: Option<RangeInclusive<u32>>) -> Vec<u32> {
     let Grouping::Fixed(formation) = grouping else { return vec![1] };
     spares.unwrap_or(0..=0).map(|spares| formation.with_spares(spares).satellites()).collect()
 }
 
-fn entry(table: KeyTable, earth: Earth) -> Read<Entry> {
-    let name_node = table.required("name", "\"leo\"")?;
-    let name = name_node.name()?;
+/// Reads an entry's `name`, which must not contain the `@` that the names of its candidates add.
+fn entry_name(table: KeyTable) -> Read<String> {
+    let node = table.required("name", "\"leo\"")?;
+    let name = node.name()?;
     if name.contains('@') {
-        return Err(name_node
+        return Err(node
             .error("`@` is kept for the names of candidates", "leave it out of the orbit's name"));
     }
+    Ok(name)
+}
+
+/// Reads one `[[orbit]]`, and checks that its counts can be made up of whole groups.
+fn entry(table: KeyTable, earth: Earth) -> Read<Entry> {
+    let name = entry_name(table)?;
     table.exclusive("count", &["min", "max"], "a count is fixed")?;
     let grouping = groupings::read(table)?;
     let spares = groupings::spares(table, grouping)?;
     let plane_sizes = Some(groupings::plane_sizes(table)?).filter(|sizes| sizes.len() > 1);
-    // Groups of several sizes add up to many totals, and the search says if one is out of reach.
+    // Groups of several sizes add up to many totals, so any count is accepted here. The search
+    // reports a count that cannot be reached.
     let sizes = if plane_sizes.is_some() { vec![1] } else { group_sizes(grouping, spares.clone()) };
-    let (group, with_spares) = (sizes[0], if spares.is_some() { ", spares included" } else { "" });
+    let group_size = sizes[0];
+    let with_spares = if spares.is_some() { ", spares included" } else { "" };
     let whole_groups = |node: &Node| match node.measured(measure::SATELLITES)? as u32 {
         count if sizes.iter().any(|size| count % size == 0) => Ok(count),
         count => Err(node.error(
             format!(
-                "{count} is no multiple of the {group} satellites in a group of \
+                "{count} is no multiple of the {group_size} satellites in a group of \
                  {name}{with_spares}"
             ),
-            format!("use {} or {}", count / group * group, count.next_multiple_of(group)),
+            format!(
+                "use {} or {}",
+                count / group_size * group_size,
+                count.next_multiple_of(group_size)
+            ),
         )),
     };
-    let aged = |node: &Node| {
+    let flying = |node: &Node| {
         let table = node.table(keys::FLYING)?;
         let satellites = whole_groups(table.required("satellites", "6")?)?;
         Ok(Aged { satellites, age_s: table.value("age")? })
     };
-    let (min, max) = (table.count("min")?, table.given_count("max")?);
+    let min = table.count("min")?;
+    let max = table.given_count("max")?;
     if let Some((node, max)) = table.get("max").zip(max)
         && sizes.iter().all(|&size| min.next_multiple_of(size) > max)
     {
-        let groups =
-            if group > 1 { format!(" in groups of {group}{with_spares}") } else { String::new() };
+        let groups = if group_size > 1 {
+            format!(" in groups of {group_size}{with_spares}")
+        } else {
+            String::new()
+        };
         return Err(node.error(
             format!("no count{groups} lies between min = {min} and max = {max}"),
             "raise max or lower min",
@@ -112,13 +133,15 @@ fn entry(table: KeyTable, earth: Earth) -> Read<Entry> {
         min,
         max,
         spares,
-        flying: table.list("flying").iter().map(aged).collect::<Read<_>>()?,
+        flying: table.list("flying").iter().map(flying).collect::<Read<_>>()?,
         name,
     })
 }
 
+/// Reads which orbits an entry offers: geostationary slots, or every combination of its sizes,
+/// inclinations and nodes.
 fn family(table: KeyTable, earth: Earth) -> Read<Family> {
-    let shape = [
+    let shape_keys = [
         "altitude",
         "inclination",
         "repeat",
@@ -129,7 +152,7 @@ fn family(table: KeyTable, earth: Earth) -> Read<Family> {
         "ltan",
         "ltdn",
     ];
-    table.exclusive("longitude", &shape, "a geostationary slot has its own orbit")?;
+    table.exclusive("longitude", &shape_keys, "a geostationary slot has its own orbit")?;
     table.exclusive(
         "longitude",
         &["per_plane", "planes_per_group", "phasing", "walker", "streets", "node_longitude"],
@@ -159,9 +182,10 @@ fn family(table: KeyTable, earth: Earth) -> Read<Family> {
         }
         None => (sizes(table)?, None),
     };
-    let in_pattern = groupings::walker_inclination(table)?;
-    let tilts = in_pattern.as_ref().map_or_else(|| table.required("inclination", "53"), Ok)?;
-    let inclinations = tilts.each(|item| {
+    let from_pattern = groupings::walker_inclination(table)?;
+    let inclination_node =
+        from_pattern.as_ref().map_or_else(|| table.required("inclination", "53"), Ok)?;
+    let inclinations = inclination_node.each(|item| {
         if !item.is_table() {
             return Ok(vec![inclination(item)?]);
         }
@@ -180,6 +204,7 @@ fn family(table: KeyTable, earth: Earth) -> Read<Family> {
     })
 }
 
+/// Reads the local times under `ltan` or `ltdn`. There are none if both keys are absent.
 pub fn local_times(table: KeyTable) -> Read<Vec<LocalTime>> {
     table.exclusive("ltan", &["ltdn"], "each of them places the node")?;
     let is_descending = table.get("ltdn").is_some();
@@ -189,6 +214,8 @@ pub fn local_times(table: KeyTable) -> Read<Vec<LocalTime>> {
     Ok(table.optional(if is_descending { "ltdn" } else { "ltan" }, times)?.unwrap_or_default())
 }
 
+/// Reads the sizes of orbit that a table offers, from `altitude`, from `repeat`, or from `perigee`
+/// and `apogee`. The result is never empty.
 pub fn sizes(table: KeyTable) -> Read<Vec<OrbitSize>> {
     table.exclusive("altitude", &["repeat"], "the cycle sets the altitude")?;
     table.exclusive(
@@ -218,8 +245,8 @@ pub fn sizes(table: KeyTable) -> Read<Vec<OrbitSize>> {
             .collect());
     }
     let apogee = table.required("apogee", "\"39000 km\"")?;
-    let (perigees_km, apogees_km) =
-        (altitudes_km(table.required("perigee", "\"600 km\"")?)?, altitudes_km(apogee)?);
+    let perigees_km = altitudes_km(table.required("perigee", "\"600 km\"")?)?;
+    let apogees_km = altitudes_km(apogee)?;
     within_candidate_limit(apogee, perigees_km.len() as f64 * apogees_km.len() as f64)?;
     let size = |(perigee_km, apogee_km): (f64, f64)| {
         if apogee_km < perigee_km {
@@ -235,7 +262,8 @@ pub fn sizes(table: KeyTable) -> Read<Vec<OrbitSize>> {
     itertools::iproduct!(perigees_km, apogees_km).map(size).collect()
 }
 
-/// For `repeat = { max_days = … }`: the cycles that may lie in the range of altitude, and that range.
+/// Reads `repeat = { max_days = … }`. Returns the repeat cycles whose orbits may lie within the
+/// range under `altitude`, and that range in km.
 fn repeats_within(
     table: KeyTable,
     node: &Node,
@@ -266,10 +294,12 @@ fn repeats_within(
     Ok((sizes.collect(), ends_km[0]..=ends_km[1]))
 }
 
+/// Reads the cycles that `repeat` lists, and combines each with each `eccentricity`.
 fn repeats(table: KeyTable, node: &Node) -> Read<Vec<OrbitSize>> {
     let cycles = node.each(|item| item.parsed(RepeatCycle::parse))?;
 
-    // A perigee that drifts would change the track from one cycle to the next.
+    // An ellipse needs a held perigee, because one that drifts would change the ground track from
+    // one cycle to the next.
     if table.get("eccentricity").or(table.get("arg_of_perigee")).is_some() {
         table.required("eccentricity", "0.72")?;
         table.required("arg_of_perigee", "270")?;
@@ -285,6 +315,7 @@ fn repeats(table: KeyTable, node: &Node) -> Read<Vec<OrbitSize>> {
         .collect())
 }
 
+/// Reads one inclination: a number of degrees, or a word for sun-synchronous.
 pub fn inclination(node: &Node) -> Read<Inclination> {
     if keys::SUN_SYNCHRONOUS
         .iter()
@@ -305,7 +336,8 @@ fn within_candidate_limit(node: &Node, count: f64) -> Read<()> {
     .map_err(|error| node.blame(error))
 }
 
-/// A value, a range, or a list of either.
+/// Reads a value, a range, or a list of values and ranges, and returns all the values. `value` is
+/// the measure of the values, and `step` that of a range's step.
 fn values(node: &Node, value: Measure, step: Measure) -> Read<Vec<f64>> {
     let mut total = 0.0;
     let expand = |item: &Node| {

@@ -1,4 +1,4 @@
-//! The keys of a `[[service]]` for its radios, its daily volume and its demand.
+//! Reads the radios of a `[[service]]`, and checks the keys for its daily volume and its demand.
 
 use super::conditions::DOP_KEYS;
 use crate::problem::Problem;
@@ -9,13 +9,18 @@ use crate::problem::service::Service;
 use crate::radio::{Modem, Radio, Rain};
 use crate::text::bit_rate;
 
-const USUAL_ROLL_OFF: f64 = 0.2;
-/// P.838 begins at the first, and P.618 ends at the second.
+/// The default roll-off factor of DVB-S2.
+const DEFAULT_ROLL_OFF: f64 = 0.2;
+/// The frequencies at which rain can be modelled. ITU-R P.838 starts at 1 GHz, and the method of
+/// ITU-R P.618 ends at 55 GHz.
 const RAIN_GHZ: std::ops::RangeInclusive<f64> = 1.0..=55.0;
-/// A rate is that of an instant, and these keys go by the time or by whole passes.
-const NOT_OF_INSTANTS: [&str; 5] =
+/// The keys that depend on the time of day or on whole passes. A daily volume and a demand are
+/// counted instant by instant, so they cannot be combined with these.
+const TIME_AND_PASS_KEYS: [&str; 5] =
     ["min_sun_elevation", "max_sun_elevation", "incidence", "min_duration", "deliver_to"];
-const OF_OUTAGES: [&str; 11] = [
+/// The keys about paths and outages. A demand is judged by the share of it that is carried, so it
+/// cannot be combined with these.
+const OUTAGE_KEYS: [&str; 11] = [
     "paths",
     "path_sharing",
     "max_wait",
@@ -29,6 +34,7 @@ const OF_OUTAGES: [&str; 11] = [
     "busy_hours",
 ];
 
+/// Reads a radio's `modem`, with its `roll_off`.
 fn modem(table: KeyTable) -> Read<Option<Modem>> {
     let roll_off = table.given("roll_off")?;
     if table.get("modem").is_none_or(Node::is_table) {
@@ -38,7 +44,7 @@ fn modem(table: KeyTable) -> Read<Option<Modem>> {
     table.optional("modem", |node| {
         if !node.is_table() {
             return node.choice(&[
-                ("dvb-s2", Modem::DvbS2 { roll_off: roll_off.unwrap_or(USUAL_ROLL_OFF) }),
+                ("dvb-s2", Modem::DvbS2 { roll_off: roll_off.unwrap_or(DEFAULT_ROLL_OFF) }),
                 ("shannon", Modem::Shannon { roll_off: roll_off.unwrap_or(0.0) }),
             ]);
         }
@@ -77,6 +83,9 @@ fn radio(node: &Node) -> Read<Radio> {
     })
 }
 
+/// Reads a service's two radios and its thresholds `min_cnr` and `min_rate`. It refuses a threshold
+/// or a volume that lacks the radio or the modem that it needs, and a rate that a modem cannot
+/// give.
 pub fn read(table: KeyTable) -> Read<Radios> {
     let radios = Radios {
         of_places: table.optional("radio", radio)?,
@@ -90,9 +99,11 @@ pub fn read(table: KeyTable) -> Read<Radios> {
             table.refuse(key, "this needs a radio", fix)?;
         }
     }
-    for key in ["min_rate", "min_daily_volume"].into_iter().filter(|_| !radios.have_rates()) {
+    if !radios.have_rates() {
         let fix = "give each radio one: \"dvb-s2\", \"shannon\" or { rate = …, eb_n0 = … }";
-        table.refuse(key, "a data rate needs a modem", fix)?;
+        for key in ["min_rate", "min_daily_volume"] {
+            table.refuse(key, "a data rate needs a modem", fix)?;
+        }
     }
     for (radio, rate_bps) in itertools::iproduct!(radios.each(), radios.min_rate_bps) {
         if radio.cnr_for_db(rate_bps).is_none() {
@@ -104,7 +115,8 @@ pub fn read(table: KeyTable) -> Read<Radios> {
     Ok(radios)
 }
 
-/// Refuses what a radio, a volume or a demand cannot be combined with.
+/// Refuses a radio that has no end of the link to apply to, and the keys that a daily volume or a
+/// demand cannot be combined with.
 pub fn check(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> {
     if service.places() == 0 {
         let cause = "this is the link at stations and regions, and the service has only gateways";
@@ -116,13 +128,17 @@ pub fn check(table: KeyTable, service: &Service, problem: &Problem) -> Read<()> 
     }
     for key in ["min_daily_volume", "demand"] {
         let why = "data is counted instant by instant, so it needs a service of its own";
-        table.exclusive(key, &[&NOT_OF_INSTANTS[..], &DOP_KEYS].concat(), why)?;
+        table.exclusive(key, &[&TIME_AND_PASS_KEYS[..], &DOP_KEYS].concat(), why)?;
     }
     if service.demand.is_none() {
         return Ok(());
     }
     let why = "a demand is judged by the share of it that is carried";
-    table.exclusive("demand", &[&OF_OUTAGES[..], &["min_daily_volume", "across"]].concat(), why)?;
+    table.exclusive(
+        "demand",
+        &[&OUTAGE_KEYS[..], &["min_daily_volume", "across"]].concat(),
+        why,
+    )?;
     if problem.satellite.throughput_bps.is_none() {
         let fix = "add it under [satellite], such as throughput = \"20 Gbit/s\"";
         table.refuse("demand", "a demand is carried by satellite.throughput", fix)?;

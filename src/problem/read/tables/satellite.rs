@@ -1,4 +1,4 @@
-//! `[satellite]`, and what it asks of the other tables.
+//! Reads the `[satellite]` table, and checks the orbits and planes against it.
 
 use itertools::Itertools;
 
@@ -40,12 +40,14 @@ pub fn read(top: KeyTable) -> Read<Satellite> {
     })
 }
 
+/// Whether a value looks like a data rate, which users may write for `capacity` by mistake.
 fn is_data_rate(text: &str) -> bool {
     let text = text.to_lowercase();
     ["bps", "/s", "bit"].iter().any(|unit| text.contains(unit))
 }
 
-/// One figure of `by_altitude`, if its points have that.
+/// Reads the points of `by_altitude` for `key`, which is `cost` or `mass`, in order of altitude.
+/// Returns `None` if no point has that key.
 fn by_altitude(satellite: KeyTable, key: &str) -> Read<Option<ByAltitude>> {
     let Some(list) = satellite.get("by_altitude") else { return Ok(None) };
     let tables: Vec<KeyTable> =
@@ -76,19 +78,23 @@ fn by_altitude(satellite: KeyTable, key: &str) -> Read<Option<ByAltitude>> {
     Ok(Some(ByAltitude::Points(points)))
 }
 
-/// Refuses a key that needs a mass, unless every orbit has one.
+/// Refuses `key`, which needs the satellite's mass, unless `[satellite]` or every `[[orbit]]` gives
+/// a mass.
 pub fn require_mass(table: KeyTable, key: &str, problem: &Problem) -> Read<()> {
     let lacking = problem.entries.iter().find(|entry| entry.mass_kg.is_none());
-    match table.get(key).zip(lacking).filter(|_| problem.satellite.mass_kg.is_none()) {
-        None => Ok(()),
-        Some((node, entry)) => Err(node.key_error(
+    if problem.satellite.mass_kg.is_none()
+        && let Some((node, entry)) = table.get(key).zip(lacking)
+    {
+        return Err(node.key_error(
             format!("{key} needs the satellite's mass, and {} has none", entry.name),
             "add [satellite] with mass = \"200 kg\"",
-        )),
+        ));
     }
+    Ok(())
 }
 
-/// Works out the spacecraft of every orbit, and refuses satellites that are given but cannot be.
+/// Works out the spacecraft of every candidate, and how far drag lowers each fixed plane. It is an
+/// error if satellites that fly already, or those of a fixed plane, cannot stay up for their life.
 pub fn equip(top: KeyTable, problem: &mut Problem, notes: &mut Vec<String>) -> Read<()> {
     const FIX: &str = "raise it, shorten the mission, or give [satellite] an isp";
     let table = top.section("satellite", keys::SATELLITE)?;
@@ -112,15 +118,16 @@ pub fn equip(top: KeyTable, problem: &mut Problem, notes: &mut Vec<String>) -> R
     let rules = problem.sink_fixed_planes();
     for (rule, plane, node) in itertools::izip!(rules, &problem.fixed_planes, top.list("plane")) {
         match rule.map(|rule| (rule.can_fly(), format!("{} {}", plane.name, rule.told()))) {
-            Some((true, told)) => notes.push(told),
-            Some((false, told)) => return Err(node.error(told, FIX)),
+            Some((true, message)) => notes.push(message),
+            Some((false, message)) => return Err(node.error(message, FIX)),
             None => {}
         }
     }
     Ok(())
 }
 
-/// Says which keys can have no effect without another.
+/// Adds a note for each key about throughput, drag or the engine that has no effect because another
+/// key is missing.
 pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
     let satellite = &problem.satellite;
     let has_parking = problem.vehicles.iter().any(|vehicle| vehicle.parking.is_some());

@@ -1,4 +1,4 @@
-//! `[[service]]`, and services imported from a file.
+//! Reads the `[[service]]` tables, and the services that are imported from a file.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -19,6 +19,8 @@ use crate::problem::{LengthLimit, Problem, Requirement, Statistic};
 use crate::time::DAY_S;
 use crate::{limits, units};
 
+/// Reads all the services, the written ones first, and gives a name to each that has none. `change`
+/// is applied to them before they are read.
 pub fn read(
     top: KeyTable,
     import: KeyTable,
@@ -44,8 +46,11 @@ pub fn read(
         "services",
         "keep the hardest services of each kind",
     )?;
-    let (mut services, mut names, mut stems) = (Vec::new(), Names::default(), Vec::new());
-    let (mut grid_points, mut station_uses) = (0, 0);
+    let mut services = Vec::new();
+    let mut names = Names::default();
+    let mut stems = Vec::new();
+    let mut grid_points = 0;
+    let mut station_uses = 0;
     for node in &nodes {
         let table = node.table(keys::SERVICE)?;
         let service = reader.service(table, notes)?;
@@ -77,12 +82,14 @@ pub fn read(
     Ok(services)
 }
 
+/// What reading a service needs from the parts of the problem that are read before it.
 struct Reader<'a> {
     directory: &'a StationDirectory,
     problem: &'a Problem,
 }
 
 impl Reader<'_> {
+    /// Reads one service. Its name is left empty if the table gives none.
     fn service(&self, table: KeyTable, notes: &mut Vec<String>) -> Read<Service> {
         let mut used = HashSet::new();
         let stations = self.stations(table, "stations", limits::STATIONS_PER_SERVICE, &mut used)?;
@@ -105,10 +112,13 @@ impl Reader<'_> {
             table.required("stations", "[\"Maine\", \"London\"]")?;
         }
         let sharings = [("ordered", Sharing::Ordered), ("equal", Sharing::Equal)];
-        let choices = [("worst", false), ("mean", true)];
+        let across_choices = [("worst", false), ("mean", true)];
         let demand_bps = table.given("demand")?;
-        let is_across_mean = table.defaulted("across", |node| node.choice(&choices))?
+        // A demand over a region is always judged by the region's mean.
+        let is_across_mean = table.defaulted("across", |node| node.choice(&across_choices))?
             || demand_bps.and(region.as_ref()).is_some();
+        // At the worst point, `max_revisit` is a wait that must always hold. Across the mean, it is
+        // one of the length limits.
         let revisit_s = table.given("max_revisit")?.filter(|_| !is_across_mean);
         let length_limits = length_limits(table, is_across_mean)?;
         Ok(Service {
@@ -153,6 +163,9 @@ impl Reader<'_> {
         })
     }
 
+    /// Returns the indices of the stations that the list under `key` names, of which there may be
+    /// at most `most`. `used` collects the stations in all of the service's lists, so that none
+    /// appears twice.
     fn stations(
         &self,
         table: KeyTable,
@@ -164,8 +177,9 @@ impl Reader<'_> {
             return Ok(Vec::new());
         };
         let found = node.each(|item| {
-            let (mut found, name) = (self.directory.find(item)?, item.text()?.trim());
-            // A pattern takes the stations that have no part in the service yet.
+            let mut found = self.directory.find(item)?;
+            let name = item.text()?.trim();
+            // A pattern takes only those of its stations that the service does not use yet.
             found.retain(|&station| used.insert(station));
             if found.is_empty() {
                 return Err(item.error(
@@ -182,6 +196,8 @@ impl Reader<'_> {
     }
 }
 
+/// Reads `paths`. A position fix needs at least four satellites, one for each of its unknowns
+/// (three coordinates and the clock), so four is its default.
 fn paths(table: KeyTable, is_position_fix: bool) -> Read<u32> {
     const UNKNOWNS_OF_A_FIX: u32 = 4;
     let paths = table.count("paths")?;
@@ -196,8 +212,9 @@ fn paths(table: KeyTable, is_position_fix: bool) -> Read<u32> {
     Ok(paths)
 }
 
+/// Reads `busy_hours` as intervals of UTC hours.
 fn busy_hours(node: &Node) -> Read<Vec<(f64, f64)>> {
-    // "13:30" has the form of degrees and minutes.
+    // The parser for angles reads hours too, since "13:30" has the form of degrees and minutes.
     let hour = |item: &Node| match item.text().ok().and_then(|text| units::angle_deg(text).ok()) {
         Some(hour) if (0.0..=24.0).contains(&hour) => Ok(hour),
         _ => Err(item.error(
@@ -212,7 +229,9 @@ fn busy_hours(node: &Node) -> Read<Vec<(f64, f64)>> {
     Ok(hours)
 }
 
-/// Across a region's mean, `max_revisit` limits the mean of each place's longest gap.
+/// Reads a service's limits on the lengths of its outages. If `is_revisit_averaged`, `max_revisit`
+/// is one of them, and limits the mean over the region of each place's longest gap. A daily volume
+/// becomes a limit of one day on the time that it takes to send.
 fn length_limits(table: KeyTable, is_revisit_averaged: bool) -> Read<Vec<LengthLimit>> {
     let kinds = [
         (Requirement::MaxMeanOutage, Statistic::Mean),
@@ -233,7 +252,8 @@ fn length_limits(table: KeyTable, is_revisit_averaged: bool) -> Read<Vec<LengthL
     Ok(limits)
 }
 
-/// Says where a region's weights, or some of its places, have no part in the requirements.
+/// Returns a note if a region's weights, or its points and routes, have no effect on the
+/// requirements.
 fn weights_note(service: &Service) -> Option<String> {
     let region = service.region.as_ref()?;
     let cause = if service.is_across_mean && region.has_weightless_parts() {
@@ -246,7 +266,8 @@ fn weights_note(service: &Service) -> Option<String> {
     Some(format!("{}: {cause}", service.name))
 }
 
-/// From its stations as they are written, so that a pattern stands for all that it matches.
+/// The default name of a service, before any number is added to make it unique. It joins the
+/// stations as they are written, so a pattern stands for all the stations that it matches.
 fn name_stem(table: KeyTable) -> String {
     let names = |key: &str| {
         table
@@ -261,6 +282,8 @@ fn name_stem(table: KeyTable) -> String {
     if parts.is_empty() { names("gateways").join("/") } else { parts.join("-") }
 }
 
+/// Names each unnamed service after its stem, and adds "(2)", "(3)" and so on if that name is
+/// taken.
 fn name_the_unnamed(services: &mut [Service], stems: &[String], mut taken: HashSet<String>) {
     let mut repeats: HashMap<String, u32> = HashMap::new();
     for (service, stem) in

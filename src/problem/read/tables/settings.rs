@@ -1,4 +1,4 @@
-//! The single tables: `[limits]`, `[mission]`, `[injection]` and `[simulation]`.
+//! Reads the tables of settings: `[limits]`, `[mission]`, `[injection]` and `[simulation]`.
 
 use std::f64::consts::TAU;
 
@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use crate::problem::fleet::Fleet;
 use crate::problem::mission::{Injection, Mission};
+use crate::problem::orbits::Candidate;
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read};
 use crate::problem::{DesignLimits, Problem, SimulationSettings};
@@ -24,8 +25,9 @@ pub fn design_limits(top: KeyTable) -> Read<DesignLimits> {
 
 pub fn mission(top: KeyTable) -> Read<Mission> {
     let table = top.section("mission", keys::MISSION)?;
-    let (duration_s, step_s) = (table.given("duration")?, table.given("step")?);
-    if step_s.zip(duration_s).is_some_and(|(step_s, whole_s)| step_s > whole_s) {
+    let duration_s = table.given("duration")?;
+    let step_s = table.given("step")?;
+    if step_s.zip(duration_s).is_some_and(|(step_s, mission_s)| step_s > mission_s) {
         table.refuse("step", "this is longer than the mission's duration", "use a shorter step")?;
     }
     Ok(Mission {
@@ -46,14 +48,18 @@ pub fn injection(top: KeyTable) -> Read<Injection> {
     })
 }
 
+/// Reads `simulation.start`, without any default.
 pub fn given_start(top: KeyTable) -> Read<Option<NaiveDateTime>> {
     top.section("simulation", keys::SIMULATION)?.optional("start", Node::date)
 }
 
+/// Reads `[simulation]`. Without a `start`, the window starts on the day of the fleets' newest
+/// epoch, or else at the mission's start, or else on 2030-01-01.
 pub fn simulation(top: KeyTable, mission: &Mission, fleets: &[Fleet]) -> Read<SimulationSettings> {
     let table = top.section("simulation", keys::SIMULATION)?;
     let newest_epoch = fleets.iter().flat_map(Fleet::epochs).map(|epoch| epoch.date()).max();
-    // A fixed date, so that a run repeats on any day.
+    // The last resort is a fixed date and not today's, so that a run gives the same result on any
+    // day.
     let default_day = NaiveDate::from_ymd_opt(2030, 1, 1).unwrap_or_default();
     let midnight = |day: NaiveDate| day.and_time(NaiveTime::MIN);
     let start = given_start(top)?.or(newest_epoch.map(midnight)).or(mission.start);
@@ -74,13 +80,15 @@ pub fn simulation(top: KeyTable, mission: &Mission, fleets: &[Fleet]) -> Read<Si
     })
 }
 
-/// Says how each local time with a point in it was read.
+/// Adds a note for each local time such as 10.30, to say whether it was read as 10:30 or as decimal
+/// hours.
 pub fn note_dotted_clocks(top: KeyTable, notes: &mut Vec<String>) {
     let tables = top.list("orbit").iter().chain(top.list("plane"));
     let fields = tables.flat_map(|table| table.fields().unwrap_or_default());
-    let times = fields.filter(|own| matches!(&*own.key, "ltan" | "ltdn")).flat_map(Node::items);
+    let times = fields.filter(|field| matches!(&*field.key, "ltan" | "ltdn")).flat_map(Node::items);
     for (node, clock) in times.filter_map(|node| Some((node, node.dotted_clock()?))) {
-        let (key, text) = (&node.key, node.text().unwrap_or_default());
+        let key = &node.key;
+        let text = node.text().unwrap_or_default();
         notes.push(match node.is_quoted() {
             true => format!("{key} = \"{text}\" is read as {clock} on the clock"),
             false => {
@@ -90,7 +98,8 @@ pub fn note_dotted_clocks(top: KeyTable, notes: &mut Vec<String>) {
     }
 }
 
-/// Says which keys can have no effect without another.
+/// Adds a note for each key that has less effect than the user may expect: one that needs another
+/// key, or a local time in an orbit that does not keep it.
 pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
     let satellite = &problem.satellite;
     if (satellite.mean_life_s.is_some() || satellite.design_life_s.is_some())
@@ -102,13 +111,11 @@ pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
                 .into(),
         );
     }
-    for candidate in problem
-        .candidates
-        .iter()
-        .filter(|each| {
-            each.orbit.placement.local_time().is_some() && !each.injected.keeps_local_time()
-        })
-        .unique_by(|each| each.entry)
+    let loses_local_time = |candidate: &&Candidate| {
+        candidate.orbit.placement.local_time().is_some() && !candidate.injected.keeps_local_time()
+    };
+    for candidate in
+        problem.candidates.iter().filter(loses_local_time).unique_by(|candidate| candidate.entry)
     {
         notes.push(format!(
             "{} is not sun-synchronous: it has its local time on {}, and that moves by {} a day",
@@ -131,18 +138,25 @@ pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
         );
     }
     let services = || problem.services.iter();
-    if satellite.ifov_rad.is_some() && services().all(|own| own.conditions.resolution.is_none()) {
+    if satellite.ifov_rad.is_some()
+        && services().all(|service| service.conditions.resolution.is_none())
+    {
         notes.push("satellite.ifov has no effect without a max_gsd".into());
     }
-    let linkless = services().filter(|own| !own.takes_link()).map(|own| &own.name).collect_vec();
+    let linkless = services()
+        .filter(|service| !service.takes_link())
+        .map(|service| &service.name)
+        .collect_vec();
     if satellite.capacity.is_some() && !linkless.is_empty() {
         notes.push(format!(
-            "a position fix, a stored message and a demand take no link, so satellite.capacity does not \
-             limit {}",
+            "a position fix, a stored message and a demand take no link, so satellite.capacity \
+             does not limit {}",
             listed(linkless, 5)
         ));
     }
-    if satellite.capacity.is_none() && services().any(|own| own.rank != 1 && own.demand.is_none()) {
+    if satellite.capacity.is_none()
+        && services().any(|service| service.rank != 1 && service.demand.is_none())
+    {
         notes.push("rank has no effect without satellite.capacity or a demand".into());
     }
 }

@@ -1,15 +1,17 @@
-//! What several tables read alike.
+//! Helpers that the readers of several tables share.
 
 use std::collections::HashSet;
 
 use crate::problem::read::keys;
 use crate::problem::read::node::{KeyTable, Node, Read, Value};
 
-/// Refuses a name that has been used before in the same kind of table.
+/// The names that the tables of one kind have used so far.
 #[derive(Default)]
 pub struct Names(pub HashSet<String>);
 
 impl Names {
+    /// Records the name of `table`, and refuses it if it is used already. `kind` names the kind of
+    /// table in the message.
     pub fn claim(&mut self, name: &str, table: KeyTable, kind: &str) -> Read<()> {
         if self.0.insert(name.to_owned()) {
             return Ok(());
@@ -19,14 +21,15 @@ impl Names {
     }
 }
 
-/// Reads `[a, b]`, `{ from, to }`, `"a-b"` or a list of those.
+/// Reads one interval or a list of them, as pairs of from and to. An interval is written `[a, b]`,
+/// `{ from, to }` or `"a-b"`. `read` reads one end, and an error shows `example`.
 pub fn stretches(
     node: &Node,
     example: &str,
     read: impl Fn(&Node) -> Read<f64>,
 ) -> Read<Vec<(f64, f64)>> {
-    let dashed = |item: &Node| {
-        // A sheet's cell holds a pair as text.
+    let ends_in_text = |item: &Node| {
+        // A sheet's cell can hold an interval only as text: "a-b" or "[a, b]".
         let text = item.text().ok()?;
         let (from, to) = text
             .strip_prefix('[')
@@ -37,11 +40,11 @@ pub fn stretches(
                 .map(|end| Node { value: Value::Scalar(end.trim().to_owned()), ..item.clone() }),
         )
     };
-    let one = |item: &Node| {
+    let interval = |item: &Node| {
         let [from, to] = if item.is_table() {
             let table = item.table(keys::STRETCH)?;
             [read(table.required("from", "…")?)?, read(table.required("to", "…")?)?]
-        } else if let Some([from, to]) = dashed(item) {
+        } else if let Some([from, to]) = ends_in_text(item) {
             [read(&from)?, read(&to)?]
         } else {
             item.pair(example, &read)?
@@ -52,6 +55,6 @@ pub fn stretches(
         && node
             .items()
             .iter()
-            .all(|item| item.is_list() || item.is_table() || dashed(item).is_some());
-    if is_several { node.each(one) } else { Ok(vec![one(node)?]) }
+            .all(|item| item.is_list() || item.is_table() || ends_in_text(item).is_some());
+    if is_several { node.each(interval) } else { Ok(vec![interval(node)?]) }
 }

@@ -1,4 +1,4 @@
-//! `[stations]`, and stations imported from a file.
+//! Reads the `[stations]` table, and the stations that are imported from a file.
 
 use std::sync::Arc;
 
@@ -12,6 +12,8 @@ use crate::problem::read::{keys, measure};
 use crate::view::{Horizon, Site};
 use crate::{limits, units};
 
+/// Reads all the stations, the written ones first, and makes the directory of their names.
+/// `mask_deg` applies to those without a `min_elevation` of their own.
 pub fn read(
     top: KeyTable,
     import: KeyTable,
@@ -49,7 +51,8 @@ pub fn read(
     Ok((stations, directory))
 }
 
-/// Turns a row into a table under its name, as `[stations]` has them.
+/// Turns an imported row into the form of an entry of `[stations]`: a table whose key is the
+/// station's name.
 fn keyed_by_name(row: Node) -> Read<Node> {
     let (names, others): (Vec<Node>, Vec<Node>) =
         row.fields()?.iter().cloned().partition(|field| &*field.key == "name");
@@ -57,6 +60,7 @@ fn keyed_by_name(row: Node) -> Read<Node> {
     Ok(Node { key, value: Value::Table(others), ..row })
 }
 
+/// Reads the `lat` and `lon` of a table.
 pub fn point(table: KeyTable) -> Read<Point> {
     Ok(Point {
         lat_deg: table.needed("lat", "45.0")?,
@@ -64,6 +68,7 @@ pub fn point(table: KeyTable) -> Read<Point> {
     })
 }
 
+/// Reads a station's `horizon`, and refuses two different points at nearly the same azimuth.
 fn horizon(node: &Node) -> Read<Horizon> {
     let corner = |item: &Node| match item.items() {
         [azimuth, elevation] => {

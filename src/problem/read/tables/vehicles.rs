@@ -1,24 +1,22 @@
-//! `[[vehicle]]`.
+//! Reads the `[[vehicle]]` tables, and checks which orbits the vehicles reach.
 
 use std::collections::{HashMap, HashSet};
+
+use itertools::Itertools;
 
 use super::shared::{Names, stretches};
 use super::{orbits, satellite};
 use crate::limits;
 use crate::problem::Problem;
 use crate::problem::orbit_size::Inclination;
-use crate::problem::orbits::Candidate;
-use crate::problem::orbits::Family;
+use crate::problem::orbits::{Candidate, Family};
 use crate::problem::parking::Parking;
-use crate::problem::read::keys;
-use crate::problem::read::measure;
-use crate::problem::read::node::Value;
-use crate::problem::read::node::{KeyTable, Node, Read};
+use crate::problem::read::node::{KeyTable, Node, Read, Value};
+use crate::problem::read::{keys, measure};
 use crate::problem::spacecraft::BrokenRule;
 use crate::problem::vehicle::{Payload, PerformancePoint, Vehicle};
 use crate::text::{counted, listed, suggestion};
 use crate::time::iso_date;
-use itertools::Itertools;
 
 pub fn read(top: KeyTable, problem: &Problem) -> Read<Vec<Vehicle>> {
     let mut names = Names::default();
@@ -75,15 +73,15 @@ pub fn read(top: KeyTable, problem: &Problem) -> Read<Vec<Vehicle>> {
     top.list("vehicle").iter().map(vehicle).collect()
 }
 
-/// The ranges, and whether "sso" is among them.
+/// Reads `inclinations`. Returns its ranges in degrees, and whether it also lists "sso".
 fn inclinations(node: &Node) -> Read<(Vec<(f64, f64)>, bool)> {
-    let is_sso =
-        |item: &Node| orbits::inclination(item).is_ok_and(|own| own == Inclination::SunSynchronous);
-    let items = if node.is_list() { node.items() } else { std::slice::from_ref(node) };
-    let (has_sso, others) = (
-        items.iter().any(is_sso),
-        items.iter().filter(|item| !is_sso(item)).cloned().collect_vec(),
-    );
+    let is_sso = |item: &Node| {
+        orbits::inclination(item)
+            .is_ok_and(|inclination| inclination == Inclination::SunSynchronous)
+    };
+    let items = node.items();
+    let has_sso = items.iter().any(is_sso);
+    let others = items.iter().filter(|item| !is_sso(item)).cloned().collect_vec();
     if has_sso && others.is_empty() {
         return Ok((Vec::new(), true));
     }
@@ -97,6 +95,8 @@ fn inclinations(node: &Node) -> Read<(Vec<(f64, f64)>, bool)> {
     }
 }
 
+/// Reads the mass that a vehicle carries, from `payload` or `performance`. A vehicle with neither
+/// must have `max_satellites`.
 fn payload(table: KeyTable, problem: &Problem) -> Read<Payload> {
     table.exclusive("payload", &["performance"], "both give the payload")?;
     let Some(node) = table.get("payload").or(table.get("performance")) else {
@@ -127,6 +127,7 @@ fn payload(table: KeyTable, problem: &Problem) -> Read<Payload> {
     by_orbit.collect::<Read<HashMap<_, _>>>().map(Payload::ByOrbitKg)
 }
 
+/// Reads the points of `performance`, and refuses two at one altitude and inclination.
 fn performance(node: &Node) -> Read<Vec<PerformancePoint>> {
     limits::at_most(node.items().len() as f64, 2000.0, "points", "use a coarser table")
         .map_err(|error| node.blame(error))?;
@@ -152,7 +153,8 @@ fn performance(node: &Node) -> Read<Vec<PerformancePoint>> {
     Ok(points)
 }
 
-/// For each vehicle, the satellites that it takes to a candidate, or why it cannot go there.
+/// Returns, for each vehicle, how many satellites one launch takes to a candidate, or the reason
+/// why it cannot go there.
 fn loads(
     top: KeyTable,
     problem: &Problem,
@@ -171,41 +173,38 @@ fn loads(
     problem.vehicles.iter().zip(top.list("vehicle")).map(load).collect()
 }
 
-/// Names the orbits that no vehicle reaches. It is an error if that leaves none, or one that must
-/// be used.
+/// Adds notes that name the orbits which no vehicle reaches. It is an error if that leaves no orbit
+/// at all, or if one of them must be used because of its `count` or `min`.
 pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) -> Read<()> {
     if problem.vehicles.is_empty() {
         return Ok(());
     }
-    let (mut first_fault, mut any_reached) = (None, false);
+    let mut first_fault = None;
+    let mut any_reached = false;
     for ((index, entry), node) in problem.entries.iter().enumerate().zip(top.list("orbit")) {
-        let (mut unreached, mut all, mut most_load, mut reasons) =
-            (Vec::new(), 0, 0, String::new());
-        let may_fly =
-            |each: &&Candidate| each.spacecraft.broken_rule.is_none_or(BrokenRule::can_fly);
-        for candidate in
-            problem.candidates.iter().filter(|each| each.entry == index).filter(may_fly)
-        {
+        let mut unreached = Vec::new();
+        let mut flyable = 0;
+        let mut largest_load = 0;
+        let mut reasons = String::new();
+        for candidate in flyable_candidates(problem, index) {
             let loads = loads(top, problem, candidate)?;
-            (all, most_load) = (all + 1, loads.iter().flatten().copied().fold(most_load, u32::max));
+            flyable += 1;
+            largest_load = loads.iter().flatten().copied().fold(largest_load, u32::max);
             if loads.iter().all(Result::is_err) {
                 if unreached.is_empty() {
-                    let each = problem.vehicles.iter().zip(loads).filter_map(|(vehicle, load)| {
-                        Some(format!("{}: {}", vehicle.name, load.err()?))
-                    });
-                    reasons = each.collect::<Vec<_>>().join("; ");
+                    reasons = reasons_for_no_launch(&problem.vehicles, loads);
                 }
                 unreached.push(candidate.name.as_str());
             }
         }
-        any_reached |= unreached.len() < all;
-        if matches!(entry.family, Family::Slots { .. }) && all > 1 && most_load > 1 {
+        any_reached |= unreached.len() < flyable;
+        if matches!(entry.family, Family::Slots { .. }) && flyable > 1 && largest_load > 1 {
             notes.push(format!(
                 "each launch to {} goes to one slot; none is shared between slots",
                 entry.name
             ));
         }
-        if all > 0 && unreached.len() == all && entry.max != Some(0) {
+        if flyable > 0 && unreached.len() == flyable && entry.max != Some(0) {
             let fault = || {
                 node.error(
                     format!("no vehicle can launch to {} ({reasons})", entry.name),
@@ -221,7 +220,7 @@ pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) ->
                 "no vehicle can launch to {}, so it is not on offer ({reasons})",
                 entry.name
             ));
-        } else if !unreached.is_empty() && unreached.len() < all {
+        } else if !unreached.is_empty() && unreached.len() < flyable {
             let which = format!("{} of {}", counted(unreached.len(), "candidate"), entry.name);
             notes.push(format!(
                 "no vehicle can launch to {which}: {} (for the first, {reasons})",
@@ -229,11 +228,30 @@ pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) ->
             ));
         }
     }
-    first_fault.filter(|_| !any_reached).map_or(Ok(()), Err)
+    match first_fault {
+        Some(fault) if !any_reached => Err(fault),
+        _ => Ok(()),
+    }
 }
 
-/// Names the dates that the mission leaves out, reflights that are never needed, and the orbits in
-/// which parking fills no other plane.
+/// The candidates of an entry, without those in which the spacecraft cannot fly.
+fn flyable_candidates(problem: &Problem, entry: usize) -> impl Iterator<Item = &Candidate> {
+    problem.candidates.iter().filter(move |candidate| {
+        candidate.entry == entry && candidate.spacecraft.broken_rule.is_none_or(BrokenRule::can_fly)
+    })
+}
+
+/// Lists each vehicle that has no load for a candidate, with the reason.
+fn reasons_for_no_launch(vehicles: &[Vehicle], loads: Vec<Result<u32, String>>) -> String {
+    vehicles
+        .iter()
+        .zip(loads)
+        .filter_map(|(vehicle, load)| Some(format!("{}: {}", vehicle.name, load.err()?)))
+        .join("; ")
+}
+
+/// Adds notes on a vehicle's keys that have no effect: dates outside the mission, a reflight that
+/// is never needed, and a parking orbit from which a launch reaches no second plane.
 pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
     let span = problem
         .mission
@@ -259,10 +277,16 @@ pub fn note_idle_keys(problem: &Problem, notes: &mut Vec<String>) {
                 vehicle.name
             ));
         }
-        let is_stuck = |each: &&Candidate| {
-            !vehicle.reaches_other_planes(&each.orbit) && problem.launch_load(vehicle, each).is_ok()
+        let is_stuck = |candidate: &&Candidate| {
+            !vehicle.reaches_other_planes(&candidate.orbit)
+                && problem.launch_load(vehicle, candidate).is_ok()
         };
-        let stuck = problem.candidates.iter().filter(is_stuck).map(|each| &each.name).collect_vec();
+        let stuck = problem
+            .candidates
+            .iter()
+            .filter(is_stuck)
+            .map(|candidate| &candidate.name)
+            .collect_vec();
         if vehicle.planes_per_launch > 1 && !stuck.is_empty() {
             notes.push(format!(
                 "from the parking_altitude of {}, nodes hardly drift against {}, so a launch \
