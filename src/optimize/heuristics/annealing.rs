@@ -1,5 +1,9 @@
-//! Simulated annealing on a plan's program. A few launches at a time are moved, swapped, merged or
-//! split, and each constraint that stays broken weighs more and more.
+//! Simulated annealing on a plan's program, with adaptive penalties. A few launches at a time are
+//! moved, swapped, merged or split, and the penalty weight of a constraint grows for as long as it
+//! stays broken.
+//!
+//! A move is accepted by the Metropolis rule: if it raises the price plus the penalty by Δ at a
+//! temperature T, its chance is min(1, exp(−Δ / T)). The temperature falls geometrically.
 
 use itertools::Itertools;
 use rand::{RngExt, SeedableRng};
@@ -13,20 +17,24 @@ use crate::cutoff::Cutoff;
 use crate::optimize::program::Constraint;
 use crate::optimize::tuning::Work;
 
-/// The moves of one run, for each launch of the plan that it must beat, and the most in all.
+/// The moves of one run, for each launch that the plan is expected to have.
 const MOVES_PER_LAUNCH: usize = 80_000;
+/// The most moves of one run.
 const MOST_MOVES: usize = 3_000_000;
-/// A run has fewer where they would take more work than this.
+/// A run has fewer moves where they would take more work than this.
 const MOST_RUN_WORK: f64 = 2e6;
-/// As shares of a launch's mean price, at the start and at the end.
+/// The temperatures at the start and at the end of a run, as shares of a launch's mean price.
 const TEMPERATURES: (f64, f64) = (0.035, 0.006);
-/// A constraint first weighs so many times a step's share of the plan's price.
+/// The first and the least penalty weight of a constraint, as a multiple of the plan's price per
+/// step.
 const FIRST_WEIGHT: f64 = 1.5;
-/// After so many moves, the weight of each that is broken grows by this factor, and that of the
-/// others shrinks by that one.
+/// The penalty weights are updated once in this many moves.
 const MOVES_BETWEEN_WEIGHINGS: usize = 500;
+/// The factors by which an update multiplies the weight of a broken constraint, and that of one
+/// which is kept.
 const WEIGHT_FACTORS: (f32, f32) = (1.02, 0.998);
-/// How many launches a move takes out and puts in. Each of these is as likely as another.
+/// The kinds of move, each as the numbers of launches that it takes out and puts in. One entry is
+/// drawn uniformly, so a kind that is listed more often is likelier.
 const MOVES: [(usize, usize); 14] = [
     (0, 1),
     (1, 0),
@@ -43,36 +51,44 @@ const MOVES: [(usize, usize); 14] = [
     (3, 2),
     (2, 3),
 ];
-/// A launch moves by up to so many steps at a time.
+/// A move shifts a launch by at most this many steps.
 const REACH: usize = 3;
-/// Single precision must neither let a need through nor break a limit that is only just kept.
+/// The allowance for rounding in single precision. Needs are tightened by it, so that none is let
+/// through, and limits are loosened by it, so that one which is only just kept does not break.
 const ROUNDING: f64 = 2e-6;
 
-/// One variable of the program.
+/// One variable of the program: a column that the plan may buy.
 pub struct Choice {
     pub price: f64,
+    /// The step of its last launch.
     pub step: usize,
-    /// The same for choices that differ in their date alone.
+    /// A number that is shared by the choices which differ in their date alone.
     pub kind: usize,
 }
 
+/// A plan's program, laid out for annealing. Its runs share it.
 pub struct Annealer {
     choices: Vec<Choice>,
-    /// For each step, its choices, the most promising first.
+    /// For each step, the indices of its choices, the most promising first.
     by_step: Vec<Vec<usize>>,
+    /// The index of the choice with each kind and step.
     by_kind: FxHashMap<(usize, usize), usize>,
-    /// Every constraint as one that asks for at least so much, and what each choice gives to each.
+    /// The right-hand sides of the constraints, each written as "at least", eight to a vector.
     needs: Vec<f32x8>,
+    /// For each choice, what one copy of it adds to each of those constraints.
     gains: Vec<Vec<f32x8>>,
-    /// The needs that no constraint states exactly.
+    /// The needs that no linear constraint states exactly.
     by_moment: MomentNeeds,
-    /// Of a plan like the one that is sought.
+    /// The number of launches that the plan is expected to have.
     launches: usize,
+    /// The price that the plan is expected to have, which scales temperatures and weights.
     price: f64,
 }
 
 impl Annealer {
-    /// `promise` ranks the choices. The services' rows must be scaled to a need of about one.
+    /// Lays out the services' `rows` and the `limits` for annealing. The rows must be scaled to a
+    /// need of about one. `promise` ranks the choices, the highest first. `launches` and `price`
+    /// are those of a plan like the one that is sought.
     pub fn new(
         choices: Vec<Choice>,
         promise: &[f64],
@@ -80,7 +96,7 @@ impl Annealer {
         by_moment: MomentNeeds,
         (launches, price): (usize, f64),
     ) -> Self {
-        // Breaking a limit by one launch is as bad as lacking one.
+        // A limit is scaled so that breaking it by one launch is as bad as lacking one launch.
         let unit = |limit: &Constraint| {
             1.0 / (launches as f64
                 * limit.terms.iter().map(|term| term.1).fold(f64::MIN_POSITIVE, f64::max))
@@ -121,33 +137,37 @@ impl Annealer {
         }
     }
 
-    /// A move takes about a fifth of a unit, and more with every eight constraints.
+    /// The work of one move: about a fifth of a unit, and more with every eight constraints.
     fn work_per_move(&self) -> f64 {
         0.2 + 0.005 * self.needs.len() as f64 + self.by_moment.work_per_move()
     }
 
+    /// The number of moves in one run.
     fn moves(&self) -> usize {
         let affordable = (MOST_RUN_WORK / self.work_per_move()) as usize;
         (MOVES_PER_LAUNCH * self.launches).min(MOST_MOVES).min(affordable)
     }
 
-    /// Of one run.
+    /// The work of one run.
     pub fn work(&self) -> Work {
         (self.moves() as f64 * self.work_per_move()) as Work
     }
 
-    /// The cheapest plan that one run meets and that keeps every constraint, as a choice for each
-    /// launch.
+    /// Anneals once, from an empty plan. Returns the cheapest plan on the way that keeps every
+    /// constraint, as a choice for each launch, or `None` if there was no such plan.
     pub fn run(&self, seed: u64, cutoff: &Cutoff) -> Option<Vec<usize>> {
-        let (mut rng, moves) = (ChaCha8Rng::seed_from_u64(seed), self.moves());
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let moves = self.moves();
         let least_weight = (FIRST_WEIGHT * self.price / self.by_step.len() as f64) as f32;
         let reweighed = |weight: f32, lack: f32| {
             let factor = if lack > 0.0 { WEIGHT_FACTORS.0 } else { WEIGHT_FACTORS.1 };
             (weight * factor).clamp(least_weight, least_weight * 1e6)
         };
-        let (mut plan, mut best) = (Vec::<usize>::new(), (f64::INFINITY, None));
+        let mut plan = Vec::<usize>::new();
+        let mut best = (f64::INFINITY, None);
         let mut weights = vec![f32x8::splat(least_weight); self.needs.len()];
-        let (mut lacks, mut tried) = (self.needs.clone(), self.needs.clone());
+        let mut lacks = self.needs.clone();
+        let mut tried = self.needs.clone();
         let mut totals = MomentTotals::new(&self.by_moment, least_weight);
         for done in (0..moves).step_by(MOVES_BETWEEN_WEIGHINGS).take_while(|_| !cutoff.has_come()) {
             let cooled = (TEMPERATURES.1 / TEMPERATURES.0).powf(done as f64 / moves as f64);
@@ -155,8 +175,8 @@ impl Annealer {
             lacks.copy_from_slice(&self.needs);
             self.apply(&mut lacks, [], plan.iter().copied());
             for (weight, lack) in weights.iter_mut().zip(&lacks) {
-                let [own, lack] = [weight.to_array(), lack.to_array()];
-                *weight = f32x8::from(std::array::from_fn(|lane| reweighed(own[lane], lack[lane])));
+                let [old, lack] = [weight.to_array(), lack.to_array()];
+                *weight = f32x8::from(std::array::from_fn(|lane| reweighed(old[lane], lack[lane])));
             }
             let mut penalty = penalty_of(&lacks, &weights) + totals.restart(&plan, reweighed);
             for _ in 0..MOVES_BETWEEN_WEIGHINGS {
@@ -164,6 +184,7 @@ impl Annealer {
                 let taken: SmallVec<[usize; 3]> = places.iter().map(|&place| plan[place]).collect();
                 tried.copy_from_slice(&lacks);
                 let dearer_by = self.apply(&mut tried, taken.clone(), added.iter().copied());
+                // The Metropolis rule, as the largest penalty at which the move is accepted.
                 let tolerated = penalty - dearer_by - temperature * rng.random::<f64>().ln();
                 let linear = penalty_of(&tried, &weights);
                 let Some(rest) = totals.change_below(tolerated - linear, &taken, &added) else {
@@ -183,6 +204,7 @@ impl Annealer {
         best.1
     }
 
+    /// Updates what each constraint lacks after some choices are taken out and others are added.
     /// Returns the change in price.
     fn apply(
         &self,
@@ -203,15 +225,17 @@ impl Annealer {
         })
     }
 
-    /// Places in the plan to take out, in order, and choices to put in near them.
+    /// Draws a move. Returns the positions in the plan to take out, in ascending order, and the
+    /// choices to put in, which are near those in time.
     fn propose(
         &self,
         plan: &[usize],
         rng: &mut ChaCha8Rng,
     ) -> (SmallVec<[usize; 3]>, SmallVec<[usize; 3]>) {
-        let ((out, into), first) =
-            (MOVES[rng.random_range(0..MOVES.len())], rng.random_range(0..plan.len().max(1)));
-        // Most are neighbours in time, but a satellite and its replacement lie a lifetime apart.
+        let (out, into) = MOVES[rng.random_range(0..MOVES.len())];
+        let first = rng.random_range(0..plan.len().max(1));
+        // The launches that are taken out are mostly neighbours in time. Some are drawn from the
+        // whole plan, since a satellite and its replacement lie a lifetime apart.
         let place = |next: usize| {
             if next == 0 || rng.random_bool(0.7) {
                 (first + next) % plan.len()
@@ -223,15 +247,15 @@ impl Annealer {
         taken.sort_unstable();
         taken.dedup();
         let choice = |next: usize| {
-            let model =
+            let replaced =
                 taken.get(next % taken.len().max(1)).map(|&place| &self.choices[plan[place]]);
-            let near =
-                model.map_or_else(|| rng.random_range(0..self.by_step.len()), |model| model.step);
+            let near = replaced
+                .map_or_else(|| rng.random_range(0..self.by_step.len()), |replaced| replaced.step);
             let step = (near + rng.random_range(0..=2 * REACH))
                 .saturating_sub(REACH)
                 .min(self.by_step.len() - 1);
-            match model.filter(|_| rng.random_bool(0.5)) {
-                Some(model) => self.by_kind.get(&(model.kind, step)).copied(),
+            match replaced.filter(|_| rng.random_bool(0.5)) {
+                Some(replaced) => self.by_kind.get(&(replaced.kind, step)).copied(),
                 None => self.by_step[step]
                     .get((rng.random::<f64>().powi(6) * self.by_step[step].len() as f64) as usize)
                     .copied(),
@@ -242,6 +266,7 @@ impl Annealer {
     }
 }
 
+/// The weighted sum of what the broken constraints lack.
 fn penalty_of(lacks: &[f32x8], weights: &[f32x8]) -> f64 {
     lacks
         .iter()

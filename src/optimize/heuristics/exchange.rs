@@ -1,31 +1,34 @@
-//! Widens a design's worst margin by swapping one or two copies at a time. Where many columns are
-//! nearly alike, this finds in milliseconds what branching finds late. It proves nothing.
+//! An iterated local search that widens a design's worst margin by swapping one or two copies at a
+//! time. Where many columns are nearly alike, it finds in milliseconds what branch and bound finds
+//! late. It proves no bound.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::optimize::program::Program;
 
-/// Sums over a constraint, in one search. Work is counted instead of time, so that the answer is
-/// always the same.
+/// The work of one search, counted in evaluations of one side of a constraint. Work is counted
+/// instead of time, so that the answer is the same on every machine.
 const WORK: usize = 1_500_000;
-/// A climb that is under way may run over, but no further than this.
+/// A climb that is under way may run past [`WORK`], but ends once it has passed this much.
 const MOST_WORK: usize = 20 * WORK;
-/// The random swaps that shake a design out of a local optimum.
+/// How many random swaps are made to shake a design out of a local optimum.
 const SHAKES: std::ops::RangeInclusive<i32> = 2..=8;
-/// With more columns, pairs are too many to try.
+/// With more columns than this, swaps of two copies are too many to try.
 pub const MOST_PAIRED: usize = 64;
 
-/// Each side of each constraint as a slack that must not be negative: first the plain limits, then
-/// the margins.
+/// A program in the form that swaps need. Each finite side of each constraint is a slack that must
+/// not be negative. The sides of the plain limits come first, and then those of the margins.
 struct SwapSearch {
-    /// What one copy of each column adds. The last column is empty, so that a swap may add or take
-    /// nothing.
+    /// For each column, what one copy adds to each slack. The last column is empty, so that a swap
+    /// may add nothing or remove nothing.
     gains: Vec<Vec<f64>>,
+    /// The number of sides that are plain limits.
     limits: usize,
     work: usize,
 }
 
+/// A design, as the copies of each column, and the slack that it leaves on each side.
 #[derive(Clone)]
 struct Position {
     copies: Vec<f64>,
@@ -38,17 +41,22 @@ enum SwapSize {
     Two,
 }
 
-/// Values with more `rise` than `start` has, if any are found. `start` must keep to the constraints
-/// without `rise`.
+/// Searches from `start` for the values of a program's variables that allow the largest `rise`,
+/// which is the index of the variable for the margin gained. `start` must keep to the constraints
+/// that do not have that variable.
+///
+/// Returns `None` if no design is found whose rise is at least zero.
 pub fn widened(program: &Program, rise: usize, start: &[f64]) -> Option<Vec<f64>> {
     let (mut search, start) = SwapSearch::of(program, rise, start)?;
-    let (mut best, mut rng) = (search.climbed(start.clone()), ChaCha8Rng::seed_from_u64(0));
+    let mut best = search.climbed(start.clone());
+    let mut rng = ChaCha8Rng::seed_from_u64(0);
     let mut idle_rounds = 0;
     while search.work < WORK && idle_rounds < rise * rise {
         let mut shaken = best.clone();
         for _ in 0..rng.random_range(SHAKES) {
             let held = held(&shaken);
-            let (out, into) = (held[rng.random_range(0..held.len())], rng.random_range(0..rise));
+            let out = held[rng.random_range(0..held.len())];
+            let into = rng.random_range(0..rise);
             let swapped = search.swapped(&shaken, &[out], &[into]);
             if swapped.slacks[..search.limits].iter().all(|&slack| slack >= 0.0) {
                 shaken = swapped;
@@ -64,14 +72,15 @@ pub fn widened(program: &Program, rise: usize, start: &[f64]) -> Option<Vec<f64>
     (best.copies[rise] >= 0.0).then_some(best.copies)
 }
 
-/// The columns that have a copy to give up, and the empty one.
+/// The columns that have a copy to give up, followed by the empty column.
 fn held(position: &Position) -> Vec<usize> {
     let empty = position.copies.len() - 1;
     (0..empty).filter(|&column| position.copies[column] > 0.0).chain([empty]).collect()
 }
 
 impl SwapSearch {
-    /// `None` unless `rise` is the last variable, and in some constraint.
+    /// Sets up the search and its first position. `None` unless `rise` is the program's last
+    /// variable, and occurs in some constraint.
     fn of(program: &Program, rise: usize, start: &[f64]) -> Option<(Self, Position)> {
         let (margins, limits): (Vec<_>, Vec<_>) =
             program.constraints.iter().partition(|row| row.terms.iter().any(|term| term.0 == rise));
@@ -95,10 +104,13 @@ impl SwapSearch {
         Some((Self { gains, limits, work: 0 }, Position { copies: start.to_vec(), slacks }))
     }
 
+    /// The least slack of any margin, which is the rise that the design allows.
     fn worst(&self, position: &Position) -> f64 {
         position.slacks[self.limits..].iter().copied().fold(f64::INFINITY, f64::min)
     }
 
+    /// The position with one copy fewer of each column in `out`, and one more of each in `into`.
+    /// Each of those has at most two columns.
     fn swapped(&mut self, position: &Position, out: &[usize], into: &[usize]) -> Position {
         let mut moved = position.clone();
         for (&column, sign) in out.iter().zip([-1.0; 2]).chain(into.iter().zip([1.0; 2])) {
@@ -114,11 +126,13 @@ impl SwapSearch {
         moved
     }
 
+    /// Climbs by steepest ascent to a local optimum. Two copies are swapped only where no swap of
+    /// one helps.
     fn climbed(&mut self, mut position: Position) -> Position {
         let may_pair = self.gains.len() <= MOST_PAIRED;
         while let Some(better) = self
             .best_swap(&position, SwapSize::One)
-            .or_else(|| may_pair.then(|| self.best_swap(&position, SwapSize::Two)).flatten())
+            .or_else(|| if may_pair { self.best_swap(&position, SwapSize::Two) } else { None })
         {
             position = better;
             if self.work > MOST_WORK {
@@ -128,13 +142,16 @@ impl SwapSearch {
         position
     }
 
-    /// The swap of one copy, or of two, that widens the worst margin most.
+    /// The position after the swap of this size that widens the worst margin most. `None` if no
+    /// swap widens it.
     fn best_swap(&mut self, position: &Position, size: SwapSize) -> Option<Position> {
         let is_pair = size == SwapSize::Two;
-        let (held, empty) = (held(position), self.gains.len() - 1);
-        let (mut to_beat, mut best) = (self.worst(position) + 1e-12, None);
+        let held = held(position);
+        let empty = self.gains.len() - 1;
+        let mut to_beat = self.worst(position) + 1e-12;
+        let mut best = None;
         // The side that ruled out one swap tends to rule out the next.
-        let mut last_bar = 0;
+        let mut last_violated = 0;
         for (index, &first_out) in held.iter().enumerate() {
             for &second_out in if is_pair { &held[index..] } else { &held[held.len() - 1..] } {
                 if first_out == second_out && first_out != empty && position.copies[first_out] < 2.0
@@ -144,19 +161,20 @@ impl SwapSearch {
                 let rest = self.swapped(position, &[first_out, second_out], &[]).slacks;
                 for first in 0..=empty {
                     for second in if is_pair { first } else { empty }..=empty {
-                        let (a, b) = (&self.gains[first], &self.gains[second]);
+                        let a = &self.gains[first];
+                        let b = &self.gains[second];
                         let slack = |side: usize| rest[side] + a[side] + b[side];
-                        let bars = |&side: &usize| {
+                        let is_violated = |&side: &usize| {
                             slack(side) < if side < self.limits { 0.0 } else { to_beat }
                         };
                         self.work += 1;
-                        if bars(&last_bar) {
+                        if is_violated(&last_violated) {
                             continue;
                         }
-                        let bar = (0..rest.len()).find(bars);
-                        self.work += bar.unwrap_or(rest.len());
-                        match bar {
-                            Some(side) => last_bar = side,
+                        let violated = (0..rest.len()).find(is_violated);
+                        self.work += violated.unwrap_or(rest.len());
+                        match violated {
+                            Some(side) => last_violated = side,
                             None => {
                                 to_beat = (self.limits..rest.len())
                                     .map(slack)
@@ -182,7 +200,8 @@ mod tests {
 
     #[test]
     fn swaps_reach_the_enumerated_best_and_keep_to_the_limits() {
-        let (columns, copies) = (9, 7);
+        let columns = 9;
+        let copies = 7;
         for seed in 0..30 {
             let mut rng = ChaCha8Rng::seed_from_u64(seed);
             let rows = (0..20)

@@ -1,4 +1,4 @@
-//! Two launches of one vehicle on one day become one, wherever that serves as well.
+//! Merges two launches of one vehicle on one day into one, wherever the design still holds.
 
 use itertools::Itertools;
 
@@ -12,17 +12,20 @@ use crate::optimize::objective::Objective;
 use crate::optimize::requirements::Requirements;
 use crate::problem::Problem;
 
-/// No more than so many ways to join launches get the exact check.
+/// The most merged designs that get the exact check.
 const MOST_CHECKS: usize = 40;
 
-/// Two columns of a design, or one twice, and what takes their place; or one column and the same
-/// on fewer launches.
+/// One way to save a launch. Either two single launches give way to a column that carries the
+/// satellites of both, or a shell gives way to the same shell with two of its launches merged.
 struct Joining {
+    /// The columns that each lose one copy. A column that is listed twice loses two.
     replaced: Vec<usize>,
+    /// The column that takes their place.
     by: Column,
 }
 
-/// A design that holds, on as few launches as joining them pair by pair leaves. It costs no more.
+/// Merges the launches of a design that holds, pair by pair, for as long as it still holds. The
+/// result is no dearer than the design, either in cost or by the objective.
 pub fn on_fuller_launches(
     context: &mut Context,
     requirements: &Requirements,
@@ -36,7 +39,7 @@ pub fn on_fuller_launches(
             .fold(requirements.clone(), |all, by| all.capped(by, context.model.price(&design, by)));
         for Joining { replaced, by } in joinings(context, &design) {
             let taken =
-                |column: usize| replaced.iter().filter(|&&own| own == column).count() as f64;
+                |column: usize| replaced.iter().filter(|&&other| other == column).count() as f64;
             let rest = design.iter().map(|&(column, copies)| (column, copies - taken(column)));
             let rest = rest.filter(|&(_, copies)| copies > 0.0).collect();
             let joined = context.model.with_included(rest, [(by, 1.0)]);
@@ -54,8 +57,10 @@ pub fn on_fuller_launches(
     }
 }
 
+/// Every way that is found to save one launch of a design.
 fn joinings(context: &Context, design: &Selection) -> Vec<Joining> {
-    let (problem, model) = (context.problem(), &context.model);
+    let problem = context.problem();
+    let model = &context.model;
     let flight = |column: &Column| match &column.option.shipments[..] {
         [only] if column.option.chosen_slots().is_none() => {
             Some((column.option.candidate, only.vehicle?, column.timing))
@@ -64,21 +69,21 @@ fn joinings(context: &Context, design: &Selection) -> Vec<Joining> {
     };
     let mut joinings = Vec::new();
     for (index, &(first, copies)) in design.iter().enumerate() {
-        let own = &model.columns[first];
+        let one = &model.columns[first];
         for &(second, _) in &design[if copies > 1.0 { index } else { index + 1 }..] {
             let other = &model.columns[second];
-            if flight(own).is_none() || flight(own) != flight(other) {
+            if flight(one).is_none() || flight(one) != flight(other) {
                 continue;
             }
             let carries_both = |column: &&Column| {
-                column.satellites == own.satellites + other.satellites
-                    && flight(column) == flight(own)
+                column.satellites == one.satellites + other.satellites
+                    && flight(column) == flight(one)
             };
             let by = model.columns.iter().find(carries_both).cloned();
             joinings.extend(by.map(|by| Joining { replaced: vec![first, second], by }));
         }
         joinings.extend(
-            with_top_up_joined(problem, own).map(|column| Joining {
+            with_top_up_joined(problem, one).map(|column| Joining {
                 replaced: vec![first],
                 by: model.scheduled(problem, column),
             }),
@@ -87,7 +92,8 @@ fn joinings(context: &Context, design: &Selection) -> Vec<Joining> {
     joinings
 }
 
-/// Each way to put a top-up of a shell on another of its launches. They are not priced yet.
+/// Each way to merge a top-up of a shell into a launch that is listed before it. The columns are
+/// not priced yet.
 fn with_top_up_joined<'c>(
     problem: &'c Problem,
     column: &'c Column,
@@ -106,10 +112,14 @@ fn with_top_up_joined<'c>(
     )
 }
 
-/// `None` unless they go on one day, and one launch of their vehicle can carry both.
+/// One shipment that carries the loads of two. `None` unless they go on the same vehicle on the
+/// same day, and one launch of it can carry both.
 fn joined(problem: &Problem, column: &Column, a: &Shipment, b: &Shipment) -> Option<Shipment> {
-    let flight = |each: &Shipment| (each.vehicle, each.timing(problem, column.timing));
-    let vehicle = &problem.vehicles[a.vehicle.filter(|_| flight(a) == flight(b))?];
+    let flight = |shipment: &Shipment| (shipment.vehicle, shipment.timing(problem, column.timing));
+    if flight(a) != flight(b) {
+        return None;
+    }
+    let vehicle = &problem.vehicles[a.vehicle?];
     let candidate = column.option.candidate;
     let by_plane = a.loads.iter().chain(&b.loads).map(|load| (load.plane, load.satellites));
     let loads = by_plane.into_grouping_map().sum().into_iter().sorted();

@@ -1,4 +1,5 @@
-//! Ways to find good designs quickly. They give the searches something to beat, and prove nothing.
+//! Heuristics that find good designs quickly. They give the exact searches a design to beat, and
+//! prove no bound.
 
 mod annealing;
 pub mod exchange;

@@ -1,5 +1,5 @@
-//! Sound designs made from ones that just fail. They give the search something to beat, and prove
-//! nothing.
+//! Repair heuristics, which turn a design that just fails into one that passes the exact check.
+//! They give the search a design to beat, and prove no bound.
 
 use itertools::Itertools;
 
@@ -15,9 +15,11 @@ use crate::optimize::program::{Effort, Numbers};
 use crate::optimize::requirements::Requirements;
 use crate::optimize::tuning::TUNING;
 
-/// Rows are raised so often, by at least this much, and each program is solved only roughly.
+/// The most times that [`Repair::overshoot`] tightens the rows and solves again.
 const MOST_RAISES: usize = 25;
+/// The least by which one such round tightens a row.
 const LEAST_RAISE: f64 = 1e-4;
+/// The effort for each tightened program, which need only be solved roughly.
 const RAISED_EFFORT: Effort = Effort {
     most_work: TUNING.rough_solve,
     relative_gap: 1e-3,
@@ -25,23 +27,25 @@ const RAISED_EFFORT: Effort = Effort {
     numbers: Numbers::Whole,
 };
 
-/// A repair is checked and resumed so often, and adds so many copies between two checks, before it
-/// is given up.
+/// The most rounds of adding copies and checking again before a repair is given up.
 const MOST_REPAIRS: usize = 30;
+/// The most copies that a repair adds between two exact checks.
 const MOST_ADDED: usize = 1000;
 
-/// So many designs of one column each are tried.
+/// The most designs of a single column that [`Repair::try_unmixed`] tries.
 const MOST_UNMIXED: usize = 8;
 
-/// Each way to repair proposes what it makes to the master.
+/// The repair heuristics. Each of them proposes the designs that it makes to the master.
 pub struct Repair<'r, 'a> {
     pub master: &'r mut Master<'a>,
-    /// Those that may be added, in order.
+    /// The columns that a repair may add, in ascending order.
     pub columns: &'r [usize],
     pub requirements: &'r Requirements,
 }
 
 impl Repair<'_, '_> {
+    /// The inequality of one row over the columns that may be added. `None` if the cutoff came
+    /// first.
     fn inequality(&mut self, row: usize) -> Option<Inequality> {
         self.master.relaxation.inequality(
             &self.master.context,
@@ -55,8 +59,10 @@ impl Repair<'_, '_> {
         self.master.is_out_of_work() || self.master.context.cutoff.has_come()
     }
 
-    /// Raises each row that lets a failing design through by what that design lacked, until the
-    /// answer passes.
+    /// Solves a copy of the program again and again. Each time, the rows that let a failing design
+    /// through are tightened past what that design reached, by half of the margin that it lacked.
+    /// If no row can be tightened, or the work runs out, the last design is repaired by adding to
+    /// it.
     pub fn overshoot(&mut self, formulation: &Formulation) -> Result<(), Error> {
         let mut program = formulation.program.clone();
         program.constraints.truncate(formulation.first_with_helpers);
@@ -71,7 +77,7 @@ impl Repair<'_, '_> {
             let mut is_raised = false;
             for finding in inspection.missed() {
                 let row = self.master.relaxation.row_of(finding);
-                if let Some(index) = formulation.rows.iter().position(|&own| Some(own) == row) {
+                if let Some(index) = formulation.rows.iter().position(|&known| Some(known) == row) {
                     let row = &mut program.constraints[index];
                     let reached: f64 =
                         row.terms.iter().map(|&(variable, weight)| weight * values[variable]).sum();
@@ -86,15 +92,18 @@ impl Repair<'_, '_> {
         Ok(())
     }
 
-    /// Starts from copies of one column. For several paths the rows are exact only for those.
+    /// Repairs the cheapest designs that consist of copies of a single column. Where a service
+    /// needs several paths, the rows are exact only for such designs.
     pub fn try_unmixed(&mut self, formulation: &Formulation) -> Result<(), Error> {
         let mut copies = vec![0.0; self.columns.len()];
         for &row in &formulation.rows {
             let Some(Inequality { weights, least }) = self.inequality(row) else { return Ok(()) };
-            let whole =
-                if self.master.relaxation.rows[row].is_exact() { least } else { least.max(1.0) };
-            for (copies, weight) in copies.iter_mut().zip(weights).filter(|_| least > 0.0) {
-                *copies = (whole / weight).ceil().max(*copies);
+            let is_exact = self.master.relaxation.rows[row].is_exact();
+            let needed = if is_exact { least } else { least.max(1.0) };
+            if least > 0.0 {
+                for (copies, weight) in copies.iter_mut().zip(weights) {
+                    *copies = (needed / weight).ceil().max(*copies);
+                }
             }
         }
         let model = &self.master.context.model;
@@ -121,7 +130,7 @@ impl Repair<'_, '_> {
         Ok(())
     }
 
-    /// Rounds a fractional design down, and repairs that.
+    /// Rounds the copies of a fractional design down, and then adds to it until it passes.
     pub fn round_down(&mut self, mut design: Selection) -> Result<(), Error> {
         design.iter_mut().for_each(|(_, copies)| *copies = (*copies + 1e-6).floor());
         design.retain(|(_, copies)| *copies > 0.0);
@@ -129,8 +138,9 @@ impl Repair<'_, '_> {
         self.add_until_sound(design, inspection)
     }
 
-    /// Adds to a design that falls short, each time what covers most of the shortfall for its
-    /// price, until it passes.
+    /// Adds copies to a design that falls short, and checks it again, until it passes the exact
+    /// check or the repair is given up. `inspection` is the exact check of the design as it is
+    /// given.
     pub fn add_until_sound(
         &mut self,
         mut design: Selection,
@@ -153,29 +163,30 @@ impl Repair<'_, '_> {
         Ok(())
     }
 
-    /// Adds copies until each shortfall is covered by its weights. False if the limits leave
-    /// nothing that helps.
+    /// Covers the shortfalls greedily: each copy that is added is of the column that covers most
+    /// for its price. A shortfall is the amount that one row lacks, with that row's weight for each
+    /// column. Returns false if the limits leave no column that helps.
     fn cover(&self, design: &mut Selection, mut shortfalls: Vec<(f64, Vec<f64>)>) -> bool {
         let model = &self.master.context.model;
         let column = |index: usize| &model.columns[self.columns[index]];
-        let spare = |limit: &Limit| {
+        let room = |limit: &Limit| {
             limit.ceiling()
                 - model.total(design, |column| limit.usage(self.master.context.problem(), column))
         };
-        let mut spares =
-            self.requirements.limits.iter().map(|limit| (limit, spare(limit))).collect_vec();
+        let mut rooms =
+            self.requirements.limits.iter().map(|limit| (limit, room(limit))).collect_vec();
         for _ in 0..MOST_ADDED {
             self.master
                 .context
-                .spend((self.columns.len() * (shortfalls.len() + spares.len()) / 100) as u64);
+                .spend((self.columns.len() * (shortfalls.len() + rooms.len()) / 100) as u64);
             let worth = |index: usize| {
                 let covered: f64 =
                     shortfalls.iter().map(|(short, weights)| weights[index].min(*short)).sum();
                 (index, covered / column(index).price(self.master.objective()).max(1e-9))
             };
             let fits = |&(index, _): &(usize, f64)| {
-                spares.iter().all(|(limit, spare)| {
-                    limit.usage(self.master.context.problem(), column(index)) <= *spare
+                rooms.iter().all(|(limit, room)| {
+                    limit.usage(self.master.context.problem(), column(index)) <= *room
                 })
             };
             let helpful =
@@ -185,8 +196,8 @@ impl Repair<'_, '_> {
                 Ok(at) => design[at].1 += 1.0,
                 Err(at) => design.insert(at, (self.columns[index], 1.0)),
             }
-            spares.iter_mut().for_each(|(limit, spare)| {
-                *spare -= limit.usage(self.master.context.problem(), column(index))
+            rooms.iter_mut().for_each(|(limit, room)| {
+                *room -= limit.usage(self.master.context.problem(), column(index))
             });
             shortfalls.iter_mut().for_each(|(short, weights)| *short -= weights[index]);
             shortfalls.retain(|(short, _)| *short > 0.0);

@@ -1,4 +1,5 @@
-//! A first plan or a cheaper one by annealing, where the solver stalls. It proves nothing.
+//! Runs simulated annealing on a plan's program where the solver stalls, to find a first plan or a
+//! cheaper one. It proves no bound.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -14,33 +15,38 @@ use crate::optimize::program::{Effort, Numbers};
 use crate::optimize::requirements::Requirements;
 use crate::optimize::tuning::{TUNING, Work};
 
-/// The columns that the fractional plan finds least wasteful are annealed, and no more than so
-/// many.
+/// The most columns that annealing chooses among. It takes those with the least reduced cost for
+/// their price in the linear relaxation.
 const MOST_COLUMNS: usize = 5000;
 
-/// So many runs go side by side, and so many rounds of them may find nothing better.
+/// The number of annealing runs in one round. They go in parallel.
 const RUNS: u64 = 2;
+/// Annealing ends after this many rounds in a row without a better plan.
 const MOST_IDLE_ROUNDS: usize = 8;
 
-/// A need with less margin than this gets its row, since annealing ranges widely.
+/// A need with less margin than this gets a row even if it holds, since annealing may move far from
+/// the plan that was checked.
 const WATCHED_MARGIN: f64 = 0.1;
 
+/// The extra margin that is asked of a first plan; see [`Replanning::requirements`].
 const FIRST_MARGIN: f64 = 0.1;
 
+/// The state of annealing between its rounds.
 pub struct Replanning {
-    /// For the best columns, the share of its price that the fractional plan finds each to be
-    /// worth.
+    /// For each column that annealing may choose, one minus its reduced cost over its price in the
+    /// linear relaxation. The higher that is, the more promising the column.
     promises: BTreeMap<usize, f64>,
-    /// The launches and the price of the fractional plan.
+    /// The number of launches and the price of the linear relaxation's plan.
     fractional: (usize, f64),
-    /// Whether it ends with the first plan.
+    /// Whether there was no plan at the start. Annealing then ends with the first that it finds.
     seeks_first: bool,
     rounds: u64,
     idle_rounds: usize,
-    /// The count of work at which it ends.
+    /// The count of work at which the search for a cheaper plan ends.
     ends_at: Work,
 }
 
+/// The program of the master's task over some columns. `None` if the cutoff came first.
 fn formulate(master: &mut Master, columns: &[usize]) -> Option<Formulation> {
     master.relaxation.formulate(
         &master.context,
@@ -51,8 +57,10 @@ fn formulate(master: &mut Master, columns: &[usize]) -> Option<Formulation> {
 }
 
 impl Replanning {
+    /// Solves the linear relaxation over the offered columns, in order to rank them.
     pub fn new(master: &mut Master, offered: &[usize]) -> Result<Self, Error> {
-        let (mut promises, mut fractional) = (BTreeMap::new(), (0, 0.0));
+        let mut promises = BTreeMap::new();
+        let mut fractional = (0, 0.0);
         if let Some(whole) = formulate(master, offered) {
             let answer = master.context.solve(&whole.program, Effort::FRACTIONAL, None)?;
             let plan = whole.selection(&answer.values.unwrap_or_default(), Numbers::Fractional);
@@ -61,8 +69,8 @@ impl Replanning {
             let price =
                 |column: usize| master.context.model.columns[column].price(master.objective());
             let shares = whole.columns.iter().zip(answer.reduced_costs);
-            let shares = shares.map(|(&column, waste)| {
-                (column, 1.0 - waste / price(column).max(f64::MIN_POSITIVE))
+            let shares = shares.map(|(&column, reduced_cost)| {
+                (column, 1.0 - reduced_cost / price(column).max(f64::MIN_POSITIVE))
             });
             promises.extend(shares.k_largest_by(MOST_COLUMNS, |a, b| a.1.total_cmp(&b.1)));
         }
@@ -72,8 +80,8 @@ impl Replanning {
         Ok(Self { promises, fractional, seeks_first, rounds: 0, idle_rounds: 0, ends_at })
     }
 
-    /// Proposes the plans of one round that beat the best. Says whether another round is worth its
-    /// work.
+    /// Runs one round, and proposes those of its plans that are cheaper than the best. Returns
+    /// whether another round is worth its work.
     pub fn round(&mut self, master: &mut Master) -> Result<bool, Error> {
         let Some((annealer, columns)) = self.annealer(master) else { return Ok(false) };
         master.context.progress.begin("improving the plan", 1);
@@ -111,15 +119,16 @@ impl Replanning {
         Ok(goes_on && self.idle_rounds < MOST_IDLE_ROUNDS)
     }
 
-    /// A first plan is given some margin, so that it also holds at the places that have no rows
-    /// yet.
+    /// The requirements to which the needs that are worked out by moment are held. A first plan is
+    /// given some extra margin, so that it also holds at the places that have no rows yet.
     fn requirements(&self, master: &Master) -> Requirements {
-        let own = &master.task.requirements;
-        let level = own.level + if self.seeks_first { FIRST_MARGIN } else { 0.0 };
-        Requirements { level, ..own.clone() }
+        let required = &master.task.requirements;
+        let level = required.level + if self.seeks_first { FIRST_MARGIN } else { 0.0 };
+        Requirements { level, ..required.clone() }
     }
 
-    /// Over the rows so far, with the column behind each of its choices.
+    /// An annealer over the rows so far, and the column behind each of its choices. `None` if there
+    /// is nothing to choose, or the cutoff came first.
     fn annealer(&self, master: &mut Master) -> Option<(Annealer, Vec<usize>)> {
         let formulation = formulate(master, &self.promises.keys().copied().collect_vec())?;
         let model = &master.context.model;

@@ -1,4 +1,5 @@
-//! The choice among the patterns of one size, by a glance at each.
+//! Chooses among the patterns of one size by a glance at each, which is a rough estimate of its
+//! margin.
 
 use super::ShellDescent;
 use crate::design::is_collision;
@@ -11,14 +12,17 @@ use crate::optimize::requirements::Requirements;
 use crate::optimize::shells_of_size::{ShellsOfSize, Way};
 use crate::orbit::Formation;
 
-/// Of a layout with more phasings, only about so many are glanced at.
+/// Where a layout has more phasings than this, a sample of at most about this many is glanced at.
 const MOST_PHASINGS: u32 = 64;
-/// A glance may be this far below the true margin.
+/// The margin that a glance gives may be this far below the true one.
 const GLANCE_ERROR: f64 = 0.01;
 
 impl ShellDescent {
-    /// The first pattern that passes the glance and does not collide, or else the first that
-    /// passes. Where a margin is sought, the one with the widest. With it, its tightest place.
+    /// Chooses a pattern that passes the glance, and returns it with the index of its tightest
+    /// place.
+    ///
+    /// Where the price is minimised, it is one of the cheapest that pass: the first that does not
+    /// collide, or else the first of all. Where a margin is sought, it is the one with the widest.
     pub(super) fn choose(
         &mut self,
         master: &Master,
@@ -31,15 +35,17 @@ impl ShellDescent {
         let mut least = -GLANCE_ERROR;
         let mut chosen: Option<(Column, HardPlace)> = None;
         'ways: for way in &shells.ways {
-            let is_dearer =
-                chosen.as_ref().is_some_and(|(own, _)| own.price(master.objective()) < way.price);
+            let is_dearer = chosen
+                .as_ref()
+                .is_some_and(|(shell, _)| shell.price(master.objective()) < way.price);
             if is_dearer && is_for_price || master.context.cutoff.has_come() {
                 break;
             }
             let candidate = shells.layouts[way.layout].candidate;
             let orbit = &problem.candidates[candidate].orbit;
             let survival = survival(master, shells, way);
-            // A poor candidate is then ruled out where it was before, and swept nowhere else.
+            // The places that have been swept for this candidate come first. A poor candidate is
+            // then ruled out where it was before, and no other place is swept for it.
             self.places.sort_by_cached_key(|(_, point)| !glance.knows(point, candidate));
             for formation in sampled_patterns(shells, way) {
                 let collides = || is_collision(formation.closest_approach_km(orbit));
@@ -68,7 +74,9 @@ impl ShellDescent {
         Some((shell, self.places.iter().position(|(place, _)| *place == tightest)?))
     }
 
-    /// The shell's least rough margin and its place, unless that is below `least`.
+    /// The least rough margin of a shell over all the places, and the place that has it. If the
+    /// margin at some place is below `least`, that place moves to the front and the result is
+    /// `None`.
     fn glance_at(
         &mut self,
         master: &Master,
@@ -97,8 +105,11 @@ impl ShellDescent {
     }
 }
 
+/// The patterns of one way that are glanced at.
+///
 /// A shell of very many planes has many phasings that serve nearly alike, so a sample of them will
-/// do. Its stride is prime to the planes, since phasings with a common factor tend to serve badly.
+/// do. The stride is coprime to the number of planes, since phasings that share a factor with it
+/// tend to serve badly.
 fn sampled_patterns<'s>(
     shells: &'s ShellsOfSize,
     way: &Way,
@@ -109,18 +120,19 @@ fn sampled_patterns<'s>(
     shells.patterns(way).step_by(stride as usize)
 }
 
-/// The chance that a slot has a working satellite when the design is judged, as if each were lost
-/// by itself.
+/// The chance that a slot has a working satellite when the design is judged, as if satellites were
+/// lost independently of each other.
 fn survival(master: &Master, shells: &ShellsOfSize, way: &Way) -> f64 {
-    let (problem, in_orbit) = (master.context.problem(), &master.context.estimator.in_orbit);
+    let problem = master.context.problem();
+    let in_orbit = &master.context.estimator.in_orbit;
     let first = shells.layouts[way.layout].shells[0];
-    let Some(column) = problem.has_failures().then(|| shells.column(master, way, first)).flatten()
-    else {
+    if !problem.has_failures() {
         return 1.0;
-    };
+    }
+    let Some(column) = shells.column(master, way, first) else { return 1.0 };
     let group = GroupCopies::new(&column.option, column.timing, 1.0);
     let shipments = column.option.shipments.iter();
-    let reliability = shipments.map(|each| each.reliability(problem)).fold(1.0, f64::min);
+    let reliability = shipments.map(|shipment| shipment.reliability(problem)).fold(1.0, f64::min);
     let launched = if column.option.spares() > 0 { 1.0 } else { reliability };
     launched * group.survival(in_orbit, master.context.model.checks[0].at_s)
 }

@@ -1,7 +1,9 @@
-//! Finds the cheapest shell that completes a design, by a glance at every pattern of a few sizes.
+//! A local search for the cheapest shell that completes a design. It proves no bound.
 //!
-//! It proves nothing. A pattern that passes the glance is worked out in full at the hardest places,
-//! and gets the exact check only when the search has done as much work as that takes.
+//! It tries a few sizes, and judges their patterns in three stages. Each first gets a glance, which
+//! is a quick and rough estimate of its margin. One that passes is worked out in full at the
+//! hardest places. The exact check is put off until the search has done as much work as that check
+//! takes.
 
 mod glancing;
 mod places;
@@ -24,36 +26,43 @@ use crate::optimize::shells_of_size::{ShellOffer, ShellsOfSize};
 use crate::optimize::tuning::Work;
 use crate::orbit::Formation;
 
-/// A size is given up once so many of its patterns have passed the glance and failed a closer look.
+/// A size is given up once this many of its patterns have passed the glance and then failed.
 const MOST_FAILURES: usize = 4;
-/// That look takes in so many of the places that have ruled shells out most lately.
+/// A pattern that passes the glance is worked out in full at this many of the places that ruled
+/// shells out most recently, and at its own tightest place.
 const CLOSELY_SEEN: usize = 3;
-/// So many of the latest hard places are taken in at a time.
+/// The most hard places that one turn takes over from the master, the latest first.
 const MOST_LEARNT: usize = 8;
-/// A shell that has passed the closer look.
+
+/// A shell that has been worked out at the hardest places, and waits for the exact check.
 struct Pending {
     size: u32,
     shell: Column,
 }
 
+/// The search for one shell, beside others that are fixed.
 pub struct ShellDescent {
+    /// The part of the requirements that the design must meet.
     pub part: Part,
-    /// The shells that are there besides.
+    /// The fixed shells that the design has besides.
     pub base: Vec<Column>,
+    /// How many copies of the new shell the design has.
     pub copies: u32,
     /// The cheapest shell that has passed its check.
     pub found: Option<Column>,
-    /// Since the last better shell.
+    /// The work done since the last better shell was found.
     pub idle_work: Work,
-    /// The latest to rule a shell out comes first.
+    /// The places at which patterns are glanced at. The latest to rule a shell out comes first.
     places: Vec<(HardPlace, GlancePoint)>,
-    /// `None` before the first turn.
+    /// The master's hard places before this mark have been taken in. It is `None` before the first
+    /// turn.
     caught_up_to: Option<Mark>,
     sizes: SizeOrder,
     pending: Option<Pending>,
-    /// Since the last exact check.
+    /// The work done since the last exact check.
     unchecked_work: Work,
-    /// Each by its candidate, its pattern and the bits of its price.
+    /// The shells that passed the glance and then failed, each as its candidate, its pattern and
+    /// the bits of its price.
     failed: HashSet<(usize, Formation, u64)>,
 }
 
@@ -74,7 +83,8 @@ impl ShellDescent {
         }
     }
 
-    /// Tries one more size. False once there is none left, and nothing to check.
+    /// Tries one more size, and checks the pending shell if that is due. Returns false once there
+    /// is no size left to try, and no shell to check.
     pub fn step(
         &mut self,
         master: &mut Master,
@@ -100,7 +110,7 @@ impl ShellDescent {
         Ok(size.is_some() || has_pending)
     }
 
-    /// What the shell must cost less than, for each of its copies.
+    /// The price that one copy of the shell must be below to be of use.
     fn to_beat(&self, master: &Master) -> f64 {
         if master.task.goal == Goal::Margin {
             return f64::INFINITY;
@@ -108,18 +118,24 @@ impl ShellDescent {
         let price = |column: &Column| column.price(master.objective());
         let left = (master.best_value() - self.base.iter().map(price).sum::<f64>())
             / f64::from(self.copies);
-        let own = self.pending.iter().map(|pending| &pending.shell).chain(&self.found);
+        let known = self.pending.iter().map(|pending| &pending.shell).chain(&self.found);
         // The rounding of a sum must not make a tie look like a gain.
-        own.map(price).fold(left, f64::min) * (1.0 - 1e-9)
+        known.map(price).fold(left, f64::min) * (1.0 - 1e-9)
     }
 
+    /// The sizes at which a shell may still be cheap enough. There are none without a place to
+    /// judge shells at.
     fn open_sizes(&self, master: &Master, offer: &ShellOffer) -> std::ops::RangeInclusive<u32> {
+        if self.places.is_empty() {
+            return *offer.sizes.start()..=0;
+        }
         let to_beat = self.to_beat(master);
         let largest = offer.sizes.clone().rfind(|&size| offer.floor(size) < to_beat);
-        *offer.sizes.start()..=largest.filter(|_| !self.places.is_empty()).unwrap_or(0)
+        *offer.sizes.start()..=largest.unwrap_or(0)
     }
 
-    /// What the design must meet. A part of it need not have the satellites that the whole must.
+    /// The requirements that the design must meet. A design for a part has only that part's checks,
+    /// and is not held to the lower limits, which are for the whole design.
     fn wanted(&self, master: &Master) -> Requirements {
         let mut wanted = master.wanted();
         if self.part != Part::Whole {
@@ -133,6 +149,7 @@ impl ShellDescent {
         wanted
     }
 
+    /// The columns of the design with this shell, each with its copies.
     fn bought<'s>(&'s self, shell: &'s Column) -> impl Iterator<Item = (&'s Column, f64)> + Clone {
         self.base.iter().map(|column| (column, 1.0)).chain([(shell, f64::from(self.copies))])
     }
@@ -141,9 +158,11 @@ impl ShellDescent {
         self.bought(shell).flat_map(|(column, copies)| column.groups(copies)).collect()
     }
 
-    /// Takes in the places that are new to it, unless the other shells serve them well enough.
+    /// Takes in the hard places that are new to this search, but for those that the fixed shells
+    /// serve well enough. The first turn also takes in places all over each service.
     fn catch_up(&mut self, master: &Master) {
-        let (context, wanted) = (&master.context, self.wanted(master));
+        let context = &master.context;
+        let wanted = self.wanted(master);
         let mark = self.caught_up_to.replace(master.hard_places.mark());
         let mut new = master
             .hard_places
@@ -155,11 +174,12 @@ impl ShellDescent {
         }
         let others = self.base.iter().flat_map(|column| column.groups(1.0)).collect_vec();
         for place in new.into_iter().rev().filter(|place| self.part.has(place)) {
-            if let Some(known) = self.places.iter().position(|(own, _)| *own == place) {
+            if let Some(known) = self.places.iter().position(|(other, _)| *other == place) {
                 self.places[..=known].rotate_right(1);
                 continue;
             }
-            let (estimator, at_s) = (context.estimator, context.model.checks[place.check].at_s);
+            let estimator = context.estimator;
+            let at_s = context.model.checks[place.check].at_s;
             context.spend(context.work_to_inspect_at(&others, place));
             let point = estimator.meter.before(&context.cutoff, || {
                 GlancePoint::new(estimator, (place.target, place.need), &others, at_s)
@@ -172,9 +192,12 @@ impl ShellDescent {
         }
     }
 
+    /// Looks for a shell of one size that passes the glance and holds at the hardest places. If
+    /// there is one, it becomes the pending shell.
     fn try_size(&mut self, master: &Master, offer: &ShellOffer, size: u32, glance: &mut Glance) {
-        let (context, wanted, to_beat) =
-            (&master.context, self.wanted(master), self.to_beat(master));
+        let context = &master.context;
+        let wanted = self.wanted(master);
+        let to_beat = self.to_beat(master);
         let shells = ShellsOfSize::new(master, &offer.candidates, size, |shell| {
             shell.price(master.objective()) < to_beat
                 && wanted.broken_limit_on_layout(context.problem(), self.bought(shell)).is_none()
@@ -196,10 +219,11 @@ impl ShellDescent {
         }
     }
 
-    /// Works the design out in full at some of the places. The first at which it fails moves to
-    /// the front.
+    /// Whether the design with this shell holds at some of the places, given by their indices, when
+    /// it is worked out in full. The first place at which it fails moves to the front.
     fn holds_at(&mut self, master: &Master, shell: &Column, places: Vec<usize>) -> bool {
-        let (groups, wanted) = (self.groups(shell), self.wanted(master));
+        let groups = self.groups(shell);
+        let wanted = self.wanted(master);
         let fails =
             |&index: &usize| !master.context.holds_at(&groups, &wanted, self.places[index].0);
         let Some(failed) = places.into_iter().find(fails) else { return true };
@@ -207,11 +231,14 @@ impl ShellDescent {
         false
     }
 
+    /// Notes that a shell has failed, so that it is not chosen again.
     fn reject(&mut self, master: &Master, shell: &Column) {
         let price = shell.price(master.objective());
         self.failed.insert((shell.option.candidate, shell.option.formations()[0], price.to_bits()));
     }
 
+    /// Whether there is a pending shell, and the work since the last exact check is at least what
+    /// its check would take.
     fn has_earned_check(&self, master: &Master) -> bool {
         self.pending.as_ref().is_some_and(|Pending { shell, .. }| {
             self.unchecked_work
@@ -219,7 +246,8 @@ impl ShellDescent {
         })
     }
 
-    /// Gives the latest shell the exact check. If it fails, its size is tried again.
+    /// Gives the pending shell the exact check, if there is one. If it fails, its size is tried
+    /// again.
     pub fn check_pending(&mut self, master: &mut Master) -> Result<(), Error> {
         let Some(Pending { size, shell }) = self.pending.take() else { return Ok(()) };
         self.unchecked_work = 0;
@@ -238,7 +266,8 @@ impl ShellDescent {
                 inspection.missed().take(1).for_each(|worst| master.hard_places.record(worst));
                 inspection.holds()
             }
-            // No exact check takes in only some latitudes. The one of the whole design comes later.
+            // The exact check cannot be limited to some latitudes, so all the known places stand in
+            // for it. The whole design gets its check later.
             Part::Latitudes { .. } => {
                 self.holds_at(master, &shell, (0..self.places.len()).collect())
             }

@@ -1,5 +1,5 @@
-//! The places at which shells are glanced at first, and the parts of a need that one shell may take
-//! on.
+//! The places at which shells are judged first, and the parts of the requirements that one shell of
+//! a mix may take on.
 
 use std::collections::HashSet;
 
@@ -12,25 +12,28 @@ use crate::optimize::hard_places::HardPlace;
 use crate::optimize::requirements::Requirements;
 use crate::problem::{Region, Target};
 
-/// So many services are glanced at from the start, and the exact check finds any other that
-/// matters.
+/// The most services that have places from the start. The exact check finds any other that matters.
 const MOST_SERVICES: usize = 48;
-/// The regions share so many points, and each gets a number within these.
+/// The number of first points that all the regions share.
 const ALL_POINTS: usize = 72;
+/// The fewest and the most first points of one region.
 const POINTS: (usize, usize) = (4, 32);
 
-/// Each of so few services may get a shell of its own.
+/// With more services than this, the requirements are not split into parts.
 const MOST_SERVICES_APART: usize = 8;
-/// A region that spans so many degrees of distance from the equator may be split, at these shares
-/// of that span.
+/// A region may be split into two bands if its distance from the equator spans at least this many
+/// degrees.
 const WIDE_DEG: f64 = 30.0;
+/// The shares of that span at which the two bands may meet.
 const SPLITS: [f64; 2] = [0.65, 0.45];
 
+/// A part of the requirements, which one shell of a mix is chosen for.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Part {
     Whole,
+    /// One of the model's checks.
     Check(usize),
-    /// The places of one check that are this far from the equator.
+    /// The places of one check whose distance from the equator is within a span.
     Latitudes {
         check: usize,
         span_deg: [f64; 2],
@@ -38,13 +41,14 @@ pub enum Part {
 }
 
 impl Part {
-    pub fn has_check(self, own: usize) -> bool {
+    pub fn has_check(self, wanted: usize) -> bool {
         match self {
             Self::Whole => true,
-            Self::Check(check) | Self::Latitudes { check, .. } => check == own,
+            Self::Check(check) | Self::Latitudes { check, .. } => check == wanted,
         }
     }
 
+    /// Whether a place belongs to this part.
     pub fn has(self, place: &HardPlace) -> bool {
         let is_within = match (self, place.target.point) {
             (Self::Latitudes { span_deg: [low, high], .. }, Some(point)) => {
@@ -55,8 +59,11 @@ impl Part {
         is_within && self.has_check(place.check)
     }
 
-    /// Each service by itself, and then the low and the high latitudes of wide regions. Where one
-    /// shell must take over from another without a break, no sample of places would find the seam.
+    /// The parts that are worth a shell of their own: each service by itself, and then the high and
+    /// the low latitudes of wide regions.
+    ///
+    /// A region that must never be out is not split. One shell would have to take over from another
+    /// without a break, and no sample of places would find a gap at that seam.
     pub fn all(context: &Context, requirements: &Requirements) -> Vec<Self> {
         let due = requirements.due().collect_vec();
         if due.len() > MOST_SERVICES_APART {
@@ -65,9 +72,12 @@ impl Part {
         let halves = |&check: &usize| {
             let service = &context.problem().services[context.model.checks[check].service];
             let is_by_place = !service.is_averaged() && !service.has_simulated_lengths();
-            let region = service.region.as_ref().filter(|_| is_by_place)?;
-            let (low, high) =
-                region.grid.iter().map(|each| each.point.lat_deg.abs()).minmax().into_option()?;
+            if !is_by_place {
+                return None;
+            }
+            let region = service.region.as_ref()?;
+            let latitudes_deg = region.grid.iter().map(|node| node.point.lat_deg.abs());
+            let (low, high) = latitudes_deg.minmax().into_option()?;
             let split = move |share: f64| {
                 let middle = low + share * (high - low);
                 [[middle, high], [low, middle]].map(|span_deg| Self::Latitudes { check, span_deg })
@@ -75,14 +85,16 @@ impl Part {
             (high - low >= WIDE_DEG && requirements.allowed[check] > 0.0)
                 .then(|| SPLITS.into_iter().flat_map(split))
         };
-        let services = due.iter().filter(|_| due.len() > 1).map(|&check| Self::Check(check));
+        let apart = if due.len() > 1 { &due[..] } else { &[] };
+        let services = apart.iter().map(|&check| Self::Check(check));
         services.chain(due.iter().filter_map(halves).flatten()).collect()
     }
 }
 
-/// The likeliest to rule a shell out come first.
+/// Places all over the services that are due. The likeliest to rule a shell out come first.
 pub fn first_places(context: &Context, requirements: &Requirements) -> Vec<HardPlace> {
-    let (problem, due) = (context.problem(), requirements.due().collect_vec());
+    let problem = context.problem();
+    let due = requirements.due().collect_vec();
     let checks = due.iter().copied().step_by(due.len().div_ceil(MOST_SERVICES).max(1));
     let service_of = |check: usize| context.model.checks[check].service;
     let regions = checks
@@ -94,7 +106,8 @@ pub fn first_places(context: &Context, requirements: &Requirements) -> Vec<HardP
     ranked.sorted_by_key(|(rank, _)| *rank).map(|(_, place)| place).collect()
 }
 
-/// The needs of one check at about so many points of its region, each with the rank of its point.
+/// The needs of one check at about `most` points of its region, or at its one place if it has no
+/// region. Each comes with the rank of its point, which is lowest for the likeliest to fail.
 pub fn ranked_places(
     context: &Context,
     requirements: &Requirements,
@@ -102,30 +115,31 @@ pub fn ranked_places(
     most: usize,
 ) -> Vec<(usize, HardPlace)> {
     let service = context.model.checks[check].service;
-    let own = &context.problem().services[service];
-    let points = own.region.as_ref().map_or(vec![None], |region| {
+    let definition = &context.problem().services[service];
+    let points = definition.region.as_ref().map_or(vec![None], |region| {
         let by_latitude = context.estimator.by_latitude(service, &[]);
         spread(region, by_latitude, most).into_iter().map(Some).collect()
     });
-    let needs = requirements.allowance(check).needs(own);
+    let needs = requirements.allowance(check).needs(definition);
     let places = itertools::iproduct!(points.into_iter().enumerate(), needs);
     let place = |((rank, point), need)| {
         let target = Need::judged_at(need, context.problem(), Target { service, point });
         (rank, HardPlace { check, target, need })
     };
     let mut seen = HashSet::new();
-    let mut is_repeated = |own: &HardPlace| own.target.point.is_none() && !seen.insert(own.need);
-    places.map(place).filter(|(_, own)| !is_repeated(own)).collect()
+    let mut is_repeated = |hard: &HardPlace| hard.target.point.is_none() && !seen.insert(hard.need);
+    places.map(place).filter(|(_, hard)| !is_repeated(hard)).collect()
 }
 
-/// The points furthest from the equator and nearest to it, and then others all over the region.
+/// The points of a region that are furthest from the equator and nearest to it, and then about
+/// `most` others. Those are spread over its latitudes if `by_latitude`, or else over its area.
 fn spread(region: &Region, by_latitude: bool, most: usize) -> Vec<Point> {
-    let points = region.grid.iter().map(|each| each.point);
+    let points = region.grid.iter().map(|node| node.point);
     let ends = points.minmax_by(|a, b| a.lat_deg.abs().total_cmp(&b.lat_deg.abs())).into_option();
     let others = if by_latitude {
         let rows = region.grid_by_latitude();
         let every = rows.iter().step_by(rows.len().div_ceil(most)).chain(rows.last());
-        every.map(|each| each.point).collect()
+        every.map(|node| node.point).collect()
     } else {
         region.spread_from(region.middle(), most)
     };

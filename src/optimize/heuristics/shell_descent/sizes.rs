@@ -1,32 +1,36 @@
 //! The order in which the sizes of shell are tried.
 //!
-//! A ladder of growing sizes finds a first shell. Fewer satellites can do what more cannot, so every
-//! size somewhat below the best is then tried, the round ones first. Going upwards finds the best of
-//! them with one exact check.
+//! A ladder of growing sizes finds a first shell. A smaller shell can succeed where a larger one
+//! fails, so every size somewhat below the best is then tried, the round ones first. Going upwards
+//! through those finds the best of them with one exact check.
 
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use crate::optimize::objective::Goal;
 
-/// Each rung of the ladder is at least so many times the last.
+/// Each rung of the ladder is about this many times the one before, or more.
 const RUNG_RATIO: f64 = 1.2;
-/// Sizes are tried down to this share of the best, or to 1 if that is no more than so many.
+/// Sizes are tried down to this share of the best size.
 const LOWEST_SHARE: f64 = 0.7;
+/// If the best size is no more than this, all smaller sizes are tried.
 const FEW: u32 = 32;
-/// From here on the sizes take too long to go through, so the likeliest to do better come first.
+/// From this size on, trying every size takes too long. The sizes are then tried downwards, since
+/// those just below the best are likeliest to hold.
 const SLOW_SIZE: u32 = 600;
 
 #[derive(Default)]
 pub struct SizeOrder {
+    /// The size at the latest rung of the ladder.
     rung: u32,
-    /// Of the latest shell that was found.
+    /// The size of the latest shell that was found.
     found: Option<u32>,
-    /// For each size that has been tried: how often, and whether it is to be tried again.
+    /// For each size that has been tried: how often that was, and whether it is to be tried again.
     tried: HashMap<u32, (usize, bool)>,
 }
 
-/// Sizes near this one that are multiples of the result divide into planes in many ways.
+/// The step between the round sizes near this one. A round size is a multiple of the step, and so
+/// divides into planes in many ways.
 fn round_step(size: u32) -> u32 {
     match size {
         ..4 => 1,
@@ -38,6 +42,8 @@ fn round_step(size: u32) -> u32 {
 }
 
 impl SizeOrder {
+    /// The next of the open sizes to try, or `None` if none is left that is worth trying. Where a
+    /// margin is sought, that is the largest which has not been tried.
     pub fn next(&mut self, open: RangeInclusive<u32>, goal: Goal) -> Option<u32> {
         let (smallest, largest) = open.into_inner();
         let best = self.found.unwrap_or(largest).min(largest);
@@ -61,15 +67,18 @@ impl SizeOrder {
             round.or(if best < SLOW_SIZE { near.min() } else { near.max() })?
         };
         let (tries, again) = self.tried.entry(size).or_default();
-        (*tries, *again) = (*tries + 1, false);
+        *tries += 1;
+        *again = false;
         Some(size)
     }
 
+    /// Notes that a shell of this size has been found.
     pub fn found(&mut self, size: u32) {
         self.found = Some(size);
     }
 
-    /// The shell that was found there has failed after all.
+    /// Notes that the shell which was found at a size has failed after all. That size is tried
+    /// again, unless it has had `most_tries`.
     pub fn try_again(&mut self, size: u32, most_tries: usize) {
         self.found = None;
         self.tried.entry(size).and_modify(|(tries, again)| *again = *tries < most_tries);

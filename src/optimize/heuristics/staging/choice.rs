@@ -1,7 +1,8 @@
-//! Step by step, the fewest launches that must be added to those that are up.
+//! Builds a roll-out greedily: step by step, it adds the fewest launches that meet that step's
+//! needs.
 //!
-//! Evenly spread planes give a first number. Then one launch fewer is tried, with swaps between
-//! those that go and those that wait, until that fails.
+//! Bisection over evenly spread planes gives a first number of launches. Then one launch fewer is
+//! tried, with swaps between those that go and those that wait, until that fails.
 
 use itertools::Itertools;
 use rand::SeedableRng;
@@ -12,36 +13,39 @@ use rayon::prelude::*;
 use super::stager::{Stager, Steps};
 use crate::optimize::tuning::Work;
 
-/// So many changes are judged side by side, and the best of them is taken.
+/// This many swaps are judged in parallel, and the best of them is taken.
 const BATCH: usize = 8;
-/// Swaps start again from so many random choices before a number of launches is given up.
+/// Swapping starts again from this many random choices before a number of launches is given up.
 const RESTARTS: usize = 2;
-/// Where lost launches are flown again, they may go up to so many steps before they are needed.
+/// Where lost launches are flown again, a launch may go this many steps before it is needed, or as
+/// many as one reflight takes if that is more.
 const MOST_LEAD_STEPS: usize = 12;
 
-/// Some of the launches that wait, with how far a step falls short once they are up.
+/// Some of the launches that wait, and how far a step still falls short once they are up.
 #[derive(Clone)]
 struct Choice {
     launches: Vec<usize>,
     shortfall: f64,
 }
 
-/// The choice for one step.
+/// The search for the launches that one step needs.
 struct Chooser<'a> {
     stager: &'a Stager<'a>,
+    /// The roll-out so far.
     up: &'a Steps,
+    /// The launches that have no date yet.
     waiting: Vec<usize>,
     step: usize,
-    /// The step by which the new launches are to serve.
+    /// The step by whose start the new launches must be in service.
     ready_by: usize,
     /// The count of work at which swaps end.
     ends_at: Work,
     rng: ChaCha8Rng,
 }
 
-/// The step of every launch, or `None` if the shells are not found to meet some step. `fewest` has
-/// steps, each with a number of launches that are to be up by it. The swaps for one step get
-/// `most_work`.
+/// The step of every launch, or `None` if no way is found to meet some step. `fewest` has pairs of
+/// a step and the fewest launches that must be up by it. `most_work` is what the swaps for one step
+/// may take.
 pub fn roll_out(stager: &Stager, fewest: &[(usize, usize)], most_work: Work) -> Option<Steps> {
     // Launches that have time for a reflight are surer, so fewer of them may do.
     let has_reflights = stager.reflight_lead(0).is_some();
@@ -50,7 +54,8 @@ pub fn roll_out(stager: &Stager, fewest: &[(usize, usize)], most_work: Work) -> 
     found.min_by(|a, b| stager.price(a).total_cmp(&stager.price(b)))
 }
 
-/// If `is_early`, launches first go in time for a reflight.
+/// Builds one roll-out, from the first step to the last. If `is_early`, launches are first tried
+/// early enough to leave time for a reflight, and otherwise as late as they can go.
 fn step_by_step(
     stager: &Stager,
     fewest: &[(usize, usize)],
@@ -60,7 +65,8 @@ fn step_by_step(
     let last_step = stager.schedule.steps() - 1;
     let mut up: Steps = vec![None; stager.launches()];
     for step in (0..=last_step).filter(|&step| stager.has_needs(step)) {
-        let wanted = fewest.iter().filter(|(own, _)| *own == step).map(|(_, count)| *count).max();
+        let wanted =
+            fewest.iter().filter(|(by_step, _)| *by_step == step).map(|(_, count)| *count).max();
         let least = wanted.unwrap_or(0).saturating_sub(up.iter().flatten().count());
         if least == 0 && stager.shortfall(&up, step, 0.0) == 0.0 {
             continue;
@@ -82,17 +88,17 @@ fn step_by_step(
             chooser.dated(&choice.launches)
         })?;
     }
-    // A shell that is begun is completed.
+    // The shells are bought whole, so the launches that no step needs go as late as they can.
     let unneeded = up.iter().positions(Option::is_none).collect_vec();
     let whole = stager.with(&up, &unneeded, |_| last_step)?;
     Some(if fewest.is_empty() { postponed(stager, whole) } else { whole })
 }
 
-/// A launch may be needed for its first plane alone, or not need time for a reflight. Then it can
-/// go later.
+/// Moves each launch that comes into service gradually later, for as long as every step holds. Such
+/// a launch may be needed for its first plane alone, or may not need time for a reflight.
 fn postponed(stager: &Stager, mut steps: Steps) -> Steps {
     let all_steps = stager.schedule.steps();
-    for launch in (0..steps.len()).filter(|&launch| stager.serves_by_degrees(launch)) {
+    for launch in (0..steps.len()).filter(|&launch| stager.serves_gradually(launch)) {
         while let Some(before) = steps[launch].filter(|&step| step + 1 < all_steps) {
             let mut others = steps.clone();
             others[launch] = None;
@@ -111,11 +117,13 @@ fn postponed(stager: &Stager, mut steps: Steps) -> Steps {
 }
 
 impl Chooser<'_> {
+    /// The roll-out with these launches added, or `None` if the limits leave no room for them.
     fn dated(&self, launches: &[usize]) -> Option<Steps> {
         self.stager.with(self.up, launches, |launch| self.stager.deadline(launch, self.ready_by))
     }
 
-    /// The best of some choices, if it falls short by less than `to_beat`.
+    /// The set of launches among `choices` that falls short least, if it does so by less than
+    /// `to_beat`.
     fn best_of(&self, choices: &[Vec<usize>], to_beat: f64) -> Option<Choice> {
         let judged = |launches: &Vec<usize>| {
             let shortfall = self.stager.shortfall(&self.dated(launches)?, self.step, to_beat);
@@ -125,7 +133,8 @@ impl Chooser<'_> {
         judged.into_iter().min_by(|a, b| a.shortfall.total_cmp(&b.shortfall))
     }
 
-    /// So many launches that are spread evenly among those that wait, and so many that come first.
+    /// The regular choices of `count` launches: one that is spread evenly among those that wait,
+    /// and one of those that come first.
     fn regular(&self, count: usize) -> Vec<Vec<usize>> {
         let all = self.waiting.len();
         let spread = (0..count).map(|index| self.waiting[(2 * index + 1) * all / (2 * count)]);
@@ -137,9 +146,11 @@ impl Chooser<'_> {
         context.work() < self.ends_at && !context.cutoff.has_come()
     }
 
-    /// The fewest launches that are found to meet the step, and no fewer than `least`.
+    /// The smallest set of launches that is found to meet the step, with no fewer than `least`.
     fn fewest(&mut self, least: usize) -> Option<Choice> {
-        let fits = |&count: &usize| self.regular(count).iter().any(|own| self.dated(own).is_some());
+        let fits = |&count: &usize| {
+            self.regular(count).iter().any(|launches| self.dated(launches).is_some())
+        };
         let most = (least..=self.waiting.len()).rfind(fits)?;
         let mut best = self.holding(most, None)?;
         let mut too_few = least - 1;
@@ -159,7 +170,8 @@ impl Chooser<'_> {
         Some(best)
     }
 
-    /// So many launches that meet the step. `larger` has one more, and meets it.
+    /// Searches for `count` launches that meet the step. `larger` is a choice of one more that
+    /// meets it, whose subsets are tried as starts.
     fn holding(&mut self, count: usize, larger: Option<&Choice>) -> Option<Choice> {
         let mut starts = self.regular(count);
         starts.extend(
@@ -183,7 +195,8 @@ impl Chooser<'_> {
         None
     }
 
-    /// After swaps of one launch for another, until it holds or no swap helps.
+    /// Swaps a chosen launch for one that waits, again and again, until the step is met, no swap
+    /// helps or the work runs out.
     fn swapped(&mut self, mut choice: Choice) -> Choice {
         while choice.shortfall > 0.0 && self.may_swap() {
             let others = self.waiting.iter().filter(|launch| !choice.launches.contains(launch));

@@ -1,8 +1,8 @@
-//! The order in which the planes of some shells go up, so that the part which is up serves the
-//! early needs and the rest can wait. It proves nothing.
+//! A local search for the order in which the planes of some shells go up, so that the part which is
+//! up serves the early needs and the rest can wait. It proves no bound.
 //!
-//! A roll-out is judged at a few places, and then gets the exact check. Where that fails, its place
-//! is watched too.
+//! A roll-out is judged at a few watched places, and then gets the exact check. Any place at which
+//! that check fails is watched from then on.
 
 mod choice;
 mod stager;
@@ -19,18 +19,19 @@ use crate::optimize::hard_places::HardPlace;
 use crate::optimize::master::{Master, Proposal};
 use crate::optimize::model::Selection;
 
-/// A service is watched at about so many points from the start, and at so many of its hard places.
+/// A region is watched at about this many points from the start.
 const FIRST_POINTS: usize = 2;
+/// The most hard places at which one service is watched besides.
 const HARD_PLACES: usize = 8;
-/// So many roll-outs of the same shells get the exact check.
+/// The most roll-outs of the same shells that get the exact check.
 const MOST_CHECKS: usize = 10;
 
-/// How hard an order is looked for.
+/// How hard the search for an order tries.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Thoroughness {
-    /// Planes that are spread evenly, or that follow each other.
+    /// It tries only planes that are spread evenly, or that are neighbours.
     Quick,
-    /// Then swaps, for as long as they let one more launch wait.
+    /// It then also swaps launches, for as long as that lets one more of them wait.
     Swapping,
 }
 
@@ -42,12 +43,13 @@ pub struct Staging {
 }
 
 impl Staging {
-    /// Of shells that have no dates yet.
+    /// A staging of shells that have no dates yet, with no other groups.
     pub fn of(shells: Vec<Column>) -> Self {
         Self { others: Vec::new(), shells }
     }
 
-    /// Of the groups of a plan that take several launches. `None` if it has none.
+    /// A staging that dates anew those groups of a plan which take several launches, and are
+    /// neither optimised nor topped up. `None` if the plan has no such group.
     pub fn of_plan(master: &Master, plan: &Selection) -> Option<Self> {
         let model = &master.context.model;
         let is_staged = |column: &Column| {
@@ -61,10 +63,12 @@ impl Staging {
         (!staged.is_empty()).then(|| Self { others, shells: shells.collect() })
     }
 
-    /// Proposes the cheapest roll-out that is found. Says whether the shells can meet every need,
-    /// as far as that was tried.
+    /// Proposes the cheapest roll-out that is found, unless it costs no less than the best plan.
+    /// Returns whether the shells may be able to meet every need: false if no roll-out was found,
+    /// or the cutoff ended its check.
     pub fn propose(&self, master: &mut Master, thoroughness: Thoroughness) -> Result<bool, Error> {
-        // For each step, the fewest launches that are to be up by it.
+        // Pairs of a step and the fewest launches that must be up by it. A pair is added where the
+        // exact check fails and watching the place would not show why.
         let mut fewest = Vec::new();
         for _ in 0..MOST_CHECKS {
             let watched = watched_places(master);
@@ -87,15 +91,19 @@ impl Staging {
                 master.hard_places.record(finding);
                 if !finding.slack.certain || watched.contains(&finding.into()) {
                     let step = master.context.model.checks[finding.check].step;
-                    fewest.push((step, 1 + steps.iter().filter(|&&own| own <= step).count()));
+                    fewest.push((
+                        step,
+                        1 + steps.iter().filter(|&&launched| launched <= step).count(),
+                    ));
                 }
             }
         }
         Ok(true)
     }
 
-    /// Dates the shells as if their slots stayed filled with this chance, and then proposes the
-    /// top-ups that they need. `otherwise` is topped up if no cheaper roll-out is found.
+    /// Dates the shells as if each slot stayed filled with the chance `fill`, and then proposes
+    /// that plan with the top-ups that it needs. The plan `otherwise` is topped up instead, if no
+    /// cheaper roll-out is found.
     pub fn propose_with_top_ups(
         &self,
         master: &mut Master,
@@ -118,6 +126,8 @@ impl Staging {
         cheapest.map_or(Ok(()), |plan| top_up(master, plan))
     }
 
+    /// The cheapest roll-out that is found to hold at the watched places. It has not had the exact
+    /// check.
     fn staged(
         &self,
         master: &Master,
@@ -138,15 +148,20 @@ impl Staging {
     }
 }
 
+/// A column without its launch dates, and with its shipments in the order of their planes.
 fn undated(column: &Column) -> Column {
     let mut option = column.option.clone();
-    let shipments = option.shipments.iter().map(|each| Shipment { date: None, ..each.clone() });
-    option.shipments = shipments.sorted_by_key(|each| each.loads[0].plane).collect();
+    let shipments =
+        option.shipments.iter().map(|shipment| Shipment { date: None, ..shipment.clone() });
+    option.shipments = shipments.sorted_by_key(|shipment| shipment.loads[0].plane).collect();
     Column { option, timing: Timing::default(), ..column.clone() }
 }
 
+/// The places at which roll-outs are judged in each step: the latest hard places of each service,
+/// and a few fixed points.
 fn watched_places(master: &Master) -> Vec<HardPlace> {
-    let (context, requirements) = (&master.context, &master.task.requirements);
+    let context = &master.context;
+    let requirements = &master.task.requirements;
     let hard = master.hard_places.in_every_step(&context.model, requirements, HARD_PLACES);
     let first = requirements
         .due()

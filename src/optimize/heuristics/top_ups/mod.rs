@@ -1,6 +1,7 @@
-//! A local search for top-ups: mend the first step that falls short, take away what is not needed,
-//! then upset the plan and do both again. It watches a few places, and learns more from the exact
-//! check. It proves nothing.
+//! An iterated local search for top-ups. It repairs the first step that falls short until none
+//! does, trims what is not needed, and then perturbs the plan and does both again.
+//!
+//! Plans are judged at a few watched places, and the exact check adds more. It proves no bound.
 
 mod moves;
 mod plan;
@@ -22,13 +23,16 @@ use walk::TopUpWalk;
 /// A need that has more margin than this without any top-up is watched only once it has failed.
 const SAFE_MARGIN: f64 = 0.1;
 
-/// A small plan has been upset in every way after so many rounds without a better one.
+/// The search ends after this many rounds without a better plan. By then, a small plan has been
+/// perturbed in every way.
 const MOST_IDLE_ROUNDS: usize = 250;
 
-/// A plan that costs this share more is gone on from too, so that the walk can leave a rut.
+/// The search also moves on to a plan that costs up to this share more than the best, so that it
+/// can leave a local optimum.
 const TOLERATED: f64 = 0.004;
 
-/// Proposes the cheapest sound plan that is found from a choice of shells and other groups.
+/// Searches for the top-ups that the shells of `start` need, and proposes the cheapest plan that
+/// passes the exact check. It does nothing if a local search has set out from that design before.
 pub fn top_up(master: &mut Master, start: &Selection) -> Result<(), Error> {
     if !master.is_new_start(start) {
         return Ok(());
@@ -41,15 +45,18 @@ pub fn top_up(master: &mut Master, start: &Selection) -> Result<(), Error> {
     master.submit(plan, &inspection, &master.wanted()).map(drop)
 }
 
+/// The cheapest plan that is found from a start, with its exact check. The places at which plans
+/// fail, or nearly fail, are added to `hard_places`.
 fn search(
     master: &Master,
     hard_places: &mut HardPlaces,
     start: &Selection,
 ) -> Option<(Proposal, Inspection)> {
-    let (context, requirements) = (&master.context, &master.task.requirements);
+    let context = &master.context;
+    let requirements = &master.task.requirements;
     let mark = hard_places.mark();
     let mut watched_after = |inspection: &Inspection, below: f64| -> Vec<HardPlace> {
-        let worst = inspection.below(below).unique_by(|each| (each.check, each.slack.need));
+        let worst = inspection.below(below).unique_by(|found| (found.check, found.slack.need));
         worst.for_each(|finding| hard_places.record(finding));
         hard_places.since(mark, requirements).collect()
     };
@@ -57,9 +64,10 @@ fn search(
         TopUpWalk::new(Evaluator::new(context, requirements, master.objective(), start)?);
     walk.evaluator
         .watch(watched_after(&context.inspect(start, requirements, Depth::Thorough), SAFE_MARGIN));
-    let mut current = walk.finished(walk.evaluator.first_plan(start)?);
+    let mut current = walk.repaired(walk.evaluator.first_plan(start)?);
     let mut best: Option<(Plan, Inspection)> = None;
-    let (mut idle_rounds, mut improved_at) = (0, context.work());
+    let mut idle_rounds = 0;
+    let mut improved_at = context.work();
     while let Some(plan) = current.take() {
         let least = best.as_ref().map_or(f64::INFINITY, |(best, _)| best.price);
         if plan.price < least * (1.0 - 1e-9) && walk.evaluator.keeps_totals(&plan) {
@@ -73,7 +81,7 @@ fn search(
                 let judged = walk.evaluator.judged(plan.shells, None, f64::INFINITY);
                 current = judged
                     .filter(|plan| plan.shortfall() > 0.0)
-                    .and_then(|plan| walk.finished(plan));
+                    .and_then(|plan| walk.repaired(plan));
                 continue;
             }
             context
@@ -91,7 +99,7 @@ fn search(
         idle_rounds += 1;
         let tolerated =
             best.as_ref().map_or(plan.price, |(best, _)| best.price) * (1.0 + TOLERATED);
-        current = walk.upset(&plan).filter(|next| next.price <= tolerated).or(Some(plan));
+        current = walk.perturbed(&plan).filter(|next| next.price <= tolerated).or(Some(plan));
     }
     best.map(|(best, inspection)| {
         (Proposal { known: walk.evaluator.others, new: best.columns }, inspection)

@@ -1,4 +1,4 @@
-//! One shell with its top-ups, and the changes that can be made to it.
+//! One shell with its top-ups, and the moves that the local search can make on it.
 
 use itertools::Itertools;
 use rand::RngExt;
@@ -12,22 +12,23 @@ use crate::optimize::model::Model;
 use crate::optimize::roll_out::dated_shell;
 use crate::problem::{Problem, Schedule};
 
-/// A new top-up is tried in so many of the planes that lack most.
+/// A new top-up is tried in this many of the planes that lack most satellites.
 const NEEDIEST_PLANES: usize = 10;
-/// So many other first launches of a shell are tried at a time.
+/// The most other ways to launch a shell that are tried at a time.
 const MOST_SIBLINGS: usize = 10;
 
-/// One shell or plane.
+/// The launches of one shell or plane: those that first fill it, and its top-ups.
 #[derive(Clone)]
 pub struct ShellPlan {
     /// The column of its first launches.
     pub first: usize,
-    /// Each of those that goes a step later, once for every step.
+    /// The indices of the first launches that go later than that column says. A launch is listed
+    /// once for each step by which it is put off.
     pub postponed: Vec<usize>,
     pub top_ups: Vec<Shipment>,
 }
 
-/// What changes to a shell are made from.
+/// Makes the neighbours of a [`ShellPlan`], and turns it into a column.
 pub struct Moves<'a> {
     pub in_orbit: &'a InOrbit<'a>,
     pub model: &'a Model,
@@ -39,7 +40,8 @@ impl Moves<'_> {
         self.in_orbit.problem
     }
 
-    /// `None` if one would go after the last step.
+    /// The column of a shell's first launches, with their postponements. `None` if one of them
+    /// would go after the last step.
     fn first_launches(&self, shell: &ShellPlan) -> Option<Column> {
         let first = &self.model.columns[shell.first];
         if shell.postponed.is_empty() {
@@ -47,13 +49,14 @@ impl Moves<'_> {
         }
         let mut steps = first.outlays.iter().map(|outlay| outlay.step).collect_vec();
         shell.postponed.iter().for_each(|&launch| steps[launch] += 1);
-        steps.iter().all(|&step| step < self.schedule.steps()).then(|| {
-            let dated = dated_shell(self.schedule, first, first.option.shipments.iter().zip(steps));
-            self.model.scheduled(self.problem(), Column { has_own_order: true, ..dated })
-        })
+        if steps.iter().any(|&step| step >= self.schedule.steps()) {
+            return None;
+        }
+        let dated = dated_shell(self.schedule, first, first.option.shipments.iter().zip(steps));
+        Some(self.model.scheduled(self.problem(), Column { has_own_order: true, ..dated }))
     }
 
-    /// The shell with one of its first launches a step later, in each way.
+    /// Each way to put one of the shell's first launches off by a step.
     pub fn later(&self, shell: &ShellPlan) -> Vec<ShellPlan> {
         let with = |launch: usize| ShellPlan {
             postponed: [&shell.postponed[..], &[launch]].concat(),
@@ -62,14 +65,17 @@ impl Moves<'_> {
         (0..self.model.columns[shell.first].outlays.len()).map(with).collect()
     }
 
-    /// `None` if a top-up would come before its plane is up, or tie too many planes together.
+    /// The priced column of a shell with its top-ups. `None` if a launch would go after the last
+    /// step, if a top-up would go before its plane is up, or if too many launches would tie the
+    /// fates of planes together.
     pub fn column(&self, shell: &ShellPlan) -> Option<Column> {
-        let (problem, first) = (self.problem(), self.first_launches(shell)?);
+        let problem = self.problem();
+        let first = self.first_launches(shell)?;
         if shell.top_ups.is_empty() {
             return Some(first);
         }
-        let (shipments, mut up_s) =
-            (&first.option.shipments, vec![0.0f64; first.option.formations()[0].planes as usize]);
+        let shipments = &first.option.shipments;
+        let mut up_s = vec![0.0f64; first.option.formations()[0].planes as usize];
         for shipment in shipments.iter() {
             for (load, arrival_s) in shipment.loads.iter().zip(self.in_orbit.arrivals_s(
                 &first.option,
@@ -84,18 +90,23 @@ impl Moves<'_> {
                 top_up.timing(problem, first.timing).launch_s >= Some(up_s[load.plane as usize])
             })
         };
-        shell.top_ups.iter().all(is_after).then_some(())?;
+        if !shell.top_ups.iter().all(is_after) {
+            return None;
+        }
         let option = first
             .option
             .restocked(shipments.iter().chain(shell.top_ups.iter().sorted()).cloned().collect());
-        (option.most_shared_risks(problem) <= limits::SHARED_RISKS / 2)
-            .then(|| self.model.scheduled(problem, Column { option, ..first }))
+        if option.most_shared_risks(problem) > limits::SHARED_RISKS / 2 {
+            return None;
+        }
+        Some(self.model.scheduled(problem, Column { option, ..first }))
     }
 
-    /// For each plane, how many satellites it is expected to lack at an instant, of its slots and
-    /// the most spares that it may have.
+    /// For each plane, how many working satellites it is expected to lack at an instant, counted
+    /// against its slots and the most spares that it may have.
     fn room(&self, column: &Column, at_s: f64) -> Vec<f64> {
-        let (problem, option) = (self.problem(), &column.option);
+        let problem = self.problem();
+        let option = &column.option;
         let most = option.formations()[0]
             .with_spares(*problem.entries[column.entry].spare_choices().end());
         let mut room = vec![f64::from(most.per_plane); most.planes as usize];
@@ -110,14 +121,17 @@ impl Moves<'_> {
         room
     }
 
-    /// Launches that would help in a step. They have no dates yet.
+    /// The top-ups that could help a shell in a step. They have no dates yet. For each vehicle and
+    /// needy plane, there is a full load for that plane and the next ones, a full load for that
+    /// plane alone, and a single satellite.
     pub fn top_ups(&self, column: &Column, step: usize, rng: &mut ChaCha8Rng) -> Vec<Shipment> {
-        let (problem, candidate) = (self.problem(), column.option.candidate);
+        let problem = self.problem();
+        let candidate = column.option.candidate;
         let room = self.room(column, self.schedule.elapsed_s(step + 1));
         let blurred = room.iter().map(|room| room + rng.random_range(0.0..0.5)).enumerate();
         let neediest = blurred
             .k_largest_by(NEEDIEST_PLANES, |a, b| a.1.total_cmp(&b.1))
-            .map(|each| each.0)
+            .map(|(plane, _)| plane)
             .collect_vec();
         let reaching = problem.vehicles.iter().enumerate().filter_map(|(index, vehicle)| {
             let seats = problem.launch_load(vehicle, &problem.candidates[candidate]).ok()?;
@@ -144,7 +158,7 @@ impl Moves<'_> {
         shipments.filter(|shipment| !shipment.loads.is_empty()).unique().collect()
     }
 
-    /// The last step from which a top-up serves in another.
+    /// The last step in which a top-up can go and be in its planes by the start of `step`.
     pub fn deadline(&self, column: &Column, top_up: &Shipment, step: usize) -> Option<usize> {
         let arrives = |&launched: &usize| {
             let timing = Timing::launched(Some(self.schedule.elapsed_s(launched)));
@@ -156,8 +170,8 @@ impl Moves<'_> {
         (0..=step).rfind(arrives)
     }
 
-    /// The same shell with other spares or launches, whose last launch is at most so many steps
-    /// earlier or later.
+    /// A random sample of the same shell with other spares or first launches. They are drawn from
+    /// those columns of `family` whose last launch is at most `steps` earlier or later.
     pub fn siblings(
         &self,
         shell: &ShellPlan,
@@ -175,10 +189,11 @@ impl Moves<'_> {
             .collect()
     }
 
-    /// The shell with one top-up a step earlier or later, or in other planes.
+    /// The shell with one random top-up moved a step earlier or later, or moved to other planes.
+    /// `None` if it has no top-up, or the new date is outside the plan.
     pub fn shifted(&self, shell: &ShellPlan, rng: &mut ChaCha8Rng) -> Option<ShellPlan> {
-        let (mut shifted, planes) =
-            (shell.clone(), self.model.columns[shell.first].option.formations()[0].planes);
+        let mut shifted = shell.clone();
+        let planes = self.model.columns[shell.first].option.formations()[0].planes;
         let top_up = shifted.top_ups.get_mut(rng.random_range(0..shell.top_ups.len().max(1)))?;
         if rng.random_bool(0.5) {
             let step = self
@@ -195,9 +210,10 @@ impl Moves<'_> {
         Some(shifted)
     }
 
-    /// The shell with one more satellite on a top-up that has a seat for it, in each way.
+    /// Each way to add one satellite to a top-up that has a seat for it.
     pub fn fuller(&self, shell: &ShellPlan) -> Vec<ShellPlan> {
-        let (problem, first) = (self.problem(), &self.model.columns[shell.first]);
+        let problem = self.problem();
+        let first = &self.model.columns[shell.first];
         let most = first.option.formations()[0].per_plane
             + problem.entries[first.entry].spare_choices().end();
         let seats = |vehicle: usize| {
@@ -222,7 +238,7 @@ impl Moves<'_> {
 }
 
 impl ShellPlan {
-    /// The place of each top-up, with that of each of its loads.
+    /// Every load of every top-up, as the index of the top-up and that of the load in it.
     pub fn loads(&self) -> impl Iterator<Item = (usize, usize)> {
         self.top_ups
             .iter()
@@ -230,6 +246,8 @@ impl ShellPlan {
             .flat_map(|(index, top_up)| (0..top_up.loads.len()).map(move |load| (index, load)))
     }
 
+    /// The shell with the number of satellites in one load changed. A load or a top-up that is left
+    /// empty is dropped.
     pub fn with_load(&self, (index, load): (usize, usize), change: impl Fn(u32) -> u32) -> Self {
         let mut changed = self.clone();
         let satellites = &mut changed.top_ups[index].loads[load].satellites;
@@ -239,6 +257,7 @@ impl ShellPlan {
         changed
     }
 
+    /// The shell without one of its top-ups.
     pub fn without(&self, top_up: usize) -> Self {
         let mut fewer = self.clone();
         fewer.top_ups.remove(top_up);
@@ -246,7 +265,8 @@ impl ShellPlan {
     }
 }
 
-/// Each seat goes to the plane that then lacks most.
+/// Shares the seats of a launch out among some planes. Each seat goes to the plane that then lacks
+/// most, for as long as any lacks a satellite.
 fn shared_out(seats: u32, planes: impl Iterator<Item = usize>, room: &[f64]) -> Vec<PlaneLoad> {
     let mut loads =
         planes.sorted().map(|plane| PlaneLoad { plane: plane as u32, satellites: 0 }).collect_vec();
@@ -265,6 +285,7 @@ fn shared_out(seats: u32, planes: impl Iterator<Item = usize>, room: &[f64]) -> 
     loads
 }
 
+/// Whether a column is a single formation of an entry that allows spares, which top-ups need.
 pub fn can_be_topped_up(problem: &Problem, column: &Column) -> bool {
     problem.entries[column.entry].spares.is_some() && column.option.formations().len() == 1
 }

@@ -1,4 +1,5 @@
-//! From one plan to the next.
+//! The steps of the iterated local search for top-ups: repairing a plan, trimming it and perturbing
+//! it.
 
 use itertools::Itertools;
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -10,17 +11,17 @@ use super::moves::ShellPlan;
 use super::plan::{Evaluator, Plan};
 use crate::design::Shipment;
 
-/// The worth of each way to mend a plan is blurred by up to this share, so that no two rounds go
-/// alike.
+/// The score of each way to repair a plan is raised at random by up to this share, so that no two
+/// rounds go alike.
 const BLUR: f64 = 0.15;
-/// An upset takes away up to so many top-ups.
+/// The most top-ups that one perturbation takes away.
 const MOST_TAKEN: usize = 3;
 
 pub struct TopUpWalk<'a> {
     pub evaluator: Evaluator<'a>,
     rng: ChaCha8Rng,
-    /// The columns that launch each shell of the first plan, or another that is the same but for
-    /// its launches.
+    /// A cache of the columns without top-ups that have the same candidate and formation as some
+    /// shell of the plan.
     alike: Vec<usize>,
 }
 
@@ -30,12 +31,13 @@ impl<'a> TopUpWalk<'a> {
         Self { evaluator, rng, alike: Vec::new() }
     }
 
+    /// A random sample of other ways to launch a shell, which end at most `steps` earlier or later.
     fn siblings(&mut self, shell: &ShellPlan, steps: usize) -> Vec<ShellPlan> {
         let model = &self.evaluator.context.model;
-        let own = &model.columns[shell.first].option;
+        let option = &model.columns[shell.first].option;
         let is_alike = |&other: &usize| {
             (model.columns[other].option.candidate, model.columns[other].option.formations())
-                == (own.candidate, own.formations())
+                == (option.candidate, option.formations())
         };
         if !self.alike.contains(&shell.first) {
             let known = self.alike.clone();
@@ -50,16 +52,21 @@ impl<'a> TopUpWalk<'a> {
         )
     }
 
-    /// Mended and trimmed. `None` if the limits or the time leave no way to mend it.
-    pub fn finished(&mut self, mut plan: Plan) -> Option<Plan> {
+    /// Repairs a plan greedily, and then trims it. Each round makes the addition that removes most
+    /// of the shortfall for its price. `None` if the limits or the cutoff leave no way to repair
+    /// it.
+    pub fn repaired(&mut self, mut plan: Plan) -> Option<Plan> {
         let last_step = self.evaluator.moves.schedule.steps() - 1;
         while let Some(step) = self
             .evaluator
             .first_short_step(&plan)
             .or(self.evaluator.lacks_satellites(&plan).then_some(last_step))
         {
-            (!self.evaluator.context.cutoff.has_come()).then_some(())?;
-            let (additions, shortfall) = (self.additions(&plan, step), plan.shortfall());
+            if self.evaluator.context.cutoff.has_come() {
+                return None;
+            }
+            let additions = self.additions(&plan, step);
+            let shortfall = plan.shortfall();
             let judged: Vec<Plan> = additions
                 .into_par_iter()
                 .filter_map(|shells| self.evaluator.judged(shells, Some(&plan), shortfall))
@@ -88,13 +95,14 @@ impl<'a> TopUpWalk<'a> {
         Some(self.trimmed(plan))
     }
 
-    /// The shells of each way to help a step.
+    /// Each way to help a step, as the shells of the changed plan: other first launches, a fuller
+    /// top-up, or a new top-up that goes as late as the limits allow.
     fn additions(&mut self, plan: &Plan, step: usize) -> Vec<Vec<ShellPlan>> {
         let mut additions = Vec::new();
         for (index, (shell, column)) in plan.shells.iter().zip(&plan.columns).enumerate() {
             let changed =
                 self.siblings(shell, 0).into_iter().chain(self.evaluator.moves.fuller(shell));
-            additions.extend(changed.map(|own| replaced(plan, index, own)));
+            additions.extend(changed.map(|variant| replaced(plan, index, variant)));
             let moves = &self.evaluator.moves;
             for top_up in moves.top_ups(column, step, &mut self.rng) {
                 let launched_in = |step: usize| {
@@ -121,17 +129,19 @@ impl<'a> TopUpWalk<'a> {
         additions
     }
 
-    /// Takes the first of some changes to a shell that costs less and still holds. Says whether
-    /// there was one.
+    /// Makes the first of some changes to the shell at `index` after which the plan costs less and
+    /// still holds. Returns whether there was one.
     fn cheapen(
         &self,
         plan: &mut Plan,
         index: usize,
         changes: impl IntoIterator<Item = ShellPlan>,
     ) -> bool {
-        let holding = |own: ShellPlan| {
-            (!self.evaluator.context.cutoff.has_come()).then_some(())?;
-            self.evaluator.judged(replaced(plan, index, own), Some(plan), 0.0)
+        let holding = |changed: ShellPlan| {
+            if self.evaluator.context.cutoff.has_come() {
+                return None;
+            }
+            self.evaluator.judged(replaced(plan, index, changed), Some(plan), 0.0)
         };
         // Where only launches count, a satellite fewer is still the better plan.
         let is_cheaper = |next: &Plan| {
@@ -141,8 +151,8 @@ impl<'a> TopUpWalk<'a> {
         changes.into_iter().filter_map(holding).find(is_cheaper).map(|next| *plan = next).is_some()
     }
 
-    /// As late as it can begin, and without the launches, satellites and spares that it can do
-    /// without.
+    /// Makes a plan that holds cheaper. It puts first launches off, and drops the top-ups,
+    /// satellites and spares that the plan can do without.
     fn trimmed(&mut self, mut plan: Plan) -> Plan {
         for index in 0..plan.shells.len() {
             let mut later = self.evaluator.moves.later(&plan.shells[index]);
@@ -175,21 +185,24 @@ impl<'a> TopUpWalk<'a> {
         plan
     }
 
-    /// Changed at random, and finished again.
-    pub fn upset(&mut self, plan: &Plan) -> Option<Plan> {
-        let index =
-            (!plan.shells.is_empty()).then(|| self.rng.random_range(0..plan.shells.len()))?;
-        let (mut shells, shell) = (plan.shells.clone(), &plan.shells[index]);
+    /// Changes one shell of a plan at random, and repairs the result. The shell is dropped,
+    /// launched in another way or later, or has a top-up shifted or a few removed. `None` if the
+    /// change cannot be made or repaired.
+    pub fn perturbed(&mut self, plan: &Plan) -> Option<Plan> {
+        if plan.shells.is_empty() {
+            return None;
+        }
+        let index = self.rng.random_range(0..plan.shells.len());
+        let mut shells = plan.shells.clone();
+        let shell = &plan.shells[index];
         match self.rng.random_range(0..11) {
             0 if shells.len() > 1 => drop(shells.remove(index)),
             0..=2 => {
                 let steps = *[0, 1, usize::MAX].choose(&mut self.rng)?;
                 shells[index] = self.siblings(shell, steps).pop()?;
-                shells[index].top_ups.truncate(if self.rng.random_bool(0.3) {
-                    0
-                } else {
-                    usize::MAX
-                });
+                if self.rng.random_bool(0.3) {
+                    shells[index].top_ups.clear();
+                }
             }
             3 => {
                 let later = self.evaluator.moves.later(shell);
@@ -203,10 +216,11 @@ impl<'a> TopUpWalk<'a> {
                 );
             }
         }
-        self.finished(self.evaluator.judged(shells, Some(plan), f64::INFINITY)?)
+        self.repaired(self.evaluator.judged(shells, Some(plan), f64::INFINITY)?)
     }
 }
 
+/// The shells of a plan, with the one at `index` replaced.
 fn replaced(plan: &Plan, index: usize, shell: ShellPlan) -> Vec<ShellPlan> {
     let mut shells = plan.shells.clone();
     shells[index] = shell;
