@@ -1,8 +1,8 @@
-//! A bound for every placement: the satellites' time in view must at least add up to what each
-//! place needs.
+//! A lower bound on the price of every placement: the satellites' time in view must at least add up
+//! to what each place needs.
 //!
-//! A track stands for those beside it too, so it is flown past sites that are widened by half the
-//! step between tracks.
+//! A listed track stands for the tracks beside it too, so it is flown past sites that are widened
+//! by half the step between tracks.
 
 use std::f64::consts::TAU;
 
@@ -12,7 +12,7 @@ use super::cover::track_passes;
 use super::covering::{Covering, Offer, PlaceNeed};
 use super::family::{Member, TrackFamily, TrackSlot, in_step};
 use super::places::Places;
-use super::task::{Ask, PlacementTask};
+use super::task::{Criterion, PlacementTask};
 use super::test_point::{Sightings, TestPoint, WindowSpec};
 use crate::error::Error;
 use crate::estimate::Aspect;
@@ -24,17 +24,17 @@ use crate::problem::{Problem, Schedule};
 use crate::sky;
 use crate::time::DAY_S;
 
-/// Neighbouring tracks are merged into the best of them at each place, until there are no more than
-/// so many.
+/// Neighbouring tracks are merged until the program has about this many offers. A merged offer
+/// gives each place what the best of its tracks does.
 const MOST_COLUMNS: usize = 1500;
 
 /// The work of flying one track past one place for a day.
 const TRACK_DAY_WORK: f64 = 30.0;
-/// Covers the tolerance of the passes' edges.
+/// Each share of time in view is multiplied by this, to cover the tolerance of the passes' edges.
 const SHARE_SPARE: f64 = 1.0 + 1e-4;
 
-/// No design with an optimised satellite costs less, whatever other groups it has. Infinite if
-/// there is none.
+/// A lower bound on the price of any design that has an optimised satellite, whatever other groups
+/// it has. It is infinite if there is no such design, and zero if finding it would take too long.
 pub fn time_in_view_bound(
     context: &Context,
     task: &PlacementTask,
@@ -49,24 +49,28 @@ pub fn time_in_view_bound(
         .least_price(task.objective, most_work)
 }
 
-/// `None` if that would take too long.
+/// What one satellite can give each place, and what each place needs. `None` if working that out
+/// takes more than `most_work`, or the cutoff comes first.
 fn offers_and_needs(
     context: &Context,
     task: &PlacementTask,
     most_work: Work,
 ) -> Option<(Vec<Offer>, Vec<PlaceNeed>)> {
-    let (problem, model) = (context.problem(), &context.model);
+    let problem = context.problem();
+    let model = &context.model;
     let PlacementTask { candidates, requirements, objective, .. } = task;
-    let asks = Ask::of_each(problem, model, requirements, requirements.level, false);
-    let asks = asks.into_iter().map(Ask::at_least).collect::<Vec<_>>();
+    let criteria =
+        Criterion::of_each_check(problem, model, requirements, requirements.level, false);
+    let criteria = criteria.into_iter().map(Criterion::at_least).collect::<Vec<_>>();
     let places =
-        Places::new(context, &PlacementTask { base: Vec::new(), ..task.clone() }, &asks, true);
+        Places::new(context, &PlacementTask { base: Vec::new(), ..task.clone() }, &criteria, true);
     let test_points = &places.test_points[..places.first];
     let ends_at = context.work().saturating_add(most_work);
     let mut offers = Vec::new();
-    for own in in_step(problem, candidates) {
-        let family = places.family(problem, &own);
-        let merged = (family.tracks.len() * candidates.len() / own.len()).div_ceil(MOST_COLUMNS);
+    for in_family in in_step(problem, candidates) {
+        let family = places.family(problem, &in_family);
+        let merged =
+            (family.tracks.len() * candidates.len() / in_family.len()).div_ceil(MOST_COLUMNS);
         for member in &family.members {
             if context.work() > ends_at || context.cutoff.has_come() {
                 return None;
@@ -75,21 +79,29 @@ fn offers_and_needs(
                 ((member.tracks.len() * test_points.len()) as f64 * TRACK_DAY_WORK * member.cycle_s
                     / DAY_S) as Work,
             );
-            offers.extend(optimized_offers(problem, &family, member, test_points, &asks, merged));
+            offers.extend(optimized_offers(
+                problem,
+                &family,
+                member,
+                test_points,
+                &criteria,
+                merged,
+            ));
         }
     }
     offers.extend(
         context.estimator.meter.before(&context.cutoff, || listed_offers(context, test_points))?,
     );
     offers.retain(|offer| model.least_price_each(problem, offer.candidate, *objective).is_finite());
-    let need = |(place, each): (usize, &TestPoint)| PlaceNeed {
+    let need = |(place, test_point): (usize, &TestPoint)| PlaceNeed {
         place,
-        service: each.target.service,
-        mean_count: mean_count_needed(context, each, asks[each.check].allowed),
+        service: test_point.target.service,
+        mean_count: mean_count_needed(context, test_point, criteria[test_point.check].allowed),
     };
     Some((offers, test_points.iter().enumerate().map(need).collect()))
 }
 
+/// An offer for each candidate that is not optimised, with 1% added for the error of its estimate.
 fn listed_offers(context: &Context, test_points: &[TestPoint]) -> Vec<Offer> {
     let problem = context.problem();
     let others = (0..problem.candidates.len()).filter(|&candidate| {
@@ -113,15 +125,17 @@ fn listed_offers(context: &Context, test_points: &[TestPoint]) -> Vec<Offer> {
     others.map(at_random).collect()
 }
 
-/// By the step in which a service is first due, a plan must have bought what would serve all those
-/// so far, if no satellite were ever older than a step.
+/// The bound for a plan. By the step in which a service is first due, a plan must have bought
+/// enough to serve all the services so far, even if no satellite were ever older than one step.
+/// What each such deadline adds to the price is discounted as if it were bought only then.
 fn plan_bound(
     context: &Context,
     schedule: &Schedule,
     task: &PlacementTask,
     most_work: Work,
 ) -> Result<f64, Error> {
-    let (problem, model) = (context.problem(), &context.model);
+    let problem = context.problem();
+    let model = &context.model;
     // What flies already helps more in some steps than in others.
     if problem.has_flying_satellites() {
         return Ok(0.0);
@@ -145,10 +159,12 @@ fn plan_bound(
     let last_step = schedule.steps() - 1;
     let deadlines = first_due.values().copied().chain([last_step]).sorted().dedup().collect_vec();
 
-    let (mut bound, mut bought) = (0.0, 0.0);
+    let mut bound = 0.0;
+    let mut bought = 0.0;
     for &step in &deadlines {
-        let is_due =
-            |need: &&PlaceNeed| first_due.get(&need.service).is_some_and(|&own| own <= step);
+        let is_due = |need: &&PlaceNeed| {
+            first_due.get(&need.service).is_some_and(|&first_step| first_step <= step)
+        };
         let needs = &needs.iter().filter(is_due).copied().collect_vec();
         let has_optimized = step == last_step;
         let least = Covering { context, offers: &offers, needs, limits: &[], has_optimized }
@@ -166,13 +182,17 @@ fn plan_bound(
     Ok(bound)
 }
 
-/// The new satellites' mean count in view is at least this, before failures.
+/// A lower bound on the mean number of new satellites in view at a test point, before failures.
+///
+/// With m paths and an allowed outage a, the count K of working satellites in view must have
+/// E\[min(K, m)\] ≥ m·(1 − a). The new satellites must add what those that fly already lack of
+/// that, and each works with a chance s. Also, all N in view fail with a chance of (1 − s)^N, whose
+/// mean is at least (1 − s)^E\[N\] by Jensen's inequality. So E\[N\] ≥ ln a / ln(1 − s).
 fn mean_count_needed(context: &Context, test_point: &TestPoint, allowed: f64) -> f64 {
-    let (problem, at_s) = (context.problem(), context.model.checks[test_point.check].at_s);
-    let (paths, survival) = (
-        problem.services[test_point.target.service].paths as usize,
-        problem.satellite.unfailed(at_s),
-    );
+    let problem = context.problem();
+    let at_s = context.model.checks[test_point.check].at_s;
+    let paths = problem.services[test_point.target.service].paths as usize;
+    let survival = problem.satellite.unfailed(at_s);
     let given = context.estimator.viewpoint(test_point.target, Aspect::Served).design(&[], at_s);
     let missing: f64 =
         (0..paths).map(|usable| (paths - usable) as f64 * given.share_of(usable)).sum();
@@ -185,8 +205,8 @@ fn mean_count_needed(context: &Context, test_point: &TestPoint, allowed: f64) ->
         problem.entries.iter().any(|entry| entry.is_on_offer() && entry.spares.is_some());
     match allowed {
         0.0 if by_time > 0.0 && (survival < 1.0 || may_be_lost) => f64::INFINITY,
-        // All that are in view may have failed, and by Jensen's inequality an even count makes that
-        // least likely.
+        // The bound from Jensen's inequality holds only where new satellites serve alone and fail
+        // independently.
         _ if survival < 1.0 && !has_spares && !problem.has_flying_satellites() => {
             by_time.max(allowed.ln() / (1.0 - survival).ln())
         }
@@ -194,16 +214,18 @@ fn mean_count_needed(context: &Context, test_point: &TestPoint, allowed: f64) ->
     }
 }
 
-/// So many neighbouring tracks make one offer.
+/// The offers of one orbit of a family. Each stands for `merged` neighbouring tracks, and has the
+/// most of the time that any slot on or beside them serves each test point.
 fn optimized_offers(
     problem: &Problem,
     family: &TrackFamily,
     member: &Member,
     test_points: &[TestPoint],
-    asks: &[Ask],
+    criteria: &[Criterion],
     merged: usize,
 ) -> Vec<Offer> {
-    let (turn_rad, window_s) = (member.half_step_rad(), problem.simulation.duration_s);
+    let turn_rad = member.half_step_rad();
+    let window_s = problem.simulation.duration_s;
     let widened = test_points
         .iter()
         .map(|test_point| {
@@ -220,38 +242,37 @@ fn optimized_offers(
             test_point.windows(
                 passes,
                 family.recurrence(slot),
-                WindowSpec { horizon_s, wait_s: asks[test_point.check].wait_s, spare_s: 0.0 },
+                WindowSpec { horizon_s, wait_s: criteria[test_point.check].wait_s, spare_s: 0.0 },
                 &mut windows,
             );
             sky::total_s(&windows)
         };
-        // At a local time the places on a track are few, and the Sun favours some. Otherwise the
-        // window's odd part may.
+        // At a local time a track has few slots, and the Sun favours some, so each is tried.
+        // Otherwise all slots serve alike in whole cycles, and the rest of the window is taken at
+        // its best.
         let most_s = if test_point.sunlit.is_some() {
             let days = (0..(member.cycle_s / member.day_s).round() as u32).map(f64::from);
             days.map(|day| served_s(family.on_track(track, member.day_s * day), window_s))
                 .fold(0.0, f64::max)
                 + turn_rad / TAU * member.day_s
         } else {
-            let (each_s, cycles) = (
-                served_s(family.leader(track), member.cycle_s),
-                (window_s / member.cycle_s + 1e-9).floor(),
-            );
+            let each_s = served_s(family.leader(track), member.cycle_s);
+            let cycles = (window_s / member.cycle_s + 1e-9).floor();
             each_s * cycles + each_s.min(window_s - cycles * member.cycle_s).max(0.0)
         };
         if passes.pickups.is_empty() { 0.0 } else { (most_s / window_s * SHARE_SPARE).min(1.0) }
     };
     let passes = track_passes(family, &widened, member.tracks.clone());
-    let shares = member.tracks.clone().zip(&passes).map(|(track, own)| {
+    let shares = member.tracks.clone().zip(&passes).map(|(track, of_track)| {
         widened
             .iter()
-            .zip(own)
+            .zip(of_track)
             .map(|(test_point, passes)| share(track, test_point, passes))
             .collect_vec()
     });
     let best_of = |tracks: &[Vec<f64>]| {
         (0..test_points.len())
-            .map(|place| tracks.iter().map(|own| own[place]).fold(0.0, f64::max))
+            .map(|place| tracks.iter().map(|of_track| of_track[place]).fold(0.0, f64::max))
             .collect()
     };
     shares

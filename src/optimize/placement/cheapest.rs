@@ -1,24 +1,26 @@
-//! The cheapest placement: each time that a design meets the test points, ask for a cheaper one.
+//! The search for the cheapest placement. Each time that a design meets the test points, it asks
+//! for a cheaper one.
 
 use super::placer::{Pending, Placer, TURN_STEPS};
-use super::task::{Ask, PlacementTask};
+use super::task::{Criterion, PlacementTask};
 use crate::error::Error;
 use crate::optimize::inspection::Inspection;
 use crate::optimize::master::{Master, Source, Turn};
 use crate::optimize::stop::Stop;
 
-/// Of the designs that have passed the test points, the exact check gets so many at a time,
-/// cheapest first.
+/// The most pending designs that get the exact check at a time, the cheapest first.
 const MOST_CHECKED: usize = 3;
 
+/// A source that proposes ever cheaper designs of optimised satellites.
 pub struct CheapestPlacement {
     placer: Placer,
-    asks: Vec<Ask>,
-    /// For each ask that stands in for a need: outages that were strict enough, and too lax.
+    criteria: Vec<Criterion>,
+    /// For each criterion that is a stand-in, the bracket in which its outage is bisected: one that
+    /// was strict enough, and one that was too lax.
     brackets: Vec<[f64; 2]>,
-    /// By the cost model, no design may cost more.
+    /// The most that a design may cost by the cost model.
     cap: f64,
-    /// The last design that was the master's best, with its real price.
+    /// The last design of this search that became the master's best, with its real price.
     best: Option<(Pending, f64)>,
 }
 
@@ -27,35 +29,36 @@ fn just_below(price: f64) -> f64 {
 }
 
 impl CheapestPlacement {
-    /// The task's requirements must be the master's own while it runs.
+    /// Sets up the search. The task's requirements must be the master's own while it runs.
     pub fn new(master: &Master, task: PlacementTask) -> Self {
         let context = &master.context;
-        let asks = Ask::of_each(
+        let criteria = Criterion::of_each_check(
             context.problem(),
             &context.model,
             &task.requirements,
             task.requirements.level,
             false,
         );
-        let placer = Placer::new(master, task, &asks);
+        let placer = Placer::new(master, task, &criteria);
         Self {
             cap: placer.budget(context),
             placer,
-            brackets: vec![[0.0, 1.0]; asks.len()],
-            asks,
+            brackets: vec![[0.0, 1.0]; criteria.len()],
+            criteria,
             best: None,
         }
     }
 
-    /// Gives a design the exact check, and to the master if it passes. The cheapest design that
-    /// meets the asks also shows whether they are strict enough.
+    /// Gives a design the exact check, and submits it to the master if it passes. Returns whether
+    /// the master found it sound. If it `is_cheapest` of the pending designs, its check also shows
+    /// whether the stand-ins are strict enough.
     fn submit(
         &mut self,
         master: &mut Master,
         pending: &Pending,
         is_cheapest: bool,
     ) -> Result<bool, Error> {
-        let checked = self.placer.check(master, pending.search, &pending.slots, &self.asks);
+        let checked = self.placer.check(master, pending.search, &pending.slots, &self.criteria);
         let Some((design, inspection)) = checked else { return Ok(false) };
         if is_cheapest {
             self.adjust_asks(&inspection);
@@ -63,30 +66,36 @@ impl CheapestPlacement {
         Ok(inspection.holds() && master.submit(design, &inspection, &master.wanted())?)
     }
 
-    /// Halves the bracket of each ask that stands in for a need.
+    /// Makes one step of bisection on the outage of each stand-in. It gets stricter if its check
+    /// was missed, and laxer if the whole design holds.
     fn adjust_asks(&mut self, inspection: &Inspection) {
+        // The search does not count as idle while a bracket is wider than this.
         const NARROW: f64 = 0.02;
-        for (check, (ask, bracket)) in self.asks.iter_mut().zip(&mut self.brackets).enumerate() {
+        for (check, (criterion, bracket)) in
+            self.criteria.iter_mut().zip(&mut self.brackets).enumerate()
+        {
             let has_missed = inspection.missed().any(|finding| finding.check == check);
-            if ask.exactly.is_none() || !has_missed && !inspection.holds() {
+            if criterion.exact_outage.is_none() || !has_missed && !inspection.holds() {
                 continue;
             }
-            bracket[usize::from(has_missed)] = ask.allowed;
-            ask.allowed = bracket[0].midpoint(bracket[1]);
+            bracket[usize::from(has_missed)] = criterion.allowed;
+            criterion.allowed = bracket[0].midpoint(bracket[1]);
             if bracket[1] - bracket[0] > NARROW {
                 self.placer.idle_work = 0;
             }
         }
     }
 
+    /// Checks the cheapest pending designs until one passes, and lowers the cap to just below that
+    /// one. The search then goes on from the cheapest, whether or not it passed.
     fn check_pending(&mut self, master: &mut Master) -> Result<(), Error> {
         let pending = std::mem::take(&mut self.placer.pending);
         let to_beat = master.best_value();
-        for (rank, each) in pending.iter().rev().take(MOST_CHECKED).enumerate() {
-            if self.submit(master, each, rank == 0)? {
-                self.cap = just_below(each.figure);
+        for (rank, design) in pending.iter().rev().take(MOST_CHECKED).enumerate() {
+            if self.submit(master, design, rank == 0)? {
+                self.cap = just_below(design.figure);
                 if master.best_value() < to_beat {
-                    self.best = Some((each.clone(), master.best_value()));
+                    self.best = Some((design.clone(), master.best_value()));
                     self.placer.idle_work = 0;
                 }
                 break;
@@ -111,14 +120,14 @@ impl Source for CheapestPlacement {
             .min(just_below(master.best_value() - base_price));
         if !is_enough
             && !placer.is_spent(master)
-            && let Some((search, slots, true)) = placer.turn(master, &self.asks, cap)
+            && let Some((search, slots, true)) = placer.turn(master, &self.criteria, cap)
         {
-            let own = &mut placer.searches[search];
-            let figure = own.cost_model.price(&own.family, &slots);
-            if own.inspect(&placer.places, &slots, &self.asks) {
+            let family_search = &mut placer.searches[search];
+            let figure = family_search.cost_model.price(&family_search.family, &slots);
+            if family_search.inspect(&placer.places, &slots, &self.criteria) {
                 placer.keep(Pending { search, slots, figure });
             } else {
-                own.resume(&slots);
+                family_search.resume(&slots);
             }
             return Ok(Turn::Continue);
         }
@@ -137,7 +146,7 @@ impl Source for CheapestPlacement {
         let eased = searches[best.search].eased(
             places,
             &best.slots,
-            &self.asks,
+            &self.criteria,
             TURN_STEPS,
             &master.context.cutoff,
         );

@@ -1,5 +1,6 @@
-//! About what a set of places costs. Launches are priced plane by plane; a design's own price is
-//! worked out when it is built.
+//! An approximate price for a set of slots, and the limits on it, which the local search can
+//! evaluate quickly. Launches are priced plane by plane. A design's real price is worked out when
+//! it is built.
 
 use super::family::{Member, TrackFamily, TrackSlot};
 use super::task::PlacementTask;
@@ -10,19 +11,21 @@ use crate::optimize::objective::Objective;
 use crate::problem::{Problem, Vehicle};
 
 pub struct CostModel {
-    /// For each of a family's members.
+    /// The prices of each of the family's members.
     rates: Vec<Rate>,
-    /// For each entry: the fewest and the most satellites.
+    /// For each entry, the fewest and the most satellites that it may have.
     pub counts: Vec<(usize, usize)>,
     pub most_satellites: usize,
     most_planes: usize,
 }
 
+/// The prices of one orbit, in the objective's unit.
 struct Rate {
     entry: usize,
+    /// The price of one satellite.
     satellite: f64,
-    /// Of each vehicle that reaches it: the prices of a launch and of a seat, its load and its
-    /// planes.
+    /// For each vehicle that reaches the orbit: the price of a launch, the price of a seat, and the
+    /// most satellites and planes of one launch. It is empty if only satellites are counted.
     launches: Vec<[f64; 4]>,
 }
 
@@ -31,23 +34,22 @@ struct Rate {
 const SEAT_SHARE: f64 = 1e-4;
 
 impl Rate {
-    /// A plane pays for whole launches, or for its share of one that it can share.
+    /// The price of a plane with so many satellites, on its cheapest vehicle. A plane that fills
+    /// more than half a launch pays for whole launches, and a smaller one for its share of one.
     fn plane(&self, satellites: f64) -> f64 {
-        let on = |&[price, seat, load, planes]: &[f64; 4]| {
-            seat * satellites
-                + price
-                    * if satellites > load / 2.0 {
-                        (satellites / load).ceil()
-                    } else {
-                        (satellites / load).max(1.0 / planes)
-                    }
-        };
-        satellites * self.satellite
-            + if satellites == 0.0 {
-                0.0
+        if satellites == 0.0 {
+            return 0.0;
+        }
+        let on_vehicle = |&[price, seat, load, planes]: &[f64; 4]| {
+            let launches = if satellites > load / 2.0 {
+                (satellites / load).ceil()
             } else {
-                self.launches.iter().map(on).reduce(f64::min).unwrap_or(0.0)
-            }
+                (satellites / load).max(1.0 / planes)
+            };
+            seat * satellites + price * launches
+        };
+        let launching = self.launches.iter().map(on_vehicle).reduce(f64::min).unwrap_or(0.0);
+        satellites * self.satellite + launching
     }
 }
 
@@ -110,13 +112,13 @@ impl CostModel {
         cost_model
     }
 
-    /// Whether it pays to share a plane.
+    /// Whether it pays to share a plane, because launches are priced or planes are limited.
     pub fn prices_planes(&self) -> bool {
         self.most_planes < usize::MAX || self.rates.iter().any(|rate| !rate.launches.is_empty())
     }
 
-    /// The work of pricing so many satellites, in the walk's unit. Each is compared with the
-    /// others' planes.
+    /// The work of pricing so many satellites, in the walk's unit. Where planes count, each
+    /// satellite is compared with all the others.
     pub fn work(&self, satellites: usize) -> usize {
         if self.prices_planes() { satellites * satellites } else { satellites }
     }
@@ -133,6 +135,7 @@ impl CostModel {
             .sum()
     }
 
+    /// What a satellite in a slot adds to the price of some others.
     pub fn added_price(&self, family: &TrackFamily, others: &[TrackSlot], slot: TrackSlot) -> f64 {
         let rate = self.rate(family, slot);
         let in_plane = if rate.launches.is_empty() {
@@ -143,12 +146,12 @@ impl CostModel {
         rate.plane(in_plane + 1.0) - rate.plane(in_plane)
     }
 
-    /// No satellite adds less.
+    /// A lower bound on what any one satellite adds to the price.
     pub fn least_price(&self) -> f64 {
         self.rates.iter().map(|rate| rate.satellite).fold(f64::INFINITY, f64::min)
     }
 
-    /// How many satellites the entries still lack.
+    /// How many satellites the entries still lack of the fewest that they must have.
     pub fn lacking(&self, family: &TrackFamily, slots: &[TrackSlot]) -> usize {
         let wanted = self.counts.iter().enumerate().filter(|(_, (least, _))| *least > 0);
         wanted
@@ -160,18 +163,20 @@ impl CostModel {
         slots.iter().filter(|&&slot| self.rate(family, slot).entry == entry).count()
     }
 
-    /// Whether the limits leave room for one more. An entry that lacks satellites goes first.
+    /// Whether the limits leave room for a satellite in a slot, beside some others. While an entry
+    /// lacks satellites, only such an entry may get one.
     pub fn admits(&self, family: &TrackFamily, others: &[TrackSlot], slot: TrackSlot) -> bool {
         let entry = self.rate(family, slot).entry;
         let (least, most) = self.counts[entry];
-        let own =
+        let in_entry =
             if (least, most) == (0, usize::MAX) { 0 } else { self.in_entry(family, others, entry) };
         others.len() < self.most_satellites
-            && own < most
-            && (own < least || self.lacking(family, others) == 0)
+            && in_entry < most
+            && (in_entry < least || self.lacking(family, others) == 0)
             && self.has_plane_for(family, others, slot)
     }
 
+    /// Whether the limit on planes allows a satellite in a slot, beside some others.
     fn has_plane_for(&self, family: &TrackFamily, others: &[TrackSlot], slot: TrackSlot) -> bool {
         let is_in_new_plane = |earlier: &[TrackSlot], slot: TrackSlot| {
             !earlier.iter().any(|&other| family.share_plane(other, slot))

@@ -1,5 +1,5 @@
-//! The least price of satellites whose time in view adds up to what each place needs, on whole
-//! launches.
+//! The covering program behind the bound on placements: the least price of satellites, on whole
+//! launches, whose time in view adds up to what each place needs.
 
 use itertools::Itertools;
 
@@ -11,28 +11,33 @@ use crate::optimize::objective::Objective;
 use crate::optimize::program::{Constraint, Effort, Numbers, Program};
 use crate::optimize::tuning::Work;
 
+/// The most branch-and-bound nodes of one solve. Its bound holds even if it ends there.
 const MOST_NODES: i32 = 200;
 
-/// The solver's bound may pass a whole number by this much.
+/// The solver's bound may be this much too high, which must not be rounded up to the next whole
+/// price.
 const WHOLE_TOLERANCE: f64 = 1e-6;
 
 /// The solver drops smaller coefficients, and raising one keeps the bound valid.
 const LEAST_SHARE: f64 = 1e-7;
 
-/// One satellite somewhere: its candidate, and at most how much of the time it serves each place.
+/// One satellite that may be bought: its candidate, and for each place the most of the time that it
+/// serves there.
 pub struct Offer {
     pub candidate: usize,
     pub shares: Vec<f64>,
 }
 
-/// The mean count of new satellites in view that one of the offers' places needs.
+/// The mean number of new satellites in view that one place needs.
 #[derive(Clone, Copy)]
 pub struct PlaceNeed {
+    /// The index of the place in each offer's shares.
     pub place: usize,
     pub service: usize,
     pub mean_count: f64,
 }
 
+/// The data of one covering program.
 pub struct Covering<'a> {
     pub context: &'a Context<'a>,
     pub offers: &'a [Offer],
@@ -42,10 +47,10 @@ pub struct Covering<'a> {
     pub has_optimized: bool,
 }
 
-/// What one unit of a variable buys.
+/// What one unit of a variable buys: a satellite, a launch or a seat.
 #[derive(Default)]
 struct Item {
-    /// That of a satellite.
+    /// The entry of a satellite. It is `None` for a launch or a seat.
     entry: Option<usize>,
     is_launch: bool,
     cost: f64,
@@ -62,13 +67,15 @@ impl Item {
 }
 
 impl Covering<'_> {
-    /// Infinite if nothing covers the needs within the limits.
+    /// A lower bound on the price of covering the needs. It is infinite if nothing covers them
+    /// within the limits.
     pub fn least_price(&self, objective: Objective, most_work: Work) -> Result<f64, Error> {
         let (mut program, items) = self.program();
         let has_launches = items.iter().any(|item| item.is_launch);
-        // A short search seldom finds out by itself that the totals are whole numbers too.
+        // The fewest satellites and launches are bounded first, and added as cuts. A short search
+        // seldom finds out by itself that those totals are whole numbers too.
         let totals = [Objective::Satellites, Objective::Launches].into_iter();
-        let totals = totals.filter(|_| has_launches).take_while(|&own| own != objective);
+        let totals = totals.take_while(|&total| has_launches && total != objective);
         let rounds = totals.chain([objective]).collect_vec();
         let effort = Effort {
             most_work: most_work / rounds.len() as Work,
@@ -79,7 +86,11 @@ impl Covering<'_> {
         let mut least = 0.0;
         for counted in rounds {
             let prices = || items.iter().map(|item| item.price(counted));
-            program.variables.iter_mut().zip(prices()).for_each(|(own, price)| own.cost = price);
+            program
+                .variables
+                .iter_mut()
+                .zip(prices())
+                .for_each(|(variable, price)| variable.cost = price);
             least = self.context.solve(&program, effort, None)?.bound.max(0.0);
             if least.is_infinite() {
                 break;
@@ -92,9 +103,11 @@ impl Covering<'_> {
         Ok(least)
     }
 
-    /// It has no costs yet. Its first variables are the offers'.
+    /// The program without its costs, and what each variable buys. The first variables are those of
+    /// the offers.
     fn program(&self) -> (Program, Vec<Item>) {
-        let (problem, mut program) = (self.context.problem(), Program::default());
+        let problem = self.context.problem();
+        let mut program = Program::default();
         let satellite = |offer: &Offer| {
             let entry = problem.candidates[offer.candidate].entry;
             program.add_variable(0.0, limits::SATELLITES.into(), Numbers::Whole);
@@ -125,18 +138,20 @@ impl Covering<'_> {
                 _ => 0.0,
             };
             let terms = items.iter().map(usage).enumerate().filter(|term| term.1 != 0.0).collect();
-            let (least, most) = (limit.least, limit.ceiling());
+            let least = limit.least;
+            let most = limit.ceiling();
             program.constraints.push(Constraint { terms, least, most });
         }
         (program, items)
     }
 
-    /// Every satellite needs a seat on a launch to its own orbit.
+    /// Adds variables for launches and seats, and the constraints that give every satellite a seat
+    /// on a launch to its own orbit.
     fn add_launches(&self, program: &mut Program, items: &mut Vec<Item>) {
         let problem = self.context.problem();
         for candidate in self.offers.iter().map(|offer| offer.candidate).unique() {
-            let own = self.offers.iter().positions(|offer| offer.candidate == candidate);
-            let mut seated = own.map(|offer| (offer, -1.0)).collect_vec();
+            let of_candidate = self.offers.iter().positions(|offer| offer.candidate == candidate);
+            let mut seated = of_candidate.map(|offer| (offer, -1.0)).collect_vec();
             for vehicle in &problem.vehicles {
                 let Ok(load) = problem.launch_load(vehicle, &problem.candidates[candidate]) else {
                     continue;

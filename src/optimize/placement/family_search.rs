@@ -7,10 +7,10 @@ use rayon::prelude::*;
 
 use super::cost_model::CostModel;
 use super::cover::{Cover, LEAST_SPARE_S, excess, track_passes};
+use super::dop::{DopPlace, DopSamples};
 use super::family::{TrackFamily, TrackSlot};
-use super::fixes::{FixPlace, Fixes};
 use super::places::Places;
-use super::task::{Ask, PlacementTask};
+use super::task::{Criterion, PlacementTask};
 use super::test_point::{Sightings, TestPoint, WindowSpec};
 use super::walk::{SearchContext, Walk};
 use crate::cutoff::Cutoff;
@@ -24,29 +24,38 @@ use crate::optimize::model::Selection;
 use crate::orbit::Kepler;
 use crate::problem::{Problem, Target};
 
+/// The most places that are learnt from one inspection or exact check.
 pub const MOST_LEARNT: usize = 4;
-/// Each failure of the exact check in a region makes windows so many times shorter at their ends,
-/// or a limit on DOP that much lower.
+/// Each failure of the exact check at a place multiplies the time that is trimmed from the ends of
+/// its windows by this factor.
 const SPARE_GROWTH: f64 = 2.0;
+/// The most by which one failure lengthens the time that is trimmed all over a region.
 const MOST_SPARE_STEP_S: f64 = 2.0;
-/// A need that no one place stands for keeps at most this share of what all its places allow.
+/// A missed limit on lengths has no one place to blame, so all its test points are tightened. Each
+/// keeps at most this share of the outage that it allowed.
 const MOST_SHARE_FOR_ALL: f64 = 0.93;
 
+/// Each failure of the exact check on DOP lowers the limits to at most this share of what they
+/// were.
 const DOP_SHARE: f64 = 0.995;
+/// The times that [`FamilySearch::eased`] tries to trim from the ends of windows, in turn.
 const EASED_SPARES_S: [f64; 4] = [2.0, 8.0, 30.0, 120.0];
 
 pub struct FamilySearch {
     pub family: TrackFamily,
     pub cost_model: CostModel,
+    /// The test points that the walks must cover.
     cover: Cover,
-    fixes: Fixes,
+    dop: DopSamples,
+    /// For each check, the number of satellites that must be in view at once.
     paths: Vec<usize>,
+    /// The first walk relies on its weights, and the second restarts from symmetric designs.
     walks: [Walk; 2],
-    /// For the places of regions that are learnt from now on.
+    /// The time that is trimmed from the ends of windows at a test point that is added later.
     spare_s: f64,
-    /// How near the latest run came.
+    /// The least excess that the latest run reached.
     pub excess: f64,
-    /// The hard places before this have been taken in.
+    /// The master's hard places before this mark have been taken in.
     pub caught_up_to: Mark,
 }
 
@@ -56,10 +65,12 @@ impl FamilySearch {
         task: &PlacementTask,
         places: &Places,
         candidates: &[usize],
-        asks: &[Ask],
+        criteria: &[Criterion],
     ) -> Self {
-        let (problem, model) = (context.estimator.problem, &context.model);
-        let (family, mut cover) = (places.family(problem, candidates), Cover::default());
+        let problem = context.estimator.problem;
+        let model = &context.model;
+        let family = places.family(problem, candidates);
+        let mut cover = Cover::default();
         cover.extend(&family, places.test_points[..places.first].to_vec(), LEAST_SPARE_S);
         // Tracks that slip slowly are much the same from one cycle to the next.
         let span_s = if places.repeats {
@@ -70,7 +81,13 @@ impl FamilySearch {
         let seed = problem.simulation.seed;
         Self {
             cost_model: CostModel::new(problem, model, &family, task),
-            fixes: Fixes::new(places.fixes.clone(), asks, &places.given, family.clock, span_s),
+            dop: DopSamples::new(
+                places.dop_places.clone(),
+                criteria,
+                &places.given,
+                family.clock,
+                span_s,
+            ),
             paths: model
                 .checks
                 .iter()
@@ -85,17 +102,19 @@ impl FamilySearch {
         }
     }
 
-    /// Goes on from the satellites of its family in a design.
+    /// Has both walks go on from those satellites of a design that belong to this family.
     pub fn start_from(&mut self, context: &Context, design: &Selection) {
         let groups = context.model.groups(design);
         self.resume(
             &groups
                 .iter()
-                .flat_map(|each| self.slots_of(context.problem(), each.option))
+                .flat_map(|group| self.slots_of(context.problem(), group.option))
                 .collect_vec(),
         );
     }
 
+    /// The slots that are nearest to an option's satellites. There are none if its candidate is not
+    /// in this family.
     fn slots_of(&self, problem: &Problem, option: &GroupOption) -> Vec<TrackSlot> {
         let member =
             self.family.members.iter().position(|member| member.candidate == option.candidate);
@@ -109,33 +128,36 @@ impl FamilySearch {
         option.keplers(problem).filter_map(slot).collect()
     }
 
+    /// Has both walks go on from a design.
     pub fn resume(&mut self, slots: &[TrackSlot]) {
         self.walks.iter_mut().for_each(|walk| walk.resume(slots));
     }
 
+    /// Has the second walk try symmetric designs at its next step.
     pub fn reseed(&mut self) {
         self.walks[1].reseed();
     }
 
+    /// Borrows the walks, and separately all that they read.
     fn split<'a>(
         &'a mut self,
-        asks: &'a [Ask],
+        criteria: &'a [Criterion],
         cap: f64,
     ) -> (SearchContext<'a>, &'a mut [Walk; 2]) {
-        let Self { family, cover, fixes, cost_model, paths, walks, .. } = self;
-        (SearchContext { family, cover, fixes, cost_model, asks, paths, cap }, walks)
+        let Self { family, cover, dop, cost_model, paths, walks, .. } = self;
+        (SearchContext { family, cover, dop, cost_model, criteria, paths, cap }, walks)
     }
 
-    /// Searches for so much work on each walk. Returns the design of the one that came nearer, and
-    /// whether it meets the test points.
+    /// Runs both walks in parallel, each for so much work. Returns the design of the one that came
+    /// nearer, or the cheaper design if they tie, and whether it meets the test points.
     pub fn run(
         &mut self,
-        asks: &[Ask],
+        criteria: &[Criterion],
         cap: f64,
         work: usize,
         cutoff: &Cutoff,
     ) -> (Vec<TrackSlot>, bool) {
-        let (context, [first, second]) = self.split(asks, cap);
+        let (context, [first, second]) = self.split(criteria, cap);
         let excesses = rayon::join(
             || first.run(&context, work, cutoff),
             || second.run(&context, work, cutoff),
@@ -150,44 +172,53 @@ impl FamilySearch {
         (slots, self.excess == 0.0)
     }
 
-    /// A design of the same price whose windows overlap by more, where they must, if one is soon
-    /// found. A search ends with windows that only just meet, and the least error in flight would
-    /// open a gap between those.
+    /// A design that costs no more than `slots` and whose windows overlap by more, if one is soon
+    /// found. This matters only for places that must never be out. A search ends with windows that
+    /// only just meet, and the least error in flight would open a gap between those.
     pub fn eased(
         &mut self,
         places: &Places,
         slots: &[TrackSlot],
-        asks: &[Ask],
+        criteria: &[Criterion],
         work: usize,
         cutoff: &Cutoff,
     ) -> Option<Vec<TrackSlot>> {
         let is_strict =
-            self.cover.places.iter().any(|place| asks[place.test_point.check].allowed == 0.0);
-        let (cap, mut eased) =
-            (self.cost_model.price(&self.family, slots) * (1.0 + 1e-9), None::<Vec<TrackSlot>>);
-        for spare_s in EASED_SPARES_S.into_iter().filter(|_| is_strict) {
+            self.cover.places.iter().any(|place| criteria[place.test_point.check].allowed == 0.0);
+        let cap = self.cost_model.price(&self.family, slots) * (1.0 + 1e-9);
+        let mut eased = None::<Vec<TrackSlot>>;
+        if !is_strict {
+            return None;
+        }
+        for spare_s in EASED_SPARES_S {
             self.cover
                 .places
                 .iter_mut()
                 .for_each(|place| place.spare_s = place.spare_s.max(spare_s));
             self.resume(eased.as_deref().unwrap_or(slots));
-            match self.run(asks, cap, work, cutoff) {
-                (wider, true) if self.inspect(places, &wider, asks) => eased = Some(wider),
+            match self.run(criteria, cap, work, cutoff) {
+                (wider, true) if self.inspect(places, &wider, criteria) => eased = Some(wider),
                 _ => break,
             }
         }
         eased.filter(|eased| eased != slots)
     }
 
-    /// By how much a design misses the test points.
-    pub fn excess_of(&mut self, slots: &[TrackSlot], asks: &[Ask]) -> f64 {
-        Walk::new(0, false).excess_of(&self.split(asks, f64::INFINITY).0, slots)
+    /// How far a design misses the test points. It is zero if the design meets them.
+    pub fn excess_of(&mut self, slots: &[TrackSlot], criteria: &[Criterion]) -> f64 {
+        Walk::new(0, false).excess_of(&self.split(criteria, f64::INFINITY).0, slots)
     }
 
-    /// Tries a design at all the places, and takes the worst as test points. Says whether it
-    /// passed.
-    pub fn inspect(&mut self, places: &Places, slots: &[TrackSlot], asks: &[Ask]) -> bool {
-        let (family, others) = (&self.family, &places.test_points[places.first..]);
+    /// Tries a design at the places that are only inspected, and adds a few of those that it misses
+    /// to the test points. Returns whether it passed at all of them.
+    pub fn inspect(
+        &mut self,
+        places: &Places,
+        slots: &[TrackSlot],
+        criteria: &[Criterion],
+    ) -> bool {
+        let family = &self.family;
+        let others = &places.test_points[places.first..];
         let tracks = slots.iter().map(|slot| slot.track).unique().collect_vec();
         let passes: HashMap<usize, Vec<Sightings>> = tracks
             .iter()
@@ -195,7 +226,8 @@ impl FamilySearch {
             .zip(track_passes(family, others, tracks.iter().copied()))
             .collect();
         let excess_at = |(index, test_point): (usize, &TestPoint)| {
-            let (Ask { allowed, wait_s, .. }, mut own) = (asks[test_point.check], Vec::new());
+            let Criterion { allowed, wait_s, .. } = criteria[test_point.check];
+            let mut of_slot = Vec::new();
             let spec = WindowSpec { horizon_s: family.horizon_s, wait_s, spare_s: 0.0 };
             let mut windows = test_point.given_windows(spec);
             for &slot in slots {
@@ -203,9 +235,9 @@ impl FamilySearch {
                     &passes[&slot.track][index],
                     family.recurrence(slot),
                     spec,
-                    &mut own,
+                    &mut of_slot,
                 );
-                windows.extend_from_slice(&own);
+                windows.extend_from_slice(&of_slot);
             }
             (excess(test_point, windows.into_iter(), family.horizon_s, allowed), index)
         };
@@ -225,9 +257,10 @@ impl FamilySearch {
             self.spare_s,
         );
         let keplers = slots.iter().map(|&slot| family.kepler(slot)).collect_vec();
-        (self.fixes.places.is_empty() || self.fixes.inspect(&keplers, asks)) && missed.is_empty()
+        (self.dop.places.is_empty() || self.dop.inspect(&keplers, criteria)) && missed.is_empty()
     }
 
+    /// The index of a place among the test points, if it is one.
     fn known(&self, check: usize, target: Target) -> Option<usize> {
         self.cover
             .places
@@ -235,7 +268,8 @@ impl FamilySearch {
             .position(|place| (place.test_point.check, place.test_point.target) == (check, target))
     }
 
-    /// Takes the latest hard places of counts as test points.
+    /// Adds the master's latest hard places to the test points, where they need a count of
+    /// satellites.
     pub fn catch_up(&mut self, master: &Master, task: &PlacementTask, places: &Places) {
         let mark = std::mem::replace(&mut self.caught_up_to, master.hard_places.mark());
         let is_new = |&(check, target): &(usize, Target)| {
@@ -256,28 +290,30 @@ impl FamilySearch {
         }
     }
 
-    /// Asks for more wherever the exact check has failed a design that this search thought sound.
-    pub fn tighten(&mut self, problem: &Problem, inspection: &Inspection, asks: &[Ask]) {
+    /// Tightens the test points wherever the exact check has failed a design that met them.
+    /// Stand-ins are left to the caller.
+    pub fn tighten(&mut self, problem: &Problem, inspection: &Inspection, criteria: &[Criterion]) {
         for &Finding { check, slack } in inspection.missed().take(MOST_LEARNT) {
-            if asks[check].exactly.is_some() {
+            if criteria[check].exact_outage.is_some() {
                 continue;
             }
             if slack.need.is_length() {
                 let share = (1.0 + slack.margin).clamp(0.5, MOST_SHARE_FOR_ALL);
-                let own = self.cover.places.iter_mut().filter(|own| own.test_point.check == check);
-                own.for_each(|place| place.strictness *= share);
+                let places = self.cover.places.iter_mut();
+                let of_check = places.filter(|place| place.test_point.check == check);
+                of_check.for_each(|place| place.strictness *= share);
                 continue;
             }
-            // The margin is on the logarithm of the outage, so this is the allowed outage over the
-            // one that was found.
+            // An availability's margin is ln(outage) / ln(allowed) − 1, so allowed^−margin is the
+            // allowed outage over the one that was found.
             let share = (if slack.need == Need::Availability {
-                asks[check].allowed.powf(-slack.margin)
+                criteria[check].allowed.powf(-slack.margin)
             } else {
                 1.0 + slack.margin / 2.0
             })
             .clamp(0.3, 0.9995);
-            if let Some(place) = FixPlace::of(problem, check, slack.target) {
-                self.fixes.learn(
+            if let Some(place) = DopPlace::of(problem, check, slack.target) {
+                self.dop.learn(
                     place,
                     if slack.need == Need::NeverOut {
                         DOP_SHARE

@@ -1,20 +1,24 @@
-//! Chooses the places of satellites on repeating tracks.
+//! Optimises the places of satellites on repeating ground tracks.
 //!
 //! Satellites on one track see a place in the same windows, shifted in time, so choosing them is a
-//! covering problem. A local search covers a few places in continuous time, and learns others where
-//! its designs fail. It proves nothing: its designs get the exact check, and `bound` holds for
-//! every placement.
+//! covering problem. A weighted local search covers a few test points in continuous time, and adds
+//! others where its designs fail. That search proves nothing: its designs get the exact check, and
+//! `bound` gives a lower bound that holds for every placement.
+//!
+//! A *level* in this module is a margin that is asked for on top of the requirements. A design's
+//! *excess* is how far it misses what is asked at the test points, and is zero if it meets them.
 
 mod bound;
 mod cheapest;
 mod cost_model;
 mod cover;
 mod covering;
+mod dop;
 mod family;
 mod family_search;
-mod fixes;
 mod placer;
 mod places;
+mod point_state;
 mod proposals;
 mod task;
 mod test_point;

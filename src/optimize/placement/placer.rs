@@ -1,4 +1,5 @@
-//! Runs the families' searches in turn, and gives their designs the exact check.
+//! Runs the searches of the families of orbits in turn, drops the worse families by successive
+//! halving, and gives their designs the exact check.
 
 use std::collections::VecDeque;
 
@@ -7,7 +8,7 @@ use itertools::Itertools;
 use super::family::{TrackSlot, in_step};
 use super::family_search::{FamilySearch, MOST_LEARNT};
 use super::places::Places;
-use super::task::{Ask, PlacementTask};
+use super::task::{Criterion, PlacementTask};
 use crate::design::{OrbitSlot, optimized_options};
 use crate::estimate::{Aspect, Depth, Estimator, GroupCopies};
 use crate::optimize::column::Column;
@@ -20,40 +21,48 @@ use crate::optimize::requirements::Requirements;
 use crate::optimize::tuning::{TUNING, Work};
 use crate::problem::Target;
 
-/// One turn of one family, in the walks' own steps.
+/// The work of one family's turn, in the unit in which a walk counts its work.
 pub const TURN_STEPS: usize = 8_000_000;
 
-/// A turn that ends early has at least cost an inspection.
+/// The work that is charged for a turn that ends early with a design, which must still be
+/// inspected.
 const SHORT_TURN: Work = TUNING.family_turn / 8;
 
-/// So many families are searched, those whose satellites are in view most.
+/// The most families that are searched. They are those whose satellites are in view most for their
+/// price.
 const MOST_FAMILIES: usize = 32;
 
-/// A design that has passed the test points.
+/// A design that has passed the test points, and waits for the exact check.
 #[derive(Clone)]
 pub struct Pending {
+    /// The index of the family search that found it.
     pub search: usize,
     pub slots: Vec<TrackSlot>,
-    /// Its price by the cost model, or its level.
+    /// Its price by the cost model, or its level where a margin is sought.
     pub figure: f64,
 }
 
+/// What the searches for the cheapest and for the widest placement have in common.
 pub struct Placer {
     pub task: PlacementTask,
     pub places: Places,
+    /// One search for each family of orbits.
     pub searches: Vec<FamilySearch>,
-    /// Each beats the one before it.
+    /// The designs that wait for the exact check. Each is better than the one before it.
     pub pending: Vec<Pending>,
-    /// Since the last better design.
+    /// The work done since the last better design, or since families were last dropped.
     pub idle_work: Work,
-    /// The families that are still searched, in turn.
+    /// The indices of the searches that are still run, in the order of their turns.
     active: VecDeque<usize>,
+    /// The number of turns so far.
     turns: usize,
+    /// The work done since families were last dropped.
     round_work: Work,
 }
 
-/// The families in which a satellite at random is in view most for its price, at the first place of
-/// each service.
+/// The families that are worth searching, each as its candidates. If there are too many, they are
+/// ranked by the least chance that one satellite at random is in view at the middle of a service,
+/// over its price.
 fn most_promising(context: &Context, task: &PlacementTask) -> Vec<Vec<usize>> {
     let problem = context.problem();
     let families = in_step(problem, &task.candidates);
@@ -83,7 +92,9 @@ fn most_promising(context: &Context, task: &PlacementTask) -> Vec<Vec<usize>> {
 }
 
 impl Placer {
-    pub fn new(master: &Master, task: PlacementTask, longest_waits: &[Ask]) -> Self {
+    /// Sets up a search for each family, which starts from the master's best design if there is
+    /// one. `longest_waits` has the criteria with the longest waits that the search will ask for.
+    pub fn new(master: &Master, task: PlacementTask, longest_waits: &[Criterion]) -> Self {
         let context = &master.context;
         context.progress.begin("placing satellites", 1);
         let places = Places::new(context, &task, longest_waits, false);
@@ -120,15 +131,18 @@ impl Placer {
             - context.model.price(base, *objective)
     }
 
+    /// Whether the search should end, because no family is left or its patience has run out.
     pub fn is_spent(&self, master: &Master) -> bool {
         self.active.is_empty() || self.idle_work >= master.task.placing_patience()
     }
 
-    /// One family's turn: which it was, its design, and whether that meets the test points.
+    /// Gives the next family a turn to find a design that costs at most `cap`. Returns the index of
+    /// its search, its design, and whether that meets the test points. `None` if no family has a
+    /// satellite so cheap.
     pub fn turn(
         &mut self,
         master: &Master,
-        asks: &[Ask],
+        criteria: &[Criterion],
         cap: f64,
     ) -> Option<(usize, Vec<TrackSlot>, bool)> {
         let is_affordable = |&search: &usize| self.searches[search].cost_model.least_price() <= cap;
@@ -143,13 +157,13 @@ impl Placer {
         let search = self.active[0];
         self.searches[search].catch_up(master, &self.task, &self.places);
         let (slots, meets) =
-            self.searches[search].run(asks, cap, TURN_STEPS, &master.context.cutoff);
+            self.searches[search].run(criteria, cap, TURN_STEPS, &master.context.cutoff);
         let work = if meets { SHORT_TURN } else { TUNING.family_turn };
         master.context.spend(work);
         self.idle_work += work;
         self.round_work += work;
-        // A family that keeps gaining keeps its turn, but only once all have had one: another may
-        // need far fewer.
+        // A family that has met the test points goes again, but only once all have had a turn,
+        // since another may need far fewer satellites.
         self.turns += 1;
         self.active.rotate_left(usize::from(!meets || self.turns < self.searches.len()));
         let round_work = (master.task.patience() / TUNING.family_rounds)
@@ -159,27 +173,31 @@ impl Placer {
             let nearest =
                 self.active.iter().copied().sorted_by(|a, b| excess(a).total_cmp(&excess(b)));
             self.active = nearest.take(self.active.len().div_ceil(2)).collect();
-            (self.round_work, self.idle_work) = (0, 0);
+            self.round_work = 0;
+            self.idle_work = 0;
         }
         Some((search, slots, meets))
     }
 
+    /// Queues a design for the exact check, and has its family's search go on from it.
     pub fn keep(&mut self, pending: Pending) {
         self.searches[pending.search].resume(&pending.slots);
         self.searches[pending.search].reseed();
         self.pending.push(pending);
     }
 
-    /// Builds a design, and checks it against what is asked. `None` if it cannot keep to the
-    /// limits.
+    /// Builds the design with these slots, and gives it the exact check against some criteria.
+    /// Where it fails, the family's search is tightened and the master learns the places. `None` if
+    /// the design cannot be launched within the limits.
     pub fn check(
         &mut self,
         master: &mut Master,
         search: usize,
         slots: &[TrackSlot],
-        asks: &[Ask],
+        criteria: &[Criterion],
     ) -> Option<(Proposal, Inspection)> {
-        let (context, task) = (&master.context, &self.task);
+        let context = &master.context;
+        let task = &self.task;
         let problem = context.problem();
         let family = &self.searches[search].family;
         let orbit_slot = |&slot: &TrackSlot| {
@@ -188,7 +206,7 @@ impl Placer {
                 OrbitSlot::of(&family.kepler(slot).advanced(-problem.before_window_s())),
             )
         };
-        let must_arrive = task.requirements.due().any(|check| asks[check].allowed == 0.0);
+        let must_arrive = task.requirements.due().any(|check| criteria[check].allowed == 0.0);
         let orbit_slots = slots.iter().map(orbit_slot).collect_vec();
         let options =
             optimized_options(problem, &orbit_slots, task.objective.launch_price(), must_arrive)?;
@@ -198,8 +216,8 @@ impl Placer {
         if task.requirements.broken_limit(problem, design.columns(&context.model)).is_some() {
             return None;
         }
-        let inspection = self.inspect_exactly(context, &design.groups(&context.model), asks);
-        self.searches[search].tighten(problem, &inspection, asks);
+        let inspection = self.inspect_exactly(context, &design.groups(&context.model), criteria);
+        self.searches[search].tighten(problem, &inspection, criteria);
         inspection
             .missed()
             .take(MOST_LEARNT)
@@ -207,34 +225,43 @@ impl Placer {
         Some((design, inspection))
     }
 
+    /// The exact check against some criteria. If their waits differ from the services' own, it is
+    /// made on a copy of the problem that has those waits.
     fn inspect_exactly(
         &self,
         context: &Context,
         groups: &[GroupCopies],
-        asks: &[Ask],
+        criteria: &[Criterion],
     ) -> Inspection {
         let problem = context.problem();
         let requirements = Requirements {
-            allowed: asks.iter().map(|ask| ask.exactly.unwrap_or(ask.allowed)).collect(),
+            allowed: criteria
+                .iter()
+                .map(|criterion| criterion.exact_outage.unwrap_or(criterion.allowed))
+                .collect(),
             level: 0.0,
             ..self.task.requirements.clone()
         };
         let waits_s = || {
-            let real =
-                context.model.checks.iter().zip(asks).filter(|(_, ask)| ask.exactly.is_none());
-            real.map(|(check, ask)| (check.service, ask.wait_s))
+            let real = context
+                .model
+                .checks
+                .iter()
+                .zip(criteria)
+                .filter(|(_, criterion)| criterion.exact_outage.is_none());
+            real.map(|(check, criterion)| (check.service, criterion.wait_s))
         };
         if waits_s()
             .all(|(service, wait_s)| problem.services[service].max_wait_s.unwrap_or(0.0) == wait_s)
         {
             return context.inspect_groups(groups, &requirements, Depth::UntilMissed);
         }
-        let mut bent = problem.clone();
+        let mut adjusted = problem.clone();
         for (service, wait_s) in waits_s().filter(|(_, wait_s)| *wait_s > 0.0) {
-            bent.services[service].max_wait_s = Some(wait_s);
+            adjusted.services[service].max_wait_s = Some(wait_s);
         }
-        let estimator = Estimator::new(&bent);
-        let model = context.model.bare(&bent, context.model.checks[0].at_s);
+        let estimator = Estimator::new(&adjusted);
+        let model = context.model.bare(&adjusted, context.model.checks[0].at_s);
         context.for_model(&estimator, model).inspect_groups(
             groups,
             &requirements,

@@ -1,11 +1,12 @@
-//! The places at which a problem's designs are tried and inspected.
+//! The places at which placements are judged: a few that the search covers from the start, and many
+//! more at which its designs are inspected.
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::dop::DopPlace;
 use super::family::TrackFamily;
-use super::fixes::FixPlace;
-use super::task::{Ask, PlacementTask};
+use super::task::{Criterion, PlacementTask};
 use super::test_point::TestPoint;
 use crate::limits;
 use crate::optimize::context::Context;
@@ -13,29 +14,36 @@ use crate::orbit::{Clock, Kepler, Motion};
 use crate::problem::{Problem, Target};
 use crate::time::DAY_S;
 
-/// A region is inspected at so many points, for a count and for DOP. The first of them are those
-/// furthest apart.
+/// The number of points at which a region is inspected, for a count of satellites and for a limit
+/// on DOP. It is divided by the number of checks that are due. The points that are furthest apart
+/// come first.
 const INSPECTED: (usize, usize) = (400, 100);
 
+/// The number of a region's points that the search covers from the start.
 const FIRST_PLACES: usize = 8;
 
-/// Of many services, so many are tried at first. The others are inspected.
+/// The most services that the search covers from the start. The others are only inspected.
 const FIRST_SERVICES: usize = 24;
 
 /// The places of a problem, which all its families share.
 pub struct Places {
-    /// Those that are tried from the start come first.
+    /// The places that need a count of satellites. Those that are covered from the start come
+    /// first.
     pub test_points: Vec<TestPoint>,
+    /// The number of test points that are covered from the start.
     pub first: usize,
-    pub fixes: Vec<FixPlace>,
+    /// The places that have a limit on DOP.
+    pub dop_places: Vec<DopPlace>,
     /// The satellites with known positions that every design has.
     pub given: Vec<Motion>,
     /// Whether everything in the problem keeps the cycle of the tracks.
     pub repeats: bool,
+    /// The time from the start of the window for which sunlight and the given satellites' passes
+    /// are known.
     reach_s: f64,
 }
 
-/// The satellites in the slots that every design has.
+/// The motions of the geostationary satellites among the groups that every design has.
 fn geostationary(context: &Context, task: &PlacementTask) -> Vec<Motion> {
     let problem = context.problem();
     let clock = Clock::new(problem.simulation.start);
@@ -51,14 +59,16 @@ fn geostationary(context: &Context, task: &PlacementTask) -> Vec<Motion> {
 }
 
 impl Places {
-    /// With `counts_fixes`, a limit on DOP is taken as the count of satellites that it needs.
+    /// Chooses the places of the checks that are due. If `takes_dop_as_count`, a limit on DOP is
+    /// relaxed to the number of satellites that it needs in view.
     pub fn new(
         context: &Context,
         task: &PlacementTask,
-        longest_waits: &[Ask],
-        counts_fixes: bool,
+        longest_waits: &[Criterion],
+        takes_dop_as_count: bool,
     ) -> Self {
-        let (estimator, problem) = (context.estimator, context.estimator.problem);
+        let estimator = context.estimator;
+        let problem = context.estimator.problem;
         let due = context
             .model
             .checks
@@ -76,34 +86,38 @@ impl Places {
         let follows_cycle = !has_sun && !problem.has_fixed_satellites();
         let longest_cycle_s =
             if follows_cycle { f64::from(limits::OPTIMIZED_CYCLE_DAYS) * DAY_S } else { 0.0 };
-        let longest_wait_s = longest_waits.iter().map(|ask| ask.wait_s).fold(0.0, f64::max);
+        let longest_wait_s =
+            longest_waits.iter().map(|criterion| criterion.wait_s).fold(0.0, f64::max);
         let mut places = Self {
             test_points: Vec::new(),
             first: 0,
-            fixes: Vec::new(),
+            dop_places: Vec::new(),
             repeats: flying.is_empty() && !has_sun,
             given: flying.into_iter().chain(geostationary(context, task)).collect(),
             reach_s: problem.simulation.duration_s.max(longest_cycle_s) + longest_wait_s,
         };
-        let (mut first, mut later) = (Vec::new(), Vec::new());
+        let mut first = Vec::new();
+        let mut later = Vec::new();
         for (rank, &(index, check)) in due.iter().enumerate() {
             let service = &problem.services[check.service];
-            let is_fix = service.predicted_dop().is_some() && !counts_fixes;
-            let most =
-                (if is_fix { INSPECTED.1 } else { INSPECTED.0 } / due.len()).max(FIRST_PLACES);
+            let has_dop_limit = service.predicted_dop().is_some() && !takes_dop_as_count;
+            let most = (if has_dop_limit { INSPECTED.1 } else { INSPECTED.0 } / due.len())
+                .max(FIRST_PLACES);
             let points = service.region.as_ref().map_or(vec![None], |region| {
                 let spread = region.spread_from(region.middle(), most).into_iter();
-                // One place that is never served makes a mean length endless.
+                // The places that the exact check averages over are inspected too, since one that
+                // is never served makes a mean length infinite.
                 let judged = problem.places_across(check.service);
                 let is_judged = service.is_averaged() || service.has_simulated_lengths();
-                let judged = judged.iter().filter(|_| is_judged).map(|own| own.point);
+                let judged = if is_judged { &judged[..] } else { &[] };
+                let judged = judged.iter().map(|place| place.point);
                 spread.chain(judged).map(Some).collect()
             });
             for (order, target) in
                 points.into_iter().map(|point| Target { service: check.service, point }).enumerate()
             {
-                if is_fix {
-                    places.fixes.extend(FixPlace::of(problem, index, target));
+                if has_dop_limit {
+                    places.dop_places.extend(DopPlace::of(problem, index, target));
                 } else if order < FIRST_PLACES && rank < FIRST_SERVICES {
                     first.push((index, target));
                 } else {
@@ -116,6 +130,7 @@ impl Places {
         places
     }
 
+    /// Makes a test point for each pair of a check and a target, with the given satellites' passes.
     pub fn test_points_at(
         &self,
         context: &Context,
@@ -123,12 +138,12 @@ impl Places {
         targets: &[(usize, Target)],
     ) -> Vec<TestPoint> {
         let problem = context.estimator.problem;
-        // Slots are flown with the given satellites, so they must not count twice.
+        // Geostationary satellites are flown with the given ones, so they must not count here too.
         let base = context
             .model
             .groups(&task.base)
             .into_iter()
-            .filter(|each| problem.placement_of(each.option.candidate).is_random())
+            .filter(|group| problem.placement_of(group.option.candidate).is_random())
             .collect_vec();
         let test_point = |&(index, target): &(usize, Target)| {
             TestPoint::new(
@@ -140,7 +155,7 @@ impl Places {
             )
         };
         let mut test_points: Vec<TestPoint> = targets.par_iter().map(test_point).collect();
-        TestPoint::meet(
+        TestPoint::add_given(
             &mut test_points,
             &self.given,
             &Clock::new(problem.simulation.start),
@@ -149,6 +164,7 @@ impl Places {
         test_points
     }
 
+    /// The family of tracks of some candidates, spaced finely enough for the first test points.
     pub fn family(&self, problem: &Problem, candidates: &[usize]) -> TrackFamily {
         let views =
             self.test_points[..self.first].iter().map(|test_point| &test_point.view).collect_vec();

@@ -1,5 +1,5 @@
-//! The places that a search tries for one satellite, and the symmetric designs that it may start
-//! again from.
+//! The slots that a walk tries for one satellite, and the symmetric designs that it may restart
+//! from.
 
 use std::f64::consts::{PI, TAU};
 
@@ -13,17 +13,18 @@ use super::family::{TrackFamily, TrackSlot};
 use super::test_point::{Sightings, WindowSpec};
 use crate::sky::Interval;
 
-/// A move near a place goes from half a turn down to this many powers of ten less.
+/// The size of a move to a nearby slot is drawn log-uniformly, from half a turn down to this many
+/// powers of ten less.
 const DECADES: f64 = 3.5;
-/// So many tracks are tried for one that passes a place at all.
+/// The most random tracks that are drawn to find one that passes a place at all.
 const MOST_TRIES: usize = 32;
 
 impl TrackFamily {
-    /// A place near another, at any scale: along its track, across it, along its plane, or all at
-    /// once.
+    /// A random slot near another, at any scale. It is moved along its track, along its plane, or
+    /// in both node and phase.
     pub fn near(&self, slot: TrackSlot, rng: &mut ChaCha8Rng) -> TrackSlot {
-        let (member, scale_rad) =
-            (self.member(slot), PI * 0.1f64.powf(DECADES * rng.random::<f64>()));
+        let member = self.member(slot);
+        let scale_rad = PI * 0.1f64.powf(DECADES * rng.random::<f64>());
         let [east_rad, ahead_rad] = [(); 2].map(|()| scale_rad * rng.random_range(-1.0..1.0));
         if member.tracks.len() == 1 || rng.random_bool(0.3) {
             return self.allowed(TrackSlot {
@@ -39,8 +40,12 @@ impl TrackFamily {
         )
     }
 
-    /// A place from which one window begins or ends just outside a gap, or lies somewhere across
-    /// it. It is on one of the `known` places' tracks as often as not.
+    /// A random slot that has a window in a gap. The window begins just before the gap does, or
+    /// ends just after it does, or lies somewhere between those two. `passes` has the passes of
+    /// each track at the gap's place.
+    ///
+    /// The track of one of the `known` slots is tried first two times in five. `None` if no track
+    /// is found that passes the place.
     pub fn aimed(
         &self,
         passes: &[Sightings],
@@ -49,12 +54,14 @@ impl TrackFamily {
         known: &[TrackSlot],
         rng: &mut ChaCha8Rng,
     ) -> Option<TrackSlot> {
-        let own = known.choose(rng).filter(|_| rng.random_bool(0.4)).map(|slot| slot.track);
+        let known_track = known.choose(rng).filter(|_| rng.random_bool(0.4)).map(|slot| slot.track);
         let others = std::iter::repeat_with(|| rng.random_range(0..passes.len())).take(MOST_TRIES);
-        let track =
-            own.into_iter().chain(others).find(|&track| !passes[track].pickups.is_empty())?;
-        let (pass, overlap_s) =
-            (passes[track].pickups.choose(rng)?, 2.0 * spec.spare_s + LEAST_SPARE_S);
+        let track = known_track
+            .into_iter()
+            .chain(others)
+            .find(|&track| !passes[track].pickups.is_empty())?;
+        let pass = passes[track].pickups.choose(rng)?;
+        let overlap_s = 2.0 * spec.spare_s + LEAST_SPARE_S;
         let flush_s = [
             gap.start_s - overlap_s - pass.start_s + spec.wait_s,
             gap.end_s + overlap_s - pass.end_s,
@@ -63,11 +70,12 @@ impl TrackFamily {
         Some(self.on_track(track, flush_s[0] + share * (flush_s[1] - flush_s[0])))
     }
 
-    /// So many satellites of one orbit: evenly along one track, or in a Walker pattern, at a random
-    /// longitude and phase.
+    /// A symmetric design of `size` satellites in one orbit, at a random longitude and phase. They
+    /// are spread evenly along one track, or are as near to a Walker delta as the tracks allow.
     pub fn symmetric(&self, size: usize, rng: &mut ChaCha8Rng) -> Vec<TrackSlot> {
         let first = self.random_slot(rng);
-        let (index, member) = (self.tracks[first.track].member, self.member(first));
+        let index = self.tracks[first.track].member;
+        let member = self.member(first);
         if member.tracks.len() == 1 || rng.random_bool(0.25) {
             return (0..size)
                 .map(|place| {
@@ -84,10 +92,11 @@ impl TrackFamily {
             })
             .collect_vec();
         let planes = choices.choose(rng).copied().unwrap_or(1);
-        let (shift, node_lon_rad, phase_rad) =
-            (rng.random_range(0..planes), self.node_lon_rad(first), self.kepler(first).phase_rad);
+        let phasing = rng.random_range(0..planes);
+        let node_lon_rad = self.node_lon_rad(first);
+        let phase_rad = self.kepler(first).phase_rad;
         let place = |(plane, slot): (usize, usize)| {
-            let ahead = (slot * planes + shift * plane) as f64 / size as f64;
+            let ahead = (slot * planes + phasing * plane) as f64 / size as f64;
             self.nearest(
                 index,
                 node_lon_rad + TAU * plane as f64 / planes as f64,

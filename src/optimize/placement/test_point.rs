@@ -1,4 +1,4 @@
-//! A place at which designs are tried, and the windows in which a satellite serves it.
+//! A place at which placements are judged, and the windows in which a satellite serves it.
 
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -11,46 +11,56 @@ use crate::problem::Target;
 use crate::sky::{self, AccessCalculator, Interval};
 use crate::view::View;
 
-/// Windows that are no further apart than this are one, which a cycle's end has cut.
+/// Windows that are no further apart than this are joined, since they are one window that the end
+/// of a cycle has cut.
 const SEAM_S: f64 = 1e-3;
 
+/// One place of one check, with what is needed to tell when a satellite serves it.
 #[derive(Clone)]
 pub struct TestPoint {
     pub check: usize,
     pub target: Target,
+    /// The view from the place, without its limits on the Sun.
     pub view: View,
+    /// The view from the stations to which the service's data must be delivered, if it has any.
     downlinks: Option<View>,
+    /// The times at which the service's limits on the Sun are kept, if it has any.
     pub sunlit: Option<Vec<Interval>>,
-    /// Of each satellite that is there already.
+    /// The passes of each satellite that is there already.
     given: Vec<Sightings>,
-    /// The outage with so many satellites in view. The last holds for more, too.
+    /// The outage for each number of satellites in view, allowing for failures and for the groups
+    /// at random nodes. The last holds for any larger number too.
     pub outages: Vec<f64>,
 }
 
-/// Of one satellite: over the place, and over the stations that it delivers to.
+/// The passes of one satellite: over the place, and over the stations that it delivers to.
 #[derive(Clone, Default)]
 pub struct Sightings {
     pub pickups: Vec<Interval>,
     downlinks: Vec<Interval>,
 }
 
-/// How a satellite's passes fall: once, or in every cycle after a shift.
+/// How a track's passes recur for one satellite: shifted by `shift_s`, and repeated every
+/// `cycle_s`.
 #[derive(Clone, Copy)]
 pub struct Recurrence {
     pub shift_s: f64,
     pub cycle_s: f64,
 }
 
-/// The time that counts, the wait, and how much of each end of a window is not relied on.
+/// How passes are turned into windows.
 #[derive(Clone, Copy)]
 pub struct WindowSpec {
+    /// Only the time from the start up to here counts.
     pub horizon_s: f64,
+    /// An instant is served if service comes within this wait.
     pub wait_s: f64,
+    /// The time at each end of a window that is not relied on.
     pub spare_s: f64,
 }
 
 impl Recurrence {
-    /// In order, as far as they reach into the time up to `until_s`.
+    /// The shifted and repeated passes that reach into the time from zero to `until_s`, in order.
     fn of(self, passes: &[Interval], until_s: f64) -> impl Iterator<Item = Interval> {
         let offsets_s = (-1..)
             .map(move |cycle| self.shift_s + self.cycle_s * f64::from(cycle))
@@ -67,8 +77,8 @@ impl Recurrence {
 }
 
 impl TestPoint {
-    /// With `base` in orbit besides, and sunlight known up to `reach_s`. The given satellites are
-    /// added by [`Self::meet`].
+    /// A test point beside the groups of `base`, with its sunlight known up to `reach_s`.
+    /// Satellites with known positions are added by [`Self::add_given`].
     pub fn new(
         estimator: &Estimator,
         (index, check): (usize, Check),
@@ -76,14 +86,17 @@ impl TestPoint {
         base: &[GroupCopies],
         reach_s: f64,
     ) -> Self {
-        // Where satellites fail, more in view than so many past the paths are taken to add nothing.
+        // Where satellites can fail, any more in view than this many beyond the paths are taken to
+        // add nothing.
         const MOST_SPARE: usize = 12;
-        let (problem, service) = (estimator.problem, &estimator.problem.services[target.service]);
-        let (mut ends, paths) = (problem.ends(target), service.paths as usize);
+        let problem = estimator.problem;
+        let service = &estimator.problem.services[target.service];
+        let mut ends = problem.ends(target);
+        let paths = service.paths as usize;
         let sunlit = service.properties().depends_on_time.then(|| {
             sky::sunlit(&ends, &Clock::new(problem.simulation.start), Interval::new(0.0, reach_s))
         });
-        // A track's passes repeat, and the Sun does not.
+        // A track's passes repeat and the Sun's do not, so sunlight is applied separately.
         ends.iter_mut().for_each(|site| site.sun_elevations_deg = None);
         let reliability = problem
             .vehicles
@@ -110,19 +123,21 @@ impl TestPoint {
         }
     }
 
-    /// One that is served whenever this one would be by a satellite turned by up to an angle about
-    /// the Earth's axis, and no lower than a radius. It has no given satellites, needs no delivery,
-    /// and keeps its sunlight only if asked.
+    /// A relaxed test point, for a bound. A satellite serves it whenever that satellite, turned by
+    /// up to `turn_rad` about the Earth's axis, would serve this one. The satellite must be no
+    /// lower than `least_radius_km`.
+    ///
+    /// The result has no given satellites and needs no delivery. It keeps its limits on the Sun
+    /// only if `keeps_sun`.
     pub fn widened(&self, turn_rad: f64, least_radius_km: f64, keeps_sun: bool) -> Self {
         // The turn comes with a shift in time, in which the Earth turns as far.
         let shift_s = turn_rad / SPIN_RAD_S;
         let longer =
             |lit: &Interval| Interval::new((lit.start_s - shift_s).max(0.0), lit.end_s + shift_s);
-        let sunlit = self
-            .sunlit
-            .as_ref()
-            .filter(|_| keeps_sun)
-            .map(|sunlit| sky::union(sunlit.iter().map(longer)));
+        let sunlit = match &self.sunlit {
+            Some(sunlit) if keeps_sun => Some(sky::union(sunlit.iter().map(longer))),
+            _ => None,
+        };
         Self {
             view: self.view.map(|site| site.widened(turn_rad, least_radius_km)),
             downlinks: None,
@@ -132,8 +147,8 @@ impl TestPoint {
         }
     }
 
-    /// Flies the satellites that are there already past each test point.
-    pub fn meet(test_points: &mut [Self], given: &[Motion], clock: &Clock, reach_s: f64) {
+    /// Flies the satellites that are there already past each test point, and stores their passes.
+    pub fn add_given(test_points: &mut [Self], given: &[Motion], clock: &Clock, reach_s: f64) {
         let flown = Self::passes(
             test_points,
             &given.iter().map(|motion| (motion.clone(), reach_s)).collect_vec(),
@@ -143,12 +158,13 @@ impl TestPoint {
             test_points
                 .iter_mut()
                 .zip(passes)
-                .filter(|(_, own)| !own.pickups.is_empty())
-                .for_each(|(test_point, own)| test_point.given.push(own));
+                .filter(|(_, sightings)| !sightings.pickups.is_empty())
+                .for_each(|(test_point, sightings)| test_point.given.push(sightings));
         }
     }
 
-    /// For each satellite, flown for so long: its passes at each test point.
+    /// For each satellite, its passes at each test point. A satellite is given as its motion and
+    /// the time for which it is flown.
     pub fn passes(
         test_points: &[Self],
         satellites: &[(Motion, f64)],
@@ -157,8 +173,8 @@ impl TestPoint {
         let access = AccessCalculator::new(
             test_points
                 .iter()
-                .map(|each| &each.view)
-                .chain(test_points.iter().flat_map(|each| &each.downlinks)),
+                .map(|test_point| &test_point.view)
+                .chain(test_points.iter().flat_map(|test_point| &test_point.downlinks)),
         );
         let fly = |(motion, duration_s): &(Motion, f64)| {
             let accesses = access.accesses(
@@ -166,8 +182,9 @@ impl TestPoint {
                 clock,
                 Interval::new(0.0, *duration_s),
             );
-            let mut times =
-                accesses.iter().map(|own| own.iter().map(|access| access.during).collect_vec());
+            let mut times = accesses
+                .iter()
+                .map(|of_view| of_view.iter().map(|access| access.during).collect_vec());
             let pickups = times.by_ref().take(test_points.len()).collect_vec();
             let both = |(test_point, pickups): (&Self, _)| Sightings {
                 pickups,
@@ -184,16 +201,18 @@ impl TestPoint {
 
     /// The windows of all the satellites that are there already.
     pub fn given_windows(&self, spec: WindowSpec) -> Vec<Interval> {
-        let (mut all, mut own) = (Vec::new(), Vec::new());
+        let mut all = Vec::new();
+        let mut of_one = Vec::new();
         for passes in &self.given {
-            self.windows(passes, Recurrence { shift_s: 0.0, cycle_s: 1e15 }, spec, &mut own);
-            all.extend_from_slice(&own);
+            // These passes do not repeat, which a cycle far longer than any window stands for.
+            self.windows(passes, Recurrence { shift_s: 0.0, cycle_s: 1e15 }, spec, &mut of_one);
+            all.extend_from_slice(&of_one);
         }
         all
     }
 
-    /// Replaces `windows` with the instants from which one satellite serves in time. Returns the
-    /// work that this took.
+    /// Replaces `windows` with the instants from which one satellite serves within the wait,
+    /// trimmed at their ends as `spec` says. Returns the work that this took.
     pub fn windows(
         &self,
         passes: &Sightings,
@@ -221,17 +240,15 @@ impl TestPoint {
                 .map(waited)
                 .for_each(add),
             (sunlit, Some(_)) => {
-                let (pickups, contacts) = (
-                    pickups.collect_vec(),
-                    recurrence.of(&passes.downlinks, horizon_s + wait_s).collect_vec(),
-                );
+                let pickups = pickups.collect_vec();
+                let contacts = recurrence.of(&passes.downlinks, horizon_s + wait_s).collect_vec();
                 let pickups = sunlit
                     .as_ref()
                     .map_or_else(|| pickups.clone(), |sunlit| sky::intersection(&pickups, sunlit));
                 sky::union(
                     sky::deliveries(&pickups, &contacts, None)
                         .into_iter()
-                        .map(|each| each.in_time_from(wait_s)),
+                        .map(|delivery| delivery.in_time_from(wait_s)),
                 )
                 .into_iter()
                 .for_each(&mut add);

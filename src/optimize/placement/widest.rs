@@ -1,9 +1,9 @@
-//! The placement with the widest margin within the limits: each time that a design meets the test
-//! points, ask for a higher level.
+//! The search for the placement with the widest margin within the limits. Each time that a design
+//! meets the test points, it asks for a higher level.
 
 use super::family::TrackSlot;
 use super::placer::{Pending, Placer};
-use super::task::{AMPLE_LEVEL, Ask, LOWEST_LEVEL, PlacementTask};
+use super::task::{AMPLE_LEVEL, Criterion, LOWEST_LEVEL, PlacementTask};
 use crate::error::Error;
 use crate::estimate::Depth;
 use crate::optimize::context::Context;
@@ -12,52 +12,64 @@ use crate::optimize::master::{Master, Proposal, Source, Turn};
 use crate::optimize::requirements::Requirements;
 use crate::optimize::stop::Stop;
 
-/// Each design must raise one plus the margin by this share, and is checked with twice that to
-/// spare.
+/// The search aims to raise one plus the level by this share with each design. The exact check is
+/// made two such steps below the design's level.
 const LEVEL_STEP: f64 = 2e-3;
 
-/// A design's level is found by so many halvings, from one plus a margin of this.
+/// The number of bisection steps that find a design's level.
 const HALVINGS: usize = 16;
+/// The lower end of that bisection, as one plus the level.
 const LEAST_SHARE: f64 = 1e-4;
 
+/// A source that proposes designs of optimised satellites with ever wider margins.
 pub struct WidestPlacement {
     placer: Placer,
-    /// Whether services that must never be out get the best that can be had. If not, they must be
-    /// met.
-    bends: bool,
-    /// The highest level that the exact check has shown.
+    /// Whether the services that must never be out get the best that can be had, even if that falls
+    /// short. If not, they must be met.
+    is_elastic: bool,
+    /// The level of the best design that has passed the exact check.
     shown: f64,
-    /// Where no level is shown, the design that came nearest to the requirements, with its excess.
+    /// The design that came nearest to the requirements, with its excess as its figure. It is the
+    /// answer if no design passes at any level.
     nearest: Option<Pending>,
 }
 
+/// The level that is so many steps of [`LEVEL_STEP`] above another, or below it if `steps` is
+/// negative.
 fn raised(level: f64, steps: f64) -> f64 {
     (1.0 + level).max(1e-6) * (1.0 + steps * LEVEL_STEP) - 1.0
 }
 
-fn asks(context: &Context, requirements: &Requirements, level: f64, bends: bool) -> Vec<Ask> {
-    Ask::of_each(context.problem(), &context.model, requirements, level, bends)
+fn criteria(
+    context: &Context,
+    requirements: &Requirements,
+    level: f64,
+    is_elastic: bool,
+) -> Vec<Criterion> {
+    Criterion::of_each_check(context.problem(), &context.model, requirements, level, is_elastic)
 }
 
 impl WidestPlacement {
-    pub fn new(master: &Master, task: PlacementTask, bends: bool) -> Self {
-        let longest_waits = asks(
+    pub fn new(master: &Master, task: PlacementTask, is_elastic: bool) -> Self {
+        let longest_waits = criteria(
             &master.context,
             &task.requirements,
-            if bends { LOWEST_LEVEL } else { 0.0 },
-            bends,
+            if is_elastic { LOWEST_LEVEL } else { 0.0 },
+            is_elastic,
         );
-        let shown = if bends { -1.0 } else { -f64::MIN_POSITIVE };
-        Self { placer: Placer::new(master, task, &longest_waits), bends, shown, nearest: None }
+        let shown = if is_elastic { -1.0 } else { -f64::MIN_POSITIVE };
+        Self { placer: Placer::new(master, task, &longest_waits), is_elastic, shown, nearest: None }
     }
 
-    /// The highest level at which a design passes all the places; -1 if there is none.
+    /// The highest level at which a design passes at all the places, or −1 if there is none. It is
+    /// found by bisection at the test points, and again whenever an inspection adds to those.
     fn level_of(&mut self, context: &Context, search: usize, slots: &[TrackSlot]) -> f64 {
         let Placer { searches, places, task, .. } = &mut self.placer;
-        let asks = |share: f64| asks(context, &task.requirements, share - 1.0, self.bends);
+        let criteria =
+            |share: f64| criteria(context, &task.requirements, share - 1.0, self.is_elastic);
         let search = &mut searches[search];
         loop {
-            let mut passes = |share: f64| search.excess_of(slots, &asks(share)) == 0.0;
+            let mut passes = |share: f64| search.excess_of(slots, &criteria(share)) == 0.0;
             if !passes(LEAST_SHARE) {
                 return -1.0;
             }
@@ -65,13 +77,17 @@ impl WidestPlacement {
             let mut passed = if passes(failed) { failed } else { LEAST_SHARE };
             for _ in 0..if passed < failed { HALVINGS } else { 0 } {
                 let middle = (passed * failed).sqrt();
-                *if passes(middle) { &mut passed } else { &mut failed } = middle;
+                if passes(middle) {
+                    passed = middle;
+                } else {
+                    failed = middle;
+                }
             }
             // Rounding must not put a design that meets its requirement just short of it.
             if passed < 1.0 && failed > 1.0 && passes(1.0) {
                 passed = 1.0;
             }
-            if context.cutoff.has_come() || search.inspect(places, slots, &asks(passed)) {
+            if context.cutoff.has_come() || search.inspect(places, slots, &criteria(passed)) {
                 return passed - 1.0;
             }
         }
@@ -85,10 +101,13 @@ impl WidestPlacement {
             figure @ 0.0.. => raised(figure, -2.0).max(0.0),
             figure => raised(figure, -2.0),
         };
-        let asks = asks(&master.context, &self.placer.task.requirements, level, self.bends);
-        let checked = self.placer.check(master, pending.search, &pending.slots, &asks);
+        let criteria =
+            criteria(&master.context, &self.placer.task.requirements, level, self.is_elastic);
+        let checked = self.placer.check(master, pending.search, &pending.slots, &criteria);
         // Limits on lengths give way to a budget where nothing else is asked for.
-        let must_hold = |finding: &Finding| !self.bends || asks[finding.check].exactly != Some(1.0);
+        let must_hold = |finding: &Finding| {
+            !self.is_elastic || criteria[finding.check].exact_outage != Some(1.0)
+        };
         let is_sound = |inspection: &Inspection| {
             inspection.holds()
                 || inspection.missed().count() > 0 && !inspection.missed().any(must_hold)
@@ -101,19 +120,21 @@ impl WidestPlacement {
         self.placer.idle_work = 0;
         let services = &master.context.problem().services;
         let is_ample = level == AMPLE_LEVEL && !services.iter().any(|service| service.is_revisit);
-        if is_ample || asks.iter().all(|ask| ask.exactly.is_some()) {
+        if is_ample || criteria.iter().all(|criterion| criterion.exact_outage.is_some()) {
             level = margin_of(master, &design);
         } else if services.iter().any(|service| !service.length_limits.is_empty()) {
             // The test points know nothing of the lengths of outages.
             level = level.min(margin_of(master, &design));
         }
-        let revisit_share = self.bends.then(|| 1.0 / (1.0 + level.max(LOWEST_LEVEL)));
+        let revisit_share = self.is_elastic.then(|| 1.0 / (1.0 + level.max(LOWEST_LEVEL)));
         master.accept(design, -level, revisit_share)
     }
 }
 
+/// A design's worst margin, by a thorough exact check.
 fn margin_of(master: &Master, design: &Proposal) -> f64 {
-    let (context, requirements) = (&master.context, &master.task.requirements);
+    let context = &master.context;
+    let requirements = &master.task.requirements;
     requirements.margin_in(&context.inspect_groups(
         &design.groups(&context.model),
         requirements,
@@ -127,7 +148,7 @@ impl Source for WidestPlacement {
         let reached = self.placer.pending.last().map_or(self.shown, |pending| pending.figure);
         let aim = if reached > -1.0 { raised(reached, 1.0) } else { 0.0 };
         let [aimed, required] = [aim, 0.0]
-            .map(|level| asks(context, &self.placer.task.requirements, level, self.bends));
+            .map(|level| criteria(context, &self.placer.task.requirements, level, self.is_elastic));
         let budget = self.placer.budget(context);
         if reached < AMPLE_LEVEL
             && !self.placer.is_spent(master)
@@ -152,12 +173,14 @@ impl Source for WidestPlacement {
     /// Where some place is never served, the design that serves most is still an answer.
     fn finish(&mut self, master: &mut Master) -> Result<(), Error> {
         self.check_pending(master)?;
-        let Some(nearest) = self.nearest.take().filter(|_| self.bends && master.best().is_none())
+        let Some(nearest) =
+            self.nearest.take().filter(|_| self.is_elastic && master.best().is_none())
         else {
             return Ok(());
         };
-        let asks = asks(&master.context, &self.placer.task.requirements, LOWEST_LEVEL, true);
-        let checked = self.placer.check(master, nearest.search, &nearest.slots, &asks);
+        let criteria =
+            criteria(&master.context, &self.placer.task.requirements, LOWEST_LEVEL, true);
+        let checked = self.placer.check(master, nearest.search, &nearest.slots, &criteria);
         checked.map_or(Ok(()), |(design, _)| master.accept(design, 1.0, None))
     }
 }
