@@ -1,5 +1,6 @@
-//! Designs for needs that have no formula, such as a median gap. No row can guide the solver to
-//! those, so copies of one group after another are flown: more until they pass, and then fewer.
+//! The source of designs for needs that have no formula, such as a median gap. No row can guide the
+//! solver to those. So it flies copies of one group at a time, doubling their number until they
+//! pass and then bisecting it.
 
 use std::collections::VecDeque;
 
@@ -16,25 +17,27 @@ use crate::optimize::task::Task;
 use crate::optimize::tuning::{TUNING, Work};
 use crate::problem::{Service, Target};
 
-/// No larger design is flown.
+/// The most satellites of a design that is flown.
 const MOST_SATELLITES: u32 = 4096;
-/// The groups are ranked at so many places of a region.
+/// The groups are ranked at up to this many places of a region.
 const RANKING_PLACES: usize = 6;
 
-/// The numbers of copies of one column that are still open.
+/// The bracket in which the number of copies of one column is bisected.
 struct Bracket {
     column: usize,
-    /// The most that have failed.
+    /// The most copies that have failed.
     too_few: u32,
-    /// The fewest that have passed.
+    /// The fewest copies that have passed.
     enough: Option<u32>,
 }
 
 pub struct ByFlights {
-    /// The likeliest first. `None` until they are ranked.
+    /// The columns that are still to be tried, the most promising first. It is `None` until they
+    /// are ranked.
     brackets: Option<VecDeque<Bracket>>,
 }
 
+/// The checks that are due and have a need that only flying a design can judge.
 fn flown_checks<'c>(context: &'c Context, task: &'c Task) -> impl Iterator<Item = usize> + 'c {
     task.requirements.due().filter(|&check| {
         let service: &Service = &context.problem().services[context.model.checks[check].service];
@@ -44,15 +47,16 @@ fn flown_checks<'c>(context: &'c Context, task: &'c Task) -> impl Iterator<Item 
 }
 
 impl ByFlights {
-    /// `None` if every need has a formula.
+    /// The source, or `None` if every need has a formula.
     pub fn new(context: &Context, task: &Task) -> Option<Self> {
         flown_checks(context, task).next().map(|_| Self { brackets: None })
     }
 
-    /// The columns that end most outages for their price come first. A search's shells have a search
-    /// of their own.
+    /// Ranks the columns by the mean outage that one copy leaves times its price, the least first.
+    /// The patterns of a Walker search are left out, since they have a search of their own.
     fn ranked(master: &Master) -> VecDeque<Bracket> {
-        let (context, estimator) = (&master.context, master.context.estimator);
+        let context = &master.context;
+        let estimator = master.context.estimator;
         let places_of = |check: usize| {
             let whole = Target { service: context.model.checks[check].service, point: None };
             let places = estimator.places_of(whole);
@@ -61,14 +65,14 @@ impl ByFlights {
         };
         let places = flown_checks(context, &master.task).flat_map(places_of).collect_vec();
         let price_of_gap = |&column: &usize| {
-            let own = &context.model.columns[column];
+            let group = &context.model.columns[column];
             let mean_s = |&(check, target): &(usize, Target)| {
-                context.spend(estimator.nominal_count_us(target.service, &own.option) as Work);
-                let (groups, at_s) =
-                    (own.groups(1.0).collect_vec(), context.model.checks[check].at_s);
+                context.spend(estimator.nominal_count_us(target.service, &group.option) as Work);
+                let groups = group.groups(1.0).collect_vec();
+                let at_s = context.model.checks[check].at_s;
                 estimator.viewpoint(target, Aspect::Timed).design(&groups, at_s).mean_outage_s(1)
             };
-            (column, places.iter().map(mean_s).sum::<f64>() * own.price(master.objective()))
+            (column, places.iter().map(mean_s).sum::<f64>() * group.price(master.objective()))
         };
         let columns = context.model.mixable();
         let groups = columns.iter().filter(|&&column| !context.model.columns[column].is_searched);
@@ -82,13 +86,15 @@ impl ByFlights {
 
 /// The most copies of a column that keep to the limits, and would be worth having.
 fn most_copies(master: &Master, column: usize) -> u32 {
-    let (model, problem) = (&master.context.model, master.context.problem());
+    let model = &master.context.model;
+    let problem = master.context.problem();
     let is_open = |&copies: &u32| {
         let design: Selection = vec![(column, copies.into())];
         let mut limits = master.task.requirements.limits.iter();
         let is_cheaper = master.task.goal == Goal::Margin
             || model.price(&design, master.objective()) < master.best_value();
-        is_cheaper && limits.all(|own| own.total(problem, model.bought(&design)) <= own.ceiling())
+        is_cheaper
+            && limits.all(|limit| limit.total(problem, model.bought(&design)) <= limit.ceiling())
     };
     let all = (1..=MOST_SATELLITES / model.columns[column].satellites).collect_vec();
     all.partition_point(is_open) as u32
@@ -102,8 +108,8 @@ impl Source for ByFlights {
     fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {
         let brackets = self.brackets.get_or_insert_with(|| Self::ranked(master));
         let Some(mut bracket) = brackets.pop_front() else { return Ok(Turn::Done(Stop::Effort)) };
-        let (most, is_for_margin) =
-            (most_copies(master, bracket.column), master.task.goal == Goal::Margin);
+        let most = most_copies(master, bracket.column);
+        let is_for_margin = master.task.goal == Goal::Margin;
         let copies = match bracket.enough {
             Some(enough) => bracket.too_few.midpoint(enough).min(most),
             // A column is worth a closer look only if it can beat the best design at all.

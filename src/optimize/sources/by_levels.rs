@@ -1,5 +1,6 @@
-//! Under a budget, the plans that are not listed. It asks for more and more margin within the
-//! limits, and proves nothing unless there is no plan at all.
+//! The source that seeks the widest margin under a budget among the plans that are not listed. It
+//! searches for any plan within the limits at higher and higher levels of margin. It proves
+//! nothing, unless there is no plan at all.
 
 use super::offered_for_plan::plan_sources;
 use super::top_ups::may_top_up;
@@ -11,22 +12,25 @@ use crate::optimize::stop::Stop;
 use crate::optimize::task::{MARGIN_RESOLUTION, Task};
 use crate::optimize::tuning::{TUNING, Work};
 
-/// One plus the margin is raised by this share at first, and by half as much after each failure,
-/// down to that one.
+/// The share by which one plus the margin is raised at first. It is halved after each failure.
 const FIRST_LEVEL_STEP: f64 = 0.32;
+/// The source ends once its step is below this.
 const LAST_LEVEL_STEP: f64 = 0.005;
 
 pub struct ByLevels {
     /// The roll-outs of which it has been shown that no plan exists.
     ruled_out: Option<RollOuts>,
-    /// Whether the listed columns leave out more than other orders of planes.
+    /// Whether the listed columns leave out more than other orders of planes: top-ups, or large
+    /// shells.
     adds_to_listed_roll_outs: bool,
+    /// The share by which one plus the margin is raised next.
     step: f64,
+    /// The reason that it gives when it ends.
     stop: Stop,
 }
 
 impl ByLevels {
-    /// `None` if every plan is listed.
+    /// The source, or `None` if every plan is listed.
     pub fn new(context: &Context, task: &Task) -> Option<Self> {
         let tops_up = may_top_up(context, &task.requirements);
         let adds_to_listed_roll_outs = tops_up
@@ -44,6 +48,7 @@ impl ByLevels {
     }
 }
 
+/// The bound on some plans: infinite if they are ruled out, and otherwise one that says nothing.
 fn bound_if(is_ruled_out: bool) -> f64 {
     if is_ruled_out { f64::INFINITY } else { f64::NEG_INFINITY }
 }

@@ -1,6 +1,8 @@
-//! Designs that follow a demand. A design is a price, and the shares of it that go to some candidates.
-//! The shares begin as those of the bound. The price is fitted to them, and then they are moved for
-//! as long as that leaves less demand unmet.
+//! The source of designs that follow a demand, by a local search.
+//!
+//! It describes a design by a total price, and the shares of it that go to a few candidates. The
+//! shares begin as those of the bound's linear program. The price is fitted to them, and then
+//! shares are moved between candidates for as long as that leaves less demand unmet.
 
 use std::collections::VecDeque;
 
@@ -8,6 +10,7 @@ use itertools::Itertools;
 
 use super::demand_bound::demand_bound;
 use super::even_shell::even_shell;
+use super::rounded_bound;
 use crate::design::Timing;
 use crate::error::Error;
 use crate::estimate::Precision;
@@ -16,32 +19,36 @@ use crate::optimize::column::Column;
 use crate::optimize::context::Context;
 use crate::optimize::limit::Bounded;
 use crate::optimize::master::{Master, Proposal, Source, Sources, Turn};
-use crate::optimize::model::Selection;
-use crate::optimize::objective::{Goal, Objective};
+use crate::optimize::model::{Check, Selection};
+use crate::optimize::objective::Goal;
 use crate::optimize::stop::Stop;
 use crate::optimize::task::Task;
 use crate::optimize::tuning::Work;
 
-/// A design begins in so many candidates at most, and may move to so many more.
+/// The most candidates that a design begins with.
 const MOST_ORBITS: usize = 3;
+/// The number of further candidates to which shares may be moved.
 const NEIGHBOURS: usize = 4;
-/// The shares of the price that are moved, one after the other. A whole part is moved too.
+/// The shares of the price that one move shifts, tried in this order. Along with the first, a
+/// candidate's whole share is moved too.
 const MOVES: [f64; 3] = [0.2, 0.08, 0.03];
 /// A price is fitted to within this share.
 const PRICE_RESOLUTION: f64 = 0.004;
-/// No larger design is tried.
+/// The most satellites that a design is given in one candidate.
 const MOST_SATELLITES: f64 = limits::GROUP_SATELLITES as f64;
-/// The other services get this part of the work, if they must be met first.
+/// If the other services must be met first, their search gets the task's work divided by this.
 const PART_FOR_OTHERS: Work = 4;
 
 /// Candidates, with their shares of the price.
 type Shares = Vec<(usize, f64)>;
 
+/// A design that has been judged by a sketch, which is a quick and rough estimate.
 #[derive(Clone)]
 struct Tried {
     shares: Shares,
     price: f64,
-    /// The most that any demand lacks, over what it may.
+    /// The largest ratio of what a demand lacks to what it may lack. Up to 1, the design seems to
+    /// hold.
     strain: f64,
 }
 
@@ -51,16 +58,21 @@ pub struct ForDemand {
     /// Whether no other source bounds the designs that it may find.
     is_only_bound: bool,
     bound: f64,
+    /// Makes the sources that search for a design for the other services.
     sources_for_others: fn(&Context, &Task) -> Sources,
-    /// What the other services need, where following the demand does not meet them.
+    /// The design for the other services, once following the demand has failed to meet them.
     base: Option<Selection>,
+    /// The candidates to which shares may be moved.
     candidates: Vec<usize>,
+    /// The design that the moves start from. It is `None` before the first turn.
     current: Option<Tried>,
+    /// The shares after each move that is still to be tried.
     moves: VecDeque<Shares>,
+    /// The index in [`MOVES`] of the size of those moves.
     move_size: usize,
 }
 
-/// The checks of demands that need a flow.
+/// The checks that are due, and whose demand is judged by a maximum flow.
 pub fn demand_checks<'c>(context: &'c Context, task: &'c Task) -> impl Iterator<Item = usize> + 'c {
     let needs_flow = |&check: &usize| {
         context.problem().services[context.model.checks[check].service].needs_flow()
@@ -71,23 +83,26 @@ pub fn demand_checks<'c>(context: &'c Context, task: &'c Task) -> impl Iterator<
         .filter(|&check| task.requirements.allowed[check] < 1.0)
 }
 
+/// The tightest upper limit on a quantity, or `u32::MAX` if it has none.
 fn limit_on(master: &Master, on: Bounded) -> f64 {
-    let own = master.task.requirements.limits.iter().filter(|limit| limit.on == on);
-    own.map(|limit| limit.most).fold(f64::from(u32::MAX), f64::min)
+    let limits = master.task.requirements.limits.iter().filter(|limit| limit.on == on);
+    limits.map(|limit| limit.most).fold(f64::from(u32::MAX), f64::min)
 }
 
-/// The cheapest group of a candidate that has no search, for each satellite.
+/// The listed column of a candidate that costs least for each satellite, among those that go up in
+/// the first step.
 fn listed_group(master: &Master, candidate: usize) -> Option<usize> {
     let columns = &master.context.model.columns[..master.context.model.listed];
-    let each =
-        |&own: &usize| columns[own].price(master.objective()) / f64::from(columns[own].satellites);
-    let own =
-        columns.iter().positions(|own| own.option.candidate == candidate && own.last_step() == 0);
-    own.min_by(|a, b| each(a).total_cmp(&each(b)))
+    let price_each = |&index: &usize| {
+        columns[index].price(master.objective()) / f64::from(columns[index].satellites)
+    };
+    let is_eligible =
+        |column: &Column| column.option.candidate == candidate && column.last_step() == 0;
+    columns.iter().positions(is_eligible).min_by(|a, b| price_each(a).total_cmp(&price_each(b)))
 }
 
 impl ForDemand {
-    /// `None` without such a demand.
+    /// The source, or `None` if no demand needs a flow.
     pub fn new(
         context: &Context,
         task: &Task,
@@ -98,7 +113,7 @@ impl ForDemand {
         let checks = checks
             .into_iter()
             .rev()
-            .unique_by(|&own| context.model.checks[own].service)
+            .unique_by(|&check| context.model.checks[check].service)
             .collect_vec();
         (!checks.is_empty()).then(|| Self {
             checks,
@@ -113,18 +128,22 @@ impl ForDemand {
         })
     }
 
-    /// Its groups cost about so much, and in a plan they go up at the start.
+    /// Builds the design that spends about `price` in these shares, on top of the base. A candidate
+    /// with a Walker search gets evenly spread shells, and any other gets copies of a listed group.
+    /// In a plan, they all go up at the start.
     fn design(&self, master: &Master, shares: &Shares, price: f64) -> Proposal {
-        let (model, problem) = (&master.context.model, master.context.problem());
+        let model = &master.context.model;
+        let problem = master.context.problem();
         let mut design = Proposal::from(self.base.clone().unwrap_or_default());
         for &(candidate, share) in shares {
-            let each = model.least_price_each(problem, candidate, master.objective());
-            let satellites = (share * price / each + 1e-6).min(MOST_SATELLITES);
+            let price_each = model.least_price_each(problem, candidate, master.objective());
+            let satellites = (share * price / price_each + 1e-6).min(MOST_SATELLITES);
             let Some(patterns) = problem.entry_of(candidate).patterns() else {
-                let copies =
-                    |own: usize| (satellites / f64::from(model.columns[own].satellites)).floor();
-                let groups = listed_group(master, candidate).map(|own| (own, copies(own)));
-                design.known.extend(groups.filter(|own| own.1 > 0.0));
+                let copies = |column: usize| {
+                    (satellites / f64::from(model.columns[column].satellites)).floor()
+                };
+                let groups = listed_group(master, candidate).map(|column| (column, copies(column)));
+                design.known.extend(groups.filter(|&(_, copies)| copies > 0.0));
                 continue;
             };
             let shells = (satellites / f64::from(patterns.most)).ceil().max(1.0);
@@ -136,30 +155,32 @@ impl ForDemand {
                     .scheduled(problem, Column { timing: Timing::launched(Some(0.0)), ..column }),
                 None => column,
             };
-            design
-                .new
-                .extend(shell.map(dated).into_iter().flat_map(|own| vec![own; shells as usize]));
+            design.new.extend(
+                shell.map(dated).into_iter().flat_map(|shell| vec![shell; shells as usize]),
+            );
         }
         design
     }
 
-    /// By a sketch. It is infinite if the design has more than a limit allows.
+    /// The largest ratio of what a demand lacks to what it may lack, by a sketch. It is infinite if
+    /// the design exceeds a limit, or the cutoff comes first.
     fn strain(&self, master: &Master, design: &Proposal) -> f64 {
-        let (context, wanted) = (&master.context, &master.task.requirements);
+        let context = &master.context;
+        let wanted = &master.task.requirements;
         let mut limits = wanted.limits.iter();
-        if limits
-            .any(|own| own.total(context.problem(), design.columns(&context.model)) > own.ceiling())
-        {
+        if limits.any(|limit| {
+            limit.total(context.problem(), design.columns(&context.model)) > limit.ceiling()
+        }) {
             return f64::INFINITY;
         }
-        let (groups, estimator) = (design.groups(&context.model), context.estimator);
+        let groups = design.groups(&context.model);
+        let estimator = context.estimator;
         let of_check = |&check: &usize| {
-            let (own, share) = (context.model.checks[check], self.checks.len() as f64);
+            let Check { service, at_s, .. } = context.model.checks[check];
             let nominal_us =
-                estimator.carried(Precision::Sketch, own.service, &groups, own.at_s).nominal_us;
-            context.spend((nominal_us / share) as Work);
-            let lacking =
-                estimator.lacking_share(Precision::Sketch, own.service, &groups, own.at_s);
+                estimator.carried(Precision::Sketch, service, &groups, at_s).nominal_us;
+            context.spend((nominal_us / self.checks.len() as f64) as Work);
+            let lacking = estimator.lacking_share(Precision::Sketch, service, &groups, at_s);
             // The exact check adds its own error, which is about this much of a sketch's.
             (lacking.value + lacking.error / 3.0) / wanted.allowance(check).outage
         };
@@ -172,53 +193,60 @@ impl ForDemand {
         Tried { shares: shares.clone(), price, strain }
     }
 
-    /// The least price at which some shares seem to do, searched from a guess. `None` if the limits
-    /// or the cutoff come first.
+    /// The least price at which the shares of a guess seem to hold. It steps away from the guess in
+    /// growing steps, and then bisects. `None` if no price within the limits will do, or the cutoff
+    /// comes first.
     fn fitted(&self, master: &Master, guess: Tried) -> Option<Tried> {
-        let (problem, objective) = (master.context.problem(), master.objective());
-        let each = guess
-            .shares
-            .iter()
-            .map(|own| master.context.model.least_price_each(problem, own.0, objective));
-        let each = each.fold(f64::INFINITY, f64::min);
-        let (mut too_little, mut too_much, mut enough) =
-            (0.0, MOST_SATELLITES * each, None::<Tried>);
-        let (mut next, mut step) = (guess, 1.02);
+        let problem = master.context.problem();
+        let objective = master.objective();
+        let price_each = |&(candidate, _): &(usize, f64)| {
+            master.context.model.least_price_each(problem, candidate, objective)
+        };
+        let one_satellite = guess.shares.iter().map(price_each).fold(f64::INFINITY, f64::min);
+        let mut too_little = 0.0;
+        let mut too_much = MOST_SATELLITES * one_satellite;
+        let mut enough = None::<Tried>;
+        let mut next = guess;
+        let mut step = 1.02;
         while !master.context.cutoff.has_come() {
             match next.strain {
                 f64::INFINITY => too_much = next.price,
                 strain if strain > 1.0 => too_little = next.price,
                 _ => (too_much, enough) = (next.price, Some(next.clone())),
             }
-            if too_much - too_little <= (PRICE_RESOLUTION * too_much).max(each / 2.0) {
+            if too_much - too_little <= (PRICE_RESOLUTION * too_much).max(one_satellite / 2.0) {
                 return enough;
             }
             let middle = too_little.midpoint(too_much);
             let price = match next.price == too_little {
-                true => (step * too_little + each / 2.0).min(middle),
-                false => (too_much / step - each / 2.0).max(middle),
+                true => (step * too_little + one_satellite / 2.0).min(middle),
+                false => (too_much / step - one_satellite / 2.0).max(middle),
             };
-            (next, step) = (self.tried(master, &next.shares, price), step * step);
+            next = self.tried(master, &next.shares, price);
+            step *= step;
         }
         None
     }
 
-    /// Gives a design the exact check, and a little more for as long as it fails. Says whether it was
-    /// another service that it failed in the end.
-    fn confirm(&self, master: &mut Master, own: &Tried) -> Result<bool, Error> {
+    /// Proposes a design, and then ever dearer ones in the same shares until one passes the exact
+    /// check. Returns whether the last that was checked missed a service other than the demands.
+    fn confirm(&self, master: &mut Master, tried: &Tried) -> Result<bool, Error> {
         let mut fails_other = false;
         for more in [0.0, 0.004, 0.01, 0.025, 0.06, 0.15, 0.4] {
-            let design = self.design(master, &own.shares, own.price * (1.0 + more));
-            let (model, objective) = (&master.context.model, master.objective());
-            let price: f64 =
-                design.columns(model).map(|(own, copies)| copies * own.price(objective)).sum();
+            let design = self.design(master, &tried.shares, tried.price * (1.0 + more));
+            let model = &master.context.model;
+            let objective = master.objective();
+            let price: f64 = design
+                .columns(model)
+                .map(|(column, copies)| copies * column.price(objective))
+                .sum();
             let is_dearer = master.task.goal != Goal::Margin && price >= master.best_value();
             if is_dearer || master.context.cutoff.has_come() {
                 break;
             }
             let inspection = master.propose(design)?;
             let demands = demand_checks(&master.context, &master.task).collect_vec();
-            fails_other = inspection.missed().any(|own| !demands.contains(&own.check));
+            fails_other = inspection.missed().any(|finding| !demands.contains(&finding.check));
             if inspection.holds() || master.task.goal == Goal::Margin {
                 break;
             }
@@ -226,6 +254,8 @@ impl ForDemand {
         Ok(fails_other)
     }
 
+    /// Searches for a design that meets the other services without the demands, and makes it the
+    /// base.
     fn meet_others(&mut self, master: &mut Master) -> Result<(), Error> {
         let mut requirements = master.task.requirements.clone();
         demand_checks(&master.context, &master.task)
@@ -236,79 +266,94 @@ impl ForDemand {
             ..Task::new(requirements, Goal::Least(master.objective()), master.task.allowance)
         };
         let sources = (self.sources_for_others)(&master.context, &task);
-        self.base =
-            Some(master.solve(task, None, sources)?.best.map(|own| own.design).unwrap_or_default());
+        self.base = Some(
+            master.solve(task, None, sources)?.best.map(|best| best.design).unwrap_or_default(),
+        );
         Ok(())
     }
 
-    /// Finds the bound, and gives the shares that it has.
+    /// Finds the bound, and returns a first design in the shares of its linear program. `None` if
+    /// that has no candidate that can be used, or the cutoff came first.
     fn first_guess(&mut self, master: &mut Master) -> Result<Option<Tried>, Error> {
         let Some(bound) = demand_bound(master, self.checks[0])? else { return Ok(None) };
         if let Goal::Least(objective) = master.task.goal {
-            self.bound = if objective == Objective::Cost {
-                bound.price
-            } else {
-                (bound.price - 1e-6).ceil()
-            };
+            self.bound = rounded_bound(bound.price, objective);
             master.raise_floor(self.bound)?;
         }
         let problem = master.context.problem();
-        let parts = bound.parts.into_iter().filter(|own| !problem.entry_of(own.0).is_optimized());
         let parts =
-            parts.sorted_by(|a, b| b.1.total_cmp(&a.1).then(a.2.total_cmp(&b.2))).collect_vec();
+            bound.parts.into_iter().filter(|part| !problem.entry_of(part.candidate).is_optimized());
+        let parts = parts
+            .sorted_by(|a, b| b.price.total_cmp(&a.price).then(a.too_dear.total_cmp(&b.too_dear)))
+            .collect_vec();
         let most = if master.task.is_single_shell {
             1
         } else {
             limit_on(master, Bounded::Shells) as usize
         };
-        let whole: f64 = parts.iter().map(|own| own.1).sum();
+        let whole: f64 = parts.iter().map(|part| part.price).sum();
         let large = parts.iter().take(most.min(MOST_ORBITS)).enumerate();
-        let large = large.filter(|(rank, own)| *rank == 0 || own.1 > MOVES[2] * whole);
-        let shares = large.map(|(_, own)| (own.0, own.1.max(f64::MIN_POSITIVE))).collect_vec();
-        self.candidates = parts.iter().take(shares.len() + NEIGHBOURS).map(|own| own.0).collect();
-        let total: f64 = shares.iter().map(|own| own.1).sum();
-        let shares = shares.into_iter().map(|own| (own.0, own.1 / total)).collect_vec();
-        let budget = master.task.requirements.cap().filter(|_| master.task.goal == Goal::Margin);
-        Ok((!shares.is_empty())
-            .then(|| self.tried(master, &shares, budget.map_or(whole, |own| own.1))))
+        let large = large.filter(|(rank, part)| *rank == 0 || part.price > MOVES[2] * whole);
+        let prices = large
+            .map(|(_, part)| (part.candidate, part.price.max(f64::MIN_POSITIVE)))
+            .collect_vec();
+        self.candidates =
+            parts.iter().take(prices.len() + NEIGHBOURS).map(|part| part.candidate).collect();
+        if prices.is_empty() {
+            return Ok(None);
+        }
+        let total: f64 = prices.iter().map(|(_, price)| price).sum();
+        let shares =
+            prices.into_iter().map(|(candidate, price)| (candidate, price / total)).collect_vec();
+        let price = match master.task.requirements.cap() {
+            Some((_, budget)) if master.task.goal == Goal::Margin => budget,
+            _ => whole,
+        };
+        Ok(Some(self.tried(master, &shares, price)))
     }
 
-    /// Under a budget, the most that the limits allow; and otherwise the least that does.
-    fn settle(&mut self, master: &mut Master, mut own: Tried) -> Result<(), Error> {
+    /// Fits a price to a design's shares, proposes the result, and makes it the start of the next
+    /// moves. Under a budget the price is lowered until it keeps the limits, and otherwise it is
+    /// the least that seems to hold.
+    fn settle(&mut self, master: &mut Master, mut tried: Tried) -> Result<(), Error> {
         if master.task.goal == Goal::Margin {
             // Launches are seldom full, so a design can cost more than its satellites' seats.
-            while own.strain.is_infinite() && own.price > 1e-3 && !master.context.cutoff.has_come()
+            while tried.strain.is_infinite()
+                && tried.price > 1e-3
+                && !master.context.cutoff.has_come()
             {
-                own = self.tried(master, &own.shares, own.price * (1.0 - MOVES[2]));
+                tried = self.tried(master, &tried.shares, tried.price * (1.0 - MOVES[2]));
             }
-        } else if let Some(fitted) = self.fitted(master, own.clone()) {
-            own = fitted;
+        } else if let Some(fitted) = self.fitted(master, tried.clone()) {
+            tried = fitted;
         }
-        if self.confirm(master, &own)? && self.base.is_none() {
+        if self.confirm(master, &tried)? && self.base.is_none() {
             self.meet_others(master)?;
-            return self.settle(master, self.tried(master, &own.shares, own.price));
+            return self.settle(master, self.tried(master, &tried.shares, tried.price));
         }
-        self.moves = self.moves_from(master, &own.shares);
-        self.current = Some(own);
+        self.moves = self.moves_from(master, &tried.shares);
+        self.current = Some(tried);
         Ok(())
     }
 
+    /// The shares after each move of the present size from one candidate to another.
     fn moves_from(&self, master: &Master, shares: &Shares) -> VecDeque<Shares> {
         let most = if master.task.is_single_shell { 1 } else { MOST_ORBITS + 1 };
         let sizes = [Some(MOVES[self.move_size]), (self.move_size == 0).then_some(1.0)];
         let all =
             itertools::iproduct!(sizes.into_iter().flatten(), 0..shares.len(), &self.candidates);
         let moved = all.filter(|&(_, from, &to)| shares[from].0 != to).map(|(size, from, &to)| {
-            let (mut moved, amount) = (shares.clone(), shares[from].1.min(size));
+            let mut moved = shares.clone();
+            let amount = shares[from].1.min(size);
             moved[from].1 -= amount;
-            match moved.iter_mut().find(|own| own.0 == to) {
-                Some(own) => own.1 += amount,
+            match moved.iter_mut().find(|(candidate, _)| *candidate == to) {
+                Some((_, share)) => *share += amount,
                 None => moved.push((to, amount)),
             }
-            moved.retain(|own| own.1 > 1e-9);
+            moved.retain(|&(_, share)| share > 1e-9);
             moved
         });
-        moved.filter(|own| own.len() <= most).collect()
+        moved.filter(|shares| shares.len() <= most).collect()
     }
 }
 

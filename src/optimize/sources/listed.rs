@@ -1,9 +1,11 @@
-//! The cheapest mix of the model's columns, by row generation: solve over the rows so far, check
-//! the answer exactly, learn from it, and solve again.
+//! The source for the cheapest mix of the model's columns. It uses row generation: solve over the
+//! rows so far, give the answer the exact check, add rows or cuts where it fails, and solve again.
+//! A *near miss* is a failing design that only a no-good cut rules out.
 //!
-//! A Walker search has too many patterns to work out at once, so its price is capped, and the cap
-//! is raised each time that nothing lies below it.
+//! A Walker search has too many patterns to work out at once, so the price is capped, and the cap
+//! is raised each time that no design lies below it.
 
+use super::row_generation::{formulate, steer_clear_of_broken_limit};
 use crate::error::Error;
 use crate::numeric::sorted;
 use crate::optimize::formulation::Formulation;
@@ -25,81 +27,95 @@ use crate::problem::Shortcut;
 /// A need with less margin than this tends to bind in a later answer, so it gets its row at once.
 const NEARLY_BINDING: f64 = 0.02;
 
-/// Until a design has passed the exact check, closing the gap further would be wasted on the wrong
-/// rows.
+/// The relative gap of the rough stage. Until a design has passed the exact check, closing the gap
+/// further would be wasted on the wrong rows.
 const ROUGH_GAP: f64 = 0.01;
 
-/// After so many near misses, it is worth looking for a sound design close above the bound.
+/// After this many near misses, it is worth looking for a sound design close above the bound.
 const FEW_NEAR_MISSES: usize = 6;
 
-/// A fractional plan is cut and solved again so often. Later rounds add next to nothing to the
-/// bound.
+/// The most rounds in which lot-sizing cuts are added to a fractional plan. Later rounds add next
+/// to nothing to the bound.
 const CUT_ROUNDS: usize = 4;
 
-/// A fractional design that misses by less is as good as the rows can make it.
+/// A fractional design that misses by less than this is as good as the rows can make it.
 const FRACTIONAL_TOLERANCE: f64 = 1e-4;
-/// Tangents close in ever more slowly, and each makes the program larger.
+/// A fractional design gets a tangent only where it misses by more than this. Tangents close in
+/// ever more slowly, and each makes the program larger.
 const TANGENT_TOLERANCE: f64 = 0.01;
 
 /// The solver's bound may be this much too high, which must not be rounded up to the next whole
 /// price.
 const BOUND_TOLERANCE: f64 = 1e-6;
 
-/// So few patterns need no cap. Of more, about so many are stacked into a first design.
+/// A Walker search of at most this many patterns needs no cap. In a larger one, about this many of
+/// the cheapest are stacked into a first design.
 const FEW_PATTERNS: usize = 60;
 
-/// The first cap is the price of the cheapest pattern, since a pattern that fails is far quicker to
-/// work out than one that must be proved. Each further cap is so many times the last.
+/// Each cap is at least this many times the one before. The first is the price of the cheapest
+/// pattern, since a pattern that fails is far quicker to work out than one that must be proved.
 const CAP_GROWTH: f64 = 1.2;
 
-/// A stack of small shells is only something to beat, so it need be no nearer to the best stack.
+/// The relative gap for a stack of small shells, which is only a design to beat.
 const STACKING_GAP: f64 = 0.05;
 
+/// How exactly the program is solved.
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
-    /// Fractional designs find most rows at a fraction of the cost.
+    /// The linear relaxation is solved, which finds most rows for far less work.
     Fractional,
-    /// Whole numbers, to a loose gap.
+    /// The integer program is solved to a loose gap.
     Rough,
+    /// The integer program is solved to the gap that the task asks for.
     Final,
 }
 
+/// What the source's bound is good for.
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
+    /// Its bound is a part of the search's proof.
     Proving,
-    /// See [`Source::is_optional`].
+    /// Its bound may be left out of the proof of a single shell; see [`Source::is_optional`].
     Optional,
-    /// It has only some of the columns, so its bound is of no use.
+    /// It stacks small shells into a first design. It has only some of the columns, so its bound is
+    /// of no use.
     Stacking,
 }
 
+/// The source that minimises the price over columns of the model.
 pub struct ListedColumns {
+    /// The columns that it may buy, in ascending order.
     offered: Vec<usize>,
     role: Role,
     bound: f64,
     stage: Stage,
+    /// The most that a design may cost for the present.
     cap: f64,
-    /// Of the Walker patterns, in order.
+    /// The prices of the offered Walker patterns, in ascending order.
     pattern_prices: Vec<f64>,
-    /// Under the present cap.
+    /// The number of near misses under the present cap.
     near_misses: usize,
     cut_rounds_left: usize,
     /// How often the solver has run out of work.
     stalls: u32,
+    /// Whether annealing is still to be tried, when the solver runs out of work on a plan.
     may_replan: bool,
+    /// The annealing that is under way. It takes the source's turns until it ends.
     replanning: Option<Replanning>,
 }
 
+/// Whether there are so many Walker patterns that the price is capped.
 fn is_capped(pattern_prices: &[f64]) -> bool {
     pattern_prices.len() > FEW_PATTERNS && Shortcut::CapPrice.is_on()
 }
 
 impl ListedColumns {
+    /// A source over all the columns that may be mixed.
     pub fn new(model: &Model, objective: Objective) -> Self {
         Self::among(model, objective, model.mixable())
     }
 
-    /// Of some columns, in order.
+    /// A source over some of the columns, which must be in ascending order.
     pub fn among(model: &Model, objective: Objective, offered: Vec<usize>) -> Self {
         let patterns = offered
             .iter()
@@ -127,8 +143,8 @@ impl ListedColumns {
         Self { role: if is_optional { Role::Optional } else { self.role }, ..self }
     }
 
-    /// Stacks the smallest patterns of a large search into a first design, which is also the answer
-    /// if the search is cut short.
+    /// A source that stacks the cheapest patterns of a large Walker search into a first design,
+    /// which is also the answer if the search is cut short. `None` if the patterns are few.
     pub fn of_small_shells(model: &Model, objective: Objective) -> Option<Self> {
         let mut all = Self::new(model, objective);
         let small_price = all.pattern_prices.get(FEW_PATTERNS).copied()?;
@@ -139,10 +155,12 @@ impl ListedColumns {
         Some(Self { role: Role::Stacking, cap: f64::INFINITY, may_replan: false, ..all })
     }
 
+    /// The relative gap at which the source is content.
     fn gap(&self, master: &Master) -> f64 {
         master.task.gap.max(if self.role == Role::Stacking { STACKING_GAP } else { 0.0 })
     }
 
+    /// How hard the solver is to try in the next turn.
     fn effort(&self, master: &Master) -> Effort {
         let turn_work = master.task.solver_turn(self.stalls);
         let whole = |most_work, relative_gap| Effort {
@@ -162,7 +180,8 @@ impl ListedColumns {
         }
     }
 
-    /// Takes in the bound of a program whose price was capped.
+    /// Takes in the bound of a program whose price was capped. That program says nothing of dearer
+    /// designs, so the bound rises to the cap at most.
     fn raise_bound(&mut self, master: &Master, bound: f64, cap: f64) -> Result<(), Error> {
         let model = &master.context.model;
         let are_whole = self
@@ -185,7 +204,8 @@ impl ListedColumns {
         Ok(())
     }
 
-    /// Goes on to dearer designs, after none was found under the cap.
+    /// Raises the cap after no design was found under it. The source ends if the cap has reached
+    /// the best price already.
     fn raise_cap(&mut self, master: &Master) -> Turn {
         if self.cap >= master.best_value() {
             return Turn::Done(Stop::Unsettled);
@@ -197,6 +217,8 @@ impl ListedColumns {
         Turn::Continue
     }
 
+    /// Checks a fractional design, and adds the rows, tangents or lot-sizing cuts that it breaks.
+    /// Once there are none, the source goes on to whole numbers.
     fn learn_from_fractions(
         &mut self,
         master: &mut Master,
@@ -231,8 +253,8 @@ impl ListedColumns {
         Ok(())
     }
 
-    /// Checks a whole design exactly. If the program `is_solved` and its answer holds, that is the
-    /// end.
+    /// Gives a design in whole numbers the exact check. If it holds and the program `is_solved` to
+    /// the task's gap, the source is done.
     fn check(
         &mut self,
         master: &mut Master,
@@ -241,12 +263,7 @@ impl ListedColumns {
         requirements: &Requirements,
         is_solved: bool,
     ) -> Result<Turn, Error> {
-        if let Some(&limit) = master
-            .task
-            .requirements
-            .broken_limit(master.context.problem(), master.context.model.bought(&design))
-        {
-            let is_new = master.relaxation.keep_clear_of(limit);
+        if let Some(is_new) = steer_clear_of_broken_limit(master, &design) {
             return Ok(if is_new { Turn::Continue } else { Turn::Done(Stop::Unsettled) });
         }
         let is_known = master.best().is_some_and(|best| best.design == design);
@@ -268,24 +285,25 @@ impl ListedColumns {
         Ok(Turn::Continue)
     }
 
-    /// Rules out a design that failed the exact check. Where the search looks hard, sound ones are
-    /// made from it.
+    /// Rules out a design that failed the exact check. Where the solver has trouble finding a sound
+    /// design, it also tries to repair this one.
     fn reject(
         &mut self,
         mut repair: Repair,
         design: Selection,
         inspection: Inspection,
-        program: &Formulation,
+        formulation: &Formulation,
     ) -> Result<Turn, Error> {
         let is_near_miss =
             repair.master.relaxation.cut_off(&design, &inspection, repair.requirements)
                 == Cut::NoGood;
         repair.master.add_rows(&inspection, NEARLY_BINDING);
-        // Without a guide, a repair adds at random, which is worth it only for a first design.
+        // Where a row's weights do not say how much each column helps, a repair adds at random.
+        // That is worth it only for a first design.
         let rows = &repair.master.relaxation;
         let is_guided = inspection
             .missed()
-            .filter_map(|own| rows.row_of(own))
+            .filter_map(|finding| rows.row_of(finding))
             .all(|row| rows.rows[row].is_guide());
         let may_repair =
             is_guided || repair.master.best().is_none() && self.near_misses < FEW_NEAR_MISSES;
@@ -299,13 +317,13 @@ impl ListedColumns {
         }
         match self.near_misses {
             _ if !is_guided => {}
-            0 => repair.try_unmixed(program)?,
-            FEW_NEAR_MISSES => repair.overshoot(program)?,
+            0 => repair.try_unmixed(formulation)?,
+            FEW_NEAR_MISSES => repair.overshoot(formulation)?,
             _ => {}
         }
         self.near_misses += 1;
         // Flying one design after another is worth it only while that raises the bound.
-        if !is_guided && !program.is_relaxation && repair.master.best().is_some() {
+        if !is_guided && !formulation.is_relaxation && repair.master.best().is_some() {
             return Ok(Turn::Done(Stop::Rejections));
         }
         let most =
@@ -323,7 +341,7 @@ impl Source for ListedColumns {
         self.role == Role::Optional
     }
 
-    /// A small search is over before a stack would be of use.
+    /// Stacking waits a little, since a small search is over before a stack would be of use.
     fn delay(&self, task: &Task) -> Work {
         if self.role == Role::Stacking { TUNING.stacking_delay.min(task.patience()) } else { 0 }
     }
@@ -350,12 +368,7 @@ impl Source for ListedColumns {
         } else {
             master.wanted()
         };
-        let Some(formulation) = master.relaxation.formulate(
-            &master.context,
-            &self.offered,
-            &requirements,
-            master.task.goal,
-        ) else {
+        let Some(formulation) = formulate(master, &self.offered, &requirements) else {
             return Ok(Turn::Done(Stop::TimeLimit));
         };
         let effort = self.effort(master);

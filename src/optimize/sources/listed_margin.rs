@@ -1,40 +1,48 @@
-//! The mix of the model's columns with the widest worst margin: ask for a little more than the best
-//! design has, until nothing is left.
+//! The source for the mix of the model's columns with the widest worst margin. It uses row
+//! generation, and asks for a little more margin than the best design has until no design is left.
 
 use itertools::Itertools;
 
+use super::row_generation::{formulate, steer_clear_of_broken_limit};
 use crate::error::Error;
 use crate::estimate::{Depth, Need};
 use crate::optimize::formulation::{Formulation, MOST_RISE};
 use crate::optimize::heuristics::exchange;
 use crate::optimize::master::{Master, Source, Turn};
 use crate::optimize::model::Model;
-use crate::optimize::objective::Goal;
 use crate::optimize::program::{Effort, Ending, Numbers};
 use crate::optimize::relaxation::Cut;
 use crate::optimize::requirements::Requirements;
 use crate::optimize::stop::Stop;
 use crate::optimize::tuning::TUNING;
 
-/// Where a margin of next to nothing is all that can be had, the search starts from this level.
+/// The level that is tried if no design reaches the first one. It asks for next to no service.
 const LOWEST_LEVEL: f64 = -1.0 + 1e-11;
 
 /// The solver's figures are trusted to within this share.
 const SOLVER_TOLERANCE: f64 = 1e-3;
 
-/// From so many columns of one price and so many rows, swaps do better than a short branching.
+/// With at least this many columns of one price and size, swaps do better than a short branch and
+/// bound, if the rows are many too.
 const CROWDED_COLUMNS: usize = 12;
+/// The fewest rows at which swaps do better.
 const CROWDED_ROWS: usize = 16;
 
+/// The source that maximises the worst margin over the model's columns. The task's goal must be the
+/// margin.
 pub struct ListedForMargin {
+    /// The columns that it may buy.
     offered: Vec<usize>,
     is_optional: bool,
     bound: f64,
-    /// Fractional designs find most rows at a fraction of the cost, but not in a Walker search.
+    /// Whether the linear relaxation is solved while there is no design. That finds most rows for
+    /// far less work, but not in a Walker search.
     may_use_fractions: bool,
+    /// Whether the first program was infeasible, so that [`LOWEST_LEVEL`] is tried.
     tries_lowest_level: bool,
-    /// Once the solver has run out of nodes, only swaps are tried.
+    /// Whether only swaps are tried, because the solver has run out of nodes or would do worse.
     is_swapping: bool,
+    /// The number of failing designs that only a no-good cut has ruled out.
     near_misses: usize,
     /// How often the solver has run out of work.
     stalls: u32,
@@ -58,6 +66,7 @@ impl ListedForMargin {
         Self { is_optional, ..self }
     }
 
+    /// How hard the solver is to try in the next turn.
     fn effort(&self, master: &Master) -> Effort {
         if self.may_use_fractions && master.best().is_none() {
             return Effort::FRACTIONAL;
@@ -73,22 +82,21 @@ impl ListedForMargin {
         }
     }
 
-    /// Checks a design exactly, and learns from it. Says whether that added a row or a cut.
+    /// Gives the design with these values the exact check, and learns from it. Returns whether that
+    /// changed the program: by a row, a cut or a tighter limit.
     fn check(
         &mut self,
         master: &mut Master,
-        program: &Formulation,
+        formulation: &Formulation,
         values: &[f64],
         requirements: &Requirements,
     ) -> Result<bool, Error> {
-        let design = program.selection(values, Numbers::Whole);
-        if let Some(&limit) = requirements
-            .broken_limit(master.context.problem(), master.context.model.bought(&design))
-        {
-            return Ok(master.relaxation.keep_clear_of(limit));
+        let design = formulation.selection(values, Numbers::Whole);
+        if let Some(is_new) = steer_clear_of_broken_limit(master, &design) {
+            return Ok(is_new);
         }
         let inspection = master.context.inspect(&design, requirements, Depth::Thorough);
-        let promised = promised(program, values, requirements);
+        let promised = promised(formulation, values, requirements);
         if master.submit(design.clone().into(), &inspection, requirements)? {
             return Ok(
                 master.add_rows(&inspection.only(|slack| slack.need != Need::NeverOut), promised)
@@ -103,20 +111,21 @@ impl ListedForMargin {
         Ok(master.add_rows(&inspection, promised) || cut != Cut::None)
     }
 
-    /// Tries swaps on the best design, for as long as their checks find new rows.
+    /// Tries to widen the best design's margin by swaps. The source goes on for as long as the
+    /// checks of their results change the program.
     fn swap(
         &mut self,
         master: &mut Master,
-        program: &Formulation,
+        formulation: &Formulation,
         requirements: &Requirements,
     ) -> Result<Turn, Error> {
-        let swapped = program.rise.zip(swappable(master, program));
+        let swapped = formulation.rise.zip(swappable(master, formulation));
         let Some(values) =
-            swapped.and_then(|(rise, start)| exchange::widened(&program.program, rise, &start))
+            swapped.and_then(|(rise, start)| exchange::widened(&formulation.program, rise, &start))
         else {
             return Ok(Turn::Done(Stop::Nodes));
         };
-        Ok(if self.check(master, program, &values, requirements)? {
+        Ok(if self.check(master, formulation, &values, requirements)? {
             Turn::Continue
         } else {
             Turn::Done(Stop::Nodes)
@@ -124,26 +133,31 @@ impl ListedForMargin {
     }
 }
 
-/// The margin that the program sees in its answer, counted from the level as an inspection's are.
-fn promised(program: &Formulation, values: &[f64], requirements: &Requirements) -> f64 {
-    program.rise.map_or(0.0, |rise| values[rise]) / (1.0 + requirements.level)
+/// The margin that the program claims for its answer. It is counted from the requirements' level,
+/// as the margins of an inspection are.
+fn promised(formulation: &Formulation, values: &[f64], requirements: &Requirements) -> f64 {
+    formulation.rise.map_or(0.0, |rise| values[rise]) / (1.0 + requirements.level)
 }
 
-fn is_exact(master: &Master, program: &Formulation) -> bool {
-    program.rows.iter().all(|&row| master.relaxation.rows[row].is_exact())
+/// Whether every row of a program is its need itself, and not a relaxation of it.
+fn is_exact(master: &Master, formulation: &Formulation) -> bool {
+    formulation.rows.iter().all(|&row| master.relaxation.rows[row].is_exact())
 }
 
-/// The best design as a start for swaps, which need rows that are exact.
-fn swappable(master: &Master, program: &Formulation) -> Option<Vec<f64>> {
-    program.start(&master.best()?.design).filter(|_| is_exact(master, program))
+/// The values of the best design, as a start for swaps. `None` unless the program has that design's
+/// columns and all its rows are exact.
+fn swappable(master: &Master, formulation: &Formulation) -> Option<Vec<f64>> {
+    let start = formulation.start(&master.best()?.design)?;
+    is_exact(master, formulation).then_some(start)
 }
 
-fn is_better_swapped(master: &Master, program: &Formulation) -> bool {
-    let columns = program.columns.iter().map(|&column| &master.context.model.columns[column]);
-    (CROWDED_COLUMNS..exchange::MOST_PAIRED).contains(&program.columns.len())
-        && program.rows.len() >= CROWDED_ROWS
+/// Whether swaps are likely to do better on a program than a short branch and bound.
+fn is_better_swapped(master: &Master, formulation: &Formulation) -> bool {
+    let columns = formulation.columns.iter().map(|&column| &master.context.model.columns[column]);
+    (CROWDED_COLUMNS..exchange::MOST_PAIRED).contains(&formulation.columns.len())
+        && formulation.rows.len() >= CROWDED_ROWS
         && columns.map(|column| (column.present_cost, column.satellites)).all_equal()
-        && swappable(master, program).is_some()
+        && swappable(master, formulation).is_some()
 }
 
 impl Source for ListedForMargin {
@@ -161,33 +175,28 @@ impl Source for ListedForMargin {
         if self.tries_lowest_level && !has_design {
             requirements.level = LOWEST_LEVEL;
         }
-        let Some(program) = master.relaxation.formulate(
-            &master.context,
-            &self.offered,
-            &requirements,
-            Goal::Margin,
-        ) else {
+        let Some(formulation) = formulate(master, &self.offered, &requirements) else {
             return Ok(Turn::Done(Stop::TimeLimit));
         };
         let is_brief = master.task.nodes.is_some();
-        self.is_swapping |= is_brief && is_better_swapped(master, &program);
+        self.is_swapping |= is_brief && is_better_swapped(master, &formulation);
         if self.is_swapping {
-            return self.swap(master, &program, &requirements);
+            return self.swap(master, &formulation, &requirements);
         }
         let effort = self.effort(master);
         master.context.progress.begin("widening the margin", 1);
-        let answer = master.context.solve(&program.program, effort, None)?;
+        let answer = master.context.solve(&formulation.program, effort, None)?;
         if answer.ending == Ending::Infeasible {
             if !has_design && !std::mem::replace(&mut self.tries_lowest_level, true) {
                 return Ok(Turn::Continue);
             }
-            if program.is_relaxation {
+            if formulation.is_relaxation {
                 self.bound = self.bound.max(master.best_value());
             }
             return Ok(Turn::Done(Stop::Unsettled));
         }
-        if program.is_relaxation
-            && is_exact(master, &program)
+        if formulation.is_relaxation
+            && is_exact(master, &formulation)
             && -answer.bound < MOST_RISE - SOLVER_TOLERANCE
         {
             self.bound = self.bound.max(answer.bound - requirements.level);
@@ -199,15 +208,16 @@ impl Source for ListedForMargin {
             return Ok(Turn::Continue);
         };
         if effort.numbers == Numbers::Fractional {
-            let design = program.selection(&values, effort.numbers);
+            let design = formulation.selection(&values, effort.numbers);
             let inspection = master.context.inspect(&design, &requirements, Depth::Thorough);
-            let below = promised(&program, &values, &requirements) * (1.0 - SOLVER_TOLERANCE);
+            let below = promised(&formulation, &values, &requirements) * (1.0 - SOLVER_TOLERANCE);
             self.may_use_fractions = master.add_rows(&inspection, below);
             return Ok(Turn::Continue);
         }
-        let (rows, to_beat) = (master.relaxation.rows.len(), master.best_value());
-        let has_progressed =
-            self.check(master, &program, &values, &requirements)? || master.best_value() < to_beat;
+        let rows = master.relaxation.rows.len();
+        let to_beat = master.best_value();
+        let has_progressed = self.check(master, &formulation, &values, &requirements)?
+            || master.best_value() < to_beat;
         self.is_swapping = is_out_of_nodes && master.relaxation.rows.len() == rows;
         let most = if is_brief { TUNING.brief_near_misses } else { TUNING.most_near_misses };
         let goes_on = has_progressed && self.near_misses <= most;

@@ -1,4 +1,5 @@
-//! The sources of designs, and which of them a search needs.
+//! The sources of designs and bounds that the master draws on, and the start of a search with those
+//! that it needs.
 
 mod by_flights;
 mod by_levels;
@@ -12,6 +13,7 @@ mod offered_for_plan;
 mod placement;
 mod plan_shells;
 mod roll_outs;
+mod row_generation;
 mod shell_scan;
 mod shell_search;
 mod shells;
@@ -31,7 +33,7 @@ use super::context::Context;
 use super::hard_places::HardPlace;
 use super::master::{Master, Sources};
 use super::model::Selection;
-use super::objective::Goal;
+use super::objective::{Goal, Objective};
 use super::requirements::Requirements;
 use super::task::{Found, Incumbent, Task};
 use crate::error::Error;
@@ -56,19 +58,21 @@ pub fn search(master: &mut Master, task: Task, start: Option<Selection>) -> Resu
     master.solve(task, start, sources)
 }
 
+/// The sources that a task needs, for a single design or for a plan.
 fn sources(context: &Context, task: &Task) -> Sources {
     match task.goal {
         _ if context.model.schedule.is_none() => as_listed(context, task),
         Goal::Least(objective) => plan_sources(context, task, objective),
         Goal::Margin => {
             let mut sources = as_listed(context, task);
-            sources.extend(ByLevels::new(context, task).map(|own| Box::new(own) as _));
+            sources.extend(ByLevels::new(context, task).map(|source| Box::new(source) as _));
             sources
         }
     }
 }
 
-/// Searches the model's columns alone, for a design that costs less than one that meets the task.
+/// Searches only the model's columns for a design that is cheaper than `start`, which must meet the
+/// task. A search for a margin takes in all that the problem offers.
 pub fn search_columns(master: &mut Master, task: Task, start: Selection) -> Result<Found, Error> {
     let Goal::Least(objective) = task.goal else { return search(master, task, Some(start)) };
     let listed = Box::new(ListedColumns::new(&master.context.model, objective));
@@ -76,8 +80,10 @@ pub fn search_columns(master: &mut Master, task: Task, start: Selection) -> Resu
     master.solve(task, Some(start), vec![listed])
 }
 
+/// A design that meets a task, with its value.
 fn incumbent(master: &Master, task: &Task, design: Selection) -> Incumbent {
-    let (context, requirements) = (&master.context, &task.requirements);
+    let context = &master.context;
+    let requirements = &task.requirements;
     let value = match task.goal {
         Goal::Least(objective) => context.model.price(&design, objective),
         Goal::Margin => {
@@ -87,7 +93,14 @@ fn incumbent(master: &Master, task: &Task, design: Selection) -> Incumbent {
     Incumbent { design, value, revisit_share: None }
 }
 
-/// The place, if any, where the Sun alone causes more outage than is allowed, and that outage.
+/// Rounds a solver's bound up to a whole number, if the objective counts satellites or launches.
+/// The bound may be slightly too high, and that much is not rounded up.
+fn rounded_bound(bound: f64, objective: Objective) -> f64 {
+    if objective == Objective::Cost { bound } else { (bound - 1e-6).ceil() }
+}
+
+/// The darkest place at which the limits on the Sun alone cause more outage than is allowed, if
+/// there is one, and that outage.
 pub fn too_dark(master: &Master, requirements: &Requirements) -> Option<(HardPlace, f64)> {
     let context = &master.context;
     let in_time = requirements.due().take_while(|_| !context.cutoff.has_come());
@@ -100,8 +113,8 @@ pub fn too_dark(master: &Master, requirements: &Requirements) -> Option<(HardPla
     dark.max_by(|a, b| a.1.total_cmp(&b.1))
 }
 
-/// A place, if any, that must never be out, where nothing on offer has a proof and what flies
-/// already falls short.
+/// A place that must never be out, for which no design can be shown to hold: nothing on offer has a
+/// proof of continuous coverage there, and what flies already leaves a gap.
 pub fn unprovable(master: &Master, requirements: &Requirements) -> Option<HardPlace> {
     let context = &master.context;
     let lacks_proof = |(check, is_due): (usize, &bool)| {
@@ -112,9 +125,10 @@ pub fn unprovable(master: &Master, requirements: &Requirements) -> Option<HardPl
     if !checks.contains(&true) || !optimized_candidates(context).is_empty() {
         return None;
     }
-    let own = Requirements { checks, ..requirements.clone() };
-    let inspection = context.inspect(&Selection::new(), &own, Depth::UntilMissed);
-    let mut gaps =
-        inspection.missed().filter(|own| own.slack.need == Need::NeverOut && own.slack.certain);
+    let unproved = Requirements { checks, ..requirements.clone() };
+    let inspection = context.inspect(&Selection::new(), &unproved, Depth::UntilMissed);
+    let mut gaps = inspection
+        .missed()
+        .filter(|missed| missed.slack.need == Need::NeverOut && missed.slack.certain);
     gaps.next().map(HardPlace::from)
 }

@@ -1,4 +1,4 @@
-//! The sources that a search needs for what the problem offers.
+//! Chooses the sources that a search needs for what the problem offers.
 
 use super::by_flights::ByFlights;
 use super::for_demand::ForDemand;
@@ -14,7 +14,8 @@ use crate::optimize::objective::Goal;
 use crate::optimize::shells_of_size::ShellOffer;
 use crate::optimize::task::Task;
 
-/// Those of designs that have no top-ups, and no roll-outs but those that are listed.
+/// The sources for designs that have no top-ups, and no roll-outs but the listed ones. Outside a
+/// plan, those are all the designs.
 pub fn as_listed(context: &Context, task: &Task) -> Sources {
     let model = &context.model;
     let shells = lone_shell_candidates(context);
@@ -32,7 +33,7 @@ pub fn as_listed(context: &Context, task: &Task) -> Sources {
         None => shell_searches(context, task),
     };
     if model.schedule.is_none() && !task.is_single_shell {
-        sources.extend(ByFlights::new(context, task).map(|own| Box::new(own) as _));
+        sources.extend(ByFlights::new(context, task).map(|source| Box::new(source) as _));
     }
     match task.goal {
         _ if task.is_single_shell => {}
@@ -59,7 +60,8 @@ pub fn as_listed(context: &Context, task: &Task) -> Sources {
     sources
 }
 
-/// Those that find a design of shells before the bounds do. A plan's shells need dates, and a tie
+/// The local searches that find a design of shells before the bounds reach one, and the bound for
+/// their mixes. There are none for a plan, whose shells need dates, or for breaking a tie, which
 /// has a design already.
 fn shell_searches(context: &Context, task: &Task) -> Sources {
     let candidates = shell_candidates(context);
@@ -71,7 +73,8 @@ fn shell_searches(context: &Context, task: &Task) -> Sources {
     let may_mix = context.problem().are_all_counts();
     let mut sources: Sources = Vec::new();
     if let Goal::Least(objective) = task.goal {
-        sources.extend(TimeInView::new(context, task, objective).map(|own| Box::new(own) as _));
+        sources
+            .extend(TimeInView::new(context, task, objective).map(|source| Box::new(source) as _));
     }
     sources.push(Box::new(ShellSearch::single(offer.clone())));
     match task.goal {

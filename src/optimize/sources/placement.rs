@@ -1,5 +1,6 @@
-//! Designs with satellites whose places are optimised. This is column generation: each placement
-//! that the local search finds becomes a column, which the program may add other groups to.
+//! The source of designs with satellites whose places are optimised. This is column generation:
+//! each placement that the local search finds becomes a column, to which the program may add other
+//! groups.
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
@@ -25,12 +26,14 @@ use crate::optimize::task::{Found, Task};
 use crate::optimize::tuning::{Share, TUNING, Work};
 use crate::orbit::Formation;
 
-/// Where designs can be mixed, each of so few services or kinds of service also gets a placement of
-/// its own.
+/// Where designs can be mixed, each service gets a placement of its own if there are at most this
+/// many. If there are more, each kind of service does, if the kinds are at most this many.
 const MOST_SERVICES_APART: usize = 6;
 
+/// The candidates on offer whose satellites are optimised, and can be launched.
 pub fn optimized_candidates(context: &Context) -> Vec<usize> {
-    let (problem, model) = (context.problem(), &context.model);
+    let problem = context.problem();
+    let model = &context.model;
     let is_offered = |&candidate: &usize| {
         let entry = problem.entry_of(candidate);
         entry.is_optimized()
@@ -40,26 +43,32 @@ pub fn optimized_candidates(context: &Context) -> Vec<usize> {
     (0..problem.candidates.len()).filter(is_offered).collect()
 }
 
+/// The stages of the source's work.
 enum Stage {
+    /// Finds the groups that other entries must have, and the bound.
     Bound,
-    /// One family of tracks may be best for one service, and another family or other groups for the
-    /// rest.
+    /// Places satellites for each service by itself. One family of tracks may be best for one
+    /// service, and another family or other groups for the rest.
     PlaceApart,
     /// For a plan, takes the first placement that is found, so that time is left to date it.
     PlaceFirst,
+    /// Runs the main local search.
     Place,
     /// Solves the program again with the columns that have been generated.
     Mix,
 }
 
+/// The source that bounds, and searches for, all designs that have an optimised satellite.
 pub struct Placements {
     candidates: Vec<usize>,
     bound: f64,
+    /// The stages that are still to come.
     stages: VecDeque<Stage>,
     /// The groups that other entries must have, whatever the services need.
     base: Selection,
+    /// The main local search, while it runs.
     local_search: Option<Box<dyn Source>>,
-    /// The columns that the model had when it was last solved.
+    /// The number of columns that the model had at the last mix, or at the start.
     mixed_columns: usize,
 }
 
@@ -84,7 +93,8 @@ impl Placements {
     }
 
     fn placement(&self, master: &Master) -> PlacementTask {
-        let (candidates, base) = (self.candidates.clone(), self.base.clone());
+        let candidates = self.candidates.clone();
+        let base = self.base.clone();
         PlacementTask {
             candidates,
             requirements: master.task.requirements.clone(),
@@ -93,6 +103,8 @@ impl Placements {
         }
     }
 
+    /// Finds the groups that other entries must have, and the bound on designs with optimised
+    /// satellites.
     fn find_bound(&mut self, master: &mut Master) -> Result<(), Error> {
         self.mixed_columns = master.context.model.columns.len();
         let required = required_groups(master)?;
@@ -107,10 +119,11 @@ impl Placements {
         Ok(())
     }
 
-    /// Whether the limits allow even one optimised satellite, beside other groups of at least this
-    /// price.
+    /// Whether the limits allow even one optimised satellite, beside other groups that cost at
+    /// least `others`.
     fn affords_any(&self, master: &Master, others: f64) -> bool {
-        let (problem, model) = (master.context.problem(), &master.context.model);
+        let problem = master.context.problem();
+        let model = &master.context.model;
         let by = master.objective().launch_price();
         // A plan may pay less, by launching later.
         let is_plan = model.schedule.is_some();
@@ -133,8 +146,11 @@ impl Placements {
             })
     }
 
+    /// Generates a column for each service, or each kind of service, by itself. It does so only
+    /// where the price of a single design is minimised, and such columns could be mixed.
     fn place_apart(&self, master: &mut Master) -> Result<(), Error> {
-        let (problem, model) = (master.context.problem(), &master.context.model);
+        let problem = master.context.problem();
+        let model = &master.context.model;
         let requirements = master.task.requirements.clone();
         let are_few = requirements.due().count() <= MOST_SERVICES_APART;
         let kind = |&check: &usize| {
@@ -170,8 +186,8 @@ impl Placements {
         Ok(())
     }
 
-    /// The cheapest design of optimised satellites alone that is found for some requirements. It
-    /// becomes a column.
+    /// Searches for the cheapest design of optimised satellites alone that meets some requirements.
+    /// What it finds becomes a column of the master's model.
     fn place_alone(
         &self,
         master: &mut Master,
@@ -190,10 +206,12 @@ impl Placements {
         Ok(master.solve(task, None, vec![search])?.design())
     }
 
-    /// A plan may launch the design that lasts as long as its satellites can at any step, and
-    /// again.
+    /// Generates the columns of a plan. It places satellites that still serve at the greatest age
+    /// that they reach in the plan, and offers that design in every step, so that the plan can
+    /// launch it at any time and replace it.
     fn place_in_every_step(&self, master: &mut Master, gap: f64) -> Result<(), Error> {
-        let (problem, model) = (master.context.problem(), &master.context.model);
+        let problem = master.context.problem();
+        let model = &master.context.model;
         if master.task.nodes.is_some() {
             return Ok(());
         }
@@ -205,10 +223,10 @@ impl Placements {
         else {
             return Ok(());
         };
-        let sure =
+        let made_good =
             problem.with_losses_made_good(master.task.requirements.first_due_s(model), false);
-        let own_estimator = matches!(sure, Cow::Owned(_))
-            .then(|| Estimator::in_steps(&sure, model.schedule.as_ref()));
+        let own_estimator = matches!(made_good, Cow::Owned(_))
+            .then(|| Estimator::in_steps(&made_good, model.schedule.as_ref()));
         let estimator = own_estimator.as_ref().unwrap_or(master.context.estimator);
         let mut at_once =
             Master::new(master.context.for_model(estimator, model.bare(problem, age_s)));
@@ -230,6 +248,7 @@ impl Placements {
         Ok(())
     }
 
+    /// Starts the local search that suits the goal. For a plan, it runs the whole search at once.
     fn place(&mut self, master: &mut Master) -> Result<(), Error> {
         let is_brief = master.task.nodes.is_some();
         match master.task.goal {
@@ -250,6 +269,8 @@ impl Placements {
         Ok(())
     }
 
+    /// Solves the program over the model's columns, if there are new ones that could be mixed or
+    /// dated.
     fn mix(&mut self, master: &mut Master) -> Result<(), Error> {
         let model = &master.context.model;
         let has_new =
@@ -271,9 +292,10 @@ impl Placements {
     }
 }
 
-/// The cheapest groups that other entries must have, whatever the services need.
+/// Searches for the cheapest groups that other entries must have, whatever the services need.
 fn required_groups(master: &mut Master) -> Result<Found, Error> {
-    let (problem, requirements) = (master.context.problem(), &master.task.requirements);
+    let problem = master.context.problem();
+    let requirements = &master.task.requirements;
     let is_of_others = |limit: &&Limit| match limit.on {
         Bounded::Entry(entry) => !problem.entries[entry].is_optimized(),
         _ => false,

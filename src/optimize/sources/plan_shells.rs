@@ -1,8 +1,8 @@
-//! The shells of a plan's searches, found long before a bound would reach them.
+//! The source that finds shells for a plan's Walker searches, long before a bound would reach them.
 //!
-//! Each is chosen as if it went up at once, by the search that `optimize` has. It is then rolled
-//! out plane by plane, and it becomes a column in every step, so that the program can mix and
-//! replace it.
+//! Each shell is chosen as if it went up at once, by the search that `optimize` uses. It is then
+//! rolled out plane by plane. It also becomes a column in every step, so that the program can mix
+//! and replace it.
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
@@ -32,23 +32,26 @@ use crate::problem::Schedule;
 
 /// Shells that will be topped up are chosen for these shares of filled slots.
 const FILLS: [f64; 3] = [0.95, 0.85, 1.0];
-/// So many of the earlier phases get shells of their own.
+/// The most earlier phases of a plan that get shells of their own. A phase begins when some service
+/// is first due.
 const MOST_PHASES: usize = 3;
 
-/// What shells are sought for.
+/// What one search for shells that go up at once must meet.
 #[derive(Clone, Copy, PartialEq)]
 struct Question {
     /// The services that are due by this step must hold.
     by_step: usize,
-    /// They must hold with satellites of this age.
+    /// The services must hold with satellites of this age.
     age_s: f64,
-    /// With top-ups, the share of the slots that are filled at that age.
+    /// For shells that will be topped up, the share of the slots that are filled at that age.
     fill: Option<f64>,
 }
 
+/// One turn of the source.
 enum Job {
     /// Takes the first shells that are found, so that there is a plan.
     First(Question),
+    /// Searches for the cheapest shells, with this share of the task's allowance.
     Best(Question, Share),
     /// Lets the program choose among the shells so far.
     Mix,
@@ -57,18 +60,19 @@ enum Job {
 pub struct PlanShells {
     candidates: Vec<usize>,
     jobs: VecDeque<Job>,
-    /// The price of the shells that each question has had so far.
+    /// Each question that has been answered, with the price of its shells.
     answered: Vec<(Question, f64)>,
-    /// The columns of those shells.
+    /// The columns of those shells, in every step.
     columns: Vec<usize>,
-    /// How many of those there were when the program last had them.
+    /// How many of those columns there were at the last mix.
     mixed: usize,
 }
 
 impl PlanShells {
-    /// `None` without a search of shells in a plan.
+    /// The source, or `None` unless the model is a plan with a Walker search.
     pub fn new(context: &Context, requirements: &Requirements) -> Option<Self> {
-        let (problem, model) = (context.problem(), &context.model);
+        let problem = context.problem();
+        let model = &context.model;
         let mut candidates = shell_candidates(context);
         // Streets that are all listed are offered at the listed spacings only.
         candidates.retain(|&candidate| {
@@ -76,7 +80,10 @@ impl PlanShells {
             model.has_unlisted_shells(entry)
                 || entry.patterns().is_some_and(|patterns| patterns.kind != PatternKind::Streets)
         });
-        let schedule = model.schedule.as_ref().filter(|_| !candidates.is_empty())?;
+        if candidates.is_empty() {
+            return None;
+        }
+        let schedule = model.schedule.as_ref()?;
         let questions = questions(context, schedule, requirements);
         let (&main, others) = questions.split_first()?;
         let mut jobs = VecDeque::from([Job::First(main), Job::Best(main, TUNING.shells_for_plan)]);
@@ -85,19 +92,22 @@ impl PlanShells {
         Some(Self { candidates, jobs, answered: Vec::new(), columns: Vec::new(), mixed: 0 })
     }
 
-    /// Shells that answer a question for less than any before them, with no dates.
+    /// Searches for shells that answer a question for less than any before them, with a share of
+    /// the allowance and to a gap. The shells have no dates. The hard places are shared with the
+    /// master both ways.
     fn find(
         &mut self,
         master: &mut Master,
         question: Question,
         (share, gap): (Share, f64),
     ) -> Result<Option<Vec<Column>>, Error> {
-        let (problem, model) = (master.context.problem(), &master.context.model);
+        let problem = master.context.problem();
+        let model = &master.context.model;
         let objective = master.objective();
         let first_due_s = master.task.requirements.first_due_s(model);
-        let sure = problem.with_losses_made_good(first_due_s, question.fill.is_some());
-        let own_estimator = matches!(sure, Cow::Owned(_))
-            .then(|| Estimator::in_steps(&sure, model.schedule.as_ref()));
+        let made_good = problem.with_losses_made_good(first_due_s, question.fill.is_some());
+        let own_estimator = matches!(made_good, Cow::Owned(_))
+            .then(|| Estimator::in_steps(&made_good, model.schedule.as_ref()));
         let estimator = own_estimator.as_ref().unwrap_or(master.context.estimator);
         let mut at_once =
             Master::new(master.context.for_model(estimator, model.bare(problem, question.age_s)));
@@ -143,13 +153,15 @@ impl PlanShells {
         for place in learnt.into_iter().rev() {
             let mut checks = master.task.requirements.due();
             let check = checks.find(|&check| model.checks[check].service == place.target.service);
-            check
-                .into_iter()
-                .for_each(|check| master.hard_places.record(HardPlace { check, ..place }));
+            if let Some(check) = check {
+                master.hard_places.record(HardPlace { check, ..place });
+            }
         }
         Ok(shells)
     }
 
+    /// Finds shells for a question, and adds them to the model in every step. If they are meant to
+    /// serve to the end of the plan, it also proposes a roll-out of them.
     fn answer(
         &mut self,
         master: &mut Master,
@@ -166,18 +178,20 @@ impl PlanShells {
             self.columns.push(model.include(column));
         }
         let staging = Staging::of(shells);
-        match question.fill {
-            _ if master
-                .task
-                .requirements
-                .due()
-                .any(|check| master.context.model.checks[check].step > question.by_step) => {}
-            Some(fill) => staging.propose_with_top_ups(master, fill, None)?,
-            None => drop(staging.propose(master, thoroughness)?),
+        let checks = &master.context.model.checks;
+        let has_later_checks =
+            master.task.requirements.due().any(|check| checks[check].step > question.by_step);
+        if !has_later_checks {
+            match question.fill {
+                Some(fill) => staging.propose_with_top_ups(master, fill, None)?,
+                None => drop(staging.propose(master, thoroughness)?),
+            }
         }
         if master.best().is_none() { self.mix(master) } else { Ok(()) }
     }
 
+    /// Solves the program over the shells found so far and the groups that the problem gives, if
+    /// any shell is new.
     fn mix(&mut self, master: &mut Master) -> Result<(), Error> {
         if std::mem::replace(&mut self.mixed, self.columns.len()) == self.columns.len() {
             return Ok(());
@@ -190,9 +204,11 @@ impl PlanShells {
     }
 }
 
-/// The one that is likeliest to give a good plan comes first.
+/// The questions for which shells are sought. The one that is likeliest to give a good plan comes
+/// first.
 fn questions(context: &Context, schedule: &Schedule, requirements: &Requirements) -> Vec<Question> {
-    let (satellite, model) = (&context.problem().satellite, &context.model);
+    let satellite = &context.problem().satellite;
+    let model = &context.model;
     let steps = requirements.due().map(|check| model.checks[check].step);
     let Some((first, last)) = steps.minmax().into_option() else { return Vec::new() };
     let ages_s =
@@ -204,9 +220,10 @@ fn questions(context: &Context, schedule: &Schedule, requirements: &Requirements
     let mut questions = Vec::new();
     let tops_up = shell_candidates(context)
         .iter()
-        .any(|&own| context.problem().entry_of(own).spares.is_some());
+        .any(|&candidate| context.problem().entry_of(candidate).spares.is_some());
     if tops_up && may_top_up(context, requirements) {
         questions.extend(FILLS.map(|fill| {
+            // A share exp(−t / mean life) of the satellites works at the age t.
             let age_s =
                 satellite.mean_life_s.map_or(0.0, |mean_s| -mean_s * fill.ln()).min(oldest_s);
             Question { age_s, fill: Some(satellite.unfailed(age_s)), ..lasting }

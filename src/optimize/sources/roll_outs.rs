@@ -1,4 +1,5 @@
-//! Plans whose shells go up in an order that is chosen for the needs, and not listed in advance.
+//! The source of plans whose shells go up in an order that is chosen for the needs, and not listed
+//! in advance.
 
 use std::collections::VecDeque;
 
@@ -16,10 +17,11 @@ use crate::optimize::stop::Stop;
 use crate::optimize::task::Task;
 use crate::optimize::tuning::{TUNING, Work};
 
-/// So many of the patterns that the problem gives are each tried alone, the cheapest first.
+/// The most shells that the problem gives which are each tried alone, the cheapest first.
 const MOST_ALONE: usize = 200;
 
 pub struct OrderedRollOuts {
+    /// The shells that are still to be tried alone, and how thoroughly.
     alone: VecDeque<(Column, Thoroughness)>,
     /// The plan that was last put in order.
     reordered: Option<Selection>,
@@ -34,13 +36,16 @@ impl OrderedRollOuts {
         Self { alone, reordered: None }
     }
 
+    /// Searches for a roll-out of one shell by itself. After a quick try that leaves hope, the
+    /// shell is queued again for a thorough one.
     fn try_alone(
         &mut self,
         master: &mut Master,
         shell: Column,
         thoroughness: Thoroughness,
     ) -> Result<(), Error> {
-        let (context, requirements) = (&master.context, &master.task.requirements);
+        let context = &master.context;
+        let requirements = &master.task.requirements;
         let least_price = shell.price(master.objective())
             * context.model.latest_share(context.problem(), master.objective());
         let is_allowed = requirements
@@ -70,7 +75,8 @@ impl OrderedRollOuts {
         Ok(())
     }
 
-    /// Orders the shells of the best plan, unless that has been done. Says whether it had not.
+    /// Searches for a better order for the shells of the best plan. Returns false if there is no
+    /// plan, or this one has been put in order already.
     fn reorder_best(&mut self, master: &mut Master) -> Result<bool, Error> {
         let best = master.best().map(|best| best.design.clone());
         let Some(plan) = best.filter(|plan| self.reordered.as_ref() != Some(plan)) else {

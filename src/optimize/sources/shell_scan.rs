@@ -1,4 +1,4 @@
-//! The shells of one size, tried cheapest first.
+//! Goes through all the shells of one size, the cheapest first.
 //!
 //! A screen rules nearly all of them out at the hard places. The rest get the exact check one by
 //! one, and each failure adds a hard place.
@@ -14,18 +14,21 @@ use crate::optimize::shells_of_size::ShellsOfSize;
 use crate::optimize::tuning::Work;
 use crate::orbit::Formation;
 
-/// A shell is screened at no more than so many hard places of a service, the latest first.
+/// The most hard places of one check that a screening takes in, the latest first.
 const MOST_PLACES: usize = 24;
 
-/// Screening one pattern takes about this share of the work of its count, since most fail at once.
+/// Screening a pattern for continuous coverage takes about this share of the work of estimating it,
+/// since most fail at once.
 const SCREENING_SHARE: f64 = 0.1;
 
+/// The shells of one size that have not been ruled out yet.
 pub struct SizeScan {
     pub size: u32,
     shells: ShellsOfSize,
-    /// Each by its way and its pattern.
+    /// The shells that have been tried, each as the index of its way and its pattern.
     tried: HashSet<(usize, Formation)>,
-    /// The hard places before this have been screened at; `None` if none has.
+    /// The shells have been screened at the hard places before this mark. It is `None` before the
+    /// first screening.
     screened_to: Option<Mark>,
 }
 
@@ -41,14 +44,17 @@ impl SizeScan {
         Self { size, shells, tried: HashSet::new(), screened_to: None }
     }
 
-    /// Has every hard place screened at again, since more is wanted now.
+    /// Has the shells screened at every hard place again, since a better design has raised what is
+    /// wanted.
     pub fn start_again(&mut self) {
         self.screened_to = None;
     }
 
-    /// Screens the shells at the hard places that are new to them. False if the cutoff came first.
+    /// Drops the shells that cost `to_beat` or more, and screens the rest at the hard places that
+    /// are new to them. Returns false if the cutoff came first.
     pub fn screen(&mut self, master: &Master, screen: &mut ShellScreen, to_beat: f64) -> bool {
-        let (context, requirements) = (&master.context, master.wanted());
+        let context = &master.context;
+        let requirements = master.wanted();
         self.shells.ways.truncate(self.shells.ways.partition_point(|way| way.price < to_beat));
         let affordable: HashSet<usize> = self.shells.ways.iter().map(|way| way.layout).collect();
         for (_, layout) in self
@@ -100,10 +106,12 @@ impl SizeScan {
 
     /// The cheapest shell that has passed the screen, keeps to the limits and has not been tried.
     pub fn next(&mut self, master: &Master) -> Option<Column> {
-        let (problem, requirements) = (master.context.problem(), &master.task.requirements);
+        let problem = master.context.problem();
+        let requirements = &master.task.requirements;
         let ways = self.shells.ways.iter().enumerate();
-        let patterns =
-            ways.flat_map(|(index, way)| self.shells.patterns(way).map(move |each| (index, each)));
+        let patterns = ways.flat_map(|(index, way)| {
+            self.shells.patterns(way).map(move |formation| (index, formation))
+        });
         patterns
             .filter(|&pattern| self.tried.insert(pattern))
             .filter_map(|(index, formation)| {

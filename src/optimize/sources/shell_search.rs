@@ -1,8 +1,9 @@
-//! Designs of shells, found long before a bound would reach them: one shell, or several of any size.
+//! The sources that find designs of shells by local search, long before a bound would reach them:
+//! one shell, or a mix of shells of any size.
 //!
-//! A mix begins with the cheapest shell for a part of the need. That shell is fixed, and another is
-//! sought for what is still missing. Each shell of a better design is then chosen again beside the
-//! others.
+//! A mix begins with the cheapest shell for a part of the requirements. That shell is fixed, and
+//! another is sought for what is still missing. Each shell of a better design is then chosen again
+//! beside the others.
 
 use std::collections::VecDeque;
 
@@ -22,9 +23,10 @@ use crate::optimize::tuning::{TUNING, Work};
 
 /// A mix has at most so many different shells.
 const MOST_SHELLS: usize = 3;
-/// Where no shell that is offered is large enough, so many copies of one are tried.
+/// The numbers of copies of one shell that are tried, for where no shell on offer is large enough.
 const STACKS: [u32; 8] = [2, 3, 4, 6, 9, 14, 24, 48];
 
+/// The candidates on offer whose entry has a Walker search.
 pub fn shell_candidates(context: &Context) -> Vec<usize> {
     let problem = context.problem();
     let is_offered = |&candidate: &usize| {
@@ -34,18 +36,21 @@ pub fn shell_candidates(context: &Context) -> Vec<usize> {
     (0..problem.candidates.len()).filter(is_offered).collect()
 }
 
+/// The source that runs a queue of [`ShellDescent`]s, each of which seeks one shell.
 pub struct ShellSearch {
     offer: ShellOffer,
     glance: Glance,
-    /// The one in hand comes first.
+    /// The descents that are still to be run. The one under way comes first.
     descents: VecDeque<ShellDescent>,
     is_for_mixes: bool,
     /// Whether some of its mixes lie outside every source's bound.
     has_large_mixes: bool,
+    /// The work that it has done.
     work: Work,
 }
 
 impl ShellSearch {
+    /// A search for a design of one shell.
     pub fn single(offer: ShellOffer) -> Self {
         Self {
             offer,
@@ -57,6 +62,8 @@ impl ShellSearch {
         }
     }
 
+    /// A search for designs of several shells: one for each part of the requirements, or copies of
+    /// one.
     pub fn mixed(context: &Context, task: &Task, offer: ShellOffer) -> Self {
         let stacks = STACKS.map(|copies| ShellDescent::new(Part::Whole, Vec::new(), copies));
         let parts = Part::all(context, &task.requirements).into_iter();
@@ -81,11 +88,13 @@ impl ShellSearch {
         is_needless_stack || !self.has_large_mixes && master.is_settled()
     }
 
-    /// Queues what follows from a descent that has ended with a shell.
+    /// Queues the descents that follow from one that has ended with a shell. After a whole design,
+    /// each of its other shells is chosen again. After a part, the rest is sought.
     fn follow(&mut self, master: &Master, ended: ShellDescent) {
-        let Some(found) = ended.found.filter(|_| self.is_for_mixes && ended.copies == 1) else {
+        if !self.is_for_mixes || ended.copies != 1 {
             return;
-        };
+        }
+        let Some(found) = ended.found else { return };
         let shells: Vec<Column> = ended.base.into_iter().chain([found]).collect();
         if ended.part == Part::Whole {
             for left_out in 0..shells.len() - 1 {
@@ -145,14 +154,17 @@ impl Source for ShellSearch {
     }
 
     fn finish(&mut self, master: &mut Master) -> Result<(), Error> {
-        let in_hand = self.descents.front_mut().filter(|descent| descent.part == Part::Whole);
-        in_hand
-            .filter(|_| !master.is_settled())
-            .map_or(Ok(()), |descent| descent.check_pending(master))
+        match self.descents.front_mut() {
+            Some(descent) if descent.part == Part::Whole && !master.is_settled() => {
+                descent.check_pending(master)
+            }
+            _ => Ok(()),
+        }
     }
 }
 
-/// Under a budget, a mix of large shells may meet the requirements where no single shell does.
+/// The source that looks, under a budget, for a mix of large shells that meets the requirements
+/// where the best design so far falls short.
 pub struct AffordableMix;
 
 impl Source for AffordableMix {
@@ -163,7 +175,7 @@ impl Source for AffordableMix {
     fn advance(&mut self, master: &mut Master) -> Result<Turn, Error> {
         if master.best_value() > 0.0 && !lone_shell_candidates(&master.context).is_empty() {
             let requirements = master.task.requirements.clone();
-            // It ends at its first design.
+            // With this gap, the search ends at its first design.
             let task = Task {
                 gap: 1.0,
                 ..master.task.inner(requirements, master.objective(), TUNING.mixing_head_start)

@@ -1,7 +1,7 @@
-//! The proof for shells that are tried alone: those too large to list, streets, and any that must
-//! keep a limit on DOP.
+//! The source that proves the bound for shells that are tried alone: those too large to list,
+//! streets of coverage, and any that must keep a limit on DOP.
 //!
-//! Their patterns are made size by size. Going up from the smallest raises the bound.
+//! Their patterns are enumerated size by size. Going up from the smallest size raises the bound.
 
 use std::collections::VecDeque;
 
@@ -17,10 +17,15 @@ use crate::optimize::shells_of_size::ShellOffer;
 use crate::optimize::stop::Stop;
 use crate::problem::Entry;
 
+/// The candidates on offer that have shells which are tried only alone, and not in the listed
+/// mixes.
 pub fn lone_shell_candidates(context: &Context) -> Vec<usize> {
     let problem = context.problem();
     let has_lone_shells = |entry: &Entry| {
-        let Some(patterns) = entry.patterns().filter(|_| entry.is_on_offer()) else { return false };
+        let Some(patterns) = entry.patterns() else { return false };
+        if !entry.is_on_offer() {
+            return false;
+        }
         let mixed = problem.mixed_shell_size(entry, context.model.schedule.is_some());
         patterns.most > mixed || mixed != u32::MAX && !problem.are_all_counts()
     };
@@ -28,14 +33,15 @@ pub fn lone_shell_candidates(context: &Context) -> Vec<usize> {
     problem
         .candidates
         .iter()
-        .positions(|each| entries[each.entry] && problem.offers(each))
+        .positions(|candidate| entries[candidate.entry] && problem.offers(candidate))
         .collect()
 }
 
 pub struct Shells {
     offer: ShellOffer,
-    /// The sizes that may still hold a better shell, smallest first.
+    /// The sizes that may still have a better shell, smallest first.
     open: VecDeque<u32>,
+    /// The scan of the size under way.
     scan: Option<SizeScan>,
     screen: ShellScreen,
     /// The least value of a shell that could be shown neither to hold nor to fail.
@@ -53,7 +59,8 @@ impl Shells {
         }
     }
 
-    /// Checks one more shell of the size in hand. Says whether that size is finished.
+    /// Screens the shells of the size under way, and gives the next that passes the exact check.
+    /// Returns whether that size is finished.
     fn try_one(&mut self, master: &mut Master, scan: &mut SizeScan) -> Result<bool, Error> {
         let is_for_margin = master.task.goal == Goal::Margin;
         let to_beat = if is_for_margin { f64::INFINITY } else { master.best_value() };

@@ -1,13 +1,15 @@
-//! A bound on every design of shells and groups, of any size: the satellites' time in view must add
-//! up to what each place needs.
+//! A lower bound on every design of shells and groups, of any size. It is a linear program in which
+//! the satellites' time in view must add up to what each place needs.
 //!
 //! With k paths and an availability q, the mean count of usable satellites is at least k·q. For a
 //! mean outage of at most L, with each satellite in view for p of the time and rising ν times a
-//! second, Σ (p + L·ν) is at least 1.
+//! second, Σ (p + L·ν) is at least 1. That follows from m ≥ (1 − Σp) / Σν for the mean outage m,
+//! which `length_tangent` derives.
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::rounded_bound;
 use crate::design::GroupOption;
 use crate::error::Error;
 use crate::estimate::Need;
@@ -24,23 +26,26 @@ use crate::optimize::tuning::{SECOND, Work};
 use crate::orbit::{Formation, Placement};
 use crate::problem::{Problem, Shortcut};
 
-/// So many places are taken.
+/// The program has rows for about this many places.
 const MOST_PLACES: usize = 16;
-/// A satellite may be in view for so many times what is estimated, and a design's own estimate may
-/// be too high by so much.
+/// A satellite may be in view for up to this many times what is estimated.
 pub const ESTIMATE_RATIO: f64 = 1.01;
+/// A design's estimated availability may be too high by this much.
 const ESTIMATE_ERROR: f64 = 2e-3;
 /// The solver cannot take smaller coefficients, and raising one keeps the bound valid.
 const LEAST_GAIN: f64 = 1e-7;
-/// Unless its work is as little as this, the other sources each do so many times as much before it.
+/// The bound is worked out at once if it takes less work than this.
 const LITTLE_WORK: Work = SECOND / 10;
+/// Otherwise, each of the other sources first does this many times the bound's work.
 const DELAY_RATIO: Work = 3;
-/// For the chance of a satellite under the masks alone.
+/// The work of the integral for the chance that one satellite is above the masks.
 const INTEGRAL_US: f64 = 20.0;
 
+/// The source that raises the master's floor to this bound. It proposes no design.
 pub struct TimeInView {
     candidates: Vec<usize>,
     places: Vec<HardPlace>,
+    /// The work that the bound is expected to take.
     work: Work,
     is_done: bool,
 }
@@ -54,7 +59,8 @@ pub fn is_bounded_by_masks(problem: &Problem, candidate: usize, place: &HardPlac
 }
 
 impl TimeInView {
-    /// `None` where a satellite may be put at a place that is better than the mean.
+    /// The source, or `None` if satellites are optimised or at a local time. Those may be put where
+    /// they are in view for more than the mean.
     pub fn new(context: &Context, task: &Task, objective: Objective) -> Option<Self> {
         let problem = context.problem();
         if problem.has_optimized_entries() || problem.has_local_times() {
@@ -91,8 +97,12 @@ impl TimeInView {
         Some(Self { candidates, places, work, is_done: false })
     }
 
-    /// The row of a place, or the mean of those across a whole region. A mean of mean outages is at
-    /// least 2L(1 − Σp) − L²Σν at each place, as `length_tangent` shows.
+    /// The row of a place: the gain of each candidate's variable, and what the gains must add up
+    /// to.
+    ///
+    /// For a whole region it is the weighted mean of its places' rows. A limit L on the mean of
+    /// their mean outages counts the time in view twice, since the mean outage at each place is at
+    /// least 2L(1 − Σp) − L²Σν, as `length_tangent` shows.
     fn row(
         &self,
         context: &Context,
@@ -104,16 +114,16 @@ impl TimeInView {
         let mut gains = (0..self.candidates.len()).map(|variable| (variable, 0.0)).collect_vec();
         let mut least = 0.0;
         for (target, weight) in context.estimator.places_of(place.target) {
-            let own =
+            let (gains_at, least_at) =
                 self.row_at(context, requirements, HardPlace { target, ..place }, times_in_view);
-            gains.iter_mut().zip(own.0).for_each(|(sum, gain)| sum.1 += weight * gain);
-            least += weight * own.1;
+            gains.iter_mut().zip(gains_at).for_each(|(sum, gain)| sum.1 += weight * gain);
+            least += weight * least_at;
         }
         (gains, least)
     }
 
-    /// What one satellite of each candidate adds at a place, with its time in view counted so many
-    /// times, and what they must add up to.
+    /// What one satellite of each candidate adds at a single place, and what the satellites must
+    /// add up to there. The time in view is counted `times_in_view` times.
     fn row_at(
         &self,
         context: &Context,
@@ -121,9 +131,10 @@ impl TimeInView {
         place: HardPlace,
         times_in_view: f64,
     ) -> (Vec<f64>, f64) {
-        let (problem, at_s) = (context.problem(), context.model.checks[place.check].at_s);
-        let (service, allowance) =
-            (&problem.services[place.target.service], requirements.allowance(place.check));
+        let problem = context.problem();
+        let at_s = context.model.checks[place.check].at_s;
+        let service = &problem.services[place.target.service];
+        let allowance = requirements.allowance(place.check);
         let mut viewpoint = context.estimator.viewpoint(place.target, place.need.aspect());
         let limit_s = match place.need {
             Need::Length(_) => allowance.limit(service, place.need),
@@ -149,9 +160,11 @@ impl TimeInView {
         (gains, lacking - unused - f64::from(service.paths) * (forgiven + ESTIMATE_ERROR))
     }
 
+    /// Solves the linear program, and gives its bound to the master.
     fn raise_floor(&mut self, master: &mut Master) -> Result<(), Error> {
         self.is_done = true;
-        let (context, objective) = (&master.context, master.objective());
+        let context = &master.context;
+        let objective = master.objective();
         context.spend(self.work);
         let row = |&place: &HardPlace| self.row(context, &master.task.requirements, place);
         let rows = context
@@ -168,12 +181,7 @@ impl TimeInView {
         }
         let answer = context.solve(&program, Effort::FRACTIONAL, None)?;
         if answer.ending == Ending::WithinGap && answer.bound.is_finite() {
-            let is_whole = objective != Objective::Cost;
-            master.raise_floor(if is_whole {
-                (answer.bound - 1e-6).ceil()
-            } else {
-                answer.bound
-            })?;
+            master.raise_floor(rounded_bound(answer.bound, objective))?;
         }
         Ok(())
     }
@@ -188,7 +196,8 @@ impl Source for TimeInView {
         self.raise_floor(master).map(|()| Turn::Done(Stop::Effort))
     }
 
-    /// No other bound holds for a mix of large shells.
+    /// Works the bound out if the best design is a mix of large shells, for which no other bound
+    /// holds.
     fn finish(&mut self, master: &mut Master) -> Result<(), Error> {
         if !self.is_done && master.has_large_mix() { self.raise_floor(master) } else { Ok(()) }
     }

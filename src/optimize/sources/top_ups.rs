@@ -1,7 +1,8 @@
-//! Plans whose planes are topped up.
+//! The source of plans whose planes are topped up.
 //!
-//! No top-ups do more than keep every slot filled. So the plan in which that is free says which
-//! shells to launch, and a local search then finds the top-ups that they really need.
+//! Top-ups can do no more than keep every slot filled. So the cheapest plan in which that is free
+//! gives a bound, and says which shells to launch. A local search then finds the top-ups that those
+//! shells really need.
 
 use std::collections::VecDeque;
 
@@ -23,37 +24,40 @@ use crate::optimize::stop::Stop;
 use crate::optimize::task::{Found, Task};
 use crate::optimize::tuning::TUNING;
 
-/// A larger shell that is kept less full can be cheaper, so shells are also chosen for these shares
-/// of filled slots, to within this gap.
+/// Shells are also chosen for these shares of filled slots, since a larger shell that is kept less
+/// full can be cheaper.
 const LOOSER_FILLS: [f64; 2] = [0.95, 0.85];
+/// The relative gap to which those shells are chosen.
 const CHOICE_GAP: f64 = 0.02;
 
-/// No top-up makes a satellite that can fail certain, which a service that must never be out needs.
+/// Whether top-ups are on offer in a plan, and could help. They cannot if a service must never be
+/// out and every satellite may fail, since no top-up makes such a satellite certain.
 pub fn may_top_up(context: &Context, requirements: &Requirements) -> bool {
     let problem = context.problem();
     let needs_certainty = requirements.due().any(|check| requirements.allowed[check] == 0.0);
-    let may_lose_every_launch =
-        !problem.vehicles.is_empty() && problem.vehicles.iter().all(|each| each.reliability < 1.0);
+    let may_lose_every_launch = !problem.vehicles.is_empty()
+        && problem.vehicles.iter().all(|vehicle| vehicle.reliability < 1.0);
     let can_all_fail = problem.satellite.mean_life_s.is_some() || may_lose_every_launch;
     context.model.schedule.is_some() && problem.has_top_ups() && !(needs_certainty && can_all_fail)
 }
 
 enum Stage {
+    /// Chooses the shells as if every slot stayed filled, which gives the bound.
     Bound,
     /// Chooses the shells for this chance that a slot is filled.
     Choose(f64),
-    /// The shells that have been topped up are columns by then, so the other groups can adapt to
-    /// them.
+    /// Solves the program again. The shells that have been topped up are columns by then, so the
+    /// other groups can adapt to them.
     Adapt,
 }
 
 pub struct TopUps {
-    /// Of the listed roll-outs, if their upkeep were free.
+    /// The bound on the plans with listed roll-outs, if keeping their slots filled were free.
     bound: f64,
     stages: VecDeque<Stage>,
     /// A choice of shells that is still to be topped up, with the share of filled slots it is for.
     chosen: Option<(Selection, f64)>,
-    /// Each choice so far, by the names of its orbits.
+    /// The choices of shells that have been topped up, each as the copies and names of its orbits.
     tried: Vec<Vec<String>>,
 }
 
@@ -80,17 +84,18 @@ impl TopUps {
             return Ok(());
         }
         self.tried.push(names);
-        match Staging::of_plan(master, shells)
-            .filter(|_| context.model.roll_outs == RollOuts::Listed)
-        {
-            Some(staging) => staging.propose_with_top_ups(master, fill, Some(shells)),
-            None => top_up(master, shells),
+        match Staging::of_plan(master, shells) {
+            Some(staging) if context.model.roll_outs == RollOuts::Listed => {
+                staging.propose_with_top_ups(master, fill, Some(shells))
+            }
+            _ => top_up(master, shells),
         }
     }
 }
 
-/// The cheapest plan if the slots of planes that can be topped up stayed filled with this chance,
-/// for nothing.
+/// Searches for the cheapest plan if, at no cost, each slot of the planes that can be topped up
+/// stayed filled with the chance `fill`. Any new columns of that plan are added to the master's
+/// model.
 fn with_free_upkeep(master: &mut Master, fill: f64, gap: f64) -> Result<Found, Error> {
     let problem = master.context.problem();
     let mut model = master.context.model.clone();
@@ -153,8 +158,9 @@ impl Source for TopUps {
         Ok(Turn::Continue)
     }
 
-    /// A bound may end the search at a plan that replaces whole shells. One that refills their
-    /// planes for the same price is the better.
+    /// Tries top-ups once if a proof has ended the search before any were tried. That proof may be
+    /// for a plan that replaces whole shells, and one that refills their planes for the same price
+    /// is better.
     fn finish(&mut self, master: &mut Master) -> Result<(), Error> {
         let is_proved = master.best().is_some() && master.task.gap == 0.0 && master.is_settled();
         while is_proved

@@ -1,9 +1,9 @@
-//! The rows of supply that a solution of the program breaks.
+//! Finds the supply rows that a solution of the program breaks, so that they can be added as cuts.
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::launches::Bought;
+use super::launches::LaunchVariable;
 use super::program::{Shell, SupplyProgram};
 use super::rows;
 use super::shell_bounds::{Reference, ShellAtPlace, ShellBound};
@@ -17,49 +17,58 @@ use crate::optimize::program::Constraint;
 use crate::optimize::tuning::Work;
 use crate::orbit::Formation;
 
-/// The services share about so many points, and each gets a number within these. So many of its
-/// hard places come on top.
+/// The number of points that all the services share.
 const ALL_POINTS: usize = 48;
+/// The fewest and the most points of one service.
 const POINTS: (usize, usize) = (2, 12);
+/// The most hard places that a service gets besides.
 const HARD_PLACES: usize = 4;
 /// The solver cannot take smaller coefficients, and raising one keeps the bound valid.
 const LEAST_GAIN: f64 = 1e-7;
-/// A row is scaled so that what it allows to be lacking is 1, or by no more than so much.
+/// A row is scaled so that the shortfall which it allows is 1, but by no more than this factor.
 const LARGEST_SCALE: f64 = 1e3;
-/// It is added if a solution breaks it by so much, on that scale.
+/// A row is added only if a solution breaks it by more than this, on that scale.
 const LEAST_VIOLATION: f64 = 1e-4;
 
-/// Those at which tangents are tried.
+/// The shares of a reference's empty slots at which tangents are tried; see [`Reference::Tangent`].
 const VACANCY_SHARES: [f64; 5] = [0.9, 0.8, 0.7, 0.55, 0.4];
 
+/// The terms of a row, each as a variable and its coefficient.
 type Terms = Vec<(usize, f64)>;
 
 /// One place of a service, which has the same geometry in every step.
 struct Place {
-    /// The steps in which it is due, each with what is lacking then.
+    /// The steps in which it is due, each with what the new satellites must add then.
     lacking: Vec<(usize, f64)>,
-    /// By candidate. It is zero for those that have only shells.
+    /// For each candidate, the most that one working satellite adds. It is zero for a candidate
+    /// that has only shells whose launches are left open.
     per_satellite: Vec<f64>,
+    /// For each of the program's shells, what it gives here.
     shells: Vec<ShellAtPlace>,
 }
 
+/// The places at which supply rows are made.
 pub struct SupplyCuts {
     places: Vec<Place>,
 }
 
 impl SupplyCuts {
-    /// `None` if the cutoff came first.
+    /// Works out the geometry of each place. `None` if the cutoff came first.
     pub fn new(master: &Master, supply: &SupplyProgram) -> Option<Self> {
-        let (context, requirements) = (&supply.ideal.context, &master.task.requirements);
+        let context = &supply.ideal.context;
+        let requirements = &master.task.requirements;
         let problem = context.problem();
         let listed =
             context.model.columns[..supply.listed].iter().map(|column| column.option.candidate);
-        let by_time_in_view =
-            listed.chain(supply.searched.iter().map(|own| own.0)).unique().collect_vec();
+        let by_time_in_view = listed
+            .chain(supply.searched.iter().map(|(candidate, _)| *candidate))
+            .unique()
+            .collect_vec();
         let of_place = |steps: &Vec<HardPlace>| {
             let first = steps[0];
-            let singles =
-                by_time_in_view.iter().map(|&own| GroupOption::unlaunched(own, Formation::SINGLE));
+            let singles = by_time_in_view
+                .iter()
+                .map(|&candidate| GroupOption::unlaunched(candidate, Formation::SINGLE));
             let options = singles.chain(supply.shells.iter().map(|shell| shell.whole.clone()));
             let nominal_us = options
                 .map(|option| context.estimator.nominal_count_us(first.target.service, &option));
@@ -89,7 +98,7 @@ impl SupplyCuts {
         places.map(|places| Self { places })
     }
 
-    /// For each step, the row that a solution breaks most.
+    /// For each step in which a solution breaks some row, the row that it breaks most.
     pub fn broken_by(&self, supply: &SupplyProgram, values: &[f64]) -> Vec<Constraint> {
         let context = &supply.ideal.context;
         let rows = self.places.iter().flat_map(|place| {
@@ -111,9 +120,11 @@ impl SupplyCuts {
             let scaled = |(variable, gain): (usize, f64)| {
                 let gain = gain * scale(lacking);
                 // Raising a coefficient keeps the bound valid.
-                let is_tiny = gain.abs() < LEAST_GAIN;
-                Some((variable, if is_tiny { LEAST_GAIN } else { gain }))
-                    .filter(|_| gain > 0.0 || !is_tiny)
+                if gain.abs() < LEAST_GAIN {
+                    (gain > 0.0).then_some((variable, LEAST_GAIN))
+                } else {
+                    Some((variable, gain))
+                }
             };
             let terms = place
                 .terms(supply, (step, lacking), values, |_| true)
@@ -129,18 +140,20 @@ impl SupplyCuts {
     }
 }
 
-/// What a row allows to be lacking lies between it and the next whole number of paths.
+/// The factor by which a row is scaled. The shortfall that the row allows is the distance from
+/// `lacking` up to the next whole number of paths.
 fn scale(lacking: f64) -> f64 {
     (1.0 / (lacking.ceil() - lacking)).clamp(1.0, LARGEST_SCALE)
 }
 
+/// The left-hand side of a row at some values.
 fn total(terms: &Terms, values: &[f64]) -> f64 {
     terms.iter().map(|&(variable, gain)| gain * values[variable]).sum()
 }
 
 impl Place {
-    /// Of the row that is tightest at some values. Variables may be left out unless they are
-    /// wanted.
+    /// The terms of this place's row in a step, with the bound for each shell that is tightest at
+    /// `values`. A variable may be left out unless it `is_wanted`.
     fn terms(
         &self,
         supply: &SupplyProgram,
@@ -161,35 +174,37 @@ impl Place {
         let mut terms =
             (0..supply.listed).filter(|&variable| is_wanted(variable)).map(of_column).collect_vec();
         for (candidate, launches) in &supply.searched {
-            terms.extend(
-                launches.iter().map(|each| {
-                    (each.variable, each.working(step) * self.per_satellite[*candidate])
-                }),
-            );
+            terms.extend(launches.iter().map(|launch| {
+                (launch.variable, launch.working(step) * self.per_satellite[*candidate])
+            }));
         }
         for (shell, at_place) in supply.shells.iter().zip(&self.shells) {
             let is_used = |variable: usize| values[variable] > 0.0;
             let reached = |bound: Option<&ShellBound>| {
                 total(&shell_terms(shell, at_place, bound, step, &is_used), values)
             };
-            let bounds = references(shell, step, values).filter_map(|own| at_place.bound(own));
-            let all = bounds.map(Some).chain([None]).map(|own| (reached(own.as_ref()), own));
-            let tightest = all.min_by(|a, b| a.0.total_cmp(&b.0)).and_then(|each| each.1);
+            let bounds =
+                references(shell, step, values).filter_map(|reference| at_place.bound(reference));
+            let all = bounds.map(Some).chain([None]).map(|bound| (reached(bound.as_ref()), bound));
+            let tightest = all.min_by(|a, b| a.0.total_cmp(&b.0)).and_then(|(_, bound)| bound);
             terms.extend(shell_terms(shell, at_place, tightest.as_ref(), step, &is_wanted));
         }
         terms
     }
 }
 
-/// The tightest references are as full as some launch is.
+/// The references that are tried for a shell in a step. The tightest are as full as some launch of
+/// the solution is then, so those fills are tried, and empty and full slots too.
 fn references(
     shell: &Shell,
     step: usize,
     values: &[f64],
 ) -> impl Iterator<Item = Reference> + use<> {
-    let flown =
-        shell.launches.iter().filter(|each| each.kind.is_some() && values[each.variable] > 0.0);
-    let fills = flown.filter_map(|each| Some(each.outcomes[step].first()?.survivals[0]));
+    let flown = shell
+        .launches
+        .iter()
+        .filter(|launch| launch.kind.is_some() && values[launch.variable] > 0.0);
+    let fills = flown.filter_map(|launch| Some(launch.outcomes[step].first()?.survivals[0]));
     let fills = fills.chain([0.0, 1.0]).unique_by(|fill| fill.to_bits()).collect_vec();
     let at_fill = |fill: f64| {
         let tangents =
@@ -199,7 +214,8 @@ fn references(
     fills.into_iter().flat_map(at_fill).chain([Reference::FullPlanes])
 }
 
-/// What a shell gives in a step. Without a bound, each copy that is begun counts as whole.
+/// The terms for what a shell gives in a step, by one of its bounds. Without a bound, each copy
+/// that has been begun counts as whole.
 fn shell_terms(
     shell: &Shell,
     at_place: &ShellAtPlace,
@@ -208,18 +224,23 @@ fn shell_terms(
     is_wanted: &impl Fn(usize) -> bool,
 ) -> Terms {
     let Some(bound) = bound else {
-        return shell.begun.clone().take(step + 1).map(|own| (own, at_place.whole())).collect();
+        return shell
+            .begun
+            .clone()
+            .take(step + 1)
+            .map(|variable| (variable, at_place.whole()))
+            .collect();
     };
-    let of_launch = |each: &Bought| match each.kind {
-        Some(kind) => bound.of_launch(each, step, (kind, &shell.kinds[kind])),
-        None => bound.of_top_up(each, step),
+    let of_launch = |launch: &LaunchVariable| match launch.kind {
+        Some(kind) => bound.of_launch(launch, step, (kind, &shell.kinds[kind])),
+        None => bound.of_top_up(launch, step),
     };
     let copies = shell.begun.clone().map(|variable| (variable, bound.per_copy));
-    let launches = shell.launches.iter().filter(|each| is_wanted(each.variable));
-    copies.chain(launches.map(|each| (each.variable, of_launch(each)))).collect()
+    let launches = shell.launches.iter().filter(|launch| is_wanted(launch.variable));
+    copies.chain(launches.map(|launch| (launch.variable, of_launch(launch)))).collect()
 }
 
-/// The satellites of a column that are expected to be at work in their planes by the end of a step.
+/// The expected number of a column's satellites that work in their planes at the end of a step.
 fn working(context: &Context, Column { option, timing, .. }: &Column, step: usize) -> f64 {
     let at_s = context.model.schedule.as_ref().map_or(0.0, |schedule| schedule.elapsed_s(step + 1));
     let mut working = 0.0;
@@ -233,9 +254,10 @@ fn working(context: &Context, Column { option, timing, .. }: &Column, step: usiz
     working
 }
 
-/// Each place, in every step in which it is due.
+/// The places that get rows. Each is a list of the same place in every step in which it is due.
 fn places(master: &Master) -> Vec<Vec<HardPlace>> {
-    let (context, requirements) = (&master.context, &master.task.requirements);
+    let context = &master.context;
+    let requirements = &master.task.requirements;
     let most = (ALL_POINTS / context.problem().services.len()).clamp(POINTS.0, POINTS.1);
     let spread =
         requirements.due().flat_map(|check| ranked_places(context, requirements, check, most));

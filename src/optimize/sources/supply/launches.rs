@@ -1,4 +1,5 @@
-//! The launches that the bound on a plan may buy, whichever planes they go to.
+//! The variables for the launches that the bound on a plan may buy, without saying to which planes
+//! they go.
 
 use itertools::Itertools;
 
@@ -12,30 +13,36 @@ use crate::optimize::program::{Numbers, Program};
 use crate::orbit::Formation;
 use crate::problem::{Problem, Schedule};
 
-/// What one unit of a variable buys: a loaded launch, an empty one, or a seat with its satellite.
-pub struct Bought {
+/// A variable of the program, and what one unit of it buys: a loaded launch, an empty launch, or a
+/// seat with its satellite.
+pub struct LaunchVariable {
     pub variable: usize,
     entry: usize,
     satellites: u32,
     outlay: Outlay,
     present_cost: f64,
-    /// Its kind, if it is one of a shell's first launches.
+    /// The index of its [`LaunchKind`], if it is one of a shell's first launches.
     pub kind: Option<usize>,
     /// For each load, the first step in which it can serve.
     pub first_steps: Vec<usize>,
-    /// For each step, how it may stand by its end. There is no outcome before it is launched.
+    /// For each step, the outcomes that it may have had by the end of that step. There are none
+    /// before it is launched.
     pub outcomes: Vec<Vec<LaunchOutcome>>,
 }
 
-/// First launches that differ only in which planes they go to. Those of one launch are neighbours.
+/// The first launches of a shell that differ only in which planes they go to. The planes of one
+/// launch are neighbours.
 pub struct LaunchKind {
+    /// One of the options that have such a launch, of which `shipment` is an example.
     pub option: GroupOption,
     pub shipment: Shipment,
-    /// How many of them each of a shell's options has.
+    /// For each of the shell's options, how many such launches it has.
     counts: Vec<usize>,
 }
 
 impl LaunchKind {
+    /// The kinds of launch among a shell's options. Launches are of one kind if they have the same
+    /// vehicle, spares, loads and drift times.
     pub fn all(problem: &Problem, options: &[GroupOption]) -> Vec<Self> {
         let key = |option: &GroupOption, shipment: &Shipment| {
             let waits =
@@ -45,30 +52,33 @@ impl LaunchKind {
         };
         let keys = options
             .iter()
-            .map(|option| option.shipments.iter().map(|each| key(option, each)).counts())
+            .map(|option| option.shipments.iter().map(|shipment| key(option, shipment)).counts())
             .collect_vec();
         let all = options
             .iter()
-            .flat_map(|option| option.shipments.iter().map(move |each| (option, each)));
+            .flat_map(|option| option.shipments.iter().map(move |shipment| (option, shipment)));
         let kind = |(option, shipment): (&GroupOption, &Shipment)| {
-            let own = key(option, shipment);
-            let counts = keys.iter().map(|counts| counts.get(&own).copied().unwrap_or(0)).collect();
+            let its_key = key(option, shipment);
+            let counts =
+                keys.iter().map(|counts| counts.get(&its_key).copied().unwrap_or(0)).collect();
             Self { option: option.clone(), shipment: shipment.clone(), counts }
         };
         all.unique_by(|&(option, shipment)| key(option, shipment)).map(kind).collect()
     }
 }
 
-impl Bought {
+impl LaunchVariable {
+    /// The step in which it is launched.
     pub fn step(&self) -> usize {
         self.outlay.step
     }
 
-    /// The satellites that a seat or an empty launch is expected to have at work by the end of a
-    /// step.
+    /// For a seat or an empty launch, the expected number of its satellites that work at the end of
+    /// a step.
     pub fn working(&self, step: usize) -> f64 {
-        let each = self.outcomes[step].iter().map(|outcome| outcome.chance * outcome.survivals[0]);
-        f64::from(self.satellites) * each.sum::<f64>()
+        let chances =
+            self.outcomes[step].iter().map(|outcome| outcome.chance * outcome.survivals[0]);
+        f64::from(self.satellites) * chances.sum::<f64>()
     }
 
     fn price(&self, objective: Objective) -> f64 {
@@ -79,6 +89,7 @@ impl Bought {
         }
     }
 
+    /// How much of a limit one unit of the variable uses.
     pub fn usage(&self, limit: &Limit) -> f64 {
         match limit.on {
             Bounded::Total(objective) => self.price(objective),
@@ -97,15 +108,17 @@ pub struct Buyer<'a> {
 }
 
 impl Buyer<'_> {
-    /// A shipment of an option in one step, at a cost as planned. `is_launch` is false for a seat.
+    /// Adds the variable for a shipment of an option in one step. `cost` is its planned cost,
+    /// without reflights or discounting. `is_launch` is false for a seat.
     fn buy(
         &mut self,
         option: &GroupOption,
         shipment: &Shipment,
         step: usize,
         (cost, is_launch): (f64, bool),
-    ) -> Bought {
-        let (problem, schedule) = (self.context.problem(), self.schedule);
+    ) -> LaunchVariable {
+        let problem = self.context.problem();
+        let schedule = self.schedule;
         let timing = Timing::launched(Some(schedule.elapsed_s(step)));
         let entry = problem.candidates[option.candidate].entry;
         let share = shipment.expected_share(problem, timing, |at_s| problem.mission.discount(at_s));
@@ -118,18 +131,18 @@ impl Buyer<'_> {
         let satellites = shipment.satellites();
         let first_step = |arrival_s: f64| {
             (step..schedule.steps())
-                .find(|&own| arrival_s < schedule.elapsed_s(own + 1))
+                .find(|&later| arrival_s < schedule.elapsed_s(later + 1))
                 .unwrap_or(usize::MAX)
         };
         let arrivals_s = self.context.estimator.in_orbit.arrivals_s(option, timing, shipment);
-        let mut bought = Bought {
+        let mut bought = LaunchVariable {
             variable: 0,
             entry,
             satellites,
             outlay: Outlay {
                 step,
                 year: schedule.year(step),
-                vehicle: shipment.vehicle.filter(|_| is_launch),
+                vehicle: if is_launch { shipment.vehicle } else { None },
                 cost,
             },
             present_cost: cost * share - self.context.model.rebate(entry) * f64::from(satellites),
@@ -145,26 +158,35 @@ impl Buyer<'_> {
         bought
     }
 
-    /// The launches that first fill the planes of a shell, in any steps. `copies` has the variable
+    /// Adds a variable for each kind of a shell's first launches in each step. The launches of a
+    /// kind must add up to what the shell's copies need. `copies` has the variable for the copies
     /// of each of its options.
-    pub fn first_launches(&mut self, kinds: &[LaunchKind], copies: &[usize]) -> Vec<Bought> {
-        let (mut bought, steps) = (Vec::new(), self.schedule.steps());
+    pub fn first_launches(
+        &mut self,
+        kinds: &[LaunchKind],
+        copies: &[usize],
+    ) -> Vec<LaunchVariable> {
+        let mut bought = Vec::new();
+        let steps = self.schedule.steps();
         for (kind, LaunchKind { option, shipment, counts }) in kinds.iter().enumerate() {
             let price = (shipment.cost(self.context.problem(), option.candidate), true);
             let first = bought.len();
-            let in_step =
-                |step| Bought { kind: Some(kind), ..self.buy(option, shipment, step, price) };
+            let in_step = |step| LaunchVariable {
+                kind: Some(kind),
+                ..self.buy(option, shipment, step, price)
+            };
             bought.extend((0..steps).map(in_step));
             let needed = copies.iter().zip(counts).filter(|(_, count)| **count > 0);
             let needed = needed.map(|(&copies, &count)| (copies, -(count as f64)));
-            let flown = bought[first..].iter().map(|each| (each.variable, 1.0));
+            let flown = bought[first..].iter().map(|launch| (launch.variable, 1.0));
             self.program.exactly(flown.chain(needed).collect(), 0.0);
         }
         bought
     }
 
-    /// Launches to a candidate on any vehicle, in any step and with any load.
-    pub fn any_launches(&mut self, candidate: usize) -> Vec<Bought> {
+    /// Adds variables for launches to a candidate on any vehicle, in any step and with any load.
+    /// Empty launches and seats are bought separately, and the seats must fit on the launches.
+    pub fn any_launches(&mut self, candidate: usize) -> Vec<LaunchVariable> {
         let problem = self.context.problem();
         let option = GroupOption::unlaunched(candidate, Formation::SINGLE);
         let carrying = |vehicle, satellites| Shipment {

@@ -1,10 +1,11 @@
-//! A bound on the plans that are not listed: those with top-ups, with planes in any order, or with
-//! the larger shells of a search.
+//! A lower bound on the plans that are not listed: those with top-ups, with planes in any order, or
+//! with the larger shells of a Walker search.
 //!
 //! Whatever its order, a plan must have enough working satellites in every step, and they come on
 //! whole launches. The program has a variable for each kind of launch in each step, and two kinds
-//! of row. The usual rows take every shell that has been begun as whole and flawless. The rows of
-//! supply limit what a shell gives by the satellites that it has.
+//! of row, which are both added by row generation. The *usual rows* are those of the listed
+//! columns, and take every shell that has been begun as whole and flawless. The *supply rows* limit
+//! what a shell gives by the satellites that it has.
 
 mod cuts;
 mod launches;
@@ -15,6 +16,7 @@ mod shell_bounds;
 use self::cuts::SupplyCuts;
 use self::program::SupplyProgram;
 use super::placement::optimized_candidates;
+use super::rounded_bound;
 use super::top_ups::may_top_up;
 use crate::error::Error;
 use crate::estimate::Depth;
@@ -29,28 +31,33 @@ use crate::optimize::task::Task;
 use crate::optimize::tuning::{TUNING, Work};
 use crate::orbit::PatternKind;
 
-/// The program is solved with fractions so often at most, before whole numbers are asked for.
+/// Rows are added to the linear relaxation for about this many rounds at most, before whole numbers
+/// are asked for.
 const FRACTIONAL_ROUNDS: usize = 30;
 
+/// The source that gives this bound. It proposes no design.
 pub struct Supply {
     bound: f64,
-    /// No plan with a shell that is too large to list costs less. `None` if there is no such shell.
+    /// The lowest price that a plan can have with a shell that is too large to list. `None` if
+    /// there is no such shell.
     unlisted_price: Option<f64>,
-    /// Whether those are the only plans that the listed columns leave out.
+    /// Whether plans with such shells are the only ones that the listed columns leave out.
     is_for_unlisted_alone: bool,
     /// Whether it has had a short first turn, so that a search that is cut short still has a bound.
     has_begun: bool,
+    /// The reason that it gives when it ends.
     stop: Stop,
 }
 
 impl Supply {
-    /// `None` if every plan is listed.
+    /// The source, or `None` if every plan is listed.
     pub fn new(
         context: &Context,
         requirements: &Requirements,
         objective: Objective,
     ) -> Option<Self> {
-        let (problem, model) = (context.problem(), &context.model);
+        let problem = context.problem();
+        let model = &context.model;
         let unlisted = (0..problem.candidates.len())
             .filter(|&candidate| model.has_unlisted_shells(problem.entry_of(candidate)));
         let least_price = |candidate: usize| {
@@ -58,7 +65,7 @@ impl Supply {
             let are_streets = problem
                 .entry_of(candidate)
                 .patterns()
-                .is_some_and(|own| own.kind == PatternKind::Streets);
+                .is_some_and(|patterns| patterns.kind == PatternKind::Streets);
             let fewest = if are_streets { 1 } else { model.largest_listed_shell + 1 };
             f64::from(fewest)
                 * model.least_price_each(problem, candidate, objective)
@@ -77,11 +84,14 @@ impl Supply {
         })
     }
 
-    /// Solves the program, and adds the rows that its answer breaks, until there are none.
+    /// Raises the bound by row generation: it solves the program and adds the rows that the answer
+    /// breaks, until there are none or the work is spent.
     fn find_bound(&mut self, master: &Master, work: Work) -> Result<(), Error> {
-        let (context, requirements) = (&master.context, &master.task.requirements);
+        let context = &master.context;
+        let requirements = &master.task.requirements;
         if context.problem().has_sinking() {
-            // Its rows take a satellite to give the same in every step.
+            // The rows take a satellite to give the same in every step, which one that sinks does
+            // not.
             return Ok(());
         }
         let ends_at = context.work().saturating_add(work);
@@ -92,13 +102,14 @@ impl Supply {
             let most_work = ends_at.saturating_sub(context.work()).max(TUNING.rough_solve);
             let effort = Effort { most_work, relative_gap: 0.0, nodes: None, numbers };
             let answer = context.solve(&supply.formulation.program, effort, None)?;
-            let is_whole = master.objective() != Objective::Cost;
-            self.bound =
-                self.bound.max(if is_whole { (answer.bound - 1e-6).ceil() } else { answer.bound });
+            self.bound = self.bound.max(rounded_bound(answer.bound, master.objective()));
             let goes_on = answer.ending == Ending::WithinGap
                 && !master.is_closed_by(self.bound)
                 && (numbers == Numbers::Fractional || context.work() < ends_at);
-            let Some(values) = answer.values.filter(|_| goes_on) else { break };
+            if !goes_on {
+                break;
+            }
+            let Some(values) = answer.values else { break };
 
             let broken = cuts.broken_by(&supply, &values);
             let is_cut_off = !broken.is_empty();
@@ -114,7 +125,8 @@ impl Supply {
     }
 }
 
-/// Says whether a solution has any that are new, even if its shells were whole.
+/// Checks a solution as if its shells were whole, and adds the usual rows that it misses even so.
+/// Returns whether any was new. A solution with a shell of a Walker search is not checked.
 fn add_usual_rows(supply: &mut SupplyProgram, values: &[f64], requirements: &Requirements) -> bool {
     if supply.uses_searches(values) {
         return false;
@@ -137,7 +149,7 @@ impl Source for Supply {
         self.unlisted_price.map(|price| price.max(self.bound))
     }
 
-    /// The places at which plans have failed make its rows tighter.
+    /// It waits a little, since the places at which plans have failed make its rows tighter.
     fn delay(&self, task: &Task) -> Work {
         TUNING.stacking_delay.min(task.patience())
     }
@@ -151,7 +163,8 @@ impl Source for Supply {
         let is_first = !std::mem::replace(&mut self.has_begun, true);
         let work = TUNING.supply_bound.of(master.task.allowance);
         self.find_bound(master, if is_first { TUNING.rough_solve.min(work) } else { work })?;
-        // Its program has the listed columns too, and lacks only optimised satellites.
+        // The program has the listed columns too, and lacks only optimised satellites. Without
+        // those, its bound holds for every plan.
         if optimized_candidates(&master.context).is_empty() {
             master.raise_floor(self.bound)?;
         }

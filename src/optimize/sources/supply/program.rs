@@ -1,11 +1,11 @@
-//! The program whose optimum bounds every plan.
+//! The integer program whose optimum is a lower bound on the price of every plan.
 
 use std::collections::HashSet;
 use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::launches::{Bought, Buyer, LaunchKind};
+use super::launches::{Buyer, LaunchKind, LaunchVariable};
 use crate::design::{GroupOption, Timing};
 use crate::limits;
 use crate::optimize::column::Column;
@@ -22,38 +22,45 @@ use crate::optimize::sources::top_ups::may_top_up;
 /// No program is made whose launches have more outcomes than this, over all the steps.
 const MOST_OUTCOMES: usize = 1_000_000;
 
-/// A pattern that the problem gives, with the ways to launch it.
+/// A shell that the problem gives, whose launches the program may put in any steps.
 pub struct Shell {
-    /// With every slot filled, and a shipment for each plane.
+    /// The shell with every slot filled, and a shipment for each plane.
     pub whole: GroupOption,
+    /// The kinds of its first launches.
     pub kinds: Vec<LaunchKind>,
-    /// The variables of its copies, by the step in which they are begun.
+    /// For each step, the variable for the number of its copies that are begun in that step.
     pub begun: Range<usize>,
-    /// Its first launches, and then its top-ups.
-    pub launches: Vec<Bought>,
+    /// The variables of its first launches, and then those of its top-ups.
+    pub launches: Vec<LaunchVariable>,
+    /// The ways to launch it.
     options: Vec<GroupOption>,
     is_topped_up: bool,
 }
 
+/// The program, and what its variables stand for.
 pub struct SupplyProgram<'a> {
-    /// Its columns are those that stay as they are listed, and then each shell as if it were whole
-    /// from each step on.
+    /// The master of an idealised model, which makes the usual rows. Its columns are those that
+    /// stay as they are listed, and then each shell as if it were whole from each step on.
     pub ideal: Master<'a>,
+    /// The number of those columns that stay as they are listed.
     pub listed: usize,
     pub shells: Vec<Shell>,
-    /// The candidates of searches, with their launches. Their satellites count for their time in
-    /// view.
-    pub searched: Vec<(usize, Vec<Bought>)>,
+    /// The candidates of Walker searches, each with its launches. Their satellites count only for
+    /// their time in view.
+    pub searched: Vec<(usize, Vec<LaunchVariable>)>,
     pub formulation: Formulation,
-    /// So many of the ideal model's rows are in the program.
+    /// The number of the idealised model's rows that are in the program.
     rows: usize,
 }
 
 impl<'a> SupplyProgram<'a> {
-    /// With its variables and limits, and no need yet. `None` if it would be too large.
+    /// The program with its variables and limits, and no row for a need yet. `None` if it would be
+    /// too large.
     pub fn new(master: &Master<'a>) -> Option<Self> {
-        let (context, requirements) = (&master.context, &master.task.requirements);
-        let (problem, objective) = (context.problem(), master.objective());
+        let context = &master.context;
+        let requirements = &master.task.requirements;
+        let problem = context.problem();
+        let objective = master.objective();
         let schedule = context.model.schedule.as_ref()?;
         let (columns, mut shells) = columns_and_shells(master)?;
         let searched = shell_candidates(context);
@@ -80,13 +87,15 @@ impl<'a> SupplyProgram<'a> {
             .map(|candidate| (candidate, buyer.any_launches(candidate)))
             .collect_vec();
         let any =
-            searched.iter().flat_map(|(_, launches)| launches).map(|each| (each.variable, 1.0));
+            searched.iter().flat_map(|(_, launches)| launches).map(|launch| (launch.variable, 1.0));
         program.at_least(any.chain([(uses_searches, -1.0)]).collect(), 0.0);
         let mut supply = Self { ideal, listed, shells, searched, formulation, rows: 0 };
         supply.add_limits(requirements);
         Some(supply)
     }
 
+    /// Adds a constraint for each limit. A shell counts by its copies for a limit on the layout,
+    /// and by its launches for any other.
     fn add_limits(&mut self, requirements: &Requirements) {
         let context = &self.ideal.context;
         let of_shells = self.shells.iter().flat_map(|shell| &shell.launches);
@@ -97,20 +106,21 @@ impl<'a> SupplyProgram<'a> {
             let terms =
                 counted.iter().map(|column| limit.usage(context.problem(), column)).enumerate();
             let terms =
-                terms.chain(launches.clone().map(|each| (each.variable, each.usage(limit))));
+                terms.chain(launches.clone().map(|launch| (launch.variable, launch.usage(limit))));
             let terms = terms.filter(|(_, usage)| *usage > 0.0).collect();
             let constraint = Constraint { terms, least: limit.least, most: limit.ceiling() };
             self.formulation.program.constraints.push(constraint);
         }
     }
 
-    /// Whether a solution has any shell of a search. That variable follows the columns'.
+    /// Whether a solution has any shell of a Walker search. The variable that says so comes just
+    /// after those of the columns.
     pub fn uses_searches(&self, values: &[f64]) -> bool {
         values[self.formulation.columns.len()] > 0.5
     }
 
-    /// Takes in the ideal model's new rows, which any shell of a search is taken to meet. `None` if
-    /// the cutoff came first.
+    /// Adds the idealised model's new rows to the program. Any shell of a Walker search is taken to
+    /// meet them by itself. `None` if the cutoff came first.
     pub fn add_usual_rows(&mut self, requirements: &Requirements) -> Option<()> {
         let Master { context, relaxation, .. } = &mut self.ideal;
         for row in std::mem::replace(&mut self.rows, relaxation.rows.len())..self.rows {
@@ -123,9 +133,10 @@ impl<'a> SupplyProgram<'a> {
     }
 }
 
-/// The ideal model's columns, and the shells whose launches are left open.
+/// The idealised model's columns, and the shells whose launches are left open.
 fn columns_and_shells(master: &Master) -> Option<(Vec<Column>, Vec<Shell>)> {
-    let (problem, model) = (master.context.problem(), &master.context.model);
+    let problem = master.context.problem();
+    let model = &master.context.model;
     let schedule = model.schedule.as_ref()?;
     let tops_up = may_top_up(&master.context, &master.task.requirements);
     let is_topped_up = |column: &Column| tops_up && can_be_topped_up(problem, column);
@@ -165,7 +176,8 @@ fn columns_and_shells(master: &Master) -> Option<(Vec<Column>, Vec<Shell>)> {
 }
 
 impl Shell {
-    /// Adds its first launches and its top-ups, and ties those to the copies that are begun.
+    /// Adds the variables of the shell's first launches and top-ups. By each step, there must have
+    /// been at least one first launch for each copy that has been begun.
     fn add_launches(&mut self, buyer: &mut Buyer) {
         let most = f64::from(limits::SATELLITES / self.whole.satellites());
         let copies = self
@@ -176,14 +188,17 @@ impl Shell {
         let begun_by =
             |step: usize| self.begun.clone().take(step + 1).map(|variable| (variable, -1.0));
         let all_begun = begun_by(self.begun.len());
-        buyer.program.exactly(copies.iter().map(|&own| (own, 1.0)).chain(all_begun).collect(), 0.0);
+        buyer.program.exactly(
+            copies.iter().map(|&variable| (variable, 1.0)).chain(all_begun).collect(),
+            0.0,
+        );
         self.launches = buyer.first_launches(&self.kinds, &copies);
         for step in 0..self.begun.len() {
             let flown = self
                 .launches
                 .iter()
-                .filter(|each| each.step() <= step)
-                .map(|each| (each.variable, 1.0));
+                .filter(|launch| launch.step() <= step)
+                .map(|launch| (launch.variable, 1.0));
             buyer.program.at_least(flown.chain(begun_by(step)).collect(), 0.0);
         }
         if self.is_topped_up {

@@ -1,7 +1,9 @@
-//! The rows of supply: what the satellites that a plan has must add at one place.
+//! The terms of a supply row: what the satellites of a plan must add at one place, and the most
+//! that one of them adds.
 //!
-//! With m paths and an allowed outage a, the count K of usable satellites must have
-//! E[min(K, m)] ≥ m·(1 − a), and that mean is at most the sum of its groups' own.
+//! With m paths and an allowed outage a, the count K of usable satellites must have E\[min(K, m)\]
+//! ≥ m·(1 − a). Since min(K, m) is subadditive in K, that mean is at most the sum of the same mean
+//! for each group alone.
 
 use crate::estimate::Viewpoint;
 use crate::optimize::context::Context;
@@ -11,11 +13,13 @@ use crate::optimize::sources::time_in_view::{ESTIMATE_RATIO, is_bounded_by_masks
 use crate::orbit::Formation;
 use crate::problem::Problem;
 
-/// A design's own estimate may lack this share of the outage, and this much besides.
+/// A design's estimated outage may be too low by this share.
 const OUTAGE_ERROR: f64 = 0.01;
+/// It may be too low by this much besides.
 const LEAST_ERROR: f64 = 1e-5;
 
-/// What the new satellites must add at a place; `None` for a need that has no such row.
+/// What the new satellites must add to E\[min(K, m)\] at a place. `None` for a limit on lengths, or
+/// if what flies already is enough.
 pub fn lacking(
     context: &Context,
     requirements: &Requirements,

@@ -1,68 +1,77 @@
-//! Bounds on what one shell gives one place, which are linear in its launches.
+//! Upper bounds on what one shell gives one place, which are linear in its launches.
 //!
-//! What it gives, the mean of min(K, paths), is a submodular function of the slots that are filled.
-//! So it is at most that of a reference, plus the gain at the reference of each slot that is filled
-//! besides, less the least gain of each that is not (Nemhauser, Wolsey and Fisher 1978, proposition
-//! 2.1). The reference here has each slot filled by itself with one chance. If the shell's node is
-//! at random and its planes are evenly spaced, all slots have the same gains, so the bound holds in
-//! any order of planes.
+//! What a shell gives is the mean of min(K, paths), where K counts its usable satellites. That is a
+//! submodular function of the slots that are filled. So it is at most what a reference gives, plus
+//! the gain at the reference of each slot that is filled besides, less the least gain of each that
+//! is not (Nemhauser, Wolsey and Fisher 1978, proposition 2.1). In the reference here, each slot is
+//! filled independently with the same chance. If the shell's node is at random and its planes are
+//! evenly spaced, all slots have the same gains, so the bound holds in any order of planes.
 //!
-//! For one path, planes that are fuller than the reference are also bounded all together. If any n
-//! slots of plane p are all empty with a chance of at least u_p^n, the mean over the shell's turns
-//! is at least what it would be with the geometric mean of the u_p in every plane. That outage is
-//! convex in the mean of ln u_p, which is linear in the launches, so it lies above its tangents.
+//! For one path, the planes that are fuller than the reference are also bounded all together.
+//! Suppose that any n slots of plane p are all empty with a chance of at least u_p^n. Then the mean
+//! outage over the shell's turns is at least what it would be with the geometric mean of the u_p in
+//! every plane. That outage is convex in the mean of ln u_p, which is linear in the launches, so it
+//! lies above its tangents.
 
 use itertools::Itertools;
 
-use super::launches::{Bought, LaunchKind};
+use super::launches::{LaunchKind, LaunchVariable};
 use crate::design::{GroupOption, LaunchOutcome, Timing};
 use crate::estimate::{Count, GroupCopies, Viewpoint};
 use crate::orbit::Formation;
 use crate::problem::Problem;
 
-/// E[min(K, paths)].
+/// The mean number of paths that are served, E\[min(K, paths)\], for a count K.
 fn mean_served(count: &Count, paths: usize) -> f64 {
     (1..=paths).map(|path| 1.0 - count.short_of(path)).sum()
 }
 
-/// Some planes of a shell, with every slot filled.
+/// What some planes of a shell are worth when every slot of theirs is filled.
 #[derive(Clone, Copy)]
 struct Planes {
-    /// What they give when no others are up, and what the whole shell loses without them.
+    /// What they give when no other plane is up.
     alone: f64,
+    /// What the whole shell loses without them.
     missed: f64,
 }
 
+/// The geometry of one shell at one place, from which its bounds are made.
 pub struct ShellAtPlace {
     paths: usize,
     formation: Formation,
-    /// The distribution of its slots in view.
+    /// The distribution of the number of its slots in view.
     in_view: Count,
     /// The most that one satellite adds.
     per_satellite: f64,
-    /// Any one plane, and those of each kind of launch. `None` unless all its slots serve alike.
+    /// The worth of any one plane, and that of the planes of each kind of launch. It is `None`
+    /// unless all the shell's slots serve alike.
     planes: Option<(Planes, Vec<Planes>)>,
 }
 
-/// Which bound is meant.
+/// The reference at which a bound is taken.
 #[derive(Clone, Copy)]
 pub enum Reference {
     /// The planes that are up count as full, so top-ups add nothing.
     FullPlanes,
-    /// Each slot is filled with this chance.
+    /// Each slot is filled independently with this chance.
     Even { fill: f64 },
-    /// The same, along the tangent at which only a share of its empty slots are left.
+    /// Each slot is filled with the chance `fill`, and fuller planes are bounded by the tangent at
+    /// which only `vacancy_share` of the empty slots are still empty.
     Tangent { fill: f64, vacancy_share: f64 },
 }
 
+/// One linear bound on what a shell gives: a constant for each copy, and a term for each launch.
 pub struct ShellBound<'a> {
     shell: &'a ShellAtPlace,
     reference: Reference,
+    /// The constant for each copy of the shell.
     pub per_copy: f64,
-    /// Of one slot at the reference, and when all the others are filled.
+    /// The gain of one slot at the reference.
     gain: f64,
+    /// The gain of one slot when all the others are filled, which is the least that it can be.
     least_gain: f64,
-    /// Along a tangent: of each unit by which the mean of ln u_p falls.
+    /// For a tangent, the gain for each unit by which the mean of ln u_p falls. It is zero for
+    /// other references.
     log_gain: f64,
 }
 
@@ -73,7 +82,8 @@ impl ShellAtPlace {
         whole: &GroupOption,
         kinds: &[LaunchKind],
     ) -> Self {
-        let (formation, paths) = (whole.formations()[0], viewpoint.service.paths as usize);
+        let formation = whole.formations()[0];
+        let paths = viewpoint.service.paths as usize;
         let in_view = viewpoint.formation(whole.candidate, formation);
         let has_random_node = problem.placement_of(whole.candidate).local_time().is_none();
         let is_even = formation.planes == 1 || has_random_node && !formation.has_seam();
@@ -82,7 +92,7 @@ impl ShellAtPlace {
         // At a node that is held, one plane may do all the serving.
         let sharing = if has_random_node { formation.satellites() } else { formation.per_plane };
         let mut served_by = |is_up: &dyn Fn(u32) -> bool| {
-            let up = whole.shipments.iter().filter(|own| own.planes().all(is_up));
+            let up = whole.shipments.iter().filter(|shipment| shipment.planes().all(is_up));
             let up = up.cloned().collect_vec();
             if up.is_empty() {
                 return 0.0;
@@ -94,9 +104,9 @@ impl ShellAtPlace {
             };
             mean_served(&viewpoint.alone(&group, 0.0), paths)
         };
-        let mut of_planes = |own: &[u32]| Planes {
-            alone: served_by(&|plane| own.contains(&plane)),
-            missed: mean_served(&in_view, paths) - served_by(&|plane| !own.contains(&plane)),
+        let mut of_planes = |planes: &[u32]| Planes {
+            alone: served_by(&|plane| planes.contains(&plane)),
+            missed: mean_served(&in_view, paths) - served_by(&|plane| !planes.contains(&plane)),
         };
         let planes = is_even.then(|| {
             let by_kind = kinds.iter().map(|kind| of_planes(&kind.shipment.planes().collect_vec()));
@@ -111,7 +121,8 @@ impl ShellAtPlace {
         mean_served(&self.in_view, self.paths)
     }
 
-    /// The gain of one slot where each of the others is filled with a chance.
+    /// The gain of one slot where each of the others is filled with the chance `fill`. It is the
+    /// chance that this slot is in view while fewer than `paths` of the others serve.
     fn gain(&self, fill: f64) -> f64 {
         let mut others = Count::default();
         for (slots, share) in self.in_view.share.iter().enumerate().skip(1) {
@@ -121,7 +132,7 @@ impl ShellAtPlace {
             / f64::from(self.formation.satellites())
     }
 
-    /// `None` if it does not hold for this shell and need.
+    /// The bound at a reference, or `None` if that bound does not hold for this shell and need.
     pub fn bound(&self, reference: Reference) -> Option<ShellBound<'_>> {
         let nothing = ShellBound {
             shell: self,
@@ -145,10 +156,12 @@ impl ShellAtPlace {
             }),
             Reference::Tangent { fill, vacancy_share } => {
                 (self.paths == 1 && fill < 1.0).then(|| {
-                    let (mut outage, mut slope) = (0.0, 0.0);
+                    let mut outage = 0.0;
+                    let mut slope = 0.0;
                     for (slots, share) in self.in_view.share.iter().enumerate() {
                         let all_empty = share * (vacancy_share * (1.0 - fill)).powi(slots as i32);
-                        (outage, slope) = (outage + all_empty, slope + slots as f64 * all_empty);
+                        outage += all_empty;
+                        slope += slots as f64 * all_empty;
                     }
                     let per_copy = 1.0 - outage + slope * vacancy_share.ln();
                     ShellBound { per_copy, gain: self.gain(fill), log_gain: slope, ..nothing }
@@ -158,7 +171,8 @@ impl ShellAtPlace {
     }
 
     /// The largest u such that any n slots of a plane that are in view together are all empty with
-    /// a chance of at least u^n. Each of its satellites works with a chance.
+    /// a chance of at least u^n. The plane has so many spares, and each of its satellites works
+    /// with the chance `survival`.
     fn vacancy(&self, spares: u32, survival: f64) -> f64 {
         let slots = self.formation.per_plane as usize;
         let mut working = Count::default();
@@ -175,15 +189,16 @@ impl ShellAtPlace {
 }
 
 impl ShellBound<'_> {
-    pub fn of_top_up(&self, top_up: &Bought, step: usize) -> f64 {
+    /// The term of a top-up in a step: each of its working satellites adds at most one slot's gain.
+    pub fn of_top_up(&self, top_up: &LaunchVariable, step: usize) -> f64 {
         self.gain * top_up.working(step)
     }
 
-    /// What one of the shell's first launches adds to the reference in a step, or takes from it. It
-    /// is of the kind with this index.
+    /// The term of one of the shell's first launches in a step: what it adds to the reference, or
+    /// takes from it. `kind` is the launch's kind, and `index` is that kind's index.
     pub fn of_launch(
         &self,
-        launch: &Bought,
+        launch: &LaunchVariable,
         step: usize,
         (index, kind): (usize, &LaunchKind),
     ) -> f64 {
@@ -191,8 +206,8 @@ impl ShellBound<'_> {
         let planes = self.shell.planes.as_ref().map(|(one, by_kind)| (*one, by_kind[index]));
         // No top-up goes to a plane whose first launches are still to come.
         let waiting = launch.first_steps.iter().filter(|&&first| first > step).count();
-        let at_most_full = planes.map_or(f64::INFINITY, |(one, own)| {
-            own.alone.min((loads.len() - waiting) as f64 * one.alone)
+        let at_most_full = planes.map_or(f64::INFINITY, |(one, of_kind)| {
+            of_kind.alone.min((loads.len() - waiting) as f64 * one.alone)
         });
         let fill = match self.reference {
             Reference::FullPlanes => return at_most_full,
@@ -200,11 +215,11 @@ impl ShellBound<'_> {
         };
         let spares = kind.option.spares();
         let of_outcome = |LaunchOutcome { chance, survivals }: &LaunchOutcome| {
-            let each = loads.iter().zip(survivals);
-            chance
-                * each
-                    .map(|(load, &own)| self.of_load(fill, load.satellites, spares, own))
-                    .sum::<f64>()
+            let by_load = loads
+                .iter()
+                .zip(survivals)
+                .map(|(load, &survival)| self.of_load(fill, load.satellites, spares, survival));
+            chance * by_load.sum::<f64>()
         };
         let by_slots = match &launch.outcomes[step][..] {
             [] => loads.iter().map(|load| self.of_load(fill, load.satellites, spares, 0.0)).sum(),
@@ -214,8 +229,8 @@ impl ShellBound<'_> {
             loads.iter().all(|load| load.satellites >= self.shell.formation.per_plane);
         match (self.reference, planes.filter(|_| fills_planes)) {
             (Reference::Even { fill: 0.0 }, _) => by_slots.min(at_most_full),
-            (Reference::Even { .. }, Some((_, own))) if waiting == loads.len() => {
-                by_slots.min(-fill * own.missed)
+            (Reference::Even { .. }, Some((_, of_kind))) if waiting == loads.len() => {
+                by_slots.min(-fill * of_kind.missed)
             }
             (Reference::Even { .. }, Some((one, _))) => {
                 let by_its_slots =
@@ -226,7 +241,8 @@ impl ShellBound<'_> {
         }
     }
 
-    /// Of so many satellites for one plane, which each work with a chance.
+    /// The term of a load of so many satellites for one plane, each of which works with the chance
+    /// `survival`.
     fn of_load(&self, fill: f64, satellites: u32, spares: u32, survival: f64) -> f64 {
         let Formation { planes, per_plane, .. } = self.shell.formation;
         let in_slots = f64::from(per_plane) / f64::from(per_plane + spares);
