@@ -106,6 +106,21 @@ fn a_sweep_of_the_power_needs_fewer_satellites_as_it_rises() {
 }
 
 #[test]
+fn a_sweep_reaches_the_keys_of_the_rain() {
+    let with_rain = |rate: &str| {
+        let rain = format!("rain = {{ rate = '{rate}', height = '4 km', exceeded = '0.1%' }}");
+        equatorial(&format!(
+            "stations = 'S'\nradio = {{ {RADIO}, {rain} }}\nmin_cnr = '3 dB'\navailability = 0.9"
+        ))
+    };
+    let sweep = with_rain("5 mm/h").json("sweep --vary radio.rain.rate --values 10mm/h,30mm/h");
+    let sizes = list(&sweep["points"]).iter().map(|point| number(&point["satellites"]));
+    let written = ["10 mm/h", "30 mm/h"]
+        .map(|rate| number(&with_rain(rate).json("optimize --no-simulate")["satellites"]));
+    assert!(sizes.eq(written) && written[0] < written[1], "{written:?}");
+}
+
+#[test]
 fn what_a_radio_cannot_give_is_refused_by_name() {
     let (plain, modem) =
         (format!("radio = {{ {RADIO} }}"), format!("radio = {{ {RADIO}, modem = 'dvb-s2' }}"));

@@ -201,7 +201,8 @@ impl KeyChange {
         let is_chosen = |index: &usize| self.only.is_empty() || self.only.contains(index);
         let chosen = tables.into_iter().enumerate().filter(|(index, _)| is_chosen(index));
         let mut tables = chosen.map(|(_, table)| table).collect_vec();
-        if let [_, inner, _] = self.key.names() {
+        let names = self.key.names();
+        for inner in names.get(1..names.len() - 1).unwrap_or_default() {
             tables = tables.into_iter().flat_map(|table| tables_under(table, inner)).collect();
         }
         if tables.is_empty() {

@@ -36,7 +36,7 @@ fn placemarks(
     }
     let blank_bytes = source.text.len() - source.text.trim_start().len();
     let mut pieces = 0.0;
-    check_nesting(document, source)?;
+    check_nesting(document, source, blank_bytes)?;
     let mut budget = PropertyBudget::default();
     let feature = |placemark: Element| {
         let at = blank_bytes + placemark.range().start;
@@ -58,8 +58,9 @@ fn placemarks(
 }
 
 /// Refuses a placemark, a shape or a data field that lies within another of its own kind. Its
-/// content would be read again for each one around it.
-fn check_nesting(document: &roxmltree::Document, source: &Source) -> Read<()> {
+/// content would be read again for each one around it. The document begins `blank_bytes` into the
+/// source.
+fn check_nesting(document: &roxmltree::Document, source: &Source, blank_bytes: usize) -> Read<()> {
     const NEVER_NESTED: [&str; 9] = [
         "Placemark",
         "Polygon",
@@ -77,10 +78,10 @@ fn check_nesting(document: &roxmltree::Document, source: &Source) -> Read<()> {
     };
     document.descendants().find(is_nested).map_or(Ok(()), |element| {
         let tag = element.tag_name().name();
-        let line = document.text_pos_at(element.range().start).row;
+        let at = blank_bytes + element.range().start;
         let error =
             InputError::new(format!("this {tag} lies within another"), "save it again as KML");
-        Err(error.at(source.line(line as usize)))
+        Err(error.at(source.place(at..at + 1)))
     })
 }
 

@@ -54,7 +54,8 @@ pub fn read(
         Err(_) => Box::new(reader.iter_shapes()),
     };
     for shape in file_shapes {
-        limits::at_most(shapes.len() as f64, limits::GRID_POINTS as f64, "shapes", "keep fewer")?;
+        let count = (shapes.len() + 1) as f64;
+        limits::at_most(count, limits::GRID_POINTS as f64, "shapes", "keep fewer")?;
         let parts = map_shapes(shape.map_err(|error| damaged(&error))?)
             .map_err(|error| error.about(&name))?;
         // A damaged index can list one large shape many times, so the corners that are read must
