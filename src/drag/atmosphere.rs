@@ -1,5 +1,5 @@
-//! The density of the air: global means of NRLMSISE-00 (Picone, Hedin, Drob and Aikin 2002) at an Ap
-//! of 15. `scripts/atmosphere_table.py` makes the table.
+//! The density of the air: global means of NRLMSISE-00 (Picone, Hedin, Drob and Aikin 2002) at a
+//! geomagnetic index Ap of 15. `scripts/atmosphere_table.py` makes the table.
 
 use std::sync::LazyLock;
 
@@ -7,22 +7,27 @@ use itertools::Itertools;
 
 use super::solar_activity::{CYCLE_S, SolarActivity};
 
-/// A satellite whose perigee has come down to this has re-entered.
+/// A satellite whose perigee has come down to this altitude has re-entered.
 pub const BOTTOM_KM: f64 = 100.0;
-/// There is no air above this.
+/// The model has no air above this altitude.
 pub const TOP_KM: f64 = 2500.0;
-/// Every altitude of the table is a multiple of this.
+/// The spacing of the levels at which densities are kept. Every altitude in the table's file is a
+/// multiple of it.
 const STEP_KM: f64 = 10.0;
 const LEVELS: usize = ((TOP_KM - BOTTOM_KM) / STEP_KM) as usize + 1;
 
-/// The logarithm of the density in kg/m³, at every step from the bottom up.
+/// The logarithm of the density in kg/m³, at each level from the bottom up.
 type Column = [f64; LEVELS];
 
+/// The densities at several levels of solar activity.
 struct DensityTable {
+    /// The tabulated values of the solar flux F10.7, in rising order.
     fluxes: Vec<f64>,
+    /// The densities at each of `fluxes`.
     by_flux: Vec<Column>,
 }
 
+/// The table in `densities.csv`, with its logarithms interpolated to evenly spaced levels.
 static TABLE: LazyLock<DensityTable> = LazyLock::new(|| {
     let numbers = |line: &str| line.split(',').filter_map(|cell| cell.parse().ok()).collect_vec();
     let mut rows: Vec<Vec<f64>> = include_str!("densities.csv").lines().map(numbers).collect();
@@ -37,6 +42,7 @@ static TABLE: LazyLock<DensityTable> = LazyLock::new(|| {
     DensityTable { by_flux: (1..=fluxes.len()).map(column).collect(), fluxes }
 });
 
+/// The densities averaged over the months of one solar cycle.
 static MEAN_OF_CYCLE: LazyLock<Column> = LazyLock::new(|| {
     const MONTHS: u32 = 132;
     let cycle = SolarActivity::Cycle { begun_s: 0.0 };
@@ -47,35 +53,42 @@ static MEAN_OF_CYCLE: LazyLock<Column> = LazyLock::new(|| {
     })
 });
 
-/// The knot below a value, and how far the value lies towards the next.
+/// Returns the index of the knot below `value`, and the fraction of the way from that knot to the
+/// next at which `value` lies. Beyond the knots, the fraction is outside 0 to 1.
 fn bracket(knots: &[f64], value: f64) -> (usize, f64) {
     let below = knots[1..knots.len() - 1].partition_point(|&knot| knot <= value);
     (below, (value - knots[below]) / (knots[below + 1] - knots[below]))
 }
 
-/// The atmosphere at one level of the Sun's activity.
+/// The atmosphere at one level of solar activity. The logarithm of its density is interpolated
+/// linearly, in both the flux and the altitude.
 #[derive(Clone, Copy)]
 pub struct Air {
+    /// The two tabulated columns that this atmosphere lies between.
     columns: [&'static Column; 2],
-    /// Of the second.
+    /// The weight of the second column.
     share: f64,
 }
 
 impl Air {
+    /// The atmosphere at a solar flux F10.7 of `flux`.
     pub fn at(flux: f64) -> Self {
         let (column, share) = bracket(&TABLE.fluxes, flux);
         Self { columns: [&TABLE.by_flux[column], &TABLE.by_flux[column + 1]], share }
     }
 
+    /// The atmosphere whose densities are the means over a solar cycle.
     pub fn mean_of_cycle() -> Self {
         Self { columns: [&MEAN_OF_CYCLE; 2], share: 0.0 }
     }
 
+    /// The logarithm of the density at one level.
     fn at_level(self, level: usize) -> f64 {
         (1.0 - self.share) * self.columns[0][level] + self.share * self.columns[1][level]
     }
 
-    /// The logarithms at the levels round an altitude, and how far it lies towards the upper one.
+    /// Returns the logarithms of the density at the levels below and above an altitude, and the
+    /// fraction of the way to the upper level at which the altitude lies.
     fn around(self, altitude_km: f64) -> ([f64; 2], f64) {
         let place = ((altitude_km - BOTTOM_KM) / STEP_KM).max(0.0);
         let level = (place as usize).min(LEVELS - 2);
@@ -87,7 +100,7 @@ impl Air {
         if altitude_km > TOP_KM { 0.0 } else { (lower + share * (upper - lower)).exp() }
     }
 
-    /// The rise over which the density falls by a factor of e.
+    /// The density scale height: the rise over which the density falls by a factor of e.
     pub fn scale_height_km(self, altitude_km: f64) -> f64 {
         let ([lower, upper], _) = self.around(altitude_km);
         STEP_KM / (lower - upper)

@@ -1,6 +1,6 @@
 //! How an orbit sinks, from Gauss's equations averaged over a revolution (King-Hele, Satellite
-//! Orbits in an Atmosphere, chapter 4). The air does not turn, and its density follows the altitude
-//! alone. With B = Cd·A/m, and means over the eccentric anomaly E:
+//! Orbits in an Atmosphere, chapter 4). The air does not rotate, and its density ρ depends on the
+//! altitude alone. With B = Cd·A/m, and ⟨…⟩ for a mean over the eccentric anomaly E:
 //!
 //! - da/dt = −B √(μa) ⟨ρ (1 + e cos E)^(3/2) / (1 − e cos E)^(1/2)⟩
 //! - de/dt = −B √(μ/a) (1 − e²) ⟨ρ cos E ((1 + e cos E) / (1 − e cos E))^(1/2)⟩
@@ -13,17 +13,20 @@ use crate::earth::MU_KM3_S2;
 use crate::numeric::bracketed_root;
 use crate::time::YEAR_S;
 
-/// A revolution is sampled at so many points, up to so many scale heights above its perigee.
+/// The number of points at which the density is sampled, on the way up from the perigee.
 const POINTS: u32 = 10;
+/// The samples reach this many scale heights above the perigee. Drag above that is left out.
 const SAMPLED_HEIGHTS: f64 = 16.0;
-/// A step lowers the perigee by this share of a scale height at most.
+/// The longest step of the integration, as a share of [`Drag::time_scale_s`]. At its first rate, a
+/// step then lowers the perigee by at most this share of a scale height.
 const STEP_SHARE: f64 = 0.4;
-/// No longer step follows the solar cycle.
+/// The longest step that still follows the solar cycle.
 const CYCLE_STEP_S: f64 = YEAR_S / 2.0;
-/// Over a longer time than this, the cycle acts as its mean.
+/// While the decay's time scale is longer than this, the mean density of the solar cycle is used.
 const MANY_CYCLES_S: f64 = 40.0 * YEAR_S;
-/// A fall is over when what is left of it is less than this share of it.
+/// A fall counts as over once its time scale is less than this share of the time that it has taken.
 const LAST_SHARE: f64 = 1e-3;
+/// The accuracy to which the perigee for a disposal is found.
 const PERIGEE_TOLERANCE_KM: f64 = 0.05;
 
 /// The altitudes of an orbit's lowest and highest points.
@@ -33,19 +36,22 @@ pub struct Apsides {
     pub apogee_km: f64,
 }
 
+/// What has become of a satellite at the end of a span of time.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Fate {
+    /// It is still in orbit, at these altitudes.
     Aloft(Apsides),
+    /// It has re-entered, `after_s` into the span.
     Down { after_s: f64 },
 }
 
-/// One kind of satellite in the air.
+/// The drag on one kind of satellite. Times count from the time zero of its `activity`.
 #[derive(Debug, Clone, Copy)]
 pub struct Drag {
-    /// Cd·A/m.
+    /// B = Cd·A/m: the drag coefficient times the mean cross-section, divided by the mass.
     pub ballistic_m2_kg: f64,
     pub activity: SolarActivity,
-    /// The radius that altitudes start from.
+    /// The radius that altitudes are measured from.
     pub ground_km: f64,
 }
 
@@ -54,6 +60,8 @@ impl Apsides {
         Self { perigee_km: altitude_km, apogee_km: altitude_km }
     }
 
+    /// The apsides after sinking at the given rates for `for_s`. The perigee stops at the altitude
+    /// of re-entry, and the apogee stops at the perigee.
     fn lowered(self, [perigee_km_s, apogee_km_s]: [f64; 2], for_s: f64) -> Self {
         let perigee_km = (self.perigee_km - perigee_km_s * for_s).max(BOTTOM_KM);
         Self { perigee_km, apogee_km: (self.apogee_km - apogee_km_s * for_s).max(perigee_km) }
@@ -61,14 +69,15 @@ impl Apsides {
 }
 
 impl Drag {
-    /// The semi-major axis and the eccentricity.
+    /// Returns an orbit's semi-major axis in km, and its eccentricity.
     fn shape(self, orbit: Apsides) -> (f64, f64) {
         let axis_km = self.ground_km + orbit.perigee_km.midpoint(orbit.apogee_km);
         (axis_km, (orbit.apogee_km - orbit.perigee_km) / (2.0 * axis_km))
     }
 
-    /// Calls `add` with cos E and a share of ρB, in 1/km. The sum of a function of cos E times those
-    /// shares is its mean over a revolution, weighted by ρB.
+    /// Samples a revolution by the midpoint rule in the eccentric anomaly E. For each point it
+    /// calls `add` with cos E and a weight in 1/km, such that the sum of f(cos E) × weight is the
+    /// mean of ρB f(cos E) over the revolution.
     fn sample(self, air: Air, orbit: Apsides, mut add: impl FnMut(f64, f64)) {
         let per_km = |altitude_km: f64| 1e3 * self.ballistic_m2_kg * air.density_kg_m3(altitude_km);
         let swing_km = (orbit.apogee_km - orbit.perigee_km) / 2.0;
@@ -79,14 +88,17 @@ impl Drag {
         let step_rad = (1.0 - sampled_km / swing_km).max(-1.0).acos() / f64::from(POINTS);
         // Each cosine follows from the two before it: cos(E + h) = 2 cos h cos E − cos(E − h).
         let first = (step_rad / 2.0).cos();
-        let (twice_step_cosine, mut before, mut cosine) = (4.0 * first * first - 2.0, first, first);
+        let twice_step_cosine = 4.0 * first * first - 2.0;
+        let mut before = first;
+        let mut cosine = first;
         for _ in 0..POINTS {
             add(cosine, per_km(orbit.perigee_km + swing_km * (1.0 - cosine)) * (step_rad / PI));
             (before, cosine) = (cosine, twice_step_cosine * cosine - before);
         }
     }
 
-    /// How fast the perigee and the apogee sink, in km/s. They follow from a(1 − e) and a(1 + e).
+    /// The rates at which the perigee and the apogee sink, in km/s. They follow from the module's
+    /// equations, as the derivatives of a(1 − e) and a(1 + e).
     fn sinking(self, air: Air, orbit: Apsides) -> [f64; 2] {
         let (axis_km, e) = self.shape(orbit);
         let mut sums = [0.0; 2];
@@ -98,15 +110,17 @@ impl Drag {
         sums.map(|sum| sum * (MU_KM3_S2 * axis_km).sqrt())
     }
 
-    /// The time in which the sinking would change by a factor of e.
+    /// Roughly the time in which the given rates of sinking change by a factor of e. It is the time
+    /// for the perigee to sink by a scale height, or for the apogee to come that far below the
+    /// present perigee, whichever is shorter.
     fn time_scale_s(air: Air, orbit: Apsides, [perigee_km_s, apogee_km_s]: [f64; 2]) -> f64 {
         let height_km = air.scale_height_km(orbit.perigee_km);
         let apogee_room_km = height_km + orbit.apogee_km - orbit.perigee_km;
         (height_km / perigee_km_s).min(apogee_room_km / apogee_km_s)
     }
 
-    /// What becomes of an orbit within a span that begins at some time, by the classical
-    /// Runge-Kutta rule.
+    /// What becomes of an orbit in the `span_s` after the time `from_s`. The decay is integrated by
+    /// the classical fourth-order Runge-Kutta method.
     pub fn fate(self, mut orbit: Apsides, from_s: f64, span_s: f64) -> Fate {
         let mut elapsed_s = 0.0;
         let has_cycle = matches!(self.activity, SolarActivity::Cycle { .. });
@@ -143,7 +157,8 @@ impl Drag {
         Fate::Aloft(orbit)
     }
 
-    /// The time to come down; `None` if that is longer than some span, or the orbit is above the air.
+    /// The time from `from_s` until the satellite re-enters. It is `None` if that takes longer than
+    /// `within_s`, or if the orbit is above the air.
     pub fn decay_s(self, orbit: Apsides, from_s: f64, within_s: f64) -> Option<f64> {
         match self.fate(orbit, from_s, within_s) {
             Fate::Down { after_s } => Some(after_s),
@@ -151,7 +166,8 @@ impl Drag {
         }
     }
 
-    /// The change of speed that holds an orbit for a span, at this mass: the time integral of ½ρBv².
+    /// The Δv that holds an orbit against drag for the `span_s` after `from_s`, at a constant mass.
+    /// It is the time integral of the deceleration ½ρBv².
     pub fn upkeep_m_s(self, orbit: Apsides, from_s: f64, span_s: f64) -> f64 {
         let (axis_km, e) = self.shape(orbit);
         let steps = match self.activity {
@@ -161,27 +177,31 @@ impl Drag {
         let mut sum_per_km = 0.0;
         for step in 0..steps as u32 {
             let at_s = from_s + span_s * (f64::from(step) + 0.5) / steps;
-            // The square of the speed, times the time spent for each radian of E, goes as this.
+            // v² = (μ/a)(1 + e cos E) / (1 − e cos E), and dt/dE is proportional to 1 − e cos E.
             let add = |cosine: f64, share: f64| sum_per_km += share * (1.0 + e * cosine);
             self.sample(Air::at(self.activity.flux(at_s)), orbit, add);
         }
         1e3 * 0.5 * sum_per_km / steps * MU_KM3_S2 / axis_km * span_s
     }
 
-    /// The highest perigee from which an orbit with this apogee is down in time. That is its own, if
-    /// it needs no burn.
+    /// The highest perigee from which an orbit with this apogee re-enters within `within_s` of the
+    /// time `from_s`. If the orbit needs no burn for that, this is its present perigee.
     pub fn disposal_perigee_km(self, orbit: Apsides, from_s: f64, within_s: f64) -> f64 {
-        // The logarithm of the lifetime is nearly linear in the perigee, within these bounds.
-        const SPAN: f64 = 30.0;
+        // The root is sought in the logarithm of the lifetime, which is nearly linear in the
+        // perigee. Lifetimes are clamped to within this factor of the limit.
+        const CLAMP_FACTOR: f64 = 30.0;
         if self.decay_s(orbit, from_s, within_s).is_some() {
             return orbit.perigee_km;
         }
         let lateness = |perigee_km: f64| {
-            let decay_s = self.decay_s(Apsides { perigee_km, ..orbit }, from_s, SPAN * within_s);
-            decay_s.map_or(SPAN, |decay_s| (decay_s / within_s).max(1.0 / SPAN)).ln()
+            let decay_s =
+                self.decay_s(Apsides { perigee_km, ..orbit }, from_s, CLAMP_FACTOR * within_s);
+            decay_s
+                .map_or(CLAMP_FACTOR, |decay_s| (decay_s / within_s).max(1.0 / CLAMP_FACTOR))
+                .ln()
         };
         let highest = (orbit.perigee_km, lateness(orbit.perigee_km).max(f64::MIN_POSITIVE));
-        bracketed_root(&lateness, (BOTTOM_KM, -SPAN.ln()), highest, PERIGEE_TOLERANCE_KM)
+        bracketed_root(&lateness, (BOTTOM_KM, -CLAMP_FACTOR.ln()), highest, PERIGEE_TOLERANCE_KM)
     }
 }
 
@@ -215,12 +235,12 @@ mod tests {
         }
     }
 
-    /// Newton's law with drag, flown in steps of two seconds.
+    /// The reference integrates Newton's law with drag, in steps of two seconds.
     #[test]
     fn an_ellipse_sinks_as_a_numerical_flight_does() {
         let (orbit, span_s) = (Apsides { perigee_km: 200.0, apogee_km: 1500.0 }, 10.0 * DAY_S);
-        let (own, air) = (steady(150.0), Air::at(150.0));
-        let (axis_km, e) = own.shape(orbit);
+        let (model, air) = (steady(150.0), Air::at(150.0));
+        let (axis_km, e) = model.shape(orbit);
         let mut at: Vector = [axis_km * (1.0 + e), 0.0, 0.0];
         let mut speed: Vector = [0.0, (MU_KM3_S2 / axis_km * (1.0 - e) / (1.0 + e)).sqrt(), 0.0];
         let mut braked_m_s = 0.0;
@@ -233,10 +253,10 @@ mod tests {
             at = std::array::from_fn(|axis| at[axis] + speed[axis]);
         }
         let flown_km = 1.0 / (2.0 / norm(at) - norm(speed).powi(2) / MU_KM3_S2);
-        let Fate::Aloft(sunk) = own.fate(orbit, 0.0, span_s) else { panic!("it is still up") };
-        let ratio = (axis_km - own.shape(sunk).0) / (axis_km - flown_km);
+        let Fate::Aloft(sunk) = model.fate(orbit, 0.0, span_s) else { panic!("it is still up") };
+        let ratio = (axis_km - model.shape(sunk).0) / (axis_km - flown_km);
         assert!((ratio - 1.0).abs() < 0.02, "{ratio}");
-        assert!((own.upkeep_m_s(orbit, 0.0, DAY_S) / braked_m_s - 1.0).abs() < 0.06);
+        assert!((model.upkeep_m_s(orbit, 0.0, DAY_S) / braked_m_s - 1.0).abs() < 0.06);
     }
 
     #[test]

@@ -1,4 +1,5 @@
-//! What the air does to an orbit, and the burns that make up for it. It knows nothing of problems.
+//! Atmospheric drag on an orbit, and the burns that make up for it. This module knows nothing of
+//! problems.
 
 mod atmosphere;
 mod burns;

@@ -10,27 +10,33 @@ use super::rain::Rain;
 const BOLTZMANN_DB: f64 = -228.599;
 const LIGHT_KM_S: f64 = 299_792.458;
 
+/// The transmitter, receiver and channel of one link.
 #[derive(Debug, Clone, Copy)]
 pub struct Radio {
     pub frequency_hz: f64,
+    /// The transmitter's equivalent isotropically radiated power.
     pub eirp_dbw: f64,
+    /// The receiver's figure of merit G/T, in dB/K.
     pub g_over_t_db: f64,
     pub bandwidth_hz: f64,
+    /// All the losses other than those of free space and rain.
     pub losses_db: f64,
     pub modem: Option<Modem>,
     pub rain: Option<Rain>,
 }
 
-/// From a place to a satellite.
+/// The path from a station to a satellite.
 #[derive(Debug, Clone, Copy)]
 pub struct SlantPath {
+    /// The station's latitude.
     pub lat_deg: f64,
+    /// The station's height above sea level.
     pub station_km: f64,
     pub elevation_deg: f64,
     pub range_km: f64,
 }
 
-/// The terms that depend on the path, and what they leave.
+/// The losses that depend on the path, and the carrier-to-noise ratio (C/N) that is left.
 #[derive(Debug, Clone, Copy)]
 pub struct Budget {
     pub free_space_db: f64,
@@ -39,42 +45,47 @@ pub struct Budget {
 }
 
 impl Radio {
-    /// k·B, in dBW/K.
+    /// The noise power for each kelvin of system temperature, in dBW/K: Boltzmann's constant times
+    /// the bandwidth.
     pub fn noise_db(&self) -> f64 {
         BOLTZMANN_DB + decibels(self.bandwidth_hz)
     }
 
-    /// The carrier-to-noise ratio before the path takes its share.
+    /// The carrier-to-noise ratio before the losses of free space and rain.
     fn gain_db(&self) -> f64 {
         self.eirp_dbw + self.g_over_t_db - self.losses_db - self.noise_db()
     }
 
+    /// The free-space loss over a range d at a frequency f: 20 log₁₀(4π d f / c) (ITU-R P.525).
     fn free_space_db(&self, range_km: f64) -> f64 {
         2.0 * decibels(4.0 * PI * range_km * self.frequency_hz / LIGHT_KM_S)
     }
 
+    /// The carrier-to-noise ratio at a range, without rain.
     pub fn clear_sky_cnr_db(&self, range_km: f64) -> f64 {
         self.gain_db() - self.free_space_db(range_km)
     }
 
-    /// The greatest range at which it has some ratio without rain.
+    /// The greatest range at which the carrier-to-noise ratio is at least `cnr_db`, without rain.
     pub fn clear_sky_range_km(&self, cnr_db: f64) -> f64 {
         10f64.powf((self.clear_sky_cnr_db(1.0) - cnr_db) / 20.0)
     }
 
+    /// The link's budget over a path, with the rain fade if the radio has one.
     pub fn budget(&self, path: SlantPath) -> Budget {
         let fade_db = |rain: &Rain| rain.fade_db(path.lat_deg, path.station_km, path.elevation_deg);
-        let (free_space_db, rain_db) =
-            (self.free_space_db(path.range_km), self.rain.as_ref().map_or(0.0, fade_db));
+        let free_space_db = self.free_space_db(path.range_km);
+        let rain_db = self.rain.as_ref().map_or(0.0, fade_db);
         Budget { free_space_db, rain_db, cnr_db: self.gain_db() - free_space_db - rain_db }
     }
 
-    /// `None` without a modem.
+    /// The data rate at a carrier-to-noise ratio, or `None` if the radio has no modem.
     pub fn rate_bps(&self, cnr_db: f64) -> Option<f64> {
         Some(self.modem?.rate_bps(self.bandwidth_hz, cnr_db))
     }
 
-    /// `None` if its modem never gives that rate.
+    /// The least carrier-to-noise ratio that gives `rate_bps`. It is `None` if the radio has no
+    /// modem, or if its modem never gives that rate.
     pub fn cnr_for_db(&self, rate_bps: f64) -> Option<f64> {
         self.modem?.cnr_for_db(self.bandwidth_hz, rate_bps)
     }

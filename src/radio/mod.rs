@@ -1,4 +1,4 @@
-//! A radio link's budget, and the data rate that it gives. It knows nothing of problems.
+//! A radio link's budget, and the data rate that it gives. This module knows nothing of problems.
 
 mod budget;
 mod modem;

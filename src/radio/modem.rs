@@ -4,13 +4,16 @@ use std::sync::LazyLock;
 
 use itertools::Itertools;
 
-/// K_bch of DVB-S2's normal frames, for the code rates from 1/4 to 9/10.
+/// K_bch, the uncoded bits in a normal frame of DVB-S2, for each code rate from 1/4 to 9/10 (ETSI
+/// EN 302 307-1).
 const FRAME_BITS: [f64; 11] = [
     16_008.0, 21_408.0, 25_728.0, 32_208.0, 38_688.0, 43_040.0, 48_408.0, 51_648.0, 53_840.0,
     57_472.0, 58_192.0,
 ];
+/// Marks a pair of a modulation and a code rate that the standard does not have.
 const NONE: f64 = f64::INFINITY;
-/// The Es/N0 in dB that each needs, from QPSK to 32APSK (ETSI EN 302 307-1, table 13).
+/// The Es/N0 in dB that each mode needs (ETSI EN 302 307-1, table 13). The rows are QPSK, 8PSK,
+/// 16APSK and 32APSK, and the columns are the code rates of [`FRAME_BITS`].
 const THRESHOLDS_DB: [[f64; 11]; 4] = [
     [-2.35, -1.24, -0.30, 1.00, 2.23, 3.10, 4.03, 4.68, 5.18, 6.20, 6.42],
     [NONE, NONE, NONE, NONE, 5.50, 6.62, 7.91, NONE, 9.35, 10.69, 10.98],
@@ -18,7 +21,11 @@ const THRESHOLDS_DB: [[f64; 11]; 4] = [
     [NONE, NONE, NONE, NONE, NONE, NONE, 12.73, 13.64, 14.28, 15.69, 16.05],
 ];
 
-/// Each mode that is the best at some Es/N0: that in dB, and its bits a symbol without pilots.
+/// The DVB-S2 modes that are the best at some Es/N0, in rising order. Each is its least Es/N0 in
+/// dB, and its spectral efficiency in bits a symbol, without pilots.
+///
+/// With m coded bits a symbol, the efficiency is (K_bch − 80) / (64,800 / m + 90). A frame has
+/// 64,800 coded bits, a baseband header of 80 bits, and a physical-layer header of 90 symbols.
 static MODES: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
     let of_modulation = |(bits, thresholds_db): (u32, &[f64; 11])| {
         let symbols = 64_800.0 / f64::from(bits) + 90.0;
@@ -34,28 +41,29 @@ static MODES: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
     modes
 });
 
+/// How a link turns its carrier-to-noise ratio into a data rate. Where there is a `roll_off`, the
+/// symbol rate is the bandwidth / (1 + `roll_off`).
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Modem {
-    /// The best mode that closes.
-    DvbS2 {
-        roll_off: f64,
-    },
-    Shannon {
-        roll_off: f64,
-    },
-    Fixed {
-        rate_bps: f64,
-        eb_n0_db: f64,
-    },
+    /// Adaptive coding and modulation: the fastest DVB-S2 mode with which the link closes.
+    DvbS2 { roll_off: f64 },
+    /// Shannon's limit: the symbol rate times log₂(1 + Es/N0).
+    Shannon { roll_off: f64 },
+    /// One data rate, for as long as Eb/N0 is at least `eb_n0_db`.
+    Fixed { rate_bps: f64, eb_n0_db: f64 },
 }
 
+/// Converts a ratio of powers to decibels.
 pub fn decibels(ratio: f64) -> f64 {
     10.0 * ratio.log10()
 }
 
 impl Modem {
-    /// Each least carrier-to-noise ratio in dB with the rate from there on, in rising order. The rate
-    /// of Shannon's limit has no steps.
+    /// The steps of the data rate, in rising order. Each is a carrier-to-noise ratio in dB, and the
+    /// rate in bit/s from that ratio upwards. Shannon's limit is smooth, and has no steps.
+    ///
+    /// By the definitions of Es/N0 and Eb/N0, C/N = Es/N0 × symbol rate / bandwidth, and also C/N =
+    /// Eb/N0 × bit rate / bandwidth.
     pub fn steps(self, bandwidth_hz: f64) -> impl Iterator<Item = (f64, f64)> {
         let (modes, roll_off, only) = match self {
             Self::DvbS2 { roll_off } => (&MODES[..], roll_off, None),
@@ -64,14 +72,16 @@ impl Modem {
                 (&[][..], 0.0, Some((eb_n0_db + decibels(rate_bps / bandwidth_hz), rate_bps)))
             }
         };
-        // The symbols are fewer than the bandwidth, so each has more of the carrier's energy.
-        let (gain_db, symbols_hz) = (decibels(1.0 + roll_off), bandwidth_hz / (1.0 + roll_off));
+        // The symbol rate is less than the bandwidth, so Es/N0 is above C/N by this gain.
+        let gain_db = decibels(1.0 + roll_off);
+        let symbols_hz = bandwidth_hz / (1.0 + roll_off);
         modes
             .iter()
             .map(move |(es_n0_db, bits)| (es_n0_db - gain_db, bits * symbols_hz))
             .chain(only)
     }
 
+    /// The data rate at a carrier-to-noise ratio. It is zero if the link does not close.
     pub fn rate_bps(self, bandwidth_hz: f64, cnr_db: f64) -> f64 {
         if let Self::Shannon { roll_off } = self {
             let es_n0 = 10f64.powf(cnr_db / 10.0) * (1.0 + roll_off);
@@ -81,7 +91,7 @@ impl Modem {
         closed.last().map_or(0.0, |step| step.1)
     }
 
-    /// The least that gives a rate; `None` if none does.
+    /// The least carrier-to-noise ratio that gives at least `rate_bps`, or `None` if no ratio does.
     pub fn cnr_for_db(self, bandwidth_hz: f64, rate_bps: f64) -> Option<f64> {
         if let Self::Shannon { roll_off } = self {
             let es_n0 = (rate_bps * (1.0 + roll_off) / bandwidth_hz).exp2() - 1.0;

@@ -1,18 +1,21 @@
 //! The fade that rain causes on a slant path, by ITU-R P.618-13, section 2.2.1.1. The specific
 //! attenuation is that of ITU-R P.838-3.
 
+/// The effective radius of the Earth that P.618 uses for low paths.
 const EFFECTIVE_EARTH_KM: f64 = 8500.0;
+/// The polarisation tilt angle that stands for circular polarisation in P.838.
 const CIRCULAR_TILT_DEG: f64 = 45.0;
 
-/// A fit of P.838 in the logarithm of the frequency: bell curves of a height, a centre and a width,
-/// on top of a line.
+/// One of P.838's curve fits, in x = log₁₀ of the frequency in GHz. It is a sum of Gaussian terms
+/// and a line: Σ height · exp(−((x − centre) / width)²) + slope · x + offset.
 struct Fit {
+    /// The height, centre and width of each Gaussian term.
     bells: &'static [[f64; 3]],
     slope: f64,
     offset: f64,
 }
 
-/// Horizontal, and then vertical.
+/// The fits of log₁₀ k, for horizontal and then vertical polarisation.
 const LOG_K: [Fit; 2] = [
     Fit {
         bells: &[
@@ -35,6 +38,7 @@ const LOG_K: [Fit; 2] = [
         offset: 0.632_97,
     },
 ];
+/// The fits of the exponent α, for horizontal and then vertical polarisation.
 const ALPHA: [Fit; 2] = [
     Fit {
         bells: &[
@@ -73,20 +77,24 @@ impl Fit {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Rain {
     frequency_ghz: f64,
-    /// The rate that is exceeded for 0.01% of a year.
+    /// The rain rate that is exceeded for 0.01% of a year.
     rate_mm_h: f64,
+    /// The rain height: the height above sea level up to which there is rain.
     height_km: f64,
     /// The fade is the one that is exceeded for this percentage of a year.
     exceeded_percent: f64,
-    /// Horizontal, and then vertical.
+    /// The coefficient k of the specific attenuation, for horizontal and then vertical
+    /// polarisation.
     k: [f64; 2],
+    /// The exponent α of the specific attenuation, for horizontal and then vertical polarisation.
     alpha: [f64; 2],
-    /// Of the polarisation, from the horizontal.
+    /// The angle of the polarisation from the horizontal.
     tilt_deg: f64,
 }
 
 impl Rain {
-    /// In circular polarisation.
+    /// The rain on a circularly polarised link. Its fade is the one that is exceeded for
+    /// `exceeded_share` of a year.
     pub fn new(frequency_ghz: f64, rate_mm_h: f64, height_km: f64, exceeded_share: f64) -> Self {
         Self {
             frequency_ghz,
@@ -99,7 +107,8 @@ impl Rain {
         }
     }
 
-    /// Equations 1, 4 and 5 of P.838.
+    /// The specific attenuation γ = k R^α at the rain rate R. The horizontal and vertical values of
+    /// k and α are combined for the path's elevation and tilt (equations 1, 4 and 5 of P.838).
     fn db_per_km(&self, cos_elevation: f64) -> f64 {
         let lean = cos_elevation.powi(2) * (2.0 * self.tilt_deg).to_radians().cos();
         let mixed = |[horizontal, vertical]: [f64; 2]| {
@@ -109,22 +118,26 @@ impl Rain {
         k * self.rate_mm_h.powf(mixed([self.k[0] * self.alpha[0], self.k[1] * self.alpha[1]]) / k)
     }
 
-    /// A path below the horizontal counts as lying in it.
+    /// The rain fade on the path from a station, whose height above sea level is `station_km`. A
+    /// path that points below the horizontal counts as horizontal.
     pub fn fade_db(&self, lat_deg: f64, station_km: f64, elevation_deg: f64) -> f64 {
-        let (depth_km, elevation_deg) = (self.height_km - station_km, elevation_deg.max(0.0));
+        let depth_km = self.height_km - station_km;
+        let elevation_deg = elevation_deg.max(0.0);
         if depth_km <= 0.0 || self.rate_mm_h == 0.0 {
             return 0.0;
         }
-        let ((sin, cos), ghz) = (elevation_deg.to_radians().sin_cos(), self.frequency_ghz);
-        // Steps 2 to 5.
+        let (sin, cos) = elevation_deg.to_radians().sin_cos();
+        let ghz = self.frequency_ghz;
+        // Steps 2 to 5: the path below the rain height, and the specific attenuation.
         let slant_km = match elevation_deg >= 5.0 {
             true => depth_km / sin,
             false => {
                 2.0 * depth_km / ((sin * sin + 2.0 * depth_km / EFFECTIVE_EARTH_KM).sqrt() + sin)
             }
         };
-        let (ground_km, db_per_km) = (slant_km * cos, self.db_per_km(cos));
-        // Steps 6 to 9, for 0.01% of the year.
+        let ground_km = slant_km * cos;
+        let db_per_km = self.db_per_km(cos);
+        // Steps 6 to 9: the effective path length, and the fade for 0.01% of the year.
         let reduced_km = ground_km
             / (1.0 + 0.78 * (ground_km * db_per_km / ghz).sqrt()
                 - 0.38 * (1.0 - (-2.0 * ground_km).exp()));
@@ -135,7 +148,7 @@ impl Rain {
         let adjustment =
             1.0 + sin.sqrt() * (steepness * (wet_km * db_per_km).sqrt() / ghz.powi(2) - 0.45);
         let rare_db = db_per_km * wet_km / adjustment;
-        // Step 10.
+        // Step 10: the fade for the wanted percentage of the year.
         let percent = self.exceeded_percent;
         let beta = match elevation_deg >= 25.0 {
             _ if percent >= 1.0 || tropical_deg == 0.0 => 0.0,
