@@ -1,4 +1,5 @@
-//! Bringing a problem up to date after its entries or services have been changed.
+//! Fits the simulation's window to a problem, and brings the candidates up to date after its
+//! entries or services have been changed.
 
 use std::collections::HashMap;
 
@@ -15,21 +16,23 @@ use crate::text::trimmed;
 use crate::time::YEAR_S;
 
 impl Problem {
-    /// Lengthens a window that the user has not set, until it shows what the services ask about.
+    /// Lengthens the simulation's window until it shows what every service asks about. A duration
+    /// that the user has set is left as it is.
     pub(crate) fn fit_window(&mut self) {
         let needs_s = self.services.iter().map(|service| self.window_for_s(service));
         self.simulation.duration_s = needs_s.fold(self.simulation.duration_s, f64::max);
-        // Optimised satellites repeat themselves, so whole cycles give their figures for good.
-        // Seasons matter more than that.
-        let is_free = !self.simulation.has_own_duration
+        // Optimised satellites repeat their tracks, so a whole number of cycles gives their
+        // long-run figures. Where the Sun plays a part, covering the seasons matters more.
+        let may_round_up = !self.simulation.has_own_duration
             && !self.services.iter().any(|service| service.properties().depends_on_time);
-        if let Some(cycle_s) = self.longest_optimized_cycle_s().filter(|_| is_free) {
+        if may_round_up && let Some(cycle_s) = self.longest_optimized_cycle_s() {
             self.simulation.duration_s =
                 cycle_s * (self.simulation.duration_s / cycle_s - 1e-9).ceil();
         }
     }
 
-    /// Says so where the window is too short for optimised satellites to repeat.
+    /// A note for the user if the window is shorter than the repeat cycle of some optimised
+    /// satellites.
     pub(crate) fn short_window_note(&self) -> Option<String> {
         let cycle_s = self
             .longest_optimized_cycle_s()
@@ -50,15 +53,16 @@ impl Problem {
         self.optimized_orbits().filter_map(Orbit::cycle_s).reduce(f64::max)
     }
 
-    /// The orbits of the satellites that keep to the clock, so that they pass at certain local
-    /// times.
+    /// The orbits whose nodes are set at a given time rather than left to chance: those of fixed
+    /// planes, of planes at a local time, and of optimised satellites. Their satellites pass at
+    /// particular local times.
     pub(crate) fn clocked_orbits(&self) -> impl Iterator<Item = &Orbit> {
         let planes = self.fixed_planes.iter().map(|plane| &plane.orbit);
         planes.chain(self.local_time_orbits()).chain(self.optimized_orbits())
     }
 
-    /// The time that shows every way in which the Sun and the satellites meet. That is a year, or
-    /// the rest of the mission if a plane's local time drifts.
+    /// The length of window that shows every way in which the Sun and the orbits' planes meet. That
+    /// is a year, or the rest of the mission if that is longer and a plane's local time drifts.
     fn seasons_s(&self) -> f64 {
         if self.clocked_orbits().all(Orbit::keeps_local_time) {
             return YEAR_S;
@@ -66,9 +70,10 @@ impl Problem {
         (self.end_of_life_s() - self.before_window_s()).max(YEAR_S)
     }
 
-    /// The window that one service would get.
+    /// The length of window that one service needs. It is at least the present duration, and is
+    /// exactly that if the user has set it.
     pub(crate) fn window_for_s(&self, service: &Service) -> f64 {
-        // A gap counts only if the window holds the whole of it.
+        // A gap counts only if the window holds the whole of it, so the window spans several.
         const REVISITS: f64 = 4.0;
         let seasons_s = service.properties().depends_on_time.then(|| self.seasons_s());
         let needs_s = seasons_s
@@ -81,6 +86,7 @@ impl Problem {
         needs_s.fold(self.simulation.duration_s, f64::max)
     }
 
+    /// Expands the entries into candidates again, and updates all that depends on the candidates.
     pub(crate) fn expand_again(&mut self) -> Result<(), InputError> {
         let expanded =
             self.entries.iter().enumerate().map(|(index, entry)| entry.expand(index, self.earth));
@@ -93,8 +99,9 @@ impl Problem {
     }
 }
 
-/// A candidate's name changes with its entry's other candidates; the payload that was given for its
-/// orbit must not.
+/// Lists each vehicle's payloads under the candidates' new names too. A candidate's name depends on
+/// its entry's other candidates, and the payload that was given for its orbit must survive a change
+/// of name. `before` holds the candidates as they were.
 fn rename_payloads(problem: &mut Problem, before: &[Candidate]) {
     let orbit_of = |candidate: &Candidate| {
         let figures = [candidate.perigee_km, candidate.apogee_km, candidate.inclination_deg];

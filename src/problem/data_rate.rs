@@ -10,16 +10,22 @@ use crate::radio::{Modem, Radio};
 use crate::time::DAY_S;
 use crate::view::{Site, View};
 
-/// Shannon's limit is counted in so many steps, from the longest range to the shortest, and so far
-/// below that where there is rain.
+/// The number of steps in which Shannon's limit is counted, from the carrier-to-noise ratio at the
+/// longest range to that at the shortest.
 const SHANNON_STEPS: u32 = 40;
+/// Where there is rain, the steps of Shannon's limit start this far below the ratio at the longest
+/// range.
 const RAIN_SPAN_DB: f64 = 20.0;
 
-/// The mean of the best rate is the sum over these, of each one's gain times the chance that some
-/// satellite gives its least rate.
+/// One step of the staircase that stands for a link's data rate.
+///
+/// The mean of the best satellite's rate is Σ `gain_bps` × P(some satellite gives at least
+/// `least_bps`), summed over the steps. This is the tail-sum formula for an expectation.
 #[derive(Debug, Clone, Copy)]
 pub struct RateStep {
+    /// The rate that a satellite must give to reach this step.
     pub least_bps: f64,
+    /// How much higher this step's rate is than that of the step below.
     pub gain_bps: f64,
 }
 
@@ -27,16 +33,17 @@ pub fn bytes_per_day(rate_bps: f64) -> f64 {
     rate_bps * DAY_S / 8.0
 }
 
-/// A service at one place, with its radios.
+/// The radio links of a service at one place, which give the data rate through a satellite.
 pub struct RadioLink {
     view: View,
+    /// The sites that must all see the satellite, apart from gateways.
     places: Vec<Site>,
     radios: Radios,
 }
 
 impl RadioLink {
-    /// That of its slowest end, through the best of its gateways. It is zero unless the satellite is
-    /// usable.
+    /// The data rate through a satellite at an Earth-fixed position. It is the lowest of the rates
+    /// at the places and at the best gateway, and is zero if the satellite is not usable.
     pub fn rate_bps(&self, satellite_km: Vector) -> f64 {
         if !self.view.sees(satellite_km) {
             return 0.0;
@@ -51,7 +58,8 @@ impl RadioLink {
         of_places.chain(of_gateways.reduce(f64::max)).reduce(f64::min).unwrap_or(0.0)
     }
 
-    /// At its lowest end, or without one at its highest gateway.
+    /// The satellite's lowest elevation at any of the places. If there are only gateways, it is the
+    /// highest elevation at any of those.
     pub fn elevation_deg(&self, satellite_km: Vector) -> f64 {
         let at = |site: &Site| site.observer.sight(satellite_km).elevation_rad.to_degrees();
         let of_gateways = || self.view.alternatives().iter().map(at).fold(-90.0, f64::max);
@@ -60,13 +68,15 @@ impl RadioLink {
 }
 
 impl Service {
-    /// Whether each of its passes has a volume. The link to its `deliver_to` is no part of a pass.
+    /// Whether a volume of data can be given for each pass. The link to the service's `deliver_to`
+    /// is no part of a pass, so a radio for that link alone is not enough.
     pub fn has_pass_volume(&self) -> bool {
         let radios = self.conditions.radios;
         radios.have_rates() && (radios.of_places.is_some() || !self.gateways.is_empty())
     }
 
-    /// Whether it has a daily volume: that of one antenna, which follows the best satellite.
+    /// Whether the service has a daily volume: the data through one antenna that follows the best
+    /// satellite.
     pub fn has_volume(&self) -> bool {
         let properties = self.properties();
         self.conditions.radios.have_rates()
@@ -83,14 +93,16 @@ impl Problem {
         RadioLink { view: self.view(target), places: self.ends(target), radios }
     }
 
-    /// The rates at which a radio's own rate is taken to rise.
+    /// The rates at which a radio's data rate is taken to step up, in rising order. They are its
+    /// modem's modes, or for Shannon's limit the rates at evenly spaced carrier-to-noise ratios.
     fn thresholds_bps(&self, radio: &Radio) -> Vec<f64> {
         let Some(modem) = radio.modem else { return Vec::new() };
         if !matches!(modem, Modem::Shannon { .. }) {
             return modem.steps(radio.bandwidth_hz).map(|step| step.1).collect();
         }
-        let (ground_km, highest_km) = (self.earth.radius_km(), self.highest_radius_km());
-        // A mask may lie below the horizon, and a station high above the sea.
+        let ground_km = self.earth.radius_km();
+        let highest_km = self.highest_radius_km();
+        // The factors leave room for a mask below the horizon, and a station high above the sea.
         let longest_km = 1.5 * (highest_km.powi(2) - ground_km.powi(2)).max(0.0).sqrt();
         let shortest_km = 0.95 * (self.lowest_radius_km() - ground_km);
         let rain_db = radio.rain.map_or(0.0, |_| RAIN_SPAN_DB);
@@ -101,7 +113,8 @@ impl Problem {
         (0..=SHANNON_STEPS).map(|step| modem.rate_bps(radio.bandwidth_hz, at(step))).collect()
     }
 
-    /// In rising order. There are none unless the service has a volume.
+    /// The steps in which a service's data rate is counted, in rising order. There are none unless
+    /// the service has a daily volume.
     pub(crate) fn rate_steps(&self, service: &Service) -> Vec<RateStep> {
         if !service.has_volume() {
             return Vec::new();
@@ -109,15 +122,19 @@ impl Problem {
         let radios = service.conditions.radios;
         let thresholds = radios.each().flat_map(|radio| self.thresholds_bps(radio));
         let is_reached =
-            |&rate_bps: &f64| radios.each().all(|own| own.cnr_for_db(rate_bps).is_some());
+            |&rate_bps: &f64| radios.each().all(|radio| radio.cnr_for_db(rate_bps).is_some());
         let thresholds =
             thresholds.filter(is_reached).sorted_by(f64::total_cmp).dedup().collect_vec();
-        // A rate without steps lies halfway to the next threshold, on average.
-        let is_smooth = radios.each().all(|own| matches!(own.modem, Some(Modem::Shannon { .. })));
+        // Shannon's limit is smooth, so on average it lies halfway to the next threshold.
+        let is_smooth =
+            radios.each().all(|radio| matches!(radio.modem, Some(Modem::Shannon { .. })));
         let mut counted_bps = 0.0;
         let step = |(index, &least_bps): (usize, &f64)| {
-            let next_bps = thresholds.get(index + 1).filter(|_| is_smooth).unwrap_or(&least_bps);
-            let rate_bps = least_bps.midpoint(*next_bps);
+            let next_bps = match thresholds.get(index + 1) {
+                Some(&next_bps) if is_smooth => next_bps,
+                _ => least_bps,
+            };
+            let rate_bps = least_bps.midpoint(next_bps);
             RateStep {
                 least_bps,
                 gain_bps: rate_bps - std::mem::replace(&mut counted_bps, rate_bps),

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
+use super::radius_bounds::cap_rad;
 use super::region::{GridPoint, Region};
 use super::service::{Service, Sharing};
 use super::{Problem, Target};
@@ -15,54 +16,69 @@ use crate::limits;
 use crate::numeric::{Vector, dot, norm};
 use crate::view::{Site, View};
 
-/// Places are joined in cells, of which so many span the radius of the smallest footprint. The cells
-/// grow until a region has no more places than this.
+/// A region's points are merged into cells, of which this many span the radius of the smallest
+/// footprint.
 const CELLS_ACROSS: f64 = 5.0;
+/// The cells are enlarged until a region has no more than this many.
 const MOST_PLACES: usize = 6000;
-/// They are looked up in bands of latitude this high.
+/// The height of the bands of latitude by which places are looked up.
 const BAND_DEG: f64 = 3.0;
-/// No place is nearer the Earth's centre, and no vertical leans further from it.
-const LOWEST_GROUND_KM: f64 = 6355.0;
+/// An upper bound on the angle between a place's vertical and the line from the Earth's centre.
 const LEAN_RAD: f64 = 0.008;
 
 /// The places of all the services that share satellites' throughput.
 #[derive(Debug)]
 pub struct DemandMap {
-    /// Of each place.
+    /// The demand of each place.
     pub demands_bps: Vec<f64>,
+    /// The position of each place.
     pub points: Vec<Point>,
+    /// The data rate that one satellite can carry.
     pub throughput_bps: f64,
     pub services: Vec<ServicePlaces>,
-    /// Counted from zero, without gaps.
+    /// The priority of each place: the position of its service's `rank` among the problem's
+    /// distinct ranks, counted from zero.
     ranks: Vec<u32>,
 }
 
+/// The places of one service in a [`DemandMap`].
 #[derive(Debug)]
 pub struct ServicePlaces {
     pub service: usize,
+    /// The indices of the service's places in the map.
     pub places: Range<usize>,
+    /// The total demand of those places.
     pub demand_bps: f64,
-    /// Its stations and gateways, which every one of its places needs.
+    /// The service's stations and gateways, which must see a satellite for it to serve any of the
+    /// places.
     anchors: View,
-    /// Of its region's points, by band and then by longitude. There are none without a region.
+    /// A site for each place of the region, sorted by band of latitude and then by longitude. There
+    /// are none if the service has no region.
     sites: Vec<Site>,
+    /// The index in `sites` at which each band starts, and then the end of the last band.
     band_starts: Vec<usize>,
+    /// The lowest mask of any of `sites`.
     lowest_mask_rad: f64,
 }
 
-/// The angle at the Earth's centre within which a satellite is above a mask.
-fn cap_rad(radius_km: f64, mask_rad: f64) -> f64 {
-    (LOWEST_GROUND_KM * mask_rad.cos() / radius_km).min(1.0).acos() - mask_rad + LEAN_RAD
+/// An upper bound on the Earth central angle within which a satellite is above a mask, with room
+/// for the lean of a place's vertical.
+fn padded_cap_rad(radius_km: f64, mask_rad: f64) -> f64 {
+    cap_rad(radius_km, mask_rad) + LEAN_RAD
 }
 
+/// The index of the band that holds a latitude, counted from the south pole.
 fn band(lat_deg: f64) -> usize {
     ((lat_deg.clamp(-90.0, 90.0) + 90.0) / BAND_DEG) as usize
 }
 
-/// Each cell's weight at its centre of weight.
+/// Merges a region's grid into cells about `cell_deg` across, or into larger ones if those would be
+/// too many. Each cell becomes one point at its weighted centroid, with its total weight.
 fn in_cells(region: &Region, cell_deg: f64) -> Vec<GridPoint> {
     let mut cells = BTreeMap::<(i64, i64), [f64; 3]>::new();
-    for GridPoint { point, weight } in region.grid.iter().filter(|each| each.weight > 0.0) {
+    for GridPoint { point, weight } in
+        region.grid.iter().filter(|grid_point| grid_point.weight > 0.0)
+    {
         let row = (point.lat_deg / cell_deg).floor();
         let width_deg = cell_deg / ((row + 0.5) * cell_deg).to_radians().cos().max(0.05);
         let sums =
@@ -84,6 +100,7 @@ fn in_cells(region: &Region, cell_deg: f64) -> Vec<GridPoint> {
 }
 
 impl ServicePlaces {
+    /// Appends to `served` the index of each place that a satellite at this position can serve.
     fn list(&self, satellite_km: Vector, served: &mut Vec<u32>) {
         if self.sites.is_empty() {
             return served
@@ -91,11 +108,11 @@ impl ServicePlaces {
         }
         let before = served.len();
         let mut try_all = |sites: Range<usize>| {
-            let seeing =
-                sites.filter(|&own| self.sites[own].direction_if_usable(satellite_km).is_some());
-            served.extend(seeing.map(|own| (self.places.start + own) as u32));
+            let seeing = sites
+                .filter(|&index| self.sites[index].direction_if_usable(satellite_km).is_some());
+            served.extend(seeing.map(|index| (self.places.start + index) as u32));
         };
-        // So few are quicker to try than to look up.
+        // A few sites are quicker to try one by one than to look up.
         if self.sites.len() <= 8 {
             try_all(0..self.sites.len());
         } else {
@@ -106,11 +123,15 @@ impl ServicePlaces {
         }
     }
 
-    /// Calls `found` with runs of sites, among which are all that have the satellite above the mask.
+    /// Calls `found` with ranges of `sites` that include every site at which the satellite is above
+    /// the mask.
+    ///
+    /// The ranges cover the bounding box of the satellite's cap. By the spherical law of sines, a
+    /// cap of radius θ about a latitude φ reaches asin(sin θ / cos φ) of longitude to either side.
     fn near(&self, satellite_km: Vector, mut found: impl FnMut(Range<usize>)) {
         let radius_km = norm(satellite_km);
-        let (lat_rad, cap_rad) =
-            ((satellite_km[2] / radius_km).asin(), cap_rad(radius_km, self.lowest_mask_rad));
+        let lat_rad = (satellite_km[2] / radius_km).asin();
+        let cap_rad = padded_cap_rad(radius_km, self.lowest_mask_rad);
         let [first, last] = [-1.0, 1.0].map(|side| band((lat_rad + side * cap_rad).to_degrees()));
         let all = self.band_starts[first]..self.band_starts[last + 1];
         if all.is_empty() || lat_rad.abs() + cap_rad >= FRAC_PI_2 {
@@ -126,37 +147,45 @@ impl ServicePlaces {
             let start = self.band_starts[band];
             let sites = &self.sites[start..self.band_starts[band + 1]];
             let before =
-                |deg: f64| start + sites.partition_point(|own| own.observer.point.lon_deg < deg);
+                |deg: f64| start + sites.partition_point(|site| site.observer.point.lon_deg < deg);
             found(before(centre_deg - half_deg)..before(centre_deg + half_deg));
         }
     }
 
-    /// The share of its demand that some amounts for all the places come to.
+    /// Sums the service's part of `by_place_bps`, which has a rate for each place of the map, and
+    /// returns it as a share of the service's demand.
     pub fn share_of(&self, by_place_bps: &[f64]) -> f64 {
         (by_place_bps[self.places.clone()].iter().sum::<f64>() / self.demand_bps).clamp(0.0, 1.0)
     }
 }
 
 impl DemandMap {
+    /// The places of a service, or `None` if it is not in the map.
     pub fn of(&self, service: usize) -> Option<&ServicePlaces> {
-        self.services.iter().find(|own| own.service == service)
+        self.services.iter().find(|places| places.service == service)
     }
 
+    /// Adds to `reach` a satellite at this position, with the places that it can serve.
     pub fn add_satellite(&self, reach: &mut Reach, satellite_km: Vector) {
-        reach.add(|served| self.services.iter().for_each(|own| own.list(satellite_km, served)));
+        reach.add(|served| {
+            self.services.iter().for_each(|places| places.list(satellite_km, served))
+        });
     }
 
-    /// Of each place, where only some services want anything.
+    /// The demand of each place, with zero for the services that `is_wanted` does not pick.
     pub fn demands_of_bps(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<f64> {
         let mut demands_bps = self.demands_bps.clone();
-        for own in self.services.iter().filter(|own| !is_wanted(own.service)) {
-            demands_bps[own.places.clone()].fill(0.0);
+        for unwanted in self.services.iter().filter(|places| !is_wanted(places.service)) {
+            demands_bps[unwanted.places.clone()].fill(0.0);
         }
         demands_bps
     }
 
-    /// What each place lacks at one instant. With one service, and unless each place's own figure is
-    /// wanted, only their sum is meant.
+    /// The unmet demand of each place at one instant, from a maximum flow.
+    ///
+    /// If `is_by_place` is set or there are several services, the shortfall is shared by rank and
+    /// then max-min fairly. Otherwise it is that of any maximum flow, and only its sum has a
+    /// meaning.
     pub fn lacking_bps(&self, reach: &Reach, demands_bps: &[f64], is_by_place: bool) -> Vec<f64> {
         let throughputs_bps = vec![self.throughput_bps; reach.satellites()];
         let flow = Flow::maximum(reach, &throughputs_bps, demands_bps);
@@ -168,21 +197,22 @@ impl DemandMap {
 }
 
 impl Problem {
-    /// Decides how each demand is worked out. One place that shares no satellite with another needs
-    /// only the count of its satellites, which is exact. All others are settled by flows.
+    /// Decides how each demand is worked out. A single place that can share no satellite with
+    /// another demand needs only the count of its satellites, which is exact. Every other demand
+    /// needs a maximum flow.
     pub(super) fn sort_demands(&mut self) {
         let Some(throughput_bps) = self.satellite.throughput_bps else { return };
         let radius_km = 1.02 * self.highest_radius_km();
         let cap_of = |service: &Service| {
             let site = &self.stations[*service.stations.first()?].site;
-            Some((site.observer.up, cap_rad(radius_km, site.mask.elevation_rad)))
+            Some((site.observer.up, padded_cap_rad(radius_km, site.mask.elevation_rad)))
         };
-        let caps = self.services.iter().enumerate().filter(|own| own.1.demand.is_some());
+        let caps = self.services.iter().enumerate().filter(|(_, service)| service.demand.is_some());
         let caps = caps.map(|(index, service)| (index, cap_of(service))).collect_vec();
-        for &(index, own) in &caps {
+        for &(index, this_cap) in &caps {
             let is_apart = |&(other, cap): &(usize, Option<(Vector, f64)>)| {
                 other == index
-                    || own.zip(cap).is_some_and(|(a, b)| dot(a.0, b.0).acos() > a.1 + b.1)
+                    || this_cap.zip(cap).is_some_and(|(a, b)| dot(a.0, b.0).acos() > a.1 + b.1)
             };
             let service = &mut self.services[index];
             let Some(demand) = &mut service.demand else { continue };
@@ -203,26 +233,27 @@ impl Problem {
         self.services.iter().any(|service| service.demand.is_some())
     }
 
-    /// The places of a region, in the order in which they are looked up.
+    /// The places of a region, sorted by band of latitude and then by longitude.
     fn demand_points(&self, service: usize, region: &Region) -> Vec<GridPoint> {
         let radius_km = self.lowest_radius_km();
         let ends = self.ends(Target { service, point: Some(region.middle()) });
         let mask_rad =
-            ends.last().map_or(0.0, |own| own.enclosing([radius_km; 2]).mask.elevation_rad);
-        let cell_deg = (cap_rad(radius_km, mask_rad) - LEAN_RAD).to_degrees() / CELLS_ACROSS;
+            ends.last().map_or(0.0, |site| site.enclosing([radius_km; 2]).mask.elevation_rad);
+        let cell_deg = (padded_cap_rad(radius_km, mask_rad) - LEAN_RAD).to_degrees() / CELLS_ACROSS;
         // A short list of points is kept as it is.
         let is_few = !region.has_extent() && region.grid.len() <= MOST_PLACES / 4;
         let mut points = in_cells(region, if is_few { 1e-6 } else { cell_deg.max(1e-3) });
-        let order = |own: &GridPoint| (band(own.point.lat_deg), own.point.lon_deg);
+        let order = |place: &GridPoint| (band(place.point.lat_deg), place.point.lon_deg);
         points.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
         points
     }
 
-    /// Of the services that have a demand and that `is_wanted` picks.
+    /// Builds the map of the services that have a demand and that `is_wanted` picks.
     pub(crate) fn demand_map(&self, is_wanted: impl Fn(&Service) -> bool) -> DemandMap {
-        let wanted = self.services.iter().enumerate().filter(|own| is_wanted(own.1));
-        let wanted = wanted.filter_map(|(index, own)| Some((index, own, own.demand?.rate_bps)));
-        let ranks = self.services.iter().map(|own| own.rank).sorted().dedup().collect_vec();
+        let wanted = self.services.iter().enumerate().filter(|(_, service)| is_wanted(service));
+        let wanted =
+            wanted.filter_map(|(index, service)| Some((index, service, service.demand?.rate_bps)));
+        let ranks = self.services.iter().map(|service| service.rank).sorted().dedup().collect_vec();
         let mut map = DemandMap {
             demands_bps: Vec::new(),
             points: Vec::new(),
@@ -230,30 +261,38 @@ impl Problem {
             services: Vec::new(),
             ranks: Vec::new(),
         };
-        for (service, own, demand_bps) in wanted {
-            let anchors = self.view(Target { service, point: None });
+        for (index, service, demand_bps) in wanted {
+            let anchors = self.view(Target { service: index, point: None });
             let at_anchor =
                 || vec![GridPoint { point: anchors.all()[0].observer.point, weight: 1.0 }];
-            let points =
-                own.region.as_ref().map_or_else(at_anchor, |own| self.demand_points(service, own));
-            let site =
-                |each: &GridPoint| self.ends(Target { service, point: Some(each.point) }).pop();
-            let sites =
-                points.iter().filter(|_| own.region.is_some()).filter_map(site).collect_vec();
-            let start = |of: usize| points.partition_point(|each| band(each.point.lat_deg) < of);
-            let (first, total) =
-                (map.points.len(), points.iter().map(|each| each.weight).sum::<f64>());
-            map.demands_bps.extend(points.iter().map(|each| demand_bps * each.weight / total));
-            map.points.extend(points.iter().map(|each| each.point));
-            map.ranks
-                .resize(map.points.len(), ranks.partition_point(|&rank| rank < own.rank) as u32);
+            let points = service
+                .region
+                .as_ref()
+                .map_or_else(at_anchor, |region| self.demand_points(index, region));
+            let site = |place: &GridPoint| {
+                self.ends(Target { service: index, point: Some(place.point) }).pop()
+            };
+            let sites = if service.region.is_some() {
+                points.iter().filter_map(site).collect_vec()
+            } else {
+                Vec::new()
+            };
+            let start = |of: usize| points.partition_point(|place| band(place.point.lat_deg) < of);
+            let first = map.points.len();
+            let total = points.iter().map(|place| place.weight).sum::<f64>();
+            map.demands_bps.extend(points.iter().map(|place| demand_bps * place.weight / total));
+            map.points.extend(points.iter().map(|place| place.point));
+            map.ranks.resize(
+                map.points.len(),
+                ranks.partition_point(|&rank| rank < service.rank) as u32,
+            );
             map.services.push(ServicePlaces {
-                service,
+                service: index,
                 places: first..map.points.len(),
                 demand_bps,
                 lowest_mask_rad: sites
                     .iter()
-                    .map(|own| own.mask.elevation_rad)
+                    .map(|site| site.mask.elevation_rad)
                     .fold(FRAC_PI_2, f64::min),
                 band_starts: (0..=band(90.0) + 1).map(start).collect(),
                 anchors,

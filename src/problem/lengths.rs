@@ -1,32 +1,35 @@
-//! Limits on lengths of time: on how long a service's outages are, which an imager calls gaps between
-//! looks, and on how long its daily volume takes.
+//! Limits on lengths of time: on how long a service's outages last (for an imager, the gaps between
+//! looks), and on how long its daily volume takes to send.
 
 use super::requirement::Requirement;
 
-/// Of the lengths of the outages at one place.
+/// A statistic of the lengths of the outages at one place.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Statistic {
-    /// The time out over the outages that begin.
+    /// The total time out, divided by the number of outages that begin.
     Mean,
-    /// Of a deployment's outages that lie wholly inside the window, as a mean over deployments. The
-    /// median of all of them together can jump between short and long gaps with one more trial.
+    /// The median of a deployment's outages that lie wholly inside the window, averaged over
+    /// deployments. The median of all deployments' outages together is not used, since one more
+    /// trial can make it jump between short and long gaps.
     Median,
-    /// Of a deployment in the window, as a mean over deployments.
+    /// The longest outage of a deployment in the window, averaged over deployments.
     Longest,
-    /// No statistic of outages, but the time that `min_daily_volume` takes at the mean rate. It too
-    /// shrinks as satellites are added, and its limit is a day.
+    /// The time that `min_daily_volume` takes to send at the mean data rate, whose limit is a day.
+    /// It is not a statistic of outages, but like them it shrinks as satellites are added.
     Transfer,
 }
 
+/// An upper limit on one statistic of a service.
 #[derive(Debug, Clone, Copy)]
 pub struct LengthLimit {
     pub statistic: Statistic,
     pub most_s: f64,
-    /// As it was asked for.
+    /// The requirement in the problem file that set this limit.
     pub requirement: Requirement,
 }
 
 impl Statistic {
+    /// The statistic's name in reports.
     pub fn word(self) -> &'static str {
         match self {
             Self::Mean => "mean",
@@ -38,7 +41,7 @@ impl Statistic {
 }
 
 impl LengthLimit {
-    /// A window must be so long for its outages to show the statistic.
+    /// The shortest window whose outages can show whether the limit is kept.
     pub fn least_window_s(self) -> f64 {
         match self.requirement {
             Requirement::MaxMeanOutage | Requirement::MinDailyVolume => 0.0,

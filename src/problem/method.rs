@@ -1,6 +1,7 @@
-//! How each requirement is settled: by a proof, by an estimate, or by flying the design.
+//! How each requirement is settled: by a proof, by an estimate, or by simulating the design.
 //!
-//! The search, the verdicts, the reports and the manual's table all go by this.
+//! The search, the verdicts, the reports and the table in `docs/payloads.md` all follow this
+//! module.
 
 use itertools::Itertools;
 use serde::Serialize;
@@ -11,16 +12,16 @@ use super::orbits::Entry;
 use super::requirement::Requirement;
 use super::service::Service;
 
-/// What stands behind a verdict.
+/// How a verdict on a requirement was reached.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {
-    /// A proof, for every place and instant.
+    /// By a proof that holds at every place and every instant.
     Proved,
-    /// A formula, which a simulation then checks.
+    /// By an analytic estimate, which a simulation can then check.
     Estimated,
-    /// Flights of the design, since some requirement has no formula.
+    /// By simulating the design, because some requirement has no analytic estimate.
     Simulated,
 }
 
@@ -29,7 +30,8 @@ pub enum Method {
 pub enum GroupKind {
     /// Optimised satellites, fleets, and planes with given phases.
     AtKnownPlaces,
-    /// Any other. A proof must hold for each of its nodes and phases, whatever the time.
+    /// Groups whose nodes or phases are left to chance. A proof must hold for every node and phase,
+    /// at any time.
     Unplaced,
 }
 
@@ -44,14 +46,14 @@ impl Method {
 }
 
 impl Service {
-    /// Whether a group of this kind can be shown never to fail it.
+    /// Whether a group of this kind can be proved to serve the service at every instant.
     pub fn has_proof(&self, kind: GroupKind) -> bool {
         let properties = self.properties();
         kind == GroupKind::AtKnownPlaces
             || properties.follows_from_position && !properties.depends_on_time
     }
 
-    /// The keys that leave unplaced groups without a proof.
+    /// The service's keys that rule out a proof for [`GroupKind::Unplaced`] groups.
     pub fn keys_without_proof(&self) -> Vec<&'static str> {
         let keys = [
             self.conditions.radar.map(|_| "incidence"),
@@ -61,17 +63,20 @@ impl Service {
         self.conditions.sun_keys().chain(keys.into_iter().flatten()).collect()
     }
 
-    /// What its availability rests on, and no prediction takes in. The prediction is then too good,
-    /// so bounds still hold, and a design is enlarged until its simulation passes.
+    /// The requirements that the service's availability depends on, but that no prediction takes
+    /// into account. The prediction is then too optimistic, so bounds still hold, and a design is
+    /// enlarged until its simulation passes.
     pub fn left_out_of_prediction(&self) -> Vec<Requirement> {
-        let dop_key =
-            self.dop_limits.filter(|_| self.predicted_dop().is_none()).map(|limits| {
-                match (limits.position, limits.geometric) {
+        let dop_key = match self.dop_limits {
+            Some(limits) if self.predicted_dop().is_none() => {
+                Some(match (limits.position, limits.geometric) {
                     (Some(_), _) => "max_pdop",
                     (None, Some(_)) => "max_gdop",
                     (None, None) => "max_hdop",
-                }
-            });
+                })
+            }
+            _ => None,
+        };
         // The estimates count satellites that come within the wait, and not whether they come
         // together.
         let waits_for_several = self.max_wait_s.is_some() && self.paths > 1;
@@ -83,7 +88,8 @@ impl Service {
         left_out.into_iter().flatten().collect()
     }
 
-    /// `None` if a group of this kind adds nothing to it.
+    /// How the availability from a group of this kind is settled. It is `None` if such a group adds
+    /// nothing, because the service must never be out and there is no proof for the group.
     pub fn availability_method(&self, kind: GroupKind) -> Option<Method> {
         if self.must_never_be_out() && !self.has_proof(kind) {
             None
@@ -96,11 +102,12 @@ impl Service {
         }
     }
 
-    /// Whether its outages are the times with too few usable satellites, and nothing else.
+    /// Whether the service's outages are exactly the times with too few usable satellites.
     pub fn are_outages_gaps(&self) -> bool {
         !self.is_store_and_forward() && self.dop_limits.is_none()
     }
 
+    /// How a limit on this statistic is settled.
     pub fn length_method(&self, statistic: Statistic) -> Method {
         if statistic == Statistic::Transfer
             || statistic == Statistic::Mean && self.are_outages_gaps()
@@ -111,8 +118,10 @@ impl Service {
         }
     }
 
+    /// Whether any of the service's limits on lengths can be settled only by simulation.
     pub fn has_simulated_lengths(&self) -> bool {
-        let mut methods = self.length_limits.iter().map(|own| self.length_method(own.statistic));
+        let mut methods =
+            self.length_limits.iter().map(|limit| self.length_method(limit.statistic));
         methods.contains(&Method::Simulated)
     }
 }
@@ -129,13 +138,13 @@ impl Problem {
         requirements
     }
 
-    /// The same, over all the services.
+    /// The requirements of any service that only a simulation checks, each listed once.
     pub(crate) fn all_simulated_only(&self) -> Vec<Requirement> {
         self.services.iter().flat_map(|service| self.simulated_only(service)).unique().collect()
     }
 
-    /// The services to which some group that is on offer, or flying, adds nothing for want of a
-    /// proof.
+    /// The services to which some group on offer or in orbit adds nothing, because its continuous
+    /// coverage cannot be proved.
     pub(crate) fn unprovable_services(&self) -> impl Iterator<Item = &Service> {
         let is_unplaced = |entry: &Entry| {
             !entry.is_optimized() && (entry.is_on_offer() || !entry.flying.is_empty())
@@ -198,9 +207,9 @@ mod tests {
     #[test]
     fn every_service_without_a_proof_can_say_why() {
         for (name, keys) in FEATURES {
-            let own = service(keys, 1.0);
-            let has_proof = own.has_proof(GroupKind::Unplaced);
-            assert_eq!(own.keys_without_proof().is_empty(), has_proof, "{name}");
+            let continuous = service(keys, 1.0);
+            let has_proof = continuous.has_proof(GroupKind::Unplaced);
+            assert_eq!(continuous.keys_without_proof().is_empty(), has_proof, "{name}");
         }
     }
 }

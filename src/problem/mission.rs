@@ -7,19 +7,22 @@ use crate::limits;
 use crate::text::duration;
 use crate::time::{YEAR_S, after, seconds_between};
 
+/// The `[mission]` table.
 #[derive(Debug, Clone, Default)]
 pub struct Mission {
     pub start: Option<NaiveDateTime>,
     pub duration_s: Option<f64>,
+    /// The length of a plan's steps. It is a year by default.
     pub step_s: Option<f64>,
     pub budget_per_year: Option<f64>,
+    /// The yearly rate at which a plan's later costs are discounted.
     pub discount_rate: f64,
-    /// Without it the Sun follows a mean cycle.
+    /// A steady solar flux F10.7 for drag. Without it, the flux follows a mean solar cycle.
     pub solar_flux: Option<f64>,
 }
 
-/// The largest errors with which a launch delivers its plane; each is uniform between plus and
-/// minus this.
+/// The largest errors with which a launch delivers its plane. Each error is uniformly distributed
+/// between plus and minus its value here.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Injection {
     pub inclination_error_deg: f64,
@@ -34,24 +37,27 @@ pub struct Schedule {
 }
 
 impl Mission {
-    /// What a cost at this time is worth at the start, as a share.
+    /// The discount factor of a cost that is paid at `at_s`: (1 + r)^(−t), for a yearly rate r and
+    /// a time t in years from the start.
     pub fn discount(&self, at_s: f64) -> f64 {
         (1.0 + self.discount_rate).powf(-at_s / YEAR_S)
     }
 
-    /// The time from the start that comes a span after another. Whole months follow the calendar,
-    /// as the steps do.
+    /// The time that comes `span_s` after `at_s`, both counted from the start. A span of whole
+    /// months follows the calendar, as the steps of a plan do.
     pub fn later_s(&self, at_s: f64, span_s: f64) -> f64 {
         self.start.map_or(at_s + span_s, |start| {
             seconds_between(start, on_calendar(after(start, at_s), span_s))
         })
     }
 
-    /// From its start to the end of a plan's last step.
+    /// The time from the mission's start to the end of a plan's last step.
     pub fn end_s(&self) -> f64 {
         self.later_s(0.0, self.duration_s.unwrap_or(0.0))
     }
 
+    /// Divides the mission into steps. It fails if the mission lacks a start or a duration, or has
+    /// too many steps.
     pub fn schedule(&self) -> Result<Schedule, InputError> {
         let (Some(start), Some(duration_s)) = (self.start, self.duration_s) else {
             return Err(InputError::new(
@@ -67,7 +73,8 @@ impl Mission {
         let end = on_calendar(start, duration_s);
         let follows_calendar = whole_months(step_s).is_some();
         let date = |step: usize| {
-            (if follows_calendar { on_calendar } else { after })(start, step_s * step as f64)
+            let elapsed_s = step_s * step as f64;
+            if follows_calendar { on_calendar(start, elapsed_s) } else { after(start, elapsed_s) }
         };
         let mut dates: Vec<_> = (0..steps as usize).map(date).filter(|&date| date < end).collect();
         dates.push(end);
@@ -75,11 +82,13 @@ impl Mission {
     }
 }
 
+/// The number of months in a span, if that is a whole number. A month is a twelfth of a year.
 pub(super) fn whole_months(seconds: f64) -> Option<u32> {
     let months = seconds / (YEAR_S / 12.0);
     ((months - months.round()).abs() < 1e-6).then_some(months.round() as u32)
 }
 
+/// The instant `seconds` after `start`. A span of whole months is counted in calendar months.
 fn on_calendar(start: NaiveDateTime, seconds: f64) -> NaiveDateTime {
     whole_months(seconds)
         .map_or_else(|| after(start, seconds), |months| start + Months::new(months))
@@ -90,7 +99,7 @@ impl Schedule {
         self.dates.len() - 1
     }
 
-    /// With a step beginning at each of these times from the start, as well.
+    /// Splits the steps so that one also begins at each of `times_s`, counted from the start.
     pub fn split_at(mut self, times_s: impl Iterator<Item = f64>) -> Result<Self, InputError> {
         let start = self.dates[0];
         self.dates.extend(times_s.map(|time_s| after(start, time_s)));
@@ -105,17 +114,18 @@ impl Schedule {
         Ok(self)
     }
 
-    /// From the mission's start to the start of a step.
+    /// The time from the mission's start to the start of a step.
     pub fn elapsed_s(&self, step: usize) -> f64 {
         seconds_between(self.dates[0], self.dates[step])
     }
 
-    /// The step that a time from the mission's start lies in.
+    /// The step that holds the time `at_s` from the mission's start.
     pub fn step_at(&self, at_s: f64) -> usize {
         self.dates[1..self.steps()]
             .partition_point(|&date| seconds_between(self.dates[0], date) <= at_s)
     }
 
+    /// The date that is `year` calendar years after the start.
     pub fn anniversary(&self, year: usize) -> NaiveDateTime {
         self.dates[0] + Months::new(12 * year as u32)
     }

@@ -1,4 +1,5 @@
-//! A validated problem. `read` is the only place that meets raw input.
+//! A validated problem, and the questions that the rest of the program asks of it. Only `read`
+//! handles raw input.
 
 mod change;
 mod conditions;
@@ -15,6 +16,7 @@ mod orbits;
 mod parking;
 mod properties;
 mod radios;
+mod radius_bounds;
 pub(crate) mod read;
 mod region;
 mod region_sample;
@@ -25,18 +27,19 @@ mod shortcuts;
 mod sinking;
 mod sizing;
 mod spacecraft;
+mod time_dependence;
 mod upkeep;
 mod vehicle;
+mod views;
 
 use chrono::NaiveDateTime;
-use itertools::Itertools;
 
-use crate::earth::{Earth, Point, right_ascension_at_local_time_rad};
+use crate::earth::{Earth, Point};
 use crate::error::InputError;
 use crate::limits;
-use crate::orbit::{Formation, Orbit, PatternKind, Placement};
-use crate::time::{DAY_S, seconds_between};
-use crate::view::{Downlink, PassRules, Site, View};
+use crate::orbit::{Formation, PatternKind, Placement};
+use crate::time::seconds_between;
+use crate::view::Site;
 
 pub(crate) use data_rate::{RadioLink, RateStep, bytes_per_day};
 pub(crate) use demand::DemandMap;
@@ -61,15 +64,21 @@ pub(crate) use sizing::{LONGEST_DECAY_S, PROTECTED_KM};
 pub(crate) use spacecraft::BrokenRule;
 pub(crate) use vehicle::{Payload, Vehicle};
 
-/// Places that need service, how good it must be, and the orbits and rockets on offer.
+/// A validated design problem: the places that need service, how good that service must be, and the
+/// orbits and launch vehicles on offer.
+///
+/// Read one with [`Problem::load`] or [`Problem::from_toml`], or make one in code with the types of
+/// [`build`](crate::build).
 #[derive(Debug, Clone)]
 pub struct Problem {
     pub(crate) title: Option<String>,
     pub(crate) earth: Earth,
-    /// Of the stations and regions that have none of their own.
+    /// The lowest usable elevation, for the stations and regions that give none of their own.
     pub(crate) mask_deg: f64,
     pub(crate) stations: Vec<Station>,
+    /// The `[[orbit]]` tables.
     pub(crate) entries: Vec<Entry>,
+    /// The orbits that the entries expand to, entry by entry.
     pub(crate) candidates: Vec<Candidate>,
     pub(crate) services: Vec<Service>,
     pub(crate) limits: DesignLimits,
@@ -80,52 +89,62 @@ pub struct Problem {
     pub(crate) fixed_planes: Vec<FixedPlane>,
     pub(crate) injection: Injection,
     pub(crate) simulation: SimulationSettings,
+    /// Remarks for the user on how the input was read.
     pub(crate) notes: Vec<String>,
-    /// The files that it was read from.
+    /// The files that the problem was read from.
     pub(crate) files: Vec<std::path::PathBuf>,
-    /// The file, so that a report can carry its inputs and a sweep can read it again.
+    /// The problem file, kept so that a report can carry its inputs and a sweep can read it again.
     pub(crate) source: std::sync::Arc<read::Source>,
 }
 
+/// A named place on the ground, with its mask and skyline.
 #[derive(Debug, Clone)]
 pub(crate) struct Station {
     pub name: String,
     pub site: Site,
 }
 
+/// The `[simulation]` table, with its defaults filled in.
 #[derive(Debug, Clone)]
 pub(crate) struct SimulationSettings {
+    /// The start of the window that each trial flies.
     pub start: NaiveDateTime,
     pub duration_s: f64,
+    /// Whether the user has set the duration, so that it must not be fitted to the services.
     pub has_own_duration: bool,
+    /// The number of trials. Without it, trials go on until the verdicts are settled or a fixed
+    /// amount of work is spent.
     pub trials: Option<u32>,
     pub seed: u64,
+    /// The share of deployments that must each meet every requirement.
     pub deployment_share: Option<f64>,
     /// An uncontrolled satellite's period is off by up to this share, either way.
     pub period_spread: f64,
 }
 
-/// A service at one place: itself, or one point of its region. A region without a point is the whole
-/// of it.
+/// A service at one place, or over the whole of its region.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Target {
     pub service: usize,
+    /// One point of the service's region. `None` stands for the whole region, or for the service
+    /// itself if it has no region.
     pub point: Option<Point>,
 }
 
 impl Problem {
-    /// What the user should know about how the files were read.
+    /// Returns remarks on how the input was read, to be shown to the user.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
 
-    /// Its text as a problem file. The files that it names are not part of that.
+    /// Returns the problem as the text of a problem file. The text does not include the content of
+    /// other files that it names.
     pub fn to_toml(&self) -> &str {
         &self.source.text
     }
 
-    /// Refuses a path that is one of the files that the problem was read from, before something is
-    /// written there.
+    /// Fails if `written` is one of the files that the problem was read from. Call it before
+    /// writing to a path, so that no input is overwritten.
     pub fn protect_inputs(&self, written: &std::path::Path) -> Result<(), InputError> {
         crate::files::protect(&self.files, written, "an input of this run")
     }
@@ -134,7 +153,8 @@ impl Problem {
         &self.entries[self.candidates[candidate].entry]
     }
 
-    /// Its entry's, with the candidate's own size of plane.
+    /// The grouping of a candidate's entry, with the candidate's own number of satellites in a
+    /// plane if it has one.
     pub(crate) fn grouping_of(&self, candidate: usize) -> Grouping {
         match (self.entry_of(candidate).grouping, self.candidates[candidate].per_plane) {
             (Grouping::Fixed(formation), Some(per_plane)) => {
@@ -157,12 +177,15 @@ impl Problem {
         vehicle.load(&self.satellite, &self.entries[candidate.entry], candidate)
     }
 
-    /// What each satellite adds to the cost of a launch.
+    /// The amount that each satellite adds to the cost of a launch, at the vehicle's price for a
+    /// kilogram.
     pub(crate) fn seat_cost(&self, vehicle: &Vehicle, candidate: usize) -> f64 {
         let mass_kg = vehicle.carried_kg(&self.satellite, &self.candidates[candidate]);
         vehicle.cost_per_kg * mass_kg.unwrap_or(0.0)
     }
 
+    /// The cost of one launch that carries `satellites`, without the cost of the satellites
+    /// themselves.
     pub(crate) fn launch_cost(&self, vehicle: &Vehicle, candidate: usize, satellites: u32) -> f64 {
         vehicle.cost + self.seat_cost(vehicle, candidate) * f64::from(satellites)
     }
@@ -171,142 +194,32 @@ impl Problem {
         self.candidates[candidate].spacecraft.cost
     }
 
-    /// The sites that must all see a satellite, apart from gateways.
-    pub(crate) fn ends(&self, target: Target) -> Vec<Site> {
-        self.ends_with(target, self.services[target.service].conditions.radios)
-    }
-
-    /// The same, with other limits on its radios.
-    pub(crate) fn ends_with(&self, target: Target, radios: Radios) -> Vec<Site> {
-        let service = &self.services[target.service];
-        let stations = service.stations.iter().map(|&station| self.stations[station].site.clone());
-        let roaming = service.region.as_ref().zip(target.point);
-        let sites = stations.chain(
-            roaming.map(|(region, point)| Site::new(self.earth, point, 0.0, region.mask_deg)),
-        );
-        let mut ends = sites.map(|site| service.conditions.at(site, self.earth)).collect_vec();
-        ends.iter_mut().for_each(|site| radios.limit_place(site));
-        ends
-    }
-
-    pub(crate) fn view(&self, target: Target) -> View {
-        let radios = self.services[target.service].conditions.radios;
-        self.view_from(target.service, self.ends(target), radios)
-    }
-
-    /// With these in place of the service's own ends and radios.
-    pub(crate) fn view_from(&self, service: usize, ends: Vec<Site>, radios: Radios) -> View {
-        let gateways = self.gateways_in_reach(service, &ends).into_iter();
-        let gateways = gateways.map(|site| radios.at_gateway(site.clone())).collect_vec();
-        let (own, mut view) = (&self.services[service], View::from_places(ends, gateways));
-        let downlink = own.conditions.max_latency_s.map(|within_s| Downlink {
-            stations: self.receivers(own).into(),
-            within_s,
-            spare_s: 0.0,
-        });
-        view.rules = PassRules { least_s: own.conditions.min_duration_s, downlink };
-        view
-    }
-
-    /// Any one of a service's `deliver_to`.
-    pub(crate) fn receivers(&self, service: &Service) -> View {
-        let sites = service.deliver_to.iter().map(|&station| self.stations[station].site.clone());
-        View::new(Vec::new(), sites.map(|site| service.conditions.radios.at_gateway(site)))
-    }
-
-    /// Who can take what a satellite has picked up, if the service is one of delivery.
-    pub(crate) fn downlinks(&self, service: &Service) -> Option<View> {
-        service.delivery_wait_s().map(|_| self.receivers(service))
-    }
-
     /// Whether a target stands for the whole of a region.
     pub(crate) fn is_whole_region(&self, target: Target) -> bool {
         target.point.is_none() && self.services[target.service].region.is_some()
     }
 
-    /// A service's view, for the properties of its conditions. Those are the same at every point of
-    /// a region.
-    pub(crate) fn typical_view(&self, service: usize) -> View {
-        let gateways = self.services[service]
-            .gateways
-            .iter()
-            .map(|&station| self.stations[station].site.clone());
-        View::from_places(
-            self.ends(Target { service, point: Some(Point { lat_deg: 0.0, lon_deg: 0.0 }) }),
-            gateways,
-        )
-    }
-
-    /// Whether raising a circular orbit can only help every service, at every one of its sites.
-    pub(crate) fn may_drop_lower_orbits(&self) -> bool {
-        self.services.iter().enumerate().all(|(index, service)| {
-            Shortcut::DropLowerOrbits.suits(service)
-                && self
-                    .typical_view(index)
-                    .all()
-                    .iter()
-                    .all(|site| site.properties().favours_height)
-        })
-    }
-
-    /// Whether any satellites are given outside the design: element sets or fixed planes.
+    /// Whether any satellites are given outside the design, as fleets or fixed planes.
     pub(crate) fn has_fixed_satellites(&self) -> bool {
         !self.fleets.is_empty() || !self.fixed_planes.is_empty()
     }
 
-    /// Whether a service's estimates must be conditioned on the time, because satellites that are
-    /// left to chance share the Sun or a plane. Those that are flown need no such help.
-    pub(crate) fn is_estimated_by_moment(&self, service: &Service) -> bool {
-        let has_chance = self.has_listed_entries()
-            || self.fixed_planes.iter().any(FixedPlane::has_random_phases);
-        self.has_local_times() || service.properties().depends_on_time && has_chance
-    }
-
-    /// Whether those moments must also keep the time of day, since some satellites are tied to the
-    /// clock.
-    pub(crate) fn is_estimated_by_clock(&self, service: &Service) -> bool {
-        self.is_estimated_by_moment(service)
-            && (self.has_local_times()
-                || self.has_fixed_satellites()
-                || self.has_optimized_entries())
-    }
-
-    /// Whether every day of the window is the same to a service that is estimated by the clock.
-    /// That is so where only sun-synchronous planes keep to it, and the Sun plays no part.
-    pub(crate) fn repeats_daily(&self, service: &Service) -> bool {
-        self.has_local_times()
-            && !service.properties().depends_on_time
-            && !self.has_fixed_satellites()
-            && !self.has_optimized_entries()
-            && self.simulation.duration_s % DAY_S == 0.0
-            && self.local_time_orbits().all(Orbit::keeps_local_time)
-    }
-
-    /// Whether the Sun and the planes at local times treat every longitude alike. A part of a day
-    /// favours the longitudes that have them then, and so does a plane that slips past the Sun.
-    pub(crate) fn has_even_sun(&self, service: &Service) -> bool {
-        // In a longer window, a part of a day changes no figure by more than the estimates' error.
-        const MANY_DAYS: f64 = 300.0;
-        let days = self.simulation.duration_s / DAY_S;
-        !self.is_estimated_by_moment(service)
-            || (days.fract() == 0.0 || days > MANY_DAYS)
-                && self.local_time_orbits().all(Orbit::keeps_local_time)
-                && self.fixed_planes.iter().all(|plane| plane.orbit.keeps_local_time())
-    }
-
-    /// The places that stand for a service's region, with weights that add up to one. There are
-    /// none without a region.
+    /// The sample of places whose weighted mean stands for a service's region. The weights add up
+    /// to one. There are no places if the service has no region.
     pub(crate) fn places_across(&self, service: usize) -> std::sync::Arc<[GridPoint]> {
-        let own = &self.services[service];
+        let service = &self.services[service];
         let is_zonal = || {
-            !own.properties().is_anchored
+            !service.properties().is_anchored
                 && !self.has_fixed_satellites()
                 && !self.has_optimized_entries()
-                && !self.candidates.iter().any(|each| each.orbit.placement.is_tied_to_ground())
-                && self.has_even_sun(own)
+                && !self
+                    .candidates
+                    .iter()
+                    .any(|candidate| candidate.orbit.placement.is_tied_to_ground())
+                && self.has_even_sun(service)
         };
-        let sample = |region: &Region| region.sample(is_zonal(), own.has_simulated_lengths());
-        own.region.as_deref().map(sample).unwrap_or_default()
+        let sample = |region: &Region| region.sample(is_zonal(), service.has_simulated_lengths());
+        service.region.as_deref().map(sample).unwrap_or_default()
     }
 
     /// Whether the number of usable satellites decides every service.
@@ -320,14 +233,14 @@ impl Problem {
         // entry must have.
         let must_mix = is_plan
             || self.entries.iter().any(|other| other.name != entry.name && other.bounds().0 > 0);
-        // A fix that must always be had can be proved only for satellites that move as one body.
-        let needs_one_body = self
+        // A continuous limit on DOP can be proved only for satellites that move as one formation.
+        let needs_one_formation = self
             .services
             .iter()
-            .any(|each| !each.properties().is_count && each.must_never_be_out());
+            .any(|service| !service.properties().is_count && service.must_never_be_out());
         if must_mix {
             u32::MAX
-        } else if needs_one_body
+        } else if needs_one_formation
             || entry.patterns().is_some_and(|patterns| patterns.kind == PatternKind::Streets)
         {
             0
@@ -342,34 +255,13 @@ impl Problem {
         self.entries.iter().any(Entry::is_optimized)
     }
 
-    pub(crate) fn has_listed_entries(&self) -> bool {
+    /// Whether any entry is not optimised, so that its groups' nodes or phases are left to chance.
+    pub(crate) fn has_unoptimized_entries(&self) -> bool {
         !self.entries.iter().all(Entry::is_optimized)
     }
 
-    pub(crate) fn has_local_times(&self) -> bool {
-        self.entries.iter().any(Entry::has_local_times)
-    }
-
-    /// The orbits of the candidates that are at a local time.
-    pub(crate) fn local_time_orbits(&self) -> impl Iterator<Item = &Orbit> {
-        let candidates = if self.has_local_times() { &self.candidates[..] } else { &[] };
-        candidates
-            .iter()
-            .map(|candidate| &candidate.orbit)
-            .filter(|orbit| matches!(orbit.placement, Placement::AtLocalTime(_)))
-    }
-
-    /// The right ascension of a plane at a local time, when the window starts.
-    pub(crate) fn shared_node_rad(&self, orbit: &Orbit) -> Option<f64> {
-        let at_epoch_rad = right_ascension_at_local_time_rad(
-            self.epoch(),
-            orbit.placement.local_time()?.ascending_h(),
-        );
-        Some(at_epoch_rad + orbit.rates().node_rad_s * self.before_window_s())
-    }
-
-    /// How many groups' planes one launch can fill. At a local time they are all one plane, unless
-    /// they are a shell's.
+    /// The number of planes that one launch of a vehicle can fill in a candidate. It is `u32::MAX`
+    /// for single planes at a local time, since those are all the same plane.
     pub(crate) fn planes_per_launch(&self, vehicle: &Vehicle, candidate: usize) -> u32 {
         let entry = self.entry_of(candidate);
         let has_one_plane = entry.patterns().is_none() && entry.formation().planes == 1;
@@ -382,12 +274,13 @@ impl Problem {
         }
     }
 
-    /// From the epoch to the start of the simulation's window.
+    /// The time from the epoch to the start of the simulation's window.
     pub(crate) fn before_window_s(&self) -> f64 {
         seconds_between(self.epoch(), self.simulation.start)
     }
 
-    /// The window, and the time after it that waits and guards look ahead into.
+    /// The time for which satellites are flown: the window, and the time after it into which waits
+    /// and guards look ahead.
     pub(crate) fn flown_duration_s(&self) -> f64 {
         let look_ahead_s = self
             .services
@@ -397,6 +290,8 @@ impl Problem {
         self.simulation.duration_s + look_ahead_s.fold(0.0, f64::max)
     }
 
+    /// Whether there are any satellites besides the design's: fleets, fixed planes, or an entry's
+    /// `flying`.
     pub(crate) fn has_flying_satellites(&self) -> bool {
         self.has_fixed_satellites() || self.entries.iter().any(|entry| !entry.flying.is_empty())
     }
@@ -404,15 +299,20 @@ impl Problem {
     /// Whether the cheapest design can differ from the smallest.
     pub(crate) fn has_prices(&self) -> bool {
         !self.vehicles.is_empty()
-            || self.candidates.iter().any(|each| self.offers(each) && each.spacecraft.cost != 1.0)
+            || self
+                .candidates
+                .iter()
+                .any(|candidate| self.offers(candidate) && candidate.spacecraft.cost != 1.0)
     }
 
-    /// When a design is judged, counted from its launch.
+    /// The time from the mission's start at which a design without dates is judged. It is the
+    /// mission's duration, or zero if there is none.
     pub(crate) fn end_of_life_s(&self) -> f64 {
         self.mission.duration_s.unwrap_or(0.0)
     }
 
-    /// The instant at which fixed planes have the nodes that the file gives.
+    /// The instant from which times are counted, and at which fixed planes have the nodes that the
+    /// file gives. It is the mission's start, or else the simulation's.
     pub(crate) fn epoch(&self) -> NaiveDateTime {
         self.mission.start.unwrap_or(self.simulation.start)
     }

@@ -8,12 +8,16 @@ use crate::limits;
 use crate::orbit::{Orbit, RepeatCycle};
 use crate::text::trimmed;
 
+/// The size and shape of an orbit.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum OrbitSize {
+    /// The altitudes of the perigee and the apogee are given.
     Heights { perigee_km: f64, apogee_km: f64 },
+    /// The ground track repeats in a given cycle, from which the semi-major axis follows.
     Repeat { cycle: RepeatCycle, eccentricity: f64 },
 }
 
+/// An inclination in degrees, or whichever inclination makes the orbit sun-synchronous.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Inclination {
     Degrees(f64),
@@ -25,10 +29,14 @@ impl OrbitSize {
         Self::Heights { perigee_km: altitude_km, apogee_km: altitude_km }
     }
 
+    /// Whether this is a circular orbit that is given by its altitude.
     pub fn is_one_altitude(self) -> bool {
         matches!(self, Self::Heights { perigee_km, apogee_km } if perigee_km == apogee_km)
     }
 
+    /// The orbit of this size at an inclination, with its argument of perigee held at
+    /// `argument_rad` if that is given. It fails if no such orbit is sun-synchronous, or if a
+    /// repeat cycle takes it outside the allowed altitudes.
     pub fn orbit(
         self,
         earth: Earth,
@@ -54,14 +62,16 @@ impl OrbitSize {
                 let orbit = Orbit::repeating(cycle, |axis_km| {
                     with_radii(radii_km(axis_km)[0], radii_km(axis_km)[1])
                 });
-                // J2's rates mean nothing far inside the Earth, so such a cycle is judged without
-                // them.
+                // J2's rates mean nothing far inside the Earth, so the altitude of such a cycle is
+                // checked by Kepler's third law alone.
                 let plain_km = cycle.kepler_axis_km();
-                let solved = orbit.filter(|_| radii_km(plain_km)[0] > 0.9 * earth.radius_km());
-                self.check_heights(
-                    radii_km(solved.map_or(plain_km, |orbit| orbit.semi_major_km))
-                        .map(|km| km - earth.radius_km()),
-                )?;
+                let axis_km = match orbit {
+                    Some(orbit) if radii_km(plain_km)[0] > 0.9 * earth.radius_km() => {
+                        orbit.semi_major_km
+                    }
+                    _ => plain_km,
+                };
+                self.check_heights(radii_km(axis_km).map(|km| km - earth.radius_km()))?;
                 orbit
             }
         };
@@ -73,6 +83,7 @@ impl OrbitSize {
         })
     }
 
+    /// Fails if a repeat cycle puts the perigee or the apogee outside the allowed altitudes.
     fn check_heights(self, heights_km: [f64; 2]) -> Result<(), InputError> {
         let Some(height_km) = heights_km.into_iter().find(|km| !limits::ALTITUDE_KM.contains(km))
         else {
@@ -86,7 +97,8 @@ impl OrbitSize {
         ))
     }
 
-    /// Heights that were given are kept as they were written.
+    /// The altitudes of the perigee and the apogee of `orbit`, which has this size. Altitudes that
+    /// the user gave are returned exactly as they were given.
     pub fn heights_km(self, earth: Earth, orbit: &Orbit) -> (f64, f64) {
         match self {
             Self::Heights { perigee_km, apogee_km } => (perigee_km, apogee_km),
@@ -98,7 +110,7 @@ impl OrbitSize {
     }
 }
 
-/// As a candidate's name has it.
+/// Formats the size as it stands in a candidate's name, such as `550km` or `143/10`.
 impl fmt::Display for OrbitSize {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match *self {

@@ -5,27 +5,30 @@ use super::conditions::Conditions;
 use super::service::Service;
 use crate::sky::DopLimits;
 
-/// They speak of the predicted figures. Requirements that only a simulation can check have no part.
+/// The properties of a service's predicted figures. Requirements that only a simulation can check
+/// play no part in them.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Properties {
     /// Raising a circular orbit never makes the service worse.
     pub is_better_with_height: bool,
-    /// The number of usable satellites decides whether it is served, wherever in the sky they are.
+    /// The number of usable satellites decides whether the service is met, wherever in the sky they
+    /// are.
     pub is_count: bool,
-    /// At some times no satellite can serve it, as at night.
+    /// At some times no satellite can give the service, such as at night.
     pub depends_on_time: bool,
     /// A satellite's position alone says whether it is usable, without its velocity or its future.
     pub follows_from_position: bool,
     /// Each instant is judged by itself, with no wait for a satellite that comes later.
     pub is_instantaneous: bool,
-    /// A station ties it to a longitude.
+    /// A station ties the service to a longitude.
     pub is_anchored: bool,
-    /// Its predicted figures never improve as satellites fail.
+    /// The predicted figures never improve as satellites fail.
     pub is_worse_with_age: bool,
 }
 
 impl Properties {
-    /// Of a region that needs some number of satellites above a mask, and nothing else.
+    /// The properties of a region that needs some number of satellites above a mask, and nothing
+    /// else.
     const PLAIN: Self = Self {
         is_better_with_height: true,
         is_count: true,
@@ -38,7 +41,8 @@ impl Properties {
 }
 
 impl Conditions {
-    /// Every field is named here, so a new one does not compile until it answers.
+    /// The properties that these conditions leave a service with. Every field is named here, so a
+    /// new field does not compile until its effect on them is decided.
     fn properties(&self) -> Properties {
         let Conditions {
             max_range_km,
@@ -76,25 +80,28 @@ impl Conditions {
 }
 
 impl Service {
-    /// Its limits on DOP, if a snapshot of where the satellites are tells whether they are kept.
+    /// The service's limits on DOP, if they can be predicted. They can be if the satellites'
+    /// positions at one instant tell whether the limits are kept.
     pub fn predicted_dop(&self) -> Option<DopLimits> {
         let is_snapshot_enough = self.gateways.is_empty()
             && self.deliver_to.is_empty()
             && self.conditions.min_duration_s.is_none()
             && self.max_wait_s.is_none();
-        self.dop_limits.filter(|_| is_snapshot_enough)
+        if is_snapshot_enough { self.dop_limits } else { None }
     }
 
-    /// Every field of a service and of its conditions is named here, so a new one does not compile
-    /// until it says which properties it takes away. A station's own skyline answers through its
-    /// `Condition`.
+    /// What may be assumed of this service.
+    ///
+    /// Every field of a service is named here, so a new field does not compile until it is decided
+    /// which properties it takes away. A station's skyline is not covered: it has properties of its
+    /// own, through its `Condition`.
     pub fn properties(&self) -> Properties {
         let Service {
             stations,
             gateways,
             deliver_to,
             conditions,
-            // Only those that are predicted have a part.
+            // These matter only if they are predicted, which `predicted_dop` says below.
             dop_limits: _,
             max_wait_s,
             length_limits,

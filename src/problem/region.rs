@@ -13,22 +13,26 @@ use crate::error::InputError;
 use crate::limits;
 use crate::units::wrapped_lon_deg;
 
-/// Longitudes of an outline run on past 180°, so a point is looked for on each of these turns.
+/// An outline's longitudes may run on past 180°, so a point is looked for at each of these offsets
+/// in longitude.
 const TURNS_DEG: [f64; 3] = [0.0, 360.0, -360.0];
-/// Without a given spacing, the inside and the outline each get about so many points, within these
-/// spacings.
+/// Without a given spacing, the interior and the outline each get at most about this many points,
+/// as far as [`USUAL_SPACING_DEG`] allows.
 const USUAL_POINTS: f64 = 1000.0;
+/// The finest and the coarsest spacing that is chosen when none is given.
 const USUAL_SPACING_DEG: (f64, f64) = (0.01, 2.0);
-/// A finer grid is thinned before a few spread-out points are chosen from it.
+/// A grid is thinned to at most this many points before spread-out points are chosen from it.
 const MOST_SPREAD_AMONG: usize = 4000;
 
+/// The areas, routes and single points that a service must serve.
 #[derive(Debug, Clone)]
 pub struct Region {
     /// Areas and routes, drawn with straight lines in longitude (x) and latitude (y), each with its
     /// bounding box.
     parts: Vec<(Geometry, Rect)>,
-    /// Places that belong to the region on their own.
+    /// The single points that belong to the region.
     pub spots: Vec<Point>,
+    /// Points over the areas, along the outlines and routes, and at the spots.
     pub grid: Vec<GridPoint>,
     pub spacing_deg: f64,
     pub mask_deg: f64,
@@ -36,42 +40,48 @@ pub struct Region {
     pub has_own_spacing: bool,
     /// Whether the weights are the user's, and not areas.
     pub is_weighted: bool,
-    /// See [`Self::sample`].
+    /// The cached results of [`Self::sample`], one for each pair of its arguments.
     pub(super) samples: [OnceLock<Arc<[GridPoint]>>; 4],
 }
 
 /// The user's weight of each feature, and the feature that each part and each spot belongs to.
 #[derive(Default)]
 pub struct FeatureWeights {
+    /// The weight of each feature.
     pub totals: Vec<f64>,
+    /// For each area or route, the index of its feature.
     pub of_parts: Vec<usize>,
+    /// For each spot, the index of its feature.
     pub of_spots: Vec<usize>,
 }
 
 impl FeatureWeights {
-    /// Each spot is a feature of its own.
+    /// The weights of a region of spots alone, in which each spot is a feature of its own.
     pub fn of_spots(totals: Vec<f64>) -> Self {
         Self { of_parts: Vec::new(), of_spots: (0..totals.len()).collect(), totals }
     }
 
-    /// Spreads each feature's weight evenly over its area, or without one over its points.
+    /// Spreads each feature's weight evenly over its area, or over its points if it has no area.
+    /// `features` gives the feature of each point of `grid`.
     fn spread(&self, grid: &mut [GridPoint], features: &[usize]) {
         let mut sizes = vec![(0.0, 0.0); self.totals.len()];
-        for (each, &feature) in grid.iter().zip(features) {
-            sizes[feature] = (sizes[feature].0 + each.weight, sizes[feature].1 + 1.0);
+        for (place, &feature) in grid.iter().zip(features) {
+            sizes[feature] = (sizes[feature].0 + place.weight, sizes[feature].1 + 1.0);
         }
-        for (each, &feature) in grid.iter_mut().zip(features) {
+        for (place, &feature) in grid.iter_mut().zip(features) {
             let (area, points) = sizes[feature];
-            let share = if area > 0.0 { each.weight / area } else { 1.0 / points };
-            each.weight = share * self.totals[feature];
+            let share = if area > 0.0 { place.weight / area } else { 1.0 / points };
+            place.weight = share * self.totals[feature];
         }
     }
 }
 
+/// A point of a region, with its weight in a mean across the region.
 #[derive(Debug, Clone, Copy)]
 pub struct GridPoint {
     pub point: Point,
-    /// The area that it stands for, or its share of the user's weights. An outline has none.
+    /// The area in square degrees that the point stands for, or its share of the user's weights. A
+    /// point on an area's outline has no weight.
     pub weight: f64,
 }
 
@@ -87,7 +97,8 @@ fn point_at(coord: Coord) -> Point {
     Point { lat_deg: coord.y.clamp(-90.0, 90.0), lon_deg: wrapped_lon_deg(coord.x) }
 }
 
-/// In square degrees at the equator, close enough to choose a spacing by.
+/// A shape's area on the sphere, in square degrees at the equator, close enough to choose a spacing
+/// by. It is the area on the map times the mean cosine of the latitude within `bounds`.
 fn rough_area(area: &impl Area<f64>, bounds: &Rect) -> f64 {
     let sines = bounds.max().y.to_radians().sin() - bounds.min().y.to_radians().sin();
     if bounds.height() > 0.0 {
@@ -98,7 +109,7 @@ fn rough_area(area: &impl Area<f64>, bounds: &Rect) -> f64 {
 }
 
 impl Region {
-    /// A box that runs east from `west_deg`, across 180° if need be.
+    /// The outline of a box that runs east from `west_deg`, across 180° if need be.
     pub fn outline_of_box(
         [south_deg, north_deg]: [f64; 2],
         [west_deg, east_deg]: [f64; 2],
@@ -111,6 +122,7 @@ impl Region {
         Rect::new((west_deg, south_deg), (west_deg + width_deg.min(360.0), north_deg)).to_polygon()
     }
 
+    /// A region whose grid points are weighted by area.
     pub fn new(
         parts: Vec<Geometry>,
         spots: Vec<Point>,
@@ -120,6 +132,9 @@ impl Region {
         Self::weighted(parts, spots, None, spacing_deg, mask_deg)
     }
 
+    /// Lays a grid over the parts and spots, and weights its points by `weights`, or else by area.
+    /// If there is no area either, all the points have the same weight. It fails if the grid would
+    /// be too large.
     pub fn weighted(
         parts: Vec<Geometry>,
         spots: Vec<Point>,
@@ -163,16 +178,17 @@ impl Region {
                 _ => {}
             }
             lines_of(part).for_each(|line| trace_outline(line, spacing_deg, &mut grid));
-            features.resize(grid.len(), weights.map_or(0, |own| own.of_parts[index]));
+            features.resize(grid.len(), weights.map_or(0, |weights| weights.of_parts[index]));
         }
         grid.extend(spots.iter().map(|&point| GridPoint { point, weight: 0.0 }));
         if let Some(weights) = weights {
             features.extend(&weights.of_spots);
             weights.spread(&mut grid, &features);
-        } else if grid.iter().all(|each| each.weight == 0.0) {
-            grid.iter_mut().for_each(|each| each.weight = 1.0);
+        } else if grid.iter().all(|place| place.weight == 0.0) {
+            grid.iter_mut().for_each(|place| place.weight = 1.0);
         }
-        let (is_weighted, samples) = (weights.is_some(), Default::default());
+        let is_weighted = weights.is_some();
+        let samples = Default::default();
         Ok(Self {
             parts,
             spots,
@@ -185,26 +201,27 @@ impl Region {
         })
     }
 
-    /// Whether it has points or routes beside its areas, which then have no weight in a mean.
+    /// Whether the region is weighted by area and also has spots or routes, which then have no
+    /// weight in a mean.
     pub fn has_weightless_parts(&self) -> bool {
         let areas = self.parts.iter().filter(|(part, _)| matches!(part, Geometry::Polygon(_)));
         !self.is_weighted && (1..self.parts.len() + self.spots.len()).contains(&areas.count())
     }
 
-    /// The rings of its areas, and its routes.
+    /// The rings of the region's areas, and its routes.
     pub fn outlines(&self) -> impl Iterator<Item = &LineString> {
         self.parts.iter().flat_map(|(part, _)| lines_of(part))
     }
 
-    /// Whether it has more than single points.
+    /// Whether the region has any areas or routes, and not only spots.
     pub fn has_extent(&self) -> bool {
         !self.parts.is_empty()
     }
 
     /// A point of the grid, away from the outline if any is.
     pub fn middle(&self) -> Point {
-        let inside = self.grid.iter().filter(|each| each.weight > 0.0).collect_vec();
-        inside.get(inside.len() / 2).map_or(self.grid[0].point, |each| each.point)
+        let inside = self.grid.iter().filter(|place| place.weight > 0.0).collect_vec();
+        inside.get(inside.len() / 2).map_or(self.grid[0].point, |place| place.point)
     }
 
     /// The grid with one point for each latitude, for when longitude makes no difference.
@@ -214,19 +231,21 @@ impl Region {
         let rows = grid.chunk_by(|a, b| a.point.lat_deg == b.point.lat_deg);
         rows.map(|row| GridPoint {
             point: row[row.len() / 2].point,
-            weight: row.iter().map(|each| each.weight).sum(),
+            weight: row.iter().map(|place| place.weight).sum(),
         })
         .collect()
     }
 
-    /// The point itself if it lies in an area or on a route, or else the nearest point that does.
+    /// Returns `point` if it lies in an area or on a route, and otherwise the nearest point that
+    /// does. It is `None` if the region has only spots.
     pub fn nearest(&self, point: Point) -> Option<Point> {
         let squeeze = point.lat_deg.to_radians().cos();
         let mut best: Option<(f64, Coord)> = None;
         for ((area, bounds), turn_deg) in itertools::iproduct!(&self.parts, TURNS_DEG) {
             let from = Coord { x: point.lon_deg + turn_deg, y: point.lat_deg };
             let distance = |to: Coord| ((to.x - from.x) * squeeze.max(0.01)).hypot(to.y - from.y);
-            let (low, high) = (bounds.min(), bounds.max());
+            let low = bounds.min();
+            let high = bounds.max();
             let to_bounds =
                 distance(Coord { x: from.x.clamp(low.x, high.x), y: from.y.clamp(low.y, high.y) });
             if best.is_some_and(|(least, _)| least <= to_bounds) {
@@ -244,7 +263,7 @@ impl Region {
         best.map(|(_, coord)| point_at(coord))
     }
 
-    /// Cells that cover the areas and routes between them.
+    /// The bounding box of each area and route.
     pub fn covering_cells(&self) -> impl Iterator<Item = GroundCell> {
         self.parts.iter().map(|(_, bounds)| GroundCell {
             centre: point_at(bounds.center()),
@@ -253,7 +272,9 @@ impl Region {
         })
     }
 
-    /// A box over the areas' latitudes that is so wide, unless they are hardly wider themselves.
+    /// A box that spans the region's latitudes and is `width_deg` wide, to stand for it where all
+    /// such wedges are served alike. It is `None` unless the region's areas are more than twice as
+    /// large as the box.
     pub fn wedge(&self, width_deg: f64) -> Option<Self> {
         let lat_deg = self
             .parts
@@ -264,11 +285,13 @@ impl Region {
         let outline = Self::outline_of_box(lat_deg.into(), [0.0, width_deg]);
         let is_smaller = self.parts.iter().map(|(area, _)| area.unsigned_area()).sum::<f64>()
             > 2.0 * outline.unsigned_area();
-        Self::new(vec![outline.into()], Vec::new(), Some(USUAL_SPACING_DEG.1), self.mask_deg)
-            .ok()
-            .filter(|_| is_smaller)
+        if !is_smaller {
+            return None;
+        }
+        Self::new(vec![outline.into()], Vec::new(), Some(USUAL_SPACING_DEG.1), self.mask_deg).ok()
     }
 
+    /// Whether any area or route meets `cell`.
     pub fn touches(&self, cell: GroundCell) -> bool {
         itertools::iproduct!(&self.parts, TURNS_DEG).any(|((area, bounds), turn_deg)| {
             let centre = Coord { x: cell.centre.lon_deg + turn_deg, y: cell.centre.lat_deg };
@@ -278,10 +301,12 @@ impl Region {
         })
     }
 
-    /// `first`, and then each time the grid point that is furthest from all those before.
+    /// Chooses up to `most` points that are spread over the region, by farthest-point sampling. It
+    /// starts with `first`, and then takes each time the grid point that is furthest from all those
+    /// chosen.
     pub fn spread_from(&self, first: Point, most: usize) -> Vec<Point> {
         let thinned = self.grid.iter().step_by(self.grid.len().div_ceil(MOST_SPREAD_AMONG));
-        let mut rest: Vec<(Point, f64)> = thinned.map(|each| (each.point, -1.0)).collect();
+        let mut rest: Vec<(Point, f64)> = thinned.map(|place| (place.point, -1.0)).collect();
         let mut chosen = vec![first];
         while chosen.len() < most {
             let last = chosen[chosen.len() - 1];
@@ -301,12 +326,14 @@ impl Region {
     }
 }
 
+/// The cosine of the angle between two points, by the spherical law of cosines.
 fn cosine_between(a: Point, b: Point) -> f64 {
-    let ((sin_a, cos_a), (sin_b, cos_b)) =
-        (a.lat_deg.to_radians().sin_cos(), b.lat_deg.to_radians().sin_cos());
+    let (sin_a, cos_a) = a.lat_deg.to_radians().sin_cos();
+    let (sin_b, cos_b) = b.lat_deg.to_radians().sin_cos();
     sin_a * sin_b + cos_a * cos_b * (a.lon_deg - b.lon_deg).to_radians().cos()
 }
 
+/// The outer ring and the holes of an area, or the line of a route.
 fn lines_of(part: &Geometry) -> impl Iterator<Item = &LineString> {
     let (first, holes) = match part {
         Geometry::Polygon(area) => (Some(area.exterior()), area.interiors()),
@@ -316,7 +343,7 @@ fn lines_of(part: &Geometry) -> impl Iterator<Item = &LineString> {
     first.into_iter().chain(holes)
 }
 
-/// Even an islet gets a point.
+/// Adds grid points inside an area. An area that is too small for the spacing still gets one.
 fn fill_area(area: &Polygon, bounds: &Rect, spacing_deg: f64, grid: &mut Vec<GridPoint>) {
     let before = grid.len();
     fill_interior(area, bounds, spacing_deg, grid);
@@ -326,7 +353,8 @@ fn fill_area(area: &Polygon, bounds: &Rect, spacing_deg: f64, grid: &mut Vec<Gri
     }
 }
 
-/// Rows of cells of about equal area, with a point at the centre of each that lies inside.
+/// Divides `bounds` into rows of cells of about equal area, and adds a grid point at each cell's
+/// centre that lies inside `area`.
 fn fill_interior(area: &Polygon, bounds: &Rect, spacing_deg: f64, grid: &mut Vec<GridPoint>) {
     let rows = (bounds.height() / spacing_deg).round();
     for row in 0..rows as usize {
@@ -345,7 +373,8 @@ fn fill_interior(area: &Polygon, bounds: &Rect, spacing_deg: f64, grid: &mut Vec
     }
 }
 
-/// Points a spacing apart along a ring or a route, and its four extremes.
+/// Adds grid points without weight along a ring or a route: one at each of its four extremes, and
+/// others about `spacing_deg` apart.
 fn trace_outline(ring: &LineString, spacing_deg: f64, grid: &mut Vec<GridPoint>) {
     let mut keep = |coord: Coord| grid.push(GridPoint { point: point_at(coord), weight: 0.0 });
     for key in [|c: &Coord| c.x, |c: &Coord| -c.x, |c: &Coord| c.y, |c: &Coord| -c.y] {

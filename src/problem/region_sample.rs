@@ -1,7 +1,7 @@
-//! A few places, with weights, whose mean stands for a region's.
+//! A sample of a few weighted places, whose mean stands for the mean across a region.
 //!
-//! The grid is cut into cells, each time splitting the cell that is most spread out. A cell's place
-//! is its centre of weight, so a figure that changes evenly across it has no error.
+//! The grid is cut into cells, by splitting each time the cell that is most spread out. A cell's
+//! place is its weighted centroid, so a figure that changes linearly across the cell has no error.
 
 use std::sync::Arc;
 
@@ -11,27 +11,33 @@ use super::region::{GridPoint, Region};
 use crate::earth::Point;
 use crate::numeric::{Vector, cross, dot};
 
-/// An area gets a place for about so many square degrees, within these numbers of places. A list of
-/// points gets the most.
+/// An area gets one place for about this many square degrees.
 const CELL_DEG2: f64 = 9.0;
+/// The fewest and the most places that an area gets. A list of points gets up to the most.
 const PLACES: (usize, usize) = (48, 400);
-/// Where longitude makes no difference, so many latitudes do.
+/// The number of latitudes that are sampled where longitude makes no difference.
 const LATITUDES: usize = 64;
-/// Places that must be flown past for each design that is tried: anywhere, and on one meridian.
+/// The number of places where each design that is tried must be flown past them: first in general,
+/// and then where longitude makes no difference.
 const FLOWN: [usize; 2] = [48, 24];
 
-/// The weight of the places at a region's edges. They count only where a figure is endless.
+/// The weight of the places that are added at a region's edges. It is so small that they change a
+/// mean only if their figure is infinite.
 pub const EDGE_WEIGHT: f64 = 1e-9;
 
+/// The unit vector from the centre of a sphere towards a point.
 fn direction(Point { lat_deg, lon_deg }: Point) -> Vector {
-    let (lat, lon) = (lat_deg.to_radians(), lon_deg.to_radians());
+    let lat = lat_deg.to_radians();
+    let lon = lon_deg.to_radians();
     [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]
 }
 
-/// Some points, each with its coordinates.
+/// A cluster of grid points, for which one place will stand.
 struct Cell {
+    /// Each point, with the coordinates that it is clustered by.
     members: Vec<(GridPoint, Vector)>,
     weight: f64,
+    /// The weighted mean of the members' coordinates.
     centre: Vector,
     /// Along each axis, the weighted sum of squares about the centre.
     spreads: Vector,
@@ -39,10 +45,10 @@ struct Cell {
 
 impl Cell {
     fn new(members: Vec<(GridPoint, Vector)>) -> Self {
-        let weight: f64 = members.iter().map(|(each, _)| each.weight).sum();
+        let weight: f64 = members.iter().map(|(member, _)| member.weight).sum();
         let first = members[0].1;
         let total = |part: &dyn Fn(Vector) -> f64| {
-            members.iter().map(|(each, at)| each.weight * part(*at)).sum::<f64>()
+            members.iter().map(|(member, at)| member.weight * part(*at)).sum::<f64>()
         };
         // Counting from a member leaves equal points with no spread at all.
         let centre: Vector =
@@ -51,10 +57,12 @@ impl Cell {
         Self { members, weight, centre, spreads }
     }
 
+    /// The weighted sum of the squared distances from the centre.
     fn spread(&self) -> f64 {
         self.spreads.iter().sum()
     }
 
+    /// Splits the cell at its centre, across the axis along which it is most spread out.
     fn halves(self) -> [Self; 2] {
         let axis = self.spreads.iter().position_max_by(|a, b| a.total_cmp(b)).unwrap_or(0);
         let highest = self.members.iter().map(|(_, at)| at[axis]).fold(f64::MIN, f64::max);
@@ -64,8 +72,10 @@ impl Cell {
         [low, high].map(Self::new)
     }
 
+    /// The place that stands for the cell, with the cell's whole weight.
     fn place(&self, by_latitude: bool) -> GridPoint {
-        let ([x, y, z], member) = (self.centre, self.members[self.members.len() / 2].0.point);
+        let [x, y, z] = self.centre;
+        let member = self.members[self.members.len() / 2].0.point;
         let point = match by_latitude {
             _ if self.spread() == 0.0 => member,
             true => Point { lat_deg: z, ..member },
@@ -78,17 +88,19 @@ impl Cell {
     }
 }
 
-/// At most so many places that stand for some points, with weights that add up to one.
+/// Merges `points` into at most `most` places, whose weights add up to one. With `by_latitude`,
+/// points are told apart by their latitude alone.
 pub fn merged(points: &[GridPoint], most: usize, by_latitude: bool) -> Vec<GridPoint> {
     let coordinates =
         |point: Point| if by_latitude { [0.0, 0.0, point.lat_deg] } else { direction(point) };
-    let total: f64 = points.iter().map(|each| each.weight).sum();
-    let counted = points.iter().filter(|each| each.weight / total > 0.0);
-    let members = counted
-        .map(|each| (GridPoint { weight: each.weight / total, ..*each }, coordinates(each.point)));
+    let total: f64 = points.iter().map(|place| place.weight).sum();
+    let counted = points.iter().filter(|place| place.weight / total > 0.0);
+    let members = counted.map(|place| {
+        (GridPoint { weight: place.weight / total, ..*place }, coordinates(place.point))
+    });
     let members = members.collect_vec();
     if members.len() <= most && !by_latitude {
-        return members.into_iter().map(|(each, _)| each).collect();
+        return members.into_iter().map(|(place, _)| place).collect();
     }
     let mut cells = vec![Cell::new(members)];
     while cells.len() < most {
@@ -101,8 +113,12 @@ pub fn merged(points: &[GridPoint], most: usize, by_latitude: bool) -> Vec<GridP
 }
 
 impl Region {
-    /// With the points furthest north, south, east and west among them. There are fewer where
-    /// longitude makes no difference, and where they must be flown past.
+    /// The places whose weighted mean stands for the region. They include its extreme points, with
+    /// the weight [`EDGE_WEIGHT`] if those are not among them already.
+    ///
+    /// `by_latitude` says that longitude makes no difference, and `is_flown` that each design must
+    /// be flown past the places. Each sets its own limit on their number, unless the user has
+    /// chosen the spacing.
     pub fn sample(&self, by_latitude: bool, is_flown: bool) -> Arc<[GridPoint]> {
         let area_deg2 = self.grid.len() as f64 * self.spacing_deg.powi(2);
         let most = match (by_latitude, is_flown) {
@@ -116,8 +132,8 @@ impl Region {
             let mut places = merged(&self.grid, most, by_latitude);
             let edges = self.extremes(places[0].point);
             for point in edges.into_iter().take(if by_latitude { 2 } else { 4 }) {
-                let is_same = |own: &GridPoint| {
-                    own.point == point || by_latitude && own.point.lat_deg == point.lat_deg
+                let is_same = |place: &GridPoint| {
+                    place.point == point || by_latitude && place.point.lat_deg == point.lat_deg
                 };
                 if !places.iter().any(is_same) {
                     places.push(GridPoint { point, weight: EDGE_WEIGHT });
@@ -128,18 +144,20 @@ impl Region {
         self.samples[2 * usize::from(by_latitude) + usize::from(is_flown)].get_or_init(take).clone()
     }
 
-    /// Whether a sample that is flown past has every one of its places.
+    /// Whether the sample that is flown past has every point of the region. Only a list of points
+    /// can be flown whole.
     pub fn is_flown_whole(&self) -> bool {
         !self.has_extent() && (self.has_own_spacing || self.grid.len() <= FLOWN[1])
     }
 
-    /// The points furthest south and north, and then west and east of one.
+    /// The grid points that are furthest south and north, and then those furthest west and east as
+    /// seen from `from`.
     fn extremes(&self, from: Point) -> Vec<Point> {
-        let counts = |each: &&GridPoint| {
-            each.weight > 0.0 || !self.is_weighted && !self.has_weightless_parts()
+        let counts = |place: &&GridPoint| {
+            place.weight > 0.0 || !self.is_weighted && !self.has_weightless_parts()
         };
         let ends = |axis: Vector| {
-            let points = self.grid.iter().filter(counts).map(|each| each.point);
+            let points = self.grid.iter().filter(counts).map(|place| place.point);
             let along = |point: &Point| dot(direction(*point), axis);
             points.minmax_by(|a, b| along(a).total_cmp(&along(b))).into_option()
         };

@@ -2,19 +2,21 @@
 
 use serde::Serialize;
 
+/// A kind of requirement, named after its key in the problem file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Requirement {
     Availability,
     MaxMeanOutage,
     MaxMeanRevisit,
     MaxMedianRevisit,
-    /// Only as a mean across a region. At the worst point it is an availability of 1.
+    /// A limit on the longest gap, as a mean across a region. At a region's worst point, the same
+    /// key is stated as a wait with an availability of 1 instead.
     MaxRevisit,
     MaxOutage,
     MinDailyVolume,
     Guard,
     MaxWait,
-    /// With its key.
+    /// A limit on the dilution of precision, with its key, such as `max_pdop`.
     Dop(&'static str),
     DeploymentShare,
     /// Getting a satellite in contention with the other services.
@@ -22,7 +24,7 @@ pub enum Requirement {
 }
 
 impl Requirement {
-    /// Its key in the problem file.
+    /// The requirement's key in the problem file.
     pub fn key(self) -> &'static str {
         match self {
             Self::Availability => "availability",

@@ -1,4 +1,4 @@
-//! The ways in which work is saved, each with the property that it rests on.
+//! The shortcuts that save work, each with the properties of a service that it relies on.
 //!
 //! A shortcut may change the time taken and nothing else. The tests of that law run the command
 //! again with `ORBITMIX_TEST_WITHOUT_SHORTCUTS` set, which turns all of them off.
@@ -10,20 +10,21 @@ use super::service::Service;
 static ARE_ALL_OFF: LazyLock<bool> =
     LazyLock::new(|| std::env::var_os("ORBITMIX_TEST_WITHOUT_SHORTCUTS").is_some());
 
+/// A way to save work that must not change any answer.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Shortcut {
     /// Of circular orbits that differ in altitude alone, offer only the highest.
     DropLowerOrbits,
     /// Of the Walker patterns that make the same ring over the equator, offer only one.
     MergeEquatorialRings,
-    /// Leave a column out of a program if it is too dear to be in a better design, or if another
-    /// is at least as good in every constraint.
+    /// Leave a column out of a program if it costs too much to be in a better design, or if another
+    /// dominates it by being at least as good in every constraint.
     PruneColumns,
     /// Work out a Walker search's cheap patterns first, under a rising cap on the price.
     CapPrice,
     /// Call a problem infeasible without a search, where the Sun alone causes too much outage.
     RuleOutBySun,
-    /// Rule a shell out by its count at places where others have failed.
+    /// Rule a shell out by its satellites in view at places where other shells have failed.
     ScreenShells,
     /// Rule a shell out by the satellites that it has in view at single instants.
     ScreenByInstants,
@@ -41,24 +42,28 @@ pub enum Shortcut {
     RadioAsMask,
     /// In a plan, leave a step unchecked if the next is the same but for older satellites.
     SkipYoungerSteps,
-    /// Keep results that may be asked for again.
+    /// Cache results that may be asked for again.
     Remember,
 }
 
 impl Shortcut {
-    /// Whether the properties of a service allow it.
+    /// Whether the shortcut is turned on, and the properties of `service` allow it.
     pub fn suits(self, service: &Service) -> bool {
-        let service = service.properties();
+        let properties = service.properties();
         let is_valid = match self {
-            Self::DropLowerOrbits => service.is_better_with_height,
-            Self::ScreenByInstants => service.is_instantaneous && service.follows_from_position,
-            Self::SketchRegion => service.is_count,
-            Self::FoldLongitudes => !service.is_anchored,
-            Self::ProveByPoses => {
-                service.is_count && service.follows_from_position && !service.depends_on_time
+            Self::DropLowerOrbits => properties.is_better_with_height,
+            Self::ScreenByInstants => {
+                properties.is_instantaneous && properties.follows_from_position
             }
-            Self::FlyOneCycle => !service.depends_on_time,
-            Self::SkipYoungerSteps => service.is_worse_with_age,
+            Self::SketchRegion => properties.is_count,
+            Self::FoldLongitudes => !properties.is_anchored,
+            Self::ProveByPoses => {
+                properties.is_count
+                    && properties.follows_from_position
+                    && !properties.depends_on_time
+            }
+            Self::FlyOneCycle => !properties.depends_on_time,
+            Self::SkipYoungerSteps => properties.is_worse_with_age,
             Self::MergeEquatorialRings
             | Self::PruneColumns
             | Self::CapPrice
@@ -71,7 +76,8 @@ impl Shortcut {
         is_valid && self.is_on()
     }
 
-    /// For a shortcut that rests on no property of the services.
+    /// Whether shortcuts are turned on. This check is enough for a shortcut that relies on no
+    /// property of the services; any other needs [`Self::suits`].
     pub fn is_on(self) -> bool {
         !*ARE_ALL_OFF
     }

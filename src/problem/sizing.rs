@@ -8,9 +8,11 @@ use super::spacecraft::{BrokenRule, Descent, Spacecraft};
 use crate::drag::{Apsides, Drag, Fate, SolarActivity, lowering_m_s};
 use crate::orbit::Orbit;
 
-/// `dispose_within` holds for perigees below this, which is where the protected low orbits end.
+/// The top of the protected region of low Earth orbit. `dispose_within` holds only for perigees
+/// below it.
 pub const PROTECTED_KM: f64 = 2000.0;
-/// A longer time to come down than this, some 30,000 years, counts as never.
+/// A satellite that takes longer than this to re-enter, some 30,000 years, counts as never doing
+/// so.
 pub const LONGEST_DECAY_S: f64 = 1e12;
 
 impl Problem {
@@ -21,12 +23,13 @@ impl Problem {
         spans_s.into_iter().flatten().reduce(f64::min).unwrap_or(0.0)
     }
 
-    /// With time counted from the epoch.
+    /// The solar activity during the mission, with time counted from the epoch.
     pub(crate) fn solar_activity(&self) -> SolarActivity {
         let steady = |flux| SolarActivity::Steady { flux };
         self.mission.solar_flux.map_or_else(|| SolarActivity::cycle_from(self.epoch()), steady)
     }
 
+    /// The drag on a satellite of this mass, or `None` if its area or its mass is not given.
     pub(super) fn drag_at(&self, mass_kg: Option<f64>) -> Option<Drag> {
         Some(Drag {
             ballistic_m2_kg: self.satellite.drag_area_m2? / mass_kg?,
@@ -35,7 +38,8 @@ impl Problem {
         })
     }
 
-    /// Whether it says more of its satellites than one cost and one mass.
+    /// Whether the problem gives its satellites drag, an engine, or a cost or mass that varies with
+    /// altitude.
     pub(crate) fn has_spacecraft_keys(&self) -> bool {
         let satellite = &self.satellite;
         satellite.drag_area_m2.is_some()
@@ -64,11 +68,11 @@ impl Problem {
         self.candidates = candidates;
     }
 
-    /// An entry's satellite in some orbit, and how far it sinks in its life if it is launched at the
-    /// start.
+    /// Sizes an entry's satellite for an orbit. It also returns how far the satellite sinks in its
+    /// life, if it is launched at the mission's start.
     pub(crate) fn spacecraft_in(&self, entry: &Entry, orbit: Apsides) -> (Spacecraft, Descent) {
         let satellite = &self.satellite;
-        // A payload must work from the greatest range.
+        // The cost and the mass are read at the apogee, since the payload must work from there.
         let cost = entry.cost.or_else(|| satellite.cost.at(orbit.apogee_km));
         let dry_mass_kg = entry.mass_kg.or_else(|| satellite.mass_kg.as_ref()?.at(orbit.apogee_km));
         let lacks_figure = cost.is_none() || dry_mass_kg.is_none() && satellite.mass_kg.is_some();
@@ -80,8 +84,9 @@ impl Problem {
             broken_rule: lacks_figure.then_some(BrokenRule::OutsideTable),
             ..Spacecraft::default()
         };
-        let Some(drag) = bare.drag.filter(|_| !lacks_figure) else {
-            return (bare, Descent::default());
+        let drag = match bare.drag {
+            Some(drag) if !lacks_figure => drag,
+            _ => return (bare, Descent::default()),
         };
         if !satellite.sinks() {
             return (self.fuelled(bare, drag, orbit), Descent::default());
@@ -95,13 +100,14 @@ impl Problem {
         (Spacecraft { broken_rule, ..bare }, descent)
     }
 
-    /// How long a satellite that is launched at some time serves.
+    /// How long a satellite that is launched at `launch_s` serves, up to the mission's end.
     pub(super) fn life_from_s(&self, launch_s: f64) -> f64 {
         let left_s = self.mission.duration_s.map_or(f64::INFINITY, |whole_s| whole_s - launch_s);
         self.life_s().min(left_s).max(0.0)
     }
 
-    /// How far a satellite sinks in its life, and the rule that it breaks.
+    /// How far a satellite without an engine sinks in its life, and the rule that it breaks, if
+    /// any.
     pub(super) fn life_without_engine(
         &self,
         drag: Drag,
@@ -123,11 +129,13 @@ impl Problem {
         (Descent::between(orbit, sunk), stays_late)
     }
 
+    /// The time after its life within which a satellite in this orbit must re-enter, if any.
     fn disposal_limit_s(&self, orbit: Apsides) -> Option<f64> {
-        self.satellite.dispose_within_s.filter(|_| orbit.perigee_km < PROTECTED_KM)
+        if orbit.perigee_km < PROTECTED_KM { self.satellite.dispose_within_s } else { None }
     }
 
-    /// With the propellant for the worst date of launch, since replacements are built alike.
+    /// Adds to `bare` the propellant for its upkeep and its disposal. That is sized for the worst
+    /// date of launch, since replacements are built alike.
     fn fuelled(&self, bare: Spacecraft, drag: Drag, orbit: Apsides) -> Spacecraft {
         let (Some(engine), Some(dry_kg)) = (self.satellite.engine, bare.dry_mass_kg) else {
             return bare;
@@ -150,6 +158,9 @@ impl Problem {
         };
         let last_launch_s = (self.end_of_life_s() - life_s).max(0.0);
         let by_date = drag.activity.launch_times_s(last_launch_s).into_iter().map(launched_at);
-        by_date.fold(bare, |most, own| if own.wet_mass_kg > most.wet_mass_kg { own } else { most })
+        by_date.fold(
+            bare,
+            |heaviest, next| if next.wet_mass_kg > heaviest.wet_mass_kg { next } else { heaviest },
+        )
     }
 }

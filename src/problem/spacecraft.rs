@@ -5,40 +5,43 @@ use crate::drag::{Apsides, Drag};
 use crate::orbit::Orbit;
 use crate::text::duration;
 
+/// A satellite as it is sized for one orbit.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Spacecraft {
     pub cost: f64,
     pub dry_mass_kg: Option<f64>,
-    /// On station, with the propellant for its upkeep and its disposal.
+    /// The mass on reaching the orbit, with the propellant for upkeep and disposal.
     pub wet_mass_kg: Option<f64>,
     pub drag: Option<Drag>,
+    /// The Δv that makes up for drag over the satellite's life.
     pub upkeep_m_s: f64,
+    /// The Δv that lowers the perigee at the end of the satellite's life.
     pub disposal_m_s: f64,
     pub broken_rule: Option<BrokenRule>,
 }
 
+/// A reason why a search may not use an orbit.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum BrokenRule {
+    /// The altitude is outside `satellite.by_altitude`, so the cost or the mass is not known.
     OutsideTable,
-    FallsEarly {
-        after_s: f64,
-        life_s: f64,
-    },
-    /// It comes down this long after its life has ended, or never.
-    StaysLate {
-        after_s: Option<f64>,
-        within_s: f64,
-    },
-    /// An optimised satellite needs its track to repeat.
+    /// The satellite re-enters `after_s` from its launch, before its life of `life_s` is over.
+    FallsEarly { after_s: f64, life_s: f64 },
+    /// The satellite re-enters `after_s` from the end of its life, or never, and so misses the
+    /// limit of `within_s`.
+    StaysLate { after_s: Option<f64>, within_s: f64 },
+    /// An optimised satellite sinks, so its ground track no longer repeats.
     LosesTrack,
 }
 
 impl BrokenRule {
-    /// Whether such a satellite has figures all the same, so that a given design can be judged.
+    /// Whether a satellite that breaks this rule can still serve, so that a given design with it
+    /// can be judged.
     pub fn can_fly(self) -> bool {
         matches!(self, Self::StaysLate { .. })
     }
 
+    /// A short label for the rule, for tables.
     pub fn word(self) -> &'static str {
         match self {
             Self::OutsideTable => "outside by_altitude",
@@ -48,7 +51,7 @@ impl BrokenRule {
         }
     }
 
-    /// What the satellite does, after its name.
+    /// Says how the rule is broken, as the rest of a sentence that starts with the orbit's name.
     pub fn told(self) -> String {
         match self {
             Self::OutsideTable => "lies outside satellite.by_altitude".into(),
@@ -78,6 +81,7 @@ impl Descent {
         Self(drops_km.map(|km| km.round() as u32))
     }
 
+    /// Returns `orbit`, lowered by this descent.
     pub fn applied_to(self, orbit: Orbit) -> Orbit {
         orbit.lowered(self.0[0].into(), self.0[1].into())
     }

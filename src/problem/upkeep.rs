@@ -9,10 +9,11 @@ use crate::error::InputError;
 use crate::time::seconds_between;
 
 impl Problem {
-    /// The mission's steps, with one more from each date on which a vehicle flies.
+    /// The steps of a plan: the mission's steps, split at each of the vehicles' `dates`.
     pub(crate) fn schedule(&self) -> Result<Schedule, InputError> {
         let schedule = self.mission.schedule()?;
-        let (start, end) = (schedule.dates[0], schedule.dates[schedule.steps()]);
+        let start = schedule.dates[0];
+        let end = schedule.dates[schedule.steps()];
         let dates = self
             .vehicles
             .iter()
@@ -21,7 +22,7 @@ impl Problem {
         schedule.split_at(dates.map(|&date| seconds_between(start, date)))
     }
 
-    /// The keys that it uses, and that only a plan goes by.
+    /// The keys that the problem gives and that only a plan takes into account.
     pub(crate) fn plan_keys(&self) -> Vec<&'static str> {
         let keys = [
             ("from", self.services.iter().any(|service| service.from.is_some())),
@@ -44,7 +45,8 @@ impl Problem {
             || self.vehicles.iter().any(|vehicle| vehicle.reliability < 1.0)
     }
 
-    /// Satellites still retire in it.
+    /// A copy of the problem in which no satellite fails and no launch is lost. Satellites still
+    /// retire at their design life.
     pub(crate) fn without_failures(&self) -> Self {
         let mut flawless = self.clone();
         flawless.satellite.mean_life_s = None;
@@ -52,8 +54,9 @@ impl Problem {
         flawless
     }
 
-    /// Each vehicle is as reliable as its reflights can make it by an instant of the mission.
-    /// Top-ups are taken to make every loss good.
+    /// The problem with each vehicle as reliable as its reflights can make it by the time `by_s`.
+    /// With k reflights, a reliability r becomes 1 − (1 − r)^(k + 1). If `is_topped_up`, top-ups
+    /// are taken to make every loss good, and it becomes 1.
     pub(crate) fn with_losses_made_good(&self, by_s: f64, is_topped_up: bool) -> Cow<'_, Self> {
         let mut surer = Cow::Borrowed(self);
         for (index, vehicle) in self.vehicles.iter().enumerate() {
@@ -74,8 +77,10 @@ impl Problem {
     pub(crate) fn has_top_ups(&self) -> bool {
         let has_losses = self.has_failures() || self.satellite.is_retired(self.end_of_life_s());
         // A top-up cannot join a plane that has sunk.
-        let may_refill = |each: &Candidate| {
-            self.offers(each) && self.entries[each.entry].spares.is_some() && !self.sinks(each)
+        let may_refill = |candidate: &Candidate| {
+            self.offers(candidate)
+                && self.entries[candidate.entry].spares.is_some()
+                && !self.sinks(candidate)
         };
         has_losses && self.candidates.iter().any(may_refill)
     }

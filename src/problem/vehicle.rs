@@ -2,53 +2,62 @@
 
 use std::collections::HashMap;
 
+use chrono::NaiveDateTime;
+
 use super::orbit_size::Inclination;
 use super::orbits::{Candidate, Entry};
+use super::parking::Parking;
 use super::satellite::Satellite;
-use crate::orbit::Orbit;
-use crate::orbit::Placement;
-use crate::problem::parking::Parking;
+use crate::orbit::{Orbit, Placement};
 use crate::text::trimmed;
-use chrono::NaiveDateTime;
 
 /// A candidate this near to a tabulated altitude or inclination is taken to be at it.
 const ROUNDING: f64 = 1e-6;
-/// An inclination that was typed as a number counts as sun-synchronous within this.
+/// An inclination that was given as a number counts as sun-synchronous if it is this near to it.
 const SSO_LEEWAY_DEG: f64 = 0.1;
 
+/// One `[[vehicle]]` table.
 #[derive(Debug, Clone)]
 pub struct Vehicle {
     pub name: String,
+    /// The fixed cost of one launch.
     pub cost: f64,
-    /// On top of `cost`.
+    /// The cost of each kilogram of satellites, on top of `cost`.
     pub cost_per_kg: f64,
     pub payload: Payload,
+    /// The most satellites that the dispenser holds.
     pub max_satellites: Option<u32>,
     pub planes_per_launch: u32,
+    /// The chance that a launch succeeds.
     pub reliability: f64,
     /// In a plan, a lost launch is flown again after this time.
     pub reflight_s: Option<f64>,
     pub launches_per_year: Option<u32>,
+    /// The launch site's latitude. The vehicle reaches no inclination nearer the equator than this.
     pub site_latitude_deg: Option<f64>,
-    /// The ranges that it may fly to. With none, and no sun-synchronous orbits either, it flies to
-    /// any.
+    /// The ranges of inclination that the vehicle may fly to. If there are none and
+    /// `flies_sun_synchronous` is not set either, it flies to any inclination.
     pub inclinations_deg: Vec<(f64, f64)>,
     pub flies_sun_synchronous: bool,
-    /// It flies once on each; at any time, if there are none.
+    /// The vehicle flies once on each of these dates. If there are none, it flies at any time.
     pub dates: Vec<NaiveDateTime>,
     pub parking: Option<Parking>,
 }
 
+/// The mass that a vehicle can carry.
 #[derive(Debug, Clone)]
 pub enum Payload {
     /// Only `max_satellites` limits the load.
     Unweighed,
+    /// The same mass to every orbit.
     AnywhereKg(f64),
-    /// By the name of an entry or of a candidate.
+    /// A mass for each orbit, by the name of an entry or of a candidate.
     ByOrbitKg(HashMap<String, f64>),
+    /// A table to interpolate, for circular orbits.
     Performance(Vec<PerformancePoint>),
 }
 
+/// The mass that a vehicle can carry to one circular orbit.
 #[derive(Debug, Clone, Copy)]
 pub struct PerformancePoint {
     pub altitude_km: f64,
@@ -57,28 +66,30 @@ pub struct PerformancePoint {
 }
 
 impl Vehicle {
-    /// The change of speed that each satellite makes from where it is left.
+    /// The Δv with which each satellite climbs from the parking orbit. It is zero without one.
     pub fn raise_m_s(&self, candidate: &Candidate) -> f64 {
         self.parking.map_or(0.0, |parking| parking.raise_m_s(&candidate.injected))
     }
 
-    /// One satellite, with all its propellant.
+    /// The launch mass of one satellite, with all its propellant, including that for the climb.
     pub fn carried_kg(&self, satellite: &Satellite, candidate: &Candidate) -> Option<f64> {
-        let ratio = satellite.engine.map_or(1.0, |own| own.mass_ratio(self.raise_m_s(candidate)));
+        let ratio =
+            satellite.engine.map_or(1.0, |engine| engine.mass_ratio(self.raise_m_s(candidate)));
         Some(candidate.spacecraft.wet_mass_kg? * ratio)
     }
 
-    /// Whether a launch of it may be lost, and is then flown again.
+    /// Whether a launch of this vehicle may be lost, and is then flown again.
     pub fn is_reflown(&self) -> bool {
         self.reflight_s.is_some() && self.reliability < 1.0
     }
 
-    /// Whether it can leave satellites in several planes of an orbit. From a parking orbit that
-    /// takes a drift.
+    /// Whether the vehicle can leave satellites in several planes of an orbit. From a parking orbit
+    /// it can do so only if the nodes drift apart.
     pub fn reaches_other_planes(&self, orbit: &Orbit) -> bool {
         self.parking.is_none_or(|parking| parking.drift_rad_s(orbit).is_some())
     }
 
+    /// How many satellites one launch takes to a candidate, or the reason why it takes none.
     pub(super) fn load(
         &self,
         satellite: &Satellite,
@@ -123,7 +134,8 @@ impl Vehicle {
         // Five satellites of 200 lb must fit 1000 lb after both have become kilograms.
         let by_mass = (payload_kg / mass_kg * (1.0 + 1e-12)).floor() as u32;
         if by_mass == 0 {
-            let (mass, payload) = (trimmed(mass_kg, 1), trimmed(payload_kg, 1));
+            let mass = trimmed(mass_kg, 1);
+            let payload = trimmed(payload_kg, 1);
             return Err(format!(
                 "a satellite's mass of {mass} kg is too heavy for its payload of {payload} kg"
             ));
@@ -132,8 +144,9 @@ impl Vehicle {
     }
 }
 
-/// Linear in altitude along each tabulated inclination, then linear between the two nearest
-/// inclinations.
+/// The payload to a candidate, from a performance table. It is interpolated linearly in altitude
+/// along each tabulated inclination, and then between the two nearest inclinations. It is `None`
+/// outside the table, and for an elliptical orbit.
 fn interpolated_kg(points: &[PerformancePoint], candidate: &Candidate) -> Option<f64> {
     if !candidate.injected.is_circular() {
         return None;
@@ -167,11 +180,14 @@ fn interpolated_kg(points: &[PerformancePoint], candidate: &Candidate) -> Option
     })
 }
 
+/// Whether the candidate is sun-synchronous and the table has points for such orbits, which alone
+/// then count.
 fn has_own_curve(points: &[PerformancePoint], candidate: &Candidate) -> bool {
     candidate.sun_synchronous
         && points.iter().any(|point| point.inclination == Inclination::SunSynchronous)
 }
 
+/// Says why a performance table gives no payload for a candidate.
 fn outside(points: &[PerformancePoint], candidate: &Candidate) -> String {
     let altitude = format!("{} km", trimmed(candidate.perigee_km, 3));
     if !candidate.injected.is_circular() {
@@ -186,8 +202,8 @@ fn outside(points: &[PerformancePoint], candidate: &Candidate) -> String {
     }
 }
 
-/// Interpolates `value` between the knots on either side of `x`; there is nothing beyond the last
-/// knot.
+/// Interpolates `value` linearly between the knots on either side of `x`. An `x` within `leeway` of
+/// a knot takes that knot's value. Beyond the knots the result is `None`.
 fn between(
     knots: impl Iterator<Item = f64> + Clone,
     x: f64,
