@@ -1,32 +1,33 @@
-//! The shipments of a whole design, in the order in which they go.
+//! The shipments of a whole design, in the order in which they are launched.
 
 use itertools::Itertools;
 
 use super::{Purchase, Shipment, Timing};
 use crate::problem::Problem;
 
-/// A shipment of a design, which every copy of its purchase has.
+/// One shipment of a design, with its purchase and its timing. Every copy of the purchase has this
+/// shipment.
 pub struct Dispatch<'a> {
     pub purchase: &'a Purchase,
-    /// The purchase's place in the design, and the shipment's in its group.
+    /// The index of the purchase in the design, and the index of the shipment in its group.
     pub position: (usize, usize),
     pub shipment: Shipment,
     pub timing: Timing,
 }
 
 impl Dispatch<'_> {
-    /// From the mission's start.
+    /// The time of the launch, from the mission's start.
     pub fn launch_s(&self) -> f64 {
         self.timing.launch_s.unwrap_or(0.0)
     }
 
-    /// Of one copy.
+    /// The cost of the shipment for one copy of the purchase, with its satellites.
     pub fn cost(&self, problem: &Problem) -> f64 {
         self.shipment.cost(problem, self.purchase.option.candidate)
     }
 
-    /// Of all its copies, with their reflights. `worth` gives the share that a payment counts for,
-    /// from its time.
+    /// The expected cost of the shipment for all the copies, with their reflights. `worth` gives
+    /// the discount factor of a payment from its time.
     pub fn expected_cost(&self, problem: &Problem, worth: impl Fn(f64) -> f64) -> f64 {
         let share = self.shipment.expected_share(problem, self.purchase.timing, worth);
         f64::from(self.purchase.copies) * self.cost(problem) * share
@@ -40,19 +41,22 @@ impl Dispatch<'_> {
         self.shipment.is_reflown(problem, self.purchase.timing)
     }
 
+    /// The longest time that any of the shipment's satellites waits in a parking orbit.
     pub fn longest_wait_s(&self, problem: &Problem) -> f64 {
         self.purchase.option.waits_s(problem, &self.shipment).into_iter().fold(0.0, f64::max)
     }
 }
 
-/// In the order in which they go.
+/// Every shipment of `purchases`, sorted by the time of its launch.
 pub fn dispatches<'a>(problem: &Problem, purchases: &'a [Purchase]) -> Vec<Dispatch<'a>> {
     let of_purchase = |(index, purchase): (usize, &'a Purchase)| {
-        purchase.option.shipments.iter().cloned().enumerate().map(move |(own, shipment)| Dispatch {
-            purchase,
-            position: (index, own),
-            timing: shipment.timing(problem, purchase.timing),
-            shipment,
+        purchase.option.shipments.iter().cloned().enumerate().map(move |(in_group, shipment)| {
+            Dispatch {
+                purchase,
+                position: (index, in_group),
+                timing: shipment.timing(problem, purchase.timing),
+                shipment,
+            }
         })
     };
     purchases

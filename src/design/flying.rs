@@ -9,18 +9,22 @@ use crate::problem::{Fleet, NamedElements, Problem};
 use crate::text::{counted, listed};
 use crate::time::{DAY_S, after, iso_instant, seconds_between};
 
-/// Element sets further than this from the window give passes that are off by minutes.
+/// An element set whose epoch is further than this from some part of the window gives passes that
+/// are off by minutes.
 const STALE_S: f64 = 14.0 * DAY_S;
 
 /// The satellites whose positions are known throughout the simulation's window.
 #[derive(Debug, Clone, Default)]
 pub struct Flying {
     pub names: Vec<String>,
+    /// Each satellite's motion, with time counted from the window's start.
     pub motions: Vec<Motion>,
-    /// At the problem's epoch.
+    /// Each satellite's age at the problem's epoch. It is negative if the satellite is launched
+    /// later.
     pub ages_s: Vec<f64>,
-    /// So many of them, which come first, belong to fleets.
+    /// The number of satellites that belong to fleets. They come before those of fixed planes.
     pub in_fleets: usize,
+    /// Remarks for the user on element sets that are stale, decay or cannot be flown.
     pub notes: Vec<String>,
 }
 
@@ -46,11 +50,14 @@ impl Flying {
         self.ages_s.push(age_s);
     }
 
+    /// Adds a fleet's satellites. It leaves out, with a note, those that SGP4 cannot fly and those
+    /// that re-enter before the window starts or before the mission ends.
     fn add_fleet(&mut self, fleet: &Fleet, problem: &Problem) {
-        let (start, duration_s) = (problem.simulation.start, problem.flown_duration_s());
-        for own in fleet.keplerian.iter() {
-            let kepler = own.kepler.advanced(seconds_between(own.epoch, start));
-            self.add(own.name.clone(), Motion::Kepler(kepler), fleet.age_s);
+        let start = problem.simulation.start;
+        let duration_s = problem.flown_duration_s();
+        for row in fleet.keplerian.iter() {
+            let kepler = row.kepler.advanced(seconds_between(row.epoch, start));
+            self.add(row.name.clone(), Motion::Kepler(kepler), fleet.age_s);
         }
         let mission_left_s =
             problem.mission.duration_s.map_or(0.0, |all_s| all_s - problem.before_window_s());
@@ -62,7 +69,8 @@ impl Flying {
             Ok(set)
         };
         let prepared: Vec<Result<_, String>> = fleet.sets.par_iter().map(prepare).collect();
-        let (mut stale, mut fates) = (Vec::new(), Vec::new());
+        let mut stale = Vec::new();
+        let mut fates = Vec::new();
         for (NamedElements { name, elements, .. }, prepared) in fleet.sets.iter().zip(prepared) {
             let instant = |decay_s: f64| iso_instant(after(start, decay_s.round()));
             match prepared {
@@ -70,7 +78,7 @@ impl Flying {
                 Ok(ElementSet { decay_s: Some(..=0.0), .. }) => {
                     fates.push((Fate::Gone, name, String::new()))
                 }
-                // The window stands for the instants that are judged, and by then it is gone.
+                // The window stands for the mission's end, and by then the satellite is gone.
                 Ok(ElementSet { decay_s: Some(decay_s), .. }) if decay_s < mission_left_s => {
                     fates.push((Fate::GoneByTheEnd, name, instant(decay_s)));
                 }
@@ -108,13 +116,18 @@ impl Flying {
 /// Why a satellite does not count throughout.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fate {
+    /// SGP4 cannot propagate its element set.
     Unflyable,
+    /// It has re-entered before the window starts.
     Gone,
+    /// It re-enters before the mission ends.
     GoneByTheEnd,
+    /// It re-enters within the window, and counts until then.
     Falling,
 }
 
-/// One sentence for the satellites of one fate, each with its name and its reason or date.
+/// Describes in one sentence some satellites that have the same fate. Each is given with its name,
+/// and with the reason or the date of its fate.
 fn told(alike: &[(Fate, &String, String)]) -> String {
     let (fate, name, detail) = &alike[0];
     let (of_one, of_several) = match fate {
@@ -138,8 +151,8 @@ fn told(alike: &[(Fate, &String, String)]) -> String {
     if alike.len() == 1 {
         return format!("{name} {of_one}");
     }
-    let each = alike.iter().map(|(_, name, detail)| {
+    let names = alike.iter().map(|(_, name, detail)| {
         if detail.is_empty() { (*name).clone() } else { format!("{name} ({detail})") }
     });
-    format!("{} satellites {of_several}: {}", alike.len(), listed(each, 10))
+    format!("{} satellites {of_several}: {}", alike.len(), listed(names, 10))
 }

@@ -1,4 +1,4 @@
-//! The one type for a group of satellites: its orbit, its layout and the shipments that bring it.
+//! A group of satellites: its orbit, its layout and the shipments that bring it.
 
 use std::sync::Arc;
 
@@ -10,10 +10,10 @@ use super::timing::Timing;
 use crate::orbit::{Formation, Kepler};
 use crate::problem::Problem;
 
-/// One launch may carry several formations.
+/// The formations of a group. There is usually one, but one launch may carry several.
 pub type Formations = SmallVec<[Formation; 1]>;
 
-/// A vehicle and its load, before that is shared out among planes.
+/// A vehicle and its load of satellites, before the load is shared out among planes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Launch {
     pub vehicle: usize,
@@ -29,14 +29,15 @@ pub enum Layout {
     /// spares, are topped up, or are not all filled at one time.
     Stocked {
         formations: Formations,
-        /// The spares that each plane first goes up with.
+        /// The number of spares that each plane is first launched with.
         spares: u32,
     },
-    /// The optimiser has chosen each satellite's node and phase. They keep to the clock, so only
-    /// their losses are independent of other groups.
+    /// The optimiser has chosen each satellite's node and phase. Their positions at any time are
+    /// known, so only their losses are independent of other groups.
     Optimized {
+        /// A formation for each plane.
         planes: Formations,
-        /// Plane by plane.
+        /// The place of each satellite, plane by plane.
         slots: Arc<[OrbitSlot]>,
     },
 }
@@ -46,15 +47,20 @@ pub enum Layout {
 pub struct GroupOption {
     pub candidate: usize,
     pub layout: Layout,
-    /// Never empty. The many patterns of a search that fill their planes alike share one list.
+    /// The launches that bring the group, of which there is at least one. The many patterns of a
+    /// search that fill their planes alike share one list.
     pub shipments: Arc<[Shipment]>,
 }
 
+/// The number of slots in each plane of some formations.
 fn plane_sizes(formations: &[Formation]) -> impl Iterator<Item = u32> + Clone {
-    formations.iter().flat_map(|each| std::iter::repeat_n(each.per_plane, each.planes as usize))
+    formations
+        .iter()
+        .flat_map(|formation| std::iter::repeat_n(formation.per_plane, formation.planes as usize))
 }
 
-/// The launches fill the planes in order. Without any, each plane is a shipment of its own.
+/// The shipments with which `launches` fill the planes, in order. If there are no launches, each
+/// plane is a shipment of its own, without a vehicle.
 fn filling(formations: &[Formation], launches: &[Launch]) -> Arc<[Shipment]> {
     let planes = (0..)
         .zip(plane_sizes(formations))
@@ -82,11 +88,13 @@ fn filling(formations: &[Formation], launches: &[Launch]) -> Arc<[Shipment]> {
 }
 
 impl GroupOption {
+    /// A group of one formation that needs no vehicle.
     pub fn unlaunched(candidate: usize, formation: Formation) -> Self {
         Self::new(candidate, [formation].into(), &[])
     }
 
-    /// Each launch must carry whole planes or a part of one.
+    /// A group whose planes are filled in order by `launches`. Each launch must carry whole planes,
+    /// or a part of one plane.
     pub fn new(candidate: usize, formations: Formations, launches: &[Launch]) -> Self {
         Self {
             candidate,
@@ -95,7 +103,8 @@ impl GroupOption {
         }
     }
 
-    /// The same planes and shipments, with a satellite in each of these slots.
+    /// Turns the group into an optimised one, with a satellite in each of `slots`. Its planes and
+    /// shipments stay the same.
     pub fn in_slots(self, slots: impl Into<Arc<[OrbitSlot]>>) -> Self {
         Self {
             layout: Layout::Optimized { planes: self.formations().into(), slots: slots.into() },
@@ -103,18 +112,19 @@ impl GroupOption {
         }
     }
 
-    /// The same planes, stocked by these shipments.
+    /// A group with the same planes, stocked by `shipments`, with `spares` in each plane at first.
     pub fn stocked(&self, spares: u32, shipments: impl Into<Arc<[Shipment]>>) -> Self {
         let layout = Layout::Stocked { formations: self.formations().into(), spares };
         Self { candidate: self.candidate, layout, shipments: shipments.into() }
     }
 
-    /// The same planes and first spares, on other shipments.
+    /// A group with the same planes and first spares, stocked by other shipments.
     pub fn restocked(&self, shipments: Vec<Shipment>) -> Self {
         self.stocked(self.spares(), shipments)
     }
 
-    /// Its planes alone, with a satellite in every slot and no launch to lose.
+    /// A group with the same planes and a satellite in every slot, but no spares and no launch that
+    /// could be lost.
     pub fn flawless(&self) -> Self {
         let filled = Self::new(self.candidate, self.formations().into(), &[]);
         match &self.layout {
@@ -130,36 +140,36 @@ impl GroupOption {
         }
     }
 
-    /// The slots of each plane.
+    /// The number of slots in each of the group's planes, without spares.
     pub fn plane_sizes(&self) -> impl Iterator<Item = u32> + Clone {
         plane_sizes(self.formations())
     }
 
-    /// That each plane first goes up with.
+    /// The number of spares that each plane is first launched with.
     pub fn spares(&self) -> u32 {
         if let Layout::Stocked { spares, .. } = self.layout { spares } else { 0 }
     }
 
-    /// `None` where nodes and phases are left to chance.
+    /// The places that the optimiser has chosen, or `None` if the group is not optimised.
     pub fn chosen_slots(&self) -> Option<&[OrbitSlot]> {
         if let Layout::Optimized { slots, .. } = &self.layout { Some(slots) } else { None }
     }
 
-    /// The satellites in those slots, as the window starts.
+    /// The satellites of an optimised group at the start of the window. Other groups have none.
     pub fn keplers(&self, problem: &Problem) -> impl Iterator<Item = Kepler> {
         let orbit = problem.candidates[self.candidate].orbit;
         let slots = self.chosen_slots().into_iter().flatten();
         slots.map(move |slot| slot.kepler(orbit).advanced(problem.before_window_s()))
     }
 
-    /// Its shipments that go on a vehicle.
+    /// The group's shipments that go on a vehicle.
     pub fn launches(&self) -> impl Iterator<Item = Launch> + Clone {
-        self.shipments.iter().filter_map(|each| {
-            Some(Launch { vehicle: each.vehicle?, satellites: each.satellites() })
+        self.shipments.iter().filter_map(|shipment| {
+            Some(Launch { vehicle: shipment.vehicle?, satellites: shipment.satellites() })
         })
     }
 
-    /// With its spares and top-ups.
+    /// The number of satellites that are bought for the group, with its spares and top-ups.
     pub fn satellites(&self) -> u32 {
         self.shipments.iter().map(Shipment::satellites).sum()
     }
@@ -183,17 +193,19 @@ impl GroupOption {
         self.satellite_cost(problem) + self.launch_cost(problem)
     }
 
-    /// When its launches go, if they all go together.
+    /// The time at which all the group's shipments are launched, or `None` if their times differ.
     pub fn common_launch_s(&self, problem: &Problem, timing: Timing) -> Option<f64> {
-        let launch_s = |each: &Shipment| each.timing(problem, timing).launch_s.unwrap_or(0.0);
+        let launch_s =
+            |shipment: &Shipment| shipment.timing(problem, timing).launch_s.unwrap_or(0.0);
         let first_s = self.shipments.first().map_or(0.0, launch_s);
-        self.shipments.iter().all(|each| launch_s(each) == first_s).then_some(first_s)
+        self.shipments.iter().all(|shipment| launch_s(shipment) == first_s).then_some(first_s)
     }
 
     pub fn has_top_ups(&self) -> bool {
         self.shipments.iter().any(|shipment| shipment.is_top_up)
     }
 
+    /// Whether any of the group's launches may fail.
     pub fn may_be_lost(&self, problem: &Problem) -> bool {
         self.shipments.iter().any(|shipment| shipment.reliability(problem) < 1.0)
     }

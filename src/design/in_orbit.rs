@@ -1,4 +1,4 @@
-//! What is in orbit besides the design, and which of it serves when.
+//! What is in orbit besides the design, and when each satellite is in service.
 
 use std::sync::{PoisonError, RwLock};
 
@@ -11,18 +11,24 @@ use super::{GroupOption, Timing};
 use crate::problem::{FixedPlane, OrbitState, Problem, Schedule, Service};
 use crate::time::{after, seconds_between};
 
+/// The satellites that a problem gives, and the calendar by which they and a design's satellites
+/// enter service. Times count from the problem's epoch.
 pub struct InOrbit<'p> {
     pub problem: &'p Problem,
+    /// The satellites of the fleets, and of the fixed planes whose phases are known.
     pub flying: Flying,
     /// The groups that `[[orbit]]` entries say are flying.
     pub groups: Vec<Purchase>,
-    /// Of a plan. What is launched within a step serves from the next.
+    /// The start of each step of a plan. It is empty outside a plan. A satellite that arrives
+    /// within a step serves from the next.
     step_starts_s: Vec<f64>,
-    /// By candidate, and the bits of the launch and of the instant.
+    /// A cache for [`Self::state`], by the candidate and the bits of the launch time and of the
+    /// instant.
     states: RwLock<FxHashMap<(usize, u64, u64), OrbitState>>,
 }
 
-/// Tells apart the sets of given satellites that are in service at different times.
+/// The numbers of given satellites that are in service and retired at some time. They identify the
+/// set that is in service, so times with equal cohorts have the same satellites.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Cohort {
     serving: usize,
@@ -30,7 +36,8 @@ pub struct Cohort {
 }
 
 impl<'p> InOrbit<'p> {
-    /// With a schedule, services are judged at the end of each of its steps.
+    /// Gathers what is in orbit. With a schedule, services are judged at the end of each of its
+    /// steps.
     pub fn new(problem: &'p Problem, schedule: Option<&Schedule>) -> Self {
         let starts_s = schedule
             .iter()
@@ -44,10 +51,11 @@ impl<'p> InOrbit<'p> {
         }
     }
 
-    /// Where a group's satellites have sunk to at an instant of a plan, or else at the end of their
-    /// life. A reflight counts as lying where the launch that was planned would.
+    /// How far a group's satellites have sunk at `at_s` in a plan, or outside a plan at the end of
+    /// their life. A reflight is taken to be as low as the planned launch would have been.
     pub fn state(&self, option: &GroupOption, timing: Timing, at_s: f64) -> OrbitState {
-        let (problem, candidate) = (self.problem, option.candidate);
+        let problem = self.problem;
+        let candidate = option.candidate;
         if self.step_starts_s.is_empty() || !problem.satellite.sinks() {
             return problem.final_state(candidate);
         }
@@ -61,14 +69,16 @@ impl<'p> InOrbit<'p> {
         })
     }
 
-    /// Whether a service is wanted in the step that ends at an instant. Outside a plan, all are.
+    /// Whether a service must be met in the step that ends at `at_s`. Outside a plan, every service
+    /// must.
     pub fn is_due(&self, service: &Service, at_s: f64) -> bool {
         let begun = self.step_starts_s.partition_point(|&start_s| start_s < at_s);
         let start = |&start_s: &f64| after(self.problem.epoch(), start_s);
         self.step_starts_s[..begun].last().map(start).is_none_or(|start| service.is_due_on(start))
     }
 
-    /// Whether a given satellite, of this age at the epoch, has been launched and not yet retired.
+    /// Whether a given satellite, whose age at the epoch is `age_s`, has been launched and has not
+    /// retired at `at_s`. In a plan, it must have been launched by the start of the step.
     pub fn in_service(&self, age_s: f64, at_s: f64) -> bool {
         let window_s = self.problem.before_window_s();
         let begun = self.step_starts_s.partition_point(|&start_s| start_s < at_s);
@@ -77,18 +87,15 @@ impl<'p> InOrbit<'p> {
         age_s + launched_by_s >= 0.0 && !self.problem.satellite.is_retired(age_s + at_s)
     }
 
-    /// A new satellite that has to drift for so long serves at the instants after this one. In a
-    /// plan it then serves whole steps.
+    /// The time after which a new satellite serves, if it first waits for `wait_s` after its
+    /// launch. In a plan, a wait is rounded up to the start of a step.
+    ///
+    /// The time is infinite if the satellite arrives too late to serve. Otherwise, for a satellite
+    /// without a launch date it is negative, so that the satellite serves from time zero.
     pub fn arrival_s(&self, timing: Timing, wait_s: f64) -> f64 {
+        let mission_s = self.problem.mission.duration_s;
         match timing.launch_s {
-            None if self
-                .problem
-                .mission
-                .duration_s
-                .is_some_and(|duration_s| wait_s > duration_s) =>
-            {
-                f64::INFINITY
-            }
+            None if mission_s.is_some_and(|mission_s| wait_s > mission_s) => f64::INFINITY,
             None => -1.0,
             Some(launch_s) if wait_s == 0.0 || self.step_starts_s.is_empty() => launch_s + wait_s,
             Some(launch_s) => self
@@ -100,22 +107,22 @@ impl<'p> InOrbit<'p> {
         }
     }
 
-    /// The same for each load of a group's shipment.
+    /// The time after which each load of a group's shipment serves; see [`Self::arrival_s`].
     pub fn arrivals_s(
         &self,
         option: &GroupOption,
         timing: Timing,
         shipment: &Shipment,
     ) -> Vec<f64> {
-        let own = shipment.timing(self.problem, timing);
+        let of_shipment = shipment.timing(self.problem, timing);
         option
             .waits_s(self.problem, shipment)
             .into_iter()
-            .map(|wait_s| self.arrival_s(own, wait_s))
+            .map(|wait_s| self.arrival_s(of_shipment, wait_s))
             .collect()
     }
 
-    /// The same for each satellite of a group, in the order of its shipments.
+    /// The time after which each satellite of a group serves, in the order of its shipments.
     pub fn satellite_arrivals_s(&self, option: &GroupOption, timing: Timing) -> Vec<f64> {
         let of_shipment = |shipment: &Shipment| {
             let loads =
@@ -139,11 +146,14 @@ impl<'p> InOrbit<'p> {
                 .sum::<usize>()
     }
 
+    /// Whether a fixed plane has random phases and is in service at `at_s`.
     pub fn is_random_and_serving(&self, plane: &FixedPlane, at_s: f64) -> bool {
         plane.has_random_phases()
             && self.in_service(seconds_between(plane.launched, self.problem.epoch()), at_s)
     }
 
+    /// Counts the satellites of `flying` that are in service, and those that are retired, at
+    /// `at_s`.
     pub fn cohort(&self, at_s: f64) -> Cohort {
         let runs = self.flying.ages_s.chunk_by(|a, b| a == b);
         runs.fold(Cohort::default(), |Cohort { serving, retired }, run| {

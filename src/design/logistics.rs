@@ -10,26 +10,29 @@ use super::slot::OrbitSlot;
 use crate::orbit::Formation;
 use crate::problem::Problem;
 
-/// What is left of a group after a loss: an option, less some of its satellites, counted plane by
-/// plane.
+/// What is left of a group after a loss.
 pub struct Remnant {
     pub option: GroupOption,
+    /// The satellites of `option` that are lost, by their indices plane by plane. Only an optimised
+    /// group has any; in another group, the lost shipments are taken out of `option`.
     pub missing: Range<usize>,
 }
 
 impl GroupOption {
-    /// So many of the satellites in each of its planes become spares. It is stocked if it has any,
-    /// or if some must drift.
+    /// Turns `spares` of the satellites in each plane into spares. The group becomes
+    /// [`Layout::Stocked`] if it has any spares, or if some of its satellites must wait in a
+    /// parking orbit. A group that is not [`Layout::Filled`] is returned as it is.
     pub fn setting_aside(self, spares: u32, problem: &Problem) -> Self {
         let Layout::Filled { formations } = &self.layout else { return self };
-        let drifts = |each: &Shipment| {
-            each.parking(problem).is_some()
-                && self.waits_s(problem, each).iter().any(|&wait_s| wait_s > 0.0)
+        let drifts = |shipment: &Shipment| {
+            shipment.parking(problem).is_some()
+                && self.waits_s(problem, shipment).iter().any(|&wait_s| wait_s > 0.0)
         };
         if spares == 0 && !self.shipments.iter().any(drifts) {
             return self;
         }
-        let smaller = |each: &Formation| Formation { per_plane: each.per_plane - spares, ..*each };
+        let smaller =
+            |padded: &Formation| Formation { per_plane: padded.per_plane - spares, ..*padded };
         Self {
             layout: Layout::Stocked {
                 formations: formations.iter().map(smaller).collect(),
@@ -39,11 +42,12 @@ impl GroupOption {
         }
     }
 
-    /// For each load of a shipment, how long it drifts before it reaches its plane.
+    /// For each load of a shipment, how long it waits in the parking orbit to reach its plane.
     pub fn waits_s(&self, problem: &Problem, shipment: &Shipment) -> Vec<f64> {
         let has_related_planes = self.chosen_slots().is_some() || self.formations().len() == 1;
-        let Some(parking) = shipment.parking(problem).filter(|_| has_related_planes) else {
-            return vec![0.0; shipment.loads.len()];
+        let parking = match shipment.parking(problem) {
+            Some(parking) if has_related_planes => parking,
+            _ => return vec![0.0; shipment.loads.len()],
         };
         let nodes_rad = shipment.loads.iter().map(|load| match self.first_slot(load.plane) {
             Some(slot) => slot.node_deg().to_radians(),
@@ -52,15 +56,17 @@ impl GroupOption {
         parking.waits_s(&problem.candidates[self.candidate].orbit, &nodes_rad.collect_vec())
     }
 
-    /// Of a plane of optimised satellites.
+    /// The place of the first satellite in a plane, or `None` if the group is not optimised.
     pub fn first_slot(&self, plane: u32) -> Option<OrbitSlot> {
         Some(self.chosen_slots()?[self.plane_sizes().take(plane as usize).sum::<u32>() as usize])
     }
 
-    /// For each plane, the first of those that it is tied to by launches which may be lost.
+    /// Divides the planes into blocks whose launch losses are independent of each other. Two planes
+    /// are in one block if a chain of shared launches that may be lost connects them. For each
+    /// plane, the result holds the lowest plane of its block.
     pub fn risk_blocks(&self, problem: &Problem) -> Vec<usize> {
         let mut blocks = (0..self.plane_sizes().count()).collect_vec();
-        for shipment in self.shipments.iter().filter(|each| each.is_shared_risk(problem)) {
+        for shipment in self.shipments.iter().filter(|shipment| shipment.is_shared_risk(problem)) {
             let joined = shipment
                 .loads
                 .iter()
@@ -75,13 +81,17 @@ impl GroupOption {
         blocks
     }
 
-    /// The most such launches in any one block. Beside the first, one that is flown again counts
-    /// as so many as would have its number of outcomes.
+    /// The most shared launches that may be lost in any one block, as a measure of the work of
+    /// predicting it. The launch with the most outcomes counts as one. Each other launch counts as
+    /// log₂ of its number of outcomes, which is more than one if it can be flown again.
     pub fn most_shared_risks(&self, problem: &Problem) -> usize {
         let blocks = self.risk_blocks(problem);
-        let shared = self.shipments.iter().filter(|each| each.is_shared_risk(problem));
-        let doublings = shared.map(|each| {
-            (blocks[each.loads[0].plane as usize], (each.most_outcomes(problem) as f64).log2())
+        let shared = self.shipments.iter().filter(|shipment| shipment.is_shared_risk(problem));
+        let doublings = shared.map(|shipment| {
+            (
+                blocks[shipment.loads[0].plane as usize],
+                (shipment.most_outcomes(problem) as f64).log2(),
+            )
         });
         let of_block = |doublings: Vec<f64>| {
             let largest = doublings.iter().copied().fold(0.0, f64::max);
@@ -90,15 +100,15 @@ impl GroupOption {
         doublings.into_group_map().into_values().map(of_block).max().unwrap_or(0)
     }
 
-    /// Without some of its shipments, which must follow each other if it is optimised. `None` if
-    /// nothing is left.
+    /// What is left of the group without the shipments whose indices `is_lost` picks, or `None` if
+    /// nothing is left. In an optimised group, the lost shipments must be consecutive.
     pub fn without(&self, is_lost: impl Fn(usize) -> bool) -> Option<Remnant> {
         let shipments = &self.shipments;
         let kept = shipments
             .iter()
             .enumerate()
             .filter(|(index, _)| !is_lost(*index))
-            .map(|(_, each)| each.clone())
+            .map(|(_, shipment)| shipment.clone())
             .collect_vec();
         let satellites = |shipments: &[Shipment]| {
             shipments.iter().map(Shipment::satellites).sum::<u32>() as usize

@@ -1,4 +1,4 @@
-//! A group's launches, as a design file spells them.
+//! Converts a group's launches to and from their form in a design file.
 
 use itertools::Itertools;
 
@@ -12,7 +12,8 @@ use crate::time::{iso_date, seconds_between};
 use crate::units::utc;
 
 impl NamedGroup {
-    /// With nothing else filled in.
+    /// A saved group that has a purchase's launches, or its shipments and spares if it is stocked.
+    /// All its other fields are empty.
     pub(super) fn with_manifest(problem: &Problem, purchase: &Purchase) -> Self {
         let option = &purchase.option;
         let name = |vehicle: usize| problem.vehicles[vehicle].name.clone();
@@ -20,12 +21,12 @@ impl NamedGroup {
             vehicle: name(launch.vehicle),
             satellites: launch.satellites,
         };
-        let shipment = |each: &Shipment| NamedShipment {
-            vehicle: each.vehicle.map(name),
-            date: each.date.map(iso_date),
-            planes: each.loads.iter().map(|load| load.plane + 1).collect(),
-            satellites: each.loads.iter().map(|load| load.satellites).collect(),
-            top_up: purchase.is_top_up(problem, each),
+        let shipment = |shipped: &Shipment| NamedShipment {
+            vehicle: shipped.vehicle.map(name),
+            date: shipped.date.map(iso_date),
+            planes: shipped.loads.iter().map(|load| load.plane + 1).collect(),
+            satellites: shipped.loads.iter().map(|load| load.satellites).collect(),
+            top_up: purchase.is_top_up(problem, shipped),
         };
         match option.layout {
             Layout::Stocked { spares, .. } => Self {
@@ -37,15 +38,17 @@ impl NamedGroup {
         }
     }
 
-    /// Some planes, on the launches that the file names.
+    /// Puts the planes of `option` on the `launches` of this saved group, and checks that the
+    /// vehicles can fly them.
     pub(super) fn launched(
         &self,
         problem: &Problem,
         option: &GroupOption,
     ) -> Result<GroupOption, InputError> {
         let mut launches = Vec::new();
-        let (size, per_plane, mut launched) =
-            (option.satellites(), option.formations()[0].per_plane, 0u32);
+        let size = option.satellites();
+        let per_plane = option.formations()[0].per_plane;
+        let mut launched = 0u32;
         for &NamedLaunch { ref vehicle, satellites } in &self.launches {
             let planes = match self.launches.len() {
                 1 => option.plane_sizes().count() as u32,
@@ -72,7 +75,8 @@ impl NamedGroup {
         Ok(if self.places.is_empty() { option.setting_aside(0, problem) } else { option })
     }
 
-    /// The same, on the shipments that it names.
+    /// Stocks `planes` with the `shipments` of this saved group, and checks that the vehicles can
+    /// fly them.
     pub(super) fn shipped(
         &self,
         problem: &Problem,
@@ -86,12 +90,15 @@ impl NamedGroup {
                  place of launches",
             ));
         }
-        let stock: Vec<Shipment> =
-            self.shipments.iter().map(|each| self.shipment(problem, planes, each)).try_collect()?;
-        if !stock.iter().map(|each| each.vehicle.is_some()).all_equal() {
+        let stock: Vec<Shipment> = self
+            .shipments
+            .iter()
+            .map(|named| self.shipment(problem, planes, named))
+            .try_collect()?;
+        if !stock.iter().map(|shipment| shipment.vehicle.is_some()).all_equal() {
             return Err(damaged("only some of its shipments name a vehicle"));
         }
-        let size: u64 = stock.iter().map(|each| u64::from(each.satellites())).sum();
+        let size: u64 = stock.iter().map(|shipment| u64::from(shipment.satellites())).sum();
         limits::at_most(
             size as f64,
             limits::SATELLITES.into(),
@@ -115,14 +122,15 @@ impl NamedGroup {
         Ok(option)
     }
 
+    /// Checks one saved shipment to the planes of `option`, and looks up its vehicle.
     fn shipment(
         &self,
         problem: &Problem,
         option: &GroupOption,
         named: &NamedShipment,
     ) -> Result<Shipment, InputError> {
-        let (NamedShipment { vehicle, date, planes, satellites, top_up }, count) =
-            (named, option.plane_sizes().count() as u32);
+        let NamedShipment { vehicle, date, planes, satellites, top_up } = named;
+        let count = option.plane_sizes().count() as u32;
         if planes.is_empty()
             || !planes.iter().all_unique()
             || !planes.iter().all(|plane| (1..=count).contains(plane))
@@ -163,8 +171,8 @@ impl NamedGroup {
     }
 }
 
-/// The vehicle with this name, if one launch of it can take so many satellites to so many planes of
-/// a group.
+/// The index of the vehicle with this name. It fails unless one launch of that vehicle can take
+/// `satellites` to `planes` planes of the group.
 fn able_vehicle(
     problem: &Problem,
     option: &GroupOption,
@@ -177,7 +185,8 @@ fn able_vehicle(
         InputError::new(format!("the problem has no vehicle `{name}`"), suggestion(name, names()))
     };
     let index = names().position(|known| known == name).ok_or_else(unknown)?;
-    let (vehicle, candidate) = (&problem.vehicles[index], &problem.candidates[option.candidate]);
+    let vehicle = &problem.vehicles[index];
+    let candidate = &problem.candidates[option.candidate];
     let load = problem
         .launch_load(vehicle, candidate)
         .map_err(|why| damaged(&format!("{name} cannot launch there: {why}")))?;
@@ -202,10 +211,12 @@ fn able_vehicle(
     Ok(index)
 }
 
+/// The error for a saved group whose formations or launches are not possible.
 pub(super) fn damaged(cause: &str) -> InputError {
     InputError::new(cause, "save the design again, or remove its formations and launches")
 }
 
+/// The time from the mission's start to a saved launch date, which must lie within the mission.
 pub(super) fn launch_s(problem: &Problem, date: &str) -> Result<f64, InputError> {
     let schedule =
         problem.mission.schedule().map_err(|error| error.about("the design has launch dates"))?;

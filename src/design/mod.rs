@@ -13,6 +13,7 @@ mod options;
 mod reflight;
 mod resolve;
 mod rules;
+mod saved_group;
 mod shipment;
 mod slot;
 mod tally;
@@ -35,11 +36,15 @@ pub(crate) use slot::OrbitSlot;
 pub(crate) use tally::{is_collision, planes, shared_planes};
 pub(crate) use timing::Timing;
 
-/// A constellation, by the names of a problem's orbits and vehicles.
+/// A constellation design: how many satellites fly in which orbits, and on which launches.
+///
+/// A design refers to orbits and vehicles by name, so it can be saved, and used with any problem
+/// that has those names. Get one from [`Report::design`](crate::Report::design),
+/// [`Design::from_mix`], [`Design::from_counts`] or [`Design::load`].
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Design {
     groups: Vec<NamedGroup>,
-    /// A plan that needs no launch has no date to show that it is a plan.
+    /// Whether this is a plan that needs no launch, and so has no date to show that it is a plan.
     is_idle_plan: bool,
 }
 
@@ -47,9 +52,12 @@ pub struct Design {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct NamedGroup {
+    /// The candidate's name, with the pattern at its end if a search chose one.
     orbit: String,
+    /// The satellites of all the copies of the group together.
     satellites: u32,
-    /// The orbit when the design was saved, to notice a problem file that has changed since.
+    /// This field and the next five describe the orbit as it was when the design was saved. They
+    /// show whether the problem file has changed since.
     #[serde(skip_serializing_if = "Option::is_none")]
     perigee_km: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -62,25 +70,29 @@ struct NamedGroup {
     longitude_deg: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     ltan_h: Option<f64>,
+    /// The date of the launch, in a plan.
     #[serde(skip_serializing_if = "Option::is_none")]
     date: Option<String>,
-    /// Of one group; if there are none, the problem decides them and the launches.
+    /// The formations of one copy. If there are none, the problem decides them and the launches.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     formations: Vec<NamedFormation>,
+    /// The launches of one copy, which fill its planes in order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     launches: Vec<NamedLaunch>,
     #[serde(skip_serializing_if = "Option::is_none")]
     spares_per_plane: Option<u32>,
-    /// In place of `launches`, where those name their planes.
+    /// Launches that name their planes and dates. A stocked group has these in place of `launches`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     shipments: Vec<NamedShipment>,
-    /// Of optimised satellites: the instant of their places, and those, plane by plane.
+    /// The instant at which optimised satellites are at their `places`.
     #[serde(skip_serializing_if = "Option::is_none")]
     epoch: Option<String>,
+    /// The place of each optimised satellite, plane by plane.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     places: Vec<NamedPlace>,
 }
 
+/// An optimised satellite's place, as a design file has it.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct NamedPlace {
@@ -88,14 +100,17 @@ struct NamedPlace {
     mean_anomaly_deg: f64,
 }
 
+/// A formation, as a design file has it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct NamedFormation {
     planes: u32,
     per_plane: u32,
     phasing: NamedPhasing,
+    /// The phasing parameter F of a Walker pattern T/P/F.
     #[serde(skip_serializing_if = "Option::is_none")]
     walker_f: Option<u32>,
+    /// The angle between neighbouring planes of streets of coverage.
     #[serde(skip_serializing_if = "Option::is_none")]
     spacing_deg: Option<f64>,
 }
@@ -111,6 +126,7 @@ enum NamedPhasing {
     Optimized,
 }
 
+/// A launch, as a design file has it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct NamedLaunch {
@@ -118,25 +134,28 @@ struct NamedLaunch {
     satellites: u32,
 }
 
+/// A shipment, as a design file has it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct NamedShipment {
     #[serde(skip_serializing_if = "Option::is_none")]
     vehicle: Option<String>,
-    /// The group's own, if there is none.
+    /// The date of the launch. Without it, the group's date holds.
     #[serde(skip_serializing_if = "Option::is_none")]
     date: Option<String>,
-    /// Counted from 1.
+    /// The planes that the shipment goes to, counted from 1.
     planes: Vec<u32>,
-    /// For each of those.
+    /// The number of satellites for each of `planes`.
     satellites: Vec<u32>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     top_up: bool,
 }
 
 impl Design {
-    /// So many satellites in each named orbit. With vehicles on offer, they go up on the cheapest
-    /// launches.
+    /// Creates a design from pairs of an orbit's name and its number of satellites.
+    ///
+    /// The names are not checked until the design is used with a problem. If that problem offers
+    /// launch vehicles, the satellites go up on the cheapest launches.
     pub fn from_mix<N: Into<String>>(mix: impl IntoIterator<Item = (N, u32)>) -> Self {
         let group = |(orbit, satellites): (N, u32)| NamedGroup {
             orbit: orbit.into(),
@@ -146,21 +165,23 @@ impl Design {
         Self { groups: mix.into_iter().map(group).collect(), is_idle_plan: false }
     }
 
+    /// Whether the design is a plan, which is judged at every step of the mission.
     pub(crate) fn is_plan(&self) -> bool {
         self.is_idle_plan || self.groups.iter().any(|group| group.date.is_some())
     }
 
+    /// Makes sure that a design which came from a plan is known as one, even if it has no groups.
     pub(crate) fn mark_as_plan(&mut self) {
         self.is_idle_plan = self.groups.is_empty();
     }
 
-    /// How many satellites it has.
+    /// Returns the number of satellites in the design, including spares and top-ups.
     pub fn satellites(&self) -> u64 {
         self.groups.iter().map(|group| u64::from(group.satellites)).sum()
     }
 }
 
-/// The count bought of one option.
+/// Some identical copies of one group, and when they are launched.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Purchase {
     pub option: GroupOption,
@@ -173,12 +194,12 @@ impl Purchase {
         u64::from(self.copies) * u64::from(self.option.satellites())
     }
 
-    /// Whether one of its shipments refills planes that went up on an earlier day.
+    /// Whether `shipment` is a top-up that refills planes which went up at an earlier time.
     pub fn is_top_up(&self, problem: &Problem, shipment: &Shipment) -> bool {
-        let launch_s = |each: &Shipment| each.timing(problem, self.timing).launch_s;
+        let launch_s = |shipped: &Shipment| shipped.timing(problem, self.timing).launch_s;
         let is_before = |other: &Shipment| {
             launch_s(other) < launch_s(shipment)
-                && other.planes().any(|plane| shipment.planes().any(|own| own == plane))
+                && other.planes().any(|plane| shipment.planes().any(|refilled| refilled == plane))
         };
         shipment.is_top_up && self.option.shipments.iter().any(is_before)
     }
@@ -201,6 +222,7 @@ impl Purchase {
     }
 }
 
+/// The number of satellites in all of `purchases`.
 pub(crate) fn satellites(purchases: &[Purchase]) -> u64 {
     purchases.iter().map(Purchase::satellites).sum()
 }

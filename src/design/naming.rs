@@ -1,4 +1,4 @@
-//! Formations and places, as a design file spells them.
+//! Converts formations and optimised places to and from their form in a design file.
 
 use itertools::Itertools;
 
@@ -32,6 +32,8 @@ impl From<&Formation> for NamedFormation {
 }
 
 impl NamedFormation {
+    /// The formation that a design file describes, or `None` if its fields contradict each other or
+    /// are out of range.
     pub(super) fn formation(&self) -> Option<Formation> {
         let phasing = match (self.phasing, self.walker_f) {
             (NamedPhasing::Streets, None) => {
@@ -65,15 +67,16 @@ impl From<&OrbitSlot> for NamedPlace {
 }
 
 impl NamedGroup {
-    /// Its places, carried on to the problem's epoch. They must fit these formations.
+    /// The saved group's optimised places, propagated from their epoch to the problem's. It fails
+    /// unless they fit `formations`. A group that is not optimised has none.
     pub(super) fn slots(
         &self,
         problem: &Problem,
         candidate: usize,
         formations: &[Formation],
     ) -> Result<Vec<OrbitSlot>, InputError> {
-        let (is_optimized, again) =
-            (problem.entry_of(candidate).is_optimized(), "save the design again");
+        let is_optimized = problem.entry_of(candidate).is_optimized();
+        let save_again = "save the design again";
         if self.places.is_empty() && is_optimized && self.satellites > 0 {
             let fix = "save the design that `optimize` finds, and give that; or type them in as \
                        [[plane]] tables";
@@ -89,15 +92,16 @@ impl NamedGroup {
             ));
         }
         let mut rest = &self.places[..];
-        for formation in
-            formations.iter().filter(|each| each.phasing == Phasing::Chosen || is_optimized)
+        for formation in formations
+            .iter()
+            .filter(|formation| formation.phasing == Phasing::Chosen || is_optimized)
         {
-            let plane = rest
+            let share_node = rest
                 .split_off(..formation.per_plane as usize)
-                .filter(|plane| plane.iter().map(|place| place.node_deg).all_equal());
-            plane
-                .filter(|_| formation.phasing == Phasing::Chosen)
-                .ok_or_else(|| InputError::new("its places do not fit its planes", again))?;
+                .is_some_and(|plane| plane.iter().map(|place| place.node_deg).all_equal());
+            if !share_node || formation.phasing != Phasing::Chosen {
+                return Err(InputError::new("its places do not fit its planes", save_again));
+            }
         }
         if !rest.is_empty()
             || self
@@ -105,13 +109,13 @@ impl NamedGroup {
                 .iter()
                 .any(|place| !(place.node_deg + place.mean_anomaly_deg).is_finite())
         {
-            return Err(InputError::new("its places do not fit its planes", again));
+            return Err(InputError::new("its places do not fit its planes", save_again));
         }
         let Some(epoch) = self.epoch.as_deref().map(utc).transpose()? else {
             return if self.places.is_empty() {
                 Ok(Vec::new())
             } else {
-                Err(InputError::new("its places have no epoch", again))
+                Err(InputError::new("its places have no epoch", save_again))
             };
         };
         let orbit = problem.candidates[candidate].orbit;

@@ -1,4 +1,4 @@
-//! Satellites whose places are chosen, sorted into planes and put on launches.
+//! Sorts optimised satellites into planes, and puts them on launches.
 
 use std::cmp::Ordering;
 
@@ -10,8 +10,12 @@ use super::{GroupOption, Launch};
 use crate::orbit::{Formation, Phasing};
 use crate::problem::Problem;
 
-/// The cheapest way that is found to put up these satellites, each given with its candidate. With
-/// `must_arrive`, only vehicles that never fail are used. `None` if no vehicle will do for some.
+/// The cheapest groups that are found to launch `satellites`, each of which is a candidate and a
+/// place in it. With `must_arrive`, only vehicles that never fail are used. The result is `None` if
+/// no vehicle will do for some of the satellites.
+///
+/// For each candidate, it compares launching every plane by itself with packing several planes on
+/// the launches of one vehicle.
 pub fn optimized_options(
     problem: &Problem,
     satellites: &[(usize, OrbitSlot)],
@@ -19,8 +23,11 @@ pub fn optimized_options(
     must_arrive: bool,
 ) -> Option<Vec<GroupOption>> {
     let mut options = Vec::new();
-    for own in satellites.iter().copied().sorted().collect_vec().chunk_by(|a, b| a.0 == b.0) {
-        let (candidate, planes) = (own[0].0, planes(own.iter().map(|each| each.1)));
+    for in_candidate in
+        satellites.iter().copied().sorted().collect_vec().chunk_by(|a, b| a.0 == b.0)
+    {
+        let candidate = in_candidate[0].0;
+        let planes = planes(in_candidate.iter().map(|&(_, slot)| slot));
         let price = |options: &[GroupOption]| {
             let cost: f64 = options.iter().map(|option| option.launch_cost(problem)).sum();
             by.ranked(cost, options.iter().map(|option| option.launches().count() as f64).sum())
@@ -48,7 +55,8 @@ pub fn optimized_options(
     Some(options)
 }
 
-/// Fullest first. The slots must be sorted.
+/// Sorts slots into planes by their nodes, and returns the fullest plane first. The slots must come
+/// in sorted order.
 fn planes(slots: impl Iterator<Item = OrbitSlot>) -> Vec<Vec<OrbitSlot>> {
     let mut planes: Vec<Vec<OrbitSlot>> = Vec::new();
     for slot in slots {
@@ -65,15 +73,16 @@ fn formation(plane: &[OrbitSlot]) -> Formation {
     Formation { planes: 1, per_plane: plane.len() as u32, phasing: Phasing::Chosen }
 }
 
-/// Each plane goes on the first launch of a vehicle that has room for it. A plane that ends up
-/// alone keeps its own launches.
+/// Packs planes on launches of one vehicle by first fit: each goes on the first launch that has
+/// room for it. A plane that ends up alone keeps the launches that it had.
 fn packed(problem: &Problem, vehicle: usize, planes: &[GroupOption]) -> Vec<GroupOption> {
-    let (own, mut launches) = (&problem.vehicles[vehicle], Vec::<GroupOption>::new());
-    let load = problem.launch_load(own, &problem.candidates[planes[0].candidate]).unwrap_or(0);
+    let launcher = &problem.vehicles[vehicle];
+    let mut launches = Vec::<GroupOption>::new();
+    let load = problem.launch_load(launcher, &problem.candidates[planes[0].candidate]).unwrap_or(0);
     for plane in planes {
         let has_room = |launch: &&mut GroupOption| {
             launch.satellites() + plane.satellites() <= load
-                && (launch.formations().len() as u32) < own.planes_per_launch
+                && (launch.formations().len() as u32) < launcher.planes_per_launch
         };
         match launches.iter_mut().find(has_room) {
             Some(launch) => {

@@ -3,14 +3,15 @@
 
 use std::collections::{HashMap, HashSet};
 
+use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::{GroupOption, Launch, Layout};
 use crate::orbit::Formation;
 use crate::problem::{Grouping, Problem, Shortcut};
-use itertools::Itertools;
 
-/// What a mixed set of launches is chosen by.
+/// What is minimised first in choosing launches: their cost, or their number. The other breaks
+/// ties.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum LaunchPrice {
     Cost,
@@ -18,7 +19,7 @@ pub enum LaunchPrice {
 }
 
 impl LaunchPrice {
-    /// To be compared in order.
+    /// Puts a cost and a number of launches in the order in which they are compared.
     pub(super) fn ranked(self, cost: f64, launches: f64) -> [f64; 2] {
         if self == Self::Cost { [cost, launches] } else { [launches, cost] }
     }
@@ -28,15 +29,18 @@ impl LaunchPrice {
 #[derive(Clone, Copy)]
 struct Carrier {
     vehicle: usize,
+    /// The most satellites on one launch.
     load: u32,
-    /// Unlimited where all the groups share one plane.
+    /// The most planes that one launch fills. It is `u32::MAX` if all the groups share one plane.
     planes: u32,
     fare: Fare,
-    /// Whether satellites reach other planes by drift. Those must then be planes of one formation.
+    /// Whether satellites reach other planes by drifting in a parking orbit. The planes of a launch
+    /// must then belong to one formation.
     drifts: bool,
 }
 
-/// Prices that are compared in order: of one use of something, and of each unit that it takes.
+/// The price of a launch or a set of launches, as a fixed part and a part for each unit carried. A
+/// price is a pair from [`LaunchPrice::ranked`], and pairs are compared lexicographically.
 #[derive(Clone, Copy)]
 struct Fare {
     fixed: [f64; 2],
@@ -44,19 +48,23 @@ struct Fare {
 }
 
 impl Fare {
+    /// A fare that does not depend on the load.
     fn flat(fixed: [f64; 2]) -> Self {
         Self { fixed, each: [0.0; 2] }
     }
 
+    /// The price of carrying `units`.
     fn of(self, units: u32) -> [f64; 2] {
         plus(self.fixed, self.in_lots_of(units).each)
     }
 
+    /// Restates the fare so that its unit is a lot of `units`, such as a plane of satellites.
     fn in_lots_of(self, units: u32) -> Self {
         Self { each: self.each.map(|price| price * f64::from(units)), ..self }
     }
 }
 
+/// The vehicles that can launch to a candidate.
 fn carriers(problem: &Problem, candidate: usize, by: LaunchPrice) -> Vec<Carrier> {
     let reaching = problem.vehicles.iter().enumerate().filter_map(|(index, vehicle)| {
         let load = problem.launch_load(vehicle, &problem.candidates[candidate]).ok()?;
@@ -76,8 +84,11 @@ fn carriers(problem: &Problem, candidate: usize, by: LaunchPrice) -> Vec<Carrier
     reaching.collect()
 }
 
-/// Calls `offer` with each option of a candidate, until it returns false. A plan may launch the
-/// planes of a group at different times, and gives the largest shell of a search that it lists.
+/// Calls `offer` with each option of a candidate, and stops early if `offer` returns false. It
+/// returns whether it got through them all. Optimised entries have no options to list.
+///
+/// `largest_in_plan` is given for a plan, which may launch the planes of a group at different
+/// times. It is the largest shell of a search that is listed.
 pub fn enumerate_options(
     problem: &Problem,
     candidate: usize,
@@ -91,18 +102,19 @@ pub fn enumerate_options(
         Grouping::Search(patterns) => {
             let patterns = patterns
                 .up_to(largest_in_plan.unwrap_or_else(|| problem.mixed_shell_size(entry, false)));
-            let own = &problem.candidates[candidate];
+            let orbit = &problem.candidates[candidate].orbit;
             // Patterns that fly alike still differ wherever it matters which plane a satellite is
             // in.
             let do_planes_matter =
                 largest_in_plan.is_some() || !problem.vehicles.is_empty() || entry.spares.is_some();
-            if !own.orbit.is_equatorial_ring()
+            if !orbit.is_equatorial_ring()
                 || do_planes_matter
                 || !Shortcut::MergeEquatorialRings.is_on()
             {
                 Box::new(patterns)
             } else {
-                let (tilt_rad, mut rings) = (own.orbit.inclination_rad, HashSet::new());
+                let tilt_rad = orbit.inclination_rad;
+                let mut rings = HashSet::new();
                 Box::new(patterns.filter(move |pattern| {
                     pattern.has_seam()
                         || rings
@@ -113,8 +125,8 @@ pub fn enumerate_options(
         Grouping::Optimized => return true,
         _ => Box::new(std::iter::once(problem.grouping_of(candidate).formation())),
     };
-    let (carriers, choices) =
-        (carriers(problem, candidate, by), problem.entry_of(candidate).spare_choices());
+    let carriers = carriers(problem, candidate, by);
+    let spare_choices = problem.entry_of(candidate).spare_choices();
     if grouping == Grouping::Loose && !problem.vehicles.is_empty() {
         let loads = carriers
             .iter()
@@ -122,13 +134,13 @@ pub fn enumerate_options(
             .flat_map(|carrier| (1..=carrier.load).map(move |load| carrier.loose(candidate, load)));
         return loads.unique().all(|option| offer(option.setting_aside(0, problem)));
     }
-    let mut known = HashMap::new();
+    let mut by_shape = HashMap::new();
     formations
         .flat_map(|formation| {
-            choices.clone().map(move |spares| (formation.with_spares(spares), spares))
+            spare_choices.clone().map(move |spares| (formation.with_spares(spares), spares))
         })
         .all(|(padded, spares)| {
-            let alike = known.entry((padded.planes, padded.per_plane)).or_insert_with(|| {
+            let alike = by_shape.entry((padded.planes, padded.per_plane)).or_insert_with(|| {
                 let manifests = manifests(problem, padded, &carriers);
                 manifests.iter().map(|launches| carrying(candidate, padded, launches)).collect_vec()
             });
@@ -141,7 +153,7 @@ pub fn enumerate_options(
         })
 }
 
-/// The ways to put up one formation, with each number of spares that it may have.
+/// The ways to launch a single copy of a formation, with each number of spares that it may have.
 pub fn options_of_one(
     problem: &Problem,
     candidate: usize,
@@ -161,8 +173,9 @@ pub fn options_of_one(
     problem.entry_of(candidate).spare_choices().flat_map(with_spares).collect()
 }
 
-/// The cheapest options that put up so many satellites, spares included; `None` if no vehicle
-/// reaches the candidate.
+/// The cheapest options that launch `satellites`, spares included. They come in groups of
+/// `formation`, or loose if there is none. The result is `None` if no vehicle reaches the
+/// candidate.
 pub fn cheapest_options(
     problem: &Problem,
     candidate: usize,
@@ -208,8 +221,8 @@ pub fn cheapest_options(
     Some(trimmed.map(|option| option.setting_aside(spares, problem)).collect())
 }
 
-/// Level loads spread the satellites over the planes, which serves better. That is free where all
-/// seats cost the same.
+/// Evens out the loads of some launches, if each satellite costs the same on all of them. That is
+/// then free, and it spreads the satellites over the planes, which serves better.
 fn levelled(mut launches: Vec<(u32, Carrier)>) -> Vec<(u32, Carrier)> {
     if launches.iter().map(|(_, carrier)| carrier.fare.each).all_equal() {
         let satellites: u32 = launches.iter_mut().map(|(load, _)| std::mem::take(load)).sum();
@@ -223,14 +236,17 @@ fn levelled(mut launches: Vec<(u32, Carrier)>) -> Vec<(u32, Carrier)> {
 }
 
 impl Carrier {
-    /// A load spread as evenly as it goes over as many planes as the vehicle can fill. Planes that
-    /// are reached by drift are alike, and evenly spaced.
+    /// The group that one launch of `load` loose satellites makes. They are spread as evenly as
+    /// possible over as many planes as the vehicle can fill. Planes that are reached by drift are
+    /// of one size, and evenly spaced.
     fn loose(&self, candidate: usize, load: u32) -> GroupOption {
         let planes = if self.planes == u32::MAX { 1 } else { self.planes.min(load) };
-        let formations = match (1..=planes)
-            .rfind(|&planes| load.is_multiple_of(planes))
-            .filter(|_| self.drifts)
-        {
+        let equal_planes = if self.drifts {
+            (1..=planes).rfind(|&planes| load.is_multiple_of(planes))
+        } else {
+            None
+        };
+        let formations = match equal_planes {
             Some(planes) => [Formation { planes, ..Formation::random_plane(load / planes) }].into(),
             None => (0..planes)
                 .map(|plane| Formation::random_plane((load + planes - 1 - plane) / planes))
@@ -239,13 +255,15 @@ impl Carrier {
         GroupOption::new(candidate, formations, &[self.launch(load)])
     }
 
-    /// Itself; and where more planes mean a longer wait, itself filling fewer.
+    /// This carrier and, if it reaches planes by drift, a copy for each smaller number of planes.
+    /// Filling fewer planes shortens the wait.
     fn with_fewer_planes(&self) -> impl Iterator<Item = Self> {
         (if self.drifts { 1 } else { self.planes }..=self.planes)
             .rev()
             .map(|planes| Self { planes, ..*self })
     }
 
+    /// This carrier as one of the ways that [`cover`] chooses among.
     fn way(&self) -> (u32, Fare, Self) {
         (self.load, self.fare, *self)
     }
@@ -254,11 +272,13 @@ impl Carrier {
         Launch { vehicle: self.vehicle, satellites }
     }
 
+    /// The number of a formation's planes that one launch can fill completely.
     fn whole_planes(&self, formation: Formation) -> u32 {
         self.planes.min(self.load / formation.per_plane)
     }
 }
 
+/// The group of as many copies of `formation` as `launches` carry, and at least one.
 fn carrying(candidate: usize, formation: Formation, launches: &[Launch]) -> GroupOption {
     let copies =
         launches.iter().map(|launch| launch.satellites).sum::<u32>() / formation.satellites();
@@ -295,6 +315,8 @@ fn manifests(
     found
 }
 
+/// The cheapest launches of `carriers` that fill a formation, or `None` if there are no carriers.
+/// Each launch carries whole planes, or a part of one plane.
 fn cheapest_manifest(formation: Formation, carriers: &[Carrier]) -> Option<SmallVec<[Launch; 1]>> {
     let one_plane = cover(formation.per_plane, carriers.iter().map(Carrier::way).collect())?;
     let price = one_plane
@@ -328,22 +350,25 @@ fn plus(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
     [a[0] + b[0], a[1] + b[1]]
 }
 
-/// The cheapest uses of `(capacity, fare, way)` that hold `amount`, each with the part that it
-/// takes.
+/// The cheapest way to carry `amount`, by dynamic programming as for an unbounded knapsack. Each of
+/// `ways` is a capacity, a fare and a label, and may be used any number of times.
+///
+/// The result has the load and the label of each use. It is `None` if there is something to carry
+/// and no way to carry it.
 fn cover<T: Clone>(amount: u32, ways: Vec<(u32, Fare, T)>) -> Option<Vec<(u32, T)>> {
+    // For each amount, its least price and the index of the way that is used last.
     let mut best: Vec<([f64; 2], usize)> = vec![([0.0; 2], 0)];
     for filled in 1..=amount {
-        let priced = ways.iter().enumerate().map(|(index, way)| {
-            (
-                plus(best[filled.saturating_sub(way.0) as usize].0, way.1.of(filled.min(way.0))),
-                index,
-            )
+        let priced = ways.iter().enumerate().map(|(index, &(capacity, fare, _))| {
+            let (of_rest, _) = best[filled.saturating_sub(capacity) as usize];
+            (plus(of_rest, fare.of(filled.min(capacity))), index)
         });
         best.push(
             priced.min_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal))?,
         );
     }
-    let (mut left, mut uses) = (amount, Vec::new());
+    let mut left = amount;
+    let mut uses = Vec::new();
     while left > 0 {
         let (capacity, _, way) = &ways[best[left as usize].1];
         uses.push((left.min(*capacity), way.clone()));

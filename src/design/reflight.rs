@@ -1,8 +1,8 @@
-//! The attempts that a shipment may take, where lost launches are flown again, and how it may
-//! stand at an instant.
+//! Reflights: the attempts that a shipment may take if lost launches are flown again, and the
+//! outcomes that it may have at an instant.
 //!
 //! With a reliability r, attempt k (from 0) is flown with chance (1 − r)^k, and is the one that
-//! arrives with chance r·(1 − r)^k.
+//! arrives with chance r·(1 − r)^k. That is the geometric distribution.
 
 use smallvec::SmallVec;
 
@@ -20,29 +20,31 @@ const POOLED_BELOW: f64 = 1e-7;
 #[derive(Debug, Clone, Copy)]
 pub struct Attempt {
     pub timing: Timing,
-    /// Since the launch as it was planned.
+    /// The time from the planned launch to this attempt.
     pub delay_s: f64,
-    /// That every attempt before it has been lost.
+    /// The chance that this attempt is flown, which is the chance that all before it were lost.
     pub chance_flown: f64,
 }
 
-/// One way in which a shipment may stand at an instant.
+/// One state that a shipment may be in at an instant, and its chance.
 #[derive(Debug, Clone)]
 pub struct LaunchOutcome {
     pub chance: f64,
-    /// For each load, the chance that one of its satellites serves. It is zero if that is not
-    /// there.
+    /// For each load, the chance that one of its satellites works. It is zero if the load has not
+    /// arrived.
     pub survivals: SmallVec<[f64; 2]>,
 }
 
 impl LaunchOutcome {
+    /// Whether any of the shipment's satellites may be serving in this outcome.
     pub fn has_satellites(&self) -> bool {
         self.survivals.iter().any(|&survival| survival > 0.0)
     }
 }
 
 impl Shipment {
-    /// Whether it may be lost and flown again, in a group that has this timing.
+    /// Whether the shipment may be lost and is then flown again, in a group that has this timing.
+    /// Only a plan has reflights.
     pub fn is_reflown(&self, problem: &Problem, group: Timing) -> bool {
         group.launch_s.is_some()
             && self.vehicle.is_some_and(|vehicle| problem.vehicles[vehicle].is_reflown())
@@ -72,19 +74,20 @@ impl Shipment {
         })
     }
 
-    /// What it costs on average, as a multiple of its cost as planned. `worth` gives the share that
-    /// a payment counts for, from its time.
+    /// The shipment's expected cost with its reflights, as a multiple of the cost of one attempt.
+    /// `worth` gives the discount factor of a payment from its time.
     pub fn expected_share(
         &self,
         problem: &Problem,
         group: Timing,
         worth: impl Fn(f64) -> f64,
     ) -> f64 {
-        let of = |each: Attempt| each.chance_flown * worth(each.timing.launch_s.unwrap_or(0.0));
-        self.attempts(problem, group).map(of).sum()
+        let weight =
+            |attempt: Attempt| attempt.chance_flown * worth(attempt.timing.launch_s.unwrap_or(0.0));
+        self.attempts(problem, group).map(weight).sum()
     }
 
-    /// About the most outcomes that it has at one instant.
+    /// Roughly the most outcomes that the shipment can have at one instant.
     pub fn most_outcomes(&self, problem: &Problem) -> usize {
         let attempts = self.attempts(problem, Timing::launched(Some(0.0)));
         1 + attempts.take_while(|attempt| attempt.chance_flown >= POOLED_BELOW).count()
@@ -96,8 +99,8 @@ impl GroupOption {
         self.shipments.iter().any(|shipment| shipment.is_reflown(problem, timing))
     }
 
-    /// Whether its satellites take whichever slots of their planes are empty. Reflights make the
-    /// launches of a group arrive at different times, as a roll-out does.
+    /// Whether the group's satellites take whichever slots of their planes are empty. Reflights
+    /// make the launches of a group arrive at different times, as a roll-out does.
     pub fn is_stocked(&self, problem: &Problem, timing: Timing) -> bool {
         match self.layout {
             Layout::Stocked { .. } => true,
@@ -121,7 +124,7 @@ impl InOrbit<'_> {
         waits_s.map(|wait_s| self.arrival_s(planned, attempt.delay_s + wait_s)).collect()
     }
 
-    /// The ways in which a shipment may stand at an instant. Their chances add up to one.
+    /// The states that a shipment may be in at `at_s`. Their chances add up to one.
     pub fn outcomes(
         &self,
         option: &GroupOption,
@@ -151,7 +154,8 @@ impl InOrbit<'_> {
         outcomes
     }
 
-    /// The chance that a shipment is not lost, with the reflights that serve in full at an instant.
+    /// The chance that a shipment is not lost, counting the reflights whose loads all serve at
+    /// `at_s`. Reflights never make it exactly 1.
     pub fn reliability_by(
         &self,
         option: &GroupOption,
@@ -171,7 +175,8 @@ impl InOrbit<'_> {
     }
 }
 
-/// It joins the latest outcome that is the same, or if it `is_pooled`, that has the same loads.
+/// Adds `new` to `outcomes`, merging it into the latest one with the same survivals if there is
+/// one. With `is_pooled`, it is enough that the same loads are serving in both.
 fn add_outcome(outcomes: &mut SmallVec<[LaunchOutcome; 2]>, new: LaunchOutcome, is_pooled: bool) {
     let is_alike = |(known, new): (&f64, &f64)| {
         if is_pooled { (*known > 0.0) == (*new > 0.0) } else { known == new }

@@ -5,7 +5,8 @@ use crate::error::InputError;
 use crate::problem::Problem;
 use crate::time::{after, iso_date};
 
-/// An error if the group cannot fly at all, and otherwise a note on the rule that it breaks.
+/// Checks a purchase against the rules. It fails if the group cannot fly at all, and returns a note
+/// if the group can fly but breaks a rule.
 pub fn check(problem: &Problem, purchase: &Purchase) -> Result<Option<String>, InputError> {
     let Purchase { option, timing, .. } = purchase;
     let candidate = &problem.candidates[option.candidate];

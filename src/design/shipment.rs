@@ -1,29 +1,28 @@
 //! What each launch of a group brings to which of its planes, and when.
 
 use chrono::NaiveDateTime;
-
 use smallvec::SmallVec;
 
 use super::timing::Timing;
-
 use crate::problem::{Parking, Problem};
 use crate::time::seconds_between;
 
+/// The satellites that a shipment brings to one plane.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PlaneLoad {
-    /// Counted through all the group's formations.
+    /// The plane's index, counted from zero through all the group's formations.
     pub plane: u32,
     pub satellites: u32,
 }
 
-/// One launch. Without vehicles, what one plane gets at one time.
+/// One launch of a group. In a problem without vehicles, it is what one plane gets at one time.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Shipment {
-    /// The group's own, if there is none.
+    /// The date of the launch. Without it, the group's timing holds.
     pub date: Option<NaiveDateTime>,
     pub vehicle: Option<usize>,
     pub loads: SmallVec<[PlaneLoad; 1]>,
-    /// Whether it comes on top of the launches that first fill its planes.
+    /// Whether the shipment comes on top of the launches that first fill its planes.
     pub is_top_up: bool,
 }
 
@@ -44,12 +43,12 @@ impl Shipment {
         problem.vehicles[self.vehicle?].parking
     }
 
-    /// Whether its loss would hit several planes at once.
+    /// Whether the launch may be lost, and its loss would hit several planes at once.
     pub fn is_shared_risk(&self, problem: &Problem) -> bool {
         self.loads.len() > 1 && self.reliability(problem) < 1.0
     }
 
-    /// Of its satellites, in a group that has this timing.
+    /// The timing of the shipment's satellites, in a group whose timing is `group`.
     pub fn timing(&self, problem: &Problem, group: Timing) -> Timing {
         Timing {
             launch_s: self
@@ -60,7 +59,7 @@ impl Shipment {
         }
     }
 
-    /// With its satellites.
+    /// The cost of the launch and of the satellites on it.
     pub fn cost(&self, problem: &Problem, candidate: usize) -> f64 {
         let launch = self.vehicle.map_or(0.0, |vehicle| {
             problem.launch_cost(&problem.vehicles[vehicle], candidate, self.satellites())

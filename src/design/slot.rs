@@ -4,8 +4,8 @@ use crate::orbit::{Kepler, Orbit};
 
 const TURN_MICRODEG: f64 = 360e6;
 
-/// At the problem's epoch. Whole millionths of a degree are a few centimetres, and survive being
-/// saved.
+/// A satellite's node and phase at the problem's epoch. They are kept in whole millionths of a
+/// degree (about 12 cm in a low orbit), so that saving and loading does not change them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct OrbitSlot {
     node_microdeg: u32,
@@ -13,6 +13,8 @@ pub struct OrbitSlot {
 }
 
 impl OrbitSlot {
+    /// The slot of a satellite. An equatorial ring has no node, so there the node is set to zero
+    /// and folded into the phase.
     pub fn of(kepler: &Kepler) -> Self {
         let whole = |angle_rad: f64| {
             (angle_rad.to_degrees() * 1e6).round().rem_euclid(TURN_MICRODEG) as u32
@@ -26,6 +28,7 @@ impl OrbitSlot {
         Self { node_microdeg: whole(node_rad), phase_microdeg: whole(phase_rad) }
     }
 
+    /// The satellite in this slot of `orbit`, at the problem's epoch.
     pub fn kepler(self, orbit: Orbit) -> Kepler {
         Kepler::new(orbit, self.node_deg().to_radians(), self.phase_deg().to_radians())
     }
@@ -39,7 +42,8 @@ impl OrbitSlot {
         f64::from(self.phase_microdeg) / 1e6
     }
 
-    /// The same, in the plane of another if the two differ by rounding alone.
+    /// Moves this slot into the plane of `other` if their nodes differ by rounding alone, and
+    /// otherwise returns `None`.
     pub fn joining(self, other: Self) -> Option<Self> {
         (self.node_microdeg.abs_diff(other.node_microdeg) <= 2)
             .then_some(Self { node_microdeg: other.node_microdeg, ..self })

@@ -10,12 +10,14 @@ use crate::text::{counted, trimmed};
 /// An orbital plane with a given place, which several groups may have satellites in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct SharedPlane {
+    /// The bits of the semi-major axis, the eccentricity and the inclination.
     shape: [u64; 3],
     node_microdeg: u64,
 }
 
 impl GroupOption {
-    /// Its planes that are over the equator, at a local time or optimised. One may stand twice.
+    /// The group's planes that other groups may share: those over the equator, at a local time, or
+    /// optimised. A plane may be listed more than once.
     pub fn shared_planes(&self, problem: &Problem) -> Vec<SharedPlane> {
         let orbit = &problem.candidates[self.candidate].orbit;
         let shape =
@@ -30,7 +32,8 @@ impl GroupOption {
         if let Some(slots) = self.chosen_slots() {
             return slots.iter().map(|slot| at_node(slot.node_deg())).collect();
         }
-        let (first_rad, formation) = (problem.shared_node_rad(orbit), self.formations()[0]);
+        let first_rad = problem.shared_node_rad(orbit);
+        let formation = self.formations()[0];
         let nodes_rad = first_rad.into_iter().flat_map(|first_rad| {
             (0..formation.planes)
                 .map(move |plane| first_rad + formation.node_step_rad() * f64::from(plane))
@@ -38,28 +41,34 @@ impl GroupOption {
         nodes_rad.map(|node_rad| at_node(node_rad.to_degrees())).collect()
     }
 
-    /// Its planes whose nodes are left to chance, so that no other group is in them.
+    /// The number of the group's planes whose nodes are left to chance, so that no other group is
+    /// in them.
     pub fn own_planes(&self, problem: &Problem) -> u32 {
         let orbit = &problem.candidates[self.candidate].orbit;
         let are_shared = orbit.is_equatorial_ring()
             || self.chosen_slots().is_some()
             || orbit.placement.local_time().is_some();
-        if are_shared { 0 } else { self.formations().iter().map(|each| each.planes).sum() }
+        if are_shared {
+            0
+        } else {
+            self.formations().iter().map(|formation| formation.planes).sum()
+        }
     }
 
-    /// Its Walker patterns, streets and even groups.
+    /// The number of the group's Walker shells, streets of coverage and evenly phased formations.
     pub fn shells(&self) -> u32 {
-        let is_shell = |each: &&Formation| each.is_controlled() && self.chosen_slots().is_none();
+        let is_shell =
+            |formation: &&Formation| formation.is_controlled() && self.chosen_slots().is_none();
         self.formations().iter().filter(is_shell).count() as u32
     }
 
-    /// Within one of its shells.
+    /// The least distance between two satellites of the group's first formation, if that is known.
     pub fn closest_approach_km(&self, problem: &Problem) -> Option<f64> {
         self.formations()[0].closest_approach_km(&problem.candidates[self.candidate].orbit)
     }
 }
 
-/// The planes that some groups share, each counted once.
+/// The number of distinct planes with a given place that some groups occupy.
 pub fn shared_planes<'a>(
     problem: &Problem,
     options: impl Iterator<Item = &'a GroupOption>,
@@ -67,16 +76,21 @@ pub fn shared_planes<'a>(
     options.flat_map(|option| option.shared_planes(problem)).unique().count()
 }
 
-fn total(purchases: &[Purchase], each: impl Fn(&GroupOption) -> u32) -> u64 {
-    purchases.iter().map(|own| u64::from(own.copies) * u64::from(each(&own.option))).sum()
+/// The sum of `count` over every copy of every purchase.
+fn total(purchases: &[Purchase], count: impl Fn(&GroupOption) -> u32) -> u64 {
+    purchases
+        .iter()
+        .map(|purchase| u64::from(purchase.copies) * u64::from(count(&purchase.option)))
+        .sum()
 }
 
+/// The number of orbital planes of a design. A plane that several groups share counts once.
 pub fn planes(problem: &Problem, purchases: &[Purchase]) -> u64 {
     let shared = shared_planes(problem, purchases.iter().map(|purchase| &purchase.option));
     shared as u64 + total(purchases, |option| option.own_planes(problem))
 }
 
-/// A note for each of the limits on the whole that a given design breaks.
+/// A note for each of the problem's `[limits]` that a given design breaks.
 pub fn broken_limits(problem: &Problem, purchases: &[Purchase]) -> Vec<String> {
     let DesignLimits { planes: most_planes, shells: most_shells, min_separation_km } =
         problem.limits;
@@ -104,7 +118,7 @@ pub fn broken_limits(problem: &Problem, purchases: &[Purchase]) -> Vec<String> {
     too_many.chain(too_near).collect()
 }
 
-/// Whether satellites that come so near are said to collide.
+/// Whether a closest approach is so near that it counts as a collision.
 pub fn is_collision(closest_approach_km: Option<f64>) -> bool {
     closest_approach_km.is_some_and(|km| km < COLLISION_KM)
 }

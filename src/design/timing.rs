@@ -2,20 +2,24 @@
 
 use crate::problem::Problem;
 
+/// When a group is launched, or how old it is if it flies already.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Timing {
-    /// From the mission's start; `None` outside a plan, where everything is there at the start.
+    /// The time of the launch, from the mission's start. It is `None` outside a plan, where
+    /// everything is in orbit from the start.
     pub launch_s: Option<f64>,
-    /// Of satellites that were flying before the start.
+    /// The satellites' age at the mission's start. It is zero unless they were flying before then.
     pub age_s: f64,
 }
 
 impl Timing {
+    /// The timing of new satellites.
     pub fn launched(launch_s: Option<f64>) -> Self {
         Self { launch_s, ..Self::default() }
     }
 
-    /// One that is launched at this very instant of the mission does not count yet.
+    /// Whether the launch has happened before `at_s`. A launch at exactly that time does not count
+    /// yet.
     pub fn is_launched(&self, at_s: f64) -> bool {
         self.launch_s.is_none_or(|launch_s| launch_s < at_s)
     }
