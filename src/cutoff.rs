@@ -5,14 +5,15 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-/// A job on another thread is abandoned if it has not ended after one or two such waits past the
-/// cutoff.
+/// How long [`Cutoff::wait_for`] waits between two checks of the cutoff. A job is abandoned if it
+/// has not ended after one or two such waits past the cutoff.
 const WAIT: Duration = Duration::from_millis(150);
 
-/// As much as a main thread has.
+/// The stack size of a job's thread, which is as large as a main thread's usually is.
 const STACK_BYTES: usize = 8 << 20;
 
-/// The default never comes.
+/// The moment at which work must stop: a deadline or an interrupt, whichever is first. The default
+/// cutoff has neither, and so never comes.
 #[derive(Debug, Clone, Default)]
 pub struct Cutoff {
     deadline: Option<Instant>,
@@ -21,14 +22,16 @@ pub struct Cutoff {
     grace: Duration,
 }
 
+/// A request to stop, which another thread or a signal handler makes by setting a flag.
 #[derive(Debug)]
 struct Interrupt {
     flag: Arc<AtomicBool>,
+    /// When the flag was first found to be set. A grace period counts from then.
     first_seen: OnceLock<Instant>,
 }
 
 impl Cutoff {
-    /// The same, but it also comes once the flag is set.
+    /// Returns a copy that also comes once `flag` is set. The flag replaces any earlier one.
     pub fn or_on(&self, flag: Arc<AtomicBool>) -> Self {
         if self.interrupt.as_ref().is_some_and(|known| Arc::ptr_eq(&known.flag, &flag)) {
             return self.clone();
@@ -39,33 +42,35 @@ impl Cutoff {
         }
     }
 
-    /// The same, but no later than so long from now.
+    /// Returns a copy whose deadline is at most `time` from now.
     pub fn within(&self, time: Duration) -> Self {
         let deadline =
             [self.deadline, Instant::now().checked_add(time)].into_iter().flatten().min();
         Self { deadline, ..self.clone() }
     }
 
-    /// The same, with only a share of the time that is left. It keeps one slow part of a job from
-    /// starving the next. Whatever it cuts short must say so.
+    /// Returns a copy that has only `share` of the time that is left. This keeps one slow part of a
+    /// job from starving the next. A part that it cuts short must report that it was.
     pub fn share(&self, share: f64) -> Self {
         Duration::try_from_secs_f64(self.seconds_left() * share)
             .map_or_else(|_| self.clone(), |time| self.within(time))
     }
 
-    /// The same, with so much kept back for later work.
+    /// Returns a copy whose deadline is earlier by `time`, which is kept back for later work.
     pub fn sooner_by(&self, time: Duration) -> Self {
         let sooner = |deadline: Instant| deadline.checked_sub(time).unwrap_or_else(Instant::now);
         Self { deadline: self.deadline.map(sooner), ..self.clone() }
     }
 
-    /// The same, so much later. Every grace counts from the one deadline, so they never add up.
+    /// Returns a copy that comes `grace` after the deadline or the interrupt. The new grace period
+    /// replaces the old one, so grace periods never add up.
     pub fn with_grace(&self, grace: Duration) -> Self {
         Self { grace, ..self.clone() }
     }
 
     fn interrupted_at(&self) -> Option<Instant> {
-        let interrupt = self.interrupt.as_ref().filter(|each| each.flag.load(Ordering::Relaxed))?;
+        let interrupt =
+            self.interrupt.as_ref().filter(|request| request.flag.load(Ordering::Relaxed))?;
         Some(*interrupt.first_seen.get_or_init(Instant::now))
     }
 
@@ -73,7 +78,8 @@ impl Cutoff {
         self.interrupted_at().is_some()
     }
 
-    /// Infinite without a deadline.
+    /// The time until the cutoff comes. It is infinite if there is no deadline and no interrupt has
+    /// come.
     pub fn seconds_left(&self) -> f64 {
         let end = [self.deadline, self.interrupted_at()].into_iter().flatten().min();
         let end = end.and_then(|end| end.checked_add(self.grace));
@@ -84,8 +90,9 @@ impl Cutoff {
         self.seconds_left() == 0.0
     }
 
-    /// Runs a job that asks the cutoff too seldom on a thread of its own. If it has not ended soon
-    /// after the cutoff, it is left to end by itself, and there is no result.
+    /// Runs `job` on a thread of its own and waits for its result. This is for jobs that check the
+    /// cutoff too seldom. If the job has not ended soon after the cutoff, it is left to end by
+    /// itself, and the result is `None`.
     pub fn wait_for<T: Send + 'static>(
         &self,
         job: impl FnOnce() -> T + Send + 'static,

@@ -1,4 +1,4 @@
-//! What can go wrong, and how it is told to the user.
+//! The library's errors, and how they are shown to the user.
 
 use std::fmt;
 use std::ops::Range;
@@ -12,32 +12,36 @@ use crate::text::printable;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The problem, a file that it names or an option is at fault.
+    /// The problem, a file that it names, or an option is invalid.
     #[error(transparent)]
     Input(#[from] InputError),
     /// The solver failed on a valid problem.
     #[error("the solver failed: {0}")]
     Solver(String),
-    /// The program caught itself in a contradiction, and gives no answer in place of a wrong one.
+    /// One of orbitmix's checks on its own answer failed, so it gives no answer rather than a wrong
+    /// one. This is a bug in orbitmix.
     #[error("internal error: {0}. Please report it, with the problem file")]
     Internal(String),
-    /// The job was cancelled, and is of a kind that has no result until it ends.
+    /// The job was cancelled through its [`Monitor`](crate::Monitor), and it is of a kind that has
+    /// no partial result.
     #[error("the job was cancelled")]
     Cancelled,
-    /// The time limit came, and the job is of a kind that has no result until it ends.
+    /// The time limit was reached, and the job is of a kind that has no partial result.
     #[error("the time limit came before the job had any result")]
     OutOfTime,
-    /// A file could not be written. An older file of that name is left whole.
+    /// A file could not be written. An existing file of that name is left unchanged.
     #[error("cannot write {}: {source}", printable(&path.display().to_string()))]
     Write {
-        /// The file.
+        /// The path of the file that could not be written.
         path: PathBuf,
-        /// What the system said.
+        /// The error that the operating system gave.
         source: std::io::Error,
     },
 }
 
-/// Bad input, with its place, its cause and the way to fix it.
+/// An error in the input: what is wrong, how to fix it, and where it is.
+///
+/// Its `Display` form gives all three, and quotes the line at fault if there is one.
 #[derive(Debug, Clone)]
 pub struct InputError {
     cause: String,
@@ -45,16 +49,21 @@ pub struct InputError {
     place: Option<Box<Place>>,
 }
 
-/// A stretch of one line of a file.
+/// The stretch of one line of a file that an error points at.
 #[derive(Debug, Clone)]
 pub(crate) struct Place {
     file: String,
+    /// The line's number, counted from 1.
     line: usize,
+    /// The text of the line, or of the part around the fault if the line is very long.
     line_text: String,
+    /// The bytes of `line_text` that are underlined.
     within_line: Range<usize>,
 }
 
 impl Place {
+    /// The place of `bytes` in `text`, which is the content of `file`. A range that runs over
+    /// several lines is cut at the end of the first.
     pub fn new(file: &str, text: &str, bytes: Range<usize>) -> Self {
         // Minified JSON is one huge line; this much of it either side is enough to find the spot.
         const CONTEXT_BYTES: usize = 200;
@@ -74,7 +83,7 @@ impl Place {
         }
     }
 
-    /// The whole of a line, counted from 1.
+    /// The place that spans the whole of a line. Lines are counted from 1.
     pub fn line(file: &str, text: &str, line: usize) -> Self {
         let start = text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
         Self::new(file, text, start..text.len())
@@ -86,34 +95,37 @@ impl InputError {
         Self { cause: cause.into(), fix: fix.into(), place: None }
     }
 
-    /// Points at a place, unless a more exact one is known already.
+    /// Points the error at `place`, unless it has a place already. The first place that it is given
+    /// is the most exact.
     pub(crate) fn at(mut self, place: Place) -> Self {
         self.place.get_or_insert_with(|| Box::new(place));
         self
     }
 
-    /// Names the key or flag whose value is at fault.
+    /// Puts `subject`, the key or flag whose value is at fault, in front of the cause.
     pub(crate) fn about(mut self, subject: &str) -> Self {
         self.cause = format!("{subject}: {}", self.cause);
         self
     }
 
-    /// What is wrong.
+    /// Returns what is wrong with the input.
     pub fn cause(&self) -> &str {
         &self.cause
     }
 
-    /// How to put it right.
+    /// Returns advice on how to correct the input.
     pub fn fix(&self) -> &str {
         &self.fix
     }
 
-    /// The file at fault, if the fault lies in one. A problem from text is called `problem`.
+    /// Returns the name of the file at fault, or `None` if the fault does not lie in a file. A
+    /// problem that was read from a string has the name `problem`.
     pub fn file(&self) -> Option<&str> {
         self.place.as_ref().map(|place| place.file.as_str())
     }
 
-    /// The line at fault, counted from 1, if the fault lies in a file.
+    /// Returns the number of the line at fault, counted from 1, or `None` if the fault does not lie
+    /// in a file.
     pub fn line(&self) -> Option<usize> {
         self.place.as_ref().map(|place| place.line)
     }
@@ -121,7 +133,8 @@ impl InputError {
 
 impl fmt::Display for InputError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (cause, fix) = (printable(&self.cause), printable(&self.fix));
+        let cause = printable(&self.cause);
+        let fix = printable(&self.fix);
         let Some(place) = &self.place else {
             return write!(out, "{cause}\n  = help: {fix}");
         };

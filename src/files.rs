@@ -1,4 +1,5 @@
-//! Writing a file so that a failure leaves the old one whole, and never over one that is needed.
+//! Writes files safely: a failed write leaves the old file unchanged, and a file that is still
+//! needed is never overwritten.
 
 use std::fs;
 use std::io::{self, Write};
@@ -6,21 +7,23 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, InputError};
 
-/// The one name of a file, whether or not it exists yet.
+/// The canonical path of a file, which need not exist yet. It is `None` if the file's folder does
+/// not exist either.
 fn resolved(path: &Path) -> Option<PathBuf> {
     let absolute = std::path::absolute(path).ok()?;
     let in_folder = || Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?));
     absolute.canonicalize().ok().or_else(in_folder)
 }
 
-/// Refuses to write where one of some files is, or is to be. `what` says what those are.
+/// Fails if `written` names the same file as one of `kept`, whether or not that file exists yet.
+/// `what` describes the kept files in the error message.
 pub fn protect(
     kept: impl IntoIterator<Item = impl AsRef<Path>>,
     written: &Path,
     what: &str,
 ) -> Result<(), InputError> {
     let target = resolved(written);
-    if target.is_some() && kept.into_iter().any(|own| resolved(own.as_ref()) == target) {
+    if target.is_some() && kept.into_iter().any(|path| resolved(path.as_ref()) == target) {
         return Err(InputError::new(
             format!("{} is {what}", written.display()),
             "write to another file",
@@ -29,10 +32,12 @@ pub fn protect(
     Ok(())
 }
 
+/// Writes `bytes` to `path` atomically: if the write fails, an existing file stays unchanged.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     replace(path, bytes).map_err(|source| Error::Write { path: path.to_owned(), source })
 }
 
+/// Writes a temporary file in the same folder as `path`, and then renames it to `path`.
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     // A device or a pipe is written to, not replaced.

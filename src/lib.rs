@@ -1,5 +1,5 @@
-//! Designs satellite constellations: the cheapest mix of orbits that gives some places the service
-//! they need, checked by simulation.
+//! Designs satellite constellations. Given some places and the service that they need, orbitmix
+//! finds the cheapest mix of orbits that provides it, and checks the design by simulation.
 //!
 //! ```
 //! use orbitmix::{Options, Problem, Status};
@@ -23,13 +23,13 @@
 //! |---|---|
 //! | State a problem | [`Problem::load`], [`Problem::from_toml`], or the types of [`build`] |
 //! | Find a design | [`optimize`], [`plan`] |
-//! | Judge one | [`evaluate`], [`simulate`], [`passes`], [`drift`], [`disperse`] |
-//! | Study the trades | [`visibility`], [`sweep`], [`compare_orbits`], [`compare_vehicles`], [`compare_designs`] |
+//! | Judge a design | [`evaluate`], [`simulate`], [`passes`], [`drift`], [`disperse`] |
+//! | Study trade-offs | [`visibility`], [`sweep`], [`compare_orbits`], [`compare_vehicles`], [`compare_designs`] |
 //! | Write a result | [`Output`], [`export`], [`Design::save`] |
 //! | Watch or cancel a job | [`Monitor`] |
 //!
-//! Every result implements `serde::Serialize`, and serialises to the command's JSON output. Each
-//! figure of that is a public field of the same name.
+//! Every result implements `serde::Serialize`, and serialises to the JSON that the `orbitmix`
+//! command prints. Each figure in that JSON is a public field of the same name.
 
 mod api;
 mod cli;

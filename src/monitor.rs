@@ -3,8 +3,10 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// A handle on a running job. Put a clone in [`Options::monitor`](crate::Options::monitor), and
-/// keep one.
+/// A handle with which another thread can watch a job's progress, or cancel the job.
+///
+/// Clones share their state. Put one clone in [`Options::monitor`](crate::Options::monitor), and
+/// keep another to call [`Monitor::progress`] and [`Monitor::cancel`] on.
 ///
 /// ```
 /// use orbitmix::{Monitor, Options, Problem, StopReason};
@@ -27,33 +29,36 @@ pub struct Monitor {
     progress: Arc<Mutex<JobProgress>>,
 }
 
-/// Where a job stands. Its words are for people, and may change.
+/// A snapshot of a job's progress. Its texts are meant for display, and their wording may change
+/// between versions.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct JobProgress {
-    /// What it is doing, such as "predicting"; empty before it begins.
+    /// What the job is doing, such as "predicting". It is empty before the job begins.
     pub stage: String,
-    /// The steps of that stage that are done.
+    /// The number of steps of the current stage that are done.
     pub done: u64,
-    /// All the steps of that stage.
+    /// The number of steps that the current stage has in all.
     pub total: u64,
-    /// The best design and the bound so far; empty outside a search.
+    /// A summary of the best design and the bound found so far. It is empty outside a search.
     pub standing: String,
 }
 
 impl Monitor {
-    /// Asks the job to end, and every later one that gets this monitor. A search or a simulation
-    /// returns what it has so far, and says so; any other job fails with
-    /// [`Error::Cancelled`](crate::Error::Cancelled).
+    /// Asks the job to stop. Any later job that is given this monitor is cancelled too.
+    ///
+    /// A search or a simulation returns what it has so far, and its result says that it was
+    /// interrupted. Any other job fails with [`Error::Cancelled`](crate::Error::Cancelled).
     pub fn cancel(&self) {
         self.is_cancelled.store(true, Ordering::Relaxed);
     }
 
-    /// Where the job stands now.
+    /// Returns a snapshot of the job's progress.
     pub fn progress(&self) -> JobProgress {
         self.shared().clone()
     }
 
+    /// Locks the progress that all the clones share, so that the job can update it.
     pub(crate) fn shared(&self) -> MutexGuard<'_, JobProgress> {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }

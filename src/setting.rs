@@ -1,5 +1,6 @@
 //! The settings that messages refer to. Each front end has its own names for them.
 
+/// An option, argument or command that a message may tell the user to give or change.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Setting {
     All,
@@ -23,12 +24,13 @@ pub enum Setting {
     Visibility,
 }
 
-/// How a front end names the settings.
+/// How a front end names the settings: the command line by its flags, and the library by its fields
+/// and functions.
 #[derive(Debug, Clone, Copy)]
 pub struct Naming(pub fn(Setting) -> &'static str);
 
 impl Naming {
-    /// As a program that uses the library knows them.
+    /// The names by which a program that uses the library knows the settings.
     pub const LIBRARY: Self = Self(|setting| match setting {
         Setting::All => "the full text",
         Setting::At => "at",
@@ -51,6 +53,7 @@ impl Naming {
         Setting::Visibility => "visibility",
     });
 
+    /// The front end's name for `setting`.
     pub fn of(self, setting: Setting) -> &'static str {
         self.0(setting)
     }

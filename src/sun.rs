@@ -1,4 +1,4 @@
-//! Where the Sun is, to 0.01° in this century.
+//! The Sun's direction, which is good to 0.01° in this century.
 
 use chrono::NaiveDateTime;
 
@@ -9,13 +9,16 @@ use crate::time::DAY_S;
 /// The Sun's direction from the Earth's centre through one day, in the frame that turns with the
 /// Earth.
 pub struct Sun {
-    /// Among the stars, as a parabola in the part of the day that has gone. That is good to 1e-7.
+    /// The coefficients of 1, t and t² in a parabola that gives the inertial direction, where t is
+    /// the fraction of the day that has passed. The parabola is good to 1e-7.
     terms: [Vector; 3],
+    /// The Greenwich sidereal angle at the start of the day.
     first_sidereal_rad: f64,
 }
 
 impl Sun {
-    /// For the day that begins so many days after an instant.
+    /// The Sun during the day that begins `day` days after `start`. The parabola passes through its
+    /// directions at the start, the middle and the end of that day.
     pub fn through_day(start: NaiveDateTime, day: f64) -> Self {
         let days = days_since_j2000(start) + day;
         let [first, middle, last] = [0.0, 0.5, 1.0].map(|part| among_the_stars(days + part));
@@ -27,6 +30,7 @@ impl Sun {
         }
     }
 
+    /// The Sun's Earth-fixed direction when the fraction `part` of the day has passed.
     pub fn direction(&self, part: f64) -> Vector {
         let [first, slope, bend] = self.terms;
         let [x, y, z]: Vector =
@@ -36,7 +40,15 @@ impl Sun {
     }
 }
 
-/// The Astronomical Almanac's short series, against the equator and equinox of the date.
+/// The unit vector towards the Sun at `days` after J2000, in the inertial frame of the equator and
+/// equinox of the date.
+///
+/// These are the Astronomical Almanac's low-precision formulas for the Sun, with d in days:
+///
+/// - mean anomaly g = 357.528° + 0.9856003° d
+/// - ecliptic longitude λ = 280.460° + 0.9856474° d + 1.915° sin g + 0.020° sin 2g
+/// - obliquity ε = 23.439° − 0.0000004° d
+/// - direction = (cos λ, sin λ cos ε, sin λ sin ε)
 pub fn among_the_stars(days: f64) -> Vector {
     let (sin_anomaly, cos_anomaly) = (357.528 + 0.985_600_3 * days).to_radians().sin_cos();
     let longitude_deg = 280.460 + 0.985_647_4 * days + sin_anomaly * (1.915 + 0.040 * cos_anomaly);

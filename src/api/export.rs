@@ -1,4 +1,4 @@
-//! Files for other tools.
+//! Exports designs, integer programs and the problem file's schema in the formats of other tools.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -26,32 +26,32 @@ use crate::study::{self, Options};
 use crate::time::{DAY_S, after, iso_instant};
 use crate::units::one_of;
 
-/// A commented problem file to start from.
+/// The text of a commented problem file to start from, which `orbitmix init` writes.
 pub const STARTER_PROBLEM: &str = include_str!("starter.toml");
 
-/// What can be exported.
+/// What [`export`] writes, and in which format.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ExportKind {
-    /// The design's satellites as three-line element sets.
+    /// The design's satellites as two-line element sets (TLE), each under a line with its name.
     Tle,
-    /// The same as OMM in JSON.
+    /// The design's satellites as Orbit Mean-Elements Messages (OMM), in JSON.
     Omm,
-    /// The same as OMM in CSV.
+    /// The design's satellites as Orbit Mean-Elements Messages, in CSV.
     OmmCsv,
-    /// The same as OMM in XML.
+    /// The design's satellites as Orbit Mean-Elements Messages, in XML.
     OmmXml,
-    /// The design's mean elements as CSV.
+    /// The design's mean orbital elements as CSV, with a row for each satellite.
     Elements,
-    /// Satellites and stations for Cesium.
+    /// The satellites and stations as CZML, for the Cesium viewer.
     Czml,
-    /// Predicted coverage as a grid of boxes.
+    /// The predicted coverage as GeoJSON, on a grid of boxes of latitude and longitude.
     Geojson,
-    /// One deployment's outages as CSV.
+    /// The outages of one simulated deployment, as CSV.
     Outages,
-    /// The mixed-integer program in LP format.
+    /// The problem's mixed-integer program, in LP format.
     Lp,
-    /// The same in free MPS format.
+    /// The problem's mixed-integer program, in free MPS format.
     Mps,
     /// A JSON Schema of the problem file.
     Schema,
@@ -60,7 +60,7 @@ pub enum ExportKind {
 }
 
 impl ExportKind {
-    /// Each with its name, and a line for a list of them.
+    /// Every kind, with its name and a one-line description for the command's help.
     pub(crate) const ALL: [(Self, &str, &str); 12] = [
         (Self::Tle, "tle", "The design's satellites as three-line element sets"),
         (Self::Omm, "omm", "The same as OMM in JSON"),
@@ -76,7 +76,8 @@ impl ExportKind {
         (Self::Schema, "schema", "A JSON Schema of the problem file"),
     ];
 
-    /// Whether it is a program, which takes a search and no design.
+    /// Returns whether this kind is the mixed-integer program, [`Self::Lp`] or [`Self::Mps`].
+    /// Exporting the program runs a search, and takes no design.
     pub fn is_program(self) -> bool {
         matches!(self, Self::Lp | Self::Mps)
     }
@@ -90,15 +91,18 @@ impl FromStr for ExportKind {
     }
 }
 
-/// What to export, and of what.
+/// What [`export`] is to write. Create one with `ExportRequest::from(kind)`, and then set its other
+/// fields.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct ExportRequest {
-    /// The format.
+    /// What to export, and in which format.
     pub kind: ExportKind,
-    /// By default, that of the problem's `count` keys. A program and the schema take none.
+    /// The design to export. If it is `None`, the problem's `count` keys give the design, as in
+    /// [`Design::from_counts`]. It must be `None` for a program and for the schema.
     pub design: Option<Design>,
-    /// Whether a program is that of `plan`, in place of that of `optimize`.
+    /// Whether to export the program of [`plan`](crate::plan) rather than that of
+    /// [`optimize`](crate::optimize). It must be `false` unless the kind is a program.
     pub plan: bool,
 }
 
@@ -112,20 +116,24 @@ impl From<ExportKind> for ExportRequest {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Exported {
-    /// `None` for the program of a problem that has no design; the notes then say why.
+    /// The file's text. It is `None` if a program was asked for and the search found no design. The
+    /// notes then say why.
     pub text: Option<String>,
-    /// What the user should know about it.
+    /// Remarks and warnings about the export, to be shown to the user.
     pub notes: Vec<String>,
-    /// For a program: the search that found its constraints.
+    /// The report of the search that found a program's constraints. It is `None` for other kinds of
+    /// export.
     pub search: Option<Report>,
 }
 
 impl Exported {
+    /// An export whose text is what `write` writes.
     fn of(notes: Vec<String>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Self {
         Self { text: Some(written(write)), notes, search: None }
     }
 
-    /// Writes the text. If the write fails, an older file there stays whole.
+    /// Writes the text to `path`, or fails if there is no text. If the write fails, an existing
+    /// file at `path` is left unchanged.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let no_design = || {
             InputError::new("there is no program, since there is no design", self.notes.join("; "))
@@ -134,7 +142,7 @@ impl Exported {
     }
 }
 
-/// A JSON Schema of the problem file.
+/// Returns a JSON Schema of the problem file, with which an editor can check its keys.
 ///
 /// ```
 /// assert!(orbitmix::schema().text.is_some_and(|text| text.contains("max_revisit")));
@@ -143,7 +151,11 @@ pub fn schema() -> Exported {
     Exported::of(Vec::new(), |out| write_json(out, &schema::schema()))
 }
 
-/// Writes a design's satellites, coverage or outages, or a problem's program, for other tools.
+/// Exports a design's satellites, coverage or outages, or a problem's mixed-integer program, in a
+/// format that other tools read. [`Exported::save`] writes the result to a file.
+///
+/// A setting that would have no effect on the kind of export, such as a design for a program, is an
+/// input error.
 ///
 /// ```
 /// use orbitmix::{Design, ExportKind, ExportRequest, Options, Problem};
@@ -159,7 +171,8 @@ pub fn export(
     request: &ExportRequest,
     options: &Options,
 ) -> Result<Exported, Error> {
-    let (kind, options) = (request.kind, &Options { simulate: false, ..options.clone() });
+    let kind = request.kind;
+    let options = &Options { simulate: false, ..options.clone() };
     let unused = [
         (request.plan && !kind.is_program(), Setting::Plan, "except on lp and mps"),
         (
@@ -194,6 +207,7 @@ pub fn export(
     }
 }
 
+/// Runs a search to generate the program's rows, and exports the program.
 fn of_program(
     problem: &Problem,
     request: &ExportRequest,
@@ -209,6 +223,7 @@ fn of_program(
     Ok(Exported { text, notes: report.notes.clone(), search: Some(report) })
 }
 
+/// Exports a design's predicted coverage, or else one sample deployment of it.
 fn of_design(
     problem: &Problem,
     design: &Design,
@@ -242,8 +257,8 @@ fn of_design(
         ExportKind::Elements => {
             notes.extend(keplers_notes(&sample)?);
             notes.push(
-                "these are mean elements. A numerical propagator that takes them for osculating ones \
-                 drifts by up to about 1,000 km a day; export `states` for that"
+                "these are mean elements. A numerical propagator that takes them for osculating \
+                 ones drifts by up to about 1,000 km a day; export `states` for that"
                     .into(),
             );
             Exported::of(notes, |out| elements::write(out, &sample))
@@ -262,14 +277,16 @@ fn of_design(
     progress.unless_cut_short(exported)
 }
 
-/// For an export that has the designed satellites alone.
+/// Checks that there are designed satellites, for an export that has only those. It returns a note
+/// if the problem has fleets, which such an export leaves out.
 fn keplers_notes(sample: &SampleDeployment) -> Result<Option<String>, InputError> {
     sample.require_keplers()?;
     let has_fleets = !sample.problem.fleets.is_empty();
     Ok(has_fleets.then(|| "fleets have element sets of their own, and are left out".into()))
 }
 
-/// A perigee that the design holds drifts in a propagator, unless the inclination is critical.
+/// A note if the design holds a perigee still that a numerical propagator will let drift. Under J2
+/// a perigee drifts unless the inclination is critical.
 fn held_perigee_note(sample: &SampleDeployment) -> Option<String> {
     // The drift moves the satellite by twice the eccentricity times its angle.
     const NOTED_KM_A_DAY: f64 = 5.0;
@@ -285,6 +302,7 @@ fn held_perigee_note(sample: &SampleDeployment) -> Option<String> {
     ))
 }
 
+/// Fits SGP4 element sets to a deployment's satellites, and exports them with `write`.
 fn of_element_sets(
     sample: &SampleDeployment,
     kind: ExportKind,
@@ -295,7 +313,7 @@ fn of_element_sets(
     if kind == ExportKind::Tle {
         element_sets::check_two_line(&fitted.sets)?;
     }
-    let own = [
+    let fit_notes = [
         format!(
             "SGP4 keeps these satellites within about {:.0} km of the designed orbits over the \
              simulation's window",
@@ -307,14 +325,15 @@ fn of_element_sets(
             fit::FIRST_NUMBER
         ),
     ];
-    Ok(Exported::of([&sample.notes[..], &own].concat(), |out| write(out, &fitted.sets)))
+    Ok(Exported::of([&sample.notes[..], &fit_notes].concat(), |out| write(out, &fitted.sets)))
 }
 
+/// Exports a deployment's outages over the simulation's window, as CSV.
 fn of_outages(sample: &SampleDeployment, cutoff: &Cutoff) -> Result<Exported, InputError> {
-    let (simulation, outages) =
-        (&sample.problem.simulation, sample.outages(sample.problem.simulation.duration_s, cutoff)?);
-    let records = sample.problem.services.iter().zip(&outages).flat_map(|(service, own)| {
-        own.iter().map(|outage| {
+    let simulation = &sample.problem.simulation;
+    let outages = sample.outages(sample.problem.simulation.duration_s, cutoff)?;
+    let records = sample.problem.services.iter().zip(&outages).flat_map(|(service, of_service)| {
+        of_service.iter().map(|outage| {
             let [start, end] = [outage.start_s, outage.end_s]
                 .map(|time_s| iso_instant(after(simulation.start, time_s)));
             let [start_s, end_s, length_s] =

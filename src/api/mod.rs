@@ -1,4 +1,5 @@
-//! What programs need beside the jobs: building a problem, reading settings, and writing results.
+//! The parts of the public interface other than the jobs: building a problem, parsing settings, and
+//! writing results.
 
 pub mod build;
 pub mod export;

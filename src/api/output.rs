@@ -1,4 +1,4 @@
-//! Every result in every format.
+//! Writes each kind of result as text, JSON, CSV or HTML.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -21,14 +21,17 @@ use crate::study::trade::compare::{Ranking, SideBySide};
 use crate::study::trade::sweep::Sweep;
 use crate::study::visibility::Visibilities;
 
-/// The page gets a moment even after a search that has used up its time.
+/// The extra time in which a page's figures may be worked out, even after a search has used up its
+/// time limit.
 const PAGE_GRACE: Duration = Duration::from_millis(1500);
 
 mod sealed {
     pub trait Sealed {}
 }
 
-/// The formats of the command, for the result of any job.
+/// Writes the result of any job in the output formats of the `orbitmix` command.
+///
+/// The trait is sealed, so only orbitmix's own result types implement it.
 ///
 /// ```
 /// use orbitmix::{Design, Options, Output, Problem};
@@ -40,29 +43,35 @@ mod sealed {
 /// # Ok::<(), orbitmix::Error>(())
 /// ```
 pub trait Output: sealed::Sealed {
-    /// The main tables as plain text, without the notes.
+    /// Returns the main tables as plain text, without the notes.
     fn to_text(&self) -> String;
 
-    /// The same, with every row and table.
+    /// Returns every table with all its rows as plain text, without the notes.
     fn to_full_text(&self) -> String;
 
-    /// The command's JSON.
+    /// Returns the result as the JSON that the command prints.
     fn to_json(&self) -> String;
 
-    /// The command's CSV.
+    /// Returns the result's main table as the CSV that the command prints.
     fn to_csv(&self) -> String;
 
-    /// The CSV's table as JSON with `columns` and `data`, in which each cell keeps its type.
+    /// Returns the table of [`Output::to_csv`] as a JSON object with `columns` and `data`. Unlike
+    /// in CSV, each cell keeps its type.
     fn to_json_table(&self) -> String;
 
-    /// The main tables and the notes, to stand inside another page.
+    /// Returns the main tables and the notes as HTML, to be embedded in another page.
     fn to_html_fragment(&self) -> String;
 
-    /// A self-contained page with figures. It takes the problem and the options that the result
-    /// came from.
+    /// Returns a self-contained HTML page with tables and figures.
+    ///
+    /// `problem` and `options` must be those that the result came from. A [`Report`] fails with an
+    /// input error if it is given any other problem than its own, or a clone of that.
     fn to_html(&self, problem: &Problem, options: &Options) -> Result<String, Error>;
 
-    /// Writes that page. If the write fails, an older file there stays whole.
+    /// Writes the page of [`Output::to_html`] to `path`.
+    ///
+    /// It refuses to overwrite a file that the problem was read from. If the write fails, an
+    /// existing file at `path` is left unchanged.
     fn save_html(&self, path: &Path, problem: &Problem, options: &Options) -> Result<(), Error> {
         problem.protect_inputs(path)?;
         write_whole(path, self.to_html(problem, options)?.as_bytes())
@@ -107,13 +116,15 @@ macro_rules! outputs {
 
 outputs!(Report, Visibilities, Passes, Ranking, SideBySide, Sweep, Drift, Dispersal);
 
+/// Returns the text that `write` writes.
 pub fn written(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> String {
     let mut bytes = Vec::new();
     write(&mut bytes).expect("memory takes all that is written to it");
     String::from_utf8(bytes).expect("every format is UTF-8")
 }
 
-/// `command` is the command line that made it, if one did. The notes say what the page lacks.
+/// Renders a result as a self-contained HTML page. `command` is the command line that made the
+/// result, or empty if there was none. Anything that the page lacks is reported in `notes`.
 pub fn html_page(
     result: &impl Illustrated,
     problem: &Problem,
@@ -125,8 +136,9 @@ pub fn html_page(
     Ok(html::page(&problem, result, &result.figures(&problem, options, notes)?, command))
 }
 
-/// A result with the figures of its page, if it has any.
+/// A result that can supply the figures of its HTML page.
 pub trait Illustrated: Page {
+    /// The figures of the result's page. By default there are none.
     fn figures(
         &self,
         _: &Problem,
@@ -181,11 +193,11 @@ impl Illustrated for Report {
         let progress = options.progress();
         let cutoff = progress.cutoff.with_grace(PAGE_GRACE);
         let progress = progress.until(cutoff);
-        let pictures = self
-            .design()
-            .filter(|_| self.is_predicted())
-            .map(|_| pictures::pictures(problem, self, &progress))
-            .transpose()?;
+        let pictures = if self.design().is_some() && self.is_predicted() {
+            Some(pictures::pictures(problem, self, &progress)?)
+        } else {
+            None
+        };
         if pictures.as_ref().is_some_and(|pictures| pictures.is_cut_short) {
             notes.push(
                 "the page lacks a map or a calendar, for want of time; the page of `evaluate` has \
@@ -198,12 +210,15 @@ impl Illustrated for Report {
 }
 
 impl Report {
-    /// A typical deployment's outages by day and hour, as plain text; empty if there is no design.
-    /// It takes the problem and the options that the report came from.
+    /// Returns a calendar of a typical deployment's outages, by day and hour, as plain text. The
+    /// text is empty if the report has no design.
+    ///
+    /// `problem` and `options` must be those that the report came from.
     pub fn to_calendar(&self, problem: &Problem, options: &Options) -> Result<String, Error> {
         Ok(terminal::render(&self.calendar_blocks(problem, options)?, USUAL_WIDTH))
     }
 
+    /// The calendars of [`Report::to_calendar`], before they are laid out as text.
     pub(crate) fn calendar_blocks(
         &self,
         problem: &Problem,
@@ -221,8 +236,12 @@ impl Report {
                 "The time limit came before the calendars were flown.".into(),
             )]);
         };
-        let block = |each: &pictures::Calendar| {
-            calendar::block(&problem.services[each.service].name, each, problem.simulation.start)
+        let block = |outages: &pictures::Calendar| {
+            calendar::block(
+                &problem.services[outages.service].name,
+                outages,
+                problem.simulation.start,
+            )
         };
         let when = (!self.steps.is_empty()).then(|| {
             Block::Text("The calendars show the satellites that work when the mission ends.".into())
@@ -230,7 +249,8 @@ impl Report {
         Ok(when.into_iter().chain(calendars.iter().map(block)).collect())
     }
 
-    /// A report refers to its problem's orbits and services by their places.
+    /// Fails unless the report came from `problem` or a clone of it. A report refers to orbits and
+    /// services by their indices, which would mean something else in another problem.
     fn check_is_of(&self, problem: &Problem) -> Result<(), InputError> {
         if !Arc::ptr_eq(&self.problem_source, &problem.source) {
             return Err(InputError::new(

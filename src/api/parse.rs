@@ -1,4 +1,5 @@
-//! Settings as people write them, for front ends. Quantities are written as in a problem file.
+//! Parses settings from text, for programs that take them from a user. Quantities are written as
+//! they are in a problem file.
 //!
 //! ```
 //! use orbitmix::parse;
@@ -17,21 +18,23 @@ use crate::design::Design;
 use crate::error::InputError;
 use crate::units::{self, DURATION_S, SPEED_M_S};
 
-/// A plain number.
+/// Parses a finite number without a unit. A comma is refused, since it could mark either thousands
+/// or decimals.
 pub fn number(text: &str) -> Result<f64, InputError> {
     units::number(text)
 }
 
-/// A whole number of things.
+/// Parses a count: a whole number of zero or more.
 pub fn count(text: &str) -> Result<u32, InputError> {
     whole(text, u32::MAX)
 }
 
-/// A seed for random draws.
+/// Parses a random seed: a whole number of zero or more.
 pub fn seed(text: &str) -> Result<u64, InputError> {
     whole(text, u64::MAX)
 }
 
+/// Parses a whole number. `most` is the largest value of its type, for the error message.
 fn whole<N: FromStr + Display>(text: &str, most: N) -> Result<N, InputError> {
     let unfit = |_| {
         InputError::new(
@@ -42,22 +45,22 @@ fn whole<N: FromStr + Display>(text: &str, most: N) -> Result<N, InputError> {
     text.trim().parse().map_err(unfit)
 }
 
-/// `0.999` or `99.9%`.
+/// Parses a share from 0 to 1, written as a fraction (`0.999`) or a percentage (`99.9%`).
 pub fn share(text: &str) -> Result<f64, InputError> {
     units::probability(text)
 }
 
-/// `44.5` or `44°30′`.
+/// Parses an angle, such as `44.5` or `44°30′`, into degrees.
 pub fn angle_deg(text: &str) -> Result<f64, InputError> {
     units::angle_deg(text)
 }
 
-/// Such as `0.5 m/s`.
+/// Parses a speed with its unit, such as `0.5 m/s`, into metres a second.
 pub fn speed_m_s(text: &str) -> Result<f64, InputError> {
     SPEED_M_S.parse(text)
 }
 
-/// Such as `3 d`.
+/// Parses a duration with its unit, such as `3 d`. It must not be negative.
 pub fn duration(text: &str) -> Result<Duration, InputError> {
     Duration::try_from_secs_f64(DURATION_S.parse(text)?).map_err(|_| {
         InputError::new(
@@ -67,14 +70,16 @@ pub fn duration(text: &str) -> Result<Duration, InputError> {
     })
 }
 
-/// A duration; or a bare number of seconds, as with every solver.
+/// Parses a time limit: a [`duration`], or a bare number of seconds, as is usual for solvers.
 pub fn time_limit(text: &str) -> Result<Duration, InputError> {
     if number(text).is_ok() { duration(&format!("{text} s")) } else { duration(text) }
 }
 
-/// Satellites in each orbit, such as `polar=12,inclined=12`.
+/// Parses a list of orbits and their numbers of satellites, such as `polar=12,inclined=12`, into a
+/// design. The names are not checked until the design is used with a problem.
 pub fn mix(text: &str) -> Result<Design, InputError> {
-    let (mut mix, mut pending) = (Vec::<(String, u32)>::new(), String::new());
+    let mut mix = Vec::<(String, u32)>::new();
+    let mut pending = String::new();
     let fault = |cause: String| {
         InputError::new(
             cause,

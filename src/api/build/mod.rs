@@ -1,7 +1,9 @@
-//! Building a [`Problem`](crate::Problem) in code.
+//! Builds a [`Problem`](crate::Problem) in code, without a problem file.
 //!
-//! Each type is a table of the problem file, and each method sets the key of its name; the manual's
-//! page on that file says what they mean. [`ProblemSpec::build`] checks them as it would a file.
+//! Each `…Spec` type stands for a table of the problem file, and its methods set the keys that they
+//! are named after. The manual's page on the problem file (`docs/problem-file.md`) says what the
+//! keys mean. Nothing is validated until [`ProblemSpec::build`], which makes the same checks as
+//! reading a file does.
 //!
 //! ```
 //! use orbitmix::build::{EarthModel, Length, OrbitSpec, ProblemSpec, ServiceSpec, StationSpec};

@@ -14,7 +14,11 @@ use crate::problem::read::specs::{
 use crate::problem::read::values::{Length, Mass};
 
 impl ProblemSpec {
-    /// From anything that serialises to the keys of a problem file, such as JSON.
+    /// Creates a specification from any value that serialises to the keys of a problem file, such
+    /// as a JSON object.
+    ///
+    /// It fails if the value cannot be written as a TOML table. The keys themselves are not checked
+    /// until [`ProblemSpec::build`].
     pub fn from_keys(keys: &impl Serialize) -> Result<Self, InputError> {
         let unfit = |error| {
             InputError::new(
@@ -25,45 +29,49 @@ impl ProblemSpec {
         Ok(Self { keys: SpecKeys(Table::try_from(keys).map_err(unfit)?), files: HashMap::new() })
     }
 
-    /// Adds a station, or replaces the one of that name.
+    /// Adds a station, or replaces the station that has this name.
     pub fn station(mut self, name: &str, station: StationSpec) -> Self {
         self.keys.set_under("stations", name, station);
         self
     }
 
-    /// Gives the content of a file that the problem names, so that it need not be on disk. Other
-    /// paths are relative to the working directory.
+    /// Supplies the content of a file that the problem names, so that the file need not be on disk.
+    /// Any other file is read from disk, relative to the working directory.
     pub fn with_file(mut self, name: &str, content: impl Into<Vec<u8>>) -> Self {
         self.files.insert(name.into(), content.into());
         self
     }
 
-    /// Checks the problem. An error's line is one of the text that [`Problem::to_toml`] would give.
+    /// Validates the specification, and returns the problem.
+    ///
+    /// The line number in an error refers to the specification written out as TOML, which is the
+    /// text that [`Problem::to_toml`] would return.
     pub fn build(&self) -> Result<Problem, InputError> {
         Problem::with_files(&self.keys.0.to_string(), self.files.clone())
     }
 }
 
 impl StationSpec {
-    /// North and east are positive.
+    /// Creates a station at a latitude and a longitude. North and east are positive.
     pub fn new(lat_deg: f64, lon_deg: f64) -> Self {
         Self::default().lat_deg(lat_deg).lon_deg(lon_deg)
     }
 }
 
 impl OrbitSpec {
-    /// With its name.
+    /// Creates an `[[orbit]]` entry with this name.
     pub fn new(name: &str) -> Self {
         Self::default().name(name)
     }
 
-    /// Adds the sun-synchronous inclination to those that are set already.
+    /// Adds the sun-synchronous inclination to the inclinations that are set already.
     pub fn sun_synchronous(mut self) -> Self {
         self.keys.add("inclination", "sso");
         self
     }
 
-    /// Offers every repeating track of up to so many days between two altitudes.
+    /// Offers every repeating ground track whose cycle lasts at most `max_days`, and whose altitude
+    /// is from `lowest` to `highest`.
     pub fn repeats_between(mut self, max_days: u32, lowest: Length, highest: Length) -> Self {
         self.keys.set_under("repeat", "max_days", max_days);
         self.keys.set_under("altitude", "from", lowest);
@@ -71,7 +79,7 @@ impl OrbitSpec {
         self
     }
 
-    /// Sets `spares_per_plane` to a range that the search chooses from.
+    /// Sets `spares_per_plane` to the range from `fewest` to `most`, from which the search chooses.
     pub fn spares_per_plane_between(mut self, fewest: u32, most: u32) -> Self {
         self.keys.set_under("spares_per_plane", "from", fewest);
         self.keys.set_under("spares_per_plane", "to", most);
@@ -80,18 +88,19 @@ impl OrbitSpec {
 }
 
 impl VehicleSpec {
-    /// With its name.
+    /// Creates a launch vehicle with this name.
     pub fn new(name: &str) -> Self {
         Self::default().name(name)
     }
 
-    /// Sets the `payload` to one orbit.
+    /// Sets the mass that the vehicle can carry to one orbit. `orbit` is the name of an `[[orbit]]`
+    /// entry or of one of its candidates.
     pub fn payload_to(mut self, orbit: &str, payload: Mass) -> Self {
         self.keys.set_under("payload", orbit, payload);
         self
     }
 
-    /// Adds sun-synchronous orbits to its `inclinations`.
+    /// Adds sun-synchronous orbits to the `inclinations` that the vehicle may fly to.
     pub fn sun_synchronous(mut self) -> Self {
         self.keys.add("inclinations", "sso");
         self
@@ -101,7 +110,7 @@ impl VehicleSpec {
 macro_rules! with_sun_synchronous {
     ($($name:ident),*) => {$(
         impl $name {
-            /// Sets `inclination` to the sun-synchronous one.
+            /// Sets `inclination` to the sun-synchronous inclination.
             pub fn sun_synchronous(mut self) -> Self {
                 self.keys.set("inclination", "sso");
                 self
@@ -115,13 +124,15 @@ with_sun_synchronous!(PlaneSpec, PerformanceSpec);
 macro_rules! with_file_choices {
     ($($name:ident),*) => {$(
         impl $name {
-            /// Adds to `columns` the title of the column that holds a key.
+            /// Says that `key` is read from the file's column with this `title`. It adds an item to
+            /// `columns`.
             pub fn column(mut self, key: &str, title: &str) -> Self {
                 self.keys.set_under("columns", key, title);
                 self
             }
 
-            /// Adds to `where` the values that a property may have.
+            /// Keeps only the features whose `property` has one of `values`. It adds an item to
+            /// `where`.
             pub fn keeping(mut self, property: &str, values: &[&str]) -> Self {
                 self.keys.set_under("where", property, values);
                 self
