@@ -1,41 +1,46 @@
-//! A vector padded to four numbers. It is plain arithmetic on an array, so inside
-//! [`with_widest_instructions`] the compiler can use whatever vector instructions the processor
-//! turns out to have, with the same results.
+//! Portable use of the processor's vector (SIMD) instructions.
+//!
+//! [`Lanes`] is plain arithmetic on an array. Inside [`with_widest_instructions`], the compiler can
+//! therefore use whatever vector instructions the processor has, with the same results.
 
 use std::ops::{Add, Mul, Sub};
 
 use super::Vector;
 
-/// Runs `work` compiled for this processor. Only what is inlined into it gains.
+/// Runs `work` in a version that is compiled for this processor's widest vector instructions. Only
+/// code that is inlined into `work` gains from that.
 #[inline(always)]
 pub fn with_widest_instructions<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
 }
 
+/// A vector of three numbers, padded to four so that it fills a SIMD register.
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(align(32))]
 pub struct Lanes([f64; 4]);
 
 impl Lanes {
-    /// A vector, padded with the number that follows it.
+    /// Loads the first four numbers of a slice: a vector, and whatever follows it as padding.
     #[inline(always)]
     pub fn of_first(parts: &[f64]) -> Self {
         Self([parts[0], parts[1], parts[2], parts[3]])
     }
 
+    /// The vector without its padding.
     #[inline(always)]
     pub fn vector(self) -> Vector {
         [self.0[0], self.0[1], self.0[2]]
     }
 
+    /// Combines two values lane by lane.
     #[inline(always)]
     fn with(self, Self(other): Self, combine: impl Fn(f64, f64) -> f64) -> Self {
-        let Self(own) = self;
+        let Self(lanes) = self;
         Self([
-            combine(own[0], other[0]),
-            combine(own[1], other[1]),
-            combine(own[2], other[2]),
-            combine(own[3], other[3]),
+            combine(lanes[0], other[0]),
+            combine(lanes[1], other[1]),
+            combine(lanes[2], other[2]),
+            combine(lanes[3], other[3]),
         ])
     }
 }

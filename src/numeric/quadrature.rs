@@ -1,11 +1,15 @@
-//! Adaptive Gauss–Kronrod quadrature for integrands with square-root ends, all the points of a rule
-//! at a time.
+//! Adaptive Gauss–Kronrod quadrature, for integrands that may behave like a square root at their
+//! ends.
+//!
+//! The integrand is asked for all the points of a rule at once, so that it can use vector
+//! instructions.
 
 use std::array::from_fn;
 
-/// The 15-point Kronrod rule on [-1, 1], from one end to the centre: node, its weight, and its
-/// weight in the 7-point Gauss rule. The centre is taken twice, at half its weights, to fill the
-/// vectors.
+/// The 15-point Kronrod rule on `[-1, 1]`, from one end to the centre, as in QUADPACK's QK15
+/// (Piessens and others, 1983). Each row has a node, its weight, and its weight in the embedded
+/// 7-point Gauss rule. The centre is taken twice, at half its weights, to make 16 points, which
+/// fill the vectors.
 const RULE: [(f64, f64, f64); 8] = [
     (0.991_455_371_120_812_6, 0.022_935_322_010_529_22, 0.0),
     (0.949_107_912_342_758_5, 0.063_092_092_629_978_55, 0.129_484_966_168_869_7),
@@ -16,24 +20,25 @@ const RULE: [(f64, f64, f64); 8] = [
     (0.207_784_955_007_898_47, 0.204_432_940_075_298_9, 0.0),
     (0.0, 0.209_482_141_084_727_83 / 2.0, 0.417_959_183_673_469_4 / 2.0),
 ];
+/// The greatest depth to which an interval is bisected.
 const MOST_HALVINGS: u32 = 16;
 
-/// Maps 0..1 onto itself with flat ends, which turns a square root at either end into a smooth
-/// function.
+/// The smoothstep function, 3t² − 2t³, which maps 0..1 onto itself with zero slope at both ends. As
+/// a change of variable, it turns a square root at either end into a smooth function.
 pub fn smooth_step(t: f64) -> f64 {
     t * t * (3.0 - 2.0 * t)
 }
 
-/// The places at which an integrand is wanted, or its values there.
+/// The points at which the rule needs an integrand, or the integrand's values there.
 pub type RulePoints = [f64; 2 * RULE.len()];
 
-/// Makes a function of one number into one of all the points.
+/// Adapts a function of one number for [`integrate`], by calling it at each point in turn.
 pub fn point_by_point(f: impl Fn(f64) -> f64) -> impl Fn(RulePoints) -> RulePoints {
     move |points| points.map(&f)
 }
 
-/// The integral of `f` from `a` to `b`. `tolerance` bounds the Gauss rule's error on each part; the
-/// Kronrod value that is returned is far closer.
+/// The integral of `f` from `a` to `b`. An interval is bisected while its Gauss and Kronrod values
+/// differ by more than `tolerance`. The Kronrod value is returned, and its error is far smaller.
 pub fn integrate(f: impl Fn(RulePoints) -> RulePoints, a: f64, b: f64, tolerance: f64) -> f64 {
     let flattened = |shares: RulePoints| {
         let values = f(from_fn(|k| a + (b - a) * smooth_step(shares[k])));
@@ -42,6 +47,7 @@ pub fn integrate(f: impl Fn(RulePoints) -> RulePoints, a: f64, b: f64, tolerance
     refine(&flattened, 0.5, 0.5, tolerance, MOST_HALVINGS)
 }
 
+/// The integral of `f` over `centre` ± `half`, bisecting at most `halvings` more times.
 fn refine(
     f: &impl Fn(RulePoints) -> RulePoints,
     centre: f64,

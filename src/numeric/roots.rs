@@ -1,26 +1,32 @@
-//! Every root of a smooth function, including pairs that lie between two samples.
+//! Finds every root of a smooth function, including pairs of roots that lie between two samples.
 
 use smallvec::SmallVec;
 
-/// A dip is given up after so many parabolas, or once one foresees its value to within this share.
+/// The search for a pair of roots in a dip ends after this many parabolas.
 const MOST_PARABOLAS: usize = 16;
+/// The search in a dip also ends once a parabola predicts the function's value to within this share
+/// of it. The dip is then taken not to reach zero.
 const TRUSTED_ERROR: f64 = 0.05;
-/// Secants usually end within the first rounds. After those every other round halves, which reaches
-/// rounding in time.
-const PATIENT_ROUNDS: usize = 8;
+/// The number of rounds in which [`bracketed_root`] takes only secant steps, which usually suffice.
+/// After them every other round bisects, so that the bracket is sure to shrink.
+const SECANT_ROUNDS: usize = 8;
 const MOST_ROUNDS: usize = 120;
+/// The tolerance to which [`find_roots`] locates a root, which is close to the rounding error.
 const ROUNDING: f64 = 1e-14;
 
+/// An argument, and the function's value there.
 type Evaluation = (f64, f64);
 
-/// Calls `found` for each sign change of `f` from `a` to `b`, in order. `f` must be close to a
-/// parabola over any two of the `steps` equal steps.
+/// Calls `found` with each point from `a` to `b` at which `f` changes sign, in order. The range is
+/// sampled in `steps` equal steps, and `f` must be close to a parabola over any two in a row.
 pub fn find_roots(f: impl Fn(f64) -> f64, a: f64, b: f64, steps: usize, found: impl FnMut(f64)) {
     let at = |k: usize| if k == steps { b } else { a + (b - a) * k as f64 / steps as f64 };
     find_roots_among(&f, (0..=steps).map(|k| (at(k), f(at(k)))), found);
 }
 
-/// The same, from samples of `f` at equal steps that the caller can make more cheaply.
+/// Calls `found` with each point at which `f` changes sign, in order, given samples of `f` at equal
+/// steps. Use it in place of [`find_roots`] where the samples can be made more cheaply than by
+/// calling `f`.
 pub fn find_roots_among(
     f: impl Fn(f64) -> f64,
     samples: impl Iterator<Item = Evaluation>,
@@ -46,12 +52,14 @@ pub fn find_roots_among(
     }
 }
 
-/// A parabola through the ends and the middle often gives the root to rounding, and otherwise a
-/// better bracket.
+/// The root between two samples of opposite sign. The parabola through them and their midpoint
+/// often gives it to rounding. Otherwise it gives a smaller bracket for [`bracketed_root`].
 fn root_of_near_parabola(f: &impl Fn(f64) -> f64, low: Evaluation, high: Evaluation) -> f64 {
-    let (middle_x, half) = (low.0.midpoint(high.0), (high.0 - low.0) / 2.0);
+    let middle_x = low.0.midpoint(high.0);
+    let half = (high.0 - low.0) / 2.0;
     let middle = f(middle_x);
-    let (slope, bend) = ((high.1 - low.1) / 2.0, (high.1 + low.1) / 2.0 - middle);
+    let slope = (high.1 - low.1) / 2.0;
+    let bend = (high.1 + low.1) / 2.0 - middle;
     let steepness = (slope * slope - 4.0 * bend * middle).max(0.0).sqrt();
     let guess_x =
         (middle_x - half * 2.0 * middle / (slope + steepness.copysign(slope))).clamp(low.0, high.0);
@@ -64,10 +72,13 @@ fn root_of_near_parabola(f: &impl Fn(f64) -> f64, low: Evaluation, high: Evaluat
     }
 }
 
-/// Follows parabolas towards the extreme near three samples of one sign, and returns a sample of
-/// the other sign.
+/// Looks for a sample of the opposite sign between three samples of one sign. It approaches the
+/// function's extreme by successive parabolic interpolation, and returns `None` if that stays on
+/// the same side of zero.
 fn dip_across_zero(f: &impl Fn(f64) -> f64, mut three: [Evaluation; 3]) -> Option<Evaluation> {
-    let (low, high, positive) = (three[0].0, three[2].0, three[1].1 >= 0.0);
+    let low = three[0].0;
+    let high = three[2].0;
+    let positive = three[1].1 >= 0.0;
     for round in 0..MOST_PARABOLAS {
         let [(x0, y0), (x1, y1), (x2, y2)] = three;
         let slope = (y1 - y0) / (x1 - x0);
@@ -80,8 +91,8 @@ fn dip_across_zero(f: &impl Fn(f64) -> f64, mut three: [Evaluation; 3]) -> Optio
         if (value >= 0.0) != positive {
             return Some((vertex, value));
         }
-        let foreseen = y0 + (vertex - x0) * (slope + bend * (vertex - x1));
-        if round > 0 && (value - foreseen).abs() < TRUSTED_ERROR * value.abs() {
+        let predicted = y0 + (vertex - x0) * (slope + bend * (vertex - x1));
+        if round > 0 && (value - predicted).abs() < TRUSTED_ERROR * value.abs() {
             return None;
         }
         three.sort_unstable_by(|p, q| p.1.abs().total_cmp(&q.1.abs()));
@@ -90,7 +101,9 @@ fn dip_across_zero(f: &impl Fn(f64) -> f64, mut three: [Evaluation; 3]) -> Optio
     None
 }
 
-/// The Illinois method, with a halving whenever the bracket shrinks too slowly.
+/// The root between two samples of opposite sign, to within `tolerance`. It uses the Illinois
+/// variant of regula falsi (Dowell and Jarratt, BIT 11, 1971), and mixes in bisections if that is
+/// slow to converge.
 pub fn bracketed_root(
     f: &impl Fn(f64) -> f64,
     (mut far, mut far_value): Evaluation,
@@ -100,7 +113,7 @@ pub fn bracketed_root(
     for round in 1..MOST_ROUNDS {
         let secant = near - near_value * (near - far) / (near_value - far_value);
         let next =
-            if round > PATIENT_ROUNDS && round % 2 == 0 { (near + far) / 2.0 } else { secant };
+            if round > SECANT_ROUNDS && round % 2 == 0 { (near + far) / 2.0 } else { secant };
         let value = f(next);
         if value == 0.0 || (near - far).abs() < tolerance {
             return next;

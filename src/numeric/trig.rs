@@ -1,17 +1,18 @@
-//! Trigonometry without calls or branches, so that a loop over it runs in vectors, with the same
-//! results everywhere.
+//! Trigonometric functions from Taylor series, without calls or branches. A loop over them can use
+//! vector instructions, and gives the same results on every processor.
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
-/// Of a number below 2^51 in size. Adding a larger one and taking it away rounds without a call.
+/// Rounds a number below 2^51 in size to the nearest whole number. Adding a large constant and
+/// subtracting it again does that without a call.
 #[inline(always)]
 pub fn nearest_whole(number: f64) -> f64 {
     const LARGE: f64 = 1.5 * (1u64 << 52) as f64;
     (number + LARGE) - LARGE
 }
 
-/// Taylor's terms in the square of the angle: those of the cosine from a power of 0, and of the
-/// sine from 1.
+/// The Taylor coefficients of cos x (for a `power` of 0) or of sin x / x (for a `power` of 1), as a
+/// polynomial in x².
 const fn taylor_terms<const N: usize>(mut power: usize) -> [f64; N] {
     let (mut terms, mut k) = ([1.0; N], 1);
     while k < terms.len() {
@@ -21,7 +22,7 @@ const fn taylor_terms<const N: usize>(mut power: usize) -> [f64; N] {
     terms
 }
 
-/// Those of the arcsine, from a power of 1.
+/// The Taylor coefficients of arcsin x / x, as a polynomial in x².
 const ARCSINE_TERMS: [f64; 20] = {
     let (mut terms, mut k) = ([1.0; 20], 1);
     while k < terms.len() {
@@ -31,7 +32,8 @@ const ARCSINE_TERMS: [f64; 20] = {
     terms
 };
 
-/// The terms come in fours, which the processor works on side by side.
+/// Evaluates a polynomial, given its coefficients from the constant up. `N` must be a multiple of
+/// four. Each four are summed by Estrin's scheme, so that the processor can overlap the work.
 #[inline(always)]
 fn polynomial<const N: usize>(terms: [f64; N], x: f64) -> f64 {
     let square = x * x;
@@ -44,17 +46,18 @@ fn polynomial<const N: usize>(terms: [f64; N], x: f64) -> f64 {
     sum
 }
 
-/// Of an angle within a quarter of a turn of zero. Good to 1e-15.
+/// The sine of an angle from −π/2 to π/2, to within 1e-15.
 #[inline(always)]
 pub fn sin_of_acute(angle_rad: f64) -> f64 {
     angle_rad * polynomial(const { taylor_terms::<12>(1) }, angle_rad * angle_rad)
 }
 
-/// Good to 1e-14. A cosine past 1 or −1 counts as that.
+/// The arccosine, to within 1e-14. An argument beyond 1 or −1 is clamped.
 #[inline(always)]
 pub fn acos(cosine: f64) -> f64 {
     let size = if cosine.abs() < 1.0 { cosine.abs() } else { 1.0 };
-    // The series converges quickly up to a half. Past that it is taken of the half angle.
+    // The arcsine's series converges quickly up to 1/2. Above that, the half-angle formula acos x =
+    // 2 asin √((1 − x)/2) brings the argument back into range.
     let (is_near, half_squared) = (size > 0.5, (1.0 - size) / 2.0);
     // Both cases take the same steps, so that the compiler keeps them in one vector.
     let squared = if is_near { half_squared } else { size * size };
@@ -63,7 +66,8 @@ pub fn acos(cosine: f64) -> f64 {
     if cosine < 0.0 { PI - acute_rad } else { acute_rad }
 }
 
-/// Good to 2e-10.
+/// The sine and cosine of an angle, to within 2e-10. They come from the series for half the angle,
+/// by the double-angle formulas.
 #[inline(always)]
 pub fn sin_cos(angle_rad: f64) -> (f64, f64) {
     let turns = angle_rad * (1.0 / TAU);
@@ -76,7 +80,7 @@ pub fn sin_cos(angle_rad: f64) -> (f64, f64) {
     (2.0 * sin * cos, 1.0 - 2.0 * sin * sin)
 }
 
-/// Good to 2e-8.
+/// The angle of the vector (x, y), from −π to π, to within 2e-8.
 #[inline(always)]
 pub fn atan2(y: f64, x: f64) -> f64 {
     const TERMS: [f64; 8] =

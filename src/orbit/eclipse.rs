@@ -6,20 +6,27 @@ use super::shape::Orbit;
 use crate::earth::EQUATORIAL_RADIUS_KM;
 use crate::numeric::{Vector, find_roots};
 
+/// The obliquity of the ecliptic, which is the Sun's greatest declination.
 const OBLIQUITY_RAD: f64 = 0.409_09;
-/// The search for the worst direction of the Sun starts from so many right ascensions and
-/// declinations, and then halves its step so often.
+/// The search for the worst direction of the Sun starts on a grid with this many steps in right
+/// ascension, and in declination.
 const FIRST_GRID: [u32; 2] = [24, 4];
+/// How often that search then halves its steps, round the worst direction so far.
 const HALVINGS: u32 = 5;
 
 impl Orbit {
-    /// With the Sun in some direction, given towards the perigee and 90° ahead of that.
+    /// The time in shadow in one revolution. The argument is the Sun's unit vector in the orbit's
+    /// plane: its part towards the perigee, and its part 90° ahead of that.
+    ///
+    /// On a circle of radius a, with the Sun at an angle β out of the plane, the shadow takes up an
+    /// arc of 2 acos(√(1 − (R/a)²) / cos β), where R is the Earth's radius (Wertz and Larson, Space
+    /// Mission Analysis and Design, section 5.1). On an ellipse, the shadow's edges are the roots
+    /// of the satellite's distance from the shadow's axis less R, on the night side.
     fn eclipse_s(&self, [towards, ahead]: [f64; 2]) -> f64 {
         const STEPS: usize = 8;
         let in_plane = towards.hypot(ahead);
         let phase_rad_s = self.rates().phase_rad_s;
         if self.is_circular() {
-            // Wertz and Larson, Space Mission Analysis and Design, section 5.1.
             let clear = (1.0 - (EQUATORIAL_RADIUS_KM / self.semi_major_km).powi(2)).sqrt();
             return 2.0 * (clear / in_plane).min(1.0).acos() / phase_rad_s;
         }
@@ -37,8 +44,8 @@ impl Orbit {
         edges_rad.chunks_exact(2).map(span_rad).sum::<f64>() / phase_rad_s
     }
 
-    /// The longest at any argument of perigee that it can have, with the Sun in a direction that is
-    /// counted from the node.
+    /// The longest eclipse with the Sun in a given direction, over the arguments of perigee that
+    /// the orbit can have. The direction is in equatorial axes, with x towards the ascending node.
     fn longest_towards_s(&self, [x, y, z]: Vector) -> f64 {
         let (sin_tilt, cos_tilt) = self.inclination_rad.sin_cos();
         let up_the_plane = y * cos_tilt + z * sin_tilt;
@@ -51,7 +58,8 @@ impl Orbit {
         }
     }
 
-    /// With so much of the Sun's direction in its plane.
+    /// The longest eclipse over a sample of arguments of perigee. `in_plane` is the cosine of the
+    /// Sun's angle out of the orbit's plane. By symmetry, half a turn is enough.
     fn longest_at_any_perigee_s(&self, in_plane: f64) -> f64 {
         const ANGLES: u32 = 12;
         let at = |step: u32| {
@@ -61,14 +69,15 @@ impl Orbit {
         (0..=ANGLES).map(at).fold(0.0, f64::max)
     }
 
-    /// The longest over some directions of the Sun among the stars, each with the node at its time.
+    /// The longest eclipse over several instants. Each is given as the Sun's direction in inertial
+    /// axes, and the right ascension of the orbit's node at that instant.
     pub fn longest_eclipse_among_s(&self, suns: impl Iterator<Item = (Vector, f64)>) -> f64 {
         let from_node = suns.map(|([x, y, z], node_rad)| {
             let (sin, cos) = node_rad.sin_cos();
             [x * cos + y * sin, y * cos - x * sin, z]
         });
         if self.is_circular() || self.perigee_argument_rad.is_none() {
-            // Only the angle out of the plane counts then, and the least one is the worst.
+            // Only the Sun's angle out of the plane matters here, and the least angle is the worst.
             let (sin_tilt, cos_tilt) = self.inclination_rad.sin_cos();
             let out_of_plane = |[_, y, z]: Vector| (z * cos_tilt - y * sin_tilt).abs();
             let nearest = from_node.min_by(|a, b| out_of_plane(*a).total_cmp(&out_of_plane(*b)));
@@ -77,7 +86,8 @@ impl Orbit {
         from_node.map(|sun| self.longest_towards_s(sun)).fold(0.0, f64::max)
     }
 
-    /// The longest at any node, in any season.
+    /// The longest eclipse at any node, in any season. With a held perigee, it comes from a grid
+    /// search over the Sun's direction.
     pub fn longest_eclipse_s(&self) -> f64 {
         if self.is_circular() || self.perigee_argument_rad.is_none() {
             return self.longest_towards_s([1.0, 0.0, 0.0]);

@@ -1,4 +1,7 @@
-//! A real satellite, flown with SGP4 over a stated window.
+//! A real satellite, propagated from its element set over a stated window.
+//!
+//! The propagator is SGP4 (Vallado, Crawford, Hujsak and Kelso, "Revisiting Spacetrack Report #3",
+//! AIAA 2006-6753).
 
 use std::f64::consts::TAU;
 
@@ -12,36 +15,46 @@ use crate::time::{DAY_S, HOUR_S, seconds_between};
 
 /// A satellite whose perigee is lower than this is taken to have come down.
 const LOWEST_PERIGEE_KM: f64 = 70.0;
+/// The time between the samples that find a satellite's range of radius and its decay.
 const SURVEY_STEP_S: f64 = 6.0 * HOUR_S;
-/// Far above the air, only the Sun and the Moon move the apsides.
+/// The time between those samples far above the air, where only the Sun and the Moon move the
+/// apsides.
 const HIGH_SURVEY_STEP_S: f64 = DAY_S;
 
-/// The samples between the epoch and the window, and the fewest and most within it.
+/// The number of samples between the set's epoch and the start of the window.
 const LEAD_IN_SAMPLES: u32 = 32;
+/// The fewest and the most steps between samples within the window.
 const SURVEY_STEPS: (f64, f64) = (4.0, 2000.0);
-/// Osculating apsides swing by less than this share between the samples.
+/// The osculating apsides change by less than this share between two samples.
 const APSIS_SWING: f64 = 0.005;
-/// Past the Earth's sphere of influence, an apogee means that SGP4 has diverged.
+/// An apogee beyond this is outside the Earth's sphere of influence, and means that SGP4 has
+/// diverged.
 const HIGHEST_APOGEE_KM: f64 = 2e6;
-/// With fewer revolutions there is nothing to gain from interpolating between them, nor with steps
-/// that slip further than this against them, from the first to the last.
+/// With fewer revolutions than this, there is nothing to gain from interpolating between them.
 const FEWEST_REVOLUTIONS: f64 = 6.0;
+/// Revolutions are interpolated only if the steps slip against them by less than this, from the
+/// first revolution to the last.
 const MOST_SLIP_REVOLUTIONS: f64 = 0.1;
-/// One polynomial can follow the Moon's pull for about so long.
+/// The longest time that one interpolating polynomial covers. It can follow the Moon's pull for
+/// about this long.
 const LONGEST_STRETCH_S: f64 = 21.0 * DAY_S;
 
-/// The digit that ends a line of a two-line set.
+/// The checksum that ends a line of a two-line element set: the sum of the line's digits, with 1
+/// for each minus sign, modulo 10. `line` must not include the checksum itself.
 pub fn line_checksum(line: &str) -> u32 {
     line.chars().map(|c| c.to_digit(10).unwrap_or(u32::from(c == '-'))).sum::<u32>() % 10
 }
 
+/// An element set that is ready to be propagated. Its times count from the window's start.
 #[derive(Debug)]
 pub struct ElementSet {
     constants: Constants,
     /// The epoch, counted from the window's start.
     epoch_s: f64,
-    /// When it comes down; not above zero if it has before the window.
+    /// The time at which the satellite comes down, if it does by the window's end. It is zero if
+    /// the satellite came down before the window.
     pub decay_s: Option<f64>,
+    /// A lower and an upper bound on its distance from the Earth's centre, within the window.
     pub radius_range_km: (f64, f64),
 }
 
@@ -70,7 +83,9 @@ impl ElementSet {
             .ceil()
             .clamp(SURVEY_STEPS.0, SURVEY_STEPS.1);
         let window = (0..=steps as u32).map(|k| duration_s * f64::from(k) / steps);
-        let (mut lowest_km, mut highest_km, mut last_up_s) = (f64::INFINITY, 0.0f64, 0.0);
+        let mut lowest_km = f64::INFINITY;
+        let mut highest_km = 0.0f64;
+        let mut last_up_s = 0.0;
         for time_s in lead_in.chain(window) {
             let Some((perigee_km, apogee_km)) = self.apsides_km(time_s) else {
                 let decay_s =
@@ -80,8 +95,9 @@ impl ElementSet {
                 break;
             };
             if time_s >= 0.0 {
-                (lowest_km, highest_km, last_up_s) =
-                    (lowest_km.min(perigee_km), highest_km.max(apogee_km), time_s);
+                lowest_km = lowest_km.min(perigee_km);
+                highest_km = highest_km.max(apogee_km);
+                last_up_s = time_s;
             }
         }
 
@@ -89,36 +105,50 @@ impl ElementSet {
             (lowest_km * (1.0 - APSIS_SWING), highest_km.max(lowest_km) * (1.0 + APSIS_SWING));
     }
 
+    /// The last time at which the satellite is in orbit, to within a second, by bisection between a
+    /// time when it is and a time when it is not.
     fn last_up_between(&self, mut up_s: f64, mut down_s: f64) -> f64 {
         while down_s - up_s > 1.0 {
             let middle_s = (up_s + down_s) / 2.0;
-            *(if self.apsides_km(middle_s).is_some() { &mut up_s } else { &mut down_s }) = middle_s;
+            if self.apsides_km(middle_s).is_some() {
+                up_s = middle_s;
+            } else {
+                down_s = middle_s;
+            }
         }
         up_s
     }
 
-    /// The osculating perigee and apogee radii, while the satellite is in orbit.
+    /// The osculating perigee and apogee radii, or `None` if the satellite has come down or SGP4
+    /// has failed.
+    ///
+    /// The semi-major axis comes from the vis-viva equation, 1/a = 2/r − v²/μ, and the eccentricity
+    /// from the angular momentum h, as e² = 1 − h²/(μa).
     fn apsides_km(&self, time_s: f64) -> Option<(f64, f64)> {
         let Prediction { position, velocity } =
             self.constants.propagate_afspc_compatibility_mode(self.minutes(time_s)).ok()?;
-        let (radius_km, speed_squared) = (norm(position), dot(velocity, velocity));
+        let radius_km = norm(position);
+        let speed_squared = dot(velocity, velocity);
         let semi_major_km = 1.0 / (2.0 / radius_km - speed_squared / MU_KM3_S2);
         let momentum_squared =
             radius_km * radius_km * speed_squared - dot(position, velocity).powi(2);
         let eccentricity = (1.0 - momentum_squared / (MU_KM3_S2 * semi_major_km)).max(0.0).sqrt();
         let (perigee_km, apogee_km) =
             (semi_major_km * (1.0 - eccentricity), semi_major_km * (1.0 + eccentricity));
-        (perigee_km > EQUATORIAL_RADIUS_KM + LOWEST_PERIGEE_KM
-            && (0.0..HIGHEST_APOGEE_KM).contains(&apogee_km))
-        .then_some((perigee_km, apogee_km))
+        let is_in_orbit = perigee_km > EQUATORIAL_RADIUS_KM + LOWEST_PERIGEE_KM
+            && (0.0..HIGHEST_APOGEE_KM).contains(&apogee_km);
+        is_in_orbit.then_some((perigee_km, apogee_km))
     }
 
     fn minutes(&self, time_s: f64) -> MinutesSinceEpoch {
         MinutesSinceEpoch((time_s - self.epoch_s) / 60.0)
     }
 
-    /// The time after which the satellite is nearest to where it was, if it makes enough
-    /// revolutions in a span for that to be of use.
+    /// The time, close to one period, after which the satellite is nearest to where it was in the
+    /// middle of a span. It is Kepler's period, corrected twice for the miss along the track.
+    ///
+    /// Returns `None` if revolutions should not be interpolated: the satellite decays, the span has
+    /// too few of them, or no such time is found.
     pub fn period_if_repeated_s(&self, start_s: f64, length_s: f64) -> Option<f64> {
         let kepler_s = |radius_km: f64| TAU * (radius_km.powi(3) / MU_KM3_S2).sqrt();
         let (low_km, high_km) = self.radius_range_km;
@@ -126,7 +156,8 @@ impl ElementSet {
         if self.decay_s.is_some() || length_s < FEWEST_REVOLUTIONS * rough_s {
             return None;
         }
-        let (middle_s, mut resonance) = (start_s + length_s / 2.0, self.constants.initial_state());
+        let middle_s = start_s + length_s / 2.0;
+        let mut resonance = self.constants.initial_state();
         let from = self.predict(middle_s, &mut resonance)?;
         let closer = |period_s: f64, mut resonance| {
             let Prediction { position, velocity } =
@@ -137,35 +168,40 @@ impl ElementSet {
             .filter(|period_s| (period_s / rough_s - 1.0).abs() < 0.5)
     }
 
-    /// Positions in the TEME frame. Where the steps divide a revolution, most revolutions are
-    /// interpolated. That is good to 25 m as a rule, and to 140 m for a sinking satellite or one near
-    /// an inclination of 11.45°, where SGP4 changes its deep-space terms.
+    /// Fills in the positions in the TEME frame, at `first_s` and every `step_s` after it.
+    ///
+    /// Where the steps divide a revolution, most revolutions are interpolated. That is good to 25 m
+    /// as a rule, and to 140 m for a sinking satellite or one near an inclination of 11.45°, where
+    /// SGP4 changes its deep-space terms.
     pub fn trace_inertial(&self, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
-        let (length_s, mut resonance) =
-            (step_s * positions_km.len() as f64, self.constants.initial_state());
-        let steps_each = self.period_if_repeated_s(first_s, length_s).and_then(|period_s| {
-            let steps = (period_s / step_s).round();
-            let slip = (steps * step_s / period_s - 1.0).abs() * length_s / period_s;
-            (slip < MOST_SLIP_REVOLUTIONS).then_some(steps as usize)
-        });
-        let Some(steps_each) = steps_each else {
+        let length_s = step_s * positions_km.len() as f64;
+        let mut resonance = self.constants.initial_state();
+        let steps_per_revolution =
+            self.period_if_repeated_s(first_s, length_s).and_then(|period_s| {
+                let steps = (period_s / step_s).round();
+                let slip = (steps * step_s / period_s - 1.0).abs() * length_s / period_s;
+                (slip < MOST_SLIP_REVOLUTIONS).then_some(steps as usize)
+            });
+        let Some(steps_per_revolution) = steps_per_revolution else {
             return self.propagate(first_s, step_s, resonance, positions_km);
         };
         let stretches = (length_s / LONGEST_STRETCH_S).ceil() as usize;
-        let stretch_steps = positions_km.len().div_ceil(stretches).next_multiple_of(steps_each);
+        let stretch_steps =
+            positions_km.len().div_ceil(stretches).next_multiple_of(steps_per_revolution);
         for (index, stretch_km) in positions_km.chunks_mut(stretch_steps).enumerate() {
             let time_s = |step: usize| first_s + step_s * (index * stretch_steps + step) as f64;
-            // This takes the resonance up to the stretch once, for every revolution to go on from
-            // there.
+            // Advance the resonance integrator to the stretch's start once, so that every
+            // revolution can go on from there.
             self.predict(time_s(0), &mut resonance);
-            revolutions::fill(steps_each, stretch_km, |first, own_km| {
-                self.propagate(time_s(first), step_s, resonance, own_km)
+            revolutions::fill(steps_per_revolution, stretch_km, |first, exact_km| {
+                self.propagate(time_s(first), step_s, resonance, exact_km)
             });
         }
     }
 
-    /// The resonance integrator only runs away from the epoch, so its state is of use only after
-    /// it.
+    /// SGP4's position and velocity at a time, or `None` if it fails. The deep-space resonance
+    /// integrator only runs away from the epoch, so `resonance` is used and advanced only for times
+    /// after the epoch.
     fn predict(&self, time_s: f64, resonance: &mut Option<ResonanceState>) -> Option<Prediction> {
         match self.minutes(time_s) {
             minutes if minutes.0 > 0.0 => {
@@ -175,7 +211,8 @@ impl ElementSet {
         }
     }
 
-    /// Just past a decay, where SGP4 has no position, the last one is repeated.
+    /// Fills in the positions in the TEME frame, with a call of SGP4 for each. Just past a decay,
+    /// where SGP4 has no position, the last one is repeated.
     fn propagate(
         &self,
         first_s: f64,
@@ -244,8 +281,8 @@ mod tests {
         {
             let elements =
                 Elements { mean_motion, inclination, eccentricity, drag_term, ..base.clone() };
-            let (start, length_s) =
-                (base.datetime + chrono::Days::new(3), 60.0 * 86_400.0 / mean_motion);
+            let start = base.datetime + chrono::Days::new(3);
+            let length_s = 60.0 * 86_400.0 / mean_motion;
             let Ok(set) = ElementSet::new(&elements, start, length_s) else { continue };
             let step_s = set.period_if_repeated_s(0.0, length_s).unwrap_or(5400.0) / 30.0;
             let (mut traced, mut exact) = ([[0.0; 3]; 1790], [[0.0; 3]; 1790]);

@@ -1,4 +1,4 @@
-//! How the satellites of one group stand to each other.
+//! How the satellites of one group are arranged relative to each other.
 
 use std::f64::consts::{PI, TAU};
 
@@ -12,7 +12,8 @@ use crate::limits;
 use crate::numeric::Vector;
 use crate::text::trimmed;
 
-/// Evenly spread planes with the same number of satellites in each. Its node and phase are random.
+/// Evenly spread planes with the same number of satellites in each. It fixes only their places
+/// relative to each other, and not the node or phase of the whole.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Formation {
     pub planes: u32,
@@ -20,27 +21,32 @@ pub struct Formation {
     pub phasing: Phasing,
 }
 
+/// How the satellites of a formation are spaced along their planes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Phasing {
     /// Every satellite has a random phase of its own.
     Random,
-    /// Evenly spaced within each plane; each plane has a random phase of its own.
+    /// Satellites are evenly spaced within each plane, and each plane has a random phase of its
+    /// own.
     Even,
-    /// Evenly spaced, and each plane leads the one before by `shift` · 360° / satellites.
+    /// A Walker shell T/P/F, with F as `shift`. Satellites are evenly spaced, and each plane leads
+    /// the one before by F · 360° / T (Walker, Journal of the British Interplanetary Society 37,
+    /// 1984).
     Walker { shift: u32, spread: Spread },
-    /// Evenly spaced, in planes that are so far apart and leave a narrower seam. Neighbours are
-    /// half a slot apart.
+    /// Streets of coverage (Adams and Rider, 1987). Neighbouring planes have nodes
+    /// `spacing_microdeg` apart, and what is left of 180° is the seam. Satellites are evenly
+    /// spaced, and half a slot out of phase with those in the next plane.
     Streets { spacing_microdeg: u32 },
-    /// Each satellite has a place that was chosen for it.
+    /// Each satellite has a place that the optimiser chose for it.
     Chosen,
 }
 
 /// How a Walker shell spreads its nodes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Spread {
-    /// Over 360°.
+    /// The nodes are spread over 360°.
     Delta,
-    /// Over 180°.
+    /// The nodes are spread over 180°.
     Star,
 }
 
@@ -51,7 +57,7 @@ impl Formation {
         Self { planes: 1, per_plane: satellites, phasing: Phasing::Random }
     }
 
-    /// Reads Walker's T/P/F.
+    /// Parses and checks a Walker pattern that is written as T/P/F, such as "24/3/1".
     pub fn walker(pattern: &str, spread: Spread) -> Result<Self, InputError> {
         let impossible = |why: String, fix: String| {
             InputError::new(format!("the Walker pattern {pattern} {why}"), fix)
@@ -83,6 +89,7 @@ impl Formation {
         Ok(Self { planes, per_plane: total / planes, phasing: Phasing::Walker { shift, spread } })
     }
 
+    /// Makes and checks streets of coverage, with nodes `spacing_deg` apart.
     pub fn streets(planes: u32, per_plane: u32, spacing_deg: f64) -> Result<Self, InputError> {
         let widest_deg = 180.0 / f64::from(planes.max(2) - 1);
         if planes < 2 || per_plane == 0 {
@@ -112,7 +119,9 @@ impl Formation {
         })
     }
 
-    /// Reads the end of a name that a search gave, and returns what comes before it too.
+    /// Splits a name that a search gave into its stem and the formation that its end names, such as
+    /// `@24/3/1`, `@24/3/1@star`, `@66/6/31.6@streets` or `@single`. A name with no such end is
+    /// returned whole, with no formation.
     pub fn from_name(name: &str) -> Result<(&str, Option<Self>), InputError> {
         if let Some(stem) = name.strip_suffix("@single") {
             return Ok((stem, Some(Self::walker("1/1/0", Spread::Delta)?)));
@@ -148,7 +157,8 @@ impl Formation {
         Ok((stem, Some(Self::streets(planes, total / planes, spacing_deg)?)))
     }
 
-    /// What a search adds to a candidate's name.
+    /// The text that a search adds to a candidate's name, after an `@`. It is `None` for several
+    /// satellites that are neither a Walker shell nor streets.
     pub fn name(&self) -> Option<String> {
         match self.spacing_deg() {
             None if self.satellites() == 1 => Some("single".into()),
@@ -159,7 +169,7 @@ impl Formation {
         }
     }
 
-    /// Of streets.
+    /// The angle between neighbouring nodes of streets, or `None` for any other phasing.
     pub fn spacing_deg(&self) -> Option<f64> {
         if let Phasing::Streets { spacing_microdeg } = self.phasing {
             Some(f64::from(spacing_microdeg) / 1e6)
@@ -172,12 +182,13 @@ impl Formation {
         self.planes * self.per_plane
     }
 
-    /// What has to be launched, if each plane gets so many spares.
+    /// The formation that has to be launched if each plane also gets `spares` spare satellites.
     pub fn with_spares(self, spares: u32) -> Self {
         Self { per_plane: self.per_plane + spares, ..self }
     }
 
-    /// Whether its nodes cover only half a turn, so that its planes are not all alike.
+    /// Whether the nodes cover only half a turn, as in a star or streets. The first and last planes
+    /// then run in opposite directions along a seam, so the planes are not all alike.
     pub fn has_seam(&self) -> bool {
         matches!(
             self.phasing,
@@ -185,7 +196,7 @@ impl Formation {
         )
     }
 
-    /// T/P/F, for a Walker shell.
+    /// The text T/P/F of a Walker shell, or `None` for any other phasing.
     pub fn pattern(&self) -> Option<String> {
         match self.phasing {
             Phasing::Walker { shift, .. } => {
@@ -195,6 +206,7 @@ impl Formation {
         }
     }
 
+    /// The angle from one plane's node to the next.
     pub fn node_step_rad(&self) -> f64 {
         self.spacing_deg().map_or(
             (if self.has_seam() { PI } else { TAU }) / f64::from(self.planes),
@@ -202,7 +214,8 @@ impl Formation {
         )
     }
 
-    /// Turning it by this about the Earth's axis changes nothing but its phase.
+    /// An angle by which the formation can be turned about the Earth's axis with no change but to
+    /// its phase.
     pub fn node_period_rad(&self) -> f64 {
         if self.has_seam() { TAU } else { self.node_step_rad() }
     }
@@ -215,15 +228,18 @@ impl Formation {
         )
     }
 
-    /// Adds the satellites of one that moves as one, plane by plane. A held perigee overrides the
-    /// argument given.
+    /// Appends the positions of all the satellites, plane by plane. The formation must move as one.
+    ///
+    /// The three angles are the first satellite's longitude of the node, mean anomaly and argument
+    /// of perigee. If the orbit holds its perigee, that overrides the last.
     pub fn add_positions(
         &self,
         orbit: &Orbit,
         [node_rad, phase_rad, perigee_rad]: [f64; 3],
         positions_km: &mut Vec<Vector>,
     ) {
-        let (first, spacing_rad) = (positions_km.len(), TAU / f64::from(self.per_plane));
+        let first = positions_km.len();
+        let spacing_rad = TAU / f64::from(self.per_plane);
         if orbit.is_circular() {
             return self.add_circular_positions(orbit, node_rad, phase_rad, positions_km);
         }
@@ -233,8 +249,8 @@ impl Formation {
         {
             Kepler {
                 orbit: *orbit,
-                // One second of this motion is one place along the ring, and the ground stays under
-                // it.
+                // These rates make `trace` list a plane's slots: each second moves the satellite on
+                // by one slot, and the node turns with the Earth, so its longitude is fixed.
                 rates: Rates {
                     phase_rad_s: spacing_rad,
                     perigee_rad_s: 0.0,
@@ -248,7 +264,8 @@ impl Formation {
         }
     }
 
-    /// Proofs ask for millions of poses, so this takes no trigonometry for each plane.
+    /// Appends the positions of all the satellites on a circular orbit. Proofs call this millions
+    /// of times, so it steps from plane to plane and slot to slot without trigonometry.
     fn add_circular_positions(
         &self,
         orbit: &Orbit,
@@ -257,14 +274,13 @@ impl Formation {
         positions_km: &mut Vec<Vector>,
     ) {
         let (sin_tilt, cos_tilt) = orbit.inclination_rad.sin_cos();
-        let (mut nodes, mut leads) = (
-            Rotor::new(node_rad, self.node_step_rad()),
-            Rotor::new(phase_rad, self.phase_step_rad()),
-        );
+        let mut nodes = Rotor::new(node_rad, self.node_step_rad());
+        let mut leads = Rotor::new(phase_rad, self.phase_step_rad());
         let first_slot = Rotor::new(0.0, TAU / f64::from(self.per_plane));
         for _ in 0..self.planes {
-            let ([cos, sin], [lead_x, lead_y], mut slots) =
-                (nodes.turn(1.0, 0.0), leads.turn(orbit.semi_major_km, 0.0), first_slot);
+            let [cos, sin] = nodes.turn(1.0, 0.0);
+            let [lead_x, lead_y] = leads.turn(orbit.semi_major_km, 0.0);
+            let mut slots = first_slot;
             positions_km.extend((0..self.per_plane).map(|_| {
                 let [along, across] = slots.turn(lead_x, lead_y);
                 [
@@ -276,7 +292,7 @@ impl Formation {
         }
     }
 
-    /// How far each plane of a shell leads the one before.
+    /// How far each plane of a shell leads the one before, in mean anomaly.
     pub fn phase_step_rad(&self) -> f64 {
         match self.phasing {
             Phasing::Walker { shift, .. } => TAU * f64::from(shift) / f64::from(self.satellites()),
@@ -285,17 +301,19 @@ impl Formation {
         }
     }
 
-    /// In a circular orbit over the equator, a delta is an even ring with so many satellites at
-    /// each place.
+    /// How many satellites of a Walker delta share each place, when its orbit is circular and over
+    /// the equator. The delta is then one evenly spaced ring. Other phasings give 1.
+    ///
+    /// In units of 360°/T, neighbours in a plane are P apart, and each plane leads the one before
+    /// by T/P + F in longitude, or by T/P − F if the orbit is retrograde. The answer is the
+    /// greatest common divisor of P and that lead.
     pub fn stacked_on_equator(&self, inclination_rad: f64) -> u32 {
         let is_retrograde = inclination_rad.cos() < 0.0;
         let Phasing::Walker { shift, .. } = self.phasing else { return 1 };
-        // In units of a turn over the satellites: neighbours are `planes` apart, and each plane
-        // leads by this.
         let lead =
             if is_retrograde { self.per_plane.abs_diff(shift) } else { self.per_plane + shift };
         (1..=self.planes)
-            .rfind(|&each| self.planes.is_multiple_of(each) && lead.is_multiple_of(each))
+            .rfind(|&divisor| self.planes.is_multiple_of(divisor) && lead.is_multiple_of(divisor))
             .unwrap_or(1)
     }
 

@@ -1,4 +1,4 @@
-//! Where one satellite is, in the frame that turns with the Earth.
+//! Propagates one satellite: its position over time, in the frame that turns with the Earth.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::sync::Arc;
@@ -10,10 +10,10 @@ use super::shape::{Orbit, Rates};
 use crate::earth::{SPIN_RAD_S, sidereal_angle_rad};
 use crate::numeric::{Vector, signed_angle, trig, with_widest_instructions};
 
-/// Kepler's equation is solved for so many instants at a time.
+/// Kepler's equation is solved for this many instants at a time, in vector instructions.
 const LANES: usize = 8;
 
-/// The instant that times are counted from.
+/// The instant that times are counted from, with the Earth's rotation angle at that instant.
 #[derive(Debug, Clone, Copy)]
 pub struct Clock {
     pub start: NaiveDateTime,
@@ -25,39 +25,48 @@ impl Clock {
         Self { start, start_sidereal_rad: sidereal_angle_rad(start) }
     }
 
+    /// The Greenwich sidereal angle, `time_s` after the start.
     pub fn sidereal_rad(&self, time_s: f64) -> f64 {
         self.start_sidereal_rad + SPIN_RAD_S * time_s
     }
 }
 
-/// A satellite on a Kepler orbit with secular J2. Its angles hold at the clock's start.
+/// A satellite on a Kepler orbit with secular J2. Its angles are those at the clock's start.
 #[derive(Debug, Clone, Copy)]
 pub struct Kepler {
     pub orbit: Orbit,
+    /// The satellite's own rates. They can differ from the orbit's, as when it does not keep
+    /// station.
     pub rates: Rates,
-    /// Right ascension of the ascending node.
+    /// The right ascension of the ascending node.
     pub node_rad: f64,
+    /// The argument of perigee.
     pub perigee_rad: f64,
+    /// The mean anomaly.
     pub phase_rad: f64,
 }
 
+/// How a satellite is propagated: as a designed orbit, or from a real satellite's element set.
 #[derive(Debug, Clone)]
 pub enum Motion {
     Kepler(Kepler),
     Sgp4(Arc<ElementSet>),
 }
 
-/// A circular orbit, with its angles at one instant.
+/// A satellite on a circular orbit, with its angles at one instant.
 #[derive(Debug, Clone, Copy)]
 pub struct Circle {
     pub radius_km: f64,
+    /// The sine of the inclination.
     pub sin_tilt: f64,
+    /// The cosine of the inclination.
     pub cos_tilt: f64,
+    /// The longitude of the ascending node.
     pub node_lon_rad: f64,
-    /// From the node.
+    /// The argument of latitude: the satellite's angle from the ascending node.
     pub phase_rad: f64,
     pub phase_rad_s: f64,
-    /// The Earth's turn under the node for each turn of the satellite.
+    /// How many turns the Earth makes under the node in one revolution of the satellite.
     pub ground_turns: f64,
 }
 
@@ -67,7 +76,7 @@ impl Kepler {
         Self { orbit, rates: orbit.rates(), node_rad, perigee_rad, phase_rad }
     }
 
-    /// The satellite of a geostationary slot.
+    /// The satellite in a geostationary orbit's slot, or `None` if the orbit has no slot.
     pub fn in_slot(orbit: Orbit, clock: &Clock) -> Option<Self> {
         Some(Self::new(
             orbit,
@@ -86,7 +95,12 @@ impl Kepler {
         }
     }
 
-    /// Greenwich is at `sidereal_rad` at `first_s`.
+    /// Fills in the Earth-fixed positions at `first_s` and every `step_s` after it. `sidereal_rad`
+    /// is the Greenwich sidereal angle at `first_s`.
+    ///
+    /// In the orbit's plane, the position is (a (cos E − e), a √(1 − e²) sin E). It is then rotated
+    /// by the argument of perigee, the inclination and the node's longitude (Vallado, Fundamentals
+    /// of Astrodynamics and Applications).
     pub(super) fn trace(
         &self,
         sidereal_rad: f64,
@@ -97,11 +111,9 @@ impl Kepler {
         let now = self.advanced(first_s);
         let (sin_tilt, cos_tilt) = self.orbit.inclination_rad.sin_cos();
         if self.orbit.is_circular() {
-            let (radius_km, phase_step_rad, node_step_rad) = (
-                self.orbit.semi_major_km,
-                self.rates.phase_rad_s * step_s,
-                -self.rates.ground_rad_s() * step_s,
-            );
+            let radius_km = self.orbit.semi_major_km;
+            let phase_step_rad = self.rates.phase_rad_s * step_s;
+            let node_step_rad = -self.rates.ground_rad_s() * step_s;
             return with_widest_instructions(
                 #[inline(always)]
                 || {
@@ -143,7 +155,7 @@ impl Kepler {
 }
 
 impl Motion {
-    /// Fills in the positions at `first_s` and every `step_s` after it.
+    /// Fills in the Earth-fixed positions at `first_s` and every `step_s` after it.
     pub fn trace(&self, clock: &Clock, first_s: f64, step_s: f64, positions_km: &mut [Vector]) {
         match self {
             Self::Kepler(kepler) => {
@@ -159,7 +171,8 @@ impl Motion {
         }
     }
 
-    /// `None` unless the orbit is exactly circular.
+    /// The satellite's circle and its angles at `time_s`, or `None` unless it is on an exactly
+    /// circular Kepler orbit.
     pub fn circle(&self, clock: &Clock, time_s: f64) -> Option<Circle> {
         let Self::Kepler(kepler) = self else { return None };
         let Kepler { orbit, rates, node_rad, phase_rad, .. } = kepler.advanced(time_s);
@@ -175,7 +188,9 @@ impl Motion {
         })
     }
 
-    /// Into how many steps of at most `longest_s` a span is cut, so that it is quickest to trace.
+    /// The number of equal steps, each of at most `longest_s`, in which to trace a span. For an
+    /// element set the steps are made to divide a revolution, so that most revolutions can be
+    /// interpolated.
     pub fn steps(&self, start_s: f64, length_s: f64, longest_s: f64) -> usize {
         let period_s = if let Self::Sgp4(set) = self {
             set.period_if_repeated_s(start_s, length_s)
@@ -193,7 +208,7 @@ impl Motion {
         position[0]
     }
 
-    /// Bounds on the distance from the Earth's centre.
+    /// A lower and an upper bound on the satellite's distance from the Earth's centre.
     pub fn radius_range_km(&self) -> (f64, f64) {
         match self {
             Self::Kepler(kepler) => {
@@ -203,7 +218,7 @@ impl Motion {
         }
     }
 
-    /// When the satellite comes down, if it does.
+    /// The time at which the satellite comes down. It is infinite if it does not.
     pub fn end_s(&self) -> f64 {
         match self {
             Self::Kepler(_) => f64::INFINITY,
@@ -212,8 +227,8 @@ impl Motion {
     }
 }
 
-/// An angle that grows by equal steps, kept as its cosine and sine so that a step costs no
-/// trigonometry.
+/// A rotation whose angle grows by equal steps. The angle is kept as its sine and cosine, and
+/// advanced by the angle-sum formulas, so a step costs no trigonometry.
 #[derive(Clone, Copy)]
 pub(super) struct Rotor {
     now: (f64, f64),
@@ -225,7 +240,7 @@ impl Rotor {
         Self { now: angle_rad.sin_cos(), step: step_rad.sin_cos() }
     }
 
-    /// Turns a vector by the present angle, then steps on.
+    /// Rotates a vector by the present angle, and then advances the angle by one step.
     pub fn turn(&mut self, x: f64, y: f64) -> [f64; 2] {
         let ((sin, cos), (step_sin, step_cos)) = (self.now, self.step);
         self.now = (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin);
@@ -233,15 +248,17 @@ impl Rotor {
     }
 }
 
-/// Solves Kepler's equation for mean anomalies from -π to π, side by side.
+/// Solves Kepler's equation, M = E − e sin E, for several mean anomalies from −π to π at once, by
+/// Newton's method.
 fn eccentric_anomalies_rad(means_rad: [f64; LANES], eccentricity: f64) -> [f64; LANES] {
     const MOST_ROUNDS: usize = 60;
-    // The error is then about the square of the last step.
+    // Newton's method converges quadratically, so the error is about the square of the last step.
     const LAST_STEP_RAD: f64 = 1e-8;
     with_widest_instructions(
         #[inline(always)]
         || {
-            // From this side Newton's method converges without overshoot at any eccentricity.
+            // This start is at or above the root, and E − e sin E is convex from 0 to π. So
+            // Newton's method converges without overshoot at any eccentricity.
             let mut anomalies = means_rad.map(|mean_rad| (mean_rad.abs() + eccentricity).min(PI));
             for _ in 0..MOST_ROUNDS {
                 let mut is_settled = true;
@@ -262,9 +279,9 @@ fn eccentric_anomalies_rad(means_rad: [f64; LANES], eccentricity: f64) -> [f64; 
     )
 }
 
-/// The same for one mean anomaly, in any turn.
+/// Solves Kepler's equation for one mean anomaly of any size. The result is from −π to π.
 pub(super) fn eccentric_anomaly_rad(mean_rad: f64, eccentricity: f64) -> f64 {
-    eccentric_anomalies_rad([crate::numeric::signed_angle(mean_rad); LANES], eccentricity)[0]
+    eccentric_anomalies_rad([signed_angle(mean_rad); LANES], eccentricity)[0]
 }
 
 #[cfg(test)]

@@ -2,13 +2,15 @@
 
 use super::formation::{Formation, Phasing, Spread};
 
-/// Streets are tried at up to so many spacings, a round step apart. Where they are listed for
-/// mixes, so many of those are kept.
+/// The range of spacings between the planes of streets is cut into at most this many steps.
 const MOST_SPACINGS: u32 = 600;
+/// The round steps between those spacings. The finest that keeps within `MOST_SPACINGS` is used.
 const SPACING_STEPS_MICRODEG: [u32; 8] =
     [1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000];
+/// The most spacings that one layout of streets keeps, where patterns are listed for mixes.
 pub const LISTED_SPACINGS: usize = 8;
 
+/// The family of patterns that a search tries: Walker deltas, stars too, or streets of coverage.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum PatternKind {
     Deltas,
@@ -16,9 +18,11 @@ pub enum PatternKind {
     Streets,
 }
 
+/// A family of patterns, with limits on their size and shape.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Patterns {
     pub kind: PatternKind,
+    /// The most satellites in a shell.
     pub most: u32,
     pub most_planes: Option<u32>,
     pub least_per_plane: Option<u32>,
@@ -26,6 +30,7 @@ pub struct Patterns {
 }
 
 impl Patterns {
+    /// Every Walker delta of up to `most` satellites.
     pub fn deltas(most: u32) -> Self {
         Self {
             kind: PatternKind::Deltas,
@@ -36,8 +41,8 @@ impl Patterns {
         }
     }
 
-    /// Those of one size, fewest planes first. Each list differs in phasing or spacing alone. A
-    /// star of one plane is a delta.
+    /// The patterns of `total` satellites, fewest planes first. The patterns in one list differ
+    /// only in their phasing or spacing. A star of one plane is left out, since it is also a delta.
     pub fn layouts(self, total: u32) -> impl Iterator<Item = Vec<Formation>> {
         let per_plane = self.least_per_plane.unwrap_or(1)..=self.most_per_plane.unwrap_or(total);
         let planes = (1..=total.min(self.most_planes.unwrap_or(total))).filter(move |&planes| {
@@ -62,7 +67,8 @@ impl Patterns {
         })
     }
 
-    /// Those of one size that are listed for mixes.
+    /// The patterns of `total` satellites that are listed for mixes: every Walker pattern, or a few
+    /// evenly picked spacings of each layout of streets.
     pub fn listed(self, total: u32) -> impl Iterator<Item = Formation> {
         self.layouts(total).flat_map(move |alike| {
             let are_streets = self.kind == PatternKind::Streets;
@@ -71,13 +77,14 @@ impl Patterns {
         })
     }
 
-    /// Those of up to so many satellites, smallest first.
+    /// The listed patterns of up to `most` satellites, smallest first.
     pub fn up_to(self, most: u32) -> impl Iterator<Item = Formation> {
         (1..=most.min(self.most)).flat_map(move |total| self.listed(total))
     }
 }
 
-/// From a seam as wide as the other spaces to none at all.
+/// The spacings to try for streets of P planes. They run from 180°/P, where the seam is as wide as
+/// the other spaces, to 180°/(P − 1), where it has no width.
 fn spacings_microdeg(planes: u32) -> impl Iterator<Item = u32> {
     let (least, most) = (180_000_000 / planes, 180_000_000 / (planes - 1));
     let step = SPACING_STEPS_MICRODEG

@@ -5,7 +5,8 @@ use std::fmt;
 use crate::earth::{MU_KM3_S2, SPIN_RAD_S};
 use crate::error::InputError;
 
-/// So many revolutions, node to node, while the Earth turns so many times under the node.
+/// A repeat cycle: the satellite makes `revolutions` revolutions, from node to node, while the
+/// Earth turns `days` times under the node.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct RepeatCycle {
     revolutions: u32,
@@ -13,6 +14,7 @@ pub struct RepeatCycle {
 }
 
 impl RepeatCycle {
+    /// Parses revolutions/days, such as "143/10".
     pub fn parse(text: &str) -> Result<Self, InputError> {
         let whole = |part: &str| part.trim().parse().ok().filter(|&count| count > 0);
         let counts = text
@@ -24,8 +26,11 @@ impl RepeatCycle {
             .ok_or_else(|| InputError::new(format!("`{text}` is no repeat cycle"), fix))
     }
 
-    /// Those of up to so many days, in lowest terms, that may have a semi-major axis in a range. J2
-    /// moves the axis by a few percent at most, which depends on the inclination. Highest first.
+    /// The cycles of up to `most_days` days, in lowest terms, whose semi-major axis may lie within
+    /// `axes_km`. The highest orbit comes first.
+    ///
+    /// The range is widened a little, because J2 moves the axis by up to a few percent, depending
+    /// on the inclination.
     pub fn near_axes(axes_km: [f64; 2], most_days: u32) -> Vec<Self> {
         const SPARE: f64 = 1.04;
         let per_day = |axis_km: f64| (MU_KM3_S2 / axis_km.powi(3)).sqrt() / SPIN_RAD_S;
@@ -47,7 +52,8 @@ impl RepeatCycle {
         (self.revolutions / common, self.days / common)
     }
 
-    /// The semi-major axis that would repeat without J2.
+    /// The semi-major axis at which the track would repeat without J2. By Kepler's third law it is
+    /// ∛(μ/n²), where n is the Earth's spin times the revolutions per day.
     pub fn kepler_axis_km(self) -> f64 {
         (MU_KM3_S2 / (SPIN_RAD_S * self.revolutions_per_day()).powi(2)).cbrt()
     }

@@ -5,12 +5,13 @@ use std::f64::consts::{PI, TAU};
 use super::formation::Formation;
 use super::motion::eccentric_anomaly_rad;
 use super::shape::Orbit;
-use crate::numeric::least_round_turn;
+use crate::numeric::minimum_over_turn;
 
 /// Satellites that come nearer than this are said to collide.
 pub const COLLISION_KM: f64 = 1.0;
 
-/// A pair on an ellipse is looked at so often in a revolution, and then closely round each dip.
+/// On an ellipse, a pair's distance is sampled this many times in a revolution, before each local
+/// minimum is refined.
 const ELLIPSE_STEPS: usize = 96;
 
 /// Two planes of one inclination i, whose nodes are ΔΩ apart.
@@ -35,42 +36,54 @@ impl PlanePair {
         Self { factors: [cos_half, cos_tilt * sin_half, sin_tilt * sin_half] }
     }
 
-    /// Between a satellite of the first plane and the nearest of an even ring in the second.
+    /// The least distance, ever, between a satellite of the first plane and any of an evenly spaced
+    /// ring in the second, on circular orbits. The ring's satellites lead by `lead_rad` plus
+    /// multiples of `spacing_rad`.
+    ///
+    /// The second term of the formula above is zero twice in each revolution, so only the first
+    /// counts. That is a sinusoid in Δu/2, and the nearest satellite is the one closest to its
+    /// zero.
     fn on_circle_km(&self, radius_km: f64, lead_rad: f64, spacing_rad: f64) -> f64 {
         let [along, across, _] = self.factors;
         let past_rad = (lead_rad + 2.0 * across.atan2(along)).rem_euclid(spacing_rad);
         2.0 * radius_km * along.hypot(across) * (past_rad.min(spacing_rad - past_rad) / 2.0).sin()
     }
 
-    /// Between two satellites whose mean anomalies are `lead_rad` apart. A perigee that drifts
-    /// comes to the worst argument in time.
+    /// The least distance, ever, between two satellites on elliptical orbits whose mean anomalies
+    /// are `lead_rad` apart. A perigee that drifts is taken at its worst argument, which it reaches
+    /// in time.
+    ///
+    /// By the law of cosines, the squared distance at radii r₁ and r₂ is (r₁ − r₂)² + 4 r₁ r₂
+    /// sin²(ρ/2).
     fn on_ellipse_km(&self, orbit: &Orbit, lead_rad: f64) -> f64 {
-        let (e, [along, across, swing]) = (orbit.eccentricity, self.factors);
+        let e = orbit.eccentricity;
+        let [along, across, swing] = self.factors;
         let radius_and_anomaly = |eccentric_rad: f64| {
             let (sin, cos) = eccentric_rad.sin_cos();
             (orbit.semi_major_km * (1.0 - e * cos), ((1.0 - e * e).sqrt() * sin).atan2(cos - e))
         };
         let squared_km2 = |eccentric_rad: f64| {
             let ahead_rad = orbit.mean_of_eccentric_rad(eccentric_rad) + lead_rad;
-            let (own_km, own_rad) = radius_and_anomaly(eccentric_rad);
-            let (other_km, other_rad) = radius_and_anomaly(eccentric_anomaly_rad(ahead_rad, e));
-            let (sin, cos) = ((other_rad - own_rad) / 2.0).sin_cos();
+            let (first_km, first_rad) = radius_and_anomaly(eccentric_rad);
+            let (second_km, second_rad) = radius_and_anomaly(eccentric_anomaly_rad(ahead_rad, e));
+            let (sin, cos) = ((second_rad - first_rad) / 2.0).sin_cos();
             let off_crossing = orbit.perigee_argument_rad.map_or(0.0, |argument_rad| {
-                swing * (argument_rad + own_rad.midpoint(other_rad)).cos()
+                swing * (argument_rad + first_rad.midpoint(second_rad)).cos()
             });
             let sine_squared = (along * sin + across * cos).powi(2) + off_crossing.powi(2);
-            (own_km - other_km).powi(2) + 4.0 * own_km * other_km * sine_squared
+            (first_km - second_km).powi(2) + 4.0 * first_km * second_km * sine_squared
         };
-        least_round_turn(squared_km2, ELLIPSE_STEPS).sqrt()
+        minimum_over_turn(squared_km2, ELLIPSE_STEPS).sqrt()
     }
 }
 
 impl Formation {
-    /// The least distance between any two of its satellites, ever. `None` for a lone satellite,
-    /// and where phases are left to chance.
+    /// The least distance between any two of the formation's satellites, ever. It is `None` for a
+    /// lone satellite, and for a formation that does not move as one.
     pub fn closest_approach_km(&self, orbit: &Orbit) -> Option<f64> {
         let spacing_rad = TAU / f64::from(self.per_plane);
-        // A pair of planes is like any other that is as many planes apart.
+        // All pairs of planes that are equally far apart are alike, so it is enough to compare the
+        // first plane with each plane.
         let from_first_plane = |plane: u32| {
             let pair = PlanePair::new(orbit, self.node_step_rad() * f64::from(plane));
             let lead_rad = self.phase_step_rad() * f64::from(plane);
@@ -96,7 +109,8 @@ mod tests {
     use crate::numeric::{minus, norm};
     use crate::orbit::Spread;
 
-    /// From the positions of every pair, at many phases and arguments of perigee.
+    /// The least distance between the positions of any pair, over many phases and arguments of
+    /// perigee.
     fn flown_km(shell: Formation, orbit: &Orbit, [phases, arguments]: [u32; 2]) -> f64 {
         let at_pose = |(phase, argument): (u32, u32)| {
             let phase_rad = TAU * f64::from(phase) / f64::from(phases * shell.per_plane);
