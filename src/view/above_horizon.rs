@@ -11,8 +11,9 @@ impl Condition for Horizon {
         sight.elevation_rad - self.elevation_rad(sight.azimuth_rad())
     }
 
-    /// The azimuth turns faster near the zenith, so the bound holds only until the satellite is
-    /// half as far from it.
+    /// The margin changes with the elevation, and with the azimuth times the skyline's slope. The
+    /// azimuth turns 1 / cos(elevation) times as fast as the line of sight at most. The bound
+    /// allows for twice that, so it holds until the cosine has halved.
     fn rate(&self, sight: &Sight) -> RateBound {
         const LEAST_COSINE: f64 = 1e-6;
         let turn = sight.turn_rate();
@@ -23,8 +24,8 @@ impl Condition for Horizon {
         }
     }
 
-    /// Raising a satellite moves it in azimuth a little on the ellipsoid, which can take it behind
-    /// a cliff.
+    /// A skyline does not favour height. On the ellipsoid, raising a satellite moves it a little in
+    /// azimuth, which can take it behind a cliff.
     fn properties(&self) -> Properties {
         Properties { favours_height: false, relative_work: 5.0 }
     }
@@ -33,13 +34,18 @@ impl Condition for Horizon {
         Some(EdgeForm::Skyline(self))
     }
 
-    /// Only the corners in reach count, so one cliff does not blur the whole skyline.
+    /// The bounds use only the part of the skyline that the satellite can reach, so one cliff does
+    /// not loosen them in every direction.
+    ///
+    /// A move of d at a range ρ turns the line of sight by asin(d/ρ) at most. By the spherical law
+    /// of sines, the azimuth then changes by asin(d / (ρ cos(elevation))) at most.
     fn margin_range_rad(&self, sight: &Sight, within_km: f64) -> [f64; 2] {
         let sin_spread = within_km / sight.range_km;
         if sin_spread >= 1.0 {
             return [-PI, PI];
         }
-        let (elevation_rad, spread_rad) = (sight.elevation_rad, sin_spread.asin());
+        let elevation_rad = sight.elevation_rad;
+        let spread_rad = sin_spread.asin();
         if elevation_rad - spread_rad >= self.highest().elevation_rad {
             return [0.0, PI];
         }

@@ -1,18 +1,21 @@
-//! Mask and footprint in closed form. At any one radius, the satellites that they allow fill a cap
-//! round the site's vertical.
+//! The closed forms of the mask and the footprint.
+//!
+//! At any one radius, the satellites that these allow fill a spherical cap round the site's
+//! vertical. A satellite is in the cap if its height along that vertical is great enough. The least
+//! such height is the *clearance* when it is counted from the site's pivot (see `Observer`), and
+//! the *floor* when it is counted from the Earth's centre.
 
 use std::f64::consts::PI;
 
 use super::mask::Mask;
-use super::radar::Radar;
 use super::site::Site;
 use crate::numeric::{Vector, dot, trig, with_widest_instructions};
 
-/// Keeps the square root real for a satellite that is no higher than the site's horizontal can
-/// reach.
+/// The least value under the clearance's square root. It keeps the root real for a satellite that
+/// is too low for any line of sight at the mask's elevation to reach.
 const LEAST_SLANT_SQUARED_KM2: f64 = 1e-6;
 
-/// A length that depends on another, and how fast it grows with that.
+/// A length, and its derivative with respect to the quantity that it depends on.
 #[derive(Clone, Copy)]
 pub struct Sloped {
     pub km: f64,
@@ -23,13 +26,14 @@ pub struct Sloped {
 #[derive(Clone, Copy)]
 pub struct LatitudeRing {
     pub radius_km: f64,
+    /// The height above the equator's plane.
     z_km: f64,
-    /// From the Earth's axis.
+    /// The distance from the Earth's axis.
     reach_km: f64,
 }
 
-/// A site sees the longitudes of a ring, counted from its own, at which `supply_km` · cosine ≥
-/// `need_km`.
+/// The part of a ring of latitude that lies in a site's cap. It is the longitudes Δλ, counted from
+/// the site's own, at which `supply_km` · cos Δλ ≥ `need_km`.
 #[derive(Clone, Copy)]
 pub struct RingCut {
     pub need_km: f64,
@@ -53,6 +57,7 @@ impl RingCut {
         self.need_km.abs() < self.supply_km
     }
 
+    /// Half the range of longitude that the site sees, from 0 to π.
     pub fn half_width_rad(self) -> f64 {
         match self {
             _ if self.is_empty() => 0.0,
@@ -63,12 +68,14 @@ impl RingCut {
 }
 
 impl Site {
-    /// How far up the vertical, from the pivot, a satellite must be to clear the mask, against its
-    /// squared range from the pivot. Every other closed form follows from this one.
+    /// How far up the vertical, from the pivot, a satellite must be to lie within the mask and the
+    /// footprint. The argument is its squared distance from the pivot, and the slope is with
+    /// respect to that. Every other closed form follows from this one.
     #[inline(always)]
     pub fn clearance(&self, pivot_range_squared: f64) -> Sloped {
         let mut clearance = self.mask_clearance(pivot_range_squared);
-        // A footprint's pivot is the Earth's centre, where the slope is not used.
+        // A site with a footprint has its pivot at the Earth's centre. The slope is not used there,
+        // so it is left as the mask's.
         for limit in &self.footprint {
             clearance.km = clearance.km.max(
                 limit.clearance_km(self.observer.pivot_distance_km, pivot_range_squared.sqrt()),
@@ -77,6 +84,12 @@ impl Site {
         clearance
     }
 
+    /// The clearance for the mask alone. Take the site at a distance d from the pivot, the
+    /// satellite at a distance ρ, and the mask ε. The law of cosines in that triangle gives
+    ///
+    /// ```text
+    /// clearance = d cos² ε + sin ε √(ρ² − d² cos² ε)
+    /// ```
     #[inline(always)]
     fn mask_clearance(&self, pivot_range_squared: f64) -> Sloped {
         let level_km = self.observer.pivot_distance_km * self.mask.cos;
@@ -88,44 +101,49 @@ impl Site {
         }
     }
 
-    /// The same height, counted from the Earth's centre.
+    /// How far up the vertical, from the Earth's centre, a satellite must be to lie within the mask
+    /// and the footprint. The argument is its squared distance from the pivot.
     #[inline(always)]
     pub fn floor_km(&self, pivot_range_squared: f64) -> f64 {
         self.clearance(pivot_range_squared).km + self.observer.pivot_z_km * self.observer.sin_lat
     }
 
-    /// About the cap's half angle, at the Earth's centre.
+    /// The cap's half angle at the Earth's centre, acos(clearance / radius). It is exact on the
+    /// sphere, and approximate on the ellipsoid.
     pub fn cap_rad(&self, radius_km: f64) -> f64 {
         (self.clearance(radius_km * radius_km).km / radius_km).clamp(-1.0, 1.0).acos()
     }
 
-    /// About the half width of the narrowest part of the sky that the closed forms or a radar's
-    /// band mark out.
+    /// The approximate half width of the narrowest region in which the site can use a satellite, as
+    /// an angle at the Earth's centre. That is half the width of a radar's band of incidence, or
+    /// else the cap's half angle.
     pub fn narrowest_rad(&self, radius_km: f64) -> f64 {
-        let inner_rad = |radar: Radar| {
-            Self { mask: Mask::new(90.0 - radar.incidence_deg[0]), ..self.clone() }
-                .cap_rad(radius_km)
-        };
         let outer_rad = self.cap_rad(radius_km);
-        self.radar
-            .map(|radar| (outer_rad - inner_rad(radar)) / 2.0)
-            .filter(|&half_rad| half_rad > 0.0)
-            .unwrap_or(outer_rad)
+        let Some(radar) = self.radar else { return outer_rad };
+        let inner = Self { mask: Mask::new(90.0 - radar.incidence_deg[0]), ..self.clone() };
+        let half_band_rad = (outer_rad - inner.cap_rad(radius_km)) / 2.0;
+        if half_band_rad > 0.0 { half_band_rad } else { outer_rad }
     }
 
+    /// The part of a ring of latitude that lies in the site's cap.
+    ///
+    /// At a distance q from the Earth's axis and a height z, a satellite is q cos φ cos Δλ + (z −
+    /// z_pivot) sin φ up the vertical of a site at latitude φ. That must be at least the clearance.
     pub fn cut(&self, ring: LatitudeRing) -> RingCut {
-        let at = &self.observer;
-        let clearance_km = self.clearance(at.pivot_range_squared(ring.radius_km, ring.z_km)).km;
+        let observer = &self.observer;
+        let clearance_km =
+            self.clearance(observer.pivot_range_squared(ring.radius_km, ring.z_km)).km;
         RingCut {
-            need_km: clearance_km - (ring.z_km - at.pivot_z_km) * at.sin_lat,
-            supply_km: ring.reach_km * at.cos_lat,
+            need_km: clearance_km - (ring.z_km - observer.pivot_z_km) * observer.sin_lat,
+            supply_km: ring.reach_km * observer.cos_lat,
         }
     }
 
-    /// The half widths of the cuts at these sines of latitude, at one radius. Large problems spend
-    /// their time here, so each loop is free of branches, which lets it run in vectors.
+    /// The half width of [`Self::cut`] for several rings at one radius, given the sines of their
+    /// latitudes. Large problems spend their time here, so each loop is free of branches, which
+    /// lets it use vector instructions.
     pub fn half_widths_rad<const N: usize>(&self, radius_km: f64, sin_lats: [f64; N]) -> [f64; N] {
-        // Keeps the ratio finite for a ring at a pole.
+        // This keeps the ratio finite for a ring at a pole.
         const LEAST_COSINE_SQUARED: f64 = 1e-200;
         let at = &self.observer;
         with_widest_instructions(
@@ -139,33 +157,37 @@ impl Site {
                     }
                 }
                 let mut widths = sin_lats;
-                for (each, clearance_km) in widths.iter_mut().zip(clearances_km) {
-                    let (z_km, cos_squared) = (radius_km * *each, (1.0 - *each) * (1.0 + *each));
+                for (value, clearance_km) in widths.iter_mut().zip(clearances_km) {
+                    let (z_km, cos_squared) = (radius_km * *value, (1.0 - *value) * (1.0 + *value));
                     let supply_km =
                         radius_km * at.cos_lat * cos_squared.max(LEAST_COSINE_SQUARED).sqrt();
-                    *each = (clearance_km - (z_km - at.pivot_z_km) * at.sin_lat) / supply_km;
+                    *value = (clearance_km - (z_km - at.pivot_z_km) * at.sin_lat) / supply_km;
                 }
-                for each in &mut widths {
-                    *each = trig::acos(*each);
+                for value in &mut widths {
+                    *value = trig::acos(*value);
                 }
                 widths
             },
         )
     }
 
-    /// The height above the equator at which the cap ends, along the site's meridian to the north
-    /// (1) or south (-1).
+    /// The height above the equator's plane at which the cap ends, along the site's meridian.
+    /// `side` is 1 for the northern edge and −1 for the southern. On the ellipsoid it is found by
+    /// fixed-point iteration.
     pub fn cap_edge_z_km(&self, radius_km: f64, side: f64) -> f64 {
         // The pivot is so near the centre that each round gains two digits.
         const MOST_ROUNDS: usize = 30;
-        let at = &self.observer;
-        let mut z_km = radius_km * at.sin_lat;
+        let observer = &self.observer;
+        let mut z_km = radius_km * observer.sin_lat;
         for _ in 0..MOST_ROUNDS {
-            let range_squared = at.pivot_range_squared(radius_km, z_km);
+            let range_squared = observer.pivot_range_squared(radius_km, z_km);
             let clearance_km = self.clearance(range_squared).km;
             let aside_km = (range_squared - clearance_km * clearance_km).max(0.0).sqrt();
-            let next_km = at.pivot_z_km + clearance_km * at.sin_lat + side * aside_km * at.cos_lat;
-            let is_settled = at.pivot_z_km == 0.0 || (next_km - z_km).abs() < 1e-15 * radius_km;
+            let next_km = observer.pivot_z_km
+                + clearance_km * observer.sin_lat
+                + side * aside_km * observer.cos_lat;
+            let is_settled =
+                observer.pivot_z_km == 0.0 || (next_km - z_km).abs() < 1e-15 * radius_km;
             z_km = next_km;
             if is_settled {
                 break;
@@ -175,7 +197,7 @@ impl Site {
     }
 }
 
-/// A site's cap, narrowed by an angle or widened by a negative one.
+/// A site's cap, with its half angle reduced by a given angle. A negative angle widens it.
 pub struct Cap<'a> {
     pub site: &'a Site,
     narrowing_sin_cos: (f64, f64),
@@ -183,8 +205,8 @@ pub struct Cap<'a> {
 
 impl<'a> Cap<'a> {
     pub fn new(site: &'a Site, narrowing_rad: f64) -> Self {
-        // Past these a cap would pass half a turn, and the sine and cosine would stand for a
-        // smaller change.
+        // Beyond these limits a cap's half angle could wrap past half a turn, and the sine and
+        // cosine would then stand for a smaller change.
         const NARROWINGS_RAD: (f64, f64) = (-1.5, 3.0);
         let narrowing_rad = narrowing_rad.clamp(NARROWINGS_RAD.0, NARROWINGS_RAD.1);
         Self {
@@ -197,8 +219,12 @@ impl<'a> Cap<'a> {
         }
     }
 
-    /// The least height along the site's vertical, from the Earth's centre, against the height
-    /// above the equator.
+    /// The least height along the site's vertical, from the Earth's centre, of a satellite in the
+    /// cap. The satellite is at `radius_km` from the centre and `z_km` above the equator's plane,
+    /// and the slope is with respect to `z_km`.
+    ///
+    /// A cap of half angle θ has the clearance ρ cos θ, so narrowing it by δ gives ρ cos(θ − δ). If
+    /// nothing is left of the cap, the floor is out of any satellite's reach.
     #[inline(always)]
     pub fn floor(&self, radius_km: f64, z_km: f64) -> Sloped {
         let (at, (sin, cos)) = (&self.site.observer, self.narrowing_sin_cos);
@@ -216,7 +242,7 @@ impl<'a> Cap<'a> {
         }
     }
 
-    /// How far a satellite is above the floor.
+    /// How far a satellite is above the floor. It is in the cap where this is not negative.
     #[inline(always)]
     pub fn spare_km(&self, radius_km: f64, position_km: Vector) -> f64 {
         dot(self.site.observer.up, position_km) - self.floor(radius_km, position_km[2]).km

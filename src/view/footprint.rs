@@ -12,20 +12,17 @@ use crate::numeric::{Vector, dot, minus, norm};
 /// No satellite comes nearer to a place than this.
 const LEAST_RANGE_KM: f64 = 90.0;
 
+/// One limit on a payload's footprint.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum FootprintLimit {
-    /// Of the half angle, at the satellite, from the geocentric nadir.
-    OffNadir {
-        sin: f64,
-        cos: f64,
-    },
-    /// Of the angle at the Earth's centre between satellite and place.
-    Swath {
-        cos: f64,
-    },
-    SlantRange {
-        km: f64,
-    },
+    /// The place must be within a cone round the satellite's geocentric nadir. The fields are the
+    /// sine and cosine of the cone's half angle.
+    OffNadir { sin: f64, cos: f64 },
+    /// The angle between the satellite and the place, at the Earth's centre, must be at most the
+    /// one with this cosine.
+    Swath { cos: f64 },
+    /// The satellite must be within this distance of the place.
+    SlantRange { km: f64 },
 }
 
 impl FootprintLimit {
@@ -34,11 +31,13 @@ impl FootprintLimit {
         Self::OffNadir { sin, cos }
     }
 
+    /// The limit for a swath of a given full width, whose half angle at the Earth's centre is width
+    /// / 2R.
     pub fn swath(width_km: f64, earth_radius_km: f64) -> Self {
         Self::Swath { cos: (width_km / (2.0 * earth_radius_km)).cos() }
     }
 
-    /// The limit by its definition: it holds where this is not negative.
+    /// The limit's margin, straight from its definition. It is not negative where the limit holds.
     #[inline(always)]
     pub fn margin_km(self, place_km: Vector, satellite_km: Vector) -> f64 {
         let line_km = minus(satellite_km, place_km);
@@ -53,8 +52,14 @@ impl FootprintLimit {
         }
     }
 
-    /// The closed form: how far along the place's direction a satellite must be. Both are counted
-    /// from the centre.
+    /// The limit in closed form: how far a satellite at `radius_km` must be along the direction of
+    /// a place at `ground_km`. All three are counted from the Earth's centre.
+    ///
+    /// With those radii r and R, the result is r cos λ, where λ is the cap's half angle. A cone of
+    /// half angle η meets the ground at an elevation ε with cos ε = (r/R) sin η, and λ = 90° − η −
+    /// ε (Wertz and Larson, Space Mission Analysis and Design). A cone that takes in the whole
+    /// Earth is no limit. For a slant range ρ, the law of cosines gives r cos λ = (r² + R² − ρ²) /
+    /// 2R.
     #[inline]
     pub fn clearance_km(self, ground_km: f64, radius_km: f64) -> f64 {
         match self {
@@ -71,11 +76,13 @@ impl FootprintLimit {
         }
     }
 
+    /// Whether a satellite that meets the limit still does when it is raised.
     pub fn favours_height(self) -> bool {
         !matches!(self, Self::SlantRange { .. })
     }
 
-    /// A stricter limit, which implies this one for a place that is up to so much higher or lower.
+    /// A stricter limit, which implies this one for a place that is up to `height_km` higher or
+    /// lower.
     pub fn at_any_height_within(self, height_km: f64) -> Self {
         match self {
             Self::OffNadir { sin, cos } => Self::off_nadir(
@@ -86,9 +93,11 @@ impl FootprintLimit {
         }
     }
 
-    /// A stricter limit, which implies this one for a place that is up to `moved_km` away, where no
-    /// satellite is nearer than `least_range_km`. `None` if that leaves nothing. A negative
-    /// distance gives the laxer limit that this one implies.
+    /// A stricter limit, which implies this one for any place that is up to `moved_km` away. The
+    /// place is `ground_km` from the Earth's centre, and no satellite is nearer to it than
+    /// `least_range_km`. Returns `None` if that leaves nothing.
+    ///
+    /// A negative `moved_km` gives a laxer limit, which this one implies.
     pub fn narrowed(self, moved_km: f64, ground_km: f64, least_range_km: f64) -> Option<Self> {
         let (left, narrowed) = match self {
             Self::OffNadir { sin, cos } => {
@@ -106,7 +115,7 @@ impl FootprintLimit {
         (left > 0.0).then_some(narrowed)
     }
 
-    /// Tells limits apart.
+    /// A hashable value that tells limits apart.
     pub fn key(self) -> (u8, u64) {
         match self {
             Self::OffNadir { sin, .. } => (0, sin.to_bits()),
@@ -124,13 +133,15 @@ impl Smooth for FootprintLimit {
 
     #[inline]
     fn bend_per_s2(&self, path: PathBounds) -> f64 {
+        // The second derivative of the distance d from a fixed point is at most acceleration +
+        // speed² / d.
         let of_distance =
             |least_km: f64| path.acceleration_km_s2 + path.speed_km_s * path.speed_km_s / least_km;
         let (of_radius, of_range) =
             (of_distance(path.least_radius_km), of_distance(path.least_range_km));
         match *self {
-            // The first term is the radius less the place's height towards the satellite, which
-            // bends up to twice as much.
+            // The margin's first term is the satellite's radius less the place's height in the
+            // satellite's direction. That height bends up to twice as much as the radius.
             Self::OffNadir { cos, .. } => 3.0 * of_radius + cos * of_range,
             Self::Swath { .. } => path.acceleration_km_s2 + of_radius,
             Self::SlantRange { .. } => of_range,

@@ -1,4 +1,5 @@
-//! Keeping clear of the geostationary arc, so as not to interfere with it.
+//! The condition that a satellite appears clear of the geostationary arc, so that its link does not
+//! interfere with the satellites there.
 
 use std::sync::Arc;
 
@@ -7,17 +8,21 @@ use super::observer::{Observer, RateBound, Sight};
 use crate::earth::geostationary_radius_km;
 use crate::numeric::{Vector, minus};
 
-/// Larger angles count as this. Towards the celestial poles, no one point of the arc is clearly the
-/// nearest.
+/// Angles from the arc are capped at this. Towards the celestial poles, no one point of the arc is
+/// clearly the nearest.
 const WIDEST_RAD: f64 = 1.15;
-/// A line of sight with less than this along the equator's plane is further than that from the arc.
+/// A unit line of sight with less than this in the equator's plane is further than `WIDEST_RAD`
+/// from the arc.
 const LEAST_EQUATORIAL_PART: f64 = 0.2;
-/// The angle is stationary at the nearest point, so these leave an error below 1e-9.
+/// The steps of Newton's method towards the arc's nearest point. The angle is stationary there, so
+/// these leave an error below 1e-9 in it.
 const NEWTON_STEPS: usize = 2;
-/// The arc's radius over its least range, with some to spare: so much faster than a place does the
-/// arc move in its sky.
+/// A bound on how far the arc shifts in a place's sky for each radian that the place moves. It is
+/// the arc's radius over its least range, with some to spare.
 const PARALLAX: f64 = 1.3;
 
+/// The condition that a satellite is at least an angle from every visible point of the
+/// geostationary arc, as seen from the place.
 #[derive(Debug)]
 pub struct GsoAvoidance {
     least_angle_rad: f64,
@@ -32,6 +37,7 @@ impl GsoAvoidance {
         Self::down_to(least_angle_deg.to_radians(), 0.0)
     }
 
+    /// The condition for the part of the arc that is at most `depth_km` below the horizontal plane.
     fn down_to(least_angle_rad: f64, depth_km: f64) -> Self {
         Self {
             least_angle_rad,
@@ -41,7 +47,12 @@ impl GsoAvoidance {
         }
     }
 
-    /// The cosine of the angle to the nearest part of the arc that counts, if any is near.
+    /// The cosine of the angle from a line of sight to the nearest point of the arc that counts.
+    /// Returns `None` if no part of the arc counts, or the line of sight is far from it.
+    ///
+    /// With the unit line of sight u, the place p and the arc's point g(θ) at a longitude θ from
+    /// the place's, the cosine is u · (g − p) / |g − p|. Newton's method finds the θ at which that
+    /// is greatest, and θ is then held to the part of the arc that counts.
     #[inline(always)]
     fn nearest_cosine(&self, at: &Observer, line_km: Vector) -> Option<f64> {
         // In axes through the place's meridian, a point of the arc is its radius times (cos, sin,
@@ -61,18 +72,18 @@ impl GsoAvoidance {
             / flat;
         let (mut cos, mut sin) = ((out_km + x * reach_km) / radius_km, y * reach_km / radius_km);
         for _ in 0..NEWTON_STEPS {
-            let (own, slope, range_squared) =
+            let (projection, slope, range_squared) =
                 (along(cos, sin), radius_km * (y * cos - x * sin), squares - pull * cos);
             let bend = -radius_km * (x * cos + y * sin) * range_squared
-                + pull * (slope * sin - own * cos) / 2.0;
-            let step = (own * pull * sin / 2.0 - slope * range_squared) / bend;
+                + pull * (slope * sin - projection * cos) / 2.0;
+            let step = (projection * pull * sin / 2.0 - slope * range_squared) / bend;
             let scale = 1.0 / (1.0 + step * step).sqrt();
             (cos, sin) = ((cos - sin * step) * scale, (sin + cos * step) * scale);
         }
         if cos < end_cos {
             (cos, sin) = (end_cos, (1.0 - end_cos * end_cos).sqrt().copysign(y));
         }
-        // Leaving this to the end keeps the function free of branches.
+        // Testing these only at the end keeps the function free of branches.
         ((end_cos <= 1.0) & (flat >= LEAST_EQUATORIAL_PART.powi(2)))
             .then_some(along(cos, sin) / (squares - pull * cos).sqrt())
     }
@@ -111,7 +122,8 @@ impl Condition for GsoAvoidance {
     }
 }
 
-/// The angle has a kink on the arc, and its cosine has none.
+/// The smooth margin is a difference of cosines, because the angle has a kink on the arc and its
+/// cosine has none.
 impl Smooth for GsoAvoidance {
     #[inline(always)]
     fn margin(&self, place: &Observer, satellite_km: Vector) -> f64 {
@@ -123,8 +135,9 @@ impl Smooth for GsoAvoidance {
     }
 
     fn bend_per_s2(&self, path: PathBounds) -> f64 {
-        // The line of sight bends by 2/√3 of its squared rate at most, and the rest is for the
-        // arc's own curve.
+        // Besides the acceleration's part, the second derivative of the unit line of sight is at
+        // most 2/√3 (below 1.16) times (speed / range)². The last term is for the arc's own
+        // curvature.
         let turn_rad_s = path.speed_km_s / path.least_range_km;
         path.acceleration_km_s2 / path.least_range_km
             + (1.16 + 3.0 * self.least_sin_cos.0.powi(2)) * turn_rad_s * turn_rad_s

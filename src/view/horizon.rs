@@ -7,20 +7,24 @@ use itertools::Itertools;
 use super::mask::Mask;
 use crate::numeric::signed_angle;
 
-/// The sides are indexed by so many equal parts of a turn.
+/// A turn is cut into this many equal sectors, which index the sides for quick look-up.
 const SECTORS: usize = 256;
 
+/// A skyline, whose elevation is linear in azimuth from each corner to the next.
 #[derive(Debug)]
 pub struct Horizon {
-    /// Sorted, and repeated for some turns each way, so that no range of azimuths needs wrapping.
+    /// The sides in order of azimuth. They are repeated for some turns each way, so that no range
+    /// of azimuths needs wrapping.
     sides: Vec<SkylineSide>,
-    /// For each sector from a turn before north, the side that holds its start.
+    /// For each sector, from a turn before north to a turn after it, the index of the side in which
+    /// the sector starts.
     first_sides: Vec<u32>,
+    /// The elevations of the lowest corner and the highest.
     extremes: [Mask; 2],
     steepest: f64,
 }
 
-/// From one corner to the next.
+/// The straight line from one corner to the next. Its azimuth and elevation are those of its start.
 #[derive(Debug, Clone, Copy)]
 struct SkylineSide {
     azimuth_rad: f64,
@@ -28,14 +32,16 @@ struct SkylineSide {
     slope: f64,
 }
 
+/// The least and the greatest of some values.
 fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    values.fold([f64::MAX, f64::MIN], |[least, most], each| {
-        [if each < least { each } else { least }, if each > most { each } else { most }]
+    values.fold([f64::MAX, f64::MIN], |[least, most], value| {
+        [if value < least { value } else { least }, if value > most { value } else { most }]
     })
 }
 
 impl Horizon {
-    /// Takes at least one corner, with distinct azimuths from 0 up to 360.
+    /// The skyline through some corners, each given as an azimuth and an elevation. There must be
+    /// at least one, and the azimuths must be distinct and from 0 up to 360.
     pub fn new(corners_deg: &[(f64, f64)]) -> Self {
         let sorted = corners_deg.iter().sorted_by(|a, b| a.0.total_cmp(&b.0));
         let corners_rad =
@@ -68,12 +74,13 @@ impl Horizon {
         self.extremes[1]
     }
 
-    /// The largest change of elevation for a change of azimuth.
+    /// The largest slope of any side, in elevation per azimuth, without its sign.
     pub fn steepest(&self) -> f64 {
         self.steepest
     }
 
-    /// From the one that holds an azimuth within a turn of north.
+    /// The sides from the one that holds an azimuth onwards. The azimuth must be within a turn of
+    /// north.
     #[inline(always)]
     fn sides_from(&self, azimuth_rad: f64) -> &[SkylineSide] {
         let sector = ((azimuth_rad * (SECTORS as f64 / TAU) + SECTORS as f64) as u32 as usize)
@@ -85,7 +92,7 @@ impl Horizon {
         &self.sides[first..]
     }
 
-    /// Those within so much of an azimuth.
+    /// The sides that come within `aside_rad` of an azimuth.
     #[inline(always)]
     fn sides_near(&self, azimuth_rad: f64, aside_rad: f64) -> impl Iterator<Item = &SkylineSide> {
         let (azimuth_rad, aside_rad) = (signed_angle(azimuth_rad), aside_rad.min(PI));
@@ -94,14 +101,15 @@ impl Horizon {
             .take_while(move |side| side.azimuth_rad <= azimuth_rad + aside_rad)
     }
 
-    /// At an azimuth within a turn of north.
+    /// The skyline's elevation at an azimuth, which must be within a turn of north.
     #[inline(always)]
     pub fn elevation_rad(&self, azimuth_rad: f64) -> f64 {
         let side = &self.sides_from(azimuth_rad)[0];
         side.elevation_rad + side.slope * (azimuth_rad - side.azimuth_rad)
     }
 
-    /// The lowest and highest elevation within up to half a turn of an azimuth.
+    /// The skyline's lowest and highest elevation within `aside_rad` of an azimuth. `aside_rad` may
+    /// be up to half a turn.
     pub fn range_rad(&self, azimuth_rad: f64, aside_rad: f64) -> [f64; 2] {
         let inside = self.sides_near(azimuth_rad, aside_rad).skip(1).map(|side| side.elevation_rad);
         extremes(inside.chain(
@@ -109,7 +117,7 @@ impl Horizon {
         ))
     }
 
-    /// The least and greatest slope within so much of an azimuth.
+    /// The skyline's least and greatest slope within `aside_rad` of an azimuth.
     #[inline(always)]
     pub fn slopes(&self, azimuth_rad: f64, aside_rad: f64) -> [f64; 2] {
         extremes(self.sides_near(azimuth_rad, aside_rad).map(|side| side.slope))

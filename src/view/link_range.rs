@@ -13,34 +13,42 @@ use crate::earth::EQUATORIAL_RADIUS_KM;
 use crate::numeric::bracketed_root;
 use crate::radio::{Rain, SlantPath};
 
-/// The range is worked out at so many steps from the horizon to the zenith, and is linear between.
+/// The range is tabulated at this many steps from the horizon to the zenith, and is interpolated
+/// linearly between them.
 const STEPS: usize = 180;
 const STEP_RAD: f64 = FRAC_PI_2 / STEPS as f64;
-/// For each radian that a place moves on the ellipsoid, its vertical tilts and its height changes
-/// against a satellite that is turned with it, by less than these.
+/// A bound on how far a place's vertical tilts for each radian that it moves on the ellipsoid,
+/// relative to a satellite that is rotated along with it.
 const TILT_PER_ROAM: f64 = 0.3;
+/// A bound on how much a place's distance from the Earth's centre changes for each radian that it
+/// moves on the ellipsoid.
 const HEIGHT_PER_ROAM_KM: f64 = 22.0;
-/// Past this angle to spare, the change of range is no longer small.
+/// The condition is tightened only by angles below this. Beyond it, the change of range is no
+/// longer small.
 const MOST_SPARE_RAD: f64 = 0.3;
 
 /// The sine and the cosine of the elevation at each step.
 static STEP_SIN_COS: LazyLock<[(f64, f64); STEPS + 1]> =
     LazyLock::new(|| std::array::from_fn(|step| (STEP_RAD * step as f64).sin_cos()));
 
+/// The condition that a satellite is near enough for a radio link to close through rain.
 #[derive(Debug, Clone)]
 pub struct LinkRange {
+    /// The greatest range without rain.
     clear_sky_km: f64,
     rain: Option<Rain>,
     lat_deg: f64,
+    /// The station's height.
     station_km: f64,
-    /// At each step, as a share of the range without rain.
+    /// The greatest range at each step of elevation, as a share of the range without rain.
     shares: Arc<[f64]>,
-    /// The most that a share changes for each radian.
+    /// The most that a share changes for each radian of elevation.
     steepest: f64,
-    /// What the margin must have to spare.
+    /// An amount that is taken off the margin, to make the condition stricter for a proof.
     spare: f64,
 }
 
+/// Everything that the rain fade depends on, apart from the elevation.
 #[derive(Clone, Copy, PartialEq)]
 struct RainAtPlace {
     rain: Option<Rain>,
@@ -49,8 +57,8 @@ struct RainAtPlace {
 }
 
 impl RainAtPlace {
-    /// The range at each step, as a share of that without rain. Each rate of a modem asks for the
-    /// same places in turn, so a thread keeps its last few.
+    /// The greatest range at each step of elevation, as a share of the range without rain. Each
+    /// rate of a modem asks for the same places in turn, so each thread caches its last few tables.
     fn shares(self) -> Arc<[f64]> {
         const MOST_KEPT: usize = 32;
         thread_local! {
@@ -67,7 +75,9 @@ impl RainAtPlace {
         })
     }
 
-    /// Free-space loss grows by 20 dB for each tenfold range (ITU-R P.525).
+    /// The greatest range at one step of elevation, as a share of the range without rain.
+    /// Free-space loss grows by 20 dB for each tenfold range (ITU-R P.525), so a fade of A dB
+    /// leaves 10^(−A/20).
     fn share(self, step: usize) -> f64 {
         let elevation_deg = (STEP_RAD * step as f64).to_degrees();
         let fade_db = |rain: Rain| rain.fade_db(self.lat_deg, self.station_km, elevation_deg);
@@ -76,6 +86,7 @@ impl RainAtPlace {
 }
 
 impl Sight<'_> {
+    /// The line of sight as a link budget needs it.
     pub fn path(&self) -> SlantPath {
         SlantPath {
             lat_deg: self.observer.point.lat_deg,
@@ -88,7 +99,7 @@ impl Sight<'_> {
 
 impl LinkRange {
     pub fn new(clear_sky_km: f64, rain: Option<Rain>, place: &Observer) -> Self {
-        let own = Self {
+        let untabulated = Self {
             clear_sky_km,
             rain,
             lat_deg: place.point.lat_deg,
@@ -97,7 +108,7 @@ impl LinkRange {
             steepest: 0.0,
             spare: 0.0,
         };
-        own.within(0.0, f64::min)
+        untabulated.within(0.0, f64::min)
     }
 
     /// The greatest range at any elevation.
@@ -105,8 +116,11 @@ impl LinkRange {
         self.clear_sky_km * self.shares.iter().copied().fold(0.0, f64::max)
     }
 
-    /// With the share that `pick` chooses among the latitudes within an angle. The fade changes
-    /// evenly between the equator and 36°, and not at all beyond.
+    /// A copy whose share at each elevation is the one that `pick` chooses among all the latitudes
+    /// within `roam_rad` of the place.
+    ///
+    /// The fade of ITU-R P.618 changes steadily between the equator and 36°, and not at all beyond.
+    /// So only the ends of the range, and the latitude just short of 36°, are tried.
     fn within(&self, roam_rad: f64, pick: fn(f64, f64) -> f64) -> Self {
         let [low_deg, high_deg] =
             [-1.0, 1.0].map(|side| self.lat_deg.abs() + side * roam_rad.to_degrees());
@@ -123,7 +137,8 @@ impl LinkRange {
         Self { steepest: rises.fold(0.0, f64::max), shares, ..self.clone() }
     }
 
-    /// The share of the clear-sky range that is left over at an elevation and a range.
+    /// The margin at an elevation and a range: the range that is left over, as a share of the
+    /// clear-sky range.
     fn margin_at(&self, elevation_rad: f64, range_km: f64) -> f64 {
         let place = (elevation_rad / STEP_RAD).max(0.0);
         let step = (place as usize).min(STEPS - 1);
@@ -137,7 +152,9 @@ impl Condition for LinkRange {
         self.margin_at(sight.elevation_rad, sight.range_km)
     }
 
-    /// The fade grows again towards the zenith, so a high orbit may be usable in a ring alone.
+    /// Scans the table from the mask upwards, and refines the elevation at which the link first
+    /// closes. The fade grows again towards the zenith, so a high orbit may be usable only in a
+    /// ring. The result is then `None`.
     fn lowest_elevation_rad(
         &self,
         mask_rad: f64,
@@ -153,11 +170,12 @@ impl Condition for LinkRange {
         let mut probes = std::iter::once((mask_rad, margin(mask_rad))).chain(above_mask).peekable();
         let last_failing = std::iter::from_fn(|| probes.next_if(|probe| probe.1 < 0.0)).last();
         let Some(first_holding) = probes.next() else { return Some(FRAC_PI_2) };
-        probes.all(|probe| probe.1 >= 0.0).then(|| {
-            last_failing.map_or(mask_rad, |failing| {
-                bracketed_root(&margin, failing, first_holding, TOLERANCE_RAD)
-            })
-        })
+        if !probes.all(|probe| probe.1 >= 0.0) {
+            return None;
+        }
+        Some(last_failing.map_or(mask_rad, |failing| {
+            bracketed_root(&margin, failing, first_holding, TOLERANCE_RAD)
+        }))
     }
 
     fn rate(&self, sight: &Sight) -> RateBound {
@@ -175,15 +193,19 @@ impl Condition for LinkRange {
         Some(Arc::new(Self { spare: self.spare + per_roam * roam_rad, ..worst }))
     }
 
-    /// A move that can turn the line of sight by an angle changes the range by its sine at most, as
-    /// a share.
+    /// A move that can turn the line of sight by δ changes the range by a share of sin δ at most.
+    /// The margin must cover that, and the change of the fade over δ of elevation.
     fn tightened(&self, spare_rad: f64) -> Option<Arc<dyn Condition>> {
-        let turn_rad = Some(spare_rad.abs()).filter(|&turn_rad| turn_rad < MOST_SPARE_RAD)?;
+        let turn_rad = spare_rad.abs();
+        if turn_rad.is_nan() || turn_rad >= MOST_SPARE_RAD {
+            return None;
+        }
         let roam_rad = turn_rad * self.clear_sky_km / EQUATORIAL_RADIUS_KM;
-        let own = self.within(roam_rad, if spare_rad > 0.0 { f64::min } else { f64::max });
-        let of_range =
-            own.longest_km() / self.clear_sky_km * turn_rad.sin() / (1.0 - turn_rad.sin());
-        let change = own.steepest * turn_rad + of_range;
-        Some(Arc::new(Self { spare: self.spare + change.copysign(spare_rad), ..own }))
+        let over_latitudes =
+            self.within(roam_rad, if spare_rad > 0.0 { f64::min } else { f64::max });
+        let of_range = over_latitudes.longest_km() / self.clear_sky_km * turn_rad.sin()
+            / (1.0 - turn_rad.sin());
+        let change = over_latitudes.steepest * turn_rad + of_range;
+        Some(Arc::new(Self { spare: self.spare + change.copysign(spare_rad), ..over_latitudes }))
     }
 }

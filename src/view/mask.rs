@@ -1,5 +1,6 @@
 //! The elevation mask, which every site has.
 
+/// The lowest elevation at which a satellite is usable, with its sine and cosine.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Mask {
     pub elevation_rad: f64,
@@ -14,15 +15,17 @@ impl Mask {
         Self { elevation_rad, sin, cos }
     }
 
-    /// By a satellite's height above the site's horizontal alone, which settles it for most.
+    /// Whether a satellite's height above the site's horizontal plane alone shows that it is below
+    /// the mask. This quick test settles most satellites.
     #[inline(always)]
     pub fn rules_out_height(&self, height: f64) -> bool {
         height < 0.0 && self.sin >= 0.0
     }
 
-    /// The margin in a form without trigonometry, with the same sign: range · (sine of elevation −
-    /// sine of mask). It is linear in the satellite's height above the site's horizontal and in its
-    /// range, so their rates give its rate.
+    /// A margin without trigonometry that has the sign of elevation less mask: height − range ·
+    /// sin(mask), where the height is above the site's horizontal plane.
+    ///
+    /// It is linear in both arguments, so passing their rates gives its rate.
     #[inline(always)]
     pub fn linear_margin(&self, height: f64, range: f64) -> f64 {
         height - self.sin * range

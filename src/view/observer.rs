@@ -15,9 +15,12 @@ pub struct Observer {
     lon_sin_cos: (f64, f64),
     pub sin_lat: f64,
     pub cos_lat: f64,
+    /// The unit normal to the ellipsoid, which is the place's vertical.
     pub up: Vector,
     pub position_km: Vector,
+    /// The pivot's height above the equator's plane. It is zero on the sphere.
     pub pivot_z_km: f64,
+    /// The distance from the pivot to the place.
     pub pivot_distance_km: f64,
 }
 
@@ -25,6 +28,7 @@ pub struct Observer {
 #[derive(Debug, Clone, Copy)]
 pub struct Sight<'a> {
     pub observer: &'a Observer,
+    /// The vector from the observer to the satellite.
     pub line_km: Vector,
     pub range_km: f64,
     pub elevation_rad: f64,
@@ -32,6 +36,11 @@ pub struct Sight<'a> {
 }
 
 impl Observer {
+    /// The place at a geodetic latitude φ and longitude, and a height h above the ellipsoid.
+    ///
+    /// The radius of curvature in the prime vertical is N = R / √(1 − e² sin² φ), where R is the
+    /// equatorial radius and e the ellipsoid's eccentricity (Vallado, Fundamentals of Astrodynamics
+    /// and Applications). The pivot is at z = −N e² sin φ, and the place is N + h from it.
     pub fn new(earth: Earth, point: Point, height_km: f64) -> Self {
         let (sin_lat, cos_lat) = point.lat_deg.to_radians().sin_cos();
         let lon_rad = point.lon_deg.to_radians();
@@ -56,8 +65,8 @@ impl Observer {
         }
     }
 
-    /// The same place on a sphere round the Earth's centre, so that its vertical points away from
-    /// that.
+    /// An observer at the same position, whose vertical points straight away from the Earth's
+    /// centre.
     pub fn geocentric(&self) -> Self {
         let ground_km = norm(self.position_km);
         let lat_deg = self.position_km[2].atan2(self.pivot_distance_km * self.cos_lat).to_degrees();
@@ -68,6 +77,7 @@ impl Observer {
         )
     }
 
+    /// The line of sight, range and elevation of a satellite at an Earth-fixed position.
     pub fn sight(&self, satellite_km: Vector) -> Sight<'_> {
         let line_km = minus(satellite_km, self.position_km);
         let range_km = norm(line_km);
@@ -81,13 +91,15 @@ impl Observer {
         }
     }
 
+    /// The parts of an Earth-fixed vector that point east and north at this place.
     #[inline(always)]
     pub fn east_and_north(&self, [x, y, z]: Vector) -> [f64; 2] {
         let (sin_lon, cos_lon) = self.lon_sin_cos;
         [y * cos_lon - x * sin_lon, z * self.cos_lat - (x * cos_lon + y * sin_lon) * self.sin_lat]
     }
 
-    /// A line of sight as a unit vector: away from the Earth's axis, east, and along the axis.
+    /// A line of sight as a unit vector, in the axes of the place's meridian: away from the Earth's
+    /// axis, east, and along the axis.
     #[inline(always)]
     pub fn direction_from_meridian(&self, line_km @ [x, y, z]: Vector) -> Vector {
         let ((sin_lon, cos_lon), per_km) = (self.lon_sin_cos, 1.0 / norm(line_km));
@@ -103,19 +115,20 @@ impl Observer {
 }
 
 impl Sight<'_> {
+    /// The azimuth, clockwise from north, from −π to π.
     pub fn azimuth_rad(&self) -> f64 {
         let [east_km, north_km] = self.observer.east_and_north(self.line_km);
         east_km.atan2(north_km)
     }
 
-    /// How fast the line of sight can turn as the satellite moves.
+    /// A bound on how fast the line of sight turns as the satellite moves.
     pub fn turn_rate(&self) -> RateBound {
         RateBound::of_line_of_sight(self.range_km)
     }
 }
 
-/// An angle changes no faster than this for each kilometre that the satellite moves, while it stays
-/// so near.
+/// A local Lipschitz bound: an angle changes by at most `rad_per_km` for each kilometre that the
+/// satellite moves, while it stays within `within_km` of where it is.
 #[derive(Debug, Clone, Copy)]
 pub struct RateBound {
     pub rad_per_km: f64,
@@ -123,13 +136,15 @@ pub struct RateBound {
 }
 
 impl RateBound {
+    /// The bound for the direction of a line of sight, which turns by at most 1 / range for each
+    /// kilometre.
     pub fn of_line_of_sight(range_km: f64) -> Self {
-        // The bound holds while the range keeps this share of what it is.
+        // The bound holds while the range is at least this share of its present value.
         const NEAREST: f64 = 0.8;
         Self { rad_per_km: 1.0 / (NEAREST * range_km), within_km: (1.0 - NEAREST) * range_km }
     }
 
-    /// How far the satellite can move before the angle may have changed by so much.
+    /// How far the satellite can move before the angle may have changed by `change_rad`.
     pub fn distance_km(self, change_rad: f64) -> f64 {
         (change_rad / self.rad_per_km).min(self.within_km)
     }

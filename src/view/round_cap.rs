@@ -1,4 +1,4 @@
-//! The plain cap that a radio in rain leaves on the sphere of a circular orbit.
+//! Replaces a radio's limit in rain by an equivalent mask, for satellites on a circular orbit.
 //!
 //! A condition on elevation and range alone is the same in every azimuth. On a spherical Earth it
 //! therefore leaves a cap round the place. On the ellipsoid the cap's centre moves along the
@@ -29,6 +29,12 @@ impl View {
 }
 
 impl Site {
+    /// An equivalent site for satellites at `radius_km`, with a mask in place of this site's one
+    /// further condition. Returns `None` if there is no such site.
+    ///
+    /// If the condition's northern and southern edges differ in elevation, the new site lies on the
+    /// sphere, under the middle of the two. A cap of half angle θ at a radius r then has the mask
+    /// atan((r cos θ − R) / (r sin θ)), where R is the sphere's radius.
     fn as_plain_cap(&self, radius_km: f64) -> Option<Self> {
         // A radar's looks are measured from the place itself, which the cap's centre is not.
         let ([condition], None) = (&self.further[..], self.radar) else { return None };
@@ -45,8 +51,8 @@ impl Site {
             return Some(Self { mask: Mask::new(north_rad.to_degrees()), ..plain });
         }
         // Where the mask cuts one side and the condition the other, the edge is no circle.
-        let is_own_edge = |edge_rad: f64| mask_rad < edge_rad && edge_rad < FRAC_PI_2;
-        if !is_own_edge(north_rad) || !is_own_edge(south_rad) {
+        let is_edge_of_condition = |edge_rad: f64| mask_rad < edge_rad && edge_rad < FRAC_PI_2;
+        if !is_edge_of_condition(north_rad) || !is_edge_of_condition(south_rad) {
             return None;
         }
         let (top_rad, bottom_rad) = (north.latitude_rad(north_rad), south.latitude_rad(south_rad));
@@ -65,17 +71,19 @@ impl Site {
     }
 }
 
-/// The lines of sight from a place to a sphere, due north or due south. Each vector has its part
-/// away from the Earth's axis and its part along it.
+/// The lines of sight from a place to an orbit's sphere, due north or due south. Each vector lies
+/// in the place's meridian plane, and has its part away from the Earth's axis and its part along
+/// it.
 struct Meridian {
     place_km: [f64; 2],
     up: [f64; 2],
+    /// The horizontal direction, to the north or south.
     level: [f64; 2],
     radius_km: f64,
 }
 
 impl Meridian {
-    /// `side` is 1 for north and -1 for south.
+    /// The lines of sight to the north if `side` is 1, or to the south if it is −1.
     fn new(place: &Observer, radius_km: f64, side: f64) -> Self {
         Self {
             place_km: [place.pivot_distance_km * place.cos_lat, place.position_km[2]],
@@ -85,14 +93,16 @@ impl Meridian {
         }
     }
 
+    /// The unit vector at the elevation with this sine and cosine.
     fn direction(&self, (sin, cos): (f64, f64)) -> [f64; 2] {
         [0, 1].map(|axis| sin * self.up[axis] + cos * self.level[axis])
     }
 
-    /// The range at the elevation with this sine and cosine: the root of |place + range · direction|
-    /// = radius.
+    /// The range at the elevation with this sine and cosine. It is the positive root of |place +
+    /// range · direction| = radius.
     fn range_km(&self, sin_cos: (f64, f64)) -> f64 {
-        let ([outward_km, z_km], [outward, z]) = (self.place_km, self.direction(sin_cos));
+        let [outward_km, z_km] = self.place_km;
+        let [outward, z] = self.direction(sin_cos);
         let along_km = outward_km * outward + z_km * z;
         let room_km2 = self.radius_km.powi(2) - outward_km.powi(2) - z_km.powi(2);
         (along_km * along_km + room_km2).sqrt() - along_km
@@ -101,7 +111,8 @@ impl Meridian {
     /// The geocentric latitude of the satellite at an elevation. Beyond a pole it passes 90°.
     fn latitude_rad(&self, elevation_rad: f64) -> f64 {
         let sin_cos = elevation_rad.sin_cos();
-        let (range_km, [outward, z]) = (self.range_km(sin_cos), self.direction(sin_cos));
+        let range_km = self.range_km(sin_cos);
+        let [outward, z] = self.direction(sin_cos);
         (self.place_km[1] + range_km * z).atan2(self.place_km[0] + range_km * outward)
     }
 }

@@ -1,4 +1,4 @@
-//! A place with all its conditions: the one statement of when it can use a satellite.
+//! A site: a place with all its conditions, which together say when it can use a satellite.
 
 use std::sync::Arc;
 
@@ -10,24 +10,28 @@ use super::radar::{LookSide, Radar};
 use crate::earth::{Earth, Point};
 use crate::numeric::{Vector, dot, minus, norm};
 
-/// Stands for no mask, since it is below any that a user can set, even measured from the geocentric
-/// vertical.
+/// A mask that never binds. It is below any that a user can set, even when that is measured from
+/// the geocentric vertical.
 const NO_MASK_DEG: f64 = -11.0;
 
+/// A place, and the conditions under which it can use a satellite.
+///
 /// The mask and the footprint have closed forms, which find where a satellite may be usable. The
 /// further conditions then trim that.
 #[derive(Debug, Clone)]
 pub struct Site {
     pub observer: Observer,
     pub mask: Mask,
-    /// In a `View`, only a site with a geocentric vertical has one.
+    /// The payload's limits on how far the place may be from under the satellite. In a `View`, only
+    /// a site with a geocentric vertical has any.
     pub footprint: Vec<FootprintLimit>,
+    /// The conditions that have no closed form, such as a skyline.
     pub further: Vec<Arc<dyn Condition>>,
-    /// The least and greatest elevation of the Sun at which it is served. That is a matter of time,
-    /// so no margin has it.
+    /// The least and greatest elevation of the Sun at which the site is served. They depend on the
+    /// time, so the margins leave them out.
     pub sun_elevations_deg: Option<[f64; 2]>,
-    /// Keeps only the looks of each pass. They depend on the velocity, so no margin has them
-    /// either.
+    /// A radar, for which only the looks of a pass count. Those depend on the satellite's velocity,
+    /// so the margins leave them out.
     pub radar: Option<Radar>,
 }
 
@@ -48,6 +52,7 @@ impl Site {
         Self::plain(Observer::new(earth, point, height_km), Mask::new(mask_deg))
     }
 
+    /// A site whose only condition is its mask.
     pub(super) fn plain(observer: Observer, mask: Mask) -> Self {
         Self {
             observer,
@@ -59,22 +64,29 @@ impl Site {
         }
     }
 
-    /// On the ellipsoid a footprint's cap has another axis than the mask's, so it becomes a site of
-    /// its own.
+    /// Moves the footprint to a new site with a geocentric vertical, and returns that. On the
+    /// ellipsoid this is needed because the footprint's cap has another axis than the mask's.
+    ///
+    /// Returns `None` if there is no footprint, or if the two axes are the same.
     pub(super) fn split_off_footprint(&mut self) -> Option<Self> {
-        (self.observer.pivot_z_km != 0.0 && !self.footprint.is_empty()).then(|| Self {
+        if self.observer.pivot_z_km == 0.0 || self.footprint.is_empty() {
+            return None;
+        }
+        Some(Self {
             footprint: std::mem::take(&mut self.footprint),
             ..Self::plain(self.observer.geocentric(), Mask::new(NO_MASK_DEG))
         })
     }
 
+    /// Raises the mask to `least`, if it is lower.
     pub fn raise_mask(&mut self, least: Mask) {
         if least.sin > self.mask.sin {
             self.mask = least;
         }
     }
 
-    /// The mask, raised to at least this, and the footprint alone.
+    /// A copy of the site with only its footprint and its mask, which is raised to at least
+    /// `least`.
     pub fn cap_above(&self, least: Mask) -> Self {
         let mut cap = Self {
             footprint: self.footprint.clone(),
@@ -84,19 +96,24 @@ impl Site {
         cap
     }
 
-    /// A site with a mask alone, as high as it can be and still see all that this one does between
-    /// two radii.
+    /// A site with only a mask, which sees every satellite between two radii that this site sees.
+    /// The mask is raised to just below the elevation of the footprint's edge.
+    ///
+    /// With the place at a radius R, and a satellite at a radius r and a height h along the
+    /// vertical from the centre, the law of cosines gives sin(elevation) = (h − R) / √(r² + R² −
+    /// 2Rh).
     pub fn enclosing(&self, radii_km: [f64; 2]) -> Self {
-        // Keeps the edges of the footprint's passes clear of those of the mask.
+        // This keeps the mask's rises and sets apart from those of the footprint.
         const SPARE_DEG: f64 = 0.01;
         let ground_km = self.observer.pivot_distance_km;
-        let at_edge = |limit: FootprintLimit, radius_km: f64| {
+        let sin_elevation_at_edge = |limit: FootprintLimit, radius_km: f64| {
             let height_km = limit.clearance_km(ground_km, radius_km).min(radius_km);
             (height_km - ground_km)
                 / (radius_km.powi(2) + ground_km * (ground_km - 2.0 * height_km)).sqrt()
         };
-        let lowest =
-            |&limit: &FootprintLimit| at_edge(limit, radii_km[0]).min(at_edge(limit, radii_km[1]));
+        let lowest = |&limit: &FootprintLimit| {
+            sin_elevation_at_edge(limit, radii_km[0]).min(sin_elevation_at_edge(limit, radii_km[1]))
+        };
         let sine = self.footprint.iter().map(lowest).fold(-1.0, f64::max);
         let raised = Mask::new(sine.min(1.0).asin().to_degrees() - SPARE_DEG);
         Self::plain(
@@ -105,8 +122,8 @@ impl Site {
         )
     }
 
-    /// The least margin of any condition. The site can use the satellite where this is not
-    /// negative.
+    /// The least margin of the mask, the footprint and the further conditions. They all hold where
+    /// it is not negative.
     pub fn margin_rad(&self, satellite_km: Vector) -> f64 {
         let sight = self.observer.sight(satellite_km);
         let in_footprint = |limit: &FootprintLimit| {
@@ -115,17 +132,19 @@ impl Site {
         let margins = self
             .further
             .iter()
-            .map(|each| each.margin_rad(&sight))
+            .map(|condition| condition.margin_rad(&sight))
             .chain(self.footprint.iter().map(in_footprint));
         margins.fold(self.mask.margin_rad(&sight), f64::min)
     }
 
+    /// Whether the site can use a satellite at this position, leaving the Sun and a radar aside.
     pub fn sees(&self, satellite_km: Vector) -> bool {
         self.margin_rad(satellite_km) >= 0.0
     }
 
-    /// No usable satellite is lower than this along the site's vertical, from the Earth's centre,
-    /// even if its position is rounded by some metres.
+    /// A height along the site's vertical, from the Earth's centre, below which no satellite is
+    /// usable. It allows for positions that are rounded by some metres, and is −∞ if the mask is
+    /// negative.
     pub fn lowest_floor_km(&self) -> f64 {
         const ROUNDING_KM: f64 = 0.1;
         let horizon_km = dot(self.observer.up, self.observer.position_km);
@@ -142,21 +161,23 @@ impl Site {
         }
         let range_km = norm(line_km);
         let is_plain = self.further.is_empty() && self.footprint.is_empty();
-        (self.mask.linear_margin(height_km, range_km) >= 0.0
-            && (is_plain || self.sees(satellite_km)))
-        .then(|| line_km.map(|part| part * (1.0 / range_km)))
+        let is_usable = self.mask.linear_margin(height_km, range_km) >= 0.0
+            && (is_plain || self.sees(satellite_km));
+        is_usable.then(|| line_km.map(|part| part * (1.0 / range_km)))
     }
 
+    /// The properties of all the site's conditions together.
     pub fn properties(&self) -> Properties {
         let favours_height =
             self.radar.is_none() && self.footprint.iter().all(|limit| limit.favours_height());
         self.further
             .iter()
-            .map(|each| each.properties())
+            .map(|condition| condition.properties())
             .fold(Properties { favours_height, ..self.mask.properties() }, Properties::and)
     }
 
-    /// Whether the closed forms tell all.
+    /// Whether the mask and the footprint are the site's only geometric conditions, so that the
+    /// closed forms are exact.
     pub fn has_closed_form(&self) -> bool {
         self.further.is_empty() && self.radar.is_none()
     }
@@ -168,17 +189,18 @@ impl Site {
             position: observer.position_km.map(f64::to_bits),
             mask: mask.elevation_rad.to_bits(),
             footprint: footprint.iter().map(|limit| limit.key()).collect(),
-            further: further.iter().map(|each| Arc::as_ptr(each).cast()).collect(),
+            further: further.iter().map(|condition| Arc::as_ptr(condition).cast()).collect(),
             sun_elevations: sun_elevations_deg.map(|limits| limits.map(f64::to_bits)),
             radar: radar.map(|radar| (radar.incidence_deg.map(f64::to_bits), radar.side)),
         }
     }
 
-    /// Bounds on the least margin of the further conditions, anywhere within a distance of the
-    /// satellite.
+    /// A lower and an upper bound on the least margin of the further conditions, anywhere within
+    /// `within_km` of the satellite.
     pub fn further_margin_range_rad(&self, satellite_km: Vector, within_km: f64) -> [f64; 2] {
         let sight = self.observer.sight(satellite_km);
-        let ranges = self.further.iter().map(|each| each.margin_range_rad(&sight, within_km));
+        let ranges =
+            self.further.iter().map(|condition| condition.margin_range_rad(&sight, within_km));
         ranges
             .fold([f64::INFINITY; 2], |[least, most], [low, high]| [least.min(low), most.min(high)])
     }

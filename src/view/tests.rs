@@ -1,4 +1,5 @@
-//! Every condition against its own claims, and the closed forms against the general rule.
+//! Tests each condition against the bounds that it claims, and the closed forms against the
+//! margins.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -21,7 +22,7 @@ use crate::earth::{Earth, Point};
 use crate::numeric::{Vector, dot, minus, norm, signed_angle};
 use crate::radio::Rain;
 
-/// A new condition is added here.
+/// One random condition of each kind. Add any new kind of condition here.
 fn every_condition(rng: &mut ChaCha8Rng) -> Vec<Arc<dyn Condition>> {
     let corners_deg =
         [0.0, 80.0, 81.0, 200.0].map(|azimuth_deg| (azimuth_deg, rng.random_range(0.0..60.0)));
@@ -38,6 +39,7 @@ fn every_condition(rng: &mut ChaCha8Rng) -> Vec<Arc<dyn Condition>> {
     ]
 }
 
+/// A uniformly random unit vector.
 fn direction(rng: &mut ChaCha8Rng) -> Vector {
     let (z, lon_rad): (f64, f64) = (rng.random_range(-1.0..1.0), rng.random_range(0.0..TAU));
     [(1.0 - z * z).sqrt() * lon_rad.cos(), (1.0 - z * z).sqrt() * lon_rad.sin(), z]
@@ -47,7 +49,7 @@ fn moved(from_km: Vector, towards: Vector, by_km: f64) -> Vector {
     std::array::from_fn(|axis| from_km[axis] + towards[axis] * by_km)
 }
 
-/// A site, and a satellite on its side of the Earth.
+/// A random site, and a random position of a satellite on its side of the Earth.
 fn scene(rng: &mut ChaCha8Rng) -> (Site, Vector) {
     let point =
         Point { lat_deg: rng.random_range(-90.0..90.0), lon_deg: rng.random_range(-180.0..180.0) };
@@ -64,11 +66,13 @@ fn every_condition_keeps_to_its_bounds() {
     for _ in 0..20_000 {
         let (site, here_km) = scene(&mut rng);
         for condition in every_condition(&mut rng) {
-            let (sight, towards, share) =
-                (site.observer.sight(here_km), direction(&mut rng), rng.random::<f64>());
+            let sight = site.observer.sight(here_km);
+            let towards = direction(&mut rng);
+            let share = rng.random::<f64>();
             let after =
                 |km: f64| condition.margin_rad(&site.observer.sight(moved(here_km, towards, km)));
-            let (margin_rad, rate) = (after(0.0), condition.rate(&sight));
+            let margin_rad = after(0.0);
+            let rate = condition.rate(&sight);
             let km = rate.within_km * share;
             assert!(
                 (after(km) - margin_rad).abs() <= rate.rad_per_km * km + 1e-12,
@@ -89,7 +93,8 @@ fn every_condition_has_the_properties_that_it_claims() {
         let (Site { observer, .. }, here_km) = scene(&mut rng);
         let sight = observer.sight(here_km);
         for condition in every_condition(&mut rng) {
-            let (claims, margin_rad) = (condition.properties(), condition.margin_rad(&sight));
+            let claims = condition.properties();
+            let margin_rad = condition.margin_rad(&sight);
             let raised = observer.sight(moved(here_km, here_km, rng.random_range(0.0..3.0)));
             assert!(
                 !claims.favours_height || margin_rad < 0.0 || condition.margin_rad(&raised) >= 0.0,
@@ -101,11 +106,15 @@ fn every_condition_has_the_properties_that_it_claims() {
 
 #[test]
 fn each_closed_form_of_the_mask_agrees_with_its_margin() {
-    let (mut rng, mut seen) = (ChaCha8Rng::seed_from_u64(3), 0);
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    let mut seen = 0;
     for _ in 0..20_000 {
         let (site, position_km) = scene(&mut rng);
-        let (at, radius_km, sees) = (&site.observer, norm(position_km), site.sees(position_km));
-        let (sight, sin_lat) = (at.sight(position_km), position_km[2] / radius_km);
+        let at = &site.observer;
+        let radius_km = norm(position_km);
+        let sees = site.sees(position_km);
+        let sight = at.sight(position_km);
+        let sin_lat = position_km[2] / radius_km;
         let height_km = dot(at.up, position_km);
         let half_width_rad = site.cut(LatitudeRing::new(radius_km, sin_lat)).half_width_rad();
         let forms = [
@@ -148,12 +157,15 @@ fn angle_rad(a: Vector, b: Vector) -> f64 {
 
 #[test]
 fn a_footprints_closed_form_and_its_margin_agree_with_its_angles() {
-    let (mut rng, mut inside) = (ChaCha8Rng::seed_from_u64(4), 0);
+    let mut rng = ChaCha8Rng::seed_from_u64(4);
+    let mut inside = 0;
     for _ in 0..20_000 {
         let (mut site, position_km) = scene(&mut rng);
         site.mask = Mask::new(rng.random_range(0.5..20.0));
-        let (place_km, is_above_mask) = (site.observer.position_km, site.sees(position_km));
-        let (line_km, share) = (minus(position_km, place_km), rng.random::<f64>());
+        let place_km = site.observer.position_km;
+        let is_above_mask = site.sees(position_km);
+        let line_km = minus(position_km, place_km);
+        let share = rng.random::<f64>();
         let (limit, holds) = match rng.random_range(0..3) {
             0 => (FootprintLimit::off_nadir(share), angle_rad(line_km, position_km) <= share),
             1 => (
@@ -198,12 +210,14 @@ fn the_angle_from_the_arc_is_the_least_over_its_visible_points() {
     }
 }
 
-/// The satellite is turned with the place, along its meridian, and must then still be usable.
+/// The satellite is rotated with the place, along its meridian, and must then still be usable.
 #[test]
 fn what_holds_over_a_cell_holds_at_its_edge() {
-    let (mut rng, mut held) = (ChaCha8Rng::seed_from_u64(6), 0);
+    let mut rng = ChaCha8Rng::seed_from_u64(6);
+    let mut held = 0;
     for _ in 0..40_000 {
-        let (roam_rad, lat_deg) = (rng.random_range(-0.05..0.05f64), rng.random_range(-87.0..87.0));
+        let roam_rad = rng.random_range(-0.05..0.05f64);
+        let lat_deg = rng.random_range(-87.0..87.0);
         let footprint = vec![
             FootprintLimit::off_nadir(rng.random()),
             FootprintLimit::SlantRange { km: 3000.0 },
@@ -234,9 +248,10 @@ fn what_holds_over_a_cell_holds_at_its_edge() {
 fn the_smooth_form_of_the_arc_keeps_the_same_part_of_a_path() {
     let mut rng = ChaCha8Rng::seed_from_u64(7);
     for _ in 0..4000 {
-        let ((site, here_km), arc) =
-            (scene(&mut rng), GsoAvoidance::new(rng.random_range(0.5..60.0)));
-        let (sight, towards) = (site.observer.sight(here_km), direction(&mut rng));
+        let (site, here_km) = scene(&mut rng);
+        let arc = GsoAvoidance::new(rng.random_range(0.5..60.0));
+        let sight = site.observer.sight(here_km);
+        let towards = direction(&mut rng);
         let margin = |km: f64| arc.margin(&site.observer, moved(here_km, towards, km));
         assert_eq!(margin(0.0) >= 0.0, arc.margin_rad(&sight) >= 0.0);
         // Inside the zone the bound must hold both ways; outside, only against a dip into it.
@@ -257,11 +272,14 @@ fn the_smooth_form_of_the_arc_keeps_the_same_part_of_a_path() {
 
 #[test]
 fn a_narrowed_site_uses_only_what_every_place_in_its_cell_can() {
-    let (mut rng, mut usable) = (ChaCha8Rng::seed_from_u64(8), 0);
+    let mut rng = ChaCha8Rng::seed_from_u64(8);
+    let mut usable = 0;
     for case in 0..200_000 {
-        let ((plain, here_km), roam_rad) = (scene(&mut rng), 0.03 * rng.random::<f64>());
-        let (point, radius_km, mask_deg) =
-            (plain.observer.point, norm(here_km), plain.mask.elevation_rad.to_degrees());
+        let (plain, here_km) = scene(&mut rng);
+        let roam_rad = 0.03 * rng.random::<f64>();
+        let point = plain.observer.point;
+        let radius_km = norm(here_km);
+        let mask_deg = plain.mask.elevation_rad.to_degrees();
         let footprints = [
             FootprintLimit::off_nadir(0.8 * 6371.0 / radius_km),
             FootprintLimit::swath(6000.0, 6371.0),
