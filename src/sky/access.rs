@@ -7,13 +7,12 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::fleet_memory::{FleetMemory, Recall};
+use super::fleet_memory::{FleetMemory, MemoryEntry};
 use super::intervals::{Interval, intersection};
 use super::pass_rules::PassFilter;
 use super::passes::PassFinder;
 use super::sunlight::SunDays;
 use super::track::{Envelope, STENCIL};
-
 use crate::orbit::{Clock, Motion};
 use crate::view::{Ends, Site, View};
 
@@ -21,13 +20,15 @@ use crate::view::{Ends, Site, View};
 #[derive(Debug, Clone, Copy)]
 pub struct AccessInterval {
     pub during: Interval,
+    /// The satellite's index among those that were flown.
     pub satellite: u32,
 }
 
-/// Views, with each distinct site listed once.
+/// Finds the access intervals of a list of views. It lists each distinct site once, so that the
+/// passes over it are found once.
 pub struct AccessCalculator {
     sites: Vec<Site>,
-    /// By index into the sites.
+    /// The ends of each view, as indices into `sites`.
     views: Vec<Ends<usize>>,
     filter: PassFilter,
     memory: Option<FleetMemory>,
@@ -35,7 +36,8 @@ pub struct AccessCalculator {
 
 impl AccessCalculator {
     pub fn new<'a>(views: impl IntoIterator<Item = &'a View>) -> Self {
-        let (mut sites, mut known) = (Vec::new(), HashMap::new());
+        let mut sites = Vec::new();
+        let mut known = HashMap::new();
         let mut index = |site: &Site| {
             *known.entry(site.key()).or_insert_with(|| {
                 sites.push(site.clone());
@@ -52,16 +54,18 @@ impl AccessCalculator {
         Self { views, sites, filter, memory: None }
     }
 
-    /// For trial after trial, in each of which a real satellite makes the same passes.
+    /// Turns on the cache of real satellites' access intervals. It pays when many trials are flown,
+    /// since a real satellite makes the same passes in each.
     pub fn remember_fleets(&mut self) {
         self.memory.get_or_insert_default();
     }
 
+    /// The number of distinct sites.
     pub fn sites(&self) -> usize {
         self.sites.len()
     }
 
-    /// The sites, each weighted by the time that its passes take to find.
+    /// The number of sites, with each weighted by the relative time that its passes take to find.
     pub fn work(&self) -> f64 {
         self.sites.iter().map(|site| site.properties().relative_work).sum()
     }
@@ -74,7 +78,8 @@ impl AccessCalculator {
         span: Interval,
     ) -> Vec<Vec<AccessInterval>> {
         let mut accesses = vec![Vec::new(); self.views.len()];
-        let (mut finder, mut passes) = (PassFinder::default(), vec![Vec::new(); self.sites.len()]);
+        let mut finder = PassFinder::default();
+        let mut passes = vec![Vec::new(); self.sites.len()];
         let with_sun =
             self.sites.iter().enumerate().filter(|(_, site)| site.sun_elevations_deg.is_some());
         let days = LazyCell::new(|| SunDays::over(clock, span));
@@ -85,7 +90,7 @@ impl AccessCalculator {
                 continue;
             }
             let memory = self.memory.as_ref().and_then(|memory| memory.of(motion, aloft));
-            if let Some(known) = memory.as_ref().and_then(Recall::known) {
+            if let Some(known) = memory.as_ref().and_then(MemoryEntry::known) {
                 known.iter().for_each(|&(view, during)| {
                     accesses[view as usize].push(AccessInterval { during, satellite })
                 });
@@ -110,24 +115,27 @@ impl AccessCalculator {
                     found.extend(usable.iter().map(|&during| (index, during)));
                 }
             }
-            memory.into_iter().for_each(|memory| memory.keep(&found));
+            if let Some(memory) = memory {
+                memory.keep(&found);
+            }
         }
         accesses
     }
 
-    /// Cuts a window into spans whose access intervals fit in a few megabytes. The cut does not
-    /// depend on the threads.
+    /// Cuts a window into spans whose access intervals fit in a few megabytes. The result does not
+    /// depend on the number of threads.
     pub fn spans(&self, satellites: &[Motion], duration_s: f64) -> Spans {
         const STEPS_IN_MEMORY: f64 = 3e7;
-        // A shorter span spends too much on the interpolation's margins, and a longer one outgrows
-        // the cache.
+        // The fewest and most steps of the fastest satellite in a span. A shorter span spends too
+        // much on the extra nodes at its ends, and a longer one outgrows the processor's cache.
         const STEPS_IN_SPAN: (f64, f64) = (24.0, 2000.0);
         let steps_s = satellites.iter().map(|motion| Envelope::of(motion).longest_step_s);
         let (shortest_s, steps_per_s) = steps_s.fold((duration_s, 0.0), |(least, sum), step_s| {
             (least.min(step_s), sum + 1.0 / step_s)
         });
         let affordable_s = STEPS_IN_MEMORY / (steps_per_s * self.views.len() as f64);
-        // The more revolutions a span has, the smaller is the share of them that SGP4 must fly.
+        // Spans may be longer with real satellites: the more revolutions a span has, the smaller is
+        // the share of them that SGP4 must fly.
         let stretch = if satellites.iter().any(|motion| matches!(motion, Motion::Sgp4(_))) {
             2.0
         } else {
@@ -139,16 +147,18 @@ impl AccessCalculator {
     }
 }
 
-/// One satellite's part of a view's access intervals.
+/// One satellite's intervals among a view's access intervals, which must be in the order of the
+/// satellites.
 pub fn of_satellite(accesses: &[AccessInterval], satellite: u32) -> Vec<Interval> {
-    let own = &accesses[accesses.partition_point(|access| access.satellite < satellite)..];
-    own.iter()
+    let from_first = &accesses[accesses.partition_point(|access| access.satellite < satellite)..];
+    from_first
+        .iter()
         .take_while(|access| access.satellite == satellite)
         .map(|access| access.during)
         .collect()
 }
 
-/// How many positions it takes to fly these satellites for so long.
+/// About how many positions must be propagated to fly these satellites for `duration_s`.
 pub fn steps(satellites: &[Motion], duration_s: f64) -> f64 {
     satellites
         .iter()
@@ -169,8 +179,8 @@ impl Spans {
         Interval::new(boundary_s(index), boundary_s(index + 1))
     }
 
-    /// Works on spans in parallel and hands over their results in order, holding only a few at a
-    /// time.
+    /// Runs `work` on the spans in parallel, and passes the results to `take` in order. Only a few
+    /// results are held at a time.
     pub fn for_each<T: Send>(
         &self,
         work: impl Fn(Interval) -> T + Sync,
@@ -178,10 +188,11 @@ impl Spans {
     ) {
         // Spans differ in work, so each thread gets several to even that out.
         const SPANS_PER_THREAD: usize = 8;
-        let (batch, mut ready) = (SPANS_PER_THREAD * rayon::current_num_threads(), Vec::new());
+        let batch = SPANS_PER_THREAD * rayon::current_num_threads();
+        let mut ready = Vec::new();
         for first in (0..self.count).step_by(batch) {
             let indices = first..self.count.min(first + batch);
-            // Handing over is serial, so it goes on beside the next batch.
+            // `take` is serial, so it handles the last batch while the next is worked on.
             let work_on_next = || {
                 indices
                     .into_par_iter()

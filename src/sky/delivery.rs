@@ -1,18 +1,20 @@
-//! When what a satellite picks up at one place reaches the ground at another.
+//! Store and forward: when the data that a satellite picks up at one place reaches the ground at
+//! another.
 
 use super::intervals::{Interval, intersection};
 
-/// All that was waiting until `picked_s` is on the ground at `landed_s`. Until `direct_until_s`,
-/// more lands at once.
+/// One delivery: every message that was waiting at `picked_s` is on the ground at `landed_s`.
 #[derive(Debug, Clone, Copy)]
 pub struct Delivery {
     pub picked_s: f64,
     pub landed_s: f64,
+    /// If the satellite sees the place and a station at once, the end of that time. Until then, new
+    /// messages land without delay.
     pub direct_until_s: Option<f64>,
 }
 
 impl Delivery {
-    /// The instants from which this delivery comes within a wait.
+    /// The instants from which a message lands with this delivery within `wait_s`.
     pub fn in_time_from(self, wait_s: f64) -> Interval {
         Interval::new(
             (self.landed_s - wait_s).max(0.0),
@@ -21,7 +23,9 @@ impl Delivery {
     }
 }
 
-/// Of one satellite, in no order. `carried_s` is its last pickup before these.
+/// The deliveries of one satellite, in no particular order. `pickups` are its passes over the
+/// place, and `contacts` those over the stations. `carried_s` is the end of its last pickup before
+/// these, if it has had one.
 pub fn deliveries(
     pickups: &[Interval],
     contacts: &[Interval],

@@ -1,11 +1,12 @@
-//! The dilution of precision (DOP) of a position fix: all usable satellites, with equal weights and
-//! one clock.
+//! The dilution of precision (DOP) of a position fix that uses all usable satellites, with equal
+//! weights and one receiver clock.
 
 use crate::numeric::{Vector, dot, minus};
 
-/// Past this there is no fix to speak of.
+/// A PDOP of this or more counts as no fix.
 const HOPELESS_PDOP: f64 = 1000.0;
 
+/// The greatest PDOP, GDOP and HDOP that a service allows.
 #[derive(Debug, Clone, Copy)]
 pub struct DopLimits {
     pub position: Option<f64>,
@@ -13,7 +14,7 @@ pub struct DopLimits {
     pub horizontal: Option<f64>,
 }
 
-/// Infinite where the directions give no fix.
+/// The PDOP, GDOP and HDOP of one geometry. All are infinite if it gives no fix.
 #[derive(Debug, Clone, Copy)]
 pub struct Dop {
     pub position: f64,
@@ -22,28 +23,38 @@ pub struct Dop {
 }
 
 impl Dop {
-    /// Solving for the clock leaves the scatter of the directions about their mean, whose inverse
-    /// is the covariance.
+    /// The DOP from the unit vectors towards the satellites, at a place with the vertical `up`.
+    ///
+    /// DOP is defined by the covariance (GᵀG)⁻¹, where each row of G is a direction u and a 1 for
+    /// the clock (Kaplan and Hegarty, Understanding GPS). Eliminating the clock, by a Schur
+    /// complement, leaves the scatter matrix S = Σ (u − m)(u − m)ᵀ of the n directions about their
+    /// mean m. Then
+    ///
+    /// ```text
+    /// PDOP² = trace S⁻¹
+    /// GDOP² = PDOP² + 1/n + mᵀ S⁻¹ m
+    /// HDOP² = PDOP² − upᵀ S⁻¹ up
+    /// ```
     pub fn of(directions: &[Vector], up: Vector) -> Self {
         let count = directions.len() as f64;
         let mean: Vector = std::array::from_fn(|axis| {
-            directions.iter().map(|each| each[axis]).sum::<f64>() / count
+            directions.iter().map(|direction| direction[axis]).sum::<f64>() / count
         });
-        let mut rows = [[0.0; 3]; 3];
-        for off in directions.iter().map(|&each| minus(each, mean)) {
-            for (row, part) in rows.iter_mut().zip(off) {
-                *row = std::array::from_fn(|axis| row[axis] + part * off[axis]);
+        let mut scatter = [[0.0; 3]; 3];
+        for offset in directions.iter().map(|&direction| minus(direction, mean)) {
+            for (row, part) in scatter.iter_mut().zip(offset) {
+                *row = std::array::from_fn(|axis| row[axis] + part * offset[axis]);
             }
         }
         let cofactor = |a: usize, b: usize| {
             let ([r, s], [c, d]) = ([a + 1, a + 2].map(|k| k % 3), [b + 1, b + 2].map(|k| k % 3));
-            rows[r][c] * rows[s][d] - rows[r][d] * rows[s][c]
+            scatter[r][c] * scatter[s][d] - scatter[r][d] * scatter[s][c]
         };
         let adjugate: [Vector; 3] =
             std::array::from_fn(|a| std::array::from_fn(|b| cofactor(a, b)));
-        let determinant = dot(rows[0], adjugate[0]);
+        let determinant = dot(scatter[0], adjugate[0]);
         let position = (adjugate[0][0] + adjugate[1][1] + adjugate[2][2]) / determinant;
-        // Rounding leaves a singular geometry with any determinant near zero.
+        // With rounding, a singular geometry can have any determinant near zero.
         if directions.len() < 4
             || determinant < 1e-15
             || !(0.0..HOPELESS_PDOP.powi(2)).contains(&position)
@@ -62,8 +73,8 @@ impl Dop {
         }
     }
 
-    /// Whether every limit holds, and how far the directions can move, in root sum of squares,
-    /// before that may change.
+    /// Returns whether every limit holds, and how far the directions can move before that may
+    /// change. The distance is the root sum of squares of their moves.
     pub fn standing(self, limits: DopLimits) -> (bool, f64) {
         // The inverse of PDOP or GDOP moves no faster than the directions do, and the logarithm of
         // HDOP no faster than PDOP times that.
@@ -115,7 +126,8 @@ mod tests {
                     .map(|_| [(); 3].map(|()| rng.random_range(-1.0..1.0)))
                     .collect::<Vec<Vector>>()
             };
-            let (here, push) = (draw(), draw());
+            let here = draw();
+            let push = draw();
             let only = |kind: usize| (case % 3 == kind).then_some(3.0);
             let limits = DopLimits { position: only(0), geometric: only(1), horizontal: only(2) };
             let (holds, reach) = Dop::of(&here, UP).standing(limits);

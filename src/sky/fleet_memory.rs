@@ -1,4 +1,4 @@
-//! The access intervals of real satellites, kept from one trial to the next.
+//! A cache of the access intervals of real satellites, which are the same in every trial.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, PoisonError, RwLock};
@@ -8,35 +8,39 @@ use rustc_hash::FxHashMap;
 use super::intervals::Interval;
 use crate::orbit::{ElementSet, Motion};
 
-/// About 100 MB. What comes after that is flown each time.
+/// The cache holds about this many intervals, or 100 MB. Satellites that do not fit are flown again
+/// in each trial.
 const MOST_INTERVALS: usize = 4_000_000;
-/// An entry takes as much room as so many of them.
+/// The overhead of one entry, counted in intervals.
 const ENTRY_INTERVALS: usize = 4;
 
-/// Each with the index of its view.
+/// One satellite's access intervals, each with the index of its view.
 type ViewIntervals = Arc<[(u32, Interval)]>;
-/// A set's address, and the ends of a span.
+/// An element set's address, and the bits of a span's start and end.
 type FlightKey = (usize, [u64; 2]);
 
+/// The cached access intervals of each element set over each span. Threads share it.
 #[derive(Default)]
 pub struct FleetMemory {
-    /// Holding the set keeps its address from passing to another.
+    /// Each entry holds its element set, so that no other set can be given the same address.
     flights: RwLock<FxHashMap<FlightKey, (Arc<ElementSet>, ViewIntervals)>>,
+    /// The size of all that has been offered to the cache, counted in intervals.
     size: AtomicUsize,
 }
 
-/// The memory of one satellite over one span.
-pub struct Recall<'a> {
+/// The cache's entry for one satellite over one span, which may still be empty.
+pub struct MemoryEntry<'a> {
     memory: &'a FleetMemory,
     set: &'a Arc<ElementSet>,
     key: FlightKey,
 }
 
 impl FleetMemory {
-    /// `None` for a designed satellite, which each trial places anew.
-    pub fn of<'a>(&'a self, motion: &'a Motion, span: Interval) -> Option<Recall<'a>> {
+    /// The entry for a satellite over a span. It is `None` for a designed satellite, which each
+    /// trial places anew.
+    pub fn of<'a>(&'a self, motion: &'a Motion, span: Interval) -> Option<MemoryEntry<'a>> {
         let Motion::Sgp4(set) = motion else { return None };
-        Some(Recall {
+        Some(MemoryEntry {
             memory: self,
             set,
             key: (Arc::as_ptr(set).addr(), [span.start_s, span.end_s].map(f64::to_bits)),
@@ -44,19 +48,15 @@ impl FleetMemory {
     }
 }
 
-impl Recall<'_> {
+impl MemoryEntry<'_> {
+    /// The cached intervals, if there are any.
     pub fn known(&self) -> Option<ViewIntervals> {
-        Some(
-            self.memory
-                .flights
-                .read()
-                .unwrap_or_else(PoisonError::into_inner)
-                .get(&self.key)?
-                .1
-                .clone(),
-        )
+        let flights = self.memory.flights.read().unwrap_or_else(PoisonError::into_inner);
+        let (_, intervals) = flights.get(&self.key)?;
+        Some(intervals.clone())
     }
 
+    /// Stores the intervals, unless the cache is full.
     pub fn keep(self, found: &[(u32, Interval)]) {
         if self.memory.size.fetch_add(found.len() + ENTRY_INTERVALS, Ordering::Relaxed)
             < MOST_INTERVALS

@@ -5,6 +5,7 @@ use std::hint::select_unpredictable;
 
 use crate::view::Usable;
 
+/// A stretch of time. It is empty if its end is not after its start.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Interval {
     pub start_s: f64,
@@ -20,32 +21,36 @@ impl Interval {
         (self.end_s - self.start_s).max(0.0)
     }
 
-    /// The part within `bounds`; it has no length if there is none.
+    /// The part of the interval that lies within `bounds`. It has no length if there is none.
     pub fn within(&self, bounds: Self) -> Self {
         Self::new(self.start_s.max(bounds.start_s), self.end_s.min(bounds.end_s))
     }
 }
 
-/// Many times are spread nearly evenly, so dealing them into as many equal slots leaves little to
-/// compare.
+/// Sorts items by time, with a bucket sort. Times are usually spread nearly evenly, so dealing them
+/// into equal slots leaves little for a final insertion sort to do.
 fn sort_by_time<T: Copy>(items: &mut Vec<T>, time_s: impl Fn(&T) -> f64) {
+    // Fewer items than this are sorted by comparison alone.
     const FEWEST_DEALT: usize = 64;
+    // If some slot gets more than this, each slot is sorted by comparison first.
     const MOST_IN_SLOT: u32 = 48;
     let compare = |items: &mut [T]| items.sort_unstable_by(|a, b| time_s(a).total_cmp(&time_s(b)));
     if items.len() < FEWEST_DEALT {
         return compare(items);
     }
     let (first_s, last_s) =
-        items.iter().map(&time_s).fold((f64::MAX, f64::MIN), |(first_s, last_s), each_s| {
+        items.iter().map(&time_s).fold((f64::MAX, f64::MIN), |(first_s, last_s), item_s| {
             (
-                if each_s < first_s { each_s } else { first_s },
-                if each_s > last_s { each_s } else { last_s },
+                if item_s < first_s { item_s } else { first_s },
+                if item_s > last_s { item_s } else { last_s },
             )
         });
     let slots = 2 * items.len();
     let slots_per_s = slots as f64 / (last_s - first_s + 1.0);
     let slot = |item: &T| (((time_s(item) - first_s) * slots_per_s) as u32 as usize).min(slots - 1);
-    let (mut places, mut dealt, mut taken) = (vec![0u32; slots], items.clone(), 0);
+    let mut places = vec![0u32; slots];
+    let mut dealt = items.clone();
+    let mut taken = 0;
     items.iter().for_each(|item| places[slot(item)] += 1);
     let is_crowded = places.iter().fold(0, |most, &count| count.max(most)) > MOST_IN_SLOT;
     for place in &mut places {
@@ -72,7 +77,8 @@ fn sort_by_time<T: Copy>(items: &mut Vec<T>, time_s: impl Fn(&T) -> f64) {
     *items = dealt;
 }
 
-/// Adds an interval that starts no earlier than the last, joining the two if they touch.
+/// Adds an interval to a set, joining it to the set's last if the two touch. It must start no
+/// earlier than that one. An empty interval is dropped.
 pub fn append(set: &mut Vec<Interval>, next: Interval) {
     match set.last_mut() {
         Some(last) if next.start_s <= last.end_s => last.end_s = last.end_s.max(next.end_s),
@@ -85,13 +91,14 @@ pub fn total_s(set: &[Interval]) -> f64 {
     set.iter().map(Interval::length_s).sum()
 }
 
-/// The set that any of these intervals cover, in whatever order they come.
+/// The set that any of these intervals cover. They may come in any order.
 pub fn union(intervals: impl IntoIterator<Item = Interval>) -> Vec<Interval> {
     let mut set: Vec<Interval> =
         intervals.into_iter().filter(|interval| interval.end_s > interval.start_s).collect();
     sort_by_time(&mut set, |interval| interval.start_s);
     let Some(&(mut open)) = set.first() else { return set };
-    // Whether the next one touches is a coin toss to the processor, so this has no branch on it.
+    // The processor cannot predict whether the next interval touches, so the loop has no branch on
+    // it.
     let mut closed = 0;
     for index in 1..set.len() {
         let next = set[index];
@@ -111,7 +118,9 @@ pub fn union(intervals: impl IntoIterator<Item = Interval>) -> Vec<Interval> {
 }
 
 pub fn intersection(a: &[Interval], b: &[Interval]) -> Vec<Interval> {
-    let (mut i, mut j, mut both) = (0, 0, Vec::with_capacity(a.len().min(b.len())));
+    let mut i = 0;
+    let mut j = 0;
+    let mut both = Vec::with_capacity(a.len().min(b.len()));
     while i < a.len() && j < b.len() {
         append(&mut both, a[i].within(b[j]));
         *(if a[i].end_s < b[j].end_s { &mut i } else { &mut j }) += 1;
@@ -119,7 +128,8 @@ pub fn intersection(a: &[Interval], b: &[Interval]) -> Vec<Interval> {
     both
 }
 
-/// A site's own passes are borrowed, since most views need nothing else.
+/// A set is a `Cow` so that a site's own passes can be borrowed, since most views need nothing
+/// else.
 impl Usable for Cow<'_, [Interval]> {
     fn and(self, other: Self) -> Self {
         intersection(&self, &other).into()
@@ -138,7 +148,8 @@ impl Usable for Cow<'_, [Interval]> {
 
 /// What is left of `span` once a set is taken out of it.
 pub fn without(span: Interval, set: &[Interval]) -> Vec<Interval> {
-    let (mut from_s, mut rest) = (span.start_s, Vec::with_capacity(set.len() + 1));
+    let mut from_s = span.start_s;
+    let mut rest = Vec::with_capacity(set.len() + 1);
     for interval in set {
         append(&mut rest, Interval::new(from_s, interval.start_s).within(span));
         from_s = interval.end_s;
@@ -154,19 +165,22 @@ pub struct Level {
     pub open: usize,
 }
 
-/// Walks through `span`, telling how many of the intervals are open. They must lie within it.
+/// Sweeps through `span`, and calls `visit` for each stretch between two starts or ends of the
+/// intervals, with how many are open in it. The intervals must lie within the span.
 pub fn levels(
     span: Interval,
     intervals: impl Iterator<Item = Interval>,
     mut visit: impl FnMut(Level),
 ) {
     let (mut starts, mut ends): (Vec<f64>, Vec<f64>) =
-        intervals.map(|each| (each.start_s, each.end_s)).unzip();
+        intervals.map(|interval| (interval.start_s, interval.end_s)).unzip();
     sort_by_time(&mut starts, |&time_s| time_s);
     sort_by_time(&mut ends, |&time_s| time_s);
     starts.push(f64::INFINITY);
     ends.push(f64::INFINITY);
-    let (mut opened, mut closed, mut now_s) = (0, 0, span.start_s);
+    let mut opened = 0;
+    let mut closed = 0;
+    let mut now_s = span.start_s;
     while now_s < span.end_s {
         let is_start = starts[opened] <= ends[closed];
         let next_s = starts[opened].min(ends[closed]).min(span.end_s);

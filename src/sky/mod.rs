@@ -1,7 +1,6 @@
 //! When satellites are in view, found from their positions and elevation angles.
 
 mod access;
-
 mod delivery;
 mod dilution;
 mod dop;
@@ -17,7 +16,6 @@ pub use delivery::{Delivery, deliveries};
 pub use dilution::{Dilution, PdopShares};
 pub use dop::{Dop, DopLimits};
 pub use intervals::{Interval, Level, append, intersection, levels, total_s, union, without};
-
 pub use passes::where_form_holds;
 pub use sunlight::sunlit;
 pub use track::{Envelope, Track};

@@ -9,13 +9,15 @@ use crate::sun::Sun;
 use crate::time::DAY_S;
 use crate::view::Site;
 
-/// The sine of the Sun's elevation is close to a parabola over two of so many steps of a day.
+/// The number of steps in which a day is sampled. The sine of the Sun's elevation is close to a
+/// parabola over any two of them, as `find_roots` needs.
 const STEPS_PER_DAY: usize = 12;
 
 /// The Sun on each day that a span touches. Whole days are searched, so that an edge does not
 /// depend on how the time was cut into spans.
 pub struct SunDays {
     span: Interval,
+    /// Each day's number, counted from the clock's start, and the Sun through that day.
     days: Vec<(f64, Sun)>,
 }
 
@@ -26,7 +28,7 @@ impl SunDays {
         Self { span, days: days.map(|day| (day, Sun::through_day(clock.start, day))).collect() }
     }
 
-    /// The parts of the span in which the Sun allows a site.
+    /// The parts of the span in which the Sun's elevation at a site is within its limits.
     pub fn sunlit(&self, site: &Site) -> Vec<Interval> {
         let limits = site
             .sun_elevations_deg
@@ -45,6 +47,7 @@ impl SunDays {
         })
     }
 
+    /// The parts of the days in which a function of the Sun's direction is not negative.
     fn where_not_negative(&self, margin: impl Fn(Vector) -> f64) -> Vec<Interval> {
         let mut set = Vec::new();
         for (day, sun) in &self.days {
@@ -62,21 +65,21 @@ impl SunDays {
                     None => opened = Some(edge),
                 },
             );
-            opened.into_iter().for_each(|from| add(from, 1.0));
+            if let Some(from) = opened {
+                add(from, 1.0);
+            }
         }
         set
     }
 }
 
-/// The parts of a span in which the Sun allows all of these sites.
+/// The parts of a span in which the Sun's elevation is within the limits of all of these sites.
 pub fn sunlit<'a>(
     sites: impl IntoIterator<Item = &'a Site>,
     clock: &Clock,
     span: Interval,
 ) -> Vec<Interval> {
-    let (limited, days) = (
-        sites.into_iter().filter(|site| site.sun_elevations_deg.is_some()),
-        LazyCell::new(|| SunDays::over(clock, span)),
-    );
+    let limited = sites.into_iter().filter(|site| site.sun_elevations_deg.is_some());
+    let days = LazyCell::new(|| SunDays::over(clock, span));
     limited.fold(vec![span], |allowed, site| intersection(&allowed, &days.sunlit(site)))
 }

@@ -1,5 +1,5 @@
-//! One satellite's path over a span: propagated once on a grid, and interpolated for every site
-//! that needs more.
+//! One satellite's path over a span of time. It is propagated once at equally spaced nodes, and
+//! interpolated between them for every site that needs more.
 
 use itertools::izip;
 
@@ -8,13 +8,14 @@ use crate::earth::{MU_KM3_S2, SPIN_RAD_S};
 use crate::numeric::{Lanes, Vector, with_widest_instructions};
 use crate::orbit::{Clock, Motion};
 
-/// Positions in the stencil of one piece, and how many of them come before its start.
+/// The number of nodes that the interpolating polynomial of one step goes through.
 pub const STENCIL: usize = 8;
+/// How many of those nodes come before the step's start.
 const LEAD: usize = 3;
-/// Nodes are screened so many at a time.
+/// Nodes are screened this many at a time, with one bit for each.
 const BLOCK: usize = 32;
-/// The most that the satellite may turn in one step. A circular orbit is then interpolated to 1e-7
-/// of its radius.
+/// The greatest angle through which the satellite may move in one step. A circular orbit is then
+/// interpolated to 1e-7 of its radius.
 const STEP_RAD: f64 = 0.3;
 
 /// Bounds that hold all along a path, in the frame that turns with the Earth.
@@ -24,14 +25,21 @@ pub struct Envelope {
     pub highest_radius_km: f64,
     pub speed_km_s: f64,
     pub acceleration_km_s2: f64,
-    /// The part of that which is not the central pull.
+    /// A bound on the part of the acceleration that is not central gravity: the Coriolis and
+    /// centrifugal terms, and an allowance for perturbations.
     pub besides_gravity_km_s2: f64,
+    /// The longest step between nodes that keeps the interpolation accurate.
     pub longest_step_s: f64,
 }
 
 impl Envelope {
+    /// The bounds for a satellite, from its least and greatest radii r₁ and r₂.
+    ///
+    /// By the vis-viva equation, its inertial speed is at most v = √(2μ r₂ / (r₁ (r₁ + r₂))). The
+    /// Earth's spin ω adds up to ω r₂ to that. The acceleration is bounded by gravity's μ/r₁², plus
+    /// the Coriolis and centrifugal terms 2ωv + ω² r₂.
     pub fn of(motion: &Motion) -> Self {
-        // Covers J2 and the spread of period.
+        // This factor covers J2 and the spread of period.
         const SPARE: f64 = 1.02;
         let (low_km, high_km) = motion.radius_range_km();
         let inertial_km_s = (2.0 * MU_KM3_S2 * high_km / (low_km * (low_km + high_km))).sqrt();
@@ -52,6 +60,8 @@ impl Envelope {
     }
 }
 
+/// A satellite's Earth-fixed positions at the nodes 0 to `steps`, which span a stretch of time.
+/// Step k runs from node k to node k + 1.
 #[derive(Default)]
 pub struct Track {
     pub envelope: Envelope,
@@ -59,18 +69,19 @@ pub struct Track {
     pub step_s: f64,
     start_s: f64,
     end_s: f64,
+    /// The positions at the nodes, with those before and after the span that interpolation needs.
     traced_km: Vec<Vector>,
-
-    /// The nodes again, in single precision and axis by axis, for screening many at once.
+    /// A copy of the nodes in single precision, axis by axis, for screening many at once.
     blocks_km: Vec<[[f32; BLOCK]; 3]>,
 }
 
 impl Track {
-    /// Each satellite over a span, or for as much of it as it is aloft.
+    /// The track of each satellite over a span, or over as much of it as the satellite is in orbit.
+    /// One that has come down before the span gets an empty track.
     pub fn of_each(satellites: &[Motion], clock: &Clock, span: Interval) -> Vec<Self> {
         let flown = |motion: &Motion| {
-            let (mut track, aloft) =
-                (Self::default(), Interval::new(span.start_s, span.end_s.min(motion.end_s())));
+            let mut track = Self::default();
+            let aloft = Interval::new(span.start_s, span.end_s.min(motion.end_s()));
             if aloft.length_s() > 0.0 {
                 track.fly(motion, clock, aloft);
             }
@@ -79,12 +90,14 @@ impl Track {
         satellites.iter().map(flown).collect()
     }
 
+    /// Replaces the track with that of a satellite over a span, reusing its memory.
     pub fn fly(&mut self, motion: &Motion, clock: &Clock, span: Interval) {
         self.envelope = Envelope::of(motion);
         self.steps = motion.steps(span.start_s, span.length_s(), self.envelope.longest_step_s);
         self.step_s = span.length_s() / self.steps as f64;
         (self.start_s, self.end_s) = (span.start_s, span.end_s);
-        // One more is kept, for the last node's fourth lane.
+        // There is one position more than is traced, because the last node is loaded with a fourth
+        // number as padding.
         self.traced_km.resize(self.steps + STENCIL, [0.0; 3]);
         motion.trace(
             clock,
@@ -112,6 +125,7 @@ impl Track {
         if node == self.steps { self.end_s } else { self.start_s + self.step_s * node as f64 }
     }
 
+    /// The step that holds an instant.
     pub fn step_at(&self, time_s: f64) -> usize {
         (((time_s - self.start_s) / self.step_s) as usize).min(self.steps - 1)
     }
@@ -121,8 +135,8 @@ impl Track {
         self.traced_km[node + LEAD]
     }
 
-    /// Lists the steps with an end that is above the lower height along `direction`, and one that
-    /// is below the upper.
+    /// Replaces `found` with the steps that may pass through a band of heights along `direction`.
+    /// Such a step has an end above the band's lower height, and an end below its upper height.
     #[inline(always)]
     pub fn steps_between(
         &self,
@@ -133,8 +147,8 @@ impl Track {
         let (x, y, z) = (direction[0] as f32, direction[1] as f32, direction[2] as f32);
         let rounding_km = 1e-6 * self.envelope.highest_radius_km;
         let (lower, upper) = ((lower_km - rounding_km) as f32, (upper_km + rounding_km) as f32);
-        // Steps are counted from one here, so that a node's bit marks the step before it and the
-        // next bit the one after.
+        // Bit k of `steps` stands for the step that ends at node k. So a node's own bit marks the
+        // step before it, and the next bit marks the step after it.
         let (mut was_above, mut was_below) = (0, 0);
         found.clear();
         for (index, [xs, ys, zs]) in self.blocks_km.iter().enumerate() {
@@ -156,7 +170,7 @@ impl Track {
         }
     }
 
-    /// The polynomial through the eight positions around a step.
+    /// The Lagrange polynomial through the eight positions around a step.
     #[inline(always)]
     pub fn piece(&self, step: usize) -> Piece {
         let (parts, mut nodes) =
@@ -178,6 +192,7 @@ impl Track {
     }
 }
 
+/// Multiplies four vectors by a 4 × 4 matrix of weights.
 #[inline(always)]
 fn mixed(weights: &[[f64; 4]; 4], of: &[Lanes; 4]) -> [Lanes; 4] {
     let mut mixed = [Lanes::default(); 4];
@@ -193,8 +208,12 @@ enum Parity {
     Odd,
 }
 
-/// Lagrange's weights for nodes at ±1/2, ±3/2, ±5/2 and ±7/2: a row for each power, a column for
-/// each pair.
+/// The weights that give the coefficients of the Lagrange polynomial through nodes at ±1/2, ±3/2,
+/// ±5/2 and ±7/2. There is a row for each even power, or each odd one, and a column for each pair
+/// of nodes.
+///
+/// The polynomial's even part is a cubic in x² through the pairs' half sums. Its odd part is x
+/// times a cubic in x², through their half differences over x.
 const fn lagrange_weights(parity: Parity) -> [[f64; 4]; 4] {
     const fn squared(pair: usize) -> f64 {
         (pair as f64 + 0.5) * (pair as f64 + 0.5)
@@ -203,11 +222,11 @@ const fn lagrange_weights(parity: Parity) -> [[f64; 4]; 4] {
     let mut pair = 0;
     while pair < 4 {
         let (a, b, c) = (squared((pair + 1) % 4), squared((pair + 2) % 4), squared((pair + 3) % 4));
-        let own = squared(pair);
+        let node_squared = squared(pair);
         let scale = 0.5
-            / ((own - a)
-                * (own - b)
-                * (own - c)
+            / ((node_squared - a)
+                * (node_squared - b)
+                * (node_squared - c)
                 * if let Parity::Odd = parity { pair as f64 + 0.5 } else { 1.0 });
         weights[0][pair] = -a * b * c * scale;
         weights[1][pair] = (a * b + b * c + a * c) * scale;
@@ -220,7 +239,8 @@ const fn lagrange_weights(parity: Parity) -> [[f64; 4]; 4] {
 const EVEN_WEIGHTS: [[f64; 4]; 4] = lagrange_weights(Parity::Even);
 const ODD_WEIGHTS: [[f64; 4]; 4] = lagrange_weights(Parity::Odd);
 
-/// The path over one step.
+/// The path over one step, as a polynomial of degree seven in x, the time from the step's middle in
+/// steps. It keeps the coefficients of the even powers and of the odd powers apart.
 pub struct Piece {
     even: [Lanes; 4],
     odd: [Lanes; 4],
@@ -230,8 +250,7 @@ pub struct Piece {
 }
 
 impl Piece {
-    /// The middle of the step, its length, and the first three terms of the path in steps from the
-    /// middle.
+    /// The time of the step's middle, the step's length, and the coefficients of 1, x and x².
     #[inline(always)]
     pub fn parabola(&self) -> (f64, f64, [Vector; 3]) {
         (

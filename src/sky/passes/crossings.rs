@@ -2,8 +2,10 @@
 
 /// A pass, or a break in one, that is shorter than this may go unseen.
 pub const SHORTEST_S: f64 = 0.02;
+/// Rises, sets and other edges are solved for to within this time.
 pub const ROOT_TOLERANCE_S: f64 = 5e-3;
 
+/// How often a margin changes sign between two instants, as far as the bounds show.
 #[derive(Clone, Copy)]
 pub enum Crossings {
     None,
@@ -12,11 +14,15 @@ pub enum Crossings {
 }
 
 impl Crossings {
-    /// `bend_km_s2` bounds the margin's second derivative.
+    /// Counts the sign changes of a margin from its values at two instants `length_s` apart.
+    /// `bend_km_s2` bounds its second derivative.
+    ///
+    /// Let a and b be the sizes of the two values, and B = bend · length² / 2. By the error bound
+    /// of linear interpolation, the margin is within B x(1 − x) of its chord, at a share x of the
+    /// way. With opposite signs, it is monotonic if a + b > B. With equal signs, it cannot reach
+    /// zero if B < (√a + √b)². A stretch shorter than `SHORTEST_S` is judged by its ends alone.
     #[inline(always)]
     pub fn between([from_km, to_km]: [f64; 2], length_s: f64, bend_km_s2: f64) -> Self {
-        // The margin strays from its chord by at most bend · x(1 − x), where x is the share of the
-        // way gone.
         let bend_km = bend_km_s2 * length_s * length_s / 2.0;
         let (a, b, too_short) = (from_km.abs(), to_km.abs(), length_s < SHORTEST_S);
         if (from_km >= 0.0) != (to_km >= 0.0) {

@@ -1,8 +1,9 @@
-//! Rise and set times on a low circular orbit, worked outwards from the peak of each pass, many
-//! passes to a vector.
+//! Finds rise and set times on a low circular orbit, working outwards from the peak (culmination)
+//! of each pass. Many passes are solved at once, in vector instructions.
 //!
-//! Every time is checked against the bounds of its [`PassMargin`], and the few that fail are found
-//! again by bracketing.
+//! The peaks are guessed from *anchors*: the satellite's position and heading at every quarter of a
+//! revolution. Each rise and set is checked against the bounds of its [`PassMargin`], and the few
+//! that fail are found again by bracketing.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -14,31 +15,34 @@ use crate::numeric::{Vector, trig};
 use crate::orbit::Circle;
 use crate::sky::intervals::{Interval, append};
 
-/// Anchors are screened so many at a time.
+/// Anchors are screened this many at a time.
 const BLOCK: usize = 16;
-/// Guesses are padded to fill the widest vectors.
+/// The guesses are padded to a multiple of this, to fill the widest vectors.
 const LANES: usize = 8;
-/// Covers the rounding of the screen.
+/// An allowance for the rounding of the screen, which works in single precision.
 const SINGLE_PRECISION: f32 = 1e-5;
 
-/// Where the satellite is and where it is heading, axis by axis.
+/// The satellite's unit position and heading at a block of anchors, axis by axis.
 type AnchorBlock = [[[f32; BLOCK]; 3]; 2];
 
-/// One satellite over a span.
+/// The anchors of one satellite over a span, and the working space for finding its passes.
 #[derive(Default)]
 pub struct Culminations {
-    /// A quarter of a turn apart, from one before the span to one after it.
+    /// The anchors, a quarter of a revolution apart, from one before the span to one after it.
     anchors: Vec<AnchorBlock>,
+    /// The number of anchors, without those that pad the last block.
     count: usize,
     guesses_rad: Vec<f64>,
     refined: Refined,
 }
 
+/// The angle through which the satellite has moved at an anchor, counted from the span's start.
 fn turned_at_anchor_rad(anchor: i32) -> f64 {
     f64::from(anchor - 1) * FRAC_PI_2
 }
 
 impl Culminations {
+    /// Works out the anchors of a satellite over a span. They serve every site.
     #[inline(always)]
     pub fn anchor(&mut self, circle: &Circle, span: Interval) {
         self.count = (span.length_s() * circle.phase_rad_s / FRAC_PI_2) as usize + 4;
@@ -61,8 +65,8 @@ impl Culminations {
         }
     }
 
-    /// Replaces `passes` with the intervals in which the satellite is in the cap of a site with
-    /// this vertical.
+    /// Replaces `passes` with the intervals in which the satellite is in the cap of a site whose
+    /// vertical is `up`. [`Self::anchor`] must have been called for this circle and span.
     #[inline(always)]
     pub fn find(
         &mut self,
@@ -99,6 +103,8 @@ impl Culminations {
         }
     }
 
+    /// Lists a guess at the peak of each possible pass: the angle at which the satellite passes the
+    /// site's vertical, as projected on the orbit's plane at a nearby anchor.
     #[inline(always)]
     fn guess_peaks(&mut self, bounds: MarginBounds, up: Vector) {
         let (x, y, z) = (up[0] as f32, up[1] as f32, up[2] as f32);
@@ -127,19 +133,23 @@ impl Culminations {
     }
 }
 
-/// For each guess.
+/// What is worked out from the guesses. Each list has one entry for each guess.
 #[derive(Default)]
 struct Refined {
+    /// The peak of the pass, after one step of Newton's method.
     peaks_rad: Vec<f64>,
+    /// An estimate of half the pass's length.
     halves_rad: Vec<f64>,
-    /// A bound on the margin of a pass that peaks near the guess.
+    /// An upper bound on the margin of a pass that peaks near the guess. There is no pass if it is
+    /// negative.
     highest: Vec<f64>,
-    /// Rises and sets; not a number where one is not shown to be within the tolerance.
+    /// The rises and the sets. One that is not shown to be within the tolerance is not a number.
     edges_rad: [Vec<f64>; 2],
 }
 
 impl Refined {
-    /// Each stage is a plain loop over slices, which the compiler turns into vectors.
+    /// Works out the peak, rise and set for each guess. Each stage is a plain loop over slices,
+    /// which the compiler turns into vector instructions.
     #[inline(always)]
     fn refine(&mut self, pass_margin: &PassMargin, guesses_rad: &[f64], tolerance_rad: f64) {
         let (
@@ -147,8 +157,8 @@ impl Refined {
             count,
         ) = (*pass_margin, guesses_rad.len());
         let Self { peaks_rad, halves_rad, highest, edges_rad: [rises_rad, sets_rad] } = self;
-        for each in [&mut *peaks_rad, halves_rad, highest, rises_rad, sets_rad] {
-            each.resize(count, 0.0);
+        for list in [&mut *peaks_rad, halves_rad, highest, rises_rad, sets_rad] {
+            list.resize(count, 0.0);
         }
         for (peak_rad, &guess_rad) in peaks_rad.iter_mut().zip(guesses_rad) {
             let Curve { slope, bend, .. } = pass_margin.at(guess_rad);
@@ -158,19 +168,23 @@ impl Refined {
         for (&peak_rad, half_rad, highest) in izip!(&*peaks_rad, &mut *halves_rad, highest) {
             let Curve { margin, slope, bend } = pass_margin.at(peak_rad);
             *highest = margin + slope * slope * (0.5 / least_bend);
-            // A parabola's half width, stretched to that of a cosine.
+            // This is the half width of the parabola at the peak, stretched to that of a cosine.
             let squared = (2.0 * margin / bend).abs();
             *half_rad = squared.sqrt() * (1.0 + squared * (1.0 / 24.0));
         }
         for (edges_rad, side) in [(rises_rad, -1.0), (sets_rad, 1.0)] {
-            for (own_rad, &peak_rad, &half_rad) in izip!(edges_rad, &*peaks_rad, &*halves_rad) {
-                *own_rad = edge_rad(&pass_margin, peak_rad, side, half_rad, tolerance_rad);
+            for (found_rad, &peak_rad, &half_rad) in izip!(edges_rad, &*peaks_rad, &*halves_rad) {
+                *found_rad = edge_rad(&pass_margin, peak_rad, side, half_rad, tolerance_rad);
             }
         }
     }
 }
 
-/// One step of Halley's method, from half a pass before (−1) or after (1) its peak.
+/// A pass's rise (`side` −1) or set (`side` 1), by one step of Halley's method from `half_rad`
+/// beside its peak. The step is −2 f f′ / (2 f′² − f f″).
+///
+/// Taylor's theorem bounds the margin that is left there, and how fast the margin falls. The result
+/// is not a number unless those bounds put it within the tolerance.
 #[inline(always)]
 fn edge_rad(
     pass_margin: &PassMargin,

@@ -1,19 +1,24 @@
-//! The parts of a path in which a margin is not negative. Stretches are cut until each is shown to
-//! hold no edge or one, all of them round by round, so that the margin is worked out in vectors.
+//! Finds the parts of a path in which a margin is not negative.
+//!
+//! Stretches of the path are cut until each is shown to hold no edge, or one edge whose time is
+//! known. All stretches are cut together, round by round, so that the margin can be worked out in
+//! vector instructions.
 
 use super::crossings::{ROOT_TOLERANCE_S, SHORTEST_S};
 use crate::numeric::with_widest_instructions;
 use crate::sky::intervals::{Interval, append};
 
-/// Secants usually end within so many rounds. After those every other round halves.
-const PATIENT_ROUNDS: usize = 8;
+/// The number of rounds in which a monotonic stretch is always cut at its secant's root, which
+/// usually suffices. After them every other round bisects.
+const SECANT_ROUNDS: usize = 8;
 
 /// A least and a greatest value.
 pub type Between = [f64; 2];
 
-/// A part of the path, and a time in it.
+/// The index of a part of the path, and a time within that part.
 pub type PathInstant = (usize, f64);
 
+/// The margin at one instant, with whatever else is needed to bound its trend.
 #[derive(Clone, Copy)]
 pub struct Probe<T> {
     pub time_s: f64,
@@ -23,36 +28,44 @@ pub struct Probe<T> {
 
 /// What is known of a margin between two probes.
 pub enum Trend {
+    /// If the margin has the same sign at both probes, it keeps that sign between them.
     KeepsSign,
-    /// It only rises or only falls, so fast.
+    /// The margin only rises or only falls, and the size of its rate lies within these bounds.
     Steady(Between),
+    /// The bounds show nothing, so the stretch must be cut.
     Unknown,
 }
 
+/// A condition's margin along a satellite's path.
 pub trait PathMargin {
+    /// What a probe keeps besides the margin, for `trend` to use.
     type Detail: Copy;
 
+    /// Appends a probe for each wanted instant, in order.
     fn add_probes(&self, wanted: &[PathInstant], probes: &mut Vec<Probe<Self::Detail>>);
 
+    /// What the bounds show of the margin between two probes.
     fn trend(&self, from: &Probe<Self::Detail>, to: &Probe<Self::Detail>) -> Trend;
 }
 
+/// A stretch between two probes that has yet to be settled.
 #[derive(Clone, Copy)]
 struct OpenStretch {
     part: usize,
-    /// Places among the probes.
+    /// The indices of the probes at its start and its end.
     ends: [usize; 2],
-    /// Once its trend is known to be steady.
+    /// The bounds on the margin's rate, once its trend is known to be steady.
     rates: Option<Between>,
 }
 
+/// The outcome of examining a stretch: it has no edge, has one at a time, or must be cut at a time.
 enum Examined {
     NoEdge,
     Edge(f64),
     CutAt(f64),
 }
 
-/// The parts must not overlap.
+/// The times within `parts` at which the margin is not negative. The parts must not overlap.
 pub fn where_holds(margin: &impl PathMargin, parts: &[Interval]) -> Vec<Interval> {
     let mut edges_s = with_widest_instructions(
         #[inline(always)]
@@ -68,7 +81,8 @@ pub fn where_holds(margin: &impl PathMargin, parts: &[Interval]) -> Vec<Interval
     holding
 }
 
-/// With the ends of the parts, where it holds at those.
+/// The times at which the margin changes sign, and each end of a part at which it is not negative,
+/// in no particular order.
 #[inline(always)]
 fn edges_s(margin: &impl PathMargin, parts: &[Interval]) -> Vec<f64> {
     let mut wanted: Vec<PathInstant> = parts
@@ -106,6 +120,8 @@ fn edges_s(margin: &impl PathMargin, parts: &[Interval]) -> Vec<f64> {
     edges_s
 }
 
+/// Settles a stretch between two probes, or says where to cut it. It sets `rates` if it finds that
+/// the trend is steady.
 #[inline(always)]
 fn examine<M: PathMargin>(
     margin: &M,
@@ -118,7 +134,7 @@ fn examine<M: PathMargin>(
         (from.margin.abs(), to.margin.abs(), from.time_s + length_s / 2.0);
     if rates.is_none() && length_s >= SHORTEST_S {
         match margin.trend(from, to) {
-            Trend::Steady(own) => *rates = Some(own),
+            Trend::Steady(bounds) => *rates = Some(bounds),
             Trend::KeepsSign if !crosses => {}
             _ => return Examined::CutAt(middle_s),
         }
@@ -126,16 +142,16 @@ fn examine<M: PathMargin>(
     if !crosses {
         return Examined::NoEdge;
     }
-    // The secant's rate and the true one both lie between these, which bounds its error from the
-    // nearer end.
+    // The secant's rate and the true rate both lie between the least and the most. That bounds the
+    // error of the secant's root, given the margin at the nearer end.
     let secant_s = (from.time_s + length_s * before / (before + after)).min(to.time_s);
     let is_close = |[least, most]: Between| {
         before.min(after) * (most - least) < ROOT_TOLERANCE_S * least * most
     };
     match *rates {
         _ if length_s < ROOT_TOLERANCE_S => Examined::Edge(middle_s),
-        Some(own) if is_close(own) => Examined::Edge(secant_s),
-        Some(_) if round < PATIENT_ROUNDS || round.is_multiple_of(2) => Examined::CutAt(secant_s),
+        Some(bounds) if is_close(bounds) => Examined::Edge(secant_s),
+        Some(_) if round < SECANT_ROUNDS || round.is_multiple_of(2) => Examined::CutAt(secant_s),
         _ => Examined::CutAt(middle_s),
     }
 }

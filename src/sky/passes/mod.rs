@@ -1,5 +1,10 @@
-//! When one site can use one satellite: the passes through its cap, less what its other conditions
-//! rule out.
+//! Finds when one site can use one satellite: the passes through its cap, less what its other
+//! conditions rule out.
+//!
+//! Passes through the cap come from `culminations` on a low circular orbit, and from `stepping` on
+//! any other. `trimming` then applies the other conditions. Throughout, a *margin* is a number that
+//! is not negative where a condition holds, an *edge* is an instant at which it changes sign, and
+//! its *bend* is its second derivative.
 
 mod crossings;
 mod culminations;
@@ -22,11 +27,11 @@ use pass_margin::PassMargin;
 use stepping::Stepping;
 use trimming::{keep_looks, keep_where_holds, trimmed_by_form};
 
-/// Over less than a few turns, setting the closed form up for each site takes longer than stepping
-/// does.
+/// The closed form is used only if the satellite moves through more than this angle in the span.
+/// Over fewer revolutions, setting it up for each site takes longer than stepping does.
 const LEAST_CLOSED_FORM_RAD: f64 = 20.0;
 
-/// Working space, kept from one satellite to the next.
+/// The working space for finding passes, which is kept from one satellite to the next.
 #[derive(Default)]
 pub struct PassFinder {
     track: Track,
@@ -35,18 +40,23 @@ pub struct PassFinder {
     untrimmed: Vec<Interval>,
 }
 
-/// One satellite over a span. Its track and its anchors are worked out only if a site needs them.
+/// One satellite over a span, whose passes over any site can be found. Its track and its anchors
+/// are worked out only if a site needs them.
 pub struct Followed<'a> {
     space: &'a mut PassFinder,
     motion: &'a Motion,
     clock: &'a Clock,
     span: Interval,
+    /// The satellite's circular orbit, if the closed form may be tried.
     circle: Option<Circle>,
+    /// Whether the working space holds this satellite's track.
     is_flown: bool,
+    /// Whether the working space holds this satellite's anchors.
     is_anchored: bool,
 }
 
 impl PassFinder {
+    /// Starts on a satellite over a span.
     pub fn follow<'a>(
         &'a mut self,
         motion: &'a Motion,
@@ -55,7 +65,7 @@ impl PassFinder {
     ) -> Followed<'a> {
         let circle = motion
             .circle(clock, span.start_s)
-            .filter(|own| own.phase_rad_s * span.length_s() > LEAST_CLOSED_FORM_RAD);
+            .filter(|circle| circle.phase_rad_s * span.length_s() > LEAST_CLOSED_FORM_RAD);
         Followed { space: self, motion, clock, span, circle, is_flown: false, is_anchored: false }
     }
 }
@@ -63,7 +73,7 @@ impl PassFinder {
 impl Followed<'_> {
     /// Replaces `passes` with the intervals in which the site can use the satellite.
     pub fn find(&mut self, site: &Site, passes: &mut Vec<Interval>) {
-        let skylines = site.further.iter().filter_map(|each| each.edge_form()?.skyline());
+        let skylines = site.further.iter().filter_map(|condition| condition.edge_form()?.skyline());
         match skylines.map(Horizon::lowest).max_by(|a, b| a.sin.total_cmp(&b.sin)) {
             Some(lowest) => self.find_in_cap(&site.cap_above(lowest), passes),
             None => self.find_in_cap(site, passes),
@@ -77,7 +87,8 @@ impl Followed<'_> {
                     keep_where_holds(track, site, &**condition, pass, kept)
                 }),
                 Some(form @ EdgeForm::Smooth(_)) => self.trim_by_form(site, form, passes),
-                // Above its highest corner the azimuth does not matter.
+                // Above the skyline's highest corner the azimuth does not matter, so only the lower
+                // parts of the passes are trimmed.
                 Some(form @ EdgeForm::Skyline(horizon)) => {
                     let mut clear = Vec::new();
                     self.find_in_cap(&site.cap_above(horizon.highest()), &mut clear);
@@ -90,12 +101,14 @@ impl Followed<'_> {
         }
     }
 
-    /// Under the mask and the footprint alone.
+    /// Replaces `passes` with the intervals in which the satellite is within the site's mask and
+    /// footprint. Other conditions are left out.
     fn find_in_cap(&mut self, site: &Site, passes: &mut Vec<Interval>) {
         if let Some((circle, pass_margin)) =
             self.circle.as_ref().and_then(|circle| Some((circle, PassMargin::new(circle, site)?)))
         {
-            let (culminations, span) = (&mut self.space.culminations, self.span);
+            let culminations = &mut self.space.culminations;
+            let span = self.span;
             let is_anchored = std::mem::replace(&mut self.is_anchored, true);
             return with_widest_instructions(
                 #[inline(always)]
@@ -120,12 +133,14 @@ impl Followed<'_> {
         }
     }
 
+    /// Propagates the satellite's track, unless that is done already.
     fn fly(&mut self) {
         if !std::mem::replace(&mut self.is_flown, true) {
             self.space.track.fly(self.motion, self.clock, self.span);
         }
     }
 
+    /// Keeps only the parts of the passes in which a condition with this form holds.
     fn trim_by_form(&mut self, site: &Site, form: EdgeForm, passes: &mut Vec<Interval>) {
         if !passes.is_empty() {
             self.fly();
@@ -159,7 +174,8 @@ mod tests {
     use crate::orbit::{Kepler, Orbit};
     use crate::view::{FootprintLimit, GsoAvoidance};
 
-    /// Some have a skyline, and some a footprint that suits an orbit with this perigee radius.
+    /// A random site. Some cases have a skyline, and some a footprint that suits an orbit with this
+    /// perigee radius.
     fn random_site(rng: &mut rand_chacha::ChaCha8Rng, case: usize, perigee: f64) -> Site {
         let point = Point {
             lat_deg: rng.random_range(-90.0..90.0),
@@ -240,12 +256,13 @@ mod tests {
         assert!(found > 100);
     }
 
-    /// Rough skylines with cliffs, on any orbit, against the condition itself at instants that the
-    /// search never saw.
+    /// Tests rough skylines with cliffs, on any orbit, against the condition itself at instants
+    /// that the search never saw.
     #[test]
     fn no_edge_of_a_skyline_or_of_the_arc_is_missed() {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(3);
-        let (clock, mut edges) = (Clock::new(crate::units::utc("2030-01-01").unwrap()), 0);
+        let clock = Clock::new(crate::units::utc("2030-01-01").unwrap());
+        let mut edges = 0;
         for case in 0..400 {
             let perigee = 6600.0 + 20_000.0 * rng.random::<f64>().powi(6);
             let apogee =
@@ -258,7 +275,8 @@ mod tests {
             ));
             let point = Point { lat_deg: rng.random_range(-70.0..70.0), lon_deg: 0.0 };
             let mut site = Site::new(Earth::Wgs84, point, 0.0, rng.random_range(-5.0..10.0));
-            let (corners, highest_deg) = ([2, 5, 12, 200][case % 4], rng.random_range(5.0..90.0));
+            let corners = [2, 5, 12, 200][case % 4];
+            let highest_deg = rng.random_range(5.0..90.0);
             let mut corner =
                 |_| (rng.random_range(0.0..360.0), rng.random_range(-5.0..highest_deg));
             site.further
@@ -266,7 +284,8 @@ mod tests {
             if case % 3 == 0 {
                 site.further.push(Arc::new(GsoAvoidance::new(rng.random_range(0.5..40.0))));
             }
-            let (mut passes, mut positions) = (Vec::new(), vec![[0.0; 3]; 40_000]);
+            let mut passes = Vec::new();
+            let mut positions = vec![[0.0; 3]; 40_000];
             PassFinder::default()
                 .follow(&motion, &clock, Interval::new(0.0, 40_000.0))
                 .find(&site, &mut passes);
@@ -290,12 +309,13 @@ mod tests {
         assert!(edges > 2000, "{edges}");
     }
 
-    /// The two share no formula for the path. Of passes so shallow that a metre moves their edges,
-    /// either may lack some.
+    /// The two methods share no formula for the path. Either may miss a pass that is so shallow
+    /// that a metre moves its edges, so those are not compared.
     #[test]
     fn the_closed_form_finds_the_passes_that_stepping_does() {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(2);
-        let (clock, mut compared) = (Clock::new(crate::units::utc("2030-01-01").unwrap()), 0);
+        let clock = Clock::new(crate::units::utc("2030-01-01").unwrap());
+        let mut compared = 0;
         for case in 0..20_000 {
             let inclination_rad = [0.0, 90.0, rng.random_range(0.0..180.0f64)].map(f64::to_radians)
                 [(case % 9).min(2)];
@@ -307,17 +327,16 @@ mod tests {
                 rng.random_range(0.0..6.0),
             ));
             let lat_deg = [0.0, 90.0, rng.random_range(-90.0..90.0)][(case % 11).min(2)];
-            let (point, earth) = (
-                Point { lat_deg, lon_deg: 20.0 },
-                [Earth::Sphere, Earth::Wgs84][(case % 4).min(1)],
-            );
+            let point = Point { lat_deg, lon_deg: 20.0 };
+            let earth = [Earth::Sphere, Earth::Wgs84][(case % 4).min(1)];
             let site = Site::new(
                 earth,
                 point,
                 rng.random_range(0.0..5.0),
                 95.0 * rng.random::<f64>().powi(2) - 8.0,
             );
-            let (mut finder, mut found) = (PassFinder::default(), [Vec::new(), Vec::new()]);
+            let mut finder = PassFinder::default();
+            let mut found = [Vec::new(), Vec::new()];
             let mut followed = finder.follow(&motion, &clock, Interval::new(7e6, 7.3e6));
             if PassMargin::new(&followed.circle.unwrap(), &site).is_none() {
                 continue;

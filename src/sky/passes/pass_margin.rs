@@ -1,9 +1,17 @@
-//! How far a satellite on a low circular orbit is above a site's cap, in closed form, and the
-//! bounds that this obeys.
+//! How far a satellite on a low circular orbit is above the floor of a site's cap, in closed form,
+//! and the bounds that this margin obeys.
 //!
-//! Lengths are in orbit radii, and time is the angle that the satellite has turned since the span
-//! began. Its height along the site's vertical is a sum of three sinusoids of nearly its own rate,
-//! so round each pass the margin has one peak.
+//! Lengths are in orbit radii, and time is the angle through which the satellite has moved since
+//! the span began. Let u be its argument of latitude and i its inclination. Let φ be the site's
+//! latitude, and L its longitude from the node. By the spherical law of cosines, the satellite's
+//! height along the site's vertical is
+//!
+//! ```text
+//! cos φ cos²(i/2) cos(u − L) + cos φ sin²(i/2) cos(u + L) + sin φ sin i sin u
+//! ```
+//!
+//! L changes slowly, so these are three sinusoids of nearly the satellite's own rate, and the
+//! margin has one peak in each pass.
 
 use std::f64::consts::FRAC_PI_4;
 
@@ -11,7 +19,7 @@ use crate::numeric::{bracketed_root, trig};
 use crate::orbit::Circle;
 use crate::view::Site;
 
-/// The most that [`angle_from_axis`] is out, for the angles that it is given.
+/// A bound on the error of [`angle_from_axis`], for the angles that it is given.
 const GUESS_ERROR_RAD: f64 = 0.03;
 
 /// The margin and its first two derivatives.
@@ -22,16 +30,19 @@ pub struct Curve {
     pub bend: f64,
 }
 
+/// The margin of one satellite over one site's cap, as a function of the angle moved.
 #[derive(Clone, Copy)]
 pub struct PassMargin {
+    /// The satellite's argument of latitude at the span's start.
     phase_rad: f64,
-    /// The site's longitude from the node, and how fast that grows.
+    /// The site's longitude from the node, at the span's start.
     longitude_rad: f64,
+    /// How fast that longitude grows, for each radian that the satellite moves.
     ground_turns: f64,
-    /// The amplitudes of the terms in phase less longitude, in their sum, and in phase alone.
+    /// The amplitudes of the terms in u − L, in u + L, and in u alone.
     amplitudes: [f64; 3],
-    /// The cap's floor is `level + sin_mask · √(slant_squared − lift · sin(phase))`. On a sphere
-    /// there is no lift.
+    /// The constant part of the cap's floor. The whole floor is `level + sin_mask · √(slant_squared
+    /// − lift · sin u)`, and on a sphere it is `level` alone.
     level: f64,
     sin_mask: f64,
     slant_squared: f64,
@@ -39,33 +50,37 @@ pub struct PassMargin {
     pub bounds: MarginBounds,
 }
 
-/// They are for a search from anchors a quarter of a turn apart.
+/// Bounds on the margin, for a search that starts from *anchors*: instants that are a quarter of a
+/// revolution apart.
 #[derive(Clone, Copy)]
 pub struct MarginBounds {
-    /// A pass can peak within an eighth of a turn of an anchor only if so much of the vertical,
-    /// squared, lies in the orbit's plane there, and that part has no larger a tangent from the
-    /// satellite.
+    /// A pass can peak within an eighth of a turn of an anchor only if the site's vertical,
+    /// projected on the orbit's plane at that anchor, has at least this squared length.
     pub least_in_plane_squared: f64,
+    /// For such a pass, the angle from the satellite to that projection has at most this tangent.
     pub most_tangent: f64,
-    /// The peak is then within this of where the satellite passes that part.
+    /// The pass's peak is within this angle of where the satellite passes that projection.
     pub slack_rad: f64,
-    /// Within twice that of a pass's peak, the margin bends down at least so much.
+    /// Within twice `slack_rad` of a pass's peak, the second derivative is at most minus this.
     pub least_bend: f64,
+    /// A bound on the size of the margin's second derivative, anywhere.
     pub most_bend: f64,
+    /// A bound on the size of the margin's third derivative, anywhere.
     pub most_jerk: f64,
-    /// Within this of a pass's peak, the margin is concave and the pass is over.
+    /// Within this angle of a pass's peak the margin is concave, and the whole pass lies within it.
     pub reach_rad: f64,
 }
 
-/// Snell's approximation to the angle of a vector that is ahead of the axis.
+/// Snell's approximation to the angle of a vector from an axis, θ ≈ 3 sin θ / (2 + cos θ), given
+/// its parts along the axis and across it. The first must be positive.
 #[inline(always)]
 pub fn angle_from_axis(along: f32, across: f32) -> f32 {
     3.0 * across / (2.0 * (along * along + across * across).sqrt() + along)
 }
 
 impl MarginBounds {
-    /// `floor` is the cap's lowest, and `wobble` bounds its derivatives. `None` where they show too
-    /// little.
+    /// The bounds for a cap whose floor is never below `floor`, and has derivatives of at most
+    /// `wobble`. Returns `None` if they are too weak to show that each pass has one peak.
     #[inline(always)]
     fn new(floor: f64, wobble: f64, ground_turns: f64, sin_tilt: f64) -> Option<Self> {
         let (spin, drift) = (ground_turns.abs(), ground_turns.abs() * FRAC_PI_4);
@@ -76,8 +91,8 @@ impl MarginBounds {
         let tan_slack = (spin + drift + wobble) / (floor - drift);
         let slack_rad = tan_slack + GUESS_ERROR_RAD;
         let least_bend = depth - 2.0 * most_bend * slack_rad * slack_rad;
-        // So the margin falls from its peak at least as fast as a cosine does, whose series this
-        // bounds.
+        // The margin therefore falls from its peak at least as fast as a cosine does. This is an
+        // upper bound on that cosine at the reach, from its series.
         let cos_reach = 1.0 - reach_squared / 2.0 * (1.0 - reach_squared / 12.0);
         let most_across = (1.0 - floor * floor).max(0.0).sqrt() + drift * sin_tilt;
         (least_bend > 0.0 && cos_reach * (depth + 1.0 - floor) < depth).then(|| Self {
@@ -93,12 +108,12 @@ impl MarginBounds {
 }
 
 impl PassMargin {
-    /// `None` if the orbit is too high, or too near the ground, for its passes to be shown to have
-    /// one peak each.
+    /// The margin of a satellite over a site's cap. Returns `None` if the orbit is too high, or too
+    /// near the ground, for its passes to be shown to have one peak each.
     #[inline(always)]
     pub fn new(circle: &Circle, site: &Site) -> Option<Self> {
-        /// Up to this share of its squared slant range, the floor's higher derivatives add 40% to
-        /// its first.
+        /// While the lift is at most this share of the squared slant, the floor's higher
+        /// derivatives are at most 40% above the bound on its first.
         const MOST_LIFT: f64 = 0.2;
         let (at, per_km) = (&site.observer, 1.0 / circle.radius_km);
         let (pivot_z, horizontal) =
@@ -133,6 +148,7 @@ impl PassMargin {
         })
     }
 
+    /// The margin and its first two derivatives, once the satellite has moved through `turned_rad`.
     #[inline(always)]
     pub fn at(&self, turned_rad: f64) -> Curve {
         let (sin, cos) = trig::sin_cos(self.phase_rad + turned_rad);
@@ -154,7 +170,8 @@ impl PassMargin {
         }
     }
 
-    /// The rise and set of the pass that peaks within the slack of a guess, by bracketing alone.
+    /// The rise and set of the pass that peaks within `slack_rad` of a guess, or `None` if there is
+    /// no such pass. It uses bracketing alone, which is slow but sure.
     #[cold]
     pub fn bracketed_pass(&self, guess_rad: f64, tolerance_rad: f64) -> Option<[f64; 2]> {
         let root = |of: &dyn Fn(f64) -> f64, [from, to]: [f64; 2]| {

@@ -1,15 +1,18 @@
-//! A satellite's elevation over a skyline, and bounds on how fast that changes.
+//! A satellite's elevation above a skyline, and bounds on how fast that changes.
 //!
 //! A straight path would cross the sky on a great circle, along which the rates of azimuth and
-//! elevation have closed forms. Gravity takes the real path only a little way from its chord.
+//! elevation have closed forms. Over a time t, an acceleration of at most A takes the real path no
+//! further than A t² / 8 from its chord. Interval arithmetic carries that into the bounds.
 
 use super::cutting::{Between, PathInstant, PathMargin, Probe, Trend};
 use crate::numeric::{Vector, dot, minus, signed_angle, trig};
 use crate::sky::track::Envelope;
 use crate::view::{Horizon, Observer};
 
+/// Angles are worked out this many at a time, in vector instructions.
 const LANES: usize = 8;
 
+/// The elevation above a place's skyline, along the path that `position_km` gives.
 pub struct SkylineMargin<'a, P> {
     pub horizon: &'a Horizon,
     pub place: &'a Observer,
@@ -17,10 +20,12 @@ pub struct SkylineMargin<'a, P> {
     pub position_km: P,
 }
 
+/// Where the satellite is, in the place's local axes.
 #[derive(Clone, Copy)]
 pub struct Bearing {
-    /// East, north and up.
+    /// The line of sight's parts to the east, to the north and upwards.
     line_km: Vector,
+    /// The length of its horizontal part.
     flat_km: f64,
     range_km: f64,
     azimuth_rad: f64,
@@ -71,6 +76,8 @@ impl<P: Fn(PathInstant) -> Vector> PathMargin for SkylineMargin<'_, P> {
             Some([least, most]) => {
                 let (towards, away) =
                     if from.margin >= 0.0 { (-least, most) } else { (most, -least) };
+                // At these rates, can the margin reach zero from one end and return to the other in
+                // the time between them?
                 let has_time = from.margin.abs() * away + to.margin.abs() * towards
                     <= length_s * towards * away;
                 if has_time { Trend::Unknown } else { Trend::KeepsSign }
@@ -80,6 +87,7 @@ impl<P: Fn(PathInstant) -> Vector> PathMargin for SkylineMargin<'_, P> {
     }
 }
 
+/// The interval between two numbers.
 #[inline(always)]
 fn ordered(a: f64, b: f64) -> Between {
     [if a < b { a } else { b }, if a < b { b } else { a }]
@@ -90,13 +98,16 @@ fn widened([least, most]: Between, by: f64) -> Between {
     [least - by, most + by]
 }
 
+/// The interval that holds every product of a number from each of two intervals.
 #[inline(always)]
 fn product(a: Between, b: Between) -> Between {
     let (first, second) = (ordered(a[0] * b[0], a[0] * b[1]), ordered(a[1] * b[0], a[1] * b[1]));
     [ordered(first[0], second[0])[0], ordered(first[1], second[1])[1]]
 }
 
-/// The margin's rate; `None` where the path may come too near the zenith.
+/// The least and greatest rate of the margin between two bearings that are `length_s` apart. That
+/// rate is the elevation's, less the skyline's slope times the azimuth's. Returns `None` if the
+/// path may come too near the zenith.
 #[inline(always)]
 fn margin_rates_rad_s(
     from: &Bearing,
@@ -108,8 +119,8 @@ fn margin_rates_rad_s(
     let (off_chord_km, travel_km) =
         (envelope.acceleration_km_s2 * length_s * length_s / 8.0, envelope.speed_km_s * length_s);
     let swing_rad = signed_angle(to.azimuth_rad - from.azimuth_rad);
-    // A bound on the cosine of half the swing: by so much does a sinusoid in the azimuth bulge
-    // between the ends.
+    // A lower bound on the cosine of half the swing in azimuth. Between the ends, a sinusoid in the
+    // azimuth exceeds its values at them by at most the inverse of this.
     let sag = 1.0 - swing_rad * swing_rad / 8.0;
     let least_flat_km = ordered(from.flat_km, to.flat_km)[0] * sag - off_chord_km;
     if least_flat_km <= off_chord_km {
@@ -120,14 +131,15 @@ fn margin_rates_rad_s(
     let least_range_km = ordered(least_flat_km, (from.range_km + to.range_km - travel_km) / 2.0)[1];
     let off_azimuth_rad = off_chord_km * per_flat_km;
 
-    // The line of sight's cross product with its velocity, times the length, is that of the two
-    // ends, but for this.
+    // On a straight path, the cross product of the line of sight with its velocity, times the
+    // duration, equals the cross product of the two ends. This bounds the real path's difference.
     let off_area_km2 = off_chord_km * (4.0 * most_range_km + travel_km);
     let ([east, north, up], [next_east, next_north, next_up]) = (from.line_km, to.line_km);
     let (by_east, by_north) = (east * next_up - up * next_east, north * next_up - up * next_north);
     let (per_km, next_per_km) = (1.0 / from.flat_km, 1.0 / to.flat_km);
 
-    // Each of these is an angle's rate, times the length and the squared range.
+    // `climb` and `swing` bound the rates of elevation and azimuth, each times the duration and the
+    // squared range.
     let climb = ordered(
         (east * by_east + north * by_north) * per_km,
         (next_east * by_east + next_north * by_north) * next_per_km,

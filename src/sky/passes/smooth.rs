@@ -1,5 +1,5 @@
-//! A smooth condition's margin along a path. A bound on its curvature, not a step, rules short
-//! breaks out.
+//! A smooth condition's margin along a path. Short breaks are ruled out by a bound on the margin's
+//! curvature, and not by taking small steps.
 
 use super::crossings::Crossings;
 use super::cutting::{PathInstant, PathMargin, Probe, Trend};
@@ -7,8 +7,10 @@ use crate::numeric::{Vector, minus, norm};
 use crate::sky::track::Envelope;
 use crate::view::{Observer, PathBounds, Smooth};
 
+/// Margins are worked out this many at a time, in vector instructions.
 const LANES: usize = 8;
 
+/// A smooth condition at a place, along the path that `position_km` gives.
 pub struct SmoothMargin<'a, P> {
     pub condition: &'a dyn Smooth,
     pub place: &'a Observer,
@@ -17,7 +19,7 @@ pub struct SmoothMargin<'a, P> {
 }
 
 impl<P: Fn(PathInstant) -> Vector> PathMargin for SmoothMargin<'_, P> {
-    /// The range, in km.
+    /// The range from the place to the satellite, in km.
     type Detail = f64;
 
     #[inline(always)]

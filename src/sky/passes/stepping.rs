@@ -1,14 +1,15 @@
-//! Rise and set times along any track. Bounds on the path's curvature, not a step, rule passes out.
+//! Finds rise and set times along any track, step by step. Short passes are ruled out by bounds on
+//! the path's curvature, and not by taking small steps.
 
 use super::crossings::{Crossings, ROOT_TOLERANCE_S};
-use crate::sky::intervals::{Interval, append};
-use crate::sky::track::{Envelope, Piece, Track};
-
 use crate::earth::MU_KM3_S2;
 use crate::numeric::{Vector, dot, minus, norm};
+use crate::sky::intervals::{Interval, append};
+use crate::sky::track::{Envelope, Piece, Track};
 use crate::view::Site;
 
-/// Halving alone would reach the tolerance in half as many.
+/// The most steps towards one rise or set. Bisection alone would reach the tolerance in half as
+/// many.
 const MOST_ROOT_STEPS: usize = 60;
 
 /// A step that holds exactly one rise or set.
@@ -16,15 +17,16 @@ struct Crossing {
     step: usize,
     from: MaskSight,
     to: MaskSight,
-    /// Its place among the edges.
+    /// The index of its rise or set among the edges.
     edge: usize,
 }
 
-/// Working space, kept from one search to the next.
+/// The working space for stepping along a track, which is kept from one search to the next.
 #[derive(Default)]
 pub struct Stepping {
-    /// Rises and sets in turn.
+    /// The times of the rises and sets, which alternate.
     edges_s: Vec<f64>,
+    /// The steps that the screen could not settle.
     steps: Vec<usize>,
     crossings: Vec<Crossing>,
     pieces: Vec<Piece>,
@@ -36,8 +38,8 @@ impl Stepping {
     pub fn find(&mut self, track: &Track, site: &Site, passes: &mut Vec<Interval>) {
         let finder = Finder::new(site, track);
         self.bracket(track, &finder);
-        // Each crossing is a long chain of dependent operations. In loops of their own, the
-        // processor overlaps several.
+        // Solving for a crossing is a long chain of dependent operations. With each stage in a loop
+        // of its own, the processor overlaps several crossings.
         self.pieces.clear();
         for crossing in &self.crossings {
             self.pieces.push(track.piece(crossing.step));
@@ -55,7 +57,8 @@ impl Stepping {
         }
     }
 
-    /// Finds every edge, leaving the time of those that have a step to themselves for later.
+    /// Lists every edge in order. An edge that is alone in its step is only bracketed: it gets a
+    /// placeholder time and a `Crossing`, to be solved for later.
     #[inline(always)]
     fn bracket(&mut self, track: &Track, finder: &Finder) {
         let Self { edges_s, steps, crossings, .. } = self;
@@ -70,13 +73,13 @@ impl Stepping {
                 finder.at_node(track, step + 1),
             );
             last = (step + 1, to);
-            match finder.judge(from, to) {
+            match finder.count_crossings(from, to) {
                 Crossings::None => {}
                 Crossings::One => {
                     crossings.push(Crossing { step, from, to, edge: edges_s.len() });
                     edges_s.push(from.time_s);
                 }
-                Crossings::Unsure => finder.halve(&track.piece(step), from, to, edges_s),
+                Crossings::Unsure => finder.bisect(&track.piece(step), from, to, edges_s),
             }
         }
         edges_s.extend((edges_s.len() % 2 == 1).then(|| track.time_s(track.steps)));
@@ -92,25 +95,28 @@ struct MaskSight {
     margin_km: f64,
 }
 
+/// One site's mask against one track, with the bounds that hold all along that track.
 struct Finder<'a> {
     site: &'a Site,
     envelope: Envelope,
     least_range_km: f64,
-    /// Heights along the site's vertical, from the Earth's centre. A step with both ends below the
-    /// first is out of view, and one with both above the second is in view.
+    /// Two heights along the site's vertical, from the Earth's centre. A step with both ends below
+    /// the first is wholly out of view, and one with both ends above the second is wholly in view.
     screen_km: [f64; 2],
-    /// Whether gravity bends the margin downwards throughout every other step, so that it peaks
-    /// once at most.
+    /// Whether gravity bends the margin downwards throughout every step that the screen does not
+    /// settle. The margin then peaks at most once in such a step.
     is_concave: bool,
 }
 
 impl<'a> Finder<'a> {
     fn new(site: &'a Site, track: &Track) -> Self {
-        let (envelope, step_s) = (track.envelope, track.step_s);
+        let envelope = track.envelope;
+        let step_s = track.step_s;
         let Envelope { lowest_radius_km, highest_radius_km, acceleration_km_s2, .. } = envelope;
         let pivot_km = site.observer.pivot_z_km.abs();
         let [near_km, far_km] = [lowest_radius_km - pivot_km, highest_radius_km + pivot_km]
             .map(|range_km| site.floor_km(range_km * range_km));
+        // The path strays from its chord by at most acceleration · step² / 8.
         let sag_km = acceleration_km_s2 * step_s * step_s / 8.0;
         let screen_km = [near_km.min(far_km) - sag_km, near_km.max(far_km) + sag_km];
         let least_pull_km_s2 =
@@ -142,7 +148,9 @@ impl<'a> Finder<'a> {
         self.sight(track.time_s(node), track.position_km(node))
     }
 
-    /// A bound on the margin's second derivative between two sights.
+    /// A bound on the margin's second derivative between two sights. The margin is height − range ·
+    /// sin(mask). The height's second derivative is at most the acceleration, and the range's is at
+    /// most acceleration + speed² / range.
     #[inline(always)]
     fn bend_km_s2(&self, from: MaskSight, to: MaskSight) -> f64 {
         let Envelope { speed_km_s, acceleration_km_s2, .. } = self.envelope;
@@ -153,8 +161,9 @@ impl<'a> Finder<'a> {
         acceleration_km_s2 + self.site.mask.sin.abs() * range_bend
     }
 
+    /// How often the satellite rises or sets between two sights.
     #[inline(always)]
-    fn judge(&self, from: MaskSight, to: MaskSight) -> Crossings {
+    fn count_crossings(&self, from: MaskSight, to: MaskSight) -> Crossings {
         match (from.margin_km >= 0.0, to.margin_km >= 0.0) {
             (true, true) if self.is_concave => return Crossings::None,
             (true, false) | (false, true) if self.is_concave => return Crossings::One,
@@ -167,21 +176,25 @@ impl<'a> Finder<'a> {
         )
     }
 
-    fn halve(&self, piece: &Piece, from: MaskSight, to: MaskSight, edges_s: &mut Vec<f64>) {
+    /// Bisects the time between two sights until each part has at most one edge, and appends the
+    /// edges in order.
+    fn bisect(&self, piece: &Piece, from: MaskSight, to: MaskSight, edges_s: &mut Vec<f64>) {
         let middle_s = (from.time_s + to.time_s) / 2.0;
         let middle = self.sight(middle_s, piece.position_km(middle_s));
         for (from, to) in [(from, middle), (middle, to)] {
-            match self.judge(from, to) {
+            match self.count_crossings(from, to) {
                 Crossings::None => {}
                 Crossings::One => {
                     edges_s.push(self.crossing_s(piece, from, to, self.guess_s(piece, from, to)))
                 }
-                Crossings::Unsure => self.halve(piece, from, to, edges_s),
+                Crossings::Unsure => self.bisect(piece, from, to, edges_s),
             }
         }
     }
 
-    /// Where a parabola through the path's heights reaches the mask, were the radius not to change.
+    /// A first guess at the time of a crossing: where the piece's parabola reaches the cap's floor,
+    /// with the floor taken at the step's middle. The guess may be outside the step, or not a
+    /// number.
     #[inline(always)]
     fn guess_s(&self, piece: &Piece, from: MaskSight, to: MaskSight) -> f64 {
         let (site, (middle_s, step_s, [middle, slope, bend])) = (self.site, piece.parabola());
@@ -193,7 +206,8 @@ impl<'a> Finder<'a> {
         middle_s - step_s * 2.0 * c / (b + root.copysign(to.margin_km - from.margin_km))
     }
 
-    /// Newton's method, kept inside its bracket.
+    /// The time of the one crossing between two sights, by Newton's method from the guess `time_s`.
+    /// A step that would leave the bracket is replaced by a bisection.
     #[inline(always)]
     fn crossing_s(&self, piece: &Piece, from: MaskSight, to: MaskSight, mut time_s: f64) -> f64 {
         let bend_km_s2 = self.bend_km_s2(from, to);

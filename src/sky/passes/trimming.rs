@@ -1,4 +1,4 @@
-//! The parts of a pass above the mask in which a site's other conditions hold.
+//! Trims passes above the mask to the parts in which a site's other conditions hold.
 
 use super::crossings::{ROOT_TOLERANCE_S, SHORTEST_S};
 use super::cutting::{PathInstant, where_holds};
@@ -9,7 +9,8 @@ use crate::sky::intervals::{Interval, append};
 use crate::sky::track::{Envelope, Piece, Track};
 use crate::view::{Condition, EdgeForm, Observer, Radar, Site};
 
-/// The parts of a path in which a condition holds, which are given as times.
+/// The times within `parts` at which a condition holds at a place. `position_km` gives the
+/// satellite's position from the index of a part and a time in it, and `envelope` bounds that path.
 pub fn where_form_holds(
     form: EdgeForm,
     (place, envelope): (&Observer, &Envelope),
@@ -26,7 +27,7 @@ pub fn where_form_holds(
     }
 }
 
-/// The same for passes along a track.
+/// The parts of some passes along a track in which a condition holds at a site.
 pub fn trimmed_by_form(
     track: &Track,
     site: &Site,
@@ -53,8 +54,8 @@ pub fn trimmed_by_form(
     )
 }
 
-/// The range has at most one turning point in a step, since a step is a twentieth of a turn or
-/// less.
+/// Appends a radar's looks within a pass to `kept`. A step is a twentieth of a revolution or less,
+/// so the range has at most one turning point in it.
 pub fn keep_looks(
     track: &Track,
     site: &Site,
@@ -84,18 +85,21 @@ pub fn keep_looks(
     }
 }
 
-/// A pass, step by step.
+/// Cuts a pass at the track's nodes, and gives each part with the index of its step.
 fn steps(track: &Track, pass: Interval) -> impl Iterator<Item = (usize, Interval)> {
     let part =
         move |step: usize| pass.within(Interval::new(track.time_s(step), track.time_s(step + 1)));
     (track.step_at(pass.start_s)..=track.step_at(pass.end_s)).map(move |step| (step, part(step)))
 }
 
+/// Cuts a pass at the track's nodes, and gives each part with the polynomial of its step.
 fn pieces(track: &Track, pass: Interval) -> impl Iterator<Item = (Piece, Interval)> {
     steps(track, pass).map(|(step, part)| (track.piece(step), part))
 }
 
-/// Steps no further than the condition can change.
+/// Appends the parts of a pass in which a condition holds to `kept`. This works for any condition:
+/// each step goes only as far as the bound on its rate shows that the margin keeps its sign, or for
+/// `SHORTEST_S` if that is more.
 pub fn keep_where_holds(
     track: &Track,
     site: &Site,
