@@ -1,155 +1,68 @@
-//! One service's account through one trial. Spans arrive in order, and outages that cross their
-//! ends are joined.
+//! Adds up one service's outages through one trial. Spans arrive in order, and outages that cross
+//! their ends are joined.
 
-use chrono::Timelike;
-
+use super::busy_hours::BusyHours;
 use super::contention::handovers;
 use super::delivery_tracker::{Contacts, DeliveryTracker};
-use super::waits::Waits;
+use super::tally::Tally;
 use crate::orbit::Clock;
 use crate::problem::{Service, Sharing, Statistic};
-use crate::sky::{self, Interval, PdopShares};
-use crate::time::{DAY_S, HOUR_S};
+use crate::sky::{Interval, PdopShares};
 
-/// Anything shorter is rounding where two spans or two passes meet.
+/// An outage, or a break in one, that is shorter than this is only rounding where two spans or two
+/// passes meet.
 const SHORTEST_OUTAGE_S: f64 = 1e-4;
 
-/// A service through one span.
+/// What happened to one service in one span.
 #[derive(Default)]
 pub struct SpanResult {
-    /// For each path that is judged, with contention and relays.
+    /// The outages of each path that is judged, after contention and relays.
     pub outages: Vec<Vec<Interval>>,
-    /// Time out on the direct path: with the sky to itself, and with contention.
+    /// The time out within the window, without contention or relays, as a mean over the judged
+    /// paths.
     pub alone_s: f64,
+    /// The time out within the window, with contention but without relays, as a mean over the
+    /// judged paths.
     pub contended_s: f64,
     pub handovers: usize,
     /// The satellites held at the span's start, and at its end.
     pub held: [Vec<usize>; 2],
-    /// Where there are relays: each direct outage, with a bit for each relay that spans the whole
-    /// of it.
+    /// If there are relays, each outage of the direct path, with a bit set for each relay that
+    /// bridges the whole of it.
     pub direct: Vec<(Interval, u32)>,
+    /// For each relay, how much of the direct path's time out it could bridge.
     pub bridged_s: Vec<f64>,
-    /// With `deliver_to`, these give the outages instead: the instants from which a message lands
-    /// too late.
+    /// The contacts of a store-and-forward service. Its outages are worked out from these instead,
+    /// as the instants from which a message lands too late.
     pub contacts: Option<Contacts>,
     pub pdop: PdopShares,
 }
 
-/// Sums over a trial, or over many. Times are means over the judged paths; outages are those of the
-/// last path.
-#[derive(Debug, Clone, Default)]
-pub struct Tally {
-    /// Of one trial, where the service has a volume.
-    pub bytes_per_day: f64,
-    /// Out as the requirement counts it: less what a wait forgives, or with the guard time.
-    pub judged_s: f64,
-    pub plain_s: f64,
-    pub alone_s: f64,
-    pub contended_s: f64,
-    pub out_s: f64,
-    /// An outage that is under way at the start has not begun in the window.
-    pub begun: u64,
-    pub longest_s: f64,
-    /// Of one trial's whole outages, where the service limits it and there are any.
-    pub median_s: Option<f64>,
-    /// Where the service has a `max_wait`.
-    pub waits: Waits,
-    /// Where it has a limit on DOP.
-    pub pdop: PdopShares,
-    pub busy_out_s: f64,
-    pub busy_begun: u64,
-    pub handovers: u64,
-    pub direct_outages: u64,
-    /// For each relay: the direct outages that it spans and no relay before it does, and the time
-    /// that it bridges.
-    pub saved: Vec<(u64, f64)>,
-}
-
-impl Tally {
-    pub fn add(&mut self, other: &Self) {
-        self.judged_s += other.judged_s;
-        self.plain_s += other.plain_s;
-        self.alone_s += other.alone_s;
-        self.contended_s += other.contended_s;
-        self.out_s += other.out_s;
-        self.begun += other.begun;
-        self.longest_s = self.longest_s.max(other.longest_s);
-        self.waits.add(&other.waits);
-        self.pdop.add(&other.pdop);
-        self.busy_out_s += other.busy_out_s;
-        self.busy_begun += other.busy_begun;
-        self.handovers += other.handovers;
-        self.direct_outages += other.direct_outages;
-        self.saved.resize(other.saved.len(), (0, 0.0));
-        self.saved
-            .iter_mut()
-            .zip(&other.saved)
-            .for_each(|(sum, more)| *sum = (sum.0 + more.0, sum.1 + more.1));
-    }
-}
-
-/// A service's busy hours, against the simulation's clock.
-pub struct BusyHours {
-    /// Within one day, in seconds from midnight.
-    daily: Vec<Interval>,
-    start_of_day_s: f64,
-}
-
-impl BusyHours {
-    pub fn new(service: &Service, clock: Clock) -> Self {
-        let split = |&(from, to): &(f64, f64)| {
-            if from < to { [(from, to), (0.0, 0.0)] } else { [(from, 24.0), (0.0, to)] }
-        };
-        let daily = service
-            .busy_hours
-            .iter()
-            .flat_map(split)
-            .map(|(from, to)| Interval::new(from * HOUR_S, to * HOUR_S));
-        Self {
-            daily: sky::union(daily),
-            start_of_day_s: clock.start.num_seconds_from_midnight().into(),
-        }
-    }
-
-    /// The busy time in an interval.
-    pub fn within_s(&self, interval: Interval) -> f64 {
-        let up_to = |time_s: f64| {
-            let (days, rest_s) = (
-                (time_s + self.start_of_day_s).div_euclid(DAY_S),
-                (time_s + self.start_of_day_s).rem_euclid(DAY_S),
-            );
-            days * sky::total_s(&self.daily)
-                + self
-                    .daily
-                    .iter()
-                    .map(|busy| busy.within(Interval::new(0.0, rest_s)).length_s())
-                    .sum::<f64>()
-        };
-        if self.daily.is_empty() {
-            0.0
-        } else {
-            (up_to(interval.end_s) - up_to(interval.start_s)).max(0.0)
-        }
-    }
-}
-
+/// What is remembered of one path from outage to outage.
 #[derive(Default, Clone, Copy)]
 struct PathState {
+    /// The latest outage, which the next span may still extend.
     open: Option<Interval>,
+    /// The end of the outage before it. A guard time reaches back no further than this.
     last_end_s: f64,
 }
 
+/// Builds one service's tally from its results, span by span.
 pub struct OutageAccumulator<'p> {
     service: &'p Service,
     window: Interval,
     busy: BusyHours,
     paths: Vec<PathState>,
+    /// The latest outage of the direct path, with a bit set for each relay that bridges all of it
+    /// so far.
     open_direct: Option<(Interval, u32)>,
+    /// The satellites that were held at the end of the last span.
     held: Vec<usize>,
     delivery_tracker: Option<DeliveryTracker>,
     /// The last path's outages that the latest call completed, cut to the window.
     completed: Vec<Interval>,
-    /// Of those that lie wholly inside the window, where the service limits their median.
+    /// The lengths of the outages that lie wholly inside the window, if the service limits their
+    /// median.
     lengths_s: Option<Vec<f64>>,
     pub tally: Tally,
 }
@@ -175,7 +88,7 @@ impl<'p> OutageAccumulator<'p> {
         }
     }
 
-    /// Returns the outages that are now known to be over.
+    /// Adds the next span's result, and returns the last path's outages that this shows to be over.
     pub fn add(&mut self, mut span_result: SpanResult) -> &[Interval] {
         self.completed.clear();
         if let (Some(delivery_tracker), Some(contacts), Some(wait_s)) =
@@ -202,52 +115,57 @@ impl<'p> OutageAccumulator<'p> {
         for (outage, relays) in span_result.direct {
             match &mut self.open_direct {
                 Some((open, spanning)) if outage.start_s <= open.end_s => {
-                    (open.end_s, *spanning) = (outage.end_s, *spanning & relays)
+                    open.end_s = outage.end_s;
+                    *spanning &= relays;
                 }
-                _ => self.turn_to_direct(Some((outage, relays))),
+                _ => self.close_direct_outage(Some((outage, relays))),
             }
         }
         &self.completed
     }
 
-    /// Returns the last outage, if one was still open.
+    /// Ends the flight and completes the tally. Returns the last path's outages that were still
+    /// open.
     pub fn close(&mut self) -> &[Interval] {
         self.completed.clear();
         if let Some((mut delivery_tracker, wait_s)) =
             self.delivery_tracker.take().zip(self.service.max_wait_s)
         {
-            delivery_tracker
-                .close(wait_s, self.window, &mut self.tally.waits)
-                .into_iter()
-                .for_each(|late| self.extend(0, late));
+            let late = delivery_tracker.close(wait_s, self.window, &mut self.tally.waits);
+            if let Some(late) = late {
+                self.extend(0, late);
+            }
         }
-        (0..self.paths.len()).for_each(|path| self.turn_to(path, None));
-        self.turn_to_direct(None);
-        if let Some(mut lengths_s) = self.lengths_s.take().filter(|own| !own.is_empty()) {
+        (0..self.paths.len()).for_each(|path| self.close_outage(path, None));
+        self.close_direct_outage(None);
+        if let Some(mut lengths_s) = self.lengths_s.take().filter(|lengths_s| !lengths_s.is_empty())
+        {
             let middle = (lengths_s.len() - 1) / 2;
             self.tally.median_s = Some(*lengths_s.select_nth_unstable_by(middle, f64::total_cmp).1);
         }
         &self.completed
     }
 
+    /// Adds a path's next outage, joining it to the open one if the two touch.
     fn extend(&mut self, path: usize, outage: Interval) {
         match &mut self.paths[path].open {
             Some(open) if outage.start_s - open.end_s < SHORTEST_OUTAGE_S => {
                 open.end_s = outage.end_s
             }
-            _ => self.turn_to(path, Some(outage)),
+            _ => self.close_outage(path, Some(outage)),
         }
     }
 
-    /// Books a path's open outage, and opens the next.
-    fn turn_to(&mut self, path: usize, next: Option<Interval>) {
+    /// Adds a path's open outage to the tally, and opens `next` in its place.
+    fn close_outage(&mut self, path: usize, next: Option<Interval>) {
         let Some(outage) = std::mem::replace(&mut self.paths[path].open, next)
             .filter(|outage| outage.length_s() >= SHORTEST_OUTAGE_S)
         else {
             return;
         };
-        let (share, counted, tally) =
-            (1.0 / self.paths.len() as f64, outage.within(self.window), &mut self.tally);
+        let share = 1.0 / self.paths.len() as f64;
+        let counted = outage.within(self.window);
+        let tally = &mut self.tally;
         let guarded_from_s =
             (outage.start_s - self.service.guard_s.unwrap_or(0.0)).max(self.paths[path].last_end_s);
         let judged =
@@ -268,24 +186,26 @@ impl<'p> OutageAccumulator<'p> {
             tally.busy_begun += u64::from(
                 counted.start_s > 0.0 && self.busy.within_s(onset) > SHORTEST_OUTAGE_S / 2.0,
             );
-            if counted.start_s > 0.0 && counted.end_s < self.window.end_s {
-                self.lengths_s.iter_mut().for_each(|all_s| all_s.push(counted.length_s()));
+            let is_whole = counted.start_s > 0.0 && counted.end_s < self.window.end_s;
+            if is_whole && let Some(lengths_s) = &mut self.lengths_s {
+                lengths_s.push(counted.length_s());
             }
             self.completed.push(counted);
         }
     }
 
-    fn turn_to_direct(&mut self, next: Option<(Interval, u32)>) {
+    /// Counts the direct path's open outage, and opens `next` in its place. The outage is credited
+    /// to the first relay that bridges the whole of it.
+    fn close_direct_outage(&mut self, next: Option<(Interval, u32)>) {
         let closed = std::mem::replace(&mut self.open_direct, next);
         if let Some((_, spanning)) =
             closed.filter(|(outage, _)| outage.within(self.window).length_s() >= SHORTEST_OUTAGE_S)
         {
             self.tally.direct_outages += 1;
-            self.tally
-                .saved
-                .get_mut(spanning.trailing_zeros() as usize)
-                .into_iter()
-                .for_each(|saved| saved.0 += 1);
+            let first_relay = spanning.trailing_zeros() as usize;
+            if let Some((outages, _)) = self.tally.saved.get_mut(first_relay) {
+                *outages += 1;
+            }
         }
     }
 }

@@ -7,45 +7,80 @@ use super::matching::{Client, Matching};
 use crate::problem::Service;
 use crate::sky::{AccessInterval, Interval, append};
 
-/// Services of one rank take turns at coming first. Each random order is followed by its reverse,
-/// so that any two of them come first equally often.
+/// The length of a turn. Services of one rank take turns at coming first.
 const TURN_S: f64 = 1800.0;
 
 /// A service's own access intervals, and those of the two hops by way of each of its relays.
 #[derive(Clone)]
 pub struct Links<'a> {
+    /// Whether the service takes part in the contention.
     pub is_due: bool,
     pub direct: &'a [AccessInterval],
     pub hops: Vec<[&'a [AccessInterval]; 2]>,
 }
 
+/// What one service gets under contention, in one span.
 #[derive(Default, Clone)]
 pub struct Granted {
     /// One interval for each stretch of each path that the service held.
     pub paths: Vec<Interval>,
+    /// The time of each handover from one satellite to another.
     pub handovers_s: Vec<f64>,
     /// The satellites held at the span's start, and at its end.
     pub held: [Vec<usize>; 2],
-    /// For each relay, when both its hops could be had while the direct path could not.
+    /// For each relay, the times at which both its hops could be had while the direct path could
+    /// not.
     pub bridges: Vec<Vec<Interval>>,
 }
 
+impl Granted {
+    /// Records that the service's satellites change from `before` to `after` at `now_s`. `since_s`
+    /// has the time from which each of its paths has been held, and is brought up to date.
+    fn note_change(
+        &mut self,
+        before: Vec<usize>,
+        after: &[usize],
+        since_s: &mut Vec<f64>,
+        now_s: f64,
+        span: Interval,
+    ) {
+        self.handovers_s.extend(std::iter::repeat_n(now_s, handovers(&before, after)));
+        if now_s == span.start_s {
+            self.held[0] = after.to_vec();
+        } else if now_s >= span.end_s {
+            self.held[1] = before;
+        }
+        let ended = since_s.iter().skip(after.len());
+        self.paths.extend(ended.map(|&start_s| Interval::new(start_s, now_s)));
+        since_s.resize(after.len(), now_s);
+    }
+}
+
+/// A satellite's rise or set, for a service's direct path or for one of its hops.
 struct Event {
     time_s: f64,
     service: usize,
-    /// The hop, counted over all of the service's relays; `None` for the direct path.
+    /// The index of the hop, counted over all of the service's relays. It is `None` for the direct
+    /// path.
     hop: Option<usize>,
     satellite: usize,
-    /// For a rise, when the satellite sets.
+    /// For a rise, the time at which the satellite sets. It is `None` for a set.
     sets_s: Option<f64>,
 }
 
+/// The rises and sets of all the services that contend, in order of time.
 fn events(links: &[Links]) -> Vec<Event> {
     let mut events = Vec::new();
-    for (service, own) in links.iter().enumerate().filter(|(_, own)| own.is_due) {
-        let hops =
-            own.hops.iter().flatten().enumerate().map(|(hop, accesses)| (Some(hop), *accesses));
-        for (hop, accesses) in hops.chain([(None, own.direct)]) {
+    for (service, of_service) in
+        links.iter().enumerate().filter(|(_, of_service)| of_service.is_due)
+    {
+        let hops = of_service
+            .hops
+            .iter()
+            .flatten()
+            .enumerate()
+            .map(|(hop, accesses)| (Some(hop), *accesses));
+        for (hop, accesses) in hops.chain([(None, of_service.direct)]) {
             for &AccessInterval { during, satellite } in accesses {
                 let event = |time_s, sets_s| Event {
                     time_s,
@@ -63,6 +98,9 @@ fn events(links: &[Links]) -> Vec<Event> {
     events
 }
 
+/// Shares the satellites among the services through a span, and returns what each gets. The
+/// matching is brought up to date at every rise, set and change of turn. `capacity` is the number
+/// of paths that one satellite can carry, and `seed` decides the turns.
 pub fn contend(
     services: &[Service],
     links: &[Links],
@@ -79,15 +117,19 @@ pub fn contend(
     let mut matching = Matching::new(services.iter().map(client).collect(), satellites, capacity);
     let mut granted: Vec<Granted> = links
         .iter()
-        .map(|own| Granted { bridges: vec![Vec::new(); own.hops.len()], ..Granted::default() })
+        .map(|of_service| Granted {
+            bridges: vec![Vec::new(); of_service.hops.len()],
+            ..Granted::default()
+        })
         .collect();
     let mut held_since_s: Vec<Vec<f64>> = vec![Vec::new(); services.len()];
     let mut hops_in_view: Vec<Vec<Vec<usize>>> =
-        links.iter().map(|own| vec![Vec::new(); 2 * own.hops.len()]).collect();
+        links.iter().map(|of_service| vec![Vec::new(); 2 * of_service.hops.len()]).collect();
     let mut relayed: Vec<usize> =
         (0..services.len()).filter(|&service| !links[service].hops.is_empty()).collect();
-    let (mut events, mut now_s, mut turn_ends_s) =
-        (events(links).into_iter().peekable(), span.start_s, span.start_s);
+    let mut events = events(links).into_iter().peekable();
+    let mut now_s = span.start_s;
+    let mut turn_ends_s = span.start_s;
     loop {
         while let Some(Event { service, hop, satellite, sets_s, .. }) =
             events.next_if(|event| event.time_s <= now_s)
@@ -110,16 +152,7 @@ pub fn contend(
         matching.settle();
         for (service, before) in matching.changed.drain(..) {
             let after = &matching.clients[service].held;
-            let (own, since_s) = (&mut granted[service], &mut held_since_s[service]);
-            own.handovers_s.extend(std::iter::repeat_n(now_s, handovers(&before, after)));
-            if now_s == span.start_s {
-                own.held[0] = after.clone();
-            } else if now_s >= span.end_s {
-                own.held[1] = before;
-            }
-            let ended = since_s.iter().skip(after.len());
-            own.paths.extend(ended.map(|&start_s| Interval::new(start_s, now_s)));
-            since_s.resize(after.len(), now_s);
+            granted[service].note_change(before, after, &mut held_since_s[service], now_s, span);
         }
         if now_s >= span.end_s {
             return granted;
@@ -131,12 +164,15 @@ pub fn contend(
     }
 }
 
-/// How many paths go on over another satellite.
+/// The number of handovers between two sets of held satellites: the paths that go on, but over
+/// another satellite.
 pub fn handovers(before: &[usize], after: &[usize]) -> usize {
     after.len().min(before.len())
         - after.iter().filter(|satellite| before.contains(satellite)).count()
 }
 
+/// Sets the clients' order within their ranks for a turn. Each random order is followed by its
+/// reverse, so that either of any two clients comes first equally often.
 fn take_turns(clients: &mut [Client], seed: u64, turn: u64) {
     let mut order: Vec<usize> = (0..clients.len()).collect();
     order.shuffle(&mut trial_rng(seed, turn / 2));
@@ -146,7 +182,11 @@ fn take_turns(clients: &mut [Client], seed: u64, turn: u64) {
     });
 }
 
-/// Two-hop routes take only the capacity that direct paths leave spare.
+/// Notes which relays could bridge `during`, for each service that has no direct path. `relayed`
+/// lists the services with relays, in order of priority.
+///
+/// Two-hop routes get only the capacity that direct paths leave spare. Each service takes its first
+/// route, which leaves less for those after it.
 fn route_relays(
     matching: &Matching,
     relayed: &[usize],

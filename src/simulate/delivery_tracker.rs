@@ -1,4 +1,5 @@
-//! The time from each instant until a message is on the ground, followed from span to span.
+//! Follows a store-and-forward service from span to span: how long a message from each instant
+//! waits until it is on the ground.
 
 use std::collections::HashMap;
 
@@ -14,18 +15,20 @@ pub struct Contacts {
     pub span: Interval,
 }
 
+/// What one service's deliveries carry over from one span to the next.
 #[derive(Default)]
 pub struct DeliveryTracker {
-    /// Each satellite's last pickup in the spans so far.
+    /// The end of each satellite's last pickup in the spans so far.
     carried_s: HashMap<u32, f64>,
-    /// Every message from before this has landed.
+    /// Every message from before this time has landed.
     cleared_s: f64,
+    /// The end of the last span that was added.
     flown_s: f64,
 }
 
 impl DeliveryTracker {
-    /// Books the waits that end in this span, and returns the instants from which they were longer
-    /// than `wait_s`.
+    /// Adds the waits that end in the next span to `waits`, and returns the instants from which
+    /// they were longer than `wait_s`.
     pub fn add(
         &mut self,
         contacts: &Contacts,
@@ -33,12 +36,17 @@ impl DeliveryTracker {
         window: Interval,
         waits: &mut Waits,
     ) -> Vec<Interval> {
-        let of = |satellite: u32| {
+        let deliveries_of = |satellite: u32| {
             let [pickups, downlinks] = [&contacts.pickups, &contacts.downlinks]
                 .map(|all| sky::of_satellite(all, satellite));
             sky::deliveries(&pickups, &downlinks, self.carried_s.get(&satellite).copied())
         };
-        let all = contacts.downlinks.iter().map(|access| access.satellite).dedup().flat_map(of);
+        let all = contacts
+            .downlinks
+            .iter()
+            .map(|access| access.satellite)
+            .dedup()
+            .flat_map(deliveries_of);
         let in_order = all.sorted_by(|a, b| a.landed_s.total_cmp(&b.landed_s));
         self.carried_s
             .extend(contacts.pickups.iter().map(|access| (access.satellite, access.during.end_s)));
@@ -46,7 +54,9 @@ impl DeliveryTracker {
         in_order.filter_map(|delivery| self.land(delivery, wait_s, window, waits)).collect()
     }
 
-    /// What has not landed by the end of the flight has waited that long at least.
+    /// Ends the flight, and returns the instants that are known to be late among those still
+    /// waiting. A message that has not landed is counted as landing at the flight's end, since it
+    /// waits at least that long.
     pub fn close(&mut self, wait_s: f64, window: Interval, waits: &mut Waits) -> Option<Interval> {
         self.land(
             Delivery { picked_s: self.flown_s, landed_s: self.flown_s, direct_until_s: None },
@@ -56,6 +66,8 @@ impl DeliveryTracker {
         )
     }
 
+    /// Adds the waits of the messages that a delivery is the first to land. Returns the instants
+    /// from which they were longer than `wait_s`, if there are any.
     fn land(
         &mut self,
         delivery: Delivery,
@@ -66,7 +78,7 @@ impl DeliveryTracker {
         let waiting = Interval::new(self.cleared_s, delivery.picked_s);
         self.cleared_s = self.cleared_s.max(delivery.direct_until_s.unwrap_or(delivery.picked_s));
         waits.add_instants(waiting.within(window), delivery.landed_s);
-        Some(Interval::new(waiting.start_s, waiting.end_s.min(delivery.landed_s - wait_s)))
-            .filter(|late| late.length_s() > 0.0)
+        let late = Interval::new(waiting.start_s, waiting.end_s.min(delivery.landed_s - wait_s));
+        (late.length_s() > 0.0).then_some(late)
     }
 }

@@ -1,8 +1,10 @@
-//! One deployment flown through the window: from access intervals to each service's outages.
+//! Flies one deployment through the window, and turns its access intervals into each service's
+//! outages.
 
-use super::accumulator::{OutageAccumulator, SpanResult, Tally};
+use super::accumulator::{OutageAccumulator, SpanResult};
 use super::contention::{Granted, Links, contend};
 use super::delivery_tracker::Contacts;
+use super::tally::Tally;
 use crate::cutoff::Cutoff;
 use crate::error::InputError;
 use crate::limits;
@@ -14,51 +16,57 @@ use crate::sky::{
 use crate::time::DAY_S;
 use crate::view::{Observer, View};
 
-/// Measured against one step of one satellite past one plain site, and each for one service:
-/// booking its outages in a step, matching it to a satellite, searching past one rival, and setting
-/// it up once in a trial.
+/// The work of recording one service's outages, for each step of a satellite. The unit of work is
+/// one step of one satellite past one plain site.
 const BOOKING_WORK: f64 = 0.5;
+/// The work of matching one service to satellites, for each step.
 const MATCHING_WORK: f64 = 2.0;
+/// The work that each competing service adds to that matching.
 const RIVAL_WORK: f64 = 0.05;
+/// The work of setting one service up, once in a trial.
 const SETTING_UP_WORK: f64 = 1000.0;
-/// And following the geometry of its position fix through a step.
+/// The work of following one service's DOP, for each step.
 const DILUTION_WORK: f64 = 8.0;
 
-/// What every trial of a simulation shares.
+/// What every trial of a simulation shares: the targets, their views, and the window.
 pub struct Flight<'p> {
     pub problem: &'p Problem,
-    /// Of each target.
+    /// The service of each target.
     pub(super) services: Vec<&'p Service>,
-    /// Where the satellites' capacity is shared out: the service that each target stands in for.
+    /// The index of each target's service, if services contend for the satellites' capacity.
     rivals: Option<Vec<usize>>,
     pub access: AccessCalculator,
     pub clock: Clock,
-    /// The time that counts; waits and guards look ahead past it.
+    /// The time that counts. Waits and guards look ahead past its end.
     pub window: Interval,
-    /// For each service, whether it is in use. One that is not takes no capacity, and is shown with
-    /// the sky to itself.
+    /// For each service, whether it is in use. One that is not takes no capacity, and its figures
+    /// are those without contention.
     pub is_due: Vec<bool>,
     pub cutoff: Cutoff,
+    /// How long the flight goes on after the window, for waits and guards to look ahead.
     ahead_s: f64,
-    /// Of each service that has limits on DOP.
+    /// For each target whose service limits DOP, its place and those limits.
     fixes: Vec<Option<(Observer, DopLimits)>>,
-    /// For each service, the index among the views of its first hop, or of the stations that it
-    /// delivers to.
+    /// For each target, the index of its first extra view: that of the stations that it delivers
+    /// to, or of the first hop by way of its first relay.
     first_hops: Vec<usize>,
 }
 
 impl<'p> Flight<'p> {
+    /// A flight in which services contend, if satellites have a limited capacity.
+    ///
     /// `targets` begins with one for each service. Any others are further places, each of which
-    /// contends in place of its service's first.
+    /// contends in place of its service's first target.
     pub fn new(problem: &'p Problem, targets: &[Target], duration_s: f64) -> Self {
-        let rivals = || targets.iter().map(|target| target.service).collect();
-        let rivals = problem.satellite.capacity.map(|_| rivals());
+        let has_contention = problem.satellite.capacity.is_some();
+        let rivals = has_contention.then(|| targets.iter().map(|target| target.service).collect());
         Self { rivals, ..Self::uncontended(problem, targets, duration_s) }
     }
 
-    /// Past any targets, each with the sky to itself.
+    /// A flight past any list of targets, with no contention between them.
     pub fn uncontended(problem: &'p Problem, targets: &[Target], duration_s: f64) -> Self {
-        let services: Vec<_> = targets.iter().map(|own| &problem.services[own.service]).collect();
+        let services: Vec<_> =
+            targets.iter().map(|target| &problem.services[target.service]).collect();
         let mut views: Vec<View> = targets.iter().map(|&target| problem.view(target)).collect();
         let mut first_hops = Vec::new();
         for (&target, service) in targets.iter().zip(&services) {
@@ -91,12 +99,12 @@ impl<'p> Flight<'p> {
         }
     }
 
-    /// Each service's tally, unless the cutoff comes first. `seed` decides whose turn it is under
-    /// contention.
+    /// Flies the satellites, and returns each target's tally, or `None` if the cutoff comes first.
+    /// `seed` decides whose turn it is under contention.
     ///
-    /// `inspect` sees each span's access intervals, service by service, on any thread. `after_span`
-    /// gets what it made of them in order, with the share flown. `on_outages` is told a service's
-    /// outages as they become known.
+    /// `inspect` is shown each span's access intervals, target by target, on any thread.
+    /// `after_span` gets its results in order, each with the share of the flight that is done.
+    /// `on_outages` gets a target's index and its outages, as they become known.
     pub fn fly<T: Send>(
         &self,
         satellites: &[Motion],
@@ -116,20 +124,19 @@ impl<'p> Flight<'p> {
             let inspected = inspect(&accesses[..services.len()], span);
             (self.span_results(&accesses, satellites, span, seed), span.end_s / flown_s, inspected)
         };
-        let (in_time, mut is_whole) =
-            (|span| (!self.cutoff.has_come()).then(|| fly_span(span)), true);
-        self.access.spans(satellites, flown_s).for_each(in_time, |flown| {
-            match flown.filter(|_| is_whole) {
-                Some((results, done, inspected)) => {
-                    for (service, (accumulator, result)) in
-                        accumulators.iter_mut().zip(results).enumerate()
-                    {
-                        on_outages(service, accumulator.add(result));
-                    }
-                    after_span(done, inspected);
+        let unless_cut_off =
+            |span| if self.cutoff.has_come() { None } else { Some(fly_span(span)) };
+        let mut is_whole = true;
+        self.access.spans(satellites, flown_s).for_each(unless_cut_off, |flown| match flown {
+            Some((results, done, inspected)) if is_whole => {
+                for (service, (accumulator, result)) in
+                    accumulators.iter_mut().zip(results).enumerate()
+                {
+                    on_outages(service, accumulator.add(result));
                 }
-                None => is_whole = false,
+                after_span(done, inspected);
             }
+            _ => is_whole = false,
         });
         let close = |(service, mut accumulator): (usize, OutageAccumulator)| {
             on_outages(service, accumulator.close());
@@ -138,7 +145,8 @@ impl<'p> Flight<'p> {
         is_whole.then(|| accumulators.into_iter().enumerate().map(close).collect())
     }
 
-    /// The same flight, for its outages alone.
+    /// Flies the satellites only to pass each target's outages to `on_outages`, as [`Self::fly`]
+    /// does.
     pub fn find_outages(
         &self,
         satellites: &[Motion],
@@ -148,10 +156,13 @@ impl<'p> Flight<'p> {
         self.fly(satellites, seed, |_, _| (), |_, ()| (), on_outages);
     }
 
-    /// A measure of the time that one trial takes, the same on every machine.
+    /// A measure of the time that one trial takes, which is the same on every machine. Its unit is
+    /// one step of one satellite past one plain site.
     pub fn work(&self, satellites: &[Motion]) -> f64 {
-        let (services, rivals) = (self.services.len() as f64, self.problem.services.len() as f64);
-        let contests = self.rivals.as_ref().map_or(0.0, |_| 1.0 + services - rivals);
+        let services = self.services.len() as f64;
+        let rivals = self.problem.services.len() as f64;
+        // The services contend once, and once more for each further place.
+        let contests = if self.rivals.is_some() { 1.0 + services - rivals } else { 0.0 };
         let matching = contests * rivals * (MATCHING_WORK + rivals * RIVAL_WORK);
         let fixes = self.fixes.iter().flatten().count() as f64;
         let per_step =
@@ -160,8 +171,10 @@ impl<'p> Flight<'p> {
             + per_step * sky::steps(satellites, self.window.end_s + self.ahead_s)
     }
 
+    /// Refuses a simulation that would take too long, or give too many results.
     pub fn check_size(&self, satellites: usize, trials: usize) -> Result<(), InputError> {
-        let (fix, services) = ("use fewer trials or a shorter duration", self.services.len());
+        let fix = "use fewer trials or a shorter duration";
+        let services = self.services.len();
         let work = satellites as f64
             * self.access.sites().max(services) as f64
             * ((self.window.end_s + self.ahead_s) / DAY_S)
@@ -175,6 +188,7 @@ impl<'p> Flight<'p> {
         )
     }
 
+    /// Each target's result in one span, from the access intervals of all the views.
     fn span_results(
         &self,
         accesses: &[Vec<AccessInterval>],
@@ -194,7 +208,7 @@ impl<'p> Flight<'p> {
         };
         let links: Vec<Links> = services.iter().enumerate().map(links_of).collect();
         let granted = self.granted(&links, satellites.len(), span, seed);
-        let granted = |index: usize| granted.get(index).filter(|_| links[index].is_due);
+        let granted = |index: usize| if links[index].is_due { granted.get(index) } else { None };
         let tracks = if self.fixes.iter().any(Option::is_some) {
             Track::of_each(satellites, &self.clock, span)
         } else {
@@ -202,11 +216,13 @@ impl<'p> Flight<'p> {
         };
         let result = |(index, (service, links)): (usize, (&&Service, &Links))| {
             let mut result = self.span_result(service, links, granted(index), span);
-            result.contacts = service.delivery_wait_s().map(|_| Contacts {
-                pickups: links.direct.to_vec(),
-                downlinks: accesses[self.first_hops[index]].clone(),
-                span,
-            });
+            if service.delivery_wait_s().is_some() {
+                result.contacts = Some(Contacts {
+                    pickups: links.direct.to_vec(),
+                    downlinks: accesses[self.first_hops[index]].clone(),
+                    span,
+                });
+            }
             if let Some((place, limits)) = &self.fixes[index] {
                 let poor = Dilution { place, limits: *limits, tracks: &tracks }.poor_geometry(
                     links.direct,
@@ -221,7 +237,8 @@ impl<'p> Flight<'p> {
         services.iter().zip(&links).enumerate().map(result).collect()
     }
 
-    /// What each target gets under contention. There is nothing without a limit on the capacity.
+    /// What each target gets under contention in one span. The list is empty if there is no
+    /// contention.
     fn granted(
         &self,
         links: &[Links],
@@ -238,14 +255,16 @@ impl<'p> Flight<'p> {
             |links: &[Links]| contend(services, links, satellites, capacity as usize, span, seed);
         let (first, further) = links.split_at(services.len());
         let mut granted = among(first);
-        for (own, &service) in further.iter().zip(&rivals[services.len()..]) {
+        for (of_place, &service) in further.iter().zip(&rivals[services.len()..]) {
             let mut links = first.to_vec();
-            links[service] = own.clone();
+            links[service] = of_place.clone();
             granted.push(among(&links).swap_remove(service));
         }
         granted
     }
 
+    /// One target's outages in a span, after contention and relays. `granted` is what it gets under
+    /// contention, if it contends.
     fn span_result(
         &self,
         service: &Service,
@@ -271,10 +290,10 @@ impl<'p> Flight<'p> {
             handovers: granted.map_or(0, |granted| {
                 granted.handovers_s.iter().filter(|&&time_s| time_s < self.window.end_s).count()
             }),
-            held: granted
-                .filter(|_| span.start_s < self.window.end_s)
-                .map(|granted| granted.held.clone())
-                .unwrap_or_default(),
+            held: match granted {
+                Some(granted) if span.start_s < self.window.end_s => granted.held.clone(),
+                _ => Default::default(),
+            },
             ..SpanResult::default()
         };
         if !links.hops.is_empty() {
@@ -290,8 +309,9 @@ impl<'p> Flight<'p> {
         SpanResult { outages, ..span_result }
     }
 
-    /// What is left of the direct outages once the relays have served, noting what each relay would
-    /// do alone.
+    /// Returns what is left of the direct path's outages once the relays have served. `bridges` has
+    /// the times at which each relay could serve. What each would do alone is noted in
+    /// `span_result`.
     fn bridge(
         &self,
         direct: &[Interval],
@@ -299,29 +319,33 @@ impl<'p> Flight<'p> {
         span: Interval,
         span_result: &mut SpanResult,
     ) -> Vec<Interval> {
-        let spans_outage = |own: &[Interval], outage: &Interval| {
-            own.get(own.partition_point(|bridge| bridge.end_s < outage.end_s))
+        let spans_outage = |of_relay: &[Interval], outage: &Interval| {
+            of_relay
+                .get(of_relay.partition_point(|bridge| bridge.end_s < outage.end_s))
                 .is_some_and(|bridge| bridge.start_s <= outage.start_s)
         };
         let relays_spanning = |outage: &Interval| {
             (0..)
                 .zip(bridges)
-                .filter(|(_, own)| spans_outage(own, outage))
+                .filter(|(_, of_relay)| spans_outage(of_relay, outage))
                 .map(|(relay, _)| 1u32 << relay)
                 .sum()
         };
         span_result.direct =
             direct.iter().map(|outage| (*outage, relays_spanning(outage))).collect();
         let counted = sky::intersection(direct, &[self.window]);
-        span_result.bridged_s =
-            bridges.iter().map(|own| sky::total_s(&sky::intersection(&counted, own))).collect();
+        span_result.bridged_s = bridges
+            .iter()
+            .map(|of_relay| sky::total_s(&sky::intersection(&counted, of_relay)))
+            .collect();
         sky::intersection(direct, &sky::without(span, &sky::union(bridges.concat())))
     }
 }
 
-/// When each path that is judged is out: every path under equal sharing, otherwise only the last.
+/// The outages of each path that is judged: every path under equal sharing, and otherwise only the
+/// last. Path k is out while fewer than k of the `usable` intervals are open.
 fn outages_by_path(service: &Service, span: Interval, usable: Vec<Interval>) -> Vec<Vec<Interval>> {
-    // Of a demand, only the times with no satellite at all are outages.
+    // For a service with a demand, only the times with no satellite at all are outages.
     if service.paths == 1 || service.demand.is_some() {
         return vec![sky::without(span, &sky::union(usable))];
     }
@@ -332,7 +356,7 @@ fn outages_by_path(service: &Service, span: Interval, usable: Vec<Interval>) -> 
         (first..=paths)
             .zip(&mut outages)
             .filter(|(path, _)| open < *path)
-            .for_each(|(_, own)| sky::append(own, during));
+            .for_each(|(_, of_path)| sky::append(of_path, during));
     });
     outages
 }

@@ -1,4 +1,4 @@
-//! Which attempt of each launch succeeds, and so what a mission costs.
+//! Draws which attempt of each launch succeeds, and so what a mission costs.
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
@@ -6,19 +6,24 @@ use rand_chacha::ChaCha8Rng;
 use crate::design::{Attempt, Dispatch, Purchase, Shipment, Timing, dispatches};
 use crate::problem::Problem;
 
-/// The costs of so many missions are drawn, or of fewer if that takes more than so many launches.
+/// The fewest and the most missions whose costs are drawn.
 const COSTED_MISSIONS: (usize, usize) = (40, 20_000);
+/// Within those limits, missions are drawn until they come to about this many launches.
 const MOST_COSTED_LAUNCHES: usize = 4_000_000;
 
 /// How a shipment has fared in one mission.
 #[derive(Clone, Copy)]
 pub struct Flown {
-    /// Its last attempt.
+    /// The last attempt that was made.
     pub attempt: Attempt,
+    /// The number of attempts that were made.
     pub attempts: u32,
+    /// Whether the last attempt failed too.
     pub is_lost: bool,
 }
 
+/// Draws a shipment's attempts in turn, until one succeeds or no reflight is left. `group` is the
+/// timing of the group that it belongs to.
 pub fn fly_shipment(
     problem: &Problem,
     shipment: &Shipment,
@@ -39,15 +44,16 @@ pub fn fly_shipment(
     flown
 }
 
-/// What each of many missions costs, with its reflights and undiscounted.
+/// Draws many missions, and returns what each costs, with its reflights and without discounting.
 pub fn mission_costs(problem: &Problem, purchases: &[Purchase], rng: &mut ChaCha8Rng) -> Vec<f64> {
     let all = dispatches(problem, purchases);
-    let launches: usize = all.iter().map(|each| each.purchase.copies as usize).sum();
+    let launches: usize = all.iter().map(|dispatch| dispatch.purchase.copies as usize).sum();
     let missions =
         (MOST_COSTED_LAUNCHES / launches.max(1)).clamp(COSTED_MISSIONS.0, COSTED_MISSIONS.1);
-    let mut cost = |each: &Dispatch| {
-        let fly = |_| fly_shipment(problem, &each.shipment, each.purchase.timing, rng).attempts;
-        each.cost(problem) * f64::from((0..each.purchase.copies).map(fly).sum::<u32>())
+    let mut cost = |dispatch: &Dispatch| {
+        let fly =
+            |_| fly_shipment(problem, &dispatch.shipment, dispatch.purchase.timing, rng).attempts;
+        dispatch.cost(problem) * f64::from((0..dispatch.purchase.copies).map(fly).sum::<u32>())
     };
     (0..missions).map(|_| all.iter().map(&mut cost).sum()).collect()
 }

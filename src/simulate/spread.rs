@@ -1,4 +1,4 @@
-//! One service flown past the places that stand for its region, and the means across them.
+//! The means of a service's simulated figures across the places that stand for its region.
 
 use rayon::prelude::*;
 
@@ -7,7 +7,7 @@ use super::record::{Lengths, ServiceRecord, Trial};
 use crate::orbit::Motion;
 use crate::problem::{EDGE_WEIGHT, GridPoint, Statistic};
 
-/// Each place with its record.
+/// The places that stand for a region, and the record of each, in the same order.
 #[derive(Clone, Copy)]
 pub struct Spread<'a> {
     pub places: &'a [GridPoint],
@@ -15,16 +15,19 @@ pub struct Spread<'a> {
 }
 
 impl<'a> Spread<'a> {
-    /// A flight cannot tell a rare pass from none, so the places at the edges have no part.
+    /// Each place's weight and record. The places at the region's edges are left out, because a
+    /// flight cannot tell a rare pass from none.
     fn weighted(self) -> impl Iterator<Item = (f64, &'a ServiceRecord)> {
         let weights = self.places.iter().map(|place| place.weight);
         weights.zip(self.records).filter(|(weight, _)| *weight != EDGE_WEIGHT)
     }
 
+    /// The weighted mean of a figure across the places.
     pub fn mean_of(self, figure: impl Fn(&ServiceRecord) -> f64) -> f64 {
         self.weighted().map(|(weight, record)| weight * figure(record)).sum()
     }
 
+    /// The weighted mean across the places of a statistic of the outages' lengths.
     pub fn statistic(self, statistic: Statistic) -> Lengths {
         let mut mean = Lengths::default();
         for (weight, record) in self.weighted() {
@@ -33,9 +36,11 @@ impl<'a> Spread<'a> {
         mean
     }
 
-    /// One deployment's figures, each as its mean across the places.
+    /// The figures of the trial with this number, each as its mean across the places. The time out
+    /// is set so that the mean length of an outage is the mean of the places' own.
     pub fn trial(self, number: usize) -> Trial {
-        let mean = |figure: fn(&Trial) -> f64| self.mean_of(|own| figure(&own.trials[number]));
+        let mean =
+            |figure: fn(&Trial) -> f64| self.mean_of(|record| figure(&record.trials[number]));
         let begun = mean(|trial| trial.begun);
         Trial {
             outage: mean(|trial| trial.outage).min(1.0),
@@ -50,7 +55,8 @@ impl<'a> Spread<'a> {
 }
 
 impl Flight<'_> {
-    /// The record of each target over so many deployments. `None` if the cutoff comes first.
+    /// Flies a number of deployments, and returns the record of each target. `motions` gives the
+    /// satellites of a deployment from its number. Returns `None` if the cutoff comes first.
     pub fn records(
         &self,
         deployments: usize,

@@ -1,15 +1,15 @@
-//! Deployments of a design, drawn and flown trial by trial.
+//! Runs the trials of a simulation, each of which draws a deployment of the design and flies it.
 
 use std::sync::Arc;
 
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::accumulator::Tally;
 use super::deployment::{Deployment, trial_rng};
 use super::flight::Flight;
 use super::record::{Lengths, ServiceRecord, Trial};
 use super::spread::Spread;
+use super::tally::Tally;
 use super::traffic::Traffic;
 use crate::cutoff::Cutoff;
 use crate::design::{InOrbit, Purchase};
@@ -18,53 +18,60 @@ use crate::problem::{GridPoint, Injection, Service, Statistic, Target};
 use crate::progress::Progress;
 use crate::sky::{AccessInterval, Interval};
 
-/// Unless the trials are given, they stop at about this much of [`Flight::work`], which is a second
-/// or two.
+/// Unless the number of trials is given, they stop at about this much of [`Flight::work`], which is
+/// a second or two.
 pub const DEFAULT_WORK: f64 = 2.5e8;
-/// Fewer trials give a wide interval, so the default effort is stretched to reach so many, up to
-/// this many times.
+/// Fewer trials than this give a wide interval, so the default work is stretched to reach this
+/// many.
 const WANTED_TRIALS: usize = 16;
+/// The greatest factor by which the default work is stretched.
 const MOST_STRETCH: f64 = 4.0;
-/// One trial gives no interval at all.
+/// The fewest trials by default. One trial gives no interval at all.
 const FEWEST_TRIALS: usize = 2;
 const MOST_TRIALS: usize = 50_000;
-/// The verdicts are first looked at after so many trials, and then each time that their number has
-/// grown so much.
+/// The verdicts are first looked at after this many trials.
 const FIRST_LOOK: usize = 200;
+/// The verdicts are looked at again each time that the number of trials has grown by this factor.
 const LOOK_GROWTH: usize = 4;
-/// Trials are flown in batches that hold about so many tallies, within these numbers of trials.
+/// Trials are flown in batches that hold about this many tallies.
 const TALLIES_IN_MEMORY: usize = 100_000;
+/// The fewest and the most trials in a batch.
 const BATCH_TRIALS: (usize, usize) = (4, 512);
 /// The steps of progress that one trial makes.
 pub const TICKS_PER_TRIAL: u64 = 100;
 
-/// The default number of trials, where each takes so much of an `effort` that is in the same unit.
+/// The default number of trials, if each takes `work` and there is `effort` to spend, in the same
+/// unit. The effort is stretched by up to `MOST_STRETCH` to reach `wanted` trials.
 pub fn affordable_trials(work: f64, effort: f64, wanted: usize) -> usize {
     let stretched = ((MOST_STRETCH * effort / work) as usize).clamp(FEWEST_TRIALS, wanted);
     ((effort / work) as usize).max(stretched)
 }
 
+/// The simulation of a design at one time of the mission, with the records of its trials so far.
 pub struct Simulation<'a> {
     in_orbit: &'a InOrbit<'a>,
     purchases: &'a [Purchase],
     at_s: f64,
     flight: Flight<'a>,
     traffic: Option<Traffic>,
-    /// Trials are numbered from here, so that another run can have seeds of its own.
+    /// The number of the first trial's random stream, so that another run can have streams of its
+    /// own.
     first_trial: u64,
+    /// Whether trials can differ. If they cannot, one is enough.
     pub is_random: bool,
-    /// Whether the cutoff ended the trials early. There may then be none.
+    /// Whether the cutoff ended the trials early. There may then be no trials at all.
     pub is_cut_short: bool,
     pub targets: Vec<Target>,
-    /// Of each service at its target, and then of the further places.
+    /// The record of each service at its target, followed by those of the places across regions.
     pub records: Vec<ServiceRecord>,
-    /// For each service that is judged by its region's mean.
+    /// For each service, the means across its region, if it is judged by those.
     means: Vec<Option<RegionMean>>,
 }
 
+/// The places across one service's region, and its mean figures in each trial.
 struct RegionMean {
     places: Arc<[GridPoint]>,
-    /// Where their records begin.
+    /// The index of the first place's record.
     first: usize,
     trials: Vec<Trial>,
 }
@@ -76,8 +83,8 @@ impl RegionMean {
 }
 
 impl<'a> Simulation<'a> {
-    /// Flies the satellites that work `at_s` into the mission. Runs with different `series` share
-    /// no trial.
+    /// Prepares to fly the satellites that work `at_s` into the mission. `targets` has one for each
+    /// service. Runs with different `series` share no trial.
     pub fn new(
         in_orbit: &'a InOrbit<'a>,
         purchases: &'a [Purchase],
@@ -85,19 +92,23 @@ impl<'a> Simulation<'a> {
         at_s: f64,
         series: u32,
     ) -> Self {
-        let (problem, mut flown) = (in_orbit.problem, targets.to_vec());
+        let problem = in_orbit.problem;
+        let mut flown = targets.to_vec();
         let mean_of = |service: usize| {
-            let own = &problem.services[service];
-            (own.is_averaged() && own.demand.is_none()).then(|| {
-                let (places, first) = (problem.places_across(service), flown.len());
-                flown.extend(places.iter().map(|own| Target { service, point: Some(own.point) }));
-                RegionMean { places, first, trials: Vec::new() }
-            })
+            let asked = &problem.services[service];
+            if !asked.is_averaged() || asked.demand.is_some() {
+                return None;
+            }
+            let places = problem.places_across(service);
+            let first = flown.len();
+            flown.extend(places.iter().map(|place| Target { service, point: Some(place.point) }));
+            Some(RegionMean { places, first, trials: Vec::new() })
         };
         let means = (0..targets.len()).map(mean_of).collect();
         let mut flight = Flight::new(problem, &flown, problem.simulation.duration_s);
         // Traffic is counted at random instants, so one trial never tells all of it.
-        let is_sampled = |own: &Service| own.demand.is_some() || own.min_daily_bytes.is_some();
+        let is_sampled =
+            |service: &Service| service.demand.is_some() || service.min_daily_bytes.is_some();
         let is_random = Deployment::is_random(in_orbit, purchases, at_s)
             || problem.services.iter().any(is_sampled);
         if is_random {
@@ -118,12 +129,13 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    /// Leaves the other services out of the contention.
+    /// Sets which services are in use. The others are left out of the contention.
     pub fn with_due(mut self, is_due: Vec<bool>) -> Self {
         self.flight.is_due = is_due;
         self
     }
 
+    /// Sets the cutoff that ends the trials early.
     pub fn until(mut self, cutoff: Cutoff) -> Self {
         self.flight.cutoff = cutoff;
         self
@@ -137,21 +149,25 @@ impl<'a> Simulation<'a> {
         &self.flight.cutoff
     }
 
+    /// The number of trials so far.
     pub fn trials(&self) -> usize {
         self.records[0].trials.len()
     }
 
-    /// The places of a service that is judged by its region's mean.
+    /// The places and records across a service's region, or `None` unless it is judged by their
+    /// mean.
     pub fn spread(&self, service: usize) -> Option<Spread<'_>> {
         self.means[service].as_ref().map(|mean| mean.spread(&self.records))
     }
 
-    /// As a service's requirements count them: at its target, or as means across its region.
+    /// A service's figures in each trial, as its requirements count them: at its target, or as
+    /// means across its region.
     pub fn trials_of(&self, service: usize) -> &[Trial] {
         self.means[service].as_ref().map_or(&self.records[service].trials, |mean| &mean.trials)
     }
 
-    /// Likewise.
+    /// A statistic of the lengths of a service's outages, as its requirements count it: at its
+    /// target, or as the mean across its region.
     pub fn lengths(&self, service: usize, statistic: Statistic) -> Lengths {
         match self.spread(service) {
             _ if statistic == Statistic::Transfer => Lengths::of_transfer(self.trials_of(service)),
@@ -160,6 +176,7 @@ impl<'a> Simulation<'a> {
         }
     }
 
+    /// Draws the deployment of a trial. The same number always gives the same one.
     fn deployment(&self, trial: usize) -> Deployment<'a> {
         let mut rng =
             trial_rng(self.in_orbit.problem.simulation.seed, self.first_trial + trial as u64);
@@ -171,13 +188,14 @@ impl<'a> Simulation<'a> {
         self.deployment(trial).alive(self.at_s).count()
     }
 
-    /// Of one trial; see [`Flight::work`].
+    /// The work of one trial, in the unit of [`Flight::work`].
     pub fn work(&self) -> f64 {
         let motions = self.deployment(0).motions(self.at_s);
         self.flight.work(&motions)
-            + self.traffic.as_ref().map_or(0.0, |own| own.work(motions.len()))
+            + self.traffic.as_ref().map_or(0.0, |traffic| traffic.work(motions.len()))
     }
 
+    /// Refuses a simulation that would take too long, or give too many results.
     pub fn check_size(&self) -> Result<(), InputError> {
         let trials =
             self.in_orbit.problem.simulation.trials.map_or(FEWEST_TRIALS, |trials| trials as usize);
@@ -187,8 +205,8 @@ impl<'a> Simulation<'a> {
         )
     }
 
-    /// Runs the trials that the problem asks for, or else as many as settle the matter within the
-    /// usual effort.
+    /// Runs the number of trials that the problem asks for. If it gives none, trials go on until
+    /// `is_settled` says that they are enough, or the default work is spent.
     pub fn run(&mut self, progress: &Progress, is_settled: impl Fn(&Self) -> bool) {
         let given = if self.is_random {
             self.in_orbit.problem.simulation.trials.map(|trials| trials as usize)
@@ -209,13 +227,15 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    /// Runs on until there are so many trials, or one if all would be alike.
+    /// Runs on until there are `trials` trials in all, or one if all would be alike. The cutoff may
+    /// end them sooner.
     pub fn run_exactly(&mut self, trials: usize, progress: &Progress) {
         let trials = if self.is_random { trials } else { 1 };
         let batch = (TALLIES_IN_MEMORY / self.records.len()).clamp(BATCH_TRIALS.0, BATCH_TRIALS.1);
         while self.trials() < trials && !self.is_cut_short {
             let numbers = self.trials()..trials.min(self.trials() + batch);
-            // Each thread takes the next trial, so that those flown before a cutoff are the first.
+            // Each thread takes the next trial in order, so those that are flown before a cutoff
+            // are the first ones.
             let mut flown: Vec<_> = numbers
                 .par_bridge()
                 .map(|trial| (trial, self.fly(trial, progress, |_, _| (), |()| ())))
@@ -237,20 +257,27 @@ impl<'a> Simulation<'a> {
         self.record(tallies);
     }
 
+    /// Adds the next trial's tallies to the records. `None` stands for a trial that the cutoff
+    /// ended, and no trial is recorded after such a one.
     fn record(&mut self, tallies: Option<Vec<Tally>>) {
         self.is_cut_short |= tallies.is_none();
-        let tallies = tallies.filter(|_| !self.is_cut_short).unwrap_or_default();
+        if self.is_cut_short {
+            return;
+        }
+        let tallies = tallies.unwrap_or_default();
         for (record, service, tally) in
             itertools::izip!(&mut self.records, &self.flight.services, &tallies)
         {
             record.add_trial(service, tally, self.flight.window);
         }
-        for mean in self.means.iter_mut().flatten().filter(|_| !self.is_cut_short) {
+        for mean in self.means.iter_mut().flatten() {
             let trial = mean.spread(&self.records).trial(mean.trials.len());
             mean.trials.push(trial);
         }
     }
 
+    /// Draws and flies one trial, and returns each target's tally, or `None` if the cutoff comes
+    /// first.
     fn fly<T: Send>(
         &self,
         trial: usize,
@@ -261,10 +288,11 @@ impl<'a> Simulation<'a> {
         if self.flight.cutoff.has_come() {
             return None;
         }
-        let (deployment, mut told) = (self.deployment(trial), 0);
+        let deployment = self.deployment(trial);
+        let mut ticks_reported = 0;
         let after_span = |done: f64, inspected: T| {
             let ticks = (done * TICKS_PER_TRIAL as f64) as u64;
-            progress.advance(ticks - std::mem::replace(&mut told, ticks));
+            progress.advance(ticks - std::mem::replace(&mut ticks_reported, ticks));
             take(inspected);
         };
         let keep = |service: usize, outages: &[Interval]| {
