@@ -1,13 +1,14 @@
-//! `disperse`: satellites that leave one launch with small pushes, and the pushes and launch dates
-//! that keep them apart.
+//! The `disperse` study: how satellites spread after they leave one launch with small pushes, and
+//! which pushes and launch dates keep them apart.
 
 use std::time::Duration;
 
 use itertools::Itertools;
 
 use super::bunching::{MOST_RELEASED, Release, ReleaseScorer};
-use super::history::{History, for_the_mission};
+use super::history::History;
 use super::planes::families;
+use super::whole_mission::for_the_mission;
 use crate::cutoff::Cutoff;
 use crate::error::{Error, InputError};
 use crate::estimate::Estimator;
@@ -24,9 +25,11 @@ use crate::time::{DAY_S, YEAR_S, after, iso_date, seconds_between};
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct ReleaseSearch {
-    /// The fastest push on offer; by default, the fastest that the problem gives.
+    /// The fastest push on offer. By default it is the fastest that the problem gives, or 1 m/s if
+    /// those are all zero.
     pub max_speed_m_s: Option<f64>,
-    /// The longest wait between two launches; half a year by default.
+    /// The longest wait between two launches, which is half a year by default. It is shortened if
+    /// the launches would otherwise take more than half the mission.
     pub max_interval: Duration,
     /// Speeds that take longer than this to spread a plane are passed over; half a year by default.
     pub spread_within: Duration,
@@ -64,6 +67,7 @@ pub fn disperse(
     progress.unless_cut_short(release_and_follow(problem, search, options, &progress))?
 }
 
+/// Does the work of [`disperse`], once its options are checked.
 fn release_and_follow(
     problem: &Problem,
     search: Option<&ReleaseSearch>,
@@ -77,16 +81,11 @@ fn release_and_follow(
         notes.push("only the [[plane]] tables are flown, not the [[orbit]] entries".into());
     }
     (flown.entries, flown.candidates) = (Vec::new(), Vec::new());
-    let given_m_s = given
-        .iter()
-        .flat_map(|release| &release.speeds_m_s)
-        .fold(0.0f64, |most, speed| most.max(speed.abs()));
-    let most_m_s = search.and_then(|search| search.max_speed_m_s).unwrap_or(if given_m_s > 0.0 {
-        given_m_s
-    } else {
-        1.0
-    });
-    let (duration_s, seed) = (flown.end_of_life_s(), flown.simulation.seed);
+    let given_m_s = fastest_m_s(&given);
+    let default_m_s = if given_m_s > 0.0 { given_m_s } else { 1.0 };
+    let most_m_s = search.and_then(|search| search.max_speed_m_s).unwrap_or(default_m_s);
+    let duration_s = flown.end_of_life_s();
+    let seed = flown.simulation.seed;
     let spread_within_s = search.map_or(duration_s, |search| search.spread_within.as_secs_f64());
     let scorer =
         ReleaseScorer::new(&given, most_m_s.max(given_m_s), duration_s, spread_within_s, seed);
@@ -111,7 +110,8 @@ fn release_and_follow(
         ));
     }
 
-    // Both are flown over the same days: from the last launch of either.
+    // The given and the searched releases are flown over the same days, from the last launch of
+    // either.
     let last_launch_s = given
         .iter()
         .chain(searched.iter().flatten())
@@ -129,15 +129,26 @@ fn release_and_follow(
             &progress.cutoff,
         )
     };
-    let (given, searched) = (follow(&given)?, searched.as_ref().map(follow).transpose()?);
+    let given = follow(&given)?;
+    let searched = searched.as_ref().map(follow).transpose()?;
     Ok(Dispersal { format: FORMAT, title: problem.title.clone(), given, searched, notes })
 }
 
+/// The fastest separation speed of any satellite, in either direction.
+fn fastest_m_s(releases: &[Release]) -> f64 {
+    releases
+        .iter()
+        .flat_map(|release| &release.speeds_m_s)
+        .fold(0.0f64, |most, speed| most.max(speed.abs()))
+}
+
+/// The releases of a family's planes.
 fn members(family: &[usize], releases: &[Release]) -> Vec<Release> {
     family.iter().map(|&plane| releases[plane].clone()).collect()
 }
 
-/// One for each `[[plane]]`.
+/// The release of each `[[plane]]` table. There must be at least one, and each must have separation
+/// speeds.
 fn releases(problem: &Problem) -> Result<Vec<Release>, InputError> {
     if problem.fixed_planes.is_empty() {
         return Err(InputError::new(
@@ -170,8 +181,9 @@ fn spreading(
     bunching: f64,
     cutoff: &Cutoff,
 ) -> Result<Spreading, InputError> {
-    let (epoch, start_s, end_s) =
-        (problem.epoch(), problem.before_window_s(), problem.end_of_life_s());
+    let epoch = problem.epoch();
+    let start_s = problem.before_window_s();
+    let end_s = problem.end_of_life_s();
     let released = |(plane, release): (&FixedPlane, &Release)| FixedPlane {
         launched: after(epoch, release.launch_s),
         phases: FixedPhases::Released { speeds_m_s: release.speeds_m_s.clone() },
@@ -206,6 +218,8 @@ fn spreading(
     })
 }
 
+/// One plane's report: its bunching day by day without speed errors, summed up over the mission and
+/// year by year.
 fn plane_spreading(plane: &FixedPlane, release: &Release, duration_s: f64) -> PlaneSpreading {
     let days = (0..)
         .map(|day| release.launch_s + f64::from(day) * DAY_S)

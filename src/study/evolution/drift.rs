@@ -1,14 +1,18 @@
-//! `drift`: planes that turn at different rates under J2, what that does to service, and the plane
-//! that mends it.
+//! The `drift` study: how planes turn at different rates under J2, what that does to service, and
+//! which added plane repairs it.
+//!
+//! It follows sections 6.2 and 6.3 of Rinehart and Robbins (Bell System Technical Journal,
+//! September 1962).
 
 use std::ops::Range;
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::history::{History, for_the_mission};
+use super::history::History;
 use super::planes::{DrawnPlane, Drifting, families, satellites_of};
 use super::repair::{self, RepairOptions};
+use super::whole_mission::for_the_mission;
 use crate::design::Design;
 use crate::error::{Error, InputError};
 use crate::estimate::Estimator;
@@ -26,22 +30,25 @@ use crate::study::results::{
 };
 use crate::time::{DAY_S, YEAR_S, after, iso_date};
 
-/// The default effort, and the missions that it may come to.
+/// The work that is spent on flying missions, unless their number is given.
 const MISSIONS_WORK: f64 = 2.0 * DEFAULT_WORK;
+/// The fewest and the most missions that are flown, unless their number is given.
 const MISSIONS: (f64, f64) = (2.0, 200.0);
-/// Planes turn a degree or so in this time, against each other.
+/// The step of the search for meetings. Planes turn by a degree or so against each other in this
+/// time.
 const MEETING_STEP_DAYS: usize = 5;
-/// Planes have met if they come within this share of their first spread, and a degree closer than
-/// that.
+/// A family's planes have met if their spread falls more than a degree below this share of what it
+/// was at the start.
 const MET_SHARE: f64 = 0.75;
-/// Every pair of a family is compared, so a larger one is passed over.
+/// The most planes in a family that is searched for a meeting. Every pair of planes is compared, so
+/// a larger family is passed over.
 const LARGEST_FAMILY: usize = 100;
 
-/// One service in one mission.
-struct Course {
+/// One service's outages through one mission, as shares of the time.
+struct MissionOutages {
     yearly_outages: Vec<f64>,
     worst_days: WorstDays,
-    /// From each date on which a repair may come.
+    /// The outage in the half year from each date on which a repair may come.
     half_year_outages: Vec<f64>,
 }
 
@@ -50,10 +57,15 @@ struct Course {
 ///
 /// ```
 /// let problem = orbitmix::Problem::load("problems/bunched.toml")?;
-/// let (mut repair, mut options) = (orbitmix::RepairOptions::default(), orbitmix::Options::default());
-/// (repair.inclination_deg, options.trials) = (Some(90.0), Some(2));
-/// let drift = orbitmix::drift(&problem, &orbitmix::Design::from_counts(&problem)?, &repair, &options)?;
-/// assert!(drift.repair.is_some_and(|added| added.services[0].repaired > added.services[0].bunched));
+/// let design = orbitmix::Design::from_counts(&problem)?;
+/// let mut repair = orbitmix::RepairOptions::default();
+/// repair.inclination_deg = Some(90.0);
+/// let mut options = orbitmix::Options::default();
+/// options.trials = Some(2);
+///
+/// let drift = orbitmix::drift(&problem, &design, &repair, &options)?;
+/// let added = drift.repair.expect("a repair is found");
+/// assert!(added.services[0].repaired > added.services[0].bunched);
 /// # Ok::<(), orbitmix::Error>(())
 /// ```
 pub fn drift(
@@ -67,6 +79,7 @@ pub fn drift(
     progress.unless_cut_short(follow(problem, design, repair, options, &progress))?
 }
 
+/// Does the work of [`drift`], once its options are checked.
 fn follow(
     problem: &Problem,
     design: &Design,
@@ -74,9 +87,12 @@ fn follow(
     options: &Options,
     progress: &Progress,
 ) -> Result<Drift, Error> {
-    let (mut notes, naming) = (problem.notes.clone(), options.naming);
-    if let Some((service, key)) =
-        problem.services.iter().find_map(|each| Some((each, each.conditions.sun_keys().next()?)))
+    let mut notes = problem.notes.clone();
+    let naming = options.naming;
+    if let Some((service, key)) = problem
+        .services
+        .iter()
+        .find_map(|service| Some((service, service.conditions.sun_keys().next()?)))
     {
         return Err(InputError::new(
             format!("drift cannot be combined with the {key} of {}", service.name),
@@ -87,8 +103,8 @@ fn follow(
     let (problem, days) = for_the_mission(&*options.applied(problem)?, &mut notes)?;
     let asked_start_s =
         repair.at.map(|at| into_window_s(&problem, at.as_secs_f64(), naming)).transpose()?;
-    let (estimator, purchases) =
-        (Estimator::new(&problem), design.purchases(&problem, &mut notes)?);
+    let estimator = Estimator::new(&problem);
+    let purchases = design.purchases(&problem, &mut notes)?;
     if purchases.iter().any(|purchase| purchase.timing.launch_s.is_some()) {
         return Err(InputError::new(
             "drift follows satellites that are all up at the start, and this design is a plan",
@@ -131,12 +147,12 @@ fn follow(
     })
 }
 
-/// Each mission, service by service.
+/// Flies the missions, and returns the outages of each service in each mission.
 fn fly_missions(
     drifting: &Drifting,
     days: usize,
     progress: &Progress,
-) -> Result<Vec<Vec<Course>>, InputError> {
+) -> Result<Vec<Vec<MissionOutages>>, InputError> {
     let problem = drifting.estimator.problem;
     let motions: Vec<Motion> =
         satellites_of(&drifting.planes(0)).into_iter().map(Motion::Kepler).collect();
@@ -159,7 +175,7 @@ fn fly_missions(
             days,
             &progress.cutoff,
         )?;
-        let course = |service: usize| Course {
+        let outages_of = |service: usize| MissionOutages {
             yearly_outages: year_ranges(days)
                 .into_iter()
                 .map(|year| history.outage(service, year))
@@ -168,28 +184,30 @@ fn fly_missions(
             half_year_outages: repair::half_years(&history, service, days),
         };
         progress.advance(1);
-        Ok((0..problem.services.len()).map(course).collect())
+        Ok((0..problem.services.len()).map(outages_of).collect())
     };
     (0..trials).into_par_iter().map(fly).collect()
 }
 
+/// One service's report: its availability year by year, and its worst ten days in the median
+/// mission and in the worst.
 fn service_drift(
     problem: &Problem,
     service: usize,
-    flown: &[Vec<Course>],
+    flown: &[Vec<MissionOutages>],
     days: usize,
 ) -> ServiceDrift {
-    let courses = || flown.iter().map(|mission| &mission[service]);
+    let missions = || flown.iter().map(|mission| &mission[service]);
     let year = |(year, days): (usize, Range<usize>)| {
-        let outages = || courses().map(|course| course.yearly_outages[year]);
+        let outages = || missions().map(|mission| mission.yearly_outages[year]);
         YearOfService {
             start: iso_date(after(problem.simulation.start, days.start as f64 * DAY_S)),
             availability: availability(outages().sum::<f64>() / flown.len() as f64),
             worst_availability: availability(outages().fold(0.0, f64::max)),
         }
     };
-    let worst = courses()
-        .map(|course| &course.worst_days)
+    let worst = missions()
+        .map(|mission| &mission.worst_days)
         .sorted_by(|a, b| a.availability.total_cmp(&b.availability))
         .collect_vec();
     ServiceDrift {
@@ -202,7 +220,7 @@ fn service_drift(
 }
 
 /// The start of the half year in which service is worst, as a mean over these missions.
-fn worst_half_year_s(problem: &Problem, flown: &[Vec<Course>]) -> f64 {
+fn worst_half_year_s(problem: &Problem, flown: &[Vec<MissionOutages>]) -> f64 {
     let means = |service: usize| {
         let total = |index: usize| {
             flown.iter().map(|mission| mission[service].half_year_outages[index]).sum::<f64>()
@@ -214,7 +232,8 @@ fn worst_half_year_s(problem: &Problem, flown: &[Vec<Course>]) -> f64 {
     repair::worst_start_s(problem, &(0..problem.services.len()).map(means).collect_vec())
 }
 
-/// The window opens at the last launch of a fixed plane.
+/// Converts a time from the mission's start into whole days of the window, in seconds. The window
+/// opens at the last launch of a fixed plane. A time before that, or after the mission, is refused.
 fn into_window_s(problem: &Problem, after_start_s: f64, naming: Naming) -> Result<f64, InputError> {
     if problem.mission.duration_s.is_some_and(|duration_s| after_start_s > duration_s) {
         return Err(InputError::new(
@@ -237,6 +256,8 @@ fn into_window_s(problem: &Problem, after_start_s: f64, naming: Naming) -> Resul
     Ok(days * DAY_S)
 }
 
+/// The days of each year of the window. The last year may be short, and is dropped if it has only
+/// one day and is not the first.
 fn year_ranges(days: usize) -> Vec<Range<usize>> {
     let first_day = |year: usize| ((year as f64 * YEAR_S / DAY_S).round() as usize).min(days);
     (0..)
@@ -257,6 +278,8 @@ fn describe(problem: &Problem, plane: &DrawnPlane) -> PlaneDrift {
     }
 }
 
+/// The families whose planes meet, each with the day on which they are closest. A family's spread
+/// is the largest angle between any two of its planes.
 fn meetings(problem: &Problem, planes: &[DrawnPlane], days: usize) -> Vec<Meeting> {
     let meeting = |family: Vec<usize>| {
         // Two orbits that run opposite ways in one plane have met as well.

@@ -6,3 +6,4 @@ pub mod drift;
 pub mod history;
 pub mod planes;
 pub mod repair;
+mod whole_mission;

@@ -9,10 +9,11 @@ use crate::orbit::{Kepler, Motion, Orbit};
 use crate::problem::Target;
 use crate::simulate::{Deployment, Origin, trial_rng};
 
-/// Planes are of one family within these. They are wide enough for the injection errors that
-/// launches have.
-const KIN_INCLINATION_DEG: f64 = 12.0;
-const KIN_RADIUS_SHARE: f64 = 0.05;
+/// Planes of one family differ in inclination by at most this. It is wide enough for the injection
+/// errors that launches have.
+const FAMILY_INCLINATION_DEG: f64 = 12.0;
+/// Planes of one family differ in semi-major axis by less than this share.
+const FAMILY_RADIUS_SHARE: f64 = 0.05;
 
 /// The satellites of one plane, with their angles at the window's start.
 pub struct DrawnPlane {
@@ -25,15 +26,17 @@ impl DrawnPlane {
         self.satellites[0].orbit
     }
 
+    /// The plane's unit normal in inertial axes, `time_s` into the window: (sin i sin Ω, −sin i cos
+    /// Ω, cos i).
     pub fn normal(&self, time_s: f64) -> Vector {
         let lead = self.satellites[0].advanced(time_s);
-        let ((sin_tilt, cos_tilt), (sin_node, cos_node)) =
-            (lead.orbit.inclination_rad.sin_cos(), lead.node_rad.sin_cos());
+        let (sin_tilt, cos_tilt) = lead.orbit.inclination_rad.sin_cos();
+        let (sin_node, cos_node) = lead.node_rad.sin_cos();
         [sin_tilt * sin_node, -sin_tilt * cos_node, cos_tilt]
     }
 }
 
-/// A design with its injection errors drawn, trial by trial.
+/// A design whose drift is studied, with the target at which each service is judged.
 pub struct Drifting<'a> {
     pub estimator: &'a Estimator<'a>,
     pub purchases: &'a [Purchase],
@@ -41,6 +44,8 @@ pub struct Drifting<'a> {
 }
 
 impl Drifting<'_> {
+    /// Draws the planes of one trial, with their injection errors. Spares that never get a slot are
+    /// left out.
     pub fn planes(&self, trial: usize) -> Vec<DrawnPlane> {
         let problem = self.estimator.problem;
         let deployment = Deployment::draw(
@@ -83,16 +88,17 @@ pub fn satellites_of(planes: &[DrawnPlane]) -> Vec<Kepler> {
     planes.iter().flat_map(|plane| plane.satellites.iter().copied()).collect()
 }
 
-/// Groups planes that were meant to keep their spacing: those of about one size and inclination.
+/// Groups the planes that were meant to keep their spacing, and returns the indices in each family.
+/// A plane joins the first family that has one of about its size and inclination.
 pub fn families<T>(planes: &[T], orbit: impl Fn(&T) -> Orbit) -> Vec<Vec<usize>> {
     let mut families: Vec<Vec<usize>> = Vec::new();
     for (index, plane) in planes.iter().enumerate() {
-        let is_kin = |&other: &usize| {
+        let is_similar = |&other: &usize| {
             let (a, b) = (orbit(plane), orbit(&planes[other]));
-            (a.inclination_rad - b.inclination_rad).abs() <= KIN_INCLINATION_DEG.to_radians()
-                && (a.semi_major_km / b.semi_major_km - 1.0).abs() < KIN_RADIUS_SHARE
+            (a.inclination_rad - b.inclination_rad).abs() <= FAMILY_INCLINATION_DEG.to_radians()
+                && (a.semi_major_km / b.semi_major_km - 1.0).abs() < FAMILY_RADIUS_SHARE
         };
-        match families.iter_mut().find(|family| family.iter().any(is_kin)) {
+        match families.iter_mut().find(|family| family.iter().any(is_similar)) {
             Some(family) => family.push(index),
             None => families.push(vec![index]),
         }

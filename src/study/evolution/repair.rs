@@ -1,5 +1,5 @@
-//! The one added plane that best repairs a bunched system: searched with the estimates, then
-//! checked by simulation.
+//! Finds the one added plane that best repairs a bunched system. It is searched for with the
+//! estimates, and then checked by simulation.
 
 use std::f64::consts::TAU;
 use std::time::Duration;
@@ -22,31 +22,37 @@ use crate::study::assemble::figures::{availability, tidy};
 use crate::study::results::{Repair, Repaired};
 use crate::time::{DAY_S, after, iso_date};
 
-/// The repair is judged over half a year, as in the paper, and the nodes are looked at this often
-/// in it.
+/// A repair is judged over half a year, as in section 6.3 of Rinehart and Robbins (1962).
 const HALF_YEAR_DAYS: usize = 182;
+/// The number of instants in that half year at which the search samples the planes' nodes.
 const INSTANTS: usize = 5;
+/// The time between the dates on which a repair may come.
 const STRIDE_DAYS: usize = 61;
+/// The number of angles of the Earth's rotation that the search averages over, at each instant.
 const LONGITUDES: usize = 360;
-/// Only the tightest services steer the search; all are simulated.
+/// Only this many services, those with the least margin, steer the search. All are simulated.
 const MOST_SERVICES: usize = 24;
-/// Every plane is convolved at every longitude, so more would take minutes.
+/// The most planes for which a repair is searched for. Every plane's distribution is convolved at
+/// every longitude, so more would take minutes.
 const MOST_PLANES: usize = 200;
-/// The grid of the search. The inclinations reach the sun-synchronous ones.
+/// The greatest inclination that is searched, which reaches the low sun-synchronous orbits.
 const STEEPEST_DEG: u32 = 100;
 const INCLINATION_STEP_DEG: usize = 2;
 const NODE_STEP_DEG: usize = 3;
+/// The fewest and the most trials that check a repair.
 const TRIALS: (f64, f64) = (2.0, 64.0);
 
-/// What is given of the plane that [`drift`](crate::drift) adds. It searches for the rest.
+/// The choices that are fixed for the plane that [`drift`](crate::drift) adds. It chooses the rest.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct RepairOptions {
-    /// From the mission's start; by default, when service is worst.
+    /// When the plane is added, counted from the mission's start. By default it is at the start of
+    /// the half year in which service is worst.
     pub at: Option<Duration>,
-    /// By default, as many as in the other planes.
+    /// The number of satellites in the plane. By default it is as many as in the design's plane of
+    /// median altitude.
     pub satellites: Option<u32>,
-    /// By default it is searched for.
+    /// The plane's inclination. By default it is searched for.
     pub inclination_deg: Option<f64>,
 }
 
@@ -69,14 +75,16 @@ impl RepairOptions {
     }
 }
 
-/// One service's view of the planes, with their phases taken as random.
+/// What the planes give one service, with their phases taken as random.
 struct Outlook<'a> {
     problem: &'a Problem,
     target: Target,
+    /// For each plane, the distribution of its satellites in view, by the longitude of its node.
     counts: Vec<PlaneCounts>,
 }
 
 impl Outlook<'_> {
+    /// The distribution of the satellites in view for one plane, by the longitude of its node.
     fn counts(&self, orbit: &Orbit, satellites: u32) -> PlaneCounts {
         PlaneCounts::new(
             &self.problem.view(self.target),
@@ -92,7 +100,8 @@ impl Outlook<'_> {
         self.problem.services[self.target.service].paths as usize
     }
 
-    /// The count at each turn of the Earth, at each instant of the half year from `start_s`.
+    /// The distribution of the satellites in view for all planes together. There is one for each
+    /// angle of the Earth's rotation, at each instant of the half year from `start_s`.
     fn together(&self, planes: &[DrawnPlane], start_s: f64) -> Vec<Count> {
         let at_instant = |instant: usize| {
             let nodes_rad = planes
@@ -109,6 +118,7 @@ impl Outlook<'_> {
         (0..INSTANTS).flat_map(at_instant).collect()
     }
 
+    /// The service's margin, from the mean outage over distributions like those of `together`.
     fn margin(&self, counts: impl Iterator<Item = Count>) -> f64 {
         let service = &self.problem.services[self.target.service];
         let outage = counts.map(|count| service.outage(&count.share)).sum::<f64>()
@@ -117,11 +127,12 @@ impl Outlook<'_> {
     }
 }
 
+/// The time of a sampled instant, from the start of the half year.
 fn instant_s(instant: usize) -> f64 {
     HALF_YEAR_DAYS as f64 * DAY_S * (instant as f64 + 0.5) / INSTANTS as f64
 }
 
-/// For each half year that a repair may begin, a service's outage.
+/// A service's outage in the half year from each date on which a repair may come.
 pub fn half_years(history: &History, service: usize, days: usize) -> Vec<f64> {
     let firsts = (0..=days.saturating_sub(HALF_YEAR_DAYS)).step_by(STRIDE_DAYS);
     firsts.map(|first| history.outage(service, first..days.min(first + HALF_YEAR_DAYS))).collect()
@@ -137,12 +148,12 @@ pub fn worst_start_s(problem: &Problem, outages: &[Vec<f64>]) -> f64 {
         .map_or(0.0, |(index, _)| (index * STRIDE_DAYS) as f64 * DAY_S)
 }
 
-/// Log outage against the requirement's, kept finite.
+/// The margin of an outage, log(outage) / log(allowed outage) − 1, kept finite.
 fn margin(service: &Service, outage: f64) -> f64 {
     outage_rank(outage, service.availability) - 1.0
 }
 
-/// The outlooks of the services that are tightest at the start.
+/// The outlooks of the services with the least margin in the first half year.
 fn tightest_outlooks<'a>(drifting: &Drifting<'a>, planes: &[DrawnPlane]) -> Vec<Outlook<'a>> {
     let outlook = |&target: &Target| {
         let mut outlook =
@@ -169,7 +180,8 @@ struct Addition {
     margin: f64,
 }
 
-/// `bunched` has each outlook's counts without the added plane.
+/// The node at which an added circular plane leaves the best worst margin. `bunched` has each
+/// outlook's distributions without that plane.
 fn best_node(
     outlooks: &[Outlook],
     bunched: &[Vec<Count>],
@@ -178,10 +190,8 @@ fn best_node(
     satellites: u32,
 ) -> Option<Addition> {
     let orbit = Orbit::circular(radius_km, inclination_deg.to_radians());
-    let (added, node_rad_s) = (
-        outlooks.iter().map(|each| each.counts(&orbit, satellites)).collect_vec(),
-        orbit.rates().node_rad_s,
-    );
+    let added = outlooks.iter().map(|outlook| outlook.counts(&orbit, satellites)).collect_vec();
+    let node_rad_s = orbit.rates().node_rad_s;
     let at_node = |node_deg: f64| {
         let node_rad =
             |index: usize| node_deg.to_radians() + node_rad_s * instant_s(index / LONGITUDES);
@@ -201,6 +211,9 @@ fn best_node(
         .max_by(|a, b| a.margin.total_cmp(&b.margin))
 }
 
+/// Searches a grid of inclinations and nodes for the best plane to add `start_s` into the window,
+/// and simulates it. The plane has the median altitude of `planes`. Returns `None`, with a note,
+/// for a design that cannot be searched.
 pub fn best_plane(
     drifting: &Drifting,
     planes: &[DrawnPlane],
@@ -217,27 +230,27 @@ pub fn best_plane(
         ));
         return Ok(None);
     }
-    let (problem, outlooks) = (drifting.estimator.problem, tightest_outlooks(drifting, planes));
+    let problem = drifting.estimator.problem;
+    let outlooks = tightest_outlooks(drifting, planes);
     let by_size = planes
         .iter()
         .sorted_by(|a, b| a.orbit().semi_major_km.total_cmp(&b.orbit().semi_major_km))
         .collect_vec();
     let typical = by_size[planes.len() / 2];
-    let (satellites, radius_km) = (
-        options.satellites.unwrap_or(typical.satellites.len() as u32),
-        typical.orbit().semi_major_km,
-    );
+    let satellites = options.satellites.unwrap_or(typical.satellites.len() as u32);
+    let radius_km = typical.orbit().semi_major_km;
     let grid_deg = || (0..=STEEPEST_DEG).step_by(INCLINATION_STEP_DEG).map(f64::from).collect();
-    let tilts_deg: Vec<f64> =
+    let inclinations_deg: Vec<f64> =
         options.inclination_deg.map_or_else(grid_deg, |degrees| vec![degrees]);
     let bunched: Vec<Vec<Count>> =
-        outlooks.par_iter().map(|each| each.together(planes, start_s)).collect();
-    progress.begin("searching for a repair", tilts_deg.len() as u64);
-    let at_tilt = |&tilt_deg: &f64| best_node(&outlooks, &bunched, radius_km, tilt_deg, satellites);
-    let found: Vec<Addition> = tilts_deg
+        outlooks.par_iter().map(|outlook| outlook.together(planes, start_s)).collect();
+    progress.begin("searching for a repair", inclinations_deg.len() as u64);
+    let at_inclination =
+        |&degrees: &f64| best_node(&outlooks, &bunched, radius_km, degrees, satellites);
+    let found: Vec<Addition> = inclinations_deg
         .par_iter()
         .filter(|_| !progress.cutoff.has_come())
-        .filter_map(at_tilt)
+        .filter_map(at_inclination)
         .inspect(|_| progress.advance(1))
         .collect();
     let Some(Addition { inclination_deg, node_deg, .. }) =
@@ -260,6 +273,9 @@ pub fn best_plane(
     }))
 }
 
+/// Simulates half a year of three systems, as the paper does: that at the start, the bunched one at
+/// `start_s`, and the bunched one with the added plane. Returns each service's availability in
+/// each.
 fn simulate_repair(
     drifting: &Drifting,
     start_s: f64,
@@ -288,8 +304,8 @@ fn simulate_repair(
         progress.advance(1);
         [at_start, bunched, repaired]
             .iter()
-            .map(|each| {
-                History::fly(problem, &drifting.targets, each, HALF_YEAR_DAYS, &progress.cutoff)
+            .map(|system| {
+                History::fly(problem, &drifting.targets, system, HALF_YEAR_DAYS, &progress.cutoff)
             })
             .collect::<Result<Vec<_>, _>>()
     };
