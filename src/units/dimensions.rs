@@ -4,7 +4,7 @@ use super::dates::clock_hours;
 use super::numbers::{finite, number};
 use super::words::as_typed;
 use crate::error::InputError;
-use crate::text::{bit_rate, bytes, duration, trimmed, with_prefix};
+use crate::text::{bit_rate, exact_bytes, exact_duration, trimmed, with_prefix};
 use crate::time::{DAY_S, HOUR_S, YEAR_S};
 
 /// A kind of quantity, such as a length, and the units in which it may be written.
@@ -217,10 +217,10 @@ impl Dimension {
     /// Formats a value, which is given in the base unit, for a message.
     pub fn shown(&self, value: f64) -> String {
         match self.base_unit() {
-            "s" if self.is_time() => duration(value),
+            "s" if self.is_time() => exact_duration(value),
             "km" if value != 0.0 && value.abs() < 1.0 => format!("{} m", trimmed(1e3 * value, 6)),
             "bit/s" => bit_rate(value),
-            "bytes" => bytes(value),
+            "bytes" => exact_bytes(value),
             "Hz" => with_prefix(value, "Hz"),
             base => format!("{} {base}", trimmed(value, 6)),
         }
